@@ -1,0 +1,66 @@
+package dev.holdfast.store;
+
+import java.time.Duration;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One store of schemaless objects, as its clients see it. Thread-safe.
+ *
+ * <p>Every failure is a {@link StoreException}. A call that fails has changed no object, except
+ * after {@link OutcomeUnknownException}. Nobody reads what is not yet durable.
+ */
+public interface ObjectService extends AutoCloseable {
+  ServiceInfo info();
+
+  /**
+   * Reads a part of the graph from one snapshot. A named object that cannot be read is {@link
+   * ErrorCode#NOT_FOUND}. A transaction keeps what it fetched alive, and does not see what it
+   * staged.
+   */
+  Graph fetch(FetchRequest request);
+
+  /**
+   * Applies a change set atomically, and returns once it is durable.
+   *
+   * @param idempotencyKey if a commit with this key has succeeded, its answer is given again and
+   *     nothing is applied; the same key with other changes is {@link ErrorCode#INVALID}
+   * @throws ConflictException if a condition does not hold
+   * @throws ObjectGoneException if it names a collected or unknown object
+   */
+  CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey);
+
+  default CommitResult commit(ChangeSet changes) {
+    return commit(changes, null);
+  }
+
+  /**
+   * Opens a transaction on the latest state. Each use renews its lease; when the lease ends, or the
+   * service restarts, it is rolled back and further use is {@link ErrorCode#EXPIRED}.
+   */
+  Transaction begin(Duration lease);
+
+  /**
+   * Adds changes to a transaction. New objects go to storage at once, invisible until the commit;
+   * conditions are checked at the commit. Labels hold across stages, also forward. A stage that is
+   * refused leaves the transaction as it was.
+   *
+   * @return the ids of the objects that this call created, by label
+   */
+  Map<String, Long> stage(String transaction, ChangeSet changes);
+
+  /**
+   * Commits all that a transaction staged, with these last changes. Success, a conflict and a gone
+   * object end the transaction; after any other refusal it stays open.
+   *
+   * @throws LabelException if a label was referred to but never defined
+   */
+  CommitResult commit(String transaction, ChangeSet changes, @Nullable String idempotencyKey);
+
+  /** Ends a transaction without a trace. It may be repeated, but cannot follow a commit. */
+  void rollback(String transaction);
+
+  /** Lets accepted commits finish, then releases all resources. It may be repeated. */
+  @Override
+  void close();
+}
