@@ -12,6 +12,7 @@
 
   <modules>
     <module>store-engine/api</module>
+    <module>store-engine/testing</module>
   </modules>
 
   <properties>
