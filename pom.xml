@@ -13,6 +13,7 @@
   <modules>
     <module>store-engine/api</module>
     <module>store-engine/testing</module>
+    <module>web-services/protocol</module>
   </modules>
 
   <properties>

@@ -1,0 +1,92 @@
+package dev.holdfast.internal.protocol.message;
+
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.ComponentCodecs;
+import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.protocol.wire.Members;
+import dev.holdfast.internal.protocol.wire.ValueReader;
+import dev.holdfast.internal.protocol.wire.ValueWriter;
+import dev.holdfast.internal.protocol.wire.WireReader;
+import dev.holdfast.internal.protocol.wire.WireWriter;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+
+/** The body of a commit or a stage. Empty parts are left out. */
+final class ChangeSetCodec implements Codec<ChangeSet> {
+  private static final Members CHANGES =
+      Members.of("create", "update", "read", "roots", "replica", "epoch");
+  private static final Members NEW_OBJECT = Members.of("id", "type", "fields");
+
+  @Override
+  public ChangeSet read(WireReader in) throws IOException {
+    List<NewObject> create = List.of();
+    List<Update> update = List.of();
+    List<ObjectVersion> read = List.of();
+    Map<String, Value> roots = Map.of();
+    String replica = null;
+    String epoch = null;
+    in.beginMessage();
+    for (String name; (name = in.nextMember(CHANGES)) != null; ) {
+      switch (name) {
+        case "create" -> create = in.list(ChangeSetCodec::readNewObject);
+        case "update" -> update = in.list(UpdateCodec::read);
+        case "read" -> read = in.list(ComponentCodecs.OBJECT_VERSION::read);
+        case "roots" -> roots = ValueReader.MESSAGE.fields(in);
+        case "replica" -> replica = in.text();
+        case "epoch" -> epoch = in.text();
+        default -> throw new AssertionError(name);
+      }
+    }
+    return new ChangeSet(create, update, read, roots, replica, epoch);
+  }
+
+  private static NewObject readNewObject(WireReader in) throws IOException {
+    String label = null;
+    String type = null;
+    Map<String, Value> fields = Map.of();
+    in.beginMessage();
+    for (String name; (name = in.nextMember(NEW_OBJECT)) != null; ) {
+      switch (name) {
+        case "id" -> label = ValueReader.MESSAGE.label(in);
+        case "type" -> type = in.name(in.text());
+        case "fields" -> fields = ValueReader.MESSAGE.fields(in);
+        default -> throw new AssertionError(name);
+      }
+    }
+    return new NewObject(in.required(label, "id"), in.required(type, "type"), fields);
+  }
+
+  @Override
+  public void write(WireWriter out, ChangeSet changes) throws IOException {
+    out.beginObject();
+    if (!changes.create().isEmpty()) {
+      out.member("create").list(changes.create(), ChangeSetCodec::writeNewObject);
+    }
+    if (!changes.update().isEmpty()) {
+      out.member("update").list(changes.update(), UpdateCodec::write);
+    }
+    if (!changes.read().isEmpty()) {
+      out.member("read").list(changes.read(), ComponentCodecs.OBJECT_VERSION::write);
+    }
+    if (!changes.roots().isEmpty()) {
+      ValueWriter.MESSAGE.fields(out.member("roots"), changes.roots());
+    }
+    out.optionalText("replica", changes.replica());
+    out.optionalText("epoch", changes.epoch());
+    out.endObject();
+  }
+
+  private static void writeNewObject(WireWriter out, NewObject object) throws IOException {
+    out.beginObject();
+    out.member("id").text(Ids.LABEL_PREFIX + object.label());
+    out.member("type").text(object.type());
+    ValueWriter.MESSAGE.fields(out.member("fields"), object.fields());
+    out.endObject();
+  }
+}

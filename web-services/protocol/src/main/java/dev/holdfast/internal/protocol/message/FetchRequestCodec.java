@@ -1,0 +1,70 @@
+package dev.holdfast.internal.protocol.message;
+
+import com.fasterxml.jackson.core.JsonToken;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Members;
+import dev.holdfast.internal.protocol.wire.WireReader;
+import dev.holdfast.internal.protocol.wire.WireWriter;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Limits;
+import java.io.IOException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** The body of a fetch. */
+final class FetchRequestCodec implements Codec<FetchRequest> {
+  private static final Members MEMBERS =
+      Members.of("ids", "depth", "limit", "follow", "replica", "transaction", "epoch");
+
+  @Override
+  public FetchRequest read(WireReader in) throws IOException {
+    List<Long> ids = null;
+    FetchRequest request = FetchRequest.of(List.of());
+    in.beginMessage();
+    for (String name; (name = in.nextMember(MEMBERS)) != null; ) {
+      switch (name) {
+        case "ids" -> ids = in.list(WireReader::id);
+        case "depth" -> request = request.withDepth(depth(in));
+        case "limit" -> request = request.withLimit((int) in.integer(1, Limits.FETCH_OBJECTS));
+        case "follow" ->
+            request = request.withFollow(new LinkedHashSet<>(in.list(WireReader::text)));
+        case "replica" -> request = request.withReplica(in.text());
+        case "transaction" -> request = request.withTransaction(in.text());
+        case "epoch" -> request = request.withEpoch(in.text());
+        default -> throw new AssertionError(name);
+      }
+    }
+    return request.withIds(in.required(ids, "ids"));
+  }
+
+  private static int depth(WireReader in) throws IOException {
+    if (in.token() == JsonToken.VALUE_NUMBER_INT) {
+      return (int) in.integer(0, FetchRequest.ALL);
+    }
+    if (in.token() == JsonToken.VALUE_STRING && in.text().equals("all")) {
+      return FetchRequest.ALL;
+    }
+    throw in.expected("a whole number or \"all\"");
+  }
+
+  @Override
+  public void write(WireWriter out, FetchRequest request) throws IOException {
+    out.beginObject();
+    out.member("ids").list(request.ids(), WireWriter::id);
+    if (request.depth() == FetchRequest.ALL) {
+      out.member("depth").text("all");
+    } else {
+      out.member("depth").integer(request.depth());
+    }
+    out.member("limit").integer(request.limit());
+    Set<String> follow = request.follow();
+    if (follow != null) {
+      out.member("follow").list(follow, WireWriter::text);
+    }
+    out.optionalText("replica", request.replica());
+    out.optionalText("transaction", request.transaction());
+    out.optionalText("epoch", request.epoch());
+    out.endObject();
+  }
+}

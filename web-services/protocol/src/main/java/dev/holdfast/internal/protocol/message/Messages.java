@@ -1,0 +1,49 @@
+package dev.holdfast.internal.protocol.message;
+
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Verification;
+import java.util.Map;
+
+/** The codec of every message, for use with an {@link Encoding}. */
+public final class Messages {
+  public static final Codec<ServiceSettings> SERVICE_SETTINGS = Codec.of(ServiceSettings.class);
+  public static final Codec<ServiceDescription> SERVICE = Codec.of(ServiceDescription.class);
+  public static final Codec<ServiceList> SERVICE_LIST = Codec.of(ServiceList.class);
+  public static final Codec<Health> HEALTH = Codec.of(Health.class);
+
+  public static final Codec<Roots> ROOTS = Codec.of(Roots.class);
+  public static final Codec<FetchRequest> FETCH_REQUEST = new FetchRequestCodec();
+  public static final Codec<Graph> GRAPH = new GraphCodec();
+
+  public static final Codec<ChangeSet> CHANGE_SET = new ChangeSetCodec();
+  public static final Codec<CommitResult> COMMIT_RESULT = new CommitResultCodec();
+  public static final Codec<TransactionRequest> TRANSACTION_REQUEST =
+      Codec.of(TransactionRequest.class);
+  public static final Codec<Transaction> TRANSACTION = Codec.of(Transaction.class);
+
+  /** The ids that a stage gave, by label without {@code new:}. */
+  public static final Codec<Map<String, Long>> STAGE_ANSWER =
+      Codec.of(CommitResultCodec::readStageAnswer, CommitResultCodec::writeStageAnswer);
+
+  public static final Codec<GcRequest> GC_REQUEST = Codec.of(GcRequest.class);
+  public static final Codec<CollectionReport> COLLECTION_REPORT = Codec.of(CollectionReport.class);
+  public static final Codec<CollectorStatus> COLLECTOR_STATUS = Codec.of(CollectorStatus.class);
+  public static final Codec<Verification> VERIFICATION =
+      Codec.of(VerificationAnswer.class)
+          .map(VerificationAnswer::toVerification, VerificationAnswer::of);
+
+  public static final Codec<ImportResult> IMPORT_RESULT = Codec.of(ImportResult.class);
+
+  /** Always sent in JSON, as {@link Problem#MEDIA_TYPE}. */
+  public static final Codec<Problem> PROBLEM = Codec.of(Problem.class);
+
+  private Messages() {}
+}

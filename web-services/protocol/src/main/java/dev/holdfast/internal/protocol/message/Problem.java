@@ -1,0 +1,131 @@
+package dev.holdfast.internal.protocol.message;
+
+import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.LabelException;
+import dev.holdfast.store.ObjectGoneException;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An error answer, after RFC 9457. Its {@code type} is left out, which means {@code about:blank}.
+ *
+ * @param code an {@link ErrorCode#wireName}, or a code that a later server knows
+ * @param conflicts of a failed condition, the current versions
+ * @param id with {@code object-gone}, the object
+ * @param label with {@code invalid}, a label that is defined twice or never
+ * @param outcomeUnknown with {@code unavailable}, true if a commit may have happened
+ */
+public record Problem(
+    @Nullable String title,
+    int status,
+    String code,
+    String detail,
+    @Nullable List<ObjectVersion> conflicts,
+    @Nullable String id,
+    @Nullable Label label,
+    @Nullable Boolean outcomeUnknown) {
+
+  public static final String MEDIA_TYPE = "application/problem+json";
+
+  /** The parts of a {@link LabelException}. */
+  public record Label(String name, LabelException.Problem problem) {}
+
+  public static Problem of(StoreException failure) {
+    int status = status(failure.code());
+    return new Problem(
+        title(status),
+        status,
+        failure.code().wireName(),
+        failure.getMessage(),
+        failure instanceof ConflictException conflict ? conflict.conflicts() : null,
+        failure instanceof ObjectGoneException gone ? Long.toString(gone.id()) : null,
+        failure instanceof LabelException bad ? new Label(bad.label(), bad.problem()) : null,
+        failure instanceof OutcomeUnknownException ? true : null);
+  }
+
+  /** A problem whose status is not its code's usual one, such as 405 or 415. */
+  public static Problem of(int status, ErrorCode code, String detail) {
+    return new Problem(title(status), status, code.wireName(), detail, null, null, null, null);
+  }
+
+  public static int status(ErrorCode code) {
+    return switch (code) {
+      case INVALID -> 400;
+      case UNAUTHORIZED -> 401;
+      case FORBIDDEN -> 403;
+      case NOT_FOUND -> 404;
+      case CONFLICT, OBJECT_GONE -> 409;
+      case EXPIRED -> 410;
+      case TOO_LARGE -> 413;
+      case TOO_MANY -> 429;
+      case CORRUPT, INTERNAL -> 500;
+      case UNAVAILABLE -> 503;
+      case STORAGE_FULL -> 507;
+    };
+  }
+
+  /** The code that best fits a status, for when no known code comes with it. */
+  public static ErrorCode codeOf(int status) {
+    return switch (status) {
+      case 401 -> ErrorCode.UNAUTHORIZED;
+      case 403 -> ErrorCode.FORBIDDEN;
+      case 404 -> ErrorCode.NOT_FOUND;
+      case 409 -> ErrorCode.CONFLICT;
+      case 410 -> ErrorCode.EXPIRED;
+      case 413 -> ErrorCode.TOO_LARGE;
+      case 429 -> ErrorCode.TOO_MANY;
+      case 502, 503, 504 -> ErrorCode.UNAVAILABLE;
+      case 507 -> ErrorCode.STORAGE_FULL;
+      default -> status >= 400 && status < 500 ? ErrorCode.INVALID : ErrorCode.INTERNAL;
+    };
+  }
+
+  private static @Nullable String title(int status) {
+    return switch (status) {
+      case 400 -> "Bad Request";
+      case 401 -> "Unauthorized";
+      case 403 -> "Forbidden";
+      case 404 -> "Not Found";
+      case 405 -> "Method Not Allowed";
+      case 406 -> "Not Acceptable";
+      case 409 -> "Conflict";
+      case 410 -> "Gone";
+      case 413 -> "Content Too Large";
+      case 415 -> "Unsupported Media Type";
+      case 429 -> "Too Many Requests";
+      case 500 -> "Internal Server Error";
+      case 503 -> "Service Unavailable";
+      case 507 -> "Insufficient Storage";
+      default -> null;
+    };
+  }
+
+  /** The exception that the server caught, as near as the answer tells. */
+  public StoreException toException() {
+    ErrorCode known =
+        Stream.of(ErrorCode.values())
+            .filter(candidate -> candidate.wireName().equals(code))
+            .findFirst()
+            .orElse(codeOf(status));
+    if (Objects.equals(outcomeUnknown, true)) {
+      return new OutcomeUnknownException(detail, null);
+    }
+    if (known == ErrorCode.CONFLICT) {
+      return new ConflictException(detail, conflicts == null ? List.of() : conflicts);
+    }
+    if (known == ErrorCode.OBJECT_GONE && id != null) {
+      return new ObjectGoneException(Ids.parse(id));
+    }
+    if (known == ErrorCode.INVALID && label != null) {
+      return new LabelException(label.problem(), label.name(), 0);
+    }
+    return new StoreException(known, detail);
+  }
+}

@@ -1,0 +1,126 @@
+package dev.holdfast.internal.protocol.wire;
+
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** The codec for each type that a component of a message may have. */
+public final class ComponentCodecs {
+  public static final Codec<Value> VALUE =
+      Codec.of(ValueReader.MESSAGE::read, ValueWriter.MESSAGE::write);
+
+  public static final Codec<ObjectVersion> OBJECT_VERSION =
+      Codec.of(ComponentCodecs::readObjectVersion, ComponentCodecs::writeObjectVersion);
+
+  private static final Members ID_AND_VERSION = Members.of("id", "version");
+
+  private static final Codec<Boolean> BOOLEAN = Codec.of(WireReader::bool, WireWriter::bool);
+  private static final Codec<Long> LONG =
+      Codec.of(in -> in.integer(Long.MIN_VALUE, Long.MAX_VALUE), WireWriter::integer);
+  private static final Codec<Integer> INT =
+      Codec.of(
+          in -> (int) in.integer(Integer.MIN_VALUE, Integer.MAX_VALUE),
+          (out, number) -> out.integer(number));
+
+  private static final Map<Type, Codec<?>> SIMPLE =
+      Map.of(
+          boolean.class, BOOLEAN,
+          Boolean.class, BOOLEAN,
+          int.class, INT,
+          Integer.class, INT,
+          long.class, LONG,
+          Long.class, LONG,
+          String.class, Codec.of(WireReader::text, WireWriter::text),
+          Instant.class,
+              Codec.of(ComponentCodecs::readInstant, (out, at) -> out.text(at.toString())),
+          Value.class, VALUE,
+          ObjectVersion.class, OBJECT_VERSION);
+
+  private ComponentCodecs() {}
+
+  @SuppressWarnings("unchecked") // it is given only values of the type it was chosen for
+  static Codec<Object> of(Type type) {
+    return (Codec<Object>) choose(type);
+  }
+
+  private static Codec<?> choose(Type type) {
+    Codec<?> simple = SIMPLE.get(type);
+    if (simple != null) {
+      return simple;
+    }
+    if (type instanceof Class<?> named && named.isEnum()) {
+      return ofEnum(named.getEnumConstants());
+    }
+    if (type instanceof Class<?> named && named.isRecord()) {
+      return new RecordCodec<>(named);
+    }
+    if (type instanceof ParameterizedType generic) {
+      Type[] arguments = generic.getActualTypeArguments();
+      Codec<Object> inner = of(arguments[arguments.length - 1]);
+      if (generic.getRawType() == List.class) {
+        return Codec.<List<Object>>of(
+            in -> in.list(inner::read), (out, list) -> out.list(list, inner::write));
+      }
+      if (generic.getRawType() == Map.class && arguments[0] == String.class) {
+        return Codec.<Map<String, Object>>of(
+            in -> in.map(inner::read), (out, map) -> out.map(map, inner::write));
+      }
+    }
+    throw new IllegalArgumentException("a message cannot have a component of " + type);
+  }
+
+  private static Codec<Object> ofEnum(Object[] constants) {
+    List<Object> values = List.of(constants);
+    List<String> names =
+        values.stream()
+            .map(value -> ((Enum<?>) value).name().toLowerCase(Locale.ROOT).replace('_', '-'))
+            .toList();
+    return Codec.of(
+        in -> {
+          String name = in.text();
+          if (!names.contains(name)) {
+            throw in.invalid(
+                StoreException.quote(name) + " is none of " + String.join(", ", names));
+          }
+          return values.get(names.indexOf(name));
+        },
+        (out, value) -> out.text(names.get(values.indexOf(value))));
+  }
+
+  private static Instant readInstant(WireReader in) throws IOException {
+    try {
+      return Instant.parse(in.text());
+    } catch (DateTimeParseException e) {
+      throw in.invalid("expected a time such as \"2030-01-31T12:00:00Z\"");
+    }
+  }
+
+  private static ObjectVersion readObjectVersion(WireReader in) throws IOException {
+    Long id = null;
+    Long version = null;
+    in.beginMessage();
+    for (String name; (name = in.nextMember(ID_AND_VERSION)) != null; ) {
+      if (name.equals("id")) {
+        id = in.id();
+      } else {
+        version = in.count();
+      }
+    }
+    return new ObjectVersion(in.required(id, "id"), in.required(version, "version"));
+  }
+
+  private static void writeObjectVersion(WireWriter out, ObjectVersion object) throws IOException {
+    out.beginObject();
+    out.member("id").id(object.id());
+    out.member("version").integer(object.version());
+    out.endObject();
+  }
+}

@@ -1,0 +1,85 @@
+package dev.holdfast.internal.protocol.wire;
+
+import dev.holdfast.store.StoreException;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PushbackInputStream;
+import java.io.UncheckedIOException;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The two encodings of a body. Thread-safe.
+ *
+ * <p>Bad content is a {@link StoreException} that names its place; an {@link IOException} always
+ * comes from the stream. No method closes the stream it is given.
+ */
+public enum Encoding {
+  JSON("application/json"),
+  CBOR("application/cbor");
+
+  private final String mediaType;
+
+  Encoding(String mediaType) {
+    this.mediaType = mediaType;
+  }
+
+  public String mediaType() {
+    return mediaType;
+  }
+
+  /**
+   * The encoding that a {@code Content-Type} names, by itself or by a suffix like {@code +json}.
+   */
+  public static Optional<Encoding> ofContentType(@Nullable String header) {
+    String type = header == null ? "" : header.split(";", 2)[0].strip().toLowerCase(Locale.ROOT);
+    for (Encoding encoding : values()) {
+      if (type.equals(encoding.mediaType)
+          || type.endsWith("+" + encoding.name().toLowerCase(Locale.ROOT))) {
+        return Optional.of(encoding);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Reads strictly: an unknown member is an error. */
+  public <T> T readRequest(Codec<T> codec, InputStream body) throws IOException {
+    return WireReader.strict(this, body).readWhole(codec::read);
+  }
+
+  /** As {@link #readRequest}, for a route where an empty body means the same as {@code {}}. */
+  public <T> T readOptionalRequest(Codec<T> codec, InputStream body) throws IOException {
+    PushbackInputStream peeking = new PushbackInputStream(body);
+    int first = peeking.read();
+    if (first < 0) {
+      return JSON.readRequest(codec, new ByteArrayInputStream(new byte[] {'{', '}'}));
+    }
+    peeking.unread(first);
+    return readRequest(codec, peeking);
+  }
+
+  /** Reads leniently: members that a later server added are skipped. */
+  public <T> T readAnswer(Codec<T> codec, InputStream body) throws IOException {
+    return WireReader.lenient(this, body).readWhole(codec::read);
+  }
+
+  public <T> void write(Codec<T> codec, T message, OutputStream body) throws IOException {
+    WireWriter out = new WireWriter(this, body);
+    codec.write(out, message);
+    out.finish();
+  }
+
+  public <T> byte[] toBytes(Codec<T> codec, T message) {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream(256);
+    try {
+      write(codec, message, bytes);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return bytes.toByteArray();
+  }
+}

@@ -1,0 +1,41 @@
+package dev.holdfast.internal.protocol.wire;
+
+import com.fasterxml.jackson.core.JsonParseException;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonParser.NumberType;
+import com.fasterxml.jackson.core.JsonToken;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.math.BigDecimal;
+import org.jspecify.annotations.Nullable;
+
+/** Reads numbers with their exact value and scale. */
+final class Numbers {
+  static final String TOO_LONG =
+      "the number is over the limit of " + Limits.NUMBER_DIGITS + " for digits and exponent";
+
+  private Numbers() {}
+
+  /** The current number, or null if it is over the limit. */
+  static @Nullable Value read(JsonParser parser, Encoding encoding) throws IOException {
+    if (parser.currentToken() == JsonToken.VALUE_NUMBER_INT) {
+      if (parser.getNumberType() != NumberType.BIG_INTEGER) {
+        return new Value.Int(parser.getLongValue());
+      }
+    } else if (encoding == Encoding.CBOR && parser.getNumberType() != NumberType.BIG_DECIMAL) {
+      return new Value.Real(parser.getDoubleValue());
+    }
+    BigDecimal number;
+    try {
+      number = parser.getDecimalValue();
+    } catch (NumberFormatException | JsonParseException e) {
+      // The syntax has been checked, so this is an exponent that does not fit an int.
+      return null;
+    }
+    boolean fits =
+        number.precision() <= Limits.NUMBER_DIGITS
+            && Math.abs((long) number.scale()) <= Limits.NUMBER_DIGITS;
+    return fits ? Value.of(number) : null;
+  }
+}

@@ -1,0 +1,77 @@
+package dev.holdfast.internal.protocol.wire;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.util.Map;
+
+/** Writes values. It recurses, as deep as {@link Limits#NESTING}. Thread-safe. */
+public enum ValueWriter {
+  MESSAGE,
+  /** An object's id serves as its label. */
+  GRAPH_FILE;
+
+  public void write(WireWriter out, Value value) throws IOException {
+    write(out, value, 0);
+  }
+
+  private void write(WireWriter out, Value value, int depth) throws IOException {
+    if (value instanceof Value.Text text) {
+      out.text(text.value());
+    } else if (value instanceof Value.Int number) {
+      out.integer(number.value());
+    } else if (value instanceof Value.Reference reference) {
+      reference(out, reference);
+    } else if (value instanceof Value.Array array) {
+      checkNesting(depth + 1);
+      out.list(array.elements(), (to, element) -> write(to, element, depth + 1));
+    } else if (value instanceof Value.Struct struct) {
+      checkNesting(depth + 1);
+      out.map(struct.members(), (to, member) -> write(to, member, depth + 1));
+    } else if (value instanceof Value.Bool bool) {
+      out.bool(bool.value());
+    } else if (value instanceof Value.Null) {
+      out.nothing();
+    } else if (value instanceof Value.Decimal number) {
+      out.decimal(number.value());
+    } else if (value instanceof Value.Real number) {
+      out.real(number.value());
+    } else if (value instanceof Value.Bytes bytes) {
+      out.bytes(bytes.value());
+    } else {
+      throw new IllegalArgumentException("no wire form for " + value.getClass());
+    }
+  }
+
+  public void fields(WireWriter out, Map<String, Value> fields) throws IOException {
+    out.map(fields, this::write);
+  }
+
+  private void reference(WireWriter out, Value.Reference reference) throws IOException {
+    out.beginObject();
+    if (reference instanceof Value.Ref ref) {
+      if (this == GRAPH_FILE && ref.id() == StoredObject.ROOTS_ID) {
+        out.member(Tags.ROOTS).bool(true);
+      } else {
+        out.member(Tags.REF).id(ref.id());
+      }
+    } else if (reference instanceof Value.NewRef ref) {
+      out.member(Tags.REF).text(Ids.LABEL_PREFIX + ref.label());
+    } else if (reference instanceof Value.PeerRef ref) {
+      out.member(Tags.REF).id(ref.id());
+      out.member(Tags.PEER).text(ref.peer());
+    }
+    out.endObject();
+  }
+
+  private static void checkNesting(int level) {
+    if (level > Limits.NESTING) {
+      throw new StoreException(
+          ErrorCode.TOO_LARGE,
+          "a value's nesting is over the limit of " + Limits.NESTING + " levels in one field");
+    }
+  }
+}

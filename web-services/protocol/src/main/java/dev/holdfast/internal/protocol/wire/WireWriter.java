@@ -1,0 +1,147 @@
+package dev.holdfast.internal.protocol.wire;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.math.BigDecimal;
+import java.util.Collection;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Writes the parts of one body. Not thread-safe. */
+public final class WireWriter {
+  /** Writes one value. */
+  @FunctionalInterface
+  public interface Part<T> {
+    void write(WireWriter out, T value) throws IOException;
+  }
+
+  private final JsonGenerator generator;
+  private final Encoding encoding;
+
+  public WireWriter(Encoding encoding, OutputStream body) throws IOException {
+    this.encoding = encoding;
+    generator = (encoding == Encoding.JSON ? Factories.JSON : Factories.CBOR).createGenerator(body);
+  }
+
+  public void beginObject() throws IOException {
+    generator.writeStartObject();
+  }
+
+  public void endObject() throws IOException {
+    generator.writeEndObject();
+  }
+
+  public void beginArray() throws IOException {
+    generator.writeStartArray();
+  }
+
+  public void endArray() throws IOException {
+    generator.writeEndArray();
+  }
+
+  /** Writes a key as it is; the value comes next. */
+  public WireWriter member(String name) throws IOException {
+    generator.writeFieldName(name);
+    return this;
+  }
+
+  /** Writes a key that a user chose, escaped as needed; the value comes next. */
+  public WireWriter userKey(String key) throws IOException {
+    return member(Keys.toWire(key, encoding));
+  }
+
+  /** Writes a text member, unless it is null. */
+  public void optionalText(String name, @Nullable String text) throws IOException {
+    if (text != null) {
+      member(name).text(text);
+    }
+  }
+
+  /** Writes an object whose keys are a user's. */
+  public <T> void map(Map<String, T> map, Part<T> values) throws IOException {
+    beginObject();
+    for (Map.Entry<String, T> entry : map.entrySet()) {
+      values.write(userKey(entry.getKey()), entry.getValue());
+    }
+    endObject();
+  }
+
+  public <T> void list(Collection<T> list, Part<T> elements) throws IOException {
+    beginArray();
+    for (T element : list) {
+      elements.write(this, element);
+    }
+    endArray();
+  }
+
+  public void text(String text) throws IOException {
+    if (encoding == Encoding.CBOR && Surrogates.hasUnpaired(text)) {
+      tagged(Surrogates.TAG, Surrogates.toHex(text));
+    } else {
+      generator.writeString(text);
+    }
+  }
+
+  public void id(long id) throws IOException {
+    generator.writeString(Long.toString(id));
+  }
+
+  public void integer(long number) throws IOException {
+    generator.writeNumber(number);
+  }
+
+  public void decimal(BigDecimal number) throws IOException {
+    if (number.scale() != 0) {
+      generator.writeNumber(number);
+    } else if (number.unscaledValue().bitLength() < Long.SIZE) {
+      generator.writeNumber(number.longValue());
+    } else {
+      generator.writeNumber(number.unscaledValue());
+    }
+  }
+
+  public void bool(boolean value) throws IOException {
+    generator.writeBoolean(value);
+  }
+
+  void nothing() throws IOException {
+    generator.writeNull();
+  }
+
+  void real(double number) throws IOException {
+    if (encoding == Encoding.CBOR
+        || (Double.isFinite(number) && Double.compare(number, -0.0) != 0)) {
+      generator.writeNumber(number);
+    } else {
+      tagged(Tags.FLOAT, Double.toString(number));
+    }
+  }
+
+  void bytes(byte[] bytes) throws IOException {
+    if (encoding == Encoding.CBOR) {
+      generator.writeBinary(bytes);
+    } else {
+      beginObject();
+      member(Tags.BYTES);
+      generator.writeBinary(bytes);
+      endObject();
+    }
+  }
+
+  void tagged(String tag, String text) throws IOException {
+    beginObject();
+    member(tag).text(text);
+    endObject();
+  }
+
+  /** Ends a line of JSON. */
+  public void newLine() throws IOException {
+    generator.writeRaw('\n');
+  }
+
+  /** Hands what is buffered to the stream, which is neither flushed nor closed. */
+  public void finish() throws IOException {
+    generator.close();
+  }
+}
