@@ -20,9 +20,14 @@ public final class HeapBudget {
     return held;
   }
 
-  /** Notes that all that was read since {@link #held} gave this mark has been handed on. */
-  public void releaseTo(long mark) {
+  /**
+   * Notes that all that was read since {@link #held} gave this mark has been handed on, and returns
+   * its size.
+   */
+  public long releaseTo(long mark) {
+    long released = held - mark;
     held = mark;
+    return released;
   }
 
   void charge(long bytes, WireReader in) {

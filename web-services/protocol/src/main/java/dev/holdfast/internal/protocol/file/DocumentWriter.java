@@ -1,0 +1,91 @@
+package dev.holdfast.internal.protocol.file;
+
+import dev.holdfast.internal.protocol.wire.ValueWriter;
+import dev.holdfast.internal.protocol.wire.WireWriter;
+import dev.holdfast.store.Snapshot;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.BitSet;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.Map;
+
+/** Writes a graph as nested JSON, depth-first and without recursion. Not thread-safe. */
+final class DocumentWriter {
+  private static final int PAGE_IDS = 4_096;
+
+  private sealed interface Container {}
+
+  private record OpenObject(Iterator<Map.Entry<String, Value>> rest) implements Container {}
+
+  private record OpenArray(Iterator<Value> rest) implements Container {}
+
+  private final Snapshot snapshot;
+  private final WireWriter out;
+  private final Deque<Container> open = new ArrayDeque<>();
+
+  /** A bit for each object that was written, in pages, since ids may lie far apart. */
+  private final Map<Long, BitSet> written = new HashMap<>();
+
+  DocumentWriter(Snapshot snapshot, WireWriter out) {
+    this.snapshot = snapshot;
+    this.out = out;
+  }
+
+  void write(Value root) throws IOException {
+    begin(unwrapped(root));
+    while (!open.isEmpty()) {
+      Container container = open.element();
+      if (container instanceof OpenObject object && object.rest().hasNext()) {
+        Map.Entry<String, Value> member = object.rest().next();
+        out.member(member.getKey());
+        begin(member.getValue());
+      } else if (container instanceof OpenArray array && array.rest().hasNext()) {
+        begin(array.rest().next());
+      } else if (open.pop() instanceof OpenObject) {
+        out.endObject();
+      } else {
+        out.endArray();
+      }
+    }
+  }
+
+  private Value unwrapped(Value root) {
+    if (root instanceof Value.Ref ref) {
+      StoredObject top = snapshot.read(ref.id());
+      if (top.type().equals(Documents.WRAPPER_TYPE) && top.fields().size() == 1) {
+        return top.fields().getOrDefault(Documents.WRAPPER_FIELD, root);
+      }
+    }
+    return root;
+  }
+
+  private void begin(Value value) throws IOException {
+    if (value instanceof Value.Array array) {
+      out.beginArray();
+      open.push(new OpenArray(array.elements().iterator()));
+    } else if (value instanceof Value.Struct struct) {
+      beginObject(struct.members());
+    } else if (value instanceof Value.Ref ref && open.size() < Documents.NESTING && isFirst(ref)) {
+      beginObject(snapshot.read(ref.id()).fields());
+    } else {
+      ValueWriter.MESSAGE.write(out, value);
+    }
+  }
+
+  private void beginObject(Map<String, Value> members) throws IOException {
+    out.beginObject();
+    open.push(new OpenObject(members.entrySet().iterator()));
+  }
+
+  private boolean isFirst(Value.Ref ref) {
+    BitSet page = written.computeIfAbsent(ref.id() / PAGE_IDS, unused -> new BitSet());
+    int bit = (int) (ref.id() % PAGE_IDS);
+    boolean first = !page.get(bit);
+    page.set(bit);
+    return first;
+  }
+}

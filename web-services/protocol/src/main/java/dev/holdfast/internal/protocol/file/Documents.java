@@ -1,0 +1,67 @@
+package dev.holdfast.internal.protocol.file;
+
+import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.WireWriter;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Snapshot;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.Map;
+
+/**
+ * Imports and exports plain JSON, in which a key that starts with {@code $} is a key like any
+ * other. Thread-safe.
+ */
+public final class Documents {
+  /** The type of the stored object that each JSON object becomes. */
+  static final String OBJECT_TYPE = "JsonObject";
+
+  /** The type of the object that holds a document whose top level is no object. */
+  static final String WRAPPER_TYPE = "JsonValue";
+
+  static final String WRAPPER_FIELD = "value";
+
+  /** The levels of objects and arrays in a document, each of which is in memory while open. */
+  static final int NESTING = 100_000;
+
+  private Documents() {}
+
+  /** Stores a document and points a root at it, in one commit. */
+  public static ImportResult importInto(ObjectService service, String root, InputStream document)
+      throws IOException {
+    return StagedImport.run(
+        service,
+        document,
+        (in, target) -> target.commit(Map.of(root, new DocumentReader(in, target).read())));
+  }
+
+  /** The value of a root, or {@link ErrorCode#NOT_FOUND}; for a check before an answer begins. */
+  public static Value root(Snapshot snapshot, String name) {
+    Value value = snapshot.read(StoredObject.ROOTS_ID).fields().get(name);
+    if (value == null) {
+      throw new StoreException(
+          ErrorCode.NOT_FOUND, "there is no root " + StoreException.quote(name));
+    }
+    return value;
+  }
+
+  /**
+   * Writes a root with each object's fields in the place of the first reference to it. An imported
+   * document comes back equal. In other graphs, a further reference to an object stays {@code
+   * {"$ref": id}}, and so does one that lies deeper than a document may nest.
+   */
+  public static void export(Snapshot snapshot, String root, OutputStream document)
+      throws IOException {
+    Value value = root(snapshot, root);
+    WireWriter out = new WireWriter(Encoding.JSON, document);
+    new DocumentWriter(snapshot, out).write(value);
+    out.newLine();
+    out.finish();
+  }
+}

@@ -1,0 +1,130 @@
+package dev.holdfast.internal.protocol.file;
+
+import com.fasterxml.jackson.core.JsonToken;
+import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.wire.Members;
+import dev.holdfast.internal.protocol.wire.ValueReader;
+import dev.holdfast.internal.protocol.wire.WireReader;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.LabelException;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.Values;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** Reads one graph file into an import. Not thread-safe. */
+final class GraphFileReader {
+  private static final Members ENTRY = Members.of("id", "type", "fields", "roots");
+
+  private final WireReader in;
+  private final StagedImport target;
+  private final Map<String, Value> roots = new LinkedHashMap<>();
+
+  /** The service knows the lines of objects, but not where a root used a label. */
+  private final Map<String, Long> linesOfRootLabels = new HashMap<>();
+
+  private boolean hasRoots;
+  private long line = 1;
+
+  GraphFileReader(WireReader in, StagedImport target) {
+    this.in = in;
+    this.target = target;
+  }
+
+  ImportResult read() throws IOException {
+    try {
+      readEntries();
+      if (!hasRoots) {
+        // A cut file, or objects that the next collection would take away.
+        target.checkLabelsIfUnstaged();
+        throw StoreException.invalid(
+            "line "
+                + line
+                + ": the file ends without a \"roots\" line, so it is cut or nothing would keep its"
+                + " objects alive; add a line such as {\"roots\": {\"name\": {\"$ref\": \"label\"}}}");
+      }
+      return target.commit(roots);
+    } catch (LabelException e) {
+      throw reworded(e);
+    }
+  }
+
+  private void readEntries() throws IOException {
+    if (in.token() == JsonToken.START_ARRAY) {
+      while (in.advance() && in.token() != JsonToken.END_ARRAY) {
+        readEntry();
+      }
+      in.expectEnd();
+    } else {
+      do {
+        readEntry();
+      } while (in.advance());
+    }
+  }
+
+  private void readEntry() throws IOException {
+    line = in.line();
+    long mark = in.budget().held();
+    String label = null;
+    String type = null;
+    Map<String, Value> fields = null;
+    Map<String, Value> named = null;
+    in.beginMessage();
+    for (String name; (name = in.nextMember(ENTRY)) != null; ) {
+      switch (name) {
+        case "id" -> label = ValueReader.GRAPH_FILE.label(in);
+        case "type" -> type = in.name(in.text());
+        case "fields" -> fields = ValueReader.GRAPH_FILE.fields(in);
+        case "roots" -> named = ValueReader.GRAPH_FILE.fields(in);
+        default -> throw new AssertionError(name);
+      }
+    }
+    if (named == null) {
+      NewObject object =
+          new NewObject(
+              in.required(label, "id"),
+              in.required(type, "type"),
+              fields == null ? Map.of() : fields,
+              line);
+      target.add(object, in.budget().releaseTo(mark));
+    } else if (label == null && type == null && fields == null) {
+      addRoots(named);
+    } else {
+      throw in.invalid("\"roots\" needs a line of its own, without \"id\", \"type\" or \"fields\"");
+    }
+  }
+
+  private void addRoots(Map<String, Value> named) {
+    hasRoots = true;
+    named.forEach(
+        (name, value) -> {
+          if (roots.put(name, value) != null) {
+            throw in.invalid(
+                "the root " + StoreException.quote(name) + " is set on an earlier line too");
+          }
+          Values.forEachReference(
+              value,
+              reference -> {
+                if (reference instanceof Value.NewRef ref) {
+                  linesOfRootLabels.putIfAbsent(ref.label(), line);
+                }
+              });
+        });
+  }
+
+  private StoreException reworded(LabelException e) {
+    long at = e.line() > 0 ? e.line() : linesOfRootLabels.getOrDefault(e.label(), 0L);
+    String label = StoreException.quote(e.label());
+    String cause =
+        e.problem() == LabelException.Problem.UNDEFINED
+            ? "reference to " + label + ", which no line of the file defines"
+            : "the label " + label + " is defined a second time; give each object its own \"id\"";
+    // Lines do not travel to a remote service, and a root is never where a label is repeated.
+    boolean known = at > 0 && (e.line() > 0 || e.problem() == LabelException.Problem.UNDEFINED);
+    return new StoreException(ErrorCode.INVALID, (known ? "line " + at + ": " : "") + cause, e);
+  }
+}

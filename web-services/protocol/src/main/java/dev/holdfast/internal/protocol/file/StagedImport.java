@@ -1,0 +1,109 @@
+package dev.holdfast.internal.protocol.file;
+
+import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.WireReader;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.LabelException;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.Values;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** The transaction of one import, which takes objects in bounded batches. Not thread-safe. */
+final class StagedImport implements AutoCloseable {
+  /** Each batch renews it, so it need only outlast the slowest upload of one batch. */
+  private static final Duration LEASE = Duration.ofHours(6);
+
+  private static final int BATCH_OBJECTS = 4_096;
+  private static final long BATCH_HEAP_BYTES = 4 << 20;
+
+  /** Reads a whole input, and commits it. */
+  @FunctionalInterface
+  interface Format {
+    ImportResult read(WireReader in, StagedImport target) throws IOException;
+  }
+
+  private final ObjectService service;
+  private final String transaction;
+  private List<NewObject> batch = new ArrayList<>();
+  private long batchHeapBytes;
+  private long objects;
+  private boolean committed;
+
+  private StagedImport(ObjectService service) {
+    this.service = service;
+    transaction = service.begin(LEASE).id();
+  }
+
+  static ImportResult run(ObjectService service, InputStream file, Format format)
+      throws IOException {
+    try (InputStream text = Unpacking.open(file);
+        StagedImport target = new StagedImport(service)) {
+      return WireReader.strict(Encoding.JSON, text).readAll(in -> format.read(in, target));
+    }
+  }
+
+  void add(NewObject object, long heapBytes) {
+    if (batch.size() == BATCH_OBJECTS
+        || (!batch.isEmpty() && batchHeapBytes + heapBytes > BATCH_HEAP_BYTES)) {
+      service.stage(transaction, changes(Map.of()));
+      batch = new ArrayList<>();
+      batchHeapBytes = 0;
+    }
+    batch.add(object);
+    batchHeapBytes += heapBytes;
+    objects++;
+  }
+
+  ImportResult commit(Map<String, Value> roots) {
+    long seq = service.commit(transaction, changes(roots), null).seq();
+    committed = true;
+    return new ImportResult(seq, objects);
+  }
+
+  /**
+   * Finds a bad label without a commit, for an input that is refused anyway, if it is small enough
+   * to be all here.
+   */
+  void checkLabelsIfUnstaged() {
+    if (objects != batch.size()) {
+      return;
+    }
+    Set<String> labels = new HashSet<>();
+    for (NewObject object : batch) {
+      if (!labels.add(object.label())) {
+        throw new LabelException(LabelException.Problem.REPEATED, object.label(), object.line());
+      }
+    }
+    for (NewObject object : batch) {
+      Values.forEachReference(
+          new Value.Struct(object.fields()),
+          reference -> {
+            if (reference instanceof Value.NewRef ref && !labels.contains(ref.label())) {
+              throw new LabelException(
+                  LabelException.Problem.UNDEFINED, ref.label(), object.line());
+            }
+          });
+    }
+  }
+
+  private ChangeSet changes(Map<String, Value> roots) {
+    return new ChangeSet(batch, List.of(), List.of(), roots, null, null);
+  }
+
+  @Override
+  public void close() {
+    if (!committed) {
+      service.rollback(transaction);
+    }
+  }
+}

@@ -1,0 +1,39 @@
+package dev.holdfast.internal.protocol.http;
+
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.StoreException;
+import java.io.IOException;
+import java.io.InputStream;
+
+/** A successful answer, whose body can be read once. Not thread-safe. */
+public record Answer(int status, String contentType, InputStream body) {
+  /** Takes what it needs from an answer. An {@link IOException} means that the answer was lost. */
+  @FunctionalInterface
+  public interface Reader<T> {
+    T read(Answer answer) throws IOException;
+  }
+
+  /** Decodes the body, in whichever encoding it came. */
+  public <T> T decode(Codec<T> codec) throws IOException {
+    try {
+      return encoding().readAnswer(codec, body);
+    } catch (StoreException e) {
+      throw new ForeignAnswerException(e.getMessage());
+    }
+  }
+
+  Encoding encoding() throws ForeignAnswerException {
+    return Encoding.ofContentType(contentType).orElseThrow(this::foreign);
+  }
+
+  ForeignAnswerException foreign() {
+    return new ForeignAnswerException(describe());
+  }
+
+  String describe() {
+    return "status "
+        + status
+        + (contentType.isEmpty() ? "" : " with " + StoreException.quote(contentType));
+  }
+}

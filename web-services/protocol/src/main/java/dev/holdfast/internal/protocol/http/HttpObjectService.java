@@ -1,0 +1,139 @@
+package dev.holdfast.internal.protocol.http;
+
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.TransactionRequest;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import java.net.URI;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.jspecify.annotations.Nullable;
+
+/** A service on a server, over REST in CBOR. Thread-safe. */
+public final class HttpObjectService implements ObjectService {
+  private final HttpTransport transport;
+
+  /** Calls share it, and closing takes it alone, to wait for them. */
+  private final ReentrantReadWriteLock calls = new ReentrantReadWriteLock();
+
+  private boolean closed;
+
+  /**
+   * Connects on first use.
+   *
+   * @param service such as {@code http://127.0.0.1:8080/api/v1/services/campus}
+   */
+  public HttpObjectService(URI service, String token) {
+    this(new HttpTransport(service, token, Timeouts.DEFAULT));
+  }
+
+  /** Uses a transport whose base is the service's URL. */
+  public HttpObjectService(HttpTransport transport) {
+    this.transport = transport;
+  }
+
+  @Override
+  public ServiceInfo info() {
+    return call(Request.of("GET", ""), Messages.SERVICE).info();
+  }
+
+  @Override
+  public Graph fetch(FetchRequest request) {
+    return call(
+        post("/fetch", Messages.FETCH_REQUEST, request).withEffect(Request.Effect.REPEATABLE),
+        Messages.GRAPH);
+  }
+
+  @Override
+  public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
+    return commitAt("/commit", changes, idempotencyKey);
+  }
+
+  @Override
+  public CommitResult commit(
+      String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
+    return commitAt(pathOf(transaction) + "/commit", changes, idempotencyKey);
+  }
+
+  private CommitResult commitAt(String path, ChangeSet changes, @Nullable String idempotencyKey) {
+    Request request = post(path, Messages.CHANGE_SET, changes).withEffect(Request.Effect.COMMIT);
+    return call(
+        idempotencyKey == null ? request : request.withHeader("Idempotency-Key", idempotencyKey),
+        Messages.COMMIT_RESULT);
+  }
+
+  @Override
+  public Transaction begin(Duration lease) {
+    // A repeat at worst opens a transaction that nobody uses, and its lease ends it.
+    return call(
+        post("/transactions", Messages.TRANSACTION_REQUEST, TransactionRequest.of(lease))
+            .withEffect(Request.Effect.REPEATABLE),
+        Messages.TRANSACTION);
+  }
+
+  /**
+   * {@inheritDoc}
+   *
+   * <p>After {@link ErrorCode#UNAVAILABLE} the changes may have been staged even so. Roll back
+   * rather than stage them again.
+   */
+  @Override
+  public Map<String, Long> stage(String transaction, ChangeSet changes) {
+    return call(
+        post(pathOf(transaction) + "/stage", Messages.CHANGE_SET, changes), Messages.STAGE_ANSWER);
+  }
+
+  @Override
+  public void rollback(String transaction) {
+    send(Request.of("DELETE", pathOf(transaction)), Answer::status);
+  }
+
+  @Override
+  public void close() {
+    calls.writeLock().lock();
+    try {
+      closed = true;
+    } finally {
+      calls.writeLock().unlock();
+    }
+  }
+
+  private static String pathOf(String transaction) {
+    // As a segment, these would lead a rollback to the service itself, whose DELETE removes it.
+    if (transaction.chars().allMatch(unit -> unit == '.') || transaction.contains("/")) {
+      throw StoreException.invalid(
+          StoreException.quote(transaction) + " is not a transaction's id");
+    }
+    return "/transactions/" + Request.encode(transaction);
+  }
+
+  private static <T> Request post(String path, Codec<T> codec, T message) {
+    return Request.of("POST", path).withBody(Encoding.CBOR, codec, message);
+  }
+
+  private <T> T call(Request request, Codec<T> answer) {
+    return send(request, reply -> reply.decode(answer));
+  }
+
+  private <T> T send(Request request, Answer.Reader<T> reader) {
+    calls.readLock().lock();
+    try {
+      if (closed) {
+        throw new StoreException(ErrorCode.UNAVAILABLE, "this client is closed");
+      }
+      return transport.send(request.accepting(Encoding.CBOR.mediaType()), reader);
+    } finally {
+      calls.readLock().unlock();
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package dev.holdfast.internal.protocol.http;
+
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import java.io.InputStream;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One call for {@link HttpTransport}. Immutable, except that an upload can be sent only once.
+ *
+ * @param path below the transport's base, with its query; see {@link #encode}
+ * @param patience how long the server may stay silent, where zero is for ever; null for the
+ *     transport's usual time
+ */
+public record Request(
+    String method,
+    String path,
+    Effect effect,
+    Map<String, String> headers,
+    Body body,
+    @Nullable Duration patience) {
+
+  /** What follows when the answer is lost. */
+  public enum Effect {
+    /** It does no harm twice, so it may be sent again unasked. */
+    REPEATABLE,
+    /** It is sent once at most. */
+    ONCE,
+    /** It is sent once at most, and a lost answer is {@link OutcomeUnknownException}. */
+    COMMIT
+  }
+
+  /** What is sent. */
+  public sealed interface Body {}
+
+  record Empty() implements Body {}
+
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  record Whole(byte[] bytes) implements Body {}
+
+  record Upload(InputStream source) implements Body {}
+
+  /** A request that asks for JSON. A POST is {@link Effect#ONCE}; others are repeatable. */
+  public static Request of(String method, String path) {
+    Effect effect = method.equals("POST") ? Effect.ONCE : Effect.REPEATABLE;
+    return new Request(
+        method, path, effect, Map.of("Accept", Encoding.JSON.mediaType()), new Empty(), null);
+  }
+
+  /** A user's text as one path segment or query value. */
+  public static String encode(String text) {
+    return URLEncoder.encode(text, StandardCharsets.UTF_8).replace("+", "%20");
+  }
+
+  public <T> Request withBody(Encoding encoding, Codec<T> codec, T message) {
+    return withBody(encoding.mediaType(), new Whole(encoding.toBytes(codec, message)));
+  }
+
+  private Request withBody(String mediaType, Body content) {
+    return new Request(method, path, effect, headers, content, patience)
+        .withHeader("Content-Type", mediaType);
+  }
+
+  /** Streams the body from a source, which is left open. */
+  public Request withUpload(String mediaType, InputStream source) {
+    return withBody(mediaType, new Upload(source));
+  }
+
+  public Request accepting(String mediaType) {
+    return withHeader("Accept", mediaType);
+  }
+
+  public Request withHeader(String name, String value) {
+    Map<String, String> more = new HashMap<>(headers);
+    more.put(name, checkHeader(name, value));
+    return new Request(method, path, effect, more, body, patience);
+  }
+
+  public Request withEffect(Effect effect) {
+    return new Request(method, path, effect, headers, body, patience);
+  }
+
+  /** For work that takes as long as it takes, such as an import or a collection. */
+  public Request withoutTimeout() {
+    return new Request(method, path, effect, headers, body, Duration.ZERO);
+  }
+
+  /** Other text would be changed on its way. It is not quoted, since it may be a secret. */
+  static String checkHeader(String what, String value) {
+    if (value.isEmpty()
+        || !value.equals(value.strip())
+        || !value.chars().allMatch(unit -> unit >= ' ' && unit <= '~')) {
+      throw StoreException.invalid(
+          "the " + what + " must be printable ASCII, not empty, and without spaces at its ends");
+    }
+    return value;
+  }
+}

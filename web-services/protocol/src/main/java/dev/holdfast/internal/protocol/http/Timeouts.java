@@ -1,0 +1,14 @@
+package dev.holdfast.internal.protocol.http;
+
+import java.time.Duration;
+
+/**
+ * How long a client waits.
+ *
+ * @param connect for a connection
+ * @param silence for the next byte of an answer
+ */
+public record Timeouts(Duration connect, Duration silence) {
+  public static final Timeouts DEFAULT =
+      new Timeouts(Duration.ofSeconds(10), Duration.ofMinutes(2));
+}
