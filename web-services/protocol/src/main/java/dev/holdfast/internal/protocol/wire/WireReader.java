@@ -65,8 +65,7 @@ public final class WireReader {
 
   private static JsonParser json(InputStream body) throws IOException {
     try {
-      // Jackson's own byte parser cannot read a key with an unpaired surrogate.
-      return Factories.JSON.createParser(new TextInput(body));
+      return Factories.JSON.createParser(new SurrogateEscapes(new TextInput(body)));
     } catch (BadContentException e) {
       throw StoreException.invalid("line 1: " + e.getMessage());
     }

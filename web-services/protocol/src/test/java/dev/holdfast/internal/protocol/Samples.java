@@ -1,0 +1,188 @@
+package dev.holdfast.internal.protocol;
+
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.Condition;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.Holder;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.Value;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Random;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Seeded values and messages, biased towards what encodings get wrong. */
+public final class Samples {
+  private static final List<String> PIECES =
+      List.of(
+          "a",
+          "name",
+          "$",
+          "$$",
+          "$ref",
+          "$peer",
+          "$bytes",
+          "$utf16",
+          "$utf16:0041",
+          "new:",
+          "7",
+          " ",
+          "\"",
+          "\\",
+          "\n",
+          "\\ud800",
+          "\0",
+          "é",
+          "日本",
+          "😀",
+          "\ud800",
+          "\udc00",
+          "\ufeff",
+          "\uffff");
+  private static final double[] REALS = {
+    Double.NaN, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY, -0.0
+  };
+
+  private final Random random;
+  private final boolean finiteReals;
+
+  /** A finite real comes back from JSON as a decimal, so only CBOR is given any. */
+  public Samples(long seed, Encoding encoding) {
+    random = new Random(seed);
+    finiteReals = encoding == Encoding.CBOR;
+  }
+
+  public String text() {
+    String text = String.join("", list(() -> PIECES.get(random.nextInt(PIECES.size()))));
+    return random.nextInt(60) == 0 ? text.repeat(150) : text;
+  }
+
+  public long id() {
+    return random.nextLong() >>> (1 + random.nextInt(63));
+  }
+
+  public BigDecimal decimal() {
+    BigInteger digits = new BigInteger(random.nextInt(140), random);
+    return new BigDecimal(
+        random.nextBoolean() ? digits : digits.not(),
+        random.nextBoolean() ? 0 : random.nextInt(80) - 40);
+  }
+
+  public Value value() {
+    return value(3, this::reference);
+  }
+
+  public Value value(int depth, Supplier<Value> references) {
+    return switch (random.nextInt(depth == 0 ? 8 : 11)) {
+      case 0 -> Value.NULL;
+      case 1 -> Value.of(random.nextBoolean());
+      case 2 -> Value.of(random.nextLong() >> random.nextInt(64));
+      case 3 -> Value.of(decimal());
+      case 4 -> Value.of(text());
+      case 5 -> new Value.Bytes(new BigInteger(random.nextInt(900), random).toByteArray());
+      case 6 ->
+          new Value.Real(
+              finiteReals && random.nextBoolean()
+                  ? Double.longBitsToDouble(random.nextLong())
+                  : REALS[random.nextInt(REALS.length)]);
+      case 7 -> references.get();
+      case 8 -> new Value.Array(list(() -> value(depth - 1, references)));
+      default -> new Value.Struct(map(() -> value(depth - 1, references)));
+    };
+  }
+
+  private Value reference() {
+    return switch (random.nextInt(3)) {
+      case 0 -> Value.ref(id());
+      case 1 -> Value.newRef(text());
+      default -> new Value.PeerRef(text(), id());
+    };
+  }
+
+  public ChangeSet changeSet() {
+    return new ChangeSet(
+        list(() -> new NewObject(text(), text(), map(this::value))),
+        list(this::update),
+        list(() -> new ObjectVersion(id(), id())),
+        map(this::value),
+        maybe(this::text),
+        maybe(this::text));
+  }
+
+  private Update update() {
+    Condition condition =
+        random.nextBoolean() ? new Condition.Version(id()) : new Condition.Expect(map(this::value));
+    return new Update(
+        id(),
+        condition,
+        map(this::value),
+        list(this::text),
+        map(() -> list(this::value)),
+        map(this::decimal));
+  }
+
+  public Graph graph() {
+    return new Graph(
+        id(),
+        text(),
+        stamp(),
+        list(() -> new StoredObject(id(), text(), id(), map(this::value))),
+        list(() -> new Graph.Edge(id(), text())));
+  }
+
+  public FetchRequest fetchRequest() {
+    return new FetchRequest(
+        list(this::id),
+        random.nextBoolean() ? FetchRequest.ALL : random.nextInt(9),
+        1 + random.nextInt(Limits.FETCH_OBJECTS),
+        maybe(() -> Set.copyOf(list(this::text))),
+        maybe(this::text),
+        maybe(this::text),
+        maybe(this::text));
+  }
+
+  public CollectionReport report() {
+    return new CollectionReport(
+        Instant.ofEpochMilli(random.nextInt()),
+        id(),
+        id(),
+        id(),
+        list(() -> new Holder(oneOf(Holder.Kind.values()), text())));
+  }
+
+  public OptionalLong stamp() {
+    return random.nextBoolean() ? OptionalLong.empty() : OptionalLong.of(id());
+  }
+
+  public <T> T oneOf(T[] choices) {
+    return choices[random.nextInt(choices.length)];
+  }
+
+  public <T> T maybe(Supplier<T> value) {
+    return random.nextBoolean() ? null : value.get();
+  }
+
+  public <T> List<T> list(Supplier<T> elements) {
+    return Stream.generate(elements).limit(random.nextInt(4)).toList();
+  }
+
+  public <T> Map<String, T> map(Supplier<T> values) {
+    Map<String, T> map = new LinkedHashMap<>();
+    list(this::text).forEach(key -> map.put(key, values.get()));
+    return map;
+  }
+}

@@ -1,0 +1,211 @@
+package dev.holdfast.internal.protocol.http;
+
+import static dev.holdfast.internal.protocol.Refusal.assertRefused;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdfast.internal.protocol.Samples;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Problem;
+import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.LabelException;
+import dev.holdfast.store.ObjectGoneException;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Value;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+@Timeout(60)
+class HttpObjectServiceTest {
+  private static final ChangeSet CHANGES = ChangeSet.builder().root("a", Value.of(1)).build();
+  private static final CommitResult RESULT =
+      new CommitResult(3, Map.of("a", 1L), OptionalLong.empty());
+
+  private MockServer server;
+  private ObjectService service;
+
+  @BeforeEach
+  void start() throws IOException {
+    server = new MockServer();
+    service = new HttpObjectService(server.uri(), "secret\n");
+  }
+
+  @AfterEach
+  void stop() {
+    server.close();
+  }
+
+  private <T> T lastBody(Codec<T> codec) throws IOException {
+    return Encoding.CBOR.readRequest(codec, new ByteArrayInputStream(server.last().body()));
+  }
+
+  @Test
+  void makesEveryCallOverOneConnection() throws IOException {
+    ServiceInfo info = new ServiceInfo(1, "e", 2, 3, 64);
+    server.answer(Messages.SERVICE, ServiceDescription.open("s", "xodus", info));
+    assertThat(service.info()).isEqualTo(info);
+    Graph graph = new Samples(1, Encoding.CBOR).graph();
+    server.answer(Messages.GRAPH, graph);
+    assertThat(service.fetch(FetchRequest.of(4))).isEqualTo(graph);
+    assertThat(lastBody(Messages.FETCH_REQUEST)).isEqualTo(FetchRequest.of(4));
+    server.answer(Messages.TRANSACTION, new Transaction("t 1", 1));
+    assertThat(service.begin(Duration.ofMillis(1500)).id()).isEqualTo("t 1");
+    assertThat(lastBody(Messages.TRANSACTION_REQUEST).leaseSeconds()).isEqualTo(2);
+    server.answer(Messages.STAGE_ANSWER, RESULT.ids());
+    assertThat(service.stage("t 1", CHANGES)).isEqualTo(RESULT.ids());
+    server.refuse(new ObjectGoneException(1));
+    assertRefused(ErrorCode.OBJECT_GONE, "object 1", () -> service.commit(CHANGES));
+    server.answer(Messages.COMMIT_RESULT, RESULT);
+    assertThat(service.commit("t 1", CHANGES, "key")).isEqualTo(RESULT);
+    assertThat(lastBody(Messages.CHANGE_SET)).isEqualTo(CHANGES);
+    assertThat(server.last().headers().getFirst("Idempotency-Key")).isEqualTo("key");
+    server.answer(204, "text/plain", new byte[0]);
+    service.rollback("t 1");
+
+    assertThat(server.seen)
+        .extracting(MockServer.Seen::line)
+        .containsExactly(
+            "GET /s",
+            "POST /s/fetch",
+            "POST /s/transactions",
+            "POST /s/transactions/t%201/stage",
+            "POST /s/commit",
+            "POST /s/transactions/t%201/commit",
+            "DELETE /s/transactions/t%201");
+    assertThat(server.seen)
+        .extracting(seen -> seen.headers().getFirst("Authorization"))
+        .containsOnly("Bearer secret");
+    assertThat(server.seen)
+        .extracting(MockServer.Seen::clientPort)
+        .containsOnly(server.last().clientPort());
+  }
+
+  static Stream<StoreException> failures() {
+    return Stream.concat(
+        Stream.of(ErrorCode.values())
+            .filter(code -> code != ErrorCode.CONFLICT && code != ErrorCode.UNAUTHORIZED)
+            .map(code -> new StoreException(code, "why é")),
+        Stream.of(
+            new ConflictException("stale", List.of(new ObjectVersion(1, 2))),
+            new ObjectGoneException(9),
+            new LabelException(LabelException.Problem.UNDEFINED, "a", 0),
+            new OutcomeUnknownException("perhaps", null)));
+  }
+
+  @ParameterizedTest
+  @MethodSource("failures")
+  void throwsWhatTheServerCaught(StoreException failure) {
+    server.refuse(failure);
+    StoreException thrown =
+        assertRefused(failure.code(), failure.getMessage(), () -> service.commit(CHANGES));
+    assertThat(thrown).hasSameClassAs(failure);
+    assertThat(Problem.of(thrown)).isEqualTo(Problem.of(failure));
+  }
+
+  @Test
+  void wrongTokenIsUnauthorizedAlsoForACommit() {
+    server.refuse(new StoreException(ErrorCode.UNAUTHORIZED, "bad token"));
+    assertRefused(ErrorCode.UNAUTHORIZED, "token", service::info);
+    assertRefused(ErrorCode.UNAUTHORIZED, "token", () -> service.commit(CHANGES));
+  }
+
+  @Test
+  void neverRepeatsACommitOrStageWhoseAnswerIsLost() {
+    server.answer(Messages.COMMIT_RESULT, RESULT);
+    service.commit(CHANGES);
+    server.hangUp();
+    assertThatThrownBy(() -> service.commit(CHANGES)).isInstanceOf(OutcomeUnknownException.class);
+    assertThat(assertRefused(ErrorCode.UNAVAILABLE, "was lost", () -> service.stage("t", CHANGES)))
+        .isNotInstanceOf(OutcomeUnknownException.class);
+    assertThat(server.seen).hasSize(3);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"502,text/html", "504,application/json", "200,text/html", "200,application/json"})
+  void foreignAnswerLeavesACommitUnknown(int status, String type) {
+    server.answer(status, type, "{}".getBytes(UTF_8));
+    assertThatThrownBy(() -> service.commit(CHANGES))
+        .isInstanceOf(OutcomeUnknownException.class)
+        .hasMessageContaining("is not Holdfast's");
+  }
+
+  @Test
+  void silentServerLeavesACommitUnknown() {
+    CompletableFuture<Void> release = new CompletableFuture<>();
+    server.handler = exchange -> release.join();
+    Timeouts brief = new Timeouts(Duration.ofSeconds(10), Duration.ofMillis(50));
+    try (ObjectService impatient =
+        new HttpObjectService(new HttpTransport(server.uri(), "t", brief))) {
+      assertThatThrownBy(() -> impatient.commit(CHANGES))
+          .isInstanceOf(OutcomeUnknownException.class)
+          .hasMessageContaining("timed out");
+    } finally {
+      release.complete(null);
+    }
+  }
+
+  @Test
+  void unreachableServerIsUnavailableAndNothingIsUnknown() {
+    String url = server.uri().toString();
+    server.close();
+    assertThat(
+            assertRefused(
+                ErrorCode.UNAVAILABLE, "cannot reach " + url, () -> service.commit(CHANGES)))
+        .isNotInstanceOf(OutcomeUnknownException.class);
+  }
+
+  @Test
+  void namesAForeignPage() {
+    server.answer(404, "text/html", "<html>".getBytes(UTF_8));
+    assertRefused(
+        ErrorCode.NOT_FOUND, "is not Holdfast's (status 404 with \"text/html\")", service::info);
+  }
+
+  @Test
+  void followsNoRedirect() {
+    server.handler =
+        exchange -> {
+          exchange.getResponseHeaders().set("Location", server.uri() + "/moved");
+          exchange.sendResponseHeaders(307, -1);
+        };
+    assertRefused(ErrorCode.INVALID, "redirects to", service::info);
+    assertRefused(ErrorCode.INVALID, "redirects to", () -> service.commit(CHANGES));
+    assertThat(server.seen).hasSize(2);
+  }
+
+  @Test
+  void sendsNothingThatCannotTravelOrAfterClose() {
+    assertRefused(ErrorCode.INVALID, "Idempotency-Key", () -> service.commit(CHANGES, "a\r\nb"));
+    assertRefused(ErrorCode.INVALID, "not a transaction's id", () -> service.rollback(".."));
+    service.close();
+    assertRefused(ErrorCode.UNAVAILABLE, "closed", service::info);
+    assertThat(server.seen).isEmpty();
+  }
+}
