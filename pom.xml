@@ -13,6 +13,7 @@
   <modules>
     <module>store-engine/api</module>
     <module>store-engine/testing</module>
+    <module>store-engine/core</module>
     <module>web-services/protocol</module>
   </modules>
 
@@ -216,6 +217,9 @@
           <name>!quick</name>
         </property>
       </activation>
+      <properties>
+        <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -226,7 +230,6 @@
                 <configuration>
                   <compilerArgs>
                     <arg>-Xlint:rawtypes,unchecked,deprecation</arg>
-                    <arg>-Werror</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.holdfast -XepOpt:NullAway:ExcludedFieldAnnotations=jakarta.inject.Inject,jakarta.ws.rs.core.Context,picocli.CommandLine.Spec,picocli.CommandLine.Mixin -Xep:MissingSummary:OFF</arg>

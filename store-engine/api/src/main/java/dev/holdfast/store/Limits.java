@@ -22,7 +22,7 @@ public final class Limits {
   /** The stored bytes after which a graph takes no more objects; the rest is its frontier. */
   public static final int FETCH_BYTES = 16 << 20;
 
-  /** The updates and reads that one transaction stages, which wait in memory for its commit. */
+  /** The memory for the updates and reads of one commit; an eighth of the heap if that is more. */
   public static final int STAGED_UPDATE_BYTES = 64 << 20;
 
   /** The open transactions of one service. */

@@ -43,15 +43,16 @@ public interface ObjectService extends AutoCloseable {
   /**
    * Adds changes to a transaction. New objects go to storage at once, invisible until the commit;
    * conditions are checked at the commit. Labels hold across stages, also forward. A stage that is
-   * refused leaves the transaction as it was.
+   * refused leaves the transaction as it was; a storage failure ends it.
    *
    * @return the ids of the objects that this call created, by label
    */
   Map<String, Long> stage(String transaction, ChangeSet changes);
 
   /**
-   * Commits all that a transaction staged, with these last changes. Success, a conflict and a gone
-   * object end the transaction; after any other refusal it stays open.
+   * Commits all that a transaction staged, with these last changes. It stays open if the changes
+   * are malformed or leave a label undefined; a success, a conflict, a gone object and a storage
+   * failure end it.
    *
    * @throws LabelException if a label was referred to but never defined
    */

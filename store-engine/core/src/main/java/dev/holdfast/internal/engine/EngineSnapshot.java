@@ -1,0 +1,72 @@
+package dev.holdfast.internal.engine;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.Snapshot;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import java.util.function.Consumer;
+
+/** A view, as readers in this process get it. */
+final class EngineSnapshot implements Snapshot {
+  private static final int PREFETCHED = 1_024;
+
+  private final Store store;
+  private final View view;
+
+  EngineSnapshot(Store store, View view) {
+    this.store = store;
+    this.view = view;
+  }
+
+  @Override
+  public long seq() {
+    return view.seq();
+  }
+
+  @Override
+  public StoredObject read(long id) {
+    view.pin(new long[] {id});
+    return store.records().decode(view.read(id));
+  }
+
+  @Override
+  public Graph fetch(FetchRequest request) {
+    store.header().checkEpoch(request.epoch());
+    if (request.transaction() != null || request.replica() != null) {
+      throw StoreException.invalid("a snapshot cannot fetch for a transaction or replica");
+    }
+    return new Fetch(store, view, request).run();
+  }
+
+  @Override
+  public void forEachReachable(Consumer<StoredObject> visitor) {
+    IdSet seen = IdSet.of(StoredObject.ROOTS_ID);
+    IdSet waiting = seen.copy();
+    while (!waiting.isEmpty()) {
+      long[] ids = waiting.first(PREFETCHED);
+      view.prefetch(ids);
+      for (long id : ids) {
+        waiting.remove(id);
+        ObjectRecord record = view.read(id);
+        for (long target : record.references()) {
+          if (seen.add(target)) {
+            waiting.add(target);
+          }
+        }
+        if (id != StoredObject.ROOTS_ID) {
+          visitor.accept(store.records().decode(record));
+        }
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    view.close();
+  }
+}

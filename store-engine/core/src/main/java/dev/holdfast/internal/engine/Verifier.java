@@ -1,0 +1,165 @@
+package dev.holdfast.internal.engine;
+
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Values;
+import dev.holdfast.store.Verification;
+import dev.holdfast.store.spi.StorageException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
+
+/**
+ * Checks a store against the population that it had at the start, while sweeping is held.
+ *
+ * <p>It needs no before-images, so no rate of commits can make it expire: a record written since
+ * the start may also refer to what was created since. Not thread-safe.
+ */
+final class Verifier {
+  private static final int PAGE_BYTES = 4 << 20;
+  private static final int PAGE_SIZE = 4_096;
+
+  private final Store store;
+  private final Position start;
+  private final IdSet readable;
+  private final IdSet doomed;
+  private final IdSet unseen;
+  private final IdSet damaged = new IdSet();
+  private final List<String> problems = new ArrayList<>();
+  private long sound;
+
+  Verifier(Store store) {
+    this.store = store;
+    synchronized (store) {
+      start = store.position();
+      readable = store.population().readable().copy();
+      doomed = store.population().doomed().copy();
+    }
+    unseen = readable.copy();
+    unseen.expandRuns();
+  }
+
+  Verification run() {
+    scan(this::check);
+    if (!unseen.isEmpty()) {
+      report(
+          "the records of %d of %d objects are missing"
+              .formatted(unseen.size(), readable.size() - 1));
+      for (long id : unseen.first(Verification.MAX_PROBLEMS / 2)) {
+        report("the record of object " + id + " is missing");
+      }
+      scan(this::reportOwnerOfMissing);
+    }
+    checkEntries();
+    return new Verification(sound, List.copyOf(problems));
+  }
+
+  private void scan(BiConsumer<Long, byte[]> visitor) {
+    for (NavigableMap<Long, byte[]> page = page(0);
+        !page.isEmpty();
+        page = page(page.lastKey() + 1)) {
+      page.forEach(visitor);
+    }
+  }
+
+  /** In pages, so that no storage transaction stays open for long. */
+  private NavigableMap<Long, byte[]> page(long from) {
+    NavigableMap<Long, byte[]> page = new TreeMap<>();
+    AtomicLong bytes = new AtomicLong();
+    store
+        .storage()
+        .scanRecords(
+            from,
+            start.nextId(),
+            (id, stored) -> {
+              page.put(id, stored);
+              return bytes.addAndGet(stored.length) < PAGE_BYTES && page.size() < PAGE_SIZE;
+            });
+    return page;
+  }
+
+  private void check(long id, byte[] stored) {
+    if (!unseen.remove(id)) {
+      if (!doomed.contains(id)) {
+        report("object " + id + " was swept, but its record is still there");
+      }
+      return;
+    }
+    try {
+      ObjectRecord record = ObjectRecord.checked(id, stored);
+      StoredObject object = store.records().decode(record);
+      for (long target : record.references()) {
+        boolean createdSince = target >= start.nextId() || doomed.contains(target);
+        if (!readable.contains(target) && !(createdSince && object.version() > start.seq())) {
+          reportDangling(object, target);
+        }
+      }
+      sound += id == StoredObject.ROOTS_ID ? 0 : 1;
+    } catch (StorageException e) {
+      if (e.code() != ErrorCode.CORRUPT) {
+        throw e;
+      }
+      damaged.add(id);
+      report("object " + id + " is damaged: " + e.getMessage());
+    }
+  }
+
+  private void reportOwnerOfMissing(long id, byte[] stored) {
+    if (readable.contains(id) && !damaged.contains(id)) {
+      ObjectRecord record = ObjectRecord.checked(id, stored);
+      IdSet.of(record.references())
+          .intersection(unseen)
+          .forEach(target -> reportDangling(store.records().decode(record), target));
+    }
+  }
+
+  private void reportDangling(StoredObject owner, long target) {
+    if (problems.size() == Verification.MAX_PROBLEMS) {
+      return;
+    }
+    owner
+        .fields()
+        .forEach(
+            (field, value) -> {
+              if (Values.referencedIds(value).contains(target)) {
+                report(
+                    "object %d (%s) refers in %s to object %d, which does not exist"
+                        .formatted(
+                            owner.id(),
+                            StoreException.quote(owner.type()),
+                            StoreException.quote(field),
+                            target));
+              }
+            });
+  }
+
+  private void checkEntries() {
+    Entries.Pages pages = store.entries().pages("", PAGE_SIZE);
+    for (Map<String, byte[]> page = pages.next(); !page.isEmpty(); page = pages.next()) {
+      page.forEach(
+          (key, stored) -> {
+            try {
+              Entries.open(key, stored);
+            } catch (StorageException e) {
+              report(e.getMessage());
+            }
+          });
+    }
+  }
+
+  private void report(String problem) {
+    if (problems.size() < Verification.MAX_PROBLEMS) {
+      problems.add(problem);
+    }
+  }
+}

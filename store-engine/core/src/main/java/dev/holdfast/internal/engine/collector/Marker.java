@@ -1,0 +1,65 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.RecordReader;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Traces references within a set of candidates. What stays white is garbage. It needs two bitmaps
+ * and no stack, and reads in id order. For one thread at a time.
+ */
+final class Marker {
+  private final RecordReader reader;
+
+  /** Candidates that nothing is known to reach. */
+  private final IdSet white;
+
+  /** Reached, but their references are yet to be followed. */
+  private final IdSet grey = new IdSet();
+
+  private final AtomicLong marked = new AtomicLong();
+
+  Marker(IdSet candidates, RecordReader reader) {
+    this.white = candidates;
+    this.reader = reader;
+    white.expandRuns();
+  }
+
+  /** Takes these as reached, and returns whether that is news. */
+  boolean shade(IdSet ids) {
+    IdSet reached = ids.intersection(white);
+    white.removeAll(reached);
+    grey.addAll(reached);
+    return !reached.isEmpty();
+  }
+
+  /** Follows the references of at most this many objects, and returns whether more remain. */
+  boolean trace(int budget) {
+    int left = budget;
+    for (long[] ids = grey.first(left); ids.length > 0; ids = grey.first(left)) {
+      reader.forEach(ids, this::blacken);
+      left -= ids.length;
+    }
+    marked.addAndGet((long) budget - left);
+    return !grey.isEmpty();
+  }
+
+  IdSet white() {
+    return white;
+  }
+
+  /** Any thread may ask. */
+  long marked() {
+    return marked.get();
+  }
+
+  private void blacken(ObjectRecord record) {
+    grey.remove(record.id());
+    for (long target : record.references()) {
+      if (white.remove(target)) {
+        grey.add(target);
+      }
+    }
+  }
+}

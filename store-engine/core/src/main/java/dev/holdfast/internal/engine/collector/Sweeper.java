@@ -1,0 +1,86 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Population;
+import dev.holdfast.internal.engine.state.Records;
+import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+
+/**
+ * Deletes the records of doomed ids: condemned objects, and those staged by a transaction that did
+ * not commit. Which ids are doomed is durable, so it goes on after a crash. Thread-safe.
+ */
+public final class Sweeper {
+  private final Store store;
+  private final Writer writer;
+  private final CreatedObjectTable cot;
+
+  /** Guarded by the store's lock. */
+  private int holds;
+
+  private final AtomicLong swept = new AtomicLong();
+
+  Sweeper(Store store, Writer writer, CreatedObjectTable cot) {
+    this.store = store;
+    this.writer = writer;
+    this.cot = cot;
+  }
+
+  /** Runs work during which every record that is readable when it starts stays in storage. */
+  public <T> T whileHeld(Supplier<T> work) {
+    synchronized (store) {
+      holds++;
+    }
+    try {
+      return work.get();
+    } finally {
+      synchronized (store) {
+        holds--;
+      }
+    }
+  }
+
+  /** The ids that may be swept now. */
+  IdSet due() {
+    synchronized (store) {
+      IdSet doomed = store.population().doomed();
+      return holds > 0 || doomed.isEmpty() ? new IdSet() : doomed.minus(cot.staged());
+    }
+  }
+
+  /** How many records it has deleted since the store was opened. */
+  long swept() {
+    return swept.get();
+  }
+
+  /** Sweeps one batch, and completes with whether more is due. */
+  CompletableFuture<Boolean> step() {
+    return writer.submit(
+        batch -> {
+          IdSet due = due();
+          long[] ids = due.first(store.settings().stepObjects());
+          Arrays.stream(ids).forEach(batch::sweep);
+          batch.onPublish(() -> swept.addAndGet(ids.length));
+          return due.size() > ids.length;
+        });
+  }
+
+  /** The steps that drop the entries of staged commits whose objects are all swept. */
+  Steps.Step ticketSteps() {
+    return Steps.deleting(
+        store, writer, Records.TICKET_PREFIX, in -> isSwept(Records.stagedIds(in)));
+  }
+
+  private boolean isSwept(IdSet ids) {
+    synchronized (store) {
+      Population population = store.population();
+      return ids.intersection(population.readable()).isEmpty()
+          && ids.intersection(population.doomed()).isEmpty();
+    }
+  }
+}

@@ -1,0 +1,128 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongUnaryOperator;
+import java.util.function.ToLongFunction;
+
+/**
+ * An encoded object that lacks only its id and version, so that most of the work of a commit is
+ * done before it reaches the writer.
+ */
+public final class Draft {
+  private final long[] references;
+  private final byte[] body;
+
+  private Draft(long[] references, byte[] body) {
+    this.references = references;
+    this.body = body;
+  }
+
+  /** In order of occurrence. A negative one stands for an id that is not known yet. */
+  public long[] references() {
+    return references;
+  }
+
+  /** Replaces each negative reference, in place. */
+  public void resolve(LongUnaryOperator resolver) {
+    for (int i = 0; i < references.length; i++) {
+      if (references[i] < 0) {
+        references[i] = resolver.applyAsLong(references[i]);
+      }
+    }
+  }
+
+  public boolean isResolved() {
+    for (long reference : references) {
+      if (reference < 0) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** The record of an object that the commit {@code seq} writes. */
+  public ObjectRecord committed(long id, long seq) {
+    return ObjectRecord.assemble(id, seq << 1, references, body);
+  }
+
+  /** The record of an object whose commit has no number yet, only a ticket. */
+  public ObjectRecord staged(long id, long ticket) {
+    return ObjectRecord.assemble(id, ticket << 1 | 1, references, body);
+  }
+
+  public int sizeBytes() {
+    return body.length + references.length * Long.BYTES;
+  }
+
+  public ByteSink writeTo(ByteSink out) {
+    out.putUnsigned(references.length);
+    for (long reference : references) {
+      out.putSigned(reference);
+    }
+    return out.putBytes(body);
+  }
+
+  public static Draft readFrom(ByteSource in) {
+    long[] references = new long[in.nextCount()];
+    Arrays.setAll(references, i -> in.nextSigned());
+    return new Draft(references, in.nextBytes());
+  }
+
+  /** Makes drafts, reusing its buffers. Not thread-safe. */
+  public static final class Encoder {
+    private final Names names;
+    private final ToLongFunction<Value.Reference> ids;
+    private final ByteSink payload = new ByteSink(256);
+    private final ByteSink body = new ByteSink(256);
+    private final LongList references = new LongList();
+    private final List<Value.PeerRef> peerReferences = new ArrayList<>();
+    private final ValueWriter values;
+
+    /**
+     * @param ids gives the id, or a negative stand-in, for each reference; it may refuse any
+     */
+    public Encoder(Names names, ToLongFunction<Value.Reference> ids) {
+      this.names = names;
+      this.ids = ids;
+      this.values = new ValueWriter(payload, names, this::keep);
+    }
+
+    public Draft encode(String type, Map<String, Value> fields) {
+      payload.clear();
+      body.clear();
+      references.clear();
+      peerReferences.clear();
+      names.write(type, Names.Use.TYPE, payload);
+      values.writeFields(fields);
+      body.putUnsigned(peerReferences.size());
+      for (Value.PeerRef reference : peerReferences) {
+        names.write(reference.peer(), Names.Use.TYPE, body);
+        body.putUnsigned(reference.id());
+      }
+      Draft draft = new Draft(references.toArray(), body.putRaw(payload.toArray()).toArray());
+      if (draft.sizeBytes() > Limits.OBJECT_BYTES) {
+        throw new StoreException(
+            ErrorCode.TOO_LARGE,
+            "the object takes %d bytes, above the limit of %d; split it"
+                .formatted(draft.sizeBytes(), Limits.OBJECT_BYTES));
+      }
+      return draft;
+    }
+
+    private void keep(Value.Reference reference) {
+      long id = ids.applyAsLong(reference);
+      if (reference instanceof Value.PeerRef peerReference) {
+        peerReferences.add(peerReference);
+      } else {
+        references.add(id);
+      }
+    }
+  }
+}

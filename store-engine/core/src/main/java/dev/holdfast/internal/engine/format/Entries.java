@@ -1,0 +1,109 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
+import java.util.HexFormat;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The engine's own data in a storage: checksummed values under keys such as {@code name/00…2a}. */
+public final class Entries {
+  /** Sorts after every key. */
+  public static final String END = "\u007f";
+
+  private final PersistenceManager storage;
+
+  public Entries(PersistenceManager storage) {
+    this.storage = storage;
+  }
+
+  /** A key that sorts by its number. */
+  public static String key(String prefix, long number) {
+    return prefix + HexFormat.of().toHexDigits(number);
+  }
+
+  /** The number that a {@link #key} ends in. */
+  public static long number(String key) {
+    return HexFormat.fromHexDigitsToLong(key, key.length() - 2 * Long.BYTES, key.length());
+  }
+
+  /** The bytes to store for this content. */
+  public static byte[] seal(String key, ByteSink content) {
+    return content.toCheckedArray(key.hashCode());
+  }
+
+  /** The content of stored bytes. */
+  public static ByteSource open(String key, byte[] stored) {
+    ByteSource content = ByteSource.checked(stored, key.hashCode());
+    if (content == null) {
+      throw StorageException.corrupt(
+          "the entry " + StoreException.quote(key) + " fails its checksum", null);
+    }
+    return content;
+  }
+
+  public @Nullable ByteSource find(String key) {
+    byte[] stored = storage.readEntry(key);
+    return stored == null ? null : open(key, stored);
+  }
+
+  public ByteSource require(String key) {
+    ByteSource content = find(key);
+    if (content == null) {
+      throw StorageException.corrupt(
+          "the entry " + StoreException.quote(key) + " is missing", null);
+    }
+    return content;
+  }
+
+  /** Visits all entries with this prefix, in order. The visitor must not call the storage. */
+  public void forEach(String prefix, BiConsumer<String, ByteSource> visitor) {
+    storage.scanEntries(
+        prefix,
+        prefix + END,
+        (key, stored) -> {
+          visitor.accept(key, open(key, stored));
+          return true;
+        });
+  }
+
+  /**
+   * Reads the entries with this prefix a page at a time, so that any number can be gone through.
+   */
+  public Pages pages(String prefix, int pageSize) {
+    return new Pages(prefix, pageSize);
+  }
+
+  /** A place in a scan. For one thread at a time. */
+  public final class Pages {
+    private final String end;
+    private final int pageSize;
+    private String from;
+
+    private Pages(String prefix, int pageSize) {
+      this.from = prefix;
+      this.end = prefix + END;
+      this.pageSize = pageSize;
+    }
+
+    /** The next entries, as stored; empty at the end. */
+    public NavigableMap<String, byte[]> next() {
+      NavigableMap<String, byte[]> page = new TreeMap<>();
+      storage.scanEntries(
+          from,
+          end,
+          (key, stored) -> {
+            page.put(key, stored);
+            return page.size() < pageSize;
+          });
+      if (!page.isEmpty()) {
+        // No key has a character below the space.
+        from = page.lastKey() + " ";
+      }
+      return page;
+    }
+  }
+}

@@ -1,0 +1,40 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import org.jspecify.annotations.Nullable;
+
+/** What never changes in a store. Its first byte is the format version, in every format. */
+public record Header(String epoch, int partitionSize) {
+  public static final String KEY = "header";
+  public static final int FORMAT_VERSION = 1;
+
+  public static Header decode(byte[] stored) {
+    // Before the checksum, which a later format may compute differently.
+    int version = new ByteSource(stored).nextByte();
+    if (version > FORMAT_VERSION) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          "the store has format version %d, and this Holdfast reads up to %d; use a newer Holdfast"
+              .formatted(version, FORMAT_VERSION));
+    }
+    ByteSource in = Entries.open(KEY, stored);
+    in.nextByte();
+    return new Header(in.nextText(), (int) in.nextUnsigned());
+  }
+
+  public byte[] encode() {
+    return Entries.seal(
+        KEY, new ByteSink().putByte(FORMAT_VERSION).putText(epoch).putUnsigned(partitionSize));
+  }
+
+  /** Refuses a request that names another epoch. */
+  public void checkEpoch(@Nullable String named) {
+    if (named != null && !named.equals(epoch)) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "epoch %s is over: the service is in epoch \"%s\", where an id may name another object"
+              .formatted(StoreException.quote(named), epoch));
+    }
+  }
+}

@@ -1,0 +1,224 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.store.spi.StorageException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.function.LongConsumer;
+import org.roaringbitmap.IntIterator;
+import org.roaringbitmap.RoaringBitmap;
+
+/**
+ * A compressed set of object ids. Ids are dense, so one 32-bit Roaring bitmap for each 2^31 of them
+ * does without the tree that the library's 64-bit bitmaps search on every access.
+ *
+ * <p>Not thread-safe, but any number of threads may read a set that none changes.
+ */
+public final class IdSet {
+  /** Above every id that a store allocates. */
+  public static final long ID_LIMIT = 1L << 48;
+
+  private static final int SEGMENT_BITS = 31;
+  private static final long SEGMENT_SIZE = 1L << SEGMENT_BITS;
+  private static final RoaringBitmap[] NO_SEGMENTS = {};
+
+  private RoaringBitmap[] segments = NO_SEGMENTS;
+
+  public static IdSet of(long... ids) {
+    IdSet set = new IdSet();
+    for (long id : ids) {
+      set.add(id);
+    }
+    return set;
+  }
+
+  /** The ids from {@code from} up to but excluding {@code to}. */
+  public static IdSet range(long from, long to) {
+    IdSet set = new IdSet();
+    set.addRange(from, to);
+    return set;
+  }
+
+  /** Any long may be asked for. */
+  public boolean contains(long id) {
+    return id >>> SEGMENT_BITS < segments.length && segments[index(id)].contains(offset(id));
+  }
+
+  /** Returns whether the id is new. */
+  public boolean add(long id) {
+    return segmentFor(id).checkedAdd(offset(id));
+  }
+
+  /** Returns whether the id was there. */
+  public boolean remove(long id) {
+    return id >>> SEGMENT_BITS < segments.length && segments[index(id)].checkedRemove(offset(id));
+  }
+
+  public void addRange(long from, long to) {
+    for (long start = from; start < to; start = base(index(start) + 1)) {
+      segmentFor(start).add((long) offset(start), Math.min(to - base(index(start)), SEGMENT_SIZE));
+    }
+  }
+
+  public void addAll(IdSet other) {
+    for (int i = 0; i < other.segments.length; i++) {
+      segmentFor(base(i)).or(other.segments[i]);
+    }
+  }
+
+  public void removeAll(IdSet other) {
+    for (int i = 0; i < shared(other); i++) {
+      segments[i].andNot(other.segments[i]);
+    }
+  }
+
+  public IdSet intersection(IdSet other) {
+    IdSet both = new IdSet();
+    both.segments = new RoaringBitmap[shared(other)];
+    Arrays.setAll(both.segments, i -> RoaringBitmap.and(segments[i], other.segments[i]));
+    return both;
+  }
+
+  public IdSet minus(IdSet other) {
+    IdSet rest = copy();
+    rest.removeAll(other);
+    return rest;
+  }
+
+  /** The members from {@code from} up to but excluding {@code to}. */
+  public IdSet between(long from, long to) {
+    return intersection(range(from, to));
+  }
+
+  public IdSet copy() {
+    IdSet copy = new IdSet();
+    copy.segments = new RoaringBitmap[segments.length];
+    Arrays.setAll(copy.segments, i -> segments[i].clone());
+    return copy;
+  }
+
+  /** Prepares for many single removals, which are slow and take room in a run-length encoding. */
+  public void expandRuns() {
+    for (RoaringBitmap segment : segments) {
+      segment.removeRunCompression();
+    }
+  }
+
+  public void clear() {
+    segments = NO_SEGMENTS;
+  }
+
+  public boolean isEmpty() {
+    for (RoaringBitmap segment : segments) {
+      if (!segment.isEmpty()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  public long size() {
+    long size = 0;
+    for (RoaringBitmap segment : segments) {
+      size += segment.getLongCardinality();
+    }
+    return size;
+  }
+
+  /** The lowest member that is {@code from} or more, or -1. */
+  public long next(long from) {
+    for (int i = index(from); i < segments.length; i++) {
+      long found = segments[i].nextValue(i == index(from) ? offset(from) : 0);
+      if (found >= 0) {
+        return base(i) + found;
+      }
+    }
+    return -1;
+  }
+
+  /** The lowest members, at most {@code limit} of them, ascending. */
+  public long[] first(int limit) {
+    LongList ids = new LongList();
+    for (int i = 0; i < segments.length; i++) {
+      IntIterator members = segments[i].getIntIterator();
+      while (ids.size() < limit && members.hasNext()) {
+        ids.add(base(i) + members.next());
+      }
+    }
+    return ids.toArray();
+  }
+
+  public long[] toArray() {
+    return first(Integer.MAX_VALUE);
+  }
+
+  /** In ascending order. */
+  public void forEach(LongConsumer visitor) {
+    for (int i = 0; i < segments.length; i++) {
+      long base = base(i);
+      segments[i].forEach((int offset) -> visitor.accept(base + offset));
+    }
+  }
+
+  /** Visits each {@code k} for which there is a member from {@code k * size} to the next. */
+  public void forEachBlock(long size, LongConsumer visitor) {
+    for (long id = next(0); id >= 0; id = next((id / size + 1) * size)) {
+      visitor.accept(id / size);
+    }
+  }
+
+  /** Writes each segment in Roaring's portable format. */
+  public ByteSink writeTo(ByteSink out) {
+    out.putUnsigned(segments.length);
+    for (RoaringBitmap segment : segments) {
+      RoaringBitmap compact = segment.clone();
+      compact.runOptimize();
+      ByteBuffer buffer = ByteBuffer.allocate(compact.serializedSizeInBytes());
+      compact.serialize(buffer);
+      out.putBytes(buffer.array());
+    }
+    return out;
+  }
+
+  public static IdSet readFrom(ByteSource in) {
+    IdSet set = new IdSet();
+    set.segments = new RoaringBitmap[in.nextCount()];
+    for (int i = 0; i < set.segments.length; i++) {
+      ByteBuffer buffer = ByteBuffer.wrap(in.nextBytes());
+      set.segments[i] = new RoaringBitmap();
+      try {
+        set.segments[i].deserialize(buffer);
+      } catch (IOException | RuntimeException e) {
+        throw StorageException.corrupt("a stored set of ids is malformed", e);
+      }
+    }
+    return set;
+  }
+
+  private RoaringBitmap segmentFor(long id) {
+    int index = index(Objects.checkIndex(id, ID_LIMIT));
+    if (index >= segments.length) {
+      RoaringBitmap[] old = segments;
+      segments = new RoaringBitmap[index + 1];
+      Arrays.setAll(segments, i -> i < old.length ? old[i] : new RoaringBitmap());
+    }
+    return segments[index];
+  }
+
+  private int shared(IdSet other) {
+    return Math.min(segments.length, other.segments.length);
+  }
+
+  private static int index(long id) {
+    return (int) (id >>> SEGMENT_BITS);
+  }
+
+  private static int offset(long id) {
+    return (int) (id & (SEGMENT_SIZE - 1));
+  }
+
+  private static long base(int index) {
+    return (long) index << SEGMENT_BITS;
+  }
+}

@@ -1,0 +1,43 @@
+package dev.holdfast.internal.engine.format;
+
+import java.util.Arrays;
+import java.util.Objects;
+
+/** A growing list of unboxed longs. Not thread-safe. */
+public final class LongList {
+  private long[] values = new long[8];
+  private int size;
+
+  public void add(long value) {
+    if (size == values.length) {
+      values = Arrays.copyOf(values, size * 2);
+    }
+    values[size++] = value;
+  }
+
+  public long get(int index) {
+    return values[Objects.checkIndex(index, size)];
+  }
+
+  public int size() {
+    return size;
+  }
+
+  /** As {@link Arrays#binarySearch}, on a list that is sorted. */
+  public int binarySearch(long value) {
+    return Arrays.binarySearch(values, 0, size, value);
+  }
+
+  public void clear() {
+    size = 0;
+  }
+
+  public long[] toArray() {
+    return slice(0, size);
+  }
+
+  public long[] slice(int from, int to) {
+    Objects.checkFromToIndex(from, to, size);
+    return Arrays.copyOfRange(values, from, to);
+  }
+}

@@ -1,0 +1,118 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.store.spi.WriteBatch;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The dictionary that lets records hold a short code for a type or field name. It is bounded, since
+ * users' keys can be anything; a name that it does not take is spelt out. Thread-safe.
+ */
+public final class Names {
+  private static final String PREFIX = "name/";
+  private static final int CAPACITY = 1 << 15;
+  private static final int LONGEST = 200;
+
+  /** How likely a name is to be used again, which decides how full the dictionary may be for it. */
+  enum Use {
+    TYPE(CAPACITY),
+    FIELD(CAPACITY / 2),
+    MEMBER(CAPACITY / 4),
+    DATA(0);
+
+    private final int room;
+
+    Use(int room) {
+      this.room = room;
+    }
+  }
+
+  private final Map<String, Integer> codes = new ConcurrentHashMap<>();
+  private final int capacity;
+  private volatile String[] byCode = new String[16];
+  private volatile int size;
+  private int saved;
+
+  private Names(int capacity) {
+    this.capacity = capacity;
+  }
+
+  /** A dictionary that stays empty, for bytes that must be read without one. */
+  public static Names none() {
+    return new Names(0);
+  }
+
+  public static Names load(Entries entries) {
+    Names names = new Names(CAPACITY);
+    entries.forEach(
+        PREFIX,
+        (key, in) -> {
+          if (Entries.number(key) != names.size) {
+            throw ByteSource.malformed("name " + names.size + " is missing from the dictionary");
+          }
+          names.append(in.nextText());
+        });
+    names.saved = names.size;
+    return names;
+  }
+
+  /**
+   * Adds the names that are not yet durable to a batch. Only the writer calls it.
+   *
+   * @return what to run once the batch is durable
+   */
+  public Runnable saveTo(WriteBatch batch) {
+    int count = size;
+    for (int code = saved; code < count; code++) {
+      String key = Entries.key(PREFIX, code);
+      batch.putEntry(key, Entries.seal(key, new ByteSink().putText(byCode[code])));
+    }
+    return () -> saved = count;
+  }
+
+  void write(String name, Use use, ByteSink out) {
+    Integer code = codes.get(name);
+    if (code == null && hasRoom(use) && name.length() <= LONGEST) {
+      code = admit(name, use);
+    }
+    if (code == null) {
+      out.putUnsigned(0).putText(name);
+    } else {
+      out.putUnsigned(code + 1L);
+    }
+  }
+
+  String read(ByteSource in) {
+    long word = in.nextUnsigned();
+    if (word == 0) {
+      return in.nextText();
+    }
+    if (word < 0 || word > size) {
+      throw ByteSource.malformed("name " + (word - 1) + " is missing from the dictionary");
+    }
+    return byCode[(int) word - 1];
+  }
+
+  private boolean hasRoom(Use use) {
+    return size < Math.min(use.room, capacity);
+  }
+
+  private synchronized @Nullable Integer admit(String name, Use use) {
+    if (!codes.containsKey(name) && hasRoom(use)) {
+      append(name);
+    }
+    return codes.get(name);
+  }
+
+  private synchronized void append(String name) {
+    int code = size;
+    if (code == byCode.length) {
+      byCode = Arrays.copyOf(byCode, code * 2);
+    }
+    byCode[code] = name;
+    size = code + 1;
+    codes.put(name, code);
+  }
+}

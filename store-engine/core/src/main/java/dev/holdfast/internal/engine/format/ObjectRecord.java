@@ -1,0 +1,147 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.spi.StorageException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One stored version of an object, known to match its checksum. Immutable.
+ *
+ * <pre>
+ * version or ticket | references | references into peers | type | fields | CRC-32C
+ * </pre>
+ *
+ * References come first, so that the collector never decodes fields.
+ */
+public final class ObjectRecord {
+  private final long id;
+  private final byte[] bytes;
+
+  private ObjectRecord(long id, byte[] bytes) {
+    this.id = id;
+    this.bytes = bytes;
+  }
+
+  /** Takes what a storage returned for a readable object. */
+  public static ObjectRecord checked(long id, byte @Nullable [] stored) {
+    if (stored == null) {
+      throw StorageException.corrupt("the record of object " + id + " is missing", null);
+    }
+    if (ByteSource.checked(stored, id) == null) {
+      throw StorageException.corrupt("the record of object " + id + " fails its checksum", null);
+    }
+    return new ObjectRecord(id, stored);
+  }
+
+  static ObjectRecord assemble(long id, long versionWord, long[] references, byte[] body) {
+    ByteSink out = new ByteSink(body.length + 4 * references.length + 24);
+    out.putUnsigned(versionWord).putUnsigned(references.length);
+    long previous = id;
+    for (long reference : references) {
+      out.putSigned(Objects.checkIndex(reference, IdSet.ID_LIMIT) - previous);
+      previous = reference;
+    }
+    return new ObjectRecord(id, out.putRaw(body).toCheckedArray(id));
+  }
+
+  public long id() {
+    return id;
+  }
+
+  /** Not a copy. */
+  public byte[] bytes() {
+    return bytes;
+  }
+
+  /**
+   * @param seqOfTicket gives the commit that made a staged record visible
+   */
+  public long version(LongUnaryOperator seqOfTicket) {
+    long word = open().nextUnsigned();
+    return (word & 1) == 0 ? word >>> 1 : seqOfTicket.applyAsLong(word >>> 1);
+  }
+
+  /** The objects of this service that it refers to, in order, repeats included. */
+  public long[] references() {
+    return readReferences(open());
+  }
+
+  public String type(Names names) {
+    ByteSource in = open();
+    readReferences(in);
+    readPeerReferences(in, names);
+    return names.read(in);
+  }
+
+  public StoredObject decode(Names names, long version) {
+    ByteSource in = open();
+    long[] references = readReferences(in);
+    List<Value> peerReferences = readPeerReferences(in, names);
+    String type = names.read(in);
+    Map<String, Value> fields = new FieldReader(in, names, references, peerReferences).readFields();
+    return new StoredObject(id, type, version, fields);
+  }
+
+  private ByteSource open() {
+    return new ByteSource(bytes, bytes.length - Integer.BYTES);
+  }
+
+  private long[] readReferences(ByteSource in) {
+    in.nextUnsigned();
+    long[] references = new long[in.nextCount()];
+    long previous = id;
+    for (int i = 0; i < references.length; i++) {
+      previous += in.nextSigned();
+      if (previous < 0 || previous >= IdSet.ID_LIMIT) {
+        throw ByteSource.malformed("object " + id + " refers to the impossible id " + previous);
+      }
+      references[i] = previous;
+    }
+    return references;
+  }
+
+  private static List<Value> readPeerReferences(ByteSource in, Names names) {
+    int count = in.nextCount();
+    List<Value> references = count == 0 ? List.of() : new ArrayList<>(count);
+    for (int i = 0; i < count; i++) {
+      references.add(new Value.PeerRef(names.read(in), in.nextUnsigned()));
+    }
+    return references;
+  }
+
+  private static final class FieldReader extends ValueReader {
+    private final long[] references;
+    private final List<Value> peerReferences;
+    private int referencesRead;
+    private int peerReferencesRead;
+
+    FieldReader(ByteSource in, Names names, long[] references, List<Value> peerReferences) {
+      super(in, names);
+      this.references = references;
+      this.peerReferences = peerReferences;
+    }
+
+    @Override
+    Value nextReference() {
+      return new Value.Ref(references[listed(referencesRead++, references.length)]);
+    }
+
+    @Override
+    Value nextPeerReference() {
+      return peerReferences.get(listed(peerReferencesRead++, peerReferences.size()));
+    }
+
+    private static int listed(int index, int count) {
+      if (index == count) {
+        throw ByteSource.malformed("a record uses more references than it lists");
+      }
+      return index;
+    }
+  }
+}

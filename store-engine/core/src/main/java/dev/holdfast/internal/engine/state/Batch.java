@@ -1,0 +1,223 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.store.spi.WriteBatch;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The changes that reach storage in one write. Until it is published they show only here, so a
+ * batch that fails leaves no trace. Used by the writer's lane alone.
+ */
+public final class Batch {
+  /** References that an object gained. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  public record Link(long source, long[] targets) {}
+
+  /** An existing object as it was before the batch, and as the batch leaves it. */
+  record Rewrite(ObjectRecord before, long beforeVersion, ObjectRecord after) {}
+
+  private final Position start;
+  private final Entries entries;
+  private final WriteBatch writes = new WriteBatch();
+  private final Population.Change population = new Population.Change();
+  private final NavigableMap<Long, Rewrite> rewrites = new TreeMap<>();
+  private final List<Link> links = new ArrayList<>();
+  private final IdSet linkedWhileStaged = new IdSet();
+  private final IdSet cut = new IdSet();
+  private final List<Runnable> onPublish = new ArrayList<>();
+  private final List<Runnable> onDiscard = new ArrayList<>();
+  private long seq;
+  private long nextId;
+  private long recordBytes;
+
+  Batch(Position start, Entries entries) {
+    this.start = start;
+    this.entries = entries;
+    this.seq = start.seq();
+    this.nextId = start.nextId();
+  }
+
+  /** The last commit, counting those in this batch. */
+  public long seq() {
+    return seq;
+  }
+
+  /** The id that the next new object gets. */
+  public long nextId() {
+    return nextId;
+  }
+
+  /** Starts a commit that creates these objects, with the next ids, and returns its number. */
+  public long commit(List<Draft> created) {
+    seq++;
+    population.created().addRange(nextId, nextId + created.size());
+    for (Draft draft : created) {
+      put(draft.committed(nextId++, seq), draft.references());
+    }
+    return seq;
+  }
+
+  /** Replaces an object that {@code current}, at {@code version}, is the latest record of. */
+  public void rewrite(ObjectRecord current, long version, ObjectRecord next) {
+    rewrites.merge(
+        current.id(),
+        new Rewrite(current, version, next),
+        (first, last) -> new Rewrite(first.before(), first.beforeVersion(), next));
+    put(next, new long[0]);
+  }
+
+  /** The record that this batch gives an existing object, if any. */
+  public @Nullable ObjectRecord rewritten(long id) {
+    Rewrite rewrite = rewrites.get(id);
+    return rewrite == null ? null : rewrite.after();
+  }
+
+  /** Sets ids aside for a transaction, and returns the first. They are doomed until revealed. */
+  public long reserve(int count) {
+    long first = nextId;
+    nextId += count;
+    population.hidden().addRange(first, nextId);
+    return first;
+  }
+
+  /** Stores an object under a reserved id. */
+  public void stage(long id, long ticket, Draft draft) {
+    put(draft.staged(id, ticket), draft.references());
+  }
+
+  /**
+   * Makes staged objects part of the current commit.
+   *
+   * @param linked the older objects that they refer to
+   */
+  public void reveal(long ticket, IdSet staged, IdSet linked) {
+    population.revealed().addAll(staged);
+    linkedWhileStaged.addAll(linked);
+    putEntry(
+        Entries.key(Records.TICKET_PREFIX, ticket),
+        staged.writeTo(new ByteSink().putUnsigned(seq)));
+  }
+
+  public void condemn(IdSet garbage) {
+    population.hidden().addAll(garbage);
+  }
+
+  /** Deletes the record of a doomed id. */
+  public void sweep(long id) {
+    population.swept().add(id);
+    writes.deleteRecord(id);
+  }
+
+  public void putEntry(String key, ByteSink content) {
+    writes.putEntry(key, Entries.seal(key, content));
+  }
+
+  public void deleteEntry(String key) {
+    writes.deleteEntry(key);
+  }
+
+  /** An entry as this batch leaves it. */
+  public @Nullable ByteSource entry(String key) {
+    byte[] pending = writes.entries().get(key);
+    if (pending != null) {
+      return Entries.open(key, pending);
+    }
+    return writes.deletedEntries().contains(key) ? null : entries.find(key);
+  }
+
+  /** Runs under the store's lock when the batch is durable, as it becomes visible. */
+  public void onPublish(Runnable action) {
+    onPublish.add(action);
+  }
+
+  /** Runs under the store's lock when it is certain that the batch was not written. */
+  public void onDiscard(Runnable action) {
+    onDiscard.add(action);
+  }
+
+  /** For listeners: the references that its records add. */
+  public List<Link> links() {
+    return links;
+  }
+
+  /** For listeners: what the objects that it reveals refer to. */
+  public IdSet linkedWhileStaged() {
+    return linkedWhileStaged;
+  }
+
+  /** For listeners: the targets of the references that it removes. */
+  public IdSet cut() {
+    return cut;
+  }
+
+  /** For listeners: the existing objects that it changes, ascending. */
+  public Set<Long> rewrittenIds() {
+    return rewrites.keySet();
+  }
+
+  long recordBytes() {
+    return recordBytes;
+  }
+
+  boolean isEmpty() {
+    return writes.isEmpty() && end().seq() == start.seq() && population.hidden().isEmpty();
+  }
+
+  Position end() {
+    return new Position(start.batch() + 1, seq, nextId);
+  }
+
+  WriteBatch writes() {
+    return writes;
+  }
+
+  Population.Change population() {
+    return population;
+  }
+
+  Collection<Rewrite> rewrites() {
+    return rewrites.values();
+  }
+
+  List<Runnable> publishActions() {
+    return onPublish;
+  }
+
+  List<Runnable> discardActions() {
+    return onDiscard;
+  }
+
+  /** Nobody sees the versions inside a batch, so only an object's first and last are compared. */
+  void findLinksAndCuts() {
+    for (Rewrite rewrite : rewrites.values()) {
+      long[] before = rewrite.before().references();
+      long[] after = rewrite.after().references();
+      if (!Arrays.equals(before, after)) {
+        IdSet old = IdSet.of(before);
+        IdSet kept = IdSet.of(after);
+        cut.addAll(old.minus(kept));
+        links.add(new Link(rewrite.after().id(), kept.minus(old).toArray()));
+      }
+    }
+  }
+
+  private void put(ObjectRecord record, long[] linked) {
+    writes.putRecord(record.id(), record.bytes());
+    recordBytes += record.bytes().length;
+    if (linked.length > 0) {
+      links.add(new Link(record.id(), linked));
+    }
+  }
+}

@@ -1,0 +1,65 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.ServiceInfo;
+import java.nio.file.Path;
+import java.time.Duration;
+
+/**
+ * The bounds that an engine works within.
+ *
+ * @param partitionSize counts only when the store is new
+ * @param snapshotBytes the before-images kept for open snapshots, beyond which the oldest expire
+ * @param updateBytes the existing objects that one commit rewrites, and its staged updates
+ * @param keyLifetime how long an idempotency key is kept at least
+ * @param stepObjects how many objects one step of background work deals with
+ * @param scratchDirectory where large transactions keep their labels
+ */
+public record EngineSettings(
+    int partitionSize,
+    long snapshotBytes,
+    long updateBytes,
+    Duration keyLifetime,
+    int stepObjects,
+    Path scratchDirectory) {
+
+  public EngineSettings {
+    ServiceInfo.checkPartitionSize(partitionSize);
+  }
+
+  public static EngineSettings defaults(int partitionSize) {
+    long heap = Runtime.getRuntime().maxMemory();
+    return new EngineSettings(
+        partitionSize,
+        Math.min(heap / 8, 256L << 20),
+        Math.max(heap / 8, Limits.STAGED_UPDATE_BYTES),
+        Duration.ofHours(24),
+        4_096,
+        Path.of(System.getProperty("java.io.tmpdir")));
+  }
+
+  public EngineSettings withSnapshotBytes(long snapshotBytes) {
+    return new EngineSettings(
+        partitionSize, snapshotBytes, updateBytes, keyLifetime, stepObjects, scratchDirectory);
+  }
+
+  public EngineSettings withUpdateBytes(long updateBytes) {
+    return new EngineSettings(
+        partitionSize, snapshotBytes, updateBytes, keyLifetime, stepObjects, scratchDirectory);
+  }
+
+  public EngineSettings withKeyLifetime(Duration keyLifetime) {
+    return new EngineSettings(
+        partitionSize, snapshotBytes, updateBytes, keyLifetime, stepObjects, scratchDirectory);
+  }
+
+  public EngineSettings withStepObjects(int stepObjects) {
+    return new EngineSettings(
+        partitionSize, snapshotBytes, updateBytes, keyLifetime, stepObjects, scratchDirectory);
+  }
+
+  public EngineSettings withScratchDirectory(Path scratchDirectory) {
+    return new EngineSettings(
+        partitionSize, snapshotBytes, updateBytes, keyLifetime, stepObjects, scratchDirectory);
+  }
+}

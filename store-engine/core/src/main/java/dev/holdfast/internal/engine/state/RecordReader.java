@@ -1,0 +1,114 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.store.spi.PersistenceManager;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads records for one traversal, in as few storage calls as it can. It reads ahead while the ids
+ * asked for lie close together, so that a long chain costs a scan rather than a look-up per link.
+ *
+ * <p>A record may be as old as the reader, and may belong to a batch that is not yet published. Not
+ * thread-safe.
+ */
+public final class RecordReader {
+  private static final int FEWEST_PREFETCHED = 8;
+  private static final int WIDEST_WINDOW = 1_024;
+  private static final int MOST_CACHED_BYTES = 4 << 20;
+
+  private final PersistenceManager storage;
+  private final LongList cachedIds = new LongList();
+  private final List<byte[]> cached = new ArrayList<>();
+  private long cachedBytes;
+  private int cursor;
+  private int window = 1;
+  private long lastMiss = Integer.MIN_VALUE;
+
+  RecordReader(PersistenceManager storage) {
+    this.storage = storage;
+  }
+
+  /** Announces the next reads: ascending, distinct ids. */
+  public void prefetch(long[] ids) {
+    if (ids.length >= FEWEST_PREFETCHED
+        && (indexOf(ids[0]) < 0 || indexOf(ids[ids.length - 1]) < 0 || hasGaps())) {
+      forget();
+      storage.readRecords(ids, this::remember);
+    }
+  }
+
+  /** Reads ascending, distinct ids, all of which must exist. */
+  public void forEach(long[] ids, Consumer<ObjectRecord> visitor) {
+    for (int i = 0; i < ids.length; i++) {
+      if (i % WIDEST_WINDOW == 0 && ids.length >= FEWEST_PREFETCHED) {
+        prefetch(Arrays.copyOfRange(ids, i, Math.min(i + WIDEST_WINDOW, ids.length)));
+      }
+      visitor.accept(read(ids[i]));
+    }
+  }
+
+  /** A record that must exist; if it is missing or damaged, the store is corrupt. */
+  public ObjectRecord read(long id) {
+    return ObjectRecord.checked(id, find(id));
+  }
+
+  public byte @Nullable [] find(long id) {
+    int index = indexOf(id);
+    if (index < 0) {
+      load(id);
+      index = indexOf(id);
+    }
+    return index < 0 ? null : cached.get(index);
+  }
+
+  private void load(long id) {
+    boolean near = Math.abs(id - lastMiss) <= 2L * window + 2;
+    window = near ? Math.min(window * 2, WIDEST_WINDOW) : Math.max(window / 4, 1);
+    long from = id > lastMiss ? id : Math.max(id - window + 1, 0);
+    lastMiss = id;
+    forget();
+    if (window > 1) {
+      storage.scanRecords(from, from + window, this::remember);
+    }
+    if (indexOf(id) < 0) {
+      // Large records can fill the cache before a scan reaches the one that is wanted.
+      window = 1;
+      forget();
+      storage.readRecords(new long[] {id}, this::remember);
+    }
+  }
+
+  private boolean remember(long id, byte[] record) {
+    cachedIds.add(id);
+    cached.add(record);
+    cachedBytes += record.length;
+    return cachedBytes < MOST_CACHED_BYTES;
+  }
+
+  private void forget() {
+    cachedIds.clear();
+    cached.clear();
+    cachedBytes = 0;
+    cursor = 0;
+  }
+
+  private boolean hasGaps() {
+    return cachedIds.get(cached.size() - 1) - cachedIds.get(0) >= cached.size();
+  }
+
+  private int indexOf(long id) {
+    if (cursor < cached.size() && cachedIds.get(cursor) == id) {
+      return cursor++;
+    }
+    int index = cachedIds.binarySearch(id);
+    if (index >= 0) {
+      cursor = index + 1;
+    }
+    return index;
+  }
+}

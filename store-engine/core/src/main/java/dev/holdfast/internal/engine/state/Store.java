@@ -1,0 +1,215 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Holder;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.store.spi.WriteBatch;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The published state of one store: all of it is durable.
+ *
+ * <p>Its monitor is <em>the store's lock</em>. That guards this state, the open snapshots and the
+ * collector's tables, and is never held during I/O. Since only the writer's lane changes the
+ * position and the population, jobs may read those without it.
+ */
+public final class Store {
+  private static final String ROOTS_TYPE = "Roots";
+
+  private final PersistenceManager storage;
+  private final EngineSettings settings;
+  private final Surroundings surroundings;
+  private final Entries entries;
+  private final Header header;
+  private final Names names;
+  private final Records records;
+  private final Population population;
+  private final Snapshots snapshots;
+  private volatile Position position;
+  private volatile @Nullable Throwable fault;
+  private IdSet condemning = new IdSet();
+  private CompletableFuture<?> condemned = CompletableFuture.completedFuture(true);
+
+  /** Loads a store, or creates one in an empty storage. */
+  public Store(PersistenceManager storage, EngineSettings settings, Surroundings surroundings) {
+    this.storage = storage;
+    this.settings = settings;
+    this.surroundings = surroundings;
+    this.entries = new Entries(storage);
+    byte[] stored = storage.readEntry(Header.KEY);
+    this.header =
+        stored != null
+            ? Header.decode(stored)
+            : create(storage, new Header(newEpoch(surroundings), settings.partitionSize()));
+    this.position = Position.load(entries);
+    this.names = Names.load(entries);
+    this.records = new Records(storage, entries, names);
+    this.population = Population.load(entries, position.nextId());
+    this.snapshots = new Snapshots(settings.snapshotBytes());
+  }
+
+  private static String newEpoch(Surroundings surroundings) {
+    return HexFormat.of().toHexDigits(surroundings.random().nextLong());
+  }
+
+  private static Header create(PersistenceManager storage, Header header) {
+    if (!new Entries(storage).pages("", 1).next().isEmpty()
+        || new RecordReader(storage).find(StoredObject.ROOTS_ID) != null) {
+      throw StorageException.corrupt("the store holds data, but its header is missing", null);
+    }
+    Draft roots = new Draft.Encoder(Names.none(), reference -> 0).encode(ROOTS_TYPE, Map.of());
+    WriteBatch writes =
+        new WriteBatch()
+            .putEntry(Header.KEY, header.encode())
+            .putRecord(StoredObject.ROOTS_ID, roots.committed(StoredObject.ROOTS_ID, 0).bytes());
+    new Position(0, 0, StoredObject.ROOTS_ID + 1).saveTo(writes);
+    storage.write(writes);
+    return header;
+  }
+
+  public static StoreException closedException() {
+    return new StoreException(ErrorCode.UNAVAILABLE, "the service is closed");
+  }
+
+  public PersistenceManager storage() {
+    return storage;
+  }
+
+  public EngineSettings settings() {
+    return settings;
+  }
+
+  public Surroundings surroundings() {
+    return surroundings;
+  }
+
+  public Entries entries() {
+    return entries;
+  }
+
+  public Header header() {
+    return header;
+  }
+
+  public Names names() {
+    return names;
+  }
+
+  public Records records() {
+    return records;
+  }
+
+  public Population population() {
+    return population;
+  }
+
+  public Snapshots snapshots() {
+    return snapshots;
+  }
+
+  public Position position() {
+    return position;
+  }
+
+  /** Opens a view of the latest state, which the caller closes. */
+  public synchronized View view(Holder holder) {
+    checkSound();
+    return snapshots.open(this, position, holder);
+  }
+
+  /**
+   * Runs an action under the lock, at a moment when none of these ids is between being condemned
+   * and that being durable. So checking that an object is readable and holding it are one step.
+   */
+  public void whenDecided(long[] ids, Runnable action) {
+    while (true) {
+      CompletableFuture<?> decision;
+      synchronized (this) {
+        if (condemning.isEmpty() || Arrays.stream(ids).noneMatch(condemning::contains)) {
+          action.run();
+          return;
+        }
+        decision = condemned;
+      }
+      if (decision.isDone()) {
+        throw new StoreException(
+            ErrorCode.UNAVAILABLE, "the storage failed while this object was being collected");
+      }
+      surroundings.scheduler().await(decision);
+    }
+  }
+
+  /**
+   * Condemns garbage in a batch. The caller has held the lock since it last looked at the roots.
+   *
+   * @param answered completes when the writer has answered for the batch
+   */
+  public synchronized void condemn(IdSet garbage, Batch batch, CompletableFuture<?> answered) {
+    condemning = garbage;
+    condemned = answered;
+    batch.condemn(garbage);
+    batch.onPublish(this::endCondemning);
+    batch.onDiscard(this::endCondemning);
+  }
+
+  private void endCondemning() {
+    condemning = new IdSet();
+  }
+
+  /** Refuses all work once memory may differ from storage. */
+  public void checkSound() {
+    if (fault != null) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          "the service stopped after an internal error and must be restarted: " + fault,
+          fault);
+    }
+  }
+
+  /** Completes a batch for writing. From here on, readers can meet its records. */
+  void seal(Batch batch) {
+    population.save(batch.population(), batch.nextId(), batch.writes());
+    batch.end().saveTo(batch.writes());
+    batch.onPublish(names.saveTo(batch.writes()));
+    synchronized (this) {
+      snapshots.beforeWrite(batch.rewrites());
+    }
+  }
+
+  synchronized void publish(Batch batch, List<BatchListener> listeners) {
+    try {
+      position = batch.end();
+      population.apply(batch.population());
+      snapshots.afterWrite();
+      snapshots.expireOldest();
+      batch.publishActions().forEach(Runnable::run);
+      listeners.forEach(listener -> listener.published(batch));
+    } catch (RuntimeException | Error e) {
+      fault = e;
+      throw e;
+    }
+  }
+
+  synchronized void publishUnwritten(Batch batch) {
+    batch.publishActions().forEach(Runnable::run);
+  }
+
+  synchronized void discard(Batch batch) {
+    // A reader may have met one of its records, and still needs the real one.
+    snapshots.afterWrite();
+    batch.discardActions().forEach(Runnable::run);
+  }
+}

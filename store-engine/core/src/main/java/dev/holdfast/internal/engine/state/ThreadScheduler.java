@@ -1,0 +1,72 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.store.spi.Scheduler;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/** One daemon thread for each lane that has work. */
+final class ThreadScheduler implements Scheduler {
+  private static final System.Logger LOG = System.getLogger(ThreadScheduler.class.getName());
+
+  private final List<ScheduledThreadPoolExecutor> executors = new CopyOnWriteArrayList<>();
+  private volatile boolean closed;
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // run() reports what a task throws
+  public Lane lane(String name) {
+    ScheduledThreadPoolExecutor executor =
+        new ScheduledThreadPoolExecutor(
+            1,
+            task -> {
+              Thread thread = new Thread(task, "holdfast-" + name);
+              thread.setDaemon(true);
+              return thread;
+            },
+            new ThreadPoolExecutor.DiscardPolicy());
+    executor.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
+    executor.setKeepAliveTime(1, TimeUnit.MINUTES);
+    executor.allowCoreThreadTimeOut(true);
+    executors.add(executor);
+    return (delay, task) ->
+        executor.schedule(() -> run(task), delay.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  private void run(Runnable task) {
+    try {
+      if (!closed) {
+        task.run();
+      }
+    } catch (RuntimeException | Error e) {
+      LOG.log(System.Logger.Level.ERROR, "a background task failed", e);
+    }
+  }
+
+  @Override
+  public void await(CompletableFuture<?> future) {
+    future.handle((result, failure) -> true).join();
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    executors.forEach(ScheduledThreadPoolExecutor::shutdown);
+    boolean interrupted = false;
+    for (ScheduledThreadPoolExecutor executor : executors) {
+      // The storage closes next, so a running task must end first, interrupt or not.
+      while (!executor.isTerminated()) {
+        try {
+          executor.awaitTermination(1, TimeUnit.MINUTES);
+        } catch (InterruptedException e) {
+          interrupted = true;
+        }
+      }
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,122 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Holder;
+import dev.holdfast.store.StoreException;
+import java.util.function.ObjLongConsumer;
+
+/**
+ * The store as of one commit. While it is open, the collector keeps what the roots and its pinned
+ * objects reached then. For one thread at a time.
+ */
+public final class View implements AutoCloseable {
+  private final Store store;
+  private final Position position;
+  private final long seq;
+  private final Holder holder;
+  private final RecordReader reader;
+
+  /** Guarded by the store's lock. */
+  private final IdSet pinned = new IdSet();
+
+  private volatile boolean closed;
+
+  View(Store store, Position position, Holder holder) {
+    this.position = position;
+    this.store = store;
+    this.seq = position.seq();
+    this.holder = holder;
+    this.reader = store.records().reader();
+  }
+
+  public long seq() {
+    return seq;
+  }
+
+  public Holder holder() {
+    return holder;
+  }
+
+  /** Not a copy; read it under the store's lock. */
+  public IdSet pinned() {
+    return pinned;
+  }
+
+  /** Another view of the same commit, for another thread. Any thread may call it. */
+  public View share() {
+    synchronized (store) {
+      checkOpen();
+      return store.snapshots().open(store, position, holder);
+    }
+  }
+
+  /** Makes objects safe to read, also unreachable ones. One that is gone is not found. */
+  public void pin(long[] ids) {
+    store.whenDecided(
+        ids,
+        () -> {
+          for (long id : ids) {
+            if (!store.population().readable().contains(id)) {
+              throw notFound(id);
+            }
+            if (id >= position.nextId()) {
+              throw createdLater(id);
+            }
+            pinned.add(id);
+          }
+        });
+  }
+
+  /** Announces the next reads: ascending, distinct ids. */
+  public void prefetch(long[] ids) {
+    reader.prefetch(ids);
+  }
+
+  /** An object that is pinned, or that one read from this view refers to. */
+  public ObjectRecord read(long id) {
+    checkOpen();
+    ObjectRecord latest = reader.read(id);
+    if (store.records().version(latest) <= seq) {
+      return latest;
+    }
+    synchronized (store) {
+      checkOpen();
+      ObjectRecord image = store.snapshots().imageOf(id, seq);
+      if (image == null) {
+        throw createdLater(id);
+      }
+      return image;
+    }
+  }
+
+  /** For ascending, distinct ids. A type never changes, so this needs no before-image. */
+  public void forEachType(long[] ids, ObjLongConsumer<String> visitor) {
+    reader.forEach(ids, record -> visitor.accept(store.records().type(record), record.id()));
+  }
+
+  @Override
+  public void close() {
+    synchronized (store) {
+      closed = true;
+      store.snapshots().close(this);
+    }
+  }
+
+  public static StoreException notFound(long id) {
+    return new StoreException(
+        ErrorCode.NOT_FOUND, "object " + id + " was collected or never existed");
+  }
+
+  private StoreException createdLater(long id) {
+    return new StoreException(
+        ErrorCode.NOT_FOUND, "object " + id + " was created after the snapshot of seq " + seq);
+  }
+
+  private void checkOpen() {
+    if (closed) {
+      throw new StoreException(ErrorCode.EXPIRED, "the snapshot of seq " + seq + " is closed");
+    }
+  }
+}

@@ -1,0 +1,239 @@
+package dev.holdfast.internal.engine.state;
+
+import static java.lang.System.Logger.Level.WARNING;
+
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.Scheduler;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one place where a store changes. It validates the jobs that wait, in order, writes them as
+ * one batch, publishes the batch, and only then answers. The three are separate steps on its lane,
+ * so that a simulation can run anything between them.
+ *
+ * <p>Thread-safe.
+ */
+public final class Writer {
+  private static final System.Logger LOG = System.getLogger(Writer.class.getName());
+  private static final long FULL_BATCH_BYTES = 8 << 20;
+  private static final Duration RECOVERY_INTERVAL = Duration.ofSeconds(1);
+
+  /** A change. It refuses by throwing a {@link StoreException} before it touches the batch. */
+  @FunctionalInterface
+  public interface Job<T> {
+    T addTo(Batch batch);
+  }
+
+  private final Store store;
+  private final Scheduler.Lane lane;
+  private final List<BatchListener> listeners = new CopyOnWriteArrayList<>();
+
+  // Guarded by this.
+  private final Deque<Request<?>> waiting = new ArrayDeque<>();
+  private boolean running;
+  private boolean closed;
+
+  /** A batch whose write failed and whose fate is unknown. Nothing is written until it is known. */
+  private @Nullable Batch unsettled;
+
+  public Writer(Store store) {
+    this.store = store;
+    this.lane = store.surroundings().scheduler().lane("writer");
+  }
+
+  public void listen(BatchListener listener) {
+    listeners.add(listener);
+  }
+
+  /** Completes when the job's batch is durable and visible. */
+  public <T> CompletableFuture<T> submit(Job<T> job) {
+    return enqueue(new Request<>(job, false));
+  }
+
+  /** As {@link #submit}, in a batch of its own: all earlier jobs are visible when it runs. */
+  public <T> CompletableFuture<T> submitAlone(Job<T> job) {
+    return enqueue(new Request<>(job, true));
+  }
+
+  /** Refuses new jobs, and completes when those accepted are done. */
+  public synchronized CompletableFuture<?> close() {
+    CompletableFuture<?> drained = submitAlone(batch -> true);
+    closed = true;
+    return drained;
+  }
+
+  private synchronized <T> CompletableFuture<T> enqueue(Request<T> request) {
+    if (closed) {
+      return CompletableFuture.failedFuture(Store.closedException());
+    }
+    waiting.add(request);
+    if (!running) {
+      running = true;
+      lane.execute(this::validate);
+    }
+    return request.answer;
+  }
+
+  private void validate() {
+    List<Request<?>> group = new ArrayList<>();
+    try {
+      settle();
+    } catch (RuntimeException | Error e) {
+      takeAll(group);
+      finish(group, stillDown(e));
+      return;
+    }
+    Batch batch = new Batch(store.position(), store.entries());
+    try {
+      while (batch.recordBytes() < FULL_BATCH_BYTES && takeNext(group)) {
+        group.get(group.size() - 1).addTo(batch);
+      }
+      if (batch.isEmpty()) {
+        store.publishUnwritten(batch);
+        finish(group, null);
+        return;
+      }
+      batch.findLinksAndCuts();
+      listeners.forEach(listener -> listener.beforeWrite(batch));
+      store.seal(batch);
+    } catch (RuntimeException | Error e) {
+      // The batch may hold half of a job, so none of it is written.
+      store.discard(batch);
+      finish(group, Surroundings.failure(e));
+      return;
+    }
+    lane.execute(() -> write(batch, group));
+  }
+
+  private void write(Batch batch, List<Request<?>> group) {
+    try {
+      store.storage().write(batch.writes());
+    } catch (RuntimeException | Error e) {
+      finish(group, recoverFrom(Surroundings.failure(e), batch));
+      return;
+    }
+    lane.execute(
+        () -> {
+          try {
+            store.publish(batch, listeners);
+          } catch (RuntimeException | Error e) {
+            finish(group, new OutcomeUnknownException("the service stopped: " + e, e));
+            return;
+          }
+          finish(group, null);
+        });
+  }
+
+  /** Returns what to tell the batch's clients, or null if it was written after all. */
+  private @Nullable StoreException recoverFrom(StoreException failure, Batch batch) {
+    LOG.log(WARNING, () -> "a write failed: " + failure.getMessage());
+    unsettled = batch;
+    synchronized (store) {
+      listeners.forEach(BatchListener::writeFailed);
+    }
+    try {
+      return settle() ? null : failure;
+    } catch (RuntimeException | Error e) {
+      lane.schedule(RECOVERY_INTERVAL, this::retryRecovery);
+      return new OutcomeUnknownException(
+          "the storage failed during a write, which may or may not have happened: "
+              + failure.getMessage(),
+          failure);
+    }
+  }
+
+  /** Finds out what became of the unsettled batch, and returns whether it was written. */
+  private boolean settle() {
+    store.checkSound();
+    Batch batch = unsettled;
+    if (batch == null) {
+      return false;
+    }
+    store.storage().recover();
+    boolean written = Position.load(store.entries()).equals(batch.end());
+    unsettled = null;
+    if (written) {
+      store.publish(batch, listeners);
+    } else {
+      store.discard(batch);
+    }
+    return written;
+  }
+
+  /** Without this, a store that is only read would stay down. */
+  @SuppressWarnings("FutureReturnValueIgnored") // the outcome shows in unsettled
+  private void retryRecovery() {
+    if (unsettled != null) {
+      submitAlone(batch -> true)
+          .whenComplete((done, failure) -> lane.schedule(RECOVERY_INTERVAL, this::retryRecovery));
+    }
+  }
+
+  private static StoreException stillDown(Throwable thrown) {
+    StoreException cause = Surroundings.failure(thrown);
+    return new StoreException(
+        cause.code(), "nothing can be written for now: " + cause.getMessage(), cause);
+  }
+
+  private synchronized boolean takeNext(List<Request<?>> group) {
+    Request<?> next = waiting.peek();
+    if (next == null || (!group.isEmpty() && (next.alone || group.get(0).alone))) {
+      return false;
+    }
+    return group.add(waiting.remove());
+  }
+
+  private synchronized void takeAll(List<Request<?>> group) {
+    group.addAll(waiting);
+    waiting.clear();
+  }
+
+  private void finish(List<Request<?>> group, @Nullable StoreException failure) {
+    group.forEach(request -> request.answer(failure));
+    synchronized (this) {
+      running = !waiting.isEmpty();
+      if (running) {
+        lane.execute(this::validate);
+      }
+    }
+  }
+
+  /** Even a refusal waits for its batch, since it may rest on an earlier job in it. */
+  private static final class Request<T> {
+    private final Job<T> job;
+    private final boolean alone;
+    private final CompletableFuture<T> answer = new CompletableFuture<>();
+    private @Nullable T result;
+    private @Nullable StoreException refusal;
+
+    Request(Job<T> job, boolean alone) {
+      this.job = job;
+      this.alone = alone;
+    }
+
+    void addTo(Batch batch) {
+      try {
+        result = job.addTo(batch);
+      } catch (StoreException e) {
+        refusal = e;
+      }
+    }
+
+    void answer(@Nullable StoreException batchFailure) {
+      StoreException failure = batchFailure != null ? batchFailure : refusal;
+      if (failure == null) {
+        answer.complete(result);
+      } else {
+        answer.completeExceptionally(failure);
+      }
+    }
+  }
+}

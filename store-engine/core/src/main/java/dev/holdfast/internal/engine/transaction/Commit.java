@@ -1,0 +1,80 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Population;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CommitResult;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** One commit, as the writer's job: it makes every check before it changes the batch. */
+final class Commit implements Writer.Job<CommitResult> {
+  private final Store store;
+  private final PreparedChanges last;
+  private final Staging staging;
+  private final @Nullable IdempotencyKey key;
+  private final OptionalLong lastStagedAt;
+
+  /**
+   * @param last the changes that came with the request to commit
+   * @param staging what came before; all labels are defined in one or the other
+   * @param lastStagedAt the first id of the last request's objects, if they had to be staged too
+   */
+  Commit(
+      Store store,
+      PreparedChanges last,
+      Staging staging,
+      OptionalLong lastStagedAt,
+      @Nullable IdempotencyKey key) {
+    this.store = store;
+    this.last = last;
+    this.staging = staging;
+    this.lastStagedAt = lastStagedAt;
+    this.key = key;
+  }
+
+  @Override
+  public CommitResult addTo(Batch batch) {
+    CommitResult earlier = key == null ? null : key.recall(batch, last);
+    if (earlier != null) {
+      return earlier;
+    }
+    checkExistence();
+    long firstId = lastStagedAt.orElse(batch.nextId());
+    List<Draft> created = lastStagedAt.isPresent() ? List.of() : last.drafts();
+    List<ChangeSet> parts = new ArrayList<>(staging.parts());
+    parts.add(last.changes());
+    Rewrites rewrites =
+        new Rewrites(store, batch, parts, staging.ids(), label -> idOf(label, firstId));
+
+    if (!created.isEmpty() || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
+      if (!created.isEmpty()) {
+        last.resolve(firstId, staging.idsOf(last.mentions()));
+      }
+      rewrites.addTo(batch.commit(created));
+      staging.reveal(batch);
+    }
+    CommitResult result = new CommitResult(batch.seq(), last.ids(firstId), OptionalLong.empty());
+    if (key != null) {
+      key.remember(batch, result, firstId, store.surroundings().clock().millis());
+    }
+    return result;
+  }
+
+  /** With the shading that follows at publication, this is what makes relinking safe. */
+  private void checkExistence() {
+    Population population = store.population();
+    staging.checkExist(last.named(), population);
+    staging.checkIntact(population);
+  }
+
+  private long idOf(String label, long firstId) {
+    int position = last.positionOf(label);
+    return position >= 0 ? firstId + position : staging.idOf(label);
+  }
+}

@@ -1,0 +1,99 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.ValueWriter;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Condition;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.Value;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.function.Consumer;
+
+/**
+ * A digest of what a commit changes. It leaves out the replica and epoch, so that a client that had
+ * to register again can still repeat its commit.
+ */
+final class Fingerprint {
+  private static final int BYTES = 16;
+  private static final int BUFFERED_BYTES = 1 << 16;
+
+  private final MessageDigest digest = sha256();
+  private final ByteSink out = new ByteSink(256);
+  private final ValueWriter values = new ValueWriter(out, Names.none(), this::add);
+
+  private Fingerprint() {}
+
+  static byte[] of(String transaction, ChangeSet changes) {
+    Fingerprint fingerprint = new Fingerprint();
+    fingerprint.out.putText(transaction);
+    fingerprint.addAll(changes.create(), fingerprint::add);
+    fingerprint.addAll(changes.update(), fingerprint::add);
+    fingerprint.addAll(changes.read(), fingerprint::add);
+    fingerprint.values.writeFields(changes.roots());
+    return Arrays.copyOf(fingerprint.digest.digest(fingerprint.out.toArray()), BYTES);
+  }
+
+  static MessageDigest sha256() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every JVM has SHA-256", e);
+    }
+  }
+
+  private <T> void addAll(Collection<T> items, Consumer<T> adder) {
+    out.putUnsigned(items.size());
+    for (T item : items) {
+      adder.accept(item);
+      if (out.size() > BUFFERED_BYTES) {
+        digest.update(out.toArray());
+        out.clear();
+      }
+    }
+  }
+
+  private void add(NewObject object) {
+    out.putText(object.label()).putText(object.type());
+    values.writeFields(object.fields());
+  }
+
+  private void add(Update update) {
+    out.putSigned(update.id());
+    if (update.condition() instanceof Condition.Version version) {
+      out.putByte(0).putSigned(version.version());
+    } else {
+      out.putByte(1);
+      values.writeFields(((Condition.Expect) update.condition()).fields());
+    }
+    values.writeFields(update.set());
+    addAll(update.unset(), out::putText);
+    addAll(
+        update.append().entrySet(), each -> add(each.getKey(), new Value.Array(each.getValue())));
+    addAll(update.increment().entrySet(), each -> add(each.getKey(), Value.of(each.getValue())));
+  }
+
+  private void add(String field, Value value) {
+    out.putText(field);
+    values.write(value);
+  }
+
+  private void add(ObjectVersion read) {
+    out.putSigned(read.id()).putSigned(read.version());
+  }
+
+  private void add(Value.Reference reference) {
+    if (reference instanceof Value.NewRef newRef) {
+      out.putByte(0).putText(newRef.label());
+    } else if (reference instanceof Value.PeerRef peerRef) {
+      out.putText(peerRef.peer()).putSigned(peerRef.id());
+    } else {
+      out.putByte(1).putSigned(((Value.Ref) reference).id());
+    }
+  }
+}

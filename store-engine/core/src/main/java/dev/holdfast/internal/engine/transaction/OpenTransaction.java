@@ -1,0 +1,84 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.store.spi.Scheduler;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** A transaction's lease, and whose turn it is to use it. Thread-safe. */
+final class OpenTransaction {
+  private final String id;
+  private final View view;
+  private final Staging staging;
+  private final long leaseMillis;
+
+  // Guarded by this.
+  private long endsAtMillis;
+  private @Nullable CompletableFuture<?> turn;
+  private boolean ended;
+
+  OpenTransaction(String id, View view, Staging staging, Duration lease, long nowMillis) {
+    this.id = id;
+    this.view = view;
+    this.staging = staging;
+    this.leaseMillis = lease.toMillis();
+    this.endsAtMillis = nowMillis + leaseMillis;
+  }
+
+  String id() {
+    return id;
+  }
+
+  View view() {
+    return view;
+  }
+
+  Staging staging() {
+    return staging;
+  }
+
+  synchronized void renew(long nowMillis) {
+    endsAtMillis = nowMillis + leaseMillis;
+  }
+
+  /** Waits until no other call stages, commits or rolls back. False if it has ended by then. */
+  boolean takeTurn(Scheduler scheduler) {
+    while (true) {
+      CompletableFuture<?> other;
+      synchronized (this) {
+        if (ended) {
+          return false;
+        }
+        if (turn == null) {
+          turn = new CompletableFuture<>();
+          return true;
+        }
+        other = turn;
+      }
+      scheduler.await(other);
+    }
+  }
+
+  /** Takes the turn if nobody has it and the lease has run out. */
+  synchronized boolean takeTurnIfOverdue(long nowMillis) {
+    boolean overdue = !ended && turn == null && nowMillis >= endsAtMillis;
+    if (overdue) {
+      turn = new CompletableFuture<>();
+    }
+    return overdue;
+  }
+
+  /** Called by whoever has the turn, before giving it up. */
+  synchronized void end() {
+    ended = true;
+  }
+
+  synchronized void endTurn(long nowMillis) {
+    renew(nowMillis);
+    CompletableFuture<?> over = Objects.requireNonNull(turn);
+    turn = null;
+    over.complete(null);
+  }
+}

@@ -1,0 +1,212 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.ValueWriter;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Condition;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.LabelException;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongUnaryOperator;
+
+/**
+ * A change set that is checked and encoded as far as it can be without the store, on the client's
+ * thread.
+ *
+ * <p>Its labels are numbered: first those that it creates, in order, then those that it only
+ * mentions. In a draft, {@code ~number} stands for the label's id.
+ */
+final class PreparedChanges {
+  // Estimates of the heap that staged updates take.
+  private static final int READ_BYTES = 40;
+  private static final int UPDATE_BYTES = 256;
+  private static final int HEAP_PER_STORED_BYTE = 4;
+
+  private final ChangeSet changes;
+  private final Map<String, Integer> numbers;
+  private final List<Mention> mentions = new ArrayList<>();
+  private final List<Draft> drafts;
+  private final LongList linked = new LongList();
+  private final ByteSink updateValues = new ByteSink();
+  private final ValueWriter updateChecker = new ValueWriter(updateValues, Names.none(), this::idOf);
+  private long line;
+  private long updateBytes;
+
+  /** The first use of a label that the change set does not create. */
+  record Mention(String label, long line) {
+    LabelException undefined() {
+      return new LabelException(LabelException.Problem.UNDEFINED, label, line);
+    }
+  }
+
+  PreparedChanges(ChangeSet changes, Names names) {
+    this.changes = changes;
+    this.numbers = new HashMap<>(changes.create().size() * 4 / 3 + 1);
+    this.drafts = new ArrayList<>(changes.create().size());
+    for (NewObject object : changes.create()) {
+      if (numbers.putIfAbsent(object.label(), numbers.size()) != null) {
+        throw repeated(object);
+      }
+    }
+    if (!changes.create().isEmpty()) {
+      Draft.Encoder encoder = new Draft.Encoder(names, this::idOf);
+      changes.create().forEach(object -> drafts.add(encode(object, encoder)));
+    }
+    line = 0;
+    changes.update().forEach(this::check);
+    changes.roots().values().forEach(this::check);
+    updateBytes += (long) changes.read().size() * READ_BYTES;
+  }
+
+  static LabelException repeated(NewObject object) {
+    return new LabelException(LabelException.Problem.REPEATED, object.label(), object.line());
+  }
+
+  /** A refusal, with the place that caused it. */
+  static StoreException at(String place, StoreException refusal) {
+    return new StoreException(refusal.code(), place + ": " + refusal.getMessage(), refusal);
+  }
+
+  static String checkName(String what, String name) {
+    if (name.isEmpty()) {
+      throw StoreException.invalid("the " + what + " is empty");
+    }
+    if (name.length() > Limits.NAME_LENGTH) {
+      throw new StoreException(
+          ErrorCode.TOO_LARGE,
+          "the %s is longer than the limit of %d characters".formatted(what, Limits.NAME_LENGTH));
+    }
+    return name;
+  }
+
+  ChangeSet changes() {
+    return changes;
+  }
+
+  List<Draft> drafts() {
+    return drafts;
+  }
+
+  List<Mention> mentions() {
+    return mentions;
+  }
+
+  /** The existing objects that its values refer to. */
+  long[] linked() {
+    return linked.toArray();
+  }
+
+  /** The existing objects that it refers to, updates or read. */
+  long[] named() {
+    long[] named =
+        Arrays.copyOf(linked(), linked.size() + changes.update().size() + changes.read().size());
+    int next = linked.size();
+    for (Update update : changes.update()) {
+      named[next++] = update.id();
+    }
+    for (ObjectVersion read : changes.read()) {
+      named[next++] = read.id();
+    }
+    return named;
+  }
+
+  /** The heap that its updates, reads and roots take while they wait for a commit. */
+  long updateBytes() {
+    return updateBytes;
+  }
+
+  /** The position of a label among the objects created, or -1. */
+  int positionOf(String label) {
+    int number = numbers.getOrDefault(label, -1);
+    return number < drafts.size() ? number : -1;
+  }
+
+  /**
+   * Puts ids in place of labels in the drafts.
+   *
+   * @param mentioned what each of {@link #mentions} stands for
+   */
+  void resolve(long firstId, long[] mentioned) {
+    int created = drafts.size();
+    LongUnaryOperator resolver =
+        standIn -> ~standIn < created ? firstId + ~standIn : mentioned[(int) ~standIn - created];
+    drafts.forEach(draft -> draft.resolve(resolver));
+  }
+
+  /** The answer's ids, if the first object created got {@code firstId}. */
+  Map<String, Long> ids(long firstId) {
+    String[] labels = new String[drafts.size()];
+    Arrays.setAll(labels, i -> changes.create().get(i).label());
+    return new CreatedIds(labels, numbers, firstId);
+  }
+
+  private Draft encode(NewObject object, Draft.Encoder encoder) {
+    line = object.line();
+    try {
+      checkName("label", object.label());
+      return encoder.encode(checkName("type", object.type()), object.fields());
+    } catch (StoreException e) {
+      throw at(line > 0 ? "line " + line : StoreException.quote("new:" + object.label()), e);
+    }
+  }
+
+  private void check(Update update) {
+    try {
+      update.set().values().forEach(this::check);
+      update.append().values().forEach(elements -> check(new Value.Array(elements)));
+      update.increment().values().forEach(amount -> check(Value.of(amount)));
+      if (update.condition() instanceof Condition.Expect expect) {
+        // What is only compared is no link, and need not exist.
+        updateValues.clear();
+        new ValueWriter(updateValues, Names.none(), reference -> {}).writeFields(expect.fields());
+        updateBytes += (long) updateValues.size() * HEAP_PER_STORED_BYTE;
+      }
+      updateBytes += UPDATE_BYTES;
+    } catch (StoreException e) {
+      throw at("update of object " + update.id(), e);
+    }
+  }
+
+  private void check(Value value) {
+    updateValues.clear();
+    updateChecker.write(value);
+    updateBytes += (long) updateValues.size() * HEAP_PER_STORED_BYTE;
+  }
+
+  private long idOf(Value.Reference reference) {
+    if (reference instanceof Value.NewRef newRef) {
+      Integer number = numbers.get(newRef.label());
+      if (number == null) {
+        number = numbers.size();
+        numbers.put(checkName("label", newRef.label()), number);
+        mentions.add(new Mention(newRef.label(), line));
+      }
+      return ~(long) number;
+    }
+    if (reference instanceof Value.PeerRef peerRef) {
+      throw StoreException.invalid(
+          "reference into " + StoreException.quote(peerRef.peer()) + ", which is no known peer");
+    }
+    long id = ((Value.Ref) reference).id();
+    if (id <= StoredObject.ROOTS_ID) {
+      throw StoreException.invalid(
+          "reference to object " + id + "; ids start at 1, and object 0 only holds the roots");
+    }
+    linked.add(id);
+    return id;
+  }
+}

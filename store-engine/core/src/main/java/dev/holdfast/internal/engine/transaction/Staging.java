@@ -1,0 +1,217 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Population;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.ObjectGoneException;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * What one transaction has staged: objects in storage, their labels, and the updates that wait for
+ * the commit. Its owner calls it from one thread at a time; its sets of ids change under the
+ * store's lock, because the collector reads them.
+ */
+final class Staging implements AutoCloseable {
+  private final Store store;
+  private final Writer writer;
+  private final IdSet ids = new IdSet();
+  private final IdSet held = new IdSet();
+  private final IdSet linked = new IdSet();
+  private final List<ChangeSet> parts = new ArrayList<>();
+  private final LabelTable labels;
+  private final Spool spool;
+  private long updateBytes;
+
+  Staging(Store store, Writer writer, long seed) {
+    this.store = store;
+    this.writer = writer;
+    this.labels = new LabelTable(store.settings().scratchDirectory(), seed);
+    this.spool = new Spool(store.settings().scratchDirectory());
+  }
+
+  /** The staged objects. */
+  IdSet ids() {
+    return ids;
+  }
+
+  /** The existing objects that the transaction named or fetched. */
+  IdSet held() {
+    return held;
+  }
+
+  /** The staged change sets, without their new objects. */
+  List<ChangeSet> parts() {
+    return parts;
+  }
+
+  long idOf(String label) {
+    return labels.idOf(label);
+  }
+
+  long[] idsOf(List<PreparedChanges.Mention> mentions) {
+    return mentions.stream().mapToLong(mention -> idOf(mention.label())).toArray();
+  }
+
+  /** Whether some staged objects still wait for the id of a label. */
+  boolean hasWaiting() {
+    return !spool.isEmpty();
+  }
+
+  /** Refuses changes that do not fit what is staged. */
+  void admit(PreparedChanges changes) {
+    for (NewObject object : changes.changes().create()) {
+      if (labels.idOf(object.label()) != LabelTable.UNDEFINED) {
+        throw PreparedChanges.repeated(object);
+      }
+    }
+    if (!parts.isEmpty() && updateBytes + changes.updateBytes() > store.settings().updateBytes()) {
+      throw new StoreException(
+          ErrorCode.TOO_LARGE,
+          "the updates and reads of one transaction pass the limit of %d bytes; split it"
+              .formatted(store.settings().updateBytes()));
+    }
+  }
+
+  /** Checks that the objects that changes name exist, and keeps them until the transaction ends. */
+  void hold(PreparedChanges changes) {
+    long[] named = changes.named();
+    store.whenDecided(
+        named,
+        () -> {
+          checkExist(named, store.population());
+          Arrays.stream(named).forEach(held::add);
+        });
+  }
+
+  void checkExist(long[] named, Population population) {
+    for (long id : named) {
+      if (!population.readable().contains(id) && !ids.contains(id)) {
+        throw new ObjectGoneException(id);
+      }
+    }
+  }
+
+  /**
+   * The collector keeps what a transaction holds; this keeps the store closed even if it did not.
+   */
+  void checkIntact(Population population) {
+    IdSet lost = ids.minus(population.doomed());
+    lost.addAll(held.minus(ids).minus(population.readable()));
+    if (!lost.isEmpty()) {
+      throw new ObjectGoneException(lost.next(0));
+    }
+  }
+
+  /** Refuses a commit with these last changes if it would leave a label undefined. */
+  void checkLabels(PreparedChanges last) {
+    long undefined = labels.undefined();
+    if (undefined > 0
+        && undefined
+            > last.changes().create().stream().filter(it -> labels.find(it.label()) >= 0).count()) {
+      throw labels.firstUndefined(label -> last.positionOf(label) < 0).undefined();
+    }
+    for (PreparedChanges.Mention mention : last.mentions()) {
+      if (labels.idOf(mention.label()) == LabelTable.UNDEFINED) {
+        throw mention.undefined();
+      }
+    }
+  }
+
+  /** Keeps the updates, reads and roots of changes for the commit. */
+  void keepUpdates(PreparedChanges prepared) {
+    ChangeSet changes = prepared.changes();
+    if (prepared.updateBytes() > 0) {
+      parts.add(
+          new ChangeSet(List.of(), changes.update(), changes.read(), changes.roots(), null, null));
+      updateBytes += prepared.updateBytes();
+    }
+  }
+
+  /** Stores the new objects of changes that were admitted and held, and returns the first id. */
+  long store(PreparedChanges changes) {
+    Arrays.stream(changes.linked()).forEach(linked::add);
+    long[] mentioned = changes.mentions().stream().mapToLong(this::idOrStandIn).toArray();
+    List<Draft> drafts = changes.drafts();
+    if (drafts.isEmpty()) {
+      return 0;
+    }
+    long firstId = write(batch -> reserveAndStage(changes, mentioned, batch));
+    for (int i = 0; i < drafts.size(); i++) {
+      labels.define(changes.changes().create().get(i).label(), firstId + i);
+      if (!drafts.get(i).isResolved()) {
+        spool.add(firstId + i, drafts.get(i));
+      }
+    }
+    return firstId;
+  }
+
+  /** Stores the objects that waited for labels, all of which are defined by now. */
+  void storeWaiting() {
+    while (!spool.isEmpty()) {
+      List<Spool.Waiting> some = spool.take();
+      some.forEach(waiting -> waiting.draft().resolve(standIn -> labels.idAt(~standIn)));
+      write(
+          batch -> {
+            some.forEach(waiting -> batch.stage(waiting.id(), ticket(), waiting.draft()));
+            return true;
+          });
+    }
+  }
+
+  /** Makes the staged objects part of the batch's current commit. */
+  void reveal(Batch batch) {
+    if (!ids.isEmpty()) {
+      batch.reveal(ticket(), ids, linked);
+    }
+  }
+
+  @Override
+  public void close() {
+    labels.close();
+    spool.close();
+  }
+
+  private long reserveAndStage(PreparedChanges changes, long[] mentioned, Batch batch) {
+    List<Draft> drafts = changes.drafts();
+    long firstId = batch.reserve(drafts.size());
+    long ticket = ids.isEmpty() ? firstId : ticket();
+    changes.resolve(firstId, mentioned);
+    for (int i = 0; i < drafts.size(); i++) {
+      if (drafts.get(i).isResolved()) {
+        batch.stage(firstId + i, ticket, drafts.get(i));
+      }
+    }
+    batch.onPublish(() -> ids.addRange(firstId, firstId + drafts.size()));
+    return firstId;
+  }
+
+  /** The first staged id, which no other transaction has. */
+  private long ticket() {
+    return ids.next(0);
+  }
+
+  private long idOrStandIn(PreparedChanges.Mention mention) {
+    long handle = labels.mention(mention.label(), mention.line());
+    long id = labels.idAt(handle);
+    return id == LabelTable.UNDEFINED ? ~handle : id;
+  }
+
+  private <T> T write(Writer.Job<T> job) {
+    try {
+      return store.surroundings().await(writer.submit(job));
+    } catch (OutcomeUnknownException e) {
+      // Either way nothing was committed.
+      throw new StoreException(e.code(), e.getMessage(), e);
+    }
+  }
+}

@@ -1,0 +1,310 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.collector.CreatedObjectTable;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Holder;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Commits, and the open transactions of one store. Thread-safe. */
+public final class Transactions {
+  private static final int REMEMBERED_ENDINGS = 10_000;
+
+  private enum Ending {
+    COMMITTED("was committed"),
+    ROLLED_BACK("was rolled back"),
+    FAILED("was rolled back when a request in it failed"),
+    OVERDUE("was rolled back when its lease ran out"),
+    UNKNOWN("ended in a commit whose outcome only its idempotency key can tell");
+
+    private final String words;
+
+    Ending(String words) {
+      this.words = words;
+    }
+  }
+
+  private final Store store;
+  private final Writer writer;
+  private final CreatedObjectTable cot;
+  private final Runnable afterEnd;
+
+  /** Stands in where a commit has no transaction, and stays empty. */
+  private final Staging nothingStaged;
+
+  // Guarded by the store's lock.
+  private final Map<String, OpenTransaction> open = new LinkedHashMap<>();
+  private final Map<String, Ending> endings = new LinkedHashMap<>();
+  private boolean closed;
+
+  /**
+   * @param afterEnd told when a transaction has ended, and may have left garbage
+   */
+  public Transactions(Store store, Writer writer, CreatedObjectTable cot, Runnable afterEnd) {
+    this.store = store;
+    this.writer = writer;
+    this.cot = cot;
+    this.afterEnd = afterEnd;
+    this.nothingStaged = new Staging(store, writer, 0);
+  }
+
+  public CompletableFuture<CommitResult> commit(ChangeSet changes, @Nullable String key) {
+    PreparedChanges prepared = prepare(changes);
+    nothingStaged.checkLabels(prepared);
+    return writer.submit(
+        new Commit(
+            store,
+            prepared,
+            nothingStaged,
+            OptionalLong.empty(),
+            IdempotencyKey.of(key, "", changes)));
+  }
+
+  public Transaction begin(Duration lease) {
+    if (lease.compareTo(Duration.ofMillis(1)) < 0
+        || lease.compareTo(Limits.TRANSACTION_LEASE) > 0) {
+      throw StoreException.invalid(
+          "the lease is %d s; it must be above 0 and at most %d s"
+              .formatted(lease.toSeconds(), Limits.TRANSACTION_LEASE.toSeconds()));
+    }
+    String id = store.surroundings().newId();
+    Staging staging = new Staging(store, writer, store.surroundings().random().nextLong());
+    synchronized (store) {
+      if (open.size() >= Limits.OPEN_TRANSACTIONS) {
+        throw new StoreException(
+            ErrorCode.TOO_MANY,
+            "the service has reached its limit of %d open transactions; commit or roll back some"
+                .formatted(Limits.OPEN_TRANSACTIONS));
+      }
+      View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
+      open.put(id, new OpenTransaction(id, view, staging, lease, now()));
+      cot.add(view.holder(), staging.ids(), staging.held());
+      return new Transaction(id, view.seq());
+    }
+  }
+
+  /** A view of a transaction's snapshot for one fetch, which the caller closes. */
+  public View view(String id) {
+    endIfOverdue(id);
+    synchronized (store) {
+      OpenTransaction transaction = open.get(id);
+      if (transaction == null) {
+        throw over(id);
+      }
+      transaction.renew(now());
+      return transaction.view().share();
+    }
+  }
+
+  /** Keeps what a transaction fetched, before the view that it was read from closes. */
+  public void hold(String id, IdSet fetched) {
+    synchronized (store) {
+      OpenTransaction transaction = open.get(id);
+      if (transaction == null) {
+        throw over(id);
+      }
+      transaction.renew(now());
+      transaction.staging().held().addAll(fetched);
+    }
+  }
+
+  public Map<String, Long> stage(String id, ChangeSet changes) {
+    PreparedChanges prepared = prepare(changes);
+    OpenTransaction transaction = takeTurn(id);
+    if (transaction == null) {
+      throw over(id);
+    }
+    Ending ending = null;
+    try {
+      Staging staging = transaction.staging();
+      staging.admit(prepared);
+      staging.hold(prepared);
+      ending = Ending.FAILED;
+      long firstId = staging.store(prepared);
+      staging.keepUpdates(prepared);
+      ending = null;
+      return prepared.ids(firstId);
+    } finally {
+      endTurn(transaction, ending);
+    }
+  }
+
+  /** Blocks while objects that refer forward are stored, but not for the commit itself. */
+  public CompletableFuture<CommitResult> commit(
+      String id, ChangeSet changes, @Nullable String keyText) {
+    PreparedChanges last = prepare(changes);
+    IdempotencyKey key = IdempotencyKey.of(keyText, id, changes);
+    OpenTransaction transaction = takeTurn(id);
+    if (transaction == null) {
+      return repeat(id, last, key);
+    }
+    Staging staging = transaction.staging();
+    Ending ending = null;
+    try {
+      staging.admit(last);
+      staging.checkLabels(last);
+      OptionalLong lastStagedAt = OptionalLong.empty();
+      if (staging.hasWaiting()) {
+        ending = Ending.FAILED;
+        staging.hold(last);
+        lastStagedAt = OptionalLong.of(staging.store(last));
+        staging.storeWaiting();
+      }
+      boolean spent = lastStagedAt.isPresent();
+      return writer
+          .submit(new Commit(store, last, staging, lastStagedAt, key))
+          .whenComplete((result, failure) -> endTurn(transaction, endingAfter(failure, spent)));
+    } catch (RuntimeException | Error e) {
+      endTurn(transaction, ending);
+      throw e;
+    }
+  }
+
+  public void rollback(String id) {
+    OpenTransaction transaction = takeTurn(id);
+    if (transaction != null) {
+      endTurn(transaction, Ending.ROLLED_BACK);
+      return;
+    }
+    synchronized (store) {
+      Ending ending = endings.get(id);
+      if (ending == null || ending == Ending.COMMITTED || ending == Ending.UNKNOWN) {
+        throw over(id);
+      }
+    }
+  }
+
+  /** Rolls back the transactions whose lease has run out. */
+  public void endOverdue() {
+    endOverdue(now());
+  }
+
+  /** Rolls back all transactions; one that is in use follows when its call returns. */
+  public void close() {
+    synchronized (store) {
+      closed = true;
+    }
+    endOverdue(Long.MAX_VALUE);
+  }
+
+  private void endOverdue(long nowMillis) {
+    List<OpenTransaction> all;
+    synchronized (store) {
+      all = List.copyOf(open.values());
+    }
+    for (OpenTransaction transaction : all) {
+      if (transaction.takeTurnIfOverdue(nowMillis)) {
+        endTurn(transaction, Ending.OVERDUE);
+      }
+    }
+  }
+
+  private PreparedChanges prepare(ChangeSet changes) {
+    store.header().checkEpoch(changes.epoch());
+    return new PreparedChanges(changes, store.names());
+  }
+
+  /** The transaction is over, but this may be the repeat of the commit that ended it. */
+  private CompletableFuture<CommitResult> repeat(
+      String id, PreparedChanges last, @Nullable IdempotencyKey key) {
+    if (key == null) {
+      throw over(id);
+    }
+    return writer.submit(
+        batch -> {
+          CommitResult earlier = key.recall(batch, last);
+          if (earlier == null) {
+            throw over(id);
+          }
+          return earlier;
+        });
+  }
+
+  /**
+   * @param spent whether the last changes were staged, so that they cannot be sent again
+   */
+  private static @Nullable Ending endingAfter(@Nullable Throwable thrown, boolean spent) {
+    if (thrown == null) {
+      return Ending.COMMITTED;
+    }
+    StoreException failure = Surroundings.failure(thrown);
+    if (failure instanceof OutcomeUnknownException) {
+      return Ending.UNKNOWN;
+    }
+    boolean mendable = failure.code() == ErrorCode.INVALID || failure.code() == ErrorCode.TOO_LARGE;
+    return mendable && !spent ? null : Ending.FAILED;
+  }
+
+  private @Nullable OpenTransaction takeTurn(String id) {
+    OpenTransaction transaction = endIfOverdue(id);
+    return transaction != null && transaction.takeTurn(store.surroundings().scheduler())
+        ? transaction
+        : null;
+  }
+
+  private @Nullable OpenTransaction endIfOverdue(String id) {
+    OpenTransaction transaction;
+    synchronized (store) {
+      transaction = open.get(id);
+    }
+    if (transaction != null && transaction.takeTurnIfOverdue(now())) {
+      endTurn(transaction, Ending.OVERDUE);
+    }
+    return transaction;
+  }
+
+  private void endTurn(OpenTransaction transaction, @Nullable Ending ending) {
+    boolean ends;
+    synchronized (store) {
+      ends = ending != null || closed;
+      if (ends) {
+        transaction.end();
+        open.remove(transaction.id());
+        cot.remove(transaction.view().holder());
+        transaction.view().close();
+        endings.put(transaction.id(), Objects.requireNonNullElse(ending, Ending.ROLLED_BACK));
+        if (endings.size() > REMEMBERED_ENDINGS) {
+          endings.remove(endings.keySet().iterator().next());
+        }
+      }
+    }
+    if (ends) {
+      transaction.staging().close();
+      afterEnd.run();
+    }
+    transaction.endTurn(now());
+  }
+
+  private StoreException over(String id) {
+    if (!Surroundings.isId(id)) {
+      return new StoreException(
+          ErrorCode.NOT_FOUND, "there is no transaction " + StoreException.quote(id));
+    }
+    synchronized (store) {
+      Ending ending = endings.get(id);
+      String words = ending == null ? "is over: it ended, or the service restarted" : ending.words;
+      return new StoreException(ErrorCode.EXPIRED, "transaction " + id + " " + words);
+    }
+  }
+
+  private long now() {
+    return store.surroundings().clock().millis();
+  }
+}
