@@ -72,7 +72,7 @@ final class DocumentWriter {
     } else if (value instanceof Value.Ref ref && open.size() < Documents.NESTING && isFirst(ref)) {
       beginObject(snapshot.read(ref.id()).fields());
     } else {
-      ValueWriter.MESSAGE.write(out, value);
+      ValueWriter.write(out, value);
     }
   }
 

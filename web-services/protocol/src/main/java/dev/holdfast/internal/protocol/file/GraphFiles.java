@@ -34,8 +34,7 @@ public final class GraphFiles {
   public static long export(Snapshot snapshot, OutputStream file) throws IOException {
     WireWriter out = new WireWriter(Encoding.JSON, file);
     out.beginObject();
-    ValueWriter.GRAPH_FILE.fields(
-        out.member("roots"), snapshot.read(StoredObject.ROOTS_ID).fields());
+    ValueWriter.fields(out.member("roots"), snapshot.read(StoredObject.ROOTS_ID).fields());
     out.endObject();
     out.newLine();
     AtomicLong objects = new AtomicLong();
@@ -57,7 +56,7 @@ public final class GraphFiles {
       out.beginObject();
       out.member("id").id(object.id());
       out.member("type").text(object.type());
-      ValueWriter.GRAPH_FILE.fields(out.member("fields"), object.fields());
+      ValueWriter.fields(out.member("fields"), object.fields());
       out.endObject();
       out.newLine();
     } catch (IOException e) {

@@ -65,6 +65,7 @@ final class Exchange {
     Request.Body body = request.body();
     connection.setDoOutput(!(body instanceof Request.Empty) || request.method().equals("POST"));
     // The JDK sends a request again after a broken connection, unless its body is streamed.
+    // Streaming has a price: the JDK first probes a kept-alive connection for a millisecond.
     if (body instanceof Request.Upload) {
       connection.setChunkedStreamingMode(CHUNK_BYTES);
     } else if (request.effect() != Request.Effect.REPEATABLE) {

@@ -75,7 +75,7 @@ final class ChangeSetCodec implements Codec<ChangeSet> {
       out.member("read").list(changes.read(), ComponentCodecs.OBJECT_VERSION::write);
     }
     if (!changes.roots().isEmpty()) {
-      ValueWriter.MESSAGE.fields(out.member("roots"), changes.roots());
+      ValueWriter.fields(out.member("roots"), changes.roots());
     }
     out.optionalText("replica", changes.replica());
     out.optionalText("epoch", changes.epoch());
@@ -86,7 +86,7 @@ final class ChangeSetCodec implements Codec<ChangeSet> {
     out.beginObject();
     out.member("id").text(Ids.LABEL_PREFIX + object.label());
     out.member("type").text(object.type());
-    ValueWriter.MESSAGE.fields(out.member("fields"), object.fields());
+    ValueWriter.fields(out.member("fields"), object.fields());
     out.endObject();
   }
 }

@@ -105,7 +105,7 @@ final class GraphCodec implements Codec<Graph> {
     out.member("id").id(object.id());
     out.member("type").text(object.type());
     out.member("version").integer(object.version());
-    ValueWriter.MESSAGE.fields(out.member("fields"), object.fields());
+    ValueWriter.fields(out.member("fields"), object.fields());
     out.endObject();
   }
 

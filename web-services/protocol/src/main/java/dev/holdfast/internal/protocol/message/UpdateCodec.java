@@ -80,17 +80,17 @@ final class UpdateCodec {
     if (update.condition() instanceof Condition.Version version) {
       out.member("version").integer(version.version());
     } else if (update.condition() instanceof Condition.Expect expect) {
-      ValueWriter.MESSAGE.fields(out.member("expect"), expect.fields());
+      ValueWriter.fields(out.member("expect"), expect.fields());
     }
     if (!update.set().isEmpty()) {
-      ValueWriter.MESSAGE.fields(out.member("set"), update.set());
+      ValueWriter.fields(out.member("set"), update.set());
     }
     if (!update.unset().isEmpty()) {
       out.member("unset").list(update.unset(), WireWriter::text);
     }
     if (!update.append().isEmpty()) {
       out.member("append")
-          .map(update.append(), (to, elements) -> to.list(elements, ValueWriter.MESSAGE::write));
+          .map(update.append(), (to, elements) -> to.list(elements, ValueWriter::write));
     }
     if (!update.increment().isEmpty()) {
       out.member("increment").map(update.increment(), WireWriter::decimal);

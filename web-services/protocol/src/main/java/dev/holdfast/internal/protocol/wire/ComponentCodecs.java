@@ -14,8 +14,7 @@ import java.util.Map;
 
 /** The codec for each type that a component of a message may have. */
 public final class ComponentCodecs {
-  public static final Codec<Value> VALUE =
-      Codec.of(ValueReader.MESSAGE::read, ValueWriter.MESSAGE::write);
+  public static final Codec<Value> VALUE = Codec.of(ValueReader.MESSAGE::read, ValueWriter::write);
 
   public static final Codec<ObjectVersion> OBJECT_VERSION =
       Codec.of(ComponentCodecs::readObjectVersion, ComponentCodecs::writeObjectVersion);

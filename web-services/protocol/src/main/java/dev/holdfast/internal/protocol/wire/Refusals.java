@@ -37,7 +37,9 @@ final class Refusals {
   }
 
   StoreException of(BadContentException e) {
-    return at(parser.currentLocation(), ErrorCode.INVALID, String.valueOf(e.getMessage()));
+    // After a failed read the parser's line is still right, but its column is not.
+    String position = "line " + parser.currentLocation().getLineNr();
+    return at(position, ErrorCode.INVALID, String.valueOf(e.getMessage()));
   }
 
   StoreException of(JsonProcessingException e) {
@@ -64,6 +66,10 @@ final class Refusals {
         encoding == Encoding.JSON
             ? "line " + where.getLineNr() + ", column " + Math.max(1, where.getColumnNr())
             : "byte " + where.getByteOffset();
+    return at(position, code, cause);
+  }
+
+  private StoreException at(String position, ErrorCode code, String cause) {
     String path = path();
     return new StoreException(
         code, position + (path.isEmpty() ? "" : ", at " + path) + ": " + cause);

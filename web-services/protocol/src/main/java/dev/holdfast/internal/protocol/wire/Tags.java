@@ -7,8 +7,5 @@ final class Tags {
   static final String BYTES = "$bytes";
   static final String FLOAT = "$float";
 
-  /** A reference to the roots object in a graph file, where "0" is a label like any other. */
-  static final String ROOTS = "$roots";
-
   private Tags() {}
 }

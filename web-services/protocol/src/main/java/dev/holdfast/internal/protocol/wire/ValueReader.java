@@ -3,7 +3,6 @@ package dev.holdfast.internal.protocol.wire;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import dev.holdfast.store.Values;
 import java.io.IOException;
@@ -106,7 +105,6 @@ public enum ValueReader {
         switch (tag) {
           case Tags.BYTES -> new Value.Bytes(bytes(in));
           case Tags.FLOAT -> new Value.Real(specialFloat(in));
-          case Tags.ROOTS -> rootsObject(in);
           case Surrogates.TAG -> Value.of(Surrogates.fromHex(in.plainText("hex digits"), in));
           default -> throw unknownTag(in, tag);
         };
@@ -146,16 +144,6 @@ public enum ValueReader {
 
   private String target(WireReader in) throws IOException {
     return this == GRAPH_FILE ? fileLabel(in) : in.text();
-  }
-
-  private Value rootsObject(WireReader in) {
-    if (this != GRAPH_FILE) {
-      throw unknownTag(in, Tags.ROOTS);
-    }
-    if (in.token() != JsonToken.VALUE_TRUE) {
-      throw in.expected("true");
-    }
-    return Value.ref(StoredObject.ROOTS_ID);
   }
 
   private static byte[] bytes(WireReader in) throws IOException {

@@ -3,22 +3,19 @@ package dev.holdfast.internal.protocol.wire;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.Map;
 
 /** Writes values. It recurses, as deep as {@link Limits#NESTING}. Thread-safe. */
-public enum ValueWriter {
-  MESSAGE,
-  /** An object's id serves as its label. */
-  GRAPH_FILE;
+public final class ValueWriter {
+  private ValueWriter() {}
 
-  public void write(WireWriter out, Value value) throws IOException {
+  public static void write(WireWriter out, Value value) throws IOException {
     write(out, value, 0);
   }
 
-  private void write(WireWriter out, Value value, int depth) throws IOException {
+  private static void write(WireWriter out, Value value, int depth) throws IOException {
     if (value instanceof Value.Text text) {
       out.text(text.value());
     } else if (value instanceof Value.Int number) {
@@ -46,18 +43,14 @@ public enum ValueWriter {
     }
   }
 
-  public void fields(WireWriter out, Map<String, Value> fields) throws IOException {
-    out.map(fields, this::write);
+  public static void fields(WireWriter out, Map<String, Value> fields) throws IOException {
+    out.map(fields, ValueWriter::write);
   }
 
-  private void reference(WireWriter out, Value.Reference reference) throws IOException {
+  private static void reference(WireWriter out, Value.Reference reference) throws IOException {
     out.beginObject();
     if (reference instanceof Value.Ref ref) {
-      if (this == GRAPH_FILE && ref.id() == StoredObject.ROOTS_ID) {
-        out.member(Tags.ROOTS).bool(true);
-      } else {
-        out.member(Tags.REF).id(ref.id());
-      }
+      out.member(Tags.REF).id(ref.id());
     } else if (reference instanceof Value.NewRef ref) {
       out.member(Tags.REF).text(Ids.LABEL_PREFIX + ref.label());
     } else if (reference instanceof Value.PeerRef ref) {

@@ -63,7 +63,6 @@ class BadRequestTest {
       {"roots":{"a b":1,"a b":2}}                 | at roots."a b": the key "a b" is repeated
       {"roots":{"$ref":"1"}}                      | write it as "$$ref"
       {"roots":{"r":{"$date":1}}}                 | unknown tag "$date"
-      {"roots":{"r":{"$roots":true}}}             | unknown tag "$roots"
       {"roots":{"r":{"a":1,"$ref":"1"}}}          | "$ref" cannot stand here
       {"roots":{"r":{"$ref":"1","a":1}}}          | "a" cannot stand beside the tag "$ref"
       {"roots":{"r":{"$ref":"1","$ref":"2"}}}     | the key "$ref" is repeated

@@ -1,0 +1,40 @@
+package dev.holdfast.internal.protocol.wire;
+
+import static dev.holdfast.internal.protocol.Refusal.assertRefused;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.store.ErrorCode;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.Collections;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class HeapBudgetTest {
+  @Test
+  void refusesWhatIsHeldAtOnceButNotWhatWasHandedOn() throws IOException {
+    WireReader in = WireReader.strict(Encoding.JSON, InputStream.nullInputStream());
+    HeapBudget budget = new HeapBudget(2 << 20);
+    budget.charge(1 << 20, in);
+    long mark = budget.held();
+    for (int i = 0; i < 10; i++) {
+      budget.charge(1 << 20, in);
+      assertThat(budget.releaseTo(mark)).isEqualTo(1 << 20);
+    }
+    assertRefused(ErrorCode.TOO_LARGE, "limit of 2 MiB", () -> budget.charge((1 << 20) + 1, in));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"1", "[]", "{}", "\"\"", "{\"$ref\":\"1\"}"})
+  void everyTinyValueCounts(String item) throws IOException {
+    String json = "[" + String.join(",", Collections.nCopies(100, item)) + "]";
+    WireReader in =
+        WireReader.strict(
+            Encoding.JSON, new ByteArrayInputStream(json.getBytes(StandardCharsets.UTF_8)));
+    in.readWhole(ValueReader.MESSAGE::read);
+    assertThat(in.budget().held()).isGreaterThan(100L * HeapBudget.ITEM_BYTES);
+  }
+}
