@@ -1,0 +1,205 @@
+package dev.holdfast.internal.xodus;
+
+import dev.holdfast.store.spi.WriteBatch;
+import java.util.HashSet;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import jetbrains.exodus.env.EnvironmentImpl;
+import jetbrains.exodus.io.RemoveBlockType;
+import jetbrains.exodus.log.Log;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives space back, one log file at a time: Xodus copies what lives in the file to the end of the
+ * log, and the file is deleted once no reader can need it. Only the writing thread calls it, except
+ * for {@link #hasFilesToDelete}.
+ */
+final class Compactor {
+  /** Asked to compact, it goes on until no more than this share of the log is dead. */
+  private static final int TIDY_PERCENT = 10;
+
+  private static final long TIDY_BYTES = 32 << 10;
+
+  /** Unasked, it keeps the dead share near this, so that updates alone never fill the disk. */
+  private static final int TOLERATED_PERCENT = 50;
+
+  private static final long TOLERATED_BYTES = 8L * Database.FILE_BYTES;
+
+  /** Each frees at least half a file, so three outrun the writer. */
+  private static final int FILES_CLEANED_PER_FILE_WRITTEN = 3;
+
+  private static final long LITTLE_BYTES = Database.FILE_BYTES / 8;
+  private static final long NONE = -1;
+
+  private final EnvironmentImpl environment;
+  private final Log log;
+  private final Ledger ledger;
+  private final Set<Long> emptied = new HashSet<>();
+  private final Queue<Long> unread = new ConcurrentLinkedQueue<>();
+  private @Nullable Pass pass;
+  private long tidyAt = NONE;
+  private long keptUpTo;
+
+  Compactor(EnvironmentImpl environment, Ledger ledger) {
+    this.environment = environment;
+    this.log = environment.getLog();
+    this.ledger = ledger;
+    this.keptUpTo = log.getHighAddress();
+  }
+
+  /**
+   * Empties one file if that is worthwhile, and returns whether another is. A pass leaves alone
+   * what it wrote itself, and none starts without a write since the last, so the steps do end.
+   */
+  boolean step() {
+    deleteUnreadFiles();
+    if (log.getHighAddress() == tidyAt) {
+      return false;
+    }
+    Pass current = pass == null ? new Pass(log.getHighAddress()) : pass;
+    pass = current;
+    takeCounts();
+    long file = worstFile(current.end, TIDY_PERCENT, TIDY_BYTES);
+    if (file != NONE) {
+      if (!current.inFreshFile && needsFreshFile(current, file)) {
+        startFreshFile();
+        current.inFreshFile = true;
+        current.end = log.getHighAddress();
+      }
+      empty(file);
+    }
+    if (worstFile(current.end, TIDY_PERCENT, TIDY_BYTES) != NONE) {
+      return true;
+    }
+    saveLedger();
+    // Writes beside this pass may have left more to do, for the next.
+    tidyAt = current.sawWrites ? NONE : log.getHighAddress();
+    pass = null;
+    return false;
+  }
+
+  /** Does the upkeep that is due after a write. */
+  void keepUp(WriteBatch written) {
+    if (pass != null) {
+      pass.sawWrites = true;
+    }
+    deleteUnreadFiles();
+    long filesWritten = (log.getHighAddress() - keptUpTo) / Database.FILE_BYTES;
+    // Deleting kills much and writes little, so it is noted at once.
+    if (filesWritten == 0 && written.deletedRecords().isEmpty()) {
+      return;
+    }
+    takeCounts();
+    for (long i = 0; i < filesWritten * FILES_CLEANED_PER_FILE_WRITTEN; i++) {
+      long file = worstFile(log.getHighFileAddress(), TOLERATED_PERCENT, TOLERATED_BYTES);
+      if (file == NONE) {
+        break;
+      }
+      empty(file);
+    }
+    if (filesWritten > 0) {
+      keptUpTo = log.getHighAddress();
+    }
+    saveLedger();
+  }
+
+  void saveLedger() {
+    takeCounts();
+    long end = environment.getMetaTree().getLogTip().highAddress;
+    if (end != ledger.syncedEnd()) {
+      ledger.save(end, log.getAllFileAddresses());
+    }
+  }
+
+  boolean hasFilesToDelete() {
+    return !unread.isEmpty();
+  }
+
+  void deleteUnreadFiles() {
+    for (Long file = unread.poll(); file != null; file = unread.poll()) {
+      environment.removeFiles(new long[] {file}, RemoveBlockType.Delete);
+      emptied.remove(file);
+    }
+  }
+
+  /** Moves Xodus's counts, which it cannot keep without its background cleaner, to the ledger. */
+  private void takeCounts() {
+    for (long file : log.getAllFileAddresses()) {
+      long dead = environment.getGC().getFileFreeBytes(file);
+      if (dead != Long.MAX_VALUE) {
+        ledger.addDead(file, dead);
+      }
+    }
+    environment.getGC().clear();
+  }
+
+  /** The deadest file before {@code end}, if the log is over both limits and the file over one. */
+  private long worstFile(long end, int percent, long bytes) {
+    long size = 0;
+    long dead = 0;
+    long worst = NONE;
+    long worstDead = 0;
+    for (long file : log.getAllFileAddresses()) {
+      if (!emptied.contains(file)) {
+        long fileSize = log.getFileSize(file);
+        long fileDead = ledger.deadBytes(file);
+        size += fileSize;
+        dead += fileDead;
+        if (file < end && fileDead >= worstDead && fileDead * 100 > fileSize * percent) {
+          worst = file;
+          worstDead = fileDead;
+        }
+      }
+    }
+    return dead > bytes && dead * 100 > size * percent ? worst : NONE;
+  }
+
+  /**
+   * Xodus moves all that one batch wrote together, so copies that share a file with garbage would
+   * be moved again with it. Files with next to nothing to copy come first and do without the
+   * padding, which a nearly full disk has no room for.
+   */
+  private boolean needsFreshFile(Pass current, long file) {
+    return file == log.getHighFileAddress()
+        || Database.FILE_BYTES - ledger.deadBytes(file) > LITTLE_BYTES
+        || log.getHighAddress() - current.end > LITTLE_BYTES;
+  }
+
+  private void startFreshFile() {
+    long file = log.getHighFileAddress();
+    long padding = file + Database.FILE_BYTES - log.getHighAddress();
+    if (padding < Database.FILE_BYTES) {
+      log.beginWrite();
+      try {
+        log.padWithNulls();
+        log.endWrite();
+      } finally {
+        log.abortWrite();
+      }
+      ledger.addDead(file, padding);
+    }
+  }
+
+  private void empty(long file) {
+    if (!environment.getGC().doCleanFile(file)) {
+      throw new IllegalStateException("Xodus declined to clean the log file at " + file);
+    }
+    ledger.addDead(file, Database.FILE_BYTES);
+    emptied.add(file);
+    takeCounts();
+    environment.executeTransactionSafeTask(() -> unread.add(file));
+    deleteUnreadFiles();
+  }
+
+  /** The steps of one compaction, which empties only files that start before {@code end}. */
+  private static final class Pass {
+    long end;
+    boolean inFreshFile;
+    boolean sawWrites;
+
+    Pass(long end) {
+      this.end = end;
+    }
+  }
+}

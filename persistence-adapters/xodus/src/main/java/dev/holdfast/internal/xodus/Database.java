@@ -1,0 +1,105 @@
+package dev.holdfast.internal.xodus;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import jetbrains.exodus.ConfigurationStrategy;
+import jetbrains.exodus.env.EnvironmentConfig;
+import jetbrains.exodus.env.EnvironmentImpl;
+import jetbrains.exodus.env.Environments;
+import jetbrains.exodus.env.Transaction;
+import jetbrains.exodus.log.Log;
+import jetbrains.exodus.log.LogConfig;
+import org.jspecify.annotations.Nullable;
+
+/** One opening of Xodus on a directory. After a failed write it is thrown away for a new one. */
+record Database(EnvironmentImpl environment, LogWriter writer, Tables tables, Compactor compactor) {
+  /** Part of the layout. Small, since emptying one file holds up the writer. */
+  static final int FILE_BYTES = 2 << 20;
+
+  /** A random read that misses the cache loads one page, so the default of 64 KiB is slow. */
+  private static final int PAGE_BYTES = 16 << 10;
+
+  private static final long MAX_CACHE_BYTES = 1L << 30;
+  private static final System.Logger LOG = System.getLogger(Database.class.getName());
+
+  static Database open(Path directory, Disk disk) throws IOException {
+    XodusRuntime.prepare();
+    LogWriter writer = new LogWriter(directory, disk);
+    Ledger ledger = Ledger.read(directory, disk, writer);
+    writer.protectUpTo(ledger.syncedEnd());
+    writer.syncTail();
+    EnvironmentImpl environment = null;
+    try {
+      environment =
+          (EnvironmentImpl)
+              Environments.newInstance(LogConfig.create(writer.reader(), writer), config());
+      writer.protectUpTo(0);
+      Tables tables = Tables.open(environment);
+      Compactor compactor = new Compactor(environment, ledger);
+      compactor.saveLedger();
+      return new Database(environment, writer, tables, compactor);
+    } catch (RuntimeException e) {
+      release(environment, writer);
+      throw Objects.requireNonNullElse(writer.failure(), e);
+    }
+  }
+
+  void read(BiConsumer<Tables, Transaction> reading) {
+    environment.executeInReadonlyTransaction(transaction -> reading.accept(tables, transaction));
+  }
+
+  /** Where the last write that was synced ends. */
+  long syncedEnd() {
+    return environment.getMetaTree().getLogTip().highAddress;
+  }
+
+  long sizeBytes() {
+    Log log = environment.getLog();
+    long unwritten = Math.floorMod(-log.getHighAddress(), FILE_BYTES);
+    return log.getNumberOfFiles() * FILE_BYTES - unwritten;
+  }
+
+  /** Lets go of the files, whatever state Xodus is in. All that was acknowledged is synced. */
+  void close() {
+    quietly(compactor::deleteUnreadFiles);
+    quietly(compactor::saveLedger);
+    release(environment, writer);
+  }
+
+  private static void release(@Nullable EnvironmentImpl environment, LogWriter writer) {
+    if (environment != null) {
+      quietly(environment::close);
+    }
+    quietly(writer::close);
+    quietly(writer.reader()::close);
+  }
+
+  private static void quietly(Runnable cleanup) {
+    try {
+      cleanup.run();
+    } catch (RuntimeException e) {
+      LOG.log(System.Logger.Level.DEBUG, "a step of closing Xodus failed", e);
+    }
+  }
+
+  private static EnvironmentConfig config() {
+    return new EnvironmentConfig(ConfigurationStrategy.IGNORE)
+        .setLogDurableWrite(true)
+        .setLogFileSize(FILE_BYTES >> 10)
+        .setFullFileReadonly(false)
+        // One cache serves every store of the JVM.
+        .setLogCacheShared(true)
+        .setMemoryUsage(Math.min(Runtime.getRuntime().maxMemory() / 5, MAX_CACHE_BYTES))
+        .setLogCachePageSize(PAGE_BYTES)
+        .setLogAllowRamDisk(true)
+        .setLogAllowRemovable(true)
+        .setGcEnabled(false)
+        .setGcFilesDeletionDelay(0)
+        .setEnvCloseForcedly(true)
+        .setEnvMonitorTxnsExpirationTimeout(0)
+        .setEnvGatherStatistics(false)
+        .setManagementEnabled(false);
+  }
+}

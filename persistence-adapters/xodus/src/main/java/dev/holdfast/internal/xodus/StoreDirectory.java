@@ -1,0 +1,126 @@
+package dev.holdfast.internal.xodus;
+
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.StorageException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import jetbrains.exodus.log.LogUtil;
+
+/** A directory of the right layout, locked against every other user until it is closed. */
+final class StoreDirectory implements Closeable {
+  private static final int LAYOUT_VERSION = 1;
+  private static final String LAYOUT_FILE = "layout";
+  private static final String LAYOUT_PREFIX = "holdfast-xodus ";
+
+  private final Path path;
+  private final Deque<FileChannel> locks = new ArrayDeque<>();
+
+  private StoreDirectory(Path path) {
+    this.path = path;
+  }
+
+  /** Creates the directory if it is missing. One that is refused is left as it was. */
+  static StoreDirectory claim(Path path, Disk disk) throws IOException {
+    create(path.toAbsolutePath(), disk);
+    StoreDirectory directory = new StoreDirectory(path.toRealPath());
+    directory.checkLayout();
+    try {
+      // Closing any handle on a file drops the whole process's lock on it. So a second attempt
+      // from this JVM must fail on another file, before it opens the one that matters.
+      directory.lock("jvm.lck");
+      directory.lock("xd.lck");
+      if (!directory.checkLayout()) {
+        disk.replace(
+            directory.path.resolve(LAYOUT_FILE),
+            (LAYOUT_PREFIX + LAYOUT_VERSION + "\n").getBytes(StandardCharsets.US_ASCII));
+        disk.syncDirectory(directory.path);
+      }
+      return directory;
+    } catch (IOException | RuntimeException e) {
+      directory.close();
+      throw e;
+    }
+  }
+
+  Path path() {
+    return path;
+  }
+
+  @Override
+  public void close() throws IOException {
+    while (!locks.isEmpty()) {
+      locks.pop().close();
+    }
+  }
+
+  private static void create(Path path, Disk disk) throws IOException {
+    if (Files.exists(path) && !Files.isDirectory(path)) {
+      throw StorageException.unavailable(path + " is a file; a store needs a directory", null);
+    }
+    List<Path> parents = new ArrayList<>();
+    for (Path child = path; child.getParent() != null && !Files.exists(child); ) {
+      child = child.getParent();
+      parents.add(child);
+    }
+    if (!parents.isEmpty()) {
+      Files.createDirectories(path);
+    }
+    for (Path parent : parents) {
+      disk.syncDirectory(parent);
+    }
+  }
+
+  /** Returns whether a store is here already. */
+  private boolean checkLayout() throws IOException {
+    Path file = path.resolve(LAYOUT_FILE);
+    if (!Files.exists(file)) {
+      if (LogUtil.listFiles(path.toFile()).length > 0) {
+        throw StorageException.corrupt(
+            path + " has Xodus files but no layout file: it is damaged or not Holdfast's", null);
+      }
+      return false;
+    }
+    String text;
+    try (InputStream in = Files.newInputStream(file)) {
+      text = new String(in.readNBytes(100), StandardCharsets.US_ASCII).strip();
+    }
+    if (!text.matches(LAYOUT_PREFIX + "[1-9][0-9]{0,8}")) {
+      throw StorageException.corrupt(
+          file + " names no Holdfast layout: " + StoreException.quote(text), null);
+    }
+    int version = Integer.parseInt(text.substring(LAYOUT_PREFIX.length()));
+    if (version > LAYOUT_VERSION) {
+      throw StorageException.unavailable(
+          "the store in %s has layout %d, and this Holdfast reads up to %d; use a newer Holdfast"
+              .formatted(path, version, LAYOUT_VERSION),
+          null);
+    }
+    return true;
+  }
+
+  private void lock(String name) throws IOException {
+    FileChannel channel =
+        FileChannel.open(path.resolve(name), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    locks.push(channel);
+    try {
+      if (channel.tryLock() == null) {
+        throw StorageException.unavailable(
+            "the store in " + path + " is in use by another process; stop that one first", null);
+      }
+    } catch (OverlappingFileLockException e) {
+      throw StorageException.unavailable(
+          "the store in " + path + " is already open in this process; close it first", e);
+    }
+  }
+}

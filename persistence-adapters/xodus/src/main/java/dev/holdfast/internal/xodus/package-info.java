@@ -1,0 +1,11 @@
+/**
+ * Storage in a directory, on Xodus. Start at {@code XodusStorage}.
+ *
+ * <p>{@code Tables}, {@code Pack}, {@code Cell} and {@code Keys} are the layout. {@code LogWriter},
+ * {@code Compactor} and {@code Ledger} stand in for Xodus's own file writer and background cleaner,
+ * so that every sync happens and every change is made on the caller's thread.
+ */
+@NullMarked
+package dev.holdfast.internal.xodus;
+
+import org.jspecify.annotations.NullMarked;

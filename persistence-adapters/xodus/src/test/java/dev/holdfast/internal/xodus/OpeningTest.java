@@ -1,0 +1,197 @@
+package dev.holdfast.internal.xodus;
+
+import static dev.holdfast.internal.conformance.StorageModel.bytes;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdfast.internal.conformance.ChildJvm;
+import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.store.spi.WriteBatch;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.logging.Handler;
+import java.util.logging.Logger;
+import java.util.logging.SimpleFormatter;
+import java.util.logging.StreamHandler;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class OpeningTest {
+  private static final String FIRST_LOG_FILE = "00000000000.xd";
+
+  @TempDir Path directory;
+
+  @Test
+  void secondOpeningIsRefusedInThisProcessAndStillInAnother() throws IOException {
+    try (XodusStorage storage = XodusStorage.open(directory)) {
+      assertThatThrownBy(() -> XodusStorage.open(directory))
+          .isInstanceOf(StorageException.class)
+          .hasMessageContaining("already open in this process");
+      try (ChildJvm child = ChildJvm.start(Opener.class, directory.toString())) {
+        assertThat(child.remainingLines()).last().asString().contains("in use by another process");
+      }
+      storage.write(new WriteBatch().putEntry("key", bytes(1, 9)));
+    }
+    try (XodusStorage storage = XodusStorage.open(directory)) {
+      assertThat(storage.readEntry("key")).isEqualTo(bytes(1, 9));
+    }
+  }
+
+  @Test
+  void newerLayoutIsRefusedUntouched() throws IOException {
+    Files.writeString(directory.resolve("layout"), "holdfast-xodus 2\n");
+    Files.write(directory.resolve(FIRST_LOG_FILE), bytes(1, 99));
+    assertRefusedUntouched("has layout 2, and this Holdfast reads up to 1");
+  }
+
+  @Test
+  void foreignXodusFilesAreRefusedUntouched() throws IOException {
+    Files.write(directory.resolve(FIRST_LOG_FILE), bytes(1, 99));
+    assertRefusedUntouched("no layout file");
+  }
+
+  @Test
+  void fileInPlaceOfTheDirectoryIsRefused() throws IOException {
+    Path file = Files.createFile(directory.resolve("file"));
+    assertThatThrownBy(() -> XodusStorage.open(file)).hasMessageContaining("needs a directory");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"cut", "overwritten", "deleted"})
+  void damagedEndOfTheLogIsRefusedRatherThanDropped(String damage) throws IOException {
+    writeEntries();
+    Path log = directory.resolve(FIRST_LOG_FILE);
+    try (RandomAccessFile file = new RandomAccessFile(log.toFile(), "rw")) {
+      if (damage.equals("cut")) {
+        file.setLength(file.length() / 2);
+      } else {
+        file.seek(file.length() / 2);
+        file.write(new byte[(int) file.length() / 2]);
+      }
+    }
+    if (damage.equals("deleted")) {
+      Files.delete(log);
+    }
+    assertRefusedUntouched("is damaged");
+    Files.delete(directory.resolve(Ledger.FILE_NAME));
+    try (XodusStorage storage = XodusStorage.open(directory)) {
+      assertThat(storage.readEntry("key0"))
+          .isEqualTo(damage.equals("deleted") ? null : bytes(0, 90));
+    }
+  }
+
+  @Test
+  void unfinishedWriteAtTheEndOfTheLogIsDroppedWhereverItStopped() throws IOException {
+    writeEntries();
+    Path log = directory.resolve(FIRST_LOG_FILE);
+    byte[] ledger = Files.readAllBytes(directory.resolve(Ledger.FILE_NAME));
+    int synced = (int) Files.size(log);
+    try (XodusStorage storage = XodusStorage.open(directory)) {
+      storage.write(new WriteBatch().deleteEntry("key9").putRecord(1, bytes(1, 9)));
+    }
+    byte[] whole = Files.readAllBytes(log);
+    for (int length = synced; length < whole.length; length++) {
+      Files.write(log, Arrays.copyOf(whole, length));
+      Files.write(directory.resolve(Ledger.FILE_NAME), ledger);
+      try (XodusStorage storage = XodusStorage.open(directory, new WatchedDisk())) {
+        assertThat(storage.readEntry("key9")).as("cut at %d", length).isEqualTo(bytes(9, 90));
+      }
+    }
+  }
+
+  @Test
+  void batchOutsideTheContractIsRefusedBeforeAnythingIsWritten() {
+    try (XodusStorage storage = XodusStorage.open(directory)) {
+      long size = storage.sizeBytes();
+      for (WriteBatch batch :
+          List.of(
+              new WriteBatch().putRecord(-1, bytes(1, 9)),
+              new WriteBatch().putRecord(1, new byte[0]),
+              new WriteBatch().putEntry("", bytes(1, 9)),
+              new WriteBatch().putEntry("é", bytes(1, 9)))) {
+        assertThatThrownBy(() -> storage.write(batch)).isInstanceOf(IllegalArgumentException.class);
+      }
+      assertThat(storage.sizeBytes()).isEqualTo(size);
+    }
+  }
+
+  @Test
+  void threadsEndOnRequestAndStoresStillOpenAfterwards() {
+    for (int round = 0; round < 2; round++) {
+      writeEntries();
+      assertThat(xodusThreads()).isNotEmpty();
+      XodusRuntime.stopThreads();
+      assertThat(xodusThreads()).isEmpty();
+    }
+  }
+
+  @Test
+  void routineWorkLogsNothing() {
+    ByteArrayOutputStream logged = new ByteArrayOutputStream();
+    Handler handler = new StreamHandler(logged, new SimpleFormatter());
+    Logger.getLogger("").addHandler(handler);
+    try {
+      writeEntries();
+    } finally {
+      Logger.getLogger("").removeHandler(handler);
+    }
+    handler.flush();
+    assertThat(logged.toString(StandardCharsets.UTF_8)).isEmpty();
+  }
+
+  private void writeEntries() {
+    try (XodusStorage storage = XodusStorage.open(directory)) {
+      for (int i = 0; i < 10; i++) {
+        storage.write(new WriteBatch().putEntry("key" + i, bytes(i, 90)));
+      }
+    }
+  }
+
+  private void assertRefusedUntouched(String message) throws IOException {
+    Map<Path, ByteBuffer> before = files();
+    assertThatThrownBy(() -> XodusStorage.open(directory))
+        .isInstanceOf(StorageException.class)
+        .hasMessageContaining(message);
+    assertThat(files()).isEqualTo(before);
+  }
+
+  private Map<Path, ByteBuffer> files() throws IOException {
+    Map<Path, ByteBuffer> contents = new TreeMap<>();
+    try (Stream<Path> files = Files.list(directory)) {
+      for (Path file : files.toList()) {
+        contents.put(file, ByteBuffer.wrap(Files.readAllBytes(file)));
+      }
+    }
+    return contents;
+  }
+
+  private static List<String> xodusThreads() {
+    return Thread.getAllStackTraces().keySet().stream()
+        .map(Thread::getName)
+        .filter(name -> name.contains("Exodus") || name.contains("JobProcessor"))
+        .toList();
+  }
+
+  static final class Opener {
+    public static void main(String[] arguments) {
+      try {
+        XodusStorage.open(Path.of(arguments[0])).close();
+        System.out.println("opened");
+      } catch (StorageException e) {
+        System.out.println(e.getMessage());
+      }
+    }
+  }
+}
