@@ -33,5 +33,9 @@
       <artifactId>holdfast-testing</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>holdfast-engine</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -38,6 +38,10 @@ public final class ChildJvm implements AutoCloseable {
     return output.lines().toList();
   }
 
+  public boolean isAlive() {
+    return process.isAlive();
+  }
+
   /** Kills it without warning and waits until it is gone. What it printed can still be read. */
   public void kill() {
     // Process.destroyForcibly would also close the pipe, and lose the last lines.
