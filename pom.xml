@@ -17,6 +17,8 @@
     <module>persistence-adapters/conformance</module>
     <module>persistence-adapters/xodus</module>
     <module>web-services/protocol</module>
+    <module>web-services/server</module>
+    <module>deploy/war</module>
   </modules>
 
   <properties>

@@ -1,0 +1,28 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<web-app xmlns="https://jakarta.ee/xml/ns/jakartaee" version="6.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="https://jakarta.ee/xml/ns/jakartaee https://jakarta.ee/xml/ns/jakartaee/web-app_6_0.xsd">
+  <display-name>Holdfast</display-name>
+
+  <filter>
+    <filter-name>upload-drain</filter-name>
+    <filter-class>dev.holdfast.internal.server.http.UploadDrain</filter-class>
+    <async-supported>true</async-supported>
+  </filter>
+  <filter-mapping>
+    <filter-name>upload-drain</filter-name>
+    <url-pattern>/api/*</url-pattern>
+  </filter-mapping>
+
+  <servlet>
+    <servlet-name>problem-page</servlet-name>
+    <servlet-class>dev.holdfast.internal.server.http.ProblemPage</servlet-class>
+  </servlet>
+  <servlet-mapping>
+    <servlet-name>problem-page</servlet-name>
+    <url-pattern>/api/*</url-pattern>
+  </servlet-mapping>
+  <error-page>
+    <location>/api/problem</location>
+  </error-page>
+</web-app>

@@ -1,0 +1,74 @@
+package dev.holdfast.internal.server;
+
+import dev.holdfast.internal.server.catalog.Catalog;
+import dev.holdfast.internal.server.catalog.FileCatalog;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.catalog.Stores;
+import dev.holdfast.internal.server.catalog.XodusKind;
+import dev.holdfast.internal.server.files.DurableFiles;
+import dev.holdfast.store.StoreException;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+
+/** One running server, without its HTTP face: the locked data directory and what is in it. */
+final class Server implements AutoCloseable {
+  private static final System.Logger LOG = System.getLogger(Server.class.getName());
+
+  private final DirectoryLock lock;
+  private final AdminToken adminToken;
+  private final Services services;
+
+  private Server(DirectoryLock lock, AdminToken adminToken, Services services) {
+    this.lock = lock;
+    this.adminToken = adminToken;
+    this.services = services;
+  }
+
+  /**
+   * Returns when every service is open or has failed.
+   *
+   * @throws StartException with no cause, so that its line is the last word in any report
+   */
+  static Server start(Settings settings) {
+    Path data = settings.data();
+    try {
+      DurableFiles.createDirectories(data);
+      DirectoryLock lock = DirectoryLock.acquire(data);
+      try {
+        // The catalog comes first: a directory in a newer format must stay as it is.
+        Catalog catalog = FileCatalog.open(data.resolve("catalog.json"));
+        AdminToken adminToken = AdminToken.load(settings);
+        Stores stores = new Stores(List.of(new XodusKind(data.resolve("services"))));
+        return new Server(lock, adminToken, Services.open(catalog, stores, InstantSource.system()));
+      } catch (IOException | RuntimeException e) {
+        lock.close();
+        throw e;
+      }
+    } catch (IOException e) {
+      throw new StartException(
+          "cannot use the data directory " + data + ": " + DurableFiles.describe(e));
+    } catch (StoreException e) {
+      throw new StartException(e.getMessage());
+    }
+  }
+
+  AdminToken adminToken() {
+    return adminToken;
+  }
+
+  Services services() {
+    return services;
+  }
+
+  @Override
+  public void close() {
+    try (lock) {
+      services.close();
+    } catch (IOException e) {
+      LOG.log(Level.WARNING, "cannot release the data directory: " + DurableFiles.describe(e));
+    }
+  }
+}

@@ -1,0 +1,50 @@
+package dev.holdfast.internal.server;
+
+import dev.holdfast.store.StoreException;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.stream.Stream;
+
+/**
+ * The operator's configuration. The setting {@code admin.token} is the system property {@code
+ * holdfast.admin.token} or, failing that, the variable {@code HOLDFAST_ADMIN_TOKEN}. A blank value
+ * counts as none.
+ */
+final class Settings {
+  private final Properties properties;
+  private final Map<String, String> variables;
+
+  Settings(Properties properties, Map<String, String> variables) {
+    this.properties = properties;
+    this.variables = variables;
+  }
+
+  Path data() {
+    String directory = find("data").orElse("data");
+    try {
+      return Path.of(directory).toAbsolutePath();
+    } catch (InvalidPathException e) {
+      throw new StartException(
+          "the data directory "
+              + StoreException.quote(directory)
+              + " is no valid path: "
+              + e.getReason());
+    }
+  }
+
+  Optional<String> adminToken() {
+    return find("admin.token").map(String::strip);
+  }
+
+  private Optional<String> find(String setting) {
+    String property = "holdfast." + setting;
+    String variable = property.toUpperCase(Locale.ROOT).replace('.', '_');
+    return Stream.of(properties.getProperty(property), variables.get(variable))
+        .filter(value -> value != null && !value.isBlank())
+        .findFirst();
+  }
+}

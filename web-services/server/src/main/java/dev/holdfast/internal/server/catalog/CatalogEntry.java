@@ -1,0 +1,4 @@
+package dev.holdfast.internal.server.catalog;
+
+/** What the catalog knows of one service. */
+public record CatalogEntry(ServiceName name, StoreLocation location, int partitionSize) {}

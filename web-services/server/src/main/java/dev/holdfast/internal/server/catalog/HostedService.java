@@ -1,0 +1,113 @@
+package dev.holdfast.internal.server.catalog;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** One catalogued service: open, or failed and tried again when it is next wanted. Thread-safe. */
+final class HostedService {
+  static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
+
+  private static final Duration GRACE = Duration.ofSeconds(2);
+  private static final System.Logger LOG = System.getLogger(HostedService.class.getName());
+
+  private sealed interface State {}
+
+  private record Open(Lender lender) implements State {}
+
+  private record Failed(String cause, Instant at) implements State {}
+
+  private record Closed() implements State {}
+
+  private final CatalogEntry entry;
+  private final Stores stores;
+  private final InstantSource clock;
+  private final ReentrantLock transition = new ReentrantLock();
+  private volatile State state = new Closed();
+
+  private HostedService(CatalogEntry entry, Stores stores, InstantSource clock) {
+    this.entry = entry;
+    this.stores = stores;
+    this.clock = clock;
+  }
+
+  /** Makes a new store, or throws. */
+  static HostedService create(CatalogEntry entry, Stores stores, InstantSource clock) {
+    HostedService service = new HostedService(entry, stores, clock);
+    service.state = new Open(new Lender(entry, stores.create(entry)));
+    return service;
+  }
+
+  /** Opens an existing store, or keeps the failure for those who ask. */
+  static HostedService open(CatalogEntry entry, Stores stores, InstantSource clock) {
+    HostedService service = new HostedService(entry, stores, clock);
+    service.attempt();
+    return service;
+  }
+
+  CatalogEntry entry() {
+    return entry;
+  }
+
+  Loan borrow() {
+    retryIfDue();
+    State current = state;
+    if (current instanceof Open open) {
+      return open.lender().lend();
+    }
+    String why =
+        current instanceof Failed failed ? " failed to open: " + failed.cause() : " is closed";
+    throw new StoreException(ErrorCode.UNAVAILABLE, entry.name() + why);
+  }
+
+  /** Ends the service's use for good. A failure is only logged: every commit is on disk already. */
+  void close() {
+    transition.lock();
+    try {
+      State last = state;
+      state = new Closed();
+      if (last instanceof Open open) {
+        open.lender().close(GRACE);
+      }
+    } catch (RuntimeException e) {
+      LOG.log(Level.WARNING, entry.name() + " did not close cleanly", e);
+    } finally {
+      transition.unlock();
+    }
+  }
+
+  // One request makes the attempt; the others get the last failure rather than wait for it.
+  private void retryIfDue() {
+    if (isRetryDue() && transition.tryLock()) {
+      try {
+        if (isRetryDue()) {
+          attempt();
+        }
+      } finally {
+        transition.unlock();
+      }
+    }
+  }
+
+  private boolean isRetryDue() {
+    return state instanceof Failed failed
+        && Duration.between(failed.at(), clock.instant()).abs().compareTo(RETRY_PAUSE) >= 0;
+  }
+
+  private void attempt() {
+    try {
+      state = new Open(new Lender(entry, stores.open(entry)));
+    } catch (RuntimeException e) {
+      boolean expected = e instanceof StoreException;
+      String cause = expected ? String.valueOf(e.getMessage()) : e.toString();
+      if (!(state instanceof Failed before && before.cause().equals(cause))) {
+        LOG.log(Level.WARNING, entry.name() + " failed to open: " + cause, expected ? null : e);
+      }
+      state = new Failed(cause, clock.instant());
+    }
+  }
+}

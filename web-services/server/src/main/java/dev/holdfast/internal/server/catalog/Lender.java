@@ -1,0 +1,76 @@
+package dev.holdfast.internal.server.catalog;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ObjectStore;
+import dev.holdfast.store.StoreException;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/** Counts the loans of one open store, and closes it after them. Thread-safe. */
+final class Lender {
+  private final CatalogEntry entry;
+  private final ObjectStore store;
+  private int loans;
+  private volatile boolean recalled;
+
+  Lender(CatalogEntry entry, ObjectStore store) {
+    this.entry = entry;
+    this.store = store;
+  }
+
+  CatalogEntry entry() {
+    return entry;
+  }
+
+  ObjectStore store() {
+    return store;
+  }
+
+  synchronized Loan lend() {
+    checkNotRecalled();
+    loans++;
+    return new Loan(this);
+  }
+
+  synchronized void takeBack() {
+    if (--loans == 0) {
+      notifyAll();
+    }
+  }
+
+  void checkNotRecalled() {
+    if (recalled) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          entry.name() + " is closing: it was deleted, or the server is stopping");
+    }
+  }
+
+  /**
+   * Lends no more and closes the store. A stalled client must not hold that up for good, so loans
+   * that outlast the grace find a closed store, which refuses them.
+   */
+  void close(Duration grace) {
+    boolean interrupted = false;
+    try {
+      recall(grace);
+    } catch (InterruptedException e) {
+      interrupted = true;
+    }
+    try {
+      store.close();
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private synchronized void recall(Duration grace) throws InterruptedException {
+    recalled = true;
+    long deadline = System.nanoTime() + grace.toNanos();
+    while (loans > 0 && deadline - System.nanoTime() > 0) {
+      TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+    }
+  }
+}

@@ -1,0 +1,40 @@
+package dev.holdfast.internal.server.catalog;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ObjectStore;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * One request's use of an open store. A store that is to be closed or swapped waits a short while
+ * for its loans, so long work should call {@link #checkNotRecalled} as it goes. Thread-safe.
+ */
+public final class Loan implements AutoCloseable {
+  private final Lender lender;
+  private final AtomicBoolean returned = new AtomicBoolean();
+
+  Loan(Lender lender) {
+    this.lender = lender;
+  }
+
+  public CatalogEntry entry() {
+    return lender.entry();
+  }
+
+  /** Not to be closed, nor used after the loan. */
+  public ObjectStore store() {
+    return lender.store();
+  }
+
+  /** Fails with {@link ErrorCode#UNAVAILABLE} once the store is wanted back. */
+  public void checkNotRecalled() {
+    lender.checkNotRecalled();
+  }
+
+  /** It may be repeated. */
+  @Override
+  public void close() {
+    if (returned.compareAndSet(false, true)) {
+      lender.takeBack();
+    }
+  }
+}

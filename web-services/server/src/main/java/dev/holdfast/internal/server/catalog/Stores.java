@@ -1,0 +1,89 @@
+package dev.holdfast.internal.server.catalog;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.store.ObjectStore;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+
+/** Makes, opens and destroys stores on the storage kinds that this server has. Thread-safe. */
+public final class Stores {
+  private final List<StorageKind> kinds;
+
+  /** The first kind is the default. */
+  public Stores(List<StorageKind> kinds) {
+    this.kinds = List.copyOf(kinds);
+  }
+
+  StorageKind defaultKind() {
+    return kinds.get(0);
+  }
+
+  StorageKind kind(String name) {
+    for (StorageKind kind : kinds) {
+      if (kind.name().equals(name)) {
+        return kind;
+      }
+    }
+    String known =
+        kinds.stream()
+            .map(kind -> StoreException.quote(kind.name()))
+            .collect(Collectors.joining(" or "));
+    throw StoreException.invalid(
+        "this server has no storage " + StoreException.quote(name) + "; use " + known);
+  }
+
+  ObjectStore create(CatalogEntry service) {
+    PersistenceManager storage =
+        kind(service.location().storage()).create(service.location().key());
+    return Engine.open(storage, service.partitionSize());
+  }
+
+  ObjectStore open(CatalogEntry service) {
+    PersistenceManager storage = kind(service.location().storage()).open(service.location().key());
+    try {
+      // The engine would take blank storage for a new store, and the loss would go unseen.
+      if (isBlank(storage)) {
+        throw StorageException.corrupt(
+            "its store "
+                + service.location().key()
+                + " has lost all its data; put it back, or delete the service",
+            null);
+      }
+    } catch (RuntimeException e) {
+      storage.close();
+      throw e;
+    }
+    return Engine.open(storage, service.partitionSize());
+  }
+
+  void destroy(StoreLocation location) {
+    kind(location.storage()).destroy(location.key());
+  }
+
+  /** Every store that exists, whether or not a catalog knows it. */
+  List<StoreLocation> found() {
+    return kinds.stream()
+        .flatMap(
+            kind ->
+                kind.keys().stream()
+                    .filter(StoreLocation::isKey)
+                    .map(key -> new StoreLocation(kind.name(), key)))
+        .toList();
+  }
+
+  private static boolean isBlank(PersistenceManager storage) {
+    AtomicBoolean blank = new AtomicBoolean(true);
+    storage.scanEntries(
+        "",
+        "\u007f",
+        (key, value) -> {
+          blank.set(false);
+          return false;
+        });
+    return blank.get();
+  }
+}

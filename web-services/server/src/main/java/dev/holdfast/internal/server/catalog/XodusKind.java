@@ -1,0 +1,73 @@
+package dev.holdfast.internal.server.catalog;
+
+import dev.holdfast.internal.server.files.DurableFiles;
+import dev.holdfast.internal.xodus.XodusStorage;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Keeps each store in a Xodus directory of its own. Thread-safe. */
+public final class XodusKind implements StorageKind {
+  private final Path parent;
+
+  public XodusKind(Path parent) {
+    this.parent = parent;
+  }
+
+  @Override
+  public String name() {
+    return "xodus";
+  }
+
+  @Override
+  public PersistenceManager create(String key) {
+    Path directory = parent.resolve(key);
+    try {
+      DurableFiles.createDirectories(directory);
+    } catch (IOException e) {
+      throw DurableFiles.failure("cannot create " + directory, e);
+    }
+    return XodusStorage.open(directory);
+  }
+
+  @Override
+  public PersistenceManager open(String key) {
+    Path directory = parent.resolve(key);
+    if (namesIn(directory).isEmpty()) {
+      throw StorageException.unavailable(
+          "its directory " + directory + " is missing or empty; put it back, or delete the service",
+          null);
+    }
+    return XodusStorage.open(directory);
+  }
+
+  @Override
+  public void destroy(String key) {
+    Path directory = parent.resolve(key);
+    try {
+      DurableFiles.deleteTree(directory);
+    } catch (IOException e) {
+      throw DurableFiles.failure("cannot delete " + directory, e);
+    }
+  }
+
+  @Override
+  public List<String> keys() {
+    return namesIn(parent);
+  }
+
+  private static List<String> namesIn(Path directory) {
+    if (Files.notExists(directory)) {
+      return List.of();
+    }
+    try (Stream<Path> paths = Files.list(directory)) {
+      return paths.map(path -> String.valueOf(path.getFileName())).sorted().toList();
+    } catch (IOException e) {
+      throw DurableFiles.failure("cannot read " + directory, e);
+    }
+  }
+}

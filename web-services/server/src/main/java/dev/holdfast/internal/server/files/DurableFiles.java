@@ -1,0 +1,124 @@
+package dev.holdfast.internal.server.files;
+
+import dev.holdfast.store.spi.StorageException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** File operations that are synced before they return. Callers keep to one writer for each path. */
+public final class DurableFiles {
+  private DurableFiles() {}
+
+  /** Replaces a file in one step, with one that only its owner may read. */
+  public static void replace(Path file, byte[] content) throws IOException {
+    Path draft = file.resolveSibling(file.getFileName() + ".new");
+    // One left by a crash would keep its permissions.
+    Files.deleteIfExists(draft);
+    Set<StandardOpenOption> options =
+        Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+    try (FileChannel channel = FileChannel.open(draft, options, ownerOnly(file))) {
+      ByteBuffer rest = ByteBuffer.wrap(content);
+      while (rest.hasRemaining()) {
+        channel.write(rest);
+      }
+      channel.force(true);
+    }
+    Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    syncParent(file);
+  }
+
+  /** Creates a directory and its missing parents. */
+  public static void createDirectories(Path directory) throws IOException {
+    List<Path> missing = new ArrayList<>();
+    for (Path path = directory.toAbsolutePath();
+        path != null && !Files.exists(path);
+        path = path.getParent()) {
+      missing.add(path);
+    }
+    if (!Files.isDirectory(directory)) {
+      Files.createDirectories(directory);
+    }
+    for (Path created : missing) {
+      syncParent(created);
+    }
+  }
+
+  /** Deletes a directory with all in it, if it exists. Links are removed, never followed. */
+  public static void deleteTree(Path directory) throws IOException {
+    if (!Files.exists(directory)) {
+      return;
+    }
+    try (Stream<Path> paths = Files.walk(directory)) {
+      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(path);
+      }
+    }
+    syncParent(directory);
+  }
+
+  /** Reports a failed action, and tells a full disk from other trouble. */
+  public static StorageException failure(String action, IOException cause) {
+    String reason = describe(cause);
+    // The JDK has no exception for it, only the system's words.
+    return reason.contains("No space left")
+            || reason.contains("not enough space")
+            || reason.contains("quota exceeded")
+        ? StorageException.full(action + ": " + reason, cause)
+        : StorageException.unavailable(action + ": " + reason, cause);
+  }
+
+  /** The cause in words: the commonest file exceptions have just a path for their message. */
+  public static String describe(IOException failure) {
+    if (failure instanceof FileSystemException onPath && onPath.getReason() == null) {
+      if (failure instanceof AccessDeniedException) {
+        return onPath.getFile() + ": permission denied";
+      }
+      if (failure instanceof FileAlreadyExistsException) {
+        return onPath.getFile() + ": a file is in the way";
+      }
+      if (failure instanceof NoSuchFileException) {
+        return onPath.getFile() + ": no such file or directory";
+      }
+      return failure.toString();
+    }
+    return Objects.requireNonNullElse(failure.getMessage(), failure.toString());
+  }
+
+  private static void syncParent(Path path) throws IOException {
+    Path parent = path.toAbsolutePath().getParent();
+    // Windows cannot open a directory, so there is no way to sync one.
+    if (parent != null && isPosix(parent)) {
+      try (FileChannel channel = FileChannel.open(parent, StandardOpenOption.READ)) {
+        channel.force(true);
+      }
+    }
+  }
+
+  private static FileAttribute<?>[] ownerOnly(Path file) {
+    return isPosix(file)
+        ? new FileAttribute<?>[] {
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"))
+        }
+        : new FileAttribute<?>[0];
+  }
+
+  private static boolean isPosix(Path path) {
+    return path.getFileSystem().supportedFileAttributeViews().contains("posix");
+  }
+}

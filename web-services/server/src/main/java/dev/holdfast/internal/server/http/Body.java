@@ -1,0 +1,138 @@
+package dev.holdfast.internal.server.http;
+
+import dev.holdfast.internal.protocol.message.Problem;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import jakarta.ws.rs.WebApplicationException;
+import jakarta.ws.rs.core.HttpHeaders;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.MultivaluedMap;
+import jakarta.ws.rs.ext.MessageBodyReader;
+import jakarta.ws.rs.ext.Provider;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.Type;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * A request's body, not yet read. Being {@link Closeable} tells Jakarta REST to leave the stream
+ * open. Not thread-safe.
+ */
+public final class Body implements Closeable {
+  /** Room for the largest object, also in base64 and with an equally large {@code expect}. */
+  static final int MESSAGE_BYTES = 64 << 20;
+
+  /** What tools send when their user names no type. */
+  private static final Set<String> UNSTATED =
+      Set.of("", "application/x-www-form-urlencoded", "application/octet-stream", "text/plain");
+
+  private static final Set<String> FILES =
+      Set.of(
+          "application/x-ndjson",
+          "application/ndjson",
+          "application/jsonl",
+          "application/gzip",
+          "application/x-gzip");
+
+  private final MultivaluedMap<String, String> headers;
+  private final InputStream content;
+
+  private Body(MultivaluedMap<String, String> headers, InputStream content) {
+    this.headers = headers;
+    this.content = content;
+  }
+
+  /** Reads one message in JSON or CBOR. An empty body is {@code {}}. */
+  public <T> T read(Codec<T> codec) throws IOException {
+    String type = header(HttpHeaders.CONTENT_TYPE);
+    Optional<Encoding> encoding =
+        UNSTATED.contains(type) ? Optional.of(Encoding.JSON) : Encoding.ofContentType(type);
+    if (encoding.isEmpty()) {
+      throw unsupported(HttpHeaders.CONTENT_TYPE, "send application/json or application/cbor");
+    }
+    if (!Set.of("", "identity").contains(header(HttpHeaders.CONTENT_ENCODING))) {
+      throw unsupported(HttpHeaders.CONTENT_ENCODING, "only an import may be compressed");
+    }
+    String length = header(HttpHeaders.CONTENT_LENGTH);
+    if (!length.isEmpty()) {
+      checkSize(Long.parseLong(length));
+    }
+    return encoding.get().readOptionalRequest(codec, new WatchedInput(content, Body::checkSize));
+  }
+
+  /**
+   * The body as a JSON file of any size, gzipped or not.
+   *
+   * @param check runs at each read, and throws to end the upload
+   */
+  public InputStream file(Runnable check) {
+    String type = header(HttpHeaders.CONTENT_TYPE);
+    if (!UNSTATED.contains(type)
+        && !FILES.contains(type)
+        && !Encoding.ofContentType(type).equals(Optional.of(Encoding.JSON))) {
+      throw unsupported(
+          HttpHeaders.CONTENT_TYPE,
+          "send the file itself as the body: a graph file as application/x-ndjson, a document as application/json");
+    }
+    if (!Set.of("", "identity", "gzip").contains(header(HttpHeaders.CONTENT_ENCODING))) {
+      throw unsupported(HttpHeaders.CONTENT_ENCODING, "use gzip or none");
+    }
+    return new WatchedInput(content, bytes -> check.run());
+  }
+
+  /** The stream stays open, since {@link UploadDrain} may have to read the rest. */
+  @Override
+  public void close() {}
+
+  private static void checkSize(long bytes) {
+    if (bytes > MESSAGE_BYTES) {
+      throw new StoreException(
+          ErrorCode.TOO_LARGE,
+          "the request body is over the limit of "
+              + (MESSAGE_BYTES >> 20)
+              + " MiB; stage it in parts in a transaction, or import it as a file");
+    }
+  }
+
+  private String header(String name) {
+    return Objects.requireNonNullElse(headers.getFirst(name), "")
+        .split(";", 2)[0]
+        .strip()
+        .toLowerCase(Locale.ROOT);
+  }
+
+  private WebApplicationException unsupported(String name, String advice) {
+    String detail =
+        name + " " + StoreException.quote(header(name)) + " is not supported here; " + advice;
+    return new WebApplicationException(
+        Problems.response(Problem.of(415, ErrorCode.INVALID, detail)));
+  }
+
+  /** Lets a route take a {@link Body} as its parameter. */
+  @Provider
+  public static class Reader implements MessageBodyReader<Body> {
+    @Override
+    public boolean isReadable(
+        Class<?> type, Type generic, Annotation[] annotations, MediaType media) {
+      return type == Body.class;
+    }
+
+    @Override
+    public Body readFrom(
+        Class<Body> type,
+        Type generic,
+        Annotation[] annotations,
+        MediaType media,
+        MultivaluedMap<String, String> headers,
+        InputStream content) {
+      return new Body(headers, content);
+    }
+  }
+}

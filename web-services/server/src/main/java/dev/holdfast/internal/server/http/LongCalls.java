@@ -1,0 +1,104 @@
+package dev.holdfast.internal.server.http;
+
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import jakarta.annotation.PreDestroy;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.ws.rs.container.AsyncResponse;
+import java.io.IOException;
+import java.util.Objects;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+
+/** Keeps calls that can take minutes from using up the request threads. Thread-safe. */
+@ApplicationScoped
+public class LongCalls {
+  static final int TRANSFERS = 32;
+  static final int WORKERS = 2;
+  static final int WAITING = 64;
+
+  /** Work that needs its request's thread, since it reads or writes the connection. */
+  @FunctionalInterface
+  public interface Transfer<T> {
+    T run() throws IOException;
+  }
+
+  private final Semaphore transfers = new Semaphore(TRANSFERS);
+  private final ExecutorService answerers = Executors.newCachedThreadPool(named("holdfast-answer"));
+  private final ExecutorService workers =
+      new ThreadPoolExecutor(
+          WORKERS,
+          WORKERS,
+          0,
+          TimeUnit.SECONDS,
+          new ArrayBlockingQueue<>(WAITING),
+          named("holdfast-long-call"));
+
+  /** Runs on the caller's thread, unless too many do so already. */
+  public <T> T transfer(Transfer<T> transfer) throws IOException {
+    if (!transfers.tryAcquire()) {
+      throw tooMany(TRANSFERS + " imports, exports and documents at a time");
+    }
+    try {
+      return transfer.run();
+    } finally {
+      transfers.release();
+    }
+  }
+
+  /** Runs on a worker, in its turn. */
+  public <T> CompletableFuture<T> submit(Supplier<T> work) {
+    try {
+      return CompletableFuture.supplyAsync(work, workers);
+    } catch (RejectedExecutionException e) {
+      throw tooMany(WAITING + " waiting verifications");
+    }
+  }
+
+  /** Answers when the outcome is there, and not on the thread that completes it. */
+  @SuppressWarnings("FutureReturnValueIgnored") // the failure goes to the client
+  public <T> void answer(AsyncResponse response, Codec<T> codec, CompletableFuture<T> outcome) {
+    outcome.whenCompleteAsync(
+        (message, failure) -> {
+          if (failure == null) {
+            response.resume(new Reply<>(codec, message));
+          } else {
+            Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
+            response.resume(
+                Problems.response(Problems.of(Objects.requireNonNullElse(cause, failure))));
+          }
+        },
+        answerers);
+  }
+
+  /** Work that is left ends by itself, as its store closes. */
+  @PreDestroy
+  void stop() {
+    workers.shutdown();
+    answerers.shutdown();
+  }
+
+  private static StoreException tooMany(String limit) {
+    return new StoreException(
+        ErrorCode.TOO_MANY,
+        "the server is at its limit of " + limit + "; try again when one has ended");
+  }
+
+  private static ThreadFactory named(String name) {
+    return work -> {
+      Thread thread = new Thread(work, name);
+      thread.setDaemon(true);
+      return thread;
+    };
+  }
+}

@@ -1,0 +1,47 @@
+package dev.holdfast.internal.server.http;
+
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.MultivaluedMap;
+import jakarta.ws.rs.ext.MessageBodyWriter;
+import jakarta.ws.rs.ext.Provider;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.Type;
+
+/** A message on its way out, in the encoding that the client asked for. */
+public record Reply<T>(Codec<T> codec, T message) {
+  public static final String JSON = "application/json";
+
+  /** With a lower weight, so that a client who takes anything gets JSON. */
+  public static final String CBOR = "application/cbor;qs=0.9";
+
+  private void write(Encoding encoding, OutputStream out) throws IOException {
+    encoding.write(codec, message, out);
+  }
+
+  /** Lets a route return a {@link Reply}. */
+  @Provider
+  public static class Writer implements MessageBodyWriter<Reply<?>> {
+    @Override
+    public boolean isWriteable(
+        Class<?> type, Type generic, Annotation[] annotations, MediaType media) {
+      return type == Reply.class;
+    }
+
+    @Override
+    public void writeTo(
+        Reply<?> reply,
+        Class<?> type,
+        Type generic,
+        Annotation[] annotations,
+        MediaType media,
+        MultivaluedMap<String, Object> headers,
+        OutputStream out)
+        throws IOException {
+      reply.write(Encoding.ofContentType(media.toString()).orElse(Encoding.JSON), out);
+    }
+  }
+}

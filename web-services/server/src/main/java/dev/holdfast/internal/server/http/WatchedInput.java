@@ -1,0 +1,36 @@
+package dev.holdfast.internal.server.http;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.function.LongConsumer;
+
+/** Tells a watcher, who may throw, the total after each read. Leaves its source open. */
+final class WatchedInput extends InputStream {
+  private final InputStream source;
+  private final LongConsumer watcher;
+  private long total;
+
+  WatchedInput(InputStream source, LongConsumer watcher) {
+    this.source = source;
+    this.watcher = watcher;
+  }
+
+  @Override
+  public int read() throws IOException {
+    int next = source.read();
+    count(next < 0 ? 0 : 1);
+    return next;
+  }
+
+  @Override
+  public int read(byte[] into, int offset, int length) throws IOException {
+    int read = source.read(into, offset, length);
+    count(Math.max(read, 0));
+    return read;
+  }
+
+  private void count(int bytes) {
+    total += bytes;
+    watcher.accept(total);
+  }
+}

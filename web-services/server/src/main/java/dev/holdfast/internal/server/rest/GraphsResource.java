@@ -1,0 +1,106 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.protocol.file.Documents;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Roots;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.Snapshot;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.Values;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import jakarta.ws.rs.BeanParam;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.HeaderParam;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.HttpHeaders;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Request;
+import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.Variant;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Reads roots and graphs. */
+@Path("services")
+@Produces({Reply.JSON, Reply.CBOR})
+@Dependent
+public class GraphsResource {
+  private final Services services;
+
+  @Inject
+  public GraphsResource(Services services) {
+    this.services = services;
+  }
+
+  @GET
+  @Path("{name}/roots")
+  public Reply<Roots> roots(@BeanParam ServiceAddress address) {
+    try (Loan loan = address.borrow(services);
+        Snapshot snapshot = loan.store().snapshot()) {
+      return new Reply<>(
+          Messages.ROOTS, new Roots(snapshot.seq(), snapshot.read(StoredObject.ROOTS_ID).fields()));
+    }
+  }
+
+  @GET
+  @Path("{name}/roots/{root}")
+  public Response root(
+      @BeanParam ServiceAddress address,
+      @PathParam("root") String root,
+      @BeanParam Extent extent,
+      @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
+      @Context Request request) {
+    try (Loan loan = address.borrow(services);
+        Snapshot snapshot = loan.store().snapshot()) {
+      Value value = Documents.root(snapshot, root);
+      return tagged(snapshot.fetch(extent.from(Values.referencedIds(value))), known, request);
+    }
+  }
+
+  @GET
+  @Path("{name}/objects/{id}")
+  public Response object(
+      @BeanParam ServiceAddress address,
+      @PathParam("id") String id,
+      @BeanParam Extent extent,
+      @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
+      @Context Request request) {
+    try (Loan loan = address.borrow(services)) {
+      return tagged(loan.store().fetch(extent.from(List.of(Ids.parse(id)))), known, request);
+    }
+  }
+
+  @POST
+  @Path("{name}/fetch")
+  public Reply<Graph> fetch(@BeanParam ServiceAddress address, Body body) throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      return new Reply<>(Messages.GRAPH, loan.store().fetch(body.read(Messages.FETCH_REQUEST)));
+    }
+  }
+
+  private static Response tagged(Graph graph, @Nullable String known, Request request) {
+    Variant chosen =
+        request.selectVariant(
+            Variant.mediaTypes(
+                    MediaType.APPLICATION_JSON_TYPE, MediaType.valueOf(Encoding.CBOR.mediaType()))
+                .build());
+    MediaType type = chosen == null ? MediaType.APPLICATION_JSON_TYPE : chosen.getMediaType();
+    GraphTag tag = GraphTag.of(graph, type);
+    return tag.isAmong(known)
+        ? Response.notModified(tag.header()).build()
+        : Response.ok(new Reply<>(Messages.GRAPH, graph), type).tag(tag.header()).build();
+  }
+}

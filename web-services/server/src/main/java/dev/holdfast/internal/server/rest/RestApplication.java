@@ -1,0 +1,40 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.server.access.AccessFilter;
+import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.Problems;
+import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.internal.server.http.SafeHeaders;
+import dev.holdfast.internal.server.http.StrictQueries;
+import jakarta.ws.rs.ApplicationPath;
+import jakarta.ws.rs.core.Application;
+import java.util.Map;
+import java.util.Set;
+
+/** Lists the routes and what they share. */
+@ApplicationPath("/api/v1")
+public class RestApplication extends Application {
+  @Override
+  public Set<Class<?>> getClasses() {
+    return Set.of(
+        ServerResource.class,
+        ServicesResource.class,
+        GraphsResource.class,
+        CommitsResource.class,
+        MaintenanceResource.class,
+        TransfersResource.class,
+        AccessFilter.class,
+        StrictQueries.class,
+        SafeHeaders.class,
+        Problems.class,
+        Body.Reader.class,
+        Reply.Writer.class);
+  }
+
+  /** Jersey would add a WADL route and JSON binders of its own. Other runtimes ignore these. */
+  @Override
+  public Map<String, Object> getProperties() {
+    return Map.of(
+        "jersey.config.server.wadl.disableWadl", true, "jersey.config.disableAutoDiscovery", true);
+  }
+}

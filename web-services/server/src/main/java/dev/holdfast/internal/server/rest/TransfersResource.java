@@ -1,0 +1,116 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.protocol.file.Documents;
+import dev.holdfast.internal.protocol.file.GraphFiles;
+import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.Download;
+import dev.holdfast.internal.server.http.LongCalls;
+import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.store.Snapshot;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import jakarta.servlet.http.HttpServletResponse;
+import jakarta.ws.rs.BeanParam;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.Response;
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** Streams graph files and documents in and out. */
+@Path("services")
+@Dependent
+public class TransfersResource {
+  private interface Export {
+    void write(Snapshot snapshot, OutputStream out) throws IOException;
+  }
+
+  private final Services services;
+  private final LongCalls longCalls;
+
+  @Inject
+  public TransfersResource(Services services, LongCalls longCalls) {
+    this.services = services;
+    this.longCalls = longCalls;
+  }
+
+  @POST
+  @Path("{name}/import")
+  @Produces({Reply.JSON, Reply.CBOR})
+  public Reply<ImportResult> importFile(
+      @BeanParam ServiceAddress address, @QueryParam("root") @Nullable String root, Body body)
+      throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      InputStream file = body.file(loan::checkNotRecalled);
+      return new Reply<>(
+          Messages.IMPORT_RESULT,
+          longCalls.transfer(
+              () ->
+                  root == null
+                      ? GraphFiles.importInto(loan.store(), file)
+                      : Documents.importInto(loan.store(), root, file)));
+    }
+  }
+
+  /** It ignores {@code Accept}, which many clients set to JSON once and for all. */
+  @GET
+  @Path("{name}/export")
+  public Response export(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
+    address.borrow(services).close();
+    return download(address, response, GraphFiles::export).type(GraphFiles.MEDIA_TYPE).build();
+  }
+
+  @GET
+  @Path("{name}/roots/{root}/document")
+  @Produces(Reply.JSON)
+  public Response document(
+      @BeanParam ServiceAddress address,
+      @PathParam("root") String root,
+      @Context HttpServletResponse response) {
+    try (Loan loan = address.borrow(services);
+        Snapshot snapshot = loan.store().snapshot()) {
+      Documents.root(snapshot, root);
+    }
+    return download(address, response, (snapshot, out) -> Documents.export(snapshot, root, out))
+        .build();
+  }
+
+  // The body takes a loan of its own, because for HEAD it is never written and could return none.
+  private Response.ResponseBuilder download(
+      ServiceAddress address, HttpServletResponse response, Export export) {
+    return Response.ok(
+        new Download(
+            response,
+            out ->
+                longCalls.transfer(
+                    () -> {
+                      try (Loan loan = address.borrow(services);
+                          Snapshot snapshot = loan.store().snapshot()) {
+                        export.write(snapshot, untilRecalled(loan, out));
+                        return snapshot.seq();
+                      }
+                    })));
+  }
+
+  private static OutputStream untilRecalled(Loan loan, OutputStream target) {
+    return new FilterOutputStream(target) {
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        loan.checkNotRecalled();
+        target.write(bytes, offset, length);
+      }
+    };
+  }
+}

@@ -1,0 +1,75 @@
+package dev.holdfast.internal.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Map;
+import java.util.Properties;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class AdminTokenTest {
+  @TempDir Path data;
+
+  @Test
+  void firstStartWritesRandomTokenThatLaterStartsKeep(@TempDir Path other) throws IOException {
+    AdminToken first = load(Map.of());
+    String token = Files.readString(file()).strip();
+    AdminToken.load(new Settings(new Properties(), Map.of("HOLDFAST_DATA", other.toString())));
+
+    assertThat(token).hasSize(64);
+    assertThat(first.matches(token)).isTrue();
+    assertThat(load(Map.of()).matches(token)).isTrue();
+    assertThat(first.matches(Files.readString(other.resolve("admin-token")).strip())).isFalse();
+  }
+
+  @Test
+  void onlyTheOwnerMayReadItEvenAfterACrashLeftADraft() throws IOException {
+    Files.writeString(data.resolve("admin-token.new"), "half");
+
+    load(Map.of());
+
+    assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file())))
+        .isEqualTo("rw-------");
+    assertThat(data.toFile().list()).containsExactly("admin-token");
+  }
+
+  @Test
+  void configuredTokenReplacesTheFileAndIsNotWritten() throws IOException {
+    Files.writeString(file(), "old\n");
+
+    AdminToken token = load(Map.of("HOLDFAST_ADMIN_TOKEN", "secret"));
+
+    assertThat(Stream.of("secret", "old", "", "secre", "secrets", "SECRET").filter(token::matches))
+        .containsExactly("secret");
+    assertThat(file()).hasContent("old");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "\n", "hunter 2", "hunter\u00e9"})
+  void refusesTokenThatNoHeaderCouldCarryWithoutShowingIt(String content) throws IOException {
+    Files.writeString(file(), content);
+
+    assertThatThrownBy(() -> load(Map.of()))
+        .isInstanceOf(StartException.class)
+        .hasMessageContaining(file().toString())
+        .hasMessageNotContaining("hunter");
+  }
+
+  private Path file() {
+    return data.resolve("admin-token");
+  }
+
+  private AdminToken load(Map<String, String> variables) throws IOException {
+    Properties properties = new Properties();
+    properties.setProperty("holdfast.data", data.toString());
+    return AdminToken.load(new Settings(properties, variables));
+  }
+}

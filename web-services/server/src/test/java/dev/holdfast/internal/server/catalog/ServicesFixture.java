@@ -1,0 +1,70 @@
+package dev.holdfast.internal.server.catalog;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Value;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Real services on a temporary directory, with a clock that the test moves. */
+abstract class ServicesFixture {
+  static final ServiceName CAMPUS = new ServiceName("campus");
+
+  @TempDir Path data;
+  Instant now = Instant.EPOCH;
+  Services services;
+
+  @BeforeEach
+  void start() {
+    start(catalog(), new XodusKind(stores()));
+  }
+
+  void start(Catalog catalog, StorageKind kind) {
+    if (services != null) {
+      services.close();
+    }
+    services = Services.open(catalog, new Stores(List.of(kind)), () -> now);
+  }
+
+  @AfterEach
+  void stop() {
+    services.close();
+  }
+
+  Catalog catalog() {
+    return FileCatalog.open(data.resolve("catalog.json"));
+  }
+
+  Path stores() {
+    return data.resolve("services");
+  }
+
+  /** Creates a service with one commit, and returns its directory. */
+  Path createFilled(ServiceName name) {
+    services.create(name, null, null);
+    try (Loan loan = services.borrow(name)) {
+      loan.store().commit(ChangeSet.builder().root("greeting", Value.of("hello")).build());
+      return stores().resolve(loan.entry().location().key());
+    }
+  }
+
+  long seq(ServiceName name) {
+    try (Loan loan = services.borrow(name)) {
+      return loan.store().info().seq();
+    }
+  }
+
+  static void assertRefused(Runnable call, ErrorCode code, String words) {
+    StoreException refusal = catchThrowableOfType(StoreException.class, call::run);
+    assertThat(refusal).hasMessageContaining(words);
+    assertThat(refusal.code()).isEqualTo(code);
+  }
+}

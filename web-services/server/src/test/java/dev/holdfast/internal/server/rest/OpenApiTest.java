@@ -1,0 +1,190 @@
+package dev.holdfast.internal.server.rest;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.server.access.Open;
+import dev.holdfast.internal.server.http.StrictQueries;
+import dev.holdfast.store.ErrorCode;
+import jakarta.ws.rs.HeaderParam;
+import jakarta.ws.rs.HttpMethod;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.QueryParam;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class OpenApiTest {
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  /** What a client must know to call a route. Parameters read like {@code query:depth}. */
+  private record Route(String method, String path, Set<String> parameters, boolean open) {}
+
+  private JsonNode description;
+
+  @BeforeEach
+  void load() throws IOException {
+    description = JSON.readTree(ServerResource.class.getResourceAsStream("openapi.json"));
+  }
+
+  @Test
+  void describesExactlyTheRoutesThatExist() {
+    assertThat(described()).isNotEmpty().containsExactlyInAnyOrderElementsOf(implemented());
+  }
+
+  @Test
+  void everyReferenceResolvesAndEveryComponentIsUsed() {
+    Set<String> defined = new TreeSet<>();
+    for (String kind : List.of("parameters", "responses", "schemas")) {
+      description
+          .at("/components/" + kind)
+          .fieldNames()
+          .forEachRemaining(name -> defined.add("#/components/" + kind + "/" + name));
+    }
+
+    assertThat(
+            description.findValuesAsText("$ref").stream()
+                .filter(target -> target.startsWith("#"))
+                .distinct())
+        .containsExactlyInAnyOrderElementsOf(defined);
+  }
+
+  @Test
+  void listsEveryErrorCode() {
+    assertThat(
+            description
+                .at("/components/schemas/Problem/properties/code/enum")
+                .valueStream()
+                .map(JsonNode::asText))
+        .containsExactlyElementsOf(Stream.of(ErrorCode.values()).map(ErrorCode::wireName).toList());
+  }
+
+  @ParameterizedTest
+  @MethodSource
+  <T> void exampleIsAMessageThatItsSchemaDescribes(String name, Codec<T> codec) throws IOException {
+    JsonNode schema = description.requiredAt("/components/schemas/" + name);
+
+    T message =
+        Encoding.JSON.readRequest(
+            codec,
+            new ByteArrayInputStream(JSON.writeValueAsBytes(schema.requiredAt("/examples/0"))));
+
+    List<String> written = members(JSON.readTree(Encoding.JSON.toBytes(codec, message)));
+    assertThat(written)
+        .isSubsetOf(members(schema.get("properties")))
+        .containsAll(schema.path("required").valueStream().map(JsonNode::asText).toList());
+  }
+
+  static Stream<Arguments> exampleIsAMessageThatItsSchemaDescribes() {
+    return Stream.of(
+        Arguments.of("Health", Messages.HEALTH),
+        Arguments.of("ServiceSettings", Messages.SERVICE_SETTINGS),
+        Arguments.of("Service", Messages.SERVICE),
+        Arguments.of("ServiceList", Messages.SERVICE_LIST),
+        Arguments.of("Roots", Messages.ROOTS),
+        Arguments.of("FetchRequest", Messages.FETCH_REQUEST),
+        Arguments.of("Graph", Messages.GRAPH),
+        Arguments.of("ChangeSet", Messages.CHANGE_SET),
+        Arguments.of("CommitResult", Messages.COMMIT_RESULT),
+        Arguments.of("TransactionRequest", Messages.TRANSACTION_REQUEST),
+        Arguments.of("Transaction", Messages.TRANSACTION),
+        Arguments.of("StageResult", Messages.STAGE_ANSWER),
+        Arguments.of("GcRequest", Messages.GC_REQUEST),
+        Arguments.of("CollectionReport", Messages.COLLECTION_REPORT),
+        Arguments.of("CollectorStatus", Messages.COLLECTOR_STATUS),
+        Arguments.of("Verification", Messages.VERIFICATION),
+        Arguments.of("ImportResult", Messages.IMPORT_RESULT));
+  }
+
+  private static List<String> members(JsonNode node) {
+    return node.propertyStream().map(Map.Entry::getKey).toList();
+  }
+
+  private List<Route> described() {
+    List<Route> routes = new ArrayList<>();
+    for (Map.Entry<String, JsonNode> path : description.get("paths").properties()) {
+      for (Map.Entry<String, JsonNode> member : path.getValue().properties()) {
+        if (member.getKey().equals("parameters")) {
+          continue;
+        }
+        JsonNode operation = member.getValue();
+        Set<String> parameters =
+            Stream.of(path.getValue(), operation)
+                .flatMap(owner -> owner.path("parameters").valueStream())
+                .map(
+                    node ->
+                        node.has("$ref")
+                            ? description.at(node.get("$ref").asText().substring(1))
+                            : node)
+                .map(node -> node.get("in").asText() + ":" + node.get("name").asText())
+                .collect(Collectors.toCollection(TreeSet::new));
+        routes.add(
+            new Route(
+                member.getKey().toUpperCase(Locale.ROOT),
+                path.getKey(),
+                parameters,
+                operation.has("security")));
+      }
+    }
+    return routes;
+  }
+
+  private static List<Route> implemented() {
+    List<Route> routes = new ArrayList<>();
+    for (Class<?> resource : new RestApplication().getClasses()) {
+      for (Method method : resource.getMethods()) {
+        for (Annotation annotation : method.getAnnotations()) {
+          HttpMethod verb = annotation.annotationType().getAnnotation(HttpMethod.class);
+          if (verb != null) {
+            routes.add(
+                new Route(
+                    verb.value(),
+                    path(resource) + path(method),
+                    parameters(method),
+                    method.isAnnotationPresent(Open.class)));
+          }
+        }
+      }
+    }
+    return routes;
+  }
+
+  private static String path(AnnotatedElement element) {
+    Path path = element.getAnnotation(Path.class);
+    return path == null || path.value().isEmpty() ? "" : "/" + path.value();
+  }
+
+  private static Set<String> parameters(Method method) {
+    Set<String> names = new TreeSet<>();
+    for (Annotation annotation : StrictQueries.parameterAnnotations(method)) {
+      if (annotation instanceof QueryParam query) {
+        names.add("query:" + query.value());
+      } else if (annotation instanceof PathParam path) {
+        names.add("path:" + path.value());
+      } else if (annotation instanceof HeaderParam header) {
+        names.add("header:" + header.value());
+      }
+    }
+    return names;
+  }
+}
