@@ -51,8 +51,7 @@ public interface ObjectService extends AutoCloseable {
 
   /**
    * Commits all that a transaction staged, with these last changes. It stays open if the changes
-   * are malformed or leave a label undefined; a success, a conflict, a gone object and a storage
-   * failure end it.
+   * are malformed or leave a label undefined; any other outcome may end it.
    *
    * @throws LabelException if a label was referred to but never defined
    */

@@ -4,7 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A commit may or may not have happened. Repeat it with the same idempotency key to find out; never
- * repeat it without one.
+ * repeat it without one. While the repeat is {@link ErrorCode#UNAVAILABLE}, it is still unknown.
  */
 public final class OutcomeUnknownException extends StoreException {
   private static final long serialVersionUID = 1;

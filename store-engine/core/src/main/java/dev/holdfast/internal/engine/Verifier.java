@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Position;
@@ -15,9 +16,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
+import java.util.stream.Stream;
 
 /**
  * Checks a store against the population that it had at the start, while sweeping is held.
@@ -144,10 +148,17 @@ final class Verifier {
   }
 
   private void checkEntries() {
+    Stream<String> names;
+    synchronized (store) {
+      names = store.names().savedKeys();
+    }
+    Set<String> missing = new TreeSet<>(List.of(Header.KEY, Position.KEY));
+    names.forEach(missing::add);
     Entries.Pages pages = store.entries().pages("", PAGE_SIZE);
     for (Map<String, byte[]> page = pages.next(); !page.isEmpty(); page = pages.next()) {
       page.forEach(
           (key, stored) -> {
+            missing.remove(key);
             try {
               Entries.open(key, stored);
             } catch (StorageException e) {
@@ -155,6 +166,7 @@ final class Verifier {
             }
           });
     }
+    missing.forEach(key -> report("the entry " + StoreException.quote(key) + " is missing"));
   }
 
   private void report(String problem) {

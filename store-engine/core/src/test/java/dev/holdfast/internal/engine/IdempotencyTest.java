@@ -21,7 +21,12 @@ import dev.holdfast.store.Limits;
 import dev.holdfast.store.OutcomeUnknownException;
 import dev.holdfast.store.Value;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -141,6 +146,21 @@ class IdempotencyTest {
     assertRefused(INVALID, () -> sim.engine.commit(changes, ""));
     assertRefused(TOO_LARGE, () -> sim.engine.commit(changes, "k".repeat(Limits.NAME_LENGTH + 1)));
     assertApplied(2);
+  }
+
+  /** The order of a hash map, or of Map.of, can change when the client restarts. */
+  @Test
+  void repeatMayListItsFieldsInAnotherOrder() {
+    Function<Comparator<String>, ChangeSet> inOrder =
+        order -> {
+          NavigableMap<String, Value> members = new TreeMap<>(order);
+          members.putAll(Map.of("a", Value.of(1), "b", Value.of(2)));
+          NavigableMap<String, Value> fields = new TreeMap<>(members);
+          fields.put("nested", Value.array(new Value.Struct(members)));
+          return change().create("it", "Node", fields).build();
+        };
+    CommitResult first = sim.engine.commit(inOrder.apply(Comparator.naturalOrder()), "key");
+    assertThat(sim.engine.commit(inOrder.apply(Comparator.reverseOrder()), "key")).isEqualTo(first);
   }
 
   private void letPass(Duration time) {

@@ -20,6 +20,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class VerifyTest {
   @RegisterExtension final SimulatedEngine sim = new SimulatedEngine();
@@ -128,6 +130,13 @@ class VerifyTest {
     assertThat(sim.engine.verify()).isEqualTo(new Verification(2, List.of()));
     sim.scheduler.advance(Duration.ofSeconds(1));
     sim.assertStoresOnly(parent, staged, created.get());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"header", "position", "name/0000000000000000", "name/0000000000000001"})
+  void noticesAMissingEntryThatTheNextStartWouldNeed(String key) {
+    sim.storage.dropEntry(key);
+    assertThat(sim.engine.verify().problems()).singleElement().asString().contains(key, "missing");
   }
 
   private String dangling(long owner, String field) {

@@ -37,12 +37,17 @@ public final class Entries {
 
   /** The content of stored bytes. */
   public static ByteSource open(String key, byte[] stored) {
-    ByteSource content = ByteSource.checked(stored, key.hashCode());
+    ByteSource content = openIfSound(key, stored);
     if (content == null) {
       throw StorageException.corrupt(
           "the entry " + StoreException.quote(key) + " fails its checksum", null);
     }
     return content;
+  }
+
+  /** As {@link #open}, but null if the checksum is wrong. */
+  public static @Nullable ByteSource openIfSound(String key, byte[] stored) {
+    return ByteSource.checked(stored, key.hashCode());
   }
 
   public @Nullable ByteSource find(String key) {

@@ -4,6 +4,8 @@ import dev.holdfast.store.spi.WriteBatch;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,6 +72,11 @@ public final class Names {
       batch.putEntry(key, Entries.seal(key, new ByteSink().putText(byCode[code])));
     }
     return () -> saved = count;
+  }
+
+  /** The entries of the names that are durable. Call it under the store's lock. */
+  public Stream<String> savedKeys() {
+    return IntStream.range(0, saved).mapToObj(code -> Entries.key(PREFIX, code));
   }
 
   void write(String name, Use use, ByteSink out) {

@@ -13,7 +13,7 @@ import dev.holdfast.store.spi.WriteBatch;
  * @param nextId the lowest id never given out
  */
 public record Position(long batch, long seq, long nextId) {
-  static final String KEY = "position";
+  public static final String KEY = "position";
 
   static Position load(Entries entries) {
     ByteSource in = entries.require(KEY);

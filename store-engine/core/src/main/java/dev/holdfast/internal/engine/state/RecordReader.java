@@ -90,7 +90,7 @@ public final class RecordReader {
     return cachedBytes < MOST_CACHED_BYTES;
   }
 
-  private void forget() {
+  void forget() {
     cachedIds.clear();
     cached.clear();
     cachedBytes = 0;

@@ -46,6 +46,7 @@ public final class Snapshots {
   private Map<Long, Image> inFlight = Map.of();
 
   private long bytes;
+  private long discards;
 
   Snapshots(long limitBytes) {
     this.limitBytes = limitBytes;
@@ -105,6 +106,16 @@ public final class Snapshots {
   void afterWrite() {
     keep(inFlight, generations.lastEntry());
     inFlight = Map.of();
+  }
+
+  void discardWrite() {
+    inFlight = Map.of();
+    discards++;
+  }
+
+  /** Counts the batches that were taken back; a reader may have met their records. */
+  long discards() {
+    return discards;
   }
 
   void expireOldest() {

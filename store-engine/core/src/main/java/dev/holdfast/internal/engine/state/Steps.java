@@ -29,8 +29,13 @@ public final class Steps {
     return () -> {
       Map<String, byte[]> page = pages.next();
       boolean more = !page.isEmpty();
+      // A damaged entry stays for verify to report, and must not shield those after it.
       page.entrySet()
-          .removeIf(entry -> !unneeded.test(Entries.open(entry.getKey(), entry.getValue())));
+          .removeIf(
+              entry -> {
+                ByteSource content = Entries.openIfSound(entry.getKey(), entry.getValue());
+                return content == null || !unneeded.test(content);
+              });
       if (page.isEmpty()) {
         return CompletableFuture.completedFuture(more);
       }

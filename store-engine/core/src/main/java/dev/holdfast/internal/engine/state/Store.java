@@ -142,11 +142,11 @@ public final class Store {
           action.run();
           return;
         }
+        if (condemned.isDone()) {
+          throw new StoreException(
+              ErrorCode.UNAVAILABLE, "the storage failed while this object was being collected");
+        }
         decision = condemned;
-      }
-      if (decision.isDone()) {
-        throw new StoreException(
-            ErrorCode.UNAVAILABLE, "the storage failed while this object was being collected");
       }
       surroundings.scheduler().await(decision);
     }
@@ -208,8 +208,7 @@ public final class Store {
   }
 
   synchronized void discard(Batch batch) {
-    // A reader may have met one of its records, and still needs the real one.
-    snapshots.afterWrite();
+    snapshots.discardWrite();
     batch.discardActions().forEach(Runnable::run);
   }
 }

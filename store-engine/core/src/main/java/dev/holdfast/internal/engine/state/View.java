@@ -22,6 +22,7 @@ public final class View implements AutoCloseable {
   private final IdSet pinned = new IdSet();
 
   private volatile boolean closed;
+  private long discardsSeen;
 
   View(Store store, Position position, Holder holder) {
     this.position = position;
@@ -77,17 +78,24 @@ public final class View implements AutoCloseable {
   /** An object that is pinned, or that one read from this view refers to. */
   public ObjectRecord read(long id) {
     checkOpen();
-    ObjectRecord latest = reader.read(id);
-    if (store.records().version(latest) <= seq) {
-      return latest;
-    }
-    synchronized (store) {
-      checkOpen();
-      ObjectRecord image = store.snapshots().imageOf(id, seq);
-      if (image == null) {
-        throw createdLater(id);
+    while (true) {
+      ObjectRecord latest = reader.read(id);
+      if (store.records().version(latest) <= seq) {
+        return latest;
       }
-      return image;
+      synchronized (store) {
+        checkOpen();
+        if (discardsSeen == store.snapshots().discards()) {
+          ObjectRecord image = store.snapshots().imageOf(id, seq);
+          if (image == null) {
+            throw createdLater(id);
+          }
+          return image;
+        }
+        discardsSeen = store.snapshots().discards();
+      }
+      // The record may belong to a write that was taken back.
+      reader.forget();
     }
   }
 

@@ -13,6 +13,8 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /**
@@ -35,7 +37,7 @@ final class Fingerprint {
     fingerprint.addAll(changes.create(), fingerprint::add);
     fingerprint.addAll(changes.update(), fingerprint::add);
     fingerprint.addAll(changes.read(), fingerprint::add);
-    fingerprint.values.writeFields(changes.roots());
+    fingerprint.values.writeFields(sorted(changes.roots()));
     return Arrays.copyOf(fingerprint.digest.digest(fingerprint.out.toArray()), BYTES);
   }
 
@@ -45,6 +47,22 @@ final class Fingerprint {
     } catch (NoSuchAlgorithmException e) {
       throw new IllegalStateException("every JVM has SHA-256", e);
     }
+  }
+
+  /** Equal maps need not iterate alike, least of all in another JVM. */
+  private static Map<String, Value> sorted(Map<String, Value> members) {
+    Map<String, Value> sorted = new TreeMap<>();
+    members.forEach((name, member) -> sorted.put(name, sorted(member)));
+    return sorted;
+  }
+
+  private static Value sorted(Value value) {
+    if (value instanceof Value.Array array) {
+      return new Value.Array(array.elements().stream().map(Fingerprint::sorted).toList());
+    }
+    return value instanceof Value.Struct struct
+        ? new Value.Struct(sorted(struct.members()))
+        : value;
   }
 
   private <T> void addAll(Collection<T> items, Consumer<T> adder) {
@@ -60,7 +78,7 @@ final class Fingerprint {
 
   private void add(NewObject object) {
     out.putText(object.label()).putText(object.type());
-    values.writeFields(object.fields());
+    values.writeFields(sorted(object.fields()));
   }
 
   private void add(Update update) {
@@ -69,18 +87,21 @@ final class Fingerprint {
       out.putByte(0).putSigned(version.version());
     } else {
       out.putByte(1);
-      values.writeFields(((Condition.Expect) update.condition()).fields());
+      values.writeFields(sorted(((Condition.Expect) update.condition()).fields()));
     }
-    values.writeFields(update.set());
+    values.writeFields(sorted(update.set()));
     addAll(update.unset(), out::putText);
     addAll(
-        update.append().entrySet(), each -> add(each.getKey(), new Value.Array(each.getValue())));
-    addAll(update.increment().entrySet(), each -> add(each.getKey(), Value.of(each.getValue())));
+        new TreeMap<>(update.append()).entrySet(),
+        each -> add(each.getKey(), new Value.Array(each.getValue())));
+    addAll(
+        new TreeMap<>(update.increment()).entrySet(),
+        each -> add(each.getKey(), Value.of(each.getValue())));
   }
 
   private void add(String field, Value value) {
     out.putText(field);
-    values.write(value);
+    values.write(sorted(value));
   }
 
   private void add(ObjectVersion read) {

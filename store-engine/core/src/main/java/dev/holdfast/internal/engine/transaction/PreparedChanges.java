@@ -18,6 +18,7 @@ import dev.holdfast.store.Update;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +34,7 @@ import java.util.function.LongUnaryOperator;
 final class PreparedChanges {
   // Estimates of the heap that staged updates take.
   private static final int READ_BYTES = 40;
+  private static final int NAME_BYTES = 64;
   private static final int UPDATE_BYTES = 256;
   private static final int HEAP_PER_STORED_BYTE = 4;
 
@@ -69,6 +71,7 @@ final class PreparedChanges {
     line = 0;
     changes.update().forEach(this::check);
     changes.roots().values().forEach(this::check);
+    count(changes.roots().keySet());
     updateBytes += (long) changes.read().size() * READ_BYTES;
   }
 
@@ -176,8 +179,18 @@ final class PreparedChanges {
         updateBytes += (long) updateValues.size() * HEAP_PER_STORED_BYTE;
       }
       updateBytes += UPDATE_BYTES;
+      count(update.set().keySet());
+      count(update.unset());
+      count(update.append().keySet());
+      count(update.increment().keySet());
     } catch (StoreException e) {
       throw at("update of object " + update.id(), e);
+    }
+  }
+
+  private void count(Collection<String> names) {
+    for (String name : names) {
+      updateBytes += NAME_BYTES + (long) name.length() * Character.BYTES;
     }
   }
 

@@ -131,7 +131,8 @@ final class Rewrites {
         editor.setRoots(roots);
       }
       Draft next = editor.encode(encoder);
-      bytes += next.sizeBytes();
+      // The old record stays in memory too, until the batch is published.
+      bytes += Math.max(next.sizeBytes(), current.bytes().length);
       if (bytes > store.settings().updateBytes()) {
         throw new StoreException(
             ErrorCode.TOO_LARGE,

@@ -74,7 +74,8 @@ final class Staging implements AutoCloseable {
         throw PreparedChanges.repeated(object);
       }
     }
-    if (!parts.isEmpty() && updateBytes + changes.updateBytes() > store.settings().updateBytes()) {
+    long more = changes.updateBytes();
+    if (more > 0 && !parts.isEmpty() && updateBytes + more > store.settings().updateBytes()) {
       throw new StoreException(
           ErrorCode.TOO_LARGE,
           "the updates and reads of one transaction pass the limit of %d bytes; split it"
@@ -106,7 +107,10 @@ final class Staging implements AutoCloseable {
    */
   void checkIntact(Population population) {
     IdSet lost = ids.minus(population.doomed());
-    lost.addAll(held.minus(ids).minus(population.readable()));
+    // A fetch in this transaction may be adding to what it holds.
+    synchronized (store) {
+      lost.addAll(held.minus(ids).minus(population.readable()));
+    }
     if (!lost.isEmpty()) {
       throw new ObjectGoneException(lost.next(0));
     }
