@@ -93,6 +93,8 @@ record Database(EnvironmentImpl environment, LogWriter writer, Tables tables, Co
         .setLogCacheShared(true)
         .setMemoryUsage(Math.min(Runtime.getRuntime().maxMemory() / 5, MAX_CACHE_BYTES))
         .setLogCachePageSize(PAGE_BYTES)
+        // With the default of two pages to a slot, pages evict each other in a half-empty cache.
+        .setLogCacheGenerationCount(8)
         .setLogAllowRamDisk(true)
         .setLogAllowRemovable(true)
         .setGcEnabled(false)
