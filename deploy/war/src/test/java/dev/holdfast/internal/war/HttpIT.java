@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.RestTest;
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -112,11 +113,18 @@ class HttpIT extends RestTest {
   }
 
   @Test
-  void errorReachesAClientThatIsStillUploading() {
+  void errorReachesAClientThatIsStillUploading() throws IOException {
     byte[] upload = "not json\n".repeat(4_000_000).getBytes(StandardCharsets.UTF_8);
 
-    expectRefused(() -> service.post("/import", upload), 400, "invalid", "line 1");
-    service.with("Authorization", null).post("/import", upload).expectProblem(401, "unauthorized");
-    api.post("/services/absent/import", upload).expectProblem(404, "not-found");
+    assertThat(service.postRaw("/import", upload, upload.length))
+        .startsWith("HTTP/1.1 400")
+        .contains("line 1");
+    assertThat(service.with("Authorization", null).postRaw("/import", upload, upload.length))
+        .startsWith("HTTP/1.1 401")
+        .contains("unauthorized");
+    assertThat(api.postRaw("/services/absent/import", upload, upload.length))
+        .startsWith("HTTP/1.1 404")
+        .contains("not-found");
+    service.get("").expect("/seq", "0");
   }
 }

@@ -45,6 +45,7 @@ class ServicesIT extends RestTest {
   void badNamesAndSettingsCreateNothing() {
     api.put("/services/a%20b", "{}")
         .expectProblem(400, "invalid", "\"a b\" is no valid service name");
+    service.delete(";other").expectProblem(400, "invalid", "%3B");
     api.put("/services/a%2Fb", "{}").expectProblem(400, "invalid", "\"a/b\"");
     api.put("/services/fresh", "{'storage': 'tape'}")
         .expectProblem(400, "invalid", "\"tape\"", "xodus");

@@ -10,8 +10,6 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.Socket;
-import java.net.URI;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -91,23 +89,11 @@ class TransfersIT extends RestTest {
 
   @Test
   void uploadThatEndsEarlyImportsNothingEvenAtTheEndOfALine() throws IOException {
-    URI uri = URI.create(service.url() + "/import");
-    try (Socket socket = new Socket(uri.getHost(), uri.getPort())) {
-      String request =
-          "POST %s HTTP/1.1\r\nHost: %s\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s"
-              .formatted(
-                  uri.getPath(),
-                  uri.getAuthority(),
-                  server.adminToken(),
-                  FILE.length() + 100,
-                  FILE.replace('\'', '"'));
-      socket.setSoTimeout(60_000);
-      socket.getOutputStream().write(request.getBytes(StandardCharsets.UTF_8));
-      socket.shutdownOutput();
+    byte[] lines = FILE.replace('\'', '"').getBytes(StandardCharsets.UTF_8);
 
-      assertThat(new String(socket.getInputStream().readAllBytes(), StandardCharsets.UTF_8))
-          .doesNotStartWith("HTTP/1.1 200");
-    }
+    assertThat(service.postRaw("/import", lines, lines.length + 100))
+        .doesNotStartWith("HTTP/1.1 200");
+
     service.post("/import", FILE).expect("", "{'seq': 1, 'objects': 3}");
   }
 

@@ -16,6 +16,9 @@ public class ProblemPage extends HttpServlet {
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
+    if (response.isCommitted()) {
+      return;
+    }
     Problem problem = problem(request);
     response.setStatus(problem.status());
     response.setContentType(Problem.MEDIA_TYPE);

@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** Refuses a query parameter that the route does not declare, since it is most likely a typo. */
+/** Refuses a parameter that the route does not declare, since it is most likely a typo. */
 @Provider
 public class StrictQueries implements DynamicFeature {
   @Override
@@ -46,6 +46,11 @@ public class StrictQueries implements DynamicFeature {
   private record Check(Set<String> declared) implements ContainerRequestFilter {
     @Override
     public void filter(ContainerRequestContext request) {
+      // Routing drops all from a semicolon on, so deleting the service "a;b" would delete "a".
+      if (request.getUriInfo().getRequestUri().getRawPath().contains(";")) {
+        throw StoreException.invalid(
+            "the path has a \";\"; if it is part of a name, write it as %3B");
+      }
       request.getUriInfo().getQueryParameters().forEach(this::check);
     }
 

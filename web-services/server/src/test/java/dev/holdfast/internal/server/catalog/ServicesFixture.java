@@ -10,6 +10,8 @@ import dev.holdfast.store.Value;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
@@ -17,6 +19,13 @@ import org.junit.jupiter.api.io.TempDir;
 /** Real services on a temporary directory, with a clock that the test moves. */
 abstract class ServicesFixture {
   static final ServiceName CAMPUS = new ServiceName("campus");
+
+  // These tests cause warnings on purpose. A logger that nobody holds would forget its level.
+  private static final Logger LOG = Logger.getLogger(Services.class.getPackageName());
+
+  static {
+    LOG.setLevel(Level.SEVERE);
+  }
 
   @TempDir Path data;
   Instant now = Instant.EPOCH;
