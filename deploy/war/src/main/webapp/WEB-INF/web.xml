@@ -4,16 +4,6 @@
          xsi:schemaLocation="https://jakarta.ee/xml/ns/jakartaee https://jakarta.ee/xml/ns/jakartaee/web-app_6_0.xsd">
   <display-name>Holdfast</display-name>
 
-  <filter>
-    <filter-name>upload-drain</filter-name>
-    <filter-class>dev.holdfast.internal.server.http.UploadDrain</filter-class>
-    <async-supported>true</async-supported>
-  </filter>
-  <filter-mapping>
-    <filter-name>upload-drain</filter-name>
-    <url-pattern>/api/*</url-pattern>
-  </filter-mapping>
-
   <servlet>
     <servlet-name>problem-page</servlet-name>
     <servlet-class>dev.holdfast.internal.server.http.ProblemPage</servlet-class>

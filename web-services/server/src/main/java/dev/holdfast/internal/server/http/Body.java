@@ -87,7 +87,7 @@ public final class Body implements Closeable {
     return new WatchedInput(content, bytes -> check.run());
   }
 
-  /** The stream stays open, since {@link UploadDrain} may have to read the rest. */
+  /** The stream belongs to the container, which skips what an error left unread. */
   @Override
   public void close() {}
 
