@@ -19,6 +19,8 @@
     <module>web-services/protocol</module>
     <module>web-services/server</module>
     <module>deploy/war</module>
+    <module>deploy/cli</module>
+    <module>deploy/system-tests</module>
   </modules>
 
   <properties>
@@ -63,6 +65,16 @@
       <dependency>
         <groupId>dev.holdfast</groupId>
         <artifactId>holdfast-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-cli</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-system-tests</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

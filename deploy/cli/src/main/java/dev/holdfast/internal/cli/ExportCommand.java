@@ -1,0 +1,76 @@
+package dev.holdfast.internal.cli;
+
+import dev.holdfast.internal.cli.client.OutputFile;
+import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.cli.client.Tally;
+import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.Progress;
+import dev.holdfast.internal.cli.console.Text;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.Objects;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "export", description = "Write what the roots reach as a graph file.")
+final class ExportCommand extends ClientCommand {
+  @Parameters(index = "0", paramLabel = "SERVICE", description = "The service to export.")
+  String service = "";
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "FILE",
+      description =
+          "Written whole or not at all; gzipped if it ends in .gz. Default: standard output.")
+  String file = "-";
+
+  private long objects;
+  private long bytes;
+
+  ExportCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    ServerApi server = connect();
+    boolean toFile = !file.equals("-") && !file.equals("/dev/stdout");
+    String target = toFile ? file : "standard output";
+    try {
+      if (toFile) {
+        OutputFile.write(Path.of(file), out -> download(server, out));
+        terminal.result(
+            json
+                ? "{\"objects\":" + objects + ",\"bytes\":" + bytes + "}"
+                : "Exported " + Text.count(objects, "object") + " to " + file + ".");
+      } else {
+        download(server, terminal.out());
+      }
+    } catch (IOException e) {
+      throw new Failure("cannot write to " + target, e);
+    } catch (UncheckedIOException e) {
+      throw new Failure("cannot write to " + target, Objects.requireNonNull(e.getCause()));
+    }
+    return ExitCode.OK;
+  }
+
+  private void download(ServerApi server, OutputStream out) {
+    Tally tally = new Tally(out);
+    try (Progress ignored =
+        Progress.start(
+            terminal,
+            () ->
+                "Exporting: "
+                    + Text.count(tally.objects(), "object")
+                    + ", "
+                    + Text.bytes(tally.bytes()))) {
+      server.export(service, tally);
+    }
+    objects = tally.objects();
+    bytes = tally.bytes();
+  }
+}

@@ -1,0 +1,86 @@
+package dev.holdfast.internal.cli;
+
+import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.Terminal;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Parses the arguments, runs the command they name, and turns any failure into one line. */
+@Command(
+    name = "holdfast",
+    description = "A persistent object store with an online garbage collector.",
+    mixinStandardHelpOptions = true,
+    versionProvider = HoldfastCommand.Version.class,
+    scope = ScopeType.INHERIT,
+    sortOptions = false,
+    synopsisSubcommandLabel = "COMMAND",
+    footer = {"", "Exit codes: 0 done, 1 failed, 2 wrong usage."})
+final class HoldfastCommand {
+  private HoldfastCommand() {}
+
+  /** Returns the exit code. */
+  static int run(Shell shell, String... arguments) {
+    Terminal terminal = shell.terminal();
+    CommandLine line =
+        new CommandLine(new HoldfastCommand())
+            .addSubcommand(new ServeCommand(shell))
+            .addSubcommand(new ServicesCommand(shell))
+            .addSubcommand(new ImportCommand(shell))
+            .addSubcommand(new ExportCommand(shell))
+            .addSubcommand(new GcCommand(shell))
+            .addSubcommand(new VerifyCommand(shell))
+            .addSubcommand(new CommandLine.HelpCommand())
+            // A root's name or a token may start with "@".
+            .setExpandAtFiles(false)
+            .setOut(new PrintWriter(terminal.out(), true, StandardCharsets.UTF_8))
+            .setErr(new PrintWriter(terminal.err(), true, StandardCharsets.UTF_8))
+            .setParameterExceptionHandler((e, given) -> wrongUsage(terminal, e))
+            .setExecutionExceptionHandler((e, command, parsed) -> failed(terminal, e));
+    if (arguments.length == 0) {
+      line.usage(line.getErr());
+      return ExitCode.USAGE;
+    }
+    return line.execute(arguments);
+  }
+
+  private static int wrongUsage(Terminal terminal, ParameterException e) {
+    String guess = "";
+    if (e instanceof UnmatchedArgumentException unmatched
+        && !unmatched.getSuggestions().isEmpty()) {
+      guess = " (did you mean " + unmatched.getSuggestions().get(0) + "?)";
+    }
+    String command = e.getCommandLine().getCommandSpec().qualifiedName();
+    terminal.note("holdfast: " + e.getMessage() + guess + "; see \"" + command + " --help\"");
+    return ExitCode.USAGE;
+  }
+
+  private static int failed(Terminal terminal, Exception e) {
+    String advice = "";
+    if (e instanceof StoreException refusal && refusal.code() == ErrorCode.UNAUTHORIZED) {
+      advice = " (pass --token or set HOLDFAST_TOKEN)";
+    }
+    terminal.note("holdfast: " + Failure.reason(e) + advice);
+    return ExitCode.SOFTWARE;
+  }
+
+  /** Takes the version from the jar's manifest. */
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version = HoldfastCommand.class.getPackage().getImplementationVersion();
+      return new String[] {
+        "holdfast " + Objects.requireNonNullElse(version, "(not packaged)"),
+        "Java " + Runtime.version()
+      };
+    }
+  }
+}

@@ -1,0 +1,88 @@
+package dev.holdfast.internal.cli;
+
+import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.cli.client.Upload;
+import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.Progress;
+import dev.holdfast.internal.cli.console.Text;
+import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "import", description = "Load a graph file or a JSON document, all or nothing.")
+final class ImportCommand extends ClientCommand {
+  @Parameters(index = "0", paramLabel = "SERVICE", description = "Created if it is missing.")
+  String service = "";
+
+  @Parameters(
+      index = "1",
+      paramLabel = "FILE",
+      description = "Plain or gzipped; - is standard input.")
+  String file = "";
+
+  @Option(
+      names = "--root",
+      paramLabel = "NAME",
+      description = "Read FILE as any JSON document, and store it under this root.")
+  @Nullable String root;
+
+  ImportCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    // The file is opened first, so that a missing one creates no service.
+    try (Upload upload =
+        file.equals("-") ? new Upload(terminal.in(), 0) : Upload.open(Path.of(file))) {
+      load(connect(), upload);
+    } catch (IOException e) {
+      throw new Failure("cannot read " + file, e);
+    } catch (UncheckedIOException e) {
+      throw new Failure("cannot read " + file, Objects.requireNonNull(e.getCause()));
+    }
+    return ExitCode.OK;
+  }
+
+  private void load(ServerApi server, Upload upload) {
+    boolean created = server.createIfMissing(service);
+    Reply<ImportResult> reply;
+    Duration took;
+    try (Progress progress = Progress.start(terminal, () -> "Importing: " + upload.progress())) {
+      reply = server.importFile(service, root, upload);
+      took = progress.elapsed();
+    } catch (StoreException | UncheckedIOException e) {
+      // After a lost answer the import may still be on its way to a commit.
+      if (created && !(e instanceof OutcomeUnknownException)) {
+        removeService(server, e);
+      }
+      throw e;
+    }
+    String objects = Text.count(reply.message().objects(), "object");
+    String target = (created ? "the new service " : "") + service;
+    print(
+        reply,
+        List.of("Imported " + objects + " into " + target + " in " + Text.duration(took) + "."));
+  }
+
+  private void removeService(ServerApi server, RuntimeException refusal) {
+    try {
+      server.deleteIfUnused(service);
+    } catch (StoreException e) {
+      throw new Failure(
+          Failure.reason(refusal) + "; the new service " + service + " is left empty");
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package dev.holdfast.internal.cli.client;
+
+import dev.holdfast.internal.protocol.file.GraphFiles;
+import dev.holdfast.internal.protocol.http.Answer;
+import dev.holdfast.internal.protocol.http.HttpTransport;
+import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.protocol.http.Timeouts;
+import dev.holdfast.internal.protocol.message.GcRequest;
+import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.protocol.message.ServiceList;
+import dev.holdfast.internal.protocol.message.ServiceSettings;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Verification;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The REST calls that the commands make. A refusal is a {@link StoreException}. Thread-safe. */
+public final class ServerApi {
+  private static final String SERVICES = "/api/v1/services";
+
+  private final HttpTransport transport;
+
+  public ServerApi(Target target) {
+    transport = new HttpTransport(target.url(), target.token(), Timeouts.DEFAULT);
+  }
+
+  public Reply<ServiceList> services() {
+    return call(Request.of("GET", SERVICES), Messages.SERVICE_LIST);
+  }
+
+  public Optional<ServiceDescription> find(String service) {
+    try {
+      return Optional.of(transport.call(Request.of("GET", path(service)), Messages.SERVICE));
+    } catch (StoreException e) {
+      if (e.code() == ErrorCode.NOT_FOUND) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+
+  /** Creates the service if it is missing, and tells whether this call did. */
+  public boolean createIfMissing(String service) {
+    if (find(service).isPresent()) {
+      return false;
+    }
+    Request create =
+        Request.of("PUT", path(service))
+            .withBody(Encoding.JSON, Messages.SERVICE_SETTINGS, ServiceSettings.DEFAULTS);
+    return transport.call(create) == 201;
+  }
+
+  /** Deletes the service, unless anybody has ever committed to it. */
+  public void deleteIfUnused(String service) {
+    if (find(service).filter(found -> found.info().seq() == 0).isPresent()) {
+      transport.call(Request.of("DELETE", path(service)));
+    }
+  }
+
+  public CommitResult commit(String service, ChangeSet changes) {
+    return transport.call(
+        Request.of("POST", path(service) + "/commit")
+            .withBody(Encoding.JSON, Messages.CHANGE_SET, changes)
+            .withEffect(Request.Effect.COMMIT),
+        Messages.COMMIT_RESULT);
+  }
+
+  /** Imports a graph file or, if a root is named, a JSON document. */
+  public Reply<ImportResult> importFile(String service, @Nullable String root, InputStream file) {
+    String query = root == null ? "" : "?root=" + Request.encode(root);
+    return call(
+        Request.of("POST", path(service) + "/import" + query)
+            .withUpload(root == null ? GraphFiles.MEDIA_TYPE : Encoding.JSON.mediaType(), file)
+            .withEffect(Request.Effect.COMMIT)
+            .withoutTimeout(),
+        Messages.IMPORT_RESULT);
+  }
+
+  public void export(String service, OutputStream file) {
+    transport.download(
+        Request.of("GET", path(service) + "/export").withoutTimeout(), GraphFiles.MEDIA_TYPE, file);
+  }
+
+  public Reply<CollectionReport> collect(String service) {
+    return call(
+        Request.of("POST", path(service) + "/gc")
+            .withBody(Encoding.JSON, Messages.GC_REQUEST, new GcRequest(true, null))
+            .withoutTimeout(),
+        Messages.COLLECTION_REPORT);
+  }
+
+  public CollectorStatus collectorStatus(String service) {
+    return transport.call(Request.of("GET", path(service) + "/gc"), Messages.COLLECTOR_STATUS);
+  }
+
+  public Reply<Verification> verify(String service) {
+    return call(
+        Request.of("POST", path(service) + "/verify").withoutTimeout(), Messages.VERIFICATION);
+  }
+
+  private <T> Reply<T> call(Request request, Codec<T> codec) {
+    return transport.send(
+        request,
+        answer -> {
+          byte[] body = answer.body().readAllBytes();
+          T message =
+              new Answer(answer.status(), answer.contentType(), new ByteArrayInputStream(body))
+                  .decode(codec);
+          return new Reply<>(message, new String(body, StandardCharsets.UTF_8));
+        });
+  }
+
+  private static String path(String service) {
+    // The server judges names, but these would change the route before it could.
+    if (service.matches("\\.*") || service.chars().anyMatch(c -> c == '/' || c == '\\' || c == 0)) {
+      throw StoreException.invalid(
+          StoreException.quote(service)
+              + " is no valid service name; the service comes before the file");
+    }
+    return SERVICES + "/" + Request.encode(service);
+  }
+}

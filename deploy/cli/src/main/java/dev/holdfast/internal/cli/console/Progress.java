@@ -1,0 +1,67 @@
+package dev.holdfast.internal.cli.console;
+
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+
+/** Reports on long work from a thread of its own until it is closed. Short work shows nothing. */
+public final class Progress implements AutoCloseable {
+  private final Terminal terminal;
+  private final Supplier<String> description;
+  private final long startNanos = System.nanoTime();
+  private final CountDownLatch closed = new CountDownLatch(1);
+
+  Progress(Terminal terminal, Supplier<String> description) {
+    this.terminal = terminal;
+    this.description = description;
+  }
+
+  /** Starts reporting. The description is asked for each time; it may be slow, and may fail. */
+  public static Progress start(Terminal terminal, Supplier<String> description) {
+    Progress progress = new Progress(terminal, description);
+    Thread thread = new Thread(progress::reportUntilClosed, "holdfast-progress");
+    thread.setDaemon(true);
+    thread.start();
+    return progress;
+  }
+
+  public Duration elapsed() {
+    return Duration.ofNanos(System.nanoTime() - startNanos);
+  }
+
+  @Override
+  public synchronized void close() {
+    closed.countDown();
+    terminal.clearStatus();
+  }
+
+  void report() {
+    String line;
+    try {
+      line = description.get();
+    } catch (RuntimeException e) {
+      // The work itself will say what is wrong, if anything is.
+      line = "Waiting for the server";
+    }
+    synchronized (this) {
+      if (closed.getCount() > 0) {
+        terminal.status(line + " (" + Text.duration(elapsed()) + ")");
+      }
+    }
+  }
+
+  private void reportUntilClosed() {
+    boolean watched = terminal.kind() == Terminal.Kind.INTERACTIVE;
+    long pauseMillis = watched ? 250 : 1_000;
+    try {
+      while (!closed.await(pauseMillis, TimeUnit.MILLISECONDS)) {
+        report();
+        // A log gets ever fewer lines, down to two a minute.
+        pauseMillis = watched ? pauseMillis : Math.min(2 * pauseMillis, 30_000);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,19 @@
+package dev.holdfast.internal.cli.demo;
+
+import dev.holdfast.internal.cli.client.ServerApi;
+
+/** Loads the campus into the service {@code demo}. */
+public final class Demo {
+  public static final String SERVICE = "demo";
+  private static final long SEED = 1;
+
+  private Demo() {}
+
+  /** Does nothing if the service has had any commit, so a user's changes survive a restart. */
+  public static void loadOnce(ServerApi server) {
+    server.createIfMissing(SERVICE);
+    if (server.find(SERVICE).orElseThrow().info().seq() == 0) {
+      server.commit(SERVICE, Campus.generate(SEED));
+    }
+  }
+}

@@ -1,0 +1,60 @@
+package dev.holdfast.internal.cli.glassfish;
+
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import org.glassfish.embeddable.CommandResult;
+import org.glassfish.embeddable.GlassFish;
+import org.glassfish.embeddable.GlassFishException;
+import org.glassfish.embeddable.GlassFishProperties;
+import org.glassfish.embeddable.GlassFishRuntime;
+
+/** One GlassFish with one application. There can be one in a JVM. Not thread-safe. */
+public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
+  private static final String APPLICATION = "holdfast";
+
+  private final GlassFish glassFish;
+  private boolean deployed;
+
+  /** Prepares the instance in a directory that has its configuration. Opens no port yet. */
+  public EmbeddedGlassFish(Path instanceRoot) throws GlassFishException {
+    GlassFishProperties properties = new GlassFishProperties();
+    properties.setInstanceRoot(instanceRoot.toString());
+    glassFish = GlassFishRuntime.bootstrap().newGlassFish(properties);
+  }
+
+  /**
+   * Opens the listener and deploys the WAR at the context root.
+   *
+   * @throws IllegalStateException if either fails
+   */
+  @Override
+  public void accept(Path war) {
+    try {
+      glassFish.start();
+      // Unlike Deployer, the command says why it failed.
+      run("deploy", "--name=" + APPLICATION, "--contextroot=/", war.toString());
+      deployed = true;
+    } catch (GlassFishException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  /** Undeploys, which is when the application closes its stores, and stops. */
+  @Override
+  public void close() throws GlassFishException {
+    try {
+      if (deployed) {
+        run("undeploy", APPLICATION);
+      }
+    } finally {
+      glassFish.dispose();
+    }
+  }
+
+  private void run(String command, String... arguments) throws GlassFishException {
+    CommandResult result = glassFish.getCommandRunner().run(command, arguments);
+    if (result.getExitStatus() == CommandResult.ExitStatus.FAILURE) {
+      throw new IllegalStateException(result.getOutput(), result.getFailureCause());
+    }
+  }
+}

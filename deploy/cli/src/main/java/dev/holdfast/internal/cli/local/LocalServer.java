@@ -1,0 +1,48 @@
+package dev.holdfast.internal.cli.local;
+
+import dev.holdfast.internal.cli.console.Failure;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a running server notes about itself.
+ *
+ * @param configuredToken the admin token if the operator set one, so that there is no file of it
+ */
+public record LocalServer(URI url, Path data, long pid, @Nullable String configuredToken) {
+  public Path tokenFile() {
+    return data.resolve("admin-token");
+  }
+
+  public String token() {
+    if (configuredToken != null) {
+      return configuredToken;
+    }
+    try {
+      return Files.readString(tokenFile()).strip();
+    } catch (IOException e) {
+      throw new Failure("cannot read the token in " + tokenFile() + " (pass --token)", e);
+    }
+  }
+
+  /** Whether a URL that a user gave means this server. */
+  public boolean isAt(URI other) {
+    String host = other.getHost();
+    boolean sameHost =
+        url.getHost().equals(host)
+            || ("localhost".equalsIgnoreCase(host) && url.getHost().equals("127.0.0.1"))
+            || ("[::1]".equals(host) && url.getHost().equals("[0:0:0:0:0:0:0:1]"));
+    return sameHost
+        && "http".equalsIgnoreCase(other.getScheme())
+        && url.getPort() == (other.getPort() < 0 ? 80 : other.getPort())
+        && "".equals(other.getRawPath());
+  }
+
+  @Override
+  public String toString() {
+    return url + " (data in " + data + ")";
+  }
+}

@@ -1,0 +1,88 @@
+package dev.holdfast.internal.cli.serve;
+
+import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.local.PrivateFiles;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Comparator;
+import java.util.stream.Stream;
+
+/**
+ * The launcher's claim on a data directory. GlassFish's working files go into one fixed place
+ * there, emptied at each start, so that a killed server leaves nothing that piles up.
+ */
+final class DataDirectory implements AutoCloseable {
+  private final Path path;
+  private final FileChannel claim;
+
+  private DataDirectory(Path path, FileChannel claim) {
+    this.path = path;
+    this.claim = claim;
+  }
+
+  /** Creates the directory if need be. Fails, having touched no data, if a server is using it. */
+  static DataDirectory claim(Path given) {
+    Path path = given.toAbsolutePath().normalize();
+    try {
+      PrivateFiles.createDirectories(path);
+      FileChannel claim =
+          FileChannel.open(
+              path.resolve("launcher.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      if (claim.tryLock() == null || isLocked(path.resolve("lock"))) {
+        claim.close();
+        throw new Failure(
+            "another server is using the data in " + path + "; stop it, or pass another --data");
+      }
+      DataDirectory data = new DataDirectory(path, claim);
+      delete(data.work());
+      PrivateFiles.createDirectories(data.work());
+      Files.createDirectories(data.logs());
+      return data;
+    } catch (IOException e) {
+      throw new Failure("cannot keep data in " + path + " (check --data)", e);
+    }
+  }
+
+  /** The application's own lock is held also when it runs in another application server. */
+  private static boolean isLocked(Path lock) throws IOException {
+    if (!Files.exists(lock)) {
+      return false;
+    }
+    try (FileChannel channel = FileChannel.open(lock, StandardOpenOption.WRITE)) {
+      return channel.tryLock() == null;
+    }
+  }
+
+  private static void delete(Path tree) throws IOException {
+    if (Files.exists(tree, LinkOption.NOFOLLOW_LINKS)) {
+      try (Stream<Path> paths = Files.walk(tree)) {
+        for (Path each : paths.sorted(Comparator.reverseOrder()).toList()) {
+          Files.deleteIfExists(each);
+        }
+      }
+    }
+  }
+
+  Path path() {
+    return path;
+  }
+
+  Path work() {
+    return path.resolve(".glassfish");
+  }
+
+  Path logs() {
+    return path.resolve("logs");
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (claim) {
+      delete(work());
+    }
+  }
+}

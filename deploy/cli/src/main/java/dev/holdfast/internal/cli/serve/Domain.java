@@ -1,0 +1,79 @@
+package dev.holdfast.internal.cli.serve;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.zip.ZipFile;
+
+/** Writes the configuration of the embedded GlassFish. */
+final class Domain {
+  private static final String SERVICES = "META-INF/hk2-locator/default";
+
+  /** In place of the stock list, which also starts Faces, JSP, WebSocket and SOAP. */
+  private static final String INITIALIZERS =
+      "org.glassfish.jersey.servlet.init.JerseyServletContainerInitializer\n"
+          + GlassFishLoader.BRIDGE
+          + "HealthGate\n";
+
+  private Domain() {}
+
+  /** Fills an empty instance root, and returns the overlay for {@link GlassFishLoader}. */
+  static Path write(Path root, Path glassFishJar, InetSocketAddress address) throws IOException {
+    Files.createDirectories(root.resolve("docroot"));
+    write(
+        root.resolve("config/domain.xml"),
+        resource("domain.xml")
+            .replace("@ADDRESS@", address.getAddress().getHostAddress())
+            .replace("@PORT@", Integer.toString(address.getPort())));
+    write(root.resolve("config/keyfile"), "");
+
+    Path overlay = root.resolve("overlay");
+    write(overlay.resolve("org/glassfish/web/embed/default-web.xml"), resource("default-web.xml"));
+    write(
+        overlay.resolve("META-INF/services/jakarta.servlet.ServletContainerInitializer"),
+        INITIALIZERS);
+    try (ZipFile jar = new ZipFile(glassFishJar.toFile())) {
+      write(
+          overlay.resolve(SERVICES),
+          usedServices(text(jar.getInputStream(jar.getEntry(SERVICES)))));
+    }
+    return overlay;
+  }
+
+  /** GlassFish lists its services in paragraphs, each headed by a class name in brackets. */
+  private static String usedServices(String all) throws IOException {
+    Set<String> unused = resource("unused-services.txt").lines().collect(Collectors.toSet());
+    StringBuilder used = new StringBuilder();
+    boolean keep = true;
+    for (String line : all.lines().toList()) {
+      if (line.startsWith("[")) {
+        keep = !unused.contains(line.substring(1, line.indexOf(']')));
+      }
+      if (keep) {
+        used.append(line).append('\n');
+      }
+    }
+    return used.toString();
+  }
+
+  private static String resource(String name) throws IOException {
+    return text(Objects.requireNonNull(Domain.class.getResourceAsStream(name), name));
+  }
+
+  private static String text(InputStream in) throws IOException {
+    try (in) {
+      return new String(in.readAllBytes(), StandardCharsets.UTF_8);
+    }
+  }
+
+  private static void write(Path file, String text) throws IOException {
+    Files.createDirectories(Objects.requireNonNull(file.getParent()));
+    Files.writeString(file, text);
+  }
+}

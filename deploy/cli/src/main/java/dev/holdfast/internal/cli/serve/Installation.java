@@ -1,0 +1,30 @@
+package dev.holdfast.internal.cli.serve;
+
+import dev.holdfast.internal.cli.console.Failure;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/**
+ * Where the server's parts are: in {@code server/}, beside the {@code lib/} that holds this jar.
+ */
+record Installation(Path glassFish, Path war) {
+  static Installation find() {
+    Path jar;
+    try {
+      jar = Path.of(Installation.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+    } catch (URISyntaxException e) {
+      throw new Failure("cannot tell where Holdfast is installed", e);
+    }
+    Path server = jar.resolve("../../server").normalize();
+    return new Installation(
+        require(server.resolve("glassfish.jar")), require(server.resolve("holdfast.war")));
+  }
+
+  private static Path require(Path file) {
+    if (!Files.isRegularFile(file)) {
+      throw new Failure("the installation is incomplete: " + file + " is missing; build it again");
+    }
+    return file;
+  }
+}

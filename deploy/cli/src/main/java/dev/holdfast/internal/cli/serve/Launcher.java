@@ -1,0 +1,125 @@
+package dev.holdfast.internal.cli.serve;
+
+import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.cli.client.Target;
+import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.Progress;
+import dev.holdfast.internal.cli.console.Terminal;
+import dev.holdfast.internal.cli.demo.Demo;
+import dev.holdfast.internal.cli.glassfish.HealthGate;
+import dev.holdfast.internal.cli.local.LocalServer;
+import dev.holdfast.internal.cli.local.LocalServers;
+import dev.holdfast.store.StoreException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a server in this JVM until it is told to stop. It takes the JVM's logging and signals. */
+public final class Launcher {
+  /** What the operator chose. The admin token is null if the server is to keep one in a file. */
+  public record Options(
+      Path data, String host, int port, boolean demo, @Nullable String adminToken) {}
+
+  private final Options options;
+  private final Terminal terminal;
+  private final LocalServers servers;
+
+  public Launcher(Options options, Terminal terminal, LocalServers servers) {
+    this.options = options;
+    this.terminal = terminal;
+    this.servers = servers;
+  }
+
+  public void run() throws IOException, InterruptedException {
+    Installation installation = Installation.find();
+    // The port comes first, since trying it leaves no trace.
+    try (ReservedPort port = ReservedPort.reserve(options.host(), options.port());
+        DataDirectory data = DataDirectory.claim(options.data())) {
+      StopSignal stop = StopSignal.install();
+      ServerLog log = new ServerLog(data.logs(), terminal);
+      log.install();
+      LocalServer self =
+          new LocalServer(
+              port.url(), data.path(), ProcessHandle.current().pid(), options.adminToken());
+      System.setProperty("holdfast.data", data.path().toString());
+      System.setProperty(HealthGate.STARTING, "true");
+
+      Container container = null;
+      // The note goes before the port does, so that no token follows it to the port's next owner.
+      try (LocalServers.Note note = announce(self)) {
+        try (Progress ignored = Progress.start(terminal, () -> "Starting")) {
+          container = Container.prepare(data.work(), installation.glassFish(), port);
+          port.release();
+          container.start(installation.war());
+          if (options.demo()) {
+            loadDemo(self);
+          }
+        } catch (IllegalStateException e) {
+          throw startFailure(e, log, data);
+        }
+        System.clearProperty(HealthGate.STARTING);
+        if (note != null) {
+          note.ready();
+        }
+        greet(self, port, data);
+        stop.await();
+        terminal.note("Stopping");
+      } finally {
+        if (container != null) {
+          container.stop();
+        }
+      }
+    }
+    terminal.note("Stopped");
+  }
+
+  private LocalServers.@Nullable Note announce(LocalServer self) {
+    try {
+      return servers.announce(self);
+    } catch (IOException | Failure e) {
+      terminal.note(
+          "holdfast: warning: other commands will need --url and --token, since this server"
+              + " cannot be noted in the state directory: "
+              + Failure.reason(e));
+      return null;
+    }
+  }
+
+  private void loadDemo(LocalServer self) {
+    try {
+      Demo.loadOnce(new ServerApi(new Target(self.url(), self.token())));
+    } catch (StoreException e) {
+      // The other services must not be kept waiting by this one.
+      terminal.note("holdfast: warning: cannot load the demo: " + e.getMessage());
+    }
+  }
+
+  private static Failure startFailure(RuntimeException cause, ServerLog log, DataDirectory data) {
+    Logger.getLogger("launcher").log(Level.SEVERE, "the start failed", cause);
+    return new Failure(
+        log.startFailure()
+            .orElse("the server did not start; the cause is in " + ServerLog.current(data.logs())));
+  }
+
+  private void greet(LocalServer self, ReservedPort port, DataDirectory data) {
+    if (!port.address().getAddress().isLoopbackAddress()) {
+      terminal.note(
+          "holdfast: warning: listening on "
+              + options.host()
+              + " in plain HTTP; on a network that you do not trust, put a TLS proxy in front");
+    }
+    terminal.result("Holdfast is ready at " + self.url());
+    terminal.result(
+        "  Token  "
+            + (options.adminToken() == null ? self.tokenFile() : "as set in HOLDFAST_ADMIN_TOKEN"));
+    terminal.result("  Data   " + data.path());
+    terminal.result("  Log    " + ServerLog.current(data.logs()));
+    if (options.demo()) {
+      terminal.result(
+          "  Demo   " + self.url() + "/api/v1/services/" + Demo.SERVICE + "/roots/campus");
+    }
+    terminal.result("Press Ctrl-C to stop.");
+  }
+}

@@ -1,0 +1,81 @@
+package dev.holdfast.internal.cli.serve;
+
+import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.store.StoreException;
+import java.io.IOException;
+import java.net.BindException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.net.UnknownHostException;
+
+/**
+ * Holds the server's port until GlassFish is about to bind it. GlassFish would take seconds to find
+ * out that the port is taken, and cannot pick a free one.
+ */
+final class ReservedPort implements AutoCloseable {
+  private final ServerSocket socket;
+  private final InetSocketAddress address;
+
+  private ReservedPort(ServerSocket socket, InetAddress host) {
+    this.socket = socket;
+    this.address = new InetSocketAddress(host, socket.getLocalPort());
+  }
+
+  /** Reserves the port, or a free one for 0. */
+  static ReservedPort reserve(String host, int port) throws IOException {
+    InetAddress address = resolve(host);
+    try {
+      return new ReservedPort(new ServerSocket(port, 0, address), address);
+    } catch (IOException e) {
+      if (e instanceof BindException && Failure.reason(e).contains("in use")) {
+        throw new Failure(
+            "port "
+                + port
+                + " on "
+                + host
+                + " is in use; stop what uses it, or pass another --port");
+      }
+      throw new Failure(
+          "cannot listen on " + host + ", port " + port + " (check --host and --port)", e);
+    }
+  }
+
+  private static InetAddress resolve(String host) {
+    try {
+      return InetAddress.getByName(host);
+    } catch (UnknownHostException e) {
+      throw new Failure(
+          "unknown host "
+              + StoreException.quote(host)
+              + "; pass --host an address of this machine");
+    }
+  }
+
+  InetSocketAddress address() {
+    return address;
+  }
+
+  /** Where a client on this machine reaches the server. */
+  URI url() {
+    InetAddress host = address.getAddress();
+    String name = host.isAnyLocalAddress() ? "127.0.0.1" : host.getHostAddress();
+    try {
+      return new URI("http", null, name, address.getPort(), null, null, null);
+    } catch (URISyntaxException e) {
+      throw new Failure("cannot make a URL for " + name, e);
+    }
+  }
+
+  /** Frees the port for GlassFish. */
+  void release() throws IOException {
+    socket.close();
+  }
+
+  @Override
+  public void close() throws IOException {
+    release();
+  }
+}

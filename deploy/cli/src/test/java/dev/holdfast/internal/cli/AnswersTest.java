@@ -1,0 +1,119 @@
+package dev.holdfast.internal.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.store.CollectorStatus;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class AnswersTest extends CommandTest {
+  private static final String SHOP =
+      "{\"name\":\"shop\",\"storage\":\"xodus\",\"state\":\"open\",\"seq\":%d,\"epoch\":\"e\",\"objects\":0,\"bytes\":0,\"partitionSize\":64}";
+
+  @BeforeEach
+  void aim() {
+    variables.put("HOLDFAST_URL", server.url().toString());
+    variables.put("HOLDFAST_TOKEN", "token");
+  }
+
+  @Test
+  void verifyListsProblemsAndExitsWithOne() {
+    String answer =
+        "{\"ok\":false,\"objects\":1200,\"problems\":[\"object 7 is damaged\"],\"later\":1}";
+    server.answer("POST /services/shop/verify", 200, answer);
+    assertThat(run("verify", "shop"))
+        .isEqualTo(new Outcome(1, "object 7 is damaged\nVerified 1,200 objects: 1 problem.\n", ""));
+    assertThat(run("verify", "shop", "--json")).isEqualTo(new Outcome(1, answer + "\n", ""));
+  }
+
+  @Test
+  void textFromTheServerCannotSteerTheTerminal() {
+    String hostile = "a\\u001b[2J\\r\\n\u009b\u202eb";
+    server.answer(
+        "GET /services",
+        200,
+        "{\"services\":[{\"name\":\""
+            + hostile
+            + "\",\"storage\":\"x\",\"state\":\"failed\",\"error\":\"%n\"}]}");
+    server.refuse("POST /services/shop/gc", 404, "not-found", hostile);
+    String shown = "a\\u001b[2J\\u000d\\u000a\\u009b\\u202eb";
+    assertThat(run("services").out()).contains(shown, "failed: %n").hasLineCount(2);
+    assertThat(run("services", "--json").out()).contains("a\\u001b[2J\\r\\n\\u009b\\u202eb");
+    assertOneLine(run("gc", "shop"), 1, shown);
+  }
+
+  @Test
+  void gcNamesWhatHeldGarbageBack() {
+    server.answer(
+        "POST /services/shop/gc",
+        200,
+        "{\"started\":\"2025-01-01T00:00:00Z\",\"millis\":1500,\"examined\":9000,\"reclaimed\":1000,\"deferred\":[{\"kind\":\"transaction\",\"name\":\"t1\"}]}");
+    assertThat(run("gc", "shop").out())
+        .contains(
+            "Reclaimed 1,000 of 9,000 objects in 1.5 s.",
+            "transaction \"t1\" may hold garbage back");
+  }
+
+  @Test
+  void gcProgressGivesThePhaseAndItsCounts() {
+    assertThat(
+            GcCommand.describe(
+                new CollectorStatus(CollectorStatus.Phase.SWEEPING, 1500, 4000, 0, 0, List.of())))
+        .isEqualTo("Sweeping: 1,500 of 4,000 objects");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"shop.ndjson", "shop.ndjson.gz"})
+  void anExportThatIsCutKeepsTheEarlierFileAndLeavesNoOther(String name) throws IOException {
+    Path file = Files.writeString(directory.resolve(name), "earlier");
+    server.cutDownload("GET /services/shop/export", "{\"roots\":{}}\n");
+    assertOneLine(run("export", "shop", file.toString()), 1, "lost");
+    assertThat(file).hasContent("earlier");
+    assertThat(directory.toFile().list()).containsExactly(name);
+  }
+
+  @Test
+  void aFileThatCannotBeUsedIsNamedBeforeAnyRequest() {
+    String missing = directory.resolve("no/such").toString();
+    assertOneLine(run("import", "shop", missing), 1, "cannot read " + missing + ": no such file");
+    assertOneLine(run("import", "shop", directory.toString()), 1, "it is a directory");
+    assertOneLine(
+        run("export", "shop", missing), 1, "cannot write to " + missing + ": no such file");
+    assertOneLine(run("export", "shop", directory.toString()), 1, "it is a directory");
+    assertOneLine(run("gc", ".."), 1, "no valid service name");
+    assertThat(server.requests).isEmpty();
+  }
+
+  @Test
+  void aRefusedImportKeepsTheNewServiceIfSomebodyElseHasCommittedToIt() {
+    scriptCreation(1);
+    server.refuse("POST /services/shop/import", 400, "invalid", "line 1: bad");
+    assertOneLine(run("import", "shop", "-"), 1, "line 1: bad");
+    assertThat(server.requests)
+        .contains("PUT /services/shop")
+        .doesNotContain("DELETE /services/shop");
+  }
+
+  @Test
+  void anImportWhoseAnswerIsLostSaysSoAndKeepsTheNewService() {
+    scriptCreation(0);
+    server.cutDownload("POST /services/shop/import", "{");
+    assertOneLine(run("import", "shop", "-"), 1, "may or may not have happened");
+    assertThat(server.requests)
+        .contains("PUT /services/shop")
+        .doesNotContain("DELETE /services/shop");
+  }
+
+  private void scriptCreation(int seqAfterwards) {
+    server.refuse("GET /services/shop", 404, "not-found", "no such service");
+    server.answer("GET /services/shop", 200, SHOP.formatted(seqAfterwards));
+    server.answer("PUT /services/shop", 201, SHOP.formatted(0));
+    server.answer("DELETE /services/shop", 204, "");
+  }
+}

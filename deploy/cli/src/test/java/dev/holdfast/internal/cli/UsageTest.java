@@ -1,0 +1,63 @@
+package dev.holdfast.internal.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class UsageTest extends CommandTest {
+  @ParameterizedTest
+  @CsvSource({
+    "improt, did you mean import",
+    "gc, SERVICE",
+    "import shop, FILE",
+    "verify a b, 'b'",
+    "services --frobnicate, --frobnicate",
+    "serve --port http, --port",
+    "serve --port 65536, 0 to 65535",
+    "serve --port 0 --host=, --host is empty",
+    "serve --port 0 --data=, --data is empty"
+  })
+  void wrongUsageExitsWithTwo(String line, String complaint) {
+    assertOneLine(run(line.split(" ")), 2, complaint);
+  }
+
+  @Test
+  void noArgumentsListTheCommands() {
+    Outcome outcome = run();
+    assertThat(outcome.exitCode()).isEqualTo(2);
+    assertThat(outcome.err()).contains("serve", "services", "import", "export", "gc", "verify");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "serve, --demo",
+    "services, --json",
+    "import, --root",
+    "export, .gz",
+    "gc, --url",
+    "verify, --token"
+  })
+  void eachCommandExplainsItself(String command, String mention) {
+    Outcome outcome = run(command, "--help");
+    assertThat(outcome.exitCode()).isZero();
+    assertThat(outcome.out()).contains("Usage: holdfast " + command, mention, "Exit codes");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "127.0.0.1:1",
+        "ftp://127.0.0.1",
+        "http://",
+        "http://a b",
+        "http://me:secret@127.0.0.1"
+      })
+  void refusesWhatIsNoServerUrl(String url) {
+    Outcome outcome = run("services", "--url", url, "--token", "t");
+    assertOneLine(outcome, 1, "URL");
+    assertThat(outcome.err()).doesNotContain("secret");
+  }
+}

@@ -1,0 +1,181 @@
+package dev.holdfast.internal.system;
+
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import dev.holdfast.internal.fixture.Checkout;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Dependencies point inward. ArchUnit fails any rule that matches no class. */
+class ArchitectureTest {
+  private static final String API = "dev.holdfast.store";
+  private static final String SPI = "dev.holdfast.store.spi";
+  private static final String ENGINE = "dev.holdfast.internal.engine..";
+  private static final String XODUS = "dev.holdfast.internal.xodus..";
+  private static final String PROTOCOL = "dev.holdfast.internal.protocol..";
+  private static final String SERVER = "dev.holdfast.internal.server..";
+  private static final String CLI = "dev.holdfast.internal.cli..";
+  private static final String BRIDGE = "dev.holdfast.internal.cli.glassfish";
+
+  private static final JavaClasses PROJECT =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("dev.holdfast");
+
+  /** A list of what is allowed, so that a new library is a decision and not an accident. */
+  private static void usesOnly(String part, String... allowed) {
+    List<String> packages = new ArrayList<>(List.of(part, "java..", "org.jspecify.."));
+    packages.addAll(List.of(allowed));
+    classes()
+        .that()
+        .resideInAPackage(part)
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(packages.toArray(String[]::new))
+        .check(PROJECT);
+  }
+
+  @Test
+  void seesEveryPackageOfTheProject() throws IOException {
+    Set<String> written = new HashSet<>();
+    for (String area : List.of("store-engine", "persistence-adapters", "web-services", "deploy")) {
+      for (File module : Checkout.root().resolve(area).toFile().listFiles()) {
+        Path sources = module.toPath().resolve("src/main/java");
+        if (Files.isDirectory(sources)) {
+          try (Stream<Path> files = Files.walk(sources)) {
+            files
+                .filter(file -> file.toString().endsWith(".java"))
+                .forEach(
+                    file ->
+                        written.add(
+                            sources
+                                .relativize(file.getParent())
+                                .toString()
+                                .replaceAll("[/\\\\]", ".")));
+          }
+        }
+      }
+    }
+    assertThat(PROJECT.stream().map(JavaClass::getPackageName).collect(Collectors.toSet()))
+        .as("a new module must become a dependency of this one")
+        .containsAll(written);
+  }
+
+  @Test
+  void allButThePublicPackagesAreInternal() {
+    classes()
+        .should()
+        .resideInAnyPackage("dev.holdfast", API, SPI, "dev.holdfast.internal..")
+        .check(PROJECT);
+  }
+
+  @Test
+  void thePublicPackagesKnowNoInternalTypeAndNoLibrary() {
+    usesOnly(API);
+    usesOnly(SPI, API);
+  }
+
+  @Test
+  void theEngineKnowsNoBackEndOrFramework() {
+    usesOnly(ENGINE, API, SPI, "org.roaringbitmap..");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {API, SPI, ENGINE})
+  void theStoreKnowsNoNetworkOrSql(String part) {
+    noClasses()
+        .that()
+        .resideInAPackage(part)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("java.net..", "java.sql..")
+        .check(PROJECT);
+  }
+
+  @Test
+  void anAdapterKnowsTheSpiAndItsErrorsAlone() {
+    usesOnly(XODUS, API, SPI, "jetbrains.exodus..");
+    noClasses()
+        .that()
+        .resideInAPackage(XODUS)
+        .should()
+        .dependOnClassesThat(
+            resideInAnyPackage(API)
+                .and(
+                    not(JavaClass.Predicates.belongToAnyOf(StoreException.class, ErrorCode.class))))
+        .check(PROJECT);
+  }
+
+  @Test
+  void theProtocolKnowsTheApiAndNoEngine() {
+    usesOnly(PROTOCOL, API, "com.fasterxml.jackson..");
+  }
+
+  @Test
+  void theServerUsesStandardJakartaAndNoGlassFishOrJersey() {
+    usesOnly(
+        SERVER,
+        API,
+        SPI,
+        "dev.holdfast.internal.engine",
+        XODUS,
+        PROTOCOL,
+        "jakarta..",
+        "com.fasterxml.jackson..");
+  }
+
+  @Test
+  void theCommandLineReachesAServerOnlyOverHttp() {
+    usesOnly(CLI, API, PROTOCOL, "picocli..", "org.glassfish.embeddable", "jakarta.servlet..");
+  }
+
+  @Test
+  void onlyTheBridgeKnowsGlassFishAndItKnowsNothingElse() {
+    usesOnly(BRIDGE, "org.glassfish.embeddable", "jakarta.servlet..");
+    noClasses()
+        .that()
+        .resideInAPackage(CLI)
+        .and()
+        .resideOutsideOfPackage(BRIDGE)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.glassfish..", "jakarta..")
+        .check(PROJECT);
+  }
+
+  @Test
+  void nothingUsesJavaSerialization() {
+    noClasses()
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching("java\\.io\\.(Object(In|Out)put(Stream)?|Externalizable)")
+        .check(PROJECT);
+  }
+
+  @Test
+  void packagesFormNoCycle() {
+    slices().matching("dev.(**)").should().beFreeOfCycles().check(PROJECT);
+  }
+}

@@ -1,0 +1,201 @@
+package dev.holdfast.internal.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.internal.fixture.Account;
+import dev.holdfast.internal.fixture.Child;
+import dev.holdfast.internal.fixture.Outcome;
+import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.protocol.http.Request;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.zip.GZIPInputStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The commands against one real server, which they find by themselves. */
+class CommandsIT {
+  private static final String GRAPH =
+      """
+      {"id":"a","type":"Room","fields":{"name":"Lobby","next":{"$ref":"b"}}}
+      {"id":"b","type":"Room","fields":{"name":"Café","next":{"$ref":"a"}}}
+      {"id":"lost","type":"Room","fields":{"next":{"$ref":"lost"}}}
+      {"roots":{"start":{"$ref":"a"}}}
+      """;
+
+  @TempDir static Path home;
+  private static Account account;
+  private static ServerProcess server;
+
+  @BeforeAll
+  static void serve() throws Exception {
+    account = new Account(home);
+    server = account.serve(home.resolve("my data"), "--demo");
+    Files.writeString(home.resolve("graph.ndjson"), GRAPH);
+  }
+
+  @AfterAll
+  static void stop() {
+    account.close();
+  }
+
+  private static String succeed(String... arguments) throws Exception {
+    Outcome outcome = account.run(arguments);
+    assertThat(outcome.messages()).isEmpty();
+    assertThat(outcome.exitCode()).isZero();
+    return outcome.out();
+  }
+
+  private static void fail(String complaint, String... arguments) throws Exception {
+    Outcome outcome = account.run(arguments);
+    assertThat(outcome.messages())
+        .singleElement()
+        .asString()
+        .startsWith("holdfast: ")
+        .contains(complaint);
+    assertThat(outcome.out()).isEmpty();
+    assertThat(outcome.exitCode()).isEqualTo(1);
+  }
+
+  private static String get(String path) {
+    return server.api().callForJson(Request.of("GET", path));
+  }
+
+  @Test
+  void importsCollectsVerifiesAndExports() throws Exception {
+    assertThat(succeed("import", "rooms", "graph.ndjson"))
+        .startsWith("Imported 3 objects into the new service rooms");
+    assertThat(succeed("services")).containsPattern("rooms +xodus +3 +1 ");
+    assertThat(succeed("gc", "rooms", "--json")).contains("\"reclaimed\":1,");
+    assertThat(succeed("verify", "rooms"))
+        .isEqualToIgnoringNewLines("Verified 2 objects: no problems.");
+    String exported = succeed("export", "rooms");
+    assertThat(exported).contains("Café").hasLineCount(3);
+
+    assertThat(succeed("export", "rooms", "rooms.gz")).startsWith("Exported 2 objects");
+    try (InputStream packed = new GZIPInputStream(Files.newInputStream(home.resolve("rooms.gz")))) {
+      assertThat(new String(packed.readAllBytes(), StandardCharsets.UTF_8)).isEqualTo(exported);
+    }
+    assertThat(succeed("import", "rooms", "rooms.gz")).startsWith("Imported 2 objects into rooms");
+  }
+
+  @Test
+  void importsADocumentFromAPipeUnderAnyNameAndShowsProgressMeanwhile() throws Exception {
+    String root = "a/b c+d&e%";
+    Child importing = account.start("import", "documents", "-", "--root", root);
+    importing.input().write("{\"price\":".getBytes(StandardCharsets.UTF_8));
+    importing.input().flush();
+    importing.awaitOutput("Importing: sent 9 B");
+    importing.input().write("1.10}".getBytes(StandardCharsets.UTF_8));
+    assertThat(importing.await().exitCode()).isZero();
+    assertThat(get("/services/documents/roots/" + Request.encode(root) + "/document"))
+        .isEqualToIgnoringWhitespace("{\"price\":1.10}");
+  }
+
+  @Test
+  void aRefusedImportLeavesNoNewServiceAndRemovesNoOldOne() throws Exception {
+    Files.writeString(home.resolve("bad.ndjson"), GRAPH.replace("\"id\":\"b\"", "\"id\":\"c\""));
+    server.api().call(Request.of("PUT", "/services/empty"));
+    fail("line 1", "import", "refused", "bad.ndjson");
+    fail("line 1", "import", "empty", "bad.ndjson");
+    assertThat(get("/services")).contains("\"empty\"").doesNotContain("refused");
+  }
+
+  @Test
+  void refusalsAreOneLine() throws Exception {
+    fail("\"nowhere\"", "export", "nowhere", "nowhere.ndjson");
+    assertThat(home.resolve("nowhere.ndjson")).doesNotExist();
+    fail("HOLDFAST_TOKEN", "services", "--token", "wrong");
+  }
+
+  @Test
+  void theDemoHasACampusAndGarbage() throws Exception {
+    assertThat(get("/services/demo/roots/campus?depth=3"))
+        .contains("\"Campus\"", "\"Building\"", "\"Room\"", "\"Door\"");
+    assertThat(succeed("gc", "demo")).startsWith("Reclaimed 32 of 302 objects");
+  }
+
+  @Test
+  void aTakenPortOrABadHostCreatesNothing() throws Exception {
+    try (ServerSocket taken = new ServerSocket(0, 0, InetAddress.getByName("127.0.0.1"))) {
+      fail(
+          "is in use",
+          "serve",
+          "--data",
+          "unused",
+          "--port",
+          Integer.toString(taken.getLocalPort()));
+    }
+    // A malformed address, so that no name server is asked.
+    fail("unknown host", "serve", "--data", "unused", "--port", "0", "--host", "[nonsense]");
+    assertThat(home.resolve("unused")).doesNotExist();
+  }
+
+  @Test
+  void aSecondServerOnTheSameDataLeavesTheFirstAlone() throws Exception {
+    fail("another server is using", "serve", "--data", "my data", "--port", "0");
+    assertThat(server.data().resolve(".glassfish/applications/holdfast")).isNotEmptyDirectory();
+    assertThat(succeed("services")).contains("demo");
+  }
+
+  @Test
+  void aDataDirectoryThatCannotBeWrittenIsNamed() throws Exception {
+    fail("graph.ndjson is in the way", "serve", "--data", "graph.ndjson/data", "--port", "0");
+    assertThat(home.resolve("graph.ndjson")).hasContent(GRAPH);
+  }
+
+  @Test
+  void theApplicationsReasonForNotStartingIsTheOneLine() throws Exception {
+    Path catalog = Files.createDirectory(home.resolve("damaged")).resolve("catalog.json");
+    Files.writeString(catalog, "not a catalog");
+    fail("catalog.json", "serve", "--data", "damaged", "--port", "0");
+    assertThat(catalog).hasContent("not a catalog");
+  }
+
+  @Test
+  @EnabledOnOs(value = OS.LINUX, disabledReason = "reads /proc")
+  void listensOnOneLoopbackPortAlone() throws IOException {
+    Path process = Path.of("/proc/" + server.process().pid());
+    Set<String> descriptors = new HashSet<>();
+    for (File descriptor : process.resolve("fd").toFile().listFiles()) {
+      try {
+        descriptors.add(Files.readSymbolicLink(descriptor.toPath()).toString());
+      } catch (NoSuchFileException e) {
+        // Closed since it was listed, so it is no listener.
+      }
+    }
+    List<String> listening = new ArrayList<>();
+    for (Path table : List.of(process.resolve("net/tcp"), process.resolve("net/tcp6"))) {
+      for (String row : Files.exists(table) ? Files.readAllLines(table) : List.<String>of()) {
+        String[] cells = row.strip().split(" +");
+        if (cells[3].equals("0A") && descriptors.contains("socket:[" + cells[9] + "]")) {
+          listening.add(cells[1]);
+        }
+      }
+    }
+    assertThat(listening)
+        .singleElement()
+        .asString()
+        .endsWith("0100007F:%04X".formatted(server.url().getPort()));
+  }
+
+  @Test
+  void knowsItsVersion() throws Exception {
+    assertThat(succeed("--version")).containsPattern("^holdfast \\d+\\.\\d+\\.\\d+");
+  }
+}
