@@ -2,13 +2,23 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.cli.local.LocalServer;
+import dev.holdfast.internal.cli.local.LocalServers;
 import dev.holdfast.internal.fixture.Account;
+import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.protocol.http.Timeouts;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.store.StoreException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** One data directory through a kill, a restart and a clean stop. */
@@ -16,11 +26,16 @@ class RestartIT {
   @TempDir Path home;
 
   @Test
+  @Timeout(300)
   void keepsAcknowledgedWorkAndLeavesNoLitter() throws Exception {
     Path data = home.resolve("data");
     Files.writeString(home.resolve("note.json"), "{\"text\":\"kept\"}");
     try (Account account = new Account(home)) {
-      ServerProcess first = account.serve(data, "--demo");
+      ServerProcess first = serveDemoUntilHealthy(account, data);
+      assertThat(
+              first.api().call(Request.of("GET", "/services/demo"), Messages.SERVICE).info().seq())
+          .as("healthy only once the demo is there")
+          .isEqualTo(1);
       assertThat(account.run("import", "demo", "note.json", "--root", "note").exitCode()).isZero();
       String before = first.api().callForJson(Request.of("GET", "/services/demo/roots"));
       Path leftover = Files.createFile(data.resolve(".glassfish/leftover"));
@@ -43,9 +58,38 @@ class RestartIT {
       assertThat(stopped.exitCode()).isZero();
       assertThat(stopped.messages()).containsExactly("Stopping", "Stopped");
       assertThat(stopped.out()).hasLineCount(6).doesNotContain(second.token());
+      assertThat(Files.readString(data.resolve("logs/server-0.log")))
+          .as("the application was shut down, without a fault")
+          .contains("Disabling Weld")
+          .doesNotContain("SEVERE");
       assertThat(data.resolve(".glassfish")).doesNotExist();
       assertThat(home.resolve(".local/state/holdfast/servers")).isEmptyDirectory();
       assertThat(account.temporaryDirectory()).isEmptyDirectory();
+    }
+  }
+
+  /** Waits as a supervisor would: for the health route, not for the greeting. */
+  private ServerProcess serveDemoUntilHealthy(Account account, Path data) throws Exception {
+    Child child = account.start("serve", "--data", data.toString(), "--port", "0", "--demo");
+    LocalServers notes = LocalServers.of(Map.of("HOME", home.toString()));
+    while (ProcessHandle.of(child.pid()).isPresent()) {
+      for (LocalServer server : notes.running()) {
+        if (isHealthy(server.url())) {
+          return new ServerProcess(child, server.url(), data, server.token());
+        }
+      }
+      Thread.sleep(20);
+    }
+    throw new AssertionError("the server ended: " + child.await());
+  }
+
+  private static boolean isHealthy(URI url) {
+    try {
+      return new HttpTransport(url, null, Timeouts.DEFAULT)
+              .call(Request.of("GET", "/api/v1/health"))
+          == 200;
+    } catch (StoreException notYet) {
+      return false;
     }
   }
 }
