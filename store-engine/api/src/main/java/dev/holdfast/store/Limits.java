@@ -31,5 +31,17 @@ public final class Limits {
   /** The lease of a transaction. */
   public static final Duration TRANSACTION_LEASE = Duration.ofHours(24);
 
+  /** The replicas of one service. */
+  public static final int REPLICAS = 10_000;
+
+  /** The lease of a replica. */
+  public static final Duration REPLICA_LEASE = Duration.ofDays(366);
+
+  /** The clients that wait for changes of one service. */
+  public static final int WAITING_CLIENTS = 10_000;
+
+  /** How long one call waits for changes. */
+  public static final Duration CHANGES_WAIT = Duration.ofMinutes(5);
+
   private Limits() {}
 }

@@ -2,6 +2,7 @@ package dev.holdfast.store;
 
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,6 +60,33 @@ public interface ObjectService extends AutoCloseable {
 
   /** Ends a transaction without a trace. It may be repeated, but cannot follow a commit. */
   void rollback(String transaction);
+
+  /**
+   * Registers a replica, and returns its id. A replica keeps alive what it was sent, what those
+   * versions refer to, and what its commits create or link, until a report releases it or its lease
+   * ends. After that, any use of it is {@link ErrorCode#EXPIRED}.
+   */
+  String register(ReplicaSettings settings);
+
+  /**
+   * Takes a replica's report and renews its lease. Reports may be lost, late or repeated: one with
+   * an older stamp than the last changes nothing.
+   */
+  Receipt report(String replica, Report report);
+
+  /** Ends a replica and releases its holdings. It may be repeated. */
+  void deregister(String replica);
+
+  /**
+   * The objects written after a commit, however long ago that was. If there are none, the answer
+   * comes when there are, or after {@code wait}; cancelling it ends the wait. It may be completed
+   * on one of the service's threads, so what follows it must not block.
+   *
+   * @param since for a replica, no later than the {@code seq} of any graph fetched since it last
+   *     asked
+   * @param replica limits the answer to what this replica holds
+   */
+  CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait);
 
   /** Lets accepted commits finish, then releases all resources. It may be repeated. */
   @Override

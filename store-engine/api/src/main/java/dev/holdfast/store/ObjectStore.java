@@ -1,5 +1,7 @@
 package dev.holdfast.store;
 
+import java.util.List;
+
 /** A service at its home, with what only its operator can do. Thread-safe. */
 public interface ObjectStore extends ObjectService {
   /** Opens a view of the latest state for a reader in this process. It needs no lease. */
@@ -9,4 +11,11 @@ public interface ObjectStore extends ObjectService {
   Verification verify();
 
   Collector collector();
+
+  /** Why an object is alive; {@link ErrorCode#NOT_FOUND} if it cannot be read. */
+  Retainers retainers(long id);
+
+  List<ReplicaInfo> replicas();
+
+  List<TransactionInfo> transactions();
 }

@@ -45,7 +45,7 @@ public interface PersistenceManager extends AutoCloseable {
   /**
    * Does one short step of giving the space of deleted and overwritten values back to the file
    * system. It changes no value, is never called during a {@link #write}, and is safe against a
-   * crash.
+   * crash. After a failure the engine calls {@link #recover}.
    *
    * @return whether another step would give back more; repeated calls soon return false
    */

@@ -3,49 +3,71 @@ package dev.holdfast.internal.engine;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.replica.ChangeFeed;
+import dev.holdfast.internal.engine.replica.HoldingsLedger;
+import dev.holdfast.internal.engine.replica.Replicas;
 import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.engine.transaction.KeyExpiry;
 import dev.holdfast.internal.engine.transaction.Transactions;
 import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
 import dev.holdfast.store.Collector;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
-import dev.holdfast.store.Holder;
 import dev.holdfast.store.ObjectStore;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaInfo;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.Retainers;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.Snapshot;
 import dev.holdfast.store.Transaction;
+import dev.holdfast.store.TransactionInfo;
 import dev.holdfast.store.Verification;
 import dev.holdfast.store.spi.PersistenceManager;
 import dev.holdfast.store.spi.Scheduler;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One store: it joins the writer, transactions and the collector over a storage. Thread-safe. */
 public final class Engine implements ObjectStore {
-  private static final Holder FETCH = new Holder(Holder.Kind.SNAPSHOT, "fetch");
-  private static final Holder READER = new Holder(Holder.Kind.SNAPSHOT, "reader");
 
   private final Store store;
   private final Writer writer;
   private final Transactions transactions;
   private final GarbageCollector collector;
+  private final Replicas replicas;
+  private final HoldingsLedger ledger;
+  private final ChangeFeed feed;
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private Engine(Store store, CollectorTables tables) {
     this.store = store;
     this.writer = new Writer(store);
+    Scheduler.Lane timer = store.surroundings().scheduler().lane("timer");
+    this.replicas = new Replicas(store, writer, tables.holdings());
+    this.ledger = new HoldingsLedger(store, writer, replicas, tables.holdings());
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
-    this.transactions = new Transactions(store, writer, tables.cot(), collector::wake);
+    this.transactions = new Transactions(store, writer, tables.cot(), ledger, collector::wake);
+    this.feed = new ChangeFeed(store, replicas, tables.holdings(), collector.sweeper(), timer);
     writer.listen(collector);
-    new Housekeeping(store, writer, this::endOverdueLeases, collector).start();
+    writer.listen(feed);
+    KeyExpiry keys = new KeyExpiry(store, writer, replicas, new Steps(timer));
+    Housekeeping.start(
+        timer, List.of(this::endOverdueLeases, ledger::mergeOldSets, keys::runIfDue), collector);
   }
 
   /**
@@ -60,16 +82,17 @@ public final class Engine implements ObjectStore {
 
   public static Engine open(
       PersistenceManager storage, EngineSettings settings, Surroundings surroundings) {
-    return open(storage, settings, surroundings, new CollectorTables());
+    return open(storage, settings, surroundings, CollectorTables::new);
   }
 
   public static Engine open(
       PersistenceManager storage,
       EngineSettings settings,
       Surroundings surroundings,
-      CollectorTables tables) {
+      Function<Store, CollectorTables> tables) {
     try {
-      return new Engine(new Store(storage, settings, surroundings), tables);
+      Store store = new Store(storage, settings, surroundings);
+      return new Engine(store, tables.apply(store));
     } catch (RuntimeException | Error e) {
       try (storage) {
         surroundings.scheduler().close();
@@ -94,16 +117,25 @@ public final class Engine implements ObjectStore {
 
   @Override
   public Graph fetch(FetchRequest request) {
-    checkOpen();
+    admitClient();
     store.header().checkEpoch(request.epoch());
+    String replica = request.replica();
+    if (replica != null) {
+      replicas.check(replica);
+    }
     String transaction = request.transaction();
-    try (View view = transaction == null ? store.view(FETCH) : transactions.view(transaction)) {
+    try (View view =
+        transaction == null ? store.view(View.FETCH) : transactions.view(transaction)) {
       Fetch fetch = new Fetch(store, view, request);
       Graph graph = fetch.run();
       if (transaction != null) {
         transactions.hold(transaction, fetch.sent());
       }
-      return graph;
+      if (replica == null) {
+        return graph;
+      }
+      OptionalLong stamp = OptionalLong.of(ledger.holdFetched(replica, fetch.sent()));
+      return new Graph(graph.seq(), graph.epoch(), stamp, graph.objects(), graph.frontier());
     }
   }
 
@@ -115,7 +147,7 @@ public final class Engine implements ObjectStore {
   /** As {@link #commit(ChangeSet, String)}, without waiting. */
   public CompletableFuture<CommitResult> startCommit(
       ChangeSet changes, @Nullable String idempotencyKey) {
-    checkOpen();
+    admitClient();
     return transactions.commit(changes, idempotencyKey);
   }
 
@@ -127,7 +159,7 @@ public final class Engine implements ObjectStore {
 
   @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
-    checkOpen();
+    admitClient();
     return transactions.stage(transaction, changes);
   }
 
@@ -140,7 +172,7 @@ public final class Engine implements ObjectStore {
   /** As {@link #commit(String, ChangeSet, String)}, without waiting for the final batch. */
   public CompletableFuture<CommitResult> startCommit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
-    checkOpen();
+    admitClient();
     return transactions.commit(transaction, changes, idempotencyKey);
   }
 
@@ -151,9 +183,57 @@ public final class Engine implements ObjectStore {
   }
 
   @Override
+  public String register(ReplicaSettings settings) {
+    checkOpen();
+    return replicas.register(settings);
+  }
+
+  @Override
+  public Receipt report(String replica, Report report) {
+    checkOpen();
+    store.header().checkEpoch(report.epoch());
+    Receipt receipt = store.surroundings().await(ledger.report(replica, report));
+    if (!report.acknowledged().isEmpty()) {
+      store.surroundings().await(transactions.acknowledge(replica, report.acknowledged()));
+    }
+    return receipt;
+  }
+
+  @Override
+  public void deregister(String replica) {
+    checkOpen();
+    replicas.deregister(replica);
+  }
+
+  @Override
+  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    checkOpen();
+    return feed.changes(since, replica, wait);
+  }
+
+  @Override
+  public Retainers retainers(long id) {
+    checkOpen();
+    return collector.retainers(id);
+  }
+
+  @Override
+  public List<ReplicaInfo> replicas() {
+    checkOpen();
+    return replicas.list();
+  }
+
+  @Override
+  public List<TransactionInfo> transactions() {
+    checkOpen();
+    transactions.endOverdue();
+    return transactions.list();
+  }
+
+  @Override
   public Snapshot snapshot() {
     checkOpen();
-    return new EngineSnapshot(store, store.view(READER));
+    return new EngineSnapshot(store, store.view(View.READER));
   }
 
   @Override
@@ -175,14 +255,21 @@ public final class Engine implements ObjectStore {
     Scheduler scheduler = store.surroundings().scheduler();
     try (PersistenceManager storage = store.storage();
         scheduler) {
+      feed.close();
       collector.close();
       scheduler.await(writer.close());
       transactions.close();
     }
   }
 
-  private void endOverdueLeases() {
+  private CompletableFuture<Boolean> endOverdueLeases() {
     transactions.endOverdue();
+    return replicas.endOverdue().thenApply(ended -> false);
+  }
+
+  private void admitClient() {
+    checkOpen();
+    collector.noteClient();
   }
 
   private void checkOpen() {

@@ -38,6 +38,7 @@ final class Fetch {
     this.request = request;
   }
 
+  /** The graph, without a stamp. */
   Graph run() {
     long[] named = request.ids().stream().mapToLong(Long::longValue).toArray();
     view.pin(named);

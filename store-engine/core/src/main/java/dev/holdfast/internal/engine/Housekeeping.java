@@ -2,36 +2,49 @@ package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.state.Steps;
-import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.engine.transaction.KeyExpiry;
 import dev.holdfast.store.spi.Scheduler;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
-/** What an engine does by the clock: it ends leases, sweeps leftovers and drops old keys. */
+/** Runs an engine's chores once a second. One that fails is simply tried again. */
 final class Housekeeping {
   private static final Duration INTERVAL = Duration.ofSeconds(1);
 
   private final Scheduler.Lane timer;
-  private final Runnable endOverdueLeases;
+  private final List<Supplier<CompletableFuture<?>>> chores;
   private final GarbageCollector collector;
-  private final KeyExpiry keys;
 
-  Housekeeping(Store store, Writer writer, Runnable endOverdueLeases, GarbageCollector collector) {
-    this.timer = store.surroundings().scheduler().lane("timer");
-    this.endOverdueLeases = endOverdueLeases;
+  /** By the chore's index. None is started again before it has ended. */
+  private final Map<Integer, CompletableFuture<?>> started = new HashMap<>();
+
+  private Housekeeping(
+      Scheduler.Lane timer,
+      List<Supplier<CompletableFuture<?>>> chores,
+      GarbageCollector collector) {
+    this.timer = timer;
+    this.chores = chores;
     this.collector = collector;
-    this.keys = new KeyExpiry(store, writer, new Steps(timer));
   }
 
-  void start() {
-    timer.execute(this::tick);
+  static void start(
+      Scheduler.Lane timer,
+      List<Supplier<CompletableFuture<?>>> chores,
+      GarbageCollector collector) {
+    timer.execute(new Housekeeping(timer, chores, collector)::tick);
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // kept in started
   private void tick() {
     timer.schedule(INTERVAL, this::tick);
-    endOverdueLeases.run();
-    collector.wake();
-    keys.runIfDue();
+    for (int i = 0; i < chores.size(); i++) {
+      if (started.getOrDefault(i, Steps.done()).isDone()) {
+        started.put(i, chores.get(i).get());
+      }
+    }
+    collector.tick();
   }
 }

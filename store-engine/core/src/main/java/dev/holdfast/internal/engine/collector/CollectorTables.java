@@ -1,9 +1,21 @@
 package dev.holdfast.internal.engine.collector;
 
+import dev.holdfast.internal.engine.state.Store;
+
 /** What the collector knows beyond the stored graph. Each engine needs its own. */
 public record CollectorTables(
-    PrunedReferenceTable prt, CreatedObjectTable cot, RelinkBarrier barrier) {
-  public CollectorTables() {
-    this(new PrunedReferenceTable(), new CreatedObjectTable(), new RelinkBarrier());
+    PrunedReferenceTable prt,
+    CreatedObjectTable cot,
+    IncomingReferences irl,
+    Holdings holdings,
+    RelinkBarrier barrier) {
+
+  public CollectorTables(Store store) {
+    this(
+        new PrunedReferenceTable(),
+        new CreatedObjectTable(),
+        new IncomingReferences(store),
+        new Holdings(),
+        new RelinkBarrier());
   }
 }

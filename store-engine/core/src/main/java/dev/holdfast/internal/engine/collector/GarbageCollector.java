@@ -8,195 +8,300 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.Collector;
+import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CollectorStatus;
-import java.time.Instant;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Retainers;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Runs one store's collections, one after the other, and keeps its tables. Thread-safe. */
 public final class GarbageCollector implements Collector, BatchListener {
-  private static final int REMEMBERED_COLLECTIONS = 50;
+  private static final System.Logger LOG = System.getLogger(GarbageCollector.class.getName());
+  private static final int MOST_WAITING = 1_000;
 
   private final Store store;
-  private final Writer writer;
   private final CollectorTables tables;
-  private final Runnable endOverdueLeases;
-  private final Sweeper sweeper;
-  private final Steps steps;
+  private final Steps.Step endOverdueLeases;
+  private final Journal journal;
+  private final CollectionRun.Parts parts;
 
   // Guarded by the store's lock.
-  private final Deque<CollectionReport> history = new ArrayDeque<>();
-  private @Nullable CompletableFuture<CollectionReport> requested;
-  private @Nullable CompletableFuture<?> running;
-  private @Nullable Marking marking;
-  private long sweptBefore;
+  private final Map<CollectionRequest, CompletableFuture<CollectionReport>> waiting =
+      new LinkedHashMap<>();
+  private @Nullable CollectionRun running;
+
+  /** For the running collection; null while it only sweeps leftovers. */
+  private @Nullable CompletableFuture<CollectionReport> answer;
+
   private boolean closed;
 
   public GarbageCollector(
-      Store store, Writer writer, CollectorTables tables, Runnable endOverdueLeases) {
+      Store store, Writer writer, CollectorTables tables, Steps.Step endOverdueLeases) {
     this.store = store;
-    this.writer = writer;
     this.tables = tables;
     this.endOverdueLeases = endOverdueLeases;
-    this.sweeper = new Sweeper(store, writer, tables.cot());
-    this.steps = new Steps(store.surroundings().scheduler().lane("collector"));
+    this.journal = new Journal(store.entries(), writer);
+
+    boolean clean = journal.cleanSeq() == store.position().seq();
+    this.parts =
+        new CollectionRun.Parts(
+            store,
+            writer,
+            tables,
+            new Sweeper(store, writer, tables.cot()),
+            new Pacer(store, journal::settings),
+            new Schedule(store, new ClientRoots(store, tables), journal::settings, clean));
   }
 
   public Sweeper sweeper() {
-    return sweeper;
+    return parts.sweeper();
+  }
+
+  /** A client is using the service, so the collector should yield. */
+  public void noteClient() {
+    parts.pacer().noteClient();
+  }
+
+  public Retainers retainers(long id) {
+    return RetainerSearch.run(store, new ClientRoots(store, tables), id);
   }
 
   @Override
-  public CompletableFuture<CollectionReport> collect() {
+  public CompletableFuture<CollectionReport> collect(CollectionRequest request) {
     synchronized (store) {
-      if (closed) {
-        return CompletableFuture.failedFuture(Store.closedException());
+      check(request);
+      CompletableFuture<CollectionReport> shared =
+          waiting.computeIfAbsent(request, key -> new CompletableFuture<>());
+      // Its marking would only be done twice.
+      if (running != null
+          && running.isAutomatic()
+          && answer != null
+          && !running.hasMarked()
+          && request.equals(CollectionRequest.FULL)) {
+        running.cancel();
       }
-      if (requested == null) {
-        requested = new CompletableFuture<>();
-      }
-      CompletableFuture<CollectionReport> answer = requested.copy();
       wake();
-      return answer;
+      return shared.copy();
     }
+  }
+
+  @Override
+  public void cancel() {
+    Map<CollectionRequest, CompletableFuture<CollectionReport>> cancelled;
+    synchronized (store) {
+      cancelled = new LinkedHashMap<>(waiting);
+      waiting.clear();
+      if (running != null) {
+        running.cancel();
+      }
+    }
+    parts.pacer().wake();
+    cancelled.forEach(
+        (request, unstarted) ->
+            unstarted.complete(
+                new CollectionRun(parts, request, false).report(new Pacer.Cancelled())));
+  }
+
+  @Override
+  public CollectorSettings configure(UnaryOperator<CollectorSettings> change) {
+    // Even after an unknown outcome the settings may change later, so each tick looks too.
+    CollectorSettings settings = store.surroundings().await(journal.configure(change));
+    parts.pacer().wake();
+    wake();
+    return settings;
   }
 
   @Override
   public CollectorStatus status() {
+    Partitions partitions = Partitions.of(store);
+    IdSet readable;
     synchronized (store) {
-      long prt =
-          tables.prt().entries(store.snapshots().openSeqs()).values().stream()
-              .mapToLong(IdSet::size)
-              .sum();
-      CollectorStatus.Phase phase = CollectorStatus.Phase.IDLE;
-      long done = 0;
-      long total = 0;
-      if (marking != null) {
-        phase = CollectorStatus.Phase.MARKING;
-        done = marking.marked();
-        total = marking.examined();
-      } else if (running != null) {
-        phase = CollectorStatus.Phase.SWEEPING;
-        done = sweeper.swept() - sweptBefore;
-        total = done + sweeper.due().size();
-      }
+      readable = store.population().readable().copy();
+    }
+    readable.remove(StoredObject.ROOTS_ID);
+    Map<Long, Long> objects = new LinkedHashMap<>();
+    readable.forEachBlock(
+        partitions.size(), index -> objects.put(index, partitions.within(index, readable).size()));
+    synchronized (store) {
+      Map<Long, Long> irl = tables.irl().sizes();
+      List<CollectorStatus.Partition> each = new ArrayList<>();
+      objects.forEach(
+          (index, count) ->
+              each.add(
+                  new CollectorStatus.Partition(
+                      index,
+                      count,
+                      parts.schedule().cutsInto(index),
+                      irl.getOrDefault(index, 0L))));
       return new CollectorStatus(
-          phase, done, total, prt, tables.cot().size(), List.copyOf(history));
+          running == null ? CollectorStatus.Phase.IDLE : running.phase(),
+          running == null || answer == null ? null : running.request(),
+          running == null ? 0 : running.done(),
+          running == null ? 0 : running.total(),
+          tables.prt().size(store.snapshots().openSeqs()),
+          tables.cot().size(),
+          irl.values().stream().mapToLong(Long::longValue).sum(),
+          journal.settings(),
+          each,
+          journal.history());
     }
   }
 
-  /** Starts what is requested, or else sweeps what is due, unless something is under way. */
+  /** Called about once a second. */
+  public void tick() {
+    synchronized (store) {
+      parts.schedule().tick();
+      wake();
+    }
+    parts.pacer().wake();
+  }
+
+  /** Unless something is under way, starts what is asked for, left over or due, in that order. */
   public void wake() {
     synchronized (store) {
-      if (running != null || closed) {
+      if (running != null || closed || journal.settings().paused()) {
         return;
       }
-      sweptBefore = sweeper.swept();
-      CompletableFuture<CollectionReport> request = requested;
-      requested = null;
-      if (request != null) {
-        run(collection(), request);
-      } else if (!sweeper.due().isEmpty()) {
-        run(steps.repeat(sweeper::step), new CompletableFuture<>());
+      if (!waiting.isEmpty()) {
+        CollectionRequest first = waiting.keySet().iterator().next();
+        start(
+            new CollectionRun(parts, first, false), Objects.requireNonNull(waiting.remove(first)));
+      } else if (!parts.schedule().isBackingOff() && !parts.sweeper().due().isEmpty()) {
+        startSweep(new CollectionRun(parts, CollectionRequest.FULL, true));
+      } else {
+        CollectionRequest due = parts.schedule().due();
+        if (due != null) {
+          start(new CollectionRun(parts, due, true), new CompletableFuture<>());
+        }
       }
     }
+  }
+
+  @Override
+  public void beforeWrite(Batch batch) {
+    tables.irl().note(batch);
   }
 
   @Override
   public void published(Batch batch) {
     if (!batch.cut().isEmpty()) {
       tables.prt().add(batch.cut(), store.snapshots().openSeqs());
+      parts.schedule().cut(batch.cut());
     }
-    if (marking != null) {
+    if (running != null && running.isMarking()) {
       tables.barrier().shade(batch);
     }
   }
 
-  @Override
-  public void writeFailed() {
-    if (marking != null) {
-      marking.spoil();
-    }
-  }
-
-  /** Answers those who wait. The lanes stop separately. */
+  /** Answers those who wait, and has the writer store what would else need a scan to rebuild. */
+  @SuppressWarnings("FutureReturnValueIgnored") // the flags cover a failure
   public void close() {
     List<CompletableFuture<?>> unanswered;
     synchronized (store) {
       closed = true;
-      unanswered =
-          Stream.<CompletableFuture<?>>of(requested, running).filter(Objects::nonNull).toList();
-    }
-    unanswered.forEach(answer -> answer.completeExceptionally(Store.closedException()));
-  }
-
-  @SuppressWarnings("FutureReturnValueIgnored") // every outcome goes to the answer
-  private <T> void run(CompletableFuture<T> work, CompletableFuture<T> answer) {
-    running = answer;
-    work.whenComplete(
-        (result, failure) -> {
-          synchronized (store) {
-            running = null;
-            endMarking();
-            // After a failure, leftovers wait for the timer, so that a full disk is not hammered.
-            if (failure == null || requested != null) {
-              wake();
-            }
-          }
-          if (failure == null) {
-            answer.complete(result);
-          } else {
-            answer.completeExceptionally(Surroundings.failure(failure));
-          }
-        });
-  }
-
-  private CompletableFuture<CollectionReport> collection() {
-    Instant started = store.surroundings().clock().instant();
-    return writer
-        .submitAlone(batch -> beginMarking())
-        .thenCompose(
-            found ->
-                steps
-                    .repeat(found::step)
-                    .thenRun(this::endMarking)
-                    .thenCompose(done -> steps.repeat(sweeper::step))
-                    .thenCompose(done -> steps.repeat(sweeper.ticketSteps()))
-                    .thenApply(done -> report(started, found)));
-  }
-
-  private Marking beginMarking() {
-    endOverdueLeases.run();
-    synchronized (store) {
-      marking = new Marking(store, writer, tables);
-      return marking;
-    }
-  }
-
-  private void endMarking() {
-    synchronized (store) {
-      marking = null;
-      tables.barrier().drain();
-    }
-  }
-
-  private CollectionReport report(Instant started, Marking found) {
-    long millis = store.surroundings().clock().millis() - started.toEpochMilli();
-    CollectionReport report =
-        new CollectionReport(
-            started, millis, found.examined(), found.reclaimed(), found.deferred());
-    synchronized (store) {
-      history.addFirst(report);
-      if (history.size() > REMEMBERED_COLLECTIONS) {
-        history.removeLast();
+      unanswered = new ArrayList<>(waiting.values());
+      if (answer != null) {
+        unanswered.add(answer);
       }
     }
-    return report;
+    unanswered.forEach(each -> each.completeExceptionally(Store.closedException()));
+    parts
+        .writer()
+        .submitAlone(
+            batch -> {
+              tables.irl().storeNotes(batch, 0, 0);
+              return true;
+            });
+  }
+
+  private void check(CollectionRequest request) {
+    if (closed) {
+      throw Store.closedException();
+    }
+    long last = Partitions.of(store).of(store.position().nextId() - 1);
+    long partition = request.partition().orElse(0);
+    if (partition < 0 || partition > last) {
+      throw StoreException.invalid(
+          "there is no partition %d; this service has 0 to %d".formatted(partition, last));
+    }
+    if (journal.settings().paused()) {
+      throw new StoreException(ErrorCode.CONFLICT, "the collector is paused; resume it first");
+    }
+    if (waiting.size() >= MOST_WAITING) {
+      throw new StoreException(
+          ErrorCode.TOO_MANY, "the limit of " + MOST_WAITING + " waiting collections is reached");
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // every outcome is handled
+  private void startSweep(CollectionRun run) {
+    running = run;
+    run.sweepLeftovers()
+        .whenComplete(
+            (done, failure) -> {
+              synchronized (store) {
+                if (failure != null) {
+                  parts.schedule().backOff();
+                }
+                startNext();
+              }
+            });
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // every outcome is handled
+  private void start(CollectionRun run, CompletableFuture<CollectionReport> reply) {
+    running = run;
+    answer = reply;
+    run.collect(endOverdueLeases)
+        .whenComplete(
+            (done, thrown) -> {
+              StoreException failure = thrown == null ? null : Surroundings.failure(thrown);
+              CollectionReport report = run.report(failure);
+              record(report).whenComplete((saved, unsaved) -> reply(reply, report, failure));
+            });
+  }
+
+  private CompletableFuture<?> record(CollectionReport report) {
+    synchronized (store) {
+      if (report.outcome() == CollectionReport.Outcome.FAILED && !closed) {
+        LOG.log(System.Logger.Level.WARNING, () -> "a collection failed: " + report.error());
+      }
+      parts.schedule().ended(report);
+      return journal.add(report, parts.schedule().isCleanForGood() ? store.position().seq() : -1);
+    }
+  }
+
+  private void reply(
+      CompletableFuture<CollectionReport> reply,
+      CollectionReport report,
+      @Nullable StoreException failure) {
+    startNext();
+    if (failure == null || failure instanceof Pacer.Cancelled) {
+      reply.complete(report);
+    } else {
+      reply.completeExceptionally(failure);
+    }
+  }
+
+  /** Automatic work waits for the next tick, so that no setting can make it spin. */
+  private void startNext() {
+    synchronized (store) {
+      running = null;
+      answer = null;
+      if (!waiting.isEmpty()) {
+        wake();
+      }
+    }
   }
 }

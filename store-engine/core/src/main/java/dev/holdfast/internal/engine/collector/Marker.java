@@ -10,7 +10,14 @@ import java.util.concurrent.atomic.AtomicLong;
  * and no stack, and reads in id order. For one thread at a time.
  */
 final class Marker {
+  /** Is shown each object that is found alive. */
+  @FunctionalInterface
+  interface Observer {
+    void survives(long id, long[] references);
+  }
+
   private final RecordReader reader;
+  private final Observer observer;
 
   /** Candidates that nothing is known to reach. */
   private final IdSet white;
@@ -20,18 +27,19 @@ final class Marker {
 
   private final AtomicLong marked = new AtomicLong();
 
-  Marker(IdSet candidates, RecordReader reader) {
+  Marker(IdSet candidates, RecordReader reader, Observer observer) {
+    this.observer = observer;
     this.white = candidates;
     this.reader = reader;
     white.expandRuns();
   }
 
-  /** Takes these as reached, and returns whether that is news. */
-  boolean shade(IdSet ids) {
+  /** Takes these as reached, and returns those for which that is news. */
+  IdSet shade(IdSet ids) {
     IdSet reached = ids.intersection(white);
     white.removeAll(reached);
     grey.addAll(reached);
-    return !reached.isEmpty();
+    return reached;
   }
 
   /** Follows the references of at most this many objects, and returns whether more remain. */
@@ -42,6 +50,10 @@ final class Marker {
       left -= ids.length;
     }
     marked.addAndGet((long) budget - left);
+    return hasWork();
+  }
+
+  boolean hasWork() {
     return !grey.isEmpty();
   }
 
@@ -56,7 +68,9 @@ final class Marker {
 
   private void blacken(ObjectRecord record) {
     grey.remove(record.id());
-    for (long target : record.references()) {
+    long[] references = record.references();
+    observer.survives(record.id(), references);
+    for (long target : references) {
       if (white.remove(target)) {
         grey.add(target);
       }

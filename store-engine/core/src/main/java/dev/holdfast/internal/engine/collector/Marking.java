@@ -2,19 +2,17 @@ package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.engine.state.Snapshots;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.Holder;
-import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
-import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One search for garbage, from its start in the writer to the batch that condemns what it found.
@@ -29,37 +27,67 @@ final class Marking {
   private final Store store;
   private final Writer writer;
   private final CollectorTables tables;
+  private final ClientRoots clientRoots;
+  private final boolean dryRun;
+  private final long failedWrites;
   private final Marker marker;
   private final long examined;
+  private final IdSet spared;
+  private final @Nullable OutgoingScan outgoing;
   private final Set<Holder> deferred = new LinkedHashSet<>();
-  private volatile boolean spoilt;
+  private final IdSet keptForNow = new IdSet();
+  private @Nullable Supplier<IdSet> incoming;
+  private IdSet dropped = new IdSet();
 
-  /** Runs in the writer, when every batch so far is visible. */
-  Marking(Store store, Writer writer, CollectorTables tables) {
+  /**
+   * Runs in the writer, when every batch so far is visible.
+   *
+   * @param sparedFrom objects from this id on are too young to collect
+   */
+  Marking(
+      Store store,
+      Writer writer,
+      CollectorTables tables,
+      CollectionRequest request,
+      long sparedFrom) {
     this.store = store;
     this.writer = writer;
     this.tables = tables;
-    IdSet candidates = store.population().readable().copy();
-    this.examined = candidates.size() - 1;
-    this.marker = new Marker(candidates, store.records().reader());
+    this.clientRoots = new ClientRoots(store, tables);
+    this.dryRun = request.dryRun();
+    this.failedWrites = store.failedWrites();
+    this.spared = IdSet.range(sparedFrom, store.position().nextId());
+    IdSet readable = store.population().readable();
+    IdSet candidates;
+    if (request.partition().isPresent()) {
+      long partition = request.partition().getAsLong();
+      candidates = Partitions.of(store).within(partition, readable);
+      incoming = tables.irl().rootsOf(partition);
+      outgoing = dryRun ? null : new OutgoingScan(store, tables, partition);
+    } else {
+      candidates = readable.copy();
+      outgoing = null;
+    }
+    this.examined = candidates.size() - (candidates.contains(StoredObject.ROOTS_ID) ? 1 : 0);
+    Marker.Observer observer = outgoing == null ? (id, references) -> {} : outgoing::add;
+    this.marker = new Marker(candidates, store.records().reader(), observer);
     marker.shade(IdSet.of(StoredObject.ROOTS_ID));
   }
 
   /** Does a bounded amount of work, and completes with whether more remains. */
-  CompletableFuture<Boolean> step() {
-    checkUnspoilt();
-    if (marker.trace(store.settings().stepObjects()) || shadeRoots()) {
+  CompletableFuture<Boolean> step(int budget) {
+    store.checkNoWriteFailedSince(failedWrites);
+    if (incoming != null) {
+      marker.shade(incoming.get());
+      incoming = null;
+    }
+    if ((outgoing != null && outgoing.read(budget)) || marker.trace(budget) || shadeRoots()) {
       return CompletableFuture.completedFuture(true);
     }
     CompletableFuture<Boolean> answered = new CompletableFuture<>();
     return writer
-        .submitAlone(batch -> !condemn(batch, answered))
+        .submitAlone(batch -> !finish(batch, answered))
         .whenComplete((more, failure) -> answered.complete(true));
-  }
-
-  /** The marker may have read a record of a failed write, and missed the real one's references. */
-  void spoil() {
-    spoilt = true;
   }
 
   long examined() {
@@ -70,7 +98,8 @@ final class Marking {
     return Math.min(marker.marked(), examined);
   }
 
-  long reclaimed() {
+  /** Once it has finished. */
+  long garbage() {
     return marker.white().size();
   }
 
@@ -78,56 +107,71 @@ final class Marking {
     return List.copyOf(deferred);
   }
 
-  /** Returns false if too much has been reached since the last step. */
-  private boolean condemn(Batch batch, CompletableFuture<?> answered) {
-    checkUnspoilt();
+  /** Objects that survive only because a client holds them, or because they are young. */
+  IdSet keptForNow() {
+    return keptForNow;
+  }
+
+  /** Objects of other partitions that the collected one no longer refers to. */
+  IdSet dropped() {
+    return dropped;
+  }
+
+  /** The final step. Returns false if too much has been reached since the last look. */
+  private boolean finish(Batch batch, CompletableFuture<?> answered) {
+    store.checkNoWriteFailedSince(failedWrites);
+    OutgoingScan.Replacement lists = outgoing == null ? null : outgoing.prepare();
     for (int round = 0; round < 2 && !marker.trace(FINAL_BUDGET); round++) {
-      synchronized (store) {
-        if (!shadeRoots()) {
-          store.condemn(marker.white(), batch, answered);
-          return true;
+      if (condemnUnlessReached(batch, answered)) {
+        if (lists != null) {
+          dropped = lists.addTo(batch);
         }
+        return true;
       }
     }
     return false;
   }
 
-  /** Returns whether anything new was reached. */
-  private boolean shadeRoots() {
+  private boolean condemnUnlessReached(Batch batch, CompletableFuture<?> answered) {
     synchronized (store) {
-      // First, so that nobody is blamed for holding what is reachable anyway.
-      if (marker.shade(tables.barrier().drain())) {
-        return true;
+      if (shadeRoots()) {
+        return false;
       }
-      List<Holder> holders = new ArrayList<>();
-      BiConsumer<Holder, IdSet> shade =
-          (holder, ids) -> {
-            if (marker.shade(ids)) {
-              holders.add(holder);
-            }
-          };
-      Snapshots snapshots = store.snapshots();
-      tables.cot().forEachHeld(shade);
-      snapshots.forEachUpTo(Long.MAX_VALUE, view -> shade.accept(view.holder(), view.pinned()));
-      tables
-          .prt()
-          .entries(snapshots.openSeqs())
-          .forEach(
-              (seq, targets) -> {
-                if (marker.shade(targets)) {
-                  snapshots.forEachUpTo(seq, view -> holders.add(view.holder()));
-                }
-              });
-      deferred.addAll(holders);
-      return !holders.isEmpty();
+      if (!dryRun) {
+        store.condemn(marker.white(), batch, answered);
+      }
+      return true;
     }
   }
 
-  private void checkUnspoilt() {
-    if (spoilt) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
-          "the collection stopped because a write failed meanwhile; it reclaimed nothing");
+  /**
+   * Returns whether anything new was reached. Each kind of root gets its turn only when those
+   * before it are exhausted, so that nobody is blamed for holding what is alive anyway.
+   */
+  private boolean shadeRoots() {
+    synchronized (store) {
+      if (!marker.shade(tables.barrier().drain()).isEmpty()) {
+        return true;
+      }
+      clientRoots.forEachOfReplicas((replica, ids) -> keep(ids, List.of()));
+      if (!marker.hasWork()) {
+        clientRoots.forEachOfReaders((reader, ids) -> keep(ids, List.of(reader)));
+      }
+      if (!marker.hasWork()) {
+        keep(spared, List.of());
+      }
+      if (!marker.hasWork() && !clientRoots.unreported().isEmpty()) {
+        keep(marker.white(), clientRoots.unreported());
+      }
+      return marker.hasWork();
+    }
+  }
+
+  private void keep(IdSet ids, List<Holder> blamed) {
+    IdSet reached = marker.shade(ids);
+    if (!reached.isEmpty()) {
+      keptForNow.addAll(reached);
+      deferred.addAll(blamed);
     }
   }
 }

@@ -32,6 +32,10 @@ public class PrunedReferenceTable {
     return cuts;
   }
 
+  long size(NavigableSet<Long> openSeqs) {
+    return entries(openSeqs).values().stream().mapToLong(IdSet::size).sum();
+  }
+
   private void dropUnneeded(NavigableSet<Long> openSeqs) {
     for (Long seq : List.copyOf(cuts.keySet())) {
       if (!openSeqs.contains(seq)) {

@@ -59,11 +59,11 @@ public final class Sweeper {
   }
 
   /** Sweeps one batch, and completes with whether more is due. */
-  CompletableFuture<Boolean> step() {
+  CompletableFuture<Boolean> step(int budget) {
     return writer.submit(
         batch -> {
           IdSet due = due();
-          long[] ids = due.first(store.settings().stepObjects());
+          long[] ids = due.first(budget);
           Arrays.stream(ids).forEach(batch::sweep);
           batch.onPublish(() -> swept.addAndGet(ids.length));
           return due.size() > ids.length;

@@ -24,6 +24,10 @@ public final class ByteSink {
     return this;
   }
 
+  public ByteSink putFlag(boolean value) {
+    return putByte(value ? 1 : 0);
+  }
+
   /** Seven bits a byte, lowest first. */
   public ByteSink putUnsigned(long value) {
     reserve(MAX_VARINT_BYTES);

@@ -44,6 +44,10 @@ public final class ByteSource {
     return bytes[advance(1)] & 0xFF;
   }
 
+  public boolean nextFlag() {
+    return nextByte() != 0;
+  }
+
   public long nextUnsigned() {
     long value = 0;
     for (int shift = 0; shift < Long.SIZE; shift += 7) {

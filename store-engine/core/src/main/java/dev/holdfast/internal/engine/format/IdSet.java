@@ -3,9 +3,13 @@ package dev.holdfast.internal.engine.format;
 import dev.holdfast.store.spi.StorageException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.AbstractCollection;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Iterator;
 import java.util.Objects;
 import java.util.function.LongConsumer;
+import java.util.stream.LongStream;
 import org.roaringbitmap.IntIterator;
 import org.roaringbitmap.RoaringBitmap;
 
@@ -147,6 +151,43 @@ public final class IdSet {
       }
     }
     return ids.toArray();
+  }
+
+  /** Removes and returns the {@link #first} members. */
+  public long[] take(int limit) {
+    long[] ids = first(limit);
+    if (ids.length > 0) {
+      removeAll(range(ids[0], ids[ids.length - 1] + 1));
+    }
+    return ids;
+  }
+
+  /** The members, ascending, as a collection that boxes them only when asked. */
+  public Collection<Long> boxed() {
+    return new AbstractCollection<>() {
+      @Override
+      public Iterator<Long> iterator() {
+        return LongStream.iterate(next(0), id -> id >= 0, id -> next(id + 1)).iterator();
+      }
+
+      @Override
+      public int size() {
+        return (int) Math.min(IdSet.this.size(), Integer.MAX_VALUE);
+      }
+    };
+  }
+
+  public boolean hasSameMembers(IdSet other) {
+    return size() == other.size() && minus(other).isEmpty();
+  }
+
+  /** About how much heap it takes. */
+  public long sizeBytes() {
+    long bytes = 0;
+    for (RoaringBitmap segment : segments) {
+      bytes += segment.getLongSizeInBytes();
+    }
+    return bytes;
   }
 
   public long[] toArray() {

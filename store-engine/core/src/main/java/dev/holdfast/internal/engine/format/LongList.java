@@ -1,12 +1,29 @@
 package dev.holdfast.internal.engine.format;
 
+import java.util.AbstractList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 
 /** A growing list of unboxed longs. Not thread-safe. */
 public final class LongList {
   private long[] values = new long[8];
   private int size;
+
+  /** The values as a list that boxes them only when asked. */
+  public static List<Long> boxed(long[] values) {
+    return new AbstractList<>() {
+      @Override
+      public Long get(int index) {
+        return values[index];
+      }
+
+      @Override
+      public int size() {
+        return values.length;
+      }
+    };
+  }
 
   public void add(long value) {
     if (size == values.length) {

@@ -28,11 +28,15 @@ public final class Batch {
   /** An existing object as it was before the batch, and as the batch leaves it. */
   record Rewrite(ObjectRecord before, long beforeVersion, ObjectRecord after) {}
 
+  /** The objects that one commit created or changed. */
+  public record Written(long seq, IdSet ids) {}
+
   private final Position start;
   private final Entries entries;
   private final WriteBatch writes = new WriteBatch();
   private final Population.Change population = new Population.Change();
   private final NavigableMap<Long, Rewrite> rewrites = new TreeMap<>();
+  private final List<Written> written = new ArrayList<>();
   private final List<Link> links = new ArrayList<>();
   private final IdSet linkedWhileStaged = new IdSet();
   private final IdSet cut = new IdSet();
@@ -62,6 +66,7 @@ public final class Batch {
   /** Starts a commit that creates these objects, with the next ids, and returns its number. */
   public long commit(List<Draft> created) {
     seq++;
+    written.add(new Written(seq, IdSet.range(nextId, nextId + created.size())));
     population.created().addRange(nextId, nextId + created.size());
     for (Draft draft : created) {
       put(draft.committed(nextId++, seq), draft.references());
@@ -76,6 +81,7 @@ public final class Batch {
         new Rewrite(current, version, next),
         (first, last) -> new Rewrite(first.before(), first.beforeVersion(), next));
     put(next, new long[0]);
+    written.get(written.size() - 1).ids().add(next.id());
   }
 
   /** The record that this batch gives an existing object, if any. */
@@ -104,6 +110,7 @@ public final class Batch {
    */
   public void reveal(long ticket, IdSet staged, IdSet linked) {
     population.revealed().addAll(staged);
+    written.get(written.size() - 1).ids().addAll(staged);
     linkedWhileStaged.addAll(linked);
     putEntry(
         Entries.key(Records.TICKET_PREFIX, ticket),
@@ -160,6 +167,16 @@ public final class Batch {
   /** For listeners: the targets of the references that it removes. */
   public IdSet cut() {
     return cut;
+  }
+
+  /** For listeners: its commits, in order. */
+  public List<Written> written() {
+    return written;
+  }
+
+  /** For listeners: the records that it deletes. */
+  public IdSet sweptIds() {
+    return population.swept();
   }
 
   /** For listeners: the existing objects that it changes, ascending. */

@@ -7,7 +7,4 @@ public interface BatchListener {
 
   /** The batch is durable, and becomes visible when this gives up the store's lock. */
   default void published(Batch batch) {}
-
-  /** A write failed, so readers may have seen records that never become real. Under the lock. */
-  default void writeFailed() {}
 }

@@ -57,9 +57,14 @@ public final class Snapshots {
     return generations.navigableKeySet();
   }
 
-  /** Visits the open views of this commit and earlier ones, oldest first. */
-  public void forEachUpTo(long seq, Consumer<View> visitor) {
-    generations.headMap(seq, true).values().forEach(each -> each.views.forEach(visitor));
+  /** Visits the open views, oldest first. */
+  public void forEachOpen(Consumer<View> visitor) {
+    generations.values().forEach(each -> each.views.forEach(visitor));
+  }
+
+  /** The view that has been open longest; there must be one. */
+  public View oldest() {
+    return generations.firstEntry().getValue().views.iterator().next();
   }
 
   View open(Store store, Position position, Holder holder) {

@@ -47,6 +47,11 @@ public final class Steps {
     };
   }
 
+  /** What a step returns when there is nothing more to do. */
+  public static CompletableFuture<Boolean> done() {
+    return CompletableFuture.completedFuture(false);
+  }
+
   /** Completes when the step has nothing more to do, or fails with it. */
   public CompletableFuture<Boolean> repeat(Step step) {
     CompletableFuture<Boolean> done = new CompletableFuture<>();

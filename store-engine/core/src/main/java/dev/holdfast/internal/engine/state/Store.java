@@ -17,6 +17,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +41,7 @@ public final class Store {
   private final Snapshots snapshots;
   private volatile Position position;
   private volatile @Nullable Throwable fault;
+  private final AtomicLong failedWrites = new AtomicLong();
   private IdSet condemning = new IdSet();
   private CompletableFuture<?> condemned = CompletableFuture.completedFuture(true);
 
@@ -177,6 +179,25 @@ public final class Store {
           "the service stopped after an internal error and must be restarted: " + fault,
           fault);
     }
+  }
+
+  public long failedWrites() {
+    return failedWrites.get();
+  }
+
+  /**
+   * Stops a reader of the latest records that may have met one of a failed write, and so missed the
+   * real one's references.
+   */
+  public void checkNoWriteFailedSince(long failedBefore) {
+    if (failedWrites() != failedBefore) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE, "the collection stopped because a write failed meanwhile");
+    }
+  }
+
+  void noteFailedWrite() {
+    failedWrites.incrementAndGet();
   }
 
   /** Completes a batch for writing. From here on, readers can meet its records. */

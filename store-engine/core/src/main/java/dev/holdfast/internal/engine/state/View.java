@@ -12,6 +12,12 @@ import java.util.function.ObjLongConsumer;
  * objects reached then. For one thread at a time.
  */
 public final class View implements AutoCloseable {
+  /** Who holds the view of one fetch. */
+  public static final Holder FETCH = new Holder(Holder.Kind.SNAPSHOT, "fetch");
+
+  /** Who holds the view of an export or another reader in this process. */
+  public static final Holder READER = new Holder(Holder.Kind.SNAPSHOT, "reader");
+
   private final Store store;
   private final Position position;
   private final long seq;

@@ -63,6 +63,21 @@ public final class Writer {
     return enqueue(new Request<>(job, true));
   }
 
+  /** Has the storage give back some space, and completes with whether there is more. */
+  public CompletableFuture<Boolean> compact() {
+    return submitAlone(
+        batch -> {
+          try {
+            return store.storage().compact();
+          } catch (RuntimeException e) {
+            // It changes no value, so an empty batch stands for it until the storage has recovered.
+            unsettled = batch;
+            lane.execute(this::retryRecovery);
+            throw e;
+          }
+        });
+  }
+
   /** Refuses new jobs, and completes when those accepted are done. */
   public synchronized CompletableFuture<?> close() {
     CompletableFuture<?> drained = submitAlone(batch -> true);
@@ -136,9 +151,7 @@ public final class Writer {
   private @Nullable StoreException recoverFrom(StoreException failure, Batch batch) {
     LOG.log(WARNING, () -> "a write failed: " + failure.getMessage());
     unsettled = batch;
-    synchronized (store) {
-      listeners.forEach(BatchListener::writeFailed);
-    }
+    store.noteFailedWrite();
     try {
       return settle() ? null : failure;
     } catch (RuntimeException | Error e) {

@@ -1,6 +1,8 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Population;
 import dev.holdfast.internal.engine.state.Store;
@@ -9,12 +11,14 @@ import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.CommitResult;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** One commit, as the writer's job: it makes every check before it changes the batch. */
 final class Commit implements Writer.Job<CommitResult> {
   private final Store store;
+  private final HoldingsLedger ledger;
   private final PreparedChanges last;
   private final Staging staging;
   private final @Nullable IdempotencyKey key;
@@ -27,11 +31,13 @@ final class Commit implements Writer.Job<CommitResult> {
    */
   Commit(
       Store store,
+      HoldingsLedger ledger,
       PreparedChanges last,
       Staging staging,
       OptionalLong lastStagedAt,
       @Nullable IdempotencyKey key) {
     this.store = store;
+    this.ledger = ledger;
     this.last = last;
     this.staging = staging;
     this.lastStagedAt = lastStagedAt;
@@ -40,10 +46,12 @@ final class Commit implements Writer.Job<CommitResult> {
 
   @Override
   public CommitResult addTo(Batch batch) {
-    CommitResult earlier = key == null ? null : key.recall(batch, last);
+    CommitResult earlier = key == null ? null : key.recall(batch, last, ledger);
     if (earlier != null) {
       return earlier;
     }
+    String replica = last.changes().replica();
+    HoldingsLedger.Claim claim = replica == null ? null : ledger.claim(replica);
     checkExistence();
     long firstId = lastStagedAt.orElse(batch.nextId());
     List<Draft> created = lastStagedAt.isPresent() ? List.of() : last.drafts();
@@ -59,9 +67,17 @@ final class Commit implements Writer.Job<CommitResult> {
       rewrites.addTo(batch.commit(created));
       staging.reveal(batch);
     }
-    CommitResult result = new CommitResult(batch.seq(), last.ids(firstId), OptionalLong.empty());
+    OptionalLong stamp = OptionalLong.empty();
+    if (claim != null) {
+      IdSet held = last.createdOrLinked(firstId);
+      staging.addCreatedOrLinked(held);
+      stamp = OptionalLong.of(claim.hold(batch, held));
+    }
+    CommitResult result = new CommitResult(batch.seq(), last.ids(firstId), stamp);
     if (key != null) {
-      key.remember(batch, result, firstId, store.surroundings().clock().millis());
+      boolean kept = claim != null && claim.isDurable();
+      long now = store.surroundings().clock().millis();
+      key.remember(batch, result, firstId, Objects.requireNonNullElse(replica, ""), kept, now);
     }
     return result;
   }

@@ -2,13 +2,18 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Checks;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.StoreException;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** A commit's idempotency key, and the entry that remembers its answer. */
@@ -33,7 +38,7 @@ final class IdempotencyKey {
     if (text == null) {
       return null;
     }
-    PreparedChanges.checkName("idempotency key", text);
+    Checks.name("idempotency key", text);
     return new IdempotencyKey(text, Fingerprint.of(transaction, changes));
   }
 
@@ -43,29 +48,100 @@ final class IdempotencyKey {
     return PREFIX + Base64.getUrlEncoder().encodeToString(Arrays.copyOf(hash, NAME_BYTES));
   }
 
-  static long writtenAtMillis(ByteSource entry) {
-    return entry.nextSigned();
+  /**
+   * What a key's entry holds.
+   *
+   * @param replica the one that made the commit, or empty
+   * @param kept whether it stays until that replica acknowledges it
+   */
+  @SuppressWarnings("ArrayRecordComponent") // never compared as a whole
+  record Answer(
+      long atMillis,
+      byte[] fingerprint,
+      long seq,
+      long firstId,
+      String replica,
+      long stamp,
+      boolean kept) {
+
+    static Answer readFrom(ByteSource in) {
+      return new Answer(
+          in.nextSigned(),
+          in.nextBytes(),
+          in.nextUnsigned(),
+          in.nextUnsigned(),
+          in.nextText(),
+          in.nextUnsigned(),
+          in.nextFlag());
+    }
+
+    ByteSink encode() {
+      ByteSink out = new ByteSink().putSigned(atMillis).putBytes(fingerprint);
+      return out.putUnsigned(seq)
+          .putUnsigned(firstId)
+          .putText(replica)
+          .putUnsigned(stamp)
+          .putFlag(kept);
+    }
+  }
+
+  /** Lets the keys of a durable replica expire like any other. */
+  static void acknowledge(Batch batch, String replica, List<String> keys) {
+    Map<String, Answer> kept = new TreeMap<>();
+    for (String key : keys) {
+      ByteSource in = batch.entry(entryKey(key));
+      Answer answer = in == null ? null : Answer.readFrom(in);
+      if (answer != null && answer.kept() && answer.replica().equals(replica)) {
+        kept.put(entryKey(key), answer);
+      }
+    }
+    kept.forEach(
+        (key, it) ->
+            batch.putEntry(
+                key,
+                new Answer(
+                        it.atMillis(),
+                        it.fingerprint(),
+                        it.seq(),
+                        it.firstId(),
+                        replica,
+                        it.stamp(),
+                        false)
+                    .encode()));
   }
 
   /** The first answer, if this commit has been made before. */
-  @Nullable CommitResult recall(Batch batch, PreparedChanges changes) {
+  @Nullable CommitResult recall(Batch batch, PreparedChanges changes, HoldingsLedger ledger) {
     ByteSource in = batch.entry(entryKey);
     if (in == null) {
       return null;
     }
-    writtenAtMillis(in);
-    if (!Arrays.equals(in.nextBytes(), fingerprint)) {
+    Answer first = Answer.readFrom(in);
+    if (!Arrays.equals(first.fingerprint(), fingerprint)) {
       throw StoreException.invalid(
           "the idempotency key "
               + StoreException.quote(text)
               + " was used for other changes; give each commit its own key");
     }
-    return new CommitResult(
-        in.nextUnsigned(), changes.ids(in.nextUnsigned()), OptionalLong.empty());
+    String replica = changes.changes().replica();
+    OptionalLong stamp = OptionalLong.empty();
+    if (replica != null) {
+      stamp = replica.equals(first.replica()) ? OptionalLong.of(first.stamp()) : stamp;
+      stamp = ledger.holdAgain(batch, replica, stamp, changes.createdOrLinked(first.firstId()));
+    }
+    return new CommitResult(first.seq(), changes.ids(first.firstId()), stamp);
   }
 
-  void remember(Batch batch, CommitResult result, long firstId, long nowMillis) {
-    ByteSink out = new ByteSink().putSigned(nowMillis).putBytes(fingerprint);
-    batch.putEntry(entryKey, out.putUnsigned(result.seq()).putUnsigned(firstId));
+  void remember(
+      Batch batch,
+      CommitResult result,
+      long firstId,
+      String replica,
+      boolean kept,
+      long nowMillis) {
+    long stamp = result.stamp().orElse(0);
+    batch.putEntry(
+        entryKey,
+        new Answer(nowMillis, fingerprint, result.seq(), firstId, replica, stamp, kept).encode());
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.replica.Replicas;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
@@ -13,28 +14,35 @@ public final class KeyExpiry {
   private final Store store;
   private final Writer writer;
   private final Steps steps;
-  private CompletableFuture<?> pass = CompletableFuture.completedFuture(true);
+  private final Replicas replicas;
+
   private long nextPassMillis;
 
-  public KeyExpiry(Store store, Writer writer, Steps steps) {
+  public KeyExpiry(Store store, Writer writer, Replicas replicas, Steps steps) {
+    this.replicas = replicas;
     this.store = store;
     this.writer = writer;
     this.steps = steps;
   }
 
   /** Starts a pass over all keys if it is time for one. */
-  public void runIfDue() {
+  public CompletableFuture<?> runIfDue() {
     long now = store.surroundings().clock().millis();
-    if (pass.isDone() && now >= nextPassMillis) {
-      nextPassMillis = now + PASS_INTERVAL.toMillis();
-      long oldest = now - store.settings().keyLifetime().toMillis();
-      pass =
-          steps.repeat(
-              Steps.deleting(
-                  store,
-                  writer,
-                  IdempotencyKey.PREFIX,
-                  in -> IdempotencyKey.writtenAtMillis(in) < oldest));
+    if (now < nextPassMillis) {
+      return Steps.done();
     }
+    nextPassMillis = now + PASS_INTERVAL.toMillis();
+    long oldest = now - store.settings().keyLifetime().toMillis();
+    return steps.repeat(
+        Steps.deleting(
+            store,
+            writer,
+            IdempotencyKey.PREFIX,
+            in -> hasExpired(IdempotencyKey.Answer.readFrom(in), oldest)));
+  }
+
+  private boolean hasExpired(IdempotencyKey.Answer answer, long oldestMillis) {
+    return answer.atMillis() < oldestMillis
+        && !(answer.kept() && replicas.isDurable(answer.replica()));
   }
 }

@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Scratch;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import java.nio.file.Path;

@@ -1,8 +1,10 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.store.TransactionInfo;
 import dev.holdfast.store.spi.Scheduler;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +39,18 @@ final class OpenTransaction {
 
   Staging staging() {
     return staging;
+  }
+
+  /** Under the store's lock. */
+  synchronized TransactionInfo info() {
+    Instant lastSeen = Instant.ofEpochMilli(endsAtMillis - leaseMillis);
+    return new TransactionInfo(
+        id,
+        view.seq(),
+        Duration.ofMillis(leaseMillis),
+        lastSeen,
+        staging.ids().size(),
+        staging.held().size());
   }
 
   synchronized void renew(long nowMillis) {

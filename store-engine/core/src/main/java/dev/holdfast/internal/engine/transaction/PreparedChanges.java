@@ -2,14 +2,14 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ValueWriter;
+import dev.holdfast.internal.engine.state.Checks;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.Condition;
-import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.LabelException;
-import dev.holdfast.store.Limits;
 import dev.holdfast.store.NewObject;
 import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.StoreException;
@@ -84,18 +84,6 @@ final class PreparedChanges {
     return new StoreException(refusal.code(), place + ": " + refusal.getMessage(), refusal);
   }
 
-  static String checkName(String what, String name) {
-    if (name.isEmpty()) {
-      throw StoreException.invalid("the " + what + " is empty");
-    }
-    if (name.length() > Limits.NAME_LENGTH) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
-          "the %s is longer than the limit of %d characters".formatted(what, Limits.NAME_LENGTH));
-    }
-    return name;
-  }
-
   ChangeSet changes() {
     return changes;
   }
@@ -150,6 +138,13 @@ final class PreparedChanges {
     drafts.forEach(draft -> draft.resolve(resolver));
   }
 
+  /** What a replica comes to hold by a commit that was accepted. */
+  IdSet createdOrLinked(long firstId) {
+    IdSet ids = IdSet.of(linked());
+    ids.addRange(firstId, firstId + drafts.size());
+    return ids;
+  }
+
   /** The answer's ids, if the first object created got {@code firstId}. */
   Map<String, Long> ids(long firstId) {
     String[] labels = new String[drafts.size()];
@@ -160,8 +155,8 @@ final class PreparedChanges {
   private Draft encode(NewObject object, Draft.Encoder encoder) {
     line = object.line();
     try {
-      checkName("label", object.label());
-      return encoder.encode(checkName("type", object.type()), object.fields());
+      Checks.name("label", object.label());
+      return encoder.encode(Checks.name("type", object.type()), object.fields());
     } catch (StoreException e) {
       throw at(line > 0 ? "line " + line : StoreException.quote("new:" + object.label()), e);
     }
@@ -205,7 +200,7 @@ final class PreparedChanges {
       Integer number = numbers.get(newRef.label());
       if (number == null) {
         number = numbers.size();
-        numbers.put(checkName("label", newRef.label()), number);
+        numbers.put(Checks.name("label", newRef.label()), number);
         mentions.add(new Mention(newRef.label(), line));
       }
       return ~(long) number;

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Scratch;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

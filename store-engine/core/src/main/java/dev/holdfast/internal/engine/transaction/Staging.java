@@ -172,6 +172,12 @@ final class Staging implements AutoCloseable {
     }
   }
 
+  /** Adds what a replica comes to hold when this is committed. */
+  void addCreatedOrLinked(IdSet held) {
+    held.addAll(ids);
+    held.addAll(linked);
+  }
+
   /** Makes the staged objects part of the batch's current commit. */
   void reveal(Batch batch) {
     if (!ids.isEmpty()) {

@@ -2,6 +2,8 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.replica.HoldingsLedger;
+import dev.holdfast.internal.engine.state.Checks;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.View;
@@ -14,6 +16,7 @@ import dev.holdfast.store.Limits;
 import dev.holdfast.store.OutcomeUnknownException;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
+import dev.holdfast.store.TransactionInfo;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -44,6 +47,7 @@ public final class Transactions {
   private final Store store;
   private final Writer writer;
   private final CreatedObjectTable cot;
+  private final HoldingsLedger ledger;
   private final Runnable afterEnd;
 
   /** Stands in where a commit has no transaction, and stays empty. */
@@ -57,7 +61,13 @@ public final class Transactions {
   /**
    * @param afterEnd told when a transaction has ended, and may have left garbage
    */
-  public Transactions(Store store, Writer writer, CreatedObjectTable cot, Runnable afterEnd) {
+  public Transactions(
+      Store store,
+      Writer writer,
+      CreatedObjectTable cot,
+      HoldingsLedger ledger,
+      Runnable afterEnd) {
+    this.ledger = ledger;
     this.store = store;
     this.writer = writer;
     this.cot = cot;
@@ -71,19 +81,30 @@ public final class Transactions {
     return writer.submit(
         new Commit(
             store,
+            ledger,
             prepared,
             nothingStaged,
             OptionalLong.empty(),
             IdempotencyKey.of(key, "", changes)));
   }
 
-  public Transaction begin(Duration lease) {
-    if (lease.compareTo(Duration.ofMillis(1)) < 0
-        || lease.compareTo(Limits.TRANSACTION_LEASE) > 0) {
-      throw StoreException.invalid(
-          "the lease is %d s; it must be above 0 and at most %d s"
-              .formatted(lease.toSeconds(), Limits.TRANSACTION_LEASE.toSeconds()));
+  /** A durable replica will not repeat the commits with these idempotency keys. */
+  public CompletableFuture<?> acknowledge(String replica, List<String> keys) {
+    return writer.submit(
+        batch -> {
+          IdempotencyKey.acknowledge(batch, replica, keys);
+          return true;
+        });
+  }
+
+  public List<TransactionInfo> list() {
+    synchronized (store) {
+      return open.values().stream().map(OpenTransaction::info).toList();
     }
+  }
+
+  public Transaction begin(Duration lease) {
+    Checks.lease(lease, Limits.TRANSACTION_LEASE);
     String id = store.surroundings().newId();
     Staging staging = new Staging(store, writer, store.surroundings().random().nextLong());
     synchronized (store) {
@@ -127,6 +148,9 @@ public final class Transactions {
 
   public Map<String, Long> stage(String id, ChangeSet changes) {
     PreparedChanges prepared = prepare(changes);
+    if (changes.replica() != null) {
+      ledger.replicas().check(changes.replica());
+    }
     OpenTransaction transaction = takeTurn(id);
     if (transaction == null) {
       throw over(id);
@@ -169,7 +193,7 @@ public final class Transactions {
       }
       boolean spent = lastStagedAt.isPresent();
       return writer
-          .submit(new Commit(store, last, staging, lastStagedAt, key))
+          .submit(new Commit(store, ledger, last, staging, lastStagedAt, key))
           .whenComplete((result, failure) -> endTurn(transaction, endingAfter(failure, spent)));
     } catch (RuntimeException | Error e) {
       endTurn(transaction, ending);
@@ -229,7 +253,7 @@ public final class Transactions {
     }
     return writer.submit(
         batch -> {
-          CommitResult earlier = key.recall(batch, last);
+          CommitResult earlier = key.recall(batch, last, ledger);
           if (earlier == null) {
             throw over(id);
           }

@@ -1,4 +1,4 @@
-package dev.holdfast.internal.engine.transaction;
+package dev.holdfast.internal.engine.format;
 
 import dev.holdfast.store.spi.StorageException;
 import java.io.IOException;
@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Zero-filled memory that only grows. It starts on the heap and goes on in a mapped temporary file,
- * so a transaction's size is bounded by the disk. Not thread-safe.
+ * so its size is bounded by the disk. Not thread-safe.
  */
-final class Scratch implements AutoCloseable {
+public final class Scratch implements AutoCloseable {
   private static final int PAGE_BITS = 14;
   private static final int PAGE_BYTES = 1 << PAGE_BITS;
   private static final int HEAP_PAGES = 64;
@@ -26,21 +26,21 @@ final class Scratch implements AutoCloseable {
   private @Nullable FileChannel file;
   private long size;
 
-  Scratch(Path directory) {
+  public Scratch(Path directory) {
     this.directory = directory;
   }
 
-  long size() {
+  public long size() {
     return size;
   }
 
   /** The room that this many bytes take: rounded up, so that no long spans two pages. */
-  static long padded(long bytes) {
+  public static long padded(long bytes) {
     return (bytes + Long.BYTES - 1) & -Long.BYTES;
   }
 
   /** Returns the offset of new room. */
-  long allocate(long bytes) {
+  public long allocate(long bytes) {
     long offset = size;
     while ((long) pages.size() << PAGE_BITS < offset + bytes) {
       grow();
@@ -49,15 +49,15 @@ final class Scratch implements AutoCloseable {
     return offset;
   }
 
-  long getLong(long offset) {
+  public long getLong(long offset) {
     return page(offset).getLong(inPage(offset));
   }
 
-  void putLong(long offset, long value) {
+  public void putLong(long offset, long value) {
     page(offset).putLong(inPage(offset), value);
   }
 
-  byte[] get(long offset, int length) {
+  public byte[] get(long offset, int length) {
     byte[] bytes = new byte[length];
     for (int done = 0, step; done < length; done += step) {
       step = Math.min(length - done, PAGE_BYTES - inPage(offset + done));
@@ -66,7 +66,7 @@ final class Scratch implements AutoCloseable {
     return bytes;
   }
 
-  void put(long offset, byte[] bytes) {
+  public void put(long offset, byte[] bytes) {
     for (int done = 0, step; done < bytes.length; done += step) {
       step = Math.min(bytes.length - done, PAGE_BYTES - inPage(offset + done));
       page(offset + done).put(inPage(offset + done), bytes, done, step);
@@ -110,7 +110,7 @@ final class Scratch implements AutoCloseable {
       }
     } catch (IOException e) {
       throw StorageException.full(
-          "a large transaction found no room for its labels in " + directory + ": " + e, e);
+          "there is no room for a temporary file in " + directory + ": " + e, e);
     }
   }
 

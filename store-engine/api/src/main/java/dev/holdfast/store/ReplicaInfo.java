@@ -1,0 +1,12 @@
+package dev.holdfast.store;
+
+import java.time.Instant;
+
+/**
+ * A registered replica, as an operator sees it.
+ *
+ * @param holdings how many objects it holds directly
+ * @param unreported whether it has yet to report since a restart, which keeps all garbage
+ */
+public record ReplicaInfo(
+    String id, ReplicaSettings settings, Instant lastSeen, long holdings, boolean unreported) {}

@@ -1,0 +1,21 @@
+package dev.holdfast.store;
+
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a replica still needs. It releases the rest of what it was sent at or before {@code stamp}.
+ *
+ * @param stamp of an answer to this replica, or 0; all answers with lower stamps must have been
+ *     taken in or given up
+ * @param ids all that it holds, and all that its versions of those refer to
+ * @param acknowledged idempotency keys whose commits it will not repeat
+ * @param epoch if given, the service must be in this epoch
+ */
+public record Report(
+    long stamp, Collection<Long> ids, List<String> acknowledged, @Nullable String epoch) {
+  public static Report of(long stamp, Collection<Long> ids) {
+    return new Report(stamp, ids, List.of(), null);
+  }
+}

@@ -1,0 +1,13 @@
+package dev.holdfast.store;
+
+import java.time.Duration;
+import java.time.Instant;
+
+/**
+ * An open transaction, as an operator sees it.
+ *
+ * @param staged how many new objects it has staged
+ * @param holdings how many existing objects it holds directly
+ */
+public record TransactionInfo(
+    String id, long seq, Duration lease, Instant lastSeen, long staged, long holdings) {}

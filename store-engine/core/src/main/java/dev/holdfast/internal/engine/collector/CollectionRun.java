@@ -1,0 +1,245 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectionRequest;
+import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.store.StoreException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** One collection, phase by phase. Any thread may cancel it or ask how far it is. */
+final class CollectionRun {
+  private static final int MOST_DEFERRED = 100;
+
+  /** What all runs of one collector work with. */
+  record Parts(
+      Store store,
+      Writer writer,
+      CollectorTables tables,
+      Sweeper sweeper,
+      Pacer pacer,
+      Schedule schedule) {}
+
+  private final Parts parts;
+  private final Store store;
+  private final IncomingReferences irl;
+  private final CollectionRequest request;
+  private final boolean automatic;
+  private final Instant started;
+  private final long sweptBefore;
+  private volatile CollectorStatus.Phase phase = CollectorStatus.Phase.MARKING;
+  private volatile @Nullable Marking marking;
+  private volatile boolean marked;
+  private volatile boolean cancelled;
+  private long bytesBefore;
+  private long bytesAfter;
+
+  CollectionRun(Parts parts, CollectionRequest request, boolean automatic) {
+    this.parts = parts;
+    this.store = parts.store();
+    this.irl = parts.tables().irl();
+    this.request = request;
+    this.automatic = automatic;
+    this.started = store.surroundings().clock().instant();
+    this.sweptBefore = parts.sweeper().swept();
+  }
+
+  /**
+   * @param prelude what must be done first
+   */
+  CompletableFuture<Boolean> collect(Steps.Step prelude) {
+    CompletableFuture<Boolean> found =
+        repeat(prelude).thenCompose(done -> beginMarking()).thenCompose(this::mark);
+    if (request.dryRun()) {
+      return found;
+    }
+    return found
+        .thenCompose(done -> sweep())
+        .thenCompose(done -> request.partition().isPresent() ? Steps.done() : tidy())
+        .thenCompose(done -> compact());
+  }
+
+  /** Finishes what a crash, a rollback or a held sweep left behind. */
+  CompletableFuture<Boolean> sweepLeftovers() {
+    return sweep().thenCompose(done -> compact());
+  }
+
+  void cancel() {
+    cancelled = true;
+  }
+
+  CollectionRequest request() {
+    return request;
+  }
+
+  boolean isAutomatic() {
+    return automatic;
+  }
+
+  /** Whether commits must shade what they link to. */
+  boolean isMarking() {
+    return marking != null && !marked;
+  }
+
+  boolean hasMarked() {
+    return marked;
+  }
+
+  CollectorStatus.Phase phase() {
+    return phase;
+  }
+
+  long done() {
+    Marking current = marking;
+    return switch (phase) {
+      case MARKING -> current == null ? 0 : current.marked();
+      case SWEEPING -> parts.sweeper().swept() - sweptBefore;
+      default -> 0;
+    };
+  }
+
+  long total() {
+    Marking current = marking;
+    return switch (phase) {
+      case MARKING -> current == null ? 0 : current.examined();
+      case SWEEPING -> done() + parts.sweeper().due().size();
+      default -> 0;
+    };
+  }
+
+  CollectionReport report(@Nullable StoreException failure) {
+    CollectionReport.Outcome outcome = CollectionReport.Outcome.COMPLETED;
+    String error = null;
+    if (failure instanceof Pacer.Cancelled) {
+      outcome = CollectionReport.Outcome.CANCELLED;
+    } else if (failure != null) {
+      outcome = CollectionReport.Outcome.FAILED;
+      error = failure.getMessage();
+    }
+    Marking found = marking;
+    long garbage = marked && found != null ? found.garbage() : 0;
+    return new CollectionReport(
+        request,
+        automatic,
+        outcome,
+        started,
+        store.surroundings().clock().millis() - started.toEpochMilli(),
+        found == null ? 0 : found.examined(),
+        garbage,
+        request.dryRun() ? 0 : garbage,
+        Math.max(bytesBefore - bytesAfter, 0),
+        found == null ? List.of() : found.deferred().stream().limit(MOST_DEFERRED).toList(),
+        error);
+  }
+
+  private CompletableFuture<Marking> beginMarking() {
+    return repeat(this::tryToBeginMarking).thenApply(done -> Objects.requireNonNull(marking));
+  }
+
+  /** Whether the lists are complete can only be known in the very job that starts the marking. */
+  private CompletableFuture<Boolean> tryToBeginMarking() {
+    return parts
+        .writer()
+        .submitAlone(
+            batch -> {
+              synchronized (store) {
+                long unknown = request.partition().isPresent() ? irl.unknown().next(0) : -1;
+                if (unknown < 0) {
+                  phase = CollectorStatus.Phase.MARKING;
+                  parts.tables().barrier().drain();
+                  long sparedFrom = parts.schedule().begin(request, automatic);
+                  marking = new Marking(store, parts.writer(), parts.tables(), request, sparedFrom);
+                }
+                return unknown;
+              }
+            })
+        .thenCompose(unknown -> unknown < 0 ? Steps.done() : rescan(unknown));
+  }
+
+  private CompletableFuture<Boolean> mark(Marking current) {
+    return repeat(() -> current.step(parts.pacer().budget()))
+        .thenApply(
+            done -> {
+              synchronized (store) {
+                marked = true;
+                parts.tables().barrier().drain();
+                parts.schedule().marked(request, current);
+              }
+              return done;
+            });
+  }
+
+  private CompletableFuture<Boolean> sweep() {
+    phase = CollectorStatus.Phase.SWEEPING;
+    return repeat(this::measureBefore)
+        .thenCompose(done -> repeat(() -> parts.sweeper().step(parts.pacer().budget())));
+  }
+
+  /** After a full pass, the lists forget what the dead referred to. */
+  private CompletableFuture<Boolean> tidy() {
+    IdSet loose;
+    synchronized (store) {
+      loose = irl.loose().copy();
+    }
+    return repeat(() -> loose.isEmpty() ? Steps.done() : tighten(loose.take(1)[0]))
+        .thenCompose(done -> repeat(parts.sweeper().ticketSteps()));
+  }
+
+  private CompletableFuture<Boolean> tighten(long partition) {
+    return parts
+        .writer()
+        .submitAlone(
+            batch -> {
+              boolean listed = irl.hasAnyFrom(partition);
+              if (!listed) {
+                batch.onPublish(() -> irl.loose().remove(partition));
+              }
+              return listed;
+            })
+        .thenCompose(
+            listed -> listed ? rescan(partition) : CompletableFuture.completedFuture(true));
+  }
+
+  /** Rebuilds the lists of what a partition refers to, and completes with true. */
+  private CompletableFuture<Boolean> rescan(long partition) {
+    phase = CollectorStatus.Phase.INDEXING;
+    Writer writer = parts.writer();
+    return writer
+        .submitAlone(batch -> OutgoingScan.whole(store, parts.tables(), partition))
+        .thenCompose(
+            scan ->
+                repeat(() -> CompletableFuture.completedFuture(scan.read(parts.pacer().budget())))
+                    .thenCompose(done -> writer.submitAlone(batch -> scan.prepare().addTo(batch))))
+        .thenApply(dropped -> true);
+  }
+
+  private CompletableFuture<Boolean> compact() {
+    if (parts.sweeper().swept() == sweptBefore) {
+      return Steps.done();
+    }
+    phase = CollectorStatus.Phase.COMPACTING;
+    return repeat(() -> parts.writer().compact()).thenCompose(done -> repeat(this::measureAfter));
+  }
+
+  private CompletableFuture<Boolean> measureBefore() {
+    bytesBefore = store.storage().sizeBytes();
+    bytesAfter = bytesBefore;
+    return Steps.done();
+  }
+
+  private CompletableFuture<Boolean> measureAfter() {
+    bytesAfter = store.storage().sizeBytes();
+    return Steps.done();
+  }
+
+  private CompletableFuture<Boolean> repeat(Steps.Step step) {
+    return parts.pacer().repeat(step, () -> cancelled);
+  }
+}

@@ -1,0 +1,208 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.spi.StorageException;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The IRLs: for each partition, what other partitions refer to in it, or once did. They are its
+ * roots when it is collected alone.
+ *
+ * <p>A commit only notes new references in memory, and durably flags their partition the first
+ * time. The notes are stored when they grow many, and on closing. After a crash a flagged partition
+ * is <em>unknown</em> until it has been scanned again.
+ *
+ * <p>The writer's lane changes it, under the store's lock.
+ */
+public class IncomingReferences {
+  private static final String FLAG = "irl-unstored/";
+  private static final int NOTES_PER_STEP_OBJECT = 64;
+
+  private final Store store;
+  private final Partitions partitions;
+  private final StoredLists stored;
+
+  /** By source partition, oldest first. */
+  private final Map<Long, IdSet> notes = new LinkedHashMap<>();
+
+  private final IdSet flagged = new IdSet();
+  private final IdSet unknown = new IdSet();
+
+  /** Sources that have lost references since they were scanned. */
+  private final IdSet loose = new IdSet();
+
+  private long noteCount;
+  private long watched = -1;
+  private IdSet notedWhileWatched = new IdSet();
+
+  public IncomingReferences(Store store) {
+    this.store = store;
+    partitions = Partitions.of(store);
+    stored = new StoredLists(store);
+    store.entries().forEach(FLAG, (key, in) -> flagged.add(Entries.number(key)));
+    unknown.addAll(flagged);
+  }
+
+  /** Notes the references between partitions that a batch adds. If it fails they do no harm. */
+  public void note(Batch batch) {
+    synchronized (store) {
+      for (Batch.Link link : batch.links()) {
+        long source = partitions.of(link.source());
+        for (long target : link.targets()) {
+          if (partitions.of(target) != source) {
+            note(batch, source, target);
+          }
+        }
+      }
+      batch.sweptIds().forEachBlock(partitions.size(), loose::add);
+      if (!batch.cut().isEmpty()) {
+        batch.rewrittenIds().forEach(id -> loose.add(partitions.of(id)));
+      }
+    }
+    // A batch that replaces lists has no links, so no list is written twice in one.
+    if (!batch.links().isEmpty()) {
+      int step = store.settings().stepObjects();
+      storeNotes(batch, (long) step * NOTES_PER_STEP_OBJECT, step);
+    }
+  }
+
+  /** Stores the oldest notes, until at most so many remain, from at most so many partitions. */
+  void storeNotes(Batch batch, long mostNotes, int mostSources) {
+    long notesLeft = noteCount;
+    int sourcesLeft = notes.size();
+    for (Map.Entry<Long, IdSet> oldest : notes.entrySet()) {
+      if (notesLeft <= mostNotes && sourcesLeft <= mostSources) {
+        return;
+      }
+      long source = oldest.getKey();
+      notesLeft -= oldest.getValue().size();
+      sourcesLeft--;
+      try {
+        IdSet all = stored.from(source);
+        all.addAll(oldest.getValue());
+        stored.replace(batch, source, all);
+        if (!unknown.contains(source)) {
+          unflag(batch, source);
+        }
+      } catch (StorageException e) {
+        // A list that cannot be read must not stop commits. The flag stays, and a scan mends it.
+        batch.onPublish(() -> unknown.add(source));
+      }
+      batch.onPublish(() -> forgetNotes(source));
+    }
+  }
+
+  /**
+   * Called in the writer as a partition's marking starts, with no source unknown.
+   *
+   * @return what reads its roots, on another lane
+   */
+  Supplier<IdSet> rootsOf(long partition) {
+    IdSet noted = new IdSet();
+    notes.values().forEach(targets -> noted.addAll(partitions.within(partition, targets)));
+    long storedSize = stored.sizes().getOrDefault(partition, 0L);
+    return () -> {
+      noted.addAll(stored.into(partition, storedSize));
+      return noted;
+    };
+  }
+
+  /** Starts to gather what a partition comes to refer to while it is scanned. One at a time. */
+  void watch(long source) {
+    watched = source;
+    notedWhileWatched = new IdSet();
+  }
+
+  /**
+   * Makes the watched partition refer to what its scan found and what it gained meanwhile.
+   *
+   * @param known {@link #knownFrom} it, as of this batch
+   */
+  void replaceWatched(Batch batch, IdSet scanned, @Nullable IdSet known) {
+    long source = watched;
+    scanned.addAll(notedWhileWatched);
+    watch(-1);
+    if (known == null || notes.containsKey(source) || !known.hasSameMembers(scanned)) {
+      stored.replace(batch, source, scanned);
+    }
+    unflag(batch, source);
+    batch.onPublish(
+        () -> {
+          forgetNotes(source);
+          unknown.remove(source);
+          loose.remove(source);
+        });
+  }
+
+  /** What the lists say that a partition refers to; null if they are damaged. */
+  @Nullable IdSet knownFrom(long source) {
+    try {
+      IdSet known = stored.from(source);
+      known.addAll(notes.getOrDefault(source, new IdSet()));
+      return known;
+    } catch (StorageException e) {
+      if (e.code() != ErrorCode.CORRUPT) {
+        throw e;
+      }
+      return null;
+    }
+  }
+
+  /** The partitions that must be scanned before another can be collected alone; not a copy. */
+  IdSet unknown() {
+    return unknown;
+  }
+
+  /** The partitions whose lists may name more than they still refer to; not a copy. */
+  IdSet loose() {
+    return loose;
+  }
+
+  /** Whether any list names a reference from this partition. In the writer. */
+  boolean hasAnyFrom(long source) {
+    return notes.containsKey(source) || stored.hasAnyFrom(source);
+  }
+
+  /** By target partition. A reference that is both noted and stored counts twice. */
+  Map<Long, Long> sizes() {
+    Map<Long, Long> sizes = new HashMap<>(stored.sizes());
+    IdSet noted = new IdSet();
+    notes.values().forEach(noted::addAll);
+    partitions.split(noted).forEach((target, ids) -> sizes.merge(target, ids.size(), Long::sum));
+    return sizes;
+  }
+
+  private void note(Batch batch, long source, long target) {
+    if (notes.computeIfAbsent(source, key -> new IdSet()).add(target)) {
+      noteCount++;
+    }
+    if (source == watched) {
+      notedWhileWatched.add(target);
+    }
+    if (flagged.add(source)) {
+      batch.putEntry(Entries.key(FLAG, source), new ByteSink());
+      batch.onDiscard(() -> flagged.remove(source));
+    }
+  }
+
+  private void unflag(Batch batch, long source) {
+    if (flagged.contains(source)) {
+      batch.deleteEntry(Entries.key(FLAG, source));
+      batch.onPublish(() -> flagged.remove(source));
+    }
+  }
+
+  private void forgetNotes(long source) {
+    IdSet targets = notes.remove(source);
+    noteCount -= targets == null ? 0 : targets.size();
+  }
+}

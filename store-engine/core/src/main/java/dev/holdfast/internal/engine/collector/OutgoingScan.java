@@ -1,0 +1,88 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.RecordReader;
+import dev.holdfast.internal.engine.state.Store;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Works out anew what one partition refers to in others, while clients commit. It starts and ends
+ * in the writer, each time in a batch of its own. For one thread at a time.
+ */
+final class OutgoingScan {
+  private final Store store;
+  private final IncomingReferences irl;
+  private final long partition;
+  private final Partitions partitions;
+  private final RecordReader reader;
+  private final long failedWrites;
+  private final IdSet found = new IdSet();
+  private final IdSet readable = new IdSet();
+
+  /** Their references count, since they may be committed without being written again. */
+  private final IdSet staged;
+
+  /** A scan that is {@linkplain #add given} the partition's survivors. */
+  OutgoingScan(Store store, CollectorTables tables, long partition) {
+    this.store = store;
+    this.irl = tables.irl();
+    this.partition = partition;
+    this.partitions = Partitions.of(store);
+    this.reader = store.records().reader();
+    this.failedWrites = store.failedWrites();
+    synchronized (store) {
+      this.staged = partitions.within(partition, tables.cot().staged());
+    }
+    irl.watch(partition);
+  }
+
+  /** A scan that reads all of the partition's objects itself. */
+  static OutgoingScan whole(Store store, CollectorTables tables, long partition) {
+    OutgoingScan scan = new OutgoingScan(store, tables, partition);
+    scan.readable.addAll(scan.partitions.within(partition, store.population().readable()));
+    return scan;
+  }
+
+  void add(long source, long[] references) {
+    partitions.addOutgoing(source, references, found);
+  }
+
+  /** Reads at most this many objects, and returns whether more remain. */
+  boolean read(int budget) {
+    if (!readable.isEmpty()) {
+      reader.forEach(readable.take(budget), record -> add(record.id(), record.references()));
+    } else {
+      for (long id : staged.take(budget)) {
+        // One that still waits for a label has no record, and is noted when it gets one.
+        byte[] stored = reader.find(id);
+        if (stored != null) {
+          add(id, ObjectRecord.checked(id, stored).references());
+        }
+      }
+    }
+    return !readable.isEmpty() || !staged.isEmpty();
+  }
+
+  /** Reads the old lists; so it belongs before anything that changes the batch. */
+  Replacement prepare() {
+    store.checkNoWriteFailedSince(failedWrites);
+    return new Replacement(irl.knownFrom(partition));
+  }
+
+  /** The new lists, ready to take effect. */
+  final class Replacement {
+    private final @Nullable IdSet known;
+
+    private Replacement(@Nullable IdSet known) {
+      this.known = known;
+    }
+
+    /** Returns the objects that the partition no longer refers to. */
+    IdSet addTo(Batch batch) {
+      irl.replaceWatched(batch, found, known);
+      return known == null ? new IdSet() : known.minus(found);
+    }
+  }
+}

@@ -1,0 +1,104 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.Scheduler;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+
+/**
+ * Decides when the collector's next step runs: not while it is paused, and after a rest in
+ * proportion to the last step. Thread-safe.
+ */
+final class Pacer {
+  private static final long BUSY_MILLIS = 200;
+  private static final int BUSY_STEP_DIVISOR = 8;
+
+  private final Store store;
+  private final Supplier<CollectorSettings> settings;
+  private final Scheduler.Lane lane;
+  private final Steps steps;
+  private volatile long lastClientMillis = Long.MIN_VALUE / 2;
+
+  /** Guarded by this. */
+  private CompletableFuture<Boolean> woken = new CompletableFuture<>();
+
+  Pacer(Store store, Supplier<CollectorSettings> settings) {
+    this.store = store;
+    this.settings = settings;
+    this.lane = store.surroundings().scheduler().lane("collector");
+    this.steps = new Steps(lane);
+  }
+
+  void noteClient() {
+    lastClientMillis = store.surroundings().clock().millis();
+  }
+
+  /** How many objects the next step may take on: fewer while clients might wait behind it. */
+  int budget() {
+    int objects = store.settings().stepObjects();
+    return isBusy() ? Math.max(objects / BUSY_STEP_DIVISOR, 1) : objects;
+  }
+
+  /** As {@link Steps#repeat}. Once cancelled, it fails with a {@link Cancelled}. */
+  CompletableFuture<Boolean> repeat(Steps.Step step, BooleanSupplier cancelled) {
+    return steps.repeat(
+        () -> {
+          synchronized (this) {
+            if (cancelled.getAsBoolean()) {
+              throw new Cancelled();
+            }
+            if (settings.get().paused()) {
+              return woken;
+            }
+          }
+          Instant start = store.surroundings().clock().instant();
+          return step.run().thenCompose(more -> more ? rest(start) : Steps.done());
+        });
+  }
+
+  /** Has paused work look again at whether it is paused or cancelled. */
+  void wake() {
+    CompletableFuture<Boolean> waiting;
+    synchronized (this) {
+      waiting = woken;
+      woken = new CompletableFuture<>();
+    }
+    waiting.complete(true);
+  }
+
+  private CompletableFuture<Boolean> rest(Instant start) {
+    int percent = isBusy() ? settings.get().busyPercent() : settings.get().idlePercent();
+    Duration worked = Duration.between(start, store.surroundings().clock().instant());
+    if (percent == 100 || worked.isZero()) {
+      return CompletableFuture.completedFuture(true);
+    }
+    // A step may have waited long for a stalled disk; that is no reason to rest for hours.
+    Duration counted = Collections.min(List.of(worked, Duration.ofSeconds(1)));
+    CompletableFuture<Boolean> rested = new CompletableFuture<>();
+    lane.schedule(
+        counted.multipliedBy(100L - percent).dividedBy(percent), () -> rested.complete(true));
+    return rested;
+  }
+
+  private boolean isBusy() {
+    return store.surroundings().clock().millis() - lastClientMillis < BUSY_MILLIS;
+  }
+
+  /** Ends the steps of a collection that an operator cancelled. */
+  static final class Cancelled extends StoreException {
+    private static final long serialVersionUID = 1;
+
+    Cancelled() {
+      super(ErrorCode.CONFLICT, "the collection was cancelled");
+    }
+  }
+}

@@ -1,0 +1,38 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Store;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+/** How ids divide into partitions. */
+record Partitions(int size) {
+  static Partitions of(Store store) {
+    return new Partitions(store.header().partitionSize());
+  }
+
+  long of(long id) {
+    return id >>> Integer.numberOfTrailingZeros(size);
+  }
+
+  /** Those of the ids that lie in a partition. */
+  IdSet within(long partition, IdSet ids) {
+    return ids.between(partition * size, (partition + 1) * size);
+  }
+
+  /** The ids by partition, for each that has any. */
+  NavigableMap<Long, IdSet> split(IdSet ids) {
+    NavigableMap<Long, IdSet> parts = new TreeMap<>();
+    ids.forEachBlock(size, partition -> parts.put(partition, within(partition, ids)));
+    return parts;
+  }
+
+  /** Adds those of an object's references that leave its partition. */
+  void addOutgoing(long source, long[] targets, IdSet outgoing) {
+    for (long target : targets) {
+      if (of(target) != of(source)) {
+        outgoing.add(target);
+      }
+    }
+  }
+}

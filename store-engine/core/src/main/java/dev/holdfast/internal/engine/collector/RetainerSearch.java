@@ -1,0 +1,143 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.Scratch;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.store.Holder;
+import dev.holdfast.store.Retainers;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.Values;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.stream.LongStream;
+
+/**
+ * Finds a shortest path to an object from anything that holds objects, breadth-first on one
+ * snapshot. Its queue spills to disk, so it takes a few bits of heap an object. Not thread-safe.
+ */
+final class RetainerSearch {
+  private static final Holder SEARCH = new Holder(Holder.Kind.SNAPSHOT, "retainers");
+  private static final int PREFETCHED = 1_024;
+
+  // A queue entry: an id, then the index of its parent or, at the start of a path, ~ that of a
+  // holder.
+  private static final int ENTRY_BYTES = 2 * Long.BYTES;
+
+  private final View view;
+  private final Scratch queue;
+  private final long target;
+  private final List<Holder> holders = new ArrayList<>();
+  private final IdSet queued = new IdSet();
+  private long size;
+  private long found = -1;
+
+  private record Start(Holder holder, IdSet ids) {}
+
+  private RetainerSearch(View view, Scratch queue, long target) {
+    this.view = view;
+    this.queue = queue;
+    this.target = target;
+  }
+
+  static Retainers run(Store store, ClientRoots clientRoots, long target) {
+    List<Start> starts = new ArrayList<>();
+    try (View view = open(store, clientRoots, target, starts);
+        Scratch queue = new Scratch(store.settings().scratchDirectory())) {
+      if (target == StoredObject.ROOTS_ID) {
+        return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
+      }
+      RetainerSearch search = new RetainerSearch(view, queue, target);
+      StoredObject roots = store.records().decode(view.read(StoredObject.ROOTS_ID));
+      roots.fields().forEach((name, value) -> search.startAtRoot(name, value));
+      starts.forEach(start -> search.startAt(start.holder(), start.ids()));
+      return search.search();
+    }
+  }
+
+  /** Takes the snapshot and what clients hold in one step. */
+  private static View open(Store store, ClientRoots clientRoots, long target, List<Start> starts) {
+    synchronized (store) {
+      IdSet readable = store.population().readable();
+      if (!readable.contains(target)) {
+        throw View.notFound(target);
+      }
+      BiConsumer<Holder, IdSet> add =
+          (holder, ids) -> {
+            // A fetch is over too soon to be the answer.
+            if (holder.kind() != Holder.Kind.SNAPSHOT || holder.equals(View.READER)) {
+              starts.add(new Start(holder, ids.intersection(readable)));
+            }
+          };
+      clientRoots.forEachOfReplicas(add);
+      clientRoots.forEachOfReaders(add);
+      View view = store.view(SEARCH);
+      starts.forEach(start -> view.pinned().addAll(start.ids()));
+      return view;
+    }
+  }
+
+  private void startAtRoot(String name, Value value) {
+    IdSet ids = new IdSet();
+    Values.referencedIds(value).forEach(ids::add);
+    startAt(new Holder(Holder.Kind.ROOT, name), ids);
+  }
+
+  private void startAt(Holder holder, IdSet ids) {
+    holders.add(holder);
+    // Object 0 is no step of a path: its fields are the roots.
+    ids.remove(StoredObject.ROOTS_ID);
+    ids.forEach(id -> enqueue(id, ~(holders.size() - 1L)));
+  }
+
+  private Retainers search() {
+    for (long next = 0; found < 0 && next < size; ) {
+      long first = next;
+      long[] ids =
+          LongStream.range(first, Math.min(size, first + PREFETCHED)).map(this::idAt).toArray();
+      view.prefetch(Arrays.stream(ids).sorted().toArray());
+      for (long id : ids) {
+        for (long reference : view.read(id).references()) {
+          enqueue(reference, next);
+        }
+        next++;
+      }
+    }
+    return found < 0 ? new Retainers(null, List.of()) : pathTo(found);
+  }
+
+  private void enqueue(long id, long parent) {
+    if (found < 0 && queued.add(id)) {
+      long offset = queue.allocate(ENTRY_BYTES);
+      queue.putLong(offset, id);
+      queue.putLong(offset + Long.BYTES, parent);
+      found = id == target ? size : -1;
+      size++;
+    }
+  }
+
+  private Retainers pathTo(long end) {
+    int length = 0;
+    for (long index = end; index >= 0; index = parentAt(index)) {
+      length++;
+    }
+    long[] path = new long[length];
+    long index = end;
+    for (; index >= 0; index = parentAt(index)) {
+      path[--length] = idAt(index);
+    }
+    return new Retainers(holders.get((int) ~index), LongList.boxed(path));
+  }
+
+  private long idAt(long index) {
+    return queue.getLong(index * ENTRY_BYTES);
+  }
+
+  private long parentAt(long index) {
+    return queue.getLong(index * ENTRY_BYTES + Long.BYTES);
+  }
+}

@@ -1,0 +1,179 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectionRequest;
+import dev.holdfast.store.CollectorSettings;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Knows where garbage may be, and picks the next automatic collection. It only steers: no object's
+ * safety rests on it. Guarded by the store's lock.
+ */
+final class Schedule {
+  /** Automatic full passes take at most about this share of the time: one part in so many. */
+  private static final int FULL_PASS_SHARE = 20;
+
+  private record Cuts(long count, long sinceMillis) {
+    Cuts plus(Cuts later) {
+      return new Cuts(count + later.count, sinceMillis);
+    }
+  }
+
+  private final Store store;
+  private final Partitions partitions;
+  private final ClientRoots clientRoots;
+  private final Supplier<CollectorSettings> settings;
+  private final NavigableMap<Long, Cuts> cuts = new TreeMap<>();
+
+  /** The next id at recent moments, which tells young objects from old. */
+  private final NavigableMap<Long, Long> nextIdByMillis = new TreeMap<>();
+
+  /** These become garbage without any commit, when their clients let go. */
+  private final IdSet keptForNow = new IdSet();
+
+  private boolean fullPassNeeded;
+  private long nextIdAtFullPass;
+  private long lastFullPassMillis;
+  private long fullPassTookMillis;
+  private long notBeforeMillis;
+
+  /**
+   * @param clean whether the store is known to hold no garbage
+   */
+  Schedule(
+      Store store, ClientRoots clientRoots, Supplier<CollectorSettings> settings, boolean clean) {
+    this.store = store;
+    this.partitions = Partitions.of(store);
+    this.clientRoots = clientRoots;
+    this.settings = settings;
+    this.fullPassNeeded = !clean;
+    this.nextIdAtFullPass = store.position().nextId();
+    this.lastFullPassMillis = now();
+    nextIdByMillis.put(now(), store.position().nextId());
+  }
+
+  /** References to these objects were cut. */
+  void cut(IdSet targets) {
+    if (!targets.isEmpty()) {
+      fullPassNeeded = true;
+      long now = now();
+      partitions
+          .split(targets)
+          .forEach(
+              (partition, ids) -> cuts.merge(partition, new Cuts(ids.size(), now), Cuts::plus));
+    }
+  }
+
+  long cutsInto(long partition) {
+    Cuts found = cuts.get(partition);
+    return found == null ? 0 : found.count();
+  }
+
+  /** Notes what time alone changes. */
+  void tick() {
+    long nextId = store.position().nextId();
+    if (nextIdByMillis.lastEntry().getValue() != nextId) {
+      nextIdByMillis.put(now(), nextId);
+    }
+    nextIdByMillis.headMap(youngSinceKey(), false).clear();
+    if (!keptForNow.isEmpty()) {
+      IdSet released = clientRoots.released(keptForNow);
+      keptForNow.removeAll(released);
+      cut(released);
+    }
+  }
+
+  /** The collection that is due, if any. */
+  @Nullable CollectionRequest due() {
+    if (!settings.get().automatic() || now() < notBeforeMillis) {
+      return null;
+    }
+    long ripeBefore = now() - settings.get().delay().toMillis();
+    Optional<Long> mostCut =
+        cuts.entrySet().stream()
+            .filter(entry -> entry.getValue().sinceMillis() <= ripeBefore)
+            .max(Comparator.comparingLong(entry -> entry.getValue().count()))
+            .map(Map.Entry::getKey);
+    long interval =
+        Math.max(settings.get().fullInterval().toMillis(), fullPassTookMillis * FULL_PASS_SHARE);
+    boolean fullPassDue = !isClean() && now() - lastFullPassMillis >= interval;
+    if (fullPassDue && (cuts.isEmpty() || mostCut.isPresent())) {
+      return CollectionRequest.FULL;
+    }
+    return mostCut.map(CollectionRequest::ofPartition).orElse(null);
+  }
+
+  /** Marking starts, and covers the cuts so far. Returns the first id too young for it. */
+  long begin(CollectionRequest request, boolean automatic) {
+    if (request.equals(CollectionRequest.FULL)) {
+      cuts.clear();
+      keptForNow.clear();
+      fullPassNeeded = false;
+      nextIdAtFullPass = store.position().nextId();
+    } else if (!request.dryRun()) {
+      cuts.remove(request.partition().getAsLong());
+    }
+    // A client without a replica may create an object in one commit and link it in the next.
+    return automatic
+        ? Objects.requireNonNull(nextIdByMillis.get(youngSinceKey()))
+        : store.position().nextId();
+  }
+
+  void marked(CollectionRequest request, Marking marking) {
+    if (!request.dryRun()) {
+      keptForNow.addAll(marking.keptForNow());
+      cut(marking.dropped());
+    }
+  }
+
+  void ended(CollectionReport report) {
+    if (report.request().dryRun()) {
+      return;
+    }
+    if (report.outcome() != CollectionReport.Outcome.COMPLETED) {
+      fullPassNeeded = true;
+      backOff();
+    } else if (report.request().partition().isEmpty()) {
+      lastFullPassMillis = now();
+      fullPassTookMillis = Math.min(report.millis(), Duration.ofHours(1).toMillis());
+    }
+  }
+
+  /** After a failure or a cancel, starting again at once would help nobody. */
+  void backOff() {
+    notBeforeMillis = now() + Duration.ofMinutes(1).toMillis();
+  }
+
+  boolean isBackingOff() {
+    return now() < notBeforeMillis;
+  }
+
+  /** Whether nothing that can make garbage has happened since the last full pass began. */
+  boolean isClean() {
+    return !fullPassNeeded && nextIdAtFullPass == store.position().nextId();
+  }
+
+  /** Whether no garbage could be found even if all clients went away. */
+  boolean isCleanForGood() {
+    return isClean() && keptForNow.isEmpty();
+  }
+
+  private long youngSinceKey() {
+    Long key = nextIdByMillis.floorKey(now() - settings.get().delay().toMillis());
+    return key == null ? nextIdByMillis.firstKey() : key;
+  }
+
+  private long now() {
+    return store.surroundings().clock().millis();
+  }
+}

@@ -1,0 +1,120 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.store.spi.StorageException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The durable part of the incoming-reference lists: an entry for each pair of partitions with
+ * references between them, and for each source a summary of its pairs.
+ */
+final class StoredLists {
+  private static final String LIST = "irl/";
+  private static final String SUMMARY = "irl-from/";
+
+  private final Store store;
+  private final Partitions partitions;
+
+  /** By target partition. Guarded by the store's lock. */
+  private final Map<Long, Long> sizes = new HashMap<>();
+
+  StoredLists(Store store) {
+    this.store = store;
+    this.partitions = Partitions.of(store);
+    store.entries().forEach(SUMMARY, (key, in) -> readSummary(in).forEach(this::resize));
+  }
+
+  /** By target partition; not a copy. */
+  Map<Long, Long> sizes() {
+    return sizes;
+  }
+
+  /**
+   * All that other partitions refer to in this one.
+   *
+   * @param leastSize its size at some moment since lists were last replaced by smaller ones
+   */
+  IdSet into(long target, long leastSize) {
+    IdSet all = new IdSet();
+    AtomicLong size = new AtomicLong();
+    store
+        .entries()
+        .forEach(
+            prefix(target),
+            (key, in) -> {
+              IdSet list = IdSet.readFrom(in);
+              size.addAndGet(list.size());
+              all.addAll(list);
+            });
+    if (size.get() < leastSize) {
+      throw StorageException.corrupt(
+          "a part of the incoming-reference list of partition " + target + " is missing", null);
+    }
+    return all;
+  }
+
+  boolean hasAnyFrom(long source) {
+    return store.entries().find(Entries.key(SUMMARY, source)) != null;
+  }
+
+  /** All that this partition refers to in others. */
+  IdSet from(long source) {
+    IdSet all = new IdSet();
+    for (long target : summary(source).keySet()) {
+      all.addAll(IdSet.readFrom(store.entries().require(Entries.key(prefix(target), source))));
+    }
+    return all;
+  }
+
+  /** Replaces what a partition refers to, at most once a batch. It fails before it changes it. */
+  void replace(Batch batch, long source, IdSet outgoing) {
+    Map<Long, Long> before = summary(source);
+    Map<Long, IdSet> after = partitions.split(outgoing);
+    before.forEach(
+        (target, size) -> {
+          batch.deleteEntry(Entries.key(prefix(target), source));
+          batch.onPublish(() -> resize(target, -size));
+        });
+    ByteSink summary = new ByteSink();
+    after.forEach(
+        (target, list) -> {
+          batch.putEntry(Entries.key(prefix(target), source), list.writeTo(new ByteSink()));
+          summary.putUnsigned(target).putUnsigned(list.size());
+          batch.onPublish(() -> resize(target, list.size()));
+        });
+    if (!after.isEmpty()) {
+      batch.putEntry(Entries.key(SUMMARY, source), summary);
+    } else if (!before.isEmpty()) {
+      batch.deleteEntry(Entries.key(SUMMARY, source));
+    }
+  }
+
+  private Map<Long, Long> summary(long source) {
+    ByteSource in = store.entries().find(Entries.key(SUMMARY, source));
+    return in == null ? Map.of() : readSummary(in);
+  }
+
+  private static Map<Long, Long> readSummary(ByteSource in) {
+    Map<Long, Long> sizes = new TreeMap<>();
+    while (!in.atEnd()) {
+      sizes.put(in.nextUnsigned(), in.nextUnsigned());
+    }
+    return sizes;
+  }
+
+  private void resize(long target, long by) {
+    sizes.merge(target, by, (a, b) -> a + b == 0 ? null : a + b);
+  }
+
+  private static String prefix(long target) {
+    return Entries.key(LIST, target) + "/";
+  }
+}

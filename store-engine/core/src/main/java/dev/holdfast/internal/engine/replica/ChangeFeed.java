@@ -1,0 +1,202 @@
+package dev.holdfast.internal.engine.replica;
+
+import dev.holdfast.internal.engine.collector.Holdings;
+import dev.holdfast.internal.engine.collector.Sweeper;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.BatchListener;
+import dev.holdfast.internal.engine.state.RecordReader;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.Scheduler;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells which objects changed after a commit: from memory if that was lately, and else from the
+ * versions in their records, so it needs no log. Those who wait take no thread. Thread-safe.
+ */
+public final class ChangeFeed implements BatchListener {
+  private final Store store;
+  private final Replicas replicas;
+  private final Holdings holdings;
+  private final Sweeper sweeper;
+  private final Scheduler.Lane timer;
+
+  // Guarded by the store's lock.
+  private final RecentCommits recent;
+  private final Set<Waiter> waiters = new LinkedHashSet<>();
+  private boolean reviewScheduled;
+  private boolean closed;
+
+  private static final class Waiter {
+    private final @Nullable String replica;
+    private final CompletableFuture<Changes> answer = new CompletableFuture<>();
+
+    /** Nothing that it cares for changed up to this commit. */
+    private volatile long seq;
+
+    Waiter(@Nullable String replica, long seq) {
+      this.replica = replica;
+      this.seq = seq;
+    }
+  }
+
+  public ChangeFeed(
+      Store store, Replicas replicas, Holdings holdings, Sweeper sweeper, Scheduler.Lane timer) {
+    this.store = store;
+    this.replicas = replicas;
+    this.holdings = holdings;
+    this.sweeper = sweeper;
+    this.timer = timer;
+    this.recent = new RecentCommits(store.position().seq());
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // only tidies up
+  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    check(since, wait);
+    Changes found = find(since, replica);
+    if (!found.changed().isEmpty() || wait.isZero()) {
+      return CompletableFuture.completedFuture(found);
+    }
+    Waiter waiter = new Waiter(replica, found.seq());
+    synchronized (store) {
+      if (closed) {
+        throw Store.closedException();
+      }
+      if (waiters.size() >= Limits.WAITING_CLIENTS) {
+        throw new StoreException(
+            ErrorCode.TOO_MANY,
+            "the limit of " + Limits.WAITING_CLIENTS + " clients waiting for changes is reached");
+      }
+      waiters.add(waiter);
+      if (store.position().seq() > found.seq()) {
+        scheduleReview();
+      }
+    }
+    waiter.answer.whenComplete((changes, failure) -> forget(waiter));
+    timer.schedule(wait, () -> review(waiter, changes -> true));
+    return waiter.answer;
+  }
+
+  @Override
+  public void published(Batch batch) {
+    batch.written().forEach(recent::add);
+    if (!batch.written().isEmpty() && !waiters.isEmpty()) {
+      scheduleReview();
+    }
+  }
+
+  public void close() {
+    synchronized (store) {
+      closed = true;
+    }
+    waiting().forEach(waiter -> waiter.answer.completeExceptionally(Store.closedException()));
+  }
+
+  private void check(long since, Duration wait) {
+    long seq = store.position().seq();
+    if (since < 0 || since > seq) {
+      throw StoreException.invalid(
+          "since is %d; it must be from 0 to the last commit, %d".formatted(since, seq));
+    }
+    if (wait.isNegative() || wait.compareTo(Limits.CHANGES_WAIT) > 0) {
+      throw StoreException.invalid(
+          "waitSeconds is %d; it must be from 0 to %d"
+              .formatted(wait.toSeconds(), Limits.CHANGES_WAIT.toSeconds()));
+    }
+  }
+
+  private Changes find(long since, @Nullable String replica) {
+    synchronized (store) {
+      IdSet written = recent.since(since);
+      if (written != null) {
+        return new Changes(store.position().seq(), ofInterest(written, replica).boxed());
+      }
+    }
+    return sweeper.whileHeld(() -> findByVersion(since, replica));
+  }
+
+  /** It may also name objects that change while it reads, which does no harm. */
+  private Changes findByVersion(long since, @Nullable String replica) {
+    long seq;
+    IdSet unread;
+    synchronized (store) {
+      seq = store.position().seq();
+      unread = ofInterest(store.population().readable(), replica);
+    }
+    IdSet changed = new IdSet();
+    RecordReader reader = store.records().reader();
+    while (!unread.isEmpty()) {
+      reader.forEach(
+          unread.take(store.settings().stepObjects()),
+          record -> {
+            if (store.records().version(record) > since) {
+              changed.add(record.id());
+            }
+          });
+    }
+    return new Changes(seq, changed.boxed());
+  }
+
+  /** A replica whose holdings a restart lost is told of everything. */
+  private IdSet ofInterest(IdSet ids, @Nullable String id) {
+    IdSet readable = ids.intersection(store.population().readable());
+    if (id == null || replicas.isUnreported(replicas.require(id))) {
+      return readable;
+    }
+    IdSet held = new IdSet();
+    holdings.of(id).values().forEach(set -> held.addAll(set.intersection(readable)));
+    return held;
+  }
+
+  private void scheduleReview() {
+    if (!reviewScheduled) {
+      reviewScheduled = true;
+      timer.execute(this::reviewAll);
+    }
+  }
+
+  private void reviewAll() {
+    synchronized (store) {
+      reviewScheduled = false;
+    }
+    waiting().forEach(waiter -> review(waiter, changes -> !changes.changed().isEmpty()));
+  }
+
+  private void review(Waiter waiter, Predicate<Changes> enough) {
+    if (waiter.answer.isDone()) {
+      return;
+    }
+    try {
+      Changes found = find(waiter.seq, waiter.replica);
+      waiter.seq = found.seq();
+      if (enough.test(found)) {
+        waiter.answer.complete(found);
+      }
+    } catch (RuntimeException e) {
+      waiter.answer.completeExceptionally(Surroundings.failure(e));
+    }
+  }
+
+  private List<Waiter> waiting() {
+    synchronized (store) {
+      return List.copyOf(waiters);
+    }
+  }
+
+  private void forget(Waiter waiter) {
+    synchronized (store) {
+      waiters.remove(waiter);
+    }
+  }
+}

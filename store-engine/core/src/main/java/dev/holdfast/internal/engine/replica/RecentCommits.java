@@ -1,0 +1,54 @@
+package dev.holdfast.internal.engine.replica;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
+
+/** What the latest commits wrote, within a bound on memory. Guarded by the store's lock. */
+final class RecentCommits {
+  private static final long MOST_BYTES = 2 << 20;
+  private static final long COMMIT_BYTES = 160;
+
+  private final Deque<Batch.Written> commits = new ArrayDeque<>();
+  private long bytes;
+
+  /** All commits after this one are here. */
+  private long knownAfter;
+
+  RecentCommits(long seq) {
+    knownAfter = seq;
+  }
+
+  void add(Batch.Written commit) {
+    commits.add(commit);
+    bytes += bytes(commit);
+    while (bytes > MOST_BYTES) {
+      Batch.Written oldest = commits.remove();
+      bytes -= bytes(oldest);
+      knownAfter = oldest.seq();
+    }
+  }
+
+  /** What the commits after this one wrote, or null if that is too long ago. */
+  @Nullable IdSet since(long seq) {
+    if (seq < knownAfter) {
+      return null;
+    }
+    IdSet ids = new IdSet();
+    for (Iterator<Batch.Written> latest = commits.descendingIterator(); latest.hasNext(); ) {
+      Batch.Written commit = latest.next();
+      if (commit.seq() <= seq) {
+        break;
+      }
+      ids.addAll(commit.ids());
+    }
+    return ids;
+  }
+
+  private static long bytes(Batch.Written commit) {
+    return COMMIT_BYTES + commit.ids().sizeBytes();
+  }
+}

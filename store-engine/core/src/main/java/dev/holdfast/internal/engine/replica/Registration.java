@@ -1,0 +1,97 @@
+package dev.holdfast.internal.engine.replica;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.store.ReplicaSettings;
+import java.time.Duration;
+import java.time.Instant;
+
+/** One replica, as the service knows it. Guarded by the store's lock. */
+final class Registration {
+  static final String PREFIX = "replica/";
+  static final String HELD_PREFIX = "held/";
+
+  private final String id;
+  private final ReplicaSettings settings;
+  private long lastSeenMillis;
+  private long lastStamp;
+  private long reportedStamp;
+
+  Registration(String id, ReplicaSettings settings, long nowMillis, long lastStamp) {
+    this.id = id;
+    this.settings = settings;
+    this.lastSeenMillis = nowMillis;
+    this.lastStamp = lastStamp;
+  }
+
+  /** A restart renews the lease. */
+  static Registration load(String key, ByteSource in, long nowMillis, long lastStamp) {
+    ReplicaSettings settings =
+        new ReplicaSettings(in.nextText(), in.nextFlag(), Duration.ofMillis(in.nextUnsigned()));
+    Registration loaded =
+        new Registration(key.substring(PREFIX.length()), settings, nowMillis, lastStamp);
+    loaded.reportedStamp = in.nextUnsigned();
+    return loaded;
+  }
+
+  /** The replica that a key from {@link #heldKey} belongs to. */
+  static String ownerOf(String heldKey) {
+    return heldKey.substring(HELD_PREFIX.length(), heldKey.lastIndexOf('/'));
+  }
+
+  /**
+   * Stores it with the stamp of its last report, so that older ones stay ignored after a restart.
+   */
+  void save(Batch batch, long reported) {
+    ByteSink out = new ByteSink().putText(settings.name()).putFlag(settings.durable());
+    batch.putEntry(PREFIX + id, out.putUnsigned(settings.lease().toMillis()).putUnsigned(reported));
+  }
+
+  /** The entry of one of its sets in {@code Holdings}. */
+  String heldKey(long stamp) {
+    return Entries.key(HELD_PREFIX + id + "/", stamp);
+  }
+
+  String id() {
+    return id;
+  }
+
+  ReplicaSettings settings() {
+    return settings;
+  }
+
+  boolean isDurable() {
+    return settings.durable();
+  }
+
+  Instant lastSeen() {
+    return Instant.ofEpochMilli(lastSeenMillis);
+  }
+
+  boolean isOverdue(long nowMillis) {
+    return nowMillis - lastSeenMillis >= settings.lease().toMillis();
+  }
+
+  void renew(long nowMillis) {
+    lastSeenMillis = nowMillis;
+  }
+
+  /** No stamp given to it is higher. */
+  long lastStamp() {
+    return lastStamp;
+  }
+
+  void noteStamp(long stamp) {
+    lastStamp = Math.max(lastStamp, stamp);
+  }
+
+  long reportedStamp() {
+    return reportedStamp;
+  }
+
+  void noteReport(long stamp) {
+    reportedStamp = stamp;
+  }
+}

@@ -1,0 +1,191 @@
+package dev.holdfast.internal.engine.replica;
+
+import dev.holdfast.internal.engine.collector.Holdings;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Checks;
+import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.ReplicaInfo;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.StoreException;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The registered replicas and their leases. A registration is durable, and so is its end before its
+ * holdings stop being roots. Thread-safe.
+ */
+public final class Replicas {
+  private final Store store;
+  private final Writer writer;
+  private final Holdings holdings;
+  private final Stamps stamps;
+
+  /** Guarded by the store's lock. */
+  private final Map<String, Registration> registered = new LinkedHashMap<>();
+
+  public Replicas(Store store, Writer writer, Holdings holdings) {
+    this.store = store;
+    this.writer = writer;
+    this.holdings = holdings;
+    this.stamps = new Stamps(store.entries());
+    store.entries().forEach(Registration.PREFIX, this::load);
+    store.entries().forEach(Registration.HELD_PREFIX, this::loadHeld);
+  }
+
+  public String register(ReplicaSettings settings) {
+    Checks.name("replica's name", settings.name());
+    Checks.lease(settings.lease(), Limits.REPLICA_LEASE);
+    String id = store.surroundings().newId();
+    return store.surroundings().await(writer.submitAlone(batch -> register(id, settings, batch)));
+  }
+
+  public void deregister(String id) {
+    checkForm(id);
+    store.surroundings().await(writer.submitAlone(batch -> end(batch, it -> it.id().equals(id))));
+  }
+
+  /** Ends the replicas whose lease has run out. */
+  public CompletableFuture<?> endOverdue() {
+    synchronized (store) {
+      long now = now();
+      return registered.values().stream().noneMatch(it -> it.isOverdue(now))
+          ? Steps.done()
+          : writer.submitAlone(batch -> end(batch, it -> it.isOverdue(now)));
+    }
+  }
+
+  public List<ReplicaInfo> list() {
+    synchronized (store) {
+      return registered.values().stream()
+          .filter(it -> !it.isOverdue(now()))
+          .map(
+              it ->
+                  new ReplicaInfo(
+                      it.id(),
+                      it.settings(),
+                      it.lastSeen(),
+                      holdings.union(it.id()).size(),
+                      isUnreported(it)))
+          .toList();
+    }
+  }
+
+  /** Refuses a replica whose lease is over. */
+  public void check(String id) {
+    require(id);
+  }
+
+  /** Whether it is registered, and the idempotency keys of its commits wait for its word. */
+  public boolean isDurable(String id) {
+    synchronized (store) {
+      Registration replica = registered.get(id);
+      return replica != null && replica.isDurable();
+    }
+  }
+
+  Stamps stamps() {
+    return stamps;
+  }
+
+  /** Under the store's lock; not a copy. */
+  Collection<Registration> all() {
+    return registered.values();
+  }
+
+  /** The replica, if its lease still runs. One that is overdue is never renewed, so it is over. */
+  @Nullable Registration find(String id) {
+    synchronized (store) {
+      Registration replica = registered.get(id);
+      return replica == null || replica.isOverdue(now()) ? null : replica;
+    }
+  }
+
+  Registration require(String id) {
+    Registration replica = find(id);
+    if (replica == null) {
+      checkForm(id);
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "replica " + id + " is over: its lease ran out, or it was removed; register again");
+    }
+    return replica;
+  }
+
+  boolean isUnreported(Registration replica) {
+    return holdings.unreported().contains(replica.id());
+  }
+
+  long now() {
+    return store.surroundings().clock().millis();
+  }
+
+  private void load(String key, ByteSource in) {
+    Registration replica = Registration.load(key, in, now(), stamps.beforeRestart());
+    registered.put(replica.id(), replica);
+    if (!replica.isDurable()) {
+      holdings.unreported().add(replica.id());
+    }
+  }
+
+  private void loadHeld(String key, ByteSource in) {
+    holdings.of(Registration.ownerOf(key)).put(Entries.number(key), IdSet.readFrom(in));
+  }
+
+  private String register(String id, ReplicaSettings settings, Batch batch) {
+    if (registered.size() >= Limits.REPLICAS) {
+      throw new StoreException(
+          ErrorCode.TOO_MANY,
+          "the service has reached its limit of " + Limits.REPLICAS + " replicas; remove some");
+    }
+    Registration replica = new Registration(id, settings, now(), 0);
+    replica.save(batch, 0);
+    batch.onPublish(
+        () -> {
+          replica.renew(now());
+          registered.put(id, replica);
+        });
+    return id;
+  }
+
+  private boolean end(Batch batch, Predicate<Registration> which) {
+    synchronized (store) {
+      for (Registration replica : registered.values()) {
+        if (which.test(replica)) {
+          batch.deleteEntry(Registration.PREFIX + replica.id());
+          if (replica.isDurable()) {
+            holdings
+                .of(replica.id())
+                .keySet()
+                .forEach(stamp -> batch.deleteEntry(replica.heldKey(stamp)));
+          }
+          batch.onPublish(
+              () -> {
+                registered.remove(replica.id());
+                holdings.remove(replica.id());
+              });
+        }
+      }
+      return true;
+    }
+  }
+
+  private static void checkForm(String id) {
+    if (!Surroundings.isId(id)) {
+      throw new StoreException(
+          ErrorCode.NOT_FOUND, "there is no replica " + StoreException.quote(id));
+    }
+  }
+}
