@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.state.EngineSettings;
 import dev.holdfast.internal.engine.state.Surroundings;
-import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.StoredObject;
@@ -40,7 +40,7 @@ final class SimulatedEngine implements AfterEachCallback {
   static final String REFS = "refs";
 
   /** Held here, since a logger that is collected forgets its level. */
-  private static final Logger WRITER_LOG = Logger.getLogger(Writer.class.getName());
+  private static final Logger LOG = Logger.getLogger(Engine.class.getPackageName());
 
   final SimulatedClock clock = new SimulatedClock();
   SimulatedStorage storage = new SimulatedStorage();
@@ -51,8 +51,9 @@ final class SimulatedEngine implements AfterEachCallback {
   private EngineSettings settings = EngineSettings.defaults(64).withStepObjects(1);
 
   SimulatedEngine() {
-    WRITER_LOG.setLevel(Level.SEVERE);
+    LOG.setLevel(Level.SEVERE);
     open(storage);
+    engine.collector().configure(CollectorSettings::automaticOff);
   }
 
   /** Runs a scenario on a new store for step 0, 1, ... until it says that it ran out of steps. */

@@ -34,7 +34,7 @@ final class CollectionRun {
   private final boolean automatic;
   private final Instant started;
   private final long sweptBefore;
-  private volatile CollectorStatus.Phase phase = CollectorStatus.Phase.MARKING;
+  private volatile CollectorStatus.Phase phase = CollectorStatus.Phase.STARTING;
   private volatile @Nullable Marking marking;
   private volatile boolean marked;
   private volatile boolean cancelled;
