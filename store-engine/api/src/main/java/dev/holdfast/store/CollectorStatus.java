@@ -30,7 +30,7 @@ public record CollectorStatus(
   /** On the wire, in lower case. */
   public enum Phase {
     IDLE,
- STARTING,
+    STARTING,
     /** Rebuilding incoming-reference lists. */
     INDEXING,
     MARKING,

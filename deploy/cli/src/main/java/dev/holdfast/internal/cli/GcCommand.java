@@ -4,6 +4,7 @@ import dev.holdfast.internal.cli.client.Reply;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
+import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.Holder;
@@ -12,9 +13,14 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.TypeConversionException;
 
 @Command(
     name = "gc",
@@ -22,6 +28,16 @@ import picocli.CommandLine.Parameters;
 final class GcCommand extends ClientCommand {
   @Parameters(paramLabel = "SERVICE", description = "The service to collect.")
   String service = "";
+
+  @Option(
+      names = "--partition",
+      paramLabel = "K",
+      converter = PartitionNumber.class,
+      description = "Collect only this partition. Cycles across partitions need a full pass.")
+  @Nullable Long partition;
+
+  @Option(names = "--dry-run", description = "Only count the garbage.")
+  boolean dryRun;
 
   GcCommand(Shell shell) {
     super(shell);
@@ -33,36 +49,69 @@ final class GcCommand extends ClientCommand {
     Reply<CollectionReport> reply;
     try (Progress ignored =
         Progress.start(terminal, () -> describe(server.collectorStatus(service)))) {
-      reply = server.collect(service);
+      reply = server.collect(service, new GcRequest(true, partition, dryRun));
     }
     CollectionReport report = reply.message();
     List<String> lines = new ArrayList<>();
-    lines.add(
-        "Reclaimed %s of %s in %s."
-            .formatted(
-                Text.number(report.reclaimed()),
-                Text.count(report.examined(), "object"),
-                Text.duration(Duration.ofMillis(report.millis()))));
-    for (Holder holder : report.deferred()) {
-      String kind = holder.kind().name().toLowerCase(Locale.ROOT);
-      lines.add(
-          "The "
-              + kind
-              + " "
-              + StoreException.quote(holder.name())
-              + " may hold garbage back; collect again when it has ended.");
-    }
+    lines.add(summary(report));
+    report.deferred().forEach(holder -> lines.add(deferral(holder)));
     print(reply, lines);
-    return ExitCode.OK;
+    return report.outcome() == CollectionReport.Outcome.COMPLETED ? ExitCode.OK : ExitCode.SOFTWARE;
   }
 
   static String describe(CollectorStatus status) {
     String done = Text.number(status.done());
     String total = Text.count(status.total(), "object");
-    return switch (status.phase()) {
-      case IDLE -> "Waiting for the collector";
-      case MARKING -> "Marking: " + done + " of at most " + total;
-      case SWEEPING -> "Sweeping: " + done + " of " + total;
+    String phase =
+        switch (status.phase()) {
+          case IDLE -> "Waiting for the collector";
+          case STARTING -> "Starting";
+          case INDEXING -> "Indexing references between partitions";
+          case MARKING -> "Marking: " + done + " of at most " + total;
+          case SWEEPING -> "Sweeping: " + done + " of " + total;
+          case COMPACTING -> "Giving space back to the file system";
+        };
+    return status.settings().paused() ? phase + "; the collector is paused" : phase;
+  }
+
+  private static String summary(CollectionReport report) {
+    OptionalLong partition = report.request().partition();
+    String scope =
+        Text.count(report.examined(), "object")
+            + (partition.isPresent() ? " of partition " + partition.getAsLong() : "");
+    String time = Text.duration(Duration.ofMillis(report.millis()));
+    String reclaimed = Text.number(report.reclaimed());
+    String freed = report.freedBytes() > 0 ? ", and freed " + Text.bytes(report.freedBytes()) : "";
+    return switch (report.outcome()) {
+      case COMPLETED ->
+          report.request().dryRun()
+              ? "Would reclaim %s of %s; counted in %s."
+                  .formatted(Text.number(report.garbage()), scope, time)
+              : "Reclaimed %s of %s in %s%s.".formatted(reclaimed, scope, time, freed);
+      case CANCELLED ->
+          "The collection was cancelled after %s; it had reclaimed %s."
+              .formatted(time, Text.count(report.reclaimed(), "object"));
+      case FAILED -> "The collection failed after %s: %s".formatted(time, report.error());
     };
+  }
+
+  private static String deferral(Holder holder) {
+    return "The %s %s may hold garbage back; collect again when it has %s."
+        .formatted(
+            holder.kind().name().toLowerCase(Locale.ROOT),
+            StoreException.quote(holder.name()),
+            holder.kind() == Holder.Kind.REPLICA ? "reported or its lease has ended" : "ended");
+  }
+
+  /** Makes a negative number wrong usage, like any other text that is no partition. */
+  static final class PartitionNumber implements ITypeConverter<Long> {
+    @Override
+    public Long convert(String text) {
+      if (!text.matches("[0-9]{1,18}")) {
+        throw new TypeConversionException(
+            StoreException.quote(text) + " is no partition; give a whole number, 0 or more");
+      }
+      return Long.valueOf(text);
+    }
   }
 }

@@ -2,6 +2,7 @@ package dev.holdfast.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CollectorStatus;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -48,24 +49,56 @@ class AnswersTest extends CommandTest {
     assertOneLine(run("gc", "shop"), 1, shown);
   }
 
+  private void answerCollection(String members) {
+    String report =
+        "{'started':'2025-01-01T00:00:00Z','millis':1500,'examined':9000,'garbage':1000,"
+            + members
+            + "}";
+    server.answer("POST /services/shop/gc", 200, report.replace('\'', '"'));
+  }
+
   @Test
   void gcNamesWhatHeldGarbageBack() {
-    server.answer(
-        "POST /services/shop/gc",
-        200,
-        "{\"started\":\"2025-01-01T00:00:00Z\",\"millis\":1500,\"examined\":9000,\"reclaimed\":1000,\"deferred\":[{\"kind\":\"transaction\",\"name\":\"t1\"}]}");
-    assertThat(run("gc", "shop").out())
-        .contains(
-            "Reclaimed 1,000 of 9,000 objects in 1.5 s.",
-            "transaction \"t1\" may hold garbage back");
+    answerCollection(
+        "'outcome':'completed','reclaimed':1000,'freedBytes':2048,'deferred':[{'kind':'transaction','name':'t1'},{'kind':'replica','name':'r1'}]");
+    assertThat(run("gc", "shop").out().lines())
+        .containsExactly(
+            "Reclaimed 1,000 of 9,000 objects in 1.5 s, and freed 2.0 KiB.",
+            "The transaction \"t1\" may hold garbage back; collect again when it has ended.",
+            "The replica \"r1\" may hold garbage back; collect again when it has reported or its lease has ended.");
+  }
+
+  @Test
+  void cancelledGcExitsWithOne() {
+    answerCollection("'outcome':'cancelled','reclaimed':0,'freedBytes':0,'deferred':[]");
+    assertThat(run("gc", "shop"))
+        .isEqualTo(
+            new Outcome(
+                1, "The collection was cancelled after 1.5 s; it had reclaimed 0 objects.\n", ""));
+    assertThat(run("gc", "shop", "--json").exitCode()).isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"-1", "one", "99999999999999999999"})
+  void gcOfWhatIsNoPartitionIsWrongUsage(String partition) {
+    Outcome outcome = run("gc", "shop", "--partition=" + partition);
+    assertThat(outcome.exitCode()).isEqualTo(2);
+    assertThat(outcome.err()).contains("is no partition");
+    assertThat(server.requests).isEmpty();
   }
 
   @Test
   void gcProgressGivesThePhaseAndItsCounts() {
-    assertThat(
-            GcCommand.describe(
-                new CollectorStatus(CollectorStatus.Phase.SWEEPING, 1500, 4000, 0, 0, List.of())))
+    CollectorSettings usual = CollectorSettings.DEFAULTS;
+    assertThat(progress(CollectorStatus.Phase.SWEEPING, usual))
         .isEqualTo("Sweeping: 1,500 of 4,000 objects");
+    assertThat(progress(CollectorStatus.Phase.STARTING, usual.pause()))
+        .isEqualTo("Starting; the collector is paused");
+  }
+
+  private static String progress(CollectorStatus.Phase phase, CollectorSettings settings) {
+    return GcCommand.describe(
+        new CollectorStatus(phase, null, 1500, 4000, 0, 0, 0, settings, List.of(), List.of()));
   }
 
   @ParameterizedTest

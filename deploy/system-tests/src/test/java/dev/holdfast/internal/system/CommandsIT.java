@@ -7,6 +7,9 @@ import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
 import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.protocol.message.GcSettings;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.wire.Encoding;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
@@ -80,8 +83,19 @@ class CommandsIT {
   void importsCollectsVerifiesAndExports() throws Exception {
     assertThat(succeed("import", "rooms", "graph.ndjson"))
         .startsWith("Imported 3 objects into the new service rooms");
-    assertThat(succeed("services")).containsPattern("rooms +xodus +3 +1 ");
-    assertThat(succeed("gc", "rooms", "--json")).contains("\"reclaimed\":1,");
+    // From here on nothing but this test collects, and it brings garbage of its own.
+    server
+        .api()
+        .call(
+            Request.of("PUT", "/services/rooms/gc/settings")
+                .withBody(Encoding.JSON, Messages.GC_SETTINGS, GcSettings.MANUAL));
+    assertThat(succeed("gc", "rooms")).startsWith("Reclaimed ");
+    succeed("import", "rooms", "graph.ndjson");
+    assertThat(succeed("services")).containsPattern("rooms +xodus +5 +2 ");
+    assertThat(succeed("gc", "rooms", "--partition", "0", "--dry-run"))
+        .startsWith("Would reclaim 3 of 5 objects of partition 0");
+    fail("there is no partition 7", "gc", "rooms", "--partition", "7");
+    assertThat(succeed("gc", "rooms", "--json")).contains("\"reclaimed\":3,");
     assertThat(succeed("verify", "rooms"))
         .isEqualToIgnoringNewLines("Verified 2 objects: no problems.");
     String exported = succeed("export", "rooms");
@@ -127,6 +141,7 @@ class CommandsIT {
   void theDemoHasACampusAndGarbage() throws Exception {
     assertThat(get("/services/demo/roots/campus?depth=3"))
         .contains("\"Campus\"", "\"Building\"", "\"Room\"", "\"Door\"");
+    assertThat(get("/services/demo/gc")).contains("\"settings\":{\"automatic\":false");
     assertThat(succeed("gc", "demo")).startsWith("Reclaimed 32 of 302 objects");
   }
 

@@ -3,6 +3,8 @@ package dev.holdfast.internal.protocol;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectionRequest;
+import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.Condition;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
@@ -15,6 +17,7 @@ import dev.holdfast.store.Update;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -155,13 +158,37 @@ public final class Samples {
         maybe(this::text));
   }
 
+  public Holder holder() {
+    return new Holder(oneOf(Holder.Kind.values()), text());
+  }
+
+  public CollectionRequest collection() {
+    return new CollectionRequest(stamp(), random.nextBoolean());
+  }
+
   public CollectionReport report() {
     return new CollectionReport(
+        collection(),
+        random.nextBoolean(),
+        oneOf(CollectionReport.Outcome.values()),
         Instant.ofEpochMilli(random.nextInt()),
         id(),
         id(),
         id(),
-        list(() -> new Holder(oneOf(Holder.Kind.values()), text())));
+        id(),
+        id(),
+        list(this::holder),
+        maybe(this::text));
+  }
+
+  public CollectorSettings collectorSettings() {
+    return new CollectorSettings(
+        random.nextBoolean(),
+        random.nextBoolean(),
+        1 + random.nextInt(100),
+        1 + random.nextInt(100),
+        Duration.ofSeconds(random.nextInt(1000)),
+        Duration.ofSeconds(random.nextInt(1000)));
   }
 
   public OptionalLong stamp() {

@@ -4,6 +4,7 @@ import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.xodus.XodusRuntime;
 import jakarta.annotation.PreDestroy;
 import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.context.BeforeDestroyed;
 import jakarta.enterprise.context.Initialized;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Produces;
@@ -31,6 +32,14 @@ public class Lifecycle {
   @Singleton
   AdminToken adminToken() {
     return server().adminToken();
+  }
+
+  /** Before any bean is destroyed, so that the clients who wait can still be answered. */
+  synchronized void stopping(
+      @Observes @BeforeDestroyed(ApplicationScoped.class) ServletContext deployment) {
+    if (server != null) {
+      server.services().close();
+    }
   }
 
   @PreDestroy

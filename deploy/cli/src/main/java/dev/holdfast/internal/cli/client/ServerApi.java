@@ -6,6 +6,7 @@ import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.protocol.message.GcRequest;
+import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
@@ -94,16 +95,22 @@ public final class ServerApi {
         Request.of("GET", path(service) + "/export").withoutTimeout(), GraphFiles.MEDIA_TYPE, file);
   }
 
-  public Reply<CollectionReport> collect(String service) {
+  public Reply<CollectionReport> collect(String service, GcRequest request) {
     return call(
         Request.of("POST", path(service) + "/gc")
-            .withBody(Encoding.JSON, Messages.GC_REQUEST, new GcRequest(true, null))
+            .withBody(Encoding.JSON, Messages.GC_REQUEST, request)
             .withoutTimeout(),
         Messages.COLLECTION_REPORT);
   }
 
   public CollectorStatus collectorStatus(String service) {
     return transport.call(Request.of("GET", path(service) + "/gc"), Messages.COLLECTOR_STATUS);
+  }
+
+  public void configureCollector(String service, GcSettings settings) {
+    transport.call(
+        Request.of("PUT", path(service) + "/gc/settings")
+            .withBody(Encoding.JSON, Messages.GC_SETTINGS, settings));
   }
 
   public Reply<Verification> verify(String service) {

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.cli.demo;
 
 import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.protocol.message.GcSettings;
 
 /** Loads the campus into the service {@code demo}. */
 public final class Demo {
@@ -13,6 +14,8 @@ public final class Demo {
   public static void loadOnce(ServerApi server) {
     server.createIfMissing(SERVICE);
     if (server.find(SERVICE).orElseThrow().info().seq() == 0) {
+      // Its garbage is there to be looked at, and then collected by hand.
+      server.configureCollector(SERVICE, GcSettings.MANUAL);
       server.commit(SERVICE, Campus.generate(SEED));
     }
   }

@@ -1,21 +1,27 @@
 package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.ReplicaRequest;
 import dev.holdfast.internal.protocol.message.TransactionRequest;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
 
@@ -62,7 +68,7 @@ public final class HttpObjectService implements ObjectService {
   @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
-    return commitAt(pathOf(transaction) + "/commit", changes, idempotencyKey);
+    return commitAt(pathOf("transaction", transaction) + "/commit", changes, idempotencyKey);
   }
 
   private CommitResult commitAt(String path, ChangeSet changes, @Nullable String idempotencyKey) {
@@ -90,12 +96,46 @@ public final class HttpObjectService implements ObjectService {
   @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
     return call(
-        post(pathOf(transaction) + "/stage", Messages.CHANGE_SET, changes), Messages.STAGE_ANSWER);
+        post(pathOf("transaction", transaction) + "/stage", Messages.CHANGE_SET, changes),
+        Messages.STAGE_ANSWER);
   }
 
   @Override
   public void rollback(String transaction) {
-    send(Request.of("DELETE", pathOf(transaction)), Answer::status);
+    send(Request.of("DELETE", pathOf("transaction", transaction)), Answer::status);
+  }
+
+  @Override
+  public String register(ReplicaSettings settings) {
+    return call(
+            post("/replicas", Messages.REPLICA_REQUEST, ReplicaRequest.of(settings)),
+            Messages.NEW_REPLICA)
+        .id();
+  }
+
+  @Override
+  public Receipt report(String replica, Report report) {
+    return call(
+        Request.of("PUT", pathOf("replica", replica) + "/holdings")
+            .withBody(Encoding.CBOR, Messages.REPORT, report),
+        Messages.RECEIPT);
+  }
+
+  @Override
+  public void deregister(String replica) {
+    send(Request.of("DELETE", pathOf("replica", replica)), Answer::status);
+  }
+
+  @Override
+  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    String query =
+        "?since="
+            + since
+            + "&waitSeconds="
+            + wait.plusNanos(999_999_999).toSeconds()
+            + (replica == null ? "" : "&replica=" + Request.encode(replica));
+    Request poll = Request.of("GET", "/changes" + query).withoutTimeout();
+    return CompletableFuture.supplyAsync(() -> transport.call(poll, Messages.CHANGES));
   }
 
   @Override
@@ -108,13 +148,12 @@ public final class HttpObjectService implements ObjectService {
     }
   }
 
-  private static String pathOf(String transaction) {
-    // As a segment, these would lead a rollback to the service itself, whose DELETE removes it.
-    if (transaction.chars().allMatch(unit -> unit == '.') || transaction.contains("/")) {
-      throw StoreException.invalid(
-          StoreException.quote(transaction) + " is not a transaction's id");
+  private static String pathOf(String kind, String id) {
+    // As a segment, these would lead a DELETE to the service itself, and remove it.
+    if (id.chars().allMatch(unit -> unit == '.') || id.contains("/")) {
+      throw StoreException.invalid(StoreException.quote(id) + " is not a " + kind + "'s id");
     }
-    return "/transactions/" + Request.encode(transaction);
+    return "/" + kind + "s/" + Request.encode(id);
   }
 
   private static <T> Request post(String path, Codec<T> codec, T message) {

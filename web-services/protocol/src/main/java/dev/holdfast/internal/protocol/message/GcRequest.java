@@ -1,6 +1,7 @@
 package dev.holdfast.internal.protocol.message;
 
 import dev.holdfast.internal.protocol.wire.WireName;
+import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
@@ -10,10 +11,14 @@ import org.jspecify.annotations.Nullable;
  * @param await answer when it is over; a record component cannot have the name that travels
  * @param partition the one partition to collect, or null for all
  */
-public record GcRequest(@WireName("wait") boolean await, @Nullable Long partition) {
+public record GcRequest(@WireName("wait") boolean await, @Nullable Long partition, boolean dryRun) {
   public GcRequest {
     if (partition != null && partition < 0) {
       throw StoreException.invalid("partition is " + partition + "; it must be 0 or more");
     }
+  }
+
+  public CollectionRequest collection() {
+    return new GcScope(partition, dryRun).toRequest();
   }
 }

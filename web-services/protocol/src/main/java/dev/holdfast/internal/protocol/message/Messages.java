@@ -3,11 +3,15 @@ package dev.holdfast.internal.protocol.message;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
 import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.Retainers;
 import dev.holdfast.store.Transaction;
 import dev.holdfast.store.Verification;
 import java.util.Map;
@@ -33,9 +37,25 @@ public final class Messages {
   public static final Codec<Map<String, Long>> STAGE_ANSWER =
       Codec.of(CommitResultCodec::readStageAnswer, CommitResultCodec::writeStageAnswer);
 
+  public static final Codec<TransactionList> TRANSACTION_LIST = Codec.of(TransactionList.class);
+
+  public static final Codec<ReplicaRequest> REPLICA_REQUEST = Codec.of(ReplicaRequest.class);
+  public static final Codec<NewReplica> NEW_REPLICA = Codec.of(NewReplica.class);
+  public static final Codec<ReplicaList> REPLICA_LIST = Codec.of(ReplicaList.class);
+  public static final Codec<Report> REPORT =
+      Codec.of(ReplicaCodecs::readReport, ReplicaCodecs::writeReport);
+  public static final Codec<Receipt> RECEIPT =
+      Codec.of(ReplicaCodecs::readReceipt, ReplicaCodecs::writeReceipt);
+  public static final Codec<Changes> CHANGES =
+      Codec.of(ReplicaCodecs::readChanges, ReplicaCodecs::writeChanges);
+
   public static final Codec<GcRequest> GC_REQUEST = Codec.of(GcRequest.class);
-  public static final Codec<CollectionReport> COLLECTION_REPORT = Codec.of(CollectionReport.class);
-  public static final Codec<CollectorStatus> COLLECTOR_STATUS = Codec.of(CollectorStatus.class);
+  public static final Codec<GcSettings> GC_SETTINGS = Codec.of(GcSettings.class);
+  public static final Codec<CollectionReport> COLLECTION_REPORT =
+      Codec.of(GcReport.class).map(GcReport::toReport, GcReport::of);
+  public static final Codec<CollectorStatus> COLLECTOR_STATUS =
+      Codec.of(GcStatus.class).map(GcStatus::toStatus, GcStatus::of);
+  public static final Codec<Retainers> RETAINERS = new RetainersCodec();
   public static final Codec<Verification> VERIFICATION =
       Codec.of(VerificationAnswer.class)
           .map(VerificationAnswer::toVerification, VerificationAnswer::of);

@@ -16,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -242,6 +243,20 @@ public final class WireReader {
   /** The id of a stored object. */
   public long id() throws IOException {
     return id(plainText("an object id in quotes, such as \"42\","));
+  }
+
+  /** An array of ids, which may be millions long. */
+  public List<Long> ids() throws IOException {
+    expect(JsonToken.START_ARRAY, "an array");
+    LongStream.Builder ids = LongStream.builder();
+    while (parser.nextToken() != JsonToken.END_ARRAY) {
+      long mark = budget.held();
+      ids.add(id());
+      // Its text is not kept, but for a moment the number is there twice.
+      budget.releaseTo(mark);
+      budget.charge(2L * Long.BYTES, this);
+    }
+    return new IdList(ids.build().toArray());
   }
 
   long id(String text) {

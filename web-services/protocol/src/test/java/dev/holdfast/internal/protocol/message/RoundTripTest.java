@@ -8,9 +8,13 @@ import dev.holdfast.internal.protocol.Trickle;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.Changes;
 import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.Retainers;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
@@ -54,7 +58,29 @@ class RoundTripTest {
               s -> new TransactionRequest(s.maybe(() -> s.id() | 1))),
           new Case<>("transaction", Messages.TRANSACTION, s -> new Transaction(s.text(), s.id())),
           new Case<>(
-              "gc", Messages.GC_REQUEST, s -> new GcRequest(s.id() % 2 == 0, s.maybe(s::id))),
+              "gc",
+              Messages.GC_REQUEST,
+              s -> new GcRequest(s.id() % 2 == 0, s.maybe(s::id), s.id() % 2 == 0)),
+          new Case<>(
+              "gc settings", Messages.GC_SETTINGS, s -> GcSettings.of(s.collectorSettings())),
+          new Case<>(
+              "retainers",
+              Messages.RETAINERS,
+              s -> new Retainers(s.maybe(s::holder), s.list(s::id))),
+          new Case<>(
+              "register",
+              Messages.REPLICA_REQUEST,
+              s ->
+                  new ReplicaRequest(s.maybe(s::text), s.id() % 2 == 0, s.maybe(() -> s.id() | 1))),
+          new Case<>(
+              "holdings",
+              Messages.REPORT,
+              s -> new Report(s.id(), s.list(s::id), s.list(s::text), s.maybe(s::text))),
+          new Case<>(
+              "receipt",
+              Messages.RECEIPT,
+              s -> new Receipt(s.id(), s.list(s::id), s.id() % 2 == 0)),
+          new Case<>("changes", Messages.CHANGES, s -> new Changes(s.id(), s.list(s::id))),
           new Case<>("report", Messages.COLLECTION_REPORT, Samples::report),
           new Case<>(
               "status",
@@ -62,10 +88,14 @@ class RoundTripTest {
               s ->
                   new CollectorStatus(
                       s.oneOf(CollectorStatus.Phase.values()),
+                      s.maybe(s::collection),
                       s.id(),
                       s.id(),
                       s.id(),
                       s.id(),
+                      s.id(),
+                      s.collectorSettings(),
+                      s.list(() -> new CollectorStatus.Partition(s.id(), s.id(), s.id(), s.id())),
                       s.list(s::report))),
           new Case<>(
               "verification",

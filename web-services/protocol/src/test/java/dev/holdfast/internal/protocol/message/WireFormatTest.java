@@ -161,7 +161,7 @@ class WireFormatTest {
     assertThat(fromJson(Messages.FETCH_REQUEST, "{\"ids\":[\"1\"],\"replica\":null}"))
         .isEqualTo(FetchRequest.of(1));
     assertThat(fromJson(Messages.GC_REQUEST, "{\"wait\":true}"))
-        .isEqualTo(new GcRequest(true, null));
+        .isEqualTo(new GcRequest(true, null, false));
     assertThat(
             Encoding.CBOR
                 .readOptionalRequest(Messages.TRANSACTION_REQUEST, InputStream.nullInputStream())

@@ -26,6 +26,7 @@ public class LongCalls {
   static final int TRANSFERS = 32;
   static final int WORKERS = 2;
   static final int WAITING = 64;
+  private static final int GRACE_SECONDS = 2;
 
   /** Work that needs its request's thread, since it reads or writes the connection. */
   @FunctionalInterface
@@ -81,11 +82,24 @@ public class LongCalls {
         answerers);
   }
 
-  /** Work that is left ends by itself, as its store closes. */
+  /** Work that is left ends by itself, as its store closes, and gets a moment to say so. */
   @PreDestroy
   void stop() {
-    workers.shutdown();
-    answerers.shutdown();
+    end(workers);
+    end(answerers);
+  }
+
+  private static void end(ExecutorService threads) {
+    threads.shutdown();
+    try {
+      if (!threads.awaitTermination(GRACE_SECONDS, TimeUnit.SECONDS)) {
+        threads.shutdownNow();
+        threads.awaitTermination(GRACE_SECONDS, TimeUnit.SECONDS);
+      }
+    } catch (InterruptedException e) {
+      threads.shutdownNow();
+      Thread.currentThread().interrupt();
+    }
   }
 
   private static StoreException tooMany(String limit) {

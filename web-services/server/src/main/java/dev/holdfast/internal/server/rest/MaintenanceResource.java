@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.GcRequest;
+import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.server.catalog.Loan;
@@ -11,12 +12,12 @@ import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.Collector;
 import dev.holdfast.store.CollectorStatus;
-import dev.holdfast.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
+import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.container.AsyncResponse;
@@ -65,12 +66,9 @@ public class MaintenanceResource {
     // The collection needs no loan: it belongs to the store, and ends when that closes.
     try (Loan loan = address.borrow(services)) {
       GcRequest request = body.read(Messages.GC_REQUEST);
-      if (request.partition() != null) {
-        throw StoreException.invalid(
-            "this server collects all partitions at once; leave out \"partition\"");
-      }
+
       Collector collector = loan.store().collector();
-      CompletableFuture<CollectionReport> report = collector.collect();
+      CompletableFuture<CollectionReport> report = collector.collect(request.collection());
       if (request.await()) {
         longCalls.answer(response, Messages.COLLECTION_REPORT, report);
       } else {
@@ -79,6 +77,17 @@ public class MaintenanceResource {
                 .location(uri.getAbsolutePath())
                 .build());
       }
+    }
+  }
+
+  @PUT
+  @Path("{name}/gc/settings")
+  public Reply<GcSettings> configure(@BeanParam ServiceAddress address, Body body)
+      throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      GcSettings change = body.read(Messages.GC_SETTINGS);
+      return new Reply<>(
+          Messages.GC_SETTINGS, GcSettings.of(loan.store().collector().configure(change::applyTo)));
     }
   }
 

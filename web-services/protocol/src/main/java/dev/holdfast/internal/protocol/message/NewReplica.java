@@ -1,0 +1,4 @@
+package dev.holdfast.internal.protocol.message;
+
+/** The answer to a {@link ReplicaRequest}. */
+public record NewReplica(String id) {}

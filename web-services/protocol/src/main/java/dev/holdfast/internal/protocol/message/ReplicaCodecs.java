@@ -1,0 +1,94 @@
+package dev.holdfast.internal.protocol.message;
+
+import dev.holdfast.internal.protocol.wire.Members;
+import dev.holdfast.internal.protocol.wire.WireReader;
+import dev.holdfast.internal.protocol.wire.WireWriter;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.Report;
+import java.io.IOException;
+import java.util.List;
+
+/** What a replica and its service tell each other. Each message may name millions of ids. */
+final class ReplicaCodecs {
+  private static final Members REPORT = Members.of("stamp", "ids", "acknowledged", "epoch");
+  private static final Members RECEIPT = Members.of("stamp", "gone", "reportAgain");
+  private static final Members CHANGES = Members.of("seq", "changed");
+
+  private ReplicaCodecs() {}
+
+  static Report readReport(WireReader in) throws IOException {
+    Long stamp = null;
+    List<Long> ids = null;
+    List<String> acknowledged = List.of();
+    String epoch = null;
+    in.beginMessage();
+    for (String name; (name = in.nextMember(REPORT)) != null; ) {
+      switch (name) {
+        case "stamp" -> stamp = in.count();
+        case "ids" -> ids = in.ids();
+        case "acknowledged" -> acknowledged = in.list(WireReader::text);
+        case "epoch" -> epoch = in.text();
+        default -> throw new AssertionError(name);
+      }
+    }
+    // The ids have no default: a client that forgot them would release all that it holds.
+    return new Report(in.required(stamp, "stamp"), in.required(ids, "ids"), acknowledged, epoch);
+  }
+
+  static void writeReport(WireWriter out, Report report) throws IOException {
+    out.beginObject();
+    out.member("stamp").integer(report.stamp());
+    out.member("ids").list(report.ids(), WireWriter::id);
+    if (!report.acknowledged().isEmpty()) {
+      out.member("acknowledged").list(report.acknowledged(), WireWriter::text);
+    }
+    out.optionalText("epoch", report.epoch());
+    out.endObject();
+  }
+
+  static Receipt readReceipt(WireReader in) throws IOException {
+    Long stamp = null;
+    List<Long> gone = null;
+    boolean reportAgain = false;
+    in.beginMessage();
+    for (String name; (name = in.nextMember(RECEIPT)) != null; ) {
+      switch (name) {
+        case "stamp" -> stamp = in.count();
+        case "gone" -> gone = in.ids();
+        case "reportAgain" -> reportAgain = in.bool();
+        default -> throw new AssertionError(name);
+      }
+    }
+    return new Receipt(in.required(stamp, "stamp"), in.required(gone, "gone"), reportAgain);
+  }
+
+  static void writeReceipt(WireWriter out, Receipt receipt) throws IOException {
+    out.beginObject();
+    out.member("stamp").integer(receipt.stamp());
+    out.member("gone").list(receipt.gone(), WireWriter::id);
+    out.member("reportAgain").bool(receipt.reportAgain());
+    out.endObject();
+  }
+
+  static Changes readChanges(WireReader in) throws IOException {
+    Long seq = null;
+    List<Long> changed = null;
+    in.beginMessage();
+    for (String name; (name = in.nextMember(CHANGES)) != null; ) {
+      if (name.equals("seq")) {
+        seq = in.count();
+      } else {
+        changed = in.ids();
+      }
+    }
+    return new Changes(in.required(seq, "seq"), in.required(changed, "changed"));
+  }
+
+  static void writeChanges(WireWriter out, Changes changes) throws IOException {
+    out.beginObject();
+    out.member("seq").integer(changes.seq());
+    out.member("changed").list(changes.changed(), WireWriter::id);
+    out.endObject();
+  }
+}
