@@ -27,6 +27,15 @@ final class Changes {
     return ChangeSet.builder();
   }
 
+  /** Creates so many objects, with labels that start alike. */
+  static ChangeSet.Builder nodes(String label, int count) {
+    ChangeSet.Builder changes = change();
+    for (int i = 0; i < count; i++) {
+      changes.create(label + i, "Node", Map.of());
+    }
+    return changes;
+  }
+
   static Update always(long id) {
     return Update.of(id, Condition.ALWAYS);
   }

@@ -78,12 +78,12 @@ class CollectionTest {
   void requestDuringACollectionGetsOneOfItsOwn() {
     sim.root("doomed");
     var first = sim.startCollection();
-    sim.stepUntil(() -> status().done() == 1);
+    sim.stepUntil(() -> sim.status().done() == 1);
     sim.withCollectorPaused(() -> sim.commit(change().root("doomed", Value.NULL)));
     var second = sim.startCollection();
     assertThat(sim.await(first).reclaimed()).isZero();
     assertThat(sim.await(second).reclaimed()).isEqualTo(1);
-    assertThat(status().collections()).containsExactly(second.join(), first.join());
+    assertThat(sim.status().collections()).containsExactly(second.join(), first.join());
   }
 
   @Test
@@ -91,12 +91,13 @@ class CollectionTest {
     sim.root("live");
     sim.node(sim.node());
     var collection = sim.startCollection();
-    sim.stepUntil(() -> status().phase() == CollectorStatus.Phase.MARKING);
-    assertThat(status().total()).isEqualTo(3);
-    sim.stepUntil(() -> status().phase() == CollectorStatus.Phase.SWEEPING && status().done() == 1);
-    assertThat(status().total()).isEqualTo(2);
+    sim.stepUntil(() -> sim.status().phase() == CollectorStatus.Phase.MARKING);
+    assertThat(sim.status().total()).isEqualTo(3);
+    sim.stepUntil(
+        () -> sim.status().phase() == CollectorStatus.Phase.SWEEPING && sim.status().done() == 1);
+    assertThat(sim.status().total()).isEqualTo(2);
     sim.await(collection);
-    assertThat(status().phase()).isEqualTo(CollectorStatus.Phase.IDLE);
+    assertThat(sim.status().phase()).isEqualTo(CollectorStatus.Phase.IDLE);
   }
 
   @Test
@@ -167,9 +168,5 @@ class CollectionTest {
     sim.storage.heal();
     assertThat(sim.collect().reclaimed()).isEqualTo(1);
     sim.assertStoresOnly(live);
-  }
-
-  private CollectorStatus status() {
-    return sim.engine.collector().status();
   }
 }

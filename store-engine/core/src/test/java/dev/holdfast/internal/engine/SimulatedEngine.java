@@ -10,13 +10,19 @@ import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
 import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Transaction;
 import dev.holdfast.store.Update;
 import dev.holdfast.store.Value;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -37,7 +43,9 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 final class SimulatedEngine implements AfterEachCallback {
   static final String WRITER = "writer";
   static final String COLLECTOR = "collector";
+  static final String TIMER = "timer";
   static final String REFS = "refs";
+  static final int PARTITION_SIZE = 64;
 
   /** Held here, since a logger that is collected forgets its level. */
   private static final Logger LOG = Logger.getLogger(Engine.class.getPackageName());
@@ -48,7 +56,7 @@ final class SimulatedEngine implements AfterEachCallback {
   Engine engine;
 
   private final Random random = new Random(1);
-  private EngineSettings settings = EngineSettings.defaults(64).withStepObjects(1);
+  private EngineSettings settings = EngineSettings.defaults(PARTITION_SIZE).withStepObjects(1);
 
   SimulatedEngine() {
     LOG.setLevel(Level.SEVERE);
@@ -110,6 +118,47 @@ final class SimulatedEngine implements AfterEachCallback {
     return id;
   }
 
+  /** Creates so many objects that nothing refers to. */
+  void litter(int count) {
+    commit(Changes.nodes("litter", count));
+  }
+
+  /** Uses up the ids of the current partition, and leaves no object behind. */
+  void nextPartition() {
+    String transaction = begin();
+    long id = stage(transaction, change().create("first", "Node", Map.of())).get("first");
+    stage(transaction, Changes.nodes("rest", PARTITION_SIZE - 1 - (int) (id % PARTITION_SIZE)));
+    engine.rollback(transaction);
+    scheduler.runUntilIdle();
+  }
+
+  /** Creates an object that nothing refers to, as the first of a new partition. */
+  long nodeInNextPartition(long... targets) {
+    nextPartition();
+    return node(targets);
+  }
+
+  void cutRoot(String name) {
+    commit(change().root(name, Value.NULL));
+  }
+
+  String replica() {
+    return engine.register(new ReplicaSettings("cache", false, ReplicaSettings.DEFAULT_LEASE));
+  }
+
+  String durableReplica() {
+    return engine.register(new ReplicaSettings("laptop", true, ReplicaSettings.DEFAULT_LEASE));
+  }
+
+  /** Sends one object to a replica, and returns the stamp. */
+  long send(String replica, long id) {
+    return engine.fetch(FetchRequest.of(id).withReplica(replica)).stamp().orElseThrow();
+  }
+
+  Receipt report(String replica, long stamp, long... ids) {
+    return engine.report(replica, Report.of(stamp, LongStream.of(ids).boxed().toList()));
+  }
+
   CommitResult commit(ChangeSet.Builder changes) {
     return engine.commit(changes.build());
   }
@@ -157,6 +206,32 @@ final class SimulatedEngine implements AfterEachCallback {
 
   CollectionReport collect() {
     return await(startCollection());
+  }
+
+  CollectionReport collect(CollectionRequest request) {
+    return await(engine.collector().collect(request));
+  }
+
+  CollectionReport collectPartition(long partition) {
+    return collect(CollectionRequest.ofPartition(partition));
+  }
+
+  void configure(UnaryOperator<CollectorSettings> change) {
+    engine.collector().configure(change);
+  }
+
+  CollectorStatus status() {
+    return engine.collector().status();
+  }
+
+  void passSeconds(long seconds) {
+    scheduler.advance(Duration.ofSeconds(seconds));
+  }
+
+  long recordsReadBy(Runnable work) {
+    long before = storage.recordsRead();
+    work.run();
+    return storage.recordsRead() - before;
   }
 
   <T> T await(CompletableFuture<T> future) {
