@@ -90,6 +90,7 @@ class WriteFailureTest {
   @ParameterizedTest
   @MethodSource("failures")
   void everyAnswerIsTrueWhicheverWriteFails(WriteFault.Effect effect, Sequel sequel) {
+    long writesAtStart = sim.storage.writes();
     List<Set<String>> states = new ArrayList<>(List.of(picture(sim)));
     for (Consumer<SimulatedEngine> step : WORKLOAD) {
       step.accept(sim);
@@ -126,7 +127,7 @@ class WriteFailureTest {
               each.assertStoresOnly(each.closure(top(each)).stream().mapToLong(id -> id).toArray());
               return failed;
             });
-    assertThat(writes).isEqualTo(sim.storage.writes() - 1).isGreaterThan(15);
+    assertThat(writes).isEqualTo(sim.storage.writes() - writesAtStart).isGreaterThan(15);
   }
 
   @Test
