@@ -24,7 +24,8 @@ public interface PersistenceManager extends AutoCloseable {
 
   /**
    * Visits the entries from {@code fromKey} up to but excluding {@code toKey}, in order. Either
-   * bound may be empty or no valid key.
+   * bound may be empty or no valid key. The empty text sorts before every key, so an empty {@code
+   * toKey} is an empty range, not an open end.
    */
   void scanEntries(String fromKey, String toKey, EntryVisitor visitor);
 
