@@ -35,16 +35,18 @@ final class Compactor {
   private final EnvironmentImpl environment;
   private final Log log;
   private final Ledger ledger;
+  private final Readers readers;
   private final Set<Long> emptied = new HashSet<>();
-  private final Queue<Long> unread = new ConcurrentLinkedQueue<>();
+  private final Queue<Emptied> toDelete = new ConcurrentLinkedQueue<>();
   private @Nullable Pass pass;
   private long tidyAt = NONE;
   private long keptUpTo;
 
-  Compactor(EnvironmentImpl environment, Ledger ledger) {
+  Compactor(EnvironmentImpl environment, Ledger ledger, Readers readers) {
     this.environment = environment;
     this.log = environment.getLog();
     this.ledger = ledger;
+    this.readers = readers;
     this.keptUpTo = log.getHighAddress();
   }
 
@@ -113,11 +115,13 @@ final class Compactor {
   }
 
   boolean hasFilesToDelete() {
-    return !unread.isEmpty();
+    Emptied oldest = toDelete.peek();
+    return oldest != null && readers.haveLeft(oldest.moment());
   }
 
   void deleteUnreadFiles() {
-    for (Long file = unread.poll(); file != null; file = unread.poll()) {
+    while (hasFilesToDelete()) {
+      long file = toDelete.remove().file();
       environment.removeFiles(new long[] {file}, RemoveBlockType.Delete);
       emptied.remove(file);
     }
@@ -188,9 +192,11 @@ final class Compactor {
     ledger.addDead(file, Database.FILE_BYTES);
     emptied.add(file);
     takeCounts();
-    environment.executeTransactionSafeTask(() -> unread.add(file));
+    toDelete.add(new Emptied(file, readers.now()));
     deleteUnreadFiles();
   }
+
+  private record Emptied(long file, long moment) {}
 
   /** The steps of one compaction, which empties only files that start before {@code end}. */
   private static final class Pass {

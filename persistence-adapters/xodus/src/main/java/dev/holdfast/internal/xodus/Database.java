@@ -14,7 +14,12 @@ import jetbrains.exodus.log.LogConfig;
 import org.jspecify.annotations.Nullable;
 
 /** One opening of Xodus on a directory. After a failed write it is thrown away for a new one. */
-record Database(EnvironmentImpl environment, LogWriter writer, Tables tables, Compactor compactor) {
+record Database(
+    EnvironmentImpl environment,
+    LogWriter writer,
+    Tables tables,
+    Readers readers,
+    Compactor compactor) {
   /** Part of the layout. Small, since emptying one file holds up the writer. */
   static final int FILE_BYTES = 2 << 20;
 
@@ -29,6 +34,7 @@ record Database(EnvironmentImpl environment, LogWriter writer, Tables tables, Co
     LogWriter writer = new LogWriter(directory, disk);
     Ledger ledger = Ledger.read(directory, disk, writer);
     writer.protectUpTo(ledger.syncedEnd());
+    writer.cutTornEnd();
     writer.syncTail();
     EnvironmentImpl environment = null;
     try {
@@ -37,9 +43,10 @@ record Database(EnvironmentImpl environment, LogWriter writer, Tables tables, Co
               Environments.newInstance(LogConfig.create(writer.reader(), writer), config());
       writer.protectUpTo(0);
       Tables tables = Tables.open(environment);
-      Compactor compactor = new Compactor(environment, ledger);
+      Readers readers = new Readers();
+      Compactor compactor = new Compactor(environment, ledger, readers);
       compactor.saveLedger();
-      return new Database(environment, writer, tables, compactor);
+      return new Database(environment, writer, tables, readers, compactor);
     } catch (RuntimeException e) {
       release(environment, writer);
       throw Objects.requireNonNullElse(writer.failure(), e);
@@ -47,7 +54,10 @@ record Database(EnvironmentImpl environment, LogWriter writer, Tables tables, Co
   }
 
   void read(BiConsumer<Tables, Transaction> reading) {
-    environment.executeInReadonlyTransaction(transaction -> reading.accept(tables, transaction));
+    readers.run(
+        () ->
+            environment.executeInReadonlyTransaction(
+                transaction -> reading.accept(tables, transaction)));
   }
 
   /** Where the last write that was synced ends. */

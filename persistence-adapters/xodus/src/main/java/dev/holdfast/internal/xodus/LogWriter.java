@@ -23,10 +23,15 @@ import org.jspecify.annotations.Nullable;
  * file, and takes an interrupted sync for a finished one. One thread uses it at a time.
  */
 final class LogWriter extends AbstractDataWriter {
+  /** More than Xodus's own first commit takes, and less than a log that holds our tables. */
+  private static final int UNBORN_BYTES = 32;
+
   private final Path directory;
   private final Disk disk;
   private final FileDataReader reader;
   private @Nullable OpenFile current;
+  private long position;
+  private long syncedPosition;
   private long protectedEnd;
   private volatile @Nullable StorageException failure;
 
@@ -67,6 +72,26 @@ final class LogWriter extends AbstractDataWriter {
     }
   }
 
+  /** Drops what a power cut tore at the end, which Xodus would misread or refuse to open. */
+  void cutTornEnd() throws IOException {
+    List<Block> blocks = blocks();
+    if (blocks.isEmpty()) {
+      return;
+    }
+    Block last = blocks.get(blocks.size() - 1);
+    long end = last.getAddress() + last.length();
+    if (end <= UNBORN_BYTES) {
+      cutAt(0);
+    } else if (end > protectedEnd && last.length() <= Database.FILE_BYTES) {
+      long whole =
+          last.getAddress() + Tears.wholeLength(Files.readAllBytes(path(last.getAddress())));
+      // Xodus's first commit was synced before this much was written, so its loss is damage.
+      if (whole > 0) {
+        cutAt(whole);
+      }
+    }
+  }
+
   /** Syncs what a killed process left in the system's cache, before anyone relies on it. */
   void syncTail() {
     List<Block> blocks = blocks();
@@ -85,14 +110,23 @@ final class LogWriter extends AbstractDataWriter {
   @Override
   public Block write(byte[] bytes, int offset, int length) {
     OpenFile open = Objects.requireNonNull(current);
-    attempt(() -> disk.write(open.file(), bytes, offset, length));
+    int end = offset + length;
+    position += length;
+    if (Tears.canHide(syncedPosition, position) && Tears.mayEndCommit(bytes, end)) {
+      // The byte that completes the root must not reach the disk before all that it vouches for.
+      attempt(() -> disk.write(open.file(), bytes, offset, length - 1));
+      force(open);
+      attempt(() -> disk.write(open.file(), bytes, end - 1, 1));
+    } else {
+      attempt(() -> disk.write(open.file(), bytes, offset, length));
+    }
     return open.block();
   }
 
   @Override
   protected void syncImpl() {
-    OpenFile open = Objects.requireNonNull(current);
-    attempt(() -> disk.sync(open.block().toPath(), open.file().getChannel()));
+    force(Objects.requireNonNull(current));
+    syncedPosition = position;
   }
 
   @Override
@@ -109,6 +143,8 @@ final class LogWriter extends AbstractDataWriter {
           current = new OpenFile(block, file);
           file.seek(length);
         });
+    position = length;
+    syncedPosition = length;
     return block;
   }
 
@@ -163,6 +199,10 @@ final class LogWriter extends AbstractDataWriter {
   @Override
   public String lockInfo() {
     return directory.toString();
+  }
+
+  private void force(OpenFile open) {
+    attempt(() -> disk.sync(open.block().toPath(), open.file().getChannel()));
   }
 
   private long end() {

@@ -5,6 +5,8 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 import jetbrains.exodus.core.execution.JobProcessor;
 import jetbrains.exodus.core.execution.ThreadJobProcessorPool;
+import jetbrains.exodus.env.EnvironmentConfig;
+import jetbrains.exodus.io.SharedOpenFilesCache;
 
 /** What Xodus shares between all stores of a class loader: its threads and its logger. */
 public final class XodusRuntime {
@@ -30,6 +32,8 @@ public final class XodusRuntime {
       // Xodus narrates routine work, and logs each failure that it then throws to us.
       XODUS_LOGGER.setLevel(Level.OFF);
     }
+    // Xodus would set this as it opens a log, but a torn end is cut before that.
+    SharedOpenFilesCache.setSize(EnvironmentConfig.DEFAULT.getLogCacheOpenFilesCount());
     ThreadJobProcessorPool.getProcessors().forEach(JobProcessor::start);
   }
 

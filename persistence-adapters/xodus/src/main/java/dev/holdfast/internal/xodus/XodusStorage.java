@@ -148,6 +148,7 @@ public final class XodusStorage implements PersistenceManager {
 
   @Override
   public long sizeBytes() {
+    retryFailedRecovery();
     Lock shared = lifecycle.readLock();
     shared.lock();
     try {
@@ -172,6 +173,7 @@ public final class XodusStorage implements PersistenceManager {
   }
 
   private void read(Delivery delivery, BiConsumer<Tables, Transaction> reading) {
+    retryFailedRecovery();
     for (int attempt = 1; ; attempt++) {
       Lock shared = lifecycle.readLock();
       shared.lock();
@@ -197,6 +199,13 @@ public final class XodusStorage implements PersistenceManager {
       recover();
     }
     deleteFilesLeftForReaders();
+  }
+
+  /** The caller never hears of a failure during upkeep, and so may never ask for recovery. */
+  private void retryFailedRecovery() {
+    if (database == null) {
+      recover();
+    }
   }
 
   private void deleteFilesLeftForReaders() {

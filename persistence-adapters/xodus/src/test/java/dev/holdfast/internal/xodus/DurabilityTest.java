@@ -209,9 +209,20 @@ class DurabilityTest {
       disk.beforeEachCall(disk::failNextSync);
       assertThatThrownBy(() -> storage.write(record(2, 90))).isInstanceOf(StorageException.class);
       assertThatThrownBy(storage::recover).isInstanceOf(StorageException.class);
-      assertThatThrownBy(() -> storage.readEntry("a")).hasMessageContaining("not yet recovered");
+      assertThatThrownBy(() -> storage.readEntry("a")).hasMessageContaining("Input/output error");
       disk.beforeEachCall(() -> {});
       storage.recover();
+      model.check(storage);
+    }
+  }
+
+  @Test
+  void readsWorkAgainByThemselvesOnceTheDiskDoes() {
+    try (XodusStorage storage = XodusStorage.open(directory, disk)) {
+      writeGarbage(storage);
+      disk.beforeEachCall(disk::failNextSync);
+      assertThatThrownBy(storage::compact).isInstanceOf(StorageException.class);
+      disk.beforeEachCall(() -> {});
       model.check(storage);
     }
   }
