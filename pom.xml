@@ -14,6 +14,7 @@
     <module>store-engine/api</module>
     <module>store-engine/testing</module>
     <module>store-engine/core</module>
+    <module>store-engine/simulator</module>
     <module>persistence-adapters/conformance</module>
     <module>persistence-adapters/xodus</module>
     <module>web-services/protocol</module>

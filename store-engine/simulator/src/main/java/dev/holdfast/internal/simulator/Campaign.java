@@ -1,0 +1,69 @@
+package dev.holdfast.internal.simulator;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Runs consecutive seeds on all cores, until the first failure or a limit. Thread-safe. */
+public final class Campaign {
+  private final long firstSeed;
+  private final long mostSeeds;
+  private final Duration mostTime;
+  private final AtomicLong started = new AtomicLong();
+  private final Census census = new Census();
+  private long passed;
+  private volatile @Nullable SeedFailure failure;
+
+  public Campaign(long firstSeed, long mostSeeds, Duration mostTime) {
+    this.firstSeed = firstSeed;
+    this.mostSeeds = mostSeeds;
+    this.mostTime = mostTime;
+  }
+
+  /**
+   * Returns what all seeds got into.
+   *
+   * @throws SeedFailure of a seed that failed
+   */
+  public Census run() {
+    long startNanos = System.nanoTime();
+    IntStream.range(0, Runtime.getRuntime().availableProcessors())
+        .mapToObj(
+            core ->
+                CompletableFuture.runAsync(
+                    () -> work(startNanos), task -> new Thread(task, "simulator-" + core).start()))
+        .toList()
+        .forEach(CompletableFuture::join);
+    SeedFailure failed = failure;
+    if (failed != null) {
+      throw failed;
+    }
+    return census;
+  }
+
+  public synchronized long passed() {
+    return passed;
+  }
+
+  private void work(long startNanos) {
+    while (failure == null
+        && Duration.ofNanos(System.nanoTime() - startNanos).compareTo(mostTime) < 0) {
+      long index = started.getAndIncrement();
+      if (index >= mostSeeds) {
+        return;
+      }
+      try {
+        add(new Simulation(firstSeed + index).run());
+      } catch (SeedFailure e) {
+        failure = e;
+      }
+    }
+  }
+
+  private synchronized void add(Census ofSeed) {
+    passed++;
+    census.addAll(ofSeed);
+  }
+}

@@ -1,0 +1,43 @@
+package dev.holdfast.internal.simulator;
+
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** All the chance in one run. */
+final class Dice {
+  private final SplittableRandom random;
+
+  Dice(long seed) {
+    random = new SplittableRandom(seed);
+  }
+
+  int below(int bound) {
+    return random.nextInt(bound);
+  }
+
+  /** Both ends are included. */
+  int between(int least, int most) {
+    return random.nextInt(least, most + 1);
+  }
+
+  /** Never, if the odds are 0. */
+  boolean oneIn(int odds) {
+    return odds > 0 && below(odds) == 0;
+  }
+
+  int oneOf(int... choices) {
+    return choices[below(choices.length)];
+  }
+
+  <T> T pick(List<T> choices) {
+    return choices.get(below(choices.size()));
+  }
+
+  long pick(Ids ids) {
+    return ids.nth(below(ids.size()));
+  }
+
+  long seed() {
+    return random.nextLong();
+  }
+}

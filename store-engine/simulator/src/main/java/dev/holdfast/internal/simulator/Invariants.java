@@ -1,0 +1,93 @@
+package dev.holdfast.internal.simulator;
+
+import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.Holder;
+import java.util.stream.Stream;
+
+/** What must hold after every step. It also tells the model which objects were collected. */
+final class Invariants {
+  private final World world;
+  private final Model model;
+
+  Invariants(World world) {
+    this.world = world;
+    this.model = world.model();
+  }
+
+  /** Returns whether objects have been collected since the last look. */
+  boolean check() {
+    boolean collected =
+        world.service().store().population().readable().size() != model.readable().size();
+    if (collected) {
+      checkPopulation();
+    }
+    // Closure extends this to all that the promised objects reach.
+    world.promises().forEachBinding(this::checkKept);
+    return collected;
+  }
+
+  /** Nothing appears that was not committed, nothing returns, and every reference resolves. */
+  void checkPopulation() {
+    Ids readable = Ids.of(world.service().store().population().readable().toArray());
+    Ids strangers = readable.minus(model.readable());
+    Violation.require(
+        strangers.isEmpty(),
+        Violation.Kind.WRONG_ANSWER,
+        () -> strangers + " can be read, but were collected or never committed");
+    Ids collected = model.readable().minus(readable);
+    if (collected.isEmpty()) {
+      return;
+    }
+    world.trace().add(() -> "collected " + collected);
+    model.collect(collected);
+    Ids lost =
+        model.references(readable, model.seq()).plus(Ids.of(Model.ROOTS)).intersection(collected);
+    Violation.require(
+        lost.isEmpty(),
+        Violation.Kind.LOST_OBJECT,
+        () ->
+            lost
+                + " were collected, but "
+                + readable.filter(id -> model.references(Ids.of(id), model.seq()).intersects(lost))
+                + " refer to them");
+    Promises promises = world.promises();
+    world
+        .census()
+        .countIf(
+            !promises.to(Holder.Kind.REPLICA).minus(model.rooted()).isEmpty(),
+            Situation.KEPT_ONLY_FOR_REPLICA);
+    world
+        .census()
+        .countIf(
+            !promises
+                .to(Holder.Kind.TRANSACTION, Holder.Kind.SNAPSHOT)
+                .minus(model.rooted())
+                .isEmpty(),
+            Situation.KEPT_ONLY_FOR_READER);
+  }
+
+  /** An automatic collection has no caller, so its failures show only here. */
+  void checkPastCollections() {
+    for (CollectionReport report : world.engine().collector().status().collections()) {
+      String error = report.error();
+      if (error != null) {
+        Violation.require(
+            world.faults().struckSince(0)
+                && Stream.of(Faults.MARKER, "a write failed", "fails its checksum")
+                    .anyMatch(error::contains),
+            Violation.Kind.WRONG_ANSWER,
+            () -> "a collection failed without reason: " + error);
+      }
+    }
+  }
+
+  private void checkKept(Promise promise) {
+    if (promise.ids().intersects(model.gone())) {
+      throw new Violation(
+          Violation.Kind.BROKEN_PROMISE,
+          promise.ids().intersection(model.gone())
+              + " were collected, but promised to "
+              + promise.holder());
+    }
+  }
+}

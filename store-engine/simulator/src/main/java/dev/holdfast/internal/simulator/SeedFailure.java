@@ -1,0 +1,21 @@
+package dev.holdfast.internal.simulator;
+
+/** A seed failed. The message has the seed, the cause and the trace that led to it. */
+public final class SeedFailure extends AssertionError {
+  private static final long serialVersionUID = 1;
+
+  private final long seed;
+
+  SeedFailure(long seed, Trace trace, Throwable cause) {
+    super(
+        "seed %d failed%n%s%nseed %d failed: %s%nreplay it: store-engine/simulator/simulate --replay %d"
+            .formatted(
+                seed, trace, seed, cause instanceof Violation ? cause.getMessage() : cause, seed),
+        cause);
+    this.seed = seed;
+  }
+
+  public long seed() {
+    return seed;
+  }
+}

@@ -1,0 +1,179 @@
+package dev.holdfast.internal.simulator;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.testing.SimulatedClock;
+import dev.holdfast.internal.testing.SimulatedScheduler;
+import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.store.spi.Scheduler;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The engine under test, through all its restarts, with lanes that run only when stepped. */
+final class Service {
+  static final int PARTITION_SIZE = 64;
+  static final String WRITER = "writer";
+  static final String COLLECTOR = "collector";
+
+  /** Decides what runs while the engine is in the middle of something. */
+  interface Driver {
+    /** Another thread could run here. */
+    void pause();
+
+    /** A call waits for this. */
+    void await(CompletableFuture<?> future);
+  }
+
+  private final Disk disk;
+  private final Function<Store, CollectorTables> tables;
+  private final SimulatedClock clock;
+  private final Faults faults;
+  private final Deque<String> runningLanes = new ArrayDeque<>();
+  private SimulatedScheduler lanes;
+  private @Nullable FaultyStorage storage;
+  private @Nullable Store store;
+  private @Nullable Engine engine;
+  private boolean powered;
+  private boolean closing;
+  private long seqAtStart;
+
+  Service(Disk disk, Function<Store, CollectorTables> tables, SimulatedClock clock, Faults faults) {
+    this.disk = disk;
+    this.tables = tables;
+    this.clock = clock;
+    this.faults = faults;
+    this.lanes = new SimulatedScheduler(clock, 0);
+  }
+
+  static long partitionOf(long id) {
+    return id / PARTITION_SIZE;
+  }
+
+  /** Opens an engine on what the disk holds. The one before is dropped without a word. */
+  void start(EngineSettings settings, long seed, Driver driver) {
+    releaseDisk();
+    powered = true;
+    closing = false;
+    lanes = new SimulatedScheduler(clock, seed);
+    storage =
+        new FaultyStorage(
+            disk,
+            faults,
+            () -> {
+              checkPower();
+              driver.pause();
+            });
+    Surroundings surroundings =
+        new Surroundings(new DrivenScheduler(lanes, driver), clock, new SplittableRandom(seed));
+    engine =
+        Engine.open(
+            storage,
+            settings,
+            surroundings,
+            opened -> {
+              store = opened;
+              return tables.apply(opened);
+            });
+    seqAtStart = seq();
+  }
+
+  /** Closes the engine in good order. */
+  void stop() {
+    closing = true;
+    engine().close();
+  }
+
+  boolean isClosing() {
+    return closing;
+  }
+
+  long seqAtStart() {
+    return seqAtStart;
+  }
+
+  void releaseDisk() {
+    if (storage != null) {
+      storage.close();
+    }
+  }
+
+  /** From here on the storage refuses everything, and no answer counts. */
+  PowerCut cutPower() {
+    powered = false;
+    return new PowerCut();
+  }
+
+  /** The engine may have swallowed the {@link PowerCut}, so each way out of it asks. */
+  void checkPower() {
+    if (!powered) {
+      throw new PowerCut();
+    }
+  }
+
+  Engine engine() {
+    return Objects.requireNonNull(engine);
+  }
+
+  /** For checks after every step, where a request would disturb the race. */
+  Store store() {
+    return Objects.requireNonNull(store);
+  }
+
+  long seq() {
+    return store().position().seq();
+  }
+
+  CollectorStatus.Phase phase() {
+    return engine().collector().status().phase();
+  }
+
+  /** The lanes that have a task due, and are not in the middle of one. */
+  List<String> readyLanes() {
+    List<String> ready = new ArrayList<>(lanes.dueLanes());
+    ready.removeAll(runningLanes);
+    return ready;
+  }
+
+  boolean isRunning(String lane) {
+    return runningLanes.contains(lane);
+  }
+
+  /** Runs the lane's next task, and returns whether one was due. */
+  boolean step(String lane) {
+    runningLanes.push(lane);
+    try {
+      boolean due = lanes.step(lane);
+      checkPower();
+      return due;
+    } finally {
+      runningLanes.pop();
+    }
+  }
+
+  private record DrivenScheduler(Scheduler lanes, Driver driver) implements Scheduler {
+    @Override
+    public Lane lane(String name) {
+      return lanes.lane(name);
+    }
+
+    @Override
+    public void await(CompletableFuture<?> future) {
+      driver.await(future);
+    }
+
+    @Override
+    public void close() {
+      lanes.close();
+    }
+  }
+}

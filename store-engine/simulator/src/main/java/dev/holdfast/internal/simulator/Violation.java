@@ -1,0 +1,48 @@
+package dev.holdfast.internal.simulator;
+
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The engine did what it must not. */
+public final class Violation extends AssertionError {
+  private static final long serialVersionUID = 1;
+
+  /** What sort of harm it is. */
+  public enum Kind {
+    /** An object is gone although a readable one refers to it. */
+    LOST_OBJECT,
+    /** An acknowledged commit is gone, or the store has one that nobody made. */
+    LOST_COMMIT,
+    /** A replica, transaction or snapshot lost what it was promised. */
+    BROKEN_PROMISE,
+    WRONG_ANSWER,
+    LEFT_GARBAGE,
+    STUCK
+  }
+
+  private final Kind kind;
+
+  Violation(Kind kind, String problem) {
+    super(kind + ": " + problem);
+    this.kind = kind;
+  }
+
+  static void require(boolean holds, Kind kind, Supplier<String> problem) {
+    if (!holds) {
+      throw new Violation(kind, problem.get());
+    }
+  }
+
+  static void requireEqual(
+      Kind kind, String what, @Nullable Object actual, @Nullable Object expected) {
+    require(
+        Objects.equals(actual, expected),
+        kind,
+        () -> what + " is " + actual + ", and should be " + expected);
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+}
