@@ -3,9 +3,12 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Snapshots;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.store.Holder;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 
 /** The roots that clients hold, gathered from the tables. Call it under the store's lock. */
 record ClientRoots(Store store, CollectorTables tables) {
@@ -16,12 +19,24 @@ record ClientRoots(Store store, CollectorTables tables) {
 
   /** What open transactions and snapshots need: garbage that has to wait for them. */
   void forEachOfReaders(BiConsumer<Holder, IdSet> visitor) {
+    forEachOfReaders(holder -> true, visitor);
+  }
+
+  /** The same, as if only some of the snapshots were open. */
+  void forEachOfReaders(Predicate<Holder> counted, BiConsumer<Holder, IdSet> visitor) {
     Snapshots snapshots = store.snapshots();
     tables.cot().forEachHeld(visitor);
-    snapshots.forEachOpen(view -> visitor.accept(view.holder(), view.pinned()));
-    // The oldest snapshot needs every entry, so it answers for all that do.
-    for (IdSet targets : tables.prt().entries(snapshots.openSeqs()).values()) {
-      visitor.accept(snapshots.oldest().holder(), targets);
+    List<View> views = new ArrayList<>();
+    snapshots.forEachOpen(views::add);
+    views.removeIf(view -> !counted.test(view.holder()));
+    views.forEach(view -> visitor.accept(view.holder(), view.pinned()));
+    if (!views.isEmpty()) {
+      // The oldest needs every entry that any of them does, so it answers for all.
+      View oldest = views.get(0);
+      for (IdSet targets :
+          tables.prt().entries(snapshots.openSeqs()).tailMap(oldest.seq(), true).values()) {
+        visitor.accept(oldest.holder(), targets);
+      }
     }
   }
 

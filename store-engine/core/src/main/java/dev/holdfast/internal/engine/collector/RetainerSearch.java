@@ -46,7 +46,8 @@ final class RetainerSearch {
 
   static Retainers run(Store store, ClientRoots clientRoots, long target) {
     List<Start> starts = new ArrayList<>();
-    try (View view = open(store, clientRoots, target, starts);
+    List<Holder> unreported = new ArrayList<>();
+    try (View view = open(store, clientRoots, target, starts, unreported);
         Scratch queue = new Scratch(store.settings().scratchDirectory())) {
       if (target == StoredObject.ROOTS_ID) {
         return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
@@ -55,26 +56,33 @@ final class RetainerSearch {
       StoredObject roots = store.records().decode(view.read(StoredObject.ROOTS_ID));
       roots.fields().forEach((name, value) -> search.startAtRoot(name, value));
       starts.forEach(start -> search.startAt(start.holder(), start.ids()));
-      return search.search();
+      Retainers found = search.search();
+      // Until a replica has reported after a restart, it may hold anything.
+      return found.alive() || unreported.isEmpty()
+          ? found
+          : new Retainers(unreported.get(0), List.of(target));
     }
   }
 
   /** Takes the snapshot and what clients hold in one step. */
-  private static View open(Store store, ClientRoots clientRoots, long target, List<Start> starts) {
+  private static View open(
+      Store store,
+      ClientRoots clientRoots,
+      long target,
+      List<Start> starts,
+      List<Holder> unreported) {
     synchronized (store) {
       IdSet readable = store.population().readable();
       if (!readable.contains(target)) {
         throw View.notFound(target);
       }
       BiConsumer<Holder, IdSet> add =
-          (holder, ids) -> {
-            // A fetch is over too soon to be the answer.
-            if (holder.kind() != Holder.Kind.SNAPSHOT || holder.equals(View.READER)) {
-              starts.add(new Start(holder, ids.intersection(readable)));
-            }
-          };
+          (holder, ids) -> starts.add(new Start(holder, ids.intersection(readable)));
       clientRoots.forEachOfReplicas(add);
-      clientRoots.forEachOfReaders(add);
+      // A fetch is over too soon to be the answer.
+      clientRoots.forEachOfReaders(
+          holder -> holder.kind() != Holder.Kind.SNAPSHOT || holder.equals(View.READER), add);
+      unreported.addAll(clientRoots.unreported());
       View view = store.view(SEARCH);
       starts.forEach(start -> view.pinned().addAll(start.ids()));
       return view;

@@ -62,11 +62,6 @@ public final class Snapshots {
     generations.values().forEach(each -> each.views.forEach(visitor));
   }
 
-  /** The view that has been open longest; there must be one. */
-  public View oldest() {
-    return generations.firstEntry().getValue().views.iterator().next();
-  }
-
   View open(Store store, Position position, Holder holder) {
     View view = new View(store, position, holder);
     generations.computeIfAbsent(view.seq(), key -> new Generation()).views.add(view);

@@ -1,0 +1,53 @@
+package dev.holdfast.internal.simulator;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Holder;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.Retainers;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Value;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+/** {@code retainers} calls nothing garbage that the collector keeps for a client. */
+class RetainersTest {
+  private final ScriptedEngine sim = new ScriptedEngine();
+  private final long object = sim.create(Map.of());
+
+  @Test
+  void namesAReplicaThatHasYetToReportAfterARestart() {
+    String replica = sim.engine.register(new ReplicaSettings("r", false, Duration.ofMinutes(1)));
+    sim.engine.fetch(FetchRequest.of(object).withReplica(replica));
+    sim.crash();
+    assertThat(sim.engine.retainers(object))
+        .isEqualTo(new Retainers(new Holder(Holder.Kind.REPLICA, replica), List.of(object)));
+
+    long stamp = sim.engine.report(replica, Report.of(0, List.of())).stamp();
+    sim.engine.report(replica, Report.of(stamp, List.of()));
+    assertThat(sim.engine.retainers(object).alive()).isFalse();
+  }
+
+  @Test
+  void namesTheTransactionThatNeedsACutObjectWhileAnOlderFetchRuns() {
+    sim.setRoot(Value.ref(object));
+    List<Object> holders = new ArrayList<>();
+    sim.storage.beforeRead(
+        () -> {
+          sim.storage.beforeRead(() -> {});
+          holders.add(
+              new Holder(
+                  Holder.Kind.TRANSACTION, sim.engine.begin(Transaction.DEFAULT_LEASE).id()));
+          sim.setRoot(Value.NULL);
+          holders.add(sim.engine.retainers(object).holder());
+        });
+    sim.engine.fetch(FetchRequest.of(StoredObject.ROOTS_ID));
+    assertThat(holders.get(1)).isEqualTo(holders.get(0));
+  }
+}
