@@ -154,8 +154,8 @@ final class CollectionRun {
                 if (unknown < 0) {
                   phase = CollectorStatus.Phase.MARKING;
                   parts.tables().barrier().drain();
-                  long sparedFrom = parts.schedule().begin(request, automatic);
-                  marking = new Marking(store, parts.writer(), parts.tables(), request, sparedFrom);
+                  IdSet spared = parts.schedule().begin(request, automatic);
+                  marking = new Marking(store, parts.writer(), parts.tables(), request, spared);
                 }
                 return unknown;
               }

@@ -199,6 +199,9 @@ public final class GarbageCollector implements Collector, BatchListener {
       tables.prt().add(batch.cut(), store.snapshots().openSeqs());
       parts.schedule().cut(batch.cut());
     }
+    if (!batch.revealedIds().isEmpty()) {
+      parts.schedule().revealed(batch.revealedIds());
+    }
     if (running != null && running.isMarking()) {
       tables.barrier().shade(batch);
     }

@@ -38,25 +38,22 @@ final class Marking {
   private final IdSet keptForNow = new IdSet();
   private @Nullable Supplier<IdSet> incoming;
   private IdSet dropped = new IdSet();
+  private boolean keptForRelink;
 
   /**
    * Runs in the writer, when every batch so far is visible.
    *
-   * @param sparedFrom objects from this id on are too young to collect
+   * @param spared objects that are too young to collect
    */
   Marking(
-      Store store,
-      Writer writer,
-      CollectorTables tables,
-      CollectionRequest request,
-      long sparedFrom) {
+      Store store, Writer writer, CollectorTables tables, CollectionRequest request, IdSet spared) {
     this.store = store;
     this.writer = writer;
     this.tables = tables;
     this.clientRoots = new ClientRoots(store, tables);
     this.dryRun = request.dryRun();
     this.failedWrites = store.failedWrites();
-    this.spared = IdSet.range(sparedFrom, store.position().nextId());
+    this.spared = spared;
     IdSet readable = store.population().readable();
     IdSet candidates;
     if (request.partition().isPresent()) {
@@ -112,6 +109,11 @@ final class Marking {
     return keptForNow;
   }
 
+  /** Whether anything survives only because a commit linked to it meanwhile. */
+  boolean keptForRelink() {
+    return keptForRelink;
+  }
+
   /** Objects of other partitions that the collected one no longer refers to. */
   IdSet dropped() {
     return dropped;
@@ -151,6 +153,7 @@ final class Marking {
   private boolean shadeRoots() {
     synchronized (store) {
       if (!marker.shade(tables.barrier().drain()).isEmpty()) {
+        keptForRelink = true;
         return true;
       }
       clientRoots.forEachOfReplicas((replica, ids) -> keep(ids, List.of()));

@@ -38,6 +38,9 @@ final class Schedule {
   /** The next id at recent moments, which tells young objects from old. */
   private final NavigableMap<Long, Long> nextIdByMillis = new TreeMap<>();
 
+  /** Staged objects, by the second of their commit: their ids say nothing of their age. */
+  private final NavigableMap<Long, IdSet> revealedByMillis = new TreeMap<>();
+
   /** These become garbage without any commit, when their clients let go. */
   private final IdSet keptForNow = new IdSet();
 
@@ -74,6 +77,13 @@ final class Schedule {
     }
   }
 
+  /** These were committed under ids that they got earlier. Nothing need refer to them. */
+  void revealed(IdSet ids) {
+    fullPassNeeded = true;
+    long nextSecondMillis = (now() / 1_000 + 1) * 1_000;
+    revealedByMillis.computeIfAbsent(nextSecondMillis, key -> new IdSet()).addAll(ids);
+  }
+
   long cutsInto(long partition) {
     Cuts found = cuts.get(partition);
     return found == null ? 0 : found.count();
@@ -86,6 +96,7 @@ final class Schedule {
       nextIdByMillis.put(now(), nextId);
     }
     nextIdByMillis.headMap(youngSinceKey(), false).clear();
+    revealedByMillis.headMap(now() - settings.get().delay().toMillis(), true).clear();
     if (!keptForNow.isEmpty()) {
       IdSet released = clientRoots.released(keptForNow);
       keptForNow.removeAll(released);
@@ -113,8 +124,8 @@ final class Schedule {
     return mostCut.map(CollectionRequest::ofPartition).orElse(null);
   }
 
-  /** Marking starts, and covers the cuts so far. Returns the first id too young for it. */
-  long begin(CollectionRequest request, boolean automatic) {
+  /** Marking starts, and covers the cuts so far. Returns the objects too young for it. */
+  IdSet begin(CollectionRequest request, boolean automatic) {
     if (request.equals(CollectionRequest.FULL)) {
       cuts.clear();
       keptForNow.clear();
@@ -124,15 +135,21 @@ final class Schedule {
       cuts.remove(request.partition().getAsLong());
     }
     // A client without a replica may create an object in one commit and link it in the next.
-    return automatic
-        ? Objects.requireNonNull(nextIdByMillis.get(youngSinceKey()))
-        : store.position().nextId();
+    IdSet young = new IdSet();
+    if (automatic) {
+      young.addRange(
+          Objects.requireNonNull(nextIdByMillis.get(youngSinceKey())), store.position().nextId());
+      revealedByMillis.values().forEach(young::addAll);
+    }
+    return young;
   }
 
   void marked(CollectionRequest request, Marking marking) {
     if (!request.dryRun()) {
       keptForNow.addAll(marking.keptForNow());
       cut(marking.dropped());
+      // What linked to it may have been garbage itself.
+      fullPassNeeded |= marking.keptForRelink();
     }
   }
 

@@ -174,6 +174,11 @@ public final class Batch {
     return written;
   }
 
+  /** For listeners: the staged objects that it commits. */
+  public IdSet revealedIds() {
+    return population.revealed();
+  }
+
   /** For listeners: the records that it deletes. */
   public IdSet sweptIds() {
     return population.swept();
