@@ -47,7 +47,7 @@ public class IncomingReferences {
   public IncomingReferences(Store store) {
     this.store = store;
     partitions = Partitions.of(store);
-    stored = new StoredLists(store);
+    stored = new StoredLists(store, this::loosenIfEmpty);
     store.entries().forEach(FLAG, (key, in) -> flagged.add(Entries.number(key)));
     unknown.addAll(flagged);
   }
@@ -179,6 +179,13 @@ public class IncomingReferences {
     notes.values().forEach(noted::addAll);
     partitions.split(noted).forEach((target, ids) -> sizes.merge(target, ids.size(), Long::sum));
     return sizes;
+  }
+
+  /** No cut will ever lead into an empty partition, so it would never be collected again. */
+  private void loosenIfEmpty(long source) {
+    if (partitions.within(source, store.population().readable()).isEmpty()) {
+      loose.add(source);
+    }
   }
 
   private void note(Batch batch, long source, long target) {

@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
 
 /**
  * The durable part of the incoming-reference lists: an entry for each pair of partitions with
@@ -26,10 +27,20 @@ final class StoredLists {
   /** By target partition. Guarded by the store's lock. */
   private final Map<Long, Long> sizes = new HashMap<>();
 
-  StoredLists(Store store) {
+  /**
+   * @param eachSource is told of every partition that is listed as referring to others
+   */
+  StoredLists(Store store, LongConsumer eachSource) {
     this.store = store;
     this.partitions = Partitions.of(store);
-    store.entries().forEach(SUMMARY, (key, in) -> readSummary(in).forEach(this::resize));
+    store
+        .entries()
+        .forEach(
+            SUMMARY,
+            (key, in) -> {
+              readSummary(in).forEach(this::resize);
+              eachSource.accept(Entries.number(key));
+            });
   }
 
   /** By target partition; not a copy. */
