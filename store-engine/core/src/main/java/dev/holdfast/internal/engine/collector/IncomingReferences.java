@@ -10,6 +10,7 @@ import dev.holdfast.store.spi.StorageException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -52,14 +53,17 @@ public class IncomingReferences {
     unknown.addAll(flagged);
   }
 
-  /** Notes the references between partitions that a batch adds. If it fails they do no harm. */
+  /** Notes the references between partitions that a batch adds, until it is discarded. */
   public void note(Batch batch) {
+    Map<Long, IdSet> added = new HashMap<>();
+    // Its ids are given back, so the source of a note may be a partition that never comes to exist.
+    batch.onDiscard(() -> added.forEach(this::takeBack));
     synchronized (store) {
       for (Batch.Link link : batch.links()) {
         long source = partitions.of(link.source());
         for (long target : link.targets()) {
-          if (partitions.of(target) != source) {
-            note(batch, source, target);
+          if (partitions.of(target) != source && note(batch, source, target)) {
+            added.computeIfAbsent(source, key -> new IdSet()).add(target);
           }
         }
       }
@@ -188,8 +192,10 @@ public class IncomingReferences {
     }
   }
 
-  private void note(Batch batch, long source, long target) {
-    if (notes.computeIfAbsent(source, key -> new IdSet()).add(target)) {
+  /** Returns whether the note is new. */
+  private boolean note(Batch batch, long source, long target) {
+    boolean added = notes.computeIfAbsent(source, key -> new IdSet()).add(target);
+    if (added) {
       noteCount++;
     }
     if (source == watched) {
@@ -198,6 +204,16 @@ public class IncomingReferences {
     if (flagged.add(source)) {
       batch.putEntry(Entries.key(FLAG, source), new ByteSink());
       batch.onDiscard(() -> flagged.remove(source));
+    }
+    return added;
+  }
+
+  private void takeBack(long source, IdSet targets) {
+    IdSet noted = Objects.requireNonNull(notes.get(source));
+    noted.removeAll(targets);
+    noteCount -= targets.size();
+    if (noted.isEmpty()) {
+      notes.remove(source);
     }
   }
 
