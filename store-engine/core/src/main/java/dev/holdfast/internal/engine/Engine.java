@@ -214,7 +214,8 @@ public final class Engine implements ObjectStore {
   @Override
   public Retainers retainers(long id) {
     checkOpen();
-    return collector.retainers(id);
+    transactions.endOverdue();
+    return collector.retainers(id, replicas::isLive);
   }
 
   @Override

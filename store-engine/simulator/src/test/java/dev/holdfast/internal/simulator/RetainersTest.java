@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-/** {@code retainers} calls nothing garbage that the collector keeps for a client. */
+/** {@code retainers} calls alive exactly what the next collection would keep. */
 class RetainersTest {
   private final ScriptedEngine sim = new ScriptedEngine();
   private final long object = sim.create(Map.of());
@@ -49,5 +49,17 @@ class RetainersTest {
         });
     sim.engine.fetch(FetchRequest.of(StoredObject.ROOTS_ID));
     assertThat(holders.get(1)).isEqualTo(holders.get(0));
+  }
+
+  @Test
+  void namesNoClientWhoseLeaseHasJustRunOut() {
+    Duration lease = Duration.ofSeconds(5);
+    String replica = sim.engine.register(new ReplicaSettings("r", true, lease));
+    String transaction = sim.engine.begin(lease).id();
+    sim.engine.fetch(FetchRequest.of(object).withReplica(replica).withTransaction(transaction));
+    assertThat(sim.engine.retainers(object).alive()).isTrue();
+
+    sim.clock.advance(lease);
+    assertThat(sim.engine.retainers(object).alive()).isFalse();
   }
 }

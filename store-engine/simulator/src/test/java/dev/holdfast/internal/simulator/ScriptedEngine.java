@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** The engine on simulated parts, for playing one race by hand. A step deals with one object. */
 final class ScriptedEngine {
-  private final SimulatedClock clock = new SimulatedClock();
+  final SimulatedClock clock = new SimulatedClock();
   private final Random random = new Random(1);
   SimulatedStorage storage = new SimulatedStorage();
   SimulatedScheduler scheduler;

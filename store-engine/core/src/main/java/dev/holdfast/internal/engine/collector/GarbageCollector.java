@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.CollectionRequest;
@@ -13,6 +14,7 @@ import dev.holdfast.store.Collector;
 import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Holder;
 import dev.holdfast.store.Retainers;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
@@ -22,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -73,8 +76,19 @@ public final class GarbageCollector implements Collector, BatchListener {
     parts.pacer().noteClient();
   }
 
-  public Retainers retainers(long id) {
-    return RetainerSearch.run(store, new ClientRoots(store, tables), id);
+  /**
+   * @param isLiveReplica false for one that is over, though its end is not yet written
+   */
+  public Retainers retainers(long id, Predicate<String> isLiveReplica) {
+    Predicate<Holder> counted =
+        holder ->
+            switch (holder.kind()) {
+              case REPLICA -> isLiveReplica.test(holder.name());
+              // A fetch is over too soon to be the answer.
+              case SNAPSHOT -> holder.equals(View.READER);
+              default -> true;
+            };
+    return RetainerSearch.run(store, new ClientRoots(store, tables), counted, id);
   }
 
   @Override

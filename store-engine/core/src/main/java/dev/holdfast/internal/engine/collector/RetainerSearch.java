@@ -13,7 +13,9 @@ import dev.holdfast.store.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import java.util.stream.LongStream;
 
 /**
@@ -44,10 +46,30 @@ final class RetainerSearch {
     this.target = target;
   }
 
-  static Retainers run(Store store, ClientRoots clientRoots, long target) {
+  /**
+   * @param counted the clients that can be the answer
+   */
+  static Retainers run(
+      Store store, ClientRoots clientRoots, Predicate<Holder> counted, long target) {
     List<Start> starts = new ArrayList<>();
-    List<Holder> unreported = new ArrayList<>();
-    try (View view = open(store, clientRoots, target, starts, unreported);
+    Optional<Holder> unreported;
+    View opened;
+    // The snapshot and what clients hold are taken in one step.
+    synchronized (store) {
+      IdSet readable = store.population().readable();
+      if (!readable.contains(target)) {
+        throw View.notFound(target);
+      }
+      BiConsumer<Holder, IdSet> add =
+          (holder, ids) -> starts.add(new Start(holder, ids.intersection(readable)));
+      clientRoots.forEachOfReplicas(add);
+      clientRoots.forEachOfReaders(counted, add);
+      starts.removeIf(start -> !counted.test(start.holder()));
+      unreported = clientRoots.unreported().stream().filter(counted).findFirst();
+      opened = store.view(SEARCH);
+      starts.forEach(start -> opened.pinned().addAll(start.ids()));
+    }
+    try (View view = opened;
         Scratch queue = new Scratch(store.settings().scratchDirectory())) {
       if (target == StoredObject.ROOTS_ID) {
         return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
@@ -60,32 +82,7 @@ final class RetainerSearch {
       // Until a replica has reported after a restart, it may hold anything.
       return found.alive() || unreported.isEmpty()
           ? found
-          : new Retainers(unreported.get(0), List.of(target));
-    }
-  }
-
-  /** Takes the snapshot and what clients hold in one step. */
-  private static View open(
-      Store store,
-      ClientRoots clientRoots,
-      long target,
-      List<Start> starts,
-      List<Holder> unreported) {
-    synchronized (store) {
-      IdSet readable = store.population().readable();
-      if (!readable.contains(target)) {
-        throw View.notFound(target);
-      }
-      BiConsumer<Holder, IdSet> add =
-          (holder, ids) -> starts.add(new Start(holder, ids.intersection(readable)));
-      clientRoots.forEachOfReplicas(add);
-      // A fetch is over too soon to be the answer.
-      clientRoots.forEachOfReaders(
-          holder -> holder.kind() != Holder.Kind.SNAPSHOT || holder.equals(View.READER), add);
-      unreported.addAll(clientRoots.unreported());
-      View view = store.view(SEARCH);
-      starts.forEach(start -> view.pinned().addAll(start.ids()));
-      return view;
+          : new Retainers(unreported.get(), List.of(target));
     }
   }
 

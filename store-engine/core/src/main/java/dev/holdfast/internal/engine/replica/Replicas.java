@@ -83,6 +83,11 @@ public final class Replicas {
     }
   }
 
+  /** Whether it is registered, and its lease still runs. */
+  public boolean isLive(String id) {
+    return find(id) != null;
+  }
+
   /** Refuses a replica whose lease is over. */
   public void check(String id) {
     require(id);
