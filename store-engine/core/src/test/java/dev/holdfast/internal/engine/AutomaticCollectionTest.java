@@ -1,5 +1,7 @@
 package dev.holdfast.internal.engine;
 
+import static dev.holdfast.internal.engine.Changes.change;
+import static dev.holdfast.internal.engine.Changes.nodes;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.set;
 import static dev.holdfast.store.CollectionReport.Outcome.CANCELLED;
@@ -141,6 +143,54 @@ class AutomaticCollectionTest {
     long young = sim.node();
     sim.passSeconds(29);
     sim.assertStoresOnly(young);
+    sim.passSeconds(SETTLING_SECONDS);
+    sim.assertStoresOnly();
+  }
+
+  @Test
+  void sparesAnObjectThatWasStagedLongAgoButCommittedJustNow() {
+    String transaction = sim.begin();
+    long young = sim.stage(transaction, nodes("n", 1)).get("n0");
+    sim.passSeconds(50);
+    sim.commit(transaction, change());
+    sim.passSeconds(29);
+    sim.assertStoresOnly(young);
+    sim.passSeconds(SETTLING_SECONDS);
+    sim.assertStoresOnly();
+  }
+
+  @Test
+  void sparesTheTargetOfAFreshCutWhenAnOlderCutFallsDue() {
+    sim.root("early");
+    long late = sim.root("late");
+    sim.passSeconds(2);
+    sim.cutRoot("early");
+    sim.passSeconds(25);
+    sim.cutRoot("late");
+    sim.passSeconds(29);
+    sim.assertStoresOnly(late);
+    sim.passSeconds(SETTLING_SECONDS);
+    sim.assertStoresOnly();
+  }
+
+  @Test
+  void reclaimsWhatWasStagedBeforeTheLastFullPassAndNeverLinked() {
+    String transaction = sim.engine.begin(Duration.ofDays(1)).id();
+    sim.stage(transaction, nodes("n", 1));
+    sim.passSeconds(SETTLING_SECONDS);
+    sim.commit(transaction, change());
+    sim.passSeconds(SETTLING_SECONDS);
+    sim.assertStoresOnly();
+  }
+
+  @Test
+  void reclaimsWhatGarbageLinkedToDuringAFullPass() {
+    long dead = sim.node();
+    long linked = sim.node();
+    var collection = sim.startCollection();
+    sim.stepUntil(() -> sim.status().phase() == CollectorStatus.Phase.MARKING);
+    sim.withCollectorPaused(() -> sim.commit(point(dead, linked)));
+    assertThat(sim.await(collection).reclaimed()).isEqualTo(1);
     sim.passSeconds(SETTLING_SECONDS);
     sim.assertStoresOnly();
   }

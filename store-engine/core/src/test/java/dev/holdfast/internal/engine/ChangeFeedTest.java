@@ -5,6 +5,7 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.nodes;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.set;
+import static dev.holdfast.internal.engine.SimulatedEngine.TIMER;
 import static dev.holdfast.store.ErrorCode.EXPIRED;
 import static dev.holdfast.store.ErrorCode.INVALID;
 import static dev.holdfast.store.ErrorCode.STORAGE_FULL;
@@ -158,6 +159,22 @@ class ChangeFeedTest {
     assertRefused(TOO_MANY, () -> sim.engine.changes(start, null, WAIT));
     answers.get(0).cancel(false);
     assertThat(sim.engine.changes(start, null, WAIT)).isNotDone();
+  }
+
+  @Test
+  void waitsThatWereAnsweredLeaveNoTasksBehind() {
+    for (int i = 0; i < 100; i++) {
+      var answer = sim.engine.changes(sim.engine.info().seq(), null, WAIT);
+      sim.commit(set(first, "n", i));
+      sim.await(answer);
+      sim.clock.advance(Duration.ofMillis(1));
+    }
+    sim.clock.advance(WAIT);
+    int tasks = 0;
+    while (sim.scheduler.step(TIMER)) {
+      tasks++;
+    }
+    assertThat(tasks).isLessThan(5);
   }
 
   @Test

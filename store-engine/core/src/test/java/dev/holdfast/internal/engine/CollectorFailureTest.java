@@ -128,6 +128,8 @@ class CollectorFailureTest {
           boolean struck = reads.get() > step;
           assertThat(failure == null ? null : failure.code())
               .isEqualTo(struck ? UNAVAILABLE : null);
+          assertThat(each.status().collections().get(0).reclaimed())
+              .isEqualTo(Scene.OBJECTS - each.engine.info().objects());
           scene.assertWorksAgain();
           return struck;
         });

@@ -74,4 +74,26 @@ class CollectorJournalTest {
     sim.restart();
     assertThat(sim.status().collections()).hasSize(100).startsWith(latest);
   }
+
+  @Test
+  void damagedHistoryDoesNotKeepTheStoreFromOpening() {
+    long live = sim.root("live");
+    sim.collect();
+    sim.storage.corruptEntry("gc/history");
+    sim.restart();
+    assertThat(sim.status().collections()).isEmpty();
+    sim.collect();
+    sim.assertStoresOnly(live);
+  }
+
+  @Test
+  void damagedSettingsPauseTheCollectorUntilTheyAreSetAgain() {
+    long live = sim.root("live");
+    sim.storage.corruptEntry("gc/settings");
+    sim.restart();
+    assertThat(sim.status().settings().paused()).isTrue();
+    assertThat(sim.engine.verify().problems()).singleElement().asString().contains("gc/settings");
+    sim.configure(CollectorSettings::resume);
+    sim.assertStoresOnly(live);
+  }
 }

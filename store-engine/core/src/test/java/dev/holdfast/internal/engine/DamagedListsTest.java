@@ -59,6 +59,33 @@ class DamagedListsTest {
     sim.assertStoresOnly(target, spare, owner);
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"fails its checksum", "is missing"})
+  void areRebuiltByTheCollectionAfterTheOneThatMetThem(String damage) {
+    damageList(damage);
+    assertRefused(CORRUPT, () -> sim.collectPartition(1));
+    sim.collectPartition(1);
+    sim.assertStoresOnly(target, owner);
+  }
+
+  @Test
+  void damagedSummaryDoesNotKeepTheStoreFromOpening() {
+    sim.storage.corruptEntry(Entries.key("irl-from/", 2));
+    sim.restart();
+    sim.collectPartition(1);
+    sim.assertStoresOnly(target, owner);
+  }
+
+  @Test
+  void damagedSummaryIsRebuiltByCollectingItsPartition() {
+    sim.storage.corruptEntry(Entries.key("irl-from/", 2));
+    sim.commit(point(owner));
+    sim.collectPartition(2);
+    sim.collectPartition(1);
+    sim.assertStoresOnly(owner);
+    assertThat(sim.status().irl()).isEqualTo(1);
+  }
+
   private void damageList(String damage) {
     if (damage.equals("is missing")) {
       sim.storage.dropEntry(LIST);

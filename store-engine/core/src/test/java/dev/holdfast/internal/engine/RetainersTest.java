@@ -62,6 +62,16 @@ class RetainersTest {
   }
 
   @Test
+  void namesAReplicaThatMayHoldItUntilItReportsAfterARestart() {
+    String replica = sim.replica();
+    sim.send(replica, leaf);
+    sim.crash();
+    assertRetained(Holder.Kind.REPLICA, replica, leaf);
+    sim.commit(change().root("child", Value.ref(child)));
+    assertRetained(Holder.Kind.ROOT, "child", child, leaf);
+  }
+
+  @Test
   void garbageIsNotAliveAndAskingDoesNotKeepIt() {
     sim.commit(point(leaf, child));
     assertThat(sim.engine.retainers(leaf)).isEqualTo(new Retainers(null, List.of()));

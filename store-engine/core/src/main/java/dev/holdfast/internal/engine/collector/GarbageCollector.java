@@ -211,7 +211,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   public void published(Batch batch) {
     if (!batch.cut().isEmpty()) {
       tables.prt().add(batch.cut(), store.snapshots().openSeqs());
-      parts.schedule().cut(batch.cut());
+      parts.schedule().cutByCommit(batch.cut());
     }
     if (!batch.revealedIds().isEmpty()) {
       parts.schedule().revealed(batch.revealedIds());

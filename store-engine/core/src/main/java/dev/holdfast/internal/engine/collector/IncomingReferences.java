@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +49,7 @@ public class IncomingReferences {
   public IncomingReferences(Store store) {
     this.store = store;
     partitions = Partitions.of(store);
-    stored = new StoredLists(store, this::loosenIfEmpty);
+    stored = new StoredLists(store, this::loosenIfEmpty, unknown::add);
     store.entries().forEach(FLAG, (key, in) -> flagged.add(Entries.number(key)));
     unknown.addAll(flagged);
   }
@@ -93,7 +94,7 @@ public class IncomingReferences {
       try {
         IdSet all = stored.from(source);
         all.addAll(oldest.getValue());
-        stored.replace(batch, source, all);
+        stored.replacer(source).accept(batch, all);
         if (!unknown.contains(source)) {
           unflag(batch, source);
         }
@@ -120,6 +121,12 @@ public class IncomingReferences {
     };
   }
 
+  /** In the writer: has every partition that refers to this one scanned again. */
+  void distrustListsInto(long target, Batch batch) {
+    IdSet sources = stored.sourcesOf(target);
+    batch.onPublish(() -> unknown.addAll(sources));
+  }
+
   /** Starts to gather what a partition comes to refer to while it is scanned. One at a time. */
   void watch(long source) {
     watched = source;
@@ -130,13 +137,15 @@ public class IncomingReferences {
    * Makes the watched partition refer to what its scan found and what it gained meanwhile.
    *
    * @param known {@link #knownFrom} it, as of this batch
+   * @param replacer {@link #replacer} for it, as of this batch
    */
-  void replaceWatched(Batch batch, IdSet scanned, @Nullable IdSet known) {
+  void replaceWatched(
+      Batch batch, IdSet scanned, @Nullable IdSet known, BiConsumer<Batch, IdSet> replacer) {
     long source = watched;
     scanned.addAll(notedWhileWatched);
     watch(-1);
     if (known == null || notes.containsKey(source) || !known.hasSameMembers(scanned)) {
-      stored.replace(batch, source, scanned);
+      replacer.accept(batch, scanned);
     }
     unflag(batch, source);
     batch.onPublish(
@@ -145,6 +154,10 @@ public class IncomingReferences {
           unknown.remove(source);
           loose.remove(source);
         });
+  }
+
+  BiConsumer<Batch, IdSet> replacer(long source) {
+    return stored.replacer(source);
   }
 
   /** What the lists say that a partition refers to; null if they are damaged. */

@@ -7,7 +7,9 @@ import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Holder;
+import dev.holdfast.store.spi.StorageException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -22,6 +24,7 @@ import java.util.stream.Stream;
  * What the collector remembers across a restart: its settings and past collections. Thread-safe.
  */
 final class Journal {
+  private static final System.Logger LOG = System.getLogger(Journal.class.getName());
   private static final String SETTINGS = "gc/settings";
   private static final String HISTORY = "gc/history";
   private static final int REMEMBERED = 100;
@@ -35,12 +38,22 @@ final class Journal {
 
   Journal(Entries entries, Writer writer) {
     this.writer = writer;
-    ByteSource stored = entries.find(SETTINGS);
-    settings = stored == null ? CollectorSettings.DEFAULTS : readSettings(stored);
-    ByteSource past = entries.find(HISTORY);
-    if (past != null) {
-      cleanSeq = past.nextSigned();
-      history = Stream.generate(() -> readReport(past)).limit(past.nextCount()).toList();
+    try {
+      ByteSource stored = entries.find(SETTINGS);
+      settings = stored == null ? CollectorSettings.DEFAULTS : readSettings(stored);
+    } catch (StorageException e) {
+      tolerateDamage(e, "the collector is paused until its settings are set again");
+      settings = CollectorSettings.DEFAULTS.pause();
+    }
+    try {
+      ByteSource past = entries.find(HISTORY);
+      if (past != null) {
+        cleanSeq = past.nextSigned();
+        history = Stream.generate(() -> readReport(past)).limit(past.nextCount()).toList();
+      }
+    } catch (StorageException e) {
+      tolerateDamage(e, "the past collections are forgotten");
+      cleanSeq = -1;
     }
   }
 
@@ -82,6 +95,14 @@ final class Journal {
           batch.putEntry(HISTORY, out);
           return true;
         });
+  }
+
+  /** No object depends on the journal, so its damage must not lock anybody out. */
+  private static void tolerateDamage(StorageException e, String consequence) {
+    if (e.code() != ErrorCode.CORRUPT) {
+      throw e;
+    }
+    LOG.log(System.Logger.Level.WARNING, () -> e.getMessage() + "; " + consequence);
   }
 
   private static ByteSink write(CollectorSettings settings) {

@@ -5,8 +5,10 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.store.CollectionRequest;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Holder;
 import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.spi.StorageException;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -28,7 +30,7 @@ final class Marking {
   private final Writer writer;
   private final CollectorTables tables;
   private final ClientRoots clientRoots;
-  private final boolean dryRun;
+  private final CollectionRequest request;
   private final long failedWrites;
   private final Marker marker;
   private final long examined;
@@ -51,7 +53,7 @@ final class Marking {
     this.writer = writer;
     this.tables = tables;
     this.clientRoots = new ClientRoots(store, tables);
-    this.dryRun = request.dryRun();
+    this.request = request;
     this.failedWrites = store.failedWrites();
     this.spared = spared;
     IdSet readable = store.population().readable();
@@ -60,7 +62,7 @@ final class Marking {
       long partition = request.partition().getAsLong();
       candidates = Partitions.of(store).within(partition, readable);
       incoming = tables.irl().rootsOf(partition);
-      outgoing = dryRun ? null : new OutgoingScan(store, tables, partition);
+      outgoing = request.dryRun() ? null : new OutgoingScan(store, tables, partition);
     } else {
       candidates = readable.copy();
       outgoing = null;
@@ -75,7 +77,13 @@ final class Marking {
   CompletableFuture<Boolean> step(int budget) {
     store.checkNoWriteFailedSince(failedWrites);
     if (incoming != null) {
-      marker.shade(incoming.get());
+      try {
+        marker.shade(incoming.get());
+      } catch (StorageException e) {
+        return e.code() == ErrorCode.CORRUPT
+            ? failAndDistrustLists(e)
+            : CompletableFuture.failedFuture(e);
+      }
       incoming = null;
     }
     if ((outgoing != null && outgoing.read(budget)) || marker.trace(budget) || shadeRoots()) {
@@ -119,6 +127,17 @@ final class Marking {
     return dropped;
   }
 
+  /** So that the next collection rebuilds them, rather than fail in the same way. */
+  private CompletableFuture<Boolean> failAndDistrustLists(StorageException damage) {
+    return writer
+        .submitAlone(
+            batch -> {
+              tables.irl().distrustListsInto(request.partition().orElseThrow(), batch);
+              return true;
+            })
+        .thenCompose(done -> CompletableFuture.failedFuture(damage));
+  }
+
   /** The final step. Returns false if too much has been reached since the last look. */
   private boolean finish(Batch batch, CompletableFuture<?> answered) {
     store.checkNoWriteFailedSince(failedWrites);
@@ -139,7 +158,7 @@ final class Marking {
       if (shadeRoots()) {
         return false;
       }
-      if (!dryRun) {
+      if (!request.dryRun()) {
         store.condemn(marker.white(), batch, answered);
       }
       return true;

@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.RecordReader;
 import dev.holdfast.internal.engine.state.Store;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,20 +69,19 @@ final class OutgoingScan {
   /** Reads the old lists; so it belongs before anything that changes the batch. */
   Replacement prepare() {
     store.checkNoWriteFailedSince(failedWrites);
-    return new Replacement(irl.knownFrom(partition));
+    return new Replacement();
   }
 
   /** The new lists, ready to take effect. */
   final class Replacement {
-    private final @Nullable IdSet known;
+    private final @Nullable IdSet known = irl.knownFrom(partition);
+    private final BiConsumer<Batch, IdSet> replacer = irl.replacer(partition);
 
-    private Replacement(@Nullable IdSet known) {
-      this.known = known;
-    }
+    private Replacement() {}
 
     /** Returns the objects that the partition no longer refers to. */
     IdSet addTo(Batch batch) {
-      irl.replaceWatched(batch, found, known);
+      irl.replaceWatched(batch, found, known, replacer);
       return known == null ? new IdSet() : known.minus(found);
     }
   }

@@ -38,8 +38,8 @@ final class Schedule {
   /** The next id at recent moments, which tells young objects from old. */
   private final NavigableMap<Long, Long> nextIdByMillis = new TreeMap<>();
 
-  /** Staged objects, by the second of their commit: their ids say nothing of their age. */
-  private final NavigableMap<Long, IdSet> revealedByMillis = new TreeMap<>();
+  /** What commits revealed or cut, by their second: its ids say nothing of when that was. */
+  private final NavigableMap<Long, IdSet> touchedByMillis = new TreeMap<>();
 
   /** These become garbage without any commit, when their clients let go. */
   private final IdSet keptForNow = new IdSet();
@@ -65,8 +65,14 @@ final class Schedule {
     nextIdByMillis.put(now(), store.position().nextId());
   }
 
+  /** A client that cut the references to these may link them again in its next commit. */
+  void cutByCommit(IdSet targets) {
+    cut(targets);
+    touch(targets);
+  }
+
   /** References to these objects were cut. */
-  void cut(IdSet targets) {
+  private void cut(IdSet targets) {
     if (!targets.isEmpty()) {
       fullPassNeeded = true;
       long now = now();
@@ -80,8 +86,7 @@ final class Schedule {
   /** These were committed under ids that they got earlier. Nothing need refer to them. */
   void revealed(IdSet ids) {
     fullPassNeeded = true;
-    long nextSecondMillis = (now() / 1_000 + 1) * 1_000;
-    revealedByMillis.computeIfAbsent(nextSecondMillis, key -> new IdSet()).addAll(ids);
+    touch(ids);
   }
 
   long cutsInto(long partition) {
@@ -96,7 +101,7 @@ final class Schedule {
       nextIdByMillis.put(now(), nextId);
     }
     nextIdByMillis.headMap(youngSinceKey(), false).clear();
-    revealedByMillis.headMap(now() - settings.get().delay().toMillis(), true).clear();
+    touchedByMillis.headMap(ripeBefore(), true).clear();
     if (!keptForNow.isEmpty()) {
       IdSet released = clientRoots.released(keptForNow);
       keptForNow.removeAll(released);
@@ -109,7 +114,7 @@ final class Schedule {
     if (!settings.get().automatic() || now() < notBeforeMillis) {
       return null;
     }
-    long ripeBefore = now() - settings.get().delay().toMillis();
+    long ripeBefore = ripeBefore();
     Optional<Long> mostCut =
         cuts.entrySet().stream()
             .filter(entry -> entry.getValue().sinceMillis() <= ripeBefore)
@@ -139,7 +144,7 @@ final class Schedule {
     if (automatic) {
       young.addRange(
           Objects.requireNonNull(nextIdByMillis.get(youngSinceKey())), store.position().nextId());
-      revealedByMillis.values().forEach(young::addAll);
+      touchedByMillis.tailMap(ripeBefore(), false).values().forEach(young::addAll);
     }
     return young;
   }
@@ -186,8 +191,17 @@ final class Schedule {
   }
 
   private long youngSinceKey() {
-    Long key = nextIdByMillis.floorKey(now() - settings.get().delay().toMillis());
+    Long key = nextIdByMillis.floorKey(ripeBefore());
     return key == null ? nextIdByMillis.firstKey() : key;
+  }
+
+  /** Rounds down, or the collection that a cut brings about would spare its target. */
+  private void touch(IdSet ids) {
+    touchedByMillis.computeIfAbsent(now() / 1_000 * 1_000, key -> new IdSet()).addAll(ids);
+  }
+
+  private long ripeBefore() {
+    return now() - settings.get().delay().toMillis();
   }
 
   private long now() {

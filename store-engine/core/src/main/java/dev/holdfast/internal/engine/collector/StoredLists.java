@@ -7,11 +7,15 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.store.spi.StorageException;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The durable part of the incoming-reference lists: an entry for each pair of partitions with
@@ -29,18 +33,21 @@ final class StoredLists {
 
   /**
    * @param eachSource is told of every partition that is listed as referring to others
+   * @param damaged is told of each of those whose summary cannot be read
    */
-  StoredLists(Store store, LongConsumer eachSource) {
+  StoredLists(Store store, LongConsumer eachSource, LongConsumer damaged) {
     this.store = store;
     this.partitions = Partitions.of(store);
-    store
-        .entries()
-        .forEach(
-            SUMMARY,
-            (key, in) -> {
-              readSummary(in).forEach(this::resize);
-              eachSource.accept(Entries.number(key));
-            });
+    forEachStored(
+        SUMMARY,
+        (key, in) -> {
+          if (in == null) {
+            damaged.accept(Entries.number(key));
+          } else {
+            readSummary(in).forEach(this::resize);
+          }
+          eachSource.accept(Entries.number(key));
+        });
   }
 
   /** By target partition; not a copy. */
@@ -85,9 +92,80 @@ final class StoredLists {
     return all;
   }
 
-  /** Replaces what a partition refers to, at most once a batch. It fails before it changes it. */
-  void replace(Batch batch, long source, IdSet outgoing) {
-    Map<Long, Long> before = summary(source);
+  /** The partitions that have a list into this one, or should have. */
+  IdSet sourcesOf(long target) {
+    IdSet sources = new IdSet();
+    forEachStored(prefix(target), (key, in) -> sources.add(Entries.number(key)));
+    forEachStored(
+        SUMMARY,
+        (key, in) -> {
+          if (in == null || readSummary(in).containsKey(target)) {
+            sources.add(Entries.number(key));
+          }
+        });
+    return sources;
+  }
+
+  /** Does the reading, and returns what replaces a partition's lists, at most once a batch. */
+  BiConsumer<Batch, IdSet> replacer(long source) {
+    String key = Entries.key(SUMMARY, source);
+    byte[] stored = store.storage().readEntry(key);
+    ByteSource in = stored == null ? null : Entries.openIfSound(key, stored);
+    if (stored != null && in == null) {
+      return replacerWithoutSummary(source);
+    }
+    Map<Long, Long> before = in == null ? Map.of() : readSummary(in);
+    return (batch, outgoing) -> replace(batch, source, before, outgoing);
+  }
+
+  /** Only for a batch that replaces no other lists, since it counts all of them anew. */
+  private BiConsumer<Batch, IdSet> replacerWithoutSummary(long source) {
+    List<String> keys = new ArrayList<>(List.of(Entries.key(SUMMARY, source)));
+    forEachStored(
+        LIST,
+        (key, in) -> {
+          if (Entries.number(key) == source) {
+            keys.add(key);
+          }
+        });
+    Map<Long, Long> others = sumOfSummaries();
+    return (batch, outgoing) -> {
+      keys.forEach(batch::deleteEntry);
+      batch.onPublish(
+          () -> {
+            sizes.clear();
+            sizes.putAll(others);
+          });
+      replace(batch, source, Map.of(), outgoing);
+    };
+  }
+
+  private Map<Long, Long> sumOfSummaries() {
+    Map<Long, Long> sum = new HashMap<>();
+    forEachStored(
+        SUMMARY,
+        (key, in) -> {
+          if (in != null) {
+            readSummary(in).forEach((target, size) -> sum.merge(target, size, Long::sum));
+          }
+        });
+    return sum;
+  }
+
+  /** The content of a damaged entry is null. */
+  private void forEachStored(String prefix, BiConsumer<String, @Nullable ByteSource> visitor) {
+    store
+        .storage()
+        .scanEntries(
+            prefix,
+            prefix + Entries.END,
+            (key, stored) -> {
+              visitor.accept(key, Entries.openIfSound(key, stored));
+              return true;
+            });
+  }
+
+  private void replace(Batch batch, long source, Map<Long, Long> before, IdSet outgoing) {
     Map<Long, IdSet> after = partitions.split(outgoing);
     before.forEach(
         (target, size) -> {

@@ -14,9 +14,11 @@ import dev.holdfast.store.Limits;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.spi.Scheduler;
 import java.time.Duration;
-import java.util.LinkedHashSet;
+import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
+import java.util.NavigableSet;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -34,18 +36,30 @@ public final class ChangeFeed implements BatchListener {
 
   // Guarded by the store's lock.
   private final RecentCommits recent;
-  private final Set<Waiter> waiters = new LinkedHashSet<>();
+  private final NavigableSet<Waiter> waiters =
+      new TreeSet<>(
+          Comparator.<Waiter, Instant>comparing(it -> it.deadline)
+              .thenComparingLong(it -> it.number));
+
+  /** When the timer will look at deadlines. A task for each waiter would outlast its answer. */
+  private final NavigableSet<Instant> alarms = new TreeSet<>();
+
+  private long waitersEver;
   private boolean reviewScheduled;
   private boolean closed;
 
   private static final class Waiter {
+    private final long number;
+    private final Instant deadline;
     private final @Nullable String replica;
     private final CompletableFuture<Changes> answer = new CompletableFuture<>();
 
     /** Nothing that it cares for changed up to this commit. */
     private volatile long seq;
 
-    Waiter(@Nullable String replica, long seq) {
+    Waiter(long number, Instant deadline, @Nullable String replica, long seq) {
+      this.number = number;
+      this.deadline = deadline;
       this.replica = replica;
       this.seq = seq;
     }
@@ -68,7 +82,7 @@ public final class ChangeFeed implements BatchListener {
     if (!found.changed().isEmpty() || wait.isZero()) {
       return CompletableFuture.completedFuture(found);
     }
-    Waiter waiter = new Waiter(replica, found.seq());
+    Waiter waiter;
     synchronized (store) {
       if (closed) {
         throw Store.closedException();
@@ -78,13 +92,15 @@ public final class ChangeFeed implements BatchListener {
             ErrorCode.TOO_MANY,
             "the limit of " + Limits.WAITING_CLIENTS + " clients waiting for changes is reached");
       }
+      waiter = new Waiter(waitersEver++, now().plus(wait), replica, found.seq());
       waiters.add(waiter);
+      setAlarm();
       if (store.position().seq() > found.seq()) {
         scheduleReview();
       }
     }
     waiter.answer.whenComplete((changes, failure) -> forget(waiter));
-    timer.schedule(wait, () -> review(waiter, changes -> true));
+
     return waiter.answer;
   }
 
@@ -157,6 +173,30 @@ public final class ChangeFeed implements BatchListener {
     IdSet held = new IdSet();
     holdings.of(id).values().forEach(set -> held.addAll(set.intersection(readable)));
     return held;
+  }
+
+  /** Makes sure that an alarm rings no later than the first deadline. */
+  private void setAlarm() {
+    if (!waiters.isEmpty() && alarms.floor(waiters.first().deadline) == null) {
+      Instant at = waiters.first().deadline;
+      alarms.add(at);
+      timer.schedule(Duration.between(now(), at), () -> ring(at));
+    }
+  }
+
+  private void ring(Instant at) {
+    List<Waiter> due;
+    synchronized (store) {
+      alarms.remove(at);
+      due = waiters.stream().takeWhile(waiter -> !waiter.deadline.isAfter(at)).toList();
+      due.forEach(waiters::remove);
+      setAlarm();
+    }
+    due.forEach(waiter -> review(waiter, changes -> true));
+  }
+
+  private Instant now() {
+    return store.surroundings().clock().instant();
   }
 
   private void scheduleReview() {
