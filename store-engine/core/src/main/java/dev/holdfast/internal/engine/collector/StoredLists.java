@@ -128,7 +128,7 @@ final class StoredLists {
             keys.add(key);
           }
         });
-    Map<Long, Long> others = sumOfSummaries();
+    Map<Long, Long> others = sumOfSummariesExcept(source);
     return (batch, outgoing) -> {
       keys.forEach(batch::deleteEntry);
       batch.onPublish(
@@ -140,12 +140,13 @@ final class StoredLists {
     };
   }
 
-  private Map<Long, Long> sumOfSummaries() {
+  /** A summary that read as damaged may read well the next time. */
+  private Map<Long, Long> sumOfSummariesExcept(long source) {
     Map<Long, Long> sum = new HashMap<>();
     forEachStored(
         SUMMARY,
         (key, in) -> {
-          if (in != null) {
+          if (in != null && Entries.number(key) != source) {
             readSummary(in).forEach((target, size) -> sum.merge(target, size, Long::sum));
           }
         });
