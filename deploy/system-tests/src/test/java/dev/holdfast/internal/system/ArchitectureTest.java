@@ -130,7 +130,7 @@ class ArchitectureTest {
 
   @Test
   void theProtocolKnowsTheApiAndNoEngine() {
-    usesOnly(PROTOCOL, API, "com.fasterxml.jackson..");
+    usesOnly(PROTOCOL, API, "com.fasterxml.jackson..", "org.apache.hc.core5..", "javax.net..");
   }
 
   @Test

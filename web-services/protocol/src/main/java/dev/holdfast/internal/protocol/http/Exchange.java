@@ -10,139 +10,178 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.net.HttpURLConnection;
 import java.net.SocketTimeoutException;
+import java.net.URI;
 import java.net.UnknownHostException;
 import java.util.Objects;
+import org.apache.hc.core5.http.ClassicHttpRequest;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpEntity;
+import org.apache.hc.core5.http.impl.DefaultConnectionReuseStrategy;
+import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.http.io.entity.EntityTemplate;
+import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
+import org.apache.hc.core5.http.protocol.HttpCoreContext;
 
 /** One request and its answer, and what each way of failing means. Not thread-safe. */
 final class Exchange {
   static final int CHUNK_BYTES = 1 << 16;
   private static final int PROBLEM_BYTES = 16 << 20;
 
-  private final HttpURLConnection connection;
+  private final Origin origin;
+  private final IdleConnections idle;
+  private final URI url;
   private final Request request;
+  private final int patienceMillis;
+  private final Cancellation cancellation;
 
-  Exchange(HttpURLConnection connection, Request request) {
-    this.connection = connection;
+  Exchange(
+      Origin origin,
+      IdleConnections idle,
+      URI url,
+      Request request,
+      int patienceMillis,
+      Cancellation cancellation) {
+    this.origin = origin;
+    this.idle = idle;
+    this.url = url;
     this.request = request;
+    this.patienceMillis = patienceMillis;
+    this.cancellation = cancellation;
   }
 
   <T> T run(Answer.Reader<T> reader) {
-    connect();
+    Connection kept = idle.take(request);
+    Connection connection = kept == null ? connect() : kept;
     boolean reusable = false;
     try {
-      sendBody();
-      int status = connection.getResponseCode();
-      String type = Objects.requireNonNullElse(connection.getContentType(), "");
-      if (status < 0) {
-        throw new ForeignAnswerException("it is not HTTP");
+      ClassicHttpResponse response;
+      try {
+        response = send(connection);
+      } catch (IOException e) {
+        // The server may have closed a kept connection long ago.
+        if (kept == null || !request.isRepeatable() || e instanceof SocketTimeoutException) {
+          throw e;
+        }
+        connection.close();
+        connection = connect();
+        response = send(connection);
       }
-      if (status / 100 != 2) {
-        StoreException refusal = refusal(status, type);
-        reusable = status >= 400;
+      HttpEntity entity = response.getEntity();
+      InputStream body = entity == null ? InputStream.nullInputStream() : entity.getContent();
+      Answer answer = new Answer(response.getCode(), header(response, "Content-Type"), body);
+      if (answer.status() / 100 != 2) {
+        StoreException refusal = refusal(answer, header(response, "Location"));
+        reusable = answer.status() >= 400 && isReusable(response, body);
         throw refusal;
       }
-      InputStream body =
-          new WholeBody(connection.getInputStream(), connection.getContentLengthLong());
-      T result = reader.read(new Answer(status, type, body));
-      body.close();
-      reusable = true;
+      T result = reader.read(answer);
+      reusable = isReusable(response, body);
       return result;
     } catch (ForeignAnswerException e) {
       throw unanswered(foreign(String.valueOf(e.getMessage())), e);
     } catch (IOException e) {
-      throw unanswered("the answer from " + url() + " was lost (" + reason(e) + ")", e);
+      throw unanswered("the answer from " + url + " was lost (" + reason(e) + ")", e);
     } finally {
-      if (!reusable) {
-        connection.disconnect();
+      if (cancellation.release() && reusable) {
+        idle.keep(connection);
+      } else {
+        connection.close();
       }
     }
   }
 
   /** Connects before anything is sent, so that this failure is known to have changed nothing. */
-  private void connect() {
-    Request.Body body = request.body();
-    connection.setDoOutput(!(body instanceof Request.Empty) || request.method().equals("POST"));
-    // The JDK sends a request again after a broken connection, unless its body is streamed.
-    // Streaming has a price: the JDK first probes a kept-alive connection for a millisecond.
-    if (body instanceof Request.Upload) {
-      connection.setChunkedStreamingMode(CHUNK_BYTES);
-    } else if (request.effect() != Request.Effect.REPEATABLE) {
-      connection.setDoOutput(true);
-      connection.setFixedLengthStreamingMode(
-          body instanceof Request.Whole whole ? whole.bytes().length : 0);
-    }
+  private Connection connect() {
     try {
-      connection.connect();
+      return origin.connect(cancellation);
     } catch (IOException e) {
       throw new StoreException(
           ErrorCode.UNAVAILABLE,
-          "cannot reach " + url() + " (" + reason(e) + "); check the URL and that the server runs",
+          "cannot reach " + url + " (" + reason(e) + "); check the URL and that the server runs",
           e);
     }
   }
 
-  private void sendBody() throws IOException {
-    if (!connection.getDoOutput()) {
-      return;
-    }
-    // Not closed after a failure: that would end the body, and the server take a part for the
-    // whole.
-    OutputStream out = connection.getOutputStream();
+  private ClassicHttpResponse send(Connection connection) throws IOException {
+    cancellation.watch(connection);
+    String path = url.getRawPath().isEmpty() ? "/" : url.getRawPath();
+    String target =
+        connection.target(url.getRawQuery() == null ? path : path + "?" + url.getRawQuery());
+    ClassicHttpRequest message = new BasicClassicHttpRequest(request.method(), null, null, target);
+    message.addHeader("Host", origin.authority());
+    request.headers().forEach(message::addHeader);
     if (request.body() instanceof Request.Whole whole) {
-      out.write(whole.bytes());
+      message.addHeader("Content-Length", whole.bytes().length);
+      message.setEntity(new ByteArrayEntity(whole.bytes(), null));
     } else if (request.body() instanceof Request.Upload upload) {
-      upload(upload.source(), out);
+      message.addHeader("Transfer-Encoding", "chunked");
+      message.setEntity(
+          new EntityTemplate(-1, null, null, out -> upload(upload.source(), out, connection)));
+    } else if (request.method().startsWith("P")) {
+      message.addHeader("Content-Length", 0);
     }
-    out.close();
+    return connection.exchange(message, patienceMillis);
   }
 
-  private void upload(InputStream source, OutputStream out) {
-    byte[] buffer = new byte[CHUNK_BYTES];
-    while (true) {
-      int count;
-      try {
-        count = source.read(buffer);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-      if (count < 0) {
-        return;
-      }
-      try {
+  private void upload(InputStream source, OutputStream out, Connection connection) {
+    boolean whole = false;
+    try {
+      byte[] buffer = new byte[CHUNK_BYTES];
+      for (int count; (count = read(source, buffer)) >= 0; ) {
         out.write(buffer, 0, count);
-      } catch (IOException e) {
-        throw new StoreException(
-            ErrorCode.UNAVAILABLE,
-            "the connection to " + url() + " broke during the upload, so nothing was changed",
-            e);
+      }
+      whole = true;
+    } catch (IOException e) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          "the connection to "
+              + url
+              + " broke during the upload ("
+              + reason(e)
+              + "), so nothing was changed",
+          e);
+    } finally {
+      if (!whole) {
+        // The library ends the body also after a failure, and the server would take a part for the
+        // whole.
+        connection.close();
       }
     }
   }
 
-  private StoreException refusal(int status, String type) throws IOException {
+  private static int read(InputStream source, byte[] buffer) {
+    try {
+      return source.read(buffer);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Skips a short rest of the body; a long one is not worth the connection. */
+  private static boolean isReusable(ClassicHttpResponse response, InputStream body)
+      throws IOException {
+    return DefaultConnectionReuseStrategy.INSTANCE.keepAlive(
+            null, response, HttpCoreContext.create())
+        && (body.read() < 0 || body.readNBytes(CHUNK_BYTES).length < CHUNK_BYTES);
+  }
+
+  private StoreException refusal(Answer answer, String location) throws IOException {
+    int status = answer.status();
     if (status / 100 == 3) {
       return StoreException.invalid(
-          url()
+          url
               + " redirects to "
-              + StoreException.quote(String.valueOf(connection.getHeaderField("Location")))
+              + StoreException.quote(location)
               + ", and a token is never sent on; if you trust that address, use it as the URL");
     }
-    Answer answer;
-    try (InputStream error = connection.getErrorStream()) {
-      byte[] body = error == null ? new byte[0] : error.readNBytes(PROBLEM_BYTES);
-      answer = new Answer(status, type, new ByteArrayInputStream(body));
-    }
+    InputStream problem = new ByteArrayInputStream(answer.body().readNBytes(PROBLEM_BYTES));
     try {
-      return answer.decode(Messages.PROBLEM).toException();
+      return new Answer(status, answer.contentType(), problem)
+          .decode(Messages.PROBLEM)
+          .toException();
     } catch (ForeignAnswerException e) {
-      if (status == HttpURLConnection.HTTP_UNAUTHORIZED) {
-        // The JDK drops the body of this answer if the request's was streamed.
-        return new StoreException(
-            ErrorCode.UNAUTHORIZED,
-            url() + " needs a valid token; this one is missing, wrong or revoked");
-      }
       String message = foreign(answer.describe());
       // A proxy's 5xx does not tell whether the server behind it did the work.
       return status >= 500
@@ -159,14 +198,15 @@ final class Exchange {
 
   private String foreign(String what) {
     return "the answer from "
-        + url()
+        + url
         + " is not Holdfast's ("
         + what
         + "); check the URL and any proxy";
   }
 
-  private String url() {
-    return connection.getURL().toString();
+  private static String header(ClassicHttpResponse response, String name) {
+    Header header = response.getFirstHeader(name);
+    return header == null ? "" : header.getValue();
   }
 
   private static String reason(IOException e) {

@@ -11,6 +11,7 @@ import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
+import dev.holdfast.store.Limits;
 import dev.holdfast.store.ObjectService;
 import dev.holdfast.store.Receipt;
 import dev.holdfast.store.ReplicaSettings;
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** A service on a server, over REST in CBOR. Thread-safe. */
 public final class HttpObjectService implements ObjectService {
   private final HttpTransport transport;
+  private final Polls polls;
 
   /** Calls share it, and closing takes it alone, to wait for them. */
   private final ReentrantReadWriteLock calls = new ReentrantReadWriteLock();
@@ -43,9 +45,10 @@ public final class HttpObjectService implements ObjectService {
     this(new HttpTransport(service, token, Timeouts.DEFAULT));
   }
 
-  /** Uses a transport whose base is the service's URL. */
+  /** Uses a transport whose base is the service's URL, and closes it in the end. */
   public HttpObjectService(HttpTransport transport) {
     this.transport = transport;
+    polls = new Polls(transport);
   }
 
   @Override
@@ -126,23 +129,40 @@ public final class HttpObjectService implements ObjectService {
     send(Request.of("DELETE", pathOf("replica", replica)), Answer::status);
   }
 
+  /**
+   * {@inheritDoc}
+   *
+   * <p>The wait is rounded up to whole seconds, and the server's refusals come through the result.
+   */
   @Override
   public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    if (wait.isNegative() || wait.compareTo(Limits.CHANGES_WAIT) > 0) {
+      throw StoreException.invalid(
+          "waitSeconds is %d; it must be from 0 to %d"
+              .formatted(wait.toSeconds(), Limits.CHANGES_WAIT.toSeconds()));
+    }
+    long seconds = wait.plusNanos(999_999_999).toSeconds();
     String query =
         "?since="
             + since
             + "&waitSeconds="
-            + wait.plusNanos(999_999_999).toSeconds()
+            + seconds
             + (replica == null ? "" : "&replica=" + Request.encode(replica));
-    Request poll = Request.of("GET", "/changes" + query).withoutTimeout();
-    return CompletableFuture.supplyAsync(() -> transport.call(poll, Messages.CHANGES));
+    Duration silence = transport.timeouts().silence();
+    return polls.start(
+        Request.of("GET", "/changes" + query)
+            .accepting(Encoding.CBOR.mediaType())
+            .withPatience(silence.isZero() ? silence : silence.plusSeconds(seconds)),
+        Messages.CHANGES);
   }
 
   @Override
   public void close() {
+    polls.close();
     calls.writeLock().lock();
     try {
       closed = true;
+      transport.close();
     } finally {
       calls.writeLock().unlock();
     }
@@ -168,7 +188,7 @@ public final class HttpObjectService implements ObjectService {
     calls.readLock().lock();
     try {
       if (closed) {
-        throw new StoreException(ErrorCode.UNAVAILABLE, "this client is closed");
+        throw Polls.closedException();
       }
       return transport.send(request.accepting(Encoding.CBOR.mediaType()), reader);
     } finally {

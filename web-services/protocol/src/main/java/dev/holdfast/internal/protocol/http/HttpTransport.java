@@ -2,16 +2,16 @@ package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.net.HttpURLConnection;
+import java.net.MalformedURLException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,12 +21,18 @@ import org.jspecify.annotations.Nullable;
  * own source or target is an {@link UncheckedIOException}. Redirects are never followed, so the
  * token goes to this URL alone.
  */
-public final class HttpTransport {
+public final class HttpTransport implements AutoCloseable {
+  private final Origin origin;
+  private final IdleConnections idle;
   private final String base;
   private final @Nullable String authorization;
   private final Timeouts timeouts;
 
   public HttpTransport(URI base, @Nullable String token, Timeouts timeouts) {
+    this(base, token, timeouts, System::nanoTime);
+  }
+
+  HttpTransport(URI base, @Nullable String token, Timeouts timeouts, LongSupplier nanoClock) {
     if (base.getRawUserInfo() != null) {
       throw StoreException.invalid("the URL holds a user or password; give a token instead");
     }
@@ -34,13 +40,16 @@ public final class HttpTransport {
         "http".equalsIgnoreCase(base.getScheme()) || "https".equalsIgnoreCase(base.getScheme());
     if (!http
         || base.getRawAuthority() == null
-        || base.getPort() > 65_535
         || base.getRawQuery() != null
         || base.getRawFragment() != null) {
-      throw StoreException.invalid(
-          StoreException.quote(base.toString())
-              + " is not a server's URL; it needs http:// or https:// and a host, and no query");
+      throw notAServer(base);
     }
+    try {
+      origin = new Origin(base, millis(timeouts.connect()));
+    } catch (MalformedURLException e) {
+      throw notAServer(base);
+    }
+    idle = new IdleConnections(nanoClock);
     this.base = base.toASCIIString().replaceFirst("/+$", "");
     // A token that was read from its file ends in a line break.
     this.authorization =
@@ -94,24 +103,34 @@ public final class HttpTransport {
   }
 
   public <T> T send(Request request, Answer.Reader<T> reader) {
-    String url = base + request.path();
-    HttpURLConnection connection;
-    try {
-      connection = (HttpURLConnection) URI.create(url).toURL().openConnection();
-      connection.setRequestMethod(request.method());
-    } catch (IOException e) {
-      throw new StoreException(ErrorCode.INVALID, "cannot use " + url + ": " + e.getMessage(), e);
-    }
-    connection.setInstanceFollowRedirects(false);
-    connection.setUseCaches(false);
-    connection.setConnectTimeout(millis(timeouts.connect()));
-    connection.setReadTimeout(
-        millis(Objects.requireNonNullElse(request.patience(), timeouts.silence())));
-    request.headers().forEach(connection::setRequestProperty);
-    if (authorization != null) {
-      connection.setRequestProperty("Authorization", authorization);
-    }
-    return new Exchange(connection, request).run(reader);
+    return send(request, reader, new Cancellation());
+  }
+
+  <T> T send(Request request, Answer.Reader<T> reader, Cancellation cancellation) {
+    return new Exchange(
+            origin,
+            idle,
+            URI.create(base + request.path()),
+            authorization == null ? request : request.withHeader("Authorization", authorization),
+            millis(Objects.requireNonNullElse(request.patience(), timeouts.silence())),
+            cancellation)
+        .run(reader);
+  }
+
+  Timeouts timeouts() {
+    return timeouts;
+  }
+
+  /** Drops the kept connections, and keeps no more. Calls under way go on. */
+  @Override
+  public void close() {
+    idle.close();
+  }
+
+  private static StoreException notAServer(URI base) {
+    return StoreException.invalid(
+        StoreException.quote(base.toString())
+            + " is not a server's URL; it needs http:// or https:// and a host, and no query");
   }
 
   private static int millis(Duration time) {

@@ -89,7 +89,15 @@ public record Request(
 
   /** For work that takes as long as it takes, such as an import or a collection. */
   public Request withoutTimeout() {
-    return new Request(method, path, effect, headers, body, Duration.ZERO);
+    return withPatience(Duration.ZERO);
+  }
+
+  Request withPatience(Duration patience) {
+    return new Request(method, path, effect, headers, body, patience);
+  }
+
+  boolean isRepeatable() {
+    return effect == Effect.REPEATABLE && !(body instanceof Upload);
   }
 
   /** Other text would be changed on its way. It is not quoted, since it may be a secret. */

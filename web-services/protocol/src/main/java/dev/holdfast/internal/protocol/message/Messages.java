@@ -21,6 +21,7 @@ public final class Messages {
   public static final Codec<ServiceSettings> SERVICE_SETTINGS = Codec.of(ServiceSettings.class);
   public static final Codec<ServiceDescription> SERVICE = Codec.of(ServiceDescription.class);
   public static final Codec<ServiceList> SERVICE_LIST = Codec.of(ServiceList.class);
+  public static final Codec<NoOptions> NO_OPTIONS = Codec.of(NoOptions.class);
   public static final Codec<Health> HEALTH = Codec.of(Health.class);
 
   public static final Codec<Roots> ROOTS = Codec.of(Roots.class);

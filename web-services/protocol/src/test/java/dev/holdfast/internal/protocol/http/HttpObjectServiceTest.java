@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.NewReplica;
 import dev.holdfast.internal.protocol.message.Problem;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.protocol.wire.Codec;
@@ -22,6 +23,9 @@ import dev.holdfast.store.ObjectGoneException;
 import dev.holdfast.store.ObjectService;
 import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
@@ -107,10 +111,37 @@ class HttpObjectServiceTest {
         .containsOnly(server.last().clientPort());
   }
 
+  @Test
+  void actsAsAReplica() throws IOException {
+    ReplicaSettings settings = new ReplicaSettings("laptop", true, Duration.ofHours(1));
+    server.answer(Messages.NEW_REPLICA, new NewReplica("r"));
+    assertThat(service.register(settings)).isEqualTo("r");
+    assertThat(lastBody(Messages.REPLICA_REQUEST).settings()).isEqualTo(settings);
+    Report report = new Report(3, List.of(1L, 2L), List.of("key"), "e");
+    Receipt receipt = new Receipt(4, List.of(2L), true);
+    server.answer(Messages.RECEIPT, receipt);
+    assertThat(service.report("r", report)).isEqualTo(receipt);
+    assertThat(lastBody(Messages.REPORT)).isEqualTo(report);
+    server.refuse(new StoreException(ErrorCode.EXPIRED, "over"));
+    assertThatThrownBy(service.changes(1, "r", Duration.ofMillis(1))::join)
+        .cause()
+        .isInstanceOf(StoreException.class)
+        .hasMessage("over");
+    server.answer(204, "text/plain", new byte[0]);
+    service.deregister("r");
+    assertThat(server.seen)
+        .extracting(MockServer.Seen::line)
+        .containsExactly(
+            "POST /s/replicas",
+            "PUT /s/replicas/r/holdings",
+            "GET /s/changes?since=1&waitSeconds=1&replica=r",
+            "DELETE /s/replicas/r");
+  }
+
   static Stream<StoreException> failures() {
     return Stream.concat(
         Stream.of(ErrorCode.values())
-            .filter(code -> code != ErrorCode.CONFLICT && code != ErrorCode.UNAUTHORIZED)
+            .filter(code -> code != ErrorCode.CONFLICT)
             .map(code -> new StoreException(code, "why é")),
         Stream.of(
             new ConflictException("stale", List.of(new ObjectVersion(1, 2))),
@@ -204,6 +235,11 @@ class HttpObjectServiceTest {
   void sendsNothingThatCannotTravelOrAfterClose() {
     assertRefused(ErrorCode.INVALID, "Idempotency-Key", () -> service.commit(CHANGES, "a\r\nb"));
     assertRefused(ErrorCode.INVALID, "not a transaction's id", () -> service.rollback(".."));
+    assertRefused(ErrorCode.INVALID, "not a replica's id", () -> service.deregister(".."));
+    assertRefused(
+        ErrorCode.INVALID,
+        "waitSeconds",
+        () -> service.changes(0, null, Duration.ofDays(1)).join());
     service.close();
     assertRefused(ErrorCode.UNAVAILABLE, "closed", service::info);
     assertThat(server.seen).isEmpty();

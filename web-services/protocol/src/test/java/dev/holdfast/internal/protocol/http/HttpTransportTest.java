@@ -92,7 +92,13 @@ class HttpTransportTest {
 
   @Test
   void refusesWhatIsNoServerUrl() {
-    for (String url : List.of("localhost:1", "/s", server.uri() + "?a=b")) {
+    for (String url :
+        List.of(
+            "localhost:1",
+            "/s",
+            "http://127.0.0.1:65536",
+            "http://127.0.0.1:x",
+            server.uri() + "?a=b")) {
       assertRefused(
           ErrorCode.INVALID,
           "is not a server's URL",

@@ -9,6 +9,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.Collections;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -36,5 +39,18 @@ class HeapBudgetTest {
             Encoding.JSON, new ByteArrayInputStream(json.getBytes(StandardCharsets.UTF_8)));
     in.readWhole(ValueReader.MESSAGE::read);
     assertThat(in.budget().held()).isGreaterThan(100L * HeapBudget.ITEM_BYTES);
+  }
+
+  @Test
+  void aMillionIdsAreKeptUnboxed() throws IOException {
+    byte[] json =
+        LongStream.range(0, 1_000_000)
+            .mapToObj(id -> "\"" + id + "\"")
+            .collect(Collectors.joining(",", "[", "]"))
+            .getBytes(StandardCharsets.UTF_8);
+    WireReader in = WireReader.strict(Encoding.JSON, new ByteArrayInputStream(json));
+    List<Long> ids = in.readWhole(WireReader::ids);
+    assertThat(ids).isInstanceOf(IdList.class).hasSize(1_000_000).endsWith(999_999L);
+    assertThat(in.budget().held()).isEqualTo(16_000_000);
   }
 }

@@ -1,0 +1,41 @@
+package dev.holdfast.internal.protocol.http;
+
+import java.io.Closeable;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Ends one call from another thread, by closing the socket that it waits on. Thread-safe. */
+final class Cancellation {
+  private static final System.Logger LOG = System.getLogger(Cancellation.class.getName());
+
+  private @Nullable Closeable socket;
+  private boolean cancelled;
+
+  synchronized void cancel() {
+    cancelled = true;
+    if (socket != null) {
+      close(socket);
+    }
+  }
+
+  synchronized void watch(Closeable inUse) {
+    socket = inUse;
+    if (cancelled) {
+      close(inUse);
+    }
+  }
+
+  /** Leaves the socket alone from now on, and tells whether it was spared so far. */
+  synchronized boolean release() {
+    socket = null;
+    return !cancelled;
+  }
+
+  static void close(Closeable socket) {
+    try {
+      socket.close();
+    } catch (IOException e) {
+      LOG.log(System.Logger.Level.DEBUG, "a socket did not close cleanly", e);
+    }
+  }
+}
