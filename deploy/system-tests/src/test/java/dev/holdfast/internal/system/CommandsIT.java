@@ -6,23 +6,34 @@ import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -135,6 +146,29 @@ class CommandsIT {
     fail("\"nowhere\"", "export", "nowhere", "nowhere.ndjson");
     assertThat(home.resolve("nowhere.ndjson")).doesNotExist();
     fail("HOLDFAST_TOKEN", "services", "--token", "wrong");
+  }
+
+  @Test
+  void gcSparesWhatAReplicaOverCborHolds() throws Exception {
+    server.api().call(Request.of("PUT", "/services/held"));
+    server
+        .api()
+        .call(
+            Request.of("PUT", "/services/held/gc/settings")
+                .withBody(Encoding.JSON, Messages.GC_SETTINGS, GcSettings.MANUAL));
+    try (ObjectService client =
+        new HttpObjectService(URI.create(server.url() + "/api/v1/services/held"), server.token())) {
+      String replica = client.register(new ReplicaSettings("test", false, Duration.ofHours(1)));
+      CompletableFuture<Changes> poll = client.changes(0, null, Duration.ofMinutes(1));
+      client.commit(ChangeSet.builder().create("a", "Note", Map.of()).build());
+      assertThat(poll.join()).isEqualTo(new Changes(1, List.of(1L)));
+      long stamp = client.fetch(FetchRequest.of(1).withReplica(replica)).stamp().orElseThrow();
+      assertThat(client.report(replica, Report.of(stamp, List.of(1L, 9L))).gone())
+          .containsExactly(9L);
+      assertThat(succeed("gc", "held")).startsWith("Reclaimed 0 of 1 object");
+      client.deregister(replica);
+      assertThat(succeed("gc", "held")).startsWith("Reclaimed 1 of 1 object");
+    }
   }
 
   @Test

@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
+import dev.holdfast.internal.war.fixture.Crowd;
 import dev.holdfast.internal.war.fixture.RestTest;
+import dev.holdfast.internal.war.fixture.Waiter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -24,8 +26,16 @@ class RestartIT extends RestTest {
     lost.put("", "{}").expect(201);
     assertThat(storeThreads()).isNotEmpty();
 
+    String replica = service.post("/replicas", "{'leaseSeconds': 3600}").text("/id");
+    service.post("/gc", "{'wait': true}").expect(200);
+    Crowd crowd = new Crowd(service, 2, 300);
+    importEnoughToStall(lost);
+    Waiter stalled = new Waiter(lost, "/events?since=0").expect(200);
+
     server.stop();
-    try {
+    try (crowd;
+        stalled) {
+      crowd.expectToldOfTheEnd();
       assertThat(storeThreads()).isEmpty();
       try (Stream<Path> stores = Files.list(server.data().resolve("services"))) {
         Path store =
@@ -48,6 +58,28 @@ class RestartIT extends RestTest {
     Answer list = api.get("/services").expect("/services/0/name", "'lost'");
     assertThat(list.text("/services/0/error")).contains("missing");
     lost.delete("").expect(204);
+    service
+        .get("/gc")
+        .expect("/settings/automatic", "false")
+        .expect("/collections/0/examined", "3");
+    expectGarbageKeptUntilReported(replica);
+  }
+
+  private void expectGarbageKeptUntilReported(String replica) {
+    service.post("/commit", "{'roots': {'campus': null}}").expect(200);
+    service.get("/replicas").expect("/replicas/0/unreported", "true");
+    service
+        .post("/gc", "{'wait': true}")
+        .expect("/reclaimed", "0")
+        .expect("/deferred", "[{'kind': 'replica', 'name': '" + replica + "'}]");
+    String holdings = "/replicas/" + replica + "/holdings";
+    String stamp =
+        service
+            .put(holdings, "{'stamp': 0, 'ids': ['3']}")
+            .expect("/reportAgain", "true")
+            .text("/stamp");
+    service.put(holdings, "{'stamp': " + stamp + ", 'ids': ['3']}").expect("/reportAgain", "false");
+    service.post("/gc", "{'wait': true}").expect("/reclaimed", "2");
   }
 
   @Test

@@ -1,10 +1,11 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.Stopping;
 import dev.holdfast.internal.xodus.XodusRuntime;
 import jakarta.annotation.PreDestroy;
+import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
-import jakarta.enterprise.context.BeforeDestroyed;
 import jakarta.enterprise.context.Initialized;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Produces;
@@ -34,9 +35,7 @@ public class Lifecycle {
     return server().adminToken();
   }
 
-  /** Before any bean is destroyed, so that the clients who wait can still be answered. */
-  synchronized void stopping(
-      @Observes @BeforeDestroyed(ApplicationScoped.class) ServletContext deployment) {
+  synchronized void stopping(@Observes @Priority(Stopping.END_WAITS) Stopping event) {
     if (server != null) {
       server.services().close();
     }

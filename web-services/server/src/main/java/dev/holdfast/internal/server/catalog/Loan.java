@@ -30,6 +30,11 @@ public final class Loan implements AutoCloseable {
     lender.checkNotRecalled();
   }
 
+  /** A new loan of the same store, also after this one; never of a later service of that name. */
+  public Loan again() {
+    return lender.lend();
+  }
+
   /** It may be repeated. */
   @Override
   public void close() {

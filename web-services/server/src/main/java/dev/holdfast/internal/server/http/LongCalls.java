@@ -4,13 +4,14 @@ import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import jakarta.annotation.PreDestroy;
+import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.event.Observes;
 import jakarta.ws.rs.container.AsyncResponse;
 import java.io.IOException;
-import java.util.Objects;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
@@ -27,6 +28,7 @@ public class LongCalls {
   static final int WORKERS = 2;
   static final int WAITING = 64;
   private static final int GRACE_SECONDS = 2;
+  private static final int INTERRUPTS = 20;
 
   /** Work that needs its request's thread, since it reads or writes the connection. */
   @FunctionalInterface
@@ -62,7 +64,7 @@ public class LongCalls {
     try {
       return CompletableFuture.supplyAsync(work, workers);
     } catch (RejectedExecutionException e) {
-      throw tooMany(WAITING + " waiting verifications");
+      throw tooMany(WAITING + " waiting verifications and searches for retainers");
     }
   }
 
@@ -74,12 +76,19 @@ public class LongCalls {
           if (failure == null) {
             response.resume(new Reply<>(codec, message));
           } else {
-            Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
-            response.resume(
-                Problems.response(Problems.of(Objects.requireNonNullElse(cause, failure))));
+            response.resume(Problems.response(Problems.of(failure)));
           }
         },
         answerers);
+  }
+
+  /** For writing to clients. One that does not read holds up only the thread that it has. */
+  public Executor answerers() {
+    return answerers;
+  }
+
+  void stopping(@Observes @Priority(Stopping.FINISH_ANSWERS) Stopping event) {
+    stop();
   }
 
   /** Work that is left ends by itself, as its store closes, and gets a moment to say so. */
@@ -92,9 +101,11 @@ public class LongCalls {
   private static void end(ExecutorService threads) {
     threads.shutdown();
     try {
-      if (!threads.awaitTermination(GRACE_SECONDS, TimeUnit.SECONDS)) {
+      boolean ended = threads.awaitTermination(GRACE_SECONDS, TimeUnit.SECONDS);
+      // After its write is interrupted, ending the response to a stalled client blocks once more.
+      for (int i = 0; !ended && i < INTERRUPTS; i++) {
         threads.shutdownNow();
-        threads.awaitTermination(GRACE_SECONDS, TimeUnit.SECONDS);
+        ended = threads.awaitTermination(100, TimeUnit.MILLISECONDS);
       }
     } catch (InterruptedException e) {
       threads.shutdownNow();
@@ -112,6 +123,8 @@ public class LongCalls {
     return work -> {
       Thread thread = new Thread(work, name);
       thread.setDaemon(true);
+      // GlassFish finds the application by it, and whoever completes a wait may have another.
+      thread.setContextClassLoader(LongCalls.class.getClassLoader());
       return thread;
     };
   }

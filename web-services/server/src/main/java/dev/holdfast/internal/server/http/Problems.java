@@ -15,6 +15,7 @@ import jakarta.ws.rs.ext.Provider;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.TreeSet;
+import java.util.concurrent.CompletionException;
 
 /** Turns every failure of a request into a problem answer. Thread-safe. */
 @Provider
@@ -35,6 +36,9 @@ public class Problems implements ExceptionMapper<Throwable> {
 
   /** Logs what is the server's fault, and shows the client none of its inner workings. */
   static Problem of(Throwable failure) {
+    if (failure instanceof CompletionException && failure.getCause() != null) {
+      return of(failure.getCause());
+    }
     if (failure instanceof StoreException known) {
       Problem problem = Problem.of(known);
       if (problem.status() == 500) {

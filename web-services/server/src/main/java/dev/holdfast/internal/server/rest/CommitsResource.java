@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.TransactionList;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
@@ -11,6 +12,7 @@ import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
 import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
 import jakarta.ws.rs.HeaderParam;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
@@ -45,6 +47,15 @@ public class CommitsResource {
     try (Loan loan = address.borrow(services)) {
       return new Reply<>(
           Messages.COMMIT_RESULT, loan.store().commit(body.read(Messages.CHANGE_SET), key));
+    }
+  }
+
+  @GET
+  @Path("{name}/transactions")
+  public Reply<TransactionList> list(@BeanParam ServiceAddress address) {
+    try (Loan loan = address.borrow(services)) {
+      return new Reply<>(
+          Messages.TRANSACTION_LIST, TransactionList.of(loan.store().transactions()));
     }
   }
 

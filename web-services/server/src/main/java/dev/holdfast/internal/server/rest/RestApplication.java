@@ -5,7 +5,12 @@ import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.http.SafeHeaders;
+import dev.holdfast.internal.server.http.Stopping;
 import dev.holdfast.internal.server.http.StrictQueries;
+import jakarta.annotation.PreDestroy;
+import jakarta.enterprise.context.Dependent;
+import jakarta.enterprise.event.Event;
+import jakarta.inject.Inject;
 import jakarta.ws.rs.ApplicationPath;
 import jakarta.ws.rs.core.Application;
 import java.util.Map;
@@ -13,7 +18,10 @@ import java.util.Set;
 
 /** Lists the routes and what they share. */
 @ApplicationPath("/api/v1")
+@Dependent
 public class RestApplication extends Application {
+  @Inject Event<Stopping> stopping;
+
   @Override
   public Set<Class<?>> getClasses() {
     return Set.of(
@@ -21,7 +29,10 @@ public class RestApplication extends Application {
         ServicesResource.class,
         GraphsResource.class,
         CommitsResource.class,
-        MaintenanceResource.class,
+        ReplicasResource.class,
+        ChangesResource.class,
+        CollectorResource.class,
+        InspectionsResource.class,
         TransfersResource.class,
         AccessFilter.class,
         StrictQueries.class,
@@ -36,5 +47,11 @@ public class RestApplication extends Application {
   public Map<String, Object> getProperties() {
     return Map.of(
         "jersey.config.server.wadl.disableWadl", true, "jersey.config.disableAutoDiscovery", true);
+  }
+
+  /** By the time that beans are destroyed, a suspended response can no longer be resumed. */
+  @PreDestroy
+  void stop() {
+    stopping.fire(new Stopping());
   }
 }

@@ -3,7 +3,6 @@ package dev.holdfast.internal.server.rest;
 import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
@@ -11,6 +10,7 @@ import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.Collector;
+import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CollectorStatus;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -27,22 +27,18 @@ import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
 
-/** Collects garbage and verifies. A client that waits for either takes no request thread. */
+/** Watches and steers the collector. A client that waits for it takes no request thread. */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
-public class MaintenanceResource {
-  /** A verification has no options, so its body may only be empty or {@code {}}. */
-  public record NoOptions() {}
-
-  private static final Codec<NoOptions> NO_OPTIONS = Codec.of(NoOptions.class);
-
+public class CollectorResource {
   private final Services services;
   private final LongCalls longCalls;
 
   @Inject
-  public MaintenanceResource(Services services, LongCalls longCalls) {
+  public CollectorResource(Services services, LongCalls longCalls) {
     this.services = services;
     this.longCalls = longCalls;
   }
@@ -66,7 +62,6 @@ public class MaintenanceResource {
     // The collection needs no loan: it belongs to the store, and ends when that closes.
     try (Loan loan = address.borrow(services)) {
       GcRequest request = body.read(Messages.GC_REQUEST);
-
       Collector collector = loan.store().collector();
       CompletableFuture<CollectionReport> report = collector.collect(request.collection());
       if (request.await()) {
@@ -80,33 +75,57 @@ public class MaintenanceResource {
     }
   }
 
+  @GET
+  @Path("{name}/gc/settings")
+  public Reply<GcSettings> settings(@BeanParam ServiceAddress address) {
+    try (Loan loan = address.borrow(services)) {
+      return reply(loan.store().collector().status().settings());
+    }
+  }
+
   @PUT
   @Path("{name}/gc/settings")
   public Reply<GcSettings> configure(@BeanParam ServiceAddress address, Body body)
       throws IOException {
     try (Loan loan = address.borrow(services)) {
-      GcSettings change = body.read(Messages.GC_SETTINGS);
-      return new Reply<>(
-          Messages.GC_SETTINGS, GcSettings.of(loan.store().collector().configure(change::applyTo)));
+      return reply(loan.store().collector().configure(body.read(Messages.GC_SETTINGS)::applyTo));
     }
   }
 
   @POST
-  @Path("{name}/verify")
-  public void verify(
-      @BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
+  @Path("{name}/gc/pause")
+  public Reply<GcSettings> pause(@BeanParam ServiceAddress address, Body body) throws IOException {
+    return change(address, body, CollectorSettings::pause);
+  }
+
+  @POST
+  @Path("{name}/gc/resume")
+  public Reply<GcSettings> resume(@BeanParam ServiceAddress address, Body body) throws IOException {
+    return change(address, body, CollectorSettings::resume);
+  }
+
+  @POST
+  @Path("{name}/gc/cancel")
+  public Reply<CollectorStatus> cancel(@BeanParam ServiceAddress address, Body body)
       throws IOException {
-    // Refuses at once what would otherwise be refused only after its wait.
-    address.borrow(services).close();
-    body.read(NO_OPTIONS);
-    longCalls.answer(
-        response,
-        Messages.VERIFICATION,
-        longCalls.submit(
-            () -> {
-              try (Loan loan = address.borrow(services)) {
-                return loan.store().verify();
-              }
-            }));
+    try (Loan loan = address.borrow(services)) {
+      body.read(Messages.NO_OPTIONS);
+      Collector collector = loan.store().collector();
+      collector.cancel();
+      return new Reply<>(Messages.COLLECTOR_STATUS, collector.status());
+    }
+  }
+
+  private Reply<GcSettings> change(
+      ServiceAddress address, Body body, UnaryOperator<CollectorSettings> change)
+      throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      body.read(Messages.NO_OPTIONS);
+      return reply(loan.store().collector().configure(change));
+    }
+  }
+
+  private static Reply<GcSettings> reply(CollectorSettings settings) {
+    return new Reply<>(Messages.GC_SETTINGS, GcSettings.of(settings));
   }
 }

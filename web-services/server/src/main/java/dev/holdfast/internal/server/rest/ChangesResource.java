@@ -1,0 +1,106 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.EventStream;
+import dev.holdfast.internal.server.http.LongCalls;
+import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.store.Changes;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.ws.rs.BeanParam;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.HeaderParam;
+import jakarta.ws.rs.HttpMethod;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.container.AsyncResponse;
+import jakarta.ws.rs.container.Suspended;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells clients what has changed. One that waits takes no thread, and no loan either: the wait
+ * belongs to the store, and ends when that closes.
+ */
+@Path("services")
+@Dependent
+public class ChangesResource {
+  private static final String LAST_EVENT = "Last-Event-ID";
+  private static final int KEEP_ALIVE_SECONDS = 15;
+
+  private final Services services;
+  private final LongCalls longCalls;
+
+  @Inject
+  public ChangesResource(Services services, LongCalls longCalls) {
+    this.services = services;
+    this.longCalls = longCalls;
+  }
+
+  @GET
+  @Path("{name}/changes")
+  @Produces({Reply.JSON, Reply.CBOR})
+  public void changes(
+      @BeanParam ServiceAddress address,
+      @BeanParam Interest interest,
+      @Suspended AsyncResponse response) {
+    try (Loan loan = address.borrow(services)) {
+      long since = interest.since().orElseGet(() -> loan.store().info().seq());
+      longCalls.answer(
+          response,
+          Messages.CHANGES,
+          loan.store().changes(since, interest.replica, interest.patience(0, 0)));
+    }
+  }
+
+  /** Like an export, it ignores {@code Accept}. */
+  @GET
+  @Path("{name}/events")
+  public void events(
+      @BeanParam ServiceAddress address,
+      @BeanParam Interest interest,
+      @HeaderParam(LAST_EVENT) @Nullable String lastEvent,
+      @Context HttpServletRequest request,
+      @Suspended AsyncResponse response)
+      throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      Duration silence = interest.patience(1, KEEP_ALIVE_SECONDS);
+      String replica = interest.replica;
+      // A browser that reconnects repeats the query, so the header must win.
+      OptionalLong known =
+          lastEvent == null || lastEvent.isEmpty()
+              ? interest.since()
+              : Interest.seq(LAST_EVENT, lastEvent);
+      long since = known.orElseGet(() -> loan.store().info().seq());
+      // It does not wait, so a bad request still gets its status, and a good one its headers at
+      // once.
+      CompletableFuture<Changes> missed = loan.store().changes(since, replica, Duration.ZERO);
+      if (request.getMethod().equals(HttpMethod.HEAD)) {
+        response.resume(Response.ok().type(MediaType.SERVER_SENT_EVENTS).build());
+        return;
+      }
+      EventStream stream = new EventStream(request.getAsyncContext(), response);
+      if (known.isEmpty()) {
+        stream.position(since);
+      }
+      new Subscription(seq -> poll(loan, seq, replica, silence), stream, longCalls.answerers())
+          .relay(missed);
+    }
+  }
+
+  private static CompletableFuture<Changes> poll(
+      Loan first, long since, @Nullable String replica, Duration wait) {
+    try (Loan loan = first.again()) {
+      return loan.store().changes(since, replica, wait);
+    }
+  }
+}
