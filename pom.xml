@@ -52,6 +52,11 @@
       </dependency>
       <dependency>
         <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-simulator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
         <artifactId>holdfast-conformance</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -35,7 +35,7 @@
     </dependency>
     <dependency>
       <groupId>dev.holdfast</groupId>
-      <artifactId>holdfast-testing</artifactId>
+      <artifactId>holdfast-simulator</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -15,6 +15,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Limits;
+import dev.holdfast.store.ReplicaSettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -190,6 +191,16 @@ class ChangeFeedTest {
     var answer = sim.engine.changes(start, replica, WAIT);
     sim.engine.deregister(replica);
     assertRefused(EXPIRED, () -> sim.await(answer));
+  }
+
+  @Test
+  void endOfItsReplicaAnswersAWaiter() {
+    String replica =
+        sim.engine.register(new ReplicaSettings("leaving", false, Duration.ofMinutes(1)));
+    var waiter = sim.engine.changes(sim.engine.info().seq(), replica, Duration.ofSeconds(30));
+    sim.engine.deregister(replica);
+    sim.scheduler.runUntilIdle();
+    assertThat(waiter).isCompletedExceptionally();
   }
 
   @Test

@@ -149,6 +149,19 @@ class CollectorControlTest {
   }
 
   @Test
+  void cancelEndsARestAtOnce() {
+    sim.configure(settings -> settings.withThrottle(1, 1));
+    sim.litter(3);
+    sim.storage.beforeWrite(batch -> sim.clock.advance(Duration.ofSeconds(1)));
+    var collection = sim.startCollection();
+    sim.scheduler.runUntilIdle();
+    assertThat(collection).isNotDone();
+    sim.engine.collector().cancel();
+    sim.scheduler.runUntilIdle();
+    assertThat(collection).isCompletedWithValueMatching(it -> it.outcome() == CANCELLED);
+  }
+
+  @Test
   void takesSmallerStepsWhileClientsAreActive() {
     sim.restartWith(settings -> settings.withStepObjects(64));
     assertThat(largestSweepAfterSeconds(0)).isEqualTo(8);

@@ -120,7 +120,7 @@ public final class GarbageCollector implements Collector, BatchListener {
         running.cancel();
       }
     }
-    parts.pacer().wake();
+    parts.pacer().interrupt();
     cancelled.forEach(
         (request, unstarted) ->
             unstarted.complete(
@@ -131,7 +131,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   public CollectorSettings configure(UnaryOperator<CollectorSettings> change) {
     // Even after an unknown outcome the settings may change later, so each tick looks too.
     CollectorSettings settings = store.surroundings().await(journal.configure(change));
-    parts.pacer().wake();
+    parts.pacer().interrupt();
     wake();
     return settings;
   }

@@ -28,6 +28,8 @@ final class Pacer {
   private final Steps steps;
   private volatile long lastClientMillis = Long.MIN_VALUE / 2;
 
+  private volatile CompletableFuture<Boolean> resting = Steps.done();
+
   /** Guarded by this. */
   private CompletableFuture<Boolean> woken = new CompletableFuture<>();
 
@@ -61,7 +63,7 @@ final class Pacer {
             }
           }
           Instant start = store.surroundings().clock().instant();
-          return step.run().thenCompose(more -> more ? rest(start) : Steps.done());
+          return step.run().thenCompose(more -> more ? rest(start, cancelled) : Steps.done());
         });
   }
 
@@ -75,7 +77,13 @@ final class Pacer {
     waiting.complete(true);
   }
 
-  private CompletableFuture<Boolean> rest(Instant start) {
+  /** As {@link #wake}, and ends a rest, which may have been long. */
+  void interrupt() {
+    resting.complete(true);
+    wake();
+  }
+
+  private CompletableFuture<Boolean> rest(Instant start, BooleanSupplier cancelled) {
     int percent = isBusy() ? settings.get().busyPercent() : settings.get().idlePercent();
     Duration worked = Duration.between(start, store.surroundings().clock().instant());
     if (percent == 100 || worked.isZero()) {
@@ -84,9 +92,11 @@ final class Pacer {
     // A step may have waited long for a stalled disk; that is no reason to rest for hours.
     Duration counted = Collections.min(List.of(worked, Duration.ofSeconds(1)));
     CompletableFuture<Boolean> rested = new CompletableFuture<>();
+    resting = rested;
     lane.schedule(
         counted.multipliedBy(100L - percent).dividedBy(percent), () -> rested.complete(true));
-    return rested;
+    // A cancel during the step found no rest to end.
+    return cancelled.getAsBoolean() ? CompletableFuture.completedFuture(true) : rested;
   }
 
   private boolean isBusy() {

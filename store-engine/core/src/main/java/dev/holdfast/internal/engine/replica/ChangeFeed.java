@@ -45,6 +45,7 @@ public final class ChangeFeed implements BatchListener {
   private final NavigableSet<Instant> alarms = new TreeSet<>();
 
   private long waitersEver;
+  private int replicaCount;
   private boolean reviewScheduled;
   private boolean closed;
 
@@ -72,6 +73,7 @@ public final class ChangeFeed implements BatchListener {
     this.holdings = holdings;
     this.sweeper = sweeper;
     this.timer = timer;
+    this.replicaCount = replicas.all().size();
     this.recent = new RecentCommits(store.position().seq());
   }
 
@@ -107,7 +109,9 @@ public final class ChangeFeed implements BatchListener {
   @Override
   public void published(Batch batch) {
     batch.written().forEach(recent::add);
-    if (!batch.written().isEmpty() && !waiters.isEmpty()) {
+    boolean replicaEnded = replicas.all().size() < replicaCount;
+    replicaCount = replicas.all().size();
+    if ((replicaEnded || !batch.written().isEmpty()) && !waiters.isEmpty()) {
       scheduleReview();
     }
   }
