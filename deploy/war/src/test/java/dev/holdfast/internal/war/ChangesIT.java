@@ -6,6 +6,7 @@ import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
 import dev.holdfast.internal.war.fixture.Crowd;
 import dev.holdfast.internal.war.fixture.RestTest;
+import dev.holdfast.internal.war.fixture.Stalls;
 import dev.holdfast.internal.war.fixture.Waiter;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -138,9 +139,9 @@ class ChangesIT extends RestTest {
 
   @Test
   void stalledAndVanishedClientsHoldNobodyUp() throws IOException {
-    int objects = importEnoughToStall(service);
-    try (Waiter stalledPoll = new Waiter(service, "/changes?since=0").expect(200);
-        Waiter stalledStream = new Waiter(service, "/events?since=0").expect(200);
+    int objects = Stalls.importEnough(service);
+    try (Waiter stalledPoll = Stalls.reader(service, "/changes?since=0");
+        Waiter stalledStream = Stalls.reader(service, "/events?since=0");
         Waiter stream = new Waiter(service, "/events?since=2").expect(200)) {
       new Crowd(service, 2, 10).close();
       for (int seq = 3; seq <= 5; seq++) {

@@ -6,6 +6,7 @@ import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
 import dev.holdfast.internal.war.fixture.Crowd;
 import dev.holdfast.internal.war.fixture.RestTest;
+import dev.holdfast.internal.war.fixture.Stalls;
 import dev.holdfast.internal.war.fixture.Waiter;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,8 +30,8 @@ class RestartIT extends RestTest {
     String replica = service.post("/replicas", "{'leaseSeconds': 3600}").text("/id");
     service.post("/gc", "{'wait': true}").expect(200);
     Crowd crowd = new Crowd(service, 2, 300);
-    importEnoughToStall(lost);
-    Waiter stalled = new Waiter(lost, "/events?since=0").expect(200);
+    Stalls.importEnough(lost);
+    Waiter stalled = Stalls.reader(lost, "/events?since=0");
 
     server.stop();
     try (crowd;
