@@ -93,6 +93,8 @@ class TransfersIT extends RestTest {
 
     assertThat(service.postRaw("/import", lines, lines.length + 100))
         .doesNotStartWith("HTTP/1.1 200");
+    assertThat(service.postUnfinishedChunks("/import", FILE.replace('\'', '"')))
+        .doesNotStartWith("HTTP/1.1 200");
 
     service.post("/import", FILE).expect("", "{'seq': 1, 'objects': 3}");
   }
