@@ -70,6 +70,13 @@ final class ExportCommand extends ClientCommand {
                     + Text.bytes(tally.bytes()))) {
       server.export(service, tally);
     }
+    // A proxy that speaks HTTP/1.0 to the server passes a broken answer on as a whole one.
+    if (!tally.endsWithLine()) {
+      throw new Failure(
+          "the export broke off after "
+              + Text.bytes(tally.bytes())
+              + "; look at the server's log, and export again");
+    }
     objects = tally.objects();
     bytes = tally.bytes();
   }

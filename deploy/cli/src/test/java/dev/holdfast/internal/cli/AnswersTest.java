@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class AnswersTest extends CommandTest {
   private static final String SHOP =
-      "{\"name\":\"shop\",\"storage\":\"xodus\",\"state\":\"open\",\"seq\":%d,\"epoch\":\"e\",\"objects\":0,\"bytes\":0,\"partitionSize\":64}";
+      "{\"name\":\"shop\",\"storage\":\"xodus\",\"state\":\"open\",\"seq\":0,\"epoch\":\"e\",\"objects\":0,\"bytes\":0,\"partitionSize\":64}";
 
   @BeforeEach
   void aim() {
@@ -111,6 +111,17 @@ class AnswersTest extends CommandTest {
     assertThat(directory.toFile().list()).containsExactly(name);
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"", "{\"roots\":{}}\n{\"id\":", "{\"roots\":{}}\n\n{\"error\": \"closing\""})
+  void aBrokenExportThatAProxyEndsProperlyKeepsTheEarlierFile(String part) throws IOException {
+    Path file = Files.writeString(directory.resolve("shop.ndjson"), "earlier");
+    server.download("GET /services/shop/export", part);
+    assertOneLine(run("export", "shop", file.toString()), 1, "broke off");
+    assertThat(file).hasContent("earlier");
+    assertThat(run("export", "shop").exitCode()).isEqualTo(1);
+  }
+
   @Test
   void aFileThatCannotBeUsedIsNamedBeforeAnyRequest() {
     String missing = directory.resolve("no/such").toString();
@@ -124,29 +135,30 @@ class AnswersTest extends CommandTest {
   }
 
   @Test
-  void aRefusedImportKeepsTheNewServiceIfSomebodyElseHasCommittedToIt() {
-    scriptCreation(1);
+  void aRefusedImportLeavesItToTheServerWhetherTheNewServiceIsUnused() {
+    scriptCreation();
     server.refuse("POST /services/shop/import", 400, "invalid", "line 1: bad");
-    assertOneLine(run("import", "shop", "-"), 1, "line 1: bad");
+    server.refuse("DELETE /services/shop?seq=0", 409, "conflict", "it is at seq 1");
+    Outcome outcome = run("import", "shop", "-");
+    assertOneLine(outcome, 1, "line 1: bad");
+    assertThat(outcome.err()).doesNotContain("left empty");
     assertThat(server.requests)
-        .contains("PUT /services/shop")
-        .doesNotContain("DELETE /services/shop");
+        .filteredOn(request -> request.startsWith("DELETE"))
+        .containsExactly("DELETE /services/shop?seq=0");
   }
 
   @Test
   void anImportWhoseAnswerIsLostSaysSoAndKeepsTheNewService() {
-    scriptCreation(0);
+    scriptCreation();
     server.cutDownload("POST /services/shop/import", "{");
     assertOneLine(run("import", "shop", "-"), 1, "may or may not have happened");
     assertThat(server.requests)
         .contains("PUT /services/shop")
-        .doesNotContain("DELETE /services/shop");
+        .noneMatch(request -> request.startsWith("DELETE"));
   }
 
-  private void scriptCreation(int seqAfterwards) {
+  private void scriptCreation() {
     server.refuse("GET /services/shop", 404, "not-found", "no such service");
-    server.answer("GET /services/shop", 200, SHOP.formatted(seqAfterwards));
-    server.answer("PUT /services/shop", 201, SHOP.formatted(0));
-    server.answer("DELETE /services/shop", 204, "");
+    server.answer("PUT /services/shop", 201, SHOP);
   }
 }

@@ -48,6 +48,10 @@ final class ScriptedServer implements AutoCloseable {
             .formatted(status, code, detail));
   }
 
+  void download(String request, String body) {
+    add(request, new Reply(200, "application/x-ndjson", body, 0));
+  }
+
   void cutDownload(String request, String body) {
     add(request, new Reply(200, "application/x-ndjson", body, 10));
   }

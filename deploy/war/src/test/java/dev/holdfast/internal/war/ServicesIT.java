@@ -33,6 +33,18 @@ class ServicesIT extends RestTest {
   }
 
   @Test
+  void deleteWithASeqSparesAServiceThatHasMovedOn() {
+    commitCampus();
+
+    expectRefused(() -> service.delete("?seq=0"), 409, "conflict", "seq 1, not 0");
+    expectRefused(() -> service.delete("?seq="), 400, "invalid", "seq");
+    expectRefused(() -> service.delete("?seq=1&epoch=old"), 410, "expired");
+
+    service.delete("?seq=1").expect(204);
+    service.get("").expectProblem(404, "not-found");
+  }
+
+  @Test
   void countsCommitsObjectsAndBytes() {
     commitCampus();
 

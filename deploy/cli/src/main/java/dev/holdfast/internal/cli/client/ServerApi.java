@@ -64,10 +64,14 @@ public final class ServerApi {
     return transport.call(create) == 201;
   }
 
-  /** Deletes the service, unless anybody has ever committed to it. */
+  /** Deletes the service, unless anybody has ever committed to it or is using it now. */
   public void deleteIfUnused(String service) {
-    if (find(service).filter(found -> found.info().seq() == 0).isPresent()) {
-      transport.call(Request.of("DELETE", path(service)));
+    try {
+      transport.call(Request.of("DELETE", path(service) + "?seq=0"));
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.CONFLICT && e.code() != ErrorCode.NOT_FOUND) {
+        throw e;
+      }
     }
   }
 

@@ -11,6 +11,7 @@ public final class Tally extends OutputStream {
   private final OutputStream target;
   private final AtomicLong bytes = new AtomicLong();
   private final AtomicLong lines = new AtomicLong();
+  private volatile boolean endsWithLine;
 
   public Tally(OutputStream target) {
     this.target = target;
@@ -23,6 +24,11 @@ public final class Tally extends OutputStream {
 
   public long bytes() {
     return bytes.get();
+  }
+
+  /** Whether the last byte was a line break, as it is in every whole export. */
+  public boolean endsWithLine() {
+    return endsWithLine;
   }
 
   @Override
@@ -39,5 +45,8 @@ public final class Tally extends OutputStream {
     }
     lines.addAndGet(breaks);
     bytes.addAndGet(length);
+    if (length > 0) {
+      endsWithLine = chunk[offset + length - 1] == '\n';
+    }
   }
 }

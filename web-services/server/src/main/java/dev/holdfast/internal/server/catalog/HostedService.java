@@ -1,12 +1,14 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 
 /** One catalogued service: open, or failed and tried again when it is next wanted. Thread-safe. */
 final class HostedService {
@@ -54,10 +56,19 @@ final class HostedService {
   }
 
   Loan borrow() {
+    return lender().lend();
+  }
+
+  /** See {@link Lender#whileUnused}. */
+  boolean whileUnused(Consumer<ObjectStore> action) {
+    return lender().whileUnused(GRACE, action);
+  }
+
+  private Lender lender() {
     retryIfDue();
     State current = state;
     if (current instanceof Open open) {
-      return open.lender().lend();
+      return open.lender();
     }
     String why =
         current instanceof Failed failed ? " failed to open: " + failed.cause() : " is closed";
@@ -101,7 +112,8 @@ final class HostedService {
   private void attempt() {
     try {
       state = new Open(new Lender(entry, stores.open(entry)));
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
+      // A store that is too large for the heap must not keep the others from starting either.
       boolean expected = e instanceof StoreException;
       String cause = expected ? String.valueOf(e.getMessage()) : e.toString();
       if (!(state instanceof Failed before && before.cause().equals(cause))) {

@@ -5,6 +5,7 @@ import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /** Counts the loans of one open store, and closes it after them. Thread-safe. */
 final class Lender {
@@ -47,6 +48,24 @@ final class Lender {
   }
 
   /**
+   * Runs an action at a moment when nothing is lent, and lends nothing until it ends. Returns false
+   * if no such moment comes in time. Borrowers are served meanwhile, and are not disturbed.
+   */
+  synchronized boolean whileUnused(Duration patience, Consumer<ObjectStore> action) {
+    try {
+      awaitReturns(patience);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+    if (loans > 0) {
+      return false;
+    }
+    action.accept(store);
+    return true;
+  }
+
+  /**
    * Lends no more and closes the store. A stalled client must not hold that up for good, so loans
    * that outlast the grace find a closed store, which refuses them.
    */
@@ -68,7 +87,11 @@ final class Lender {
 
   private synchronized void recall(Duration grace) throws InterruptedException {
     recalled = true;
-    long deadline = System.nanoTime() + grace.toNanos();
+    awaitReturns(grace);
+  }
+
+  private synchronized void awaitReturns(Duration patience) throws InterruptedException {
+    long deadline = System.nanoTime() + patience.toNanos();
     while (loans > 0 && deadline - System.nanoTime() > 0) {
       TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
     }

@@ -111,14 +111,34 @@ public final class Services implements AutoCloseable {
     HostedService service = find(name);
     precondition.run();
     try {
-      catalog.remove(service.entry());
+      remove(service);
     } finally {
-      // Also after a failure: a store that the next start may destroy must take no more commits.
-      if (!isCatalogued(service)) {
-        hosted.remove(name);
-        service.close();
-        destroyScrap();
+      destroyScrap();
+    }
+  }
+
+  /**
+   * As {@link #delete}, but only if the last commit is the given one. That is decided while no
+   * request has the store, so every accepted commit has finished and none can follow.
+   */
+  public synchronized void deleteAt(ServiceName name, long seq, Runnable precondition) {
+    HostedService service = find(name);
+    precondition.run();
+    try {
+      boolean unused =
+          service.whileUnused(
+              store -> {
+                long last = store.info().seq();
+                if (last != seq) {
+                  throw kept(name, "is at seq " + last + ", not " + seq);
+                }
+                remove(service);
+              });
+      if (!unused) {
+        throw kept(name, "is in use by other requests, which may yet commit");
       }
+    } finally {
+      destroyScrap();
     }
   }
 
@@ -156,6 +176,23 @@ public final class Services implements AutoCloseable {
       throw e;
     }
     hosted.put(service.entry().name(), service);
+  }
+
+  private void remove(HostedService service) {
+    try {
+      catalog.remove(service.entry());
+    } finally {
+      // Also after a failure: a store that the next start may destroy must take no more commits.
+      if (!isCatalogued(service)) {
+        hosted.remove(service.entry().name());
+        service.close();
+      }
+    }
+  }
+
+  private static ConflictException kept(ServiceName name, String why) {
+    return new ConflictException(
+        name + " " + why + ", so it was not deleted; look at it again", List.of());
   }
 
   private boolean isCatalogued(HostedService service) {

@@ -2,6 +2,7 @@ package dev.holdfast.internal.server.files;
 
 import dev.holdfast.store.spi.StorageException;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
@@ -68,6 +69,8 @@ public final class DurableFiles {
       for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(path);
       }
+    } catch (UncheckedIOException e) {
+      throw e.getCause();
     }
     syncParent(directory);
   }

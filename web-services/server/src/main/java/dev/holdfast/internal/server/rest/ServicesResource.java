@@ -19,12 +19,15 @@ import jakarta.ws.rs.GET;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 
 /** Creates, describes and deletes services. */
 @Path("services")
@@ -79,8 +82,14 @@ public class ServicesResource {
 
   @DELETE
   @Path("{name}")
-  public void delete(@BeanParam ServiceAddress address) {
-    services.delete(address.name(), () -> address.checkEpoch(services));
+  public void delete(@BeanParam ServiceAddress address, @QueryParam("seq") @Nullable String seq) {
+    OptionalLong last = Interest.seq("seq", seq);
+    Runnable sameEpoch = () -> address.checkEpoch(services);
+    if (last.isPresent()) {
+      services.deleteAt(address.name(), last.getAsLong(), sameEpoch);
+    } else {
+      services.delete(address.name(), sameEpoch);
+    }
   }
 
   private static ServiceDescription describe(Loan loan) {

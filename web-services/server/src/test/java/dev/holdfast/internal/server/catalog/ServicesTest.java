@@ -10,6 +10,8 @@ import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Value;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -76,6 +78,30 @@ class ServicesTest extends ServicesFixture {
     assertRefused(() -> seq(CAMPUS), ErrorCode.UNAVAILABLE, "is missing or empty");
     now = now.plus(HostedService.RETRY_PAUSE);
     assertThat(seq(CAMPUS)).isEqualTo(1);
+  }
+
+  @Test
+  void storeTooLargeForTheHeapFailsAlone() {
+    ServiceName other = new ServiceName("other");
+    createFilled(other);
+    String large = createFilled(CAMPUS).getFileName().toString();
+    StorageKind xodus = new XodusKind(stores());
+    InvocationHandler shortOfMemory =
+        (proxy, method, arguments) -> {
+          if (method.getName().equals("open") && arguments[0].equals(large)) {
+            throw new OutOfMemoryError("Java heap space");
+          }
+          return method.invoke(xodus, arguments);
+        };
+
+    start(
+        catalog(),
+        (StorageKind)
+            Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {StorageKind.class}, shortOfMemory));
+
+    assertRefused(() -> seq(CAMPUS), ErrorCode.UNAVAILABLE, "Java heap space");
+    assertThat(seq(other)).isEqualTo(1);
   }
 
   @Test
