@@ -2,6 +2,7 @@ package dev.holdfast.store;
 
 import java.time.Duration;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +40,16 @@ public interface ObjectService extends AutoCloseable {
    * Opens a transaction on the latest state. Each use renews its lease; when the lease ends, or the
    * service restarts, it is rolled back and further use is {@link ErrorCode#EXPIRED}.
    */
-  Transaction begin(Duration lease);
+  default Transaction begin(Duration lease) {
+    return begin(lease, OptionalLong.empty());
+  }
+
+  /**
+   * As {@link #begin(Duration)}, for a client with a cache.
+   *
+   * @param since the commit up to which the cache is current
+   */
+  Transaction begin(Duration lease, OptionalLong since);
 
   /**
    * Adds changes to a transaction. New objects go to storage at once, invisible until the commit;

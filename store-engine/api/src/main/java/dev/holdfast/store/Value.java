@@ -84,6 +84,14 @@ public sealed interface Value {
   /** Named values, nested inside their owner. Their order is kept but does not affect equality. */
   record Struct(Map<String, Value> members) implements Value {}
 
+  /**
+   * A value of a kind that JSON lacks, such as a set or an instant: {@code {"$set": [1, 2]}}. A
+   * service gives a tag no meaning, and counts it as a level of nesting.
+   *
+   * @param tag without the {@code $}
+   */
+  record Tagged(String tag, Value value) implements Value {}
+
   /** A value that names an object. */
   sealed interface Reference extends Value {}
 

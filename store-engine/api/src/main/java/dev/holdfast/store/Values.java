@@ -18,6 +18,8 @@ public final class Values {
       visitor.accept(reference);
     } else if (value instanceof Value.Array array) {
       array.elements().forEach(element -> forEachReference(element, visitor));
+    } else if (value instanceof Value.Tagged tagged) {
+      forEachReference(tagged.value(), visitor);
     } else if (value instanceof Value.Struct struct) {
       struct.members().values().forEach(member -> forEachReference(member, visitor));
     }
@@ -51,6 +53,9 @@ public final class Values {
                     Value other = b.members().get(member.getKey());
                     return other != null && matches(member.getValue(), other);
                   });
+    }
+    if (left instanceof Value.Tagged a && right instanceof Value.Tagged b) {
+      return a.tag().equals(b.tag()) && matches(a.value(), b.value());
     }
     if (left.equals(right)) {
       return true;

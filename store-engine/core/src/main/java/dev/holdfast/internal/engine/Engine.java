@@ -152,9 +152,10 @@ public final class Engine implements ObjectStore {
   }
 
   @Override
-  public Transaction begin(Duration lease) {
+  public Transaction begin(Duration lease, OptionalLong since) {
     checkOpen();
-    return transactions.begin(lease);
+    return transactions.begin(
+        lease, () -> since.isPresent() ? feed.rewrittenSince(since.getAsLong()) : null);
   }
 
   @Override

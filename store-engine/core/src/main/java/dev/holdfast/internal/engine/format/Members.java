@@ -13,7 +13,7 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A small immutable map in two arrays: far cheaper to build than a hash map, and as quick. */
-final class Members extends AbstractMap<String, Value> {
+public final class Members extends AbstractMap<String, Value> {
   private static final int MOST_SEARCHED = 16;
 
   private final String[] keys;
@@ -24,7 +24,8 @@ final class Members extends AbstractMap<String, Value> {
     this.values = values;
   }
 
-  static Map<String, Value> of(String[] keys, Value[] values) {
+  /** The keys are distinct. It keeps both arrays. */
+  public static Map<String, Value> of(String[] keys, Value[] values) {
     Members members = new Members(keys, values);
     return keys.length <= MOST_SEARCHED
         ? members

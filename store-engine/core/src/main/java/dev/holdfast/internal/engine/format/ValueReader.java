@@ -52,6 +52,7 @@ abstract class ValueReader {
       case ValueTag.BYTES -> new Value.Bytes(in.nextBytes());
       case ValueTag.ARRAY -> readArray(deeper(depth));
       case ValueTag.STRUCT -> new Value.Struct(readMembers(deeper(depth)));
+      case ValueTag.TAGGED -> new Value.Tagged(names.read(in), read(deeper(depth)));
       case ValueTag.REFERENCE -> nextReference();
       case ValueTag.PEER_REFERENCE -> nextPeerReference();
       default -> throw ByteSource.malformed("a value has the unknown tag " + tag);

@@ -14,6 +14,7 @@ final class ValueTag {
   static final int STRUCT = 9;
   static final int REFERENCE = 10;
   static final int PEER_REFERENCE = 11;
+  static final int TAGGED = 12;
 
   private ValueTag() {}
 }

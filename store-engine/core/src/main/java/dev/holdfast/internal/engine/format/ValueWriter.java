@@ -57,6 +57,9 @@ public final class ValueWriter {
       for (Value element : array.elements()) {
         write(element, inner);
       }
+    } else if (value instanceof Value.Tagged tagged) {
+      names.write(tagged.tag(), Names.Use.TYPE, out.putByte(ValueTag.TAGGED));
+      write(tagged.value(), deeper(depth));
     } else if (value instanceof Value.Struct struct) {
       out.putByte(ValueTag.STRUCT);
       writeMembers(struct.members(), Names.Use.MEMBER, deeper(depth));

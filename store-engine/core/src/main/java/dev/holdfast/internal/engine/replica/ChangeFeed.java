@@ -11,6 +11,7 @@ import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.store.Changes;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Limits;
+import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.spi.Scheduler;
 import java.time.Duration;
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * versions in their records, so it needs no log. Those who wait take no thread. Thread-safe.
  */
 public final class ChangeFeed implements BatchListener {
+  private static final int MOST_INVALIDATED = 10_000;
+
   private final Store store;
   private final Replicas replicas;
   private final Holdings holdings;
@@ -104,6 +107,11 @@ public final class ChangeFeed implements BatchListener {
     waiter.answer.whenComplete((changes, failure) -> forget(waiter));
 
     return waiter.answer;
+  }
+
+  /** What a cache must drop, if that is known and little. Call it under the store's lock. */
+  public @Nullable List<ObjectVersion> rewrittenSince(long since) {
+    return since > store.position().seq() ? null : recent.rewrittenSince(since, MOST_INVALIDATED);
   }
 
   @Override

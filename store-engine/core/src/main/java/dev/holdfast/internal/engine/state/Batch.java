@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.store.spi.WriteBatch;
 import java.util.ArrayList;
@@ -28,8 +29,13 @@ public final class Batch {
   /** An existing object as it was before the batch, and as the batch leaves it. */
   record Rewrite(ObjectRecord before, long beforeVersion, ObjectRecord after) {}
 
-  /** The objects that one commit created or changed. */
-  public record Written(long seq, IdSet ids) {}
+  /**
+   * What one commit wrote.
+   *
+   * @param ids all that it created or changed
+   * @param rewritten those that it changed
+   */
+  public record Written(long seq, IdSet ids, LongList rewritten) {}
 
   private final Position start;
   private final Entries entries;
@@ -66,7 +72,7 @@ public final class Batch {
   /** Starts a commit that creates these objects, with the next ids, and returns its number. */
   public long commit(List<Draft> created) {
     seq++;
-    written.add(new Written(seq, IdSet.range(nextId, nextId + created.size())));
+    written.add(new Written(seq, IdSet.range(nextId, nextId + created.size()), new LongList()));
     population.created().addRange(nextId, nextId + created.size());
     for (Draft draft : created) {
       put(draft.committed(nextId++, seq), draft.references());
@@ -82,6 +88,7 @@ public final class Batch {
         (first, last) -> new Rewrite(first.before(), first.beforeVersion(), next));
     put(next, new long[0]);
     written.get(written.size() - 1).ids().add(next.id());
+    written.get(written.size() - 1).rewritten().add(next.id());
   }
 
   /** The record that this batch gives an existing object, if any. */

@@ -60,6 +60,9 @@ final class Fingerprint {
     if (value instanceof Value.Array array) {
       return new Value.Array(array.elements().stream().map(Fingerprint::sorted).toList());
     }
+    if (value instanceof Value.Tagged tagged) {
+      return new Value.Tagged(tagged.tag(), sorted(tagged.value()));
+    }
     return value instanceof Value.Struct struct
         ? new Value.Struct(sorted(struct.members()))
         : value;

@@ -13,6 +13,7 @@ import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Holder;
 import dev.holdfast.store.Limits;
+import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.OutcomeUnknownException;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
@@ -24,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Commits, and the open transactions of one store. Thread-safe. */
@@ -103,7 +105,10 @@ public final class Transactions {
     }
   }
 
-  public Transaction begin(Duration lease) {
+  /**
+   * @param changed is asked under the store's lock, at the moment of the snapshot
+   */
+  public Transaction begin(Duration lease, Supplier<@Nullable List<ObjectVersion>> changed) {
     Checks.lease(lease, Limits.TRANSACTION_LEASE);
     String id = store.surroundings().newId();
     Staging staging = new Staging(store, writer, store.surroundings().random().nextLong());
@@ -117,7 +122,7 @@ public final class Transactions {
       View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
       open.put(id, new OpenTransaction(id, view, staging, lease, now()));
       cot.add(view.holder(), staging.ids(), staging.held());
-      return new Transaction(id, view.seq());
+      return new Transaction(id, view.seq(), store.header().epoch(), changed.get());
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.protocol.http;
 
+import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.ReplicaRequest;
 import dev.holdfast.internal.protocol.message.TransactionRequest;
@@ -7,6 +8,7 @@ import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.Changes;
+import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
@@ -22,6 +24,7 @@ import dev.holdfast.store.Transaction;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
@@ -82,10 +85,10 @@ public final class HttpObjectService implements ObjectService {
   }
 
   @Override
-  public Transaction begin(Duration lease) {
+  public Transaction begin(Duration lease, OptionalLong since) {
     // A repeat at worst opens a transaction that nobody uses, and its lease ends it.
     return call(
-        post("/transactions", Messages.TRANSACTION_REQUEST, TransactionRequest.of(lease))
+        post("/transactions", Messages.TRANSACTION_REQUEST, TransactionRequest.of(lease, since))
             .withEffect(Request.Effect.REPEATABLE),
         Messages.TRANSACTION);
   }
@@ -154,6 +157,13 @@ public final class HttpObjectService implements ObjectService {
             .accepting(Encoding.CBOR.mediaType())
             .withPatience(silence.isZero() ? silence : silence.plusSeconds(seconds)),
         Messages.CHANGES);
+  }
+
+  /** Runs a full collection and waits for it. It takes an admin's token. */
+  public CollectionReport collect() {
+    return call(
+        post("/gc", Messages.GC_REQUEST, new GcRequest(true, null, false)).withoutTimeout(),
+        Messages.COLLECTION_REPORT);
   }
 
   @Override

@@ -79,7 +79,7 @@ class HttpObjectServiceTest {
     server.answer(Messages.GRAPH, graph);
     assertThat(service.fetch(FetchRequest.of(4))).isEqualTo(graph);
     assertThat(lastBody(Messages.FETCH_REQUEST)).isEqualTo(FetchRequest.of(4));
-    server.answer(Messages.TRANSACTION, new Transaction("t 1", 1));
+    server.answer(Messages.TRANSACTION, new Transaction("t 1", 1, "e", null));
     assertThat(service.begin(Duration.ofMillis(1500)).id()).isEqualTo("t 1");
     assertThat(lastBody(Messages.TRANSACTION_REQUEST).leaseSeconds()).isEqualTo(2);
     server.answer(Messages.STAGE_ANSWER, RESULT.ids());

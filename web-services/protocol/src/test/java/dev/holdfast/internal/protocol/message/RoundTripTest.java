@@ -12,6 +12,7 @@ import dev.holdfast.store.Changes;
 import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.Receipt;
 import dev.holdfast.store.Report;
 import dev.holdfast.store.Retainers;
@@ -55,8 +56,13 @@ class RoundTripTest {
           new Case<>(
               "begin",
               Messages.TRANSACTION_REQUEST,
-              s -> new TransactionRequest(s.maybe(() -> s.id() | 1))),
-          new Case<>("transaction", Messages.TRANSACTION, s -> new Transaction(s.text(), s.id())),
+              s -> new TransactionRequest(s.maybe(() -> s.id() | 1), s.maybe(s::id))),
+          new Case<>(
+              "transaction",
+              Messages.TRANSACTION,
+              s ->
+                  new Transaction(
+                      s.text(), s.id(), s.text(), List.of(new ObjectVersion(s.id(), s.id())))),
           new Case<>(
               "gc",
               Messages.GC_REQUEST,
