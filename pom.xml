@@ -18,6 +18,7 @@
     <module>persistence-adapters/conformance</module>
     <module>persistence-adapters/xodus</module>
     <module>web-services/protocol</module>
+    <module>client/objects</module>
     <module>web-services/server</module>
     <module>deploy/war</module>
     <module>deploy/cli</module>

@@ -1,0 +1,69 @@
+package dev.holdfast;
+
+import dev.holdfast.internal.client.Stores;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A store of plain Java objects. Thread-safe: open one, and share it.
+ *
+ * <p>Each thread has its own instances. They stay valid from one {@link #read} or {@link #write} to
+ * the next on that thread, and can be read, but not changed, in between.
+ *
+ * <p>Programs do not implement this interface; later releases add methods.
+ */
+public interface Holdfast extends AutoCloseable {
+  /** Opens the store in a directory, or creates it. One process at a time can. */
+  static Holdfast open(Path directory) {
+    return open(directory, Options.defaults());
+  }
+
+  static Holdfast open(Path directory, Options options) {
+    return Stores.open(directory, options);
+  }
+
+  /**
+   * Connects to a server's service.
+   *
+   * @param service such as {@code http://127.0.0.1:8080/api/v1/services/campus}
+   */
+  static Holdfast connect(URI service, String token) {
+    return connect(service, token, Options.defaults());
+  }
+
+  static Holdfast connect(URI service, String token, Options options) {
+    return Stores.connect(service, token, options);
+  }
+
+  /**
+   * Runs work on one snapshot. It cannot change stored objects. It runs again if the snapshot is
+   * lost midway, as when the server restarts.
+   */
+  <T extends @Nullable Object> T read(Function<? super Workspace, T> work);
+
+  /**
+   * Runs work on one snapshot and commits all that it changed, serializably. After a conflict it is
+   * rolled back and runs again, so it should have no other effects. If it throws, it is rolled
+   * back. Inside another {@code write} on this thread, it is a part of that one.
+   */
+  void write(Consumer<? super Workspace> work);
+
+  /** As {@link #write}, for work that has a result. */
+  <T extends @Nullable Object> T writeAndGet(Function<? super Workspace, T> work);
+
+  /** Opens a workspace with its own instances, which commits when told to. The caller closes it. */
+  Workspace workspace();
+
+  /**
+   * Collects garbage now, rather than when the store gets to it, and returns how many objects went.
+   * On a server it takes an admin's token.
+   */
+  long collectGarbage();
+
+  /** Rolls back what is not committed, and lets go of all objects. It may be repeated. */
+  @Override
+  void close();
+}

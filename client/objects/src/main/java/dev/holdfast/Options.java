@@ -1,0 +1,126 @@
+package dev.holdfast;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** How a {@link Holdfast} works. Immutable: each {@code with} method returns a changed copy. */
+public final class Options {
+  private FetchPlan fetchPlan = FetchPlan.adaptive();
+  private long memoryBytes = Runtime.getRuntime().maxMemory() / 4;
+  private int attempts = 1_000;
+  private Duration patience = Duration.ofSeconds(30);
+  private Duration lease = Duration.ofSeconds(60);
+  private String name = "java";
+  private List<Converter<?, ?>> converters = List.of();
+  private List<Class<?>> types = List.of();
+
+  private Options() {}
+
+  public static Options defaults() {
+    return new Options();
+  }
+
+  public Options withFetchPlan(FetchPlan plan) {
+    return with(copy -> copy.fetchPlan = Objects.requireNonNull(plan));
+  }
+
+  /** About how much heap cached and unchanged objects may take; by default a quarter. */
+  public Options withMemoryBytes(long bytes) {
+    require(bytes >= 1 << 16, "memoryBytes must be 65536 or more");
+    return with(copy -> copy.memoryBytes = bytes);
+  }
+
+  /** How often {@link Holdfast#write} runs its work before it gives up on conflicts. */
+  public Options withAttempts(int count) {
+    require(count >= 1, "attempts must be 1 or more");
+    return with(copy -> copy.attempts = count);
+  }
+
+  /** How long a call keeps trying while the server is away; by default 30 seconds. */
+  public Options withPatience(Duration duration) {
+    require(!duration.isNegative(), "patience must not be negative");
+    return with(copy -> copy.patience = duration);
+  }
+
+  /**
+   * How long the server keeps an idle transaction's snapshot, and the objects of a program that has
+   * stopped reporting; by default 60 seconds.
+   */
+  public Options withLease(Duration duration) {
+    require(duration.toSeconds() >= 1, "the lease must be a second or more");
+    return with(copy -> copy.lease = duration);
+  }
+
+  /** What operators see this program as. */
+  public Options withName(String replicaName) {
+    return with(copy -> copy.name = Objects.requireNonNull(replicaName));
+  }
+
+  public Options withConverter(Converter<?, ?> converter) {
+    return with(copy -> copy.converters = plus(converters, List.of(converter)));
+  }
+
+  /** Lets stored type names instantiate these records, enums or classes from other modules. */
+  public Options withTypes(Class<?>... more) {
+    return with(copy -> copy.types = plus(types, List.of(more)));
+  }
+
+  public FetchPlan fetchPlan() {
+    return fetchPlan;
+  }
+
+  public long memoryBytes() {
+    return memoryBytes;
+  }
+
+  public int attempts() {
+    return attempts;
+  }
+
+  public Duration patience() {
+    return patience;
+  }
+
+  public Duration lease() {
+    return lease;
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public List<Converter<?, ?>> converters() {
+    return converters;
+  }
+
+  public List<Class<?>> types() {
+    return types;
+  }
+
+  private Options with(Consumer<Options> change) {
+    Options copy = new Options();
+    copy.fetchPlan = fetchPlan;
+    copy.memoryBytes = memoryBytes;
+    copy.attempts = attempts;
+    copy.patience = patience;
+    copy.lease = lease;
+    copy.name = name;
+    copy.converters = converters;
+    copy.types = types;
+    change.accept(copy);
+    return copy;
+  }
+
+  private static <T> List<T> plus(List<T> list, List<T> more) {
+    return Stream.concat(list.stream(), more.stream()).toList();
+  }
+
+  private static void require(boolean condition, String message) {
+    if (!condition) {
+      throw new HoldfastException(message);
+    }
+  }
+}

@@ -1,0 +1,17 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.store.Value;
+
+/** What a codec needs from a workspace to turn a stored value into a Java one. */
+public interface Decoder {
+  /** The workspace's instance, maybe hollow; a {@code MappingException} if it has another type. */
+  Object object(Value.Reference reference, Class<?> expected);
+
+  /**
+   * Must be shown every value that can change in place, at any depth, once it is complete.
+   *
+   * @param declared the type of its place
+   * @return what to put in that place, which may be a tracked collection around it
+   */
+  Object mutable(Object value, Class<?> declared);
+}

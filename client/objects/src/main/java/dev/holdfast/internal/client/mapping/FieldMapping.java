@@ -1,0 +1,40 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One stored field of a class. Its failures name class and field. Thread-safe. */
+public interface FieldMapping extends ValueCodec {
+  /** Its place in {@link ClassMapping#fields}. */
+  int index();
+
+  /** Its trap. */
+  long bit();
+
+  /** The name that it is stored under. */
+  String name();
+
+  /** The names that it was stored under before. */
+  List<String> formerNames();
+
+  /** Whether it is a primitive, a box or a string: cheap to decode, and referring to nothing. */
+  boolean isScalar();
+
+  /** Whether its type allows for anything that {@link Encoder#mutable} must be shown. */
+  boolean mayChangeInPlace();
+
+  /** Its value among a record's fields, under its name or else a former one; null if absent. */
+  @Nullable Value storedIn(Map<String, Value> fields);
+
+  /** Reads it without springing a trap. */
+  @Nullable Object get(Enhanced object);
+
+  /** Writes it without springing a trap. */
+  void set(Enhanced object, @Nullable Object value);
+
+  /** Sets it to null, unless it is a primitive. */
+  void clear(Enhanced object);
+}

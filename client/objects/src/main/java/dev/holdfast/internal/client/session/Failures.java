@@ -1,0 +1,35 @@
+package dev.holdfast.internal.client.session;
+
+import dev.holdfast.ConflictException;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.ObjectGoneException;
+import dev.holdfast.OutcomeUnknownException;
+import dev.holdfast.UnavailableException;
+import dev.holdfast.store.StoreException;
+import java.util.function.Supplier;
+
+/** Turns what a service throws into what a program gets. */
+public final class Failures {
+  private Failures() {}
+
+  public static HoldfastException translate(StoreException failure) {
+    String message = failure.getMessage();
+    if (failure instanceof dev.holdfast.store.OutcomeUnknownException) {
+      return new OutcomeUnknownException(message, failure);
+    }
+    return switch (failure.code()) {
+      case CONFLICT -> new ConflictException(message, failure);
+      case OBJECT_GONE -> new ObjectGoneException(message, failure);
+      case UNAVAILABLE, STORAGE_FULL -> new UnavailableException(message, failure);
+      default -> new HoldfastException(message, failure);
+    };
+  }
+
+  public static <T> T translating(Supplier<T> call) {
+    try {
+      return call.get();
+    } catch (StoreException e) {
+      throw translate(e);
+    }
+  }
+}

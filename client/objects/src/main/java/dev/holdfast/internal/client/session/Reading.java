@@ -1,0 +1,192 @@
+package dev.holdfast.internal.client.session;
+
+import dev.holdfast.ConflictException;
+import dev.holdfast.FetchPlan;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.ObjectGoneException;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one transaction reads: a snapshot, opened at the first read, and the objects taken from it.
+ * Not thread-safe.
+ */
+public final class Reading {
+  private static final long LATEST = Long.MAX_VALUE;
+  private static final int MOST_REOPENINGS = 3;
+
+  /** How much a transaction must remember of what it reads. */
+  public enum Mode {
+    /** Outside any transaction: no snapshot, and nothing remembered. */
+    LOOSE,
+    READ,
+    WRITE
+  }
+
+  private final Session session;
+  private final Mode mode;
+  private final IdSet readIds = new IdSet();
+  private final LongList readVersions = new LongList();
+
+  /** Records of this snapshot that the shared cache cannot take. */
+  private final RecordMap own;
+
+  private final Prefetcher prefetcher;
+  private @Nullable String transaction;
+  private long seq = LATEST;
+
+  public Reading(Session session, Mode mode, FetchPlan plan) {
+    this.session = session;
+    this.mode = mode;
+    this.own = new RecordMap(session.cacheBytes() / 4);
+    this.prefetcher =
+        new Prefetcher(plan, session.cacheBytes() / 8, this::fetch, id -> find(id) != null);
+  }
+
+  public Mode mode() {
+    return mode;
+  }
+
+  public Prefetcher prefetcher() {
+    return prefetcher;
+  }
+
+  /** The snapshot's commit, or else one that the service has reached. */
+  public long seq() {
+    return seq == LATEST ? session.knownSeq() : seq;
+  }
+
+  /** An object that the transaction depends on from now on. */
+  public Cached read(long id) {
+    Cached record = peek(id);
+    if (mode != Mode.LOOSE && readIds.add(id)) {
+      if (mode == Mode.WRITE) {
+        readVersions.add(id);
+        readVersions.add(record.object().version());
+      }
+    }
+    prefetcher.used(id);
+    return record;
+  }
+
+  /** An object, without depending on it. One that does not exist is gone. */
+  public Cached peek(long id) {
+    try {
+      open();
+      Cached cached = find(id);
+      return cached != null ? cached : prefetcher.fault(id);
+    } catch (StoreException e) {
+      throw translate(e);
+    }
+  }
+
+  public void prefetch(long id, FetchPlan plan) {
+    try {
+      open();
+      prefetcher.fetch(id, plan);
+    } catch (StoreException e) {
+      throw translate(e);
+    }
+  }
+
+  /** An object's type, if that takes no fetch. */
+  public @Nullable String knownType(long id) {
+    Cached cached = find(id);
+    return cached == null ? prefetcher.frontierType(id) : cached.object().type();
+  }
+
+  /** Learns the types of all that an object refers to, with one fetch. */
+  public void learnTypesAround(long id) {
+    prefetch(id, FetchPlan.one());
+  }
+
+  public void forEachRead(Consumer<ObjectVersion> visitor) {
+    for (int i = 0; i < readVersions.size(); i += 2) {
+      visitor.accept(new ObjectVersion(readVersions.get(i), readVersions.get(i + 1)));
+    }
+  }
+
+  public void forEachHeld(LongConsumer visitor) {
+    own.all().forEach(record -> record.forEachHeld(visitor));
+  }
+
+  /** Gives up the snapshot. */
+  public void close() {
+    if (transaction != null) {
+      session.rollback(transaction);
+      transaction = null;
+    }
+  }
+
+  /** The service's transaction, if one is open. */
+  @Nullable String transaction() {
+    return transaction;
+  }
+
+  /** The service's transaction is over. A later read gets another, if nothing read has changed. */
+  void ended(String id) {
+    if (id.equals(transaction)) {
+      transaction = null;
+    }
+  }
+
+  private @Nullable Cached find(long id) {
+    Cached cached = session.cache().get(id, seq);
+    return cached == null ? own.get(id) : cached;
+  }
+
+  private void open() {
+    if (mode == Mode.LOOSE || transaction != null) {
+      session.checkOpen();
+      return;
+    }
+    Transaction opened = session.begin();
+    if (!readIds.isEmpty() && !session.cache().unchangedSince(seq, readIds)) {
+      session.rollback(opened.id());
+      throw new ConflictException(
+          "this transaction's snapshot has expired, and what it read may have changed; refresh or roll back",
+          null);
+    }
+    own.age();
+    own.age();
+    transaction = opened.id();
+    seq = opened.seq();
+  }
+
+  private Prefetcher.Fetched fetch(FetchRequest request) {
+    for (int reopenings = 0; ; reopenings++) {
+      try {
+        Graph graph = session.fetch(request.withTransaction(transaction));
+        List<Cached> records = graph.objects().stream().map(Cached::of).toList();
+        List<Cached> refused = session.cache().offer(records, graph.seq());
+        if (mode != Mode.LOOSE) {
+          refused.forEach(own::put);
+        }
+        return new Prefetcher.Fetched(records, graph.frontier());
+      } catch (StoreException e) {
+        if (e.code() != ErrorCode.EXPIRED || reopenings == MOST_REOPENINGS) {
+          throw e;
+        }
+      }
+      close();
+      session.membership().recover();
+      open();
+    }
+  }
+
+  private static HoldfastException translate(StoreException failure) {
+    return failure.code() == ErrorCode.NOT_FOUND
+        ? new ObjectGoneException(failure.getMessage(), failure)
+        : Failures.translate(failure);
+  }
+}

@@ -1,0 +1,171 @@
+package dev.holdfast.internal.client.session;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.Options;
+import dev.holdfast.Subscription;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** One store's connection to its service, and what its workspaces share. Thread-safe. */
+public final class Session implements AutoCloseable {
+  private final ObjectService service;
+  private final Options options;
+  private final String epoch;
+  private final SharedCache cache;
+  private final Membership membership;
+  private final ChangeListeners listeners;
+  private final Set<String> openTransactions = ConcurrentHashMap.newKeySet();
+  private volatile boolean closed;
+
+  /**
+   * @param service closed with the session
+   * @param replicaLease how long the service keeps this program's objects without a report
+   */
+  public Session(ObjectService service, Options options, Duration replicaLease) {
+    this.service = service;
+    this.options = options;
+    ServiceInfo info = service.info();
+    this.epoch = info.epoch();
+    this.cache = new SharedCache(cacheBytes(), info.seq());
+    this.membership =
+        new Membership(
+            service, epoch, new ReplicaSettings(options.name(), false, replicaLease), cache);
+    this.listeners = new ChangeListeners(service, membership);
+  }
+
+  public Options options() {
+    return options;
+  }
+
+  public Membership membership() {
+    return membership;
+  }
+
+  /**
+   * Tells a listener of changes to what this program holds, after the latest commit that it knows.
+   */
+  public Subscription listen(long afterSeq, Consumer<Changes> listener) {
+    checkOpen();
+    return listeners.add(afterSeq, listener);
+  }
+
+  /** A commit that the service has reached. */
+  public long knownSeq() {
+    return cache.seq();
+  }
+
+  /** Takes in what a commit made of an object. */
+  public void remember(Cached record) {
+    cache.offer(List.of(record), record.object().version());
+  }
+
+  public void forget(long id) {
+    cache.remove(id);
+  }
+
+  public void checkOpen() {
+    if (closed) {
+      throw new HoldfastException("the store is closed, so nothing more can be read or written");
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    try (service) {
+      listeners.close();
+      openTransactions.forEach(this::rollback);
+      membership.close();
+      cache.clear();
+    }
+  }
+
+  ObjectService service() {
+    return service;
+  }
+
+  String epoch() {
+    return epoch;
+  }
+
+  SharedCache cache() {
+    return cache;
+  }
+
+  /** The other half is for the instances in workspaces. */
+  long cacheBytes() {
+    return options.memoryBytes() / 2;
+  }
+
+  Transaction begin() {
+    Duration lease = Collections.min(List.of(options.lease(), Limits.TRANSACTION_LEASE));
+    Transaction transaction = patiently(() -> service.begin(lease, OptionalLong.of(cache.seq())));
+    if (!transaction.epoch().equals(epoch)) {
+      rollback(transaction.id());
+      throw Membership.restored();
+    }
+    cache.advance(transaction);
+    openTransactions.add(transaction.id());
+    return transaction;
+  }
+
+  void ended(String transaction) {
+    openTransactions.remove(transaction);
+  }
+
+  /** If this fails, the lease does it. */
+  void rollback(String transaction) {
+    ended(transaction);
+    try {
+      service.rollback(transaction);
+    } catch (StoreException e) {
+      Membership.LOG.log(System.Logger.Level.DEBUG, "a transaction is left to its lease", e);
+    }
+  }
+
+  /** Fetches as this replica. The caller takes in the answer before its workspace is unlocked. */
+  Graph fetch(FetchRequest request) {
+    Membership.Registration registration = membership.current();
+    Graph graph =
+        patiently(() -> service.fetch(request.withReplica(registration.id()).withEpoch(epoch)));
+    registration.note(graph.stamp());
+    listeners.noteFetch(graph.seq());
+    return graph;
+  }
+
+  /** Makes a call that may be repeated, and waits for a service that is away. */
+  <T> T patiently(Supplier<T> call) {
+    Backoff backoff = Backoff.forOutage();
+    while (true) {
+      checkOpen();
+      try {
+        return call.get();
+      } catch (StoreException e) {
+        if (e.code() != ErrorCode.UNAVAILABLE || backoff.isOver(options.patience())) {
+          throw e;
+        }
+      }
+      backoff.pause();
+    }
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+}

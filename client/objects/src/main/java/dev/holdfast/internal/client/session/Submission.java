@@ -1,0 +1,184 @@
+package dev.holdfast.internal.client.session;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One attempt to commit. It gathers changes, stages them when they grow too many for one request,
+ * and sees the commit through to a known outcome. Not thread-safe.
+ */
+public final class Submission {
+  private static final int MOST_BYTES = 2 << 20;
+  private static final int READ_WEIGHT = 48;
+
+  /** Nothing was committed, and another attempt may well succeed. */
+  public static final class Interrupted extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    private final transient StoreException reason;
+
+    private Interrupted(StoreException reason) {
+      super(reason);
+      this.reason = reason;
+    }
+
+    public HoldfastException giveUp() {
+      return Failures.translate(reason);
+    }
+  }
+
+  private final Session session;
+  private final Reading reading;
+  private final LongList ids = new LongList();
+  private final List<String> labels = new ArrayList<>();
+  private ChangeSet.Builder changes = ChangeSet.builder();
+  private long bytes;
+
+  /**
+   * Fixed at the first request, so that no stage can go to one transaction and the rest to another.
+   */
+  private @Nullable String transaction;
+
+  public Submission(Session session, Reading reading) {
+    this.session = session;
+    this.reading = reading;
+  }
+
+  public void create(NewObject object, int weight) {
+    makeRoom(weight);
+    changes.create(object);
+    labels.add(object.label());
+  }
+
+  public void update(Update update, int weight) {
+    makeRoom(weight);
+    changes.update(update);
+  }
+
+  public void read(ObjectVersion read) {
+    makeRoom(READ_WEIGHT);
+    changes.read(read.id(), read.version());
+  }
+
+  public void root(String name, Value value) {
+    makeRoom(Weights.of(value));
+    changes.root(name, value);
+  }
+
+  /** Returns the commit's number. The caller takes in the ids before its workspace is unlocked. */
+  public long commit() {
+    if (transaction == null) {
+      transaction = reading.transaction();
+    }
+    Membership.Registration registration = session.membership().current();
+    CommitResult result = settle(changes.replica(registration.id()).epoch(session.epoch()).build());
+    if (transaction != null) {
+      session.ended(transaction);
+      reading.ended(transaction);
+      transaction = null;
+    }
+    registration.note(result.stamp());
+    takeIds(result.ids());
+    return result.seq();
+  }
+
+  /** After the commit, the id of the object that was created at this place in the order. */
+  public long id(int position) {
+    return ids.get(position);
+  }
+
+  public boolean hasStaged() {
+    return ids.size() > 0;
+  }
+
+  /** After a failure: drops what was staged. */
+  public void abandon() {
+    if (transaction != null) {
+      session.rollback(transaction);
+      reading.ended(transaction);
+    }
+  }
+
+  private void makeRoom(int weight) {
+    if (bytes > 0 && bytes + weight > MOST_BYTES) {
+      try {
+        if (transaction == null) {
+          transaction =
+              Objects.requireNonNullElseGet(reading.transaction(), () -> session.begin().id());
+        }
+        takeIds(session.service().stage(transaction, changes.epoch(session.epoch()).build()));
+      } catch (StoreException e) {
+        throw notCommitted(e);
+      }
+      changes = ChangeSet.builder();
+      bytes = 0;
+    }
+    bytes += weight;
+  }
+
+  private void takeIds(Map<String, Long> byLabel) {
+    labels.forEach(label -> ids.add(Objects.requireNonNull(byLabel.get(label))));
+    labels.clear();
+  }
+
+  /** Repeats the commit under one key until the service says what became of it. */
+  private CommitResult settle(ChangeSet last) {
+    String key = UUID.randomUUID().toString();
+    Backoff backoff = Backoff.forOutage();
+    StoreException unknown = null;
+    while (true) {
+      try {
+        return transaction == null
+            ? session.service().commit(last, key)
+            : session.service().commit(transaction, last, key);
+      } catch (StoreException e) {
+        unknown = e instanceof dev.holdfast.store.OutcomeUnknownException ? e : unknown;
+        if (unknown == null || provesNotCommitted(e)) {
+          throw notCommitted(e);
+        }
+        if (session.isClosed() || backoff.isOver(session.options().patience())) {
+          throw Failures.translate(unknown);
+        }
+        backoff.pause();
+      }
+    }
+  }
+
+  /** The service gives these only after it has looked for the key, or in another epoch. */
+  private static boolean provesNotCommitted(StoreException failure) {
+    return switch (failure.code()) {
+      case CONFLICT, OBJECT_GONE, EXPIRED, INVALID, TOO_LARGE -> true;
+      default -> false;
+    };
+  }
+
+  private RuntimeException notCommitted(StoreException failure) {
+    if (failure instanceof dev.holdfast.store.ConflictException conflict) {
+      conflict.conflicts().forEach(object -> session.forget(object.id()));
+    }
+    if (failure.code() == ErrorCode.EXPIRED) {
+      try {
+        session.membership().recover();
+      } catch (StoreException alsoFailed) {
+        failure.addSuppressed(alsoFailed);
+      }
+    }
+    return failure.code() == ErrorCode.EXPIRED || failure.code() == ErrorCode.UNAVAILABLE
+        ? new Interrupted(failure)
+        : Failures.translate(failure);
+  }
+}

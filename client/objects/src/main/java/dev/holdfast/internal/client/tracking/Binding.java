@@ -1,0 +1,84 @@
+package dev.holdfast.internal.client.tracking;
+
+import dev.holdfast.runtime.Enhanced;
+import java.util.Objects;
+
+/**
+ * Ties the tracked collections in one field's value to the field. They refer to it, so it and its
+ * owner last as long as the program has any of them. Belongs to the owner's workspace.
+ */
+public final class Binding {
+  /** A version that no record has. */
+  public static final long UNKNOWN = -1;
+
+  private enum Status {
+    BOUND,
+    /** The field has another value, and the collections are the program's own again. */
+    RELEASED,
+    /** The field was loaded anew, without the program's doing. */
+    OUTDATED
+  }
+
+  private final Enhanced owner;
+  private final long bit;
+  private final Object value;
+  private final boolean complete;
+  private Status status = Status.BOUND;
+  private long version;
+
+  /**
+   * @param complete whether every part of the value that can change in place is tracked
+   */
+  public Binding(Enhanced owner, long bit, Object value, boolean complete, long version) {
+    this.owner = owner;
+    this.bit = bit;
+    this.value = value;
+    this.complete = complete;
+    this.version = version;
+  }
+
+  /** The field's whole value. */
+  public Object value() {
+    return value;
+  }
+
+  public boolean isComplete() {
+    return complete;
+  }
+
+  public boolean isBound() {
+    return status == Status.BOUND;
+  }
+
+  /** The owner's version that the value is known to belong to. */
+  public long version() {
+    return version;
+  }
+
+  public void belongsTo(long ownerVersion) {
+    version = ownerVersion;
+  }
+
+  public void release() {
+    status = Status.RELEASED;
+  }
+
+  public void outdate() {
+    status = Status.OUTDATED;
+  }
+
+  boolean isOutdated() {
+    return status == Status.OUTDATED;
+  }
+
+  /** Does what enhanced code does before it uses the field. */
+  void spring(long writeBit) {
+    if (status == Status.BOUND && (owner.holdfastTraps() & (bit | writeBit)) != 0) {
+      Objects.requireNonNull(owner.holdfastTrap()).spring(owner, bit | writeBit);
+    }
+  }
+
+  String ownerName() {
+    return owner.getClass().getName();
+  }
+}

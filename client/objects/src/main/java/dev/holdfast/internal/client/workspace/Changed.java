@@ -1,0 +1,55 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.runtime.Enhanced;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What a transaction has touched for writing. It keeps those instances alive. Not thread-safe. */
+final class Changed {
+  private final List<Enhanced> objects = new ArrayList<>();
+  private final Map<String, @Nullable Object> roots = new LinkedHashMap<>();
+  private final Map<Long, Map<String, Long>> increments = new LinkedHashMap<>();
+
+  void add(Enhanced object) {
+    objects.add(object);
+  }
+
+  /** Not a copy. */
+  List<Enhanced> objects() {
+    return objects;
+  }
+
+  /** Not a copy. A null value removes the root. */
+  Map<String, @Nullable Object> roots() {
+    return roots;
+  }
+
+  /** By id and field. */
+  Map<Long, Map<String, Long>> increments() {
+    return increments;
+  }
+
+  void increment(ObjectState state, String field, long amount) {
+    increments
+        .computeIfAbsent(state.id, id -> new HashMap<>())
+        .merge(field, amount, Math::addExact);
+  }
+
+  long incrementOf(ObjectState state, String field) {
+    return increments.getOrDefault(state.id, Map.of()).getOrDefault(field, 0L);
+  }
+
+  boolean isEmpty() {
+    return objects.isEmpty() && roots.isEmpty() && increments.isEmpty();
+  }
+
+  void clear() {
+    objects.clear();
+    roots.clear();
+    increments.clear();
+  }
+}

@@ -1,0 +1,277 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.Encoder;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.Cached;
+import dev.holdfast.internal.client.session.Submission;
+import dev.holdfast.internal.client.session.Weights;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.tracking.Containers;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.Members;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Condition;
+import dev.holdfast.store.NewObject;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.Value;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One attempt to commit a workspace. It compares the objects that were written to with their
+ * records, finds new objects from there, breadth-first, and changes nothing in memory until the
+ * commit has succeeded. Its workspace's lock must be held.
+ */
+final class Committer implements Encoder {
+  /** A field whose value the commit sets, and the parts of it that can change in place. */
+  private record Rebinding(
+      ObjectState state, FieldMapping field, @Nullable Object value, Containers parts) {}
+
+  private record Rewrite(Enhanced object, Map<String, Value> set, List<String> unset) {}
+
+  private final ObjectSpace space;
+  private final Submission submission;
+  private final List<Enhanced> created = new ArrayList<>();
+  private final LongList createdWeights = new LongList();
+  private final List<Rewrite> rewrites = new ArrayList<>();
+  private final List<Rebinding> rebindings = new ArrayList<>();
+
+  /** Of the new objects that were sent with the commit itself, and so are few. */
+  private final List<Map<String, Value>> createdFields = new ArrayList<>();
+
+  private Containers parts = new Containers();
+  private boolean hasChanges;
+
+  Committer(ObjectSpace space) {
+    this.space = space;
+    this.submission = new Submission(space.session(), space.reading());
+  }
+
+  void commit() {
+    long seq;
+    try {
+      seq = send();
+    } catch (RuntimeException | Error e) {
+      created.forEach(object -> object.holdfastTrap(null));
+      submission.abandon();
+      throw e;
+    }
+    rewrites.forEach(rewrite -> settle(rewrite, seq));
+    for (int i = 0; i < created.size(); i++) {
+      settleCreated(i, seq);
+    }
+    rebind();
+    space.changed().increments().keySet().forEach(this::forget);
+    space.changed().clear();
+  }
+
+  @Override
+  public Value reference(Enhanced object) {
+    ObjectState state = ObjectState.of(object);
+    if (state == null) {
+      ClassMapping type = space.mapping().of(object.getClass());
+      state = new ObjectState(object, space, type, ObjectState.FIRST_NEW - created.size());
+      object.holdfastTrap(state);
+      created.add(object);
+    }
+    if (state.space.session() != space.session() || (state.id < 0 && state.space != space)) {
+      throw new MappingException(
+          "a "
+              + object.getClass().getName()
+              + " belongs to another store, or another thread is"
+              + " committing it; link a copy",
+          null);
+    }
+    return state.id >= 0
+        ? Value.ref(state.id)
+        : Value.newRef(labelOf(ObjectState.FIRST_NEW - state.id));
+  }
+
+  @Override
+  public Object mutable(Object value) {
+    return parts.note(value);
+  }
+
+  private long send() {
+    Changed changed = space.changed();
+    // By index, here and below: encoding adds to these lists.
+    for (int i = 0; i < changed.objects().size(); i++) {
+      sendUpdate(changed.objects().get(i));
+    }
+    changed.increments().forEach(this::sendIncrements);
+    changed.roots().forEach(this::sendRoot);
+    for (int i = 0; i < created.size(); i++) {
+      sendCreated(i);
+    }
+    if (!hasChanges) {
+      return Binding.UNKNOWN;
+    }
+    space.reading().forEachRead(submission::read);
+    return submission.commit();
+  }
+
+  private void sendUpdate(Enhanced object) {
+    ObjectState state = stateOf(object);
+    Map<String, Value> before = Objects.requireNonNull(state.record).object().fields();
+    Map<String, Value> set = new LinkedHashMap<>();
+    List<String> unset = new ArrayList<>();
+    for (FieldMapping field : state.mapping.fields()) {
+      if (state.isDecoded(field) || field.isScalar()) {
+        Value now = encode(state, object, field);
+        if (!space.loader().comparison().matches(state.id, field, now, state.stored(field))) {
+          set.put(field.name(), now);
+          field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
+        }
+      }
+    }
+    rewrites.add(new Rewrite(object, set, unset));
+    if (!set.isEmpty()) {
+      hasChanges = true;
+      Update update = Deltas.update(state.id, state.version, before, set, unset);
+      submission.update(update, Weights.ofRecord(set));
+    }
+  }
+
+  private void sendIncrements(long id, Map<String, Long> amounts) {
+    Update update = Update.of(id, Condition.ALWAYS);
+    for (Map.Entry<String, Long> amount : amounts.entrySet()) {
+      update = update.withIncrement(amount.getKey(), BigDecimal.valueOf(amount.getValue()));
+    }
+    hasChanges = true;
+    submission.update(update, Weights.ofRecord(Map.of()));
+  }
+
+  private void sendRoot(String name, @Nullable Object value) {
+    hasChanges = true;
+    submission.root(name, Roots.encode(space, name, value, this));
+    space.session().forget(StoredObject.ROOTS_ID);
+  }
+
+  private void sendCreated(int position) {
+    Enhanced object = created.get(position);
+    ObjectState state = stateOf(object);
+    List<FieldMapping> fields = state.mapping.fields();
+    String[] names = new String[fields.size()];
+    Value[] values = new Value[names.length];
+    for (int i = 0; i < names.length; i++) {
+      names[i] = fields.get(i).name();
+      values[i] = encode(state, object, fields.get(i));
+    }
+    Map<String, Value> encoded = Members.of(names, values);
+    int weight = Weights.ofRecord(encoded);
+    createdWeights.add(weight);
+    submission.create(new NewObject(labelOf(position), state.mapping.typeName(), encoded), weight);
+    if (submission.hasStaged()) {
+      createdFields.clear();
+    } else {
+      createdFields.add(encoded);
+    }
+  }
+
+  private Value encode(ObjectState state, Enhanced object, FieldMapping field) {
+    Object value = field.get(object);
+    Value encoded = field.encode(value, this);
+    if (!parts.isEmpty() || (state.id >= 0 && field.mayChangeInPlace())) {
+      rebindings.add(new Rebinding(state, field, value, parts));
+      parts = new Containers();
+    }
+    return encoded;
+  }
+
+  private void settle(Rewrite rewrite, long seq) {
+    ObjectState state = stateOf(rewrite.object());
+    Cached record = Objects.requireNonNull(state.record);
+    if (!rewrite.set().isEmpty()) {
+      Map<String, Value> fields = new LinkedHashMap<>(record.object().fields());
+      fields.putAll(rewrite.set());
+      fields.keySet().removeAll(rewrite.unset());
+      record = remember(state, record.object().type(), seq, fields);
+    }
+    space.settle(state, rewrite.object(), record.object().version(), record, record.weight());
+  }
+
+  private void settleCreated(int position, long seq) {
+    Enhanced object = created.get(position);
+    ObjectState state = stateOf(object);
+    state.id = submission.id(position);
+    space.identities().add(state);
+    Cached record =
+        position < createdFields.size()
+            ? remember(state, state.mapping.typeName(), seq, createdFields.get(position))
+            : null;
+    space.settle(state, object, seq, record, (int) createdWeights.get(position));
+  }
+
+  private Cached remember(ObjectState state, String type, long seq, Map<String, Value> fields) {
+    Map<String, Value> resolved =
+        Deltas.resolve(
+            fields, label -> submission.id(Integer.parseInt(label, Character.MAX_RADIX)));
+    Cached record = Cached.of(new StoredObject(state.id, type, seq, resolved));
+    // The service adds an increment to what it has, which may be more than we know.
+    if (!space.changed().increments().containsKey(state.id)) {
+      space.session().remember(record);
+    }
+    return record;
+  }
+
+  /** All are released first, since a collection may have moved from one field to another. */
+  private void rebind() {
+    FieldLoader loader = space.loader();
+    rebindings.forEach(each -> loader.release(each.state(), each.field()));
+    List<Rebinding> untracked = new ArrayList<>();
+    for (Rebinding each : rebindings) {
+      Enhanced object = Objects.requireNonNull(each.state().get());
+      if (each.value() != null
+          && loader.bind(each.state(), object, each.field(), each.value(), each.parts())) {
+        untracked.add(each);
+      }
+    }
+    int arrays = 0;
+    int collections = 0;
+    List<Watch> watches = new ArrayList<>();
+    List<ObjectState> unwatched = new ArrayList<>();
+    for (Rebinding each : untracked) {
+      boolean isCollection = each.parts().hasUntrackedCollection();
+      if (isCollection
+          ? collections++ < Watchlist.COLLECTIONS_KEPT
+          : arrays++ < Watchlist.ARRAYS_KEPT) {
+        Value baseline = loader.comparison().encode(each.field(), each.value());
+        watches.add(
+            new Watch(
+                each.state(),
+                each.field(),
+                Objects.requireNonNull(each.value()),
+                baseline,
+                isCollection));
+      } else {
+        unwatched.add(each.state());
+      }
+    }
+    watches.forEach(loader.watchlist()::add);
+    unwatched.forEach(space::hollow);
+  }
+
+  private void forget(long id) {
+    space.session().forget(id);
+    ObjectState state = ObjectState.of(space.identities().instance(id));
+    if (state != null) {
+      space.hollow(state);
+    }
+  }
+
+  private static ObjectState stateOf(Enhanced object) {
+    return Objects.requireNonNull(ObjectState.of(object));
+  }
+
+  private static String labelOf(long position) {
+    return Long.toString(position, Character.MAX_RADIX);
+  }
+}

@@ -1,0 +1,69 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.Encoder;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Tells whether a field's Java value is what is stored. Its workspace's lock must be held. */
+final class Comparison implements Encoder {
+  /** Equal to nothing that is stored. */
+  private static final Value NEW_OBJECT = Value.newRef("");
+
+  private final ObjectSpace space;
+
+  Comparison(ObjectSpace space) {
+    this.space = space;
+  }
+
+  /** The stored form of a value, without any effect on the objects that it refers to. */
+  Value encode(FieldMapping field, @Nullable Object value) {
+    return field.encode(value, this);
+  }
+
+  boolean isUnchanged(long id, FieldMapping field, Object value, @Nullable Value stored) {
+    if (value instanceof byte[] bytes && stored instanceof Value.Bytes storedBytes) {
+      return Arrays.equals(bytes, storedBytes.value());
+    }
+    try {
+      return matches(id, field, encode(field, value), stored);
+    } catch (MappingException unstorable) {
+      return false;
+    }
+  }
+
+  /** What another program or class version stored may have another form than we would give it. */
+  boolean matches(long id, FieldMapping field, Value encoded, @Nullable Value stored) {
+    if (encoded.equals(stored)) {
+      return true;
+    }
+    if (encoded instanceof Value.Reference
+        || (encoded instanceof Value.Array now
+            && stored instanceof Value.Array before
+            && now.elements().size() != before.elements().size())) {
+      return false;
+    }
+    try {
+      return encoded.equals(encode(field, field.decode(stored, new References(space, id))));
+    } catch (MappingException unloadable) {
+      return false;
+    }
+  }
+
+  @Override
+  public Value reference(Enhanced object) {
+    ObjectState state = ObjectState.of(object);
+    return state == null || state.id < 0 || state.space.session() != space.session()
+        ? NEW_OBJECT
+        : Value.ref(state.id);
+  }
+
+  @Override
+  public Object mutable(Object value) {
+    return Tracker.untracked(value);
+  }
+}

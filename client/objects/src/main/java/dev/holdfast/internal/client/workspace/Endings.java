@@ -1,0 +1,115 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.Backoff;
+import dev.holdfast.internal.client.session.Submission;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.runtime.Enhanced;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The ways in which a workspace's transaction ends. Its lock must be held. */
+final class Endings {
+  private final ObjectSpace space;
+  private final FieldLoader loader;
+
+  Endings(ObjectSpace space) {
+    this.space = space;
+    this.loader = space.loader();
+  }
+
+  void commit() {
+    space.session().checkOpen();
+    noticeWatchedChanges();
+    if (space.changed().isEmpty()) {
+      return;
+    }
+    Backoff backoff = Backoff.forOutage();
+    for (boolean first = true; ; first = false) {
+      try {
+        new Committer(space).commit();
+        return;
+      } catch (Submission.Interrupted e) {
+        // An expired snapshot is no outage, so it gets its second attempt whatever the patience.
+        if (!first && backoff.isOver(space.session().options().patience())) {
+          throw e.giveUp();
+        }
+        backoff.pause();
+        space.session().checkOpen();
+      }
+    }
+  }
+
+  /** Has the owners of watched values that were changed count as written to. */
+  void noticeWatchedChanges() {
+    for (Watch watch : loader.watchlist().all()) {
+      if (loader.hasChanged(watch)) {
+        spring(watch, Enhanced.WRITE);
+      }
+    }
+  }
+
+  /** Refuses a read that changed an array of an object that it used. */
+  void checkUnchanged() {
+    for (Watch watch : loader.watchlist().all()) {
+      ObjectState state = ObjectState.of(space.identities().instance(watch.id));
+      if (state != null && space.isUsed(state) && loader.hasChanged(watch)) {
+        space.checkWritable(state);
+      }
+    }
+  }
+
+  /** Takes back all changes, and leaves the workspace outside any transaction. */
+  void rollback() {
+    List<Watch> changedInPlace = new ArrayList<>();
+    for (Watch watch : loader.watchlist().all()) {
+      if (isChangedOrInDoubt(watch)) {
+        watch.undone = true;
+        changedInPlace.add(watch);
+        undo(space.identities().instance(watch.id));
+      }
+    }
+    space.changed().objects().forEach(this::undo);
+    space.changed().clear();
+    space.idle();
+    // Nothing announces their next use, so they are put right now.
+    for (Watch watch : changedInPlace) {
+      try {
+        space.session().forget(watch.id);
+        spring(watch, 0);
+      } catch (HoldfastException unreachable) {
+        loader.watchlist().remove(watch);
+      }
+    }
+  }
+
+  /** A rollback must succeed, also when comparing needs a service that is away. */
+  private boolean isChangedOrInDoubt(Watch watch) {
+    try {
+      return loader.hasChanged(watch);
+    } catch (RuntimeException e) {
+      return true;
+    }
+  }
+
+  private void undo(@Nullable Enhanced object) {
+    ObjectState state = ObjectState.of(object);
+    if (state != null) {
+      for (FieldMapping field : state.mapping.fields()) {
+        Binding binding = state.binding(field);
+        if (binding != null) {
+          binding.belongsTo(Binding.UNKNOWN);
+        }
+      }
+      space.hollow(state);
+    }
+  }
+
+  private void spring(Watch watch, long writeBit) {
+    Enhanced owner = space.instance(watch.id, watch.type);
+    Objects.requireNonNull(owner.holdfastTrap()).spring(owner, watch.field.bit() | writeBit);
+  }
+}

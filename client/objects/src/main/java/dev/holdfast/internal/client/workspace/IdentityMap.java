@@ -1,0 +1,107 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.runtime.Enhanced;
+import java.lang.ref.ReferenceQueue;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One workspace's instances by id, held weakly. The states are the table's own links, which saves
+ * two objects for each. Not thread-safe.
+ */
+final class IdentityMap {
+  private static final int FIRST_CAPACITY = 64;
+
+  private final ReferenceQueue<Enhanced> queue = new ReferenceQueue<>();
+  private final Consumer<ObjectState> onCollected;
+  private @Nullable ObjectState[] buckets = new ObjectState[FIRST_CAPACITY];
+  private int size;
+
+  IdentityMap(Consumer<ObjectState> onCollected) {
+    this.onCollected = onCollected;
+  }
+
+  ReferenceQueue<Enhanced> queue() {
+    return queue;
+  }
+
+  /** Null if there is none, or the JVM has collected it. */
+  @Nullable Enhanced instance(long id) {
+    for (ObjectState state = buckets[indexOf(id)]; state != null; state = state.nextInBucket) {
+      Enhanced object = state.id == id ? state.get() : null;
+      if (object != null) {
+        return object;
+      }
+    }
+    return null;
+  }
+
+  void add(ObjectState state) {
+    dropCollected();
+    if (++size > buckets.length) {
+      resize(buckets.length * 4);
+    }
+    link(state);
+  }
+
+  void forEach(Consumer<ObjectState> visitor) {
+    dropCollected();
+    if (size < buckets.length / 16 && buckets.length > FIRST_CAPACITY) {
+      resize(Math.max(Integer.highestOneBit(size) * 4, FIRST_CAPACITY));
+    }
+    for (ObjectState first : buckets) {
+      for (ObjectState state = first; state != null; state = state.nextInBucket) {
+        if (!state.refersTo(null)) {
+          visitor.accept(state);
+        }
+      }
+    }
+  }
+
+  private void dropCollected() {
+    while (queue.poll() instanceof ObjectState collected) {
+      unlink(collected);
+      onCollected.accept(collected);
+    }
+  }
+
+  private void link(ObjectState state) {
+    int index = indexOf(state.id);
+    state.nextInBucket = buckets[index];
+    buckets[index] = state;
+  }
+
+  private void unlink(ObjectState collected) {
+    int index = indexOf(collected.id);
+    ObjectState before = null;
+    for (ObjectState state = buckets[index]; state != null; state = state.nextInBucket) {
+      if (state == collected) {
+        if (before == null) {
+          buckets[index] = state.nextInBucket;
+        } else {
+          before.nextInBucket = state.nextInBucket;
+        }
+        state.nextInBucket = null;
+        size--;
+        return;
+      }
+      before = state;
+    }
+  }
+
+  private void resize(int capacity) {
+    @Nullable ObjectState[] old = buckets;
+    buckets = new ObjectState[capacity];
+    for (ObjectState first : old) {
+      for (ObjectState state = first, next; state != null; state = next) {
+        next = state.nextInBucket;
+        link(state);
+      }
+    }
+  }
+
+  /** Neighbouring ids stay in neighbouring buckets, which suits the processor's cache. */
+  private int indexOf(long id) {
+    return (int) (id + (id >>> 10) * 0x9E37_79B1L) & (buckets.length - 1);
+  }
+}

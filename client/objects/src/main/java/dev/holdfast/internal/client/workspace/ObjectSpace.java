@@ -1,0 +1,287 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.FetchPlan;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.session.Cached;
+import dev.holdfast.internal.client.session.Membership;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import java.util.Objects;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One workspace's instances, and what happens when a trap springs.
+ *
+ * <p>An instance is <em>hollow</em> until its first use, and again when memory is short. Filling it
+ * decodes its scalars; each other field waits for its own first use, so that nothing recurses along
+ * a graph. All traps are set again for each transaction, which is how it learns what it reads.
+ *
+ * <p>Its lock is against the thread that reports holdings, and is held in every method here.
+ */
+final class ObjectSpace implements Membership.Holder {
+  private final Session session;
+  private final Mapping mapping;
+  private final LongSupplier memoryBytes;
+  private final ReentrantLock lock = new ReentrantLock();
+  private final FilledObjects filled = new FilledObjects();
+  private final IdentityMap identities = new IdentityMap(this::hollow);
+  private final FieldLoader loader = new FieldLoader(this);
+  private final Changed changed = new Changed();
+  private Reading reading;
+  private int turn = 1;
+
+  /** While a read or write runs, the only thread that may use these objects. */
+  private @Nullable Thread thread;
+
+  /** Above 0 while the program's own code may run for us, and no object may go hollow under it. */
+  private int nesting;
+
+  /**
+   * @param memoryBytes how much its unchanged objects may take at the moment
+   */
+  ObjectSpace(Session session, Mapping mapping, LongSupplier memoryBytes) {
+    this.session = session;
+    this.mapping = mapping;
+    this.memoryBytes = memoryBytes;
+    this.reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
+  }
+
+  Session session() {
+    return session;
+  }
+
+  Mapping mapping() {
+    return mapping;
+  }
+
+  IdentityMap identities() {
+    return identities;
+  }
+
+  FieldLoader loader() {
+    return loader;
+  }
+
+  Changed changed() {
+    return changed;
+  }
+
+  Reading reading() {
+    return reading;
+  }
+
+  long memoryBytes() {
+    return memoryBytes.getAsLong();
+  }
+
+  @Override
+  public ReentrantLock lock() {
+    return lock;
+  }
+
+  @Override
+  public void forEachHeld(LongConsumer visitor) {
+    if (reading.mode() == Reading.Mode.LOOSE) {
+      loader.watchlist().weaken();
+    }
+    reading.forEachHeld(visitor);
+    identities.forEach(
+        state -> {
+          visitor.accept(state.id);
+          if (state.record != null && state.pending != 0) {
+            state.record.forEachHeld(visitor);
+          }
+        });
+  }
+
+  /** Runs something that the program asked for. */
+  <T extends @Nullable Object> T locked(Supplier<T> action) {
+    enterLock();
+    try {
+      return action.get();
+    } finally {
+      leaveLock(null);
+    }
+  }
+
+  void locked(Runnable action) {
+    enterLock();
+    try {
+      action.run();
+    } finally {
+      leaveLock(null);
+    }
+  }
+
+  /** Starts a transaction. Objects with uncommitted changes stay as they are. */
+  void begin(Reading.Mode mode, FetchPlan plan, @Nullable Thread only) {
+    reading.close();
+    filled.arm(turn++);
+    loader.watchlist().strengthen();
+    reading = new Reading(session, mode, plan);
+    thread = only;
+  }
+
+  /** Ends a transaction without changes, and leaves its objects readable at full speed. */
+  void idle() {
+    reading.close();
+    reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
+    thread = null;
+  }
+
+  /** The instance of an object, which is hollow if it is new to this workspace. */
+  Enhanced instance(long id, ClassMapping type) {
+    Enhanced object = identities.instance(id);
+    if (object == null) {
+      object = type.instantiate();
+      ObjectState state = new ObjectState(object, this, type, id);
+      object.holdfastTrap(state);
+      object.holdfastTraps(ObjectState.ALL_TRAPS);
+      identities.add(state);
+    }
+    return object;
+  }
+
+  boolean isUsed(ObjectState state) {
+    return state.turn == turn;
+  }
+
+  void spring(ObjectState state, Enhanced object, long mask) {
+    enterLock();
+    try {
+      if (!state.refersTo(object)) {
+        throw new HoldfastException(
+            "this "
+                + object.getClass().getName()
+                + " was copied from a stored one by reflection or"
+                + " by code that is not enhanced, so it is incomplete");
+      }
+      boolean writes = (mask & Enhanced.WRITE) != 0;
+      if (writes) {
+        checkWritable(state);
+      }
+      if (!state.dirty && (state.turn != turn || !state.isFilled())) {
+        use(state, object);
+      }
+      if ((state.pending & mask) != 0) {
+        loader.load(state, object, mask);
+      }
+      if (writes && !state.dirty) {
+        state.dirty = true;
+        filled.remove(state);
+        changed.add(object);
+      }
+      object.holdfastTraps(state.dirty ? state.pending : state.pending | Enhanced.WRITE);
+    } finally {
+      leaveLock(state);
+    }
+  }
+
+  void increment(ObjectState state, String field, long amount) {
+    locked(
+        () -> {
+          checkWritable(state);
+          changed.increment(state, field, amount);
+        });
+  }
+
+  long incrementOf(ObjectState state, String field) {
+    return locked(() -> changed.incrementOf(state, field));
+  }
+
+  /** An object's fields are now those of a version; it has no changes. */
+  void settle(
+      ObjectState state, Enhanced object, long version, @Nullable Cached record, int weight) {
+    state.dirty = false;
+    state.version = version;
+    state.record = record;
+    state.turn = turn;
+    filled.add(state, weight);
+    object.holdfastTraps(state.pending | Enhanced.WRITE);
+  }
+
+  /** Lets go of an object's values. They come back with its next use. */
+  void hollow(ObjectState state) {
+    filled.remove(state);
+    state.version = Binding.UNKNOWN;
+    state.record = null;
+    state.dirty = false;
+    Enhanced object = state.get();
+    if (object != null) {
+      object.holdfastTraps(ObjectState.ALL_TRAPS);
+      for (FieldMapping field : state.mapping.fields()) {
+        field.clear(object);
+      }
+    }
+  }
+
+  void checkWritable(Object what) {
+    if (reading.mode() != Reading.Mode.WRITE) {
+      throw new HoldfastException(
+          reading.mode() == Reading.Mode.READ
+              ? what + " cannot be changed inside read(); use write()"
+              : what
+                  + " cannot be changed here, since its workspace has no transaction on this"
+                  + " thread; get it inside write(), from a root or with find()");
+    }
+  }
+
+  /** The first use in this transaction: makes sure that the fields are those of its snapshot. */
+  private void use(ObjectState state, Enhanced object) {
+    if (reading.mode() == Reading.Mode.LOOSE && state.isFilled()) {
+      settle(state, object, state.version, state.record, state.weight);
+      return;
+    }
+    Cached record = reading.read(state.id);
+    StoredObject stored = record.object();
+    if (stored.version() != state.version) {
+      state.version = Binding.UNKNOWN;
+      state.pending = loader.fill(state, object, stored);
+    }
+    settle(state, object, stored.version(), record, record.weight());
+  }
+
+  private void enterLock() {
+    lock.lock();
+    if (thread != null && thread != Thread.currentThread()) {
+      lock.unlock();
+      throw new HoldfastException(
+          "this object or workspace belongs to a transaction on another thread, "
+              + StoreException.quote(String.valueOf(thread))
+              + "; each thread gets its own instances, from a root or with find()");
+    }
+    nesting++;
+  }
+
+  private void leaveLock(@Nullable ObjectState inUse) {
+    try {
+      if (nesting == 1) {
+        shed(inUse);
+      }
+    } finally {
+      nesting--;
+      lock.unlock();
+    }
+  }
+
+  private void shed(@Nullable ObjectState inUse) {
+    if (reading.mode() != Reading.Mode.WRITE) {
+      loader.trimWatchlist(inUse);
+    }
+    long limit = memoryBytes();
+    while (filled.bytes() > limit && filled.oldest() != inUse) {
+      hollow(Objects.requireNonNull(filled.oldest()));
+    }
+  }
+}

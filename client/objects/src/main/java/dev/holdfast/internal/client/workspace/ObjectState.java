@@ -1,0 +1,115 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.Cached;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.runtime.Trap;
+import dev.holdfast.store.Value;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a workspace knows of one instance. It refers to the instance weakly, and must never lead to
+ * it otherwise. Guarded by its workspace's lock.
+ */
+public final class ObjectState extends WeakReference<Enhanced> implements Trap {
+  /** The id of an object whose first commit is under way is this, less its place in that commit. */
+  static final long FIRST_NEW = -1;
+
+  static final long ALL_TRAPS = -1;
+
+  final ObjectSpace space;
+  final ClassMapping mapping;
+  long id;
+
+  /** Of the values in the instance's fields; {@link Binding#UNKNOWN} while it is hollow. */
+  long version = Binding.UNKNOWN;
+
+  /** Null while it is hollow, and after a commit until it is next used. */
+  @Nullable Cached record;
+
+  /** The bits of the fields that are yet to be decoded from the record. */
+  long pending;
+
+  /** The last transaction that used it. */
+  int turn;
+
+  boolean dirty;
+
+  /** What it counts for in {@link FilledObjects}; 0 if it is not there. */
+  int weight;
+
+  @Nullable ObjectState older;
+  @Nullable ObjectState newer;
+  @Nullable ObjectState nextInBucket;
+
+  /** By field. Weak, since a binding refers to the instance. */
+  private @Nullable List<@Nullable WeakReference<Binding>> bindings;
+
+  ObjectState(Enhanced object, ObjectSpace space, ClassMapping mapping, long id) {
+    super(object, space.identities().queue());
+    this.space = space;
+    this.mapping = mapping;
+    this.id = id;
+  }
+
+  /** The state of a stored instance; null for any other object. */
+  public static @Nullable ObjectState of(@Nullable Object object) {
+    return object instanceof Enhanced enhanced
+            && enhanced.holdfastTrap() instanceof ObjectState state
+            && state.refersTo(enhanced)
+        ? state
+        : null;
+  }
+
+  @Override
+  public void spring(Enhanced object, long mask) {
+    space.spring(this, object, mask);
+  }
+
+  /** Has the commit add to a number in the store, without reading it. */
+  public void increment(String field, long amount) {
+    space.increment(this, field, amount);
+  }
+
+  /** What {@link #increment} has added in this transaction. */
+  public long incrementOf(String field) {
+    return space.incrementOf(this, field);
+  }
+
+  boolean isFilled() {
+    return version != Binding.UNKNOWN;
+  }
+
+  boolean isDecoded(FieldMapping field) {
+    return (pending & field.bit()) == 0;
+  }
+
+  @Nullable Value stored(FieldMapping field) {
+    return field.storedIn(Objects.requireNonNull(record).object().fields());
+  }
+
+  @Nullable Binding binding(FieldMapping field) {
+    WeakReference<Binding> reference = bindings == null ? null : bindings.get(field.index());
+    Binding binding = reference == null ? null : reference.get();
+    return binding != null && binding.isBound() ? binding : null;
+  }
+
+  void bind(FieldMapping field, Binding binding) {
+    if (bindings == null) {
+      bindings = new ArrayList<>(Collections.nCopies(mapping.fields().size(), null));
+    }
+    bindings.set(field.index(), new WeakReference<>(binding));
+  }
+
+  @Override
+  public String toString() {
+    return mapping.type().getName() + " " + id;
+  }
+}

@@ -1,0 +1,147 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.Decoder;
+import dev.holdfast.internal.client.mapping.Encoder;
+import dev.holdfast.internal.client.tracking.Containers;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.lang.invoke.MethodType;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Reads and writes the values of roots. The workspace's lock must be held. */
+final class Roots {
+  private Roots() {}
+
+  static <T> @Nullable T get(ObjectSpace space, String name, Class<T> type) {
+    try {
+      Map<String, @Nullable Object> set = space.changed().roots();
+      return cast(set.containsKey(name) ? set.get(name) : load(space, name, type), type);
+    } catch (MappingException e) {
+      throw about(name, e);
+    }
+  }
+
+  static Set<String> names(ObjectSpace space) {
+    Set<String> names = new LinkedHashSet<>(stored(space).keySet());
+    space
+        .changed()
+        .roots()
+        .forEach(
+            (name, value) -> {
+              if (value == null) {
+                names.remove(name);
+              } else {
+                names.add(name);
+              }
+            });
+    return Collections.unmodifiableSet(names);
+  }
+
+  static Value encode(ObjectSpace space, String name, @Nullable Object value, Committer committer) {
+    try {
+      if (value == null) {
+        return Value.NULL;
+      }
+      if (value instanceof Enhanced object) {
+        return committer.reference(object);
+      }
+      Containers parts = new Containers();
+      Value encoded =
+          space
+              .mapping()
+              .codec(Object.class)
+              .encode(
+                  value,
+                  new Encoder() {
+                    @Override
+                    public Value reference(Enhanced object) {
+                      return committer.reference(object);
+                    }
+
+                    @Override
+                    public Object mutable(Object part) {
+                      return parts.note(part);
+                    }
+                  });
+      Object box = new RootValue(value);
+      return parts.isEmpty() ? encoded : committer.reference((Enhanced) box);
+    } catch (MappingException e) {
+      throw about(name, e);
+    }
+  }
+
+  private static @Nullable Object load(ObjectSpace space, String name, Class<?> type) {
+    Value stored = stored(space).get(name);
+    if (stored == null) {
+      return null;
+    }
+    if (stored instanceof Value.Ref ref) {
+      String storedType = space.reading().peek(ref.id()).object().type();
+      ClassMapping box = space.mapping().of(RootValue.class);
+      Object object =
+          box.isStoredAs(storedType)
+              ? space.instance(ref.id(), box)
+              : find(space, ref.id(), storedType, type);
+      return object instanceof RootValue boxed ? boxed.value : object;
+    }
+    References references = new References(space, StoredObject.ROOTS_ID);
+    return space
+        .mapping()
+        .codec(type)
+        .decode(
+            stored,
+            new Decoder() {
+              @Override
+              public Object object(Value.Reference reference, Class<?> expected) {
+                return references.object(reference, expected);
+              }
+
+              /**
+               * Only another program puts a collection into a root itself; a change to it has no
+               * owner.
+               */
+              @Override
+              public Object mutable(Object value, Class<?> declared) {
+                return Tracker.readOnly(value, declared);
+              }
+            });
+  }
+
+  /** The instance of an object whose type is known, which is checked at once. */
+  static Enhanced find(ObjectSpace space, long id, String storedType, Class<?> expected) {
+    if (space.identities().instance(id) == null) {
+      return space.instance(id, space.mapping().resolve(storedType, expected));
+    }
+    return References.instance(space, id, expected, () -> storedType);
+  }
+
+  private static Map<String, Value> stored(ObjectSpace space) {
+    return space.reading().read(StoredObject.ROOTS_ID).object().fields();
+  }
+
+  @SuppressWarnings("unchecked") // the box of a primitive T is a T
+  private static <T> @Nullable T cast(@Nullable Object value, Class<T> type) {
+    if (value != null && !MethodType.methodType(type).wrap().returnType().isInstance(value)) {
+      throw new MappingException(
+          "it is a %s, where a %s is expected"
+                  .formatted(Tracker.untracked(value).getClass().getName(), type.getName())
+              + (Tracker.of(value) == null ? "" : "; ask for a collection by its interface"),
+          null);
+    }
+    return (T) value;
+  }
+
+  private static MappingException about(String name, MappingException cause) {
+    return new MappingException(
+        "root " + StoreException.quote(name) + ": " + cause.getMessage(), cause);
+  }
+}

@@ -1,0 +1,111 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.Holdfast;
+import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.session.Failures;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.StoreException;
+import java.util.Collections;
+import java.util.Map;
+import java.util.WeakHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** A store of Java objects over any {@link ObjectService}. Thread-safe. */
+public final class WorkspaceStore implements Holdfast {
+  /** However many workspaces share the memory, each may keep this much. */
+  private static final long LEAST_BYTES = 16 << 10;
+
+  private final Session session;
+  private final Mapping mapping;
+  private final LongSupplier collector;
+
+  /** Not a ThreadLocal, which would keep a closed store's classes loaded in a server's threads. */
+  private final Map<Thread, ThreadWorkspace> byThread =
+      Collections.synchronizedMap(new WeakHashMap<>());
+
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  /**
+   * @param session closed with the store
+   * @param collector runs a full collection, and returns how many objects went
+   */
+  public WorkspaceStore(Session session, Mapping mapping, LongSupplier collector) {
+    this.session = session;
+    this.mapping = mapping;
+    this.collector = collector;
+  }
+
+  @Override
+  public <T extends @Nullable Object> T read(Function<? super Workspace, T> work) {
+    return ofThisThread().transact(Reading.Mode.READ, work);
+  }
+
+  @Override
+  public void write(Consumer<? super Workspace> work) {
+    writeAndGet(
+        workspace -> {
+          work.accept(workspace);
+          return true;
+        });
+  }
+
+  @Override
+  public <T extends @Nullable Object> T writeAndGet(Function<? super Workspace, T> work) {
+    return ofThisThread().transact(Reading.Mode.WRITE, work);
+  }
+
+  @Override
+  public Workspace workspace() {
+    return new OpenWorkspace(newSpace());
+  }
+
+  @Override
+  public long collectGarbage() {
+    session.checkOpen();
+    return Failures.translating(
+        () -> {
+          session.membership().releaseNow();
+          return collector.getAsLong();
+        });
+  }
+
+  @Override
+  public void close() {
+    if (closed.getAndSet(true)) {
+      return;
+    }
+    byThread.clear();
+    try {
+      session.close();
+    } catch (StoreException e) {
+      throw Failures.translate(e);
+    }
+  }
+
+  private ThreadWorkspace ofThisThread() {
+    return byThread.computeIfAbsent(
+        Thread.currentThread(), thread -> new ThreadWorkspace(newSpace()));
+  }
+
+  private ObjectSpace newSpace() {
+    session.checkOpen();
+    ObjectSpace space = new ObjectSpace(session, mapping, this::bytesForEach);
+    session.membership().add(space);
+    return space;
+  }
+
+  /**
+   * Half is the shared cache's, and each workspace has this once for objects and once for watches.
+   */
+  private long bytesForEach() {
+    return Math.max(
+        session.options().memoryBytes() / 4 / session.membership().holderCount(), LEAST_BYTES);
+  }
+}

@@ -1,0 +1,31 @@
+package dev.holdfast.runtime;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the enhancer adds to the topmost persistent class: two transient fields, behind these
+ * methods.
+ *
+ * <p>Before each access to a stored field, enhanced code tests the field's bit in the traps, and
+ * for a write also {@link #WRITE}. If any is set, it calls the {@link Trap}. Both fields are zero
+ * in an object that is not stored.
+ */
+public interface Enhanced {
+  /** The trap of every write. */
+  long WRITE = 1;
+
+  long holdfastTraps();
+
+  void holdfastTraps(long traps);
+
+  @Nullable Trap holdfastTrap();
+
+  void holdfastTrap(@Nullable Trap trap);
+
+  /**
+   * The bit of the field at a position, counted from 0 in the topmost class. The last is shared.
+   */
+  static long bit(int position) {
+    return 1L << Math.min(position + 1, Long.SIZE - 1);
+  }
+}
