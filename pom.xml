@@ -20,6 +20,8 @@
     <module>web-services/protocol</module>
     <module>client/objects</module>
     <module>web-services/server</module>
+    <module>client/enhancer</module>
+    <module>client/maven-plugin</module>
     <module>deploy/war</module>
     <module>deploy/cli</module>
     <module>deploy/system-tests</module>
@@ -84,6 +86,11 @@
       <dependency>
         <groupId>dev.holdfast</groupId>
         <artifactId>holdfast-system-tests</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-enhancer</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

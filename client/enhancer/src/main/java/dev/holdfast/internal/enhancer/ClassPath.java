@@ -1,0 +1,27 @@
+package dev.holdfast.internal.enhancer;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Optional;
+import net.bytebuddy.dynamic.ClassFileLocator;
+
+/** The classes that the one being enhanced can see, by internal name. */
+interface ClassPath {
+  /** Empty if there is no such class file. */
+  Optional<ClassShape> find(String name);
+
+  /** Whether a class that is not enhanced yet will be by the time it runs. */
+  boolean willEnhance(String name);
+
+  /** Whether a class that is not found may be taken for one that is not persistent. */
+  boolean mayLack(String name);
+
+  static Optional<ClassShape> read(ClassFileLocator locator, String name) {
+    try {
+      ClassFileLocator.Resolution found = locator.locate(Names.binary(name));
+      return found.isResolved() ? Optional.of(ClassShape.of(found.resolve())) : Optional.empty();
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot read the class file of " + Names.binary(name), e);
+    }
+  }
+}

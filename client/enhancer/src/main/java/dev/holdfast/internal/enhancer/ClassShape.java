@@ -1,0 +1,125 @@
+package dev.holdfast.internal.enhancer;
+
+import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
+import static org.objectweb.asm.Opcodes.ACC_INTERFACE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
+
+import java.util.ArrayList;
+import java.util.List;
+import net.bytebuddy.utility.OpenedClassReader;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.AnnotationNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/**
+ * What the enhancer needs to know of a class without its code. Names are internal ones.
+ *
+ * @param annotated whether the class itself has {@code @Persistent}
+ * @param enhanced whether it has been enhanced as a persistent class
+ * @param fields its own instance fields
+ * @param cloneMethod its own {@code clone()}, bridges aside
+ */
+record ClassShape(
+    String name,
+    int access,
+    @Nullable String superName,
+    List<String> interfaces,
+    boolean annotated,
+    boolean enhanced,
+    List<Member> fields,
+    @Nullable Member cloneMethod) {
+
+  /** A field or method. */
+  record Member(int access, String name, String descriptor) {
+    boolean hasAny(int flags) {
+      return (access & flags) != 0;
+    }
+
+    /** For an instance field of a persistent class. */
+    boolean isStored() {
+      return !hasAny(ACC_TRANSIENT | ACC_SYNTHETIC);
+    }
+  }
+
+  /** Accepts any class file version, since the JDK's own classes may be newer than ASM. */
+  static ClassReader reader(byte[] classFile) {
+    return OpenedClassReader.of(classFile, true);
+  }
+
+  static ClassShape of(byte[] classFile) {
+    ClassNode type = new ClassNode();
+    reader(classFile).accept(type, ClassReader.SKIP_CODE | ClassReader.SKIP_DEBUG);
+    List<Member> fields = new ArrayList<>();
+    for (FieldNode field : type.fields) {
+      if ((field.access & ACC_STATIC) == 0) {
+        fields.add(new Member(field.access, field.name, field.desc));
+      }
+    }
+    Member clone = null;
+    for (MethodNode method : type.methods) {
+      if (isClone(method.name, method.desc) && (method.access & (ACC_BRIDGE | ACC_STATIC)) == 0) {
+        clone = new Member(method.access, method.name, method.desc);
+      }
+    }
+    return new ClassShape(
+        type.name,
+        type.access,
+        type.superName,
+        List.copyOf(type.interfaces),
+        hasAnnotation(type, Names.PERSISTENT),
+        hasAnnotation(type, Names.STORED_FIELDS),
+        List.copyOf(fields),
+        clone);
+  }
+
+  static boolean isClone(String method, String descriptor) {
+    return method.equals("clone") && descriptor.startsWith("()L");
+  }
+
+  String binaryName() {
+    return Names.binary(name);
+  }
+
+  boolean isInterface() {
+    return (access & ACC_INTERFACE) != 0;
+  }
+
+  boolean isRecord() {
+    return "java/lang/Record".equals(superName);
+  }
+
+  /** False for the class of a constant with a body. */
+  boolean isEnum() {
+    return "java/lang/Enum".equals(superName);
+  }
+
+  /** The names of the fields that it stores, if it is persistent. */
+  List<String> storedFields() {
+    return fields.stream().filter(Member::isStored).map(Member::name).toList();
+  }
+
+  @Nullable Member field(String fieldName, String descriptor) {
+    for (Member field : fields) {
+      if (field.name().equals(fieldName) && field.descriptor().equals(descriptor)) {
+        return field;
+      }
+    }
+    return null;
+  }
+
+  private static boolean hasAnnotation(ClassNode type, String descriptor) {
+    if (type.visibleAnnotations != null) {
+      for (AnnotationNode annotation : type.visibleAnnotations) {
+        if (annotation.desc.equals(descriptor)) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,197 @@
+package dev.holdfast.internal.enhancer;
+
+import static org.objectweb.asm.Opcodes.CHECKCAST;
+import static org.objectweb.asm.Opcodes.DUP;
+import static org.objectweb.asm.Opcodes.DUP2;
+import static org.objectweb.asm.Opcodes.DUP2_X1;
+import static org.objectweb.asm.Opcodes.DUP_X2;
+import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.POP;
+import static org.objectweb.asm.Opcodes.POP2;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.UNINITIALIZED_THIS;
+
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.AnalyzerAdapter;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.JumpInsnNode;
+import org.objectweb.asm.tree.LabelNode;
+import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.LineNumberNode;
+import org.objectweb.asm.tree.LookupSwitchInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.TableSwitchInsnNode;
+import org.objectweb.asm.tree.TypeInsnNode;
+
+/**
+ * Puts a call to its guard before each access to a stored field in one method. The added code has
+ * no branch and no local variable, so the method's frames stay valid.
+ */
+final class FieldAccesses {
+  private static final int EXTRA_STACK = 2;
+
+  private static final Set<String> TRACKED_COLLECTIONS =
+      Set.of(
+          "java/util/ArrayList",
+          "java/util/LinkedList",
+          "java/util/ArrayDeque",
+          "java/util/HashSet",
+          "java/util/LinkedHashSet",
+          "java/util/TreeSet",
+          "java/util/HashMap",
+          "java/util/LinkedHashMap",
+          "java/util/TreeMap");
+
+  private final Hierarchy hierarchy;
+  private final MethodNode method;
+  private boolean changed;
+
+  FieldAccesses(Hierarchy hierarchy, MethodNode method) {
+    this.hierarchy = hierarchy;
+    this.method = method;
+  }
+
+  /** Returns whether the method changed. */
+  boolean guard() {
+    Set<AbstractInsnNode> early = writesToUninitializedThis();
+    for (AbstractInsnNode instruction : method.instructions.toArray()) {
+      if (instruction instanceof FieldInsnNode access
+          && (access.getOpcode() == GETFIELD || access.getOpcode() == PUTFIELD)) {
+        ClassShape owner = hierarchy.storedFieldOwner(access.owner, access.name, access.desc);
+        if (owner == null) {
+          dropGuard(access);
+          continue;
+        }
+        hierarchy.requireEnhanced(owner);
+        if (assignsNewCollection(access)) {
+          track(access);
+        }
+        if (!early.contains(access)) {
+          ensureGuard(access, owner);
+        }
+      }
+    }
+    if (changed) {
+      method.maxStack += EXTRA_STACK;
+    }
+    return changed;
+  }
+
+  private void ensureGuard(FieldInsnNode access, ClassShape owner) {
+    String descriptor = Names.guardDescriptor(owner.name());
+    MethodInsnNode guard = guardBefore(access);
+    if (guard == null) {
+      for (int opcode : copyOwnerToTop(access)) {
+        insertBefore(access, new InsnNode(opcode));
+      }
+      // Through the class that the access names: the declaring one may be out of reach from here.
+      insertBefore(
+          access, new MethodInsnNode(INVOKESTATIC, access.owner, guardName(access), descriptor));
+    } else if (!guard.desc.equals(descriptor)) {
+      guard.desc = descriptor;
+      changed = true;
+    }
+  }
+
+  /** For a field that was stored when this class was last enhanced. */
+  private void dropGuard(FieldInsnNode access) {
+    MethodInsnNode guard = guardBefore(access);
+    if (guard != null) {
+      method.instructions.set(guard, new InsnNode(POP));
+      changed = true;
+    }
+  }
+
+  private static @Nullable MethodInsnNode guardBefore(FieldInsnNode access) {
+    return access.getPrevious() instanceof MethodInsnNode call
+            && call.name.equals(guardName(access))
+        ? call
+        : null;
+  }
+
+  private static String guardName(FieldInsnNode access) {
+    return (access.getOpcode() == GETFIELD ? Names.READ_GUARD : Names.WRITE_GUARD) + access.name;
+  }
+
+  private static int[] copyOwnerToTop(FieldInsnNode access) {
+    if (access.getOpcode() == GETFIELD) {
+      return new int[] {DUP};
+    }
+    return Type.getType(access.desc).getSize() == 1
+        ? new int[] {DUP2, POP}
+        : new int[] {DUP2_X1, POP2, DUP_X2};
+  }
+
+  private boolean assignsNewCollection(FieldInsnNode access) {
+    if (access.getOpcode() != PUTFIELD) {
+      return false;
+    }
+    AbstractInsnNode previous = access.getPrevious();
+    while (previous instanceof LineNumberNode
+        || (previous instanceof LabelNode label && !isJumpTarget(label))) {
+      previous = previous.getPrevious();
+    }
+    return previous instanceof MethodInsnNode call
+        && call.name.equals("<init>")
+        && TRACKED_COLLECTIONS.contains(call.owner)
+        && hierarchy.isInterface(Type.getType(access.desc).getInternalName());
+  }
+
+  private boolean isJumpTarget(LabelNode label) {
+    for (AbstractInsnNode instruction : method.instructions) {
+      if ((instruction instanceof JumpInsnNode jump && jump.label.equals(label))
+          || (instruction instanceof TableSwitchInsnNode table
+              && (table.dflt.equals(label) || table.labels.contains(label)))
+          || (instruction instanceof LookupSwitchInsnNode lookup
+              && (lookup.dflt.equals(label) || lookup.labels.contains(label)))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private void track(FieldInsnNode access) {
+    Type declared = Type.getType(access.desc);
+    String descriptor = "(Ljava/lang/Object;Ljava/lang/Class;)Ljava/lang/Object;";
+    insertBefore(access, new LdcInsnNode(declared));
+    insertBefore(access, new MethodInsnNode(INVOKESTATIC, Names.HOOKS, "track", descriptor));
+    insertBefore(access, new TypeInsnNode(CHECKCAST, declared.getInternalName()));
+  }
+
+  private void insertBefore(FieldInsnNode access, AbstractInsnNode instruction) {
+    method.instructions.insertBefore(access, instruction);
+    changed = true;
+  }
+
+  /**
+   * Such an object cannot be passed to a guard, and has no traps yet. Position alone does not tell:
+   * the arguments of {@code super(...)} may write to another instance of the same class.
+   */
+  private Set<AbstractInsnNode> writesToUninitializedThis() {
+    if (!method.name.equals("<init>") || !hierarchy.isPersistent()) {
+      return Set.of();
+    }
+    Set<AbstractInsnNode> writes = new HashSet<>();
+    AnalyzerAdapter frame =
+        new AnalyzerAdapter(hierarchy.self().name(), method.access, method.name, method.desc, null);
+    for (AbstractInsnNode instruction : method.instructions) {
+      if (instruction instanceof FieldInsnNode access
+          && access.getOpcode() == PUTFIELD
+          && frame.stack != null) {
+        int owner = frame.stack.size() - 1 - Type.getType(access.desc).getSize();
+        if (UNINITIALIZED_THIS.equals(frame.stack.get(owner))) {
+          writes.add(access);
+        }
+      }
+      instruction.accept(frame);
+    }
+    return writes;
+  }
+}

@@ -1,0 +1,165 @@
+package dev.holdfast.internal.enhancer;
+
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.F_NEW;
+import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.IFEQ;
+import static org.objectweb.asm.Opcodes.ILOAD;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.LAND;
+import static org.objectweb.asm.Opcodes.LCMP;
+import static org.objectweb.asm.Opcodes.LCONST_0;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.RETURN;
+
+import java.util.List;
+import org.objectweb.asm.AnnotationVisitor;
+import org.objectweb.asm.Label;
+import org.objectweb.asm.MethodVisitor;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/** Adds the traps, the guards and the list of stored fields to a persistent class. */
+final class PersistentMembers {
+  /** As {@code Enhanced.WRITE}. */
+  static final long WRITE = 1;
+
+  private static final String TRAP = Names.descriptor(Names.TRAP);
+  private static final String ENHANCED = Names.descriptor(Names.ENHANCED);
+
+  private final ClassNode type;
+  private final Hierarchy hierarchy;
+
+  PersistentMembers(ClassNode type, Hierarchy hierarchy) {
+    this.type = type;
+    this.hierarchy = hierarchy;
+  }
+
+  /**
+   * Takes out what an earlier run added, but for a serialVersionUID: it cannot be worked out again.
+   */
+  static void remove(ClassNode type) {
+    type.visibleAnnotations.removeIf(annotation -> annotation.desc.equals(Names.STORED_FIELDS));
+    type.fields.removeIf(field -> field.name.startsWith(Names.ADDED));
+    type.methods.removeIf(
+        method ->
+            method.name.startsWith(Names.ADDED)
+                || Names.isAccessor(method.name)
+                || Copying.added(method));
+    if (type.interfaces.remove(Names.ENHANCED) && type.signature != null) {
+      type.signature = type.signature.substring(0, type.signature.length() - ENHANCED.length());
+    }
+  }
+
+  /**
+   * Adds {@code static void name(T o)}, which springs the trap if one of the mask's bits is set.
+   */
+  static void addGuard(ClassNode type, int visibility, String name, long mask) {
+    int access = visibility | ACC_STATIC | ACC_SYNTHETIC;
+    MethodVisitor code =
+        type.visitMethod(access, name, Names.guardDescriptor(type.name), null, null);
+    Label clear = new Label();
+    code.visitVarInsn(ALOAD, 0);
+    code.visitMethodInsn(INVOKEVIRTUAL, type.name, Names.TRAPS_ACCESSOR, "()J", false);
+    code.visitLdcInsn(mask);
+    code.visitInsn(LAND);
+    code.visitInsn(LCONST_0);
+    code.visitInsn(LCMP);
+    code.visitJumpInsn(IFEQ, clear);
+    code.visitVarInsn(ALOAD, 0);
+    code.visitMethodInsn(INVOKEVIRTUAL, type.name, Names.TRAP_ACCESSOR, "()" + TRAP, false);
+    code.visitVarInsn(ALOAD, 0);
+    code.visitLdcInsn(mask);
+    code.visitMethodInsn(INVOKEINTERFACE, Names.TRAP, "spring", "(" + ENHANCED + "J)V", true);
+    code.visitLabel(clear);
+    code.visitFrame(F_NEW, 1, new Object[] {type.name}, 0, new Object[0]);
+    code.visitInsn(RETURN);
+    code.visitMaxs(4, 1);
+  }
+
+  void add() {
+    checkReservedNames();
+    if (hierarchy.isTopmost()) {
+      addTraps();
+    }
+    int first =
+        hierarchy.persistentSuperclasses().stream()
+            .mapToInt(each -> each.storedFields().size())
+            .sum();
+    List<String> names = hierarchy.self().storedFields();
+    AnnotationVisitor annotation = type.visitAnnotation(Names.STORED_FIELDS, true);
+    annotation.visit("first", first);
+    AnnotationVisitor array = annotation.visitArray("names");
+    int position = first;
+    for (String name : names) {
+      array.visit(null, name);
+      long bit = bit(position++);
+      addGuard(type, ACC_PUBLIC, Names.READ_GUARD + name, bit);
+      addGuard(type, ACC_PUBLIC, Names.WRITE_GUARD + name, bit | WRITE);
+    }
+    for (FieldNode field : type.fields) {
+      if (names.contains(field.name)) {
+        field.access &= ~ACC_FINAL;
+      }
+    }
+  }
+
+  /** As {@code Enhanced.bit}. */
+  private static long bit(int position) {
+    return 1L << Math.min(position + 1, Long.SIZE - 1);
+  }
+
+  private void checkReservedNames() {
+    for (MethodNode method : type.methods) {
+      if (Names.isAccessor(method.name)) {
+        throw new EnhancementException(
+            "%s declares %s, a name that enhancing needs; rename the method"
+                .formatted(Names.binary(type.name), method.name));
+      }
+    }
+  }
+
+  private void addTraps() {
+    if (!type.interfaces.contains(Names.ENHANCED)) {
+      type.interfaces.add(Names.ENHANCED);
+      if (type.signature != null) {
+        type.signature += ENHANCED;
+      }
+    }
+    addProperty(Names.TRAPS_FIELD, Names.TRAPS_ACCESSOR, Type.LONG_TYPE);
+    addProperty(Names.TRAP_FIELD, Names.TRAP_ACCESSOR, Type.getType(TRAP));
+  }
+
+  /**
+   * The accessors are not synthetic, or javac would find the interface unimplemented in a subclass.
+   */
+  private void addProperty(String field, String accessor, Type value) {
+    String descriptor = value.getDescriptor();
+    type.visitField(ACC_PRIVATE | ACC_TRANSIENT | ACC_SYNTHETIC, field, descriptor, null, null);
+
+    MethodVisitor get =
+        type.visitMethod(ACC_PUBLIC | ACC_FINAL, accessor, "()" + descriptor, null, null);
+    get.visitVarInsn(ALOAD, 0);
+    get.visitFieldInsn(GETFIELD, type.name, field, descriptor);
+    get.visitInsn(value.getOpcode(IRETURN));
+    get.visitMaxs(value.getSize(), 1);
+
+    MethodVisitor set =
+        type.visitMethod(ACC_PUBLIC | ACC_FINAL, accessor, "(" + descriptor + ")V", null, null);
+    set.visitVarInsn(ALOAD, 0);
+    set.visitVarInsn(value.getOpcode(ILOAD), 1);
+    set.visitFieldInsn(PUTFIELD, type.name, field, descriptor);
+    set.visitInsn(RETURN);
+    set.visitMaxs(1 + value.getSize(), 1 + value.getSize());
+  }
+}
