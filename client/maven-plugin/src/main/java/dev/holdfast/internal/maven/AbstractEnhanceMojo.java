@@ -6,21 +6,23 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-
 import org.apache.maven.plugin.AbstractMojo;
 import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
 
 /** What the two goals share. */
 abstract class AbstractEnhanceMojo extends AbstractMojo {
-  final void enhance(File classes, List<String> classPath) throws MojoExecutionException, MojoFailureException {
+  final void enhance(File classes, List<String> classPath)
+      throws MojoExecutionException, MojoFailureException {
     if (!classes.isDirectory()) {
       getLog().info("No classes to enhance");
       return;
     }
     try {
-      int changed = ModuleEnhancer.enhance(classes.toPath(), classPath.stream().map(Path::of).toList());
-      getLog().info("Enhanced " + changed + (changed == 1 ? " class in " : " classes in ") + classes);
+      int changed =
+          ModuleEnhancer.enhance(classes.toPath(), classPath.stream().map(Path::of).toList());
+      getLog()
+          .info("Enhanced " + changed + (changed == 1 ? " class in " : " classes in ") + classes);
     } catch (EnhancementException e) {
       throw new MojoFailureException(e.getMessage(), e);
     } catch (IOException e) {

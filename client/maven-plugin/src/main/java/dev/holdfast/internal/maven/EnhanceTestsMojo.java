@@ -2,7 +2,6 @@ package dev.holdfast.internal.maven;
 
 import java.io.File;
 import java.util.List;
-
 import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
 import org.apache.maven.plugins.annotations.LifecyclePhase;
@@ -11,9 +10,16 @@ import org.apache.maven.plugins.annotations.Parameter;
 import org.apache.maven.plugins.annotations.ResolutionScope;
 
 /** Enhances the module's tests, which need it if they use a stored field or declare one. */
-@Mojo(name = "enhance-tests", defaultPhase = LifecyclePhase.PROCESS_TEST_CLASSES, requiresDependencyResolution = ResolutionScope.TEST, threadSafe = true)
+@Mojo(
+    name = "enhance-tests",
+    defaultPhase = LifecyclePhase.PROCESS_TEST_CLASSES,
+    requiresDependencyResolution = ResolutionScope.TEST,
+    threadSafe = true)
 public final class EnhanceTestsMojo extends AbstractEnhanceMojo {
-  @Parameter(defaultValue = "${project.build.testOutputDirectory}", readonly = true, required = true)
+  @Parameter(
+      defaultValue = "${project.build.testOutputDirectory}",
+      readonly = true,
+      required = true)
   @SuppressWarnings("NullAway.Init") // Maven sets it.
   File classes;
 

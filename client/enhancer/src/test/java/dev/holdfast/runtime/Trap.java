@@ -1,0 +1,6 @@
+package dev.holdfast.runtime;
+
+/** Stands in for the client's. */
+public interface Trap {
+  void spring(Enhanced object, long mask);
+}
