@@ -31,6 +31,10 @@
       <artifactId>holdfast-protocol</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.objenesis</groupId>
+      <artifactId>objenesis</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.holdfast</groupId>
       <artifactId>holdfast-testing</artifactId>
       <scope>test</scope>

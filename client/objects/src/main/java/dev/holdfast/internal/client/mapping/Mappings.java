@@ -7,6 +7,6 @@ public final class Mappings {
   private Mappings() {}
 
   public static Mapping of(Options options) {
-    throw new UnsupportedOperationException();
+    return new StoreMapping(options);
   }
 }

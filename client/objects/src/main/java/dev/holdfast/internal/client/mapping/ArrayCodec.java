@@ -1,0 +1,91 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.store.Value;
+import java.lang.reflect.Array;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Stores bytes as a byte string, and other arrays by element. Thread-safe. */
+final class ArrayCodec extends Codec {
+  private final Class<?> declared;
+  private final Codec element;
+  private final Codecs codecs;
+  private final KnownTypes types;
+
+  ArrayCodec(DeclaredType type, Codecs codecs, KnownTypes types) {
+    this.declared = type.raw();
+    this.element = codecs.of(type.argument(0));
+    this.codecs = codecs;
+    this.types = types;
+  }
+
+  @Override
+  Value encodeValue(Object value, Encoder encoder, int depth) {
+    Class<?> actual = value.getClass();
+    if (actual != declared) {
+      // Generic code passes an Object[] off as a T[], so only the elements are checked.
+      if (!(value instanceof Object[]) || declared.getComponentType().isPrimitive()) {
+        throw Misfit.polluted(value, declared);
+      }
+      if (declared.isInstance(value) && isNameable(actual)) {
+        int inside = Forms.deeper(depth, Forms.Typed.LEVELS);
+        Value content = codecs.of(DeclaredType.of(actual)).encode(value, encoder, inside);
+        return new Forms.Typed(TypeNames.of(actual), content).stored();
+      }
+    }
+    encoder.mutable(value);
+    if (value instanceof byte[] bytes) {
+      return new Value.Bytes(bytes.clone());
+    }
+    int inside = Forms.deeper(depth, 1);
+    Value[] elements = new Value[Array.getLength(value)];
+    for (int i = 0; i < elements.length; i++) {
+      try {
+        elements[i] = element.encode(Array.get(value, i), encoder, inside);
+      } catch (RuntimeException e) {
+        throw Misfit.within("[" + i + "]", e);
+      }
+    }
+    return new Value.Array(Arrays.asList(elements));
+  }
+
+  @Override
+  @Nullable Object decodeValue(Value stored, Decoder decoder) {
+    if (stored instanceof Value.Bytes bytes && declared == byte[].class) {
+      return decoder.mutable(bytes.value().clone(), declared);
+    }
+    Forms.Typed typed = Forms.Typed.in(stored);
+    if (typed != null && typed.name().endsWith("[]")) {
+      Class<?> actual = types.valueClass(typed.name(), declared);
+      if (!declared.isAssignableFrom(actual)) {
+        throw Misfit.stored(stored, declared);
+      }
+      return codecs.of(DeclaredType.of(actual)).decode(typed.content(), decoder);
+    }
+    List<Value> elements = StoredContainer.of(stored).elements();
+    if (elements == null) {
+      throw Misfit.stored(stored, declared);
+    }
+    Object array = Array.newInstance(declared.getComponentType(), elements.size());
+    for (int i = 0; i < elements.size(); i++) {
+      try {
+        Array.set(array, i, element.decode(elements.get(i), decoder));
+      } catch (RuntimeException e) {
+        throw Misfit.within("[" + i + "]", e);
+      }
+    }
+    return decoder.mutable(array, declared);
+  }
+
+  /** If it is not, the array comes back as one of the declared type, with the same elements. */
+  private boolean isNameable(Class<?> actual) {
+    try {
+      types.requireLoadable(actual, declared);
+      return true;
+    } catch (MappingException unknown) {
+      return false;
+    }
+  }
+}

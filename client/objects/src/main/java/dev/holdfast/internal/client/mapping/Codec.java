@@ -1,0 +1,47 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.store.Value;
+import org.jspecify.annotations.Nullable;
+
+/** Converts the values of one declared type, at any depth of a field. Thread-safe. */
+abstract class Codec {
+  /**
+   * @param depth the levels of the stored form around this value
+   */
+  final Value encode(@Nullable Object value, Encoder encoder, int depth) {
+    return value == null ? encodeNull(depth) : encodeValue(value, encoder, depth);
+  }
+
+  /**
+   * @param stored null if the field or component is absent
+   */
+  final @Nullable Object decode(@Nullable Value stored, Decoder decoder) {
+    if (stored == null) {
+      return absent(decoder);
+    }
+    Forms.Typed typed = Forms.Typed.in(stored);
+    Value content = typed != null && answersTo(typed.name()) ? typed.content() : stored;
+    return content instanceof Value.Null ? decodeNull() : decodeValue(content, decoder);
+  }
+
+  abstract Value encodeValue(Object value, Encoder encoder, int depth);
+
+  abstract @Nullable Object decodeValue(Value stored, Decoder decoder);
+
+  /** Whether it reads a value that was stored with this name, when its type was a wider one. */
+  boolean answersTo(String typeName) {
+    return false;
+  }
+
+  Value encodeNull(int depth) {
+    return Value.NULL;
+  }
+
+  @Nullable Object decodeNull() {
+    return null;
+  }
+
+  @Nullable Object absent(Decoder decoder) {
+    return null;
+  }
+}

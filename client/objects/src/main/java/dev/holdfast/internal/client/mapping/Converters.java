@@ -1,0 +1,59 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.Converter;
+import dev.holdfast.MappingException;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The program's converters. Of two for one type, the later counts. Immutable. */
+final class Converters {
+  private final Map<Class<?>, Converter<?, ?>> byType = new LinkedHashMap<>();
+
+  Converters(List<Converter<?, ?>> converters) {
+    converters.forEach(converter -> byType.put(converter.type(), converter));
+    byType.values().forEach(this::check);
+  }
+
+  Set<Class<?>> types() {
+    return byType.keySet();
+  }
+
+  @Nullable Converter<?, ?> exactly(Class<?> type) {
+    return byType.get(type);
+  }
+
+  /** That of the nearest supertype; among unrelated ones, the first. */
+  @Nullable Converter<?, ?> above(Class<?> type) {
+    Converter<?, ?> nearest = null;
+    for (Converter<?, ?> converter : byType.values()) {
+      if (converter.type().isAssignableFrom(type)
+          && (nearest == null || nearest.type().isAssignableFrom(converter.type()))) {
+        nearest = converter;
+      }
+    }
+    return nearest;
+  }
+
+  private void check(Converter<?, ?> converter) {
+    Class<?> type = converter.type();
+    if (PersistentClass.isPersistent(type) || type.isPrimitive() || type == Object.class) {
+      throw new MappingException(
+          "there can be no Converter for %s: not for Object, a primitive or a persistent class"
+              .formatted(type.getName()),
+          null);
+    }
+    Set<Class<?>> chain = new HashSet<>();
+    for (Converter<?, ?> next = converter; next != null; next = byType.get(next.storedType())) {
+      if (!chain.add(next.type())) {
+        throw new MappingException(
+            "the Converter for %s leads back to %s; convert to a type that Holdfast stores itself"
+                .formatted(type.getName(), next.type().getName()),
+            null);
+      }
+    }
+  }
+}

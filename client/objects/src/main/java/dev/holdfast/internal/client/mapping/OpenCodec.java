@@ -1,0 +1,156 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.lang.reflect.Proxy;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * For a declared type that leaves the value's class open: Object, an interface, a collection or a
+ * persistent class. What JSON cannot tell by itself is stored with its type's name. Thread-safe.
+ */
+final class OpenCodec extends Codec {
+  /** How the values of one class are stored here. */
+  private record Named(String name, Codec codec) {}
+
+  private final Class<?> declared;
+  private final Codecs codecs;
+  private final KnownTypes types;
+  private final ContainerCodec containers;
+  private final Set<Class<?>> checkedObjects = ConcurrentHashMap.newKeySet();
+  private final Map<Class<?>, Named> named = new ConcurrentHashMap<>();
+
+  OpenCodec(DeclaredType type, Codecs codecs, KnownTypes types) {
+    this.declared = type.raw();
+    this.codecs = codecs;
+    this.types = types;
+    this.containers = new ContainerCodec(type, codecs);
+  }
+
+  @Override
+  Value encodeValue(Object value, Encoder encoder, int depth) {
+    if (value instanceof Enhanced object) {
+      return reference(object, encoder);
+    }
+    boolean shown = value instanceof Proxy && (value instanceof Collection || value instanceof Map);
+    Object real = shown ? encoder.mutable(value) : value;
+    if (real instanceof Enhanced object) {
+      return reference(object, encoder);
+    }
+    if (!declared.isInstance(real)) {
+      throw Misfit.polluted(real, declared);
+    }
+    Class<?> type = real.getClass();
+    if (isPlain(real) && !codecs.isConverted(type)) {
+      return codecs.of(DeclaredType.of(type)).encode(real, encoder, depth);
+    }
+    if (ContainerKind.isStorable(type) && !codecs.isConverted(type)) {
+      boolean show = !shown && ContainerKind.mayChange(type);
+      return containers.encode(show ? encoder.mutable(real) : real, encoder, depth);
+    }
+    Named form = named.get(type);
+    if (form == null) {
+      form = name(real);
+      named.put(type, form);
+    }
+    int inside = Forms.deeper(depth, Forms.Typed.LEVELS);
+    return new Forms.Typed(form.name, form.codec.encode(real, encoder, inside)).stored();
+  }
+
+  @Override
+  @Nullable Object decodeValue(Value stored, Decoder decoder) {
+    if (stored instanceof Value.Reference reference) {
+      return decoder.object(reference, declared);
+    }
+    StoredContainer container = StoredContainer.of(stored);
+    if (container.isContainer()) {
+      return containers.decode(container, decoder);
+    }
+    Forms.Typed typed = Forms.Typed.in(stored);
+    Class<?> type = typed != null ? types.valueClass(typed.name(), declared) : plainClass(stored);
+    if (type == null || !declared.isAssignableFrom(type)) {
+      throw Misfit.stored(stored, declared);
+    }
+    Codec codec = codecs.of(DeclaredType.of(type));
+    if (codec instanceof OpenCodec) {
+      throw Misfit.stored(stored, declared);
+    }
+    return codec.decode(typed != null ? typed.content() : stored, decoder);
+  }
+
+  @Override
+  @Nullable Object absent(Decoder decoder) {
+    return containers.empty(decoder);
+  }
+
+  private Value reference(Enhanced object, Encoder encoder) {
+    Class<?> type = object.getClass();
+    if (!checkedObjects.contains(type)) {
+      if (!declared.isInstance(object)) {
+        throw Misfit.polluted(object, declared);
+      }
+      PersistentClass.requireEnhanced(type);
+      TypeNames.checked(type);
+      types.requireLoadable(type, declared);
+      checkedObjects.add(type);
+    }
+    return encoder.reference(object);
+  }
+
+  private Named name(Object value) {
+    Class<?> type = codecs.storedClassOf(value);
+    if (type == null) {
+      throw unsupported(value);
+    }
+    types.requireLoadable(type, declared);
+    return new Named(TypeNames.of(type), codecs.of(DeclaredType.of(type)));
+  }
+
+  /** Whether {@link #plainClass} gives its class back. */
+  private static boolean isPlain(Object value) {
+    return value instanceof String
+        || value instanceof Boolean
+        || value instanceof Integer
+        || value instanceof Double
+        || value instanceof byte[]
+        || (value instanceof Long number && number != number.intValue());
+  }
+
+  private static @Nullable Class<?> plainClass(Value stored) {
+    if (stored instanceof Value.Text) {
+      return String.class;
+    } else if (stored instanceof Value.Bool) {
+      return Boolean.class;
+    } else if (stored instanceof Value.Bytes) {
+      return byte[].class;
+    } else if (stored instanceof Value.Int
+        || stored instanceof Value.Real
+        || stored instanceof Value.Decimal) {
+      return ExactNumbers.natural(stored).getClass();
+    }
+    return null;
+  }
+
+  private static Misfit unsupported(Object value) {
+    Class<?> type = value.getClass();
+    if (PersistentClass.isPersistent(type)) {
+      PersistentClass.requireEnhanced(type);
+    }
+    String fix;
+    if (type.isHidden() || type.isAnonymousClass()) {
+      fix = "it is a lambda or anonymous; use an enum, a record or a @Persistent class";
+    } else if (value instanceof Collection || value instanceof Map) {
+      fix = "copy it into an ArrayList, HashSet or HashMap, or add a Converter for it";
+    } else if (Reflection.isJdk(type)) {
+      fix = "add a Converter for it with Options.withConverter";
+    } else {
+      fix = "make it @Persistent or a record, or add a Converter with Options.withConverter";
+    }
+    return new Misfit(
+        "a %s is not storable: %s; or make the field transient".formatted(type.getName(), fix));
+  }
+}

@@ -1,0 +1,155 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.Persistent;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.runtime.StoredFields;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.objenesis.ObjenesisStd;
+import org.objenesis.instantiator.ObjectInstantiator;
+
+/** A persistent class, as its enhancement describes it. Thread-safe. */
+final class PersistentClass implements ClassMapping {
+  private static final String HOW_TO_ENHANCE =
+      """
+       is @Persistent, but was not enhanced. Add this to the <plugins> of its module:
+        <plugin>
+          <groupId>dev.holdfast</groupId>
+          <artifactId>holdfast-maven-plugin</artifactId>
+          <version>(that of holdfast-client)</version>
+          <executions><execution><goals><goal>enhance</goal></goals></execution></executions>
+        </plugin>
+      or start Java with -javaagent:holdfast-enhancer.jar\
+      """;
+
+  private final Class<?> type;
+  private final String typeName;
+  private final List<String> storedNames;
+  private final List<FieldMapping> fields;
+  private final @Nullable ObjectInstantiator<?> instantiator;
+
+  PersistentClass(Class<?> type, Codecs codecs) {
+    requireEnhanced(type);
+    this.type = type;
+    this.typeName = TypeNames.checked(type);
+    this.storedNames = TypeNames.all(type);
+    this.fields = fieldsOf(type, codecs);
+    this.instantiator =
+        Modifier.isAbstract(type.getModifiers())
+            ? null
+            : new ObjenesisStd(false).getInstantiatorOf(type);
+  }
+
+  static boolean isPersistent(Class<?> type) {
+    return !type.isInterface()
+        && (type.isAnnotationPresent(Persistent.class) || Enhanced.class.isAssignableFrom(type));
+  }
+
+  static void requireEnhanced(Class<?> type) {
+    if (!isPersistent(type)) {
+      throw new MappingException(
+          type.getName() + " is not a persistent class; annotate it with @Persistent", null);
+    }
+    if (!type.isAnnotationPresent(StoredFields.class) || !Enhanced.class.isAssignableFrom(type)) {
+      throw new MappingException(type.getName() + HOW_TO_ENHANCE, null);
+    }
+  }
+
+  @Override
+  public Class<?> type() {
+    return type;
+  }
+
+  @Override
+  public String typeName() {
+    return typeName;
+  }
+
+  @Override
+  public boolean isStoredAs(String storedType) {
+    return storedNames.contains(storedType);
+  }
+
+  @Override
+  public List<FieldMapping> fields() {
+    return fields;
+  }
+
+  @Override
+  public Enhanced instantiate() {
+    if (instantiator == null) {
+      throw new MappingException(type.getName() + " is abstract, so it has no instances", null);
+    }
+    return (Enhanced) instantiator.newInstance();
+  }
+
+  private static List<FieldMapping> fieldsOf(Class<?> type, Codecs codecs) {
+    List<FieldMapping> fields = new ArrayList<>();
+    List<MemberName> names = new ArrayList<>();
+    Set<String> taken = new HashSet<>();
+    for (Class<?> level : persistentLevels(type)) {
+      StoredFields stored = Objects.requireNonNull(level.getAnnotation(StoredFields.class));
+      int position = stored.first();
+      for (String declaredName : stored.names()) {
+        Field field = Reflection.field(level, declaredName);
+        MemberName name =
+            taken.add(declaredName) ? MemberName.of(declaredName, field) : hiding(field);
+        names.add(name);
+        fields.add(new PersistentField(type, field, fields.size(), position++, name, codecs));
+      }
+    }
+    MemberName.requireDistinct(names, type);
+    return List.copyOf(fields);
+  }
+
+  /** A field with the name of an inherited one is stored behind its class's type name. */
+  private static MemberName hiding(Field field) {
+    List<String> qualified =
+        TypeNames.all(field.getDeclaringClass()).stream()
+            .map(owner -> owner + "." + field.getName())
+            .toList();
+    List<String> former = new ArrayList<>(qualified.subList(1, qualified.size()));
+    former.addAll(MemberName.of(field.getName(), field).former());
+    return new MemberName(qualified.get(0), List.copyOf(former));
+  }
+
+  /** The topmost first. */
+  private static Deque<Class<?>> persistentLevels(Class<?> type) {
+    Deque<Class<?>> levels = new ArrayDeque<>();
+    for (Class<?> level = type; level != Object.class; level = level.getSuperclass()) {
+      if (isPersistent(level)) {
+        requireEnhanced(level);
+        levels.push(level);
+      } else if (hasState(level)) {
+        throw new MappingException(
+            "%s extends %s, whose fields would not be stored; %s"
+                .formatted(
+                    type.getName(),
+                    level.getName(),
+                    Reflection.isJdk(level)
+                        ? "hold one in a field instead"
+                        : "make that class @Persistent, or its fields transient"),
+            null);
+      }
+    }
+    return levels;
+  }
+
+  /** The JDK's concrete classes keep even their content in transient fields. */
+  private static boolean hasState(Class<?> level) {
+    boolean concreteJdk = Reflection.isJdk(level) && !Modifier.isAbstract(level.getModifiers());
+    int skipped = concreteJdk ? Modifier.STATIC : Modifier.STATIC | Modifier.TRANSIENT;
+    return Stream.of(level.getDeclaredFields())
+        .anyMatch(field -> (field.getModifiers() & skipped) == 0 && !field.isSynthetic());
+  }
+}

@@ -1,0 +1,91 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.lang.reflect.Field;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A stored field, reached by reflection, which springs no trap. Thread-safe. */
+final class PersistentField extends PlacedCodec implements FieldMapping {
+  private final Field field;
+  private final int index;
+  private final long bit;
+  private final MemberName name;
+  private final boolean scalar;
+  private final boolean mayChangeInPlace;
+
+  /**
+   * @param owner the field's own class, or a subclass
+   * @param position as {@link Enhanced#bit} counts
+   */
+  PersistentField(
+      Class<?> owner, Field field, int index, int position, MemberName name, Codecs codecs) {
+    super(owner.getName() + "." + name.current(), codecs.of(DeclaredType.ofField(field, owner)));
+    this.field = Reflection.open(field, field.getDeclaringClass());
+    this.index = index;
+    this.bit = Enhanced.bit(position);
+    this.name = name;
+    DeclaredType type = DeclaredType.ofField(field, owner);
+    this.scalar = codecs.isScalar(type.raw());
+    this.mayChangeInPlace = codecs.mayChangeInPlace(type);
+  }
+
+  @Override
+  public int index() {
+    return index;
+  }
+
+  @Override
+  public long bit() {
+    return bit;
+  }
+
+  @Override
+  public String name() {
+    return name.current();
+  }
+
+  @Override
+  public List<String> formerNames() {
+    return name.former();
+  }
+
+  @Override
+  public boolean isScalar() {
+    return scalar;
+  }
+
+  @Override
+  public boolean mayChangeInPlace() {
+    return mayChangeInPlace;
+  }
+
+  @Override
+  public @Nullable Value storedIn(Map<String, Value> fields) {
+    return name.storedIn(fields);
+  }
+
+  @Override
+  public @Nullable Object get(Enhanced object) {
+    return Reflection.read(field, object);
+  }
+
+  @Override
+  public void set(Enhanced object, @Nullable Object value) {
+    try {
+      field.set(object, value);
+    } catch (IllegalAccessException | IllegalArgumentException e) {
+      throw new MappingException("cannot set " + field + ": " + e.getMessage(), e);
+    }
+  }
+
+  @Override
+  public void clear(Enhanced object) {
+    if (!field.getType().isPrimitive()) {
+      set(object, null);
+    }
+  }
+}

@@ -1,0 +1,51 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.MappingException;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.AccessibleObject;
+import java.lang.reflect.Field;
+import org.jspecify.annotations.Nullable;
+
+/** Reaches the members of the program's own classes. */
+final class Reflection {
+  private Reflection() {}
+
+  static <T extends AccessibleObject> T open(T member, Class<?> owner) {
+    if (isJdk(owner) || !member.trySetAccessible()) {
+      throw new MappingException(
+          "Holdfast may not reach into %s; open the package %s to it, or add a Converter"
+              .formatted(owner.getName(), owner.getPackageName()),
+          null);
+    }
+    return member;
+  }
+
+  static Field field(Class<?> owner, String name) {
+    try {
+      return owner.getDeclaredField(name);
+    } catch (NoSuchFieldException e) {
+      throw new MappingException(
+          "%s has lost its field %s since it was compiled; keep obfuscators away from it"
+              .formatted(owner.getName(), name),
+          e);
+    }
+  }
+
+  static @Nullable Object read(Field opened, Object owner) {
+    try {
+      return opened.get(owner);
+    } catch (IllegalAccessException e) {
+      throw new IllegalStateException(opened + " was not opened", e);
+    }
+  }
+
+  static boolean isJdk(Class<?> type) {
+    ClassLoader loader = type.getClassLoader();
+    return loader == null || loader == ClassLoader.getPlatformClassLoader();
+  }
+
+  /** The box of a primitive; any other class as it is. */
+  static Class<?> boxed(Class<?> type) {
+    return type.isPrimitive() ? MethodType.methodType(type).wrap().returnType() : type;
+  }
+}

@@ -1,0 +1,44 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.Options;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Maps each class when it is first used. Thread-safe. */
+final class StoreMapping implements Mapping {
+  private final KnownTypes types;
+  private final Codecs codecs;
+  private final Map<Class<?>, ClassMapping> classes = new ConcurrentHashMap<>();
+  private final Map<Class<?>, ValueCodec> loose = new ConcurrentHashMap<>();
+
+  StoreMapping(Options options) {
+    Converters converters = new Converters(options.converters());
+    this.types = new KnownTypes(options.types(), converters.types());
+    this.codecs = new Codecs(types, converters);
+  }
+
+  @Override
+  public ClassMapping of(Class<?> type) {
+    ClassMapping known = classes.get(type);
+    return known != null
+        ? known
+        : classes.computeIfAbsent(type, unused -> new PersistentClass(type, codecs));
+  }
+
+  @Override
+  public ClassMapping resolve(String storedType, Class<?> expected) {
+    return of(types.objectClass(storedType, expected));
+  }
+
+  @Override
+  public @Nullable ClassMapping soleClass(Class<?> expected) {
+    return types.isSole(expected) ? of(expected) : null;
+  }
+
+  @Override
+  public ValueCodec codec(Class<?> declared) {
+    return loose.computeIfAbsent(
+        declared, unused -> new PlacedCodec("value", codecs.of(DeclaredType.of(declared))));
+  }
+}

@@ -1,0 +1,48 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.Persistent;
+import dev.holdfast.store.StoreException;
+import java.util.List;
+
+/** The names that classes are stored under. */
+final class TypeNames {
+  private static final String OWN_PREFIX = "holdfast.";
+
+  private TypeNames() {}
+
+  /** The JDK's classes go by their full names, so that they never clash with a program's. */
+  static String of(Class<?> type) {
+    if (type.isArray()) {
+      return of(type.getComponentType()) + "[]";
+    }
+    if (Reflection.isJdk(type)) {
+      return type.getName();
+    }
+    Persistent persistent = type.getDeclaredAnnotation(Persistent.class);
+    return persistent == null || persistent.value().isEmpty()
+        ? type.getSimpleName()
+        : persistent.value();
+  }
+
+  /** The present name, then the former ones. */
+  static List<String> all(Class<?> type) {
+    return MemberName.of(of(type), type).all();
+  }
+
+  /** The name of a persistent class, if it may have it. */
+  static String checked(Class<?> type) {
+    String name = of(type);
+    if (name.isEmpty()) {
+      throw new MappingException(
+          type.getName() + " is anonymous, so it has no type name; make it a named class", null);
+    }
+    if (name.startsWith(OWN_PREFIX) && !type.getName().startsWith("dev.holdfast.")) {
+      throw new MappingException(
+          "%s has the type name %s, but the prefix \"%s\" is reserved; choose another"
+              .formatted(type.getName(), StoreException.quote(name), OWN_PREFIX),
+          null);
+    }
+    return name;
+  }
+}
