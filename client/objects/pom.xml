@@ -40,4 +40,31 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-maven-plugin</artifactId>
+        <version>${project.version}</version>
+        <!-- With their phases, so that Maven need not read the plugin before this build has made it. -->
+        <executions>
+          <execution>
+            <id>enhance</id>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>enhance</goal>
+            </goals>
+          </execution>
+          <execution>
+            <id>enhance-tests</id>
+            <phase>process-test-classes</phase>
+            <goals>
+              <goal>enhance-tests</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.tracking;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.runtime.Enhanced;
+import java.io.Serializable;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -54,9 +55,14 @@ public final class Tracker implements InvocationHandler {
           floorKey ceilingKey higherKey firstEntry lastEntry lowerEntry floorEntry ceilingEntry
           higherEntry iterator listIterator descendingIterator subList keySet values entrySet
           navigableKeySet descendingKeySet descendingSet descendingMap headSet tailSet subSet headMap
-          tailMap subMap reversed sequencedKeySet sequencedValues
+          tailMap subMap reversed sequencedKeySet sequencedValues writeReplace
           """
               .split("\\s+"));
+
+  /** Java serialization writes the real collection in a tracked one's place. */
+  public interface Replaced extends Serializable {
+    Object writeReplace();
+  }
 
   private final Object target;
 
@@ -119,6 +125,9 @@ public final class Tracker implements InvocationHandler {
     if (name.equals("equals") && arguments != null && arguments[0] == proxy) {
       return true;
     }
+    if (name.equals("writeReplace")) {
+      return target;
+    }
     if (name.equals("entrySet")) {
       return entriesOf((Map<?, ?>) target);
     }
@@ -179,8 +188,8 @@ public final class Tracker implements InvocationHandler {
       if (face != null) {
         Class<?>[] faces =
             target instanceof RandomAccess
-                ? new Class<?>[] {face, RandomAccess.class}
-                : new Class<?>[] {face};
+                ? new Class<?>[] {face, Replaced.class, RandomAccess.class}
+                : new Class<?>[] {face, Replaced.class};
         return Proxy.newProxyInstance(
             Tracker.class.getClassLoader(), faces, new Tracker(target, root));
       }

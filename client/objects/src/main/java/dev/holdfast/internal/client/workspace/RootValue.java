@@ -3,7 +3,7 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.Persistent;
 
 /** Holds a root's array or collection, so that a change in place has an owner like any other. */
-@Persistent("RootValue")
+@Persistent("holdfast.RootValue")
 final class RootValue {
   final Object value;
 
