@@ -77,6 +77,25 @@ class ValueRoundTripTest {
   }
 
   @Test
+  void taggedValueComesBackWithItsReferences() {
+    Value pair = Value.array(Value.ref(sim.node()), new Value.Tagged("any other", Value.NULL));
+    Value tagged = new Value.Tagged("map", Value.array(pair));
+    long id = sim.create(Map.of("value", tagged));
+    sim.restart();
+    assertThat(sim.read(id).fields()).containsExactly(Map.entry("value", tagged));
+  }
+
+  @Test
+  void tagCountsAsALevelOfNesting() {
+    Value deepest = Value.NULL;
+    for (int level = 0; level < Limits.NESTING; level++) {
+      deepest = new Value.Tagged("immutable", deepest);
+    }
+    assertThat(roundTrip(deepest)).isEqualTo(deepest);
+    assertTooLarge(new Value.Tagged("immutable", deepest), Limits.NESTING);
+  }
+
+  @Test
   void nestingStopsAtItsLimit() {
     Value deepest = Value.NULL;
     for (int level = 0; level < Limits.NESTING; level++) {

@@ -11,6 +11,7 @@ import java.util.BitSet;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 
 /** Writes a graph as nested JSON, depth-first and without recursion. Not thread-safe. */
@@ -22,6 +23,8 @@ final class DocumentWriter {
   private record OpenObject(Iterator<Map.Entry<String, Value>> rest) implements Container {}
 
   private record OpenArray(Iterator<Value> rest) implements Container {}
+
+  private record OpenTag(Iterator<Value> content) implements Container {}
 
   private final Snapshot snapshot;
   private final WireWriter out;
@@ -45,10 +48,12 @@ final class DocumentWriter {
         begin(member.getValue());
       } else if (container instanceof OpenArray array && array.rest().hasNext()) {
         begin(array.rest().next());
-      } else if (open.pop() instanceof OpenObject) {
-        out.endObject();
-      } else {
+      } else if (container instanceof OpenTag tag && tag.content().hasNext()) {
+        begin(tag.content().next());
+      } else if (open.pop() instanceof OpenArray) {
         out.endArray();
+      } else {
+        out.endObject();
       }
     }
   }
@@ -67,6 +72,9 @@ final class DocumentWriter {
     if (value instanceof Value.Array array) {
       out.beginArray();
       open.push(new OpenArray(array.elements().iterator()));
+    } else if (value instanceof Value.Tagged tagged) {
+      ValueWriter.beginTag(out, tagged);
+      open.push(new OpenTag(List.of(tagged.value()).iterator()));
     } else if (value instanceof Value.Struct struct) {
       beginObject(struct.members());
     } else if (value instanceof Value.Ref ref && open.size() < Documents.NESTING && isFirst(ref)) {

@@ -89,14 +89,13 @@ public enum ValueReader {
     if (first != null && Keys.isTag(first)) {
       // A tag is not kept, unlike a user's key.
       in.budget().releaseTo(mark);
-      return tagged(in, first);
+      return tagged(in, first, depth);
     }
     checkNesting(in, depth + 1);
     return new Value.Struct(in.mapFrom(first, member -> read(member, depth + 1)));
   }
 
-  /** A new kind of tagged value gets its case here, and its branch in {@link ValueWriter}. */
-  private Value tagged(WireReader in, String tag) throws IOException {
+  private Value tagged(WireReader in, String tag, int depth) throws IOException {
     if (tag.equals(Tags.REF) || tag.equals(Tags.PEER)) {
       return reference(in, tag);
     }
@@ -106,13 +105,27 @@ public enum ValueReader {
           case Tags.BYTES -> new Value.Bytes(bytes(in));
           case Tags.FLOAT -> new Value.Real(specialFloat(in));
           case Surrogates.TAG -> Value.of(Surrogates.fromHex(in.plainText("hex digits"), in));
-          default -> throw unknownTag(in, tag);
+          default -> keptTag(in, tag, depth);
         };
     String extra = in.nextRawKey();
     if (extra != null) {
       throw stray(in, extra, tag);
     }
     return value;
+  }
+
+  private Value keptTag(WireReader in, String key, int depth) throws IOException {
+    KeptTag known = KeptTag.of(key);
+    if (known == null && in.isStrict()) {
+      throw unknownTag(in, key);
+    }
+    checkNesting(in, depth + 1);
+    in.countItem();
+    Value content = read(in, depth + 1);
+    if (known != null && in.isStrict()) {
+      known.check(content, in);
+    }
+    return new Value.Tagged(known != null ? known.tag() : key.substring(1), content);
   }
 
   private Value reference(WireReader in, String firstKey) throws IOException {

@@ -28,6 +28,11 @@ public final class ValueWriter {
     } else if (value instanceof Value.Struct struct) {
       checkNesting(depth + 1);
       out.map(struct.members(), (to, member) -> write(to, member, depth + 1));
+    } else if (value instanceof Value.Tagged tagged) {
+      checkNesting(depth + 1);
+      beginTag(out, tagged);
+      write(out, tagged.value(), depth + 1);
+      out.endObject();
     } else if (value instanceof Value.Bool bool) {
       out.bool(bool.value());
     } else if (value instanceof Value.Null) {
@@ -45,6 +50,19 @@ public final class ValueWriter {
 
   public static void fields(WireWriter out, Map<String, Value> fields) throws IOException {
     out.map(fields, ValueWriter::write);
+  }
+
+  /** Opens an object with the tag's key; the content and the object's end come next. */
+  public static void beginTag(WireWriter out, Value.Tagged tagged) throws IOException {
+    String key = "$" + tagged.tag();
+    if (!Keys.isTag(key) || Tags.isTaken(key)) {
+      throw StoreException.invalid(
+          "the tag "
+              + StoreException.quote(key)
+              + " has another meaning on the wire; choose another");
+    }
+    out.beginObject();
+    out.member(key);
   }
 
   private static void reference(WireWriter out, Value.Reference reference) throws IOException {

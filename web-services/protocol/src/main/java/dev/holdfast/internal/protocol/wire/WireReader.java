@@ -308,6 +308,11 @@ public final class WireReader {
     return number;
   }
 
+  /** Whether it reads a request or a file. An answer may hold what only a later version knows. */
+  boolean isStrict() {
+    return strict;
+  }
+
   byte[] nativeBytes() throws IOException {
     if (!(parser.getEmbeddedObject() instanceof byte[] bytes)) {
       throw invalid("CBOR's undefined and simple values cannot be stored");

@@ -110,11 +110,15 @@ public final class WireWriter {
   }
 
   void real(double number) throws IOException {
-    if (encoding == Encoding.CBOR
-        || (Double.isFinite(number) && Double.compare(number, -0.0) != 0)) {
+    if (encoding == Encoding.CBOR) {
       generator.writeNumber(number);
-    } else {
+    } else if (!Double.isFinite(number) || Double.compare(number, -0.0) == 0) {
       tagged(Tags.FLOAT, Double.toString(number));
+    } else if (number == Math.rint(number) && BigDecimal.valueOf(number).scale() == 0) {
+      // 1.2345678E7 would be read back as a whole number.
+      generator.writeNumber(BigDecimal.valueOf(number).setScale(1));
+    } else {
+      generator.writeNumber(number);
     }
   }
 

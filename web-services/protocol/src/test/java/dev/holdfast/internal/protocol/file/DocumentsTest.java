@@ -92,6 +92,21 @@ class DocumentsTest {
   }
 
   @Test
+  void followsReferencesInsideTagsAlsoAfterAnExport() throws IOException {
+    String document = "{\"all\":{\"$set\":[{\"n\":{\"$map\":[[1,2]]}}]},\"after\":1}";
+    target.importGraph(
+        """
+        {"id":"a","type":"T","fields":{"all":{"$set":[{"$ref":"b"}]},"after":1}}
+        {"id":"b","type":"T","fields":{"n":{"$map":[[1,2]]}}}
+        {"roots":{"top":{"$ref":"a"}}}""");
+    assertThat(target.exportDocument("top")).isEqualTo(document);
+    try (TestStore copy = new TestStore()) {
+      copy.importGraph(target.exportGraph());
+      assertThat(copy.exportDocument("top")).isEqualTo(document);
+    }
+  }
+
+  @Test
   void writesASharedObjectOnce() throws IOException {
     target.importGraph(
         """

@@ -63,6 +63,13 @@ class BadRequestTest {
       {"roots":{"a b":1,"a b":2}}                 | at roots."a b": the key "a b" is repeated
       {"roots":{"$ref":"1"}}                      | write it as "$$ref"
       {"roots":{"r":{"$date":1}}}                 | unknown tag "$date"
+      {"roots":{"r":{"$set":1}}}                  | "$set" takes an array
+      {"roots":{"r":{"$set":[],"a":1}}}           | "a" cannot stand beside the tag "$set"
+      {"roots":{"r":{"$map":[[1]]}}}              | "$map" takes an array of pairs
+      {"roots":{"r":{"$sorted":{"items":[]}}}}    | "$sorted" takes an object
+      {"roots":{"r":{"$immutable":"a"}}}          | "$immutable" takes a collection
+      {"roots":{"r":{"$optional":[1,2]}}}         | "$optional" takes an array of one
+      {"roots":{"r":{"$typed":{}}}}               | "$typed" takes an object
       {"roots":{"r":{"a":1,"$ref":"1"}}}          | "$ref" cannot stand here
       {"roots":{"r":{"$ref":"1","a":1}}}          | "a" cannot stand beside the tag "$ref"
       {"roots":{"r":{"$ref":"1","$ref":"2"}}}     | the key "$ref" is repeated
@@ -111,6 +118,30 @@ class BadRequestTest {
         ErrorCode.TOO_LARGE,
         "256 levels",
         () -> Encoding.CBOR.toBytes(ComponentCodecs.VALUE, Value.array(value)));
+  }
+
+  @Test
+  void tagCountsAsALevel() throws IOException {
+    String deepest = "{\"$set\":[".repeat(Limits.NESTING / 2) + "]}".repeat(Limits.NESTING / 2);
+    Value value = readValue(deepest);
+    assertThat(new String(Encoding.JSON.toBytes(ComponentCodecs.VALUE, value), UTF_8))
+        .isEqualTo(deepest);
+    assertRefused(ErrorCode.TOO_LARGE, "256 levels", () -> readValue("[" + deepest + "]"));
+    assertRefused(ErrorCode.TOO_LARGE, "256 levels", () -> readValue("{\"$set\":".repeat(100_000)));
+    assertRefused(
+        ErrorCode.TOO_LARGE,
+        "256 levels",
+        () -> Encoding.CBOR.toBytes(ComponentCodecs.VALUE, new Value.Tagged("immutable", value)));
+  }
+
+  @Test
+  void tagThatWouldBeReadAsSomethingElseIsNotWritten() {
+    for (String tag : List.of("ref", "bytes", "$set", "utf16:00")) {
+      assertRefused(
+          ErrorCode.INVALID,
+          "another meaning",
+          () -> Encoding.JSON.toBytes(ComponentCodecs.VALUE, new Value.Tagged(tag, Value.of("1"))));
+    }
   }
 
   @Test

@@ -61,6 +61,7 @@ class WireFormatTest {
       {"$float":"-Infinity"}        | fbfff0000000000000
       {"$bytes":"AQID"}             | 43010203
       {"$ref":"42"}                 | bf6424726566623432ff
+      {"$set":[]}                   | bf64247365749fffff
       {"$$a":null}                  | bf63242461f6ff
       "\\uD800"                     | bf662475746631366464383030ff
       """)
@@ -90,6 +91,40 @@ class WireFormatTest {
   @Test
   void finiteRealIsAPlainNumberInJson() {
     assertThat(toJson(ComponentCodecs.VALUE, new Value.Real(0.1))).isEqualTo("0.1");
+  }
+
+  @Test
+  void wholeRealStaysAFractionInJson() throws IOException {
+    String json = toJson(ComponentCodecs.VALUE, new Value.Real(12_345_678));
+    assertThat(fromJson(ComponentCodecs.VALUE, json))
+        .isEqualTo(new Value.Decimal(new BigDecimal("12345678.0")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "{\"$map\":[[1,{\"$ref\":\"2\"}]]}",
+        "{\"$immutable\":{\"$sorted\":{\"order\":\"natural\",\"items\":{\"$set\":[1]}}}}",
+        "[{\"$optional\":null},{\"$optional\":[null]}]",
+        "{\"$typed\":{\"$$Odd\":{\"$$set\":1}}}"
+      })
+  void taggedValuesComeBackInBothEncodings(String json) throws IOException {
+    Value value = fromJson(ComponentCodecs.VALUE, json);
+    assertThat(toJson(ComponentCodecs.VALUE, value)).isEqualTo(json);
+    assertThat(
+            fromCbor(HexFormat.of().formatHex(Encoding.CBOR.toBytes(ComponentCodecs.VALUE, value))))
+        .isEqualTo(value);
+  }
+
+  @Test
+  void answersMayHoldAnyTag() throws IOException {
+    Value later =
+        Value.array(new Value.Tagged("later", Value.ref(1)), new Value.Tagged("set", Value.NULL));
+    for (Encoding encoding : Encoding.values()) {
+      byte[] answer = encoding.toBytes(ComponentCodecs.VALUE, later);
+      assertThat(encoding.readAnswer(ComponentCodecs.VALUE, new ByteArrayInputStream(answer)))
+          .isEqualTo(later);
+    }
   }
 
   @Test
