@@ -29,10 +29,11 @@ final class ArrayCodec extends Codec {
       if (!(value instanceof Object[]) || declared.getComponentType().isPrimitive()) {
         throw Misfit.polluted(value, declared);
       }
-      if (declared.isInstance(value) && isNameable(actual)) {
+      String name = declared.isInstance(value) ? nameOf(actual) : null;
+      if (name != null) {
         int inside = Forms.deeper(depth, Forms.Typed.LEVELS);
         Value content = codecs.of(DeclaredType.of(actual)).encode(value, encoder, inside);
-        return new Forms.Typed(TypeNames.of(actual), content).stored();
+        return new Forms.Typed(name, content).stored();
       }
     }
     encoder.mutable(value);
@@ -79,13 +80,12 @@ final class ArrayCodec extends Codec {
     return decoder.mutable(array, declared);
   }
 
-  /** If it is not, the array comes back as one of the declared type, with the same elements. */
-  private boolean isNameable(Class<?> actual) {
+  /** Without a name, the array comes back as one of the declared type, with the same elements. */
+  private @Nullable String nameOf(Class<?> actual) {
     try {
-      types.requireLoadable(actual, declared);
-      return true;
+      return types.valueName(actual, declared);
     } catch (MappingException unknown) {
-      return false;
+      return null;
     }
   }
 }

@@ -116,6 +116,9 @@ final class Codecs {
 
   /** A converter of a supertype applies only to what could not be stored without it. */
   private @Nullable Converter<?, ?> converterOf(Class<?> type) {
+    if (converters.types().isEmpty()) {
+      return null;
+    }
     Converter<?, ?> exact = converters.exactly(type);
     if (exact != null || isBuiltIn(type) || PersistentClass.isPersistent(type)) {
       return exact;

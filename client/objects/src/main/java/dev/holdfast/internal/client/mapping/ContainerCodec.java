@@ -110,6 +110,11 @@ final class ContainerCodec {
     if (kind == null && shape != Shape.MAP) {
       kind = ContainerKind.usual(declared, shape == Shape.SET ? Shape.SEQUENCE : Shape.SET, sorted);
     }
+    if (kind == null && stored.isMap() && !isContainerType && declared.isInterface()) {
+      throw new Misfit(
+          "the stored JSON object does not say which %s it is; declare its record, or store it as {\"$typed\": {\"RecordName\": ...}}"
+              .formatted(declared.getName()));
+    }
     if (kind == null) {
       throw Misfit.stored(stored.items(), declared);
     }

@@ -26,7 +26,7 @@ final class ConverterCodec extends Codec {
     this.codecs = codecs;
     this.references = references;
     this.storedType = DeclaredType.of(converter.storedType());
-    this.names = TypeNames.all(converter.type());
+    this.names = TypeNames.ofValue(converter.type());
     this.mayChange = !Codecs.isConstant(declared);
     Class<?> stored = converter.storedType();
     this.mayGiveReference =
@@ -73,9 +73,12 @@ final class ConverterCodec extends Codec {
     return mayChange ? decoder.mutable(value, value.getClass()) : value;
   }
 
+  /** Unless the name may belong to what the converter gave. */
   @Override
   boolean answersTo(String typeName) {
-    return names.contains(typeName);
+    return names.contains(typeName)
+        && !storedType.raw().isAssignableFrom(converter.type())
+        && !codecs.isConverted(storedType.raw());
   }
 
   private Codec storedCodec() {

@@ -40,9 +40,18 @@ final class Converters {
 
   private void check(Converter<?, ?> converter) {
     Class<?> type = converter.type();
-    if (PersistentClass.isPersistent(type) || type.isPrimitive() || type == Object.class) {
+    if (PersistentClass.isPersistent(type)
+        || type.isPrimitive()
+        || type == Object.class
+        || ContainerKind.isDeclarable(type)) {
       throw new MappingException(
-          "there can be no Converter for %s: not for Object, a primitive or a persistent class"
+          "there can be no Converter for %s: not for Object, a primitive, a persistent class or a collection that Holdfast stores itself"
+              .formatted(type.getName()),
+          null);
+    }
+    if (OptionalCodec.handles(converter.storedType())) {
+      throw new MappingException(
+          "the Converter for %s gives an Optional, which could not be told from null; wrap it in a record"
               .formatted(type.getName()),
           null);
     }

@@ -15,7 +15,7 @@ final class EnumCodec extends Codec {
 
   EnumCodec(Class<?> type) {
     this.type = type;
-    this.typeNames = TypeNames.all(type);
+    this.typeNames = TypeNames.ofValue(type);
     List<MemberName> names = new ArrayList<>();
     for (Object constant : type.getEnumConstants()) {
       String current = ((Enum<?>) constant).name();

@@ -76,6 +76,9 @@ final class ExactNumbers {
       return real.value();
     }
     BigDecimal decimal = decimal(stored);
+    if (decimal.scale() == 0) {
+      return decimal.toBigInteger();
+    }
     if (keeps(stored, decimal.doubleValue())) {
       return decimal.doubleValue();
     }

@@ -69,11 +69,18 @@ final class KnownTypes {
   private record Candidates(
       Map<String, List<Class<?>>> objects, Map<String, List<Class<?>>> all, boolean isSole) {}
 
-  private final TypeIndexes indexes = new TypeIndexes();
+  private final Function<Class<?>, Collection<Class<?>>> indexes;
   private final List<Class<?>> given = new ArrayList<>();
   private final Map<Class<?>, Candidates> candidates = new ConcurrentHashMap<>();
 
-  KnownTypes(List<Class<?>> registered, Collection<Class<?>> converted) {
+  /**
+   * @param indexes gives the listed classes that may be subtypes of a class
+   */
+  KnownTypes(
+      List<Class<?>> registered,
+      Collection<Class<?>> converted,
+      Function<Class<?>, Collection<Class<?>>> indexes) {
+    this.indexes = indexes;
     Stream.of(registered, converted, Scalars.types(), JDK_ENUMS, OTHER_JDK_TYPES)
         .forEach(given::addAll);
   }
@@ -85,7 +92,7 @@ final class KnownTypes {
 
   /** The class of a stored object. */
   Class<?> objectClass(String name, Class<?> expected) {
-    return find(name, expected, Candidates::objects);
+    return find(name, expected, candidatesOf(expected).objects());
   }
 
   /** The class of a value that is stored inside its owner. */
@@ -100,32 +107,40 @@ final class KnownTypes {
     for (int i = 0; i < dimensions; i++) {
       bound = bound.isArray() ? bound.getComponentType() : Object.class;
     }
-    Class<?> type = find(name.substring(0, end), bound, Candidates::all);
+    Class<?> type = find(name.substring(0, end), bound, candidatesOf(bound).all());
     for (int i = 0; i < dimensions; i++) {
       type = type.arrayType();
     }
     return type;
   }
 
-  /** Refuses, before it is stored, a class that its name would not lead back to. */
+  /** Refuses, before an instance is stored, a persistent class that its name does not lead to. */
   void requireLoadable(Class<?> type, Class<?> expected) {
     String name = TypeNames.of(type);
-    Class<?> found =
-        PersistentClass.isPersistent(type)
-            ? objectClass(name, expected)
-            : valueClass(name, expected);
+    requireSame(type, objectClass(name, expected), name, expected);
+  }
+
+  /** The name to store a value under, which is sure to lead back to its class. */
+  String valueName(Class<?> type, Class<?> expected) {
+    if (type.isArray()) {
+      Class<?> bound = expected.isArray() ? expected.getComponentType() : Object.class;
+      return valueName(type.getComponentType(), bound) + "[]";
+    }
+    String simple = TypeNames.of(type);
+    boolean shared = candidatesOf(expected).all().getOrDefault(simple, List.of()).size() > 1;
+    String name = shared ? type.getName() : simple;
+    requireSame(type, valueClass(name, expected), name, expected);
+    return name;
+  }
+
+  private static void requireSame(Class<?> type, Class<?> found, String name, Class<?> expected) {
     if (found != type) {
       throw ambiguous(name, expected, List.of(type, found));
     }
   }
 
-  private Class<?> find(
-      String name, Class<?> expected, Function<Candidates, Map<String, List<Class<?>>>> among) {
-    List<Class<?>> found = among.apply(candidatesOf(expected)).get(name);
-    if (found == null && indexes.refresh()) {
-      candidates.clear();
-      found = among.apply(candidatesOf(expected)).get(name);
-    }
+  private static Class<?> find(String name, Class<?> expected, Map<String, List<Class<?>>> among) {
+    List<Class<?>> found = among.get(name);
     if (found == null) {
       throw new MappingException(
           ("no known class has the type name %s and is a %s; compile the class in a module that is"
@@ -153,7 +168,7 @@ final class KnownTypes {
   private Candidates gather(Class<?> expected) {
     Deque<Class<?>> waiting = new ArrayDeque<>(given);
     waiting.add(expected);
-    waiting.addAll(indexes.around(expected));
+    waiting.addAll(indexes.apply(expected));
     Set<Class<?>> seen = new HashSet<>();
     Map<String, List<Class<?>>> objects = new HashMap<>();
     Map<String, List<Class<?>>> all = new HashMap<>();
@@ -167,9 +182,11 @@ final class KnownTypes {
         waiting.addAll(List.of(type.getPermittedSubclasses()));
       }
       hasSubclass |= type != expected;
-      for (String name : TypeNames.all(type)) {
+      for (String name : TypeNames.ofValue(type)) {
         all.computeIfAbsent(name, unused -> new ArrayList<>()).add(type);
-        if (isInstantiable(type)) {
+      }
+      if (isInstantiable(type)) {
+        for (String name : TypeNames.all(type)) {
           objects.computeIfAbsent(name, unused -> new ArrayList<>()).add(type);
         }
       }

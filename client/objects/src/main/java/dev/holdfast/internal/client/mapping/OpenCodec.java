@@ -106,8 +106,7 @@ final class OpenCodec extends Codec {
     if (type == null) {
       throw unsupported(value);
     }
-    types.requireLoadable(type, declared);
-    return new Named(TypeNames.of(type), codecs.of(DeclaredType.of(type)));
+    return new Named(types.valueName(type, declared), codecs.of(DeclaredType.of(type)));
   }
 
   /** Whether {@link #plainClass} gives its class back. */

@@ -42,8 +42,8 @@ final class OptionalCodec extends Codec {
     if (present == null) {
       return Value.NULL;
     }
-    // Only these can give a null or this tag of their own.
-    if (!(content instanceof OptionalCodec || content instanceof ConverterCodec)) {
+    // No other gives a null or this tag of its own.
+    if (!(content instanceof OptionalCodec)) {
       return content.encode(present, encoder, depth);
     }
     Value inner = content.encode(present, encoder, Forms.deeper(depth, 2));
@@ -73,10 +73,13 @@ final class OptionalCodec extends Codec {
     throw Misfit.stored(stored, type);
   }
 
-  /** Unless the name belongs to the content, as it does in an Optional of an Optional. */
+  /** Unless the name may belong to the content. */
   @Override
   boolean answersTo(String typeName) {
-    return typeName.equals(type.getName()) && !(content instanceof OpenCodec);
+    return typeName.equals(type.getName())
+        && !(content instanceof OpenCodec
+            || content instanceof OptionalCodec
+            || content instanceof ConverterCodec);
   }
 
   @Override

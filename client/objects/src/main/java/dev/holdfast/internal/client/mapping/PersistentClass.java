@@ -52,6 +52,8 @@ final class PersistentClass implements ClassMapping {
 
   static boolean isPersistent(Class<?> type) {
     return !type.isInterface()
+        && !type.isRecord()
+        && !type.isEnum()
         && (type.isAnnotationPresent(Persistent.class) || Enhanced.class.isAssignableFrom(type));
   }
 

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class RecordCodec extends Codec {
   private record Component(MemberName name, Field field, Codec codec, boolean mayChange) {}
 
+  @SuppressWarnings("ArrayRecordComponent") // every struct shares the keys, and none is compared
   private record Layout(
       List<Component> components, String[] keys, Set<String> known, Constructor<?> constructor) {}
 
@@ -32,7 +33,7 @@ final class RecordCodec extends Codec {
 
   RecordCodec(DeclaredType type, Codecs codecs, UnknownComponents unknown) {
     this.type = type;
-    this.typeNames = TypeNames.all(type.raw());
+    this.typeNames = TypeNames.ofValue(type.raw());
     this.codecs = codecs;
     this.unknown = unknown;
   }

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.Options;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -14,16 +15,19 @@ final class StoreMapping implements Mapping {
 
   StoreMapping(Options options) {
     Converters converters = new Converters(options.converters());
-    this.types = new KnownTypes(options.types(), converters.types());
+    this.types = new KnownTypes(options.types(), converters.types(), new TypeIndexes()::around);
     this.codecs = new Codecs(types, converters);
   }
 
   @Override
   public ClassMapping of(Class<?> type) {
     ClassMapping known = classes.get(type);
-    return known != null
-        ? known
-        : classes.computeIfAbsent(type, unused -> new PersistentClass(type, codecs));
+    if (known != null) {
+      return known;
+    }
+    // Outside the map's lock, since it runs the initializers of enums.
+    ClassMapping made = new PersistentClass(type, codecs);
+    return Objects.requireNonNullElse(classes.putIfAbsent(type, made), made);
   }
 
   @Override

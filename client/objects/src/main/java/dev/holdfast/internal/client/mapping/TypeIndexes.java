@@ -26,10 +26,10 @@ final class TypeIndexes {
 
   private final @Nullable ClassLoader opener = Thread.currentThread().getContextClassLoader();
   private final Map<ClassLoader, List<Class<?>>> listed = new ConcurrentHashMap<>();
-  private List<String> agentNames = readAgentFile();
+  private final List<String> agentNames = readAgentFile();
 
   /** Those of the loaders that may know subtypes of this class. */
-  synchronized Set<Class<?>> around(Class<?> expected) {
+  Set<Class<?>> around(Class<?> expected) {
     Set<Class<?>> classes = new LinkedHashSet<>();
     Stream.of(
             expected.getClassLoader(),
@@ -40,17 +40,6 @@ final class TypeIndexes {
         .distinct()
         .forEach(loader -> classes.addAll(listed.computeIfAbsent(loader, this::load)));
     return classes;
-  }
-
-  /** Returns whether the agent has listed other classes since it was last asked. */
-  synchronized boolean refresh() {
-    List<String> names = readAgentFile();
-    if (names.equals(agentNames)) {
-      return false;
-    }
-    agentNames = names;
-    listed.clear();
-    return true;
   }
 
   private List<Class<?>> load(ClassLoader loader) {

@@ -4,6 +4,7 @@ import dev.holdfast.MappingException;
 import dev.holdfast.Persistent;
 import dev.holdfast.store.StoreException;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The names that classes are stored under. */
 final class TypeNames {
@@ -28,6 +29,11 @@ final class TypeNames {
   /** The present name, then the former ones. */
   static List<String> all(Class<?> type) {
     return MemberName.of(of(type), type).all();
+  }
+
+  /** A value also goes by its binary name, which is stored where its simple one is ambiguous. */
+  static List<String> ofValue(Class<?> type) {
+    return Stream.concat(all(type).stream(), Stream.of(type.getName())).distinct().toList();
   }
 
   /** The name of a persistent class, if it may have it. */
