@@ -64,7 +64,8 @@ public class CommitsResource {
   public Response begin(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
       throws IOException {
     try (Loan loan = address.borrow(services)) {
-      TransactionRequest request = body.read(Messages.TRANSACTION_REQUEST); Transaction transaction = loan.store().begin(request.lease(), request.cachedUpTo());
+      TransactionRequest request = body.read(Messages.TRANSACTION_REQUEST);
+      Transaction transaction = loan.store().begin(request.lease(), request.cachedUpTo());
       return Response.created(uri.getAbsolutePathBuilder().segment(transaction.id()).build())
           .entity(new Reply<>(Messages.TRANSACTION, transaction))
           .build();
