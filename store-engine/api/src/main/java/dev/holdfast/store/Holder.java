@@ -1,11 +1,18 @@
 package dev.holdfast.store;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * Something that keeps objects alive.
  *
- * @param name a root's name, a transaction's or replica's id, or what a snapshot is for
+ * @param name a root's or replica's name, a transaction's id, or what a snapshot is for
+ * @param id of a replica, since its name need not be unique
  */
-public record Holder(Kind kind, String name) {
+public record Holder(Kind kind, String name, @Nullable String id) {
+  public Holder(Kind kind, String name) {
+    this(kind, name, null);
+  }
+
   /** On the wire, in lower case. */
   public enum Kind {
     ROOT,

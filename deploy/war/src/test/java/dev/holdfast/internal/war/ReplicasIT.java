@@ -61,6 +61,8 @@ class ReplicasIT extends RestTest {
         .expect(
             "",
             "{'alive': true, 'holder': {'kind': 'replica', 'name': '"
+                + service.get("/replicas").text("/replicas/0/name")
+                + "', 'id': '"
                 + replica
                 + "'}, 'path': ['3']}");
     service.delete("/replicas/" + replica).expect(204);

@@ -27,7 +27,8 @@ class RestartIT extends RestTest {
     lost.put("", "{}").expect(201);
     assertThat(storeThreads()).isNotEmpty();
 
-    String replica = service.post("/replicas", "{'leaseSeconds': 3600}").text("/id");
+    String replica =
+        service.post("/replicas", "{'name': 'laptop', 'leaseSeconds': 3600}").text("/id");
     service.post("/gc", "{'wait': true}").expect(200);
     Crowd crowd = new Crowd(service, 2, 300);
     Stalls.importEnough(lost);
@@ -72,7 +73,7 @@ class RestartIT extends RestTest {
     service
         .post("/gc", "{'wait': true}")
         .expect("/reclaimed", "0")
-        .expect("/deferred", "[{'kind': 'replica', 'name': '" + replica + "'}]");
+        .expect("/deferred", "[{'kind': 'replica', 'name': 'laptop', 'id': '" + replica + "'}]");
     String holdings = "/replicas/" + replica + "/holdings";
     String stamp =
         service

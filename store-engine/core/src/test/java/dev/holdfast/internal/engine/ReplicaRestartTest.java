@@ -126,7 +126,8 @@ class ReplicaRestartTest {
   private void assertDeferredBy(String replica) {
     for (CollectionReport report : List.of(sim.collect(), sim.collectPartition(0))) {
       assertThat(report.reclaimed()).isZero();
-      assertThat(report.deferred()).containsExactly(new Holder(Holder.Kind.REPLICA, replica));
+      assertThat(report.deferred())
+          .containsExactly(new Holder(Holder.Kind.REPLICA, "cache", replica));
     }
   }
 }

@@ -122,7 +122,10 @@ class RetainersTest {
   }
 
   private void assertRetained(Holder.Kind kind, String name, Long... path) {
-    assertThat(sim.engine.retainers(leaf))
-        .isEqualTo(new Retainers(new Holder(kind, name), List.of(path)));
+    Holder holder =
+        kind == Holder.Kind.REPLICA
+            ? new Holder(kind, sim.engine.replicas().get(0).settings().name(), name)
+            : new Holder(kind, name);
+    assertThat(sim.engine.retainers(leaf)).isEqualTo(new Retainers(holder, List.of(path)));
   }
 }

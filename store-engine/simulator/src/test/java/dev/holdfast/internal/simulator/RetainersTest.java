@@ -27,7 +27,7 @@ class RetainersTest {
     sim.engine.fetch(FetchRequest.of(object).withReplica(replica));
     sim.crash();
     assertThat(sim.engine.retainers(object))
-        .isEqualTo(new Retainers(new Holder(Holder.Kind.REPLICA, replica), List.of(object)));
+        .isEqualTo(new Retainers(new Holder(Holder.Kind.REPLICA, "r", replica), List.of(object)));
 
     long stamp = sim.engine.report(replica, Report.of(0, List.of())).stamp();
     sim.engine.report(replica, Report.of(stamp, List.of()));

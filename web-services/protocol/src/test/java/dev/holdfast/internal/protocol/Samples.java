@@ -159,7 +159,7 @@ public final class Samples {
   }
 
   public Holder holder() {
-    return new Holder(oneOf(Holder.Kind.values()), text());
+    return new Holder(oneOf(Holder.Kind.values()), text(), maybe(this::text));
   }
 
   public CollectionRequest collection() {

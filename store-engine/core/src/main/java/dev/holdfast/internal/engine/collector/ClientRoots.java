@@ -41,9 +41,7 @@ record ClientRoots(Store store, CollectorTables tables) {
   }
 
   List<Holder> unreported() {
-    return tables.holdings().unreported().stream()
-        .map(replica -> new Holder(Holder.Kind.REPLICA, replica))
-        .toList();
+    return tables.holdings().unreported().stream().map(tables.holdings()::holder).toList();
   }
 
   /** Those of the ids that no client holds. */

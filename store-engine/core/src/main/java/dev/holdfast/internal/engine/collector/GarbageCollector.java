@@ -83,7 +83,7 @@ public final class GarbageCollector implements Collector, BatchListener {
     Predicate<Holder> counted =
         holder ->
             switch (holder.kind()) {
-              case REPLICA -> isLiveReplica.test(holder.name());
+              case REPLICA -> isLiveReplica.test(Objects.requireNonNull(holder.id()));
               // A fetch is over too soon to be the answer.
               case SNAPSHOT -> holder.equals(View.READER);
               default -> true;

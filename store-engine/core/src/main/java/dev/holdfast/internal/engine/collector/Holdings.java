@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.store.Holder;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -20,7 +21,16 @@ public class Holdings {
   public static final long REPORTED = 0;
 
   private final Map<String, NavigableMap<Long, IdSet>> byReplica = new LinkedHashMap<>();
+  private final Map<String, Holder> holders = new HashMap<>();
   private final Set<String> unreported = new LinkedHashSet<>();
+
+  public void add(String replica, String name) {
+    holders.put(replica, new Holder(Holder.Kind.REPLICA, name, replica));
+  }
+
+  Holder holder(String replica) {
+    return holders.getOrDefault(replica, new Holder(Holder.Kind.REPLICA, replica, replica));
+  }
 
   /** One replica's sets, to read or change. */
   public NavigableMap<Long, IdSet> of(String replica) {
@@ -36,6 +46,7 @@ public class Holdings {
 
   public void remove(String replica) {
     byReplica.remove(replica);
+    holders.remove(replica);
     unreported.remove(replica);
   }
 
@@ -47,7 +58,7 @@ public class Holdings {
   public void forEach(BiConsumer<Holder, IdSet> visitor) {
     byReplica.forEach(
         (replica, sets) -> {
-          Holder holder = new Holder(Holder.Kind.REPLICA, replica);
+          Holder holder = holder(replica);
           sets.values().forEach(ids -> visitor.accept(holder, ids));
         });
   }

@@ -14,11 +14,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the collector remembers across a restart: its settings and past collections. Thread-safe.
@@ -132,7 +132,11 @@ final class Journal {
     out.putUnsigned(report.examined()).putUnsigned(report.garbage());
     out.putUnsigned(report.reclaimed()).putUnsigned(report.freedBytes());
     out.putUnsigned(report.deferred().size());
-    report.deferred().forEach(holder -> out.putText(holder.kind().name()).putText(holder.name()));
+    for (Holder holder : report.deferred()) {
+      out.putText(holder.kind().name())
+          .putText(holder.name())
+          .putText(Objects.requireNonNullElse(holder.id(), ""));
+    }
     out.putText(Objects.requireNonNullElse(report.error(), ""));
   }
 
@@ -149,9 +153,15 @@ final class Journal {
         in.nextUnsigned(),
         in.nextUnsigned(),
         in.nextUnsigned(),
-        Stream.generate(() -> new Holder(Holder.Kind.valueOf(in.nextText()), in.nextText()))
+        Stream.generate(
+                () -> new Holder(Holder.Kind.valueOf(in.nextText()), in.nextText(), textOrNull(in)))
             .limit(in.nextCount())
             .toList(),
-        Optional.of(in.nextText()).filter(error -> !error.isEmpty()).orElse(null));
+        textOrNull(in));
+  }
+
+  private static @Nullable String textOrNull(ByteSource in) {
+    String text = in.nextText();
+    return text.isEmpty() ? null : text;
   }
 }

@@ -139,10 +139,15 @@ public final class Replicas {
 
   private void load(String key, ByteSource in) {
     Registration replica = Registration.load(key, in, now(), stamps.beforeRestart());
-    registered.put(replica.id(), replica);
+    admit(replica);
     if (!replica.isDurable()) {
       holdings.unreported().add(replica.id());
     }
+  }
+
+  private void admit(Registration replica) {
+    registered.put(replica.id(), replica);
+    holdings.add(replica.id(), replica.settings().name());
   }
 
   private void loadHeld(String key, ByteSource in) {
@@ -160,7 +165,7 @@ public final class Replicas {
     batch.onPublish(
         () -> {
           replica.renew(now());
-          registered.put(id, replica);
+          admit(replica);
         });
     return id;
   }
