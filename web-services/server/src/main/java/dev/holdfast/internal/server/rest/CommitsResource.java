@@ -2,6 +2,7 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.TransactionList;
+import dev.holdfast.internal.protocol.message.TransactionRequest;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
