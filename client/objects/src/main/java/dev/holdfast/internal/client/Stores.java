@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client;
 
 import dev.holdfast.Holdfast;
+import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.Mappings;
@@ -15,6 +16,7 @@ import dev.holdfast.store.Limits;
 import dev.holdfast.store.ObjectService;
 import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -27,6 +29,7 @@ public final class Stores {
   private Stores() {}
 
   public static Holdfast open(Path directory, Options options) {
+    quietenSlf4j();
     return Failures.translating(
         () ->
             over(
@@ -35,11 +38,18 @@ public final class Stores {
   }
 
   public static Holdfast connect(URI service, String token, Options options) {
-    return Failures.translating(
-        () -> {
-          HttpObjectService remote = new HttpObjectService(service, token);
-          return over(remote, options, options.lease(), () -> remote.collect().reclaimed());
-        });
+    try {
+      HttpObjectService remote = new HttpObjectService(service, token);
+      return over(remote, options, options.lease(), () -> remote.collect().reclaimed());
+    } catch (StoreException e) {
+      // Only now, since a proxy may serve it under any path.
+      if (String.valueOf(service.getPath()).matches(".*/api/v1/services/[^/]+/?")) {
+        throw Failures.translate(e);
+      }
+      throw new HoldfastException(
+          e.getMessage() + "; a service's URL has the form http://HOST:PORT/api/v1/services/NAME",
+          e);
+    }
   }
 
   /** A store that owns an engine, and is its only client. */
@@ -62,6 +72,16 @@ public final class Stores {
           Mapping mapping = Mappings.of(options);
           return new WorkspaceStore(new Session(service, options, lease), mapping, collector);
         });
+  }
+
+  /**
+   * Xodus logs through SLF4J, which complains on standard error if the program has no provider. To
+   * bring one would clash with the programs that do.
+   */
+  private static void quietenSlf4j() {
+    if (Stores.class.getResource("/META-INF/services/org.slf4j.spi.SLF4JServiceProvider") == null) {
+      System.getProperties().putIfAbsent("slf4j.internal.verbosity", "ERROR");
+    }
   }
 
   private static long collect(ObjectStore engine) {
