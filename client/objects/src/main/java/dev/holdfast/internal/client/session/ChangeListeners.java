@@ -33,7 +33,7 @@ final class ChangeListeners {
   synchronized Subscription add(long afterSeq, Consumer<Changes> listener) {
     listeners.add(listener);
     if (polling) {
-      noteFetch(afterSeq);
+      askAgainFrom(afterSeq);
       poll.cancel(false);
     } else {
       polling = true;
@@ -43,8 +43,10 @@ final class ChangeListeners {
     return () -> remove(listener);
   }
 
-  void noteFetch(long seq) {
-    askAgainFrom.accumulateAndGet(seq, Math::min);
+  void askAgainFrom(long seq) {
+    if (seq < askAgainFrom.get()) {
+      askAgainFrom.accumulateAndGet(seq, Math::min);
+    }
   }
 
   void close() {
@@ -93,7 +95,7 @@ final class ChangeListeners {
   private static void tell(Consumer<Changes> listener, Changes changes) {
     try {
       listener.accept(changes);
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       Membership.LOG.log(System.Logger.Level.WARNING, "a listener for changes failed", e);
     }
   }

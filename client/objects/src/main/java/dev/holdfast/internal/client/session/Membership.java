@@ -55,12 +55,19 @@ public final class Membership {
   private final SharedCache cache;
   private final Set<Holder> holders =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
+  /**
+   * The holders that share the memory. A closed workspace may wait long for the JVM's collector.
+   */
+  private final Set<Holder> active =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
   private final ScheduledThreadPoolExecutor reporter =
       new ScheduledThreadPoolExecutor(
           1, task -> daemon(task, "holdfast-reporter"), new ThreadPoolExecutor.DiscardPolicy());
   private final Object reporting = new Object();
   private volatile Registration registration;
-  private volatile int holderCount = 1;
+  private volatile int activeCount = 1;
   private boolean closed;
 
   Membership(ObjectService service, String epoch, ReplicaSettings settings, SharedCache cache) {
@@ -87,17 +94,28 @@ public final class Membership {
   /** It counts until the JVM collects it. */
   public void add(Holder holder) {
     holders.add(holder);
-    holderCount = holders.size();
+    active.add(holder);
+    countActive();
   }
 
-  /** About how many there are; 1 at least. */
-  public int holderCount() {
-    return holderCount;
+  /** It holds its objects still, but has no more transactions. */
+  public void retire(Holder holder) {
+    active.remove(holder);
+    countActive();
+  }
+
+  /** About how many are not retired; 1 at least. */
+  public int activeCount() {
+    return activeCount;
+  }
+
+  private void countActive() {
+    activeCount = Math.max(active.size(), 1);
   }
 
   private List<Holder> holders() {
+    countActive();
     synchronized (holders) {
-      holderCount = Math.max(holders.size(), 1);
       return List.copyOf(holders);
     }
   }

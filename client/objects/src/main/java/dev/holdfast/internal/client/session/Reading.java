@@ -69,14 +69,18 @@ public final class Reading {
   /** An object that the transaction depends on from now on. */
   public Cached read(long id) {
     Cached record = peek(id);
-    if (mode != Mode.LOOSE && readIds.add(id)) {
-      if (mode == Mode.WRITE) {
-        readVersions.add(id);
-        readVersions.add(record.object().version());
-      }
-    }
+    dependOn(id, record.object().version());
     prefetcher.used(id);
     return record;
+  }
+
+  /** Has the commit check that an object still has this version. */
+  public void dependOn(long id, long version) {
+    if (mode != Mode.LOOSE && readIds.add(id) && mode == Mode.WRITE) {
+      readVersions.add(id);
+      readVersions.add(version);
+      session.noteRead(seq);
+    }
   }
 
   /** An object, without depending on it. One that does not exist is gone. */

@@ -145,8 +145,13 @@ public final class Session implements AutoCloseable {
     Graph graph =
         patiently(() -> service.fetch(request.withReplica(registration.id()).withEpoch(epoch)));
     registration.note(graph.stamp());
-    listeners.noteFetch(graph.seq());
+    noteRead(graph.seq());
     return graph;
+  }
+
+  /** An object was taken from a snapshot, so listeners must hear of what changed after it. */
+  void noteRead(long seq) {
+    listeners.askAgainFrom(seq);
   }
 
   /** Makes a call that may be repeated, and waits for a service that is away. */

@@ -77,7 +77,12 @@ final class SharedCache {
     List<Cached> refused = new ArrayList<>(0);
     for (Cached record : offered) {
       StoredObject object = record.object();
-      if (asOf >= seq || (asOf >= loggedAfter && log.getOrDefault(object.id(), 0L) <= asOf)) {
+      Cached known = records.peek(object.id());
+      // Our own commit may be here already, though no transaction has told of it yet.
+      boolean superseded = known != null && known.object().version() > object.version();
+      boolean current =
+          asOf >= seq || (asOf >= loggedAfter && log.getOrDefault(object.id(), 0L) <= asOf);
+      if (current && !superseded) {
         records.put(record);
       } else {
         refused.add(record);

@@ -22,17 +22,21 @@ public final class Binding {
   private final Enhanced owner;
   private final long bit;
   private final Object value;
+  private final Layout layout;
   private final boolean complete;
   private Status status = Status.BOUND;
   private long version;
+  private boolean undone;
+  private boolean shared;
 
   /**
    * @param complete whether every part of the value that can change in place is tracked
    */
-  public Binding(Enhanced owner, long bit, Object value, boolean complete, long version) {
+  Binding(Enhanced owner, long bit, Object value, Layout layout, boolean complete, long version) {
     this.owner = owner;
     this.bit = bit;
     this.value = value;
+    this.layout = layout;
     this.complete = complete;
     this.version = version;
   }
@@ -42,8 +46,22 @@ public final class Binding {
     return value;
   }
 
+  public Layout layout() {
+    return layout;
+  }
+
+  /** Whether the value is sure to be what this version of its owner has. */
+  public boolean isAsOf(long ownerVersion) {
+    return complete && !undone && version == ownerVersion;
+  }
+
   public boolean isComplete() {
     return complete;
+  }
+
+  /** Whether another field has one of its collections too. */
+  public boolean isShared() {
+    return shared;
   }
 
   public boolean isBound() {
@@ -57,6 +75,12 @@ public final class Binding {
 
   public void belongsTo(long ownerVersion) {
     version = ownerVersion;
+    undone = false;
+  }
+
+  /** The value may have changes that were rolled back. */
+  public void undo() {
+    undone = true;
   }
 
   public void release() {
@@ -65,6 +89,10 @@ public final class Binding {
 
   public void outdate() {
     status = Status.OUTDATED;
+  }
+
+  public void share() {
+    shared = true;
   }
 
   boolean isOutdated() {

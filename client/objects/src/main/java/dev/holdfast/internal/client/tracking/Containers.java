@@ -1,14 +1,10 @@
 package dev.holdfast.internal.client.tracking;
 
 import dev.holdfast.runtime.Enhanced;
-import java.lang.reflect.Array;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.SortedMap;
-import java.util.SortedSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,24 +12,27 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Containers {
   private final List<Tracker> tracked = new ArrayList<>(1);
+  private int count;
+  private @Nullable Object first;
+  private @Nullable Object last;
   private boolean untrackedCollection;
   private boolean untrackedOther;
+  private boolean shared;
+  private @Nullable Layout layout;
 
   /** Notes a part, and returns what to read in its place. */
   public Object note(Object value) {
-    Tracker tracker = Tracker.of(value);
-    if (tracker != null) {
-      tracked.add(tracker);
-    } else if (value instanceof Collection<?> || value instanceof Map<?, ?>) {
-      untrackedCollection = true;
-    } else {
-      untrackedOther = true;
+    if (value.getClass().isArray() && !Parts.isContainer(value)) {
+      return value;
     }
+    first = count++ == 0 ? value : first;
+    last = value;
+    classify(value);
     return Tracker.untracked(value);
   }
 
   public boolean isEmpty() {
-    return tracked.isEmpty() && !hasUntracked();
+    return count == 0;
   }
 
   /** Whether a part can change unseen. Final only after {@link #bind}. */
@@ -45,17 +44,35 @@ public final class Containers {
     return untrackedCollection;
   }
 
+  /** Whether {@link #bind} found a part that another field has. */
+  public boolean isShared() {
+    return shared;
+  }
+
+  /** Of the value whose parts these are. */
+  public Layout layout(Object value) {
+    if (layout == null) {
+      // Encoding meets the value itself first, and decoding meets it last.
+      layout = Layout.of(value, value == first || value == last ? count - 1 : count);
+    }
+    return layout;
+  }
+
   /**
    * Ties the tracked parts to a field. One that another field has already counts as untracked here.
    *
    * @return null if there is none to tie
    */
   public @Nullable Binding bind(Enhanced owner, long bit, Object value, long version) {
-    untrackedCollection |= tracked.removeIf(tracker -> !tracker.isFree());
+    shared = tracked.removeIf(Tracker::shareIfBound);
+    untrackedCollection |= shared;
     if (tracked.isEmpty()) {
       return null;
     }
-    Binding binding = new Binding(owner, bit, value, !hasUntracked(), version);
+    Binding binding = new Binding(owner, bit, value, layout(value), !hasUntracked(), version);
+    if (shared) {
+      binding.share();
+    }
     tracked.forEach(tracker -> tracker.bind(binding));
     return binding;
   }
@@ -67,45 +84,27 @@ public final class Containers {
    * @return the one to use
    */
   public Object refill(Object kept, Object fresh) {
-    if (!copy(Tracker.untracked(fresh), Tracker.untracked(kept))) {
+    if (!Parts.copy(Tracker.untracked(fresh), Tracker.untracked(kept))) {
       return fresh;
     }
-    tracked.remove(Tracker.of(fresh));
-    note(kept);
+    replace(fresh, kept);
     return kept;
   }
 
-  @SuppressWarnings("unchecked") // both belong to one field, so their elements have one type
-  private static boolean copy(Object from, Object to) {
-    if (!to.getClass().isInstance(from) || !Objects.equals(orderOf(from), orderOf(to))) {
-      return false;
-    }
-    try {
-      if (to instanceof Collection<?> collection) {
-        collection.clear();
-        ((Collection<Object>) collection).addAll((Collection<?>) from);
-      } else if (to instanceof Map<?, ?> map) {
-        map.clear();
-        ((Map<Object, Object>) map).putAll((Map<?, ?>) from);
-      } else if (to.getClass().isArray() && lengthOf(from) == lengthOf(to)) {
-        System.arraycopy(from, 0, to, 0, lengthOf(to));
-      } else {
-        return false;
-      }
-      return true;
-    } catch (UnsupportedOperationException immutable) {
-      return false;
-    }
+  /** The part that gives way stays noted, which does no harm: nothing refers to it. */
+  void replace(Object fresh, Object kept) {
+    last = last == fresh ? kept : last;
+    classify(kept);
   }
 
-  private static int lengthOf(Object array) {
-    return Array.getLength(array);
-  }
-
-  private static @Nullable Object orderOf(Object value) {
-    if (value instanceof SortedSet<?> set) {
-      return set.comparator();
+  private void classify(Object value) {
+    Tracker tracker = Tracker.of(value);
+    if (tracker != null) {
+      tracked.add(tracker);
+    } else if (value instanceof Collection<?> || value instanceof Map<?, ?>) {
+      untrackedCollection = true;
+    } else {
+      untrackedOther = true;
     }
-    return value instanceof SortedMap<?, ?> map ? map.comparator() : null;
   }
 }

@@ -104,12 +104,16 @@ public final class Tracker implements InvocationHandler {
     return tracker == null ? value : tracker.target;
   }
 
-  /** Whether it belongs to no field. */
-  public boolean isFree() {
-    return binding == null || !binding.isBound();
+  /** If it belongs to a field, tells that one that another has it too, and returns true. */
+  boolean shareIfBound() {
+    if (binding == null || !binding.isBound()) {
+      return false;
+    }
+    binding.share();
+    return true;
   }
 
-  public void bind(Binding field) {
+  void bind(Binding field) {
     binding = field;
   }
 

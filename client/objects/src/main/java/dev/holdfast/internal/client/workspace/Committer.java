@@ -31,10 +31,6 @@ import org.jspecify.annotations.Nullable;
  * commit has succeeded. Its workspace's lock must be held.
  */
 final class Committer implements Encoder {
-  /** A field whose value the commit sets, and the parts of it that can change in place. */
-  private record Rebinding(
-      ObjectState state, FieldMapping field, @Nullable Object value, Containers parts) {}
-
   private record Rewrite(Enhanced object, Map<String, Value> set, List<String> unset) {}
 
   private final ObjectSpace space;
@@ -42,16 +38,18 @@ final class Committer implements Encoder {
   private final List<Enhanced> created = new ArrayList<>();
   private final LongList createdWeights = new LongList();
   private final List<Rewrite> rewrites = new ArrayList<>();
-  private final List<Rebinding> rebindings = new ArrayList<>();
+  private final Rebinder rebinder;
 
   /** Of the new objects that were sent with the commit itself, and so are few. */
   private final List<Map<String, Value>> createdFields = new ArrayList<>();
 
   private Containers parts = new Containers();
+  private boolean borrows;
   private boolean hasChanges;
 
   Committer(ObjectSpace space) {
     this.space = space;
+    this.rebinder = new Rebinder(space);
     this.submission = new Submission(space.session(), space.reading());
   }
 
@@ -68,7 +66,7 @@ final class Committer implements Encoder {
     for (int i = 0; i < created.size(); i++) {
       settleCreated(i, seq);
     }
-    rebind();
+    rebinder.rebind();
     space.changed().increments().keySet().forEach(this::forget);
     space.changed().clear();
   }
@@ -90,6 +88,7 @@ final class Committer implements Encoder {
               + " committing it; link a copy",
           null);
     }
+    borrows |= state.space != space;
     return state.id >= 0
         ? Value.ref(state.id)
         : Value.newRef(labelOf(ObjectState.FIRST_NEW - state.id));
@@ -137,6 +136,9 @@ final class Committer implements Encoder {
       hasChanges = true;
       Update update = Deltas.update(state.id, state.version, before, set, unset);
       submission.update(update, Weights.ofRecord(set));
+    } else {
+      // A refresh has forgotten that it was read, but has not renewed its values.
+      space.reading().dependOn(state.id, state.version);
     }
   }
 
@@ -178,9 +180,13 @@ final class Committer implements Encoder {
 
   private Value encode(ObjectState state, Enhanced object, FieldMapping field) {
     Object value = field.get(object);
+    borrows = false;
     Value encoded = field.encode(value, this);
+    if (borrows) {
+      rebinder.addBorrower(state);
+    }
     if (!parts.isEmpty() || (state.id >= 0 && field.mayChangeInPlace())) {
-      rebindings.add(new Rebinding(state, field, value, parts));
+      rebinder.add(state, field, value, parts);
       parts = new Containers();
     }
     return encoded;
@@ -220,43 +226,6 @@ final class Committer implements Encoder {
       space.session().remember(record);
     }
     return record;
-  }
-
-  /** All are released first, since a collection may have moved from one field to another. */
-  private void rebind() {
-    FieldLoader loader = space.loader();
-    rebindings.forEach(each -> loader.release(each.state(), each.field()));
-    List<Rebinding> untracked = new ArrayList<>();
-    for (Rebinding each : rebindings) {
-      Enhanced object = Objects.requireNonNull(each.state().get());
-      if (each.value() != null
-          && loader.bind(each.state(), object, each.field(), each.value(), each.parts())) {
-        untracked.add(each);
-      }
-    }
-    int arrays = 0;
-    int collections = 0;
-    List<Watch> watches = new ArrayList<>();
-    List<ObjectState> unwatched = new ArrayList<>();
-    for (Rebinding each : untracked) {
-      boolean isCollection = each.parts().hasUntrackedCollection();
-      if (isCollection
-          ? collections++ < Watchlist.COLLECTIONS_KEPT
-          : arrays++ < Watchlist.ARRAYS_KEPT) {
-        Value baseline = loader.comparison().encode(each.field(), each.value());
-        watches.add(
-            new Watch(
-                each.state(),
-                each.field(),
-                Objects.requireNonNull(each.value()),
-                baseline,
-                isCollection));
-      } else {
-        unwatched.add(each.state());
-      }
-    }
-    watches.forEach(loader.watchlist()::add);
-    unwatched.forEach(space::hollow);
   }
 
   private void forget(long id) {

@@ -7,6 +7,10 @@ import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Tells whether a field's Java value is what is stored. Its workspace's lock must be held. */
@@ -25,6 +29,45 @@ final class Comparison implements Encoder {
     return field.encode(value, this);
   }
 
+  /** That of an unstorable value is that of no stored one. */
+  long digest(FieldMapping field, Object value) {
+    try {
+      return Digests.of(
+          value instanceof byte[] bytes ? new Value.Bytes(bytes) : encode(field, value));
+    } catch (MappingException unstorable) {
+      return Digests.of(NEW_OBJECT);
+    }
+  }
+
+  /** Unlike {@code equals}, this tells apart two orders of a map's keys. */
+  static boolean isSame(@Nullable Value one, @Nullable Value other) {
+    if (one instanceof Value.Array a && other instanceof Value.Array b) {
+      return areSame(a.elements(), b.elements());
+    }
+    if (one instanceof Value.Struct a && other instanceof Value.Struct b) {
+      return List.copyOf(a.members().keySet()).equals(List.copyOf(b.members().keySet()))
+          && areSame(a.members().values(), b.members().values());
+    }
+    if (one instanceof Value.Tagged a && other instanceof Value.Tagged b) {
+      return a.tag().equals(b.tag()) && isSame(a.value(), b.value());
+    }
+    return Objects.equals(one, other);
+  }
+
+  @SuppressWarnings("ReferenceEquality") // only a short cut
+  static boolean areSame(Collection<Value> these, Collection<Value> those) {
+    if (these == those || these.size() != those.size()) {
+      return these == those;
+    }
+    Iterator<Value> other = those.iterator();
+    for (Value one : these) {
+      if (!isSame(one, other.next())) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   boolean isUnchanged(long id, FieldMapping field, Object value, @Nullable Value stored) {
     if (value instanceof byte[] bytes && stored instanceof Value.Bytes storedBytes) {
       return Arrays.equals(bytes, storedBytes.value());
@@ -38,7 +81,7 @@ final class Comparison implements Encoder {
 
   /** What another program or class version stored may have another form than we would give it. */
   boolean matches(long id, FieldMapping field, Value encoded, @Nullable Value stored) {
-    if (encoded.equals(stored)) {
+    if (isSame(encoded, stored)) {
       return true;
     }
     if (encoded instanceof Value.Reference
@@ -48,7 +91,7 @@ final class Comparison implements Encoder {
       return false;
     }
     try {
-      return encoded.equals(encode(field, field.decode(stored, new References(space, id))));
+      return isSame(encoded, encode(field, field.decode(stored, new References(space, id))));
     } catch (MappingException unloadable) {
       return false;
     }
@@ -57,9 +100,11 @@ final class Comparison implements Encoder {
   @Override
   public Value reference(Enhanced object) {
     ObjectState state = ObjectState.of(object);
-    return state == null || state.id < 0 || state.space.session() != space.session()
-        ? NEW_OBJECT
-        : Value.ref(state.id);
+    if (state == null || state.id < 0 || state.space.session() != space.session()) {
+      return NEW_OBJECT;
+    }
+    // Another workspace's instance must not pass for this one's.
+    return state.space == space ? Value.ref(state.id) : Value.newRef(Long.toString(state.id));
   }
 
   @Override

@@ -59,6 +59,6 @@ final class Deltas {
   }
 
   private static boolean startsWith(List<Value> whole, List<Value> start) {
-    return whole.size() > start.size() && whole.subList(0, start.size()).equals(start);
+    return whole.size() > start.size() && Comparison.areSame(whole.subList(0, start.size()), start);
   }
 }

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.ObjectGoneException;
+import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.session.Backoff;
 import dev.holdfast.internal.client.session.Submission;
-import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,10 +15,12 @@ import org.jspecify.annotations.Nullable;
 final class Endings {
   private final ObjectSpace space;
   private final FieldLoader loader;
+  private final Watchlist watchlist;
 
   Endings(ObjectSpace space) {
     this.space = space;
     this.loader = space.loader();
+    this.watchlist = loader.watchlist();
   }
 
   void commit() {
@@ -45,16 +47,26 @@ final class Endings {
 
   /** Has the owners of watched values that were changed count as written to. */
   void noticeWatchedChanges() {
-    for (Watch watch : loader.watchlist().all()) {
-      if (loader.hasChanged(watch)) {
-        spring(watch, Enhanced.WRITE);
+    for (Watch watch : watchlist.all()) {
+      try {
+        Watch whole = watch.isInPieces() ? reassemble(watch) : watch;
+        if (whole != null && loader.hasChanged(whole)) {
+          spring(whole, Enhanced.WRITE);
+        }
+      } catch (ObjectGoneException e) {
+        // The value has outlived its owner, and is the program's own again.
+        if (exists(watch.id)) {
+          throw e;
+        }
+        watchlist.remove(watchlist.find(watch.id, watch.field));
       }
     }
+    watchlist.noteCompared();
   }
 
   /** Refuses a read that changed an array of an object that it used. */
   void checkUnchanged() {
-    for (Watch watch : loader.watchlist().all()) {
+    for (Watch watch : watchlist.latest()) {
       ObjectState state = ObjectState.of(space.identities().instance(watch.id));
       if (state != null && space.isUsed(state) && loader.hasChanged(watch)) {
         space.checkWritable(state);
@@ -65,7 +77,7 @@ final class Endings {
   /** Takes back all changes, and leaves the workspace outside any transaction. */
   void rollback() {
     List<Watch> changedInPlace = new ArrayList<>();
-    for (Watch watch : loader.watchlist().all()) {
+    for (Watch watch : watchlist.all()) {
       if (isChangedOrInDoubt(watch)) {
         watch.undone = true;
         changedInPlace.add(watch);
@@ -76,35 +88,57 @@ final class Endings {
     space.changed().clear();
     space.idle();
     // Nothing announces their next use, so they are put right now.
+    boolean serviceAway = false;
     for (Watch watch : changedInPlace) {
       try {
-        space.session().forget(watch.id);
-        spring(watch, 0);
-      } catch (HoldfastException unreachable) {
-        loader.watchlist().remove(watch);
+        if (!serviceAway) {
+          space.session().forget(watch.id);
+          spring(watch, 0);
+          continue;
+        }
+      } catch (HoldfastException e) {
+        serviceAway = e instanceof UnavailableException;
       }
+      undoFromMemory(watch);
+    }
+  }
+
+  private void undoFromMemory(Watch watch) {
+    try {
+      loader.undoFromMemory(watch);
+    } catch (HoldfastException needsTheService) {
+      watchlist.remove(watch);
     }
   }
 
   /** A rollback must succeed, also when comparing needs a service that is away. */
   private boolean isChangedOrInDoubt(Watch watch) {
     try {
-      return loader.hasChanged(watch);
+      return watch.isInPieces() || loader.hasChanged(watch);
     } catch (RuntimeException e) {
       return true;
     }
   }
 
+  private boolean exists(long id) {
+    try {
+      space.reading().peek(id);
+      return true;
+    } catch (ObjectGoneException e) {
+      return false;
+    }
+  }
+
+  /** Loading the field puts the containers that are left into a new value. */
+  private @Nullable Watch reassemble(Watch watch) {
+    spring(watch, 0);
+    return watchlist.find(watch.id, watch.field);
+  }
+
   private void undo(@Nullable Enhanced object) {
     ObjectState state = ObjectState.of(object);
     if (state != null) {
-      for (FieldMapping field : state.mapping.fields()) {
-        Binding binding = state.binding(field);
-        if (binding != null) {
-          binding.belongsTo(Binding.UNKNOWN);
-        }
-      }
-      space.hollow(state);
+      loader.invalidate(state);
     }
   }
 

@@ -6,6 +6,7 @@ import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.internal.client.tracking.Containers;
+import dev.holdfast.internal.client.tracking.Layout;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
@@ -65,7 +66,7 @@ final class FieldLoader {
     try {
       for (FieldMapping field : state.mapping.fields()) {
         if ((field.bit() & wanted) != 0 && !field.isScalar()) {
-          field.set(object, valueOf(state, object, field));
+          field.set(object, valueOf(state, field));
         }
       }
     } catch (RuntimeException | Error e) {
@@ -81,14 +82,14 @@ final class FieldLoader {
     if (binding != null) {
       binding.release();
     }
-    watchlist.remove(watchlist.find(state, field));
+    watchlist.remove(watchlist.find(state.id, field));
   }
 
   /**
    * Ties the tracked parts of a field's value to it, and returns whether the rest needs a watch.
    */
-  boolean bind(
-      ObjectState state, Enhanced object, FieldMapping field, Object value, Containers parts) {
+  boolean bind(ObjectState state, FieldMapping field, Object value, Containers parts) {
+    Enhanced object = Objects.requireNonNull(state.get());
     Binding binding = parts.bind(object, field.bit(), value, state.version);
     if (binding != null) {
       state.bind(field, binding);
@@ -96,15 +97,23 @@ final class FieldLoader {
     return parts.hasUntracked();
   }
 
-  /** Whether the program has changed a watched value. */
-  boolean hasChanged(Watch watch) {
-    Object value = watch.value();
-    return value != null
-        && !watch.undone
-        && !comparison.isUnchanged(watch.id, watch.field, value, watch.baseline);
+  /** Hollows an object whose collections may not be what is stored. */
+  void invalidate(ObjectState state) {
+    for (FieldMapping field : state.mapping.fields()) {
+      Binding binding = state.binding(field);
+      if (binding != null) {
+        binding.undo();
+      }
+    }
+    space.hollow(state);
   }
 
-  /** Outside a write: drops the oldest watches, and has their owners forget those values. */
+  /** Whether the program has changed a watched value. */
+  boolean hasChanged(Watch watch) {
+    return watch.hasChanged(comparison);
+  }
+
+  /** Outside a write: fades the oldest watches, and has their owners forget those values. */
   void trimWatchlist(@Nullable ObjectState inUse) {
     long mostBytes = space.memoryBytes();
     for (Watch watch = watchlist.excess(mostBytes);
@@ -120,68 +129,147 @@ final class FieldLoader {
           && hasChanged(watch)) {
         space.checkWritable(state);
       }
-      watchlist.remove(watch);
+      fade(watch);
       if (state != null) {
         space.hollow(state);
       }
     }
   }
 
-  private @Nullable Object valueOf(ObjectState state, Enhanced object, FieldMapping field) {
-    Value stored = state.stored(field);
-    References references = new References(space, state.id);
-    if (!field.mayChangeInPlace()) {
-      return field.decode(stored, references);
-    }
-    Binding binding = state.binding(field);
-    Watch watch = watchlist.find(state, field);
-    Object kept = watch != null ? watch.value() : binding != null ? binding.value() : null;
-    if (kept != null && canStay(state, field, kept, binding, watch)) {
-      if (binding != null) {
-        binding.belongsTo(state.version);
-      }
-      if (watch != null || (binding != null && !binding.isComplete())) {
-        watchlist.remove(watch);
-        watchlist.add(new Watch(state, field, kept, stored, watch == null || watch.isCollection));
-      }
-      return kept;
-    }
-    if (watch != null && hasChanged(watch)) {
-      throw new ConflictException(
-          "the field "
-              + field.name()
-              + " of "
-              + state
-              + " was changed both here and by someone else",
-          null);
-    }
-    Object value = field.decode(stored, references);
-    Containers parts = references.containers();
-    if (binding != null) {
-      binding.outdate();
-    }
+  /** The caller hollows the owner, so that only the program can keep the value alive. */
+  void fade(Watch watch) {
     watchlist.remove(watch);
-    if (value != null && !parts.isEmpty()) {
-      value = kept == null ? value : parts.refill(kept, value);
-      if (bind(state, object, field, value, parts)) {
-        watchlist.add(new Watch(state, field, value, stored, parts.hasUntrackedCollection()));
-      }
+    if (watch.canFade()) {
+      watch.fade(comparison);
+      watchlist.add(watch);
     }
-    return value;
   }
 
-  /** Whether the store has nothing new for a value that the program may have kept. */
-  private boolean canStay(
+  /** Takes back the changes to a watched value without the service, or else gives it up. */
+  void undoFromMemory(Watch watch) {
+    watchlist.remove(watch);
+    Object kept = watch.get();
+    if (kept == null || watch.isFaded()) {
+      return;
+    }
+    References references = new References(space, watch.id);
+    Object fresh = watch.field.decode(watch.stored(), references);
+    if (fresh != null) {
+      watch.layout.graft(fresh, Layout.Reload.UNDO, references.containers());
+      if (references.containers().refill(kept, fresh) == kept) {
+        watch.expect(watch.stored(), comparison.encode(watch.field, kept));
+        watchlist.add(watch);
+      }
+    }
+  }
+
+  private @Nullable Object valueOf(ObjectState state, FieldMapping field) {
+    Value stored = state.stored(field);
+    if (!field.mayChangeInPlace()) {
+      return field.decode(stored, new References(space, state.id));
+    }
+    Binding binding = state.binding(field);
+    Watch watch = watchlist.find(state.id, field);
+    Object kept = watch != null ? watch.get() : binding != null ? binding.value() : null;
+    if (watch != null && kept != null && !watch.undone && !watch.isFaded() && watch.isFor(stored)) {
+      watchlist.remove(watch);
+      watchlist.add(watch);
+    } else if (kept == null || !stays(state, field, kept, binding, watch)) {
+      return reload(state, field, kept, binding, watch);
+    }
+    if (binding != null) {
+      binding.belongsTo(state.version);
+    }
+    return kept;
+  }
+
+  /** Keeps a value in its field, and watched, if the store has nothing new for it. */
+  private boolean stays(
       ObjectState state,
       FieldMapping field,
       Object kept,
       @Nullable Binding binding,
       @Nullable Watch watch) {
     Value stored = state.stored(field);
-    boolean sure =
-        watch != null
-            ? !watch.undone && Objects.equals(watch.baseline, stored)
-            : binding != null && binding.isComplete() && binding.version() == state.version;
-    return sure || comparison.isUnchanged(state.id, field, kept, stored);
+    if (watch == null) {
+      return binding != null
+          && binding.isComplete()
+          && (binding.isAsOf(state.version)
+              || comparison.isUnchanged(state.id, field, kept, stored));
+    }
+    boolean sure = !watch.undone && watch.isFor(stored);
+    if (!sure && !comparison.isUnchanged(state.id, field, kept, stored)) {
+      return false;
+    }
+    Value expected = sure && !hasChanged(watch) ? comparison.encode(field, kept) : stored;
+    watchlist.remove(watch);
+    watch.expect(stored, expected);
+    watchlist.add(watch);
+    return true;
+  }
+
+  /** Decodes a field anew, into the containers that the program may have kept. */
+  private @Nullable Object reload(
+      ObjectState state,
+      FieldMapping field,
+      @Nullable Object kept,
+      @Nullable Binding binding,
+      @Nullable Watch watch) {
+    Value stored = state.stored(field);
+    Layout.Reload reload = kindOfReload(state, field, binding, watch);
+    References references = new References(space, state.id);
+    Object value = field.decode(stored, references);
+    Containers parts = references.containers();
+    // What someone else stored in this field must not show up in another one.
+    boolean parting =
+        reload == Layout.Reload.UPDATE
+            && ((watch != null && watch.shared) || (binding != null && binding.isShared()));
+    if (binding != null && parting) {
+      binding.release();
+    } else if (binding != null) {
+      binding.outdate();
+    }
+    watchlist.remove(watch);
+    if (value == null || parts.isEmpty()) {
+      return value;
+    }
+    Layout before = watch != null ? watch.layout : binding != null ? binding.layout() : null;
+    if (before != null && !parting) {
+      before.graft(value, reload, parts);
+      value = kept == null ? value : parts.refill(kept, value);
+    }
+    if (bind(state, field, value, parts)) {
+      boolean refilled = before != null && reload != Layout.Reload.KEEP_CHANGES;
+      Watch next = new Watch(state, field, value, parts);
+      next.shared |= watch != null && watch.shared && !parting;
+      next.expect(stored, refilled ? comparison.encode(field, value) : stored);
+      watchlist.add(next);
+    }
+    Binding next = state.binding(field);
+    if (next != null && binding != null && binding.isShared() && !parting) {
+      next.share();
+    }
+    return value;
+  }
+
+  private Layout.Reload kindOfReload(
+      ObjectState state, FieldMapping field, @Nullable Binding binding, @Nullable Watch watch) {
+    if (watch == null) {
+      return binding != null && binding.version() == state.version
+          ? Layout.Reload.UNDO
+          : Layout.Reload.UPDATE;
+    }
+    if (watch.isFor(state.stored(field))) {
+      return watch.undone ? Layout.Reload.UNDO : Layout.Reload.KEEP_CHANGES;
+    }
+    boolean inDoubt =
+        !watch.undone && watch.isInPieces() && space.reading().mode() == Reading.Mode.WRITE;
+    if (inDoubt || hasChanged(watch)) {
+      throw new ConflictException(
+          "the field %s of %s was changed both here and by someone else"
+              .formatted(field.name(), state),
+          null);
+    }
+    return Layout.Reload.UPDATE;
   }
 }

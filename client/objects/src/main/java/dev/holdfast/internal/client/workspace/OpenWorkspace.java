@@ -92,6 +92,7 @@ final class OpenWorkspace extends AbstractWorkspace {
         () -> {
           if (!closed) {
             closed = true;
+            space.session().membership().retire(space);
             endings.rollback();
           }
         });

@@ -3,61 +3,148 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Weights;
+import dev.holdfast.internal.client.tracking.Containers;
+import dev.holdfast.internal.client.tracking.Layout;
+import dev.holdfast.internal.client.tracking.Parts;
+import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A field's value that the program can change unseen, such as an array, and what is stored for it.
- * Guarded by its workspace's lock.
+ * A <em>faded</em> watch has only digests, and lasts as long as the program has the value or a
+ * container in it. Guarded by its workspace's lock.
  */
-final class Watch {
+final class Watch extends WeakReference<Object> {
+  private static final int OWN_WEIGHT = 128;
+
   final long id;
   final ClassMapping type;
   final FieldMapping field;
   final boolean isCollection;
-  final int weight;
-
-  /** What the value was when it was last in step with the store; null if the field was absent. */
-  @Nullable Value baseline;
+  final Layout layout;
 
   /** Whether its changes are rolled back, and only wait to be overwritten. */
   boolean undone;
 
-  private @Nullable Object value;
-  private @Nullable WeakReference<Object> weakValue;
+  /** Whether another field has the value, or a part of it, too. */
+  boolean shared;
 
-  Watch(
-      ObjectState state,
-      FieldMapping field,
-      Object value,
-      @Nullable Value baseline,
-      boolean isCollection) {
+  private int weight;
+  private boolean faded;
+
+  /** Null if the field is absent. */
+  private @Nullable Value stored;
+
+  /** What the value encodes to while it is unchanged. A refilled hash set has its own order. */
+  private @Nullable Value expected;
+
+  private long storedDigest;
+  private long expectedDigest;
+
+  /** Keeps the value, or what is left of it, from being collected before it is compared. */
+  @SuppressWarnings("UnusedVariable")
+  private @Nullable Object pin;
+
+  Watch(ObjectState state, FieldMapping field, Object value, Containers parts) {
+    super(value, state.space.loader().watchlist().queue());
     this.id = state.id;
     this.type = state.mapping;
     this.field = field;
-    this.value = value;
-    this.baseline = baseline;
-    this.isCollection = isCollection;
-    this.weight = Weights.of(baseline);
+    this.isCollection = parts.hasUntrackedCollection();
+    this.layout = parts.layout(value);
+    this.shared = parts.isShared();
+    this.pin = value;
   }
 
-  /** Null if it was weakened, and the program has let go of it. */
-  @Nullable Object value() {
-    return weakValue == null ? value : weakValue.get();
+  /** Says what the value is in step with. It must not be in the watchlist meanwhile. */
+  void expect(@Nullable Value inStore, @Nullable Value encoded) {
+    stored = inStore;
+    expected = encoded;
+    weight = OWN_WEIGHT + Weights.of(inStore);
+    faded = false;
+    undone = false;
+    strengthen();
   }
 
+  int weight() {
+    return weight;
+  }
+
+  boolean isFaded() {
+    return faded;
+  }
+
+  /** Null if it is faded. */
+  @Nullable Value stored() {
+    return stored;
+  }
+
+  /** Whether the store has what it had when the watch began. */
+  boolean isFor(@Nullable Value inStore) {
+    return faded ? Digests.of(inStore) == storedDigest : Comparison.isSame(stored, inStore);
+  }
+
+  boolean hasChanged(Comparison comparison) {
+    Object value = get();
+    if (value == null || undone) {
+      return false;
+    }
+    return faded
+        ? comparison.digest(field, value) != expectedDigest
+        : !comparison.isUnchanged(id, field, value, expected);
+  }
+
+  /** Whether the program has only nested containers left. They cannot be compared on their own. */
+  boolean isInPieces() {
+    return refersTo(null) && !layout.liveParts().isEmpty();
+  }
+
+  boolean isDead() {
+    return refersTo(null) && layout.liveParts().isEmpty();
+  }
+
+  /** Visits the value and the containers in it, as far as they exist. */
+  void forEachContainer(Consumer<Object> visitor) {
+    Object value = get();
+    if (value != null && Parts.isContainer(Tracker.untracked(value))) {
+      visitor.accept(Tracker.untracked(value));
+    }
+    layout.liveParts().forEach(part -> visitor.accept(Tracker.untracked(part)));
+  }
+
+  /** A constant that many objects share, or that a converter returns, would never be collected. */
+  boolean canFade() {
+    Object value = get();
+    return !shared
+        && ((value != null && Parts.isContainer(Tracker.untracked(value)))
+            || !layout.liveParts().isEmpty());
+  }
+
+  void fade(Comparison comparison) {
+    Object value = get();
+    storedDigest = Digests.of(stored);
+    expectedDigest =
+        value == null || hasChanged(comparison)
+            ? Digests.of(expected)
+            : comparison.digest(field, value);
+    faded = true;
+    stored = null;
+    expected = null;
+    pin = null;
+  }
+
+  /** Lets the JVM collect the value, unless a change to what is left of it could go unnoticed. */
   void weaken() {
-    if (weakValue == null) {
-      weakValue = new WeakReference<>(value);
-      value = null;
+    if (layout.isComplete()) {
+      pin = null;
     }
   }
 
-  /** Returns whether the value still exists. */
-  boolean strengthen() {
-    value = value();
-    weakValue = null;
-    return value != null;
+  void strengthen() {
+    Object value = get();
+    pin = value != null ? value : layout.liveParts();
   }
 }

@@ -106,6 +106,6 @@ public final class WorkspaceStore implements Holdfast {
    */
   private long bytesForEach() {
     return Math.max(
-        session.options().memoryBytes() / 4 / session.membership().holderCount(), LEAST_BYTES);
+        session.options().memoryBytes() / 4 / session.membership().activeCount(), LEAST_BYTES);
   }
 }

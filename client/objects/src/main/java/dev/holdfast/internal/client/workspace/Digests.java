@@ -1,0 +1,77 @@
+package dev.holdfast.internal.client.workspace;
+
+import dev.holdfast.store.Value;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Reduces a stored value to 64 bits, to tell later whether it is still the same. Order counts. */
+final class Digests {
+  private static final VarHandle LONGS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
+  private Digests() {}
+
+  static long of(@Nullable Value value) {
+    return value == null ? 0 : add(0, value);
+  }
+
+  private static long add(long before, Value value) {
+    long digest = mix(before, value.getClass().hashCode());
+    if (value instanceof Value.Bytes bytes) {
+      return add(digest, bytes.value());
+    } else if (value instanceof Value.Text text) {
+      return add(digest, text.value());
+    } else if (value instanceof Value.Int whole) {
+      return mix(digest, whole.value());
+    } else if (value instanceof Value.Real real) {
+      return mix(digest, Double.doubleToLongBits(real.value()));
+    } else if (value instanceof Value.Ref ref) {
+      return mix(digest, ref.id());
+    } else if (value instanceof Value.Tagged tagged) {
+      return add(add(digest, tagged.tag()), tagged.value());
+    } else if (value instanceof Value.Array array) {
+      digest = mix(digest, array.elements().size());
+      for (Value element : array.elements()) {
+        digest = add(digest, element);
+      }
+      return digest;
+    } else if (value instanceof Value.Struct struct) {
+      digest = mix(digest, struct.members().size());
+      for (Map.Entry<String, Value> member : struct.members().entrySet()) {
+        digest = add(add(digest, member.getKey()), member.getValue());
+      }
+      return digest;
+    }
+    return add(digest, value.toString());
+  }
+
+  private static long add(long before, byte[] bytes) {
+    long digest = mix(before, bytes.length);
+    int next = 0;
+    for (; next <= bytes.length - Long.BYTES; next += Long.BYTES) {
+      digest = mix(digest, (long) LONGS.get(bytes, next));
+    }
+    for (; next < bytes.length; next++) {
+      digest = mix(digest, bytes[next]);
+    }
+    return digest;
+  }
+
+  private static long add(long before, String text) {
+    long digest = mix(before, text.length());
+    for (int i = 0; i < text.length(); i++) {
+      digest = mix(digest, text.charAt(i));
+    }
+    return digest;
+  }
+
+  /** One-to-one in each argument, so that a change to a single word always shows. */
+  private static long mix(long digest, long word) {
+    long mixed = (digest ^ word) * 0x9E37_79B9_7F4A_7C15L;
+    mixed = (mixed ^ (mixed >>> 32)) * 0xD6E8_FEB8_6659_FD93L;
+    return mixed ^ (mixed >>> 29);
+  }
+}
