@@ -65,6 +65,17 @@
           </execution>
         </executions>
       </plugin>
+      <!-- The behaviour suite also runs against a server, in the system tests. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 </project>

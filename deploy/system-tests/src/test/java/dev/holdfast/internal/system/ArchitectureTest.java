@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.holdfast.internal.fixture.Checkout;
@@ -37,11 +38,15 @@ class ArchitectureTest {
   private static final String PROTOCOL = "dev.holdfast.internal.protocol..";
   private static final String SERVER = "dev.holdfast.internal.server..";
   private static final String CLI = "dev.holdfast.internal.cli..";
+  private static final String OBJECTS = "dev.holdfast";
+  private static final String RUNTIME = "dev.holdfast.runtime";
+  private static final String CLIENT = "dev.holdfast.internal.client..";
   private static final String BRIDGE = "dev.holdfast.internal.cli.glassfish";
 
   private static final JavaClasses PROJECT =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
+          .withImportOption(location -> !location.contains("-tests.jar"))
           .importPackages("dev.holdfast");
 
   /** A list of what is allowed, so that a new library is a decision and not an accident. */
@@ -87,7 +92,7 @@ class ArchitectureTest {
   void allButThePublicPackagesAreInternal() {
     classes()
         .should()
-        .resideInAnyPackage("dev.holdfast", API, SPI, "dev.holdfast.internal..")
+        .resideInAnyPackage(OBJECTS, RUNTIME, API, SPI, "dev.holdfast.internal..")
         .check(PROJECT);
   }
 
@@ -95,6 +100,33 @@ class ArchitectureTest {
   void thePublicPackagesKnowNoInternalTypeAndNoLibrary() {
     usesOnly(API);
     usesOnly(SPI, API);
+  }
+
+  @Test
+  void theJavaApiCallsTheClientAloneAndShowsNoInternalType() {
+    usesOnly(OBJECTS, RUNTIME, CLIENT);
+    usesOnly(RUNTIME, CLIENT);
+    assertThat(
+            PROJECT.that(resideInAnyPackage(OBJECTS, RUNTIME)).stream()
+                .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC))
+                .flatMap(type -> type.getMembers().stream())
+                .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+                .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+                .map(JavaClass::getName))
+        .contains("dev.holdfast.Options")
+        .noneMatch(name -> name.contains(".internal."));
+  }
+
+  @Test
+  void theClientKnowsWhereItsServiceIsOnlyWhenItOpensOne() {
+    noClasses()
+        .that()
+        .resideInAPackage("dev.holdfast.internal.client.*..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(XODUS, PROTOCOL, "dev.holdfast.internal.engine")
+        .check(PROJECT);
+    usesOnly(CLIENT, OBJECTS, RUNTIME, API, SPI, ENGINE, XODUS, PROTOCOL, "org.objenesis..");
   }
 
   @Test
@@ -176,6 +208,12 @@ class ArchitectureTest {
 
   @Test
   void packagesFormNoCycle() {
-    slices().matching("dev.(**)").should().beFreeOfCycles().check(PROJECT);
+    slices()
+        .matching("dev.(**)")
+        .should()
+        .beFreeOfCycles()
+        // Factories and hooks lead from the interfaces to what implements them.
+        .ignoreDependency(resideInAnyPackage(OBJECTS, RUNTIME), resideInAnyPackage(CLIENT))
+        .check(PROJECT);
   }
 }

@@ -1,0 +1,124 @@
+package dev.holdfast.suite;
+
+import static dev.holdfast.suite.Room.lobby;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.FetchPlan;
+import dev.holdfast.Options;
+import dev.holdfast.Workspace;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** What each fetch plan brings. */
+abstract class FetchBehaviour extends Behaviour {
+  private static int walk(Room first) {
+    int count = 0;
+    for (Room room = first; room != null; room = room.next) {
+      count++;
+    }
+    return count;
+  }
+
+  /** Without the fetch of the roots, which may bring more along. */
+  private List<Integer> fetchSizes(FetchPlan plan, Consumer<Room> work) {
+    reopen(Options.defaults().withFetchPlan(FetchPlan.one()));
+    store.write(
+        ws -> {
+          Room first = lobby(ws);
+          wire.clear();
+          ws.useFetchPlan(plan);
+          work.accept(first);
+        });
+    return sizes();
+  }
+
+  private List<Integer> sizes() {
+    return wire.fetched().stream().map(List::size).toList();
+  }
+
+  @Test
+  void eachPlanBringsWhatItSays() {
+    store.write(ws -> ws.setRoot("lobby", Room.chain(13)));
+    assertThat(fetchSizes(FetchPlan.one(), FetchBehaviour::walk)).hasSize(12).containsOnly(1);
+    assertThat(fetchSizes(FetchPlan.depth(2), FetchBehaviour::walk)).containsExactly(3, 3, 3, 3);
+    assertThat(fetchSizes(FetchPlan.cluster(5), FetchBehaviour::walk)).containsExactly(5, 5, 2);
+    assertThat(fetchSizes(FetchPlan.whole(), FetchBehaviour::walk)).containsExactly(12);
+  }
+
+  @Test
+  void anObjectIsNotFetchedUntilAFieldIsUsed() {
+    store.write(ws -> ws.setRoot("lobby", new Room("Lobby", new Room("Lab"), new Room("Shop"))));
+    assertThat(fetchSizes(FetchPlan.one(), lobby -> lobby.doors.forEach(Room::hashCode))).isEmpty();
+  }
+
+  @Test
+  void aCallsPlanEndsWithTheCall() {
+    store.write(ws -> ws.setRoot("lobby", Room.chain(6)));
+    assertThat(fetchSizes(FetchPlan.cluster(3), first -> first.next.visits++)).containsExactly(3);
+    wire.clear();
+    store.read(ws -> walk(lobby(ws)));
+    assertThat(sizes()).containsExactly(1, 1);
+  }
+
+  @Test
+  void prefetchingTheWholeGraphLeavesNothingToFetch() {
+    store.write(ws -> ws.setRoot("lobby", Room.chain(10_000)));
+    reopen(Options.defaults().withFetchPlan(FetchPlan.one()));
+    try (Workspace ws = store.workspace()) {
+      ws.prefetch(lobby(ws), FetchPlan.whole());
+      wire.clear();
+      assertThat(walk(lobby(ws))).isEqualTo(10_000);
+    }
+    assertThat(sizes()).isEmpty();
+  }
+
+  @Test
+  void theDefaultGrowsWhileAWalkUsesWhatItGets() {
+    store.write(ws -> ws.setRoot("lobby", Room.chain(10_000)));
+    reopen();
+    assertThat(store.<Integer>read(ws -> walk(lobby(ws)))).isEqualTo(10_000);
+    assertThat(sizes()).hasSizeLessThan(7);
+    assertThat(sizes().subList(0, 3)).isSorted().doesNotHaveDuplicates();
+  }
+
+  @Test
+  void theDefaultShrinksWhenWhatItBringsGoesUnused() {
+    List<Room> heads = Stream.generate(() -> Room.chain(300)).limit(30).toList();
+    store.write(ws -> ws.setRoot("lobby", new Room("Lobby", heads.toArray(Room[]::new))));
+    List<Long> ids = store.read(ws -> heads.stream().map(it -> ws.idOf(it).orElseThrow()).toList());
+    reopen();
+    store.write(
+        ws -> {
+          walk(ws.find(ids.get(0), Room.class));
+          ids.forEach(id -> assertThat(ws.find(id, Room.class).name).isEqualTo("0"));
+        });
+    List<Integer> sizes = sizes();
+    assertThat(Collections.max(sizes)).isGreaterThan(200);
+    assertThat(sizes.subList(sizes.size() - 10, sizes.size())).allMatch(size -> size <= 16);
+  }
+
+  @Test
+  void theDefaultFetchesTheElementsOfALongListTogether() {
+    Room[] doors = Stream.generate(() -> new Room("Door")).limit(3_000).toArray(Room[]::new);
+    store.write(ws -> ws.setRoot("lobby", new Room("Lobby", doors)));
+    reopen();
+    assertThat(store.<List<String>>read(ws -> lobby(ws).doorNames())).hasSize(3_000);
+    assertThat(sizes()).hasSizeLessThan(7);
+  }
+
+  @Test
+  void workspacesShareWhatWasFetchedUntilItChanges() {
+    writeElsewhere(ws -> ws.setRoot("lobby", Room.chain(5)));
+    reopen(Options.defaults().withFetchPlan(FetchPlan.one()));
+    store.read(ws -> walk(lobby(ws)));
+    writeElsewhere(ws -> lobby(ws).visits++);
+    wire.clear();
+    try (Workspace ws = store.workspace()) {
+      assertThat(walk(lobby(ws)) + lobby(ws).visits).isEqualTo(6);
+    }
+    assertThat(wire.fetched()).containsExactly(List.of(recordOf("lobby").id()));
+  }
+}
