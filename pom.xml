@@ -22,6 +22,8 @@
     <module>web-services/server</module>
     <module>client/enhancer</module>
     <module>client/maven-plugin</module>
+    <module>client/cdi</module>
+    <module>client/cdi-sample</module>
     <module>deploy/war</module>
     <module>deploy/cli</module>
     <module>deploy/system-tests</module>

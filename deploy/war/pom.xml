@@ -82,6 +82,7 @@
           <forkedProcessTimeoutInSeconds>900</forkedProcessTimeoutInSeconds>
           <systemPropertyVariables>
             <test.war>${project.basedir}/../target/holdfast.war</test.war>
+            <test.sample>${project.basedir}/../../client/cdi-sample/target/sample.war</test.sample>
             <test.domain>${project.basedir}/../cli/src/main/resources/dev/holdfast/internal/cli/serve/domain.xml</test.domain>
             <test.directory>${project.build.directory}/server</test.directory>
             <java.util.logging.config.file>${project.build.testOutputDirectory}/logging.properties</java.util.logging.config.file>
@@ -99,4 +100,32 @@
     </plugins>
     <finalName>holdfast</finalName>
   </build>
+
+  <profiles>
+    <!-- The launcher's build skips tests, and so need not build the Java client. -->
+    <profile>
+      <id>sample</id>
+      <activation>
+        <property>
+          <name>!maven.test.skip</name>
+        </property>
+      </activation>
+      <dependencies>
+        <!-- Only for the order of the build: its classes must come from its own WAR. -->
+        <dependency>
+          <groupId>dev.holdfast</groupId>
+          <artifactId>holdfast-cdi-sample</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

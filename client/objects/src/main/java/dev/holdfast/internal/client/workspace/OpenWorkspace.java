@@ -98,6 +98,16 @@ final class OpenWorkspace extends AbstractWorkspace {
         });
   }
 
+  boolean hasChanges() {
+    return space.locked(
+        () -> {
+          if (!closed) {
+            endings.noticeWatchedChanges();
+          }
+          return !space.changed().isEmpty();
+        });
+  }
+
   private void begin() {
     space.loader().trimWatchlist(null);
     space.begin(Reading.Mode.WRITE, plan, null);

@@ -42,6 +42,11 @@ public final class WorkspaceStore implements Holdfast {
     this.collector = collector;
   }
 
+  /** Whether closing a workspace from {@link #workspace} would roll something back. */
+  public static boolean hasChanges(Workspace workspace) {
+    return workspace instanceof OpenWorkspace open && open.hasChanges();
+  }
+
   @Override
   public <T extends @Nullable Object> T read(Function<? super Workspace, T> work) {
     return ofThisThread().transact(Reading.Mode.READ, work);
