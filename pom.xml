@@ -24,6 +24,7 @@
     <module>client/maven-plugin</module>
     <module>client/cdi</module>
     <module>client/cdi-sample</module>
+    <module>examples/building-navigator</module>
     <module>deploy/war</module>
     <module>deploy/cli</module>
     <module>deploy/system-tests</module>
