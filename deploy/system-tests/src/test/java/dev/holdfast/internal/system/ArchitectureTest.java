@@ -41,6 +41,7 @@ class ArchitectureTest {
   private static final String OBJECTS = "dev.holdfast";
   private static final String RUNTIME = "dev.holdfast.runtime";
   private static final String CLIENT = "dev.holdfast.internal.client..";
+  private static final String CDI = "dev.holdfast.cdi";
   private static final String BRIDGE = "dev.holdfast.internal.cli.glassfish";
 
   private static final JavaClasses PROJECT =
@@ -92,7 +93,7 @@ class ArchitectureTest {
   void allButThePublicPackagesAreInternal() {
     classes()
         .should()
-        .resideInAnyPackage(OBJECTS, RUNTIME, API, SPI, "dev.holdfast.internal..")
+        .resideInAnyPackage(OBJECTS, RUNTIME, CDI, API, SPI, "dev.holdfast.internal..")
         .check(PROJECT);
   }
 
@@ -127,6 +128,12 @@ class ArchitectureTest {
         .resideInAnyPackage(XODUS, PROTOCOL, "dev.holdfast.internal.engine")
         .check(PROJECT);
     usesOnly(CLIENT, OBJECTS, RUNTIME, API, SPI, ENGINE, XODUS, PROTOCOL, "org.objenesis..");
+  }
+
+  @Test
+  void cdiSupportUsesStandardJakartaAlone() {
+    usesOnly(CDI, "jakarta..");
+    usesOnly("dev.holdfast.internal.cdi", CDI, OBJECTS, CLIENT, XODUS, "jakarta..");
   }
 
   @Test

@@ -1,0 +1,68 @@
+package dev.holdfast.internal.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.internal.fixture.Account;
+import dev.holdfast.internal.fixture.Checkout;
+import dev.holdfast.internal.fixture.Child;
+import dev.holdfast.internal.fixture.Outcome;
+import dev.holdfast.internal.fixture.ServerProcess;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The example's jar, run as a user runs it. */
+class NavigatorIT {
+  @TempDir Path home;
+
+  private Outcome navigate(String place, String token, String script) throws Exception {
+    Path jar = Checkout.root().resolve("examples/building-navigator/target/navigator.jar");
+    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    ProcessBuilder builder =
+        new ProcessBuilder(java, "-XX:TieredStopAtLevel=1", "-jar", jar.toString(), place);
+    builder.environment().keySet().removeIf(name -> name.matches("_?(JDK_)?JAVA_.*OPTIONS"));
+    builder.environment().put("HOLDFAST_TOKEN", token);
+    try (Child child = new Child(builder, home.resolve("output"))) {
+      child.input().write(script.getBytes(StandardCharsets.UTF_8));
+      return child.await();
+    }
+  }
+
+  @Test
+  void runsEmbeddedAndAScriptStopsAtItsFirstFailure() throws Exception {
+    String house = home.resolve("house").toString();
+
+    Outcome first = navigate(house, "", "# A comment\nadd room Cellar\ngo attic\nadd room Box\n");
+    Outcome second = navigate(house, "", "rooms\nquit\nnonsense\n");
+
+    assertThat(first.exitCode()).isEqualTo(1);
+    assertThat(first.out().lines()).containsExactly("Built Cellar.");
+    assertThat(first.err().lines()).containsExactly("No door here leads to \"attic\". Try: look");
+    assertThat(second.exitCode()).isZero();
+    assertThat(second.out()).contains("Cellar").doesNotContain("Box");
+  }
+
+  @Test
+  void walksAndChangesTheDemoAndKeepsTheFieldsThatItLacks() throws Exception {
+    try (Account account = new Account(home)) {
+      ServerProcess server = account.serve(home.resolve("data"), "--demo");
+      String demo = server.url() + "/api/v1/services/demo";
+
+      Outcome built = navigate(demo, server.token(), "add room Kiosk\ngo kiosk\ngo 1\n");
+      String export = account.run("export", "demo").out();
+      Outcome removed = navigate(demo, server.token(), "remove room kiosk\n");
+
+      assertThat(built.err()).isEmpty();
+      assertThat(built.out()).contains("Kiosk (Library, floor 1)", "Walkway to Science Hall Lobby");
+      assertThat(export).contains("\"name\":\"Kiosk\"");
+      assertThat(export.lines().filter(line -> line.contains("\"Library Lobby\"")))
+          .singleElement()
+          .asString()
+          .contains("\"capacity\":80");
+      assertThat(removed.out().lines()).containsExactly("Demolished Kiosk.");
+      // The demo's own 32, the kiosk and its door.
+      assertThat(account.run("gc", "demo").out()).contains("Reclaimed 34 of 304 objects");
+    }
+  }
+}
