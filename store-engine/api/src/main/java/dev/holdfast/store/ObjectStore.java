@@ -1,5 +1,7 @@
 package dev.holdfast.store;
 
+import java.io.IOException;
+import java.io.OutputStream;
 import java.util.List;
 
 /** A service at its home, with what only its operator can do. Thread-safe. */
@@ -9,6 +11,13 @@ public interface ObjectStore extends ObjectService {
 
   /** Checks checksums, closure and counts on one snapshot, while commits go on. */
   Verification verify();
+
+  /**
+   * Writes every readable object as of one commit, in the backup format, while commits and
+   * collections go on. The stream is left open. It is {@link ErrorCode#EXPIRED} only if the stream
+   * takes nothing for ten minutes.
+   */
+  void backUp(OutputStream file) throws IOException;
 
   Collector collector();
 

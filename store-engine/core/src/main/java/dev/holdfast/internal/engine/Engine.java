@@ -1,5 +1,7 @@
 package dev.holdfast.internal.engine;
 
+import dev.holdfast.internal.engine.backup.Backups;
+import dev.holdfast.internal.engine.backup.Restore;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.format.Header;
@@ -18,6 +20,7 @@ import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.Changes;
 import dev.holdfast.store.Collector;
 import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.ObjectStore;
@@ -33,6 +36,9 @@ import dev.holdfast.store.TransactionInfo;
 import dev.holdfast.store.Verification;
 import dev.holdfast.store.spi.PersistenceManager;
 import dev.holdfast.store.spi.Scheduler;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -52,6 +58,7 @@ public final class Engine implements ObjectStore {
   private final Replicas replicas;
   private final HoldingsLedger ledger;
   private final ChangeFeed feed;
+  private final Backups backups;
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private Engine(Store store, CollectorTables tables) {
@@ -63,11 +70,16 @@ public final class Engine implements ObjectStore {
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
     this.transactions = new Transactions(store, writer, tables.cot(), ledger, collector::wake);
     this.feed = new ChangeFeed(store, replicas, tables.holdings(), collector.sweeper(), timer);
+    this.backups = new Backups(store, writer, collector);
+    writer.listen(backups);
     writer.listen(collector);
     writer.listen(feed);
     KeyExpiry keys = new KeyExpiry(store, writer, replicas, new Steps(timer));
     Housekeeping.start(
-        timer, List.of(this::endOverdueLeases, ledger::mergeOldSets, keys::runIfDue), collector);
+        timer,
+        List.of(
+            this::endOverdueLeases, ledger::mergeOldSets, keys::runIfDue, backups::abandonStalled),
+        collector);
   }
 
   /**
@@ -101,6 +113,16 @@ public final class Engine implements ObjectStore {
       }
       throw e;
     }
+  }
+
+  /**
+   * Fills an empty storage from a backup, in a new epoch, and leaves both open. A file that is not
+   * one whole backup is {@link ErrorCode#INVALID}, and leaves nothing that can be opened as it.
+   *
+   * @return the store's partition size
+   */
+  public static int restore(InputStream backup, PersistenceManager storage) throws IOException {
+    return Restore.run(backup, storage, Surroundings.system().newEpoch());
   }
 
   @Override
@@ -242,6 +264,12 @@ public final class Engine implements ObjectStore {
   public Verification verify() {
     checkOpen();
     return collector.sweeper().whileHeld(() -> new Verifier(store).run());
+  }
+
+  @Override
+  public void backUp(OutputStream file) throws IOException {
+    checkOpen();
+    backups.write(file);
   }
 
   @Override

@@ -71,6 +71,10 @@ public final class GarbageCollector implements Collector, BatchListener {
     return parts.sweeper();
   }
 
+  public CollectorSettings settings() {
+    return journal.settings();
+  }
+
   /** A client is using the service, so the collector should yield. */
   public void noteClient() {
     parts.pacer().noteClient();

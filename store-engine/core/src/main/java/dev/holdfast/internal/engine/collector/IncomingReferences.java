@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The writer's lane changes it, under the store's lock.
  */
 public class IncomingReferences {
-  private static final String FLAG = "irl-unstored/";
+  static final String FLAG = "irl-unstored/";
   private static final int NOTES_PER_STEP_OBJECT = 64;
 
   private final Store store;

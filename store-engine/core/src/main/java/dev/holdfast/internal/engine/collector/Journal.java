@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Journal {
   private static final System.Logger LOG = System.getLogger(Journal.class.getName());
-  private static final String SETTINGS = "gc/settings";
+  static final String SETTINGS = "gc/settings";
   private static final String HISTORY = "gc/history";
   private static final int REMEMBERED = 100;
 
@@ -105,7 +105,7 @@ final class Journal {
     LOG.log(System.Logger.Level.WARNING, () -> e.getMessage() + "; " + consequence);
   }
 
-  private static ByteSink write(CollectorSettings settings) {
+  static ByteSink write(CollectorSettings settings) {
     return new ByteSink()
         .putFlag(settings.automatic())
         .putFlag(settings.paused())

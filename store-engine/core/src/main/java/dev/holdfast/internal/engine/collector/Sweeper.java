@@ -33,15 +33,24 @@ public final class Sweeper {
 
   /** Runs work during which every record that is readable when it starts stays in storage. */
   public <T> T whileHeld(Supplier<T> work) {
-    synchronized (store) {
-      holds++;
-    }
+    hold();
     try {
       return work.get();
     } finally {
-      synchronized (store) {
-        holds--;
-      }
+      release();
+    }
+  }
+
+  /** Keeps every record that is readable now in storage, until one call of {@link #release}. */
+  public void hold() {
+    synchronized (store) {
+      holds++;
+    }
+  }
+
+  public void release() {
+    synchronized (store) {
+      holds--;
     }
   }
 

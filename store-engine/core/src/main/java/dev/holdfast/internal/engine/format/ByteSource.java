@@ -95,6 +95,10 @@ public final class ByteSource {
     return ByteBuffer.wrap(bytes, start, position - start).asCharBuffer().toString();
   }
 
+  byte[] rest() {
+    return Arrays.copyOfRange(bytes, advance(end - position), end);
+  }
+
   public boolean atEnd() {
     return position == end;
   }

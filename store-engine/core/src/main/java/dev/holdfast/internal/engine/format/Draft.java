@@ -19,7 +19,7 @@ public final class Draft {
   private final long[] references;
   private final byte[] body;
 
-  private Draft(long[] references, byte[] body) {
+  Draft(long[] references, byte[] body) {
     this.references = references;
     this.body = body;
   }
@@ -61,6 +61,7 @@ public final class Draft {
     return body.length + references.length * Long.BYTES;
   }
 
+  /** Backups hold objects in this form, so it cannot change. */
   public ByteSink writeTo(ByteSink out) {
     out.putUnsigned(references.length);
     for (long reference : references) {

@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.format;
 
 import dev.holdfast.store.spi.WriteBatch;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
@@ -46,6 +47,11 @@ public final class Names {
     return new Names(0);
   }
 
+  /** An empty dictionary, to be filled by {@link #restore}. */
+  public static Names empty() {
+    return new Names(CAPACITY);
+  }
+
   public static Names load(Entries entries) {
     Names names = new Names(CAPACITY);
     entries.forEach(
@@ -77,6 +83,19 @@ public final class Names {
   /** The entries of the names that are durable. Call it under the store's lock. */
   public Stream<String> savedKeys() {
     return IntStream.range(0, saved).mapToObj(code -> Entries.key(PREFIX, code));
+  }
+
+  /** The names that are durable, by their codes. Call it under the store's lock. */
+  public List<String> saved() {
+    return List.of(Arrays.copyOf(byCode, saved));
+  }
+
+  /** Gives the next code to a name of another dictionary. */
+  public synchronized void restore(String name) {
+    if (size == capacity || name.length() > LONGEST || codes.containsKey(name)) {
+      throw ByteSource.malformed("name " + size + " cannot be in a dictionary");
+    }
+    append(name);
   }
 
   void write(String name, Use use, ByteSink out) {

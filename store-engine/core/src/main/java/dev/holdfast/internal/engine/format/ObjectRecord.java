@@ -72,6 +72,12 @@ public final class ObjectRecord {
     return readReferences(open());
   }
 
+  /** Its content, to be given another version. */
+  public Draft draft() {
+    ByteSource in = open();
+    return new Draft(readReferences(in), in.rest());
+  }
+
   public String type(Names names) {
     ByteSource in = open();
     readReferences(in);

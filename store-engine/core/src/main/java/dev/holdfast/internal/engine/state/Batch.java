@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -194,6 +195,11 @@ public final class Batch {
   /** For listeners: the existing objects that it changes, ascending. */
   public Set<Long> rewrittenIds() {
     return rewrites.keySet();
+  }
+
+  /** For listeners: each existing object that it changes, as it was before, with its version. */
+  public void forEachBeforeImage(ObjLongConsumer<ObjectRecord> visitor) {
+    rewrites.values().forEach(rewrite -> visitor.accept(rewrite.before(), rewrite.beforeVersion()));
   }
 
   long recordBytes() {

@@ -15,7 +15,9 @@ import java.util.List;
  */
 public final class Population {
   private static final String PREFIX = "ids/";
-  private static final long BLOCK = 1 << 16;
+
+  /** How many ids share an entry. */
+  public static final long BLOCK = 1 << 16;
 
   private final IdSet readable;
   private final IdSet doomed = new IdSet();
@@ -57,10 +59,14 @@ public final class Population {
           Population next = new Population(readable.intersection(ids));
           next.doomed.addAll(doomed.intersection(ids));
           next.apply(change.within(ids));
-          ByteSink out = next.doomed.writeTo(ids.minus(next.readable).writeTo(new ByteSink()));
-          String key = Entries.key(PREFIX, block);
-          writes.putEntry(key, Entries.seal(key, out));
+          saveBlock(block, ids.minus(next.readable), next.doomed, writes);
         });
+  }
+
+  /** Stores which ids of one block are not readable, and which of those are doomed. */
+  public static void saveBlock(long block, IdSet unreadable, IdSet doomed, WriteBatch writes) {
+    String key = Entries.key(PREFIX, block);
+    writes.putEntry(key, Entries.seal(key, doomed.writeTo(unreadable.writeTo(new ByteSink()))));
   }
 
   void apply(Change change) {

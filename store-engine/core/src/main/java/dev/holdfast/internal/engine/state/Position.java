@@ -20,7 +20,7 @@ public record Position(long batch, long seq, long nextId) {
     return new Position(in.nextUnsigned(), in.nextUnsigned(), in.nextUnsigned());
   }
 
-  void saveTo(WriteBatch writes) {
+  public void saveTo(WriteBatch writes) {
     ByteSink out = new ByteSink().putUnsigned(batch).putUnsigned(seq).putUnsigned(nextId);
     writes.putEntry(KEY, Entries.seal(KEY, out));
   }

@@ -13,7 +13,6 @@ import dev.holdfast.store.spi.PersistenceManager;
 import dev.holdfast.store.spi.StorageException;
 import dev.holdfast.store.spi.WriteBatch;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -55,16 +54,12 @@ public final class Store {
     this.header =
         stored != null
             ? Header.decode(stored)
-            : create(storage, new Header(newEpoch(surroundings), settings.partitionSize()));
+            : create(storage, new Header(surroundings.newEpoch(), settings.partitionSize()));
     this.position = Position.load(entries);
     this.names = Names.load(entries);
     this.records = new Records(storage, entries, names);
     this.population = Population.load(entries, position.nextId());
     this.snapshots = new Snapshots(settings.snapshotBytes());
-  }
-
-  private static String newEpoch(Surroundings surroundings) {
-    return HexFormat.of().toHexDigits(surroundings.random().nextLong());
   }
 
   private static Header create(PersistenceManager storage, Header header) {

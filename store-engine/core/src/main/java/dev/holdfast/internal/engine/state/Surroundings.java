@@ -45,6 +45,10 @@ public record Surroundings(Scheduler scheduler, InstantSource clock, RandomGener
         : new StoreException(ErrorCode.INTERNAL, "internal error: " + cause, cause);
   }
 
+  public String newEpoch() {
+    return HexFormat.of().toHexDigits(random.nextLong());
+  }
+
   /** An id that cannot be guessed: 32 hexadecimal digits. */
   public String newId() {
     byte[] bytes = new byte[16];

@@ -1,0 +1,140 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.collector.GarbageCollector;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.BatchListener;
+import dev.holdfast.internal.engine.state.RecordReader;
+import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.StorageException;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Writes the backups of one store. They need no view, so no rate of commits makes one expire, and
+ * no commit waits for one's client. Thread-safe.
+ */
+public final class Backups implements BatchListener {
+  private static final Duration LONGEST_STALL = Duration.ofMinutes(10);
+
+  private record Start(Manifest manifest, List<String> names, IdSet readable) {}
+
+  private final Store store;
+  private final Writer writer;
+  private final GarbageCollector collector;
+
+  /** The backups under way, each with the time when its client last took some bytes. */
+  private final Map<Unsent, Instant> running = new ConcurrentHashMap<>();
+
+  public Backups(Store store, Writer writer, GarbageCollector collector) {
+    this.store = store;
+    this.writer = writer;
+    this.collector = collector;
+  }
+
+  /** Runs on the caller's thread. */
+  public void write(OutputStream out) throws IOException {
+    Unsent unsent = new Unsent(collector.sweeper(), store.settings().scratchDirectory());
+    try (unsent) {
+      running.put(unsent, now());
+      Start start = store.surroundings().await(writer.submitAlone(batch -> begin(unsent)));
+      FrameWriter frames = new FrameWriter(out, () -> running.put(unsent, now()));
+      start.manifest().writeTo(frames.item(Frame.SERVICE));
+      for (String name : start.names()) {
+        frames.item(Frame.NAMES).putText(name);
+      }
+      sendStored(unsent, start, frames);
+      for (BackedUpObject next = unsent.nextSpooled(); next != null; next = unsent.nextSpooled()) {
+        send(next, start, frames);
+      }
+      frames.end(start.manifest().seq(), start.manifest().objects());
+    } finally {
+      running.remove(unsent);
+    }
+  }
+
+  @Override
+  public void beforeWrite(Batch batch) {
+    running.keySet().forEach(unsent -> unsent.setAside(batch));
+  }
+
+  /** A chore: a client that has stopped reading must not hold the sweep for good. */
+  public CompletableFuture<Boolean> abandonStalled() {
+    running.forEach(
+        (unsent, lastProgress) -> {
+          if (lastProgress.plus(LONGEST_STALL).isBefore(now())) {
+            unsent.fail(
+                new StoreException(
+                    ErrorCode.EXPIRED,
+                    "the backup was given up, since nothing was read of it for %d minutes"
+                        .formatted(LONGEST_STALL.toMinutes())));
+          }
+        });
+    return Steps.done();
+  }
+
+  private Start begin(Unsent unsent) {
+    IdSet readable = store.population().readable().copy();
+    unsent.begin(readable.copy());
+    Manifest manifest =
+        new Manifest(
+            store.header().epoch(),
+            store.position().seq(),
+            store.position().nextId(),
+            store.header().partitionSize(),
+            readable.size() - 1,
+            collector.settings());
+    synchronized (store) {
+      return new Start(manifest, store.names().saved(), readable);
+    }
+  }
+
+  private void sendStored(Unsent unsent, Start start, FrameWriter frames) throws IOException {
+    RecordReader reader = store.records().reader();
+    int step = store.settings().stepObjects();
+    try {
+      for (long[] ids = unsent.nextStored(step); ids.length > 0; ids = unsent.nextStored(step)) {
+        reader.prefetch(ids);
+        for (long id : ids) {
+          ObjectRecord record = reader.read(id);
+          if (unsent.claim(id)) {
+            long version = store.records().version(record);
+            send(new BackedUpObject(id, version, record.draft()), start, frames);
+          }
+        }
+      }
+    } catch (StorageException e) {
+      // Once the backup has failed, records may be swept: that is no damage to report.
+      unsent.check();
+      throw e;
+    }
+  }
+
+  private static void send(BackedUpObject object, Start start, FrameWriter frames)
+      throws IOException {
+    for (long target : object.content().references()) {
+      // Better to hear it now than on the day when a restore refuses the file.
+      if (!start.readable().contains(target)) {
+        throw StorageException.corrupt(
+            "object %d refers to object %d, which does not exist".formatted(object.id(), target),
+            null);
+      }
+    }
+    object.writeTo(frames.item(Frame.OBJECTS));
+  }
+
+  private Instant now() {
+    return store.surroundings().clock().instant();
+  }
+}

@@ -1,0 +1,36 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.format.ByteSource;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+
+/** One checksummed part of a backup. A reader may skip an unknown kind only if it is lower case. */
+record Frame(int kind, ByteSource content) {
+  /** What mangles text, such as a change of line endings, mangles this too. */
+  static final String MAGIC = "\u0089HFB\r\n\u001a\n";
+
+  static final int FORMAT_VERSION = 1;
+  static final int MOST_BYTES = 32 << 20;
+
+  static final int SERVICE = 'S';
+  static final int NAMES = 'N';
+  static final int OBJECTS = 'O';
+  static final int END = 'E';
+
+  static final int DIGEST_BYTES = 32;
+
+  /** The last commit, the count of objects, and the digest of all that comes before it. */
+  static final int END_BYTES = 2 * Long.BYTES + DIGEST_BYTES;
+
+  static MessageDigest newDigest() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new AssertionError("every JVM has SHA-256", e);
+    }
+  }
+
+  boolean isOptional() {
+    return kind >= 'a' && kind <= 'z';
+  }
+}

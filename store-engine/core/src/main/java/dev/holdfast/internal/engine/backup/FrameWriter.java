@@ -1,0 +1,68 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+
+/** Gathers items into frames, and writes those. Not thread-safe. */
+final class FrameWriter {
+  private static final int FULL_BYTES = 256 << 10;
+  private static final int SLICE_BYTES = 16 << 10;
+
+  private final OutputStream out;
+  private final Runnable onProgress;
+  private final MessageDigest digest = Frame.newDigest();
+  private final ByteSink content = new ByteSink();
+  private int kind;
+
+  /**
+   * @param onProgress runs whenever the stream has taken a few bytes, also within a large frame
+   */
+  FrameWriter(OutputStream out, Runnable onProgress) throws IOException {
+    this.out = out;
+    this.onProgress = onProgress;
+    send(
+        new ByteSink()
+            .putRaw(Frame.MAGIC.getBytes(StandardCharsets.ISO_8859_1))
+            .putFixed(Frame.FORMAT_VERSION, Integer.BYTES)
+            .toArray());
+  }
+
+  /** Where to put one whole item of a frame of this kind. */
+  ByteSink item(int itemKind) throws IOException {
+    if (itemKind != kind || content.size() >= FULL_BYTES) {
+      sendContent();
+      kind = itemKind;
+    }
+    return content;
+  }
+
+  void end(long seq, long objects) throws IOException {
+    sendContent();
+    ByteSink frame = head(Frame.END, Frame.END_BYTES);
+    frame.putFixed(seq, Long.BYTES).putFixed(objects, Long.BYTES);
+    send(frame.putRaw(digest.digest(frame.toArray())).toCheckedArray(0));
+    out.flush();
+  }
+
+  private void sendContent() throws IOException {
+    if (content.size() > 0) {
+      send(head(kind, content.size()).putRaw(content.toArray()).toCheckedArray(0));
+      content.clear();
+    }
+  }
+
+  private static ByteSink head(int kind, int length) {
+    return new ByteSink(length + 16).putByte(kind).putFixed(length, Integer.BYTES);
+  }
+
+  private void send(byte[] bytes) throws IOException {
+    digest.update(bytes);
+    for (int sent = 0; sent < bytes.length; sent += SLICE_BYTES) {
+      out.write(bytes, sent, Math.min(SLICE_BYTES, bytes.length - sent));
+      onProgress.run();
+    }
+  }
+}

@@ -1,0 +1,55 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.store.ServiceInfo;
+import java.time.Duration;
+
+/**
+ * The first frame: the service that was backed up.
+ *
+ * @param epoch only for people who look at the file; a restored service gets a new one
+ * @param objects without the roots object
+ */
+record Manifest(
+    String epoch,
+    long seq,
+    long nextId,
+    int partitionSize,
+    long objects,
+    CollectorSettings collector) {
+  /** Ignores what a later version has appended. */
+  static Manifest readFrom(ByteSource in) {
+    return new Manifest(
+        in.nextText(),
+        number(in, Long.MAX_VALUE >> 1),
+        number(in, IdSet.ID_LIMIT),
+        ServiceInfo.checkPartitionSize(in.nextUnsigned()),
+        number(in, IdSet.ID_LIMIT),
+        new CollectorSettings(
+            in.nextFlag(),
+            in.nextFlag(),
+            in.nextByte(),
+            in.nextByte(),
+            Duration.ofMillis(in.nextUnsigned()),
+            Duration.ofMillis(in.nextUnsigned())));
+  }
+
+  void writeTo(ByteSink out) {
+    out.putText(epoch).putUnsigned(seq).putUnsigned(nextId);
+    out.putUnsigned(partitionSize).putUnsigned(objects);
+    out.putFlag(collector.automatic()).putFlag(collector.paused());
+    out.putByte(collector.busyPercent()).putByte(collector.idlePercent());
+    out.putUnsigned(collector.delay().toMillis()).putUnsigned(collector.fullInterval().toMillis());
+  }
+
+  private static long number(ByteSource in, long most) {
+    long number = in.nextUnsigned();
+    if (number < 0 || number > most) {
+      throw ByteSource.malformed("a number is out of range");
+    }
+    return number;
+  }
+}

@@ -1,0 +1,191 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.collector.CollectorSeed;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Population;
+import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.WriteBatch;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.function.Supplier;
+
+/**
+ * Fills an empty storage from a backup, in batches. The header is written last, so no engine opens
+ * what a failure leaves. Not thread-safe.
+ */
+public final class Restore {
+  private static final int FULL_BATCH_BYTES = 4 << 20;
+  private static final int FULL_BATCH_ITEMS = 16_384;
+
+  /** About the heap that an engine takes, while it opens, for each block of ids ever given out. */
+  private static final int HEAP_BYTES_PER_BLOCK = 128;
+
+  private final FrameReader frames;
+  private final Manifest manifest;
+  private final PersistenceManager storage;
+  private final CollectorSeed collector;
+  private final Names names = Names.empty();
+  private final IdSet restored = new IdSet();
+  private final IdSet referredTo = new IdSet();
+  private WriteBatch batch = new WriteBatch();
+  private long batchBytes;
+  private int batchItems;
+
+  private Restore(FrameReader frames, Manifest manifest, PersistenceManager storage) {
+    this.frames = frames;
+    this.manifest = manifest;
+    this.storage = storage;
+    this.collector = new CollectorSeed(manifest.partitionSize());
+  }
+
+  /**
+   * Makes a store in this epoch, and leaves both the file and the storage open. A file that is not
+   * one whole backup is {@link ErrorCode#INVALID}.
+   *
+   * @return the store's partition size
+   */
+  public static int run(InputStream file, PersistenceManager storage, String epoch)
+      throws IOException {
+    if (!new Entries(storage).pages("", 1).next().isEmpty()) {
+      throw new IllegalArgumentException("the storage holds a store already");
+    }
+    FrameReader frames = new FrameReader(file);
+    Frame first = frames.next();
+    if (first.kind() != Frame.SERVICE) {
+      throw frames.damaged("it does not describe a service");
+    }
+    Manifest manifest = parse(frames, () -> Manifest.readFrom(first.content()));
+    if (manifest.nextId() / Population.BLOCK
+        > Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_BLOCK) {
+      throw new StoreException(
+          ErrorCode.TOO_LARGE,
+          "the backup's ids reach %d, which needs a larger heap".formatted(manifest.nextId()));
+    }
+    Restore restore = new Restore(frames, manifest, storage);
+    restore.readToEnd();
+    restore.finish(epoch);
+    return manifest.partitionSize();
+  }
+
+  private void readToEnd() throws IOException {
+    while (true) {
+      Frame frame = frames.next();
+      ByteSource in = frame.content();
+      switch (frame.kind()) {
+        case Frame.NAMES -> parse(frames, () -> readNames(in));
+        case Frame.OBJECTS -> {
+          while (!in.atEnd()) {
+            add(parse(frames, () -> readObject(in)));
+          }
+        }
+        case Frame.END -> {
+          checkWhole(in);
+          return;
+        }
+        case Frame.SERVICE -> throw frames.damaged("it describes a second service");
+        default ->
+            throw FrameReader.newer(
+                "a frame of the kind " + StoreException.quote(Character.toString(frame.kind())));
+      }
+    }
+  }
+
+  private Names readNames(ByteSource in) {
+    while (!in.atEnd()) {
+      names.restore(in.nextText());
+    }
+    return names;
+  }
+
+  private ObjectRecord readObject(ByteSource in) {
+    BackedUpObject object = BackedUpObject.readFrom(in);
+    long id = object.id();
+    if (!isGivenOut(id) || !restored.add(id)) {
+      throw StoreException.invalid(
+          "object " + id + " is there twice, or has an id never given out");
+    }
+    if (object.version() < 0 || object.version() > manifest.seq()) {
+      throw StoreException.invalid("object " + id + " is newer than the last commit");
+    }
+    for (long target : object.content().references()) {
+      if (!isGivenOut(target)) {
+        throw StoreException.invalid("object " + id + " refers to an id never given out");
+      }
+      referredTo.add(target);
+    }
+    ObjectRecord record = object.content().committed(id, object.version());
+    record.decode(names, object.version());
+    return record;
+  }
+
+  private boolean isGivenOut(long id) {
+    return id >= 0 && id < manifest.nextId();
+  }
+
+  private void add(ObjectRecord record) {
+    batch.putRecord(record.id(), record.bytes());
+    collector.note(record.id(), record.references(), batch);
+    batchBytes += record.bytes().length;
+    writeIfFull();
+  }
+
+  private void checkWhole(ByteSource end) {
+    if (!restored.contains(StoredObject.ROOTS_ID)) {
+      throw frames.damaged("the roots are missing");
+    }
+    if (end.nextFixed(Long.BYTES) != manifest.seq()
+        || end.nextFixed(Long.BYTES) != manifest.objects()
+        || restored.size() - 1 != manifest.objects()) {
+      throw frames.damaged(
+          "its figures disagree: %d objects came, and %d were announced"
+              .formatted(restored.size() - 1, manifest.objects()));
+    }
+    long missing = referredTo.minus(restored).next(0);
+    if (missing >= 0) {
+      throw frames.damaged("object " + missing + " is referred to, but missing");
+    }
+  }
+
+  private void finish(String epoch) {
+    for (long from = 0; from < manifest.nextId(); from += Population.BLOCK) {
+      long to = Math.min(from + Population.BLOCK, manifest.nextId());
+      IdSet gone = IdSet.range(from, to).minus(restored.between(from, to));
+      if (!gone.isEmpty()) {
+        Population.saveBlock(from / Population.BLOCK, gone, new IdSet(), batch);
+        batchBytes += gone.sizeBytes();
+        writeIfFull();
+      }
+    }
+    names.saveTo(batch);
+    CollectorSeed.saveSettings(manifest.collector(), batch);
+    new Position(0, manifest.seq(), manifest.nextId()).saveTo(batch);
+    storage.write(batch.putEntry(Header.KEY, new Header(epoch, manifest.partitionSize()).encode()));
+  }
+
+  private void writeIfFull() {
+    if (++batchItems == FULL_BATCH_ITEMS || batchBytes >= FULL_BATCH_BYTES) {
+      storage.write(batch);
+      batch = new WriteBatch();
+      batchBytes = 0;
+      batchItems = 0;
+    }
+  }
+
+  /** Here, what the engine calls corrupt is the file's fault. The parser must not use storage. */
+  private static <T> T parse(FrameReader frames, Supplier<T> parser) {
+    try {
+      return parser.get();
+    } catch (StoreException e) {
+      throw frames.damaged(e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,32 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.store.spi.WriteBatch;
+
+/** Writes what the collector must find in a store that was filled without commits. */
+public final class CollectorSeed {
+  private final Partitions partitions;
+  private final IdSet flagged = new IdSet();
+
+  public CollectorSeed(int partitionSize) {
+    partitions = new Partitions(partitionSize);
+  }
+
+  public static void saveSettings(CollectorSettings settings, WriteBatch writes) {
+    writes.putEntry(Journal.SETTINGS, Entries.seal(Journal.SETTINGS, Journal.write(settings)));
+  }
+
+  /** Flags a partition that refers to others, so that it is scanned as it is after a crash. */
+  public void note(long source, long[] targets, WriteBatch writes) {
+    long partition = partitions.of(source);
+    for (long target : targets) {
+      if (partitions.of(target) != partition && flagged.add(partition)) {
+        String key = Entries.key(IncomingReferences.FLAG, partition);
+        writes.putEntry(key, Entries.seal(key, new ByteSink()));
+      }
+    }
+  }
+}
