@@ -1,16 +1,30 @@
 package dev.holdfast.internal.cli;
 
+import dev.holdfast.internal.cli.client.OutputFile;
 import dev.holdfast.internal.cli.client.Reply;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.client.Target;
+import dev.holdfast.internal.cli.client.Upload;
+import dev.holdfast.internal.cli.console.Failure;
 import dev.holdfast.internal.cli.console.Terminal;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What the commands that talk to a server have in common. */
 abstract class ClientCommand implements Callable<Integer> {
+  /** Sends a file to the server. */
+  interface Sender {
+    void send(Upload upload) throws InterruptedException;
+  }
+
   final Terminal terminal;
   private final Shell shell;
 
@@ -42,6 +56,40 @@ abstract class ClientCommand implements Callable<Integer> {
             token == null ? shell.variable("HOLDFAST_TOKEN").orElse(null) : token,
             shell.localServers(),
             terminal));
+  }
+
+  /**
+   * Writes a file whole or not at all, where "-" is standard output.
+   *
+   * @return whether standard output is still free for a summary
+   */
+  final boolean writeTo(String file, Consumer<OutputStream> content) {
+    boolean toFile = !file.equals("-") && !file.equals("/dev/stdout");
+    String target = toFile ? file : "standard output";
+    try {
+      if (toFile) {
+        OutputFile.write(Path.of(file), content);
+      } else {
+        content.accept(terminal.out());
+      }
+      return toFile;
+    } catch (IOException e) {
+      throw new Failure("cannot write to " + target, e);
+    } catch (UncheckedIOException e) {
+      throw new Failure("cannot write to " + target, Objects.requireNonNull(e.getCause()));
+    }
+  }
+
+  /** Opens a file, where "-" is standard input, before anything is sent. */
+  final void readFrom(String file, Sender sender) throws InterruptedException {
+    try (Upload upload =
+        file.equals("-") ? new Upload(terminal.in(), 0) : Upload.open(Path.of(file))) {
+      sender.send(upload);
+    } catch (IOException e) {
+      throw new Failure("cannot read " + file, e);
+    } catch (UncheckedIOException e) {
+      throw new Failure("cannot read " + file, Objects.requireNonNull(e.getCause()));
+    }
   }
 
   /** Prints the answer as it came if that was asked for, and otherwise the lines. */

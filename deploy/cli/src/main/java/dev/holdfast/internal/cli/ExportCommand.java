@@ -1,16 +1,11 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.OutputFile;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.client.Tally;
 import dev.holdfast.internal.cli.console.Failure;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
-import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.util.Objects;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Parameters;
@@ -38,22 +33,11 @@ final class ExportCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    boolean toFile = !file.equals("-") && !file.equals("/dev/stdout");
-    String target = toFile ? file : "standard output";
-    try {
-      if (toFile) {
-        OutputFile.write(Path.of(file), out -> download(server, out));
-        terminal.result(
-            json
-                ? "{\"objects\":" + objects + ",\"bytes\":" + bytes + "}"
-                : "Exported " + Text.count(objects, "object") + " to " + file + ".");
-      } else {
-        download(server, terminal.out());
-      }
-    } catch (IOException e) {
-      throw new Failure("cannot write to " + target, e);
-    } catch (UncheckedIOException e) {
-      throw new Failure("cannot write to " + target, Objects.requireNonNull(e.getCause()));
+    if (writeTo(file, out -> download(server, out))) {
+      terminal.result(
+          json
+              ? "{\"objects\":" + objects + ",\"bytes\":" + bytes + "}"
+              : "Exported " + Text.count(objects, "object") + " to " + file + ".");
     }
     return ExitCode.OK;
   }

@@ -38,6 +38,9 @@ final class HoldfastCommand {
             .addSubcommand(new ExportCommand(shell))
             .addSubcommand(new GcCommand(shell))
             .addSubcommand(new VerifyCommand(shell))
+            .addSubcommand(new BackupCommand(shell))
+            .addSubcommand(new RestoreCommand(shell))
+            .addSubcommand(new MigrateCommand(shell))
             .addSubcommand(new CommandLine.HelpCommand())
             // A root's name or a token may start with "@".
             .setExpandAtFiles(false)

@@ -9,12 +9,9 @@ import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.store.OutcomeUnknownException;
 import dev.holdfast.store.StoreException;
-import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -45,14 +42,7 @@ final class ImportCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     // The file is opened first, so that a missing one creates no service.
-    try (Upload upload =
-        file.equals("-") ? new Upload(terminal.in(), 0) : Upload.open(Path.of(file))) {
-      load(connect(), upload);
-    } catch (IOException e) {
-      throw new Failure("cannot read " + file, e);
-    } catch (UncheckedIOException e) {
-      throw new Failure("cannot read " + file, Objects.requireNonNull(e.getCause()));
-    }
+    readFrom(file, upload -> load(connect(), upload));
     return ExitCode.OK;
   }
 

@@ -2,10 +2,12 @@ package dev.holdfast.internal.cli;
 
 import dev.holdfast.internal.cli.client.Reply;
 import dev.holdfast.internal.cli.console.Text;
+import dev.holdfast.internal.protocol.message.MigrationProgress;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.protocol.message.ServiceList;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -43,9 +45,19 @@ final class ServicesCommand extends ClientCommand {
               cell(service.objects(), Text::number),
               cell(service.seq(), Text::number),
               cell(service.bytes(), Text::bytes),
-              service.state() + (service.error() == null ? "" : ": " + service.error())));
+              state(service)));
     }
     return lines;
+  }
+
+  private static String state(ServiceDescription service) {
+    MigrationProgress migration = service.migration();
+    if (migration == null || migration.phase().equals(MigrationProgress.DONE)) {
+      return service.state() + (service.error() == null ? "" : ": " + service.error());
+    }
+    return service.state()
+        + "; "
+        + Objects.requireNonNullElse(migration.error(), "migrating to " + migration.storage());
   }
 
   private static String cell(@Nullable Long figure, LongFunction<String> format) {

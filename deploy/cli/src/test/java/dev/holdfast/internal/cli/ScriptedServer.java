@@ -16,7 +16,12 @@ import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Answers as told, for what a sound server cannot be made to say. */
 final class ScriptedServer implements AutoCloseable {
-  private record Reply(int status, String type, String body, int missingBytes) {}
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  private record Reply(int status, String type, byte[] body, int missingBytes) {
+    Reply(int status, String type, String body, int missingBytes) {
+      this(status, type, body.getBytes(StandardCharsets.UTF_8), missingBytes);
+    }
+  }
 
   final List<String> requests = new CopyOnWriteArrayList<>();
   final List<String> authorizations = new CopyOnWriteArrayList<>();
@@ -52,6 +57,10 @@ final class ScriptedServer implements AutoCloseable {
     add(request, new Reply(200, "application/x-ndjson", body, 0));
   }
 
+  void download(String request, byte[] body) {
+    add(request, new Reply(200, "application/octet-stream", body, 0));
+  }
+
   void cutDownload(String request, String body) {
     add(request, new Reply(200, "application/x-ndjson", body, 10));
   }
@@ -70,7 +79,7 @@ final class ScriptedServer implements AutoCloseable {
     exchange.getRequestBody().readAllBytes();
     Deque<Reply> replies = script.get(request);
     Reply reply = replies.size() > 1 ? replies.remove() : replies.element();
-    byte[] body = reply.body().getBytes(StandardCharsets.UTF_8);
+    byte[] body = reply.body();
     exchange.getResponseHeaders().set("Content-Type", reply.type());
     exchange.sendResponseHeaders(
         reply.status(), body.length == 0 ? -1 : body.length + reply.missingBytes());

@@ -179,6 +179,7 @@ class ArchitectureTest {
         API,
         SPI,
         "dev.holdfast.internal.engine",
+        "dev.holdfast.internal.engine.migration",
         XODUS,
         PROTOCOL,
         "jakarta..",

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.catalog.Catalog;
+import dev.holdfast.internal.server.catalog.DirectoryKind;
 import dev.holdfast.internal.server.catalog.FileCatalog;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.catalog.Stores;
-import dev.holdfast.internal.server.catalog.XodusKind;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
@@ -12,6 +12,9 @@ import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 
 /** One running server, without its HTTP face: the locked data directory and what is in it. */
 final class Server implements AutoCloseable {
@@ -20,11 +23,20 @@ final class Server implements AutoCloseable {
   private final DirectoryLock lock;
   private final AdminToken adminToken;
   private final Services services;
+  private final ScheduledExecutorService tender =
+      Executors.newSingleThreadScheduledExecutor(
+          work -> {
+            Thread thread = new Thread(work, "holdfast-catalog");
+            thread.setDaemon(true);
+            return thread;
+          });
 
+  @SuppressWarnings("FutureReturnValueIgnored") // tend() reports what goes wrong
   private Server(DirectoryLock lock, AdminToken adminToken, Services services) {
     this.lock = lock;
     this.adminToken = adminToken;
     this.services = services;
+    tender.scheduleWithFixedDelay(this::tend, 1, 1, TimeUnit.SECONDS);
   }
 
   /**
@@ -41,7 +53,7 @@ final class Server implements AutoCloseable {
         // The catalog comes first: a directory in a newer format must stay as it is.
         Catalog catalog = FileCatalog.open(data.resolve("catalog.json"));
         AdminToken adminToken = AdminToken.load(settings);
-        Stores stores = new Stores(List.of(new XodusKind(data.resolve("services"))));
+        Stores stores = new Stores(List.of(DirectoryKind.xodus(data.resolve("services"))));
         return new Server(lock, adminToken, Services.open(catalog, stores, InstantSource.system()));
       } catch (IOException | RuntimeException e) {
         lock.close();
@@ -65,10 +77,20 @@ final class Server implements AutoCloseable {
 
   @Override
   public void close() {
+    tender.shutdown();
     try (lock) {
       services.close();
     } catch (IOException e) {
       LOG.log(Level.WARNING, "cannot release the data directory: " + DurableFiles.describe(e));
+    }
+  }
+
+  private void tend() {
+    try {
+      services.tend();
+    } catch (RuntimeException | Error e) {
+      // The executor would never run it again.
+      LOG.log(Level.ERROR, "looking after the catalog failed", e);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.cli.client;
 
+import dev.holdfast.internal.protocol.file.BackupFiles;
 import dev.holdfast.internal.protocol.file.GraphFiles;
 import dev.holdfast.internal.protocol.http.Answer;
 import dev.holdfast.internal.protocol.http.HttpTransport;
@@ -9,6 +10,7 @@ import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.MigrationRequest;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.protocol.message.ServiceList;
 import dev.holdfast.internal.protocol.message.ServiceSettings;
@@ -97,6 +99,32 @@ public final class ServerApi {
   public void export(String service, OutputStream file) {
     transport.download(
         Request.of("GET", path(service) + "/export").withoutTimeout(), GraphFiles.MEDIA_TYPE, file);
+  }
+
+  public void backUp(String service, OutputStream file) {
+    transport.download(
+        Request.of("GET", path(service) + "/backup").withoutTimeout(),
+        BackupFiles.MEDIA_TYPE,
+        file);
+  }
+
+  public Reply<ServiceDescription> restore(
+      String service, @Nullable String storage, InputStream file) {
+    String query = storage == null ? "" : "?storage=" + Request.encode(storage);
+    return call(
+        Request.of("POST", path(service) + "/restore" + query)
+            .withUpload(BackupFiles.MEDIA_TYPE, file)
+            .withoutTimeout(),
+        Messages.SERVICE);
+  }
+
+  public Reply<ServiceDescription> migrate(String service, String storage) {
+    return call(
+        Request.of("POST", path(service) + "/migrate")
+            .withBody(
+                Encoding.JSON, Messages.MIGRATION_REQUEST, new MigrationRequest(storage, true))
+            .withoutTimeout(),
+        Messages.SERVICE);
   }
 
   public Reply<CollectionReport> collect(String service, GcRequest request) {

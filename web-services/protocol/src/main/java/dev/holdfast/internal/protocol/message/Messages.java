@@ -63,6 +63,8 @@ public final class Messages {
 
   public static final Codec<ImportResult> IMPORT_RESULT = Codec.of(ImportResult.class);
 
+  public static final Codec<MigrationRequest> MIGRATION_REQUEST = Codec.of(MigrationRequest.class);
+
   /** Always sent in JSON, as {@link Problem#MEDIA_TYPE}. */
   public static final Codec<Problem> PROBLEM = Codec.of(Problem.class);
 

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param state {@link #OPEN}, {@link #FAILED}, or a word that a later server knows
  * @param error why it failed to open
+ * @param migration the running or last one since the server started
  */
 public record ServiceDescription(
     String name,
@@ -20,7 +21,8 @@ public record ServiceDescription(
     @Nullable Long objects,
     @Nullable Long bytes,
     @Nullable Integer partitionSize,
-    @Nullable String error) {
+    @Nullable String error,
+    @Nullable MigrationProgress migration) {
 
   public static final String OPEN = "open";
   public static final String FAILED = "failed";
@@ -35,11 +37,17 @@ public record ServiceDescription(
         info.objects(),
         info.bytes(),
         info.partitionSize(),
+        null,
         null);
   }
 
   public static ServiceDescription failed(String name, String storage, String error) {
-    return new ServiceDescription(name, storage, FAILED, null, null, null, null, null, error);
+    return new ServiceDescription(name, storage, FAILED, null, null, null, null, null, error, null);
+  }
+
+  public ServiceDescription with(MigrationProgress progress) {
+    return new ServiceDescription(
+        name, storage, state, seq, epoch, objects, bytes, partitionSize, error, progress);
   }
 
   /** The figures, or {@link ErrorCode#UNAVAILABLE} if the service is not open. */

@@ -7,7 +7,7 @@ import java.util.List;
  * which are the only ones that may ever be destroyed. Thread-safe.
  *
  * <p>Each change is atomic, and synced when it returns. One that throws may still have happened;
- * reading the catalog again tells.
+ * reading the catalog after {@link #settle} tells.
  */
 public interface Catalog {
   List<CatalogEntry> services();
@@ -20,9 +20,21 @@ public interface Catalog {
   /** Adds a service, whose reserved store is thereby no longer scrap. */
   void add(CatalogEntry service);
 
-  /** Removes a service, whose store thereby becomes scrap. */
+  /** Removes the service of this name, whose store, wherever it is by now, becomes scrap. */
   void remove(CatalogEntry service);
+
+  /** Gives a service a reserved store, and makes scrap of the one that it must still have. */
+  void move(CatalogEntry service, StoreLocation target);
 
   /** Drops a piece of scrap that has been destroyed. */
   void forget(StoreLocation location);
+
+  /**
+   * Returns when every earlier change, also one that failed or whose process died, is either synced
+   * or certain never to happen.
+   */
+  void settle();
+
+  /** Fails if the catalog is somewhere that cannot be reached now. Cheap to call. */
+  default void ping() {}
 }

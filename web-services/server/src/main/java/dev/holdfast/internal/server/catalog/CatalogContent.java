@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.store.ConflictException;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.spi.StorageException;
@@ -66,6 +67,34 @@ record CatalogContent(List<CatalogEntry> services, List<StoreLocation> scrap) {
             null);
   }
 
+  CatalogContent reserve(StoreLocation location) {
+    return new CatalogContent(services, plus(scrap, location));
+  }
+
+  CatalogContent add(CatalogEntry service) {
+    return new CatalogContent(plus(services, service), minus(scrap, service.location()));
+  }
+
+  CatalogContent remove(ServiceName name) {
+    return services.stream()
+        .filter(service -> service.name().equals(name))
+        .findAny()
+        .map(found -> new CatalogContent(minus(services, found), plus(scrap, found.location())))
+        .orElse(this);
+  }
+
+  CatalogContent move(CatalogEntry service, StoreLocation target) {
+    if (!services.contains(service) || !scrap.contains(target)) {
+      throw new ConflictException(
+          "the catalog's entry of " + service.name() + " has changed meanwhile", List.of());
+    }
+    return remove(service.name()).add(service.at(target));
+  }
+
+  CatalogContent forget(StoreLocation location) {
+    return new CatalogContent(services, minus(scrap, location));
+  }
+
   byte[] toJson() {
     ObjectNode root = JSON.createObjectNode().put("format", FORMAT);
     ArrayNode serviceNodes = root.putArray("services");
@@ -76,6 +105,14 @@ record CatalogContent(List<CatalogEntry> services, List<StoreLocation> scrap) {
     ArrayNode scrapNodes = root.putArray("scrap");
     scrap.forEach(location -> put(scrapNodes.addObject(), location));
     return (root.toPrettyString() + "\n").getBytes(StandardCharsets.UTF_8);
+  }
+
+  private static <T> List<T> plus(List<T> list, T element) {
+    return Stream.concat(minus(list, element).stream(), Stream.of(element)).toList();
+  }
+
+  private static <T> List<T> minus(List<T> list, T element) {
+    return list.stream().filter(other -> !other.equals(element)).toList();
   }
 
   private static ObjectNode put(ObjectNode node, StoreLocation location) {

@@ -7,7 +7,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * A catalog in one JSON file, replaced whole by each change. It keeps nothing in memory, so after a
@@ -39,28 +38,37 @@ public final class FileCatalog implements Catalog {
 
   @Override
   public synchronized void reserve(StoreLocation location) {
-    CatalogContent old = read();
-    write(new CatalogContent(old.services(), plus(old.scrap(), location)));
+    write(read().reserve(location));
   }
 
   @Override
   public synchronized void add(CatalogEntry service) {
-    CatalogContent old = read();
-    write(
-        new CatalogContent(plus(old.services(), service), minus(old.scrap(), service.location())));
+    write(read().add(service));
   }
 
   @Override
   public synchronized void remove(CatalogEntry service) {
-    CatalogContent old = read();
-    write(
-        new CatalogContent(minus(old.services(), service), plus(old.scrap(), service.location())));
+    write(read().remove(service.name()));
+  }
+
+  @Override
+  public synchronized void move(CatalogEntry service, StoreLocation target) {
+    write(read().move(service, target));
   }
 
   @Override
   public synchronized void forget(StoreLocation location) {
-    CatalogContent old = read();
-    write(new CatalogContent(old.services(), minus(old.scrap(), location)));
+    write(read().forget(location));
+  }
+
+  /** A file is synced before it gets the catalog's name, so only that name can be in doubt. */
+  @Override
+  public synchronized void settle() {
+    try {
+      DurableFiles.syncParent(file);
+    } catch (IOException e) {
+      throw DurableFiles.failure("cannot sync the catalog " + file, e);
+    }
   }
 
   private CatalogContent read() {
@@ -80,13 +88,5 @@ public final class FileCatalog implements Catalog {
     } catch (IOException e) {
       throw DurableFiles.failure("cannot write the catalog " + file, e);
     }
-  }
-
-  private static <T> List<T> plus(List<T> list, T element) {
-    return Stream.concat(minus(list, element).stream(), Stream.of(element)).toList();
-  }
-
-  private static <T> List<T> minus(List<T> list, T element) {
-    return list.stream().filter(other -> !other.equals(element)).toList();
   }
 }

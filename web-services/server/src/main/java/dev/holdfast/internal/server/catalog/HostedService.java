@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One catalogued service: open, or failed and tried again when it is next wanted. Thread-safe. */
 final class HostedService {
@@ -25,11 +26,12 @@ final class HostedService {
 
   private record Closed() implements State {}
 
-  private final CatalogEntry entry;
   private final Stores stores;
   private final InstantSource clock;
   private final ReentrantLock transition = new ReentrantLock();
+  private volatile CatalogEntry entry;
   private volatile State state = new Closed();
+  private volatile @Nullable Migration migration;
 
   private HostedService(CatalogEntry entry, Stores stores, InstantSource clock) {
     this.entry = entry;
@@ -37,10 +39,10 @@ final class HostedService {
     this.clock = clock;
   }
 
-  /** Makes a new store, or throws. */
-  static HostedService create(CatalogEntry entry, Stores stores, InstantSource clock) {
+  /** Takes over a new store. */
+  static HostedService of(CatalogEntry entry, OpenStore store, Stores stores, InstantSource clock) {
     HostedService service = new HostedService(entry, stores, clock);
-    service.state = new Open(new Lender(entry, stores.create(entry)));
+    service.state = new Open(new Lender(entry, store));
     return service;
   }
 
@@ -64,6 +66,49 @@ final class HostedService {
     return lender().whileUnused(GRACE, action);
   }
 
+  /** The last one since the service was opened, if any. */
+  @Nullable Migration migration() {
+    return migration;
+  }
+
+  /** Prepares a migration, for the caller to start. */
+  Migration migrateTo(StoreLocation target, Catalog catalog) {
+    Lender lender = lender();
+    Migration next =
+        new Migration(
+            entry,
+            target,
+            lender.storage(),
+            catalog,
+            moved -> {
+              entry = moved;
+              lender.moved(moved);
+            });
+    migration = next;
+    return next;
+  }
+
+  /** Returns when no migration changes the service's store or its entry any more. */
+  void stopMigration() {
+    Migration last = migration;
+    if (last != null) {
+      last.stop();
+    }
+  }
+
+  /** Whether the store at this location is open or may be. */
+  boolean uses(StoreLocation location) {
+    Migration last = migration;
+    // In this order, since a migration changes the entry before it stops.
+    return (last != null && last.uses(location)) || entry.location().equals(location);
+  }
+
+  /** Whether it will never write again unless it is opened anew, as the catalog says. */
+  boolean isSpent() {
+    Migration last = migration;
+    return state instanceof Closed || (last != null && last.leftFrozen());
+  }
+
   private Lender lender() {
     retryIfDue();
     State current = state;
@@ -71,12 +116,15 @@ final class HostedService {
       return open.lender();
     }
     String why =
-        current instanceof Failed failed ? " failed to open: " + failed.cause() : " is closed";
+        current instanceof Failed failed
+            ? " failed to open: " + failed.cause()
+            : " is closed for now";
     throw new StoreException(ErrorCode.UNAVAILABLE, entry.name() + why);
   }
 
   /** Ends the service's use for good. A failure is only logged: every commit is on disk already. */
   void close() {
+    stopMigration();
     transition.lock();
     try {
       State last = state;

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
@@ -9,22 +10,32 @@ import java.util.function.Consumer;
 
 /** Counts the loans of one open store, and closes it after them. Thread-safe. */
 final class Lender {
-  private final CatalogEntry entry;
   private final ObjectStore store;
+  private final MovableStorage storage;
+  private volatile CatalogEntry entry;
   private int loans;
   private volatile boolean recalled;
 
-  Lender(CatalogEntry entry, ObjectStore store) {
+  Lender(CatalogEntry entry, OpenStore open) {
     this.entry = entry;
-    this.store = store;
+    this.store = open.engine();
+    this.storage = open.storage();
   }
 
   CatalogEntry entry() {
     return entry;
   }
 
+  void moved(CatalogEntry next) {
+    entry = next;
+  }
+
   ObjectStore store() {
     return store;
+  }
+
+  MovableStorage storage() {
+    return storage;
   }
 
   synchronized Loan lend() {

@@ -2,11 +2,14 @@ package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ObjectStore;
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * One request's use of an open store. A store that is to be closed or swapped waits a short while
- * for its loans, so long work should call {@link #checkNotRecalled} as it goes. Thread-safe.
+ * One request's use of an open store. A store that is to be closed waits a short while for its
+ * loans, so long work should call {@link #checkNotRecalled} as it goes. Thread-safe.
  */
 public final class Loan implements AutoCloseable {
   private final Lender lender;
@@ -28,6 +31,17 @@ public final class Loan implements AutoCloseable {
   /** Fails with {@link ErrorCode#UNAVAILABLE} once the store is wanted back. */
   public void checkNotRecalled() {
     lender.checkNotRecalled();
+  }
+
+  /** A stream that passes its bytes on until the store is wanted back. */
+  public OutputStream untilRecalled(OutputStream target) {
+    return new FilterOutputStream(target) {
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        checkNotRecalled();
+        target.write(bytes, offset, length);
+      }
+    };
   }
 
   /** A new loan of the same store, also after this one; never of a later service of that name. */

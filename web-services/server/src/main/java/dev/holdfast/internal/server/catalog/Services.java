@@ -1,26 +1,25 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.store.ConflictException;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
-import java.lang.System.Logger.Level;
+import java.io.IOException;
+import java.io.InputStream;
 import java.time.InstantSource;
-import java.util.Comparator;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The services of this server. Thread-safe: creating and deleting take turns, and borrowing waits
- * for neither.
+ * The services of this server. Thread-safe: changes to the catalog take turns, and borrowing waits
+ * for none of them.
  */
 public final class Services implements AutoCloseable {
-  private static final System.Logger LOG = System.getLogger(Services.class.getName());
-
   /** What {@link #create} found. */
   public enum Creation {
     CREATED,
@@ -30,33 +29,37 @@ public final class Services implements AutoCloseable {
   private final Catalog catalog;
   private final Stores stores;
   private final InstantSource clock;
-  private final Map<ServiceName, HostedService> hosted = new ConcurrentHashMap<>();
+  private final Roster roster;
   private volatile boolean closed;
 
   private Services(Catalog catalog, Stores stores, InstantSource clock) {
     this.catalog = catalog;
     this.stores = stores;
     this.clock = clock;
+    this.roster = new Roster(catalog, stores, clock);
   }
 
-  /** Clears away what a crash left half done, and tries to open every service. */
+  /**
+   * Clears away what a crash left half done, and tries to open every service. If the catalog is out
+   * of reach, that is left to {@link #tend}.
+   */
   public static Services open(Catalog catalog, Stores stores, InstantSource clock) {
     Services services = new Services(catalog, stores, clock);
-    services.destroyScrap();
-    services.reportStrays();
-    for (CatalogEntry entry : catalog.services()) {
-      services.hosted.put(entry.name(), HostedService.open(entry, stores, clock));
-    }
+    services.roster.start();
     return services;
+  }
+
+  /** To be called about once a second: notices that the catalog has gone away, or is back. */
+  public void tend() {
+    if (!closed && !roster.ping()) {
+      tidy();
+    }
   }
 
   /** In the order of their names, failed ones included. */
   public List<CatalogEntry> list() {
-    checkRunning();
-    return hosted.values().stream()
-        .map(HostedService::entry)
-        .sorted(Comparator.comparing(entry -> entry.name().text()))
-        .toList();
+    checkReady();
+    return roster.entries();
   }
 
   /** Lends a service's store until the loan is closed. */
@@ -68,78 +71,125 @@ public final class Services implements AutoCloseable {
    * Makes a service unless it exists. A setting that is null takes its default in a new service,
    * and agrees with whatever an existing one has.
    */
-  public synchronized Creation create(
+  public Creation create(
       ServiceName name, @Nullable String storage, @Nullable Integer partitionSize) {
-    checkRunning();
-    StorageKind kind = storage == null ? stores.defaultKind() : stores.kind(storage);
+    StorageKind kind = stores.kindOrDefault(storage);
     int size =
         partitionSize == null
             ? ServiceInfo.DEFAULT_PARTITION_SIZE
             : ServiceInfo.checkPartitionSize(partitionSize);
-    HostedService existing = hosted.get(name);
-    if (existing != null) {
-      CatalogEntry entry = existing.entry();
-      if ((storage != null && !storage.equals(entry.location().storage()))
-          || (partitionSize != null && size != entry.partitionSize())) {
-        throw new ConflictException(
-            name
-                + " exists with storage "
-                + StoreException.quote(entry.location().storage())
-                + " and partitionSize "
-                + entry.partitionSize()
-                + "; give those settings, or choose another name",
-            List.of());
+    checkReady();
+    synchronized (this) {
+      checkReady();
+      HostedService existing = roster.find(name);
+      if (existing != null) {
+        checkSettings(existing.entry(), storage, partitionSize);
+        return Creation.EXISTED;
       }
-      return Creation.EXISTED;
+      roster.checkNotArriving(name);
+      CatalogEntry entry = new CatalogEntry(name, StoreLocation.fresh(kind.name(), name), size);
+      try {
+        roster.reserve(entry.location());
+        roster.add(HostedService.of(entry, stores.create(entry), stores, clock));
+      } finally {
+        tidy();
+      }
+      return Creation.CREATED;
     }
-    CatalogEntry entry = new CatalogEntry(name, StoreLocation.fresh(kind.name(), name), size);
-    try {
-      catalog.reserve(entry.location());
-      host(HostedService.create(entry, stores, clock));
-    } finally {
-      destroyScrap();
-    }
-    return Creation.CREATED;
   }
 
   /**
-   * Deletes a service with all its objects, also one that failed to open.
+   * Makes a new service from a backup. It is in the catalog only once it is whole; until then its
+   * name is taken, and other changes go on.
+   */
+  public void restore(ServiceName name, @Nullable String storage, InputStream backup)
+      throws IOException {
+    StoreLocation location = StoreLocation.fresh(stores.kindOrDefault(storage).name(), name);
+    checkReady();
+    try {
+      MovableStorage target = beginArrival(name, location);
+      CatalogEntry entry = new CatalogEntry(name, location, Engine.restore(backup, target));
+      synchronized (this) {
+        checkRunning();
+        roster.add(HostedService.of(entry, OpenStore.on(target, entry), stores, clock));
+      }
+    } finally {
+      synchronized (this) {
+        roster.endArrival(name, location);
+        tidy();
+      }
+    }
+  }
+
+  /**
+   * Starts to move a service to another storage, unless it is there.
+   *
+   * @return completes when the service has moved and its old store is dropped
+   */
+  public CompletableFuture<?> migrate(ServiceName name, String storage) {
+    StorageKind kind = stores.kind(storage);
+    checkReady();
+    synchronized (this) {
+      HostedService service = findToChange(name);
+      Migration last = service.migration();
+      if (last != null && last.isRunning()) {
+        throw new ConflictException(
+            "%s is being migrated to %s; wait until that has ended"
+                .formatted(name, StoreException.quote(last.status().storage())),
+            List.of());
+      }
+      service.borrow().close();
+      if (service.entry().location().storage().equals(storage)) {
+        return CompletableFuture.completedFuture(true);
+      }
+      StoreLocation target = StoreLocation.fresh(kind.name(), name);
+      try {
+        roster.reserve(target);
+        return service.migrateTo(target, catalog).start(stores, this::tidy);
+      } finally {
+        tidy();
+      }
+    }
+  }
+
+  /** The service's running or last migration, if it has had one since the server started. */
+  public Optional<MigrationStatus> migration(ServiceName name) {
+    return Optional.ofNullable(roster.find(name))
+        .map(HostedService::migration)
+        .map(Migration::status);
+  }
+
+  /**
+   * Deletes a service with all its objects, also one that failed to open or is being migrated.
    *
    * @param precondition runs while the name cannot pass to another service; it throws to refuse
    */
-  public synchronized void delete(ServiceName name, Runnable precondition) {
-    HostedService service = find(name);
-    precondition.run();
-    try {
-      remove(service);
-    } finally {
-      destroyScrap();
-    }
+  public void delete(ServiceName name, Runnable precondition) {
+    delete(name, precondition, roster::remove);
   }
 
   /**
    * As {@link #delete}, but only if the last commit is the given one. That is decided while no
    * request has the store, so every accepted commit has finished and none can follow.
    */
-  public synchronized void deleteAt(ServiceName name, long seq, Runnable precondition) {
-    HostedService service = find(name);
-    precondition.run();
-    try {
-      boolean unused =
-          service.whileUnused(
-              store -> {
-                long last = store.info().seq();
-                if (last != seq) {
-                  throw kept(name, "is at seq " + last + ", not " + seq);
-                }
-                remove(service);
-              });
-      if (!unused) {
-        throw kept(name, "is in use by other requests, which may yet commit");
-      }
-    } finally {
-      destroyScrap();
-    }
+  public void deleteAt(ServiceName name, long seq, Runnable precondition) {
+    delete(
+        name,
+        precondition,
+        service -> {
+          boolean unused =
+              service.whileUnused(
+                  store -> {
+                    long last = store.info().seq();
+                    if (last != seq) {
+                      throw kept(name, "is at seq " + last + ", not " + seq);
+                    }
+                    roster.remove(service);
+                  });
+          if (!unused) {
+            throw kept(name, "is in use by other requests, which may yet commit");
+          }
+        });
   }
 
   /** Fails with {@link ErrorCode#UNAVAILABLE} once the server has begun to stop. */
@@ -149,93 +199,72 @@ public final class Services implements AutoCloseable {
     }
   }
 
+  /** As {@link #checkRunning}, and also fails while the catalog is out of reach. */
+  public void checkReady() {
+    checkRunning();
+    roster.checkCertain();
+  }
+
   @Override
   public synchronized void close() {
     closed = true;
-    hosted.values().forEach(HostedService::close);
+    roster.close();
+  }
+
+  private void delete(ServiceName name, Runnable precondition, Consumer<HostedService> removal) {
+    checkReady();
+    synchronized (this) {
+      HostedService service = findToChange(name);
+      precondition.run();
+      try {
+        removal.accept(service);
+      } finally {
+        tidy();
+      }
+    }
+  }
+
+  private synchronized MovableStorage beginArrival(ServiceName name, StoreLocation location) {
+    checkReady();
+    if (roster.find(name) != null) {
+      throw new ConflictException(
+          name + " exists; restore under another name, or delete it first", List.of());
+    }
+    return roster.beginArrival(name, location);
+  }
+
+  private synchronized void tidy() {
+    if (!closed) {
+      roster.tidy();
+    }
+  }
+
+  private HostedService findToChange(ServiceName name) {
+    checkReady();
+    return find(name);
   }
 
   private HostedService find(ServiceName name) {
     checkRunning();
-    HostedService service = hosted.get(name);
-    if (service == null) {
-      throw new StoreException(
-          ErrorCode.NOT_FOUND,
-          "there is no " + name + "; PUT /services/" + name.text() + " creates it");
-    }
-    return service;
+    return roster.require(name);
   }
 
-  private void host(HostedService service) {
-    try {
-      catalog.add(service.entry());
-    } catch (RuntimeException e) {
-      // The entry may be there but not synced, so it must not take commits. Withdraw it.
-      service.close();
-      catalog.remove(service.entry());
-      throw e;
-    }
-    hosted.put(service.entry().name(), service);
-  }
-
-  private void remove(HostedService service) {
-    try {
-      catalog.remove(service.entry());
-    } finally {
-      // Also after a failure: a store that the next start may destroy must take no more commits.
-      if (!isCatalogued(service)) {
-        hosted.remove(service.entry().name());
-        service.close();
-      }
+  private static void checkSettings(
+      CatalogEntry entry, @Nullable String storage, @Nullable Integer partitionSize) {
+    if ((storage != null && !storage.equals(entry.location().storage()))
+        || (partitionSize != null && partitionSize != entry.partitionSize())) {
+      throw new ConflictException(
+          "%s exists with storage %s and partitionSize %d; give those settings, or choose another name"
+              .formatted(
+                  entry.name(),
+                  StoreException.quote(entry.location().storage()),
+                  entry.partitionSize()),
+          List.of());
     }
   }
 
   private static ConflictException kept(ServiceName name, String why) {
     return new ConflictException(
         name + " " + why + ", so it was not deleted; look at it again", List.of());
-  }
-
-  private boolean isCatalogued(HostedService service) {
-    try {
-      return catalog.services().contains(service.entry());
-    } catch (StoreException e) {
-      LOG.log(
-          Level.WARNING,
-          "closing " + service.entry().name() + " until the next start: " + e.getMessage());
-      service.close();
-      return true;
-    }
-  }
-
-  // What fails here stays in the catalog, and is tried again at the next create, delete or start.
-  private void destroyScrap() {
-    for (StoreLocation location : catalog.scrap()) {
-      try {
-        // Writing it again makes sure that the verdict is synced before it is carried out.
-        catalog.reserve(location);
-        stores.destroy(location);
-        catalog.forget(location);
-      } catch (StoreException e) {
-        LOG.log(
-            Level.WARNING,
-            "the unused store " + location.key() + " stays for now: " + e.getMessage());
-      }
-    }
-  }
-
-  private void reportStrays() {
-    Set<StoreLocation> known = new HashSet<>(catalog.scrap());
-    catalog.services().forEach(entry -> known.add(entry.location()));
-    for (StoreLocation location : stores.found()) {
-      if (!known.contains(location)) {
-        LOG.log(
-            Level.WARNING,
-            "the "
-                + location.storage()
-                + " store "
-                + location.key()
-                + " is not in the catalog; it is left as it is");
-      }
-    }
   }
 }

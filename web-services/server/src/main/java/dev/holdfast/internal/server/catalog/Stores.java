@@ -1,13 +1,13 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.store.ObjectStore;
+import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.spi.PersistenceManager;
 import dev.holdfast.store.spi.StorageException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Makes, opens and destroys stores on the storage kinds that this server has. Thread-safe. */
 public final class Stores {
@@ -18,8 +18,8 @@ public final class Stores {
     this.kinds = List.copyOf(kinds);
   }
 
-  StorageKind defaultKind() {
-    return kinds.get(0);
+  StorageKind kindOrDefault(@Nullable String name) {
+    return name == null ? kinds.get(0) : kind(name);
   }
 
   StorageKind kind(String name) {
@@ -36,13 +36,15 @@ public final class Stores {
         "this server has no storage " + StoreException.quote(name) + "; use " + known);
   }
 
-  ObjectStore create(CatalogEntry service) {
-    PersistenceManager storage =
-        kind(service.location().storage()).create(service.location().key());
-    return Engine.open(storage, service.partitionSize());
+  PersistenceManager createEmpty(StoreLocation location) {
+    return kind(location.storage()).create(location.key());
   }
 
-  ObjectStore open(CatalogEntry service) {
+  OpenStore create(CatalogEntry service) {
+    return OpenStore.on(new MovableStorage(createEmpty(service.location())), service);
+  }
+
+  OpenStore open(CatalogEntry service) {
     PersistenceManager storage = kind(service.location().storage()).open(service.location().key());
     try {
       // The engine would take blank storage for a new store, and the loss would go unseen.
@@ -57,7 +59,7 @@ public final class Stores {
       storage.close();
       throw e;
     }
-    return Engine.open(storage, service.partitionSize());
+    return OpenStore.on(new MovableStorage(storage), service);
   }
 
   void destroy(StoreLocation location) {

@@ -103,7 +103,8 @@ public final class DurableFiles {
     return Objects.requireNonNullElse(failure.getMessage(), failure.toString());
   }
 
-  private static void syncParent(Path path) throws IOException {
+  /** Makes it durable that a path exists, or that it does not. */
+  public static void syncParent(Path path) throws IOException {
     Path parent = path.toAbsolutePath().getParent();
     // Windows cannot open a directory, so there is no way to sync one.
     if (parent != null && isPosix(parent)) {

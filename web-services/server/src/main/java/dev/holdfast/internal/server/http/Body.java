@@ -58,7 +58,8 @@ public final class Body implements Closeable {
       throw unsupported(HttpHeaders.CONTENT_TYPE, "send application/json or application/cbor");
     }
     if (!Set.of("", "identity").contains(header(HttpHeaders.CONTENT_ENCODING))) {
-      throw unsupported(HttpHeaders.CONTENT_ENCODING, "only an import may be compressed");
+      throw unsupported(
+          HttpHeaders.CONTENT_ENCODING, "only an import or a restore may be compressed");
     }
     String length = header(HttpHeaders.CONTENT_LENGTH);
     if (!length.isEmpty()) {
@@ -81,6 +82,20 @@ public final class Body implements Closeable {
           HttpHeaders.CONTENT_TYPE,
           "send the file itself as the body: a graph file as application/x-ndjson, a document as application/json");
     }
+    return upload(check);
+  }
+
+  /** As {@link #file}, for a backup. */
+  public InputStream backup(Runnable check) {
+    if (header(HttpHeaders.CONTENT_TYPE).startsWith("multipart/")) {
+      throw unsupported(
+          HttpHeaders.CONTENT_TYPE,
+          "send the file itself as the body, as application/octet-stream");
+    }
+    return upload(check);
+  }
+
+  private InputStream upload(Runnable check) {
     if (!Set.of("", "identity", "gzip").contains(header(HttpHeaders.CONTENT_ENCODING))) {
       throw unsupported(HttpHeaders.CONTENT_ENCODING, "use gzip or none");
     }

@@ -50,7 +50,7 @@ public class LongCalls {
   /** Runs on the caller's thread, unless too many do so already. */
   public <T> T transfer(Transfer<T> transfer) throws IOException {
     if (!transfers.tryAcquire()) {
-      throw tooMany(TRANSFERS + " imports, exports and documents at a time");
+      throw tooMany(TRANSFERS + " imports, exports, documents, backups and restores at a time");
     }
     try {
       return transfer.run();

@@ -34,6 +34,7 @@ public class RestApplication extends Application {
         CollectorResource.class,
         InspectionsResource.class,
         TransfersResource.class,
+        StorageResource.class,
         AccessFilter.class,
         StrictQueries.class,
         SafeHeaders.class,

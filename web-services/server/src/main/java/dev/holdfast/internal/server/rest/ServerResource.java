@@ -29,7 +29,7 @@ public class ServerResource {
   @Path("health")
   @Open
   public Response health() {
-    services.checkRunning();
+    services.checkReady();
     return Response.ok(new Reply<>(Messages.HEALTH, Health.OK), Reply.JSON).build();
   }
 

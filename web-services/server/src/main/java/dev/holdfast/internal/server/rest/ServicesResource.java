@@ -46,7 +46,7 @@ public class ServicesResource {
     List<ServiceDescription> all = new ArrayList<>();
     for (CatalogEntry entry : services.list()) {
       try (Loan loan = services.borrow(entry.name())) {
-        all.add(describe(loan));
+        all.add(Descriptions.of(services, loan));
       } catch (StoreException e) {
         if (e.code() != ErrorCode.NOT_FOUND) {
           all.add(
@@ -62,7 +62,7 @@ public class ServicesResource {
   @Path("{name}")
   public Reply<ServiceDescription> get(@BeanParam ServiceAddress address) {
     try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.SERVICE, describe(loan));
+      return new Reply<>(Messages.SERVICE, Descriptions.of(services, loan));
     }
   }
 
@@ -90,11 +90,5 @@ public class ServicesResource {
     } else {
       services.delete(address.name(), sameEpoch);
     }
-  }
-
-  private static ServiceDescription describe(Loan loan) {
-    CatalogEntry entry = loan.entry();
-    return ServiceDescription.open(
-        entry.name().text(), entry.location().storage(), loan.store().info());
   }
 }

@@ -23,7 +23,6 @@ import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
-import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -98,19 +97,9 @@ public class TransfersResource {
                     () -> {
                       try (Loan loan = address.borrow(services);
                           Snapshot snapshot = loan.store().snapshot()) {
-                        export.write(snapshot, untilRecalled(loan, out));
+                        export.write(snapshot, loan.untilRecalled(out));
                         return snapshot.seq();
                       }
                     })));
-  }
-
-  private static OutputStream untilRecalled(Loan loan, OutputStream target) {
-    return new FilterOutputStream(target) {
-      @Override
-      public void write(byte[] bytes, int offset, int length) throws IOException {
-        loan.checkNotRecalled();
-        target.write(bytes, offset, length);
-      }
-    };
   }
 }

@@ -58,7 +58,8 @@ class ConditionalDeleteTest extends ServicesFixture {
   @Test
   void lendsNothingBetweenTheCheckAndTheClose() {
     CatalogEntry entry = new CatalogEntry(CAMPUS, StoreLocation.fresh("xodus", CAMPUS), 64);
-    Lender lender = new Lender(entry, new Stores(List.of(new XodusKind(stores()))).create(entry));
+    Lender lender =
+        new Lender(entry, new Stores(List.of(DirectoryKind.xodus(stores()))).create(entry));
     FutureTask<Loan> late = new FutureTask<>(lender::lend);
 
     boolean ran =

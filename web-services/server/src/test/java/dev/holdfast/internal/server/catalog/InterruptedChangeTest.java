@@ -59,7 +59,7 @@ class InterruptedChangeTest extends ServicesFixture {
     stepsLeft = step;
     start(
         faulty(Catalog.class, catalog(), fault),
-        faulty(StorageKind.class, new XodusKind(stores()), fault));
+        faulty(StorageKind.class, DirectoryKind.xodus(stores()), fault));
     try {
       change.run();
     } catch (StorageException e) {
@@ -76,7 +76,7 @@ class InterruptedChangeTest extends ServicesFixture {
 
   private boolean isWhole() {
     List<String> keys = services.list().stream().map(entry -> entry.location().key()).toList();
-    assertThat(new XodusKind(stores()).keys()).isEqualTo(keys);
+    assertThat(DirectoryKind.xodus(stores()).keys()).isEqualTo(keys);
     return !keys.isEmpty();
   }
 

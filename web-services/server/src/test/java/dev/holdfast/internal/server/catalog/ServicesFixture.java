@@ -33,7 +33,7 @@ abstract class ServicesFixture {
 
   @BeforeEach
   void start() {
-    start(catalog(), new XodusKind(stores()));
+    start(catalog(), DirectoryKind.xodus(stores()));
   }
 
   void start(Catalog catalog, StorageKind kind) {

@@ -85,7 +85,7 @@ class ServicesTest extends ServicesFixture {
     ServiceName other = new ServiceName("other");
     createFilled(other);
     String large = createFilled(CAMPUS).getFileName().toString();
-    StorageKind xodus = new XodusKind(stores());
+    StorageKind xodus = DirectoryKind.xodus(stores());
     InvocationHandler shortOfMemory =
         (proxy, method, arguments) -> {
           if (method.getName().equals("open") && arguments[0].equals(large)) {
@@ -171,7 +171,8 @@ class ServicesTest extends ServicesFixture {
   @Timeout(60)
   void storeStaysOpenUntilItsLoanIsReturned() throws InterruptedException {
     CatalogEntry entry = new CatalogEntry(CAMPUS, StoreLocation.fresh("xodus", CAMPUS), 64);
-    Lender lender = new Lender(entry, new Stores(List.of(new XodusKind(stores()))).create(entry));
+    Lender lender =
+        new Lender(entry, new Stores(List.of(DirectoryKind.xodus(stores()))).create(entry));
     Thread closer = new Thread(() -> lender.close(Duration.ofDays(1)));
 
     try (Loan loan = lender.lend()) {

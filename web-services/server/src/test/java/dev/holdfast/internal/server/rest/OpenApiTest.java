@@ -99,6 +99,7 @@ class OpenApiTest {
     return Stream.of(
         Arguments.of("Health", Messages.HEALTH),
         Arguments.of("ServiceSettings", Messages.SERVICE_SETTINGS),
+        Arguments.of("MigrationRequest", Messages.MIGRATION_REQUEST),
         Arguments.of("Service", Messages.SERVICE),
         Arguments.of("ServiceList", Messages.SERVICE_LIST),
         Arguments.of("Roots", Messages.ROOTS),

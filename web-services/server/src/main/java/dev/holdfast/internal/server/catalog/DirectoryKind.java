@@ -8,19 +8,28 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Keeps each store in a Xodus directory of its own. Thread-safe. */
-public final class XodusKind implements StorageKind {
+/** Keeps each store in a directory of its own. Thread-safe. */
+public final class DirectoryKind implements StorageKind {
+  private final String name;
   private final Path parent;
+  private final Function<Path, PersistenceManager> opener;
 
-  public XodusKind(Path parent) {
+  DirectoryKind(String name, Path parent, Function<Path, PersistenceManager> opener) {
+    this.name = name;
     this.parent = parent;
+    this.opener = opener;
+  }
+
+  public static DirectoryKind xodus(Path parent) {
+    return new DirectoryKind("xodus", parent, XodusStorage::open);
   }
 
   @Override
   public String name() {
-    return "xodus";
+    return name;
   }
 
   @Override
@@ -31,7 +40,7 @@ public final class XodusKind implements StorageKind {
     } catch (IOException e) {
       throw DurableFiles.failure("cannot create " + directory, e);
     }
-    return XodusStorage.open(directory);
+    return opener.apply(directory);
   }
 
   @Override
@@ -42,7 +51,7 @@ public final class XodusKind implements StorageKind {
           "its directory " + directory + " is missing or empty; put it back, or delete the service",
           null);
     }
-    return XodusStorage.open(directory);
+    return opener.apply(directory);
   }
 
   @Override

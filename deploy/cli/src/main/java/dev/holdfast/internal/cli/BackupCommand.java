@@ -1,0 +1,67 @@
+package dev.holdfast.internal.cli;
+
+import dev.holdfast.internal.cli.client.BackupCheck;
+import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.Progress;
+import dev.holdfast.internal.cli.console.Text;
+import java.io.OutputStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "backup", description = "Write one snapshot of a service. Clients keep working.")
+final class BackupCommand extends ClientCommand {
+  @Parameters(index = "0", paramLabel = "SERVICE", description = "The service to back up.")
+  String service = "";
+
+  @Parameters(
+      index = "1",
+      paramLabel = "FILE",
+      description = "Written whole or not at all; gzipped if it ends in .gz; - is standard output.")
+  String file = "";
+
+  private String summary = "";
+
+  BackupCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    ServerApi server = connect();
+    if (writeTo(file, out -> download(server, out))) {
+      terminal.result(summary);
+    }
+    return ExitCode.OK;
+  }
+
+  private void download(ServerApi server, OutputStream out) {
+    BackupCheck check = new BackupCheck(out);
+    try (Progress ignored =
+        Progress.start(terminal, () -> "Backing up: " + Text.bytes(check.bytes()))) {
+      server.backUp(service, check);
+    }
+    String size = Text.bytes(check.bytes());
+    BackupCheck.Summary whole =
+        check
+            .finish()
+            .orElseThrow(
+                () ->
+                    new Failure(
+                        "the backup came cut or damaged, after "
+                            + size
+                            + "; look at the server's log, and back up again"));
+    summary =
+        json
+            ? "{\"seq\":"
+                + whole.seq()
+                + ",\"objects\":"
+                + whole.objects()
+                + ",\"bytes\":"
+                + check.bytes()
+                + "}"
+            : "Backed up %s as of commit %s to %s."
+                .formatted(Text.count(whole.objects(), "object"), Text.number(whole.seq()), file);
+  }
+}

@@ -1,0 +1,64 @@
+package dev.holdfast.internal.cli;
+
+import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.cli.client.Upload;
+import dev.holdfast.internal.cli.console.Progress;
+import dev.holdfast.internal.cli.console.Text;
+import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.store.ServiceInfo;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "restore", description = "Make a new service from a backup, all or nothing.")
+final class RestoreCommand extends ClientCommand {
+  @Parameters(index = "0", paramLabel = "SERVICE", description = "A name that is not in use.")
+  String service = "";
+
+  @Parameters(
+      index = "1",
+      paramLabel = "FILE",
+      description = "Plain or gzipped; - is standard input.")
+  String file = "";
+
+  @Option(
+      names = "--storage",
+      paramLabel = "STORAGE",
+      description = "xodus, h2 or database. Default: the server's.")
+  @Nullable String storage;
+
+  RestoreCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    readFrom(file, upload -> restore(connect(), upload));
+    return ExitCode.OK;
+  }
+
+  private void restore(ServerApi server, Upload upload) {
+    Reply<ServiceDescription> reply;
+    Duration took;
+    try (Progress progress = Progress.start(terminal, () -> "Restoring: " + upload.progress())) {
+      reply = server.restore(service, storage, upload);
+      took = progress.elapsed();
+    }
+    ServiceInfo info = reply.message().info();
+    print(
+        reply,
+        List.of(
+            "Restored %s as of commit %s into the new service %s on %s in %s."
+                .formatted(
+                    Text.count(info.objects(), "object"),
+                    Text.number(info.seq()),
+                    service,
+                    reply.message().storage(),
+                    Text.duration(took))));
+  }
+}

@@ -1,0 +1,47 @@
+package dev.holdfast.internal.server.catalog;
+
+import dev.holdfast.store.StoreException;
+import java.lang.System.Logger.Level;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** Deals with the stores that belong to no service. */
+final class Scrap {
+  private static final System.Logger LOG = System.getLogger(Scrap.class.getName());
+
+  private Scrap() {}
+
+  /** What fails here stays in the catalog, and is tried again after the next change or start. */
+  static void destroy(Catalog catalog, Stores stores, Predicate<StoreLocation> inUse) {
+    for (StoreLocation location : catalog.scrap()) {
+      if (inUse.test(location)) {
+        continue;
+      }
+      try {
+        // Writing it again makes sure that the verdict is synced before it is carried out.
+        catalog.reserve(location);
+        stores.destroy(location);
+        catalog.forget(location);
+      } catch (StoreException e) {
+        LOG.log(
+            Level.WARNING,
+            "the unused store " + location.key() + " stays for now: " + e.getMessage());
+      }
+    }
+  }
+
+  /** Stores that the catalog does not know at all are never destroyed. */
+  static void reportStrays(Catalog catalog, Stores stores) {
+    Set<StoreLocation> known = new HashSet<>(catalog.scrap());
+    catalog.services().forEach(entry -> known.add(entry.location()));
+    for (StoreLocation location : stores.found()) {
+      if (!known.contains(location)) {
+        LOG.log(
+            Level.WARNING,
+            "the %s store %s is not in the catalog; it is left as it is"
+                .formatted(location.storage(), location.key()));
+      }
+    }
+  }
+}

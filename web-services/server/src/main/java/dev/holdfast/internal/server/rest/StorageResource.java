@@ -1,0 +1,121 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.protocol.file.BackupFiles;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.MigrationRequest;
+import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.ServiceName;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.Download;
+import dev.holdfast.internal.server.http.LongCalls;
+import dev.holdfast.internal.server.http.Reply;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import jakarta.servlet.http.HttpServletResponse;
+import jakarta.ws.rs.BeanParam;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.container.AsyncResponse;
+import jakarta.ws.rs.container.Suspended;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.UriInfo;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.URI;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Backs services up, restores them, and moves them between storages. */
+@Path("services")
+@Dependent
+public class StorageResource {
+  private final Services services;
+  private final LongCalls longCalls;
+
+  @Inject
+  public StorageResource(Services services, LongCalls longCalls) {
+    this.services = services;
+    this.longCalls = longCalls;
+  }
+
+  /** It ignores {@code Accept}, as an export does. */
+  @GET
+  @Path("{name}/backup")
+  public Response backUp(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
+    // The body takes a loan of its own, because for HEAD it is never written and could return none.
+    address.borrow(services).close();
+    return Response.ok(new Download(response, out -> longCalls.transfer(() -> send(address, out))))
+        .type(BackupFiles.MEDIA_TYPE)
+        .build();
+  }
+
+  @POST
+  @Path("{name}/restore")
+  @Produces({Reply.JSON, Reply.CBOR})
+  public Response restore(
+      @BeanParam ServiceAddress address,
+      @QueryParam("storage") @Nullable String storage,
+      @Context UriInfo uri,
+      Body body)
+      throws IOException {
+    address.checkEpoch(services);
+    ServiceName name = address.name();
+    InputStream file = body.backup(services::checkRunning);
+    ServiceDescription restored =
+        longCalls.transfer(
+            () -> {
+              BackupFiles.unpack(file, backup -> services.restore(name, storage, backup));
+              return describe(name);
+            });
+    return Response.created(locationOf(name, uri))
+        .entity(new Reply<>(Messages.SERVICE, restored))
+        .build();
+  }
+
+  @POST
+  @Path("{name}/migrate")
+  @Produces({Reply.JSON, Reply.CBOR})
+  public void migrate(
+      @BeanParam ServiceAddress address,
+      @Context UriInfo uri,
+      Body body,
+      @Suspended AsyncResponse response)
+      throws IOException {
+    address.borrow(services).close();
+    ServiceName name = address.name();
+    MigrationRequest request = body.read(Messages.MIGRATION_REQUEST);
+    CompletableFuture<?> moved = services.migrate(name, request.storage());
+    if (request.await()) {
+      longCalls.answer(response, Messages.SERVICE, moved.thenApply(done -> describe(name)));
+    } else {
+      response.resume(
+          Response.accepted(new Reply<>(Messages.SERVICE, describe(name)))
+              .location(locationOf(name, uri))
+              .build());
+    }
+  }
+
+  private boolean send(ServiceAddress address, OutputStream out) throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      loan.store().backUp(loan.untilRecalled(out));
+      return true;
+    }
+  }
+
+  private ServiceDescription describe(ServiceName name) {
+    try (Loan loan = services.borrow(name)) {
+      return Descriptions.of(services, loan);
+    }
+  }
+
+  private static URI locationOf(ServiceName name, UriInfo uri) {
+    return uri.getBaseUriBuilder().path("services").path(name.text()).build();
+  }
+}
