@@ -35,6 +35,7 @@ class ArchitectureTest {
   private static final String SPI = "dev.holdfast.store.spi";
   private static final String ENGINE = "dev.holdfast.internal.engine..";
   private static final String XODUS = "dev.holdfast.internal.xodus..";
+  private static final String RELATIONAL = "dev.holdfast.internal.relational..";
   private static final String PROTOCOL = "dev.holdfast.internal.protocol..";
   private static final String SERVER = "dev.holdfast.internal.server..";
   private static final String CLI = "dev.holdfast.internal.cli..";
@@ -156,14 +157,37 @@ class ArchitectureTest {
   @Test
   void anAdapterKnowsTheSpiAndItsErrorsAlone() {
     usesOnly(XODUS, API, SPI, "jetbrains.exodus..");
+    usesOnly(
+        RELATIONAL,
+        API,
+        SPI,
+        "javax.sql",
+        "jakarta.persistence..",
+        "org.hibernate..",
+        "com.zaxxer.hikari",
+        "org.h2..",
+        "org.postgresql");
     noClasses()
         .that()
-        .resideInAPackage(XODUS)
+        .resideInAnyPackage(XODUS, RELATIONAL)
         .should()
         .dependOnClassesThat(
             resideInAnyPackage(API)
                 .and(
                     not(JavaClass.Predicates.belongToAnyOf(StoreException.class, ErrorCode.class))))
+        .check(PROJECT);
+  }
+
+  @Test
+  void onlyTheRelationalAdapterSpeaksSql() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(
+            RELATIONAL, "dev.holdfast.internal.testdatabase", "dev.holdfast.internal.benchmarks..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "java.sql", "org.hibernate..", "com.zaxxer..", "org.h2..", "org.postgresql..")
         .check(PROJECT);
   }
 
@@ -181,7 +205,9 @@ class ArchitectureTest {
         "dev.holdfast.internal.engine",
         "dev.holdfast.internal.engine.migration",
         XODUS,
+        RELATIONAL,
         PROTOCOL,
+        "javax.sql",
         "jakarta..",
         "com.fasterxml.jackson..");
   }

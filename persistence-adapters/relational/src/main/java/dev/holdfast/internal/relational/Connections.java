@@ -1,0 +1,32 @@
+package dev.holdfast.internal.relational;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+
+/** Lends the connections to one database, each in auto-commit mode. Thread-safe. */
+interface Connections extends AutoCloseable {
+  /** A transaction that the work leaves open is rolled back. */
+  <T extends @Nullable Object> T use(Work<T> work) throws SQLException;
+
+  /** As {@link #use}, for a transaction. */
+  <T> T change(Work<T> work) throws SQLException;
+
+  /** One step of shrinking the database's file, if that is our job; true if more would help. */
+  boolean compact() throws SQLException;
+
+  @Override
+  void close();
+
+  /** Something done with a connection. */
+  @FunctionalInterface
+  interface Work<T extends @Nullable Object> {
+    T run(Connection connection) throws SQLException;
+  }
+
+  /** Connects to a database. */
+  @FunctionalInterface
+  interface Opener {
+    Connections open() throws SQLException;
+  }
+}

@@ -1,0 +1,208 @@
+package dev.holdfast.internal.relational;
+
+import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.store.spi.WriteBatch;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import org.hibernate.SessionFactory;
+import org.hibernate.StatelessSession;
+import org.hibernate.dialect.DatabaseVersion;
+import org.hibernate.dialect.H2Dialect;
+
+/** H2's SQL, whether it is embedded or a server. */
+final class H2 implements Vendor {
+  private static final SessionFactory FACTORY =
+      Mapping.build(new H2Dialect(DatabaseVersion.make(2, 3, 232)));
+
+  private static final int BATCH_ROWS = 1_024;
+  private static final int BATCH_BYTES = 1 << 20;
+
+  @Override
+  public SessionFactory factory() {
+    return FACTORY;
+  }
+
+  @Override
+  public String textType() {
+    return "varchar_casesensitive(200)";
+  }
+
+  @Override
+  public String bytesType() {
+    return "varbinary";
+  }
+
+  @Override
+  public void afterBegin(StatelessSession session) {
+    // H2 has no settings that last for one transaction.
+  }
+
+  @Override
+  public void afterCommit(StatelessSession session) {
+    // H2 never syncs a commit by itself.
+    Sessions.execute(session, "checkpoint sync");
+  }
+
+  @Override
+  public boolean hasTable(StatelessSession session, String name) {
+    return session
+        .createNativeQuery(
+            """
+            select count(*) > 0 from information_schema.tables
+            where table_schema = current_schema and lower(table_name) = :name
+            """,
+            Boolean.class)
+        .setParameter("name", name)
+        .getSingleResult();
+  }
+
+  @Override
+  public void lockForFirstStart(StatelessSession session) {
+    // Each CREATE TABLE commits, and would release it.
+  }
+
+  @Override
+  public boolean isDuplicate(StorageException failure) {
+    return failure.getCause() instanceof SQLException cause
+        && Arrays.asList("23505", "42S01", "42S11", "90045").contains(cause.getSQLState());
+  }
+
+  @Override
+  public List<String> risks(StatelessSession session) {
+    String path =
+        session.createNativeQuery("select database_path()", String.class).getSingleResult();
+    if (path == null) {
+      return List.of("is in memory, and loses everything when it closes");
+    }
+    return H2FileSystem.owns(path)
+        ? List.of()
+        : List.of("is an H2 whose file Holdfast does not write itself; a power cut may damage it");
+  }
+
+  @Override
+  public String range(ValueTable<?> table) {
+    return "%1$s where %2$s >= :low and %2$s < :high order by %2$s limit :rows"
+        .formatted(table.name(), table.keyColumn());
+  }
+
+  @Override
+  public Paging paging() {
+    // H2 reads a whole value to tell its length, and compares each row with every key asked for.
+    return new Paging(16, 16, 128);
+  }
+
+  @Override
+  public boolean write(Sessions sessions, Claim claim, WriteBatch batch) {
+    return sessions.transact(
+        session ->
+            Sessions.jdbc(
+                session,
+                connection -> {
+                  if (!lock(connection, claim)) {
+                    return false;
+                  }
+                  delete(connection, claim.objects(), batch.deletedRecords(), id -> id);
+                  put(connection, claim.objects(), batch.records(), id -> id);
+                  delete(connection, claim.entries(), batch.deletedEntries(), Names::bytes);
+                  put(connection, claim.entries(), batch.entries(), Names::bytes);
+                  return true;
+                }));
+  }
+
+  @Override
+  public boolean endStalledWrite(StatelessSession session, String storeKey) {
+    return false;
+  }
+
+  @Override
+  public long sizeBytes(StatelessSession session, Claim store) {
+    return session
+        .createNativeQuery(
+            """
+            select coalesce(sum(
+              db_object_approximate_total_size('TABLE', table_schema, table_name)), 0)
+            from information_schema.tables
+            where table_schema = current_schema and lower(table_name) in (:objects, :entries)
+            """,
+            Number.class)
+        .setParameter("objects", store.objects().name())
+        .setParameter("entries", store.entries().name())
+        .getSingleResult()
+        .longValue();
+  }
+
+  private static boolean lock(Connection connection, Claim claim) throws SQLException {
+    try (PreparedStatement statement =
+        connection.prepareStatement(
+            "select 1 from holdfast_store where id = ? and owner = ? and fence = ? for update")) {
+      statement.setLong(1, claim.storeId());
+      statement.setString(2, claim.owner());
+      statement.setLong(3, claim.fence());
+      try (ResultSet rows = statement.executeQuery()) {
+        return rows.next();
+      }
+    }
+  }
+
+  private static <T, K> void put(
+      Connection connection, ValueTable<K> table, Map<T, byte[]> values, Function<T, K> key)
+      throws SQLException {
+    inBatches(
+        connection,
+        "merge into " + table.name() + " key (" + table.keyColumn() + ") values (?, ?)",
+        values.entrySet(),
+        (statement, value) -> {
+          statement.setObject(1, key.apply(value.getKey()));
+          statement.setBytes(2, value.getValue());
+          return value.getValue().length;
+        });
+  }
+
+  private static <T, K> void delete(
+      Connection connection, ValueTable<K> table, Set<T> keys, Function<T, K> key)
+      throws SQLException {
+    inBatches(
+        connection,
+        "delete from " + table.name() + " where " + table.keyColumn() + " = ?",
+        keys,
+        (statement, next) -> {
+          statement.setObject(1, key.apply(next));
+          return 0;
+        });
+  }
+
+  private static <T> void inBatches(
+      Connection connection, String sql, Collection<T> items, Binder<T> binder)
+      throws SQLException {
+    if (items.isEmpty()) {
+      return;
+    }
+    try (PreparedStatement statement = connection.prepareStatement(sql)) {
+      int rows = 0;
+      long bytes = 0;
+      for (Iterator<T> rest = items.iterator(); rest.hasNext(); ) {
+        bytes += binder.bind(statement, rest.next());
+        statement.addBatch();
+        if (++rows == BATCH_ROWS || bytes >= BATCH_BYTES || !rest.hasNext()) {
+          statement.executeBatch();
+          rows = 0;
+          bytes = 0;
+        }
+      }
+    }
+  }
+
+  private interface Binder<T> {
+    /** Returns how many bytes the driver has had to copy. */
+    int bind(PreparedStatement statement, T item) throws SQLException;
+  }
+}

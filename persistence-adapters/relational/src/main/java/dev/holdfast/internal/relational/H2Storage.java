@@ -1,0 +1,144 @@
+package dev.holdfast.internal.relational;
+
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.store.spi.WriteBatch;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The storage of one service in an embedded H2 database, in a directory. Thread-safe. */
+public final class H2Storage implements PersistenceManager {
+  private static final String FILE = "store";
+  private static final String KEY = "store";
+
+  private final FileChannel lock;
+  private final Database database;
+  private final PersistenceManager store;
+  private final Path file;
+
+  private H2Storage(FileChannel lock, Database database, PersistenceManager store, Path file) {
+    this.lock = lock;
+    this.database = database;
+    this.store = store;
+    this.file = file;
+  }
+
+  /**
+   * Opens the store in a directory, and creates both if they are missing.
+   *
+   * @throws StorageException if it is in use, damaged, or of a newer schema
+   */
+  public static H2Storage open(Path directory) {
+    return open(directory, H2FileSystem::name);
+  }
+
+  /** Lets a test put a file system of its own under H2. */
+  static H2Storage open(Path directory, Function<Path, String> naming) {
+    Path base = directory.toAbsolutePath().resolve(FILE);
+    JdbcUrl url = JdbcUrl.EMBEDDED.inFile(naming.apply(base));
+    Failures failures = new Failures("the store in " + directory, List.of());
+    FileChannel lock = lock(directory, failures);
+    Database database = null;
+    try {
+      database = Database.open(() -> EmbeddedH2.open(url), failures);
+      Path file = base.resolveSibling(FILE + H2FileSystem.SUFFIX);
+      return new H2Storage(lock, database, database.openOrCreateStore(KEY), file);
+    } catch (RuntimeException | Error e) {
+      release(database, lock);
+      throw e;
+    }
+  }
+
+  @Override
+  public void readRecords(long[] ids, RecordVisitor visitor) {
+    store.readRecords(ids, visitor);
+  }
+
+  @Override
+  public void scanRecords(long fromId, long toId, RecordVisitor visitor) {
+    store.scanRecords(fromId, toId, visitor);
+  }
+
+  @Override
+  public byte @Nullable [] readEntry(String key) {
+    return store.readEntry(key);
+  }
+
+  @Override
+  public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
+    store.scanEntries(fromKey, toKey, visitor);
+  }
+
+  @Override
+  public void write(WriteBatch batch) {
+    store.write(batch);
+  }
+
+  @Override
+  public void recover() {
+    store.recover();
+  }
+
+  @Override
+  public boolean compact() {
+    return store.compact();
+  }
+
+  @Override
+  public long sizeBytes() {
+    if (!lock.isOpen()) {
+      throw StorageException.unavailable(database + " is closed", null);
+    }
+    return file.toFile().length();
+  }
+
+  /** Waits for the statements under way. Closing twice does nothing. */
+  @Override
+  public void close() {
+    store.close();
+    release(database, lock);
+  }
+
+  /** H2 keeps other processes out by itself, but would let this one in twice. */
+  private static FileChannel lock(Path directory, Failures failures) {
+    if (Files.exists(directory) && !Files.isDirectory(directory)) {
+      throw StorageException.unavailable(directory + " is a file; a store needs a directory", null);
+    }
+    FileChannel channel = null;
+    try {
+      H2FileSystem.createDirectories(directory);
+      channel =
+          FileChannel.open(
+              directory.resolve("jvm.lck"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      if (channel.tryLock() != null) {
+        return channel;
+      }
+    } catch (OverlappingFileLockException e) {
+      release(null, channel);
+      throw StorageException.unavailable(
+          failures.subject() + " is already open in this process; close it first", e);
+    } catch (IOException e) {
+      release(null, channel);
+      throw failures.of(e);
+    }
+    release(null, channel);
+    throw failures.inUse();
+  }
+
+  private static void release(@Nullable Database database, @Nullable FileChannel lock) {
+    try (lock) {
+      if (database != null) {
+        database.close();
+      }
+    } catch (IOException e) {
+      throw StorageException.unavailable("cannot release the lock on a store: " + e, e);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+package dev.holdfast.internal.relational;
+
+import org.hibernate.SessionFactory;
+import org.hibernate.cfg.AvailableSettings;
+import org.hibernate.cfg.Configuration;
+import org.hibernate.dialect.Dialect;
+import org.hibernate.engine.jdbc.connections.internal.UserSuppliedConnectionProviderImpl;
+import org.hibernate.engine.transaction.jta.platform.internal.NoJtaPlatform;
+
+/** Builds a session factory. That takes seconds, so it is tied to no database and is shared. */
+final class Mapping {
+  private Mapping() {}
+
+  static SessionFactory build(Dialect dialect) {
+    Configuration configuration =
+        new Configuration()
+            .addAnnotatedClass(SchemaRow.class)
+            .addAnnotatedClass(StoreRow.class)
+            .addAnnotatedClass(CatalogRow.class);
+    // An application's own Hibernate settings, such as a schema tool's, must not apply here.
+    configuration.getProperties().clear();
+    configuration.getStandardServiceRegistryBuilder().clearSettings();
+    configuration
+        .getStandardServiceRegistryBuilder()
+        .applySetting(AvailableSettings.DIALECT, dialect)
+        .applySetting(AvailableSettings.ALLOW_METADATA_ON_BOOT, false)
+        .applySetting(
+            AvailableSettings.CONNECTION_PROVIDER, new UserSuppliedConnectionProviderImpl())
+        .applySetting(AvailableSettings.JTA_PLATFORM, NoJtaPlatform.INSTANCE)
+        .applySetting(AvailableSettings.JAKARTA_VALIDATION_MODE, "none")
+        .applySetting(AvailableSettings.XML_MAPPING_ENABLED, false)
+        .applySetting(AvailableSettings.USE_SECOND_LEVEL_CACHE, false)
+        .applySetting(AvailableSettings.LOG_JDBC_WARNINGS, false);
+    return configuration.buildSessionFactory();
+  }
+}

@@ -1,0 +1,127 @@
+package dev.holdfast.internal.relational;
+
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.util.concurrent.locks.ReentrantLock;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+
+/** Connections from HikariCP, or from a data source of the application server. Thread-safe. */
+final class Pool implements Connections {
+  private static final int MOST_CONNECTIONS = 16;
+  private static final int BORROW_TIMEOUT_MILLIS = 3_000;
+  private static final int ANSWER_TIMEOUT_MILLIS = 30_000;
+
+  private final DataSource source;
+  private final @Nullable HikariDataSource own;
+
+  /** While the database is away, one caller at a time waits for it, and the others fail at once. */
+  private final ReentrantLock probing = new ReentrantLock();
+
+  private volatile @Nullable SQLException outage;
+
+  private Pool(DataSource source, @Nullable HikariDataSource own) {
+    this.source = source;
+    this.own = own;
+  }
+
+  static Pool open(JdbcUrl url) {
+    HikariConfig config = new HikariConfig();
+    config.setPoolName("holdfast");
+    // HikariCP logs its settings, so it is told neither the URL nor the password.
+    config.setDataSource(new UrlDataSource(url));
+    config.setMaximumPoolSize(MOST_CONNECTIONS);
+    config.setMinimumIdle(1);
+    config.setConnectionTimeout(BORROW_TIMEOUT_MILLIS);
+    config.setValidationTimeout(BORROW_TIMEOUT_MILLIS / 3);
+    config.setTransactionIsolation("TRANSACTION_READ_COMMITTED");
+    HikariDataSource pool = new HikariDataSource(config);
+    return new Pool(pool, pool);
+  }
+
+  static Pool borrowing(DataSource source) {
+    return new Pool(source, null);
+  }
+
+  @Override
+  public <T extends @Nullable Object> T use(Work<T> work) throws SQLException {
+    try (Connection connection = borrow();
+        Loan unused = new Loan(connection)) {
+      return work.run(connection);
+    } catch (SQLException | RuntimeException e) {
+      if (own != null && Failures.isLostConnection(e)) {
+        // Its idle neighbours are most likely dead too, and each would fail one more call.
+        own.getHikariPoolMXBean().softEvictConnections();
+      }
+      throw e;
+    }
+  }
+
+  @Override
+  public <T> T change(Work<T> work) throws SQLException {
+    return use(work);
+  }
+
+  @Override
+  public boolean compact() {
+    return false;
+  }
+
+  @Override
+  public void close() {
+    if (own != null) {
+      own.close();
+    }
+  }
+
+  private Connection borrow() throws SQLException {
+    SQLException known = outage;
+    if (known != null && !probing.tryLock()) {
+      throw new SQLTransientConnectionException("it is still away", known);
+    }
+    try {
+      Connection connection = source.getConnection();
+      outage = null;
+      return connection;
+    } catch (SQLException e) {
+      // A pool that is only busy, or a caller that was interrupted, says nothing of the database.
+      if (Failures.isLostConnection(e)) {
+        outage = e;
+      }
+      throw e;
+    } finally {
+      if (known != null) {
+        probing.unlock();
+      }
+    }
+  }
+
+  /** Sets a connection up, and gives it back as it was. None of this takes a round trip. */
+  private static final class Loan implements AutoCloseable {
+    private final Connection connection;
+    private final boolean autoCommit;
+    private final int timeoutMillis;
+
+    Loan(Connection connection) throws SQLException {
+      this.connection = connection;
+      this.autoCommit = connection.getAutoCommit();
+      this.timeoutMillis = connection.getNetworkTimeout();
+      connection.setAutoCommit(true);
+      if (timeoutMillis == 0) {
+        connection.setNetworkTimeout(Runnable::run, ANSWER_TIMEOUT_MILLIS);
+      }
+    }
+
+    @Override
+    public void close() throws SQLException {
+      if (!connection.getAutoCommit()) {
+        connection.rollback();
+      }
+      connection.setAutoCommit(autoCommit);
+      connection.setNetworkTimeout(Runnable::run, timeoutMillis);
+    }
+  }
+}

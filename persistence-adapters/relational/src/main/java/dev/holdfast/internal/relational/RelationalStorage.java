@@ -1,0 +1,137 @@
+package dev.holdfast.internal.relational;
+
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.store.spi.WriteBatch;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One open store of a {@link Database}. Thread-safe. */
+final class RelationalStorage implements PersistenceManager {
+  private static final int MAX_VALUE_BYTES = 64 << 20;
+
+  private final Sessions sessions;
+  private final StoreRegister register;
+  private final PagedReader<Long> objects;
+  private final PagedReader<byte[]> entries;
+  private volatile Claim claim;
+
+  /** Why every call is refused, once the store is closed or another's. */
+  private volatile @Nullable String refusal;
+
+  RelationalStorage(Sessions sessions, StoreRegister register, Claim claim) {
+    this.sessions = sessions;
+    this.register = register;
+    this.claim = claim;
+    this.objects = new PagedReader<>(sessions, claim.objects());
+    this.entries = new PagedReader<>(sessions, claim.entries());
+  }
+
+  @Override
+  public void readRecords(long[] ids, RecordVisitor visitor) {
+    checkUsable();
+    int count = ids.length;
+    if (count > 1 && ids[count - 1] - ids[0] == count - 1 && ids[count - 1] < Long.MAX_VALUE) {
+      objects.scan(ids[0], ids[count - 1] + 1, count, visitor::visit);
+    } else {
+      objects.read(count, index -> ids[index], visitor::visit);
+    }
+  }
+
+  @Override
+  public void scanRecords(long fromId, long toId, RecordVisitor visitor) {
+    checkUsable();
+    long from = Math.max(fromId, 0);
+    if (from < toId) {
+      objects.scan(from, toId, toId - from, visitor::visit);
+    }
+  }
+
+  @Override
+  public byte @Nullable [] readEntry(String key) {
+    checkUsable();
+    List<byte[]> found = new ArrayList<>(1);
+    entries.read(1, index -> Names.bytes(key), (name, value) -> found.add(value));
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  @Override
+  public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
+    checkUsable();
+    if (fromKey.compareTo(toKey) < 0) {
+      entries.scan(
+          Names.bytes(fromKey),
+          Names.bytes(toKey),
+          Long.MAX_VALUE,
+          (name, value) -> visitor.visit(new String(name, StandardCharsets.US_ASCII), value));
+    }
+  }
+
+  @Override
+  public void write(WriteBatch batch) {
+    checkUsable();
+    checkStorable(batch);
+    if (!sessions.vendor().write(sessions, claim, batch)) {
+      // It may be our own recovery that moved the fence; recovering again finds out.
+      throw StorageException.unavailable(takenOver(), null);
+    }
+  }
+
+  @Override
+  public synchronized void recover() {
+    checkUsable();
+    Optional<Claim> renewed = register.renew(claim);
+    if (renewed.isEmpty()) {
+      refusal = takenOver();
+      throw StorageException.unavailable(takenOver(), null);
+    }
+    claim = renewed.get();
+  }
+
+  @Override
+  public boolean compact() {
+    checkUsable();
+    return sessions.compact();
+  }
+
+  @Override
+  public long sizeBytes() {
+    checkUsable();
+    return sessions.read(session -> sessions.vendor().sizeBytes(session, claim));
+  }
+
+  @Override
+  public void close() {
+    refusal = register.describe(claim.key()) + " is closed";
+  }
+
+  private String takenOver() {
+    return register.describe(claim.key())
+        + " was opened by another server, or dropped, and this server can use it no more";
+  }
+
+  private void checkUsable() {
+    String reason = refusal;
+    if (reason != null) {
+      throw StorageException.unavailable(reason, null);
+    }
+  }
+
+  private static void checkStorable(WriteBatch batch) {
+    if (!batch.records().isEmpty() && batch.records().firstKey() < 0) {
+      throw new IllegalArgumentException("negative id " + batch.records().firstKey());
+    }
+    batch.entries().keySet().forEach(Names::check);
+    batch.records().values().forEach(RelationalStorage::checkLength);
+    batch.entries().values().forEach(RelationalStorage::checkLength);
+  }
+
+  private static void checkLength(byte[] value) {
+    if (value.length == 0 || value.length > MAX_VALUE_BYTES) {
+      throw new IllegalArgumentException("a value of " + value.length + " bytes");
+    }
+  }
+}

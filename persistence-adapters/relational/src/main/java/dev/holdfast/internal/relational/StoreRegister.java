@@ -1,0 +1,145 @@
+package dev.holdfast.internal.relational;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.StorageException;
+import jakarta.persistence.criteria.CriteriaQuery;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.hibernate.LockMode;
+import org.hibernate.StatelessSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which stores exist, and who may write each. Thread-safe.
+ *
+ * <p>A write holds the lock on its store's row until it has ended, and happens only if the row has
+ * the fence of its {@link Claim}. So once the fence has moved, every earlier write has either ended
+ * or can never happen, wherever its packets are.
+ */
+final class StoreRegister {
+  private final Sessions sessions;
+  private final Vendor vendor;
+
+  StoreRegister(Sessions sessions) {
+    this.sessions = sessions;
+    this.vendor = sessions.vendor();
+  }
+
+  Claim create(String key) {
+    Names.check(key);
+    return sessions.transact(
+        session -> {
+          SchemaRow schema = Schema.lock(session);
+          StoreRow row = lock(session, key);
+          if (row != null && row.ready) {
+            throw new StoreException(ErrorCode.CONFLICT, describe(key) + " exists already");
+          }
+          long id = ++schema.lastStoreId;
+          session.update(schema);
+          if (row != null) {
+            remove(session, row);
+          }
+          row = new StoreRow();
+          row.key = key;
+          row.id = id;
+          session.insert(row);
+          Schema.createStoreTables(session, vendor, Claim.of(row));
+          row.ready = true;
+          return advance(session, row, newOwner());
+        });
+  }
+
+  Claim takeOver(String key) {
+    Names.check(key);
+    endStalledWrite(key);
+    return sessions.transact(
+        session -> {
+          StoreRow row = lock(session, key);
+          if (row == null || !row.ready) {
+            throw StorageException.corrupt(
+                describe(key) + " is missing; put it back, or delete its service", null);
+          }
+          return advance(session, row, newOwner());
+        });
+  }
+
+  /** Moves the fence past every write made so far. Empty if another has the store by now. */
+  Optional<Claim> renew(Claim claim) {
+    if (!isOwner(claim, sessions.read(session -> session.get(StoreRow.class, claim.key())))) {
+      return Optional.empty();
+    }
+    endStalledWrite(claim.key());
+    return sessions.transact(
+        session -> {
+          // The fence may be past the claim's, after a renewal whose answer was lost.
+          StoreRow row = lock(session, claim.key());
+          return row != null && isOwner(claim, row)
+              ? Optional.of(advance(session, row, claim.owner()))
+              : Optional.empty();
+        });
+  }
+
+  void drop(String key) {
+    Names.check(key);
+    endStalledWrite(key);
+    sessions.transact(
+        session -> {
+          Schema.lock(session);
+          StoreRow row = lock(session, key);
+          if (row != null) {
+            row.ready = false;
+            advance(session, row, "");
+            remove(session, row);
+          }
+          return true;
+        });
+  }
+
+  boolean isReady(String key) {
+    StoreRow row = sessions.read(session -> session.get(StoreRow.class, key));
+    return row != null && row.ready;
+  }
+
+  List<String> keys() {
+    return sessions.read(
+        session -> {
+          CriteriaQuery<String> query = session.getCriteriaBuilder().createQuery(String.class);
+          query.select(query.from(StoreRow.class).get("key"));
+          return session.createQuery(query).list().stream().sorted().toList();
+        });
+  }
+
+  String describe(String key) {
+    return "the store " + StoreException.quote(key) + " in " + sessions;
+  }
+
+  private void endStalledWrite(String key) {
+    sessions.read(session -> vendor.endStalledWrite(session, key));
+  }
+
+  private void remove(StatelessSession session, StoreRow row) {
+    Schema.dropStoreTables(session, vendor, Claim.of(row));
+    session.delete(row);
+  }
+
+  private static boolean isOwner(Claim claim, @Nullable StoreRow row) {
+    return row != null && row.owner.equals(claim.owner());
+  }
+
+  private static @Nullable StoreRow lock(StatelessSession session, String key) {
+    return session.get(StoreRow.class, key, LockMode.PESSIMISTIC_WRITE);
+  }
+
+  private static Claim advance(StatelessSession session, StoreRow row, String owner) {
+    row.owner = owner;
+    row.fence++;
+    session.update(row);
+    return Claim.of(row);
+  }
+
+  private static String newOwner() {
+    return UUID.randomUUID().toString();
+  }
+}
