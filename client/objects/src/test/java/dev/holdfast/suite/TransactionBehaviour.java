@@ -64,16 +64,15 @@ abstract class TransactionBehaviour extends Behaviour {
 
   @Test
   void anOldSnapshotsFetchDoesNotHideOurOwnCommit() {
-    try (Workspace early = store.workspace();
-        Workspace late = store.workspace()) {
+    Room hollow;
+    try (Workspace passing = store.workspace()) {
+      hollow = lobby(passing).next;
+    }
+    try (Workspace early = store.workspace()) {
       Room first = lobby(early);
-      Room next = lobby(late).next;
-      next.visits = 1;
-      late.commit();
+      store.write(ws -> lobby(ws).next.visits = 1);
       assertThat(first.next.visits).isZero();
-      next.visits = 2;
-      late.close();
-      assertThat(next.visits).isEqualTo(1);
+      assertThat(hollow.visits).isEqualTo(1);
     }
   }
 
