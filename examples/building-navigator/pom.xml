@@ -20,13 +20,6 @@
       <artifactId>holdfast-client</artifactId>
       <version>${holdfast.version}</version>
     </dependency>
-    <!-- The embedded storage logs through SLF4J; this keeps it off the terminal. -->
-    <dependency>
-      <groupId>org.slf4j</groupId>
-      <artifactId>slf4j-nop</artifactId>
-      <version>2.0.20</version>
-      <scope>runtime</scope>
-    </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>

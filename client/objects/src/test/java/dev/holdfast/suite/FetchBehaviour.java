@@ -5,9 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.FetchPlan;
 import dev.holdfast.Options;
+import dev.holdfast.Persistent;
 import dev.holdfast.Workspace;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Random;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -82,6 +89,35 @@ abstract class FetchBehaviour extends Behaviour {
     assertThat(store.<Integer>read(ws -> walk(lobby(ws)))).isEqualTo(10_000);
     assertThat(sizes()).hasSizeLessThan(7);
     assertThat(sizes().subList(0, 3)).isSorted().doesNotHaveDuplicates();
+  }
+
+  @Persistent
+  static class Part {
+    List<Object> parts = new ArrayList<>();
+  }
+
+  @Test
+  void fieldsOfAnOpenTypeCostNoFetchForEachObject() {
+    Random random = new Random(1);
+    List<Part> all = Stream.generate(Part::new).limit(3_000).toList();
+    for (int i = 0; i < all.size(); i++) {
+      all.get(i).parts.add(all.get((i + 1) % all.size()));
+      for (int more = 0; more < 3; more++) {
+        all.get(i).parts.add(all.get(random.nextInt(all.size())));
+      }
+    }
+    store.write(ws -> ws.setRoot("part", all.get(0)));
+    reopen();
+    Set<Object> seen = new HashSet<>();
+    store.write(
+        ws -> {
+          Deque<Part> waiting = new ArrayDeque<>(List.of(ws.root("part", Part.class)));
+          while (!waiting.isEmpty()) {
+            waiting.pop().parts.stream().filter(seen::add).forEach(it -> waiting.push((Part) it));
+          }
+        });
+    assertThat(seen).hasSize(3_000);
+    assertThat(sizes()).hasSizeLessThan(3_000 / 10);
   }
 
   @Test

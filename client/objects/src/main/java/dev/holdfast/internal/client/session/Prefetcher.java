@@ -10,11 +10,8 @@ import dev.holdfast.store.Limits;
 import dev.holdfast.store.StoreException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.function.LongPredicate;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Decides what is fetched along with an object. Not thread-safe.
@@ -44,8 +41,6 @@ public final class Prefetcher {
   private FetchPlan plan;
   private int credit = FIRST_CREDIT;
   private int mostObjects = MOST_CREDIT;
-  private List<Graph.Edge> frontier = List.of();
-  private @Nullable Map<Long, String> frontierTypes;
 
   /**
    * @param mostBytes about how much one adaptive fetch may bring, so that it stays cached until
@@ -96,14 +91,6 @@ public final class Prefetcher {
     return fetched.records().get(0);
   }
 
-  /** The type of an object just outside the last fetch. */
-  @Nullable String frontierType(long id) {
-    if (frontierTypes == null) {
-      frontierTypes = frontier.stream().collect(Collectors.toMap(Graph.Edge::id, Graph.Edge::type));
-    }
-    return frontierTypes.get(id);
-  }
-
   /** The elements of a long list need not refer to each other, so they are asked for by name. */
   private Fetched fetchWithCompany(long id, int size) {
     List<Long> ids = new ArrayList<>(List.of(id));
@@ -129,12 +116,12 @@ public final class Prefetcher {
 
   private Fetched fetchNearest(List<Long> ids, int size) {
     int limit = Math.min(size, Limits.FETCH_OBJECTS);
-    return send(FetchRequest.of(ids).withDepth(FetchRequest.ALL).withLimit(limit));
+    return fetcher.apply(FetchRequest.of(ids).withDepth(FetchRequest.ALL).withLimit(limit));
   }
 
   private Cached fetchToDepth(long id, int depth) {
     FetchRequest request = FetchRequest.of(id).withDepth(depth).withLimit(MOST_CREDIT);
-    Fetched fetched = send(request);
+    Fetched fetched = fetcher.apply(request);
     Cached first = fetched.records().get(0);
     if (depth != FetchRequest.ALL) {
       return first;
@@ -148,15 +135,8 @@ public final class Prefetcher {
       if (waiting.isEmpty()) {
         break;
       }
-      fetched = send(request.withIds(LongList.boxed(waiting.first(MOST_CREDIT))));
+      fetched = fetcher.apply(request.withIds(LongList.boxed(waiting.first(MOST_CREDIT))));
     }
     return first;
-  }
-
-  private Fetched send(FetchRequest request) {
-    Fetched fetched = fetcher.apply(request);
-    frontier = fetched.frontier();
-    frontierTypes = null;
-    return fetched;
   }
 }

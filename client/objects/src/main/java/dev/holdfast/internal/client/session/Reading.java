@@ -106,7 +106,7 @@ public final class Reading {
   /** An object's type, if that takes no fetch. */
   public @Nullable String knownType(long id) {
     Cached cached = find(id);
-    return cached == null ? prefetcher.frontierType(id) : cached.object().type();
+    return cached == null ? session.types().of(id) : cached.object().type();
   }
 
   /** Learns the types of all that an object refers to, with one fetch. */

@@ -28,6 +28,7 @@ public final class Session implements AutoCloseable {
   private final Options options;
   private final String epoch;
   private final SharedCache cache;
+  private final FrontierTypes types;
   private final Membership membership;
   private final ChangeListeners listeners;
   private final Set<String> openTransactions = ConcurrentHashMap.newKeySet();
@@ -43,6 +44,7 @@ public final class Session implements AutoCloseable {
     ServiceInfo info = service.info();
     this.epoch = info.epoch();
     this.cache = new SharedCache(cacheBytes(), info.seq());
+    this.types = new FrontierTypes(cacheBytes() / 4);
     this.membership =
         new Membership(
             service, epoch, new ReplicaSettings(options.name(), false, replicaLease), cache);
@@ -104,6 +106,10 @@ public final class Session implements AutoCloseable {
     return epoch;
   }
 
+  FrontierTypes types() {
+    return types;
+  }
+
   SharedCache cache() {
     return cache;
   }
@@ -145,6 +151,7 @@ public final class Session implements AutoCloseable {
     Graph graph =
         patiently(() -> service.fetch(request.withReplica(registration.id()).withEpoch(epoch)));
     registration.note(graph.stamp());
+    types.add(graph.frontier());
     noteRead(graph.seq());
     return graph;
   }
