@@ -117,7 +117,7 @@ abstract class FetchBehaviour extends Behaviour {
           }
         });
     assertThat(seen).hasSize(3_000);
-    assertThat(sizes()).hasSizeLessThan(3_000 / 10);
+    assertThat(sizes()).hasSizeLessThan(150);
   }
 
   @Test

@@ -18,7 +18,9 @@ import java.util.function.LongPredicate;
  *
  * <p>The adaptive plan works on credit: each object that the program uses earns some, and each one
  * fetched costs one. So a traversal that uses what it gets grows its fetches eightfold a round
- * trip, and one that does not wastes at most that factor.
+ * trip, and one that does not wastes at most that factor. A depth-first walk of a dense graph uses
+ * what it gets only much later, so a long walk also gets about as many objects as cost the same as
+ * the round trip itself.
  */
 public final class Prefetcher {
   private static final int FIRST_CREDIT = 32;
@@ -32,6 +34,7 @@ public final class Prefetcher {
   }
 
   private final long mostBytes;
+  private final int roundTripObjects;
   private final Function<FetchRequest, Fetched> fetcher;
   private final LongPredicate isCached;
 
@@ -42,6 +45,9 @@ public final class Prefetcher {
   private int credit = FIRST_CREDIT;
   private int mostObjects = MOST_CREDIT;
 
+  /** The objects used since the program last asked for one by id. */
+  private long walked;
+
   /**
    * @param mostBytes about how much one adaptive fetch may bring, so that it stays cached until
    *     used
@@ -49,10 +55,12 @@ public final class Prefetcher {
   Prefetcher(
       FetchPlan plan,
       long mostBytes,
+      int roundTripObjects,
       Function<FetchRequest, Fetched> fetcher,
       LongPredicate isCached) {
     this.plan = plan;
     this.mostBytes = mostBytes;
+    this.roundTripObjects = roundTripObjects;
     this.fetcher = fetcher;
     this.isCached = isCached;
   }
@@ -66,7 +74,13 @@ public final class Prefetcher {
     inSight.add(id);
   }
 
+  /** The program asks for an object by id, so the walk so far says nothing about what comes. */
+  public void jumped() {
+    walked = 0;
+  }
+
   void used(long id) {
+    walked++;
     inSight.remove(id);
     credit = Math.min(credit + EARNED_PER_USE, MOST_CREDIT);
   }
@@ -83,7 +97,8 @@ public final class Prefetcher {
     if (how instanceof FetchPlan.Cluster cluster) {
       return fetchNearest(List.of(id), cluster.objects()).records().get(0);
     }
-    int size = Math.max(Math.min(credit, mostObjects), 1);
+    int floor = (int) Math.min(walked, roundTripObjects);
+    int size = Math.max(Math.min(Math.max(credit, floor), mostObjects), 1);
     Fetched fetched = fetchWithCompany(id, size);
     int count = fetched.records().size();
     credit = Math.max(credit - count, 0);

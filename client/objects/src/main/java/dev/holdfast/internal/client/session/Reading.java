@@ -50,7 +50,12 @@ public final class Reading {
     this.mode = mode;
     this.own = new RecordMap(session.cacheBytes() / 4);
     this.prefetcher =
-        new Prefetcher(plan, session.cacheBytes() / 8, this::fetch, id -> find(id) != null);
+        new Prefetcher(
+            plan,
+            session.cacheBytes() / 8,
+            session.roundTripObjects(),
+            this::fetch,
+            id -> find(id) != null);
   }
 
   public Mode mode() {

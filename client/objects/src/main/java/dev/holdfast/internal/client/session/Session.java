@@ -9,6 +9,7 @@ import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.ReplicaSettings;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
@@ -117,6 +118,11 @@ public final class Session implements AutoCloseable {
   /** The other half is for the instances in workspaces. */
   long cacheBytes() {
     return options.memoryBytes() / 2;
+  }
+
+  /** About how many objects cost as much to fetch as one more call does. */
+  int roundTripObjects() {
+    return service instanceof ObjectStore ? 16 : 256;
   }
 
   Transaction begin() {

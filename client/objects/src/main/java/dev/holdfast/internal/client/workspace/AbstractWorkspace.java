@@ -55,6 +55,7 @@ abstract class AbstractWorkspace implements Workspace {
   public <T> @Nullable T find(long id, Class<T> type) {
     return use(
         () -> {
+          space.reading().prefetcher().jumped();
           try {
             return id <= StoredObject.ROOTS_ID
                 ? null
