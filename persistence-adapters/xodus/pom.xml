@@ -50,5 +50,10 @@
       <artifactId>holdfast-conformance</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>holdfast-simulator</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

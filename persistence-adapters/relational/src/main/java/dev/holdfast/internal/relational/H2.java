@@ -15,13 +15,10 @@ import java.util.Set;
 import java.util.function.Function;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
-import org.hibernate.dialect.DatabaseVersion;
-import org.hibernate.dialect.H2Dialect;
 
 /** H2's SQL, whether it is embedded or a server. */
 final class H2 implements Vendor {
-  private static final SessionFactory FACTORY =
-      Mapping.build(new H2Dialect(DatabaseVersion.make(2, 3, 232)));
+  private static final SessionFactory FACTORY = Mapping.build("H2", 2, 3);
 
   private static final int BATCH_ROWS = 1_024;
   private static final int BATCH_BYTES = 1 << 20;
@@ -85,7 +82,7 @@ final class H2 implements Vendor {
     }
     return H2FileSystem.owns(path)
         ? List.of()
-        : List.of("is an H2 whose file Holdfast does not write itself; a power cut may damage it");
+        : List.of("is an H2 whose file Holdfast does not write itself; a crash may lose commits");
   }
 
   @Override
@@ -133,11 +130,10 @@ final class H2 implements Vendor {
             from information_schema.tables
             where table_schema = current_schema and lower(table_name) in (:objects, :entries)
             """,
-            Number.class)
+            Long.class)
         .setParameter("objects", store.objects().name())
         .setParameter("entries", store.entries().name())
-        .getSingleResult()
-        .longValue();
+        .getSingleResult();
   }
 
   private static boolean lock(Connection connection, Claim claim) throws SQLException {

@@ -3,7 +3,6 @@ package dev.holdfast.internal.relational;
 import org.hibernate.SessionFactory;
 import org.hibernate.cfg.AvailableSettings;
 import org.hibernate.cfg.Configuration;
-import org.hibernate.dialect.Dialect;
 import org.hibernate.engine.jdbc.connections.internal.UserSuppliedConnectionProviderImpl;
 import org.hibernate.engine.transaction.jta.platform.internal.NoJtaPlatform;
 
@@ -11,7 +10,7 @@ import org.hibernate.engine.transaction.jta.platform.internal.NoJtaPlatform;
 final class Mapping {
   private Mapping() {}
 
-  static SessionFactory build(Dialect dialect) {
+  static SessionFactory build(String product, int majorVersion, int minorVersion) {
     Configuration configuration =
         new Configuration()
             .addAnnotatedClass(SchemaRow.class)
@@ -22,7 +21,9 @@ final class Mapping {
     configuration.getStandardServiceRegistryBuilder().clearSettings();
     configuration
         .getStandardServiceRegistryBuilder()
-        .applySetting(AvailableSettings.DIALECT, dialect)
+        .applySetting(AvailableSettings.JAKARTA_HBM2DDL_DB_NAME, product)
+        .applySetting(AvailableSettings.JAKARTA_HBM2DDL_DB_MAJOR_VERSION, "" + majorVersion)
+        .applySetting(AvailableSettings.JAKARTA_HBM2DDL_DB_MINOR_VERSION, "" + minorVersion)
         .applySetting(AvailableSettings.ALLOW_METADATA_ON_BOOT, false)
         .applySetting(
             AvailableSettings.CONNECTION_PROVIDER, new UserSuppliedConnectionProviderImpl())

@@ -15,9 +15,10 @@ import org.jspecify.annotations.Nullable;
  * synced. So a chunk's body, its last block and the header each wait for a sync of all before them.
  */
 final class OrderedFile extends FileBaseDefault {
-  private static final int BLOCK_BYTES = 4_096;
+  static final int BLOCK_BYTES = 4_096;
 
   private final DiskFile file;
+  private final HeaderRepair header = new HeaderRepair();
 
   // Guarded by this. What a crashed process wrote may not be synced, so the file starts dirty.
   private boolean dirty = true;
@@ -54,6 +55,11 @@ final class OrderedFile extends FileBaseDefault {
     dirty = true;
     unsynced = Arrays.copyOfRange(from.array(), offset + body, offset + length);
     unsyncedPosition = position + body;
+    if (position == 0) {
+      unsynced = header.repaired(unsynced);
+    } else {
+      header.noteChunk(position, from.array(), offset);
+    }
     file.write(unsyncedPosition, unsynced, 0, unsynced.length);
     from.position(from.limit());
     return length;

@@ -12,14 +12,11 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
-import org.hibernate.dialect.DatabaseVersion;
-import org.hibernate.dialect.PostgreSQLDialect;
 
 /** PostgreSQL's SQL. No setting outlasts a transaction, since the pool may be shared. */
 final class Postgres implements Vendor {
   private static final System.Logger LOG = System.getLogger(Postgres.class.getName());
-  private static final SessionFactory FACTORY =
-      Mapping.build(new PostgreSQLDialect(DatabaseVersion.make(14)));
+  private static final SessionFactory FACTORY = Mapping.build("PostgreSQL", 14, 0);
 
   /** The letters of "holdfast". */
   private static final long FIRST_START_LOCK = 0x686f6c6466617374L;

@@ -30,9 +30,10 @@ record UrlDataSource(JdbcUrl url) implements DataSource {
     throw new SQLFeatureNotSupportedException();
   }
 
+  /** A closing pool waits this long for a connection that it is just opening. */
   @Override
   public int getLoginTimeout() {
-    return 0;
+    return 10;
   }
 
   @Override

@@ -6,6 +6,8 @@ import dev.holdfast.internal.conformance.EngineDurabilityContract;
 import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.StorageOpener;
 import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.simulator.Simulation;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.ObjectStore;
@@ -17,6 +19,8 @@ import java.util.List;
 import java.util.function.IntConsumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class EngineOnXodusTest extends EngineDurabilityContract {
   @TempDir Path directory;
@@ -49,6 +53,13 @@ class EngineOnXodusTest extends EngineDurabilityContract {
         }
       }
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {0, 1, 2, 3, 4, 5, 6, 7})
+  void survivesTheSimulator(long seed) {
+    Simulation.silenceEngineWarnings();
+    new Simulation(seed, () -> XodusStorage.open(directory), CollectorTables::new).run();
   }
 
   public static final class Opener implements StorageOpener {
