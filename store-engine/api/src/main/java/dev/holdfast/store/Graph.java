@@ -8,7 +8,8 @@ import java.util.OptionalLong;
  *
  * @param stamp present if the request named a replica
  * @param objects breadth-first, the named objects first
- * @param frontier what the objects refer to, or the request named, but the answer left out
+ * @param frontier what the objects refer to, or the request named, but the answer left out; not
+ *     what only {@linkplain Value.Tagged#LAZY lazy} fields refer to
  */
 public record Graph(
     long seq, String epoch, OptionalLong stamp, List<StoredObject> objects, List<Edge> frontier) {

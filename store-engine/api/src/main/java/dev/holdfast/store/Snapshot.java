@@ -16,7 +16,10 @@ public interface Snapshot extends AutoCloseable {
   /** As {@link ObjectService#fetch}, for a request that names no transaction. */
   Graph fetch(FetchRequest request);
 
-  /** Visits all that the roots reach, without the roots object, once each and in bounded memory. */
+  /**
+   * Visits all that the roots reach, without the roots object, once each, in the order of their ids
+   * and in bounded memory.
+   */
   void forEachReachable(Consumer<StoredObject> visitor);
 
   @Override

@@ -86,11 +86,17 @@ public sealed interface Value {
 
   /**
    * A value of a kind that JSON lacks, such as a set or an instant: {@code {"$set": [1, 2]}}. A
-   * service gives a tag no meaning, and counts it as a level of nesting.
+   * service gives no tag but {@link #LAZY} a meaning, and counts each as a level of nesting.
    *
    * @param tag without the {@code $}
    */
-  record Tagged(String tag, Value value) implements Value {}
+  record Tagged(String tag, Value value) implements Value {
+    /**
+     * Around the whole value of a field: a fetch does not follow the references in it, nor list
+     * them in its frontier. They keep their objects alive as any others do.
+     */
+    public static final String LAZY = "lazy";
+  }
 
   /** A value that names an object. */
   sealed interface Reference extends Value {}

@@ -45,28 +45,41 @@ final class EngineSnapshot implements Snapshot {
 
   @Override
   public void forEachReachable(Consumer<StoredObject> visitor) {
-    IdSet seen = IdSet.of(StoredObject.ROOTS_ID);
-    IdSet waiting = seen.copy();
-    while (!waiting.isEmpty()) {
-      long[] ids = waiting.first(PREFETCHED);
-      view.prefetch(ids);
-      for (long id : ids) {
-        waiting.remove(id);
-        ObjectRecord record = view.read(id);
-        for (long target : record.references()) {
-          if (seen.add(target)) {
-            waiting.add(target);
-          }
-        }
-        if (id != StoredObject.ROOTS_ID) {
-          visitor.accept(store.records().decode(record));
-        }
-      }
-    }
+    // In two passes, so that an import of an export keeps the order of ids, which sets rely on.
+    IdSet waiting = reachable();
+    waiting.remove(StoredObject.ROOTS_ID);
+    drain(waiting, record -> visitor.accept(store.records().decode(record)));
   }
 
   @Override
   public void close() {
     view.close();
+  }
+
+  private IdSet reachable() {
+    IdSet seen = IdSet.of(StoredObject.ROOTS_ID);
+    IdSet waiting = seen.copy();
+    drain(
+        waiting,
+        record -> {
+          for (long target : record.references()) {
+            if (seen.add(target)) {
+              waiting.add(target);
+            }
+          }
+        });
+    return seen;
+  }
+
+  /** Reads the lowest ids first, also those that the visitor adds. */
+  private void drain(IdSet waiting, Consumer<ObjectRecord> visitor) {
+    while (!waiting.isEmpty()) {
+      long[] ids = waiting.first(PREFETCHED);
+      view.prefetch(ids);
+      for (long id : ids) {
+        waiting.remove(id);
+        visitor.accept(view.read(id));
+      }
+    }
   }
 }

@@ -9,6 +9,7 @@ import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
 import dev.holdfast.store.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -29,6 +30,9 @@ final class Fetch {
 
   /** Referred to, but too deep or along a field that is not followed. Some get queued later. */
   private final IdSet passedOver = new IdSet();
+
+  /** Referred to by lazy fields. Not even their types are read. */
+  private final IdSet unlisted = new IdSet();
 
   private long bytes;
 
@@ -68,10 +72,11 @@ final class Fetch {
     return new Graph(view.seq(), store.header().epoch(), OptionalLong.empty(), objects, frontier());
   }
 
-  /** The objects and the frontier. */
+  /** The objects and all that they refer to. */
   IdSet sent() {
     IdSet sent = queued.copy();
     sent.addAll(passedOver);
+    sent.addAll(unlisted);
     return sent;
   }
 
@@ -81,22 +86,45 @@ final class Fetch {
     bytes += record.bytes().length;
     Set<String> follow = request.follow();
     boolean deeper = depth < request.depth();
-    for (long target : record.references()) {
-      if (deeper && follow == null) {
-        enqueue(target);
-      } else {
-        passedOver.add(target);
+    if (follow == null && !hasLazyField(object)) {
+      for (long target : record.references()) {
+        reach(target, deeper);
+      }
+      return;
+    }
+    object
+        .fields()
+        .forEach(
+            (field, value) -> {
+              boolean followed = deeper && (follow == null || follow.contains(field));
+              for (long target : Values.referencedIds(value)) {
+                if (isLazy(value)) {
+                  unlisted.add(target);
+                } else {
+                  reach(target, followed);
+                }
+              }
+            });
+  }
+
+  private static boolean hasLazyField(StoredObject object) {
+    for (Value value : object.fields().values()) {
+      if (isLazy(value)) {
+        return true;
       }
     }
-    if (deeper && follow != null) {
-      object
-          .fields()
-          .forEach(
-              (field, value) -> {
-                if (follow.contains(field)) {
-                  Values.referencedIds(value).forEach(this::enqueue);
-                }
-              });
+    return false;
+  }
+
+  private static boolean isLazy(Value field) {
+    return field instanceof Value.Tagged tagged && tagged.tag().equals(Value.Tagged.LAZY);
+  }
+
+  private void reach(long id, boolean followed) {
+    if (followed) {
+      enqueue(id);
+    } else {
+      passedOver.add(id);
     }
   }
 

@@ -21,6 +21,9 @@ public final class RecordReader {
   private static final int WIDEST_WINDOW = 1_024;
   private static final int MOST_CACHED_BYTES = 4 << 20;
 
+  /** Reading such a record in vain costs more than the look-ups that reading ahead saves. */
+  private static final int LARGE_BYTES = 64 << 10;
+
   private final PersistenceManager storage;
   private final LongList cachedIds = new LongList();
   private final List<byte[]> cached = new ArrayList<>();
@@ -72,15 +75,21 @@ public final class RecordReader {
     long from = id > lastMiss ? id : Math.max(id - window + 1, 0);
     lastMiss = id;
     forget();
-    if (window > 1) {
-      storage.scanRecords(from, from + window, this::remember);
+    if (window >= FEWEST_PREFETCHED) {
+      storage.scanRecords(from, from + window, this::rememberAhead);
     }
     if (indexOf(id) < 0) {
-      // Large records can fill the cache before a scan reaches the one that is wanted.
-      window = 1;
       forget();
       storage.readRecords(new long[] {id}, this::remember);
     }
+  }
+
+  private boolean rememberAhead(long id, byte[] record) {
+    boolean goOn = remember(id, record) && record.length < LARGE_BYTES;
+    if (record.length >= LARGE_BYTES || (!goOn && id < lastMiss)) {
+      window = 1;
+    }
+    return goOn;
   }
 
   private boolean remember(long id, byte[] record) {

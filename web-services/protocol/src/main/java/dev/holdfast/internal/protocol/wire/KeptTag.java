@@ -14,7 +14,8 @@ enum KeptTag {
   SORTED("sorted", "an object of \"order\" and \"items\", which is a collection or map"),
   IMMUTABLE("immutable", "a collection or map"),
   OPTIONAL("optional", "an array of one value, or null"),
-  TYPED("typed", "an object with one member, a value under the name of its type");
+  TYPED("typed", "an object with one member, a value under the name of its type"),
+  LAZY(Value.Tagged.LAZY, "a reference or an array");
 
   private static final Map<String, KeptTag> BY_KEY =
       Stream.of(values())
@@ -55,6 +56,7 @@ enum KeptTag {
               && isContainer(struct.members().get("items"));
       case IMMUTABLE -> isContainer(content);
       case OPTIONAL -> content instanceof Value.Null || isArrayOf(1, content);
+      case LAZY -> content instanceof Value.Reference || content instanceof Value.Array;
       case TYPED -> content instanceof Value.Struct struct && struct.members().size() == 1;
     };
   }
