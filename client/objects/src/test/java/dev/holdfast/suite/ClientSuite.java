@@ -30,6 +30,9 @@ public abstract class ClientSuite {
   class KeptValueTests extends KeptValueBehaviour {}
 
   @Nested
+  class LargeDataTests extends LargeDataBehaviour {}
+
+  @Nested
   class MappingTests extends MappingBehaviour {}
 
   @Nested

@@ -33,6 +33,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ArchitectureTest {
   private static final String API = "dev.holdfast.store";
   private static final String SPI = "dev.holdfast.store.spi";
+  private static final String BLOB = "dev.holdfast.internal.blob";
   private static final String ENGINE = "dev.holdfast.internal.engine..";
   private static final String XODUS = "dev.holdfast.internal.xodus..";
   private static final String RELATIONAL = "dev.holdfast.internal.relational..";
@@ -105,6 +106,11 @@ class ArchitectureTest {
   }
 
   @Test
+  void theFormOfBlobsKnowsTheApiAlone() {
+    usesOnly(BLOB, API);
+  }
+
+  @Test
   void theJavaApiCallsTheClientAloneAndShowsNoInternalType() {
     usesOnly(OBJECTS, RUNTIME, CLIENT);
     usesOnly(RUNTIME, CLIENT);
@@ -128,7 +134,7 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAnyPackage(XODUS, PROTOCOL, "dev.holdfast.internal.engine")
         .check(PROJECT);
-    usesOnly(CLIENT, OBJECTS, RUNTIME, API, SPI, ENGINE, XODUS, PROTOCOL, "org.objenesis..");
+    usesOnly(CLIENT, OBJECTS, RUNTIME, API, SPI, BLOB, ENGINE, XODUS, PROTOCOL, "org.objenesis..");
   }
 
   @Test
@@ -202,6 +208,7 @@ class ArchitectureTest {
         SERVER,
         API,
         SPI,
+        BLOB,
         "dev.holdfast.internal.engine",
         "dev.holdfast.internal.engine.migration",
         XODUS,

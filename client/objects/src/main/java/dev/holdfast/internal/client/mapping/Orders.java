@@ -66,7 +66,7 @@ final class Orders {
     }
   }
 
-  private static Value encodeComparator(
+  static Value encodeComparator(
       @Nullable Comparator<?> order, Codecs codecs, Encoder encoder, int depth) {
     if (order == null || order == Comparator.naturalOrder()) {
       return NATURAL;

@@ -23,7 +23,7 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
    */
   PersistentField(
       Class<?> owner, Field field, int index, int position, MemberName name, Codecs codecs) {
-    super(owner.getName() + "." + name.current(), codecs.of(DeclaredType.ofField(field, owner)));
+    super(owner.getName() + "." + name.current(), FieldCodecs.of(field, owner, codecs));
     this.field = Reflection.open(field, field.getDeclaringClass());
     this.index = index;
     this.bit = Enhanced.bit(position);

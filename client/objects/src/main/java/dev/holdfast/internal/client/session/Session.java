@@ -13,10 +13,13 @@ import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.ReplicaSettings;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -80,6 +83,12 @@ public final class Session implements AutoCloseable {
 
   public void forget(long id) {
     cache.remove(id);
+  }
+
+  /** The latest fields of objects that this program holds, past the cache and any snapshot. */
+  public List<Map<String, Value>> fetchAside(List<Long> ids) {
+    Graph graph = patiently(() -> service.fetch(FetchRequest.of(ids).withEpoch(epoch)));
+    return graph.objects().stream().map(StoredObject::fields).toList();
   }
 
   public void checkOpen() {

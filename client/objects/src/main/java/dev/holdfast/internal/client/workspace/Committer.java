@@ -43,6 +43,7 @@ final class Committer implements Encoder {
   /** Of the new objects that were sent with the commit itself, and so are few. */
   private final List<Map<String, Value>> createdFields = new ArrayList<>();
 
+  private final List<Participant> participants = new ArrayList<>();
   private Containers parts = new Containers();
   private boolean borrows;
   private boolean hasChanges;
@@ -66,6 +67,7 @@ final class Committer implements Encoder {
     for (int i = 0; i < created.size(); i++) {
       settleCreated(i, seq);
     }
+    participants.forEach(Participant::finish);
     rebinder.rebind();
     space.changed().increments().keySet().forEach(this::forget);
     space.changed().clear();
@@ -103,11 +105,15 @@ final class Committer implements Encoder {
     Changed changed = space.changed();
     // By index, here and below: encoding adds to these lists.
     for (int i = 0; i < changed.objects().size(); i++) {
+      prepare(changed.objects().get(i));
+    }
+    for (int i = 0; i < changed.objects().size(); i++) {
       sendUpdate(changed.objects().get(i));
     }
     changed.increments().forEach(this::sendIncrements);
     changed.roots().forEach(this::sendRoot);
     for (int i = 0; i < created.size(); i++) {
+      prepare(created.get(i));
       sendCreated(i);
     }
     if (!hasChanges) {
@@ -115,6 +121,13 @@ final class Committer implements Encoder {
     }
     space.reading().forEachRead(submission::read);
     return submission.commit();
+  }
+
+  private void prepare(Enhanced object) {
+    if (object instanceof Participant participant) {
+      participants.add(participant);
+      participant.prepare(this);
+    }
   }
 
   private void sendUpdate(Enhanced object) {
@@ -167,7 +180,8 @@ final class Committer implements Encoder {
       names[i] = fields.get(i).name();
       values[i] = encode(state, object, fields.get(i));
     }
-    Map<String, Value> encoded = Members.of(names, values);
+    Map<String, Value> encoded =
+        object instanceof Payload payload ? payload.fields() : Members.of(names, values);
     int weight = Weights.ofRecord(encoded);
     createdWeights.add(weight);
     submission.create(new NewObject(labelOf(position), state.mapping.typeName(), encoded), weight);
@@ -209,6 +223,9 @@ final class Committer implements Encoder {
     ObjectState state = stateOf(object);
     state.id = submission.id(position);
     space.identities().add(state);
+    if (object instanceof Payload) {
+      return;
+    }
     Cached record =
         position < createdFields.size()
             ? remember(state, state.mapping.typeName(), seq, createdFields.get(position))

@@ -139,6 +139,9 @@ final class Endings {
     ObjectState state = ObjectState.of(object);
     if (state != null) {
       loader.invalidate(state);
+      if (object instanceof Participant participant) {
+        participant.finish();
+      }
     }
   }
 

@@ -68,6 +68,21 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
         : null;
   }
 
+  /** Whether an object has its id. */
+  public static boolean isStored(Object object) {
+    ObjectState state = of(object);
+    return state != null && state.id >= 0;
+  }
+
+  /** Orders objects as their ids do, or will once the commit that has found them is done. */
+  public static long rank(Object object) {
+    ObjectState state = of(object);
+    if (state == null) {
+      return Long.MAX_VALUE;
+    }
+    return state.id >= 0 ? state.id : Long.MAX_VALUE / 2 - state.id;
+  }
+
   @Override
   public void spring(Enhanced object, long mask) {
     space.spring(this, object, mask);

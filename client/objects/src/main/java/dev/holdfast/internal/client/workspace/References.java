@@ -53,7 +53,7 @@ final class References implements Decoder {
     }
     if (first < 0) {
       first = ref.id();
-    } else {
+    } else if (!Payload.class.isAssignableFrom(expected)) {
       space.reading().prefetcher().sighted(ref.id());
     }
     return instance(space, ref.id(), expected, () -> typeOf(ref.id()));

@@ -30,15 +30,18 @@ final class ThreadWorkspace extends AbstractWorkspace {
       return work.apply(this);
     }
     Backoff backoff = new Backoff(FIRST_PAUSE, LONGEST_PAUSE);
-    for (int attempt = 1; ; attempt++) {
-      try {
-        return attempt(mode, work);
-      } catch (ConflictException e) {
-        if (attempt >= space.session().options().attempts()
-            || Thread.currentThread().isInterrupted()) {
-          throw e;
+    try (StreamBlobs blobs = StreamBlobs.open()) {
+      for (int attempt = 1; ; attempt++) {
+        blobs.beginAttempt();
+        try {
+          return attempt(mode, work);
+        } catch (ConflictException e) {
+          if (attempt >= space.session().options().attempts()
+              || Thread.currentThread().isInterrupted()) {
+            throw e;
+          }
+          backoff.pause();
         }
-        backoff.pause();
       }
     }
   }

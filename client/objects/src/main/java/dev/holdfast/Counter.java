@@ -1,0 +1,45 @@
+package dev.holdfast;
+
+import dev.holdfast.internal.client.workspace.ObjectState;
+
+/**
+ * A number that many transactions can add to at once: adding does not read it, so additions never
+ * conflict. An instance belongs to one thread at a time.
+ */
+@Persistent("holdfast.Counter")
+public final class Counter {
+  private static final String FIELD = "value";
+
+  private long value;
+
+  public Counter() {}
+
+  public Counter(long initial) {
+    this.value = initial;
+  }
+
+  public void increment() {
+    add(1);
+  }
+
+  /**
+   * @param amount may be negative
+   */
+  public void add(long amount) {
+    ObjectState state = ObjectState.of(this);
+    if (state == null) {
+      value = Math.addExact(value, amount);
+    } else {
+      state.increment(FIELD, amount);
+    }
+  }
+
+  /**
+   * The value, with this transaction's additions. The transaction depends on it from now on, and so
+   * conflicts with the additions of others.
+   */
+  public long get() {
+    ObjectState state = ObjectState.of(this);
+    return state == null ? value : Math.addExact(value, state.incrementOf(FIELD));
+  }
+}

@@ -1,0 +1,96 @@
+package dev.holdfast;
+
+import dev.holdfast.internal.client.collections.ListRange;
+import dev.holdfast.internal.client.collections.Node;
+import dev.holdfast.internal.client.collections.Tree;
+import java.util.AbstractList;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.List;
+import java.util.ListIterator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A list that is stored as a tree of objects, so that getting, adding or removing at any index
+ * reads and writes O(log n) of them. It takes null. It belongs to one thread at a time.
+ */
+@Persistent("holdfast.List")
+public final class PersistentList<E extends @Nullable Object> extends AbstractList<E> {
+  private final Node root;
+
+  public PersistentList() {
+    this(Tree.CAPACITY);
+  }
+
+  public PersistentList(Collection<? extends E> elements) {
+    this();
+    elements.forEach(this::add);
+  }
+
+  PersistentList(int nodeCapacity) {
+    this.root = new Node(this, nodeCapacity);
+  }
+
+  @Override
+  public int size() {
+    return tree().size();
+  }
+
+  @Override
+  public E get(int index) {
+    return all().get(index);
+  }
+
+  @Override
+  public E set(int index, E element) {
+    return all().set(index, element);
+  }
+
+  @Override
+  public void add(int index, E element) {
+    all().add(index, element);
+  }
+
+  @Override
+  public boolean addAll(Collection<? extends E> elements) {
+    return all().addAll(elements);
+  }
+
+  @Override
+  public boolean addAll(int index, Collection<? extends E> elements) {
+    return all().addAll(index, elements);
+  }
+
+  @Override
+  public E remove(int index) {
+    return all().remove(index);
+  }
+
+  @Override
+  public void clear() {
+    tree().clear();
+  }
+
+  @Override
+  public Iterator<E> iterator() {
+    return all().iterator();
+  }
+
+  @Override
+  public ListIterator<E> listIterator(int index) {
+    return all().listIterator(index);
+  }
+
+  @Override
+  public List<E> subList(int from, int to) {
+    return all().subList(from, to);
+  }
+
+  private Tree tree() {
+    return new Tree(root, Tree.Entries.VALUES);
+  }
+
+  private ListRange<E> all() {
+    return new ListRange<>(tree());
+  }
+}

@@ -1,0 +1,69 @@
+package dev.holdfast;
+
+import dev.holdfast.internal.client.collections.Elements;
+import dev.holdfast.internal.client.collections.Node;
+import dev.holdfast.internal.client.collections.Tree;
+import java.util.AbstractSet;
+import java.util.Collection;
+import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A set that is stored as a tree of objects, so that an operation reads and writes O(log n) of
+ * them. It belongs to one thread at a time, and its order is not specified.
+ *
+ * <p>It takes null, the JDK's value types, enums, persistent objects, and records and collections
+ * of these. {@link #add} throws a {@link MappingException} for anything else, and for a record or
+ * persistent object with an {@code equals} of its own, since it might not be found again.
+ */
+@Persistent("holdfast.Set")
+public final class PersistentSet<E extends @Nullable Object> extends AbstractSet<E> {
+  private final Node root;
+
+  public PersistentSet() {
+    this(Tree.CAPACITY);
+  }
+
+  public PersistentSet(Collection<? extends E> elements) {
+    this();
+    addAll(elements);
+  }
+
+  PersistentSet(int nodeCapacity) {
+    this.root = new Node(this, nodeCapacity);
+  }
+
+  @Override
+  public int size() {
+    return all().size();
+  }
+
+  @Override
+  public boolean contains(@Nullable Object element) {
+    return all().contains(element);
+  }
+
+  @Override
+  public boolean add(E element) {
+    return all().add(element);
+  }
+
+  @Override
+  public boolean remove(@Nullable Object element) {
+    return all().remove(element);
+  }
+
+  @Override
+  public void clear() {
+    all().clear();
+  }
+
+  @Override
+  public Iterator<E> iterator() {
+    return all().iterator();
+  }
+
+  private Elements<E> all() {
+    return new Elements<>(root);
+  }
+}

@@ -1,0 +1,50 @@
+package dev.holdfast.internal.client.collections;
+
+import java.util.ConcurrentModificationException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a tree's entries by position. It keeps only the last leaf, and fails fast when the tree
+ * gains or loses an entry other than through it.
+ */
+final class Cursor {
+  private final Tree tree;
+  private int stamp;
+  private @Nullable Node leaf;
+  private int leafStart;
+
+  Cursor(Tree tree) {
+    this.tree = tree;
+    this.stamp = tree.root().stamp();
+  }
+
+  Tree.Slot at(int position) {
+    check();
+    // A larger value can split the leaf, but its start stays where it is.
+    if (leaf != null
+        && leaf.isLeaf()
+        && position >= leafStart
+        && position - leafStart < leaf.size()) {
+      return new Tree.Slot(leaf, position - leafStart);
+    }
+    Tree.Slot slot = tree.at(position);
+    leaf = slot.node();
+    leafStart = position - slot.index();
+    return slot;
+  }
+
+  void check() {
+    if (stamp != tree.root().stamp()) {
+      throw new ConcurrentModificationException(
+          "this collection has gained or lost entries since the iteration began");
+    }
+  }
+
+  /** Makes a change that does not end the iteration. */
+  void change(Runnable change) {
+    check();
+    change.run();
+    stamp = tree.root().stamp();
+    leaf = null;
+  }
+}

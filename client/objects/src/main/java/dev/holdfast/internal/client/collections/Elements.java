@@ -1,0 +1,163 @@
+package dev.holdfast.internal.client.collections;
+
+import dev.holdfast.MappingException;
+import java.util.AbstractSet;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A tree's keys as a set, in the order of their {@link Place}s, and then its {@link Newcomers}. */
+public final class Elements<E extends @Nullable Object> extends AbstractSet<E> {
+  private final Tree tree;
+  private final Node root;
+
+  public Elements(Node root) {
+    this.tree = new Tree(root, Tree.Entries.KEYS);
+    this.root = root;
+  }
+
+  @Override
+  public int size() {
+    return waiting().size() + tree.size();
+  }
+
+  @Override
+  public boolean contains(@Nullable Object element) {
+    Place place = placeOrNull(element);
+    return place != null && (waiting().contains(element) || find(element, place) >= 0);
+  }
+
+  @Override
+  public boolean add(E element) {
+    Place place = new Place(element);
+    if (waiting().contains(element)) {
+      return false;
+    }
+    if (!place.isStored()) {
+      return changeWaiting().add(element);
+    }
+    int position = find(element, place);
+    if (position < 0) {
+      tree.insert(~position, element, null);
+    }
+    return position < 0;
+  }
+
+  @Override
+  public boolean remove(@Nullable Object element) {
+    Place place = placeOrNull(element);
+    if (place == null) {
+      return false;
+    }
+    if (waiting().contains(element)) {
+      return changeWaiting().remove(element);
+    }
+    int position = find(element, place);
+    if (position >= 0) {
+      tree.remove(position);
+    }
+    return position >= 0;
+  }
+
+  @Override
+  public void clear() {
+    if (!waiting().isEmpty()) {
+      changeWaiting().clear();
+    }
+    tree.clear();
+  }
+
+  @Override
+  public Iterator<E> iterator() {
+    return new BothParts(waiting().iterator());
+  }
+
+  /** As {@link Tree#search}. */
+  private int find(@Nullable Object element, Place place) {
+    if (!place.isStored()) {
+      return -1;
+    }
+    Cursor cursor = new Cursor(tree);
+    int position = PlaceProbe.start(tree, place);
+    for (; position < tree.size(); position++) {
+      Object other = cursor.at(position).key();
+      if (place.compare(new Place(other)) != 0) {
+        break;
+      }
+      if (Objects.equals(element, other)) {
+        return position;
+      }
+    }
+    return ~position;
+  }
+
+  private Set<@Nullable Object> waiting() {
+    return root.newcomers == null ? Collections.emptySet() : root.newcomers.waiting();
+  }
+
+  private Set<@Nullable Object> changeWaiting() {
+    root.restamp();
+    if (root.newcomers == null) {
+      root.newcomers = new Newcomers(tree);
+    }
+    return waiting();
+  }
+
+  private static @Nullable Place placeOrNull(@Nullable Object element) {
+    try {
+      return new Place(element);
+    } catch (MappingException neverAdded) {
+      return null;
+    }
+  }
+
+  private final class BothParts implements Iterator<E> {
+    private final Iterator<@Nullable Object> newcomers;
+    private final Cursor cursor = new Cursor(tree);
+    private int end = tree.size();
+    private int next;
+    private @Nullable Runnable removal;
+
+    BothParts(Iterator<@Nullable Object> newcomers) {
+      this.newcomers = newcomers;
+    }
+
+    @Override
+    public boolean hasNext() {
+      return next < end || newcomers.hasNext();
+    }
+
+    @Override
+    @SuppressWarnings({"unchecked", "NullAway"}) // only an E gets in
+    public E next() {
+      cursor.check();
+      boolean isInTree = next < end;
+      Object element = isInTree ? cursor.at(next).key() : newcomers.next();
+      next += isInTree ? 1 : 0;
+      removal = isInTree ? this::removeFromTree : this::removeNewcomer;
+      return (E) element;
+    }
+
+    @Override
+    public void remove() {
+      if (removal == null) {
+        throw new IllegalStateException("remove() must follow next()");
+      }
+      cursor.change(removal);
+      removal = null;
+    }
+
+    private void removeFromTree() {
+      tree.remove(next - 1);
+      next--;
+      end--;
+    }
+
+    private void removeNewcomer() {
+      root.restamp();
+      newcomers.remove();
+    }
+  }
+}

@@ -1,0 +1,336 @@
+package dev.holdfast.internal.client.collections;
+
+import java.util.AbstractMap;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.NoSuchElementException;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A sorted tree as a map: all of it, or the part between bounds, in either direction. Bounds are
+ * keys, which each operation turns into positions.
+ */
+@SuppressWarnings({"unchecked", "NullAway"}) // only a K and a V get in, and either may be null
+public final class MapRange<K, V> extends AbstractMap<K, V> implements NavigableMap<K, V> {
+  private record Bound(Object key, boolean isInclusive) {}
+
+  private final Tree tree;
+  private final @Nullable Comparator<? super K> order;
+
+  // In the tree's order, whatever the direction.
+  private final @Nullable Bound low;
+  private final @Nullable Bound high;
+
+  /** 1, or -1 if it descends. */
+  private final int step;
+
+  /**
+   * @param order null for the natural one
+   */
+  public MapRange(Tree tree, @Nullable Comparator<? super K> order) {
+    this(tree, order, null, null, 1);
+  }
+
+  private MapRange(
+      Tree tree,
+      @Nullable Comparator<? super K> order,
+      @Nullable Bound low,
+      @Nullable Bound high,
+      int step) {
+    this.tree = tree;
+    this.order = order;
+    this.low = low;
+    this.high = high;
+    this.step = step;
+  }
+
+  @Override
+  public int size() {
+    return Math.max(end() - start(), 0);
+  }
+
+  @Override
+  public boolean containsKey(Object key) {
+    return positionOf(key) >= 0;
+  }
+
+  @Override
+  public V get(Object key) {
+    int position = positionOf(key);
+    return position < 0 ? null : (V) tree.value(position);
+  }
+
+  @Override
+  public V put(K key, V value) {
+    if (!admits(new Bound(key, true))) {
+      throw new IllegalArgumentException("the key is outside the range of this view");
+    }
+    int position = search(key);
+    if (position >= 0) {
+      return (V) tree.set(position, value);
+    }
+    tree.insert(~position, key, value);
+    return null;
+  }
+
+  @Override
+  public V remove(Object key) {
+    int position = positionOf(key);
+    return position < 0 ? null : poll(position).getValue();
+  }
+
+  @Override
+  public void clear() {
+    if (low == null && high == null) {
+      tree.clear();
+      return;
+    }
+    int start = start();
+    for (int position = end() - 1; position >= start; position--) {
+      tree.remove(position);
+    }
+  }
+
+  @Override
+  public Comparator<? super K> comparator() {
+    return step > 0 ? order : Collections.reverseOrder(order);
+  }
+
+  @Override
+  public Entry<K, V> firstEntry() {
+    return entryAt(outermost(step));
+  }
+
+  @Override
+  public Entry<K, V> lastEntry() {
+    return entryAt(outermost(-step));
+  }
+
+  @Override
+  public Entry<K, V> pollFirstEntry() {
+    return poll(outermost(step));
+  }
+
+  @Override
+  public Entry<K, V> pollLastEntry() {
+    return poll(outermost(-step));
+  }
+
+  @Override
+  public K firstKey() {
+    return requireKeyAt(outermost(step));
+  }
+
+  @Override
+  public K lastKey() {
+    return requireKeyAt(outermost(-step));
+  }
+
+  @Override
+  public Entry<K, V> lowerEntry(K key) {
+    return entryAt(nearest(new Bound(key, false), -step));
+  }
+
+  @Override
+  public K lowerKey(K key) {
+    return keyAt(nearest(new Bound(key, false), -step));
+  }
+
+  @Override
+  public Entry<K, V> floorEntry(K key) {
+    return entryAt(nearest(new Bound(key, true), -step));
+  }
+
+  @Override
+  public K floorKey(K key) {
+    return keyAt(nearest(new Bound(key, true), -step));
+  }
+
+  @Override
+  public Entry<K, V> ceilingEntry(K key) {
+    return entryAt(nearest(new Bound(key, true), step));
+  }
+
+  @Override
+  public K ceilingKey(K key) {
+    return keyAt(nearest(new Bound(key, true), step));
+  }
+
+  @Override
+  public Entry<K, V> higherEntry(K key) {
+    return entryAt(nearest(new Bound(key, false), step));
+  }
+
+  @Override
+  public K higherKey(K key) {
+    return keyAt(nearest(new Bound(key, false), step));
+  }
+
+  @Override
+  public NavigableMap<K, V> descendingMap() {
+    return new MapRange<>(tree, order, low, high, -step);
+  }
+
+  @Override
+  public NavigableMap<K, V> subMap(K from, boolean fromInclusive, K to, boolean toInclusive) {
+    if (Integer.signum(compare(from, to)) == step) {
+      throw new IllegalArgumentException("the first key of a view cannot come after its last");
+    }
+    return narrow(new Bound(from, fromInclusive), new Bound(to, toInclusive));
+  }
+
+  @Override
+  public NavigableMap<K, V> subMap(K from, K to) {
+    return subMap(from, true, to, false);
+  }
+
+  @Override
+  public NavigableMap<K, V> headMap(K to, boolean inclusive) {
+    return narrow(null, new Bound(to, inclusive));
+  }
+
+  @Override
+  public NavigableMap<K, V> headMap(K to) {
+    return headMap(to, false);
+  }
+
+  @Override
+  public NavigableMap<K, V> tailMap(K from, boolean inclusive) {
+    return narrow(new Bound(from, inclusive), null);
+  }
+
+  @Override
+  public NavigableMap<K, V> tailMap(K from) {
+    return tailMap(from, true);
+  }
+
+  @Override
+  public NavigableSet<K> keySet() {
+    return navigableKeySet();
+  }
+
+  @Override
+  public NavigableSet<K> navigableKeySet() {
+    return new MapKeys<>(this);
+  }
+
+  @Override
+  public NavigableSet<K> descendingKeySet() {
+    return descendingMap().navigableKeySet();
+  }
+
+  @Override
+  public Set<Entry<K, V>> entrySet() {
+    return new MapEntries<>(this);
+  }
+
+  <T> Iterator<T> walk(Function<Tree.Slot, T> reader) {
+    return new Walk<>(tree, start(), end(), step, reader);
+  }
+
+  private MapRange<K, V> narrow(@Nullable Bound from, @Nullable Bound to) {
+    if ((from != null && !admits(from)) || (to != null && !admits(to))) {
+      throw new IllegalArgumentException("the bound is outside the range of this view");
+    }
+    Bound newLow = step > 0 ? from : to;
+    Bound newHigh = step > 0 ? to : from;
+    return new MapRange<>(
+        tree, order, newLow == null ? low : newLow, newHigh == null ? high : newHigh, step);
+  }
+
+  /** Whether a bound lets in nothing that this range's own keep out. */
+  private boolean admits(Bound bound) {
+    // Refuses a key that the order cannot take, also while there is no other to compare it with.
+    compare(bound.key(), bound.key());
+    return isInside(bound, low, 1) && isInside(bound, high, -1);
+  }
+
+  private boolean isInside(Bound bound, @Nullable Bound limit, int inwards) {
+    if (limit == null) {
+      return true;
+    }
+    int side = Integer.signum(compare(bound.key(), limit.key()));
+    return side == inwards || (side == 0 && (limit.isInclusive() || !bound.isInclusive()));
+  }
+
+  /** Negative if this range does not have the key. */
+  private int positionOf(Object key) {
+    return admits(new Bound(key, true)) ? search(key) : -1;
+  }
+
+  private int start() {
+    return low == null ? 0 : beyond(low, 1);
+  }
+
+  private int end() {
+    return high == null ? tree.size() : beyond(high, -1) + 1;
+  }
+
+  /** The first position that a walk in a direction comes to; -1 if there is none. */
+  private int outermost(int direction) {
+    return clamp(direction > 0 ? 0 : Integer.MAX_VALUE, direction);
+  }
+
+  private int nearest(Bound from, int direction) {
+    return clamp(beyond(from, direction), direction);
+  }
+
+  /** The first position in this range that a walk from here comes to; -1 if there is none. */
+  private int clamp(int position, int direction) {
+    int start = start();
+    int end = end();
+    int first = direction > 0 ? Math.max(position, start) : Math.min(position, end - 1);
+    return first >= start && first < end ? first : -1;
+  }
+
+  /** The first position of the tree past a bound, which may be just outside the tree. */
+  private int beyond(Bound bound, int direction) {
+    int found = search(bound.key());
+    if (found >= 0) {
+      return bound.isInclusive() ? found : found + direction;
+    }
+    return direction > 0 ? ~found : ~found - 1;
+  }
+
+  private int search(Object key) {
+    return tree.search(other -> compare(key, other));
+  }
+
+  private int compare(Object left, Object right) {
+    return order == null
+        ? ((Comparable<Object>) left).compareTo(right)
+        : order.compare((K) left, (K) right);
+  }
+
+  private K keyAt(int position) {
+    return position < 0 ? null : (K) tree.at(position).key();
+  }
+
+  private K requireKeyAt(int position) {
+    if (position < 0) {
+      throw new NoSuchElementException("the map is empty");
+    }
+    return keyAt(position);
+  }
+
+  private Entry<K, V> entryAt(int position) {
+    if (position < 0) {
+      return null;
+    }
+    Tree.Slot slot = tree.at(position);
+    return new SimpleImmutableEntry<>((K) slot.key(), (V) slot.value());
+  }
+
+  private Entry<K, V> poll(int position) {
+    Entry<K, V> entry = entryAt(position);
+    if (entry != null) {
+      tree.remove(position);
+    }
+    return entry;
+  }
+}
