@@ -62,6 +62,7 @@ public final class Messages {
           .map(VerificationAnswer::toVerification, VerificationAnswer::of);
 
   public static final Codec<ImportResult> IMPORT_RESULT = Codec.of(ImportResult.class);
+  public static final Codec<NewBlob> NEW_BLOB = Codec.of(NewBlob.class);
 
   public static final Codec<MigrationRequest> MIGRATION_REQUEST = Codec.of(MigrationRequest.class);
 

@@ -102,6 +102,21 @@ public final class Body implements Closeable {
     return new WatchedInput(content, bytes -> check.run());
   }
 
+  /**
+   * The body as bytes of any kind and size.
+   *
+   * @param check runs at each read, and throws to end the upload
+   */
+  public InputStream bytes(Runnable check) {
+    if (header(HttpHeaders.CONTENT_TYPE).equals("multipart/form-data")) {
+      throw unsupported(HttpHeaders.CONTENT_TYPE, "send the bytes themselves, not a form");
+    }
+    if (!Set.of("", "identity").contains(header(HttpHeaders.CONTENT_ENCODING))) {
+      throw unsupported(HttpHeaders.CONTENT_ENCODING, "a blob is stored as it is sent");
+    }
+    return new WatchedInput(content, bytes -> check.run());
+  }
+
   /** The stream belongs to the container, which skips what an error left unread. */
   @Override
   public void close() {}

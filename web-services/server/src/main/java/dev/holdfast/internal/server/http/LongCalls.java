@@ -50,7 +50,8 @@ public class LongCalls {
   /** Runs on the caller's thread, unless too many do so already. */
   public <T> T transfer(Transfer<T> transfer) throws IOException {
     if (!transfers.tryAcquire()) {
-      throw tooMany(TRANSFERS + " imports, exports, documents, backups and restores at a time");
+      throw tooMany(
+          TRANSFERS + " imports, exports, documents, blobs, backups and restores at a time");
     }
     try {
       return transfer.run();

@@ -67,7 +67,7 @@ public class Problems implements ExceptionMapper<Throwable> {
             + "; /api/v1/openapi.json lists the routes");
   }
 
-  static Response response(Problem problem) {
+  public static Response response(Problem problem) {
     Response.ResponseBuilder response =
         Response.status(problem.status())
             .type(Problem.MEDIA_TYPE)

@@ -35,6 +35,7 @@ public class RestApplication extends Application {
         InspectionsResource.class,
         TransfersResource.class,
         StorageResource.class,
+        BlobsResource.class,
         AccessFilter.class,
         StrictQueries.class,
         SafeHeaders.class,

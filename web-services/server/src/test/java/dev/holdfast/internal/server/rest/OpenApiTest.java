@@ -123,6 +123,7 @@ class OpenApiTest {
         Arguments.of("CollectionReport", Messages.COLLECTION_REPORT),
         Arguments.of("CollectorStatus", Messages.COLLECTOR_STATUS),
         Arguments.of("Verification", Messages.VERIFICATION),
+        Arguments.of("NewBlob", Messages.NEW_BLOB),
         Arguments.of("ImportResult", Messages.IMPORT_RESULT));
   }
 

@@ -1,0 +1,181 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.blob.BlobForm;
+import dev.holdfast.internal.blob.BlobInput;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.NewBlob;
+import dev.holdfast.internal.protocol.message.Problem;
+import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.LongCalls;
+import dev.holdfast.internal.server.http.Problems;
+import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.Snapshot;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.ws.rs.BeanParam;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.HeaderParam;
+import jakarta.ws.rs.HttpMethod;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.HttpHeaders;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.StreamingOutput;
+import jakarta.ws.rs.core.UriInfo;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Streams blobs in and out. */
+@Path("services")
+@Dependent
+public class BlobsResource {
+  private static final String CONTENT_RANGE = "Content-Range";
+  private static final int BUFFER_BYTES = 64 << 10;
+
+  private final Services services;
+  private final LongCalls longCalls;
+
+  @Inject
+  public BlobsResource(Services services, LongCalls longCalls) {
+    this.services = services;
+    this.longCalls = longCalls;
+  }
+
+  @POST
+  @Path("{name}/blobs")
+  @Produces({Reply.JSON, Reply.CBOR})
+  public Response upload(
+      @BeanParam ServiceAddress address,
+      @QueryParam("root") @Nullable String root,
+      @QueryParam("replica") @Nullable String replica,
+      @Context UriInfo uri,
+      Body body)
+      throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      BlobUpload upload = new BlobUpload(loan.store(), body.bytes(loan::checkNotRecalled));
+      NewBlob blob = longCalls.transfer(() -> upload.commit(root, replica));
+      return Response.created(uri.getAbsolutePathBuilder().segment(blob.id()).build())
+          .entity(new Reply<>(Messages.NEW_BLOB, blob))
+          .build();
+    }
+  }
+
+  @POST
+  @Path("{name}/transactions/{id}/blobs")
+  @Produces({Reply.JSON, Reply.CBOR})
+  public Reply<NewBlob> stage(
+      @BeanParam ServiceAddress address, @PathParam("id") String transaction, Body body)
+      throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      BlobUpload upload = new BlobUpload(loan.store(), body.bytes(loan::checkNotRecalled));
+      return new Reply<>(Messages.NEW_BLOB, longCalls.transfer(() -> upload.stage(transaction)));
+    }
+  }
+
+  /** It ignores {@code Accept}, and no blob is ever sent as a type that a browser would run. */
+  @GET
+  @Path("{name}/blobs/{id}")
+  public Response download(
+      @BeanParam ServiceAddress address,
+      @PathParam("id") String id,
+      @HeaderParam("Range") @Nullable String range,
+      @HeaderParam("If-Range") @Nullable String ifRange,
+      @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String ifNoneMatch,
+      @Context HttpServletRequest request) {
+    try (Loan loan = address.borrow(services)) {
+      Graph graph = loan.store().fetch(FetchRequest.of(Ids.parse(id)));
+      StoredObject header = graph.objects().get(0);
+      BlobForm blob = BlobForm.of(header);
+      GraphTag tag = new GraphTag(graph.epoch() + "-" + header.id() + "-" + header.version());
+      String quoted = '"' + tag.value() + '"';
+      if (tag.isAmong(ifNoneMatch)) {
+        return Response.notModified(tag.value()).build();
+      }
+      boolean isSameBlob = ifRange == null || ifRange.strip().equals(quoted);
+      ByteRange asked = range != null && isSameBlob ? ByteRange.parse(range, blob.size()) : null;
+      if (asked != null && asked.length() == 0) {
+        return unsatisfiable(blob);
+      }
+      ByteRange part = asked == null ? new ByteRange(0, blob.size()) : asked;
+      StreamingOutput content =
+          out -> longCalls.transfer(() -> send(loan, header.id(), blob, part, out));
+      return status(asked, blob)
+          // Jersey runs HEAD as GET, and would have all of it read and thrown away.
+          .entity(request.getMethod().equals(HttpMethod.HEAD) ? null : content)
+          .type(MediaType.APPLICATION_OCTET_STREAM)
+          .tag(tag.value())
+          .header(HttpHeaders.CONTENT_LENGTH, part.length())
+          .header("Accept-Ranges", "bytes")
+          // A servlet cannot abort, so this is what tells the client of a body that fell short.
+          .header(
+              "Connection",
+              part.start() / blob.chunkSize() < (part.end() - 1) / blob.chunkSize()
+                  ? "close"
+                  : null)
+          .build();
+    }
+  }
+
+  private static Response.ResponseBuilder status(@Nullable ByteRange asked, BlobForm blob) {
+    return asked == null
+        ? Response.ok()
+        : Response.status(Response.Status.PARTIAL_CONTENT)
+            .header(
+                CONTENT_RANGE,
+                "bytes " + asked.start() + "-" + (asked.end() - 1) + "/" + blob.size());
+  }
+
+  private static Response unsatisfiable(BlobForm blob) {
+    String detail = "the range names none of the " + blob.size() + " bytes of this blob";
+    return Response.fromResponse(Problems.response(Problem.of(416, ErrorCode.INVALID, detail)))
+        .header(CONTENT_RANGE, "bytes */" + blob.size())
+        .build();
+  }
+
+  // It takes a loan of its own, because it runs after the route has returned.
+  private static long send(Loan earlier, long id, BlobForm blob, ByteRange part, OutputStream out)
+      throws IOException {
+    try (Loan loan = earlier.again();
+        Snapshot keeper = loan.store().snapshot();
+        BlobInput<Long> in =
+            new BlobInput<>(
+                blob.size(), blob.chunkSize(), blob.chunks(), ids -> fetch(loan, ids), e -> e)) {
+      // The snapshot keeps the chunks alive. They are read past it, in case it expires.
+      keeper.read(id);
+      in.moveTo(part.start());
+      byte[] buffer = new byte[BUFFER_BYTES];
+      for (long left = part.length(); left > 0; ) {
+        int count = in.read(buffer, 0, (int) Math.min(buffer.length, left));
+        out.write(buffer, 0, count);
+        // Commits the response, so that no problem can follow as if it were more of the blob.
+        out.flush();
+        left -= count;
+      }
+      return part.length();
+    }
+  }
+
+  private static List<Map<String, Value>> fetch(Loan loan, List<Long> chunks) {
+    loan.checkNotRecalled();
+    return loan.store().fetch(FetchRequest.of(chunks)).objects().stream()
+        .map(StoredObject::fields)
+        .toList();
+  }
+}
