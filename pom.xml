@@ -30,6 +30,7 @@
     <module>deploy/war</module>
     <module>deploy/cli</module>
     <module>deploy/system-tests</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

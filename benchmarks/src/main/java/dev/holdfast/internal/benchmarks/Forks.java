@@ -1,0 +1,111 @@
+package dev.holdfast.internal.benchmarks;
+
+import dev.holdfast.internal.benchmarks.contender.Contender;
+import dev.holdfast.internal.benchmarks.fork.Answer;
+import dev.holdfast.internal.benchmarks.fork.Fork;
+import dev.holdfast.internal.benchmarks.fork.Job;
+import dev.holdfast.internal.benchmarks.fork.Server;
+import dev.holdfast.internal.benchmarks.trial.Cell;
+import dev.holdfast.internal.benchmarks.trial.Directories;
+import dev.holdfast.internal.benchmarks.trial.Endpoint;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Measures each cell in a JVM of its own. Not thread-safe, but for closing. */
+final class Forks implements Laboratory, AutoCloseable {
+  /** How much care goes into a figure. */
+  enum Mode {
+    FULL(2_000, 2_000),
+    /** Only checks results, so a contender keeps its JVM, and the server is started once. */
+    QUICK(0, 40);
+
+    private final long warmUpMillis;
+    private final long phaseMillis;
+
+    Mode(long warmUpMillis, long phaseMillis) {
+      this.warmUpMillis = warmUpMillis;
+      this.phaseMillis = phaseMillis;
+    }
+  }
+
+  private final Mode mode;
+  private final List<String> flags;
+  private final Path directory;
+  private final @Nullable String profiles;
+  private final Server server;
+  private final PrintWriter progress;
+  private final Map<Contender, Fork> running = new ConcurrentHashMap<>();
+
+  /** Closing removes the directory. */
+  Forks(
+      Mode mode,
+      List<String> flags,
+      Path directory,
+      @Nullable Path profiles,
+      Path launcher,
+      PrintWriter progress) {
+    this.mode = mode;
+    this.flags = flags;
+    this.directory = directory;
+    this.profiles = profiles == null ? null : profiles.toAbsolutePath().toString();
+    this.server = new Server(launcher, flags, directory);
+    this.progress = progress;
+  }
+
+  @Override
+  public Answer measure(Cell cell, double limitSeconds) throws IOException, InterruptedException {
+    Contender contender = cell.contender();
+    Endpoint endpoint = contender == Contender.HOLDFAST_REST ? server.start() : null;
+    Fork fork = running.get(contender);
+    if (fork == null) {
+      fork = new Fork(flags, directory);
+      running.put(contender, fork);
+    }
+    Path stores = Files.createTempDirectory(directory, "cell");
+    Answer answer =
+        fork.run(
+            new Job(
+                cell,
+                stores.toString(),
+                mode.warmUpMillis,
+                mode.phaseMillis,
+                limitSeconds,
+                profiles,
+                endpoint));
+    if (answer.kind() == Answer.Kind.FAILED) {
+      progress.println(fork.printed());
+    }
+    if (mode == Mode.FULL || answer.kind() != Answer.Kind.MEASURED) {
+      running.remove(contender);
+      fork.close();
+    }
+    Directories.delete(stores);
+    return answer;
+  }
+
+  @Override
+  public void stopServer() {
+    if (mode == Mode.FULL) {
+      server.stop();
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    running.values().forEach(Fork::close);
+    server.stop();
+    try {
+      if (Files.exists(directory)) {
+        Directories.delete(directory);
+      }
+    } catch (IOException e) {
+      progress.println("cannot remove " + directory + ": " + e);
+    }
+  }
+}

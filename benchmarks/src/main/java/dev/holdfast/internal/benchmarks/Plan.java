@@ -1,0 +1,25 @@
+package dev.holdfast.internal.benchmarks;
+
+import dev.holdfast.internal.benchmarks.contender.Contender;
+import dev.holdfast.internal.benchmarks.trial.Experiment;
+import dev.holdfast.internal.benchmarks.work.Shape;
+import java.util.Set;
+
+/**
+ * What to measure.
+ *
+ * @param objects the full size; a peer that cannot manage it gets a fifth
+ * @param limitSeconds how long a peer may take for one timed part at the full size
+ */
+record Plan(
+    Set<Experiment> experiments,
+    Set<Contender> contenders,
+    Set<Shape> shapes,
+    int objects,
+    int rounds,
+    double limitSeconds) {
+
+  int fallbackObjects() {
+    return objects / 5;
+  }
+}

@@ -1,0 +1,128 @@
+package dev.holdfast.internal.benchmarks;
+
+import dev.holdfast.internal.benchmarks.contender.Contender;
+import dev.holdfast.internal.benchmarks.fork.Answer;
+import dev.holdfast.internal.benchmarks.report.Results;
+import dev.holdfast.internal.benchmarks.trial.Cell;
+import dev.holdfast.internal.benchmarks.trial.Experiment;
+import dev.holdfast.internal.benchmarks.work.Shape;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/**
+ * Goes through a plan round by round, so that a slow spell hits all contenders. Not thread-safe.
+ */
+final class Run {
+  private final Plan plan;
+  private final Laboratory laboratory;
+  private final PrintWriter progress;
+  private final Consumer<Results> afterEachCell;
+  private final Map<Experiment, Set<Contender>> fallenBack = new EnumMap<>(Experiment.class);
+  private final Set<List<Object>> notRepeated = new HashSet<>();
+  private Results results;
+  private int failures;
+
+  Run(
+      Plan plan,
+      Laboratory laboratory,
+      Results start,
+      PrintWriter progress,
+      Consumer<Results> afterEachCell) {
+    this.plan = plan;
+    this.laboratory = laboratory;
+    this.results = start;
+    this.progress = progress;
+    this.afterEachCell = afterEachCell;
+  }
+
+  /** A cell that fails leaves a note in place of its figures, and the run goes on. */
+  Results measure() throws IOException, InterruptedException {
+    for (int round = 1; round <= plan.rounds(); round++) {
+      for (Experiment experiment : plan.experiments()) {
+        if (experiment == Experiment.REST && round == 1) {
+          measure(experiment, 0);
+          laboratory.stopServer();
+        }
+        measure(experiment, round);
+      }
+      laboratory.stopServer();
+    }
+    return results;
+  }
+
+  int failures() {
+    return failures;
+  }
+
+  private void measure(Experiment experiment, int round) throws IOException, InterruptedException {
+    for (Shape shape : experiment.hasShapes() ? plan.shapes() : Set.of(Shape.CHAIN)) {
+      for (Contender contender : experiment.contenders()) {
+        if (plan.contenders().contains(contender)) {
+          for (int objects : sizes(experiment, contender)) {
+            measure(new Cell(experiment, contender, shape, objects, round));
+          }
+        }
+      }
+    }
+  }
+
+  private List<Integer> sizes(Experiment experiment, Contender contender) {
+    Set<Contender> small = fallenBack.getOrDefault(experiment, Set.of());
+    if (contender == Contender.HOLDFAST && !small.isEmpty()) {
+      return List.of(plan.objects(), plan.fallbackObjects());
+    }
+    Contender pacemaker = contender == Contender.HOLDFAST_H2 ? Contender.HIBERNATE : contender;
+    return List.of(small.contains(pacemaker) ? plan.fallbackObjects() : plan.objects());
+  }
+
+  private void measure(Cell cell) throws IOException, InterruptedException {
+    List<Object> work = List.of(cell.experiment(), cell.contender(), cell.shape(), cell.objects());
+    if (notRepeated.contains(work)) {
+      return;
+    }
+    boolean sizedPeer = cell.contender().isPeer() && cell.experiment().allowsFallback();
+    boolean mayFallBack = sizedPeer && cell.objects() == plan.objects();
+    progress.println(cell.name());
+    Answer answer = laboratory.measure(cell, mayFallBack ? plan.limitSeconds() : 0);
+    if (answer.kind() == Answer.Kind.MEASURED) {
+      answer.figures().forEach(figure -> progress.println("  " + figure.describe()));
+      results = results.plus(answer.figures());
+      if (sizedPeer && !mayFallBack && answer.seconds() > plan.limitSeconds() / 2) {
+        notRepeated.add(work);
+      }
+    } else if (answer.kind() == Answer.Kind.TOO_LARGE && mayFallBack) {
+      fallBack(cell, answer.reason());
+    } else {
+      failures++;
+      note("**Failed:** `" + cell.name() + "`: " + answer.reason());
+    }
+    afterEachCell.accept(results);
+  }
+
+  private void fallBack(Cell cell, String reason) throws IOException, InterruptedException {
+    fallenBack.computeIfAbsent(cell.experiment(), key -> new HashSet<>()).add(cell.contender());
+    note(
+        String.format(
+            Locale.ROOT,
+            "In `%s`, %s %s at %,d objects%s, and fell back to %,d.",
+            cell.experiment(),
+            cell.contender().title(),
+            reason,
+            cell.objects(),
+            cell.experiment().hasShapes() ? " (" + cell.shape() + ")" : "",
+            plan.fallbackObjects()));
+    measure(cell.withObjects(plan.fallbackObjects()));
+  }
+
+  private void note(String note) {
+    progress.println("  " + note);
+    results = results.withNote(note);
+  }
+}

@@ -1,0 +1,140 @@
+package dev.holdfast.internal.benchmarks.contender;
+
+import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.Walk;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.function.IntConsumer;
+import jetbrains.exodus.ArrayByteIterable;
+import jetbrains.exodus.ByteIterable;
+import jetbrains.exodus.bindings.LongBinding;
+import jetbrains.exodus.env.Cursor;
+import jetbrains.exodus.env.Environment;
+import jetbrains.exodus.env.EnvironmentConfig;
+import jetbrains.exodus.env.Environments;
+import jetbrains.exodus.env.Store;
+import jetbrains.exodus.env.StoreConfig;
+import jetbrains.exodus.env.Transaction;
+import org.jspecify.annotations.Nullable;
+
+/** The floor: one hand-packed value for each object, with no identity, version or checksum. */
+final class BareXodus implements OpenStore {
+  private static final int TEXT_OFFSET = 3 * Long.BYTES;
+
+  private final Environment environment;
+  private final Store store;
+
+  BareXodus(Path directory) {
+    environment = durableEnvironment(directory);
+    store =
+        environment.computeInTransaction(
+            transaction ->
+                environment.openStore(
+                    "nodes", StoreConfig.WITHOUT_DUPLICATES_WITH_PREFIXING, transaction));
+  }
+
+  static Environment durableEnvironment(Path directory) {
+    return Environments.newInstance(
+        directory.toFile(), new EnvironmentConfig().setLogDurableWrite(true));
+  }
+
+  @Override
+  public void insert(Blueprint blueprint) {
+    for (Blueprint.Batch batch : blueprint.batches()) {
+      environment.executeInExclusiveTransaction(
+          transaction -> {
+            for (int i = batch.from(); i < batch.to(); i++) {
+              store.putRight(transaction, entry(blueprint.key(i)), pack(blueprint, i));
+            }
+          });
+    }
+  }
+
+  @Override
+  public long traverse(Blueprint blueprint) {
+    return environment.computeInReadonlyTransaction(
+        transaction -> {
+          try (Cursor cursor = store.openCursor(transaction)) {
+            return Walk.over(
+                blueprint, blueprint.headKeys(), new Reader(transaction, cursor)::read);
+          }
+        });
+  }
+
+  /** Exclusive, since any two writers conflict and would do their work again. */
+  @Override
+  public IntConsumer updater(Blueprint blueprint) {
+    return graph ->
+        environment.executeInExclusiveTransaction(
+            transaction -> {
+              ByteIterable key = entry(blueprint.key(graph));
+              ByteIterable old = Objects.requireNonNull(store.get(transaction, key));
+              byte[] bytes = Arrays.copyOf(old.getBytesUnsafe(), old.getLength());
+              ByteBuffer fields = ByteBuffer.wrap(bytes);
+              fields.putLong(0, fields.getLong(0) + 1);
+              store.put(transaction, key, new ArrayByteIterable(bytes));
+            });
+  }
+
+  @Override
+  public void close() {
+    environment.close();
+  }
+
+  private static ByteIterable entry(long key) {
+    return LongBinding.longToCompressedEntry(key);
+  }
+
+  private static ByteIterable pack(Blueprint blueprint, int index) {
+    byte[] bytes = new byte[TEXT_OFFSET + Blueprint.TEXT_LENGTH];
+    ByteBuffer.wrap(bytes)
+        .putLong(Blueprint.number(index))
+        .putLong(blueprint.key(blueprint.left(index)))
+        .putLong(blueprint.key(blueprint.right(index)))
+        .put(Blueprint.text(index).getBytes(StandardCharsets.ISO_8859_1));
+    return new ArrayByteIterable(bytes);
+  }
+
+  /** Steps a cursor through runs of keys, and gets the others one by one. */
+  private final class Reader {
+    private final Transaction transaction;
+    private final Cursor cursor;
+    private long lastKey = Long.MIN_VALUE;
+    private long cursorKey = Long.MIN_VALUE;
+
+    Reader(Transaction transaction, Cursor cursor) {
+      this.transaction = transaction;
+      this.cursor = cursor;
+    }
+
+    void read(Long key, Walk<Long> walk) {
+      byte[] bytes = Objects.requireNonNull(value(key)).getBytesUnsafe();
+      lastKey = key;
+      ByteBuffer fields = ByteBuffer.wrap(bytes);
+      walk.visit(
+          fields.getLong(),
+          new String(bytes, TEXT_OFFSET, Blueprint.TEXT_LENGTH, StandardCharsets.ISO_8859_1),
+          reference(fields.getLong()),
+          reference(fields.getLong()));
+    }
+
+    private @Nullable ByteIterable value(long key) {
+      if (key == cursorKey + 1) {
+        cursorKey = key;
+        return cursor.getNext() ? cursor.getValue() : null;
+      }
+      if (key == lastKey + 1) {
+        cursorKey = key;
+        return cursor.getSearchKey(entry(key));
+      }
+      return store.get(transaction, entry(key));
+    }
+
+    private @Nullable Long reference(long key) {
+      return key == Blueprint.NONE ? null : key;
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package dev.holdfast.internal.benchmarks.contender;
+
+import dev.holdfast.internal.benchmarks.work.Assembly;
+import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.Walk;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntConsumer;
+import org.eclipse.serializer.afs.types.ADirectory;
+import org.eclipse.serializer.reference.Lazy;
+import org.eclipse.store.afs.nio.types.NioFileSystem;
+import org.eclipse.store.storage.embedded.types.EmbeddedStorage;
+import org.eclipse.store.storage.embedded.types.EmbeddedStorageManager;
+import org.eclipse.store.storage.types.Storage;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * EclipseStore with its defaults, but for housekeeping, which waits until it is asked for. One lazy
+ * reference stands before the graphs, so that opening loads nothing and a traversal loads them in
+ * one call.
+ */
+final class EclipseStore implements OpenStore.Collecting {
+  private static final long HOUR_MILLIS = 3_600_000;
+
+  /** A header of three longs, and four fields. */
+  private static final int ITEM_BYTES = 7 * Long.BYTES;
+
+  private static final class Item {
+    long number;
+    String text;
+    @Nullable Item left;
+    @Nullable Item right;
+
+    Item(long number, String text) {
+      this.number = number;
+      this.text = text;
+    }
+  }
+
+  private static final class Root {
+    final Lazy<List<Item>> heads = Lazy.Reference(new ArrayList<>());
+  }
+
+  private static final class Items implements Assembly.Maker<Item> {
+    @Override
+    public Item make(long number, String text) {
+      return new Item(number, text);
+    }
+
+    @Override
+    public void link(Item item, @Nullable Item left, @Nullable Item right) {
+      item.left = left;
+      item.right = right;
+    }
+  }
+
+  private final EmbeddedStorageManager storage;
+  private final Root root;
+  private final Path directory;
+
+  EclipseStore(Path directory) {
+    this.directory = directory;
+    storage =
+        EmbeddedStorage.start(
+            Storage.ConfigurationBuilder()
+                .setStorageFileProvider(Storage.FileProvider(directory))
+                // Or its background work would collect before the clock starts.
+                .setHousekeepingController(Storage.HousekeepingController(HOUR_MILLIS, 1))
+                .createConfiguration());
+    if (storage.root() == null) {
+      storage.setRoot(new Root());
+      storage.storeRoot();
+    }
+    root = (Root) storage.root();
+  }
+
+  @Override
+  public void insert(Blueprint blueprint) {
+    Assembly<Item> assembly = new Assembly<>(blueprint, new Items());
+    List<Item> heads = root.heads.get();
+    for (Blueprint.Batch batch : blueprint.batches()) {
+      heads.clear();
+      heads.addAll(assembly.add(batch));
+      storage.store(heads);
+    }
+  }
+
+  @Override
+  public long traverse(Blueprint blueprint) {
+    return Walk.over(blueprint, root.heads.get(), EclipseStore::read);
+  }
+
+  /** Threads change different objects, so they need no lock. */
+  @Override
+  public synchronized IntConsumer updater(Blueprint blueprint) {
+    List<Item> heads = root.heads.get();
+    return graph -> {
+      Item head = heads.get(graph);
+      head.number++;
+      storage.store(head);
+    };
+  }
+
+  @Override
+  public void keepFirstGraph() {
+    List<Item> heads = root.heads.get();
+    heads.subList(1, heads.size()).clear();
+    storage.store(heads);
+  }
+
+  @Override
+  public void collect() {
+    storage.issueFullGarbageCollection();
+    storage.issueFullFileCheck();
+  }
+
+  /** It keeps no count, but can export the items that it has left. */
+  @Override
+  public long reclaimed(Blueprint blueprint) {
+    Path export = directory.resolveSibling(directory.getFileName() + "-export");
+    ADirectory target = NioFileSystem.New().ensureDirectory(export);
+    target.ensureExists();
+    long bytes =
+        storage
+            .exportTypes(target, type -> type.typeName().equals(Item.class.getName()))
+            .bytesWritten();
+    return blueprint.objects() - bytes / ITEM_BYTES;
+  }
+
+  @Override
+  public void close() {
+    storage.shutdown();
+  }
+
+  private static void read(Item item, Walk<Item> walk) {
+    walk.visit(item.number, item.text, item.left, item.right);
+  }
+}

@@ -1,0 +1,94 @@
+package dev.holdfast.internal.benchmarks.fork;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** A running {@link Worker}, as the run sees it. Not thread-safe. */
+public final class Fork implements AutoCloseable {
+  private static final int OUT_OF_MEMORY_EXIT = 3;
+  private static final Duration PATIENCE = Duration.ofMinutes(30);
+
+  private final ObjectMapper json = new ObjectMapper();
+  private final Process process;
+  private final BufferedReader output;
+  private final StringBuilder printed = new StringBuilder();
+
+  /** Starts a JVM, whose temporary files go to the given directory. */
+  public Fork(List<String> flags, Path scratch) throws IOException {
+    List<String> command = new ArrayList<>(List.of(tool("java")));
+    command.addAll(flags);
+    command.addAll(
+        List.of(
+            "-XX:+ExitOnOutOfMemoryError",
+            // EclipseStore frees its buffers through this package.
+            "--add-exports=java.base/jdk.internal.misc=ALL-UNNAMED",
+            "-Djava.io.tmpdir=" + scratch,
+            "-cp",
+            System.getProperty("java.class.path"),
+            Worker.class.getName()));
+    process = new ProcessBuilder(command).redirectErrorStream(true).start();
+    output = process.inputReader(StandardCharsets.UTF_8);
+  }
+
+  /** After any answer but a measurement, the JVM is fit only to be closed. */
+  public Answer run(Job job) throws IOException {
+    printed.setLength(0);
+    try {
+      process
+          .outputWriter(StandardCharsets.UTF_8)
+          .append(json.writeValueAsString(job) + "\n")
+          .flush();
+    } catch (IOException e) {
+      // It has ended already, and its output says why.
+      printed.append(e).append('\n');
+    }
+    return CompletableFuture.supplyAsync(this::awaitAnswer)
+        .completeOnTimeout(
+            Answer.failed("gave no answer in " + PATIENCE.toMinutes() + " minutes"),
+            PATIENCE.toSeconds(),
+            TimeUnit.SECONDS)
+        .join();
+  }
+
+  /** What else it printed during the last job. */
+  public String printed() {
+    return printed.toString();
+  }
+
+  @Override
+  public void close() {
+    process.descendants().forEach(ProcessHandle::destroyForcibly);
+    process.destroyForcibly().onExit().join();
+  }
+
+  /** A program of the JDK that runs this one. */
+  static String tool(String name) {
+    return Path.of(System.getProperty("java.home"), "bin", name).toString();
+  }
+
+  private Answer awaitAnswer() {
+    try {
+      for (String line = output.readLine(); line != null; line = output.readLine()) {
+        if (line.startsWith(Worker.MARK)) {
+          return json.readValue(line.substring(Worker.MARK.length()), Answer.class);
+        }
+        printed.append(line).append('\n');
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    int exit = process.onExit().join().exitValue();
+    return exit == OUT_OF_MEMORY_EXIT
+        ? Answer.tooLarge("ran out of heap")
+        : Answer.failed("its JVM ended with status " + exit);
+  }
+}

@@ -1,0 +1,121 @@
+package dev.holdfast.internal.benchmarks.fork;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.holdfast.internal.benchmarks.trial.Bench;
+import dev.holdfast.internal.benchmarks.trial.Cell;
+import dev.holdfast.internal.benchmarks.trial.Stopwatch;
+import dev.holdfast.internal.benchmarks.trial.Trial;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+/** The measuring JVM. It reads a job from each line of its input, and prints an answer to each. */
+public final class Worker {
+  /** Starts an answer's line, which sets it apart from what libraries print. */
+  static final String MARK = "answer: ";
+
+  private static final int LEAST_WARM_UP_OBJECTS = 2_000;
+
+  private final ObjectMapper json = new ObjectMapper();
+  private final ScheduledExecutorService watchdog = Executors.newSingleThreadScheduledExecutor();
+  private double timedSeconds;
+
+  private Worker() {}
+
+  public static void main(String[] arguments) throws IOException {
+    // So that a run that is killed leaves nothing behind that loads the machine.
+    ProcessHandle.current().parent().ifPresent(Worker::haltAfter);
+    Worker worker = new Worker();
+    BufferedReader jobs =
+        new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+    for (String line = jobs.readLine(); line != null; line = jobs.readLine()) {
+      worker.print(worker.answer(worker.json.readValue(line, Job.class)));
+    }
+    System.exit(0);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing follows a halt.
+  private static void haltAfter(ProcessHandle parent) {
+    parent.onExit().thenRun(() -> Runtime.getRuntime().halt(1));
+  }
+
+  private Answer answer(Job job) {
+    try {
+      Trial trial = job.cell().experiment().trial();
+      warmUp(trial, job);
+      timedSeconds = 0;
+      Duration phase = Duration.ofMillis(job.phaseMillis());
+      Bench bench =
+          new Bench(job.cell(), Path.of(job.directory()), phase, stopwatch(job), job.server());
+      trial.run(bench);
+      return new Answer(Answer.Kind.MEASURED, "", bench.figures(), timedSeconds);
+    } catch (RuntimeException | Error e) {
+      e.printStackTrace(System.err);
+      for (Throwable cause = e; cause != null; cause = cause.getCause()) {
+        if (cause instanceof StackOverflowError || cause instanceof OutOfMemoryError) {
+          return Answer.tooLarge(
+              "ran out of " + (cause instanceof StackOverflowError ? "stack" : "memory"));
+        }
+      }
+      return Answer.failed(e.toString());
+    }
+  }
+
+  private static void warmUp(Trial trial, Job job) {
+    Cell small = job.cell().withObjects(Math.max(job.cell().objects() / 20, LEAST_WARM_UP_OBJECTS));
+    Duration phase = Duration.ofMillis(job.phaseMillis() / 2);
+    if (job.warmUpMillis() > 0) {
+      trial.warmUp(
+          new Bench(small, Path.of(job.directory()), phase, Stopwatch.plain(), job.server()),
+          Duration.ofMillis(job.warmUpMillis()));
+    }
+  }
+
+  private Stopwatch stopwatch(Job job) {
+    Stopwatch limited = (part, work) -> timeWithin(job.limitSeconds(), part, work);
+    String profiles = job.profiles();
+    Stopwatch inner =
+        profiles == null
+            ? limited
+            : new Profiler(Path.of(profiles), job.cell().name(), job.server(), limited);
+    return (part, work) -> {
+      if (job.warmUpMillis() > 0) {
+        // No part pays for the garbage of what came before it.
+        System.gc();
+      }
+      double seconds = inner.time(part, work);
+      timedSeconds += seconds;
+      return seconds;
+    };
+  }
+
+  private double timeWithin(double limitSeconds, String part, Runnable work) {
+    if (limitSeconds == 0) {
+      return Stopwatch.plain().time(part, work);
+    }
+    String limit = BigDecimal.valueOf(limitSeconds).stripTrailingZeros().toPlainString();
+    Answer late = Answer.tooLarge("took more than " + limit + " s for its " + part);
+    Future<?> alarm =
+        watchdog.schedule(() -> print(late), (long) (limitSeconds * 1e9), TimeUnit.NANOSECONDS);
+    double seconds = Stopwatch.plain().time(part, work);
+    alarm.cancel(false);
+    return seconds;
+  }
+
+  private void print(Answer answer) {
+    try {
+      System.out.println("\n" + MARK + json.writeValueAsString(answer));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

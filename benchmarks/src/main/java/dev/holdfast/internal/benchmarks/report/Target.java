@@ -1,0 +1,99 @@
+package dev.holdfast.internal.benchmarks.report;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A bound on a figure, or on its ratio to the strongest of some rivals.
+ *
+ * @param variants a regular expression for the variants that must each meet it
+ * @param rivals other subjects of the same metric; none for a bound on the figure itself
+ */
+public record Target(
+    String work,
+    Metric metric,
+    String variants,
+    String subject,
+    List<String> rivals,
+    Bound bound,
+    double limit) {
+
+  public enum Bound {
+    AT_LEAST,
+    AT_MOST
+  }
+
+  /** A verdict for each variant that was measured. */
+  List<Verdict> judge(List<Series> all) {
+    Map<String, List<Series>> byVariant = new LinkedHashMap<>();
+    for (Series series : all) {
+      if (series.metric() == metric && series.variant().matches(variants)) {
+        byVariant.computeIfAbsent(series.variant(), variant -> new ArrayList<>()).add(series);
+      }
+    }
+    return byVariant.values().stream().flatMap(row -> judgeVariant(row).stream()).toList();
+  }
+
+  String describe() {
+    return (bound == Bound.AT_LEAST ? "≥ " : "≤ ")
+        + Numbers.figure(limit)
+        + (rivals.isEmpty() ? "" : "x");
+  }
+
+  private Optional<Verdict> judgeVariant(List<Series> row) {
+    List<Series> own =
+        row.stream()
+            .filter(series -> series.subject().equals(subject))
+            .sorted(Comparator.comparingInt(Series::objects).reversed())
+            .toList();
+    if (own.isEmpty()) {
+      return Optional.empty();
+    }
+    List<Pair> pairs = new ArrayList<>();
+    List<String> absent = new ArrayList<>();
+    for (String rival : rivals) {
+      largestPair(own, rival, row).ifPresentOrElse(pairs::add, () -> absent.add(rival));
+    }
+    Comparator<Pair> byValue = Comparator.comparingDouble(Pair::value);
+    Pair worst =
+        pairs.stream()
+            .min(bound == Bound.AT_LEAST ? byValue : byValue.reversed())
+            .orElse(new Pair(own.get(0), null));
+    boolean comparable = rivals.isEmpty() || !pairs.isEmpty();
+    boolean holds = bound == Bound.AT_LEAST ? worst.value() >= limit : worst.value() <= limit;
+    Verdict.Status unlessMissed = absent.isEmpty() ? Verdict.Status.MET : Verdict.Status.OPEN;
+    return Optional.of(
+        new Verdict(
+            this,
+            worst.own().variant(),
+            worst.own().objects(),
+            worst.own().median(),
+            worst.rival(),
+            worst.value(),
+            comparable && !holds ? Verdict.Status.MISSED : unlessMissed,
+            absent));
+  }
+
+  /** Only figures of the same size compare. */
+  private static Optional<Pair> largestPair(List<Series> own, String rival, List<Series> row) {
+    for (Series ours : own) {
+      for (Series theirs : row) {
+        if (theirs.subject().equals(rival) && theirs.objects() == ours.objects()) {
+          return Optional.of(new Pair(ours, theirs));
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private record Pair(Series own, @Nullable Series rival) {
+    double value() {
+      return rival == null ? own.median() : own.median() / rival.median();
+    }
+  }
+}

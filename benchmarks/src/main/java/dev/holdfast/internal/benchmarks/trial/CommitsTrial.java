@@ -1,0 +1,59 @@
+package dev.holdfast.internal.benchmarks.trial;
+
+import dev.holdfast.internal.benchmarks.contender.Contender;
+import dev.holdfast.internal.benchmarks.contender.OpenStore;
+import dev.holdfast.internal.benchmarks.report.Metric;
+import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.Shape;
+import dev.holdfast.internal.benchmarks.work.Walk;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.IntConsumer;
+import java.util.stream.LongStream;
+
+/** Commits that each change one field, on threads that share no object. */
+final class CommitsTrial implements Trial {
+  private static final int HEADS = 256;
+
+  @Override
+  public void run(Bench bench) {
+    Contender contender = bench.cell().contender();
+    Blueprint blueprint = new Blueprint(Shape.CHAIN, bench.objects() / 50, HEADS);
+    Path directory = bench.newDirectory();
+    try (OpenStore store = contender.open(directory)) {
+      store.insert(blueprint);
+    }
+    long[] commits = new long[HEADS];
+    for (int threads : new int[] {1, 8}) {
+      try (OpenStore store = contender.open(directory);
+          Crew crew = new Crew(threads)) {
+        List<IntConsumer> updaters = crew.each(thread -> store.updater(blueprint));
+        long before = LongStream.of(commits).sum();
+        double seconds =
+            bench.seconds(
+                "commits" + threads, () -> commit(crew, updaters, bench.phase(), commits));
+        String variant = threads == 1 ? "1 thread" : threads + " threads";
+        long made = LongStream.of(commits).sum() - before;
+        bench.note(Metric.COMMITS, variant, blueprint.objects(), made / seconds);
+      }
+    }
+    try (OpenStore store = contender.open(directory)) {
+      Bench.check("commits", Walk.expected(blueprint, commits), store.traverse(blueprint));
+    }
+  }
+
+  private static void commit(Crew crew, List<IntConsumer> updaters, Duration phase, long[] counts) {
+    long end = System.nanoTime() + phase.toNanos();
+    crew.each(
+        thread -> {
+          int head = thread;
+          do {
+            updaters.get(thread).accept(head);
+            counts[head]++;
+            head = (head + updaters.size()) % HEADS;
+          } while (System.nanoTime() - end < 0);
+          return thread;
+        });
+  }
+}

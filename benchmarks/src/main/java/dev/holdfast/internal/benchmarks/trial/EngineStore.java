@@ -1,0 +1,76 @@
+package dev.holdfast.internal.benchmarks.trial;
+
+import dev.holdfast.Holdfast;
+import dev.holdfast.Options;
+import dev.holdfast.Workspace;
+import dev.holdfast.internal.benchmarks.contender.HoldfastStore;
+import dev.holdfast.internal.benchmarks.contender.Node;
+import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.Shape;
+import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.xodus.XodusStorage;
+import dev.holdfast.store.CollectionRequest;
+import dev.holdfast.store.CollectorSettings;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+
+/** The Java API over an engine that the trial can reach too, and that collects only when told. */
+record EngineStore(Engine engine, Holdfast client) implements AutoCloseable {
+  /** The 80-byte objects on one page of the experiments of Amsaleg et al. */
+  static final int PAGE_OBJECTS = 84;
+
+  static EngineStore open(Path directory, int partitionSize) {
+    return open(directory, partitionSize, Options.defaults(), CollectorTables::new);
+  }
+
+  static EngineStore open(
+      Path directory, int partitionSize, Options options, Function<Store, CollectorTables> tables) {
+    Engine engine =
+        Engine.open(
+            XodusStorage.open(directory),
+            EngineSettings.defaults(partitionSize),
+            Surroundings.system(),
+            tables);
+    engine.collector().configure(CollectorSettings::automaticOff);
+    return new EngineStore(engine, Stores.over(engine, options));
+  }
+
+  /** The default at the default size of a run, and in proportion otherwise. */
+  static int partitionSize(Bench bench) {
+    return Integer.highestOneBit(bench.objects() / 15);
+  }
+
+  /** The objects of the store's one chain, in its order. */
+  static List<Node> chain(Workspace workspace) {
+    List<Node> nodes = new ArrayList<>();
+    for (Node node = HoldfastStore.heads(workspace).get(0); node != null; node = node.left) {
+      nodes.add(node);
+    }
+    return nodes;
+  }
+
+  void insertChain(int objects) {
+    new HoldfastStore(client).insert(Blueprint.of(Shape.CHAIN, objects));
+  }
+
+  /** Fills so many partitions with a chain, but for the roots and the list of heads. */
+  void fillPartitions(int count) {
+    insertChain(count * engine.info().partitionSize() - 2);
+  }
+
+  long collect(CollectionRequest request) {
+    return engine.collector().collect(request).join().reclaimed();
+  }
+
+  @Override
+  public void close() {
+    client.close();
+  }
+}

@@ -1,0 +1,75 @@
+package dev.holdfast.internal.benchmarks.trial;
+
+import dev.holdfast.internal.benchmarks.contender.Contender;
+import java.util.List;
+import java.util.Locale;
+
+/** What can be run, in the order of a round. */
+public enum Experiment {
+  GRAPHS(
+      Contender.XODUS,
+      Contender.ECLIPSESTORE,
+      Contender.ENTITY_STORE,
+      Contender.HIBERNATE,
+      Contender.HOLDFAST_H2,
+      Contender.HOLDFAST),
+  COMMITS(
+      Contender.XODUS,
+      Contender.ECLIPSESTORE,
+      Contender.ENTITY_STORE,
+      Contender.HIBERNATE,
+      Contender.HOLDFAST_H2,
+      Contender.HOLDFAST),
+  COLLECT(Contender.ECLIPSESTORE, Contender.HOLDFAST),
+  PARTITION(Contender.HOLDFAST),
+  TABLES(Contender.HOLDFAST),
+  OFFLINE(Contender.HOLDFAST),
+  ONLINE(Contender.HOLDFAST),
+  SCALE(Contender.HOLDFAST),
+  FIELD(Contender.HOLDFAST),
+  // These come last, so that the server stands beside no other measurement.
+  REST(Contender.HOLDFAST_REST),
+  FETCH(Contender.HOLDFAST_REST);
+
+  @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
+  private final List<Contender> contenders;
+
+  Experiment(Contender... contenders) {
+    this.contenders = List.of(contenders);
+  }
+
+  /** The peers come first, since Holdfast is measured at each size that they manage. */
+  public List<Contender> contenders() {
+    return contenders;
+  }
+
+  public boolean hasShapes() {
+    return this == GRAPHS || this == REST;
+  }
+
+  /** Whether its work is of the full size, which a peer may not manage. */
+  public boolean allowsFallback() {
+    return this == GRAPHS || this == COLLECT;
+  }
+
+  public Trial trial() {
+    return switch (this) {
+      case GRAPHS -> new GraphsTrial();
+      case COMMITS -> new CommitsTrial();
+      case COLLECT -> new CollectTrial();
+      case PARTITION -> new PartitionTrial();
+      case TABLES -> new TablesTrial();
+      case OFFLINE -> new OfflineTrial();
+      case ONLINE -> new OnlineTrial();
+      case SCALE -> new ScaleTrial();
+      case FIELD -> new FieldTrial();
+      case REST -> new RestTrial();
+      case FETCH -> new FetchTrial();
+    };
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}
