@@ -46,7 +46,7 @@ public final class Blob {
 
   /**
    * Reads a stream to its end, and leaves it open. When {@link Holdfast#write} runs its work again,
-   * the same stream gives the same blob.
+   * the same stream gives the same blob, or an exception if it has more bytes by then.
    */
   public static Blob of(InputStream in) {
     return StreamBlobs.of(

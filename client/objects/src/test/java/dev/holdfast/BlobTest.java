@@ -130,8 +130,7 @@ class BlobTest {
     assertThat(reel().bytes()).isEqualTo(content);
   }
 
-  @Test
-  void aStreamThatEndsSeveralTimesGivesABlobEachTime() throws IOException {
+  private static ZipInputStream zipOfTwoEntries() throws IOException {
     ByteArrayOutputStream archive = new ByteArrayOutputStream();
     try (ZipOutputStream zip = new ZipOutputStream(archive)) {
       for (int i = 1; i <= 2; i++) {
@@ -139,7 +138,25 @@ class BlobTest {
         zip.write(i);
       }
     }
-    ZipInputStream zip = new ZipInputStream(new ByteArrayInputStream(archive.toByteArray()));
+    return new ZipInputStream(new ByteArrayInputStream(archive.toByteArray()));
+  }
+
+  @Test
+  void aStreamThatHasMovedOnIsRefusedRatherThanGivenTheEarlierBlob() throws IOException {
+    ZipInputStream zip = zipOfTwoEntries();
+    Consumer<Workspace> storeNextEntry =
+        ws -> {
+          assertThatCode(zip::getNextEntry).doesNotThrowAnyException();
+          ws.setRoot("entry", Blob.of(zip));
+        };
+    assertThatThrownBy(() -> writeTwice(storeNextEntry))
+        .isInstanceOf(HoldfastException.class)
+        .hasMessageContaining("make the blob before write()");
+  }
+
+  @Test
+  void aStreamThatEndsSeveralTimesGivesABlobEachTime() throws IOException {
+    ZipInputStream zip = zipOfTwoEntries();
     writeTwice(
         ws -> {
           for (String name : List.of("one", "two")) {

@@ -3,6 +3,11 @@ package dev.holdfast;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Condition;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -12,6 +17,7 @@ import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
@@ -68,6 +74,8 @@ class PersistentSetTest {
       return text.length();
     }
   }
+
+  record Pair(Guest first, Guest second) {}
 
   static class Before {
     record Ticket(int number, String name) {}
@@ -229,6 +237,67 @@ class PersistentSetTest {
     assertThatThrownBy(() -> set.forEach(set::contains))
         .hasMessageContainingAll("out of order", "new PersistentSet<>(set)");
     assertThat(new PersistentSet<>(set).containsAll(set)).isTrue();
+  }
+
+  @Test
+  void anotherWorkspacesInstanceIsTheSameElement() {
+    Party party = new Party();
+    Guest guest = new Guest();
+    party.earlier.add(guest);
+    party.set.addAll(holders(guest));
+    stored.store.write(ws -> ws.setRoot("party", party));
+    try (Workspace other = stored.store.workspace()) {
+      Guest theirs = other.root("party", Party.class).earlier.get(0);
+      assertThat(theirs).isNotSameAs(guest);
+      Guest fresh = new Guest();
+      write(
+          it -> {
+            assertThat(holders(theirs)).allMatch(it.set::contains).noneMatch(it.set::add);
+            it.set.addAll(List.of(new Pair(fresh, guest), new Pair(fresh, theirs)));
+          });
+      write(it -> assertThat(holders(theirs)).allMatch(it.set::remove));
+    }
+    write(it -> assertThat(it.set).hasSize(1));
+  }
+
+  private static List<Object> holders(Guest guest) {
+    return List.of(
+        guest,
+        new Pair(guest, null),
+        new Pair(null, guest),
+        List.of(guest),
+        Set.of(guest),
+        Map.of("a", guest),
+        Optional.of(guest));
+  }
+
+  @Test
+  void aProgramThatLacksAComponentCanIterateButNeitherSearchNorAdd() {
+    Seat seat = new Seat(1, DayOfWeek.MONDAY, List.of());
+    stored.store.write(ws -> ws.setRoot("seats", new PersistentSet<>(List.of(seat))));
+    StoredObject leaf = stored.record(stored.rootRecord("seats").fields().get("root"));
+    Value.Tagged typed = (Value.Tagged) ((Value.Array) leaf.fields().get("keys")).elements().get(0);
+    Map.Entry<String, Value> named =
+        ((Value.Struct) typed.value()).members().entrySet().iterator().next();
+    Map<String, Value> members = new HashMap<>(((Value.Struct) named.getValue()).members());
+    members.put("price", Value.of(5));
+    Value newer =
+        new Value.Tagged(
+            typed.tag(), new Value.Struct(Map.of(named.getKey(), new Value.Struct(members))));
+    Update update = Update.of(leaf.id(), Condition.ALWAYS).withSet("keys", Value.array(newer));
+    stored.engine.commit(ChangeSet.builder().update(update).build());
+    stored.reopen();
+    stored.store.write(
+        ws -> {
+          @SuppressWarnings("unchecked")
+          Set<Object> seats = ws.root("seats", Set.class);
+          for (Runnable use : List.<Runnable>of(() -> seats.add("a"), () -> seats.remove(seat))) {
+            assertThatThrownBy(use::run)
+                .isInstanceOf(MappingException.class)
+                .hasMessageContainingAll("Seat", "components that the class lacks");
+          }
+          assertThat(new ArrayList<>(seats)).containsExactly(seat);
+        });
   }
 
   private static void invite(Party party, int seed) {

@@ -239,6 +239,38 @@ class StoredCollectionTest {
     assertThat(stored.rootRecord("counter").fields()).isEqualTo(Map.of("value", Value.of(7)));
   }
 
+  @Test
+  void aSumOutsideTheRangeOfLongIsRefusedAndChangesNothing() {
+    Counter counter = new Counter(Long.MAX_VALUE);
+    assertOutOfRange(counter::increment);
+    stored.store.write(ws -> ws.setRoot("counter", counter));
+    stored.store.write(
+        ws -> {
+          counter.add(Long.MAX_VALUE);
+          assertOutOfRange(counter::increment);
+          assertOutOfRange(counter::get);
+          counter.add(-Long.MAX_VALUE);
+        });
+    assertThat(counter.get()).isEqualTo(Long.MAX_VALUE);
+  }
+
+  private static void assertOutOfRange(Runnable sum) {
+    assertThatThrownBy(sum::run)
+        .isInstanceOf(HoldfastException.class)
+        .hasMessageContaining("range of long");
+  }
+
+  @Test
+  void aSublistShowsNothingOfASplitThatWasRolledBack() {
+    try (Workspace workspace = stored.store.workspace()) {
+      List<Object> range = workspace.root("catalogue", Catalogue.class).list.subList(0, 10);
+      range.set(3, "x".repeat(300_000));
+      assertThat(range.get(3)).isInstanceOf(String.class);
+      workspace.rollback();
+      assertThat(range.get(3)).isEqualTo(13);
+    }
+  }
+
   private void write(Consumer<Catalogue> work) {
     stored.store.write(ws -> work.accept(ws.root("catalogue", Catalogue.class)));
   }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.client.workspace.ObjectState;
 import java.util.ConcurrentModificationException;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +29,9 @@ final class Cursor {
       return new Tree.Slot(leaf, position - leafStart);
     }
     Tree.Slot slot = tree.at(position);
-    leaf = slot.node();
+    // A rollback drops a new leaf of a stored tree, and may leave the stamp as it is.
+    boolean lasts = ObjectState.isStored(slot.node()) || !ObjectState.isStored(tree.root());
+    leaf = lasts ? slot.node() : null;
     leafStart = position - slot.index();
     return slot;
   }

@@ -4,7 +4,6 @@ import dev.holdfast.MappingException;
 import java.util.AbstractSet;
 import java.util.Collections;
 import java.util.Iterator;
-import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -76,21 +75,7 @@ public final class Elements<E extends @Nullable Object> extends AbstractSet<E> {
 
   /** As {@link Tree#search}. */
   private int find(@Nullable Object element, Place place) {
-    if (!place.isStored()) {
-      return -1;
-    }
-    Cursor cursor = new Cursor(tree);
-    int position = PlaceProbe.start(tree, place);
-    for (; position < tree.size(); position++) {
-      Object other = cursor.at(position).key();
-      if (place.compare(new Place(other)) != 0) {
-        break;
-      }
-      if (Objects.equals(element, other)) {
-        return position;
-      }
-    }
-    return ~position;
+    return place.isStored() ? PlaceProbe.find(tree, element, place) : -1;
   }
 
   private Set<@Nullable Object> waiting() {

@@ -35,9 +35,12 @@ final class Newcomers {
     for (Object element : waiting()) {
       Place place = new Place(element);
       place.objects().forEach(commit::reference);
-      int position = PlaceProbe.start(tree, place);
-      tree.insert(position, element, null);
-      placed.push(position);
+      int position = PlaceProbe.find(tree, element, place);
+      // Two that wait may differ only in whose instance of an object they hold.
+      if (position < 0) {
+        tree.insert(~position, element, null);
+        placed.push(~position);
+      }
     }
   }
 }

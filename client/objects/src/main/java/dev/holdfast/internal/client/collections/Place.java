@@ -37,6 +37,7 @@ final class Place {
   private static final int LONG_DIGITS = 19;
 
   private final List<Enhanced> objects = new ArrayList<>(1);
+  private final List<Record> records = new ArrayList<>(0);
   private final long hash;
 
   /**
@@ -49,6 +50,11 @@ final class Place {
   /** The persistent objects that the element is or holds. */
   List<Enhanced> objects() {
     return objects;
+  }
+
+  /** The records that the element is or holds. */
+  List<Record> records() {
+    return records;
   }
 
   boolean isStored() {
@@ -87,6 +93,9 @@ final class Place {
   private long ofParts(Object value, int depth) {
     if (depth > Limits.NESTING) {
       throw ElementClasses.refusal(value.getClass(), "it contains itself, or nests too deeply");
+    }
+    if (value instanceof Record record) {
+      records.add(record);
     }
     long factor = value instanceof List<?> ? FNV_PRIME : 1;
     long sum = 0;

@@ -1,6 +1,9 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.HoldfastException;
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.workspace.ObjectState;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,22 +11,39 @@ import org.jspecify.annotations.Nullable;
  * on either side, so it notices at no cost when the elements are no longer in order.
  */
 final class PlaceProbe implements Tree.Probe {
+  private final @Nullable ObjectState root;
   private final Place sought;
   private @Nullable Place below;
   private @Nullable Place above;
 
-  private PlaceProbe(Place sought) {
+  private PlaceProbe(Tree tree, Place sought) {
+    this.root = ObjectState.of(tree.root());
     this.sought = sought;
   }
 
-  /** The position of the first element that is not before a place. */
-  static int start(Tree tree, Place place) {
-    return ~tree.search(new PlaceProbe(place));
+  /** As {@link Tree#search}, for an element and its place. */
+  static int find(Tree tree, @Nullable Object element, Place place) {
+    PlaceProbe probe = new PlaceProbe(tree, place);
+    probe.requireWhole(place);
+    Cursor cursor = new Cursor(tree);
+    int position = ~tree.search(probe);
+    for (; position < tree.size(); position++) {
+      Object other = cursor.at(position).key();
+      if (place.compare(probe.requireWhole(new Place(other))) != 0) {
+        break;
+      }
+      if (Objects.equals(element, other)
+          || (!place.objects().isEmpty()
+              && Objects.equals(ElementKeys.of(element), ElementKeys.of(other)))) {
+        return position;
+      }
+    }
+    return ~position;
   }
 
   @Override
   public int compareTo(@Nullable Object key) {
-    Place met = new Place(key);
+    Place met = requireWhole(new Place(key));
     if ((below != null && met.compare(below) < 0) || (above != null && met.compare(above) > 0)) {
       throw disorder();
     }
@@ -35,10 +55,25 @@ final class PlaceProbe implements Tree.Probe {
     return -1;
   }
 
+  /** A program that knows more of a record's components gives it another place. */
+  private Place requireWhole(Place place) {
+    for (Record record : place.records()) {
+      if (root != null && root.hasUnknownComponents(record)) {
+        throw new MappingException(
+            "this PersistentSet cannot be searched or added to: a stored "
+                + record.getClass().getName()
+                + " has components that the class lacks, and they decide its place; use the"
+                + " program that has them, or fill a new set with newly constructed records",
+            null);
+      }
+    }
+    return place;
+  }
+
   private static HoldfastException disorder() {
     return new HoldfastException(
-        "the elements of this PersistentSet are out of order: one was changed in place, their"
-            + " record lost a component, or their ids were shuffled in a graph file; replace it"
+        "the elements of this PersistentSet are out of order: one was changed in place,"
+            + " or their ids were shuffled in a graph file; replace it"
             + " with new PersistentSet<>(set)");
   }
 }

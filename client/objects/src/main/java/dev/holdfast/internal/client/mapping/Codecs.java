@@ -29,6 +29,10 @@ final class Codecs {
     this.converters = converters;
   }
 
+  UnknownComponents unknownComponents() {
+    return unknownComponents;
+  }
+
   Codec of(DeclaredType type) {
     Codec codec = codecs.get(type);
     if (codec == null) {

@@ -16,6 +16,9 @@ public interface Mapping {
    */
   @Nullable ClassMapping soleClass(Class<?> expected);
 
+  /** Whether a record was loaded with stored components that its class lacks. */
+  boolean hasUnknownComponents(Record value);
+
   /** For values outside any field, such as a root's. */
   ValueCodec codec(Class<?> declared);
 }

@@ -41,6 +41,11 @@ final class StoreMapping implements Mapping {
   }
 
   @Override
+  public boolean hasUnknownComponents(Record value) {
+    return !codecs.unknownComponents().of(value).isEmpty();
+  }
+
+  @Override
   public ValueCodec codec(Class<?> declared) {
     return loose.computeIfAbsent(
         declared, unused -> new PlacedCodec("value", codecs.of(DeclaredType.of(declared))));

@@ -76,8 +76,10 @@ public final class Layout {
 
   /**
    * Puts the containers that still exist into a newly loaded value, and notes them as its parts.
+   *
+   * @return those that were put in, by identity
    */
-  public void graft(Object fresh, Reload reload, Containers parts) {
+  public Set<Object> graft(Object fresh, Reload reload, Containers parts) {
     @Nullable Object[] counterparts = new Object[places.size()];
     for (int i = 0; i < counterparts.length; i++) {
       Object parent = parentOf(places.get(i), fresh, counterparts);
@@ -91,13 +93,15 @@ public final class Layout {
       if (kept != null
           && counterpart != null
           && !(reload == Reload.UPDATE && place.inList())
-          && grafted.add(kept)
+          && !grafted.contains(kept)
           && (reload == Reload.KEEP_CHANGES
               || Parts.copy(Tracker.untracked(counterpart), Tracker.untracked(kept)))) {
         Parts.set(Objects.requireNonNull(parentOf(place, fresh, counterparts)), place.step(), kept);
         parts.replace(counterpart, kept);
+        grafted.add(kept);
       }
     }
+    return grafted;
   }
 
   private static @Nullable Object parentOf(

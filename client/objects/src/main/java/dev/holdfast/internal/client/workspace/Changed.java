@@ -34,9 +34,7 @@ final class Changed {
   }
 
   void increment(ObjectState state, String field, long amount) {
-    increments
-        .computeIfAbsent(state.id, id -> new HashMap<>())
-        .merge(field, amount, Math::addExact);
+    increments.computeIfAbsent(state.id, id -> new HashMap<>()).merge(field, amount, Sums::add);
   }
 
   long incrementOf(ObjectState state, String field) {

@@ -39,6 +39,7 @@ final class Committer implements Encoder {
   private final LongList createdWeights = new LongList();
   private final List<Rewrite> rewrites = new ArrayList<>();
   private final Rebinder rebinder;
+  private final Strays.Check strays;
 
   /** Of the new objects that were sent with the commit itself, and so are few. */
   private final List<Map<String, Value>> createdFields = new ArrayList<>();
@@ -50,6 +51,7 @@ final class Committer implements Encoder {
 
   Committer(ObjectSpace space) {
     this.space = space;
+    this.strays = space.loader().strays().check();
     this.rebinder = new Rebinder(space);
     this.submission = new Submission(space.session(), space.reading());
   }
@@ -68,6 +70,7 @@ final class Committer implements Encoder {
       settleCreated(i, seq);
     }
     participants.forEach(Participant::finish);
+    strays.committed();
     rebinder.rebind();
     space.changed().increments().keySet().forEach(this::forget);
     space.changed().clear();
@@ -98,6 +101,7 @@ final class Committer implements Encoder {
 
   @Override
   public Object mutable(Object value) {
+    strays.noteStored(value);
     return parts.note(value);
   }
 
@@ -116,6 +120,7 @@ final class Committer implements Encoder {
       prepare(created.get(i));
       sendCreated(i);
     }
+    strays.requireUnchanged();
     if (!hasChanges) {
       return Binding.UNKNOWN;
     }

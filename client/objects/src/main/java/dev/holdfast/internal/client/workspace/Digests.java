@@ -3,7 +3,10 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.store.Value;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.lang.reflect.Array;
 import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +19,41 @@ final class Digests {
 
   static long of(@Nullable Value value) {
     return value == null ? 0 : add(0, value);
+  }
+
+  /** Of an array, collection or map itself. The objects in it count by identity. */
+  static long ofContent(Object container) {
+    if (container instanceof byte[] bytes) {
+      return add(0, bytes);
+    } else if (container instanceof Object[] array) {
+      return addIdentities(0, Arrays.asList(array));
+    } else if (container instanceof Collection<?> collection) {
+      return addIdentities(0, collection);
+    } else if (container instanceof Map<?, ?> map) {
+      return addIdentities(addIdentities(0, map.keySet()), map.values());
+    }
+    long digest = 0;
+    for (int i = 0; i < Array.getLength(container); i++) {
+      digest = mix(digest, bitsAt(container, i));
+    }
+    return digest;
+  }
+
+  private static long bitsAt(Object primitives, int index) {
+    if (primitives instanceof boolean[] truths) {
+      return truths[index] ? 1 : 0;
+    }
+    return primitives instanceof double[] || primitives instanceof float[]
+        ? Double.doubleToLongBits(Array.getDouble(primitives, index))
+        : Array.getLong(primitives, index);
+  }
+
+  private static long addIdentities(long before, Collection<?> elements) {
+    long digest = mix(before, elements.size());
+    for (Object element : elements) {
+      digest = mix(digest, System.identityHashCode(element));
+    }
+    return digest;
   }
 
   private static long add(long before, Value value) {

@@ -27,6 +27,7 @@ final class Endings {
     space.session().checkOpen();
     noticeWatchedChanges();
     if (space.changed().isEmpty()) {
+      loader.strays().check().requireUnchanged();
       return;
     }
     Backoff backoff = Backoff.forOutage();

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.ConflictException;
 import dev.holdfast.MappingException;
+import dev.holdfast.ObjectGoneException;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.tracking.Binding;
@@ -11,7 +12,10 @@ import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class FieldLoader {
   private final ObjectSpace space;
   private final Watchlist watchlist = new Watchlist();
+  private final Strays strays = new Strays();
   private final Comparison comparison;
 
   FieldLoader(ObjectSpace space) {
@@ -31,6 +36,10 @@ final class FieldLoader {
 
   Watchlist watchlist() {
     return watchlist;
+  }
+
+  Strays strays() {
+    return strays;
   }
 
   Comparison comparison() {
@@ -230,13 +239,22 @@ final class FieldLoader {
       binding.outdate();
     }
     watchlist.remove(watch);
-    if (value == null || parts.isEmpty()) {
-      return value;
+    Watch outdated = reload == Layout.Reload.UPDATE && !parting ? watch : null;
+    if (outdated != null) {
+      restore(outdated);
     }
     Layout before = watch != null ? watch.layout : binding != null ? binding.layout() : null;
-    if (before != null && !parting) {
-      before.graft(value, reload, parts);
+    Set<Object> placed = Collections.newSetFromMap(new IdentityHashMap<>(0));
+    if (value != null && !parts.isEmpty() && before != null && !parting) {
+      placed.addAll(before.graft(value, reload, parts));
       value = kept == null ? value : parts.refill(kept, value);
+      placed.add(value);
+    }
+    if (outdated != null) {
+      outdated.abandon(placed, strays);
+    }
+    if (value == null || parts.isEmpty()) {
+      return value;
     }
     if (bind(state, field, value, parts)) {
       boolean refilled = before != null && reload != Layout.Reload.KEEP_CHANGES;
@@ -250,6 +268,30 @@ final class FieldLoader {
       next.share();
     }
     return value;
+  }
+
+  /**
+   * Takes rolled-back changes out of containers that may lose their place. Otherwise a retry that
+   * makes the same change again would seem to make none.
+   */
+  private void restore(Watch watch) {
+    if (!watch.undone || watch.isFaded()) {
+      return;
+    }
+    References references = new References(space, watch.id);
+    Object old;
+    try {
+      old = watch.field.decode(watch.stored(), references);
+    } catch (ObjectGoneException collectedSince) {
+      return;
+    }
+    Object kept = watch.get();
+    if (old != null) {
+      watch.layout.graft(old, Layout.Reload.UNDO, references.containers());
+      if (kept != null) {
+        references.containers().refill(kept, old);
+      }
+    }
   }
 
   private Layout.Reload kindOfReload(

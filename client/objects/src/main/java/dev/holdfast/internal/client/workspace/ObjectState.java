@@ -2,7 +2,9 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.Cached;
+import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.runtime.Trap;
@@ -23,6 +25,8 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   static final long FIRST_NEW = -1;
 
   static final long ALL_TRAPS = -1;
+
+  private record Identity(Session session, long id) {}
 
   final ObjectSpace space;
   final ClassMapping mapping;
@@ -81,6 +85,17 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
       return Long.MAX_VALUE;
     }
     return state.id >= 0 ? state.id : Long.MAX_VALUE / 2 - state.id;
+  }
+
+  /** Equal for the instances that the workspaces of one store have of one object. */
+  public static Object identity(Object object) {
+    ObjectState state = of(object);
+    return state == null || state.id < 0 ? object : new Identity(state.space.session(), state.id);
+  }
+
+  /** As {@link Mapping#hasUnknownComponents}, in this object's store. */
+  public boolean hasUnknownComponents(Record value) {
+    return space.mapping().hasUnknownComponents(value);
   }
 
   @Override

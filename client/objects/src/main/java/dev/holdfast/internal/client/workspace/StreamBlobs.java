@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.Blob;
 import dev.holdfast.HoldfastException;
+import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,6 +62,15 @@ public final class StreamBlobs implements AutoCloseable {
     }
   }
 
+  /** Takes a byte if there is one, since {@code available} need not tell. */
+  private static boolean hasMore(InputStream in) {
+    try {
+      return in.read() >= 0;
+    } catch (IOException closedByTheEarlierAttempt) {
+      return false;
+    }
+  }
+
   private Blob next(InputStream in, Supplier<Blob> reader) {
     List<Blob> earlier = made.computeIfAbsent(in, unused -> new ArrayList<>());
     int turn = handedOut.getOrDefault(in, 0);
@@ -73,6 +83,10 @@ public final class StreamBlobs implements AutoCloseable {
                 + " when it wraps one that was read already; make the blob before write()");
       }
       earlier.add(blob);
+    } else if (hasMore(in)) {
+      throw new HoldfastException(
+          "write() ran again after a conflict, and the stream for this blob has moved on to other"
+              + " bytes, as a ZIP file's does; make the blob before write()");
     }
     Blob blob = earlier.get(turn);
     handedOut.put(in, turn + 1);

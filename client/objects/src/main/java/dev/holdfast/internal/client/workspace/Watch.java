@@ -9,6 +9,11 @@ import dev.holdfast.internal.client.tracking.Parts;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +24,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Watch extends WeakReference<Object> {
   private static final int OWN_WEIGHT = 128;
+
+  private record Content(WeakReference<Object> container, long digest) {}
 
   final long id;
   final ClassMapping type;
@@ -44,6 +51,9 @@ final class Watch extends WeakReference<Object> {
   private long storedDigest;
   private long expectedDigest;
 
+  /** What each untracked container held when the watch faded. */
+  private List<Content> contents = List.of();
+
   /** Keeps the value, or what is left of it, from being collected before it is compared. */
   @SuppressWarnings("UnusedVariable")
   private @Nullable Object pin;
@@ -65,6 +75,7 @@ final class Watch extends WeakReference<Object> {
     expected = encoded;
     weight = OWN_WEIGHT + Weights.of(inStore);
     faded = false;
+    contents = List.of();
     undone = false;
     strengthen();
   }
@@ -115,6 +126,29 @@ final class Watch extends WeakReference<Object> {
     layout.liveParts().forEach(part -> visitor.accept(Tracker.untracked(part)));
   }
 
+  /** Hands over the untracked containers that are not in the field's new value. */
+  void abandon(Set<Object> placed, Strays strays) {
+    String origin = "the field %s of %s %d".formatted(field.name(), type.type().getName(), id);
+    for (Content content : faded ? contents : contentsNow(placed)) {
+      Object container = content.container().get();
+      if (container != null && !placed.contains(container)) {
+        strays.add(container, content.digest(), origin);
+      }
+    }
+  }
+
+  private List<Content> contentsNow(Set<Object> except) {
+    List<Object> parts = new ArrayList<>(layout.liveParts());
+    Object value = get();
+    if (value != null) {
+      parts.add(value);
+    }
+    return parts.stream()
+        .filter(part -> Parts.isContainer(part) && !except.contains(part))
+        .map(part -> new Content(new WeakReference<>(part), Digests.ofContent(part)))
+        .toList();
+  }
+
   /** A constant that many objects share, or that a converter returns, would never be collected. */
   boolean canFade() {
     Object value = get();
@@ -130,6 +164,7 @@ final class Watch extends WeakReference<Object> {
         value == null || hasChanged(comparison)
             ? Digests.of(expected)
             : comparison.digest(field, value);
+    contents = contentsNow(Collections.newSetFromMap(new IdentityHashMap<>(0)));
     faded = true;
     stored = null;
     expected = null;

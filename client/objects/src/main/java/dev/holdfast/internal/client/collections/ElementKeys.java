@@ -1,0 +1,45 @@
+package dev.holdfast.internal.client.collections;
+
+import dev.holdfast.internal.client.workspace.ObjectState;
+import dev.holdfast.runtime.Enhanced;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells a set's elements apart as the store does: an object is its id, whichever instance it is.
+ */
+final class ElementKeys {
+  private record RecordKey(Class<?> type, List<?> components) {}
+
+  private ElementKeys() {}
+
+  /** The element must have a {@link Place}, which bounds its depth. */
+  static @Nullable Object of(@Nullable Object element) {
+    if (element instanceof Enhanced) {
+      return ObjectState.identity(element);
+    } else if (element instanceof List<?> list) {
+      return ofEach(list);
+    } else if (element instanceof Set<?> set) {
+      return new HashSet<>(ofEach(set));
+    } else if (element instanceof Map<?, ?> map) {
+      Map<@Nullable Object, @Nullable Object> keys = new HashMap<>();
+      map.forEach((key, value) -> keys.put(of(key), of(value)));
+      return keys;
+    } else if (element instanceof Optional<?> optional) {
+      return optional.map(ElementKeys::of);
+    } else if (element instanceof Record record) {
+      return new RecordKey(record.getClass(), ofEach(ElementClasses.components(record)));
+    }
+    return element;
+  }
+
+  private static List<?> ofEach(Collection<?> elements) {
+    return elements.stream().map(ElementKeys::of).toList();
+  }
+}
