@@ -5,6 +5,9 @@ import org.hibernate.cfg.AvailableSettings;
 import org.hibernate.cfg.Configuration;
 import org.hibernate.engine.jdbc.connections.internal.UserSuppliedConnectionProviderImpl;
 import org.hibernate.engine.transaction.jta.platform.internal.NoJtaPlatform;
+import org.hibernate.type.descriptor.WrapperOptions;
+import org.hibernate.type.descriptor.java.JavaType;
+import org.hibernate.type.format.FormatMapper;
 
 /** Builds a session factory. That takes seconds, so it is tied to no database and is shared. */
 final class Mapping {
@@ -30,8 +33,26 @@ final class Mapping {
         .applySetting(AvailableSettings.JTA_PLATFORM, NoJtaPlatform.INSTANCE)
         .applySetting(AvailableSettings.JAKARTA_VALIDATION_MODE, "none")
         .applySetting(AvailableSettings.XML_MAPPING_ENABLED, false)
+        .applySetting(AvailableSettings.JSON_FORMAT_MAPPER, new NoFormat())
+        .applySetting(AvailableSettings.XML_FORMAT_MAPPER, new NoFormat())
         .applySetting(AvailableSettings.USE_SECOND_LEVEL_CACHE, false)
         .applySetting(AvailableSettings.LOG_JDBC_WARNINGS, false);
     return configuration.buildSessionFactory();
+  }
+
+  /**
+   * No column is JSON or XML. Left to itself, Hibernate starts Jackson with every module that it
+   * finds, and fails on those of an application server's own Jackson.
+   */
+  private static final class NoFormat implements FormatMapper {
+    @Override
+    public <T> T fromString(CharSequence text, JavaType<T> type, WrapperOptions options) {
+      throw new UnsupportedOperationException("no column is JSON or XML");
+    }
+
+    @Override
+    public <T> String toString(T value, JavaType<T> type, WrapperOptions options) {
+      throw new UnsupportedOperationException("no column is JSON or XML");
+    }
   }
 }

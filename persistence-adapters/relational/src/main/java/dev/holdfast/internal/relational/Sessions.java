@@ -37,6 +37,12 @@ final class Sessions implements AutoCloseable {
         connections.close();
       }
       throw failures.of(e);
+    } catch (Error e) {
+      // The caller may try again, and each try would leave a pool behind.
+      if (connections != null) {
+        connections.close();
+      }
+      throw e;
     }
   }
 
