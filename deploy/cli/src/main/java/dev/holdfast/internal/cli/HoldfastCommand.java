@@ -62,7 +62,9 @@ final class HoldfastCommand {
       guess = " (did you mean " + unmatched.getSuggestions().get(0) + "?)";
     }
     String command = e.getCommandLine().getCommandSpec().qualifiedName();
-    terminal.note("holdfast: " + e.getMessage() + guess + "; see \"" + command + " --help\"");
+    // After a mistyped option, the message quotes the JDBC URL that followed it.
+    String complaint = String.valueOf(e.getMessage()).replaceAll("(?is)jdbc:.*", "jdbc:...");
+    terminal.note("holdfast: " + complaint + guess + "; see \"" + command + " --help\"");
     return ExitCode.USAGE;
   }
 

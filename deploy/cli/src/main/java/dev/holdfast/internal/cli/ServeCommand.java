@@ -40,6 +40,14 @@ final class ServeCommand implements Callable<Integer> {
   int port = 8080;
 
   @Option(
+      names = "--database",
+      paramLabel = "JDBC_URL",
+      description =
+          "Keep the catalog and new services in this PostgreSQL or H2 database. Default:"
+              + " HOLDFAST_DATABASE. Give its password in HOLDFAST_DATABASE_PASSWORD.")
+  @Nullable String database;
+
+  @Option(
       names = "--demo",
       description = "Load a generated campus into the service \"demo\", once.")
   boolean demo;
@@ -54,8 +62,11 @@ final class ServeCommand implements Callable<Integer> {
     require(port >= 0 && port <= 65_535, "--port is " + port + ", but must be from 0 to 65535");
     require(!host.isBlank(), "--host is empty");
     require(!directory.isBlank(), "--data is empty");
+    require(database == null || !database.isBlank(), "--database is empty");
+    String url = database == null ? setting("database").orElse(null) : database;
     String token = setting("admin.token").map(String::strip).orElse(null);
-    Launcher.Options options = new Launcher.Options(Path.of(directory), host, port, demo, token);
+    Launcher.Options options =
+        new Launcher.Options(Path.of(directory), host, port, demo, token, url);
     new Launcher(options, shell.terminal(), shell.localServers()).run();
     return ExitCode.OK;
   }

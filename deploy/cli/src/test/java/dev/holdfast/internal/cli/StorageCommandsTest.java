@@ -78,6 +78,14 @@ class StorageCommandsTest extends CommandTest {
         .isEqualTo("Copying: 4,096 of 68,311 objects");
   }
 
+  @Test
+  void mistypedDatabaseOptionDoesNotShowThePassword() {
+    Outcome outcome = run("serve", "--databse", "jdbc:postgresql://db/x?password=it's secret");
+
+    assertOneLine(outcome, 2, "did you mean --data");
+    assertThat(outcome.err()).doesNotContain("secret");
+  }
+
   /** Anything, followed by an end frame. */
   private static byte[] backup() throws NoSuchAlgorithmException {
     int end = 100_000;

@@ -213,8 +213,9 @@ class ArchitectureTest {
         "dev.holdfast.internal.engine.migration",
         XODUS,
         RELATIONAL,
-        PROTOCOL,
+        "javax.naming",
         "javax.sql",
+        PROTOCOL,
         "jakarta..",
         "com.fasterxml.jackson..");
   }

@@ -58,6 +58,32 @@ class StorageIT extends RestTest {
   }
 
   @Test
+  void migratesWithAndWithoutWaiting() {
+    commitCampus();
+    String before = service.get("/objects/0?depth=all").body();
+
+    service
+        .post("/migrate", "{'storage': 'h2', 'wait': true}")
+        .expect(200)
+        .expect("/storage", "'h2'")
+        .expect("/migration", "{'storage': 'h2', 'phase': 'done', 'done': 3, 'total': 3}");
+    assertThat(service.get("/objects/0?depth=all").body()).isEqualTo(before);
+    copy.post("/restore?storage=h2", service.get("/backup").response().body())
+        .expect(201)
+        .expect("/storage", "'h2'");
+
+    Answer begun = service.post("/migrate", "{'storage': 'xodus'}").expect(202);
+    assertThat(begun.expect("/migration/storage", "'xodus'").header("Location"))
+        .isEqualTo(service.url());
+    String phase;
+    do {
+      phase = service.get("").text("/migration/phase");
+    } while (phase.endsWith("ing"));
+    service.get("").expect("/storage", "'xodus'").expect("/migration/phase", "'done'");
+    assertThat(service.get("/objects/0?depth=all").body()).isEqualTo(before);
+  }
+
+  @Test
   void migrationNeedsAStorageThatTheServerHas() {
     expectRefused(() -> service.post("/migrate", "{}"), 400, "invalid", "storage");
     expectRefused(

@@ -1,17 +1,12 @@
 package dev.holdfast.internal.server;
 
-import dev.holdfast.internal.server.catalog.Catalog;
-import dev.holdfast.internal.server.catalog.DirectoryKind;
-import dev.holdfast.internal.server.catalog.FileCatalog;
 import dev.holdfast.internal.server.catalog.Services;
-import dev.holdfast.internal.server.catalog.Stores;
+import dev.holdfast.internal.server.catalog.Storages;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
-import java.time.InstantSource;
-import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -22,6 +17,7 @@ final class Server implements AutoCloseable {
 
   private final DirectoryLock lock;
   private final AdminToken adminToken;
+  private final Storages storages;
   private final Services services;
   private final ScheduledExecutorService tender =
       Executors.newSingleThreadScheduledExecutor(
@@ -31,16 +27,19 @@ final class Server implements AutoCloseable {
             return thread;
           });
 
+  private String lastFault = "";
+
   @SuppressWarnings("FutureReturnValueIgnored") // tend() reports what goes wrong
-  private Server(DirectoryLock lock, AdminToken adminToken, Services services) {
+  private Server(DirectoryLock lock, AdminToken adminToken, Storages storages, Services services) {
     this.lock = lock;
     this.adminToken = adminToken;
+    this.storages = storages;
     this.services = services;
     tender.scheduleWithFixedDelay(this::tend, 1, 1, TimeUnit.SECONDS);
   }
 
   /**
-   * Returns when every service is open or has failed.
+   * Returns when every service is open or has failed, or the database has proved to be away.
    *
    * @throws StartException with no cause, so that its line is the last word in any report
    */
@@ -51,10 +50,17 @@ final class Server implements AutoCloseable {
       DirectoryLock lock = DirectoryLock.acquire(data);
       try {
         // The catalog comes first: a directory in a newer format must stay as it is.
-        Catalog catalog = FileCatalog.open(data.resolve("catalog.json"));
-        AdminToken adminToken = AdminToken.load(settings);
-        Stores stores = new Stores(List.of(DirectoryKind.xodus(data.resolve("services"))));
-        return new Server(lock, adminToken, Services.open(catalog, stores, InstantSource.system()));
+        Storages storages =
+            DatabaseSetting.of(settings)
+                .map(database -> Storages.withDatabase(data, database))
+                .orElseGet(() -> Storages.local(data));
+        try {
+          AdminToken adminToken = AdminToken.load(settings);
+          return new Server(lock, adminToken, storages, storages.openServices());
+        } catch (IOException | RuntimeException e) {
+          storages.close();
+          throw e;
+        }
       } catch (IOException | RuntimeException e) {
         lock.close();
         throw e;
@@ -78,7 +84,8 @@ final class Server implements AutoCloseable {
   @Override
   public void close() {
     tender.shutdown();
-    try (lock) {
+    try (lock;
+        storages) {
       services.close();
     } catch (IOException e) {
       LOG.log(Level.WARNING, "cannot release the data directory: " + DurableFiles.describe(e));
@@ -90,7 +97,10 @@ final class Server implements AutoCloseable {
       services.tend();
     } catch (RuntimeException | Error e) {
       // The executor would never run it again.
-      LOG.log(Level.ERROR, "looking after the catalog failed", e);
+      if (!e.toString().equals(lastFault)) {
+        lastFault = e.toString();
+        LOG.log(Level.ERROR, "looking after the catalog failed", e);
+      }
     }
   }
 }

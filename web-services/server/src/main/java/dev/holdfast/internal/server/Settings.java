@@ -40,6 +40,20 @@ final class Settings {
     return find("admin.token").map(String::strip);
   }
 
+  /** A JDBC URL, which may hold a password. */
+  Optional<String> database() {
+    return find("database").map(String::strip);
+  }
+
+  Optional<String> databasePassword() {
+    return find("database.password");
+  }
+
+  /** The JNDI name of a data source. */
+  Optional<String> dataSource() {
+    return find("datasource").map(String::strip);
+  }
+
   private Optional<String> find(String setting) {
     String property = "holdfast." + setting;
     String variable = property.toUpperCase(Locale.ROOT).replace('.', '_');

@@ -44,6 +44,16 @@ public final class ServerApi {
     return call(Request.of("GET", SERVICES), Messages.SERVICE_LIST);
   }
 
+  /** Whether the server cannot list its services for now. */
+  public boolean isUnavailable() {
+    try {
+      services();
+      return false;
+    } catch (StoreException e) {
+      return e.code() == ErrorCode.UNAVAILABLE;
+    }
+  }
+
   public Optional<ServiceDescription> find(String service) {
     try {
       return Optional.of(transport.call(Request.of("GET", path(service)), Messages.SERVICE));

@@ -23,7 +23,7 @@ public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
   }
 
   /**
-   * Opens the listener and deploys the WAR at the context root.
+   * Opens the listener and deploys the unpacked WAR at the context root.
    *
    * @throws IllegalStateException if either fails
    */

@@ -12,15 +12,32 @@ import dev.holdfast.internal.cli.local.LocalServers;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a server in this JVM until it is told to stop. It takes the JVM's logging and signals. */
 public final class Launcher {
-  /** What the operator chose. The admin token is null if the server is to keep one in a file. */
+  /**
+   * What the operator chose.
+   *
+   * @param adminToken null if the server is to keep one in a file
+   * @param database a JDBC URL, or null for none
+   */
   public record Options(
-      Path data, String host, int port, boolean demo, @Nullable String adminToken) {}
+      Path data,
+      String host,
+      int port,
+      boolean demo,
+      @Nullable String adminToken,
+      @Nullable String database) {
+    /** Without the secrets. */
+    @Override
+    public String toString() {
+      return data + " on " + host + ":" + port;
+    }
+  }
 
   private final Options options;
   private final Terminal terminal;
@@ -44,6 +61,9 @@ public final class Launcher {
           new LocalServer(
               port.url(), data.path(), ProcessHandle.current().pid(), options.adminToken());
       System.setProperty("holdfast.data", data.path().toString());
+      if (options.database() != null) {
+        System.setProperty("holdfast.database", options.database());
+      }
       System.setProperty(HealthGate.STARTING, "true");
 
       Container container = null;
@@ -51,20 +71,23 @@ public final class Launcher {
       try (LocalServers.Note note = announce(self)) {
         try (Progress ignored = Progress.start(terminal, () -> "Starting")) {
           container = Container.prepare(data.work(), installation.glassFish(), port);
+          Path application = UnpackedWar.write(installation.war(), data.work());
           port.release();
-          container.start(installation.war());
-          if (options.demo()) {
-            loadDemo(self);
-          }
+          container.start(application);
         } catch (IllegalStateException e) {
           throw startFailure(e, log, data);
         }
-        System.clearProperty(HealthGate.STARTING);
-        if (note != null) {
-          note.ready();
+        if (options.database() == null || awaitDatabase(self, note, stop)) {
+          if (options.demo()) {
+            loadDemo(self);
+          }
+          System.clearProperty(HealthGate.STARTING);
+          if (note != null) {
+            note.ready();
+          }
+          greet(self, port, data);
+          stop.await();
         }
-        greet(self, port, data);
-        stop.await();
         terminal.note("Stopping");
       } finally {
         if (container != null) {
@@ -85,6 +108,26 @@ public final class Launcher {
               + Failure.reason(e));
       return null;
     }
+  }
+
+  /** Returns false if the server is told to stop first. It answers 503 meanwhile. */
+  private boolean awaitDatabase(LocalServer self, LocalServers.@Nullable Note note, StopSignal stop)
+      throws IOException, InterruptedException {
+    ServerApi server = new ServerApi(new Target(self.url(), self.token()));
+    if (!server.isUnavailable()) {
+      return true;
+    }
+    if (note != null) {
+      // Other commands should hear what is wrong, rather than wait with the server.
+      note.ready();
+    }
+    terminal.note("Listening at " + self.url() + ", and waiting for the database");
+    while (!stop.await(Duration.ofMillis(500))) {
+      if (!server.isUnavailable()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private void loadDemo(LocalServer self) {

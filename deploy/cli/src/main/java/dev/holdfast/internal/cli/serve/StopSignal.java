@@ -6,8 +6,10 @@ import java.lang.invoke.MethodHandleProxies;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Method;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Turns Ctrl-C, SIGTERM and SIGHUP into a request to stop. Thread-safe.
@@ -41,6 +43,11 @@ final class StopSignal {
       throw new Failure("this JVM lets no program handle signals (remove -Xrs from JAVA_OPTS)", e);
     }
     return stop;
+  }
+
+  /** Returns whether the request has come. */
+  boolean await(Duration patience) throws InterruptedException {
+    return requested.await(patience.toNanos(), TimeUnit.NANOSECONDS);
   }
 
   void await() throws InterruptedException {

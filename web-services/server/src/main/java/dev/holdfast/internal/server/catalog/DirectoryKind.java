@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.relational.H2Storage;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.internal.xodus.XodusStorage;
 import dev.holdfast.store.spi.PersistenceManager;
@@ -25,6 +26,11 @@ public final class DirectoryKind implements StorageKind {
 
   public static DirectoryKind xodus(Path parent) {
     return new DirectoryKind("xodus", parent, XodusStorage::open);
+  }
+
+  /** Hibernate starts when the first such store is opened, and not before. */
+  public static DirectoryKind h2(Path parent) {
+    return new DirectoryKind("h2", parent, directory -> H2Storage.open(directory));
   }
 
   @Override

@@ -1,18 +1,26 @@
 package dev.holdfast.internal.server.catalog;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.store.spi.StorageException;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * A catalog in one JSON file, replaced whole by each change. It keeps nothing in memory, so after a
  * failed write it cannot disagree with the disk. Thread-safe.
  */
 public final class FileCatalog implements Catalog {
+  private static final String SUCCESSOR = "database";
+
   private final Path file;
 
   private FileCatalog(Path file) {
@@ -71,22 +79,55 @@ public final class FileCatalog implements Catalog {
     }
   }
 
-  private CatalogContent read() {
+  /** The id of the database's catalog that has taken this one's place, if any. */
+  synchronized Optional<String> successor() {
+    return parse(root -> Optional.ofNullable(root.path(SUCCESSOR).textValue()));
+  }
+
+  /** Names the successor, and keeps only what that may not have yet. Any other change undoes it. */
+  synchronized void handOver(String successor, CatalogContent rest) {
+    write(toJson(rest).put(SUCCESSOR, successor));
+  }
+
+  synchronized CatalogContent read() {
+    return parse(
+        root ->
+            new CatalogContent(
+                CatalogJson.elements(root, "services").map(CatalogJson::service).toList(),
+                CatalogJson.elements(root, "scrap").map(CatalogJson::location).toList()));
+  }
+
+  private <T> T parse(Function<JsonNode, T> reader) {
+    byte[] json;
     try {
-      return CatalogContent.parse(Files.readAllBytes(file), file);
+      json = Files.readAllBytes(file);
     } catch (NoSuchFileException e) {
-      return new CatalogContent(List.of(), List.of());
+      return reader.apply(toJson(CatalogContent.EMPTY));
     } catch (IOException e) {
       throw StorageException.unavailable(
           "cannot read the catalog " + file + ": " + DurableFiles.describe(e), e);
     }
+    return CatalogJson.parse(json, "the catalog " + file, reader);
   }
 
   private void write(CatalogContent content) {
+    write(toJson(content));
+  }
+
+  private void write(ObjectNode root) {
     try {
-      DurableFiles.replace(file, content.toJson());
+      DurableFiles.replace(file, (root.toPrettyString() + "\n").getBytes(StandardCharsets.UTF_8));
     } catch (IOException e) {
       throw DurableFiles.failure("cannot write the catalog " + file, e);
     }
+  }
+
+  private static ObjectNode toJson(CatalogContent content) {
+    ObjectNode root = CatalogJson.document();
+    ArrayNode services = root.putArray("services");
+    content.services().forEach(service -> CatalogJson.put(services.addObject(), service));
+    ArrayNode scrap = root.putArray("scrap");
+    content.scrap().forEach(location -> CatalogJson.put(scrap.addObject(), location));
+    return root;
   }
 }

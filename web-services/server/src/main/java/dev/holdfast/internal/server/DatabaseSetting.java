@@ -1,0 +1,60 @@
+package dev.holdfast.internal.server;
+
+import dev.holdfast.internal.relational.Database;
+import dev.holdfast.store.StoreException;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.util.Optional;
+import java.util.function.Supplier;
+import javax.naming.InitialContext;
+import javax.naming.NamingException;
+import javax.sql.DataSource;
+
+/** Finds the operator's database in the settings. No message here quotes a URL. */
+final class DatabaseSetting {
+  private DatabaseSetting() {}
+
+  /** What connects to the database, if there is one. Nothing is connected yet. */
+  static Optional<Supplier<Database>> of(Settings settings) {
+    Optional<String> url = settings.database();
+    Optional<String> dataSource = settings.dataSource();
+    if (url.isPresent() && dataSource.isPresent()) {
+      throw new StartException(
+          "both a database URL and a data source are set; remove holdfast.database or holdfast.datasource");
+    }
+    if (dataSource.isPresent()) {
+      DataSource source = lookUp(dataSource.get());
+      return Optional.of(() -> Database.open(source));
+    }
+    return url.map(plain -> settings.databasePassword().map(it -> with(plain, it)).orElse(plain))
+        .map(whole -> () -> Database.open(whole));
+  }
+
+  /** Of two passwords in a URL, the last counts. */
+  private static String with(String url, String password) {
+    return url.startsWith("jdbc:h2:")
+        ? url + ";PASSWORD=" + password.replace(";", "\\;")
+        : url
+            + (url.contains("?") ? "&" : "?")
+            + "password="
+            + URLEncoder.encode(password, StandardCharsets.UTF_8);
+  }
+
+  @SuppressWarnings("BanJNDI") // the name is the operator's, and never a request's
+  private static DataSource lookUp(String name) {
+    if (name.startsWith("jdbc:")) {
+      throw new StartException(
+          "holdfast.datasource takes a JNDI name; a JDBC URL belongs in holdfast.database");
+    }
+    String cause = "it names something else";
+    try {
+      if (InitialContext.doLookup(name) instanceof DataSource source) {
+        return source;
+      }
+    } catch (NamingException e) {
+      cause = String.valueOf(e.getMessage()).lines().findFirst().orElse("");
+    }
+    throw new StartException(
+        "the application server has no data source " + StoreException.quote(name) + ": " + cause);
+  }
+}

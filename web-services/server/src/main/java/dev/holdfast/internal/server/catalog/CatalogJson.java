@@ -1,0 +1,93 @@
+package dev.holdfast.internal.server.catalog;
+
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.StorageException;
+import java.io.IOException;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** The JSON in which both catalogs keep services and scrap. */
+final class CatalogJson {
+  private static final int FORMAT = 1;
+  private static final ObjectMapper JSON =
+      new ObjectMapper().enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+
+  private CatalogJson() {}
+
+  /** An object that has only its format so far. */
+  static ObjectNode document() {
+    return JSON.createObjectNode().put("format", FORMAT);
+  }
+
+  /**
+   * Reads a {@link #document}, and refuses damage or a newer format.
+   *
+   * @param place as messages name it
+   */
+  static <T> T parse(byte[] json, String place, Function<JsonNode, T> reader) {
+    int format;
+    try {
+      JsonNode root = JSON.readTree(json);
+      format = member(root, "format", JsonNode::isInt).intValue();
+      if (format == FORMAT) {
+        return reader.apply(root);
+      }
+    } catch (IOException e) {
+      throw damaged(place, "it is not valid JSON");
+    } catch (StoreException e) {
+      throw damaged(place, e.getMessage());
+    }
+    throw format < FORMAT
+        ? damaged(place, "there is no format " + format)
+        : StorageException.unavailable(
+            "%s has format %d, but this Holdfast reads only format %d; use a newer Holdfast"
+                .formatted(place, format, FORMAT),
+            null);
+  }
+
+  static ObjectNode put(ObjectNode node, CatalogEntry service) {
+    return put(node.put("name", service.name().text()), service.location())
+        .put("partitionSize", service.partitionSize());
+  }
+
+  static ObjectNode put(ObjectNode node, StoreLocation location) {
+    return node.put("storage", location.storage()).put("key", location.key());
+  }
+
+  static CatalogEntry service(JsonNode node) {
+    return new CatalogEntry(
+        new ServiceName(text(node, "name")),
+        location(node),
+        ServiceInfo.checkPartitionSize(member(node, "partitionSize", JsonNode::isInt).intValue()));
+  }
+
+  static StoreLocation location(JsonNode node) {
+    return new StoreLocation(text(node, "storage"), text(node, "key"));
+  }
+
+  static String text(JsonNode node, String name) {
+    return member(node, name, JsonNode::isTextual).textValue();
+  }
+
+  static Stream<JsonNode> elements(JsonNode node, String name) {
+    return member(node, name, JsonNode::isArray).valueStream();
+  }
+
+  static StorageException damaged(String place, String cause) {
+    return StorageException.corrupt(
+        place + " is damaged: " + cause + "; repair it, or put back a copy", null);
+  }
+
+  private static JsonNode member(JsonNode node, String name, Predicate<JsonNode> rightType) {
+    if (!rightType.test(node.path(name))) {
+      throw StoreException.invalid("\"" + name + "\" is missing or has the wrong type");
+    }
+    return node.path(name);
+  }
+}

@@ -1,0 +1,65 @@
+package dev.holdfast.internal.server.catalog;
+
+import dev.holdfast.internal.relational.Database;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The catalog and the storage kinds of one server. Close it after its services. */
+public final class Storages implements AutoCloseable {
+  private final Catalog catalog;
+  private final List<StorageKind> kinds;
+  private final @Nullable DatabaseKind database;
+
+  private Storages(Catalog catalog, List<StorageKind> kinds, @Nullable DatabaseKind database) {
+    this.catalog = catalog;
+    this.kinds = kinds;
+    this.database = database;
+  }
+
+  /** Everything is in the data directory, and Xodus is the default. */
+  public static Storages local(Path data) {
+    FileCatalog file = catalogIn(data);
+    List<StorageKind> kinds = kindsIn(data);
+    new Handover(file, new Stores(kinds), data).checkNotHandedOver();
+    return new Storages(file, kinds, null);
+  }
+
+  /**
+   * The database has the catalog and is the default.
+   *
+   * @param connector is called until it succeeds
+   */
+  public static Storages withDatabase(Path data, Supplier<Database> connector) {
+    List<StorageKind> local = kindsIn(data);
+    Handover handover = new Handover(catalogIn(data), new Stores(local), data);
+    DatabaseKind database = new DatabaseKind(connector);
+    return new Storages(
+        new DatabaseCatalog(database::database, handover),
+        Stream.concat(Stream.of(database), local.stream()).toList(),
+        database);
+  }
+
+  public Services openServices() {
+    return Services.open(catalog, new Stores(kinds), InstantSource.system());
+  }
+
+  @Override
+  public void close() {
+    if (database != null) {
+      database.close();
+    }
+  }
+
+  private static FileCatalog catalogIn(Path data) {
+    return FileCatalog.open(data.resolve("catalog.json"));
+  }
+
+  private static List<StorageKind> kindsIn(Path data) {
+    return List.of(
+        DirectoryKind.xodus(data.resolve("services")), DirectoryKind.h2(data.resolve("h2")));
+  }
+}
