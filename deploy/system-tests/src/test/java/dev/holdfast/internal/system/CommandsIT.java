@@ -91,6 +91,20 @@ class CommandsIT {
   }
 
   @Test
+  void migratesBacksUpAndRestores() throws Exception {
+    succeed("import", "moving", "graph.ndjson");
+
+    assertThat(succeed("migrate", "moving", "--to", "h2"))
+        .startsWith("Moved moving with 3 objects from xodus to h2 in ");
+    assertThat(succeed("backup", "moving", "moving.gz"))
+        .isEqualTo("Backed up 3 objects as of commit 1 to moving.gz.\n");
+    assertThat(succeed("restore", "restored", "moving.gz")).contains("3 objects", "on xodus");
+
+    assertThat(succeed("export", "restored")).isEqualTo(succeed("export", "moving"));
+    fail("not a Holdfast backup", "restore", "wrong", "graph.ndjson");
+  }
+
+  @Test
   void importsCollectsVerifiesAndExports() throws Exception {
     assertThat(succeed("import", "rooms", "graph.ndjson"))
         .startsWith("Imported 3 objects into the new service rooms");
