@@ -121,6 +121,16 @@ abstract class FetchBehaviour extends Behaviour {
   }
 
   @Test
+  void aLongListIsFetchedInItsOwnOrderWhateverTheIds() {
+    Room[] rooms = Stream.generate(() -> new Room("Room")).limit(10_000).toArray(Room[]::new);
+    store.write(ws -> ws.setRoot("lobby", new Room("Lobby", rooms)));
+    store.write(ws -> Collections.shuffle(lobby(ws).doors, new Random(1)));
+    reopen();
+    store.write(ws -> assertThat(lobby(ws).doors).allMatch(room -> room.name.equals("Room")));
+    assertThat(sizes()).hasSizeLessThan(10);
+  }
+
+  @Test
   void theDefaultShrinksWhenWhatItBringsGoesUnused() {
     List<Room> heads = Stream.generate(() -> Room.chain(300)).limit(30).toList();
     store.write(ws -> ws.setRoot("lobby", new Room("Lobby", heads.toArray(Room[]::new))));

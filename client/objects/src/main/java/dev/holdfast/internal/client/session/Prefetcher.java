@@ -38,8 +38,7 @@ public final class Prefetcher {
   private final Function<FetchRequest, Fetched> fetcher;
   private final LongPredicate isCached;
 
-  /** Objects that the program has references to and has not used yet: the likeliest next. */
-  private final IdSet inSight = new IdSet();
+  private final Sightings inSight = new Sightings();
 
   private FetchPlan plan;
   private int credit = FIRST_CREDIT;
@@ -109,13 +108,13 @@ public final class Prefetcher {
   /** The elements of a long list need not refer to each other, so they are asked for by name. */
   private Fetched fetchWithCompany(long id, int size) {
     List<Long> ids = new ArrayList<>(List.of(id));
-    for (long next = inSight.next(id + 1); ids.size() < size; next = inSight.next(next)) {
-      next = next < 0 ? inSight.next(0) : next;
+    inSight.moveTo(id);
+    while (ids.size() < size) {
+      long next = inSight.take();
       if (next < 0) {
         break;
       }
-      inSight.remove(next);
-      if (next != id && !isCached.test(next)) {
+      if (!isCached.test(next)) {
         ids.add(next);
       }
     }
