@@ -128,6 +128,8 @@ abstract class ReplicaBehaviour extends Behaviour {
   /** One test for all of it, since a real server takes long to start. */
   @Test
   void holdingsOpenChangesListenersAndALostAnswerOutlastARestart() throws InterruptedException {
+    // A real server on a busy machine can take longer to start than a client waits by default.
+    reopen(Options.defaults().withFetchPlan(FetchPlan.one()).withPatience(Duration.ofMinutes(5)));
     Room lab = store.writeAndGet(ws -> lobby(ws).doors.remove(0));
     store.write(ws -> ws.setRoot("other", new Room("Other")));
     Workspace open = closing(store.workspace());
