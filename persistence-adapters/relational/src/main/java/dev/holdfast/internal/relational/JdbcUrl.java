@@ -116,6 +116,10 @@ final class JdbcUrl {
         throw malformed("has a % that starts no escape, which must be written %25");
       }
     }
+    // A standby may lag, and would make a written batch look absent or a live object unreachable.
+    if (!settings.computeIfAbsent("targetServerType", key -> "primary").equals("primary")) {
+      throw malformed("has a targetServerType other than primary");
+    }
     return checked(parts[0], settings);
   }
 

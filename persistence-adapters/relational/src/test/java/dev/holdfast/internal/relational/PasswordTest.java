@@ -62,6 +62,7 @@ class PasswordTest {
         "jdbc:postgresql://HOST/app&password=SECRET",
         "jdbc:postgresql://HOST/app?user=u;password=SECRET",
         "jdbc:postgresql://HOST/app?password=SECRET%zz",
+        "jdbc:postgresql://HOST/app?targetServerType=any&password=SECRET",
         "postgres://user:SECRET@HOST/app",
         "jdbc:mysql://HOST/app?password=SECRET",
         "jdbc:h2:mem:x?password=SECRET",

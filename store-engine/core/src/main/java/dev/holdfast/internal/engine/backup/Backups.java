@@ -123,6 +123,10 @@ public final class Backups implements BatchListener {
 
   private static void send(BackedUpObject object, Start start, FrameWriter frames)
       throws IOException {
+    if (object.version() > start.manifest().seq()) {
+      throw StorageException.unavailable(
+          "object " + object.id() + " was written by another server; back up from that one", null);
+    }
     for (long target : object.content().references()) {
       // Better to hear it now than on the day when a restore refuses the file.
       if (!start.readable().contains(target)) {

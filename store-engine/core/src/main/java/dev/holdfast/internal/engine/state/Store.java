@@ -171,7 +171,7 @@ public final class Store {
     if (fault != null) {
       throw new StoreException(
           ErrorCode.UNAVAILABLE,
-          "the service stopped after an internal error and must be restarted: " + fault,
+          "the service stopped after an error and must be restarted: " + fault,
           fault);
     }
   }
@@ -193,6 +193,10 @@ public final class Store {
 
   void noteFailedWrite() {
     failedWrites.incrementAndGet();
+  }
+
+  void stop(Throwable cause) {
+    fault = cause;
   }
 
   /** Completes a batch for writing. From here on, readers can meet its records. */

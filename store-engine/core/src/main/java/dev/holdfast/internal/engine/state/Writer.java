@@ -5,6 +5,7 @@ import static java.lang.System.Logger.Level.WARNING;
 import dev.holdfast.store.OutcomeUnknownException;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.store.spi.StorageException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -171,7 +172,17 @@ public final class Writer {
       return false;
     }
     store.storage().recover();
-    boolean written = Position.load(store.entries()).equals(batch.end());
+    Position stored = Position.load(store.entries());
+    boolean written = stored.equals(batch.end());
+    if (!written && !stored.equals(store.position())) {
+      // Writing on would build on batches that the storage does not have.
+      store.stop(
+          StorageException.corrupt(
+              "the storage is at batch %d, not %d: it was set back or written by another"
+                  .formatted(stored.batch(), store.position().batch()),
+              null));
+      store.checkSound();
+    }
     unsettled = null;
     if (written) {
       store.publish(batch, listeners);
