@@ -178,8 +178,10 @@ final class CollectionRun {
 
   private CompletableFuture<Boolean> sweep() {
     phase = CollectorStatus.Phase.SWEEPING;
+    // Only what is due now, or clients that keep rolling back would keep it from ending.
+    IdSet scope = parts.sweeper().due();
     return repeat(this::measureBefore)
-        .thenCompose(done -> repeat(() -> parts.sweeper().step(parts.pacer().budget())));
+        .thenCompose(done -> repeat(() -> parts.sweeper().step(scope, parts.pacer().budget())));
   }
 
   /** After a full pass, the lists forget what the dead referred to. */
@@ -225,7 +227,8 @@ final class CollectionRun {
       return Steps.done();
     }
     phase = CollectorStatus.Phase.COMPACTING;
-    return repeat(() -> parts.writer().compact()).thenCompose(done -> repeat(this::measureAfter));
+    return repeat(new Compaction(store, parts.writer()))
+        .thenCompose(done -> repeat(this::measureAfter));
   }
 
   private CompletableFuture<Boolean> measureBefore() {

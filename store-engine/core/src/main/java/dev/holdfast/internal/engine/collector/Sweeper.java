@@ -67,11 +67,11 @@ public final class Sweeper {
     return swept.get();
   }
 
-  /** Sweeps one batch, and completes with whether more is due. */
-  CompletableFuture<Boolean> step(int budget) {
+  /** Sweeps one batch of these ids, and completes with whether more of them are due. */
+  CompletableFuture<Boolean> step(IdSet scope, int budget) {
     return writer.submit(
         batch -> {
-          IdSet due = due();
+          IdSet due = due().intersection(scope);
           long[] ids = due.first(budget);
           Arrays.stream(ids).forEach(batch::sweep);
           batch.onPublish(() -> swept.addAndGet(ids.length));

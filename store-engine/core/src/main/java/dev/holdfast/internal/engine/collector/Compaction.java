@@ -1,0 +1,40 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Has the storage give space back until it is done, or until commits use it up as fast. Otherwise a
+ * collection beside busy clients would never end. For one thread at a time.
+ */
+final class Compaction implements Steps.Step {
+  private static final int MOST_FUTILE_STEPS = 8;
+
+  private final Store store;
+  private final Writer writer;
+  private long leastBytes = Long.MAX_VALUE;
+  private long lastSeq;
+  private int futileSteps;
+
+  Compaction(Store store, Writer writer) {
+    this.store = store;
+    this.writer = writer;
+    this.lastSeq = store.position().seq();
+  }
+
+  @Override
+  public CompletableFuture<Boolean> run() {
+    long bytes = store.storage().sizeBytes();
+    long seq = store.position().seq();
+    if (bytes < leastBytes) {
+      leastBytes = bytes;
+      futileSteps = 0;
+    } else if (seq != lastSeq && ++futileSteps == MOST_FUTILE_STEPS) {
+      return Steps.done();
+    }
+    lastSeq = seq;
+    return writer.compact();
+  }
+}
