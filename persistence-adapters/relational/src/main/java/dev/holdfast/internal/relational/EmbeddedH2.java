@@ -3,6 +3,7 @@ package dev.holdfast.internal.relational;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -16,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * An H2 database in this process. Thread-safe.
  *
- * <p>H2 shuts a database down at its first failed write, so this opens it again for the next call.
- * If the disk is too full for that, it opens it for reading.
+ * <p>A database is unusable after a failed read or write of its file, so this opens it again for
+ * the next call. If the disk is too full for that, it opens it for reading.
  */
 final class EmbeddedH2 implements Connections {
   private static final System.Logger LOG = System.getLogger(EmbeddedH2.class.getName());
@@ -30,6 +31,7 @@ final class EmbeddedH2 implements Connections {
           "DB_CLOSE_ON_EXIT", "FALSE",
           "DB_CLOSE_DELAY", "0",
           "MAX_COMPACT_TIME", "0",
+          "DATABASE_EVENT_LISTENER", "'" + StrictOpening.class.getName() + "'",
           "FILE_LOCK", "FS",
           "TRACE_LEVEL_FILE", "0",
           "QUERY_CACHE_SIZE", "64",
@@ -53,7 +55,7 @@ final class EmbeddedH2 implements Connections {
 
   static EmbeddedH2 open(JdbcUrl url) throws SQLException {
     EmbeddedH2 database = new EmbeddedH2(url);
-    database.restartUnless(Running::isWritable);
+    database.running = Running.start(database.url);
     return database;
   }
 
@@ -121,7 +123,14 @@ final class EmbeddedH2 implements Connections {
       if (open == null || !fit.test(open)) {
         throw new SQLException("it has not yet recovered from a failure");
       }
-      return call.on(open);
+      try {
+        return call.on(open);
+      } catch (SQLException | RuntimeException e) {
+        if (Failures.isIoError(e)) {
+          open.failed().set(true);
+        }
+        throw e;
+      }
     } finally {
       lifecycle.readLock().unlock();
     }
@@ -152,12 +161,11 @@ final class EmbeddedH2 implements Connections {
         throw new SQLException("it is closed");
       }
       if (!is(fit)) {
-        boolean hadRun = running != null;
         stop();
         try {
           running = Running.start(url);
         } catch (SQLException | RuntimeException e) {
-          if (hadRun && Failures.isFull(e)) {
+          if (Failures.isFull(e)) {
             running = Running.start(url.with(Map.of("ACCESS_MODE_DATA", "r")));
           }
           throw e;
@@ -193,21 +201,37 @@ final class EmbeddedH2 implements Connections {
   }
 
   /** One life of the database, which lasts as long as its anchor is open. */
-  private record Running(Connection anchor, MVStore store, H2Space space, Pool pool) {
+  private record Running(
+      Connection anchor, MVStore store, H2Space space, Pool pool, AtomicBoolean failed) {
     static Running start(JdbcUrl url) throws SQLException {
-      Connection anchor = url.connect();
+      Connection anchor = connect(url);
       try {
         SessionLocal session = (SessionLocal) anchor.unwrap(JdbcConnection.class).getSession();
         MVStore store = session.getDatabase().getStore().getMvStore();
-        return new Running(anchor, store, new H2Space(store), Pool.open(url));
-      } catch (SQLException | RuntimeException e) {
-        anchor.close();
-        throw e;
+        // This also fails if H2 has passed over a read error, and so shows an older state.
+        store.sync();
+        return new Running(anchor, store, new H2Space(store), Pool.open(url), new AtomicBoolean());
+      } catch (SQLException | RuntimeException | Error e) {
+        try (anchor) {
+          throw e;
+        }
+      }
+    }
+
+    private static Connection connect(JdbcUrl url) throws SQLException {
+      try {
+        return url.connect();
+      } catch (SQLException e) {
+        if (e.getErrorCode() != org.h2.api.ErrorCode.FILE_CORRUPTED_1) {
+          throw e;
+        }
+        // H2 says so after a passing read error too, and hides that error.
+        return url.connect();
       }
     }
 
     boolean isOpen() {
-      return !store.isClosed() && store.getPanicException() == null;
+      return !failed.get() && !store.isClosed() && store.getPanicException() == null;
     }
 
     boolean isWritable() {

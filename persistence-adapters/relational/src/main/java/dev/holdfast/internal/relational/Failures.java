@@ -42,6 +42,11 @@ final class Failures {
     return states(thrown).anyMatch(state -> state.matches("08...|57P0.|90067"));
   }
 
+  /** Reading past the end of a file is no fault of the disk. */
+  static boolean isIoError(Throwable thrown) {
+    return chain(thrown).anyMatch(e -> e instanceof IOException && !(e instanceof EOFException));
+  }
+
   static boolean isFull(Throwable thrown) {
     return states(thrown).anyMatch(POSTGRES_DISK_FULL::equals)
         || chain(thrown)
@@ -69,8 +74,7 @@ final class Failures {
           "the disk that holds " + subject + " is full; free some space and try again", cause);
     }
     // H2 calls its file corrupt also when it merely could not read it.
-    if (states(thrown).anyMatch(DAMAGE::contains)
-        && chain(thrown).noneMatch(e -> e instanceof IOException && !(e instanceof EOFException))) {
+    if (states(thrown).anyMatch(DAMAGE::contains) && !isIoError(thrown)) {
       return StorageException.corrupt(
           subject + " is damaged; restore a backup (" + cause.getMessage() + ")", cause);
     }

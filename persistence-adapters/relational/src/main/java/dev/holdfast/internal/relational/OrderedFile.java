@@ -20,6 +20,9 @@ final class OrderedFile extends FileBaseDefault {
   private final DiskFile file;
   private final HeaderRepair header = new HeaderRepair();
 
+  /** Ends all use of the file: H2 takes a chunk that it cannot read for one never written. */
+  private volatile @Nullable IOException failedRead;
+
   // Guarded by this. What a crashed process wrote may not be synced, so the file starts dirty.
   private boolean dirty = true;
   private byte[] unsynced = new byte[0];
@@ -32,11 +35,20 @@ final class OrderedFile extends FileBaseDefault {
   @Override
   @SuppressWarnings({"ByteBufferBackingArray", "UnsynchronizedOverridesSynchronized"})
   public int read(ByteBuffer into, long position) throws IOException {
-    // H2's buffers are all on the heap. Readers do not wait for a sync.
-    int count =
-        file.read(position, into.array(), into.arrayOffset() + into.position(), into.remaining());
-    into.position(into.position() + Math.max(count, 0));
-    return count;
+    checkSound();
+    try {
+      // H2's buffers are all on the heap. Readers do not wait for a sync.
+      int count =
+          file.read(position, into.array(), into.arrayOffset() + into.position(), into.remaining());
+      into.position(into.position() + Math.max(count, 0));
+      return count;
+    } catch (IOException e) {
+      failedRead = e;
+      // If this fails its opening, H2 may never close the file, and the lock would stay.
+      try (file) {
+        throw e;
+      }
+    }
   }
 
   @Override
@@ -92,7 +104,15 @@ final class OrderedFile extends FileBaseDefault {
     file.close();
   }
 
+  private void checkSound() throws IOException {
+    IOException failure = failedRead;
+    if (failure != null) {
+      throw new IOException("an earlier read failed", failure);
+    }
+  }
+
   private void barrier() throws IOException {
+    checkSound();
     if (!dirty) {
       return;
     }

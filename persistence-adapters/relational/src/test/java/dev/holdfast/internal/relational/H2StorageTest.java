@@ -7,6 +7,7 @@ import dev.holdfast.internal.conformance.ChildJvm;
 import dev.holdfast.internal.conformance.StorageModel;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
 import dev.holdfast.store.spi.WriteBatch;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -16,10 +17,13 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Random;
 import java.util.concurrent.FutureTask;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(300)
 class H2StorageTest {
@@ -79,6 +83,55 @@ class H2StorageTest {
         disk.limitTo(Long.MAX_VALUE);
         storage.recover();
         storage.write(model.apply(Batches.numbered(capacity)));
+        model.check(storage);
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void readErrorAtAnyPointOfOpeningLosesNothing(boolean crashed) throws IOException {
+    StorageModel model = new StorageModel();
+    Path file = directory.resolve("store.mv.db");
+    try (WatchedDisk disk = new WatchedDisk(directory)) {
+      byte[] image;
+      try (H2Storage storage = disk.open()) {
+        storage.write(model.apply(Batches.records(0, 200, 90)));
+        IntStream.range(0, 25).forEach(i -> storage.write(model.apply(Batches.numbered(i))));
+        image = Files.readAllBytes(file);
+      }
+      image = crashed ? image : Files.readAllBytes(file);
+      int number = 0;
+      boolean reached;
+      do {
+        Files.write(file, image);
+        disk.failRead(++number);
+        try (H2Storage storage = disk.open()) {
+          model.check(storage);
+        } catch (StorageException e) {
+          assertThat(e.code()).as("read %d: %s", number, e).isEqualTo(ErrorCode.UNAVAILABLE);
+        }
+        reached = disk.failRead(0);
+        try (H2Storage storage = disk.open()) {
+          model.check(storage);
+        }
+      } while (reached);
+      assertThat(number).isGreaterThan(10);
+    }
+  }
+
+  @Test
+  void readErrorOfAnOpenStorePassesByItself() {
+    StorageModel model = new StorageModel();
+    try (WatchedDisk disk = new WatchedDisk(directory)) {
+      try (H2Storage storage = disk.open()) {
+        storage.write(model.apply(Batches.records(0, 2_000, 90)));
+      }
+      try (H2Storage storage = disk.open()) {
+        disk.failRead(1);
+        model.check(storage);
+        assertThat(disk.failRead(0)).as("a read failed").isTrue();
+        storage.write(model.apply(Batches.numbered(1)));
         model.check(storage);
       }
     }

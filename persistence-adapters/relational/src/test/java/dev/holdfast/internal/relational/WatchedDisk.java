@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongPredicate;
 import java.util.random.RandomGenerator;
 import org.h2.store.fs.FilePath;
@@ -28,6 +29,7 @@ final class WatchedDisk implements AutoCloseable {
   private byte[] synced = new byte[0];
   private Runnable beforeSync;
   private int syncsUntilFailure = -1;
+  private final AtomicInteger readsUntilFailure = new AtomicInteger();
   private volatile long capacityBytes = Long.MAX_VALUE;
 
   WatchedDisk(Path directory) {
@@ -42,6 +44,11 @@ final class WatchedDisk implements AutoCloseable {
   /** Fails a coming sync; 1 is the next. */
   synchronized void failSync(int number) {
     syncsUntilFailure = number;
+  }
+
+  /** Fails a coming read; 1 is the next, and 0 none. Returns whether the last one was reached. */
+  boolean failRead(int number) {
+    return readsUntilFailure.getAndSet(number) <= 0;
   }
 
   /** Refuses writes that reach beyond this point of the file. */
@@ -87,6 +94,14 @@ final class WatchedDisk implements AutoCloseable {
   private final class WatchedFile extends DiskFile {
     WatchedFile(Path path, String mode) throws IOException {
       super(path, mode);
+    }
+
+    @Override
+    int read(long position, byte[] bytes, int offset, int length) throws IOException {
+      if (readsUntilFailure.decrementAndGet() == 0) {
+        throw new IOException("Input/output error");
+      }
+      return super.read(position, bytes, offset, length);
     }
 
     @Override
