@@ -24,6 +24,9 @@ final class EngineLoad {
     StorageOpener opener =
         Class.forName(arguments[0]).asSubclass(StorageOpener.class).getConstructor().newInstance();
     ObjectStore store = Engine.open(opener.open(arguments[1]), PARTITION_SIZE);
+    // The test waits for whole collections. With partitions this small, a collector that rests
+    // falls ever further behind the load.
+    store.collector().configure(settings -> settings.withThrottle(100, 100));
     for (int i = 0; i < ACCOUNTS; i++) {
       Account account = new Account(store, i);
       String prefix = ACKNOWLEDGED + i + " ";

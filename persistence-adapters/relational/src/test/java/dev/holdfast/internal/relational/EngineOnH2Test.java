@@ -1,5 +1,6 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.conformance.EngineDurabilityContract;
 import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.StorageOpener;
 import dev.holdfast.store.spi.PersistenceManager;
@@ -9,7 +10,7 @@ import java.util.List;
 import java.util.function.IntConsumer;
 import org.junit.jupiter.api.io.TempDir;
 
-class EngineOnH2Test extends UnthrottledDurabilityContract {
+class EngineOnH2Test extends EngineDurabilityContract {
   @TempDir Path directory;
 
   @Override

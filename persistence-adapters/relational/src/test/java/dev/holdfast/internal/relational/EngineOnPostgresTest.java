@@ -1,5 +1,6 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.conformance.EngineDurabilityContract;
 import dev.holdfast.internal.conformance.StorageOpener;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import dev.holdfast.store.spi.PersistenceManager;
@@ -15,7 +16,7 @@ import java.util.Map;
 import java.util.function.IntConsumer;
 import org.junit.jupiter.api.AfterEach;
 
-class EngineOnPostgresTest extends UnthrottledDurabilityContract {
+class EngineOnPostgresTest extends EngineDurabilityContract {
   private final TestPostgres postgres = TestPostgres.shared();
 
   /** Left to these settings, the server would acknowledge commits before it syncs them. */
