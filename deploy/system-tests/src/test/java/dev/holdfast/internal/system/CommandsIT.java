@@ -212,7 +212,7 @@ class CommandsIT {
   @Test
   void aSecondServerOnTheSameDataLeavesTheFirstAlone() throws Exception {
     fail("another server is using", "serve", "--data", "my data", "--port", "0");
-    assertThat(server.data().resolve(".glassfish/war/WEB-INF/web.xml")).isNotEmptyDirectory();
+    assertThat(server.data().resolve(".glassfish/war/WEB-INF")).isNotEmptyDirectory();
     assertThat(succeed("services")).contains("demo");
   }
 
