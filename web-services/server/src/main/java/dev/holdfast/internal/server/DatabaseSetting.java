@@ -4,6 +4,7 @@ import dev.holdfast.internal.relational.Database;
 import dev.holdfast.store.StoreException;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
 import javax.naming.InitialContext;
@@ -21,6 +22,10 @@ final class DatabaseSetting {
     if (url.isPresent() && dataSource.isPresent()) {
       throw new StartException(
           "both a database URL and a data source are set; remove holdfast.database or holdfast.datasource");
+    }
+    if (url.filter(it -> it.toLowerCase(Locale.ROOT).startsWith("jdbc:h2:mem")).isPresent()) {
+      throw new StartException(
+          "a database in memory would lose the catalog at the next stop; use one on a disk");
     }
     if (dataSource.isPresent()) {
       DataSource source = lookUp(dataSource.get());

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Hashtable;
@@ -113,6 +114,26 @@ class DatabaseServerTest {
   }
 
   @Test
+  void servicesFromBeforeALostDatabaseComeBackFromTheCopyOfTheirCatalog() throws IOException {
+    try (Server server = start(data, "")) {
+      server.services().create(CAMPUS, null, null);
+      commit(server, CAMPUS);
+    }
+    assertNoStart(() -> start(data, "jdbc:h2:mem:trial"), "in memory");
+    start(data, url).close();
+    assertNoStart(() -> start(data, ""), "catalog.before-database.json");
+
+    Files.copy(
+        data.resolve("catalog.before-database.json"),
+        data.resolve("catalog.json"),
+        StandardCopyOption.REPLACE_EXISTING);
+
+    try (Server server = start(data, "")) {
+      assertThat(commit(server, CAMPUS)).isEqualTo(2);
+    }
+  }
+
+  @Test
   void handoverThatWasCutShortIsFinishedByTheNextStart() throws IOException {
     try (Server server = start(data, "")) {
       server.services().create(CAMPUS, null, null);
@@ -158,6 +179,7 @@ class DatabaseServerTest {
         assertThatThrownBy(() -> first.services().delete(CAMPUS, () -> {}))
             .hasMessageContaining("another server has taken over");
         assertThat(commit(second, CAMPUS)).isEqualTo(1);
+        assertUnavailable(() -> first.services().borrow(CAMPUS));
       }
     }
   }

@@ -118,10 +118,9 @@ final class DatabaseCatalog implements Catalog {
 
   private CatalogRows.Head checkOurs(CatalogRows.@Nullable Head head) {
     if (head == null || !head.server().equals(server)) {
-      throw StorageException.unavailable(
+      throw new TakenOverException(
           "another server has taken over %s, or its content was replaced; run one server on it, and restart that"
-              .formatted(database.get()),
-          null);
+              .formatted(database.get()));
     }
     return head;
   }

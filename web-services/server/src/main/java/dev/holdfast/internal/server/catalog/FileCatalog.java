@@ -84,6 +84,11 @@ public final class FileCatalog implements Catalog {
     return parse(root -> Optional.ofNullable(root.path(SUCCESSOR).textValue()));
   }
 
+  /** Keeps a copy beside it, from which an operator can start again if the successor is lost. */
+  synchronized void keepCopy(String name, List<CatalogEntry> services) {
+    new FileCatalog(file.resolveSibling(name)).write(new CatalogContent(services, List.of()));
+  }
+
   /** Names the successor, and keeps only what that may not have yet. Any other change undoes it. */
   synchronized void handOver(String successor, CatalogContent rest) {
     write(toJson(rest).put(SUCCESSOR, successor));

@@ -10,6 +10,10 @@ import java.util.Optional;
  * only with that database, since no other catalog could say which of its stores are in use.
  */
 final class Handover {
+  private static final String COPY = "catalog.before-database.json";
+  private static final String IF_LOST =
+      "; if it is lost for good, " + COPY + " lists the services from before it";
+
   private final FileCatalog file;
   private final Stores local;
   private final Path data;
@@ -24,8 +28,8 @@ final class Handover {
   void checkNotHandedOver() {
     if (file.successor().isPresent() && !local.found().isEmpty()) {
       throw StoreException.invalid(
-          "the services in %s are listed in a database's catalog; start with that database (--database), or with another data directory"
-              .formatted(data));
+          "the services in %s are listed in a database's catalog; start with that database (--database), or with another data directory%s"
+              .formatted(data, IF_LOST));
     }
   }
 
@@ -39,8 +43,8 @@ final class Handover {
     Optional<String> bound = file.successor();
     if (bound.isPresent() && !bound.get().equals(id) && !local.found().isEmpty()) {
       throw StoreException.invalid(
-          "the services in %s are listed in the catalog of another database; start with that one, or with another data directory"
-              .formatted(data));
+          "the services in %s are listed in the catalog of another database; start with that one, or with another data directory%s"
+              .formatted(data, IF_LOST));
     }
     CatalogContent own = file.read();
     CatalogContent merged;
@@ -52,6 +56,9 @@ final class Handover {
               .formatted(data, e.getMessage()));
     }
     if (!bound.equals(Optional.of(id))) {
+      if (!own.services().isEmpty()) {
+        file.keepCopy(COPY, own.services());
+      }
       file.handOver(id, own);
     }
     return merged;

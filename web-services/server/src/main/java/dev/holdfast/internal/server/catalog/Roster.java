@@ -224,6 +224,12 @@ final class Roster {
 
   private void report(StoreException trouble) {
     doubt = trouble;
+    if (trouble instanceof TakenOverException) {
+      // Reads would show the other server's records, and it may delete any service that is open
+      // here.
+      hosted.values().forEach(HostedService::close);
+      hosted.clear();
+    }
     if (!trouble.getMessage().equals(reported)) {
       reported = trouble.getMessage();
       LOG.log(Level.WARNING, "the catalog is unavailable, and is tried again: " + reported);
