@@ -1,7 +1,7 @@
 package dev.holdfast.internal.war;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.SoftAssertions.assertSoftly;
+import static org.junit.jupiter.api.Assertions.assertAll;
 
 import dev.holdfast.internal.war.fixture.Api;
 import dev.holdfast.internal.war.fixture.RestTest;
@@ -107,20 +107,17 @@ class CdiIT extends RestTest {
   }
 
   private static void expectRules(Api sample) {
-    assertSoftly(
-        softly -> {
-          for (Rule rule : RULES) {
-            sample.delete("/").expect(200);
-            softly
-                .assertThat(sample.post("/" + rule.scenario(), "").body())
-                .as("%s, in the workspace", rule.behaviour())
-                .isEqualTo(rule.ending() + " " + rule.stored());
-            softly
-                .assertThat(sample.get("/").body())
-                .as("%s, in the store", rule.behaviour())
-                .isEqualTo(rule.stored());
-          }
-        });
+    assertAll(RULES.stream().map(rule -> () -> expectRule(sample, rule)));
+  }
+
+  private static void expectRule(Api sample, Rule rule) {
+    sample.delete("/").expect(200);
+    assertThat(sample.post("/" + rule.scenario(), "").body())
+        .as("%s, in the workspace", rule.behaviour())
+        .isEqualTo(rule.ending() + " " + rule.stored());
+    assertThat(sample.get("/").body())
+        .as("%s, in the store", rule.behaviour())
+        .isEqualTo(rule.stored());
   }
 
   private static void expectLooseChangesRolledBackWithAWarning(Api sample) throws Exception {
