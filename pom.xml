@@ -13,6 +13,7 @@
   <modules>
     <module>store-engine/api</module>
     <module>store-engine/testing</module>
+    <module>store-engine/format</module>
     <module>store-engine/core</module>
     <module>store-engine/simulator</module>
     <module>persistence-adapters/conformance</module>
@@ -52,6 +53,11 @@
       <dependency>
         <groupId>dev.holdfast</groupId>
         <artifactId>holdfast-testing</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-format</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -19,8 +19,8 @@
       <artifactId>holdfast-store-api</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.roaringbitmap</groupId>
-      <artifactId>RoaringBitmap</artifactId>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>holdfast-format</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.holdfast</groupId>

@@ -154,7 +154,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
         new ArrayList<>(
             quick
                 ? List.of("-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1")
-                : List.of("-Xms2g", "-Xmx2g"));
+                : List.of("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch"));
     flags.addAll(moreFlags);
     Results start = Results.none(Machine.current(Files.createDirectories(directory), flags));
     if (quick) {

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 /** Commits whose answers are lost, and commits too large for one request. */
 abstract class CommitBehaviour extends Behaviour {
   private static final int LARGE = 12_000;
+  private static final Options SMALL_REQUESTS = Options.defaults().withMemoryBytes(64 << 20);
 
   @BeforeEach
   void stock() {
@@ -92,6 +93,7 @@ abstract class CommitBehaviour extends Behaviour {
 
   @Test
   void aLargeCommitIsStagedAndAppearsAtOnce() {
+    reopen(SMALL_REQUESTS);
     Room chain = Room.chain(LARGE);
     AtomicLong visibleBefore = new AtomicLong();
     wire.onNext(
@@ -109,6 +111,7 @@ abstract class CommitBehaviour extends Behaviour {
 
   @Test
   void aStagedCommitLandsOnceThroughALostStageAConflictAndALostAnswer() {
+    reopen(SMALL_REQUESTS);
     Room chain = Room.chain(LARGE);
     wire.onNext(
         "stage",
@@ -131,6 +134,7 @@ abstract class CommitBehaviour extends Behaviour {
 
   @Test
   void aStagedCommitThatFailsLeavesNothing() {
+    reopen(SMALL_REQUESTS);
     Shelf last = new Shelf();
     last.anything = new Object();
     Shelf first = last;

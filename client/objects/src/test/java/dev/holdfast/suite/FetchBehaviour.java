@@ -7,17 +7,28 @@ import dev.holdfast.FetchPlan;
 import dev.holdfast.Options;
 import dev.holdfast.Persistent;
 import dev.holdfast.Workspace;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.StoreException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What each fetch plan brings. */
 abstract class FetchBehaviour extends Behaviour {
@@ -166,5 +177,112 @@ abstract class FetchBehaviour extends Behaviour {
       assertThat(walk(lobby(ws)) + lobby(ws).visits).isEqualTo(6);
     }
     assertThat(wire.fetched()).containsExactly(List.of(recordOf("lobby").id()));
+  }
+
+  private void storeGraph(int size, BiConsumer<List<Room>, Integer> linker) {
+    List<Room> all = Stream.generate(() -> new Room("Room")).limit(size).toList();
+    IntStream.range(0, size).forEach(i -> linker.accept(all, i));
+    store.write(ws -> ws.setRoot("lobby", all.get(0)));
+    reopen();
+  }
+
+  private int visitAll(BiConsumer<Deque<Room>, Room> enqueue) {
+    return store.read(
+        ws -> {
+          Set<Room> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+          Deque<Room> waiting = new ArrayDeque<>(List.of(lobby(ws)));
+          seen.addAll(waiting);
+          while (!waiting.isEmpty()) {
+            waiting.pop().doors.stream()
+                .filter(seen::add)
+                .forEach(it -> enqueue.accept(waiting, it));
+          }
+          return seen.size();
+        });
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aWalkOfADenseGraphFetchesEachObjectAboutOnce(boolean depthFirst) {
+    Random random = new Random(1);
+    storeGraph(
+        20_000,
+        (all, i) ->
+            all.get(i)
+                .doors
+                .addAll(
+                    List.of(all.get((i + 1) % all.size()), all.get(random.nextInt(all.size())))));
+    assertThat(visitAll(depthFirst ? Deque::push : Deque::add)).isEqualTo(20_000);
+    assertThat(sizes().stream().mapToInt(size -> size).sum()).isLessThan(24_000);
+    assertThat(sizes()).hasSizeLessThan(150);
+  }
+
+  @Test
+  void oneOfManyChainsIsFetchedInDepth() {
+    Room[] heads =
+        Stream.concat(
+                Stream.of(Room.chain(3_000)), Stream.generate(() -> Room.chain(2)).limit(3_000))
+            .toArray(Room[]::new);
+    store.write(ws -> ws.setRoot("lobby", new Room("Lobby", heads)));
+    reopen();
+    assertThat(store.<Integer>read(ws -> walk(lobby(ws).doors.get(0)))).isEqualTo(3_000);
+    assertThat(sizes()).hasSizeLessThan(15);
+  }
+
+  private void onEachFetchAhead(Wire.Disturbance disturbance) {
+    Thread program = Thread.currentThread();
+    for (int i = 0; i < 100; i++) {
+      wire.onNext(
+          "fetch",
+          call -> Thread.currentThread() == program ? call.get() : disturbance.handle(call));
+    }
+  }
+
+  @Test
+  void aFetchAheadWhoseAnswerIsLostCostsFewOthers() {
+    store.write(ws -> ws.setRoot("lobby", Room.chain(30_000)));
+    reopen();
+    AtomicInteger lost = new AtomicInteger();
+    onEachFetchAhead(
+        call -> {
+          call.get();
+          lost.incrementAndGet();
+          throw new StoreException(ErrorCode.UNAVAILABLE, "lost");
+        });
+    assertThat(store.<Integer>read(ws -> walk(lobby(ws)))).isEqualTo(30_000);
+    assertThat(lost).hasPositiveValue();
+    assertThat(sizes()).hasSizeLessThan(15);
+  }
+
+  @Test
+  void noReportOvertakesAFetchAhead() throws InterruptedException {
+    store.write(ws -> ws.setRoot("lobby", Room.chain(30_000)));
+    reopen();
+    CountDownLatch answered = new CountDownLatch(1);
+    Semaphore delivery = new Semaphore(0);
+    onEachFetchAhead(
+        call -> {
+          Object graph = call.get();
+          answered.countDown();
+          delivery.acquireUninterruptibly();
+          return graph;
+        });
+    Workspace ws = closing(store.workspace());
+    Room room = lobby(ws);
+    for (int i = 0; i < 2_200; i++) {
+      room = room.next;
+    }
+    answered.await();
+    wire.clear();
+    Thread reporter = new Thread(store::collectGarbage);
+    reporter.start();
+    while (reporter.isAlive() && reporter.getState() != Thread.State.TIMED_WAITING) {
+      Thread.onSpinWait();
+    }
+    List<Report> early = wire.arguments("report", Report.class);
+    delivery.release();
+    reporter.join();
+    assertThat(early).isEmpty();
+    assertThat(wire.arguments("report", Report.class)).isNotEmpty();
   }
 }

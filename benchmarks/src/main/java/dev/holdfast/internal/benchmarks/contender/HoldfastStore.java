@@ -10,7 +10,6 @@ import dev.holdfast.internal.benchmarks.work.Walk;
 import dev.holdfast.internal.client.Stores;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.relational.H2Storage;
-import dev.holdfast.store.ServiceInfo;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,7 +47,7 @@ public final class HoldfastStore implements OpenStore.Collecting {
   }
 
   static HoldfastStore onH2(Path directory) {
-    Engine engine = Engine.open(H2Storage.open(directory), ServiceInfo.DEFAULT_PARTITION_SIZE);
+    Engine engine = Engine.embed(H2Storage.open(directory));
     return new HoldfastStore(Stores.over(engine, Options.defaults()));
   }
 

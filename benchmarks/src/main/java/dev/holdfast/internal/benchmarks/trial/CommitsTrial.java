@@ -43,6 +43,14 @@ final class CommitsTrial implements Trial {
     }
   }
 
+  /**
+   * Longer, since a commit runs its code once and waits for the disk, so the JIT is slow to act.
+   */
+  @Override
+  public void warmUp(Bench bench, Duration duration) {
+    Trial.super.warmUp(bench, duration.multipliedBy(4));
+  }
+
   private static void commit(Crew crew, List<IntConsumer> updaters, Duration phase, long[] counts) {
     long end = System.nanoTime() + phase.toNanos();
     crew.each(

@@ -35,7 +35,7 @@ record EngineStore(Engine engine, Holdfast client) implements AutoCloseable {
     Engine engine =
         Engine.open(
             XodusStorage.open(directory),
-            EngineSettings.defaults(partitionSize),
+            EngineSettings.embedded(partitionSize),
             Surroundings.system(),
             tables);
     engine.collector().configure(CollectorSettings::automaticOff);

@@ -15,7 +15,6 @@ import dev.holdfast.internal.xodus.XodusStorage;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.ObjectService;
 import dev.holdfast.store.ObjectStore;
-import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import java.net.URI;
 import java.nio.file.Path;
@@ -30,11 +29,7 @@ public final class Stores {
 
   public static Holdfast open(Path directory, Options options) {
     quietenSlf4j();
-    return Failures.translating(
-        () ->
-            over(
-                Engine.open(XodusStorage.open(directory), ServiceInfo.DEFAULT_PARTITION_SIZE),
-                options));
+    return Failures.translating(() -> over(Engine.embed(XodusStorage.open(directory)), options));
   }
 
   public static Holdfast connect(URI service, String token, Options options) {

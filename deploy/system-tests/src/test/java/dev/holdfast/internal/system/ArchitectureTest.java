@@ -198,8 +198,14 @@ class ArchitectureTest {
   }
 
   @Test
-  void theProtocolKnowsTheApiAndNoEngine() {
-    usesOnly(PROTOCOL, API, "com.fasterxml.jackson..", "org.apache.hc.core5..", "javax.net..");
+  void theProtocolKnowsTheApiAndTheRecordFormatAlone() {
+    usesOnly(
+        PROTOCOL,
+        API,
+        "dev.holdfast.internal.engine.format",
+        "com.fasterxml.jackson..",
+        "org.apache.hc.core5..",
+        "javax.net..");
   }
 
   @Test

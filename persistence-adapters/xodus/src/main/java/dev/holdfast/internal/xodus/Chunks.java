@@ -29,7 +29,7 @@ final class Chunks {
       if (chunk == null || chunk.getLength() != Math.min(CHUNK_BYTES, length - offset)) {
         throw Cell.damaged();
       }
-      System.arraycopy(chunk.getBytesUnsafe(), 0, value, offset, chunk.getLength());
+      System.arraycopy(Pages.bytesOf(transaction, chunk), 0, value, offset, chunk.getLength());
     }
     return value;
   }

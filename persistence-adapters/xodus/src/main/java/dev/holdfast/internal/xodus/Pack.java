@@ -1,14 +1,15 @@
 package dev.holdfast.internal.xodus;
 
 import jetbrains.exodus.ByteIterable;
+import jetbrains.exodus.env.Transaction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records of 16 neighbouring ids, stored as one value: a bit for each id that is present (2
+ * The records of 8 neighbouring ids, stored as one value: a bit for each id that is present (2
  * bytes, lowest id in the lowest bit), and then a {@link Cell} for each.
  */
 final class Pack {
-  private static final int SLOT_BITS = 4;
+  private static final int SLOT_BITS = 3;
   static final int SLOTS = 1 << SLOT_BITS;
 
   /** Records that would take a pack beyond this go to chunks, so that updates stay cheap. */
@@ -19,11 +20,11 @@ final class Pack {
   private final @Nullable Cell[] cells = new Cell[SLOTS];
 
   /** Reads a stored pack; null gives an empty one. */
-  Pack(@Nullable ByteIterable stored) {
+  Pack(Transaction transaction, @Nullable ByteIterable stored) {
     if (stored == null) {
       return;
     }
-    byte[] bytes = stored.getBytesUnsafe();
+    byte[] bytes = Pages.bytesOf(transaction, stored);
     int limit = stored.getLength();
     if (limit < HEADER_BYTES) {
       throw Cell.damaged();

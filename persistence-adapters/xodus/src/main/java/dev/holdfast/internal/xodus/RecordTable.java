@@ -25,7 +25,7 @@ final class RecordTable {
     int next = 0;
     while (next < ids.length) {
       long number = Pack.numberOf(ids[next]);
-      Pack pack = new Pack(store.get(transaction, Keys.ofPack(number)));
+      Pack pack = new Pack(transaction, store.get(transaction, Keys.ofPack(number)));
       for (; next < ids.length && Pack.numberOf(ids[next]) == number; next++) {
         if (!visit(transaction, pack, ids[next], visitor)) {
           return;
@@ -42,7 +42,7 @@ final class RecordTable {
         if (Pack.idOf(number, 0) >= toId) {
           return;
         }
-        Pack pack = new Pack(cursor.getValue());
+        Pack pack = new Pack(transaction, cursor.getValue());
         for (int slot = 0; slot < Pack.SLOTS; slot++) {
           long id = Pack.idOf(number, slot);
           if (id >= fromId && id < toId && !visit(transaction, pack, id, visitor)) {
@@ -77,18 +77,19 @@ final class RecordTable {
     private final Transaction transaction;
     private final byte[] @Nullable [] added = new byte[Pack.SLOTS][];
     private long number = -1;
-    private Pack kept = new Pack(null);
+    private Pack kept;
     private boolean changed;
 
     Editor(Transaction transaction) {
       this.transaction = transaction;
+      this.kept = new Pack(transaction, null);
     }
 
     void set(long id, byte @Nullable [] record) {
       if (Pack.numberOf(id) != number) {
         flush();
         number = Pack.numberOf(id);
-        kept = new Pack(store.get(transaction, Keys.ofPack(number)));
+        kept = new Pack(transaction, store.get(transaction, Keys.ofPack(number)));
       }
       Cell old = kept.remove(Pack.slotOf(id));
       if (old != null && !old.isInline()) {

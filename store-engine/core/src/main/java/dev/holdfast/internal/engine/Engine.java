@@ -46,6 +46,7 @@ import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** One store: it joins the writer, transactions and the collector over a storage. Thread-safe. */
@@ -90,6 +91,14 @@ public final class Engine implements ObjectStore {
    */
   public static Engine open(PersistenceManager storage, int partitionSize) {
     return open(storage, EngineSettings.defaults(partitionSize), Surroundings.system());
+  }
+
+  /** As {@link #open(PersistenceManager, int)}, with {@link EngineSettings#embedded}. */
+  public static Engine embed(PersistenceManager storage) {
+    return open(
+        storage,
+        EngineSettings.embedded(ServiceInfo.DEFAULT_PARTITION_SIZE),
+        Surroundings.system());
   }
 
   public static Engine open(
@@ -148,10 +157,14 @@ public final class Engine implements ObjectStore {
     String transaction = request.transaction();
     try (View view =
         transaction == null ? store.view(View.FETCH) : transactions.view(transaction)) {
-      Fetch fetch = new Fetch(store, view, request);
+      LongPredicate known =
+          transaction != null && request.omit().contains(FetchRequest.Omission.SENT)
+              ? transactions.sentTo(transaction)
+              : id -> false;
+      Fetch fetch = new Fetch(store, view, request, known);
       Graph graph = fetch.run();
       if (transaction != null) {
-        transactions.hold(transaction, fetch.sent());
+        transactions.hold(transaction, fetch.objectIds(), fetch.sent());
       }
       if (replica == null) {
         return graph;

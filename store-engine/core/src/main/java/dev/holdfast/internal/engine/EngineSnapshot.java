@@ -40,7 +40,7 @@ final class EngineSnapshot implements Snapshot {
     if (request.transaction() != null || request.replica() != null) {
       throw StoreException.invalid("a snapshot cannot fetch for a transaction or replica");
     }
-    return new Fetch(store, view, request).run();
+    return new Fetch(store, view, request, id -> false).run();
   }
 
   @Override

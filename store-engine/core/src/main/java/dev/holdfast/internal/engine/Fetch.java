@@ -7,7 +7,6 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
-import dev.holdfast.store.Limits;
 import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import dev.holdfast.store.Values;
@@ -16,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.LongPredicate;
 
 /** One breadth-first read of a view. Not thread-safe. */
 final class Fetch {
@@ -24,6 +24,7 @@ final class Fetch {
   private final Store store;
   private final View view;
   private final FetchRequest request;
+  private final LongPredicate known;
   private final List<StoredObject> objects = new ArrayList<>();
   private final LongList queue = new LongList();
   private final IdSet queued = new IdSet();
@@ -31,12 +32,16 @@ final class Fetch {
   /** Referred to, but too deep or along a field that is not followed. Some get queued later. */
   private final IdSet passedOver = new IdSet();
 
-  /** Referred to by lazy fields. Not even their types are read. */
+  /** Referred to by lazy fields, or known to the client. Not even their types are read. */
   private final IdSet unlisted = new IdSet();
 
   private long bytes;
 
-  Fetch(Store store, View view, FetchRequest request) {
+  /**
+   * @param known the objects that the client has, and wants only if it names them
+   */
+  Fetch(Store store, View view, FetchRequest request, LongPredicate known) {
+    this.known = known;
     this.store = store;
     this.view = view;
     this.request = request;
@@ -51,7 +56,8 @@ final class Fetch {
     int levelEnd = namedCount;
     int prefetchedEnd = 0;
     int depth = 0;
-    while (objects.size() < Math.min(queue.size(), request.limit()) && bytes < Limits.FETCH_BYTES) {
+    while (objects.size() < Math.min(queue.size(), request.limit())
+        && bytes < request.limitBytes()) {
       int next = objects.size();
       if (next == levelEnd) {
         levelEnd = queue.size();
@@ -72,6 +78,11 @@ final class Fetch {
     return new Graph(view.seq(), store.header().epoch(), OptionalLong.empty(), objects, frontier());
   }
 
+  /** The objects alone. */
+  IdSet objectIds() {
+    return IdSet.of(queue.slice(0, objects.size()));
+  }
+
   /** The objects and all that they refer to. */
   IdSet sent() {
     IdSet sent = queued.copy();
@@ -81,12 +92,12 @@ final class Fetch {
   }
 
   private void send(ObjectRecord record, int depth) {
-    StoredObject object = store.records().decode(record);
+    StoredObject object = store.records().packed(record);
     objects.add(object);
     bytes += record.bytes().length;
     Set<String> follow = request.follow();
     boolean deeper = depth < request.depth();
-    if (follow == null && !hasLazyField(object)) {
+    if (follow == null && !record.hasLazyField()) {
       for (long target : record.references()) {
         reach(target, deeper);
       }
@@ -107,21 +118,14 @@ final class Fetch {
             });
   }
 
-  private static boolean hasLazyField(StoredObject object) {
-    for (Value value : object.fields().values()) {
-      if (isLazy(value)) {
-        return true;
-      }
-    }
-    return false;
-  }
-
   private static boolean isLazy(Value field) {
     return field instanceof Value.Tagged tagged && tagged.tag().equals(Value.Tagged.LAZY);
   }
 
   private void reach(long id, boolean followed) {
-    if (followed) {
+    if (known.test(id)) {
+      unlisted.add(id);
+    } else if (followed) {
       enqueue(id);
     } else {
       passedOver.add(id);
@@ -140,7 +144,11 @@ final class Fetch {
       outside.add(queue.get(i));
     }
     List<Graph.Edge> frontier = new ArrayList<>();
-    view.forEachType(outside.toArray(), (type, id) -> frontier.add(new Graph.Edge(id, type)));
+    if (request.omit().contains(FetchRequest.Omission.TYPES)) {
+      outside.forEach(id -> frontier.add(new Graph.Edge(id, "")));
+    } else {
+      view.forEachType(outside.toArray(), (type, id) -> frontier.add(new Graph.Edge(id, type)));
+    }
     return frontier;
   }
 }

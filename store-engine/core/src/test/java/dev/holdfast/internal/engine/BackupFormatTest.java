@@ -33,7 +33,7 @@ class BackupFormatTest {
 
   /** Object 5 at version 3 is a Room whose next is an array of one value of each kind. */
   private static final String ROOM =
-      "O 05 03 010a 2b 010107 01 01 02 080d"
+      "O 05 03 010a 2b 020107 01 01 02 080d"
           + " 00 01 02 0303 0404016e 053ff8000000000000 060278 0701ff 0800 09010200 0a 0b 0c0200";
 
   @Test

@@ -171,4 +171,17 @@ class IdempotencyTest {
   private void assertApplied(int times) {
     assertThat(sim.field(counter, "n")).isEqualTo(Value.of(times));
   }
+
+  @ParameterizedTest
+  @EnumSource
+  void anEmbeddedEngineStoresNoKeyAndStillSettlesAnUnknownOutcome(WriteFault.Effect effect) {
+    sim.restartWith(settings -> settings.withKeyLifetime(Duration.ZERO));
+    sim.storage.failNextWrite(WriteFault.unavailable(effect));
+    sim.storage.failRecoveries(1);
+    assertThatThrownBy(() -> sim.engine.commit(changes, "key"))
+        .isInstanceOf(OutcomeUnknownException.class);
+    sim.engine.commit(changes, "key");
+    assertApplied(1);
+    assertThat(sim.storage.entryKeys()).noneMatch(key -> key.startsWith("key/"));
+  }
 }

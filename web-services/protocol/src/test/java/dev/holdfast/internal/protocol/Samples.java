@@ -152,10 +152,12 @@ public final class Samples {
         list(this::id),
         random.nextBoolean() ? FetchRequest.ALL : random.nextInt(9),
         1 + random.nextInt(Limits.FETCH_OBJECTS),
+        oneOf(new Integer[] {1, Limits.FETCH_BYTES}),
         maybe(() -> Set.copyOf(list(this::text))),
         maybe(this::text),
         maybe(this::text),
-        maybe(this::text));
+        maybe(this::text),
+        Set.copyOf(list(() -> oneOf(FetchRequest.Omission.values()))));
   }
 
   public Holder holder() {

@@ -13,8 +13,10 @@ import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +29,7 @@ public final class Reading {
 
   /** How much a transaction must remember of what it reads. */
   public enum Mode {
-    /** Outside any transaction: no snapshot, and nothing remembered. */
+    /** Outside any transaction: there is no snapshot. */
     LOOSE,
     READ,
     WRITE
@@ -50,12 +52,7 @@ public final class Reading {
     this.mode = mode;
     this.own = new RecordMap(session.cacheBytes() / 4);
     this.prefetcher =
-        new Prefetcher(
-            plan,
-            session.cacheBytes() / 8,
-            session.roundTripObjects(),
-            this::fetch,
-            id -> find(id) != null);
+        new Prefetcher(plan, session.cacheBytes() / 8, session.roundTripObjects(), new Source());
   }
 
   public Mode mode() {
@@ -74,14 +71,14 @@ public final class Reading {
   /** An object that the transaction depends on from now on. */
   public Cached read(long id) {
     Cached record = peek(id);
-    dependOn(id, record.object().version());
-    prefetcher.used(id);
+    dependOn(id, record.version());
+    prefetcher.used();
     return record;
   }
 
   /** Has the commit check that an object still has this version. */
   public void dependOn(long id, long version) {
-    if (mode != Mode.LOOSE && readIds.add(id) && mode == Mode.WRITE) {
+    if (readIds.add(id) && mode == Mode.WRITE) {
       readVersions.add(id);
       readVersions.add(version);
       session.noteRead(seq);
@@ -111,7 +108,7 @@ public final class Reading {
   /** An object's type, if that takes no fetch. */
   public @Nullable String knownType(long id) {
     Cached cached = find(id);
-    return cached == null ? session.types().of(id) : cached.object().type();
+    return cached == null ? session.mentionedType(id) : cached.type();
   }
 
   /** Learns the types of all that an object refers to, with one fetch. */
@@ -172,16 +169,16 @@ public final class Reading {
     seq = opened.seq();
   }
 
-  private Prefetcher.Fetched fetch(FetchRequest request) {
+  private Fetched fetch(FetchRequest request) {
     for (int reopenings = 0; ; reopenings++) {
       try {
-        Graph graph = session.fetch(request.withTransaction(transaction));
-        List<Cached> records = graph.objects().stream().map(Cached::of).toList();
-        List<Cached> refused = session.cache().offer(records, graph.seq());
+        Graph graph = session.patiently(() -> session.fetch(request.withTransaction(transaction)));
+        Fetched fetched = Fetched.of(graph);
+        List<Cached> refused = session.cache().offer(fetched.records(), graph.seq());
         if (mode != Mode.LOOSE) {
           refused.forEach(own::put);
         }
-        return new Prefetcher.Fetched(records, graph.frontier());
+        return fetched;
       } catch (StoreException e) {
         if (e.code() != ErrorCode.EXPIRED || reopenings == MOST_REOPENINGS) {
           throw e;
@@ -190,6 +187,43 @@ public final class Reading {
       close();
       session.membership().recover();
       open();
+    }
+  }
+
+  private final class Source implements Prefetcher.Source {
+    @Override
+    public Fetched fetch(FetchRequest request) {
+      return Reading.this.fetch(request);
+    }
+
+    @Override
+    public @Nullable CompletableFuture<Fetched> fetchAhead(Supplier<FetchRequest> request) {
+      String snapshot = transaction;
+      if (snapshot == null || session.readAhead().isBusy()) {
+        return null;
+      }
+      FetchRequest next = request.get().withTransaction(snapshot);
+      return next.ids().isEmpty()
+          ? null
+          : session
+              .readAhead()
+              .start(
+                  () -> {
+                    Graph graph = session.fetch(next);
+                    Fetched fetched = Fetched.of(graph);
+                    session.cache().offer(fetched.records(), graph.seq());
+                    return fetched;
+                  });
+    }
+
+    @Override
+    public @Nullable Cached find(long id) {
+      return Reading.this.find(id);
+    }
+
+    @Override
+    public boolean isUsed(long id) {
+      return readIds.contains(id);
     }
   }
 

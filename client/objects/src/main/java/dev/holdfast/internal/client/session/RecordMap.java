@@ -12,9 +12,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class RecordMap {
   private final long generationBytes;
-  private Map<Long, Cached> young = new HashMap<>();
-  private Map<Long, Cached> old = new HashMap<>();
-  private long youngBytes;
+  private Generation young = new Generation();
+  private Generation old = new Generation();
 
   RecordMap(long bytes) {
     generationBytes = bytes / 2;
@@ -38,11 +37,10 @@ final class RecordMap {
   }
 
   void put(Cached record) {
-    if (youngBytes >= generationBytes) {
+    if (young.bytes >= generationBytes) {
       age();
     }
-    Cached replaced = young.put(record.object().id(), record);
-    youngBytes += record.weight() - (replaced == null ? 0 : replaced.weight());
+    young.put(record);
   }
 
   void remove(long id) {
@@ -53,13 +51,72 @@ final class RecordMap {
   /** Drops what was not used since the last call. */
   void age() {
     old = young;
-    young = new HashMap<>();
-    youngBytes = 0;
+    young = new Generation();
   }
 
   List<Cached> all() {
-    List<Cached> all = new ArrayList<>(young.values());
-    all.addAll(old.values());
+    List<Cached> all = new ArrayList<>();
+    young.addTo(all);
+    old.addTo(all);
     return all;
+  }
+
+  /** Ids are dense, so neighbours share a page, and a record needs no entry of its own. */
+  private static final class Generation {
+    private static final int PAGE_BITS = 6;
+    private static final int PAGE_SLOTS = 1 << PAGE_BITS;
+    private static final int PAGE_WEIGHT = 336;
+
+    private final Map<Long, @Nullable Cached[]> pages = new HashMap<>();
+    private long lastNumber = -1;
+    private @Nullable Cached @Nullable [] lastPage;
+    private long bytes;
+
+    @Nullable Cached get(long id) {
+      @Nullable Cached[] page = page(id);
+      return page == null ? null : page[slot(id)];
+    }
+
+    void put(Cached record) {
+      @Nullable Cached[] page = page(record.id());
+      if (page == null) {
+        page = new Cached[PAGE_SLOTS];
+        pages.put(lastNumber, page);
+        lastPage = page;
+        bytes += PAGE_WEIGHT;
+      }
+      Cached replaced = page[slot(record.id())];
+      page[slot(record.id())] = record;
+      bytes += record.weight() - (replaced == null ? 0 : replaced.weight());
+    }
+
+    void remove(long id) {
+      @Nullable Cached[] page = page(id);
+      if (page != null) {
+        page[slot(id)] = null;
+      }
+    }
+
+    void addTo(List<Cached> all) {
+      for (@Nullable Cached[] page : pages.values()) {
+        for (Cached record : page) {
+          if (record != null) {
+            all.add(record);
+          }
+        }
+      }
+    }
+
+    private @Nullable Cached @Nullable [] page(long id) {
+      if (id >>> PAGE_BITS != lastNumber) {
+        lastNumber = id >>> PAGE_BITS;
+        lastPage = pages.get(lastNumber);
+      }
+      return lastPage;
+    }
+
+    private static int slot(long id) {
+      return (int) id & (PAGE_SLOTS - 1);
+    }
   }
 }

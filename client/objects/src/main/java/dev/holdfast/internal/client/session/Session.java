@@ -18,6 +18,7 @@ import dev.holdfast.store.Transaction;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -25,6 +26,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** One store's connection to its service, and what its workspaces share. Thread-safe. */
 public final class Session implements AutoCloseable {
@@ -35,7 +37,12 @@ public final class Session implements AutoCloseable {
   private final FrontierTypes types;
   private final Membership membership;
   private final ChangeListeners listeners;
+  private final ReadAhead readAhead = new ReadAhead();
   private final Set<String> openTransactions = ConcurrentHashMap.newKeySet();
+
+  /** Whether a field of an abstract type has needed the type of an object that was not fetched. */
+  private volatile boolean needsTypes;
+
   private volatile boolean closed;
 
   /**
@@ -53,6 +60,8 @@ public final class Session implements AutoCloseable {
         new Membership(
             service, epoch, new ReplicaSettings(options.name(), false, replicaLease), cache);
     this.listeners = new ChangeListeners(service, membership);
+    membership.add(readAhead);
+    membership.retire(readAhead);
   }
 
   public Options options() {
@@ -78,7 +87,7 @@ public final class Session implements AutoCloseable {
 
   /** Takes in what a commit made of an object. */
   public void remember(Cached record) {
-    cache.offer(List.of(record), record.object().version());
+    cache.offer(List.of(record), record.version());
   }
 
   public void forget(long id) {
@@ -102,6 +111,7 @@ public final class Session implements AutoCloseable {
     closed = true;
     try (service) {
       listeners.close();
+      readAhead.close();
       openTransactions.forEach(this::rollback);
       membership.close();
       cache.clear();
@@ -116,8 +126,14 @@ public final class Session implements AutoCloseable {
     return epoch;
   }
 
-  FrontierTypes types() {
-    return types;
+  /** The type of an object that a fetch mentioned. From now on, fetches tell them. */
+  @Nullable String mentionedType(long id) {
+    needsTypes = true;
+    return types.of(id);
+  }
+
+  ReadAhead readAhead() {
+    return readAhead;
   }
 
   SharedCache cache() {
@@ -131,7 +147,7 @@ public final class Session implements AutoCloseable {
 
   /** About how many objects cost as much to fetch as one more call does. */
   int roundTripObjects() {
-    return service instanceof ObjectStore ? 16 : 256;
+    return service instanceof ObjectStore ? 32 : 256;
   }
 
   Transaction begin() {
@@ -163,10 +179,17 @@ public final class Session implements AutoCloseable {
   /** Fetches as this replica. The caller takes in the answer before its workspace is unlocked. */
   Graph fetch(FetchRequest request) {
     Membership.Registration registration = membership.current();
+    Set<FetchRequest.Omission> omit = new HashSet<>(request.omit());
+    boolean withTypes = needsTypes;
+    if (!withTypes) {
+      omit.add(FetchRequest.Omission.TYPES);
+    }
     Graph graph =
-        patiently(() -> service.fetch(request.withReplica(registration.id()).withEpoch(epoch)));
+        service.fetch(request.withOmit(omit).withReplica(registration.id()).withEpoch(epoch));
     registration.note(graph.stamp());
-    types.add(graph.frontier());
+    if (withTypes) {
+      types.add(graph.frontier());
+    }
     noteRead(graph.seq());
     return graph;
   }

@@ -2,7 +2,6 @@ package dev.holdfast.internal.client.session;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.store.ObjectVersion;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Transaction;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -56,7 +55,7 @@ final class SharedCache {
     for (ObjectVersion change : changed) {
       log.put(change.id(), change.version());
       Cached cached = records.peek(change.id());
-      if (cached != null && cached.object().version() < change.version()) {
+      if (cached != null && cached.version() < change.version()) {
         records.remove(change.id());
       }
     }
@@ -65,7 +64,7 @@ final class SharedCache {
   /** The record as of a transaction's snapshot, if it is here. */
   synchronized @Nullable Cached get(long id, long snapshot) {
     Cached cached = records.get(id);
-    return cached != null && cached.object().version() <= snapshot ? cached : null;
+    return cached != null && cached.version() <= snapshot ? cached : null;
   }
 
   /**
@@ -76,12 +75,12 @@ final class SharedCache {
   synchronized List<Cached> offer(List<Cached> offered, long asOf) {
     List<Cached> refused = new ArrayList<>(0);
     for (Cached record : offered) {
-      StoredObject object = record.object();
-      Cached known = records.peek(object.id());
+
+      Cached known = records.peek(record.id());
       // Our own commit may be here already, though no transaction has told of it yet.
-      boolean superseded = known != null && known.object().version() > object.version();
+      boolean superseded = known != null && known.version() > record.version();
       boolean current =
-          asOf >= seq || (asOf >= loggedAfter && log.getOrDefault(object.id(), 0L) <= asOf);
+          asOf >= seq || (asOf >= loggedAfter && log.getOrDefault(record.id(), 0L) <= asOf);
       if (current && !superseded) {
         records.put(record);
       } else {

@@ -22,7 +22,10 @@ import org.jspecify.annotations.Nullable;
  * and sees the commit through to a known outcome. Not thread-safe.
  */
 public final class Submission {
-  private static final int MOST_BYTES = 2 << 20;
+  /** What one request may weigh: more where memory allows, since staging costs further syncs. */
+  private static final int SMALL_REQUEST_BYTES = 2 << 20;
+
+  private static final int LARGE_REQUEST_BYTES = 8 << 20;
   private static final int READ_WEIGHT = 48;
 
   /** Nothing was committed, and another attempt may well succeed. */
@@ -43,6 +46,7 @@ public final class Submission {
 
   private final Session session;
   private final Reading reading;
+  private final long mostBytes;
   private final LongList ids = new LongList();
   private final List<String> labels = new ArrayList<>();
   private ChangeSet.Builder changes = ChangeSet.builder();
@@ -56,6 +60,10 @@ public final class Submission {
   public Submission(Session session, Reading reading) {
     this.session = session;
     this.reading = reading;
+    this.mostBytes =
+        Math.max(
+            Math.min(session.options().memoryBytes() / 32, LARGE_REQUEST_BYTES),
+            SMALL_REQUEST_BYTES);
   }
 
   public void create(NewObject object, int weight) {
@@ -114,7 +122,7 @@ public final class Submission {
   }
 
   private void makeRoom(int weight) {
-    if (bytes > 0 && bytes + weight > MOST_BYTES) {
+    if (bytes > 0 && bytes + weight > mostBytes) {
       try {
         if (transaction == null) {
           transaction =

@@ -59,7 +59,7 @@ abstract class AbstractWorkspace implements Workspace {
           try {
             return id <= StoredObject.ROOTS_ID
                 ? null
-                : type.cast(Roots.find(space, id, space.reading().peek(id).object().type(), type));
+                : type.cast(Roots.find(space, id, space.reading().peek(id).type(), type));
           } catch (ObjectGoneException e) {
             return null;
           }

@@ -31,17 +31,21 @@ import org.jspecify.annotations.Nullable;
  * commit has succeeded. Its workspace's lock must be held.
  */
 final class Committer implements Encoder {
+  /** A commit that creates more is a bulk load, which would only flood the cache. */
+  private static final int MOST_REMEMBERED = 4_096;
+
   private record Rewrite(Enhanced object, Map<String, Value> set, List<String> unset) {}
 
   private final ObjectSpace space;
   private final Submission submission;
   private final List<Enhanced> created = new ArrayList<>();
+  private final List<String> labels = new ArrayList<>();
   private final LongList createdWeights = new LongList();
   private final List<Rewrite> rewrites = new ArrayList<>();
   private final Rebinder rebinder;
   private final Strays.Check strays;
 
-  /** Of the new objects that were sent with the commit itself, and so are few. */
+  /** Of the new objects, if they are few. */
   private final List<Map<String, Value>> createdFields = new ArrayList<>();
 
   private final List<Participant> participants = new ArrayList<>();
@@ -83,6 +87,7 @@ final class Committer implements Encoder {
       ClassMapping type = space.mapping().of(object.getClass());
       state = new ObjectState(object, space, type, ObjectState.FIRST_NEW - created.size());
       object.holdfastTrap(state);
+      labels.add(Integer.toString(created.size(), Character.MAX_RADIX));
       created.add(object);
     }
     if (state.space.session() != space.session() || (state.id < 0 && state.space != space)) {
@@ -96,7 +101,7 @@ final class Committer implements Encoder {
     borrows |= state.space != space;
     return state.id >= 0
         ? Value.ref(state.id)
-        : Value.newRef(labelOf(ObjectState.FIRST_NEW - state.id));
+        : Value.newRef(labels.get((int) (ObjectState.FIRST_NEW - state.id)));
   }
 
   @Override
@@ -137,7 +142,7 @@ final class Committer implements Encoder {
 
   private void sendUpdate(Enhanced object) {
     ObjectState state = stateOf(object);
-    Map<String, Value> before = Objects.requireNonNull(state.record).object().fields();
+    Map<String, Value> before = space.loader().fieldsOf(Objects.requireNonNull(state.record));
     Map<String, Value> set = new LinkedHashMap<>();
     List<String> unset = new ArrayList<>();
     for (FieldMapping field : state.mapping.fields()) {
@@ -189,8 +194,9 @@ final class Committer implements Encoder {
         object instanceof Payload payload ? payload.fields() : Members.of(names, values);
     int weight = Weights.ofRecord(encoded);
     createdWeights.add(weight);
-    submission.create(new NewObject(labelOf(position), state.mapping.typeName(), encoded), weight);
-    if (submission.hasStaged()) {
+    submission.create(
+        new NewObject(labels.get(position), state.mapping.typeName(), encoded), weight);
+    if (submission.hasStaged() || position >= MOST_REMEMBERED) {
       createdFields.clear();
     } else {
       createdFields.add(encoded);
@@ -215,12 +221,12 @@ final class Committer implements Encoder {
     ObjectState state = stateOf(rewrite.object());
     Cached record = Objects.requireNonNull(state.record);
     if (!rewrite.set().isEmpty()) {
-      Map<String, Value> fields = new LinkedHashMap<>(record.object().fields());
+      Map<String, Value> fields = new LinkedHashMap<>(space.loader().fieldsOf(record));
       fields.putAll(rewrite.set());
       fields.keySet().removeAll(rewrite.unset());
-      record = remember(state, record.object().type(), seq, fields);
+      record = remember(state, record.type(), seq, fields);
     }
-    space.settle(state, rewrite.object(), record.object().version(), record, record.weight());
+    space.settle(state, rewrite.object(), record.version(), record, record.filledWeight());
   }
 
   private void settleCreated(int position, long seq) {
@@ -260,9 +266,5 @@ final class Committer implements Encoder {
 
   private static ObjectState stateOf(Enhanced object) {
     return Objects.requireNonNull(ObjectState.of(object));
-  }
-
-  private static String labelOf(long position) {
-    return Long.toString(position, Character.MAX_RADIX);
   }
 }

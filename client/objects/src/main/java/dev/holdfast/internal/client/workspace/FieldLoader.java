@@ -4,16 +4,17 @@ import dev.holdfast.ConflictException;
 import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.Cached;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.internal.client.tracking.Containers;
 import dev.holdfast.internal.client.tracking.Layout;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.Collections;
 import java.util.IdentityHashMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,8 @@ final class FieldLoader {
   private final Watchlist watchlist = new Watchlist();
   private final Strays strays = new Strays();
   private final Comparison comparison;
+  private @Nullable Cached lastRecord;
+  private Map<String, Value> lastFields = Map.of();
 
   FieldLoader(ObjectSpace space) {
     this.space = space;
@@ -46,8 +49,17 @@ final class FieldLoader {
     return comparison;
   }
 
-  /** Decodes the scalars, and returns the bits of the other fields. */
-  long fill(ObjectState state, Enhanced object, StoredObject stored) {
+  /** A record's fields. Programs use one object's fields in a row, so the last ones are kept. */
+  Map<String, Value> fieldsOf(Cached record) {
+    if (record != lastRecord) {
+      lastFields = record.fields();
+      lastRecord = record;
+    }
+    return lastFields;
+  }
+
+  /** Decodes the scalars and nulls, and returns the bits of the other fields. */
+  long fill(ObjectState state, Enhanced object, Cached stored) {
     if (!state.mapping.isStoredAs(stored.type())) {
       throw new MappingException(
           "object %d is stored as %s, where a %s is expected"
@@ -56,10 +68,12 @@ final class FieldLoader {
           null);
     }
     References none = new References(space, state.id);
+    Map<String, Value> fields = fieldsOf(stored);
     long pending = 0;
     for (FieldMapping field : state.mapping.fields()) {
-      if (field.isScalar()) {
-        field.set(object, field.decode(field.storedIn(stored.fields()), none));
+      Value value = field.storedIn(fields);
+      if (field.isScalar() || (value instanceof Value.Null && !field.mayChangeInPlace())) {
+        field.set(object, field.decode(value, none));
       } else {
         pending |= field.bit();
       }

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.runtime.Enhanced;
-import java.lang.ref.ReferenceQueue;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -12,17 +11,12 @@ import org.jspecify.annotations.Nullable;
 final class IdentityMap {
   private static final int FIRST_CAPACITY = 64;
 
-  private final ReferenceQueue<Enhanced> queue = new ReferenceQueue<>();
   private final Consumer<ObjectState> onCollected;
   private @Nullable ObjectState[] buckets = new ObjectState[FIRST_CAPACITY];
   private int size;
 
   IdentityMap(Consumer<ObjectState> onCollected) {
     this.onCollected = onCollected;
-  }
-
-  ReferenceQueue<Enhanced> queue() {
-    return queue;
   }
 
   /** Null if there is none, or the JVM has collected it. */
@@ -37,9 +31,11 @@ final class IdentityMap {
   }
 
   void add(ObjectState state) {
-    dropCollected();
     if (++size > buckets.length) {
-      resize(buckets.length * 4);
+      dropCollected();
+      if (size > buckets.length / 2) {
+        resize(buckets.length * 4);
+      }
     }
     link(state);
   }
@@ -58,10 +54,23 @@ final class IdentityMap {
     }
   }
 
+  /** One pass now and then costs less than a reference queue does for each object. */
   private void dropCollected() {
-    while (queue.poll() instanceof ObjectState collected) {
-      unlink(collected);
-      onCollected.accept(collected);
+    for (int index = 0; index < buckets.length; index++) {
+      ObjectState before = null;
+      for (ObjectState state = buckets[index]; state != null; state = state.nextInBucket) {
+        if (!state.refersTo(null)) {
+          before = state;
+          continue;
+        }
+        if (before == null) {
+          buckets[index] = state.nextInBucket;
+        } else {
+          before.nextInBucket = state.nextInBucket;
+        }
+        size--;
+        onCollected.accept(state);
+      }
     }
   }
 
@@ -69,24 +78,6 @@ final class IdentityMap {
     int index = indexOf(state.id);
     state.nextInBucket = buckets[index];
     buckets[index] = state;
-  }
-
-  private void unlink(ObjectState collected) {
-    int index = indexOf(collected.id);
-    ObjectState before = null;
-    for (ObjectState state = buckets[index]; state != null; state = state.nextInBucket) {
-      if (state == collected) {
-        if (before == null) {
-          buckets[index] = state.nextInBucket;
-        } else {
-          before.nextInBucket = state.nextInBucket;
-        }
-        state.nextInBucket = null;
-        size--;
-        return;
-      }
-      before = state;
-    }
   }
 
   private void resize(int capacity) {

@@ -12,7 +12,6 @@ import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
 import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongConsumer;
@@ -244,12 +243,11 @@ final class ObjectSpace implements Membership.Holder {
       return;
     }
     Cached record = reading.read(state.id);
-    StoredObject stored = record.object();
-    if (stored.version() != state.version) {
+    if (record.version() != state.version) {
       state.version = Binding.UNKNOWN;
-      state.pending = loader.fill(state, object, stored);
+      state.pending = loader.fill(state, object, record);
     }
-    settle(state, object, stored.version(), record, record.weight());
+    settle(state, object, record.version(), record, record.filledWeight());
   }
 
   private void enterLock() {

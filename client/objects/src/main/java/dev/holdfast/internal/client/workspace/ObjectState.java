@@ -57,7 +57,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   private @Nullable List<@Nullable WeakReference<Binding>> bindings;
 
   ObjectState(Enhanced object, ObjectSpace space, ClassMapping mapping, long id) {
-    super(object, space.identities().queue());
+    super(object);
     this.space = space;
     this.mapping = mapping;
     this.id = id;
@@ -122,7 +122,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   }
 
   @Nullable Value stored(FieldMapping field) {
-    return field.storedIn(Objects.requireNonNull(record).object().fields());
+    return field.storedIn(space.loader().fieldsOf(Objects.requireNonNull(record)));
   }
 
   @Nullable Binding binding(FieldMapping field) {

@@ -9,12 +9,13 @@ import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Turns the references in one record's field, or in a root, into instances. Not thread-safe. */
 final class References implements Decoder {
   private final ObjectSpace space;
   private final long ownerId;
-  private final Containers containers = new Containers();
+  private @Nullable Containers containers;
   private long first = -1;
   private boolean askedForTypes;
 
@@ -43,6 +44,9 @@ final class References implements Decoder {
 
   /** The parts of the decoded value that can change in place. */
   Containers containers() {
+    if (containers == null) {
+      containers = new Containers();
+    }
     return containers;
   }
 
@@ -51,9 +55,8 @@ final class References implements Decoder {
     if (!(reference instanceof Value.Ref ref)) {
       throw new MappingException("a reference into another service cannot be followed", null);
     }
-    if (first < 0) {
-      first = ref.id();
-    } else if (!Payload.class.isAssignableFrom(expected)) {
+    first = first < 0 ? ref.id() : first;
+    if (!Payload.class.isAssignableFrom(expected)) {
       space.reading().prefetcher().sighted(ref.id());
     }
     return instance(space, ref.id(), expected, () -> typeOf(ref.id()));
@@ -62,7 +65,7 @@ final class References implements Decoder {
   @Override
   public Object mutable(Object value, Class<?> declared) {
     Object tracked = Tracker.track(value, declared);
-    containers.note(tracked);
+    containers().note(tracked);
     return tracked;
   }
 
@@ -74,6 +77,6 @@ final class References implements Decoder {
       reading.learnTypesAround(ownerId);
       type = reading.knownType(id);
     }
-    return type != null ? type : reading.peek(id).object().type();
+    return type != null ? type : reading.peek(id).type();
   }
 }

@@ -85,7 +85,7 @@ final class Roots {
       return null;
     }
     if (stored instanceof Value.Ref ref) {
-      String storedType = space.reading().peek(ref.id()).object().type();
+      String storedType = space.reading().peek(ref.id()).type();
       ClassMapping box = space.mapping().of(RootValue.class);
       Object object =
           box.isStoredAs(storedType)
@@ -125,7 +125,7 @@ final class Roots {
   }
 
   private static Map<String, Value> stored(ObjectSpace space) {
-    return space.reading().read(StoredObject.ROOTS_ID).object().fields();
+    return space.reading().read(StoredObject.ROOTS_ID).fields();
   }
 
   @SuppressWarnings("unchecked") // the box of a primitive T is a T

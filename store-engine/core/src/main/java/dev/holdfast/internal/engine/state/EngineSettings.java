@@ -11,7 +11,7 @@ import java.time.Duration;
  * @param partitionSize counts only when the store is new
  * @param snapshotBytes the before-images kept for open snapshots, beyond which the oldest expire
  * @param updateBytes the existing objects that one commit rewrites, and its staged updates
- * @param keyLifetime how long an idempotency key is kept at least
+ * @param keyLifetime how long an idempotency key is kept at least; see {@link #embedded} for zero
  * @param stepObjects how many objects one step of background work deals with
  * @param scratchDirectory where large transactions keep their labels
  */
@@ -36,6 +36,14 @@ public record EngineSettings(
         Duration.ofHours(24),
         4_096,
         Path.of(System.getProperty("java.io.tmpdir")));
+  }
+
+  /**
+   * For an engine whose only client is in its process. That client cannot repeat a commit after a
+   * crash, so its keys are not stored: they only tell the outcome of a write that failed.
+   */
+  public static EngineSettings embedded(int partitionSize) {
+    return defaults(partitionSize).withKeyLifetime(Duration.ZERO);
   }
 
   public EngineSettings withSnapshotBytes(long snapshotBytes) {

@@ -38,8 +38,11 @@ public final class RecordReader {
 
   /** Announces the next reads: ascending, distinct ids. */
   public void prefetch(long[] ids) {
-    if (ids.length >= FEWEST_PREFETCHED
-        && (indexOf(ids[0]) < 0 || indexOf(ids[ids.length - 1]) < 0 || hasGaps())) {
+    // A few that lie close together are left to the window, which reads what follows them too.
+    boolean worthwhile =
+        ids.length >= FEWEST_PREFETCHED
+            || (ids.length > 1 && ids[ids.length - 1] - ids[0] > WIDEST_WINDOW);
+    if (worthwhile && (indexOf(ids[0]) < 0 || indexOf(ids[ids.length - 1]) < 0 || hasGaps())) {
       forget();
       storage.readRecords(ids, this::remember);
     }

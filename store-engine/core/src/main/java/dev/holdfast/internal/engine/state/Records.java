@@ -49,6 +49,10 @@ public final class Records {
     return record.decode(names, version(record));
   }
 
+  public StoredObject packed(ObjectRecord record) {
+    return record.packed(names, version(record));
+  }
+
   public String type(ObjectRecord record) {
     return record.type(names);
   }

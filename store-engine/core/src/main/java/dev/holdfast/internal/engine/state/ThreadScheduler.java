@@ -7,12 +7,14 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** One daemon thread for each lane that has work. */
 final class ThreadScheduler implements Scheduler {
   private static final System.Logger LOG = System.getLogger(ThreadScheduler.class.getName());
 
   private final List<ScheduledThreadPoolExecutor> executors = new CopyOnWriteArrayList<>();
+  private final ShortWait forAnswer = new ShortWait();
   private volatile boolean closed;
 
   @Override
@@ -31,8 +33,20 @@ final class ThreadScheduler implements Scheduler {
     executor.setKeepAliveTime(1, TimeUnit.MINUTES);
     executor.allowCoreThreadTimeOut(true);
     executors.add(executor);
-    return (delay, task) ->
-        executor.schedule(() -> run(task), delay.toNanos(), TimeUnit.NANOSECONDS);
+    ShortWait forTask = new ShortWait();
+    AtomicInteger due = new AtomicInteger();
+    return (delay, task) -> {
+      int counted = delay.isZero() ? 1 : 0;
+      executor.schedule(
+          () -> {
+            due.addAndGet(-counted);
+            run(task);
+            forTask.tryUntil(() -> due.get() > 0);
+          },
+          delay.toNanos(),
+          TimeUnit.NANOSECONDS);
+      due.addAndGet(counted);
+    };
   }
 
   private void run(Runnable task) {
@@ -47,6 +61,7 @@ final class ThreadScheduler implements Scheduler {
 
   @Override
   public void await(CompletableFuture<?> future) {
+    forAnswer.tryUntil(future::isDone);
     future.handle((result, failure) -> true).join();
   }
 

@@ -21,7 +21,7 @@ final class Commit implements Writer.Job<CommitResult> {
   private final HoldingsLedger ledger;
   private final PreparedChanges last;
   private final Staging staging;
-  private final @Nullable IdempotencyKey key;
+  private final @Nullable CommitKey key;
   private final OptionalLong lastStagedAt;
 
   /**
@@ -35,7 +35,7 @@ final class Commit implements Writer.Job<CommitResult> {
       PreparedChanges last,
       Staging staging,
       OptionalLong lastStagedAt,
-      @Nullable IdempotencyKey key) {
+      @Nullable CommitKey key) {
     this.store = store;
     this.ledger = ledger;
     this.last = last;

@@ -4,8 +4,6 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.engine.state.Checks;
-import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.StoreException;
 import java.util.Arrays;
@@ -17,7 +15,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** A commit's idempotency key, and the entry that remembers its answer. */
-final class IdempotencyKey {
+final class IdempotencyKey implements CommitKey {
   static final String PREFIX = "key/";
   private static final int NAME_BYTES = 18;
 
@@ -25,21 +23,10 @@ final class IdempotencyKey {
   private final String entryKey;
   private final byte[] fingerprint;
 
-  private IdempotencyKey(String text, byte[] fingerprint) {
+  IdempotencyKey(String text, byte[] fingerprint) {
     this.text = text;
     this.entryKey = entryKey(text);
     this.fingerprint = fingerprint;
-  }
-
-  /**
-   * @param transaction empty for a commit outside one
-   */
-  static @Nullable IdempotencyKey of(@Nullable String text, String transaction, ChangeSet changes) {
-    if (text == null) {
-      return null;
-    }
-    Checks.name("idempotency key", text);
-    return new IdempotencyKey(text, Fingerprint.of(transaction, changes));
   }
 
   /** Hashed, since a key is any text of the user's. */
@@ -110,8 +97,9 @@ final class IdempotencyKey {
                     .encode()));
   }
 
-  /** The first answer, if this commit has been made before. */
-  @Nullable CommitResult recall(Batch batch, PreparedChanges changes, HoldingsLedger ledger) {
+  @Override
+  public @Nullable CommitResult recall(
+      Batch batch, PreparedChanges changes, HoldingsLedger ledger) {
     ByteSource in = batch.entry(entryKey);
     if (in == null) {
       return null;
@@ -132,7 +120,8 @@ final class IdempotencyKey {
     return new CommitResult(first.seq(), changes.ids(first.firstId()), stamp);
   }
 
-  void remember(
+  @Override
+  public void remember(
       Batch batch,
       CommitResult result,
       long firstId,

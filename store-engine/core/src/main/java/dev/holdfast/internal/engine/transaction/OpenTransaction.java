@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.store.TransactionInfo;
 import dev.holdfast.store.spi.Scheduler;
@@ -17,6 +18,7 @@ final class OpenTransaction {
   private final long leaseMillis;
 
   // Guarded by this.
+  private final IdSet sent = new IdSet();
   private long endsAtMillis;
   private @Nullable CompletableFuture<?> turn;
   private boolean ended;
@@ -51,6 +53,14 @@ final class OpenTransaction {
         lastSeen,
         staging.ids().size(),
         staging.held().size());
+  }
+
+  synchronized void noteSent(IdSet objects) {
+    sent.addAll(objects);
+  }
+
+  synchronized boolean wasSent(long objectId) {
+    return sent.contains(objectId);
   }
 
   synchronized void renew(long nowMillis) {

@@ -69,7 +69,7 @@ final class Staging implements AutoCloseable {
 
   /** Refuses changes that do not fit what is staged. */
   void admit(PreparedChanges changes) {
-    for (NewObject object : changes.changes().create()) {
+    for (NewObject object : ids.isEmpty() ? List.<NewObject>of() : changes.changes().create()) {
       if (labels.idOf(object.label()) != LabelTable.UNDEFINED) {
         throw PreparedChanges.repeated(object);
       }

@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.LongPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -51,6 +52,7 @@ public final class Transactions {
   private final CreatedObjectTable cot;
   private final HoldingsLedger ledger;
   private final Runnable afterEnd;
+  private final LateAnswers lateAnswers;
 
   /** Stands in where a commit has no transaction, and stays empty. */
   private final Staging nothingStaged;
@@ -74,6 +76,7 @@ public final class Transactions {
     this.writer = writer;
     this.cot = cot;
     this.afterEnd = afterEnd;
+    this.lateAnswers = new LateAnswers(store);
     this.nothingStaged = new Staging(store, writer, 0);
   }
 
@@ -82,12 +85,7 @@ public final class Transactions {
     nothingStaged.checkLabels(prepared);
     return writer.submit(
         new Commit(
-            store,
-            ledger,
-            prepared,
-            nothingStaged,
-            OptionalLong.empty(),
-            IdempotencyKey.of(key, "", changes)));
+            store, ledger, prepared, nothingStaged, OptionalLong.empty(), keyOf(key, "", changes)));
   }
 
   /** A durable replica will not repeat the commits with these idempotency keys. */
@@ -130,24 +128,30 @@ public final class Transactions {
   public View view(String id) {
     endIfOverdue(id);
     synchronized (store) {
-      OpenTransaction transaction = open.get(id);
-      if (transaction == null) {
-        throw over(id);
-      }
+      OpenTransaction transaction = require(id);
       transaction.renew(now());
       return transaction.view().share();
     }
   }
 
-  /** Keeps what a transaction fetched, before the view that it was read from closes. */
-  public void hold(String id, IdSet fetched) {
+  /** Tells the objects that a transaction has fetched. */
+  public LongPredicate sentTo(String id) {
     synchronized (store) {
-      OpenTransaction transaction = open.get(id);
-      if (transaction == null) {
-        throw over(id);
-      }
+      return require(id)::wasSent;
+    }
+  }
+
+  /**
+   * Keeps what a transaction fetched, before the view that it was read from closes.
+   *
+   * @param held the objects and all that they refer to
+   */
+  public void hold(String id, IdSet objects, IdSet held) {
+    synchronized (store) {
+      OpenTransaction transaction = require(id);
       transaction.renew(now());
-      transaction.staging().held().addAll(fetched);
+      transaction.noteSent(objects);
+      transaction.staging().held().addAll(held);
     }
   }
 
@@ -179,7 +183,7 @@ public final class Transactions {
   public CompletableFuture<CommitResult> commit(
       String id, ChangeSet changes, @Nullable String keyText) {
     PreparedChanges last = prepare(changes);
-    IdempotencyKey key = IdempotencyKey.of(keyText, id, changes);
+    CommitKey key = keyOf(keyText, id, changes);
     OpenTransaction transaction = takeTurn(id);
     if (transaction == null) {
       return repeat(id, last, key);
@@ -245,6 +249,24 @@ public final class Transactions {
     }
   }
 
+  private OpenTransaction require(String id) {
+    OpenTransaction transaction = open.get(id);
+    if (transaction == null) {
+      throw over(id);
+    }
+    return transaction;
+  }
+
+  private @Nullable CommitKey keyOf(@Nullable String text, String transaction, ChangeSet changes) {
+    if (text == null) {
+      return null;
+    }
+    Checks.name("idempotency key", text);
+    return store.settings().keyLifetime().isZero()
+        ? lateAnswers.key(text)
+        : new IdempotencyKey(text, Fingerprint.of(transaction, changes));
+  }
+
   private PreparedChanges prepare(ChangeSet changes) {
     store.header().checkEpoch(changes.epoch());
     return new PreparedChanges(changes, store.names());
@@ -252,7 +274,7 @@ public final class Transactions {
 
   /** The transaction is over, but this may be the repeat of the commit that ended it. */
   private CompletableFuture<CommitResult> repeat(
-      String id, PreparedChanges last, @Nullable IdempotencyKey key) {
+      String id, PreparedChanges last, @Nullable CommitKey key) {
     if (key == null) {
       throw over(id);
     }

@@ -1,7 +1,10 @@
 package dev.holdfast.internal.protocol.http;
 
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.Graph;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -18,6 +21,16 @@ public record Answer(int status, String contentType, InputStream body) {
   public <T> T decode(Codec<T> codec) throws IOException {
     try {
       return encoding().readAnswer(codec, body);
+    } catch (StoreException e) {
+      throw new ForeignAnswerException(e.getMessage());
+    }
+  }
+
+  Graph graph(PackedGraphs packed) throws IOException {
+    try {
+      return contentType.startsWith(PackedGraphs.MEDIA_TYPE)
+          ? packed.read(body)
+          : decode(Messages.GRAPH);
     } catch (StoreException e) {
       throw new ForeignAnswerException(e.getMessage());
     }

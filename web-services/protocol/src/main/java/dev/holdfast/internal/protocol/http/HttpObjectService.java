@@ -2,6 +2,7 @@ package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.PackedGraphs;
 import dev.holdfast.internal.protocol.message.ReplicaRequest;
 import dev.holdfast.internal.protocol.message.TransactionRequest;
 import dev.holdfast.internal.protocol.wire.Codec;
@@ -33,6 +34,7 @@ import org.jspecify.annotations.Nullable;
 public final class HttpObjectService implements ObjectService {
   private final HttpTransport transport;
   private final Polls polls;
+  private final PackedGraphs packedGraphs = new PackedGraphs();
 
   /** Calls share it, and closing takes it alone, to wait for them. */
   private final ReentrantReadWriteLock calls = new ReentrantReadWriteLock();
@@ -61,9 +63,11 @@ public final class HttpObjectService implements ObjectService {
 
   @Override
   public Graph fetch(FetchRequest request) {
-    return call(
-        post("/fetch", Messages.FETCH_REQUEST, request).withEffect(Request.Effect.REPEATABLE),
-        Messages.GRAPH);
+    return send(
+        post("/fetch", Messages.FETCH_REQUEST, request)
+            .withEffect(Request.Effect.REPEATABLE)
+            .accepting(PackedGraphs.MEDIA_TYPE + ", application/cbor;q=0.5"),
+        answer -> answer.graph(packedGraphs));
   }
 
   @Override
@@ -191,7 +195,7 @@ public final class HttpObjectService implements ObjectService {
   }
 
   private <T> T call(Request request, Codec<T> answer) {
-    return send(request, reply -> reply.decode(answer));
+    return send(request.accepting(Encoding.CBOR.mediaType()), reply -> reply.decode(answer));
   }
 
   private <T> T send(Request request, Answer.Reader<T> reader) {
@@ -200,7 +204,7 @@ public final class HttpObjectService implements ObjectService {
       if (closed) {
         throw Polls.closedException();
       }
-      return transport.send(request.accepting(Encoding.CBOR.mediaType()), reader);
+      return transport.send(request, reader);
     } finally {
       calls.readLock().unlock();
     }

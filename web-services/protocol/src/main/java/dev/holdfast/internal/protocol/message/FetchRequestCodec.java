@@ -8,14 +8,25 @@ import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Limits;
 import java.io.IOException;
+import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 
 /** The body of a fetch. */
 final class FetchRequestCodec implements Codec<FetchRequest> {
   private static final Members MEMBERS =
-      Members.of("ids", "depth", "limit", "follow", "replica", "transaction", "epoch");
+      Members.of(
+          "ids",
+          "depth",
+          "limit",
+          "limitBytes",
+          "follow",
+          "replica",
+          "transaction",
+          "epoch",
+          "omit");
 
   @Override
   public FetchRequest read(WireReader in) throws IOException {
@@ -27,15 +38,26 @@ final class FetchRequestCodec implements Codec<FetchRequest> {
         case "ids" -> ids = in.list(WireReader::id);
         case "depth" -> request = request.withDepth(depth(in));
         case "limit" -> request = request.withLimit((int) in.integer(1, Limits.FETCH_OBJECTS));
+        case "limitBytes" ->
+            request = request.withLimitBytes((int) in.integer(1, Limits.FETCH_BYTES));
         case "follow" ->
             request = request.withFollow(new LinkedHashSet<>(in.list(WireReader::text)));
         case "replica" -> request = request.withReplica(in.text());
         case "transaction" -> request = request.withTransaction(in.text());
         case "epoch" -> request = request.withEpoch(in.text());
+        case "omit" -> request = request.withOmit(Set.copyOf(in.list(FetchRequestCodec::omission)));
         default -> throw new AssertionError(name);
       }
     }
     return request.withIds(in.required(ids, "ids"));
+  }
+
+  private static FetchRequest.Omission omission(WireReader in) throws IOException {
+    return switch (in.text()) {
+      case "sent" -> FetchRequest.Omission.SENT;
+      case "types" -> FetchRequest.Omission.TYPES;
+      default -> throw in.invalid("only \"sent\" and \"types\" can be omitted");
+    };
   }
 
   private static int depth(WireReader in) throws IOException {
@@ -58,6 +80,9 @@ final class FetchRequestCodec implements Codec<FetchRequest> {
       out.member("depth").integer(request.depth());
     }
     out.member("limit").integer(request.limit());
+    if (request.limitBytes() < Limits.FETCH_BYTES) {
+      out.member("limitBytes").integer(request.limitBytes());
+    }
     Set<String> follow = request.follow();
     if (follow != null) {
       out.member("follow").list(follow, WireWriter::text);
@@ -65,6 +90,12 @@ final class FetchRequestCodec implements Codec<FetchRequest> {
     out.optionalText("replica", request.replica());
     out.optionalText("transaction", request.transaction());
     out.optionalText("epoch", request.epoch());
+    if (!request.omit().isEmpty()) {
+      out.member("omit")
+          .list(
+              EnumSet.copyOf(request.omit()),
+              (to, what) -> to.text(what.name().toLowerCase(Locale.ROOT)));
+    }
     out.endObject();
   }
 }

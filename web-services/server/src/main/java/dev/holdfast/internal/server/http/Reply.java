@@ -1,7 +1,9 @@
 package dev.holdfast.internal.server.http;
 
+import dev.holdfast.internal.protocol.message.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.Graph;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.ext.MessageBodyWriter;
@@ -18,8 +20,15 @@ public record Reply<T>(Codec<T> codec, T message) {
   /** With a lower weight, so that a client who takes anything gets JSON. */
   public static final String CBOR = "application/cbor;qs=0.9";
 
-  private void write(Encoding encoding, OutputStream out) throws IOException {
-    encoding.write(codec, message, out);
+  /** For graphs alone, and only for a client that names it. */
+  public static final String PACKED = PackedGraphs.MEDIA_TYPE + ";qs=0.8";
+
+  private void write(String mediaType, OutputStream out) throws IOException {
+    if (message instanceof Graph graph && mediaType.startsWith(PackedGraphs.MEDIA_TYPE)) {
+      PackedGraphs.write(graph, out);
+    } else {
+      Encoding.ofContentType(mediaType).orElse(Encoding.JSON).write(codec, message, out);
+    }
   }
 
   /** Lets a route return a {@link Reply}. */
@@ -41,7 +50,7 @@ public record Reply<T>(Codec<T> codec, T message) {
         MultivaluedMap<String, Object> headers,
         OutputStream out)
         throws IOException {
-      reply.write(Encoding.ofContentType(media.toString()).orElse(Encoding.JSON), out);
+      reply.write(media.toString(), out);
     }
   }
 }

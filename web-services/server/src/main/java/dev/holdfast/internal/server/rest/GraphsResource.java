@@ -85,6 +85,7 @@ public class GraphsResource {
 
   @POST
   @Path("{name}/fetch")
+  @Produces({Reply.JSON, Reply.CBOR, Reply.PACKED})
   public Reply<Graph> fetch(@BeanParam ServiceAddress address, Body body) throws IOException {
     try (Loan loan = address.borrow(services)) {
       return new Reply<>(Messages.GRAPH, loan.store().fetch(body.read(Messages.FETCH_REQUEST)));

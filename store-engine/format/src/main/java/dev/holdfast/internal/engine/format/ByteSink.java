@@ -89,6 +89,13 @@ public final class ByteSink {
     return Arrays.copyOf(bytes, size);
   }
 
+  /** The content of both. */
+  byte[] followedBy(ByteSink more) {
+    byte[] both = Arrays.copyOf(bytes, Math.addExact(size, more.size));
+    System.arraycopy(more.bytes, 0, both, size, more.size);
+    return both;
+  }
+
   /** The content, followed by the checksum that {@link ByteSource#checked} expects. */
   public byte[] toCheckedArray(long salt) {
     return putFixed(ByteSource.checksum(bytes, size, salt), Integer.BYTES).toArray();

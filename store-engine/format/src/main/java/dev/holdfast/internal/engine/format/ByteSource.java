@@ -95,6 +95,15 @@ public final class ByteSource {
     return ByteBuffer.wrap(bytes, start, position - start).asCharBuffer().toString();
   }
 
+  void skip(long length) {
+    advance(length);
+  }
+
+  void skipText() {
+    long header = nextUnsigned();
+    advance((header & 1) == 0 ? header >>> 1 : header - 1);
+  }
+
   byte[] rest() {
     return Arrays.copyOfRange(bytes, advance(end - position), end);
   }

@@ -102,12 +102,12 @@ public final class Draft {
       peerReferences.clear();
       names.write(type, Names.Use.TYPE, payload);
       values.writeFields(fields);
-      body.putUnsigned(peerReferences.size());
+      body.putUnsigned((long) peerReferences.size() << 1 | (values.wroteLazyField() ? 1 : 0));
       for (Value.PeerRef reference : peerReferences) {
         names.write(reference.peer(), Names.Use.TYPE, body);
         body.putUnsigned(reference.id());
       }
-      Draft draft = new Draft(references.toArray(), body.putRaw(payload.toArray()).toArray());
+      Draft draft = new Draft(references.toArray(), body.followedBy(payload));
       if (draft.sizeBytes() > Limits.OBJECT_BYTES) {
         throw new StoreException(
             ErrorCode.TOO_LARGE,

@@ -47,7 +47,7 @@ public final class Names {
     return new Names(0);
   }
 
-  /** An empty dictionary, to be filled by {@link #restore}. */
+  /** An empty dictionary, to be filled by {@link #restore} or {@link #learn}. */
   public static Names empty() {
     return new Names(CAPACITY);
   }
@@ -98,6 +98,28 @@ public final class Names {
     append(name);
   }
 
+  /** The name of a code that a record uses. */
+  public String of(int code) {
+    return byCode[code];
+  }
+
+  /**
+   * Takes over one entry of another dictionary. Returns false if the code has another name here.
+   */
+  public synchronized boolean learn(long code, String name) {
+    if (code < 0 || code >= capacity) {
+      throw ByteSource.malformed("name " + code + " cannot be in a dictionary");
+    }
+    if (code >= byCode.length) {
+      byCode = Arrays.copyOf(byCode, Integer.highestOneBit((int) code) * 2);
+    }
+    if (byCode[(int) code] == null) {
+      byCode[(int) code] = name;
+    }
+    size = Math.max(size, (int) code + 1);
+    return byCode[(int) code].equals(name);
+  }
+
   void write(String name, Use use, ByteSink out) {
     Integer code = codes.get(name);
     if (code == null && hasRoom(use) && name.length() <= LONGEST) {
@@ -115,7 +137,7 @@ public final class Names {
     if (word == 0) {
       return in.nextText();
     }
-    if (word < 0 || word > size) {
+    if (word < 0 || word > size || byCode[(int) word - 1] == null) {
       throw ByteSource.malformed("name " + (word - 1) + " is missing from the dictionary");
     }
     return byCode[(int) word - 1];

@@ -19,6 +19,7 @@ public final class ValueWriter {
   private final ByteSink out;
   private final Names names;
   private final Consumer<Value.Reference> references;
+  private boolean wroteLazyField;
 
   public ValueWriter(ByteSink out, Names names, Consumer<Value.Reference> references) {
     this.out = out;
@@ -27,7 +28,13 @@ public final class ValueWriter {
   }
 
   public void writeFields(Map<String, Value> fields) {
+    wroteLazyField = false;
     writeMembers(fields, Names.Use.FIELD, 0);
+  }
+
+  /** Whether the last {@link #writeFields} met a {@linkplain Value.Tagged#LAZY lazy} one. */
+  boolean wroteLazyField() {
+    return wroteLazyField;
   }
 
   public void write(Value value) {
@@ -58,6 +65,7 @@ public final class ValueWriter {
         write(element, inner);
       }
     } else if (value instanceof Value.Tagged tagged) {
+      wroteLazyField |= depth == 0 && tagged.tag().equals(Value.Tagged.LAZY);
       names.write(tagged.tag(), Names.Use.TYPE, out.putByte(ValueTag.TAGGED));
       write(tagged.value(), deeper(depth));
     } else if (value instanceof Value.Struct struct) {

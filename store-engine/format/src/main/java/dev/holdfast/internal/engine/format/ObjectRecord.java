@@ -4,6 +4,7 @@ import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import dev.holdfast.store.spi.StorageException;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * One stored version of an object, known to match its checksum. Immutable.
  *
  * <pre>
- * version or ticket | references | references into peers | type | fields | CRC-32C
+ * version or ticket | references | lazy flag, references into peers | type | fields | CRC-32C
  * </pre>
  *
  * References come first, so that the collector never decodes fields.
@@ -37,6 +38,11 @@ public final class ObjectRecord {
       throw StorageException.corrupt("the record of object " + id + " fails its checksum", null);
     }
     return new ObjectRecord(id, stored);
+  }
+
+  /** Takes the {@link #bytes} of a record again. */
+  public static ObjectRecord unchecked(long id, byte[] bytes) {
+    return new ObjectRecord(id, bytes);
   }
 
   static ObjectRecord assemble(long id, long versionWord, long[] references, byte[] body) {
@@ -78,20 +84,53 @@ public final class ObjectRecord {
     return new Draft(readReferences(in), in.rest());
   }
 
+  /** Whether a field is {@linkplain Value.Tagged#LAZY lazy}. */
+  public boolean hasLazyField() {
+    return (afterReferences().nextUnsigned() & 1) != 0;
+  }
+
   public String type(Names names) {
-    ByteSource in = open();
-    readReferences(in);
+    ByteSource in = afterReferences();
     readPeerReferences(in, names);
     return names.read(in);
   }
 
-  public StoredObject decode(Names names, long version) {
+  public Map<String, Value> fields(Names names) {
     ByteSource in = open();
     long[] references = readReferences(in);
     List<Value> peerReferences = readPeerReferences(in, names);
-    String type = names.read(in);
-    Map<String, Value> fields = new FieldReader(in, names, references, peerReferences).readFields();
-    return new StoredObject(id, type, version, fields);
+    names.read(in);
+    return new FieldReader(in, names, references, peerReferences).readFields();
+  }
+
+  public StoredObject decode(Names names, long version) {
+    return new StoredObject(id, type(names), version, fields(names));
+  }
+
+  /** As {@link #decode}, but the fields stay bytes until they are used. */
+  public StoredObject packed(Names names, long version) {
+    return new StoredObject(id, type(names), version, new PackedFields(this, names));
+  }
+
+  /** Adds the codes of the names that it takes from its dictionary. */
+  public void addNameCodes(BitSet codes) {
+    ByteSource in = afterReferences();
+    NameScan scan = new NameScan(in, codes);
+    for (long peers = in.nextUnsigned() >>> 1; peers > 0; peers--) {
+      scan.name();
+      in.nextUnsigned();
+    }
+    scan.name();
+    scan.members();
+  }
+
+  private ByteSource afterReferences() {
+    ByteSource in = open();
+    in.nextUnsigned();
+    for (int count = in.nextCount(); count > 0; count--) {
+      in.nextUnsigned();
+    }
+    return in;
   }
 
   private ByteSource open() {
@@ -113,9 +152,9 @@ public final class ObjectRecord {
   }
 
   private static List<Value> readPeerReferences(ByteSource in, Names names) {
-    int count = in.nextCount();
-    List<Value> references = count == 0 ? List.of() : new ArrayList<>(count);
-    for (int i = 0; i < count; i++) {
+    long count = in.nextUnsigned() >>> 1;
+    List<Value> references = count == 0 ? List.of() : new ArrayList<>();
+    for (long i = 0; i < count; i++) {
       references.add(new Value.PeerRef(names.read(in), in.nextUnsigned()));
     }
     return references;

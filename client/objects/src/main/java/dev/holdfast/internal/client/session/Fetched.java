@@ -1,0 +1,21 @@
+package dev.holdfast.internal.client.session;
+
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.StoredObject;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The answer to one fetch, ready for a cache. */
+record Fetched(List<Cached> records, List<Graph.Edge> frontier) {
+  static Fetched of(Graph graph) {
+    List<Cached> records = new ArrayList<>(graph.objects().size());
+    for (StoredObject object : graph.objects()) {
+      records.add(Cached.of(object));
+    }
+    return new Fetched(records, graph.frontier());
+  }
+
+  long weight() {
+    return records.stream().mapToLong(Cached::weight).sum();
+  }
+}

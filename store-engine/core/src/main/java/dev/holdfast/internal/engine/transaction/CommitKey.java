@@ -1,0 +1,19 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.replica.HoldingsLedger;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.store.CommitResult;
+import org.jspecify.annotations.Nullable;
+
+/** What lets a client repeat a commit and get the first answer. Used in the writer. */
+interface CommitKey {
+  /** The first answer, if this commit has been made before. */
+  @Nullable CommitResult recall(Batch batch, PreparedChanges changes, HoldingsLedger ledger);
+
+  /**
+   * @param replica the one that commits, or empty
+   * @param kept whether the key stays until that replica acknowledges it
+   */
+  void remember(
+      Batch batch, CommitResult result, long firstId, String replica, boolean kept, long nowMillis);
+}
