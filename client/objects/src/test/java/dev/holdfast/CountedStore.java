@@ -27,6 +27,7 @@ final class CountedStore implements AutoCloseable {
   final List<StoredObject> fetched = new CopyOnWriteArrayList<>();
   final AtomicInteger fetches = new AtomicInteger();
   final AtomicInteger written = new AtomicInteger();
+  final AtomicInteger stages = new AtomicInteger();
 
   SimulatedStorage storage = new SimulatedStorage();
   Engine engine;
@@ -94,6 +95,7 @@ final class CountedStore implements AutoCloseable {
   }
 
   private Object count(Object proxy, Method method, Object[] arguments) throws Throwable {
+    stages.addAndGet(method.getName().equals("stage") ? 1 : 0);
     for (Object argument : arguments == null ? new Object[0] : arguments) {
       if (argument instanceof ChangeSet changes) {
         written.addAndGet(changes.create().size() + changes.update().size());

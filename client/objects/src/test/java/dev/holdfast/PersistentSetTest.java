@@ -168,8 +168,9 @@ class PersistentSetTest {
     invite(party, 1);
     stored.store.write(ws -> ws.setRoot("party", party));
     write(it -> invite(it, 2));
-    // Enough to be staged.
+    stored.reopen(Options.defaults().withMemoryBytes(64 << 20));
     write(it -> IntStream.range(0, 300).forEach(seed -> invite(it, seed)));
+    assertThat(stored.stages).hasPositiveValue();
     stored.reopen();
     write(PersistentSetTest::assertAllFound);
     try (CountedStore copy = stored.exportedAndImported()) {

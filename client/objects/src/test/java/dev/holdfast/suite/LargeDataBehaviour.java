@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.Blob;
 import dev.holdfast.Counter;
+import dev.holdfast.Options;
 import dev.holdfast.Workspace;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
@@ -63,6 +64,7 @@ abstract class LargeDataBehaviour extends Behaviour {
 
   @Test
   void aCommitThatIsInterruptedMidwaySendsItsBlobAndSetAgain() {
+    reopen(Options.defaults().withMemoryBytes(64 << 20));
     byte[] content = new byte[5 << 20];
     new Random(1).nextBytes(content);
     LargeData.Archive archive = new LargeData.Archive();
@@ -76,6 +78,7 @@ abstract class LargeDataBehaviour extends Behaviour {
           throw new StoreException(ErrorCode.UNAVAILABLE, "the test refuses one stage");
         });
     store.write(ws -> ws.setRoot("archive", archive));
+    assertThat(wire.stages()).hasSizeGreaterThan(2);
 
     reopen();
     LargeData.Archive loaded = store.read(ws -> ws.root("archive", LargeData.Archive.class));

@@ -79,16 +79,23 @@ public record Target(
             absent));
   }
 
-  /** Only figures of the same size compare. */
+  /**
+   * Only figures of the same size compare: the largest of those at which the rival ran most often.
+   */
   private static Optional<Pair> largestPair(List<Series> own, String rival, List<Series> row) {
+    Pair best = null;
+    int mostRounds = 0;
     for (Series ours : own) {
       for (Series theirs : row) {
-        if (theirs.subject().equals(rival) && theirs.objects() == ours.objects()) {
-          return Optional.of(new Pair(ours, theirs));
+        if (theirs.subject().equals(rival)
+            && theirs.objects() == ours.objects()
+            && theirs.values().size() > mostRounds) {
+          best = new Pair(ours, theirs);
+          mostRounds = theirs.values().size();
         }
       }
     }
-    return Optional.empty();
+    return Optional.ofNullable(best);
   }
 
   private record Pair(Series own, @Nullable Series rival) {

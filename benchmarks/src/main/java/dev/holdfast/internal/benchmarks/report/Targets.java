@@ -29,7 +29,10 @@ public final class Targets {
               .atLeast(2, HOLDFAST, "eclipsestore"),
           on("Time for a partition in a store 10 times larger", Metric.PARTITION)
               .atMost(1.5, "20 partitions", "2 partitions"),
-          new Work("Commit time with the collector's tables", Metric.TABLES, "allocate|update.*hot")
+          new Work(
+                  "Transaction time with the collector's tables",
+                  Metric.TABLES,
+                  "allocate|update.*")
               .atMost(1.03, "with tables", "without"),
           on("Clients' median beside a collection", Metric.CLIENT_MEDIAN)
               .atMost(1.1, "collecting", "idle"),

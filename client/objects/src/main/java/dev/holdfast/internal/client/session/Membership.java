@@ -122,6 +122,8 @@ public final class Membership {
 
   /** Releases all but what the program's objects need, at once. */
   public void releaseNow() {
+    // An answer that is on its way would fill the cache again.
+    holders().forEach(holder -> whileLocked(holder, registration, () -> {}));
     cache.clear();
     report();
   }

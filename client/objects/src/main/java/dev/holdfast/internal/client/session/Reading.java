@@ -199,7 +199,9 @@ public final class Reading {
     @Override
     public @Nullable CompletableFuture<Fetched> fetchAhead(Supplier<FetchRequest> request) {
       String snapshot = transaction;
-      if (snapshot == null || session.readAhead().isBusy()) {
+      if (snapshot == null
+          || session.readAhead().isBusy()
+          || !session.cache().takesRecordsOf(seq)) {
         return null;
       }
       FetchRequest next = request.get().withTransaction(snapshot);

@@ -90,6 +90,11 @@ final class SharedCache {
     return refused;
   }
 
+  /** Whether {@link #offer} can still tell which records of a commit are current. */
+  synchronized boolean takesRecordsOf(long commit) {
+    return commit >= loggedAfter;
+  }
+
   /** Whether it is certain that none of these changed after a commit. */
   synchronized boolean unchangedSince(long commit, IdSet ids) {
     return commit >= loggedAfter

@@ -13,12 +13,14 @@ final class Sightings {
 
   private final int most;
   private final LongPredicate isWanted;
+  private final IdSet members = new IdSet();
   private long[] ids = new long[8];
-  private int size;
+  private int end;
   private int compactAt = SLACK;
 
-  /** Where the last ones were taken. */
-  private int cursor;
+  // The array has a gap where the last ones were taken, so that taking more moves nothing.
+  private int gapStart;
+  private int gapEnd;
 
   /**
    * @param isWanted false for those that need no fetch any more
@@ -29,23 +31,21 @@ final class Sightings {
   }
 
   void add(long id) {
-    if (size == compactAt) {
+    if (end == compactAt) {
       compact();
     }
-    if (size == ids.length) {
-      ids = Arrays.copyOf(ids, size * 2);
+    if (members.add(id)) {
+      ids = end < ids.length ? ids : Arrays.copyOf(ids, end * 2);
+      ids[end++] = id;
     }
-    ids[size++] = id;
   }
 
   /**
-   * Goes on from this object, if it is one. Queues have it after the last, and stacks at the end.
+   * Goes on from this object, if it is one. Queues have it after the gap, and stacks at the end.
    */
   void moveTo(long id) {
-    for (int step = 0; step < size; step++) {
-      int forward = cursor + step < size ? cursor + step : cursor + step - size;
-      if (ids[forward] == id || ids[size - 1 - step] == id) {
-        cursor = ids[forward] == id ? forward : size - 1 - step;
+    for (int step = 0; step < end && members.contains(id); step++) {
+      if (isAt(gapEnd + step, id) || isAt(end - 1 - step, id) || isAt(gapStart - 1 - step, id)) {
         return;
       }
     }
@@ -53,28 +53,47 @@ final class Sightings {
 
   /** Removes those from here on, and then those before, for as long as the taker asks for more. */
   void take(LongPredicate taker) {
-    int to = cursor;
     boolean more = true;
-    for (; more && to < size; to++) {
-      more = !isWanted.test(ids[to]) || taker.test(ids[to]);
+    while (more && (gapEnd < end || gapStart > 0)) {
+      long id = gapEnd < end ? ids[gapEnd++] : ids[--gapStart];
+      members.remove(id);
+      more = !isWanted.test(id) || taker.test(id);
     }
-    for (; more && cursor > 0; cursor--) {
-      more = !isWanted.test(ids[cursor - 1]) || taker.test(ids[cursor - 1]);
+  }
+
+  /** Moves the gap before an index if the object is there. */
+  private boolean isAt(int index, long id) {
+    boolean found =
+        index >= 0 && index < end && (index < gapStart || index >= gapEnd) && ids[index] == id;
+    if (found) {
+      moveGapBefore(index);
     }
-    System.arraycopy(ids, to, ids, cursor, size - to);
-    size -= to - cursor;
+    return found;
+  }
+
+  private void moveGapBefore(int index) {
+    int shift = index - (index < gapStart ? gapStart : gapEnd);
+    if (shift < 0) {
+      System.arraycopy(ids, index, ids, gapEnd + shift, -shift);
+    } else {
+      System.arraycopy(ids, gapEnd, ids, gapStart, shift);
+    }
+    gapStart += shift;
+    gapEnd += shift;
   }
 
   private void compact() {
-    IdSet seen = new IdSet();
-    int kept = 0;
-    for (int i = size > most ? size - most / 2 : 0; i < size; i++) {
-      if (isWanted.test(ids[i]) && seen.add(ids[i])) {
-        ids[kept++] = ids[i];
+    moveGapBefore(end);
+    members.clear();
+    end = 0;
+    for (int i = gapStart > most ? gapStart - most / 2 : 0; i < gapStart; i++) {
+      if (isWanted.test(ids[i])) {
+        members.add(ids[i]);
+        ids[end++] = ids[i];
       }
     }
-    size = kept;
-    cursor = 0;
-    compactAt = 2 * kept + SLACK;
+    gapStart = 0;
+    gapEnd = 0;
+    compactAt = 2 * end + SLACK;
   }
 }
