@@ -285,4 +285,18 @@ abstract class FetchBehaviour extends Behaviour {
     assertThat(early).isEmpty();
     assertThat(wire.arguments("report", Report.class)).isNotEmpty();
   }
+
+  @Test
+  void aDepthFirstWalkOfATreeLargerThanTheCacheNeedsFewFetches() {
+    storeGraph(
+        60_000,
+        (all, i) ->
+            all.get(i)
+                .doors
+                .addAll(
+                    all.subList(Math.min(2 * i + 1, all.size()), Math.min(2 * i + 3, all.size()))));
+    reopen(Options.defaults().withMemoryBytes(8 << 20));
+    assertThat(visitAll(Deque::push)).isEqualTo(60_000);
+    assertThat(sizes()).hasSizeLessThan(1_200);
+  }
 }

@@ -13,12 +13,18 @@ import java.util.function.LongPredicate;
  */
 final class Candidates {
   private final LongPredicate isCached;
+  private final LongPredicate isUsed;
   private final Sightings sightings;
   private final IdSet received = new IdSet();
   private final IdSet frontier = new IdSet();
+
+  /** Received once, and maybe dropped since. */
+  private final IdSet inDoubt = new IdSet();
+
   private long lastFromFrontier;
 
-  Candidates(int mostSightings, LongPredicate isCached) {
+  Candidates(int mostSightings, LongPredicate isCached, LongPredicate isUsed) {
+    this.isUsed = isUsed;
     this.isCached = isCached;
     this.sightings =
         new Sightings(mostSightings, id -> !received.contains(id) && !isCached.test(id));
@@ -42,15 +48,22 @@ final class Candidates {
     }
   }
 
-  /** Whether the service has said that it left this one out, and has not sent it since. */
+  /** Whether the service has said that it left this one out, and has never sent it. */
   boolean isInFrontier(long id) {
-    return frontier.contains(id);
+    return frontier.contains(id) && !inDoubt.contains(id);
   }
 
   /** An object that is not cached, and after it up to so many in all. */
   List<Long> around(long id, int count) {
     if (received.contains(id)) {
-      // The cache has dropped it, and so maybe others.
+      // The cache has dropped it, and so maybe others that are still to be used.
+      received.forEach(
+          other -> {
+            if (!isUsed.test(other)) {
+              frontier.add(other);
+            }
+          });
+      inDoubt.addAll(received);
       received.clear();
     }
     Set<Long> ids = new LinkedHashSet<>(List.of(id));

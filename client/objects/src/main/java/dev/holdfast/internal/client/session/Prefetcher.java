@@ -32,6 +32,7 @@ public final class Prefetcher {
   private static final int MOST_CREDIT = 8_192;
   private static final int LONG_WALK = 2_048;
   private static final int USES_BETWEEN_LOOKS = 128;
+  private static final long FETCHES_IN_STOCK = 4;
   private static final int SIGHTING_BYTES = 32;
   private static final Set<FetchRequest.Omission> ONLY_NEW = Set.of(FetchRequest.Omission.SENT);
 
@@ -71,6 +72,9 @@ public final class Prefetcher {
   /** How many more objects have come than were used, since the program last had to wait. */
   private long unused;
 
+  /** The same for the whole transaction. What is fetched too early is dropped before its use. */
+  private long unusedInAll;
+
   /**
    * @param mostBytes about how much one adaptive fetch may bring, so that it stays cached until
    *     used
@@ -85,7 +89,8 @@ public final class Prefetcher {
     this.candidates =
         new Candidates(
             (int) Math.min(mostBytes / SIGHTING_BYTES + MOST_CREDIT, 1 << 24),
-            id -> source.find(id) != null);
+            id -> source.find(id) != null,
+            source::isUsed);
   }
 
   public void use(FetchPlan other) {
@@ -104,6 +109,7 @@ public final class Prefetcher {
 
   void used() {
     unused--;
+    unusedInAll = Math.max(unusedInAll - 1, 0);
     credit = Math.min(credit + EARNED_PER_USE, MOST_CREDIT);
     if (++walked % USES_BETWEEN_LOOKS == 0
         && walked >= LONG_WALK
@@ -183,7 +189,10 @@ public final class Prefetcher {
     if (ahead != null && ahead.isDone()) {
       takeInAhead();
     }
-    if (ahead == null && brought > 0 && unused < mostObjects) {
+    if (ahead == null
+        && brought > 0
+        && unused < mostObjects
+        && unusedInAll < FETCHES_IN_STOCK * mostObjects) {
       ahead = source.fetchAhead(this::nextRequest);
     }
   }
@@ -212,6 +221,7 @@ public final class Prefetcher {
     brought = fetched.records().size();
     reachedAll = fetched.frontier().isEmpty();
     unused += brought;
+    unusedInAll += brought;
     mostObjects = (int) Math.max(Math.min(mostBytes * brought / fetched.weight(), MOST_CREDIT), 1);
     candidates.takeIn(fetched);
   }
