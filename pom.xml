@@ -15,6 +15,7 @@
     <module>store-engine/testing</module>
     <module>store-engine/format</module>
     <module>store-engine/core</module>
+    <module>store-engine/replica</module>
     <module>store-engine/simulator</module>
     <module>persistence-adapters/conformance</module>
     <module>persistence-adapters/xodus</module>
@@ -63,6 +64,11 @@
       <dependency>
         <groupId>dev.holdfast</groupId>
         <artifactId>holdfast-engine</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-replica</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

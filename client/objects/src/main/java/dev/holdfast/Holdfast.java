@@ -39,6 +39,18 @@ public interface Holdfast extends AutoCloseable {
   }
 
   /**
+   * As {@link #connect}, but on a copy in a local directory, so that it works offline too. One
+   * process at a time can use the directory.
+   */
+  static Replica replica(URI service, String token, Path directory) {
+    return replica(service, token, directory, Options.defaults());
+  }
+
+  static Replica replica(URI service, String token, Path directory, Options options) {
+    return Stores.replica(service, token, directory, options);
+  }
+
+  /**
    * Runs work on one snapshot. It cannot change stored objects. It runs again if the snapshot is
    * lost midway, as when the server restarts.
    */
@@ -59,9 +71,20 @@ public interface Holdfast extends AutoCloseable {
 
   /**
    * Collects garbage now, rather than when the store gets to it, and returns how many objects went.
-   * On a server it takes an admin's token.
+   * On a server it takes an admin's token. A replica collects its own copy.
    */
   long collectGarbage();
+
+  /**
+   * Has a replica push its commits, pull those of others and fetch what is pinned, and returns when
+   * that is done. Other stores have nothing to do.
+   *
+   * @throws UnavailableException if the server is out of reach; the commits keep waiting
+   */
+  void sync();
+
+  /** The properties and events of its {@link Policy}. */
+  PolicyContext context();
 
   /** Rolls back what is not committed, and lets go of all objects. It may be repeated. */
   @Override

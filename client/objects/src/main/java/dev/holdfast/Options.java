@@ -1,5 +1,8 @@
 package dev.holdfast;
 
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.Resolver;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -16,6 +19,11 @@ public final class Options {
   private String name = "java";
   private List<Converter<?, ?>> converters = List.of();
   private List<Class<?>> types = List.of();
+  private Policy policy = Policy.defaults();
+  private SwapStore swapStore = SwapStore.directory(Path.of(System.getProperty("java.io.tmpdir")));
+  private Resolver resolver = Resolver.SET_ASIDE;
+  private long replicaBytes = 1L << 30;
+  private Duration offlineLease = Duration.ofDays(30);
 
   private Options() {}
 
@@ -68,6 +76,38 @@ public final class Options {
     return with(copy -> copy.types = plus(types, List.of(more)));
   }
 
+  /** How it adapts to the network and to memory. */
+  public Options withPolicy(Policy value) {
+
+    return with(copy -> copy.policy = Objects.requireNonNull(value));
+  }
+
+  /** Where objects go that a policy swaps out; by default the temporary directory. */
+  public Options withSwapStore(SwapStore value) {
+
+    return with(copy -> copy.swapStore = Objects.requireNonNull(value));
+  }
+
+  /** Decides a replica's conflicts. By default their commits are set aside. */
+  public Options withResolver(Resolver value) {
+
+    return with(copy -> copy.resolver = Objects.requireNonNull(value));
+  }
+
+  /** How much a replica keeps on disk before it drops what is not pinned; by default 1 GiB. */
+  public Options withReplicaBytes(long value) {
+    require(value >= 1 << 16, "replicaBytes must be 65536 or more");
+    return with(copy -> copy.replicaBytes = value);
+  }
+
+  /** How long the server keeps the objects of a replica that stays away; by default 30 days. */
+  public Options withOfflineLease(Duration value) {
+    require(
+        value.toSeconds() >= 1 && value.compareTo(Limits.REPLICA_LEASE) <= 0,
+        "the offline lease must be from a second to 366 days");
+    return with(copy -> copy.offlineLease = value);
+  }
+
   public FetchPlan fetchPlan() {
     return fetchPlan;
   }
@@ -100,6 +140,26 @@ public final class Options {
     return types;
   }
 
+  public Policy policy() {
+    return policy;
+  }
+
+  public SwapStore swapStore() {
+    return swapStore;
+  }
+
+  public Resolver resolver() {
+    return resolver;
+  }
+
+  public long replicaBytes() {
+    return replicaBytes;
+  }
+
+  public Duration offlineLease() {
+    return offlineLease;
+  }
+
   private Options with(Consumer<Options> change) {
     Options copy = new Options();
     copy.fetchPlan = fetchPlan;
@@ -110,6 +170,11 @@ public final class Options {
     copy.name = name;
     copy.converters = converters;
     copy.types = types;
+    copy.policy = policy;
+    copy.swapStore = swapStore;
+    copy.resolver = resolver;
+    copy.replicaBytes = replicaBytes;
+    copy.offlineLease = offlineLease;
     change.accept(copy);
     return copy;
   }

@@ -20,7 +20,10 @@ public interface Workspace extends AutoCloseable {
 
   Set<String> rootNames();
 
-  /** The id of an object, as REST and the console show it; empty until it is first committed. */
+  /**
+   * The id of an object, as REST and the console show it; empty until it is first committed, and in
+   * a replica until it is pushed.
+   */
   OptionalLong idOf(Object object);
 
   /** This workspace's instance of the object with an id, or null if there is no such object. */
@@ -31,6 +34,20 @@ public interface Workspace extends AutoCloseable {
 
   /** Fetches an object and its neighbours now. */
   void prefetch(Object object, FetchPlan plan);
+
+  /**
+   * Has a replica keep a persistent object and all that it reaches, now and later, from the commit
+   * and the sync after it. Other stores ignore it.
+   */
+  void pin(Object object);
+
+  void unpin(Object object);
+
+  /**
+   * Has a replica set this transaction's commit aside rather than merge it, if someone else has
+   * changed anything that it read or wrote. Other stores never merge.
+   */
+  void forbidMerging();
 
   /**
    * Stores all changes durably, and starts the next transaction. This and the methods below are for

@@ -38,11 +38,11 @@ public final class Wire {
   private volatile String replica;
   private volatile String transaction;
 
-  Wire(ObjectService target) {
+  public Wire(ObjectService target) {
     this.target = target;
   }
 
-  static Object call(Object target, Method method, Object[] arguments) {
+  public static Object call(Object target, Method method, Object[] arguments) {
     try {
       return method.invoke(target, arguments);
     } catch (InvocationTargetException e) {
@@ -55,7 +55,7 @@ public final class Wire {
     }
   }
 
-  ObjectService service() {
+  public ObjectService service() {
     return (ObjectService)
         Proxy.newProxyInstance(
             ObjectService.class.getClassLoader(),

@@ -24,6 +24,9 @@ final class Commands {
             new Command("add door", "ROOM", "join this room to another", navigator::addDoor),
             new Command("remove room", "ROOM", "demolish a room", navigator::removeRoom),
             new Command("remove door", "ROOM", "wall up a door", navigator::removeDoor),
+            plain("pin", "keep this building for offline use", navigator::pin),
+            plain("sync", "exchange changes with the server now", navigator::sync),
+            plain("status", "show what waits for the server", navigator::status),
             plain("gc", "collect garbage now", navigator::collectGarbage),
             plain("help", "show this list", this::help));
   }

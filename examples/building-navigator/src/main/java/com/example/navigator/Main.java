@@ -15,16 +15,21 @@ public final class Main {
   private static final String USAGE =
       """
       Usage: navigator DIRECTORY      an embedded store
-             navigator SERVICE_URL    a server's service, with its token in HOLDFAST_TOKEN""";
+             navigator SERVICE_URL    a server's service, with its token in HOLDFAST_TOKEN
+             navigator SERVICE_URL DIRECTORY
+                                      the same, on a copy that works offline""";
 
   private Main() {}
 
   public static void main(String[] args) throws IOException {
-    if (args.length != 1 || args[0].isBlank() || args[0].startsWith("-")) {
+    if (args.length < 1
+        || args.length > (args[0].contains("://") ? 2 : 1)
+        || args[0].isBlank()
+        || args[0].startsWith("-")) {
       System.err.println(USAGE);
       System.exit(2);
     }
-    try (Holdfast store = open(args[0])) {
+    try (Holdfast store = open(args)) {
       converse(new Navigator(store));
     } catch (Refusal | HoldfastException | IllegalArgumentException e) {
       System.err.println(e.getMessage());
@@ -33,7 +38,8 @@ public final class Main {
   }
 
   /** The only place that knows where the objects are. */
-  private static Holdfast open(String place) {
+  private static Holdfast open(String[] args) {
+    String place = args[0];
     Options options = Options.defaults().withName("navigator");
     if (!place.contains("://")) {
       return Holdfast.open(Path.of(place), options);
@@ -42,7 +48,9 @@ public final class Main {
     if (token == null || token.isBlank()) {
       throw new Refusal("Set HOLDFAST_TOKEN. The server keeps one in DATA/admin-token.");
     }
-    return Holdfast.connect(URI.create(place), token.strip(), options);
+    return args.length == 1
+        ? Holdfast.connect(URI.create(place), token.strip(), options)
+        : Holdfast.replica(URI.create(place), token.strip(), Path.of(args[1]), options);
   }
 
   private static void converse(Navigator navigator) throws IOException {

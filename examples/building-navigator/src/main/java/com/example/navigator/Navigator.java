@@ -1,7 +1,9 @@
 package com.example.navigator;
 
 import dev.holdfast.Holdfast;
+import dev.holdfast.Replica;
 import dev.holdfast.Workspace;
+import dev.holdfast.store.SyncStatus;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -105,6 +107,33 @@ final class Navigator {
           here.doors.get(here.neighbours().indexOf(room)).remove();
           return "Walled up the door to " + room.name + ".";
         });
+  }
+
+  String pin() {
+    String name =
+        write(
+            ws -> {
+              ws.pin(here.building);
+              return here.building.name;
+            });
+    store.sync();
+    return "Pinned " + name + ".";
+  }
+
+  String sync() {
+    store.sync();
+    return status();
+  }
+
+  String status() {
+    if (!(store instanceof Replica replica)) {
+      return "Nothing waits: this is no replica.";
+    }
+    SyncStatus status = replica.status();
+    StringJoiner text = new StringJoiner("\n");
+    text.add((status.online() ? "Online" : "Offline") + ". Commits waiting: " + status.waiting());
+    replica.setAside().forEach(commit -> text.add("  Set aside: " + commit.detail()));
+    return text.toString();
   }
 
   String collectGarbage() {

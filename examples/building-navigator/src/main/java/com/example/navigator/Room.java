@@ -23,7 +23,8 @@ class Room {
     return doors.stream().map(door -> door.beyond(this)).toList();
   }
 
+  /** A door that someone hung offline saves a room that another has demolished meanwhile. */
   boolean isDemolished() {
-    return !building.rooms.contains(this);
+    return doors.isEmpty() && !building.rooms.contains(this);
   }
 }

@@ -3,27 +3,51 @@ package dev.holdfast.internal.client;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
+import dev.holdfast.PolicyRule;
+import dev.holdfast.Replica;
+import dev.holdfast.SwapStore;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.Mappings;
+import dev.holdfast.internal.client.offline.CollectionStructures;
+import dev.holdfast.internal.client.offline.ReplicaNumbering;
+import dev.holdfast.internal.client.offline.ReplicaSteering;
+import dev.holdfast.internal.client.policy.NetworkMeter;
+import dev.holdfast.internal.client.policy.PolicyFile;
 import dev.holdfast.internal.client.session.Failures;
+import dev.holdfast.internal.client.session.Numbering;
 import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.swap.DirectorySwapStore;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.offline.OfflineReplica;
+import dev.holdfast.internal.offline.sync.Merging;
+import dev.holdfast.internal.offline.sync.Sync;
+import dev.holdfast.internal.protocol.file.TextFiles;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
+import dev.holdfast.internal.protocol.http.HttpTransport;
+import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.xodus.XodusStorage;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.ObjectService;
 import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.PersistenceManager;
+import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
-/** Opens stores. */
+/** Opens stores, and what they need from outside. */
 public final class Stores {
   private Stores() {}
 
@@ -33,18 +57,73 @@ public final class Stores {
   }
 
   public static Holdfast connect(URI service, String token, Options options) {
-    try {
-      HttpObjectService remote = new HttpObjectService(service, token);
-      return over(remote, options, options.lease(), () -> remote.collect().reclaimed());
-    } catch (StoreException e) {
-      // Only now, since a proxy may serve it under any path.
-      if (String.valueOf(service.getPath()).matches(".*/api/v1/services/[^/]+/?")) {
-        throw Failures.translate(e);
-      }
-      throw new HoldfastException(
-          e.getMessage() + "; a service's URL has the form http://HOST:PORT/api/v1/services/NAME",
-          e);
-    }
+    return withAdviceOnUrl(
+        service,
+        () -> {
+          NetworkMeter meter = new NetworkMeter();
+          HttpObjectService remote = metered(service, token, meter);
+          return closingOnFailure(
+              remote,
+              () -> {
+                Session session = new Session(remote, options, options.lease(), Numbering.SAME);
+                meter.showIn(session.steering().engine());
+                return start(session, Mappings.of(options), () -> remote.collect().reclaimed());
+              });
+        });
+  }
+
+  public static Replica replica(URI service, String token, Path directory, Options options) {
+    quietenSlf4j();
+    return withAdviceOnUrl(
+        service,
+        () -> {
+          NetworkMeter meter = new NetworkMeter();
+          HttpObjectService remote = metered(service, token, meter);
+          return replica(
+              remote,
+              service.toString(),
+              closingOnFailure(remote, () -> XodusStorage.open(directory)),
+              options,
+              meter);
+        });
+  }
+
+  /**
+   * A replica that owns its connection and its storage.
+   *
+   * @param home the server's address
+   */
+  public static Replica replica(
+      ObjectService server,
+      String home,
+      PersistenceManager storage,
+      Options options,
+      NetworkMeter meter) {
+    Mapping mapping = Mappings.of(options);
+    ReplicaNumbering numbering = new ReplicaNumbering();
+    OfflineReplica replica =
+        OfflineReplica.open(
+            storage,
+            server,
+            new Sync.Settings(home, options.name(), options.offlineLease(), options.replicaBytes()),
+            new Merging(new CollectionStructures(mapping, numbering), options.resolver()),
+            Surroundings.system());
+    numbering.follow(replica);
+    return closingOnFailure(
+        replica.service(),
+        () -> {
+          syncIfNew(replica);
+          // The replica is always there, and says at once what it cannot do without the server.
+          Session session =
+              new Session(
+                  replica.service(),
+                  options.withPatience(Duration.ZERO),
+                  Limits.REPLICA_LEASE,
+                  numbering);
+          meter.showIn(session.steering().engine());
+          ReplicaSteering.attach(replica, session.steering());
+          return new ReplicaStore(start(session, mapping, replica::collect), replica);
+        });
   }
 
   /** A store that owns an engine, and is its only client. */
@@ -65,8 +144,75 @@ public final class Stores {
         service,
         () -> {
           Mapping mapping = Mappings.of(options);
-          return new WorkspaceStore(new Session(service, options, lease), mapping, collector);
+          return start(new Session(service, options, lease, Numbering.SAME), mapping, collector);
         });
+  }
+
+  public static SwapStore swapDirectory(Path directory) {
+    return new DirectorySwapStore(Objects.requireNonNull(directory));
+  }
+
+  public static SwapStore swapServer(URI base) {
+    return Failures.translating(
+        () -> new HttpSwapStore(new HttpTransport(base, null, Timeouts.DEFAULT)));
+  }
+
+  public static List<PolicyRule> readPolicy(Path file, Set<String> actions) {
+    try (InputStream in = Files.newInputStream(file)) {
+      return PolicyFile.read(TextFiles.open(in), actions);
+    } catch (IOException | StoreException e) {
+      throw new HoldfastException("cannot read the policy file " + file + ": " + e, e);
+    } catch (HoldfastException e) {
+      throw new HoldfastException(file + ", " + e.getMessage(), e);
+    }
+  }
+
+  private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {
+    session.steering().start();
+    return new WorkspaceStore(session, mapping, collector);
+  }
+
+  /** A wrong token or name should show at once, and the roots be there. */
+  private static void syncIfNew(OfflineReplica replica) {
+    try {
+      if (!replica.hasSynced()) {
+        replica.sync();
+      }
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.UNAVAILABLE) {
+        throw e;
+      }
+    }
+  }
+
+  private static HttpObjectService metered(URI service, String token, NetworkMeter meter) {
+    return new HttpObjectService(
+        new HttpTransport(service, token, Timeouts.DEFAULT),
+        new HttpObjectService.Traffic() {
+          @Override
+          public void answered(long bytes, long nanos) {
+            meter.answered(bytes, nanos);
+          }
+
+          @Override
+          public void failed() {
+            meter.failed();
+          }
+        });
+  }
+
+  private static <T> T withAdviceOnUrl(URI service, Supplier<T> opener) {
+    try {
+      return opener.get();
+    } catch (StoreException e) {
+      // Only now, since a proxy may serve it under any path.
+      if (String.valueOf(service.getPath()).matches(".*/api/v1/services/[^/]+/?")) {
+        throw Failures.translate(e);
+      }
+      throw new HoldfastException(
+          e.getMessage() + "; a service's URL has the form http://HOST:PORT/api/v1/services/NAME",
+          e);
+    }
   }
 
   /**
@@ -87,7 +233,7 @@ public final class Stores {
     }
   }
 
-  private static Holdfast closingOnFailure(ObjectService service, Supplier<Holdfast> opener) {
+  private static <T> T closingOnFailure(ObjectService service, Supplier<T> opener) {
     try {
       return opener.get();
     } catch (RuntimeException | Error e) {

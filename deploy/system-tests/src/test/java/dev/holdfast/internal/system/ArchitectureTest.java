@@ -35,6 +35,7 @@ class ArchitectureTest {
   private static final String SPI = "dev.holdfast.store.spi";
   private static final String BLOB = "dev.holdfast.internal.blob";
   private static final String ENGINE = "dev.holdfast.internal.engine..";
+  private static final String OFFLINE = "dev.holdfast.internal.offline..";
   private static final String XODUS = "dev.holdfast.internal.xodus..";
   private static final String RELATIONAL = "dev.holdfast.internal.relational..";
   private static final String PROTOCOL = "dev.holdfast.internal.protocol..";
@@ -112,7 +113,7 @@ class ArchitectureTest {
 
   @Test
   void theJavaApiCallsTheClientAloneAndShowsNoInternalType() {
-    usesOnly(OBJECTS, RUNTIME, CLIENT);
+    usesOnly(OBJECTS, RUNTIME, CLIENT, API);
     usesOnly(RUNTIME, CLIENT);
     assertThat(
             PROJECT.that(resideInAnyPackage(OBJECTS, RUNTIME)).stream()
@@ -134,7 +135,18 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAnyPackage(XODUS, PROTOCOL, "dev.holdfast.internal.engine")
         .check(PROJECT);
-    usesOnly(CLIENT, OBJECTS, RUNTIME, API, SPI, BLOB, ENGINE, XODUS, PROTOCOL, "org.objenesis..");
+    usesOnly(
+        CLIENT,
+        OBJECTS,
+        RUNTIME,
+        API,
+        SPI,
+        BLOB,
+        ENGINE,
+        OFFLINE,
+        XODUS,
+        PROTOCOL,
+        "org.objenesis..");
   }
 
   @Test
@@ -146,10 +158,11 @@ class ArchitectureTest {
   @Test
   void theEngineKnowsNoBackEndOrFramework() {
     usesOnly(ENGINE, API, SPI, "org.roaringbitmap..");
+    usesOnly(OFFLINE, API, SPI, BLOB, ENGINE);
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {API, SPI, ENGINE})
+  @ValueSource(strings = {API, SPI, ENGINE, OFFLINE})
   void theStoreKnowsNoNetworkOrSql(String part) {
     noClasses()
         .that()

@@ -8,7 +8,9 @@ import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -17,16 +19,23 @@ class NavigatorIT {
   @TempDir Path home;
 
   private Outcome navigate(String place, String token, String script) throws Exception {
+    try (Child child = start(token, script, place)) {
+      return child.await();
+    }
+  }
+
+  private Child start(String token, String script, String... arguments) throws Exception {
     Path jar = Checkout.root().resolve("examples/building-navigator/target/navigator.jar");
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     ProcessBuilder builder =
-        new ProcessBuilder(java, "-XX:TieredStopAtLevel=1", "-jar", jar.toString(), place);
+        new ProcessBuilder(java, "-XX:TieredStopAtLevel=1", "-jar", jar.toString());
+    builder.command().addAll(List.of(arguments));
     builder.environment().keySet().removeIf(name -> name.matches("_?(JDK_)?JAVA_.*OPTIONS"));
     builder.environment().put("HOLDFAST_TOKEN", token);
-    try (Child child = new Child(builder, home.resolve("output"))) {
-      child.input().write(script.getBytes(StandardCharsets.UTF_8));
-      return child.await();
-    }
+    Child child = new Child(builder, Files.createTempDirectory(home, "run").resolve("output"));
+    child.input().write(script.getBytes(StandardCharsets.UTF_8));
+    child.input().flush();
+    return child;
   }
 
   @Test

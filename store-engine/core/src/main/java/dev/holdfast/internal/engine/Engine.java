@@ -142,7 +142,12 @@ public final class Engine implements ObjectStore {
     synchronized (store) {
       long objects = store.population().readable().size() - 1;
       return new ServiceInfo(
-          store.position().seq(), header.epoch(), objects, bytes, header.partitionSize());
+          store.position().seq(),
+          header.epoch(),
+          objects,
+          bytes,
+          header.partitionSize(),
+          header.origin());
     }
   }
 
@@ -161,8 +166,8 @@ public final class Engine implements ObjectStore {
           transaction != null && request.omit().contains(FetchRequest.Omission.SENT)
               ? transactions.sentTo(transaction)
               : id -> false;
-      Fetch fetch = new Fetch(store, view, request, known);
-      Graph graph = fetch.run();
+      Fetch fetch = new Fetch(ViewSource.pinning(store, view, request), request, known);
+      Graph graph = fetch.run(view.seq(), store.header().epoch());
       if (transaction != null) {
         transactions.hold(transaction, fetch.objectIds(), fetch.sent());
       }

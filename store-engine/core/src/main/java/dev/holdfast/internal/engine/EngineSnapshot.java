@@ -40,7 +40,8 @@ final class EngineSnapshot implements Snapshot {
     if (request.transaction() != null || request.replica() != null) {
       throw StoreException.invalid("a snapshot cannot fetch for a transaction or replica");
     }
-    return new Fetch(store, view, request, id -> false).run();
+    return new Fetch(ViewSource.pinning(store, view, request), request, id -> false)
+        .run(view.seq(), store.header().epoch());
   }
 
   @Override

@@ -3,8 +3,6 @@ package dev.holdfast.internal.engine;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.StoredObject;
@@ -16,13 +14,28 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.LongPredicate;
+import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
 
-/** One breadth-first read of a view. Not thread-safe. */
-final class Fetch {
+/** One breadth-first read. Not thread-safe. */
+public final class Fetch {
   private static final int PREFETCHED = 1_024;
 
-  private final Store store;
-  private final View view;
+  /** The state that is read. */
+  public interface Source {
+    /** Announces the next reads: ascending, distinct ids. */
+    void prefetch(long[] ids);
+
+    /** Null for an object that exists, but is not here; it goes to the frontier. */
+    @Nullable ObjectRecord read(long id);
+
+    StoredObject packed(ObjectRecord record);
+
+    /** For ascending, distinct ids. */
+    void forEachType(long[] ids, ObjLongConsumer<String> visitor);
+  }
+
+  private final Source source;
   private final FetchRequest request;
   private final LongPredicate known;
   private final List<StoredObject> objects = new ArrayList<>();
@@ -36,55 +49,58 @@ final class Fetch {
   private final IdSet unlisted = new IdSet();
 
   private long bytes;
+  private final IdSet objectIds = new IdSet();
 
   /**
    * @param known the objects that the client has, and wants only if it names them
    */
-  Fetch(Store store, View view, FetchRequest request, LongPredicate known) {
-    this.known = known;
-    this.store = store;
-    this.view = view;
+  public Fetch(Source source, FetchRequest request, LongPredicate known) {
+    this.source = source;
     this.request = request;
+    this.known = known;
   }
 
   /** The graph, without a stamp. */
-  Graph run() {
-    long[] named = request.ids().stream().mapToLong(Long::longValue).toArray();
-    view.pin(named);
-    Arrays.stream(named).forEach(this::enqueue);
+  public Graph run(long seq, String epoch) {
+    request.ids().forEach(this::enqueue);
     int namedCount = queue.size();
     int levelEnd = namedCount;
     int prefetchedEnd = 0;
     int depth = 0;
-    while (objects.size() < Math.min(queue.size(), request.limit())
-        && bytes < request.limitBytes()) {
-      int next = objects.size();
+    int next = 0;
+    for (;
+        next < queue.size() && objects.size() < request.limit() && bytes < request.limitBytes();
+        next++) {
       if (next == levelEnd) {
         levelEnd = queue.size();
         depth++;
       }
       if (next == prefetchedEnd) {
-        prefetchedEnd = Math.min(Math.min(queue.size(), request.limit()), next + PREFETCHED);
+        prefetchedEnd =
+            Math.min(queue.size(), next + Math.min(request.limit() - objects.size(), PREFETCHED));
         long[] ids = queue.slice(next, prefetchedEnd);
         Arrays.sort(ids);
-        view.prefetch(ids);
+        source.prefetch(ids);
       }
-      send(view.read(queue.get(next)), depth);
+      ObjectRecord record = source.read(queue.get(next));
+      if (record != null) {
+        send(record, depth);
+      }
     }
     // A named object that the snapshot does not have is an error even beyond the limit.
-    for (int i = objects.size(); i < namedCount; i++) {
-      view.read(queue.get(i));
+    for (; next < namedCount; next++) {
+      source.read(queue.get(next));
     }
-    return new Graph(view.seq(), store.header().epoch(), OptionalLong.empty(), objects, frontier());
+    return new Graph(seq, epoch, OptionalLong.empty(), objects, frontier());
   }
 
-  /** The objects alone. */
-  IdSet objectIds() {
-    return IdSet.of(queue.slice(0, objects.size()));
+  /** The objects alone; not a copy. */
+  public IdSet objectIds() {
+    return objectIds;
   }
 
   /** The objects and all that they refer to. */
-  IdSet sent() {
+  public IdSet sent() {
     IdSet sent = queued.copy();
     sent.addAll(passedOver);
     sent.addAll(unlisted);
@@ -92,7 +108,8 @@ final class Fetch {
   }
 
   private void send(ObjectRecord record, int depth) {
-    StoredObject object = store.records().packed(record);
+    StoredObject object = source.packed(record);
+    objectIds.add(record.id());
     objects.add(object);
     bytes += record.bytes().length;
     Set<String> follow = request.follow();
@@ -139,15 +156,14 @@ final class Fetch {
   }
 
   private List<Graph.Edge> frontier() {
-    IdSet outside = passedOver.minus(queued);
-    for (int i = objects.size(); i < queue.size(); i++) {
-      outside.add(queue.get(i));
-    }
+    IdSet outside = queued.copy();
+    outside.addAll(passedOver);
+    outside.removeAll(objectIds);
     List<Graph.Edge> frontier = new ArrayList<>();
     if (request.omit().contains(FetchRequest.Omission.TYPES)) {
       outside.forEach(id -> frontier.add(new Graph.Edge(id, "")));
     } else {
-      view.forEachType(outside.toArray(), (type, id) -> frontier.add(new Graph.Edge(id, type)));
+      source.forEachType(outside.toArray(), (type, id) -> frontier.add(new Graph.Edge(id, type)));
     }
     return frontier;
   }

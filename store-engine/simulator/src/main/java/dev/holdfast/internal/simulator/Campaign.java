@@ -3,11 +3,13 @@ package dev.holdfast.internal.simulator;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs consecutive seeds on all cores, until the first failure or a limit. Thread-safe. */
 public final class Campaign {
+  private final LongFunction<Census> world;
   private final long firstSeed;
   private final long mostSeeds;
   private final Duration mostTime;
@@ -16,7 +18,11 @@ public final class Campaign {
   private long passed;
   private volatile @Nullable SeedFailure failure;
 
-  public Campaign(long firstSeed, long mostSeeds, Duration mostTime) {
+  /**
+   * @param world runs one seed
+   */
+  public Campaign(LongFunction<Census> world, long firstSeed, long mostSeeds, Duration mostTime) {
+    this.world = world;
     this.firstSeed = firstSeed;
     this.mostSeeds = mostSeeds;
     this.mostTime = mostTime;
@@ -55,7 +61,7 @@ public final class Campaign {
         return;
       }
       try {
-        add(new Simulation(firstSeed + index).run());
+        add(world.apply(firstSeed + index));
       } catch (SeedFailure e) {
         failure = e;
       }

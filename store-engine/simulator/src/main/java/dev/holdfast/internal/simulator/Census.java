@@ -1,24 +1,27 @@
 package dev.holdfast.internal.simulator;
 
-import java.util.Arrays;
-import java.util.EnumMap;
+import java.util.Comparator;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** How often each situation arose. Not thread-safe. */
 public final class Census {
-  private final Map<Situation, Long> counts = new EnumMap<>(Situation.class);
+  private final Map<Enum<?>, Long> counts =
+      new TreeMap<>(
+          Comparator.<Enum<?>, String>comparing(it -> it.getDeclaringClass().getName())
+              .thenComparingInt(Enum::ordinal));
 
-  public long of(Situation situation) {
+  public long of(Enum<?> situation) {
     return counts.getOrDefault(situation, 0L);
   }
 
-  void count(Situation situation) {
+  public void count(Enum<?> situation) {
     counts.merge(situation, 1L, Long::sum);
   }
 
-  void countIf(boolean arose, Situation situation) {
+  public void countIf(boolean arose, Enum<?> situation) {
     if (arose) {
       count(situation);
     }
@@ -30,7 +33,7 @@ public final class Census {
 
   @Override
   public String toString() {
-    return Arrays.stream(Situation.values())
+    return counts.keySet().stream()
         .map(
             it -> "%12d %s".formatted(of(it), it.name().toLowerCase(Locale.ROOT).replace('_', ' ')))
         .collect(Collectors.joining(System.lineSeparator()));

@@ -8,7 +8,7 @@ public final class SeedFailure extends AssertionError {
 
   SeedFailure(long seed, Trace trace, Throwable cause) {
     super(
-        "seed %d failed%n%s%nseed %d failed: %s%nreplay it: store-engine/simulator/simulate --replay %d"
+        "seed %d failed%n%s%nseed %d failed: %s%nreplay it: store-engine/simulator/simulate --replay %d, with the same --world"
             .formatted(
                 seed, trace, seed, cause instanceof Violation ? cause.getMessage() : cause, seed),
         cause);

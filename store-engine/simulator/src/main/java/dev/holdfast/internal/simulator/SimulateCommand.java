@@ -22,6 +22,18 @@ import picocli.CommandLine.Spec;
 public final class SimulateCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
 
+  enum Kind {
+    ENGINE,
+    OFFLINE;
+
+    Scenario of(long seed) {
+      return this == ENGINE ? new Simulation(seed) : new OfflineSimulation(seed);
+    }
+  }
+
+  @Option(names = "--world", paramLabel = "NAME", description = "engine, the default, or offline.")
+  Kind world = Kind.ENGINE;
+
   @Option(names = "--seeds", paramLabel = "COUNT", description = "Stop after this many seeds.")
   private @Nullable Long seeds;
 
@@ -44,7 +56,10 @@ public final class SimulateCommand implements Callable<Integer> {
   boolean help;
 
   public static void main(String[] arguments) {
-    System.exit(new CommandLine(new SimulateCommand()).execute(arguments));
+    System.exit(
+        new CommandLine(new SimulateCommand())
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .execute(arguments));
   }
 
   @Override
@@ -62,7 +77,7 @@ public final class SimulateCommand implements Callable<Integer> {
       if (replay == null) {
         runFresh(out);
       } else {
-        Simulation simulation = new Simulation(replay);
+        Scenario simulation = world.of(replay);
         simulation.run();
         out.printf("%s%nseed %d passed%n", simulation.trace(), replay);
       }
@@ -79,6 +94,7 @@ public final class SimulateCommand implements Callable<Integer> {
     Duration unlessGiven = seeds == null ? Duration.ofMinutes(1) : ChronoUnit.FOREVER.getDuration();
     Campaign campaign =
         new Campaign(
+            seed -> world.of(seed).run(),
             first,
             seeds == null ? Long.MAX_VALUE : seeds,
             seconds == null ? unlessGiven : Duration.ofSeconds(seconds));

@@ -15,7 +15,7 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 
 /** One run from one seed: it plants a graph, races its actors, and audits what is left. */
-public final class Simulation {
+public final class Simulation implements Scenario {
   /** Held here, since a logger that is collected forgets its level. */
   private static final Logger ENGINE_LOG = Logger.getLogger("dev.holdfast.internal.engine");
 
@@ -56,6 +56,7 @@ public final class Simulation {
    *
    * @throws SeedFailure if the engine and the model disagree
    */
+  @Override
   public Census run() {
     try {
       play();
@@ -67,6 +68,7 @@ public final class Simulation {
     }
   }
 
+  @Override
   public Trace trace() {
     return world.trace();
   }

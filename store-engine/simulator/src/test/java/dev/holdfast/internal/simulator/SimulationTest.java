@@ -28,7 +28,8 @@ class SimulationTest {
 
   @Test
   void fixedSeedsPassAndReachEverySituation() {
-    Campaign campaign = new Campaign(0, FIXED_SEEDS, Duration.ofDays(1));
+    Campaign campaign =
+        new Campaign(seed -> new Simulation(seed).run(), 0, FIXED_SEEDS, Duration.ofDays(1));
     Census census = campaign.run();
     assertThat(campaign.passed()).isEqualTo(FIXED_SEEDS);
     assertThat(Situation.values()).filteredOn(it -> census.of(it) < 5).isEmpty();

@@ -1,11 +1,13 @@
 package dev.holdfast.internal.client.session;
 
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.PackedFields;
 import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.LongConsumer;
@@ -52,6 +54,17 @@ public final class Cached {
     return new Cached(object, object.fields() instanceof PackedFields packed ? packed : null);
   }
 
+  /** Reads what {@link #writeTo} wrote. */
+  public static Cached readFrom(ByteSource in) {
+    return of(
+        new StoredObject(
+            in.nextUnsigned(), in.nextText(), in.nextUnsigned(), Deltas.readFields(in)));
+  }
+
+  public ByteSink writeTo(ByteSink out) {
+    return Deltas.writeFields(fields(), out.putUnsigned(id).putText(type).putUnsigned(version));
+  }
+
   public long id() {
     return id;
   }
@@ -90,12 +103,6 @@ public final class Cached {
       }
       return;
     }
-    Values.forEachReference(
-        new Value.Struct(fields()),
-        reference -> {
-          if (reference instanceof Value.Ref ref) {
-            visitor.accept(ref.id());
-          }
-        });
+    Deltas.forEachTarget(fields(), visitor);
   }
 }

@@ -2,9 +2,11 @@ package dev.holdfast.internal.client.session;
 
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
+import dev.holdfast.NotAvailableOfflineException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.UnavailableException;
+import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.store.StoreException;
 import java.util.function.Supplier;
 
@@ -16,6 +18,9 @@ public final class Failures {
     String message = failure.getMessage();
     if (failure instanceof dev.holdfast.store.OutcomeUnknownException) {
       return new OutcomeUnknownException(message, failure);
+    }
+    if (failure instanceof NotReplicatedException) {
+      return new NotAvailableOfflineException(message, failure);
     }
     return switch (failure.code()) {
       case CONFLICT -> new ConflictException(message, failure);

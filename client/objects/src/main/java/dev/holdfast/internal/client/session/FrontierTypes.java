@@ -48,6 +48,7 @@ final class FrontierTypes {
     }
     unindexedEdges = 0;
     String type = young.get(id);
-    return type != null ? type : old.get(id);
+    type = type != null ? type : old.get(id);
+    return type == null || type.isEmpty() ? null : type;
   }
 }

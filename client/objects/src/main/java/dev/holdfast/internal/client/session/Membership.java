@@ -221,11 +221,11 @@ public final class Membership {
     Registration replica = registration;
     long stamp = replica.stamp().get();
     List<Holder> all = holders();
-    IdSet held = new IdSet();
+
     // First every answer with a lower stamp is taken in. Then the cache comes before the
     // workspaces, because that is the way that objects move.
     all.forEach(holder -> whileLocked(holder, replica, () -> {}));
-    cache.age().forEach(record -> record.forEachHeld(held::add));
+    IdSet held = cache.age();
     holders().forEach(holder -> whileLocked(holder, replica, () -> holder.forEachHeld(held::add)));
     Receipt receipt =
         service.report(replica.id(), new Report(stamp, held.boxed(), List.of(), epoch));

@@ -47,6 +47,9 @@ public final class Prefetcher {
     @Nullable Cached find(long id);
 
     boolean isUsed(long id);
+
+    /** What a policy has put in place of the adaptive plan. */
+    @Nullable FetchPlan steeredPlan();
   }
 
   private final long mostBytes;
@@ -113,7 +116,7 @@ public final class Prefetcher {
     credit = Math.min(credit + EARNED_PER_USE, MOST_CREDIT);
     if (++walked % USES_BETWEEN_LOOKS == 0
         && walked >= LONG_WALK
-        && plan instanceof FetchPlan.Adaptive) {
+        && plan() instanceof FetchPlan.Adaptive) {
       lookAhead();
     }
   }
@@ -126,7 +129,7 @@ public final class Prefetcher {
         return arrived;
       }
     }
-    return fetch(id, plan);
+    return fetch(id, plan());
   }
 
   /** Returns the object itself. */
@@ -148,6 +151,12 @@ public final class Prefetcher {
     unused = 0;
     takeIn(fetched);
     return fetched.records().get(0);
+  }
+
+  private FetchPlan plan() {
+    return plan instanceof FetchPlan.Adaptive
+        ? Objects.requireNonNullElse(source.steeredPlan(), plan)
+        : plan;
   }
 
   private void adaptWidth() {

@@ -73,6 +73,7 @@ public final class Reading {
     Cached record = peek(id);
     dependOn(id, record.version());
     prefetcher.used();
+    session.steering().used();
     return record;
   }
 
@@ -90,6 +91,9 @@ public final class Reading {
     try {
       open();
       Cached cached = find(id);
+      if (cached == null && session.cache().swapIn(id)) {
+        cached = find(id);
+      }
       return cached != null ? cached : prefetcher.fault(id);
     } catch (StoreException e) {
       throw translate(e);
@@ -205,22 +209,17 @@ public final class Reading {
         return null;
       }
       FetchRequest next = request.get().withTransaction(snapshot);
-      return next.ids().isEmpty()
-          ? null
-          : session
-              .readAhead()
-              .start(
-                  () -> {
-                    Graph graph = session.fetch(next);
-                    Fetched fetched = Fetched.of(graph);
-                    session.cache().offer(fetched.records(), graph.seq());
-                    return fetched;
-                  });
+      return next.ids().isEmpty() ? null : session.fetchAhead(next);
     }
 
     @Override
     public @Nullable Cached find(long id) {
       return Reading.this.find(id);
+    }
+
+    @Override
+    public @Nullable FetchPlan steeredPlan() {
+      return session.steering().plan();
     }
 
     @Override

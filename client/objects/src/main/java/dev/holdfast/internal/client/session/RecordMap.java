@@ -54,10 +54,12 @@ final class RecordMap {
     young = new Generation();
   }
 
+  /** The older generation first. */
   List<Cached> all() {
     List<Cached> all = new ArrayList<>();
-    young.addTo(all);
     old.addTo(all);
+    all.removeIf(record -> young.get(record.id()) != null);
+    young.addTo(all);
     return all;
   }
 

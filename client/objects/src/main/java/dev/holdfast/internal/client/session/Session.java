@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Subscription;
+import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.store.Changes;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
@@ -23,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -33,6 +35,9 @@ public final class Session implements AutoCloseable {
   private final ObjectService service;
   private final Options options;
   private final String epoch;
+  private final Numbering numbering;
+  private final Steering steering;
+  private final SwapSpace swapSpace;
   private final SharedCache cache;
   private final FrontierTypes types;
   private final Membership membership;
@@ -49,12 +54,17 @@ public final class Session implements AutoCloseable {
    * @param service closed with the session
    * @param replicaLease how long the service keeps this program's objects without a report
    */
-  public Session(ObjectService service, Options options, Duration replicaLease) {
+  public Session(
+      ObjectService service, Options options, Duration replicaLease, Numbering numbering) {
+    this.numbering = numbering;
+    this.needsTypes = numbering.isReplica();
     this.service = service;
     this.options = options;
     ServiceInfo info = service.info();
     this.epoch = info.epoch();
-    this.cache = new SharedCache(cacheBytes(), info.seq());
+    this.steering = new Steering(this, options.policy());
+    this.swapSpace = new SwapSpace(options.swapStore(), steering.engine()::announce);
+    this.cache = new SharedCache(cacheBytes(), info.seq(), swapSpace);
     this.types = new FrontierTypes(cacheBytes() / 4);
     this.membership =
         new Membership(
@@ -66,6 +76,18 @@ public final class Session implements AutoCloseable {
 
   public Options options() {
     return options;
+  }
+
+  public Numbering numbering() {
+    return numbering;
+  }
+
+  public Steering steering() {
+    return steering;
+  }
+
+  public SwapSpace swapSpace() {
+    return swapSpace;
   }
 
   public Membership membership() {
@@ -109,7 +131,9 @@ public final class Session implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    try (service) {
+    try (service;
+        swapSpace) {
+      steering.close();
       listeners.close();
       readAhead.close();
       openTransactions.forEach(this::rollback);
@@ -191,7 +215,19 @@ public final class Session implements AutoCloseable {
       types.add(graph.frontier());
     }
     noteRead(graph.seq());
+    steering.fetched(graph);
     return graph;
+  }
+
+  /** Fetches into the cache on another thread. Null once the session is closed. */
+  @Nullable CompletableFuture<Fetched> fetchAhead(FetchRequest request) {
+    return readAhead.start(
+        () -> {
+          Graph graph = fetch(request);
+          Fetched fetched = Fetched.of(graph);
+          cache.offer(fetched.records(), graph.seq());
+          return fetched;
+        });
   }
 
   /** An object was taken from a snapshot, so listeners must hear of what changed after it. */

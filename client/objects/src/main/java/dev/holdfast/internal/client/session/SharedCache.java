@@ -1,5 +1,9 @@
 package dev.holdfast.internal.client.session;
 
+import dev.holdfast.UnavailableException;
+import dev.holdfast.internal.client.swap.SwapSpace;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.Transaction;
@@ -18,6 +22,8 @@ final class SharedCache {
   private static final int MOST_LOGGED = 20_000;
 
   private final RecordMap records;
+  private final SwapSpace swapSpace;
+  private final SwappedRecords swapped;
 
   /**
    * The latest version of each object that changed after {@link #loggedAfter}, up to {@link #seq}.
@@ -27,7 +33,9 @@ final class SharedCache {
   private long loggedAfter;
   private long seq;
 
-  SharedCache(long bytes, long seq) {
+  SharedCache(long bytes, long seq, SwapSpace swapSpace) {
+    this.swapSpace = swapSpace;
+    this.swapped = new SwappedRecords(swapSpace);
     this.records = new RecordMap(bytes);
     this.seq = seq;
     this.loggedAfter = seq;
@@ -54,6 +62,7 @@ final class SharedCache {
     }
     for (ObjectVersion change : changed) {
       log.put(change.id(), change.version());
+      swapped.remove(change.id());
       Cached cached = records.peek(change.id());
       if (cached != null && cached.version() < change.version()) {
         records.remove(change.id());
@@ -103,17 +112,80 @@ final class SharedCache {
   }
 
   synchronized void remove(long id) {
+    swapped.remove(id);
     records.remove(id);
   }
 
   synchronized void clear() {
+    swapped.clear();
     records.age();
     records.age();
   }
 
-  /** Drops what was not used since the last call, and returns the rest. */
-  synchronized List<Cached> age() {
-    records.age();
-    return records.all();
+  /** Drops what was not used since the last call, and returns what the rest holds. */
+  IdSet age() {
+    IdSet held = new IdSet();
+    List<Cached> rest;
+    synchronized (this) {
+      records.age();
+      swapped.age(held);
+      rest = records.all();
+    }
+    rest.forEach(record -> record.forEachHeld(held::add));
+    return held;
+  }
+
+  /** Moves this share of the records to the swap store, those that were not used lately first. */
+  void swapOut(int percent) {
+    List<Cached> all;
+    synchronized (this) {
+      all = records.all();
+    }
+    int end = (int) (all.size() * (long) percent / 100);
+    ByteSink cluster = new ByteSink();
+    for (int start = 0, next = 0; next < end; ) {
+      all.get(next++).writeTo(cluster);
+      if (cluster.size() >= SwapSpace.CLUSTER_BYTES || next == end) {
+        long number = swapSpace.put(cluster);
+        if (number == 0) {
+          return;
+        }
+        replaceByCluster(number, all.subList(start, next));
+        cluster = new ByteSink();
+        start = next;
+      }
+    }
+  }
+
+  /** Returns whether it has brought back a cluster with this object. */
+  boolean swapIn(long id) {
+    long number;
+    synchronized (this) {
+      number = swapped.clusterOf(id);
+    }
+    if (number == 0) {
+      return false;
+    }
+    List<Cached> back = new ArrayList<>();
+    try {
+      for (ByteSource in = swapSpace.get(number); !in.atEnd(); ) {
+        back.add(Cached.readFrom(in));
+      }
+    } catch (UnavailableException e) {
+      Membership.LOG.log(System.Logger.Level.DEBUG, "swapped records are fetched again instead", e);
+    }
+    synchronized (this) {
+      IdSet current = swapped.take(number);
+      back.stream()
+          .filter(it -> current.contains(it.id()) && records.peek(it.id()) == null)
+          .forEach(records::put);
+    }
+    return true;
+  }
+
+  private synchronized void replaceByCluster(long number, List<Cached> written) {
+    List<Cached> current = written.stream().filter(it -> records.peek(it.id()) == it).toList();
+    current.forEach(record -> records.remove(record.id()));
+    swapped.add(number, current);
   }
 }

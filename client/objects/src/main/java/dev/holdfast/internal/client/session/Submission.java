@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.session;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.transaction.CommitOutcomes;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.CommitResult;
 import dev.holdfast.store.ErrorCode;
@@ -101,6 +102,7 @@ public final class Submission {
     }
     registration.note(result.stamp());
     takeIds(result.ids());
+    session.steering().engine().announce("commit.done");
     return result.seq();
   }
 
@@ -155,7 +157,7 @@ public final class Submission {
             : session.service().commit(transaction, last, key);
       } catch (StoreException e) {
         unknown = e instanceof dev.holdfast.store.OutcomeUnknownException ? e : unknown;
-        if (unknown == null || provesNotCommitted(e)) {
+        if (unknown == null || CommitOutcomes.isRefusal(e)) {
           throw notCommitted(e);
         }
         if (session.isClosed() || backoff.isOver(session.options().patience())) {
@@ -164,14 +166,6 @@ public final class Submission {
         backoff.pause();
       }
     }
-  }
-
-  /** The service gives these only after it has looked for the key, or in another epoch. */
-  private static boolean provesNotCommitted(StoreException failure) {
-    return switch (failure.code()) {
-      case CONFLICT, OBJECT_GONE, EXPIRED, INVALID, TOO_LARGE -> true;
-      default -> false;
-    };
   }
 
   private RuntimeException notCommitted(StoreException failure) {

@@ -59,6 +59,12 @@ public final class Binding {
     return complete;
   }
 
+  /** Whether a collection is one of those that it ties to the field. */
+  public boolean owns(Object part) {
+    Tracker tracker = Tracker.of(part);
+    return tracker != null && tracker.binding() == this;
+  }
+
   /** Whether another field has one of its collections too. */
   public boolean isShared() {
     return shared;

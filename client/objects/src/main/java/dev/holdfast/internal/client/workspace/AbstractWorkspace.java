@@ -1,13 +1,18 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.FetchPlan;
+import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -45,14 +50,16 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public OptionalLong idOf(Object object) {
-    ObjectState state = ObjectState.of(object);
-    return state == null || state.id < 0 || state.space.session() != space.session()
-        ? OptionalLong.empty()
-        : OptionalLong.of(state.id);
+    long id = storedId(object);
+    Numbering numbering = space.session().numbering();
+    return id >= 0 && numbering.isOnServer(id)
+        ? OptionalLong.of(numbering.shown(id))
+        : OptionalLong.empty();
   }
 
   @Override
-  public <T> @Nullable T find(long id, Class<T> type) {
+  public <T> @Nullable T find(long shownId, Class<T> type) {
+    long id = space.session().numbering().fromShown(shownId);
     return use(
         () -> {
           space.reading().prefetcher().jumped();
@@ -73,7 +80,54 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public void prefetch(Object object, FetchPlan plan) {
-    run(() -> idOf(object).ifPresent(id -> space.reading().prefetch(id, plan)));
+    long id = storedId(object);
+    run(
+        () -> {
+          if (id >= 0) {
+            space.reading().prefetch(id, plan);
+          }
+        });
+  }
+
+  @Override
+  public void pin(Object object) {
+    direct("a pin", changed -> changed.pins().put(persistent(object), true));
+  }
+
+  @Override
+  public void unpin(Object object) {
+    direct("a pin", changed -> changed.pins().put(persistent(object), false));
+  }
+
+  @Override
+  public void forbidMerging() {
+    direct("merging", Changed::forbidMerging);
+  }
+
+  private void direct(String what, Consumer<Changed> directive) {
+    run(
+        () -> {
+          space.checkWritable(what);
+          // So that the same mistakes show without a replica.
+          directive.accept(
+              space.session().numbering().isReplica() ? space.changed() : new Changed());
+        });
+  }
+
+  private static Enhanced persistent(@Nullable Object object) {
+    if (object instanceof Enhanced enhanced) {
+      return enhanced;
+    }
+    throw new MappingException(
+        "only a @Persistent object can be pinned, and this is "
+            + (object == null ? "null" : "a " + Tracker.untracked(object).getClass().getName()),
+        null);
+  }
+
+  /** Negative unless it is one of this store's. */
+  private long storedId(Object object) {
+    ObjectState state = ObjectState.of(object);
+    return state == null || state.space.session() != space.session() ? -1 : state.id;
   }
 
   final void run(Runnable action) {

@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +14,21 @@ final class Changed {
   private final List<Enhanced> objects = new ArrayList<>();
   private final Map<String, @Nullable Object> roots = new LinkedHashMap<>();
   private final Map<Long, Map<String, Long>> increments = new LinkedHashMap<>();
+  private final Map<Enhanced, Boolean> pins = new IdentityHashMap<>();
+  private boolean merges = true;
+
+  /** By object: true to pin it, false to unpin it. Not a copy. */
+  Map<Enhanced, Boolean> pins() {
+    return pins;
+  }
+
+  void forbidMerging() {
+    merges = false;
+  }
+
+  boolean merges() {
+    return merges;
+  }
 
   void add(Enhanced object) {
     objects.add(object);
@@ -42,12 +58,14 @@ final class Changed {
   }
 
   boolean isEmpty() {
-    return objects.isEmpty() && roots.isEmpty() && increments.isEmpty();
+    return objects.isEmpty() && roots.isEmpty() && increments.isEmpty() && pins.isEmpty();
   }
 
   void clear() {
     objects.clear();
     roots.clear();
     increments.clear();
+    pins.clear();
+    merges = true;
   }
 }

@@ -9,8 +9,10 @@ import dev.holdfast.internal.client.session.Submission;
 import dev.holdfast.internal.client.session.Weights;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.internal.client.tracking.Containers;
+import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.Members;
+import dev.holdfast.internal.offline.Directives;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Condition;
 import dev.holdfast.store.NewObject;
@@ -121,6 +123,9 @@ final class Committer implements Encoder {
     }
     changed.increments().forEach(this::sendIncrements);
     changed.roots().forEach(this::sendRoot);
+    if (!changed.pins().isEmpty() || !changed.merges()) {
+      sendDirectives(changed);
+    }
     for (int i = 0; i < created.size(); i++) {
       prepare(created.get(i));
       sendCreated(i);
@@ -178,6 +183,15 @@ final class Committer implements Encoder {
     hasChanges = true;
     submission.root(name, Roots.encode(space, name, value, this));
     space.session().forget(StoredObject.ROOTS_ID);
+  }
+
+  private void sendDirectives(Changed changed) {
+    List<Value> pin = new ArrayList<>();
+    List<Value> unpin = new ArrayList<>();
+    changed.pins().forEach((object, pinned) -> (pinned ? pin : unpin).add(reference(object)));
+    hasChanges |= !changed.pins().isEmpty();
+    submission.update(
+        new Directives(pin, unpin, changed.merges()).asUpdate(), Weights.ofRecord(Map.of()));
   }
 
   private void sendCreated(int position) {
@@ -246,8 +260,13 @@ final class Committer implements Encoder {
 
   private Cached remember(ObjectState state, String type, long seq, Map<String, Value> fields) {
     Map<String, Value> resolved =
-        Deltas.resolve(
-            fields, label -> submission.id(Integer.parseInt(label, Character.MAX_RADIX)));
+        Deltas.mapReferences(
+            fields,
+            reference ->
+                reference instanceof Value.NewRef newRef
+                    ? Value.ref(
+                        submission.id(Integer.parseInt(newRef.label(), Character.MAX_RADIX)))
+                    : reference);
     Cached record = Cached.of(new StoredObject(state.id, type, seq, resolved));
     // The service adds an increment to what it has, which may be more than we know.
     if (!space.changed().increments().containsKey(state.id)) {

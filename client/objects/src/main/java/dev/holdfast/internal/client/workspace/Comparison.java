@@ -4,13 +4,10 @@ import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
-import java.util.Collection;
-import java.util.Iterator;
-import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Tells whether a field's Java value is what is stored. Its workspace's lock must be held. */
@@ -39,35 +36,6 @@ final class Comparison implements Encoder {
     }
   }
 
-  /** Unlike {@code equals}, this tells apart two orders of a map's keys. */
-  static boolean isSame(@Nullable Value one, @Nullable Value other) {
-    if (one instanceof Value.Array a && other instanceof Value.Array b) {
-      return areSame(a.elements(), b.elements());
-    }
-    if (one instanceof Value.Struct a && other instanceof Value.Struct b) {
-      return List.copyOf(a.members().keySet()).equals(List.copyOf(b.members().keySet()))
-          && areSame(a.members().values(), b.members().values());
-    }
-    if (one instanceof Value.Tagged a && other instanceof Value.Tagged b) {
-      return a.tag().equals(b.tag()) && isSame(a.value(), b.value());
-    }
-    return Objects.equals(one, other);
-  }
-
-  @SuppressWarnings("ReferenceEquality") // only a short cut
-  static boolean areSame(Collection<Value> these, Collection<Value> those) {
-    if (these == those || these.size() != those.size()) {
-      return these == those;
-    }
-    Iterator<Value> other = those.iterator();
-    for (Value one : these) {
-      if (!isSame(one, other.next())) {
-        return false;
-      }
-    }
-    return true;
-  }
-
   boolean isUnchanged(long id, FieldMapping field, Object value, @Nullable Value stored) {
     if (value instanceof byte[] bytes && stored instanceof Value.Bytes storedBytes) {
       return Arrays.equals(bytes, storedBytes.value());
@@ -81,7 +49,7 @@ final class Comparison implements Encoder {
 
   /** What another program or class version stored may have another form than we would give it. */
   boolean matches(long id, FieldMapping field, Value encoded, @Nullable Value stored) {
-    if (isSame(encoded, stored)) {
+    if (Deltas.isSame(encoded, stored)) {
       return true;
     }
     if (encoded instanceof Value.Reference
@@ -91,7 +59,7 @@ final class Comparison implements Encoder {
       return false;
     }
     try {
-      return isSame(encoded, encode(field, field.decode(stored, new References(space, id))));
+      return Deltas.isSame(encoded, encode(field, field.decode(stored, new References(space, id))));
     } catch (MappingException unloadable) {
       return false;
     }

@@ -25,9 +25,11 @@ final class Endings {
 
   void commit() {
     space.session().checkOpen();
+    space.swapped().restoreAll();
     noticeWatchedChanges();
     if (space.changed().isEmpty()) {
       loader.strays().check().requireUnchanged();
+      space.changed().clear();
       return;
     }
     Backoff backoff = Backoff.forOutage();
@@ -86,6 +88,7 @@ final class Endings {
       }
     }
     space.changed().objects().forEach(this::undo);
+    space.swapped().discardAll();
     space.changed().clear();
     space.idle();
     // Nothing announces their next use, so they are put right now.

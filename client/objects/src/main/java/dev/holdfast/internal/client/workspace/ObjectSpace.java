@@ -9,6 +9,7 @@ import dev.holdfast.internal.client.session.Cached;
 import dev.holdfast.internal.client.session.Membership;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.session.Steering;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.StoreException;
@@ -37,6 +38,8 @@ final class ObjectSpace implements Membership.Holder {
   private final IdentityMap identities = new IdentityMap(this::hollow);
   private final FieldLoader loader = new FieldLoader(this);
   private final Changed changed = new Changed();
+  private final SwappedChanges swapped = new SwappedChanges(this);
+  private long swapOrderDone;
   private Reading reading;
   private int turn = 1;
 
@@ -53,6 +56,7 @@ final class ObjectSpace implements Membership.Holder {
     this.session = session;
     this.mapping = mapping;
     this.memoryBytes = memoryBytes;
+    this.swapOrderDone = session.steering().swapOrder().number();
     this.reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
   }
 
@@ -76,6 +80,10 @@ final class ObjectSpace implements Membership.Holder {
     return changed;
   }
 
+  SwappedChanges swapped() {
+    return swapped;
+  }
+
   Reading reading() {
     return reading;
   }
@@ -95,6 +103,7 @@ final class ObjectSpace implements Membership.Holder {
       loader.watchlist().weaken();
     }
     reading.forEachHeld(visitor);
+    swapped.forEachHeld(visitor);
     identities.forEach(
         state -> {
           visitor.accept(state.id);
@@ -169,6 +178,9 @@ final class ObjectSpace implements Membership.Holder {
       boolean writes = (mask & Enhanced.WRITE) != 0;
       if (writes) {
         checkWritable(state);
+      }
+      if (state.dirty && state.record == null) {
+        swapped.bringBack(state);
       }
       if (!state.dirty && (state.turn != turn || !state.isFilled())) {
         use(state, object);
@@ -278,6 +290,12 @@ final class ObjectSpace implements Membership.Holder {
       loader.trimWatchlist(inUse);
     }
     long limit = memoryBytes();
+    Steering.SwapOrder order = session.steering().swapOrder();
+    if (order.number() != swapOrderDone) {
+      swapOrderDone = order.number();
+      limit = Math.min(limit, filled.bytes() / 100 * (100 - order.percent()));
+      swapped.swapOut(order.percent(), inUse);
+    }
     while (filled.bytes() > limit && filled.oldest() != inUse) {
       hollow(Objects.requireNonNull(filled.oldest()));
     }

@@ -35,7 +35,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   /** Of the values in the instance's fields; {@link Binding#UNKNOWN} while it is hollow. */
   long version = Binding.UNKNOWN;
 
-  /** Null while it is hollow, and after a commit until it is next used. */
+  /** Null while it is hollow or swapped out, and after a commit until it is next used. */
   @Nullable Cached record;
 
   /** The bits of the fields that are yet to be decoded from the record. */
@@ -84,7 +84,9 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     if (state == null) {
       return Long.MAX_VALUE;
     }
-    return state.id >= 0 ? state.id : Long.MAX_VALUE / 2 - state.id;
+    return state.id >= 0
+        ? state.space.session().numbering().shown(state.id)
+        : Long.MAX_VALUE / 2 - state.id;
   }
 
   /** Equal for the instances that the workspaces of one store have of one object. */

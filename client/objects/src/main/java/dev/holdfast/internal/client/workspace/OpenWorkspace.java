@@ -121,7 +121,7 @@ final class OpenWorkspace extends AbstractWorkspace {
       for (long id : changes.changed()) {
         ObjectState state = ObjectState.of(space.identities().instance(id));
         if (id == StoredObject.ROOTS_ID || (state != null && state.version < changes.seq())) {
-          ids.add(id);
+          ids.add(space.session().numbering().shown(id));
         }
       }
     } finally {

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.NotAvailableOfflineException;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Decoder;
 import dev.holdfast.internal.client.mapping.Encoder;
@@ -31,6 +32,7 @@ final class Roots {
   }
 
   static Set<String> names(ObjectSpace space) {
+    requireKnown(space);
     Set<String> names = new LinkedHashSet<>(stored(space).keySet());
     space
         .changed()
@@ -82,6 +84,7 @@ final class Roots {
   private static @Nullable Object load(ObjectSpace space, String name, Class<?> type) {
     Value stored = stored(space).get(name);
     if (stored == null) {
+      requireKnown(space);
       return null;
     }
     if (stored instanceof Value.Ref ref) {
@@ -122,6 +125,14 @@ final class Roots {
       return space.instance(id, space.mapping().resolve(storedType, expected));
     }
     return References.instance(space, id, expected, () -> storedType);
+  }
+
+  private static void requireKnown(ObjectSpace space) {
+    if (!space.session().numbering().knowsRoots()) {
+      throw new NotAvailableOfflineException(
+          "this replica has never reached its server, so it does not know the roots; sync first",
+          null);
+    }
   }
 
   private static Map<String, Value> stored(ObjectSpace space) {

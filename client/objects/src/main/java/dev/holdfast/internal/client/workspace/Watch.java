@@ -7,6 +7,7 @@ import dev.holdfast.internal.client.tracking.Containers;
 import dev.holdfast.internal.client.tracking.Layout;
 import dev.holdfast.internal.client.tracking.Parts;
 import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -95,7 +96,7 @@ final class Watch extends WeakReference<Object> {
 
   /** Whether the store has what it had when the watch began. */
   boolean isFor(@Nullable Value inStore) {
-    return faded ? Digests.of(inStore) == storedDigest : Comparison.isSame(stored, inStore);
+    return faded ? Digests.of(inStore) == storedDigest : Deltas.isSame(stored, inStore);
   }
 
   boolean hasChanged(Comparison comparison) {

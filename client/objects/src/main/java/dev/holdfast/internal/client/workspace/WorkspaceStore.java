@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.Holdfast;
+import dev.holdfast.PolicyContext;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.Failures;
@@ -79,6 +80,16 @@ public final class WorkspaceStore implements Holdfast {
           session.membership().releaseNow();
           return collector.getAsLong();
         });
+  }
+
+  @Override
+  public void sync() {
+    session.checkOpen();
+  }
+
+  @Override
+  public PolicyContext context() {
+    return session.steering().engine();
   }
 
   @Override

@@ -10,7 +10,7 @@ import java.time.Duration;
 /**
  * The first frame: the service that was backed up.
  *
- * @param epoch only for people who look at the file; a restored service gets a new one
+ * @param epoch a restored service gets a new one, and names this as its origin
  * @param objects without the roots object
  */
 record Manifest(

@@ -10,6 +10,7 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Population;
 import dev.holdfast.internal.engine.state.Position;
 import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.spi.PersistenceManager;
@@ -168,7 +169,10 @@ public final class Restore {
     names.saveTo(batch);
     CollectorSeed.saveSettings(manifest.collector(), batch);
     new Position(0, manifest.seq(), manifest.nextId()).saveTo(batch);
-    storage.write(batch.putEntry(Header.KEY, new Header(epoch, manifest.partitionSize()).encode()));
+    ServiceInfo.Origin origin =
+        new ServiceInfo.Origin(manifest.epoch(), manifest.seq(), manifest.nextId());
+    storage.write(
+        batch.putEntry(Header.KEY, new Header(epoch, manifest.partitionSize(), origin).encode()));
   }
 
   private void writeIfFull() {

@@ -54,7 +54,7 @@ public final class Store {
     this.header =
         stored != null
             ? Header.decode(stored)
-            : create(storage, new Header(surroundings.newEpoch(), settings.partitionSize()));
+            : create(storage, new Header(surroundings.newEpoch(), settings.partitionSize(), null));
     this.position = Position.load(entries);
     this.names = Names.load(entries);
     this.records = new Records(storage, entries, names);

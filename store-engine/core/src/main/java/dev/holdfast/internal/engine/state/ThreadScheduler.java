@@ -1,9 +1,9 @@
 package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.store.spi.Scheduler;
-import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -13,18 +13,19 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class ThreadScheduler implements Scheduler {
   private static final System.Logger LOG = System.getLogger(ThreadScheduler.class.getName());
 
-  private final List<ScheduledThreadPoolExecutor> executors = new CopyOnWriteArrayList<>();
+  private final Map<Object, ScheduledThreadPoolExecutor> executors = new ConcurrentHashMap<>();
   private final ShortWait forAnswer = new ShortWait();
   private volatile boolean closed;
 
   @Override
   @SuppressWarnings("FutureReturnValueIgnored") // run() reports what a task throws
   public Lane lane(String name) {
+    Object key = new Object();
     ScheduledThreadPoolExecutor executor =
         new ScheduledThreadPoolExecutor(
             1,
             task -> {
-              Thread thread = new Thread(task, "holdfast-" + name);
+              Thread thread = new LaneThread(task, "holdfast-" + name, key);
               thread.setDaemon(true);
               return thread;
             },
@@ -32,7 +33,7 @@ final class ThreadScheduler implements Scheduler {
     executor.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
     executor.setKeepAliveTime(1, TimeUnit.MINUTES);
     executor.allowCoreThreadTimeOut(true);
-    executors.add(executor);
+    executors.put(key, executor);
     ShortWait forTask = new ShortWait();
     AtomicInteger due = new AtomicInteger();
     return (delay, task) -> {
@@ -68,9 +69,13 @@ final class ThreadScheduler implements Scheduler {
   @Override
   public void close() {
     closed = true;
-    executors.forEach(ScheduledThreadPoolExecutor::shutdown);
+    executors.values().forEach(ScheduledThreadPoolExecutor::shutdown);
+    if (Thread.currentThread() instanceof LaneThread own) {
+      // A listener may close its store, and cannot wait for itself.
+      executors.remove(own.lane);
+    }
     boolean interrupted = false;
-    for (ScheduledThreadPoolExecutor executor : executors) {
+    for (ScheduledThreadPoolExecutor executor : executors.values()) {
       // The storage closes next, so a running task must end first, interrupt or not.
       while (!executor.isTerminated()) {
         try {
@@ -82,6 +87,15 @@ final class ThreadScheduler implements Scheduler {
     }
     if (interrupted) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  private static final class LaneThread extends Thread {
+    private final Object lane;
+
+    LaneThread(Runnable task, String name, Object lane) {
+      super(task, name);
+      this.lane = lane;
     }
   }
 }

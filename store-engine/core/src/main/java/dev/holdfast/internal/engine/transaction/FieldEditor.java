@@ -15,19 +15,19 @@ import java.util.List;
 import java.util.Map;
 
 /** Applies updates to the fields of one object. Not thread-safe. */
-final class FieldEditor {
+public final class FieldEditor {
   private final StoredObject before;
   private final Map<String, Value> fields;
 
   /** The arrays appended to, so that many appends do not copy them each time. */
   private final Map<String, List<Value>> growing = new HashMap<>();
 
-  FieldEditor(StoredObject before) {
+  public FieldEditor(StoredObject before) {
     this.before = before;
     this.fields = new LinkedHashMap<>(before.fields());
   }
 
-  static boolean holds(Condition condition, StoredObject object) {
+  public static boolean holds(Condition condition, StoredObject object) {
     if (condition instanceof Condition.Version version) {
       return version.version() == object.version();
     }
@@ -40,7 +40,7 @@ final class FieldEditor {
     return true;
   }
 
-  void apply(Update update) {
+  public void apply(Update update) {
     fields.putAll(update.set());
     growing.keySet().removeAll(update.set().keySet());
     for (String field : update.unset()) {
@@ -51,7 +51,7 @@ final class FieldEditor {
     update.increment().forEach(this::increment);
   }
 
-  void setRoots(Map<String, Value> roots) {
+  public void setRoots(Map<String, Value> roots) {
     roots.forEach(
         (name, value) -> {
           if (value instanceof Value.Null) {
@@ -60,6 +60,11 @@ final class FieldEditor {
             fields.put(name, value);
           }
         });
+  }
+
+  /** Not a copy. */
+  public Map<String, Value> fields() {
+    return fields;
   }
 
   Draft encode(Draft.Encoder encoder) {

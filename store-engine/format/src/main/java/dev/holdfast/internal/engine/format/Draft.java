@@ -95,6 +95,14 @@ public final class Draft {
       this.values = new ValueWriter(payload, names, this::keep);
     }
 
+    /** For values that hold no label. */
+    public static Encoder resolved(Names names) {
+      return new Encoder(
+          names,
+          reference ->
+              reference instanceof Value.Ref ref ? ref.id() : ((Value.PeerRef) reference).id());
+    }
+
     public Draft encode(String type, Map<String, Value> fields) {
       payload.clear();
       body.clear();

@@ -1,11 +1,12 @@
 package dev.holdfast.internal.engine.format;
 
 import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** What never changes in a store. Its first byte is the format version, in every format. */
-public record Header(String epoch, int partitionSize) {
+public record Header(String epoch, int partitionSize, ServiceInfo.@Nullable Origin origin) {
   public static final String KEY = "header";
   public static final int FORMAT_VERSION = 1;
 
@@ -20,12 +21,21 @@ public record Header(String epoch, int partitionSize) {
     }
     ByteSource in = Entries.open(KEY, stored);
     in.nextByte();
-    return new Header(in.nextText(), (int) in.nextUnsigned());
+    return new Header(
+        in.nextText(),
+        (int) in.nextUnsigned(),
+        in.nextFlag()
+            ? new ServiceInfo.Origin(in.nextText(), in.nextUnsigned(), in.nextUnsigned())
+            : null);
   }
 
   public byte[] encode() {
-    return Entries.seal(
-        KEY, new ByteSink().putByte(FORMAT_VERSION).putText(epoch).putUnsigned(partitionSize));
+    ByteSink out = new ByteSink().putByte(FORMAT_VERSION).putText(epoch);
+    out.putUnsigned(partitionSize).putFlag(origin != null);
+    if (origin != null) {
+      out.putText(origin.epoch()).putUnsigned(origin.seq()).putUnsigned(origin.nextId());
+    }
+    return Entries.seal(KEY, out);
   }
 
   /** Refuses a request that names another epoch. */

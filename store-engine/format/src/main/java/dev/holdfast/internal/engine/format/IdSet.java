@@ -27,6 +27,10 @@ public final class IdSet {
   private static final long SEGMENT_SIZE = 1L << SEGMENT_BITS;
   private static final RoaringBitmap[] NO_SEGMENTS = {};
 
+  private static final int[] NO_INDEXES = {};
+
+  // Only the segments in use, by ascending index: a replica's own ids lie far above the others.
+  private int[] indexes = NO_INDEXES;
   private RoaringBitmap[] segments = NO_SEGMENTS;
 
   public static IdSet of(long... ids) {
@@ -46,7 +50,8 @@ public final class IdSet {
 
   /** Any long may be asked for. */
   public boolean contains(long id) {
-    return id >>> SEGMENT_BITS < segments.length && segments[index(id)].contains(offset(id));
+    int slot = slotOf(id);
+    return slot >= 0 && segments[slot].contains(offset(id));
   }
 
   /** Returns whether the id is new. */
@@ -56,7 +61,8 @@ public final class IdSet {
 
   /** Returns whether the id was there. */
   public boolean remove(long id) {
-    return id >>> SEGMENT_BITS < segments.length && segments[index(id)].checkedRemove(offset(id));
+    int slot = slotOf(id);
+    return slot >= 0 && segments[slot].checkedRemove(offset(id));
   }
 
   public void addRange(long from, long to) {
@@ -67,20 +73,28 @@ public final class IdSet {
 
   public void addAll(IdSet other) {
     for (int i = 0; i < other.segments.length; i++) {
-      segmentFor(base(i)).or(other.segments[i]);
+      segmentFor(base(other.indexes[i])).or(other.segments[i]);
     }
   }
 
   public void removeAll(IdSet other) {
-    for (int i = 0; i < shared(other); i++) {
-      segments[i].andNot(other.segments[i]);
+    for (int i = 0; i < segments.length; i++) {
+      int slot = other.slotOf(base(indexes[i]));
+      if (slot >= 0) {
+        segments[i].andNot(other.segments[slot]);
+      }
     }
   }
 
   public IdSet intersection(IdSet other) {
     IdSet both = new IdSet();
-    both.segments = new RoaringBitmap[shared(other)];
-    Arrays.setAll(both.segments, i -> RoaringBitmap.and(segments[i], other.segments[i]));
+    both.indexes = indexes;
+    both.segments = new RoaringBitmap[segments.length];
+    for (int i = 0; i < segments.length; i++) {
+      int slot = other.slotOf(base(indexes[i]));
+      both.segments[i] =
+          slot < 0 ? new RoaringBitmap() : RoaringBitmap.and(segments[i], other.segments[slot]);
+    }
     return both;
   }
 
@@ -97,6 +111,7 @@ public final class IdSet {
 
   public IdSet copy() {
     IdSet copy = new IdSet();
+    copy.indexes = indexes;
     copy.segments = new RoaringBitmap[segments.length];
     Arrays.setAll(copy.segments, i -> segments[i].clone());
     return copy;
@@ -110,6 +125,7 @@ public final class IdSet {
   }
 
   public void clear() {
+    indexes = NO_INDEXES;
     segments = NO_SEGMENTS;
   }
 
@@ -132,10 +148,13 @@ public final class IdSet {
 
   /** The lowest member that is {@code from} or more, or -1. */
   public long next(long from) {
-    for (int i = index(from); i < segments.length; i++) {
-      long found = segments[i].nextValue(i == index(from) ? offset(from) : 0);
+    for (int i = 0; i < segments.length; i++) {
+      long found =
+          indexes[i] < index(from)
+              ? -1
+              : segments[i].nextValue(indexes[i] == index(from) ? offset(from) : 0);
       if (found >= 0) {
-        return base(i) + found;
+        return base(indexes[i]) + found;
       }
     }
     return -1;
@@ -147,7 +166,7 @@ public final class IdSet {
     for (int i = 0; i < segments.length; i++) {
       IntIterator members = segments[i].getIntIterator();
       while (ids.size() < limit && members.hasNext()) {
-        ids.add(base(i) + members.next());
+        ids.add(base(indexes[i]) + members.next());
       }
     }
     return ids.toArray();
@@ -156,8 +175,9 @@ public final class IdSet {
   /** Removes and returns the {@link #first} members. */
   public long[] take(int limit) {
     long[] ids = first(limit);
-    if (ids.length > 0) {
-      removeAll(range(ids[0], ids[ids.length - 1] + 1));
+    long end = ids.length == 0 ? 0 : ids[ids.length - 1] + 1;
+    for (int i = 0; i < segments.length && base(indexes[i]) < end; i++) {
+      segments[i].remove(0L, Math.min(end - base(indexes[i]), SEGMENT_SIZE));
     }
     return ids;
   }
@@ -197,7 +217,7 @@ public final class IdSet {
   /** In ascending order. */
   public void forEach(LongConsumer visitor) {
     for (int i = 0; i < segments.length; i++) {
-      long base = base(i);
+      long base = base(indexes[i]);
       segments[i].forEach((int offset) -> visitor.accept(base + offset));
     }
   }
@@ -209,27 +229,26 @@ public final class IdSet {
     }
   }
 
-  /** Writes each segment in Roaring's portable format. */
+  /** Writes each segment's index, and the segment in Roaring's portable format. */
   public ByteSink writeTo(ByteSink out) {
     out.putUnsigned(segments.length);
-    for (RoaringBitmap segment : segments) {
-      RoaringBitmap compact = segment.clone();
+    for (int i = 0; i < segments.length; i++) {
+      RoaringBitmap compact = segments[i].clone();
       compact.runOptimize();
       ByteBuffer buffer = ByteBuffer.allocate(compact.serializedSizeInBytes());
       compact.serialize(buffer);
-      out.putBytes(buffer.array());
+      out.putUnsigned(indexes[i]).putBytes(buffer.array());
     }
     return out;
   }
 
   public static IdSet readFrom(ByteSource in) {
     IdSet set = new IdSet();
-    set.segments = new RoaringBitmap[in.nextCount()];
-    for (int i = 0; i < set.segments.length; i++) {
+    for (int count = in.nextCount(); count > 0; count--) {
+      long index = in.nextUnsigned();
       ByteBuffer buffer = ByteBuffer.wrap(in.nextBytes());
-      set.segments[i] = new RoaringBitmap();
       try {
-        set.segments[i].deserialize(buffer);
+        set.segmentFor(base(Math.toIntExact(index))).deserialize(buffer);
       } catch (IOException | RuntimeException e) {
         throw StorageException.corrupt("a stored set of ids is malformed", e);
       }
@@ -238,17 +257,28 @@ public final class IdSet {
   }
 
   private RoaringBitmap segmentFor(long id) {
-    int index = index(Objects.checkIndex(id, ID_LIMIT));
-    if (index >= segments.length) {
-      RoaringBitmap[] old = segments;
-      segments = new RoaringBitmap[index + 1];
-      Arrays.setAll(segments, i -> i < old.length ? old[i] : new RoaringBitmap());
+    int slot = slotOf(Objects.checkIndex(id, ID_LIMIT));
+    if (slot < 0) {
+      slot = ~slot;
+      // Copies share the indexes, so they never change in place.
+      indexes = Arrays.copyOf(indexes, indexes.length + 1);
+      segments = Arrays.copyOf(segments, indexes.length);
+      System.arraycopy(indexes, slot, indexes, slot + 1, indexes.length - slot - 1);
+      System.arraycopy(segments, slot, segments, slot + 1, indexes.length - slot - 1);
+      indexes[slot] = index(id);
+      segments[slot] = new RoaringBitmap();
     }
-    return segments[index];
+    return segments[slot];
   }
 
-  private int shared(IdSet other) {
-    return Math.min(segments.length, other.segments.length);
+  /** As {@link Arrays#binarySearch}. */
+  private int slotOf(long id) {
+    if (id < 0 || id >= ID_LIMIT) {
+      return -1;
+    }
+    return indexes.length > 0 && indexes[0] == index(id)
+        ? 0
+        : Arrays.binarySearch(indexes, index(id));
   }
 
   private static int index(long id) {

@@ -98,4 +98,17 @@ class IdSetTest {
     assertThat(set.size()).isEqualTo(ids.length);
     assertThat(set.isEmpty()).isEqualTo(ids.length == 0);
   }
+
+  @Test
+  void idsThatLieFarApartCostNothingInBetween() {
+    long far = IdSet.ID_LIMIT - 2;
+    IdSet set =
+        IdSet.readFrom(
+            new ByteSource(IdSet.of(far + 1, 3, far, 1L << 40).writeTo(new ByteSink()).toArray()));
+    assertThat(set.minus(IdSet.of(1L << 40)).intersection(IdSet.of(far, 3, 1L << 41)).toArray())
+        .containsExactly(3, far);
+    assertThat(set.next(4)).isEqualTo(1L << 40);
+    assertThat(set.take(3)).containsExactly(3, 1L << 40, far);
+    assertThat(set.toArray()).containsExactly(far + 1);
+  }
 }

@@ -32,7 +32,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A service on a server, over REST in CBOR. Thread-safe. */
 public final class HttpObjectService implements ObjectService {
+  /** Is told of each call, except the waits for changes. */
+  public interface Traffic {
+    /**
+     * @param bytes of both bodies
+     */
+    default void answered(long bytes, long nanos) {}
+
+    /** The server is out of reach. */
+    default void failed() {}
+  }
+
   private final HttpTransport transport;
+  private final Traffic traffic;
   private final Polls polls;
   private final PackedGraphs packedGraphs = new PackedGraphs();
 
@@ -52,6 +64,11 @@ public final class HttpObjectService implements ObjectService {
 
   /** Uses a transport whose base is the service's URL, and closes it in the end. */
   public HttpObjectService(HttpTransport transport) {
+    this(transport, new Traffic() {});
+  }
+
+  public HttpObjectService(HttpTransport transport, Traffic traffic) {
+    this.traffic = traffic;
     this.transport = transport;
     polls = new Polls(transport);
   }
@@ -204,7 +221,21 @@ public final class HttpObjectService implements ObjectService {
       if (closed) {
         throw Polls.closedException();
       }
-      return transport.send(request, reader);
+      long start = System.nanoTime();
+      long sent = request.body() instanceof Request.Whole whole ? whole.bytes().length : 0;
+      return transport.send(
+          request,
+          answer -> {
+            CountedInput body = new CountedInput(answer.body());
+            T result = reader.read(new Answer(answer.status(), answer.contentType(), body));
+            traffic.answered(sent + body.count(), System.nanoTime() - start);
+            return result;
+          });
+    } catch (StoreException e) {
+      if (e.code() == ErrorCode.UNAVAILABLE) {
+        traffic.failed();
+      }
+      throw e;
     } finally {
       calls.readLock().unlock();
     }

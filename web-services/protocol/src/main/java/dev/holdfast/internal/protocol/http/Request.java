@@ -63,6 +63,10 @@ public record Request(
     return withBody(encoding.mediaType(), new Whole(encoding.toBytes(codec, message)));
   }
 
+  public Request withBytes(String mediaType, byte[] content) {
+    return withBody(mediaType, new Whole(content));
+  }
+
   private Request withBody(String mediaType, Body content) {
     return new Request(method, path, effect, headers, content, patience)
         .withHeader("Content-Type", mediaType);

@@ -9,7 +9,6 @@ import dev.holdfast.internal.engine.format.PackedFields;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Value;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
@@ -119,8 +118,7 @@ public final class PackedGraphs {
 
   /** A record that needs no dictionary. */
   private static ObjectRecord spelt(StoredObject object) {
-    return new Draft.Encoder(
-            Names.none(), reference -> reference instanceof Value.Ref ref ? ref.id() : 0)
+    return Draft.Encoder.resolved(Names.none())
         .encode(object.type(), object.fields())
         .committed(object.id(), 0);
   }

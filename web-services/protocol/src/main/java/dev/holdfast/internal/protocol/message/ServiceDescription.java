@@ -21,6 +21,7 @@ public record ServiceDescription(
     @Nullable Long objects,
     @Nullable Long bytes,
     @Nullable Integer partitionSize,
+    ServiceInfo.@Nullable Origin restoredFrom,
     @Nullable String error,
     @Nullable MigrationProgress migration) {
 
@@ -37,17 +38,29 @@ public record ServiceDescription(
         info.objects(),
         info.bytes(),
         info.partitionSize(),
+        info.origin(),
         null,
         null);
   }
 
   public static ServiceDescription failed(String name, String storage, String error) {
-    return new ServiceDescription(name, storage, FAILED, null, null, null, null, null, error, null);
+    return new ServiceDescription(
+        name, storage, FAILED, null, null, null, null, null, null, error, null);
   }
 
   public ServiceDescription with(MigrationProgress progress) {
     return new ServiceDescription(
-        name, storage, state, seq, epoch, objects, bytes, partitionSize, error, progress);
+        name,
+        storage,
+        state,
+        seq,
+        epoch,
+        objects,
+        bytes,
+        partitionSize,
+        restoredFrom,
+        error,
+        progress);
   }
 
   /** The figures, or {@link ErrorCode#UNAVAILABLE} if the service is not open. */
@@ -60,6 +73,6 @@ public record ServiceDescription(
               + " is not open: "
               + (error == null ? state : error));
     }
-    return new ServiceInfo(seq, epoch, objects, bytes, partitionSize);
+    return new ServiceInfo(seq, epoch, objects, bytes, partitionSize, restoredFrom);
   }
 }

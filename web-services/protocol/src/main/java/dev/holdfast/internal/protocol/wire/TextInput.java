@@ -16,13 +16,13 @@ import java.nio.charset.StandardCharsets;
  * <p>Unlike {@link java.io.InputStreamReader}, it hands over every character before a bad byte, so
  * that the parser's position is the place of the error.
  */
-final class TextInput extends Reader {
+public final class TextInput extends Reader {
   private final InputStream source;
   private final ByteBuffer bytes = ByteBuffer.allocate(4096).limit(0);
   private final CharsetDecoder decoder;
   private boolean ended;
 
-  TextInput(InputStream source) throws IOException {
+  public TextInput(InputStream source) throws IOException {
     this.source = source;
     while (!ended && bytes.remaining() < 4) {
       fill();

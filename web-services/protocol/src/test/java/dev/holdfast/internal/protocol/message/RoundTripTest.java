@@ -117,7 +117,7 @@ class RoundTripTest {
     return s.id() % 2 == 0
         ? ServiceDescription.failed(s.text(), s.text(), s.text())
         : ServiceDescription.open(
-            s.text(), s.text(), new ServiceInfo(s.id(), s.text(), s.id(), s.id(), 64));
+            s.text(), s.text(), new ServiceInfo(s.id(), s.text(), s.id(), s.id(), 64, null));
   }
 
   @TestFactory

@@ -1,0 +1,111 @@
+package dev.holdfast.internal.client;
+
+import dev.holdfast.Holdfast;
+import dev.holdfast.PolicyContext;
+import dev.holdfast.Replica;
+import dev.holdfast.Subscription;
+import dev.holdfast.UnavailableException;
+import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.session.Failures;
+import dev.holdfast.internal.offline.OfflineReplica;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.SyncStatus;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Java objects over a replica. Thread-safe. */
+final class ReplicaStore implements Replica {
+  private final Holdfast store;
+  private final OfflineReplica replica;
+
+  ReplicaStore(Holdfast store, OfflineReplica replica) {
+    this.store = store;
+    this.replica = replica;
+  }
+
+  @Override
+  public <T extends @Nullable Object> T read(Function<? super Workspace, T> work) {
+    return store.read(work);
+  }
+
+  @Override
+  public void write(Consumer<? super Workspace> work) {
+    store.write(work);
+  }
+
+  @Override
+  public <T extends @Nullable Object> T writeAndGet(Function<? super Workspace, T> work) {
+    return store.writeAndGet(work);
+  }
+
+  @Override
+  public Workspace workspace() {
+    return store.workspace();
+  }
+
+  @Override
+  public long collectGarbage() {
+    return store.collectGarbage();
+  }
+
+  @Override
+  public PolicyContext context() {
+    return store.context();
+  }
+
+  @Override
+  public void sync() {
+    run(replica::sync);
+  }
+
+  @Override
+  public SyncStatus status() {
+    return replica.status();
+  }
+
+  @Override
+  public Subscription listen(Consumer<SyncStatus> listener) {
+    return replica.listen(Objects.requireNonNull(listener))::run;
+  }
+
+  @Override
+  public List<SetAsideCommit> setAside() {
+    return Failures.translating(replica::setAside);
+  }
+
+  @Override
+  public void retry(long number) {
+    run(() -> replica.retry(number));
+  }
+
+  @Override
+  public void discard(long number) {
+    run(() -> replica.discard(number));
+  }
+
+  @Override
+  public void leave() {
+    run(replica::leave);
+    close();
+  }
+
+  @Override
+  public void close() {
+    store.close();
+  }
+
+  private static void run(Runnable work) {
+    try {
+      work.run();
+    } catch (dev.holdfast.store.OutcomeUnknownException e) {
+      // The commit is safe here, and the next sync finds out what became of the push.
+      throw new UnavailableException(e.getMessage(), e);
+    } catch (StoreException e) {
+      throw Failures.translate(e);
+    }
+  }
+}

@@ -1,0 +1,75 @@
+package dev.holdfast.internal.client.offline;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Value;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+
+/**
+ * What one commit did to a persistent collection. It is stored in outboxes, so its form is fixed.
+ *
+ * @param base the collection's {@link Outline} before
+ * @param mine the same afterwards, with the same tokens
+ * @param opened the nodes whose entries are in the base
+ */
+record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
+  private static final String OBSTACLE = "obstacle";
+
+  /** For a change that can only be pushed while nobody else has touched the collection. */
+  static Map<String, Value> unrepeatable(String obstacle) {
+    return Map.of(OBSTACLE, Value.of(obstacle));
+  }
+
+  static CollectionIntent of(Map<String, Value> stored) {
+    if (stored.get(OBSTACLE) instanceof Value.Text obstacle) {
+      throw new Structures.Unrepeatable(obstacle.value(), null);
+    }
+    return new CollectionIntent(
+        list(stored, "base"),
+        list(stored, "mine"),
+        IdSet.of(
+            list(stored, "opened").stream().mapToLong(id -> ((Value.Int) id).value()).toArray()));
+  }
+
+  Map<String, Value> stored() {
+    Map<String, Value> stored =
+        Map.of(
+            "base",
+            new Value.Array(base),
+            "mine",
+            new Value.Array(mine),
+            "opened",
+            new Value.Array(Arrays.stream(opened.toArray()).mapToObj(Value::of).toList()));
+    try {
+      Deltas.writeFields(stored, new ByteSink());
+      return stored;
+    } catch (StoreException tooLarge) {
+      return unrepeatable("it changes too many entries at once");
+    }
+  }
+
+  List<Value> removed() {
+    return without(base, mine);
+  }
+
+  List<Value> added() {
+    return without(mine, base);
+  }
+
+  private static List<Value> without(List<Value> these, List<Value> those) {
+    Set<Value> others = new HashSet<>(those);
+    return these.stream().filter(item -> !others.contains(item)).toList();
+  }
+
+  private static List<Value> list(Map<String, Value> stored, String name) {
+    return ((Value.Array) Objects.requireNonNull(stored.get(name))).elements();
+  }
+}

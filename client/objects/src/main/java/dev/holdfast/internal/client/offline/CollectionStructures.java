@@ -1,0 +1,177 @@
+package dev.holdfast.internal.client.offline;
+
+import dev.holdfast.FetchPlan;
+import dev.holdfast.Holdfast;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.Options;
+import dev.holdfast.Policy;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.workspace.StoredForms;
+import dev.holdfast.internal.client.workspace.WorkspaceStore;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.Compound;
+import dev.holdfast.internal.offline.local.Edit;
+import dev.holdfast.internal.offline.local.Guard;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.internal.offline.merge.ValueMerge;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.Values;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * Merges persistent maps, sets and lists. Two B-trees cannot be merged node by node, and only the
+ * program's classes know their order. So a commit notes which entries it changed, and on a conflict
+ * the real collection code makes those changes again. Thread-safe.
+ */
+public record CollectionStructures(Mapping mapping, Numbering numbering) implements Structures {
+  @Override
+  public boolean isPart(String type) {
+    return type.equals(StoredNode.TYPE);
+  }
+
+  @Override
+  public List<Compound> describe(
+      Collection<Edit> edits, IdSet created, ObjectView before, ObjectView after) {
+    Map<Long, IdSet> partsByOwner = new TreeMap<>();
+    edits.stream()
+        .filter(edit -> isPart(edit.type()))
+        .forEach(
+            edit ->
+                partsByOwner
+                    .computeIfAbsent(StoredNode.ownerIn(edit.before()), owner -> new IdSet())
+                    .add(edit.id()));
+    partsByOwner.remove(-1L);
+    if (!partsByOwner.isEmpty()) {
+      created.forEach(
+          id -> {
+            StoredObject object = Objects.requireNonNull(after.find(id));
+            IdSet parts =
+                isPart(object.type())
+                    ? partsByOwner.get(StoredNode.ownerIn(object.fields()))
+                    : null;
+            if (parts != null) {
+              parts.add(id);
+            }
+          });
+    }
+    return partsByOwner.entrySet().stream()
+        .map(it -> describe(it.getKey(), it.getValue(), before, after))
+        .toList();
+  }
+
+  private static Compound describe(long owner, IdSet parts, ObjectView before, ObjectView after) {
+    List<Guard> guards = new ArrayList<>();
+    try {
+      long root = rootOf(owner, before);
+      Outline base =
+          new Outline(
+              before,
+              root,
+              (id, height) ->
+                  parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.SEARCH);
+      base.opened()
+          .minus(parts)
+          .forEach(id -> guards.add(Guard.of(Objects.requireNonNull(before.find(id)))));
+      IdSet tokens = Outline.tokensIn(base.items());
+      Outline mine = new Outline(after, root, opening(tokens));
+      // What it unlinked without a write, as clear() does, has to be spelt out.
+      Outline whole = new Outline(before, root, opening(Outline.tokensIn(mine.items())));
+      return new Compound(
+          owner,
+          parts,
+          guards,
+          new CollectionIntent(whole.items(), mine.items(), whole.opened()).stored());
+    } catch (Unrepeatable e) {
+      return new Compound(
+          owner, parts, guards, CollectionIntent.unrepeatable(String.valueOf(e.getMessage())));
+    }
+  }
+
+  @Override
+  public List<ChangeSet> replay(Compound compound, ObjectView theirs, ValueMerge merge) {
+    CollectionIntent intent = CollectionIntent.of(compound.intent());
+    ScratchService scratch = new ScratchService(theirs);
+    Options options =
+        Options.defaults()
+            .withPolicy(Policy.none())
+            .withFetchPlan(FetchPlan.one())
+            .withAttempts(1)
+            .withPatience(Duration.ZERO);
+    try (Holdfast store =
+        new WorkspaceStore(
+            new Session(scratch, options, Limits.REPLICA_LEASE, numbering), mapping, () -> 0)) {
+      store.write(
+          workspace -> {
+            CollectionReplay replay =
+                new CollectionReplay(new StoredForms(workspace), intent, merge);
+            replay.on(
+                compound.owner(),
+                () -> outlineFor(intent, rootOf(compound.owner(), theirs), theirs));
+          });
+    } catch (HoldfastException | ClassCastException e) {
+      scratch.rethrowFailure();
+      throw new Unrepeatable(String.valueOf(e.getMessage()), e);
+    }
+    return scratch.changes();
+  }
+
+  @Override
+  public boolean fits(StoredObject part, ObjectView view) {
+    StoredNode node = new StoredNode(part);
+    List<Long> children = node.children();
+    return IntStream.range(0, children.size())
+        .allMatch(
+            slot -> {
+              StoredObject child = view.find(children.get(slot));
+              return child != null
+                  && new StoredNode(child).size() == node.sizeOfChild(slot)
+                  && new StoredNode(child).height() == node.height() - 1;
+            });
+  }
+
+  @Override
+  public IdSet sortedByIds(StoredObject part) {
+    IdSet ids = new IdSet();
+    if (isPart(part.type()) && new StoredNode(part).values().isEmpty()) {
+      Values.referencedIds(new Value.Array(new StoredNode(part).keys())).forEach(ids::add);
+    }
+    return ids;
+  }
+
+  /** Entries get into a subtree that the commit passed over only if their own node is unlinked. */
+  private static Outline outlineFor(CollectionIntent intent, long root, ObjectView theirs) {
+    IdSet tokens = Outline.tokensIn(intent.base());
+    Outline brief = new Outline(theirs, root, opening(tokens));
+    return intent.opened().minus(brief.opened()).isEmpty()
+        ? brief
+        : new Outline(
+            theirs,
+            root,
+            (id, height) ->
+                tokens.contains(id) ? Outline.Treatment.MARK_AND_OPEN : Outline.Treatment.OPEN);
+  }
+
+  private static Outline.Plan opening(IdSet except) {
+    return (id, height) -> except.contains(id) ? Outline.Treatment.TOKEN : Outline.Treatment.OPEN;
+  }
+
+  private static long rootOf(long owner, ObjectView view) {
+    StoredObject collection = view.find(owner);
+    return collection != null && collection.fields().get("root") instanceof Value.Ref root
+        ? root.id()
+        : -1;
+  }
+}

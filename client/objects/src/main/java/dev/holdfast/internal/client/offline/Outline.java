@@ -1,0 +1,124 @@
+package dev.holdfast.internal.client.offline;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The entries of a persistent collection in order, where one <em>token</em> stands for each subtree
+ * that is of no interest. So it costs what was changed, not what the collection holds.
+ */
+final class Outline {
+  private static final String TOKEN = "subtree";
+  private static final int TALLEST = 64;
+
+  /** What becomes of one node. */
+  enum Treatment {
+    TOKEN,
+    OPEN,
+    /** An empty token, and then its entries. */
+    MARK_AND_OPEN,
+    /** A token, unless it leads to a node that is opened. */
+    SEARCH
+  }
+
+  /** Decides without the node's record, which may not be here. */
+  interface Plan {
+    Treatment of(long id, long height);
+  }
+
+  private final ObjectView view;
+  private final Plan plan;
+  private final List<Value> items = new ArrayList<>();
+  private final Map<Long, Long> tokenSizes = new HashMap<>();
+  private final IdSet opened = new IdSet();
+
+  /**
+   * @throws Structures.Unrepeatable if a node to open is not to be had, or makes no tree
+   */
+  Outline(ObjectView view, long root, Plan plan) {
+    this.view = view;
+    this.plan = plan;
+    StoredNode node = require(root);
+    if (node.height() > TALLEST) {
+      throw malformed();
+    }
+    walk(root, node.height(), node.size());
+  }
+
+  /** The node that an item stands for, or -1 if it is an entry. */
+  static long nodeOf(Value item) {
+    return item instanceof Value.Tagged tagged
+            && tagged.tag().equals(TOKEN)
+            && tagged.value() instanceof Value.Int id
+        ? id.value()
+        : -1;
+  }
+
+  static IdSet tokensIn(List<Value> items) {
+    return IdSet.of(items.stream().mapToLong(Outline::nodeOf).filter(id -> id >= 0).toArray());
+  }
+
+  List<Value> items() {
+    return items;
+  }
+
+  IdSet opened() {
+    return opened;
+  }
+
+  /** How many entries an item stands for. */
+  long sizeOf(Value item) {
+    return tokenSizes.getOrDefault(nodeOf(item), 1L);
+  }
+
+  /** Returns whether it opened the node. */
+  private boolean walk(long id, long height, long size) {
+    Treatment treatment = plan.of(id, height);
+    int start = items.size();
+    if (treatment == Treatment.MARK_AND_OPEN) {
+      addToken(id, 0);
+    }
+    boolean opens = treatment == Treatment.OPEN || treatment == Treatment.MARK_AND_OPEN;
+    if (opens || (treatment == Treatment.SEARCH && height > 0 && view.find(id) != null)) {
+      StoredNode node = require(id);
+      if (node.height() != height || !opened.add(id)) {
+        throw malformed();
+      }
+      items.addAll(height == 0 ? node.entries() : List.of());
+      List<Long> children = height == 0 ? List.of() : node.children();
+      for (int slot = 0; slot < children.size(); slot++) {
+        opens |= walk(children.get(slot), height - 1, node.sizeOfChild(slot));
+      }
+    }
+    if (!opens) {
+      items.subList(start, items.size()).clear();
+      opened.remove(id);
+      addToken(id, size);
+    }
+    return opens;
+  }
+
+  private void addToken(long id, long size) {
+    items.add(new Value.Tagged(TOKEN, Value.of(id)));
+    tokenSizes.put(id, size);
+  }
+
+  private StoredNode require(long id) {
+    StoredObject object = id < 0 ? null : view.find(id);
+    if (object == null) {
+      throw new Structures.Unrepeatable("it removes entries that the replica never had", null);
+    }
+    return new StoredNode(object);
+  }
+
+  private static Structures.Unrepeatable malformed() {
+    return new Structures.Unrepeatable("its nodes make no tree", null);
+  }
+}

@@ -1,0 +1,44 @@
+package dev.holdfast.internal.client.offline;
+
+import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.offline.OfflineReplica;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The ids of a replica, which is made after it, since that needs it to merge. Thread-safe. */
+public final class ReplicaNumbering implements Numbering {
+  private volatile @Nullable OfflineReplica replica;
+
+  public void follow(OfflineReplica opened) {
+    replica = opened;
+  }
+
+  @Override
+  public boolean isReplica() {
+    return true;
+  }
+
+  @Override
+  public boolean knowsRoots() {
+    return replica().hasSynced();
+  }
+
+  @Override
+  public boolean isOnServer(long id) {
+    return replica().ids().isOnServer(id);
+  }
+
+  @Override
+  public long shown(long id) {
+    return replica().ids().shown(id);
+  }
+
+  @Override
+  public long fromShown(long shown) {
+    return replica().ids().fromShown(shown);
+  }
+
+  private OfflineReplica replica() {
+    return Objects.requireNonNull(replica);
+  }
+}

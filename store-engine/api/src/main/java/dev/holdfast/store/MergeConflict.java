@@ -1,0 +1,19 @@
+package dev.holdfast.store;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A value that a replica and someone else changed in ways that do not merge. Null is a field or key
+ * that is absent.
+ *
+ * @param id the object's, as a workspace's {@code find} takes it
+ * @param place the field, and the way into it, as in {@code doors[2]} or {@code sizes["wide"]}
+ * @param base what both started from
+ */
+public record MergeConflict(
+    long id,
+    String type,
+    String place,
+    @Nullable Value base,
+    @Nullable Value mine,
+    @Nullable Value theirs) {}

@@ -1,0 +1,121 @@
+package dev.holdfast.internal.offline;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.transaction.FieldEditor;
+import dev.holdfast.internal.offline.local.Change;
+import dev.holdfast.internal.offline.local.Compound;
+import dev.holdfast.internal.offline.local.Copy;
+import dev.holdfast.internal.offline.local.Edit;
+import dev.holdfast.internal.offline.local.Guard;
+import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.Staging;
+import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Condition;
+import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ObjectGoneException;
+import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.Values;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Checks a transaction against the copies, applies it to them and adds it to the outbox. */
+record LocalCommitter(LocalStore store, Structures structures, Staging staging, Change change) {
+  void commit(long nowMillis) {
+    checkConditions();
+    Map<Long, Edit> edits = staging.edits(change::find, id -> id == Directives.ID);
+    Directives directives = Directives.in(staging.parts());
+    store.pins().change(idsIn(directives.pin()), idsIn(directives.unpin()), change);
+    staging.linked().minus(staging.created()).forEach(this::requireLinkable);
+    edits.keySet().forEach(this::requireLinkable);
+    edits.values().removeIf(edit -> edit.changed().isEmpty() && edit.removed().isEmpty());
+    if (edits.isEmpty() && staging.created().isEmpty()) {
+      return;
+    }
+    for (Edit edit : edits.values()) {
+      Copy old = store.require(edit.id());
+      change.replace(old, edit.after(), old.serverVersion());
+    }
+    List<Compound> compounds =
+        structures.describe(edits.values(), staging.created(), store::find, change::find);
+    List<Guard> guards = directives.merges() ? List.of() : guardsOfReads();
+    store
+        .outbox()
+        .put(
+            new LocalCommit(
+                change.bookmark().nextNumber++,
+                nowMillis,
+                directives.merges(),
+                staging.created().copy(),
+                edits,
+                guards,
+                compounds),
+            change);
+  }
+
+  private List<Guard> guardsOfReads() {
+    return staging.parts().stream()
+        .flatMap(part -> part.read().stream())
+        .map(ObjectVersion::id)
+        .distinct()
+        .map(id -> Guard.of(store.decode(store.require(id))))
+        .toList();
+  }
+
+  private void checkConditions() {
+    List<ObjectVersion> conflicts = new ArrayList<>();
+    for (ChangeSet part : staging.parts()) {
+      part.read()
+          .forEach(read -> check(read.id(), new Condition.Version(read.version()), conflicts));
+      part.update().stream()
+          .filter(update -> update.id() != Directives.ID)
+          .forEach(update -> check(update.id(), update.condition(), conflicts));
+    }
+    if (!conflicts.isEmpty()) {
+      throw new ConflictException(
+          "object %d has changed since it was read; read it again and retry"
+              .formatted(store.ids().shown(conflicts.get(0).id())),
+          conflicts);
+    }
+  }
+
+  /**
+   * A staged object has no version of its own, so a version means that it has not changed since.
+   */
+  private void check(long id, Condition condition, List<ObjectVersion> conflicts) {
+    StoredObject object = store.find(id);
+    boolean holds =
+        object != null
+            && (condition instanceof Condition.Version read
+                ? object.version() <= read.version()
+                : FieldEditor.holds(condition, object));
+    if (!holds) {
+      conflicts.add(new ObjectVersion(id, object == null ? 0 : object.version()));
+    }
+  }
+
+  private void requireLinkable(long id) {
+    if (store.shelf().created().contains(id)) {
+      throw new StoreException(
+          ErrorCode.OBJECT_GONE,
+          "it uses an object of commit %d, which is set aside; retry or discard that first"
+              .formatted(store.shelf().creatorOf(id)));
+    }
+    if (!store.ids().isOnServer(id) && store.copy(id) == null) {
+      throw new ObjectGoneException(store.ids().shown(id));
+    }
+  }
+
+  private IdSet idsIn(List<Value> references) {
+    return IdSet.of(
+        Values.referencedIds(staging.resolve(new Value.Array(references))).stream()
+            .mapToLong(Long::longValue)
+            .toArray());
+  }
+}

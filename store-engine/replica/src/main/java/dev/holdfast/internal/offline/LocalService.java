@@ -1,0 +1,246 @@
+package dev.holdfast.internal.offline;
+
+import dev.holdfast.internal.engine.Fetch;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.Staging;
+import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Update;
+import dev.holdfast.store.spi.Scheduler;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A replica as its one client sees it, with local ids and versions. It asks the server only for an
+ * object that it does not have. Thread-safe.
+ */
+final class LocalService implements ObjectService {
+  private static final String EPOCH = "local";
+  private static final int MOST_LOADS = 3;
+
+  /** What it needs of the rest of the replica. */
+  interface Host {
+    /**
+     * @throws NotReplicatedException if the server is out of reach
+     */
+    void load(FetchRequest request);
+
+    /** Refuses changes that the replica cannot take now. */
+    void admit(ChangeSet changes);
+
+    void committed();
+
+    void close();
+  }
+
+  private final LocalStore store;
+  private final Clients clients;
+  private final Structures structures;
+  private final Surroundings surroundings;
+  private final Host host;
+  private final Scheduler.Lane timer;
+
+  LocalService(
+      LocalStore store,
+      Clients clients,
+      Structures structures,
+      Surroundings surroundings,
+      Scheduler.Lane timer,
+      Host host) {
+    this.store = store;
+    this.clients = clients;
+    this.structures = structures;
+    this.surroundings = surroundings;
+    this.timer = timer;
+    this.host = host;
+  }
+
+  /** It does not count its objects. */
+  @Override
+  public ServiceInfo info() {
+    return new ServiceInfo(
+        store.bookmark().localSeq,
+        EPOCH,
+        0,
+        store.bookmark().bytes,
+        ServiceInfo.DEFAULT_PARTITION_SIZE,
+        null);
+  }
+
+  /** Of the objects named, only the first is sure to come; others may be in the frontier. */
+  @Override
+  public Graph fetch(FetchRequest request) {
+    for (int loads = 0; loads < MOST_LOADS; loads++) {
+      synchronized (store) {
+        if (request.ids().isEmpty() || store.copy(request.ids().get(0)) != null) {
+          return fetchCopies(request);
+        }
+      }
+      host.load(request);
+    }
+    throw new StoreException(
+        ErrorCode.STORAGE_FULL, "the replica has no room for what it fetches; raise its limit");
+  }
+
+  @Override
+  public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
+    return commit(changes, Staging::new);
+  }
+
+  @Override
+  public CommitResult commit(
+      String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
+    try {
+      return commit(changes, () -> clients.transaction(transaction).staging());
+    } finally {
+      rollback(transaction);
+    }
+  }
+
+  @Override
+  public Transaction begin(Duration lease, OptionalLong since) {
+    synchronized (store) {
+      store.checkUsable();
+      return clients.begin(since, EPOCH);
+    }
+  }
+
+  @Override
+  public Map<String, Long> stage(String transaction, ChangeSet changes) {
+    try {
+      prepare(changes);
+      Map<String, Long> ids = new LinkedHashMap<>();
+      store.write(
+          change -> ids.putAll(clients.transaction(transaction).staging().add(changes, change, 0)));
+      return ids;
+    } catch (RuntimeException e) {
+      rollback(transaction);
+      throw e;
+    }
+  }
+
+  @Override
+  public void rollback(String transaction) {
+    synchronized (store) {
+      clients.end(transaction);
+    }
+  }
+
+  @Override
+  public String register(ReplicaSettings settings) {
+    return EPOCH;
+  }
+
+  @Override
+  public Receipt report(String replica, Report report) {
+    synchronized (store) {
+      return clients.report(report);
+    }
+  }
+
+  @Override
+  public void deregister(String replica) {
+    synchronized (store) {
+      clients.releaseAll();
+    }
+  }
+
+  @Override
+  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    synchronized (store) {
+      store.checkUsable();
+      CompletableFuture<Changes> answer = clients.changes(since);
+      Changes none = new Changes(store.bookmark().localSeq, List.of());
+      if (!answer.isDone()) {
+        timer.schedule(wait, () -> answer.complete(none));
+      }
+      return answer;
+    }
+  }
+
+  @Override
+  public void close() {
+    host.close();
+  }
+
+  private Graph fetchCopies(FetchRequest request) {
+    LocalTransaction snapshot =
+        request.transaction() == null ? null : clients.transaction(request.transaction());
+    LocalSource source = new LocalSource(store, snapshot);
+    if (!request.ids().isEmpty() && source.read(request.ids().get(0)) == null) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "the replica has moved on, and no longer has this snapshot; start again");
+    }
+    boolean onlyNew = request.omit().contains(FetchRequest.Omission.SENT);
+    Fetch fetch =
+        new Fetch(source, request, id -> onlyNew && snapshot != null && snapshot.wasSent(id));
+    Graph graph = fetch.run(snapshot == null ? store.bookmark().localSeq : snapshot.seq(), EPOCH);
+    if (snapshot != null) {
+      snapshot.noteFetched(fetch);
+    }
+    OptionalLong stamp =
+        request.replica() == null
+            ? OptionalLong.empty()
+            : OptionalLong.of(clients.hold(fetch.sent()));
+    return new Graph(graph.seq(), EPOCH, stamp, graph.objects(), graph.frontier());
+  }
+
+  /** A key is of no use here: after a write of unknown outcome the replica refuses all. */
+  private CommitResult commit(ChangeSet changes, Supplier<Staging> staged) {
+    prepare(changes);
+    CommitResult result;
+    synchronized (store) {
+      store.checkUsable();
+      Staging staging = staged.get();
+      Map<String, Long> ids = new LinkedHashMap<>();
+      store.write(
+          change -> {
+            ids.putAll(staging.add(changes, change, change.seq()));
+            new LocalCommitter(store, structures, staging, change)
+                .commit(surroundings.clock().millis());
+          });
+      IdSet held = staging.created().copy();
+      held.addAll(staging.linked());
+      result =
+          new CommitResult(
+              store.bookmark().localSeq,
+              ids,
+              changes.replica() == null
+                  ? OptionalLong.empty()
+                  : OptionalLong.of(clients.hold(held)));
+    }
+    host.committed();
+    return result;
+  }
+
+  /** Adding to a counter does not read it, but the outbox needs what it starts from. */
+  private void prepare(ChangeSet changes) {
+    host.admit(changes);
+    for (Update update : changes.update()) {
+      if (update.id() != Directives.ID && store.copy(update.id()) == null) {
+        host.load(FetchRequest.of(update.id()));
+      }
+    }
+  }
+}

@@ -1,0 +1,64 @@
+package dev.holdfast.internal.offline;
+
+import dev.holdfast.internal.engine.Fetch;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.Copy;
+import dev.holdfast.internal.offline.local.Staging;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A snapshot of a replica, and what is staged on it. Guarded by the store's lock. */
+final class LocalTransaction {
+  private static final long MOST_IMAGE_BYTES =
+      Math.min(Runtime.getRuntime().maxMemory() / 16, 64 << 20);
+
+  private final long seq;
+  private final Map<Long, Copy> images = new HashMap<>();
+  private final Staging staging = new Staging();
+  private final IdSet sent = new IdSet();
+  private final IdSet held = new IdSet();
+  private long imageBytes;
+
+  LocalTransaction(long seq) {
+    this.seq = seq;
+  }
+
+  long seq() {
+    return seq;
+  }
+
+  Staging staging() {
+    return staging;
+  }
+
+  boolean wasSent(long id) {
+    return sent.contains(id);
+  }
+
+  void noteFetched(Fetch fetch) {
+    sent.addAll(fetch.objectIds());
+    held.addAll(fetch.sent());
+  }
+
+  /** Keeps a copy that was replaced, within a bound. */
+  void keep(Copy old) {
+    if (old.localVersion() <= seq
+        && imageBytes < MOST_IMAGE_BYTES
+        && images.putIfAbsent(old.id(), old) == null) {
+      imageBytes += old.bytes();
+      Arrays.stream(old.record().references()).forEach(held::add);
+    }
+  }
+
+  /** The copy as this snapshot has it; null if that was not kept. */
+  @Nullable Copy asOfSnapshot(Copy latest) {
+    return latest.localVersion() <= seq ? latest : images.get(latest.id());
+  }
+
+  void addHeldTo(IdSet ids) {
+    List.of(held, staging.created(), staging.linked()).forEach(ids::addAll);
+  }
+}

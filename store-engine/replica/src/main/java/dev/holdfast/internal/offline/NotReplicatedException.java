@@ -1,0 +1,19 @@
+package dev.holdfast.internal.offline;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+
+/**
+ * An object is not in the replica, and the server is out of reach. Waiting is up to the program.
+ */
+public final class NotReplicatedException extends StoreException {
+  private static final long serialVersionUID = 1;
+
+  NotReplicatedException(long shownId, StoreException cause) {
+    super(
+        ErrorCode.UNAVAILABLE,
+        "object %d was never fetched, and the server is out of reach; pin it while online (%s)"
+            .formatted(shownId, cause.getMessage()),
+        cause);
+  }
+}

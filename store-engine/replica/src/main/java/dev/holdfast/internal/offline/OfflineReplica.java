@@ -1,0 +1,311 @@
+package dev.holdfast.internal.offline;
+
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.sync.Merging;
+import dev.holdfast.internal.offline.sync.Sync;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.SyncStatus;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.Scheduler;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A local copy of a service, with an outbox of commits. It owns its storage, its connection and its
+ * scheduler. It syncs only when told to until {@link #resume} is called. Thread-safe.
+ */
+public final class OfflineReplica implements AutoCloseable {
+  private static final System.Logger LOG = System.getLogger(OfflineReplica.class.getName());
+  private static final Duration LONGEST_POLL = Duration.ofSeconds(20);
+
+  /** A program that walks past many objects that are not here must not wait for each. */
+  private static final Duration OFFLINE_TRUSTED = Duration.ofSeconds(1);
+
+  private final ObjectService server;
+  private final Surroundings surroundings;
+  private final LocalStore store;
+  private final Inspection inspection;
+  private final Sync sync;
+  private final Background background;
+  private final LocalService service;
+  private final Scheduler.Lane timer;
+  private final List<Consumer<SyncStatus>> listeners = new CopyOnWriteArrayList<>();
+  private final AtomicBoolean closed = new AtomicBoolean();
+  private volatile long lastSyncMillis;
+  private volatile @Nullable String problem;
+  private volatile @Nullable Outage outage;
+  private volatile boolean leaving;
+
+  /** Used on the timer's lane. */
+  private @Nullable SyncStatus told;
+
+  private record Outage(StoreException failure, long atMillis) {}
+
+  private OfflineReplica(
+      PersistenceManager storage,
+      ObjectService server,
+      Sync.Settings settings,
+      Merging merging,
+      Surroundings surroundings) {
+    this.server = server;
+    this.surroundings = surroundings;
+    this.store = new LocalStore(storage, surroundings.newId());
+    this.inspection = new Inspection(store);
+    this.timer = surroundings.scheduler().lane("timer");
+    Clients clients = new Clients(store.bookmark().localSeq);
+    store.listen(clients);
+    this.sync =
+        new Sync(
+            store,
+            server,
+            new Merging(merging.structures(), inspection.localized(merging.resolver())),
+            clients,
+            settings,
+            surroundings);
+    Duration poll = Collections.min(List.of(LONGEST_POLL, settings.lease().dividedBy(3)));
+    this.background =
+        new Background(
+            surroundings.scheduler().lane("sync"),
+            surroundings.random(),
+            this::sync,
+            () -> sync.awaitChanges(poll));
+    this.service =
+        new LocalService(store, clients, merging.structures(), surroundings, timer, new Host());
+  }
+
+  /** It does not ask the server. If opening fails, all that it would own is closed. */
+  public static OfflineReplica open(
+      PersistenceManager storage,
+      ObjectService server,
+      Sync.Settings settings,
+      Merging merging,
+      Surroundings surroundings) {
+    try {
+      return new OfflineReplica(storage, server, settings, merging, surroundings);
+    } catch (RuntimeException | Error e) {
+      try (storage;
+          server;
+          Scheduler scheduler = surroundings.scheduler()) {
+        throw e;
+      }
+    }
+  }
+
+  /** Closing it closes the replica. */
+  public ObjectService service() {
+    return service;
+  }
+
+  public IdMap ids() {
+    return store.ids();
+  }
+
+  /** Whether it has ever had the server's roots. */
+  public boolean hasSynced() {
+    return store.bookmark().lastSyncMillis > 0;
+  }
+
+  /** Pushes, pulls and fetches what is pinned. */
+  public void sync() {
+    withServer(
+        () -> {
+          sync.run();
+          lastSyncMillis = surroundings.clock().millis();
+          problem = null;
+        });
+  }
+
+  public void pause() {
+    background.pause();
+  }
+
+  public void resume() {
+    background.resume();
+  }
+
+  public SyncStatus status() {
+    synchronized (store) {
+      long last = Math.max(lastSyncMillis, store.bookmark().lastSyncMillis);
+      return new SyncStatus(
+          sync.isOnline(),
+          store.outbox().size(),
+          store.shelf().size(),
+          last == 0 ? null : Instant.ofEpochMilli(last),
+          store.bookmark().bytes,
+          problem);
+    }
+  }
+
+  /**
+   * Tells a listener of each new status, on one of the replica's threads. Returns what ends that.
+   */
+  public Runnable listen(Consumer<SyncStatus> listener) {
+    listeners.add(listener);
+    return () -> listeners.remove(listener);
+  }
+
+  public List<SetAsideCommit> setAside() {
+    return inspection.setAside();
+  }
+
+  public void retry(long number) {
+    synchronized (store) {
+      store.shelf().require(number);
+    }
+    withServer(() -> sync.retry(number));
+    background.wake();
+  }
+
+  public void discard(long number) {
+    sync.discard(number);
+    announce();
+  }
+
+  /** Collects the local store, and returns how many objects went. */
+  public long collect() {
+    long dropped = sync.collect();
+    background.wake();
+    return dropped;
+  }
+
+  /** Pushes all and ends its registration, or else throws and goes on as before. */
+  public void leave() {
+    leaving = true;
+    try {
+      withServer(sync::push);
+      SyncStatus status = status();
+      if (status.waiting() + status.setAside() > 0) {
+        throw new StoreException(
+            ErrorCode.CONFLICT,
+            "%d commits are set aside or not pushed; retry or discard them before leaving"
+                .formatted(status.waiting() + status.setAside()));
+      }
+      withServer(sync::leave);
+    } catch (RuntimeException e) {
+      leaving = false;
+      throw e;
+    }
+  }
+
+  /** If the server is there, it first pushes what waits, unless it is paused. */
+  @Override
+  public void close() {
+    if (closed.getAndSet(true)) {
+      return;
+    }
+    boolean pushes = !background.isPaused() && sync.isOnline();
+    background.pause();
+    try (Scheduler scheduler = surroundings.scheduler();
+        server) {
+      if (pushes) {
+        sync.push();
+      }
+    } catch (StoreException e) {
+      LOG.log(
+          System.Logger.Level.DEBUG,
+          "commits stay in the outbox until the replica is next open",
+          e);
+    } finally {
+      store.close();
+    }
+  }
+
+  private void withServer(Runnable work) {
+    try {
+      work.run();
+      outage = null;
+    } catch (StoreException e) {
+      problem = e.getMessage();
+      outage = sync.isOnline() ? null : new Outage(e, surroundings.clock().millis());
+      throw e;
+    } catch (RuntimeException e) {
+      problem = e.toString();
+      throw e;
+    } finally {
+      announce();
+    }
+  }
+
+  private void announce() {
+    if (!listeners.isEmpty()) {
+      timer.execute(
+          () -> {
+            SyncStatus status = status();
+            if (!status.equals(told)) {
+              told = status;
+              listeners.forEach(listener -> tell(listener, status));
+            }
+          });
+    }
+  }
+
+  private static void tell(Consumer<SyncStatus> listener, SyncStatus status) {
+    try {
+      listener.accept(status);
+    } catch (RuntimeException e) {
+      LOG.log(System.Logger.Level.WARNING, "a listener for the sync status failed", e);
+    }
+  }
+
+  private final class Host implements LocalService.Host {
+    @Override
+    public void load(FetchRequest request) {
+      long id = request.ids().get(0);
+      if (!store.ids().isOnServer(id)) {
+        throw View.notFound(store.ids().shown(id));
+      }
+      Outage known = outage;
+      if (known != null
+          && surroundings.clock().millis() - known.atMillis() < OFFLINE_TRUSTED.toMillis()) {
+        throw new NotReplicatedException(store.ids().shown(id), known.failure());
+      }
+      try {
+        sync.load(request);
+      } catch (StoreException e) {
+        if (e.code() != ErrorCode.UNAVAILABLE) {
+          throw e;
+        }
+        outage = new Outage(e, surroundings.clock().millis());
+        announce();
+        throw new NotReplicatedException(store.ids().shown(id), e);
+      }
+    }
+
+    @Override
+    public void admit(ChangeSet changes) {
+      if (leaving) {
+        throw StoreException.invalid(
+            "the replica is leaving its server, and takes no more commits");
+      }
+      // Unpinning and cutting references must work, since they are how room is made.
+      if (!changes.create().isEmpty()) {
+        sync.requireRoom();
+      }
+    }
+
+    @Override
+    public void committed() {
+      background.wake();
+      announce();
+    }
+
+    @Override
+    public void close() {
+      OfflineReplica.this.close();
+    }
+  }
+}

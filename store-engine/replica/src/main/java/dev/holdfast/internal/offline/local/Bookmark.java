@@ -1,0 +1,120 @@
+package dev.holdfast.internal.offline.local;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How far a replica has come. Every batch stores it. Only a {@link Change} alters one, and that is
+ * its own copy. Its first byte is the format version, in every format.
+ */
+public final class Bookmark {
+  static final String KEY = "replica";
+  private static final int FORMAT_VERSION = 1;
+
+  /**
+   * The oldest commit may have reached the server.
+   *
+   * @param transaction where it is staged; empty if it goes in one request
+   */
+  public record Sent(long atMillis, String transaction, List<Alias> staged) {}
+
+  /** Starts each idempotency key. */
+  public String identity = "";
+
+  /** The address under which the epoch was last seen. */
+  public String home = "";
+
+  /** Empty until the server was first reached. */
+  public String epoch = "";
+
+  /** Its registration; empty if it has none. */
+  public String replicaId = "";
+
+  /** Whether that registration has had its first report, and a pull after it. */
+  public boolean settledIn;
+
+  /** Every copy starts from the server's state as of this commit, or from a push since. */
+  public long serverSeq;
+
+  public long localSeq;
+  public long lastSyncMillis;
+  public long nextId = IdMap.FIRST_MADE_HERE + 1;
+  public long nextNumber = 1;
+  public long bytes;
+  public @Nullable Sent sent;
+
+  /** The numbers of pushed commits whose keys the server still keeps for it. */
+  public IdSet unacknowledged = new IdSet();
+
+  /** The copies that are newer than the backup that the server was restored from. */
+  public IdSet aheadOfServer = new IdSet();
+
+  /**
+   * The copies that may differ from the server's though the versions agree, as after adding to one.
+   */
+  public IdSet unsure = new IdSet();
+
+  long batch;
+
+  static Bookmark decode(byte[] stored) {
+    int version = new ByteSource(stored).nextByte();
+    if (version > FORMAT_VERSION) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          "the replica has format version %d, and this Holdfast reads up to %d; use a newer Holdfast"
+              .formatted(version, FORMAT_VERSION));
+    }
+    ByteSource in = Entries.open(KEY, stored);
+    in.nextByte();
+    Bookmark mark = new Bookmark();
+    mark.identity = in.nextText();
+    mark.home = in.nextText();
+    mark.epoch = in.nextText();
+    mark.replicaId = in.nextText();
+    mark.settledIn = in.nextFlag();
+    mark.batch = in.nextUnsigned();
+    mark.serverSeq = in.nextUnsigned();
+    mark.localSeq = in.nextUnsigned();
+    mark.lastSyncMillis = in.nextUnsigned();
+    mark.nextId = in.nextUnsigned();
+    mark.nextNumber = in.nextUnsigned();
+    mark.bytes = in.nextUnsigned();
+    mark.unacknowledged = IdSet.readFrom(in);
+    mark.aheadOfServer = IdSet.readFrom(in);
+    mark.unsure = IdSet.readFrom(in);
+    if (in.nextFlag()) {
+      mark.sent = new Sent(in.nextUnsigned(), in.nextText(), Lists.read(in, Alias::readFrom));
+    }
+    return mark;
+  }
+
+  /** The idempotency key of a commit. */
+  public String keyOf(long number) {
+    return identity + "-" + number;
+  }
+
+  byte[] encode() {
+    ByteSink out = new ByteSink().putByte(FORMAT_VERSION);
+    out.putText(identity).putText(home).putText(epoch).putText(replicaId).putFlag(settledIn);
+    out.putUnsigned(batch).putUnsigned(serverSeq).putUnsigned(localSeq).putUnsigned(lastSyncMillis);
+    out.putUnsigned(nextId).putUnsigned(nextNumber).putUnsigned(bytes);
+    unsure.writeTo(aheadOfServer.writeTo(unacknowledged.writeTo(out))).putFlag(sent != null);
+    if (sent != null) {
+      Lists.write(
+          sent.staged(),
+          Alias::writeTo,
+          out.putUnsigned(sent.atMillis()).putText(sent.transaction()));
+    }
+    return Entries.seal(KEY, out);
+  }
+
+  Bookmark copy() {
+    return decode(encode());
+  }
+}

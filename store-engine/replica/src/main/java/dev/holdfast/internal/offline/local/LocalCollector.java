@@ -1,0 +1,178 @@
+package dev.holdfast.internal.offline.local;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.store.StoredObject;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+
+/**
+ * Drops the copies that nothing reaches, and beyond the size limit those that the server can give
+ * again. Commits may go on beside it, but no sync.
+ */
+public final class LocalCollector {
+  private static final int KEPT_PERCENT = 75;
+  private static final int BATCH_COPIES = 4_096;
+
+  /** What the program has of a replica. Asked under the store's lock. */
+  public interface Use {
+    /** What it holds, has staged, or may read in a snapshot. */
+    IdSet held();
+
+    /** What it has read since the last call. */
+    IdSet takeRecent();
+  }
+
+  private final LocalStore store;
+  private final Use use;
+  private final long limitBytes;
+
+  public LocalCollector(LocalStore store, Use use, long limitBytes) {
+    this.store = store;
+    this.use = use;
+    this.limitBytes = limitBytes;
+  }
+
+  public long limitBytes() {
+    return limitBytes;
+  }
+
+  public boolean isOverLimit() {
+    return store.bookmark().bytes > limitBytes;
+  }
+
+  /** Returns how many objects went. */
+  public long collect() {
+    long dropped = sweep(new IdSet());
+    if (isOverLimit()) {
+      dropped += evict();
+    }
+    while (dropped > 0 && store.compact()) {
+      store.checkUsable();
+    }
+    return dropped;
+  }
+
+  /** All that the replica has or refers to. What commits change meanwhile is in the outbox. */
+  public IdSet known() {
+    IdSet known = new IdSet();
+    store.forEach(
+        copy -> {
+          known.add(copy.id());
+          Arrays.stream(copy.record().references()).forEach(known::add);
+        });
+    known.addAll(roots());
+    return known;
+  }
+
+  private long sweep(IdSet reached) {
+    trace(roots(), reached);
+    IdSet garbage = new IdSet();
+    store.forEach(
+        copy -> {
+          if (!reached.contains(copy.id())) {
+            garbage.add(copy.id());
+          }
+        });
+    return inBatches(
+        garbage,
+        () -> {
+          trace(roots(), reached);
+          return reached;
+        },
+        (copy, change) -> change.delete(copy.id()));
+  }
+
+  private long evict() {
+    IdSet pinned = new IdSet();
+    Supplier<IdSet> needed =
+        () -> {
+          synchronized (store) {
+            // The outbox may have linked something to a pinned object.
+            IdSet from = store.outbox().mentioned().intersection(pinned);
+            pinned.removeAll(from);
+            from.addAll(store.pins().ids());
+            trace(from, pinned);
+            IdSet all = roots();
+            all.addAll(pinned);
+            return all;
+          }
+        };
+    trace(store.pins().ids(), pinned);
+    IdSet spared = needed.get();
+    IdSet recent;
+    synchronized (store) {
+      recent = use.takeRecent();
+    }
+    IdSet victims = new IdSet();
+    long[] excess = {store.bookmark().bytes - limitBytes / 100 * KEPT_PERCENT};
+    for (boolean ofRecent : new boolean[] {false, true}) {
+      store.forEach(
+          copy -> {
+            if (excess[0] > 0
+                && !copy.isStub()
+                && recent.contains(copy.id()) == ofRecent
+                && !spared.contains(copy.id())
+                && store.ids().isOnServer(copy.id())) {
+              victims.add(copy.id());
+              excess[0] -= copy.bytes();
+            }
+          });
+    }
+    long evicted =
+        inBatches(
+            victims,
+            needed,
+            (copy, change) -> change.putStub(copy.id(), copy.record().type(store.names())));
+    return evicted + sweep(new IdSet());
+  }
+
+  /**
+   * @param spared is asked again in the step that drops them
+   */
+  private long inBatches(IdSet doomed, Supplier<IdSet> spared, BiConsumer<Copy, Change> dropper) {
+    long[] dropped = {0};
+    while (!doomed.isEmpty()) {
+      store.write(
+          change -> {
+            IdSet.of(doomed.take(BATCH_COPIES))
+                .minus(spared.get())
+                .forEach(
+                    id -> {
+                      Copy copy = Objects.requireNonNull(store.copyOrStub(id));
+                      dropped[0] += copy.isStub() ? 0 : 1;
+                      dropper.accept(copy, change);
+                    });
+          });
+    }
+    return dropped[0];
+  }
+
+  /** What it must keep, whatever refers to it. */
+  public IdSet roots() {
+    synchronized (store) {
+      IdSet roots = use.held();
+      roots.add(StoredObject.ROOTS_ID);
+      List.of(store.pins().ids(), store.outbox().mentioned(), store.shelf().mentioned())
+          .forEach(roots::addAll);
+      return roots;
+    }
+  }
+
+  private void trace(IdSet from, IdSet reached) {
+    IdSet waiting = from.minus(reached);
+    reached.addAll(waiting);
+    while (!waiting.isEmpty()) {
+      for (long id : waiting.take(BATCH_COPIES)) {
+        Copy copy = store.copyOrStub(id);
+        for (long target : copy == null ? new long[0] : copy.record().references()) {
+          if (reached.add(target)) {
+            waiting.add(target);
+          }
+        }
+      }
+    }
+  }
+}

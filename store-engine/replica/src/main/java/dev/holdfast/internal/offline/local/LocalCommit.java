@@ -1,0 +1,94 @@
+package dev.holdfast.internal.offline.local;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * A commit that the server has yet to get. The objects that it creates are stored as copies.
+ *
+ * @param merges false if any change by others to what it edits or guards is a conflict
+ */
+public record LocalCommit(
+    long number,
+    long madeMillis,
+    boolean merges,
+    IdSet created,
+    Map<Long, Edit> edits,
+    List<Guard> guards,
+    List<Compound> compounds) {
+  private static final int MOST_BYTES = 60 << 20;
+
+  static LocalCommit readFrom(ByteSource in) {
+    return new LocalCommit(
+        in.nextUnsigned(),
+        in.nextUnsigned(),
+        in.nextFlag(),
+        IdSet.readFrom(in),
+        byId(Lists.read(in, Edit::readFrom)),
+        Lists.read(in, Guard::readFrom),
+        Lists.read(in, Compound::readFrom));
+  }
+
+  public static Map<Long, Edit> byId(Collection<Edit> edits) {
+    Map<Long, Edit> byId = new TreeMap<>();
+    edits.forEach(edit -> byId.put(edit.id(), edit));
+    return byId;
+  }
+
+  public LocalCommit withCreated(IdSet more) {
+    IdSet all = created.copy();
+    all.addAll(more);
+    return new LocalCommit(number, madeMillis, merges, all, edits, guards, compounds);
+  }
+
+  /** Its own and those of its compounds. */
+  public List<Guard> allGuards() {
+    return Stream.concat(guards.stream(), compounds.stream().flatMap(it -> it.guards().stream()))
+        .toList();
+  }
+
+  /** The objects that it edits or guards. */
+  public IdSet reliedOn() {
+    IdSet ids = new IdSet();
+    edits.keySet().forEach(ids::add);
+    allGuards().forEach(guard -> ids.add(guard.id()));
+    return ids;
+  }
+
+  /** All that it names, except in the objects that it creates. */
+  IdSet mentioned() {
+    IdSet ids = reliedOn();
+    ids.addAll(created);
+    for (Edit edit : edits.values()) {
+      Deltas.forEachTarget(edit.before(), ids::add);
+      Deltas.forEachTarget(edit.after(), ids::add);
+    }
+    for (Compound compound : compounds) {
+      ids.add(compound.owner());
+      Deltas.forEachTarget(compound.intent(), ids::add);
+    }
+    return ids;
+  }
+
+  ByteSink writeTo(ByteSink out) {
+    created.writeTo(out.putUnsigned(number).putUnsigned(madeMillis).putFlag(merges));
+    Lists.write(edits.values(), Edit::writeTo, out);
+    Lists.write(compounds, Compound::writeTo, Lists.write(guards, Guard::writeTo, out));
+    if (out.size() > MOST_BYTES) {
+      throw new StoreException(
+          ErrorCode.TOO_LARGE,
+          "the objects that one commit of a replica changes, before and after, pass the limit of %d bytes; split it"
+              .formatted(MOST_BYTES));
+    }
+    return out;
+  }
+}

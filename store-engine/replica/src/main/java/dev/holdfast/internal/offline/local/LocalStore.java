@@ -1,0 +1,233 @@
+package dev.holdfast.internal.offline.local;
+
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.store.spi.WriteBatch;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The durable state of one replica. Its monitor is <em>the store's lock</em>, which guards all its
+ * parts and is never held while the server is asked.
+ */
+public final class LocalStore {
+  private static final int PAGE_COPIES = 1_024;
+  private static final int PAGE_BYTES = 4 << 20;
+
+  /** Follows the changes, under the lock. */
+  public interface Listener {
+    /**
+     * @param replaced the copies that have other fields now, as they were
+     */
+    void published(Bookmark mark, Collection<Copy> replaced);
+  }
+
+  private final PersistenceManager storage;
+  private final Names names;
+  private final IdMap ids;
+  private final Outbox outbox;
+  private final Shelf shelf;
+  private final Pins pins;
+  private final List<Listener> listeners = new ArrayList<>();
+  private volatile Bookmark bookmark;
+  private volatile @Nullable String refusal;
+
+  /** Loads a replica, or creates one with this identity in an empty storage. */
+  public LocalStore(PersistenceManager storage, String identity) {
+    this.storage = storage;
+    Entries entries = new Entries(storage);
+    byte[] stored = storage.readEntry(Bookmark.KEY);
+    this.bookmark = stored != null ? Bookmark.decode(stored) : create(storage, identity);
+    this.names = Names.load(entries);
+    this.ids = new IdMap(entries);
+    this.outbox = new Outbox(entries);
+    this.shelf = new Shelf(entries);
+    this.pins = new Pins(entries);
+  }
+
+  /** It starts from what every service has before its first commit. */
+  private static Bookmark create(PersistenceManager storage, String identity) {
+    if (!new Entries(storage).pages("", 1).next().isEmpty()) {
+      throw StoreException.invalid(
+          "this directory holds a store that is no replica; name an empty one");
+    }
+    Copy roots =
+        new Copy(
+            Draft.Encoder.resolved(Names.none())
+                .encode("Roots", Map.of())
+                .committed(StoredObject.ROOTS_ID, 0),
+            0,
+            false);
+    Bookmark first = new Bookmark();
+    first.identity = identity;
+    first.bytes = roots.bytes();
+    storage.write(
+        new WriteBatch()
+            .putEntry(Bookmark.KEY, first.encode())
+            .putRecord(roots.id(), roots.encode()));
+    return first;
+  }
+
+  /** It must not be changed. Any thread may read it. */
+  public Bookmark bookmark() {
+    return bookmark;
+  }
+
+  public Names names() {
+    return names;
+  }
+
+  public IdMap ids() {
+    return ids;
+  }
+
+  public Outbox outbox() {
+    return outbox;
+  }
+
+  public Shelf shelf() {
+    return shelf;
+  }
+
+  public Pins pins() {
+    return pins;
+  }
+
+  public synchronized void listen(Listener listener) {
+    listeners.add(listener);
+  }
+
+  public synchronized @Nullable Copy copyOrStub(long id) {
+    checkUsable();
+    List<Copy> found = new ArrayList<>(1);
+    storage.readRecords(new long[] {id}, (same, stored) -> found.add(Copy.decode(id, stored)));
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  public @Nullable Copy copy(long id) {
+    Copy copy = copyOrStub(id);
+    return copy == null || copy.isStub() ? null : copy;
+  }
+
+  /** A copy that the outbox or the shelf keeps here. */
+  public Copy require(long id) {
+    Copy copy = copy(id);
+    if (copy == null) {
+      throw StorageException.corrupt("the replica's copy of object " + id + " is missing", null);
+    }
+    return copy;
+  }
+
+  /** With its local version. */
+  public StoredObject decode(Copy copy) {
+    return copy.record().packed(names, copy.localVersion());
+  }
+
+  public @Nullable StoredObject find(long id) {
+    Copy copy = copy(id);
+    return copy == null ? null : decode(copy);
+  }
+
+  /** An object as it was before the commit with this number, and all later ones in the outbox. */
+  public synchronized @Nullable StoredObject findBefore(long id, long number) {
+    Edit edit = outbox.firstEdit(id, number);
+    return edit == null ? find(id) : new StoredObject(id, edit.type(), 0, edit.before());
+  }
+
+  /** Visits copies and stubs by id. It takes the lock for a page at a time. */
+  public void forEach(Consumer<Copy> visitor) {
+    for (List<Copy> page = page(0);
+        !page.isEmpty();
+        page = page(page.get(page.size() - 1).id() + 1)) {
+      page.forEach(visitor);
+    }
+  }
+
+  /** Returns when the change is durable and visible. If the author throws, nothing has changed. */
+  public synchronized void write(Consumer<Change> author) {
+    checkUsable();
+    Change change = new Change(this);
+    author.accept(change);
+    change.onPublish(names.saveTo(change.writes()));
+    try {
+      storage.write(change.writes().putEntry(Bookmark.KEY, change.bookmark().encode()));
+    } catch (StorageException e) {
+      if (!wasWritten(change, e)) {
+        throw e;
+      }
+    }
+    bookmark = change.bookmark();
+    change.publishActions().forEach(Runnable::run);
+    change.writes().records().keySet().forEach(pins::written);
+    listeners.forEach(listener -> listener.published(bookmark, change.replaced()));
+  }
+
+  /** Gives a little space back to the file system, and returns whether there is more. */
+  public synchronized boolean compact() {
+    checkUsable();
+    try {
+      return storage.compact();
+    } catch (StorageException e) {
+      storage.recover();
+      throw e;
+    }
+  }
+
+  public synchronized void close() {
+    refusal = "the replica is closed";
+    storage.close();
+  }
+
+  public void checkUsable() {
+    String reason = refusal;
+    if (reason != null) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, reason);
+    }
+  }
+
+  PersistenceManager storage() {
+    return storage;
+  }
+
+  private synchronized List<Copy> page(long from) {
+    checkUsable();
+    List<Copy> page = new ArrayList<>();
+    long[] bytes = {0};
+    storage.scanRecords(
+        from,
+        IdSet.ID_LIMIT,
+        (id, stored) -> {
+          page.add(Copy.decode(id, stored));
+          bytes[0] += stored.length;
+          return page.size() < PAGE_COPIES && bytes[0] < PAGE_BYTES;
+        });
+    return page;
+  }
+
+  private boolean wasWritten(Change change, StorageException failure) {
+    try {
+      storage.recover();
+      return Bookmark.decode(Objects.requireNonNull(storage.readEntry(Bookmark.KEY))).batch
+          == change.bookmark().batch;
+    } catch (StorageException e) {
+      String reason =
+          "the replica's disk failed during a write, which may or may not have happened; open the replica again: "
+              + failure.getMessage();
+      refusal = reason;
+      throw new OutcomeUnknownException(reason, failure);
+    }
+  }
+}

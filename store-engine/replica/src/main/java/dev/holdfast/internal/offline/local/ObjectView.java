@@ -1,0 +1,17 @@
+package dev.holdfast.internal.offline.local;
+
+import dev.holdfast.store.StoredObject;
+import org.jspecify.annotations.Nullable;
+
+/** The objects in one state of a replica. */
+@FunctionalInterface
+public interface ObjectView {
+  /** Null if it is not to be had. */
+  @Nullable StoredObject find(long id);
+
+  /** Empty if it is not to be had. */
+  default String typeOf(long id) {
+    StoredObject object = find(id);
+    return object == null ? "" : object.type();
+  }
+}

@@ -1,0 +1,317 @@
+package dev.holdfast.internal.offline.merge;
+
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.store.MergeConflict;
+import dev.holdfast.store.Resolver;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.Values;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Merges the values of one object. Null is a value that is absent. Where a conflict stays open it
+ * goes on with theirs, so that all are found. Not thread-safe.
+ */
+public final class ValueMerge {
+  private static final int LONGEST_KEY_SHOWN = 60;
+
+  private final long id;
+  private final String type;
+  private final Resolver resolver;
+  private final List<MergeConflict> open;
+
+  /**
+   * @param open gets the conflicts that the resolver does not decide
+   */
+  public ValueMerge(long id, String type, Resolver resolver, List<MergeConflict> open) {
+    this.id = id;
+    this.type = type;
+    this.resolver = resolver;
+    this.open = open;
+  }
+
+  /** How a key shows in a conflict's place. */
+  public static String placeOf(Value key) {
+    String text =
+        key instanceof Value.Text name
+            ? StoreException.quote(name.value())
+            : key instanceof Value.Int number ? Long.toString(number.value()) : key.toString();
+    return "["
+        + (text.length() > LONGEST_KEY_SHOWN ? text.substring(0, LONGEST_KEY_SHOWN) + "..." : text)
+        + "]";
+  }
+
+  /**
+   * @param added the fields that mine only added to
+   */
+  public Map<String, Value> fields(
+      Map<String, Value> base,
+      Map<String, Value> mine,
+      Map<String, Value> theirs,
+      Set<String> added) {
+    return byKey(
+        base,
+        mine,
+        theirs,
+        (name, ours) -> {
+          Value sum = added.contains(name) ? sum(base.get(name), ours, theirs.get(name)) : null;
+          return sum != null ? sum : value(name, base.get(name), ours, theirs.get(name));
+        });
+  }
+
+  public @Nullable Value value(
+      String place, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
+    if (Deltas.isSame(base, theirs)) {
+      return mine;
+    }
+    if (Objects.equals(base, mine)) {
+      return theirs;
+    }
+    Value merged =
+        base == null || mine == null || theirs == null
+            ? null
+            : containers(place, base, mine, theirs);
+    if (merged != null) {
+      return merged;
+    }
+    if (Objects.equals(mine, theirs)) {
+      return mine;
+    }
+    MergeConflict conflict = new MergeConflict(id, type, place, base, mine, theirs);
+    Resolver.Resolution resolution = resolver.resolve(conflict);
+    if (resolution.decided()) {
+      return resolution.value();
+    }
+    open.add(conflict);
+    return theirs;
+  }
+
+  /** Keeps what neither removed, and adds theirs before mine where both added in one place. */
+  public List<Value> list(String place, List<Value> base, List<Value> mine, List<Value> theirs) {
+    ListEdits ours = new ListEdits(base, mine);
+    ListEdits others = new ListEdits(base, theirs);
+    Map<Value, Integer> spent = spentAdditions(base, ours, others);
+    Predicate<Value> stillNew =
+        value -> !spent.containsKey(value) || spent.merge(value, -1, Integer::sum) < 0;
+    List<Value> merged = new ArrayList<>();
+    for (int i = 0; i <= base.size(); i++) {
+      merged.addAll(others.insertedBefore(i));
+      ours.insertedBefore(i).stream().filter(stillNew).forEach(merged::add);
+      Value element =
+          i == base.size()
+              ? null
+              : element(
+                  place + "[" + i + "]",
+                  base.get(i),
+                  ours.elements[i],
+                  others.elements[i],
+                  stillNew);
+      if (element != null) {
+        merged.add(element);
+      }
+    }
+    return merged;
+  }
+
+  /**
+   * Mine's additions that must not show: an object that both added, and a move of what they took.
+   */
+  private static Map<Value, Integer> spentAdditions(
+      List<Value> base, ListEdits ours, ListEdits others) {
+    Map<Value, Integer> spent = others.additions(base);
+    spent.keySet().removeIf(value -> !(value instanceof Value.Reference));
+    for (int i = 0; i < base.size(); i++) {
+      if (!base.get(i).equals(ours.elements[i]) && !base.get(i).equals(others.elements[i])) {
+        spent.merge(base.get(i), 1, Integer::sum);
+      }
+    }
+    return spent;
+  }
+
+  private @Nullable Value element(
+      String place,
+      Value base,
+      @Nullable Value mine,
+      @Nullable Value theirs,
+      Predicate<Value> stillNew) {
+    if (base.equals(mine)) {
+      return theirs;
+    }
+    if (mine == null || !stillNew.test(mine)) {
+      return base.equals(theirs) ? null : theirs;
+    }
+    // A new element in the place of one that they removed is an addition.
+    return theirs == null ? mine : value(place, base, mine, theirs);
+  }
+
+  /** Null unless the three are containers of one kind. */
+  private @Nullable Value containers(String place, Value base, Value mine, Value theirs) {
+    if (base instanceof Value.Array a
+        && mine instanceof Value.Array b
+        && theirs instanceof Value.Array c) {
+      return new Value.Array(list(place, a.elements(), b.elements(), c.elements()));
+    }
+    if (base instanceof Value.Struct a
+        && mine instanceof Value.Struct b
+        && theirs instanceof Value.Struct c) {
+      return new Value.Struct(
+          byKey(
+              a.members(),
+              b.members(),
+              c.members(),
+              (key, ours) ->
+                  value(
+                      place + placeOf(Value.of(key)),
+                      a.members().get(key),
+                      ours,
+                      c.members().get(key))));
+    }
+    if (base instanceof Value.Tagged a
+        && mine instanceof Value.Tagged b
+        && theirs instanceof Value.Tagged c
+        && a.tag().equals(b.tag())
+        && a.tag().equals(c.tag())) {
+      Value merged = tagged(place, a.tag(), a.value(), b.value(), c.value());
+      return merged == null ? null : new Value.Tagged(a.tag(), merged);
+    }
+    return null;
+  }
+
+  private @Nullable Value tagged(String place, String tag, Value base, Value mine, Value theirs) {
+    return switch (tag) {
+      case "set" -> keyed(place, base, mine, theirs, Function.identity());
+      case "map" ->
+          keyed(
+              place,
+              base,
+              mine,
+              theirs,
+              pair ->
+                  pair instanceof Value.Array both && !both.elements().isEmpty()
+                      ? both.elements().get(0)
+                      : pair);
+      case "immutable", Value.Tagged.LAZY -> containers(place, base, mine, theirs);
+      case "typed", "sorted" -> wrapped(place, base, mine, theirs);
+      default -> null;
+    };
+  }
+
+  /** A struct that names a type or an order beside its content merges only if all agree on that. */
+  private @Nullable Value wrapped(String place, Value base, Value mine, Value theirs) {
+    if (!(base instanceof Value.Struct a
+            && mine instanceof Value.Struct b
+            && theirs instanceof Value.Struct c)
+        || a.members().isEmpty()) {
+      return null;
+    }
+    String key = a.members().size() == 1 ? a.members().keySet().iterator().next() : "items";
+    List<Value> contents = new ArrayList<>();
+    Set<Map<String, Value>> labels = new HashSet<>();
+    for (Value.Struct each : List.of(a, b, c)) {
+      Map<String, Value> rest = new HashMap<>(each.members());
+      Optional.ofNullable(rest.remove(key)).ifPresent(contents::add);
+      labels.add(rest);
+    }
+    Value merged =
+        labels.size() > 1 || contents.size() < 3
+            ? null
+            : containers(place, contents.get(0), contents.get(1), contents.get(2));
+    if (merged == null) {
+      return null;
+    }
+    Map<String, Value> members = new LinkedHashMap<>(a.members());
+    members.put(key, merged);
+    return new Value.Struct(members);
+  }
+
+  /** Arrays of set elements, or of pairs of key and value. */
+  private @Nullable Value keyed(
+      String place, Value base, Value mine, Value theirs, Function<Value, Value> keyOf) {
+    if (!(base instanceof Value.Array a
+        && mine instanceof Value.Array b
+        && theirs instanceof Value.Array c)) {
+      return null;
+    }
+    Map<Value, Value> before = index(a, keyOf);
+    Map<Value, Value> others = index(c, keyOf);
+    return new Value.Array(
+        List.copyOf(
+            byKey(
+                    before,
+                    index(b, keyOf),
+                    others,
+                    (key, ours) -> entry(place, key, before.get(key), ours, others.get(key)))
+                .values()));
+  }
+
+  private @Nullable Value entry(
+      String place, Value key, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
+    if (Objects.equals(base, mine)
+        || Objects.equals(base, theirs)
+        || Objects.equals(mine, theirs)) {
+      return Objects.equals(base, mine) ? theirs : mine;
+    }
+    // Only a map's entries can differ three ways.
+    Value merged = value(place + placeOf(key), valueOf(base), valueOf(mine), valueOf(theirs));
+    return merged == null ? null : Value.array(key, merged);
+  }
+
+  private static @Nullable Value valueOf(@Nullable Value pair) {
+    return pair instanceof Value.Array both && both.elements().size() == 2
+        ? both.elements().get(1)
+        : pair;
+  }
+
+  private static Map<Value, Value> index(Value.Array items, Function<Value, Value> keyOf) {
+    Map<Value, Value> byKey = new LinkedHashMap<>();
+    items.elements().forEach(item -> byKey.put(keyOf.apply(item), item));
+    return byKey;
+  }
+
+  private static <K> Map<K, Value> byKey(
+      Map<K, Value> base,
+      Map<K, Value> mine,
+      Map<K, Value> theirs,
+      BiFunction<K, @Nullable Value, @Nullable Value> merger) {
+    Set<K> keys = new LinkedHashSet<>(theirs.keySet());
+    keys.addAll(mine.keySet());
+    keys.addAll(base.keySet());
+    Map<K, Value> merged = new LinkedHashMap<>();
+    for (K key : keys) {
+      Value value = merger.apply(key, mine.get(key));
+      if (value != null) {
+        merged.put(key, value);
+      }
+    }
+    return merged;
+  }
+
+  private static @Nullable Value sum(
+      @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
+    BigDecimal before = numberIn(base);
+    BigDecimal after = numberIn(mine);
+    BigDecimal others = numberIn(theirs);
+    return before == null || after == null || others == null
+        ? null
+        : Value.of(others.add(after.subtract(before)));
+  }
+
+  /** As an increment takes it; null if it is no number. */
+  public static @Nullable BigDecimal numberIn(@Nullable Value value) {
+    return value == null || value instanceof Value.Null ? BigDecimal.ZERO : Values.decimal(value);
+  }
+}

@@ -1,0 +1,220 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.Compound;
+import dev.holdfast.internal.offline.local.Edit;
+import dev.holdfast.internal.offline.local.Guard;
+import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.Staging;
+import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.internal.offline.merge.ValueMerge;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.MergeConflict;
+import dev.holdfast.store.Resolver;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Makes one commit start from another state than it was made on. It writes only new parts. */
+final class CommitMerge {
+  private final LocalStore store;
+  private final Structures structures;
+  private final Resolver resolver;
+  private final LocalCommit commit;
+  private final ObjectView theirs;
+  private final Map<Long, Edit> edits = new TreeMap<>();
+  private final List<MergeConflict> open = new ArrayList<>();
+  private final IdSet created;
+
+  CommitMerge(LocalStore store, Merging merging, LocalCommit commit, ObjectView theirs) {
+    this.store = store;
+    this.structures = merging.structures();
+    this.resolver = conflict -> ask(merging.resolver(), conflict);
+    this.commit = commit;
+    this.theirs = theirs;
+    this.created = commit.created().copy();
+  }
+
+  /**
+   * @param mustReplay the compounds to make again even if nobody else has touched them
+   * @throws Unmergeable if it must be set aside
+   */
+  LocalCommit run(Predicate<Compound> mustReplay) {
+    commit.guards().stream()
+        .filter(guard -> !holds(guard))
+        .findFirst()
+        .ifPresent(
+            guard -> {
+              throw changedByOthers(guard.id());
+            });
+    List<Compound> compounds = new ArrayList<>();
+    List<Compound> replayed = new ArrayList<>();
+    IdSet covered = new IdSet();
+    for (Compound compound : commit.compounds()) {
+      boolean intact = isIntact(compound);
+      if (!intact && !commit.merges()) {
+        throw changedByOthers(compound.owner());
+      }
+      (intact && !mustReplay.test(compound) ? compounds : replayed).add(compound);
+      covered.addAll(compound.parts());
+    }
+    Map<Long, Edit> plain = new TreeMap<>(commit.edits());
+    replayed.forEach(compound -> compound.parts().forEach(plain::remove));
+    plain.values().forEach(this::merge);
+    plain.keySet().stream().filter(id -> !covered.contains(id)).forEach(this::checkFits);
+    replayed.forEach(compound -> compounds.addAll(replay(compound)));
+    if (!open.isEmpty()) {
+      MergeConflict first = open.get(0);
+      throw new Unmergeable(
+          SetAsideCommit.Reason.CONFLICT,
+          "%s of a %s was changed both here and by someone else"
+              .formatted(first.place(), StoreException.quote(first.type())),
+          first.id(),
+          open);
+    }
+    return new LocalCommit(
+        commit.number(),
+        commit.madeMillis(),
+        commit.merges(),
+        created,
+        edits,
+        commit.guards(),
+        compounds);
+  }
+
+  private void merge(Edit edit) {
+    Map<String, Value> now = require(edit.id()).fields();
+    Map<String, Value> merged = edit.after();
+    if (!Deltas.isSame(new Value.Struct(edit.before()), new Value.Struct(now))) {
+      if (!edit.before().equals(now)
+          && ((!commit.merges() && !edit.isBlind()) || structures.isPart(edit.type()))) {
+        throw changedByOthers(edit.id());
+      }
+      merged =
+          new ValueMerge(edit.id(), edit.type(), resolver, open)
+              .fields(edit.before(), edit.after(), now, edit.added());
+    }
+    // A sum that a resolver has replaced by something else is no addition any more.
+    boolean adds =
+        edit.added().stream().allMatch(name -> ValueMerge.numberIn(now.get(name)) != null);
+    edits.put(
+        edit.id(), new Edit(edit.id(), edit.type(), now, merged, adds ? edit.added() : Set.of()));
+  }
+
+  private void checkFits(long id) {
+    StoredObject object = Objects.requireNonNull(after(id));
+    if (structures.isPart(object.type()) && !structures.fits(object, this::after)) {
+      throw new Unmergeable(
+          SetAsideCommit.Reason.CONFLICT,
+          "it has only a part of a persistent collection, which does not fit the rest",
+          id);
+    }
+  }
+
+  private List<Compound> replay(Compound compound) {
+    ObjectView before =
+        new ObjectView() {
+          @Override
+          public @Nullable StoredObject find(long id) {
+            return after(id);
+          }
+
+          @Override
+          public String typeOf(long id) {
+            return theirs.typeOf(id);
+          }
+        };
+    ValueMerge merge =
+        new ValueMerge(compound.owner(), theirs.typeOf(compound.owner()), resolver, open);
+    Staging staging = new Staging();
+    try {
+      for (ChangeSet changes : structures.replay(compound, before, merge)) {
+        if (!changes.create().isEmpty()) {
+          store.write(change -> staging.add(changes, change, 0));
+        } else {
+          staging.addUpdates(changes);
+        }
+      }
+    } catch (Structures.Unrepeatable e) {
+      throw new Unmergeable(
+          SetAsideCommit.Reason.CONFLICT,
+          "its change to a persistent collection cannot be merged: " + e.getMessage(),
+          compound.owner());
+    }
+    created.removeAll(compound.parts());
+    created.addAll(staging.created());
+    Map<Long, Edit> made = staging.edits(before, id -> false);
+    edits.putAll(made);
+    return structures.describe(made.values(), staging.created(), theirs, this::after);
+  }
+
+  private @Nullable StoredObject after(long id) {
+    Edit edit = edits.get(id);
+    return edit == null ? theirs.find(id) : new StoredObject(id, edit.type(), 0, edit.after());
+  }
+
+  private boolean isIntact(Compound compound) {
+    return compound.guards().stream().allMatch(this::holds)
+        && Arrays.stream(compound.parts().toArray())
+            .mapToObj(commit.edits()::get)
+            .filter(Objects::nonNull)
+            .allMatch(this::startsFromTheirs);
+  }
+
+  private boolean startsFromTheirs(Edit edit) {
+    StoredObject now = theirs.find(edit.id());
+    return now != null && now.fields().equals(edit.before());
+  }
+
+  private boolean holds(Guard guard) {
+    StoredObject now = theirs.find(guard.id());
+    return now != null && Guard.of(now).equals(guard);
+  }
+
+  private StoredObject require(long id) {
+    StoredObject object = theirs.find(id);
+    if (object == null) {
+      throw new Unmergeable(
+          SetAsideCommit.Reason.OBJECT_GONE, "it changes an object that no longer exists", id);
+    }
+    return object;
+  }
+
+  private Unmergeable changedByOthers(long id) {
+    return new Unmergeable(
+        SetAsideCommit.Reason.CONFLICT,
+        "it cannot be merged, and someone else changed a %s that it relies on"
+            .formatted(StoreException.quote(theirs.typeOf(id))),
+        id);
+  }
+
+  private static Resolver.Resolution ask(Resolver resolver, MergeConflict conflict) {
+    try {
+      Resolver.Resolution resolution = resolver.resolve(conflict);
+      if (resolution.value() != null) {
+        Deltas.writeFields(Map.of("", resolution.value()), new ByteSink());
+      }
+      return resolution;
+    } catch (RuntimeException e) {
+      throw new Unmergeable(
+          SetAsideCommit.Reason.CONFLICT,
+          "the resolver failed at " + conflict.place() + ": " + e,
+          conflict.id(),
+          List.of(conflict));
+    }
+  }
+}

@@ -1,0 +1,318 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.Change;
+import dev.holdfast.internal.offline.local.Copy;
+import dev.holdfast.internal.offline.local.Edit;
+import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.Shelved;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Goes through the outbox in order, and has each commit start from the server's new state and the
+ * commits before it. Local commits go on meanwhile; it takes them too. Not thread-safe.
+ */
+final class Rebase implements ObjectView {
+  private final LocalStore store;
+  private final Merging merging;
+  private final LongFunction<Graph> server;
+
+  /** The objects as the server has them. */
+  private final Map<Long, StoredObject> fetched = new HashMap<>();
+
+  private final List<Graph.Edge> frontier = new ArrayList<>();
+
+  /** Where the state before the next commit is not what that commit starts from. */
+  private final Map<Long, Optional<StoredObject>> diverged = new TreeMap<>();
+
+  private final NavigableMap<Long, LocalCommit> retried = new TreeMap<>();
+  private final Map<Long, Unmergeable> refused = new HashMap<>();
+  private final Map<Long, IdSet> recreated = new HashMap<>();
+  private final List<LocalCommit> merged = new ArrayList<>();
+  private final List<Shelved> shelved = new ArrayList<>();
+
+  /** The objects that commits which are set aside would create. */
+  private final IdSet orphans;
+
+  private long cursor;
+
+  Rebase(LocalStore store, Merging merging, LongFunction<Graph> server) {
+    this.store = store;
+    this.merging = merging;
+    this.server = server;
+    synchronized (store) {
+      this.orphans = store.shelf().created().copy();
+    }
+  }
+
+  /** Takes in the new versions of copies. */
+  void takeTheirs(Graph graph) {
+    note(graph);
+    for (StoredObject object : graph.objects()) {
+      if (!isSame(object, Objects.requireNonNull(store.findBefore(object.id(), 0)))) {
+        diverged.put(object.id(), Optional.of(object));
+      }
+    }
+  }
+
+  void refuse(long number, Unmergeable reason) {
+    refused.put(number, reason);
+  }
+
+  /** Has a commit create lost objects again. */
+  void recreate(long number, IdSet lost) {
+    recreated.put(number, lost);
+  }
+
+  /** Puts a commit that was set aside back in its place. */
+  void retry(LocalCommit commit) {
+    retried.put(commit.number(), commit);
+    orphans.removeAll(commit.created());
+  }
+
+  /**
+   * @param finisher adds to the one write
+   */
+  void run(Consumer<Change> finisher) {
+    while (true) {
+      LocalCommit next;
+      synchronized (store) {
+        next = next();
+        if (next == null) {
+          store.write(
+              change -> {
+                finisher.accept(change);
+                writeTo(change);
+              });
+          return;
+        }
+      }
+      cursor = next.number();
+      take(next);
+      cursor++;
+    }
+  }
+
+  /** Keeps what the copies had, and a restored server lacks, as a commit that is set aside. */
+  void shelveWhatTheServerLost(Change change, long nowMillis) {
+    List<Edit> edits = new ArrayList<>();
+    Map<Long, Map<String, Value>> theirs = new TreeMap<>();
+    change
+        .bookmark()
+        .aheadOfServer
+        .forEach(
+            id -> {
+              StoredObject restored = fetched.get(id);
+              StoredObject ours = store.findBefore(id, 0);
+              if (restored != null && ours != null && !isSame(restored, ours)) {
+                edits.add(new Edit(id, ours.type(), restored.fields(), ours.fields(), Set.of()));
+                theirs.put(id, restored.fields());
+              }
+            });
+    if (!edits.isEmpty()) {
+      LocalCommit commit =
+          new LocalCommit(
+              change.bookmark().nextNumber++,
+              nowMillis,
+              true,
+              new IdSet(),
+              LocalCommit.byId(edits),
+              List.of(),
+              List.of());
+      String detail =
+          "the server was restored from an older backup, and lacks what this replica had of %d objects"
+              .formatted(edits.size());
+      store
+          .shelf()
+          .put(
+              new Shelved(commit, SetAsideCommit.Reason.RESTORED, detail, 0, List.of(), theirs),
+              change);
+    }
+  }
+
+  /** The object before the commit that is being merged. */
+  @Override
+  public @Nullable StoredObject find(long id) {
+    if (diverged.containsKey(id)) {
+      return diverged.get(id).orElse(null);
+    }
+    StoredObject local = store.findBefore(id, cursor);
+    if (local == null && !fetched.containsKey(id) && store.ids().isOnServer(id)) {
+      note(server.apply(id));
+    }
+    return local != null ? local : fetched.get(id);
+  }
+
+  @Override
+  public String typeOf(long id) {
+    Copy copy = store.copyOrStub(id);
+    return copy != null
+        ? copy.record().type(store.names())
+        : frontier.stream()
+            .filter(edge -> edge.id() == id)
+            .map(Graph.Edge::type)
+            .findFirst()
+            .orElseGet(() -> ObjectView.super.typeOf(id));
+  }
+
+  private void note(Graph graph) {
+    graph.objects().forEach(object -> fetched.put(object.id(), object));
+    frontier.addAll(graph.frontier());
+  }
+
+  private @Nullable LocalCommit next() {
+    if (diverged.isEmpty() && refused.isEmpty() && recreated.isEmpty() && retried.isEmpty()) {
+      return null;
+    }
+    LocalCommit waiting = store.outbox().from(cursor);
+    Map.Entry<Long, LocalCommit> again = retried.ceilingEntry(cursor);
+    return again != null && (waiting == null || again.getKey() < waiting.number())
+        ? again.getValue()
+        : waiting;
+  }
+
+  private void take(LocalCommit commit) {
+    // The order of a set follows ids, and objects that are pushed out of turn get later ones.
+    boolean replay = !recreated.isEmpty() || !retried.isEmpty();
+    long[] reliedOn = commit.reliedOn().toArray();
+    Unmergeable refusal = refused.get(commit.number());
+    if (refusal == null
+        && !replay
+        && shelved.isEmpty()
+        && Arrays.stream(reliedOn).noneMatch(diverged::containsKey)) {
+      return;
+    }
+    commit.edits().keySet().forEach(id -> diverged.put(id, Optional.ofNullable(find(id))));
+    try {
+      if (refusal != null) {
+        throw refusal;
+      }
+      Arrays.stream(reliedOn).forEach(this::requireNoOrphan);
+      LocalCommit next =
+          new CommitMerge(store, merging, commit, this)
+              .run(compound -> replay && store.ids().isOnServer(compound.owner()));
+      requireNoOrphanIn(next);
+      commit.created().minus(next.created()).forEach(id -> diverged.put(id, Optional.empty()));
+      next.edits()
+          .forEach(
+              (id, edit) ->
+                  diverged.put(
+                      id, Optional.of(new StoredObject(id, edit.type(), 0, edit.after()))));
+      merged.add(next.withCreated(recreated.getOrDefault(commit.number(), new IdSet())));
+    } catch (Unmergeable e) {
+      shelve(commit, e);
+    }
+  }
+
+  private void shelve(LocalCommit commit, Unmergeable reason) {
+    Map<Long, Map<String, Value>> theirs = new TreeMap<>();
+    commit
+        .edits()
+        .keySet()
+        .forEach(id -> Optional.ofNullable(find(id)).ifPresent(it -> theirs.put(id, it.fields())));
+    shelved.add(reason.shelve(commit, causeOf(reason.objectId()), theirs));
+    orphans.addAll(commit.created());
+  }
+
+  private long causeOf(long id) {
+    for (Shelved earlier : shelved) {
+      LocalCommit commit = earlier.commit();
+      if (commit.created().contains(id)
+          || commit.edits().containsKey(id)
+          || commit.compounds().stream().anyMatch(it -> it.owner() == id)) {
+        return commit.number();
+      }
+    }
+    synchronized (store) {
+      return orphans.contains(id) ? store.shelf().creatorOf(id) : 0;
+    }
+  }
+
+  private void requireNoOrphanIn(LocalCommit commit) {
+    if (!orphans.isEmpty()) {
+      commit
+          .edits()
+          .values()
+          .forEach(edit -> Deltas.forEachTarget(edit.after(), this::requireNoOrphan));
+      commit
+          .created()
+          .forEach(
+              id -> {
+                requireNoOrphan(id);
+                StoredObject object = find(id);
+                if (object == null) {
+                  throw new Unmergeable(
+                      SetAsideCommit.Reason.OBJECT_GONE,
+                      "an object that it creates is no longer here",
+                      id);
+                }
+                Deltas.forEachTarget(object.fields(), this::requireNoOrphan);
+              });
+    }
+  }
+
+  private void requireNoOrphan(long id) {
+    if (orphans.contains(id)) {
+      throw new Unmergeable(
+          SetAsideCommit.Reason.DEPENDENT, "it needs an object that was never pushed", id);
+    }
+  }
+
+  private void writeTo(Change change) {
+    retried.keySet().forEach(number -> store.shelf().remove(number, change));
+    merged.forEach(commit -> store.outbox().put(commit, change));
+    for (Shelved each : shelved) {
+      store.outbox().remove(each.commit().number(), change);
+      store.shelf().put(each, change);
+    }
+    Set<Long> ids = new TreeSet<>(diverged.keySet());
+    ids.addAll(fetched.keySet());
+    ids.forEach(id -> writeCopy(id, change));
+    frontier.forEach(edge -> Intake.putStub(store, edge, change));
+  }
+
+  private void writeCopy(long id, Change change) {
+    StoredObject theirs = fetched.get(id);
+    StoredObject last = diverged.getOrDefault(id, Optional.empty()).orElse(null);
+    Copy copy = store.copy(id);
+    if (copy == null) {
+      if (theirs != null) {
+        change.insert(
+            new StoredObject(
+                id, theirs.type(), theirs.version(), (last != null ? last : theirs).fields()),
+            change.seq());
+      }
+      return;
+    }
+    long serverVersion = theirs != null ? theirs.version() : copy.serverVersion();
+    if (last != null && !isSame(last, store.decode(copy))) {
+      change.replace(copy, last.fields(), serverVersion);
+    } else if (serverVersion != copy.serverVersion()) {
+      change.put(new Copy(copy.record(), serverVersion, false));
+    }
+  }
+
+  private static boolean isSame(StoredObject one, StoredObject other) {
+    return Deltas.isSame(new Value.Struct(one.fields()), new Value.Struct(other.fields()));
+  }
+}

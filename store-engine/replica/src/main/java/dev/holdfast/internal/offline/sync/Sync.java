@@ -1,0 +1,299 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.offline.local.Bookmark;
+import dev.holdfast.internal.offline.local.LocalCollector;
+import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.StoreException;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+
+/**
+ * All that a replica does with its server. It works in steps that take turns, so a program's fetch
+ * never waits for a whole sync. Thread-safe.
+ */
+public final class Sync {
+  private static final int MOST_EXPIRIES = 3;
+  private static final int MOST_FUTILE_PUSHES = 100;
+  private static final Duration COLLECTION_INTERVAL = Duration.ofMinutes(1);
+
+  /** Collections take at most about one part in so many of the time. */
+  private static final int TIME_SHARE = 50;
+
+  /**
+   * @param home the server's address, to tell a wrong one from a service that was made anew
+   */
+  public record Settings(String home, String name, Duration lease, long limitBytes) {}
+
+  private final LocalStore store;
+  private final Uplink uplink;
+  private final Puller puller;
+  private final Pusher pusher;
+  private final Loader loader;
+  private final Enrolment enrolment;
+  private final LocalCollector collector;
+  private final InstantSource clock;
+  private final ReentrantLock turn = new ReentrantLock(true);
+
+  // Guarded by the turn.
+  private long collectAtMillis;
+  private long localSeqAtRelease = -1;
+  private long futileAboveBytes;
+  private long pinsAtCollection;
+  private boolean releaseDue;
+  private boolean left;
+
+  public Sync(
+      LocalStore store,
+      ObjectService server,
+      Merging merging,
+      LocalCollector.Use use,
+      Settings settings,
+      Surroundings surroundings) {
+    this.store = store;
+    this.clock = surroundings.clock();
+    this.uplink = new Uplink(server, store);
+    Intake intake = new Intake(store);
+    store.listen(intake);
+    this.puller = new Puller(store, uplink, intake, merging, surroundings);
+    this.pusher = new Pusher(store, uplink, puller, merging.structures(), clock);
+    this.loader = new Loader(store, uplink, intake, puller);
+    this.collector = new LocalCollector(store, use, settings.limitBytes());
+    this.enrolment = new Enrolment(store, uplink, pusher, puller, collector, settings);
+    this.collectAtMillis = clock.millis() + COLLECTION_INTERVAL.toMillis();
+  }
+
+  public boolean isOnline() {
+    return uplink.isOnline();
+  }
+
+  /** Pushes the commits made so far, pulls, and fetches what is pinned. */
+  public void run() {
+    push();
+    step(
+        () -> {
+          pusher.settle();
+          puller.pull(Puller.Plan.PLAIN);
+          return true;
+        });
+    while (step(this::loadPinned)) {
+      store.checkUsable();
+    }
+    step(this::tidy);
+  }
+
+  /** Pushes the commits made so far. */
+  public void push() {
+    long end = store.bookmark().nextNumber;
+    long last = 0;
+    int futile = 0;
+    for (long head = headNumber(); head < end; head = headNumber()) {
+      futile = head == last ? futile + 1 : 0;
+      last = head;
+      if (futile == MOST_FUTILE_PUSHES) {
+        throw new StoreException(
+            ErrorCode.CONFLICT,
+            "others change the objects of commit "
+                + head
+                + " faster than it can be merged; it waits for the next sync");
+      }
+      step(
+          () -> {
+            pusher.advance();
+            return true;
+          });
+    }
+  }
+
+  /** Fetches the first object that a request names into the replica. */
+  public void load(FetchRequest request) {
+    step(
+        () -> {
+          makeRoom();
+          pusher.settle();
+          loader.load(request);
+          return true;
+        });
+  }
+
+  /** Puts a commit that is set aside back into the outbox, with those that build on it. */
+  public void retry(long number) {
+    step(
+        () -> {
+          pusher.settle();
+          List<LocalCommit> commits;
+          synchronized (store) {
+            commits =
+                store.shelf().withDependents(number).stream()
+                    .map(each -> store.shelf().require(each).commit())
+                    .toList();
+          }
+          puller.pull(Puller.Plan.rebasing(rebase -> commits.forEach(rebase::retry)));
+          return true;
+        });
+  }
+
+  public void discard(long number) {
+    inTurn(
+        () -> {
+          store.write(
+              change -> {
+                store.shelf().require(number);
+                store.shelf().remove(number, change);
+              });
+          return true;
+        });
+  }
+
+  /** Collects the local store, and returns how many objects went. The next sync releases them. */
+  public long collect() {
+    return inTurn(this::collectNow);
+  }
+
+  /** Refuses to grow if the replica is over its limit, and nothing can be dropped. */
+  public void requireRoom() {
+    if (collector.isOverLimit() && !inTurn(this::makeRoom)) {
+      throw full();
+    }
+  }
+
+  /** Ends the registration. No step follows, since it would register again. */
+  public void leave() {
+    step(
+        () -> {
+          enrolment.leave();
+          left = true;
+          return true;
+        });
+  }
+
+  /** Completes when something that the replica holds has changed, or after a while. */
+  public CompletableFuture<Changes> awaitChanges(Duration wait) {
+    return uplink.changes(wait);
+  }
+
+  private long headNumber() {
+    synchronized (store) {
+      return store.outbox().firstNumber();
+    }
+  }
+
+  private boolean loadPinned() {
+    List<Long> missing = loader.missingOfPins();
+    if (missing.isEmpty()) {
+      return false;
+    }
+    if (!makeRoom()) {
+      throw full();
+    }
+    pusher.settle();
+    loader.loadPinned(missing);
+    return true;
+  }
+
+  private boolean tidy() {
+    makeRoom();
+    if (clock.millis() >= collectAtMillis && store.bookmark().localSeq != localSeqAtRelease) {
+      collectNow();
+    }
+    pusher.settle();
+    if (releaseDue) {
+      IdSet known = enrolment.report();
+      store.write(
+          change -> {
+            known.addAll(collector.roots());
+            store.ids().keepOnly(known, change);
+          });
+      releaseDue = false;
+      localSeqAtRelease = store.bookmark().localSeq;
+    }
+    Bookmark mark = store.bookmark();
+    // Also when there is no key to give up: a pull that fetches nothing does not renew the lease.
+    uplink.renew(Arrays.stream(mark.unacknowledged.toArray()).mapToObj(mark::keyOf).toList());
+    if (!mark.unacknowledged.isEmpty()) {
+      store.write(change -> change.bookmark().unacknowledged.clear());
+    }
+    return true;
+  }
+
+  /** Returns whether it is within its limit. */
+  private boolean makeRoom() {
+    if (collector.isOverLimit()
+        && (store.bookmark().bytes > futileAboveBytes
+            || clock.millis() >= collectAtMillis
+            || store.pins().ids().size() != pinsAtCollection)) {
+      collectNow();
+    }
+    return !collector.isOverLimit();
+  }
+
+  private long collectNow() {
+    long start = clock.millis();
+    long dropped = collector.collect();
+    synchronized (store) {
+      store.pins().startOver();
+    }
+    releaseDue = true;
+    pinsAtCollection = store.pins().ids().size();
+    // Where all is needed, trying again for each fetch would make the replica crawl.
+    futileAboveBytes =
+        collector.isOverLimit() ? store.bookmark().bytes + collector.limitBytes() / 8 : 0;
+    collectAtMillis =
+        clock.millis()
+            + Math.max(COLLECTION_INTERVAL.toMillis(), (clock.millis() - start) * TIME_SHARE);
+    return dropped;
+  }
+
+  private StoreException full() {
+    return new StoreException(
+        ErrorCode.STORAGE_FULL,
+        "what is pinned, in use or not yet pushed takes more than the replica's limit of %d bytes; sync, unpin something, or raise the limit"
+            .formatted(collector.limitBytes()));
+  }
+
+  private boolean step(BooleanSupplier work) {
+    return inTurn(
+        () -> {
+          if (left) {
+            throw StoreException.invalid("the replica has left its server");
+          }
+          for (int expiries = 0; ; expiries++) {
+            try {
+              enrolment.confirm();
+              return work.getAsBoolean();
+            } catch (StoreException e) {
+              enrolment.doubt();
+              if (e.code() != ErrorCode.EXPIRED || expiries == MOST_EXPIRIES) {
+                throw e;
+              }
+            }
+          }
+        });
+  }
+
+  private <T> T inTurn(Supplier<T> work) {
+    if (turn.isHeldByCurrentThread()) {
+      throw StoreException.invalid(
+          "a resolver runs in the middle of a sync, and cannot use the store");
+    }
+    turn.lock();
+    try {
+      store.checkUsable();
+      return work.get();
+    } finally {
+      turn.unlock();
+    }
+  }
+}

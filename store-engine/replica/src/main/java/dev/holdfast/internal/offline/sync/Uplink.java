@@ -1,0 +1,170 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.Bookmark;
+import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Value;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+
+/**
+ * The server, in the replica's ids. It tells whether the server answers. For one step at a time.
+ */
+final class Uplink {
+  private static final Duration TRANSACTION_LEASE = Duration.ofMinutes(2);
+  private static final System.Logger LOG = System.getLogger(Uplink.class.getName());
+
+  private final ObjectService server;
+  private final LocalStore store;
+  private final IdMap ids;
+  private volatile boolean online;
+
+  /** Steps take turns, so every answer up to this stamp has been taken in or given up. */
+  private long stamp;
+
+  Uplink(ObjectService server, LocalStore store) {
+    this.server = server;
+    this.store = store;
+    this.ids = store.ids();
+  }
+
+  boolean isOnline() {
+    return online;
+  }
+
+  <T> T call(Function<ObjectService, T> call) {
+    try {
+      T answer = call.apply(server);
+      online = true;
+      return answer;
+    } catch (StoreException e) {
+      online = e.code() != ErrorCode.UNAVAILABLE;
+      throw e;
+    }
+  }
+
+  String register(ReplicaSettings settings) {
+    stamp = 0;
+    return call(it -> it.register(settings));
+  }
+
+  /** Renews the lease, and releases nothing. */
+  void renew(List<String> acknowledged) {
+    report(0, List.of(), acknowledged);
+  }
+
+  /** Releases all else, and returns those of the objects that the server no longer has. */
+  IdSet hold(IdSet known) {
+    IdSet held = new IdSet();
+    known.forEach(
+        id -> {
+          if (ids.isOnServer(id)) {
+            held.add(ids.toServer(id));
+          }
+        });
+    IdSet gone = new IdSet();
+    report(stamp, held.boxed(), List.of()).gone().forEach(id -> gone.add(ids.toLocal(id)));
+    return gone;
+  }
+
+  Transaction begin(OptionalLong since) {
+    Transaction transaction = call(it -> it.begin(TRANSACTION_LEASE, since));
+    if (!transaction.epoch().equals(store.bookmark().epoch)) {
+      rollback(transaction.id());
+      throw new StoreException(ErrorCode.EXPIRED, "the service was restored meanwhile");
+    }
+    return transaction;
+  }
+
+  void rollback(String transaction) {
+    try {
+      server.rollback(transaction);
+    } catch (StoreException e) {
+      LOG.log(System.Logger.Level.DEBUG, "a transaction is left to its lease", e);
+    }
+  }
+
+  /** For ids that are on the server. The objects keep the server's versions. */
+  Graph fetch(FetchRequest request) {
+    Bookmark mark = store.bookmark();
+    FetchRequest translated =
+        request
+            .withIds(request.ids().stream().map(ids::toServer).toList())
+            .withReplica(mark.replicaId)
+            .withEpoch(mark.epoch)
+            .withOmit(Set.of());
+    Graph graph = call(it -> it.fetch(translated));
+    note(graph.stamp());
+    return new Graph(
+        graph.seq(),
+        graph.epoch(),
+        graph.stamp(),
+        graph.objects().stream()
+            .map(
+                it ->
+                    new StoredObject(
+                        ids.toLocal(it.id()),
+                        it.type(),
+                        it.version(),
+                        Deltas.mapReferences(it.fields(), this::toLocal)))
+            .toList(),
+        graph.frontier().stream()
+            .map(it -> new Graph.Edge(ids.toLocal(it.id()), it.type()))
+            .toList());
+  }
+
+  /**
+   * @param transaction empty for none
+   */
+  CommitResult commit(String transaction, ChangeSet.Builder changes, String key) {
+    ChangeSet last =
+        changes.replica(store.bookmark().replicaId).epoch(store.bookmark().epoch).build();
+    CommitResult result =
+        call(
+            it -> transaction.isEmpty() ? it.commit(last, key) : it.commit(transaction, last, key));
+    note(result.stamp());
+    return result;
+  }
+
+  /** Any thread may call it. */
+  CompletableFuture<Changes> changes(Duration wait) {
+    Bookmark mark = store.bookmark();
+    return call(it -> it.changes(mark.serverSeq, mark.replicaId, wait));
+  }
+
+  private Receipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
+    Bookmark mark = store.bookmark();
+    Receipt receipt =
+        call(it -> it.report(mark.replicaId, new Report(asOf, held, acknowledged, mark.epoch)));
+    note(OptionalLong.of(receipt.stamp()));
+    return receipt;
+  }
+
+  private Value toLocal(Value.Reference reference) {
+    return reference instanceof Value.Ref ref ? Value.ref(ids.toLocal(ref.id())) : reference;
+  }
+
+  private void note(OptionalLong given) {
+    stamp = Math.max(stamp, given.orElse(0));
+  }
+}

@@ -1,0 +1,338 @@
+package dev.holdfast.internal.simulator;
+
+import dev.holdfast.internal.offline.Directives;
+import dev.holdfast.internal.offline.NotReplicatedException;
+import dev.holdfast.internal.offline.OfflineReplica;
+import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.internal.offline.sync.Merging;
+import dev.holdfast.internal.offline.sync.Sync;
+import dev.holdfast.internal.testing.SimulatedStorage;
+import dev.holdfast.internal.testing.WriteFault;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.Resolver;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Value;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** One real replica, its disk, its connection and the program on it. */
+final class Laptop implements LossyLink.Weather {
+  static final Duration LEASE = Duration.ofDays(3);
+  private static final int MOST_LOGGED = 5_000;
+  private static final String CLIENT = "program";
+
+  private final String name;
+  private final OfflineSimulation world;
+  private final Dice dice;
+  private final Resolver resolver;
+  private final List<Long> remembered = new ArrayList<>();
+  private final int faultOdds;
+  private final Set<String> acknowledged = new LinkedHashSet<>();
+  private SimulatedStorage disk = new SimulatedStorage();
+  private OfflineReplica replica;
+  private long limitBytes;
+  private boolean cutOff;
+  private boolean dead;
+  private boolean inCall;
+  private int logged;
+
+  Laptop(String name, OfflineSimulation world) {
+    this.name = name;
+    this.world = world;
+    this.dice = world.dice();
+    this.resolver =
+        dice.pick(List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
+    this.faultOdds = dice.oneOf(0, 8, 20, 50);
+    this.limitBytes = dice.oneOf(1_500, 1 << 30, 1 << 30);
+    this.replica = open();
+  }
+
+  OfflineReplica replica() {
+    return replica;
+  }
+
+  /** The tokens of its commits that it acknowledged, and has not discarded. */
+  Set<String> acknowledged() {
+    return acknowledged;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+
+  void act() {
+    int kind = dice.below(40);
+    if (faultOdds > 0 && dice.oneIn(2 * faultOdds)) {
+      breakDisk();
+    }
+    try {
+      if (kind < 18) {
+        commit();
+      } else if (kind < 29) {
+        log("syncs");
+        replica.sync();
+      } else if (kind < 33) {
+        cutOff = !cutOff;
+        log(cutOff ? "is cut off" : "is back");
+      } else if (kind < 35) {
+        forget();
+      } else if (kind < 37) {
+        pin();
+      } else if (kind < 39) {
+        tendSetAside();
+      } else {
+        die();
+      }
+    } catch (PowerCut e) {
+      dead = true;
+    } catch (StoreException e) {
+      tolerate(e);
+    }
+    if (dead) {
+      restart();
+    }
+  }
+
+  /** No more faults, and all of the graph is wanted. */
+  void heal() {
+    cutOff = false;
+    limitBytes = 1 << 30;
+    restart();
+    replica.sync();
+    pin();
+  }
+
+  void cutOff() {
+    cutOff = true;
+  }
+
+  StoredObject read(long id) {
+    return replica.service().fetch(FetchRequest.of(id).withReplica(CLIENT)).objects().get(0);
+  }
+
+  @Override
+  public LossyLink.Fate before(String method) {
+    if (dead || cutOff) {
+      return LossyLink.Fate.REQUEST_LOST;
+    }
+    if (world.isHealed()) {
+      log(method);
+      return LossyLink.Fate.ARRIVES;
+    }
+    meanwhile();
+    LossyLink.Fate fate =
+        dice.oneIn(method.equals("commit") ? faultOdds / 4 : faultOdds)
+            ? dice.pick(List.of(LossyLink.Fate.values()))
+            : LossyLink.Fate.ARRIVES;
+    log(method + (fate == LossyLink.Fate.ARRIVES ? "" : ": " + fate));
+    world.census().countIf(fate == LossyLink.Fate.REQUEST_LOST, OfflineSituation.LOST_REQUEST);
+    world.census().countIf(fate == LossyLink.Fate.ANSWER_LOST, OfflineSituation.LOST_ANSWER);
+    world.census().countIf(method.equals("stage"), OfflineSituation.STAGED_PUSH);
+    return fate;
+  }
+
+  @Override
+  public void after(String method, @Nullable StoreException refusal) {
+    if (refusal != null) {
+      log(method + " -> " + refusal.getMessage());
+    }
+    world
+        .census()
+        .countIf(refusal instanceof ConflictException, OfflineSituation.MERGED_AFTER_A_CONFLICT);
+    if (!world.isHealed()) {
+      meanwhile();
+      if (dice.oneIn(8 * faultOdds)) {
+        die();
+      }
+    }
+  }
+
+  @Override
+  public void delay(String method, Runnable delivery) {
+    world.delay(
+        () -> {
+          log("'s " + method + " arrives late");
+          world.census().countIf(method.equals("commit"), OfflineSituation.LATE_COMMIT_REQUEST);
+          delivery.run();
+        });
+  }
+
+  private void meanwhile() {
+    if (!inCall && dice.oneIn(12)) {
+      inCall = true;
+      try {
+        world
+            .trace()
+            .nested(
+                () -> {
+                  if (dice.oneIn(2)) {
+                    world.actOnServer();
+                  } else {
+                    commitInSync();
+                  }
+                });
+      } finally {
+        inCall = false;
+      }
+    }
+  }
+
+  private void commitInSync() {
+    try {
+      commit();
+      world.census().count(OfflineSituation.COMMIT_IN_THE_MIDDLE_OF_A_SYNC);
+    } catch (StoreException e) {
+      // On a thread of its own it would wait for its turn to fetch.
+      if (!e.getMessage().contains("in the middle of a sync")) {
+        tolerate(e);
+      }
+    }
+  }
+
+  private void commit() {
+    String token = world.newToken(name);
+    ObjectService service = replica.service();
+    String transaction = service.begin(Transaction.DEFAULT_LEASE).id();
+    try {
+      ChangeSet.Builder changes =
+          new RoomEdits(dice)
+              .next(
+                  token,
+                  id ->
+                      service
+                          .fetch(
+                              FetchRequest.of(id)
+                                  .withDepth(dice.below(3))
+                                  .withTransaction(transaction)
+                                  .withReplica(CLIENT))
+                          .objects()
+                          .get(0),
+                  remembered);
+      if (dice.oneIn(10)) {
+        changes.update(new Directives(List.of(), List.of(), false).asUpdate());
+      }
+      ChangeSet built = changes.replica(CLIENT).build();
+      log("commits " + token + " " + built.update().get(2));
+      service.commit(transaction, built, null);
+      acknowledged.add(token);
+      world.census().countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);
+    } finally {
+      service.rollback(transaction);
+    }
+  }
+
+  private void pin() {
+    Value hub = read(StoredObject.ROOTS_ID).fields().get(RoomEdits.HUB);
+    if (hub != null) {
+      boolean pins = world.isHealed() || dice.oneIn(2);
+      log(pins ? "pins" : "unpins");
+      replica
+          .service()
+          .commit(
+              ChangeSet.builder()
+                  .update(
+                      new Directives(
+                              pins ? List.of(hub) : List.of(),
+                              pins ? List.of() : List.of(hub),
+                              true)
+                          .asUpdate())
+                  .build());
+    }
+  }
+
+  private void forget() {
+    log("forgets and collects");
+    remembered.removeIf(id -> dice.oneIn(2));
+    long stamp = replica.service().report(CLIENT, Report.of(0, List.of())).stamp();
+    replica.service().report(CLIENT, Report.of(stamp, List.copyOf(remembered)));
+    world.census().countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
+  }
+
+  private void tendSetAside() {
+    List<SetAsideCommit> all = replica.setAside();
+    world.note(all);
+    // Whether those are on the server only a person can tell.
+    if (all.isEmpty() || all.stream().anyMatch(OfflineSimulation::mayBeOnServer)) {
+      return;
+    }
+    SetAsideCommit commit = dice.pick(all);
+    if (dice.oneIn(3)) {
+      log("discards " + commit.number());
+      acknowledged.removeAll(OfflineSimulation.tokensOf(commit));
+      replica.discard(commit.number());
+    } else {
+      log("retries " + commit.number());
+      replica.retry(commit.number());
+      world.census().count(OfflineSituation.RETRIED);
+    }
+  }
+
+  private void breakDisk() {
+    log("will meet a disk fault");
+    world.census().count(OfflineSituation.REPLICA_DISK_FAILED);
+    disk.failWrite(
+        dice.between(1, 4), WriteFault.unavailable(dice.pick(List.of(WriteFault.Effect.values()))));
+    disk.failRecoveries(dice.below(2));
+  }
+
+  private void die() {
+    dead = true;
+    world.census().count(OfflineSituation.REPLICA_KILLED);
+    disk.close();
+    throw new PowerCut();
+  }
+
+  private void restart() {
+    log("starts again");
+    disk = dice.oneIn(2) ? disk.crash() : disk.crashKeepingUnsynced();
+    dead = false;
+    remembered.clear();
+    replica = open();
+  }
+
+  private OfflineReplica open() {
+    ObjectService link = LossyLink.of(ObjectService.class, world::server, this);
+    return OfflineReplica.open(
+        disk,
+        link,
+        new Sync.Settings("server", name, LEASE, limitBytes),
+        new Merging(Structures.NONE, resolver),
+        world.newSurroundings());
+  }
+
+  private void tolerate(StoreException failure) {
+    log("fails: " + failure.getMessage());
+    world
+        .census()
+        .countIf(failure instanceof NotReplicatedException, OfflineSituation.OBJECT_NOT_REPLICATED);
+    boolean explained =
+        switch (failure.code()) {
+          case UNAVAILABLE, CONFLICT, EXPIRED, OBJECT_GONE -> true;
+          case STORAGE_FULL -> limitBytes < 1 << 30;
+          case NOT_FOUND -> world.mayHaveLostObjects();
+          default -> false;
+        };
+    if (!explained) {
+      throw failure;
+    }
+    dead |= failure.getMessage().contains("open the replica again");
+  }
+
+  private void log(String text) {
+    Violation.require(
+        ++logged < MOST_LOGGED, Violation.Kind.STUCK, () -> name + " goes round in circles");
+    world.trace().add(name + " " + text);
+  }
+}

@@ -1,0 +1,101 @@
+package dev.holdfast.internal.simulator;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A connection that loses requests and answers, and delivers requests late or twice. */
+final class LossyLink {
+  /** What happens to a call. */
+  enum Fate {
+    ARRIVES,
+    REQUEST_LOST,
+    ANSWER_LOST,
+    LATE,
+    REPEATED
+  }
+
+  /** What the simulation does around each call. */
+  interface Weather {
+    /** It may run other things first, and may throw. */
+    Fate before(String method);
+
+    void after(String method, @Nullable StoreException refusal);
+
+    /** A request that is still under way. */
+    void delay(String method, Runnable delivery);
+  }
+
+  private LossyLink() {}
+
+  /**
+   * @param target is asked anew for each delivery, since it may have restarted
+   */
+  static <T> T of(Class<T> type, Supplier<? extends T> target, Weather weather) {
+    return type.cast(
+        Proxy.newProxyInstance(
+            type.getClassLoader(),
+            new Class<?>[] {type},
+            (proxy, method, arguments) ->
+                method.getName().equals("close")
+                    ? null
+                    : carry(method, () -> invoke(target.get(), method, arguments), weather)));
+  }
+
+  private static @Nullable Object carry(
+      Method method, Supplier<@Nullable Object> call, Weather weather) {
+    String name = method.getName();
+    Fate fate = weather.before(name);
+    if (fate == Fate.LATE || fate == Fate.REPEATED) {
+      weather.delay(name, () -> deliverUnheard(call));
+    }
+    if (fate == Fate.ANSWER_LOST) {
+      deliverUnheard(call);
+    }
+    if (fate != Fate.ARRIVES && fate != Fate.REPEATED) {
+      throw name.equals("commit")
+          ? new OutcomeUnknownException("the network lost it", null)
+          : new StoreException(ErrorCode.UNAVAILABLE, "the network lost it");
+    }
+    Object answer;
+    try {
+      answer = call.get();
+    } catch (StoreException e) {
+      weather.after(name, e);
+      throw e;
+    }
+    weather.after(name, null);
+    return answer;
+  }
+
+  @SuppressWarnings("ReturnValueIgnored") // the answer is what gets lost
+  private static void deliverUnheard(Supplier<@Nullable Object> call) {
+    try {
+      call.get();
+    } catch (StoreException e) {
+      Violation.require(
+          e.code() != ErrorCode.INTERNAL && e.code() != ErrorCode.CORRUPT,
+          Violation.Kind.WRONG_ANSWER,
+          e::toString);
+    }
+  }
+
+  private static @Nullable Object invoke(Object target, Method method, Object[] arguments) {
+    try {
+      return method.invoke(target, arguments);
+    } catch (InvocationTargetException e) {
+      if (e.getCause() instanceof Error error) {
+        throw error;
+      }
+      throw (RuntimeException) Objects.requireNonNull(e.getCause());
+    } catch (IllegalAccessException e) {
+      throw new LinkageError("the interface is public", e);
+    }
+  }
+}

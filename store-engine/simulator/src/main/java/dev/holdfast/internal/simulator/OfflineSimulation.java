@@ -1,0 +1,321 @@
+package dev.holdfast.internal.simulator;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.backup.Restore;
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.testing.SimulatedClock;
+import dev.holdfast.internal.testing.SimulatedScheduler;
+import dev.holdfast.internal.testing.SimulatedStorage;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Real replicas and a real engine over a bad network. At the end the network heals. Then every
+ * replica must agree with the server, and each of its commits was applied once or is set aside.
+ */
+public final class OfflineSimulation implements Scenario {
+  private final long seed;
+  private final Dice dice;
+  private final SimulatedClock clock = new SimulatedClock();
+  private final Trace trace = new Trace(clock);
+  private final Census census = new Census();
+  private final List<Laptop> laptops = new ArrayList<>();
+  private final List<Runnable> underWay = new ArrayList<>();
+  private final boolean leasesEnd;
+  private final boolean restores;
+  private SimulatedStorage disk = new SimulatedStorage();
+  private SimulatedScheduler serverScheduler;
+  private Engine server;
+  private byte @Nullable [] backup;
+  private boolean lostObjects;
+  private boolean healed;
+  private int tokens;
+
+  public OfflineSimulation(long seed) {
+    this.seed = seed;
+    this.dice = new Dice(seed);
+    this.leasesEnd = dice.oneIn(3);
+    this.restores = dice.oneIn(4);
+    this.serverScheduler = new SimulatedScheduler(clock, seed);
+    this.server = openServer();
+  }
+
+  /** Those that a commit adds to the journal. */
+  static List<String> tokensOf(SetAsideCommit commit) {
+    List<String> added = new ArrayList<>();
+    for (SetAsideCommit.Change change : commit.changes()) {
+      List<Value> before =
+          RoomEdits.listIn(Objects.requireNonNullElse(change.base(), Map.of()), RoomEdits.JOURNAL);
+      RoomEdits.listIn(change.mine(), RoomEdits.JOURNAL).stream()
+          .filter(it -> !before.contains(it))
+          .forEach(it -> added.add(((Value.Text) it).value()));
+    }
+    return added;
+  }
+
+  static boolean mayBeOnServer(SetAsideCommit commit) {
+    return commit.reason() == SetAsideCommit.Reason.OUTCOME_UNKNOWN
+        || commit.reason() == SetAsideCommit.Reason.RESTORED;
+  }
+
+  @Override
+  public Census run() {
+    try {
+      server.commit(RoomEdits.first());
+      healed = true;
+      for (int i = dice.between(1, 3); i > 0; i--) {
+        laptops.add(new Laptop("laptop" + i, this));
+        laptops.get(laptops.size() - 1).replica().sync();
+      }
+      healed = false;
+      for (int steps = dice.between(20, 150); steps > 0; steps--) {
+        clock.advance(Duration.ofMillis(dice.below(3_000)));
+        if (dice.oneIn(4)) {
+          actOnServer();
+        } else {
+          dice.pick(laptops).act();
+        }
+      }
+      healAndCheck();
+      return census;
+    } catch (RuntimeException | AssertionError e) {
+      throw new SeedFailure(seed, trace, e);
+    }
+  }
+
+  @Override
+  public Trace trace() {
+    return trace;
+  }
+
+  Dice dice() {
+    return dice;
+  }
+
+  Census census() {
+    return census;
+  }
+
+  ObjectService server() {
+    return server;
+  }
+
+  boolean isHealed() {
+    return healed;
+  }
+
+  /**
+   * Whether a lease has ended or the server was restored, which alone can take a replica's objects.
+   */
+  boolean mayHaveLostObjects() {
+    return lostObjects;
+  }
+
+  String newToken(String author) {
+    return author + "." + ++tokens;
+  }
+
+  Surroundings newSurroundings() {
+    return new Surroundings(
+        new SimulatedScheduler(clock, dice.seed()), clock, new Random(dice.seed()));
+  }
+
+  void delay(Runnable delivery) {
+    underWay.add(delivery);
+  }
+
+  void note(List<SetAsideCommit> commits) {
+    for (SetAsideCommit commit : commits) {
+      Violation.require(
+          commit.reason() != SetAsideCommit.Reason.REFUSED,
+          Violation.Kind.WRONG_ANSWER,
+          commit::detail);
+      Violation.require(
+          lostObjects || !mayBeOnServer(commit), Violation.Kind.BROKEN_PROMISE, commit::detail);
+      census.count(OfflineSituation.valueOf("ASIDE_" + commit.reason()));
+    }
+  }
+
+  void actOnServer() {
+    int kind = dice.below(20);
+    if (kind < 7) {
+      String token = newToken("desk");
+      ChangeSet changes =
+          new RoomEdits(dice).next(token, this::readOnServer, new ArrayList<>()).build();
+      trace.add("desk commits " + token + " " + changes.update().get(2));
+      server.commit(changes);
+    } else if (kind < 11) {
+      collect();
+    } else if (kind < 15 && !underWay.isEmpty()) {
+      underWay.remove(dice.below(underWay.size())).run();
+    } else if (kind == 15) {
+      restartOn(disk.crash());
+    } else if (kind == 16 && leasesEnd) {
+      endLeases();
+    } else if (kind >= 17 && restores) {
+      backUpOrRestore();
+    }
+  }
+
+  private void collect() {
+    CompletableFuture<CollectionReport> collection = server.collector().collect();
+    serverSurroundings().await(collection);
+    trace.add("the server collects " + collection.join().reclaimed());
+  }
+
+  private void endLeases() {
+    trace.add("all leases end");
+    lostObjects = true;
+    census.count(OfflineSituation.LEASE_ENDED);
+    if (dice.oneIn(2)) {
+      server.replicas().forEach(replica -> server.deregister(replica.id()));
+    } else {
+      // No request is under way for days.
+      underWay.clear();
+      clock.advance(Laptop.LEASE);
+      serverScheduler.runUntilIdle();
+    }
+    collect();
+  }
+
+  private void backUpOrRestore() {
+    try {
+      if (backup == null) {
+        trace.add("the server is backed up");
+        ByteArrayOutputStream file = new ByteArrayOutputStream();
+        server.backUp(file);
+        backup = file.toByteArray();
+      } else if (dice.oneIn(2) && server.info().origin() == null) {
+        trace.add("the server is restored");
+        lostObjects = true;
+        census.count(OfflineSituation.SERVER_RESTORED);
+        SimulatedStorage restored = new SimulatedStorage();
+        Restore.run(new ByteArrayInputStream(backup), restored, "restored");
+        restartOn(restored);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private void restartOn(SimulatedStorage next) {
+    trace.add("the server starts again");
+    disk = next;
+    serverScheduler = new SimulatedScheduler(clock, dice.seed());
+    server = openServer();
+  }
+
+  private Engine openServer() {
+    return Engine.open(disk, EngineSettings.defaults(64), serverSurroundings());
+  }
+
+  private Surroundings serverSurroundings() {
+    return new Surroundings(serverScheduler, clock, new Random(dice.seed()));
+  }
+
+  private StoredObject readOnServer(long id) {
+    return server.fetch(FetchRequest.of(id)).objects().get(0);
+  }
+
+  private void healAndCheck() {
+    trace.add("the network heals");
+    healed = true;
+    laptops.forEach(Laptop::heal);
+    List.copyOf(underWay).forEach(Runnable::run);
+    collect();
+    laptops.forEach(laptop -> laptop.replica().sync());
+    List<StoredObject> reachable =
+        server.fetch(FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL)).objects();
+    StoredObject hub = readOnServer(RoomEdits.refIn(reachable.get(0), RoomEdits.HUB));
+    List<String> journal =
+        RoomEdits.listIn(hub.fields(), RoomEdits.JOURNAL).stream()
+            .map(it -> ((Value.Text) it).value())
+            .toList();
+    Violation.requireEqual(
+        Violation.Kind.LOST_COMMIT,
+        "the number of distinct commits in " + journal,
+        Set.copyOf(journal).size(),
+        journal.size());
+    Violation.requireEqual(
+        Violation.Kind.LOST_COMMIT,
+        "the counter",
+        readOnServer(RoomEdits.refIn(hub, "counter")).fields().get(RoomEdits.COUNT),
+        Value.of(journal.size()));
+    for (Laptop laptop : laptops) {
+      checkCommits(laptop, journal);
+      checkCopies(laptop, reachable);
+    }
+    leaveAndCheck(reachable.size() - 1);
+  }
+
+  private void checkCommits(Laptop laptop, List<String> journal) {
+    Violation.requireEqual(
+        Violation.Kind.STUCK, "what waits in " + laptop, laptop.replica().status().waiting(), 0);
+    Set<String> missing = new TreeSet<>(laptop.acknowledged());
+    journal.forEach(missing::remove);
+    List<SetAsideCommit> aside = laptop.replica().setAside();
+    note(aside);
+    for (SetAsideCommit commit : aside) {
+      tokensOf(commit).forEach(missing::remove);
+      Violation.require(
+          mayBeOnServer(commit) || Collections.disjoint(tokensOf(commit), journal),
+          Violation.Kind.LOST_COMMIT,
+          () -> tokensOf(commit) + " is both applied and set aside");
+    }
+    Violation.require(
+        missing.isEmpty(),
+        Violation.Kind.LOST_COMMIT,
+        () -> missing + " of " + laptop + " are neither applied nor set aside");
+  }
+
+  private void checkCopies(Laptop laptop, List<StoredObject> reachable) {
+    IdMap ids = laptop.replica().ids();
+    laptop.cutOff();
+    for (StoredObject object : reachable) {
+      Map<String, Value> copy =
+          Deltas.mapReferences(
+              laptop.read(ids.toLocal(object.id())).fields(),
+              it -> Value.ref(ids.toServer(((Value.Ref) it).id())));
+      Violation.requireEqual(
+          Violation.Kind.WRONG_ANSWER, laptop + "'s copy of " + object.id(), copy, object.fields());
+    }
+    laptop.heal();
+  }
+
+  private void leaveAndCheck(long reachable) {
+    for (Laptop laptop : laptops) {
+      laptop.replica().setAside().forEach(commit -> laptop.replica().discard(commit.number()));
+      laptop.replica().leave();
+    }
+    // A registration whose answer was lost holds nothing, but a transaction may.
+    clock.advance(Duration.ofMinutes(5));
+    collect();
+    Violation.requireEqual(
+        Violation.Kind.LEFT_GARBAGE, "the count of objects", server.info().objects(), reachable);
+    Violation.requireEqual(
+        Violation.Kind.LOST_OBJECT, "what verify finds", server.verify().problems(), List.of());
+  }
+}

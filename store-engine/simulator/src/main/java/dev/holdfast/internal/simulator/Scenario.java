@@ -1,0 +1,13 @@
+package dev.holdfast.internal.simulator;
+
+/** One run from one seed. */
+public interface Scenario {
+  /**
+   * Returns what it got into.
+   *
+   * @throws SeedFailure if a check fails
+   */
+  Census run();
+
+  Trace trace();
+}
