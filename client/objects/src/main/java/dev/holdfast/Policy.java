@@ -48,6 +48,7 @@ public final class Policy {
 
   public Policy withRule(PolicyRule rule) {
     rule.actions().forEach(words -> BuiltInAction.check(words, actions.keySet()));
+    BuiltInAction.checkEvents(rule);
     return new Policy(plus(rules, rule.name(), rule), actions);
   }
 

@@ -42,7 +42,7 @@ public final class PolicyRule {
     return with(copy -> copy.condition = condition.and(more));
   }
 
-  /** Where rules disagree, the highest wins. The default is 0. */
+  /** Higher rules act first, and win where two hold one property. The default is 0. */
   public PolicyRule withPriority(int level) {
     return with(copy -> copy.priority = level);
   }

@@ -4,6 +4,7 @@ import static dev.holdfast.Office.MANUAL;
 import static dev.holdfast.suite.Room.lobby;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
 
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
@@ -35,6 +36,15 @@ class MergeTest {
   @RegisterExtension final Office office = new Office();
 
   @Persistent
+  static class Pallet {
+    final String name;
+
+    Pallet(String name) {
+      this.name = name;
+    }
+  }
+
+  @Persistent
   static class Stock {
     final Map<String, Integer> prices = new HashMap<>(Map.of("nut", 1, "bolt", 2));
     final Set<String> tags = new HashSet<>(Set.of("old", "dry"));
@@ -43,7 +53,7 @@ class MergeTest {
     final PersistentMap<Integer, String> map =
         new PersistentMap<>(Comparator.<Integer>reverseOrder(), 4);
     final PersistentList<Integer> list = new PersistentList<>(4);
-    final PersistentSet<Room> set = new PersistentSet<>(4);
+    final PersistentSet<Pallet> set = new PersistentSet<>(4);
   }
 
   private static Stock stock(Workspace ws) {
@@ -59,7 +69,7 @@ class MergeTest {
           for (int i = 0; i < 60; i++) {
             stock.map.put(100 * i, "base");
             stock.list.add(100 * i);
-            stock.set.add(new Room("base" + i));
+            stock.set.add(new Pallet("base" + i));
           }
           ws.setRoot("stock", stock);
         });
@@ -67,7 +77,7 @@ class MergeTest {
 
   @Test
   void keysElementsAndCountersMerge() {
-    Office.Laptop laptop = office.laptopAwayWith("stock", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(MergeTest::stock, MANUAL);
     laptop.store.write(
         ws -> {
           stock(ws).prices.put("nut", 5);
@@ -90,7 +100,7 @@ class MergeTest {
   }
 
   private Office.Laptop renameOnBothSides(Resolver resolver) {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL.withResolver(resolver));
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL.withResolver(resolver));
     laptop.store.write(
         ws -> {
           lobby(ws).name = "Mine";
@@ -167,7 +177,7 @@ class MergeTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aTransactionWithoutMergingIsSetAsideIfWhatItReadHasChanged(boolean changed) {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL.withResolver(Resolver.MINE));
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL.withResolver(Resolver.MINE));
     laptop.store.write(
         ws -> {
           ws.forbidMerging();
@@ -185,7 +195,7 @@ class MergeTest {
 
   @Test
   void oneKeyOfAPersistentMapConflictsAndAClearKeepsWhatOthersAdded() {
-    Office.Laptop laptop = office.laptopAwayWith("stock", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(MergeTest::stock, MANUAL);
     laptop.store.write(ws -> stock(ws).map.put(100, "mine"));
     laptop.store.write(ws -> stock(ws).list.clear());
     office.write(
@@ -200,9 +210,54 @@ class MergeTest {
             it ->
                 assertThat(it.conflicts())
                     .extracting(MergeConflict::place, MergeConflict::mine)
-                    .containsExactly(
-                        org.assertj.core.api.Assertions.tuple("[100]", Value.of("mine"))));
+                    .containsExactly(tuple("[100]", Value.of("mine"))));
     assertThat(office.<List<Integer>>read(ws -> List.copyOf(stock(ws).list))).containsExactly(7);
+  }
+
+  @Test
+  void aClearConflictsWithANewValueForOneOfItsKeys() {
+    Office.Laptop laptop = office.laptopAwayWith(MergeTest::stock, MANUAL);
+    laptop.store.write(ws -> stock(ws).map.clear());
+    office.write(ws -> stock(ws).map.put(100, "theirs"));
+    laptop.reconnect();
+    assertThat(laptop.store.setAside()).hasSize(1);
+  }
+
+  @Test
+  void aNewSetStaysInOrderWhenARetryPushesItsElementsOutOfTurn() {
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
+    List<Pallet> pallets = IntStream.range(0, 12).mapToObj(i -> new Pallet("p" + i)).toList();
+    laptop.store.write(
+        ws -> {
+          lobby(ws).name = "Mine";
+          ws.setRoot("early", pallets.subList(0, 6).toArray(Pallet[]::new));
+        });
+    laptop.store.write(ws -> ws.setRoot("late", pallets.subList(6, 12).toArray(Pallet[]::new)));
+    laptop.store.write(ws -> ws.setRoot("all", new PersistentSet<>(pallets)));
+    office.write(ws -> lobby(ws).name = "Theirs");
+    laptop.reconnect();
+    laptop.restartOffline(MANUAL.withResolver(Resolver.MINE));
+    laptop.reconnect();
+    laptop.store.retry(laptop.store.setAside().get(0).number());
+    laptop.store.sync();
+    office.write(
+        ws -> {
+          PersistentSet<?> all = ws.root("all", PersistentSet.class);
+          assertThat(List.<Object>copyOf(all)).hasSize(12).allMatch(all::contains);
+        });
+  }
+
+  @Test
+  void aMergeThatIsTooLargeIsSetAsideAndBlocksNothing() {
+    Office.Laptop laptop = office.laptopAwayWith(MergeTest::stock, MANUAL);
+    laptop.store.write(ws -> stock(ws).tags.add("m".repeat(9 << 20)));
+    laptop.store.write(ws -> stock(ws).sold.increment());
+    office.write(ws -> stock(ws).tags.add("t".repeat(9 << 20)));
+    laptop.reconnect();
+    assertThat(laptop.store.setAside())
+        .extracting(SetAsideCommit::reason)
+        .containsExactly(SetAsideCommit.Reason.REFUSED);
+    assertThat(office.<Long>read(ws -> stock(ws).sold.get())).isEqualTo(1);
   }
 
   /** Each party adds its own numbers and removes its own share of the first ones, so all merges. */
@@ -240,7 +295,7 @@ class MergeTest {
 
     private static void add(Stock stock, int number) {
       stock.map.put(number, "added");
-      stock.set.add(new Room("added" + number));
+      stock.set.add(new Pallet("added" + number));
       stock.list.add(
           (int) stock.list.stream().takeWhile(other -> other / 100 <= number / 100).count(),
           number);
@@ -248,7 +303,7 @@ class MergeTest {
 
     private static void remove(Stock stock, Integer number) {
       stock.map.remove(number);
-      stock.set.removeIf(room -> room.name.equals("base" + number / 100));
+      stock.set.removeIf(pallet -> pallet.name.equals("base" + number / 100));
       stock.list.remove(number);
     }
   }
@@ -262,7 +317,9 @@ class MergeTest {
               throw new AssertionError(conflict);
             });
     List<Office.Laptop> laptops =
-        List.of(office.laptopAwayWith("stock", options), office.laptopAwayWith("stock", options));
+        List.of(
+            office.laptopAwayWith(MergeTest::stock, options),
+            office.laptopAwayWith(MergeTest::stock, options));
     List<Party> parties = IntStream.range(0, 3).mapToObj(index -> new Party(index, seed)).toList();
     Random random = new Random(seed);
     for (int step = 0; step < 40; step++) {

@@ -66,9 +66,9 @@ final class Office implements AfterEachCallback {
   }
 
   /** One that has pinned this root, and is offline. */
-  Laptop laptopAwayWith(String root, Options options) {
+  Laptop laptopAwayWith(Function<Workspace, Object> root, Options options) {
     Laptop laptop = laptop(options, wire -> {});
-    laptop.store.write(ws -> ws.pin(ws.root(root, Object.class)));
+    laptop.store.write(ws -> ws.pin(root.apply(ws)));
     laptop.store.sync();
     laptop.wire.cut();
     return laptop;

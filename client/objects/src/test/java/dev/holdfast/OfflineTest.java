@@ -50,7 +50,7 @@ class OfflineTest {
 
   @Test
   void commitsSurviveAKillAndArriveOnceInOrderThoughAnswersAreLost() {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     laptop.store.write(ws -> lobby(ws).doors.add(new Room("Shed")));
     laptop.restartOffline(MANUAL);
     laptop.store.write(ws -> lobby(ws).doors.get(1).doors.add(new Room("Loft", lobby(ws))));
@@ -79,7 +79,7 @@ class OfflineTest {
 
   @Test
   void anObjectMadeOfflineKeepsItsInstanceAndGetsTheServersId() {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     Room shed = new Room("Shed");
     laptop.store.write(ws -> lobby(ws).next = shed);
     assertThat(laptop.store.<OptionalLong>read(ws -> ws.idOf(shed))).isEmpty();
@@ -95,7 +95,8 @@ class OfflineTest {
 
   @Test
   void aPinFollowsItsGraphAsItGrowsAndPullsNothingElse() {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL.withFetchPlan(FetchPlan.one()));
+    Office.Laptop laptop =
+        office.laptopAwayWith(Room::lobby, MANUAL.withFetchPlan(FetchPlan.one()));
     office.write(
         ws -> {
           lobby(ws).doors.get(0).next = new Room("Annex");
@@ -117,14 +118,14 @@ class OfflineTest {
   void aBlobGoesBothWaysAndIsPinnedWithItsBytes() {
     byte[] content = new byte[3 << 20];
     new Random(1).nextBytes(content);
-    Office.Laptop writer = office.laptopAwayWith("lobby", MANUAL.withMemoryBytes(1 << 20));
+    Office.Laptop writer = office.laptopAwayWith(Room::lobby, MANUAL.withMemoryBytes(1 << 20));
     writer.store.write(ws -> ws.setRoot("plan", Blob.of(content)));
     writer.reconnect();
     assertThat(writer.wire.stages()).isNotEmpty();
 
     assertThat(
             office
-                .laptopAwayWith("plan", MANUAL)
+                .laptopAwayWith(ws -> ws.root("plan", Blob.class), MANUAL)
                 .store
                 .<byte[]>read(ws -> ws.root("plan", Blob.class).bytes()))
         .isEqualTo(content);
@@ -158,7 +159,7 @@ class OfflineTest {
 
   @Test
   void itSyncsByItselfAndTellsItsListeners() throws InterruptedException {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", Options.defaults());
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, Options.defaults());
     CountDownLatch failed = new CountDownLatch(1);
     CountDownLatch pushed = new CountDownLatch(1);
     laptop.store.write(ws -> lobby(ws).visits++);
@@ -186,7 +187,7 @@ class OfflineTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aRoomThatWasCutMeanwhileIsLinkedAgain(boolean leaseEnded) {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     laptop.store.write(ws -> lobby(ws).next = lobby(ws).doors.get(0));
     office.write(ws -> lobby(ws).doors.clear());
     if (leaseEnded) {
@@ -203,7 +204,7 @@ class OfflineTest {
 
   @Test
   void aChangeToWhatTheServerHasCollectedIsSetAside() {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     laptop.store.write(ws -> lobby(ws).doors.get(0).name = "Studio");
     office.write(ws -> lobby(ws).doors.clear());
     office.endLeases();
@@ -221,7 +222,7 @@ class OfflineTest {
   @Test
   void afterARestoreWaitingCommitsArriveAndLostOnesCanBeRetried() throws IOException {
     Runnable restore = office.backUp();
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     Room shed = new Room("Shed");
     laptop.store.write(ws -> lobby(ws).doors.add(shed));
     laptop.reconnect();
@@ -246,7 +247,7 @@ class OfflineTest {
 
   @Test
   void unpinningAndCollectingReleasesWhatWasCut() {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     office.write(ws -> ws.setRoot("lobby", null));
     laptop.store.write(ws -> ws.unpin(lobby(ws)));
     laptop.restartOffline(MANUAL);
@@ -261,7 +262,7 @@ class OfflineTest {
   void beyondItsLimitItDropsWhatIsNotPinnedAndRefusesToPinMore() {
     office.write(ws -> ws.setRoot("long", Room.chain(6_000)));
     Options small = MANUAL.withReplicaBytes(1 << 16);
-    Office.Laptop laptop = office.laptopAwayWith("lobby", small);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, small);
     laptop.reconnect();
     laptop.store.read(
         ws ->
@@ -280,7 +281,7 @@ class OfflineTest {
 
   @Test
   void leavingPushesAndDeregistersButNotWithoutTheServer() {
-    Office.Laptop laptop = office.laptopAwayWith("lobby", MANUAL);
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     laptop.store.write(ws -> lobby(ws).visits++);
     assertThatThrownBy(laptop.store::leave).isInstanceOf(UnavailableException.class);
     laptop.store.write(ws -> lobby(ws).visits++);

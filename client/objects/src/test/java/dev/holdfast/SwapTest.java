@@ -237,4 +237,24 @@ class SwapTest {
       assertThat(doors).hasSize(50);
     }
   }
+
+  @Test
+  void aSwapInTheMiddleOfAChangeToAListLosesNoneOfIt() {
+    open(inMemory);
+    try (Workspace ws = stored.store.workspace()) {
+      lobby(ws)
+          .doors
+          .removeIf(
+              door -> {
+                if (clusters.isEmpty()) {
+                  swapOut(ws);
+                }
+                return true;
+              });
+      assertThat(clusters).isNotEmpty();
+      System.gc();
+      ws.commit();
+    }
+    assertThat(afresh(Room::doorNames)).isEmpty();
+  }
 }

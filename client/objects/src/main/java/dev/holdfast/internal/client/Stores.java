@@ -65,9 +65,10 @@ public final class Stores {
           return closingOnFailure(
               remote,
               () -> {
+                Mapping mapping = Mappings.of(options);
                 Session session = new Session(remote, options, options.lease(), Numbering.SAME);
                 meter.showIn(session.steering().engine());
-                return start(session, Mappings.of(options), () -> remote.collect().reclaimed());
+                return start(session, mapping, () -> remote.collect().reclaimed());
               });
         });
   }
@@ -99,7 +100,15 @@ public final class Stores {
       PersistenceManager storage,
       Options options,
       NetworkMeter meter) {
-    Mapping mapping = Mappings.of(options);
+    Mapping mapping;
+    try {
+      mapping = Mappings.of(options);
+    } catch (RuntimeException e) {
+      try (storage;
+          server) {
+        throw e;
+      }
+    }
     ReplicaNumbering numbering = new ReplicaNumbering();
     OfflineReplica replica =
         OfflineReplica.open(
@@ -168,7 +177,13 @@ public final class Stores {
   }
 
   private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {
-    session.steering().start();
+    try {
+      session.steering().start();
+    } catch (RuntimeException | Error e) {
+      try (session) {
+        throw e;
+      }
+    }
     return new WorkspaceStore(session, mapping, collector);
   }
 

@@ -7,6 +7,7 @@ import dev.holdfast.internal.fixture.Checkout;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.protocol.http.Request;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -72,6 +73,53 @@ class NavigatorIT {
       assertThat(removed.out().lines()).containsExactly("Demolished Kiosk.");
       // The demo's own 32, the kiosk and its door.
       assertThat(account.run("gc", "demo").out()).contains("Reclaimed 34 of 304 objects");
+    }
+  }
+
+  @Test
+  void twoNavigatorsEditOfflineAreKilledAndConvergeThoughARelinkedRoomWasCut() throws Exception {
+    try (Account account = new Account(home)) {
+      ServerProcess server = account.serve(home.resolve("data"));
+      server.api().call(Request.of("PUT", "/services/quay"));
+      String quay = server.url() + "/api/v1/services/quay";
+      String token = server.token();
+      String[] one = {quay, home.resolve("first").toString()};
+      String[] other = {quay, home.resolve("second").toString()};
+      assertThat(navigate(quay, token, "look\n").out()).contains("Hall");
+      assertThat(finish(token, "pin\n", one)).contains("Pinned Boathouse.");
+      assertThat(finish(token, "pin\n", other)).contains("Pinned Boathouse.");
+      server.process().close();
+
+      try (Child first = start(token, "add door loft\nadd room Cellar\nstatus\n", one);
+          Child second = start(token, "add room Porch\ngo porch\nadd room Pier\nstatus\n", other)) {
+        first.awaitOutput("Offline. Commits waiting: 2");
+        second.awaitOutput("Offline. Commits waiting: 2");
+      }
+      assertThat(finish(token, "rooms\n", other)).contains("Pier").doesNotContain("Cellar");
+
+      account.serve(home.resolve("data"), "--port", Integer.toString(server.url().getPort()));
+      assertThat(navigate(quay, token, "remove room loft\ngc\n").out())
+          .contains("Demolished Sail Loft.");
+      for (String[] laptop : List.of(one, other, one)) {
+        assertThat(finish(token, "sync\n", laptop).strip()).isEqualTo("Online. Commits waiting: 0");
+      }
+
+      String tour = "look\nrooms\ngo loft\ngo hall\ngo porch\n";
+      assertThat(navigate(quay, token, tour).out())
+          .contains(
+              "Door to Cellar", "Door to Porch", "Door to Pier", "Sail Loft (Boathouse, floor 2)")
+          .doesNotContain("Ladder")
+          .isEqualTo(finish(token, tour, one))
+          .isEqualTo(finish(token, tour, other));
+      assertThat(account.run("verify", "quay").exitCode()).isZero();
+    }
+  }
+
+  private String finish(String token, String script, String... arguments) throws Exception {
+    try (Child child = start(token, script, arguments)) {
+      Outcome outcome = child.await();
+      assertThat(outcome.err()).isEmpty();
+      return outcome.out();
     }
   }
 }

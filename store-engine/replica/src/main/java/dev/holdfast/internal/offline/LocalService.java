@@ -48,6 +48,9 @@ final class LocalService implements ObjectService {
     /** Refuses changes that the replica cannot take now. */
     void admit(ChangeSet changes);
 
+    /** Refuses a commit once the replica is leaving. Called under the store's lock. */
+    void requireStaying();
+
     void committed();
 
     void close();
@@ -212,6 +215,7 @@ final class LocalService implements ObjectService {
     CommitResult result;
     synchronized (store) {
       store.checkUsable();
+      host.requireStaying();
       Staging staging = staged.get();
       Map<String, Long> ids = new LinkedHashMap<>();
       store.write(

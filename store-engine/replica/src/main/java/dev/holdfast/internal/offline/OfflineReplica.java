@@ -286,11 +286,15 @@ public final class OfflineReplica implements AutoCloseable {
     }
 
     @Override
-    public void admit(ChangeSet changes) {
+    public void requireStaying() {
       if (leaving) {
         throw StoreException.invalid(
             "the replica is leaving its server, and takes no more commits");
       }
+    }
+
+    @Override
+    public void admit(ChangeSet changes) {
       // Unpinning and cutting references must work, since they are how room is made.
       if (!changes.create().isEmpty()) {
         sync.requireRoom();

@@ -62,9 +62,17 @@ final class Place {
   }
 
   int compare(Place other) {
-    return hash != other.hash
-        ? Long.compare(hash, other.hash)
-        : Arrays.compare(ranks(), other.ranks());
+    if (hash != other.hash) {
+      return Long.compare(hash, other.hash);
+    }
+    // A replica's push gives objects their ids meanwhile. That keeps their order, but not halfway.
+    while (true) {
+      long[] ours = ranks();
+      long[] theirs = other.ranks();
+      if (Arrays.equals(ours, ranks()) && Arrays.equals(theirs, other.ranks())) {
+        return Arrays.compare(ours, theirs);
+      }
+    }
   }
 
   private long[] ranks() {

@@ -21,6 +21,9 @@ import java.util.Set;
  * @param opened the nodes whose entries are in the base
  */
 record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
+  /** Stands for filling a set again, after the ids of its elements have changed their order. */
+  static final Map<String, Value> RESORT = Map.of("resort", Value.of(true));
+
   private static final String OBSTACLE = "obstacle";
 
   /** For a change that can only be pushed while nobody else has touched the collection. */

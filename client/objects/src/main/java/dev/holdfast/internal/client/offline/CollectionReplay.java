@@ -9,10 +9,12 @@ import dev.holdfast.internal.offline.local.Structures;
 import dev.holdfast.internal.offline.merge.Alignment;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.store.Value;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +36,16 @@ record CollectionReplay(StoredForms forms, CollectionIntent intent, ValueMerge m
     } else {
       throw new Structures.Unrepeatable("its nodes belong to no collection", null);
     }
+  }
+
+  static void resort(StoredForms forms, long id) {
+    refill((Set<?>) Objects.requireNonNull(forms.decode(Value.ref(id))));
+  }
+
+  private static <E extends @Nullable Object> void refill(Set<E> set) {
+    List<E> elements = new ArrayList<>(set);
+    set.clear();
+    set.addAll(elements);
   }
 
   private void onSet(Set<@Nullable Object> set) {

@@ -24,6 +24,7 @@ import dev.holdfast.store.Value;
 import dev.holdfast.store.Values;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -68,11 +69,37 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
           });
     }
     return partsByOwner.entrySet().stream()
-        .map(it -> describe(it.getKey(), it.getValue(), before, after))
+        .map(
+            it -> describe(it.getKey(), it.getValue(), it.getValue().minus(created), before, after))
         .toList();
   }
 
-  private static Compound describe(long owner, IdSet parts, ObjectView before, ObjectView after) {
+  private static void guard(Outline outline, IdSet parts, ObjectView view, List<Guard> guards) {
+    guards.clear();
+    outline
+        .opened()
+        .minus(parts)
+        .forEach(id -> guards.add(Guard.of(Objects.requireNonNull(view.find(id)))));
+  }
+
+  @Override
+  public List<Compound> resortings(IdSet created, ObjectView view) {
+    IdSet owners = new IdSet();
+    created.forEach(
+        id -> {
+          StoredObject object = view.find(id);
+          if (object != null && !sortedByIds(object).minus(created).isEmpty()) {
+            owners.add(Math.max(StoredNode.ownerIn(object.fields()), 0));
+          }
+        });
+    return Arrays.stream(owners.intersection(created).toArray())
+        .filter(owner -> view.typeOf(owner).equals("holdfast.Set"))
+        .mapToObj(owner -> new Compound(owner, new IdSet(), List.of(), CollectionIntent.RESORT))
+        .toList();
+  }
+
+  private static Compound describe(
+      long owner, IdSet parts, IdSet edited, ObjectView before, ObjectView after) {
     List<Guard> guards = new ArrayList<>();
     try {
       long root = rootOf(owner, before);
@@ -81,14 +108,22 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
               before,
               root,
               (id, height) ->
-                  parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.SEARCH);
-      base.opened()
-          .minus(parts)
-          .forEach(id -> guards.add(Guard.of(Objects.requireNonNull(before.find(id)))));
+                  parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.TOKEN);
+      if (!edited.minus(base.opened()).isEmpty()) {
+        // A new value for an entry writes its leaf alone, and not the way there.
+        base =
+            new Outline(
+                before,
+                root,
+                (id, height) ->
+                    parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.SEARCH);
+      }
+      guard(base, parts, before, guards);
       IdSet tokens = Outline.tokensIn(base.items());
       Outline mine = new Outline(after, root, opening(tokens));
       // What it unlinked without a write, as clear() does, has to be spelt out.
       Outline whole = new Outline(before, root, opening(Outline.tokensIn(mine.items())));
+      guard(whole, parts, before, guards);
       return new Compound(
           owner,
           parts,
@@ -102,7 +137,7 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
 
   @Override
   public List<ChangeSet> replay(Compound compound, ObjectView theirs, ValueMerge merge) {
-    CollectionIntent intent = CollectionIntent.of(compound.intent());
+
     ScratchService scratch = new ScratchService(theirs);
     Options options =
         Options.defaults()
@@ -115,13 +150,18 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
             new Session(scratch, options, Limits.REPLICA_LEASE, numbering), mapping, () -> 0)) {
       store.write(
           workspace -> {
-            CollectionReplay replay =
-                new CollectionReplay(new StoredForms(workspace), intent, merge);
-            replay.on(
-                compound.owner(),
-                () -> outlineFor(intent, rootOf(compound.owner(), theirs), theirs));
+            StoredForms forms = new StoredForms(workspace);
+            if (compound.intent().equals(CollectionIntent.RESORT)) {
+              CollectionReplay.resort(forms, compound.owner());
+              return;
+            }
+            CollectionIntent intent = CollectionIntent.of(compound.intent());
+            new CollectionReplay(forms, intent, merge)
+                .on(
+                    compound.owner(),
+                    () -> outlineFor(intent, rootOf(compound.owner(), theirs), theirs));
           });
-    } catch (HoldfastException | ClassCastException e) {
+    } catch (HoldfastException e) {
       scratch.rethrowFailure();
       throw new Unrepeatable(String.valueOf(e.getMessage()), e);
     }

@@ -12,7 +12,7 @@ import java.util.Map;
 
 /**
  * The entries of a persistent collection in order, where one <em>token</em> stands for each subtree
- * that is of no interest. So it costs what was changed, not what the collection holds.
+ * that is of no interest. So its size follows what was changed.
  */
 final class Outline {
   private static final String TOKEN = "subtree";
@@ -86,7 +86,7 @@ final class Outline {
       addToken(id, 0);
     }
     boolean opens = treatment == Treatment.OPEN || treatment == Treatment.MARK_AND_OPEN;
-    if (opens || (treatment == Treatment.SEARCH && height > 0 && view.find(id) != null)) {
+    if (opens || (treatment == Treatment.SEARCH && height > 0 && view.peek(id) != null)) {
       StoredNode node = require(id);
       if (node.height() != height || !opened.add(id)) {
         throw malformed();

@@ -37,7 +37,7 @@ record StoredNode(StoredObject object) {
 
   List<Long> children() {
     return list("children").stream()
-        .map(child -> child instanceof Value.Ref ref ? ref.id() : -1)
+        .map(child -> child instanceof Value.Ref ref ? ref.id() : -1L)
         .toList();
   }
 

@@ -54,6 +54,18 @@ public enum BuiltInAction {
     }
   }
 
+  /** Refuses a rule that would hold a property whether or not its events ever come. */
+  public static void checkEvents(PolicyRule rule) {
+    for (List<String> words : rule.actions()) {
+      BuiltInAction action = named(words.get(0));
+      if (!rule.events().isEmpty() && action != null && action.held(words) != null) {
+        throw new HoldfastException(
+            "the rule \"%s\" waits for events, but %s lasts as long as a condition holds; use \"when\", or \"set\""
+                .formatted(rule.name(), words.get(0)));
+      }
+    }
+  }
+
   public static Policy withDefaultRules(Policy policy) {
     return policy
         .withRule(

@@ -21,7 +21,7 @@ final class Literals {
 
   /** Numbers compare by value. */
   static boolean areEqual(@Nullable Object one, @Nullable Object other) {
-    return one instanceof Number a && other instanceof Number b
+    return (one instanceof Number a && other instanceof Number b)
         ? a.doubleValue() == b.doubleValue()
         : Objects.equals(one, other);
   }

@@ -81,10 +81,10 @@ public final class PolicyEngine implements PolicyContext {
    * Applies the rules once on this thread, so that they hold from the first call on, and goes on.
    */
   public void start() {
-    process(null);
     if (!rules.isEmpty()) {
       lane.schedule(TICK, this::start);
     }
+    process(null);
   }
 
   public void measure(String property, Supplier<@Nullable Object> gauge) {
@@ -164,11 +164,7 @@ public final class PolicyEngine implements PolicyContext {
     Instant now = clock.instant();
     List<RuleState> due = new ArrayList<>();
     for (RuleState state : rules) {
-      boolean began = state.update(holds(state.rule()), now);
-      if (state.applies()
-          && (state.rule().events().isEmpty()
-              ? began
-              : !event.isEmpty() && state.waitsFor(event))) {
+      if (state.isDue(holds(state.rule()), event, now)) {
         due.add(state);
       }
     }

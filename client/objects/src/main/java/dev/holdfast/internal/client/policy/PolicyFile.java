@@ -136,12 +136,15 @@ public final class PolicyFile {
 
   private void endRule() {
     if (rule != null) {
+      int next = line;
+      line = ruleLine;
+      BuiltInAction.checkEvents(rule);
       if (rule.actions().isEmpty()) {
-        line = ruleLine;
         throw new HoldfastException(
             "the rule " + StoreException.quote(rule.name()) + " has no \"do\"; is the file cut?");
       }
       rules.put(rule.name(), rule);
+      line = next;
     }
   }
 

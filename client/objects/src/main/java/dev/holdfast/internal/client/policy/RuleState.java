@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 final class RuleState {
   private final PolicyRule rule;
   private boolean applies;
+  private boolean eventWaits;
 
   /** Since when its condition has said otherwise. */
   private @Nullable Instant changedSince;
@@ -25,8 +26,21 @@ final class RuleState {
     return applies;
   }
 
+  /**
+   * Takes in how things stand, and returns whether it is to act. An event that comes while its
+   * condition settles counts once that is over.
+   *
+   * @param event empty for none
+   */
+  boolean isDue(boolean holds, String event, Instant now) {
+    boolean began = update(holds, now);
+    boolean awaited = holds && (eventWaits || (!event.isEmpty() && waitsFor(event)));
+    eventWaits = awaited && !applies;
+    return rule.events().isEmpty() ? began : awaited && applies;
+  }
+
   /** Returns whether it has just come to apply. */
-  boolean update(boolean holds, Instant now) {
+  private boolean update(boolean holds, Instant now) {
     if (holds == applies) {
       changedSince = null;
       return false;

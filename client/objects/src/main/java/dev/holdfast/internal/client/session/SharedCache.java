@@ -91,6 +91,7 @@ final class SharedCache {
       boolean current =
           asOf >= seq || (asOf >= loggedAfter && log.getOrDefault(record.id(), 0L) <= asOf);
       if (current && !superseded) {
+        swapped.remove(record.id());
         records.put(record);
       } else {
         refused.add(record);

@@ -29,6 +29,9 @@ public final class Binding {
   private boolean undone;
   private boolean shared;
 
+  /** The calls on its collections that are under way. They may run the program's own code. */
+  int calls;
+
   /**
    * @param complete whether every part of the value that can change in place is tracked
    */
@@ -57,6 +60,11 @@ public final class Binding {
 
   public boolean isComplete() {
     return complete;
+  }
+
+  /** Whether a change may be half done. */
+  public boolean isInCall() {
+    return calls > 0;
   }
 
   /** Whether a collection is one of those that it ties to the field. */

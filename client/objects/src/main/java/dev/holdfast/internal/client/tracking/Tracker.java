@@ -135,6 +135,10 @@ public final class Tracker implements InvocationHandler {
     if (name.equals("entrySet")) {
       return entriesOf((Map<?, ?>) target);
     }
+    Binding entered = root.binding;
+    if (entered != null) {
+      entered.calls++;
+    }
     try {
       Object result = method.invoke(target, arguments);
       return result != null && isView(method.getReturnType())
@@ -142,6 +146,10 @@ public final class Tracker implements InvocationHandler {
           : result;
     } catch (InvocationTargetException e) {
       throw Objects.requireNonNull(e.getCause());
+    } finally {
+      if (entered != null) {
+        entered.calls--;
+      }
     }
   }
 

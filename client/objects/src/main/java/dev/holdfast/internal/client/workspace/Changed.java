@@ -14,11 +14,11 @@ final class Changed {
   private final List<Enhanced> objects = new ArrayList<>();
   private final Map<String, @Nullable Object> roots = new LinkedHashMap<>();
   private final Map<Long, Map<String, Long>> increments = new LinkedHashMap<>();
-  private final Map<Enhanced, Boolean> pins = new IdentityHashMap<>();
+  private final IdentityHashMap<Enhanced, Boolean> pins = new IdentityHashMap<>();
   private boolean merges = true;
 
   /** By object: true to pin it, false to unpin it. Not a copy. */
-  Map<Enhanced, Boolean> pins() {
+  IdentityHashMap<Enhanced, Boolean> pins() {
     return pins;
   }
 

@@ -92,15 +92,14 @@ final class SwappedChanges {
     for (Member member : cluster.members()) {
       ObjectState state = stateOf(member.object());
       Cached original = Cached.readFrom(in);
-      state.record = Cached.readFrom(in);
-      for (FieldMapping field : state.mapping.fields()) {
-        if (field.isScalar() && (field.bit() & member.bits()) != 0) {
-          field.set(
-              member.object(), field.decode(state.stored(field), new References(space, state.id)));
-        }
+      Cached current = Cached.readFrom(in);
+      // An earlier attempt may have run out of memory halfway.
+      if (away.containsKey(state.id) && away.get(state.id).number() == cluster.number()) {
+        fillScalars(member, current);
+        returned.put(state.id, new Returned(member, original));
+        away.remove(state.id);
+        state.record = current;
       }
-      returned.put(state.id, new Returned(member, original));
-      away.remove(state.id);
     }
     space.session().swapSpace().release(cluster.number());
   }
@@ -132,6 +131,17 @@ final class SwappedChanges {
             cluster.held().forEach(visitor);
           }
         });
+  }
+
+  private void fillScalars(Member member, Cached record) {
+    ObjectState state = stateOf(member.object());
+    for (FieldMapping field : state.mapping.fields()) {
+      if (field.isScalar() && (field.bit() & member.bits()) != 0) {
+        field.set(
+            member.object(),
+            field.decode(field.storedIn(record.fields()), new References(space, state.id)));
+      }
+    }
   }
 
   /** Null if the object is too large to be stored as it is now. */
@@ -169,7 +179,11 @@ final class SwappedChanges {
     Object value = field.get(object);
     Binding binding = state.binding(field);
     boolean bound =
-        binding != null && binding.value() == value && binding.isComplete() && !binding.isShared();
+        binding != null
+            && binding.value() == value
+            && binding.isComplete()
+            && !binding.isShared()
+            && !binding.isInCall();
     // A value that the field had before may be in the program's hands, and would come back instead.
     if (value == null
         || value instanceof Enhanced

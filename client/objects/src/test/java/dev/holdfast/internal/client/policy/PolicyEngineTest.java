@@ -148,6 +148,7 @@ class PolicyEngineTest implements PolicyEngine.Controls {
       rule a;do swap-out                  | line 2: this action is written "swap-out PERCENT"
       rule a;do note "open                | line 2: a quote is not closed
       rule a;on net..up                   | line 2: "net..up" is not a pattern
+      rule a;on x;do pause-sync           | line 1: the rule "a" waits for events
       rule a;priority 1;priority 2        | line 3: "priority" is given twice
       rule a;do note x;rule a             | line 3: the rule "a" is there twice
       rule a;do note x;rule b;on x        | line 3: the rule "b" has no "do"
@@ -175,5 +176,14 @@ class PolicyEngineTest implements PolicyEngine.Controls {
             directory.resolve("old.policy"),
             "rule a\ndo note café\n".getBytes(StandardCharsets.ISO_8859_1));
     assertThatThrownBy(() -> noting.withFile(file)).hasMessageContaining("line 2: byte 0xE9");
+  }
+
+  @Test
+  void anEventThatComesWhileAConditionSettlesCountsAfterwards() throws IOException {
+    start(file("rule back\non up\nwhen up = true\nsettle 5s\ndo note back"));
+    set("up", true, 6);
+    assertThat(done).containsExactly("back");
+    set("up", false, 6);
+    assertThat(done).containsExactly("back");
   }
 }

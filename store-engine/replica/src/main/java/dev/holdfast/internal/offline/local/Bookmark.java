@@ -60,6 +60,9 @@ public final class Bookmark {
    */
   public IdSet unsure = new IdSet();
 
+  /** Whether a push has given ids out of turn, so that the sets of waiting commits need sorting. */
+  public boolean orderUpset;
+
   long batch;
 
   static Bookmark decode(byte[] stored) {
@@ -88,6 +91,7 @@ public final class Bookmark {
     mark.unacknowledged = IdSet.readFrom(in);
     mark.aheadOfServer = IdSet.readFrom(in);
     mark.unsure = IdSet.readFrom(in);
+    mark.orderUpset = in.nextFlag();
     if (in.nextFlag()) {
       mark.sent = new Sent(in.nextUnsigned(), in.nextText(), Lists.read(in, Alias::readFrom));
     }
@@ -104,7 +108,10 @@ public final class Bookmark {
     out.putText(identity).putText(home).putText(epoch).putText(replicaId).putFlag(settledIn);
     out.putUnsigned(batch).putUnsigned(serverSeq).putUnsigned(localSeq).putUnsigned(lastSyncMillis);
     out.putUnsigned(nextId).putUnsigned(nextNumber).putUnsigned(bytes);
-    unsure.writeTo(aheadOfServer.writeTo(unacknowledged.writeTo(out))).putFlag(sent != null);
+    unsure
+        .writeTo(aheadOfServer.writeTo(unacknowledged.writeTo(out)))
+        .putFlag(orderUpset)
+        .putFlag(sent != null);
     if (sent != null) {
       Lists.write(
           sent.staged(),

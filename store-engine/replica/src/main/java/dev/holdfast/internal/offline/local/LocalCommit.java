@@ -79,6 +79,18 @@ public record LocalCommit(
     return ids;
   }
 
+  /** Refuses a commit that could not be stored. */
+  public void checkSize() {
+    writeTo(new ByteSink());
+  }
+
+  /** The objects that it creates and that a set could have, ascending. */
+  public long[] createdElements() {
+    IdSet ids = created.copy();
+    compounds.forEach(compound -> ids.removeAll(compound.parts()));
+    return ids.toArray();
+  }
+
   ByteSink writeTo(ByteSink out) {
     created.writeTo(out.putUnsigned(number).putUnsigned(madeMillis).putFlag(merges));
     Lists.write(edits.values(), Edit::writeTo, out);

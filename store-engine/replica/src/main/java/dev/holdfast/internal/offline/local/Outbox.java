@@ -3,6 +3,7 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
@@ -21,6 +22,7 @@ public final class Outbox {
   private final Entries entries;
   private final NavigableSet<Long> numbers = new TreeSet<>();
   private final Map<Long, NavigableSet<Long>> editors = new HashMap<>();
+  private final NavigableSet<Long> firstCreated = new TreeSet<>();
   private final Map<Long, LocalCommit> decoded = new HashMap<>();
 
   /** At least what its commits name. */
@@ -50,6 +52,13 @@ public final class Outbox {
   public @Nullable Edit firstEdit(long id, long number) {
     Long editor = editors.getOrDefault(id, Collections.emptyNavigableSet()).ceiling(number);
     return editor == null ? null : load(editor).edits().get(id);
+  }
+
+  /** Whether another commit has made an object before the last of this one's, by staging it. */
+  public boolean overtakes(LocalCommit commit) {
+    long[] ids = commit.createdElements();
+    return ids.length > 0
+        && firstCreated.headSet(ids[ids.length - 1]).stream().anyMatch(id -> id != ids[0]);
   }
 
   /** Not a copy. */
@@ -82,6 +91,7 @@ public final class Outbox {
 
   private void index(LocalCommit commit) {
     numbers.add(commit.number());
+    Arrays.stream(commit.createdElements()).limit(1).forEach(firstCreated::add);
     mentioned.addAll(commit.mentioned());
     commit
         .edits()
@@ -91,6 +101,7 @@ public final class Outbox {
 
   private void unindex(LocalCommit commit) {
     numbers.remove(commit.number());
+    Arrays.stream(commit.createdElements()).limit(1).forEach(firstCreated::remove);
     decoded.remove(commit.number());
     for (long id : commit.edits().keySet()) {
       editors.computeIfPresent(

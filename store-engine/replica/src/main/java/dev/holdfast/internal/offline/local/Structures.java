@@ -26,7 +26,7 @@ public interface Structures {
     return false;
   }
 
-  /** Groups a commit's edits of parts by their structure. Neither view asks the server. */
+  /** Groups a commit's edits of parts by their structure. It searches by peeking. */
   default List<Compound> describe(
       Collection<Edit> edits, IdSet created, ObjectView before, ObjectView after) {
     return List.of();
@@ -39,6 +39,11 @@ public interface Structures {
    */
   default List<ChangeSet> replay(Compound compound, ObjectView theirs, ValueMerge merge) {
     throw new Unrepeatable("its structure is not known here", null);
+  }
+
+  /** Compounds that sort anew the structures among these objects whose order follows other ids. */
+  default List<Compound> resortings(IdSet created, ObjectView view) {
+    return List.of();
   }
 
   /** Whether a part that no compound covers agrees with the parts below it. */

@@ -14,7 +14,10 @@ final class ListEdits {
   /** By the position in the base that they stand before. */
   final Map<Integer, List<Value>> insertions = new HashMap<>();
 
+  private final List<Value> base;
+
   ListEdits(List<Value> base, List<Value> side) {
+    this.base = base;
     elements = new Value[base.size()];
     int[] matches = Alignment.of(base, side);
     int baseStart = 0;
@@ -44,7 +47,7 @@ final class ListEdits {
   }
 
   /** How often it added each value that was not in that place before. */
-  Map<Value, Integer> additions(List<Value> base) {
+  Map<Value, Integer> additions() {
     Map<Value, Integer> counts = new HashMap<>();
     insertions
         .values()
@@ -60,5 +63,21 @@ final class ListEdits {
 
   List<Value> insertedBefore(int index) {
     return insertions.getOrDefault(index, List.of());
+  }
+
+  Map<Value, Integer> addedObjects() {
+    Map<Value, Integer> counts = additions();
+    counts.keySet().removeIf(value -> !(value instanceof Value.Reference));
+    return counts;
+  }
+
+  /** Whether an element of the base is no longer in its place. */
+  boolean took(int index) {
+    return !base.get(index).equals(elements[index]);
+  }
+
+  /** A plain value that was overwritten has nothing to do with an equal one elsewhere. */
+  boolean mayHaveMoved(int index) {
+    return elements[index] == null || base.get(index) instanceof Value.Reference;
   }
 }

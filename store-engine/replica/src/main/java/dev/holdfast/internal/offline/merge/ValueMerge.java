@@ -19,7 +19,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -102,60 +101,80 @@ public final class ValueMerge {
 
   /** Keeps what neither removed, and adds theirs before mine where both added in one place. */
   public List<Value> list(String place, List<Value> base, List<Value> mine, List<Value> theirs) {
+
     ListEdits ours = new ListEdits(base, mine);
     ListEdits others = new ListEdits(base, theirs);
-    Map<Value, Integer> spent = spentAdditions(base, ours, others);
-    Predicate<Value> stillNew =
-        value -> !spent.containsKey(value) || spent.merge(value, -1, Integer::sum) < 0;
+    Map<Value, Integer> spent = others.addedObjects();
+    Map<Value, Integer> spentOfTheirs = new HashMap<>();
+    Map<Value, Integer> addedHere = ours.additions();
+    for (int i = 0; i < base.size(); i++) {
+      Value value = base.get(i);
+      // A move does not bring back what the other side has taken away.
+      if (ours.took(i) && others.took(i)) {
+        if (!addedHere.containsKey(value)) {
+          spentOfTheirs.merge(value, others.mayHaveMoved(i) ? 1 : 0, Integer::sum);
+        } else if (ours.mayHaveMoved(i) && !spent.containsKey(value)) {
+          spent.put(value, 1);
+        }
+      }
+    }
     List<Value> merged = new ArrayList<>();
     for (int i = 0; i <= base.size(); i++) {
-      merged.addAll(others.insertedBefore(i));
-      ours.insertedBefore(i).stream().filter(stillNew).forEach(merged::add);
-      Value element =
-          i == base.size()
-              ? null
-              : element(
-                  place + "[" + i + "]",
-                  base.get(i),
-                  ours.elements[i],
-                  others.elements[i],
-                  stillNew);
-      if (element != null) {
-        merged.add(element);
+      others.insertedBefore(i).stream()
+          .filter(value -> shows(value, spentOfTheirs))
+          .forEach(merged::add);
+      ours.insertedBefore(i).stream().filter(value -> shows(value, spent)).forEach(merged::add);
+      if (i < base.size()) {
+        Value ourElement = ours.took(i) ? shown(ours.elements[i], spent) : base.get(i);
+        Value theirElement =
+            others.took(i) ? shown(others.elements[i], spentOfTheirs) : base.get(i);
+        Optional.ofNullable(element(place + "[" + i + "]", base.get(i), ourElement, theirElement))
+            .ifPresent(merged::add);
       }
     }
     return merged;
   }
 
   /**
-   * Mine's additions that must not show: an object that both added, and a move of what they took.
+   * An array of primitives keeps its length. Null unless this may be one, and no two changes meet.
    */
-  private static Map<Value, Integer> spentAdditions(
-      List<Value> base, ListEdits ours, ListEdits others) {
-    Map<Value, Integer> spent = others.additions(base);
-    spent.keySet().removeIf(value -> !(value instanceof Value.Reference));
-    for (int i = 0; i < base.size(); i++) {
-      if (!base.get(i).equals(ours.elements[i]) && !base.get(i).equals(others.elements[i])) {
-        spent.merge(base.get(i), 1, Integer::sum);
-      }
+  private static @Nullable List<Value> byIndex(
+      List<Value> base, List<Value> mine, List<Value> theirs) {
+    if (base.size() != mine.size() || base.size() != theirs.size()) {
+      return null;
     }
-    return spent;
+    List<Value> merged = new ArrayList<>();
+    for (int i = 0; i < base.size(); i++) {
+      boolean ours = !base.get(i).equals(mine.get(i));
+      Value element = ours ? mine.get(i) : theirs.get(i);
+      boolean clash = ours && !base.get(i).equals(theirs.get(i)) && !element.equals(theirs.get(i));
+      if (clash
+          || !(element instanceof Value.Int
+              || element instanceof Value.Real
+              || element instanceof Value.Bool)) {
+        return null;
+      }
+      merged.add(element);
+    }
+    return merged;
+  }
+
+  private static boolean shows(Value added, Map<Value, Integer> spent) {
+    return !spent.containsKey(added) || spent.merge(added, -1, Integer::sum) < 0;
+  }
+
+  private static @Nullable Value shown(@Nullable Value added, Map<Value, Integer> spent) {
+    return added != null && shows(added, spent) ? added : null;
   }
 
   private @Nullable Value element(
-      String place,
-      Value base,
-      @Nullable Value mine,
-      @Nullable Value theirs,
-      Predicate<Value> stillNew) {
-    if (base.equals(mine)) {
-      return theirs;
+      String place, Value base, @Nullable Value mine, @Nullable Value theirs) {
+    if (mine != null && theirs != null) {
+      return value(place, base, mine, theirs);
     }
-    if (mine == null || !stillNew.test(mine)) {
-      return base.equals(theirs) ? null : theirs;
-    }
-    // A new element in the place of one that they removed is an addition.
-    return theirs == null ? mine : value(place, base, mine, theirs);
+    // A new element in the place of one that the other side removed is an addition.
+    Value rest = mine != null ? mine : theirs;
+    return base.equals(rest) ? null : rest;
   }
 
   /** Null unless the three are containers of one kind. */
@@ -163,7 +182,10 @@ public final class ValueMerge {
     if (base instanceof Value.Array a
         && mine instanceof Value.Array b
         && theirs instanceof Value.Array c) {
-      return new Value.Array(list(place, a.elements(), b.elements(), c.elements()));
+      return new Value.Array(
+          isFixed(a.elements(), b.elements(), c.elements())
+              ? byIndex(place, a.elements(), b.elements(), c.elements())
+              : list(place, a.elements(), b.elements(), c.elements()));
     }
     if (base instanceof Value.Struct a
         && mine instanceof Value.Struct b

@@ -26,11 +26,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Makes one commit start from another state than it was made on. It writes only new parts. */
 final class CommitMerge {
+  /** Whether objects will get their ids in the order that the commit took for granted. */
+  enum Order {
+    KEPT,
+    UPSET
+  }
+
   private final LocalStore store;
   private final Structures structures;
   private final Resolver resolver;
@@ -50,10 +55,9 @@ final class CommitMerge {
   }
 
   /**
-   * @param mustReplay the compounds to make again even if nobody else has touched them
    * @throws Unmergeable if it must be set aside
    */
-  LocalCommit run(Predicate<Compound> mustReplay) {
+  LocalCommit run(Order order) {
     commit.guards().stream()
         .filter(guard -> !holds(guard))
         .findFirst()
@@ -69,13 +73,16 @@ final class CommitMerge {
       if (!intact && !commit.merges()) {
         throw changedByOthers(compound.owner());
       }
-      (intact && !mustReplay.test(compound) ? compounds : replayed).add(compound);
+      (intact && order == Order.KEPT ? compounds : replayed).add(compound);
       covered.addAll(compound.parts());
     }
     Map<Long, Edit> plain = new TreeMap<>(commit.edits());
     replayed.forEach(compound -> compound.parts().forEach(plain::remove));
     plain.values().forEach(this::merge);
     plain.keySet().stream().filter(id -> !covered.contains(id)).forEach(this::checkFits);
+    if (order == Order.UPSET) {
+      replayed.addAll(structures.resortings(created, this::after));
+    }
     replayed.forEach(compound -> compounds.addAll(replay(compound)));
     if (!open.isEmpty()) {
       MergeConflict first = open.get(0);
@@ -149,10 +156,14 @@ final class CommitMerge {
           staging.addUpdates(changes);
         }
       }
-    } catch (Structures.Unrepeatable e) {
+    } catch (StoreException | Unmergeable e) {
+      throw e;
+    } catch (RuntimeException e) {
+      // The program's own comparators have run, and may throw anything.
       throw new Unmergeable(
           SetAsideCommit.Reason.CONFLICT,
-          "its change to a persistent collection cannot be merged: " + e.getMessage(),
+          "its change to a persistent collection cannot be merged: "
+              + (e instanceof Structures.Unrepeatable ? e.getMessage() : e),
           compound.owner());
     }
     created.removeAll(compound.parts());

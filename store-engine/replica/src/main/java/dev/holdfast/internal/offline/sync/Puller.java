@@ -69,6 +69,7 @@ final class Puller {
                       }));
       if (snapshot.seq() != mark.serverSeq
           || !mark.settledIn
+          || mark.orderUpset
           || !stale.isEmpty()
           || !mark.unsure.isEmpty()
           || plan.orders() != null) {
@@ -111,6 +112,7 @@ final class Puller {
           next.settledIn = true;
           next.sent = null;
           next.unsure.clear();
+          next.orderUpset = false;
           next.aheadOfServer.clear();
         });
   }

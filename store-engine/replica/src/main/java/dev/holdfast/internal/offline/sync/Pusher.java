@@ -103,7 +103,7 @@ final class Pusher {
   private Puller.@Nullable Plan prepare(LocalCommit head) {
     IdSet unsure = head.reliedOn().intersection(store.bookmark().unsure);
     head.edits().values().stream().filter(Edit::isBlind).forEach(edit -> unsure.remove(edit.id()));
-    if (!unsure.isEmpty()) {
+    if (!unsure.isEmpty() || store.bookmark().orderUpset) {
       return Puller.Plan.PLAIN;
     }
     try {
@@ -180,6 +180,7 @@ final class Pusher {
 
   private void finish(LocalCommit head, List<Alias> aliases, long seq, Change change) {
     store.outbox().remove(head.number(), change);
+    change.bookmark().orderUpset |= store.outbox().overtakes(head);
     change.bookmark().sent = null;
     change.bookmark().unacknowledged.add(head.number());
     aliases.forEach(alias -> store.ids().add(alias.at(seq), change));

@@ -9,8 +9,10 @@ import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.Shelved;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -40,7 +42,7 @@ final class Rebase implements ObjectView {
   /** The objects as the server has them. */
   private final Map<Long, StoredObject> fetched = new HashMap<>();
 
-  private final List<Graph.Edge> frontier = new ArrayList<>();
+  private final Map<Long, Graph.Edge> frontier = new HashMap<>();
 
   /** Where the state before the next commit is not what that commit starts from. */
   private final Map<Long, Optional<StoredObject>> diverged = new TreeMap<>();
@@ -54,12 +56,16 @@ final class Rebase implements ObjectView {
   /** The objects that commits which are set aside would create. */
   private final IdSet orphans;
 
+  /** The order of a set follows ids, and objects that are pushed out of turn get later ones. */
+  private CommitMerge.Order order;
+
   private long cursor;
 
   Rebase(LocalStore store, Merging merging, LongFunction<Graph> server) {
     this.store = store;
     this.merging = merging;
     this.server = server;
+    this.order = store.bookmark().orderUpset ? CommitMerge.Order.UPSET : CommitMerge.Order.KEPT;
     synchronized (store) {
       this.orphans = store.shelf().created().copy();
     }
@@ -82,11 +88,13 @@ final class Rebase implements ObjectView {
   /** Has a commit create lost objects again. */
   void recreate(long number, IdSet lost) {
     recreated.put(number, lost);
+    order = CommitMerge.Order.UPSET;
   }
 
   /** Puts a commit that was set aside back in its place. */
   void retry(LocalCommit commit) {
     retried.put(commit.number(), commit);
+    order = CommitMerge.Order.UPSET;
     orphans.removeAll(commit.created());
   }
 
@@ -153,13 +161,20 @@ final class Rebase implements ObjectView {
   /** The object before the commit that is being merged. */
   @Override
   public @Nullable StoredObject find(long id) {
+    StoredObject known = peek(id);
+    if (known != null || diverged.containsKey(id) || !store.ids().isOnServer(id)) {
+      return known;
+    }
+    note(server.apply(id));
+    return fetched.get(id);
+  }
+
+  @Override
+  public @Nullable StoredObject peek(long id) {
     if (diverged.containsKey(id)) {
       return diverged.get(id).orElse(null);
     }
     StoredObject local = store.findBefore(id, cursor);
-    if (local == null && !fetched.containsKey(id) && store.ids().isOnServer(id)) {
-      note(server.apply(id));
-    }
     return local != null ? local : fetched.get(id);
   }
 
@@ -168,20 +183,16 @@ final class Rebase implements ObjectView {
     Copy copy = store.copyOrStub(id);
     return copy != null
         ? copy.record().type(store.names())
-        : frontier.stream()
-            .filter(edge -> edge.id() == id)
-            .map(Graph.Edge::type)
-            .findFirst()
-            .orElseGet(() -> ObjectView.super.typeOf(id));
+        : frontier.containsKey(id) ? frontier.get(id).type() : ObjectView.super.typeOf(id);
   }
 
   private void note(Graph graph) {
     graph.objects().forEach(object -> fetched.put(object.id(), object));
-    frontier.addAll(graph.frontier());
+    graph.frontier().forEach(edge -> frontier.put(edge.id(), edge));
   }
 
   private @Nullable LocalCommit next() {
-    if (diverged.isEmpty() && refused.isEmpty() && recreated.isEmpty() && retried.isEmpty()) {
+    if (diverged.isEmpty() && refused.isEmpty() && order == CommitMerge.Order.KEPT) {
       return null;
     }
     LocalCommit waiting = store.outbox().from(cursor);
@@ -192,12 +203,11 @@ final class Rebase implements ObjectView {
   }
 
   private void take(LocalCommit commit) {
-    // The order of a set follows ids, and objects that are pushed out of turn get later ones.
-    boolean replay = !recreated.isEmpty() || !retried.isEmpty();
+
     long[] reliedOn = commit.reliedOn().toArray();
     Unmergeable refusal = refused.get(commit.number());
     if (refusal == null
-        && !replay
+        && order == CommitMerge.Order.KEPT
         && shelved.isEmpty()
         && Arrays.stream(reliedOn).noneMatch(diverged::containsKey)) {
       return;
@@ -208,9 +218,8 @@ final class Rebase implements ObjectView {
         throw refusal;
       }
       Arrays.stream(reliedOn).forEach(this::requireNoOrphan);
-      LocalCommit next =
-          new CommitMerge(store, merging, commit, this)
-              .run(compound -> replay && store.ids().isOnServer(compound.owner()));
+      LocalCommit next = new CommitMerge(store, merging, commit, this).run(order);
+      next.checkSize();
       requireNoOrphanIn(next);
       commit.created().minus(next.created()).forEach(id -> diverged.put(id, Optional.empty()));
       next.edits()
@@ -221,6 +230,14 @@ final class Rebase implements ObjectView {
       merged.add(next.withCreated(recreated.getOrDefault(commit.number(), new IdSet())));
     } catch (Unmergeable e) {
       shelve(commit, e);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.TOO_LARGE) {
+        throw e;
+      }
+      shelve(
+          commit,
+          new Unmergeable(
+              SetAsideCommit.Reason.REFUSED, "once it is merged, " + e.getMessage(), -1));
     }
   }
 
@@ -288,7 +305,7 @@ final class Rebase implements ObjectView {
     Set<Long> ids = new TreeSet<>(diverged.keySet());
     ids.addAll(fetched.keySet());
     ids.forEach(id -> writeCopy(id, change));
-    frontier.forEach(edge -> Intake.putStub(store, edge, change));
+    frontier.values().forEach(edge -> Intake.putStub(store, edge, change));
   }
 
   private void writeCopy(long id, Change change) {

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -55,10 +56,21 @@ class ValueMergeTest {
 
   @ParameterizedTest
   @CsvSource({
-    "ab, abx, aby, abyx", "'', x, x, xx", "12, 123, 123, 123", "abc, bc, ab, b", "abc, ac, ac, ac",
-        "abc, axbc, ac, axc",
-    "aaa, xaa, aya, xya", "abc, bca, bc, bc", "123, 231, 213, 213", "ab, ax, a, ax",
-        "ab, a, ay, ay", "ab, '', abc, c"
+    "ab, abx, aby, abyx",
+    "'', x, x, xx",
+    "12, 123, 123, 123",
+    "abc, bc, ab, b",
+    "abc, ac, ac, ac",
+    "abc, axbc, ac, axc",
+    "aaa, xaa, aya, xya",
+    "abc, bca, bc, bc",
+    "123, 231, 213, 213",
+    "ab, ax, a, ax",
+    "ab, a, ay, ay",
+    "ab, '', abc, c",
+    "abc, bc, bca, bc",
+    "123, 23, 231, 23",
+    "abcd, xbca, xbcd, xbca"
   })
   void listsKeepBothSidesAdditionsAndRemovals(
       String base, String mine, String theirs, String merged) {
@@ -168,5 +180,17 @@ class ValueMergeTest {
     List<Value> expected = new ArrayList<>(theirs);
     expected.add(3_999, Value.of("x"));
     assertThat(merge.list("", base, mine, theirs)).isEqualTo(expected);
+  }
+
+  @Test
+  void anArrayOfNumbersKeepsItsLength() {
+    Function<String, Value> numbers =
+        digits -> new Value.Array(digits.chars().mapToObj(it -> Value.of(it - '0')).toList());
+    assertThat(
+            merge.value(
+                "grid", numbers.apply("0100"), numbers.apply("1000"), numbers.apply("0105")))
+        .isEqualTo(numbers.apply("1005"));
+    merge.value("grid", numbers.apply("07"), numbers.apply("50"), numbers.apply("97"));
+    assertThat(open).extracting(MergeConflict::place).containsExactly("grid[0]");
   }
 }
