@@ -19,6 +19,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -101,7 +103,6 @@ public final class ValueMerge {
 
   /** Keeps what neither removed, and adds theirs before mine where both added in one place. */
   public List<Value> list(String place, List<Value> base, List<Value> mine, List<Value> theirs) {
-
     ListEdits ours = new ListEdits(base, mine);
     ListEdits others = new ListEdits(base, theirs);
     Map<Value, Integer> spent = others.addedObjects();
@@ -135,28 +136,25 @@ public final class ValueMerge {
     return merged;
   }
 
-  /**
-   * An array of primitives keeps its length. Null unless this may be one, and no two changes meet.
-   */
-  private static @Nullable List<Value> byIndex(
-      List<Value> base, List<Value> mine, List<Value> theirs) {
-    if (base.size() != mine.size() || base.size() != theirs.size()) {
-      return null;
-    }
-    List<Value> merged = new ArrayList<>();
-    for (int i = 0; i < base.size(); i++) {
-      boolean ours = !base.get(i).equals(mine.get(i));
-      Value element = ours ? mine.get(i) : theirs.get(i);
-      boolean clash = ours && !base.get(i).equals(theirs.get(i)) && !element.equals(theirs.get(i));
-      if (clash
-          || !(element instanceof Value.Int
-              || element instanceof Value.Real
-              || element instanceof Value.Bool)) {
-        return null;
-      }
-      merged.add(element);
-    }
-    return merged;
+  /** Whether this may be an array of primitives, which has to keep its length. */
+  private static boolean isFixed(List<Value> base, List<Value> mine, List<Value> theirs) {
+    return base.size() == mine.size()
+        && base.size() == theirs.size()
+        && Stream.of(base, mine, theirs)
+            .flatMap(List::stream)
+            .allMatch(
+                each ->
+                    each instanceof Value.Int
+                        || each instanceof Value.Real
+                        || each instanceof Value.Bool);
+  }
+
+  private List<Value> byIndex(
+      String place, List<Value> base, List<Value> mine, List<Value> theirs) {
+    return IntStream.range(0, base.size())
+        .mapToObj(i -> value(place + "[" + i + "]", base.get(i), mine.get(i), theirs.get(i)))
+        .filter(Objects::nonNull)
+        .toList();
   }
 
   private static boolean shows(Value added, Map<Value, Integer> spent) {
