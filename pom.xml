@@ -29,6 +29,7 @@
     <module>client/cdi</module>
     <module>client/cdi-sample</module>
     <module>examples/building-navigator</module>
+    <module>admin-console</module>
     <module>deploy/war</module>
     <module>deploy/cli</module>
     <module>deploy/system-tests</module>

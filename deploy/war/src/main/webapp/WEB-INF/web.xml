@@ -4,6 +4,16 @@
          xsi:schemaLocation="https://jakarta.ee/xml/ns/jakartaee https://jakarta.ee/xml/ns/jakartaee/web-app_6_0.xsd">
   <display-name>Holdfast</display-name>
 
+  <filter>
+    <filter-name>browser-rules</filter-name>
+    <filter-class>dev.holdfast.internal.server.http.BrowserRules</filter-class>
+    <async-supported>true</async-supported>
+  </filter>
+  <filter-mapping>
+    <filter-name>browser-rules</filter-name>
+    <url-pattern>/*</url-pattern>
+  </filter-mapping>
+
   <servlet>
     <servlet-name>problem-page</servlet-name>
     <servlet-class>dev.holdfast.internal.server.http.ProblemPage</servlet-class>

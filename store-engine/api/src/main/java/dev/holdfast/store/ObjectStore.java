@@ -2,7 +2,10 @@ package dev.holdfast.store;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
 
 /** A service at its home, with what only its operator can do. Thread-safe. */
 public interface ObjectStore extends ObjectService {
@@ -23,6 +26,18 @@ public interface ObjectStore extends ObjectService {
 
   /** Why an object is alive; {@link ErrorCode#NOT_FOUND} if it cannot be read. */
   Retainers retainers(long id);
+
+  /** The readable objects by type, commonest first. It reads them all. */
+  List<TypeCount> types();
+
+  /** As {@link #begin(Duration, OptionalLong)}, and remembers who asked. */
+  Transaction begin(Duration lease, OptionalLong since, String owner);
+
+  /** As {@link #register(ReplicaSettings)}, and remembers who asked. */
+  String register(ReplicaSettings settings, String owner);
+
+  /** Who opened a transaction or registered a replica; absent if it is over. */
+  Optional<String> ownerOf(String id);
 
   List<ReplicaInfo> replicas();
 

@@ -8,6 +8,13 @@ import java.time.Instant;
  *
  * @param staged how many new objects it has staged
  * @param holdings how many existing objects it holds directly
+ * @param owner who opened it; empty if nobody was named
  */
 public record TransactionInfo(
-    String id, long seq, Duration lease, Instant lastSeen, long staged, long holdings) {}
+    String id,
+    long seq,
+    Duration lease,
+    Instant lastSeen,
+    long staged,
+    long holdings,
+    String owner) {}

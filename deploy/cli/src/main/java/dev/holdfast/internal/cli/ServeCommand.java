@@ -48,6 +48,18 @@ final class ServeCommand implements Callable<Integer> {
   @Nullable String database;
 
   @Option(
+      names = "--key-store",
+      paramLabel = "FILE",
+      description =
+          "Serve HTTPS with the key in this PKCS #12 or JKS file. Default: HOLDFAST_KEY_STORE. Give its password in HOLDFAST_KEY_STORE_PASSWORD.")
+  @Nullable String keyStore;
+
+  @Option(
+      names = "--allow-plain-http",
+      description = "Listen beyond loopback without HTTPS, as behind a TLS proxy.")
+  boolean allowPlainHttp;
+
+  @Option(
       names = "--demo",
       description = "Load a generated campus into the service \"demo\", once.")
   boolean demo;
@@ -66,9 +78,17 @@ final class ServeCommand implements Callable<Integer> {
     String url = database == null ? setting("database").orElse(null) : database;
     String token = setting("admin.token").map(String::strip).orElse(null);
     Launcher.Options options =
-        new Launcher.Options(Path.of(directory), host, port, demo, token, url);
+        new Launcher.Options(Path.of(directory), host, port, demo, token, url, transport());
     new Launcher(options, shell.terminal(), shell.localServers()).run();
     return ExitCode.OK;
+  }
+
+  private Launcher.Transport transport() {
+    String file = keyStore == null ? setting("key.store").orElse(null) : keyStore;
+    if (file != null) {
+      return new Launcher.Transport.Secure(Path.of(file), setting("key.store.password").orElse(""));
+    }
+    return allowPlainHttp ? new Launcher.Transport.Plain() : new Launcher.Transport.Local();
   }
 
   /** Reads a setting as the server will: the system property, or else the variable. */

@@ -27,7 +27,8 @@ class LocalServerTest extends CommandTest {
 
   private LocalServers.Note announce(URI url) throws IOException {
     Files.writeString(directory.resolve("admin-token"), "local\n");
-    return servers.announce(new LocalServer(url, directory, ProcessHandle.current().pid(), null));
+    return servers.announce(
+        new LocalServer(url, directory, ProcessHandle.current().pid(), null, null));
   }
 
   private LocalServers.Note running(URI url) throws IOException {
@@ -69,7 +70,7 @@ class LocalServerTest extends CommandTest {
         "http://127.0.0.1.example:7"
       })
   void aUrlThatDiffersInAnyPartIsAnotherServer(String url) {
-    LocalServer local = new LocalServer(URI.create("http://127.0.0.1:7"), directory, 1, null);
+    LocalServer local = new LocalServer(URI.create("http://127.0.0.1:7"), directory, 1, null, null);
     assertThat(local.isAt(URI.create(url))).isFalse();
   }
 

@@ -233,6 +233,7 @@ class ArchitectureTest {
         XODUS,
         RELATIONAL,
         "javax.naming",
+        "io.micrometer..",
         "javax.sql",
         PROTOCOL,
         "jakarta..",

@@ -57,7 +57,7 @@ class RestartIT {
       Outcome stopped = second.process().terminate();
       assertThat(stopped.exitCode()).isZero();
       assertThat(stopped.messages()).containsExactly("Stopping", "Stopped");
-      assertThat(stopped.out()).hasLineCount(6).doesNotContain(second.token());
+      assertThat(stopped.out()).hasLineCount(7).doesNotContain(second.token());
       assertThat(Files.readString(data.resolve("logs/server-0.log")))
           .as("the application was shut down, without a fault")
           .contains("Disabling Weld")

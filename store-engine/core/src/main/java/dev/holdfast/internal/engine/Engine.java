@@ -33,6 +33,7 @@ import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.Snapshot;
 import dev.holdfast.store.Transaction;
 import dev.holdfast.store.TransactionInfo;
+import dev.holdfast.store.TypeCount;
 import dev.holdfast.store.Verification;
 import dev.holdfast.store.spi.PersistenceManager;
 import dev.holdfast.store.spi.Scheduler;
@@ -42,6 +43,7 @@ import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -193,9 +195,14 @@ public final class Engine implements ObjectStore {
 
   @Override
   public Transaction begin(Duration lease, OptionalLong since) {
+    return begin(lease, since, "");
+  }
+
+  @Override
+  public Transaction begin(Duration lease, OptionalLong since, String owner) {
     checkOpen();
     return transactions.begin(
-        lease, () -> since.isPresent() ? feed.rewrittenSince(since.getAsLong()) : null);
+        lease, owner, () -> since.isPresent() ? feed.rewrittenSince(since.getAsLong()) : null);
   }
 
   @Override
@@ -225,8 +232,24 @@ public final class Engine implements ObjectStore {
 
   @Override
   public String register(ReplicaSettings settings) {
+    return register(settings, "");
+  }
+
+  @Override
+  public String register(ReplicaSettings settings, String owner) {
     checkOpen();
-    return replicas.register(settings);
+    return replicas.register(settings, owner);
+  }
+
+  @Override
+  public Optional<String> ownerOf(String id) {
+    return transactions.ownerOf(id).or(() -> replicas.ownerOf(id));
+  }
+
+  @Override
+  public List<TypeCount> types() {
+    checkOpen();
+    return collector.sweeper().whileHeld(() -> TypeCensus.of(store));
   }
 
   @Override

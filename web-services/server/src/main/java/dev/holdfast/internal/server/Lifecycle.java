@@ -1,7 +1,12 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.server.access.AuditLog;
+import dev.holdfast.internal.server.access.Authenticator;
+import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.Origins;
 import dev.holdfast.internal.server.http.Stopping;
+import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.xodus.XodusRuntime;
 import jakarta.annotation.PreDestroy;
 import jakarta.annotation.Priority;
@@ -31,8 +36,32 @@ public class Lifecycle {
 
   @Produces
   @Singleton
-  AdminToken adminToken() {
-    return server().adminToken();
+  Origins origins() {
+    return server().origins();
+  }
+
+  @Produces
+  @Singleton
+  Tokens tokens() {
+    return server().tokens();
+  }
+
+  @Produces
+  @Singleton
+  Authenticator authenticator() {
+    return server().authenticator();
+  }
+
+  @Produces
+  @Singleton
+  AuditLog audit() {
+    return server().audit();
+  }
+
+  @Produces
+  @Singleton
+  Metrics metrics() {
+    return server().metrics();
   }
 
   synchronized void stopping(@Observes @Priority(Stopping.END_WAITS) Stopping event) {

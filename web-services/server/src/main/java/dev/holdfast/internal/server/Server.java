@@ -1,41 +1,49 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.server.access.AuditLog;
+import dev.holdfast.internal.server.access.Authenticator;
+import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.catalog.Storages;
 import dev.holdfast.internal.server.files.DurableFiles;
+import dev.holdfast.internal.server.http.Origins;
+import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
+import java.time.Duration;
+import java.time.InstantSource;
 
 /** One running server, without its HTTP face: the locked data directory and what is in it. */
 final class Server implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Server.class.getName());
 
   private final DirectoryLock lock;
-  private final AdminToken adminToken;
+
   private final Storages storages;
   private final Services services;
-  private final ScheduledExecutorService tender =
-      Executors.newSingleThreadScheduledExecutor(
-          work -> {
-            Thread thread = new Thread(work, "holdfast-catalog");
-            thread.setDaemon(true);
-            return thread;
-          });
+  private final Origins origins;
+  private final Tokens tokens;
+  private final Authenticator authenticator;
+  private final AuditLog audit;
+  private final Metrics metrics;
+  private final Chores chores = new Chores();
 
-  private String lastFault = "";
-
-  @SuppressWarnings("FutureReturnValueIgnored") // tend() reports what goes wrong
-  private Server(DirectoryLock lock, AdminToken adminToken, Storages storages, Services services) {
+  private Server(DirectoryLock lock, Settings settings, Storages storages) throws IOException {
+    InstantSource clock = InstantSource.system();
     this.lock = lock;
-    this.adminToken = adminToken;
     this.storages = storages;
-    this.services = services;
-    tender.scheduleWithFixedDelay(this::tend, 1, 1, TimeUnit.SECONDS);
+    origins = settings.origins();
+    tokens = new Tokens(AdminToken.load(settings).secret(), storages.shelf(), clock);
+    authenticator = new Authenticator(tokens, storages.shelf(), clock);
+    audit = new AuditLog(storages.shelf(), clock);
+    services = storages.openServices();
+    metrics = new Metrics(services, clock);
+    chores.every(Duration.ofSeconds(1), "catalog", services::tend);
+    chores.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
+    chores.every(Duration.ofSeconds(5), "metrics", metrics::sample);
+    chores.every(Duration.ofMinutes(10), "audit", audit::prune);
   }
 
   /**
@@ -55,8 +63,7 @@ final class Server implements AutoCloseable {
                 .map(database -> Storages.withDatabase(data, database))
                 .orElseGet(() -> Storages.local(data));
         try {
-          AdminToken adminToken = AdminToken.load(settings);
-          return new Server(lock, adminToken, storages, storages.openServices());
+          return new Server(lock, settings, storages);
         } catch (IOException | RuntimeException e) {
           storages.close();
           throw e;
@@ -73,8 +80,24 @@ final class Server implements AutoCloseable {
     }
   }
 
-  AdminToken adminToken() {
-    return adminToken;
+  Origins origins() {
+    return origins;
+  }
+
+  Tokens tokens() {
+    return tokens;
+  }
+
+  Authenticator authenticator() {
+    return authenticator;
+  }
+
+  AuditLog audit() {
+    return audit;
+  }
+
+  Metrics metrics() {
+    return metrics;
   }
 
   Services services() {
@@ -83,24 +106,13 @@ final class Server implements AutoCloseable {
 
   @Override
   public void close() {
-    tender.shutdown();
+    chores.close();
     try (lock;
-        storages) {
+        storages;
+        metrics) {
       services.close();
     } catch (IOException e) {
       LOG.log(Level.WARNING, "cannot release the data directory: " + DurableFiles.describe(e));
-    }
-  }
-
-  private void tend() {
-    try {
-      services.tend();
-    } catch (RuntimeException | Error e) {
-      // The executor would never run it again.
-      if (!e.toString().equals(lastFault)) {
-        lastFault = e.toString();
-        LOG.log(Level.ERROR, "looking after the catalog failed", e);
-      }
     }
   }
 }

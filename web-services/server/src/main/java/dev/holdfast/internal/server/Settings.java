@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.server.http.Origins;
 import dev.holdfast.store.StoreException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -47,6 +48,10 @@ final class Settings {
 
   Optional<String> databasePassword() {
     return find("database.password");
+  }
+
+  Origins origins() {
+    return Origins.parse(find("cors.origins").orElse(""));
   }
 
   /** The JNDI name of a data source. */

@@ -3,6 +3,7 @@ package dev.holdfast.internal.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.server.access.Secret;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,9 +26,9 @@ class AdminTokenTest {
     AdminToken.load(new Settings(new Properties(), Map.of("HOLDFAST_DATA", other.toString())));
 
     assertThat(token).hasSize(64);
-    assertThat(first.matches(token)).isTrue();
-    assertThat(load(Map.of()).matches(token)).isTrue();
-    assertThat(first.matches(Files.readString(other.resolve("admin-token")).strip())).isFalse();
+    assertThat(matches(first, token)).isTrue();
+    assertThat(matches(load(Map.of()), token)).isTrue();
+    assertThat(matches(first, Files.readString(other.resolve("admin-token")).strip())).isFalse();
   }
 
   @Test
@@ -47,7 +48,9 @@ class AdminTokenTest {
 
     AdminToken token = load(Map.of("HOLDFAST_ADMIN_TOKEN", "secret"));
 
-    assertThat(Stream.of("secret", "old", "", "secre", "secrets", "SECRET").filter(token::matches))
+    assertThat(
+            Stream.of("secret", "old", "", "secre", "secrets", "SECRET")
+                .filter(other -> matches(token, other)))
         .containsExactly("secret");
     assertThat(file()).hasContent("old");
   }
@@ -71,5 +74,9 @@ class AdminTokenTest {
     Properties properties = new Properties();
     properties.setProperty("holdfast.data", data.toString());
     return AdminToken.load(new Settings(properties, variables));
+  }
+
+  private static boolean matches(AdminToken token, String text) {
+    return token.secret().equals(Secret.of(text));
   }
 }

@@ -37,11 +37,18 @@ public final class ServerApi {
   private final HttpTransport transport;
 
   public ServerApi(Target target) {
-    transport = new HttpTransport(target.url(), target.token(), Timeouts.DEFAULT);
+    transport =
+        new HttpTransport(target.url(), target.token(), Timeouts.DEFAULT, target.certificate());
   }
 
   public Reply<ServiceList> services() {
     return call(Request.of("GET", SERVICES), Messages.SERVICE_LIST);
+  }
+
+  public String signInCode() {
+    return transport
+        .call(Request.of("POST", "/api/v1/sign-in-codes"), Messages.SIGN_IN_CODE)
+        .code();
   }
 
   /** Whether the server cannot list its services for now. */

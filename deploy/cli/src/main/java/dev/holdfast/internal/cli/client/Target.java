@@ -5,6 +5,7 @@ import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Terminal;
 import dev.holdfast.internal.cli.local.LocalServer;
 import dev.holdfast.internal.cli.local.LocalServers;
+import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.List;
@@ -16,7 +17,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param url without the API's path
  */
-public record Target(URI url, @Nullable String token) {
+public record Target(URI url, @Nullable String token, @Nullable PinnedCertificate certificate) {
+  public static Target of(LocalServer server) {
+    return new Target(server.url(), server.token(), server.certificate());
+  }
+
   /**
    * Fills in what the user left out from the servers on this machine. A token that is found here is
    * only ever paired with the URL from the same note.
@@ -26,12 +31,12 @@ public record Target(URI url, @Nullable String token) {
       throws InterruptedException {
     URI given = url == null ? null : parse(url);
     if (given != null && token != null) {
-      return new Target(given, token);
+      return new Target(given, token, null);
     }
     List<LocalServer> candidates =
         servers.running().stream().filter(server -> given == null || server.isAt(given)).toList();
     if (given != null && candidates.isEmpty()) {
-      return new Target(given, null);
+      return new Target(given, null, null);
     }
     LocalServer server = only(candidates);
     try (Progress ignored =
@@ -40,7 +45,7 @@ public record Target(URI url, @Nullable String token) {
         throw new Failure("the server at " + server.url() + " has stopped");
       }
     }
-    return new Target(server.url(), token == null ? server.token() : token);
+    return new Target(server.url(), token == null ? server.token() : token, server.certificate());
   }
 
   private static LocalServer only(List<LocalServer> candidates) {

@@ -35,7 +35,9 @@ public final class HealthGate implements ServletContainerInitializer, Filter {
   @Override
   public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
       throws IOException, ServletException {
-    if (Boolean.getBoolean(STARTING) && response instanceof HttpServletResponse http) {
+    if (Boolean.getBoolean(STARTING)
+        && !"alive".equals(request.getParameter("check"))
+        && response instanceof HttpServletResponse http) {
       http.setStatus(HttpServletResponse.SC_SERVICE_UNAVAILABLE);
       http.setHeader("Retry-After", "1");
       http.setContentType("application/problem+json");

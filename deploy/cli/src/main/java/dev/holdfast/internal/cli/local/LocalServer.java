@@ -1,6 +1,7 @@
 package dev.holdfast.internal.cli.local;
 
 import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -11,8 +12,14 @@ import org.jspecify.annotations.Nullable;
  * What a running server notes about itself.
  *
  * @param configuredToken the admin token if the operator set one, so that there is no file of it
+ * @param certificate its own, if it speaks HTTPS
  */
-public record LocalServer(URI url, Path data, long pid, @Nullable String configuredToken) {
+public record LocalServer(
+    URI url,
+    Path data,
+    long pid,
+    @Nullable String configuredToken,
+    @Nullable PinnedCertificate certificate) {
   public Path tokenFile() {
     return data.resolve("admin-token");
   }
@@ -36,8 +43,9 @@ public record LocalServer(URI url, Path data, long pid, @Nullable String configu
             || ("localhost".equalsIgnoreCase(host) && url.getHost().equals("127.0.0.1"))
             || ("[::1]".equals(host) && url.getHost().equals("[0:0:0:0:0:0:0:1]"));
     return sameHost
-        && "http".equalsIgnoreCase(other.getScheme())
-        && url.getPort() == (other.getPort() < 0 ? 80 : other.getPort())
+        && url.getScheme().equalsIgnoreCase(other.getScheme())
+        && url.getPort()
+            == (other.getPort() < 0 ? (certificate == null ? 80 : 443) : other.getPort())
         && "".equals(other.getRawPath());
   }
 

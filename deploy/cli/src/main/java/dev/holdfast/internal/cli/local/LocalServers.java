@@ -1,6 +1,7 @@
 package dev.holdfast.internal.cli.local;
 
 import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -67,6 +68,8 @@ public final class LocalServers {
       if (server.configuredToken() != null) {
         text.setProperty("token", server.configuredToken());
       }
+      Optional.ofNullable(server.certificate())
+          .ifPresent(it -> text.setProperty("certificate", it.sha256()));
       text.store(Channels.newOutputStream(channel), "A running Holdfast server");
       channel.lock(RUNNING, 1, false);
       FileLock starting = channel.lock(STARTING, 1, false);
@@ -132,7 +135,8 @@ public final class LocalServers {
             URI.create(text.getProperty("url")),
             Path.of(text.getProperty("data")),
             Long.parseLong(text.getProperty("pid")),
-            text.getProperty("token")));
+            text.getProperty("token"),
+            PinnedCertificate.ofNullable(text.getProperty("certificate"))));
   }
 
   private static boolean isLocked(Path file, long position) {

@@ -23,8 +23,9 @@ final class Container {
   }
 
   /** Loads GlassFish, which from now on needs its class loader as this thread's. */
-  static Container prepare(Path work, Path jar, ReservedPort port) throws IOException {
-    ClassLoader loader = new GlassFishLoader(Domain.write(work, jar, port.address()), jar);
+  static Container prepare(Path work, Path jar, ReservedPort port, @Nullable ServerKey key)
+      throws IOException {
+    ClassLoader loader = new GlassFishLoader(Domain.write(work, jar, port.address(), key), jar);
     Thread.currentThread().setContextClassLoader(loader);
     try {
       return new Container(

@@ -8,8 +8,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Set;
+import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.zip.ZipFile;
+import org.jspecify.annotations.Nullable;
 
 /** Writes the configuration of the embedded GlassFish. */
 final class Domain {
@@ -24,11 +26,14 @@ final class Domain {
   private Domain() {}
 
   /** Fills an empty instance root, and returns the overlay for {@link GlassFishLoader}. */
-  static Path write(Path root, Path glassFishJar, InetSocketAddress address) throws IOException {
+  static Path write(
+      Path root, Path glassFishJar, InetSocketAddress address, @Nullable ServerKey key)
+      throws IOException {
     Files.createDirectories(root.resolve("docroot"));
+    String domain = resource("domain.xml");
     write(
         root.resolve("config/domain.xml"),
-        resource("domain.xml")
+        (key == null ? domain : secured(domain, key, root))
             .replace("@ADDRESS@", address.getAddress().getHostAddress())
             .replace("@PORT@", Integer.toString(address.getPort())));
     write(root.resolve("config/keyfile"), "");
@@ -44,6 +49,20 @@ final class Domain {
           usedServices(text(jar.getInputStream(jar.getEntry(SERVICES)))));
     }
     return overlay;
+  }
+
+  private static String secured(String domain, ServerKey key, Path root) throws IOException {
+    String password = UUID.randomUUID().toString();
+    key.copyTo(
+        Files.createDirectories(root.resolve("config")).resolve("server.p12"), "server", password);
+    return domain.replace(
+        "<protocol name=\"http-listener\">",
+        """
+        <protocol name="http-listener" security-enabled="true">
+          <ssl cert-nickname="server" classname="org.glassfish.grizzly.config.ssl.JSSEImplementation"
+               key-store="${com.sun.aas.instanceRoot}/config/server.p12" key-store-type="PKCS12" key-store-password="%s"
+               tls-enabled="false" tls11-enabled="false" tls12-enabled="true" tls13-enabled="true"/>"""
+            .formatted(password));
   }
 
   /** GlassFish lists its services in paragraphs, each headed by a class name in brackets. */

@@ -31,11 +31,29 @@ public final class Launcher {
       int port,
       boolean demo,
       @Nullable String adminToken,
-      @Nullable String database) {
+      @Nullable String database,
+      Transport transport) {
     /** Without the secrets. */
     @Override
     public String toString() {
       return data + " on " + host + ":" + port;
+    }
+  }
+
+  /** How the connections are protected. */
+  public sealed interface Transport {
+    /** Plain HTTP, and therefore loopback alone. */
+    record Local() implements Transport {}
+
+    /** Plain HTTP on any address. */
+    record Plain() implements Transport {}
+
+    /** HTTPS. */
+    record Secure(Path keyStore, String password) implements Transport {
+      @Override
+      public String toString() {
+        return keyStore.toString();
+      }
     }
   }
 
@@ -51,6 +69,17 @@ public final class Launcher {
 
   public void run() throws IOException, InterruptedException {
     Installation installation = Installation.find();
+    ServerKey key =
+        options.transport() instanceof Transport.Secure tls
+            ? ServerKey.load(tls.keyStore(), tls.password())
+            : null;
+    if (options.transport() instanceof Transport.Local
+        && !ReservedPort.resolve(options.host()).isLoopbackAddress()) {
+      throw new Failure(
+          "on "
+              + options.host()
+              + " tokens and data would cross the network in the clear; pass --key-store for HTTPS, or --allow-plain-http behind a TLS proxy");
+    }
     // The port comes first, since trying it leaves no trace.
     try (ReservedPort port = ReservedPort.reserve(options.host(), options.port());
         DataDirectory data = DataDirectory.claim(options.data())) {
@@ -59,7 +88,11 @@ public final class Launcher {
       log.install();
       LocalServer self =
           new LocalServer(
-              port.url(), data.path(), ProcessHandle.current().pid(), options.adminToken());
+              port.url(key == null ? "http" : "https"),
+              data.path(),
+              ProcessHandle.current().pid(),
+              options.adminToken(),
+              key == null ? null : key.certificate());
       System.setProperty("holdfast.data", data.path().toString());
       if (options.database() != null) {
         System.setProperty("holdfast.database", options.database());
@@ -70,7 +103,7 @@ public final class Launcher {
       // The note goes before the port does, so that no token follows it to the port's next owner.
       try (LocalServers.Note note = announce(self)) {
         try (Progress ignored = Progress.start(terminal, () -> "Starting")) {
-          container = Container.prepare(data.work(), installation.glassFish(), port);
+          container = Container.prepare(data.work(), installation.glassFish(), port, key);
           Path application = UnpackedWar.write(installation.war(), data.work());
           port.release();
           container.start(application);
@@ -85,7 +118,7 @@ public final class Launcher {
           if (note != null) {
             note.ready();
           }
-          greet(self, port, data);
+          greet(self, data);
           stop.await();
         }
         terminal.note("Stopping");
@@ -113,7 +146,7 @@ public final class Launcher {
   /** Returns false if the server is told to stop first. It answers 503 meanwhile. */
   private boolean awaitDatabase(LocalServer self, LocalServers.@Nullable Note note, StopSignal stop)
       throws IOException, InterruptedException {
-    ServerApi server = new ServerApi(new Target(self.url(), self.token()));
+    ServerApi server = new ServerApi(Target.of(self));
     if (!server.isUnavailable()) {
       return true;
     }
@@ -132,7 +165,7 @@ public final class Launcher {
 
   private void loadDemo(LocalServer self) {
     try {
-      Demo.loadOnce(new ServerApi(new Target(self.url(), self.token())));
+      Demo.loadOnce(new ServerApi(Target.of(self)));
     } catch (StoreException e) {
       // The other services must not be kept waiting by this one.
       terminal.note("holdfast: warning: cannot load the demo: " + e.getMessage());
@@ -146,22 +179,29 @@ public final class Launcher {
             .orElse("the server did not start; the cause is in " + ServerLog.current(data.logs())));
   }
 
-  private void greet(LocalServer self, ReservedPort port, DataDirectory data) {
-    if (!port.address().getAddress().isLoopbackAddress()) {
-      terminal.note(
-          "holdfast: warning: listening on "
-              + options.host()
-              + " in plain HTTP; on a network that you do not trust, put a TLS proxy in front");
+  private static String consoleLink(LocalServer self) {
+    try {
+      // After the "#", the code reaches no log and no proxy.
+      return self.url()
+          + "/#/sign-in?code="
+          + new ServerApi(Target.of(self)).signInCode()
+          + " (signs in once, within an hour)";
+    } catch (StoreException e) {
+      return self.url() + "/ (sign in with the token)";
     }
+  }
+
+  private void greet(LocalServer self, DataDirectory data) {
     terminal.result("Holdfast is ready at " + self.url());
+    terminal.result("  Console  " + consoleLink(self));
     terminal.result(
-        "  Token  "
+        "  Token    "
             + (options.adminToken() == null ? self.tokenFile() : "as set in HOLDFAST_ADMIN_TOKEN"));
-    terminal.result("  Data   " + data.path());
-    terminal.result("  Log    " + ServerLog.current(data.logs()));
+    terminal.result("  Data     " + data.path());
+    terminal.result("  Log      " + ServerLog.current(data.logs()));
     if (options.demo()) {
       terminal.result(
-          "  Demo   " + self.url() + "/api/v1/services/" + Demo.SERVICE + "/roots/campus");
+          "  Demo     " + self.url() + "/api/v1/services/" + Demo.SERVICE + "/roots/campus");
     }
     terminal.result("Press Ctrl-C to stop.");
   }

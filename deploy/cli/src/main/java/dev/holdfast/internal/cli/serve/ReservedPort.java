@@ -43,7 +43,7 @@ final class ReservedPort implements AutoCloseable {
     }
   }
 
-  private static InetAddress resolve(String host) {
+  static InetAddress resolve(String host) {
     try {
       return InetAddress.getByName(host);
     } catch (UnknownHostException e) {
@@ -59,11 +59,11 @@ final class ReservedPort implements AutoCloseable {
   }
 
   /** Where a client on this machine reaches the server. */
-  URI url() {
+  URI url(String scheme) {
     InetAddress host = address.getAddress();
     String name = host.isAnyLocalAddress() ? "127.0.0.1" : host.getHostAddress();
     try {
-      return new URI("http", null, name, address.getPort(), null, null, null);
+      return new URI(scheme, null, name, address.getPort(), null, null, null);
     } catch (URISyntaxException e) {
       throw new Failure("cannot make a URL for " + name, e);
     }

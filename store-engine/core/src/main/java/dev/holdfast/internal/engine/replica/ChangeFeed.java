@@ -82,6 +82,10 @@ public final class ChangeFeed implements BatchListener {
 
   @SuppressWarnings("FutureReturnValueIgnored") // only tidies up
   public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    if (replica != null) {
+      // First, since after a restore "since" may be wrong only because the replica is over.
+      replicas.check(replica);
+    }
     check(since, wait);
     Changes found = find(since, replica);
     if (!found.changed().isEmpty() || wait.isZero()) {

@@ -14,13 +14,15 @@ final class Registration {
   static final String HELD_PREFIX = "held/";
 
   private final String id;
+  private final String owner;
   private final ReplicaSettings settings;
   private long lastSeenMillis;
   private long lastStamp;
   private long reportedStamp;
 
-  Registration(String id, ReplicaSettings settings, long nowMillis, long lastStamp) {
+  Registration(String id, ReplicaSettings settings, String owner, long nowMillis, long lastStamp) {
     this.id = id;
+    this.owner = owner;
     this.settings = settings;
     this.lastSeenMillis = nowMillis;
     this.lastStamp = lastStamp;
@@ -31,7 +33,8 @@ final class Registration {
     ReplicaSettings settings =
         new ReplicaSettings(in.nextText(), in.nextFlag(), Duration.ofMillis(in.nextUnsigned()));
     Registration loaded =
-        new Registration(key.substring(PREFIX.length()), settings, nowMillis, lastStamp);
+        new Registration(
+            key.substring(PREFIX.length()), settings, in.nextText(), nowMillis, lastStamp);
     loaded.reportedStamp = in.nextUnsigned();
     return loaded;
   }
@@ -46,7 +49,9 @@ final class Registration {
    */
   void save(Batch batch, long reported) {
     ByteSink out = new ByteSink().putText(settings.name()).putFlag(settings.durable());
-    batch.putEntry(PREFIX + id, out.putUnsigned(settings.lease().toMillis()).putUnsigned(reported));
+    batch.putEntry(
+        PREFIX + id,
+        out.putUnsigned(settings.lease().toMillis()).putText(owner).putUnsigned(reported));
   }
 
   /** The entry of one of its sets in {@code Holdings}. */
@@ -60,6 +65,10 @@ final class Registration {
 
   ReplicaSettings settings() {
     return settings;
+  }
+
+  String owner() {
+    return owner;
   }
 
   boolean isDurable() {

@@ -19,6 +19,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -45,11 +46,13 @@ public final class Replicas {
     store.entries().forEach(Registration.HELD_PREFIX, this::loadHeld);
   }
 
-  public String register(ReplicaSettings settings) {
+  public String register(ReplicaSettings settings, String owner) {
     Checks.name("replica's name", settings.name());
     Checks.lease(settings.lease(), Limits.REPLICA_LEASE);
     String id = store.surroundings().newId();
-    return store.surroundings().await(writer.submitAlone(batch -> register(id, settings, batch)));
+    return store
+        .surroundings()
+        .await(writer.submitAlone(batch -> register(id, settings, owner, batch)));
   }
 
   public void deregister(String id) {
@@ -78,9 +81,14 @@ public final class Replicas {
                       it.settings(),
                       it.lastSeen(),
                       holdings.union(it.id()).size(),
-                      isUnreported(it)))
+                      isUnreported(it),
+                      it.owner()))
           .toList();
     }
+  }
+
+  public Optional<String> ownerOf(String id) {
+    return Optional.ofNullable(find(id)).map(Registration::owner);
   }
 
   /** Whether it is registered, and its lease still runs. */
@@ -154,13 +162,13 @@ public final class Replicas {
     holdings.of(Registration.ownerOf(key)).put(Entries.number(key), IdSet.readFrom(in));
   }
 
-  private String register(String id, ReplicaSettings settings, Batch batch) {
+  private String register(String id, ReplicaSettings settings, String owner, Batch batch) {
     if (registered.size() >= Limits.REPLICAS) {
       throw new StoreException(
           ErrorCode.TOO_MANY,
           "the service has reached its limit of " + Limits.REPLICAS + " replicas; remove some");
     }
-    Registration replica = new Registration(id, settings, now(), 0);
+    Registration replica = new Registration(id, settings, owner, now(), 0);
     replica.save(batch, 0);
     batch.onPublish(
         () -> {

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** A transaction's lease, and whose turn it is to use it. Thread-safe. */
 final class OpenTransaction {
   private final String id;
+  private final String owner;
   private final View view;
   private final Staging staging;
   private final long leaseMillis;
@@ -23,8 +24,10 @@ final class OpenTransaction {
   private @Nullable CompletableFuture<?> turn;
   private boolean ended;
 
-  OpenTransaction(String id, View view, Staging staging, Duration lease, long nowMillis) {
+  OpenTransaction(
+      String id, String owner, View view, Staging staging, Duration lease, long nowMillis) {
     this.id = id;
+    this.owner = owner;
     this.view = view;
     this.staging = staging;
     this.leaseMillis = lease.toMillis();
@@ -33,6 +36,10 @@ final class OpenTransaction {
 
   String id() {
     return id;
+  }
+
+  String owner() {
+    return owner;
   }
 
   View view() {
@@ -52,7 +59,8 @@ final class OpenTransaction {
         Duration.ofMillis(leaseMillis),
         lastSeen,
         staging.ids().size(),
-        staging.held().size());
+        staging.held().size(),
+        owner);
   }
 
   synchronized void noteSent(IdSet objects) {

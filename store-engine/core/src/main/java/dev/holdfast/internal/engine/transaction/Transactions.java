@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.LongPredicate;
@@ -97,6 +98,12 @@ public final class Transactions {
         });
   }
 
+  public Optional<String> ownerOf(String id) {
+    synchronized (store) {
+      return Optional.ofNullable(open.get(id)).map(OpenTransaction::owner);
+    }
+  }
+
   public List<TransactionInfo> list() {
     synchronized (store) {
       return open.values().stream().map(OpenTransaction::info).toList();
@@ -106,7 +113,8 @@ public final class Transactions {
   /**
    * @param changed is asked under the store's lock, at the moment of the snapshot
    */
-  public Transaction begin(Duration lease, Supplier<@Nullable List<ObjectVersion>> changed) {
+  public Transaction begin(
+      Duration lease, String owner, Supplier<@Nullable List<ObjectVersion>> changed) {
     Checks.lease(lease, Limits.TRANSACTION_LEASE);
     String id = store.surroundings().newId();
     Staging staging = new Staging(store, writer, store.surroundings().random().nextLong());
@@ -118,7 +126,7 @@ public final class Transactions {
                 .formatted(Limits.OPEN_TRANSACTIONS));
       }
       View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
-      open.put(id, new OpenTransaction(id, view, staging, lease, now()));
+      open.put(id, new OpenTransaction(id, owner, view, staging, lease, now()));
       cot.add(view.holder(), staging.ids(), staging.held());
       return new Transaction(id, view.seq(), store.header().epoch(), changed.get());
     }

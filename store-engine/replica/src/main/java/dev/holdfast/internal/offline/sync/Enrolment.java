@@ -13,6 +13,7 @@ import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes sure that the server knows this replica, and is the one whose ids it has. It finds out when
@@ -55,8 +56,10 @@ final class Enrolment {
       return;
     }
     follow(uplink.call(ObjectService::info));
-    if (!store.bookmark().replicaId.isEmpty() && !renew()) {
-      if (store.bookmark().settledIn) {
+    ErrorCode refusal = store.bookmark().replicaId.isEmpty() ? null : renew();
+    if (refusal != null) {
+      // Under another token nothing can be asked in the old registration's name.
+      if (store.bookmark().settledIn && refusal == ErrorCode.EXPIRED) {
         pusher.settleWithoutLease();
       }
       store.write(change -> unregister(change.bookmark()));
@@ -110,15 +113,16 @@ final class Enrolment {
             : Puller.Plan.rebasing(rebase -> rebase.refuse(inDoubt.number(), unknown)));
   }
 
-  private boolean renew() {
+  /** Null if it worked. It is forbidden once the program has been given another token. */
+  private @Nullable ErrorCode renew() {
     try {
       uplink.renew(List.of());
-      return true;
+      return null;
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.EXPIRED) {
+      if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
         throw e;
       }
-      return false;
+      return e.code();
     }
   }
 

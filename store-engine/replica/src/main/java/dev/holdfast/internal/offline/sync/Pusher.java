@@ -117,10 +117,15 @@ final class Pusher {
   }
 
   private Puller.@Nullable Plan push(LocalCommit head) {
+    boolean first = store.bookmark().sent == null;
     try {
       send(head);
       return null;
     } catch (StoreException e) {
+      if (first && (e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN)) {
+        // It never got in, so it can go out afresh under a better token.
+        unmark();
+      }
       if (!CommitOutcomes.isRefusal(e)) {
         throw e;
       }

@@ -29,10 +29,23 @@ public final class HttpTransport implements AutoCloseable {
   private final Timeouts timeouts;
 
   public HttpTransport(URI base, @Nullable String token, Timeouts timeouts) {
-    this(base, token, timeouts, System::nanoTime);
+    this(base, token, timeouts, null, System::nanoTime);
   }
 
-  HttpTransport(URI base, @Nullable String token, Timeouts timeouts, LongSupplier nanoClock) {
+  /**
+   * @param pinned if given, the only certificate that the server may have
+   */
+  public HttpTransport(
+      URI base, @Nullable String token, Timeouts timeouts, @Nullable PinnedCertificate pinned) {
+    this(base, token, timeouts, pinned, System::nanoTime);
+  }
+
+  HttpTransport(
+      URI base,
+      @Nullable String token,
+      Timeouts timeouts,
+      @Nullable PinnedCertificate pinned,
+      LongSupplier nanoClock) {
     if (base.getRawUserInfo() != null) {
       throw StoreException.invalid("the URL holds a user or password; give a token instead");
     }
@@ -45,7 +58,7 @@ public final class HttpTransport implements AutoCloseable {
       throw notAServer(base);
     }
     try {
-      origin = new Origin(base, millis(timeouts.connect()));
+      origin = new Origin(base, millis(timeouts.connect()), pinned);
     } catch (MalformedURLException e) {
       throw notAServer(base);
     }

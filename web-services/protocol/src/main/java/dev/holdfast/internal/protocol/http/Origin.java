@@ -11,6 +11,7 @@ import java.net.URL;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.SSLSocketFactory;
+import org.jspecify.annotations.Nullable;
 
 /** A server, and how to connect to it: with the JVM's proxy and trust settings. Thread-safe. */
 final class Origin {
@@ -19,11 +20,14 @@ final class Origin {
   private final String host;
   private final int port;
   private final int connectMillis;
+  private final @Nullable SSLSocketFactory pinnedSockets;
 
-  Origin(URI uri, int connectMillis) throws MalformedURLException {
+  Origin(URI uri, int connectMillis, @Nullable PinnedCertificate pinned)
+      throws MalformedURLException {
     // Unlike URI, URL finds a host that has an underscore, as those of containers do.
     URL url = uri.toURL();
     this.uri = uri;
+    this.pinnedSockets = pinned == null ? null : pinned.sockets();
     this.connectMillis = connectMillis;
     secure = url.getProtocol().equals("https");
     host = url.getHost().replaceAll("[\\[\\]]", "");
@@ -68,13 +72,15 @@ final class Origin {
   }
 
   private Socket handshake(Socket tcp) throws IOException {
-    SSLSocket tls =
-        (SSLSocket)
-            ((SSLSocketFactory) SSLSocketFactory.getDefault()).createSocket(tcp, host, port, true);
-    SSLParameters parameters = tls.getSSLParameters();
-    // Without this, any trusted certificate would do, whomever it names.
-    parameters.setEndpointIdentificationAlgorithm("HTTPS");
-    tls.setSSLParameters(parameters);
+    SSLSocketFactory sockets =
+        pinnedSockets == null ? (SSLSocketFactory) SSLSocketFactory.getDefault() : pinnedSockets;
+    SSLSocket tls = (SSLSocket) sockets.createSocket(tcp, host, port, true);
+    if (pinnedSockets == null) {
+      SSLParameters parameters = tls.getSSLParameters();
+      // Without this, any trusted certificate would do, whomever it names.
+      parameters.setEndpointIdentificationAlgorithm("HTTPS");
+      tls.setSSLParameters(parameters);
+    }
     tls.startHandshake();
     return tls;
   }

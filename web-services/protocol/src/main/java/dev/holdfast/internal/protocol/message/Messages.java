@@ -66,6 +66,15 @@ public final class Messages {
 
   public static final Codec<MigrationRequest> MIGRATION_REQUEST = Codec.of(MigrationRequest.class);
 
+  public static final Codec<TypeList> TYPE_LIST = Codec.of(TypeList.class);
+  public static final Codec<ServiceHistory> HISTORY = Codec.of(ServiceHistory.class);
+  public static final Codec<TokenRequest> TOKEN_REQUEST = Codec.of(TokenRequest.class);
+  public static final Codec<TokenDescription> TOKEN = Codec.of(TokenDescription.class);
+  public static final Codec<TokenList> TOKEN_LIST = Codec.of(TokenList.class);
+  public static final Codec<Identity> IDENTITY = Codec.of(Identity.class);
+  public static final Codec<SignInCode> SIGN_IN_CODE = Codec.of(SignInCode.class);
+  public static final Codec<AuditPage> AUDIT_PAGE = Codec.of(AuditPage.class);
+
   /** Always sent in JSON, as {@link Problem#MEDIA_TYPE}. */
   public static final Codec<Problem> PROBLEM = Codec.of(Problem.class);
 

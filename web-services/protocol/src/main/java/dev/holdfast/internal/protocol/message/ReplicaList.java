@@ -4,6 +4,8 @@ import dev.holdfast.store.ReplicaInfo;
 import dev.holdfast.store.ReplicaSettings;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The replicas of one service. */
 public record ReplicaList(List<Entry> replicas) {
@@ -15,13 +17,17 @@ public record ReplicaList(List<Entry> replicas) {
       long leaseSeconds,
       Instant lastSeen,
       long holdings,
-      boolean unreported) {}
+      boolean unreported,
+      String tokenId,
+      @Nullable String tokenName) {}
 
-  public static ReplicaList of(List<ReplicaInfo> replicas) {
-    return new ReplicaList(replicas.stream().map(ReplicaList::entry).toList());
+  public static ReplicaList of(
+      List<ReplicaInfo> replicas, Function<String, @Nullable String> tokenNames) {
+    return new ReplicaList(
+        replicas.stream().map(each -> entry(each, tokenNames.apply(each.owner()))).toList());
   }
 
-  private static Entry entry(ReplicaInfo replica) {
+  private static Entry entry(ReplicaInfo replica, @Nullable String tokenName) {
     ReplicaSettings settings = replica.settings();
     return new Entry(
         replica.id(),
@@ -30,6 +36,8 @@ public record ReplicaList(List<Entry> replicas) {
         Leases.seconds(settings.lease()),
         replica.lastSeen(),
         replica.holdings(),
-        replica.unreported());
+        replica.unreported(),
+        replica.owner(),
+        tokenName);
   }
 }

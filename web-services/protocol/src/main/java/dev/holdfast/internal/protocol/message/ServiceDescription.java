@@ -8,9 +8,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * A service as its server describes it. The figures are present only while it is open.
  *
- * @param state {@link #OPEN}, {@link #FAILED}, or a word that a later server knows
+ * @param state {@link #OPEN}, {@link #FAILED}, {@link #UNLOADED}, or a word that a later server
+ *     knows
  * @param error why it failed to open
  * @param migration the running or last one since the server started
+ * @param node the id of the one that serves it, in a cluster
  */
 public record ServiceDescription(
     String name,
@@ -23,10 +25,13 @@ public record ServiceDescription(
     @Nullable Integer partitionSize,
     ServiceInfo.@Nullable Origin restoredFrom,
     @Nullable String error,
-    @Nullable MigrationProgress migration) {
+    @Nullable MigrationProgress migration,
+    @Nullable Long commitsLastMinute,
+    @Nullable String node) {
 
   public static final String OPEN = "open";
   public static final String FAILED = "failed";
+  public static final String UNLOADED = "unloaded";
 
   public static ServiceDescription open(String name, String storage, ServiceInfo info) {
     return new ServiceDescription(
@@ -40,15 +45,18 @@ public record ServiceDescription(
         info.partitionSize(),
         info.origin(),
         null,
+        null,
+        null,
         null);
   }
 
-  public static ServiceDescription failed(String name, String storage, String error) {
+  public static ServiceDescription notOpen(
+      String name, String storage, String state, @Nullable String error) {
     return new ServiceDescription(
-        name, storage, FAILED, null, null, null, null, null, null, error, null);
+        name, storage, state, null, null, null, null, null, null, error, null, null, null);
   }
 
-  public ServiceDescription with(MigrationProgress progress) {
+  public ServiceDescription with(long commits, @Nullable MigrationProgress progress) {
     return new ServiceDescription(
         name,
         storage,
@@ -60,7 +68,26 @@ public record ServiceDescription(
         partitionSize,
         restoredFrom,
         error,
-        progress);
+        progress,
+        commits,
+        node);
+  }
+
+  public ServiceDescription on(@Nullable String owner) {
+    return new ServiceDescription(
+        name,
+        storage,
+        state,
+        seq,
+        epoch,
+        objects,
+        bytes,
+        partitionSize,
+        restoredFrom,
+        error,
+        migration,
+        commitsLastMinute,
+        owner);
   }
 
   /** The figures, or {@link ErrorCode#UNAVAILABLE} if the service is not open. */

@@ -1,6 +1,11 @@
 package dev.holdfast.internal.protocol.message;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** The services of one server. */
-public record ServiceList(List<ServiceDescription> services) {}
+/**
+ * The services of one server.
+ *
+ * @param storages those that a service can have; the first is the default
+ */
+public record ServiceList(List<ServiceDescription> services, @Nullable List<String> storages) {}

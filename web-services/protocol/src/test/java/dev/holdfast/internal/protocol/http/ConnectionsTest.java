@@ -49,7 +49,7 @@ class ConnectionsTest {
 
   private HttpTransport transport(Timeouts timeouts) {
     return new HttpTransport(
-        URI.create("http://127.0.0.1:" + server.getLocalPort()), "t", timeouts, nanos::get);
+        URI.create("http://127.0.0.1:" + server.getLocalPort()), "t", timeouts, null, nanos::get);
   }
 
   private CompletableFuture<Integer> call(Request request) {

@@ -51,7 +51,9 @@ class RoundTripTest {
               s -> new ServiceSettings(s.maybe(s::text), s.maybe(() -> 64))),
           new Case<>("service", Messages.SERVICE, RoundTripTest::service),
           new Case<>(
-              "services", Messages.SERVICE_LIST, s -> new ServiceList(s.list(() -> service(s)))),
+              "services",
+              Messages.SERVICE_LIST,
+              s -> new ServiceList(s.list(() -> service(s)), s.list(s::text))),
           new Case<>("health", Messages.HEALTH, s -> new Health(s.text())),
           new Case<>(
               "begin",
@@ -115,7 +117,7 @@ class RoundTripTest {
 
   private static ServiceDescription service(Samples s) {
     return s.id() % 2 == 0
-        ? ServiceDescription.failed(s.text(), s.text(), s.text())
+        ? ServiceDescription.notOpen(s.text(), s.text(), ServiceDescription.FAILED, s.text())
         : ServiceDescription.open(
             s.text(), s.text(), new ServiceInfo(s.id(), s.text(), s.id(), s.id(), 64, null));
   }

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.server.AdminToken;
+import dev.holdfast.internal.protocol.message.AuditEntry;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import jakarta.annotation.Priority;
@@ -9,25 +10,34 @@ import jakarta.inject.Inject;
 import jakarta.ws.rs.Priorities;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerRequestFilter;
+import jakarta.ws.rs.container.ContainerResponseContext;
+import jakarta.ws.rs.container.ContainerResponseFilter;
 import jakarta.ws.rs.container.ResourceInfo;
 import jakarta.ws.rs.core.Context;
-import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.ext.Provider;
 import java.lang.reflect.Method;
 
-/** Turns away all but the admin, unless the route is marked {@link Open}. Thread-safe. */
+/**
+ * Lets in only what a route's {@link Needs} or {@link Open} allows, and keeps the audit log.
+ * Thread-safe.
+ */
 @Provider
 @Dependent
 @Priority(Priorities.AUTHENTICATION)
-public class AccessFilter implements ContainerRequestFilter {
-  private static final String SCHEME = "Bearer ";
+public class AccessFilter implements ContainerRequestFilter, ContainerResponseFilter {
+  private static final String AUDITED = AccessFilter.class.getName();
 
-  private final AdminToken adminToken;
+  private record Audited(Call call, AuditEntry entry) {}
+
+  private final Authenticator authenticator;
+  private final AuditLog audit;
+
   @Context ResourceInfo route;
 
   @Inject
-  public AccessFilter(AdminToken adminToken) {
-    this.adminToken = adminToken;
+  public AccessFilter(Authenticator authenticator, AuditLog audit) {
+    this.authenticator = authenticator;
+    this.audit = audit;
   }
 
   @Override
@@ -36,19 +46,37 @@ public class AccessFilter implements ContainerRequestFilter {
     if (method != null && method.isAnnotationPresent(Open.class)) {
       return;
     }
-    String header = request.getHeaderString(HttpHeaders.AUTHORIZATION);
-    if (header == null || !header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
-      throw unauthorized("this route needs the header \"Authorization: Bearer TOKEN\"");
+    Needs needs = method == null ? null : method.getAnnotation(Needs.class);
+    Authenticator.Head head =
+        new Authenticator.Head(
+            request.getMethod(), request::getHeaderString, request.getSecurityContext().isSecure());
+    Call call =
+        needs != null && needs.on() == Needs.Scope.SIGN_IN
+            ? authenticator.identifyNewcomer(head)
+            : authenticator.identify(head);
+    if (needs == null) {
+      throw new StoreException(ErrorCode.FORBIDDEN, "no role may use this method here");
     }
-    if (!adminToken.matches(header.substring(SCHEME.length()).strip())) {
-      throw unauthorized("this server does not know that token");
+    Caller caller = call.caller();
+    String service =
+        switch (needs.on()) {
+          case SERVICE -> request.getUriInfo().getPathParameters().getFirst("name");
+          case SERVER -> null;
+          case OWN, SIGN_IN -> caller.identity().service();
+        };
+    caller.require(needs.value(), service);
+    request.setSecurityContext(call);
+    if (!needs.audit().isEmpty() && caller.may(Role.ADMIN, service)) {
+      call.concern(service);
+      request.setProperty(AUDITED, new Audited(call, audit.begin(caller, needs.audit(), service)));
     }
   }
 
-  private static StoreException unauthorized(String cause) {
-    return new StoreException(
-        ErrorCode.UNAUTHORIZED,
-        cause
-            + "; the admin token is in the file admin-token in the server's data directory, unless HOLDFAST_ADMIN_TOKEN is set");
+  @Override
+  public void filter(ContainerRequestContext request, ContainerResponseContext response) {
+    if (request.getProperty(AUDITED) instanceof Audited audited) {
+      audit.end(
+          audited.entry(), audited.call().service(), audited.call().detail(), response.getStatus());
+    }
   }
 }

@@ -26,6 +26,9 @@ public interface Catalog {
   /** Gives a service a reserved store, and makes scrap of the one that it must still have. */
   void move(CatalogEntry service, StoreLocation target);
 
+  /** Replaces the entry of the service with this name and store. */
+  void update(CatalogEntry service);
+
   /** Drops a piece of scrap that has been destroyed. */
   void forget(StoreLocation location);
 

@@ -43,6 +43,14 @@ record CatalogContent(List<CatalogEntry> services, List<StoreLocation> scrap) {
     return remove(service.name()).add(service.at(target));
   }
 
+  CatalogContent update(CatalogEntry service) {
+    return new CatalogContent(
+        services.stream()
+            .map(old -> old.location().equals(service.location()) ? service : old)
+            .toList(),
+        scrap);
+  }
+
   CatalogContent forget(StoreLocation location) {
     return new CatalogContent(services, minus(scrap, location));
   }

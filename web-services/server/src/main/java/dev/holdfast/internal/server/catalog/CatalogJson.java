@@ -53,7 +53,8 @@ final class CatalogJson {
 
   static ObjectNode put(ObjectNode node, CatalogEntry service) {
     return put(node.put("name", service.name().text()), service.location())
-        .put("partitionSize", service.partitionSize());
+        .put("partitionSize", service.partitionSize())
+        .put("loaded", service.loaded());
   }
 
   static ObjectNode put(ObjectNode node, StoreLocation location) {
@@ -64,7 +65,8 @@ final class CatalogJson {
     return new CatalogEntry(
         new ServiceName(text(node, "name")),
         location(node),
-        ServiceInfo.checkPartitionSize(member(node, "partitionSize", JsonNode::isInt).intValue()));
+        ServiceInfo.checkPartitionSize(member(node, "partitionSize", JsonNode::isInt).intValue()),
+        node.path("loaded").asBoolean(true));
   }
 
   static StoreLocation location(JsonNode node) {

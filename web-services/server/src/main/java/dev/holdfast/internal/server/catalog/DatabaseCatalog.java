@@ -58,6 +58,11 @@ final class DatabaseCatalog implements Catalog {
   }
 
   @Override
+  public void update(CatalogEntry service) {
+    change(content -> content.update(service));
+  }
+
+  @Override
   public void forget(StoreLocation location) {
     change(content -> content.forget(location));
   }

@@ -65,6 +65,11 @@ public final class FileCatalog implements Catalog {
   }
 
   @Override
+  public synchronized void update(CatalogEntry service) {
+    write(read().update(service));
+  }
+
+  @Override
   public synchronized void forget(StoreLocation location) {
     write(read().forget(location));
   }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.store.ConflictException;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
@@ -7,6 +8,7 @@ import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +27,8 @@ final class HostedService {
   private record Failed(String cause, Instant at) implements State {}
 
   private record Closed() implements State {}
+
+  private record Unloaded() implements State {}
 
   private final Stores stores;
   private final InstantSource clock;
@@ -49,12 +53,20 @@ final class HostedService {
   /** Opens an existing store, or keeps the failure for those who ask. */
   static HostedService open(CatalogEntry entry, Stores stores, InstantSource clock) {
     HostedService service = new HostedService(entry, stores, clock);
-    service.attempt();
+    if (entry.loaded()) {
+      service.attempt();
+    } else {
+      service.state = new Unloaded();
+    }
     return service;
   }
 
   CatalogEntry entry() {
     return entry;
+  }
+
+  boolean isOpen() {
+    return state instanceof Open;
   }
 
   Loan borrow() {
@@ -69,6 +81,16 @@ final class HostedService {
   /** The last one since the service was opened, if any. */
   @Nullable Migration migration() {
     return migration;
+  }
+
+  void checkNotMigrating() {
+    Migration last = migration;
+    if (last != null && last.isRunning()) {
+      throw new ConflictException(
+          "%s is being migrated to %s; wait until that has ended"
+              .formatted(entry.name(), StoreException.quote(last.status().storage())),
+          List.of());
+    }
   }
 
   /** Prepares a migration, for the caller to start. */
@@ -114,6 +136,14 @@ final class HostedService {
     State current = state;
     if (current instanceof Open open) {
       return open.lender();
+    }
+    if (current instanceof Unloaded) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          entry.name()
+              + " is unloaded; an admin can load it in the console, or by POST /services/"
+              + entry.name().text()
+              + "/load");
     }
     String why =
         current instanceof Failed failed

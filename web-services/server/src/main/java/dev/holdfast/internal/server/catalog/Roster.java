@@ -131,6 +131,18 @@ final class Roster {
     service.close();
   }
 
+  /** Loads a service that is unloaded, or the other way round. */
+  void toggle(HostedService service) {
+    CatalogEntry next = service.entry().toggled();
+    service.close();
+    change(() -> catalog.update(next));
+    hosted.put(next.name(), HostedService.open(next, stores, clock));
+  }
+
+  List<HostedService> all() {
+    return List.copyOf(hosted.values());
+  }
+
   void checkNotArriving(ServiceName name) {
     if (arrivals.containsKey(name)) {
       throw new ConflictException(

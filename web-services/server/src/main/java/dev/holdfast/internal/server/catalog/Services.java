@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +26,8 @@ public final class Services implements AutoCloseable {
     CREATED,
     EXISTED
   }
+
+  private static final System.Logger LOG = System.getLogger(Services.class.getName());
 
   private final Catalog catalog;
   private final Stores stores;
@@ -60,6 +63,38 @@ public final class Services implements AutoCloseable {
   public List<CatalogEntry> list() {
     checkReady();
     return roster.entries();
+  }
+
+  public CatalogEntry entry(ServiceName name) {
+    return find(name).entry();
+  }
+
+  /** The storages that a service can have; the first is the default. */
+  public List<String> storages() {
+    return stores.kindNames();
+  }
+
+  /** Lends each open service to a visitor in turn. One that fails meanwhile is left out. */
+  public void forEachOpen(Consumer<Loan> visitor) {
+    for (HostedService service : roster.all()) {
+      try (Loan loan = service.isOpen() ? service.borrow() : null) {
+        if (loan != null) {
+          visitor.accept(loan);
+        }
+      } catch (StoreException e) {
+        LOG.log(System.Logger.Level.DEBUG, "a service is left out", e);
+      }
+    }
+  }
+
+  /** Opens a service that was unloaded. */
+  public void load(ServiceName name) {
+    toggleIf(name, entry -> !entry.loaded());
+  }
+
+  /** Closes a service until it is loaded, also across restarts. Its open transactions end. */
+  public void unload(ServiceName name) {
+    toggleIf(name, CatalogEntry::loaded);
   }
 
   /** Lends a service's store until the loan is closed. */
@@ -131,13 +166,7 @@ public final class Services implements AutoCloseable {
     checkReady();
     synchronized (this) {
       HostedService service = findToChange(name);
-      Migration last = service.migration();
-      if (last != null && last.isRunning()) {
-        throw new ConflictException(
-            "%s is being migrated to %s; wait until that has ended"
-                .formatted(name, StoreException.quote(last.status().storage())),
-            List.of());
-      }
+      service.checkNotMigrating();
       service.borrow().close();
       if (service.entry().location().storage().equals(storage)) {
         return CompletableFuture.completedFuture(true);
@@ -231,6 +260,18 @@ public final class Services implements AutoCloseable {
           name + " exists; restore under another name, or delete it first", List.of());
     }
     return roster.beginArrival(name, location);
+  }
+
+  private synchronized void toggleIf(ServiceName name, Predicate<CatalogEntry> due) {
+    HostedService service = findToChange(name);
+    if (due.test(service.entry())) {
+      service.checkNotMigrating();
+      try {
+        roster.toggle(service);
+      } finally {
+        tidy();
+      }
+    }
   }
 
   private synchronized void tidy() {

@@ -1,6 +1,9 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.relational.Database;
+import dev.holdfast.internal.server.shelf.DatabaseShelf;
+import dev.holdfast.internal.server.shelf.FileShelf;
+import dev.holdfast.internal.server.shelf.Shelf;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
@@ -11,11 +14,14 @@ import org.jspecify.annotations.Nullable;
 /** The catalog and the storage kinds of one server. Close it after its services. */
 public final class Storages implements AutoCloseable {
   private final Catalog catalog;
+  private final Shelf shelf;
   private final List<StorageKind> kinds;
   private final @Nullable DatabaseKind database;
 
-  private Storages(Catalog catalog, List<StorageKind> kinds, @Nullable DatabaseKind database) {
+  private Storages(
+      Catalog catalog, Shelf shelf, List<StorageKind> kinds, @Nullable DatabaseKind database) {
     this.catalog = catalog;
+    this.shelf = shelf;
     this.kinds = kinds;
     this.database = database;
   }
@@ -25,7 +31,7 @@ public final class Storages implements AutoCloseable {
     FileCatalog file = catalogIn(data);
     List<StorageKind> kinds = kindsIn(data);
     new Handover(file, new Stores(kinds), data).checkNotHandedOver();
-    return new Storages(file, kinds, null);
+    return new Storages(file, shelfIn(data), kinds, null);
   }
 
   /**
@@ -39,8 +45,13 @@ public final class Storages implements AutoCloseable {
     DatabaseKind database = new DatabaseKind(connector);
     return new Storages(
         new DatabaseCatalog(database::database, handover),
+        new DatabaseShelf(database::database, shelfIn(data)),
         Stream.concat(Stream.of(database), local.stream()).toList(),
         database);
+  }
+
+  public Shelf shelf() {
+    return shelf;
   }
 
   public Services openServices() {
@@ -52,6 +63,10 @@ public final class Storages implements AutoCloseable {
     if (database != null) {
       database.close();
     }
+  }
+
+  private static FileShelf shelfIn(Path data) {
+    return new FileShelf(data.resolve("access"));
   }
 
   private static FileCatalog catalogIn(Path data) {

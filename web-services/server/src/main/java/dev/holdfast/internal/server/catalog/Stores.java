@@ -18,6 +18,10 @@ public final class Stores {
     this.kinds = List.copyOf(kinds);
   }
 
+  List<String> kindNames() {
+    return kinds.stream().map(StorageKind::name).toList();
+  }
+
   StorageKind kindOrDefault(@Nullable String name) {
     return name == null ? kinds.get(0) : kind(name);
   }

@@ -5,7 +5,9 @@ import dev.holdfast.internal.blob.BlobInput;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.NewBlob;
 import dev.holdfast.internal.protocol.message.Problem;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
@@ -50,17 +52,20 @@ public class BlobsResource {
   private static final int BUFFER_BYTES = 64 << 10;
 
   private final Services services;
+  private final Gate gate;
   private final LongCalls longCalls;
 
   @Inject
-  public BlobsResource(Services services, LongCalls longCalls) {
+  public BlobsResource(Services services, Gate gate, LongCalls longCalls) {
     this.services = services;
+    this.gate = gate;
     this.longCalls = longCalls;
   }
 
   @POST
   @Path("{name}/blobs")
   @Produces({Reply.JSON, Reply.CBOR})
+  @Needs(Role.WRITER)
   public Response upload(
       @BeanParam ServiceAddress address,
       @QueryParam("root") @Nullable String root,
@@ -68,8 +73,8 @@ public class BlobsResource {
       @Context UriInfo uri,
       Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      BlobUpload upload = new BlobUpload(loan.store(), body.bytes(loan::checkNotRecalled));
+    try (GuardedService service = gate.enter(address)) {
+      BlobUpload upload = new BlobUpload(service, body.bytes(service.loan()::checkNotRecalled));
       NewBlob blob = longCalls.transfer(() -> upload.commit(root, replica));
       return Response.created(uri.getAbsolutePathBuilder().segment(blob.id()).build())
           .entity(new Reply<>(Messages.NEW_BLOB, blob))
@@ -80,11 +85,12 @@ public class BlobsResource {
   @POST
   @Path("{name}/transactions/{id}/blobs")
   @Produces({Reply.JSON, Reply.CBOR})
+  @Needs(Role.WRITER)
   public Reply<NewBlob> stage(
       @BeanParam ServiceAddress address, @PathParam("id") String transaction, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      BlobUpload upload = new BlobUpload(loan.store(), body.bytes(loan::checkNotRecalled));
+    try (GuardedService service = gate.enter(address)) {
+      BlobUpload upload = new BlobUpload(service, body.bytes(service.loan()::checkNotRecalled));
       return new Reply<>(Messages.NEW_BLOB, longCalls.transfer(() -> upload.stage(transaction)));
     }
   }
@@ -92,6 +98,7 @@ public class BlobsResource {
   /** It ignores {@code Accept}, and no blob is ever sent as a type that a browser would run. */
   @GET
   @Path("{name}/blobs/{id}")
+  @Needs(Role.READER)
   public Response download(
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.EventStream;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
@@ -37,34 +37,36 @@ public class ChangesResource {
   private static final String LAST_EVENT = "Last-Event-ID";
   private static final int KEEP_ALIVE_SECONDS = 15;
 
-  private final Services services;
+  private final Gate gate;
   private final LongCalls longCalls;
 
   @Inject
-  public ChangesResource(Services services, LongCalls longCalls) {
-    this.services = services;
+  public ChangesResource(Gate gate, LongCalls longCalls) {
+    this.gate = gate;
     this.longCalls = longCalls;
   }
 
   @GET
   @Path("{name}/changes")
   @Produces({Reply.JSON, Reply.CBOR})
+  @Needs(Role.READER)
   public void changes(
       @BeanParam ServiceAddress address,
       @BeanParam Interest interest,
       @Suspended AsyncResponse response) {
-    try (Loan loan = address.borrow(services)) {
-      long since = interest.since().orElseGet(() -> loan.store().info().seq());
+    try (GuardedService service = gate.enter(address)) {
+      long since = interest.since().orElseGet(() -> service.info().seq());
       longCalls.answer(
           response,
           Messages.CHANGES,
-          loan.store().changes(since, interest.replica, interest.patience(0, 0)));
+          service.changes(since, interest.replica, interest.patience(0, 0)));
     }
   }
 
   /** Like an export, it ignores {@code Accept}. */
   @GET
   @Path("{name}/events")
+  @Needs(Role.READER)
   public void events(
       @BeanParam ServiceAddress address,
       @BeanParam Interest interest,
@@ -72,7 +74,7 @@ public class ChangesResource {
       @Context HttpServletRequest request,
       @Suspended AsyncResponse response)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (GuardedService service = gate.enter(address)) {
       Duration silence = interest.patience(1, KEEP_ALIVE_SECONDS);
       String replica = interest.replica;
       // A browser that reconnects repeats the query, so the header must win.
@@ -80,10 +82,10 @@ public class ChangesResource {
           lastEvent == null || lastEvent.isEmpty()
               ? interest.since()
               : Interest.seq(LAST_EVENT, lastEvent);
-      long since = known.orElseGet(() -> loan.store().info().seq());
+      long since = known.orElseGet(() -> service.info().seq());
       // It does not wait, so a bad request still gets its status, and a good one its headers at
       // once.
-      CompletableFuture<Changes> missed = loan.store().changes(since, replica, Duration.ZERO);
+      CompletableFuture<Changes> missed = service.changes(since, replica, Duration.ZERO);
       if (request.getMethod().equals(HttpMethod.HEAD)) {
         response.resume(Response.ok().type(MediaType.SERVER_SENT_EVENTS).build());
         return;
@@ -92,15 +94,15 @@ public class ChangesResource {
       if (known.isEmpty()) {
         stream.position(since);
       }
-      new Subscription(seq -> poll(loan, seq, replica, silence), stream, longCalls.answerers())
+      new Subscription(seq -> poll(service, seq, replica, silence), stream, longCalls.answerers())
           .relay(missed);
     }
   }
 
   private static CompletableFuture<Changes> poll(
-      Loan first, long since, @Nullable String replica, Duration wait) {
-    try (Loan loan = first.again()) {
-      return loan.store().changes(since, replica, wait);
+      GuardedService first, long since, @Nullable String replica, Duration wait) {
+    try (GuardedService service = first.again()) {
+      return service.changes(since, replica, wait);
     }
   }
 }

@@ -3,6 +3,9 @@ package dev.holdfast.internal.server.rest;
 import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
@@ -26,6 +29,7 @@ import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 
@@ -45,6 +49,7 @@ public class CollectorResource {
 
   @GET
   @Path("{name}/gc")
+  @Needs(Role.READER)
   public Reply<CollectorStatus> status(@BeanParam ServiceAddress address) {
     try (Loan loan = address.borrow(services)) {
       return new Reply<>(Messages.COLLECTOR_STATUS, loan.store().collector().status());
@@ -53,6 +58,7 @@ public class CollectorResource {
 
   @POST
   @Path("{name}/gc")
+  @Needs(value = Role.ADMIN, audit = "collect")
   public void collect(
       @BeanParam ServiceAddress address,
       @Context UriInfo uri,
@@ -62,6 +68,11 @@ public class CollectorResource {
     // The collection needs no loan: it belongs to the store, and ends when that closes.
     try (Loan loan = address.borrow(services)) {
       GcRequest request = body.read(Messages.GC_REQUEST);
+      address
+          .call()
+          .describe(
+              (request.partition() == null ? "all partitions" : "partition " + request.partition())
+                  + (request.dryRun() ? ", dry run" : ""));
       Collector collector = loan.store().collector();
       CompletableFuture<CollectionReport> report = collector.collect(request.collection());
       if (request.await()) {
@@ -77,6 +88,7 @@ public class CollectorResource {
 
   @GET
   @Path("{name}/gc/settings")
+  @Needs(Role.READER)
   public Reply<GcSettings> settings(@BeanParam ServiceAddress address) {
     try (Loan loan = address.borrow(services)) {
       return reply(loan.store().collector().status().settings());
@@ -85,27 +97,37 @@ public class CollectorResource {
 
   @PUT
   @Path("{name}/gc/settings")
+  @Needs(value = Role.ADMIN, audit = "configure collector")
   public Reply<GcSettings> configure(@BeanParam ServiceAddress address, Body body)
       throws IOException {
     try (Loan loan = address.borrow(services)) {
-      return reply(loan.store().collector().configure(body.read(Messages.GC_SETTINGS)::applyTo));
+      GcSettings change = body.read(Messages.GC_SETTINGS);
+      address
+          .call()
+          .describe(
+              new String(
+                  Encoding.JSON.toBytes(Messages.GC_SETTINGS, change), StandardCharsets.UTF_8));
+      return reply(loan.store().collector().configure(change::applyTo));
     }
   }
 
   @POST
   @Path("{name}/gc/pause")
+  @Needs(value = Role.ADMIN, audit = "pause collector")
   public Reply<GcSettings> pause(@BeanParam ServiceAddress address, Body body) throws IOException {
     return change(address, body, CollectorSettings::pause);
   }
 
   @POST
   @Path("{name}/gc/resume")
+  @Needs(value = Role.ADMIN, audit = "resume collector")
   public Reply<GcSettings> resume(@BeanParam ServiceAddress address, Body body) throws IOException {
     return change(address, body, CollectorSettings::resume);
   }
 
   @POST
   @Path("{name}/gc/cancel")
+  @Needs(value = Role.ADMIN, audit = "cancel collection")
   public Reply<CollectorStatus> cancel(@BeanParam ServiceAddress address, Body body)
       throws IOException {
     try (Loan loan = address.borrow(services)) {

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.TransactionList;
 import dev.holdfast.internal.protocol.message.TransactionRequest;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.CommitResult;
@@ -33,40 +33,44 @@ import org.jspecify.annotations.Nullable;
 public class CommitsResource {
   private static final String KEY = "Idempotency-Key";
 
-  private final Services services;
+  private final Gate gate;
 
   @Inject
-  public CommitsResource(Services services) {
-    this.services = services;
+  public CommitsResource(Gate gate) {
+    this.gate = gate;
   }
 
   @POST
   @Path("{name}/commit")
+  @Needs(Role.WRITER)
   public Reply<CommitResult> commit(
       @BeanParam ServiceAddress address, @HeaderParam(KEY) @Nullable String key, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (GuardedService service = gate.enter(address)) {
       return new Reply<>(
-          Messages.COMMIT_RESULT, loan.store().commit(body.read(Messages.CHANGE_SET), key));
+          Messages.COMMIT_RESULT, service.commit(body.read(Messages.CHANGE_SET), key));
     }
   }
 
   @GET
   @Path("{name}/transactions")
+  @Needs(Role.ADMIN)
   public Reply<TransactionList> list(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
+    try (GuardedService service = gate.enter(address)) {
       return new Reply<>(
-          Messages.TRANSACTION_LIST, TransactionList.of(loan.store().transactions()));
+          Messages.TRANSACTION_LIST,
+          TransactionList.of(service.loan().store().transactions(), service::nameOf));
     }
   }
 
   @POST
   @Path("{name}/transactions")
+  @Needs(Role.READER)
   public Response begin(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (GuardedService service = gate.enter(address)) {
       TransactionRequest request = body.read(Messages.TRANSACTION_REQUEST);
-      Transaction transaction = loan.store().begin(request.lease(), request.cachedUpTo());
+      Transaction transaction = service.begin(request.lease(), request.cachedUpTo());
       return Response.created(uri.getAbsolutePathBuilder().segment(transaction.id()).build())
           .entity(new Reply<>(Messages.TRANSACTION, transaction))
           .build();
@@ -75,33 +79,35 @@ public class CommitsResource {
 
   @POST
   @Path("{name}/transactions/{id}/stage")
+  @Needs(Role.WRITER)
   public Reply<Map<String, Long>> stage(
       @BeanParam ServiceAddress address, @PathParam("id") String id, Body body) throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(
-          Messages.STAGE_ANSWER, loan.store().stage(id, body.read(Messages.CHANGE_SET)));
+    try (GuardedService service = gate.enter(address)) {
+      return new Reply<>(Messages.STAGE_ANSWER, service.stage(id, body.read(Messages.CHANGE_SET)));
     }
   }
 
   @POST
   @Path("{name}/transactions/{id}/commit")
+  @Needs(Role.WRITER)
   public Reply<CommitResult> commitTransaction(
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,
       @HeaderParam(KEY) @Nullable String key,
       Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (GuardedService service = gate.enter(address)) {
       return new Reply<>(
-          Messages.COMMIT_RESULT, loan.store().commit(id, body.read(Messages.CHANGE_SET), key));
+          Messages.COMMIT_RESULT, service.commit(id, body.read(Messages.CHANGE_SET), key));
     }
   }
 
   @DELETE
   @Path("{name}/transactions/{id}")
+  @Needs(Role.READER)
   public void rollback(@BeanParam ServiceAddress address, @PathParam("id") String id) {
-    try (Loan loan = address.borrow(services)) {
-      loan.store().rollback(id);
+    try (GuardedService service = gate.enter(address)) {
+      service.rollback(id);
     }
   }
 }

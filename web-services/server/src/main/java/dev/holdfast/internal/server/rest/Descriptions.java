@@ -1,27 +1,76 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.MigrationProgress;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.server.access.Caller;
 import dev.holdfast.internal.server.catalog.CatalogEntry;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.MigrationStatus;
+import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.monitor.Metrics;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** Describes open services. */
-final class Descriptions {
-  private Descriptions() {}
+/** Describes services. Thread-safe. */
+@Dependent
+public class Descriptions {
+  private final Services services;
+  private final Metrics metrics;
 
-  static ServiceDescription of(Services services, Loan loan) {
-    // First, so that a migration is never shown as done beside the storage that it left.
-    Optional<MigrationStatus> migration = services.migration(loan.entry().name());
-    CatalogEntry entry = loan.entry();
-    ServiceInfo info = loan.store().info();
-    ServiceDescription service =
-        ServiceDescription.open(entry.name().text(), entry.location().storage(), info);
-    return migration.map(status -> service.with(progress(status, info.objects()))).orElse(service);
+  @Inject
+  public Descriptions(Services services, Metrics metrics) {
+    this.services = services;
+    this.metrics = metrics;
+  }
+
+  /** Fails if the service should be open, and is not. */
+  ServiceDescription of(ServiceName name) {
+    CatalogEntry listed = services.entry(name);
+    if (!listed.loaded()) {
+      return ServiceDescription.notOpen(
+          name.text(), listed.location().storage(), ServiceDescription.UNLOADED, null);
+    }
+    try (Loan loan = services.borrow(name)) {
+      // First, so that a migration is never shown as done beside the storage that it left.
+      Optional<MigrationStatus> migration = services.migration(name);
+      String storage = loan.entry().location().storage();
+      ServiceInfo info = loan.store().info();
+      return ServiceDescription.open(name.text(), storage, info)
+          .with(
+              metrics.of(loan).commitsInLastMinute(info.seq()),
+              migration.map(status -> progress(status, info.objects())).orElse(null));
+    }
+  }
+
+  /** Those that a caller may read, failed ones included. */
+  List<ServiceDescription> visibleTo(Caller caller) {
+    List<ServiceDescription> all = new ArrayList<>();
+    for (CatalogEntry entry : services.list()) {
+      try {
+        if (caller.may(Role.READER, entry.name().text())) {
+          all.add(of(entry.name()));
+        }
+      } catch (StoreException e) {
+        if (e.code() != ErrorCode.NOT_FOUND) {
+          all.add(
+              ServiceDescription.notOpen(
+                  entry.name().text(),
+                  entry.location().storage(),
+                  ServiceDescription.FAILED,
+                  e.getMessage()));
+        }
+      }
+    }
+    return all;
   }
 
   private static MigrationProgress progress(MigrationStatus status, long objects) {

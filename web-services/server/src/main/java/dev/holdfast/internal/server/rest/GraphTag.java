@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.server.Digests;
+import dev.holdfast.internal.server.access.Digests;
 import dev.holdfast.store.Graph;
 import jakarta.ws.rs.core.EntityTag;
 import jakarta.ws.rs.core.MediaType;

@@ -2,11 +2,11 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.file.Documents;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.Roots;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.Ids;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.Graph;
@@ -38,18 +38,19 @@ import org.jspecify.annotations.Nullable;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class GraphsResource {
-  private final Services services;
+  private final Gate gate;
 
   @Inject
-  public GraphsResource(Services services) {
-    this.services = services;
+  public GraphsResource(Gate gate) {
+    this.gate = gate;
   }
 
   @GET
   @Path("{name}/roots")
+  @Needs(Role.READER)
   public Reply<Roots> roots(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services);
-        Snapshot snapshot = loan.store().snapshot()) {
+    try (GuardedService service = gate.enter(address);
+        Snapshot snapshot = service.loan().store().snapshot()) {
       return new Reply<>(
           Messages.ROOTS, new Roots(snapshot.seq(), snapshot.read(StoredObject.ROOTS_ID).fields()));
     }
@@ -57,38 +58,44 @@ public class GraphsResource {
 
   @GET
   @Path("{name}/roots/{root}")
+  @Needs(Role.READER)
   public Response root(
       @BeanParam ServiceAddress address,
       @PathParam("root") String root,
       @BeanParam Extent extent,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
-    try (Loan loan = address.borrow(services);
-        Snapshot snapshot = loan.store().snapshot()) {
+    try (GuardedService service = gate.enter(address);
+        Snapshot snapshot = service.loan().store().snapshot()) {
       Value value = Documents.root(snapshot, root);
-      return tagged(snapshot.fetch(extent.from(Values.referencedIds(value))), known, request);
+      return tagged(
+          service.meters().fetch(() -> snapshot.fetch(extent.from(Values.referencedIds(value)))),
+          known,
+          request);
     }
   }
 
   @GET
   @Path("{name}/objects/{id}")
+  @Needs(Role.READER)
   public Response object(
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,
       @BeanParam Extent extent,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
-    try (Loan loan = address.borrow(services)) {
-      return tagged(loan.store().fetch(extent.from(List.of(Ids.parse(id)))), known, request);
+    try (GuardedService service = gate.enter(address)) {
+      return tagged(service.fetch(extent.from(List.of(Ids.parse(id)))), known, request);
     }
   }
 
   @POST
   @Path("{name}/fetch")
   @Produces({Reply.JSON, Reply.CBOR, Reply.PACKED})
+  @Needs(Role.READER)
   public Reply<Graph> fetch(@BeanParam ServiceAddress address, Body body) throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.GRAPH, loan.store().fetch(body.read(Messages.FETCH_REQUEST)));
+    try (GuardedService service = gate.enter(address)) {
+      return new Reply<>(Messages.GRAPH, service.fetch(body.read(Messages.FETCH_REQUEST)));
     }
   }
 

@@ -1,12 +1,18 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.ServiceHistory;
+import dev.holdfast.internal.protocol.message.TypeList;
 import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.internal.server.monitor.Metrics;
+import dev.holdfast.internal.server.monitor.ServiceMeters;
 import dev.holdfast.store.ObjectStore;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -22,22 +28,28 @@ import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 
-/** Questions that may read the whole store. They wait their turn, and take no request thread. */
+/**
+ * Questions about a store. Those that may read all of it wait their turn, and take no request
+ * thread.
+ */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class InspectionsResource {
   private final Services services;
+  private final Metrics metrics;
   private final LongCalls longCalls;
 
   @Inject
-  public InspectionsResource(Services services, LongCalls longCalls) {
+  public InspectionsResource(Services services, Metrics metrics, LongCalls longCalls) {
     this.services = services;
+    this.metrics = metrics;
     this.longCalls = longCalls;
   }
 
   @POST
   @Path("{name}/verify")
+  @Needs(value = Role.ADMIN, audit = "verify")
   public void verify(
       @BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
       throws IOException {
@@ -49,6 +61,7 @@ public class InspectionsResource {
 
   @GET
   @Path("{name}/objects/{id}/retainers")
+  @Needs(Role.READER)
   public void retainers(
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,
@@ -57,6 +70,28 @@ public class InspectionsResource {
     long object = Ids.parse(id);
     longCalls.answer(
         response, Messages.RETAINERS, inTurn(address, store -> store.retainers(object)));
+  }
+
+  @GET
+  @Path("{name}/types")
+  @Needs(Role.READER)
+  public void types(@BeanParam ServiceAddress address, @Suspended AsyncResponse response) {
+    address.borrow(services).close();
+    longCalls.answer(
+        response, Messages.TYPE_LIST, inTurn(address, store -> TypeList.of(store.types())));
+  }
+
+  @GET
+  @Path("{name}/history")
+  @Needs(Role.READER)
+  public Reply<ServiceHistory> history(@BeanParam ServiceAddress address) {
+    try (Loan loan = address.borrow(services)) {
+      ServiceMeters meters = metrics.of(loan);
+      if (meters.history().samples().isEmpty()) {
+        meters.sample();
+      }
+      return new Reply<>(Messages.HISTORY, meters.history());
+    }
   }
 
   private <T> CompletableFuture<T> inTurn(

@@ -3,8 +3,8 @@ package dev.holdfast.internal.server.rest;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.NewReplica;
 import dev.holdfast.internal.protocol.message.ReplicaList;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.Receipt;
@@ -28,27 +28,31 @@ import java.io.IOException;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class ReplicasResource {
-  private final Services services;
+  private final Gate gate;
 
   @Inject
-  public ReplicasResource(Services services) {
-    this.services = services;
+  public ReplicasResource(Gate gate) {
+    this.gate = gate;
   }
 
   @GET
   @Path("{name}/replicas")
+  @Needs(Role.ADMIN)
   public Reply<ReplicaList> list(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.REPLICA_LIST, ReplicaList.of(loan.store().replicas()));
+    try (GuardedService service = gate.enter(address)) {
+      return new Reply<>(
+          Messages.REPLICA_LIST,
+          ReplicaList.of(service.loan().store().replicas(), service::nameOf));
     }
   }
 
   @POST
   @Path("{name}/replicas")
+  @Needs(Role.READER)
   public Response register(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      String id = loan.store().register(body.read(Messages.REPLICA_REQUEST).settings());
+    try (GuardedService service = gate.enter(address)) {
+      String id = service.register(body.read(Messages.REPLICA_REQUEST).settings());
       return Response.created(uri.getAbsolutePathBuilder().segment(id).build())
           .entity(new Reply<>(Messages.NEW_REPLICA, new NewReplica(id)))
           .build();
@@ -57,18 +61,20 @@ public class ReplicasResource {
 
   @PUT
   @Path("{name}/replicas/{id}/holdings")
+  @Needs(Role.READER)
   public Reply<Receipt> report(
       @BeanParam ServiceAddress address, @PathParam("id") String id, Body body) throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.RECEIPT, loan.store().report(id, body.read(Messages.REPORT)));
+    try (GuardedService service = gate.enter(address)) {
+      return new Reply<>(Messages.RECEIPT, service.report(id, body.read(Messages.REPORT)));
     }
   }
 
   @DELETE
   @Path("{name}/replicas/{id}")
+  @Needs(Role.READER)
   public void deregister(@BeanParam ServiceAddress address, @PathParam("id") String id) {
-    try (Loan loan = address.borrow(services)) {
-      loan.store().deregister(id);
+    try (GuardedService service = gate.enter(address)) {
+      service.deregister(id);
     }
   }
 }

@@ -7,6 +7,7 @@ import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.http.SafeHeaders;
 import dev.holdfast.internal.server.http.Stopping;
 import dev.holdfast.internal.server.http.StrictQueries;
+import dev.holdfast.internal.server.monitor.RequestTimer;
 import jakarta.annotation.PreDestroy;
 import jakarta.enterprise.context.Dependent;
 import jakarta.enterprise.event.Event;
@@ -36,7 +37,9 @@ public class RestApplication extends Application {
         TransfersResource.class,
         StorageResource.class,
         BlobsResource.class,
+        AccessResource.class,
         AccessFilter.class,
+        RequestTimer.class,
         StrictQueries.class,
         SafeHeaders.class,
         Problems.class,

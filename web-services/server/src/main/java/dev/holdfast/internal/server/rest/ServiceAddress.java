@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
@@ -7,6 +8,8 @@ import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.SecurityContext;
 import org.jspecify.annotations.Nullable;
 
 /** The service that a request names, and the epoch in which the client knows it. */
@@ -16,6 +19,12 @@ public class ServiceAddress {
 
   @QueryParam("epoch")
   @Nullable String epoch;
+
+  @Context SecurityContext security;
+
+  Call call() {
+    return Call.of(security);
+  }
 
   ServiceName name() {
     return new ServiceName(name);

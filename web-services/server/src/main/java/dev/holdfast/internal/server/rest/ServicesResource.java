@@ -1,31 +1,30 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.protocol.message.ServiceList;
 import dev.holdfast.internal.protocol.message.ServiceSettings;
-import dev.holdfast.internal.server.catalog.CatalogEntry;
-import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.SecurityContext;
 import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -35,39 +34,33 @@ import org.jspecify.annotations.Nullable;
 @Dependent
 public class ServicesResource {
   private final Services services;
+  private final Descriptions descriptions;
 
   @Inject
-  public ServicesResource(Services services) {
+  public ServicesResource(Services services, Descriptions descriptions) {
     this.services = services;
+    this.descriptions = descriptions;
   }
 
   @GET
-  public Reply<ServiceList> list() {
-    List<ServiceDescription> all = new ArrayList<>();
-    for (CatalogEntry entry : services.list()) {
-      try (Loan loan = services.borrow(entry.name())) {
-        all.add(Descriptions.of(services, loan));
-      } catch (StoreException e) {
-        if (e.code() != ErrorCode.NOT_FOUND) {
-          all.add(
-              ServiceDescription.failed(
-                  entry.name().text(), entry.location().storage(), e.getMessage()));
-        }
-      }
-    }
-    return new Reply<>(Messages.SERVICE_LIST, new ServiceList(all));
+  @Needs(value = Role.READER, on = Needs.Scope.OWN)
+  public Reply<ServiceList> list(@Context SecurityContext security) {
+    return new Reply<>(
+        Messages.SERVICE_LIST,
+        new ServiceList(descriptions.visibleTo(Call.of(security).caller()), services.storages()));
   }
 
   @GET
   @Path("{name}")
+  @Needs(Role.READER)
   public Reply<ServiceDescription> get(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.SERVICE, Descriptions.of(services, loan));
-    }
+    address.checkEpoch(services);
+    return new Reply<>(Messages.SERVICE, descriptions.of(address.name()));
   }
 
   @PUT
   @Path("{name}")
+  @Needs(value = Role.ADMIN, audit = "create service")
   public Response create(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
       throws IOException {
     address.checkEpoch(services);
@@ -80,8 +73,31 @@ public class ServicesResource {
     return response.entity(get(address)).build();
   }
 
+  @POST
+  @Path("{name}/load")
+  @Needs(value = Role.ADMIN, audit = "load service")
+  public Reply<ServiceDescription> load(@BeanParam ServiceAddress address, Body body)
+      throws IOException {
+    address.checkEpoch(services);
+    body.read(Messages.NO_OPTIONS);
+    services.load(address.name());
+    return new Reply<>(Messages.SERVICE, descriptions.of(address.name()));
+  }
+
+  @POST
+  @Path("{name}/unload")
+  @Needs(value = Role.ADMIN, audit = "unload service")
+  public Reply<ServiceDescription> unload(@BeanParam ServiceAddress address, Body body)
+      throws IOException {
+    address.checkEpoch(services);
+    body.read(Messages.NO_OPTIONS);
+    services.unload(address.name());
+    return new Reply<>(Messages.SERVICE, descriptions.of(address.name()));
+  }
+
   @DELETE
   @Path("{name}")
+  @Needs(value = Role.ADMIN, audit = "delete service")
   public void delete(@BeanParam ServiceAddress address, @QueryParam("seq") @Nullable String seq) {
     OptionalLong last = Interest.seq("seq", seq);
     Runnable sameEpoch = () -> address.checkEpoch(services);

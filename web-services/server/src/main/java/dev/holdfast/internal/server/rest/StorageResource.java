@@ -3,7 +3,9 @@ package dev.holdfast.internal.server.rest;
 import dev.holdfast.internal.protocol.file.BackupFiles;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.MigrationRequest;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
@@ -11,6 +13,7 @@ import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletResponse;
@@ -37,17 +40,20 @@ import org.jspecify.annotations.Nullable;
 @Dependent
 public class StorageResource {
   private final Services services;
+  private final Descriptions descriptions;
   private final LongCalls longCalls;
 
   @Inject
-  public StorageResource(Services services, LongCalls longCalls) {
+  public StorageResource(Services services, Descriptions descriptions, LongCalls longCalls) {
     this.services = services;
+    this.descriptions = descriptions;
     this.longCalls = longCalls;
   }
 
   /** It ignores {@code Accept}, as an export does. */
   @GET
   @Path("{name}/backup")
+  @Needs(value = Role.ADMIN, audit = "back up")
   public Response backUp(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
     // The body takes a loan of its own, because for HEAD it is never written and could return none.
     address.borrow(services).close();
@@ -59,6 +65,7 @@ public class StorageResource {
   @POST
   @Path("{name}/restore")
   @Produces({Reply.JSON, Reply.CBOR})
+  @Needs(value = Role.ADMIN, audit = "restore")
   public Response restore(
       @BeanParam ServiceAddress address,
       @QueryParam("storage") @Nullable String storage,
@@ -72,7 +79,7 @@ public class StorageResource {
         longCalls.transfer(
             () -> {
               BackupFiles.unpack(file, backup -> services.restore(name, storage, backup));
-              return describe(name);
+              return descriptions.of(name);
             });
     return Response.created(locationOf(name, uri))
         .entity(new Reply<>(Messages.SERVICE, restored))
@@ -82,6 +89,7 @@ public class StorageResource {
   @POST
   @Path("{name}/migrate")
   @Produces({Reply.JSON, Reply.CBOR})
+  @Needs(value = Role.ADMIN, audit = "migrate")
   public void migrate(
       @BeanParam ServiceAddress address,
       @Context UriInfo uri,
@@ -91,12 +99,13 @@ public class StorageResource {
     address.borrow(services).close();
     ServiceName name = address.name();
     MigrationRequest request = body.read(Messages.MIGRATION_REQUEST);
+    address.call().describe("to " + StoreException.quote(request.storage()));
     CompletableFuture<?> moved = services.migrate(name, request.storage());
     if (request.await()) {
-      longCalls.answer(response, Messages.SERVICE, moved.thenApply(done -> describe(name)));
+      longCalls.answer(response, Messages.SERVICE, moved.thenApply(done -> descriptions.of(name)));
     } else {
       response.resume(
-          Response.accepted(new Reply<>(Messages.SERVICE, describe(name)))
+          Response.accepted(new Reply<>(Messages.SERVICE, descriptions.of(name)))
               .location(locationOf(name, uri))
               .build());
     }
@@ -106,12 +115,6 @@ public class StorageResource {
     try (Loan loan = address.borrow(services)) {
       loan.store().backUp(loan.untilRecalled(out));
       return true;
-    }
-  }
-
-  private ServiceDescription describe(ServiceName name) {
-    try (Loan loan = services.borrow(name)) {
-      return Descriptions.of(services, loan);
     }
   }
 

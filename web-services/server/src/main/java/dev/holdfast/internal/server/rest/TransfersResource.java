@@ -4,6 +4,8 @@ import dev.holdfast.internal.protocol.file.Documents;
 import dev.holdfast.internal.protocol.file.GraphFiles;
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
@@ -37,35 +39,39 @@ public class TransfersResource {
   }
 
   private final Services services;
+  private final Gate gate;
   private final LongCalls longCalls;
 
   @Inject
-  public TransfersResource(Services services, LongCalls longCalls) {
+  public TransfersResource(Services services, Gate gate, LongCalls longCalls) {
     this.services = services;
+    this.gate = gate;
     this.longCalls = longCalls;
   }
 
   @POST
   @Path("{name}/import")
   @Produces({Reply.JSON, Reply.CBOR})
+  @Needs(value = Role.WRITER, audit = "import")
   public Reply<ImportResult> importFile(
       @BeanParam ServiceAddress address, @QueryParam("root") @Nullable String root, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      InputStream file = body.file(loan::checkNotRecalled);
+    try (GuardedService service = gate.enter(address)) {
+      InputStream file = body.file(service.loan()::checkNotRecalled);
       return new Reply<>(
           Messages.IMPORT_RESULT,
           longCalls.transfer(
               () ->
                   root == null
-                      ? GraphFiles.importInto(loan.store(), file)
-                      : Documents.importInto(loan.store(), root, file)));
+                      ? GraphFiles.importInto(service, file)
+                      : Documents.importInto(service, root, file)));
     }
   }
 
   /** It ignores {@code Accept}, which many clients set to JSON once and for all. */
   @GET
   @Path("{name}/export")
+  @Needs(value = Role.READER, audit = "export")
   public Response export(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
     address.borrow(services).close();
     return download(address, response, GraphFiles::export).type(GraphFiles.MEDIA_TYPE).build();
@@ -74,6 +80,7 @@ public class TransfersResource {
   @GET
   @Path("{name}/roots/{root}/document")
   @Produces(Reply.JSON)
+  @Needs(Role.READER)
   public Response document(
       @BeanParam ServiceAddress address,
       @PathParam("root") String root,

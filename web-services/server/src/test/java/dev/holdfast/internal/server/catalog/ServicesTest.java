@@ -29,6 +29,18 @@ import org.junit.jupiter.api.Timeout;
 
 class ServicesTest extends ServicesFixture {
   @Test
+  void anUnloadedServiceStaysSoAcrossARestartAndKeepsItsData() {
+    createFilled(CAMPUS);
+    services.unload(CAMPUS);
+    start();
+    assertRefused(() -> services.borrow(CAMPUS), ErrorCode.UNAVAILABLE, "is unloaded");
+
+    services.load(CAMPUS);
+    start();
+    assertThat(seq(CAMPUS)).isEqualTo(1);
+  }
+
+  @Test
   void keepsServicesAndTheirSettingsAcrossARestart() {
     assertThat(services.create(CAMPUS, "xodus", 64)).isEqualTo(Creation.CREATED);
     start();

@@ -5,11 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.access.Open;
 import dev.holdfast.internal.server.http.StrictQueries;
 import dev.holdfast.store.ErrorCode;
+import jakarta.ws.rs.GET;
 import jakarta.ws.rs.HeaderParam;
 import jakarta.ws.rs.HttpMethod;
 import jakarta.ws.rs.Path;
@@ -38,7 +41,7 @@ class OpenApiTest {
   private static final ObjectMapper JSON = new ObjectMapper();
 
   /** What a client must know to call a route. Parameters read like {@code query:depth}. */
-  private record Route(String method, String path, Set<String> parameters, boolean open) {}
+  private record Route(String method, String path, Set<String> parameters, String role) {}
 
   private JsonNode description;
 
@@ -67,6 +70,22 @@ class OpenApiTest {
                 .filter(target -> target.startsWith("#"))
                 .distinct())
         .containsExactlyInAnyOrderElementsOf(defined);
+  }
+
+  @Test
+  void whatOnlyAnAdminMayChangeIsAudited() {
+    assertThat(
+            new RestApplication()
+                .getClasses().stream()
+                    .flatMap(resource -> Stream.of(resource.getMethods()))
+                    .filter(
+                        method ->
+                            method.isAnnotationPresent(Needs.class)
+                                && !method.isAnnotationPresent(GET.class))
+                    .map(method -> method.getAnnotation(Needs.class))
+                    .filter(needs -> needs.value() == Role.ADMIN))
+        .isNotEmpty()
+        .noneMatch(needs -> needs.audit().isEmpty());
   }
 
   @Test
@@ -123,6 +142,14 @@ class OpenApiTest {
         Arguments.of("CollectionReport", Messages.COLLECTION_REPORT),
         Arguments.of("CollectorStatus", Messages.COLLECTOR_STATUS),
         Arguments.of("Verification", Messages.VERIFICATION),
+        Arguments.of("TokenRequest", Messages.TOKEN_REQUEST),
+        Arguments.of("Token", Messages.TOKEN),
+        Arguments.of("TokenList", Messages.TOKEN_LIST),
+        Arguments.of("Identity", Messages.IDENTITY),
+        Arguments.of("SignInCode", Messages.SIGN_IN_CODE),
+        Arguments.of("AuditPage", Messages.AUDIT_PAGE),
+        Arguments.of("TypeList", Messages.TYPE_LIST),
+        Arguments.of("History", Messages.HISTORY),
         Arguments.of("NewBlob", Messages.NEW_BLOB),
         Arguments.of("ImportResult", Messages.IMPORT_RESULT));
   }
@@ -154,7 +181,7 @@ class OpenApiTest {
                 member.getKey().toUpperCase(Locale.ROOT),
                 path.getKey(),
                 parameters,
-                operation.has("security")));
+                operation.has("security") ? "none" : operation.get("x-role").asText()));
       }
     }
     return routes;
@@ -172,7 +199,9 @@ class OpenApiTest {
                     verb.value(),
                     path(resource) + path(method),
                     parameters(method),
-                    method.isAnnotationPresent(Open.class)));
+                    method.isAnnotationPresent(Open.class)
+                        ? "none"
+                        : method.getAnnotation(Needs.class).value().wireName()));
           }
         }
       }

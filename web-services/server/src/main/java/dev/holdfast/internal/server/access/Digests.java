@@ -1,4 +1,4 @@
-package dev.holdfast.internal.server;
+package dev.holdfast.internal.server.access;
 
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;

@@ -1,0 +1,53 @@
+import {get, remove, servicePath} from '../api.js';
+import {ask} from '../dialogs.js';
+import {h} from '../dom.js';
+import {count, duration, moment, number} from '../format.js';
+import {live} from '../live.js';
+import {badge, button, card, empty, muted, notice, paged, table, toast} from '../widgets.js';
+
+const SHARED_COLUMNS = [
+  ['Token', client => client.tokenName ?? muted(`${client.tokenId} (revoked)`), 'wrap'],
+  ['Last seen', client => moment(client.lastSeen)],
+  ['Lease', client => duration(client.leaseSeconds * 1000), 'number'],
+  ['Holds', client => number(client.holdings), 'number'],
+];
+
+export function clientsTab({name}) {
+  const path = servicePath(name);
+  const places = [{start: 0}, {start: 0}];
+  const eviction = (verb, route, question, warning) => ['', client => button(verb, () =>
+    ask({title: question(client), verb, danger: true, submit: async () => {
+      await remove(`${path}/${route}/${client.id}`);
+      toast('Done. What only it held can now be collected.');
+      await view.refresh();
+    }}, notice('warn', warning(client))), 'quiet danger', {'data-key': client.id}), 'number'];
+
+  const view = live(() => Promise.all([get(`${path}/replicas`), get(`${path}/transactions`)]), ([{replicas}, {transactions}]) => [
+    card({title: 'Replicas', about: 'Programs that keep copies. What they hold is not collected while their lease runs.'}, replicas.length
+      ? paged(replicas, 25, part => table([
+        ['Name', replica => h('strong', {}, replica.name), 'wrap'],
+        ['Kind', replica => [badge(replica.durable ? 'works offline' : 'connected'), ' ', replica.unreported && badge('keeps all garbage until it reports', 'warn')]],
+        ...SHARED_COLUMNS,
+        eviction('Evict', 'replicas', replica => `Evict "${replica.name}"?`, replicaWarning),
+      ], part), places[0])
+      : empty('No replicas', 'Each Java program that connects to this service appears here.')),
+    card({title: 'Open transactions', about: 'Each keeps its snapshot, and so holds garbage back.'}, transactions.length
+      ? paged(transactions, 25, part => table([
+        ['Id', open => h('code', {title: open.id}, open.id.slice(0, 8))],
+        ['Snapshot', open => `commit ${number(open.seq)}`],
+        ...SHARED_COLUMNS,
+        ['Staged', open => number(open.staged), 'number'],
+        eviction('Roll back', 'transactions', () => 'Roll this transaction back?',
+          open => `Its changes and ${count(open.staged, 'staged object')} are dropped, and its program must start it again.`),
+      ], part), places[1])
+      : empty('No open transactions', 'Most are over too soon to be seen here.')),
+  ], {every: 2000});
+  return view;
+}
+
+function replicaWarning({holdings, durable}) {
+  return `The ${count(holdings, 'object')} that it holds lose that protection, and may be collected. ` + (durable
+    ? 'If it has worked offline on those, it recovers what it can from its own copy when it returns, and sets the rest aside.'
+    : 'Its program registers again, and gets an error if it then uses one that is gone.')
+    + ' To keep it out, revoke its token too.';
+}

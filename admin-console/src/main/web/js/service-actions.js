@@ -1,0 +1,99 @@
+import {post, put, remove, servicePath, upload} from './api.js';
+import {ask, choice, field, tell} from './dialogs.js';
+import {h} from './dom.js';
+import {bytes, count, number} from './format.js';
+import {go, reload, toService, toServices} from './links.js';
+import {identity} from './session.js';
+import {loading, muted, notice, toast} from './widgets.js';
+
+const STORAGES = {xodus: 'Xodus, in the data directory', h2: 'H2, in the data directory', database: 'The server’s database'};
+
+const storageChoice = storages => choice('Storage', 'storage', storages.map(name => [name, STORAGES[name] ?? name]));
+
+const nameField = () => field('Name',
+  {name: 'name', required: true, pattern: '[A-Za-z0-9][A-Za-z0-9._\\-]{0,63}', value: identity.service},
+  'Letters, digits, dots, hyphens and underscores.');
+
+export function create({services, storages}) {
+  ask({title: 'New service', verb: 'Create', submit: async ({name, storage, size}) => {
+    if (services.some(service => service.name === name)) throw new Error('A service of this name exists.');
+    await put(servicePath(name), {storage, partitionSize: Number(size)});
+    go(toService(name));
+  }},
+  nameField(),
+  storageChoice(storages),
+  choice('Partition size', 'size', [64, 1024, 16384, 65536, 1048576].map(size => [size, `${number(size)} objects`]),
+    {selected: 65536, hint: 'The collector can work on one partition at a time. This cannot change later.'}));
+}
+
+export function restore({storages}) {
+  ask({title: 'Restore a backup', verb: 'Restore', submit: async ({name, storage, file}, dialog) => {
+    const service = await send(`${servicePath(name)}/restore?storage=${storage}`, file, dialog);
+    toast(`Restored ${count(service.objects, 'object')}.`);
+    go(toService(name));
+  }},
+  h('p', {}, 'A restore makes a new service, and changes no other.'),
+  field('Backup file', {name: 'file', type: 'file', required: true}), nameField(), storageChoice(storages));
+}
+
+export function importFile(name) {
+  ask({title: `Import into ${name}`, verb: 'Import', submit: async ({file, root}, dialog) => {
+    const result = await send(`${servicePath(name)}/import${root ? '?root=' + encodeURIComponent(root) : ''}`, file, dialog);
+    toast(`Imported ${count(result.objects, 'object')}.`);
+    reload();
+  }},
+  h('p', {}, 'All of the file is imported, or nothing. Its roots replace those of the same names.'),
+  field('File', {name: 'file', type: 'file', required: true}, 'A graph file or a JSON document, plain or gzipped.'),
+  field('Root, for a JSON document', {name: 'root'}, 'Leave it empty for a graph file, which names its own.'));
+}
+
+function send(path, file, {show, signal}) {
+  const onProgress = sent => show(sent < file.size
+    ? [h('progress', {max: file.size, value: sent}), muted(`Sent ${bytes(sent)} of ${bytes(file.size)}`)]
+    : [h('progress'), muted('Sent. The server is storing it, also if you close this.')]);
+  onProgress(0);
+  return upload(path, file, {onProgress, signal});
+}
+
+export function migrate(service, storages) {
+  ask({title: `Migrate ${service.name}`, verb: 'Migrate', submit: async ({storage}) => {
+    await post(`${servicePath(service.name)}/migrate`, {storage});
+    reload();
+  }},
+  h('p', {}, 'Clients keep working meanwhile. The old copy is dropped once the new one is checked.'),
+  storageChoice(storages.filter(storage => storage !== service.storage)));
+}
+
+export function verify(name) {
+  ask({title: `Verify ${name}`, verb: 'Verify', submit: async (values, {show}) => {
+    show(loading('Reading every object…'));
+    const {ok, objects, problems} = await post(`${servicePath(name)}/verify`);
+    tell(`Verified ${count(objects, 'object')}`, ok ? notice('good', 'No problems.') : [
+      notice('bad', `${count(problems.length, 'problem')}. Keep a copy of the storage, and restore a backup.`),
+      h('ul', {}, problems.map(problem => h('li', {}, problem))),
+    ]);
+  }}, h('p', {}, 'This reads the whole store, and checks every checksum and reference. Clients keep working.'));
+}
+
+export async function load(name) {
+  await post(`${servicePath(name)}/load`);
+  reload();
+}
+
+export function unload(name) {
+  ask({title: `Unload ${name}?`, verb: 'Unload', danger: true, submit: async () => {
+    await post(`${servicePath(name)}/unload`);
+    reload();
+  }}, h('p', {}, 'Its data stays. Its open transactions end, and its clients are refused until it is loaded again.'));
+}
+
+export function destroy(name) {
+  ask({title: `Delete ${name}?`, verb: 'Delete for good', danger: true, submit: async ({typed}) => {
+    if (typed !== name) throw new Error(`That is not the name. Type "${name}".`);
+    await remove(servicePath(name));
+    toast(`The service "${name}" is deleted.`);
+    go(toServices);
+  }},
+  notice('warn', 'All its objects are destroyed, and only a backup brings them back. Its tokens stay, for a later service of this name.'),
+  field(`Type "${name}" to confirm`, {name: 'typed', required: true}));
+}

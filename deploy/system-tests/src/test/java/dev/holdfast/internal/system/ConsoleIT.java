@@ -1,0 +1,238 @@
+package dev.holdfast.internal.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.ReplicaRequest;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.BeforeAllCallback;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.openqa.selenium.Dimension;
+import org.openqa.selenium.Keys;
+
+/** The console in a browser, against a real server. No test may leave a complaint in its log. */
+class ConsoleIT {
+  private static final String MARKUP = "<img src=x onerror=alert(1)><script>alert(2)</script>";
+
+  private static ServerProcess server;
+  private static Browser browser;
+
+  @RegisterExtension
+  static final BeforeAllCallback SERVER = context -> server = SharedServer.of(context).process();
+
+  @TempDir Path files;
+
+  @BeforeAll
+  static void signInByThePrintedLink() throws Exception {
+    browser = new Browser();
+    Matcher link =
+        Pattern.compile("http\\S+/#/sign-in\\S+").matcher(server.process().awaitOutput("Ctrl-C"));
+    assertThat(link.find()).isTrue();
+    browser.driver().get(link.group());
+    browser.see("New service");
+    assertThat(browser.driver().getCurrentUrl()).doesNotContain("code");
+  }
+
+  @AfterAll
+  static void quit() {
+    if (browser != null) {
+      browser.close();
+    }
+  }
+
+  @AfterEach
+  void expectNoComplaint() {
+    assertThat(browser.complaints()).isEmpty();
+  }
+
+  @Test
+  void importsBrowsesRemovesARootAndCollects() throws IOException {
+    createWith(
+        "museum",
+        """
+        {"id": "hall", "type": "Room", "fields": {"name": "Hall", "doors": [{"$ref": "lab"}], "area": 1.10}}
+        {"id": "lab", "type": "MARKUP", "fields": {"name": "Lab", "MARKUP": "MARKUP", "next": {"$ref": "shed"}}}
+        {"id": "shed", "type": "Room", "fields": {"name": "MARKUP"}}
+        {"id": "map", "type": "Map", "fields": {}}
+        {"roots": {"house": {"$ref": "hall"}, "MARKUP": {"$ref": "map"}}}
+        """
+            .replace("MARKUP", MARKUP));
+    browser.seeIn("[data-stat=Objects]", "4");
+
+    browser.click("Objects");
+    browser.click("Hall #1");
+    browser.see("1.10");
+    browser.click("Lab");
+    browser.await("the graph to grow", () -> browser.count(".node") == 3);
+    browser.click("Lab #2");
+    browser.seeIn(".fields dt:nth-of-type(2)", MARKUP);
+    browser.seeIn(".fields dd:nth-of-type(2)", MARKUP);
+    browser.click("Why is this alive?");
+    browser.seeIn(".path", "Root house\nHall #1\nLab #2");
+    assertThat(browser.count("main img, main script")).isZero();
+
+    browser.click("Objects");
+    browser.click("Remove the root house");
+    browser.click("Remove root");
+    browser.click("Collector");
+    browser.click("Dry run");
+    browser.see("3 of 4 objects are garbage");
+    browser.click("Collect now");
+    browser.seeIn("[data-stat=Objects]", "1");
+    browser.click("Partition 0: 1 object, 0 cut references");
+    browser.see("Reclaimed 0 of 1 object");
+
+    browser.click("Audit log");
+    browser.see("Remove root \"house\"");
+  }
+
+  @Test
+  void anObjectWithAHundredThousandReferencesStaysUsable() throws IOException {
+    createWith(
+        "crowd",
+        "{\"roots\": {\"hub\": {\"$ref\": \"hub\"}}}\n{\"id\": \"hub\", \"type\": \"Hub\", \"fields\": {\"all\": ["
+            + IntStream.range(0, 100_000)
+                .mapToObj("{\"$ref\": %d}"::formatted)
+                .collect(Collectors.joining(","))
+            + "]}}\n"
+            + IntStream.range(0, 100_000)
+                .mapToObj(
+                    i ->
+                        "{\"id\": %d, \"type\": \"Leaf\", \"fields\": {\"name\": \"leaf %d\"}}\n"
+                            .formatted(i, i))
+                .collect(Collectors.joining()));
+
+    open("services/crowd/objects/1");
+    browser.see("refers to 100,000 objects");
+    browser.type("[aria-label='Go to position']", "99990" + Keys.ENTER);
+    browser.see("leaf 99999");
+    assertThat(browser.count("*")).isLessThan(1_000);
+  }
+
+  @Test
+  void evictsUnloadsAndDeletesOnlyAfterAsking() throws IOException {
+    createWith("annex", "{\"roots\": {\"a\": 1}}");
+    server
+        .api()
+        .call(
+            Request.of("POST", "/services/annex/replicas")
+                .withBody(
+                    Encoding.JSON,
+                    Messages.REPLICA_REQUEST,
+                    new ReplicaRequest(MARKUP, true, 600L)));
+
+    browser.click("Clients");
+    browser.see(MARKUP);
+    browser.click("Evict");
+    browser.see("may be collected");
+    browser.click("Evict");
+    browser.see("No replicas");
+
+    browser.click("Overview");
+    browser.click("Migrate");
+    browser.see("Clients keep working meanwhile");
+    browser.click("Migrate");
+    browser.see("It was migrated to h2");
+    browser.click("Unload");
+    browser.click("Unload");
+    browser.see("This service is unloaded");
+    browser.click("Delete");
+    browser.type("[name=typed]", "anne" + Keys.ENTER);
+    browser.see("That is not the name");
+    browser.type("[name=typed]", "x" + Keys.ENTER);
+    browser.see("is deleted");
+  }
+
+  @Test
+  void aTokenIsShownOnceAndSignsInWithItsOwnRole() {
+    open("tokens");
+    browser.click("Issue token");
+    browser.type("[name=name]", "visitor" + Keys.ENTER);
+    browser.see("Copy it now");
+    String token = browser.find(".secret").getText();
+    browser.click("Done");
+    browser.await("the secret to go", () -> !browser.driver().getPageSource().contains(token));
+
+    signInAgain(token);
+    browser.see("visitor");
+    assertThat(browser.find("nav").getText()).isEqualTo("Services");
+    signInAgain(server.token());
+    browser.click("Tokens");
+    browser.click("Revoke visitor");
+    browser.click("Revoke");
+    browser.see("The token is revoked");
+  }
+
+  @Test
+  void noPageIsWiderThanANarrowScreen() throws IOException {
+    createWith(
+        "narrow",
+        "{\"roots\": {\"a\": {\"$ref\": 1}}}\n{\"id\": 1, \"type\": \"T\", \"fields\": {\"name\": \""
+            + "w".repeat(200)
+            + "\"}}");
+    Dimension wide = browser.driver().manage().window().getSize();
+    browser.driver().manage().window().setSize(new Dimension(400, 800));
+    try {
+      for (String page :
+          List.of(
+              "services",
+              "services/narrow",
+              "services/narrow/objects",
+              "services/narrow/objects/1?why",
+              "services/narrow/collector",
+              "services/narrow/clients",
+              "tokens",
+              "audit")) {
+        open(page);
+        browser.await(page, () -> browser.count(".card") > 0 && browser.count(".spinner") == 0);
+        assertThat(
+                browser
+                    .driver()
+                    .executeScript("return document.documentElement.scrollWidth <= innerWidth"))
+            .as(page)
+            .isEqualTo(true);
+      }
+    } finally {
+      browser.driver().manage().window().setSize(wide);
+    }
+  }
+
+  private void signInAgain(String token) {
+    browser.click("Sign out");
+    browser.type("[name=token]", token + Keys.ENTER);
+    browser.await("the session", () -> browser.count(".shell") == 1);
+  }
+
+  private void createWith(String service, String graphFile) throws IOException {
+    open("services");
+    browser.click("New service");
+    browser.type("[name=name]", service + Keys.ENTER);
+    browser.see("This service is empty");
+    browser.click("Import");
+    browser.type(
+        "[name=file]", Files.writeString(files.resolve("graph.ndjson"), graphFile).toString());
+    browser.click("Import");
+    browser.see("Imported");
+  }
+
+  /** As from a shared link. */
+  private static void open(String page) {
+    browser.driver().get("about:blank");
+    browser.driver().get(server.url() + "/#/" + page);
+  }
+}

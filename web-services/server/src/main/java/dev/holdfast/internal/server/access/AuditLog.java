@@ -1,0 +1,118 @@
+package dev.holdfast.internal.server.access;
+
+import dev.holdfast.internal.protocol.message.AuditEntry;
+import dev.holdfast.internal.protocol.message.AuditPage;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.server.shelf.Folder;
+import dev.holdfast.internal.server.shelf.Shelf;
+import dev.holdfast.store.StoreException;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The latest administrative actions. Each also goes to the logger {@code dev.holdfast.audit}. An
+ * action goes ahead even if its entry cannot be stored, since it may be what frees the disk.
+ * Thread-safe.
+ */
+public final class AuditLog {
+  static final int KEPT = 10_000;
+
+  private static final int PAGE = 100;
+  private static final System.Logger LOG = System.getLogger("dev.holdfast.audit");
+
+  private final Folder<AuditEntry> folder;
+  private final InstantSource clock;
+  private final AtomicLong lastMicros = new AtomicLong();
+
+  public AuditLog(Shelf shelf, InstantSource clock) {
+    this.folder = new Folder<>(shelf, "audit", Codec.of(AuditEntry.class));
+    this.clock = clock;
+  }
+
+  /** Notes an action that is done. */
+  public void note(Caller caller, String action, String service, String detail, int status) {
+    end(entry(caller, action, service), service, detail, status);
+  }
+
+  /** Notes an action before it starts, so that a crash does not hide it. */
+  AuditEntry begin(Caller caller, String action, @Nullable String service) {
+    AuditEntry entry = entry(caller, action, service);
+    store(entry);
+    return entry;
+  }
+
+  void end(AuditEntry begun, @Nullable String service, @Nullable String detail, int status) {
+    LOG.log(
+        System.Logger.Level.INFO,
+        () ->
+            "token %s %s: %s%s%s: status %d"
+                .formatted(
+                    begun.tokenId(),
+                    StoreException.quote(begun.tokenName()),
+                    begun.action(),
+                    service == null ? "" : " in " + StoreException.quote(service),
+                    detail == null ? "" : ", " + detail,
+                    status));
+    store(
+        new AuditEntry(
+            begun.id(),
+            begun.time(),
+            begun.tokenId(),
+            begun.tokenName(),
+            begun.action(),
+            service,
+            detail,
+            status));
+  }
+
+  /** What concerns the services that the reader is an admin of. */
+  public AuditPage page(Caller reader, @Nullable String before) {
+    NavigableSet<String> ids = new TreeSet<>(folder.names());
+    List<AuditEntry> found =
+        (before == null ? ids : ids.headSet(before, false))
+            .descendingSet().stream()
+                .flatMap(id -> folder.find(id).stream())
+                .filter(entry -> reader.may(Role.ADMIN, entry.service()))
+                .limit(PAGE + 1)
+                .toList();
+    return found.size() > PAGE
+        ? new AuditPage(found.subList(0, PAGE), found.get(PAGE - 1).id())
+        : new AuditPage(found, null);
+  }
+
+  /** Removes all but the latest. */
+  public void prune() {
+    List<String> ids = folder.names();
+    ids.subList(0, Math.max(ids.size() - KEPT, 0)).forEach(folder::remove);
+  }
+
+  private AuditEntry entry(Caller caller, String action, @Nullable String service) {
+    Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+    long micros = lastMicros.updateAndGet(last -> Math.max(last + 1, now.toEpochMilli() * 1_000));
+    // The random part keeps the entries of two nodes apart.
+    String id =
+        HexFormat.of().toHexDigits(micros)
+            + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt());
+    return new AuditEntry(
+        id, now, caller.id(), caller.identity().name(), action, service, null, null);
+  }
+
+  private void store(AuditEntry entry) {
+    try {
+      folder.put(entry.id(), entry);
+    } catch (StoreException e) {
+      LOG.log(
+          System.Logger.Level.WARNING,
+          "the audit log lacks \"" + entry.action() + "\": " + e.getMessage());
+    }
+  }
+}

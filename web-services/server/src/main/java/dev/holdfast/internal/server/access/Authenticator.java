@@ -1,0 +1,151 @@
+package dev.holdfast.internal.server.access;
+
+import dev.holdfast.internal.protocol.message.SignInCode;
+import dev.holdfast.internal.server.shelf.Shelf;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Tells who sent a request, and keeps the console's sessions. Thread-safe. */
+public final class Authenticator {
+  /** No page of another origin can send it: a form has no headers, and CORS does not allow it. */
+  static final String CONSOLE_HEADER = "X-Holdfast-Console";
+
+  private static final String SCHEME = "Bearer ";
+  private static final Duration SESSION_LIFE = Duration.ofHours(12);
+  private static final Duration CODE_LIFE = Duration.ofHours(1);
+
+  /** A request's method, and its headers by name. */
+  public record Head(String method, Function<String, @Nullable String> headers, boolean secure) {
+    String header(String name) {
+      return Objects.requireNonNullElse(headers.apply(name), "");
+    }
+  }
+
+  private final Tokens tokens;
+  private final Passes sessions;
+  private final Passes codes;
+
+  public Authenticator(Tokens tokens, Shelf shelf, InstantSource clock) {
+    this.tokens = tokens;
+    this.sessions = new Passes(tokens, shelf, "sessions", SESSION_LIFE, clock);
+    this.codes = new Passes(tokens, shelf, "sign-in-codes", CODE_LIFE, clock);
+  }
+
+  /** By its token or, if it has none, by its session. */
+  public Call identify(Head request) {
+    String session = sessionIn(request);
+    if (session == null || !request.header("Authorization").isEmpty()) {
+      Caller caller =
+          tokens
+              .byToken(bearer(request))
+              .orElseThrow(
+                  () -> unauthorized("this server does not know that token, or it has expired"));
+      return new Call(caller, Call.Proof.TOKEN, request.secure());
+    }
+    checkSameOrigin(request);
+    Caller caller =
+        sessions
+            .holder(session)
+            .orElseThrow(
+                () ->
+                    new StoreException(
+                        ErrorCode.UNAUTHORIZED, "the session is over; sign in again"));
+    return new Call(caller, Call.Proof.SESSION, request.secure());
+  }
+
+  /** By its token or its sign-in code, which is thereby used up. */
+  Call identifyNewcomer(Head request) {
+    String secret = bearer(request);
+    Caller caller =
+        tokens
+            .byToken(secret)
+            .or(() -> codes.end(secret))
+            .orElseThrow(
+                () -> unauthorized("this token or sign-in link is unknown, used up or expired"));
+    return new Call(caller, Call.Proof.TOKEN, request.secure());
+  }
+
+  public SignInCode issueCode(Caller caller) {
+    return codes.issue(caller);
+  }
+
+  /** Returns the value for {@code Set-Cookie}. The path is the API's. */
+  public String openSession(Caller caller, Head request, String path) {
+    return cookie(request, sessions.issue(caller).code(), path, SESSION_LIFE);
+  }
+
+  /** Returns the value for {@code Set-Cookie}. */
+  public String endSession(Head request, String path) {
+    Optional.ofNullable(sessionIn(request)).ifPresent(sessions::end);
+    return cookie(request, "", path, Duration.ZERO);
+  }
+
+  private static String cookie(Head request, String value, String path, Duration life) {
+    boolean secure =
+        request.secure() || request.header("X-Forwarded-Proto").equalsIgnoreCase("https");
+    return cookieName(request)
+        + "="
+        + value
+        + "; Path="
+        + path
+        + "; Max-Age="
+        + life.toSeconds()
+        + "; HttpOnly; SameSite=Strict"
+        + (secure ? "; Secure" : "");
+  }
+
+  /** Cookies ignore ports, so two servers on one host would sign each other's users out. */
+  private static String cookieName(Head request) {
+    String host = request.header("Host");
+    return "holdfast-session"
+        + (host.matches(".*:[0-9]{1,5}") ? "-" + host.substring(host.lastIndexOf(':') + 1) : "");
+  }
+
+  private static @Nullable String sessionIn(Head request) {
+    String cookies = request.header("Cookie");
+    if (cookies.isEmpty()) {
+      return null;
+    }
+    String start = cookieName(request) + "=";
+    return Stream.of(cookies.split("[;,]"))
+        .map(String::strip)
+        .filter(cookie -> cookie.startsWith(start))
+        .map(cookie -> cookie.substring(start.length()))
+        .findFirst()
+        .orElse(null);
+  }
+
+  /** SameSite alone would let in other ports and subdomains of the same site. */
+  private static void checkSameOrigin(Head request) {
+    boolean reads = request.method().equals("GET") || request.method().equals("HEAD");
+    if (!Set.of("", "none", "same-origin").contains(request.header("Sec-Fetch-Site"))
+        || (!reads && request.header(CONSOLE_HEADER).isEmpty())) {
+      throw new StoreException(
+          ErrorCode.FORBIDDEN,
+          "a session works only from the console's own pages; other programs send a token");
+    }
+  }
+
+  private static String bearer(Head request) {
+    String header = request.header("Authorization");
+    if (!header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
+      throw unauthorized("this route needs the header \"Authorization: Bearer TOKEN\"");
+    }
+    return header.substring(SCHEME.length()).strip();
+  }
+
+  private static StoreException unauthorized(String cause) {
+    return new StoreException(
+        ErrorCode.UNAUTHORIZED,
+        cause
+            + "; the admin token is in the file admin-token in the server's data directory, unless HOLDFAST_ADMIN_TOKEN is set");
+  }
+}

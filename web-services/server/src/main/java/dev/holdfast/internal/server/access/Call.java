@@ -1,0 +1,81 @@
+package dev.holdfast.internal.server.access;
+
+import jakarta.ws.rs.core.SecurityContext;
+import java.security.Principal;
+import org.jspecify.annotations.Nullable;
+
+/** One request that was let in. Routes get it from their {@link SecurityContext}. Thread-safe. */
+public final class Call implements SecurityContext, Principal {
+  /** How the caller proved who it is. */
+  public enum Proof {
+    TOKEN,
+    SESSION
+  }
+
+  private final Caller caller;
+  private final Proof proof;
+  private final boolean secure;
+  private volatile @Nullable String detail;
+  private volatile @Nullable String service;
+
+  Call(Caller caller, Proof proof, boolean secure) {
+    this.caller = caller;
+    this.proof = proof;
+    this.secure = secure;
+  }
+
+  public static Call of(SecurityContext context) {
+    return (Call) context.getUserPrincipal();
+  }
+
+  public Caller caller() {
+    return caller;
+  }
+
+  public Proof proof() {
+    return proof;
+  }
+
+  /** Adds to the call's entry in the audit log. */
+  public void describe(String words) {
+    detail = words;
+  }
+
+  /** Files the call's entry in the audit log under a service, or under none. */
+  public void concern(@Nullable String name) {
+    service = name;
+  }
+
+  @Nullable String detail() {
+    return detail;
+  }
+
+  @Nullable String service() {
+    return service;
+  }
+
+  @Override
+  public Principal getUserPrincipal() {
+    return this;
+  }
+
+  @Override
+  public String getName() {
+    return caller.id();
+  }
+
+  @Override
+  public boolean isUserInRole(String role) {
+    return false;
+  }
+
+  @Override
+  public boolean isSecure() {
+    return secure;
+  }
+
+  @Override
+  public String getAuthenticationScheme() {
+    return proof.name();
+  }
+}

@@ -1,0 +1,43 @@
+package dev.holdfast.internal.server.access;
+
+import dev.holdfast.internal.protocol.message.Identity;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import org.jspecify.annotations.Nullable;
+
+/** The holder of a token. */
+public record Caller(Identity identity) {
+  /** Whoever has the admin token. */
+  public static final Caller ADMIN =
+      new Caller(new Identity("admin", "admin token", Role.ADMIN, null, null));
+
+  public String id() {
+    return identity.id();
+  }
+
+  /**
+   * @param service null for the whole server
+   */
+  public boolean may(Role role, @Nullable String service) {
+    return identity.role().compareTo(role) >= 0
+        && (identity.service() == null || identity.service().equals(service));
+  }
+
+  public void require(Role role, @Nullable String service) {
+    if (!may(role, service)) {
+      throw new StoreException(
+          ErrorCode.FORBIDDEN,
+          "this needs the role %s on %s, and the token has the role %s on %s; ask an admin for another"
+              .formatted(
+                  role.wireName(),
+                  place(service),
+                  identity.role().wireName(),
+                  place(identity.service())));
+    }
+  }
+
+  private static String place(@Nullable String service) {
+    return service == null ? "the whole server" : "the service " + StoreException.quote(service);
+  }
+}

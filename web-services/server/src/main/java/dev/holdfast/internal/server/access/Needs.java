@@ -1,0 +1,31 @@
+package dev.holdfast.internal.server.access;
+
+import dev.holdfast.internal.protocol.message.Role;
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+
+/** The role that a route takes. A route with neither this nor {@link Open} is refused to all. */
+@Retention(RetentionPolicy.RUNTIME)
+@Target(ElementType.METHOD)
+public @interface Needs {
+  Role value();
+
+  Scope on() default Scope.SERVICE;
+
+  /** What the audit log calls it when an admin does it; empty if it is not logged. */
+  String audit() default "";
+
+  /** Where the caller must have the role. */
+  enum Scope {
+    /** On the service that the path names. */
+    SERVICE,
+    /** On the whole server. */
+    SERVER,
+    /** Anywhere; the route shows or changes only what {@link Caller#may} allows. */
+    OWN,
+    /** Anywhere, by a token or a sign-in code, and not by a session. */
+    SIGN_IN
+  }
+}

@@ -1,0 +1,44 @@
+package dev.holdfast.internal.server.access;
+
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+
+/**
+ * What is kept of a token, a session or a sign-in code: its SHA-256. They are random, so a slow
+ * hash would add nothing.
+ */
+public record Secret(String digest) {
+  private static final int RANDOM_BYTES = 32;
+  private static final int ID_LENGTH = 16;
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  public static String generate() {
+    byte[] random = new byte[RANDOM_BYTES];
+    RANDOM.nextBytes(random);
+    return HexFormat.of().formatHex(random);
+  }
+
+  public static Secret of(String text) {
+    return new Secret(
+        HexFormat.of().formatHex(Digests.sha256(text.getBytes(StandardCharsets.UTF_8))));
+  }
+
+  /** What its record is named. */
+  String id() {
+    return digest.substring(0, ID_LENGTH);
+  }
+
+  /** Takes the same time wherever they differ. */
+  public boolean matches(String otherDigest) {
+    return MessageDigest.isEqual(
+        digest.getBytes(StandardCharsets.US_ASCII),
+        otherDigest.getBytes(StandardCharsets.US_ASCII));
+  }
+
+  @Override
+  public String toString() {
+    return "a secret";
+  }
+}

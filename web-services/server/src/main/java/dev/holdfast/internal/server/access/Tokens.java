@@ -1,0 +1,170 @@
+package dev.holdfast.internal.server.access;
+
+import dev.holdfast.internal.protocol.message.Identity;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.TokenDescription;
+import dev.holdfast.internal.protocol.message.TokenRequest;
+import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.server.shelf.Folder;
+import dev.holdfast.internal.server.shelf.Shelf;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Issues, checks and revokes tokens. Thread-safe. */
+public final class Tokens {
+  private static final String PREFIX = "hf_";
+  private static final String OF_ADMIN = "admin-";
+  private static final int MOST = 10_000;
+
+  /** A token as it is stored. */
+  public record Stored(TokenDescription description, String sha256) {}
+
+  private final Secret admin;
+  private final InstantSource clock;
+  private final Folder<Stored> folder;
+  private final RecentRecords<Stored> recent;
+  private final Map<CompletableFuture<?>, Caller> waits = new ConcurrentHashMap<>();
+
+  public Tokens(Secret admin, Shelf shelf, InstantSource clock) {
+    this.admin = admin;
+    this.clock = clock;
+    this.folder = new Folder<>(shelf, "tokens", Codec.of(Stored.class));
+    this.recent = new RecentRecords<>(folder, clock);
+  }
+
+  /** No token outlives the one that issued it. */
+  public TokenDescription issue(Caller issuer, TokenRequest request) {
+    issuer.require(Role.ADMIN, request.service());
+    if (folder.names().size() >= MOST) {
+      throw new StoreException(
+          ErrorCode.TOO_MANY, "the limit of " + MOST + " tokens is reached; revoke some");
+    }
+    Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+    Long life = request.expiresInSeconds();
+    Instant expires =
+        Stream.of(life == null ? null : now.plusSeconds(life), issuer.identity().expires())
+            .filter(Objects::nonNull)
+            .min(Comparator.naturalOrder())
+            .orElse(null);
+    String text = PREFIX + Secret.generate();
+    Secret secret = Secret.of(text);
+    TokenDescription token =
+        new TokenDescription(
+            secret.id(),
+            Objects.requireNonNullElse(request.name(), "unnamed"),
+            request.service(),
+            request.role(),
+            now,
+            expires,
+            null);
+    folder.put(token.id(), new Stored(token, secret.digest()));
+    return token.withSecret(text);
+  }
+
+  /** Those that an admin may manage, oldest first. */
+  public List<TokenDescription> list(Caller manager) {
+    return folder.all().values().stream()
+        .map(Stored::description)
+        .filter(token -> manager.may(Role.ADMIN, token.service()))
+        .sorted(Comparator.comparing(TokenDescription::created))
+        .toList();
+  }
+
+  public TokenDescription revoke(Caller manager, String id) {
+    TokenDescription token =
+        folder
+            .find(id)
+            .map(Stored::description)
+            .filter(found -> manager.may(Role.ADMIN, found.service()))
+            .orElseThrow(
+                () ->
+                    new StoreException(
+                        ErrorCode.NOT_FOUND,
+                        "there is no token with the id "
+                            + StoreException.quote(id.startsWith(PREFIX) ? PREFIX + "..." : id)
+                            + "; GET /tokens lists the ids"));
+    recent.remove(id);
+    endWaitsOfFormerCallers();
+    return token;
+  }
+
+  /** Null if the token has been revoked. */
+  public @Nullable String nameOf(String id) {
+    return id.equals(Caller.ADMIN.id())
+        ? Caller.ADMIN.identity().name()
+        : recent.find(id).map(it -> it.description().name()).orElse(null);
+  }
+
+  /** The holder of a token that still works. */
+  public Optional<Caller> byId(String id) {
+    return id.equals(Caller.ADMIN.id())
+        ? Optional.of(Caller.ADMIN)
+        : recent.find(id).flatMap(this::holder);
+  }
+
+  /** Has a wait fail as soon as its caller's token is revoked or expires. */
+  @SuppressWarnings("FutureReturnValueIgnored") // only tidies up
+  public <T> CompletableFuture<T> whileValid(Caller caller, CompletableFuture<T> wait) {
+    if (byId(caller.id()).isEmpty()) {
+      wait.cancel(false);
+      throw ended();
+    }
+    waits.put(wait, caller);
+    wait.whenComplete((answer, failure) -> waits.remove(wait));
+    return wait;
+  }
+
+  /** To be called about once a second, for tokens that expire or that another node revokes. */
+  public void endWaitsOfFormerCallers() {
+    waits.forEach(
+        (wait, caller) -> {
+          if (byId(caller.id()).isEmpty()) {
+            wait.completeExceptionally(ended());
+          }
+        });
+  }
+
+  Optional<Caller> byToken(String token) {
+    Secret secret = Secret.of(token);
+    return secret.matches(admin.digest())
+        ? Optional.of(Caller.ADMIN)
+        : recent.find(secret.id()).filter(it -> secret.matches(it.sha256())).flatMap(this::holder);
+  }
+
+  /** What a session keeps of its caller. It stops working when the admin token is replaced. */
+  String pledgeOf(Caller caller) {
+    return caller.equals(Caller.ADMIN) ? OF_ADMIN + admin.id() : caller.id();
+  }
+
+  Optional<Caller> byPledge(String pledge) {
+    return pledge.equals(pledgeOf(Caller.ADMIN))
+        ? Optional.of(Caller.ADMIN)
+        : recent.find(pledge.replace(OF_ADMIN, "")).flatMap(this::holder);
+  }
+
+  private Optional<Caller> holder(Stored stored) {
+    TokenDescription token = stored.description();
+    Instant expires = token.expires();
+    return expires != null && !clock.instant().isBefore(expires)
+        ? Optional.empty()
+        : Optional.of(
+            new Caller(
+                new Identity(token.id(), token.name(), token.role(), token.service(), expires)));
+  }
+
+  private static StoreException ended() {
+    return new StoreException(ErrorCode.UNAUTHORIZED, "the token was revoked, or has expired");
+  }
+}

@@ -1,0 +1,26 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.server.access.AuditLog;
+import dev.holdfast.internal.server.access.Tokens;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.monitor.Metrics;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+
+/** Lends services to the routes that clients use. Thread-safe. */
+@Dependent
+public class Gate {
+  private final Services services;
+  private final GuardedService.Keepers keepers;
+
+  @Inject
+  public Gate(Services services, Tokens tokens, AuditLog audit, Metrics metrics) {
+    this.services = services;
+    this.keepers = new GuardedService.Keepers(tokens, audit, metrics);
+  }
+
+  /** Closing the result ends the loan. */
+  GuardedService enter(ServiceAddress address) {
+    return new GuardedService(address.borrow(services), address.call(), keepers);
+  }
+}

@@ -1,0 +1,181 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.access.AuditLog;
+import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.access.Tokens;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.monitor.Metrics;
+import dev.holdfast.internal.server.monitor.ServiceMeters;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ObjectStore;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.Value;
+import java.time.Duration;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A service as one caller may use it: a transaction or replica answers only to the token that
+ * opened it, or an admin. For one request.
+ */
+final class GuardedService implements ObjectService {
+  /** What all requests share. */
+  record Keepers(Tokens tokens, AuditLog audit, Metrics metrics) {}
+
+  private final Loan loan;
+  private final ObjectStore store;
+  private final Call call;
+  private final Keepers keepers;
+
+  GuardedService(Loan loan, Call call, Keepers keepers) {
+    this.loan = loan;
+    this.store = loan.store();
+    this.call = call;
+    this.keepers = keepers;
+  }
+
+  Loan loan() {
+    return loan;
+  }
+
+  /** The same for a later step of the request; see {@link Loan#again}. */
+  GuardedService again() {
+    return new GuardedService(loan.again(), call, keepers);
+  }
+
+  ServiceMeters meters() {
+    return keepers.metrics().of(loan);
+  }
+
+  /** Null once the token is revoked. */
+  @Nullable String nameOf(String owner) {
+    return keepers.tokens().nameOf(owner);
+  }
+
+  @Override
+  public ServiceInfo info() {
+    return store.info();
+  }
+
+  @Override
+  public Graph fetch(FetchRequest request) {
+    checkOwn("replica", request.replica());
+    checkOwn("transaction", request.transaction());
+    return meters().fetch(() -> store.fetch(request));
+  }
+
+  @Override
+  public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
+    checkOwn("replica", changes.replica());
+    CommitResult result = meters().commit(() -> store.commit(changes, idempotencyKey));
+    if (call.proof() == Call.Proof.SESSION) {
+      changes
+          .roots()
+          .forEach(
+              (name, value) ->
+                  note(
+                      value instanceof Value.Null ? "remove root" : "set root",
+                      StoreException.quote(name),
+                      200));
+    }
+    return result;
+  }
+
+  @Override
+  public Transaction begin(Duration lease, OptionalLong since) {
+    return store.begin(lease, since, call.caller().id());
+  }
+
+  @Override
+  public Map<String, Long> stage(String transaction, ChangeSet changes) {
+    checkOwn("transaction", transaction);
+    checkOwn("replica", changes.replica());
+    return store.stage(transaction, changes);
+  }
+
+  @Override
+  public CommitResult commit(
+      String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
+    checkOwn("transaction", transaction);
+    checkOwn("replica", changes.replica());
+    return meters().commit(() -> store.commit(transaction, changes, idempotencyKey));
+  }
+
+  @Override
+  public void rollback(String transaction) {
+    end("transaction", transaction, store::rollback);
+  }
+
+  @Override
+  public String register(ReplicaSettings settings) {
+    return store.register(settings, call.caller().id());
+  }
+
+  @Override
+  public Receipt report(String replica, Report report) {
+    checkOwn("replica", replica);
+    return store.report(replica, report);
+  }
+
+  @Override
+  public void deregister(String replica) {
+    end("replica", replica, store::deregister);
+  }
+
+  @Override
+  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    checkOwn("replica", replica);
+    return keepers.tokens().whileValid(call.caller(), store.changes(since, replica, wait));
+  }
+
+  /** Ends the loan, and leaves the store open. */
+  @Override
+  public void close() {
+    loan.close();
+  }
+
+  private void end(String kind, String id, Consumer<String> ending) {
+    checkOwn(kind, id);
+    boolean evicts = isAnothers(id) || call.proof() == Call.Proof.SESSION;
+    ending.accept(id);
+    if (evicts) {
+      note("evict " + kind, id, 204);
+    }
+  }
+
+  private void checkOwn(String kind, @Nullable String id) {
+    if (id != null && !call.caller().may(Role.ADMIN, name()) && isAnothers(id)) {
+      throw new StoreException(
+          ErrorCode.FORBIDDEN,
+          kind + " " + id + " answers only to the token that opened it, or an admin");
+    }
+  }
+
+  /** One that is over is nobody's, and the store says what became of it. */
+  private boolean isAnothers(String id) {
+    return store.ownerOf(id).filter(owner -> !owner.equals(call.caller().id())).isPresent();
+  }
+
+  private void note(String action, String detail, int status) {
+    keepers.audit().note(call.caller(), action, name(), detail, status);
+  }
+
+  private String name() {
+    return loan.entry().name().text();
+  }
+}
