@@ -39,6 +39,8 @@ export async function call(method, path, {body, headers, reviver} = {}) {
   } catch {
     throw new Problem(0, UNREACHABLE);
   }
+  // A refused sign-in says nothing of the session that the browser may have.
+  if (response.status === 401 && !headers?.Authorization) dispatchEvent(new Event('unauthorized'));
   return answer(response.status, text, reviver);
 }
 
@@ -53,7 +55,10 @@ export function upload(path, file, {onProgress, signal}) {
     request.onload = () => resolve(request);
     request.onerror = () => reject(new Problem(0, 'The connection broke. Look at the service before you send the file again.'));
     request.onabort = () => reject(new Problem(0, 'The upload was stopped.'));
-    signal.addEventListener('abort', () => request.abort());
+    // Once all is sent the server goes on anyway, and its answer should be heard.
+    const stop = () => request.abort();
+    signal.addEventListener('abort', stop);
+    request.upload.onload = () => signal.removeEventListener('abort', stop);
     request.send(file);
   }).then(request => answer(request.status, request.responseText));
 }
@@ -65,7 +70,6 @@ export function exactly(key, value, {source} = {}) {
 
 function answer(status, text, reviver) {
   if (status < 300) return text ? JSON.parse(text, reviver) : undefined;
-  if (status === 401) dispatchEvent(new Event('unauthorized'));
   let detail;
   try {
     detail = JSON.parse(text).detail;

@@ -1,5 +1,5 @@
 import {h, replace} from './dom.js';
-import {button, notice} from './widgets.js';
+import {button, notice, toast} from './widgets.js';
 
 export function field(label, properties, hint) {
   return labelled(label, h('input', {autocomplete: 'off', spellcheck: 'false', ...properties}), hint);
@@ -34,7 +34,8 @@ export function ask({title, verb, danger, submit}, ...content) {
       await submit(Object.fromEntries(new FormData(form)), {show, signal: left.signal});
       dialog.close();
     } catch (problem) {
-      show(notice('bad', problem.message));
+      if (dialog.open) show(notice('bad', problem.message));
+      else toast(`${title}: ${problem.message}`, 'bad');
     }
     confirm.disabled = false;
   }}, h('h2', {}, title), content, status, h('footer', {class: 'row'}, button('Cancel', () => dialog.close()), confirm));

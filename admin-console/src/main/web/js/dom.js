@@ -31,12 +31,15 @@ function nodes(children) {
 
 /** Replaces an element's content, and keeps the keyboard's focus on the same control. */
 export function replace(element, ...children) {
-  const keyOf = control => control.dataset.key ?? control.getAttribute('href') ?? control.textContent;
+  const keyOf = control => control.dataset.key ?? control.ariaLabel ?? control.getAttribute('href') ?? control.textContent;
   const focused = element.contains(document.activeElement) ? keyOf(document.activeElement) : null;
+  const scrolled = [...element.querySelectorAll('.scroll')].map(part => part.scrollLeft);
   element.replaceChildren(...nodes(children));
+  element.querySelectorAll('.scroll').forEach((part, index) => part.scrollTo(scrolled[index] ?? 0, 0));
   if (focused !== null) {
-    [...element.querySelectorAll('a, button, input, summary, [tabindex]')]
-      .find(control => keyOf(control) === focused)?.focus({preventScroll: true});
+    // From the end, where a list's own pager comes after those of lists inside it.
+    const controls = [...element.querySelectorAll('a, button:enabled, input, summary, [tabindex]')].reverse();
+    (controls.find(control => keyOf(control) === focused) ?? controls[0])?.focus({preventScroll: true});
   }
 }
 

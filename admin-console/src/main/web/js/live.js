@@ -17,6 +17,7 @@ export function live(load, show, {every, waiting} = {}) {
     try {
       const data = await load();
       if (turn !== latest) return;
+      if (every && shown !== undefined && isInUse()) return schedule();
       warning.remove();
       // Times such as "just now" age, also when the data does not.
       const text = every ? JSON.stringify(data) : turn;
@@ -36,6 +37,11 @@ export function live(load, show, {every, waiting} = {}) {
     }
     if (every) schedule();
   };
+
+  /** A redraw would swallow the click or the typing that is under way. */
+  function isInUse() {
+    return element.matches(':active') || element.querySelector('input:focus');
+  }
 
   function schedule() {
     timer = setTimeout(() => {

@@ -1,6 +1,7 @@
 import {h} from './dom.js';
 import {reload, toServices} from './links.js';
 import {auditPage} from './pages/audit.js';
+import {nodesPage} from './pages/nodes.js';
 import {servicePage} from './pages/service.js';
 import {servicesPage} from './pages/services.js';
 import {signInPage} from './pages/sign-in.js';
@@ -11,6 +12,7 @@ import {empty, failure} from './widgets.js';
 
 const SECTIONS = [
   {path: 'services', title: 'Services', offered: () => true, show: (parts, query) => parts.length ? servicePage(parts, query) : servicesPage()},
+  {path: 'nodes', title: 'Nodes', offered: () => may('admin') && !identity.service, show: nodesPage},
   {path: 'tokens', title: 'Tokens', offered: () => may('admin'), show: tokensPage},
   {path: 'audit', title: 'Audit log', offered: () => may('admin'), show: auditPage},
 ];
@@ -40,9 +42,11 @@ async function route() {
 
   const [first = 'services', ...parts] = path === 'sign-in' ? [] : path.split('/').filter(Boolean).map(decodeURIComponent);
   const section = SECTIONS.find(each => each.path === first);
-  show(parts[0] ?? section?.title ?? 'Not found', shell(SECTIONS.filter(each => each.offered()), section, section
+  show(parts[0] ?? section?.title ?? 'Not found', shell(SECTIONS.filter(each => each.offered()), section, section?.offered()
     ? section.show(parts, query)
-    : empty('There is no such page', 'Check the link, or start from the list.', h('a', {class: 'button', href: toServices}, 'Services'))));
+    : empty(section ? 'This page is for admins' : 'There is no such page',
+      section ? 'Sign in with another token, or start from the list.' : 'Check the link, or start from the list.',
+      h('a', {class: 'button', href: toServices}, 'Services'))));
 }
 
 addEventListener('hashchange', event => {

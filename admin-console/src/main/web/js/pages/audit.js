@@ -21,7 +21,9 @@ export function auditPage(parts, query) {
   ];
 }
 
-function outcome({status}) {
+function outcome({status, action}) {
   if (status === undefined) return badge('begun', 'warn');
+  // These go on after their answer's status is sent.
+  if (status === 202 || (status === 200 && ['export', 'back up'].includes(action))) return badge('started');
   return status < 400 ? badge('done', 'good') : badge(`failed: ${status}`, 'bad');
 }

@@ -1,6 +1,6 @@
 import {get, Problem} from '../api.js';
-import {h} from '../dom.js';
-import {toService, toServices} from '../links.js';
+import {h, replace} from '../dom.js';
+import {reload, toService, toServices} from '../links.js';
 import {live} from '../live.js';
 import {destroy, load} from '../service-actions.js';
 import {may} from '../session.js';
@@ -23,7 +23,7 @@ export function servicePage([name, path = '', id], query) {
   return live(() => find(name), ({service, storages}) => {
     const current = TABS.find(tab => tab.path === path) ?? TABS[0];
     return [
-      h('header', {}, h('a', {href: toServices, class: 'muted'}, 'Services /'), row(h('h1', {}, name), stateBadge(service))),
+      h('header', {}, h('a', {href: toServices, class: 'muted'}, 'Services /'), row(h('h1', {}, name), state(service))),
       service.state !== 'open' ? closed(service) : [
         h('nav', {class: 'tabs', 'aria-label': 'Service'}, TABS.filter(tab => may(tab.role)).map(tab =>
           h('a', {href: toService(name, tab.path), 'aria-current': tab === current && 'page'}, tab.title))),
@@ -31,6 +31,19 @@ export function servicePage([name, path = '', id], query) {
       ],
     ];
   });
+}
+
+/** It also draws the page anew when the service is loaded, unloaded or lost by someone else. */
+function state(shown) {
+  const place = h('span', {}, stateBadge(shown));
+  const timer = setInterval(async () => {
+    if (!place.isConnected) return clearInterval(timer);
+    const {service} = document.hidden ? {} : await find(shown.name).catch(() => ({}));
+    if (!service || !place.isConnected) return;
+    if (service.state === shown.state) replace(place, stateBadge(service));
+    else reload();
+  }, 3000);
+  return place;
 }
 
 /** From the list, which also describes a service that failed to open. */
@@ -46,5 +59,5 @@ function closed({name, state, error}) {
   return card({}, state === 'unloaded'
     ? empty('This service is unloaded', 'Its data is kept, and its clients are refused until an admin loads it.',
       may('admin') && button('Load', () => load(name), 'primary'), deletion)
-    : empty('This service is not available', error, button('Try again', () => location.reload()), deletion));
+    : empty('This service is not available', error, button('Try again', reload), deletion));
 }

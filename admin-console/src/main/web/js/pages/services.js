@@ -41,6 +41,7 @@ function list(services, place) {
     ['Name', service => h('a', {href: toService(service.name)}, h('strong', {}, service.name))],
     ['State', stateBadge],
     ['Storage', service => service.storage],
+    ...services.some(service => service.node) ? [['Node', service => h('code', {}, service.node)]] : [],
     ['Objects', service => number(service.objects), 'number'],
     ['Size', service => bytes(service.bytes), 'number'],
     ['Commits a minute', service => number(service.commitsLastMinute), 'number'],

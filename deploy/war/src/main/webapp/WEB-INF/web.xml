@@ -14,6 +14,16 @@
     <url-pattern>/*</url-pattern>
   </filter-mapping>
 
+  <filter>
+    <filter-name>router</filter-name>
+    <filter-class>dev.holdfast.internal.server.cluster.Router</filter-class>
+    <async-supported>true</async-supported>
+  </filter>
+  <filter-mapping>
+    <filter-name>router</filter-name>
+    <url-pattern>/api/v1/*</url-pattern>
+  </filter-mapping>
+
   <servlet>
     <servlet-name>problem-page</servlet-name>
     <servlet-class>dev.holdfast.internal.server.http.ProblemPage</servlet-class>

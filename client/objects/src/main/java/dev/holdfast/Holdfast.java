@@ -3,6 +3,7 @@ package dev.holdfast;
 import dev.holdfast.internal.client.Stores;
 import java.net.URI;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +36,13 @@ public interface Holdfast extends AutoCloseable {
   }
 
   static Holdfast connect(URI service, String token, Options options) {
+    return connect(List.of(service), token, options);
+  }
+
+  /**
+   * Connects to a service by its URL on each node of a cluster, and goes on through any that works.
+   */
+  static Holdfast connect(List<URI> service, String token, Options options) {
     return Stores.connect(service, token, options);
   }
 
@@ -47,6 +55,11 @@ public interface Holdfast extends AutoCloseable {
   }
 
   static Replica replica(URI service, String token, Path directory, Options options) {
+    return replica(List.of(service), token, directory, options);
+  }
+
+  /** As above, with the service's URL on each node of a cluster. */
+  static Replica replica(List<URI> service, String token, Path directory, Options options) {
     return Stores.replica(service, token, directory, options);
   }
 

@@ -56,7 +56,7 @@ public final class Stores {
     return Failures.translating(() -> over(Engine.embed(XodusStorage.open(directory)), options));
   }
 
-  public static Holdfast connect(URI service, String token, Options options) {
+  public static Holdfast connect(List<URI> service, String token, Options options) {
     return withAdviceOnUrl(
         service,
         () -> {
@@ -73,7 +73,7 @@ public final class Stores {
         });
   }
 
-  public static Replica replica(URI service, String token, Path directory, Options options) {
+  public static Replica replica(List<URI> service, String token, Path directory, Options options) {
     quietenSlf4j();
     return withAdviceOnUrl(
         service,
@@ -82,7 +82,7 @@ public final class Stores {
           HttpObjectService remote = metered(service, token, meter);
           return replica(
               remote,
-              service.toString(),
+              service.get(0).toString(),
               closingOnFailure(remote, () -> XodusStorage.open(directory)),
               options,
               meter);
@@ -200,9 +200,9 @@ public final class Stores {
     }
   }
 
-  private static HttpObjectService metered(URI service, String token, NetworkMeter meter) {
+  private static HttpObjectService metered(List<URI> service, String token, NetworkMeter meter) {
     return new HttpObjectService(
-        new HttpTransport(service, token, Timeouts.DEFAULT),
+        service.stream().map(url -> new HttpTransport(url, token, Timeouts.DEFAULT)).toList(),
         new HttpObjectService.Traffic() {
           @Override
           public void answered(long bytes, long nanos) {
@@ -216,12 +216,13 @@ public final class Stores {
         });
   }
 
-  private static <T> T withAdviceOnUrl(URI service, Supplier<T> opener) {
+  private static <T> T withAdviceOnUrl(List<URI> service, Supplier<T> opener) {
     try {
       return opener.get();
     } catch (StoreException e) {
       // Only now, since a proxy may serve it under any path.
-      if (String.valueOf(service.getPath()).matches(".*/api/v1/services/[^/]+/?")) {
+      if (service.stream()
+          .allMatch(url -> String.valueOf(url.getPath()).matches(".*/api/v1/services/[^/]+/?"))) {
         throw Failures.translate(e);
       }
       throw new HoldfastException(

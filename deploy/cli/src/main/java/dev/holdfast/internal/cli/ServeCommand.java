@@ -48,6 +48,13 @@ final class ServeCommand implements Callable<Integer> {
   @Nullable String database;
 
   @Option(
+      names = "--advertise",
+      paramLabel = "URL",
+      description =
+          "Where other nodes on the database reach this one. Default: HOLDFAST_ADVERTISE, or else where it listens.")
+  @Nullable String advertised;
+
+  @Option(
       names = "--key-store",
       paramLabel = "FILE",
       description =
@@ -78,7 +85,15 @@ final class ServeCommand implements Callable<Integer> {
     String url = database == null ? setting("database").orElse(null) : database;
     String token = setting("admin.token").map(String::strip).orElse(null);
     Launcher.Options options =
-        new Launcher.Options(Path.of(directory), host, port, demo, token, url, transport());
+        new Launcher.Options(
+            Path.of(directory),
+            host,
+            port,
+            demo,
+            token,
+            url,
+            transport(),
+            advertised == null ? setting("advertise").orElse(null) : advertised);
     new Launcher(options, shell.terminal(), shell.localServers()).run();
     return ExitCode.OK;
   }

@@ -233,6 +233,7 @@ class ArchitectureTest {
         XODUS,
         RELATIONAL,
         "javax.naming",
+        "javax.crypto..",
         "io.micrometer..",
         "javax.sql",
         PROTOCOL,
@@ -242,12 +243,23 @@ class ArchitectureTest {
 
   @Test
   void theCommandLineReachesAServerOnlyOverHttp() {
-    usesOnly(CLI, API, PROTOCOL, "picocli..", "org.glassfish.embeddable", "jakarta.servlet..");
+    usesOnly(
+        CLI,
+        API,
+        PROTOCOL,
+        "picocli..",
+        "org.glassfish.embeddable",
+        "org.glassfish.grizzly.config.ssl",
+        "jakarta.servlet..");
   }
 
   @Test
   void onlyTheBridgeKnowsGlassFishAndItKnowsNothingElse() {
-    usesOnly(BRIDGE, "org.glassfish.embeddable", "jakarta.servlet..");
+    usesOnly(
+        BRIDGE,
+        "org.glassfish.embeddable",
+        "org.glassfish.grizzly.config.ssl",
+        "jakarta.servlet..");
     noClasses()
         .that()
         .resideInAPackage(CLI)

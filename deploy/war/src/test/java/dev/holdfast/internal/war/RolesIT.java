@@ -40,7 +40,8 @@ class RolesIT extends RestTest {
                                   scope == null
                                       || SHARED.contains(path.getKey())
                                       || (scope.equals("absent")
-                                          && path.getKey().contains("{name}"));
+                                          && path.getKey().contains("{name}")
+                                          && !path.getKey().endsWith("/move"));
                               boolean admitted =
                                   inScope
                                       && ROLES.indexOf(role)

@@ -23,7 +23,7 @@ class SessionsIT extends RestTest {
     expectRefused(() -> browser.post(commit, "{'roots': {'a': 1}}"), 403, "forbidden");
     console.with("Sec-Fetch-Site", "same-site").get("/services").expect(403);
     console.post("/session", "{}").expect(401);
-    console.post(commit, "{'roots': {'a': 1}}").expect(200);
+    console.post(commit, "{'update': [{'id': '0', 'expect': {}, 'set': {'a': 1}}]}").expect(200);
     api.get("/audit").expect("/entries/0/action", "'set root'");
 
     console.delete("/session").expect(204);

@@ -68,7 +68,19 @@ public final class Database implements AutoCloseable {
    * @throws StorageException {@code corrupt} if there is none; nothing is created
    */
   public PersistenceManager openStore(String key) {
-    return new RelationalStorage(sessions, register, register.takeOver(key));
+    return new RelationalStorage(sessions, register, register.takeOver(key, null));
+  }
+
+  /**
+   * As {@link #openStore(String)}, but only while a run has its lease, so that a paused one takes
+   * nothing.
+   */
+  public PersistenceManager openStore(String key, String run) {
+    return new RelationalStorage(sessions, register, register.takeOver(key, run));
+  }
+
+  public NodeTable nodes() {
+    return new NodeTable(sessions);
   }
 
   /** Removes a store for good, or what a crash left of it. It may be repeated. */

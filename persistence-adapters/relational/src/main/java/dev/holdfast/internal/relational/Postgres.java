@@ -26,7 +26,7 @@ final class Postgres implements Vendor {
       """
       set_config('synchronous_commit', case current_setting('synchronous_commit')
         when 'remote_apply' then 'remote_apply' else 'on' end, true) as durability,
-      set_config('idle_in_transaction_session_timeout', '10s', true) as idling,
+      set_config('idle_in_transaction_session_timeout', '5s', true) as idling,
       set_config('lock_timeout', '15s', true) as waiting
       """;
 

@@ -26,6 +26,12 @@ final class Schema {
             content {bytes} not null)
           """,
           """
+          create table if not exists holdfast_node (
+            run {text} primary key,
+            expires timestamp with time zone not null,
+            content {bytes} not null)
+          """,
+          """
           create table if not exists holdfast_schema (
             id integer primary key check (id = 1),
             version integer not null,

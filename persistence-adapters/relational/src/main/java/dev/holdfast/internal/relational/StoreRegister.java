@@ -51,12 +51,16 @@ final class StoreRegister {
         });
   }
 
-  Claim takeOver(String key) {
+  Claim takeOver(String key, @Nullable String run) {
     Names.check(key);
     endStalledWrite(key);
     return sessions.transact(
         session -> {
           StoreRow row = lock(session, key);
+          if (run != null
+              && !Sessions.jdbc(session, connection -> NodeTable.lock(connection, run))) {
+            throw StorageException.unavailable("this node has lost its lease in " + sessions, null);
+          }
           if (row == null || !row.ready) {
             throw StorageException.corrupt(
                 describe(key) + " is missing; put it back, or delete its service", null);

@@ -35,6 +35,12 @@ final class Chores implements AutoCloseable {
         TimeUnit.MILLISECONDS);
   }
 
+  /** The first time is on the caller's thread. */
+  void nowAndEvery(Duration pause, String name, Runnable work) {
+    run(name, work, new AtomicReference<>(""));
+    every(pause, name, work);
+  }
+
   /** Work under way ends by itself. */
   @Override
   public void close() {

@@ -4,6 +4,7 @@ import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
 import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.http.Origins;
 import dev.holdfast.internal.server.http.Stopping;
 import dev.holdfast.internal.server.monitor.Metrics;
@@ -16,6 +17,7 @@ import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
 import jakarta.servlet.ServletContext;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Ties the server to the deployment, and offers its parts for injection. Thread-safe. */
@@ -64,9 +66,15 @@ public class Lifecycle {
     return server().metrics();
   }
 
+  @Produces
+  @Singleton
+  Optional<Cluster> cluster() {
+    return server().cluster();
+  }
+
   synchronized void stopping(@Observes @Priority(Stopping.END_WAITS) Stopping event) {
     if (server != null) {
-      server.services().close();
+      server.stopServing();
     }
   }
 

@@ -1,19 +1,29 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.relational.Database;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
+import dev.holdfast.internal.server.access.Secret;
 import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.catalog.Storages;
+import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.internal.server.http.Origins;
 import dev.holdfast.internal.server.monitor.Metrics;
+import dev.holdfast.internal.server.node.Lease;
+import dev.holdfast.internal.server.node.NodeCard;
+import dev.holdfast.internal.server.node.Presence;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** One running server, without its HTTP face: the locked data directory and what is in it. */
 final class Server implements AutoCloseable {
@@ -28,6 +38,7 @@ final class Server implements AutoCloseable {
   private final Authenticator authenticator;
   private final AuditLog audit;
   private final Metrics metrics;
+  private final Optional<Cluster> cluster;
   private final Chores chores = new Chores();
 
   private Server(DirectoryLock lock, Settings settings, Storages storages) throws IOException {
@@ -35,10 +46,24 @@ final class Server implements AutoCloseable {
     this.lock = lock;
     this.storages = storages;
     origins = settings.origins();
-    tokens = new Tokens(AdminToken.load(settings).secret(), storages.shelf(), clock);
+    Secret adminToken = AdminToken.load(settings).secret();
+    tokens = new Tokens(adminToken, storages.shelf(), clock);
     authenticator = new Authenticator(tokens, storages.shelf(), clock);
     audit = new AuditLog(storages.shelf(), clock);
-    services = storages.openServices();
+    // Before the services, since opening them may take longer than the lease.
+    storages
+        .shared()
+        .ifPresent(
+            catalog -> chores.every(Duration.ofSeconds(1), "lease", catalog.presence()::beat));
+    try {
+      services = storages.openServices();
+    } catch (RuntimeException e) {
+      chores.close();
+      throw e;
+    }
+    cluster = storages.shared().map(catalog -> new Cluster(catalog, services, storages.shelf()));
+    cluster.ifPresent(
+        joined -> tend(joined, settings.adminToken().isPresent() ? null : adminToken));
     metrics = new Metrics(services, clock);
     chores.every(Duration.ofSeconds(1), "catalog", services::tend);
     chores.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
@@ -58,10 +83,7 @@ final class Server implements AutoCloseable {
       DirectoryLock lock = DirectoryLock.acquire(data);
       try {
         // The catalog comes first: a directory in a newer format must stay as it is.
-        Storages storages =
-            DatabaseSetting.of(settings)
-                .map(database -> Storages.withDatabase(data, database))
-                .orElseGet(() -> Storages.local(data));
+        Storages storages = storagesOf(settings);
         try {
           return new Server(lock, settings, storages);
         } catch (IOException | RuntimeException e) {
@@ -100,6 +122,16 @@ final class Server implements AutoCloseable {
     return metrics;
   }
 
+  Optional<Cluster> cluster() {
+    return cluster;
+  }
+
+  /** Closes the services, and lets other nodes have them. */
+  void stopServing() {
+    services.close();
+    cluster.ifPresent(Cluster::leave);
+  }
+
   Services services() {
     return services;
   }
@@ -110,9 +142,40 @@ final class Server implements AutoCloseable {
     try (lock;
         storages;
         metrics) {
-      services.close();
+      stopServing();
     } catch (IOException e) {
       LOG.log(Level.WARNING, "cannot release the data directory: " + DurableFiles.describe(e));
     }
+  }
+
+  /**
+   * @param generated the admin token if it is this node's own, which the others would not know
+   */
+  private void tend(Cluster joined, @Nullable Secret generated) {
+    AtomicBoolean shared = new AtomicBoolean();
+    chores.nowAndEvery(
+        Duration.ofSeconds(1),
+        "cluster",
+        () -> {
+          services.checkReady();
+          if (!shared.get()) {
+            tokens.share(joined.nodeId(), generated);
+            shared.set(true);
+          }
+          joined.tend();
+        });
+  }
+
+  private static Storages storagesOf(Settings settings) throws IOException {
+    Optional<Supplier<Database>> connector = DatabaseSetting.of(settings);
+    if (connector.isEmpty()) {
+      return Storages.local(settings.data());
+    }
+    NodeCard card = NodeIdentity.load(settings);
+    Duration lease = settings.lease();
+    return Storages.withDatabase(
+        settings.data(),
+        connector.get(),
+        database -> new Presence(database, card, lease, Lease.Moment::now));
   }
 }

@@ -1,9 +1,11 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.http.Origins;
+import dev.holdfast.internal.server.node.Presence;
 import dev.holdfast.store.StoreException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -48,6 +50,39 @@ final class Settings {
 
   Optional<String> databasePassword() {
     return find("database.password");
+  }
+
+  /** The URL at which other nodes reach this one, up to its context root. */
+  Optional<String> advertised() {
+    return find("advertise")
+        .map(
+            url -> {
+              if (!url.strip().matches("https?://[\\w.:\\[\\]-]+(/[\\w./~-]*)?")) {
+                throw new StartException(
+                    "the advertised address must look like http://node1.example.com:8080");
+              }
+              return url.strip().replaceFirst("/+$", "");
+            });
+  }
+
+  /**
+   * The SHA-256 of the certificate that other nodes find there, if they are not to use their trust
+   * store.
+   */
+  Optional<String> certificate() {
+    return find("advertise.certificate").map(String::strip);
+  }
+
+  Duration lease() {
+    String seconds =
+        find("lease.seconds").map(String::strip).orElse("" + Presence.USUAL_LEASE.toSeconds());
+    if (!seconds.matches("[0-9]{1,4}")
+        || Integer.parseInt(seconds) < Presence.SHORTEST_LEASE.toSeconds()) {
+      throw new StartException(
+          "holdfast.lease.seconds is %s; it must be from %d to 9999"
+              .formatted(StoreException.quote(seconds), Presence.SHORTEST_LEASE.toSeconds()));
+    }
+    return Duration.ofSeconds(Integer.parseInt(seconds));
   }
 
   Origins origins() {

@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.TokenRequest;
+import dev.holdfast.internal.server.access.Caller;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.testdatabase.TestPostgres;
@@ -171,17 +174,32 @@ class DatabaseServerTest {
   }
 
   @Test
-  void secondServerTakesOverAndTheFirstCanChangeNothing() {
-    try (Server first = start(data, url)) {
-      first.services().create(CAMPUS, null, null);
-      try (Server second = start(otherData, url)) {
-        assertUnavailable(() -> commit(first, CAMPUS));
-        assertThatThrownBy(() -> first.services().delete(CAMPUS, () -> {}))
-            .hasMessageContaining("another server has taken over");
-        assertThat(commit(second, CAMPUS)).isEqualTo(1);
-        assertUnavailable(() -> first.services().borrow(CAMPUS));
+  void aSecondServerLeavesTheFirstItsServicesAndGetsThemWhenItStops() {
+    try (Server second = start(otherData, url)) {
+      try (Server first = start(data, url)) {
+        first.services().create(CAMPUS, null, null);
+        assertUnavailable(() -> second.services().create(CAMPUS, null, null));
+        assertUnavailable(() -> second.services().borrow(CAMPUS));
+        assertUnavailable(() -> second.services().delete(CAMPUS, () -> {}));
+        assertThat(commit(first, CAMPUS)).isEqualTo(1);
       }
+      eventually(() -> assertThat(commit(second, CAMPUS)).isEqualTo(2));
     }
+  }
+
+  @Test
+  void theDirectorysTokensMoveToTheDatabase() {
+    String id;
+    try (Server server = start(data, "")) {
+      id =
+          server.tokens().issue(Caller.ADMIN, new TokenRequest(null, null, Role.READER, null)).id();
+    }
+    try (Server first = start(data, url);
+        Server second = start(otherData, url)) {
+      second.tokens().revoke(Caller.ADMIN, id);
+      assertThat(first.tokens().byId(id)).isEmpty();
+    }
+    assertThat(data.resolve("access/tokens")).isEmptyDirectory();
   }
 
   @Test

@@ -9,6 +9,7 @@ import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +32,11 @@ public record Target(URI url, @Nullable String token, @Nullable PinnedCertificat
       throws InterruptedException {
     URI given = url == null ? null : parse(url);
     if (given != null && token != null) {
-      return new Target(given, token, null);
+      Optional<LocalServer> own =
+          "https".equalsIgnoreCase(given.getScheme())
+              ? servers.running().stream().filter(server -> server.isAt(given)).findAny()
+              : Optional.empty();
+      return new Target(given, token, own.map(LocalServer::certificate).orElse(null));
     }
     List<LocalServer> candidates =
         servers.running().stream().filter(server -> given == null || server.isAt(given)).toList();

@@ -59,10 +59,10 @@ final class Domain {
         "<protocol name=\"http-listener\">",
         """
         <protocol name="http-listener" security-enabled="true">
-          <ssl cert-nickname="server" classname="org.glassfish.grizzly.config.ssl.JSSEImplementation"
+          <ssl cert-nickname="server" classname="%sListenerTls"
                key-store="${com.sun.aas.instanceRoot}/config/server.p12" key-store-type="PKCS12" key-store-password="%s"
                tls-enabled="false" tls11-enabled="false" tls12-enabled="true" tls13-enabled="true"/>"""
-            .formatted(password));
+            .formatted(GlassFishLoader.BRIDGE, password));
   }
 
   /** GlassFish lists its services in paragraphs, each headed by a class name in brackets. */

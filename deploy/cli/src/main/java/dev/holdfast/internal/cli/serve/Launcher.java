@@ -32,7 +32,8 @@ public final class Launcher {
       boolean demo,
       @Nullable String adminToken,
       @Nullable String database,
-      Transport transport) {
+      Transport transport,
+      @Nullable String advertised) {
     /** Without the secrets. */
     @Override
     public String toString() {
@@ -96,6 +97,7 @@ public final class Launcher {
       System.setProperty("holdfast.data", data.path().toString());
       if (options.database() != null) {
         System.setProperty("holdfast.database", options.database());
+        advertise(self, port);
       }
       System.setProperty(HealthGate.STARTING, "true");
 
@@ -129,6 +131,16 @@ public final class Launcher {
       }
     }
     terminal.note("Stopped");
+  }
+
+  private void advertise(LocalServer self, ReservedPort port) {
+    String given = options.advertised();
+    System.setProperty(
+        "holdfast.advertise",
+        given != null ? given : port.urlForOthers(self.url().getScheme()).toString());
+    if (self.certificate() != null) {
+      System.setProperty("holdfast.advertise.certificate", self.certificate().sha256());
+    }
   }
 
   private LocalServers.@Nullable Note announce(LocalServer self) {

@@ -61,7 +61,21 @@ final class ReservedPort implements AutoCloseable {
   /** Where a client on this machine reaches the server. */
   URI url(String scheme) {
     InetAddress host = address.getAddress();
-    String name = host.isAnyLocalAddress() ? "127.0.0.1" : host.getHostAddress();
+    return url(scheme, host.isAnyLocalAddress() ? "127.0.0.1" : host.getHostAddress());
+  }
+
+  /** Where other machines are likely to reach it. */
+  URI urlForOthers(String scheme) {
+    try {
+      return address.getAddress().isAnyLocalAddress()
+          ? url(scheme, InetAddress.getLocalHost().getHostAddress())
+          : url(scheme);
+    } catch (UnknownHostException e) {
+      throw new Failure("this machine's own name has no address; pass --advertise");
+    }
+  }
+
+  private URI url(String scheme, String name) {
     try {
       return new URI(scheme, null, name, address.getPort(), null, null, null);
     } catch (URISyntaxException e) {

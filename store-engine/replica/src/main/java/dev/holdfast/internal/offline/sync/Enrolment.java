@@ -13,7 +13,6 @@ import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Makes sure that the server knows this replica, and is the one whose ids it has. It finds out when
@@ -22,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 final class Enrolment {
   private static final ServiceInfo.Origin UNRELATED =
       new ServiceInfo.Origin("", 0, StoredObject.ROOTS_ID + 1);
+
+  /** An id that no replica has. */
+  private static final String NOBODY = "0".repeat(32);
 
   private final LocalStore store;
   private final Uplink uplink;
@@ -56,10 +58,8 @@ final class Enrolment {
       return;
     }
     follow(uplink.call(ObjectService::info));
-    ErrorCode refusal = store.bookmark().replicaId.isEmpty() ? null : renew();
-    if (refusal != null) {
-      // Under another token nothing can be asked in the old registration's name.
-      if (store.bookmark().settledIn && refusal == ErrorCode.EXPIRED) {
+    if (!store.bookmark().replicaId.isEmpty() && !renew()) {
+      if (store.bookmark().settledIn) {
         pusher.settleWithoutLease();
       }
       store.write(change -> unregister(change.bookmark()));
@@ -113,16 +113,18 @@ final class Enrolment {
             : Puller.Plan.rebasing(rebase -> rebase.refuse(inDoubt.number(), unknown)));
   }
 
-  /** Null if it worked. It is forbidden once the program has been given another token. */
-  private @Nullable ErrorCode renew() {
+  private boolean renew() {
     try {
       uplink.renew(List.of());
-      return null;
+      return true;
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
+      if (e.code() == ErrorCode.FORBIDDEN) {
+        // The program has another token now. From here on that is like a lease that has ended.
+        store.write(change -> change.bookmark().replicaId = NOBODY);
+      } else if (e.code() != ErrorCode.EXPIRED) {
         throw e;
       }
-      return e.code();
+      return false;
     }
   }
 

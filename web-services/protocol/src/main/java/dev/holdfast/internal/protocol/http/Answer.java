@@ -8,9 +8,16 @@ import dev.holdfast.store.Graph;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Map;
 
 /** A successful answer, whose body can be read once. Not thread-safe. */
-public record Answer(int status, String contentType, InputStream body) {
+public record Answer(
+    int status, String contentType, InputStream body, Map<String, String> headers) {
+  /** Without the headers, which only a relay needs. */
+  public Answer(int status, String contentType, InputStream body) {
+    this(status, contentType, body, Map.of());
+  }
+
   /** Takes what it needs from an answer. An {@link IOException} means that the answer was lost. */
   @FunctionalInterface
   public interface Reader<T> {

@@ -5,13 +5,13 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** Ends one call from another thread, by closing the socket that it waits on. Thread-safe. */
-final class Cancellation {
+public final class Cancellation {
   private static final System.Logger LOG = System.getLogger(Cancellation.class.getName());
 
   private @Nullable Closeable socket;
   private boolean cancelled;
 
-  synchronized void cancel() {
+  public synchronized void cancel() {
     cancelled = true;
     if (socket != null) {
       close(socket);

@@ -13,7 +13,9 @@ import java.io.UncheckedIOException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.UnknownHostException;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
@@ -51,7 +53,13 @@ final class Exchange {
     this.cancellation = cancellation;
   }
 
-  <T> T run(Answer.Reader<T> reader) {
+  /** What becomes of an answer that is no success. */
+  enum Refusals {
+    THROWN,
+    RELAYED
+  }
+
+  <T> T run(Answer.Reader<T> reader, Refusals refusals) {
     Connection kept = idle.take(request);
     Connection connection = kept == null ? connect() : kept;
     boolean reusable = false;
@@ -70,8 +78,13 @@ final class Exchange {
       }
       HttpEntity entity = response.getEntity();
       InputStream body = entity == null ? InputStream.nullInputStream() : entity.getContent();
-      Answer answer = new Answer(response.getCode(), header(response, "Content-Type"), body);
-      if (answer.status() / 100 != 2) {
+      Answer answer =
+          new Answer(
+              response.getCode(),
+              header(response, "Content-Type"),
+              body,
+              refusals == Refusals.RELAYED ? headers(response) : Map.of());
+      if (answer.status() / 100 != 2 && refusals == Refusals.THROWN) {
         StoreException refusal = refusal(answer, header(response, "Location"));
         reusable = answer.status() >= 400 && isReusable(response, body);
         throw refusal;
@@ -110,7 +123,9 @@ final class Exchange {
     String target =
         connection.target(url.getRawQuery() == null ? path : path + "?" + url.getRawQuery());
     ClassicHttpRequest message = new BasicClassicHttpRequest(request.method(), null, null, target);
-    message.addHeader("Host", origin.authority());
+    if (!request.headers().containsKey("Host")) {
+      message.addHeader("Host", origin.authority());
+    }
     request.headers().forEach(message::addHeader);
     if (request.body() instanceof Request.Whole whole) {
       message.addHeader("Content-Length", whole.bytes().length);
@@ -207,6 +222,14 @@ final class Exchange {
   private static String header(ClassicHttpResponse response, String name) {
     Header header = response.getFirstHeader(name);
     return header == null ? "" : header.getValue();
+  }
+
+  private static Map<String, String> headers(ClassicHttpResponse response) {
+    Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    response
+        .headerIterator()
+        .forEachRemaining(header -> headers.put(header.getName(), header.getValue()));
+    return headers;
   }
 
   private static String reason(IOException e) {

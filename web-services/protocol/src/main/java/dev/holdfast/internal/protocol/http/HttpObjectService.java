@@ -24,6 +24,7 @@ import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
 import java.net.URI;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -43,7 +44,7 @@ public final class HttpObjectService implements ObjectService {
     default void failed() {}
   }
 
-  private final HttpTransport transport;
+  private final Nodes nodes;
   private final Traffic traffic;
   private final Polls polls;
   private final PackedGraphs packedGraphs = new PackedGraphs();
@@ -64,13 +65,14 @@ public final class HttpObjectService implements ObjectService {
 
   /** Uses a transport whose base is the service's URL, and closes it in the end. */
   public HttpObjectService(HttpTransport transport) {
-    this(transport, new Traffic() {});
+    this(List.of(transport), new Traffic() {});
   }
 
-  public HttpObjectService(HttpTransport transport, Traffic traffic) {
+  /** As above, with a transport for each node of a cluster. */
+  public HttpObjectService(List<HttpTransport> transports, Traffic traffic) {
     this.traffic = traffic;
-    this.transport = transport;
-    polls = new Polls(transport);
+    nodes = new Nodes(transports);
+    polls = new Polls(nodes);
   }
 
   @Override
@@ -172,7 +174,7 @@ public final class HttpObjectService implements ObjectService {
             + "&waitSeconds="
             + seconds
             + (replica == null ? "" : "&replica=" + Request.encode(replica));
-    Duration silence = transport.timeouts().silence();
+    Duration silence = nodes.timeouts().silence();
     return polls.start(
         Request.of("GET", "/changes" + query)
             .accepting(Encoding.CBOR.mediaType())
@@ -193,7 +195,7 @@ public final class HttpObjectService implements ObjectService {
     calls.writeLock().lock();
     try {
       closed = true;
-      transport.close();
+      nodes.close();
     } finally {
       calls.writeLock().unlock();
     }
@@ -223,14 +225,15 @@ public final class HttpObjectService implements ObjectService {
       }
       long start = System.nanoTime();
       long sent = request.body() instanceof Request.Whole whole ? whole.bytes().length : 0;
-      return transport.send(
+      return nodes.send(
           request,
           answer -> {
             CountedInput body = new CountedInput(answer.body());
             T result = reader.read(new Answer(answer.status(), answer.contentType(), body));
             traffic.answered(sent + body.count(), System.nanoTime() - start);
             return result;
-          });
+          },
+          new Cancellation());
     } catch (StoreException e) {
       if (e.code() == ErrorCode.UNAVAILABLE) {
         traffic.failed();

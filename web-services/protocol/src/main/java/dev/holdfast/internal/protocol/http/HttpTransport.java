@@ -8,6 +8,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.MalformedURLException;
 import java.net.URI;
+import java.net.URISyntaxException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Objects;
@@ -119,15 +120,30 @@ public final class HttpTransport implements AutoCloseable {
     return send(request, reader, new Cancellation());
   }
 
+  /** Gives the reader any answer, with its headers, and also if it is a refusal. */
+  public <T> T relay(Request request, Answer.Reader<T> reader, Cancellation cancellation) {
+    return exchange(request, cancellation).run(reader, Exchange.Refusals.RELAYED);
+  }
+
   <T> T send(Request request, Answer.Reader<T> reader, Cancellation cancellation) {
+    return exchange(request, cancellation).run(reader, Exchange.Refusals.THROWN);
+  }
+
+  private Exchange exchange(Request request, Cancellation cancellation) {
+    URI url;
+    try {
+      url = new URI(base + request.path());
+    } catch (URISyntaxException e) {
+      throw StoreException.invalid(
+          "the address is malformed: " + e.getReason() + "; percent-encode it");
+    }
     return new Exchange(
-            origin,
-            idle,
-            URI.create(base + request.path()),
-            authorization == null ? request : request.withHeader("Authorization", authorization),
-            millis(Objects.requireNonNullElse(request.patience(), timeouts.silence())),
-            cancellation)
-        .run(reader);
+        origin,
+        idle,
+        url,
+        authorization == null ? request : request.withHeader("Authorization", authorization),
+        millis(Objects.requireNonNullElse(request.patience(), timeouts.silence())),
+        cancellation);
   }
 
   Timeouts timeouts() {

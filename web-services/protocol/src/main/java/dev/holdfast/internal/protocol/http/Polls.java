@@ -14,7 +14,7 @@ import java.util.concurrent.RejectedExecutionException;
  * The long polls of one client. Each waits on a thread and a connection of its own. Thread-safe.
  */
 final class Polls {
-  private final HttpTransport transport;
+  private final Nodes nodes;
   private final Map<Cancellation, CompletableFuture<?>> open = new ConcurrentHashMap<>();
   private final ExecutorService threads =
       Executors.newCachedThreadPool(
@@ -24,8 +24,8 @@ final class Polls {
             return thread;
           });
 
-  Polls(HttpTransport transport) {
-    this.transport = transport;
+  Polls(Nodes nodes) {
+    this.nodes = nodes;
   }
 
   /** Whatever completes the result early, such as cancelling it, also drops the connection. */
@@ -43,7 +43,7 @@ final class Polls {
       threads.execute(
           () -> {
             try {
-              answer.complete(transport.send(request, reply -> reply.decode(codec), cancellation));
+              answer.complete(nodes.send(request, reply -> reply.decode(codec), cancellation));
             } catch (RuntimeException | Error e) {
               answer.completeExceptionally(e);
             }

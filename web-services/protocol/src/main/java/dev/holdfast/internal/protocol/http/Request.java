@@ -87,6 +87,11 @@ public record Request(
     return new Request(method, path, effect, more, body, patience);
   }
 
+  /** For headers that another request came with, which are not checked again. */
+  public Request withOnlyHeaders(Map<String, String> all) {
+    return new Request(method, path, effect, Map.copyOf(all), body, patience);
+  }
+
   public Request withEffect(Effect effect) {
     return new Request(method, path, effect, headers, body, patience);
   }
@@ -96,7 +101,7 @@ public record Request(
     return withPatience(Duration.ZERO);
   }
 
-  Request withPatience(Duration patience) {
+  public Request withPatience(Duration patience) {
     return new Request(method, path, effect, headers, body, patience);
   }
 

@@ -75,6 +75,9 @@ public final class Messages {
   public static final Codec<SignInCode> SIGN_IN_CODE = Codec.of(SignInCode.class);
   public static final Codec<AuditPage> AUDIT_PAGE = Codec.of(AuditPage.class);
 
+  public static final Codec<NodeList> NODE_LIST = Codec.of(NodeList.class);
+  public static final Codec<MoveRequest> MOVE_REQUEST = Codec.of(MoveRequest.class);
+
   /** Always sent in JSON, as {@link Problem#MEDIA_TYPE}. */
   public static final Codec<Problem> PROBLEM = Codec.of(Problem.class);
 

@@ -33,6 +33,9 @@ public record ServiceDescription(
   public static final String FAILED = "failed";
   public static final String UNLOADED = "unloaded";
 
+  /** Its node does not answer. */
+  public static final String UNAVAILABLE = "unavailable";
+
   public static ServiceDescription open(String name, String storage, ServiceInfo info) {
     return new ServiceDescription(
         name,

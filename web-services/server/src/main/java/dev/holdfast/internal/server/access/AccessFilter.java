@@ -16,6 +16,7 @@ import jakarta.ws.rs.container.ResourceInfo;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.ext.Provider;
 import java.lang.reflect.Method;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lets in only what a route's {@link Needs} or {@link Open} allows, and keeps the audit log.
@@ -47,13 +48,7 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
       return;
     }
     Needs needs = method == null ? null : method.getAnnotation(Needs.class);
-    Authenticator.Head head =
-        new Authenticator.Head(
-            request.getMethod(), request::getHeaderString, request.getSecurityContext().isSecure());
-    Call call =
-        needs != null && needs.on() == Needs.Scope.SIGN_IN
-            ? authenticator.identifyNewcomer(head)
-            : authenticator.identify(head);
+    Call call = identify(request, needs);
     if (needs == null) {
       throw new StoreException(ErrorCode.FORBIDDEN, "no role may use this method here");
     }
@@ -78,5 +73,17 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
       audit.end(
           audited.entry(), audited.call().service(), audited.call().detail(), response.getStatus());
     }
+  }
+
+  private Call identify(ContainerRequestContext request, @Nullable Needs needs) {
+    Authenticator.Head head =
+        new Authenticator.Head(
+            request.getMethod(), request::getHeaderString, request.getSecurityContext().isSecure());
+    if (needs != null && needs.on() == Needs.Scope.SIGN_IN) {
+      return authenticator.identifyNewcomer(head);
+    }
+    return request.getProperty(Call.VOUCHED) instanceof Call vouched
+        ? vouched
+        : authenticator.identify(head);
   }
 }

@@ -73,6 +73,17 @@ public final class Authenticator {
     return new Call(caller, Call.Proof.TOKEN, request.secure());
   }
 
+  /** On the word of another node, which has checked the token or the session. */
+  public Call vouchedFor(String callerId, Call.Proof proof, int hops) {
+    return new Call(
+        tokens
+            .byId(callerId)
+            .orElseThrow(() -> unauthorized("the token was revoked, or has expired")),
+        proof,
+        false,
+        hops);
+  }
+
   public SignInCode issueCode(Caller caller) {
     return codes.issue(caller);
   }

@@ -12,13 +12,22 @@ public final class Call implements SecurityContext, Principal {
     SESSION
   }
 
+  /** The request attribute for a call that another node has forwarded. */
+  public static final String VOUCHED = Call.class.getName();
+
   private final Caller caller;
+  private final int hops;
   private final Proof proof;
   private final boolean secure;
   private volatile @Nullable String detail;
   private volatile @Nullable String service;
 
   Call(Caller caller, Proof proof, boolean secure) {
+    this(caller, proof, secure, 0);
+  }
+
+  Call(Caller caller, Proof proof, boolean secure, int hops) {
+    this.hops = hops;
     this.caller = caller;
     this.proof = proof;
     this.secure = secure;
@@ -30,6 +39,11 @@ public final class Call implements SecurityContext, Principal {
 
   public Caller caller() {
     return caller;
+  }
+
+  /** How often it has been forwarded. */
+  public int hops() {
+    return hops;
   }
 
   public Proof proof() {

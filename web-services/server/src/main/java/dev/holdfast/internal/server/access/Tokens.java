@@ -73,6 +73,31 @@ public final class Tokens {
     return token.withSecret(text);
   }
 
+  /**
+   * Withdraws the admin token that a node has shared before, unless that is the given one, which
+   * then works on all nodes.
+   */
+  public void share(String node, @Nullable Secret adminToken) {
+    String name = "admin token of node " + node;
+    folder
+        .all()
+        .forEach(
+            (id, stored) -> {
+              if (stored.description().name().equals(name)
+                  && (adminToken == null || !id.equals(adminToken.id()))) {
+                recent.remove(id);
+              }
+            });
+    if (adminToken != null && folder.find(adminToken.id()).isEmpty()) {
+      folder.put(
+          adminToken.id(),
+          new Stored(
+              new TokenDescription(
+                  adminToken.id(), name, null, Role.ADMIN, clock.instant(), null, null),
+              adminToken.digest()));
+    }
+  }
+
   /** Those that an admin may manage, oldest first. */
   public List<TokenDescription> list(Caller manager) {
     return folder.all().values().stream()

@@ -40,4 +40,22 @@ public interface Catalog {
 
   /** Fails if the catalog is somewhere that cannot be reached now. Cheap to call. */
   default void ping() {}
+
+  /**
+   * Whether some node had a service of this name when the catalog was last read. It reads nothing.
+   */
+  default boolean lists(ServiceName name) {
+    return false;
+  }
+
+  /** As {@link #lists}, for a store. */
+  default boolean knows(StoreLocation location) {
+    return false;
+  }
+
+  /**
+   * After a {@link TakenOverException}, once all services are closed: lets {@link #settle} start
+   * anew.
+   */
+  default void startOver() {}
 }

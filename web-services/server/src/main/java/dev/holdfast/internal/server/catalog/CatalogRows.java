@@ -1,15 +1,19 @@
 package dev.holdfast.internal.server.catalog;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.internal.relational.CatalogTable;
 import dev.holdfast.internal.relational.Database;
 import dev.holdfast.store.StoreException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -24,33 +28,31 @@ final class CatalogRows {
   private static final String SERVICE = PREFIX + "service/";
   private static final String SCRAP = PREFIX + "scrap/";
 
-  /**
-   * @param id tells this catalog from that of any other database
-   * @param server the run of a server that may change it
-   */
-  record Head(String id, String server) {}
-
   private final Database database;
   private final Map<String, Long> versions = new HashMap<>();
-  private final @Nullable Head head;
+  private final Map<StoreLocation, Placement> byLocation = new LinkedHashMap<>();
+  private final Map<ServiceName, Placement> byName = new HashMap<>();
+  private final @Nullable String id;
   private final CatalogContent content;
 
   CatalogRows(Database database) {
     this.database = database;
-    Head found = null;
+    String found = null;
     List<CatalogEntry> services = new ArrayList<>();
     List<StoreLocation> scrap = new ArrayList<>();
     for (CatalogTable.Row row : database.catalog().list(PREFIX)) {
       versions.put(row.name(), row.version());
       if (row.name().equals(HEAD)) {
-        found = head(row, database);
+        found = parse(row, json -> CatalogJson.text(json, "id"));
       } else if (row.name().startsWith(SERVICE)) {
-        services.add(parse(row, database, CatalogJson::service));
+        CatalogEntry service = parse(row, CatalogJson::service);
+        services.add(service);
+        byName.put(service.name(), place(row, service));
       } else if (row.name().startsWith(SCRAP)) {
-        scrap.add(parse(row, database, CatalogJson::location));
+        scrap.add(place(row, null).location());
       }
     }
-    head = found;
+    id = found;
     try {
       content = new CatalogContent(services, scrap);
     } catch (StoreException e) {
@@ -59,33 +61,56 @@ final class CatalogRows {
   }
 
   /** Reads the head alone. */
-  static @Nullable Head headIn(Database database) {
-    return database.catalog().find(HEAD).map(row -> head(row, database)).orElse(null);
+  boolean isCurrent() {
+    return id != null
+        && database.catalog().find(HEAD).filter(row -> row.version() == version(HEAD)).isPresent();
   }
 
-  /** Null in a database that no server has used. */
-  @Nullable Head head() {
-    return head;
+  /** Tells this catalog from that of any other database; null in one that no server has used. */
+  @Nullable String id() {
+    return id;
   }
 
   CatalogContent content() {
     return content;
   }
 
-  /** Returns false, having done nothing, if the catalog has changed since it was read. */
-  boolean replace(Head nextHead, CatalogContent next) {
-    Map<String, JsonNode> before = rows(content);
-    Map<String, JsonNode> after = rows(next);
-    after.put(
-        HEAD, CatalogJson.document().put("id", nextHead.id()).put("server", nextHead.server()));
-    List<CatalogTable.Change> changes = new ArrayList<>();
-    after.forEach(
-        (name, json) -> {
-          if (!json.equals(before.remove(name))) {
-            byte[] bytes = json.toString().getBytes(StandardCharsets.UTF_8);
-            changes.add(new CatalogTable.Put(name, version(name), bytes));
-          }
-        });
+  List<Placement> placements() {
+    return List.copyOf(byLocation.values());
+  }
+
+  @Nullable Placement placementOf(ServiceName name) {
+    return byName.get(name);
+  }
+
+  @Nullable Keeper keeperOf(StoreLocation location) {
+    Placement store = byLocation.get(location);
+    return store == null ? null : store.keeper();
+  }
+
+  /** Gives a new catalog its id. False if another server was first. */
+  boolean begin() {
+    return database.catalog().compareAndSet(head(UUID.randomUUID().toString())).isPresent();
+  }
+
+  /**
+   * Returns false, having done nothing, if the catalog has changed since it was read.
+   *
+   * @param reassigned the stores that change hands
+   * @param author keeps the stores that are new
+   */
+  boolean replace(CatalogContent next, Map<StoreLocation, Keeper> reassigned, Keeper author) {
+    Function<StoreLocation, Keeper> old =
+        location -> Objects.requireNonNullElse(keeperOf(location), author);
+    Map<String, JsonNode> before = rows(content, old);
+    List<CatalogTable.Change> changes = new ArrayList<>(List.of(head(Objects.requireNonNull(id))));
+    rows(next, location -> reassigned.getOrDefault(location, old.apply(location)))
+        .forEach(
+            (name, json) -> {
+              if (!json.equals(before.remove(name))) {
+                changes.add(put(name, json));
+              }
+            });
     before.keySet().forEach(name -> changes.add(new CatalogTable.Delete(name, version(name))));
     return database
         .catalog()
@@ -93,32 +118,59 @@ final class CatalogRows {
         .isPresent();
   }
 
+  private CatalogTable.Put head(String catalogId) {
+    return put(HEAD, CatalogJson.document().put("id", catalogId));
+  }
+
+  private CatalogTable.Put put(String name, JsonNode json) {
+    return new CatalogTable.Put(
+        name, version(name), json.toString().getBytes(StandardCharsets.UTF_8));
+  }
+
   private long version(String name) {
     return versions.getOrDefault(name, CatalogTable.ABSENT);
   }
 
-  private static Map<String, JsonNode> rows(CatalogContent content) {
+  private Placement place(CatalogTable.Row row, @Nullable CatalogEntry service) {
+    Placement store =
+        parse(
+            row,
+            json ->
+                new Placement(
+                    CatalogJson.location(json),
+                    service,
+                    new Keeper(
+                        CatalogJson.text(json, "run"),
+                        CatalogJson.text(json, "node"),
+                        json.path("chosen").asBoolean())));
+    byLocation.put(store.location(), store);
+    return store;
+  }
+
+  private static Map<String, JsonNode> rows(
+      CatalogContent content, Function<StoreLocation, Keeper> keepers) {
     Map<String, JsonNode> rows = new TreeMap<>();
     for (CatalogEntry service : content.services()) {
-      rows.put(SERVICE + service.name().text(), CatalogJson.put(CatalogJson.document(), service));
+      rows.put(
+          SERVICE + service.name().text(),
+          CatalogJson.put(keptBy(keepers.apply(service.location())), service));
     }
     for (StoreLocation location : content.scrap()) {
       rows.put(
           SCRAP + location.storage() + "/" + location.key(),
-          CatalogJson.put(CatalogJson.document(), location));
+          CatalogJson.put(keptBy(keepers.apply(location)), location));
     }
     return rows;
   }
 
-  private static Head head(CatalogTable.Row row, Database database) {
-    return parse(
-        row,
-        database,
-        json -> new Head(CatalogJson.text(json, "id"), CatalogJson.text(json, "server")));
+  private static ObjectNode keptBy(Keeper keeper) {
+    return CatalogJson.document()
+        .put("run", keeper.run())
+        .put("node", keeper.node())
+        .put("chosen", keeper.chosen());
   }
 
-  private static <T> T parse(
-      CatalogTable.Row row, Database database, Function<JsonNode, T> reader) {
+  private <T> T parse(CatalogTable.Row row, Function<JsonNode, T> reader) {
     return CatalogJson.parse(
         row.content(), "the row " + StoreException.quote(row.name()) + " in " + database, reader);
   }

@@ -1,132 +1,229 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.relational.Database;
+import dev.holdfast.internal.server.node.Lease;
+import dev.holdfast.internal.server.node.Presence;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
 import dev.holdfast.store.spi.StorageException;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
-import java.util.UUID;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The catalog in the operator's database. The first {@link #settle} takes in the data directory's
- * own catalog, and makes this server the only one that can change it. Thread-safe.
+ * The catalog in the operator's database, which all nodes share. As a {@link Catalog} it shows and
+ * changes only what this node's run keeps. The first {@link #settle} starts that run, and takes in
+ * the data directory's own catalog. Thread-safe.
  */
-final class DatabaseCatalog implements Catalog {
-  private static final int ATTEMPTS = 5;
+public final class DatabaseCatalog implements Catalog {
+  private static final int ATTEMPTS = 100;
 
   private final Supplier<Database> database;
   private final Handover handover;
-  private final String server = UUID.randomUUID().toString();
-  private volatile boolean claimed;
+  private final Presence presence;
+  private final Object reading = new Object();
+  private volatile @Nullable CatalogRows lastRead;
+  private volatile boolean joined;
 
-  DatabaseCatalog(Supplier<Database> database, Handover handover) {
+  DatabaseCatalog(Supplier<Database> database, Handover handover, Presence presence) {
     this.database = database;
     this.handover = handover;
+    this.presence = presence;
+  }
+
+  public Presence presence() {
+    return presence;
+  }
+
+  /** Reads the stores of all nodes. */
+  public List<Placement> placements() {
+    return read().placements();
+  }
+
+  /** As it was last read. */
+  public Optional<Placement> lastKnown(ServiceName name) {
+    return Optional.ofNullable(lastRead).map(rows -> rows.placementOf(name));
+  }
+
+  /**
+   * Gives a store another keeper, unless it has had one since it was read. Its keeper must be done
+   * with it.
+   */
+  public synchronized void assign(Placement store, Keeper next) {
+    update(
+        rows ->
+            !rows.placements().contains(store)
+                || rows.replace(rows.content(), Map.of(store.location(), next), next));
+  }
+
+  /** Whether this node's data directory has the store. */
+  public boolean isHere(StoreLocation location) {
+    return handover.has(location);
   }
 
   @Override
   public List<CatalogEntry> services() {
-    return read().content().services();
+    return own().map(Placement::service).filter(Objects::nonNull).toList();
   }
 
   @Override
   public List<StoreLocation> scrap() {
-    return read().content().scrap();
+    return own().filter(store -> store.service() == null).map(Placement::location).toList();
+  }
+
+  @Override
+  public boolean lists(ServiceName name) {
+    return lastKnown(name).isPresent();
+  }
+
+  @Override
+  public boolean knows(StoreLocation location) {
+    return Optional.ofNullable(lastRead).map(rows -> rows.keeperOf(location)).isPresent();
   }
 
   @Override
   public void reserve(StoreLocation location) {
-    change(content -> content.reserve(location));
+    change(
+        rows -> {
+          if (rows.keeperOf(location) != null) {
+            checkOwn(rows, location);
+          }
+          return rows.content().reserve(location);
+        });
   }
 
   @Override
   public void add(CatalogEntry service) {
-    change(content -> content.add(service));
+    change(
+        rows -> {
+          if (rows.placementOf(service.name()) != null) {
+            throw new StoreException(
+                ErrorCode.UNAVAILABLE,
+                service.name() + " has just been made on another node; try again");
+          }
+          return checkOwn(rows, service.location()).add(service);
+        });
   }
 
   @Override
   public void remove(CatalogEntry service) {
-    change(content -> content.remove(service.name()));
+    change(
+        rows -> {
+          Placement store = rows.placementOf(service.name());
+          return store == null
+              ? rows.content()
+              : checkOwn(rows, store.location()).remove(service.name());
+        });
   }
 
   @Override
   public void move(CatalogEntry service, StoreLocation target) {
-    change(content -> content.move(service, target));
+    change(rows -> checkOwn(rows, service.location(), target).move(service, target));
   }
 
   @Override
   public void update(CatalogEntry service) {
-    change(content -> content.update(service));
+    change(rows -> checkOwn(rows, service.location()).update(service));
   }
 
   @Override
   public void forget(StoreLocation location) {
-    change(content -> content.forget(location));
+    change(rows -> rows.content().forget(location));
   }
 
   /** A new head is synced after all earlier changes, and fails any that is still on its way. */
   @Override
   public synchronized void settle() {
-    if (claimed) {
-      change(content -> content);
+    if (joined) {
+      change(CatalogRows::content);
     } else {
-      claim();
+      join();
     }
   }
 
   @Override
   public void ping() {
-    checkOurs(CatalogRows.headIn(database.get()));
+    self();
+    read();
   }
 
-  private void claim() {
+  @Override
+  public void startOver() {
+    joined = false;
+  }
+
+  private void join() {
     // The id must be durable before the data directory names it.
-    update(
-        rows ->
-            rows.head() != null
-                || rows.replace(
-                    new CatalogRows.Head(UUID.randomUUID().toString(), ""), rows.content()));
+    update(rows -> rows.id() != null || rows.begin());
+    // A start that is refused must leave no lease behind.
+    handover.begin(Objects.requireNonNull(read().id()), read().content());
+    presence.join();
     update(
         rows -> {
-          String id = Objects.requireNonNull(rows.head()).id();
-          CatalogContent merged = handover.begin(id, rows.content());
-          if (!rows.replace(new CatalogRows.Head(id, server), merged)) {
+          String id = Objects.requireNonNull(rows.id());
+          if (!rows.replace(handover.begin(id, rows.content()), Map.of(), self())) {
             return false;
           }
           handover.finish(id);
           return true;
         });
-    claimed = true;
+    joined = true;
   }
 
-  private synchronized void change(UnaryOperator<CatalogContent> change) {
-    update(rows -> rows.replace(checkOurs(rows.head()), change.apply(rows.content())));
+  private Stream<Placement> own() {
+    String run = self().run();
+    return placements().stream().filter(store -> store.keeper().run().equals(run));
   }
 
-  /** Only a change that had seemed to fail, or another server's start, can get in between. */
+  private synchronized void change(Function<CatalogRows, CatalogContent> change) {
+    update(rows -> rows.replace(change.apply(rows), Map.of(), self()));
+  }
+
   private void update(Predicate<CatalogRows> attempt) {
     for (int i = 0; i < ATTEMPTS; i++) {
       if (attempt.test(read())) {
+        read();
         return;
       }
     }
     throw StorageException.unavailable(
-        "something else keeps changing the catalog in " + database.get(), null);
+        "other nodes keep changing the catalog in " + database.get(), null);
   }
 
+  /** One at a time, so that an older state never replaces a newer one. */
   private CatalogRows read() {
-    return new CatalogRows(database.get());
+    synchronized (reading) {
+      CatalogRows known = lastRead;
+      CatalogRows rows =
+          known != null && known.isCurrent() ? known : new CatalogRows(database.get());
+      lastRead = rows;
+      return rows;
+    }
   }
 
-  private CatalogRows.Head checkOurs(CatalogRows.@Nullable Head head) {
-    if (head == null || !head.server().equals(server)) {
-      throw new TakenOverException(
-          "another server has taken over %s, or its content was replaced; run one server on it, and restart that"
-              .formatted(database.get()));
+  private CatalogContent checkOwn(CatalogRows rows, StoreLocation... locations) {
+    for (StoreLocation location : locations) {
+      Keeper keeper = rows.keeperOf(location);
+      if (keeper == null || !keeper.run().equals(self().run())) {
+        throw new StoreException(
+            ErrorCode.UNAVAILABLE,
+            "another node has taken the store " + location.key() + " over; try again");
+      }
     }
-    return head;
+    return rows.content();
+  }
+
+  private Keeper self() {
+    Lease lease = presence.lease();
+    if (lease.isOver()) {
+      throw new TakenOverException("this node has lost its lease in " + database.get());
+    }
+    return new Keeper(lease.run(), presence.card().id(), false);
   }
 }

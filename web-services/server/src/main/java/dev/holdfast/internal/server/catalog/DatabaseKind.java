@@ -1,65 +1,46 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.relational.Database;
+import dev.holdfast.internal.server.node.Lease;
+import dev.holdfast.internal.server.node.LeasedStorage;
+import dev.holdfast.internal.server.node.Presence;
 import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
 import java.util.List;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
-/**
- * Keeps stores in the operator's database, which may be away when the server starts. Thread-safe.
- */
-final class DatabaseKind implements StorageKind, AutoCloseable {
-  private final Supplier<Database> connector;
-  private @Nullable Database database;
-  private boolean closed;
-
-  DatabaseKind(Supplier<Database> connector) {
-    this.connector = connector;
-  }
-
-  /** Connects at the first call that finds the database there; from then on it mends itself. */
-  synchronized Database database() {
-    if (closed) {
-      throw StorageException.unavailable("the server is stopping", null);
-    }
-    if (database == null) {
-      database = connector.get();
-    }
-    return database;
-  }
+/** Keeps stores in the operator's database, and uses them under this node's lease. Thread-safe. */
+record DatabaseKind(Supplier<Database> database, Presence presence) implements StorageKind {
+  static final String NAME = "database";
 
   @Override
   public String name() {
-    return "database";
+    return NAME;
   }
 
   @Override
   public PersistenceManager create(String key) {
-    return database().createStore(key);
+    Lease lease = presence.lease();
+    return new LeasedStorage(database.get().createStore(key), lease);
   }
 
   @Override
   public PersistenceManager open(String key) {
-    return database().openStore(key);
+    Lease lease = presence.lease();
+    return new LeasedStorage(database.get().openStore(key, lease.run()), lease);
   }
 
   @Override
   public void destroy(String key) {
-    database().dropStore(key);
+    database.get().dropStore(key);
   }
 
   @Override
   public List<String> keys() {
-    return database().storeKeys();
+    return database.get().storeKeys();
   }
 
   @Override
-  public synchronized void close() {
-    closed = true;
-    if (database != null) {
-      database.close();
-    }
+  public void checkUsable() {
+    presence.lease().check();
   }
 }

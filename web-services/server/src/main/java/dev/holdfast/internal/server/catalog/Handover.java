@@ -24,6 +24,10 @@ final class Handover {
     this.data = data;
   }
 
+  boolean has(StoreLocation location) {
+    return local.found().contains(location);
+  }
+
   /** Before a start without a database. */
   void checkNotHandedOver() {
     if (file.successor().isPresent() && !local.found().isEmpty()) {

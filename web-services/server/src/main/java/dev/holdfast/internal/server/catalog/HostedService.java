@@ -135,6 +135,7 @@ final class HostedService {
     retryIfDue();
     State current = state;
     if (current instanceof Open open) {
+      stores.kind(entry.location().storage()).checkUsable();
       return open.lender();
     }
     if (current instanceof Unloaded) {

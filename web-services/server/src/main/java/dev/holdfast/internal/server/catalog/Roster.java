@@ -68,6 +68,10 @@ final class Roster {
     if (service == null) {
       check(before);
       checkCertain();
+      if (catalog.lists(name)) {
+        throw new StoreException(
+            ErrorCode.UNAVAILABLE, name + " has moved to another node; try again");
+      }
       throw new StoreException(
           ErrorCode.NOT_FOUND,
           "there is no " + name + "; PUT /services/" + name.text() + " creates it");
@@ -181,6 +185,24 @@ final class Roster {
     }
   }
 
+  /** Opens what other nodes have given to this one. */
+  void catchUp() {
+    try {
+      if (doubt == null) {
+        align();
+      }
+    } catch (StoreException e) {
+      report(e);
+    }
+  }
+
+  /** Closes a service, and then has it assigned to another node. */
+  void handOver(HostedService service, Runnable assignment) {
+    service.close();
+    change(assignment);
+    hosted.remove(service.entry().name());
+  }
+
   void close() {
     hosted.values().forEach(HostedService::close);
     arrivals.values().forEach(Roster::abandon);
@@ -192,6 +214,15 @@ final class Roster {
       doubt = new StoreException(ErrorCode.UNAVAILABLE, "it is being read");
     }
     catalog.settle();
+    align();
+    doubt = null;
+    if (reported != null) {
+      reported = null;
+      LOG.log(Level.INFO, "the catalog is available again");
+    }
+  }
+
+  private void align() {
     List<CatalogEntry> listed = catalog.services();
     Set<ServiceName> names = listed.stream().map(CatalogEntry::name).collect(Collectors.toSet());
     for (HostedService service : List.copyOf(hosted.values())) {
@@ -209,11 +240,6 @@ final class Roster {
       if (!hosted.containsKey(entry.name())) {
         hosted.put(entry.name(), HostedService.open(entry, stores, clock));
       }
-    }
-    doubt = null;
-    if (reported != null) {
-      reported = null;
-      LOG.log(Level.INFO, "the catalog is available again");
     }
   }
 
@@ -237,10 +263,11 @@ final class Roster {
   private void report(StoreException trouble) {
     doubt = trouble;
     if (trouble instanceof TakenOverException) {
-      // Reads would show the other server's records, and it may delete any service that is open
-      // here.
-      hosted.values().forEach(HostedService::close);
+      // Even a service that comes back must be opened anew: others may have changed it.
+      close();
       hosted.clear();
+      arrivals.clear();
+      catalog.startOver();
     }
     if (!trouble.getMessage().equals(reported)) {
       reported = trouble.getMessage();

@@ -36,7 +36,8 @@ final class Scrap {
     Set<StoreLocation> known = new HashSet<>(catalog.scrap());
     catalog.services().forEach(entry -> known.add(entry.location()));
     for (StoreLocation location : stores.found()) {
-      if (!known.contains(location)) {
+      // One in the database may be another node's.
+      if (!known.contains(location) && !catalog.knows(location)) {
         LOG.log(
             Level.WARNING,
             "the %s store %s is not in the catalog; it is left as it is"

@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,6 +68,35 @@ public final class Services implements AutoCloseable {
 
   public CatalogEntry entry(ServiceName name) {
     return find(name).entry();
+  }
+
+  /** Whether this server has it, open or not. */
+  public boolean hosts(ServiceName name) {
+    return roster.find(name) != null;
+  }
+
+  /** Opens the services that other nodes have given to this one. */
+  public synchronized void catchUp() {
+    if (!closed) {
+      roster.catchUp();
+    }
+  }
+
+  /**
+   * Closes a service, and gives it away.
+   *
+   * @param precondition runs while its store cannot change; it throws to refuse
+   */
+  public synchronized void handOver(
+      ServiceName name, Supplier<Placement> precondition, Consumer<Placement> assignment) {
+    HostedService service = findToChange(name);
+    service.checkNotMigrating();
+    Placement store = precondition.get();
+    try {
+      roster.handOver(service, () -> assignment.accept(store));
+    } finally {
+      tidy();
+    }
   }
 
   /** The storages that a service can have; the first is the default. */

@@ -17,6 +17,9 @@ public interface StorageKind {
   /** Removes closed storage for good, or what is left of it. It may be repeated. */
   void destroy(String key);
 
+  /** Fails while what this server has in memory of such a store may be out of date. */
+  default void checkUsable() {}
+
   /** The keys that have storage, whether or not a catalog knows them. */
   List<String> keys();
 }

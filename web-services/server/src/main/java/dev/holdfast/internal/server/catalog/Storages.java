@@ -1,12 +1,15 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.relational.Database;
+import dev.holdfast.internal.server.node.Presence;
 import dev.holdfast.internal.server.shelf.DatabaseShelf;
 import dev.holdfast.internal.server.shelf.FileShelf;
 import dev.holdfast.internal.server.shelf.Shelf;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,10 +19,10 @@ public final class Storages implements AutoCloseable {
   private final Catalog catalog;
   private final Shelf shelf;
   private final List<StorageKind> kinds;
-  private final @Nullable DatabaseKind database;
+  private final @Nullable SharedDatabase database;
 
   private Storages(
-      Catalog catalog, Shelf shelf, List<StorageKind> kinds, @Nullable DatabaseKind database) {
+      Catalog catalog, Shelf shelf, List<StorageKind> kinds, @Nullable SharedDatabase database) {
     this.catalog = catalog;
     this.shelf = shelf;
     this.kinds = kinds;
@@ -39,15 +42,22 @@ public final class Storages implements AutoCloseable {
    *
    * @param connector is called until it succeeds
    */
-  public static Storages withDatabase(Path data, Supplier<Database> connector) {
+  public static Storages withDatabase(
+      Path data, Supplier<Database> connector, Function<Supplier<Database>, Presence> joiner) {
     List<StorageKind> local = kindsIn(data);
     Handover handover = new Handover(catalogIn(data), new Stores(local), data);
-    DatabaseKind database = new DatabaseKind(connector);
+    SharedDatabase database = new SharedDatabase(connector);
+    Presence presence = joiner.apply(database);
     return new Storages(
-        new DatabaseCatalog(database::database, handover),
-        new DatabaseShelf(database::database, shelfIn(data)),
-        Stream.concat(Stream.of(database), local.stream()).toList(),
+        new DatabaseCatalog(database, handover, presence),
+        new DatabaseShelf(database, shelfIn(data)),
+        Stream.concat(Stream.of(new DatabaseKind(database, presence)), local.stream()).toList(),
         database);
+  }
+
+  /** Absent without a database. */
+  public Optional<DatabaseCatalog> shared() {
+    return catalog instanceof DatabaseCatalog shared ? Optional.of(shared) : Optional.empty();
   }
 
   public Shelf shelf() {
@@ -61,6 +71,7 @@ public final class Storages implements AutoCloseable {
   @Override
   public void close() {
     if (database != null) {
+      shared().orElseThrow().presence().leave();
       database.close();
     }
   }

@@ -3,7 +3,7 @@ package dev.holdfast.internal.server.catalog;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 
-/** The catalog belongs to another server now. Unlike an outage, this does not pass. */
+/** This node has lost its lease, so other nodes may have had any of its services. */
 final class TakenOverException extends StoreException {
   private static final long serialVersionUID = 1;
 

@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.System.Logger.Level;
 import java.nio.charset.StandardCharsets;
-import java.util.Map;
 
 /**
  * A streamed answer that never looks complete after a failure. Until the first bytes are sent, a
@@ -22,7 +21,6 @@ public final class Download implements StreamingOutput {
 
   private final HttpServletResponse response;
   private final StreamingOutput content;
-  private volatile boolean broken;
 
   public Download(HttpServletResponse response, StreamingOutput content) {
     this.response = response;
@@ -31,7 +29,7 @@ public final class Download implements StreamingOutput {
 
   @Override
   public void write(OutputStream out) throws IOException {
-    withholdLastChunkIfBroken();
+    Abortable answer = new Abortable(response);
     Sink sink = new Sink(out);
     try {
       // Failures that come early, as most do, can still become a problem while they fit in here.
@@ -42,15 +40,14 @@ public final class Download implements StreamingOutput {
       if (!sink.begun) {
         throw e;
       }
-      broken = true;
       try {
         if (!(e instanceof IOException)) {
           explain(Problems.of(e).detail(), out);
         }
-        response.getOutputStream().close();
-      } catch (IOException | NoLastChunk expected) {
-        LOG.log(Level.DEBUG, "a download ends unfinished", e);
+      } catch (IOException gone) {
+        LOG.log(Level.DEBUG, "a client left before it heard the cause", gone);
       }
+      answer.abort();
     }
   }
 
@@ -59,27 +56,6 @@ public final class Download implements StreamingOutput {
     out.write("\n{\"error\": ".getBytes(StandardCharsets.UTF_8));
     out.write(Encoding.JSON.toBytes(ComponentCodecs.VALUE, Value.of(cause)));
     out.flush();
-  }
-
-  // Servlets cannot abort a response, and GlassFish ends one properly even after an exception. But
-  // the trailer fields are part of the last chunk, so it cannot be sent if they cannot be had.
-  private void withholdLastChunkIfBroken() {
-    response.setHeader("Connection", "close");
-    try {
-      response.setTrailerFields(
-          () -> {
-            if (broken) {
-              throw new NoLastChunk();
-            }
-            return Map.of();
-          });
-    } catch (IllegalStateException e) {
-      LOG.log(Level.DEBUG, "HTTP/1.0 has no chunks; only the text can show a failure", e);
-    }
-  }
-
-  private static final class NoLastChunk extends RuntimeException {
-    private static final long serialVersionUID = 1;
   }
 
   /** Notes whether anything has been sent. */

@@ -16,13 +16,24 @@ public class ProblemPage extends HttpServlet {
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
+    send(problem(request), response);
+  }
+
+  /** For a failure before the routes are reached. */
+  public static void send(Throwable failure, HttpServletResponse response) throws IOException {
+    send(Problems.of(failure), response);
+  }
+
+  private static void send(Problem problem, HttpServletResponse response) throws IOException {
     if (response.isCommitted()) {
       return;
     }
-    Problem problem = problem(request);
+    if (problem.status() == 401) {
+      response.setHeader("WWW-Authenticate", Problems.CHALLENGE);
+    }
     response.setStatus(problem.status());
     response.setContentType(Problem.MEDIA_TYPE);
-    if (problem.status() == 503) {
+    if (problem.status() == 503 || problem.status() == 429) {
       response.setHeader("Retry-After", "1");
     }
     response.getOutputStream().write(Encoding.JSON.toBytes(Messages.PROBLEM, problem));

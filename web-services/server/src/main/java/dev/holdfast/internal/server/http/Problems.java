@@ -20,6 +20,8 @@ import java.util.concurrent.CompletionException;
 /** Turns every failure of a request into a problem answer. Thread-safe. */
 @Provider
 public class Problems implements ExceptionMapper<Throwable> {
+  static final String CHALLENGE = "Bearer realm=\"holdfast\"";
+
   private static final System.Logger LOG = System.getLogger(Problems.class.getName());
 
   @Context UriInfo uri;
@@ -35,7 +37,7 @@ public class Problems implements ExceptionMapper<Throwable> {
   }
 
   /** Logs what is the server's fault, and shows the client none of its inner workings. */
-  static Problem of(Throwable failure) {
+  public static Problem of(Throwable failure) {
     if (failure instanceof CompletionException && failure.getCause() != null) {
       return of(failure.getCause());
     }
@@ -73,7 +75,7 @@ public class Problems implements ExceptionMapper<Throwable> {
             .type(Problem.MEDIA_TYPE)
             .entity(new Reply<>(Messages.PROBLEM, problem));
     if (problem.status() == 401) {
-      response.header(HttpHeaders.WWW_AUTHENTICATE, "Bearer realm=\"holdfast\"");
+      response.header(HttpHeaders.WWW_AUTHENTICATE, CHALLENGE);
     }
     if (problem.status() == 429 || problem.status() == 503) {
       response.header(HttpHeaders.RETRY_AFTER, "1");

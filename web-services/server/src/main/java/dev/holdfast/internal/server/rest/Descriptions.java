@@ -3,37 +3,51 @@ package dev.holdfast.internal.server.rest;
 import dev.holdfast.internal.protocol.message.MigrationProgress;
 import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.access.Caller;
 import dev.holdfast.internal.server.catalog.CatalogEntry;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.MigrationStatus;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Describes services. Thread-safe. */
 @Dependent
 public class Descriptions {
   private final Services services;
   private final Metrics metrics;
+  private final Optional<Cluster> cluster;
 
   @Inject
-  public Descriptions(Services services, Metrics metrics) {
+  public Descriptions(Services services, Metrics metrics, Optional<Cluster> cluster) {
+    this.cluster = cluster;
     this.services = services;
     this.metrics = metrics;
   }
 
   /** Fails if the service should be open, and is not. */
   ServiceDescription of(ServiceName name) {
+    return describe(name).on(node());
+  }
+
+  private @Nullable String node() {
+    return cluster.map(Cluster::nodeId).orElse(null);
+  }
+
+  private ServiceDescription describe(ServiceName name) {
     CatalogEntry listed = services.entry(name);
     if (!listed.loaded()) {
       return ServiceDescription.notOpen(
@@ -52,25 +66,32 @@ public class Descriptions {
   }
 
   /** Those that a caller may read, failed ones included. */
-  List<ServiceDescription> visibleTo(Caller caller) {
-    List<ServiceDescription> all = new ArrayList<>();
+  List<ServiceDescription> visibleTo(Call call) {
+    Caller caller = call.caller();
+    Map<String, ServiceDescription> all = new TreeMap<>();
     for (CatalogEntry entry : services.list()) {
       try {
         if (caller.may(Role.READER, entry.name().text())) {
-          all.add(of(entry.name()));
+          all.put(entry.name().text(), of(entry.name()));
         }
       } catch (StoreException e) {
         if (e.code() != ErrorCode.NOT_FOUND) {
-          all.add(
+          all.put(
+              entry.name().text(),
               ServiceDescription.notOpen(
-                  entry.name().text(),
-                  entry.location().storage(),
-                  ServiceDescription.FAILED,
-                  e.getMessage()));
+                      entry.name().text(),
+                      entry.location().storage(),
+                      ServiceDescription.FAILED,
+                      e.getMessage())
+                  .on(node()));
         }
       }
     }
-    return all;
+    if (call.hops() == 0) {
+      cluster.ifPresent(
+          nodes -> nodes.describeOthers(call).forEach(service -> all.put(service.name(), service)));
+    }
+    return List.copyOf(all.values());
   }
 
   private static MigrationProgress progress(MigrationStatus status, long objects) {

@@ -20,13 +20,16 @@ import dev.holdfast.store.ReplicaSettings;
 import dev.holdfast.store.Report;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Transaction;
 import dev.holdfast.store.Value;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +37,8 @@ import org.jspecify.annotations.Nullable;
  * opened it, or an admin. For one request.
  */
 final class GuardedService implements ObjectService {
+  private static final int MOST_ROOTS_NAMED = 10;
+
   /** What all requests share. */
   record Keepers(Tokens tokens, AuditLog audit, Metrics metrics) {}
 
@@ -83,15 +88,8 @@ final class GuardedService implements ObjectService {
   public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
     checkOwn("replica", changes.replica());
     CommitResult result = meters().commit(() -> store.commit(changes, idempotencyKey));
-    if (call.proof() == Call.Proof.SESSION) {
-      changes
-          .roots()
-          .forEach(
-              (name, value) ->
-                  note(
-                      value instanceof Value.Null ? "remove root" : "set root",
-                      StoreException.quote(name),
-                      200));
+    if (isAdminInConsole()) {
+      noteRoots(changes);
     }
     return result;
   }
@@ -151,10 +149,32 @@ final class GuardedService implements ObjectService {
 
   private void end(String kind, String id, Consumer<String> ending) {
     checkOwn(kind, id);
-    boolean evicts = isAnothers(id) || call.proof() == Call.Proof.SESSION;
+    boolean evicts = isAnothers(id) || isAdminInConsole();
     ending.accept(id);
     if (evicts) {
       note("evict " + kind, id, 204);
+    }
+  }
+
+  /** Others are not logged, or they could push all that admins did out of the log. */
+  private boolean isAdminInConsole() {
+    return call.proof() == Call.Proof.SESSION && call.caller().may(Role.ADMIN, name());
+  }
+
+  private void noteRoots(ChangeSet changes) {
+    Map<String, Value> roots = new LinkedHashMap<>(changes.roots());
+    changes.update().stream()
+        .filter(update -> update.id() == StoredObject.ROOTS_ID)
+        .forEach(update -> roots.putAll(update.set()));
+    if (!roots.isEmpty()) {
+      boolean removes = roots.values().stream().allMatch(Value.NULL::equals);
+      note(
+          removes ? "remove root" : "set root",
+          roots.keySet().stream()
+              .limit(MOST_ROOTS_NAMED)
+              .map(StoreException::quote)
+              .collect(Collectors.joining(", ")),
+          200);
     }
   }
 

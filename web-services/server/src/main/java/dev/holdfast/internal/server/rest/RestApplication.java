@@ -38,6 +38,7 @@ public class RestApplication extends Application {
         StorageResource.class,
         BlobsResource.class,
         AccessResource.class,
+        ClusterResource.class,
         AccessFilter.class,
         RequestTimer.class,
         StrictQueries.class,

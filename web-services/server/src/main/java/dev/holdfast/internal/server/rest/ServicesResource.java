@@ -8,6 +8,7 @@ import dev.holdfast.internal.protocol.message.ServiceSettings;
 import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import jakarta.enterprise.context.Dependent;
@@ -25,6 +26,7 @@ import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.SecurityContext;
 import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -35,10 +37,12 @@ import org.jspecify.annotations.Nullable;
 public class ServicesResource {
   private final Services services;
   private final Descriptions descriptions;
+  private final Optional<Cluster> cluster;
 
   @Inject
-  public ServicesResource(Services services, Descriptions descriptions) {
+  public ServicesResource(Services services, Descriptions descriptions, Optional<Cluster> cluster) {
     this.services = services;
+    this.cluster = cluster;
     this.descriptions = descriptions;
   }
 
@@ -47,7 +51,7 @@ public class ServicesResource {
   public Reply<ServiceList> list(@Context SecurityContext security) {
     return new Reply<>(
         Messages.SERVICE_LIST,
-        new ServiceList(descriptions.visibleTo(Call.of(security).caller()), services.storages()));
+        new ServiceList(descriptions.visibleTo(Call.of(security)), services.storages()));
   }
 
   @GET
@@ -65,12 +69,17 @@ public class ServicesResource {
       throws IOException {
     address.checkEpoch(services);
     ServiceSettings settings = body.read(Messages.SERVICE_SETTINGS);
-    Response.ResponseBuilder response =
-        switch (services.create(address.name(), settings.storage(), settings.partitionSize())) {
-          case CREATED -> Response.created(uri.getAbsolutePath());
-          case EXISTED -> Response.ok();
-        };
-    return response.entity(get(address)).build();
+    Services.Creation creation =
+        services.create(address.name(), settings.storage(), settings.partitionSize());
+    Reply<ServiceDescription> service = get(address);
+    if (creation == Services.Creation.EXISTED) {
+      return Response.ok(service).build();
+    }
+    cluster.ifPresent(nodes -> nodes.spread(address.name()));
+    // It may have left this node already.
+    return Response.created(uri.getAbsolutePath())
+        .entity(new Reply<>(Messages.SERVICE, service.message().on(null)))
+        .build();
   }
 
   @POST

@@ -9,9 +9,11 @@ import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
+import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.StoreException;
 import jakarta.enterprise.context.Dependent;
@@ -32,6 +34,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -41,11 +44,17 @@ import org.jspecify.annotations.Nullable;
 public class StorageResource {
   private final Services services;
   private final Descriptions descriptions;
+  private final Optional<Cluster> cluster;
   private final LongCalls longCalls;
 
   @Inject
-  public StorageResource(Services services, Descriptions descriptions, LongCalls longCalls) {
+  public StorageResource(
+      Services services,
+      Descriptions descriptions,
+      Optional<Cluster> cluster,
+      LongCalls longCalls) {
     this.services = services;
+    this.cluster = cluster;
     this.descriptions = descriptions;
     this.longCalls = longCalls;
   }
@@ -109,6 +118,28 @@ public class StorageResource {
               .location(locationOf(name, uri))
               .build());
     }
+  }
+
+  /** On another thread, since the service leaves only when no request has it. */
+  @POST
+  @Path("{name}/move")
+  @Needs(value = Role.ADMIN, on = Needs.Scope.SERVER, audit = "move service")
+  @SuppressWarnings("FutureReturnValueIgnored") // the outcome goes to the client
+  public void move(@BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
+      throws IOException {
+    address.checkEpoch(services);
+    ServiceName name = services.entry(address.name()).name();
+    String node = body.read(Messages.MOVE_REQUEST).node();
+    address.call().concern(name.text());
+    address.call().describe("to node " + StoreException.quote(node));
+    CompletableFuture.runAsync(
+            () -> ClusterResource.require(cluster).move(name, node), longCalls.answerers())
+        .whenComplete(
+            (done, failure) ->
+                response.resume(
+                    failure == null
+                        ? Response.noContent().build()
+                        : Problems.response(Problems.of(failure))));
   }
 
   private boolean send(ServiceAddress address, OutputStream out) throws IOException {

@@ -150,6 +150,8 @@ class OpenApiTest {
         Arguments.of("AuditPage", Messages.AUDIT_PAGE),
         Arguments.of("TypeList", Messages.TYPE_LIST),
         Arguments.of("History", Messages.HISTORY),
+        Arguments.of("NodeList", Messages.NODE_LIST),
+        Arguments.of("MoveRequest", Messages.MOVE_REQUEST),
         Arguments.of("NewBlob", Messages.NEW_BLOB),
         Arguments.of("ImportResult", Messages.IMPORT_RESULT));
   }

@@ -1,0 +1,213 @@
+package dev.holdfast.internal.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.NodeList;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.TokenDescription;
+import dev.holdfast.internal.protocol.message.TokenRequest;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Two nodes in health. The test that stops one comes last. */
+@Timeout(180)
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class ClusterIT {
+  private static TestCluster cluster;
+
+  private final HttpClient http =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+  @BeforeAll
+  static void start(@TempDir Path home) throws Exception {
+    cluster = new TestCluster(home);
+  }
+
+  @AfterAll
+  static void stop() {
+    cluster.close();
+  }
+
+  @Test
+  @Order(1)
+  void servicesSpreadAndEveryNodeListsAll() {
+    IntStream.range(0, 4).forEach(i -> cluster.send(0, "PUT", "/services/s" + i, "{}"));
+
+    assertThat(nodes()).extracting(node -> node.services().size()).containsExactly(2, 2);
+    assertThat(cluster.call(1, Request.of("GET", "/services"), Messages.SERVICE_LIST).services())
+        .hasSize(4)
+        .allMatch(service -> service.state().equals("open"));
+    assertThat(cluster.send(1, "PUT", "/services/s0", "{}")).isEqualTo(200);
+  }
+
+  @Test
+  void forwardsUploadsDownloadsAndRefusals() throws Exception {
+    URI far = createBeyondANode("files");
+    byte[] content = new byte[3 << 20];
+    new Random(1).nextBytes(content);
+
+    HttpResponse<String> stored =
+        http.send(
+            request(far + "/blobs?root=a%20b")
+                .POST(HttpRequest.BodyPublishers.ofByteArray(content))
+                .build(),
+            HttpResponse.BodyHandlers.ofString());
+    String blob = stored.headers().firstValue("Location").orElseThrow();
+    assertThat(blob).startsWith(far.toString());
+    assertThat(http.send(request(blob).build(), HttpResponse.BodyHandlers.ofByteArray()).body())
+        .isEqualTo(content);
+    assertThat(get(request(blob).header("Range", "bytes=0-9")).statusCode()).isEqualTo(206);
+    assertThat(get(request(far + "/export")).body()).endsWith("\n").contains("\"a b\"");
+    assertThat(get(request(far + "/objects/999")).body()).contains("not-found");
+    assertThat(get(request(far + "/roots").header("Holdfast-Hop", "admin TOKEN 1 00 00")).body())
+        .contains("not from a node");
+    assertThat(get(HttpRequest.newBuilder(URI.create(far + "/roots"))).statusCode()).isEqualTo(401);
+  }
+
+  @Test
+  void aTokenWorksOnEveryNodeAndItsForwardedStreamEndsWithIt() throws Exception {
+    URI far = createBeyondANode("stream");
+    TokenDescription reader =
+        cluster.call(
+            cluster.ownerOf("stream"),
+            Request.of("POST", "/tokens")
+                .withBody(
+                    Encoding.JSON,
+                    Messages.TOKEN_REQUEST,
+                    new TokenRequest(null, "stream", Role.READER, null)),
+            Messages.TOKEN);
+    String bearer = "Bearer " + reader.token();
+    assertThat(get(request(far + "/backup").setHeader("Authorization", bearer)).statusCode())
+        .isEqualTo(403);
+
+    try (Stream<String> lines =
+        http.send(
+                request(far + "/events").setHeader("Authorization", bearer).build(),
+                HttpResponse.BodyHandlers.ofLines())
+            .body()) {
+      Iterator<String> events = lines.filter(line -> line.startsWith("data")).iterator();
+      cluster.send(0, "POST", "/services/stream/commit", "{'roots': {'a': 1}}");
+      assertThat(events.next()).contains("\"seq\":1");
+      cluster.send(1 - cluster.ownerOf("stream"), "DELETE", "/tokens/" + reader.id(), "");
+      assertThat(events.next()).contains("unauthorized");
+      assertThat(events.hasNext()).isFalse();
+    }
+  }
+
+  @Test
+  void aServiceMovesBackAndForthWithoutFailingOneCommit() throws Exception {
+    cluster.send(0, "PUT", "/services/busy", "{}");
+    AtomicBoolean over = new AtomicBoolean();
+    CompletableFuture<Long> commits =
+        CompletableFuture.supplyAsync(
+            () -> {
+              try (ObjectService service = cluster.via(0, "busy")) {
+                long count = 0;
+                do {
+                  assertThat(
+                          service
+                              .commit(ChangeSet.builder().root("n", Value.of(count)).build())
+                              .seq())
+                      .isEqualTo(++count);
+                } while (!over.get());
+                return count;
+              }
+            });
+    for (int i = 0; i < 6; i++) {
+      int target = 1 - cluster.ownerOf("busy");
+      cluster.send(1, "POST", "/services/busy/move", "{'node': '" + cluster.id(target) + "'}");
+      assertThat(cluster.ownerOf("busy")).isEqualTo(target);
+    }
+    over.set(true);
+    assertThat(commits.get()).isPositive();
+  }
+
+  @Test
+  void aDrainedNodeGivesUpItsServicesUntilItIsResumed() throws Exception {
+    IntStream.range(0, 4).forEach(i -> cluster.send(0, "PUT", "/services/s" + i, "{}"));
+    String id = cluster.id(0);
+    cluster.send(1, "POST", "/nodes/" + id + "/drain", "");
+    TestCluster.eventually(
+        () ->
+            nodes().stream()
+                .filter(node -> node.id().equals(id) && node.services().isEmpty())
+                .findAny()
+                .orElse(null));
+    assertThatThrownBy(() -> cluster.send(0, "POST", "/nodes/" + cluster.id(1) + "/drain", ""))
+        .hasMessageContaining("no other node");
+
+    cluster.send(0, "POST", "/nodes/" + id + "/resume", "");
+    TestCluster.eventually(
+        () ->
+            nodes().stream()
+                .filter(node -> node.id().equals(id) && !node.services().isEmpty())
+                .findAny()
+                .orElse(null));
+  }
+
+  @Test
+  @Order(Integer.MAX_VALUE)
+  void aCleanStopHandsOverAtOnceAllButWhatIsInTheNodesDirectory() throws Exception {
+    cluster.send(1, "PUT", "/services/local", "{'storage': 'xodus'}");
+    cluster.send(0, "PUT", "/services/shared", "{}");
+    cluster.send(0, "POST", "/services/shared/move", "{'node': '" + cluster.id(1) + "'}");
+    cluster.send(0, "POST", "/services/shared/commit", "{'roots': {'a': 1}}");
+    assertThat(cluster.send(0, "GET", "/services/local/roots", "")).isEqualTo(200);
+
+    assertThat(cluster.node(1).process().terminate().exitCode()).isZero();
+
+    assertThat(nodes()).as("without a wait for the lease").hasSize(1);
+    assertThat(cluster.via(0, "shared").info().seq()).isEqualTo(1);
+    assertThatThrownBy(() -> cluster.via(0, "local").info())
+        .hasMessageContaining("start that node");
+    assertThat(cluster.send(0, "DELETE", "/services/local", "")).isEqualTo(204);
+  }
+
+  /** Returns its URL on the node that does not serve it, and keeps it from moving there. */
+  private URI createBeyondANode(String service) throws IOException {
+    cluster.send(0, "PUT", "/services/" + service, "{}");
+    int near = cluster.ownerOf(service);
+    cluster.send(
+        0, "POST", "/services/" + service + "/move", "{'node': '" + cluster.id(1 - near) + "'}");
+    return cluster.urls(service).get(near);
+  }
+
+  private static List<NodeList.Entry> nodes() {
+    return cluster.call(0, Request.of("GET", "/nodes"), Messages.NODE_LIST).nodes();
+  }
+
+  private static HttpRequest.Builder request(String url) {
+    return HttpRequest.newBuilder(URI.create(url))
+        .header("Authorization", "Bearer " + cluster.token());
+  }
+
+  private HttpResponse<String> get(HttpRequest.Builder request) throws Exception {
+    return http.send(request.build(), HttpResponse.BodyHandlers.ofString());
+  }
+}

@@ -1,0 +1,101 @@
+package dev.holdfast.internal.relational;
+
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The leases of the servers on a database, timed on its clock. Each belongs to one <em>run</em> of
+ * a server, and lasts until its row is removed; a run that has lost its row never gets it back.
+ * Thread-safe.
+ */
+public final class NodeTable {
+  private static final String LEASE_END =
+      "current_timestamp + cast(? as integer) * interval '1' second";
+
+  /**
+   * A row as it was read.
+   *
+   * @param lapsed whether its time is up, so that anybody may remove it
+   */
+  @SuppressWarnings("ArrayRecordComponent") // The caller owns the array.
+  public record Row(String run, byte[] content, boolean lapsed) {}
+
+  private final Sessions sessions;
+
+  NodeTable(Sessions sessions) {
+    this.sessions = sessions;
+  }
+
+  public void join(String run, Duration lease, byte[] content) {
+    Names.check(run);
+    change(
+        "insert into holdfast_node (run, content, expires) values (?, ?, " + LEASE_END + ")",
+        run,
+        content,
+        lease.toSeconds());
+  }
+
+  /**
+   * False if the row is gone. If it is there, nobody has taken the run's stores, even if it has
+   * lapsed.
+   */
+  public boolean renew(String run, Duration lease) {
+    return change(
+        "update holdfast_node set expires = " + LEASE_END + " where run = ?",
+        lease.toSeconds(),
+        run);
+  }
+
+  public boolean removeIfLapsed(String run) {
+    return change("delete from holdfast_node where run = ? and expires <= current_timestamp", run);
+  }
+
+  /** Only for a run that is certain to serve no more. */
+  public void remove(String run) {
+    change("delete from holdfast_node where run = ?", run);
+  }
+
+  public List<Row> list() {
+    return sessions.read(
+        session ->
+            Sessions.jdbc(
+                session,
+                connection -> {
+                  List<Row> found = new ArrayList<>();
+                  try (PreparedStatement query =
+                          connection.prepareStatement(
+                              "select run, content, expires <= current_timestamp from holdfast_node order by run");
+                      ResultSet rows = query.executeQuery()) {
+                    while (rows.next()) {
+                      found.add(new Row(rows.getString(1), rows.getBytes(2), rows.getBoolean(3)));
+                    }
+                  }
+                  return found;
+                }));
+  }
+
+  /** Keeps a run's row until the transaction ends. False if it is gone. */
+  static boolean lock(Connection connection, String run) throws SQLException {
+    return update(connection, "update holdfast_node set expires = expires where run = ?", run);
+  }
+
+  private boolean change(String sql, Object... arguments) {
+    return sessions.transact(
+        session -> Sessions.jdbc(session, connection -> update(connection, sql, arguments)));
+  }
+
+  private static boolean update(Connection connection, String sql, Object... arguments)
+      throws SQLException {
+    try (PreparedStatement statement = connection.prepareStatement(sql)) {
+      for (int i = 0; i < arguments.length; i++) {
+        statement.setObject(i + 1, arguments[i]);
+      }
+      return statement.executeUpdate() > 0;
+    }
+  }
+}

@@ -1,0 +1,15 @@
+package dev.holdfast.internal.server.catalog;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A store of a shared catalog, and its keeper.
+ *
+ * @param service null for scrap
+ */
+public record Placement(StoreLocation location, @Nullable CatalogEntry service, Keeper keeper) {
+  /** Whether any node can open it. */
+  public boolean isMovable() {
+    return location.storage().equals(DatabaseKind.NAME);
+  }
+}

@@ -1,0 +1,182 @@
+package dev.holdfast.internal.server.cluster;
+
+import dev.holdfast.internal.protocol.http.Answer;
+import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.http.Abortable;
+import dev.holdfast.internal.server.http.ProblemPage;
+import dev.holdfast.internal.server.node.Node;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.SequenceInputStream;
+import java.io.UncheckedIOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Passes one request to its service's node, and the answer back as it comes. Not thread-safe. */
+final class Forwarding {
+  /** A body up to this size is kept, so that it can go to another node if the first is gone. */
+  private static final int KEPT_BODY_BYTES = 256 << 10;
+
+  private static final int BUFFER_BYTES = 32 << 10;
+  private static final List<String> REQUEST_HEADERS =
+      List.of(
+          "Accept",
+          "Content-Type",
+          "Content-Encoding",
+          "Host",
+          "Idempotency-Key",
+          "If-None-Match",
+          "If-Range",
+          "Last-Event-ID",
+          "Range");
+  private static final List<String> ANSWER_HEADERS =
+      List.of(
+          "Accept-Ranges",
+          "Allow",
+          "Cache-Control",
+          "Content-Length",
+          "Content-Range",
+          "Content-Type",
+          "ETag",
+          "Location",
+          "Retry-After",
+          "WWW-Authenticate",
+          "X-Accel-Buffering",
+          "X-Content-Type-Options");
+
+  private final Links links;
+  private final Call call;
+  private final HttpServletRequest request;
+  private final HttpServletResponse response;
+  private final String target;
+  private @Nullable Abortable abortable;
+  private boolean answering;
+  private boolean bodySpent;
+
+  Forwarding(Links links, Call call, HttpServletRequest request, HttpServletResponse response) {
+    this.links = links;
+    this.call = call;
+    this.request = request;
+    this.response = response;
+    this.target = targetOf(request);
+  }
+
+  static String targetOf(HttpServletRequest request) {
+    String query = request.getQueryString();
+    return request.getRequestURI().substring(request.getContextPath().length())
+        + (query == null ? "" : "?" + query);
+  }
+
+  /** It goes on to later owners while that cannot make the request take effect twice. */
+  void run(Node first, OwnerSearch search) throws IOException {
+    try {
+      Request copy = copy();
+      for (Node owner = first; !tryAt(owner, copy); ) {
+        owner =
+            search
+                .next()
+                .orElseThrow(
+                    () ->
+                        new StoreException(
+                            ErrorCode.UNAVAILABLE, "the service was deleted meanwhile"));
+      }
+    } catch (RuntimeException e) {
+      if (!answering) {
+        ProblemPage.send(
+            e instanceof UncheckedIOException unread
+                ? Objects.requireNonNull(unread.getCause())
+                : e,
+            response);
+      } else if (abortable != null) {
+        abortable.abort();
+      }
+    }
+  }
+
+  private boolean tryAt(Node owner, Request copy) {
+    try {
+      return links.send(owner, call, copy, this::relay);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.UNAVAILABLE
+          || e instanceof OutcomeUnknownException
+          || answering
+          || bodySpent
+          || owner.card().url() == null) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  private Request copy() throws IOException {
+    String method = request.getMethod();
+    boolean reads =
+        method.equals("GET")
+            || method.equals("HEAD")
+            || target.matches("/api/v1/services/[^/]+/fetch(\\?.*)?");
+    Map<String, String> headers = new HashMap<>();
+    REQUEST_HEADERS.forEach(
+        name ->
+            Optional.ofNullable(request.getHeader(name))
+                .ifPresent(value -> headers.put(name, value)));
+    Request copy =
+        Request.of(method, target)
+            .withEffect(reads ? Request.Effect.REPEATABLE : Request.Effect.COMMIT);
+    InputStream body = request.getInputStream();
+    byte[] start = body.readNBytes(KEPT_BODY_BYTES);
+    if (start.length == KEPT_BODY_BYTES) {
+      copy = copy.withUpload("unknown", new SequenceInputStream(new Watched(start), body));
+    } else if (start.length > 0) {
+      copy = copy.withBytes("unknown", start);
+    }
+    return copy.withOnlyHeaders(headers);
+  }
+
+  private boolean relay(Answer answer) throws IOException {
+    answering = true;
+    response.setStatus(answer.status());
+    ANSWER_HEADERS.forEach(
+        name ->
+            Optional.ofNullable(answer.headers().get(name))
+                .ifPresent(value -> response.setHeader(name, value)));
+    // The owner says so for a download. Any other answer shows by its content that it is cut.
+    if ("close".equalsIgnoreCase(answer.headers().get("Connection"))) {
+      abortable = new Abortable(response);
+    }
+    boolean streams = answer.contentType().startsWith("text/event-stream");
+    OutputStream out = response.getOutputStream();
+    byte[] buffer = new byte[BUFFER_BYTES];
+    for (int count = 0; count >= 0; count = answer.body().read(buffer)) {
+      out.write(buffer, 0, count);
+      if (streams) {
+        out.flush();
+      }
+    }
+    return true;
+  }
+
+  /** Notes that a long body has begun to leave. */
+  private final class Watched extends ByteArrayInputStream {
+    Watched(byte[] start) {
+      super(start);
+    }
+
+    @Override
+    public synchronized int read(byte[] into, int offset, int length) {
+      bodySpent = true;
+      return super.read(into, offset, length);
+    }
+  }
+}

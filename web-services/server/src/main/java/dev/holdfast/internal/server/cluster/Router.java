@@ -1,0 +1,187 @@
+package dev.holdfast.internal.server.cluster;
+
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.access.Authenticator;
+import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.catalog.ServiceName;
+import dev.holdfast.internal.server.http.Abortable;
+import dev.holdfast.internal.server.http.LongCalls;
+import dev.holdfast.internal.server.http.ProblemPage;
+import dev.holdfast.internal.server.node.Node;
+import dev.holdfast.internal.server.node.NodeCard;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import jakarta.inject.Inject;
+import jakarta.servlet.AsyncContext;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpFilter;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.locks.Lock;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Serves a request here if this node has its service, and else forwards it. Thread-safe. */
+public class Router extends HttpFilter {
+  private static final long serialVersionUID = 1;
+  private static final Pattern OF_SERVICE =
+      Pattern.compile("/services/([A-Za-z0-9][A-Za-z0-9._-]{0,63})(/.*)?", Pattern.DOTALL);
+  private static final int MOST_HOPS = 4;
+
+  /**
+   * Each takes a thread, though none of the container's: those would run out with event streams.
+   */
+  private static final int MOST_FORWARDED = 2_000;
+
+  private final transient Semaphore forwarded = new Semaphore(MOST_FORWARDED);
+
+  @Inject transient Optional<Cluster> clustering;
+  @Inject transient Authenticator authenticator;
+  @Inject transient LongCalls longCalls;
+
+  @Override
+  protected void doFilter(
+      HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    if (clustering.isEmpty()) {
+      chain.doFilter(request, response);
+      return;
+    }
+    Cluster cluster = clustering.get();
+    try {
+      Call vouched = admitHop(cluster, request, response);
+      Matcher path = OF_SERVICE.matcher(Objects.requireNonNullElse(request.getPathInfo(), ""));
+      if (!path.matches()
+          || !route(cluster, new ServiceName(path.group(1)), vouched, request, response, chain)) {
+        chain.doFilter(request, response);
+      }
+    } catch (StoreException e) {
+      ProblemPage.send(e, response);
+    }
+  }
+
+  private @Nullable Call admitHop(
+      Cluster cluster, HttpServletRequest request, HttpServletResponse response) {
+    String header = request.getHeader(Hop.HEADER);
+    if (header == null) {
+      return null;
+    }
+    NodeCard self = cluster.presence().card();
+    Hop hop = Hop.verify(header, self, request.getMethod(), Forwarding.targetOf(request));
+    response.setHeader(Hop.RECEIPT, hop.receipt(self));
+    Call call = authenticator.vouchedFor(hop.callerId(), hop.proof(), hop.count());
+    request.setAttribute(Call.VOUCHED, call);
+    return call;
+  }
+
+  /** Returns false if the request is for the routes to refuse, or makes a new service. */
+  private boolean route(
+      Cluster cluster,
+      ServiceName name,
+      @Nullable Call vouched,
+      HttpServletRequest request,
+      HttpServletResponse response,
+      FilterChain chain)
+      throws IOException, ServletException {
+    if (serveIfHere(cluster, name, request, response, chain)) {
+      return true;
+    }
+    Call call =
+        vouched != null
+            ? vouched
+            : authenticator.identify(
+                new Authenticator.Head(
+                    request.getMethod(), request::getHeader, request.isSecure()));
+    if (!call.caller().may(Role.READER, name.text())) {
+      return false;
+    }
+    if (request.getMethod().equals("DELETE")
+        && request.getPathInfo().equals("/services/" + name.text())
+        && call.caller().may(Role.ADMIN, name.text())) {
+      cluster.look().orphans().stream()
+          .filter(store -> cluster.lastKnown(name).equals(Optional.of(store)))
+          .forEach(cluster::seize);
+    }
+    OwnerSearch search = new OwnerSearch(cluster, name);
+    // The node that sent it here may know better than this one.
+    Optional<Node> owner =
+        (call.hops() == 0 ? search.likely() : Optional.<Node>empty()).or(search::next);
+    for (; owner.isPresent() && cluster.isSelf(owner.get()); owner = search.next()) {
+      cluster.services().catchUp();
+      if (serveIfHere(cluster, name, request, response, chain)) {
+        return true;
+      }
+    }
+    owner.ifPresent(
+        node ->
+            forward(
+                new Forwarding(cluster.links(), call, request, response),
+                call,
+                node,
+                search,
+                request));
+    return owner.isPresent();
+  }
+
+  private static boolean serveIfHere(
+      Cluster cluster,
+      ServiceName name,
+      HttpServletRequest request,
+      HttpServletResponse response,
+      FilterChain chain)
+      throws IOException, ServletException {
+    if (!cluster.services().hosts(name)) {
+      return false;
+    }
+    Lock pass = cluster.passes().of(name);
+    pass.lock();
+    try {
+      boolean here = cluster.services().hosts(name);
+      if (here) {
+        chain.doFilter(request, response);
+      }
+      return here;
+    } finally {
+      pass.unlock();
+    }
+  }
+
+  private void forward(
+      Forwarding forwarding,
+      Call call,
+      Node owner,
+      OwnerSearch search,
+      HttpServletRequest request) {
+    if (call.hops() >= MOST_HOPS) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE, "the service keeps moving between nodes; try again");
+    }
+    if (!forwarded.tryAcquire()) {
+      throw new StoreException(
+          ErrorCode.TOO_MANY,
+          "this node is at its limit of " + MOST_FORWARDED + " forwarded requests; try another");
+    }
+    AsyncContext suspended = request.startAsync();
+    suspended.setTimeout(0);
+    longCalls
+        .answerers()
+        .execute(
+            () -> {
+              try {
+                forwarding.run(owner, search);
+              } catch (IOException e) {
+                System.getLogger(Router.class.getName())
+                    .log(System.Logger.Level.DEBUG, "a client left before its answer", e);
+              } finally {
+                forwarded.release();
+                Abortable.complete(suspended);
+              }
+            });
+  }
+}

@@ -1,0 +1,72 @@
+package dev.holdfast.internal.server.node;
+
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.WriteBatch;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A store that is used only under a lease. The fence keeps out late writes by itself, but a late
+ * read would show what the next owner has changed or swept. So each read counts only if the lease
+ * still holds after it. Thread-safe.
+ */
+public record LeasedStorage(PersistenceManager storage, Lease lease) implements PersistenceManager {
+  @Override
+  public void readRecords(long[] ids, RecordVisitor visitor) {
+    read(() -> storage.readRecords(ids, visitor));
+  }
+
+  @Override
+  public void scanRecords(long fromId, long toId, RecordVisitor visitor) {
+    read(() -> storage.scanRecords(fromId, toId, visitor));
+  }
+
+  @Override
+  public byte @Nullable [] readEntry(String key) {
+    try {
+      return storage.readEntry(key);
+    } finally {
+      lease.check();
+    }
+  }
+
+  @Override
+  public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
+    read(() -> storage.scanEntries(fromKey, toKey, visitor));
+  }
+
+  @Override
+  public void write(WriteBatch batch) {
+    lease.check();
+    storage.write(batch);
+  }
+
+  @Override
+  public void recover() {
+    lease.check();
+    storage.recover();
+  }
+
+  @Override
+  public boolean compact() {
+    return storage.compact();
+  }
+
+  @Override
+  public long sizeBytes() {
+    return storage.sizeBytes();
+  }
+
+  @Override
+  public void close() {
+    storage.close();
+  }
+
+  /** Also after a failure, which may be no more than the next owner's work. */
+  private void read(Runnable reading) {
+    try {
+      reading.run();
+    } finally {
+      lease.check();
+    }
+  }
+}
