@@ -16,6 +16,7 @@
     <module>store-engine/format</module>
     <module>store-engine/core</module>
     <module>store-engine/replica</module>
+    <module>store-engine/federation</module>
     <module>store-engine/simulator</module>
     <module>persistence-adapters/conformance</module>
     <module>persistence-adapters/xodus</module>
@@ -70,6 +71,11 @@
       <dependency>
         <groupId>dev.holdfast</groupId>
         <artifactId>holdfast-replica</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-federation</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

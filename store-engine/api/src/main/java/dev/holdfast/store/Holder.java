@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * Something that keeps objects alive.
  *
  * @param name a root's or replica's name, a transaction's id, or what a snapshot is for
- * @param id of a replica, since its name need not be unique
+ * @param id of a replica or a peer, since its name need not be unique
  */
 public record Holder(Kind kind, String name, @Nullable String id) {
   public Holder(Kind kind, String name) {
@@ -18,6 +18,7 @@ public record Holder(Kind kind, String name, @Nullable String id) {
     ROOT,
     REPLICA,
     TRANSACTION,
-    SNAPSHOT
+    SNAPSHOT,
+    PEER
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.benchmarks.trial;
 
+import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.collector.Holdings;
@@ -41,6 +42,7 @@ final class IdleTables {
         new RelinkBarrier() {
           @Override
           public void shade(Batch batch) {}
-        });
+        },
+        new Border(store));
   }
 }

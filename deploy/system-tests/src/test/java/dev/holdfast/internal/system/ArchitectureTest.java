@@ -36,6 +36,7 @@ class ArchitectureTest {
   private static final String BLOB = "dev.holdfast.internal.blob";
   private static final String ENGINE = "dev.holdfast.internal.engine..";
   private static final String OFFLINE = "dev.holdfast.internal.offline..";
+  private static final String FEDERATION = "dev.holdfast.internal.federation..";
   private static final String XODUS = "dev.holdfast.internal.xodus..";
   private static final String RELATIONAL = "dev.holdfast.internal.relational..";
   private static final String PROTOCOL = "dev.holdfast.internal.protocol..";
@@ -158,11 +159,12 @@ class ArchitectureTest {
   @Test
   void theEngineKnowsNoBackEndOrFramework() {
     usesOnly(ENGINE, API, SPI, "org.roaringbitmap..");
+    usesOnly(FEDERATION, API, SPI, ENGINE);
     usesOnly(OFFLINE, API, SPI, BLOB, ENGINE);
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {API, SPI, ENGINE, OFFLINE})
+  @ValueSource(strings = {API, SPI, ENGINE, OFFLINE, FEDERATION})
   void theStoreKnowsNoNetworkOrSql(String part) {
     noClasses()
         .that()
@@ -230,6 +232,7 @@ class ArchitectureTest {
         BLOB,
         "dev.holdfast.internal.engine",
         "dev.holdfast.internal.engine.migration",
+        FEDERATION,
         XODUS,
         RELATIONAL,
         "javax.naming",

@@ -4,6 +4,8 @@ import dev.holdfast.internal.engine.backup.Backups;
 import dev.holdfast.internal.engine.backup.Restore;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
+import dev.holdfast.internal.engine.collector.RetainerSearch;
+import dev.holdfast.internal.engine.collector.Survey;
 import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.replica.ChangeFeed;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
@@ -41,6 +43,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -62,18 +65,20 @@ public final class Engine implements ObjectStore {
   private final HoldingsLedger ledger;
   private final ChangeFeed feed;
   private final Backups backups;
+  private final Port port;
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private Engine(Store store, CollectorTables tables) {
     this.store = store;
     this.writer = new Writer(store);
     Scheduler.Lane timer = store.surroundings().scheduler().lane("timer");
-    this.replicas = new Replicas(store, writer, tables.holdings());
+    this.replicas = new Replicas(store, writer, tables.holdings(), tables.border().stubs().sent());
     this.ledger = new HoldingsLedger(store, writer, replicas, tables.holdings());
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
-    this.transactions = new Transactions(store, writer, tables.cot(), ledger, collector::wake);
+    this.transactions = new Transactions(store, writer, tables, ledger, collector::wake);
     this.feed = new ChangeFeed(store, replicas, tables.holdings(), collector.sweeper(), timer);
-    this.backups = new Backups(store, writer, collector);
+    this.backups = new Backups(store, writer, collector, tables.border().peers());
+    this.port = new Port(store, writer, tables, collector, replicas, ledger, timer);
     writer.listen(backups);
     writer.listen(collector);
     writer.listen(feed);
@@ -136,6 +141,10 @@ public final class Engine implements ObjectStore {
     return Restore.run(backup, storage, Surroundings.system().newEpoch());
   }
 
+  public Port port() {
+    return port;
+  }
+
   @Override
   public ServiceInfo info() {
     checkOpen();
@@ -176,14 +185,15 @@ public final class Engine implements ObjectStore {
       if (replica == null) {
         return graph;
       }
-      OptionalLong stamp = OptionalLong.of(ledger.holdFetched(replica, fetch.sent()));
+      OptionalLong stamp =
+          OptionalLong.of(ledger.holdFetched(replica, fetch.sent(), graph.objects()));
       return new Graph(graph.seq(), graph.epoch(), stamp, graph.objects(), graph.frontier());
     }
   }
 
   @Override
   public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
-    return store.surroundings().await(startCommit(changes, idempotencyKey));
+    return store.afterThaw(() -> store.surroundings().await(startCommit(changes, idempotencyKey)));
   }
 
   /** As {@link #commit(ChangeSet, String)}, without waiting. */
@@ -214,7 +224,8 @@ public final class Engine implements ObjectStore {
   @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
-    return store.surroundings().await(startCommit(transaction, changes, idempotencyKey));
+    return store.afterThaw(
+        () -> store.surroundings().await(startCommit(transaction, changes, idempotencyKey)));
   }
 
   /** As {@link #commit(String, ChangeSet, String)}, without waiting for the final batch. */
@@ -256,7 +267,8 @@ public final class Engine implements ObjectStore {
   public Receipt report(String replica, Report report) {
     checkOpen();
     store.header().checkEpoch(report.epoch());
-    Receipt receipt = store.surroundings().await(ledger.report(replica, report));
+    Receipt receipt =
+        store.afterThaw(() -> store.surroundings().await(ledger.report(replica, report)));
     if (!report.acknowledged().isEmpty()) {
       store.surroundings().await(transactions.acknowledge(replica, report.acknowledged()));
     }
@@ -279,7 +291,18 @@ public final class Engine implements ObjectStore {
   public Retainers retainers(long id) {
     checkOpen();
     transactions.endOverdue();
-    return collector.retainers(id, replicas::isLive);
+    List<Survey> taken = new ArrayList<>();
+    store.whenDecided(
+        new long[] {id},
+        () -> {
+          if (!store.population().readable().contains(id)) {
+            throw View.notFound(id);
+          }
+          taken.add(collector.survey(replicas::isLive));
+        });
+    try (Survey survey = taken.get(0)) {
+      return RetainerSearch.toObject(store, survey, id);
+    }
   }
 
   @Override

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.collector.Holdings;
@@ -40,7 +41,8 @@ class SabotageTest {
           this == COT ? new IdleCot() : real.cot(),
           this == IRL ? new IdleIrl(store) : real.irl(),
           this == HOLDINGS ? new IdleHoldings() : real.holdings(),
-          this == RELINK_BARRIER ? new IdleBarrier() : real.barrier());
+          this == RELINK_BARRIER ? new IdleBarrier() : real.barrier(),
+          new Border(store));
     }
   }
 

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.engine.backup;
 
+import dev.holdfast.internal.engine.border.Peer;
+import dev.holdfast.internal.engine.border.PeerTable;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
@@ -28,16 +30,18 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class Backups implements BatchListener {
   private static final Duration LONGEST_STALL = Duration.ofMinutes(10);
 
-  private record Start(Manifest manifest, List<String> names, IdSet readable) {}
+  private record Start(Manifest manifest, List<String> names, IdSet readable, List<Peer> peers) {}
 
   private final Store store;
   private final Writer writer;
   private final GarbageCollector collector;
+  private final PeerTable peers;
 
   /** The backups under way, each with the time when its client last took some bytes. */
   private final Map<Unsent, Instant> running = new ConcurrentHashMap<>();
 
-  public Backups(Store store, Writer writer, GarbageCollector collector) {
+  public Backups(Store store, Writer writer, GarbageCollector collector, PeerTable peers) {
+    this.peers = peers;
     this.store = store;
     this.writer = writer;
     this.collector = collector;
@@ -53,6 +57,10 @@ public final class Backups implements BatchListener {
       start.manifest().writeTo(frames.item(Frame.SERVICE));
       for (String name : start.names()) {
         frames.item(Frame.NAMES).putText(name);
+      }
+      for (Peer peer : start.peers()) {
+        // Only what its name stands for: no address, and no token.
+        peer.removed().writeTo(frames.item(Frame.PEERS));
       }
       sendStored(unsent, start, frames);
       for (BackedUpObject next = unsent.nextSpooled(); next != null; next = unsent.nextSpooled()) {
@@ -96,7 +104,7 @@ public final class Backups implements BatchListener {
             readable.size() - 1,
             collector.settings());
     synchronized (store) {
-      return new Start(manifest, store.names().saved(), readable);
+      return new Start(manifest, store.names().saved(), readable, peers.all());
     }
   }
 

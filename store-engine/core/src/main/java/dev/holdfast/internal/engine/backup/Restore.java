@@ -1,6 +1,8 @@
 package dev.holdfast.internal.engine.backup;
 
+import dev.holdfast.internal.engine.border.Peer;
 import dev.holdfast.internal.engine.collector.CollectorSeed;
+import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.Header;
@@ -88,6 +90,11 @@ public final class Restore {
             add(parse(frames, () -> readObject(in)));
           }
         }
+        case Frame.PEERS -> {
+          while (!in.atEnd()) {
+            add(parse(frames, () -> Peer.checked(Peer.readFrom(in)).removed()));
+          }
+        }
         case Frame.END -> {
           checkWhole(in);
           return;
@@ -136,6 +143,11 @@ public final class Restore {
     batch.putRecord(record.id(), record.bytes());
     collector.note(record.id(), record.references(), batch);
     batchBytes += record.bytes().length;
+    writeIfFull();
+  }
+
+  private void add(Peer peer) {
+    batch.putEntry(peer.key(), Entries.seal(peer.key(), peer.writeTo(new ByteSink())));
     writeIfFull();
   }
 

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.collector;
 
+import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Snapshots;
 import dev.holdfast.internal.engine.state.Store;
@@ -15,6 +16,15 @@ record ClientRoots(Store store, CollectorTables tables) {
   /** What replicas hold: alive by right. */
   void forEachOfReplicas(BiConsumer<Holder, IdSet> visitor) {
     tables.holdings().forEach(visitor);
+  }
+
+  /** What peers refer to. */
+  void forEachOfPeers(BiConsumer<Holder, IdSet> visitor) {
+    Border border = tables.border();
+    border
+        .scions()
+        .holders()
+        .forEach(peer -> visitor.accept(border.holder(peer), border.scions().of(peer)));
   }
 
   /** What open transactions and snapshots need: garbage that has to wait for them. */

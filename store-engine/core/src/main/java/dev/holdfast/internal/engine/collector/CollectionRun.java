@@ -32,6 +32,7 @@ final class CollectionRun {
   private final IncomingReferences irl;
   private final CollectionRequest request;
   private final boolean automatic;
+  private final @Nullable Trial trial;
   private final Instant started;
   private final long sweptBefore;
   private volatile CollectorStatus.Phase phase = CollectorStatus.Phase.STARTING;
@@ -42,6 +43,11 @@ final class CollectionRun {
   private long bytesAfter;
 
   CollectionRun(Parts parts, CollectionRequest request, boolean automatic) {
+    this(parts, request, automatic, null);
+  }
+
+  CollectionRun(Parts parts, CollectionRequest request, boolean automatic, @Nullable Trial trial) {
+    this.trial = trial;
     this.parts = parts;
     this.store = parts.store();
     this.irl = parts.tables().irl();
@@ -155,7 +161,8 @@ final class CollectionRun {
                   phase = CollectorStatus.Phase.MARKING;
                   parts.tables().barrier().drain();
                   IdSet spared = parts.schedule().begin(request, automatic);
-                  marking = new Marking(store, parts.writer(), parts.tables(), request, spared);
+                  marking =
+                      new Marking(store, parts.writer(), parts.tables(), request, spared, trial);
                 }
                 return unknown;
               }

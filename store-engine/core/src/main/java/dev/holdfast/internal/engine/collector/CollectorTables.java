@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.collector;
 
+import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.state.Store;
 
 /** What the collector knows beyond the stored graph. Each engine needs its own. */
@@ -8,7 +9,8 @@ public record CollectorTables(
     CreatedObjectTable cot,
     IncomingReferences irl,
     Holdings holdings,
-    RelinkBarrier barrier) {
+    RelinkBarrier barrier,
+    Border border) {
 
   public CollectorTables(Store store) {
     this(
@@ -16,6 +18,7 @@ public record CollectorTables(
         new CreatedObjectTable(),
         new IncomingReferences(store),
         new Holdings(),
-        new RelinkBarrier());
+        new RelinkBarrier(),
+        new Border(store));
   }
 }

@@ -15,7 +15,6 @@ import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Holder;
-import dev.holdfast.store.Retainers;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
 import java.util.ArrayList;
@@ -33,6 +32,8 @@ public final class GarbageCollector implements Collector, BatchListener {
   private static final System.Logger LOG = System.getLogger(GarbageCollector.class.getName());
   private static final int MOST_WAITING = 1_000;
 
+  private record Order(CollectionRequest request, @Nullable Trial trial) {}
+
   private final Store store;
   private final CollectorTables tables;
   private final Steps.Step endOverdueLeases;
@@ -40,8 +41,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   private final CollectionRun.Parts parts;
 
   // Guarded by the store's lock.
-  private final Map<CollectionRequest, CompletableFuture<CollectionReport>> waiting =
-      new LinkedHashMap<>();
+  private final Map<Order, CompletableFuture<CollectionReport>> waiting = new LinkedHashMap<>();
   private @Nullable CollectionRun running;
 
   /** For the running collection; null while it only sweeps leftovers. */
@@ -56,7 +56,8 @@ public final class GarbageCollector implements Collector, BatchListener {
     this.endOverdueLeases = endOverdueLeases;
     this.journal = new Journal(store.entries(), writer);
 
-    boolean clean = journal.cleanSeq() == store.position().seq();
+    boolean clean =
+        journal.cleanSeq() == store.position().seq() && tables.border().peers().all().isEmpty();
     this.parts =
         new CollectionRun.Parts(
             store,
@@ -83,7 +84,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   /**
    * @param isLiveReplica false for one that is over, though its end is not yet written
    */
-  public Retainers retainers(long id, Predicate<String> isLiveReplica) {
+  public Survey survey(Predicate<String> isLiveReplica) {
     Predicate<Holder> counted =
         holder ->
             switch (holder.kind()) {
@@ -92,15 +93,37 @@ public final class GarbageCollector implements Collector, BatchListener {
               case SNAPSHOT -> holder.equals(View.READER);
               default -> true;
             };
-    return RetainerSearch.run(store, new ClientRoots(store, tables), counted, id);
+    synchronized (store) {
+      return Survey.take(store, new ClientRoots(store, tables), counted);
+    }
+  }
+
+  /** What automatic collections leave alone for now. Call it under the store's lock. */
+  public IdSet young() {
+    return parts.schedule().young();
+  }
+
+  /** Something other than a commit has let go of these objects. Call it under the store's lock. */
+  public void released(IdSet ids) {
+    parts.schedule().cut(ids);
+  }
+
+  /** Runs a trial in its turn. The history shows it as a dry run. */
+  public CompletableFuture<CollectionReport> run(Trial trial) {
+    return enqueue(new Order(CollectionRequest.FULL.asDryRun(), trial));
   }
 
   @Override
   public CompletableFuture<CollectionReport> collect(CollectionRequest request) {
+    return enqueue(new Order(request, null));
+  }
+
+  private CompletableFuture<CollectionReport> enqueue(Order order) {
+    CollectionRequest request = order.request();
     synchronized (store) {
       check(request);
       CompletableFuture<CollectionReport> shared =
-          waiting.computeIfAbsent(request, key -> new CompletableFuture<>());
+          waiting.computeIfAbsent(order, key -> new CompletableFuture<>());
       // Its marking would only be done twice.
       if (running != null
           && running.isAutomatic()
@@ -116,7 +139,7 @@ public final class GarbageCollector implements Collector, BatchListener {
 
   @Override
   public void cancel() {
-    Map<CollectionRequest, CompletableFuture<CollectionReport>> cancelled;
+    Map<Order, CompletableFuture<CollectionReport>> cancelled;
     synchronized (store) {
       cancelled = new LinkedHashMap<>(waiting);
       waiting.clear();
@@ -126,9 +149,9 @@ public final class GarbageCollector implements Collector, BatchListener {
     }
     parts.pacer().interrupt();
     cancelled.forEach(
-        (request, unstarted) ->
+        (order, unstarted) ->
             unstarted.complete(
-                new CollectionRun(parts, request, false).report(new Pacer.Cancelled())));
+                new CollectionRun(parts, order.request(), false).report(new Pacer.Cancelled())));
   }
 
   @Override
@@ -180,6 +203,9 @@ public final class GarbageCollector implements Collector, BatchListener {
   public void tick() {
     synchronized (store) {
       parts.schedule().tick();
+      if (tables.border().stubs().takeUnsettled()) {
+        parts.schedule().doubt();
+      }
       wake();
     }
     parts.pacer().wake();
@@ -192,9 +218,14 @@ public final class GarbageCollector implements Collector, BatchListener {
         return;
       }
       if (!waiting.isEmpty()) {
-        CollectionRequest first = waiting.keySet().iterator().next();
+        Order first = waiting.keySet().iterator().next();
         start(
-            new CollectionRun(parts, first, false), Objects.requireNonNull(waiting.remove(first)));
+            new CollectionRun(
+                parts,
+                first.request(),
+                first.trial() != null && first.trial().isAutomatic(),
+                first.trial()),
+            Objects.requireNonNull(waiting.remove(first)));
       } else if (!parts.schedule().isBackingOff() && !parts.sweeper().due().isEmpty()) {
         startSweep(new CollectionRun(parts, CollectionRequest.FULL, true));
       } else {
@@ -213,6 +244,7 @@ public final class GarbageCollector implements Collector, BatchListener {
 
   @Override
   public void published(Batch batch) {
+    tables.border().stubs().published(batch);
     if (!batch.cut().isEmpty()) {
       tables.prt().add(batch.cut(), store.snapshots().openSeqs());
       parts.schedule().cutByCommit(batch.cut());

@@ -13,7 +13,7 @@ final class Marker {
   /** Is shown each object that is found alive. */
   @FunctionalInterface
   interface Observer {
-    void survives(long id, long[] references);
+    void survives(ObjectRecord record, long[] references);
   }
 
   private final RecordReader reader;
@@ -69,7 +69,7 @@ final class Marker {
   private void blacken(ObjectRecord record) {
     grey.remove(record.id());
     long[] references = record.references();
-    observer.survives(record.id(), references);
+    observer.survives(record, references);
     for (long target : references) {
       if (white.remove(target)) {
         grey.add(target);

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.engine.collector;
 
+import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
@@ -11,6 +13,7 @@ import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.spi.StorageException;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -36,6 +39,8 @@ final class Marking {
   private final long examined;
   private final IdSet spared;
   private final @Nullable OutgoingScan outgoing;
+  private final @Nullable Trial trial;
+  private final StubSet stubs = new StubSet();
   private final Set<Holder> deferred = new LinkedHashSet<>();
   private final IdSet keptForNow = new IdSet();
   private @Nullable Supplier<IdSet> incoming;
@@ -48,7 +53,13 @@ final class Marking {
    * @param spared objects that are too young to collect
    */
   Marking(
-      Store store, Writer writer, CollectorTables tables, CollectionRequest request, IdSet spared) {
+      Store store,
+      Writer writer,
+      CollectorTables tables,
+      CollectionRequest request,
+      IdSet spared,
+      @Nullable Trial trial) {
+    this.trial = trial;
     this.store = store;
     this.writer = writer;
     this.tables = tables;
@@ -65,10 +76,15 @@ final class Marking {
       outgoing = request.dryRun() ? null : new OutgoingScan(store, tables, partition);
     } else {
       candidates = readable.copy();
+      tables.border().stubs().markingBegins();
       outgoing = null;
     }
     this.examined = candidates.size() - (candidates.contains(StoredObject.ROOTS_ID) ? 1 : 0);
-    Marker.Observer observer = outgoing == null ? (id, references) -> {} : outgoing::add;
+    OutgoingScan scan = outgoing;
+    Marker.Observer observer =
+        scan == null
+            ? (record, references) -> record.peerReferences(store.names()).forEach(stubs::add)
+            : (record, references) -> scan.add(record.id(), references);
     this.marker = new Marker(candidates, store.records().reader(), observer);
     marker.shade(IdSet.of(StoredObject.ROOTS_ID));
   }
@@ -158,8 +174,16 @@ final class Marking {
       if (shadeRoots()) {
         return false;
       }
-      if (!request.dryRun()) {
+      Stubs table = tables.border().stubs();
+      if (trial != null) {
+        StubSet live = table.ofSurvivors(stubs);
+        live.addAll(table.heldByClients());
+        trial.conclude(batch, marker.white(), live);
+      } else if (!request.dryRun()) {
         store.condemn(marker.white(), batch, answered);
+        if (request.partition().isEmpty()) {
+          batch.onPublish(() -> table.keepOnly(stubs));
+        }
       }
       return true;
     }
@@ -173,6 +197,15 @@ final class Marking {
     synchronized (store) {
       if (!marker.shade(tables.barrier().drain()).isEmpty()) {
         keptForRelink = true;
+        return true;
+      }
+      clientRoots.forEachOfPeers(
+          (peer, ids) ->
+              marker.shade(
+                  trial == null
+                      ? ids
+                      : ids.minus(trial.ignored(Objects.requireNonNull(peer.id())))));
+      if (marker.hasWork()) {
         return true;
       }
       clientRoots.forEachOfReplicas((replica, ids) -> keep(ids, List.of()));

@@ -2,28 +2,25 @@ package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.Scratch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.store.Holder;
 import dev.holdfast.store.Retainers;
 import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Value;
 import dev.holdfast.store.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
-import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.stream.LongStream;
 
 /**
- * Finds a shortest path to an object from anything that holds objects, breadth-first on one
- * snapshot. Its queue spills to disk, so it takes a few bits of heap an object. Not thread-safe.
+ * Finds a shortest path from anything that holds objects, breadth-first on one snapshot. Its queue
+ * spills to disk, so it takes a few bits of heap an object. Not thread-safe.
  */
-final class RetainerSearch {
-  private static final Holder SEARCH = new Holder(Holder.Kind.SNAPSHOT, "retainers");
+public final class RetainerSearch {
   private static final int PREFETCHED = 1_024;
 
   // A queue entry: an id, then the index of its parent or, at the start of a path, ~ that of a
@@ -32,95 +29,101 @@ final class RetainerSearch {
 
   private final View view;
   private final Scratch queue;
-  private final long target;
+  private final Predicate<ObjectRecord> goal;
   private final List<Holder> holders = new ArrayList<>();
-  private final IdSet queued = new IdSet();
+  private final IdSet queued = IdSet.of(StoredObject.ROOTS_ID);
   private long size;
-  private long found = -1;
+  private long next;
 
-  private record Start(Holder holder, IdSet ids) {}
-
-  private RetainerSearch(View view, Scratch queue, long target) {
+  private RetainerSearch(View view, Scratch queue, Predicate<ObjectRecord> goal) {
     this.view = view;
     this.queue = queue;
-    this.target = target;
+    this.goal = goal;
+  }
+
+  /** A peer is the answer only if nothing here is. */
+  public static Retainers toObject(Store store, Survey survey, long target) {
+    if (target == StoredObject.ROOTS_ID) {
+      return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
+    }
+    Retainers found =
+        run(
+            store,
+            survey.view(),
+            List.of(localHolders(store, survey), survey.scions()),
+            record -> record.id() == target);
+    // Until a replica has reported after a restart, it may hold anything.
+    return found.alive() || survey.unreported().isEmpty()
+        ? found
+        : new Retainers(survey.unreported().get(), List.of(target));
+  }
+
+  /** The roots, and then the clients. */
+  public static List<Survey.Held> localHolders(Store store, Survey survey) {
+    List<Survey.Held> all = new ArrayList<>();
+    store
+        .records()
+        .decode(survey.view().read(StoredObject.ROOTS_ID))
+        .fields()
+        .forEach(
+            (name, value) ->
+                all.add(
+                    new Survey.Held(
+                        new Holder(Holder.Kind.ROOT, name),
+                        IdSet.of(
+                            Values.referencedIds(value).stream()
+                                .mapToLong(Long::longValue)
+                                .toArray()))));
+    all.addAll(survey.local());
+    return all;
   }
 
   /**
-   * @param counted the clients that can be the answer
+   * @param ranks each is tried only if those before it do not reach the goal
    */
-  static Retainers run(
-      Store store, ClientRoots clientRoots, Predicate<Holder> counted, long target) {
-    List<Start> starts = new ArrayList<>();
-    Optional<Holder> unreported;
-    View opened;
-    // The snapshot and what clients hold are taken in one step.
-    synchronized (store) {
-      IdSet readable = store.population().readable();
-      if (!readable.contains(target)) {
-        throw View.notFound(target);
+  public static Retainers run(
+      Store store, View view, List<List<Survey.Held>> ranks, Predicate<ObjectRecord> goal) {
+    try (Scratch queue = new Scratch(store.settings().scratchDirectory())) {
+      RetainerSearch search = new RetainerSearch(view, queue, goal);
+      for (List<Survey.Held> rank : ranks) {
+        rank.forEach(search::startAt);
+        if (search.search()) {
+          return search.pathTo(search.next);
+        }
       }
-      BiConsumer<Holder, IdSet> add =
-          (holder, ids) -> starts.add(new Start(holder, ids.intersection(readable)));
-      clientRoots.forEachOfReplicas(add);
-      clientRoots.forEachOfReaders(counted, add);
-      starts.removeIf(start -> !counted.test(start.holder()));
-      unreported = clientRoots.unreported().stream().filter(counted).findFirst();
-      opened = store.view(SEARCH);
-      starts.forEach(start -> opened.pinned().addAll(start.ids()));
-    }
-    try (View view = opened;
-        Scratch queue = new Scratch(store.settings().scratchDirectory())) {
-      if (target == StoredObject.ROOTS_ID) {
-        return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
-      }
-      RetainerSearch search = new RetainerSearch(view, queue, target);
-      StoredObject roots = store.records().decode(view.read(StoredObject.ROOTS_ID));
-      roots.fields().forEach((name, value) -> search.startAtRoot(name, value));
-      starts.forEach(start -> search.startAt(start.holder(), start.ids()));
-      Retainers found = search.search();
-      // Until a replica has reported after a restart, it may hold anything.
-      return found.alive() || unreported.isEmpty()
-          ? found
-          : new Retainers(unreported.get(), List.of(target));
+      return new Retainers(null, List.of());
     }
   }
 
-  private void startAtRoot(String name, Value value) {
-    IdSet ids = new IdSet();
-    Values.referencedIds(value).forEach(ids::add);
-    startAt(new Holder(Holder.Kind.ROOT, name), ids);
+  private void startAt(Survey.Held start) {
+    holders.add(start.holder());
+    start.ids().forEach(id -> enqueue(id, ~(holders.size() - 1L)));
   }
 
-  private void startAt(Holder holder, IdSet ids) {
-    holders.add(holder);
-    // Object 0 is no step of a path: its fields are the roots.
-    ids.remove(StoredObject.ROOTS_ID);
-    ids.forEach(id -> enqueue(id, ~(holders.size() - 1L)));
-  }
-
-  private Retainers search() {
-    for (long next = 0; found < 0 && next < size; ) {
-      long first = next;
+  private boolean search() {
+    while (next < size) {
       long[] ids =
-          LongStream.range(first, Math.min(size, first + PREFETCHED)).map(this::idAt).toArray();
+          LongStream.range(next, Math.min(size, next + PREFETCHED)).map(this::idAt).toArray();
       view.prefetch(Arrays.stream(ids).sorted().toArray());
       for (long id : ids) {
-        for (long reference : view.read(id).references()) {
+        ObjectRecord record = view.read(id);
+        if (goal.test(record)) {
+          return true;
+        }
+        for (long reference : record.references()) {
           enqueue(reference, next);
         }
         next++;
       }
     }
-    return found < 0 ? new Retainers(null, List.of()) : pathTo(found);
+    return false;
   }
 
   private void enqueue(long id, long parent) {
-    if (found < 0 && queued.add(id)) {
+    if (queued.add(id)) {
       long offset = queue.allocate(ENTRY_BYTES);
       queue.putLong(offset, id);
       queue.putLong(offset + Long.BYTES, parent);
-      found = id == target ? size : -1;
       size++;
     }
   }

@@ -72,7 +72,7 @@ final class Schedule {
   }
 
   /** References to these objects were cut. */
-  private void cut(IdSet targets) {
+  void cut(IdSet targets) {
     if (!targets.isEmpty()) {
       fullPassNeeded = true;
       long now = now();
@@ -139,14 +139,21 @@ final class Schedule {
     } else if (!request.dryRun()) {
       cuts.remove(request.partition().getAsLong());
     }
-    // A client without a replica may create an object in one commit and link it in the next.
-    IdSet young = new IdSet();
-    if (automatic) {
-      young.addRange(
-          Objects.requireNonNull(nextIdByMillis.get(youngSinceKey())), store.position().nextId());
-      touchedByMillis.tailMap(ripeBefore(), false).values().forEach(young::addAll);
-    }
+    return automatic ? young() : new IdSet();
+  }
+
+  /** A client without a replica may create an object in one commit and link it in the next. */
+  IdSet young() {
+    IdSet young =
+        IdSet.range(
+            Objects.requireNonNull(nextIdByMillis.get(youngSinceKey())), store.position().nextId());
+    touchedByMillis.tailMap(ripeBefore(), false).values().forEach(young::addAll);
     return young;
+  }
+
+  /** There may be garbage, or stubs, that only a full pass finds. */
+  void doubt() {
+    fullPassNeeded = true;
   }
 
   void marked(CollectionRequest request, Marking marking) {

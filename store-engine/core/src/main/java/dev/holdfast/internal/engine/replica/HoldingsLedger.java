@@ -1,8 +1,10 @@
 package dev.holdfast.internal.engine.replica;
 
+import dev.holdfast.internal.engine.border.StubSet;
 import dev.holdfast.internal.engine.collector.Holdings;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.PackedFields;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
@@ -10,7 +12,10 @@ import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.store.Receipt;
 import dev.holdfast.store.Report;
 import dev.holdfast.store.StoreException;
+import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -56,6 +61,43 @@ public final class HoldingsLedger {
     return store.surroundings().await(writer.submit(batch -> claim(id).hold(batch, sent)));
   }
 
+  /** As {@link #holdFetched(String, IdSet)}, and also holds what the objects refer to in peers. */
+  public long holdFetched(String id, IdSet sent, List<StoredObject> objects) {
+    Map<StoredObject, StubSet> crossing = new IdentityHashMap<>();
+    for (StoredObject object : objects) {
+      List<Value.PeerRef> stubs =
+          ((PackedFields) object.fields()).record().peerReferences(store.names());
+      if (!stubs.isEmpty()) {
+        crossing.put(object, StubSet.of(stubs));
+      }
+    }
+    synchronized (store) {
+      if (!replicas.sent().isEmpty()) {
+        objects.stream()
+            .filter(object -> replicas.sent().has(id, object.id()))
+            .forEach(object -> crossing.putIfAbsent(object, new StubSet()));
+      }
+    }
+    if (crossing.isEmpty()) {
+      return holdFetched(id, sent);
+    }
+    return store
+        .surroundings()
+        .await(
+            writer.submitAlone(
+                batch -> {
+                  synchronized (store) {
+                    long stamp = claim(id).hold(batch, sent);
+                    crossing.forEach(
+                        (object, stubs) ->
+                            replicas
+                                .sent()
+                                .fetched(id, stamp, object.id(), object.version(), stubs, batch));
+                    return stamp;
+                  }
+                }));
+  }
+
   /** In the writer: refuses a replica that is over, or else lets a job add to its holdings. */
   public Claim claim(String id) {
     return new Claim(replicas.require(id));
@@ -74,6 +116,7 @@ public final class HoldingsLedger {
       if (replica == null || (first.isPresent() && isUnreleased(replica, first.getAsLong()))) {
         return first;
       }
+      store.checkNotFrozen(ids);
       long stamp = new Claim(replica).hold(batch, ids.intersection(store.population().readable()));
       return OptionalLong.of(first.orElse(stamp));
     }
@@ -121,6 +164,13 @@ public final class HoldingsLedger {
       this.replica = replica;
     }
 
+    /** Holds what the current commit writes about peers, by object. */
+    public void holdStubs(Batch batch, long stamp, Map<Long, StubSet> byObject) {
+      byObject.forEach(
+          (id, stubs) ->
+              replicas.sent().written(replica.id(), stamp, id, batch.seq(), stubs, batch));
+    }
+
     public boolean isDurable() {
       return replica.isDurable();
     }
@@ -155,6 +205,7 @@ public final class HoldingsLedger {
   }
 
   private Receipt take(Batch batch, String id, long stamp, IdSet ids, List<Long> gone) {
+    store.checkNotFrozen(ids);
     IdSet readable = ids.intersection(store.population().readable());
     ids.minus(readable).forEach(gone::add);
     synchronized (store) {
@@ -168,6 +219,7 @@ public final class HoldingsLedger {
       boolean stale = replicas.isUnreported(replica) && stamp <= replicas.stamps().beforeRestart();
       if (!stale && stamp >= replica.reportedStamp()) {
         replace(batch, replica, stamp, Holdings.REPORTED, readable);
+        replicas.sent().reported(id, stamp, readable, batch);
         if (replica.isDurable() && stamp > replica.reportedStamp()) {
           replica.save(batch, stamp);
         }

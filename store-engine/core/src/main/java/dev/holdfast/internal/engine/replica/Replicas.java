@@ -1,11 +1,13 @@
 package dev.holdfast.internal.engine.replica;
 
+import dev.holdfast.internal.engine.border.SentStubs;
 import dev.holdfast.internal.engine.collector.Holdings;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Checks;
+import dev.holdfast.internal.engine.state.Stamps;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
@@ -33,15 +35,17 @@ public final class Replicas {
   private final Writer writer;
   private final Holdings holdings;
   private final Stamps stamps;
+  private final SentStubs sent;
 
   /** Guarded by the store's lock. */
   private final Map<String, Registration> registered = new LinkedHashMap<>();
 
-  public Replicas(Store store, Writer writer, Holdings holdings) {
+  public Replicas(Store store, Writer writer, Holdings holdings, SentStubs sent) {
+    this.sent = sent;
     this.store = store;
     this.writer = writer;
     this.holdings = holdings;
-    this.stamps = new Stamps(store.entries());
+    this.stamps = new Stamps(store.entries(), "stamps");
     store.entries().forEach(Registration.PREFIX, this::load);
     store.entries().forEach(Registration.HELD_PREFIX, this::loadHeld);
   }
@@ -109,6 +113,10 @@ public final class Replicas {
     }
   }
 
+  SentStubs sent() {
+    return sent;
+  }
+
   Stamps stamps() {
     return stamps;
   }
@@ -153,7 +161,7 @@ public final class Replicas {
     }
   }
 
-  private void admit(Registration replica) {
+  void admit(Registration replica) {
     registered.put(replica.id(), replica);
     holdings.add(replica.id(), replica.settings().name());
   }
@@ -183,6 +191,7 @@ public final class Replicas {
       for (Registration replica : registered.values()) {
         if (which.test(replica)) {
           batch.deleteEntry(Registration.PREFIX + replica.id());
+          sent.ended(replica.id(), batch);
           if (replica.isDurable()) {
             holdings
                 .of(replica.id())

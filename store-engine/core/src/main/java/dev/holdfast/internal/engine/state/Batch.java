@@ -125,6 +125,34 @@ public final class Batch {
         staged.writeTo(new ByteSink().putUnsigned(seq)));
   }
 
+  /** In a mirror: goes on to a commit of the service that it copies. */
+  public void follow(long upstreamSeq) {
+    if (upstreamSeq > seq) {
+      seq = upstreamSeq;
+      written.add(new Written(seq, new IdSet(), new LongList()));
+    }
+  }
+
+  /**
+   * In a mirror: stores a copy, which stays doomed until it is revealed. The ids below it count as
+   * given out.
+   */
+  public void stageCopy(ObjectRecord record) {
+    population.skipped().addRange(nextId, record.id());
+    nextId = Math.max(nextId, record.id() + 1);
+    population.hidden().add(record.id());
+    put(record, record.references());
+  }
+
+  /** In a mirror: makes copies readable, as part of the current commit if there is one. */
+  public void revealCopies(IdSet staged, IdSet linked) {
+    population.revealed().addAll(staged);
+    linkedWhileStaged.addAll(linked);
+    if (!written.isEmpty()) {
+      written.get(written.size() - 1).ids().addAll(staged);
+    }
+  }
+
   public void condemn(IdSet garbage) {
     population.hidden().addAll(garbage);
   }
@@ -207,7 +235,10 @@ public final class Batch {
   }
 
   boolean isEmpty() {
-    return writes.isEmpty() && end().seq() == start.seq() && population.hidden().isEmpty();
+    return writes.isEmpty()
+        && end().seq() == start.seq()
+        && population.hidden().isEmpty()
+        && population.revealed().isEmpty();
   }
 
   Position end() {

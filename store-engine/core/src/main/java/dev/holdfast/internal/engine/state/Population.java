@@ -50,7 +50,7 @@ public final class Population {
   /** Stores the ids that are <em>not</em> readable, so that an ordinary commit writes nothing. */
   void save(Change change, long nextId, WriteBatch writes) {
     IdSet touched = new IdSet();
-    for (IdSet ids : List.of(change.hidden, change.revealed, change.swept)) {
+    for (IdSet ids : List.of(change.hidden, change.revealed, change.swept, change.skipped)) {
       ids.forEachBlock(BLOCK, touched::add);
     }
     touched.forEach(
@@ -83,10 +83,11 @@ public final class Population {
    *
    * @param hidden staged or condemned
    * @param revealed staged earlier, and now committed
+   * @param skipped ids that a mirror has no copy of
    */
-  record Change(IdSet created, IdSet hidden, IdSet revealed, IdSet swept) {
+  record Change(IdSet created, IdSet hidden, IdSet revealed, IdSet swept, IdSet skipped) {
     Change() {
-      this(new IdSet(), new IdSet(), new IdSet(), new IdSet());
+      this(new IdSet(), new IdSet(), new IdSet(), new IdSet(), new IdSet());
     }
 
     Change within(IdSet ids) {
@@ -94,7 +95,8 @@ public final class Population {
           created.intersection(ids),
           hidden.intersection(ids),
           revealed.intersection(ids),
-          swept.intersection(ids));
+          swept.intersection(ids),
+          skipped.intersection(ids));
     }
   }
 }

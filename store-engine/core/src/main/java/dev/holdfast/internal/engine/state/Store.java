@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,6 +42,8 @@ public final class Store {
   private volatile Position position;
   private volatile @Nullable Throwable fault;
   private final AtomicLong failedWrites = new AtomicLong();
+  private volatile IdSet frozen = new IdSet();
+  private CompletableFuture<?> thawedOrOverdue = CompletableFuture.completedFuture(true);
   private IdSet condemning = new IdSet();
   private CompletableFuture<?> condemned = CompletableFuture.completedFuture(true);
 
@@ -62,7 +65,8 @@ public final class Store {
     this.snapshots = new Snapshots(settings.snapshotBytes());
   }
 
-  private static Header create(PersistenceManager storage, Header header) {
+  /** Makes a store in an empty storage. */
+  public static Header create(PersistenceManager storage, Header header) {
     if (!new Entries(storage).pages("", 1).next().isEmpty()
         || new RecordReader(storage).find(StoredObject.ROOTS_ID) != null) {
       throw StorageException.corrupt("the store holds data, but its header is missing", null);
@@ -135,15 +139,20 @@ public final class Store {
     while (true) {
       CompletableFuture<?> decision;
       synchronized (this) {
-        if (condemning.isEmpty() || Arrays.stream(ids).noneMatch(condemning::contains)) {
+        if (!frozen.isEmpty() && Arrays.stream(ids).anyMatch(frozen::contains)) {
+          if (thawedOrOverdue.isDone()) {
+            checkNotFrozen(IdSet.of(Arrays.stream(ids).filter(frozen::contains).toArray()));
+          }
+          decision = thawedOrOverdue;
+        } else if (condemning.isEmpty() || Arrays.stream(ids).noneMatch(condemning::contains)) {
           action.run();
           return;
-        }
-        if (condemned.isDone()) {
+        } else if (condemned.isDone()) {
           throw new StoreException(
               ErrorCode.UNAVAILABLE, "the storage failed while this object was being collected");
+        } else {
+          decision = condemned;
         }
-        decision = condemned;
       }
       surroundings.scheduler().await(decision);
     }
@@ -160,6 +169,43 @@ public final class Store {
     batch.condemn(garbage);
     batch.onPublish(this::endCondemning);
     batch.onDiscard(this::endCondemning);
+  }
+
+  /**
+   * Keeps all clients from some objects until other services have decided whether they are garbage.
+   *
+   * @param ids empty to let them go; not to be changed
+   * @param patience completes when nobody should wait for that any longer
+   */
+  public synchronized void freeze(IdSet ids, CompletableFuture<?> patience) {
+    frozen = ids;
+    thawedOrOverdue = patience;
+  }
+
+  /** Not to be changed. */
+  public IdSet frozen() {
+    return frozen;
+  }
+
+  public void checkNotFrozen(IdSet ids) {
+    long first = frozen.isEmpty() ? -1 : frozen.intersection(ids).next(0);
+    if (first >= 0) {
+      throw new FrozenException(first);
+    }
+  }
+
+  /** Runs work again if it meets frozen objects, and their fate is told soon. */
+  public <T> T afterThaw(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (FrozenException e) {
+      CompletableFuture<?> decision;
+      synchronized (this) {
+        decision = thawedOrOverdue;
+      }
+      surroundings.scheduler().await(decision);
+      return work.get();
+    }
   }
 
   private void endCondemning() {

@@ -76,6 +76,20 @@ public final class View implements AutoCloseable {
         });
   }
 
+  /** As {@link #pin}, but false for an object that this view does not have. */
+  public boolean tryPin(long id) {
+    try {
+      pin(new long[] {id});
+      read(id);
+      return true;
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.NOT_FOUND) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
   /** Announces the next reads: ascending, distinct ids. */
   public void prefetch(long[] ids) {
     reader.prefetch(ids);

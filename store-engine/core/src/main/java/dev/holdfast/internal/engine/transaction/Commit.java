@@ -52,6 +52,7 @@ final class Commit implements Writer.Job<CommitResult> {
     }
     String replica = last.changes().replica();
     HoldingsLedger.Claim claim = replica == null ? null : ledger.claim(replica);
+    last.checkAcquired();
     checkExistence();
     long firstId = lastStagedAt.orElse(batch.nextId());
     List<Draft> created = lastStagedAt.isPresent() ? List.of() : last.drafts();
@@ -72,6 +73,8 @@ final class Commit implements Writer.Job<CommitResult> {
       IdSet held = last.createdOrLinked(firstId);
       staging.addCreatedOrLinked(held);
       stamp = OptionalLong.of(claim.hold(batch, held));
+      claim.holdStubs(batch, stamp.getAsLong(), staging.stubs());
+      claim.holdStubs(batch, stamp.getAsLong(), last.stubsByObject(firstId));
     }
     CommitResult result = new CommitResult(batch.seq(), last.ids(firstId), stamp);
     if (key != null) {
@@ -85,7 +88,11 @@ final class Commit implements Writer.Job<CommitResult> {
   /** With the shading that follows at publication, this is what makes relinking safe. */
   private void checkExistence() {
     Population population = store.population();
-    staging.checkExist(last.named(), population);
+    long[] named = last.named();
+    staging.checkExist(named, population);
+    if (!store.frozen().isEmpty()) {
+      store.checkNotFrozen(IdSet.of(named));
+    }
     staging.checkIntact(population);
   }
 

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
@@ -23,6 +25,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A change set that is checked and encoded as far as it can be without the store, on the client's
@@ -45,6 +48,12 @@ final class PreparedChanges {
   private final LongList linked = new LongList();
   private final ByteSink updateValues = new ByteSink();
   private final ValueWriter updateChecker = new ValueWriter(updateValues, Names.none(), this::idOf);
+  private final Map<Long, StubSet> stubs = new HashMap<>();
+  private Stubs.@Nullable Pin pin;
+
+  /** The object that is being checked: its id, or {@code ~position} if it is new. */
+  private long current;
+
   private long line;
   private long updateBytes;
 
@@ -70,6 +79,7 @@ final class PreparedChanges {
     }
     line = 0;
     changes.update().forEach(this::check);
+    current = StoredObject.ROOTS_ID;
     changes.roots().values().forEach(this::check);
     count(changes.roots().keySet());
     updateBytes += (long) changes.read().size() * READ_BYTES;
@@ -94,6 +104,26 @@ final class PreparedChanges {
 
   List<Mention> mentions() {
     return mentions;
+  }
+
+  /** Gets scions for its references into peers, if it has any. Returns what keeps them listed. */
+  Stubs.@Nullable Pin acquire(Stubs table) {
+    pin = stubs.isEmpty() ? null : table.acquire(stubs);
+    return pin;
+  }
+
+  /** Refuses it if a peer did not give the scions. */
+  void checkAcquired() {
+    if (pin != null) {
+      pin.check();
+    }
+  }
+
+  /** What it writes about peers, by object, if the first that it creates gets {@code firstId}. */
+  Map<Long, StubSet> stubsByObject(long firstId) {
+    Map<Long, StubSet> byId = new HashMap<>();
+    stubs.forEach((key, each) -> byId.put(key < 0 ? firstId + ~key : key, each));
+    return byId;
   }
 
   /** The existing objects that its values refer to. */
@@ -154,6 +184,7 @@ final class PreparedChanges {
 
   private Draft encode(NewObject object, Draft.Encoder encoder) {
     line = object.line();
+    current = ~(long) drafts.size();
     try {
       Checks.name("label", object.label());
       return encoder.encode(Checks.name("type", object.type()), object.fields());
@@ -163,6 +194,7 @@ final class PreparedChanges {
   }
 
   private void check(Update update) {
+    current = update.id();
     try {
       update.set().values().forEach(this::check);
       update.append().values().forEach(elements -> check(new Value.Array(elements)));
@@ -206,8 +238,12 @@ final class PreparedChanges {
       return ~(long) number;
     }
     if (reference instanceof Value.PeerRef peerRef) {
-      throw StoreException.invalid(
-          "reference into " + StoreException.quote(peerRef.peer()) + ", which is no known peer");
+      if (peerRef.id() <= StoredObject.ROOTS_ID || peerRef.id() >= IdSet.ID_LIMIT) {
+        throw StoreException.invalid(
+            "reference to object " + peerRef.id() + " of a peer, which is no possible id");
+      }
+      stubs.computeIfAbsent(current, key -> new StubSet()).add(peerRef);
+      return peerRef.id();
     }
     long id = ((Value.Ref) reference).id();
     if (id <= StoredObject.ROOTS_ID) {

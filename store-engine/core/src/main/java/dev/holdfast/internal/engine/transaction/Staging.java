@@ -1,5 +1,7 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
@@ -14,7 +16,9 @@ import dev.holdfast.store.OutcomeUnknownException;
 import dev.holdfast.store.StoreException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * What one transaction has staged: objects in storage, their labels, and the updates that wait for
@@ -28,6 +32,8 @@ final class Staging implements AutoCloseable {
   private final IdSet held = new IdSet();
   private final IdSet linked = new IdSet();
   private final List<ChangeSet> parts = new ArrayList<>();
+  private final List<Stubs.Pin> pins = new ArrayList<>();
+  private final Map<Long, StubSet> stubs = new HashMap<>();
   private final LabelTable labels;
   private final Spool spool;
   private long updateBytes;
@@ -52,6 +58,17 @@ final class Staging implements AutoCloseable {
   /** The staged change sets, without their new objects. */
   List<ChangeSet> parts() {
     return parts;
+  }
+
+  /** What it writes about peers, by object. */
+  Map<Long, StubSet> stubs() {
+    return stubs;
+  }
+
+  /** Keeps the references into peers of staged changes listed, until it is closed. */
+  void keep(Stubs.Pin pin, Map<Long, StubSet> byObject) {
+    pins.add(pin);
+    byObject.forEach((id, each) -> stubs.computeIfAbsent(id, key -> new StubSet()).addAll(each));
   }
 
   long idOf(String label) {
@@ -187,6 +204,7 @@ final class Staging implements AutoCloseable {
 
   @Override
   public void close() {
+    pins.forEach(Stubs.Pin::close);
     labels.close();
     spool.close();
   }

@@ -1,9 +1,12 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.border.Stubs;
+import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Checks;
+import dev.holdfast.internal.engine.state.FrozenException;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.View;
@@ -52,6 +55,7 @@ public final class Transactions {
   private final Writer writer;
   private final CreatedObjectTable cot;
   private final HoldingsLedger ledger;
+  private final Stubs stubs;
   private final Runnable afterEnd;
   private final LateAnswers lateAnswers;
 
@@ -69,13 +73,14 @@ public final class Transactions {
   public Transactions(
       Store store,
       Writer writer,
-      CreatedObjectTable cot,
+      CollectorTables tables,
       HoldingsLedger ledger,
       Runnable afterEnd) {
     this.ledger = ledger;
     this.store = store;
     this.writer = writer;
-    this.cot = cot;
+    this.cot = tables.cot();
+    this.stubs = tables.border().stubs();
     this.afterEnd = afterEnd;
     this.lateAnswers = new LateAnswers(store);
     this.nothingStaged = new Staging(store, writer, 0);
@@ -84,9 +89,13 @@ public final class Transactions {
   public CompletableFuture<CommitResult> commit(ChangeSet changes, @Nullable String key) {
     PreparedChanges prepared = prepare(changes);
     nothingStaged.checkLabels(prepared);
-    return writer.submit(
-        new Commit(
-            store, ledger, prepared, nothingStaged, OptionalLong.empty(), keyOf(key, "", changes)));
+    CommitKey remembered = keyOf(key, "", changes);
+    return withScions(
+        prepared,
+        () ->
+            writer.submit(
+                new Commit(
+                    store, ledger, prepared, nothingStaged, OptionalLong.empty(), remembered)));
   }
 
   /** A durable replica will not repeat the commits with these idempotency keys. */
@@ -168,6 +177,18 @@ public final class Transactions {
     if (changes.replica() != null) {
       ledger.replicas().check(changes.replica());
     }
+    Stubs.Pin pin = prepared.acquire(stubs);
+    try {
+      prepared.checkAcquired();
+      return stage(id, prepared, pin);
+    } catch (RuntimeException | Error e) {
+      try (pin) {
+        throw e;
+      }
+    }
+  }
+
+  private Map<String, Long> stage(String id, PreparedChanges prepared, Stubs.@Nullable Pin pin) {
     OpenTransaction transaction = takeTurn(id);
     if (transaction == null) {
       throw over(id);
@@ -180,6 +201,9 @@ public final class Transactions {
       ending = Ending.FAILED;
       long firstId = staging.store(prepared);
       staging.keepUpdates(prepared);
+      if (pin != null) {
+        staging.keep(pin, prepared.stubsByObject(firstId));
+      }
       ending = null;
       return prepared.ids(firstId);
     } finally {
@@ -192,6 +216,11 @@ public final class Transactions {
       String id, ChangeSet changes, @Nullable String keyText) {
     PreparedChanges last = prepare(changes);
     CommitKey key = keyOf(keyText, id, changes);
+    return withScions(last, () -> commit(id, last, key));
+  }
+
+  private CompletableFuture<CommitResult> commit(
+      String id, PreparedChanges last, @Nullable CommitKey key) {
     OpenTransaction transaction = takeTurn(id);
     if (transaction == null) {
       return repeat(id, last, key);
@@ -203,6 +232,7 @@ public final class Transactions {
       staging.checkLabels(last);
       OptionalLong lastStagedAt = OptionalLong.empty();
       if (staging.hasWaiting()) {
+        last.checkAcquired();
         ending = Ending.FAILED;
         staging.hold(last);
         lastStagedAt = OptionalLong.of(staging.store(last));
@@ -275,6 +305,20 @@ public final class Transactions {
         : new IdempotencyKey(text, Fingerprint.of(transaction, changes));
   }
 
+  private CompletableFuture<CommitResult> withScions(
+      PreparedChanges changes, Supplier<CompletableFuture<CommitResult>> commit) {
+    Stubs.Pin pin = changes.acquire(stubs);
+    try {
+      return pin == null
+          ? commit.get()
+          : commit.get().whenComplete((result, failure) -> pin.close());
+    } catch (RuntimeException | Error e) {
+      try (pin) {
+        throw e;
+      }
+    }
+  }
+
   private PreparedChanges prepare(ChangeSet changes) {
     store.header().checkEpoch(changes.epoch());
     return new PreparedChanges(changes, store.names());
@@ -307,7 +351,10 @@ public final class Transactions {
     if (failure instanceof OutcomeUnknownException) {
       return Ending.UNKNOWN;
     }
-    boolean mendable = failure.code() == ErrorCode.INVALID || failure.code() == ErrorCode.TOO_LARGE;
+    boolean mendable =
+        failure.code() == ErrorCode.INVALID
+            || failure.code() == ErrorCode.TOO_LARGE
+            || failure instanceof FrozenException;
     return mendable && !spent ? null : Ending.FAILED;
   }
 

@@ -89,6 +89,11 @@ public final class ObjectRecord {
     return (afterReferences().nextUnsigned() & 1) != 0;
   }
 
+  /** The objects of peers that it refers to, in order, repeats included. */
+  public List<Value.PeerRef> peerReferences(Names names) {
+    return readPeerReferences(afterReferences(), names);
+  }
+
   public String type(Names names) {
     ByteSource in = afterReferences();
     readPeerReferences(in, names);
@@ -98,7 +103,7 @@ public final class ObjectRecord {
   public Map<String, Value> fields(Names names) {
     ByteSource in = open();
     long[] references = readReferences(in);
-    List<Value> peerReferences = readPeerReferences(in, names);
+    List<Value.PeerRef> peerReferences = readPeerReferences(in, names);
     names.read(in);
     return new FieldReader(in, names, references, peerReferences).readFields();
   }
@@ -151,9 +156,9 @@ public final class ObjectRecord {
     return references;
   }
 
-  private static List<Value> readPeerReferences(ByteSource in, Names names) {
+  private static List<Value.PeerRef> readPeerReferences(ByteSource in, Names names) {
     long count = in.nextUnsigned() >>> 1;
-    List<Value> references = count == 0 ? List.of() : new ArrayList<>();
+    List<Value.PeerRef> references = count == 0 ? List.of() : new ArrayList<>();
     for (long i = 0; i < count; i++) {
       references.add(new Value.PeerRef(names.read(in), in.nextUnsigned()));
     }
@@ -162,11 +167,11 @@ public final class ObjectRecord {
 
   private static final class FieldReader extends ValueReader {
     private final long[] references;
-    private final List<Value> peerReferences;
+    private final List<Value.PeerRef> peerReferences;
     private int referencesRead;
     private int peerReferencesRead;
 
-    FieldReader(ByteSource in, Names names, long[] references, List<Value> peerReferences) {
+    FieldReader(ByteSource in, Names names, long[] references, List<Value.PeerRef> peerReferences) {
       super(in, names);
       this.references = references;
       this.peerReferences = peerReferences;

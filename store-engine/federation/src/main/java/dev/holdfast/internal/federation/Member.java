@@ -1,0 +1,139 @@
+package dev.holdfast.internal.federation;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.Port;
+import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.replica.Wards;
+import dev.holdfast.internal.federation.cycles.CycleCollector;
+import dev.holdfast.internal.federation.cycles.Explainer;
+import dev.holdfast.internal.federation.cycles.Explanation;
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.federation.talk.Message;
+import dev.holdfast.internal.federation.talk.Messenger;
+import dev.holdfast.internal.federation.talk.Network;
+import dev.holdfast.internal.federation.talk.PeerClock;
+import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.store.ObjectStore;
+import dev.holdfast.store.StoreException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One service among others: the owner of its objects, or a relay. Thread-safe. */
+public final class Member {
+  private final Engine engine;
+  private final Port port;
+  private final Messenger messenger;
+  private final Peering peering;
+  private final CycleCollector cycles;
+  private final Explainer explainer;
+  private final @Nullable Relay relay;
+
+  /**
+   * To be made before any client uses the engine, since objects may be frozen.
+   *
+   * @param name what it tells others that it is called
+   */
+  public Member(Engine engine, Network network, String name) {
+    this.engine = engine;
+    port = engine.port();
+    messenger = new Messenger(port, network);
+    PeerClock clock = new PeerClock(port);
+    peering = new Peering(port, messenger, clock, name);
+    cycles = new CycleCollector(port, messenger, clock);
+    explainer = new Explainer(port, messenger, name);
+    relay = Relay.isIn(engine) ? new Relay(engine, network, name) : null;
+    messenger.on(
+        Topic.CHILDRENS_STUBS,
+        (from, in, out) -> holdForChildren(in.nextText(), in.nextUnsigned(), StubSet.readFrom(in)));
+  }
+
+  /** What clients use. Closing it closes the member. */
+  public ObjectStore store() {
+    return relay == null ? engine : relay;
+  }
+
+  public Optional<Relay> relay() {
+    return Optional.ofNullable(relay);
+  }
+
+  public Peering peering() {
+    checkOwner();
+    return peering;
+  }
+
+  public CycleCollector cycles() {
+    checkOwner();
+    return cycles;
+  }
+
+  /** How many objects wait for other services to agree on them. */
+  public long frozenObjects() {
+    return port.store().frozen().size();
+  }
+
+  /** Answers another service. */
+  public byte[] receive(byte[] bytes) {
+    Message message = Message.decode(bytes);
+    if (relay != null && message.topic() != Topic.CHILDRENS_STUBS) {
+      return relay.passOn(message);
+    }
+    if (message.topic() == Topic.ADOPT) {
+      port.store().header().checkEpoch(message.to());
+      new Wards(port.store(), port.writer(), port.replicas(), port.tables())
+          .adopt(message.content());
+      return new byte[0];
+    }
+    return messenger.receive(message);
+  }
+
+  public Explanation explain(long id) {
+    return explainer.explain(id, engine.retainers(id));
+  }
+
+  /** Whether it ever has anything to tell others. */
+  public boolean isConnected() {
+    return relay != null || !port.border().peers().all().isEmpty() || cycles.hasOpenRounds();
+  }
+
+  /** After a full collection: tells others what it no longer needs, as far as they answer. */
+  public void release() {
+    try {
+      if (relay == null) {
+        peering.sendLists();
+      } else {
+        relay.report();
+      }
+    } catch (StoreException e) {
+      System.getLogger(Member.class.getName())
+          .log(System.Logger.Level.DEBUG, "it is released later", e);
+    }
+  }
+
+  /**
+   * The work that falls due by itself. To be called about once a second, by one thread at a time.
+   */
+  public void tend() {
+    if (relay == null) {
+      peering.tend();
+      cycles.tend();
+    } else {
+      relay.tend();
+    }
+  }
+
+  private void holdForChildren(String replica, long stamp, StubSet stubs) {
+    port.write(
+        batch -> {
+          port.replicas().check(replica);
+          port.border().stubs().sent().ofChildren(replica, stamp, stubs, batch);
+          return true;
+        });
+  }
+
+  private void checkOwner() {
+    if (relay != null) {
+      throw StoreException.invalid(
+          "this service is a relay; peers and cycles are the business of the service that owns the objects");
+    }
+  }
+}

@@ -1,0 +1,62 @@
+package dev.holdfast.internal.federation.cycles;
+
+import dev.holdfast.internal.federation.talk.Messenger;
+import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.store.StoreException;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Back-tracing, after the Electric Communities collector. It asks the holder of each reference to a
+ * suspect whether that is rooted. If not, the answer names the references that it depends on, and
+ * those are asked about in turn, each once.
+ */
+final class Backtrace implements Detector {
+  private final Messenger messenger;
+  private final Summaries summaries;
+
+  Backtrace(Messenger messenger, Summaries summaries) {
+    this.messenger = messenger;
+    this.summaries = summaries;
+    messenger.on(
+        Topic.ROOTED_STATUS,
+        (from, in, out) ->
+            summaries.of(Inquiry.readFrom(in)).slice(Link.readAll(in), List.of()).writeTo(out));
+  }
+
+  @Override
+  public Summary investigate(Inquiry inquiry, Set<String> silent) {
+    Summary own = summaries.of(inquiry);
+    Place suspect = inquiry.suspect();
+    Summary known =
+        own.slice(
+            List.of(),
+            suspect != null
+                ? List.of(suspect)
+                : own.scions.keySet().stream().map(Link::target).toList());
+    Set<Link> asked = new HashSet<>();
+    while (true) {
+      List<Link> open =
+          known.scions.keySet().stream().filter(link -> !asked.contains(link)).toList();
+      if (open.isEmpty()) {
+        return known;
+      }
+      String holder = open.get(0).holder();
+      List<Link> question = open.stream().filter(link -> link.holder().equals(holder)).toList();
+      asked.addAll(question);
+      try {
+        known.add(
+            Summary.readFrom(
+                messenger.ask(
+                    holder, Topic.ROOTED_STATUS, Link.writeAll(question, inquiry.begin()))));
+      } catch (StoreException e) {
+        silent.add(holder);
+      }
+      // All that was asked about leads to the one suspect, so one root settles it.
+      if (suspect != null && !known.stubs.keySet().containsAll(question)) {
+        return new Summary();
+      }
+    }
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Garbage cycles across services. A {@code Detector} works out from {@code Summary}s which scions
+ * are garbage, and an {@code Agreement} then has all services concerned reclaim that, or none.
+ */
+@NullMarked
+package dev.holdfast.internal.federation.cycles;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,325 @@
+package dev.holdfast.internal.federation.relay;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.Port;
+import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.replica.Wards;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.federation.talk.Message;
+import dev.holdfast.internal.federation.talk.Network;
+import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.Changes;
+import dev.holdfast.store.Collector;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Graph;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ObjectStore;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaInfo;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.Retainers;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.Snapshot;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.Transaction;
+import dev.holdfast.store.TransactionInfo;
+import dev.holdfast.store.TypeCount;
+import dev.holdfast.store.Verification;
+import dev.holdfast.store.spi.PersistenceManager;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A service that serves reads from a mirror of its upstream, also while that is down, and passes
+ * commits on. Its clients' transactions and holdings are its own affair: it holds all that it has
+ * at the upstream. Thread-safe.
+ */
+public final class Relay implements ObjectStore {
+  private static final Duration REPORT_INTERVAL = Duration.ofMinutes(1);
+
+  private final Engine engine;
+  private final Port port;
+  private final Upstream upstream;
+  private final WriteThrough writes;
+
+  /** Shared by all that can add to a child's holdings; leaving takes it alone. */
+  private final ReentrantReadWriteLock serving = new ReentrantReadWriteLock();
+
+  private volatile Instant reported = Instant.MIN;
+
+  /** It owns the engine, and does not ask the upstream. */
+  public Relay(Engine engine, Network network, String name) {
+    this.engine = engine;
+    this.port = engine.port();
+    this.upstream = new Upstream(port, network, name);
+    this.writes = new WriteThrough(engine, upstream);
+  }
+
+  /** Makes an empty storage that of a relay, which is in its upstream's epoch. */
+  public static void seed(
+      PersistenceManager storage, String url, String token, String epoch, int partitionSize) {
+    Store.create(storage, new Header(epoch, partitionSize, null));
+    Upstream.seed(storage, url, token);
+  }
+
+  public static boolean isIn(Engine engine) {
+    return Upstream.isIn(engine.port().store());
+  }
+
+  public String upstreamUrl() {
+    return upstream.url();
+  }
+
+  /** Why the upstream could not be used when it was last tried. */
+  public @Nullable String problem() {
+    return upstream.problem();
+  }
+
+  /** Follows the upstream. To be called about once a second. */
+  public void tend() {
+    Instant now = port.store().surroundings().clock().instant();
+    if (upstream.isLeaving()) {
+      return;
+    }
+    if (now.isAfter(reported.plus(REPORT_INTERVAL))) {
+      report();
+      writes.tidy();
+      reported = now;
+    }
+    if (upstream.call(ObjectService::info).seq() > engine.info().seq()) {
+      catchUp();
+    }
+  }
+
+  public void catchUp() {
+    writes.pull(new IdSet());
+  }
+
+  /** Releases at the upstream what the relay has collected. */
+  public void report() {
+    serve(
+        () -> {
+          writes.report();
+          return true;
+        });
+  }
+
+  public void reconnect(String url, String token) {
+    writes.alone(() -> upstream.reconnect(url, token));
+  }
+
+  /** For a message that only the owner can answer. */
+  public byte[] passOn(Message message) {
+    return serve(() -> upstream.send(message));
+  }
+
+  /**
+   * Serves no more, hands its children to the owner, and lets go of what it holds. After a failure
+   * it stays closed, holds on, and may be told to leave again.
+   */
+  public void leave() {
+    if (!upstream.isLeaving()) {
+      upstream.call(ObjectService::info);
+    }
+    byte[] children;
+    serving.writeLock().lock();
+    try {
+      upstream.markLeaving();
+      children = new Wards(port.store(), port.writer(), port.replicas(), port.tables()).export();
+    } finally {
+      serving.writeLock().unlock();
+    }
+    upstream.send(new Message(Topic.ADOPT, upstream.epoch(), upstream.epoch(), children));
+    if (!upstream.replica().isEmpty()) {
+      upstream.call(
+          service -> {
+            service.deregister(upstream.replica());
+            return true;
+          });
+    }
+  }
+
+  @Override
+  public ServiceInfo info() {
+    return engine.info();
+  }
+
+  @Override
+  public Graph fetch(FetchRequest request) {
+    return serve(
+        () -> {
+          try {
+            return engine.fetch(request);
+          } catch (StoreException e) {
+            if (e.code() != ErrorCode.NOT_FOUND
+                || request.ids().stream().anyMatch(id -> id < 0 || id >= IdSet.ID_LIMIT)) {
+              throw e;
+            }
+          }
+          // No root reaches it, or it is newer than the mirror.
+          writes.pull(IdSet.of(request.ids().stream().mapToLong(Long::longValue).toArray()));
+          return engine.fetch(request);
+        });
+  }
+
+  @Override
+  public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
+    return serve(() -> writes.commit(null, changes, idempotencyKey));
+  }
+
+  @Override
+  public CommitResult commit(
+      String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
+    return serve(() -> writes.commit(transaction, changes, idempotencyKey));
+  }
+
+  @Override
+  public Transaction begin(Duration lease, OptionalLong since) {
+    return begin(lease, since, "");
+  }
+
+  @Override
+  public Transaction begin(Duration lease, OptionalLong since, String owner) {
+    return serve(() -> engine.begin(lease, since, owner));
+  }
+
+  @Override
+  public Map<String, Long> stage(String transaction, ChangeSet changes) {
+    return serve(() -> writes.stage(transaction, changes));
+  }
+
+  @Override
+  public void rollback(String transaction) {
+    writes.rollback(transaction);
+  }
+
+  @Override
+  public String register(ReplicaSettings settings) {
+    return register(settings, "");
+  }
+
+  @Override
+  public String register(ReplicaSettings settings, String owner) {
+    return serve(() -> engine.register(settings, owner));
+  }
+
+  @Override
+  public Receipt report(String replica, Report report) {
+    return serve(
+        () -> {
+          upstream.acknowledge(report.acknowledged());
+          Receipt receipt = engine.report(replica, report);
+          // What the mirror lacks may well be at the upstream, as for a child that comes from
+          // there.
+          IdSet absent =
+              IdSet.of(
+                  receipt.gone().stream()
+                      .mapToLong(Long::longValue)
+                      .filter(id -> id > 0 && id < IdSet.ID_LIMIT)
+                      .toArray());
+          if (absent.isEmpty()) {
+            return receipt;
+          }
+          writes.pullWhatExists(absent, replica);
+          return engine.report(replica, report);
+        });
+  }
+
+  @Override
+  public void deregister(String replica) {
+    engine.deregister(replica);
+  }
+
+  @Override
+  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    return serve(() -> engine.changes(since, replica, wait));
+  }
+
+  @Override
+  public Snapshot snapshot() {
+    return serve(engine::snapshot);
+  }
+
+  /**
+   * The mirror stands still meanwhile, since a pull fills ids that a store otherwise never uses
+   * again.
+   */
+  @Override
+  public Verification verify() {
+    List<Verification> found = new ArrayList<>();
+    writes.alone(() -> found.add(engine.verify()));
+    return found.get(0);
+  }
+
+  @Override
+  public void backUp(OutputStream file) {
+    throw StoreException.invalid(
+        "a relay has only a copy; back up the service that owns the objects");
+  }
+
+  @Override
+  public Collector collector() {
+    return engine.collector();
+  }
+
+  @Override
+  public Retainers retainers(long id) {
+    return engine.retainers(id);
+  }
+
+  @Override
+  public List<TypeCount> types() {
+    return engine.types();
+  }
+
+  @Override
+  public Optional<String> ownerOf(String id) {
+    return engine.ownerOf(id);
+  }
+
+  @Override
+  public List<ReplicaInfo> replicas() {
+    return engine.replicas();
+  }
+
+  @Override
+  public List<TransactionInfo> transactions() {
+    return engine.transactions();
+  }
+
+  @Override
+  public void close() {
+    try (upstream) {
+      engine.close();
+    }
+  }
+
+  private <T> T serve(Supplier<T> work) {
+    serving.readLock().lock();
+    try {
+      if (upstream.isLeaving()) {
+        throw new StoreException(
+            ErrorCode.UNAVAILABLE,
+            "this relay is leaving; connect to the service that owns the objects");
+      }
+      return work.get();
+    } finally {
+      serving.readLock().unlock();
+    }
+  }
+}

@@ -1,0 +1,278 @@
+package dev.holdfast.internal.federation.relay;
+
+import dev.holdfast.internal.engine.Port;
+import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.federation.talk.Message;
+import dev.holdfast.internal.federation.talk.Network;
+import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.Receipt;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.Report;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.store.spi.WriteBatch;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A relay's standing with the service above it, where it is a durable replica that holds all that
+ * it has. Thread-safe, but calls that get a stamp must not overlap with {@link #report}.
+ */
+final class Upstream implements AutoCloseable {
+  /**
+   * A replica's id that none has. A commit in its name is answered if it was made before, and else
+   * refused.
+   */
+  static final String NOBODY = "0".repeat(32);
+
+  private static final String KEY = "relay/upstream";
+  private static final Duration LEASE = Duration.ofDays(90);
+
+  /**
+   * @param replica empty until it has registered
+   */
+  private record Standing(String url, String token, String replica, boolean leaving) {
+    ByteSink encode() {
+      return new ByteSink().putText(url).putText(token).putText(replica).putFlag(leaving);
+    }
+  }
+
+  private final Port port;
+  private final Network network;
+  private final String name;
+  private final AtomicLong stamp = new AtomicLong();
+  private final Set<String> acknowledged = ConcurrentHashMap.newKeySet();
+  private volatile Standing standing;
+  private volatile ObjectService service;
+  private volatile boolean confirmed;
+  private volatile IdSet gone = new IdSet();
+  private volatile @Nullable String problem;
+
+  Upstream(Port port, Network network, String name) {
+    this.port = port;
+    this.network = network;
+    this.name = name;
+    ByteSource in = port.store().entries().require(KEY);
+    standing = new Standing(in.nextText(), in.nextText(), in.nextText(), in.nextFlag());
+    service = network.connect(standing.url(), standing.token());
+  }
+
+  static void seed(PersistenceManager storage, String url, String token) {
+    storage.write(
+        new WriteBatch()
+            .putEntry(KEY, Entries.seal(KEY, new Standing(url, token, "", false).encode())));
+  }
+
+  static boolean isIn(Store store) {
+    return store.entries().find(KEY) != null;
+  }
+
+  String url() {
+    return standing.url();
+  }
+
+  String replica() {
+    return standing.replica();
+  }
+
+  String epoch() {
+    return port.store().header().epoch();
+  }
+
+  boolean isLeaving() {
+    return standing.leaving();
+  }
+
+  boolean isConfirmed() {
+    return confirmed;
+  }
+
+  @Nullable String problem() {
+    return problem;
+  }
+
+  /** What it has, and the upstream collected while it had no lease there. */
+  IdSet gone() {
+    return gone;
+  }
+
+  <T> T call(Function<ObjectService, T> call) {
+    try {
+      T answer = call.apply(service);
+      problem = null;
+      return answer;
+    } catch (StoreException e) {
+      confirmed &= e.code() != ErrorCode.EXPIRED;
+      boolean turnedAway = e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN;
+      problem = turnedAway || e.code() == ErrorCode.UNAVAILABLE ? e.getMessage() : problem;
+      throw turnedAway
+          ? new StoreException(
+              ErrorCode.UNAVAILABLE,
+              "the upstream refuses this relay's token: " + e.getMessage(),
+              e)
+          : e;
+    }
+  }
+
+  byte[] send(Message message) {
+    return call(
+        unused ->
+            network.call(
+                standing.url(), standing.token(), message.encode(), message.topic().patience()));
+  }
+
+  void note(OptionalLong given) {
+    given.ifPresent(value -> stamp.accumulateAndGet(value, Math::max));
+  }
+
+  /** The upstream need not keep these idempotency keys beyond their usual time. */
+  void acknowledge(Collection<String> keys) {
+    acknowledged.addAll(keys);
+  }
+
+  /** Those of the objects that the upstream does not have. The others are held from now on. */
+  IdSet missingOf(IdSet ids) {
+    IdSet missing = new IdSet();
+    for (IdSet left = ids.copy(); !left.isEmpty(); ) {
+      List<Long> some = LongList.boxed(left.take(Limits.FETCH_OBJECTS));
+      if (!holds(some)) {
+        some.stream().filter(id -> !holds(List.of(id))).forEach(missing::add);
+      }
+    }
+    return missing;
+  }
+
+  /** Registers if need be, and releases all but what the relay and its children have. */
+  void report() {
+    if (!call(ObjectService::info).epoch().equals(epoch())) {
+      problem =
+          "the upstream was restored or made anew, so its ids may name other objects; delete this relay, and create it again";
+      throw new StoreException(ErrorCode.UNAVAILABLE, Objects.requireNonNull(problem));
+    }
+    if (!renew()) {
+      stamp.set(0);
+      String replica =
+          call(upstream -> upstream.register(new ReplicaSettings("relay " + name, true, LEASE)));
+      save(old -> new Standing(old.url(), old.token(), replica, old.leaving()));
+      note(OptionalLong.of(report(0, List.of(), List.of()).stamp()));
+    }
+    IdSet held;
+    StubSet stubs;
+    synchronized (port.store()) {
+      held = port.store().population().readable().copy();
+      stubs = port.border().stubs().heldByClients();
+    }
+    send(
+        new Message(
+            Topic.CHILDRENS_STUBS,
+            epoch(),
+            epoch(),
+            stubs.writeTo(new ByteSink().putText(replica()).putUnsigned(stamp.get())).toArray()));
+    List<String> keys = List.copyOf(acknowledged);
+    gone =
+        IdSet.of(
+            report(stamp.get(), held.boxed(), keys).gone().stream()
+                .mapToLong(Long::longValue)
+                .toArray());
+    keys.forEach(acknowledged::remove);
+    confirmed = true;
+  }
+
+  /** Goes on with the same service at another address, as when the relay above has left. */
+  void reconnect(String url, String token) {
+    ObjectService next = network.connect(url, token);
+    try {
+      if (!next.info().epoch().equals(epoch())) {
+        throw new ConflictException(
+            "that is another service than this relay copies; give its owner, or another of its relays",
+            List.of());
+      }
+      save(old -> new Standing(url, token, old.replica(), old.leaving()));
+    } catch (RuntimeException e) {
+      next.close();
+      throw e;
+    }
+    ObjectService old = service;
+    service = next;
+    confirmed = false;
+    old.close();
+  }
+
+  void markLeaving() {
+    save(old -> new Standing(old.url(), old.token(), old.replica(), true));
+  }
+
+  @Override
+  public void close() {
+    service.close();
+  }
+
+  private boolean holds(List<Long> ids) {
+    try {
+      note(
+          call(upstream ->
+                  upstream.fetch(
+                      FetchRequest.of(ids)
+                          .withLimit(1)
+                          .withOmit(Set.of(FetchRequest.Omission.TYPES))
+                          .withReplica(replica())
+                          .withEpoch(epoch())))
+              .stamp());
+      return true;
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.NOT_FOUND) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  private boolean renew() {
+    try {
+      if (!replica().isEmpty()) {
+        stamp.set(service.report(replica(), new Report(0, List.of(), List.of(), epoch())).stamp());
+      }
+      return !replica().isEmpty();
+    } catch (StoreException e) {
+      // It is forbidden once the relay has another token.
+      if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  private Receipt report(long asOf, Collection<Long> ids, List<String> keys) {
+    return call(upstream -> upstream.report(replica(), new Report(asOf, ids, keys, epoch())));
+  }
+
+  private void save(UnaryOperator<Standing> change) {
+    port.write(
+        batch -> {
+          Standing next = change.apply(standing);
+          batch.putEntry(KEY, next.encode());
+          batch.onPublish(() -> standing = next);
+          return true;
+        });
+  }
+}

@@ -1,0 +1,276 @@
+package dev.holdfast.internal.federation.relay;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.Port;
+import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.replica.HoldingsLedger;
+import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CommitResult;
+import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.Limits;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Passes a relay's commits to its upstream, and keeps its mirror and its holdings there in step.
+ * Thread-safe.
+ */
+final class WriteThrough {
+  /**
+   * The upstream's transaction for one here. It is durable, since a repeat of the commit must name
+   * it.
+   */
+  private static final String TWIN = "relay/twin/";
+
+  private static final Duration TWIN_LEASE = Duration.ofHours(1);
+
+  private final Engine engine;
+  private final Port port;
+  private final Upstream upstream;
+  private final Map<String, Footprint> stagedBy = new ConcurrentHashMap<>();
+
+  /** Shared by all that gets a stamp from the upstream; a report takes it alone. */
+  private final ReentrantReadWriteLock stamping = new ReentrantReadWriteLock(true);
+
+  private final ReentrantLock pulling = new ReentrantLock(true);
+
+  WriteThrough(Engine engine, Upstream upstream) {
+    this.engine = engine;
+    this.port = engine.port();
+    this.upstream = upstream;
+  }
+
+  void pull(IdSet wanted) {
+    registered(() -> pull(wanted, batch -> true));
+  }
+
+  void pullWhatExists(IdSet wanted, String child) {
+    registered(() -> pullFor(child, wanted, Map.of()));
+  }
+
+  void report() {
+    alone(upstream::report);
+  }
+
+  /** While no commit, pull or report is under way. */
+  void alone(Runnable work) {
+    stamping.writeLock().lock();
+    try {
+      work.run();
+    } finally {
+      stamping.writeLock().unlock();
+    }
+  }
+
+  Map<String, Long> stage(String transaction, ChangeSet changes) {
+    engine.fetch(
+        FetchRequest.of(List.of())
+            .withTransaction(transaction)
+            .withReplica(changes.replica())
+            .withEpoch(changes.epoch()));
+    Footprint footprint = stagedBy.computeIfAbsent(transaction, key -> new Footprint());
+    synchronized (footprint) {
+      String twin = twinOf(transaction).orElseGet(() -> newTwin(transaction));
+      Map<String, Long> ids = upstream.call(service -> service.stage(twin, as(null, changes)));
+      footprint.add(changes, ids);
+      return ids;
+    }
+  }
+
+  /**
+   * @param transaction null for none
+   */
+  CommitResult commit(@Nullable String transaction, ChangeSet changes, @Nullable String key) {
+    port.store().header().checkEpoch(changes.epoch());
+    String child = changes.replica();
+    boolean over =
+        Stream.of(transaction, child)
+            .filter(Objects::nonNull)
+            .anyMatch(id -> engine.ownerOf(id).isEmpty());
+    Optional<String> twin = transaction == null ? Optional.empty() : twinOf(transaction);
+    return registered(
+        () -> {
+          ChangeSet passed = as(over ? Upstream.NOBODY : upstream.replica(), changes);
+          CommitResult result;
+          try {
+            result =
+                upstream.call(
+                    service ->
+                        twin.isPresent()
+                            ? service.commit(twin.get(), passed, key)
+                            : service.commit(passed, key));
+          } catch (ConflictException e) {
+            // So that the client's next attempt reads what it conflicted with.
+            tryToPull();
+            end(transaction);
+            throw e;
+          }
+          upstream.note(result.stamp());
+          if (key != null && (child == null || !port.replicas().isDurable(child))) {
+            upstream.acknowledge(List.of(key));
+          }
+          Footprint footprint = transaction == null ? null : stagedBy.get(transaction);
+          OptionalLong stamp =
+              takeIn(
+                  child,
+                  Objects.requireNonNullElseGet(footprint, Footprint::new)
+                      .add(changes, result.ids()));
+          end(transaction);
+          return new CommitResult(result.seq(), result.ids(), stamp);
+        });
+  }
+
+  void rollback(String transaction) {
+    engine.rollback(transaction);
+    if (stagedBy.remove(transaction) != null) {
+      twinOf(transaction)
+          .ifPresent(
+              twin ->
+                  upstream.call(
+                      service -> {
+                        service.rollback(twin);
+                        return true;
+                      }));
+    }
+  }
+
+  /** Drops what is kept for transactions that no client can ask about any more. */
+  void tidy() {
+    stagedBy.keySet().removeIf(transaction -> engine.ownerOf(transaction).isEmpty());
+    long oldest = port.store().surroundings().clock().millis() - Limits.REPLICA_LEASE.toMillis();
+    port.store()
+        .surroundings()
+        .await(
+            new Steps(port.timer())
+                .repeat(
+                    Steps.deleting(
+                        port.store(), port.writer(), TWIN, in -> in.nextSigned() < oldest)));
+  }
+
+  /** The commit has been made, so no failure from here on may look like a refusal. */
+  private OptionalLong takeIn(@Nullable String child, Footprint footprint) {
+    if (child == null || !port.replicas().isLive(child)) {
+      tryToPull();
+      return OptionalLong.empty();
+    }
+    try {
+      return OptionalLong.of(pullFor(child, footprint.objects(), footprint.stubs()));
+    } catch (StoreException e) {
+      throw new OutcomeUnknownException(
+          "the upstream has the commit, but this relay could not take it in; repeat it with its idempotency key: "
+              + e.getMessage(),
+          e);
+    }
+  }
+
+  /**
+   * Copies those of the objects that the upstream still has, and has a child hold them. Returns its
+   * stamp.
+   */
+  private long pullFor(String child, IdSet wanted, Map<Long, StubSet> stubs) {
+    IdSet objects = wanted.minus(upstream.missingOf(wanted));
+    return pull(
+        objects,
+        batch -> {
+          HoldingsLedger.Claim claim = port.ledger().claim(child);
+          long stamp = claim.hold(batch, objects);
+          claim.holdStubs(batch, stamp, stubs);
+          return stamp;
+        });
+  }
+
+  private void tryToPull() {
+    try {
+      pull(new IdSet(), batch -> true);
+    } catch (StoreException e) {
+      System.getLogger(WriteThrough.class.getName())
+          .log(System.Logger.Level.DEBUG, "the mirror catches up later", e);
+    }
+  }
+
+  private <T> T pull(IdSet wanted, Writer.Job<T> finisher) {
+    pulling.lock();
+    try {
+      return new Pull(port, upstream).run(wanted, finisher);
+    } finally {
+      pulling.unlock();
+    }
+  }
+
+  private <T> T registered(Supplier<T> work) {
+    if (!upstream.isConfirmed()) {
+      try {
+        report();
+      } catch (StoreException e) {
+        // It says nothing of an earlier attempt at the same commit.
+        throw new StoreException(
+            ErrorCode.UNAVAILABLE, "the upstream is unavailable: " + e.getMessage(), e);
+      }
+    }
+    stamping.readLock().lock();
+    try {
+      return work.get();
+    } finally {
+      stamping.readLock().unlock();
+    }
+  }
+
+  private void end(@Nullable String transaction) {
+    if (transaction != null) {
+      stagedBy.remove(transaction);
+      if (engine.ownerOf(transaction).isPresent()) {
+        engine.rollback(transaction);
+      }
+    }
+  }
+
+  private Optional<String> twinOf(String transaction) {
+    return Optional.ofNullable(
+            Surroundings.isId(transaction) ? port.store().entries().find(TWIN + transaction) : null)
+        .map(
+            in -> {
+              in.nextSigned();
+              return in.nextText();
+            });
+  }
+
+  private String newTwin(String transaction) {
+    String twin = upstream.call(service -> service.begin(TWIN_LEASE)).id();
+    return port.write(
+        batch -> {
+          batch.putEntry(
+              TWIN + transaction,
+              new ByteSink().putSigned(port.store().surroundings().clock().millis()).putText(twin));
+          return twin;
+        });
+  }
+
+  private ChangeSet as(@Nullable String replica, ChangeSet changes) {
+    return new ChangeSet(
+        changes.create(),
+        changes.update(),
+        changes.read(),
+        changes.roots(),
+        replica,
+        upstream.epoch());
+  }
+}
