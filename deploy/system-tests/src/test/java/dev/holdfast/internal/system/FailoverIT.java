@@ -99,8 +99,11 @@ class FailoverIT {
 
       cluster.send(0, "POST", "/services/bank/gc", "{'wait': true}");
       System.out.println("Transfers: " + bank.audit(service) + "\nOutages in ms: " + outageMillis);
-      assertThat(service.fetch(FetchRequest.of(0)).objects().get(0).fields().get("count"))
-          .isEqualTo(Value.of(javaCommits.get()));
+      try (Holdfast store =
+          Holdfast.connect(cluster.urls(BANK), cluster.token(), Options.defaults())) {
+        assertThat(store.<Long>read(ws -> ws.root("count", Long.class)))
+            .isEqualTo(javaCommits.get());
+      }
       assertThat(service.fetch(FetchRequest.of(held)).objects()).hasSize(1);
       assertThat(
               cluster

@@ -12,6 +12,11 @@ interface Connections extends AutoCloseable {
   /** As {@link #use}, for a transaction. */
   <T> T change(Work<T> work) throws SQLException;
 
+  /** For short statements that must not wait behind others. Not to be closed. */
+  default Connections urgent() {
+    return this;
+  }
+
   /** One step of shrinking the database's file, if that is our job; true if more would help. */
   boolean compact() throws SQLException;
 

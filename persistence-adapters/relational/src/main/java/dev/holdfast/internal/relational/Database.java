@@ -80,7 +80,7 @@ public final class Database implements AutoCloseable {
   }
 
   public NodeTable nodes() {
-    return new NodeTable(sessions);
+    return new NodeTable(sessions.urgent());
   }
 
   /** Removes a store for good, or what a crash left of it. It may be repeated. */

@@ -5,6 +5,8 @@ import com.zaxxer.hikari.HikariDataSource;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +17,10 @@ final class Pool implements Connections {
   private static final int BORROW_TIMEOUT_MILLIS = 3_000;
   private static final int ANSWER_TIMEOUT_MILLIS = 30_000;
 
+  private static final int URGENT_CONNECTIONS = 2;
+  private static final int URGENT_TIMEOUT_MILLIS = 3_000;
+
+  private final Semaphore ordinary = new Semaphore(MOST_CONNECTIONS, true);
   private final DataSource source;
   private final @Nullable HikariDataSource own;
 
@@ -33,7 +39,7 @@ final class Pool implements Connections {
     config.setPoolName("holdfast");
     // HikariCP logs its settings, so it is told neither the URL nor the password.
     config.setDataSource(new UrlDataSource(url));
-    config.setMaximumPoolSize(MOST_CONNECTIONS);
+    config.setMaximumPoolSize(MOST_CONNECTIONS + URGENT_CONNECTIONS);
     config.setMinimumIdle(1);
     config.setConnectionTimeout(BORROW_TIMEOUT_MILLIS);
     config.setValidationTimeout(BORROW_TIMEOUT_MILLIS / 3);
@@ -48,8 +54,47 @@ final class Pool implements Connections {
 
   @Override
   public <T extends @Nullable Object> T use(Work<T> work) throws SQLException {
+    try {
+      if (!ordinary.tryAcquire(BORROW_TIMEOUT_MILLIS, TimeUnit.MILLISECONDS)) {
+        throw new SQLTransientConnectionException("all its connections are busy");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new SQLTransientConnectionException("the wait for a connection was interrupted", e);
+    }
+    try {
+      return use(work, ANSWER_TIMEOUT_MILLIS);
+    } finally {
+      ordinary.release();
+    }
+  }
+
+  @Override
+  public Connections urgent() {
+    return new Connections() {
+      @Override
+      public <T extends @Nullable Object> T use(Work<T> work) throws SQLException {
+        return Pool.this.use(work, URGENT_TIMEOUT_MILLIS);
+      }
+
+      @Override
+      public <T> T change(Work<T> work) throws SQLException {
+        return use(work);
+      }
+
+      @Override
+      public boolean compact() {
+        return false;
+      }
+
+      @Override
+      public void close() {}
+    };
+  }
+
+  private <T extends @Nullable Object> T use(Work<T> work, int timeoutMillis) throws SQLException {
     try (Connection connection = borrow();
-        Loan unused = new Loan(connection)) {
+        Loan unused = new Loan(connection, timeoutMillis)) {
       return work.run(connection);
     } catch (SQLException | RuntimeException e) {
       if (own != null && Failures.isLostConnection(e)) {
@@ -105,13 +150,13 @@ final class Pool implements Connections {
     private final boolean autoCommit;
     private final int timeoutMillis;
 
-    Loan(Connection connection) throws SQLException {
+    Loan(Connection connection, int usualTimeoutMillis) throws SQLException {
       this.connection = connection;
       this.autoCommit = connection.getAutoCommit();
       this.timeoutMillis = connection.getNetworkTimeout();
       connection.setAutoCommit(true);
       if (timeoutMillis == 0) {
-        connection.setNetworkTimeout(Runnable::run, ANSWER_TIMEOUT_MILLIS);
+        connection.setNetworkTimeout(Runnable::run, usualTimeoutMillis);
       }
     }
 

@@ -68,6 +68,12 @@ final class Sessions implements AutoCloseable {
         });
   }
 
+  /** See {@link Connections#urgent}. */
+  Sessions urgent() {
+    checkOpen();
+    return new Sessions(connections.urgent(), vendor, failures);
+  }
+
   Vendor vendor() {
     return vendor;
   }

@@ -4,6 +4,8 @@ import dev.holdfast.internal.server.access.Secret;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.internal.server.node.NodeCard;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,10 +33,25 @@ final class NodeIdentity {
     }
     return new NodeCard(
         id,
-        settings.data().toRealPath().toString(),
+        machine() + ":" + settings.data().toRealPath(),
         settings.advertised().orElse(null),
         settings.certificate().orElse(null),
         Secret.generate(),
         Instant.now());
+  }
+
+  /** Tells clones apart, which have the same id and path. */
+  private static String machine() throws IOException {
+    Path kernel = Path.of("/proc/sys/kernel");
+    if (Files.isReadable(kernel.resolve("random/boot_id"))) {
+      return (Files.readAllLines(kernel.resolve("hostname"))
+          + ""
+          + Files.readAllLines(kernel.resolve("random/boot_id")));
+    }
+    try {
+      return InetAddress.getLocalHost().toString();
+    } catch (UnknownHostException e) {
+      return Secret.generate();
+    }
   }
 }

@@ -68,11 +68,23 @@ final class ReservedPort implements AutoCloseable {
   URI urlForOthers(String scheme) {
     try {
       return address.getAddress().isAnyLocalAddress()
-          ? url(scheme, InetAddress.getLocalHost().getHostAddress())
+          ? url(scheme, outerAddress().getHostAddress())
           : url(scheme);
-    } catch (UnknownHostException e) {
+    } catch (IOException e) {
       throw new Failure("this machine's own name has no address; pass --advertise");
     }
+  }
+
+  /** Some systems map the machine's own name to loopback. */
+  private static InetAddress outerAddress() throws IOException {
+    InetAddress named = InetAddress.getLocalHost();
+    return named.isLoopbackAddress()
+        ? NetworkInterface.networkInterfaces()
+            .flatMap(NetworkInterface::inetAddresses)
+            .filter(other -> !other.isLoopbackAddress() && !other.isLinkLocalAddress())
+            .findFirst()
+            .orElse(named)
+        : named;
   }
 
   private URI url(String scheme, String name) {

@@ -46,7 +46,7 @@ final class HostedService {
   /** Takes over a new store. */
   static HostedService of(CatalogEntry entry, OpenStore store, Stores stores, InstantSource clock) {
     HostedService service = new HostedService(entry, stores, clock);
-    service.state = new Open(new Lender(entry, store));
+    service.state = new Open(new Lender(entry, store, service::checkUsable));
     return service;
   }
 
@@ -131,11 +131,20 @@ final class HostedService {
     return state instanceof Closed || (last != null && last.leftFrozen());
   }
 
+  private void checkUsable() {
+    Migration last = migration;
+    // The catalog may name the target before this node knows of it.
+    if (last != null && (last.uses(last.target()) || last.leftFrozen())) {
+      stores.kind(last.target().storage()).checkUsable();
+    }
+    stores.kind(entry.location().storage()).checkUsable();
+  }
+
   private Lender lender() {
     retryIfDue();
     State current = state;
     if (current instanceof Open open) {
-      stores.kind(entry.location().storage()).checkUsable();
+      checkUsable();
       return open.lender();
     }
     if (current instanceof Unloaded) {
@@ -190,7 +199,7 @@ final class HostedService {
 
   private void attempt() {
     try {
-      state = new Open(new Lender(entry, stores.open(entry)));
+      state = new Open(new Lender(entry, stores.open(entry), this::checkUsable));
     } catch (RuntimeException | Error e) {
       // A store that is too large for the heap must not keep the others from starting either.
       boolean expected = e instanceof StoreException;

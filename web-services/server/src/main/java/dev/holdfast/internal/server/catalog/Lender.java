@@ -12,11 +12,16 @@ import java.util.function.Consumer;
 final class Lender {
   private final ObjectStore store;
   private final MovableStorage storage;
+  private final Runnable checkUsable;
   private volatile CatalogEntry entry;
   private int loans;
   private volatile boolean recalled;
 
-  Lender(CatalogEntry entry, OpenStore open) {
+  /**
+   * @param checkUsable fails while another node may have the service
+   */
+  Lender(CatalogEntry entry, OpenStore open, Runnable checkUsable) {
+    this.checkUsable = checkUsable;
     this.entry = entry;
     this.store = open.engine();
     this.storage = open.storage();
@@ -40,6 +45,7 @@ final class Lender {
 
   synchronized Loan lend() {
     checkNotRecalled();
+    checkUsable.run();
     loans++;
     return new Loan(this);
   }

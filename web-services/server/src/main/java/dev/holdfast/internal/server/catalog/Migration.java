@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.migration.Move;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +55,14 @@ final class Migration {
               @Override
               public boolean isSwitched() {
                 catalog.settle();
-                return catalog.services().contains(service.at(target));
+                List<CatalogEntry> own = catalog.services();
+                if (!own.contains(service) && !own.contains(service.at(target))) {
+                  // Neither copy may take commits here, so it stays frozen until the service is
+                  // closed.
+                  throw new TakenOverException(
+                      "another node has taken " + service.name() + " over");
+                }
+                return own.contains(service.at(target));
               }
             },
             RETRY_PAUSE);
@@ -79,6 +87,10 @@ final class Migration {
   void stop() {
     move.cancel();
     stopped.join();
+  }
+
+  StoreLocation target() {
+    return target;
   }
 
   boolean isRunning() {

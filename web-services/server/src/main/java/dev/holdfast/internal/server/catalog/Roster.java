@@ -231,7 +231,6 @@ final class Roster {
         service.close();
       }
     }
-    Scrap.destroy(catalog, stores, this::isInUse);
     if (!straysReported) {
       Scrap.reportStrays(catalog, stores);
       straysReported = true;
@@ -241,6 +240,7 @@ final class Roster {
         hosted.put(entry.name(), HostedService.open(entry, stores, clock));
       }
     }
+    Scrap.destroy(catalog, stores, this::isInUse);
   }
 
   private boolean isInUse(StoreLocation location) {

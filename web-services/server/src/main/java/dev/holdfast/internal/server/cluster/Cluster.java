@@ -66,14 +66,16 @@ public final class Cluster {
    * called every second.
    */
   public void tend() {
-    Layout now = look();
+    Layout now = catchUp();
     String run = presence.lease().run();
-    if (now.stores().stream()
-        .anyMatch(store -> store.keeper().run().equals(run) && !isHosted(store))) {
-      services.catchUp();
-    }
     passes.keepOnly(services::hosts);
-    now.reliefFor(run).ifPresent(other -> relieve(now, run, other));
+    returnSeized(now, run);
+    now.reliefFor(run).filter(links::isReady).ifPresent(other -> relieve(now, run, other));
+  }
+
+  /** Returns when this node has every service that it was given before the call. */
+  public void openAssigned() {
+    catchUp();
   }
 
   /** Hands a service that was just made to another node, if that has fewer. */
@@ -81,6 +83,7 @@ public final class Cluster {
     try {
       look()
           .reliefFor(presence.lease().run())
+          .filter(links::isReady)
           .filter(other -> catalog.lastKnown(name).filter(Placement::isMovable).isPresent())
           .ifPresent(other -> handOver(name, other, Reason.BALANCE));
     } catch (StoreException e) {
@@ -93,9 +96,11 @@ public final class Cluster {
   public void move(ServiceName name, String nodeId) {
     Layout now = look();
     Node target = require(now, nodeId);
-    if (!now.takesServices(target)) {
+    if (!now.takesServices(target) || !(isSelf(target) || links.isReady(target))) {
       throw new ConflictException(
-          target.card() + " is drained or silent; choose another", List.of());
+          target.card()
+              + " is drained, or does not answer at the address that it advertises; choose another",
+          List.of());
     }
     if (!target.run().equals(presence.lease().run())) {
       handOver(name, target, Reason.ORDER);
@@ -130,7 +135,9 @@ public final class Cluster {
                         node.card().url(),
                         node.lapsed()
                             ? NodeList.State.SILENT
-                            : now.takesServices(node) ? NodeList.State.UP : NodeList.State.DRAINING,
+                            : now.drained().contains(node.id())
+                                ? NodeList.State.DRAINING
+                                : NodeList.State.UP,
                         node.card().started(),
                         isSelf(node),
                         now.servicesOf(node.run()).stream()
@@ -242,6 +249,16 @@ public final class Cluster {
             : "its store is in that node's data directory, so start that node");
   }
 
+  private Layout catchUp() {
+    Layout now = look();
+    String run = presence.lease().run();
+    if (now.stores().stream()
+        .anyMatch(store -> store.keeper().run().equals(run) && !isHosted(store))) {
+      services.catchUp();
+    }
+    return now;
+  }
+
   private Layout read() {
     return new Layout(catalog.placements(), Set.copyOf(shelf.names(DRAINED)), presence.nodes());
   }
@@ -256,9 +273,29 @@ public final class Cluster {
                   node.id().equals(orphan.keeper().node()) || catalog.isHere(orphan.location()));
     } else {
       // A drained node is better than none.
-      heir = orphan.service() == null ? self : now.leastBusy().or(() -> self);
+      heir =
+          orphan.service() == null
+              ? self
+              : now.leastBusy().filter(node -> isSelf(node) || links.isReady(node)).or(() -> self);
     }
     return heir.map(node -> new Keeper(node.run(), node.id(), false));
+  }
+
+  /** Undoes a {@link #seize} whose deletion failed, once the store's own node is back. */
+  private void returnSeized(Layout now, String run) {
+    for (Placement store : now.servicesOf(run)) {
+      if (!store.isMovable() && isHosted(store) && !store.keeper().node().equals(nodeId())) {
+        now.nodes().stream()
+            .filter(node -> node.id().equals(store.keeper().node()))
+            .findAny()
+            .ifPresent(
+                home ->
+                    services.handOver(
+                        nameOf(store),
+                        () -> store,
+                        same -> catalog.assign(same, new Keeper(home.run(), home.id(), false))));
+      }
+    }
   }
 
   private enum Reason {

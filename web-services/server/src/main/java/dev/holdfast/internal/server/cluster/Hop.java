@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.access.Caller;
 import dev.holdfast.internal.server.node.NodeCard;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
@@ -27,6 +28,11 @@ record Hop(String callerId, Call.Proof proof, int count, String nonce) {
 
   private static final Pattern FORM =
       Pattern.compile("([a-z0-9]+) (TOKEN|SESSION) ([0-9]) ([a-f0-9-]+) ([a-f0-9]+)");
+
+  /** For a node's own questions. */
+  static Hop ofNode() {
+    return new Hop(Caller.ADMIN.id(), Call.Proof.TOKEN, 1, UUID.randomUUID().toString());
+  }
 
   static Hop of(Call call) {
     return new Hop(call.caller().id(), call.proof(), call.hops() + 1, UUID.randomUUID().toString());

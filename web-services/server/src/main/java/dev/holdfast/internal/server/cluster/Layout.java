@@ -38,7 +38,7 @@ record Layout(List<Placement> stores, Set<String> drained, List<Node> nodes) {
   }
 
   boolean takesServices(Node node) {
-    return !node.lapsed() && !drained.contains(node.id());
+    return !node.lapsed() && node.card().url() != null && !drained.contains(node.id());
   }
 
   /** A node that should get one of this run's services, if the spread would be better for it. */

@@ -25,11 +25,18 @@ final class Links {
   private static final Timeouts TIMEOUTS = new Timeouts(Duration.ofSeconds(2), Duration.ZERO);
   private static final Duration LIST_PATIENCE = Duration.ofSeconds(2);
 
+  private static final Duration RECHECK = Duration.ofSeconds(3);
+
+  private final Map<String, Long> unreadyAtNanos = new ConcurrentHashMap<>();
   private final Map<String, HttpTransport> byRun = new ConcurrentHashMap<>();
   private final Map<Cancellation, String> calls = new ConcurrentHashMap<>();
 
   /** Sends a request in a caller's name, and gives the reader any answer that is the node's own. */
   <T> T send(Node node, Call call, Request request, Answer.Reader<T> reader) {
+    return send(node, Hop.of(call), request, reader);
+  }
+
+  private <T> T send(Node node, Hop hop, Request request, Answer.Reader<T> reader) {
     String url = node.card().url();
     if (url == null) {
       throw new StoreException(
@@ -45,7 +52,6 @@ final class Links {
                     null,
                     TIMEOUTS,
                     PinnedCertificate.ofNullable(node.card().certificate())));
-    Hop hop = Hop.of(call);
     Cancellation cancellation = new Cancellation();
     calls.put(cancellation, node.run());
     try {
@@ -60,6 +66,27 @@ final class Links {
           cancellation);
     } finally {
       calls.remove(cancellation);
+    }
+  }
+
+  /**
+   * Whether it is at its address, and could open a service. A no stands for a while, since it may
+   * have been slow.
+   */
+  boolean isReady(Node node) {
+    Long failedAt = unreadyAtNanos.get(node.run());
+    if (failedAt != null && System.nanoTime() - failedAt < RECHECK.toNanos()) {
+      return false;
+    }
+    try {
+      return send(
+          node,
+          Hop.ofNode(),
+          Request.of("GET", "/api/v1/health").withPatience(LIST_PATIENCE),
+          answer -> answer.status() == 200);
+    } catch (StoreException e) {
+      unreadyAtNanos.put(node.run(), System.nanoTime());
+      return false;
     }
   }
 
@@ -83,6 +110,7 @@ final class Links {
    * paused node.
    */
   void keepOnly(Predicate<String> runs) {
+    unreadyAtNanos.keySet().removeIf(runs.negate());
     calls.forEach(
         (call, run) -> {
           if (!runs.test(run)) {

@@ -39,7 +39,15 @@ public class Router extends HttpFilter {
    */
   private static final int MOST_FORWARDED = 2_000;
 
+  /** These wait on the container's threads, which other services need too. */
+  private static final int MOST_AWAITING_OPEN = 32;
+
   private final transient Semaphore forwarded = new Semaphore(MOST_FORWARDED);
+
+  /** Apart from the others, so that idle subscribers keep no commit out. */
+  private final transient Semaphore subscribers = new Semaphore(MOST_FORWARDED);
+
+  private final transient Semaphore awaitingOpen = new Semaphore(MOST_AWAITING_OPEN);
 
   @Inject transient Optional<Cluster> clustering;
   @Inject transient Authenticator authenticator;
@@ -103,6 +111,7 @@ public class Router extends HttpFilter {
     }
     if (request.getMethod().equals("DELETE")
         && request.getPathInfo().equals("/services/" + name.text())
+        && request.getQueryString() == null
         && call.caller().may(Role.ADMIN, name.text())) {
       cluster.look().orphans().stream()
           .filter(store -> cluster.lastKnown(name).equals(Optional.of(store)))
@@ -113,7 +122,7 @@ public class Router extends HttpFilter {
     Optional<Node> owner =
         (call.hops() == 0 ? search.likely() : Optional.<Node>empty()).or(search::next);
     for (; owner.isPresent() && cluster.isSelf(owner.get()); owner = search.next()) {
-      cluster.services().catchUp();
+      catchUp(cluster);
       if (serveIfHere(cluster, name, request, response, chain)) {
         return true;
       }
@@ -127,6 +136,18 @@ public class Router extends HttpFilter {
                 search,
                 request));
     return owner.isPresent();
+  }
+
+  private void catchUp(Cluster cluster) {
+    if (!awaitingOpen.tryAcquire()) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE, "this node is opening the service; try again");
+    }
+    try {
+      cluster.services().catchUp();
+    } finally {
+      awaitingOpen.release();
+    }
   }
 
   private static boolean serveIfHere(
@@ -162,7 +183,9 @@ public class Router extends HttpFilter {
       throw new StoreException(
           ErrorCode.UNAVAILABLE, "the service keeps moving between nodes; try again");
     }
-    if (!forwarded.tryAcquire()) {
+    Semaphore places =
+        request.getPathInfo().matches(".*/(events|changes)") ? subscribers : forwarded;
+    if (!places.tryAcquire()) {
       throw new StoreException(
           ErrorCode.TOO_MANY,
           "this node is at its limit of " + MOST_FORWARDED + " forwarded requests; try another");
@@ -179,7 +202,7 @@ public class Router extends HttpFilter {
                 System.getLogger(Router.class.getName())
                     .log(System.Logger.Level.DEBUG, "a client left before its answer", e);
               } finally {
-                forwarded.release();
+                places.release();
                 Abortable.complete(suspended);
               }
             });

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * What a node tells the others about itself.
  *
  * @param id stays with its data directory
- * @param directory the real path of that
+ * @param directory where that is: the machine, and the real path
  * @param url null if it advertises none
  * @param certificate the SHA-256 of its own, if it speaks HTTPS
  * @param key signs the requests that are forwarded to this run

@@ -69,6 +69,8 @@ public class Descriptions {
   List<ServiceDescription> visibleTo(Call call) {
     Caller caller = call.caller();
     Map<String, ServiceDescription> all = new TreeMap<>();
+    services.checkReady();
+    cluster.ifPresent(Cluster::openAssigned);
     for (CatalogEntry entry : services.list()) {
       try {
         if (caller.may(Role.READER, entry.name().text())) {

@@ -59,7 +59,8 @@ class ConditionalDeleteTest extends ServicesFixture {
   void lendsNothingBetweenTheCheckAndTheClose() {
     CatalogEntry entry = new CatalogEntry(CAMPUS, StoreLocation.fresh("xodus", CAMPUS), 64);
     Lender lender =
-        new Lender(entry, new Stores(List.of(DirectoryKind.xodus(stores()))).create(entry));
+        new Lender(
+            entry, new Stores(List.of(DirectoryKind.xodus(stores()))).create(entry), () -> {});
     FutureTask<Loan> late = new FutureTask<>(lender::lend);
 
     boolean ran =

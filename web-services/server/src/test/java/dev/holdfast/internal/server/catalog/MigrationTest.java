@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
@@ -202,6 +203,28 @@ class MigrationTest extends TwoStoragesFixture {
     assertThat(storageOf(CAMPUS)).isEqualTo("other");
     assertThat(commit(CAMPUS)).isEqualTo(2);
     assertNoStoreButThoseOfServices();
+  }
+
+  @Test
+  void takesNoCommitIntoEitherCopyOfAServiceThatAnotherNodeGotDuringTheSwitch() {
+    createFilled(CAMPUS);
+    AtomicInteger asked = new AtomicInteger();
+    CompletableFuture<Boolean> answered = new CompletableFuture<>();
+    steps.watcher =
+        step -> {
+          if (step.equals("after catalog.move")) {
+            // A node's catalog lists only what that node keeps.
+            catalog().remove(catalog().services().get(0));
+            Steps.fail();
+          }
+          if (step.equals("before catalog.settle") && asked.incrementAndGet() == 2) {
+            answered.complete(true);
+          }
+        };
+
+    CompletableFuture.anyOf(services.migrate(CAMPUS, "other"), answered).join();
+
+    assertRefused(() -> commit(CAMPUS), ErrorCode.UNAVAILABLE, "until the catalog tells");
   }
 
   @Test

@@ -184,7 +184,8 @@ class ServicesTest extends ServicesFixture {
   void storeStaysOpenUntilItsLoanIsReturned() throws InterruptedException {
     CatalogEntry entry = new CatalogEntry(CAMPUS, StoreLocation.fresh("xodus", CAMPUS), 64);
     Lender lender =
-        new Lender(entry, new Stores(List.of(DirectoryKind.xodus(stores()))).create(entry));
+        new Lender(
+            entry, new Stores(List.of(DirectoryKind.xodus(stores()))).create(entry), () -> {});
     Thread closer = new Thread(() -> lender.close(Duration.ofDays(1)));
 
     try (Loan loan = lender.lend()) {
