@@ -3,6 +3,7 @@ package dev.holdfast.internal.federation;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.Port;
 import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.replica.Wards;
 import dev.holdfast.internal.federation.cycles.CycleCollector;
 import dev.holdfast.internal.federation.cycles.Explainer;
@@ -15,6 +16,7 @@ import dev.holdfast.internal.federation.talk.PeerClock;
 import dev.holdfast.internal.federation.talk.Topic;
 import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -64,6 +66,16 @@ public final class Member {
   public CycleCollector cycles() {
     checkOwner();
     return cycles;
+  }
+
+  /** A relay has them from the owner, without figures. */
+  public List<PeerStatus> peers() {
+    if (relay == null) {
+      return peering.describe();
+    }
+    String self = messenger.identity();
+    return Peering.readNames(
+        new ByteSource(relay.passOn(new Message(Topic.PEER_NAMES, self, self, new byte[0]))));
   }
 
   /** How many objects wait for other services to agree on them. */

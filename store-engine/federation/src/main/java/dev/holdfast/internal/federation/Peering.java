@@ -59,6 +59,7 @@ public final class Peering {
     this.clock = clock;
     this.name = name;
     border.stubs().connect(this::requestScions);
+    messenger.on(Topic.PEER_NAMES, (from, in, out) -> writeNames(out));
     messenger.on(Topic.HELLO, (from, in, out) -> introduce(out));
     messenger.on(
         Topic.GRANT,
@@ -287,6 +288,30 @@ public final class Peering {
               + ", which was removed, or has not been configured since a restore");
     }
     return peer;
+  }
+
+  private void writeNames(ByteSink out) {
+    List<Peer> all = border.peers().all();
+    out.putUnsigned(all.size());
+    all.forEach(peer -> out.putText(peer.name()).putText(peer.identity()).putText(peer.url()));
+  }
+
+  static List<PeerStatus> readNames(ByteSource in) {
+    List<PeerStatus> all = new ArrayList<>();
+    for (int count = in.nextCount(); count > 0; count--) {
+      Peer peer = new Peer(in.nextText(), in.nextText(), in.nextText(), "", 0);
+      all.add(
+          new PeerStatus(
+              peer.name(),
+              peer.name(),
+              peer.identity(),
+              peer.isRemoved() ? null : peer.url(),
+              peer.isRemoved(),
+              0,
+              0,
+              null));
+    }
+    return all;
   }
 
   private void introduce(ByteSink out) {

@@ -14,6 +14,7 @@ import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.server.node.Lease;
 import dev.holdfast.internal.server.node.NodeCard;
 import dev.holdfast.internal.server.node.Presence;
+import dev.holdfast.internal.server.peer.Tending;
 import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -40,6 +41,7 @@ final class Server implements AutoCloseable {
   private final Metrics metrics;
   private final Optional<Cluster> cluster;
   private final Chores chores = new Chores();
+  private final Tending tending = new Tending();
 
   private Server(DirectoryLock lock, Settings settings, Storages storages) throws IOException {
     InstantSource clock = InstantSource.system();
@@ -67,6 +69,10 @@ final class Server implements AutoCloseable {
     metrics = new Metrics(services, clock);
     chores.every(Duration.ofSeconds(1), "catalog", services::tend);
     chores.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
+    chores.every(
+        Duration.ofSeconds(1),
+        "peers",
+        () -> services.forEachOpen(loan -> tending.startTurn(loan.member())));
     chores.every(Duration.ofSeconds(5), "metrics", metrics::sample);
     chores.every(Duration.ofMinutes(10), "audit", audit::prune);
   }
@@ -141,7 +147,8 @@ final class Server implements AutoCloseable {
     chores.close();
     try (lock;
         storages;
-        metrics) {
+        metrics;
+        tending) {
       stopServing();
     } catch (IOException e) {
       LOG.log(Level.WARNING, "cannot release the data directory: " + DurableFiles.describe(e));

@@ -50,6 +50,9 @@ import org.jspecify.annotations.Nullable;
  * at the upstream. Thread-safe.
  */
 public final class Relay implements ObjectStore {
+  /** How its name starts among its upstream's replicas. */
+  public static final String REPLICA_PREFIX = "relay ";
+
   private static final Duration REPORT_INTERVAL = Duration.ofMinutes(1);
 
   private final Engine engine;
@@ -106,6 +109,22 @@ public final class Relay implements ObjectStore {
     }
   }
 
+  /**
+   * Gets the first copy. If that fails, it holds nothing at the upstream, as far as that answers.
+   */
+  public void fill() {
+    try {
+      catchUp();
+    } catch (StoreException e) {
+      try {
+        upstream.deregister();
+      } catch (StoreException alsoFailed) {
+        e.addSuppressed(alsoFailed);
+      }
+      throw e;
+    }
+  }
+
   public void catchUp() {
     writes.pull(new IdSet());
   }
@@ -145,13 +164,7 @@ public final class Relay implements ObjectStore {
       serving.writeLock().unlock();
     }
     upstream.send(new Message(Topic.ADOPT, upstream.epoch(), upstream.epoch(), children));
-    if (!upstream.replica().isEmpty()) {
-      upstream.call(
-          service -> {
-            service.deregister(upstream.replica());
-            return true;
-          });
-    }
+    upstream.deregister();
   }
 
   @Override

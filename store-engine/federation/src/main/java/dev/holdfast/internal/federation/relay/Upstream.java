@@ -172,7 +172,9 @@ final class Upstream implements AutoCloseable {
     if (!renew()) {
       stamp.set(0);
       String replica =
-          call(upstream -> upstream.register(new ReplicaSettings("relay " + name, true, LEASE)));
+          call(
+              upstream ->
+                  upstream.register(new ReplicaSettings(Relay.REPLICA_PREFIX + name, true, LEASE)));
       save(old -> new Standing(old.url(), old.token(), replica, old.leaving()));
       note(OptionalLong.of(report(0, List.of(), List.of()).stamp()));
     }
@@ -216,6 +218,16 @@ final class Upstream implements AutoCloseable {
     service = next;
     confirmed = false;
     old.close();
+  }
+
+  void deregister() {
+    if (!replica().isEmpty()) {
+      call(
+          upstream -> {
+            upstream.deregister(replica());
+            return true;
+          });
+    }
   }
 
   void markLeaving() {

@@ -21,7 +21,9 @@ public enum Topic {
   PREPARE(9, 900),
   DECIDE(10, 30),
   CHILDRENS_STUBS(11, 30),
-  ADOPT(12, 120);
+  ADOPT(12, 120),
+  /** From a relay, whose records have the owner's names for peers. */
+  PEER_NAMES(13, 30);
 
   private final int code;
   private final int patienceSeconds;

@@ -125,7 +125,7 @@ public final class HttpTransport implements AutoCloseable {
     return exchange(request, cancellation).run(reader, Exchange.Refusals.RELAYED);
   }
 
-  <T> T send(Request request, Answer.Reader<T> reader, Cancellation cancellation) {
+  public <T> T send(Request request, Answer.Reader<T> reader, Cancellation cancellation) {
     return exchange(request, cancellation).run(reader, Exchange.Refusals.THROWN);
   }
 

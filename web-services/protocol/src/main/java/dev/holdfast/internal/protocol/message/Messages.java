@@ -11,7 +11,6 @@ import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.Receipt;
 import dev.holdfast.store.Report;
-import dev.holdfast.store.Retainers;
 import dev.holdfast.store.Transaction;
 import dev.holdfast.store.Verification;
 import java.util.Map;
@@ -56,7 +55,15 @@ public final class Messages {
       Codec.of(GcReport.class).map(GcReport::toReport, GcReport::of);
   public static final Codec<CollectorStatus> COLLECTOR_STATUS =
       Codec.of(GcStatus.class).map(GcStatus::toStatus, GcStatus::of);
-  public static final Codec<Retainers> RETAINERS = new RetainersCodec();
+  public static final Codec<RetainerChain> RETAINERS = Codec.of(RetainerChain.class);
+  public static final Codec<Endpoint> ENDPOINT = Codec.of(Endpoint.class);
+  public static final Codec<PeerList> PEER_LIST = Codec.of(PeerList.class);
+  public static final Codec<CycleRequest> CYCLE_REQUEST = Codec.of(CycleRequest.class);
+  public static final Codec<CycleReport> CYCLE_REPORT = Codec.of(CycleReport.class);
+  public static final Codec<CycleReport.History> CYCLE_HISTORY =
+      Codec.of(CycleReport.History.class);
+  public static final Codec<Ticket.Request> TICKET_REQUEST = Codec.of(Ticket.Request.class);
+  public static final Codec<Ticket> TICKET = Codec.of(Ticket.class);
   public static final Codec<Verification> VERIFICATION =
       Codec.of(VerificationAnswer.class)
           .map(VerificationAnswer::toVerification, VerificationAnswer::of);

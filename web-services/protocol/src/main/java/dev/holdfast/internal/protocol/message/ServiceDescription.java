@@ -27,7 +27,14 @@ public record ServiceDescription(
     @Nullable String error,
     @Nullable MigrationProgress migration,
     @Nullable Long commitsLastMinute,
-    @Nullable String node) {
+    @Nullable String node,
+    @Nullable Upstream upstream) {
+  /**
+   * What a relay copies.
+   *
+   * @param error why it could not be used when it was last tried
+   */
+  public record Upstream(String url, @Nullable String error) {}
 
   public static final String OPEN = "open";
   public static final String FAILED = "failed";
@@ -50,16 +57,18 @@ public record ServiceDescription(
         null,
         null,
         null,
+        null,
         null);
   }
 
   public static ServiceDescription notOpen(
       String name, String storage, String state, @Nullable String error) {
     return new ServiceDescription(
-        name, storage, state, null, null, null, null, null, null, error, null, null, null);
+        name, storage, state, null, null, null, null, null, null, error, null, null, null, null);
   }
 
-  public ServiceDescription with(long commits, @Nullable MigrationProgress progress) {
+  public ServiceDescription with(
+      long commits, @Nullable MigrationProgress progress, @Nullable Upstream copied) {
     return new ServiceDescription(
         name,
         storage,
@@ -73,7 +82,8 @@ public record ServiceDescription(
         error,
         progress,
         commits,
-        node);
+        node,
+        copied);
   }
 
   public ServiceDescription on(@Nullable String owner) {
@@ -90,7 +100,8 @@ public record ServiceDescription(
         error,
         migration,
         commitsLastMinute,
-        owner);
+        owner,
+        upstream);
   }
 
   /** The figures, or {@link ErrorCode#UNAVAILABLE} if the service is not open. */

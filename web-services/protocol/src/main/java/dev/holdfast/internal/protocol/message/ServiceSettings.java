@@ -1,15 +1,24 @@
 package dev.holdfast.internal.protocol.message;
 
 import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** The request to create a service. What is absent takes the server's default. */
-public record ServiceSettings(@Nullable String storage, @Nullable Integer partitionSize) {
+public record ServiceSettings(
+    @Nullable String storage, @Nullable Integer partitionSize, @Nullable Endpoint upstream) {
   public static final ServiceSettings DEFAULTS = new ServiceSettings(null, null);
 
   public ServiceSettings {
+    if (partitionSize != null && upstream != null) {
+      throw StoreException.invalid("a relay has its upstream's partitionSize; leave that out");
+    }
     if (partitionSize != null) {
       partitionSize = ServiceInfo.checkPartitionSize(partitionSize);
     }
+  }
+
+  public ServiceSettings(@Nullable String storage, @Nullable Integer partitionSize) {
+    this(storage, partitionSize, null);
   }
 }

@@ -15,7 +15,6 @@ import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ObjectVersion;
 import dev.holdfast.store.Receipt;
 import dev.holdfast.store.Report;
-import dev.holdfast.store.Retainers;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Transaction;
@@ -74,7 +73,9 @@ class RoundTripTest {
           new Case<>(
               "retainers",
               Messages.RETAINERS,
-              s -> new Retainers(s.maybe(s::holder), s.list(s::id))),
+              s ->
+                  new RetainerChain(
+                      true, s.maybe(s::holder), s.list(() -> "" + s.id()), null, null)),
           new Case<>(
               "register",
               Messages.REPLICA_REQUEST,

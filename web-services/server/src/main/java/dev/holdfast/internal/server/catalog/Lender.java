@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.engine.migration.MovableStorage;
+import dev.holdfast.internal.federation.Member;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
@@ -10,8 +11,7 @@ import java.util.function.Consumer;
 
 /** Counts the loans of one open store, and closes it after them. Thread-safe. */
 final class Lender {
-  private final ObjectStore store;
-  private final MovableStorage storage;
+  private final OpenStore open;
   private final Runnable checkUsable;
   private volatile CatalogEntry entry;
   private int loans;
@@ -23,8 +23,7 @@ final class Lender {
   Lender(CatalogEntry entry, OpenStore open, Runnable checkUsable) {
     this.checkUsable = checkUsable;
     this.entry = entry;
-    this.store = open.engine();
-    this.storage = open.storage();
+    this.open = open;
   }
 
   CatalogEntry entry() {
@@ -35,12 +34,12 @@ final class Lender {
     entry = next;
   }
 
-  ObjectStore store() {
-    return store;
+  Member member() {
+    return open.member();
   }
 
   MovableStorage storage() {
-    return storage;
+    return open.storage();
   }
 
   synchronized Loan lend() {
@@ -78,7 +77,7 @@ final class Lender {
     if (loans > 0) {
       return false;
     }
-    action.accept(store);
+    action.accept(member().store());
     return true;
   }
 
@@ -94,7 +93,7 @@ final class Lender {
       interrupted = true;
     }
     try {
-      store.close();
+      open.close();
     } finally {
       if (interrupted) {
         Thread.currentThread().interrupt();

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.federation.Member;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ObjectStore;
 import java.io.FilterOutputStream;
@@ -25,7 +26,12 @@ public final class Loan implements AutoCloseable {
 
   /** Not to be closed, nor used after the loan. */
   public ObjectStore store() {
-    return lender.store();
+    return member().store();
+  }
+
+  /** The store as one service among others. */
+  public Member member() {
+    return lender.member();
   }
 
   /** Fails with {@link ErrorCode#UNAVAILABLE} once the store is wanted back. */

@@ -2,12 +2,61 @@ package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.migration.MovableStorage;
-import dev.holdfast.store.ObjectStore;
+import dev.holdfast.internal.federation.Member;
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.protocol.message.Endpoint;
+import dev.holdfast.internal.server.peer.HttpNetwork;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.ObjectService;
+import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.store.StoreException;
 
-/** A running engine, and the storage that a migration can replace beneath it. */
-record OpenStore(ObjectStore engine, MovableStorage storage) {
-  /** The engine owns the storage, and closes it even if this fails. */
+/** A running service, and the storage that a migration can replace beneath it. */
+record OpenStore(Member member, MovableStorage storage, HttpNetwork network) {
+  /** It owns the storage, and closes it even if this fails. */
   static OpenStore on(MovableStorage storage, CatalogEntry service) {
-    return new OpenStore(Engine.open(storage, service.partitionSize()), storage);
+    Engine engine = Engine.open(storage, service.partitionSize());
+    HttpNetwork network = new HttpNetwork();
+    try {
+      return new OpenStore(new Member(engine, network, service.name().text()), storage, network);
+    } catch (RuntimeException | Error e) {
+      engine.close();
+      throw e;
+    }
+  }
+
+  /** Makes an empty storage that of a relay, and returns its partition size. */
+  static int seedRelay(MovableStorage storage, Endpoint upstream) {
+    try (HttpNetwork network = new HttpNetwork();
+        ObjectService service = network.connect(upstream.url(), upstream.token())) {
+      ServiceInfo info = service.info();
+      Relay.seed(storage, upstream.url(), upstream.token(), info.epoch(), info.partitionSize());
+      return info.partitionSize();
+    } catch (StoreException e) {
+      // Its refusals must not pass for this server's own.
+      throw new StoreException(
+          e.code() == ErrorCode.UNAVAILABLE ? e.code() : ErrorCode.INVALID,
+          "the upstream cannot be used: " + e.getMessage(),
+          e);
+    }
+  }
+
+  /**
+   * For a new service, which is closed if this fails. A relay would otherwise show an empty graph
+   * at first.
+   */
+  OpenStore caughtUp() {
+    try {
+      member.relay().ifPresent(Relay::fill);
+      return this;
+    } catch (RuntimeException | Error e) {
+      close();
+      throw e;
+    }
+  }
+
+  void close() {
+    network.close();
+    member.store().close();
   }
 }

@@ -2,6 +2,7 @@ package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.migration.MovableStorage;
+import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.store.ConflictException;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ServiceInfo;
@@ -26,6 +27,11 @@ public final class Services implements AutoCloseable {
   public enum Creation {
     CREATED,
     EXISTED
+  }
+
+  /** Returns the partition size of what it has written. */
+  private interface Filler {
+    int fill(MovableStorage empty) throws IOException;
   }
 
   private static final System.Logger LOG = System.getLogger(Services.class.getName());
@@ -169,20 +175,28 @@ public final class Services implements AutoCloseable {
    */
   public void restore(ServiceName name, @Nullable String storage, InputStream backup)
       throws IOException {
-    StoreLocation location = StoreLocation.fresh(stores.kindOrDefault(storage).name(), name);
-    checkReady();
-    try {
-      MovableStorage target = beginArrival(name, location);
-      CatalogEntry entry = new CatalogEntry(name, location, Engine.restore(backup, target));
-      synchronized (this) {
-        checkRunning();
-        roster.add(HostedService.of(entry, OpenStore.on(target, entry), stores, clock));
+    arrive(name, storage, target -> Engine.restore(backup, target));
+  }
+
+  /**
+   * Makes a relay unless it exists. Like a restore, it is in the catalog only once it has its copy.
+   */
+  public Creation createRelay(ServiceName name, @Nullable String storage, Endpoint upstream)
+      throws IOException {
+    if (!hosts(name)) {
+      arrive(name, storage, target -> OpenStore.seedRelay(target, upstream));
+      return Creation.CREATED;
+    }
+    try (Loan loan = borrow(name)) {
+      checkSettings(loan.entry(), storage, null);
+      if (loan.member()
+          .relay()
+          .filter(relay -> relay.upstreamUrl().equals(upstream.url()))
+          .isEmpty()) {
+        throw new ConflictException(
+            name + " exists, and is no relay of that upstream; choose another name", List.of());
       }
-    } finally {
-      synchronized (this) {
-        roster.endArrival(name, location);
-        tidy();
-      }
+      return Creation.EXISTED;
     }
   }
 
@@ -278,6 +292,31 @@ public final class Services implements AutoCloseable {
       try {
         removal.accept(service);
       } finally {
+        tidy();
+      }
+    }
+  }
+
+  private void arrive(ServiceName name, @Nullable String storage, Filler filler)
+      throws IOException {
+    StoreLocation location = StoreLocation.fresh(stores.kindOrDefault(storage).name(), name);
+    checkReady();
+    try {
+      MovableStorage target = beginArrival(name, location);
+      CatalogEntry entry = new CatalogEntry(name, location, filler.fill(target));
+      checkRunning();
+      HostedService service =
+          HostedService.of(entry, OpenStore.on(target, entry).caughtUp(), stores, clock);
+      synchronized (this) {
+        if (closed) {
+          service.close();
+        }
+        checkRunning();
+        roster.add(service);
+      }
+    } finally {
+      synchronized (this) {
+        roster.endArrival(name, location);
         tidy();
       }
     }

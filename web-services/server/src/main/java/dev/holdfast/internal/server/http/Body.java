@@ -117,6 +117,11 @@ public final class Body implements Closeable {
     return new WatchedInput(content, bytes -> check.run());
   }
 
+  /** The bytes of one message that is in no {@link Encoding}. */
+  public byte[] message() throws IOException {
+    return new WatchedInput(content, Body::checkSize).readAllBytes();
+  }
+
   /** The stream belongs to the container, which skips what an error left unread. */
   @Override
   public void close() {}

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.federation.Member;
 import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.Messages;
@@ -12,6 +13,7 @@ import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.CollectionReport;
+import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.Collector;
 import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CollectorStatus;
@@ -74,7 +76,18 @@ public class CollectorResource {
               (request.partition() == null ? "all partitions" : "partition " + request.partition())
                   + (request.dryRun() ? ", dry run" : ""));
       Collector collector = loan.store().collector();
-      CompletableFuture<CollectionReport> report = collector.collect(request.collection());
+      Member member = loan.member();
+      CompletableFuture<CollectionReport> report =
+          collector
+              .collect(request.collection())
+              .thenApplyAsync(
+                  done -> {
+                    if (done.request().equals(CollectionRequest.FULL)) {
+                      member.release();
+                    }
+                    return done;
+                  },
+                  longCalls.answerers());
       if (request.await()) {
         longCalls.answer(response, Messages.COLLECTION_REPORT, report);
       } else {

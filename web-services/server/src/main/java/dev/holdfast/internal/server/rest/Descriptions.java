@@ -61,7 +61,13 @@ public class Descriptions {
       return ServiceDescription.open(name.text(), storage, info)
           .with(
               metrics.of(loan).commitsInLastMinute(info.seq()),
-              migration.map(status -> progress(status, info.objects())).orElse(null));
+              migration.map(status -> progress(status, info.objects())).orElse(null),
+              loan.member()
+                  .relay()
+                  .map(
+                      relay ->
+                          new ServiceDescription.Upstream(relay.upstreamUrl(), relay.problem()))
+                  .orElse(null));
     }
   }
 

@@ -186,9 +186,12 @@ final class GuardedService implements ObjectService {
     }
   }
 
-  /** One that is over is nobody's, and the store says what became of it. */
+  /** One that is over is nobody's, and so is a child that a relay has left to this service. */
   private boolean isAnothers(String id) {
-    return store.ownerOf(id).filter(owner -> !owner.equals(call.caller().id())).isPresent();
+    return store
+        .ownerOf(id)
+        .filter(owner -> !owner.isEmpty() && !owner.equals(call.caller().id()))
+        .isPresent();
   }
 
   private void note(String action, String detail, int status) {

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.federation.Member;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.ServiceHistory;
@@ -13,7 +14,6 @@ import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.server.monitor.ServiceMeters;
-import dev.holdfast.store.ObjectStore;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -56,7 +56,8 @@ public class InspectionsResource {
     // Refuses at once what would otherwise be refused only after its wait.
     address.borrow(services).close();
     body.read(Messages.NO_OPTIONS);
-    longCalls.answer(response, Messages.VERIFICATION, inTurn(address, ObjectStore::verify));
+    longCalls.answer(
+        response, Messages.VERIFICATION, inTurn(address, member -> member.store().verify()));
   }
 
   @GET
@@ -69,7 +70,9 @@ public class InspectionsResource {
     address.borrow(services).close();
     long object = Ids.parse(id);
     longCalls.answer(
-        response, Messages.RETAINERS, inTurn(address, store -> store.retainers(object)));
+        response,
+        Messages.RETAINERS,
+        inTurn(address, member -> FederationAnswers.of(member.explain(object))));
   }
 
   @GET
@@ -78,7 +81,9 @@ public class InspectionsResource {
   public void types(@BeanParam ServiceAddress address, @Suspended AsyncResponse response) {
     address.borrow(services).close();
     longCalls.answer(
-        response, Messages.TYPE_LIST, inTurn(address, store -> TypeList.of(store.types())));
+        response,
+        Messages.TYPE_LIST,
+        inTurn(address, member -> TypeList.of(member.store().types())));
   }
 
   @GET
@@ -94,12 +99,11 @@ public class InspectionsResource {
     }
   }
 
-  private <T> CompletableFuture<T> inTurn(
-      ServiceAddress address, Function<ObjectStore, T> inspection) {
+  private <T> CompletableFuture<T> inTurn(ServiceAddress address, Function<Member, T> inspection) {
     return longCalls.submit(
         () -> {
           try (Loan loan = address.borrow(services)) {
-            return inspection.apply(loan.store());
+            return inspection.apply(loan.member());
           }
         });
   }

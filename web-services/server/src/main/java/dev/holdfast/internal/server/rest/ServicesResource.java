@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
@@ -10,6 +11,7 @@ import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -38,9 +40,15 @@ public class ServicesResource {
   private final Services services;
   private final Descriptions descriptions;
   private final Optional<Cluster> cluster;
+  private final LongCalls longCalls;
 
   @Inject
-  public ServicesResource(Services services, Descriptions descriptions, Optional<Cluster> cluster) {
+  public ServicesResource(
+      Services services,
+      Descriptions descriptions,
+      Optional<Cluster> cluster,
+      LongCalls longCalls) {
+    this.longCalls = longCalls;
     this.services = services;
     this.cluster = cluster;
     this.descriptions = descriptions;
@@ -69,8 +77,12 @@ public class ServicesResource {
       throws IOException {
     address.checkEpoch(services);
     ServiceSettings settings = body.read(Messages.SERVICE_SETTINGS);
+    Endpoint upstream = settings.upstream();
     Services.Creation creation =
-        services.create(address.name(), settings.storage(), settings.partitionSize());
+        upstream == null
+            ? services.create(address.name(), settings.storage(), settings.partitionSize())
+            : longCalls.transfer(
+                () -> services.createRelay(address.name(), settings.storage(), upstream));
     Reply<ServiceDescription> service = get(address);
     if (creation == Services.Creation.EXISTED) {
       return Response.ok(service).build();

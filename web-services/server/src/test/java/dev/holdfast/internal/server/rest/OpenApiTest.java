@@ -152,6 +152,13 @@ class OpenApiTest {
         Arguments.of("History", Messages.HISTORY),
         Arguments.of("NodeList", Messages.NODE_LIST),
         Arguments.of("MoveRequest", Messages.MOVE_REQUEST),
+        Arguments.of("Endpoint", Messages.ENDPOINT),
+        Arguments.of("PeerList", Messages.PEER_LIST),
+        Arguments.of("CycleRequest", Messages.CYCLE_REQUEST),
+        Arguments.of("CycleReport", Messages.CYCLE_REPORT),
+        Arguments.of("CycleHistory", Messages.CYCLE_HISTORY),
+        Arguments.of("TicketRequest", Messages.TICKET_REQUEST),
+        Arguments.of("Ticket", Messages.TICKET),
         Arguments.of("NewBlob", Messages.NEW_BLOB),
         Arguments.of("ImportResult", Messages.IMPORT_RESULT));
   }

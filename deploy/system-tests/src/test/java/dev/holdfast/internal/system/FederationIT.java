@@ -1,0 +1,240 @@
+package dev.holdfast.internal.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.holdfast.Holdfast;
+import dev.holdfast.internal.protocol.http.HttpTransport;
+import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.system.fixture.Account;
+import dev.holdfast.internal.system.fixture.ServerProcess;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Services on two server processes. A name that starts with "far" is on the second. */
+@Timeout(300)
+class FederationIT {
+  private static final ServerProcess[] SERVERS = new ServerProcess[2];
+  private static Account account;
+  private static Path home;
+
+  @BeforeAll
+  static void start(@TempDir Path directory) throws Exception {
+    home = directory;
+    account = new Account(home);
+    startServer(0);
+    startServer(1);
+  }
+
+  @AfterAll
+  static void stop() {
+    account.close();
+  }
+
+  @Test
+  void aRingLivesThroughAKillWhileOneRootHoldsItAndEachDetectorReclaimsItAfterwards()
+      throws Exception {
+    List<String> services = List.of("a", "b", "far");
+    services.forEach(FederationIT::create);
+    for (int i = 0; i < 3; i++) {
+      peer(services.get(i), "next", services.get((i + 1) % 3));
+    }
+    List<String> detectors = List.of("cuts", "algebra", "backtrace");
+    for (String detector : detectors) {
+      services.forEach(
+          service ->
+              post(
+                  service,
+                  "/commit",
+                  "{'create': [{'id': 'new:it', 'type': 'Link', 'fields': {}}]}"));
+      String id = Integer.toString(detectors.indexOf(detector) + 1);
+      services.forEach(
+          service ->
+              post(
+                  service,
+                  "/commit",
+                  "{'update': [{'id': '%s', 'expect': {}, 'set': {'next': {'$ref': '%<s', '$peer': 'next'}}}]}"
+                      .formatted(id)));
+      post("a", "/commit", "{'roots': {'%s': {'$ref': '%s'}}}".formatted(detector, id));
+    }
+
+    SERVERS[1].process().close();
+    assertRefused(
+        () -> post("b", "/commit", "{'roots': {'x': {'$ref': '1', '$peer': 'next'}}}"),
+        ErrorCode.UNAVAILABLE);
+    detectors.forEach(detector -> assertThat(search(detector).get("reclaimed").asInt()).isZero());
+    startServer(1);
+    detectors.forEach(
+        detector ->
+            assertThat(search(detector).get("outcome").asText()).isEqualTo("nothing-found"));
+    services.forEach(service -> assertThat(collect(service)).isEqualTo(3));
+    JsonNode why = call("GET", "far", "/objects/1/retainers", "");
+    assertThat(why.at("/holder/kind").asText()).isEqualTo("peer");
+    assertThat(why.at("/beyond/1/holder/name").asText()).isEqualTo("cuts");
+
+    int left = 3;
+    for (String detector : detectors) {
+      post("a", "/commit", "{'roots': {'%s': null}}".formatted(detector));
+      for (String service : services) {
+        assertThat(collect(service)).as("by reference listing").isEqualTo(left);
+      }
+      assertThat(search(detector).get("reclaimed").asInt()).as(detector).isEqualTo(3);
+      left--;
+      for (String service : services) {
+        assertThat(collect(service)).isEqualTo(left);
+        assertThat(post(service, "/verify", "{}").get("problems")).isEmpty();
+      }
+    }
+    assertThat(call("GET", "a", "/gc/cycles", "").at("/searches/0/services")).hasSize(3);
+  }
+
+  @Test
+  void aTicketAndThenAPeerKeepAnObjectUntilThePeerLetsGoOrIsRemoved() {
+    create("shop");
+    create("farStock");
+    peer("shop", "stock", "farStock");
+    peer("shop", "alias", "farStock");
+    post(
+        "farStock",
+        "/commit",
+        "{'create': [{'id': 'new:a', 'type': 'T', 'fields': {}}, {'id': 'new:b', 'type': 'T', 'fields': {}}]}");
+    String ticket = post("farStock", "/objects/1/tickets", "{}").get("id").asText();
+    assertThat(collect("farStock")).isEqualTo(1);
+
+    assertRefused(
+        () -> post("shop", "/commit", "{'roots': {'x': {'$ref': '2', '$peer': 'stock'}}}"),
+        ErrorCode.OBJECT_GONE);
+    post(
+        "shop",
+        "/commit",
+        "{'roots': {'x': {'$ref': '1', '$peer': 'stock'}, 'y': {'$ref': '1', '$peer': 'alias'}}}");
+    call("DELETE", "farStock", "/tickets/" + ticket, "");
+    post("shop", "/commit", "{'roots': {'x': null}}");
+    collect("shop");
+    assertThat(collect("farStock")).as("under its other name").isEqualTo(1);
+    assertThat(call("GET", "shop", "/peers", "").toString()).doesNotContain(SERVERS[1].token());
+
+    call("DELETE", "shop", "/peers/stock", "");
+    call("DELETE", "shop", "/peers/alias", "");
+    assertThat(collect("farStock")).isZero();
+    assertThatThrownBy(
+            () -> post("shop", "/commit", "{'roots': {'z': {'$ref': '1', '$peer': 'alias'}}}"))
+        .hasMessageContaining("was removed");
+  }
+
+  @Test
+  void aRelayServesWhileItsUpstreamIsDownAndItsAbsentChildComesBackToTheOwner(@TempDir Path local)
+      throws Exception {
+    create("farOffice");
+    try (Holdfast owner = Holdfast.connect(urlOf("farOffice"), SERVERS[1].token())) {
+      owner.write(ws -> ws.setRoot("title", "first"));
+    }
+    call("PUT", "branch", "", "{'upstream': " + endpoint("farOffice") + "}");
+    call("PUT", "kiosk", "", "{'upstream': " + endpoint("branch") + "}");
+    String child =
+        post("branch", "/replicas", "{'durable': true, 'leaseSeconds': 3600}").get("id").asText();
+    String held =
+        post(
+                "branch",
+                "/commit",
+                "{'replica': '%s', 'create': [{'id': 'new:a', 'type': 'T', 'fields': {}}]}"
+                    .formatted(child))
+            .at("/ids/new:a")
+            .asText();
+    post("kiosk", "/commit", "{'roots': {'n': 1}}");
+    assertThat(call("GET", "farOffice", "/roots", "").at("/roots/n").asInt()).isEqualTo(1);
+    try (Holdfast laptop = Holdfast.replica(urlOf("branch"), SERVERS[0].token(), local)) {
+      laptop.write(ws -> ws.setRoot("title", ws.root("title", String.class) + " and second"));
+      laptop.sync();
+    }
+
+    SERVERS[1].process().close();
+    assertThat(call("GET", "kiosk", "/roots", "").at("/roots/n").asInt()).isEqualTo(1);
+    assertRefused(() -> post("kiosk", "/commit", "{'roots': {'n': 2}}"), ErrorCode.UNAVAILABLE);
+    startServer(1);
+    post("branch", "/leave", "");
+
+    assertRefused(() -> call("GET", "branch", "", ""), ErrorCode.NOT_FOUND);
+    assertThat(collect("farOffice")).isEqualTo(1);
+    post("farOffice", "/fetch", "{'ids': ['%s'], 'replica': '%s'}".formatted(held, child));
+    call("PUT", "kiosk", "/upstream", endpoint("farOffice"));
+    post("kiosk", "/commit", "{'roots': {'n': 3}}");
+    try (Holdfast laptop = Holdfast.replica(urlOf("farOffice"), SERVERS[1].token(), local)) {
+      laptop.write(ws -> ws.setRoot("title", ws.root("title", String.class) + " and third"));
+      laptop.sync();
+    }
+    assertThat(call("GET", "farOffice", "/roots", "").at("/roots/title").asText())
+        .isEqualTo("first and second and third");
+  }
+
+  private static void startServer(int index) throws Exception {
+    int port = SERVERS[index] == null ? 0 : SERVERS[index].url().getPort();
+    SERVERS[index] =
+        account.serve(home.resolve("server" + index), "--port", Integer.toString(port));
+  }
+
+  private static void create(String service) {
+    call("PUT", service, "", "{}");
+    call("PUT", service, "/gc/settings", "{'automatic': false}");
+  }
+
+  private static void peer(String service, String name, String other) {
+    call("PUT", service, "/peers/" + name, endpoint(other));
+  }
+
+  private static String endpoint(String service) {
+    return "{'url': '%s', 'token': '%s'}".formatted(urlOf(service), serverOf(service).token());
+  }
+
+  private static URI urlOf(String service) {
+    return serverOf(service).url().resolve("/api/v1/services/" + service);
+  }
+
+  private static ServerProcess serverOf(String service) {
+    return SERVERS[service.startsWith("far") ? 1 : 0];
+  }
+
+  /** Returns how many objects are left. */
+  private static int collect(String service) {
+    post(service, "/gc", "{'wait': true}");
+    return call("GET", service, "", "").get("objects").asInt();
+  }
+
+  private static JsonNode search(String detector) {
+    return post("a", "/gc/cycles", "{'detector': '%s', 'wait': true}".formatted(detector));
+  }
+
+  private static JsonNode post(String service, String path, String json) {
+    return call("POST", service, path, json);
+  }
+
+  private static JsonNode call(String method, String service, String path, String json) {
+    Request request = Request.of(method, "/services/" + service + path);
+    try (HttpTransport api = serverOf(service).api()) {
+      return api.send(
+          json.isEmpty()
+              ? request
+              : request.withBytes(
+                  "application/json", json.replace('\'', '"').getBytes(StandardCharsets.UTF_8)),
+          answer -> new ObjectMapper().readTree(answer.body()));
+    }
+  }
+
+  private static void assertRefused(Runnable call, ErrorCode code) {
+    assertThat(catchThrowableOfType(StoreException.class, call::run))
+        .extracting(StoreException::code)
+        .isEqualTo(code);
+  }
+}

@@ -1,0 +1,25 @@
+package dev.holdfast.internal.protocol.message;
+
+import dev.holdfast.store.StoreException;
+
+/**
+ * Another service, as an admin gives it.
+ *
+ * @param url up to the service's name
+ */
+public record Endpoint(String url, String token) {
+  public Endpoint {
+    url = url.strip().replaceFirst("/+$", "");
+    token = token.strip();
+    if (!url.matches("(?i)https?://[^?#\\s]+/services/[^/?#\\s]+")) {
+      throw StoreException.invalid(
+          "url must name a service, as in https://example.com/api/v1/services/warehouse");
+    }
+  }
+
+  /** Without the token. */
+  @Override
+  public String toString() {
+    return url;
+  }
+}

@@ -1,0 +1,53 @@
+package dev.holdfast.internal.server.peer;
+
+import dev.holdfast.internal.federation.Member;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+/**
+ * Runs the members' background work, each on a thread of its own, since a peer may be slow.
+ * Thread-safe.
+ */
+public final class Tending implements AutoCloseable {
+  private static final System.Logger LOG = System.getLogger(Tending.class.getName());
+
+  private final Set<Member> busy = ConcurrentHashMap.newKeySet();
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(
+          task -> {
+            Thread thread = new Thread(task, "holdfast-federation");
+            thread.setDaemon(true);
+            return thread;
+          });
+
+  /** Does nothing if the last turn is not over. */
+  public void startTurn(Member member) {
+    if (member.isConnected() && busy.add(member)) {
+      threads.execute(() -> run(member));
+    }
+  }
+
+  /** Work under way ends by itself, as its service closes. */
+  @Override
+  public void close() {
+    threads.shutdown();
+  }
+
+  private void run(Member member) {
+    try {
+      member.tend();
+    } catch (StoreException e) {
+      boolean fault = e.code() == ErrorCode.INTERNAL || e.code() == ErrorCode.CORRUPT;
+      LOG.log(
+          fault ? System.Logger.Level.WARNING : System.Logger.Level.DEBUG,
+          "the work with other services is tried again",
+          e);
+    } finally {
+      busy.remove(member);
+    }
+  }
+}

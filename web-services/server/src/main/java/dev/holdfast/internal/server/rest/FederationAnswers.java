@@ -1,0 +1,81 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.federation.Member;
+import dev.holdfast.internal.federation.PeerStatus;
+import dev.holdfast.internal.federation.cycles.Detection;
+import dev.holdfast.internal.federation.cycles.Explanation;
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.federation.talk.Messenger;
+import dev.holdfast.internal.protocol.message.CycleReport;
+import dev.holdfast.internal.protocol.message.CycleRequest;
+import dev.holdfast.internal.protocol.message.PeerList;
+import dev.holdfast.internal.protocol.message.RetainerChain;
+import dev.holdfast.store.Holder;
+import java.util.List;
+
+/** Puts what the federation module knows into messages. */
+final class FederationAnswers {
+  private FederationAnswers() {}
+
+  static PeerList peersOf(Member member) {
+    return new PeerList(
+        member.store().info().epoch(),
+        member.peers().stream().map(FederationAnswers::of).toList(),
+        member.store().replicas().stream()
+            .filter(replica -> replica.settings().name().startsWith(Relay.REPLICA_PREFIX))
+            .map(
+                replica ->
+                    new PeerList.Relay(
+                        replica.settings().name().substring(Relay.REPLICA_PREFIX.length()),
+                        replica.holdings(),
+                        replica.lastSeen()))
+            .toList(),
+        member.frozenObjects());
+  }
+
+  static CycleReport of(Detection found) {
+    return new CycleReport(
+        CycleRequest.Detector.valueOf(found.method().name()),
+        found.automatic(),
+        CycleReport.Outcome.valueOf(found.outcome().name()),
+        found.started(),
+        found.millis(),
+        found.services(),
+        found.references(),
+        found.reclaimed(),
+        found.silent());
+  }
+
+  static RetainerChain of(Explanation why) {
+    Holder holder = why.here().holder();
+    boolean crosses = holder != null && holder.kind() == Holder.Kind.PEER;
+    return new RetainerChain(
+        why.here().alive(),
+        holder,
+        texts(why.here().path()),
+        crosses
+            ? why.beyond().stream()
+                .map(leg -> new RetainerChain.Leg(leg.service(), leg.holder(), texts(leg.path())))
+                .toList()
+            : null,
+        crosses ? why.rooted() : null);
+  }
+
+  private static PeerList.Peer of(PeerStatus peer) {
+    Messenger.Contact contact = peer.contact();
+    return new PeerList.Peer(
+        peer.name(),
+        peer.title(),
+        peer.identity(),
+        peer.url(),
+        peer.removed(),
+        peer.stubs(),
+        peer.scions(),
+        contact == null ? null : contact.time(),
+        contact == null ? null : contact.error());
+  }
+
+  private static List<String> texts(List<Long> ids) {
+    return ids.stream().map(String::valueOf).toList();
+  }
+}

@@ -1,0 +1,130 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.protocol.message.Endpoint;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.PeerList;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.Ticket;
+import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.server.access.Needs;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.internal.server.peer.HttpNetwork;
+import dev.holdfast.store.FetchRequest;
+import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.store.StoreException;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import jakarta.ws.rs.BeanParam;
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.PUT;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.Response;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+
+/** Peers, the messages between them, and export tickets. */
+@Path("services")
+@Produces({Reply.JSON, Reply.CBOR})
+@Dependent
+public class PeersResource {
+  /** A ticket is a durable replica of this name that holds one object. */
+  private static final String TICKET = "export ticket";
+
+  private final Services services;
+  private final Gate gate;
+
+  @Inject
+  public PeersResource(Services services, Gate gate) {
+    this.services = services;
+    this.gate = gate;
+  }
+
+  @GET
+  @Path("{name}/peers")
+  @Needs(Role.READER)
+  public Reply<PeerList> list(@BeanParam ServiceAddress address) {
+    try (Loan loan = address.borrow(services)) {
+      return new Reply<>(Messages.PEER_LIST, FederationAnswers.peersOf(loan.member()));
+    }
+  }
+
+  @PUT
+  @Path("{name}/peers/{peer}")
+  @Needs(value = Role.ADMIN, audit = "configure peer")
+  public Response configure(
+      @BeanParam ServiceAddress address, @PathParam("peer") String peer, Body body)
+      throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      Endpoint endpoint = body.read(Messages.ENDPOINT);
+      address.call().describe(StoreException.quote(peer));
+      boolean isNew = loan.member().peering().configure(peer, endpoint.url(), endpoint.token());
+      return Response.status(isNew ? 201 : 200)
+          .entity(new Reply<>(Messages.PEER_LIST, FederationAnswers.peersOf(loan.member())))
+          .build();
+    }
+  }
+
+  @DELETE
+  @Path("{name}/peers/{peer}")
+  @Needs(value = Role.ADMIN, audit = "remove peer")
+  public void remove(@BeanParam ServiceAddress address, @PathParam("peer") String peer) {
+    try (Loan loan = address.borrow(services)) {
+      address.call().describe(StoreException.quote(peer));
+      loan.member().peering().remove(peer);
+    }
+  }
+
+  @POST
+  @Path("{name}/federation")
+  @Produces(HttpNetwork.MEDIA_TYPE)
+  @Needs(Role.WRITER)
+  public byte[] receive(@BeanParam ServiceAddress address, Body body) throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      return loan.member().receive(body.message());
+    }
+  }
+
+  @POST
+  @Path("{name}/objects/{id}/tickets")
+  @Needs(Role.READER)
+  public Response issue(@BeanParam ServiceAddress address, @PathParam("id") String id, Body body)
+      throws IOException {
+    try (GuardedService service = gate.enter(address)) {
+      long object = Ids.parse(id);
+      Duration lease = body.read(Messages.TICKET_REQUEST).lease();
+      Instant now = Instant.now();
+      String ticket = service.register(new ReplicaSettings(TICKET, true, lease));
+      try {
+        service.fetch(FetchRequest.of(object).withReplica(ticket));
+      } catch (StoreException e) {
+        service.loan().store().deregister(ticket);
+        throw e;
+      }
+      return Response.status(201)
+          .entity(new Reply<>(Messages.TICKET, new Ticket(ticket, id, now.plus(lease))))
+          .build();
+    }
+  }
+
+  /** For any caller that was given the ticket. */
+  @DELETE
+  @Path("{name}/tickets/{id}")
+  @Needs(Role.READER)
+  public void redeem(@BeanParam ServiceAddress address, @PathParam("id") String id) {
+    try (Loan loan = address.borrow(services)) {
+      if (loan.store().replicas().stream()
+          .anyMatch(
+              replica -> replica.id().equals(id) && replica.settings().name().equals(TICKET))) {
+        loan.store().deregister(id);
+      }
+    }
+  }
+}

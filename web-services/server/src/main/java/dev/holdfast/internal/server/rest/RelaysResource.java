@@ -1,0 +1,73 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.protocol.message.Endpoint;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.access.Needs;
+import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.catalog.StoreLocation;
+import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.StoreException;
+import jakarta.enterprise.context.Dependent;
+import jakarta.inject.Inject;
+import jakarta.ws.rs.BeanParam;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.PUT;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import java.io.IOException;
+import java.util.List;
+
+/** Moves a relay to another upstream, and lets it leave. */
+@Path("services")
+@Produces({Reply.JSON, Reply.CBOR})
+@Dependent
+public class RelaysResource {
+  private final Services services;
+
+  @Inject
+  public RelaysResource(Services services) {
+    this.services = services;
+  }
+
+  @PUT
+  @Path("{name}/upstream")
+  @Needs(value = Role.ADMIN, audit = "reconnect relay")
+  public void reconnect(@BeanParam ServiceAddress address, Body body) throws IOException {
+    try (Loan loan = address.borrow(services)) {
+      Endpoint upstream = body.read(Messages.ENDPOINT);
+      relayIn(loan).reconnect(upstream.url(), upstream.token());
+    }
+  }
+
+  @POST
+  @Path("{name}/leave")
+  @Needs(value = Role.ADMIN, audit = "let relay leave")
+  public void leave(@BeanParam ServiceAddress address) {
+    StoreLocation left;
+    try (Loan loan = address.borrow(services)) {
+      relayIn(loan).leave();
+      left = loan.entry().location();
+    }
+    services.delete(
+        address.name(),
+        () -> {
+          if (!services.entry(address.name()).location().equals(left)) {
+            throw new ConflictException(
+                address.name() + " has changed meanwhile; look at it again", List.of());
+          }
+        });
+  }
+
+  private static Relay relayIn(Loan loan) {
+    return loan.member()
+        .relay()
+        .orElseThrow(
+            () ->
+                StoreException.invalid(loan.entry().name() + " is no relay: it owns its objects"));
+  }
+}
