@@ -4,32 +4,32 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /** All the chance in one run. */
-final class Dice {
+public final class Dice {
   private final SplittableRandom random;
 
-  Dice(long seed) {
+  public Dice(long seed) {
     random = new SplittableRandom(seed);
   }
 
-  int below(int bound) {
+  public int below(int bound) {
     return random.nextInt(bound);
   }
 
   /** Both ends are included. */
-  int between(int least, int most) {
+  public int between(int least, int most) {
     return random.nextInt(least, most + 1);
   }
 
   /** Never, if the odds are 0. */
-  boolean oneIn(int odds) {
+  public boolean oneIn(int odds) {
     return odds > 0 && below(odds) == 0;
   }
 
-  int oneOf(int... choices) {
+  public int oneOf(int... choices) {
     return choices[below(choices.length)];
   }
 
-  <T> T pick(List<T> choices) {
+  public <T> T pick(List<T> choices) {
     return choices.get(below(choices.size()));
   }
 
@@ -37,7 +37,7 @@ final class Dice {
     return ids.nth(below(ids.size()));
   }
 
-  long seed() {
+  public long seed() {
     return random.nextLong();
   }
 }

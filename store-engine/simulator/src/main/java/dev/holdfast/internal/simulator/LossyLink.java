@@ -11,9 +11,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A connection that loses requests and answers, and delivers requests late or twice. */
-final class LossyLink {
+public final class LossyLink {
   /** What happens to a call. */
-  enum Fate {
+  public enum Fate {
     ARRIVES,
     REQUEST_LOST,
     ANSWER_LOST,
@@ -22,9 +22,14 @@ final class LossyLink {
   }
 
   /** What the simulation does around each call. */
-  interface Weather {
+  public interface Weather {
     /** It may run other things first, and may throw. */
     Fate before(String method);
+
+    /** Runs each delivery. */
+    default @Nullable Object deliver(Supplier<@Nullable Object> call) {
+      return call.get();
+    }
 
     void after(String method, @Nullable StoreException refusal);
 
@@ -37,7 +42,7 @@ final class LossyLink {
   /**
    * @param target is asked anew for each delivery, since it may have restarted
    */
-  static <T> T of(Class<T> type, Supplier<? extends T> target, Weather weather) {
+  public static <T> T of(Class<T> type, Supplier<? extends T> target, Weather weather) {
     return type.cast(
         Proxy.newProxyInstance(
             type.getClassLoader(),
@@ -45,7 +50,10 @@ final class LossyLink {
             (proxy, method, arguments) ->
                 method.getName().equals("close")
                     ? null
-                    : carry(method, () -> invoke(target.get(), method, arguments), weather)));
+                    : carry(
+                        method,
+                        () -> weather.deliver(() -> invoke(target.get(), method, arguments)),
+                        weather)));
   }
 
   private static @Nullable Object carry(

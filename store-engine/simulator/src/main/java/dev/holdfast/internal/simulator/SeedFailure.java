@@ -6,7 +6,7 @@ public final class SeedFailure extends AssertionError {
 
   private final long seed;
 
-  SeedFailure(long seed, Trace trace, Throwable cause) {
+  public SeedFailure(long seed, Trace trace, Throwable cause) {
     super(
         "seed %d failed%n%s%nseed %d failed: %s%nreplay it: store-engine/simulator/simulate --replay %d, with the same --world"
             .formatted(

@@ -1,9 +1,14 @@
 package dev.holdfast.internal.simulator;
 
+import dev.holdfast.internal.federation.cycles.Detection;
+import dev.holdfast.internal.simulator.federation.FederationSimulation;
+import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -24,14 +29,25 @@ public final class SimulateCommand implements Callable<Integer> {
 
   enum Kind {
     ENGINE,
-    OFFLINE;
+    OFFLINE,
+    CUTS,
+    ALGEBRA,
+    BACKTRACE;
 
     Scenario of(long seed) {
-      return this == ENGINE ? new Simulation(seed) : new OfflineSimulation(seed);
+      return switch (this) {
+        case ENGINE -> new Simulation(seed);
+        case OFFLINE -> new OfflineSimulation(seed);
+        default -> new FederationSimulation(seed, Detection.Method.valueOf(name()));
+      };
     }
   }
 
-  @Option(names = "--world", paramLabel = "NAME", description = "engine, the default, or offline.")
+  @Option(
+      names = "--world",
+      paramLabel = "NAME",
+      description =
+          "engine, the default; offline; or several services with the detector cuts, algebra or backtrace.")
   Kind world = Kind.ENGINE;
 
   @Option(names = "--seeds", paramLabel = "COUNT", description = "Stop after this many seeds.")
@@ -52,6 +68,12 @@ public final class SimulateCommand implements Callable<Integer> {
       description = "Run this seed alone, and print its trace.")
   private @Nullable Long replay;
 
+  @Option(
+      names = "--html",
+      paramLabel = "FILE",
+      description = "With --replay: write the run as a page to step through.")
+  private @Nullable Path html;
+
   @Option(names = "--help", usageHelp = true, description = "Show this help.")
   boolean help;
 
@@ -63,13 +85,16 @@ public final class SimulateCommand implements Callable<Integer> {
   }
 
   @Override
-  public Integer call() {
+  public Integer call() throws IOException {
+    if (html != null && replay == null) {
+      throw new ParameterException(spec.commandLine(), "--html needs --replay");
+    }
     if ((seeds != null && seeds < 1) || (seconds != null && seconds < 1)) {
       throw new ParameterException(spec.commandLine(), "--seeds and --seconds must be 1 or more");
     }
     if (replay != null && (seeds != null || seconds != null || from != null)) {
       throw new ParameterException(
-          spec.commandLine(), "--replay runs one seed, and takes no other option");
+          spec.commandLine(), "--replay runs one seed, and takes no count, time or first seed");
     }
     Simulation.silenceEngineWarnings();
     PrintWriter out = spec.commandLine().getOut();
@@ -78,7 +103,16 @@ public final class SimulateCommand implements Callable<Integer> {
         runFresh(out);
       } else {
         Scenario simulation = world.of(replay);
-        simulation.run();
+        try {
+          simulation.run();
+        } finally {
+          if (html != null) {
+            TracePage.write(
+                simulation.trace(),
+                world.name().toLowerCase(Locale.ROOT) + ", seed " + replay,
+                html);
+          }
+        }
         out.printf("%s%nseed %d passed%n", simulation.trace(), replay);
       }
       return 0;

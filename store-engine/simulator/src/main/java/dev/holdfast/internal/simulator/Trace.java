@@ -2,36 +2,60 @@ package dev.holdfast.internal.simulator;
 
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 import java.util.StringJoiner;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** What happened in one run. Lines are put into words only when somebody reads them. */
 public final class Trace {
-  private record Line(long millis, int depth, Supplier<String> text) {}
+  private record Line(long millis, int depth, Supplier<String> text) {
+    @Override
+    public String toString() {
+      return String.format(Locale.ROOT, "%9.3f %s%s", millis / 1e3, "| ".repeat(depth), text.get());
+    }
+  }
 
   private final List<Line> lines = new ArrayList<>();
   private final InstantSource clock;
   private final long startMillis;
+  private final Map<Integer, Supplier<String>> pictures = new HashMap<>();
   private int depth;
 
-  Trace(InstantSource clock) {
+  public Trace(InstantSource clock) {
     this.clock = clock;
     this.startMillis = clock.millis();
   }
 
-  void add(String text) {
+  public void add(String text) {
     add(() -> text);
   }
 
   /** The text must not depend on anything that changes later. */
-  void add(Supplier<String> text) {
+  public void add(Supplier<String> text) {
     lines.add(new Line(clock.millis() - startMillis, depth, text));
   }
 
+  /** Adds a picture, in JSON, of the state after the last line. */
+  public void show(Supplier<String> picture) {
+    pictures.put(lines.size() - 1, picture);
+  }
+
+  void forEachLine(BiConsumer<String, @Nullable String> visitor) {
+    for (int i = 0; i < lines.size(); i++) {
+      visitor.accept(
+          lines.get(i).toString(),
+          Optional.ofNullable(pictures.get(i)).map(Supplier::get).orElse(null));
+    }
+  }
+
   /** Indents what happens in the middle of something else. */
-  void nested(Runnable work) {
+  public void nested(Runnable work) {
     depth++;
     try {
       work.run();
@@ -40,24 +64,14 @@ public final class Trace {
     }
   }
 
-  int depth() {
+  public int depth() {
     return depth;
   }
 
   /** One event a line, with the simulated seconds; repeats are counted. */
   @Override
   public String toString() {
-    List<String> texts =
-        lines.stream()
-            .map(
-                it ->
-                    String.format(
-                        Locale.ROOT,
-                        "%9.3f %s%s",
-                        it.millis() / 1e3,
-                        "| ".repeat(it.depth()),
-                        it.text().get()))
-            .toList();
+    List<String> texts = lines.stream().map(Line::toString).toList();
     StringJoiner all = new StringJoiner(System.lineSeparator());
     for (int start = 0, end = 0; start < texts.size(); start = end) {
       while (end < texts.size() && texts.get(end).equals(texts.get(start))) {

@@ -23,18 +23,18 @@ public final class Violation extends AssertionError {
 
   private final Kind kind;
 
-  Violation(Kind kind, String problem) {
+  public Violation(Kind kind, String problem) {
     super(kind + ": " + problem);
     this.kind = kind;
   }
 
-  static void require(boolean holds, Kind kind, Supplier<String> problem) {
+  public static void require(boolean holds, Kind kind, Supplier<String> problem) {
     if (!holds) {
       throw new Violation(kind, problem.get());
     }
   }
 
-  static void requireEqual(
+  public static void requireEqual(
       Kind kind, String what, @Nullable Object actual, @Nullable Object expected) {
     require(
         Objects.equals(actual, expected),

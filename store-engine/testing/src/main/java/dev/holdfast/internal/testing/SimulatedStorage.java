@@ -123,7 +123,13 @@ public final class SimulatedStorage implements PersistenceManager {
    * Faults, hooks and counters do not carry over. It also reopens a storage that was closed.
    */
   public synchronized SimulatedStorage crash() {
-    SimulatedStorage next = crashKeepingUnsynced();
+    closed = true;
+    return copy();
+  }
+
+  /** What a crash would leave, while this one goes on. */
+  public synchronized SimulatedStorage copy() {
+    SimulatedStorage next = new SimulatedStorage(contents.copy());
     next.contents.apply(undoUnsynced);
     return next;
   }

@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.store.Report;
 import dev.holdfast.store.Value;
 import java.util.HashMap;
 import java.util.Map;
@@ -13,9 +14,9 @@ import java.util.function.Consumer;
 
 /**
  * The Union Rule across the border: what the versions that each replica has refer to in peers. A
- * report names only objects, so a reference counts until the replica lets go of its object, or
- * reports after it was sent a later version. All of it is durable. Guarded by the store's lock;
- * changed in the writer.
+ * report names only objects, so a reference counts until the replica lets go of its object, or was
+ * sent a later version and then reports that it is current: the answer may have been lost. All of
+ * it is durable. Guarded by the store's lock; changed in the writer.
  */
 public final class SentStubs {
   /** Stands for the object whose references a relay names itself, for its children's versions. */
@@ -93,13 +94,16 @@ public final class SentStubs {
     }
   }
 
-  public void reported(String replica, long stamp, IdSet held, Batch batch) {
+  public void reported(String replica, Report report, IdSet held, Batch batch) {
     of(replica)
         .forEach(
             (id, sent) -> {
-              if (id != OF_CHILDREN && sent.stamp() <= stamp) {
+              if (id != OF_CHILDREN && sent.stamp() <= report.stamp()) {
                 Map<Value.PeerRef, Long> kept = new HashMap<>(sent.versions());
-                kept.values().removeIf(version -> !held.contains(id) || version < sent.newest());
+                kept.values()
+                    .removeIf(
+                        version ->
+                            !held.contains(id) || (report.current() && version < sent.newest()));
                 if (kept.isEmpty()) {
                   delete(replica, id, batch);
                 } else if (kept.size() < sent.versions().size()) {

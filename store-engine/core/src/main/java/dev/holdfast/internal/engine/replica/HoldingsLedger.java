@@ -137,7 +137,7 @@ public final class HoldingsLedger {
       }
     }
     // Alone, so that it follows from what is published and no collection condemns meanwhile.
-    return writer.submitAlone(batch -> take(batch, id, report.stamp(), ids, gone));
+    return writer.submitAlone(batch -> take(batch, id, report, ids, gone));
   }
 
   /** Bounds the memory of replicas that fetch much and report seldom. */
@@ -204,7 +204,8 @@ public final class HoldingsLedger {
         && (replica.isDurable() || stamp > replicas.stamps().beforeRestart());
   }
 
-  private Receipt take(Batch batch, String id, long stamp, IdSet ids, List<Long> gone) {
+  private Receipt take(Batch batch, String id, Report report, IdSet ids, List<Long> gone) {
+    long stamp = report.stamp();
     store.checkNotFrozen(ids);
     IdSet readable = ids.intersection(store.population().readable());
     ids.minus(readable).forEach(gone::add);
@@ -219,7 +220,7 @@ public final class HoldingsLedger {
       boolean stale = replicas.isUnreported(replica) && stamp <= replicas.stamps().beforeRestart();
       if (!stale && stamp >= replica.reportedStamp()) {
         replace(batch, replica, stamp, Holdings.REPORTED, readable);
-        replicas.sent().reported(id, stamp, readable, batch);
+        replicas.sent().reported(id, report, readable, batch);
         if (replica.isDurable() && stamp > replica.reportedStamp()) {
           replica.save(batch, stamp);
         }

@@ -84,6 +84,10 @@ public final class Relay implements ObjectStore {
     return Upstream.isIn(engine.port().store());
   }
 
+  public boolean isLeaving() {
+    return upstream.isLeaving();
+  }
+
   public String upstreamUrl() {
     return upstream.url();
   }

@@ -16,7 +16,6 @@ import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.Receipt;
 import dev.holdfast.store.ReplicaSettings;
 import dev.holdfast.store.Report;
 import dev.holdfast.store.StoreException;
@@ -162,21 +161,30 @@ final class Upstream implements AutoCloseable {
     return missing;
   }
 
-  /** Registers if need be, and releases all but what the relay and its children have. */
-  void report() {
+  /**
+   * Registers if need be, and releases all but what the relay and its children have.
+   *
+   * @param catchUp brings the mirror up to date
+   */
+  void report(Runnable catchUp) {
     if (!call(ObjectService::info).epoch().equals(epoch())) {
       problem =
           "the upstream was restored or made anew, so its ids may name other objects; delete this relay, and create it again";
       throw new StoreException(ErrorCode.UNAVAILABLE, Objects.requireNonNull(problem));
     }
-    if (!renew()) {
+    boolean known = renew();
+    if (!known) {
       stamp.set(0);
       String replica =
           call(
               upstream ->
                   upstream.register(new ReplicaSettings(Relay.REPLICA_PREFIX + name, true, LEASE)));
       save(old -> new Standing(old.url(), old.token(), replica, old.leaving()));
-      note(OptionalLong.of(report(0, List.of(), List.of()).stamp()));
+      renew();
+    }
+    long asOf = stamp.get();
+    if (known) {
+      catchUp.run();
     }
     IdSet held;
     StubSet stubs;
@@ -189,11 +197,16 @@ final class Upstream implements AutoCloseable {
             Topic.CHILDRENS_STUBS,
             epoch(),
             epoch(),
-            stubs.writeTo(new ByteSink().putText(replica()).putUnsigned(stamp.get())).toArray()));
+            stubs.writeTo(new ByteSink().putText(replica()).putUnsigned(asOf)).toArray()));
     List<String> keys = List.copyOf(acknowledged);
     gone =
         IdSet.of(
-            report(stamp.get(), held.boxed(), keys).gone().stream()
+            call(
+                    upstream ->
+                        upstream.report(
+                            replica(), new Report(asOf, held.boxed(), keys, epoch(), true)))
+                .gone()
+                .stream()
                 .mapToLong(Long::longValue)
                 .toArray());
     keys.forEach(acknowledged::remove);
@@ -272,10 +285,6 @@ final class Upstream implements AutoCloseable {
       }
       return false;
     }
-  }
-
-  private Receipt report(long asOf, Collection<Long> ids, List<String> keys) {
-    return call(upstream -> upstream.report(replica(), new Report(asOf, ids, keys, epoch())));
   }
 
   private void save(UnaryOperator<Standing> change) {

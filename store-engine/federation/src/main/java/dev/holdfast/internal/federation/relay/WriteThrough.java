@@ -68,7 +68,7 @@ final class WriteThrough {
   }
 
   void report() {
-    alone(upstream::report);
+    alone(() -> upstream.report(() -> pull(new IdSet(), batch -> true)));
   }
 
   /** While no commit, pull or report is under way. */

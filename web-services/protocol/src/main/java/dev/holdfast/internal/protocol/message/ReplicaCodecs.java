@@ -11,7 +11,8 @@ import java.util.List;
 
 /** What a replica and its service tell each other. Each message may name millions of ids. */
 final class ReplicaCodecs {
-  private static final Members REPORT = Members.of("stamp", "ids", "acknowledged", "epoch");
+  private static final Members REPORT =
+      Members.of("stamp", "ids", "acknowledged", "epoch", "current");
   private static final Members RECEIPT = Members.of("stamp", "gone", "reportAgain");
   private static final Members CHANGES = Members.of("seq", "changed");
 
@@ -22,6 +23,7 @@ final class ReplicaCodecs {
     List<Long> ids = null;
     List<String> acknowledged = List.of();
     String epoch = null;
+    boolean current = false;
     in.beginMessage();
     for (String name; (name = in.nextMember(REPORT)) != null; ) {
       switch (name) {
@@ -29,11 +31,13 @@ final class ReplicaCodecs {
         case "ids" -> ids = in.ids();
         case "acknowledged" -> acknowledged = in.list(WireReader::text);
         case "epoch" -> epoch = in.text();
+        case "current" -> current = in.bool();
         default -> throw new AssertionError(name);
       }
     }
     // The ids have no default: a client that forgot them would release all that it holds.
-    return new Report(in.required(stamp, "stamp"), in.required(ids, "ids"), acknowledged, epoch);
+    return new Report(
+        in.required(stamp, "stamp"), in.required(ids, "ids"), acknowledged, epoch, current);
   }
 
   static void writeReport(WireWriter out, Report report) throws IOException {
@@ -44,6 +48,9 @@ final class ReplicaCodecs {
       out.member("acknowledged").list(report.acknowledged(), WireWriter::text);
     }
     out.optionalText("epoch", report.epoch());
+    if (report.current()) {
+      out.member("current").bool(true);
+    }
     out.endObject();
   }
 

@@ -1,0 +1,193 @@
+package dev.holdfast.internal.simulator.federation;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.federation.Member;
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.testing.SimulatedScheduler;
+import dev.holdfast.internal.testing.SimulatedStorage;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.Scheduler;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One service. A crash starts it anew on a copy of its disk. The old process may be in the middle
+ * of a call, so it runs on, but nobody hears it any more.
+ */
+final class Site {
+  private final String name;
+  private final Web web;
+  private final @Nullable Site owner;
+  private Process process;
+  private boolean up = true;
+  private boolean gone;
+  private int calls;
+
+  /**
+   * @param owner null unless it is a relay
+   */
+  Site(String name, Web web, SimulatedStorage disk, @Nullable Site owner) {
+    this.name = name;
+    this.web = web;
+    this.owner = owner;
+    this.process = new Process(disk);
+  }
+
+  Engine engine() {
+    return process.engine;
+  }
+
+  Member member() {
+    return process.member;
+  }
+
+  Site owner() {
+    return owner == null ? this : owner;
+  }
+
+  boolean isRelay() {
+    return owner != null;
+  }
+
+  boolean isLeaving() {
+    return member().relay().filter(Relay::isLeaving).isPresent();
+  }
+
+  boolean isGone() {
+    return gone;
+  }
+
+  /** A relay's locks cannot tell two calls on one thread apart, so it takes one at a time. */
+  boolean answers() {
+    return up && !gone && (owner == null || calls == 0);
+  }
+
+  /** Runs one call in the service. */
+  <T extends @Nullable Object> T serve(Supplier<T> call) {
+    if (!answers()) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, name + " does not answer");
+    }
+    Process serving = process;
+    calls++;
+    try {
+      T answer = call.get();
+      if (answer instanceof CompletableFuture<?> later) {
+        serving.await(later);
+      }
+      if (serving.isAlive()) {
+        return answer;
+      }
+    } catch (StoreException e) {
+      Violation.require(
+          e.code() != ErrorCode.INTERNAL && e.code() != ErrorCode.CORRUPT,
+          Violation.Kind.WRONG_ANSWER,
+          e::toString);
+      if (serving.isAlive()) {
+        throw e;
+      }
+    } finally {
+      calls--;
+    }
+    throw new OutcomeUnknownException(name + " crashed", null);
+  }
+
+  void run(Consumer<Member> work) {
+    serve(
+        () -> {
+          work.accept(member());
+          return true;
+        });
+  }
+
+  /** A full collection, as {@code POST S/gc} does it. */
+  void collect() {
+    serve(() -> engine().collector().collect());
+    run(Member::release);
+  }
+
+  /** A second's background work. */
+  void tend() {
+    run(
+        member -> {
+          Process tended = process;
+          tended.lanes.runUntilIdle();
+          member.tend();
+        });
+  }
+
+  void crash() {
+    web.trace().add(name + " crashes");
+    up = false;
+    process = new Process(process.disk.copy());
+  }
+
+  void start() {
+    up = true;
+  }
+
+  void leave() {
+    run(member -> member.relay().orElseThrow().leave());
+    gone = true;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+
+  /** One run of the service. It lets others act between the tasks of its lanes. */
+  private final class Process implements Scheduler {
+    final SimulatedStorage disk;
+    final SimulatedScheduler lanes = new SimulatedScheduler(web.clock(), web.dice().seed());
+    final Engine engine;
+    final Member member;
+    private boolean written;
+
+    Process(SimulatedStorage disk) {
+      this.disk = disk;
+      engine =
+          Engine.open(
+              disk,
+              EngineSettings.defaults(64).withStepObjects(2),
+              new Surroundings(this, web.clock(), new Random(web.dice().seed())),
+              web::tables);
+      member = new Member(engine, web.networkOf(Site.this, this::isAlive), name);
+      disk.afterWrite(batch -> written = true);
+    }
+
+    @SuppressWarnings("ReferenceEquality") // each run is its own
+    boolean isAlive() {
+      return this == process;
+    }
+
+    @Override
+    public Lane lane(String lane) {
+      return lanes.lane(lane);
+    }
+
+    @Override
+    public void await(CompletableFuture<?> future) {
+      while (!future.isDone() && lanes.step()) {
+        if (isAlive()) {
+          boolean wrote = written;
+          written = false;
+          web.weather().betweenTasks(Site.this, wrote);
+        }
+      }
+      lanes.await(future);
+    }
+
+    @Override
+    public void close() {
+      lanes.close();
+    }
+  }
+}
