@@ -228,7 +228,7 @@ class FederationIT {
               ? request
               : request.withBytes(
                   "application/json", json.replace('\'', '"').getBytes(StandardCharsets.UTF_8)),
-          answer -> new ObjectMapper().readTree(answer.body()));
+          answer -> new ObjectMapper().readTree(answer.body().readAllBytes()));
     }
   }
 

@@ -77,7 +77,7 @@ public final class Engine implements ObjectStore {
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
     this.transactions = new Transactions(store, writer, tables, ledger, collector::wake);
     this.feed = new ChangeFeed(store, replicas, tables.holdings(), collector.sweeper(), timer);
-    this.backups = new Backups(store, writer, collector, tables.border().peers());
+    this.backups = new Backups(store, writer, collector, tables.border());
     this.port = new Port(store, writer, tables, collector, replicas, ledger, timer);
     writer.listen(backups);
     writer.listen(collector);

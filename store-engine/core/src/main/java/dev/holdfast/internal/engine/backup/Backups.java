@@ -1,8 +1,9 @@
 package dev.holdfast.internal.engine.backup;
 
+import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.border.Peer;
-import dev.holdfast.internal.engine.border.PeerTable;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
+import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Batch;
@@ -18,6 +19,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -30,18 +32,23 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class Backups implements BatchListener {
   private static final Duration LONGEST_STALL = Duration.ofMinutes(10);
 
-  private record Start(Manifest manifest, List<String> names, IdSet readable, List<Peer> peers) {}
+  private static final int SCIONS_AT_ONCE = 4_096;
+
+  private record Start(
+      Manifest manifest, List<String> names, IdSet readable, List<Peer> peers, List<Held> scions) {}
+
+  private record Held(String holder, String name, IdSet ids) {}
 
   private final Store store;
   private final Writer writer;
   private final GarbageCollector collector;
-  private final PeerTable peers;
+  private final Border border;
 
   /** The backups under way, each with the time when its client last took some bytes. */
   private final Map<Unsent, Instant> running = new ConcurrentHashMap<>();
 
-  public Backups(Store store, Writer writer, GarbageCollector collector, PeerTable peers) {
-    this.peers = peers;
+  public Backups(Store store, Writer writer, GarbageCollector collector, Border border) {
+    this.border = border;
     this.store = store;
     this.writer = writer;
     this.collector = collector;
@@ -61,6 +68,14 @@ public final class Backups implements BatchListener {
       for (Peer peer : start.peers()) {
         // Only what its name stands for: no address, and no token.
         peer.removed().writeTo(frames.item(Frame.PEERS));
+      }
+      for (Held held : start.scions()) {
+        while (!held.ids().isEmpty()) {
+          long[] ids = held.ids().take(SCIONS_AT_ONCE);
+          ByteSink item = frames.item(Frame.SCIONS).putText(held.holder()).putText(held.name());
+          item.putUnsigned(ids.length);
+          Arrays.stream(ids).forEach(item::putUnsigned);
+        }
       }
       sendStored(unsent, start, frames);
       for (BackedUpObject next = unsent.nextSpooled(); next != null; next = unsent.nextSpooled()) {
@@ -104,7 +119,19 @@ public final class Backups implements BatchListener {
             readable.size() - 1,
             collector.settings());
     synchronized (store) {
-      return new Start(manifest, store.names().saved(), readable, peers.all());
+      return new Start(
+          manifest,
+          store.names().saved(),
+          readable,
+          border.peers().all(),
+          border.scions().holders().stream()
+              .map(
+                  holder ->
+                      new Held(
+                          holder,
+                          border.scions().nameOf(holder),
+                          border.scions().of(holder).intersection(readable)))
+              .toList());
     }
   }
 

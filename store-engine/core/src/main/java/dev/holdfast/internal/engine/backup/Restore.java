@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.backup;
 
 import dev.holdfast.internal.engine.border.Peer;
+import dev.holdfast.internal.engine.border.Scions;
 import dev.holdfast.internal.engine.collector.CollectorSeed;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
@@ -19,6 +20,9 @@ import dev.holdfast.store.spi.PersistenceManager;
 import dev.holdfast.store.spi.WriteBatch;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.Supplier;
 
 /**
@@ -39,6 +43,8 @@ public final class Restore {
   private final Names names = Names.empty();
   private final IdSet restored = new IdSet();
   private final IdSet referredTo = new IdSet();
+  private final Map<String, String> holderNames = new TreeMap<>();
+  private final Map<String, IdSet> scions = new TreeMap<>();
   private WriteBatch batch = new WriteBatch();
   private long batchBytes;
   private int batchItems;
@@ -95,6 +101,7 @@ public final class Restore {
             add(parse(frames, () -> Peer.checked(Peer.readFrom(in)).removed()));
           }
         }
+        case Frame.SCIONS -> parse(frames, () -> readScions(in));
         case Frame.END -> {
           checkWhole(in);
           return;
@@ -112,6 +119,22 @@ public final class Restore {
       names.restore(in.nextText());
     }
     return names;
+  }
+
+  private boolean readScions(ByteSource in) {
+    while (!in.atEnd()) {
+      String holder = Peer.checkName(in.nextText());
+      holderNames.put(holder, in.nextText());
+      for (int count = in.nextCount(); count > 0; count--) {
+        long id = in.nextUnsigned();
+        if (!isGivenOut(id)) {
+          throw StoreException.invalid("a peer refers to an id never given out");
+        }
+        referredTo.add(id);
+        scions.computeIfAbsent(holder, key -> new IdSet()).add(id);
+      }
+    }
+    return true;
   }
 
   private ObjectRecord readObject(ByteSource in) {
@@ -178,6 +201,9 @@ public final class Restore {
         writeIfFull();
       }
     }
+    scions.forEach(
+        (holder, ids) ->
+            Scions.seed(holder, Objects.requireNonNull(holderNames.get(holder)), ids, batch));
     names.saveTo(batch);
     CollectorSeed.saveSettings(manifest.collector(), batch);
     new Position(0, manifest.seq(), manifest.nextId()).saveTo(batch);

@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.store.spi.WriteBatch;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
@@ -35,7 +36,11 @@ public class Scions {
    * @param listStamp of its last list
    * @param floor the latest grant that a list has absorbed
    */
-  private record Head(String name, long listStamp, long floor) {}
+  private record Head(String name, long listStamp, long floor) {
+    ByteSink encode() {
+      return new ByteSink().putText(name).putUnsigned(listStamp).putUnsigned(floor);
+    }
+  }
 
   private final Map<String, Head> heads = new TreeMap<>();
   private final Map<String, NavigableMap<Long, IdSet>> sets = new TreeMap<>();
@@ -52,6 +57,12 @@ public class Scions {
               }
               setsOf(holder).put(Entries.number(key), IdSet.readFrom(in));
             });
+  }
+
+  /** For a store that is being restored. The holder's next list replaces them. */
+  public static void seed(String holder, String name, IdSet ids, WriteBatch batch) {
+    String key = key(holder, LISTED);
+    batch.putEntry(key, Entries.seal(key, ids.writeTo(new Head(name, 0, 0).encode())));
   }
 
   /** The identities of those that have or had scions. */
@@ -157,13 +168,7 @@ public class Scions {
   }
 
   private void putList(String holder, Head head, IdSet ids, Batch batch) {
-    batch.putEntry(
-        key(holder, LISTED),
-        ids.writeTo(
-            new ByteSink()
-                .putText(head.name())
-                .putUnsigned(head.listStamp())
-                .putUnsigned(head.floor())));
+    batch.putEntry(key(holder, LISTED), ids.writeTo(head.encode()));
     batch.onPublish(
         () -> {
           heads.put(holder, head);

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.border.Scions;
 import dev.holdfast.internal.engine.state.FrozenException;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.cycles.Detection;
+import dev.holdfast.internal.federation.talk.Topic;
 import dev.holdfast.internal.simulator.Census;
 import dev.holdfast.internal.simulator.Dice;
 import dev.holdfast.internal.simulator.LossyLink;
@@ -112,8 +113,12 @@ public final class FederationSimulation implements Scenario {
   }
 
   private void step() {
+    attempt(() -> act(dice.pick(web.sites()), dice.below(100)));
+  }
+
+  private void attempt(Runnable action) {
     try {
-      act(dice.pick(web.sites()), dice.below(100));
+      action.run();
     } catch (StoreException e) {
       Violation.require(
           Set.of(
@@ -200,6 +205,10 @@ public final class FederationSimulation implements Scenario {
     @Override
     public LossyLink.Fate before(@Nullable Site from, Site to, String what) {
       race(raceOdds);
+      // The moment between two votes is short, and the most delicate.
+      if (what.equals(Topic.PREPARE.name()) && trace().depth() < DEEPEST && dice.oneIn(3)) {
+        trace().nested(() -> attempt(mutator::rootGarbage));
+      }
       if (from != null && cutOff.contains(from) != cutOff.contains(to)) {
         return LossyLink.Fate.REQUEST_LOST;
       }

@@ -6,10 +6,10 @@ import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.StoredObject;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.stream.Collectors;
 
 /** The end of a run: the network heals, the clients go, and all garbage must follow. */
 record Healing(Web web, Detection.Method method, boolean automatic) {
@@ -22,6 +22,8 @@ record Healing(Web web, Detection.Method method, boolean automatic) {
     web.sites().stream().filter(Site::isLeaving).forEach(this::finishLeaving);
     web.sites().forEach(this::reconnectIfOrphaned);
     List.copyOf(web.underWay()).forEach(Runnable::run);
+    // A collection that spanned the jump would count as slow, and put the next one off.
+    web.sites().forEach(Site::runDueTasks);
     // Past the clients' leases, and not those of relays.
     web.clock().advance(Duration.ofDays(2));
     evictLostRegistrations();
@@ -35,6 +37,8 @@ record Healing(Web web, Detection.Method method, boolean automatic) {
       web.trace().show(truth::picture);
       garbage = truth.garbage();
     }
+    garbage.forEach(
+        spot -> web.trace().add(spot + " stays: " + spot.site().member().explain(spot.id())));
     Violation.requireEqual(Violation.Kind.LEFT_GARBAGE, "the garbage", garbage, Set.of());
     web.sites().forEach(this::checkSound);
   }
@@ -54,18 +58,16 @@ record Healing(Web web, Detection.Method method, boolean automatic) {
     relay.leave();
   }
 
-  /**
-   * A relay that has left may have been adopted before, and then stays until its long lease ends.
-   */
+  /** Stands in for the long leases of relays that have left, or have registered anew. */
   private void evictLostRegistrations() {
-    Set<String> present =
-        web.sites().stream().map(site -> Relay.REPLICA_PREFIX + site).collect(Collectors.toSet());
-    for (Site site : web.owners()) {
+    web.sites().forEach(Site::tend);
+    Instant yesterday = web.clock().instant().minus(Duration.ofDays(1));
+    for (Site site : web.sites()) {
       site.engine().replicas().stream()
           .filter(
               replica ->
                   replica.settings().name().startsWith(Relay.REPLICA_PREFIX)
-                      && !present.contains(replica.settings().name()))
+                      && replica.lastSeen().isBefore(yesterday))
           .forEach(replica -> site.engine().deregister(replica.id()));
     }
   }

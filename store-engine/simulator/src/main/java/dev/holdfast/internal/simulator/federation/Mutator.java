@@ -112,6 +112,15 @@ final class Mutator {
     }
   }
 
+  void rootGarbage() {
+    Site via = dice.pick(web.owners());
+    List<Spot> garbage =
+        new Truth(web).garbage().stream().filter(target -> mayRefer(via, target)).toList();
+    if (!garbage.isEmpty()) {
+      set(via, StoredObject.ROOTS_ID, field(), dice.pick(garbage));
+    }
+  }
+
   private String field() {
     return dice.oneIn(2) ? "a" : "b";
   }

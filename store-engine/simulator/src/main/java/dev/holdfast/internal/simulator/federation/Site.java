@@ -117,10 +117,13 @@ final class Site {
   void tend() {
     run(
         member -> {
-          Process tended = process;
-          tended.lanes.runUntilIdle();
+          runDueTasks();
           member.tend();
         });
+  }
+
+  void runDueTasks() {
+    process.lanes.runUntilIdle();
   }
 
   void crash() {
