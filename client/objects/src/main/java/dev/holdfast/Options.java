@@ -2,9 +2,13 @@ package dev.holdfast;
 
 import dev.holdfast.store.Limits;
 import dev.holdfast.store.Resolver;
+import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -24,6 +28,7 @@ public final class Options {
   private Resolver resolver = Resolver.SET_ASIDE;
   private long replicaBytes = 1L << 30;
   private Duration offlineLease = Duration.ofDays(30);
+  private Map<URI, String> peers = Map.of();
 
   private Options() {}
 
@@ -108,6 +113,18 @@ public final class Options {
     return with(copy -> copy.offlineLease = value);
   }
 
+  /**
+   * Lets a store from {@link Holdfast#connect} follow references into another service. It is
+   * recognized by its identity, whatever name or URL others have for it.
+   *
+   * @param token a reader's is enough
+   */
+  public Options withPeer(URI peerService, String token) {
+    Map<URI, String> more = new LinkedHashMap<>(peers);
+    more.put(Objects.requireNonNull(peerService), Objects.requireNonNull(token));
+    return with(copy -> copy.peers = Collections.unmodifiableMap(more));
+  }
+
   public FetchPlan fetchPlan() {
     return fetchPlan;
   }
@@ -160,6 +177,11 @@ public final class Options {
     return offlineLease;
   }
 
+  /** The token for each peer's URL. */
+  public Map<URI, String> peers() {
+    return peers;
+  }
+
   private Options with(Consumer<Options> change) {
     Options copy = new Options();
     copy.fetchPlan = fetchPlan;
@@ -175,6 +197,7 @@ public final class Options {
     copy.resolver = resolver;
     copy.replicaBytes = replicaBytes;
     copy.offlineLease = offlineLease;
+    copy.peers = peers;
     change.accept(copy);
     return copy;
   }

@@ -15,6 +15,14 @@ public interface Workspace extends AutoCloseable {
   /** The value of a root, or null if there is none. */
   <T> @Nullable T root(String name, Class<T> type);
 
+  /**
+   * The value of a root of a peer, or null if there is none. A peer's objects can be read and
+   * linked, but not changed.
+   *
+   * @param peer what this store's service calls it; see also {@link Options#withPeer}
+   */
+  <T> @Nullable T peerRoot(String peer, String name, Class<T> type);
+
   /** Sets a root to an object or any other storable value; null removes it. */
   void setRoot(String name, @Nullable Object value);
 
@@ -22,7 +30,7 @@ public interface Workspace extends AutoCloseable {
 
   /**
    * The id of an object, as REST and the console show it; empty until it is first committed, and in
-   * a replica until it is pushed.
+   * a replica until it is pushed. It is empty for an object of a peer.
    */
   OptionalLong idOf(Object object);
 

@@ -61,12 +61,19 @@ public final class Stores {
         service,
         () -> {
           NetworkMeter meter = new NetworkMeter();
-          HttpObjectService remote = metered(service, token, meter);
+          List<HttpTransport> nodes = transports(service, token);
+          HttpObjectService remote = metered(nodes, meter);
           return closingOnFailure(
               remote,
               () -> {
                 Mapping mapping = Mappings.of(options);
-                Session session = new Session(remote, options, options.lease(), Numbering.SAME);
+                Session session =
+                    new Session(
+                        remote,
+                        options,
+                        options.lease(),
+                        Numbering.SAME,
+                        HttpContacts.of(nodes, options));
                 meter.showIn(session.steering().engine());
                 return start(session, mapping, () -> remote.collect().reclaimed());
               });
@@ -79,7 +86,7 @@ public final class Stores {
         service,
         () -> {
           NetworkMeter meter = new NetworkMeter();
-          HttpObjectService remote = metered(service, token, meter);
+          HttpObjectService remote = metered(transports(service, token), meter);
           return replica(
               remote,
               service.get(0).toString(),
@@ -200,9 +207,13 @@ public final class Stores {
     }
   }
 
-  private static HttpObjectService metered(List<URI> service, String token, NetworkMeter meter) {
+  private static List<HttpTransport> transports(List<URI> service, String token) {
+    return service.stream().map(url -> new HttpTransport(url, token, Timeouts.DEFAULT)).toList();
+  }
+
+  private static HttpObjectService metered(List<HttpTransport> nodes, NetworkMeter meter) {
     return new HttpObjectService(
-        service.stream().map(url -> new HttpTransport(url, token, Timeouts.DEFAULT)).toList(),
+        nodes,
         new HttpObjectService.Traffic() {
           @Override
           public void answered(long bytes, long nanos) {

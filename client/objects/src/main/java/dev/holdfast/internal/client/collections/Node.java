@@ -2,9 +2,11 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.ConflictException;
 import dev.holdfast.Persistent;
+import dev.holdfast.internal.client.mapping.Deferring;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.Lazy;
 import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.workspace.Deferred;
 import dev.holdfast.internal.client.workspace.Participant;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,7 +46,7 @@ public final class Node implements Participant {
   /** A leaf's keys, or the first key below each child. */
   private final List<@Nullable Object> keys = new ArrayList<>();
 
-  private final List<@Nullable Object> values = new ArrayList<>();
+  @Deferring private final List<@Nullable Object> values = new ArrayList<>();
   private final List<Node> children = new ArrayList<>();
 
   /** The size of each child. */
@@ -103,7 +105,7 @@ public final class Node implements Participant {
   }
 
   @Nullable Object value(int slot) {
-    return untracked(values).get(slot);
+    return Deferred.resolve(untracked(values).get(slot));
   }
 
   Node child(int slot) {
@@ -142,7 +144,9 @@ public final class Node implements Participant {
   }
 
   @Nullable Object setValue(int slot, @Nullable Object value) {
-    return values.set(slot, value);
+    Object old = value(slot);
+    values.set(slot, value);
+    return old;
   }
 
   /** Takes out an entry or a child, and leaves the size to the caller. */

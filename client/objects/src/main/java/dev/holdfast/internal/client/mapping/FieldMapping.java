@@ -29,6 +29,9 @@ public interface FieldMapping extends ValueCodec {
   /** Its value among a record's fields, under its name or else a former one; null if absent. */
   @Nullable Value storedIn(Map<String, Value> fields);
 
+  /** Whether it is {@link Deferring}. */
+  boolean isDeferring();
+
   /** Reads it without springing a trap. */
   @Nullable Object get(Enhanced object);
 

@@ -15,6 +15,7 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
   private final long bit;
   private final MemberName name;
   private final boolean scalar;
+  private final boolean deferring;
   private final boolean mayChangeInPlace;
 
   /**
@@ -30,6 +31,7 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
     this.name = name;
     DeclaredType type = DeclaredType.ofField(field, owner);
     this.scalar = codecs.isScalar(type.raw());
+    this.deferring = field.isAnnotationPresent(Deferring.class);
     this.mayChangeInPlace = codecs.mayChangeInPlace(type);
   }
 
@@ -56,6 +58,11 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
   @Override
   public boolean isScalar() {
     return scalar;
+  }
+
+  @Override
+  public boolean isDeferring() {
+    return deferring;
   }
 
   @Override

@@ -100,6 +100,10 @@ public final class Prefetcher {
     plan = other;
   }
 
+  public FetchPlan chosenPlan() {
+    return plan;
+  }
+
   /** The program has been given a reference to this object. */
   public void sighted(long id) {
     candidates.sighted(id);

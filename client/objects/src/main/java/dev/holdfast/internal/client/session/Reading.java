@@ -115,11 +115,6 @@ public final class Reading {
     return cached == null ? session.mentionedType(id) : cached.type();
   }
 
-  /** Learns the types of all that an object refers to, with one fetch. */
-  public void learnTypesAround(long id) {
-    prefetch(id, FetchPlan.one());
-  }
-
   public void forEachRead(Consumer<ObjectVersion> visitor) {
     for (int i = 0; i < readVersions.size(); i += 2) {
       visitor.accept(new ObjectVersion(readVersions.get(i), readVersions.get(i + 1)));

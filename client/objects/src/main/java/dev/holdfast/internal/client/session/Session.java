@@ -42,6 +42,7 @@ public final class Session implements AutoCloseable {
   private final FrontierTypes types;
   private final Membership membership;
   private final ChangeListeners listeners;
+  private final Peers peers;
   private final ReadAhead readAhead = new ReadAhead();
   private final Set<String> openTransactions = ConcurrentHashMap.newKeySet();
 
@@ -50,12 +51,22 @@ public final class Session implements AutoCloseable {
 
   private volatile boolean closed;
 
+  /** One that follows no reference into a peer. */
+  public Session(
+      ObjectService service, Options options, Duration replicaLease, Numbering numbering) {
+    this(service, options, replicaLease, numbering, Contacts.NONE);
+  }
+
   /**
    * @param service closed with the session
    * @param replicaLease how long the service keeps this program's objects without a report
    */
   public Session(
-      ObjectService service, Options options, Duration replicaLease, Numbering numbering) {
+      ObjectService service,
+      Options options,
+      Duration replicaLease,
+      Numbering numbering,
+      Contacts contacts) {
     this.numbering = numbering;
     this.needsTypes = numbering.isReplica();
     this.service = service;
@@ -70,6 +81,7 @@ public final class Session implements AutoCloseable {
         new Membership(
             service, epoch, new ReplicaSettings(options.name(), false, replicaLease), cache);
     this.listeners = new ChangeListeners(service, membership);
+    this.peers = new Peers(this, contacts);
     membership.add(readAhead);
     membership.retire(readAhead);
   }
@@ -88,6 +100,10 @@ public final class Session implements AutoCloseable {
 
   public SwapSpace swapSpace() {
     return swapSpace;
+  }
+
+  public Peers peers() {
+    return peers;
   }
 
   public Membership membership() {
@@ -118,6 +134,9 @@ public final class Session implements AutoCloseable {
 
   /** The latest fields of objects that this program holds, past the cache and any snapshot. */
   public List<Map<String, Value>> fetchAside(List<Long> ids) {
+    if (!ids.isEmpty() && PeerIds.isInPeer(ids.get(0))) {
+      return peers.fetchAside(ids);
+    }
     Graph graph = patiently(() -> service.fetch(FetchRequest.of(ids).withEpoch(epoch)));
     return graph.objects().stream().map(StoredObject::fields).toList();
   }
@@ -139,6 +158,7 @@ public final class Session implements AutoCloseable {
       openTransactions.forEach(this::rollback);
       membership.close();
       cache.clear();
+      peers.close();
     }
   }
 

@@ -1,10 +1,12 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.FetchPlan;
+import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.StoreException;
@@ -35,6 +37,13 @@ abstract class AbstractWorkspace implements Workspace {
   }
 
   @Override
+  public <T> @Nullable T peerRoot(String peer, String name, Class<T> type) {
+    return use(
+        () ->
+            Roots.ofPeer(space, Objects.requireNonNull(peer), Objects.requireNonNull(name), type));
+  }
+
+  @Override
   public void setRoot(String name, @Nullable Object value) {
     run(
         () -> {
@@ -52,7 +61,7 @@ abstract class AbstractWorkspace implements Workspace {
   public OptionalLong idOf(Object object) {
     long id = storedId(object);
     Numbering numbering = space.session().numbering();
-    return id >= 0 && numbering.isOnServer(id)
+    return id >= 0 && !PeerIds.isInPeer(id) && numbering.isOnServer(id)
         ? OptionalLong.of(numbering.shown(id))
         : OptionalLong.empty();
   }
@@ -64,7 +73,7 @@ abstract class AbstractWorkspace implements Workspace {
         () -> {
           space.reading().prefetcher().jumped();
           try {
-            return id <= StoredObject.ROOTS_ID
+            return id <= StoredObject.ROOTS_ID || PeerIds.isInPeer(id)
                 ? null
                 : type.cast(Roots.find(space, id, space.reading().peek(id).type(), type));
           } catch (ObjectGoneException e) {
@@ -75,7 +84,11 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public void useFetchPlan(FetchPlan plan) {
-    run(() -> space.reading().prefetcher().use(Objects.requireNonNull(plan)));
+    run(
+        () -> {
+          space.reading().prefetcher().use(Objects.requireNonNull(plan));
+          space.peerReadings().use(plan);
+        });
   }
 
   @Override
@@ -84,7 +97,7 @@ abstract class AbstractWorkspace implements Workspace {
     run(
         () -> {
           if (id >= 0) {
-            space.reading().prefetch(id, plan);
+            space.prefetch(id, plan);
           }
         });
   }
@@ -115,6 +128,10 @@ abstract class AbstractWorkspace implements Workspace {
   }
 
   private static Enhanced persistent(@Nullable Object object) {
+    ObjectState state = ObjectState.of(object);
+    if (state != null && PeerIds.isInPeer(state.id)) {
+      throw new HoldfastException(state + " cannot be pinned, since a replica keeps one service");
+    }
     if (object instanceof Enhanced enhanced) {
       return enhanced;
     }

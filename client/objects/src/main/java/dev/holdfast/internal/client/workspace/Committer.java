@@ -5,6 +5,7 @@ import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Cached;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Submission;
 import dev.holdfast.internal.client.session.Weights;
 import dev.holdfast.internal.client.tracking.Binding;
@@ -52,12 +53,18 @@ final class Committer implements Encoder {
 
   private final List<Participant> participants = new ArrayList<>();
   private Containers parts = new Containers();
+  private final PeerNames peerNames;
+
+  /** Whether it has met a reference into a peer. */
+  private boolean crosses;
+
   private boolean borrows;
   private boolean hasChanges;
 
   Committer(ObjectSpace space) {
     this.space = space;
     this.strays = space.loader().strays().check();
+    this.peerNames = new PeerNames(space.session().peers());
     this.rebinder = new Rebinder(space);
     this.submission = new Submission(space.session(), space.reading());
   }
@@ -101,6 +108,10 @@ final class Committer implements Encoder {
           null);
     }
     borrows |= state.space != space;
+    if (PeerIds.isInPeer(state.id)) {
+      crosses = true;
+      return space.session().peers().comparable(state.id);
+    }
     return state.id >= 0
         ? Value.ref(state.id)
         : Value.newRef(labels.get((int) (ObjectState.FIRST_NEW - state.id)));
@@ -154,7 +165,7 @@ final class Committer implements Encoder {
       if (state.isDecoded(field) || field.isScalar()) {
         Value now = encode(state, object, field);
         if (!space.loader().comparison().matches(state.id, field, now, state.stored(field))) {
-          set.put(field.name(), now);
+          set.put(field.name(), spelled(now, state.stored(field)));
           field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
         }
       }
@@ -181,7 +192,7 @@ final class Committer implements Encoder {
 
   private void sendRoot(String name, @Nullable Object value) {
     hasChanges = true;
-    submission.root(name, Roots.encode(space, name, value, this));
+    submission.root(name, spelled(Roots.encode(space, name, value, this), null));
     space.session().forget(StoredObject.ROOTS_ID);
   }
 
@@ -202,7 +213,7 @@ final class Committer implements Encoder {
     Value[] values = new Value[names.length];
     for (int i = 0; i < names.length; i++) {
       names[i] = fields.get(i).name();
-      values[i] = encode(state, object, fields.get(i));
+      values[i] = spelled(encode(state, object, fields.get(i)), null);
     }
     Map<String, Value> encoded =
         object instanceof Payload payload ? payload.fields() : Members.of(names, values);
@@ -229,6 +240,10 @@ final class Committer implements Encoder {
       parts = new Containers();
     }
     return encoded;
+  }
+
+  private Value spelled(Value encoded, @Nullable Value before) {
+    return crosses ? peerNames.spell(encoded, before) : encoded;
   }
 
   private void settle(Rewrite rewrite, long seq) {

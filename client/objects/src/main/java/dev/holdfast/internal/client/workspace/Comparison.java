@@ -1,8 +1,10 @@
 package dev.holdfast.internal.client.workspace;
 
+import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.runtime.Enhanced;
@@ -52,15 +54,30 @@ final class Comparison implements Encoder {
     if (Deltas.isSame(encoded, stored)) {
       return true;
     }
-    if (encoded instanceof Value.Reference
+    if (stored instanceof Value.PeerRef before
+        && (encoded instanceof Value.Reference || encoded instanceof Value.Null)) {
+      // Decoding it might wait for the peer.
+      return encoded.equals(comparable(space.session().peers().resolve(id, before)));
+    }
+    // Only a reference within the own service has one form.
+    if ((encoded instanceof Value.Reference
+            && !(encoded instanceof Value.PeerRef)
+            && !PeerIds.isInPeer(id))
         || (encoded instanceof Value.Array now
             && stored instanceof Value.Array before
             && now.elements().size() != before.elements().size())) {
       return false;
     }
     try {
-      return Deltas.isSame(encoded, encode(field, field.decode(stored, new References(space, id))));
+      return Deltas.isSame(
+          encoded, encode(field, field.decode(stored, new References(space, id, field, stored))));
     } catch (MappingException unloadable) {
+      return false;
+    } catch (HoldfastException e) {
+      // A peer that cannot tell a type must not keep a reference into it from being replaced.
+      if (PeerIds.isInPeer(id) || !PeerNames.occurIn(stored)) {
+        throw e;
+      }
       return false;
     }
   }
@@ -72,7 +89,14 @@ final class Comparison implements Encoder {
       return NEW_OBJECT;
     }
     // Another workspace's instance must not pass for this one's.
-    return state.space == space ? Value.ref(state.id) : Value.newRef(Long.toString(state.id));
+    if (state.space != space) {
+      return Value.newRef(Long.toString(state.id));
+    }
+    return comparable(state.id);
+  }
+
+  private Value comparable(long id) {
+    return PeerIds.isInPeer(id) ? space.session().peers().comparable(id) : Value.ref(id);
   }
 
   @Override

@@ -4,6 +4,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.session.Backoff;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Submission;
 import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayList;
@@ -51,6 +52,11 @@ final class Endings {
   /** Has the owners of watched values that were changed count as written to. */
   void noticeWatchedChanges() {
     for (Watch watch : watchlist.all()) {
+      if (PeerIds.isInPeer(watch.id) && watch.isInPieces()) {
+        // Nothing of it could be stored, so it is not worth depending on the peer for.
+        watchlist.remove(watch);
+        continue;
+      }
       try {
         Watch whole = watch.isInPieces() ? reassemble(watch) : watch;
         if (whole != null && loader.hasChanged(whole)) {
@@ -96,7 +102,9 @@ final class Endings {
     for (Watch watch : changedInPlace) {
       try {
         if (!serviceAway) {
-          space.session().forget(watch.id);
+          if (!PeerIds.isInPeer(watch.id)) {
+            space.session().forget(watch.id);
+          }
           spring(watch, 0);
           continue;
         }
@@ -126,7 +134,7 @@ final class Endings {
 
   private boolean exists(long id) {
     try {
-      space.reading().peek(id);
+      space.peek(id);
       return true;
     } catch (ObjectGoneException e) {
       return false;

@@ -62,9 +62,11 @@ final class FieldLoader {
   long fill(ObjectState state, Enhanced object, Cached stored) {
     if (!state.mapping.isStoredAs(stored.type())) {
       throw new MappingException(
-          "object %d is stored as %s, where a %s is expected"
+          "object %s is stored as %s, where a %s is expected"
               .formatted(
-                  state.id, StoreException.quote(stored.type()), state.mapping.type().getName()),
+                  space.session().peers().describe(state.id),
+                  StoreException.quote(stored.type()),
+                  state.mapping.type().getName()),
           null);
     }
     References none = new References(space, state.id);
@@ -89,7 +91,9 @@ final class FieldLoader {
     try {
       for (FieldMapping field : state.mapping.fields()) {
         if ((field.bit() & wanted) != 0 && !field.isScalar()) {
-          field.set(object, valueOf(state, field));
+          field.set(
+              object,
+              (mask & Enhanced.WRITE) == 0 ? valueOf(state, field) : valueToReplace(state, field));
         }
       }
     } catch (RuntimeException | Error e) {
@@ -175,7 +179,7 @@ final class FieldLoader {
     if (kept == null || watch.isFaded()) {
       return;
     }
-    References references = new References(space, watch.id);
+    References references = new References(space, watch.id, watch.field, watch.stored());
     Object fresh = watch.field.decode(watch.stored(), references);
     if (fresh != null) {
       watch.layout.graft(fresh, Layout.Reload.UNDO, references.containers());
@@ -184,6 +188,16 @@ final class FieldLoader {
         watchlist.add(watch);
       }
     }
+  }
+
+  /** A reference into a peer that cannot be reached must not keep its field from being assigned. */
+  private @Nullable Object valueToReplace(ObjectState state, FieldMapping field) {
+    // Otherwise the write may be to a part of the value, or to another field with the same bit.
+    boolean isAssigned =
+        field.bit() != Enhanced.bit(Long.SIZE)
+            && state.binding(field) == null
+            && watchlist.find(state.id, field) == null;
+    return isAssigned && PeerNames.occurIn(state.stored(field)) ? null : valueOf(state, field);
   }
 
   private @Nullable Object valueOf(ObjectState state, FieldMapping field) {
@@ -240,7 +254,7 @@ final class FieldLoader {
       @Nullable Watch watch) {
     Value stored = state.stored(field);
     Layout.Reload reload = kindOfReload(state, field, binding, watch);
-    References references = new References(space, state.id);
+    References references = new References(space, state.id, field, stored);
     Object value = field.decode(stored, references);
     Containers parts = references.containers();
     // What someone else stored in this field must not show up in another one.
@@ -292,7 +306,7 @@ final class FieldLoader {
     if (!watch.undone || watch.isFaded()) {
       return;
     }
-    References references = new References(space, watch.id);
+    References references = new References(space, watch.id, watch.field, watch.stored());
     Object old;
     try {
       old = watch.field.decode(watch.stored(), references);

@@ -7,6 +7,7 @@ import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.Cached;
 import dev.holdfast.internal.client.session.Membership;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.session.Steering;
@@ -39,6 +40,7 @@ final class ObjectSpace implements Membership.Holder {
   private final FieldLoader loader = new FieldLoader(this);
   private final Changed changed = new Changed();
   private final SwappedChanges swapped = new SwappedChanges(this);
+  private final PeerReadings peerReadings = new PeerReadings(this);
   private long swapOrderDone;
   private Reading reading;
   private int turn = 1;
@@ -88,6 +90,38 @@ final class ObjectSpace implements Membership.Holder {
     return reading;
   }
 
+  PeerReadings peerReadings() {
+    return peerReadings;
+  }
+
+  /** As {@link Reading#read}, in whichever service the object is. */
+  Cached read(long id) {
+    return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::read) : reading.read(id);
+  }
+
+  /** As {@link Reading#peek}, in whichever service the object is. */
+  Cached peek(long id) {
+    return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::peek) : reading.peek(id);
+  }
+
+  void prefetch(long id, FetchPlan plan) {
+    if (PeerIds.isInPeer(id)) {
+      peerReadings.with(
+          id,
+          (there, local) -> {
+            there.prefetch(local, plan);
+            return true;
+          });
+    } else {
+      reading.prefetch(id, plan);
+    }
+  }
+
+  /** The reading of an object's service; null for a peer that this transaction has not used. */
+  @Nullable Reading readingOf(long id) {
+    return PeerIds.isInPeer(id) ? peerReadings.ifOpen(id) : reading;
+  }
+
   long memoryBytes() {
     return memoryBytes.getAsLong();
   }
@@ -104,9 +138,17 @@ final class ObjectSpace implements Membership.Holder {
     }
     reading.forEachHeld(visitor);
     swapped.forEachHeld(visitor);
+    forEachHeldIn(0, visitor);
+  }
+
+  /** What the instances hold in the service with this base, by the ids there. */
+  void forEachHeldIn(long base, LongConsumer visitor) {
     identities.forEach(
         state -> {
-          visitor.accept(state.id);
+          if (PeerIds.base(state.id) != base) {
+            return;
+          }
+          visitor.accept(state.id - base);
           if (state.record != null && state.pending != 0) {
             state.record.forEachHeld(visitor);
           }
@@ -135,6 +177,7 @@ final class ObjectSpace implements Membership.Holder {
   /** Starts a transaction. Objects with uncommitted changes stay as they are. */
   void begin(Reading.Mode mode, FetchPlan plan, @Nullable Thread only) {
     reading.close();
+    peerReadings.close();
     filled.arm(turn++);
     loader.watchlist().strengthen();
     reading = new Reading(session, mode, plan);
@@ -144,6 +187,7 @@ final class ObjectSpace implements Membership.Holder {
   /** Ends a transaction without changes, and leaves its objects readable at full speed. */
   void idle() {
     reading.close();
+    peerReadings.close();
     reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
     thread = null;
   }
@@ -238,6 +282,11 @@ final class ObjectSpace implements Membership.Holder {
   }
 
   void checkWritable(Object what) {
+    if (what instanceof ObjectState state && PeerIds.isInPeer(state.id)) {
+      throw new HoldfastException(
+          what
+              + " cannot be changed, since a transaction writes to one service; connect to that peer to change it");
+    }
     if (reading.mode() != Reading.Mode.WRITE) {
       throw new HoldfastException(
           reading.mode() == Reading.Mode.READ
@@ -254,7 +303,7 @@ final class ObjectSpace implements Membership.Holder {
       settle(state, object, state.version, state.record, state.weight);
       return;
     }
-    Cached record = reading.read(state.id);
+    Cached record = read(state.id);
     if (record.version() != state.version) {
       state.version = Binding.UNKNOWN;
       state.pending = loader.fill(state, object, record);

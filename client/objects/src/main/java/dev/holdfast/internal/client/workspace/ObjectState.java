@@ -4,6 +4,7 @@ import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.Cached;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.runtime.Enhanced;
@@ -84,6 +85,10 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     if (state == null) {
       return Long.MAX_VALUE;
     }
+    if (PeerIds.isInPeer(state.id)) {
+      // The order is stored, and a peer's base holds only in this store.
+      return PeerIds.local(state.id);
+    }
     return state.id >= 0
         ? state.space.session().numbering().shown(state.id)
         : Long.MAX_VALUE / 2 - state.id;
@@ -142,6 +147,6 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   @Override
   public String toString() {
-    return mapping.type().getName() + " " + id;
+    return mapping.type().getName() + " " + space.session().peers().describe(id);
   }
 }

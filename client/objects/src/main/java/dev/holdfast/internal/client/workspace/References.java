@@ -1,13 +1,19 @@
 package dev.holdfast.internal.client.workspace;
 
+import dev.holdfast.FetchPlan;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Decoder;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.tracking.Containers;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -16,12 +22,28 @@ final class References implements Decoder {
   private final ObjectSpace space;
   private final long ownerId;
   private @Nullable Containers containers;
+  private Set<Value> deferred = Set.of();
   private long first = -1;
   private boolean askedForTypes;
 
   References(ObjectSpace space, long ownerId) {
     this.space = space;
     this.ownerId = ownerId;
+  }
+
+  /** For the stored value of a field. */
+  References(ObjectSpace space, long ownerId, FieldMapping field, @Nullable Value stored) {
+    this(space, ownerId);
+    if (field.isDeferring() && stored instanceof Value.Array array) {
+      for (Value element : array.elements()) {
+        if (element instanceof Value.PeerRef) {
+          // By identity: an equal reference inside another element reaches the program as it is.
+          deferred =
+              deferred.isEmpty() ? Collections.newSetFromMap(new IdentityHashMap<>()) : deferred;
+          deferred.add(element);
+        }
+      }
+    }
   }
 
   /** The instance of an object, which must be of the expected class. */
@@ -35,8 +57,11 @@ final class References implements Decoder {
     }
     if (!expected.isInstance(object)) {
       throw new MappingException(
-          "object %d is a %s, where a %s is expected"
-              .formatted(id, object.getClass().getName(), expected.getName()),
+          "object %s is a %s, where a %s is expected"
+              .formatted(
+                  space.session().peers().describe(id),
+                  object.getClass().getName(),
+                  expected.getName()),
           null);
     }
     return object;
@@ -52,14 +77,27 @@ final class References implements Decoder {
 
   @Override
   public Object object(Value.Reference reference, Class<?> expected) {
-    if (!(reference instanceof Value.Ref ref)) {
-      throw new MappingException("a reference into another service cannot be followed", null);
+    long id = idOf(space, ownerId, reference);
+    if (PeerIds.isInPeer(id) && deferred.contains(reference)) {
+      return Deferred.of(space, id);
     }
-    first = first < 0 ? ref.id() : first;
-    if (!Payload.class.isAssignableFrom(expected)) {
-      space.reading().prefetcher().sighted(ref.id());
+    first = first < 0 ? id : first;
+    Reading reading = space.readingOf(id);
+    if (reading != null && !Payload.class.isAssignableFrom(expected)) {
+      reading.prefetcher().sighted(PeerIds.local(id));
     }
-    return instance(space, ref.id(), expected, () -> typeOf(ref.id()));
+    return instance(space, id, expected, () -> typeOf(id));
+  }
+
+  /** A reference means what it does in its owner's service. */
+  static long idOf(ObjectSpace space, long ownerId, Value.Reference reference) {
+    if (reference instanceof Value.Ref ref) {
+      return PeerIds.base(ownerId) + ref.id();
+    } else if (reference instanceof Value.PeerRef ref) {
+      return space.session().peers().resolve(ownerId, ref);
+    }
+    throw new MappingException(
+        "a reference to an object that is not stored cannot be followed", null);
   }
 
   @Override
@@ -70,13 +108,17 @@ final class References implements Decoder {
   }
 
   private String typeOf(long id) {
-    Reading reading = space.reading();
-    String type = reading.knownType(id);
+    Reading reading = space.readingOf(id);
+    if (reading == null || PeerIds.base(id) != PeerIds.base(ownerId)) {
+      return space.peek(id).type();
+    }
+    String type = reading.knownType(PeerIds.local(id));
     if (type == null && id != first && !askedForTypes) {
       askedForTypes = true;
-      reading.learnTypesAround(ownerId);
-      type = reading.knownType(id);
+      // One fetch of the owner tells the types of all that it refers to.
+      space.prefetch(ownerId, FetchPlan.one());
+      type = reading.knownType(PeerIds.local(id));
     }
-    return type != null ? type : reading.peek(id).type();
+    return type != null ? type : space.peek(id).type();
   }
 }

@@ -25,15 +25,28 @@ final class Roots {
   static <T> @Nullable T get(ObjectSpace space, String name, Class<T> type) {
     try {
       Map<String, @Nullable Object> set = space.changed().roots();
-      return cast(set.containsKey(name) ? set.get(name) : load(space, name, type), type);
+      return cast(
+          set.containsKey(name) ? set.get(name) : load(space, StoredObject.ROOTS_ID, name, type),
+          type);
     } catch (MappingException e) {
       throw about(name, e);
     }
   }
 
+  static <T> @Nullable T ofPeer(ObjectSpace space, String peer, String name, Class<T> type) {
+    long rootsId =
+        space.session().peers().resolve(0, new Value.PeerRef(peer, StoredObject.ROOTS_ID));
+    try {
+      return cast(load(space, rootsId, name, type), type);
+    } catch (MappingException e) {
+      throw new MappingException(
+          "peer " + StoreException.quote(peer) + ", " + about(name, e).getMessage(), e);
+    }
+  }
+
   static Set<String> names(ObjectSpace space) {
     requireKnown(space);
-    Set<String> names = new LinkedHashSet<>(stored(space).keySet());
+    Set<String> names = new LinkedHashSet<>(space.read(StoredObject.ROOTS_ID).fields().keySet());
     space
         .changed()
         .roots()
@@ -81,22 +94,22 @@ final class Roots {
     }
   }
 
-  private static @Nullable Object load(ObjectSpace space, String name, Class<?> type) {
-    Value stored = stored(space).get(name);
+  private static @Nullable Object load(
+      ObjectSpace space, long rootsId, String name, Class<?> type) {
+    Value stored = space.read(rootsId).fields().get(name);
     if (stored == null) {
       requireKnown(space);
       return null;
     }
     if (stored instanceof Value.Ref ref) {
-      String storedType = space.reading().peek(ref.id()).type();
+      long id = References.idOf(space, rootsId, ref);
+      String storedType = space.peek(id).type();
       ClassMapping box = space.mapping().of(RootValue.class);
       Object object =
-          box.isStoredAs(storedType)
-              ? space.instance(ref.id(), box)
-              : find(space, ref.id(), storedType, type);
+          box.isStoredAs(storedType) ? space.instance(id, box) : find(space, id, storedType, type);
       return object instanceof RootValue boxed ? boxed.value : object;
     }
-    References references = new References(space, StoredObject.ROOTS_ID);
+    References references = new References(space, rootsId);
     return space
         .mapping()
         .codec(type)
@@ -133,10 +146,6 @@ final class Roots {
           "this replica has never reached its server, so it does not know the roots; sync first",
           null);
     }
-  }
-
-  private static Map<String, Value> stored(ObjectSpace space) {
-    return space.reading().read(StoredObject.ROOTS_ID).fields();
   }
 
   @SuppressWarnings("unchecked") // the box of a primitive T is a T
