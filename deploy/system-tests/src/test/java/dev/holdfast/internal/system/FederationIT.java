@@ -106,6 +106,7 @@ class FederationIT {
     create("farStock");
     peer("shop", "stock", "farStock");
     peer("shop", "alias", "farStock");
+    assertRefused(() -> peer("shop", "typo", "farStok"), ErrorCode.INVALID);
     post(
         "farStock",
         "/commit",
@@ -169,6 +170,8 @@ class FederationIT {
     assertRefused(() -> call("GET", "branch", "", ""), ErrorCode.NOT_FOUND);
     assertThat(collect("farOffice")).isEqualTo(1);
     post("farOffice", "/fetch", "{'ids': ['%s'], 'replica': '%s'}".formatted(held, child));
+    String mistyped = endpoint("farOffice").replace(SERVERS[1].token(), "wrong");
+    assertRefused(() -> call("PUT", "kiosk", "/upstream", mistyped), ErrorCode.INVALID);
     call("PUT", "kiosk", "/upstream", endpoint("farOffice"));
     post("kiosk", "/commit", "{'roots': {'n': 3}}");
     try (Holdfast laptop = Holdfast.replica(urlOf("farOffice"), SERVERS[1].token(), local)) {

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.Port;
 import dev.holdfast.internal.engine.border.StubSet;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.replica.Wards;
 import dev.holdfast.internal.federation.cycles.CycleCollector;
 import dev.holdfast.internal.federation.cycles.Explainer;
@@ -15,7 +16,9 @@ import dev.holdfast.internal.federation.talk.Network;
 import dev.holdfast.internal.federation.talk.PeerClock;
 import dev.holdfast.internal.federation.talk.Topic;
 import dev.holdfast.store.ObjectStore;
+import dev.holdfast.store.Report;
 import dev.holdfast.store.StoreException;
+import dev.holdfast.store.spi.StorageException;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -44,9 +47,7 @@ public final class Member {
     cycles = new CycleCollector(port, messenger, clock);
     explainer = new Explainer(port, messenger, name);
     relay = Relay.isIn(engine) ? new Relay(engine, network, name) : null;
-    messenger.on(
-        Topic.CHILDRENS_STUBS,
-        (from, in, out) -> holdForChildren(in.nextText(), in.nextUnsigned(), StubSet.readFrom(in)));
+    messenger.on(Topic.HOLDINGS, (from, in, out) -> takeReport(in).writeTo(out));
   }
 
   /** What clients use. Closing it closes the member. */
@@ -85,8 +86,17 @@ public final class Member {
 
   /** Answers another service. */
   public byte[] receive(byte[] bytes) {
-    Message message = Message.decode(bytes);
-    if (relay != null && message.topic() != Topic.CHILDRENS_STUBS) {
+    try {
+      return answer(Message.decode(bytes));
+    } catch (StorageException e) {
+      throw ByteSource.isMalformed(e)
+          ? StoreException.invalid("the message between services is malformed")
+          : e;
+    }
+  }
+
+  private byte[] answer(Message message) {
+    if (relay != null && message.topic() != Topic.HOLDINGS) {
       return relay.passOn(message);
     }
     if (message.topic() == Topic.ADOPT) {
@@ -127,19 +137,35 @@ public final class Member {
   public void tend() {
     if (relay == null) {
       peering.tend();
-      cycles.tend();
+      cycles.finishRounds();
     } else {
       relay.tend();
     }
   }
 
-  private void holdForChildren(String replica, long stamp, StubSet stubs) {
+  /** As {@link #tend}, for the scheduled search, which may take long. */
+  public void searchIfDue() {
+    if (relay == null) {
+      cycles.searchIfDue();
+    }
+  }
+
+  /** Returns those of a relay's objects that are gone. */
+  private IdSet takeReport(ByteSource in) {
+    String replica = in.nextText();
+    long stamp = in.nextUnsigned();
+    StubSet stubs = StubSet.readFrom(in);
+    Report report =
+        new Report(stamp, IdSet.readFrom(in).boxed(), Message.readTexts(in), null, true);
     port.write(
         batch -> {
           port.replicas().check(replica);
           port.border().stubs().sent().ofChildren(replica, stamp, stubs, batch);
           return true;
         });
+    IdSet gone = new IdSet();
+    store().report(replica, report).gone().forEach(gone::add);
+    return gone;
   }
 
   private void checkOwner() {

@@ -36,6 +36,9 @@ public final class Peering {
    */
   private static final Duration REPEAT = Duration.ofMinutes(5);
 
+  /** Making a list holds the store's lock. */
+  private static final Duration LOOK = Duration.ofSeconds(5);
+
   private static final Duration RETRY = Duration.ofSeconds(10);
 
   /**
@@ -50,6 +53,7 @@ public final class Peering {
   private final PeerClock clock;
   private final String name;
   private final Map<String, Sent> lastSent = new ConcurrentHashMap<>();
+  private volatile Instant lookedAt = Instant.MIN;
 
   Peering(Port port, Messenger messenger, PeerClock clock, String name) {
     this.port = port;
@@ -71,9 +75,7 @@ public final class Peering {
 
   /** Names a peer, or gives it another address or token. Returns whether the name is new. */
   public boolean configure(String peerName, String url, String token) {
-    ByteSource hello =
-        messenger.call(
-            new Peer(Peer.checkName(peerName), "", url, token, 0), Topic.HELLO, new ByteSink());
+    ByteSource hello = greet(new Peer(Peer.checkName(peerName), "", url, token, 0));
     String identity = Peer.checkName(hello.nextText());
     String restoredFrom = hello.nextText();
     long sameIdsBelow = hello.nextUnsigned();
@@ -81,25 +83,30 @@ public final class Peering {
       throw StoreException.invalid(
           "that is this service itself, or a relay of it; its own objects need no peer");
     }
-    return port.write(
-        batch -> {
-          Peer old = border.peers().find(peerName);
-          long highestId = old == null ? 0 : old.highestId();
-          if (old != null
-              && highestId > 0
-              && !old.identity().equals(identity)
-              && !(old.identity().equals(restoredFrom) && highestId < sameIdsBelow)) {
-            throw new ConflictException(
-                "references into "
-                    + old
-                    + " were made for another service, or for objects that its backup lacks, and would now name others; use a new name",
-                List.of());
-          }
-          border.peers().save(new Peer(peerName, identity, url, token, highestId), batch);
-          border.scions().pardon(identity, batch);
-          batch.onPublish(border.stubs()::unsettle);
-          return old == null || old.isRemoved();
-        });
+    boolean isNew =
+        port.write(
+            batch -> {
+              Peer old = border.peers().find(peerName);
+              long highestId = old == null ? 0 : old.highestId();
+              if (old != null
+                  && highestId > 0
+                  && !old.identity().equals(identity)
+                  && !(old.identity().equals(restoredFrom) && highestId < sameIdsBelow)) {
+                throw new ConflictException(
+                    "references into "
+                        + old
+                        + " were made for another service, or for objects that its backup lacks, and would now name others; use a new name",
+                    List.of());
+              }
+              border.peers().save(new Peer(peerName, identity, url, token, highestId), batch);
+              border.scions().pardon(identity, batch);
+              batch.onPublish(border.stubs()::unsettle);
+              return old == null || old.isRemoved();
+            });
+    if (require(peerName).highestId() > 0) {
+      claimScions(require(peerName));
+    }
+    return isNew;
   }
 
   /**
@@ -194,8 +201,9 @@ public final class Peering {
   /** Sends the lists that have changed, unless the collector works only when asked. */
   void tend() {
     CollectorSettings settings = port.collector().settings();
-    if (settings.automatic() && !settings.paused()) {
-      Instant now = store.surroundings().clock().instant();
+    Instant now = store.surroundings().clock().instant();
+    if (settings.automatic() && !settings.paused() && now.isAfter(lookedAt.plus(LOOK))) {
+      lookedAt = now;
       sendLists(
           (peer, ids) -> {
             Sent last = lastSent.get(peer.identity());
@@ -207,6 +215,27 @@ public final class Peering {
                                 ? RETRY
                                 : ids.hasSameMembers(last.ids()) ? REPEAT : Duration.ZERO));
           });
+    }
+  }
+
+  /**
+   * After a restore on either side they may be missing, and the admin may go on to remove the old
+   * ones.
+   */
+  private void claimScions(Peer peer) {
+    boolean complete;
+    synchronized (store) {
+      complete = border.stubs().isComplete();
+    }
+    if (!complete) {
+      store.surroundings().await(port.collector().collect());
+    }
+    lastSent.remove(peer.identity());
+    sendLists((other, ids) -> other.identity().equals(peer.identity()));
+    if (lastSent.getOrDefault(peer.identity(), new Sent(null, Instant.MIN)).ids() == null) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          peer + " is configured, but has not taken this service's reference list; try again");
     }
   }
 
@@ -314,6 +343,18 @@ public final class Peering {
     return all;
   }
 
+  private ByteSource greet(Peer peer) {
+    try {
+      return messenger.call(peer, Topic.HELLO, new ByteSink());
+    } catch (StoreException e) {
+      // Trying again would not mend a wrong address or token.
+      throw e.getCause() instanceof StoreException refusal
+              && refusal.code() != ErrorCode.UNAVAILABLE
+          ? StoreException.invalid(e.getMessage())
+          : e;
+    }
+  }
+
   private void introduce(ByteSink out) {
     ServiceInfo.Origin origin = store.header().origin();
     out.putText(messenger.identity())
@@ -357,7 +398,10 @@ public final class Peering {
   }
 
   private void checkWelcome(String holder, long stamp) {
-    if (stamp <= 0 || border.scions().isBanned(holder)) {
+    if (stamp <= 0 || stamp == Long.MAX_VALUE) {
+      throw StoreException.invalid("no service sends the stamp " + stamp);
+    }
+    if (border.scions().isBanned(holder)) {
       throw new StoreException(
           ErrorCode.EXPIRED,
           "it has removed this service as a peer; its admin can configure it again");

@@ -10,10 +10,10 @@ import java.util.StringJoiner;
 import java.util.stream.Collectors;
 
 /** Writes a run as one HTML page to step through. */
-final class TracePage {
+public final class TracePage {
   private TracePage() {}
 
-  static void write(Trace trace, String title, Path file) throws IOException {
+  public static void write(Trace trace, String title, Path file) throws IOException {
     StringJoiner steps = new StringJoiner(",\n", "[", "]");
     trace.forEachLine(
         (text, picture) -> steps.add("{\"text\":" + quote(text) + ",\"picture\":" + picture + "}"));

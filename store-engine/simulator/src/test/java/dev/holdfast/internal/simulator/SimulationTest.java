@@ -3,6 +3,7 @@ package dev.holdfast.internal.simulator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.simulator.command.SimulateCommand;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import java.io.PrintWriter;
 import java.io.StringWriter;

@@ -63,7 +63,7 @@ public final class HoldingsLedger {
 
   /** As {@link #holdFetched(String, IdSet)}, and also holds what the objects refer to in peers. */
   public long holdFetched(String id, IdSet sent, List<StoredObject> objects) {
-    Map<StoredObject, StubSet> crossing = new IdentityHashMap<>();
+    IdentityHashMap<StoredObject, StubSet> crossing = new IdentityHashMap<>();
     for (StoredObject object : objects) {
       List<Value.PeerRef> stubs =
           ((PackedFields) object.fields()).record().peerReferences(store.names());

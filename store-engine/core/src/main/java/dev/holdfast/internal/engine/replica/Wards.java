@@ -25,6 +25,8 @@ import java.util.function.Consumer;
  * Thread-safe.
  */
 public final class Wards {
+  private static final String LAST_ADOPTION = "wards/adopted";
+
   private record Ward(String id, ReplicaSettings settings, IdSet held, Consumer<Batch> stubs) {}
 
   private final Store store;
@@ -39,6 +41,14 @@ public final class Wards {
     this.replicas = replicas;
     this.holdings = tables.holdings();
     this.sent = tables.border().stubs().sent();
+  }
+
+  /** Whether a ward may yet repeat a commit whose key is kept in the name of its former relay. */
+  public static boolean mayRepeatCommits(Store store) {
+    ByteSource last = store.entries().find(LAST_ADOPTION);
+    return last != null
+        && store.surroundings().clock().millis() - last.nextSigned()
+            < Limits.REPLICA_LEASE.toMillis();
   }
 
   /** At the relay, which must serve no more. */
@@ -88,6 +98,11 @@ public final class Wards {
                   synchronized (store) {
                     wards.forEach(ward -> store.checkNotFrozen(ward.held()));
                     replicas.stamps().skipPast(stamp, batch);
+                    if (!wards.isEmpty()) {
+                      batch.putEntry(
+                          LAST_ADOPTION,
+                          new ByteSink().putSigned(store.surroundings().clock().millis()));
+                    }
                     wards.stream()
                         .filter(
                             ward ->

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.replica.Replicas;
+import dev.holdfast.internal.engine.replica.Wards;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
@@ -33,16 +34,17 @@ public final class KeyExpiry {
     }
     nextPassMillis = now + PASS_INTERVAL.toMillis();
     long oldest = now - store.settings().keyLifetime().toMillis();
+    boolean keepAll = Wards.mayRepeatCommits(store);
     return steps.repeat(
         Steps.deleting(
             store,
             writer,
             IdempotencyKey.PREFIX,
-            in -> hasExpired(IdempotencyKey.Answer.readFrom(in), oldest)));
+            in -> hasExpired(IdempotencyKey.Answer.readFrom(in), oldest, keepAll)));
   }
 
-  private boolean hasExpired(IdempotencyKey.Answer answer, long oldestMillis) {
+  private boolean hasExpired(IdempotencyKey.Answer answer, long oldestMillis, boolean keepAll) {
     return answer.atMillis() < oldestMillis
-        && !(answer.kept() && replicas.isDurable(answer.replica()));
+        && !(answer.kept() && (keepAll || replicas.isDurable(answer.replica())));
   }
 }

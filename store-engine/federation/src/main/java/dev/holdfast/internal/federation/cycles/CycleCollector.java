@@ -64,13 +64,14 @@ public final class CycleCollector {
     return history;
   }
 
-  /**
-   * Finishes what a failure left open, and runs the scheduled search if it is due. For one thread
-   * at a time.
-   */
-  public void tend() {
-    summaries.forgetOld();
+  /** Finishes what a failure left open. */
+  public void finishRounds() {
     agreement.finish();
+  }
+
+  /** For one thread at a time. */
+  public void searchIfDue() {
+    summaries.forgetOld();
     CollectorSettings settings = port.collector().settings();
     // At random, so that the members of a cycle do not keep calling off each other's rounds.
     long pauseMillis =

@@ -103,13 +103,14 @@ public final class Relay implements ObjectStore {
     if (upstream.isLeaving()) {
       return;
     }
+    // First, since a report holds up commits while it waits or pulls.
+    if (upstream.call(ObjectService::info).seq() > engine.info().seq()) {
+      catchUp();
+    }
     if (now.isAfter(reported.plus(REPORT_INTERVAL))) {
       report();
       writes.tidy();
       reported = now;
-    }
-    if (upstream.call(ObjectService::info).seq() > engine.info().seq()) {
-      catchUp();
     }
   }
 

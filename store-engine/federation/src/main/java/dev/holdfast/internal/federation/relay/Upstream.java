@@ -8,6 +8,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.federation.talk.Breaker;
 import dev.holdfast.internal.federation.talk.Message;
 import dev.holdfast.internal.federation.talk.Network;
 import dev.holdfast.internal.federation.talk.Topic;
@@ -50,9 +51,15 @@ final class Upstream implements AutoCloseable {
   /**
    * @param replica empty until it has registered
    */
-  private record Standing(String url, String token, String replica, boolean leaving) {
+  private record Standing(
+      String url, String token, String replica, boolean holding, boolean leaving) {
     ByteSink encode() {
-      return new ByteSink().putText(url).putText(token).putText(replica).putFlag(leaving);
+      return new ByteSink()
+          .putText(url)
+          .putText(token)
+          .putText(replica)
+          .putFlag(holding)
+          .putFlag(leaving);
     }
   }
 
@@ -61,6 +68,11 @@ final class Upstream implements AutoCloseable {
   private final String name;
   private final AtomicLong stamp = new AtomicLong();
   private final Set<String> acknowledged = ConcurrentHashMap.newKeySet();
+  private final Breaker breaker = new Breaker();
+
+  /** A greeting that must not come back. */
+  private final String echo;
+
   private volatile Standing standing;
   private volatile ObjectService service;
   private volatile boolean confirmed;
@@ -71,15 +83,17 @@ final class Upstream implements AutoCloseable {
     this.port = port;
     this.network = network;
     this.name = name;
+    echo = port.store().surroundings().newId();
     ByteSource in = port.store().entries().require(KEY);
-    standing = new Standing(in.nextText(), in.nextText(), in.nextText(), in.nextFlag());
+    standing =
+        new Standing(in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
     service = network.connect(standing.url(), standing.token());
   }
 
   static void seed(PersistenceManager storage, String url, String token) {
     storage.write(
         new WriteBatch()
-            .putEntry(KEY, Entries.seal(KEY, new Standing(url, token, "", false).encode())));
+            .putEntry(KEY, Entries.seal(KEY, new Standing(url, token, "", false, false).encode())));
   }
 
   static boolean isIn(Store store) {
@@ -117,7 +131,7 @@ final class Upstream implements AutoCloseable {
 
   <T> T call(Function<ObjectService, T> call) {
     try {
-      T answer = call.apply(service);
+      T answer = breaker.call(() -> call.apply(service));
       problem = null;
       return answer;
     } catch (StoreException e) {
@@ -133,7 +147,15 @@ final class Upstream implements AutoCloseable {
     }
   }
 
+  void checkReachable() {
+    breaker.check();
+  }
+
   byte[] send(Message message) {
+    if (message.from().equals(echo)) {
+      throw new ConflictException(
+          "that address leads back to this relay; give one nearer to the owner", List.of());
+    }
     return call(
         unused ->
             network.call(
@@ -172,18 +194,19 @@ final class Upstream implements AutoCloseable {
           "the upstream was restored or made anew, so its ids may name other objects; delete this relay, and create it again";
       throw new StoreException(ErrorCode.UNAVAILABLE, Objects.requireNonNull(problem));
     }
-    boolean known = renew();
-    if (!known) {
+    if (!renew()) {
+      confirmed = false;
       stamp.set(0);
       String replica =
           call(
               upstream ->
                   upstream.register(new ReplicaSettings(Relay.REPLICA_PREFIX + name, true, LEASE)));
-      save(old -> new Standing(old.url(), old.token(), replica, old.leaving()));
+      save(old -> new Standing(old.url(), old.token(), replica, false, old.leaving()));
       renew();
     }
     long asOf = stamp.get();
-    if (known) {
+    // The upstream tells only of changes to what the relay is known to hold.
+    if (standing.holding()) {
       catchUp.run();
     }
     IdSet held;
@@ -192,24 +215,17 @@ final class Upstream implements AutoCloseable {
       held = port.store().population().readable().copy();
       stubs = port.border().stubs().heldByClients();
     }
-    send(
-        new Message(
-            Topic.CHILDRENS_STUBS,
-            epoch(),
-            epoch(),
-            stubs.writeTo(new ByteSink().putText(replica()).putUnsigned(asOf)).toArray()));
     List<String> keys = List.copyOf(acknowledged);
+    ByteSink report =
+        Message.writeTexts(
+            keys, held.writeTo(stubs.writeTo(new ByteSink().putText(replica()).putUnsigned(asOf))));
     gone =
-        IdSet.of(
-            call(
-                    upstream ->
-                        upstream.report(
-                            replica(), new Report(asOf, held.boxed(), keys, epoch(), true)))
-                .gone()
-                .stream()
-                .mapToLong(Long::longValue)
-                .toArray());
+        IdSet.readFrom(
+            new ByteSource(send(new Message(Topic.HOLDINGS, epoch(), epoch(), report.toArray()))));
     keys.forEach(acknowledged::remove);
+    if (!standing.holding()) {
+      save(old -> new Standing(old.url(), old.token(), old.replica(), true, old.leaving()));
+    }
     confirmed = true;
   }
 
@@ -222,7 +238,12 @@ final class Upstream implements AutoCloseable {
             "that is another service than this relay copies; give its owner, or another of its relays",
             List.of());
       }
-      save(old -> new Standing(url, token, old.replica(), old.leaving()));
+      network.call(
+          url,
+          token,
+          new Message(Topic.HELLO, echo, epoch(), new byte[0]).encode(),
+          Topic.HELLO.patience());
+      save(old -> new Standing(url, token, old.replica(), old.holding(), old.leaving()));
     } catch (RuntimeException e) {
       next.close();
       throw e;
@@ -244,7 +265,7 @@ final class Upstream implements AutoCloseable {
   }
 
   void markLeaving() {
-    save(old -> new Standing(old.url(), old.token(), old.replica(), true));
+    save(old -> new Standing(old.url(), old.token(), old.replica(), old.holding(), true));
   }
 
   @Override

@@ -24,6 +24,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Supplier;
@@ -41,6 +43,7 @@ final class WriteThrough {
    */
   private static final String TWIN = "relay/twin/";
 
+  private static final Duration LOCK_PATIENCE = Duration.ofSeconds(10);
   private static final Duration TWIN_LEASE = Duration.ofHours(1);
 
   private final Engine engine;
@@ -73,7 +76,7 @@ final class WriteThrough {
 
   /** While no commit, pull or report is under way. */
   void alone(Runnable work) {
-    stamping.writeLock().lock();
+    lock(stamping.writeLock());
     try {
       work.run();
     } finally {
@@ -216,17 +219,36 @@ final class WriteThrough {
     }
   }
 
+  /** Whoever has it may be waiting for a silent upstream. */
+  private static void lock(Lock lock) {
+    try {
+      if (lock.tryLock(LOCK_PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
+        return;
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    throw new StoreException(
+        ErrorCode.UNAVAILABLE, "this relay is busy with its upstream; try again");
+  }
+
   private <T> T registered(Supplier<T> work) {
+    upstream.checkReachable();
     if (!upstream.isConfirmed()) {
       try {
-        report();
+        alone(
+            () -> {
+              if (!upstream.isConfirmed()) {
+                report();
+              }
+            });
       } catch (StoreException e) {
         // It says nothing of an earlier attempt at the same commit.
         throw new StoreException(
             ErrorCode.UNAVAILABLE, "the upstream is unavailable: " + e.getMessage(), e);
       }
     }
-    stamping.readLock().lock();
+    lock(stamping.readLock());
     try {
       return work.get();
     } finally {

@@ -30,6 +30,10 @@ public final class Messenger {
   /** How the last call to a peer went. */
   public record Contact(Instant time, @Nullable String error) {}
 
+  private static final Set<Topic> ROUTED =
+      Set.of(Topic.ROOTED_STATUS, Topic.EXPLAIN, Topic.PREPARE, Topic.DECIDE);
+
+  private final Map<String, Breaker> breakers = new ConcurrentHashMap<>();
   private final Port port;
   private final Network network;
   private final Map<Topic, Handler> handlers = new ConcurrentHashMap<>();
@@ -124,7 +128,11 @@ public final class Messenger {
 
   private void passOn(String from, ByteSource in, ByteSink out) {
     Set<String> visited = new TreeSet<>(Message.readTexts(in));
-    byte[] answer = deliver(Message.decode(in.nextBytes()), visited);
+    Message message = Message.decode(in.nextBytes());
+    if (!ROUTED.contains(message.topic())) {
+      throw StoreException.invalid("a message of this kind is not passed along");
+    }
+    byte[] answer = deliver(message, visited);
     Message.writeTexts(visited, out).putFlag(answer != null);
     if (answer != null) {
       out.putBytes(answer);
@@ -135,7 +143,12 @@ public final class Messenger {
     Instant now = port.store().surroundings().clock().instant();
     try {
       byte[] answer =
-          network.call(peer.url(), peer.token(), message.encode(), message.topic().patience());
+          breakers
+              .computeIfAbsent(peer.url(), url -> new Breaker())
+              .call(
+                  () ->
+                      network.call(
+                          peer.url(), peer.token(), message.encode(), message.topic().patience()));
       contacts.put(peer.identity(), new Contact(now, null));
       return answer;
     } catch (StoreException e) {

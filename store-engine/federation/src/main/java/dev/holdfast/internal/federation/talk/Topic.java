@@ -20,7 +20,8 @@ public enum Topic {
   EXPLAIN(8, 900),
   PREPARE(9, 900),
   DECIDE(10, 30),
-  CHILDRENS_STUBS(11, 30),
+  /** A relay's report, with what its children refer to in peers. */
+  HOLDINGS(11, 30),
   ADOPT(12, 120),
   /** From a relay, whose records have the owner's names for peers. */
   PEER_NAMES(13, 30);

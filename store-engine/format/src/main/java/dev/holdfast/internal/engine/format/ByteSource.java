@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads what {@link ByteSink} wrote; anything else is reported as corrupt. Not thread-safe. */
 public final class ByteSource {
+  private static final String MALFORMED = "stored data is malformed: ";
+
   private final byte[] bytes;
   private final int end;
   private int position;
@@ -37,7 +39,12 @@ public final class ByteSource {
   }
 
   public static StorageException malformed(String what) {
-    return StorageException.corrupt("stored data is malformed: " + what, null);
+    return StorageException.corrupt(MALFORMED + what, null);
+  }
+
+  /** For a caller whose bytes were not stored, but sent. */
+  public static boolean isMalformed(StorageException failure) {
+    return failure.getMessage().startsWith(MALFORMED);
   }
 
   public int nextByte() {

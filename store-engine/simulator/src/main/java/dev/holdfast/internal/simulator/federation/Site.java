@@ -26,7 +26,7 @@ final class Site {
   private final String name;
   private final Web web;
   private final @Nullable Site owner;
-  private Process process;
+  private Run process;
   private boolean up = true;
   private boolean gone;
   private int calls;
@@ -38,7 +38,7 @@ final class Site {
     this.name = name;
     this.web = web;
     this.owner = owner;
-    this.process = new Process(disk);
+    this.process = new Run(disk);
   }
 
   Engine engine() {
@@ -75,7 +75,7 @@ final class Site {
     if (!answers()) {
       throw new StoreException(ErrorCode.UNAVAILABLE, name + " does not answer");
     }
-    Process serving = process;
+    Run serving = process;
     calls++;
     try {
       T answer = call.get();
@@ -119,6 +119,7 @@ final class Site {
         member -> {
           runDueTasks();
           member.tend();
+          member.searchIfDue();
         });
   }
 
@@ -129,7 +130,7 @@ final class Site {
   void crash() {
     web.trace().add(name + " crashes");
     up = false;
-    process = new Process(process.disk.copy());
+    process = new Run(process.disk.copy());
   }
 
   void start() {
@@ -147,14 +148,14 @@ final class Site {
   }
 
   /** One run of the service. It lets others act between the tasks of its lanes. */
-  private final class Process implements Scheduler {
+  private final class Run implements Scheduler {
     final SimulatedStorage disk;
     final SimulatedScheduler lanes = new SimulatedScheduler(web.clock(), web.dice().seed());
     final Engine engine;
     final Member member;
     private boolean written;
 
-    Process(SimulatedStorage disk) {
+    Run(SimulatedStorage disk) {
       this.disk = disk;
       engine =
           Engine.open(

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What a run lets happen in the middle of the services' work. By default, nothing. */
 interface Weather {
-  /** It may run other things first. @param from null for a client */
+  /** It may run other things first. A client has no site. */
   default LossyLink.Fate before(@Nullable Site from, Site to, String what) {
     return LossyLink.Fate.ARRIVES;
   }

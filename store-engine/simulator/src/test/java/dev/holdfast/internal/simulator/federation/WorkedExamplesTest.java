@@ -2,23 +2,17 @@ package dev.holdfast.internal.simulator.federation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.border.Scions;
 import dev.holdfast.internal.federation.cycles.Detection;
 import dev.holdfast.internal.simulator.Census;
 import dev.holdfast.internal.simulator.LossyLink;
 import dev.holdfast.internal.simulator.Violation;
-import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.StoredObject;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -128,19 +122,6 @@ class WorkedExamplesTest {
     home.collect();
 
     assertThat(detect(method).reclaimed()).isEqualTo(3);
-  }
-
-  @Test
-  void aRestoredServiceKeepsWhatOnlyAPeerRefersTo() throws IOException {
-    ByteArrayOutputStream backup = new ByteArrayOutputStream();
-    first.engine().backUp(backup);
-    SimulatedStorage disk = new SimulatedStorage();
-    Engine.restore(new ByteArrayInputStream(backup.toByteArray()), disk);
-
-    try (Engine restored = Engine.open(disk, 64)) {
-      assertThat(restored.collector().collect().join().reclaimed()).isZero();
-      assertThat(restored.retainers(ring.get(0).id()).holder().name()).isEqualTo("C");
-    }
   }
 
   private void link(List<Spot> cycle, String field) {

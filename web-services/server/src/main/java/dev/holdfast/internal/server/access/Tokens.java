@@ -14,9 +14,9 @@ import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
@@ -35,7 +35,9 @@ public final class Tokens {
   private final InstantSource clock;
   private final Folder<Stored> folder;
   private final RecentRecords<Stored> recent;
-  private final Map<CompletableFuture<?>, Caller> waits = new ConcurrentHashMap<>();
+  private final Set<Wait> waits = ConcurrentHashMap.newKeySet();
+
+  private record Wait(CompletableFuture<?> outcome, Caller caller) {}
 
   public Tokens(Secret admin, Shelf shelf, InstantSource clock) {
     this.admin = admin;
@@ -146,15 +148,18 @@ public final class Tokens {
       wait.cancel(false);
       throw ended();
     }
-    waits.put(wait, caller);
-    wait.whenComplete((answer, failure) -> waits.remove(wait));
+    Wait known = new Wait(wait, caller);
+    waits.add(known);
+    wait.whenComplete((answer, failure) -> waits.remove(known));
     return wait;
   }
 
   /** To be called about once a second, for tokens that expire or that another node revokes. */
   public void endWaitsOfFormerCallers() {
     waits.forEach(
-        (wait, caller) -> {
+        known -> {
+          CompletableFuture<?> wait = known.outcome();
+          Caller caller = known.caller();
           if (byId(caller.id()).isEmpty()) {
             wait.completeExceptionally(ended());
           }

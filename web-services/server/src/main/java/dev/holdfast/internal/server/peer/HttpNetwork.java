@@ -25,6 +25,7 @@ public final class HttpNetwork implements Network, AutoCloseable {
 
   private static final Timeouts TIMEOUTS =
       new Timeouts(Duration.ofSeconds(3), Duration.ofSeconds(30));
+  private static final Duration SIGN_OF_LIFE = Duration.ofSeconds(10);
   private static final int MOST_ANSWER_BYTES = 256 << 20;
 
   private final Map<Endpoint, HttpTransport> transports = new ConcurrentHashMap<>();
@@ -39,16 +40,20 @@ public final class HttpNetwork implements Network, AutoCloseable {
       if (closed) {
         throw new StoreException(ErrorCode.UNAVAILABLE, "the service is closing");
       }
-      return transports
-          .computeIfAbsent(new Endpoint(url, token), key -> transport(url, token))
-          .send(
-              Request.of("POST", "/federation")
-                  .withBytes(MEDIA_TYPE, message)
-                  .accepting(MEDIA_TYPE)
-                  .withEffect(Request.Effect.REPEATABLE)
-                  .withPatience(patience),
-              HttpNetwork::bytesOf,
-              call);
+      HttpTransport transport =
+          transports.computeIfAbsent(new Endpoint(url, token), key -> transport(url, token));
+      if (patience.compareTo(TIMEOUTS.silence()) > 0) {
+        // A long wait is for a service that works, and not for one that hangs.
+        transport.send(Request.of("GET", "").withPatience(SIGN_OF_LIFE), Answer::status, call);
+      }
+      return transport.send(
+          Request.of("POST", "/federation")
+              .withBytes(MEDIA_TYPE, message)
+              .accepting(MEDIA_TYPE)
+              .withEffect(Request.Effect.REPEATABLE)
+              .withPatience(patience),
+          HttpNetwork::bytesOf,
+          call);
     } finally {
       calls.remove(call);
     }

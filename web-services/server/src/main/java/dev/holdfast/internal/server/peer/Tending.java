@@ -3,6 +3,7 @@ package dev.holdfast.internal.server.peer;
 import dev.holdfast.internal.federation.Member;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
@@ -15,7 +16,9 @@ import java.util.concurrent.Executors;
 public final class Tending implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Tending.class.getName());
 
-  private final Set<Member> busy = ConcurrentHashMap.newKeySet();
+  private record Turn(Member member, boolean searches) {}
+
+  private final Set<Turn> busy = ConcurrentHashMap.newKeySet();
   private final ExecutorService threads =
       Executors.newCachedThreadPool(
           task -> {
@@ -26,8 +29,10 @@ public final class Tending implements AutoCloseable {
 
   /** Does nothing if the last turn is not over. */
   public void startTurn(Member member) {
-    if (member.isConnected() && busy.add(member)) {
-      threads.execute(() -> run(member));
+    for (Turn turn : List.of(new Turn(member, false), new Turn(member, true))) {
+      if (member.isConnected() && busy.add(turn)) {
+        threads.execute(() -> run(turn));
+      }
     }
   }
 
@@ -37,9 +42,13 @@ public final class Tending implements AutoCloseable {
     threads.shutdown();
   }
 
-  private void run(Member member) {
+  private void run(Turn turn) {
     try {
-      member.tend();
+      if (turn.searches()) {
+        turn.member().searchIfDue();
+      } else {
+        turn.member().tend();
+      }
     } catch (StoreException e) {
       boolean fault = e.code() == ErrorCode.INTERNAL || e.code() == ErrorCode.CORRUPT;
       LOG.log(
@@ -47,7 +56,7 @@ public final class Tending implements AutoCloseable {
           "the work with other services is tried again",
           e);
     } finally {
-      busy.remove(member);
+      busy.remove(turn);
     }
   }
 }

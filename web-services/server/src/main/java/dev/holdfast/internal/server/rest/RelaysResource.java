@@ -11,6 +11,7 @@ import dev.holdfast.internal.server.catalog.StoreLocation;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.store.ConflictException;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -40,7 +41,15 @@ public class RelaysResource {
   public void reconnect(@BeanParam ServiceAddress address, Body body) throws IOException {
     try (Loan loan = address.borrow(services)) {
       Endpoint upstream = body.read(Messages.ENDPOINT);
-      relayIn(loan).reconnect(upstream.url(), upstream.token());
+      Relay relay = relayIn(loan);
+      try {
+        relay.reconnect(upstream.url(), upstream.token());
+      } catch (StoreException e) {
+        // The upstream's refusals must not pass for this server's own.
+        throw e.code() == ErrorCode.UNAVAILABLE || e.code() == ErrorCode.CONFLICT
+            ? e
+            : StoreException.invalid("the upstream cannot be used: " + e.getMessage());
+      }
     }
   }
 

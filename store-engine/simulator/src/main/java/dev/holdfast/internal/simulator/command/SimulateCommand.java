@@ -1,6 +1,13 @@
-package dev.holdfast.internal.simulator;
+package dev.holdfast.internal.simulator.command;
 
 import dev.holdfast.internal.federation.cycles.Detection;
+import dev.holdfast.internal.simulator.Campaign;
+import dev.holdfast.internal.simulator.Census;
+import dev.holdfast.internal.simulator.OfflineSimulation;
+import dev.holdfast.internal.simulator.Scenario;
+import dev.holdfast.internal.simulator.SeedFailure;
+import dev.holdfast.internal.simulator.Simulation;
+import dev.holdfast.internal.simulator.TracePage;
 import dev.holdfast.internal.simulator.federation.FederationSimulation;
 import java.io.IOException;
 import java.io.PrintWriter;
