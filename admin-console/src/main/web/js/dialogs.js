@@ -11,6 +11,15 @@ export function choice(label, name, options, {selected, hint} = {}) {
     options.map(([value, words]) => h('option', {value, selected: value === selected}, words))), hint);
 }
 
+/** Makes the form's value `typed`, so that what cannot be undone is not done by a slip. */
+export function confirmation(name) {
+  return field(`Type "${name}" to confirm`, {name: 'typed', required: true});
+}
+
+export function checkConfirmed(typed, name) {
+  if (typed !== name) throw new Error(`That is not the name. Type "${name}".`);
+}
+
 function labelled(label, control, hint) {
   return h('label', {class: 'field'}, h('span', {}, label), control, hint && h('small', {}, hint));
 }

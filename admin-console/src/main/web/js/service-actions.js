@@ -1,8 +1,9 @@
 import {post, put, remove, servicePath, upload} from './api.js';
-import {ask, choice, field, tell} from './dialogs.js';
+import {ask, checkConfirmed, choice, confirmation, field, tell} from './dialogs.js';
 import {h} from './dom.js';
 import {bytes, count, number} from './format.js';
 import {go, reload, toService, toServices} from './links.js';
+import {endpointFields} from './peers/actions.js';
 import {identity} from './session.js';
 import {loading, muted, notice, toast} from './widgets.js';
 
@@ -15,15 +16,23 @@ const nameField = () => field('Name',
   'Letters, digits, dots, hyphens and underscores.');
 
 export function create({services, storages}) {
-  ask({title: 'New service', verb: 'Create', submit: async ({name, storage, size}) => {
+  const kind = choice('Kind', 'kind', [['owner', 'A service with its own objects'], ['relay', 'A relay of another service']]);
+  const ofOwner = h('fieldset', {class: 'stack'},
+    choice('Partition size', 'size', [64, 1024, 16384, 65536, 1048576].map(size => [size, `${number(size)} objects`]),
+      {selected: 65536, hint: 'The collector can work on one partition at a time. This cannot change later.'}));
+  const ofRelay = h('fieldset', {class: 'stack', hidden: true, disabled: true},
+    muted('A relay serves reads from its own copy of this upstream, also while that is down, and passes commits on.'), endpointFields());
+  kind.addEventListener('change', ({target}) => {
+    // Disabled too, or the form would still require the hidden fields.
+    ofOwner.hidden = ofOwner.disabled = target.value === 'relay';
+    ofRelay.hidden = ofRelay.disabled = target.value !== 'relay';
+  });
+  ask({title: 'New service', verb: 'Create', submit: async ({name, storage, size, url, token}, {show}) => {
     if (services.some(service => service.name === name)) throw new Error('A service of this name exists.');
-    await put(servicePath(name), {storage, partitionSize: Number(size)});
+    if (url) show(loading('Copying the upstream…'));
+    await put(servicePath(name), url ? {storage, upstream: {url, token}} : {storage, partitionSize: Number(size)});
     go(toService(name));
-  }},
-  nameField(),
-  storageChoice(storages),
-  choice('Partition size', 'size', [64, 1024, 16384, 65536, 1048576].map(size => [size, `${number(size)} objects`]),
-    {selected: 65536, hint: 'The collector can work on one partition at a time. This cannot change later.'}));
+  }}, nameField(), kind, storageChoice(storages), ofOwner, ofRelay);
 }
 
 export function restore({storages}) {
@@ -87,13 +96,15 @@ export function unload(name) {
   }}, h('p', {}, 'Its data stays. Its open transactions end, and its clients are refused until it is loaded again.'));
 }
 
-export function destroy(name) {
+export function destroy(name, isRelay) {
   ask({title: `Delete ${name}?`, verb: 'Delete for good', danger: true, submit: async ({typed}) => {
-    if (typed !== name) throw new Error(`That is not the name. Type "${name}".`);
+    checkConfirmed(typed, name);
     await remove(servicePath(name));
     toast(`The service "${name}" is deleted.`);
     go(toServices);
   }},
-  notice('warn', 'All its objects are destroyed, and only a backup brings them back. Its tokens stay, for a later service of this name.'),
-  field(`Type "${name}" to confirm`, {name: 'typed', required: true}));
+  notice('warn', isRelay
+    ? 'Its copy is destroyed, and the owner does not take its clients over. If its upstream answers, let it leave instead.'
+    : 'All its objects are destroyed, and only a backup brings them back. Its tokens stay, for a later service of this name.'),
+  confirmation(name));
 }

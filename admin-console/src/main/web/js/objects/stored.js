@@ -28,6 +28,15 @@ export function referencesIn(value, found = new Set()) {
   return found;
 }
 
+/** The objects of peers that a value refers to, without repeats. */
+export function peerReferencesIn(value, found = new Set()) {
+  if (isContainer(value)) {
+    if (Object.hasOwn(value, '$peer')) found.add(`${value.$ref} ${value.$peer}`);
+    else Object.values(value).forEach(part => peerReferencesIn(part, found));
+  }
+  return found;
+}
+
 /** A user's key without the extra "$" that it travels with, and the other way round. */
 export const plainKey = key => key.startsWith('$$') ? key.slice(1) : key;
 export const wireKey = key => key.startsWith('$') ? '$' + key : key;

@@ -2,6 +2,7 @@ import {ExactNumber} from '../api.js';
 import {h, replace} from '../dom.js';
 import {bytes, count, number} from '../format.js';
 import {toObject} from '../links.js';
+import {Directory} from '../peers/directory.js';
 import {badge, button, muted, paged} from '../widgets.js';
 import {fetchObjects, isContainer, nameOf, plainKey} from './stored.js';
 
@@ -13,6 +14,7 @@ const NAMED_AT_ONCE = 500;
 /** Draws the stored values of one service. However large, a value costs only what is in view. */
 export class Values {
   #unnamed = [];
+  #directory;
 
   constructor(service) {
     this.service = service;
@@ -29,7 +31,7 @@ export class Values {
       return folded(count(value.length, 'element'), value.length, level, () =>
         paged(value, PAGE, (part, start) => this.#list(part.map((element, i) => [number(start + i), element]), level)));
     }
-    if (Object.hasOwn(value, '$peer')) return [badge(value.$peer), ` #${value.$ref}`];
+    if (Object.hasOwn(value, '$peer')) return this.#intoPeer(value.$peer, value.$ref);
     if (Object.hasOwn(value, '$ref')) return this.link(value.$ref);
     if (Object.hasOwn(value, '$bytes')) return [badge('bytes'), ' ', bytes(Math.floor(value.$bytes.replace(/=+$/, '').length * 3 / 4))];
     const keys = Object.keys(value);
@@ -42,6 +44,24 @@ export class Values {
     const link = h('a', {href: toObject(this.service, id)}, `#${id}`);
     if (this.#unnamed.push([id, link]) === 1) queueMicrotask(() => this.#name());
     return link;
+  }
+
+  /** Loaded on first use, since most services have no peers. */
+  directory() {
+    return this.#directory ??= Directory.of(this.service);
+  }
+
+  /** It becomes a link once the peer's address is known. */
+  #intoPeer(name, id) {
+    const link = h('a', {}, `#${id}`);
+    const element = h('span', {}, link, muted(' in peer '), badge(name));
+    this.directory().then(directory => {
+      const peer = directory.peer(name);
+      const href = peer && directory.link(peer.identity, id);
+      if (peer?.removed) element.append(' ', badge('removed', 'bad'));
+      else if (href) link.href = href;
+    });
+    return element;
   }
 
   async #name() {

@@ -3,10 +3,11 @@ import {ask} from '../dialogs.js';
 import {h} from '../dom.js';
 import {count, duration, moment, number} from '../format.js';
 import {live} from '../live.js';
+import {replicaKind} from '../replicas.js';
 import {badge, button, card, empty, muted, notice, paged, table, toast} from '../widgets.js';
 
 const SHARED_COLUMNS = [
-  ['Token', client => client.tokenName ?? muted(`${client.tokenId} (revoked)`), 'wrap'],
+  ['Token', client => client.tokenName ?? muted(client.tokenId ? `${client.tokenId} (revoked)` : 'handed over by a relay'), 'wrap'],
   ['Last seen', client => moment(client.lastSeen)],
   ['Lease', client => duration(client.leaseSeconds * 1000), 'number'],
   ['Holds', client => number(client.holdings), 'number'],
@@ -23,12 +24,12 @@ export function clientsTab({name}) {
     }}, notice('warn', warning(client))), 'quiet danger', {'data-key': client.id}), 'number'];
 
   const view = live(() => Promise.all([get(`${path}/replicas`), get(`${path}/transactions`)]), ([{replicas}, {transactions}]) => [
-    card({title: 'Replicas', about: 'Programs that keep copies. What they hold is not collected while their lease runs.'}, replicas.length
+    card({title: 'Replicas', about: 'Programs and relays that keep copies, and export tickets. What they hold is not collected while their lease runs.'}, replicas.length
       ? paged(replicas, 25, part => table([
-        ['Name', replica => h('strong', {}, replica.name), 'wrap'],
-        ['Kind', replica => [badge(replica.durable ? 'works offline' : 'connected'), ' ', replica.unreported && badge('keeps all garbage until it reports', 'warn')]],
+        ['Name', replica => h('strong', {}, titleOf(replica)), 'wrap'],
+        ['Kind', replica => [badge(kindOf(replica)), ' ', replica.unreported && badge('keeps all garbage until it reports', 'warn')]],
         ...SHARED_COLUMNS,
-        eviction('Evict', 'replicas', replica => `Evict "${replica.name}"?`, replicaWarning),
+        eviction('Evict', 'replicas', replica => `Evict "${titleOf(replica)}"?`, replicaWarning),
       ], part), places[0])
       : empty('No replicas', 'Each Java program that connects to this service appears here.')),
     card({title: 'Open transactions', about: 'Each keeps its snapshot, and so holds garbage back.'}, transactions.length
@@ -45,7 +46,19 @@ export function clientsTab({name}) {
   return view;
 }
 
-function replicaWarning({holdings, durable}) {
+const titleOf = ({id, name}) => replicaKind(name).title || `Ticket ${id.slice(0, 8)}`;
+
+function kindOf({name, durable}) {
+  const {what} = replicaKind(name);
+  return what !== 'replica' ? what : durable ? 'works offline' : 'connected';
+}
+
+function replicaWarning({name, holdings, durable}) {
+  const {what} = replicaKind(name);
+  if (what === 'export ticket') return 'It keeps an object alive while a reference to it travels. That object may be collected before the reference arrives.';
+  if (what === 'relay') {
+    return `The ${count(holdings, 'object')} that it holds, also for its own clients, may be collected. If it still runs, let it leave instead.`;
+  }
   return `The ${count(holdings, 'object')} that it holds lose that protection, and may be collected. ` + (durable
     ? 'If it has worked offline on those, it recovers what it can from its own copy when it returns, and sets the rest aside.'
     : 'Its program registers again, and gets an error if it then uses one that is gone.')

@@ -5,7 +5,7 @@ import {live} from '../live.js';
 import {neighbourhood} from '../objects/neighbourhood.js';
 import {retainers} from '../objects/retainers.js';
 import {setRoot} from '../objects/roots.js';
-import {fetchObjects, nameOf, referencesIn} from '../objects/stored.js';
+import {fetchObjects, nameOf, peerReferencesIn, referencesIn} from '../objects/stored.js';
 import {Values} from '../objects/values.js';
 import {may} from '../session.js';
 import {badge, button, card, muted, row} from '../widgets.js';
@@ -17,7 +17,7 @@ export function objectTab({name, id, query}) {
     h('div', {class: 'spread'},
       h('div', {},
         row(h('h2', {}, nameOf(object)), badge(object.type)),
-        muted(`#${id} · version ${number(object.version)} · refers to ${count(referencesIn(object.fields).size, 'object')}`)),
+        muted(`#${id} · version ${number(object.version)} · refers to ${targets(object)}`)),
       row(
         button('Why is this alive?', () => go(`${toObject(name, id)}?why`), 'primary'),
         may('writer') && id !== '0' && button('Set as root', () => setRoot(name, id, reload)),
@@ -28,4 +28,10 @@ export function objectTab({name, id, query}) {
       card({title: 'Graph', about: 'Click a node to add what it refers to. Drag to pan; Ctrl and the wheel zoom.'},
         neighbourhood(name, object))),
   ]);
+}
+
+function targets({fields}) {
+  const here = count(referencesIn(fields).size, 'object');
+  const inPeers = peerReferencesIn(fields).size;
+  return inPeers ? `${here} here and ${number(inPeers)} in peers` : here;
 }

@@ -39,7 +39,7 @@ function roots(name) {
     : empty('No roots', 'Without a root, only clients keep objects alive.', may('writer') && button('Import a file', () => importFile(name))));
   return card({
     title: 'Roots',
-    about: 'An object lives while a root or a client reaches it.',
+    about: 'An object lives while a root, a client or a peer reaches it.',
     actions: may('writer') && button([icon('plus'), 'Set root'], () => setRoot(name, '', list.refresh)),
   }, list);
 }

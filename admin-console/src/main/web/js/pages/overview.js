@@ -2,17 +2,20 @@ import {address, get, servicePath} from '../api.js';
 import {timeChart} from '../charts.js';
 import {h} from '../dom.js';
 import {bytes, capitalised, number} from '../format.js';
+import {toService} from '../links.js';
 import {live} from '../live.js';
+import {leave} from '../peers/actions.js';
 import {destroy, importFile, migrate, unload, verify} from '../service-actions.js';
 import {may} from '../session.js';
 import {button, card, columns, notice, stats} from '../widgets.js';
 import {configure} from './collector.js';
 
-export function overviewTab({name, storages}) {
+export function overviewTab({name, storages, service: {upstream}}) {
   const path = servicePath(name);
   return [
     live(() => Promise.all([get(path), get(`${path}/history`)]), ([service, {samples}]) => [
       service.migration && migration(service.migration),
+      upstream && relayNotice(service),
       service.seq === 0 && notice('', 'This service is empty. Import a file, or point a program at ',
         h('code', {}, new URL(address(path), location).href)),
       stats(
@@ -24,8 +27,13 @@ export function overviewTab({name, storages}) {
         card({title: 'Objects over time'}, timeChart(samples, [['Objects', 'objects']], number)),
         card({title: 'Size over time'}, timeChart(samples, [['Size', 'bytes']], bytes))),
     ], {every: 2000}),
-    columns(dataTasks(name), may('admin') && upkeepTasks(name, storages)),
+    columns(dataTasks(name, Boolean(upstream)), may('admin') && upkeepTasks(name, storages, Boolean(upstream))),
   ];
+}
+
+function relayNotice({name, upstream: {url, error}}) {
+  return notice(error ? 'warn' : '', 'This is a relay of ', h('code', {}, url), error ? ', which cannot be used now. ' : '. ',
+    h('a', {href: toService(name, 'peers')}, 'See its upstream'));
 }
 
 function migration({storage, phase, done, total, error}) {
@@ -35,23 +43,24 @@ function migration({storage, phase, done, total, error}) {
     h('progress', {max: total || 1, value: done}));
 }
 
-function dataTasks(name) {
+function dataTasks(name, isRelay) {
   const download = (label, route, suffix) =>
     h('a', {class: 'button', href: address(`${servicePath(name)}/${route}`), download: name + suffix}, label);
   return tasks('Data', [
     may('writer') && ['Add a graph file or a JSON document, all or nothing.', button('Import', () => importFile(name), 'primary')],
     ['Save what the roots reach as a graph file.', download('Export', 'export', '.ndjson')],
-    may('admin') && ['Save an exact copy, with ids and versions.', download('Back up', 'backup', '.backup')],
+    may('admin') && !isRelay && ['Save an exact copy, with ids and versions.', download('Back up', 'backup', '.backup')],
     may('admin') && ['Check every checksum and reference.', button('Verify', () => verify(name))],
   ]);
 }
 
-function upkeepTasks(name, storages) {
+function upkeepTasks(name, storages, isRelay) {
   return tasks('Upkeep', [
     ['Choose when and how hard its collector works.', button('Configure', () => configure(name))],
     ['Move it to another storage while it is in use.', button('Migrate', async () => migrate(await get(servicePath(name)), storages))],
     ['Close it and free its memory. The data stays.', button('Unload', () => unload(name))],
-    ['Destroy it, with all its objects.', button('Delete', () => destroy(name), 'danger')],
+    isRelay && ['Hand its clients to the owner, and delete it.', button('Leave', () => leave(name), 'danger')],
+    [isRelay ? 'Destroy it without telling the owner.' : 'Destroy it, with all its objects.', button('Delete', () => destroy(name, isRelay), 'danger')],
   ]);
 }
 

@@ -10,24 +10,26 @@ import {collectorTab} from './collector.js';
 import {objectTab} from './object.js';
 import {objectsTab} from './objects.js';
 import {overviewTab} from './overview.js';
+import {peersTab} from './peers.js';
 import {stateBadge} from './services.js';
 
 const TABS = [
   {path: '', title: 'Overview', role: 'reader', show: overviewTab},
   {path: 'objects', title: 'Objects', role: 'reader', show: view => view.id ? objectTab(view) : objectsTab(view)},
   {path: 'collector', title: 'Collector', role: 'reader', show: collectorTab},
+  {path: 'peers', title: 'Peers', role: 'reader', show: peersTab},
   {path: 'clients', title: 'Clients', role: 'admin', show: clientsTab},
 ];
 
 export function servicePage([name, path = '', id], query) {
-  return live(() => find(name), ({service, storages}) => {
+  return live(() => find(name), ({service, services, storages}) => {
     const current = TABS.find(tab => tab.path === path) ?? TABS[0];
     return [
       h('header', {}, h('a', {href: toServices, class: 'muted'}, 'Services /'), row(h('h1', {}, name), state(service))),
       service.state !== 'open' ? closed(service) : [
         h('nav', {class: 'tabs', 'aria-label': 'Service'}, TABS.filter(tab => may(tab.role)).map(tab =>
           h('a', {href: toService(name, tab.path), 'aria-current': tab === current && 'page'}, tab.title))),
-        current.show({name, id, query, service, storages}),
+        current.show({name, id, query, service, services, storages}),
       ],
     ];
   });
@@ -51,7 +53,7 @@ async function find(name) {
   const {services, storages} = await get('/services');
   const service = services.find(each => each.name === name);
   if (!service) throw new Problem(404, `There is no service "${name}" that you may see. Choose one under Services.`);
-  return {service, storages};
+  return {service, services, storages};
 }
 
 function closed({name, state, error}) {

@@ -7,9 +7,12 @@ import {create, restore} from '../service-actions.js';
 import {may} from '../session.js';
 import {badge, button, card, empty, heading, paged, stats, table} from '../widgets.js';
 
-export function stateBadge({state, migration}) {
+export function stateBadge({state, migration, upstream}) {
   if (migration && !['done', 'failed'].includes(migration.phase)) return badge('migrating', 'warn');
-  return badge(state, {open: 'good', unloaded: ''}[state] ?? 'bad');
+  return [
+    badge(state, {open: 'good', unloaded: ''}[state] ?? 'bad'),
+    upstream && [' ', upstream.error ? badge('relay, cut off', 'warn') : badge('relay')],
+  ];
 }
 
 export function servicesPage() {
