@@ -3,6 +3,7 @@ import {h, svg} from './dom.js';
 import {shortened} from './format.js';
 
 const RADIUS = 10;
+const LONGEST_LABEL = 20;
 
 /** A picture of nodes and arrows that lays itself out, and can be panned and zoomed. */
 export class Network {
@@ -35,7 +36,7 @@ export class Network {
     d3.forceSimulation(placed)
       .force('links', d3.forceLink(links).id(node => node.id).distance(spacing))
       .force('charge', d3.forceManyBody().strength(-320))
-      .force('apart', d3.forceCollide(36))
+      .force('apart', d3.forceCollide(node => Math.max(36, 2.9 * Math.min(node.label.length, LONGEST_LABEL))))
       .force('x', d3.forceX().strength(.03))
       .force('y', d3.forceY().strength(.06))
       .stop().tick(200);
@@ -66,7 +67,7 @@ export class Network {
     svg('title', {}, node.label),
     svg('circle', {r: RADIUS}),
     node.hasMore && svg('text', {class: 'more', y: 4.5}, '+'),
-    svg('text', {y: RADIUS + 13}, shortened(node.label, 20)));
+    svg('text', {y: RADIUS + 13}, shortened(node.label, LONGEST_LABEL)));
   }
 
   #fit(nodes) {

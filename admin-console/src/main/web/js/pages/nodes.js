@@ -4,7 +4,7 @@ import {h} from '../dom.js';
 import {count, moment} from '../format.js';
 import {toService} from '../links.js';
 import {live} from '../live.js';
-import {badge, button, card, empty, heading, muted, notice, table, toast} from '../widgets.js';
+import {badge, button, card, empty, heading, muted, notice, row, stack, table, toast} from '../widgets.js';
 
 const TONES = {up: 'good', draining: 'warn', silent: 'bad'};
 
@@ -21,14 +21,14 @@ function nodeCard(node, nodes, done) {
   const key = {'data-key': node.id};
   return card({
     title: `Node ${node.id}`,
-    about: [node.url ?? 'no address', ' · started ', moment(node.started), node.self && ' · answering you'],
+    about: ['Started ', moment(node.started)],
     actions: [badge(node.state, TONES[node.state]), node.state === 'draining'
       ? button('Resume', () => post(`/nodes/${node.id}/resume`).then(done), '', key)
       : button('Drain', () => drain(node, done), '', {...key, disabled: !others.length})],
-  }, node.services.length ? table([
+  }, stack(row(node.url ? h('code', {}, node.url) : muted('It has no address.'), node.self && badge('answering you')), node.services.length ? table([
     [count(node.services.length, 'service'), name => h('a', {href: toService(name)}, name), 'wrap'],
     ['', name => button('Move', () => move(name, others, done), 'quiet', {'aria-label': `Move ${name}`, 'data-key': name, disabled: !others.length}), 'number'],
-  ], node.services) : muted('It serves no service, and forwards all requests.'));
+  ], node.services) : muted('It serves no service, and forwards all requests.')));
 }
 
 function drain(node, done) {

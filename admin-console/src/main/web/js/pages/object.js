@@ -25,7 +25,7 @@ export function objectTab({name, id, query}) {
     query.has('why') && card({title: 'Why it is alive', about: 'A shortest path from something that holds it.'}, retainers(values, id)),
     h('div', {class: 'columns top'},
       card({title: 'Fields'}, Object.keys(object.fields).length ? values.members(object.fields) : muted('It has no fields.')),
-      card({title: 'Graph', about: 'Click a node to add what it refers to. Drag to pan; Ctrl and the wheel zoom.'},
+      card({title: 'Graph', about: 'Click a node to grow it. Drag to pan; Ctrl and the wheel zoom.'},
         neighbourhood(name, object))),
   ]);
 }

@@ -5,9 +5,11 @@ import {live} from '../live.js';
 import {addPeer, changePeer, leave, reconnect, removePeer} from '../peers/actions.js';
 import {cyclesCard, frozenNotice} from '../peers/cycles.js';
 import {Directory} from '../peers/directory.js';
-import {drawn, isSilent, ownerPicture, relayPicture} from '../peers/topology.js';
+import {distinct, drawn, isSilent, ownerPicture, relayPicture} from '../peers/topology.js';
 import {may} from '../session.js';
 import {badge, button, card, empty, muted, notice, paged, table} from '../widgets.js';
+
+const MOST_NOTICES = 3;
 
 export const peersTab = view => view.service.upstream ? relayTab(view) : ownerTab(view);
 
@@ -27,6 +29,7 @@ function ownerTab({name, services}) {
     const add = may('admin') && button([icon('plus'), 'Add peer'], () => addPeer(name, peers, done), 'primary');
     return [
       frozen > 0 && frozenNotice(name, frozen, done),
+      distinct(peers).filter(peer => peer.error && !peer.removed).slice(0, MOST_NOTICES).map(failedCall),
       peers.length || relays.length
         ? card({title: 'Connections', about: 'The services that this one refers to, is referred to by, or is copied by.', actions: add},
           ownerPicture(service, list, theirPeers, directory))
@@ -47,14 +50,18 @@ async function peersOfPeers(peers, directory) {
     [identity, await get(`${servicePath(directory.local(identity))}/peers`).then(list => list.peers, () => [])])));
 }
 
+function failedCall({title, error}) {
+  return notice('warn', h('strong', {}, `The last call to ${title} failed. `), `${capitalised(error)}. What it holds here is kept.`);
+}
+
 function peerTable(service, part, peers, done) {
   const action = (verb, peer, run, kind = '') => button(verb, run, `quiet ${kind}`, {'aria-label': `${verb} ${peer.title}`});
   return table([
     ['Name', peer => [h('strong', {title: `Identity ${peer.identity}`}, peer.title), peer.url && h('div', {class: 'muted'}, h('code', {}, peer.url))], 'wrap wide'],
-    ['State', peerState, 'wrap wide'],
-    ['Last called', peer => peer.lastCalled ? moment(peer.lastCalled) : muted('–')],
+    ['State', peerState],
     ['Stubs', peer => number(peer.stubs), 'number'],
     ['Scions', peer => number(peer.scions), 'number'],
+    ['Last called', peer => peer.lastCalled ? moment(peer.lastCalled) : muted('–'), 'number'],
     ['', peer => may('admin') && [
       peer.url ? action('Change', peer, () => changePeer(service, peer, done)) : action('Add', peer, () => addPeer(service, peers, done, peer.title)),
       !peer.removed && action('Remove', peer, () => removePeer(service, peer, peers, done), 'danger'),
@@ -63,9 +70,8 @@ function peerTable(service, part, peers, done) {
 }
 
 function peerState({name, removed, stubs, error, lastCalled}) {
-  const remark = words => h('div', {class: 'muted'}, h('small', {}, words));
-  if (removed) return [badge('removed', stubs ? 'bad' : ''), stubs > 0 && remark('References into it lead nowhere.')];
-  if (error) return [badge('last call failed', 'bad'), remark(`${capitalised(error)}.`)];
+  if (removed) return stubs ? badge('removed, still referred to', 'bad') : badge('removed');
+  if (error) return h('span', {title: error}, badge('last call failed', 'bad'));
   if (!name) return badge('only refers here');
   return lastCalled ? badge('answered', 'good') : badge('not called yet');
 }

@@ -6,9 +6,9 @@ import {may} from '../session.js';
 import {badge, button, card, empty, loading, muted, notice, paged, table, toast} from '../widgets.js';
 
 const DETECTORS = [
-  ['cuts', 'Cuts: gather a summary from every service'],
-  ['algebra', 'Algebra: send messages along the references'],
-  ['backtrace', 'Backtrace: ask backwards for a root'],
+  ['cuts', 'Cuts: gather all summaries'],
+  ['algebra', 'Algebra: follow the references'],
+  ['backtrace', 'Backtrace: ask back for a root'],
 ];
 
 const OUTCOMES = {
@@ -39,7 +39,7 @@ function searchTable(searches, directory) {
     ['Started', run => moment(run.started)],
     ['Detector', run => [run.detector, run.automatic && muted(' · automatic')]],
     ['Outcome', run => [badge(...OUTCOMES[run.outcome] ?? [run.outcome]), run.silent.length > 0 && muted(` ${silence(run, directory)}`)], 'wrap'],
-    ['Across', run => run.services.length ? titles(run.services, directory) : muted('–'), 'wrap'],
+    ['Across', run => run.services.length ? titles(run.services, directory) : muted('–'), 'wrap wide'],
     ['References', run => number(run.references), 'number'],
     ['Reclaimed', run => number(run.reclaimed), 'number'],
     ['Took', run => duration(run.millis), 'number'],

@@ -42,8 +42,8 @@ export function ownerPicture(service, {peers, relays}, theirPeers, directory) {
       ...below.map(box => copies(self, box)),
     ]),
     key([
-      ['stubs', 'Stubs: objects of a peer that this service refers to'],
-      ['scions', 'Scions: objects here that a peer keeps alive'],
+      ['stubs', 'Stubs: a peer’s objects referred to here'],
+      ['scions', 'Scions: objects here that a peer holds'],
       below.length > 0 && ['copy', 'Copied by a relay'],
     ], distinct(peers).length - boxes.size + relays.length - below.length),
   ];
