@@ -35,7 +35,8 @@ function ownerTab({name, services}) {
           ownerPicture(service, list, theirPeers, directory))
         : card({}, empty('This service stands alone',
           `A peer is another service, on any server, whose objects this one may refer to. ${add ? 'A relay, which copies this service, is made under New service.' : 'An admin can add one.'}`, add)),
-      peers.length > 0 && card({title: 'Peers'}, paged(peers, 25, part => peerTable(name, part, peers, done), places.peers)),
+      peers.length > 0 && card({title: 'Peers', about: 'Stubs are counted anew by each full collection, and scions by the peer’s.'},
+        paged(peers, 25, part => peerTable(name, part, peers, done), places.peers)),
       relayCard(relays, places.relays),
       (peers.length > 0 || searches.length > 0) && cyclesCard(name, searches, directory, places.searches, done),
     ];
@@ -70,7 +71,7 @@ function peerTable(service, part, peers, done) {
 }
 
 function peerState({name, removed, stubs, error, lastCalled}) {
-  if (removed) return stubs ? badge('removed, still referred to', 'bad') : badge('removed');
+  if (removed) return badge('removed', stubs ? 'bad' : '');
   if (error) return h('span', {title: error}, badge('last call failed', 'bad'));
   if (!name) return badge('only refers here');
   return lastCalled ? badge('answered', 'good') : badge('not called yet');
