@@ -8,6 +8,7 @@ import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.ReplicaRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -159,6 +160,67 @@ class ConsoleIT {
   }
 
   @Test
+  void addsPeersFollowsAPathAcrossThemReclaimsTheirCycleAndLetsARelayLeave() {
+    for (String service : List.of("east", "west")) {
+      send("PUT", service, "{}");
+      send("PUT", service + "/gc/settings", "{'automatic': false}");
+      send(
+          "POST",
+          service + "/commit",
+          "{'create': [{'id': 'new:it', 'type': 'Link', 'fields': {}}]}");
+    }
+    for (String service : List.of("east", "west")) {
+      String other = service.equals("east") ? "west" : "east";
+      open("services/" + service + "/peers");
+      browser.click("Add peer");
+      browser.type("[name=name]", other);
+      submitEndpoint(other);
+      browser.see("is added");
+      send(
+          "POST",
+          service + "/commit",
+          "{'update': [{'id': '1', 'expect': {}, 'set': {'next': {'$ref': '1', '$peer': '%s'}}}]}"
+              .formatted(other));
+    }
+    browser.seeIn(".topology .stubs text", "1 stub");
+    browser.seeIn(".topology .scions text", "1 scion");
+
+    send("POST", "east/commit", "{'roots': {'%s': {'$ref': '1'}}}".formatted(MARKUP));
+    open("services/west/objects/1?why");
+    browser.seeIn(".legs .path", "Root " + MARKUP + "\nLink #1");
+    browser.click("#1");
+    browser.seeIn("h1", "east");
+    send("POST", "east/commit", "{'roots': {'%s': null}}".formatted(MARKUP));
+    browser.click("Why is this alive?");
+    browser.click("search for cycles");
+    browser.click("Search for cycles");
+    browser.type("[name=detector]", "Backtrace");
+    browser.type("[name=suspect]", "1" + Keys.ENTER);
+    browser.see("Reclaimed 2 objects across 2 services");
+    browser.see("east, west");
+
+    browser.click("Remove west");
+    browser.type("[name=typed]", "wes" + Keys.ENTER);
+    browser.see("That is not the name");
+    browser.type("[name=typed]", "t" + Keys.ENTER);
+    browser.seeIn("[aria-label=Peers] .badge", "removed");
+
+    open("services");
+    browser.click("New service");
+    browser.type("[name=name]", "outpost");
+    browser.type("[name=kind]", "A relay");
+    submitEndpoint("east");
+    browser.see("This is a relay of");
+    assertThat(browser.find("main").getText()).doesNotContain("Back up");
+    open("services/east/peers");
+    browser.seeIn("[aria-label=Relays] strong", "outpost");
+    open("services/outpost/peers");
+    browser.click("Leave");
+    browser.type("[name=typed]", "outpost" + Keys.ENTER);
+    browser.see("has left");
+  }
+
+  @Test
   void aTokenIsShownOnceAndSignsInWithItsOwnRole() {
     open("tokens");
     browser.click("Issue token");
@@ -195,6 +257,7 @@ class ConsoleIT {
               "services/narrow/objects",
               "services/narrow/objects/1?why",
               "services/narrow/collector",
+              "services/narrow/peers",
               "services/narrow/clients",
               "tokens",
               "audit")) {
@@ -228,6 +291,20 @@ class ConsoleIT {
         "[name=file]", Files.writeString(files.resolve("graph.ndjson"), graphFile).toString());
     browser.click("Import");
     browser.see("Imported");
+  }
+
+  private static void submitEndpoint(String service) {
+    browser.type("[name=url]", server.url() + "/api/v1/services/" + service);
+    browser.type("[name=token]", server.token() + Keys.ENTER);
+  }
+
+  private static void send(String method, String path, String json) {
+    server
+        .api()
+        .call(
+            Request.of(method, "/services/" + path)
+                .withBytes(
+                    "application/json", json.replace('\'', '"').getBytes(StandardCharsets.UTF_8)));
   }
 
   /** As from a shared link. */
