@@ -34,13 +34,18 @@ public final class KeyExpiry {
     }
     nextPassMillis = now + PASS_INTERVAL.toMillis();
     long oldest = now - store.settings().keyLifetime().toMillis();
-    boolean keepAll = Wards.mayRepeatCommits(store);
     return steps.repeat(
-        Steps.deleting(
-            store,
-            writer,
-            IdempotencyKey.PREFIX,
-            in -> hasExpired(IdempotencyKey.Answer.readFrom(in), oldest, keepAll)));
+        () -> {
+          boolean keepAll = Wards.mayRepeatCommits(store);
+          return steps
+              .repeat(
+                  Steps.deleting(
+                      store,
+                      writer,
+                      IdempotencyKey.PREFIX,
+                      in -> hasExpired(IdempotencyKey.Answer.readFrom(in), oldest, keepAll)))
+              .thenApply(done -> false);
+        });
   }
 
   private boolean hasExpired(IdempotencyKey.Answer answer, long oldestMillis, boolean keepAll) {

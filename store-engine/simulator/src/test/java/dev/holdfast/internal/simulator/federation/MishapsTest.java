@@ -87,7 +87,7 @@ class MishapsTest {
             return what.equals("HOLDINGS") ? LossyLink.Fate.REQUEST_LOST : LossyLink.Fate.ARRIVES;
           }
         });
-    assertThatThrownBy(relay::tend).hasMessageContaining("lost");
+    assertThatThrownBy(relay.member().relay().orElseThrow()::report).hasMessageContaining("lost");
 
     web.set(new Weather() {});
     relay.tend();
