@@ -5,16 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.holdfast.Holdfast;
 import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
-import dev.holdfast.internal.protocol.http.HttpTransport;
-import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import java.net.URI;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
@@ -131,7 +127,7 @@ class FederationIT {
     call("DELETE", "shop", "/peers/alias", "");
     assertThat(collect("farStock")).isZero();
     assertThatThrownBy(
-            () -> post("shop", "/commit", "{'roots': {'z': {'$ref': '1', '$peer': 'alias'}}}"))
+            () -> post("shop", "/commit", "{'roots': {'z': {'$ref': '1', '$peer': 'stock'}}}"))
         .hasMessageContaining("was removed");
   }
 
@@ -198,11 +194,11 @@ class FederationIT {
   }
 
   private static String endpoint(String service) {
-    return "{'url': '%s', 'token': '%s'}".formatted(urlOf(service), serverOf(service).token());
+    return serverOf(service).endpoint(service);
   }
 
   private static URI urlOf(String service) {
-    return serverOf(service).url().resolve("/api/v1/services/" + service);
+    return serverOf(service).service(service);
   }
 
   private static ServerProcess serverOf(String service) {
@@ -224,15 +220,7 @@ class FederationIT {
   }
 
   private static JsonNode call(String method, String service, String path, String json) {
-    Request request = Request.of(method, "/services/" + service + path);
-    try (HttpTransport api = serverOf(service).api()) {
-      return api.send(
-          json.isEmpty()
-              ? request
-              : request.withBytes(
-                  "application/json", json.replace('\'', '"').getBytes(StandardCharsets.UTF_8)),
-          answer -> new ObjectMapper().readTree(answer.body().readAllBytes()));
-    }
+    return serverOf(service).json(method, "/services/" + service + path, json);
   }
 
   private static void assertRefused(Runnable call, ErrorCode code) {

@@ -3,8 +3,6 @@ package dev.holdfast.internal.system;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
@@ -12,11 +10,8 @@ import dev.holdfast.UnavailableException;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
-import dev.holdfast.internal.protocol.http.HttpTransport;
-import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.suite.Room;
 import java.net.URI;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -37,9 +32,9 @@ class PeerClientIT {
       URI shop = create(near, "shop");
       URI stock = create(far, "stock");
       String endpoint = "{'url': '%s', 'token': '%s'}".formatted(stock, far.token());
-      call(near, "PUT", "/services/shop/peers/depot", endpoint);
+      near.json("PUT", "/services/shop/peers/depot", endpoint);
       String reader =
-          call(far, "POST", "/tokens", "{'name': 'shop', 'service': 'stock', 'role': 'reader'}")
+          far.json("POST", "/tokens", "{'name': 'shop', 'service': 'stock', 'role': 'reader'}")
               .get("token")
               .asText();
       try (Holdfast store = Holdfast.connect(stock, far.token())) {
@@ -49,8 +44,8 @@ class PeerClientIT {
           Holdfast.connect(shop, near.token(), IMPATIENT.withPeer(stock, reader))) {
         store.write(ws -> ws.setRoot("lobby", new Room("Shop", depot(ws))));
       }
-      call(far, "POST", "/services/stock/commit", "{'roots': {'lobby': null}}");
-      assertThat(call(far, "POST", "/services/stock/gc", "{'wait': true}").get("reclaimed").asInt())
+      far.json("POST", "/services/stock/commit", "{'roots': {'lobby': null}}");
+      assertThat(far.json("POST", "/services/stock/gc", "{'wait': true}").get("reclaimed").asInt())
           .isZero();
 
       try (Holdfast store = Holdfast.connect(shop, near.token(), IMPATIENT)) {
@@ -65,11 +60,11 @@ class PeerClientIT {
         assertThat(names).startsWith("Depot");
         far.process().close();
         assertCannotFollow(store, UnavailableException.class, ":" + stock.getPort());
-        call(near, "DELETE", "/services/shop/peers/depot", "");
+        near.json("DELETE", "/services/shop/peers/depot", "");
         assertCannotFollow(store, HoldfastException.class, "removed");
       }
       assertThat(
-              call(near, "GET", "/services/shop/roots/lobby", "")
+              near.json("GET", "/services/shop/roots/lobby", "")
                   .at("/objects/0/fields/doors/0/$peer")
                   .asText())
           .isEqualTo("depot");
@@ -91,17 +86,7 @@ class PeerClientIT {
   }
 
   private static URI create(ServerProcess server, String service) {
-    call(server, "PUT", "/services/" + service, "{}");
+    server.json("PUT", "/services/" + service, "{}");
     return server.url().resolve("/api/v1/services/" + service);
-  }
-
-  private static JsonNode call(ServerProcess server, String method, String path, String json) {
-    Request request = Request.of(method, path);
-    byte[] body = json.replace('\'', '"').getBytes(StandardCharsets.UTF_8);
-    try (HttpTransport api = server.api()) {
-      return api.send(
-          json.isEmpty() ? request : request.withBytes("application/json", body),
-          answer -> new ObjectMapper().readTree(answer.body().readAllBytes()));
-    }
   }
 }

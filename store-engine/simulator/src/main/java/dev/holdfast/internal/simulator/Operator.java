@@ -4,6 +4,7 @@ import dev.holdfast.store.CollectionReport;
 import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Holder;
 import dev.holdfast.store.ReplicaInfo;
 import dev.holdfast.store.Retainers;
@@ -94,7 +95,11 @@ final class Operator implements Actor {
         calls.make(
             () -> "retainers of " + id,
             () -> world.engine().retainers(id),
-            world::isSnapshotOverflow);
+            // It waits for the verdict on an object that is being condemned.
+            failure ->
+                world.isSnapshotOverflow(failure)
+                    || (failure.code() == ErrorCode.NOT_FOUND
+                        && world.model().gone().contains(id)));
     answer.ifPresent(found -> Answers.checkRetainers(world.model(), id, seq, alive, held, found));
     return answer;
   }
