@@ -23,7 +23,7 @@ public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
   }
 
   /**
-   * Opens the listener and deploys the unpacked WAR at the context root.
+   * Deploys the unpacked WAR at the context root, and opens the listener.
    *
    * @throws IllegalStateException if either fails
    */
@@ -34,6 +34,10 @@ public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
       // Unlike Deployer, the command says why it failed.
       run("deploy", "--name=" + APPLICATION, "--contextroot=/", war.toString());
       deployed = true;
+      // Only now: GlassFish would answer 404, which clients take for final.
+      run(
+          "set",
+          "server.network-config.network-listeners.network-listener.http-listener.enabled=true");
     } catch (GlassFishException e) {
       throw new IllegalStateException(e);
     }

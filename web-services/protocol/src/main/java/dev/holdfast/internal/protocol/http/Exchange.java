@@ -90,6 +90,7 @@ final class Exchange {
         throw refusal;
       }
       T result = reader.read(answer);
+      origin.noteServed();
       reusable = isReusable(response, body);
       return result;
     } catch (ForeignAnswerException e) {
@@ -198,6 +199,10 @@ final class Exchange {
           .toException();
     } catch (ForeignAnswerException e) {
       String message = foreign(answer.describe());
+      if (status == 404 && origin.hasServed()) {
+        // An application server says so while it starts or redeploys, and no object is missing.
+        return new StoreException(ErrorCode.UNAVAILABLE, message);
+      }
       // A proxy's 5xx does not tell whether the server behind it did the work.
       return status >= 500
           ? unanswered(message, e)

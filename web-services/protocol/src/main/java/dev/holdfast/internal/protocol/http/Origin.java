@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A server, and how to connect to it: with the JVM's proxy and trust settings. Thread-safe. */
 final class Origin {
+  private volatile boolean served;
   private final URI uri;
   private final boolean secure;
   private final String host;
@@ -83,5 +84,14 @@ final class Origin {
     }
     tls.startHandshake();
     return tls;
+  }
+
+  void noteServed() {
+    served = true;
+  }
+
+  /** Whether a call has succeeded, so that the URL is known to be right. */
+  boolean hasServed() {
+    return served;
   }
 }

@@ -213,6 +213,16 @@ class HttpObjectServiceTest {
   }
 
   @Test
+  void aForeignPageFromAServerThatHasServedMeansThatItRestarts() {
+    server.answer(Messages.COMMIT_RESULT, RESULT);
+    service.commit(CHANGES);
+    server.answer(404, "text/html", "<html>".getBytes(UTF_8));
+
+    assertThat(assertRefused(ErrorCode.UNAVAILABLE, "status 404", () -> service.commit(CHANGES)))
+        .isNotInstanceOf(OutcomeUnknownException.class);
+  }
+
+  @Test
   void namesAForeignPage() {
     server.answer(404, "text/html", "<html>".getBytes(UTF_8));
     assertRefused(
