@@ -134,6 +134,7 @@ abstract class DatabaseContract {
         .containsExactly(
             "holdfast_catalog",
             "holdfast_entry_1",
+            "holdfast_node",
             "holdfast_object_1",
             "holdfast_schema",
             "holdfast_store",

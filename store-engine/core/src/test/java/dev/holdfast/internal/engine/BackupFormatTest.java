@@ -94,7 +94,7 @@ class BackupFormatTest {
   void refusesWhatIsForeignOrNewer() {
     assertInvalid("{\"roots\": {}}".getBytes(StandardCharsets.UTF_8), "not a Holdfast backup");
     assertInvalid(hex("894846420d0a1a0a 00000002"), "format version 2");
-    assertInvalid(file(SERVICE, NAMES, "P 00", ROOTS, ROOM), "a frame of the kind \"P\"");
+    assertInvalid(file(SERVICE, NAMES, "Q 00", ROOTS, ROOM), "a frame of the kind \"Q\"");
   }
 
   @Test
