@@ -34,6 +34,9 @@ final class Domain {
     write(
         root.resolve("config/domain.xml"),
         (key == null ? domain : secured(domain, key, root))
+
+            // Until the application is deployed.
+            .replace("<network-listener ", "<network-listener enabled=\"false\" ")
             .replace("@ADDRESS@", address.getAddress().getHostAddress())
             .replace("@PORT@", Integer.toString(address.getPort())));
     write(root.resolve("config/keyfile"), "");

@@ -62,7 +62,7 @@
         </protocols>
         <network-listeners>
           <network-listener name="http-listener" address="@ADDRESS@" port="@PORT@"
-              protocol="http-listener" transport="tcp" thread-pool="http-thread-pool" enabled="false"/>
+              protocol="http-listener" transport="tcp" thread-pool="http-thread-pool"/>
         </network-listeners>
         <transports>
           <!-- These bound how long one read or write may stall, as behind a slow pipe: an hour. -->
