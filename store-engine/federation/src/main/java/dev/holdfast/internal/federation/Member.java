@@ -28,6 +28,7 @@ public final class Member {
   private final Engine engine;
   private final Port port;
   private final Messenger messenger;
+  private final ReferenceLists lists;
   private final Peering peering;
   private final CycleCollector cycles;
   private final Explainer explainer;
@@ -43,7 +44,9 @@ public final class Member {
     port = engine.port();
     messenger = new Messenger(port, network);
     PeerClock clock = new PeerClock(port);
-    peering = new Peering(port, messenger, clock, name);
+    lists = new ReferenceLists(port, messenger, clock, name);
+    peering = new Peering(port, messenger, lists);
+    new Grants(port).listenTo(messenger);
     cycles = new CycleCollector(port, messenger, clock);
     explainer = new Explainer(port, messenger, name);
     relay = Relay.isIn(engine) ? new Relay(engine, network, name) : null;
@@ -121,7 +124,7 @@ public final class Member {
   public void release() {
     try {
       if (relay == null) {
-        peering.sendLists();
+        lists.sendLists();
       } else {
         relay.report();
       }
@@ -136,7 +139,7 @@ public final class Member {
    */
   public void tend() {
     if (relay == null) {
-      peering.tend();
+      lists.tend();
       cycles.finishRounds();
     } else {
       relay.tend();

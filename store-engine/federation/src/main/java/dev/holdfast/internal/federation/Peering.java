@@ -4,73 +4,38 @@ import dev.holdfast.internal.engine.Port;
 import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.border.Peer;
 import dev.holdfast.internal.engine.border.StubSet;
-import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.talk.Messenger;
-import dev.holdfast.internal.federation.talk.PeerClock;
 import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.ConflictException;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** One service's peers, and reference listing with them. Thread-safe. */
+/** One service's peers, as its operator names and removes them. Thread-safe. */
 public final class Peering {
-  /**
-   * A list that has not changed is sent again after this long, to undo grants whose commits failed.
-   */
-  private static final Duration REPEAT = Duration.ofMinutes(5);
-
-  /** Making a list holds the store's lock. */
-  private static final Duration LOOK = Duration.ofSeconds(5);
-
-  private static final Duration RETRY = Duration.ofSeconds(10);
-
-  /**
-   * @param ids null if it failed
-   */
-  private record Sent(@Nullable IdSet ids, Instant time) {}
 
   private final Port port;
   private final Store store;
   private final Border border;
   private final Messenger messenger;
-  private final PeerClock clock;
-  private final String name;
-  private final Map<String, Sent> lastSent = new ConcurrentHashMap<>();
-  private volatile Instant lookedAt = Instant.MIN;
+  private final ReferenceLists lists;
 
-  Peering(Port port, Messenger messenger, PeerClock clock, String name) {
+  Peering(Port port, Messenger messenger, ReferenceLists lists) {
     this.port = port;
     this.store = port.store();
     this.border = port.border();
     this.messenger = messenger;
-    this.clock = clock;
-    this.name = name;
-    border.stubs().connect(this::requestScions);
+    this.lists = lists;
     messenger.on(Topic.PEER_NAMES, (from, in, out) -> writeNames(out));
     messenger.on(Topic.HELLO, (from, in, out) -> introduce(out));
-    messenger.on(
-        Topic.GRANT,
-        (from, in, out) -> grant(from, in.nextText(), in.nextUnsigned(), IdSet.readFrom(in)));
-    messenger.on(
-        Topic.LIST,
-        (from, in, out) -> takeList(from, in.nextText(), in.nextUnsigned(), IdSet.readFrom(in)));
   }
 
   /** Names a peer, or gives it another address or token. Returns whether the name is new. */
@@ -103,8 +68,8 @@ public final class Peering {
               batch.onPublish(border.stubs()::unsettle);
               return old == null || old.isRemoved();
             });
-    if (require(peerName).highestId() > 0) {
-      claimScions(require(peerName));
+    if (lists.require(peerName).highestId() > 0) {
+      lists.claimScions(lists.require(peerName));
     }
     return isNew;
   }
@@ -133,13 +98,10 @@ public final class Peering {
                     ErrorCode.NOT_FOUND,
                     "there is no peer " + StoreException.quote(nameOrIdentity));
               }
-              removed.forEach(
-                  peer ->
-                      border
-                          .peers()
-                          .save(
-                              Objects.requireNonNull(border.peers().find(peer.name())).removed(),
-                              batch));
+              for (Peer peer : removed) {
+                Peer latest = Objects.requireNonNull(border.peers().find(peer.name()));
+                border.peers().save(latest.removed(), batch);
+              }
               boolean otherName =
                   border.peers().all().stream()
                       .anyMatch(
@@ -155,7 +117,7 @@ public final class Peering {
               return !otherName;
             });
     if (last && !removed.isEmpty()) {
-      send(removed.get(0), clock.next(), new IdSet());
+      lists.releaseAll(removed.get(0));
     }
   }
 
@@ -165,12 +127,8 @@ public final class Peering {
       List<PeerStatus> all = new ArrayList<>();
       for (Peer peer : border.peers().all()) {
         all.add(
-            new PeerStatus(
-                peer.name(),
-                peer.name(),
-                peer.identity(),
-                peer.isRemoved() ? null : peer.url(),
-                peer.isRemoved(),
+            statusOf(
+                peer,
                 stubs.into(peer.name()).size(),
                 scionsOf(peer.identity()),
                 messenger.lastContact(peer.identity())));
@@ -193,132 +151,6 @@ public final class Peering {
     }
   }
 
-  /** Sends each peer its reference list. One that does not answer keeps its scions. */
-  void sendLists() {
-    sendLists((peer, ids) -> true);
-  }
-
-  /** Sends the lists that have changed, unless the collector works only when asked. */
-  void tend() {
-    CollectorSettings settings = port.collector().settings();
-    Instant now = store.surroundings().clock().instant();
-    if (settings.automatic() && !settings.paused() && now.isAfter(lookedAt.plus(LOOK))) {
-      lookedAt = now;
-      sendLists(
-          (peer, ids) -> {
-            Sent last = lastSent.get(peer.identity());
-            return last == null
-                || now.isAfter(
-                    last.time()
-                        .plus(
-                            last.ids() == null
-                                ? RETRY
-                                : ids.hasSameMembers(last.ids()) ? REPEAT : Duration.ZERO));
-          });
-    }
-  }
-
-  /**
-   * After a restore on either side they may be missing, and the admin may go on to remove the old
-   * ones.
-   */
-  private void claimScions(Peer peer) {
-    boolean complete;
-    synchronized (store) {
-      complete = border.stubs().isComplete();
-    }
-    if (!complete) {
-      store.surroundings().await(port.collector().collect());
-    }
-    lastSent.remove(peer.identity());
-    sendLists((other, ids) -> other.identity().equals(peer.identity()));
-    if (lastSent.getOrDefault(peer.identity(), new Sent(null, Instant.MIN)).ids() == null) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
-          peer + " is configured, but has not taken this service's reference list; try again");
-    }
-  }
-
-  private void sendLists(BiPredicate<Peer, IdSet> due) {
-    List<Peer> peers = messenger.peers();
-    if (peers.isEmpty()) {
-      return;
-    }
-    // Before the list is made: all that was requested under a lower stamp is then in it.
-    long stamp = clock.next();
-    StubSet listed;
-    synchronized (store) {
-      if (!border.stubs().isComplete()) {
-        return;
-      }
-      listed = border.stubs().listed();
-    }
-    for (Peer peer : peers) {
-      IdSet ids = new IdSet();
-      border.peers().namesOf(peer.identity()).forEach(each -> ids.addAll(listed.into(each)));
-      if (due.test(peer, ids)) {
-        send(peer, stamp, ids);
-      }
-    }
-  }
-
-  private void send(Peer peer, long stamp, IdSet ids) {
-    IdSet arrived = ids;
-    try {
-      messenger.call(
-          peer, Topic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
-    } catch (StoreException e) {
-      arrived = null;
-    }
-    lastSent.put(peer.identity(), new Sent(arrived, store.surroundings().clock().instant()));
-  }
-
-  private void requestScions(StubSet stubs) {
-    stubs.peers().forEach(this::require);
-    for (String peerName : stubs.peers()) {
-      IdSet ids = stubs.into(peerName);
-      long highest = Arrays.stream(ids.toArray()).max().orElse(0);
-      Peer peer = require(peerName);
-      messenger.call(
-          peer, Topic.GRANT, ids.writeTo(new ByteSink().putText(name).putUnsigned(clock.next())));
-      if (highest > peer.highestId()) {
-        port.write(batch -> noteUse(peer, highest, batch));
-      }
-    }
-  }
-
-  private boolean noteUse(Peer asked, long highest, Batch batch) {
-    Peer now = require(asked.name());
-    if (!now.identity().equals(asked.identity())) {
-      throw new StoreException(ErrorCode.UNAVAILABLE, now + " was changed meanwhile; try again");
-    }
-    border
-        .peers()
-        .save(
-            new Peer(
-                now.name(),
-                now.identity(),
-                now.url(),
-                now.token(),
-                Math.max(now.highestId(), highest)),
-            batch);
-    return true;
-  }
-
-  private Peer require(String peerName) {
-    Peer peer = border.peers().find(peerName);
-    if (peer == null) {
-      throw Stubs.unknown(peerName);
-    }
-    if (peer.isRemoved()) {
-      throw StoreException.invalid(
-          "reference into "
-              + peer
-              + ", which was removed, or has not been configured since a restore");
-    }
-    return peer;
-  }
-
   private void writeNames(ByteSink out) {
     List<Peer> all = border.peers().all();
     out.putUnsigned(all.size());
@@ -329,18 +161,22 @@ public final class Peering {
     List<PeerStatus> all = new ArrayList<>();
     for (int count = in.nextCount(); count > 0; count--) {
       Peer peer = new Peer(in.nextText(), in.nextText(), in.nextText(), "", 0);
-      all.add(
-          new PeerStatus(
-              peer.name(),
-              peer.name(),
-              peer.identity(),
-              peer.isRemoved() ? null : peer.url(),
-              peer.isRemoved(),
-              0,
-              0,
-              null));
+      all.add(statusOf(peer, 0, 0, null));
     }
     return all;
+  }
+
+  private static PeerStatus statusOf(
+      Peer peer, long stubs, long scions, Messenger.@Nullable Contact contact) {
+    return new PeerStatus(
+        peer.name(),
+        peer.name(),
+        peer.identity(),
+        peer.isRemoved() ? null : peer.url(),
+        peer.isRemoved(),
+        stubs,
+        scions,
+        contact);
   }
 
   private ByteSource greet(Peer peer) {
@@ -360,52 +196,6 @@ public final class Peering {
     out.putText(messenger.identity())
         .putText(origin == null ? "" : origin.epoch())
         .putUnsigned(origin == null ? 0 : origin.nextId());
-  }
-
-  private void grant(String holder, String holderName, long stamp, IdSet ids) {
-    store.afterThaw(
-        () ->
-            port.write(
-                batch -> {
-                  checkWelcome(holder, stamp);
-                  long gone = ids.minus(store.population().readable()).next(0);
-                  if (gone >= 0) {
-                    // Not an ObjectGoneException, whose id a client would take for one of its own
-                    // service.
-                    throw new StoreException(
-                        ErrorCode.OBJECT_GONE,
-                        "object " + gone + " was collected or never existed");
-                  }
-                  store.checkNotFrozen(ids);
-                  border.scions().grant(holder, holderName, stamp, ids, batch);
-                  return true;
-                }));
-  }
-
-  /** It also makes the scions that are missing, as they are after a restore on either side. */
-  private void takeList(String holder, String holderName, long stamp, IdSet listed) {
-    port.write(
-        batch -> {
-          checkWelcome(holder, stamp);
-          IdSet ids =
-              listed
-                  .intersection(store.population().readable())
-                  .minus(store.frozen().minus(border.scions().of(holder)));
-          IdSet released = border.scions().takeList(holder, holderName, stamp, ids, batch);
-          batch.onPublish(() -> port.collector().released(released));
-          return true;
-        });
-  }
-
-  private void checkWelcome(String holder, long stamp) {
-    if (stamp <= 0 || stamp == Long.MAX_VALUE) {
-      throw StoreException.invalid("no service sends the stamp " + stamp);
-    }
-    if (border.scions().isBanned(holder)) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
-          "it has removed this service as a peer; its admin can configure it again");
-    }
   }
 
   private long scionsOf(String holder) {

@@ -1,0 +1,198 @@
+package dev.holdfast.internal.federation;
+
+import dev.holdfast.internal.engine.Port;
+import dev.holdfast.internal.engine.border.Border;
+import dev.holdfast.internal.engine.border.Peer;
+import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.border.Stubs;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.federation.talk.Messenger;
+import dev.holdfast.internal.federation.talk.PeerClock;
+import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The holder's side of reference listing: it asks peers for scions, and tells them which it still
+ * needs. Thread-safe.
+ */
+final class ReferenceLists {
+  /**
+   * A list that has not changed is sent again after this long, to undo grants whose commits failed.
+   */
+  private static final Duration REPEAT = Duration.ofMinutes(5);
+
+  /** Making a list holds the store's lock. */
+  private static final Duration LOOK = Duration.ofSeconds(5);
+
+  private static final Duration RETRY = Duration.ofSeconds(10);
+
+  /**
+   * @param ids null if it failed
+   */
+  private record Sent(@Nullable IdSet ids, Instant time) {}
+
+  private final Port port;
+  private final Store store;
+  private final Border border;
+  private final Messenger messenger;
+  private final PeerClock clock;
+  private final String name;
+  private final Map<String, Sent> lastSent = new ConcurrentHashMap<>();
+  private volatile Instant lookedAt = Instant.MIN;
+
+  ReferenceLists(Port port, Messenger messenger, PeerClock clock, String name) {
+    this.port = port;
+    this.store = port.store();
+    this.border = port.border();
+    this.messenger = messenger;
+    this.clock = clock;
+    this.name = name;
+    border.stubs().connect(this::requestScions);
+  }
+
+  /** Sends each peer its reference list. One that does not answer keeps its scions. */
+  void sendLists() {
+    sendLists((peer, ids) -> true);
+  }
+
+  /** Sends the lists that have changed, unless the collector works only when asked. */
+  void tend() {
+    CollectorSettings settings = port.collector().settings();
+    Instant now = store.surroundings().clock().instant();
+    if (settings.automatic() && !settings.paused() && now.isAfter(lookedAt.plus(LOOK))) {
+      lookedAt = now;
+      sendLists((peer, ids) -> isDue(peer, ids, now));
+    }
+  }
+
+  /**
+   * After a restore on either side they may be missing, and the admin may go on to remove the old
+   * ones.
+   */
+  void claimScions(Peer peer) {
+    boolean complete;
+    synchronized (store) {
+      complete = border.stubs().isComplete();
+    }
+    if (!complete) {
+      store.surroundings().await(port.collector().collect());
+    }
+    lastSent.remove(peer.identity());
+    sendLists((other, ids) -> other.identity().equals(peer.identity()));
+    if (lastSent.getOrDefault(peer.identity(), new Sent(null, Instant.MIN)).ids() == null) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          peer + " is configured, but has not taken this service's reference list; try again");
+    }
+  }
+
+  /** Tells a peer that this service needs none of its scions, as far as it answers. */
+  void releaseAll(Peer peer) {
+    send(peer, clock.next(), new IdSet());
+  }
+
+  /** Refuses a name that is unknown or removed. */
+  Peer require(String peerName) {
+    Peer peer = border.peers().find(peerName);
+    if (peer == null) {
+      throw Stubs.unknown(peerName);
+    }
+    if (peer.isRemoved()) {
+      throw StoreException.invalid(
+          "reference into "
+              + peer
+              + ", which was removed, or has not been configured since a restore");
+    }
+    return peer;
+  }
+
+  private boolean isDue(Peer peer, IdSet ids, Instant now) {
+    Sent last = lastSent.get(peer.identity());
+    if (last == null) {
+      return true;
+    }
+    if (last.ids() == null) {
+      return now.isAfter(last.time().plus(RETRY));
+    }
+    return now.isAfter(ids.hasSameMembers(last.ids()) ? last.time().plus(REPEAT) : last.time());
+  }
+
+  private void sendLists(BiPredicate<Peer, IdSet> due) {
+    List<Peer> peers = messenger.peers();
+    if (peers.isEmpty()) {
+      return;
+    }
+    // Before the list is made: all that was requested under a lower stamp is then in it.
+    long stamp = clock.next();
+    StubSet listed;
+    synchronized (store) {
+      if (!border.stubs().isComplete()) {
+        return;
+      }
+      listed = border.stubs().listed();
+    }
+    for (Peer peer : peers) {
+      IdSet ids = new IdSet();
+      border.peers().namesOf(peer.identity()).forEach(each -> ids.addAll(listed.into(each)));
+      if (due.test(peer, ids)) {
+        send(peer, stamp, ids);
+      }
+    }
+  }
+
+  private void send(Peer peer, long stamp, IdSet ids) {
+    IdSet arrived = ids;
+    try {
+      messenger.call(
+          peer, Topic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
+    } catch (StoreException e) {
+      arrived = null;
+    }
+    lastSent.put(peer.identity(), new Sent(arrived, store.surroundings().clock().instant()));
+  }
+
+  private void requestScions(StubSet stubs) {
+    stubs.peers().forEach(this::require);
+    for (String peerName : stubs.peers()) {
+      IdSet ids = stubs.into(peerName);
+      long highest = Arrays.stream(ids.toArray()).max().orElse(0);
+      Peer peer = require(peerName);
+      messenger.call(
+          peer, Topic.GRANT, ids.writeTo(new ByteSink().putText(name).putUnsigned(clock.next())));
+      if (highest > peer.highestId()) {
+        port.write(batch -> noteUse(peer, highest, batch));
+      }
+    }
+  }
+
+  private boolean noteUse(Peer asked, long highest, Batch batch) {
+    Peer now = require(asked.name());
+    if (!now.identity().equals(asked.identity())) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, now + " was changed meanwhile; try again");
+    }
+    border
+        .peers()
+        .save(
+            new Peer(
+                now.name(),
+                now.identity(),
+                now.url(),
+                now.token(),
+                Math.max(now.highestId(), highest)),
+            batch);
+    return true;
+  }
+}
