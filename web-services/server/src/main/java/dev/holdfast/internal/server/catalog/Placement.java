@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,6 +9,11 @@ import org.jspecify.annotations.Nullable;
  * @param service null for scrap
  */
 public record Placement(StoreLocation location, @Nullable CatalogEntry service, Keeper keeper) {
+  /** Not for scrap. */
+  public ServiceName serviceName() {
+    return Objects.requireNonNull(service).name();
+  }
+
   /** Whether any node can open it. */
   public boolean isMovable() {
     return location.storage().equals(DatabaseKind.NAME);

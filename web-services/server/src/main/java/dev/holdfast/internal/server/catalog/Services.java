@@ -81,6 +81,11 @@ public final class Services implements AutoCloseable {
     return roster.find(name) != null;
   }
 
+  /** Whether this server has the service in a store; never so for scrap. */
+  public boolean hostsServiceIn(Placement store) {
+    return store.service() != null && hosts(store.serviceName());
+  }
+
   /** Opens the services that other nodes have given to this one. */
   public synchronized void catchUp() {
     if (!closed) {

@@ -6,29 +6,23 @@ import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.catalog.DatabaseCatalog;
 import dev.holdfast.internal.server.catalog.Keeper;
-import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Placement;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.node.Node;
 import dev.holdfast.internal.server.node.Presence;
 import dev.holdfast.internal.server.shelf.Shelf;
-import dev.holdfast.store.CollectorStatus;
 import dev.holdfast.store.ConflictException;
 import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectStore;
 import dev.holdfast.store.StoreException;
 import java.nio.charset.StandardCharsets;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 
 /**
  * Decides which node serves each service. There is no leader: any node may give a new keeper to a
@@ -36,8 +30,6 @@ import java.util.concurrent.ThreadLocalRandom;
  */
 public final class Cluster {
   private static final String DRAINED = "drained-nodes";
-  private static final Duration ORDERED_PATIENCE = Duration.ofSeconds(2);
-  private static final Duration IDLE_PATIENCE = Duration.ofMillis(50);
 
   private final DatabaseCatalog catalog;
   private final Presence presence;
@@ -45,6 +37,7 @@ public final class Cluster {
   private final Shelf shelf;
   private final Passes passes = new Passes();
   private final Links links = new Links();
+  private final Handovers handovers;
   private volatile Layout layout = Layout.UNKNOWN;
 
   /** Guarded by this. */
@@ -55,6 +48,7 @@ public final class Cluster {
     this.presence = catalog.presence();
     this.services = services;
     this.shelf = shelf;
+    this.handovers = new Handovers(catalog, services, passes);
   }
 
   public String nodeId() {
@@ -69,8 +63,10 @@ public final class Cluster {
     Layout now = catchUp();
     String run = presence.lease().run();
     passes.keepOnly(services::hosts);
-    returnSeized(now, run);
-    now.reliefFor(run).filter(links::isReady).ifPresent(other -> relieve(now, run, other));
+    handovers.returnSeized(now, run);
+    now.reliefFor(run)
+        .filter(links::isReady)
+        .ifPresent(other -> handovers.relieve(now, run, other));
   }
 
   /** Returns when this node has every service that it was given before the call. */
@@ -85,7 +81,7 @@ public final class Cluster {
           .reliefFor(presence.lease().run())
           .filter(links::isReady)
           .filter(other -> catalog.lastKnown(name).filter(Placement::isMovable).isPresent())
-          .ifPresent(other -> handOver(name, other, Reason.BALANCE));
+          .ifPresent(other -> handovers.handOver(name, other, Handovers.Reason.BALANCE));
     } catch (StoreException e) {
       System.getLogger(Cluster.class.getName())
           .log(System.Logger.Level.DEBUG, "it stays here for now", e);
@@ -102,8 +98,8 @@ public final class Cluster {
               + " is drained, or does not answer at the address that it advertises; choose another",
           List.of());
     }
-    if (!target.run().equals(presence.lease().run())) {
-      handOver(name, target, Reason.ORDER);
+    if (!isSelf(target)) {
+      handovers.handOver(name, target, Handovers.Reason.ORDER);
     }
   }
 
@@ -128,21 +124,7 @@ public final class Cluster {
     return new NodeList(
         now.nodes().stream()
             .sorted(Comparator.comparing(Node::id))
-            .map(
-                node ->
-                    new NodeList.Entry(
-                        node.id(),
-                        node.card().url(),
-                        node.lapsed()
-                            ? NodeList.State.SILENT
-                            : now.drained().contains(node.id())
-                                ? NodeList.State.DRAINING
-                                : NodeList.State.UP,
-                        node.card().started(),
-                        isSelf(node),
-                        now.servicesOf(node.run()).stream()
-                            .map(store -> nameOf(store).text())
-                            .toList()))
+            .map(node -> entryOf(node, now))
             .toList());
   }
 
@@ -156,9 +138,9 @@ public final class Cluster {
     List<ServiceDescription> all = new ArrayList<>();
     for (Placement store : now.stores()) {
       if (store.service() != null
-          && !isHosted(store)
-          && call.caller().may(Role.READER, nameOf(store).text())) {
-        String name = nameOf(store).text();
+          && !services.hostsServiceIn(store)
+          && call.caller().may(Role.READER, store.serviceName().text())) {
+        String name = store.serviceName().text();
         ServiceDescription told =
             byRun
                 .computeIfAbsent(
@@ -249,11 +231,23 @@ public final class Cluster {
             : "its store is in that node's data directory, so start that node");
   }
 
+  private NodeList.Entry entryOf(Node node, Layout now) {
+    NodeList.State answering =
+        now.drained().contains(node.id()) ? NodeList.State.DRAINING : NodeList.State.UP;
+    return new NodeList.Entry(
+        node.id(),
+        node.card().url(),
+        node.lapsed() ? NodeList.State.SILENT : answering,
+        node.card().started(),
+        isSelf(node),
+        now.servicesOf(node.run()).stream().map(store -> store.serviceName().text()).toList());
+  }
+
   private Layout catchUp() {
     Layout now = look();
     String run = presence.lease().run();
     if (now.stores().stream()
-        .anyMatch(store -> store.keeper().run().equals(run) && !isHosted(store))) {
+        .anyMatch(store -> store.keeper().run().equals(run) && !services.hostsServiceIn(store))) {
       services.catchUp();
     }
     return now;
@@ -279,100 +273,6 @@ public final class Cluster {
               : now.leastBusy().filter(node -> isSelf(node) || links.isReady(node)).or(() -> self);
     }
     return heir.map(node -> new Keeper(node.run(), node.id(), false));
-  }
-
-  /** Undoes a {@link #seize} whose deletion failed, once the store's own node is back. */
-  private void returnSeized(Layout now, String run) {
-    for (Placement store : now.servicesOf(run)) {
-      if (!store.isMovable() && isHosted(store) && !store.keeper().node().equals(nodeId())) {
-        now.nodes().stream()
-            .filter(node -> node.id().equals(store.keeper().node()))
-            .findAny()
-            .ifPresent(
-                home ->
-                    services.handOver(
-                        nameOf(store),
-                        () -> store,
-                        same -> catalog.assign(same, new Keeper(home.run(), home.id(), false))));
-      }
-    }
-  }
-
-  private enum Reason {
-    /** It must not disturb a client. */
-    BALANCE,
-    DRAIN,
-    ORDER
-  }
-
-  private void relieve(Layout now, String run, Node other) {
-    boolean draining = now.drained().contains(nodeId());
-    List<ServiceName> candidates =
-        now.servicesOf(run).stream()
-            .filter(
-                store ->
-                    store.isMovable() && isHosted(store) && (draining || !store.keeper().chosen()))
-            .map(Cluster::nameOf)
-            .filter(
-                name ->
-                    services.migration(name).filter(status -> !status.ended()).isEmpty()
-                        && (draining || isIdle(name)))
-            .toList();
-    if (!candidates.isEmpty()) {
-      // At random, so that one with a long download does not block the others for good.
-      handOver(
-          candidates.get(ThreadLocalRandom.current().nextInt(candidates.size())),
-          other,
-          draining ? Reason.DRAIN : Reason.BALANCE);
-    }
-  }
-
-  private void handOver(ServiceName name, Node target, Reason reason) {
-    passes.holdingBack(
-        name,
-        reason == Reason.BALANCE ? IDLE_PATIENCE : ORDERED_PATIENCE,
-        alone -> {
-          if (reason != Reason.BALANCE || (alone && isIdle(name))) {
-            services.handOver(
-                name,
-                () -> ownMovable(name),
-                store ->
-                    catalog.assign(
-                        store, new Keeper(target.run(), target.id(), reason == Reason.ORDER)));
-          }
-        });
-  }
-
-  private Placement ownMovable(ServiceName name) {
-    return catalog
-        .lastKnown(name)
-        .filter(store -> store.isMovable() && store.keeper().run().equals(presence.lease().run()))
-        .orElseThrow(
-            () ->
-                new ConflictException(
-                    name
-                        + " is stored in its node's data directory; migrate it to \"database\" first",
-                    List.of()));
-  }
-
-  /** Whether a move would cost no client anything. */
-  private boolean isIdle(ServiceName name) {
-    try (Loan loan = services.borrow(name)) {
-      ObjectStore store = loan.store();
-      return store.transactions().isEmpty()
-          && store.replicas().stream().allMatch(replica -> replica.settings().durable())
-          && store.collector().status().phase() == CollectorStatus.Phase.IDLE;
-    } catch (StoreException notOpen) {
-      return false;
-    }
-  }
-
-  private boolean isHosted(Placement store) {
-    return store.service() != null && services.hosts(nameOf(store));
-  }
-
-  private static ServiceName nameOf(Placement store) {
-    return Objects.requireNonNull(store.service()).name();
   }
 
   private static Node require(Layout now, String nodeId) {
