@@ -27,15 +27,7 @@ public record Port(
   /** Runs a job alone in its batch and under the store's lock, and waits until that is durable. */
   public <T> T write(Writer.Job<T> job) {
     try {
-      return store
-          .surroundings()
-          .await(
-              writer.submitAlone(
-                  batch -> {
-                    synchronized (store) {
-                      return job.addTo(batch);
-                    }
-                  }));
+      return store.surroundings().await(writer.submitLocked(job));
     } catch (OutcomeUnknownException e) {
       // It is no client's commit that is in doubt.
       throw new StoreException(e.code(), e.getMessage(), e);

@@ -23,17 +23,15 @@ final class TypeCensus {
     unread.remove(StoredObject.ROOTS_ID);
     Map<String, TypeCount> counts = new HashMap<>();
     RecordReader reader = store.records().reader();
-    while (!unread.isEmpty()) {
-      reader.forEach(
-          unread.take(store.settings().stepObjects()),
-          record -> {
-            String type = store.records().type(record);
-            String key =
-                counts.size() < TypeCount.MOST_TYPES || counts.containsKey(type) ? type : "";
-            counts.merge(
-                key, new TypeCount(key, 1, record.bytes().length, record.id()), TypeCensus::sum);
-          });
-    }
+    reader.drain(
+        unread,
+        store.settings().stepObjects(),
+        record -> {
+          String type = store.records().type(record);
+          String key = counts.size() < TypeCount.MOST_TYPES || counts.containsKey(type) ? type : "";
+          counts.merge(
+              key, new TypeCount(key, 1, record.bytes().length, record.id()), TypeCensus::sum);
+        });
     return counts.values().stream()
         .sorted(
             Comparator.comparingLong(TypeCount::objects).reversed().thenComparing(TypeCount::type))

@@ -153,19 +153,17 @@ final class CollectionRun {
   private CompletableFuture<Boolean> tryToBeginMarking() {
     return parts
         .writer()
-        .submitAlone(
+        .submitLocked(
             batch -> {
-              synchronized (store) {
-                long unknown = request.partition().isPresent() ? irl.unknown().next(0) : -1;
-                if (unknown < 0) {
-                  phase = CollectorStatus.Phase.MARKING;
-                  parts.tables().barrier().drain();
-                  IdSet spared = parts.schedule().begin(request, automatic);
-                  marking =
-                      new Marking(store, parts.writer(), parts.tables(), request, spared, trial);
-                }
-                return unknown;
+              long unknown = request.partition().isPresent() ? irl.unknown().next(0) : -1;
+              if (unknown < 0) {
+                phase = CollectorStatus.Phase.MARKING;
+                parts.tables().barrier().drain();
+                IdSet spared = parts.schedule().begin(request, automatic);
+                marking =
+                    new Marking(store, parts.writer(), parts.tables(), request, spared, trial);
               }
+              return unknown;
             })
         .thenCompose(unknown -> unknown < 0 ? Steps.done() : rescan(unknown));
   }

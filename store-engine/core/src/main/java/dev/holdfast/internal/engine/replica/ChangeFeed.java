@@ -168,15 +168,14 @@ public final class ChangeFeed implements BatchListener {
     }
     IdSet changed = new IdSet();
     RecordReader reader = store.records().reader();
-    while (!unread.isEmpty()) {
-      reader.forEach(
-          unread.take(store.settings().stepObjects()),
-          record -> {
-            if (store.records().version(record) > since) {
-              changed.add(record.id());
-            }
-          });
-    }
+    reader.drain(
+        unread,
+        store.settings().stepObjects(),
+        record -> {
+          if (store.records().version(record) > since) {
+            changed.add(record.id());
+          }
+        });
     return new Changes(seq, changed.boxed());
   }
 

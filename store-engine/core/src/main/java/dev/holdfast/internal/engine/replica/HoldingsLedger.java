@@ -84,17 +84,15 @@ public final class HoldingsLedger {
     return store
         .surroundings()
         .await(
-            writer.submitAlone(
+            writer.submitLocked(
                 batch -> {
-                  synchronized (store) {
-                    long stamp = claim(id).hold(batch, sent);
-                    crossing.forEach(
-                        (object, stubs) ->
-                            replicas
-                                .sent()
-                                .fetched(id, stamp, object.id(), object.version(), stubs, batch));
-                    return stamp;
-                  }
+                  long stamp = claim(id).hold(batch, sent);
+                  crossing.forEach(
+                      (object, stubs) ->
+                          replicas
+                              .sent()
+                              .fetched(id, stamp, object.id(), object.version(), stubs, batch));
+                  return stamp;
                 }));
   }
 
@@ -147,12 +145,10 @@ public final class HoldingsLedger {
         return Steps.done();
       }
     }
-    return writer.submitAlone(
+    return writer.submitLocked(
         batch -> {
-          synchronized (store) {
-            replicas.all().stream().filter(this::hasTooManySets).forEach(it -> merge(batch, it));
-            return true;
-          }
+          replicas.all().stream().filter(this::hasTooManySets).forEach(it -> merge(batch, it));
+          return true;
         });
   }
 

@@ -93,24 +93,22 @@ public final class Wards {
     store
         .surroundings()
         .await(
-            writer.submitAlone(
+            writer.submitLocked(
                 batch -> {
-                  synchronized (store) {
-                    wards.forEach(ward -> store.checkNotFrozen(ward.held()));
-                    replicas.stamps().skipPast(stamp, batch);
-                    if (!wards.isEmpty()) {
-                      batch.putEntry(
-                          LAST_ADOPTION,
-                          new ByteSink().putSigned(store.surroundings().clock().millis()));
-                    }
-                    wards.stream()
-                        .filter(
-                            ward ->
-                                replicas.all().stream()
-                                    .noneMatch(known -> known.id().equals(ward.id())))
-                        .forEach(ward -> adopt(ward, stamp, batch));
-                    return true;
+                  wards.forEach(ward -> store.checkNotFrozen(ward.held()));
+                  replicas.stamps().skipPast(stamp, batch);
+                  if (!wards.isEmpty()) {
+                    batch.putEntry(
+                        LAST_ADOPTION,
+                        new ByteSink().putSigned(store.surroundings().clock().millis()));
                   }
+                  wards.stream()
+                      .filter(
+                          ward ->
+                              replicas.all().stream()
+                                  .noneMatch(known -> known.id().equals(ward.id())))
+                      .forEach(ward -> adopt(ward, stamp, batch));
+                  return true;
                 }));
   }
 

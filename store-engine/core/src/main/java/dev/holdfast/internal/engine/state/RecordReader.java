@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.state;
 
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.store.spi.PersistenceManager;
@@ -55,6 +56,15 @@ public final class RecordReader {
         prefetch(Arrays.copyOfRange(ids, i, Math.min(i + WIDEST_WINDOW, ids.length)));
       }
       visitor.accept(read(ids[i]));
+    }
+  }
+
+  /**
+   * Reads ids that must all exist, taking {@code step} at a time out of the set until it is empty.
+   */
+  public void drain(IdSet unread, int step, Consumer<ObjectRecord> visitor) {
+    while (!unread.isEmpty()) {
+      forEach(unread.take(step), visitor);
     }
   }
 

@@ -64,6 +64,16 @@ public final class Writer {
     return enqueue(new Request<>(job, true));
   }
 
+  /** As {@link #submitAlone}, and the job runs under the store's lock. */
+  public <T> CompletableFuture<T> submitLocked(Job<T> job) {
+    return submitAlone(
+        batch -> {
+          synchronized (store) {
+            return job.addTo(batch);
+          }
+        });
+  }
+
   /** Has the storage give back some space, and completes with whether there is more. */
   public CompletableFuture<Boolean> compact() {
     return submitAlone(
