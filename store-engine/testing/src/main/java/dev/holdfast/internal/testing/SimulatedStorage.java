@@ -40,7 +40,6 @@ public final class SimulatedStorage implements PersistenceManager {
   private int failingRecoveries;
   private long writes;
   private long recordsRead;
-  private long recoveries;
   private long compactions;
 
   public SimulatedStorage() {
@@ -150,11 +149,6 @@ public final class SimulatedStorage implements PersistenceManager {
     return recordsRead;
   }
 
-  /** Counts the recoveries that succeeded. */
-  public synchronized long recoveries() {
-    return recoveries;
-  }
-
   public synchronized long compactions() {
     return compactions;
   }
@@ -233,7 +227,6 @@ public final class SimulatedStorage implements PersistenceManager {
     }
     undoUnsynced = new WriteBatch();
     unrecovered = null;
-    recoveries++;
   }
 
   @Override

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
-import java.lang.invoke.MethodType;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Field;
 import org.jspecify.annotations.Nullable;
@@ -42,10 +41,5 @@ final class Reflection {
   static boolean isJdk(Class<?> type) {
     ClassLoader loader = type.getClassLoader();
     return loader == null || loader == ClassLoader.getPlatformClassLoader();
-  }
-
-  /** The box of a primitive; any other class as it is. */
-  static Class<?> boxed(Class<?> type) {
-    return type.isPrimitive() ? MethodType.methodType(type).wrap().returnType() : type;
   }
 }
