@@ -80,28 +80,34 @@ public final class Layout {
    * @return those that were put in, by identity
    */
   public Set<Object> graft(Object fresh, Reload reload, Containers parts) {
-    @Nullable Object[] counterparts = new Object[places.size()];
-    for (int i = 0; i < counterparts.length; i++) {
-      Object parent = parentOf(places.get(i), fresh, counterparts);
-      counterparts[i] = parent == null ? null : Parts.get(parent, places.get(i).step());
-    }
+    @Nullable Object[] counterparts = counterpartsIn(fresh);
     Set<Object> grafted = Collections.newSetFromMap(new IdentityHashMap<>());
     for (int i = counterparts.length - 1; i >= 0; i--) {
       Place place = places.get(i);
       Object kept = place.part().get();
       Object counterpart = counterparts[i];
-      if (kept != null
-          && counterpart != null
-          && !(reload == Reload.UPDATE && place.inList())
-          && !grafted.contains(kept)
-          && (reload == Reload.KEEP_CHANGES
-              || Parts.copy(Tracker.untracked(counterpart), Tracker.untracked(kept)))) {
+      boolean mayHaveMoved = reload == Reload.UPDATE && place.inList();
+      if (kept == null || counterpart == null || mayHaveMoved || grafted.contains(kept)) {
+        continue;
+      }
+      if (reload == Reload.KEEP_CHANGES
+          || Parts.copy(Tracker.untracked(counterpart), Tracker.untracked(kept))) {
         Parts.set(Objects.requireNonNull(parentOf(place, fresh, counterparts)), place.step(), kept);
         parts.replace(counterpart, kept);
         grafted.add(kept);
       }
     }
     return grafted;
+  }
+
+  /** What a newly loaded value has in each place. */
+  private @Nullable Object[] counterpartsIn(Object fresh) {
+    @Nullable Object[] counterparts = new Object[places.size()];
+    for (int i = 0; i < counterparts.length; i++) {
+      Object parent = parentOf(places.get(i), fresh, counterparts);
+      counterparts[i] = parent == null ? null : Parts.get(parent, places.get(i).step());
+    }
+    return counterparts;
   }
 
   private static @Nullable Object parentOf(

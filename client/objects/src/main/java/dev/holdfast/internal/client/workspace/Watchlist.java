@@ -17,12 +17,6 @@ final class Watchlist {
   private static final int ARRAYS_KEPT = 1_000;
   private static final int COLLECTIONS_KEPT = 4_000;
 
-  /** Comparing less than this takes about as long as a commit does anyway. */
-  private static final long CHEAP_BYTES = 1 << 20;
-
-  /** Comparing the heap's size so many times over takes well longer than collecting the heap. */
-  private static final int HEAPS_PER_COLLECTION = 8;
-
   private record Key(long id, int field) {}
 
   // Apart, so that a walk over many byte arrays does not push out a collection.
@@ -30,13 +24,9 @@ final class Watchlist {
   private final Map<Key, Watch> collections = new LinkedHashMap<>();
   private final Map<Key, Watch> faded = new LinkedHashMap<>();
   private final ReferenceQueue<Object> queue = new ReferenceQueue<>();
+  private final FadedCost fadedCost = new FadedCost();
   private long bytes;
   private long fadedBytes;
-
-  /** Of the faded ones that outlived the last collection that was asked for here. */
-  private long survivingBytes;
-
-  private long comparedInDoubtBytes;
 
   /** How many were left in pieces since the last sweep. No queue tells when those die. */
   private int inPieces;
@@ -111,23 +101,12 @@ final class Watchlist {
     }
   }
 
-  /**
-   * Most faded values are garbage, but a JVM with room to spare may not find out for days, while
-   * every commit compares them. So once that has cost more than a collection would, ask for one.
-   */
+  /** A commit has compared them all. Asks the JVM for a collection if that is cheaper by now. */
   void noteCompared() {
-    survivingBytes = Math.min(survivingBytes, fadedBytes);
-    if (fadedBytes - survivingBytes < CHEAP_BYTES) {
-      return;
-    }
-    comparedInDoubtBytes += fadedBytes - survivingBytes;
-    Runtime runtime = Runtime.getRuntime();
-    long heapBytes = runtime.totalMemory() - runtime.freeMemory();
-    if (comparedInDoubtBytes > HEAPS_PER_COLLECTION * heapBytes) {
+    if (fadedCost.outweighsCollectionAfter(fadedBytes)) {
       System.gc();
       sweep();
-      survivingBytes = fadedBytes;
-      comparedInDoubtBytes = 0;
+      fadedCost.collected(fadedBytes);
     }
   }
 
