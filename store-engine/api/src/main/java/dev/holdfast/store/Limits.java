@@ -28,11 +28,17 @@ public final class Limits {
   /** The open transactions of one service. */
   public static final int OPEN_TRANSACTIONS = 10_000;
 
+  /** The open transactions of one token in one service, so that it leaves room for others. */
+  public static final int OPEN_TRANSACTIONS_PER_TOKEN = 5_000;
+
   /** The lease of a transaction. */
   public static final Duration TRANSACTION_LEASE = Duration.ofHours(24);
 
   /** The replicas of one service. */
   public static final int REPLICAS = 10_000;
+
+  /** The replicas and export tickets of one token in one service. */
+  public static final int REPLICAS_PER_TOKEN = 5_000;
 
   /** The lease of a replica. */
   public static final Duration REPLICA_LEASE = Duration.ofDays(366);

@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Checks;
+import dev.holdfast.internal.engine.state.Quota;
 import dev.holdfast.internal.engine.state.Stamps;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
@@ -39,6 +40,9 @@ public final class Replicas {
 
   /** Guarded by the store's lock. */
   private final Map<String, Registration> registered = new LinkedHashMap<>();
+
+  private final Quota quota =
+      new Quota(Limits.REPLICAS_PER_TOKEN, "replicas and export tickets", "remove some");
 
   public Replicas(Store store, Writer writer, Holdings holdings, SentStubs sent) {
     this.sent = sent;
@@ -162,7 +166,11 @@ public final class Replicas {
   }
 
   void admit(Registration replica) {
-    registered.put(replica.id(), replica);
+    Registration replaced = registered.put(replica.id(), replica);
+    if (replaced != null) {
+      quota.remove(replaced.owner());
+    }
+    quota.add(replica.owner());
     holdings.add(replica.id(), replica.settings().name());
   }
 
@@ -171,6 +179,7 @@ public final class Replicas {
   }
 
   private String register(String id, ReplicaSettings settings, String owner, Batch batch) {
+    quota.check(owner);
     if (registered.size() >= Limits.REPLICAS) {
       throw new StoreException(
           ErrorCode.TOO_MANY,
@@ -200,7 +209,9 @@ public final class Replicas {
           }
           batch.onPublish(
               () -> {
-                registered.remove(replica.id());
+                if (registered.remove(replica.id()) != null) {
+                  quota.remove(replica.owner());
+                }
                 holdings.remove(replica.id());
               });
         }

@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Checks;
 import dev.holdfast.internal.engine.state.FrozenException;
+import dev.holdfast.internal.engine.state.Quota;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.View;
@@ -65,6 +66,9 @@ public final class Transactions {
   // Guarded by the store's lock.
   private final Map<String, OpenTransaction> open = new LinkedHashMap<>();
   private final Map<String, Ending> endings = new LinkedHashMap<>();
+  private final Quota quota =
+      new Quota(
+          Limits.OPEN_TRANSACTIONS_PER_TOKEN, "open transactions", "commit or roll back some");
   private boolean closed;
 
   /**
@@ -128,6 +132,7 @@ public final class Transactions {
     String id = store.surroundings().newId();
     Staging staging = new Staging(store, writer, store.surroundings().random().nextLong());
     synchronized (store) {
+      quota.check(owner);
       if (open.size() >= Limits.OPEN_TRANSACTIONS) {
         throw new StoreException(
             ErrorCode.TOO_MANY,
@@ -136,6 +141,7 @@ public final class Transactions {
       }
       View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
       open.put(id, new OpenTransaction(id, owner, view, staging, lease, now()));
+      quota.add(owner);
       cot.add(view.holder(), staging.ids(), staging.held());
       return new Transaction(id, view.seq(), store.header().epoch(), changed.get());
     }
@@ -382,7 +388,9 @@ public final class Transactions {
       ends = ending != null || closed;
       if (ends) {
         transaction.end();
-        open.remove(transaction.id());
+        if (open.remove(transaction.id()) != null) {
+          quota.remove(transaction.owner());
+        }
         cot.remove(transaction.view().holder());
         transaction.view().close();
         endings.put(transaction.id(), Objects.requireNonNullElse(ending, Ending.ROLLED_BACK));

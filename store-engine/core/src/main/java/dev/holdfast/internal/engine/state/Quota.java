@@ -1,0 +1,38 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.util.HashMap;
+import java.util.Map;
+
+/** Counts what each owner has open. The empty owner is nobody, and has no limit. Thread-safe. */
+public final class Quota {
+  private final int most;
+  private final String things;
+  private final String advice;
+  private final Map<String, Integer> counts = new HashMap<>();
+
+  public Quota(int most, String things, String advice) {
+    this.most = most;
+    this.things = things;
+    this.advice = advice;
+  }
+
+  /** Refuses an owner who has no room for one more. */
+  public synchronized void check(String owner) {
+    if (!owner.isEmpty() && counts.getOrDefault(owner, 0) >= most) {
+      throw new StoreException(
+          ErrorCode.TOO_MANY,
+          "the token has reached its limit of %d %s in this service; %s, or use another token"
+              .formatted(most, things, advice));
+    }
+  }
+
+  public synchronized void add(String owner) {
+    counts.merge(owner, 1, Integer::sum);
+  }
+
+  public synchronized void remove(String owner) {
+    counts.computeIfPresent(owner, (key, count) -> count == 1 ? null : count - 1);
+  }
+}
