@@ -33,6 +33,7 @@ public final class Quota {
   }
 
   public synchronized void remove(String owner) {
-    counts.computeIfPresent(owner, (key, count) -> count == 1 ? null : count - 1);
+    counts.merge(owner, -1, Integer::sum);
+    counts.remove(owner, 0);
   }
 }

@@ -60,6 +60,11 @@ final class Staging implements AutoCloseable {
     return parts;
   }
 
+  /** The memory that {@link #parts} take. */
+  long updateBytes() {
+    return updateBytes;
+  }
+
   /** What it writes about peers, by object. */
   Map<Long, StubSet> stubs() {
     return stubs;

@@ -59,6 +59,7 @@ public final class Transactions {
   private final Stubs stubs;
   private final Runnable afterEnd;
   private final LateAnswers lateAnswers;
+  private final StagedHeap stagedHeap = new StagedHeap(Runtime.getRuntime().maxMemory() / 4);
 
   /** Stands in where a commit has no transaction, and stays empty. */
   private final Staging nothingStaged;
@@ -203,6 +204,10 @@ public final class Transactions {
     try {
       Staging staging = transaction.staging();
       staging.admit(prepared);
+      // An embedded store has no owners, and its heap is its application's concern.
+      if (!transaction.owner().isEmpty()) {
+        stagedHeap.resize(id, staging.updateBytes() + prepared.updateBytes());
+      }
       staging.hold(prepared);
       ending = Ending.FAILED;
       long firstId = staging.store(prepared);
@@ -400,6 +405,7 @@ public final class Transactions {
       }
     }
     if (ends) {
+      stagedHeap.resize(transaction.id(), 0);
       transaction.staging().close();
       afterEnd.run();
     }
