@@ -22,9 +22,15 @@ import org.jspecify.annotations.Nullable;
 /** Reads the rules of a policy file. It can only compare properties and name known actions. */
 public final class PolicyFile {
   private static final int MOST_CHARACTERS = 1 << 20;
-  private static final int MOST_CONDITIONS = 100;
+
+  /** Of each kind in one rule, which is copied for each that is added. */
+  private static final int MOST_PARTS = 100;
+
+  /** Text copied from a web page has no-break spaces, which look like any other. */
   private static final Pattern WORD =
-      Pattern.compile("\\G\\s*+(?:\"([^\"]*+)\"|([<>!]?=|[<>]|[^\\s\"#<>!=]++))");
+      Pattern.compile("\\G[\\s\\h]*+(?:\"([^\"]*+)\"|([<>!]?=|[<>]|[^\\s\\h\"#<>!=]++))");
+
+  private static final String CURLY_QUOTES = "“”„";
   private static final Pattern TIME = Pattern.compile("([0-9]{1,9})(ms|s|m|h)");
 
   private final Set<String> actions;
@@ -81,9 +87,13 @@ public final class PolicyFile {
     Matcher word = WORD.matcher(text);
     int end = 0;
     for (; word.find(); end = word.end()) {
+      if (word.group(2) != null && CURLY_QUOTES.indexOf(word.group(2).charAt(0)) >= 0) {
+        throw new HoldfastException(
+            StoreException.quote(word.group(2)) + " starts with a curly quote; use a plain one");
+      }
       words.add(Objects.requireNonNullElse(word.group(1), Objects.toString(word.group(2))));
     }
-    String rest = text.substring(end).strip();
+    String rest = text.substring(end).replaceAll("\\h", " ").strip();
     if (!rest.isEmpty() && !rest.startsWith("#")) {
       throw new HoldfastException(
           rest.startsWith("\"")
@@ -149,6 +159,7 @@ public final class PolicyFile {
   }
 
   private static PolicyRule withEvents(PolicyRule rule, List<String> patterns) {
+    checkCount(rule.events().size() + patterns.size(), "patterns");
     PolicyRule more = rule;
     for (String pattern : patterns) {
       more = more.on(pattern);
@@ -163,9 +174,7 @@ public final class PolicyFile {
         throw new HoldfastException(
             "a condition is written \"PROPERTY < VALUE\", and several are joined by \"and\"");
       }
-      if (++conditions > MOST_CONDITIONS) {
-        throw new HoldfastException("a rule has at most " + MOST_CONDITIONS + " conditions");
-      }
+      checkCount(++conditions, "conditions");
       more =
           more.when(comparison(EventNames.check(words.get(i)), words.get(i + 1), words.get(i + 2)));
     }
@@ -174,7 +183,14 @@ public final class PolicyFile {
 
   private PolicyRule withAction(PolicyRule current, List<String> words) {
     BuiltInAction.check(words, actions);
+    checkCount(current.actions().size() + 1, "actions");
     return current.then(words.get(0), words.subList(1, words.size()).toArray(String[]::new));
+  }
+
+  private static void checkCount(int count, String parts) {
+    if (count > MOST_PARTS) {
+      throw new HoldfastException("a rule has at most " + MOST_PARTS + " " + parts);
+    }
   }
 
   private static Predicate<PolicyContext> comparison(

@@ -7,15 +7,19 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.Policy;
 import dev.holdfast.PolicyContext;
 import dev.holdfast.PolicyRule;
+import dev.holdfast.internal.client.Stores;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -147,6 +151,7 @@ class PolicyEngineTest implements PolicyEngine.Controls {
       rule a;do fetch-size 0              | line 2: "0" is not a whole number from 1
       rule a;do swap-out                  | line 2: this action is written "swap-out PERCENT"
       rule a;do note "open                | line 2: a quote is not closed
+      rule a;do note “two words”          | line 2: "“two" starts with a curly quote
       rule a;on net..up                   | line 2: "net..up" is not a pattern
       rule a;on x;do pause-sync           | line 1: the rule "a" waits for events
       rule a;priority 1;priority 2        | line 3: "priority" is given twice
@@ -167,6 +172,27 @@ class PolicyEngineTest implements PolicyEngine.Controls {
     start(noting.withFile(Files.write(directory.resolve("saved.policy"), text.getBytes(charset))));
     set("x", 1, 1);
     assertThat(done).containsExactly("café #1");
+  }
+
+  @Test
+  void aFileMayBeGzippedAndHaveNoBreakSpacesBetweenWords() throws IOException {
+    Path file = directory.resolve("mes règles.policy.gz");
+    try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(file))) {
+      String text = "rule_a_\n__when x_>= 1_# one\n do note_\"a_b\"_c\n_";
+      out.write(text.replace('_', '\u00a0').getBytes(StandardCharsets.UTF_16));
+    }
+    assertThat(Stores.readPolicy(file, Set.of("note")))
+        .singleElement()
+        .satisfies(rule -> assertThat(rule.name()).isEqualTo("a"))
+        .satisfies(
+            rule -> assertThat(rule.actions()).containsExactly(List.of("note", "a\u00a0b", "c")));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"on x, patterns", "do note x, actions", "when x = 1, conditions"})
+  void aRuleHasAHundredPartsOfEachKindAtMost(String line, String parts) {
+    assertThatThrownBy(() -> file("rule a\n" + (line + "\n").repeat(101)))
+        .hasMessageContaining("line 102: a rule has at most 100 " + parts);
   }
 
   @Test
