@@ -30,11 +30,9 @@ final class AdminToken {
     }
     Path file = settings.data().resolve("admin-token");
     if (Files.notExists(file)) {
-
       DurableFiles.replace(file, (Secret.generate() + "\n").getBytes(StandardCharsets.US_ASCII));
     }
-    return new AdminToken(
-        Files.readString(file, StandardCharsets.ISO_8859_1).strip(), file.toString());
+    return new AdminToken(WordFile.read(file), file.toString());
   }
 
   Secret secret() {

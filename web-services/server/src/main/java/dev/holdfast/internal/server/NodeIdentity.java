@@ -25,7 +25,7 @@ final class NodeIdentity {
           file,
           (Secret.generate().substring(0, ID_LENGTH) + "\n").getBytes(StandardCharsets.US_ASCII));
     }
-    String id = Files.readString(file, StandardCharsets.ISO_8859_1).strip();
+    String id = WordFile.read(file);
     if (!id.matches("[a-z0-9-]{1,64}")) {
       throw new StartException(
           file

@@ -66,6 +66,27 @@ class AdminTokenTest {
         .hasMessageNotContaining("hunter");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+  void readsTokenAndNodeIdHoweverAnEditorSavedThem(String charset) throws IOException {
+    byte[] saved = "\ufeff\r\nword-1 \r\n\r\n".getBytes(charset);
+    Files.write(file(), saved);
+    Files.write(data.resolve("node-id"), saved);
+    Settings settings = new Settings(new Properties(), Map.of("HOLDFAST_DATA", data.toString()));
+
+    assertThat(matches(load(Map.of()), "word-1")).isTrue();
+    assertThat(NodeIdentity.load(settings).id()).isEqualTo("word-1");
+  }
+
+  @Test
+  void refusesLegacyCodePageWithTheFilesName() throws IOException {
+    Files.write(file(), "café noir".getBytes("windows-1252"));
+
+    assertThatThrownBy(() -> load(Map.of()))
+        .isInstanceOf(StartException.class)
+        .hasMessageContainingAll(file().toString(), "legacy code page");
+  }
+
   private Path file() {
     return data.resolve("admin-token");
   }

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.cli.local;
 
 import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.protocol.file.TextFiles;
 import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.io.IOException;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +29,7 @@ public record LocalServer(
       return configuredToken;
     }
     try {
-      return Files.readString(tokenFile()).strip();
+      return TextFiles.readStripped(tokenFile());
     } catch (IOException e) {
       throw new Failure("cannot read the token in " + tokenFile() + " (pass --token)", e);
     }

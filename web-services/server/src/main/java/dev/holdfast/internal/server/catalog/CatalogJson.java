@@ -1,5 +1,7 @@
 package dev.holdfast.internal.server.catalog;
 
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -16,7 +18,9 @@ import java.util.stream.Stream;
 final class CatalogJson {
   private static final int FORMAT = 1;
   private static final ObjectMapper JSON =
-      new ObjectMapper().enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+      new ObjectMapper()
+          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
 
   private CatalogJson() {}
 
@@ -38,6 +42,8 @@ final class CatalogJson {
       if (format == FORMAT) {
         return reader.apply(root);
       }
+    } catch (JsonProcessingException e) {
+      throw damaged(place, "it is not valid JSON" + causeOf(e));
     } catch (IOException e) {
       throw damaged(place, "it is not valid JSON");
     } catch (StoreException e) {
@@ -84,6 +90,15 @@ final class CatalogJson {
   static StorageException damaged(String place, String cause) {
     return StorageException.corrupt(
         place + " is damaged: " + cause + "; repair it, or put back a copy", null);
+  }
+
+  private static String causeOf(JsonProcessingException e) {
+    String line = e.getLocation() == null ? "" : " at line " + e.getLocation().getLineNr();
+    // What follows a colon or a bracket is Jackson's advice to programmers.
+    return line
+        + " ("
+        + String.valueOf(e.getOriginalMessage()).split(": | \\((?!code|')", 2)[0]
+        + ")";
   }
 
   private static JsonNode member(JsonNode node, String name, Predicate<JsonNode> rightType) {

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FileCatalogTest {
   private static final String FORMAT_1 =
@@ -80,6 +81,23 @@ class FileCatalogTest {
         FORMAT_1.replace("64", "63"),
         FORMAT_1.replace("old-2", ".."),
         FORMAT_1.replace("old-2", "campus-1"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+  void readsItHoweverAnEditorSavedIt(String charset) throws IOException {
+    Files.write(file(), ("\ufeff" + FORMAT_1.replace("\n", "\r\n\r\n")).getBytes(charset));
+
+    assertThat(open().services()).containsExactly(CAMPUS);
+  }
+
+  @Test
+  void namesTheLineOfARepeatedKeyOrACut() throws IOException {
+    Files.writeString(file(), FORMAT_1.replace("\"scrap\"", "\"services\": [], \"scrap\""));
+    assertThatThrownBy(this::open).hasMessageContaining("line 3 (Duplicate field 'services')");
+
+    Files.writeString(file(), FORMAT_1.substring(0, 40));
+    assertThatThrownBy(this::open).hasMessageContaining("line 2 (Unexpected end-of-input");
   }
 
   private Path file() {
