@@ -114,7 +114,7 @@ final class DocumentReader {
 
   private Value store(String type, Map<String, Value> fields, long line, long mark) {
     String label = Long.toString(++objects);
-    target.add(new NewObject(label, type, fields, line), in.budget().releaseTo(mark));
+    target.add(new NewObject(label, type, fields, line), in.budget(), mark);
     // The label lives on in the owner.
     in.countItem();
     return Value.newRef(label);

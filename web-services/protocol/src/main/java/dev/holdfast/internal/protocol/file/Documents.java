@@ -2,6 +2,7 @@ package dev.holdfast.internal.protocol.file;
 
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ObjectService;
@@ -35,9 +36,17 @@ public final class Documents {
   /** Stores a document and points a root at it, in one commit. */
   public static ImportResult importInto(ObjectService service, String root, InputStream document)
       throws IOException {
+    return importInto(service, root, document, HeapPool.ofHeap().share());
+  }
+
+  /** The same within a share of the heap, which the caller gives back. */
+  public static ImportResult importInto(
+      ObjectService service, String root, InputStream document, HeapPool.Share share)
+      throws IOException {
     return StagedImport.run(
         service,
         document,
+        share,
         (in, target) -> target.commit(Map.of(root, new DocumentReader(in, target).read())));
   }
 

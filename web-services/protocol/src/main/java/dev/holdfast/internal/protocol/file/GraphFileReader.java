@@ -90,7 +90,7 @@ final class GraphFileReader {
               in.required(type, "type"),
               fields == null ? Map.of() : fields,
               line);
-      target.add(object, in.budget().releaseTo(mark));
+      target.add(object, in.budget(), mark);
     } else if (label == null && type == null && fields == null) {
       addRoots(named);
     } else {

@@ -2,6 +2,7 @@ package dev.holdfast.internal.protocol.file;
 
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.ValueWriter;
 import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.store.ObjectService;
@@ -22,7 +23,14 @@ public final class GraphFiles {
   /** Creates the file's objects and sets its roots in one commit. Other roots stay as they are. */
   public static ImportResult importInto(ObjectService service, InputStream file)
       throws IOException {
-    return StagedImport.run(service, file, (in, target) -> new GraphFileReader(in, target).read());
+    return importInto(service, file, HeapPool.ofHeap().share());
+  }
+
+  /** The same within a share of the heap, which the caller gives back. */
+  public static ImportResult importInto(
+      ObjectService service, InputStream file, HeapPool.Share share) throws IOException {
+    return StagedImport.run(
+        service, file, share, (in, target) -> new GraphFileReader(in, target).read());
   }
 
   /**

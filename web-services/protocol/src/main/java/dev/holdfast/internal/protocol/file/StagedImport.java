@@ -2,6 +2,8 @@ package dev.holdfast.internal.protocol.file;
 
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.HeapBudget;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.WireReader;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.LabelException;
@@ -25,6 +27,7 @@ final class StagedImport implements AutoCloseable {
 
   private static final int BATCH_OBJECTS = 4_096;
   private static final long BATCH_HEAP_BYTES = 4 << 20;
+  private static final long CROWDED_BATCH_HEAP_BYTES = 256 << 10;
 
   /** Reads a whole input, and commits it. */
   @FunctionalInterface
@@ -44,24 +47,29 @@ final class StagedImport implements AutoCloseable {
     transaction = service.begin(LEASE).id();
   }
 
-  static ImportResult run(ObjectService service, InputStream file, Format format)
+  static ImportResult run(
+      ObjectService service, InputStream file, HeapPool.Share share, Format format)
       throws IOException {
     try (InputStream text = Unpacking.open(file);
         StagedImport target = new StagedImport(service)) {
-      return WireReader.strict(Encoding.JSON, text).readAll(in -> format.read(in, target));
+      return WireReader.strict(Encoding.JSON, text, share).readAll(in -> format.read(in, target));
     }
   }
 
-  void add(NewObject object, long heapBytes) {
+  /** Takes an object, which is all that the budget has counted since the mark. */
+  void add(NewObject object, HeapBudget budget, long mark) {
+    batch.add(object);
+    batchHeapBytes += budget.batchFrom(mark);
+    objects++;
+    // Smaller batches are slower, but a refusal would lose the whole import.
     if (batch.size() == BATCH_OBJECTS
-        || (!batch.isEmpty() && batchHeapBytes + heapBytes > BATCH_HEAP_BYTES)) {
+        || batchHeapBytes > BATCH_HEAP_BYTES
+        || (batchHeapBytes > CROWDED_BATCH_HEAP_BYTES && budget.isCrowded())) {
       service.stage(transaction, changes(Map.of()));
       batch = new ArrayList<>();
+      budget.batchStored(batchHeapBytes);
       batchHeapBytes = 0;
     }
-    batch.add(object);
-    batchHeapBytes += heapBytes;
-    objects++;
   }
 
   ImportResult commit(Map<String, Value> roots) {

@@ -53,13 +53,19 @@ public enum Encoding {
 
   /** As {@link #readRequest}, for a route where an empty body means the same as {@code {}}. */
   public <T> T readOptionalRequest(Codec<T> codec, InputStream body) throws IOException {
+    return readOptionalRequest(codec, body, HeapPool.ofHeap().share());
+  }
+
+  /** The same within a share of the heap, which the caller gives back after using the message. */
+  public <T> T readOptionalRequest(Codec<T> codec, InputStream body, HeapPool.Share share)
+      throws IOException {
     PushbackInputStream peeking = new PushbackInputStream(body);
     int first = peeking.read();
     if (first < 0) {
       return JSON.readRequest(codec, new ByteArrayInputStream(new byte[] {'{', '}'}));
     }
     peeking.unread(first);
-    return readRequest(codec, peeking);
+    return WireReader.strict(this, peeking, share).readWhole(codec::read);
   }
 
   /** Reads leniently: members that a later server added are skipped. */

@@ -17,6 +17,25 @@ final class Numbers {
 
   private Numbers() {}
 
+  /**
+   * The same text for equal numbers, since tools that keep every number as a float write 7.0 for
+   * the label 7. {@link BigDecimal#stripTrailingZeros} would divide once for each zero.
+   */
+  static String label(BigDecimal number) {
+    if (number.signum() == 0) {
+      return "0";
+    }
+    String text = number.toPlainString();
+    if (number.scale() <= 0) {
+      return text;
+    }
+    int end = text.length();
+    while (text.charAt(end - 1) == '0') {
+      end--;
+    }
+    return text.substring(0, text.charAt(end - 1) == '.' ? end - 1 : end);
+  }
+
   /** The current number, or null if it is over the limit. */
   static @Nullable Value read(JsonParser parser, Encoding encoding) throws IOException {
     if (parser.currentToken() == JsonToken.VALUE_NUMBER_INT) {

@@ -74,8 +74,10 @@ public enum ValueReader {
     if (!in.token().isNumeric()) {
       return in.plainText("a label, which is a string or a number,");
     }
-    // Tools that keep every number as a float write 7.0 for the label 7.
-    return Objects.requireNonNull(Values.decimal(in.number())).stripTrailingZeros().toPlainString();
+    String label = Numbers.label(Objects.requireNonNull(Values.decimal(in.number())));
+    // An exponent makes it far longer than it was written.
+    in.budget().charge(label.length(), in);
+    return label;
   }
 
   private static String withoutPrefix(String label, WireReader in) {

@@ -44,24 +44,34 @@ public final class WireReader {
 
   private int openMessages;
 
-  private WireReader(JsonParser parser, Encoding encoding, boolean strict) {
+  private WireReader(JsonParser parser, Encoding encoding, boolean strict, HeapBudget budget) {
     this.parser = parser;
     this.encoding = encoding;
     this.strict = strict;
     refusals = new Refusals(parser, encoding);
-    budget = new HeapBudget(strict ? Runtime.getRuntime().maxMemory() / 4 : Long.MAX_VALUE);
+    this.budget = budget;
   }
 
   /** A reader for requests and files. */
+  public static WireReader strict(Encoding encoding, InputStream body, HeapPool.Share share)
+      throws IOException {
+    HeapBudget budget = new HeapBudget(share);
+    InputStream input = budget.watch(body);
+    JsonParser parser =
+        encoding == Encoding.JSON ? json(input) : Factories.CBOR.createParser(input);
+    return new WireReader(parser, encoding, true, budget);
+  }
+
+  /** The same for an input that shares the heap with no other. */
   public static WireReader strict(Encoding encoding, InputStream body) throws IOException {
-    return new WireReader(
-        encoding == Encoding.JSON ? json(body) : Factories.CBOR.createParser(body), encoding, true);
+    return strict(encoding, body, HeapPool.ofHeap().share());
   }
 
   static WireReader lenient(Encoding encoding, InputStream body) throws IOException {
     JsonParser parser =
         encoding == Encoding.JSON ? json(body) : Factories.CBOR_ANSWERS.createParser(body);
-    return new WireReader(parser, encoding, false);
+    return new WireReader(
+        parser, encoding, false, new HeapBudget(new HeapPool(Long.MAX_VALUE).share()));
   }
 
   private static JsonParser json(InputStream body) throws IOException {
@@ -176,7 +186,7 @@ public final class WireReader {
       return null;
     }
     String key = parser.currentName();
-    budget.charge(2L * HeapBudget.ITEM_BYTES + key.length(), this);
+    budget.charge(2L * HeapBudget.ITEM_BYTES + sizeOf(key), this);
     return key;
   }
 
@@ -228,8 +238,13 @@ public final class WireReader {
   String plainText(String expected) throws IOException {
     expect(JsonToken.VALUE_STRING, expected);
     String text = parser.getText();
-    budget.charge((long) HeapBudget.ITEM_BYTES + text.length(), this);
+    budget.charge(HeapBudget.ITEM_BYTES + sizeOf(text), this);
     return text;
+  }
+
+  /** An answer has no limit, so its texts are not worth measuring. */
+  private long sizeOf(String text) {
+    return strict ? HeapBudget.sizeOf(text) : 0;
   }
 
   /** Checks the length of a label or type name. */
@@ -317,7 +332,7 @@ public final class WireReader {
     if (!(parser.getEmbeddedObject() instanceof byte[] bytes)) {
       throw invalid("CBOR's undefined and simple values cannot be stored");
     }
-    budget.charge(bytes.length, this);
+    budget.charge(2L * bytes.length, this);
     return bytes;
   }
 

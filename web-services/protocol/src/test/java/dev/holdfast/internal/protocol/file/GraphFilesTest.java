@@ -9,6 +9,7 @@ import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.Trickle;
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.Value;
@@ -94,6 +95,16 @@ class GraphFilesTest {
         join(
             gzip(FILE.substring(0, 20).getBytes(UTF_8)), gzip(FILE.substring(20).getBytes(UTF_8))));
     return forms.stream();
+  }
+
+  @Test
+  void takesSmallerBatchesWhileOtherRequestsNeedTheHeap() throws IOException {
+    HeapPool pool = new HeapPool(4 << 20);
+    pool.share().growTo(3 << 20);
+    ByteArrayInputStream file = new ByteArrayInputStream(chain(20_000).getBytes(UTF_8));
+
+    assertThat(GraphFiles.importInto(target.watched, file, pool.share()))
+        .isEqualTo(new ImportResult(1, 20_000));
   }
 
   @ParameterizedTest(name = "form {index}")

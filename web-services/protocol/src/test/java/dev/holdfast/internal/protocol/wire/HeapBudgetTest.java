@@ -20,12 +20,12 @@ class HeapBudgetTest {
   @Test
   void refusesWhatIsHeldAtOnceButNotWhatWasHandedOn() throws IOException {
     WireReader in = WireReader.strict(Encoding.JSON, InputStream.nullInputStream());
-    HeapBudget budget = new HeapBudget(2 << 20);
+    HeapBudget budget = new HeapBudget(new HeapPool(2 << 20).share());
     budget.charge(1 << 20, in);
     long mark = budget.held();
     for (int i = 0; i < 10; i++) {
       budget.charge(1 << 20, in);
-      assertThat(budget.releaseTo(mark)).isEqualTo(1 << 20);
+      assertThat(budget.batchFrom(mark)).isEqualTo(1 << 20);
     }
     assertRefused(ErrorCode.TOO_LARGE, "limit of 2 MiB", () -> budget.charge((1 << 20) + 1, in));
   }
@@ -39,6 +39,11 @@ class HeapBudgetTest {
             Encoding.JSON, new ByteArrayInputStream(json.getBytes(StandardCharsets.UTF_8)));
     in.readWhole(ValueReader.MESSAGE::read);
     assertThat(in.budget().held()).isGreaterThan(100L * HeapBudget.ITEM_BYTES);
+  }
+
+  @Test
+  void aTextCountsAsAStringAndInUtf8() {
+    assertThat(List.of("abc", "abé", "ab€")).map(HeapBudget::sizeOf).containsExactly(6L, 7L, 11L);
   }
 
   @Test

@@ -1,8 +1,11 @@
 package dev.holdfast.internal.server.http;
 
+import dev.holdfast.internal.protocol.file.TextFiles;
 import dev.holdfast.internal.protocol.message.Problem;
+import dev.holdfast.internal.protocol.wire.BadContentException;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import jakarta.ws.rs.WebApplicationException;
@@ -29,6 +32,9 @@ public final class Body implements Closeable {
   /** Room for the largest object, also in base64 and with an equally large {@code expect}. */
   static final int MESSAGE_BYTES = 64 << 20;
 
+  /** A raw message is in memory in pieces, then whole, and then decoded. */
+  private static final int RAW_COPIES = 3;
+
   /** What tools send when their user names no type. */
   private static final Set<String> UNSTATED =
       Set.of("", "application/x-www-form-urlencoded", "application/octet-stream", "text/plain");
@@ -43,13 +49,15 @@ public final class Body implements Closeable {
 
   private final MultivaluedMap<String, String> headers;
   private final InputStream content;
+  private final HeapPool.Share share;
 
-  private Body(MultivaluedMap<String, String> headers, InputStream content) {
+  private Body(MultivaluedMap<String, String> headers, InputStream content, HeapPool.Share share) {
+    this.share = share;
     this.headers = headers;
     this.content = content;
   }
 
-  /** Reads one message in JSON or CBOR. An empty body is {@code {}}. */
+  /** Reads one message in JSON or CBOR, gzipped or not. An empty body is {@code {}}. */
   public <T> T read(Codec<T> codec) throws IOException {
     String type = header(HttpHeaders.CONTENT_TYPE);
     Optional<Encoding> encoding =
@@ -57,15 +65,20 @@ public final class Body implements Closeable {
     if (encoding.isEmpty()) {
       throw unsupported(HttpHeaders.CONTENT_TYPE, "send application/json or application/cbor");
     }
-    if (!Set.of("", "identity").contains(header(HttpHeaders.CONTENT_ENCODING))) {
-      throw unsupported(
-          HttpHeaders.CONTENT_ENCODING, "only an import or a restore may be compressed");
+    checkGzipOrNone();
+    checkSize(statedLength());
+    try (InputStream unpacked = TextFiles.unpacked(new WatchedInput(content, Body::checkSize))) {
+      return encoding
+          .get()
+          .readOptionalRequest(codec, new WatchedInput(unpacked, Body::checkSize), share);
+    } catch (BadContentException e) {
+      throw new StoreException(ErrorCode.INVALID, "line 1: " + e.getMessage(), e);
     }
-    String length = header(HttpHeaders.CONTENT_LENGTH);
-    if (!length.isEmpty()) {
-      checkSize(Long.parseLong(length));
-    }
-    return encoding.get().readOptionalRequest(codec, new WatchedInput(content, Body::checkSize));
+  }
+
+  /** The heap that the request may take for what it reads, until it is answered. */
+  public HeapPool.Share share() {
+    return share;
   }
 
   /**
@@ -96,9 +109,7 @@ public final class Body implements Closeable {
   }
 
   private InputStream upload(Runnable check) {
-    if (!Set.of("", "identity", "gzip").contains(header(HttpHeaders.CONTENT_ENCODING))) {
-      throw unsupported(HttpHeaders.CONTENT_ENCODING, "use gzip or none");
-    }
+    checkGzipOrNone();
     return new WatchedInput(content, bytes -> check.run());
   }
 
@@ -119,12 +130,42 @@ public final class Body implements Closeable {
 
   /** The bytes of one message that is in no {@link Encoding}. */
   public byte[] message() throws IOException {
-    return new WatchedInput(content, Body::checkSize).readAllBytes();
+    checkSize(statedLength());
+    checkRawSize(statedLength());
+    return new WatchedInput(
+            content,
+            bytes -> {
+              checkSize(bytes);
+              checkRawSize(bytes);
+              share.growTo(RAW_COPIES * bytes);
+            })
+        .readAllBytes();
   }
 
   /** The stream belongs to the container, which skips what an error left unread. */
   @Override
   public void close() {}
+
+  private void checkGzipOrNone() {
+    if (!Set.of("", "identity", "gzip").contains(header(HttpHeaders.CONTENT_ENCODING))) {
+      throw unsupported(HttpHeaders.CONTENT_ENCODING, "use gzip or none");
+    }
+  }
+
+  private long statedLength() {
+    String length = header(HttpHeaders.CONTENT_LENGTH);
+    return length.isEmpty() ? 0 : Long.parseLong(length);
+  }
+
+  private void checkRawSize(long bytes) {
+    long most = share.limit() / RAW_COPIES;
+    if (bytes > most) {
+      throw new StoreException(
+          ErrorCode.TOO_LARGE,
+          "the message is over the limit of %d MiB for this heap; give the server a larger one"
+              .formatted(most >> 20));
+    }
+  }
 
   private static void checkSize(long bytes) {
     if (bytes > MESSAGE_BYTES) {
@@ -153,6 +194,8 @@ public final class Body implements Closeable {
   /** Lets a route take a {@link Body} as its parameter. */
   @Provider
   public static class Reader implements MessageBodyReader<Body> {
+    private final HeapPool pool = HeapPool.ofHeap();
+
     @Override
     public boolean isReadable(
         Class<?> type, Type generic, Annotation[] annotations, MediaType media) {
@@ -167,7 +210,7 @@ public final class Body implements Closeable {
         MediaType media,
         MultivaluedMap<String, String> headers,
         InputStream content) {
-      return new Body(headers, content);
+      return new Body(headers, content, pool.share());
     }
   }
 }

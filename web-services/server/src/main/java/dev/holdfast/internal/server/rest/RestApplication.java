@@ -2,6 +2,8 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.server.access.AccessFilter;
 import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.BodyRelease;
+import dev.holdfast.internal.server.http.HeadAnswers;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.http.SafeHeaders;
@@ -46,8 +48,10 @@ public class RestApplication extends Application {
         RequestTimer.class,
         StrictQueries.class,
         SafeHeaders.class,
+        HeadAnswers.class,
         Problems.class,
         Body.Reader.class,
+        BodyRelease.class,
         Reply.Writer.class);
   }
 

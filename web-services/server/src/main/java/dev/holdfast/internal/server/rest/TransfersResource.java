@@ -63,8 +63,8 @@ public class TransfersResource {
           longCalls.transfer(
               () ->
                   root == null
-                      ? GraphFiles.importInto(service, file)
-                      : Documents.importInto(service, root, file)));
+                      ? GraphFiles.importInto(service, file, body.share())
+                      : Documents.importInto(service, root, file, body.share())));
     }
   }
 
@@ -93,7 +93,7 @@ public class TransfersResource {
         .build();
   }
 
-  // The body takes a loan of its own, because for HEAD it is never written and could return none.
+  // The body takes a loan of its own, because for HEAD it is skipped and could return none.
   private Response.ResponseBuilder download(
       ServiceAddress address, HttpServletResponse response, Export export) {
     return Response.ok(
