@@ -18,6 +18,7 @@ import java.nio.charset.StandardCharsets;
  */
 public final class Download implements StreamingOutput {
   private static final System.Logger LOG = System.getLogger(Download.class.getName());
+  private static final int BUFFER_BYTES = 64 << 10;
 
   private final HttpServletResponse response;
   private final StreamingOutput content;
@@ -27,13 +28,18 @@ public final class Download implements StreamingOutput {
     this.content = content;
   }
 
+  /** For {@code HEAD}. It overflows the buffers, or else the answer would state a wrong length. */
+  Download headersOnly() {
+    return new Download(response, out -> out.write(new byte[BUFFER_BYTES]));
+  }
+
   @Override
   public void write(OutputStream out) throws IOException {
     Abortable answer = new Abortable(response);
     Sink sink = new Sink(out);
     try {
       // Failures that come early, as most do, can still become a problem while they fit in here.
-      OutputStream buffered = new BufferedOutputStream(sink, 64 << 10);
+      OutputStream buffered = new BufferedOutputStream(sink, BUFFER_BYTES);
       content.write(buffered);
       buffered.flush();
     } catch (IOException | RuntimeException | Error e) {

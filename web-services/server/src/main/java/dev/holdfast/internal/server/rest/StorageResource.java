@@ -64,7 +64,7 @@ public class StorageResource {
   @Path("{name}/backup")
   @Needs(value = Role.ADMIN, audit = "back up")
   public Response backUp(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
-    // The body takes a loan of its own, because for HEAD it is never written and could return none.
+    // The body takes a loan of its own, because for HEAD it is skipped and could return none.
     address.borrow(services).close();
     return Response.ok(new Download(response, out -> longCalls.transfer(() -> send(address, out))))
         .type(BackupFiles.MEDIA_TYPE)
