@@ -82,6 +82,16 @@ abstract class CommitBehaviour extends Behaviour {
   }
 
   @Test
+  void aWriteWaitsForAServerThatIsAtALimit() {
+    wire.onNext(
+        "commit",
+        commit -> {
+          throw new StoreException(ErrorCode.TOO_MANY, "busy");
+        });
+    addDoorOnce();
+  }
+
+  @Test
   void anOutcomeThatCannotBeSettledIsReportedAndNeverRetried() {
     reopen(Options.defaults().withPatience(Duration.ZERO));
     loseNextAnswer(wire::cut);

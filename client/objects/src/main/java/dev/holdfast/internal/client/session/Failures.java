@@ -7,6 +7,7 @@ import dev.holdfast.ObjectGoneException;
 import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.offline.NotReplicatedException;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import java.util.function.Supplier;
 
@@ -25,9 +26,14 @@ public final class Failures {
     return switch (failure.code()) {
       case CONFLICT -> new ConflictException(message, failure);
       case OBJECT_GONE -> new ObjectGoneException(message, failure);
-      case UNAVAILABLE, STORAGE_FULL -> new UnavailableException(message, failure);
+      case UNAVAILABLE, TOO_MANY, STORAGE_FULL -> new UnavailableException(message, failure);
       default -> new HoldfastException(message, failure);
     };
+  }
+
+  /** Whether the service is away or busy, so that the same call may succeed later. */
+  static boolean mayPass(StoreException failure) {
+    return failure.code() == ErrorCode.UNAVAILABLE || failure.code() == ErrorCode.TOO_MANY;
   }
 
   public static <T> T translating(Supplier<T> call) {

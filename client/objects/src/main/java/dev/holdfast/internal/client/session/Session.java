@@ -5,7 +5,6 @@ import dev.holdfast.Options;
 import dev.holdfast.Subscription;
 import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.store.Changes;
-import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
 import dev.holdfast.store.Graph;
 import dev.holdfast.store.Limits;
@@ -263,7 +262,7 @@ public final class Session implements AutoCloseable {
       try {
         return call.get();
       } catch (StoreException e) {
-        if (e.code() != ErrorCode.UNAVAILABLE || backoff.isOver(options.patience())) {
+        if (!Failures.mayPass(e) || backoff.isOver(options.patience())) {
           throw e;
         }
       }

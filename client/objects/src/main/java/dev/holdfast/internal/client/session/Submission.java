@@ -179,7 +179,7 @@ public final class Submission {
         failure.addSuppressed(alsoFailed);
       }
     }
-    return failure.code() == ErrorCode.EXPIRED || failure.code() == ErrorCode.UNAVAILABLE
+    return failure.code() == ErrorCode.EXPIRED || Failures.mayPass(failure)
         ? new Interrupted(failure)
         : Failures.translate(failure);
   }
