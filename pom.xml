@@ -35,6 +35,7 @@
     <module>deploy/cli</module>
     <module>deploy/system-tests</module>
     <module>benchmarks</module>
+    <module>fuzzing</module>
   </modules>
 
   <properties>
