@@ -18,5 +18,10 @@
       <groupId>dev.holdfast</groupId>
       <artifactId>holdfast-engine</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>holdfast-testing</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

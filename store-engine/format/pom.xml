@@ -22,5 +22,10 @@
       <groupId>org.roaringbitmap</groupId>
       <artifactId>RoaringBitmap</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>holdfast-testing</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -11,7 +11,7 @@
 
   <artifactId>holdfast-testing</artifactId>
   <name>Holdfast test doubles</name>
-  <description>Simulated storage, clock and scheduler.</description>
+  <description>Simulated storage, clock and scheduler, and seeded values.</description>
 
   <dependencies>
     <dependency>

@@ -46,6 +46,20 @@ class ValueRoundTripTest {
   }
 
   @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3})
+  void randomValuesComeBackEqualFromABackup(long seed) {
+    Random random = new Random(seed);
+    long[] targets = {sim.node(), sim.nodeInNextPartition(), sim.node()};
+    for (int i = 0; i < 100; i++) {
+      sim.create(randomMembers(random, targets, 3));
+    }
+
+    assertThat(Backed.contents(Backed.restore(Backed.up(sim))))
+        .hasSize(104)
+        .isEqualTo(Backed.contents(sim));
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"1.10", "0.1", "0.000", "1E+3", "-12345678901234567890123", "1E-10000"})
   void numberKeepsItsDigitsAndScale(String text) {
     assertThat(Values.decimal(roundTrip(Value.of(new BigDecimal(text)))))

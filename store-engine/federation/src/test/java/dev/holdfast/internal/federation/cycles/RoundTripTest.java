@@ -1,0 +1,74 @@
+package dev.holdfast.internal.federation.cycles;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.federation.talk.Message;
+import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.internal.testing.Seeded;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+
+/** What services send each other. */
+class RoundTripTest {
+  private static final int SEEDS = 200;
+
+  @Test
+  void messageComesBack() {
+    for (int seed = 0; seed < SEEDS; seed++) {
+      Seeded s = new Seeded(seed);
+      Topic topic = Topic.values()[seed % Topic.values().length];
+      Message message = new Message(topic, Long.toHexString(s.number()), s.text(), s.bytes());
+      assertThat(Message.decode(message.encode()))
+          .as("seed %d", seed)
+          .usingRecursiveComparison()
+          .isEqualTo(message);
+    }
+  }
+
+  @Test
+  void inquiryAndLinksComeBack() {
+    for (int seed = 0; seed < SEEDS; seed++) {
+      Seeded s = new Seeded(seed);
+      Inquiry inquiry = new Inquiry(s.text(), s.flag(), s.flag() ? null : place(s));
+      Set<Link> links = new LinkedHashSet<>(s.list(() -> link(s)));
+      ByteSource in = new ByteSource(Link.writeAll(links, inquiry.begin()).toArray());
+
+      assertThat(Inquiry.readFrom(in)).as("seed %d", seed).isEqualTo(inquiry);
+      assertThat(Link.readAll(in)).as("seed %d", seed).containsExactlyElementsOf(links);
+      assertThat(in.atEnd()).isTrue();
+    }
+  }
+
+  @Test
+  void summaryComesBack() {
+    for (int seed = 0; seed < SEEDS; seed++) {
+      Seeded s = new Seeded(seed);
+      Summary summary = new Summary();
+      summary.services.addAll(s.list(s::text));
+      s.list(() -> link(s)).forEach(link -> summary.scions.put(link, s.id()));
+      s.list(() -> link(s)).forEach(link -> summary.stubs.put(link, s.id()));
+      for (Place from : s.list(() -> place(s))) {
+        s.list(() -> place(s)).forEach(to -> summary.addEdge(from, to));
+      }
+      ByteSource in = new ByteSource(summary.writeTo(new ByteSink()).toArray());
+      Summary read = Summary.readFrom(in);
+
+      assertThat(List.of(read.services, read.scions, read.stubs, read.edges))
+          .as("seed %d", seed)
+          .isEqualTo(List.of(summary.services, summary.scions, summary.stubs, summary.edges));
+      assertThat(in.atEnd()).isTrue();
+    }
+  }
+
+  private static Link link(Seeded s) {
+    return new Link(s.text(), place(s));
+  }
+
+  private static Place place(Seeded s) {
+    return new Place(s.text(), s.id());
+  }
+}

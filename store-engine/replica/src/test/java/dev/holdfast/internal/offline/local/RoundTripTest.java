@@ -1,0 +1,136 @@
+package dev.holdfast.internal.offline.local;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.testing.Seeded;
+import dev.holdfast.store.MergeConflict;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.Value;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.Test;
+
+/** What a replica stores. */
+class RoundTripTest {
+  private static final int SEEDS = 100;
+
+  @Test
+  void commitComesBackWaitingOrSetAside() {
+    for (int seed = 0; seed < SEEDS; seed++) {
+      Seeded s = new Seeded(seed);
+      LocalCommit commit = commit(s);
+      ByteSource in = new ByteSource(commit.writeTo(new ByteSink()).toArray());
+      assertThat(parts(LocalCommit.readFrom(in))).as("seed %d", seed).isEqualTo(parts(commit));
+      assertThat(in.atEnd()).isTrue();
+
+      Map<Long, Map<String, Value>> theirs = new TreeMap<>();
+      s.list(s::id).forEach(id -> theirs.put(id, s.fields()));
+      Supplier<Value> value = () -> s.flag() ? null : s.value();
+      SetAsideCommit.Reason[] reasons = SetAsideCommit.Reason.values();
+      Shelved shelved =
+          new Shelved(
+              commit,
+              reasons[s.below(reasons.length)],
+              s.text(),
+              s.id(),
+              s.list(
+                  () ->
+                      new MergeConflict(
+                          s.id(), s.text(), s.text(), value.get(), value.get(), value.get())),
+              theirs);
+      Shelved read = Shelved.readFrom(new ByteSource(shelved.encode().toArray()));
+      assertThat(parts(read)).as("seed %d", seed).isEqualTo(parts(shelved));
+    }
+  }
+
+  @Test
+  void bookmarkComesBackWithEveryField() {
+    for (int seed = 0; seed < SEEDS; seed++) {
+      Bookmark mark = bookmark(new Seeded(seed));
+      assertThat(Bookmark.decode(mark.encode()))
+          .as("seed %d", seed)
+          .usingRecursiveComparison()
+          .withEqualsForType(IdSet::hasSameMembers, IdSet.class)
+          .isEqualTo(mark);
+    }
+  }
+
+  @Test
+  void copyComesBack() {
+    for (int seed = 0; seed < SEEDS; seed++) {
+      Seeded s = new Seeded(seed);
+      Draft draft = Draft.Encoder.resolved(Names.none()).encode(s.text(), s.fields());
+      Copy copy = new Copy(draft.committed(s.id(), s.id()), s.id(), s.flag());
+      assertThat(Copy.decode(copy.id(), copy.encode()))
+          .as("seed %d", seed)
+          .usingRecursiveComparison()
+          .isEqualTo(copy);
+    }
+  }
+
+  private static LocalCommit commit(Seeded s) {
+    Supplier<Guard> guard = () -> new Guard(s.id(), s.number());
+    Supplier<Edit> edit =
+        () -> new Edit(s.id(), s.text(), s.fields(), s.fields(), new TreeSet<>(s.list(s::text)));
+    return new LocalCommit(
+        s.id(),
+        s.id(),
+        s.flag(),
+        IdSet.of(s.ids()),
+        LocalCommit.byId(s.list(edit)),
+        s.list(guard),
+        s.list(() -> new Compound(s.id(), IdSet.of(s.ids()), s.list(guard), s.fields())));
+  }
+
+  private static Bookmark bookmark(Seeded s) {
+    Bookmark mark = new Bookmark();
+    mark.identity = s.text();
+    mark.home = s.text();
+    mark.epoch = s.text();
+    mark.replicaId = s.text();
+    mark.settledIn = s.flag();
+    mark.batch = s.id();
+    mark.serverSeq = s.id();
+    mark.localSeq = s.id();
+    mark.lastSyncMillis = s.id();
+    mark.nextId = s.id();
+    mark.nextNumber = s.id();
+    mark.bytes = s.id();
+    mark.unacknowledged = IdSet.of(s.ids());
+    mark.aheadOfServer = IdSet.of(s.ids());
+    mark.unsure = IdSet.of(s.ids());
+    mark.orderUpset = s.flag();
+    List<Alias> staged = s.list(() -> new Alias(s.id(), s.id(), s.id(), s.id()));
+    mark.sent = s.flag() ? null : new Bookmark.Sent(s.id(), s.text(), staged);
+    return mark;
+  }
+
+  // A set of ids has no equals, so the records that hold one are taken apart.
+  private static List<Object> parts(Shelved it) {
+    return List.of(
+        parts(it.commit()), it.reason(), it.detail(), it.cause(), it.conflicts(), it.theirs());
+  }
+
+  private static List<Object> parts(LocalCommit it) {
+    return List.of(
+        it.number(),
+        it.madeMillis(),
+        it.merges(),
+        List.copyOf(it.created().boxed()),
+        it.edits(),
+        it.guards(),
+        it.compounds().stream().map(RoundTripTest::parts).toList());
+  }
+
+  private static List<Object> parts(Compound it) {
+    return List.of(it.owner(), List.copyOf(it.parts().boxed()), it.guards(), it.intent());
+  }
+}
