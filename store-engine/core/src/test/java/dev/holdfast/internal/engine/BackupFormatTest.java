@@ -94,7 +94,7 @@ class BackupFormatTest {
   void refusesWhatIsForeignOrNewer() {
     assertInvalid("{\"roots\": {}}".getBytes(StandardCharsets.UTF_8), "not a Holdfast backup");
     assertInvalid(hex("894846420d0a1a0a 00000002"), "format version 2");
-    assertInvalid(file(SERVICE, NAMES, "P 00", ROOTS, ROOM), "a frame of the kind \"P\"");
+    assertInvalid(file(SERVICE, NAMES, "Q 00", ROOTS, ROOM), "a frame of the kind \"Q\"");
   }
 
   @Test
@@ -115,6 +115,16 @@ class BackupFormatTest {
     assertInvalid(file(SERVICE, NAMES, ROOM.replace("O 05", "O 09")), "never given out");
     assertInvalid(file(SERVICE, NAMES, ROOM.replace("03 010a", "03 0101")), "refers to an id");
     assertInvalid(file(SERVICE, NAMES, ROOM.replace("05 03", "05 04")), "newer than the last");
+  }
+
+  @Test
+  void refusesAnObjectThatNoCommitCouldHaveWritten() {
+    String twice = "O 00 02 00 09 00 000252 02 0200 0201";
+    assertInvalid(file(SERVICE, NAMES, twice, ROOM), "a name is there twice");
+    String rootsOfPeer = ROOM.replace("2b 020107", "2b 020100");
+    assertInvalid(file(SERVICE, NAMES, ROOTS, rootsOfPeer), "impossible id of a peer");
+    String beyondAllIds = ROOM.replace("2b 020107", "31 0201 80808080808040");
+    assertInvalid(file(SERVICE, NAMES, ROOTS, beyondAllIds), "impossible id of a peer");
   }
 
   private static void assertInvalid(byte[] file, String words) {

@@ -16,6 +16,7 @@ import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.ServiceInfo;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
 import dev.holdfast.store.spi.PersistenceManager;
 import dev.holdfast.store.spi.WriteBatch;
 import java.io.IOException;
@@ -155,6 +156,11 @@ public final class Restore {
     }
     ObjectRecord record = object.content().committed(id, object.version());
     record.decode(names, object.version());
+    for (Value.PeerRef target : record.peerReferences(names)) {
+      if (target.id() <= StoredObject.ROOTS_ID || target.id() >= IdSet.ID_LIMIT) {
+        throw StoreException.invalid("object " + id + " refers to an impossible id of a peer");
+      }
+    }
     return record;
   }
 

@@ -115,6 +115,10 @@ public final class ByteSource {
     return Arrays.copyOfRange(bytes, advance(end - position), end);
   }
 
+  int remaining() {
+    return end - position;
+  }
+
   public boolean atEnd() {
     return position == end;
   }

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.store.spi.StorageException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.AbstractCollection;
@@ -244,16 +243,33 @@ public final class IdSet {
 
   public static IdSet readFrom(ByteSource in) {
     IdSet set = new IdSet();
-    for (int count = in.nextCount(); count > 0; count--) {
+    set.indexes = new int[in.nextCount()];
+    set.segments = new RoaringBitmap[set.indexes.length];
+    for (int i = 0; i < set.indexes.length; i++) {
       long index = in.nextUnsigned();
-      ByteBuffer buffer = ByteBuffer.wrap(in.nextBytes());
-      try {
-        set.segmentFor(base(Math.toIntExact(index))).deserialize(buffer);
-      } catch (IOException | RuntimeException e) {
-        throw StorageException.corrupt("a stored set of ids is malformed", e);
+      if (index <= (i == 0 ? -1 : set.indexes[i - 1]) || index >= index(ID_LIMIT)) {
+        throw ByteSource.malformed("a set of ids has a segment out of place");
       }
+      set.indexes[i] = (int) index;
+      set.segments[i] = readSegment(in.nextBytes());
     }
     return set;
+  }
+
+  /** Peers send sets too, and the library takes what it reads on trust. */
+  private static RoaringBitmap readSegment(byte[] bytes) {
+    RoaringBitmap segment = new RoaringBitmap();
+    boolean sound;
+    try {
+      segment.deserialize(ByteBuffer.wrap(bytes));
+      sound = segment.validate() && (segment.isEmpty() || segment.last() >= 0);
+    } catch (IOException | RuntimeException e) {
+      sound = false;
+    }
+    if (!sound) {
+      throw ByteSource.malformed("a set of ids has a broken segment");
+    }
+    return segment;
   }
 
   private RoaringBitmap segmentFor(long id) {

@@ -32,6 +32,25 @@ public final class Members extends AbstractMap<String, Value> {
         : Collections.unmodifiableMap(new LinkedHashMap<>(members));
   }
 
+  /** For keys that were read, and the map that {@link #of} made of them. */
+  static boolean repeatsKey(String[] keys, Map<String, Value> members) {
+    if (keys.length > MOST_SEARCHED) {
+      return members.size() < keys.length;
+    }
+    // One bit for each hash spares nearly all comparisons.
+    long seen = 0;
+    for (int i = 0; i < keys.length; i++) {
+      long bit = 1L << keys[i].hashCode();
+      for (int earlier = 0; (seen & bit) != 0 && earlier < i; earlier++) {
+        if (keys[earlier].equals(keys[i])) {
+          return true;
+        }
+      }
+      seen |= bit;
+    }
+    return false;
+  }
+
   @Override
   public int size() {
     return keys.length;

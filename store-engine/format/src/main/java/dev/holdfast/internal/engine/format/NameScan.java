@@ -8,19 +8,21 @@ record NameScan(ByteSource in, BitSet codes) {
     long word = in.nextUnsigned();
     if (word == 0) {
       in.skipText();
+    } else if (word < 0 || word > Names.CAPACITY) {
+      throw ByteSource.malformed("name " + (word - 1) + " cannot be in a dictionary");
     } else {
       codes.set((int) word - 1);
     }
   }
 
-  void members() {
+  void members(int depth) {
     for (int count = in.nextCount(); count > 0; count--) {
       name();
-      value();
+      value(depth);
     }
   }
 
-  private void value() {
+  private void value(int depth) {
     switch (in.nextByte()) {
       case ValueTag.INT -> in.nextUnsigned();
       case ValueTag.DECIMAL -> {
@@ -32,13 +34,13 @@ record NameScan(ByteSource in, BitSet codes) {
       case ValueTag.BYTES -> in.skip(in.nextUnsigned());
       case ValueTag.ARRAY -> {
         for (int count = in.nextCount(); count > 0; count--) {
-          value();
+          value(ValueReader.deeper(depth));
         }
       }
-      case ValueTag.STRUCT -> members();
+      case ValueTag.STRUCT -> members(ValueReader.deeper(depth));
       case ValueTag.TAGGED -> {
         name();
-        value();
+        value(ValueReader.deeper(depth));
       }
       default -> {
         // The tag is all there is.

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Names {
   private static final String PREFIX = "name/";
-  private static final int CAPACITY = 1 << 15;
+  static final int CAPACITY = 1 << 15;
   private static final int LONGEST = 200;
 
   /** How likely a name is to be used again, which decides how full the dictionary may be for it. */

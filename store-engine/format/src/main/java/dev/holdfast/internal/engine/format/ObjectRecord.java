@@ -103,9 +103,19 @@ public final class ObjectRecord {
   public Map<String, Value> fields(Names names) {
     ByteSource in = open();
     long[] references = readReferences(in);
-    List<Value.PeerRef> peerReferences = readPeerReferences(in, names);
+    long peerWord = in.nextUnsigned();
+    List<Value.PeerRef> peerReferences = readPeerReferences(peerWord, in, names);
     names.read(in);
-    return new FieldReader(in, names, references, peerReferences).readFields();
+    FieldReader reader = new FieldReader(in, names, references, peerReferences);
+    Map<String, Value> fields = reader.readFields();
+    // The collector and fetches go by the lists and the flag, and clients by the fields.
+    if (!in.atEnd()
+        || !reader.usedAllReferences()
+        || reader.readLazyField() != ((peerWord & 1) != 0)) {
+      throw ByteSource.malformed(
+          "the fields of object " + id + " disagree with the rest of its record");
+    }
+    return fields;
   }
 
   public StoredObject decode(Names names, long version) {
@@ -126,7 +136,7 @@ public final class ObjectRecord {
       in.nextUnsigned();
     }
     scan.name();
-    scan.members();
+    scan.members(0);
   }
 
   private ByteSource afterReferences() {
@@ -157,7 +167,11 @@ public final class ObjectRecord {
   }
 
   private static List<Value.PeerRef> readPeerReferences(ByteSource in, Names names) {
-    long count = in.nextUnsigned() >>> 1;
+    return readPeerReferences(in.nextUnsigned(), in, names);
+  }
+
+  private static List<Value.PeerRef> readPeerReferences(long peerWord, ByteSource in, Names names) {
+    long count = peerWord >>> 1;
     List<Value.PeerRef> references = count == 0 ? List.of() : new ArrayList<>();
     for (long i = 0; i < count; i++) {
       references.add(new Value.PeerRef(names.read(in), in.nextUnsigned()));
@@ -175,6 +189,10 @@ public final class ObjectRecord {
       super(in, names);
       this.references = references;
       this.peerReferences = peerReferences;
+    }
+
+    boolean usedAllReferences() {
+      return referencesRead == references.length && peerReferencesRead == peerReferences.size();
     }
 
     @Override

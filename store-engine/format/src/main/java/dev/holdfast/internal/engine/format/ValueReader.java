@@ -15,10 +15,13 @@ abstract class ValueReader {
 
   private final ByteSource in;
   private final Names names;
+  private int unclaimedBytes;
+  private boolean readLazyField;
 
   ValueReader(ByteSource in, Names names) {
     this.in = in;
     this.names = names;
+    this.unclaimedBytes = in.remaining();
   }
 
   abstract Value nextReference();
@@ -29,14 +32,36 @@ abstract class ValueReader {
     return readMembers(0);
   }
 
+  /** Whether {@link #readFields} met a {@linkplain Value.Tagged#LAZY lazy} one. */
+  final boolean readLazyField() {
+    return readLazyField;
+  }
+
   private Map<String, Value> readMembers(int depth) {
-    String[] keys = new String[in.nextCount()];
+    String[] keys = new String[claimCount()];
     Value[] values = new Value[keys.length];
     for (int i = 0; i < keys.length; i++) {
       keys[i] = names.read(in);
       values[i] = read(depth);
     }
-    return Members.of(keys, values);
+    Map<String, Value> members = Members.of(keys, values);
+    if (Members.repeatsKey(keys, members)) {
+      throw ByteSource.malformed("a name is there twice");
+    }
+    return members;
+  }
+
+  /**
+   * Each value has a byte of its own. Checked one by one, nested counts could each claim all that
+   * is left, and have that allocated at every level.
+   */
+  private int claimCount() {
+    int count = in.nextCount();
+    unclaimedBytes -= count;
+    if (unclaimedBytes < 0) {
+      throw ByteSource.malformed("it announces more values than it has bytes");
+    }
+    return count;
   }
 
   private Value read(int depth) {
@@ -52,15 +77,21 @@ abstract class ValueReader {
       case ValueTag.BYTES -> new Value.Bytes(in.nextBytes());
       case ValueTag.ARRAY -> readArray(deeper(depth));
       case ValueTag.STRUCT -> new Value.Struct(readMembers(deeper(depth)));
-      case ValueTag.TAGGED -> new Value.Tagged(names.read(in), read(deeper(depth)));
+      case ValueTag.TAGGED -> readTagged(depth);
       case ValueTag.REFERENCE -> nextReference();
       case ValueTag.PEER_REFERENCE -> nextPeerReference();
       default -> throw ByteSource.malformed("a value has the unknown tag " + tag);
     };
   }
 
+  private Value readTagged(int depth) {
+    String tag = names.read(in);
+    readLazyField |= depth == 0 && tag.equals(Value.Tagged.LAZY);
+    return new Value.Tagged(tag, read(deeper(depth)));
+  }
+
   private Value readArray(int depth) {
-    Value[] elements = new Value[in.nextCount()];
+    Value[] elements = new Value[claimCount()];
     for (int i = 0; i < elements.length; i++) {
       elements[i] = read(depth);
     }
@@ -68,15 +99,24 @@ abstract class ValueReader {
   }
 
   private Value readDecimal() {
-    int scale = (int) in.nextSigned();
+    long scale = in.nextSigned();
     byte[] digits = in.nextBytes();
     if (digits.length == 0) {
       throw ByteSource.malformed("a number has no digits");
     }
-    return new Value.Decimal(new BigDecimal(new BigInteger(digits), scale));
+    // The length first, since counting the digits of a huge number takes minutes.
+    if (digits.length <= Limits.NUMBER_DIGITS
+        && scale >= -Limits.NUMBER_DIGITS
+        && scale <= Limits.NUMBER_DIGITS) {
+      BigDecimal number = new BigDecimal(new BigInteger(digits), (int) scale);
+      if (number.precision() <= Limits.NUMBER_DIGITS) {
+        return new Value.Decimal(number);
+      }
+    }
+    throw ByteSource.malformed("a number's digits or exponent pass the limit");
   }
 
-  private static int deeper(int depth) {
+  static int deeper(int depth) {
     if (depth == Limits.NESTING) {
       throw ByteSource.malformed("values are nested too deeply");
     }
