@@ -23,6 +23,12 @@ import org.jspecify.annotations.Nullable;
 public final class PolicyFile {
   private static final int MOST_CHARACTERS = 1 << 20;
   private static final int MOST_CONDITIONS = 100;
+
+  // Rules and policies are copied with each addition, which costs the square of these counts.
+  private static final int MOST_PATTERNS = 100;
+  private static final int MOST_ACTIONS = 100;
+  private static final int MOST_RULES = 1_000;
+
   private static final Pattern WORD =
       Pattern.compile("\\G\\s*+(?:\"([^\"]*+)\"|([<>!]?=|[<>]|[^\\s\"#<>!=]++))");
   private static final Pattern TIME = Pattern.compile("([0-9]{1,9})(ms|s|m|h)");
@@ -128,6 +134,9 @@ public final class PolicyFile {
       throw new HoldfastException(
           "the rule " + StoreException.quote(name) + " is there twice; give each its own name");
     }
+    if (rules.size() == MOST_RULES) {
+      throw new HoldfastException("a policy file has at most " + MOST_RULES + " rules");
+    }
     rule = PolicyRule.named(name);
     ruleLine = line;
     conditions = 0;
@@ -149,6 +158,9 @@ public final class PolicyFile {
   }
 
   private static PolicyRule withEvents(PolicyRule rule, List<String> patterns) {
+    if (rule.events().size() + patterns.size() > MOST_PATTERNS) {
+      throw new HoldfastException("a rule has at most " + MOST_PATTERNS + " patterns");
+    }
     PolicyRule more = rule;
     for (String pattern : patterns) {
       more = more.on(pattern);
@@ -173,6 +185,9 @@ public final class PolicyFile {
   }
 
   private PolicyRule withAction(PolicyRule current, List<String> words) {
+    if (current.actions().size() == MOST_ACTIONS) {
+      throw new HoldfastException("a rule has at most " + MOST_ACTIONS + " actions");
+    }
     BuiltInAction.check(words, actions);
     return current.then(words.get(0), words.subList(1, words.size()).toArray(String[]::new));
   }

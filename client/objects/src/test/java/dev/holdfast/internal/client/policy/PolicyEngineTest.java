@@ -170,6 +170,22 @@ class PolicyEngineTest implements PolicyEngine.Controls {
   }
 
   @Test
+  void countsThatWouldMakeReadingSlowStopAtTheirLimits() throws IOException {
+    String fullRule = "rule a\n" + "on x\ndo note x\n".repeat(100);
+    StringBuilder fullFile = new StringBuilder(fullRule);
+    for (int i = 1; i < 1_000; i++) {
+      fullFile.append("rule r").append(i).append("\ndo note x\n");
+    }
+    assertThat(file(fullFile.toString()).rules()).hasSize(1_000);
+
+    assertThatThrownBy(() -> file(fullRule + "on y"))
+        .hasMessageContaining("line 202: a rule has at most 100 patterns");
+    assertThatThrownBy(() -> file(fullRule + "do note y"))
+        .hasMessageContaining("line 202: a rule has at most 100 actions");
+    assertThatThrownBy(() -> file(fullFile + "rule b")).hasMessageContaining("at most 1000 rules");
+  }
+
+  @Test
   void aLegacyCodePageIsRefusedWithItsLine() throws IOException {
     Path file =
         Files.write(
