@@ -1,28 +1,33 @@
 package dev.holdfast.internal.fuzzing;
 
-import java.util.ArrayList;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
+import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.border.Peer;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.FetchRequest;
-import dev.holdfast.internal.engine.format.Header;
-import java.util.HexFormat;
-import java.io.IOException;
-import dev.holdfast.internal.engine.format.IdSet;
-import java.util.List;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
-import dev.holdfast.internal.engine.border.Peer;
-import dev.holdfast.internal.testing.SimulatedStorage;
-import dev.holdfast.store.spi.StorageException;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
+import dev.holdfast.store.Value;
+import dev.holdfast.store.spi.StorageException;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
 
-import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
 /**
  * A backup's frames, each as its kind, a length of two bytes and its content. The start, the
  * checksums and the end with its digest are added, so that every input gets past them.
@@ -47,6 +52,7 @@ final class BackupTarget implements Target {
         seeds.add(frames.toArray());
       }
     }
+    seeds.add(withPeerReference());
     return seeds;
   }
 
@@ -66,8 +72,22 @@ final class BackupTarget implements Target {
       try (Engine copy = Engines.open(second)) {
         checkEqual("objects", objects(copy, second), objects(engine, storage));
       }
+      Engines.collect(engine);
+      checkEqual("problems after a collection", engine.verify().problems(), List.of());
     }
     return true;
+  }
+
+  /** An engine without peers would refuse to commit this. */
+  private static byte[] withPeerReference() {
+    ByteSink frames = new ByteSink();
+    frame(frames, 'S', HexFormat.of().parseHex("026503094000010014640000"));
+    frame(frames, 'P', new Peer("stock", "e1", "", "", 7).writeTo(new ByteSink()).toArray());
+    Draft roots =
+        Draft.Encoder.resolved(Names.none())
+            .encode("Roots", Map.of("far", new Value.PeerRef("stock", 7)));
+    frame(frames, 'O', roots.writeTo(new ByteSink().putUnsigned(0).putUnsigned(1)).toArray());
+    return frames.toArray();
   }
 
   private static List<StoredObject> objects(Engine engine, SimulatedStorage storage) {

@@ -1,20 +1,21 @@
 package dev.holdfast.internal.fuzzing;
 
+import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.protocol.Samples;
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.io.ByteArrayInputStream;
-import dev.holdfast.internal.engine.format.ByteSink;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.ErrorCode;
-import java.io.IOException;
 import java.util.List;
-import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.Samples;
-import java.nio.charset.StandardCharsets;
-import dev.holdfast.store.StoreException;
 
-import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
 /** A change set as a request's body. The lowest bit of the first byte chooses the encoding. */
 final class ChangeSetTarget implements Target {
   private static final String TAGS =

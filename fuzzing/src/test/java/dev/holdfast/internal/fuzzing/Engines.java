@@ -1,29 +1,40 @@
 package dev.holdfast.internal.fuzzing;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.state.EngineSettings;
-import java.util.Map;
-import java.util.Random;
+import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.protocol.Samples;
+import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.SimulatedStorage;
-import java.util.function.Supplier;
-import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.store.ChangeSet;
+import dev.holdfast.store.CollectorSettings;
 import dev.holdfast.store.Value;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Supplier;
 
 /** Real engines on simulated storage and time, which run on the caller's thread. */
 final class Engines {
   private Engines() {}
 
   static Engine open(SimulatedStorage storage) {
+    return open(storage, 1);
+  }
+
+  /** The seed decides the epoch of a new store. */
+  static Engine open(SimulatedStorage storage, long seed) {
     SimulatedClock clock = new SimulatedClock();
     return Engine.open(
         storage,
         EngineSettings.defaults(64),
-        new Surroundings(new SimulatedScheduler(clock, 1), clock, new Random(1)));
+        new Surroundings(new SimulatedScheduler(clock, 1), clock, new Random(seed)));
+  }
+
+  static void collect(Engine engine) {
+    engine.collector().configure(CollectorSettings::resume);
+    engine.port().store().surroundings().await(engine.collector().collect());
   }
 
   /** With the objects 1 to {@code count}, which refer to each other, and a root for the first. */
@@ -33,7 +44,8 @@ final class Engines {
     ChangeSet.Builder changes = ChangeSet.builder().root("first", Value.newRef("n0"));
     for (int i = 0; i < count; i++) {
       Map<String, Value> fields = samples.map(() -> samples.value(1, references));
-      fields.put("next", new Value.Tagged(i % 2 == 0 ? "set" : Value.Tagged.LAZY, references.get()));
+      fields.put(
+          "next", new Value.Tagged(i % 2 == 0 ? "set" : Value.Tagged.LAZY, references.get()));
       changes.create("n" + i, "Node", fields);
     }
     Engine engine = open(new SimulatedStorage());

@@ -1,30 +1,40 @@
 package dev.holdfast.internal.fuzzing;
 
-import dev.holdfast.store.ErrorCode;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.lang.management.ManagementFactory;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.Set;
-import dev.holdfast.store.StoreException;
-import java.util.function.Supplier;
-import com.sun.management.ThreadMXBean;
-import java.util.TreeSet;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import com.sun.management.ThreadMXBean;
+import dev.holdfast.store.ErrorCode;
+import dev.holdfast.store.StoreException;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Supplier;
 
 /** What Jazzer calls. */
 public final class Fuzzer {
   private static final Map<String, Supplier<Target>> TARGETS =
       Map.of(
-          "records", RecordTarget::new,
-          "change-sets", ChangeSetTarget::new,
-          "backups", BackupTarget::new,
-          "policies", PolicyTarget::new);
+          "records",
+          RecordTarget::new,
+          "change-sets",
+          ChangeSetTarget::new,
+          "backups",
+          BackupTarget::new,
+          "policies",
+          PolicyTarget::new,
+          "messages",
+          MessageTarget::new);
 
   private static final long FREE_BYTES = 8 << 20;
-  private static final long BYTES_PER_INPUT_BYTE = 2_000;
+
+  /** Generous, since the hooks that Jazzer puts on strings and patterns allocate too. */
+  private static final long BYTES_PER_INPUT_BYTE = 20_000;
+
   private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
 
   // Jazzer calls static methods only.

@@ -1,23 +1,24 @@
 package dev.holdfast.internal.fuzzing;
 
-import java.util.ArrayList;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.util.zip.GZIPOutputStream;
+import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
+
 import dev.holdfast.HoldfastException;
-import java.io.IOException;
-import java.util.List;
 import dev.holdfast.Policy;
 import dev.holdfast.PolicyContext;
-import dev.holdfast.internal.client.policy.PolicyFile;
 import dev.holdfast.PolicyRule;
-import java.util.Set;
-import java.nio.charset.StandardCharsets;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.client.policy.PolicyFile;
 import dev.holdfast.internal.protocol.file.TextFiles;
-
-import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
+import dev.holdfast.store.StoreException;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.io.StringWriter;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.zip.GZIPOutputStream;
+
 /** A policy file as it lies on disk. Rules have no writer, so a file is read in a second form. */
 final class PolicyTarget implements Target {
   private static final String RULES =

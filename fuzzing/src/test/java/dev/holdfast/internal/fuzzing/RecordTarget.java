@@ -1,24 +1,25 @@
 package dev.holdfast.internal.fuzzing;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.BitSet;
+import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
+
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
-import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.ErrorCode;
 import dev.holdfast.internal.engine.format.IdSet;
-import java.util.List;
-import java.util.Map;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.protocol.Samples;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.store.ErrorCode;
 import dev.holdfast.store.StoreException;
 import dev.holdfast.store.StoredObject;
-import java.util.function.Supplier;
 import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 
-import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
 /** A stored record without its checksum, which is added so that every input gets past it. */
 final class RecordTarget implements Target {
   private static final long ID = 1_000;
@@ -42,8 +43,7 @@ final class RecordTarget implements Target {
   /** Fields with every kind of value that can be stored. */
   static Map<String, Value> fields(Samples samples, Supplier<Long> ids) {
     Supplier<Value> references =
-        () ->
-            samples.id() % 3 == 0 ? new Value.PeerRef("stock", ids.get()) : Value.ref(ids.get());
+        () -> samples.id() % 3 == 0 ? new Value.PeerRef("stock", ids.get()) : Value.ref(ids.get());
     Map<String, Value> fields = samples.map(() -> samples.value(2, references));
     String tag = samples.oneOf(new String[] {Value.Tagged.LAZY, "set"});
     fields.put("next", new Value.Tagged(tag, references.get()));
@@ -80,7 +80,8 @@ final class RecordTarget implements Target {
     ObjectRecord again =
         Draft.Encoder.resolved(fresh).encode(object.type(), object.fields()).committed(ID, 1);
     checkEqual("the object", again.decode(fresh, 1), object);
-    checkEqual("references", Arrays.toString(record.references()), Arrays.toString(again.references()));
+    checkEqual(
+        "references", Arrays.toString(record.references()), Arrays.toString(again.references()));
     checkEqual("references into peers", record.peerReferences(names), again.peerReferences(fresh));
     checkEqual("the lazy flag", record.hasLazyField(), again.hasLazyField());
   }

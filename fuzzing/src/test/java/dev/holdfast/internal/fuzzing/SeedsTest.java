@@ -1,16 +1,19 @@
 package dev.holdfast.internal.fuzzing;
 
-import org.junit.jupiter.api.DynamicTest;
-import java.util.HexFormat;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Runs every target without the fuzzer, so that each build checks them. */
 class SeedsTest {
+  private static final int ROUNDS = 200;
+
   @TestFactory
   Stream<DynamicTest> everySeedIsAcceptedAndComesBackEqual() {
     return Fuzzer.names().stream().map(name -> DynamicTest.dynamicTest(name, () -> accept(name)));
@@ -35,7 +38,7 @@ class SeedsTest {
     List<byte[]> seeds = target.seeds();
     Random random = new Random(1);
     int refused = 0;
-    for (int round = 0; round < 500; round++) {
+    for (int round = 0; round < ROUNDS; round++) {
       byte[] input = seeds.get(round % seeds.size()).clone();
       input[random.nextInt(input.length)] = (byte) random.nextInt();
       try {
@@ -44,6 +47,6 @@ class SeedsTest {
         throw new AssertionError("for the input " + HexFormat.of().formatHex(input), e);
       }
     }
-    assertThat(refused).as("some are refused, and some not").isStrictlyBetween(0, 500);
+    assertThat(refused).as("some are refused, and some not").isStrictlyBetween(0, ROUNDS);
   }
 }

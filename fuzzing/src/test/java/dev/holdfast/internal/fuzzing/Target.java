@@ -9,8 +9,8 @@ interface Target {
   List<byte[]> seeds() throws IOException;
 
   /**
-   * Returns false if the decoder refuses the input as it is documented to. Whatever this throws is a
-   * finding.
+   * Returns false if the decoder refuses the input as it is documented to. Whatever this throws is
+   * a finding.
    */
   boolean accepts(byte[] input) throws IOException;
 }
