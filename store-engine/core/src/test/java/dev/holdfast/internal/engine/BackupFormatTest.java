@@ -117,6 +117,16 @@ class BackupFormatTest {
     assertInvalid(file(SERVICE, NAMES, ROOM.replace("05 03", "05 04")), "newer than the last");
   }
 
+  @Test
+  void refusesAnObjectThatNoCommitCouldHaveWritten() {
+    String twice = "O 00 02 00 09 00 000252 02 0200 0201";
+    assertInvalid(file(SERVICE, NAMES, twice, ROOM), "a name is there twice");
+    String rootsOfPeer = ROOM.replace("2b 020107", "2b 020100");
+    assertInvalid(file(SERVICE, NAMES, ROOTS, rootsOfPeer), "impossible id of a peer");
+    String beyondAllIds = ROOM.replace("2b 020107", "31 0201 80808080808040");
+    assertInvalid(file(SERVICE, NAMES, ROOTS, beyondAllIds), "impossible id of a peer");
+  }
+
   private static void assertInvalid(byte[] file, String words) {
     SimulatedStorage storage = new SimulatedStorage();
     assertRefused(ErrorCode.INVALID, () -> Backed.restore(file, storage))

@@ -26,6 +26,8 @@ public final class PolicyFile {
   /** Of each kind in one rule, which is copied for each that is added. */
   private static final int MOST_PARTS = 100;
 
+  private static final int MOST_RULES = 1_000;
+
   /** Text copied from a web page has no-break spaces, which look like any other. */
   private static final Pattern WORD =
       Pattern.compile("\\G[\\s\\h]*+(?:\"([^\"]*+)\"|([<>!]?=|[<>]|[^\\s\\h\"#<>!=]++))");
@@ -137,6 +139,9 @@ public final class PolicyFile {
     if (rules.containsKey(name)) {
       throw new HoldfastException(
           "the rule " + StoreException.quote(name) + " is there twice; give each its own name");
+    }
+    if (rules.size() == MOST_RULES) {
+      throw new HoldfastException("a policy file has at most " + MOST_RULES + " rules");
     }
     rule = PolicyRule.named(name);
     ruleLine = line;

@@ -196,6 +196,16 @@ class PolicyEngineTest implements PolicyEngine.Controls {
   }
 
   @Test
+  void aFileHasAThousandRulesAtMost() throws IOException {
+    StringBuilder full = new StringBuilder("rule a\n" + "on x\ndo note x\n".repeat(100));
+    for (int i = 1; i < 1_000; i++) {
+      full.append("rule r").append(i).append("\ndo note x\n");
+    }
+    assertThat(file(full.toString()).rules()).hasSize(1_000);
+    assertThatThrownBy(() -> file(full + "rule b")).hasMessageContaining("at most 1000 rules");
+  }
+
+  @Test
   void aLegacyCodePageIsRefusedWithItsLine() throws IOException {
     Path file =
         Files.write(
