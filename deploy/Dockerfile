@@ -2,7 +2,7 @@
 FROM maven:3-eclipse-temurin-17 AS build
 COPY . /source
 WORKDIR /source
-RUN mvn --batch-mode --quiet -Dquick -Dmaven.test.skip=true --projects deploy/cli --also-make package
+RUN mvn --batch-mode --quiet -Dquick -Dmaven.test.skip=true -DskipZip --projects deploy/cli --also-make package
 
 FROM eclipse-temurin:17-jre
 RUN useradd --system --create-home holdfast && install -d -o holdfast -m 700 /data

@@ -23,8 +23,20 @@ import picocli.CommandLine.UnmatchedArgumentException;
     scope = ScopeType.INHERIT,
     sortOptions = false,
     synopsisSubcommandLabel = "COMMAND",
-    footer = {"", "Exit codes: 0 done, 1 failed, 2 wrong usage."})
+    footer = {"", HoldfastCommand.EXIT_CODES})
 final class HoldfastCommand {
+  static final String EXIT_CODES = "Exit codes: 0 done, 1 failed, 2 wrong usage.";
+  private static final String FIRST_STEPS =
+      """
+
+      To try it:
+        holdfast serve --demo    starts a server, and prints a link to its console
+        holdfast gc demo         in another terminal, collects the demo's garbage
+
+      "holdfast COMMAND --help" lists a command's options. JAVA_HOME chooses the
+      Java to run on, and JAVA_OPTS is passed to it.
+      """;
+
   private HoldfastCommand() {}
 
   /** Returns the exit code. */
@@ -48,6 +60,8 @@ final class HoldfastCommand {
             .setErr(new PrintWriter(terminal.err(), true, StandardCharsets.UTF_8))
             .setParameterExceptionHandler((e, given) -> wrongUsage(terminal, e))
             .setExecutionExceptionHandler((e, command, parsed) -> failed(terminal, e));
+    // Set here, since the annotation's footer is inherited by every command.
+    line.getCommandSpec().usageMessage().footer(FIRST_STEPS, EXIT_CODES);
     if (arguments.length == 0) {
       line.usage(line.getErr());
       return ExitCode.USAGE;
@@ -84,7 +98,7 @@ final class HoldfastCommand {
       String version = HoldfastCommand.class.getPackage().getImplementationVersion();
       return new String[] {
         "holdfast " + Objects.requireNonNullElse(version, "(not packaged)"),
-        "Java " + Runtime.version()
+        "Java " + Runtime.version() + " in " + System.getProperty("java.home").replace("%", "%%")
       };
     }
   }

@@ -52,9 +52,9 @@ class ScriptTest {
   void makeCheckout() throws IOException {
     checkout = home.resolve("my checkout");
     source = write(checkout.resolve("deploy/cli/src/main/Main.java"), "first");
-    write(
-        checkout.resolve("deploy/holdfast"),
-        Files.readString(Checkout.root().resolve("deploy/holdfast")));
+    for (String script : List.of("deploy/holdfast", "deploy/cli/src/bin/jvm.sh")) {
+      write(checkout.resolve(script), Files.readString(Checkout.root().resolve(script)));
+    }
     Files.createSymbolicLink(home.resolve("link"), Path.of("my checkout/deploy/holdfast"));
     write(home.resolve("jdk/bin/java"), JAVA);
     write(home.resolve("jdk/bin/javac"), "");
