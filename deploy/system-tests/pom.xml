@@ -118,6 +118,11 @@
     <plugins>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <test.version>${project.version}</test.version>
+          </systemPropertyVariables>
+        </configuration>
         <executions>
           <execution>
             <goals>

@@ -53,12 +53,6 @@
       <artifactId>arquillian-junit5-container</artifactId>
       <scope>test</scope>
     </dependency>
-    <dependency>
-      <groupId>org.omnifaces.arquillian</groupId>
-      <artifactId>arquillian-glassfish-server-embedded</artifactId>
-      <version>1.4</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
@@ -132,6 +126,91 @@
           </exclusions>
         </dependency>
       </dependencies>
+    </profile>
+    <!-- Arquillian takes one kind of container at a time. -->
+    <profile>
+      <id>embedded</id>
+      <activation>
+        <property>
+          <name>!domain</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>org.omnifaces.arquillian</groupId>
+          <artifactId>arquillian-glassfish-server-embedded</artifactId>
+          <version>1.4</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+    <!-- With -Ddomain, tests the WAR on a full GlassFish domain instead. -->
+    <profile>
+      <id>domain</id>
+      <activation>
+        <property>
+          <name>domain</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>ee.omnifish.arquillian</groupId>
+          <artifactId>arquillian-glassfish-server-managed</artifactId>
+          <version>2.1.0</version>
+          <scope>test</scope>
+          <exclusions>
+            <!-- The adapter never loads it, and not every repository has it. -->
+            <exclusion>
+              <groupId>org.glassfish.main</groupId>
+              <artifactId>glassfish-jul-extension</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>unpack</goal>
+                </goals>
+                <configuration>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.glassfish.main.distributions</groupId>
+                      <artifactId>glassfish</artifactId>
+                      <version>7.0.21</version>
+                      <type>zip</type>
+                    </artifactItem>
+                  </artifactItems>
+                  <outputDirectory>${project.build.directory}</outputDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <includes>
+                <include>**/domain/*Check.java</include>
+              </includes>
+              <!-- The server is another process, so the tests may share its libraries. -->
+              <classpathDependencyScopeExclude combine.self="override"/>
+              <classpathDependencyExcludes>
+                <exclude>org.glassfish.main.extras:glassfish-embedded-all</exclude>
+              </classpathDependencyExcludes>
+              <forkedProcessTimeoutInSeconds>3600</forkedProcessTimeoutInSeconds>
+              <systemPropertyVariables>
+                <arquillian.launch>domain</arquillian.launch>
+                <test.glassfish>${project.build.directory}/glassfish7</test.glassfish>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>

@@ -6,4 +6,10 @@
       <property name="configurationXml">${test.directory}/domain.xml</property>
     </configuration>
   </container>
+  <container qualifier="domain">
+    <configuration>
+      <property name="glassFishHome">${test.glassfish}</property>
+      <property name="adminHost">127.0.0.1</property>
+    </configuration>
+  </container>
 </arquillian>
