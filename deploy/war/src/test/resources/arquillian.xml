@@ -10,6 +10,7 @@
     <configuration>
       <property name="glassFishHome">${test.glassfish}</property>
       <property name="adminHost">127.0.0.1</property>
+      <property name="properties">implicitCdiEnabled=false</property>
     </configuration>
   </container>
 </arquillian>

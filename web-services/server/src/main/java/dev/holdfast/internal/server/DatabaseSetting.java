@@ -7,7 +7,6 @@ import java.nio.charset.StandardCharsets;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
-import javax.naming.InitialContext;
 import javax.naming.NamingException;
 import javax.sql.DataSource;
 
@@ -45,7 +44,6 @@ final class DatabaseSetting {
             + URLEncoder.encode(password, StandardCharsets.UTF_8);
   }
 
-  @SuppressWarnings("BanJNDI") // the name is the operator's, and never a request's
   private static DataSource lookUp(String name) {
     if (name.startsWith("jdbc:")) {
       throw new StartException(
@@ -53,8 +51,8 @@ final class DatabaseSetting {
     }
     String cause = "it names something else";
     try {
-      if (InitialContext.doLookup(name) instanceof DataSource source) {
-        return source;
+      if (ContainerCalls.lookUp(name) instanceof DataSource source) {
+        return ContainerCalls.through(source);
       }
     } catch (NamingException e) {
       cause = String.valueOf(e.getMessage()).lines().findFirst().orElse("");

@@ -45,7 +45,7 @@ class DomainCheck {
       }
       domain.undeploy();
       assertThat(lockedFiles()).isEmpty();
-      if (round % 5 == 0) {
+      if (round % 5 == 0 || round == REDEPLOYS) {
         System.out.printf(
             "after undeploy %d: %d threads, %d class loaders%n",
             round + 1, domain.threads().size(), domain.classLoaders());

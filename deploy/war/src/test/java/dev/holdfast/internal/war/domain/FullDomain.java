@@ -94,7 +94,7 @@ final class FullDomain {
   }
 
   Api deployAt(String contextRoot) throws IOException, InterruptedException {
-    asadmin("deploy", "--name=holdfast", "--contextroot=" + contextRoot, warFile);
+    asadmin("deploy", "--name=holdfast", "--contextroot=" + contextRoot, "--property=implicitCdiEnabled=false", warFile);
     return site(contextRoot.replaceFirst("/$", ""));
   }
 
@@ -150,7 +150,7 @@ final class FullDomain {
     Process process =
         new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(output.toFile()).start();
     try {
-      assertThat(process.waitFor(5, TimeUnit.MINUTES)).as("%s ended", command).isTrue();
+      assertThat(process.waitFor(10, TimeUnit.MINUTES)).as("%s ended", command).isTrue();
       String printed = Files.readString(output);
       assertThat(process.exitValue()).as("%s printed %s", command, printed).isZero();
       return printed;

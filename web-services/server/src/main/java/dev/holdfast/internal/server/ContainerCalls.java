@@ -1,0 +1,54 @@
+package dev.holdfast.internal.server;
+
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
+import javax.naming.InitialContext;
+import javax.naming.NamingException;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Calls the application server's connection pool with our classes out of its sight. GlassFish
+ * builds a pool at its first use, from the caller's context class loader. It would take the driver
+ * in our archive, and so keep this deployment in memory and use it after it has ended.
+ */
+final class ContainerCalls {
+  private ContainerCalls() {}
+
+  @SuppressWarnings("BanJNDI") // the name is the operator's, and never a request's
+  static @Nullable Object lookUp(String name) throws NamingException {
+    if (name.startsWith("java:")) {
+      // Some containers tell by the class loader whose name this is.
+      return InitialContext.doLookup(name);
+    }
+    ClassLoader ours = swap(ContainerCalls.class.getClassLoader().getParent());
+    try {
+      return InitialContext.doLookup(name);
+    } finally {
+      swap(ours);
+    }
+  }
+
+  static DataSource through(DataSource source) {
+    ClassLoader loader = ContainerCalls.class.getClassLoader();
+    InvocationHandler handler =
+        (proxy, method, arguments) -> {
+          ClassLoader ours = swap(loader.getParent());
+          try {
+            return method.invoke(source, arguments);
+          } catch (InvocationTargetException e) {
+            throw e.getTargetException();
+          } finally {
+            swap(ours);
+          }
+        };
+    return (DataSource) Proxy.newProxyInstance(loader, new Class<?>[] {DataSource.class}, handler);
+  }
+
+  private static @Nullable ClassLoader swap(@Nullable ClassLoader loader) {
+    ClassLoader before = Thread.currentThread().getContextClassLoader();
+    Thread.currentThread().setContextClassLoader(loader);
+    return before;
+  }
+}
