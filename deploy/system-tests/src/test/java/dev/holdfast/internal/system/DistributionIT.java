@@ -6,7 +6,6 @@ import dev.holdfast.internal.fixture.Checkout;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.Test;

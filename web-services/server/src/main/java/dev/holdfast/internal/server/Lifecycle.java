@@ -17,6 +17,10 @@ import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
 import jakarta.servlet.ServletContext;
+import java.sql.Driver;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.Collections;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -83,6 +87,24 @@ public class Lifecycle {
     if (server != null) {
       server.close();
       XodusRuntime.stopThreads();
+    }
+    deregisterDrivers();
+  }
+
+  /** A driver registers itself with the JDK, which would keep this deployment in memory. */
+  private static void deregisterDrivers() {
+    ClassLoader ours = Lifecycle.class.getClassLoader();
+    // Listing loads our copy of each driver that the container has, which then registers too.
+    DriverManager.getDrivers();
+    for (Driver driver : Collections.list(DriverManager.getDrivers())) {
+      try {
+        if (ours.equals(driver.getClass().getClassLoader())) {
+          DriverManager.deregisterDriver(driver);
+        }
+      } catch (SQLException e) {
+        System.getLogger(Lifecycle.class.getName())
+            .log(System.Logger.Level.WARNING, "cannot deregister a JDBC driver", e);
+      }
     }
   }
 

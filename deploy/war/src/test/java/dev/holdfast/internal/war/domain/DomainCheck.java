@@ -34,7 +34,9 @@ class DomainCheck {
   void servesUnderAnyContextRootAndLeavesNothingBehind() throws Exception {
     for (int round = 0; round <= REDEPLOYS; round++) {
       Api site =
-          round < CONTEXT_ROOTS.size() ? domain.deployAt(CONTEXT_ROOTS.get(round)) : domain.deploy();
+          round < CONTEXT_ROOTS.size()
+              ? domain.deployAt(CONTEXT_ROOTS.get(round))
+              : domain.deploy();
       useConsole(site);
       useEveryStorage(site, round);
       if (round == 0) {
@@ -52,11 +54,12 @@ class DomainCheck {
       }
     }
     List<String> threads = domain.threads();
-    System.out.println(threads);
     SoftAssertions leaks = new SoftAssertions();
     leaks.assertThat(threads).noneMatch(name -> name.matches(OUR_THREADS));
     long loaders = domain.classLoaders();
-    if (loaders > 0) {
+    // The domain's pool keeps the deployment that first used it, and Java 17 keeps the last one in
+    // a cache of method handles. Neither grows.
+    if (loaders > 2) {
       leaks.fail("%d class loaders are left; see %s", loaders, domain.dumpHeap());
     }
     leaks.assertAll();

@@ -58,8 +58,12 @@ final class FullDomain {
     Files.writeString(file, xml);
     // The domain's pool cannot see the driver in the WAR.
     Files.copy(
-        war.getContent(path -> path.get().startsWith("/WEB-INF/lib/h2-")).values().iterator().next()
-            .getAsset().openStream(),
+        war.getContent(path -> path.get().startsWith("/WEB-INF/lib/h2-"))
+            .values()
+            .iterator()
+            .next()
+            .getAsset()
+            .openStream(),
         Files.createDirectories(directory.resolve("lib")).resolve("h2.jar"));
   }
 
@@ -72,10 +76,13 @@ final class FullDomain {
     return directory.resolve("holdfast-data");
   }
 
-  void configure(DeployableContainer<?> adapter) throws IOException, InterruptedException, DeploymentException {
+  void configure(DeployableContainer<?> adapter)
+      throws IOException, InterruptedException, DeploymentException {
     container = adapter;
     // The adapter starts the domain only at the first deployment.
-    container.deploy(ShrinkWrap.create(WebArchive.class, "empty.war").addAsWebResource(EmptyAsset.INSTANCE, "index.html"));
+    container.deploy(
+        ShrinkWrap.create(WebArchive.class, "empty.war")
+            .addAsWebResource(EmptyAsset.INSTANCE, "index.html"));
     String url = "jdbc:h2:" + directory.resolve("database/holdfast");
     asadmin(
         "create-jdbc-connection-pool",
@@ -84,7 +91,9 @@ final class FullDomain {
         "--property=user=sa:password=sa:URL=" + url.replace(":", "\\:"),
         "holdfast");
     asadmin("create-jdbc-resource", "--connectionpoolid=holdfast", "jdbc/holdfast");
-    asadmin("create-system-properties", "holdfast.data=" + data() + ":holdfast.datasource=jdbc/holdfast");
+    asadmin(
+        "create-system-properties",
+        "holdfast.data=" + data() + ":holdfast.datasource=jdbc/holdfast");
   }
 
   /** Returns the context root. */
@@ -94,7 +103,12 @@ final class FullDomain {
   }
 
   Api deployAt(String contextRoot) throws IOException, InterruptedException {
-    asadmin("deploy", "--name=holdfast", "--contextroot=" + contextRoot, "--property=implicitCdiEnabled=false", warFile);
+    asadmin(
+        "deploy",
+        "--name=holdfast",
+        "--contextroot=" + contextRoot,
+        "--property=implicitCdiEnabled=false",
+        warFile);
     return site(contextRoot.replaceFirst("/$", ""));
   }
 
@@ -148,7 +162,10 @@ final class FullDomain {
     command.addAll(List.of(arguments));
     Path output = directory.resolve("output.txt");
     Process process =
-        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(output.toFile()).start();
+        new ProcessBuilder(command)
+            .redirectErrorStream(true)
+            .redirectOutput(output.toFile())
+            .start();
     try {
       assertThat(process.waitFor(10, TimeUnit.MINUTES)).as("%s ended", command).isTrue();
       String printed = Files.readString(output);
