@@ -22,7 +22,7 @@ final class ContainerCalls {
       // Some containers tell by the class loader whose name this is.
       return InitialContext.doLookup(name);
     }
-    ClassLoader ours = swap(ContainerCalls.class.getClassLoader().getParent());
+    ClassLoader ours = swap(containerLoader());
     try {
       return InitialContext.doLookup(name);
     } finally {
@@ -34,7 +34,7 @@ final class ContainerCalls {
     ClassLoader loader = ContainerCalls.class.getClassLoader();
     InvocationHandler handler =
         (proxy, method, arguments) -> {
-          ClassLoader ours = swap(loader.getParent());
+          ClassLoader ours = swap(containerLoader());
           try {
             return method.invoke(source, arguments);
           } catch (InvocationTargetException e) {
@@ -44,6 +44,11 @@ final class ContainerCalls {
           }
         };
     return (DataSource) Proxy.newProxyInstance(loader, new Class<?>[] {DataSource.class}, handler);
+  }
+
+  private static ClassLoader containerLoader() {
+    ClassLoader ours = ContainerCalls.class.getClassLoader();
+    return ours.equals(ClassLoader.getSystemClassLoader()) ? ours : ours.getParent();
   }
 
   private static @Nullable ClassLoader swap(@Nullable ClassLoader loader) {
