@@ -63,7 +63,7 @@ class OfflineTest {
         "commit",
         call -> {
           call.get();
-          throw new dev.holdfast.store.OutcomeUnknownException("lost", null);
+          throw new dev.holdfast.internal.store.OutcomeUnknownException("lost", null);
         });
     assertThatThrownBy(laptop::reconnect).isInstanceOf(UnavailableException.class);
     laptop.restartOffline(MANUAL);

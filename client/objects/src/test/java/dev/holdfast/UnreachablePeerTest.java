@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.client.Stores;
 import dev.holdfast.internal.client.policy.NetworkMeter;
+import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.testing.SimulatedStorage;
-import dev.holdfast.store.ChangeSet;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;

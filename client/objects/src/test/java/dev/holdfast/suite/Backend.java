@@ -2,8 +2,8 @@ package dev.holdfast.suite;
 
 import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.Verification;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.Verification;
 import java.util.List;
 
 /** One new and empty service, for one test. Closing it removes the service. */

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.Options;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -26,7 +26,7 @@ abstract class CommitBehaviour extends Behaviour {
   }
 
   private static StoreException noAnswer() {
-    return new dev.holdfast.store.OutcomeUnknownException("the answer was lost", null);
+    return new dev.holdfast.internal.store.OutcomeUnknownException("the answer was lost", null);
   }
 
   private void loseNextAnswer(Runnable meanwhile) {

@@ -5,12 +5,12 @@ import static dev.holdfast.suite.Shelf.shelf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.Workspace;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.NewObject;
-import dev.holdfast.store.ObjectVersion;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.NewObject;
+import dev.holdfast.internal.store.ObjectVersion;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;

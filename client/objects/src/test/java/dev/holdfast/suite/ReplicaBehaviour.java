@@ -143,7 +143,8 @@ abstract class ReplicaBehaviour extends Behaviour {
         commit -> {
           commit.get();
           backend.restart();
-          throw new dev.holdfast.store.OutcomeUnknownException("the server was killed", null);
+          throw new dev.holdfast.internal.store.OutcomeUnknownException(
+              "the server was killed", null);
         });
 
     store.write(ws -> lobby(ws).visits++);

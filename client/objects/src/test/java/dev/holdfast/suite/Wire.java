@@ -1,12 +1,12 @@
 package dev.holdfast.suite;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Transaction;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Transaction;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;

@@ -1,9 +1,5 @@
 /**
- * Schemaless objects and {@link dev.holdfast.store.ObjectService}, the interface at which engine,
- * REST layer and clients meet.
- *
- * <p>The records here keep the collections and arrays they are given, without a copy, because they
- * pass through every layer on the hot path. Change none after handing it over.
+ * What a replica tells about its sync and its conflicts, and the stored values in which it does.
  */
 @NullMarked
 package dev.holdfast.store;

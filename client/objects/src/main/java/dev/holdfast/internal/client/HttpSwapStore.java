@@ -3,7 +3,7 @@ package dev.holdfast.internal.client;
 import dev.holdfast.SwapStore;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
 
 /** Clusters on any HTTP server that takes {@code PUT}, {@code GET} and {@code DELETE}. */

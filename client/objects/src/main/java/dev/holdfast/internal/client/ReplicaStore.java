@@ -8,8 +8,8 @@ import dev.holdfast.UnavailableException;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.session.Failures;
 import dev.holdfast.internal.offline.OfflineReplica;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.SetAsideCommit;
-import dev.holdfast.store.StoreException;
 import dev.holdfast.store.SyncStatus;
 import java.util.List;
 import java.util.Objects;
@@ -101,7 +101,7 @@ final class ReplicaStore implements Replica {
   private static void run(Runnable work) {
     try {
       work.run();
-    } catch (dev.holdfast.store.OutcomeUnknownException e) {
+    } catch (dev.holdfast.internal.store.OutcomeUnknownException e) {
       // The commit is safe here, and the next sync finds out what became of the push.
       throw new UnavailableException(e.getMessage(), e);
     } catch (StoreException e) {

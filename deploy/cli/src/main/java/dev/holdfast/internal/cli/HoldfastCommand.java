@@ -2,8 +2,8 @@ package dev.holdfast.internal.cli;
 
 import dev.holdfast.internal.cli.console.Failure;
 import dev.holdfast.internal.cli.console.Terminal;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;

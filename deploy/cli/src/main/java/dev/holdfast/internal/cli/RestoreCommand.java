@@ -6,7 +6,7 @@ import dev.holdfast.internal.cli.client.Upload;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
-import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.internal.store.ServiceInfo;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -4,7 +4,7 @@ import dev.holdfast.internal.cli.client.Reply;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
-import dev.holdfast.store.Verification;
+import dev.holdfast.internal.store.Verification;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;

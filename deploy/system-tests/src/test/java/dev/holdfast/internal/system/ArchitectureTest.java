@@ -13,8 +13,8 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.holdfast.internal.fixture.Checkout;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,8 +31,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Dependencies point inward. ArchUnit fails any rule that matches no class. */
 class ArchitectureTest {
-  private static final String API = "dev.holdfast.store";
-  private static final String SPI = "dev.holdfast.store.spi";
+  private static final String VALUES = "dev.holdfast.store";
+  private static final String API = "dev.holdfast.[store|internal.store]";
+  private static final String SPI = "dev.holdfast.internal.store.spi";
   private static final String BLOB = "dev.holdfast.internal.blob";
   private static final String ENGINE = "dev.holdfast.internal.engine..";
   private static final String OFFLINE = "dev.holdfast.internal.offline..";
@@ -97,12 +98,13 @@ class ArchitectureTest {
   void allButThePublicPackagesAreInternal() {
     classes()
         .should()
-        .resideInAnyPackage(OBJECTS, RUNTIME, CDI, API, SPI, "dev.holdfast.internal..")
+        .resideInAnyPackage(OBJECTS, RUNTIME, CDI, VALUES, "dev.holdfast.internal..")
         .check(PROJECT);
   }
 
   @Test
-  void thePublicPackagesKnowNoInternalTypeAndNoLibrary() {
+  void theInnermostPackagesKnowNoOtherAndNoLibrary() {
+    usesOnly(VALUES);
     usesOnly(API);
     usesOnly(SPI, API);
   }

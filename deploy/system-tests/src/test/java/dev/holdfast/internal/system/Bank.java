@@ -2,17 +2,17 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import dev.holdfast.Options;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.store.Verification;
+import dev.holdfast.internal.store.Verification;
 import dev.holdfast.suite.Backend;
 import dev.holdfast.suite.Backends;
 import java.io.ByteArrayInputStream;

@@ -12,13 +12,13 @@ import dev.holdfast.internal.fixture.ServerProcess;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
-import dev.holdfast.suite.Room;
+import dev.holdfast.suite.Parcel;
 import java.io.File;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -78,7 +78,7 @@ class Soak {
             ws -> {
               ws.setRoot("count", new Counter());
               List.of("java", "laptop0", "laptop1")
-                  .forEach(name -> ws.setRoot(name, new PersistentMap<Integer, Room>()));
+                  .forEach(name -> ws.setRoot(name, new PersistentMap<Integer, Parcel>()));
             });
       }
       List<Future<?>> clients =
@@ -187,7 +187,7 @@ class Soak {
     String text = text(random);
     store.write(
         ws -> {
-          ws.root(map, PersistentMap.class).put(slot, new Room(text, new Room("cupboard")));
+          ws.root(map, PersistentMap.class).put(slot, new Parcel(text, new Parcel("gift", null)));
           ws.root("count", Counter.class).increment();
         });
     acknowledged.incrementAndGet();

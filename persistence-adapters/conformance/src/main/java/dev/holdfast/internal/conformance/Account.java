@@ -2,12 +2,12 @@ package dev.holdfast.internal.conformance;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.ObjectStore;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.List;

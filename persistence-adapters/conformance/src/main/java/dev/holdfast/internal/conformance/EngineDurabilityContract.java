@@ -3,10 +3,10 @@ package dev.holdfast.internal.conformance;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.ObjectStore;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.Verification;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Verification;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

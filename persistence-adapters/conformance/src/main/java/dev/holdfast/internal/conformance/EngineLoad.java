@@ -1,7 +1,7 @@
 package dev.holdfast.internal.conformance;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.store.ObjectStore;
+import dev.holdfast.internal.store.ObjectStore;
 import java.io.IOException;
 import java.io.OutputStream;
 

@@ -4,9 +4,9 @@ import static dev.holdfast.internal.conformance.StorageModel.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

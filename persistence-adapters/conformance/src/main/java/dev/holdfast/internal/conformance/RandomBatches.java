@@ -1,6 +1,6 @@
 package dev.holdfast.internal.conformance;
 
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.SplittableRandom;
 import java.util.stream.LongStream;
 

@@ -2,8 +2,8 @@ package dev.holdfast.internal.conformance;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;

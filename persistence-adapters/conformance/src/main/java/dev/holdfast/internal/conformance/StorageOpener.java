@@ -1,6 +1,6 @@
 package dev.holdfast.internal.conformance;
 
-import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 
 /** Opens a storage in any JVM. Its class is public, with a public constructor of no arguments. */
 public interface StorageOpener {

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.conformance;
 
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.internal.testing.WriteFault;
-import dev.holdfast.store.spi.PersistenceManager;
 
 class SimulatedStorageConformanceTest extends PersistenceManagerContract {
   private SimulatedStorage storage = new SimulatedStorage();

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.nio.file.Path;
 import java.util.List;
 import javax.sql.DataSource;

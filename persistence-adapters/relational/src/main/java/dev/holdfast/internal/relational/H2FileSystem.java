@@ -1,6 +1,6 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;

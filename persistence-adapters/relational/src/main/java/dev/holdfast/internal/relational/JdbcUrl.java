@@ -1,6 +1,6 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.InvalidPathException;

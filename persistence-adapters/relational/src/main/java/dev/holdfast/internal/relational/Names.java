@@ -1,6 +1,6 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 
 /** The rule for the keys of entries and stores, and for the names in the catalog. */
 final class Names {

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.util.List;
 import org.hibernate.LockMode;
 import org.hibernate.StatelessSession;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.StorageException;
 import jakarta.persistence.criteria.CriteriaQuery;
 import java.util.List;
 import java.util.Optional;

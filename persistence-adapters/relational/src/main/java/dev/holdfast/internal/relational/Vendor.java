@@ -1,7 +1,7 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.store.spi.StorageException;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.List;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

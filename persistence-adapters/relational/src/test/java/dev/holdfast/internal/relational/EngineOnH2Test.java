@@ -3,7 +3,7 @@ package dev.holdfast.internal.relational;
 import dev.holdfast.internal.conformance.EngineDurabilityContract;
 import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.StorageOpener;
-import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -2,8 +2,8 @@ package dev.holdfast.internal.relational;
 
 import dev.holdfast.internal.conformance.EngineDurabilityContract;
 import dev.holdfast.internal.conformance.StorageOpener;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testdatabase.TestPostgres;
-import dev.holdfast.store.spi.PersistenceManager;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.ResultSet;

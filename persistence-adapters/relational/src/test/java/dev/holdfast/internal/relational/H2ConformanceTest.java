@@ -1,7 +1,7 @@
 package dev.holdfast.internal.relational;
 
 import dev.holdfast.internal.conformance.PersistenceManagerContract;
-import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.nio.file.Path;
 import org.junit.jupiter.api.io.TempDir;
 

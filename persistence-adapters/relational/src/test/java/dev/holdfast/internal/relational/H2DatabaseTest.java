@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.ChildJvm;
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;

@@ -3,9 +3,9 @@ package dev.holdfast.internal.relational;
 import static dev.holdfast.internal.relational.Batches.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.testdatabase.TestPostgres;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.relational;
 
 import dev.holdfast.internal.conformance.PersistenceManagerContract;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testdatabase.TestPostgres;
-import dev.holdfast.store.spi.PersistenceManager;
 import java.util.UUID;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;

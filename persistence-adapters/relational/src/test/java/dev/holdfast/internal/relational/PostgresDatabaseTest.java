@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testdatabase.FaultyProxy;
 import dev.holdfast.internal.testdatabase.TestPostgres;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.DriverManager;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.xodus;
 
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.HashSet;
 import java.util.Queue;
 import java.util.Set;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.xodus;
 
-import dev.holdfast.store.spi.PersistenceManager.EntryVisitor;
-import dev.holdfast.store.spi.PersistenceManager.RecordVisitor;
+import dev.holdfast.internal.store.spi.PersistenceManager.EntryVisitor;
+import dev.holdfast.internal.store.spi.PersistenceManager.RecordVisitor;
 
 /**
  * Stands between one read and its visitor. It hands nothing over twice, so the read can be tried

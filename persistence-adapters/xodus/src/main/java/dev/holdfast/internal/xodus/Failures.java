@@ -1,6 +1,6 @@
 package dev.holdfast.internal.xodus;
 
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;
 import java.nio.file.Path;
 import jetbrains.exodus.InvalidSettingException;

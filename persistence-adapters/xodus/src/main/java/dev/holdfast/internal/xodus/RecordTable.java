@@ -1,7 +1,7 @@
 package dev.holdfast.internal.xodus;
 
-import dev.holdfast.store.spi.PersistenceManager.RecordVisitor;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager.RecordVisitor;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import jetbrains.exodus.ArrayByteIterable;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.xodus;
 
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

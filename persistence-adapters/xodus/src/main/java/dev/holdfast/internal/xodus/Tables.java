@@ -1,7 +1,7 @@
 package dev.holdfast.internal.xodus;
 
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import jetbrains.exodus.env.Environment;
 import jetbrains.exodus.env.Store;
 import jetbrains.exodus.env.StoreConfig;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.ChildJvm;
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,7 +4,7 @@ import static dev.holdfast.internal.conformance.StorageModel.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.ChildJvm;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

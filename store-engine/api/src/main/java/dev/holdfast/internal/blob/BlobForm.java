@@ -1,9 +1,9 @@
 package dev.holdfast.internal.blob;
 
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -4,11 +4,11 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.Snapshot;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.function.Consumer;
 
 /** A view, as readers in this process get it. */

@@ -2,7 +2,7 @@ package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.state.Steps;
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

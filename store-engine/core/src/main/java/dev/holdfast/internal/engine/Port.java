@@ -7,9 +7,9 @@ import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.replica.Replicas;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.Scheduler;
 
 /** An engine's parts, for the federation module. */
 public record Port(

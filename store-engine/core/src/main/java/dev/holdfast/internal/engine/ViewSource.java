@@ -4,8 +4,8 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Records;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.function.ObjLongConsumer;
 
 /** A view, as a fetch reads it. */

@@ -2,10 +2,10 @@ package dev.holdfast.internal.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -3,9 +3,9 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;

@@ -8,12 +8,12 @@ import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.set;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.internal.testing.WriteFault;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

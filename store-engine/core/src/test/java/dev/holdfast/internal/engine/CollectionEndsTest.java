@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.state.EngineSettings;
 import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.SimulatedStorage;
-import dev.holdfast.store.spi.PersistenceManager;
 import java.lang.reflect.Proxy;
 import java.util.Random;
 import org.junit.jupiter.api.Test;

@@ -1,19 +1,19 @@
 package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
-import static dev.holdfast.store.CollectionRequest.FULL;
-import static dev.holdfast.store.CollectionRequest.ofPartition;
-import static dev.holdfast.store.ErrorCode.CORRUPT;
-import static dev.holdfast.store.ErrorCode.STORAGE_FULL;
-import static dev.holdfast.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.CollectionRequest.FULL;
+import static dev.holdfast.internal.store.CollectionRequest.ofPartition;
+import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.testing.WriteFault;
-import dev.holdfast.store.CollectionRequest;
-import dev.holdfast.store.CollectorSettings;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

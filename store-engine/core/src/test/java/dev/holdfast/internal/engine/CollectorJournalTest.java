@@ -2,18 +2,18 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.padding;
-import static dev.holdfast.store.CollectionReport.Outcome.CANCELLED;
-import static dev.holdfast.store.CollectionReport.Outcome.COMPLETED;
-import static dev.holdfast.store.CollectionReport.Outcome.FAILED;
-import static dev.holdfast.store.CollectionRequest.ofPartition;
-import static dev.holdfast.store.ErrorCode.CONFLICT;
-import static dev.holdfast.store.ErrorCode.CORRUPT;
-import static dev.holdfast.store.ErrorCode.INVALID;
-import static dev.holdfast.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.CollectionReport.Outcome.CANCELLED;
+import static dev.holdfast.internal.store.CollectionReport.Outcome.COMPLETED;
+import static dev.holdfast.internal.store.CollectionReport.Outcome.FAILED;
+import static dev.holdfast.internal.store.CollectionRequest.ofPartition;
+import static dev.holdfast.internal.store.ErrorCode.CONFLICT;
+import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.CollectorSettings;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -2,12 +2,12 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
 
 import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.WriteFault;
-import dev.holdfast.store.spi.WriteBatch;
 import java.io.ByteArrayOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;

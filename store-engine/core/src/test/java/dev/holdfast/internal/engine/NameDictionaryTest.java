@@ -2,13 +2,13 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
-import static dev.holdfast.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.testing.WriteFault;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Snapshot;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.HashMap;
 import java.util.Map;

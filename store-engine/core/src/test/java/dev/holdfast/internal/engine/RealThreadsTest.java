@@ -5,12 +5,12 @@ import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.ConflictException;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.List;

@@ -4,13 +4,13 @@ import static dev.holdfast.internal.engine.Changes.always;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
-import static dev.holdfast.store.ErrorCode.NOT_FOUND;
-import static dev.holdfast.store.ErrorCode.OBJECT_GONE;
+import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.ErrorCode.OBJECT_GONE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CollectorStatus;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -3,9 +3,9 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.nodes;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.CommitResult;
-import dev.holdfast.store.ReplicaSettings;
-import dev.holdfast.store.Report;
+import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.Report;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -3,13 +3,13 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.store.ErrorCode.EXPIRED;
-import static dev.holdfast.store.ErrorCode.INVALID;
-import static dev.holdfast.store.ErrorCode.NOT_FOUND;
-import static dev.holdfast.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.ErrorCode.EXPIRED;
+import static dev.holdfast.internal.store.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.internal.store.ReplicaSettings;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;

@@ -2,12 +2,12 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
-import static dev.holdfast.store.ErrorCode.TOO_MANY;
+import static dev.holdfast.internal.store.ErrorCode.TOO_MANY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.ReplicaSettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;

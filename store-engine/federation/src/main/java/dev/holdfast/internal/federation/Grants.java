@@ -6,8 +6,8 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.talk.Messenger;
 import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 
 /**
  * The owner's side of reference listing: it grants the scions that peers ask for, and releases

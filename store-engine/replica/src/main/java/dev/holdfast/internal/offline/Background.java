@@ -1,6 +1,6 @@
 package dev.holdfast.internal.offline;
 
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;

@@ -4,7 +4,7 @@ import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.offline.local.Copy;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 
 /**
  * An object is not in the replica, and the server is out of reach. Waiting is up to the program.

@@ -1,15 +1,15 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Changes;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.NewObject;
-import dev.holdfast.store.Retainers;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.NewObject;
+import dev.holdfast.internal.store.Retainers;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;

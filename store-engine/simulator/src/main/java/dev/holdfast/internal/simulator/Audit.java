@@ -1,11 +1,11 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.Changes;
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.CollectionRequest;
-import dev.holdfast.store.CollectorStatus;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.ReplicaInfo;
+import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.ReplicaInfo;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.simulator;
 
 import dev.holdfast.internal.engine.state.Surroundings;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

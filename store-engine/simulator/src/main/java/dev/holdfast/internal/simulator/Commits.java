@@ -1,10 +1,10 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CommitResult;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Iterator;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 
 /** Where one simulated service keeps its data. It starts empty. */
 @FunctionalInterface

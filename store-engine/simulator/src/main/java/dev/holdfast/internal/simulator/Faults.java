@@ -1,7 +1,7 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.Map;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import org.jspecify.annotations.Nullable;
 
 /** Any storage, made to fail, and to let others run just before and after each read. */

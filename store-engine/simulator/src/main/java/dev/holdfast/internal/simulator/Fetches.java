@@ -1,8 +1,8 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Function;

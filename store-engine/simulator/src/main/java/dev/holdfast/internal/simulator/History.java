@@ -1,11 +1,11 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.CollectorStatus;
-import dev.holdfast.store.CommitResult;
-import dev.holdfast.store.ConflictException;
-import dev.holdfast.store.ObjectGoneException;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.store.ObjectGoneException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.util.HashMap;
 import java.util.Map;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.internal.store.CollectorStatus;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.Holder;
 import java.util.stream.Stream;
 
 /** What must hold after every step. It also tells the model which objects were collected. */

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.NewObject;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.NewObject;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.CollectionRequest;
-import dev.holdfast.store.CollectorSettings;
-import dev.holdfast.store.CollectorStatus;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.ReplicaInfo;
-import dev.holdfast.store.Retainers;
-import dev.holdfast.store.Verification;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.ReplicaInfo;
+import dev.holdfast.internal.store.Retainers;
+import dev.holdfast.internal.store.Verification;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.Holder;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;

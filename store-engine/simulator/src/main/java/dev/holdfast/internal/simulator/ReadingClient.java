@@ -1,9 +1,9 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.Snapshot;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

@@ -1,13 +1,13 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.Receipt;
-import dev.holdfast.store.ReplicaSettings;
-import dev.holdfast.store.Report;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.Receipt;
+import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

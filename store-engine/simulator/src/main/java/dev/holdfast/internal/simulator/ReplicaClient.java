@@ -1,7 +1,7 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ReplicaSettings;
-import dev.holdfast.store.Report;
+import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.Report;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

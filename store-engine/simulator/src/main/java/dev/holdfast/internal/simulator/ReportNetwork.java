@@ -1,7 +1,7 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.Receipt;
-import dev.holdfast.store.Report;
+import dev.holdfast.internal.store.Receipt;
+import dev.holdfast.internal.store.Report;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

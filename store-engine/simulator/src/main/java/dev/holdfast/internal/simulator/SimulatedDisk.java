@@ -1,9 +1,9 @@
 package dev.holdfast.internal.simulator;
 
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.internal.testing.WriteFault;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
 
 /** A disk in memory, which may lose what was not synced. */
 final class SimulatedDisk implements Disk {

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.internal.store.CollectorStatus;
 
 /** What a run may get into. They are counted, since a race that never happens tests nothing. */
 public enum Situation {

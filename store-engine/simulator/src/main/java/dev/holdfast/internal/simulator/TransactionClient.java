@@ -1,13 +1,13 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.ObjectGoneException;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.Transaction;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.ObjectGoneException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Transaction;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.CollectionRequest;
-import dev.holdfast.store.CommitResult;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.OptionalLong;

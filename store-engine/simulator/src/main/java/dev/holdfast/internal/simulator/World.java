@@ -4,10 +4,10 @@ import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.state.EngineSettings;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.testing.SimulatedClock;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.StoreException;
 import java.util.function.Function;
 
 /** What the actors and checks of one run share. */

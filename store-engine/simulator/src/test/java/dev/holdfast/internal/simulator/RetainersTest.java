@@ -2,13 +2,13 @@ package dev.holdfast.internal.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.ReplicaSettings;
-import dev.holdfast.store.Report;
-import dev.holdfast.store.Retainers;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Transaction;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.Retainers;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.ArrayList;

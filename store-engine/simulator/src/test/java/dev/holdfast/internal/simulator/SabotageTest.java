@@ -14,7 +14,7 @@ import dev.holdfast.internal.engine.collector.RelinkBarrier;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.Holder;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.TreeMap;

@@ -2,11 +2,11 @@ package dev.holdfast.internal.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.CollectorStatus;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.Map;

@@ -3,9 +3,9 @@ package dev.holdfast.internal.simulator;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CollectionRequest;
 import dev.holdfast.internal.testing.WriteFault;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CollectionRequest;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import org.junit.jupiter.api.Test;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.testing;
 
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;

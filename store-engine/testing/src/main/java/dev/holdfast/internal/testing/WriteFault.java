@@ -1,6 +1,6 @@
 package dev.holdfast.internal.testing;
 
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageException;
 
 /** How a write to a {@link SimulatedStorage} fails: the error, and what became of the batch. */
 public record WriteFault(Cause cause, Effect effect) {

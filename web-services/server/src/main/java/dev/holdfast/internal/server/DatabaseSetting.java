@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.relational.Database;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.Locale;

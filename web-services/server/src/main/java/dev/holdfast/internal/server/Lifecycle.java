@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.relational.JdbcDrivers;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
 import dev.holdfast.internal.server.access.Tokens;
@@ -17,10 +18,6 @@ import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
 import jakarta.servlet.ServletContext;
-import java.sql.Driver;
-import java.sql.DriverManager;
-import java.sql.SQLException;
-import java.util.Collections;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -88,24 +85,7 @@ public class Lifecycle {
       server.close();
       XodusRuntime.stopThreads();
     }
-    deregisterDrivers();
-  }
-
-  /** A driver registers itself with the JDK, which would keep this deployment in memory. */
-  private static void deregisterDrivers() {
-    ClassLoader ours = Lifecycle.class.getClassLoader();
-    // Listing loads our copy of each driver that the container has, which then registers too.
-    DriverManager.getDrivers();
-    for (Driver driver : Collections.list(DriverManager.getDrivers())) {
-      try {
-        if (ours.equals(driver.getClass().getClassLoader())) {
-          DriverManager.deregisterDriver(driver);
-        }
-      } catch (SQLException e) {
-        System.getLogger(Lifecycle.class.getName())
-            .log(System.Logger.Level.WARNING, "cannot deregister a JDBC driver", e);
-      }
-    }
+    JdbcDrivers.deregister();
   }
 
   // Containers differ on whether they start the REST application before the event or after it.

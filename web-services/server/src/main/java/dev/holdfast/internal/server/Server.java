@@ -15,7 +15,7 @@ import dev.holdfast.internal.server.node.Lease;
 import dev.holdfast.internal.server.node.NodeCard;
 import dev.holdfast.internal.server.node.Presence;
 import dev.holdfast.internal.server.peer.Tending;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.http.Origins;
 import dev.holdfast.internal.server.node.Presence;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.internal.client.workspace.ObjectState;
+import dev.holdfast.internal.store.Limits;
 import dev.holdfast.runtime.Enhanced;
-import dev.holdfast.store.Limits;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.mapping;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.mapping;
 
-import dev.holdfast.store.Limits;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.mapping;
 
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

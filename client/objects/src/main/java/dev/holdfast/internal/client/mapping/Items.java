@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.mapping;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collection;

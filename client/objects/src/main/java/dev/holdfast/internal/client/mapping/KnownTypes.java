@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.Serializable;
 import java.lang.reflect.Modifier;
 import java.math.RoundingMode;

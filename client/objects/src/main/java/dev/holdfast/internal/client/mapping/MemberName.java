@@ -2,7 +2,7 @@ package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
 import dev.holdfast.RenamedFrom;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.lang.reflect.AnnotatedElement;
 import java.util.HashMap;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 

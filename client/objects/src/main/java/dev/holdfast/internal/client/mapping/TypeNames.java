@@ -2,7 +2,7 @@ package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
 import dev.holdfast.Persistent;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.List;
 import java.util.stream.Stream;
 

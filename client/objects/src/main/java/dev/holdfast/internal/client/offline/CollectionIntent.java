@@ -4,7 +4,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
 import java.util.HashSet;

@@ -3,7 +3,7 @@ package dev.holdfast.internal.client.offline;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.HashMap;

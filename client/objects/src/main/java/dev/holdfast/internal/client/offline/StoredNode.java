@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.offline;
 
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;

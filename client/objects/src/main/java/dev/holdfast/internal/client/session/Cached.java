@@ -6,7 +6,7 @@ import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.PackedFields;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.Objects;

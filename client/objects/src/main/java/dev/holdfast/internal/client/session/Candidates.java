@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.session;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.store.Graph;
+import dev.holdfast.internal.store.Graph;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

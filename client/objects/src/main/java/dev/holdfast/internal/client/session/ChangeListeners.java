@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.session;
 
 import dev.holdfast.Subscription;
-import dev.holdfast.store.Changes;
-import dev.holdfast.store.ObjectService;
+import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.ObjectService;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.session;
 
-import dev.holdfast.store.ObjectService;
+import dev.holdfast.internal.store.ObjectService;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -7,8 +7,8 @@ import dev.holdfast.ObjectGoneException;
 import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.offline.NotReplicatedException;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.util.function.Supplier;
 
 /** Turns what a service throws into what a program gets. */
@@ -17,7 +17,7 @@ public final class Failures {
 
   public static HoldfastException translate(StoreException failure) {
     String message = failure.getMessage();
-    if (failure instanceof dev.holdfast.store.OutcomeUnknownException) {
+    if (failure instanceof dev.holdfast.internal.store.OutcomeUnknownException) {
       return new OutcomeUnknownException(message, failure);
     }
     if (failure instanceof NotReplicatedException) {

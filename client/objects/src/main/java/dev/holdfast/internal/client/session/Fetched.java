@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.session;
 
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -2,12 +2,12 @@ package dev.holdfast.internal.client.session;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.Receipt;
-import dev.holdfast.store.ReplicaSettings;
-import dev.holdfast.store.Report;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.Receipt;
+import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;

@@ -3,13 +3,13 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CommitResult;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.NewObject;
-import dev.holdfast.store.ObjectVersion;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.NewObject;
+import dev.holdfast.internal.store.ObjectVersion;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;
@@ -156,7 +156,7 @@ public final class Submission {
             ? session.service().commit(last, key)
             : session.service().commit(transaction, last, key);
       } catch (StoreException e) {
-        unknown = e instanceof dev.holdfast.store.OutcomeUnknownException ? e : unknown;
+        unknown = e instanceof dev.holdfast.internal.store.OutcomeUnknownException ? e : unknown;
         if (unknown == null || CommitOutcomes.isRefusal(e)) {
           throw notCommitted(e);
         }
@@ -169,7 +169,7 @@ public final class Submission {
   }
 
   private RuntimeException notCommitted(StoreException failure) {
-    if (failure instanceof dev.holdfast.store.ConflictException conflict) {
+    if (failure instanceof dev.holdfast.internal.store.ConflictException conflict) {
       conflict.conflicts().forEach(object -> session.forget(object.id()));
     }
     if (failure.code() == ErrorCode.EXPIRED) {

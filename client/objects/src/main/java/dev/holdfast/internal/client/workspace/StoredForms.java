@@ -2,7 +2,7 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.mapping.ValueCodec;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 

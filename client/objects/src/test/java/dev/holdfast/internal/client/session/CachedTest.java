@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.testing.Seeded;
-import dev.holdfast.store.StoredObject;
 import org.junit.jupiter.api.Test;
 
 class CachedTest {

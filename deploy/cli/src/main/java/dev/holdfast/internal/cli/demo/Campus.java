@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.demo;
 
-import dev.holdfast.store.ChangeSet;
+import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -9,18 +9,25 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Comparator;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
  * The launcher's claim on a data directory. GlassFish's working files go into one fixed place
- * there, emptied at each start, so that a killed server leaves nothing that piles up.
+ * there, emptied at each start, so that a killed server leaves nothing that piles up. If GlassFish
+ * would misread that path, they go into a temporary directory.
  */
 final class DataDirectory implements AutoCloseable {
+  /** GlassFish puts paths into URLs and lists without escaping them. */
+  private static final Pattern MISREAD = Pattern.compile("[%#?!$+;]");
+
   private final Path path;
+  private final Path work;
   private final FileChannel claim;
 
-  private DataDirectory(Path path, FileChannel claim) {
+  private DataDirectory(Path path, Path work, FileChannel claim) {
     this.path = path;
+    this.work = work;
     this.claim = claim;
   }
 
@@ -37,14 +44,22 @@ final class DataDirectory implements AutoCloseable {
         throw new Failure(
             "another server is using the data in " + path + "; stop it, or pass another --data");
       }
-      DataDirectory data = new DataDirectory(path, claim);
-      delete(data.work());
-      PrivateFiles.createDirectories(data.work());
+      DataDirectory data = new DataDirectory(path, emptyWorkDirectory(path), claim);
       Files.createDirectories(data.logs());
       return data;
     } catch (IOException e) {
       throw new Failure("cannot keep data in " + path + " (check --data)", e);
     }
+  }
+
+  private static Path emptyWorkDirectory(Path data) throws IOException {
+    if (MISREAD.matcher(data.toRealPath().toString()).find()) {
+      return Files.createTempDirectory("holdfast-");
+    }
+    Path work = data.resolve(".glassfish");
+    delete(work);
+    PrivateFiles.createDirectories(work);
+    return work;
   }
 
   /** The application's own lock is held also when it runs in another application server. */
@@ -72,7 +87,7 @@ final class DataDirectory implements AutoCloseable {
   }
 
   Path work() {
-    return path.resolve(".glassfish");
+    return work;
   }
 
   Path logs() {

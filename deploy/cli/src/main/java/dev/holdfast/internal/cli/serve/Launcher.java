@@ -9,7 +9,7 @@ import dev.holdfast.internal.cli.demo.Demo;
 import dev.holdfast.internal.cli.glassfish.HealthGate;
 import dev.holdfast.internal.cli.local.LocalServer;
 import dev.holdfast.internal.cli.local.LocalServers;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.cli.serve;
 
 import dev.holdfast.internal.cli.console.Failure;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetAddress;

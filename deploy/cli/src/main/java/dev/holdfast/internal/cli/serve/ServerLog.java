@@ -29,6 +29,9 @@ final class ServerLog extends Handler {
   private static final int FILE_BYTES = 8 << 20;
   private static final int FILES = 4;
 
+  /** GlassFish calls it severe that the listener opens only after the deployment. */
+  private static final String LISTENER_STILL_SHUT = "AS-WEB-GLUE-00167";
+
   private final Handler files;
   private final Terminal terminal;
   private final AtomicReference<String> startFailure = new AtomicReference<>();
@@ -66,6 +69,9 @@ final class ServerLog extends Handler {
 
   @Override
   public void publish(LogRecord entry) {
+    if (LISTENER_STILL_SHUT.equals(entry.getMessage())) {
+      return;
+    }
     files.publish(entry);
     Container.explain(entry.getThrown()).ifPresent(line -> startFailure.compareAndSet(null, line));
     String logger = Objects.requireNonNullElse(entry.getLoggerName(), "");

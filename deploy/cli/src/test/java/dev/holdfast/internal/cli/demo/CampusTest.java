@@ -2,7 +2,7 @@ package dev.holdfast.internal.cli.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.NewObject;
+import dev.holdfast.internal.store.NewObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.Deque;

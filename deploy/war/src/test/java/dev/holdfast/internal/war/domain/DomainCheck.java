@@ -25,12 +25,12 @@ class DomainCheck {
   private static final List<String> STORAGES = List.of("xodus", "h2", "database");
   private static final Pattern LINK = Pattern.compile("(?:src|href)=\"([^\"#]+)\"");
   private static final String OUR_THREADS =
-      "(?i).*(holdfast|exodus|xodus|hikari|hibernate|micrometer).*";
+      "(?i)(?!.*containers-own).*(holdfast|exodus|xodus|mvstore|hikari|hibernate|micrometer).*";
 
   FullDomain domain;
 
   @Test
-  void servesUnderAnyContextRootAndLeavesNoThreadOrLock() throws Exception {
+  void servesUnderAnyContextRootAndLeavesNothingBehind() throws Exception {
     for (int round = 0; round <= REDEPLOYS; round++) {
       Api site =
           round < CONTEXT_ROOTS.size()
@@ -53,11 +53,11 @@ class DomainCheck {
       }
     }
     assertThat(domain.threads()).noneMatch(name -> name.matches(OUR_THREADS));
-    // GlassFish 7.0.21 fails to unregister an event listener of each deployment, and so keeps every
-    // class loader whatever we do. Only the dump can tell whether anything else holds one.
-    System.out.printf(
-        "NOT CHECKED: %d class loaders are left; see %s%n",
-        domain.classLoaders(), domain.dumpHeap());
+    domain.dropStaleListeners();
+    long left = domain.classLoaders();
+    System.out.printf("without GlassFish's stale listeners: %d class loaders%n", left);
+    // The container's pools start their threads in the first, and its validator knows the last.
+    assertThat(left).as("class loaders; see %s", domain.dumpHeap()).isLessThanOrEqualTo(2);
   }
 
   private static void useConsole(Api site) {

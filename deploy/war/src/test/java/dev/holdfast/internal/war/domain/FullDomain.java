@@ -19,7 +19,6 @@ import java.util.stream.Stream;
 import org.jboss.arquillian.container.spi.client.container.DeployableContainer;
 import org.jboss.arquillian.container.spi.client.container.DeploymentException;
 import org.jboss.shrinkwrap.api.ShrinkWrap;
-import org.jboss.shrinkwrap.api.asset.EmptyAsset;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
 
 /** A copy of GlassFish's stock domain, on loopback, and the means to look into its JVM. */
@@ -81,9 +80,8 @@ final class FullDomain {
     container = adapter;
     // The adapter starts the domain only at the first deployment.
     container.deploy(
-        ShrinkWrap.create(WebArchive.class, "empty.war")
-            .addAsWebResource(EmptyAsset.INSTANCE, "index.html"));
-    String url = "jdbc:h2:" + directory.resolve("database/holdfast");
+        ShrinkWrap.create(WebArchive.class, "probe.war").addClass(StaleListeners.class));
+    String url = "jdbc:h2:" + directory.resolve("database/containers-own");
     asadmin(
         "create-jdbc-connection-pool",
         "--restype=javax.sql.DataSource",
@@ -133,6 +131,10 @@ final class FullDomain {
     jcmd("GC.run");
     String name = "dev.holdfast.internal.server.Lifecycle";
     return jcmd("VM.class_hierarchy", name).lines().filter(it -> it.contains(name + "/")).count();
+  }
+
+  void dropStaleListeners() {
+    site("/probe").delete("/stale-listeners").expect(200);
   }
 
   Path dumpHeap() throws IOException, InterruptedException {

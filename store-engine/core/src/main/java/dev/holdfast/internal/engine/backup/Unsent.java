@@ -7,8 +7,8 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Scratch;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Surroundings;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.border;
 
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.Holder;
 
 /** The tables of references across the border of one store. */
 public record Border(PeerTable peers, Scions scions, Stubs stubs) {

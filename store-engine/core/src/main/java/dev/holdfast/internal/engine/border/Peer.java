@@ -2,7 +2,7 @@ package dev.holdfast.internal.engine.border;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 
 /**
  * What a peer's name stands for. Records hold the name, so it keeps its meaning for good.

@@ -5,7 +5,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;

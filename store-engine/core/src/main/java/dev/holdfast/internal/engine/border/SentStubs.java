@@ -6,7 +6,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.store.Report;
+import dev.holdfast.internal.store.Report;
 import dev.holdfast.store.Value;
 import java.util.HashMap;
 import java.util.Map;

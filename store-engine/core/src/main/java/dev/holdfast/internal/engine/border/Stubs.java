@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.border;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.util.HashSet;
 import java.util.List;

@@ -5,7 +5,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Snapshots;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.Holder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;

@@ -3,8 +3,8 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.store.CollectorSettings;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.spi.WriteBatch;
 
 /** Writes what the collector must find in a store that was filled without commits. */
 public final class CollectorSeed {

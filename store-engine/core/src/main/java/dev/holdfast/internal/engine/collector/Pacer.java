@@ -2,10 +2,10 @@ package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.store.CollectorSettings;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;

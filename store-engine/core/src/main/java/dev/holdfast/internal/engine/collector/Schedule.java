@@ -2,9 +2,9 @@ package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.CollectionRequest;
-import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.CollectorSettings;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.Map;

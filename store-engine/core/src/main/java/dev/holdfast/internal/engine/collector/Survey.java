@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.Holder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

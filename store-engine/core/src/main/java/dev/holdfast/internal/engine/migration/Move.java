@@ -1,9 +1,9 @@
 package dev.holdfast.internal.engine.migration;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;

@@ -2,9 +2,9 @@ package dev.holdfast.internal.engine.migration;
 
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

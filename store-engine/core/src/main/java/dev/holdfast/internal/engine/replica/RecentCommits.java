@@ -2,7 +2,7 @@ package dev.holdfast.internal.engine.replica;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.store.ObjectVersion;
+import dev.holdfast.internal.store.ObjectVersion;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;

@@ -4,7 +4,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.internal.store.ReplicaSettings;
 import java.time.Duration;
 import java.time.Instant;
 

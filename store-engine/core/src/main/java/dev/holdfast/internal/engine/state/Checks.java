@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 
 /** Checks on what clients send that several kinds of request share. */

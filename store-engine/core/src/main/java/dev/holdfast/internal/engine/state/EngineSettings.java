@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.ServiceInfo;
 import java.nio.file.Path;
 import java.time.Duration;
 

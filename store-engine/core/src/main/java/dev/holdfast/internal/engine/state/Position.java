@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.state;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.WriteBatch;
 
 /**
  * How far a store has come. Every batch stores it.

@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.state;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.StoreException;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;

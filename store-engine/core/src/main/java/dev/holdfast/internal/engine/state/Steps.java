@@ -2,7 +2,7 @@ package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.spi.Scheduler;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.Scheduler;
 import java.security.SecureRandom;
 import java.time.Instant;
 import java.time.InstantSource;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.spi.Scheduler;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;

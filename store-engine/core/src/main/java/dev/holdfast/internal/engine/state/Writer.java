@@ -2,10 +2,10 @@ package dev.holdfast.internal.engine.state;
 
 import static java.lang.System.Logger.Level.WARNING;
 
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.Scheduler;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.Scheduler;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.store.CommitResult;
+import dev.holdfast.internal.store.CommitResult;
 import org.jspecify.annotations.Nullable;
 
 /** What lets a client repeat a commit and get the first answer. Used in the writer. */

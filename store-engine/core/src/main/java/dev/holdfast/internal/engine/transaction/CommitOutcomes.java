@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 
 /** What the failure of a commit says about an earlier attempt with the same key. */
 public final class CommitOutcomes {

@@ -1,12 +1,12 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.Draft;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.store.CommitResult;
+import dev.holdfast.internal.store.CommitResult;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

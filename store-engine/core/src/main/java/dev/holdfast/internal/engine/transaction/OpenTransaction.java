@@ -2,8 +2,8 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.store.TransactionInfo;
-import dev.holdfast.store.spi.Scheduler;
+import dev.holdfast.internal.store.TransactionInfo;
+import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;

@@ -8,7 +8,7 @@ import dev.holdfast.internal.federation.talk.Message;
 import dev.holdfast.internal.federation.talk.Messenger;
 import dev.holdfast.internal.federation.talk.PeerClock;
 import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

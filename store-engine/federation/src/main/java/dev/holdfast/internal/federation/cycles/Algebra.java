@@ -6,7 +6,7 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.federation.talk.Message;
 import dev.holdfast.internal.federation.talk.Messenger;
 import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

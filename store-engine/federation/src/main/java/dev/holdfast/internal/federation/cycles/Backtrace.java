@@ -2,7 +2,7 @@ package dev.holdfast.internal.federation.cycles;
 
 import dev.holdfast.internal.federation.talk.Messenger;
 import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;

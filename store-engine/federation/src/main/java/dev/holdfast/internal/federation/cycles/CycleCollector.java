@@ -4,7 +4,7 @@ import dev.holdfast.internal.engine.Port;
 import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.federation.talk.Messenger;
 import dev.holdfast.internal.federation.talk.PeerClock;
-import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.internal.store.CollectorSettings;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;

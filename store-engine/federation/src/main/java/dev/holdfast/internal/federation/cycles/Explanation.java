@@ -1,7 +1,7 @@
 package dev.holdfast.internal.federation.cycles;
 
-import dev.holdfast.store.Holder;
-import dev.holdfast.store.Retainers;
+import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.Retainers;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

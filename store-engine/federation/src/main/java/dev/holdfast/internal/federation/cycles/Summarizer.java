@@ -7,7 +7,7 @@ import dev.holdfast.internal.engine.collector.Survey;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
 import java.util.LinkedHashMap;

@@ -2,11 +2,11 @@ package dev.holdfast.internal.federation.relay;
 
 import dev.holdfast.internal.engine.border.StubSet;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;

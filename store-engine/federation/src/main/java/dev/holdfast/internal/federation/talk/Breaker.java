@@ -1,7 +1,7 @@
 package dev.holdfast.internal.federation.talk;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.federation.talk;
 
-import dev.holdfast.store.ObjectService;
+import dev.holdfast.internal.store.ObjectService;
 import java.time.Duration;
 
 /** The way to other services. Thread-safe. */

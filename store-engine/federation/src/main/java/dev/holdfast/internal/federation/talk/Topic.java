@@ -1,6 +1,6 @@
 package dev.holdfast.internal.federation.talk;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.stream.Stream;
 

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.LinkedHashMap;

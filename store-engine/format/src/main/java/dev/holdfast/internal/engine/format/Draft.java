@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;

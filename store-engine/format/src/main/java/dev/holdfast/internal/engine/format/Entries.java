@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.util.HexFormat;
 import java.util.NavigableMap;
 import java.util.TreeMap;

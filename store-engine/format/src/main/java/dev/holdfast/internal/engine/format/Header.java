@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ServiceInfo;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** What never changes in a store. Its first byte is the format version, in every format. */

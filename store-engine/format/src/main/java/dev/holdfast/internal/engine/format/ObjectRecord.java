@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.spi.StorageException;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;

@@ -3,9 +3,9 @@ package dev.holdfast.internal.engine.format;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.spi.StorageException;
 import java.util.BitSet;
 import java.util.HexFormat;
 import java.util.Map;

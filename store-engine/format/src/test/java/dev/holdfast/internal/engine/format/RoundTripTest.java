@@ -2,11 +2,11 @@ package dev.holdfast.internal.engine.format;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.internal.testing.Seeded;
-import dev.holdfast.store.ServiceInfo;
-import dev.holdfast.store.StoredObject;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageException;
 
 /**
  * An object as the program sees it: the server's, with the outbox applied.

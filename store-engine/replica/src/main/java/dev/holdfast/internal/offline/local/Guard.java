@@ -3,7 +3,7 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Deltas;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.TreeMap;
 import java.util.UUID;
 

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;

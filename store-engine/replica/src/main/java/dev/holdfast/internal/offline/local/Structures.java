@@ -2,8 +2,8 @@ package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.merge.ValueMerge;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.offline.merge;
 
 import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
-import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -5,13 +5,13 @@ import dev.holdfast.internal.offline.local.Bookmark;
 import dev.holdfast.internal.offline.local.LocalCollector;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.ReplicaSettings;
-import dev.holdfast.store.ServiceInfo;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.SetAsideCommit;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
 import java.util.List;
 
 /**

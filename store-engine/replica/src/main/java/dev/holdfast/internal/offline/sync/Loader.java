@@ -4,10 +4,10 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.offline.local.Copy;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.List;
 

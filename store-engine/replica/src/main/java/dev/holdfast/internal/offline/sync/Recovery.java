@@ -6,9 +6,9 @@ import dev.holdfast.internal.offline.local.Edit;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.SetAsideCommit;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.StoredObject;
 import java.util.function.LongConsumer;
 
 /**

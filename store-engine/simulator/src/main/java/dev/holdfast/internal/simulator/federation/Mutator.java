@@ -1,10 +1,10 @@
 package dev.holdfast.internal.simulator.federation;
 
 import dev.holdfast.internal.simulator.Dice;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Condition;
-import dev.holdfast.store.StoredObject;
-import dev.holdfast.store.Update;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;

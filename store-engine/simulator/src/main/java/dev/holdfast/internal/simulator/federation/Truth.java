@@ -5,7 +5,7 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.simulator.Violation;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -7,7 +7,7 @@ import dev.holdfast.internal.federation.cycles.Detection;
 import dev.holdfast.internal.simulator.Census;
 import dev.holdfast.internal.simulator.LossyLink;
 import dev.holdfast.internal.simulator.Violation;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.StoredObject;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Predicate;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.file;
 
 import dev.holdfast.internal.protocol.wire.BadContentException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
 

@@ -3,7 +3,7 @@ package dev.holdfast.internal.protocol.file;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.holdfast.internal.protocol.wire.ValueReader;
 import dev.holdfast.internal.protocol.wire.WireReader;
-import dev.holdfast.store.NewObject;
+import dev.holdfast.internal.store.NewObject;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.ArrayDeque;

@@ -2,8 +2,8 @@ package dev.holdfast.internal.protocol.file;
 
 import dev.holdfast.internal.protocol.wire.ValueWriter;
 import dev.holdfast.internal.protocol.wire.WireWriter;
-import dev.holdfast.store.Snapshot;
-import dev.holdfast.store.StoredObject;
+import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.ArrayDeque;

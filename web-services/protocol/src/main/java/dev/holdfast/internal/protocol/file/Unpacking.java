@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.file;
 
 import dev.holdfast.internal.protocol.wire.BadContentException;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;

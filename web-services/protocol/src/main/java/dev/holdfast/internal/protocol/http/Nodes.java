@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.http;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

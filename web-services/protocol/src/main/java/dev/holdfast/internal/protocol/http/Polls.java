@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.protocol.wire.Codec;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;

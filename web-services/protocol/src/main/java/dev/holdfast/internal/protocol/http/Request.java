@@ -2,8 +2,8 @@ package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.InputStream;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;

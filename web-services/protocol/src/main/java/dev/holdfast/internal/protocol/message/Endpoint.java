@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 
 /**
  * Another service, as an admin gives it.

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.Holder;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.message;
 
 import dev.holdfast.internal.protocol.wire.WireName;
-import dev.holdfast.store.CollectionRequest;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /**

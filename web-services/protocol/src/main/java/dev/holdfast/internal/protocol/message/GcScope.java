@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.CollectionRequest;
+import dev.holdfast.internal.store.CollectionRequest;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.CollectorSettings;
+import dev.holdfast.internal.store.CollectorSettings;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

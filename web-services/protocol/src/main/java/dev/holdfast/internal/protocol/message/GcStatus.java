@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.CollectionRequest;
-import dev.holdfast.store.CollectorSettings;
-import dev.holdfast.store.CollectorStatus;
+import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.CollectorStatus;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

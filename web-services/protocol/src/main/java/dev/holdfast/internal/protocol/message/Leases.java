@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

@@ -2,17 +2,17 @@ package dev.holdfast.internal.protocol.message;
 
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Changes;
-import dev.holdfast.store.CollectionReport;
-import dev.holdfast.store.CollectorStatus;
-import dev.holdfast.store.CommitResult;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Graph;
-import dev.holdfast.store.Receipt;
-import dev.holdfast.store.Report;
-import dev.holdfast.store.Transaction;
-import dev.holdfast.store.Verification;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.CollectionReport;
+import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.Receipt;
+import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.Verification;
 import java.util.Map;
 
 /** The codec of every message, for use with an {@link Encoding}. */

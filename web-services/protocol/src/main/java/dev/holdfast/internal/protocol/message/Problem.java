@@ -1,13 +1,13 @@
 package dev.holdfast.internal.protocol.message;
 
 import dev.holdfast.internal.protocol.wire.Ids;
-import dev.holdfast.store.ConflictException;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.LabelException;
-import dev.holdfast.store.ObjectGoneException;
-import dev.holdfast.store.ObjectVersion;
-import dev.holdfast.store.OutcomeUnknownException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.LabelException;
+import dev.holdfast.internal.store.ObjectGoneException;
+import dev.holdfast.internal.store.ObjectVersion;
+import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;

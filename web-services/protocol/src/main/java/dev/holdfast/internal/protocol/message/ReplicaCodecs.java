@@ -3,9 +3,9 @@ package dev.holdfast.internal.protocol.message;
 import dev.holdfast.internal.protocol.wire.Members;
 import dev.holdfast.internal.protocol.wire.WireReader;
 import dev.holdfast.internal.protocol.wire.WireWriter;
-import dev.holdfast.store.Changes;
-import dev.holdfast.store.Receipt;
-import dev.holdfast.store.Report;
+import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.Receipt;
+import dev.holdfast.internal.store.Report;
 import java.io.IOException;
 import java.util.List;
 

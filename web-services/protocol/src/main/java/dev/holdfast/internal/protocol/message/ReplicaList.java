@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.ReplicaInfo;
-import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.internal.store.ReplicaInfo;
+import dev.holdfast.internal.store.ReplicaSettings;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;

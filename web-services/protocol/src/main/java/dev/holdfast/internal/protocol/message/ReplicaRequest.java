@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.ReplicaSettings;
+import dev.holdfast.internal.store.ReplicaSettings;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.Holder;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

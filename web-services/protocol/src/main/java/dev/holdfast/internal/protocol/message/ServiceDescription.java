@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ServiceInfo;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.ServiceInfo;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** The request to create a service. What is absent takes the server's default. */

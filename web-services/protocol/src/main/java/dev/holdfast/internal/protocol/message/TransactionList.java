@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.TransactionInfo;
+import dev.holdfast.internal.store.TransactionInfo;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.TypeCount;
+import dev.holdfast.internal.store.TypeCount;
 import java.util.List;
 
 /** A service's objects by type. */

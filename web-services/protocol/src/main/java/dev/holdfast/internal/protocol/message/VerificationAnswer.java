@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.store.Verification;
+import dev.holdfast.internal.store.Verification;
 import java.util.List;
 
 /** A {@link Verification} as it travels, with its verdict spelt out. */

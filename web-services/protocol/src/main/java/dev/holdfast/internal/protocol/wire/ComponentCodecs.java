@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.store.ObjectVersion;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ObjectVersion;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.lang.reflect.ParameterizedType;

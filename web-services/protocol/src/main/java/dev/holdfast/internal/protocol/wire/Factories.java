@@ -11,7 +11,7 @@ import com.fasterxml.jackson.dataformat.cbor.CBORFactory;
 import com.fasterxml.jackson.dataformat.cbor.CBORFactoryBuilder;
 import com.fasterxml.jackson.dataformat.cbor.CBORGenerator;
 import com.fasterxml.jackson.dataformat.cbor.CBORParser;
-import dev.holdfast.store.Limits;
+import dev.holdfast.internal.store.Limits;
 
 /** Jackson, set up for Holdfast's limits. */
 final class Factories {

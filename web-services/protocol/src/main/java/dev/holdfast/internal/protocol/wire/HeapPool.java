@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 
 /**
  * The heap that the bodies of all requests in progress may take together. Thread-safe.

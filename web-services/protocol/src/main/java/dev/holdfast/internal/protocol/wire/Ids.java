@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 
 /** Object ids and labels as they travel. */
 public final class Ids {

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 
 /** A user's keys, which travel with one more {@code $} if they start with one. */
 final class Keys {

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;

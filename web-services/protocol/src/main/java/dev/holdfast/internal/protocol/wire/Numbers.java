@@ -4,7 +4,7 @@ import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonParser.NumberType;
 import com.fasterxml.jackson.core.JsonToken;
-import dev.holdfast.store.Limits;
+import dev.holdfast.internal.store.Limits;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.math.BigDecimal;

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.protocol.wire;
 
 import com.fasterxml.jackson.core.JsonToken;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import dev.holdfast.store.Values;
 import java.io.IOException;
 import java.util.Base64;
 import java.util.Map;

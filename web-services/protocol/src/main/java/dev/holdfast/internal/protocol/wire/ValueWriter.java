@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.Map;

@@ -5,11 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.store.Changes;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.OutcomeUnknownException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.InetAddress;

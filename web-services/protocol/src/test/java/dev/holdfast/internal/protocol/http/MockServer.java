@@ -8,7 +8,7 @@ import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Problem;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

@@ -3,7 +3,7 @@ package dev.holdfast.internal.protocol.wire;
 import static dev.holdfast.internal.protocol.Refusal.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.ErrorCode;
+import dev.holdfast.internal.store.ErrorCode;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -2,8 +2,8 @@ package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.protocol.message.AuditEntry;
 import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;

@@ -6,7 +6,7 @@ import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.server.shelf.Folder;
 import dev.holdfast.internal.server.shelf.Shelf;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;

@@ -2,8 +2,8 @@ package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.protocol.message.SignInCode;
 import dev.holdfast.internal.server.shelf.Shelf;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Objects;

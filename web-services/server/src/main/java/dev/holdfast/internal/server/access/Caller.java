@@ -2,8 +2,8 @@ package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.protocol.message.Identity;
 import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** The holder of a token. */

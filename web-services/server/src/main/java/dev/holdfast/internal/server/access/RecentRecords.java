@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.server.shelf.Folder;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.store.ConflictException;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;

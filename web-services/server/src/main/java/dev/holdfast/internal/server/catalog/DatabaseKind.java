@@ -4,7 +4,7 @@ import dev.holdfast.internal.relational.Database;
 import dev.holdfast.internal.server.node.Lease;
 import dev.holdfast.internal.server.node.LeasedStorage;
 import dev.holdfast.internal.server.node.Presence;
-import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.util.List;
 import java.util.function.Supplier;
 

@@ -2,9 +2,9 @@ package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.relational.H2Storage;
 import dev.holdfast.internal.server.files.DurableFiles;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.xodus.XodusStorage;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

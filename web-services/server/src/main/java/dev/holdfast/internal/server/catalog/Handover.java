@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.nio.file.Path;
 import java.util.Optional;
 

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.store.ConflictException;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectStore;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.StoreException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.time.Instant;

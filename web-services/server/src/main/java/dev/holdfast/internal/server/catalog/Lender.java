@@ -2,9 +2,9 @@ package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.internal.federation.Member;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectStore;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.federation.Member;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectStore;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectStore;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -2,8 +2,8 @@ package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.internal.engine.migration.Move;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

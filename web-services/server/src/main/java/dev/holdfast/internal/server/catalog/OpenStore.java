@@ -6,10 +6,10 @@ import dev.holdfast.internal.federation.Member;
 import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.internal.server.peer.HttpNetwork;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.ServiceInfo;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoreException;
 
 /** A running service, and the storage that a migration can replace beneath it. */
 record OpenStore(Member member, MovableStorage storage, HttpNetwork network) {

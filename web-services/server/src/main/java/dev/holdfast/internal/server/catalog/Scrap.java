@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.lang.System.Logger.Level;
 import java.util.HashSet;
 import java.util.Set;

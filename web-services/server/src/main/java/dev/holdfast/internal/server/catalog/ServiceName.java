@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.util.regex.Pattern;
 
 /** A name that needs no escaping in a URL, a path or a log. Upper and lower case differ. */

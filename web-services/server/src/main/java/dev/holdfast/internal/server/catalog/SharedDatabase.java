@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.relational.Database;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.util.List;
 
 /** One way to keep stores, each under its {@linkplain StoreLocation#key key}. Thread-safe. */

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.catalog;
 
 import dev.holdfast.internal.engine.migration.MovableStorage;
-import dev.holdfast.store.StoreException;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;

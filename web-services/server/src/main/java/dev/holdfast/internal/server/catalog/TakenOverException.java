@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 
 /** This node has lost its lease, so other nodes may have had any of its services. */
 final class TakenOverException extends StoreException {

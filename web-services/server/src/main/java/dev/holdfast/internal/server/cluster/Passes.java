@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;

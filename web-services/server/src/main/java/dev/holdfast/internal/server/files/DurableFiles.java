@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.files;
 
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;

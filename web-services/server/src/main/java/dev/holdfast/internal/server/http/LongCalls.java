@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.http;
 
 import dev.holdfast.internal.protocol.wire.Codec;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.annotation.PreDestroy;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;

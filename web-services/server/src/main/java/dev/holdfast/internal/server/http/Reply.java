@@ -3,7 +3,7 @@ package dev.holdfast.internal.server.http;
 import dev.holdfast.internal.protocol.message.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.Graph;
+import dev.holdfast.internal.store.Graph;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.ext.MessageBodyWriter;

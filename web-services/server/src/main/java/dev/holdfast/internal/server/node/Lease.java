@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.node;
 
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.time.Duration;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;

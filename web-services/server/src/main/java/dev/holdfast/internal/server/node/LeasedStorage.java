@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.node;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.peer;
 
 import dev.holdfast.internal.federation.Member;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;

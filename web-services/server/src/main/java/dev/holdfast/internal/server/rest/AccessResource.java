@@ -15,7 +15,7 @@ import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletRequest;

@@ -2,11 +2,11 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.blob.BlobForm;
 import dev.holdfast.internal.protocol.message.NewBlob;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.CommitResult;
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.ObjectService;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.io.InputStream;

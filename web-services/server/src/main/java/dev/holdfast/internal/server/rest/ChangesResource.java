@@ -6,7 +6,7 @@ import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.EventStream;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.store.Changes;
+import dev.holdfast.internal.store.Changes;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletRequest;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.store.FetchRequest;
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.ws.rs.QueryParam;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

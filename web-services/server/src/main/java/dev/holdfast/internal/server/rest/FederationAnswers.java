@@ -10,7 +10,7 @@ import dev.holdfast.internal.protocol.message.CycleReport;
 import dev.holdfast.internal.protocol.message.CycleRequest;
 import dev.holdfast.internal.protocol.message.PeerList;
 import dev.holdfast.internal.protocol.message.RetainerChain;
-import dev.holdfast.store.Holder;
+import dev.holdfast.internal.store.Holder;
 import java.util.List;
 
 /** Puts what the federation module knows into messages. */

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.server.access.Digests;
-import dev.holdfast.store.Graph;
+import dev.holdfast.internal.store.Graph;
 import jakarta.ws.rs.core.EntityTag;
 import jakarta.ws.rs.core.MediaType;
 import java.nio.ByteBuffer;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.store.Limits;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.ws.rs.QueryParam;
 import java.time.Duration;
 import java.util.OptionalLong;

@@ -7,7 +7,7 @@ import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.store.Receipt;
+import dev.holdfast.internal.store.Receipt;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;

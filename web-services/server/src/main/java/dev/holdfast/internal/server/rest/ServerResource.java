@@ -8,7 +8,7 @@ import dev.holdfast.internal.server.access.Open;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.monitor.Metrics;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.GET;

@@ -15,7 +15,7 @@ import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletResponse;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.server.http.EventStream;
-import dev.holdfast.store.Changes;
+import dev.holdfast.internal.store.Changes;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;

@@ -12,7 +12,7 @@ import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.store.Snapshot;
+import dev.holdfast.internal.store.Snapshot;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletResponse;

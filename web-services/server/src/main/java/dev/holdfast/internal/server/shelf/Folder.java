@@ -2,7 +2,7 @@ package dev.holdfast.internal.server.shelf;
 
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.List;

@@ -3,9 +3,9 @@ package dev.holdfast.internal.server.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.ConflictException;
-import dev.holdfast.store.ErrorCode;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.List;

@@ -2,8 +2,8 @@ package dev.holdfast.internal.server.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.engine.migration.Move;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.Changes;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.ObjectStore;
-import dev.holdfast.store.ReplicaSettings;
-import dev.holdfast.store.Transaction;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.store.Value;
 import java.nio.file.Path;
 import java.time.Duration;

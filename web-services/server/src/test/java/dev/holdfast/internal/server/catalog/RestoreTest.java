@@ -2,7 +2,7 @@ package dev.holdfast.internal.server.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.store.ErrorCode;
+import dev.holdfast.internal.store.ErrorCode;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

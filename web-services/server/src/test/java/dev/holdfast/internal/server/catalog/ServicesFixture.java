@@ -3,9 +3,9 @@ package dev.holdfast.internal.server.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.nio.file.Path;
 import java.time.Instant;

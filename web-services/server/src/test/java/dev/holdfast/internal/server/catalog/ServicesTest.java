@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.server.catalog.Services.Creation;
 import dev.holdfast.internal.server.files.DurableFiles;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.ErrorCode;
-import dev.holdfast.store.StoreException;
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;

@@ -2,9 +2,9 @@ package dev.holdfast.internal.server.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.xodus.XodusStorage;
-import dev.holdfast.store.ChangeSet;
-import dev.holdfast.store.StoreException;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.relational.Database;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testdatabase.TestPostgres;
-import dev.holdfast.store.spi.PersistenceManager;
-import dev.holdfast.store.spi.WriteBatch;
 import java.time.Duration;
 import java.time.Instant;
 import org.junit.jupiter.api.AfterEach;

@@ -11,7 +11,7 @@ import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.access.Open;
 import dev.holdfast.internal.server.http.StrictQueries;
-import dev.holdfast.store.ErrorCode;
+import dev.holdfast.internal.store.ErrorCode;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.HeaderParam;
 import jakarta.ws.rs.HttpMethod;

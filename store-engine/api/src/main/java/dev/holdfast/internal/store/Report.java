@@ -1,0 +1,32 @@
+package dev.holdfast.internal.store;
+
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a replica still needs. It releases the rest of what it was sent at or before {@code stamp}.
+ *
+ * @param stamp of an answer to this replica, or 0; all answers with lower stamps must have been
+ *     taken in or given up
+ * @param ids all that it holds, and all that its versions of those refer to
+ * @param acknowledged idempotency keys whose commits it will not repeat
+ * @param epoch if given, the service must be in this epoch
+ * @param current whether it has brought all that it holds up to date since it got {@code stamp}.
+ *     Only then is it known to be rid of what older versions refer to in peers.
+ */
+public record Report(
+    long stamp,
+    Collection<Long> ids,
+    List<String> acknowledged,
+    @Nullable String epoch,
+    boolean current) {
+  public Report(
+      long stamp, Collection<Long> ids, List<String> acknowledged, @Nullable String epoch) {
+    this(stamp, ids, acknowledged, epoch, false);
+  }
+
+  public static Report of(long stamp, Collection<Long> ids) {
+    return new Report(stamp, ids, List.of(), null);
+  }
+}

@@ -1,0 +1,29 @@
+package dev.holdfast.internal.store.spi;
+
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import org.jspecify.annotations.Nullable;
+
+/** The storage failed. The message names the cause and holds no password. */
+public final class StorageException extends StoreException {
+  private static final long serialVersionUID = 1;
+
+  private StorageException(ErrorCode code, String message, @Nullable Throwable cause) {
+    super(code, message, cause);
+  }
+
+  /** There is no space left. */
+  public static StorageException full(String message, @Nullable Throwable cause) {
+    return new StorageException(ErrorCode.STORAGE_FULL, message, cause);
+  }
+
+  /** An I/O error, a lock held by another process, or a lost connection: it may pass. */
+  public static StorageException unavailable(String message, @Nullable Throwable cause) {
+    return new StorageException(ErrorCode.UNAVAILABLE, message, cause);
+  }
+
+  /** What is stored is damaged. */
+  public static StorageException corrupt(String message, @Nullable Throwable cause) {
+    return new StorageException(ErrorCode.CORRUPT, message, cause);
+  }
+}

@@ -1,5 +1,0 @@
-/** What the engine needs from its surroundings: storage, and threads to run on. */
-@NullMarked
-package dev.holdfast.store.spi;
-
-import org.jspecify.annotations.NullMarked;
