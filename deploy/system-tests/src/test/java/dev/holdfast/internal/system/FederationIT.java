@@ -6,12 +6,14 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.Holdfast;
+import dev.holdfast.Options;
 import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -152,10 +154,13 @@ class FederationIT {
             .asText();
     post("kiosk", "/commit", "{'roots': {'n': 1}}");
     assertThat(call("GET", "farOffice", "/roots", "").at("/roots/n").asInt()).isEqualTo(1);
-    try (Holdfast laptop = Holdfast.replica(urlOf("branch"), SERVERS[0].token(), local)) {
+    Options forAWeek = Options.defaults().withOfflineLease(Duration.ofDays(7));
+    try (Holdfast laptop = Holdfast.replica(urlOf("branch"), SERVERS[0].token(), local, forAWeek)) {
       laptop.write(ws -> ws.setRoot("title", ws.root("title", String.class) + " and second"));
       laptop.sync();
     }
+    assertThat(call("GET", "branch", "/replicas", "").findValuesAsText("leaseSeconds"))
+        .contains("604800");
 
     SERVERS[1].process().close();
     assertThat(call("GET", "kiosk", "/roots", "").at("/roots/n").asInt()).isEqualTo(1);
