@@ -105,7 +105,7 @@ public sealed interface Value {
   record Ref(long id) implements Reference {}
 
   /**
-   * A reference to an object that the same change set or transaction creates.
+   * A reference to an object that the same request creates. A program is never given one.
    *
    * @param label without the {@code new:} that marks it on the wire
    */

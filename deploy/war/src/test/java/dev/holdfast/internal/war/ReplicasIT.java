@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.RestTest;
+import java.time.Instant;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -42,6 +43,16 @@ class ReplicasIT extends RestTest {
     service.delete("/replicas/" + replica).expect(204);
     assertThat(service.get("/replicas").each("/replicas", "/id")).containsExactly(id);
     report("{'stamp': 0, 'ids': []}").expectProblem(410, "expired");
+  }
+
+  @Test
+  void aReportThatIsTooLargeStillRenewsTheLease() {
+    Instant registered = Instant.parse(service.get("/replicas").text("/replicas/0/lastSeen"));
+
+    report("{'stamp': %s, 'ids': []}", "1".repeat(2_000_000)).expectProblem(413, "too-large");
+
+    assertThat(Instant.parse(service.get("/replicas").text("/replicas/0/lastSeen")))
+        .isAfter(registered);
   }
 
   @Test

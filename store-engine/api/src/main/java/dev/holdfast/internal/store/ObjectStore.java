@@ -36,6 +36,9 @@ public interface ObjectStore extends ObjectService {
   /** As {@link #register(ReplicaSettings)}, and remembers who asked. */
   String register(ReplicaSettings settings, String owner);
 
+  /** Renews a replica's lease, and changes nothing else. */
+  void renew(String replica);
+
   /** Who opened a transaction or registered a replica; absent if it is over. */
   Optional<String> ownerOf(String id);
 

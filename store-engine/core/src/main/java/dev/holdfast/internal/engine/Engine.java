@@ -264,6 +264,12 @@ public final class Engine implements ObjectStore {
   }
 
   @Override
+  public void renew(String replica) {
+    checkOpen();
+    ledger.renew(replica);
+  }
+
+  @Override
   public Receipt report(String replica, Report report) {
     checkOpen();
     store.header().checkEpoch(report.epoch());

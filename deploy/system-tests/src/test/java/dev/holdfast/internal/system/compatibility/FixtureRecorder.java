@@ -65,7 +65,7 @@ class FixtureRecorder {
         Holdfast.replica(server.service("xodus"), server.token(), home.resolve("replica"))) {
       replica.write(
           ws ->
-              List.of("map", "list", "set", "counter", "blob")
+              List.of("map", "list", "set", "counter", "blob", "shapes")
                   .forEach(name -> ws.pin(ws.root(name, Object.class))));
       replica.sync();
     }

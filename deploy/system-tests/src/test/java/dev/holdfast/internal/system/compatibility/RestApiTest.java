@@ -12,6 +12,8 @@ import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Today's OpenAPI file may add to the recorded one, but nothing that a request must have. */
 class RestApiTest {
@@ -45,6 +47,23 @@ class RestApiTest {
     assertThat(breaks("", recorded, today)).hasSize(3);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+      /paths/~1services/get | {'parameters': [{'name': 'page', 'in': 'query', 'required': true}]}
+      /paths/~1services/get | {'requestBody': {'required': true}}
+      /components/schemas/TicketRequest/properties/leaseSeconds | {'enum': [1]}
+      """)
+  void noticesADemandWhereThereWasNone(String place, String members) throws IOException {
+    ((ObjectNode) today.at(place))
+        .setAll((ObjectNode) new ObjectMapper().readTree(members.replace('\'', '"')));
+
+    assertThat(breaks("", recorded, today)).hasSize(1);
+  }
+
   private static List<String> breaks(String place, JsonNode old, JsonNode now) {
     List<String> found = new ArrayList<>();
     if (old.isObject() && now.isObject()) {
@@ -57,6 +76,10 @@ class RestApiTest {
                           place + "/" + member.getKey(),
                           member.getValue(),
                           now.path(member.getKey()))));
+      now.properties().stream()
+          .filter(member -> !old.has(member.getKey()) && !place.endsWith("/properties"))
+          .filter(member -> demands(member.getKey(), member.getValue()))
+          .forEach(member -> found.add(place + " now demands " + member.getKey()));
       // Only requests refuse unknown members.
       if (!old.path("additionalProperties").asBoolean(true)
           && now.path("required").size() > old.path("required").size()) {
@@ -75,6 +98,16 @@ class RestApiTest {
       found.add(place + (now.isMissingNode() ? " is gone" : " has changed"));
     }
     return found;
+  }
+
+  /** Whether a member that was not there before refuses what was allowed. */
+  private static boolean demands(String name, JsonNode value) {
+    return switch (name) {
+      case "parameters" -> requiredIn(value) > 0;
+      case "requestBody" -> value.path("required").asBoolean();
+      case "required" -> value.asBoolean();
+      default -> name.matches("enum|const|pattern|(min|max)(imum|Length|Items)");
+    };
   }
 
   private static long requiredIn(JsonNode parameters) {

@@ -9,6 +9,7 @@ import dev.holdfast.PersistentList;
 import dev.holdfast.PersistentMap;
 import dev.holdfast.PersistentSet;
 import dev.holdfast.Workspace;
+import dev.holdfast.suite.StoredShapes;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -34,6 +35,7 @@ final class Sample {
     ws.setRoot("set", new PersistentSet<>(numbers().keySet()));
     ws.setRoot("counter", new Counter(41));
     ws.setRoot("blob", Blob.of(bytes()));
+    ws.setRoot("shapes", new StoredShapes());
   }
 
   static void check(Holdfast store) {
@@ -50,6 +52,8 @@ final class Sample {
           assertThat(ws.root("set", Object.class)).isEqualTo(numbers().keySet());
           assertThat(ws.root("counter", Counter.class).get()).isEqualTo(41);
           assertThat(ws.root("blob", Blob.class).bytes()).isEqualTo(bytes());
+          assertThat(ws.root("shapes", StoredShapes.class).describe())
+              .isEqualTo(new StoredShapes().describe());
           return true;
         });
   }

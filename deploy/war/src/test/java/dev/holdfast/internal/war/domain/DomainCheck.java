@@ -31,11 +31,13 @@ class DomainCheck {
 
   @Test
   void servesUnderAnyContextRootAndLeavesNothingBehind() throws Exception {
+    int threadsAtFirst = 0;
     for (int round = 0; round <= REDEPLOYS; round++) {
+      // Arquillian's own deployment keeps a copy of the archive each time.
       Api site =
-          round < CONTEXT_ROOTS.size()
-              ? domain.deployAt(CONTEXT_ROOTS.get(round))
-              : domain.deploy();
+          round == 0
+              ? domain.deploy()
+              : domain.deployAt(CONTEXT_ROOTS.get(round % CONTEXT_ROOTS.size()));
       useConsole(site);
       useEveryStorage(site, round);
       if (round == 0) {
@@ -46,13 +48,17 @@ class DomainCheck {
       }
       domain.undeploy();
       assertThat(lockedFiles()).isEmpty();
+      threadsAtFirst = round == 0 ? domain.threads().size() : threadsAtFirst;
       if (round % 5 == 0 || round == REDEPLOYS) {
         System.out.printf(
             "after undeploy %d: %d threads, %d class loaders%n",
             round + 1, domain.threads().size(), domain.classLoaders());
       }
     }
-    assertThat(domain.threads()).noneMatch(name -> name.matches(OUR_THREADS));
+    // The container's pools vary by a few; a thread left by each round would add twenty.
+    assertThat(domain.threads())
+        .noneMatch(name -> name.matches(OUR_THREADS))
+        .hasSizeLessThan(threadsAtFirst + 10);
     domain.dropStaleListeners();
     long left = domain.classLoaders();
     System.out.printf("without GlassFish's stale listeners: %d class loaders%n", left);

@@ -120,11 +120,15 @@ public final class HoldingsLedger {
     }
   }
 
-  /** Takes a report, and renews the lease even if the storage is down. */
-  public CompletableFuture<Receipt> report(String id, Report report) {
+  public void renew(String id) {
     synchronized (store) {
       replicas.require(id).renew(replicas.now());
     }
+  }
+
+  /** Takes a report, and renews the lease even if the storage is down. */
+  public CompletableFuture<Receipt> report(String id, Report report) {
+    renew(id);
     IdSet ids = new IdSet();
     List<Long> gone = new ArrayList<>();
     for (long reported : report.ids()) {

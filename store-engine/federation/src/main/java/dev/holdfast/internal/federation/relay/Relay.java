@@ -237,6 +237,11 @@ public final class Relay implements ObjectStore {
   }
 
   @Override
+  public void renew(String replica) {
+    engine.renew(replica);
+  }
+
+  @Override
   public Receipt report(String replica, Report report) {
     return serve(
         () -> {

@@ -1,9 +1,11 @@
 package dev.holdfast.internal.federation.cycles;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.federation.talk.Message;
 import dev.holdfast.internal.federation.talk.Topic;
 import dev.holdfast.internal.testing.Seeded;
@@ -40,6 +42,14 @@ class RoundTripTest {
       assertThat(Inquiry.readFrom(in)).as("seed %d", seed).isEqualTo(inquiry);
       assertThat(Link.readAll(in)).as("seed %d", seed).containsExactlyElementsOf(links);
       assertThat(in.atEnd()).isTrue();
+    }
+  }
+
+  @Test
+  void placeWithAnIdThatNoServiceGivesIsMalformed() {
+    for (long id : new long[] {-1, IdSet.ID_LIMIT}) {
+      ByteSource in = new ByteSource(new Place("a", id).writeTo(new ByteSink()).toArray());
+      assertThatThrownBy(() -> Place.readFrom(in)).hasMessageContaining("an id is out of range");
     }
   }
 

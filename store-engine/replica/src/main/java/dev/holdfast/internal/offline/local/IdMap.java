@@ -122,7 +122,7 @@ public final class IdMap {
     long offset = Collections.max(offsets.values()) + GENERATION;
     if (offset == FIRST_MADE_HERE) {
       throw new StoreException(
-          ErrorCode.TOO_MANY,
+          ErrorCode.INVALID,
           "this replica has followed 254 restores, and can follow no more; use a new directory");
     }
     cut(

@@ -27,7 +27,9 @@ final class StagedImport implements AutoCloseable {
 
   private static final int BATCH_OBJECTS = 4_096;
   private static final long BATCH_HEAP_BYTES = 4 << 20;
-  private static final long CROWDED_BATCH_HEAP_BYTES = 256 << 10;
+
+  /** Well within what a request may take from a pool that is full. */
+  private static final long CROWDED_BATCH_HEAP_BYTES = 32 << 10;
 
   /** Reads a whole input, and commits it. */
   @FunctionalInterface

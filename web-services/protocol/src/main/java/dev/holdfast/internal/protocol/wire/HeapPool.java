@@ -61,11 +61,8 @@ public final class HeapPool {
               .formatted(capacity >> 20));
     }
 
-    /** Whether it has a part of a pool that is more than half taken. */
+    /** Whether the pool is more than half taken. */
     public boolean isCrowded() {
-      if (size == 0) {
-        return false;
-      }
       synchronized (HeapPool.this) {
         return taken > capacity / 2;
       }

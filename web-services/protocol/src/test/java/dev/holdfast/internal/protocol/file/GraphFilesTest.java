@@ -97,10 +97,11 @@ class GraphFilesTest {
     return forms.stream();
   }
 
-  @Test
-  void takesSmallerBatchesWhileOtherRequestsNeedTheHeap() throws IOException {
+  @ParameterizedTest
+  @ValueSource(ints = {3, 4})
+  void takesSmallerBatchesWhileOtherRequestsNeedTheHeap(int takenMebibytes) throws IOException {
     HeapPool pool = new HeapPool(4 << 20);
-    pool.share().growTo(3 << 20);
+    pool.share().growTo(takenMebibytes << 20);
     ByteArrayInputStream file = new ByteArrayInputStream(chain(20_000).getBytes(UTF_8));
 
     assertThat(GraphFiles.importInto(target.watched, file, pool.share()))

@@ -56,6 +56,13 @@ public class Problems implements ExceptionMapper<Throwable> {
               "the connection ended or stalled in the middle of the request; send it again"));
     }
     LOG.log(Level.ERROR, "a request failed unexpectedly", failure);
+    if (failure instanceof OutOfMemoryError) {
+      // Not 503, which would promise that a commit was not applied.
+      return Problem.of(
+          500,
+          ErrorCode.INTERNAL,
+          "the server ran out of heap; ask for fewer large objects at a time, or give it a larger -Xmx");
+    }
     return Problem.of(
         500, ErrorCode.INTERNAL, "an unexpected fault in the server; its log has the cause");
   }

@@ -124,6 +124,11 @@ final class GuardedService implements ObjectService {
     return store.register(settings, call.caller().id());
   }
 
+  void renew(String replica) {
+    checkOwn("replica", replica);
+    store.renew(replica);
+  }
+
   @Override
   public Receipt report(String replica, Report report) {
     checkOwn("replica", replica);

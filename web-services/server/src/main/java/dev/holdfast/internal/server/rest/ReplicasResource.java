@@ -7,7 +7,10 @@ import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.Receipt;
+import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -65,7 +68,17 @@ public class ReplicasResource {
   public Reply<Receipt> report(
       @BeanParam ServiceAddress address, @PathParam("id") String id, Body body) throws IOException {
     try (GuardedService service = gate.enter(address)) {
-      return new Reply<>(Messages.RECEIPT, service.report(id, body.read(Messages.REPORT)));
+      Report report;
+      try {
+        report = body.read(Messages.REPORT);
+      } catch (StoreException refusal) {
+        if (refusal.code() == ErrorCode.TOO_MANY || refusal.code() == ErrorCode.TOO_LARGE) {
+          // It is alive, and must not lose its objects because the server lacks room for the list.
+          service.renew(id);
+        }
+        throw refusal;
+      }
+      return new Reply<>(Messages.RECEIPT, service.report(id, report));
     }
   }
 
