@@ -39,8 +39,11 @@ class DistributionIT {
       // A clean exit shows that the signal reached the JVM itself.
       Outcome stopped = server.terminate();
       assertThat(stopped.exitCode()).isZero();
-      assertThat((stopped.out() + stopped.err()).lines())
-          .hasSizeLessThan(12)
+      assertThat(
+              (stopped.out() + stopped.err())
+                  .lines()
+                  .filter(line -> !line.startsWith("Starting (")))
+          .hasSize(9)
           .noneMatch(line -> line.contains("WARNING"));
     }
   }

@@ -30,7 +30,7 @@ final class ServerLog extends Handler {
   private static final int FILES = 4;
 
   /** GlassFish calls it severe that the listener opens only after the deployment. */
-  private static final String LISTENER_STILL_SHUT = "AS-WEB-GLUE-00167";
+  private static final String LISTENER_STILL_SHUT = "Error adding HttpProbes.";
 
   private final Handler files;
   private final Terminal terminal;
@@ -69,7 +69,7 @@ final class ServerLog extends Handler {
 
   @Override
   public void publish(LogRecord entry) {
-    if (LISTENER_STILL_SHUT.equals(entry.getMessage())) {
+    if (String.valueOf(files.getFormatter().formatMessage(entry)).startsWith(LISTENER_STILL_SHUT)) {
       return;
     }
     files.publish(entry);
