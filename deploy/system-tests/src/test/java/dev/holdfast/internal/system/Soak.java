@@ -108,7 +108,7 @@ class Soak {
             .isEqualTo(acknowledged.get());
       }
       assertFlat(
-          samples.subList(SAMPLES / 2, SAMPLES * 3 / 4), samples.subList(SAMPLES * 3 / 4, SAMPLES));
+          samples.subList(SAMPLES / 3, SAMPLES * 2 / 3), samples.subList(SAMPLES * 2 / 3, SAMPLES));
     } finally {
       over = true;
       threads.shutdownNow();
@@ -219,7 +219,7 @@ class Soak {
         acknowledged.get());
   }
 
-  /** Garbage comes and goes, so the late floor is held against the early peak. */
+  /** Garbage comes and goes, so the late floor is held against the early median. */
   private static void assertFlat(List<Usage> early, List<Usage> late) {
     long keys = BYTES_PER_KEY * (late.get(late.size() - 1).commits() - early.get(0).commits());
     Map<String, ToLongFunction<Usage>> figures =
@@ -243,7 +243,7 @@ class Soak {
             assertThat(late.stream().mapToLong(figure).min().orElseThrow())
                 .as(name)
                 .isLessThanOrEqualTo(
-                    early.stream().mapToLong(figure).max().orElseThrow() * 11 / 10
+                    early.stream().mapToLong(figure).sorted().toArray()[early.size() / 2] * 11 / 10
                         + (name.equals("disk") ? keys : 0)));
   }
 

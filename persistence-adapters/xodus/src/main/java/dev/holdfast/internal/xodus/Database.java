@@ -80,10 +80,18 @@ record Database(
 
   private static void release(@Nullable EnvironmentImpl environment, LogWriter writer) {
     if (environment != null) {
+      quietly(() -> dropCachedPages(environment.getLog()));
       quietly(environment::close);
     }
     quietly(writer::close);
     quietly(writer.reader()::close);
+  }
+
+  /** The shared cache would keep them until it is full, though no later opening can use them. */
+  private static void dropCachedPages(Log log) {
+    for (long file : log.getAllFileAddresses()) {
+      log.clearFileFromLogCache(file, 0);
+    }
   }
 
   private static void quietly(Runnable cleanup) {
