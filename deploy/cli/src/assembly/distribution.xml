@@ -20,7 +20,7 @@
       <outputDirectory/>
       <includes>
         <include>README.md</include>
-        <include>LICENSE*</include>
+        <include>CONTRIBUTING.md</include>
         <include>docs/**</include>
         <include>deploy/holdfast.service</include>
       </includes>
