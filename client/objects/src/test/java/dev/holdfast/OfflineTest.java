@@ -49,6 +49,36 @@ class OfflineTest {
   }
 
   @Test
+  void closingInTheMiddleOfASyncLeavesNoSnapshotToHoldGarbageBack() throws Exception {
+    Office.Laptop laptop = office.laptop(Options.defaults(), wire -> {});
+    Thread closer = new Thread(laptop.store::close);
+    CountDownLatch begun = new CountDownLatch(1);
+    laptop.wire.onNext(
+        "close",
+        call -> {
+          laptop.wire.cut();
+          return null;
+        });
+    laptop.wire.onNext(
+        "begin",
+        call -> {
+          Object snapshot = call.get();
+          begun.countDown();
+          while (closer.getState() != Thread.State.TIMED_WAITING) {
+            Thread.onSpinWait();
+          }
+          return snapshot;
+        });
+    office.write(ws -> ws.setRoot("news", 1));
+    begun.await();
+
+    closer.start();
+    closer.join();
+
+    assertThat(office.server.transactions()).isEmpty();
+  }
+
+  @Test
   void commitsSurviveAKillAndArriveOnceInOrderThoughAnswersAreLost() {
     Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
     laptop.store.write(ws -> lobby(ws).doors.add(new Room("Shed")));

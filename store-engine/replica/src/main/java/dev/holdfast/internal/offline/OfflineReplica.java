@@ -209,10 +209,15 @@ public final class OfflineReplica implements AutoCloseable {
     }
     boolean pushes = !background.isPaused() && sync.isOnline();
     background.pause();
-    try (Scheduler scheduler = surroundings.scheduler();
-        server) {
-      if (pushes) {
-        sync.push();
+    // The server is closed last, so that a sync under way can still end its snapshot there.
+    try (server;
+        Scheduler scheduler = surroundings.scheduler()) {
+      try {
+        if (pushes) {
+          sync.push();
+        }
+      } finally {
+        sync.stop();
       }
     } catch (StoreException e) {
       LOG.log(

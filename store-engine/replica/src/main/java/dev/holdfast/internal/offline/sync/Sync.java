@@ -179,6 +179,11 @@ public final class Sync {
         });
   }
 
+  /** Makes the step that is under way fail at its next call, and all later ones. */
+  public void stop() {
+    uplink.stop();
+  }
+
   /** Completes when something that the replica holds has changed, or after a while. */
   public CompletableFuture<Changes> awaitChanges(Duration wait) {
     return uplink.changes(wait);

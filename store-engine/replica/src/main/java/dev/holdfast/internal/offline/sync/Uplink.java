@@ -38,6 +38,7 @@ final class Uplink {
   private final LocalStore store;
   private final IdMap ids;
   private volatile boolean online;
+  private volatile boolean stopped;
 
   /** Steps take turns, so every answer up to this stamp has been taken in or given up. */
   private long stamp;
@@ -52,7 +53,15 @@ final class Uplink {
     return online;
   }
 
+  /** Refuses all further calls but rollbacks. Any thread may call it. */
+  void stop() {
+    stopped = true;
+  }
+
   <T> T call(Function<ObjectService, T> call) {
+    if (stopped) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, "the replica is closed");
+    }
     try {
       T answer = call.apply(server);
       online = true;
