@@ -1,6 +1,11 @@
 package dev.holdfast.internal.relational;
 
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Field;
+import java.util.List;
+import java.util.stream.Stream;
 import org.hibernate.SessionFactory;
+import org.hibernate.boot.model.internal.BinderHelper;
 import org.hibernate.cfg.AvailableSettings;
 import org.hibernate.cfg.Configuration;
 import org.hibernate.engine.jdbc.connections.internal.UserSuppliedConnectionProviderImpl;
@@ -11,14 +16,14 @@ import org.hibernate.type.format.FormatMapper;
 
 /** Builds a session factory. That takes seconds, so it is tied to no database and is shared. */
 final class Mapping {
+  private static final List<Class<?>> ROWS =
+      List.of(SchemaRow.class, StoreRow.class, CatalogRow.class);
+
   private Mapping() {}
 
   static SessionFactory build(String product, int majorVersion, int minorVersion) {
-    Configuration configuration =
-        new Configuration()
-            .addAnnotatedClass(SchemaRow.class)
-            .addAnnotatedClass(StoreRow.class)
-            .addAnnotatedClass(CatalogRow.class);
+    Configuration configuration = new Configuration();
+    ROWS.forEach(configuration::addAnnotatedClass);
     // An application's own Hibernate settings, such as a schema tool's, must not apply here.
     configuration.getProperties().clear();
     configuration.getStandardServiceRegistryBuilder().clearSettings();
@@ -37,7 +42,31 @@ final class Mapping {
         .applySetting(AvailableSettings.XML_FORMAT_MAPPER, new NoFormat())
         .applySetting(AvailableSettings.USE_SECOND_LEVEL_CACHE, false)
         .applySetting(AvailableSettings.LOG_JDBC_WARNINGS, false);
-    return configuration.buildSessionFactory();
+    SessionFactory factory = configuration.buildSessionFactory();
+    forgetAnnotations();
+    return factory;
+  }
+
+  /**
+   * Hibernate leaves a note on each annotation class that it has read. In an application server
+   * those classes are the server's, and the notes would keep an undeployed archive in memory.
+   */
+  private static void forgetAnnotations() {
+    try {
+      Field field =
+          BinderHelper.class.getDeclaredField("annotationMetaCacheForRepeatableDialectOverride");
+      field.setAccessible(true);
+      ClassValue<?> notes = (ClassValue<?>) field.get(null);
+      ROWS.stream()
+          .flatMap(
+              row ->
+                  Stream.<AnnotatedElement>concat(
+                      Stream.of(row), Stream.of(row.getDeclaredFields())))
+          .flatMap(element -> Stream.of(element.getAnnotations()))
+          .forEach(annotation -> notes.remove(annotation.annotationType()));
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("this version of Hibernate keeps its notes in another way", e);
+    }
   }
 
   /**

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @ExtendWith(ArquillianExtension.class)
 class DomainCheck {
   private static final int REDEPLOYS = Integer.getInteger("redeploys", 20);
-  private static final List<String> CONTEXT_ROOTS = List.of("/", "/apps/object-store", "/api");
+
   private static final List<String> STORAGES = List.of("xodus", "h2", "database");
   private static final Pattern LINK = Pattern.compile("(?:src|href)=\"([^\"#]+)\"");
   private static final String OUR_THREADS =
@@ -33,11 +33,7 @@ class DomainCheck {
   void servesUnderAnyContextRootAndLeavesNothingBehind() throws Exception {
     int threadsAtFirst = 0;
     for (int round = 0; round <= REDEPLOYS; round++) {
-      // Arquillian's own deployment keeps a copy of the archive each time.
-      Api site =
-          round == 0
-              ? domain.deploy()
-              : domain.deployAt(CONTEXT_ROOTS.get(round % CONTEXT_ROOTS.size()));
+      Api site = deploy(round);
       useConsole(site);
       useEveryStorage(site, round);
       if (round == 0) {
@@ -64,6 +60,15 @@ class DomainCheck {
     System.out.printf("without GlassFish's stale listeners: %d class loaders%n", left);
     // The container's pools start their threads in the first, and its validator knows the last.
     assertThat(left).as("class loaders; see %s", domain.dumpHeap()).isLessThanOrEqualTo(2);
+  }
+
+  /** At "/" only once, since GlassFish then leaves a thread of its own default application. */
+  private Api deploy(int round) throws Exception {
+    return switch (round) {
+      case 0 -> domain.deployAt("/");
+      case 1 -> domain.deploy();
+      default -> domain.deployAt(round % 2 == 0 ? "/apps/object-store" : "/api");
+    };
   }
 
   private static void useConsole(Api site) {
