@@ -19,10 +19,15 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -64,6 +69,39 @@ class ClusterIT {
         .hasSize(4)
         .allMatch(service -> service.state().equals("open"));
     assertThat(cluster.send(1, "PUT", "/services/s0", "{}")).isEqualTo(200);
+  }
+
+  @Test
+  @Order(2)
+  void servicesMadeAtOnceAreNotAllGivenToTheOtherNode() throws Exception {
+    int count = 8;
+    CyclicBarrier start = new CyclicBarrier(count);
+    ExecutorService clients = Executors.newFixedThreadPool(count);
+    try {
+      List<Future<Integer>> answers = new ArrayList<>();
+      for (int i = 0; i < count; i++) {
+        String path = "/services/crowd" + i;
+        answers.add(
+            clients.submit(
+                () -> {
+                  start.await();
+                  return cluster.send(0, "PUT", path, "{}");
+                }));
+      }
+      for (Future<Integer> answer : answers) {
+        assertThat(answer.get()).isEqualTo(201);
+      }
+    } finally {
+      clients.shutdownNow();
+    }
+
+    assertThat(nodes())
+        .filteredOn(NodeList.Entry::self)
+        .singleElement()
+        .satisfies(maker -> assertThat(maker.services()).hasSizeGreaterThanOrEqualTo(6));
+    TestCluster.eventually(
+        () -> nodes().stream().allMatch(node -> node.services().size() == 6) ? true : null);
+    IntStream.range(0, count).forEach(i -> cluster.send(0, "DELETE", "/services/crowd" + i, ""));
   }
 
   @Test

@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 
 /**
  * Decides which node serves each service. There is no leader: any node may give a new keeper to a
@@ -38,6 +39,7 @@ public final class Cluster {
   private final Passes passes = new Passes();
   private final Links links = new Links();
   private final Handovers handovers;
+  private final Object balancing = new Object();
   private volatile Layout layout = Layout.UNKNOWN;
 
   /** Guarded by this. */
@@ -64,9 +66,9 @@ public final class Cluster {
     String run = presence.lease().run();
     passes.keepOnly(services::hosts);
     handovers.returnSeized(now, run);
-    now.reliefFor(run)
-        .filter(links::isReady)
-        .ifPresent(other -> handovers.relieve(now, run, other));
+    if (now.reliefFor(run).isPresent()) {
+      balance((latest, other) -> handovers.relieve(latest, run, other));
+    }
   }
 
   /** Returns when this node has every service that it was given before the call. */
@@ -77,11 +79,9 @@ public final class Cluster {
   /** Hands a service that was just made to another node, if that has fewer. */
   public void spread(ServiceName name) {
     try {
-      look()
-          .reliefFor(presence.lease().run())
-          .filter(links::isReady)
-          .filter(other -> catalog.lastKnown(name).filter(Placement::isMovable).isPresent())
-          .ifPresent(other -> handovers.handOver(name, other, Handovers.Reason.BALANCE));
+      if (catalog.lastKnown(name).filter(Placement::isMovable).isPresent()) {
+        balance((now, other) -> handovers.handOver(name, other, Handovers.Reason.BALANCE));
+      }
     } catch (StoreException e) {
       System.getLogger(Cluster.class.getName())
           .log(System.Logger.Level.DEBUG, "it stays here for now", e);
@@ -202,6 +202,10 @@ public final class Cluster {
     catalog.assign(orphan, new Keeper(presence.lease().run(), orphan.keeper().node(), false));
   }
 
+  Stay keep(ServiceName name) {
+    return handovers.keep(name);
+  }
+
   boolean isSelf(Node node) {
     return node.run().equals(presence.lease().run());
   }
@@ -241,6 +245,19 @@ public final class Cluster {
         node.card().started(),
         isSelf(node),
         now.servicesOf(node.run()).stream().map(store -> store.serviceName().text()).toList());
+  }
+
+  /**
+   * Runs a handover if another node should have more. One at a time, since two that saw the same
+   * counts would give away too many.
+   */
+  private void balance(BiConsumer<Layout, Node> handover) {
+    synchronized (balancing) {
+      Layout now = look();
+      now.reliefFor(presence.lease().run())
+          .filter(links::isReady)
+          .ifPresent(other -> handover.accept(now, other));
+    }
   }
 
   private Layout catchUp() {

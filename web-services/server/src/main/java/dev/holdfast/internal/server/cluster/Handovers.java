@@ -14,6 +14,8 @@ import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** Gives this node's services to other nodes, and chooses which can go. Thread-safe. */
@@ -32,6 +34,9 @@ final class Handovers {
   private final Presence presence;
   private final Services services;
   private final Passes passes;
+
+  /** A name stands here once for each request that is making it. */
+  private final Queue<ServiceName> kept = new ConcurrentLinkedQueue<>();
 
   Handovers(DatabaseCatalog catalog, Services services, Passes passes) {
     this.catalog = catalog;
@@ -59,6 +64,11 @@ final class Handovers {
     }
   }
 
+  Stay keep(ServiceName name) {
+    kept.add(name);
+    return () -> kept.remove(name);
+  }
+
   /** Gives one service to a node that should have more, if one can go. */
   void relieve(Layout now, String run, Node other) {
     boolean draining = now.drained().contains(presence.card().id());
@@ -70,6 +80,7 @@ final class Handovers {
                         && services.hostsServiceIn(store)
                         && (draining || !store.keeper().chosen()))
             .map(Placement::serviceName)
+            .filter(name -> !kept.contains(name))
             .filter(
                 name ->
                     services.migration(name).filter(status -> !status.ended()).isEmpty()

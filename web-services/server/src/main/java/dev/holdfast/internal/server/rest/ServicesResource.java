@@ -10,6 +10,7 @@ import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.cluster.Cluster;
+import dev.holdfast.internal.server.cluster.Stay;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
@@ -78,14 +79,17 @@ public class ServicesResource {
     address.checkEpoch(services);
     ServiceSettings settings = body.read(Messages.SERVICE_SETTINGS);
     Endpoint upstream = settings.upstream();
-    Services.Creation creation =
-        upstream == null
-            ? services.create(address.name(), settings.storage(), settings.partitionSize())
-            : longCalls.transfer(
-                () -> services.createRelay(address.name(), settings.storage(), upstream));
-    Reply<ServiceDescription> service = get(address);
-    if (creation == Services.Creation.EXISTED) {
-      return Response.ok(service).build();
+    Reply<ServiceDescription> service;
+    try (Stay stay = Stay.of(address.name(), cluster)) {
+      Services.Creation creation =
+          upstream == null
+              ? services.create(address.name(), settings.storage(), settings.partitionSize())
+              : longCalls.transfer(
+                  () -> services.createRelay(address.name(), settings.storage(), upstream));
+      service = get(address);
+      if (creation == Services.Creation.EXISTED) {
+        return Response.ok(service).build();
+      }
     }
     cluster.ifPresent(nodes -> nodes.spread(address.name()));
     // It may have left this node already.

@@ -10,6 +10,7 @@ import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.cluster.Cluster;
+import dev.holdfast.internal.server.cluster.Stay;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
@@ -87,8 +88,10 @@ public class StorageResource {
     ServiceDescription restored =
         longCalls.transfer(
             () -> {
-              BackupFiles.unpack(file, backup -> services.restore(name, storage, backup));
-              return descriptions.of(name);
+              try (Stay stay = Stay.of(name, cluster)) {
+                BackupFiles.unpack(file, backup -> services.restore(name, storage, backup));
+                return descriptions.of(name);
+              }
             });
     return Response.created(locationOf(name, uri))
         .entity(new Reply<>(Messages.SERVICE, restored))
