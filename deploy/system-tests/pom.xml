@@ -119,6 +119,8 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- These tests mostly wait for other processes. -->
+          <forkCount>2</forkCount>
           <systemPropertyVariables>
             <test.version>${project.version}</test.version>
           </systemPropertyVariables>
