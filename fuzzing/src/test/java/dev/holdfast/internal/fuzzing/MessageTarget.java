@@ -96,7 +96,7 @@ final class MessageTarget implements Target {
   private void addMessagesOfRelay(Engine shop, String from) {
     String to = shop.info().epoch();
     String relay = shop.register(new ReplicaSettings("relay", true, ReplicaSettings.DEFAULT_LEASE));
-    ByteSink report = new ByteSink().putText(relay).putUnsigned(0);
+    ByteSink report = new ByteSink().putText(relay).putUnsigned(0).putUnsigned(1);
     StubSet.of(List.of(new Value.PeerRef("stock", 1))).writeTo(report);
     Message.writeTexts(List.of("key"), IdSet.range(1, 9).writeTo(report));
     Port port = shop.port();

@@ -2,13 +2,12 @@ package dev.holdfast.internal.federation;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.StubSet;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.replica.Wards;
 import dev.holdfast.internal.federation.cycles.CycleCollector;
 import dev.holdfast.internal.federation.cycles.Explainer;
 import dev.holdfast.internal.federation.cycles.Explanation;
+import dev.holdfast.internal.federation.relay.Downstream;
 import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.federation.talk.Message;
 import dev.holdfast.internal.federation.talk.Messenger;
@@ -16,7 +15,6 @@ import dev.holdfast.internal.federation.talk.Network;
 import dev.holdfast.internal.federation.talk.PeerClock;
 import dev.holdfast.internal.federation.talk.Topic;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.List;
@@ -50,7 +48,8 @@ public final class Member {
     cycles = new CycleCollector(port, messenger, clock);
     explainer = new Explainer(port, messenger, name);
     relay = Relay.isIn(engine) ? new Relay(engine, network, name) : null;
-    messenger.on(Topic.HOLDINGS, (from, in, out) -> takeReport(in).writeTo(out));
+    Downstream downstream = new Downstream(port, store());
+    messenger.on(Topic.HOLDINGS, (from, in, out) -> downstream.takeReport(in).writeTo(out));
   }
 
   /** What clients use. Closing it closes the member. */
@@ -151,24 +150,6 @@ public final class Member {
     if (relay == null) {
       cycles.searchIfDue();
     }
-  }
-
-  /** Returns those of a relay's objects that are gone. */
-  private IdSet takeReport(ByteSource in) {
-    String replica = in.nextText();
-    long stamp = in.nextUnsigned();
-    StubSet stubs = StubSet.readFrom(in);
-    Report report =
-        new Report(stamp, IdSet.readFrom(in).boxed(), Message.readTexts(in), null, true);
-    port.write(
-        batch -> {
-          port.replicas().check(replica);
-          port.border().stubs().sent().ofChildren(replica, stamp, stubs, batch);
-          return true;
-        });
-    IdSet gone = new IdSet();
-    store().report(replica, report).gone().forEach(gone::add);
-    return gone;
   }
 
   private void checkOwner() {

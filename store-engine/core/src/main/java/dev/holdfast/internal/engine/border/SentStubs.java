@@ -94,6 +94,28 @@ public final class SentStubs {
     }
   }
 
+  /** The objects that count for a relay, and were sent since it last named its children's. */
+  public IdSet sentSinceLastReport(String relay) {
+    long reported = of(relay).getOrDefault(OF_CHILDREN, Sent.NEVER).stamp();
+    IdSet ids = new IdSet();
+    of(relay)
+        .forEach(
+            (id, sent) -> {
+              if (sent.stamp() > reported) {
+                ids.add(id);
+              }
+            });
+    return ids;
+  }
+
+  /** The replica has this version, though an older one was sent last. */
+  public void hasNewer(String replica, long id, long version, Batch batch) {
+    Sent old = of(replica).get(id);
+    if (old != null && old.newest() < version) {
+      save(replica, id, new Sent(old.stamp(), version, old.versions()), batch);
+    }
+  }
+
   public void reported(String replica, Report report, IdSet held, Batch batch) {
     of(replica)
         .forEach(

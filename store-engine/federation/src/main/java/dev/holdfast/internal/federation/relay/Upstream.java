@@ -211,14 +211,14 @@ final class Upstream implements AutoCloseable {
     }
     IdSet held;
     StubSet stubs;
+    ByteSink report = new ByteSink().putText(replica()).putUnsigned(asOf);
     synchronized (port.store()) {
+      report.putUnsigned(port.store().position().seq());
       held = port.store().population().readable().copy();
       stubs = port.border().stubs().heldByClients();
     }
     List<String> keys = List.copyOf(acknowledged);
-    ByteSink report =
-        Message.writeTexts(
-            keys, held.writeTo(stubs.writeTo(new ByteSink().putText(replica()).putUnsigned(asOf))));
+    Message.writeTexts(keys, held.writeTo(stubs.writeTo(report)));
     gone =
         IdSet.readFrom(
             new ByteSource(send(new Message(Topic.HOLDINGS, epoch(), epoch(), report.toArray()))));

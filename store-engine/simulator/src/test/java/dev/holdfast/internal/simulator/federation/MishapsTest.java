@@ -96,6 +96,40 @@ class MishapsTest {
   }
 
   @Test
+  void aFetchThatARelayGaveUpKeepsNothingInAPeerThoughItArrivesLast() {
+    Site peer = web.addService("B");
+    web.introduce(owner, "B");
+    web.introduce(peer, "A");
+    Site site = web.addRelay("R", owner);
+    Relay relay = site.member().relay().orElseThrow();
+    mutator.set(owner, 0, "it", mutator.create(peer));
+    web.set(
+        new Weather() {
+          @Override
+          public LossyLink.Fate before(Site from, Site to, String what) {
+            return switch (what) {
+              case "fetch" -> LossyLink.Fate.LATE;
+              case "rollback" -> LossyLink.Fate.REQUEST_LOST;
+              default -> LossyLink.Fate.ARRIVES;
+            };
+          }
+        });
+    assertThatThrownBy(relay::catchUp).hasMessageContaining("lost");
+    web.set(new Weather() {});
+    mutator.set(owner, 0, "it", mutator.create(owner));
+    relay.report();
+    assertThat(web.underWay()).hasSize(1).allSatisfy(Runnable::run);
+
+    web.clock().advance(Duration.ofHours(1));
+    owner.tend();
+    relay.report();
+    owner.collect();
+    peer.collect();
+
+    assertThat(peer.engine().info().objects()).isZero();
+  }
+
+  @Test
   void aRelayRefusesItselfAndItsChildAsItsUpstream() {
     Relay relay = web.addRelay("R", owner).member().relay().orElseThrow();
     web.addRelay("S", web.site("R"));
