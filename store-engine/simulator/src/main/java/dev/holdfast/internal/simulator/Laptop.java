@@ -38,6 +38,7 @@ final class Laptop implements LossyLink.Weather {
   private final Resolver resolver;
   private final List<Long> remembered = new ArrayList<>();
   private final int faultOdds;
+  private final boolean evicts;
   private final Set<String> acknowledged = new LinkedHashSet<>();
   private SimulatedStorage disk = new SimulatedStorage();
   private OfflineReplica replica;
@@ -55,7 +56,13 @@ final class Laptop implements LossyLink.Weather {
         dice.pick(List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
     this.faultOdds = dice.oneOf(0, 8, 20, 50);
     this.limitBytes = dice.oneOf(1_500, 1 << 30, 1 << 30);
+    this.evicts = limitBytes < 1 << 30;
     this.replica = open();
+  }
+
+  /** Whether it starts with so little room that it drops copies that a root reaches. */
+  boolean evicts() {
+    return evicts;
   }
 
   OfflineReplica replica() {

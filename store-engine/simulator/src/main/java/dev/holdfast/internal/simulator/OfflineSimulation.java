@@ -44,6 +44,7 @@ public final class OfflineSimulation implements Scenario {
   private final Census census = new Census();
   private final List<Laptop> laptops = new ArrayList<>();
   private final List<Runnable> underWay = new ArrayList<>();
+  private final List<String> appliedBeforeRestore = new ArrayList<>();
   private final boolean leasesEnd;
   private final boolean restores;
   private SimulatedStorage disk = new SimulatedStorage();
@@ -212,6 +213,7 @@ public final class OfflineSimulation implements Scenario {
         trace.add("the server is restored");
         lostObjects = true;
         census.count(OfflineSituation.SERVER_RESTORED);
+        appliedBeforeRestore.addAll(journalOf(readHub()));
         SimulatedStorage restored = new SimulatedStorage();
         Restore.run(new ByteArrayInputStream(backup), restored, "restored");
         restartOn(restored);
@@ -240,6 +242,16 @@ public final class OfflineSimulation implements Scenario {
     return server.fetch(FetchRequest.of(id)).objects().get(0);
   }
 
+  private StoredObject readHub() {
+    return readOnServer(RoomEdits.refIn(readOnServer(StoredObject.ROOTS_ID), RoomEdits.HUB));
+  }
+
+  private static List<String> journalOf(StoredObject hub) {
+    return RoomEdits.listIn(hub.fields(), RoomEdits.JOURNAL).stream()
+        .map(it -> ((Value.Text) it).value())
+        .toList();
+  }
+
   private void healAndCheck() {
     trace.add("the network heals");
     healed = true;
@@ -249,11 +261,8 @@ public final class OfflineSimulation implements Scenario {
     laptops.forEach(laptop -> laptop.replica().sync());
     List<StoredObject> reachable =
         server.fetch(FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL)).objects();
-    StoredObject hub = readOnServer(RoomEdits.refIn(reachable.get(0), RoomEdits.HUB));
-    List<String> journal =
-        RoomEdits.listIn(hub.fields(), RoomEdits.JOURNAL).stream()
-            .map(it -> ((Value.Text) it).value())
-            .toList();
+    StoredObject hub = readHub();
+    List<String> journal = journalOf(hub);
     Violation.requireEqual(
         Violation.Kind.LOST_COMMIT,
         "the number of distinct commits in " + journal,
@@ -276,6 +285,10 @@ public final class OfflineSimulation implements Scenario {
         Violation.Kind.STUCK, "what waits in " + laptop, laptop.replica().status().waiting(), 0);
     Set<String> missing = new TreeSet<>(laptop.acknowledged());
     journal.forEach(missing::remove);
+    if (laptop.evicts()) {
+      // It can give back only what it still has a copy of.
+      appliedBeforeRestore.forEach(missing::remove);
+    }
     List<SetAsideCommit> aside = laptop.replica().setAside();
     note(aside);
     for (SetAsideCommit commit : aside) {

@@ -77,6 +77,7 @@ final class Guest {
   }
 
   void fetch(List<Long> ids, int depth) {
+    String reading = transaction;
     Graph graph =
         web.client(site)
             .fetch(
@@ -84,6 +85,10 @@ final class Guest {
                     .withDepth(depth)
                     .withReplica(replica)
                     .withTransaction(transaction));
+    if (!Objects.equals(reading, transaction)) {
+      // It ended while the answer was on its way, and its promises with it.
+      return;
+    }
     stamp = graph.stamp().orElse(0);
     for (StoredObject object : graph.objects()) {
       List<Spot> targets = new ArrayList<>(List.of(new Spot(site.owner(), object.id())));
