@@ -35,7 +35,7 @@ final class Handovers {
   private final Services services;
   private final Passes passes;
 
-  /** A name stands here once for each request that is making it. */
+  /** A name stands here once for each request that needs it here, but has no pass. */
   private final Queue<ServiceName> kept = new ConcurrentLinkedQueue<>();
 
   Handovers(DatabaseCatalog catalog, Services services, Passes passes) {
@@ -100,7 +100,7 @@ final class Handovers {
         name,
         reason == Reason.BALANCE ? IDLE_PATIENCE : ORDERED_PATIENCE,
         alone -> {
-          if (reason != Reason.BALANCE || (alone && isIdle(name))) {
+          if (reason != Reason.BALANCE || (alone && !kept.contains(name) && isIdle(name))) {
             services.handOver(
                 name,
                 () -> ownMovable(name),

@@ -114,7 +114,13 @@ public class StorageResource {
     address.call().describe("to " + StoreException.quote(request.storage()));
     CompletableFuture<?> moved = services.migrate(name, request.storage());
     if (request.await()) {
-      longCalls.answer(response, Messages.SERVICE, moved.thenApply(done -> descriptions.of(name)));
+      Stay stay = Stay.of(name, cluster);
+      longCalls.answer(
+          response,
+          Messages.SERVICE,
+          moved
+              .thenApply(done -> descriptions.of(name))
+              .whenComplete((described, failure) -> stay.close()));
     } else {
       response.resume(
           Response.accepted(new Reply<>(Messages.SERVICE, descriptions.of(name)))
@@ -135,8 +141,14 @@ public class StorageResource {
     String node = body.read(Messages.MOVE_REQUEST).node();
     address.call().concern(name.text());
     address.call().describe("to node " + StoreException.quote(node));
+    Stay stay = Stay.of(name, cluster);
     CompletableFuture.runAsync(
-            () -> ClusterResource.require(cluster).move(name, node), longCalls.answerers())
+            () -> {
+              try (stay) {
+                ClusterResource.require(cluster).move(name, node);
+              }
+            },
+            longCalls.answerers())
         .whenComplete(
             (done, failure) ->
                 response.resume(
