@@ -74,6 +74,7 @@ class ClusterIT {
   @Test
   @Order(2)
   void servicesMadeAtOnceAreNotAllGivenToTheOtherNode() throws Exception {
+    IntStream.range(0, 4).forEach(i -> cluster.send(0, "PUT", "/services/s" + i, "{}"));
     int count = 8;
     CyclicBarrier start = new CyclicBarrier(count);
     ExecutorService clients = Executors.newFixedThreadPool(count);
@@ -99,9 +100,9 @@ class ClusterIT {
         .filteredOn(NodeList.Entry::self)
         .singleElement()
         .satisfies(maker -> assertThat(maker.services()).hasSizeGreaterThanOrEqualTo(6));
-    TestCluster.eventually(
-        () -> nodes().stream().allMatch(node -> node.services().size() == 6) ? true : null);
+    awaitOnEachNode(6);
     IntStream.range(0, count).forEach(i -> cluster.send(0, "DELETE", "/services/crowd" + i, ""));
+    awaitOnEachNode(2);
   }
 
   @Test
@@ -234,6 +235,11 @@ class ClusterIT {
     cluster.send(
         0, "POST", "/services/" + service + "/move", "{'node': '" + cluster.id(1 - near) + "'}");
     return cluster.urls(service).get(near);
+  }
+
+  private static void awaitOnEachNode(int services) {
+    TestCluster.eventually(
+        () -> nodes().stream().allMatch(node -> node.services().size() == services) ? true : null);
   }
 
   private static List<NodeList.Entry> nodes() {

@@ -10,7 +10,7 @@ import java.util.Comparator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** One server for all the client's tests, since a start takes long. Not thread-safe. */
+/** One server for the tests that run together, since a start takes long. Not thread-safe. */
 final class SharedServer implements AutoCloseable {
   private final Path home;
   private final Account account;
@@ -26,7 +26,7 @@ final class SharedServer implements AutoCloseable {
     serve(0);
   }
 
-  /** It stops when the last test has run. */
+  /** It stops when the last of them has run. */
   static SharedServer of(ExtensionContext context) {
     return context
         .getRoot()
