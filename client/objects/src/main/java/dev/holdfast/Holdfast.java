@@ -64,6 +64,18 @@ public interface Holdfast extends AutoCloseable {
   }
 
   /**
+   * Loads all the stored fields of a persistent object, for a tool that reads or sets them by
+   * reflection. They may be unloaded again as soon as the program uses other objects, so the tool
+   * should call this before each field. It does nothing with any other value.
+   *
+   * @return its argument
+   */
+  static <T extends @Nullable Object> T fill(T object) {
+    Stores.fill(object);
+    return object;
+  }
+
+  /**
    * Runs work on one snapshot. It cannot change stored objects. It runs again if the snapshot is
    * lost midway, as when the server restarts.
    */
@@ -99,7 +111,12 @@ public interface Holdfast extends AutoCloseable {
   /** The properties and events of its {@link Policy}. */
   PolicyContext context();
 
-  /** Rolls back what is not committed, and lets go of all objects. It may be repeated. */
+  /**
+   * Rolls back what is not committed, and lets go of all objects. It may be repeated.
+   *
+   * @throws HoldfastException once it is closed, if an array or the like was changed outside any
+   *     {@link #write}, and no commit has stored that
+   */
   @Override
   void close();
 }

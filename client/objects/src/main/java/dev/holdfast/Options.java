@@ -30,6 +30,8 @@ public final class Options {
   private Duration offlineLease = Duration.ofDays(30);
   private Map<URI, String> peers = Map.of();
 
+  private boolean exactReflection;
+
   private Options() {}
 
   public static Options defaults() {
@@ -79,6 +81,14 @@ public final class Options {
   /** Lets stored type names instantiate these records, enums or classes from other modules. */
   public Options withTypes(Class<?>... more) {
     return with(copy -> copy.types = plus(types, List.of(more)));
+  }
+
+  /**
+   * Has a write fill each object that it uses, as {@link Holdfast#fill} does. That is slower, but
+   * reflection then sees all their fields, and can set any of them to null.
+   */
+  public Options withExactReflection(boolean value) {
+    return with(copy -> copy.exactReflection = value);
   }
 
   /** How it adapts to the network and to memory. */
@@ -157,6 +167,10 @@ public final class Options {
     return types;
   }
 
+  public boolean exactReflection() {
+    return exactReflection;
+  }
+
   public Policy policy() {
     return policy;
   }
@@ -198,6 +212,7 @@ public final class Options {
     copy.replicaBytes = replicaBytes;
     copy.offlineLease = offlineLease;
     copy.peers = peers;
+    copy.exactReflection = exactReflection;
     change.accept(copy);
     return copy;
   }

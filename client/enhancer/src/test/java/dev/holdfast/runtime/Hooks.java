@@ -13,4 +13,10 @@ public final class Hooks {
         new Class<?>[] {declared},
         (proxy, method, arguments) -> text);
   }
+
+  public static void beforeElement(Enhanced owner, long traps, Object array, long mask) {
+    if ((traps & mask) != 0) {
+      owner.holdfastTrap().springForElements(owner, mask);
+    }
+  }
 }

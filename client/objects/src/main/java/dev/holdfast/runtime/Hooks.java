@@ -1,6 +1,8 @@
 package dev.holdfast.runtime;
 
 import dev.holdfast.internal.client.tracking.Tracker;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The static methods that enhanced code calls. */
 public final class Hooks {
@@ -14,5 +16,16 @@ public final class Hooks {
    */
   public static Object track(Object collection, Class<?> declared) {
     return Tracker.track(collection, declared);
+  }
+
+  /**
+   * Comes before a use of only the length or one element of a field's array. The field's trap stays
+   * set while nothing else has had the array, so here it counts only if the array is not ready.
+   */
+  public static void beforeElement(Enhanced owner, long traps, @Nullable Object array, long mask) {
+    long set = traps & mask;
+    if (set != 0 && (traps == -1 || array == null || (set & Enhanced.WRITE) != 0)) {
+      Objects.requireNonNull(owner.holdfastTrap()).springForElements(owner, mask);
+    }
   }
 }

@@ -8,6 +8,7 @@ import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import net.bytebuddy.utility.OpenedClassReader;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
@@ -21,6 +22,8 @@ import org.objectweb.asm.tree.MethodNode;
  *
  * @param annotated whether the class itself has {@code @Persistent}
  * @param enhanced whether it has been enhanced as a persistent class
+ * @param elementGuards whether it has guards for the elements of arrays, which 0.1.0 did not add
+ * @param permitted the subtypes of a sealed type
  * @param fields its own instance fields
  * @param cloneMethod its own {@code clone()}, bridges aside
  */
@@ -31,11 +34,17 @@ record ClassShape(
     List<String> interfaces,
     boolean annotated,
     boolean enhanced,
+    boolean elementGuards,
+    List<String> permitted,
     List<Member> fields,
     @Nullable Member cloneMethod) {
 
-  /** A field or method. */
-  record Member(int access, String name, String descriptor) {
+  /**
+   * A field or method.
+   *
+   * @param signature its generic type, or else its descriptor
+   */
+  record Member(int access, String name, String descriptor, String signature) {
     boolean hasAny(int flags) {
       return (access & flags) != 0;
     }
@@ -57,13 +66,18 @@ record ClassShape(
     List<Member> fields = new ArrayList<>();
     for (FieldNode field : type.fields) {
       if ((field.access & ACC_STATIC) == 0) {
-        fields.add(new Member(field.access, field.name, field.desc));
+        fields.add(
+            new Member(
+                field.access,
+                field.name,
+                field.desc,
+                Objects.requireNonNullElse(field.signature, field.desc)));
       }
     }
     Member clone = null;
     for (MethodNode method : type.methods) {
       if (isClone(method.name, method.desc) && (method.access & (ACC_BRIDGE | ACC_STATIC)) == 0) {
-        clone = new Member(method.access, method.name, method.desc);
+        clone = new Member(method.access, method.name, method.desc, method.desc);
       }
     }
     return new ClassShape(
@@ -73,6 +87,8 @@ record ClassShape(
         List.copyOf(type.interfaces),
         hasAnnotation(type, Names.PERSISTENT),
         hasAnnotation(type, Names.STORED_FIELDS),
+        type.methods.stream().anyMatch(method -> method.name.startsWith(Names.ELEMENT_READ_GUARD)),
+        type.permittedSubclasses == null ? List.of() : List.copyOf(type.permittedSubclasses),
         List.copyOf(fields),
         clone);
   }

@@ -1,24 +1,30 @@
 package dev.holdfast.internal.enhancer;
 
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.CHECKCAST;
 import static org.objectweb.asm.Opcodes.DUP;
 import static org.objectweb.asm.Opcodes.DUP2;
 import static org.objectweb.asm.Opcodes.DUP2_X1;
 import static org.objectweb.asm.Opcodes.DUP_X2;
 import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.ILOAD;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.POP2;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.UNINITIALIZED_THIS;
 
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.AnalyzerAdapter;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.JumpInsnNode;
 import org.objectweb.asm.tree.LabelNode;
@@ -29,10 +35,11 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.TableSwitchInsnNode;
 import org.objectweb.asm.tree.TypeInsnNode;
+import org.objectweb.asm.tree.VarInsnNode;
 
 /**
  * Puts a call to its guard before each access to a stored field in one method. The added code has
- * no branch and no local variable, so the method's frames stay valid.
+ * no branch, and no local variable that lasts past one, so the method's frames stay valid.
  */
 final class FieldAccesses {
   private static final int EXTRA_STACK = 2;
@@ -51,16 +58,20 @@ final class FieldAccesses {
 
   private final Hierarchy hierarchy;
   private final MethodNode method;
+  private final int firstFreeLocal;
   private boolean changed;
 
   FieldAccesses(Hierarchy hierarchy, MethodNode method) {
     this.hierarchy = hierarchy;
     this.method = method;
+    this.firstFreeLocal = method.maxLocals;
   }
 
   /** Returns whether the method changed. */
   boolean guard() {
     Set<AbstractInsnNode> early = writesToUninitializedThis();
+    Map<FieldInsnNode, ElementUses.Use> elementUses =
+        ElementUses.in(hierarchy.self().name(), method);
     for (AbstractInsnNode instruction : method.instructions.toArray()) {
       if (instruction instanceof FieldInsnNode access
           && (access.getOpcode() == GETFIELD || access.getOpcode() == PUTFIELD)) {
@@ -73,7 +84,10 @@ final class FieldAccesses {
         if (assignsNewCollection(access)) {
           track(access);
         }
-        if (!early.contains(access)) {
+        ElementUses.Use use = elementUses.get(access);
+        if (use != null && guardBefore(access) == null && hierarchy.hasElementGuards(owner)) {
+          guardElement(use, owner);
+        } else if (!early.contains(access)) {
           ensureGuard(access, owner);
         }
       }
@@ -94,10 +108,49 @@ final class FieldAccesses {
       // Through the class that the access names: the declaring one may be out of reach from here.
       insertBefore(
           access, new MethodInsnNode(INVOKESTATIC, access.owner, guardName(access), descriptor));
-    } else if (!guard.desc.equals(descriptor)) {
-      guard.desc = descriptor;
-      changed = true;
+      return;
     }
+    String name = hierarchy.hasElementGuards(owner) ? guard.name : guardName(access);
+    changed |= !guard.desc.equals(descriptor) || !guard.name.equals(name);
+    guard.desc = descriptor;
+    guard.name = name;
+  }
+
+  /**
+   * A store takes the array from its field a second time: working out the index or the value may
+   * use other objects, and so make the owner let go of the first.
+   */
+  private void guardElement(ElementUses.Use use, ClassShape owner) {
+    FieldInsnNode access = use.access();
+    String descriptor = Names.guardDescriptor(owner.name());
+    insertBefore(access, new InsnNode(DUP));
+    AbstractInsnNode store = use.store();
+    if (store != null) {
+      Type element = Type.getType(access.desc).getElementType();
+      int value = firstFreeLocal;
+      int index = value + 2;
+      int object = index + 1 + use.slot();
+      method.maxLocals = Math.max(method.maxLocals, object + 1);
+      insertBefore(access, new VarInsnNode(ASTORE, object));
+      insertBefore(access, new InsnNode(DUP));
+      InsnList again = new InsnList();
+      again.add(new VarInsnNode(element.getOpcode(ISTORE), value));
+      again.add(new VarInsnNode(ISTORE, index));
+      again.add(new InsnNode(POP));
+      again.add(new VarInsnNode(ALOAD, object));
+      again.add(new InsnNode(DUP));
+      again.add(
+          new MethodInsnNode(
+              INVOKESTATIC, access.owner, Names.ELEMENT_WRITE_GUARD + access.name, descriptor));
+      again.add(new FieldInsnNode(GETFIELD, access.owner, access.name, access.desc));
+      again.add(new VarInsnNode(ILOAD, index));
+      again.add(new VarInsnNode(element.getOpcode(ILOAD), value));
+      method.instructions.insertBefore(store, again);
+    }
+    insertBefore(
+        access,
+        new MethodInsnNode(
+            INVOKESTATIC, access.owner, Names.ELEMENT_READ_GUARD + access.name, descriptor));
   }
 
   /** For a field that was stored when this class was last enhanced. */
@@ -111,7 +164,9 @@ final class FieldAccesses {
 
   private static @Nullable MethodInsnNode guardBefore(FieldInsnNode access) {
     return access.getPrevious() instanceof MethodInsnNode call
-            && call.name.equals(guardName(access))
+            && (call.name.equals(guardName(access))
+                || call.name.equals(Names.ELEMENT_READ_GUARD + access.name)
+                || call.name.equals(Names.ELEMENT_WRITE_GUARD + access.name))
         ? call
         : null;
   }
@@ -129,7 +184,7 @@ final class FieldAccesses {
         : new int[] {DUP2_X1, POP2, DUP_X2};
   }
 
-  private boolean assignsNewCollection(FieldInsnNode access) {
+  boolean assignsNewCollection(FieldInsnNode access) {
     if (access.getOpcode() != PUTFIELD) {
       return false;
     }

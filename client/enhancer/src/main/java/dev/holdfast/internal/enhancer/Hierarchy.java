@@ -69,6 +69,13 @@ final class Hierarchy {
     }
   }
 
+  /** Whether a persistent class will have the guards for the elements of its arrays. */
+  boolean hasElementGuards(ClassShape type) {
+    return type.elementGuards()
+        || type.name().equals(self.name())
+        || classPath.willEnhance(type.name());
+  }
+
   boolean isInterface(String name) {
     return find(name).map(ClassShape::isInterface).orElse(false);
   }
@@ -89,7 +96,7 @@ final class Hierarchy {
     return seen.contains("java/io/Serializable");
   }
 
-  private boolean isPersistent(String name) {
+  boolean isPersistent(String name) {
     for (ClassShape type : lineage(name)) {
       if (type.annotated()) {
         return true;
@@ -139,7 +146,7 @@ final class Hierarchy {
     return type.superName();
   }
 
-  private Optional<ClassShape> find(String name) {
+  Optional<ClassShape> find(String name) {
     return name.equals(self.name()) ? Optional.of(self) : classPath.find(name);
   }
 }

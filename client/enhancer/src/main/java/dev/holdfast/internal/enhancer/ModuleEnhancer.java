@@ -22,9 +22,11 @@ public final class ModuleEnhancer {
    * Returns how many class files changed.
    *
    * @param dependencies the directories and jars that the classes were compiled against
+   * @param strict whether to refuse the fields whose changes the store can only find by comparing
    * @throws EnhancementException with a line for each class at fault; then no file has changed
    */
-  public static int enhance(Path classes, List<Path> dependencies) throws IOException {
+  public static int enhance(Path classes, List<Path> dependencies, boolean strict)
+      throws IOException {
     Map<Path, byte[]> enhanced = new LinkedHashMap<>();
     Set<String> problems = new LinkedHashSet<>();
     TypeIndex index = new TypeIndex();
@@ -35,6 +37,9 @@ public final class ModuleEnhancer {
           Hierarchy hierarchy = new Hierarchy(ClassShape.of(classFile), classPath);
           ClassEnhancer.enhance(classFile, hierarchy).ifPresent(bytes -> enhanced.put(file, bytes));
           index.offer(hierarchy);
+          if (strict) {
+            problems.addAll(StrictMode.problemsOf(classFile, hierarchy));
+          }
         } catch (EnhancementException e) {
           problems.add(e.getMessage());
         } catch (MethodTooLargeException e) {

@@ -17,6 +17,8 @@ final class Names {
   static final String TRAP_FIELD = ADDED + "trap";
   static final String READ_GUARD = ADDED + "read$";
   static final String WRITE_GUARD = ADDED + "write$";
+  static final String ELEMENT_READ_GUARD = ADDED + "readElement$";
+  static final String ELEMENT_WRITE_GUARD = ADDED + "writeElement$";
   static final String FILL = ADDED + "fill";
   static final String DETACH = ADDED + "detach";
   static final String TRAPS_ACCESSOR = "holdfastTraps";

@@ -12,6 +12,7 @@ import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.IFEQ;
 import static org.objectweb.asm.Opcodes.ILOAD;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.IRETURN;
 import static org.objectweb.asm.Opcodes.LAND;
@@ -106,12 +107,34 @@ final class PersistentMembers {
       long bit = bit(position++);
       addGuard(type, ACC_PUBLIC, Names.READ_GUARD + name, bit);
       addGuard(type, ACC_PUBLIC, Names.WRITE_GUARD + name, bit | WRITE);
+      for (FieldNode field : type.fields) {
+        if (field.name.equals(name) && ElementUses.isFlatArray(field.desc)) {
+          addElementGuard(Names.ELEMENT_READ_GUARD, field, bit);
+          addElementGuard(Names.ELEMENT_WRITE_GUARD, field, bit | WRITE);
+        }
+      }
     }
     for (FieldNode field : type.fields) {
       if (names.contains(field.name)) {
         field.access &= ~ACC_FINAL;
       }
     }
+  }
+
+  private void addElementGuard(String prefix, FieldNode field, long mask) {
+    int access = ACC_PUBLIC | ACC_STATIC | ACC_SYNTHETIC;
+    MethodVisitor code =
+        type.visitMethod(access, prefix + field.name, Names.guardDescriptor(type.name), null, null);
+    code.visitVarInsn(ALOAD, 0);
+    code.visitVarInsn(ALOAD, 0);
+    code.visitMethodInsn(INVOKEVIRTUAL, type.name, Names.TRAPS_ACCESSOR, "()J", false);
+    code.visitVarInsn(ALOAD, 0);
+    code.visitFieldInsn(GETFIELD, type.name, field.name, field.desc);
+    code.visitLdcInsn(mask);
+    String descriptor = "(" + ENHANCED + "JLjava/lang/Object;J)V";
+    code.visitMethodInsn(INVOKESTATIC, Names.HOOKS, "beforeElement", descriptor, false);
+    code.visitInsn(RETURN);
+    code.visitMaxs(6, 1);
   }
 
   /** As {@code Enhanced.bit}. */

@@ -67,7 +67,7 @@ class ModuleEnhancerTest extends SampleTest {
     byte[] plain = sample.compile(source).bytes("Plain");
     Sample other = new Sample(directory.resolve("other")).compile(source).enhance();
 
-    assertThat(ModuleEnhancer.enhance(sample.classes(), List.of())).isEqualTo(1);
+    assertThat(ModuleEnhancer.enhance(sample.classes(), List.of(), false)).isEqualTo(1);
     assertThat(sample.bytes("Plain")).isEqualTo(plain);
     assertThat(sample.bytes("A")).isEqualTo(other.bytes("A"));
   }

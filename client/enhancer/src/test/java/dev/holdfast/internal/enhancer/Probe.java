@@ -2,6 +2,7 @@ package dev.holdfast.internal.enhancer;
 
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.runtime.StoredFields;
+import dev.holdfast.runtime.Trap;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -23,7 +24,18 @@ public final class Probe {
   public <T> T arm(T object, long traps) {
     Enhanced enhanced = (Enhanced) object;
     enhanced.holdfastTraps(traps);
-    enhanced.holdfastTrap((sprung, mask) -> log.add(describe(sprung, mask)));
+    enhanced.holdfastTrap(
+        new Trap() {
+          @Override
+          public void spring(Enhanced sprung, long mask) {
+            log.add(describe(sprung, mask));
+          }
+
+          @Override
+          public void springForElements(Enhanced sprung, long mask) {
+            log.add(describe(sprung, mask) + "[]");
+          }
+        });
     return object;
   }
 

@@ -79,10 +79,17 @@ final class Sample {
 
   /** Enhances twice, so that every sample also shows that a second run changes nothing. */
   Sample enhance() throws IOException {
-    ModuleEnhancer.enhance(classes, dependencies);
-    assertThat(ModuleEnhancer.enhance(classes, dependencies))
+    ModuleEnhancer.enhance(classes, dependencies, false);
+    assertThat(ModuleEnhancer.enhance(classes, dependencies, false))
         .as("changed by a second run")
         .isZero();
+    return this;
+  }
+
+  /** Twice as well, since the second run sees what the first has added. */
+  Sample enhanceStrictly() throws IOException {
+    ModuleEnhancer.enhance(classes, dependencies, true);
+    ModuleEnhancer.enhance(classes, dependencies, true);
     return this;
   }
 

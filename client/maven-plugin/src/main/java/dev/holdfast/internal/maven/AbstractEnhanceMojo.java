@@ -9,9 +9,14 @@ import java.util.List;
 import org.apache.maven.plugin.AbstractMojo;
 import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
+import org.apache.maven.plugins.annotations.Parameter;
 
 /** What the two goals share. */
 abstract class AbstractEnhanceMojo extends AbstractMojo {
+  /** Refuses the stored fields whose values cannot report their own changes, such as arrays. */
+  @Parameter(property = "holdfast.strict", defaultValue = "false")
+  boolean strict;
+
   final void enhance(File classes, List<String> classPath)
       throws MojoExecutionException, MojoFailureException {
     if (!classes.isDirectory()) {
@@ -20,7 +25,8 @@ abstract class AbstractEnhanceMojo extends AbstractMojo {
     }
     try {
       int changed =
-          ModuleEnhancer.enhance(classes.toPath(), classPath.stream().map(Path::of).toList());
+          ModuleEnhancer.enhance(
+              classes.toPath(), classPath.stream().map(Path::of).toList(), strict);
       getLog()
           .info("Enhanced " + changed + (changed == 1 ? " class in " : " classes in ") + classes);
     } catch (EnhancementException e) {

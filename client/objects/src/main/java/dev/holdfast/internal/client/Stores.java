@@ -17,6 +17,7 @@ import dev.holdfast.internal.client.session.Failures;
 import dev.holdfast.internal.client.session.Numbering;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.swap.DirectorySwapStore;
+import dev.holdfast.internal.client.workspace.ObjectState;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.state.Surroundings;
@@ -46,6 +47,7 @@ import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Opens stores, and what they need from outside. */
 public final class Stores {
@@ -162,6 +164,10 @@ public final class Stores {
           Mapping mapping = Mappings.of(options);
           return start(new Session(service, options, lease, Numbering.SAME), mapping, collector);
         });
+  }
+
+  public static void fill(@Nullable Object object) {
+    ObjectState.fill(object);
   }
 
   public static SwapStore swapDirectory(Path directory) {

@@ -36,7 +36,7 @@ final class ArrayCodec extends Codec {
         return new Forms.Typed(name, content).stored();
       }
     }
-    encoder.mutable(value);
+    encoder.mutable(value, this);
     if (value instanceof byte[] bytes) {
       return new Value.Bytes(bytes.clone());
     }
@@ -44,7 +44,9 @@ final class ArrayCodec extends Codec {
     Value[] elements = new Value[Array.getLength(value)];
     for (int i = 0; i < elements.length; i++) {
       try {
+        int mark = encoder.mark();
         elements[i] = element.encode(Array.get(value, i), encoder, inside);
+        encoder.placed(mark, i);
       } catch (RuntimeException e) {
         throw Misfit.within("[" + i + "]", e);
       }
@@ -72,7 +74,9 @@ final class ArrayCodec extends Codec {
     Object array = Array.newInstance(declared.getComponentType(), elements.size());
     for (int i = 0; i < elements.size(); i++) {
       try {
+        decoder.enter(i, true);
         Array.set(array, i, element.decode(elements.get(i), decoder));
+        decoder.leave();
       } catch (RuntimeException e) {
         throw Misfit.within("[" + i + "]", e);
       }

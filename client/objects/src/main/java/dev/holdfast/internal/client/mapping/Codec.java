@@ -4,7 +4,12 @@ import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 
 /** Converts the values of one declared type, at any depth of a field. Thread-safe. */
-abstract class Codec {
+abstract class Codec implements PartCodec {
+  @Override
+  public final Value encode(@Nullable Object value, Encoder encoder) {
+    return encode(value, encoder, 0);
+  }
+
   /**
    * @param depth the levels of the stored form around this value
    */

@@ -61,6 +61,17 @@ final class Codecs {
     return converterOf(type) != null;
   }
 
+  @Nullable Converter<?, ?> converterOfValue(Object value) {
+    return converterOf(value.getClass());
+  }
+
+  /** Whether a subtype with this stored name has a converter of its own. */
+  boolean convertsSubtype(Class<?> type, String name) {
+    return converters.types().stream()
+        .anyMatch(
+            it -> it != type && type.isAssignableFrom(it) && TypeNames.ofValue(it).contains(name));
+  }
+
   boolean isScalar(Class<?> type) {
     boolean primitiveOrBox = MethodType.methodType(type).unwrap().returnType().isPrimitive();
     return (primitiveOrBox || type == String.class) && !isConverted(type);

@@ -75,7 +75,8 @@ final class ContainerCodec {
     List<Value> elements = stored.elements();
     Object container;
     if (elements != null) {
-      List<@Nullable Object> values = items.decodeElements(elements, decoder);
+      List<@Nullable Object> values =
+          items.decodeElements(elements, kind.shape() == Shape.SET, decoder);
       container = kind.create(order, keysOf(kind, values), values.size());
       Items.fill(container, values);
     } else {

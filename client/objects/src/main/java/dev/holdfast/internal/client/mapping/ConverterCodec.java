@@ -45,17 +45,29 @@ final class ConverterCodec extends Codec {
       }
       return references.encode(value, encoder, depth);
     }
-    Object real = mayChange ? encoder.mutable(value) : value;
+    Object real = Tracker.untracked(value);
+    Converter<?, ?> nearest = codecs.converterOfValue(real);
+    if (nearest != null && nearest != converter && declared.isAssignableFrom(nearest.type())) {
+      // Stored with its own type's name, as where the declared type is open.
+      return references.encode(value, encoder, depth);
+    }
+    if (mayChange(real)) {
+      encoder.mutable(value, this);
+    }
     if (!declared.isInstance(real)) {
       throw Misfit.polluted(real, declared);
     }
     Object converted = call("toStored", () -> toStored(converter, real));
+    requireComesBack(real, converted);
     return storedCodec().encode(converted, new Unwatched(encoder), depth);
   }
 
   @Override
   @Nullable Object decodeValue(Value stored, Decoder decoder) {
     if (stored instanceof Value.Reference && !mayGiveReference) {
+      return references.decode(stored, decoder);
+    }
+    if (isOfSubtype(stored)) {
       return references.decode(stored, decoder);
     }
     Object converted = storedCodec().decode(stored, new Untracked(decoder));
@@ -70,7 +82,7 @@ final class ConverterCodec extends Codec {
                   converter.type().getName(), value.getClass().getName(), declared.getName()));
     }
     // By its own class, which no tracked collection can stand in for.
-    return mayChange ? decoder.mutable(value, value.getClass()) : value;
+    return mayChange(value) ? decoder.mutable(value, value.getClass()) : value;
   }
 
   /** Unless the name may belong to what the converter gave. */
@@ -79,6 +91,33 @@ final class ConverterCodec extends Codec {
     return names.contains(typeName)
         && !storedType.raw().isAssignableFrom(converter.type())
         && !codecs.isConverted(storedType.raw());
+  }
+
+  private boolean mayChange(Object value) {
+    return mayChange && !ValueClasses.isImmutable(value.getClass());
+  }
+
+  /** Whether it has the name of a subtype that has a converter of its own. */
+  private boolean isOfSubtype(Value stored) {
+    Forms.Typed typed = Forms.Typed.in(stored);
+    return typed != null && codecs.convertsSubtype(converter.type(), typed.name());
+  }
+
+  /**
+   * A converter that knows nothing of a subclass drops what the subclass adds. That shows when the
+   * value comes back as another class, and the two are not equal.
+   */
+  private void requireComesBack(Object value, Object converted) {
+    Class<?> type = value.getClass();
+    if (type == converter.type() || !ValueClasses.addsFields(type, converter.type())) {
+      return;
+    }
+    Object back = call("fromStored", () -> fromStored(converter, converted));
+    if (back.getClass() == converter.type() && !value.equals(back)) {
+      throw new Misfit(
+          "a %s would come back as a %s, without what it adds; add a Converter for it"
+              .formatted(type.getName(), converter.type().getName()));
+    }
   }
 
   private Codec storedCodec() {
@@ -122,11 +161,6 @@ final class ConverterCodec extends Codec {
     @Override
     public Value reference(Enhanced object) {
       return outer.reference(object);
-    }
-
-    @Override
-    public Object mutable(Object value) {
-      return Tracker.untracked(value);
     }
   }
 

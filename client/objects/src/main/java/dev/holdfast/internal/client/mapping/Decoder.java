@@ -14,4 +14,19 @@ public interface Decoder {
    * @return what to put in that place, which may be a tracked collection around it
    */
   Object mutable(Object value, Class<?> declared);
+
+  /** A record's constructor has kept a copy of something that {@link #mutable} was shown. */
+  default void copied() {}
+
+  /**
+   * What follows until {@link #leave} is at this index.
+   *
+   * @param isFixed whether the index means the same after someone else has changed the field
+   */
+  default void enter(int index, boolean isFixed) {}
+
+  /** What follows until {@link #leave} is as in {@link Encoder#placed(int, Value, boolean)}. */
+  default void enter(Value key, boolean isUnderKey) {}
+
+  default void leave() {}
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping;
 
+import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 
@@ -13,5 +14,18 @@ public interface Encoder {
    *
    * @return what to read in its place, which is the real collection if it is a tracked one
    */
-  Object mutable(Object value);
+  default Object mutable(Object value, PartCodec codec) {
+    return Tracker.untracked(value);
+  }
+
+  /** Called before an element is encoded. The result goes to {@code placed} afterwards. */
+  default int mark() {
+    return 0;
+  }
+
+  /** What was shown since the mark is at this index of a list, an array or a record. */
+  default void placed(int mark, int index) {}
+
+  /** What was shown since the mark is this key or element of a set, or the value under this key. */
+  default void placed(int mark, Value key, boolean isUnderKey) {}
 }

@@ -38,6 +38,8 @@ public interface FieldMapping extends ValueCodec {
   /** Writes it without springing a trap. */
   void set(Enhanced object, @Nullable Object value);
 
-  /** Sets it to null, unless it is a primitive. */
+  /** Sets it to null, zero or false. */
   void clear(Enhanced object);
+
+  boolean isClear(Enhanced object);
 }

@@ -48,7 +48,14 @@ final class Items {
     List<Value> elements = new ArrayList<>(collection.size());
     for (Object element : collection) {
       try {
-        elements.add(codec.encode(element, encoder, inside));
+        int mark = encoder.mark();
+        Value encoded = codec.encode(element, encoder, inside);
+        if (isSet) {
+          encoder.placed(mark, encoded, false);
+        } else {
+          encoder.placed(mark, elements.size());
+        }
+        elements.add(encoded);
       } catch (RuntimeException e) {
         throw Misfit.within("[" + elements.size() + "]", e);
       }
@@ -67,8 +74,12 @@ final class Items {
     for (Map.Entry<?, ?> entry : map.entrySet()) {
       Value key = null;
       try {
+        int mark = encoder.mark();
         key = keys().encode(entry.getKey(), encoder, inside);
+        encoder.placed(mark, key, false);
+        mark = encoder.mark();
         entries.add(Map.entry(key, values().encode(entry.getValue(), encoder, inside)));
+        encoder.placed(mark, key, true);
       } catch (RuntimeException e) {
         throw Misfit.within(key == null ? keyStep(entries.size()) : step(key, entries.size()), e);
       }
@@ -85,12 +96,18 @@ final class Items {
     return new Value.Tagged(Forms.MAP, new Value.Array(pairs));
   }
 
-  List<@Nullable Object> decodeElements(List<Value> stored, Decoder decoder) {
+  List<@Nullable Object> decodeElements(List<Value> stored, boolean isSet, Decoder decoder) {
     Codec codec = keys();
     List<@Nullable Object> elements = new ArrayList<>(stored.size());
     for (Value element : stored) {
       try {
+        if (isSet) {
+          decoder.enter(element, false);
+        } else {
+          decoder.enter(elements.size(), false);
+        }
         elements.add(codec.decode(element, decoder));
+        decoder.leave();
       } catch (RuntimeException e) {
         throw Misfit.within("[" + elements.size() + "]", e);
       }
@@ -151,8 +168,12 @@ final class Items {
   private void decodeEntry(Value key, Value value, Entries entries, Decoder decoder) {
     int index = entries.keys.size();
     try {
+      decoder.enter(key, false);
       entries.keys.add(keys().decode(key, decoder));
+      decoder.leave();
+      decoder.enter(key, true);
       entries.values.add(values().decode(value, decoder));
+      decoder.leave();
     } catch (RuntimeException e) {
       throw Misfit.within(entries.keys.size() == index ? keyStep(index) : step(key, index), e);
     }

@@ -37,7 +37,7 @@ final class OpenCodec extends Codec {
       return reference(object, encoder);
     }
     boolean shown = value instanceof Proxy && (value instanceof Collection || value instanceof Map);
-    Object real = shown ? encoder.mutable(value) : value;
+    Object real = shown ? encoder.mutable(value, this) : value;
     if (real instanceof Enhanced object) {
       return reference(object, encoder);
     }
@@ -50,7 +50,7 @@ final class OpenCodec extends Codec {
     }
     if (ContainerKind.isStorable(type) && !codecs.isConverted(type)) {
       boolean show = !shown && ContainerKind.mayChange(type);
-      return containers.encode(show ? encoder.mutable(real) : real, encoder, depth);
+      return containers.encode(show ? encoder.mutable(real, this) : real, encoder, depth);
     }
     Named form = named.get(type);
     if (form == null) {

@@ -3,9 +3,11 @@ package dev.holdfast.internal.client.mapping;
 import dev.holdfast.MappingException;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
+import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A stored field, reached by reflection, which springs no trap. Thread-safe. */
@@ -14,6 +16,7 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
   private final int index;
   private final long bit;
   private final MemberName name;
+  private final @Nullable Object blank;
   private final boolean scalar;
   private final boolean deferring;
   private final boolean mayChangeInPlace;
@@ -29,6 +32,7 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
     this.index = index;
     this.bit = Enhanced.bit(position);
     this.name = name;
+    this.blank = Array.get(Array.newInstance(field.getType(), 1), 0);
     DeclaredType type = DeclaredType.ofField(field, owner);
     this.scalar = codecs.isScalar(type.raw());
     this.deferring = field.isAnnotationPresent(Deferring.class);
@@ -91,8 +95,11 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
 
   @Override
   public void clear(Enhanced object) {
-    if (!field.getType().isPrimitive()) {
-      set(object, null);
-    }
+    set(object, blank);
+  }
+
+  @Override
+  public boolean isClear(Enhanced object) {
+    return Objects.equals(blank, get(object));
   }
 }

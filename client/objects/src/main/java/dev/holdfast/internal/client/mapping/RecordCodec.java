@@ -1,8 +1,6 @@
 package dev.holdfast.internal.client.mapping;
 
-import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Members;
-import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
@@ -49,9 +47,11 @@ final class RecordCodec extends Codec {
     for (int i = 0; i < values.length; i++) {
       Component component = shape.components.get(i);
       try {
+        int mark = encoder.mark();
         // Not by the accessor, which may hand out a copy.
         values[i] =
             component.codec.encode(Reflection.read(component.field, value), encoder, inside);
+        encoder.placed(mark, i);
       } catch (RuntimeException e) {
         throw Misfit.within("." + shape.keys[i], e);
       }
@@ -78,7 +78,9 @@ final class RecordCodec extends Codec {
       Value member = component.name.storedIn(struct.members());
       found += member == null ? 0 : 1;
       try {
+        decoder.enter(i, false);
         arguments[i] = component.codec.decode(member, decoder);
+        decoder.leave();
       } catch (RuntimeException e) {
         throw Misfit.within("." + shape.keys[i], e);
       }
@@ -115,7 +117,7 @@ final class RecordCodec extends Codec {
       Component component, Object record, @Nullable Object argument, Decoder decoder) {
     Object kept = component.mayChange ? Reflection.read(component.field, record) : argument;
     if (kept != argument) {
-      component.codec.encode(kept, new CopyFinder(decoder), 0);
+      decoder.copied();
     }
   }
 
@@ -151,23 +153,6 @@ final class RecordCodec extends Codec {
           Reflection.open(raw.getDeclaredConstructor(parameters), raw));
     } catch (NoSuchMethodException e) {
       throw new Misfit(raw.getName() + " has no canonical constructor; keep shrinkers off it", e);
-    }
-  }
-
-  /** Walks a finished value, and shows a decoder the parts that are too late to be tracked. */
-  private record CopyFinder(Decoder decoder) implements Encoder {
-    @Override
-    public Value reference(Enhanced object) {
-      return Value.NULL;
-    }
-
-    @Override
-    public Object mutable(Object value) {
-      Object real = Tracker.untracked(value);
-      if (real == value) {
-        decoder.mutable(value, value.getClass());
-      }
-      return real;
     }
   }
 }

@@ -4,9 +4,7 @@ import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 
 /** Converts the values of one declared type. Its failures are MappingExceptions. Thread-safe. */
-public interface ValueCodec {
-  Value encode(@Nullable Object value, Encoder encoder);
-
+public interface ValueCodec extends PartCodec {
   /**
    * @param stored null if the field is absent
    */

@@ -18,6 +18,7 @@ public enum BuiltInAction {
   FETCH_SIZE("fetch-size OBJECTS"),
   ON_DEMAND("on-demand"),
   PAUSE_SYNC("pause-sync"),
+  SWAP_ABOVE("swap-above PERCENT"),
   HOLD("hold PROPERTY VALUE"),
   PREFETCH("prefetch OBJECTS"),
   SWAP_OUT("swap-out PERCENT"),
@@ -27,6 +28,7 @@ public enum BuiltInAction {
 
   public static final String FETCH_SIZE_PROPERTY = "fetch.size";
   public static final String ON_DEMAND_PROPERTY = "fetch.onDemand";
+  public static final String SWAP_ABOVE_PROPERTY = "swap.abovePercent";
   public static final String SYNC_PAUSED_PROPERTY = "sync.paused";
 
   private final String usage;
@@ -79,7 +81,8 @@ public enum BuiltInAction {
                 .on("heap.freePercent")
                 .when(it -> it.number("heap.freePercent") < 10)
                 .withPriority(-1)
-                .then("swap-out", "50"));
+                .then("swap-out", "50"))
+        .withRule(PolicyRule.named("many-changes").withPriority(-1).then("swap-above", "15"));
   }
 
   /** The property that it holds, with its value; null if it acts once. */
@@ -88,6 +91,7 @@ public enum BuiltInAction {
       case FETCH_SIZE -> Map.entry(FETCH_SIZE_PROPERTY, Literals.parse(words.get(1)));
       case ON_DEMAND -> Map.entry(ON_DEMAND_PROPERTY, true);
       case PAUSE_SYNC -> Map.entry(SYNC_PAUSED_PROPERTY, true);
+      case SWAP_ABOVE -> Map.entry(SWAP_ABOVE_PROPERTY, Literals.parse(words.get(1)));
       case HOLD -> Map.entry(words.get(1), Literals.parse(words.get(2)));
       default -> null;
     };
@@ -103,7 +107,7 @@ public enum BuiltInAction {
     }
     switch (this) {
       case FETCH_SIZE, PREFETCH -> Literals.wholeNumber(words.get(1), 1, Limits.FETCH_OBJECTS);
-      case SWAP_OUT -> Literals.wholeNumber(words.get(1), 1, 100);
+      case SWAP_OUT, SWAP_ABOVE -> Literals.wholeNumber(words.get(1), 1, 100);
       case HOLD, SET, FIRE -> EventNames.check(words.get(1));
       default -> {
         // Any text will do.

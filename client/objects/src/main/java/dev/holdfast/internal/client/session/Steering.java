@@ -29,6 +29,7 @@ public final class Steering implements PolicyEngine.Controls {
   private volatile List<Graph.Edge> lastFrontier = List.of();
   private volatile @Nullable FetchPlan plan;
   private volatile SwapOrder swapOrder = new SwapOrder(0, 0);
+  private volatile long mostChangedBytes = Long.MAX_VALUE;
   private volatile Consumer<Boolean> syncPauser = paused -> {};
 
   // Used by the engine, under its lock.
@@ -55,6 +56,11 @@ public final class Steering implements PolicyEngine.Controls {
     return swapOrder;
   }
 
+  /** How much heap one workspace's changed objects may take before it swaps them out. */
+  public long mostChangedBytes() {
+    return mostChangedBytes;
+  }
+
   /** Before {@link #start}. */
   public void controlSync(Runnable pause, Runnable resume) {
     syncPauser = paused -> (paused ? pause : resume).run();
@@ -69,6 +75,9 @@ public final class Steering implements PolicyEngine.Controls {
     onDemand = Boolean.TRUE.equals(context.get(BuiltInAction.ON_DEMAND_PROPERTY));
     double size = context.number(BuiltInAction.FETCH_SIZE_PROPERTY);
     plan = onDemand ? ONE : size >= 1 ? FetchPlan.cluster((int) size) : null;
+    double percent = context.number(BuiltInAction.SWAP_ABOVE_PROPERTY);
+    long heapBytes = Runtime.getRuntime().maxMemory();
+    mostChangedBytes = percent > 0 ? (long) (heapBytes * percent / 100) : Long.MAX_VALUE;
     Boolean paused = Boolean.TRUE.equals(context.get(BuiltInAction.SYNC_PAUSED_PROPERTY));
     if (!paused.equals(syncPaused)) {
       syncPaused = paused;

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.tracking;
 
 import dev.holdfast.runtime.Enhanced;
+import java.util.List;
 import java.util.Objects;
 
 /**
@@ -19,10 +20,13 @@ public final class Binding {
     OUTDATED
   }
 
+  /** A tracked collection, and a number for its place in the field's value. */
+  public record Placed(long place, Object collection) {}
+
   private final Enhanced owner;
   private final long bit;
   private final Object value;
-  private final Layout layout;
+  private final List<Placed> collections;
   private final boolean complete;
   private Status status = Status.BOUND;
   private long version;
@@ -32,16 +36,37 @@ public final class Binding {
   /** The calls on its collections that are under way. They may run the program's own code. */
   int calls;
 
-  /**
-   * @param complete whether every part of the value that can change in place is tracked
-   */
-  Binding(Enhanced owner, long bit, Object value, Layout layout, boolean complete, long version) {
+  private Binding(
+      Enhanced owner,
+      long bit,
+      Object value,
+      List<Placed> collections,
+      boolean complete,
+      long version) {
     this.owner = owner;
     this.bit = bit;
     this.value = value;
-    this.layout = layout;
+    this.collections = collections;
     this.complete = complete;
     this.version = version;
+  }
+
+  /**
+   * Ties collections to a field.
+   *
+   * @param complete whether every part of the value that can change in place is among them
+   */
+  public static Binding of(
+      Enhanced owner,
+      long bit,
+      Object value,
+      List<Placed> collections,
+      boolean complete,
+      long version) {
+    Binding binding = new Binding(owner, bit, value, collections, complete, version);
+    collections.forEach(
+        each -> Objects.requireNonNull(Tracker.of(each.collection())).bind(binding));
+    return binding;
   }
 
   /** The field's whole value. */
@@ -49,8 +74,9 @@ public final class Binding {
     return value;
   }
 
-  public Layout layout() {
-    return layout;
+  /** Where they were when the value was last in step with the store. */
+  public List<Placed> collections() {
+    return collections;
   }
 
   /** Whether the value is sure to be what this version of its owner has. */

@@ -105,12 +105,17 @@ public final class Tracker implements InvocationHandler {
   }
 
   /** If it belongs to a field, tells that one that another has it too, and returns true. */
-  boolean shareIfBound() {
+  public boolean shareIfBound() {
     if (binding == null || !binding.isBound()) {
       return false;
     }
     binding.share();
     return true;
+  }
+
+  /** Whether it belongs to a field. */
+  public boolean isBound() {
+    return binding != null && binding.isBound();
   }
 
   void bind(Binding field) {

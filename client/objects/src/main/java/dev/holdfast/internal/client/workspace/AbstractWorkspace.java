@@ -33,7 +33,7 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public <T> @Nullable T root(String name, Class<T> type) {
-    return use(() -> Roots.get(space, Objects.requireNonNull(name), type));
+    return use(() -> handOut(Roots.get(space, Objects.requireNonNull(name), type)));
   }
 
   @Override
@@ -47,7 +47,7 @@ abstract class AbstractWorkspace implements Workspace {
   public void setRoot(String name, @Nullable Object value) {
     run(
         () -> {
-          space.checkWritable("the root " + StoreException.quote(name));
+          space.beforeChange("the root " + StoreException.quote(name));
           space.changed().roots().put(name, value);
         });
   }
@@ -75,7 +75,7 @@ abstract class AbstractWorkspace implements Workspace {
           try {
             return id <= StoredObject.ROOTS_ID || PeerIds.isInPeer(id)
                 ? null
-                : type.cast(Roots.find(space, id, space.reading().peek(id).type(), type));
+                : handOut(type.cast(Roots.find(space, id, space.reading().peek(id).type(), type)));
           } catch (ObjectGoneException e) {
             return null;
           }
@@ -117,10 +117,15 @@ abstract class AbstractWorkspace implements Workspace {
     direct("merging", Changed::forbidMerging);
   }
 
+  private <T> @Nullable T handOut(@Nullable T value) {
+    space.handOut(value);
+    return value;
+  }
+
   private void direct(String what, Consumer<Changed> directive) {
     run(
         () -> {
-          space.checkWritable(what);
+          space.beforeChange(what);
           // So that the same mistakes show without a replica.
           directive.accept(
               space.session().numbering().isReplica() ? space.changed() : new Changed());

@@ -1,15 +1,18 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.lending.PartCount;
+import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.PartCodec;
 import dev.holdfast.internal.client.session.Cached;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Submission;
 import dev.holdfast.internal.client.session.Weights;
 import dev.holdfast.internal.client.tracking.Binding;
-import dev.holdfast.internal.client.tracking.Containers;
+import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.Members;
@@ -46,13 +49,13 @@ final class Committer implements Encoder {
   private final LongList createdWeights = new LongList();
   private final List<Rewrite> rewrites = new ArrayList<>();
   private final Rebinder rebinder;
-  private final Strays.Check strays;
+  private final UnstorableChanges unstorable;
 
   /** Of the new objects, if they are few. */
   private final List<Map<String, Value>> createdFields = new ArrayList<>();
 
   private final List<Participant> participants = new ArrayList<>();
-  private Containers parts = new Containers();
+  private PartCount parts = new PartCount();
   private final PeerNames peerNames;
 
   /** Whether it has met a reference into a peer. */
@@ -61,9 +64,9 @@ final class Committer implements Encoder {
   private boolean borrows;
   private boolean hasChanges;
 
-  Committer(ObjectSpace space) {
+  Committer(ObjectSpace space, UnstorableChanges unstorable) {
     this.space = space;
-    this.strays = space.loader().strays().check();
+    this.unstorable = unstorable;
     this.peerNames = new PeerNames(space.session().peers());
     this.rebinder = new Rebinder(space);
     this.submission = new Submission(space.session(), space.reading());
@@ -83,8 +86,9 @@ final class Committer implements Encoder {
       settleCreated(i, seq);
     }
     participants.forEach(Participant::finish);
-    strays.committed();
+    unstorable.committed();
     rebinder.rebind();
+    space.swapped().committed();
     space.changed().increments().keySet().forEach(this::forget);
     space.changed().clear();
   }
@@ -118,9 +122,10 @@ final class Committer implements Encoder {
   }
 
   @Override
-  public Object mutable(Object value) {
-    strays.noteStored(value);
-    return parts.note(value);
+  public Object mutable(Object value, PartCodec codec) {
+    unstorable.noteStored(value);
+    parts.note(value);
+    return Tracker.untracked(value);
   }
 
   private long send() {
@@ -130,8 +135,13 @@ final class Committer implements Encoder {
       prepare(changed.objects().get(i));
     }
     for (int i = 0; i < changed.objects().size(); i++) {
-      sendUpdate(changed.objects().get(i));
+      Enhanced object = changed.objects().get(i);
+      Cached record = stateOf(object).record;
+      if (record != null) {
+        rewrites.add(sendUpdate(object, record, Map.of()));
+      }
     }
+    space.swapped().forEachAway(this::sendUpdate);
     changed.increments().forEach(this::sendIncrements);
     changed.roots().forEach(this::sendRoot);
     if (!changed.pins().isEmpty() || !changed.merges()) {
@@ -141,7 +151,7 @@ final class Committer implements Encoder {
       prepare(created.get(i));
       sendCreated(i);
     }
-    strays.requireUnchanged();
+    unstorable.requireNone();
     if (!hasChanges) {
       return Binding.UNKNOWN;
     }
@@ -156,21 +166,24 @@ final class Committer implements Encoder {
     }
   }
 
-  private void sendUpdate(Enhanced object) {
+  /**
+   * @param away the stored forms of its fields that are swapped out
+   */
+  private Rewrite sendUpdate(Enhanced object, Cached record, Map<FieldMapping, Value> away) {
     ObjectState state = stateOf(object);
-    Map<String, Value> before = space.loader().fieldsOf(Objects.requireNonNull(state.record));
+    Map<String, Value> before = space.loader().fieldsOf(record);
     Map<String, Value> set = new LinkedHashMap<>();
     List<String> unset = new ArrayList<>();
     for (FieldMapping field : state.mapping.fields()) {
-      if (state.isDecoded(field) || field.isScalar()) {
-        Value now = encode(state, object, field);
-        if (!space.loader().comparison().matches(state.id, field, now, state.stored(field))) {
-          set.put(field.name(), spelled(now, state.stored(field)));
+      if (away.containsKey(field) || state.isDecoded(field) || field.isScalar()) {
+        Value now = away.containsKey(field) ? away.get(field) : encode(state, object, field);
+        Value stored = field.storedIn(before);
+        if (!space.loader().comparison().matches(state.id, field, now, stored)) {
+          set.put(field.name(), spelled(now, stored));
           field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
         }
       }
     }
-    rewrites.add(new Rewrite(object, set, unset));
     if (!set.isEmpty()) {
       hasChanges = true;
       Update update = Deltas.update(state.id, state.version, before, set, unset);
@@ -179,6 +192,7 @@ final class Committer implements Encoder {
       // A refresh has forgotten that it was read, but has not renewed its values.
       space.reading().dependOn(state.id, state.version);
     }
+    return new Rewrite(object, set, unset);
   }
 
   private void sendIncrements(long id, Map<String, Long> amounts) {
@@ -237,7 +251,7 @@ final class Committer implements Encoder {
     }
     if (!parts.isEmpty() || (state.id >= 0 && field.mayChangeInPlace())) {
       rebinder.add(state, field, value, parts);
-      parts = new Containers();
+      parts = new PartCount();
     }
     return encoded;
   }
@@ -292,7 +306,7 @@ final class Committer implements Encoder {
 
   private void forget(long id) {
     space.session().forget(id);
-    ObjectState state = ObjectState.of(space.identities().instance(id));
+    ObjectState state = space.stateOf(id);
     if (state != null) {
       space.hollow(state);
     }

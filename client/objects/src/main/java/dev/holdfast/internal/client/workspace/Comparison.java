@@ -5,11 +5,11 @@ import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Tells whether a field's Java value is what is stored. Its workspace's lock must be held. */
@@ -28,17 +28,23 @@ final class Comparison implements Encoder {
     return field.encode(value, this);
   }
 
-  /** That of an unstorable value is that of no stored one. */
-  long digest(FieldMapping field, Object value) {
+  /** For the digests of lent values: one form for an object, whichever workspace it is from. */
+  static Value referenceById(Enhanced object) {
+    ObjectState state = ObjectState.of(object);
+    return state == null || state.id < 0 ? NEW_OBJECT : Value.newRef(Long.toString(state.id));
+  }
+
+  /** The form that this program would give to what is stored; empty if it cannot be loaded. */
+  Optional<Value> ownFormOf(long id, FieldMapping field, @Nullable Value stored) {
     try {
-      return Digests.of(
-          value instanceof byte[] bytes ? new Value.Bytes(bytes) : encode(field, value));
-    } catch (MappingException unstorable) {
-      return Digests.of(NEW_OBJECT);
+      return Optional.of(
+          encode(field, field.decode(stored, new References(space, id, field, stored, null))));
+    } catch (MappingException unloadable) {
+      return Optional.empty();
     }
   }
 
-  boolean isUnchanged(long id, FieldMapping field, Object value, @Nullable Value stored) {
+  boolean isUnchanged(long id, FieldMapping field, @Nullable Object value, @Nullable Value stored) {
     if (value instanceof byte[] bytes && stored instanceof Value.Bytes storedBytes) {
       return Arrays.equals(bytes, storedBytes.value());
     }
@@ -69,10 +75,7 @@ final class Comparison implements Encoder {
       return false;
     }
     try {
-      return Deltas.isSame(
-          encoded, encode(field, field.decode(stored, new References(space, id, field, stored))));
-    } catch (MappingException unloadable) {
-      return false;
+      return ownFormOf(id, field, stored).filter(own -> Deltas.isSame(encoded, own)).isPresent();
     } catch (HoldfastException e) {
       // A peer that cannot tell a type must not keep a reference into it from being replaced.
       if (PeerIds.isInPeer(id) || !PeerNames.occurIn(stored)) {
@@ -97,10 +100,5 @@ final class Comparison implements Encoder {
 
   private Value comparable(long id) {
     return PeerIds.isInPeer(id) ? space.session().peers().comparable(id) : Value.ref(id);
-  }
-
-  @Override
-  public Object mutable(Object value) {
-    return Tracker.untracked(value);
   }
 }

@@ -3,40 +3,56 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.lending.Loans;
+import dev.holdfast.internal.client.lending.RunningWrite;
+import dev.holdfast.internal.client.lending.UnstorableChanges;
+import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Backoff;
 import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Submission;
+import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.runtime.Enhanced;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The ways in which a workspace's transaction ends. Its lock must be held. */
 final class Endings {
   private final ObjectSpace space;
   private final FieldLoader loader;
-  private final Watchlist watchlist;
+  private final Loans loans;
 
   Endings(ObjectSpace space) {
     this.space = space;
     this.loader = space.loader();
-    this.watchlist = loader.watchlist();
+    this.loans = space.loans();
   }
 
-  void commit() {
+  /**
+   * @param write null for a long-lived workspace
+   */
+  void commit(@Nullable RunningWrite write) {
     space.session().checkOpen();
-    space.swapped().restoreAll();
-    noticeWatchedChanges();
+    space.swapped().prepareCommit();
+    noticeChanges();
+    UnstorableChanges unstorable = new UnstorableChanges(loans, write);
+    if (write != null) {
+      write.pin(false);
+    }
     if (space.changed().isEmpty()) {
-      loader.strays().check().requireUnchanged();
+      unstorable.requireNone();
       space.changed().clear();
       return;
     }
+    // Noticing a change may have brought a cluster back.
+    space.swapped().prepareCommit();
     Backoff backoff = Backoff.forOutage();
     for (boolean first = true; ; first = false) {
       try {
-        new Committer(space).commit();
+        new Committer(space, unstorable).commit();
         return;
       } catch (Submission.Interrupted e) {
         // An expired snapshot is no outage, so it gets its second attempt whatever the patience.
@@ -49,87 +65,98 @@ final class Endings {
     }
   }
 
-  /** Has the owners of watched values that were changed count as written to. */
-  void noticeWatchedChanges() {
-    for (Watch watch : watchlist.all()) {
-      if (PeerIds.isInPeer(watch.id) && watch.isInPieces()) {
-        // Nothing of it could be stored, so it is not worth depending on the peer for.
-        watchlist.remove(watch);
-        continue;
-      }
+  /** Has the objects that were changed without a trap count as written to. */
+  void noticeChanges() {
+    space.reflectedWrites().adoptAll();
+    for (Loan loan : loans.changed()) {
       try {
-        Watch whole = watch.isInPieces() ? reassemble(watch) : watch;
-        if (whole != null && loader.hasChanged(whole)) {
-          spring(whole, Enhanced.WRITE);
-        }
+        load(loan, Enhanced.WRITE);
       } catch (ObjectGoneException e) {
         // The value has outlived its owner, and is the program's own again.
-        if (exists(watch.id)) {
+        if (exists(loan.id())) {
           throw e;
         }
-        watchlist.remove(watchlist.find(watch.id, watch.field));
+        loans.release(loans.find(loan.id(), loan.field()));
       }
     }
-    watchlist.noteCompared();
   }
 
-  /** Refuses a read that changed an array of an object that it used. */
+  /** Refuses a read that changed a lent value of an object that it used. */
   void checkUnchanged() {
-    for (Watch watch : watchlist.latest()) {
-      ObjectState state = ObjectState.of(space.identities().instance(watch.id));
-      if (state != null && space.isUsed(state) && loader.hasChanged(watch)) {
-        space.checkWritable(state);
+    for (Loan loan : loans.recent()) {
+      ObjectState state = space.stateOf(loan.id());
+      if (state != null && space.isUsed(state) && loans.hasChanged(loan)) {
+        space.requireWrite(state);
       }
     }
   }
 
   /** Takes back all changes, and leaves the workspace outside any transaction. */
   void rollback() {
-    List<Watch> changedInPlace = new ArrayList<>();
-    for (Watch watch : watchlist.all()) {
-      if (isChangedOrInDoubt(watch)) {
-        watch.undone = true;
-        changedInPlace.add(watch);
-        undo(space.identities().instance(watch.id));
-      }
+    List<ObjectState> reflected = space.reflectedWrites().undoAll();
+    Set<Loan> changedInPlace = loansToUndo();
+    for (Loan loan : changedInPlace) {
+      loan.stand(isUsed(loan) ? Loan.Standing.UNDONE_AFTER_USE : Loan.Standing.UNDONE);
+      undo(space.identities().instance(loan.id()));
     }
+    reflected.forEach(loader::invalidate);
     space.changed().objects().forEach(this::undo);
     space.swapped().discardAll();
     space.changed().clear();
     space.idle();
     // Nothing announces their next use, so they are put right now.
     boolean serviceAway = false;
-    for (Watch watch : changedInPlace) {
-      try {
-        if (!serviceAway) {
-          if (!PeerIds.isInPeer(watch.id)) {
-            space.session().forget(watch.id);
-          }
-          spring(watch, 0);
-          continue;
+    for (Loan loan : changedInPlace) {
+      serviceAway = restore(loan, serviceAway);
+    }
+  }
+
+  /** A read leaves what was changed before it began to the next write. */
+  private Set<Loan> loansToUndo() {
+    Set<Loan> changed = loans.changed();
+    if (space.reading().mode() != Reading.Mode.WRITE) {
+      changed.removeIf(loan -> !isUsed(loan));
+    }
+    // A tracked collection may have dropped or moved a lent part.
+    for (Enhanced object : space.changed().objects()) {
+      ObjectState state = Objects.requireNonNull(ObjectState.of(object));
+      for (FieldMapping field : state.mapping.fields()) {
+        Binding binding = state.binding(field);
+        Loan loan = binding == null ? null : loans.find(state.id, field);
+        if (loan != null) {
+          changed.add(loan);
         }
-      } catch (HoldfastException e) {
-        serviceAway = e instanceof UnavailableException;
       }
-      undoFromMemory(watch);
     }
+    return changed;
   }
 
-  private void undoFromMemory(Watch watch) {
+  /** Returns whether the service is away. */
+  private boolean restore(Loan loan, boolean serviceAway) {
+    boolean away = serviceAway;
     try {
-      loader.undoFromMemory(watch);
-    } catch (HoldfastException needsTheService) {
-      watchlist.remove(watch);
+      if (loan.isRecent()) {
+        loader.undoFromMemory(loan);
+      }
+      // Another attempt must find in it what someone else has stored meanwhile.
+      if (!away) {
+        if (!PeerIds.isInPeer(loan.id())) {
+          space.session().forget(loan.id());
+        }
+        load(loan, 0);
+      }
+    } catch (HoldfastException e) {
+      away |= e instanceof UnavailableException;
     }
+    if (loans.find(loan.id(), loan.field()) == loan) {
+      loans.abandon(loan);
+    }
+    return away;
   }
 
-  /** A rollback must succeed, also when comparing needs a service that is away. */
-  private boolean isChangedOrInDoubt(Watch watch) {
-    try {
-      return watch.isInPieces() || loader.hasChanged(watch);
-    } catch (RuntimeException e) {
-      return true;
-    }
+  private boolean isUsed(Loan loan) {
+    ObjectState state = space.stateOf(loan.id());
+    return state != null && space.isUsed(state);
   }
 
   private boolean exists(long id) {
@@ -139,12 +166,6 @@ final class Endings {
     } catch (ObjectGoneException e) {
       return false;
     }
-  }
-
-  /** Loading the field puts the containers that are left into a new value. */
-  private @Nullable Watch reassemble(Watch watch) {
-    spring(watch, 0);
-    return watchlist.find(watch.id, watch.field);
   }
 
   private void undo(@Nullable Enhanced object) {
@@ -157,8 +178,9 @@ final class Endings {
     }
   }
 
-  private void spring(Watch watch, long writeBit) {
-    Enhanced owner = space.instance(watch.id, watch.type);
-    Objects.requireNonNull(owner.holdfastTrap()).spring(owner, watch.field.bit() | writeBit);
+  private void load(Loan loan, long writeBit) {
+    Enhanced owner = space.instance(loan.id(), loan.type());
+    ObjectState state = Objects.requireNonNull(ObjectState.of(owner));
+    space.prepare(state, owner, loan.field().bit() | writeBit, true);
   }
 }

@@ -1,22 +1,23 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.ConflictException;
+import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
-import dev.holdfast.ObjectGoneException;
+import dev.holdfast.internal.client.lending.KeptParts;
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.lending.Loans;
+import dev.holdfast.internal.client.lending.PartCount;
+import dev.holdfast.internal.client.lending.Refill;
+import dev.holdfast.internal.client.lending.ValueParts;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Cached;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.tracking.Binding;
-import dev.holdfast.internal.client.tracking.Containers;
-import dev.holdfast.internal.client.tracking.Layout;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
-import java.util.Collections;
-import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,24 +26,19 @@ import org.jspecify.annotations.Nullable;
  * held.
  */
 final class FieldLoader {
+  /** The trap of all the fields after the 62nd. */
+  static final long SHARED_BIT = Enhanced.bit(Long.SIZE);
+
   private final ObjectSpace space;
-  private final Watchlist watchlist = new Watchlist();
-  private final Strays strays = new Strays();
+  private final Loans loans;
   private final Comparison comparison;
   private @Nullable Cached lastRecord;
   private Map<String, Value> lastFields = Map.of();
 
   FieldLoader(ObjectSpace space) {
     this.space = space;
+    this.loans = space.loans();
     this.comparison = new Comparison(space);
-  }
-
-  Watchlist watchlist() {
-    return watchlist;
-  }
-
-  Strays strays() {
-    return strays;
   }
 
   Comparison comparison() {
@@ -58,8 +54,8 @@ final class FieldLoader {
     return lastFields;
   }
 
-  /** Decodes the scalars and nulls, and returns the bits of the other fields. */
-  long fill(ObjectState state, Enhanced object, Cached stored) {
+  /** Decodes the scalars and nulls, and leaves the other fields pending. The caller settles it. */
+  void fill(ObjectState state, Enhanced object, Cached stored) {
     if (!state.mapping.isStoredAs(stored.type())) {
       throw new MappingException(
           "object %s is stored as %s, where a %s is expected"
@@ -71,34 +67,54 @@ final class FieldLoader {
     }
     References none = new References(space, state.id);
     Map<String, Value> fields = fieldsOf(stored);
-    long pending = 0;
-    for (FieldMapping field : state.mapping.fields()) {
-      Value value = field.storedIn(fields);
-      if (field.isScalar() || (value instanceof Value.Null && !field.mayChangeInPlace())) {
-        field.set(object, field.decode(value, none));
-      } else {
-        pending |= field.bit();
-      }
+    if (state.isFilled()) {
+      space.hollow(state);
     }
-    return pending;
-  }
-
-  /** Decodes the pending fields among these. */
-  void load(ObjectState state, Enhanced object, long mask) {
-    long wanted = state.pending & mask;
-    // Before decoding: in a cycle, a hashCode may come back to the set that is being built.
-    state.pending &= ~wanted;
+    long pending = 0;
     try {
       for (FieldMapping field : state.mapping.fields()) {
-        if ((field.bit() & wanted) != 0 && !field.isScalar()) {
-          field.set(
-              object,
-              (mask & Enhanced.WRITE) == 0 ? valueOf(state, field) : valueToReplace(state, field));
+        Value value = field.storedIn(fields);
+        if (field.isScalar() || isPlainNull(field, value)) {
+          field.set(object, field.decode(value, none));
+        } else {
+          field.clear(object);
+          pending |= field.bit();
         }
       }
     } catch (RuntimeException | Error e) {
-      state.pending |= wanted;
+      space.hollow(state);
+      throw e;
+    }
+    state.pending = pending;
+  }
+
+  /**
+   * Decodes the pending fields among these.
+   *
+   * @param lends false if the program gets only the elements of an array
+   */
+  void load(ObjectState state, Enhanced object, long mask, boolean lends) {
+    long wanted = state.pending & mask;
+    long handedOver = lends ? state.unlent & mask : 0;
+    // Before decoding: in a cycle, a hashCode may come back to the set that is being built.
+    state.pending &= ~wanted;
+    state.unlent &= ~handedOver;
+    long done = 0;
+    try {
+      for (FieldMapping field : state.mapping.fields()) {
+        if ((field.bit() & wanted) != 0 && !field.isScalar()) {
+          field.set(object, valueOf(state, field, mask, lends));
+          done |= field.bit() & ~SHARED_BIT;
+        } else if ((field.bit() & handedOver) != 0 && (mask & Enhanced.WRITE) == 0) {
+          lendDecoded(state, field, field.get(object));
+        }
+      }
+    } catch (RuntimeException | Error e) {
+      state.pending |= wanted & ~done;
       object.holdfastTraps(object.holdfastTraps() | wanted);
+      state.mapping.fields().stream()
+          .filter(field -> !state.isDecoded(field) && !field.isScalar())
+          .forEach(field -> field.clear(object));
       throw e;
     }
   }
@@ -109,19 +125,17 @@ final class FieldLoader {
     if (binding != null) {
       binding.release();
     }
-    watchlist.remove(watchlist.find(state.id, field));
+    loans.release(loans.find(state.id, field));
   }
 
-  /**
-   * Ties the tracked parts of a field's value to it, and returns whether the rest needs a watch.
-   */
-  boolean bind(ObjectState state, FieldMapping field, Object value, Containers parts) {
-    Enhanced object = Objects.requireNonNull(state.get());
-    Binding binding = parts.bind(object, field.bit(), value, state.version);
+  /** Ties the tracked parts of a field's value to it, and returns the parts that must be lent. */
+  ValueParts bind(ObjectState state, FieldMapping field, Object value, PartCount met) {
+    ValueParts parts = ValueParts.of(field, value, met, comparison);
+    Binding binding = parts.bind(Objects.requireNonNull(state.get()), field.bit(), state.version);
     if (binding != null) {
       state.bind(field, binding);
     }
-    return parts.hasUntracked();
+    return parts;
   }
 
   /** Hollows an object whose collections may not be what is stored. */
@@ -131,215 +145,179 @@ final class FieldLoader {
       if (binding != null) {
         binding.undo();
       }
+      Loan loan = field.mayChangeInPlace() ? loans.find(state.id, field) : null;
+      if (loan != null && loan.standing() == Loan.Standing.SOUND) {
+        loan.stand(Loan.Standing.STALE);
+      }
     }
     space.hollow(state);
   }
 
-  /** Whether the program has changed a watched value. */
-  boolean hasChanged(Watch watch) {
-    return watch.hasChanged(comparison);
+  /** Takes the values whose change another workspace has refused out of their fields. */
+  void dropRefusedParts() {
+    for (Loan loan : loans.takeSpoiled()) {
+      ObjectState state = space.stateOf(loan.id());
+      if (state != null && !state.dirty) {
+        invalidate(state);
+      }
+    }
   }
 
-  /** Outside a write: fades the oldest watches, and has their owners forget those values. */
-  void trimWatchlist(@Nullable ObjectState inUse) {
-    long mostBytes = space.memoryBytes();
-    for (Watch watch = watchlist.excess(mostBytes);
-        watch != null;
-        watch = watchlist.excess(mostBytes)) {
-      ObjectState state = ObjectState.of(space.identities().instance(watch.id));
-      if (state != null && (state == inUse || state.dirty)) {
+  /** Takes back the changes to a recent loan without the service. */
+  void undoFromMemory(Loan loan) {
+    ObjectState state = space.stateOf(loan.id());
+    FieldMapping field = loan.field();
+    Value stored = loan.stored();
+    Binding binding = state == null ? null : state.binding(field);
+    try (Refill refill = new Refill(loans, loan, binding, KeptParts.Reload.UNDO)) {
+      References references = new References(space, loan.id(), field, stored, refill.kept());
+      Object value = field.decode(stored, references);
+      if (value == null) {
+        refill.finish(null, null);
         return;
       }
-      if (space.reading().mode() == Reading.Mode.READ
-          && state != null
-          && space.isUsed(state)
-          && hasChanged(watch)) {
-        space.checkWritable(state);
-      }
-      fade(watch);
-      if (state != null) {
-        space.hollow(state);
-      }
+      // Its owner is hollow, so its tracked collections are lent too until the field is loaded.
+      Loan next = new Loan(loan.id(), loan.type(), field, value, stored);
+      next.stand(Loan.Standing.STALE);
+      refill.finish(next, ValueParts.of(field, value, references.parts(), comparison));
     }
   }
 
-  /** The caller hollows the owner, so that only the program can keep the value alive. */
-  void fade(Watch watch) {
-    watchlist.remove(watch);
-    if (watch.canFade()) {
-      watch.fade(comparison);
-      watchlist.add(watch);
-    }
+  private static boolean isPlainNull(FieldMapping field, @Nullable Value stored) {
+    return stored instanceof Value.Null && !field.mayChangeInPlace() && field.bit() != SHARED_BIT;
   }
 
-  /** Takes back the changes to a watched value without the service, or else gives it up. */
-  void undoFromMemory(Watch watch) {
-    watchlist.remove(watch);
-    Object kept = watch.get();
-    if (kept == null || watch.isFaded()) {
-      return;
+  private @Nullable Object valueOf(
+      ObjectState state, FieldMapping field, long mask, boolean lends) {
+    Binding binding = field.mayChangeInPlace() ? state.binding(field) : null;
+    Loan loan = field.mayChangeInPlace() ? loans.find(state.id, field) : null;
+    if (binding != null || loan != null) {
+      return keptValueOf(state, field, binding, loan);
     }
-    References references = new References(space, watch.id, watch.field, watch.stored());
-    Object fresh = watch.field.decode(watch.stored(), references);
-    if (fresh != null) {
-      watch.layout.graft(fresh, Layout.Reload.UNDO, references.containers());
-      if (references.containers().refill(kept, fresh) == kept) {
-        watch.expect(watch.stored(), comparison.encode(watch.field, kept));
-        watchlist.add(watch);
-      }
-    }
-  }
-
-  /** A reference into a peer that cannot be reached must not keep its field from being assigned. */
-  private @Nullable Object valueToReplace(ObjectState state, FieldMapping field) {
-    // Otherwise the write may be to a part of the value, or to another field with the same bit.
-    boolean isAssigned =
-        field.bit() != Enhanced.bit(Long.SIZE)
-            && state.binding(field) == null
-            && watchlist.find(state.id, field) == null;
-    return isAssigned && PeerNames.occurIn(state.stored(field)) ? null : valueOf(state, field);
-  }
-
-  private @Nullable Object valueOf(ObjectState state, FieldMapping field) {
     Value stored = state.stored(field);
-    if (!field.mayChangeInPlace()) {
-      return field.decode(stored, new References(space, state.id));
+    // With the shared bit, the access may be to another field.
+    boolean isAlone = field.bit() != SHARED_BIT;
+    boolean isAssigned = isAlone && lends && (mask & Enhanced.WRITE) != 0;
+    if (isAssigned && PeerNames.occurIn(stored)) {
+      // A reference into a peer that cannot be reached must not keep its field from being assigned.
+      return null;
     }
-    Binding binding = state.binding(field);
-    Watch watch = watchlist.find(state.id, field);
-    Object kept = watch != null ? watch.get() : binding != null ? binding.value() : null;
-    if (watch != null && kept != null && !watch.undone && !watch.isFaded() && watch.isFor(stored)) {
-      watchlist.remove(watch);
-      watchlist.add(watch);
-    } else if (kept == null || !stays(state, field, kept, binding, watch)) {
-      return reload(state, field, kept, binding, watch);
-    }
-    if (binding != null) {
-      binding.belongsTo(state.version);
-    }
-    return kept;
-  }
-
-  /** Keeps a value in its field, and watched, if the store has nothing new for it. */
-  private boolean stays(
-      ObjectState state,
-      FieldMapping field,
-      Object kept,
-      @Nullable Binding binding,
-      @Nullable Watch watch) {
-    Value stored = state.stored(field);
-    if (watch == null) {
-      return binding != null
-          && binding.isComplete()
-          && (binding.isAsOf(state.version)
-              || comparison.isUnchanged(state.id, field, kept, stored));
-    }
-    boolean sure = !watch.undone && watch.isFor(stored);
-    if (!sure && !comparison.isUnchanged(state.id, field, kept, stored)) {
-      return false;
-    }
-    Value expected = sure && !hasChanged(watch) ? comparison.encode(field, kept) : stored;
-    watchlist.remove(watch);
-    watch.expect(stored, expected);
-    watchlist.add(watch);
-    return true;
-  }
-
-  /** Decodes a field anew, into the containers that the program may have kept. */
-  private @Nullable Object reload(
-      ObjectState state,
-      FieldMapping field,
-      @Nullable Object kept,
-      @Nullable Binding binding,
-      @Nullable Watch watch) {
-    Value stored = state.stored(field);
-    Layout.Reload reload = kindOfReload(state, field, binding, watch);
-    References references = new References(space, state.id, field, stored);
+    References references = new References(space, state.id, field, stored, null);
     Object value = field.decode(stored, references);
-    Containers parts = references.containers();
-    // What someone else stored in this field must not show up in another one.
-    boolean parting =
-        reload == Layout.Reload.UPDATE
-            && ((watch != null && watch.shared) || (binding != null && binding.isShared()));
-    if (binding != null && parting) {
-      binding.release();
-    } else if (binding != null) {
-      binding.outdate();
-    }
-    watchlist.remove(watch);
-    Watch outdated = reload == Layout.Reload.UPDATE && !parting ? watch : null;
-    if (outdated != null) {
-      restore(outdated);
-    }
-    Layout before = watch != null ? watch.layout : binding != null ? binding.layout() : null;
-    Set<Object> placed = Collections.newSetFromMap(new IdentityHashMap<>(0));
-    if (value != null && !parts.isEmpty() && before != null && !parting) {
-      placed.addAll(before.graft(value, reload, parts));
-      value = kept == null ? value : parts.refill(kept, value);
-      placed.add(value);
-    }
-    if (outdated != null) {
-      outdated.abandon(placed, strays);
-    }
-    if (value == null || parts.isEmpty()) {
+    if (value == null || isAssigned || references.parts().isEmpty()) {
       return value;
     }
-    if (bind(state, field, value, parts)) {
-      boolean refilled = before != null && reload != Layout.Reload.KEEP_CHANGES;
-      Watch next = new Watch(state, field, value, parts);
-      next.shared |= watch != null && watch.shared && !parting;
-      next.expect(stored, refilled ? comparison.encode(field, value) : stored);
-      watchlist.add(next);
+    if (isAlone && !lends && references.parts().isOnly(value)) {
+      state.unlent |= field.bit();
+      return value;
     }
-    Binding next = state.binding(field);
-    if (next != null && binding != null && binding.isShared() && !parting) {
-      next.share();
+    ValueParts parts = bind(state, field, value, references.parts());
+    if (!parts.isEmpty()) {
+      loans.lend(newLoan(state, field, value, space.swapped().hasReturned(state)), parts);
     }
     return value;
   }
 
-  /**
-   * Takes rolled-back changes out of containers that may lose their place. Otherwise a retry that
-   * makes the same change again would seem to make none.
-   */
-  private void restore(Watch watch) {
-    if (!watch.undone || watch.isFaded()) {
-      return;
-    }
-    References references = new References(space, watch.id, watch.field, watch.stored());
-    Object old;
-    try {
-      old = watch.field.decode(watch.stored(), references);
-    } catch (ObjectGoneException collectedSince) {
-      return;
-    }
-    Object kept = watch.get();
-    if (old != null) {
-      watch.layout.graft(old, Layout.Reload.UNDO, references.containers());
-      if (kept != null) {
-        references.containers().refill(kept, old);
-      }
+  /** The program gets an array that it has had only the elements of. It may have set some. */
+  private void lendDecoded(ObjectState state, FieldMapping field, @Nullable Object array) {
+    if (array != null) {
+      PartCount met = new PartCount();
+      met.note(array);
+      ValueParts parts = ValueParts.of(field, array, met, comparison);
+      loans.lend(newLoan(state, field, array, state.dirty), parts);
     }
   }
 
-  private Layout.Reload kindOfReload(
-      ObjectState state, FieldMapping field, @Nullable Binding binding, @Nullable Watch watch) {
-    if (watch == null) {
-      return binding != null && binding.version() == state.version
-          ? Layout.Reload.UNDO
-          : Layout.Reload.UPDATE;
+  private Loan newLoan(ObjectState state, FieldMapping field, Object value, boolean hasChanges) {
+    Loan loan = new Loan(state.id, state.mapping, field, value, state.stored(field));
+    if (hasChanges) {
+      loan.stand(Loan.Standing.CHANGED);
     }
-    if (watch.isFor(state.stored(field))) {
-      return watch.undone ? Layout.Reload.UNDO : Layout.Reload.KEEP_CHANGES;
+    if (space.swapped().hasReturned(state)) {
+      // Its record has the changes too, so a rollback must not go by that.
+      loan.forgetStored();
     }
-    boolean inDoubt =
-        !watch.undone && watch.isInPieces() && space.reading().mode() == Reading.Mode.WRITE;
-    if (inDoubt || hasChanged(watch)) {
-      throw new ConflictException(
-          "the field %s of %s was changed both here and by someone else"
-              .formatted(field.name(), state),
-          null);
+    return loan;
+  }
+
+  private @Nullable Object keptValueOf(
+      ObjectState state, FieldMapping field, @Nullable Binding binding, @Nullable Loan loan) {
+    KeptParts.Reload reload =
+        loan != null
+            ? reloadOf(state, field, loan)
+            : reloadOf(state, field, Objects.requireNonNull(binding));
+    Object whole = binding != null ? binding.value() : loan != null ? loan.get() : null;
+    if (reload != KeptParts.Reload.KEEP_CHANGES || whole == null) {
+      return reload(state, field, binding, loan, reload);
     }
-    return Layout.Reload.UPDATE;
+    if (loan != null) {
+      loans.renew(loan);
+    }
+    if (binding != null) {
+      binding.belongsTo(state.version);
+    }
+    return whole;
+  }
+
+  private KeptParts.Reload reloadOf(ObjectState state, FieldMapping field, Binding binding) {
+    if (binding.isComplete()
+        && (binding.isAsOf(state.version)
+            || comparison.isUnchanged(state.id, field, binding.value(), state.stored(field)))) {
+      return KeptParts.Reload.KEEP_CHANGES;
+    }
+    return binding.version() == state.version ? KeptParts.Reload.UNDO : KeptParts.Reload.UPDATE;
+  }
+
+  private KeptParts.Reload reloadOf(ObjectState state, FieldMapping field, Loan loan) {
+    Value stored = state.stored(field);
+    if (loan.isFor(stored)
+        || comparison.ownFormOf(state.id, field, stored).filter(loan::isFor).isPresent()) {
+      boolean isStale = loan.standing() == Loan.Standing.STALE && !loans.hasChanged(loan);
+      return loan.isUndone() || isStale ? KeptParts.Reload.UNDO : KeptParts.Reload.KEEP_CHANGES;
+    }
+    if (!loans.hasChanged(loan)) {
+      return KeptParts.Reload.UPDATE;
+    }
+    String clash =
+        "the field %s of %s was changed both here and by someone else"
+            .formatted(field.name(), state);
+    if (space.reading().mode() == Reading.Mode.WRITE) {
+      throw new ConflictException(clash, null);
+    }
+    loan.stand(Loan.Standing.UNDONE_AFTER_USE);
+    throw new HoldfastException(
+        clash + "; the change here is dropped, since it was made outside write()");
+  }
+
+  /** Decodes a field anew, with the parts that the program may have kept. */
+  private @Nullable Object reload(
+      ObjectState state,
+      FieldMapping field,
+      @Nullable Binding binding,
+      @Nullable Loan loan,
+      KeptParts.Reload reload) {
+    // What someone else stored in this field must not show up in another one.
+    boolean parting = reload == KeptParts.Reload.UPDATE && binding != null && binding.isShared();
+    Value stored = state.stored(field);
+    try (Refill refill = new Refill(loans, loan, parting ? null : binding, reload)) {
+      References references = new References(space, state.id, field, stored, refill.kept());
+      Object value = field.decode(stored, references);
+      if (binding != null && parting) {
+        binding.release();
+      } else if (binding != null) {
+        binding.outdate();
+      }
+      if (value == null) {
+        refill.finish(null, null);
+        return null;
+      }
+      ValueParts parts = bind(state, field, value, references.parts());
+      refill.finish(newLoan(state, field, value, false), parts);
+      Binding next = state.binding(field);
+      if (next != null && binding != null && binding.isShared() && !parting) {
+        next.share();
+      }
+      return value;
+    }
   }
 }

@@ -55,10 +55,10 @@ final class FilledObjects {
   }
 
   /**
-   * Sets every trap of the objects that this transaction used. The others have theirs set still.
+   * Sets every trap of the objects that this transaction reached. The others have theirs set still.
    */
   void arm(int turn) {
-    for (ObjectState state = newest; state != null && state.turn == turn; state = state.older) {
+    for (ObjectState state = newest; state != null && state.reached == turn; state = state.older) {
       Enhanced object = state.get();
       if (object != null) {
         object.holdfastTraps(ObjectState.ALL_TRAPS);

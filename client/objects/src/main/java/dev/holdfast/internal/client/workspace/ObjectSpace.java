@@ -2,6 +2,10 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.lending.LentValues;
+import dev.holdfast.internal.client.lending.Loans;
+import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
@@ -10,11 +14,10 @@ import dev.holdfast.internal.client.session.Membership;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
-import dev.holdfast.internal.client.session.Steering;
 import dev.holdfast.internal.client.tracking.Binding;
-import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.runtime.Enhanced;
-import java.util.Objects;
+import java.lang.invoke.VarHandle;
+import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
@@ -33,33 +36,37 @@ import org.jspecify.annotations.Nullable;
 final class ObjectSpace implements Membership.Holder {
   private final Session session;
   private final Mapping mapping;
-  private final LongSupplier memoryBytes;
-  private final ReentrantLock lock = new ReentrantLock();
+  private final boolean longLived;
+  private final WorkspaceLock lock = new WorkspaceLock(this::noteThread);
   private final FilledObjects filled = new FilledObjects();
   private final IdentityMap identities = new IdentityMap(this::hollow);
-  private final FieldLoader loader = new FieldLoader(this);
   private final Changed changed = new Changed();
   private final SwappedChanges swapped = new SwappedChanges(this);
   private final PeerReadings peerReadings = new PeerReadings(this);
-  private long swapOrderDone;
+  private final ReflectedWrites reflectedWrites = new ReflectedWrites(this);
+  private final Loans loans;
+  private final FieldLoader loader;
+  private final MemoryLimit memory;
   private Reading reading;
   private int turn = 1;
 
-  /** While a read or write runs, the only thread that may use these objects. */
-  private @Nullable Thread thread;
-
-  /** Above 0 while the program's own code may run for us, and no object may go hollow under it. */
-  private int nesting;
-
   /**
    * @param memoryBytes how much its unchanged objects may take at the moment
+   * @param longLived whether it commits when told to, rather than at the end of a write
    */
-  ObjectSpace(Session session, Mapping mapping, LongSupplier memoryBytes) {
+  ObjectSpace(
+      Session session,
+      Mapping mapping,
+      LentValues lent,
+      LongSupplier memoryBytes,
+      boolean longLived) {
     this.session = session;
     this.mapping = mapping;
-    this.memoryBytes = memoryBytes;
-    this.swapOrderDone = session.steering().swapOrder().number();
+    this.longLived = longLived;
     this.reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
+    this.loans = lent.newShare(this, longLived);
+    this.loader = new FieldLoader(this);
+    this.memory = new MemoryLimit(this, filled, lock, memoryBytes);
   }
 
   Session session() {
@@ -122,8 +129,26 @@ final class ObjectSpace implements Membership.Holder {
     return PeerIds.isInPeer(id) ? peerReadings.ifOpen(id) : reading;
   }
 
-  long memoryBytes() {
-    return memoryBytes.getAsLong();
+  MemoryLimit memory() {
+    return memory;
+  }
+
+  Loans loans() {
+    return loans;
+  }
+
+  ReflectedWrites reflectedWrites() {
+    return reflectedWrites;
+  }
+
+  /** Counts the transactions. */
+  int turn() {
+    return turn;
+  }
+
+  /** Null if the object has no instance here. */
+  @Nullable ObjectState stateOf(long id) {
+    return ObjectState.of(identities.instance(id));
   }
 
   @Override
@@ -134,7 +159,7 @@ final class ObjectSpace implements Membership.Holder {
   @Override
   public void forEachHeld(LongConsumer visitor) {
     if (reading.mode() == Reading.Mode.LOOSE) {
-      loader.watchlist().weaken();
+      loans.loosen();
     }
     reading.forEachHeld(visitor);
     swapped.forEachHeld(visitor);
@@ -157,7 +182,7 @@ final class ObjectSpace implements Membership.Holder {
 
   /** Runs something that the program asked for. */
   <T extends @Nullable Object> T locked(Supplier<T> action) {
-    enterLock();
+    lock.enter(false);
     try {
       return action.get();
     } finally {
@@ -165,9 +190,11 @@ final class ObjectSpace implements Membership.Holder {
     }
   }
 
-  void locked(Runnable action) {
-    enterLock();
+  /** As {@link #locked}, for the start or end of a transaction, which waits for other threads. */
+  void lockedInTurn(Runnable action) {
+    lock.enter(true);
     try {
+      lock.requireOwner();
       action.run();
     } finally {
       leaveLock(null);
@@ -175,21 +202,39 @@ final class ObjectSpace implements Membership.Holder {
   }
 
   /** Starts a transaction. Objects with uncommitted changes stay as they are. */
-  void begin(Reading.Mode mode, FetchPlan plan, @Nullable Thread only) {
+  void begin(Reading.Mode mode, FetchPlan plan) {
     reading.close();
     peerReadings.close();
+    if (mode == Reading.Mode.WRITE) {
+      loans.beginWrite();
+    }
+    loader.dropRefusedParts();
+    reflectedWrites.clear();
     filled.arm(turn++);
-    loader.watchlist().strengthen();
     reading = new Reading(session, mode, plan);
-    thread = only;
+    lock.reserveFor(longLived ? null : Thread.currentThread());
   }
 
   /** Ends a transaction without changes, and leaves its objects readable at full speed. */
   void idle() {
     reading.close();
     peerReadings.close();
+    reflectedWrites.clear();
     reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
-    thread = null;
+    lock.reserveFor(null);
+  }
+
+  /**
+   * A write begins on this thread, which must hear of changes to objects that are changed already.
+   */
+  void armChanged() {
+    if (loans.isWrittenHere() && lock.tryLock()) {
+      try {
+        changed.objects().forEach(it -> it.holdfastTraps(it.holdfastTraps() | Enhanced.WRITE));
+      } finally {
+        lock.unlock();
+      }
+    }
   }
 
   /** The instance of an object, which is hollow if it is new to this workspace. */
@@ -201,6 +246,7 @@ final class ObjectSpace implements Membership.Holder {
       object.holdfastTrap(state);
       object.holdfastTraps(ObjectState.ALL_TRAPS);
       identities.add(state);
+      reflectedWrites.reach(state, object);
     }
     return object;
   }
@@ -209,8 +255,11 @@ final class ObjectSpace implements Membership.Holder {
     return state.turn == turn;
   }
 
-  void spring(ObjectState state, Enhanced object, long mask) {
-    enterLock();
+  /**
+   * @param lends false if only the elements of an array are used, so that the program gets no array
+   */
+  void spring(ObjectState state, Enhanced object, long mask, boolean lends) {
+    lock.enter(false);
     try {
       if (!state.refersTo(object)) {
         throw new HoldfastException(
@@ -219,35 +268,85 @@ final class ObjectSpace implements Membership.Holder {
                 + " was copied from a stored one by reflection or"
                 + " by code that is not enhanced, so it is incomplete");
       }
-      boolean writes = (mask & Enhanced.WRITE) != 0;
-      if (writes) {
-        checkWritable(state);
+      if ((mask & Enhanced.WRITE) != 0) {
+        beforeChange(state);
       }
-      if (state.dirty && state.record == null) {
-        swapped.bringBack(state);
+      boolean isFirstUse = state.turn != turn || !state.isFilled();
+      prepare(state, object, mask, lends);
+      if (isFirstUse) {
+        fillIfWanted(state, object);
       }
-      if (!state.dirty && (state.turn != turn || !state.isFilled())) {
-        use(state, object);
-      }
-      if ((state.pending & mask) != 0) {
-        loader.load(state, object, mask);
-      }
-      if (writes && !state.dirty) {
-        state.dirty = true;
-        filled.remove(state);
-        changed.add(object);
-      }
-      object.holdfastTraps(state.dirty ? state.pending : state.pending | Enhanced.WRITE);
     } finally {
       leaveLock(state);
+    }
+  }
+
+  /** Makes the fields in a mask ready for use. */
+  void prepare(ObjectState state, Enhanced object, long mask, boolean lends) {
+    boolean writes = (mask & Enhanced.WRITE) != 0;
+    if (writes && !state.dirty) {
+      requireWrite(state);
+    }
+    if (state.dirty && state.record == null) {
+      swapped.bringBack(state);
+    }
+    if (!state.dirty && (state.turn != turn || !state.isFilled())) {
+      use(state, object);
+    }
+    if ((state.fieldTraps() & mask) != 0) {
+      reflectedWrites.keepPending(state, object, mask);
+      loader.load(state, object, mask, lends);
+    }
+    if (writes) {
+      markChanged(state, object);
+    }
+    // The workers of a parallel stream read the fields without the lock.
+    VarHandle.releaseFence();
+    object.holdfastTraps(writes ? state.fieldTraps() : state.fieldTraps() | Enhanced.WRITE);
+  }
+
+  void markChanged(ObjectState state, Enhanced object) {
+    if (!state.dirty) {
+      state.dirty = true;
+      filled.remove(state);
+      changed.add(object);
+      swapped.notePresent(state);
+    }
+  }
+
+  /**
+   * A root or an id hands an object to a write. Reflection may come next, which springs no trap, so
+   * its scalars are filled, without the transaction depending on them yet.
+   */
+  void handOut(@Nullable Object value) {
+    ObjectState state = ObjectState.of(value);
+    if (state == null
+        || !(value instanceof Enhanced object)
+        || state.space != this
+        || state.id < 0
+        || state.dirty
+        || reading.mode() != Reading.Mode.WRITE
+        || PeerIds.isInPeer(state.id)
+        || object instanceof Participant) {
+      return;
+    }
+    if (session.options().exactReflection()) {
+      prepare(state, object, ~Enhanced.WRITE, true);
+    } else if (!isUsed(state)) {
+      reflectedWrites.dropRolledBack(state, object);
+      reflectedWrites.reach(state, object);
+      if (!reflectedWrites.adopt(state)) {
+        fillUnused(state, object);
+      }
     }
   }
 
   void increment(ObjectState state, String field, long amount) {
     locked(
         () -> {
-          checkWritable(state);
+          beforeChange(state);
           changed.increment(state, field, amount);
+          return true;
         });
   }
 
@@ -262,8 +361,10 @@ final class ObjectSpace implements Membership.Holder {
     state.version = version;
     state.record = record;
     state.turn = turn;
+    state.reached = turn;
     filled.add(state, weight);
-    object.holdfastTraps(state.pending | Enhanced.WRITE);
+    VarHandle.releaseFence();
+    object.holdfastTraps(state.fieldTraps() | Enhanced.WRITE);
   }
 
   /** Lets go of an object's values. They come back with its next use. */
@@ -271,6 +372,7 @@ final class ObjectSpace implements Membership.Holder {
     filled.remove(state);
     state.version = Binding.UNKNOWN;
     state.record = null;
+    state.unlent = 0;
     state.dirty = false;
     Enhanced object = state.get();
     if (object != null) {
@@ -281,7 +383,17 @@ final class ObjectSpace implements Membership.Holder {
     }
   }
 
-  void checkWritable(Object what) {
+  /** The program is about to change something. */
+  void beforeChange(Object what) {
+    lock.requireOwner();
+    requireWrite(what);
+    RunningWrite write = longLived ? loans.table().writeOnThisThread() : null;
+    if (write != null) {
+      write.noteChange(loans, what);
+    }
+  }
+
+  void requireWrite(Object what) {
     if (what instanceof ObjectState state && PeerIds.isInPeer(state.id)) {
       throw new HoldfastException(
           what
@@ -299,54 +411,62 @@ final class ObjectSpace implements Membership.Holder {
 
   /** The first use in this transaction: makes sure that the fields are those of its snapshot. */
   private void use(ObjectState state, Enhanced object) {
+    reflectedWrites.dropRolledBack(state, object);
     if (reading.mode() == Reading.Mode.LOOSE && state.isFilled()) {
       settle(state, object, state.version, state.record, state.weight);
       return;
     }
     Cached record = read(state.id);
+    reflectedWrites.reach(state, object);
+    List<ReflectedWrites.Write> writes = List.of();
     if (record.version() != state.version) {
-      state.version = Binding.UNKNOWN;
-      state.pending = loader.fill(state, object, record);
+      writes = reading.mode() == Reading.Mode.WRITE ? reflectedWrites.find(state, object) : writes;
+      loader.fill(state, object, record);
     }
     settle(state, object, record.version(), record, record.filledWeight());
+    reflectedWrites.keep(state, object, writes);
   }
 
-  private void enterLock() {
-    lock.lock();
-    if (thread != null && thread != Thread.currentThread()) {
-      lock.unlock();
-      throw new HoldfastException(
-          "this object or workspace belongs to a transaction on another thread, "
-              + StoreException.quote(String.valueOf(thread))
-              + "; each thread gets its own instances, from a root or with find()");
+  private void fillUnused(ObjectState state, Enhanced object) {
+    Cached record = peek(state.id);
+    try {
+      if (record.version() != state.version) {
+        loader.fill(state, object, record);
+      }
+    } catch (MappingException toldAtItsFirstUse) {
+      return;
     }
-    nesting++;
+    state.version = record.version();
+    state.record = record;
+    filled.add(state, record.filledWeight());
+  }
+
+  /** Only for the program's own use: decoding may use objects too, and would follow the graph. */
+  private void fillIfWanted(ObjectState state, Enhanced object) {
+    if (session.options().exactReflection()
+        && lock.isOutermost()
+        && reading.mode() == Reading.Mode.WRITE
+        && !(object instanceof Participant)) {
+      long writeTrap = object.holdfastTraps() & Enhanced.WRITE;
+      prepare(state, object, ~Enhanced.WRITE, true);
+      object.holdfastTraps(state.fieldTraps() | writeTrap);
+    }
+  }
+
+  private void noteThread() {
+    if (longLived && reading.mode() == Reading.Mode.WRITE) {
+      loans.noteWriter();
+    }
   }
 
   private void leaveLock(@Nullable ObjectState inUse) {
     try {
-      if (nesting == 1) {
-        shed(inUse);
+      if (lock.isOutermost()) {
+        reflectedWrites.trim();
+        memory.enforce(inUse);
       }
     } finally {
-      nesting--;
-      lock.unlock();
-    }
-  }
-
-  private void shed(@Nullable ObjectState inUse) {
-    if (reading.mode() != Reading.Mode.WRITE) {
-      loader.trimWatchlist(inUse);
-    }
-    long limit = memoryBytes();
-    Steering.SwapOrder order = session.steering().swapOrder();
-    if (order.number() != swapOrderDone) {
-      swapOrderDone = order.number();
-      limit = Math.min(limit, filled.bytes() / 100 * (100 - order.percent()));
-      swapped.swapOut(order.percent(), inUse);
-    }
-    while (filled.bytes() > limit && filled.oldest() != inUse) {
-      hollow(Objects.requireNonNull(filled.oldest()));
+      lock.leave();
     }
   }
 }

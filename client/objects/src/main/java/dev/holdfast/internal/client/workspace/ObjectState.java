@@ -42,8 +42,14 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   /** The bits of the fields that are yet to be decoded from the record. */
   long pending;
 
+  /** The bits of the decoded arrays that no code has had, except to use their elements. */
+  long unlent;
+
   /** The last transaction that used it. */
   int turn;
+
+  /** The last transaction that used it, or got hold of it. */
+  int reached;
 
   boolean dirty;
 
@@ -79,6 +85,14 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return state != null && state.id >= 0;
   }
 
+  /** Has every stored field of an instance hold its value. */
+  public static void fill(@Nullable Object object) {
+    ObjectState state = of(object);
+    if (state != null && object instanceof Enhanced enhanced && !(object instanceof Payload)) {
+      state.spring(enhanced, ~Enhanced.WRITE);
+    }
+  }
+
   /** Orders objects as their ids do, or will once the commit that has found them is done. */
   public static long rank(Object object) {
     ObjectState state = of(object);
@@ -107,7 +121,12 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   @Override
   public void spring(Enhanced object, long mask) {
-    space.spring(this, object, mask);
+    space.spring(this, object, mask, true);
+  }
+
+  @Override
+  public void springForElements(Enhanced object, long mask) {
+    space.spring(this, object, mask, false);
   }
 
   /** Has the commit add to a number in the store, without reading it. */
@@ -122,6 +141,11 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   boolean isFilled() {
     return version != Binding.UNKNOWN;
+  }
+
+  /** The traps of a filled instance that its transaction has used. */
+  long fieldTraps() {
+    return pending | unlent;
   }
 
   boolean isDecoded(FieldMapping field) {

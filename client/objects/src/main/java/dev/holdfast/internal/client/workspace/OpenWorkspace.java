@@ -5,6 +5,7 @@ import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.Subscription;
+import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.store.Changes;
 import dev.holdfast.internal.store.StoredObject;
@@ -18,13 +19,15 @@ import java.util.function.Consumer;
 /** A long-lived workspace: it is always in a transaction, until it is closed. */
 final class OpenWorkspace extends AbstractWorkspace {
   private final List<Subscription> subscriptions = new CopyOnWriteArrayList<>();
+  private final Runnable onClose;
   private FetchPlan plan;
   private boolean closed;
 
-  OpenWorkspace(ObjectSpace space) {
+  OpenWorkspace(ObjectSpace space, Runnable onClose) {
     super(space);
+    this.onClose = onClose;
     this.plan = space.session().options().fetchPlan();
-    space.locked(this::begin);
+    space.lockedInTurn(this::begin);
   }
 
   @Override
@@ -45,12 +48,13 @@ final class OpenWorkspace extends AbstractWorkspace {
     run(
         () -> {
           try {
-            endings.commit();
+            endings.commit(null);
           } catch (ConflictException | OutcomeUnknownException e) {
             // Sending these changes again could only fail, or apply them twice.
             rollback();
             throw e;
           }
+          ended();
           begin();
         });
   }
@@ -60,6 +64,7 @@ final class OpenWorkspace extends AbstractWorkspace {
     run(
         () -> {
           endings.rollback();
+          ended();
           begin();
         });
   }
@@ -68,7 +73,7 @@ final class OpenWorkspace extends AbstractWorkspace {
   public void refresh() {
     run(
         () -> {
-          endings.noticeWatchedChanges();
+          endings.noticeChanges();
           begin();
         });
   }
@@ -88,12 +93,15 @@ final class OpenWorkspace extends AbstractWorkspace {
   @Override
   public void close() {
     subscriptions.forEach(Subscription::close);
-    space.locked(
+    onClose.run();
+    space.lockedInTurn(
         () -> {
           if (!closed) {
             closed = true;
             space.session().membership().retire(space);
             endings.rollback();
+            ended();
+            space.loans().retire();
           }
         });
   }
@@ -102,15 +110,25 @@ final class OpenWorkspace extends AbstractWorkspace {
     return space.locked(
         () -> {
           if (!closed) {
-            endings.noticeWatchedChanges();
+            endings.noticeChanges();
           }
           return !space.changed().isEmpty();
         });
   }
 
   private void begin() {
-    space.loader().trimWatchlist(null);
-    space.begin(Reading.Mode.WRITE, plan, null);
+    space.begin(Reading.Mode.WRITE, plan);
+  }
+
+  /**
+   * The program has said what becomes of its changes, so a write around this need not refuse them.
+   */
+  private void ended() {
+    space.loans().endWrite();
+    RunningWrite write = space.loans().table().writeOnThisThread();
+    if (write != null) {
+      write.noteEnd(space.loans());
+    }
   }
 
   private void tell(Consumer<Set<Long>> listener, Changes changes) {
@@ -119,7 +137,7 @@ final class OpenWorkspace extends AbstractWorkspace {
     space.lock().lock();
     try {
       for (long id : changes.changed()) {
-        ObjectState state = ObjectState.of(space.identities().instance(id));
+        ObjectState state = space.stateOf(id);
         if (id == StoredObject.ROOTS_ID || (state != null && state.version < changes.seq())) {
           ids.add(space.session().numbering().shown(id));
         }

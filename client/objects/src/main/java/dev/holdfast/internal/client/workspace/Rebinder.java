@@ -1,10 +1,11 @@
 package dev.holdfast.internal.client.workspace;
 
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.lending.PartCount;
+import dev.holdfast.internal.client.lending.ValueParts;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.tracking.Containers;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class Rebinder {
   /** A field's value, and the parts of it that can change in place. */
   private record Rebinding(
-      ObjectState state, FieldMapping field, @Nullable Object value, Containers parts) {}
+      ObjectState state, FieldMapping field, @Nullable Object value, PartCount met) {}
 
   private final ObjectSpace space;
   private final FieldLoader loader;
@@ -27,8 +28,11 @@ final class Rebinder {
     this.loader = space.loader();
   }
 
-  void add(ObjectState state, FieldMapping field, @Nullable Object value, Containers parts) {
-    rebindings.add(new Rebinding(state, field, value, parts));
+  void add(ObjectState state, FieldMapping field, @Nullable Object value, PartCount met) {
+    // The program has never had such an array, but it has had any part that it put into it.
+    if ((state.unlent & field.bit()) == 0 || !met.isOnly(value)) {
+      rebindings.add(new Rebinding(state, field, value, met));
+    }
   }
 
   /** An object refers to another workspace's instance, which must give way to this one's. */
@@ -39,54 +43,27 @@ final class Rebinder {
   /** All are released first, since a collection may have moved from one field to another. */
   void rebind() {
     rebindings.forEach(each -> loader.release(each.state(), each.field()));
-    List<Watch> watches = new ArrayList<>();
+    List<ObjectState> toHollow = new ArrayList<>();
     for (Rebinding each : rebindings) {
-      Object value = each.value();
-      if (value != null && loader.bind(each.state(), each.field(), value, each.parts())) {
-        watches.add(new Watch(each.state(), each.field(), value, each.parts()));
-      }
-    }
-    markShared(watches);
-    Watchlist watchlist = loader.watchlist();
-    long mostBytes = space.memoryBytes();
-    List<Long> toHollow = new ArrayList<>();
-    for (Watch watch : watches) {
-      Value encoded = loader.comparison().encode(watch.field, watch.get());
-      watch.expect(encoded, encoded);
-      watchlist.add(watch);
-      for (Watch old = watchlist.excess(mostBytes);
-          old != null;
-          old = watchlist.excess(mostBytes)) {
-        loader.fade(old);
-        toHollow.add(old.id);
+      lend(each.state(), each.field(), each.value(), each.met());
+      if (space.loans().hasExcess(space.memory().bytes(), 1)) {
+        toHollow.addAll(space.memory().ageLoans(null));
       }
     }
     // Only now: a converter that touched a hollow object would start to read again.
     toLoadAgain.forEach(loader::invalidate);
-    for (long id : toHollow) {
-      ObjectState state = ObjectState.of(space.identities().instance(id));
-      if (state != null) {
-        space.hollow(state);
-      }
-    }
+    toHollow.forEach(space::hollow);
   }
 
-  private void markShared(List<Watch> watches) {
-    IdentityHashMap<Object, Watch> byPart = new IdentityHashMap<>();
-    for (Watch watch : watches) {
-      watch.forEachContainer(part -> share(watch, byPart.putIfAbsent(part, watch)));
+  private void lend(ObjectState state, FieldMapping field, @Nullable Object value, PartCount met) {
+    state.unlent &= ~field.bit();
+    if (value == null || met.isEmpty()) {
+      return;
     }
-    if (!byPart.isEmpty()) {
-      for (Watch earlier : loader.watchlist().all()) {
-        earlier.forEachContainer(part -> share(earlier, byPart.get(part)));
-      }
-    }
-  }
-
-  private static void share(Watch one, @Nullable Watch other) {
-    if (other != null && other != one) {
-      one.shared = true;
-      other.shared = true;
+    ValueParts parts = loader.bind(state, field, value, met);
+    if (!parts.isEmpty()) {
+      Value stored = loader.comparison().encode(field, value);
+      space.loans().lend(new Loan(state.id, state.mapping, field, value, stored), parts);
     }
   }
 }

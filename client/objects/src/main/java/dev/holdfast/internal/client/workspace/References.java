@@ -2,12 +2,13 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.FetchPlan;
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.lending.KeptParts;
+import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Decoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.client.tracking.Containers;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
@@ -21,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 final class References implements Decoder {
   private final ObjectSpace space;
   private final long ownerId;
-  private @Nullable Containers containers;
+  private final PartCount parts = new PartCount();
+  private @Nullable KeptParts kept;
   private Set<Value> deferred = Set.of();
   private long first = -1;
   private boolean askedForTypes;
@@ -31,9 +33,19 @@ final class References implements Decoder {
     this.ownerId = ownerId;
   }
 
-  /** For the stored value of a field. */
-  References(ObjectSpace space, long ownerId, FieldMapping field, @Nullable Value stored) {
+  /**
+   * For the stored value of a field.
+   *
+   * @param kept what the program may still have of the field's earlier value
+   */
+  References(
+      ObjectSpace space,
+      long ownerId,
+      FieldMapping field,
+      @Nullable Value stored,
+      @Nullable KeptParts kept) {
     this(space, ownerId);
+    this.kept = kept;
     if (field.isDeferring() && stored instanceof Value.Array array) {
       for (Value element : array.elements()) {
         if (element instanceof Value.PeerRef) {
@@ -68,11 +80,8 @@ final class References implements Decoder {
   }
 
   /** The parts of the decoded value that can change in place. */
-  Containers containers() {
-    if (containers == null) {
-      containers = new Containers();
-    }
-    return containers;
+  PartCount parts() {
+    return parts;
   }
 
   @Override
@@ -102,9 +111,36 @@ final class References implements Decoder {
 
   @Override
   public Object mutable(Object value, Class<?> declared) {
-    Object tracked = Tracker.track(value, declared);
-    containers().note(tracked);
-    return tracked;
+    Object earlier = kept == null ? null : kept.inPlaceOf(value);
+    Object part = earlier != null ? earlier : Tracker.track(value, declared);
+    parts.note(part);
+    return part;
+  }
+
+  @Override
+  public void copied() {
+    parts.noteUnknown();
+  }
+
+  @Override
+  public void enter(int index, boolean isFixed) {
+    if (kept != null) {
+      kept.enter(index, isFixed);
+    }
+  }
+
+  @Override
+  public void enter(Value key, boolean isUnderKey) {
+    if (kept != null) {
+      kept.enter(key, isUnderKey);
+    }
+  }
+
+  @Override
+  public void leave() {
+    if (kept != null) {
+      kept.leave();
+    }
   }
 
   private String typeOf(long id) {

@@ -2,10 +2,11 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.MappingException;
 import dev.holdfast.NotAvailableOfflineException;
+import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Decoder;
 import dev.holdfast.internal.client.mapping.Encoder;
-import dev.holdfast.internal.client.tracking.Containers;
+import dev.holdfast.internal.client.mapping.PartCodec;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
@@ -69,7 +70,7 @@ final class Roots {
       if (value instanceof Enhanced object) {
         return committer.reference(object);
       }
-      Containers parts = new Containers();
+      PartCount parts = new PartCount();
       Value encoded =
           space
               .mapping()
@@ -83,8 +84,9 @@ final class Roots {
                     }
 
                     @Override
-                    public Object mutable(Object part) {
-                      return parts.note(part);
+                    public Object mutable(Object part, PartCodec codec) {
+                      parts.note(part);
+                      return Tracker.untracked(part);
                     }
                   });
       Object box = new RootValue(value);

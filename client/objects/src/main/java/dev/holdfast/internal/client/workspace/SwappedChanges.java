@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.PartCodec;
 import dev.holdfast.internal.client.session.Cached;
 import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.internal.client.tracking.Binding;
@@ -14,12 +15,17 @@ import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
+import java.lang.reflect.Array;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +35,12 @@ import org.jspecify.annotations.Nullable;
  * stays in its field. Its workspace's lock must be held.
  */
 final class SwappedChanges {
-  private static final long SHARED_BIT = Enhanced.bit(Long.SIZE);
+  /** Gets a changed object that is swapped out, its record, and the fields that have left. */
+  interface AwayVisitor {
+    void visit(Enhanced object, Cached original, Map<FieldMapping, Value> away);
+  }
+
+  private static final int ELEMENT_BYTES = 32;
 
   /**
    * @param bits of the fields whose values are gone
@@ -49,32 +60,66 @@ final class SwappedChanges {
   private final Map<Long, Cluster> away = new HashMap<>();
   private final Map<Long, Returned> returned = new HashMap<>();
 
+  /** The changed objects in the heap that were not yet tried, those that were changed first. */
+  private final Deque<ObjectState> present = new ArrayDeque<>();
+
+  private long presentBytes;
+
   SwappedChanges(ObjectSpace space) {
     this.space = space;
   }
 
+  /** An object is changed, or is back. The one before it is weighed, since its edit is done. */
+  void notePresent(ObjectState state) {
+    if (!(state.get() instanceof Participant)) {
+      presentBytes += present.isEmpty() ? 0 : weigh(present.getLast());
+      present.add(state);
+    }
+  }
+
+  /** About how much heap the changed objects take that might leave. */
+  long presentBytes() {
+    return presentBytes;
+  }
+
+  /** Whether an object's record is one that has its uncommitted changes. */
+  boolean hasReturned(ObjectState state) {
+    return !returned.isEmpty() && returned.containsKey(state.id);
+  }
+
   /** Swaps out this share of the changed objects in the heap, those that were changed first. */
   void swapOut(int percent, @Nullable ObjectState inUse) {
-    List<Enhanced> present =
-        space.changed().objects().stream()
-            .filter(
-                it ->
-                    stateOf(it).record != null
-                        && stateOf(it) != inUse
-                        && !(it instanceof Participant))
-            .toList();
+    boolean spared = inUse != null && present.removeLastOccurrence(inUse);
+    int count = (int) ((present.size() * (long) percent + 99) / 100);
+    presentBytes = presentBytes / 100 * (100 - percent);
+    List<Enhanced> leaving = new ArrayList<>(count);
+    for (int i = 0; i < count; i++) {
+      leaving.add(Objects.requireNonNull(present.remove().get()));
+    }
+    if (spared) {
+      present.add(inUse);
+    }
+    swapOut(leaving);
+  }
+
+  private void swapOut(List<Enhanced> leaving) {
     List<Member> members = new ArrayList<>();
     IdSet held = new IdSet();
     ByteSink out = new ByteSink();
-    int count = (int) ((present.size() * (long) percent + 99) / 100);
+    int count = leaving.size();
     for (int i = 0; i < count; i++) {
-      Member member = write(present.get(i), held, out);
+      Member member = write(leaving.get(i), held, out);
       if (member != null) {
         members.add(member);
       }
       if (!members.isEmpty() && (out.size() >= SwapSpace.CLUSTER_BYTES || i == count - 1)) {
         long number = space.session().swapSpace().put(out);
         if (number == 0) {
+          // The next order tries them again.
+          leaving.stream()
+              .map(SwappedChanges::stateOf)
+              .filter(it -> it.record != null)
+              .forEach(present::add);
           return;
         }
         send(new Cluster(number, members, held));
@@ -99,27 +144,61 @@ final class SwappedChanges {
         returned.put(state.id, new Returned(member, original));
         away.remove(state.id);
         state.record = current;
+        notePresent(state);
       }
     }
     space.session().swapSpace().release(cluster.number());
   }
 
-  /** Has every changed object be as if it had never left, for a commit. */
-  void restoreAll() {
-    while (!away.isEmpty()) {
-      bringBack(stateOf(away.values().iterator().next().members().get(0).object()));
+  /** Has the objects that are back be as if they had never left. The others can stay away. */
+  void prepareCommit() {
+    for (Cluster cluster : clusters()) {
+      if (cluster.members().stream().anyMatch(SwappedChanges::isNeededInHeap)) {
+        bringBack(stateOf(cluster.members().get(0).object()));
+      }
     }
     for (Returned each : List.copyOf(returned.values())) {
       ObjectState state = stateOf(each.member().object());
-      space.spring(state, each.member().object(), each.member().bits());
+      space.prepare(state, each.member().object(), each.member().bits(), false);
       state.record = each.original();
       returned.remove(state.id);
     }
   }
 
+  /** Reads one cluster at a time, so that a commit may be larger than the heap. */
+  void forEachAway(AwayVisitor visitor) {
+    for (Cluster cluster : clusters()) {
+      ByteSource in = space.session().swapSpace().get(cluster.number());
+      for (Member member : cluster.members()) {
+        Cached original = Cached.readFrom(in);
+        Map<String, Value> current = Cached.readFrom(in).fields();
+        Map<FieldMapping, Value> gone = new HashMap<>();
+        for (FieldMapping field : stateOf(member.object()).mapping.fields()) {
+          if ((field.bit() & member.bits()) != 0) {
+            gone.put(field, Objects.requireNonNull(current.get(field.name())));
+          }
+        }
+        visitor.visit(member.object(), original, gone);
+      }
+    }
+  }
+
+  /** The objects that stayed away load what was committed at their next use. */
+  void committed() {
+    for (Cluster cluster : clusters()) {
+      for (Member member : cluster.members()) {
+        space.session().forget(stateOf(member.object()).id);
+        space.loader().invalidate(stateOf(member.object()));
+      }
+    }
+    discardAll();
+  }
+
   /** For a rollback, which needs none of them. */
   void discardAll() {
-    away.values().forEach(cluster -> space.session().swapSpace().release(cluster.number()));
+    clusters().forEach(cluster -> space.session().swapSpace().release(cluster.number()));
+    present.clear();
+    presentBytes = 0;
     away.clear();
     returned.clear();
   }
@@ -133,10 +212,59 @@ final class SwappedChanges {
         });
   }
 
+  private List<Cluster> clusters() {
+    Map<Long, Cluster> byNumber = new TreeMap<>();
+    away.values().forEach(cluster -> byNumber.put(cluster.number(), cluster));
+    return List.copyOf(byNumber.values());
+  }
+
+  /** If the program has nested collections that left, or has set a field by reflection since. */
+  private static boolean isNeededInHeap(Member member) {
+    ObjectState state = stateOf(member.object());
+    for (FieldMapping field : state.mapping.fields()) {
+      Binding binding = state.binding(field);
+      boolean isGone = (field.bit() & member.bits()) != 0;
+      if (isGone && binding != null && binding.collections().size() > 1) {
+        return true;
+      }
+      if ((isGone || (!state.isDecoded(field) && !field.isScalar()))
+          && !field.isClear(member.object())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Its record, and those of its values that an edit can make large. */
+  private static long weigh(ObjectState state) {
+    Enhanced object = state.get();
+    if (object == null || state.record == null) {
+      return 0;
+    }
+    long bytes = state.record.filledWeight();
+    for (FieldMapping field : state.mapping.fields()) {
+      Object value = field.get(object);
+      Object real = value == null ? "" : Tracker.untracked(value);
+      if (real instanceof String text) {
+        bytes += text.length();
+      } else if (real.getClass().isArray()) {
+        bytes += (long) Array.getLength(real) * (real instanceof byte[] ? 1 : Long.BYTES);
+      } else if (real != value && real instanceof Collection<?> elements) {
+        bytes += (long) elements.size() * ELEMENT_BYTES;
+      } else if (real != value && real instanceof Map<?, ?> entries) {
+        bytes += 2L * entries.size() * ELEMENT_BYTES;
+      }
+    }
+    return bytes;
+  }
+
   private void fillScalars(Member member, Cached record) {
     ObjectState state = stateOf(member.object());
     for (FieldMapping field : state.mapping.fields()) {
-      if (field.isScalar() && (field.bit() & member.bits()) != 0) {
+      // One that is not clear was set by reflection.
+      if (field.isScalar()
+          && (field.bit() & member.bits()) != 0
+          && field.isClear(member.object())) {
         field.set(
             member.object(),
             field.decode(field.storedIn(record.fields()), new References(space, state.id)));
@@ -147,13 +275,14 @@ final class SwappedChanges {
   /** Null if the object is too large to be stored as it is now. */
   private @Nullable Member write(Enhanced object, IdSet held, ByteSink out) {
     ObjectState state = stateOf(object);
+    space.reflectedWrites().keepPending(state, object, ObjectState.ALL_TRAPS);
     Cached record = Objects.requireNonNull(state.record);
     Returned earlier = returned.get(state.id);
     Map<String, Value> fields = new LinkedHashMap<>(record.fields());
     long bits = earlier == null ? 0 : earlier.member().bits() & state.pending;
     for (FieldMapping field : state.mapping.fields()) {
       Value value =
-          field.bit() != SHARED_BIT && state.isDecoded(field)
+          field.bit() != FieldLoader.SHARED_BIT && state.isDecoded(field)
               ? leaving(state, object, field)
               : null;
       if (value != null) {
@@ -188,7 +317,7 @@ final class SwappedChanges {
     if (value == null
         || value instanceof Enhanced
         || (binding != null && !bound)
-        || space.loader().watchlist().find(state.id, field) != null) {
+        || space.loans().find(state.id, field) != null) {
       return null;
     }
     boolean[] mayLeave = {true};
@@ -205,8 +334,9 @@ final class SwappedChanges {
                 }
 
                 @Override
-                public Object mutable(Object part) {
-                  mayLeave[0] &= binding != null && binding.owns(part);
+                public Object mutable(Object part, PartCodec codec) {
+                  boolean isUnlent = part == value && (state.unlent & field.bit()) != 0;
+                  mayLeave[0] &= isUnlent || (binding != null && binding.owns(part));
                   return Tracker.untracked(part);
                 }
               });
@@ -225,6 +355,7 @@ final class SwappedChanges {
           state.pending |= field.isScalar() ? 0 : field.bit();
         }
       }
+      state.unlent &= ~member.bits();
       state.record = null;
       member.object().holdfastTraps(ObjectState.ALL_TRAPS);
       returned.remove(state.id);

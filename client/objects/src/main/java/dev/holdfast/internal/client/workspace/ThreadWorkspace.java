@@ -4,9 +4,14 @@ import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Subscription;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.lending.LentValues;
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.lending.RunningWrite;
+import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.session.Backoff;
 import dev.holdfast.internal.client.session.Reading;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -17,24 +22,74 @@ final class ThreadWorkspace extends AbstractWorkspace {
   private static final Duration FIRST_PAUSE = Duration.ofMillis(1);
   private static final Duration LONGEST_PAUSE = Duration.ofMillis(50);
 
-  ThreadWorkspace(ObjectSpace space) {
+  private final Runnable beforeWrite;
+
+  ThreadWorkspace(ObjectSpace space, Runnable beforeWrite) {
     super(space);
+    this.beforeWrite = beforeWrite;
   }
 
   <T extends @Nullable Object> T transact(Reading.Mode mode, Function<? super Workspace, T> work) {
     space.session().checkOpen();
-    if (space.locked(() -> space.reading().mode()) != Reading.Mode.LOOSE) {
+    // Only this thread changes the mode.
+    if (space.reading().mode() != Reading.Mode.LOOSE) {
       if (mode == Reading.Mode.WRITE) {
-        run(() -> space.checkWritable("the store"));
+        run(() -> space.requireWrite("the store"));
       }
       return work.apply(this);
     }
+    return mode == Reading.Mode.WRITE ? write(work) : repeat(null, work);
+  }
+
+  private <T extends @Nullable Object> T write(Function<? super Workspace, T> work) {
+    beforeWrite.run();
+    LentValues lent = space.loans().table();
+    if (lent.isFull(true)) {
+      space.lockedInTurn(() -> lent.makeRoom(space.loans(), true));
+    }
+    try (RunningWrite write = lent.beginWrite(space.loans())) {
+      try {
+        storeEarlierChanges(write);
+        return repeat(write, work);
+      } catch (RuntimeException | Error e) {
+        // What it has changed in the values of other workspaces must not be stored by them.
+        HoldfastException refusal = new UnstorableChanges(space.loans(), write).refusal();
+        if (refusal != null && !Objects.equals(refusal.getMessage(), e.getMessage())) {
+          e.addSuppressed(refusal);
+        }
+        throw e;
+      }
+    }
+  }
+
+  /** They get a commit of their own, since work that runs again would not make them again. */
+  private void storeEarlierChanges(RunningWrite write) {
+    Set<Loan> changed = space.loans().changed();
+    if (changed.isEmpty()) {
+      return;
+    }
+    try {
+      attempt(write, workspace -> true);
+    } catch (ConflictException e) {
+      throw new HoldfastException(
+          changed.iterator().next()
+              + " was changed outside any write(), and that change conflicts with someone else's,"
+              + " so it is dropped; make changes inside write()",
+          e);
+    }
+  }
+
+  /**
+   * @param write null for a read
+   */
+  private <T extends @Nullable Object> T repeat(
+      @Nullable RunningWrite write, Function<? super Workspace, T> work) {
     Backoff backoff = new Backoff(FIRST_PAUSE, LONGEST_PAUSE);
     try (StreamBlobs blobs = StreamBlobs.open()) {
       for (int attempt = 1; ; attempt++) {
         blobs.beginAttempt();
         try {
-          return attempt(mode, work);
+          return attempt(write, work);
         } catch (ConflictException e) {
           if (attempt >= space.session().options().attempts()
               || Thread.currentThread().isInterrupted()) {
@@ -47,16 +102,19 @@ final class ThreadWorkspace extends AbstractWorkspace {
   }
 
   private <T extends @Nullable Object> T attempt(
-      Reading.Mode mode, Function<? super Workspace, T> work) {
+      @Nullable RunningWrite write, Function<? super Workspace, T> work) {
     boolean ended = false;
     try {
-      space.locked(
-          () -> space.begin(mode, space.session().options().fetchPlan(), Thread.currentThread()));
+      if (write != null) {
+        write.pin(true);
+      }
+      Reading.Mode mode = write != null ? Reading.Mode.WRITE : Reading.Mode.READ;
+      space.lockedInTurn(() -> space.begin(mode, space.session().options().fetchPlan()));
       T result = work.apply(this);
-      space.locked(
+      space.lockedInTurn(
           () -> {
-            if (mode == Reading.Mode.WRITE) {
-              endings.commit();
+            if (write != null) {
+              endings.commit(write);
             } else {
               endings.checkUnchanged();
             }
@@ -65,8 +123,12 @@ final class ThreadWorkspace extends AbstractWorkspace {
       ended = true;
       return result;
     } finally {
-      if (!ended) {
-        space.locked(endings::rollback);
+      try {
+        if (!ended) {
+          space.lockedInTurn(endings::rollback);
+        }
+      } finally {
+        space.loans().endWrite();
       }
     }
   }

@@ -1,8 +1,10 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.Holdfast;
+import dev.holdfast.HoldfastException;
 import dev.holdfast.PolicyContext;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.Failures;
 import dev.holdfast.internal.client.session.Reading;
@@ -11,6 +13,7 @@ import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.StoreException;
 import java.util.Collections;
 import java.util.Map;
+import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -31,6 +34,10 @@ public final class WorkspaceStore implements Holdfast {
   private final Map<Thread, ThreadWorkspace> byThread =
       Collections.synchronizedMap(new WeakHashMap<>());
 
+  private final Set<ObjectSpace> longLived =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+  private final LentValues lent =
+      new LentValues(Comparison::referenceById, Runtime.getRuntime().maxMemory() / 4);
   private final AtomicBoolean closed = new AtomicBoolean();
 
   /**
@@ -69,7 +76,9 @@ public final class WorkspaceStore implements Holdfast {
 
   @Override
   public Workspace workspace() {
-    return new OpenWorkspace(newSpace());
+    ObjectSpace space = newSpace(true);
+    longLived.add(space);
+    return new OpenWorkspace(space, () -> longLived.remove(space));
   }
 
   @Override
@@ -97,28 +106,36 @@ public final class WorkspaceStore implements Holdfast {
     if (closed.getAndSet(true)) {
       return;
     }
+    HoldfastException unstored = lent.findUnstoredChange();
     byThread.clear();
     try {
       session.close();
     } catch (StoreException e) {
       throw Failures.translate(e);
     }
+    if (unstored != null) {
+      throw unstored;
+    }
   }
 
   private ThreadWorkspace ofThisThread() {
     return byThread.computeIfAbsent(
-        Thread.currentThread(), thread -> new ThreadWorkspace(newSpace()));
+        Thread.currentThread(), thread -> new ThreadWorkspace(newSpace(false), this::armLongLived));
   }
 
-  private ObjectSpace newSpace() {
+  private void armLongLived() {
+    longLived.forEach(ObjectSpace::armChanged);
+  }
+
+  private ObjectSpace newSpace(boolean isLongLived) {
     session.checkOpen();
-    ObjectSpace space = new ObjectSpace(session, mapping, this::bytesForEach);
+    ObjectSpace space = new ObjectSpace(session, mapping, lent, this::bytesForEach, isLongLived);
     session.membership().add(space);
     return space;
   }
 
   /**
-   * Half is the shared cache's, and each workspace has this once for objects and once for watches.
+   * Half is the shared cache's, and each workspace has this once for objects and once for loans.
    */
   private long bytesForEach() {
     return Math.max(

@@ -108,7 +108,7 @@ final class Bench implements Encoder, Decoder {
   }
 
   @Override
-  public Object mutable(Object value) {
+  public Object mutable(Object value, PartCodec codec) {
     shown.add(value);
     return Tracker.untracked(value);
   }

@@ -1,4 +1,4 @@
-package dev.holdfast.internal.client.workspace;
+package dev.holdfast.internal.client.lending;
 
 import dev.holdfast.store.Value;
 import java.lang.invoke.MethodHandles;
@@ -33,8 +33,22 @@ final class Digests {
       return addIdentities(addIdentities(0, map.keySet()), map.values());
     }
     long digest = 0;
-    for (int i = 0; i < Array.getLength(container); i++) {
-      digest = mix(digest, bitsAt(container, i));
+    if (container instanceof int[] numbers) {
+      for (int number : numbers) {
+        digest = mix(digest, number);
+      }
+    } else if (container instanceof long[] numbers) {
+      for (long number : numbers) {
+        digest = mix(digest, number);
+      }
+    } else if (container instanceof double[] numbers) {
+      for (double number : numbers) {
+        digest = mix(digest, Double.doubleToLongBits(number));
+      }
+    } else {
+      for (int i = 0; i < Array.getLength(container); i++) {
+        digest = mix(digest, bitsAt(container, i));
+      }
     }
     return digest;
   }
@@ -43,7 +57,7 @@ final class Digests {
     if (primitives instanceof boolean[] truths) {
       return truths[index] ? 1 : 0;
     }
-    return primitives instanceof double[] || primitives instanceof float[]
+    return primitives instanceof float[]
         ? Double.doubleToLongBits(Array.getDouble(primitives, index))
         : Array.getLong(primitives, index);
   }
@@ -107,7 +121,7 @@ final class Digests {
   }
 
   /** One-to-one in each argument, so that a change to a single word always shows. */
-  private static long mix(long digest, long word) {
+  static long mix(long digest, long word) {
     long mixed = (digest ^ word) * 0x9E37_79B9_7F4A_7C15L;
     mixed = (mixed ^ (mixed >>> 32)) * 0xD6E8_FEB8_6659_FD93L;
     return mixed ^ (mixed >>> 29);

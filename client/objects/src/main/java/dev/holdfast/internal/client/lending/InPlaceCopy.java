@@ -1,0 +1,136 @@
+package dev.holdfast.internal.client.lending;
+
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.sql.Timestamp;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Calendar;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Date;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Gives a value that the program still has the content of another. Neither is a tracked one. */
+final class InPlaceCopy {
+  private InPlaceCopy() {}
+
+  /**
+   * Whether it is an array or one of the JDK's containers, and has content of its own to change.
+   */
+  static boolean isContainer(Object part) {
+    Class<?> type = part.getClass();
+    if (type.isArray()) {
+      return Array.getLength(part) > 0;
+    }
+    return (part instanceof Collection<?> || part instanceof Map<?, ?>)
+        && type.getName().startsWith("java.util.")
+        && (Modifier.isPublic(type.getModifiers())
+            || part instanceof EnumSet<?>
+            || isWrapper(part));
+  }
+
+  /** Returns false if the two are not containers of one kind. */
+  @SuppressWarnings("unchecked") // both belong to one place, so their elements have one type
+  static boolean container(Object from, Object to) {
+    if (!isContainer(to)
+        || !(to.getClass().isInstance(from) || isWrapper(to))
+        || !Objects.equals(orderOf(from), orderOf(to))) {
+      return false;
+    }
+    try {
+      if (to instanceof List<?> list && from instanceof List<?> all && all.size() == list.size()) {
+        Collections.copy((List<Object>) list, all);
+      } else if (to instanceof Collection<?> collection && from instanceof Collection<?> all) {
+        collection.clear();
+        ((Collection<Object>) collection).addAll(all);
+      } else if (to instanceof Map<?, ?> map && from instanceof Map<?, ?> all) {
+        map.clear();
+        ((Map<Object, Object>) map).putAll(all);
+      } else if (to.getClass().isArray() && Array.getLength(from) == Array.getLength(to)) {
+        System.arraycopy(from, 0, to, 0, Array.getLength(to));
+      } else {
+        return false;
+      }
+      return true;
+    } catch (UnsupportedOperationException fixedSize) {
+      return false;
+    }
+  }
+
+  /** Does what it can for a converted value. The caller checks the result. */
+  @SuppressWarnings("JavaUtilDate") // programs store them
+  static void converted(Object from, Object to) {
+    if (from.getClass() != to.getClass()) {
+      return;
+    }
+    if (to instanceof Date date) {
+      date.setTime(((Date) from).getTime());
+      if (to.getClass().getName().equals("java.sql.Timestamp")) {
+        ((Timestamp) to).setNanos(((Timestamp) from).getNanos());
+      }
+    } else if (to instanceof Calendar calendar) {
+      calendar.setTimeZone(((Calendar) from).getTimeZone());
+      calendar.setTimeInMillis(((Calendar) from).getTimeInMillis());
+    } else if (to instanceof BitSet bits) {
+      bits.clear();
+      bits.or((BitSet) from);
+    } else if (to instanceof StringBuilder text) {
+      text.replace(0, text.length(), from.toString());
+    } else if (to instanceof AtomicInteger number) {
+      number.set(((AtomicInteger) from).get());
+    } else if (to instanceof AtomicLong number) {
+      number.set(((AtomicLong) from).get());
+    } else if (to instanceof AtomicBoolean truth) {
+      truth.set(((AtomicBoolean) from).get());
+    } else {
+      copyFields(from, to);
+    }
+  }
+
+  /** Copies all or none, since half of a value may not be a valid one. */
+  private static void copyFields(Object from, Object to) {
+    List<Field> fields = new ArrayList<>();
+    for (Class<?> level = to.getClass(); level != null; level = level.getSuperclass()) {
+      Stream.of(level.getDeclaredFields())
+          .filter(field -> !Modifier.isStatic(field.getModifiers()))
+          .forEach(fields::add);
+    }
+    Class<?> type = to.getClass();
+    if (type.isRecord() || type.isHidden() || !fields.stream().allMatch(Field::trySetAccessible)) {
+      return;
+    }
+    try {
+      for (Field field : fields) {
+        field.set(to, field.get(from));
+      }
+    } catch (IllegalAccessException e) {
+      throw new IllegalStateException("the fields of " + type.getName() + " were opened", e);
+    }
+  }
+
+  /** These come back from the store as ordinary collections. */
+  private static boolean isWrapper(Object part) {
+    String name = part.getClass().getName();
+    return name.equals("java.util.Arrays$ArrayList")
+        || name.startsWith("java.util.Collections$Synchronized");
+  }
+
+  private static @Nullable Object orderOf(Object value) {
+    if (value instanceof SortedSet<?> set) {
+      return set.comparator();
+    }
+    return value instanceof SortedMap<?, ?> map ? map.comparator() : null;
+  }
+}

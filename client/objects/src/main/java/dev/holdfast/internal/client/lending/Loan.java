@@ -1,0 +1,147 @@
+package dev.holdfast.internal.client.lending;
+
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Weights;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.store.Values;
+import dev.holdfast.store.Value;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The lent parts of one field, and the stored value that they were last in step with. It refers to
+ * the field's whole value weakly, and lasts until its last part is collected. A <em>recent</em>
+ * loan has the stored value itself, and an older one only its digest.
+ */
+public final class Loan extends WeakReference<Object> {
+  /** What its next load is to do about a difference from the store. */
+  public enum Standing {
+    /** A difference is the program's change, and is to be stored. */
+    SOUND,
+    /** It may hold something that must give way, although the program has not changed it. */
+    STALE,
+    /** It was lent with changes in it, which its digests do not show. */
+    CHANGED,
+    /** Its changes are rolled back, and only wait to be overwritten. */
+    UNDONE,
+    /** As undone; and its transaction got it from its owner, as another attempt will. */
+    UNDONE_AFTER_USE
+  }
+
+  record Key(long id, int field) {}
+
+  record Placed(long place, Part part) {}
+
+  final Key key;
+  final List<Placed> parts = new ArrayList<>(1);
+  int weight;
+
+  private final ClassMapping type;
+  private final FieldMapping field;
+  private Standing standing = Standing.SOUND;
+  private boolean recent = true;
+
+  /** Null also if the field is absent. */
+  private @Nullable Value stored;
+
+  private long storedDigest;
+
+  /** Keeps a recent value alive, so that a change outside a write can be seen. */
+  private @Nullable Object held;
+
+  /**
+   * @param stored null if the field is absent
+   */
+  public Loan(
+      long id, ClassMapping type, FieldMapping field, Object value, @Nullable Value stored) {
+    super(value);
+    this.key = new Key(id, field.index());
+    this.type = type;
+    this.field = field;
+    this.stored = stored;
+    this.held = value;
+    this.weight = Weights.of(stored);
+  }
+
+  public long id() {
+    return key.id();
+  }
+
+  public ClassMapping type() {
+    return type;
+  }
+
+  public FieldMapping field() {
+    return field;
+  }
+
+  public Standing standing() {
+    return standing;
+  }
+
+  public void stand(Standing next) {
+    standing = next;
+  }
+
+  public boolean isUndone() {
+    return standing == Standing.UNDONE || standing == Standing.UNDONE_AFTER_USE;
+  }
+
+  public boolean isRecent() {
+    return recent;
+  }
+
+  /** Of a recent one. */
+  public @Nullable Value stored() {
+    return stored;
+  }
+
+  /** Whether the store has what it had when the loan began. */
+  public boolean isFor(@Nullable Value inStore) {
+    return recent ? Deltas.isSame(stored, inStore) : Digests.of(inStore) == storedDigest;
+  }
+
+  /** Nothing is known of what the store has. */
+  public void forgetStored() {
+    age();
+    storedDigest = ~storedDigest;
+  }
+
+  void age() {
+    if (recent) {
+      storedDigest = Digests.of(stored);
+      recent = false;
+      stored = null;
+      held = null;
+    }
+  }
+
+  /** Lets the JVM collect the value, if it may keep a persistent object alive. */
+  void loosen() {
+    if (held != null && !(stored instanceof Value.Bytes)) {
+      boolean[] refers = {!isItsOnlyPart(held)};
+      Values.forEachReference(
+          Objects.requireNonNullElse(stored, Value.NULL), reference -> refers[0] = true);
+      held = refers[0] ? null : held;
+    }
+  }
+
+  /** Otherwise it may have a tracked collection in it, which refers to the owner. */
+  private boolean isItsOnlyPart(Object value) {
+    return !InPlaceCopy.isContainer(value)
+        ? parts.size() == 1 && parts.get(0).part().refersTo(value) && Tracker.of(value) == null
+        : value.getClass().isArray() && value.getClass().getComponentType().isPrimitive();
+  }
+
+  @Override
+  public String toString() {
+    return "the field %s of %s %d"
+        .formatted(field.name(), type.type().getName(), PeerIds.local(id()));
+  }
+}

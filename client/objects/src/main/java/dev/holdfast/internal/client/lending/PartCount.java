@@ -1,0 +1,36 @@
+package dev.holdfast.internal.client.lending;
+
+import java.lang.reflect.Array;
+import org.jspecify.annotations.Nullable;
+
+/** Counts the parts that can change in place, as a codec meets them in one field's value. */
+public final class PartCount {
+  private int count;
+  private @Nullable Object last;
+
+  /** Whether a value that a codec shows has anything to change. */
+  static boolean counts(Object part) {
+    return !part.getClass().isArray() || Array.getLength(part) > 0;
+  }
+
+  public void note(Object part) {
+    if (counts(part)) {
+      count++;
+      last = part;
+    }
+  }
+
+  /** The value has parts that were not shown. */
+  public void noteUnknown() {
+    count += 2;
+  }
+
+  public boolean isEmpty() {
+    return count == 0;
+  }
+
+  /** Whether the value is its own only part. */
+  public boolean isOnly(@Nullable Object value) {
+    return count == 1 && last == value;
+  }
+}

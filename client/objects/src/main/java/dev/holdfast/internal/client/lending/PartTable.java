@@ -1,0 +1,94 @@
+package dev.holdfast.internal.client.lending;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Rows by the identity of their values. The rows are the table's own links. Not thread-safe. */
+final class PartTable {
+  private static final int FIRST_CAPACITY = 16;
+
+  private final Consumer<Part> onCollected;
+  private @Nullable Part[] buckets = new Part[FIRST_CAPACITY];
+  private int size;
+
+  PartTable(Consumer<Part> onCollected) {
+    this.onCollected = onCollected;
+  }
+
+  boolean isEmpty() {
+    return size == 0;
+  }
+
+  @Nullable Part find(Object value) {
+    Part part = buckets[indexOf(System.identityHashCode(value))];
+    while (part != null && !part.refersTo(value)) {
+      part = part.nextInBucket;
+    }
+    return part;
+  }
+
+  void add(Part part) {
+    if (size >= buckets.length) {
+      living();
+    }
+    size++;
+    link(part);
+  }
+
+  /** Returns false if it was not here. */
+  boolean remove(Part part) {
+    int index = indexOf(part.hash);
+    Part before = null;
+    for (Part each = buckets[index]; each != null; before = each, each = each.nextInBucket) {
+      if (each == part) {
+        unlink(index, before, part);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** A copy. On the way, it drops the rows whose values the JVM has collected. */
+  List<Part> living() {
+    List<Part> living = new ArrayList<>(size);
+    for (int index = 0; index < buckets.length; index++) {
+      Part before = null;
+      for (Part part = buckets[index]; part != null; part = part.nextInBucket) {
+        if (part.refersTo(null)) {
+          unlink(index, before, part);
+          onCollected.accept(part);
+        } else {
+          living.add(part);
+          before = part;
+        }
+      }
+    }
+    int capacity = Math.max(Integer.highestOneBit(size) * 4, FIRST_CAPACITY);
+    if (size > buckets.length / 2 || capacity < buckets.length / 4) {
+      buckets = new Part[capacity];
+      living.forEach(this::link);
+    }
+    return living;
+  }
+
+  private void link(Part part) {
+    int index = indexOf(part.hash);
+    part.nextInBucket = buckets[index];
+    buckets[index] = part;
+  }
+
+  private void unlink(int index, @Nullable Part before, Part part) {
+    if (before == null) {
+      buckets[index] = part.nextInBucket;
+    } else {
+      before.nextInBucket = part.nextInBucket;
+    }
+    size--;
+  }
+
+  private int indexOf(int hash) {
+    return hash & (buckets.length - 1);
+  }
+}

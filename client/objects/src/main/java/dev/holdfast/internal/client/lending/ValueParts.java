@@ -1,0 +1,139 @@
+package dev.holdfast.internal.client.lending;
+
+import dev.holdfast.internal.client.mapping.Encoder;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.PartCodec;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The parts of one field's value that can change in place, each with its place. Not thread-safe.
+ */
+public final class ValueParts {
+  /** One part. */
+  static final class Found {
+    final Object value;
+    final PartCodec codec;
+    long place = Places.TOP;
+
+    Found(Object value, PartCodec codec) {
+      this.value = value;
+      this.codec = codec;
+    }
+  }
+
+  private final Object value;
+  private final List<Found> found = new ArrayList<>(1);
+
+  private ValueParts(Object value) {
+    this.value = value;
+  }
+
+  /**
+   * @param met what a codec has met in the value
+   * @param references gives references their stored form, without any effect
+   */
+  public static ValueParts of(FieldMapping field, Object value, PartCount met, Encoder references) {
+    ValueParts parts = new ValueParts(value);
+    if (met.isOnly(value)) {
+      parts.found.add(new Found(value, field));
+    } else if (!met.isEmpty()) {
+      field.encode(value, parts.new Finder(references));
+    }
+    return parts;
+  }
+
+  /**
+   * Ties the tracked parts to a field, and leaves those that must be lent. One that another field
+   * has already is among those.
+   *
+   * @return null if there is none to tie
+   */
+  public @Nullable Binding bind(Enhanced owner, long bit, long version) {
+    List<Binding.Placed> tracked = new ArrayList<>(1);
+    List<Found> rest = new ArrayList<>(0);
+    boolean shared = false;
+    for (Found part : found) {
+      Tracker tracker = Tracker.of(part.value);
+      if (tracker != null && !tracker.shareIfBound()) {
+        tracked.add(new Binding.Placed(part.place, part.value));
+      } else {
+        shared |= tracker != null;
+        rest.add(part);
+      }
+    }
+    if (tracked.isEmpty()) {
+      return null;
+    }
+    found.clear();
+    found.addAll(rest);
+    Binding binding = Binding.of(owner, bit, value, tracked, rest.isEmpty(), version);
+    if (shared) {
+      binding.share();
+    }
+    return binding;
+  }
+
+  public boolean isEmpty() {
+    return found.isEmpty();
+  }
+
+  Object value() {
+    return value;
+  }
+
+  List<Found> found() {
+    return found;
+  }
+
+  private final class Finder implements Encoder {
+    private final Encoder references;
+
+    Finder(Encoder references) {
+      this.references = references;
+    }
+
+    @Override
+    public Value reference(Enhanced object) {
+      return references.reference(object);
+    }
+
+    @Override
+    public Object mutable(Object part, PartCodec codec) {
+      if (PartCount.counts(part)) {
+        found.add(new Found(part, codec));
+      }
+      return Tracker.untracked(part);
+    }
+
+    @Override
+    public int mark() {
+      return found.size();
+    }
+
+    @Override
+    public void placed(int mark, int index) {
+      if (mark < found.size()) {
+        prefix(mark, Places.step(index));
+      }
+    }
+
+    @Override
+    public void placed(int mark, Value key, boolean isUnderKey) {
+      if (mark < found.size()) {
+        prefix(mark, Places.step(key, isUnderKey));
+      }
+    }
+
+    private void prefix(int mark, long step) {
+      for (Found part : found.subList(mark, found.size())) {
+        part.place = step + Places.FACTOR * part.place;
+      }
+    }
+  }
+}
