@@ -1,6 +1,7 @@
 package dev.holdfast;
 
 import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.workspace.ObjectState;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
@@ -71,7 +72,7 @@ public interface Holdfast extends AutoCloseable {
    * @return its argument
    */
   static <T extends @Nullable Object> T fill(T object) {
-    Stores.fill(object);
+    ObjectState.fill(object);
     return object;
   }
 

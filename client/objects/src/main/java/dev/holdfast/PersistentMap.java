@@ -60,17 +60,17 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
 
   @Override
   public boolean containsKey(Object key) {
-    return all().containsKey(key);
+    return root.byKey(() -> all().containsKey(key));
   }
 
   @Override
   public @Nullable V get(Object key) {
-    return all().get(key);
+    return root.byKey(() -> all().get(key));
   }
 
   @Override
   public @Nullable V put(K key, V value) {
-    return all().put(key, value);
+    return root.byKey(() -> all().put(key, value));
   }
 
   @Override

@@ -40,12 +40,12 @@ public final class PersistentSet<E extends @Nullable Object> extends AbstractSet
 
   @Override
   public boolean contains(@Nullable Object element) {
-    return all().contains(element);
+    return root.byKey(() -> all().contains(element));
   }
 
   @Override
   public boolean add(E element) {
-    return all().add(element);
+    return root.byKey(() -> all().add(element));
   }
 
   @Override

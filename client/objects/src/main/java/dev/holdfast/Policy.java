@@ -1,6 +1,6 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.PolicyFiles;
 import dev.holdfast.internal.client.policy.BuiltInAction;
 import dev.holdfast.internal.client.policy.EventNames;
 import java.nio.file.Path;
@@ -55,7 +55,7 @@ public final class Policy {
   /** Adds the rules of a policy file, now. A mistake in it is reported with its line. */
   public Policy withFile(Path file) {
     Policy policy = this;
-    for (PolicyRule rule : Stores.readPolicy(file, actions.keySet())) {
+    for (PolicyRule rule : PolicyFiles.read(file, actions.keySet())) {
       policy = policy.withRule(rule);
     }
     return policy;

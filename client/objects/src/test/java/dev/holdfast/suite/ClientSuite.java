@@ -49,4 +49,10 @@ public abstract class ClientSuite {
 
   @Nested
   class WorkspaceTests extends WorkspaceBehaviour {}
+
+  @Nested
+  class TwinTests extends TwinBehaviour {}
+
+  @Nested
+  class UntrackedChangeTests extends UntrackedChangeBehaviour {}
 }

@@ -224,22 +224,21 @@ abstract class KeptValueBehaviour extends Behaviour {
   }
 
   @Test
-  void commitsDoNotGoOnComparingArraysThatTheProgramHasDropped() {
-    List<Shelf> shelves = new ArrayList<>(Stream.generate(Shelf::new).limit(2_000).toList());
+  void arraysThatTheProgramHasDroppedAreNotKeptAlive() {
+    List<Shelf> shelves = new ArrayList<>(Stream.generate(Shelf::new).limit(3_000).toList());
     List<byte[]> arrays = new ArrayList<>();
     for (Shelf each : shelves) {
-      each.bytes = new byte[8_000];
+      each.bytes = new byte[80];
       arrays.add(each.bytes);
     }
     store.write(ws -> ws.setRoot("many", shelves.toArray(Shelf[]::new)));
-    // Makes them old, so that no collection of the young generation finds them.
-    System.gc();
     WeakReference<byte[]> dropped = new WeakReference<>(arrays.get(0));
     arrays.clear();
-    for (int i = 0; i < 10_000 && !dropped.refersTo(null); i++) {
-      store.write(ws -> {});
-    }
-    assertThat(dropped.refersTo(null)).isTrue();
+
+    store.write(ws -> {});
+
+    awaitCollection(dropped);
+    assertThat(store.<Integer>read(ws -> shelves.get(0).bytes.length)).isEqualTo(80);
   }
 
   @Test

@@ -3,6 +3,7 @@ package dev.holdfast.suite;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,6 +21,23 @@ abstract class ProcessBehaviour extends Behaviour {
   @CsvSource({"0, 400000", "1000, 60000"})
   void aWalkFarLargerThanTheHeapRunsAndTheProgramEndsQuietly(int bytes, int length)
       throws Exception {
+    assertThat(run(Walk.class, "" + bytes, "" + length)).startsWith(length + " from " + length);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "text, 20000 edited",
+    "element, 20000 edited",
+    "read-arrays, 20000 read",
+    "keep-too-many, 'the field bytes of dev.holdfast.suite.Edits$Page'"
+  })
+  void aWriteThatUsesMoreThanTheHeapCommitsOrIsRefusedWithAdvice(String work, String outcome)
+      throws Exception {
+    assertThat(run(Edits.class, work)).contains(outcome);
+  }
+
+  /** Returns what it printed. */
+  private String run(Class<?> main, String... arguments) throws Exception {
     store.close();
     String classPath =
         Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
@@ -28,7 +46,8 @@ abstract class ProcessBehaviour extends Behaviour {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(List.of("-Xmx64m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"));
-    command.addAll(List.of("-cp", classPath, Walk.class.getName(), "" + bytes, "" + length));
+    command.addAll(List.of("-cp", classPath, main.getName()));
+    command.addAll(List.of(arguments));
     command.addAll(backend.handOver());
     ProcessBuilder builder =
         new ProcessBuilder(command)
@@ -41,7 +60,7 @@ abstract class ProcessBehaviour extends Behaviour {
     int exitCode = program.waitFor();
 
     assertThat(outputs.resolve("err")).content().isEmpty();
-    assertThat(outputs.resolve("out")).content().startsWith(length + " from " + length);
     assertThat(exitCode).isZero();
+    return Files.readString(outputs.resolve("out"));
   }
 }

@@ -49,13 +49,13 @@ public final class Walk {
   public static void main(String[] arguments) {
     int bytes = Integer.parseInt(arguments[0]);
     long length = Long.parseLong(arguments[1]);
-    try (Holdfast store = open(arguments)) {
+    try (Holdfast store = open(List.of(arguments).subList(2, arguments.length))) {
       for (long stored = 0; stored < length; stored += PER_COMMIT) {
         int count = (int) Math.min(PER_COMMIT, length - stored);
         store.write(ws -> prepend(ws, count, bytes));
       }
     }
-    try (Holdfast store = open(arguments)) {
+    try (Holdfast store = open(List.of(arguments).subList(2, arguments.length))) {
       store.workspace().listen(ids -> {});
       long start = System.nanoTime();
       Step head = store.read(ws -> ws.root("head", Step.class));
@@ -65,10 +65,10 @@ public final class Walk {
     }
   }
 
-  private static Holdfast open(String[] arguments) {
-    return arguments.length == 3
-        ? Holdfast.open(Path.of(arguments[2]))
-        : Holdfast.connect(URI.create(arguments[2]), arguments[3]);
+  static Holdfast open(List<String> where) {
+    return where.size() == 1
+        ? Holdfast.open(Path.of(where.get(0)))
+        : Holdfast.connect(URI.create(where.get(0)), where.get(1));
   }
 
   private static void prepend(Workspace ws, int count, int bytes) {

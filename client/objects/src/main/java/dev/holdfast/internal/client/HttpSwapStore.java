@@ -1,13 +1,21 @@
 package dev.holdfast.internal.client;
 
 import dev.holdfast.SwapStore;
+import dev.holdfast.internal.client.session.Failures;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
+import java.net.URI;
 
 /** Clusters on any HTTP server that takes {@code PUT}, {@code GET} and {@code DELETE}. */
-record HttpSwapStore(HttpTransport transport) implements SwapStore {
+public record HttpSwapStore(HttpTransport transport) implements SwapStore {
+  public static SwapStore at(URI base) {
+    return Failures.translating(
+        () -> new HttpSwapStore(new HttpTransport(base, null, Timeouts.DEFAULT)));
+  }
+
   @Override
   public void put(String key, byte[] cluster) throws IOException {
     send(Request.of("PUT", "/" + key).withBytes("application/octet-stream", cluster));

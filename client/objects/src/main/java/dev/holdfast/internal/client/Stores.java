@@ -3,28 +3,23 @@ package dev.holdfast.internal.client;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
-import dev.holdfast.PolicyRule;
 import dev.holdfast.Replica;
-import dev.holdfast.SwapStore;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.Mappings;
 import dev.holdfast.internal.client.offline.CollectionStructures;
 import dev.holdfast.internal.client.offline.ReplicaNumbering;
 import dev.holdfast.internal.client.offline.ReplicaSteering;
 import dev.holdfast.internal.client.policy.NetworkMeter;
-import dev.holdfast.internal.client.policy.PolicyFile;
+import dev.holdfast.internal.client.scan.UnenhancedModules;
 import dev.holdfast.internal.client.session.Failures;
 import dev.holdfast.internal.client.session.Numbering;
 import dev.holdfast.internal.client.session.Session;
-import dev.holdfast.internal.client.swap.DirectorySwapStore;
-import dev.holdfast.internal.client.workspace.ObjectState;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.offline.sync.Merging;
 import dev.holdfast.internal.offline.sync.Sync;
-import dev.holdfast.internal.protocol.file.TextFiles;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Timeouts;
@@ -35,19 +30,13 @@ import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.xodus.XodusStorage;
-import java.io.IOException;
-import java.io.InputStream;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** Opens stores, and what they need from outside. */
 public final class Stores {
@@ -68,7 +57,7 @@ public final class Stores {
           return closingOnFailure(
               remote,
               () -> {
-                Mapping mapping = Mappings.of(options);
+                Mapping mapping = mappingOf(options);
                 Session session =
                     new Session(
                         remote,
@@ -111,7 +100,7 @@ public final class Stores {
       NetworkMeter meter) {
     Mapping mapping;
     try {
-      mapping = Mappings.of(options);
+      mapping = mappingOf(options);
     } catch (RuntimeException e) {
       try (storage;
           server) {
@@ -161,32 +150,14 @@ public final class Stores {
     return closingOnFailure(
         service,
         () -> {
-          Mapping mapping = Mappings.of(options);
+          Mapping mapping = mappingOf(options);
           return start(new Session(service, options, lease, Numbering.SAME), mapping, collector);
         });
   }
 
-  public static void fill(@Nullable Object object) {
-    ObjectState.fill(object);
-  }
-
-  public static SwapStore swapDirectory(Path directory) {
-    return new DirectorySwapStore(Objects.requireNonNull(directory));
-  }
-
-  public static SwapStore swapServer(URI base) {
-    return Failures.translating(
-        () -> new HttpSwapStore(new HttpTransport(base, null, Timeouts.DEFAULT)));
-  }
-
-  public static List<PolicyRule> readPolicy(Path file, Set<String> actions) {
-    try (InputStream in = Files.newInputStream(file)) {
-      return PolicyFile.read(TextFiles.open(in), actions);
-    } catch (IOException | StoreException e) {
-      throw new HoldfastException("cannot read the policy file " + file + ": " + e, e);
-    } catch (HoldfastException e) {
-      throw new HoldfastException(file + ", " + e.getMessage(), e);
-    }
+  private static Mapping mappingOf(Options options) {
+    UnenhancedModules.warn();
+    return Mappings.of(options);
   }
 
   private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {

@@ -37,6 +37,7 @@ final class Cursor {
   }
 
   void check() {
+    tree.root().noteUse();
     if (stamp != tree.root().stamp()) {
       throw new ConcurrentModificationException(
           "this collection has gained or lost entries since the iteration began");

@@ -79,6 +79,7 @@ public final class Elements<E extends @Nullable Object> extends AbstractSet<E> {
   }
 
   private Set<@Nullable Object> waiting() {
+    root.noteUse();
     return root.newcomers == null ? Collections.emptySet() : root.newcomers.waiting();
   }
 

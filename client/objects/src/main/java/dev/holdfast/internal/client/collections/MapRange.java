@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import java.math.BigDecimal;
 import java.util.AbstractMap;
 import java.util.Collections;
 import java.util.Comparator;
@@ -302,9 +303,16 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   }
 
   private int compare(Object left, Object right) {
-    return order == null
-        ? ((Comparable<Object>) left).compareTo(right)
-        : order.compare((K) left, (K) right);
+    if (order != null) {
+      return order.compare((K) left, (K) right);
+    }
+    // A merge knows no declared type, so it meets keys from before and after they were widened.
+    if (left instanceof Number one
+        && right instanceof Number other
+        && one.getClass() != other.getClass()) {
+      return new BigDecimal(one.toString()).compareTo(new BigDecimal(other.toString()));
+    }
+    return ((Comparable<Object>) left).compareTo(right);
   }
 
   private K keyAt(int position) {

@@ -5,9 +5,10 @@ import dev.holdfast.Persistent;
 import dev.holdfast.internal.client.mapping.Deferring;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.Lazy;
+import dev.holdfast.internal.client.mapping.NodeEntries;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.client.workspace.Deferred;
-import dev.holdfast.internal.client.workspace.Participant;
+import dev.holdfast.internal.client.workspace.TreeNode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * commit wrote, made or unlinked are all that has to be read to tell what it did to a collection.
  */
 @Persistent("holdfast.Node")
-public final class Node implements Participant {
+public final class Node implements TreeNode {
   /** The text and bytes beyond which a leaf is split, however few entries it has. */
   private static final int LEAF_BYTES = 256 << 10;
 
@@ -44,9 +45,13 @@ public final class Node implements Participant {
   private int stamp;
 
   /** A leaf's keys, or the first key below each child. */
+  @NodeEntries(NodeEntries.Side.KEYS)
   private final List<@Nullable Object> keys = new ArrayList<>();
 
-  @Deferring private final List<@Nullable Object> values = new ArrayList<>();
+  @Deferring
+  @NodeEntries(NodeEntries.Side.VALUES)
+  private final List<@Nullable Object> values = new ArrayList<>();
+
   private final List<Node> children = new ArrayList<>();
 
   /** The size of each child. */
@@ -63,9 +68,15 @@ public final class Node implements Participant {
 
   @Override
   public void prepare(Encoder commit) {
-    if (newcomers != null) {
-      newcomers.place(commit);
+    Newcomers waiting = newcomers;
+    if (waiting != null) {
+      atCommit(() -> waiting.place(commit));
     }
+  }
+
+  @Override
+  public Object collection() {
+    return owner;
   }
 
   @Override

@@ -42,6 +42,7 @@ public record Tree(Node root, Tree.Entries entries) {
   }
 
   public int size() {
+    root.noteUse();
     return root.size();
   }
 
@@ -108,6 +109,7 @@ public record Tree(Node root, Tree.Entries entries) {
    * complement of the position where it would go.
    */
   int search(Probe probe) {
+    root.noteUse();
     int before = 0;
     Node node = root;
     while (!node.isLeaf()) {

@@ -103,6 +103,19 @@ final class Digests {
   private static long add(long before, byte[] bytes) {
     long digest = mix(before, bytes.length);
     int next = 0;
+    if (bytes.length >= 128) {
+      // Four chains, which the processor works on at once.
+      long second = 1;
+      long third = 2;
+      long fourth = 3;
+      for (; next <= bytes.length - 4 * Long.BYTES; next += 4 * Long.BYTES) {
+        digest = mix(digest, (long) LONGS.get(bytes, next));
+        second = mix(second, (long) LONGS.get(bytes, next + Long.BYTES));
+        third = mix(third, (long) LONGS.get(bytes, next + 2 * Long.BYTES));
+        fourth = mix(fourth, (long) LONGS.get(bytes, next + 3 * Long.BYTES));
+      }
+      digest = mix(mix(mix(digest, second), third), fourth);
+    }
     for (; next <= bytes.length - Long.BYTES; next += Long.BYTES) {
       digest = mix(digest, (long) LONGS.get(bytes, next));
     }

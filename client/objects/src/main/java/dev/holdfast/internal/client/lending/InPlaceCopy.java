@@ -3,7 +3,6 @@ package dev.holdfast.internal.client.lending;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
-import java.sql.Timestamp;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Calendar;
@@ -78,7 +77,7 @@ final class InPlaceCopy {
     if (to instanceof Date date) {
       date.setTime(((Date) from).getTime());
       if (to.getClass().getName().equals("java.sql.Timestamp")) {
-        ((Timestamp) to).setNanos(((Timestamp) from).getNanos());
+        copyNanos((Date) from, date);
       }
     } else if (to instanceof Calendar calendar) {
       calendar.setTimeZone(((Calendar) from).getTimeZone());
@@ -96,6 +95,15 @@ final class InPlaceCopy {
       truth.set(((AtomicBoolean) from).get());
     } else {
       copyFields(from, to);
+    }
+  }
+
+  /** By reflection, since a runtime need not have the module java.sql. */
+  private static void copyNanos(Date from, Date to) {
+    try {
+      to.getClass().getMethod("setNanos", int.class).invoke(to, from.toInstant().getNano());
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("every Timestamp has setNanos", e);
     }
   }
 

@@ -301,6 +301,7 @@ public final class Loans {
   /** A change to it was refused, so it is the program's own, and its fields must load anew. */
   synchronized void disown(Part part) {
     spoiled.addAll(part.loans());
+    part.loans().forEach(loan -> loan.stand(Loan.Standing.STALE));
     remove(part);
   }
 

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.store.Value;
+import org.jspecify.annotations.Nullable;
 
 /** What a codec needs from a workspace to turn a stored value into a Java one. */
 public interface Decoder {
@@ -29,4 +30,12 @@ public interface Decoder {
   default void enter(Value key, boolean isUnderKey) {}
 
   default void leave() {}
+
+  /** An object that {@link #object} gave is in a place with these type arguments. */
+  default void declare(Object object, TypeArguments arguments) {}
+
+  /** Those of the collection whose node is being decoded, if they are known. */
+  default @Nullable TypeArguments typeArguments() {
+    return null;
+  }
 }

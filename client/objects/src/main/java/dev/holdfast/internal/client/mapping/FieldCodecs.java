@@ -7,7 +7,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Chooses the codec of a field: that of its type, unless it is {@link Lazy} or an {@link Ordering}.
+ * Chooses the codec of a field: that of its type, unless it is {@link Lazy}, an {@link Ordering} or
+ * {@link NodeEntries}.
  */
 final class FieldCodecs {
   private FieldCodecs() {}
@@ -17,6 +18,10 @@ final class FieldCodecs {
       return new OrderingCodec(codecs);
     }
     Codec codec = codecs.of(DeclaredType.ofField(field, owner));
+    NodeEntries entries = field.getAnnotation(NodeEntries.class);
+    if (entries != null) {
+      return new EntriesCodec(codec, entries.value(), codecs);
+    }
     return field.isAnnotationPresent(Lazy.class) ? new LazyCodec(codec) : codec;
   }
 
@@ -41,6 +46,35 @@ final class FieldCodecs {
     @Override
     @Nullable Object absent(Decoder decoder) {
       return content.absent(decoder);
+    }
+  }
+
+  private static final class EntriesCodec extends Codec {
+    private final Codec open;
+    private final NodeEntries.Side side;
+    private final Codecs codecs;
+
+    EntriesCodec(Codec open, NodeEntries.Side side, Codecs codecs) {
+      this.open = open;
+      this.side = side;
+      this.codecs = codecs;
+    }
+
+    @Override
+    Value encodeValue(Object value, Encoder encoder, int depth) {
+      return open.encode(value, encoder, depth);
+    }
+
+    @Override
+    @Nullable Object decodeValue(Value stored, Decoder decoder) {
+      TypeArguments arguments = decoder.typeArguments();
+      DeclaredType list = arguments == null ? null : arguments.listOf(side);
+      return (list == null ? open : codecs.of(list)).decode(stored, decoder);
+    }
+
+    @Override
+    @Nullable Object absent(Decoder decoder) {
+      return open.absent(decoder);
     }
   }
 

@@ -21,6 +21,7 @@ final class OpenCodec extends Codec {
   private final Codecs codecs;
   private final KnownTypes types;
   private final ContainerCodec containers;
+  private final @Nullable TypeArguments arguments;
   private final Set<Class<?>> checkedObjects = ConcurrentHashMap.newKeySet();
   private final Map<Class<?>, Named> named = new ConcurrentHashMap<>();
 
@@ -28,6 +29,7 @@ final class OpenCodec extends Codec {
     this.declared = type.raw();
     this.codecs = codecs;
     this.types = types;
+    this.arguments = TypeArguments.of(type);
     this.containers = new ContainerCodec(type, codecs);
   }
 
@@ -64,7 +66,11 @@ final class OpenCodec extends Codec {
   @Override
   @Nullable Object decodeValue(Value stored, Decoder decoder) {
     if (stored instanceof Value.Reference reference) {
-      return decoder.object(reference, declared);
+      Object object = decoder.object(reference, declared);
+      if (arguments != null) {
+        decoder.declare(object, arguments);
+      }
+      return object;
     }
     StoredContainer container = StoredContainer.of(stored);
     if (container.isContainer()) {

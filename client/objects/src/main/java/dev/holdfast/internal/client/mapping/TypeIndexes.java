@@ -20,8 +20,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The classes that the enhancer has listed, loaded but not initialized. Thread-safe. */
-final class TypeIndexes {
-  private static final String RESOURCE = "META-INF/holdfast/types";
+public final class TypeIndexes {
+  public static final String RESOURCE = "META-INF/holdfast/types";
   private static final String AGENT_PROPERTY = "holdfast.agent.types";
 
   private final @Nullable ClassLoader opener = Thread.currentThread().getContextClassLoader();
@@ -42,8 +42,14 @@ final class TypeIndexes {
     return classes;
   }
 
-  private List<Class<?>> load(ClassLoader loader) {
-    Set<String> names = new LinkedHashSet<>(agentNames);
+  /** Whether classes are enhanced as they load. */
+  public static boolean hasAgent() {
+    return System.getProperty(AGENT_PROPERTY) != null;
+  }
+
+  /** What the builds of a class loader's modules have listed. */
+  public static Set<String> namesIn(ClassLoader loader) {
+    Set<String> names = new LinkedHashSet<>();
     try {
       for (URL index : Collections.list(loader.getResources(RESOURCE))) {
         URLConnection connection = index.openConnection();
@@ -56,6 +62,12 @@ final class TypeIndexes {
     } catch (IOException e) {
       throw new MappingException("cannot read a " + RESOURCE + " of the class path: " + e, e);
     }
+    return names;
+  }
+
+  private List<Class<?>> load(ClassLoader loader) {
+    Set<String> names = new LinkedHashSet<>(agentNames);
+    names.addAll(namesIn(loader));
     return names.stream().flatMap(name -> loadable(name, loader).stream()).toList();
   }
 

@@ -57,6 +57,7 @@ public final class PolicyEngine implements PolicyContext {
   private final Map<String, Supplier<@Nullable Object>> gauges = new ConcurrentHashMap<>();
   private final Map<String, Object> assigned = new ConcurrentHashMap<>();
   private final Map<String, Boolean> awaited = new ConcurrentHashMap<>();
+  private final Set<String> spellingChecked = ConcurrentHashMap.newKeySet();
   private final AtomicInteger waiting = new AtomicInteger();
   private volatile Map<String, Object> held = Map.of();
   private volatile @Nullable Thread running;
@@ -75,6 +76,12 @@ public final class PolicyEngine implements PolicyContext {
             .sorted(Comparator.comparingInt(PolicyRule::priority).reversed())
             .map(RuleState::new)
             .toList();
+    for (PolicyRule rule : policy.rules()) {
+      rule.events().forEach(this::checkSpelling);
+      rule.actions().stream()
+          .filter(words -> Set.of("hold", "set", "fire").contains(words.get(0)))
+          .forEach(words -> checkSpelling(words.get(1)));
+    }
   }
 
   /**
@@ -107,6 +114,9 @@ public final class PolicyEngine implements PolicyContext {
   @Override
   public @Nullable Object get(String property) {
     Object value = held.getOrDefault(property, assigned.get(property));
+    if (value == null && !gauges.containsKey(property)) {
+      checkSpelling(property);
+    }
     return value != null ? value : gauges.getOrDefault(property, () -> null).get();
   }
 
@@ -124,6 +134,12 @@ public final class PolicyEngine implements PolicyContext {
   @Override
   public void fire(String event) {
     post(EventNames.check(event));
+  }
+
+  private void checkSpelling(String name) {
+    if (spellingChecked.size() < MOST_WAITING && spellingChecked.add(name)) {
+      BuiltInNames.warnIfMisspelled(name);
+    }
   }
 
   private void post(@Nullable String event) {

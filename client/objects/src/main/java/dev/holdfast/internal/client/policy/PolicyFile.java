@@ -180,6 +180,8 @@ public final class PolicyFile {
             "a condition is written \"PROPERTY < VALUE\", and several are joined by \"and\"");
       }
       checkCount(++conditions, "conditions");
+      // Now, since a condition is not looked at while an earlier one of its rule fails.
+      BuiltInNames.warnIfMisspelled(words.get(i));
       more =
           more.when(comparison(EventNames.check(words.get(i)), words.get(i + 1), words.get(i + 2)));
     }

@@ -8,7 +8,9 @@ import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ObjectVersion;
 import dev.holdfast.internal.store.StoreException;
+import java.util.List;
 import java.util.function.Supplier;
 
 /** Turns what a service throws into what a program gets. */
@@ -29,6 +31,13 @@ public final class Failures {
       case UNAVAILABLE, TOO_MANY, STORAGE_FULL -> new UnavailableException(message, failure);
       default -> new HoldfastException(message, failure);
     };
+  }
+
+  /** The objects that the service named as the cause of a conflict; empty if it was found here. */
+  public static List<ObjectVersion> conflictsOf(ConflictException conflict) {
+    return conflict.getCause() instanceof dev.holdfast.internal.store.ConflictException cause
+        ? cause.conflicts()
+        : List.of();
   }
 
   /** Whether the service is away or busy, so that the same call may succeed later. */

@@ -38,7 +38,7 @@ public final class Reading {
   private final Session session;
   private final Mode mode;
   private final IdSet readIds = new IdSet();
-  private final LongList readVersions = new LongList();
+  private LongList readVersions = new LongList();
 
   /** Records of this snapshot that the shared cache cannot take. */
   private final RecordMap own;
@@ -84,6 +84,25 @@ public final class Reading {
       readVersions.add(version);
       session.noteRead(seq);
     }
+  }
+
+  public boolean hasRead(long id) {
+    return readIds.contains(id);
+  }
+
+  /** Gives up the snapshot, and stops depending on these objects. It keeps the other reads. */
+  public void moveOnWithout(IdSet ids) {
+    close();
+    readIds.removeAll(ids);
+    LongList kept = new LongList();
+    forEachRead(
+        read -> {
+          if (!ids.contains(read.id())) {
+            kept.add(read.id());
+            kept.add(read.version());
+          }
+        });
+    readVersions = kept;
   }
 
   /** An object, without depending on it. One that does not exist is gone. */
@@ -223,9 +242,22 @@ public final class Reading {
     }
   }
 
-  private static HoldfastException translate(StoreException failure) {
-    return failure.code() == ErrorCode.NOT_FOUND
-        ? new ObjectGoneException(failure.getMessage(), failure)
-        : Failures.translate(failure);
+  /** What was not found may be the service itself, and then nothing is known of the object. */
+  private HoldfastException translate(StoreException failure) {
+    if (failure.code() != ErrorCode.NOT_FOUND) {
+      return Failures.translate(failure);
+    }
+    try {
+      return session.patiently(session.service()::info).epoch().equals(session.epoch())
+          ? new ObjectGoneException(failure.getMessage(), failure)
+          : Membership.restored();
+    } catch (StoreException e) {
+      return e.code() != ErrorCode.NOT_FOUND
+          ? Failures.translate(e)
+          : new HoldfastException(
+              e.getMessage()
+                  + "; the service was deleted, or its relay has left, so connect to where its data is now",
+              e);
+    }
   }
 }

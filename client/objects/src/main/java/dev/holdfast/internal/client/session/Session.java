@@ -25,8 +25,11 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One store's connection to its service, and what its workspaces share. Thread-safe. */
@@ -42,6 +45,8 @@ public final class Session implements AutoCloseable {
   private final Membership membership;
   private final ChangeListeners listeners;
   private final Peers peers;
+  private final List<Lock> turns =
+      Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
   private final ReadAhead readAhead = new ReadAhead();
   private final Set<String> openTransactions = ConcurrentHashMap.newKeySet();
 
@@ -120,6 +125,17 @@ public final class Session implements AutoCloseable {
   /** A commit that the service has reached. */
   public long knownSeq() {
     return cache.seq();
+  }
+
+  /** Whether it has seen a later version of an object. */
+  public boolean knowsLater(long id, long version) {
+    Cached latest = cache.get(id, Long.MAX_VALUE);
+    return latest != null && latest.version() > version;
+  }
+
+  /** Its threads commit insertions into one collection in turn, rather than race each other. */
+  public Lock turnAt(long rootId) {
+    return turns.get(Math.floorMod(rootId, turns.size()));
   }
 
   /** Takes in what a commit made of an object. */

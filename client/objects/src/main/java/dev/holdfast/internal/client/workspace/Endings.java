@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.workspace;
 
+import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
@@ -9,6 +10,7 @@ import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Backoff;
+import dev.holdfast.internal.client.session.Failures;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Submission;
@@ -17,10 +19,14 @@ import dev.holdfast.runtime.Enhanced;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 
 /** The ways in which a workspace's transaction ends. Its lock must be held. */
 final class Endings {
+  private static final int MOST_REPETITIONS = 100;
+
   private final ObjectSpace space;
   private final FieldLoader loader;
   private final Loans loans;
@@ -49,6 +55,47 @@ final class Endings {
     }
     // Noticing a change may have brought a cluster back.
     space.swapped().prepareCommit();
+    long root = space.keyedOperations().writtenRoot();
+    Lock turn = root == 0 ? null : space.session().turnAt(root);
+    boolean hasTurn = turn != null && await(turn);
+    try {
+      commitRepeating(unstorable);
+    } finally {
+      if (turn != null && hasTurn) {
+        turn.unlock();
+      }
+    }
+  }
+
+  private void commitRepeating(UnstorableChanges unstorable) {
+    KeyedOperations operations = space.keyedOperations();
+    if (operations.isOutdated()) {
+      operations.repeat();
+    }
+    for (int attempt = 1; ; attempt++) {
+      try {
+        commitPatiently(unstorable);
+        return;
+      } catch (ConflictException e) {
+        if (attempt == MOST_REPETITIONS || !operations.covers(Failures.conflictsOf(e))) {
+          throw e;
+        }
+        operations.repeat();
+      }
+    }
+  }
+
+  /** The turn only saves conflicts, so it goes on without it if the wait is long. */
+  private static boolean await(Lock turn) {
+    try {
+      return turn.tryLock(1, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  private void commitPatiently(UnstorableChanges unstorable) {
     Backoff backoff = Backoff.forOutage();
     for (boolean first = true; ; first = false) {
       try {

@@ -44,6 +44,7 @@ final class ObjectSpace implements Membership.Holder {
   private final SwappedChanges swapped = new SwappedChanges(this);
   private final PeerReadings peerReadings = new PeerReadings(this);
   private final ReflectedWrites reflectedWrites = new ReflectedWrites(this);
+  private final KeyedOperations keyedOperations = new KeyedOperations(this);
   private final Loans loans;
   private final FieldLoader loader;
   private final MemoryLimit memory;
@@ -141,6 +142,10 @@ final class ObjectSpace implements Membership.Holder {
     return reflectedWrites;
   }
 
+  KeyedOperations keyedOperations() {
+    return keyedOperations;
+  }
+
   /** Counts the transactions. */
   int turn() {
     return turn;
@@ -210,6 +215,7 @@ final class ObjectSpace implements Membership.Holder {
     }
     loader.dropRefusedParts();
     reflectedWrites.clear();
+    keyedOperations.clear();
     filled.arm(turn++);
     reading = new Reading(session, mode, plan);
     lock.reserveFor(longLived ? null : Thread.currentThread());
@@ -220,6 +226,7 @@ final class ObjectSpace implements Membership.Holder {
     reading.close();
     peerReadings.close();
     reflectedWrites.clear();
+    keyedOperations.clear();
     reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
     lock.reserveFor(null);
   }
@@ -415,6 +422,9 @@ final class ObjectSpace implements Membership.Holder {
     if (reading.mode() == Reading.Mode.LOOSE && state.isFilled()) {
       settle(state, object, state.version, state.record, state.weight);
       return;
+    }
+    if (object instanceof TreeNode && !PeerIds.isInPeer(state.id) && !reading.hasRead(state.id)) {
+      keyedOperations.noteFirstRead(state);
     }
     Cached record = read(state.id);
     reflectedWrites.reach(state, object);

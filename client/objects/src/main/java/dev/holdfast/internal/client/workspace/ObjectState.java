@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.mapping.TypeArguments;
 import dev.holdfast.internal.client.session.Cached;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Session;
@@ -53,6 +54,9 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   boolean dirty;
 
+  /** Of a persistent collection and its nodes, if numbers in it may need widening. */
+  @Nullable TypeArguments typeArguments;
+
   /** What it counts for in {@link FilledObjects}; 0 if it is not there. */
   int weight;
 
@@ -88,7 +92,10 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   /** Has every stored field of an instance hold its value. */
   public static void fill(@Nullable Object object) {
     ObjectState state = of(object);
-    if (state != null && object instanceof Enhanced enhanced && !(object instanceof Payload)) {
+    if (state != null
+        && object instanceof Enhanced enhanced
+        && (enhanced.holdfastTraps() & ~Enhanced.WRITE) != 0
+        && !(object instanceof Payload)) {
       state.spring(enhanced, ~Enhanced.WRITE);
     }
   }

@@ -7,6 +7,7 @@ import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Decoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.TypeArguments;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.tracking.Tracker;
@@ -14,6 +15,7 @@ import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.Collections;
 import java.util.IdentityHashMap;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -95,7 +97,23 @@ final class References implements Decoder {
     if (reading != null && !Payload.class.isAssignableFrom(expected)) {
       reading.prefetcher().sighted(PeerIds.local(id));
     }
-    return instance(space, id, expected, () -> typeOf(id));
+    Enhanced object = instance(space, id, expected, () -> typeOf(id));
+    TypeArguments inherited = object instanceof TreeNode ? typeArguments() : null;
+    if (inherited != null) {
+      declare(object, inherited);
+    }
+    return object;
+  }
+
+  @Override
+  public void declare(Object object, TypeArguments arguments) {
+    Objects.requireNonNull(ObjectState.of(object)).typeArguments = arguments;
+  }
+
+  @Override
+  public @Nullable TypeArguments typeArguments() {
+    ObjectState owner = space.stateOf(ownerId);
+    return owner == null ? null : owner.typeArguments;
   }
 
   /** A reference means what it does in its owner's service. */

@@ -22,6 +22,7 @@ import java.util.stream.IntStream;
 final class Bench implements Encoder, Decoder {
   final List<Enhanced> objects = new ArrayList<>();
   final List<Object> shown = new ArrayList<>();
+  int copies;
   private final Codecs codecs;
 
   Bench(Class<?>... registered) {
@@ -117,5 +118,10 @@ final class Bench implements Encoder, Decoder {
   public Object mutable(Object value, Class<?> declared) {
     shown.add(value);
     return value;
+  }
+
+  @Override
+  public void copied() {
+    copies++;
   }
 }

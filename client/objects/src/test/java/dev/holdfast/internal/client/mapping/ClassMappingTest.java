@@ -95,7 +95,7 @@ class ClassMappingTest {
     type.fields().forEach(field -> field.clear(box));
     assertThat(type.fields())
         .extracting(field -> (Object) field.get(box))
-        .containsExactly(null, null, null, 2, null);
+        .containsExactly(null, null, null, 0, null);
   }
 
   @Test

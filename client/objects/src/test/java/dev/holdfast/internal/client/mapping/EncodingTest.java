@@ -86,8 +86,10 @@ class EncodingTest {
   }
 
   @Test
-  void showsTheCopyThatARecordsConstructorMakes() {
+  void tellsOfTheCopyThatARecordsConstructorMakes() {
     Copying loaded = (Copying) bench.load(Copying.class, "{'names':['a']}");
+    assertThat(bench.copies).isEqualTo(1);
+    bench.codec(Copying.class).encode(loaded, bench);
     assertThat(bench.shown).anyMatch(shown -> shown == loaded.names());
   }
 

@@ -7,7 +7,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.Policy;
 import dev.holdfast.PolicyContext;
 import dev.holdfast.PolicyRule;
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.PolicyFiles;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import java.io.IOException;
@@ -181,7 +181,7 @@ class PolicyEngineTest implements PolicyEngine.Controls {
       String text = "rule_a_\n__when x_>= 1_# one\n do note_\"a_b\"_c\n_";
       out.write(text.replace('_', '\u00a0').getBytes(StandardCharsets.UTF_16));
     }
-    assertThat(Stores.readPolicy(file, Set.of("note")))
+    assertThat(PolicyFiles.read(file, Set.of("note")))
         .singleElement()
         .satisfies(rule -> assertThat(rule.name()).isEqualTo("a"))
         .satisfies(

@@ -10,6 +10,7 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -79,7 +80,7 @@ public final class ValueMerge {
     if (Deltas.isSame(base, theirs)) {
       return mine;
     }
-    if (Objects.equals(base, mine)) {
+    if (Deltas.isSame(base, mine)) {
       return theirs;
     }
     Value merged =
@@ -89,8 +90,8 @@ public final class ValueMerge {
     if (merged != null) {
       return merged;
     }
-    if (Objects.equals(mine, theirs)) {
-      return mine;
+    if (Objects.equals(mine, theirs) || Objects.equals(base, mine)) {
+      return Objects.equals(mine, theirs) ? mine : theirs;
     }
     MergeConflict conflict = new MergeConflict(id, type, place, base, mine, theirs);
     Resolver.Resolution resolution = resolver.resolve(conflict);
@@ -280,10 +281,8 @@ public final class ValueMerge {
 
   private @Nullable Value entry(
       String place, Value key, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
-    if (Objects.equals(base, mine)
-        || Objects.equals(base, theirs)
-        || Objects.equals(mine, theirs)) {
-      return Objects.equals(base, mine) ? theirs : mine;
+    if (Deltas.isSame(base, mine) || Objects.equals(base, theirs) || Objects.equals(mine, theirs)) {
+      return Deltas.isSame(base, mine) ? theirs : mine;
     }
     // Only a map's entries can differ three ways.
     Value merged = value(place + placeOf(key), valueOf(base), valueOf(mine), valueOf(theirs));
@@ -308,6 +307,7 @@ public final class ValueMerge {
       Map<K, Value> theirs,
       BiFunction<K, @Nullable Value, @Nullable Value> merger) {
     Set<K> keys = new LinkedHashSet<>(theirs.keySet());
+    keys.removeAll(movedToEnd(base.keySet(), mine.keySet()));
     keys.addAll(mine.keySet());
     keys.addAll(base.keySet());
     Map<K, Value> merged = new LinkedHashMap<>();
@@ -318,6 +318,22 @@ public final class ValueMerge {
       }
     }
     return merged;
+  }
+
+  /** The keys that were taken out and put in again, which a linked map or set then has last. */
+  private static <K> Set<K> movedToEnd(Set<K> before, Set<K> after) {
+    Set<K> moved = new HashSet<>();
+    Iterator<K> earlier = before.iterator();
+    for (K key : after) {
+      boolean isInOrder = !before.contains(key);
+      while (!isInOrder && earlier.hasNext()) {
+        isInOrder = earlier.next().equals(key);
+      }
+      if (!isInOrder) {
+        moved.add(key);
+      }
+    }
+    return moved;
   }
 
   private static @Nullable Value sum(
