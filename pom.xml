@@ -27,6 +27,7 @@
     <module>web-services/server</module>
     <module>client/enhancer</module>
     <module>client/maven-plugin</module>
+    <module>client/jackson</module>
     <module>client/cdi</module>
     <module>client/cdi-sample</module>
     <module>examples/building-navigator</module>

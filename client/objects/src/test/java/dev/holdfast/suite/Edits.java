@@ -44,10 +44,12 @@ public final class Edits {
   private static String editAll(
       Holdfast store, int textBytes, int arrayBytes, Consumer<Page> edit) {
     fill(store, PAGES, textBytes, arrayBytes);
-    store.write(ws -> pages(ws).forEach(edit));
-    return store.read(
-            ws -> pages(ws).filter(it -> it.text.charAt(1) == 'b' || it.bytes[1] == 'b').count())
-        + " edited";
+    // Rolled back, since a service takes no commit of this size.
+    try (Workspace ws = store.workspace()) {
+      pages(ws).forEach(edit);
+      return pages(ws).filter(it -> it.text.charAt(1) == 'b' || it.bytes[1] == 'b').count()
+          + " edited";
+    }
   }
 
   private static String readAllInAWrite(Holdfast store) {

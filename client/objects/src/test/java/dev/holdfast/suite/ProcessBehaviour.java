@@ -31,7 +31,7 @@ abstract class ProcessBehaviour extends Behaviour {
     "read-arrays, 20000 read",
     "keep-too-many, 'the field bytes of dev.holdfast.suite.Edits$Page'"
   })
-  void aWriteThatUsesMoreThanTheHeapCommitsOrIsRefusedWithAdvice(String work, String outcome)
+  void aWriteThatUsesMoreThanTheHeapRunsOrIsRefusedWithAdvice(String work, String outcome)
       throws Exception {
     assertThat(run(Edits.class, work)).contains(outcome);
   }

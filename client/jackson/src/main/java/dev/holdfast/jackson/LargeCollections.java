@@ -1,0 +1,78 @@
+package dev.holdfast.jackson;
+
+import dev.holdfast.Holdfast;
+import dev.holdfast.PersistentList;
+import dev.holdfast.PersistentMap;
+import dev.holdfast.PersistentSet;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.runtime.StoredFields;
+import java.io.IOException;
+import java.lang.reflect.Field;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The persistent collections in an object's fields. An update replaces a field that is declared as
+ * a {@code Map} with a {@code LinkedHashMap}, which would from then on be stored inside its owner.
+ */
+final class LargeCollections {
+  private final Enhanced owner;
+  private final Map<Field, Object> before = new HashMap<>();
+
+  LargeCollections(Enhanced owner) throws IOException {
+    this.owner = owner;
+    for (Class<?> level = owner.getClass(); level != null; level = level.getSuperclass()) {
+      StoredFields stored = level.getAnnotation(StoredFields.class);
+      for (Field field : stored == null ? new Field[0] : level.getDeclaredFields()) {
+        Object value =
+            stored != null
+                    && List.of(stored.names()).contains(field.getName())
+                    && field.trySetAccessible()
+                ? read(field)
+                : null;
+        if (value instanceof PersistentMap
+            || value instanceof PersistentList
+            || value instanceof PersistentSet) {
+          before.put(field, value);
+        }
+      }
+    }
+  }
+
+  /** Gives each the content of the ordinary collection that has taken its place. */
+  @SuppressWarnings("unchecked") // both were in one field
+  void putBack() throws IOException {
+    for (Map.Entry<Field, Object> each : before.entrySet()) {
+      Object now = read(each.getKey());
+      if (now == null || now instanceof Enhanced) {
+        continue;
+      }
+      if (each.getValue() instanceof Map<?, ?> map && now instanceof Map<?, ?> entries) {
+        map.clear();
+        ((Map<Object, Object>) map).putAll(entries);
+      } else if (each.getValue() instanceof Collection<?> all
+          && now instanceof Collection<?> elements) {
+        all.clear();
+        ((Collection<Object>) all).addAll(elements);
+      } else {
+        continue;
+      }
+      try {
+        each.getKey().set(Holdfast.fill(owner), each.getValue());
+      } catch (IllegalAccessException e) {
+        throw new IOException("cannot set " + each.getKey(), e);
+      }
+    }
+  }
+
+  private @Nullable Object read(Field field) throws IOException {
+    try {
+      return field.get(Holdfast.fill(owner));
+    } catch (IllegalAccessException e) {
+      throw new IOException("cannot read " + field, e);
+    }
+  }
+}
