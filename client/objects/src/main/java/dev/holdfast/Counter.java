@@ -1,7 +1,7 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.client.workspace.ObjectState;
-import dev.holdfast.internal.client.workspace.Sums;
+import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.instances.Sums;
 
 /**
  * A number that many transactions can add to at once: adding does not read it, so additions never

@@ -1,7 +1,7 @@
 package dev.holdfast;
 
 import dev.holdfast.internal.client.Stores;
-import dev.holdfast.internal.client.workspace.ObjectState;
+import dev.holdfast.internal.client.instances.ObjectState;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;

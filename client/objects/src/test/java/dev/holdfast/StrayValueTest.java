@@ -56,8 +56,8 @@ class StrayValueTest {
   }
 
   @Test
-  void aChangeIsNoticedAlsoAfterManyOtherArraysWereWatched() {
-    List<Ledger> others = Stream.generate(Ledger::new).limit(1_100).toList();
+  void aChangeIsNoticedAlsoAfterManyOtherArraysWereLent() {
+    List<Ledger> others = Stream.generate(Ledger::new).limit(2_100).toList();
     int[] totals = stored.store.read(ws -> ws.root("ledger", Ledger.class).totals);
     stored.store.write(ws -> ws.setRoot("others", new PersistentList<>(others)));
     writeElsewhere(it -> it.totals = new int[2]);
@@ -107,5 +107,18 @@ class StrayValueTest {
       work.accept(workspace.root("ledger", Ledger.class));
       workspace.commit();
     }
+  }
+
+  @Test
+  void aConstantThatTooManyFieldsShareCanBeStoredButNotChanged() {
+    int[] constant = {1};
+    List<Ledger> ledgers = Stream.generate(Ledger::new).limit(10_001).toList();
+    ledgers.forEach(ledger -> ledger.totals = constant);
+    stored.store.write(ws -> ws.setRoot("many", new PersistentList<>(ledgers)));
+
+    assertThatThrownBy(() -> write(it -> constant[0] = 2))
+        .hasMessageContainingAll("totals", "too many fields share it");
+
+    write(it -> assertThat(ledgers).allMatch(ledger -> ledger.totals[0] == 1));
   }
 }

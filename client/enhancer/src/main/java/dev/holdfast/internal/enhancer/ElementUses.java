@@ -33,7 +33,7 @@ import org.objectweb.asm.tree.TableSwitchInsnNode;
 /**
  * Finds the places in one method that take an array from a field only to use its length or one
  * element, as {@code a.x[i]}, {@code a.x.length} and {@code a.x[i] = v} do. The array never gets
- * into the program's hands there, so the store need not watch it.
+ * into the program's hands there, so the store need not lend it.
  */
 final class ElementUses {
   /** Their methods run none of the program's code, which might replace the array meanwhile. */

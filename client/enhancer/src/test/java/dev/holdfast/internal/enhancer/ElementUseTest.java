@@ -2,6 +2,7 @@ package dev.holdfast.internal.enhancer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -53,5 +54,15 @@ class ElementUseTest extends SampleTest {
             """);
 
     assertThat(log).containsExactly("read i", "[0, 8]");
+  }
+
+  @Test
+  void theArraysOfAClassThatTheFirstReleaseEnhancedAreHandedOut() throws Exception {
+    Path released = Path.of("../../compatibility/enhanced-0.1.0.jar");
+    Sample user = new Sample(directory.resolve("user"), released);
+
+    user.compile(Sample.main("p.log(p.arm(new shop.Shop.Item()).stock[1]);"));
+
+    assertThat(user.enhance().run()).containsExactly("read stock", "2");
   }
 }

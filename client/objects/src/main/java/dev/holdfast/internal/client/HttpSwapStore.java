@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client;
 
 import dev.holdfast.SwapStore;
-import dev.holdfast.internal.client.session.Failures;
+import dev.holdfast.internal.client.failure.Failures;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;

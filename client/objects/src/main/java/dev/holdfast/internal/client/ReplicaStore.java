@@ -6,7 +6,7 @@ import dev.holdfast.Replica;
 import dev.holdfast.Subscription;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.client.session.Failures;
+import dev.holdfast.internal.client.failure.Failures;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.SetAsideCommit;

@@ -47,6 +47,7 @@ class ArchitectureTest {
   private static final String RUNTIME = "dev.holdfast.runtime";
   private static final String CLIENT = "dev.holdfast.internal.client..";
   private static final String CDI = "dev.holdfast.cdi";
+  private static final String JACKSON = "dev.holdfast.jackson";
   private static final String BRIDGE = "dev.holdfast.internal.cli.glassfish";
 
   private static final JavaClasses PROJECT =
@@ -98,7 +99,7 @@ class ArchitectureTest {
   void allButThePublicPackagesAreInternal() {
     classes()
         .should()
-        .resideInAnyPackage(OBJECTS, RUNTIME, CDI, VALUES, "dev.holdfast.internal..")
+        .resideInAnyPackage(OBJECTS, RUNTIME, CDI, JACKSON, VALUES, "dev.holdfast.internal..")
         .check(PROJECT);
   }
 
@@ -150,6 +151,26 @@ class ArchitectureTest {
         XODUS,
         PROTOCOL,
         "org.objenesis..");
+  }
+
+  @Test
+  void optionsAndPoliciesDoNotLeadBackToTheStore() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(OBJECTS, CLIENT)
+        .and()
+        .doNotHaveSimpleName("Holdfast")
+        .and()
+        .haveNameNotMatching(".*\\.Stores(\\$.*)?")
+        .should()
+        .dependOnClassesThat()
+        .haveSimpleName("Stores")
+        .check(PROJECT);
+  }
+
+  @Test
+  void jacksonSupportUsesThePublicApiAndTheTraps() {
+    usesOnly(JACKSON, OBJECTS, RUNTIME, "com.fasterxml.jackson..");
   }
 
   @Test

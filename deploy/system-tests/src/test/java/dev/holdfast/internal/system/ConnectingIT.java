@@ -3,9 +3,11 @@ package dev.holdfast.internal.system;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.Counter;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
+import dev.holdfast.Workspace;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
@@ -17,6 +19,8 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -60,6 +64,31 @@ class ConnectingIT {
   @Test
   void aMissingServiceIsNamed() {
     assertRefused(url + "-missing", token, "no service", "-missing");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aServiceThatWasDeletedIsNotTakenForACollectedObject(boolean madeAnew) {
+    try (Holdfast store = Holdfast.connect(URI.create(url), token)) {
+      store.write(ws -> ws.setRoot("count", new Counter()));
+      long id = store.read(ws -> ws.idOf(ws.root("count", Counter.class)).orElseThrow());
+      ((ServerBackend) backend).delete();
+      if (madeAnew) {
+        ((ServerBackend) backend).create();
+      }
+
+      for (Function<Workspace, Object> lookUp :
+          List.<Function<Workspace, Object>>of(
+              ws -> ws.find(id, Counter.class), ws -> ws.root("count", Counter.class))) {
+        assertThatThrownBy(() -> store.read(lookUp))
+            .isExactlyInstanceOf(HoldfastException.class)
+            .hasMessageContaining(madeAnew ? "made anew" : "the service was deleted");
+      }
+    } finally {
+      if (!madeAnew) {
+        ((ServerBackend) backend).create();
+      }
+    }
   }
 
   @ParameterizedTest

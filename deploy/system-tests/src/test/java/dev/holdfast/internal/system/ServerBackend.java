@@ -30,6 +30,10 @@ final class ServerBackend implements Backend {
 
   ServerBackend(SharedServer server) {
     this.server = server;
+    create();
+  }
+
+  void create() {
     server.process().api().call(Request.of("PUT", path));
     byte[] manual = "{\"automatic\": false}".getBytes(StandardCharsets.UTF_8);
     server
@@ -76,6 +80,10 @@ final class ServerBackend implements Backend {
 
   @Override
   public void close() {
+    delete();
+  }
+
+  void delete() {
     server.process().api().call(Request.of("DELETE", path));
   }
 }

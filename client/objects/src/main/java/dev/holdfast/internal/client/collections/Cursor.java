@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
-import dev.holdfast.internal.client.workspace.ObjectState;
+import dev.holdfast.internal.client.instances.ObjectState;
 import java.util.ConcurrentModificationException;
 import org.jspecify.annotations.Nullable;
 

@@ -2,13 +2,13 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.ConflictException;
 import dev.holdfast.Persistent;
+import dev.holdfast.internal.client.instances.Deferred;
+import dev.holdfast.internal.client.instances.TreeNode;
 import dev.holdfast.internal.client.mapping.Deferring;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.Lazy;
 import dev.holdfast.internal.client.mapping.NodeEntries;
 import dev.holdfast.internal.client.tracking.Tracker;
-import dev.holdfast.internal.client.workspace.Deferred;
-import dev.holdfast.internal.client.workspace.TreeNode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;

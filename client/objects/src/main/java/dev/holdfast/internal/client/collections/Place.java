@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
-import dev.holdfast.internal.client.workspace.ObjectState;
+import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.store.Limits;
 import dev.holdfast.runtime.Enhanced;
 import java.math.BigDecimal;

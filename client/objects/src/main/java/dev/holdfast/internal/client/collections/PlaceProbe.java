@@ -2,7 +2,7 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
-import dev.holdfast.internal.client.workspace.ObjectState;
+import dev.holdfast.internal.client.instances.ObjectState;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 

@@ -77,7 +77,7 @@ final class InPlaceCopy {
     if (to instanceof Date date) {
       date.setTime(((Date) from).getTime());
       if (to.getClass().getName().equals("java.sql.Timestamp")) {
-        copyNanos((Date) from, date);
+        copyNanos(from, to);
       }
     } else if (to instanceof Calendar calendar) {
       calendar.setTimeZone(((Calendar) from).getTimeZone());
@@ -99,9 +99,10 @@ final class InPlaceCopy {
   }
 
   /** By reflection, since a runtime need not have the module java.sql. */
-  private static void copyNanos(Date from, Date to) {
+  private static void copyNanos(Object from, Object to) {
     try {
-      to.getClass().getMethod("setNanos", int.class).invoke(to, from.toInstant().getNano());
+      Object nanos = from.getClass().getMethod("getNanos").invoke(from);
+      to.getClass().getMethod("setNanos", int.class).invoke(to, nanos);
     } catch (ReflectiveOperationException e) {
       throw new IllegalStateException("every Timestamp has setNanos", e);
     }

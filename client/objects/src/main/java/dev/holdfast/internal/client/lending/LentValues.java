@@ -93,12 +93,15 @@ public final class LentValues {
     }
     List<Loans> idle = shares.stream().filter(it -> it == own || it.writer() == 0).toList();
     List<List<Object>> changed = idle.stream().map(Loans::unpinUnchanged).toList();
-    // The last step before a refusal: nothing else tells what the program has dropped.
-    System.gc();
-    synchronized (this) {
-      idle.forEach(Loans::pin);
+    try {
+      // The last step before a refusal: nothing else tells what the program has dropped.
+      System.gc();
+      synchronized (this) {
+        idle.forEach(Loans::pin);
+        unpinIfIdle();
+      }
+    } finally {
       Reference.reachabilityFence(changed);
-      unpinIfIdle();
     }
     keptBytes = bytes.get();
     keptRows = rows.get();

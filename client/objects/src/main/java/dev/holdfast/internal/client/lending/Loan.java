@@ -1,9 +1,9 @@
 package dev.holdfast.internal.client.lending;
 
+import dev.holdfast.internal.client.cache.Weights;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Weights;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.store.Values;

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.lending;
 
+import dev.holdfast.internal.client.cache.Weights;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.PartCodec;
-import dev.holdfast.internal.client.session.Weights;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;

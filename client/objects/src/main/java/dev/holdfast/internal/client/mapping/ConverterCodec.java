@@ -59,7 +59,7 @@ final class ConverterCodec extends Codec {
     }
     Object converted = call("toStored", () -> toStored(converter, real));
     requireComesBack(real, converted);
-    return storedCodec().encode(converted, new Unwatched(encoder), depth);
+    return storedCodec().encode(converted, new ReferencesOnly(encoder), depth);
   }
 
   @Override
@@ -156,8 +156,8 @@ final class ConverterCodec extends Codec {
     return converter.fromStored((S) stored);
   }
 
-  /** The stored stand-in is no part of the field; the converted value is watched as a whole. */
-  private record Unwatched(Encoder outer) implements Encoder {
+  /** The stored stand-in is no part of the field; the converted value is lent as a whole. */
+  private record ReferencesOnly(Encoder outer) implements Encoder {
     @Override
     public Value reference(Enhanced object) {
       return outer.reference(object);

@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Policy;
+import dev.holdfast.internal.client.membership.Membership;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import java.util.Comparator;

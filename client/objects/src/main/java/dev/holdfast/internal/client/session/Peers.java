@@ -5,6 +5,8 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
+import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.membership.Membership;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;

@@ -3,6 +3,15 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Subscription;
+import dev.holdfast.internal.client.cache.Cached;
+import dev.holdfast.internal.client.cache.Fetched;
+import dev.holdfast.internal.client.cache.FrontierTypes;
+import dev.holdfast.internal.client.cache.SharedCache;
+import dev.holdfast.internal.client.failure.Backoff;
+import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.membership.ChangeListeners;
+import dev.holdfast.internal.client.membership.Membership;
+import dev.holdfast.internal.client.membership.ReadAhead;
 import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.internal.store.Changes;
 import dev.holdfast.internal.store.FetchRequest;
@@ -34,6 +43,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One store's connection to its service, and what its workspaces share. Thread-safe. */
 public final class Session implements AutoCloseable {
+  private static final System.Logger LOG = System.getLogger(Session.class.getName());
   private final ObjectService service;
   private final Options options;
   private final String epoch;
@@ -231,7 +241,7 @@ public final class Session implements AutoCloseable {
     try {
       service.rollback(transaction);
     } catch (StoreException e) {
-      Membership.LOG.log(System.Logger.Level.DEBUG, "a transaction is left to its lease", e);
+      LOG.log(System.Logger.Level.DEBUG, "a transaction is left to its lease", e);
     }
   }
 

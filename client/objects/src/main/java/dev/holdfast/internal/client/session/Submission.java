@@ -1,6 +1,10 @@
 package dev.holdfast.internal.client.session;
 
 import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.cache.Weights;
+import dev.holdfast.internal.client.failure.Backoff;
+import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.membership.Membership;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
 import dev.holdfast.internal.store.ChangeSet;

@@ -1,4 +1,4 @@
-/** The client's side of a service: snapshots, the shared cache, commits, and being a replica. */
+/** The client's side of a service and its peers: snapshots, and commits with a known outcome. */
 @NullMarked
 package dev.holdfast.internal.client.session;
 

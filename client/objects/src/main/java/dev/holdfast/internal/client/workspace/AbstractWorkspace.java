@@ -5,6 +5,11 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.commit.Roots;
+import dev.holdfast.internal.client.commit.TransactionEnd;
+import dev.holdfast.internal.client.instances.ObjectSpace;
+import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.instances.PendingChanges;
 import dev.holdfast.internal.client.session.Numbering;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.Tracker;
@@ -21,11 +26,11 @@ import org.jspecify.annotations.Nullable;
 /** What a thread's workspace and a long-lived one have in common. */
 abstract class AbstractWorkspace implements Workspace {
   final ObjectSpace space;
-  final Endings endings;
+  final TransactionEnd endings;
 
   AbstractWorkspace(ObjectSpace space) {
     this.space = space;
-    this.endings = new Endings(space);
+    this.endings = new TransactionEnd(space);
   }
 
   /** Refuses a workspace that is closed, or used outside its read or write. */
@@ -114,7 +119,7 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public void forbidMerging() {
-    direct("merging", Changed::forbidMerging);
+    direct("merging", PendingChanges::forbidMerging);
   }
 
   private <T> @Nullable T handOut(@Nullable T value) {
@@ -122,19 +127,19 @@ abstract class AbstractWorkspace implements Workspace {
     return value;
   }
 
-  private void direct(String what, Consumer<Changed> directive) {
+  private void direct(String what, Consumer<PendingChanges> directive) {
     run(
         () -> {
           space.beforeChange(what);
           // So that the same mistakes show without a replica.
           directive.accept(
-              space.session().numbering().isReplica() ? space.changed() : new Changed());
+              space.session().numbering().isReplica() ? space.changed() : new PendingChanges());
         });
   }
 
   private static Enhanced persistent(@Nullable Object object) {
     ObjectState state = ObjectState.of(object);
-    if (state != null && PeerIds.isInPeer(state.id)) {
+    if (state != null && PeerIds.isInPeer(state.id())) {
       throw new HoldfastException(state + " cannot be pinned, since a replica keeps one service");
     }
     if (object instanceof Enhanced enhanced) {
@@ -149,7 +154,7 @@ abstract class AbstractWorkspace implements Workspace {
   /** Negative unless it is one of this store's. */
   private long storedId(Object object) {
     ObjectState state = ObjectState.of(object);
-    return state == null || state.space.session() != space.session() ? -1 : state.id;
+    return state == null || state.space().session() != space.session() ? -1 : state.id();
   }
 
   final void run(Runnable action) {

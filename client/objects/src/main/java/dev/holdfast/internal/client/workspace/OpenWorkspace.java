@@ -5,6 +5,8 @@ import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.Subscription;
+import dev.holdfast.internal.client.instances.ObjectSpace;
+import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.store.Changes;
@@ -138,7 +140,7 @@ final class OpenWorkspace extends AbstractWorkspace {
     try {
       for (long id : changes.changed()) {
         ObjectState state = space.stateOf(id);
-        if (id == StoredObject.ROOTS_ID || (state != null && state.version < changes.seq())) {
+        if (id == StoredObject.ROOTS_ID || (state != null && state.version() < changes.seq())) {
           ids.add(space.session().numbering().shown(id));
         }
       }

@@ -1,6 +1,8 @@
 package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.instances.ObjectSpace;
+import dev.holdfast.internal.client.instances.ReferenceDecoder;
 import dev.holdfast.internal.client.mapping.ValueCodec;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.store.Value;
@@ -15,7 +17,8 @@ public final class StoredForms {
   }
 
   public @Nullable Object decode(Value stored) {
-    return space.locked(() -> codec().decode(stored, new References(space, StoredObject.ROOTS_ID)));
+    return space.locked(
+        () -> codec().decode(stored, new ReferenceDecoder(space, StoredObject.ROOTS_ID)));
   }
 
   /** For a value that refers to no new object. */

@@ -1,8 +1,4 @@
-/**
- * Instances and their transaction. An access to a field springs a trap in {@code ObjectSpace},
- * which fills the object and notes the read or write; {@code Committer} finds and sends what
- * changed.
- */
+/** The store and the workspaces that a program sees, with their transactions and retries. */
 @NullMarked
 package dev.holdfast.internal.client.workspace;
 

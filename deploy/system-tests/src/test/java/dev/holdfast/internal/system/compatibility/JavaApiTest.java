@@ -31,7 +31,7 @@ import org.junit.jupiter.api.io.TempDir;
 class JavaApiTest {
   private static final Path RECORDED = Checkout.root().resolve("compatibility/api.jar");
   private static final List<String> MODULES =
-      List.of("store-engine/api", "client/objects", "client/cdi");
+      List.of("store-engine/api", "client/objects", "client/cdi", "client/jackson");
 
   @Test
   void breaksNoProgramThatWasWrittenAgainstTheRelease() throws IOException {

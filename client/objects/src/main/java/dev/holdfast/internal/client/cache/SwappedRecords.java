@@ -1,0 +1,84 @@
+package dev.holdfast.internal.client.cache;
+
+import dev.holdfast.internal.client.swap.SwapSpace;
+import dev.holdfast.internal.engine.format.IdSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The part of the shared cache that is in the swap store. Guarded by the cache's lock. */
+final class SwappedRecords {
+  /** How many reports a cluster outlasts. It keeps the server from collecting its objects. */
+  private static final int LIFETIME = 60;
+
+  /**
+   * @param ids those of its records that are still current
+   */
+  private record Cluster(IdSet ids, IdSet held, long bornAt) {}
+
+  private final SwapSpace space;
+  private final Map<Long, Cluster> clusters = new HashMap<>();
+  private final IdSet all = new IdSet();
+  private long age;
+
+  SwappedRecords(SwapSpace space) {
+    this.space = space;
+  }
+
+  void add(long number, List<Cached> records) {
+    Cluster cluster = new Cluster(new IdSet(), new IdSet(), age);
+    for (Cached record : records) {
+      remove(record.id());
+      cluster.ids().add(record.id());
+      record.forEachHeld(cluster.held()::add);
+    }
+    all.addAll(cluster.ids());
+    clusters.put(number, cluster);
+  }
+
+  /** The number of the cluster that has an object, or 0. */
+  long clusterOf(long id) {
+    return !all.contains(id)
+        ? 0
+        : clusters.entrySet().stream()
+            .filter(it -> it.getValue().ids().contains(id))
+            .mapToLong(Map.Entry::getKey)
+            .findFirst()
+            .orElse(0);
+  }
+
+  /** Gives up a cluster, and returns those of its records that are still current. */
+  IdSet take(long number) {
+    Cluster cluster = clusters.remove(number);
+    if (cluster == null) {
+      return new IdSet();
+    }
+    space.release(number);
+    all.removeAll(cluster.ids());
+    return cluster.ids();
+  }
+
+  void remove(long id) {
+    if (all.remove(id)) {
+      clusters.values().forEach(cluster -> cluster.ids().remove(id));
+    }
+  }
+
+  void clear() {
+    List.copyOf(clusters.keySet()).forEach(this::take);
+  }
+
+  /** Drops the clusters that are too old, and adds what the others hold. */
+  void age(IdSet held) {
+    age++;
+    Map.copyOf(clusters)
+        .forEach(
+            (number, cluster) -> {
+              if (age - cluster.bornAt() > LIFETIME) {
+                take(number);
+              } else {
+                held.addAll(cluster.held());
+              }
+            });
+  }
+}

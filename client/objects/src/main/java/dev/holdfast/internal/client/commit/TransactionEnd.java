@@ -1,0 +1,238 @@
+package dev.holdfast.internal.client.commit;
+
+import dev.holdfast.ConflictException;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.ObjectGoneException;
+import dev.holdfast.UnavailableException;
+import dev.holdfast.internal.client.failure.Backoff;
+import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.instances.CommitParticipant;
+import dev.holdfast.internal.client.instances.FieldLoader;
+import dev.holdfast.internal.client.instances.KeyedOperations;
+import dev.holdfast.internal.client.instances.ObjectSpace;
+import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.lending.Loans;
+import dev.holdfast.internal.client.lending.RunningWrite;
+import dev.holdfast.internal.client.lending.UnstorableChanges;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.session.Submission;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.runtime.Enhanced;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
+import org.jspecify.annotations.Nullable;
+
+/** The ways in which a workspace's transaction ends. Its lock must be held. */
+public final class TransactionEnd {
+  private static final int MOST_REPETITIONS = 100;
+
+  private final ObjectSpace space;
+  private final FieldLoader loader;
+  private final Loans loans;
+
+  public TransactionEnd(ObjectSpace space) {
+    this.space = space;
+    this.loader = space.loader();
+    this.loans = space.loans();
+  }
+
+  /**
+   * @param write null for a long-lived workspace
+   */
+  public void commit(@Nullable RunningWrite write) {
+    space.session().checkOpen();
+    space.swapped().prepareCommit();
+    noticeChanges();
+    UnstorableChanges unstorable = new UnstorableChanges(loans, write);
+    if (write != null) {
+      write.pin(false);
+    }
+    if (space.changed().isEmpty()) {
+      unstorable.requireNone();
+      space.changed().clear();
+      return;
+    }
+    // Noticing a change may have brought a cluster back.
+    space.swapped().prepareCommit();
+    long root = space.keyedOperations().writtenRoot();
+    Lock turn = root == 0 ? null : space.session().turnAt(root);
+    boolean hasTurn = turn != null && await(turn);
+    try {
+      commitRepeating(unstorable);
+    } finally {
+      if (turn != null && hasTurn) {
+        turn.unlock();
+      }
+    }
+  }
+
+  private void commitRepeating(UnstorableChanges unstorable) {
+    KeyedOperations operations = space.keyedOperations();
+    if (operations.isOutdated()) {
+      operations.repeat();
+    }
+    for (int attempt = 1; ; attempt++) {
+      try {
+        commitPatiently(unstorable);
+        return;
+      } catch (ConflictException e) {
+        if (attempt == MOST_REPETITIONS || !operations.covers(Failures.conflictsOf(e))) {
+          throw e;
+        }
+        operations.repeat();
+      }
+    }
+  }
+
+  /** The turn only saves conflicts, so it goes on without it if the wait is long. */
+  private static boolean await(Lock turn) {
+    try {
+      return turn.tryLock(1, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  private void commitPatiently(UnstorableChanges unstorable) {
+    Backoff backoff = Backoff.forOutage();
+    for (boolean first = true; ; first = false) {
+      try {
+        new Committer(space, unstorable).commit();
+        return;
+      } catch (Submission.Interrupted e) {
+        // An expired snapshot is no outage, so it gets its second attempt whatever the patience.
+        if (!first && backoff.isOver(space.session().options().patience())) {
+          throw e.giveUp();
+        }
+        backoff.pause();
+        space.session().checkOpen();
+      }
+    }
+  }
+
+  /** Has the objects that were changed without a trap count as written to. */
+  public void noticeChanges() {
+    space.reflectedWrites().adoptAll();
+    for (Loan loan : loans.changed()) {
+      try {
+        load(loan, Enhanced.WRITE);
+      } catch (ObjectGoneException e) {
+        // The value has outlived its owner, and is the program's own again.
+        if (exists(loan.id())) {
+          throw e;
+        }
+        loans.release(loans.find(loan.id(), loan.field()));
+      }
+    }
+  }
+
+  /** Refuses a read that changed a lent value of an object that it used. */
+  public void checkUnchanged() {
+    for (Loan loan : loans.recent()) {
+      ObjectState state = space.stateOf(loan.id());
+      if (state != null && space.isUsed(state) && loans.hasChanged(loan)) {
+        space.requireWrite(state);
+      }
+    }
+  }
+
+  /** Takes back all changes, and leaves the workspace outside any transaction. */
+  public void rollback() {
+    List<ObjectState> reflected = space.reflectedWrites().undoAll();
+    Set<Loan> changedInPlace = loansToUndo();
+    for (Loan loan : changedInPlace) {
+      loan.stand(isUsed(loan) ? Loan.Standing.UNDONE_AFTER_USE : Loan.Standing.UNDONE);
+      undo(space.identities().instance(loan.id()));
+    }
+    reflected.forEach(loader::invalidate);
+    space.changed().objects().forEach(this::undo);
+    space.swapped().discardAll();
+    space.changed().clear();
+    space.idle();
+    // Nothing announces their next use, so they are put right now.
+    boolean serviceAway = false;
+    for (Loan loan : changedInPlace) {
+      serviceAway = restore(loan, serviceAway);
+    }
+  }
+
+  /** A read leaves what was changed before it began to the next write. */
+  private Set<Loan> loansToUndo() {
+    Set<Loan> changed = loans.changed();
+    if (space.reading().mode() != Reading.Mode.WRITE) {
+      changed.removeIf(loan -> !isUsed(loan));
+    }
+    // A tracked collection may have dropped or moved a lent part.
+    for (Enhanced object : space.changed().objects()) {
+      ObjectState state = Objects.requireNonNull(ObjectState.of(object));
+      for (FieldMapping field : state.mapping().fields()) {
+        Binding binding = state.binding(field);
+        Loan loan = binding == null ? null : loans.find(state.id(), field);
+        if (loan != null) {
+          changed.add(loan);
+        }
+      }
+    }
+    return changed;
+  }
+
+  /** Returns whether the service is away. */
+  private boolean restore(Loan loan, boolean serviceAway) {
+    boolean away = serviceAway;
+    try {
+      if (loan.isRecent()) {
+        loader.undoFromMemory(loan);
+      }
+      // Another attempt must find in it what someone else has stored meanwhile.
+      if (!away) {
+        if (!PeerIds.isInPeer(loan.id())) {
+          space.session().forget(loan.id());
+        }
+        load(loan, 0);
+      }
+    } catch (HoldfastException e) {
+      away |= e instanceof UnavailableException;
+    }
+    if (loans.find(loan.id(), loan.field()) == loan) {
+      loans.abandon(loan);
+    }
+    return away;
+  }
+
+  private boolean isUsed(Loan loan) {
+    ObjectState state = space.stateOf(loan.id());
+    return state != null && space.isUsed(state);
+  }
+
+  private boolean exists(long id) {
+    try {
+      space.peek(id);
+      return true;
+    } catch (ObjectGoneException e) {
+      return false;
+    }
+  }
+
+  private void undo(@Nullable Enhanced object) {
+    ObjectState state = ObjectState.of(object);
+    if (state != null) {
+      loader.invalidate(state);
+      if (object instanceof CommitParticipant participant) {
+        participant.finish();
+      }
+    }
+  }
+
+  private void load(Loan loan, long writeBit) {
+    Enhanced owner = space.instance(loan.id(), loan.type());
+    ObjectState state = Objects.requireNonNull(ObjectState.of(owner));
+    space.prepare(state, owner, loan.field().bit() | writeBit, true);
+  }
+}

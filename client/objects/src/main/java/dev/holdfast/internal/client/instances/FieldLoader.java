@@ -1,0 +1,326 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.ConflictException;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.cache.Cached;
+import dev.holdfast.internal.client.lending.KeptParts;
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.lending.Loans;
+import dev.holdfast.internal.client.lending.PartCount;
+import dev.holdfast.internal.client.lending.Refill;
+import dev.holdfast.internal.client.lending.ValueParts;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decodes records into fields. A collection or array that the program may have kept is used again,
+ * with new content if need be, so that a change to it is not lost. Its workspace's lock must be
+ * held.
+ */
+public final class FieldLoader {
+  /** The trap of all the fields after the 62nd. */
+  static final long SHARED_BIT = Enhanced.bit(Long.SIZE);
+
+  private final ObjectSpace space;
+  private final Loans loans;
+  private final Comparison comparison;
+  private @Nullable Cached lastRecord;
+  private Map<String, Value> lastFields = Map.of();
+
+  FieldLoader(ObjectSpace space) {
+    this.space = space;
+    this.loans = space.loans();
+    this.comparison = new Comparison(space);
+  }
+
+  public Comparison comparison() {
+    return comparison;
+  }
+
+  /** A record's fields. Programs use one object's fields in a row, so the last ones are kept. */
+  public Map<String, Value> fieldsOf(Cached record) {
+    if (record != lastRecord) {
+      lastFields = record.fields();
+      lastRecord = record;
+    }
+    return lastFields;
+  }
+
+  /** Decodes the scalars and nulls, and leaves the other fields pending. The caller settles it. */
+  void fill(ObjectState state, Enhanced object, Cached stored) {
+    if (!state.mapping.isStoredAs(stored.type())) {
+      throw new MappingException(
+          "object %s is stored as %s, where a %s is expected"
+              .formatted(
+                  space.session().peers().describe(state.id),
+                  StoreException.quote(stored.type()),
+                  state.mapping.type().getName()),
+          null);
+    }
+    ReferenceDecoder none = new ReferenceDecoder(space, state.id);
+    Map<String, Value> fields = fieldsOf(stored);
+    if (state.isFilled()) {
+      space.hollow(state);
+    }
+    long pending = 0;
+    try {
+      for (FieldMapping field : state.mapping.fields()) {
+        Value value = field.storedIn(fields);
+        if (field.isScalar() || isPlainNull(field, value)) {
+          field.set(object, field.decode(value, none));
+        } else {
+          field.clear(object);
+          pending |= field.bit();
+        }
+      }
+    } catch (RuntimeException | Error e) {
+      space.hollow(state);
+      throw e;
+    }
+    state.pending = pending;
+  }
+
+  /**
+   * Decodes the pending fields among these.
+   *
+   * @param lends false if the program gets only the elements of an array
+   */
+  void load(ObjectState state, Enhanced object, long mask, boolean lends) {
+    long wanted = state.pending & mask;
+    long handedOver = lends ? state.unlent & mask : 0;
+    // Before decoding: in a cycle, a hashCode may come back to the set that is being built.
+    state.pending &= ~wanted;
+    state.unlent &= ~handedOver;
+    long done = 0;
+    try {
+      for (FieldMapping field : state.mapping.fields()) {
+        if ((field.bit() & wanted) != 0 && !field.isScalar()) {
+          field.set(object, valueOf(state, field, mask, lends));
+          done |= field.bit() & ~SHARED_BIT;
+        } else if ((field.bit() & handedOver) != 0 && (mask & Enhanced.WRITE) == 0) {
+          lendDecoded(state, field, field.get(object));
+        }
+      }
+    } catch (RuntimeException | Error e) {
+      state.pending |= wanted & ~done;
+      object.holdfastTraps(object.holdfastTraps() | wanted);
+      state.mapping.fields().stream()
+          .filter(field -> !state.isDecoded(field) && !field.isScalar())
+          .forEach(field -> field.clear(object));
+      throw e;
+    }
+  }
+
+  /** Forgets what a field's value was tied to. */
+  public void release(ObjectState state, FieldMapping field) {
+    state.unlent &= ~field.bit();
+    Binding binding = state.binding(field);
+    if (binding != null) {
+      binding.release();
+    }
+    loans.release(loans.find(state.id, field));
+  }
+
+  /** Ties the tracked parts of a field's value to it, and returns the parts that must be lent. */
+  public ValueParts bind(ObjectState state, FieldMapping field, Object value, PartCount met) {
+    ValueParts parts = ValueParts.of(field, value, met, comparison);
+    Binding binding = parts.bind(Objects.requireNonNull(state.get()), field.bit(), state.version);
+    if (binding != null) {
+      state.bind(field, binding);
+    }
+    return parts;
+  }
+
+  /** Hollows an object whose collections may not be what is stored. */
+  public void invalidate(ObjectState state) {
+    for (FieldMapping field : state.mapping.fields()) {
+      Binding binding = state.binding(field);
+      if (binding != null) {
+        binding.undo();
+      }
+      Loan loan = field.mayChangeInPlace() ? loans.find(state.id, field) : null;
+      if (loan != null && loan.standing() == Loan.Standing.SOUND) {
+        loan.stand(Loan.Standing.STALE);
+      }
+    }
+    space.hollow(state);
+  }
+
+  /** Takes the values whose change another workspace has refused out of their fields. */
+  void dropRefusedParts() {
+    for (Loan loan : loans.takeSpoiled()) {
+      ObjectState state = space.stateOf(loan.id());
+      if (state != null && !state.dirty) {
+        invalidate(state);
+      }
+    }
+  }
+
+  /** Takes back the changes to a recent loan without the service. */
+  public void undoFromMemory(Loan loan) {
+    ObjectState state = space.stateOf(loan.id());
+    FieldMapping field = loan.field();
+    Value stored = loan.stored();
+    Binding binding = state == null ? null : state.binding(field);
+    try (Refill refill = new Refill(loans, loan, binding, KeptParts.Reload.UNDO)) {
+      ReferenceDecoder references =
+          new ReferenceDecoder(space, loan.id(), field, stored, refill.kept());
+      Object value = field.decode(stored, references);
+      if (value == null) {
+        refill.finish(null, null);
+        return;
+      }
+      // Its owner is hollow, so its tracked collections are lent too until the field is loaded.
+      Loan next = new Loan(loan.id(), loan.type(), field, value, stored);
+      next.stand(Loan.Standing.STALE);
+      refill.finish(next, ValueParts.of(field, value, references.parts(), comparison));
+    }
+  }
+
+  private static boolean isPlainNull(FieldMapping field, @Nullable Value stored) {
+    return stored instanceof Value.Null && !field.mayChangeInPlace() && field.bit() != SHARED_BIT;
+  }
+
+  private @Nullable Object valueOf(
+      ObjectState state, FieldMapping field, long mask, boolean lends) {
+    Binding binding = field.mayChangeInPlace() ? state.binding(field) : null;
+    Loan loan = field.mayChangeInPlace() ? loans.find(state.id, field) : null;
+    if (binding != null || loan != null) {
+      return keptValueOf(state, field, binding, loan);
+    }
+    Value stored = state.stored(field);
+    // With the shared bit, the access may be to another field.
+    boolean isAlone = field.bit() != SHARED_BIT;
+    boolean isAssigned = isAlone && lends && (mask & Enhanced.WRITE) != 0;
+    if (isAssigned && PeerNames.occurIn(stored)) {
+      // A reference into a peer that cannot be reached must not keep its field from being assigned.
+      return null;
+    }
+    ReferenceDecoder references = new ReferenceDecoder(space, state.id, field, stored, null);
+    Object value = field.decode(stored, references);
+    if (value == null || isAssigned || references.parts().isEmpty()) {
+      return value;
+    }
+    if (isAlone && !lends && references.parts().isOnly(value)) {
+      state.unlent |= field.bit();
+      return value;
+    }
+    ValueParts parts = bind(state, field, value, references.parts());
+    if (!parts.isEmpty()) {
+      loans.lend(newLoan(state, field, value, space.swapped().hasReturned(state)), parts);
+    }
+    return value;
+  }
+
+  /** The program gets an array that it has had only the elements of. It may have set some. */
+  private void lendDecoded(ObjectState state, FieldMapping field, @Nullable Object array) {
+    if (array != null) {
+      PartCount met = new PartCount();
+      met.note(array);
+      ValueParts parts = ValueParts.of(field, array, met, comparison);
+      loans.lend(newLoan(state, field, array, state.dirty), parts);
+    }
+  }
+
+  private Loan newLoan(ObjectState state, FieldMapping field, Object value, boolean hasChanges) {
+    Loan loan = new Loan(state.id, state.mapping, field, value, state.stored(field));
+    if (hasChanges) {
+      loan.stand(Loan.Standing.CHANGED);
+    }
+    if (space.swapped().hasReturned(state)) {
+      // Its record has the changes too, so a rollback must not go by that.
+      loan.forgetStored();
+    }
+    return loan;
+  }
+
+  private @Nullable Object keptValueOf(
+      ObjectState state, FieldMapping field, @Nullable Binding binding, @Nullable Loan loan) {
+    KeptParts.Reload reload =
+        loan != null
+            ? reloadOf(state, field, loan)
+            : reloadOf(state, field, Objects.requireNonNull(binding));
+    Object whole = binding != null ? binding.value() : loan != null ? loan.get() : null;
+    if (reload != KeptParts.Reload.KEEP_CHANGES || whole == null) {
+      return reload(state, field, binding, loan, reload);
+    }
+    if (loan != null) {
+      loans.renew(loan);
+    }
+    if (binding != null) {
+      binding.belongsTo(state.version);
+    }
+    return whole;
+  }
+
+  private KeptParts.Reload reloadOf(ObjectState state, FieldMapping field, Binding binding) {
+    if (binding.isComplete()
+        && (binding.isAsOf(state.version)
+            || comparison.isUnchanged(state.id, field, binding.value(), state.stored(field)))) {
+      return KeptParts.Reload.KEEP_CHANGES;
+    }
+    return binding.version() == state.version ? KeptParts.Reload.UNDO : KeptParts.Reload.UPDATE;
+  }
+
+  private KeptParts.Reload reloadOf(ObjectState state, FieldMapping field, Loan loan) {
+    Value stored = state.stored(field);
+    if (loan.isFor(stored)
+        || comparison.ownFormOf(state.id, field, stored).filter(loan::isFor).isPresent()) {
+      boolean isStale = loan.standing() == Loan.Standing.STALE && !loans.hasChanged(loan);
+      return loan.isUndone() || isStale ? KeptParts.Reload.UNDO : KeptParts.Reload.KEEP_CHANGES;
+    }
+    if (!loans.hasChanged(loan)) {
+      return KeptParts.Reload.UPDATE;
+    }
+    String clash =
+        "the field %s of %s was changed both here and by someone else"
+            .formatted(field.name(), state);
+    if (space.reading().mode() == Reading.Mode.WRITE) {
+      throw new ConflictException(clash, null);
+    }
+    loan.stand(Loan.Standing.UNDONE_AFTER_USE);
+    throw new HoldfastException(
+        clash + "; the change here is dropped, since it was made outside write()");
+  }
+
+  /** Decodes a field anew, with the parts that the program may have kept. */
+  private @Nullable Object reload(
+      ObjectState state,
+      FieldMapping field,
+      @Nullable Binding binding,
+      @Nullable Loan loan,
+      KeptParts.Reload reload) {
+    // What someone else stored in this field must not show up in another one.
+    boolean parting = reload == KeptParts.Reload.UPDATE && binding != null && binding.isShared();
+    Value stored = state.stored(field);
+    try (Refill refill = new Refill(loans, loan, parting ? null : binding, reload)) {
+      ReferenceDecoder references =
+          new ReferenceDecoder(space, state.id, field, stored, refill.kept());
+      Object value = field.decode(stored, references);
+      if (binding != null && parting) {
+        binding.release();
+      } else if (binding != null) {
+        binding.outdate();
+      }
+      if (value == null) {
+        refill.finish(null, null);
+        return null;
+      }
+      ValueParts parts = bind(state, field, value, references.parts());
+      refill.finish(newLoan(state, field, value, false), parts);
+      Binding next = state.binding(field);
+      if (next != null && binding != null && binding.isShared() && !parting) {
+        next.share();
+      }
+      return value;
+    }
+  }
+}

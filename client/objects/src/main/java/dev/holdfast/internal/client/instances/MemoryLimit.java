@@ -1,0 +1,117 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.lending.Loans;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.session.Steering;
+import dev.holdfast.runtime.Enhanced;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps a workspace within its memory: it hollows the oldest unchanged objects, ages the oldest
+ * loans, and has changed objects swapped out. Its workspace's lock must be held.
+ */
+public final class MemoryLimit {
+  private final ObjectSpace space;
+  private final FilledObjects filled;
+  private final WorkspaceLock lock;
+  private final LongSupplier bytes;
+  private long swapOrderDone;
+
+  MemoryLimit(ObjectSpace space, FilledObjects filled, WorkspaceLock lock, LongSupplier bytes) {
+    this.space = space;
+    this.filled = filled;
+    this.lock = lock;
+    this.bytes = bytes;
+    this.swapOrderDone = space.session().steering().swapOrder().number();
+  }
+
+  /** How much its unchanged objects may take at the moment, and its recent loans as much again. */
+  public long bytes() {
+    return bytes.getAsLong();
+  }
+
+  /**
+   * @param inUse an object whose field the program is about to use
+   */
+  void enforce(@Nullable ObjectState inUse) {
+    long mostBytes = bytes();
+    // Other threads must be waited for, which is worth it only for many objects at once.
+    int slack = lock.isShared() ? 2 : 1;
+    long filledBytes = lock.isShared() ? mostBytes : swap(inUse, mostBytes);
+    if (filled.bytes() / slack > filledBytes || space.loans().hasExcess(mostBytes, slack)) {
+      List<ObjectState> leaving = ageLoans(inUse);
+      while (filled.bytes() > filledBytes && filled.oldest() != inUse) {
+        ObjectState oldest = Objects.requireNonNull(filled.oldest());
+        filled.remove(oldest);
+        leaving.add(oldest);
+      }
+      hollow(leaving);
+    }
+    boolean isWrite = space.reading().mode() == Reading.Mode.WRITE;
+    // Not within a commit, or as a transaction ends: by then a refusal would come too late.
+    if (inUse != null && space.loans().table().isFull(isWrite)) {
+      space.loans().table().makeRoom(space.loans(), isWrite);
+    }
+  }
+
+  /** Returns the owners of the loans that it aged, which must let go of their values. */
+  public List<ObjectState> ageLoans(@Nullable ObjectState inUse) {
+    Loans loans = space.loans();
+    List<ObjectState> owners = new ArrayList<>();
+    while (loans.hasExcess(bytes(), 1)) {
+      Loan loan = loans.oldest();
+      ObjectState state = space.stateOf(loan.id());
+      if (state != null
+          && space.reading().mode() == Reading.Mode.READ
+          && space.isUsed(state)
+          && loans.hasChanged(loan)) {
+        space.requireWrite(state);
+      }
+      loans.age(loan);
+      if (state != null && state != inUse && !state.dirty) {
+        owners.add(state);
+      }
+    }
+    return owners;
+  }
+
+  /** Hollows those of these objects that turn out to be unchanged. */
+  void hollow(List<ObjectState> states) {
+    if (lock.isShared()) {
+      for (ObjectState state : states) {
+        Enhanced object = state.get();
+        if (object != null) {
+          object.holdfastTraps(ObjectState.ALL_TRAPS);
+        }
+      }
+      VarHandle.fullFence();
+      lock.awaitOthers();
+    }
+    for (ObjectState state : states) {
+      if (!state.dirty && !space.reflectedWrites().adopt(state)) {
+        space.hollow(state);
+      }
+    }
+  }
+
+  /** Returns how much the unchanged objects may take afterwards. */
+  private long swap(@Nullable ObjectState inUse, long mostBytes) {
+    Steering steering = space.session().steering();
+    if (space.swapped().presentBytes() > steering.mostChangedBytes()) {
+      space.swapped().swapOut(100, inUse);
+    }
+    Steering.SwapOrder order = steering.swapOrder();
+    if (order.number() == swapOrderDone) {
+      return mostBytes;
+    }
+    swapOrderDone = order.number();
+    space.swapped().swapOut(order.percent(), inUse);
+    return Math.min(mostBytes, filled.bytes() / 100 * (100 - order.percent()));
+  }
+}

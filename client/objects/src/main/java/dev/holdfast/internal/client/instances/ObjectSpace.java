@@ -1,0 +1,482 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.FetchPlan;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.cache.Cached;
+import dev.holdfast.internal.client.lending.LentValues;
+import dev.holdfast.internal.client.lending.Loans;
+import dev.holdfast.internal.client.lending.RunningWrite;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.membership.Membership;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.runtime.Enhanced;
+import java.lang.invoke.VarHandle;
+import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One workspace's instances, and what happens when a trap springs.
+ *
+ * <p>An instance is <em>hollow</em> until its first use, and again when memory is short. Filling it
+ * decodes its scalars; each other field waits for its own first use, so that nothing recurses along
+ * a graph. All traps are set again for each transaction, which is how it learns what it reads.
+ *
+ * <p>Its lock is against the thread that reports holdings, and is held in every method here.
+ */
+public final class ObjectSpace implements Membership.Holder {
+  private final Session session;
+  private final Mapping mapping;
+  private final boolean longLived;
+  private final WorkspaceLock lock = new WorkspaceLock(this::noteThread);
+  private final FilledObjects filled = new FilledObjects();
+  private final IdentityMap identities = new IdentityMap(this::hollow);
+  private final PendingChanges changed = new PendingChanges();
+  private final SwappedChanges swapped = new SwappedChanges(this);
+  private final PeerReadings peerReadings = new PeerReadings(this);
+  private final ReflectedWrites reflectedWrites = new ReflectedWrites(this);
+  private final KeyedOperations keyedOperations = new KeyedOperations(this);
+  private final Loans loans;
+  private final FieldLoader loader;
+  private final MemoryLimit memory;
+  private Reading reading;
+  private int turn = 1;
+
+  /**
+   * @param memoryBytes how much its unchanged objects may take at the moment
+   * @param longLived whether it commits when told to, rather than at the end of a write
+   */
+  public ObjectSpace(
+      Session session,
+      Mapping mapping,
+      LentValues lent,
+      LongSupplier memoryBytes,
+      boolean longLived) {
+    this.session = session;
+    this.mapping = mapping;
+    this.longLived = longLived;
+    this.reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
+    this.loans = lent.newShare(this, longLived);
+    this.loader = new FieldLoader(this);
+    this.memory = new MemoryLimit(this, filled, lock, memoryBytes);
+  }
+
+  public Session session() {
+    return session;
+  }
+
+  public Mapping mapping() {
+    return mapping;
+  }
+
+  public IdentityMap identities() {
+    return identities;
+  }
+
+  public FieldLoader loader() {
+    return loader;
+  }
+
+  public PendingChanges changed() {
+    return changed;
+  }
+
+  public SwappedChanges swapped() {
+    return swapped;
+  }
+
+  public Reading reading() {
+    return reading;
+  }
+
+  public PeerReadings peerReadings() {
+    return peerReadings;
+  }
+
+  /** As {@link Reading#read}, in whichever service the object is. */
+  public Cached read(long id) {
+    return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::read) : reading.read(id);
+  }
+
+  /** As {@link Reading#peek}, in whichever service the object is. */
+  public Cached peek(long id) {
+    return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::peek) : reading.peek(id);
+  }
+
+  public void prefetch(long id, FetchPlan plan) {
+    if (PeerIds.isInPeer(id)) {
+      peerReadings.with(
+          id,
+          (there, local) -> {
+            there.prefetch(local, plan);
+            return true;
+          });
+    } else {
+      reading.prefetch(id, plan);
+    }
+  }
+
+  /** The reading of an object's service; null for a peer that this transaction has not used. */
+  @Nullable Reading readingOf(long id) {
+    return PeerIds.isInPeer(id) ? peerReadings.ifOpen(id) : reading;
+  }
+
+  public MemoryLimit memory() {
+    return memory;
+  }
+
+  public Loans loans() {
+    return loans;
+  }
+
+  public ReflectedWrites reflectedWrites() {
+    return reflectedWrites;
+  }
+
+  public KeyedOperations keyedOperations() {
+    return keyedOperations;
+  }
+
+  /** Counts the transactions. */
+  int turn() {
+    return turn;
+  }
+
+  /** Null if the object has no instance here. */
+  public @Nullable ObjectState stateOf(long id) {
+    return ObjectState.of(identities.instance(id));
+  }
+
+  @Override
+  public ReentrantLock lock() {
+    return lock;
+  }
+
+  @Override
+  public void forEachHeld(LongConsumer visitor) {
+    if (reading.mode() == Reading.Mode.LOOSE) {
+      loans.loosen();
+    }
+    reading.forEachHeld(visitor);
+    swapped.forEachHeld(visitor);
+    forEachHeldIn(0, visitor);
+  }
+
+  /** What the instances hold in the service with this base, by the ids there. */
+  void forEachHeldIn(long base, LongConsumer visitor) {
+    identities.forEach(
+        state -> {
+          if (PeerIds.base(state.id) != base) {
+            return;
+          }
+          visitor.accept(state.id - base);
+          if (state.record != null && state.pending != 0) {
+            state.record.forEachHeld(visitor);
+          }
+        });
+  }
+
+  /** Runs something that the program asked for. */
+  public <T extends @Nullable Object> T locked(Supplier<T> action) {
+    lock.enter(false);
+    try {
+      return action.get();
+    } finally {
+      leaveLock(null);
+    }
+  }
+
+  /** As {@link #locked}, for the start or end of a transaction, which waits for other threads. */
+  public void lockedInTurn(Runnable action) {
+    lock.enter(true);
+    try {
+      lock.requireOwner();
+      action.run();
+    } finally {
+      leaveLock(null);
+    }
+  }
+
+  /** Starts a transaction. Objects with uncommitted changes stay as they are. */
+  public void begin(Reading.Mode mode, FetchPlan plan) {
+    reading.close();
+    peerReadings.close();
+    if (mode == Reading.Mode.WRITE) {
+      loans.beginWrite();
+    }
+    loader.dropRefusedParts();
+    reflectedWrites.clear();
+    keyedOperations.clear();
+    filled.arm(turn++);
+    reading = new Reading(session, mode, plan);
+    lock.reserveFor(longLived ? null : Thread.currentThread());
+  }
+
+  /** Ends a transaction without changes, and leaves its objects readable at full speed. */
+  public void idle() {
+    reading.close();
+    peerReadings.close();
+    reflectedWrites.clear();
+    keyedOperations.clear();
+    reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
+    lock.reserveFor(null);
+  }
+
+  /**
+   * A write begins on this thread, which must hear of changes to objects that are changed already.
+   */
+  public void armChanged() {
+    if (loans.isWrittenHere() && lock.tryLock()) {
+      try {
+        changed.objects().forEach(it -> it.holdfastTraps(it.holdfastTraps() | Enhanced.WRITE));
+      } finally {
+        lock.unlock();
+      }
+    }
+  }
+
+  /** The instance of an object, which is hollow if it is new to this workspace. */
+  public Enhanced instance(long id, ClassMapping type) {
+    Enhanced object = identities.instance(id);
+    if (object == null) {
+      object = type.instantiate();
+      ObjectState state = new ObjectState(object, this, type, id);
+      object.holdfastTrap(state);
+      object.holdfastTraps(ObjectState.ALL_TRAPS);
+      identities.add(state);
+      reflectedWrites.reach(state, object);
+    }
+    return object;
+  }
+
+  public boolean isUsed(ObjectState state) {
+    return state.turn == turn;
+  }
+
+  /**
+   * @param lends false if only the elements of an array are used, so that the program gets no array
+   */
+  void spring(ObjectState state, Enhanced object, long mask, boolean lends) {
+    lock.enter(false);
+    try {
+      if (!state.refersTo(object)) {
+        throw new HoldfastException(
+            "this "
+                + object.getClass().getName()
+                + " was copied from a stored one by reflection or"
+                + " by code that is not enhanced, so it is incomplete");
+      }
+      if ((mask & Enhanced.WRITE) != 0) {
+        beforeChange(state);
+      }
+      boolean isFirstUse = state.turn != turn || !state.isFilled();
+      prepare(state, object, mask, lends);
+      if (isFirstUse) {
+        fillIfWanted(state, object);
+      }
+    } finally {
+      leaveLock(state);
+    }
+  }
+
+  /** Makes the fields in a mask ready for use. */
+  public void prepare(ObjectState state, Enhanced object, long mask, boolean lends) {
+    boolean writes = (mask & Enhanced.WRITE) != 0;
+    if (writes && !state.dirty) {
+      requireWrite(state);
+    }
+    if (state.dirty && state.record == null) {
+      swapped.bringBack(state);
+    }
+    if (!state.dirty && (state.turn != turn || !state.isFilled())) {
+      use(state, object);
+    }
+    if ((state.fieldTraps() & mask) != 0) {
+      reflectedWrites.keepPending(state, object, mask);
+      loader.load(state, object, mask, lends);
+    }
+    if (writes) {
+      markChanged(state, object);
+    }
+    // The workers of a parallel stream read the fields without the lock.
+    VarHandle.releaseFence();
+    object.holdfastTraps(writes ? state.fieldTraps() : state.fieldTraps() | Enhanced.WRITE);
+  }
+
+  void markChanged(ObjectState state, Enhanced object) {
+    if (!state.dirty) {
+      state.dirty = true;
+      filled.remove(state);
+      changed.add(object);
+      swapped.notePresent(state);
+    }
+  }
+
+  /**
+   * A root or an id hands an object to a write. Reflection may come next, which springs no trap, so
+   * its scalars are filled, without the transaction depending on them yet.
+   */
+  public void handOut(@Nullable Object value) {
+    ObjectState state = ObjectState.of(value);
+    if (state == null
+        || !(value instanceof Enhanced object)
+        || state.space != this
+        || state.id < 0
+        || state.dirty
+        || reading.mode() != Reading.Mode.WRITE
+        || PeerIds.isInPeer(state.id)
+        || object instanceof CommitParticipant) {
+      return;
+    }
+    if (session.options().exactReflection()) {
+      prepare(state, object, ~Enhanced.WRITE, true);
+    } else if (!isUsed(state)) {
+      reflectedWrites.dropRolledBack(state, object);
+      reflectedWrites.reach(state, object);
+      if (!reflectedWrites.adopt(state)) {
+        fillUnused(state, object);
+      }
+    }
+  }
+
+  void increment(ObjectState state, String field, long amount) {
+    locked(
+        () -> {
+          beforeChange(state);
+          changed.increment(state, field, amount);
+          return true;
+        });
+  }
+
+  long incrementOf(ObjectState state, String field) {
+    return locked(() -> changed.incrementOf(state, field));
+  }
+
+  /** An object's fields are now those of a version; it has no changes. */
+  public void settle(
+      ObjectState state, Enhanced object, long version, @Nullable Cached record, int weight) {
+    state.dirty = false;
+    state.version = version;
+    state.record = record;
+    state.turn = turn;
+    state.reached = turn;
+    filled.add(state, weight);
+    VarHandle.releaseFence();
+    object.holdfastTraps(state.fieldTraps() | Enhanced.WRITE);
+  }
+
+  /** Lets go of an object's values. They come back with its next use. */
+  public void hollow(ObjectState state) {
+    filled.remove(state);
+    state.version = Binding.UNKNOWN;
+    state.record = null;
+    state.unlent = 0;
+    state.dirty = false;
+    Enhanced object = state.get();
+    if (object != null) {
+      object.holdfastTraps(ObjectState.ALL_TRAPS);
+      for (FieldMapping field : state.mapping.fields()) {
+        field.clear(object);
+      }
+    }
+  }
+
+  /** The program is about to change something. */
+  public void beforeChange(Object what) {
+    lock.requireOwner();
+    requireWrite(what);
+    RunningWrite write = longLived ? loans.table().writeOnThisThread() : null;
+    if (write != null) {
+      write.noteChange(loans, what);
+    }
+  }
+
+  public void requireWrite(Object what) {
+    if (what instanceof ObjectState state && PeerIds.isInPeer(state.id)) {
+      throw new HoldfastException(
+          what
+              + " cannot be changed, since a transaction writes to one service; connect to that peer to change it");
+    }
+    if (reading.mode() != Reading.Mode.WRITE) {
+      throw new HoldfastException(
+          reading.mode() == Reading.Mode.READ
+              ? what + " cannot be changed inside read(); use write()"
+              : what
+                  + " cannot be changed here, since its workspace has no transaction on this"
+                  + " thread; get it inside write(), from a root or with find()");
+    }
+  }
+
+  /** The first use in this transaction: makes sure that the fields are those of its snapshot. */
+  private void use(ObjectState state, Enhanced object) {
+    reflectedWrites.dropRolledBack(state, object);
+    if (reading.mode() == Reading.Mode.LOOSE && state.isFilled()) {
+      settle(state, object, state.version, state.record, state.weight);
+      return;
+    }
+    if (object instanceof TreeNode && !PeerIds.isInPeer(state.id) && !reading.hasRead(state.id)) {
+      keyedOperations.noteFirstRead(state);
+    }
+    Cached record = read(state.id);
+    reflectedWrites.reach(state, object);
+    List<ReflectedWrites.Write> writes = List.of();
+    if (record.version() != state.version) {
+      writes = reading.mode() == Reading.Mode.WRITE ? reflectedWrites.find(state, object) : writes;
+      loader.fill(state, object, record);
+    }
+    settle(state, object, record.version(), record, record.filledWeight());
+    reflectedWrites.keep(state, object, writes);
+  }
+
+  private void fillUnused(ObjectState state, Enhanced object) {
+    Cached record = peek(state.id);
+    try {
+      if (record.version() != state.version) {
+        loader.fill(state, object, record);
+      }
+    } catch (MappingException toldAtItsFirstUse) {
+      return;
+    }
+    state.version = record.version();
+    state.record = record;
+    filled.add(state, record.filledWeight());
+  }
+
+  /** Only for the program's own use: decoding may use objects too, and would follow the graph. */
+  private void fillIfWanted(ObjectState state, Enhanced object) {
+    if (session.options().exactReflection()
+        && lock.isOutermost()
+        && reading.mode() == Reading.Mode.WRITE
+        && !(object instanceof CommitParticipant)) {
+      long writeTrap = object.holdfastTraps() & Enhanced.WRITE;
+      prepare(state, object, ~Enhanced.WRITE, true);
+      object.holdfastTraps(state.fieldTraps() | writeTrap);
+    }
+  }
+
+  private void noteThread() {
+    if (longLived && reading.mode() == Reading.Mode.WRITE) {
+      loans.noteWriter();
+    }
+  }
+
+  private void leaveLock(@Nullable ObjectState inUse) {
+    try {
+      if (lock.isOutermost()) {
+        reflectedWrites.trim();
+        memory.enforce(inUse);
+      }
+    } finally {
+      lock.leave();
+    }
+  }
+}

@@ -1,0 +1,214 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.internal.client.cache.Cached;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.mapping.TypeArguments;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.runtime.Trap;
+import dev.holdfast.store.Value;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a workspace knows of one instance. It refers to the instance weakly, and must never lead to
+ * it otherwise. Guarded by its workspace's lock.
+ */
+public final class ObjectState extends WeakReference<Enhanced> implements Trap {
+  /** The id of an object whose first commit is under way is this, less its place in that commit. */
+  public static final long FIRST_NEW = -1;
+
+  static final long ALL_TRAPS = -1;
+
+  private record Identity(Session session, long id) {}
+
+  final ObjectSpace space;
+  final ClassMapping mapping;
+  long id;
+
+  /** Of the values in the instance's fields; {@link Binding#UNKNOWN} while it is hollow. */
+  long version = Binding.UNKNOWN;
+
+  /** Null while it is hollow or swapped out, and after a commit until it is next used. */
+  @Nullable Cached record;
+
+  /** The bits of the fields that are yet to be decoded from the record. */
+  long pending;
+
+  /** The bits of the decoded arrays that no code has had, except to use their elements. */
+  long unlent;
+
+  /** The last transaction that used it. */
+  int turn;
+
+  /** The last transaction that used it, or got hold of it. */
+  int reached;
+
+  boolean dirty;
+
+  /** Of a persistent collection and its nodes, if numbers in it may need widening. */
+  @Nullable TypeArguments typeArguments;
+
+  /** What it counts for in {@link FilledObjects}; 0 if it is not there. */
+  int weight;
+
+  @Nullable ObjectState older;
+  @Nullable ObjectState newer;
+  @Nullable ObjectState nextInBucket;
+
+  /** By field. Weak, since a binding refers to the instance. */
+  private @Nullable List<@Nullable WeakReference<Binding>> bindings;
+
+  public ObjectState(Enhanced object, ObjectSpace space, ClassMapping mapping, long id) {
+    super(object);
+    this.space = space;
+    this.mapping = mapping;
+    this.id = id;
+  }
+
+  /** The state of a stored instance; null for any other object. */
+  public static @Nullable ObjectState of(@Nullable Object object) {
+    return object instanceof Enhanced enhanced
+            && enhanced.holdfastTrap() instanceof ObjectState state
+            && state.refersTo(enhanced)
+        ? state
+        : null;
+  }
+
+  /** Whether an object has its id. */
+  public static boolean isStored(Object object) {
+    ObjectState state = of(object);
+    return state != null && state.id >= 0;
+  }
+
+  /** Has every stored field of an instance hold its value. */
+  public static void fill(@Nullable Object object) {
+    ObjectState state = of(object);
+    if (state != null
+        && object instanceof Enhanced enhanced
+        && (enhanced.holdfastTraps() & ~Enhanced.WRITE) != 0
+        && !(object instanceof Payload)) {
+      state.spring(enhanced, ~Enhanced.WRITE);
+    }
+  }
+
+  /** Orders objects as their ids do, or will once the commit that has found them is done. */
+  public static long rank(Object object) {
+    ObjectState state = of(object);
+    if (state == null) {
+      return Long.MAX_VALUE;
+    }
+    if (PeerIds.isInPeer(state.id)) {
+      // The order is stored, and a peer's base holds only in this store.
+      return PeerIds.local(state.id);
+    }
+    return state.id >= 0
+        ? state.space.session().numbering().shown(state.id)
+        : Long.MAX_VALUE / 2 - state.id;
+  }
+
+  /** Equal for the instances that the workspaces of one store have of one object. */
+  public static Object identity(Object object) {
+    ObjectState state = of(object);
+    return state == null || state.id < 0 ? object : new Identity(state.space.session(), state.id);
+  }
+
+  public ObjectSpace space() {
+    return space;
+  }
+
+  public ClassMapping mapping() {
+    return mapping;
+  }
+
+  public long id() {
+    return id;
+  }
+
+  public long version() {
+    return version;
+  }
+
+  public @Nullable Cached record() {
+    return record;
+  }
+
+  /** Its first commit has given it its id. */
+  public void storedAs(long givenId) {
+    id = givenId;
+    space.identities().add(this);
+  }
+
+  /** Whether the program has had only the elements of a field's array. */
+  public boolean isUnlent(FieldMapping field) {
+    return (unlent & field.bit()) != 0;
+  }
+
+  /** As {@link Mapping#hasUnknownComponents}, in this object's store. */
+  public boolean hasUnknownComponents(Record value) {
+    return space.mapping().hasUnknownComponents(value);
+  }
+
+  @Override
+  public void spring(Enhanced object, long mask) {
+    space.spring(this, object, mask, true);
+  }
+
+  @Override
+  public void springForElements(Enhanced object, long mask) {
+    space.spring(this, object, mask, false);
+  }
+
+  /** Has the commit add to a number in the store, without reading it. */
+  public void increment(String field, long amount) {
+    space.increment(this, field, amount);
+  }
+
+  /** What {@link #increment} has added in this transaction. */
+  public long incrementOf(String field) {
+    return space.incrementOf(this, field);
+  }
+
+  boolean isFilled() {
+    return version != Binding.UNKNOWN;
+  }
+
+  /** The traps of a filled instance that its transaction has used. */
+  long fieldTraps() {
+    return pending | unlent;
+  }
+
+  public boolean isDecoded(FieldMapping field) {
+    return (pending & field.bit()) == 0;
+  }
+
+  @Nullable Value stored(FieldMapping field) {
+    return field.storedIn(space.loader().fieldsOf(Objects.requireNonNull(record)));
+  }
+
+  public @Nullable Binding binding(FieldMapping field) {
+    WeakReference<Binding> reference = bindings == null ? null : bindings.get(field.index());
+    Binding binding = reference == null ? null : reference.get();
+    return binding != null && binding.isBound() ? binding : null;
+  }
+
+  void bind(FieldMapping field, Binding binding) {
+    if (bindings == null) {
+      bindings = new ArrayList<>(Collections.nCopies(mapping.fields().size(), null));
+    }
+    bindings.set(field.index(), new WeakReference<>(binding));
+  }
+
+  @Override
+  public String toString() {
+    return mapping.type().getName() + " " + space.session().peers().describe(id);
+  }
+}

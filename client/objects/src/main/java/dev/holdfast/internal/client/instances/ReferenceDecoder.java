@@ -1,0 +1,178 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.FetchPlan;
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.lending.KeptParts;
+import dev.holdfast.internal.client.lending.PartCount;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.Decoder;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.TypeArguments;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the references in one record's field, or in a root, into instances. Not thread-safe. */
+public final class ReferenceDecoder implements Decoder {
+  private final ObjectSpace space;
+  private final long ownerId;
+  private final PartCount parts = new PartCount();
+  private @Nullable KeptParts kept;
+  private Set<Value> deferred = Set.of();
+  private long first = -1;
+  private boolean askedForTypes;
+
+  public ReferenceDecoder(ObjectSpace space, long ownerId) {
+    this.space = space;
+    this.ownerId = ownerId;
+  }
+
+  /**
+   * For the stored value of a field.
+   *
+   * @param kept what the program may still have of the field's earlier value
+   */
+  ReferenceDecoder(
+      ObjectSpace space,
+      long ownerId,
+      FieldMapping field,
+      @Nullable Value stored,
+      @Nullable KeptParts kept) {
+    this(space, ownerId);
+    this.kept = kept;
+    if (field.isDeferring() && stored instanceof Value.Array array) {
+      for (Value element : array.elements()) {
+        if (element instanceof Value.PeerRef) {
+          // By identity: an equal reference inside another element reaches the program as it is.
+          deferred =
+              deferred.isEmpty() ? Collections.newSetFromMap(new IdentityHashMap<>()) : deferred;
+          deferred.add(element);
+        }
+      }
+    }
+  }
+
+  /** The instance of an object, which must be of the expected class. */
+  public static Enhanced instance(
+      ObjectSpace space, long id, Class<?> expected, Supplier<String> storedType) {
+    Enhanced object = space.identities().instance(id);
+    if (object == null) {
+      ClassMapping type = space.mapping().soleClass(expected);
+      return space.instance(
+          id, type != null ? type : space.mapping().resolve(storedType.get(), expected));
+    }
+    if (!expected.isInstance(object)) {
+      throw new MappingException(
+          "object %s is a %s, where a %s is expected"
+              .formatted(
+                  space.session().peers().describe(id),
+                  object.getClass().getName(),
+                  expected.getName()),
+          null);
+    }
+    return object;
+  }
+
+  /** The parts of the decoded value that can change in place. */
+  PartCount parts() {
+    return parts;
+  }
+
+  @Override
+  public Object object(Value.Reference reference, Class<?> expected) {
+    long id = idOf(space, ownerId, reference);
+    if (PeerIds.isInPeer(id) && deferred.contains(reference)) {
+      return Deferred.of(space, id);
+    }
+    first = first < 0 ? id : first;
+    Reading reading = space.readingOf(id);
+    if (reading != null && !Payload.class.isAssignableFrom(expected)) {
+      reading.prefetcher().sighted(PeerIds.local(id));
+    }
+    Enhanced object = instance(space, id, expected, () -> typeOf(id));
+    TypeArguments inherited = object instanceof TreeNode ? typeArguments() : null;
+    if (inherited != null) {
+      declare(object, inherited);
+    }
+    return object;
+  }
+
+  @Override
+  public void declare(Object object, TypeArguments arguments) {
+    Objects.requireNonNull(ObjectState.of(object)).typeArguments = arguments;
+  }
+
+  @Override
+  public @Nullable TypeArguments typeArguments() {
+    ObjectState owner = space.stateOf(ownerId);
+    return owner == null ? null : owner.typeArguments;
+  }
+
+  /** A reference means what it does in its owner's service. */
+  public static long idOf(ObjectSpace space, long ownerId, Value.Reference reference) {
+    if (reference instanceof Value.Ref ref) {
+      return PeerIds.base(ownerId) + ref.id();
+    } else if (reference instanceof Value.PeerRef ref) {
+      return space.session().peers().resolve(ownerId, ref);
+    }
+    throw new MappingException(
+        "a reference to an object that is not stored cannot be followed", null);
+  }
+
+  @Override
+  public Object mutable(Object value, Class<?> declared) {
+    Object earlier = kept == null ? null : kept.inPlaceOf(value);
+    Object part = earlier != null ? earlier : Tracker.track(value, declared);
+    parts.note(part);
+    return part;
+  }
+
+  @Override
+  public void copied() {
+    parts.noteUnknown();
+  }
+
+  @Override
+  public void enter(int index, boolean isFixed) {
+    if (kept != null) {
+      kept.enter(index, isFixed);
+    }
+  }
+
+  @Override
+  public void enter(Value key, boolean isUnderKey) {
+    if (kept != null) {
+      kept.enter(key, isUnderKey);
+    }
+  }
+
+  @Override
+  public void leave() {
+    if (kept != null) {
+      kept.leave();
+    }
+  }
+
+  private String typeOf(long id) {
+    Reading reading = space.readingOf(id);
+    if (reading == null || PeerIds.base(id) != PeerIds.base(ownerId)) {
+      return space.peek(id).type();
+    }
+    String type = reading.knownType(PeerIds.local(id));
+    if (type == null && id != first && !askedForTypes) {
+      askedForTypes = true;
+      // One fetch of the owner tells the types of all that it refers to.
+      space.prefetch(ownerId, FetchPlan.one());
+      type = reading.knownType(PeerIds.local(id));
+    }
+    return type != null ? type : space.peek(id).type();
+  }
+}

@@ -1,0 +1,221 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.lending.Loan;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.runtime.Enhanced;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the fields that were set past the traps, as reflection does, by comparing the objects that
+ * a write has reached with their records. Its workspace's lock must be held.
+ */
+public final class ReflectedWrites {
+  private static final int INSTANCE_BYTES = 128;
+
+  /** A value that a field was found to have. */
+  record Write(FieldMapping field, @Nullable Object value) {}
+
+  private final ObjectSpace space;
+
+  /** The latest objects that were reached, which the JVM must not collect before the comparison. */
+  private final Deque<Enhanced> latest = new ArrayDeque<>();
+
+  /** The others. They were unchanged when they came here, and the program may still have them. */
+  private final List<ObjectState> earlier = new ArrayList<>();
+
+  private int earlierAlive;
+
+  /** The turn of the last write that was rolled back. */
+  private int rolledBack;
+
+  ReflectedWrites(ObjectSpace space) {
+    this.space = space;
+  }
+
+  /** The transaction has got hold of an object. */
+  void reach(ObjectState state, Enhanced object) {
+    if (state.reached != space.turn()) {
+      state.reached = space.turn();
+      if (isWrite() && isProgramsOwn(state, object)) {
+        latest.add(object);
+      }
+    }
+  }
+
+  /** Stops keeping alive more objects than the memory allows. */
+  void trim() {
+    while (latest.size() > space.memory().bytes() / INSTANCE_BYTES) {
+      ObjectState state = Objects.requireNonNull(ObjectState.of(latest.element()));
+      adopt(state);
+      latest.remove();
+      earlier.add(state);
+      if (earlier.size() > 2 * earlierAlive) {
+        earlier.removeIf(each -> each.refersTo(null));
+        earlierAlive = earlier.size() + 1_000;
+      }
+    }
+  }
+
+  /** Has all the objects that were set by reflection count as written to. */
+  public void adoptAll() {
+    reached().forEach(this::adopt);
+    for (Enhanced object : space.changed().objects()) {
+      keepPending(Objects.requireNonNull(ObjectState.of(object)), object, ObjectState.ALL_TRAPS);
+    }
+  }
+
+  /** Has an object count as written to if it was set by reflection, and returns whether it was. */
+  boolean adopt(ObjectState state) {
+    Enhanced object = state.get();
+    if (object == null
+        || !isWrite()
+        || state.reached != space.turn()
+        || state.dirty
+        || find(state, object).isEmpty()) {
+      return false;
+    }
+    space.prepare(state, object, Enhanced.WRITE, true);
+    return true;
+  }
+
+  /** For a rollback. Returns the objects that must load anew. */
+  public List<ObjectState> undoAll() {
+    if (!isWrite()) {
+      return List.of();
+    }
+    List<ObjectState> written = reached().stream().filter(this::isWrittenOrInDoubt).toList();
+    rolledBack = space.turn();
+    return written;
+  }
+
+  void clear() {
+    latest.clear();
+    earlier.clear();
+    earlierAlive = 0;
+  }
+
+  /**
+   * Before an object's first use in a transaction: gets rid of what a write that was rolled back
+   * may have set without using the object.
+   */
+  void dropRolledBack(ObjectState state, Enhanced object) {
+    if (state.reached < rolledBack && !find(state, object).isEmpty()) {
+      String field = find(state, object).get(0).field().name();
+      space.loader().invalidate(state);
+      state.reached = rolledBack;
+      if (isWrite()) {
+        throw new HoldfastException(
+            ("the field %s of %s was set by reflection before this write used the object, perhaps"
+                    + " by a write that was rolled back; nothing was committed, so call"
+                    + " Holdfast.fill on an object before you set its fields")
+                .formatted(field, state));
+      }
+    }
+  }
+
+  /** A field that is yet to be decoded is null, so any other value in it is the program's. */
+  void keepPending(ObjectState state, Enhanced object, long mask) {
+    if ((state.pending & mask) == 0 || !isWrite() || state.record == null) {
+      return;
+    }
+    for (FieldMapping field : state.mapping.fields()) {
+      if ((field.bit() & state.pending & mask) != 0
+          && !field.isScalar()
+          && !field.isClear(object)) {
+        keep(state, object, List.of(new Write(field, field.get(object))));
+      }
+    }
+  }
+
+  /** Sets these fields again in an object that the transaction has used, as ordinary writes. */
+  void keep(ObjectState state, Enhanced object, List<Write> writes) {
+    for (Write write : writes) {
+      space.markChanged(state, object);
+      space.loader().load(state, object, write.field().bit() | Enhanced.WRITE, true);
+      write.field().set(object, write.value());
+    }
+  }
+
+  /** The fields that differ from what Holdfast has put there. */
+  List<Write> find(ObjectState state, Enhanced object) {
+    if (!isProgramsOwn(state, object) || (state.isFilled() && state.record == null)) {
+      return List.of();
+    }
+    List<Write> writes = List.of();
+    for (FieldMapping field : state.mapping.fields()) {
+      boolean isSet = state.isFilled() && (field.isScalar() || state.isDecoded(field));
+      if (isSet ? isReplaced(state, field, field.get(object)) : !field.isClear(object)) {
+        writes = writes.isEmpty() ? new ArrayList<>() : writes;
+        writes.add(new Write(field, field.get(object)));
+      }
+    }
+    return writes;
+  }
+
+  private boolean isReplaced(ObjectState state, FieldMapping field, @Nullable Object value) {
+    if (field.mayChangeInPlace()) {
+      Binding binding = state.binding(field);
+      if (binding != null) {
+        return binding.value() != value;
+      }
+      Loan loan = space.loans().find(state.id, field);
+      if (loan != null) {
+        return value == null || !loan.refersTo(value);
+      }
+    }
+    return !space.loader().comparison().isUnchanged(state.id, field, value, state.stored(field));
+  }
+
+  /** With the objects that their fields refer to, which the program gets without any trap. */
+  private List<ObjectState> reached() {
+    List<ObjectState> states = new ArrayList<>(earlier);
+    latest.forEach(object -> states.add(Objects.requireNonNull(ObjectState.of(object))));
+    for (int i = 0, count = states.size(); i < count; i++) {
+      Enhanced object = states.get(i).get();
+      if (object != null && space.isUsed(states.get(i))) {
+        addTargets(states.get(i), object, states);
+      }
+    }
+    return states;
+  }
+
+  private void addTargets(ObjectState state, Enhanced object, List<ObjectState> states) {
+    for (FieldMapping field : state.mapping.fields()) {
+      ObjectState target = field.isScalar() ? null : ObjectState.of(field.get(object));
+      if (target != null
+          && target.space == space
+          && target.reached != space.turn()
+          && target.reached >= rolledBack) {
+        reach(target, Objects.requireNonNull(target.get()));
+        states.add(target);
+      }
+    }
+  }
+
+  /** A rollback must succeed, also when comparing needs a service that is away. */
+  private boolean isWrittenOrInDoubt(ObjectState state) {
+    try {
+      Enhanced object = state.get();
+      return object != null && !state.dirty && !find(state, object).isEmpty();
+    } catch (RuntimeException e) {
+      return true;
+    }
+  }
+
+  private boolean isWrite() {
+    return space.reading().mode() == Reading.Mode.WRITE;
+  }
+
+  private static boolean isProgramsOwn(ObjectState state, Enhanced object) {
+    return !(object instanceof CommitParticipant) && !PeerIds.isInPeer(state.id);
+  }
+}

@@ -1,0 +1,369 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.cache.Cached;
+import dev.holdfast.internal.client.mapping.Encoder;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.PartCodec;
+import dev.holdfast.internal.client.swap.SwapSpace;
+import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.lang.reflect.Array;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes the values of changed objects out of the heap until they are next used. Each instance
+ * stays, with every trap set. A value that could change unseen, or that refers to a new object,
+ * stays in its field. Its workspace's lock must be held.
+ */
+public final class SwappedChanges {
+  /** Gets a changed object that is swapped out, its record, and the fields that have left. */
+  public interface AwayVisitor {
+    void visit(Enhanced object, Cached original, Map<FieldMapping, Value> away);
+  }
+
+  private static final int ELEMENT_BYTES = 32;
+
+  /**
+   * @param bits of the fields whose values are gone
+   */
+  private record Member(Enhanced object, long bits) {}
+
+  private record Cluster(long number, List<Member> members, IdSet held) {}
+
+  /**
+   * An object that is back. Its record has its changes, so that its fields load as usual.
+   *
+   * @param original what a commit compares it with
+   */
+  private record Returned(Member member, Cached original) {}
+
+  private final ObjectSpace space;
+  private final Map<Long, Cluster> away = new HashMap<>();
+  private final Map<Long, Returned> returned = new HashMap<>();
+
+  /** The changed objects in the heap that were not yet tried, those that were changed first. */
+  private final Deque<ObjectState> present = new ArrayDeque<>();
+
+  private long presentBytes;
+
+  SwappedChanges(ObjectSpace space) {
+    this.space = space;
+  }
+
+  /** An object is changed, or is back. The one before it is weighed, since its edit is done. */
+  void notePresent(ObjectState state) {
+    if (!(state.get() instanceof CommitParticipant)) {
+      presentBytes += present.isEmpty() ? 0 : weigh(present.getLast());
+      present.add(state);
+    }
+  }
+
+  /** About how much heap the changed objects take that might leave. */
+  long presentBytes() {
+    return presentBytes;
+  }
+
+  /** Whether an object's record is one that has its uncommitted changes. */
+  boolean hasReturned(ObjectState state) {
+    return !returned.isEmpty() && returned.containsKey(state.id);
+  }
+
+  /** Swaps out this share of the changed objects in the heap, those that were changed first. */
+  void swapOut(int percent, @Nullable ObjectState inUse) {
+    boolean spared = inUse != null && present.removeLastOccurrence(inUse);
+    int count = (int) ((present.size() * (long) percent + 99) / 100);
+    presentBytes = presentBytes / 100 * (100 - percent);
+    List<Enhanced> leaving = new ArrayList<>(count);
+    for (int i = 0; i < count; i++) {
+      leaving.add(Objects.requireNonNull(present.remove().get()));
+    }
+    if (inUse != null && spared) {
+      present.add(inUse);
+    }
+    swapOut(leaving);
+  }
+
+  private void swapOut(List<Enhanced> leaving) {
+    List<Member> members = new ArrayList<>();
+    IdSet held = new IdSet();
+    ByteSink out = new ByteSink();
+    int count = leaving.size();
+    for (int i = 0; i < count; i++) {
+      Member member = write(leaving.get(i), held, out);
+      if (member != null) {
+        members.add(member);
+      }
+      if (!members.isEmpty() && (out.size() >= SwapSpace.CLUSTER_BYTES || i == count - 1)) {
+        long number = space.session().swapSpace().put(out);
+        if (number == 0) {
+          // The next order tries them again.
+          leaving.stream()
+              .map(SwappedChanges::stateOf)
+              .filter(it -> it.record != null)
+              .forEach(present::add);
+          return;
+        }
+        send(new Cluster(number, members, held));
+        members = new ArrayList<>();
+        held = new IdSet();
+        out = new ByteSink();
+      }
+    }
+  }
+
+  /** Brings back the whole cluster of an object that is changed and has no record. */
+  void bringBack(ObjectState wanted) {
+    Cluster cluster = Objects.requireNonNull(away.get(wanted.id));
+    ByteSource in = space.session().swapSpace().get(cluster.number());
+    for (Member member : cluster.members()) {
+      ObjectState state = stateOf(member.object());
+      Cached original = Cached.readFrom(in);
+      Cached current = Cached.readFrom(in);
+      // An earlier attempt may have run out of memory halfway.
+      if (away.containsKey(state.id) && away.get(state.id).number() == cluster.number()) {
+        fillScalars(member, current);
+        returned.put(state.id, new Returned(member, original));
+        away.remove(state.id);
+        state.record = current;
+        notePresent(state);
+      }
+    }
+    space.session().swapSpace().release(cluster.number());
+  }
+
+  /** Has the objects that are back be as if they had never left. The others can stay away. */
+  public void prepareCommit() {
+    for (Cluster cluster : clusters()) {
+      if (cluster.members().stream().anyMatch(SwappedChanges::isNeededInHeap)) {
+        bringBack(stateOf(cluster.members().get(0).object()));
+      }
+    }
+    for (Returned each : List.copyOf(returned.values())) {
+      ObjectState state = stateOf(each.member().object());
+      space.prepare(state, each.member().object(), each.member().bits(), false);
+      state.record = each.original();
+      returned.remove(state.id);
+    }
+  }
+
+  /** Reads one cluster at a time, so that a commit may be larger than the heap. */
+  public void forEachAway(AwayVisitor visitor) {
+    for (Cluster cluster : clusters()) {
+      ByteSource in = space.session().swapSpace().get(cluster.number());
+      for (Member member : cluster.members()) {
+        Cached original = Cached.readFrom(in);
+        Map<String, Value> current = Cached.readFrom(in).fields();
+        Map<FieldMapping, Value> gone = new HashMap<>();
+        for (FieldMapping field : stateOf(member.object()).mapping.fields()) {
+          if ((field.bit() & member.bits()) != 0) {
+            gone.put(field, Objects.requireNonNull(current.get(field.name())));
+          }
+        }
+        visitor.visit(member.object(), original, gone);
+      }
+    }
+  }
+
+  /** The objects that stayed away load what was committed at their next use. */
+  public void committed() {
+    for (Cluster cluster : clusters()) {
+      for (Member member : cluster.members()) {
+        space.session().forget(stateOf(member.object()).id);
+        space.loader().invalidate(stateOf(member.object()));
+      }
+    }
+    discardAll();
+  }
+
+  /** For a rollback, which needs none of them. */
+  public void discardAll() {
+    clusters().forEach(cluster -> space.session().swapSpace().release(cluster.number()));
+    present.clear();
+    presentBytes = 0;
+    away.clear();
+    returned.clear();
+  }
+
+  void forEachHeld(LongConsumer visitor) {
+    away.forEach(
+        (id, cluster) -> {
+          if (stateOf(cluster.members().get(0).object()).id == id) {
+            cluster.held().forEach(visitor);
+          }
+        });
+  }
+
+  private List<Cluster> clusters() {
+    Map<Long, Cluster> byNumber = new TreeMap<>();
+    away.values().forEach(cluster -> byNumber.put(cluster.number(), cluster));
+    return List.copyOf(byNumber.values());
+  }
+
+  /** If the program has nested collections that left, or has set a field by reflection since. */
+  private static boolean isNeededInHeap(Member member) {
+    ObjectState state = stateOf(member.object());
+    for (FieldMapping field : state.mapping.fields()) {
+      Binding binding = state.binding(field);
+      boolean isGone = (field.bit() & member.bits()) != 0;
+      if (isGone && binding != null && binding.collections().size() > 1) {
+        return true;
+      }
+      if ((isGone || (!state.isDecoded(field) && !field.isScalar()))
+          && !field.isClear(member.object())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Its record, and those of its values that an edit can make large. */
+  private static long weigh(ObjectState state) {
+    Enhanced object = state.get();
+    if (object == null || state.record == null) {
+      return 0;
+    }
+    long bytes = state.record.filledWeight();
+    for (FieldMapping field : state.mapping.fields()) {
+      Object value = field.get(object);
+      Object real = value == null ? "" : Tracker.untracked(value);
+      if (real instanceof String text) {
+        bytes += text.length();
+      } else if (real.getClass().isArray()) {
+        bytes += (long) Array.getLength(real) * (real instanceof byte[] ? 1 : Long.BYTES);
+      } else if (real != value && real instanceof Collection<?> elements) {
+        bytes += (long) elements.size() * ELEMENT_BYTES;
+      } else if (real != value && real instanceof Map<?, ?> entries) {
+        bytes += 2L * entries.size() * ELEMENT_BYTES;
+      }
+    }
+    return bytes;
+  }
+
+  private void fillScalars(Member member, Cached record) {
+    ObjectState state = stateOf(member.object());
+    for (FieldMapping field : state.mapping.fields()) {
+      // One that is not clear was set by reflection.
+      if (field.isScalar()
+          && (field.bit() & member.bits()) != 0
+          && field.isClear(member.object())) {
+        field.set(
+            member.object(),
+            field.decode(field.storedIn(record.fields()), new ReferenceDecoder(space, state.id)));
+      }
+    }
+  }
+
+  /** Null if the object is too large to be stored as it is now. */
+  private @Nullable Member write(Enhanced object, IdSet held, ByteSink out) {
+    ObjectState state = stateOf(object);
+    space.reflectedWrites().keepPending(state, object, ObjectState.ALL_TRAPS);
+    Cached record = Objects.requireNonNull(state.record);
+    Returned earlier = returned.get(state.id);
+    Map<String, Value> fields = new LinkedHashMap<>(record.fields());
+    long bits = earlier == null ? 0 : earlier.member().bits() & state.pending;
+    for (FieldMapping field : state.mapping.fields()) {
+      Value value =
+          field.bit() != FieldLoader.SHARED_BIT && state.isDecoded(field)
+              ? leaving(state, object, field)
+              : null;
+      if (value != null) {
+        fields.put(field.name(), value);
+        bits |= field.bit();
+      }
+    }
+    Cached current = Cached.of(new StoredObject(state.id, record.type(), record.version(), fields));
+    try {
+      out.putRaw(
+          current
+              .writeTo((earlier == null ? record : earlier.original()).writeTo(new ByteSink()))
+              .toArray());
+    } catch (StoreException tooLarge) {
+      return null;
+    }
+    current.forEachHeld(held::add);
+    return new Member(object, bits);
+  }
+
+  /** The stored form of a value that may leave; otherwise null. */
+  private @Nullable Value leaving(ObjectState state, Enhanced object, FieldMapping field) {
+    Object value = field.get(object);
+    Binding binding = state.binding(field);
+    boolean bound =
+        binding != null
+            && binding.value() == value
+            && binding.isComplete()
+            && !binding.isShared()
+            && !binding.isInCall();
+    // A value that the field had before may be in the program's hands, and would come back instead.
+    if (value == null
+        || value instanceof Enhanced
+        || (binding != null && !bound)
+        || space.loans().find(state.id, field) != null) {
+      return null;
+    }
+    boolean[] mayLeave = {true};
+    try {
+      Value stored =
+          field.encode(
+              value,
+              new Encoder() {
+                @Override
+                public Value reference(Enhanced target) {
+                  Value reference = space.loader().comparison().reference(target);
+                  mayLeave[0] &= reference instanceof Value.Ref;
+                  return reference;
+                }
+
+                @Override
+                public Object mutable(Object part, PartCodec codec) {
+                  boolean isUnlent = part == value && (state.unlent & field.bit()) != 0;
+                  mayLeave[0] &= isUnlent || (binding != null && binding.owns(part));
+                  return Tracker.untracked(part);
+                }
+              });
+      return mayLeave[0] ? stored : null;
+    } catch (MappingException unstorable) {
+      return null;
+    }
+  }
+
+  private void send(Cluster cluster) {
+    for (Member member : cluster.members()) {
+      ObjectState state = stateOf(member.object());
+      for (FieldMapping field : state.mapping.fields()) {
+        if ((field.bit() & member.bits()) != 0) {
+          field.clear(member.object());
+          state.pending |= field.isScalar() ? 0 : field.bit();
+        }
+      }
+      state.unlent &= ~member.bits();
+      state.record = null;
+      member.object().holdfastTraps(ObjectState.ALL_TRAPS);
+      returned.remove(state.id);
+      away.put(state.id, cluster);
+    }
+  }
+
+  private static ObjectState stateOf(Enhanced object) {
+    return Objects.requireNonNull(ObjectState.of(object));
+  }
+}

@@ -1,0 +1,136 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.store.StoreException;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.concurrent.ForkJoinWorkerThread;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Guards one workspace, and decides which threads may use it. During a read or write those are its
+ * own and, for reading, the workers of parallel streams. At other times it is one at a time.
+ */
+final class WorkspaceLock extends ReentrantLock {
+  private static final long serialVersionUID = 1;
+
+  /** A thread that runs for so long without coming here is busy with something else. */
+  private static final long MOST_WAITED_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
+  private static final long PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(20);
+
+  private final transient Runnable onOtherThread;
+
+  /** The threads that have been here lately. Weak, since a thread's workspace ends with it. */
+  private final transient Set<Thread> users = Collections.newSetFromMap(new WeakHashMap<>());
+
+  /** Of the read or write that runs. */
+  private transient @Nullable Thread owner;
+
+  private long lastUser;
+
+  /** Above 0 while the program's own code may run for us, and no object may go hollow under it. */
+  private int nesting;
+
+  WorkspaceLock(Runnable onOtherThread) {
+    this.onOtherThread = onOtherThread;
+  }
+
+  /**
+   * @param waits whether it waits for another thread of the program, instead of being refused
+   */
+  void enter(boolean waits) {
+    Thread current = Thread.currentThread();
+    if (!tryLock()) {
+      Thread other = getOwner();
+      if (!waits
+          && nesting > 0
+          && owner == null
+          && isPlain(current)
+          && other != null
+          && isPlain(other)) {
+        throw new HoldfastException(
+            "this object or workspace is in use on another thread, "
+                + StoreException.quote(other.toString())
+                + "; each thread gets its own instances, from a root or with find()");
+      }
+      lock();
+    }
+    if (owner != null && owner != current && isPlain(current)) {
+      HoldfastException refusal = belongsTo(owner);
+      unlock();
+      throw refusal;
+    }
+    if (current.getId() != lastUser) {
+      lastUser = current.getId();
+      users.add(current);
+      onOtherThread.run();
+    }
+    nesting++;
+  }
+
+  boolean isOutermost() {
+    return nesting == 1;
+  }
+
+  void leave() {
+    nesting--;
+    unlock();
+  }
+
+  /**
+   * @param only null if no read or write runs
+   */
+  void reserveFor(@Nullable Thread only) {
+    owner = only;
+    if (only != null && isShared()) {
+      users.retainAll(Set.of(only));
+    }
+  }
+
+  /** Refuses a worker of a parallel stream. */
+  void requireOwner() {
+    if (owner != null && owner != Thread.currentThread()) {
+      throw belongsTo(owner);
+    }
+  }
+
+  /** Whether another thread may be reading fields right now. */
+  boolean isShared() {
+    return users.size() > 1;
+  }
+
+  /**
+   * Returns when no other thread can be between the test of a trap and the read of its field. They
+   * stop at their next trap, since this thread has the lock.
+   */
+  void awaitOthers() {
+    long deadline = System.nanoTime() + MOST_WAITED_NANOS;
+    for (Thread user : List.copyOf(users)) {
+      while (user != Thread.currentThread() && user.getState() == Thread.State.RUNNABLE) {
+        if (System.nanoTime() - deadline > 0) {
+          users.remove(user);
+          break;
+        }
+        LockSupport.parkNanos(PAUSE_NANOS);
+      }
+    }
+    users.removeIf(user -> !user.isAlive());
+  }
+
+  private static boolean isPlain(Thread thread) {
+    return !(thread instanceof ForkJoinWorkerThread);
+  }
+
+  private static HoldfastException belongsTo(Thread thread) {
+    return new HoldfastException(
+        "this object or workspace belongs to a transaction on another thread, "
+            + StoreException.quote(thread.toString())
+            + "; each thread gets its own instances, from a root or with find()");
+  }
+}

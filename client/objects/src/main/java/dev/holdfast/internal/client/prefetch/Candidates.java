@@ -1,0 +1,100 @@
+package dev.holdfast.internal.client.prefetch;
+
+import dev.holdfast.internal.client.cache.Fetched;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.store.Graph;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.LongPredicate;
+
+/**
+ * The objects that a fetch could name beside the one that is needed: first those that the program
+ * has references to, then what earlier answers left out. Not thread-safe.
+ */
+final class Candidates {
+  private final LongPredicate isCached;
+  private final LongPredicate isUsed;
+  private final Sightings sightings;
+  private final IdSet received = new IdSet();
+  private final IdSet frontier = new IdSet();
+
+  /** Received once, and maybe dropped since. */
+  private final IdSet inDoubt = new IdSet();
+
+  private long lastFromFrontier;
+
+  Candidates(int mostSightings, LongPredicate isCached, LongPredicate isUsed) {
+    this.isUsed = isUsed;
+    this.isCached = isCached;
+    this.sightings =
+        new Sightings(mostSightings, id -> !received.contains(id) && !isCached.test(id));
+  }
+
+  void sighted(long id) {
+    if (!received.contains(id)) {
+      sightings.add(id);
+    }
+  }
+
+  void takeIn(Fetched fetched) {
+    IdSet ids = new IdSet();
+    fetched.records().forEach(record -> ids.add(record.id()));
+    received.addAll(ids);
+    frontier.removeAll(ids);
+    for (Graph.Edge edge : fetched.frontier()) {
+      if (!received.contains(edge.id())) {
+        frontier.add(edge.id());
+      }
+    }
+  }
+
+  /** Whether the service has said that it left this one out, and has never sent it. */
+  boolean isInFrontier(long id) {
+    return frontier.contains(id) && !inDoubt.contains(id);
+  }
+
+  /** An object that is not cached, and after it up to so many in all. */
+  List<Long> around(long id, int count) {
+    if (received.contains(id)) {
+      // The cache has dropped it, and so maybe others that are still to be used.
+      received.forEach(
+          other -> {
+            if (!isUsed.test(other)) {
+              frontier.add(other);
+            }
+          });
+      inDoubt.addAll(received);
+      received.clear();
+    }
+    Set<Long> ids = new LinkedHashSet<>(List.of(id));
+    sightings.moveTo(id);
+    lastFromFrontier = id;
+    return fill(ids, count);
+  }
+
+  /** Up to so many, going on from the last ones. */
+  List<Long> next(int count) {
+    return fill(new LinkedHashSet<>(), count);
+  }
+
+  private List<Long> fill(Set<Long> ids, int count) {
+    if (ids.size() < count) {
+      sightings.take(id -> !ids.add(id) || ids.size() < count);
+    }
+    // In the order of ids, since objects that were made together lie together and are used
+    // together.
+    for (long from : new long[] {lastFromFrontier, 0}) {
+      for (long id = frontier.next(from);
+          id >= 0 && ids.size() < count;
+          id = frontier.next(id + 1)) {
+        if (isCached.test(id)) {
+          frontier.remove(id);
+        } else if (ids.add(id)) {
+          lastFromFrontier = id;
+        }
+      }
+    }
+    return List.copyOf(ids);
+  }
+}

@@ -1,0 +1,276 @@
+package dev.holdfast.internal.client.prefetch;
+
+import dev.holdfast.FetchPlan;
+import dev.holdfast.internal.client.cache.Cached;
+import dev.holdfast.internal.client.cache.Fetched;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides what is fetched along with an object. Not thread-safe.
+ *
+ * <p>The adaptive plan works on credit: each object that the program uses earns some, and each one
+ * fetched costs one. So a traversal that uses what it gets grows its fetches eightfold a round
+ * trip, and one that does not wastes at most that factor. A depth-first walk of a dense graph uses
+ * what it gets only much later, so a long walk also gets about as many objects as cost the same as
+ * the round trip itself.
+ *
+ * <p>A fetch's <em>width</em> is how many objects it names; the rest of its size goes into depth.
+ * It grows while the program uses the named ones. A long walk has its next fetch made ahead of it.
+ */
+public final class Prefetcher {
+  private static final System.Logger LOG = System.getLogger(Prefetcher.class.getName());
+  private static final int EARNED_PER_USE = 8;
+  private static final int MOST_CREDIT = 8_192;
+  private static final int LONG_WALK = 2_048;
+  private static final int USES_BETWEEN_LOOKS = 128;
+  private static final long FETCHES_IN_STOCK = 4;
+  private static final int SIGHTING_BYTES = 32;
+  private static final Set<FetchRequest.Omission> ONLY_NEW = Set.of(FetchRequest.Omission.SENT);
+
+  /** The transaction that it works for. */
+  public interface Source {
+    /** Fetches into the cache. */
+    Fetched fetch(FetchRequest request);
+
+    /** The same in the background. Null if that cannot be done now, or the request has no ids. */
+    @Nullable CompletableFuture<Fetched> fetchAhead(Supplier<FetchRequest> request);
+
+    @Nullable Cached find(long id);
+
+    boolean isUsed(long id);
+
+    /** What a policy has put in place of the adaptive plan. */
+    @Nullable FetchPlan steeredPlan();
+  }
+
+  private final long mostBytes;
+  private final int roundTripObjects;
+  private final Source source;
+  private final Candidates candidates;
+  private FetchPlan plan;
+  private int credit;
+  private int mostObjects = MOST_CREDIT;
+  private int width;
+
+  // Of the last adaptive fetch.
+  private List<Long> named = List.of();
+  private int asked;
+  private int brought;
+  private boolean reachedAll;
+
+  private @Nullable CompletableFuture<Fetched> ahead;
+
+  /** The objects used since the program last asked for one by id. */
+  private long walked;
+
+  /** How many more objects have come than were used, since the program last had to wait. */
+  private long unused;
+
+  /** The same for the whole transaction. What is fetched too early is dropped before its use. */
+  private long unusedInAll;
+
+  /**
+   * @param mostBytes about how much one adaptive fetch may bring, so that it stays cached until
+   *     used
+   */
+  public Prefetcher(FetchPlan plan, long mostBytes, int roundTripObjects, Source source) {
+    this.plan = plan;
+    this.mostBytes = mostBytes;
+    this.roundTripObjects = roundTripObjects;
+    this.source = source;
+    this.credit = Math.max(roundTripObjects / 2, 32);
+    this.width = credit;
+    this.candidates =
+        new Candidates(
+            (int) Math.min(mostBytes / SIGHTING_BYTES + MOST_CREDIT, 1 << 24),
+            id -> source.find(id) != null,
+            source::isUsed);
+  }
+
+  public void use(FetchPlan other) {
+    plan = other;
+  }
+
+  public FetchPlan chosenPlan() {
+    return plan;
+  }
+
+  /** The program has been given a reference to this object. */
+  public void sighted(long id) {
+    candidates.sighted(id);
+  }
+
+  /** The program asks for an object by id, so the walk so far says nothing about what comes. */
+  public void jumped() {
+    walked = 0;
+  }
+
+  public void used() {
+    unused--;
+    unusedInAll = Math.max(unusedInAll - 1, 0);
+    credit = Math.min(credit + EARNED_PER_USE, MOST_CREDIT);
+    if (++walked % USES_BETWEEN_LOOKS == 0
+        && walked >= LONG_WALK
+        && plan() instanceof FetchPlan.Adaptive) {
+      lookAhead();
+    }
+  }
+
+  public Cached fault(long id) {
+    if (ahead != null) {
+      takeInAhead();
+      Cached arrived = source.find(id);
+      if (arrived != null) {
+        return arrived;
+      }
+    }
+    return fetch(id, plan());
+  }
+
+  /** Returns the object itself. */
+  public Cached fetch(long id, FetchPlan how) {
+    if (how instanceof FetchPlan.Depth depth) {
+      return fetchToDepth(id, depth.references());
+    }
+    if (how instanceof FetchPlan.Cluster cluster) {
+      return source.fetch(nearest(List.of(id), cluster.objects())).records().get(0);
+    }
+    if (ahead != null) {
+      takeInAhead();
+    }
+    int floor = (int) Math.min(walked, roundTripObjects);
+    asked = Math.max(Math.min(Math.max(credit, floor), mostObjects), 1);
+    adaptWidth();
+    Fetched fetched = fetchWithCompany(id);
+    credit = Math.max(credit - fetched.records().size(), 0);
+    unused = 0;
+    takeIn(fetched);
+    return fetched.records().get(0);
+  }
+
+  private FetchPlan plan() {
+    return plan instanceof FetchPlan.Adaptive
+        ? Objects.requireNonNullElse(source.steeredPlan(), plan)
+        : plan;
+  }
+
+  private void adaptWidth() {
+    if (named.isEmpty()) {
+      return;
+    }
+    int used = (int) named.stream().filter(source::isUsed).count();
+    if (2 * used <= named.size()) {
+      width = Math.max(used, 1);
+    } else {
+      width = Math.max(width, used == 1 ? 2 : used * EARNED_PER_USE);
+    }
+    widenIfRoomWasLeft();
+  }
+
+  /** Where the named objects reach little, naming more takes nothing from depth. */
+  private void widenIfRoomWasLeft() {
+    if (reachedAll && brought > 0) {
+      width = Math.max(width, named.size() * (asked / brought));
+    }
+  }
+
+  private Fetched fetchWithCompany(long id) {
+    // Otherwise the service may take for sent what the cache has dropped, or what was lost.
+    Set<FetchRequest.Omission> omit = candidates.isInFrontier(id) ? ONLY_NEW : Set.of();
+    named = candidates.around(id, Math.min(width, asked));
+    try {
+      return source.fetch(adaptive(named).withOmit(omit));
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.NOT_FOUND || named.size() == 1) {
+        throw e;
+      }
+      named = List.of(id);
+      return source.fetch(adaptive(named));
+    }
+  }
+
+  private void lookAhead() {
+    if (ahead != null && ahead.isDone()) {
+      takeInAhead();
+    }
+    if (ahead == null
+        && brought > 0
+        && unused < mostObjects
+        && unusedInAll < FETCHES_IN_STOCK * mostObjects) {
+      ahead = source.fetchAhead(this::nextRequest);
+    }
+  }
+
+  private FetchRequest nextRequest() {
+    asked = mostObjects;
+    widenIfRoomWasLeft();
+    List<Long> ids = candidates.next(Math.min(width, asked));
+    named = ids.isEmpty() ? named : ids;
+    return adaptive(ids).withOmit(ONLY_NEW);
+  }
+
+  private void takeInAhead() {
+    CompletableFuture<Fetched> pending = Objects.requireNonNull(ahead);
+    ahead = null;
+    try {
+      takeIn(pending.join());
+    } catch (CompletionException e) {
+      // The program's own fetch meets the cause again, if it matters.
+      LOG.log(System.Logger.Level.DEBUG, "reading ahead failed", e);
+      brought = 0;
+    }
+  }
+
+  private void takeIn(Fetched fetched) {
+    brought = fetched.records().size();
+    reachedAll = fetched.frontier().isEmpty();
+    unused += brought;
+    unusedInAll += brought;
+    mostObjects = (int) Math.max(Math.min(mostBytes * brought / fetched.weight(), MOST_CREDIT), 1);
+    candidates.takeIn(fetched);
+  }
+
+  /** The objects may be far larger than the last ones, so their count alone is no bound. */
+  private FetchRequest adaptive(List<Long> ids) {
+    return nearest(ids, asked).withLimitBytes((int) Math.min(mostBytes, Limits.FETCH_BYTES));
+  }
+
+  private static FetchRequest nearest(List<Long> ids, int size) {
+    return FetchRequest.of(ids)
+        .withDepth(FetchRequest.ALL)
+        .withLimit(Math.min(size, Limits.FETCH_OBJECTS));
+  }
+
+  private Cached fetchToDepth(long id, int depth) {
+    FetchRequest request = FetchRequest.of(id).withDepth(depth).withLimit(MOST_CREDIT);
+    Fetched fetched = source.fetch(request);
+    Cached first = fetched.records().get(0);
+    if (depth != FetchRequest.ALL) {
+      return first;
+    }
+    IdSet seen = new IdSet();
+    IdSet waiting = new IdSet();
+    for (long bytes = fetched.weight(); bytes < 4 * mostBytes; bytes += fetched.weight()) {
+      fetched.records().forEach(record -> seen.add(record.id()));
+      fetched.frontier().forEach(edge -> waiting.add(edge.id()));
+      waiting.removeAll(seen);
+      if (waiting.isEmpty()) {
+        break;
+      }
+      fetched = source.fetch(request.withIds(LongList.boxed(waiting.first(MOST_CREDIT))));
+    }
+    return first;
+  }
+}
