@@ -33,6 +33,19 @@ class ConcurrentInsertTest {
   @Persistent
   static class Entrant {}
 
+  /** Equal whatever it holds, as a record that goes by an id is. */
+  record Balance(long cents) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Balance;
+    }
+
+    @Override
+    public int hashCode() {
+      return 0;
+    }
+  }
+
   @RegisterExtension final Office office = new Office();
 
   private final CountedStore stored = new CountedStore(NO_RETRY);
@@ -120,6 +133,17 @@ class ConcurrentInsertTest {
   void anEntryThatIsChangedInPlaceIsNotDroppedByRepeatingTheInsertion() {
     assertConflicts("nested", map -> map.put("a", ((List<Object>) map.get("list")).add(1)), "y");
     assertConflicts("nested", map -> map.put("a", ((int[]) map.get("array"))[0]++), "z");
+  }
+
+  @Test
+  void aValueThatIsEqualButNotTheSameStillConflicts() {
+    stored.store.write(ws -> registry(ws).map.put("k", new Balance(0)));
+    try (Workspace ws = stored.store.workspace()) {
+      registry(ws).map.put("k", new Balance(((Balance) registry(ws).map.get("k")).cents() + 1));
+      stored.store.write(theirs -> registry(theirs).map.put("k", new Balance(5)));
+
+      assertThatThrownBy(ws::commit).isInstanceOf(ConflictException.class);
+    }
   }
 
   private void assertConflicts(String root, Consumer<Map<String, Object>> use, String theirKey) {

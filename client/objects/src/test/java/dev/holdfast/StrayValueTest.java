@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ForkJoinPool;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -120,5 +122,46 @@ class StrayValueTest {
         .hasMessageContainingAll("totals", "too many fields share it");
 
     write(it -> assertThat(ledgers).allMatch(ledger -> ledger.totals[0] == 1));
+  }
+
+  @Test
+  void aValueOfAClosedWorkspaceIsRefusedAlsoAfterItWasRolledBack() {
+    int[] totals;
+    try (Workspace workspace = stored.store.workspace()) {
+      totals = workspace.root("ledger", Ledger.class).totals;
+      totals[0] = 1;
+    }
+
+    assertThatThrownBy(() -> write(it -> totals[0] = 2))
+        .hasMessageContaining("another thread or workspace");
+  }
+
+  @Test
+  void anArrayThatReflectionPutsInThePlaceOfAnUnlentOneIsLent()
+      throws ReflectiveOperationException {
+    stored.reopen();
+    int[] mine = {1};
+    try (Workspace workspace = stored.store.workspace()) {
+      Ledger ledger = workspace.root("ledger", Ledger.class);
+      assertThat(ledger.totals[0]).isZero();
+      Ledger.class.getDeclaredField("totals").set(ledger, mine);
+      workspace.commit();
+      mine[0] = 2;
+      workspace.commit();
+    }
+
+    write(it -> assertThat(it.totals[0]).isEqualTo(2));
+  }
+
+  @Test
+  void aWorkerOfAParallelStreamMaySetAnElement() {
+    stored.reopen();
+    ForkJoinPool pool = new ForkJoinPool(1);
+
+    write(it -> CompletableFuture.runAsync(() -> it.totals[0] = 7, pool).join());
+
+    pool.shutdown();
+    stored.reopen();
+    write(it -> assertThat(it.totals[0]).isEqualTo(7));
   }
 }

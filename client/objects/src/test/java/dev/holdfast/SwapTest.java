@@ -16,8 +16,10 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.function.Function;
@@ -256,5 +258,47 @@ class SwapTest {
       ws.commit();
     }
     assertThat(afresh(Room::doorNames)).isEmpty();
+  }
+
+  @Persistent
+  static class Friend {
+    String key;
+    int visits;
+    Set<Friend> friends = new LinkedHashSet<>();
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Friend member && member.key.equals(key);
+    }
+
+    @Override
+    public int hashCode() {
+      return key.hashCode();
+    }
+  }
+
+  @Test
+  void objectsThatAHashCodeBringsBackDuringTheCommitAreStoredToo() {
+    open(inMemory);
+    Friend club = new Friend();
+    for (String key : List.of("a", "b", "c")) {
+      Friend member = new Friend();
+      member.key = key;
+      club.friends.add(member);
+    }
+    stored.store.write(ws -> ws.setRoot("club", club));
+
+    stored.store.write(
+        ws -> {
+          List<Friend> members = List.copyOf(club.friends);
+          Set<Friend> fewer = new LinkedHashSet<>(members.subList(0, 2));
+          members.forEach(member -> member.visits++);
+          swapOut(ws);
+          club.friends = fewer;
+        });
+
+    stored.reopen();
+    Friend loaded = stored.store.read(ws -> ws.root("club", Friend.class));
+    assertThat(loaded.friends).map(member -> member.visits).containsExactly(1, 1);
   }
 }

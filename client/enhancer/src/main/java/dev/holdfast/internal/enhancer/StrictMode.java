@@ -37,10 +37,13 @@ final class StrictMode {
       Pattern.compile(
           "java/lang/(String|Boolean|Byte|Character|Short|Integer|Long|Float|Double)"
               + "|java/math/Big(Decimal|Integer)|java/time/\\w+|java/net/URI"
-              + "|java/util/(UUID|Locale|Currency|Optional(Int|Long|Double)?)");
+              + "|java/util/(UUID|Locale|Currency|Optional(Int|Long|Double))");
 
   private static final Pattern TRACKED =
       Pattern.compile("java/util/(Collection|List|Queue|Deque|(Sorted|Navigable)?(Set|Map))");
+
+  private static final Pattern GENERIC =
+      Pattern.compile("java/util/Optional|dev/holdfast/Persistent(List|Map|Set)");
 
   private final Hierarchy hierarchy;
   private final List<String> problems = new ArrayList<>();
@@ -64,7 +67,7 @@ final class StrictMode {
   }
 
   private void checkField(ClassShape.Member field) {
-    String untracked = untrackedIn(field.signature(), true, new HashSet<>());
+    String untracked = untrackedIn(field.signature(), true, true, new HashSet<>());
     if (untracked != null) {
       problems.add(
           ("%s.%s can hold %s, which cannot report its changes; in strict mode, use an immutable"
@@ -115,8 +118,10 @@ final class StrictMode {
    * Null if every change to a value of this type is reported.
    *
    * @param isField whether the value is a field's own: only there does a collection get a tracker
+   * @param isOpen whether nothing has said what its type variables stand for
    */
-  private @Nullable String untrackedIn(String signature, boolean isField, Set<String> seen) {
+  private @Nullable String untrackedIn(
+      String signature, boolean isField, boolean isOpen, Set<String> seen) {
     List<String> found = new ArrayList<>();
     new SignatureReader(signature)
         .acceptType(
@@ -131,8 +136,7 @@ final class StrictMode {
 
               @Override
               public void visitTypeVariable(String name) {
-                // The argument of a generic value is checked where it is given.
-                if (isField) {
+                if (isOpen) {
                   found.add("any " + name);
                 }
               }
@@ -157,7 +161,7 @@ final class StrictMode {
 
   private @Nullable String untrackedInClass(
       String name, boolean isField, boolean isRaw, Set<String> seen) {
-    if (isField && TRACKED.matcher(name).matches()) {
+    if ((isField && TRACKED.matcher(name).matches()) || GENERIC.matcher(name).matches()) {
       return isRaw ? "any object" : null;
     }
     if (IMMUTABLE.matcher(name).matches() || !seen.add(name)) {
@@ -173,7 +177,7 @@ final class StrictMode {
     return Stream.concat(
             type.permitted().stream().map(Names::descriptor),
             type.fields().stream().map(ClassShape.Member::signature))
-        .map(inner -> untrackedIn(inner, false, seen))
+        .map(inner -> untrackedIn(inner, false, isRaw, seen))
         .filter(Objects::nonNull)
         .findFirst()
         .orElse(null);

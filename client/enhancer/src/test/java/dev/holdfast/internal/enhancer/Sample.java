@@ -60,6 +60,8 @@ final class Sample {
     ByteArrayOutputStream errors = new ByteArrayOutputStream();
     String[] arguments = {
       "-proc:none",
+      "-sourcepath",
+      classes.toString(),
       "-encoding",
       "UTF-8",
       "-cp",

@@ -19,6 +19,7 @@ class StrictModeTest extends SampleTest {
           Object x;                                    | A.x can hold a java.lang.Object
           List<?> x;                                   | A.x can hold any object
           List x;                                      | A.x can hold any object
+          record G<T>(T t) {} G x;                     | A.x can hold any T
           Map<String, byte[]> x;                       | A.x can hold an array
           List<List<String>> x;                        | A.x can hold a java.util.List
           record R(String s, long[] l) {} Set<R> x;    | A.x can hold an array

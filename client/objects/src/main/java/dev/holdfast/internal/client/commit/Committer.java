@@ -78,13 +78,21 @@ final class Committer implements Encoder {
     this.submission = new Submission(space.session(), space.reading());
   }
 
-  void commit() {
+  /**
+   * Returns false, having committed nothing, if the program's own code has brought swapped objects
+   * back meanwhile. Their changes would be missed, so it takes another attempt.
+   */
+  boolean commit() {
     long seq;
     try {
+      gather();
+      if (space.swapped().hasReturned()) {
+        abandon();
+        return false;
+      }
       seq = send();
     } catch (RuntimeException | Error e) {
-      created.forEach(object -> object.holdfastTrap(null));
-      submission.abandon();
+      abandon();
       throw e;
     }
     rewrites.forEach(rewrite -> settle(rewrite, seq));
@@ -97,6 +105,7 @@ final class Committer implements Encoder {
     space.swapped().committed();
     space.changed().increments().keySet().forEach(this::forget);
     space.changed().clear();
+    return true;
   }
 
   @Override
@@ -134,7 +143,12 @@ final class Committer implements Encoder {
     return Tracker.untracked(value);
   }
 
-  private long send() {
+  private void abandon() {
+    created.forEach(object -> object.holdfastTrap(null));
+    submission.abandon();
+  }
+
+  private void gather() {
     PendingChanges changed = space.changed();
     // By index, here and below: encoding adds to these lists.
     for (int i = 0; i < changed.objects().size(); i++) {
@@ -157,6 +171,9 @@ final class Committer implements Encoder {
       prepare(created.get(i));
       sendCreated(i);
     }
+  }
+
+  private long send() {
     unstorable.requireNone();
     if (!hasChanges) {
       return Binding.UNKNOWN;

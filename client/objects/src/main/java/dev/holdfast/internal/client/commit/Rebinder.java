@@ -65,7 +65,12 @@ final class Rebinder {
     ValueParts parts = loader.bind(state, field, value, met);
     if (!parts.isEmpty()) {
       Value stored = loader.comparison().encode(field, value);
-      space.loans().lend(new Loan(state.id(), state.mapping(), field, value, stored), parts);
+      Loan loan = new Loan(state.id(), state.mapping(), field, value, stored);
+      space.loans().lend(loan, parts);
+      if (space.loans().isIncomplete(loan, parts)) {
+        // It gets a copy of its own.
+        toLoadAgain.add(state);
+      }
     }
   }
 }

@@ -58,8 +58,6 @@ public final class TransactionEnd {
       space.changed().clear();
       return;
     }
-    // Noticing a change may have brought a cluster back.
-    space.swapped().prepareCommit();
     long root = space.keyedOperations().writtenRoot();
     Lock turn = root == 0 ? null : space.session().turnAt(root);
     boolean hasTurn = turn != null && await(turn);
@@ -104,7 +102,9 @@ public final class TransactionEnd {
     Backoff backoff = Backoff.forOutage();
     for (boolean first = true; ; first = false) {
       try {
-        new Committer(space, unstorable).commit();
+        do {
+          space.swapped().prepareCommit();
+        } while (!new Committer(space, unstorable).commit());
         return;
       } catch (Submission.Interrupted e) {
         // An expired snapshot is no outage, so it gets its second attempt whatever the patience.
@@ -148,7 +148,7 @@ public final class TransactionEnd {
     List<ObjectState> reflected = space.reflectedWrites().undoAll();
     Set<Loan> changedInPlace = loansToUndo();
     for (Loan loan : changedInPlace) {
-      loan.stand(isUsed(loan) ? Loan.Standing.UNDONE_AFTER_USE : Loan.Standing.UNDONE);
+      loan.stand(loan.isFrom(space.turn()) ? Loan.Standing.UNDONE_AFTER_USE : Loan.Standing.UNDONE);
       undo(space.identities().instance(loan.id()));
     }
     reflected.forEach(loader::invalidate);

@@ -116,12 +116,16 @@ public final class FieldLoader {
           .filter(field -> !state.isDecoded(field) && !field.isScalar())
           .forEach(field -> field.clear(object));
       throw e;
+    } finally {
+      if (!lends || handedOver != 0) {
+        state.setUnlent(state.unlent);
+      }
     }
   }
 
   /** Forgets what a field's value was tied to. */
   public void release(ObjectState state, FieldMapping field) {
-    state.unlent &= ~field.bit();
+    state.setUnlent(state.unlent & ~field.bit());
     Binding binding = state.binding(field);
     if (binding != null) {
       binding.release();
@@ -215,7 +219,9 @@ public final class FieldLoader {
     }
     ValueParts parts = bind(state, field, value, references.parts());
     if (!parts.isEmpty()) {
-      loans.lend(newLoan(state, field, value, space.swapped().hasReturned(state)), parts);
+      loans.lend(
+          newLoan(state, field, value, space.swapped().hasReturned(state)).madeIn(space.turn()),
+          parts);
     }
     return value;
   }
@@ -226,7 +232,7 @@ public final class FieldLoader {
       PartCount met = new PartCount();
       met.note(array);
       ValueParts parts = ValueParts.of(field, array, met, comparison);
-      loans.lend(newLoan(state, field, array, state.dirty), parts);
+      loans.lend(newLoan(state, field, array, state.dirty).madeIn(space.turn()), parts);
     }
   }
 

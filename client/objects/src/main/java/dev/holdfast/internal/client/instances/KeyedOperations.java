@@ -3,11 +3,12 @@ package dev.holdfast.internal.client.instances;
 import dev.holdfast.ConflictException;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.ValueCodec;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -211,7 +212,11 @@ public final class KeyedOperations {
     log.nodes.clear();
   }
 
-  private static boolean isSame(@Nullable Object result, @Nullable Object before) {
-    return result == before || (!(result instanceof Enhanced) && Objects.equals(result, before));
+  /** By their stored forms, since a value's own equals may look at only a part of it. */
+  private boolean isSame(@Nullable Object result, @Nullable Object before) {
+    ValueCodec codec = space.mapping().codec(Object.class);
+    Comparison references = space.loader().comparison();
+    return result == before
+        || Deltas.isSame(codec.encode(result, references), codec.encode(before, references));
   }
 }

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.LongSupplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,7 +44,7 @@ public final class MemoryLimit {
     long mostBytes = bytes();
     // Other threads must be waited for, which is worth it only for many objects at once.
     int slack = lock.isShared() ? 2 : 1;
-    long filledBytes = lock.isShared() ? mostBytes : swap(inUse, mostBytes);
+    long filledBytes = swap(inUse, mostBytes);
     if (filled.bytes() / slack > filledBytes || space.loans().hasExcess(mostBytes, slack)) {
       List<ObjectState> leaving = ageLoans(inUse);
       while (filled.bytes() > filledBytes && filled.oldest() != inUse) {
@@ -83,16 +84,7 @@ public final class MemoryLimit {
 
   /** Hollows those of these objects that turn out to be unchanged. */
   void hollow(List<ObjectState> states) {
-    if (lock.isShared()) {
-      for (ObjectState state : states) {
-        Enhanced object = state.get();
-        if (object != null) {
-          object.holdfastTraps(ObjectState.ALL_TRAPS);
-        }
-      }
-      VarHandle.fullFence();
-      lock.awaitOthers();
-    }
+    keepOthersFrom(states.stream().map(ObjectState::get));
     for (ObjectState state : states) {
       if (!state.dirty && !space.reflectedWrites().adopt(state)) {
         space.hollow(state);
@@ -104,14 +96,30 @@ public final class MemoryLimit {
   private long swap(@Nullable ObjectState inUse, long mostBytes) {
     Steering steering = space.session().steering();
     if (space.swapped().presentBytes() > steering.mostChangedBytes()) {
-      space.swapped().swapOut(100, inUse);
+      swapOut(100, inUse);
     }
     Steering.SwapOrder order = steering.swapOrder();
     if (order.number() == swapOrderDone) {
       return mostBytes;
     }
     swapOrderDone = order.number();
-    space.swapped().swapOut(order.percent(), inUse);
+    swapOut(order.percent(), inUse);
     return Math.min(mostBytes, filled.bytes() / 100 * (100 - order.percent()));
+  }
+
+  private void swapOut(int percent, @Nullable ObjectState inUse) {
+    keepOthersFrom(space.changed().objects().stream());
+    space.swapped().swapOut(percent, inUse);
+  }
+
+  /** Returns when no other thread can be about to use a field of these without springing a trap. */
+  private void keepOthersFrom(Stream<? extends @Nullable Enhanced> objects) {
+    if (lock.isShared()) {
+      objects
+          .filter(Objects::nonNull)
+          .forEach(it -> Objects.requireNonNull(it).holdfastTraps(ObjectState.ALL_TRAPS));
+      VarHandle.fullFence();
+      lock.awaitOthers();
+    }
   }
 }

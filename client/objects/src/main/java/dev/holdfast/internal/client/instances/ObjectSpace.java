@@ -147,7 +147,7 @@ public final class ObjectSpace implements Membership.Holder {
   }
 
   /** Counts the transactions. */
-  int turn() {
+  public int turn() {
     return turn;
   }
 
@@ -231,11 +231,9 @@ public final class ObjectSpace implements Membership.Holder {
     lock.reserveFor(null);
   }
 
-  /**
-   * A write begins on this thread, which must hear of changes to objects that are changed already.
-   */
+  /** A write begins, which must hear of changes to objects that are changed already. */
   public void armChanged() {
-    if (loans.isWrittenHere() && lock.tryLock()) {
+    if (lock.tryLock()) {
       try {
         changed.objects().forEach(it -> it.holdfastTraps(it.holdfastTraps() | Enhanced.WRITE));
       } finally {
@@ -275,7 +273,8 @@ public final class ObjectSpace implements Membership.Holder {
                 + " was copied from a stored one by reflection or"
                 + " by code that is not enhanced, so it is incomplete");
       }
-      if ((mask & Enhanced.WRITE) != 0) {
+      // The workers of a parallel stream may fill an array, as they may one that is lent.
+      if ((mask & Enhanced.WRITE) != 0 && (lends || longLived)) {
         beforeChange(state);
       }
       boolean isFirstUse = state.turn != turn || !state.isFilled();

@@ -46,6 +46,9 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   /** The bits of the decoded arrays that no code has had, except to use their elements. */
   long unlent;
 
+  /** Of those arrays, to tell them from any that reflection has put in their place. */
+  private int unlentHash;
+
   /** The last transaction that used it. */
   int turn;
 
@@ -149,7 +152,22 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   /** Whether the program has had only the elements of a field's array. */
   public boolean isUnlent(FieldMapping field) {
-    return (unlent & field.bit()) != 0;
+    return (unlent & field.bit()) != 0 && unlentHash == hashOfUnlent();
+  }
+
+  void setUnlent(long bits) {
+    unlent = bits;
+    unlentHash = hashOfUnlent();
+  }
+
+  private int hashOfUnlent() {
+    Enhanced object = unlent == 0 ? null : get();
+    int hash = 0;
+    for (int i = 0; object != null && i < mapping.fields().size(); i++) {
+      FieldMapping field = mapping.fields().get(i);
+      hash += (unlent & field.bit()) == 0 ? 0 : System.identityHashCode(field.get(object));
+    }
+    return hash;
   }
 
   /** As {@link Mapping#hasUnknownComponents}, in this object's store. */

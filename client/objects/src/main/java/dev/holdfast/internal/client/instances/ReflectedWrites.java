@@ -53,7 +53,8 @@ public final class ReflectedWrites {
 
   /** Stops keeping alive more objects than the memory allows. */
   void trim() {
-    while (latest.size() > space.memory().bytes() / INSTANCE_BYTES) {
+    while (!space.session().options().exactReflection()
+        && latest.size() > space.memory().bytes() / INSTANCE_BYTES) {
       ObjectState state = Objects.requireNonNull(ObjectState.of(latest.element()));
       adopt(state);
       latest.remove();

@@ -82,6 +82,11 @@ public final class SwappedChanges {
     return presentBytes;
   }
 
+  /** Whether a cluster has come back since {@link #prepareCommit}. */
+  public boolean hasReturned() {
+    return !returned.isEmpty();
+  }
+
   /** Whether an object's record is one that has its uncommitted changes. */
   boolean hasReturned(ObjectState state) {
     return !returned.isEmpty() && returned.containsKey(state.id);
@@ -145,6 +150,8 @@ public final class SwappedChanges {
         away.remove(state.id);
         state.record = current;
         notePresent(state);
+        // Its original, and the values that are yet to be decoded.
+        presentBytes += original.filledWeight() + current.filledWeight();
       }
     }
     space.session().swapSpace().release(cluster.number());
@@ -157,17 +164,23 @@ public final class SwappedChanges {
         bringBack(stateOf(cluster.members().get(0).object()));
       }
     }
-    for (Returned each : List.copyOf(returned.values())) {
-      ObjectState state = stateOf(each.member().object());
-      space.prepare(state, each.member().object(), each.member().bits(), false);
-      state.record = each.original();
-      returned.remove(state.id);
+    // Loading a field may run a hashCode that brings another cluster back.
+    while (hasReturned()) {
+      for (Returned each : List.copyOf(returned.values())) {
+        ObjectState state = stateOf(each.member().object());
+        space.prepare(state, each.member().object(), each.member().bits(), false);
+        state.record = each.original();
+        returned.remove(state.id);
+      }
     }
   }
 
   /** Reads one cluster at a time, so that a commit may be larger than the heap. */
   public void forEachAway(AwayVisitor visitor) {
     for (Cluster cluster : clusters()) {
+      if (hasReturned()) {
+        return;
+      }
       ByteSource in = space.session().swapSpace().get(cluster.number());
       for (Member member : cluster.members()) {
         Cached original = Cached.readFrom(in);
@@ -335,7 +348,7 @@ public final class SwappedChanges {
 
                 @Override
                 public Object mutable(Object part, PartCodec codec) {
-                  boolean isUnlent = part == value && (state.unlent & field.bit()) != 0;
+                  boolean isUnlent = part == value && state.isUnlent(field);
                   mayLeave[0] &= isUnlent || (binding != null && binding.owns(part));
                   return Tracker.untracked(part);
                 }
@@ -355,7 +368,7 @@ public final class SwappedChanges {
           state.pending |= field.isScalar() ? 0 : field.bit();
         }
       }
-      state.unlent &= ~member.bits();
+      state.setUnlent(state.unlent & ~member.bits());
       state.record = null;
       member.object().holdfastTraps(ObjectState.ALL_TRAPS);
       returned.remove(state.id);

@@ -69,7 +69,7 @@ final class InPlaceCopy {
   }
 
   /** Does what it can for a converted value. The caller checks the result. */
-  @SuppressWarnings("JavaUtilDate") // programs store them
+  @SuppressWarnings({"JavaUtilDate", "JdkObsolete"}) // programs store them
   static void converted(Object from, Object to) {
     if (from.getClass() != to.getClass()) {
       return;
@@ -86,6 +86,8 @@ final class InPlaceCopy {
       bits.clear();
       bits.or((BitSet) from);
     } else if (to instanceof StringBuilder text) {
+      text.replace(0, text.length(), from.toString());
+    } else if (to instanceof StringBuffer text) {
       text.replace(0, text.length(), from.toString());
     } else if (to instanceof AtomicInteger number) {
       number.set(((AtomicInteger) from).get());

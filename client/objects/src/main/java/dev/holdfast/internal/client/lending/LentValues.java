@@ -33,6 +33,7 @@ public final class LentValues {
   private volatile long keptBytes;
 
   private volatile long keptRows;
+  private volatile boolean refuses;
 
   /**
    * @param references gives a reference one form, whichever workspace its instance belongs to
@@ -75,9 +76,10 @@ public final class LentValues {
   /** Whether {@link #makeRoom} has something to do. Fast. */
   public boolean isFull(boolean forWrite) {
     long mostRows = mostBytes / ROW_BYTES;
+    long excusedRows =
+        !forWrite ? keptRows : refuses ? -mostRows / 4 : Math.max(keptRows - mostRows * 3 / 4, 0);
     return (forWrite || isPinned())
-        && (bytes.get() - keptBytes > mostBytes
-            || rows.get() - (forWrite ? 0 : keptRows) > mostRows);
+        && (bytes.get() - keptBytes > mostBytes || rows.get() - excusedRows > mostRows);
   }
 
   /**
@@ -87,11 +89,12 @@ public final class LentValues {
    */
   public void makeRoom(Loans own, boolean forWrite) {
     shares.forEach(Loans::living);
-    keptBytes = Math.min(keptBytes, bytes.get());
+    keptRows = Math.min(keptRows, rows.get());
     if (!isFull(forWrite)) {
       return;
     }
-    List<Loans> idle = shares.stream().filter(it -> it == own || it.writer() == 0).toList();
+    List<Loans> idle =
+        shares.stream().filter(it -> it == own || it.writer() == 0 || it.isWrittenHere()).toList();
     List<List<Object>> changed = idle.stream().map(Loans::unpinUnchanged).toList();
     try {
       // The last step before a refusal: nothing else tells what the program has dropped.
@@ -105,8 +108,11 @@ public final class LentValues {
     }
     keptBytes = bytes.get();
     keptRows = rows.get();
-    if (forWrite && keptRows > mostBytes / ROW_BYTES * 3 / 4) {
-      throw tooMany(own);
+    // What the writes of other threads keep alive may be garbage.
+    long programsRows = idle.stream().mapToLong(share -> share.living().size()).sum();
+    refuses = programsRows > mostBytes / ROW_BYTES * 3 / 4;
+    if (forWrite && refuses) {
+      throw tooMany(own, programsRows);
     }
   }
 
@@ -154,7 +160,7 @@ public final class LentValues {
     }
   }
 
-  private HoldfastException tooMany(Loans own) {
+  private HoldfastException tooMany(Loans own, long count) {
     String example =
         Stream.concat(Stream.of(own), shares.stream())
             .flatMap(share -> share.living().stream())
@@ -165,6 +171,6 @@ public final class LentValues {
         ("the program keeps %d arrays, converted values or collections of stored objects%s, and"
                 + " every write must compare them; nothing was committed, so drop them, keep"
                 + " copies instead, or give the JVM more heap")
-            .formatted(keptRows, example));
+            .formatted(count, example));
   }
 }

@@ -30,7 +30,9 @@ public final class Loan extends WeakReference<Object> {
     CHANGED,
     /** Its changes are rolled back, and only wait to be overwritten. */
     UNDONE,
-    /** As undone; and its transaction got it from its owner, as another attempt will. */
+    /**
+     * As undone; and only its transaction has had it, so another attempt gets it from its owner.
+     */
     UNDONE_AFTER_USE
   }
 
@@ -46,6 +48,7 @@ public final class Loan extends WeakReference<Object> {
   private final FieldMapping field;
   private Standing standing = Standing.SOUND;
   private boolean recent = true;
+  private int turn;
 
   /** Null also if the field is absent. */
   private @Nullable Value stored;
@@ -91,6 +94,18 @@ public final class Loan extends WeakReference<Object> {
 
   public boolean isUndone() {
     return standing == Standing.UNDONE || standing == Standing.UNDONE_AFTER_USE;
+  }
+
+  /**
+   * Its value was made in this transaction of its workspace, so no earlier one can have kept it.
+   */
+  public Loan madeIn(int transaction) {
+    turn = transaction;
+    return this;
+  }
+
+  public boolean isFrom(int transaction) {
+    return turn == transaction;
   }
 
   public boolean isRecent() {

@@ -68,6 +68,11 @@ public final class Loans {
     lend(loan, parts, false);
   }
 
+  /** Whether a loan lacks a part that too many others have. */
+  public synchronized boolean isIncomplete(Loan loan, ValueParts parts) {
+    return loan.parts.size() < parts.found().size();
+  }
+
   /** Ends a loan. Its parts are the program's own again, unless another field has them. */
   public void release(@Nullable Loan loan) {
     if (loan != null) {
@@ -201,7 +206,7 @@ public final class Loans {
       return false;
     }
     retire();
-    return rows.isEmpty();
+    return living().isEmpty();
   }
 
   synchronized List<Part> living() {

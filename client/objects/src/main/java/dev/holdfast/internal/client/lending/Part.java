@@ -113,6 +113,7 @@ final class Part extends WeakReference<Object> {
       displaced = true;
       return true;
     }
+    origin = origin == loan ? loans.iterator().next() : origin;
     return false;
   }
 

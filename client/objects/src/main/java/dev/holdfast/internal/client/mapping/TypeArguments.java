@@ -26,11 +26,19 @@ public final class TypeArguments {
   /** The type of a node's list of keys or values; null if it is to be read as it is declared. */
   @Nullable DeclaredType listOf(NodeEntries.Side side) {
     DeclaredType entry = arguments.get(side == NodeEntries.Side.KEYS ? 0 : arguments.size() - 1);
-    return hasNumbers(entry) ? new DeclaredType(List.class, List.of(entry)) : null;
+    return hasNumbers(entry) && !hasOptional(entry)
+        ? new DeclaredType(List.class, List.of(entry))
+        : null;
   }
 
   private static boolean hasNumbers(DeclaredType type) {
     return (Number.class.isAssignableFrom(type.raw()) && Codecs.isConstant(type.raw()))
         || type.arguments().stream().anyMatch(TypeArguments::hasNumbers);
+  }
+
+  /** One that was stored as an {@code Object} has another form than a declared one. */
+  private static boolean hasOptional(DeclaredType type) {
+    return OptionalCodec.handles(type.raw())
+        || type.arguments().stream().anyMatch(TypeArguments::hasOptional);
   }
 }

@@ -17,11 +17,15 @@ class EnhancedClassesTest {
   void aProgramEnhancedByTheFirstReleaseStoresAllItsChanges(@TempDir Path directory)
       throws Exception {
     URL jar = Checkout.root().resolve("compatibility/enhanced-0.1.0.jar").toUri().toURL();
-    try (URLClassLoader loader = new URLClassLoader(new URL[] {jar}, getClass().getClassLoader())) {
+    ClassLoader before = Thread.currentThread().getContextClassLoader();
+    try (URLClassLoader loader = new URLClassLoader(new URL[] {jar}, before)) {
+      Thread.currentThread().setContextClassLoader(loader);
       Object program = loader.loadClass("shop.Shop").getConstructor().newInstance();
 
       assertThat(((Function<Path, String>) program).apply(directory))
           .isEqualTo("5 [own, loaded] [2, 9] nail");
+    } finally {
+      Thread.currentThread().setContextClassLoader(before);
     }
   }
 }
