@@ -53,6 +53,11 @@
       <artifactId>arquillian-junit5-container</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>holdfast-test-database</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -6,6 +6,11 @@ record Claim(String key, long storeId, String owner, long fence) {
     return new Claim(row.key, row.id, row.owner, row.fence);
   }
 
+  /** The claim after one more write. */
+  Claim next() {
+    return new Claim(key, storeId, owner, fence + 1);
+  }
+
   ValueTable<Long> objects() {
     return ValueTable.objects(storeId);
   }

@@ -24,8 +24,9 @@ public final class Database implements AutoCloseable {
   /**
    * Connects through a pool of its own, and creates Holdfast's tables if they are missing.
    *
-   * @throws StoreException {@code invalid} for a URL that cannot be used; {@code unavailable} if
-   *     the database cannot be reached or has a newer schema
+   * @throws StoreException {@code invalid} for a URL that cannot be used, or an empty database that
+   *     may lose commits; {@code unavailable} if the database cannot be reached or has a newer
+   *     schema
    */
   public static Database open(String jdbcUrl) {
     JdbcUrl url = JdbcUrl.parse(jdbcUrl);

@@ -4,7 +4,6 @@ import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.Collection;
@@ -74,6 +73,11 @@ final class H2 implements Vendor {
   }
 
   @Override
+  public boolean canBeSafe(StatelessSession session) {
+    return risks(session).isEmpty();
+  }
+
+  @Override
   public List<String> risks(StatelessSession session) {
     String path =
         session.createNativeQuery("select database_path()", String.class).getSingleResult();
@@ -104,7 +108,7 @@ final class H2 implements Vendor {
             Sessions.jdbc(
                 session,
                 connection -> {
-                  if (!lock(connection, claim)) {
+                  if (!advance(connection, claim)) {
                     return false;
                   }
                   delete(connection, claim.objects(), batch.deletedRecords(), id -> id);
@@ -136,16 +140,14 @@ final class H2 implements Vendor {
         .getSingleResult();
   }
 
-  private static boolean lock(Connection connection, Claim claim) throws SQLException {
+  private static boolean advance(Connection connection, Claim claim) throws SQLException {
     try (PreparedStatement statement =
         connection.prepareStatement(
-            "select 1 from holdfast_store where id = ? and owner = ? and fence = ? for update")) {
+            "update holdfast_store set fence = fence + 1 where id = ? and owner = ? and fence = ?")) {
       statement.setLong(1, claim.storeId());
       statement.setString(2, claim.owner());
       statement.setLong(3, claim.fence());
-      try (ResultSet rows = statement.executeQuery()) {
-        return rows.next();
-      }
+      return statement.executeUpdate() == 1;
     }
   }
 

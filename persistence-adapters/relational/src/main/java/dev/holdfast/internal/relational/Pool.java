@@ -21,6 +21,7 @@ final class Pool implements Connections {
   private static final int URGENT_TIMEOUT_MILLIS = 3_000;
 
   private final Semaphore ordinary = new Semaphore(MOST_CONNECTIONS, true);
+  private final PoolerDetector poolers = new PoolerDetector();
   private final DataSource source;
   private final @Nullable HikariDataSource own;
 
@@ -95,6 +96,7 @@ final class Pool implements Connections {
   private <T extends @Nullable Object> T use(Work<T> work, int timeoutMillis) throws SQLException {
     try (Connection connection = borrow();
         Loan unused = new Loan(connection, timeoutMillis)) {
+      poolers.adapt(connection);
       return work.run(connection);
     } catch (SQLException | RuntimeException e) {
       if (own != null && Failures.isLostConnection(e)) {
@@ -155,7 +157,8 @@ final class Pool implements Connections {
       this.autoCommit = connection.getAutoCommit();
       this.timeoutMillis = connection.getNetworkTimeout();
       connection.setAutoCommit(true);
-      if (timeoutMillis == 0) {
+      // The user's own timeout counts, but a lease cannot wait that long.
+      if (timeoutMillis == 0 || usualTimeoutMillis == URGENT_TIMEOUT_MILLIS) {
         connection.setNetworkTimeout(Runnable::run, usualTimeoutMillis);
       }
     }

@@ -82,6 +82,11 @@ final class Postgres implements Vendor {
   }
 
   @Override
+  public boolean canBeSafe(StatelessSession session) {
+    return true;
+  }
+
+  @Override
   public List<String> risks(StatelessSession session) {
     return session
         .createNativeQuery(
@@ -168,18 +173,18 @@ final class Postgres implements Vendor {
             .filter(step -> step.arrays().get(0).length > 0)
             .toList();
     StringBuilder sql = new StringBuilder(WRITE_START);
-    sql.append("(select ").append(SETTINGS);
-    sql.append("from holdfast_store where id = ? and owner = ? and fence = ? for update)");
+    // With the id in its text, not even a statement that a pooler mixed up writes to another store.
+    sql.append("(update holdfast_store set fence = fence + 1 where id = ").append(claim.storeId());
+    sql.append(" and owner = ? and fence = ? returning ").append(SETTINGS).append(')');
     for (int i = 0; i < steps.size(); i++) {
       sql.append(", step").append(i).append(" as (").append(steps.get(i).sql()).append(')');
     }
     // Naming every column keeps the planner from dropping the settings as unused.
     sql.append(" select count(holdfast_claim.*) > 0 from holdfast_claim");
     try (PreparedStatement statement = connection.prepareStatement(sql.toString())) {
-      statement.setLong(1, claim.storeId());
-      statement.setString(2, claim.owner());
-      statement.setLong(3, claim.fence());
-      int parameter = 4;
+      statement.setString(1, claim.owner());
+      statement.setLong(2, claim.fence());
+      int parameter = 3;
       for (Step step : steps) {
         for (Object[] array : step.arrays()) {
           String type = array instanceof Long[] ? "int8" : "bytea";

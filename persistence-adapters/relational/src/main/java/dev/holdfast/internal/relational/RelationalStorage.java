@@ -1,12 +1,16 @@
 package dev.holdfast.internal.relational;
 
 import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.PersistenceManager.EntryVisitor;
+import dev.holdfast.internal.store.spi.PersistenceManager.RecordVisitor;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** One open store of a {@link Database}. Thread-safe. */
@@ -17,7 +21,7 @@ final class RelationalStorage implements PersistenceManager {
   private final StoreRegister register;
   private final PagedReader<Long> objects;
   private final PagedReader<byte[]> entries;
-  private volatile Claim claim;
+  private final AtomicReference<Claim> claim;
 
   /** Why every call is refused, once the store is closed or another's. */
   private volatile @Nullable String refusal;
@@ -25,7 +29,7 @@ final class RelationalStorage implements PersistenceManager {
   RelationalStorage(Sessions sessions, StoreRegister register, Claim claim) {
     this.sessions = sessions;
     this.register = register;
-    this.claim = claim;
+    this.claim = new AtomicReference<>(claim);
     this.objects = new PagedReader<>(sessions, claim.objects());
     this.entries = new PagedReader<>(sessions, claim.entries());
   }
@@ -74,21 +78,23 @@ final class RelationalStorage implements PersistenceManager {
   public void write(WriteBatch batch) {
     checkUsable();
     checkStorable(batch);
-    if (!sessions.vendor().write(sessions, claim, batch)) {
+    Claim used = claim();
+    if (!sessions.vendor().write(sessions, used, batch)) {
       // It may be our own recovery that moved the fence; recovering again finds out.
       throw StorageException.unavailable(takenOver(), null);
     }
+    claim.compareAndSet(used, used.next());
   }
 
   @Override
   public synchronized void recover() {
     checkUsable();
-    Optional<Claim> renewed = register.renew(claim);
+    Optional<Claim> renewed = register.renew(claim());
     if (renewed.isEmpty()) {
       refusal = takenOver();
       throw StorageException.unavailable(takenOver(), null);
     }
-    claim = renewed.get();
+    claim.set(renewed.get());
   }
 
   @Override
@@ -100,17 +106,21 @@ final class RelationalStorage implements PersistenceManager {
   @Override
   public long sizeBytes() {
     checkUsable();
-    return sessions.read(session -> sessions.vendor().sizeBytes(session, claim));
+    return sessions.read(session -> sessions.vendor().sizeBytes(session, claim()));
   }
 
   @Override
   public void close() {
-    refusal = register.describe(claim.key()) + " is closed";
+    refusal = register.describe(claim().key()) + " is closed";
+  }
+
+  private Claim claim() {
+    return Objects.requireNonNull(claim.get());
   }
 
   private String takenOver() {
-    return register.describe(claim.key())
-        + " was opened by another server, or dropped, and this server can use it no more";
+    return register.describe(claim().key())
+        + " was opened by another server, dropped or set back, and this server can use it no more";
   }
 
   private void checkUsable() {

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.List;
 import org.hibernate.LockMode;
@@ -45,6 +46,11 @@ final class Schema {
   static void prepare(Sessions sessions) {
     Vendor vendor = sessions.vendor();
     for (int attempt = 1; !sessions.read(session -> isPresent(sessions, session)); attempt++) {
+      if (!sessions.read(vendor::canBeSafe)) {
+        throw StoreException.invalid(
+            "%s %s; use PostgreSQL, or name an H2 file by its URL, jdbc:h2:/PATH/FILE"
+                .formatted(sessions, String.join(", and ", sessions.read(vendor::risks))));
+      }
       try {
         sessions.transact(session -> create(sessions, session));
       } catch (StorageException e) {

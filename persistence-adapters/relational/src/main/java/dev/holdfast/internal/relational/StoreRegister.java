@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A write holds the lock on its store's row until it has ended, and happens only if the row has
  * the fence of its {@link Claim}. So once the fence has moved, every earlier write has either ended
- * or can never happen, wherever its packets are.
+ * or can never happen, wherever its packets are. Each write moves the fence too, so a database that
+ * was set back refuses the next one.
  */
 final class StoreRegister {
   private final Sessions sessions;
@@ -129,7 +130,7 @@ final class StoreRegister {
   }
 
   private static boolean isOwner(Claim claim, @Nullable StoreRow row) {
-    return row != null && row.owner.equals(claim.owner());
+    return row != null && row.owner.equals(claim.owner()) && row.fence >= claim.fence();
   }
 
   private static @Nullable StoreRow lock(StatelessSession session, String key) {

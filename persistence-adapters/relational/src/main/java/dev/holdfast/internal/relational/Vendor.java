@@ -30,6 +30,9 @@ sealed interface Vendor permits H2, Postgres {
   /** Whether the failure came from creating what another had just created. */
   boolean isDuplicate(StorageException failure);
 
+  /** False if no setting of this database would keep it from losing commits. */
+  boolean canBeSafe(StatelessSession session);
+
   /** Ways in which this database may lose commits, each as the rest of a sentence about it. */
   List<String> risks(StatelessSession session);
 
@@ -38,7 +41,10 @@ sealed interface Vendor permits H2, Postgres {
 
   Paging paging();
 
-  /** Applies a batch durably under the lock of the store's row; false if the claim is stale. */
+  /**
+   * Applies a batch durably, and moves the fence in the store's row by one; false if the claim is
+   * stale.
+   */
   boolean write(Sessions sessions, Claim claim, WriteBatch batch);
 
   /** Ends a write that still holds the lock of a store's row; returns whether there was one. */

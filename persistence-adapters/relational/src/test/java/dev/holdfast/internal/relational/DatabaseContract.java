@@ -253,6 +253,21 @@ abstract class DatabaseContract {
     }
   }
 
+  @Test
+  void aStoreThatIsSetBackUnderItsWriterTakesNoFurtherWrite() throws SQLException {
+    PersistenceManager store = open().createStore("s");
+    store.write(Batches.numbered(1));
+    execute("create table earlier as select fence from holdfast_store");
+    store.write(Batches.numbered(2));
+    execute(
+        "update holdfast_store set fence = (select fence from earlier)",
+        "delete from holdfast_object_1 where id = 2");
+
+    assertFails(ErrorCode.UNAVAILABLE, () -> store.write(Batches.numbered(3)));
+    assertThat(assertFails(ErrorCode.UNAVAILABLE, store::recover)).hasMessageContaining("set back");
+    assertThat(Batches.ids(open().openStore("s"))).containsExactly(1L);
+  }
+
   List<String> column(String query) throws SQLException {
     try (Connection connection = connect();
         Statement statement = connection.createStatement();

@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.StorageModel;
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.UUID;
@@ -39,7 +41,21 @@ class H2DatabaseTest extends DatabaseContract {
   }
 
   @Test
-  void syncsThroughADataSourceToo() throws IOException {
+  void refusesToStartACatalogThroughADataSourceAndCreatesNothing() throws SQLException {
+    JdbcDataSource source = new JdbcDataSource();
+    source.setURL(url());
+
+    assertThat(Batches.assertFails(ErrorCode.INVALID, () -> Database.open(source)))
+        .hasMessageContainingAll("may lose commits", "use PostgreSQL");
+    try (Connection connection = source.getConnection();
+        ResultSet tables = connection.getMetaData().getTables(null, "PUBLIC", "%", null)) {
+      assertThat(tables.next()).isFalse();
+    }
+  }
+
+  @Test
+  void anExistingCatalogOpensThroughADataSourceWithAWarningAndSyncs() throws IOException {
+    Database.open(url()).close();
     JdbcDataSource source = new JdbcDataSource();
     source.setURL(url());
     try (LogCapture log = new LogCapture();
@@ -55,13 +71,15 @@ class H2DatabaseTest extends DatabaseContract {
   }
 
   @Test
-  void warnsOfADatabaseInMemoryAndOfNoOther() {
+  void refusesADatabaseInMemoryAndWarnsOfNoFile() {
     try (LogCapture log = new LogCapture()) {
       open();
       assertThat(log.text()).doesNotContain("may lose", "is in memory");
-      Database.open("jdbc:h2:mem:" + UUID.randomUUID()).close();
-      assertThat(log.text()).contains("is in memory");
     }
+    assertThat(
+            Batches.assertFails(
+                ErrorCode.INVALID, () -> Database.open("jdbc:h2:mem:" + UUID.randomUUID())))
+        .hasMessageContaining("is in memory");
   }
 
   @Test

@@ -3,6 +3,7 @@ package dev.holdfast.internal.relational;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.concurrent.CompletableFuture;
@@ -15,6 +16,15 @@ import org.postgresql.ds.PGSimpleDataSource;
 
 @Timeout(60)
 class PoolTest {
+  @Test
+  void aLeaseWaitsThreeSecondsThoughTheUrlAllowsMore() throws SQLException {
+    TestPostgres postgres = TestPostgres.shared();
+    try (Pool pool = Pool.open(JdbcUrl.parse(postgres.url("public") + "&socketTimeout=15"))) {
+      assertThat(pool.urgent().use(Connection::getNetworkTimeout)).isEqualTo(3_000);
+      assertThat(pool.use(Connection::getNetworkTimeout)).isEqualTo(15_000);
+    }
+  }
+
   @Test
   void whileTheDatabaseIsAwayOnlyOneCallerWaitsForIt() throws Exception {
     JdbcDataSource real = new JdbcDataSource();

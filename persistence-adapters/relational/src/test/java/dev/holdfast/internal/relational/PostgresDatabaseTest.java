@@ -51,7 +51,7 @@ class PostgresDatabaseTest extends DatabaseContract {
       store.recover();
       database.catalog().compareAndSet(new CatalogTable.Put("a", 0, new byte[1]));
     }
-    assertThat(column("select * from seen")).containsExactly(used, used, used);
+    assertThat(column("select * from seen")).containsExactly(used, used, used, used);
   }
 
   @Test

@@ -25,7 +25,7 @@ class DomainCheck {
   private static final List<String> STORAGES = List.of("xodus", "h2", "database");
   private static final Pattern LINK = Pattern.compile("(?:src|href)=\"([^\"#]+)\"");
   private static final String OUR_THREADS =
-      "(?i)(?!.*containers-own).*(holdfast|exodus|xodus|mvstore|hikari|hibernate|micrometer).*";
+      "(?i).*(holdfast|exodus|xodus|mvstore|hikari|hibernate|micrometer).*";
 
   FullDomain domain;
 

@@ -2,6 +2,7 @@ package dev.holdfast.internal.war.domain;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.testdatabase.TestPostgres;
 import dev.holdfast.internal.war.fixture.Api;
 import java.io.File;
 import java.io.IOException;
@@ -57,13 +58,13 @@ final class FullDomain {
     Files.writeString(file, xml);
     // The domain's pool cannot see the driver in the WAR.
     Files.copy(
-        war.getContent(path -> path.get().startsWith("/WEB-INF/lib/h2-"))
+        war.getContent(path -> path.get().startsWith("/WEB-INF/lib/postgresql-"))
             .values()
             .iterator()
             .next()
             .getAsset()
             .openStream(),
-        Files.createDirectories(directory.resolve("lib")).resolve("h2.jar"));
+        Files.createDirectories(directory.resolve("lib")).resolve("postgresql.jar"));
   }
 
   /** Arquillian's adapter writes these into the domain. */
@@ -81,12 +82,14 @@ final class FullDomain {
     // The adapter starts the domain only at the first deployment.
     container.deploy(
         ShrinkWrap.create(WebArchive.class, "probe.war").addClass(StaleListeners.class));
-    String url = "jdbc:h2:" + directory.resolve("database/containers-own");
+    TestPostgres postgres = TestPostgres.shared();
+    String url = postgres.url(postgres.newSchema());
     asadmin(
         "create-jdbc-connection-pool",
         "--restype=javax.sql.DataSource",
-        "--datasourceclassname=org.h2.jdbcx.JdbcDataSource",
-        "--property=user=sa:password=sa:URL=" + url.replace(":", "\\:"),
+        "--datasourceclassname=org.postgresql.ds.PGSimpleDataSource",
+        "--property=user=%s:password=%s:URL=%s"
+            .formatted(TestPostgres.USER, TestPostgres.PASSWORD, url.replaceAll("[:=]", "\\\\$0")),
         "holdfast");
     asadmin("create-jdbc-resource", "--connectionpoolid=holdfast", "jdbc/holdfast");
     asadmin(

@@ -1,0 +1,106 @@
+package dev.holdfast.internal.relational;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.testdatabase.TestPgBouncer;
+import dev.holdfast.internal.testdatabase.TestPostgres;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.postgresql.PGConnection;
+
+/** Three stores write side by side through two server connections. */
+@Timeout(120)
+class PgBouncerTest {
+  private static final int WRITES = 60;
+
+  private TestPgBouncer bouncer;
+
+  @BeforeEach
+  void start() throws IOException {
+    Optional<Path> program = TestPgBouncer.program();
+    if (program.isEmpty()) {
+      String complaint = "THE POOLER TESTS DID NOT RUN: put pgbouncer on the PATH";
+      assertThat(System.getenv("CI")).as(complaint).isNull();
+      System.err.println(complaint);
+      assumeTrue(false, complaint);
+    }
+    TestPostgres postgres = TestPostgres.shared();
+    bouncer = new TestPgBouncer(program.get(), postgres, postgres.newSchema());
+  }
+
+  @AfterEach
+  void stop() throws IOException {
+    if (bouncer != null) {
+      bouncer.close();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "&prepareThreshold=1", "&prepareThreshold=-1"})
+  void eachStoreHasItsOwnWritesWhateverTheUrlSays(String setting) {
+    try (Database database = Database.open(bouncer.url() + setting)) {
+      writeSideBySide(database);
+    }
+  }
+
+  @Test
+  void eachStoreHasItsOwnWritesThroughADataSource() {
+    HikariConfig config = new HikariConfig();
+    config.setJdbcUrl(bouncer.url());
+    try (HikariDataSource source = new HikariDataSource(config);
+        Database database = Database.open(source)) {
+      writeSideBySide(database);
+    }
+  }
+
+  @Test
+  void aDirectConnectionKeepsItsNamedStatements() throws SQLException {
+    TestPostgres postgres = TestPostgres.shared();
+    try (Pool pool = Pool.open(JdbcUrl.parse(postgres.url(postgres.newSchema())))) {
+      assertThat(pool.<Integer>use(it -> it.unwrap(PGConnection.class).getPrepareThreshold()))
+          .isPositive();
+    }
+  }
+
+  private static void writeSideBySide(Database database) {
+    List<PersistenceManager> stores = Stream.of("a", "b", "c").map(database::createStore).toList();
+    ExecutorService threads = Executors.newCachedThreadPool();
+    try {
+      IntStream.range(0, stores.size())
+          .mapToObj(
+              i -> CompletableFuture.runAsync(() -> write(stores.get(i), i * 1_000L), threads))
+          .toList()
+          .forEach(CompletableFuture::join);
+    } finally {
+      threads.shutdown();
+    }
+  }
+
+  private static void write(PersistenceManager store, long first) {
+    for (long number = first; number < first + WRITES; number++) {
+      store.write(Batches.numbered(number));
+      assertThat(Batches.number(store)).isEqualTo(number);
+    }
+    assertThat(Batches.ids(store))
+        .isEqualTo(LongStream.range(first, first + WRITES).boxed().toList());
+  }
+}
