@@ -27,16 +27,19 @@ final class Office implements AfterEachCallback {
       Options.defaults()
           .withPolicy(Policy.none().withRule(PolicyRule.named("manual").then("pause-sync")));
 
-  volatile Engine server = open(new SimulatedStorage());
+  private SimulatedStorage serverDisk = new SimulatedStorage();
+
+  volatile Engine server = open(serverDisk);
   private final List<Laptop> laptops = new ArrayList<>();
 
   /** One replica, its disk and its connection. */
   final class Laptop {
     Wire wire;
     Replica store;
-    private SimulatedStorage disk = new SimulatedStorage();
+    private SimulatedStorage disk;
 
-    private Laptop(Options options, Consumer<Wire> network) {
+    private Laptop(SimulatedStorage disk, Options options, Consumer<Wire> network) {
+      this.disk = disk;
       start(options, network);
     }
 
@@ -46,6 +49,12 @@ final class Office implements AfterEachCallback {
       disk = disk.crash();
       store.close();
       start(options, Wire::cut);
+    }
+
+    /** A second device, offline, with a copy of this one's directory. */
+    Laptop copy() {
+      laptops.add(new Laptop(disk.copy(), MANUAL, Wire::cut));
+      return laptops.get(laptops.size() - 1);
     }
 
     void reconnect() {
@@ -61,7 +70,7 @@ final class Office implements AfterEachCallback {
   }
 
   Laptop laptop(Options options, Consumer<Wire> network) {
-    laptops.add(new Laptop(options, network));
+    laptops.add(new Laptop(new SimulatedStorage(), options, network));
     return laptops.get(laptops.size() - 1);
   }
 
@@ -101,10 +110,19 @@ final class Office implements AfterEachCallback {
     server.backUp(file);
     SimulatedStorage restored = new SimulatedStorage();
     Engine.restore(new ByteArrayInputStream(file.toByteArray()), restored);
-    return () -> {
-      server.close();
-      server = open(restored);
-    };
+    return () -> replaceServer(restored);
+  }
+
+  /** Returns what puts a copy of the server's directory, as it is now, back in its place. */
+  Runnable copyServer() {
+    SimulatedStorage copy = serverDisk.copy();
+    return () -> replaceServer(copy);
+  }
+
+  private void replaceServer(SimulatedStorage disk) {
+    server.close();
+    serverDisk = disk;
+    server = open(disk);
   }
 
   ObjectService connect() {
@@ -124,7 +142,7 @@ final class Office implements AfterEachCallback {
     }
   }
 
-  private Holdfast desk() {
+  Holdfast desk() {
     return Stores.over(connect(), Options.defaults(), Duration.ofMinutes(1), this::collect);
   }
 

@@ -15,6 +15,11 @@ import org.jspecify.annotations.Nullable;
 public interface ObjectService extends AutoCloseable {
   ServiceInfo info();
 
+  /** They change only when the service is opened again. */
+  default Terms terms() {
+    return Terms.NONE;
+  }
+
   /**
    * Reads a part of the graph from one snapshot. A named object that cannot be read is {@link
    * ErrorCode#NOT_FOUND}. A transaction keeps what it fetched alive, and does not see what it

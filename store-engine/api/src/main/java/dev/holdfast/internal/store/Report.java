@@ -14,13 +14,25 @@ import org.jspecify.annotations.Nullable;
  * @param epoch if given, the service must be in this epoch
  * @param current whether it has brought all that it holds up to date since it got {@code stamp}.
  *     Only then is it known to be rid of what older versions refer to in peers.
+ * @param openings names for the times that the replica was opened, the present one last. If the
+ *     service last heard of another, a copy of the replica has taken over its registration.
  */
 public record Report(
     long stamp,
     Collection<Long> ids,
     List<String> acknowledged,
     @Nullable String epoch,
-    boolean current) {
+    boolean current,
+    List<String> openings) {
+  public Report(
+      long stamp,
+      Collection<Long> ids,
+      List<String> acknowledged,
+      @Nullable String epoch,
+      boolean current) {
+    this(stamp, ids, acknowledged, epoch, current, List.of());
+  }
+
   public Report(
       long stamp, Collection<Long> ids, List<String> acknowledged, @Nullable String epoch) {
     this(stamp, ids, acknowledged, epoch, false);

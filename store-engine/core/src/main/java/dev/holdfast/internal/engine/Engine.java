@@ -33,6 +33,7 @@ import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.Retainers;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.internal.store.TransactionInfo;
 import dev.holdfast.internal.store.TypeCount;
@@ -163,9 +164,15 @@ public final class Engine implements ObjectStore {
   }
 
   @Override
+  public Terms terms() {
+    checkOpen();
+    return store.terms();
+  }
+
+  @Override
   public Graph fetch(FetchRequest request) {
     admitClient();
-    store.header().checkEpoch(request.epoch());
+    store.checkGuard(request.epoch());
     String replica = request.replica();
     if (replica != null) {
       replicas.check(replica);
@@ -272,7 +279,7 @@ public final class Engine implements ObjectStore {
   @Override
   public Receipt report(String replica, Report report) {
     checkOpen();
-    store.header().checkEpoch(report.epoch());
+    store.checkGuard(report.epoch());
     Receipt receipt =
         store.afterThaw(() -> store.surroundings().await(ledger.report(replica, report)));
     if (!report.acknowledged().isEmpty()) {

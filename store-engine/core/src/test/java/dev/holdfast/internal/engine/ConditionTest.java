@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.ObjectVersion;
 import dev.holdfast.internal.store.Update;
@@ -49,6 +50,22 @@ class ConditionTest {
     long seq = sim.commit(ifField(room, "note", Value.NULL).withSet("note", Value.of(0))).seq();
     assertConflicts(
         change().update(ifField(room, "note", Value.NULL)), new ObjectVersion(room, seq));
+  }
+
+  @Test
+  void aDelayedCommitStaysRefusedOnceItsRepeatWasThoughTheValueComesBack() {
+    ChangeSet booking =
+        change()
+            .update(ifField(room, "seats", Value.of(1)).withSet("name", Value.of("Mine")))
+            .build();
+    sim.commit(set(room, "seats", 0));
+    assertRefused(ErrorCode.CONFLICT, () -> sim.engine.commit(booking, "key"));
+    sim.commit(set(room, "seats", 1));
+    sim.crash();
+
+    assertRefused(ErrorCode.CONFLICT, () -> sim.engine.commit(booking, "key"));
+    sim.engine.commit(booking, "another key");
+    assertThat(sim.field(room, "name")).isEqualTo(Value.of("Mine"));
   }
 
   @Test

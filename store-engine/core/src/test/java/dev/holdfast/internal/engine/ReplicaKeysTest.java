@@ -2,12 +2,16 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.nodes;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.engine.transaction.NumberedKeys;
+import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.CommitResult;
 import dev.holdfast.internal.store.ReplicaSettings;
 import dev.holdfast.internal.store.Report;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -30,6 +34,17 @@ class ReplicaKeysTest {
     sim.crash();
     passDays(1);
     assertThat(commit(durable).seq()).isGreaterThan(first.seq());
+  }
+
+  @Test
+  void aCopyOfAReplicaCannotRepeatACommitWhoseAnswerIsForgotten() {
+    String key = NumberedKeys.of("a".repeat(32), 1);
+    ChangeSet changes = ChangeSet.builder().create("it", "Node", Map.of()).build();
+    long seq = sim.engine.commit(changes, key).seq();
+    passDays(30);
+
+    assertThatThrownBy(() -> sim.engine.commit(changes, key)).hasMessageContaining("long ago");
+    assertThat(sim.engine.info().seq()).isEqualTo(seq);
   }
 
   @Test

@@ -48,6 +48,7 @@ final class ReferenceLists {
   private final Store store;
   private final Border border;
   private final Messenger messenger;
+  private final PeerTerms terms;
   private final PeerClock clock;
   private final String name;
   private final Map<String, Sent> lastSent = new ConcurrentHashMap<>();
@@ -58,6 +59,7 @@ final class ReferenceLists {
     this.store = port.store();
     this.border = port.border();
     this.messenger = messenger;
+    this.terms = new PeerTerms(port, messenger);
     this.clock = clock;
     this.name = name;
     border.stubs().connect(this::requestScions);
@@ -156,8 +158,7 @@ final class ReferenceLists {
   private void send(Peer peer, long stamp, IdSet ids) {
     IdSet arrived = ids;
     try {
-      messenger.call(
-          peer, Topic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
+      terms.call(peer, Topic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
     } catch (StoreException e) {
       arrived = null;
     }
@@ -170,7 +171,7 @@ final class ReferenceLists {
       IdSet ids = stubs.into(peerName);
       long highest = Arrays.stream(ids.toArray()).max().orElse(0);
       Peer peer = require(peerName);
-      messenger.call(
+      terms.call(
           peer, Topic.GRANT, ids.writeTo(new ByteSink().putText(name).putUnsigned(clock.next())));
       if (highest > peer.highestId()) {
         port.write(batch -> noteUse(peer, highest, batch));

@@ -51,6 +51,8 @@ record LocalCommitter(LocalStore store, Structures structures, Staging staging, 
             new LocalCommit(
                 change.bookmark().nextNumber++,
                 nowMillis,
+                store.opening(),
+                false,
                 directives.merges(),
                 staging.created().copy(),
                 edits,

@@ -24,6 +24,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** One real replica, its disk, its connection and the program on it. */
@@ -32,15 +33,18 @@ final class Laptop implements LossyLink.Weather {
   private static final int MOST_LOGGED = 5_000;
   private static final String CLIENT = "program";
 
+  private record Saved(SimulatedStorage disk, Set<String> acknowledged) {}
+
   private final String name;
   private final OfflineSimulation world;
   private final Dice dice;
   private final Resolver resolver;
   private final List<Long> remembered = new ArrayList<>();
   private final int faultOdds;
-  private final boolean evicts;
   private final Set<String> acknowledged = new LinkedHashSet<>();
+  private final Set<String> attempted = new LinkedHashSet<>();
   private SimulatedStorage disk = new SimulatedStorage();
+  private @Nullable Saved saved;
   private OfflineReplica replica;
   private long limitBytes;
   private boolean cutOff;
@@ -56,13 +60,34 @@ final class Laptop implements LossyLink.Weather {
         dice.pick(List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
     this.faultOdds = dice.oneOf(0, 8, 20, 50);
     this.limitBytes = dice.oneOf(1_500, 1 << 30, 1 << 30);
-    this.evicts = limitBytes < 1 << 30;
     this.replica = open();
   }
 
-  /** Whether it starts with so little room that it drops copies that a root reaches. */
-  boolean evicts() {
-    return evicts;
+  /** Another laptop, with what a crash would leave of this one's disk. */
+  Laptop copyAs(String other) {
+    log("is copied to " + other);
+    Laptop copy = new Laptop(other, world);
+    copy.startFrom(new Saved(disk.copy(), Set.copyOf(acknowledged)));
+    return copy;
+  }
+
+  /** Returns whether it went back to an older copy, and so knows nothing of what it did since. */
+  boolean saveOrPutBack() {
+    Saved older = saved;
+    saved = older == null ? new Saved(disk.copy(), Set.copyOf(acknowledged)) : null;
+    log(older == null ? "is saved" : "is put back");
+    if (older != null) {
+      startFrom(older);
+    }
+    return older != null;
+  }
+
+  private void startFrom(Saved copy) {
+    disk.close();
+    disk = copy.disk();
+    acknowledged.clear();
+    acknowledged.addAll(new TreeSet<>(copy.acknowledged()));
+    restart();
   }
 
   OfflineReplica replica() {
@@ -72,6 +97,11 @@ final class Laptop implements LossyLink.Weather {
   /** The tokens of its commits that it acknowledged, and has not discarded. */
   Set<String> acknowledged() {
     return acknowledged;
+  }
+
+  /** Also those whose write failed, since that may have happened. */
+  Set<String> attempted() {
+    return attempted;
   }
 
   @Override
@@ -232,6 +262,7 @@ final class Laptop implements LossyLink.Weather {
       }
       ChangeSet built = changes.replica(CLIENT).build();
       log("commits " + token + " " + built.update().get(2));
+      attempted.add(token);
       service.commit(transaction, built, null);
       acknowledged.add(token);
       world.census().countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);

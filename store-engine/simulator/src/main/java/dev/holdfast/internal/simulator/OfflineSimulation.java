@@ -23,6 +23,7 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -44,10 +45,16 @@ public final class OfflineSimulation implements Scenario {
   private final Census census = new Census();
   private final List<Laptop> laptops = new ArrayList<>();
   private final List<Runnable> underWay = new ArrayList<>();
-  private final List<String> appliedBeforeRestore = new ArrayList<>();
+
+  /** The commits of a replica when it was copied. One copy may push what the other sets aside. */
+  private final Set<String> shared = new HashSet<>();
+
   private final boolean leasesEnd;
   private final boolean restores;
+  private final boolean copiesServer;
+  private final boolean copiesReplicas;
   private SimulatedStorage disk = new SimulatedStorage();
+  private @Nullable SimulatedStorage diskCopy;
   private SimulatedScheduler serverScheduler;
   private Engine server;
   private byte @Nullable [] backup;
@@ -60,6 +67,8 @@ public final class OfflineSimulation implements Scenario {
     this.dice = new Dice(seed);
     this.leasesEnd = dice.oneIn(3);
     this.restores = dice.oneIn(4);
+    this.copiesServer = !restores && dice.oneIn(3);
+    this.copiesReplicas = dice.oneIn(3);
     this.serverScheduler = new SimulatedScheduler(clock, seed);
     this.server = openServer();
   }
@@ -96,6 +105,8 @@ public final class OfflineSimulation implements Scenario {
         clock.advance(Duration.ofMillis(dice.below(3_000)));
         if (dice.oneIn(4)) {
           actOnServer();
+        } else if (copiesReplicas && dice.oneIn(15)) {
+          copyReplica(dice.pick(laptops));
         } else {
           dice.pick(laptops).act();
         }
@@ -178,7 +189,34 @@ public final class OfflineSimulation implements Scenario {
       endLeases();
     } else if (kind >= 17 && restores) {
       backUpOrRestore();
+    } else if (kind >= 17 && copiesServer) {
+      copyOrPutBack();
     }
+  }
+
+  private void copyOrPutBack() {
+    if (diskCopy == null || dice.oneIn(4)) {
+      trace.add("the server's disk is copied");
+      diskCopy = disk.copy();
+    } else if (dice.oneIn(2)) {
+      trace.add("the copy of the server's disk is put back");
+      lostObjects = true;
+      census.count(OfflineSituation.SERVER_PUT_BACK);
+      disk.close();
+      restartOn(diskCopy.copy());
+    }
+  }
+
+  private void copyReplica(Laptop laptop) {
+    // The two share one registration at first, so each may release what the other needs.
+    lostObjects = true;
+    if (laptops.size() < 4 && dice.oneIn(2)) {
+      census.count(OfflineSituation.REPLICA_COPIED);
+      laptops.add(laptop.copyAs("laptop" + (laptops.size() + 10)));
+    } else {
+      census.countIf(laptop.saveOrPutBack(), OfflineSituation.REPLICA_PUT_BACK);
+    }
+    shared.addAll(laptop.attempted());
   }
 
   private void collect() {
@@ -213,7 +251,6 @@ public final class OfflineSimulation implements Scenario {
         trace.add("the server is restored");
         lostObjects = true;
         census.count(OfflineSituation.SERVER_RESTORED);
-        appliedBeforeRestore.addAll(journalOf(readHub()));
         SimulatedStorage restored = new SimulatedStorage();
         Restore.run(new ByteArrayInputStream(backup), restored, "restored");
         restartOn(restored);
@@ -285,16 +322,14 @@ public final class OfflineSimulation implements Scenario {
         Violation.Kind.STUCK, "what waits in " + laptop, laptop.replica().status().waiting(), 0);
     Set<String> missing = new TreeSet<>(laptop.acknowledged());
     journal.forEach(missing::remove);
-    if (laptop.evicts()) {
-      // It can give back only what it still has a copy of.
-      appliedBeforeRestore.forEach(missing::remove);
-    }
     List<SetAsideCommit> aside = laptop.replica().setAside();
     note(aside);
     for (SetAsideCommit commit : aside) {
       tokensOf(commit).forEach(missing::remove);
       Violation.require(
-          mayBeOnServer(commit) || Collections.disjoint(tokensOf(commit), journal),
+          mayBeOnServer(commit)
+              || shared.containsAll(tokensOf(commit))
+              || Collections.disjoint(tokensOf(commit), journal),
           Violation.Kind.LOST_COMMIT,
           () -> tokensOf(commit) + " is both applied and set aside");
     }
@@ -324,7 +359,9 @@ public final class OfflineSimulation implements Scenario {
       laptop.replica().leave();
     }
     // A registration whose answer was lost holds nothing, but a transaction may.
-    clock.advance(Duration.ofMinutes(5));
+    // So may the registration of a copy that is gone, until its lease ends.
+    clock.advance(copiesReplicas || copiesServer ? Laptop.LEASE : Duration.ofMinutes(5));
+    serverScheduler.runUntilIdle();
     collect();
     Violation.requireEqual(
         Violation.Kind.LEFT_GARBAGE, "the count of objects", server.info().objects(), reachable);

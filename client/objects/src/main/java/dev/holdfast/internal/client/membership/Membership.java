@@ -51,7 +51,7 @@ public final class Membership {
   }
 
   private final ObjectService service;
-  private final String epoch;
+  private final Timeline timeline;
   private final ReplicaSettings settings;
   private final SharedCache cache;
   private final Set<Holder> holders =
@@ -72,9 +72,9 @@ public final class Membership {
   private boolean closed;
 
   public Membership(
-      ObjectService service, String epoch, ReplicaSettings settings, SharedCache cache) {
+      ObjectService service, Timeline timeline, ReplicaSettings settings, SharedCache cache) {
     this.service = service;
-    this.epoch = epoch;
+    this.timeline = timeline;
     this.settings = settings;
     this.cache = cache;
     this.registration = register();
@@ -86,11 +86,6 @@ public final class Membership {
     Thread thread = new Thread(task, name);
     thread.setDaemon(true);
     return thread;
-  }
-
-  public static HoldfastException restored() {
-    return new HoldfastException(
-        "the service was restored or made anew, so its ids may name other objects; connect again");
   }
 
   /** It counts until the JVM collects it. */
@@ -142,8 +137,9 @@ public final class Membership {
       if (e.code() != ErrorCode.EXPIRED || closed) {
         throw e;
       }
-      if (!service.info().epoch().equals(epoch)) {
-        throw restored();
+      if (timeline.follow()) {
+        recover();
+        return;
       }
       // Only what is held may be cached: an object made from the cache is not fetched again.
       cache.clear();
@@ -170,7 +166,8 @@ public final class Membership {
 
   /** Stamp 0 releases nothing, and once a real report is in it changes nothing at all. */
   private void renew(Registration replica) {
-    Receipt receipt = service.report(replica.id(), new Report(0, List.of(), List.of(), epoch));
+    Receipt receipt =
+        service.report(replica.id(), new Report(0, List.of(), List.of(), timeline.guard()));
     replica.note(OptionalLong.of(receipt.stamp()));
   }
 
@@ -214,6 +211,10 @@ public final class Membership {
           throw e;
         }
         recover();
+        // After a restart the service waits for a report, and a caller may wait for the release.
+        if (reportOnce()) {
+          reportOnce();
+        }
       }
     }
   }
@@ -230,7 +231,7 @@ public final class Membership {
     IdSet held = cache.age();
     holders().forEach(holder -> whileLocked(holder, replica, () -> holder.forEachHeld(held::add)));
     Receipt receipt =
-        service.report(replica.id(), new Report(stamp, held.boxed(), List.of(), epoch));
+        service.report(replica.id(), new Report(stamp, held.boxed(), List.of(), timeline.guard()));
     replica.note(OptionalLong.of(receipt.stamp()));
     receipt.gone().forEach(cache::remove);
     return receipt.reportAgain();

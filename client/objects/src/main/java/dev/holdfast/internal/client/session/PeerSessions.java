@@ -3,7 +3,7 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Policy;
-import dev.holdfast.internal.client.membership.Membership;
+import dev.holdfast.internal.client.membership.Timeline;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import java.util.Comparator;
@@ -40,7 +40,7 @@ final class PeerSessions {
   Contacts.Directory directory(String identity) {
     Contacts.Directory directory = find(identity, null).address.directory().get();
     if (!directory.identity().equals(identity)) {
-      throw Membership.restored();
+      throw Timeline.restored();
     }
     return directory;
   }
@@ -102,7 +102,7 @@ final class PeerSessions {
         session = new Session(address.service(), options, options.lease(), Numbering.SAME);
       }
       if (!session.epoch().equals(identity)) {
-        throw Membership.restored();
+        throw Timeline.restored();
       }
       return session;
     }

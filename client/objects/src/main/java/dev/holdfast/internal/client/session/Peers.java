@@ -6,7 +6,7 @@ import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.failure.Failures;
-import dev.holdfast.internal.client.membership.Membership;
+import dev.holdfast.internal.client.membership.Timeline;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
@@ -109,7 +109,7 @@ public final class Peers {
       }
     }
     throw replaced
-        ? Membership.restored()
+        ? Timeline.restored()
         : new HoldfastException("the peer was removed, or has not been configured since a restore");
   }
 
@@ -213,7 +213,7 @@ public final class Peers {
             ? Objects.requireNonNull(own).get()
             : sessions.directory(Objects.requireNonNull(peerOf(base).identity()));
     if (base == 0 && !directory.identity().equals(home.epoch())) {
-      throw Membership.restored();
+      throw Timeline.restored();
     }
     lastHeard.put(base, directory);
     return directory;

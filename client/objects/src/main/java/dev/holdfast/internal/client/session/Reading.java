@@ -8,7 +8,6 @@ import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.cache.Fetched;
 import dev.holdfast.internal.client.cache.RecordMap;
 import dev.holdfast.internal.client.failure.Failures;
-import dev.holdfast.internal.client.membership.Membership;
 import dev.holdfast.internal.client.prefetch.Prefetcher;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
@@ -254,9 +253,8 @@ public final class Reading {
       return Failures.translate(failure);
     }
     try {
-      return session.patiently(session.service()::info).epoch().equals(session.epoch())
-          ? new ObjectGoneException(failure.getMessage(), failure)
-          : Membership.restored();
+      session.patiently(session.timeline()::follow);
+      return new ObjectGoneException(failure.getMessage(), failure);
     } catch (StoreException e) {
       return e.code() != ErrorCode.NOT_FOUND
           ? Failures.translate(e)

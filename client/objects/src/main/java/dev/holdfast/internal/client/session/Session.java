@@ -12,15 +12,16 @@ import dev.holdfast.internal.client.failure.Failures;
 import dev.holdfast.internal.client.membership.ChangeListeners;
 import dev.holdfast.internal.client.membership.Membership;
 import dev.holdfast.internal.client.membership.ReadAhead;
+import dev.holdfast.internal.client.membership.Timeline;
 import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.Limits;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Transaction;
@@ -46,7 +47,7 @@ public final class Session implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Session.class.getName());
   private final ObjectService service;
   private final Options options;
-  private final String epoch;
+  private final Timeline timeline;
   private final Numbering numbering;
   private final Steering steering;
   private final SwapSpace swapSpace;
@@ -85,15 +86,14 @@ public final class Session implements AutoCloseable {
     this.needsTypes = numbering.isReplica();
     this.service = service;
     this.options = options;
-    ServiceInfo info = service.info();
-    this.epoch = info.epoch();
+    this.timeline = new Timeline(service);
     this.steering = new Steering(this, options.policy());
     this.swapSpace = new SwapSpace(options.swapStore(), steering.engine()::announce);
-    this.cache = new SharedCache(cacheBytes(), info.seq(), swapSpace);
+    this.cache = new SharedCache(cacheBytes(), timeline.seen(), swapSpace);
     this.types = new FrontierTypes(cacheBytes() / 4);
     this.membership =
         new Membership(
-            service, epoch, new ReplicaSettings(options.name(), false, replicaLease), cache);
+            service, timeline, new ReplicaSettings(options.name(), false, replicaLease), cache);
     this.listeners = new ChangeListeners(service, membership);
     this.peers = new Peers(this, contacts);
     membership.add(readAhead);
@@ -162,8 +162,18 @@ public final class Session implements AutoCloseable {
     if (!ids.isEmpty() && PeerIds.isInPeer(ids.get(0))) {
       return peers.fetchAside(ids);
     }
-    Graph graph = patiently(() -> service.fetch(FetchRequest.of(ids).withEpoch(epoch)));
-    return graph.objects().stream().map(StoredObject::fields).toList();
+    while (true) {
+      String guard = timeline.guard();
+      try {
+        Graph graph = patiently(() -> service.fetch(FetchRequest.of(ids).withEpoch(guard)));
+        return graph.objects().stream().map(StoredObject::fields).toList();
+      } catch (StoreException e) {
+        if (e.code() != ErrorCode.EXPIRED
+            || (!patiently(timeline::follow) && guard.equals(timeline.guard()))) {
+          throw e;
+        }
+      }
+    }
   }
 
   public void checkOpen() {
@@ -192,7 +202,11 @@ public final class Session implements AutoCloseable {
   }
 
   String epoch() {
-    return epoch;
+    return timeline.epoch();
+  }
+
+  Timeline timeline() {
+    return timeline;
   }
 
   /** The type of an object that a fetch mentioned. From now on, fetches tell them. */
@@ -222,9 +236,15 @@ public final class Session implements AutoCloseable {
   Transaction begin() {
     Duration lease = Collections.min(List.of(options.lease(), Limits.TRANSACTION_LEASE));
     Transaction transaction = patiently(() -> service.begin(lease, OptionalLong.of(cache.seq())));
-    if (!transaction.epoch().equals(epoch)) {
+    try {
+      patiently(
+          () -> {
+            timeline.check(transaction);
+            return true;
+          });
+    } catch (RuntimeException e) {
       rollback(transaction.id());
-      throw Membership.restored();
+      throw e;
     }
     cache.advance(transaction);
     openTransactions.add(transaction.id());
@@ -254,7 +274,9 @@ public final class Session implements AutoCloseable {
       omit.add(FetchRequest.Omission.TYPES);
     }
     Graph graph =
-        service.fetch(request.withOmit(omit).withReplica(registration.id()).withEpoch(epoch));
+        service.fetch(
+            request.withOmit(omit).withReplica(registration.id()).withEpoch(timeline.guard()));
+    timeline.saw(graph.seq());
     registration.note(graph.stamp());
     if (withTypes) {
       types.add(graph.frontier());

@@ -98,12 +98,14 @@ public final class Submission {
       transaction = reading.transaction();
     }
     Membership.Registration registration = session.membership().current();
-    CommitResult result = settle(changes.replica(registration.id()).epoch(session.epoch()).build());
+    CommitResult result =
+        settle(changes.replica(registration.id()).epoch(session.timeline().guard()).build());
     if (transaction != null) {
       session.ended(transaction);
       reading.ended(transaction);
       transaction = null;
     }
+    session.timeline().saw(result.seq());
     registration.note(result.stamp());
     takeIds(result.ids());
     session.steering().engine().announce("commit.done");
@@ -134,7 +136,10 @@ public final class Submission {
           transaction =
               Objects.requireNonNullElseGet(reading.transaction(), () -> session.begin().id());
         }
-        takeIds(session.service().stage(transaction, changes.epoch(session.epoch()).build()));
+        takeIds(
+            session
+                .service()
+                .stage(transaction, changes.epoch(session.timeline().guard()).build()));
       } catch (StoreException e) {
         throw notCommitted(e);
       }

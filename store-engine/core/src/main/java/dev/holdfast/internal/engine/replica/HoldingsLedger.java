@@ -211,6 +211,7 @@ public final class HoldingsLedger {
     ids.minus(readable).forEach(gone::add);
     synchronized (store) {
       Registration replica = replicas.require(id);
+      replica.checkOpenings(report.openings());
       if (stamp < 0 || stamp > replica.lastStamp()) {
         throw StoreException.invalid(
             "stamp %d was never given to replica %s; report the stamp of an answer, or 0"
@@ -230,6 +231,8 @@ public final class HoldingsLedger {
               holdings.unreported().remove(id);
             });
       }
+      replica.takeOpenings(
+          report.openings(), Math.max(stale ? 0 : stamp, replica.reportedStamp()), batch);
       return new Receipt(new Claim(replica).hold(batch, new IdSet()), gone, stale);
     }
   }

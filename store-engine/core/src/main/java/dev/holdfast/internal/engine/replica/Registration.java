@@ -4,9 +4,13 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Checks;
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 
 /** One replica, as the service knows it. Guarded by the store's lock. */
 final class Registration {
@@ -19,6 +23,9 @@ final class Registration {
   private long lastSeenMillis;
   private long lastStamp;
   private long reportedStamp;
+
+  /** The replica's name for the last time that it was opened; empty if it has told none. */
+  private String opening = "";
 
   Registration(String id, ReplicaSettings settings, String owner, long nowMillis, long lastStamp) {
     this.id = id;
@@ -36,6 +43,7 @@ final class Registration {
         new Registration(
             key.substring(PREFIX.length()), settings, in.nextText(), nowMillis, lastStamp);
     loaded.reportedStamp = in.nextUnsigned();
+    loaded.opening = in.atEnd() ? "" : in.nextText();
     return loaded;
   }
 
@@ -48,10 +56,38 @@ final class Registration {
    * Stores it with the stamp of its last report, so that older ones stay ignored after a restart.
    */
   void save(Batch batch, long reported) {
+    save(batch, reported, opening);
+  }
+
+  /**
+   * Takes the openings of a report, after what else that report has saved. Two copies of a replica
+   * must not share holdings, since each would release what the other needs.
+   */
+  void takeOpenings(List<String> openings, long reported, Batch batch) {
+    String latest = openings.isEmpty() ? opening : openings.get(openings.size() - 1);
+    if (!latest.equals(opening)) {
+      save(batch, reported, latest);
+      batch.onPublish(() -> opening = latest);
+    }
+  }
+
+  void checkOpenings(List<String> openings) {
+    openings.forEach(name -> Checks.name("name of an opening", name));
+    if (!opening.isEmpty() && !openings.isEmpty() && !openings.contains(opening)) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "another copy of replica " + id + " has taken its place; register again");
+    }
+  }
+
+  private void save(Batch batch, long reported, String opened) {
     ByteSink out = new ByteSink().putText(settings.name()).putFlag(settings.durable());
     batch.putEntry(
         PREFIX + id,
-        out.putUnsigned(settings.lease().toMillis()).putText(owner).putUnsigned(reported));
+        out.putUnsigned(settings.lease().toMillis())
+            .putText(owner)
+            .putUnsigned(reported)
+            .putText(opened));
   }
 
   /** The entry of one of its sets in {@code Holdings}. */

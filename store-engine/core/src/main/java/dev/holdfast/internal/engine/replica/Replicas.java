@@ -49,7 +49,7 @@ public final class Replicas {
     this.store = store;
     this.writer = writer;
     this.holdings = holdings;
-    this.stamps = new Stamps(store.entries(), "stamps");
+    this.stamps = new Stamps(store, "stamps", 1 << 20);
     store.entries().forEach(Registration.PREFIX, this::load);
     store.entries().forEach(Registration.HELD_PREFIX, this::loadHeld);
   }

@@ -85,7 +85,7 @@ public final class Wards {
               true,
               Duration.ofMillis(in.nextUnsigned()));
       Checks.lease(settings.lease(), Limits.REPLICA_LEASE);
-      if (!Surroundings.isId(id) || stamp > IdSet.ID_LIMIT) {
+      if (!Surroundings.isId(id) || stamp > 1L << 53) {
         throw StoreException.invalid("the list of a relay's children is malformed");
       }
       wards.add(new Ward(id, settings, IdSet.readFrom(in), sent.importer(id, in)));

@@ -2,7 +2,6 @@ package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.format.Entries;
 import java.util.OptionalLong;
 
 /**
@@ -10,17 +9,24 @@ import java.util.OptionalLong;
  * repeats after a crash. Guarded by the store's lock.
  */
 public final class Stamps {
-  private static final long BLOCK = 1 << 20;
+  private static final long PER_MILLISECOND = 100;
 
   private final String key;
+  private final long block;
   private final long beforeRestart;
   private long last;
   private long reserved;
 
-  public Stamps(Entries entries, String key) {
-    ByteSource stored = entries.find(key);
+  /**
+   * @param block how many it reserves with one write
+   */
+  public Stamps(Store store, String key, long block) {
+    this.block = block;
+    ByteSource stored = store.entries().find(key);
     this.key = key;
-    beforeRestart = stored == null ? 0 : stored.nextUnsigned();
+    // The time keeps a store that was put back from a copy from repeating what it gave out since.
+    long least = store.surroundings().clock().millis() * PER_MILLISECOND;
+    beforeRestart = Math.max(stored == null ? 0 : stored.nextUnsigned(), least);
     last = beforeRestart;
     reserved = beforeRestart;
   }
@@ -43,7 +49,7 @@ public final class Stamps {
   /** A stamp that may be given out once the batch is durable. */
   public long next(Batch batch) {
     if (++last > reserved) {
-      long limit = last + BLOCK;
+      long limit = last + block;
       batch.putEntry(key, new ByteSink().putUnsigned(limit));
       batch.onPublish(() -> reserved = limit);
     }

@@ -1,14 +1,17 @@
 package dev.holdfast.internal.engine.state;
 
+import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.Holder;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
@@ -28,6 +31,7 @@ import org.jspecify.annotations.Nullable;
  * position and the population, jobs may read those without it.
  */
 public final class Store {
+  private static final String TERMS_KEY = "terms";
   private static final String ROOTS_TYPE = "Roots";
 
   private final PersistenceManager storage;
@@ -39,6 +43,8 @@ public final class Store {
   private final Records records;
   private final Population population;
   private final Snapshots snapshots;
+  private final Terms terms;
+  private boolean isTermStored;
   private volatile Position position;
   private volatile @Nullable Throwable fault;
   private final AtomicLong failedWrites = new AtomicLong();
@@ -59,6 +65,12 @@ public final class Store {
             ? Header.decode(stored)
             : create(storage, new Header(surroundings.newEpoch(), settings.partitionSize(), null));
     this.position = Position.load(entries);
+    // An embedded store's only client ends with it.
+    this.terms =
+        settings.keyLifetime().isZero()
+            ? Terms.NONE
+            : StoredTerms.read(entries.find(TERMS_KEY))
+                .with(new Terms.Term(surroundings.newEpoch(), position.seq(), position.nextId()));
     this.names = Names.load(entries);
     this.records = new Records(storage, entries, names);
     this.population = Population.load(entries, position.nextId());
@@ -103,6 +115,24 @@ public final class Store {
 
   public Header header() {
     return header;
+  }
+
+  public Terms terms() {
+    return terms;
+  }
+
+  /** Refuses a request that names another epoch or, {@linkplain Terms#guard with it}, term. */
+  public void checkGuard(@Nullable String named) {
+    header.checkEpoch(named);
+    if (named != null
+        && !named.equals(header.epoch())
+        && !named.equals(terms.guard(header.epoch()))) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "the service was opened again since "
+              + StoreException.quote(named)
+              + "; ask for its terms, to learn whether it was set back");
+    }
   }
 
   public Names names() {
@@ -249,6 +279,11 @@ public final class Store {
   void seal(Batch batch) {
     population.save(batch.population(), batch.nextId(), batch.writes());
     batch.end().saveTo(batch.writes());
+    // A term without a commit tells nothing, so opening a store writes nothing.
+    if (!isTermStored && batch.seq() > position.seq() && terms.current() != null) {
+      batch.putEntry(TERMS_KEY, StoredTerms.write(terms, new ByteSink()));
+      batch.onPublish(() -> isTermStored = true);
+    }
     batch.onPublish(names.saveTo(batch.writes()));
     synchronized (this) {
       snapshots.beforeWrite(batch.rewrites());

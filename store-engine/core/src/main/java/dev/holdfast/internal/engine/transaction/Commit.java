@@ -9,6 +9,10 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.Condition;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Update;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -50,16 +54,15 @@ final class Commit implements Writer.Job<CommitResult> {
     if (earlier != null) {
       return earlier;
     }
+    store.checkGuard(last.changes().epoch());
     String replica = last.changes().replica();
     HoldingsLedger.Claim claim = replica == null ? null : ledger.claim(replica);
     last.checkAcquired();
-    checkExistence();
     long firstId = lastStagedAt.orElse(batch.nextId());
     List<Draft> created = lastStagedAt.isPresent() ? List.of() : last.drafts();
     List<ChangeSet> parts = new ArrayList<>(staging.parts());
     parts.add(last.changes());
-    Rewrites rewrites =
-        new Rewrites(store, batch, parts, staging.ids(), label -> idOf(label, firstId));
+    Rewrites rewrites = check(batch, parts, firstId);
 
     if (!created.isEmpty() || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
       if (!created.isEmpty()) {
@@ -83,6 +86,36 @@ final class Commit implements Writer.Job<CommitResult> {
       key.remember(batch, result, firstId, Objects.requireNonNullElse(replica, ""), kept, now);
     }
     return result;
+  }
+
+  /**
+   * A refusal says that no attempt with this key was applied, so a delayed one must not be applied
+   * later. A version never comes back, but a value can.
+   */
+  private Rewrites check(Batch batch, List<ChangeSet> parts, long firstId) {
+    Rewrites rewrites;
+    try {
+      checkExistence();
+      rewrites = new Rewrites(store, batch, parts, staging.ids(), label -> idOf(label, firstId));
+    } catch (StoreException e) {
+      boolean mayPassLater =
+          e.code() != ErrorCode.CONFLICT
+              || parts.stream()
+                  .flatMap(part -> part.update().stream())
+                  .anyMatch(Commit::expectsValues);
+      if (key != null && CommitOutcomes.isRefusal(e) && mayPassLater) {
+        key.rememberRefusal(batch, store.surroundings().clock().millis());
+      }
+      throw e;
+    }
+    if (key != null) {
+      key.checkNotRefused(batch);
+    }
+    return rewrites;
+  }
+
+  private static boolean expectsValues(Update update) {
+    return update.condition() instanceof Condition.Expect expect && !expect.fields().isEmpty();
   }
 
   /** With the shading that follows at publication, this is what makes relinking safe. */

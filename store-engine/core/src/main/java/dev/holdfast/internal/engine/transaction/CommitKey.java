@@ -16,4 +16,9 @@ interface CommitKey {
    */
   void remember(
       Batch batch, CommitResult result, long firstId, String replica, boolean kept, long nowMillis);
+
+  /** These very changes were refused under this key. */
+  default void rememberRefusal(Batch batch, long nowMillis) {}
+
+  default void checkNotRefused(Batch batch) {}
 }

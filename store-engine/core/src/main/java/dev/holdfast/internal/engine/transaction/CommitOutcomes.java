@@ -1,9 +1,13 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 
 /** What the failure of a commit says about an earlier attempt with the same key. */
 public final class CommitOutcomes {
+  /** Replicas go by these words, which servers have used since the first release. */
+  private static final String KEY_REUSE = "the idempotency key \"";
+
   private CommitOutcomes() {}
 
   /** A service gives these only after it has looked for the key, or in another epoch. */
@@ -12,5 +16,14 @@ public final class CommitOutcomes {
       case CONFLICT, OBJECT_GONE, EXPIRED, INVALID, TOO_LARGE -> true;
       default -> false;
     };
+  }
+
+  /** Whether a commit was refused because another one has been applied under its key. */
+  public static boolean isKeyReuse(StoreException failure) {
+    return failure.code() == ErrorCode.INVALID && failure.getMessage().startsWith(KEY_REUSE);
+  }
+
+  static StoreException keyReuse(String key, String how) {
+    return StoreException.invalid(KEY_REUSE + StoreException.quote(key).substring(1) + " " + how);
   }
 }

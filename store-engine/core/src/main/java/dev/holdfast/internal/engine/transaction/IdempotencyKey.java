@@ -5,9 +5,11 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.ConflictException;
 import dev.holdfast.internal.store.StoreException;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -102,14 +104,13 @@ final class IdempotencyKey implements CommitKey {
       Batch batch, PreparedChanges changes, HoldingsLedger ledger) {
     ByteSource in = batch.entry(entryKey);
     if (in == null) {
+      NumberedKeys.checkUnused(text, batch);
       return null;
     }
     Answer first = Answer.readFrom(in);
     if (!Arrays.equals(first.fingerprint(), fingerprint)) {
-      throw StoreException.invalid(
-          "the idempotency key "
-              + StoreException.quote(text)
-              + " was used for other changes; give each commit its own key");
+      throw CommitOutcomes.keyReuse(
+          text, "was used for other changes; give each commit its own key");
     }
     String replica = changes.changes().replica();
     OptionalLong stamp = OptionalLong.empty();
@@ -128,9 +129,31 @@ final class IdempotencyKey implements CommitKey {
       String replica,
       boolean kept,
       long nowMillis) {
+    NumberedKeys.noteUse(text, batch, nowMillis);
     long stamp = result.stamp().orElse(0);
     batch.putEntry(
         entryKey,
         new Answer(nowMillis, fingerprint, result.seq(), firstId, replica, stamp, kept).encode());
+  }
+
+  @Override
+  public void rememberRefusal(Batch batch, long nowMillis) {
+    // In the form of an answer, so that it expires as one does.
+    batch.putEntry(refusalKey(), new Answer(nowMillis, fingerprint, 0, 0, "", 0, false).encode());
+  }
+
+  @Override
+  public void checkNotRefused(Batch batch) {
+    if (batch.entry(refusalKey()) != null) {
+      throw new ConflictException(
+          "these changes were refused under the idempotency key %s, and stay refused; send them under a new key"
+              .formatted(StoreException.quote(text)),
+          List.of());
+    }
+  }
+
+  /** Apart from the key's own entry, since other changes may still be committed under the key. */
+  private String refusalKey() {
+    return entryKey(text + " " + HexFormat.of().formatHex(fingerprint)) + "!";
   }
 }

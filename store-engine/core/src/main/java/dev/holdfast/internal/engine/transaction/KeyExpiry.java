@@ -44,6 +44,14 @@ public final class KeyExpiry {
                       writer,
                       IdempotencyKey.PREFIX,
                       in -> hasExpired(IdempotencyKey.Answer.readFrom(in), oldest, keepAll)))
+              .thenCompose(
+                  done ->
+                      steps.repeat(
+                          Steps.deleting(
+                              store,
+                              writer,
+                              NumberedKeys.PREFIX,
+                              in -> NumberedKeys.hasExpired(in, now))))
               .thenApply(done -> false);
         });
   }

@@ -144,7 +144,8 @@ public final class Transactions {
       open.put(id, new OpenTransaction(id, owner, view, staging, lease, now()));
       quota.add(owner);
       cot.add(view.holder(), staging.ids(), staging.held());
-      return new Transaction(id, view.seq(), store.header().epoch(), changed.get());
+      return new Transaction(
+          id, view.seq(), store.header().epoch(), changed.get(), store.terms().current());
     }
   }
 
@@ -180,6 +181,7 @@ public final class Transactions {
   }
 
   public Map<String, Long> stage(String id, ChangeSet changes) {
+    store.checkGuard(changes.epoch());
     PreparedChanges prepared = prepare(changes);
     if (changes.replica() != null) {
       ledger.replicas().check(changes.replica());
@@ -331,6 +333,7 @@ public final class Transactions {
   }
 
   private PreparedChanges prepare(ChangeSet changes) {
+    // The term is checked later, since a repeat must get its answer also after a restart.
     store.header().checkEpoch(changes.epoch());
     return new PreparedChanges(changes, store.names());
   }

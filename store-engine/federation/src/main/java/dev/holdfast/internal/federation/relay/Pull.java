@@ -68,6 +68,7 @@ final class Pull {
       port.tables().cot().add(HOLDER, staged, held);
     }
     try {
+      upstream.check(snapshot);
       if (!snapshot.epoch().equals(upstream.epoch()) || snapshot.seq() < since) {
         throw new StoreException(
             ErrorCode.UNAVAILABLE,

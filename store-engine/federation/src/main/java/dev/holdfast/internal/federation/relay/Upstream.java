@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.talk.Breaker;
 import dev.holdfast.internal.federation.talk.Message;
@@ -19,7 +20,10 @@ import dev.holdfast.internal.store.Limits;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ReplicaSettings;
 import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
+import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.time.Duration;
@@ -46,6 +50,7 @@ final class Upstream implements AutoCloseable {
   static final String NOBODY = "0".repeat(32);
 
   private static final String KEY = "relay/upstream";
+  private static final String TERMS_KEY = "relay/terms";
   private static final Duration LEASE = Duration.ofDays(90);
 
   /**
@@ -74,6 +79,7 @@ final class Upstream implements AutoCloseable {
   private final String echo;
 
   private volatile Standing standing;
+  private volatile Terms terms;
   private volatile ObjectService service;
   private volatile boolean confirmed;
   private volatile IdSet gone = new IdSet();
@@ -87,6 +93,7 @@ final class Upstream implements AutoCloseable {
     ByteSource in = port.store().entries().require(KEY);
     standing =
         new Standing(in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
+    terms = StoredTerms.read(port.store().entries().find(TERMS_KEY));
     service = network.connect(standing.url(), standing.token());
   }
 
@@ -110,6 +117,11 @@ final class Upstream implements AutoCloseable {
 
   String epoch() {
     return port.store().header().epoch();
+  }
+
+  /** For the {@code epoch} of a commit. */
+  String guard() {
+    return terms.guard(epoch());
   }
 
   boolean isLeaving() {
@@ -189,11 +201,7 @@ final class Upstream implements AutoCloseable {
    * @param catchUp brings the mirror up to date
    */
   void report(Runnable catchUp) {
-    if (!call(ObjectService::info).epoch().equals(epoch())) {
-      problem =
-          "the upstream was restored or made anew, so its ids may name other objects; delete this relay, and create it again";
-      throw new StoreException(ErrorCode.UNAVAILABLE, Objects.requireNonNull(problem));
-    }
+    follow();
     if (!renew()) {
       confirmed = false;
       stamp.set(0);
@@ -227,6 +235,13 @@ final class Upstream implements AutoCloseable {
       save(old -> new Standing(old.url(), old.token(), old.replica(), true, old.leaving()));
     }
     confirmed = true;
+  }
+
+  /** Refuses a snapshot of an upstream that lacks what this relay has. */
+  void check(Transaction snapshot) {
+    if (terms.current() != null && !Objects.equals(terms.current(), snapshot.term())) {
+      follow();
+    }
   }
 
   /** Goes on with the same service at another address, as when the relay above has left. */
@@ -271,6 +286,48 @@ final class Upstream implements AutoCloseable {
   @Override
   public void close() {
     service.close();
+  }
+
+  private void follow() {
+    Terms now = call(ObjectService::terms);
+    ServiceInfo.Origin parting = now.partingFrom(terms, epoch());
+    if (!call(ObjectService::info).epoch().equals(epoch())
+        || (parting != null && parting.seq() < port.store().position().seq())) {
+      confirmed = false;
+      problem =
+          "the upstream was restored or made anew, or put back from a copy, so its ids may name other objects; delete this relay, and create it again";
+      throw new StoreException(ErrorCode.UNAVAILABLE, Objects.requireNonNull(problem));
+    }
+    if (!now.equals(terms)) {
+      holdAgain();
+      port.write(
+          batch -> {
+            batch.putEntry(TERMS_KEY, StoredTerms.write(now, new ByteSink()));
+            batch.onPublish(() -> terms = now);
+            return true;
+          });
+    }
+  }
+
+  /** An upstream that was put back from a copy may lack holdings, and would not tell of changes. */
+  private void holdAgain() {
+    if (!standing.holding()) {
+      return;
+    }
+    IdSet held;
+    synchronized (port.store()) {
+      held = port.store().population().readable().copy();
+    }
+    try {
+      IdSet missing = missingOf(held.minus(gone));
+      missing.addAll(gone);
+      gone = missing;
+    } catch (StoreException e) {
+      // Without a registration, the next report begins anew.
+      if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
+        throw e;
+      }
+    }
   }
 
   private boolean holds(List<Long> ids) {

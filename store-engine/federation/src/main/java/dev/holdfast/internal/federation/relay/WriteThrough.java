@@ -103,6 +103,20 @@ final class WriteThrough {
    * @param transaction null for none
    */
   CommitResult commit(@Nullable String transaction, ChangeSet changes, @Nullable String key) {
+    String guard = upstream.guard();
+    try {
+      return passOn(transaction, changes, key);
+    } catch (StoreException e) {
+      // A restart of the upstream is no reason to refuse a client of this relay.
+      if (e.code() != ErrorCode.EXPIRED || registered(upstream::guard).equals(guard)) {
+        throw e;
+      }
+      return passOn(transaction, changes, key);
+    }
+  }
+
+  private CommitResult passOn(
+      @Nullable String transaction, ChangeSet changes, @Nullable String key) {
     port.store().header().checkEpoch(changes.epoch());
     String child = changes.replica();
     boolean over =
@@ -293,6 +307,6 @@ final class WriteThrough {
         changes.read(),
         changes.roots(),
         replica,
-        upstream.epoch());
+        upstream.guard());
   }
 }

@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
 import java.time.Instant;
 import java.util.HashSet;
 import java.util.List;
@@ -66,10 +67,12 @@ public final class Messenger {
   }
 
   public byte[] receive(Message message) {
-    if (!message.to().isEmpty() && !message.to().equals(identity())) {
+    if (!message.to().isEmpty()
+        && !message.to().equals(identity())
+        && !message.to().equals(port.store().terms().guard(identity()))) {
       throw new StoreException(
           ErrorCode.EXPIRED,
-          "it is not the service that it was: it has been restored, or made anew");
+          "it is not the service that it was: it has been restored, made anew, or put back from a copy");
     }
     ByteSink out = new ByteSink();
     Objects.requireNonNull(handlers.get(message.topic()))
@@ -79,8 +82,14 @@ public final class Messenger {
 
   /** Any failure is {@link ErrorCode#UNAVAILABLE}, unless the peer says that an object is gone. */
   public ByteSource call(Peer peer, Topic topic, ByteSink content) {
+    return call(peer, Terms.NONE, topic, content);
+  }
+
+  /** As above, and the peer must be in the last of these terms. */
+  public ByteSource call(Peer peer, Terms terms, Topic topic, ByteSink content) {
     return new ByteSource(
-        send(peer, new Message(topic, identity(), peer.identity(), content.toArray())));
+        send(
+            peer, new Message(topic, identity(), terms.guard(peer.identity()), content.toArray())));
   }
 
   /** Asks this service, a peer, or one that the peers lead to. */

@@ -11,7 +11,7 @@ public final class PeerClock {
 
   public PeerClock(Port port) {
     this.port = port;
-    this.stamps = new Stamps(port.store().entries(), "peer-stamps");
+    this.stamps = new Stamps(port.store(), "peer-stamps", 1 << 10);
   }
 
   public long next() {

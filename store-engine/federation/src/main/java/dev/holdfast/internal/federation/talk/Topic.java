@@ -24,7 +24,8 @@ public enum Topic {
   HOLDINGS(11, 30),
   ADOPT(12, 120),
   /** From a relay, whose records have the owner's names for peers. */
-  PEER_NAMES(13, 30);
+  PEER_NAMES(13, 30),
+  TERMS(14, 30);
 
   private final int code;
   private final int patienceSeconds;

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.format;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
 import org.jspecify.annotations.Nullable;
 
 /** What never changes in a store. Its first byte is the format version, in every format. */
@@ -40,7 +41,7 @@ public record Header(String epoch, int partitionSize, ServiceInfo.@Nullable Orig
 
   /** Refuses a request that names another epoch. */
   public void checkEpoch(@Nullable String named) {
-    if (named != null && !named.equals(epoch)) {
+    if (named != null && !Terms.epochIn(named).equals(epoch)) {
       throw new StoreException(
           ErrorCode.EXPIRED,
           "epoch %s is over: the service is in epoch \"%s\", where an id may name another object"

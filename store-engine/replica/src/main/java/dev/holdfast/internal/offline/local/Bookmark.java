@@ -4,9 +4,14 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.transaction.NumberedKeys;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Bookmark {
   static final String KEY = "replica";
-  private static final int FORMAT_VERSION = 1;
+  private static final int FORMAT_VERSION = 2;
 
   /**
    * The oldest commit may have reached the server.
@@ -24,7 +29,7 @@ public final class Bookmark {
    */
   public record Sent(long atMillis, String transaction, List<Alias> staged) {}
 
-  /** Starts each idempotency key. */
+  /** Starts the idempotency keys of the commits that were made in format 1. */
   public String identity = "";
 
   /** The address under which the epoch was last seen. */
@@ -49,8 +54,23 @@ public final class Bookmark {
   public long bytes;
   public @Nullable Sent sent;
 
-  /** The numbers of pushed commits whose keys the server still keeps for it. */
-  public IdSet unacknowledged = new IdSet();
+  /** The numbers of pushed commits whose keys the server still keeps for it, by their opening. */
+  public NavigableMap<String, IdSet> unacknowledged = new TreeMap<>();
+
+  /** The last opening that the server is known to have heard of, and the one after it. */
+  public List<String> openings = List.of();
+
+  /** The latest of the server's commits that anything here may stem from. */
+  public long seenSeq;
+
+  /** The latest version of an object that it pushed a change to, and has no trace of any more. */
+  public long forgottenSeq;
+
+  /** Whether the backup that the server was restored from is older than that. */
+  public boolean hasForgottenLoss;
+
+  /** The server has begun another term, and if it was put back, it may lack some holdings. */
+  public boolean holdingsInDoubt;
 
   /** The copies that are newer than the backup that the server was restored from. */
   public IdSet aheadOfServer = new IdSet();
@@ -88,19 +108,38 @@ public final class Bookmark {
     mark.nextId = in.nextUnsigned();
     mark.nextNumber = in.nextUnsigned();
     mark.bytes = in.nextUnsigned();
-    mark.unacknowledged = IdSet.readFrom(in);
+    IdSet ofFormatOne = IdSet.readFrom(in);
+    if (!ofFormatOne.isEmpty()) {
+      mark.unacknowledged.put("", ofFormatOne);
+    }
     mark.aheadOfServer = IdSet.readFrom(in);
     mark.unsure = IdSet.readFrom(in);
     mark.orderUpset = in.nextFlag();
     if (in.nextFlag()) {
       mark.sent = new Sent(in.nextUnsigned(), in.nextText(), Lists.read(in, Alias::readFrom));
     }
+    if (version > 1) {
+      Lists.read(in, it -> Map.entry(it.nextText(), IdSet.readFrom(it)))
+          .forEach(it -> mark.unacknowledged.put(it.getKey(), it.getValue()));
+      mark.openings = Lists.read(in, ByteSource::nextText);
+      mark.seenSeq = in.nextUnsigned();
+      mark.forgottenSeq = in.nextUnsigned();
+      mark.hasForgottenLoss = in.nextFlag();
+      mark.holdingsInDoubt = in.nextFlag();
+    }
     return mark;
   }
 
   /** The idempotency key of a commit. */
-  public String keyOf(long number) {
-    return identity + "-" + number;
+  public String keyOf(String opening, long number) {
+    return opening.isEmpty() ? identity + "-" + number : NumberedKeys.of(opening, number);
+  }
+
+  public List<String> unacknowledgedKeys() {
+    List<String> keys = new ArrayList<>();
+    unacknowledged.forEach(
+        (opening, numbers) -> numbers.forEach(it -> keys.add(keyOf(opening, it))));
+    return keys;
   }
 
   byte[] encode() {
@@ -109,7 +148,7 @@ public final class Bookmark {
     out.putUnsigned(batch).putUnsigned(serverSeq).putUnsigned(localSeq).putUnsigned(lastSyncMillis);
     out.putUnsigned(nextId).putUnsigned(nextNumber).putUnsigned(bytes);
     unsure
-        .writeTo(aheadOfServer.writeTo(unacknowledged.writeTo(out)))
+        .writeTo(aheadOfServer.writeTo(new IdSet().writeTo(out)))
         .putFlag(orderUpset)
         .putFlag(sent != null);
     if (sent != null) {
@@ -118,6 +157,13 @@ public final class Bookmark {
           Alias::writeTo,
           out.putUnsigned(sent.atMillis()).putText(sent.transaction()));
     }
+    Lists.write(
+        unacknowledged.entrySet(),
+        (each, to) -> each.getValue().writeTo(to.putText(each.getKey())),
+        out);
+    Lists.write(openings, (name, to) -> to.putText(name), out);
+    out.putUnsigned(seenSeq).putUnsigned(forgottenSeq).putFlag(hasForgottenLoss);
+    out.putFlag(holdingsInDoubt);
     return Entries.seal(KEY, out);
   }
 

@@ -49,6 +49,11 @@ public final class LocalCollector {
     if (isOverLimit()) {
       dropped += evict();
     }
+    synchronized (store) {
+      if (store.dropped().isOverLimit()) {
+        store.write(change -> store.dropped().trim(store, change));
+      }
+    }
     while (dropped > 0 && store.compact()) {
       store.checkUsable();
     }
@@ -143,6 +148,7 @@ public final class LocalCollector {
                     id -> {
                       Copy copy = Objects.requireNonNull(store.copyOrStub(id));
                       dropped[0] += copy.isStub() ? 0 : 1;
+                      store.dropped().keep(copy, store.ids(), change);
                       dropper.accept(copy, change);
                     });
           });
@@ -155,6 +161,7 @@ public final class LocalCollector {
     synchronized (store) {
       IdSet roots = use.held();
       roots.add(StoredObject.ROOTS_ID);
+      roots.addAll(store.bookmark().aheadOfServer);
       List.of(store.pins().ids(), store.outbox().mentioned(), store.shelf().mentioned())
           .forEach(roots::addAll);
       return roots;

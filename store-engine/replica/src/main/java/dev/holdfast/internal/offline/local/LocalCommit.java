@@ -15,23 +15,36 @@ import java.util.stream.Stream;
 /**
  * A commit that the server has yet to get. The objects that it creates are stored as copies.
  *
+ * @param opening names the opening of the replica in which it was made, for its idempotency key. No
+ *     copy of the replica has the same. It is empty in a commit of format 1.
+ * @param restores whether it gives back what a restored server lacks, as other replicas may too
  * @param merges false if any change by others to what it edits or guards is a conflict
  */
 public record LocalCommit(
     long number,
     long madeMillis,
+    String opening,
+    boolean restores,
     boolean merges,
     IdSet created,
     Map<Long, Edit> edits,
     List<Guard> guards,
     List<Compound> compounds) {
+  private static final int MERGES = 1;
+  private static final int RESTORES = 2;
+  private static final int HAS_OPENING = 4;
   private static final int MOST_BYTES = 60 << 20;
 
   static LocalCommit readFrom(ByteSource in) {
+    long number = in.nextUnsigned();
+    long madeMillis = in.nextUnsigned();
+    int flags = in.nextByte();
     return new LocalCommit(
-        in.nextUnsigned(),
-        in.nextUnsigned(),
-        in.nextFlag(),
+        number,
+        madeMillis,
+        (flags & HAS_OPENING) != 0 ? in.nextText() : "",
+        (flags & RESTORES) != 0,
+        (flags & MERGES) != 0,
         IdSet.readFrom(in),
         byId(Lists.read(in, Edit::readFrom)),
         Lists.read(in, Guard::readFrom),
@@ -47,7 +60,14 @@ public record LocalCommit(
   public LocalCommit withCreated(IdSet more) {
     IdSet all = created.copy();
     all.addAll(more);
-    return new LocalCommit(number, madeMillis, merges, all, edits, guards, compounds);
+    return new LocalCommit(
+        number, madeMillis, opening, restores, merges, all, edits, guards, compounds);
+  }
+
+  /** The same under another idempotency key. */
+  public LocalCommit withOpening(String other) {
+    return new LocalCommit(
+        number, madeMillis, other, restores, merges, created, edits, guards, compounds);
   }
 
   /** Its own and those of its compounds. */
@@ -92,7 +112,9 @@ public record LocalCommit(
   }
 
   ByteSink writeTo(ByteSink out) {
-    created.writeTo(out.putUnsigned(number).putUnsigned(madeMillis).putFlag(merges));
+    out.putUnsigned(number).putUnsigned(madeMillis);
+    out.putByte((merges ? MERGES : 0) | (restores ? RESTORES : 0) | HAS_OPENING);
+    created.writeTo(out.putText(opening));
     Lists.write(edits.values(), Edit::writeTo, out);
     Lists.write(compounds, Compound::writeTo, Lists.write(guards, Guard::writeTo, out));
     if (out.size() > MOST_BYTES) {

@@ -1,13 +1,16 @@
 package dev.holdfast.internal.offline.local;
 
+import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.OutcomeUnknownException;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
@@ -24,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  * parts and is never held while the server is asked.
  */
 public final class LocalStore {
+  private static final String TERMS_KEY = "terms";
   private static final int PAGE_COPIES = 1_024;
   private static final int PAGE_BYTES = 4 << 20;
 
@@ -41,21 +45,31 @@ public final class LocalStore {
   private final Outbox outbox;
   private final Shelf shelf;
   private final Pins pins;
+  private final DroppedCopies dropped;
+  private final String opening;
+  private volatile Terms terms;
   private final List<Listener> listeners = new ArrayList<>();
   private volatile Bookmark bookmark;
   private volatile @Nullable String refusal;
 
-  /** Loads a replica, or creates one with this identity in an empty storage. */
-  public LocalStore(PersistenceManager storage, String identity) {
+  /**
+   * Loads a replica, or creates one in an empty storage.
+   *
+   * @param opening drawn at random, so that what it does from now on differs from what a copy does
+   */
+  public LocalStore(PersistenceManager storage, String opening) {
+    this.opening = opening;
     this.storage = storage;
     Entries entries = new Entries(storage);
     byte[] stored = storage.readEntry(Bookmark.KEY);
-    this.bookmark = stored != null ? Bookmark.decode(stored) : create(storage, identity);
+    this.bookmark = stored != null ? Bookmark.decode(stored) : create(storage, opening);
     this.names = Names.load(entries);
     this.ids = new IdMap(entries);
     this.outbox = new Outbox(entries);
     this.shelf = new Shelf(entries);
     this.pins = new Pins(entries);
+    this.dropped = new DroppedCopies(entries);
+    this.terms = StoredTerms.read(entries.find(TERMS_KEY));
   }
 
   /** It starts from what every service has before its first commit. */
@@ -104,6 +118,31 @@ public final class LocalStore {
 
   public Pins pins() {
     return pins;
+  }
+
+  public DroppedCopies dropped() {
+    return dropped;
+  }
+
+  public String opening() {
+    return opening;
+  }
+
+  /** The server's, as they were last seen. */
+  public Terms terms() {
+    return terms;
+  }
+
+  /** For the {@code epoch} of each request. */
+  public String guard() {
+    return terms.guard(bookmark.epoch);
+  }
+
+  public void saveTerms(Terms next, Change change) {
+    change
+        .writes()
+        .putEntry(TERMS_KEY, Entries.seal(TERMS_KEY, StoredTerms.write(next, new ByteSink())));
+    change.onPublish(() -> terms = next);
   }
 
   public synchronized void listen(Listener listener) {

@@ -35,6 +35,7 @@ public final class ValueMerge {
   private final String type;
   private final Resolver resolver;
   private final List<MergeConflict> open;
+  private boolean addsOnce;
 
   /**
    * @param open gets the conflicts that the resolver does not decide
@@ -44,6 +45,12 @@ public final class ValueMerge {
     this.type = type;
     this.resolver = resolver;
     this.open = open;
+  }
+
+  /** Has equal values that both sides added to a list count as one addition, as objects do. */
+  public ValueMerge addingOnce() {
+    addsOnce = true;
+    return this;
   }
 
   /** How a key shows in a conflict's place. */
@@ -106,7 +113,7 @@ public final class ValueMerge {
   public List<Value> list(String place, List<Value> base, List<Value> mine, List<Value> theirs) {
     ListEdits ours = new ListEdits(base, mine);
     ListEdits others = new ListEdits(base, theirs);
-    Map<Value, Integer> spent = others.addedObjects();
+    Map<Value, Integer> spent = addsOnce ? others.additions() : others.addedObjects();
     Map<Value, Integer> spentOfTheirs = new HashMap<>();
     Map<Value, Integer> addedHere = ours.additions();
     for (int i = 0; i < base.size(); i++) {

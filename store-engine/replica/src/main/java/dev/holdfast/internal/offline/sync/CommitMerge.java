@@ -44,6 +44,7 @@ final class CommitMerge {
   private final Map<Long, Edit> edits = new TreeMap<>();
   private final List<MergeConflict> open = new ArrayList<>();
   private final IdSet created;
+  private final ReturnedObjects returned;
 
   CommitMerge(LocalStore store, Merging merging, LocalCommit commit, ObjectView theirs) {
     this.store = store;
@@ -51,6 +52,7 @@ final class CommitMerge {
     this.resolver = conflict -> ask(merging.resolver(), conflict);
     this.commit = commit;
     this.theirs = theirs;
+    this.returned = new ReturnedObjects(store.ids(), theirs);
     this.created = commit.created().copy();
   }
 
@@ -96,6 +98,8 @@ final class CommitMerge {
     return new LocalCommit(
         commit.number(),
         commit.madeMillis(),
+        commit.opening(),
+        commit.restores(),
         commit.merges(),
         created,
         edits,
@@ -111,9 +115,13 @@ final class CommitMerge {
           && ((!commit.merges() && !edit.isBlind()) || structures.isPart(edit.type()))) {
         throw changedByOthers(edit.id());
       }
+      ValueMerge merge = new ValueMerge(edit.id(), edit.type(), resolver, open);
       merged =
-          new ValueMerge(edit.id(), edit.type(), resolver, open)
-              .fields(edit.before(), edit.after(), now, edit.added());
+          commit.restores()
+              ? merge
+                  .addingOnce()
+                  .fields(edit.before(), returned.withTheirs(edit, now), now, edit.added())
+              : merge.fields(edit.before(), edit.after(), now, edit.added());
     }
     // A sum that a resolver has replaced by something else is no addition any more.
     boolean adds =

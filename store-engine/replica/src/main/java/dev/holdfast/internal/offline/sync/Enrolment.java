@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.ReplicaSettings;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.store.SetAsideCommit;
 import java.util.List;
 
@@ -57,7 +58,14 @@ final class Enrolment {
     if (confirmed) {
       return;
     }
-    follow(uplink.call(ObjectService::info));
+    Terms terms = uplink.call(ObjectService::terms);
+    ServiceInfo service = uplink.call(ObjectService::info);
+    if (!service.epoch().equals(store.bookmark().epoch)
+        || service.seq() < store.bookmark().serverSeq) {
+      // Nothing may be given up for what two different openings have answered.
+      requireTerms(terms);
+    }
+    follow(service, terms);
     if (!store.bookmark().replicaId.isEmpty() && !renew()) {
       if (store.bookmark().settledIn) {
         pusher.settleWithoutLease();
@@ -69,19 +77,20 @@ final class Enrolment {
       store.write(change -> change.bookmark().replicaId = id);
       uplink.renew(List.of());
     }
+    tellOpening();
     if (!store.bookmark().settledIn) {
       settleIn();
+    }
+    if (store.bookmark().holdingsInDoubt) {
+      lose(uplink.holdAlso(collector.known()));
+      store.write(change -> change.bookmark().holdingsInDoubt = false);
     }
     confirmed = true;
   }
 
   /** Ends the registration, which releases all holdings. */
   void leave() {
-    uplink.call(
-        server -> {
-          server.deregister(store.bookmark().replicaId);
-          return true;
-        });
+    deregister();
     store.write(change -> unregister(change.bookmark()));
     doubt();
   }
@@ -89,11 +98,27 @@ final class Enrolment {
   /** Tells the server all that the replica still needs, and learns what it is too late for. */
   IdSet report() {
     IdSet known = collector.known();
-    IdSet gone = uplink.hold(known);
+    lose(uplink.hold(known));
+    return known;
+  }
+
+  private void lose(IdSet gone) {
     if (!gone.isEmpty()) {
       store.write(change -> store.ids().lose(gone, change));
     }
-    return known;
+  }
+
+  /** The server has just heard of the last opening, so the one before that can be let go. */
+  private void tellOpening() {
+    List<String> told = store.bookmark().openings;
+    if (store.terms().current() != null && !told.contains(store.opening())) {
+      List<String> next =
+          told.isEmpty()
+              ? List.of(store.opening())
+              : List.of(told.get(told.size() - 1), store.opening());
+      store.write(change -> change.bookmark().openings = next);
+      uplink.renew(List.of());
+    }
   }
 
   private void settleIn() {
@@ -124,14 +149,27 @@ final class Enrolment {
       } else if (e.code() != ErrorCode.EXPIRED) {
         throw e;
       }
+      // In another term, the refusal says nothing about the lease.
+      requireTerms(store.terms());
       return false;
     }
   }
 
-  private void follow(ServiceInfo service) {
+  private void requireTerms(Terms expected) {
+    if (!uplink.call(ObjectService::terms).equals(expected)) {
+      throw new StoreException(ErrorCode.EXPIRED, "the service was opened again meanwhile");
+    }
+  }
+
+  private void follow(ServiceInfo service, Terms terms) {
     Bookmark mark = store.bookmark();
-    boolean same = mark.epoch.equals(service.epoch()) && service.seq() >= mark.serverSeq;
-    if (!same && !mark.epoch.isEmpty()) {
+    boolean sameEpoch = mark.epoch.equals(service.epoch());
+    ServiceInfo.Origin parting = sameEpoch ? terms.partingFrom(store.terms(), mark.epoch) : null;
+    boolean same = sameEpoch && service.seq() >= mark.serverSeq;
+    if (parting != null && parting.seq() < Math.max(mark.serverSeq, mark.seenSeq)) {
+      dropRegistration();
+      followRestore(parting, service.epoch(), terms);
+    } else if (!same && !mark.epoch.isEmpty()) {
       ServiceInfo.Origin origin = service.origin();
       boolean related = origin != null && origin.epoch().equals(mark.epoch);
       if (!related && !mark.home.equals(settings.home())) {
@@ -139,17 +177,42 @@ final class Enrolment {
             "this replica belongs to %s, and %s is another service; give each its own directory"
                 .formatted(mark.home, settings.home()));
       }
-      followRestore(origin != null && related ? origin : UNRELATED, service.epoch());
-    } else if (!same || !mark.home.equals(settings.home())) {
+      followRestore(origin != null && related ? origin : UNRELATED, service.epoch(), terms);
+    } else if (!same || !mark.home.equals(settings.home()) || !terms.equals(store.terms())) {
       store.write(
           change -> {
             change.bookmark().epoch = service.epoch();
             change.bookmark().home = settings.home();
+            change.bookmark().holdingsInDoubt |= mark.settledIn && !terms.equals(store.terms());
+            store.saveTerms(terms, change);
           });
     }
   }
 
-  private void followRestore(ServiceInfo.Origin backup, String epoch) {
+  /** The copy that was put back may have it, and would keep garbage until its lease ends. */
+  private void dropRegistration() {
+    try {
+      deregister();
+    } catch (StoreException e) {
+      // It is forbidden if the program has another token now.
+      if (e.code() != ErrorCode.FORBIDDEN) {
+        throw e;
+      }
+    }
+  }
+
+  private void deregister() {
+    String id = store.bookmark().replicaId;
+    if (!id.isEmpty()) {
+      uplink.call(
+          server -> {
+            server.deregister(id);
+            return true;
+          });
+    }
+  }
+
+  private void followRestore(ServiceInfo.Origin backup, String epoch, Terms terms) {
     IdSet ahead = new IdSet();
     store.forEach(
         copy -> {
@@ -160,6 +223,11 @@ final class Enrolment {
     store.write(
         change -> {
           Bookmark next = change.bookmark();
+          ahead.addAll(store.dropped().bringBack(backup.seq(), store, change));
+          next.hasForgottenLoss |= next.forgottenSeq > backup.seq();
+          next.forgottenSeq = Math.min(next.forgottenSeq, backup.seq());
+          next.seenSeq = Math.min(next.seenSeq, backup.seq());
+          store.saveTerms(terms, change);
           next.unsure.addAll(store.ids().forgetFrom(backup.nextId(), change));
           if (backup.seq() <= next.serverSeq && next.settledIn) {
             // The backup is older than the commit under way, so it cannot have it.

@@ -40,6 +40,7 @@ final class Intake implements LocalStore.Listener {
     int[] count = {0};
     store.write(
         change -> {
+          change.bookmark().seenSeq = Math.max(change.bookmark().seenSeq, graph.seq());
           for (StoredObject object : graph.objects()) {
             Map.Entry<Long, Long> pull = pulls.ceilingEntry(object.version());
             if (pull == null) {

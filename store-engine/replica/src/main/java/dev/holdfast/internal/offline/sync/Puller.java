@@ -102,7 +102,7 @@ final class Puller {
     long now = surroundings.clock().millis();
     rebase.run(
         change -> {
-          if (!change.bookmark().aheadOfServer.isEmpty()) {
+          if (!change.bookmark().aheadOfServer.isEmpty() || change.bookmark().hasForgottenLoss) {
             rebase.shelveWhatTheServerLost(change, now);
           }
           change.seq();
@@ -114,6 +114,7 @@ final class Puller {
           next.unsure.clear();
           next.orderUpset = false;
           next.aheadOfServer.clear();
+          next.hasForgottenLoss = false;
         });
   }
 

@@ -86,7 +86,8 @@ final class Pusher {
         throw e;
       }
       long age = clock.millis() - sent.atMillis();
-      if (age >= 0
+      if (!CommitOutcomes.isKeyReuse(e)
+          && age >= 0
           && age < KEYS_TRUSTED.toMillis()
           && uplink.call(ObjectService::info).epoch().equals(store.bookmark().epoch)) {
         unmark();
@@ -153,8 +154,15 @@ final class Pusher {
       return Puller.Plan.PLAIN;
     }
     Unmergeable refused =
-        new Unmergeable(
-            SetAsideCommit.Reason.REFUSED, "the server refuses it: " + refusal.getMessage(), -1);
+        CommitOutcomes.isKeyReuse(refusal)
+            ? new Unmergeable(
+                SetAsideCommit.Reason.OUTCOME_UNKNOWN,
+                "a copy of this replica has sent a commit in its name, most likely this very one",
+                -1)
+            : new Unmergeable(
+                SetAsideCommit.Reason.REFUSED,
+                "the server refuses it: " + refusal.getMessage(),
+                -1);
     return Puller.Plan.rebasing(rebase -> rebase.refuse(head.number(), refused));
   }
 
@@ -168,7 +176,8 @@ final class Pusher {
       store.write(change -> change.bookmark().sent = sent);
     }
     CommitResult result =
-        uplink.commit(sent.transaction(), last, store.bookmark().keyOf(head.number()));
+        uplink.commit(
+            sent.transaction(), last, store.bookmark().keyOf(head.opening(), head.number()));
     List<Alias> aliases = new ArrayList<>(sent.staged());
     if (sent.transaction().isEmpty()) {
       head.created()
@@ -187,7 +196,13 @@ final class Pusher {
     store.outbox().remove(head.number(), change);
     change.bookmark().orderUpset |= store.outbox().overtakes(head);
     change.bookmark().sent = null;
-    change.bookmark().unacknowledged.add(head.number());
+    change
+        .bookmark()
+        .unacknowledged
+        .computeIfAbsent(head.opening(), it -> new IdSet())
+        .add(head.number());
+    change.bookmark().seenSeq = Math.max(change.bookmark().seenSeq, seq);
+    store.dropped().notePush(head, change);
     aliases.forEach(alias -> store.ids().add(alias.at(seq), change));
     for (Edit edit : head.edits().values()) {
       if (!edit.changed().isEmpty() || !edit.removed().isEmpty()) {

@@ -137,19 +137,26 @@ final class Rebase implements ObjectView {
                 theirs.put(id, restored.fields());
               }
             });
-    if (!edits.isEmpty()) {
+    boolean isPartial = change.bookmark().hasForgottenLoss;
+    if (!edits.isEmpty() || isPartial) {
       LocalCommit commit =
           new LocalCommit(
               change.bookmark().nextNumber++,
               nowMillis,
+              store.opening(),
+              true,
               true,
               new IdSet(),
               LocalCommit.byId(edits),
               List.of(),
               List.of());
       String detail =
-          "the server was restored from an older backup, and lacks what this replica had of %d objects"
-              .formatted(edits.size());
+          "the server was restored from an older backup, and lacks what this replica had of %d objects%s"
+              .formatted(
+                  edits.size(),
+                  isPartial
+                      ? "; it also lacks changes that this replica pushed and has no copy of any more"
+                      : "");
       store
           .shelf()
           .put(

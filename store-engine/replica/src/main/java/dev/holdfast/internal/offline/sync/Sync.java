@@ -6,6 +6,7 @@ import dev.holdfast.internal.offline.local.Bookmark;
 import dev.holdfast.internal.offline.local.LocalCollector;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.Shelved;
 import dev.holdfast.internal.store.Changes;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.FetchRequest;
@@ -13,7 +14,6 @@ import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.time.InstantSource;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantLock;
@@ -44,6 +44,7 @@ public final class Sync {
   private final Loader loader;
   private final Enrolment enrolment;
   private final LocalCollector collector;
+  private final Surroundings surroundings;
   private final InstantSource clock;
   private final ReentrantLock turn = new ReentrantLock(true);
 
@@ -63,6 +64,7 @@ public final class Sync {
       Settings settings,
       Surroundings surroundings) {
     this.store = store;
+    this.surroundings = surroundings;
     this.clock = surroundings.clock();
     this.uplink = new Uplink(server, store);
     Intake intake = new Intake(store);
@@ -137,7 +139,7 @@ public final class Sync {
           synchronized (store) {
             commits =
                 store.shelf().withDependents(number).stream()
-                    .map(each -> store.shelf().require(each).commit())
+                    .map(each -> toRetry(store.shelf().require(each)))
                     .toList();
           }
           puller.pull(Puller.Plan.rebasing(rebase -> commits.forEach(rebase::retry)));
@@ -189,6 +191,14 @@ public final class Sync {
     return uplink.changes(wait);
   }
 
+  /** The program wants it applied whatever became of its key, so it may need another. */
+  private LocalCommit toRetry(Shelved shelved) {
+    return switch (shelved.reason()) {
+      case REFUSED, OUTCOME_UNKNOWN -> shelved.commit().withOpening(surroundings.newId());
+      default -> shelved.commit();
+    };
+  }
+
   private long headNumber() {
     synchronized (store) {
       return store.outbox().firstNumber();
@@ -219,6 +229,7 @@ public final class Sync {
       store.write(
           change -> {
             known.addAll(collector.roots());
+            known.addAll(store.dropped().mentioned());
             store.ids().keepOnly(known, change);
           });
       releaseDue = false;
@@ -226,7 +237,7 @@ public final class Sync {
     }
     Bookmark mark = store.bookmark();
     // Also when there is no key to give up: a pull that fetches nothing does not renew the lease.
-    uplink.renew(Arrays.stream(mark.unacknowledged.toArray()).mapToObj(mark::keyOf).toList());
+    uplink.renew(mark.unacknowledgedKeys());
     if (!mark.unacknowledged.isEmpty()) {
       store.write(change -> change.bookmark().unacknowledged.clear());
     }

@@ -84,6 +84,15 @@ final class Uplink {
 
   /** Releases all else, and returns those of the objects that the server no longer has. */
   IdSet hold(IdSet known) {
+    return hold(stamp, known);
+  }
+
+  /** As {@link #hold}, but releases nothing. */
+  IdSet holdAlso(IdSet known) {
+    return hold(0, known);
+  }
+
+  private IdSet hold(long asOf, IdSet known) {
     IdSet held = new IdSet();
     known.forEach(
         id -> {
@@ -92,15 +101,16 @@ final class Uplink {
           }
         });
     IdSet gone = new IdSet();
-    report(stamp, held.boxed(), List.of()).gone().forEach(id -> gone.add(ids.toLocal(id)));
+    report(asOf, held.boxed(), List.of()).gone().forEach(id -> gone.add(ids.toLocal(id)));
     return gone;
   }
 
   Transaction begin(OptionalLong since) {
     Transaction transaction = call(it -> it.begin(TRANSACTION_LEASE, since));
-    if (!transaction.epoch().equals(store.bookmark().epoch)) {
+    if (!transaction.epoch().equals(store.bookmark().epoch) || !isInKnownTerm(transaction)) {
       rollback(transaction.id());
-      throw new StoreException(ErrorCode.EXPIRED, "the service was restored meanwhile");
+      throw new StoreException(
+          ErrorCode.EXPIRED, "the service was restored or opened again meanwhile");
     }
     return transaction;
   }
@@ -120,7 +130,7 @@ final class Uplink {
         request
             .withIds(request.ids().stream().map(ids::toServer).toList())
             .withReplica(mark.replicaId)
-            .withEpoch(mark.epoch)
+            .withEpoch(store.guard())
             .withOmit(Set.of());
     Graph graph = call(it -> it.fetch(translated));
     note(graph.stamp());
@@ -146,8 +156,7 @@ final class Uplink {
    * @param transaction empty for none
    */
   CommitResult commit(String transaction, ChangeSet.Builder changes, String key) {
-    ChangeSet last =
-        changes.replica(store.bookmark().replicaId).epoch(store.bookmark().epoch).build();
+    ChangeSet last = changes.replica(store.bookmark().replicaId).epoch(store.guard()).build();
     CommitResult result =
         call(
             it -> transaction.isEmpty() ? it.commit(last, key) : it.commit(transaction, last, key));
@@ -163,10 +172,27 @@ final class Uplink {
 
   private Receipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
     Bookmark mark = store.bookmark();
+    // A server without terms is too old for the openings, or is a relay.
     Receipt receipt =
-        call(it -> it.report(mark.replicaId, new Report(asOf, held, acknowledged, mark.epoch)));
+        call(
+            it ->
+                it.report(
+                    mark.replicaId,
+                    new Report(
+                        asOf,
+                        held,
+                        acknowledged,
+                        store.guard(),
+                        false,
+                        store.terms().current() == null ? List.of() : mark.openings)));
     note(OptionalLong.of(receipt.stamp()));
     return receipt;
+  }
+
+  /** A relay tells none. */
+  private boolean isInKnownTerm(Transaction transaction) {
+    String known = store.terms().current();
+    return known == null || known.equals(transaction.term());
   }
 
   private Value toLocal(Value.Reference reference) {

@@ -145,7 +145,7 @@ final class Upload {
       transaction = uplink.begin(OptionalLong.empty()).id();
     }
     Map<String, Long> given =
-        uplink.call(it -> it.stage(transaction, changes.epoch(store.bookmark().epoch).build()));
+        uplink.call(it -> it.stage(transaction, changes.epoch(store.guard()).build()));
     for (long id : unstaged.toArray()) {
       Alias.append(staged, id, Objects.requireNonNull(given.get(labelOf(id))), 0);
     }

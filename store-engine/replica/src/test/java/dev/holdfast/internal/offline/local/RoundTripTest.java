@@ -83,6 +83,8 @@ class RoundTripTest {
     return new LocalCommit(
         s.id(),
         s.id(),
+        s.text(),
+        s.flag(),
         s.flag(),
         IdSet.of(s.ids()),
         LocalCommit.byId(s.list(edit)),
@@ -104,7 +106,11 @@ class RoundTripTest {
     mark.nextId = s.id();
     mark.nextNumber = s.id();
     mark.bytes = s.id();
-    mark.unacknowledged = IdSet.of(s.ids());
+    mark.unacknowledged.put(s.text(), IdSet.of(s.ids()));
+    mark.openings = s.list(s::text);
+    mark.seenSeq = s.id();
+    mark.forgottenSeq = s.id();
+    mark.hasForgottenLoss = s.flag();
     mark.aheadOfServer = IdSet.of(s.ids());
     mark.unsure = IdSet.of(s.ids());
     mark.orderUpset = s.flag();
@@ -123,6 +129,8 @@ class RoundTripTest {
     return List.of(
         it.number(),
         it.madeMillis(),
+        it.opening(),
+        it.restores(),
         it.merges(),
         List.copyOf(it.created().boxed()),
         it.edits(),

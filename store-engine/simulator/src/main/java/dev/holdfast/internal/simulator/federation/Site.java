@@ -133,6 +133,12 @@ final class Site {
     process = new Run(process.disk.copy());
   }
 
+  /** Returns what puts a copy of its disk, as it is now, back in its place. */
+  Runnable copyDisk() {
+    SimulatedStorage copy = process.disk.copy();
+    return () -> process = new Run(copy);
+  }
+
   void start() {
     up = true;
   }

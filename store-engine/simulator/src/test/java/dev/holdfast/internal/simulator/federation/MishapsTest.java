@@ -13,11 +13,15 @@ import dev.holdfast.internal.federation.talk.Message;
 import dev.holdfast.internal.federation.talk.Topic;
 import dev.holdfast.internal.simulator.LossyLink;
 import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.Condition;
 import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Holder;
 import dev.holdfast.internal.store.ReplicaSettings;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Update;
 import dev.holdfast.internal.testing.SimulatedStorage;
+import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -54,6 +58,49 @@ class MishapsTest {
 
     assertThat(peer.engine().info().objects()).isEqualTo(1);
     assertThat(restored.engine().retainers(here.id()).holder().kind()).isEqualTo(Holder.Kind.PEER);
+  }
+
+  @Test
+  void aRelayRefusesAnUpstreamThatWasPutBackAndHasCaughtUpSince() {
+    Site site = web.addRelay("R", owner);
+    Relay relay = site.member().relay().orElseThrow();
+    Runnable putBack = owner.copyDisk();
+    Spot lost = mutator.create(owner);
+    mutator.set(owner, 0, "it", lost);
+    relay.catchUp();
+
+    putBack.run();
+    assertThat(mutator.create(owner).id()).isEqualTo(lost.id());
+    mutator.set(owner, 0, "other", lost);
+    mutator.set(owner, 0, "another", lost);
+
+    ChangeSet edit =
+        ChangeSet.builder()
+            .update(Update.of(lost.id(), Condition.ALWAYS).withSet("name", Value.of("mine")))
+            .build();
+    assertThatThrownBy(() -> web.client(site).commit(edit)).hasMessageContaining("put back");
+    assertThatThrownBy(relay::catchUp).hasMessageContaining("put back");
+    assertThat(owner.engine().fetch(FetchRequest.of(lost.id())).objects().get(0).fields())
+        .doesNotContainKey("name");
+  }
+
+  @Test
+  void aPeerNoticesThatAnIdWhichItRefersToWasGivenOutAgain() {
+    Site peer = web.addService("B");
+    web.introduce(owner, "B");
+    web.introduce(peer, "A");
+    Runnable putBack = owner.copyDisk();
+    Spot lost = mutator.create(owner);
+    mutator.set(peer, 0, "theirs", lost);
+
+    putBack.run();
+    Spot stranger = mutator.create(owner);
+
+    assertThatThrownBy(() -> mutator.set(peer, 0, "more", mutator.create(owner)))
+        .hasMessageContaining("put back");
+    assertThat(stranger.id()).isEqualTo(lost.id());
+    assertThat(peer.engine().port().border().peers().find("A").identity())
+        .isNotEqualTo(owner.engine().info().epoch());
   }
 
   @Test

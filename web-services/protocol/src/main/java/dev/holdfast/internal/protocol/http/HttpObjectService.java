@@ -21,6 +21,7 @@ import dev.holdfast.internal.store.ReplicaSettings;
 import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.Transaction;
 import java.net.URI;
 import java.time.Duration;
@@ -78,6 +79,20 @@ public final class HttpObjectService implements ObjectService {
   @Override
   public ServiceInfo info() {
     return call(Request.of("GET", ""), Messages.SERVICE).info();
+  }
+
+  @Override
+  public Terms terms() {
+    try {
+      return call(Request.of("GET", "/terms"), Messages.TERMS);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.NOT_FOUND) {
+        throw e;
+      }
+      // The first release has no such route. This throws if it is the service that is missing.
+      info();
+      return Terms.NONE;
+    }
   }
 
   @Override

@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.Receipt;
 import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.internal.store.Verification;
 import java.util.Map;
@@ -23,6 +24,8 @@ public final class Messages {
   public static final Codec<NoOptions> NO_OPTIONS = Codec.of(NoOptions.class);
   public static final Codec<Health> HEALTH = Codec.of(Health.class);
 
+  public static final Codec<Terms> TERMS =
+      Codec.of(TermList.class).map(TermList::toTerms, TermList::of);
   public static final Codec<Roots> ROOTS = Codec.of(Roots.class);
   public static final Codec<FetchRequest> FETCH_REQUEST = new FetchRequestCodec();
   public static final Codec<Graph> GRAPH = new GraphCodec();

@@ -12,7 +12,7 @@ import java.util.List;
 /** What a replica and its service tell each other. Each message may name millions of ids. */
 final class ReplicaCodecs {
   private static final Members REPORT =
-      Members.of("stamp", "ids", "acknowledged", "epoch", "current");
+      Members.of("stamp", "ids", "acknowledged", "epoch", "current", "openings");
   private static final Members RECEIPT = Members.of("stamp", "gone", "reportAgain");
   private static final Members CHANGES = Members.of("seq", "changed");
 
@@ -24,6 +24,7 @@ final class ReplicaCodecs {
     List<String> acknowledged = List.of();
     String epoch = null;
     boolean current = false;
+    List<String> openings = List.of();
     in.beginMessage();
     for (String name; (name = in.nextMember(REPORT)) != null; ) {
       switch (name) {
@@ -32,12 +33,18 @@ final class ReplicaCodecs {
         case "acknowledged" -> acknowledged = in.list(WireReader::text);
         case "epoch" -> epoch = in.text();
         case "current" -> current = in.bool();
+        case "openings" -> openings = in.list(WireReader::text);
         default -> throw new AssertionError(name);
       }
     }
     // The ids have no default: a client that forgot them would release all that it holds.
     return new Report(
-        in.required(stamp, "stamp"), in.required(ids, "ids"), acknowledged, epoch, current);
+        in.required(stamp, "stamp"),
+        in.required(ids, "ids"),
+        acknowledged,
+        epoch,
+        current,
+        openings);
   }
 
   static void writeReport(WireWriter out, Report report) throws IOException {
@@ -50,6 +57,9 @@ final class ReplicaCodecs {
     out.optionalText("epoch", report.epoch());
     if (report.current()) {
       out.member("current").bool(true);
+    }
+    if (!report.openings().isEmpty()) {
+      out.member("openings").list(report.openings(), WireWriter::text);
     }
     out.endObject();
   }

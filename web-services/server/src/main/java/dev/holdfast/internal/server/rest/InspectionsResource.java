@@ -14,6 +14,7 @@ import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.server.monitor.ServiceMeters;
+import dev.holdfast.internal.store.Terms;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -84,6 +85,15 @@ public class InspectionsResource {
         response,
         Messages.TYPE_LIST,
         inTurn(address, member -> TypeList.of(member.store().types())));
+  }
+
+  @GET
+  @Path("{name}/terms")
+  @Needs(Role.READER)
+  public Reply<Terms> terms(@BeanParam ServiceAddress address) {
+    try (Loan loan = address.borrow(services)) {
+      return new Reply<>(Messages.TERMS, loan.store().terms());
+    }
   }
 
   @GET

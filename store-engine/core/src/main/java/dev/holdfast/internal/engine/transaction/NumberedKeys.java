@@ -1,0 +1,58 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.store.Limits;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * The idempotency keys of replicas: a name for one opening of the replica, and a number. Which
+ * numbers were applied takes so little room that it is kept for as long as any lease can last. So a
+ * copy of a replica cannot apply a commit again, although its answer is long forgotten.
+ */
+public final class NumberedKeys {
+  static final String PREFIX = "pushed/";
+
+  private static final Pattern FORM = Pattern.compile("replica:([0-9a-f]{32}):([0-9]{1,14})");
+
+  private NumberedKeys() {}
+
+  /**
+   * @param opening as {@code Surroundings.newId} makes them
+   */
+  public static String of(String opening, long number) {
+    return "replica:" + opening + ":" + number;
+  }
+
+  static void checkUnused(String key, Batch batch) {
+    Matcher parts = FORM.matcher(key);
+    if (parts.matches() && applied(parts, batch).contains(Long.parseLong(parts.group(2)))) {
+      throw CommitOutcomes.keyReuse(key, "was used long ago, and its answer is forgotten");
+    }
+  }
+
+  static void noteUse(String key, Batch batch, long nowMillis) {
+    Matcher parts = FORM.matcher(key);
+    if (parts.matches()) {
+      IdSet applied = applied(parts, batch);
+      applied.add(Long.parseLong(parts.group(2)));
+      batch.putEntry(PREFIX + parts.group(1), applied.writeTo(new ByteSink().putSigned(nowMillis)));
+    }
+  }
+
+  static boolean hasExpired(ByteSource entry, long nowMillis) {
+    return entry.nextSigned() < nowMillis - Limits.REPLICA_LEASE.toMillis();
+  }
+
+  private static IdSet applied(Matcher key, Batch batch) {
+    ByteSource in = batch.entry(PREFIX + key.group(1));
+    if (in == null) {
+      return new IdSet();
+    }
+    in.nextSigned();
+    return IdSet.readFrom(in);
+  }
+}

@@ -1,0 +1,106 @@
+package dev.holdfast.internal.federation;
+
+import dev.holdfast.internal.engine.Port;
+import dev.holdfast.internal.engine.border.Peer;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.StoredTerms;
+import dev.holdfast.internal.federation.talk.Messenger;
+import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Keeps the terms of each peer, to notice one that was put back from a copy. If references name ids
+ * that it has given out again, their peer's name gets an identity that no service has. So nothing
+ * follows them, as after a restore. Thread-safe.
+ */
+final class PeerTerms {
+  private static final String PREFIX = "peer-terms/";
+
+  private final Port port;
+  private final Messenger messenger;
+  private final Map<String, Terms> byIdentity = new ConcurrentHashMap<>();
+
+  PeerTerms(Port port, Messenger messenger) {
+    this.port = port;
+    this.messenger = messenger;
+    messenger.on(Topic.TERMS, (from, in, out) -> StoredTerms.write(port.store().terms(), out));
+  }
+
+  /** Calls a peer that still has all that this service refers to under that name. */
+  void call(Peer peer, Topic topic, ByteSink content) {
+    Terms known = byIdentity.get(peer.identity());
+    // A peer that kept no terms may have been upgraded since.
+    if (known != null && known.current() != null) {
+      try {
+        messenger.call(peer, known, topic, content);
+        return;
+      } catch (StoreException e) {
+        if (!isRefused(e, ErrorCode.EXPIRED)) {
+          throw e;
+        }
+      }
+    }
+    Terms now = follow(peer);
+    Peer latest = port.border().peers().find(peer.name());
+    if (latest != null && !latest.identity().equals(peer.identity())) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          peer + " was put back from a copy that lacks objects which this service refers to");
+    }
+    messenger.call(peer, now, topic, content);
+  }
+
+  /** Asks a peer for its terms, and draws the consequences. */
+  Terms follow(Peer peer) {
+    Terms now = ask(peer);
+    String key = PREFIX + peer.identity();
+    port.write(
+        batch -> {
+          Terms before = StoredTerms.read(batch.entry(key));
+          ServiceInfo.Origin parting = now.partingFrom(before, peer.identity());
+          for (Peer name : port.border().peers().all()) {
+            if (parting != null
+                && name.identity().equals(peer.identity())
+                && name.highestId() >= parting.nextId()) {
+              port.border()
+                  .peers()
+                  .save(
+                      new Peer(
+                          name.name(),
+                          name.identity() + ".set-back",
+                          name.url(),
+                          name.token(),
+                          name.highestId()),
+                      batch);
+            }
+          }
+          if (!now.equals(before)) {
+            batch.putEntry(key, StoredTerms.write(now, new ByteSink()));
+          }
+          batch.onPublish(() -> byIdentity.put(peer.identity(), now));
+          return true;
+        });
+    return now;
+  }
+
+  private Terms ask(Peer peer) {
+    try {
+      return StoredTerms.read(messenger.call(peer, Topic.TERMS, new ByteSink()));
+    } catch (StoreException e) {
+      // The first release does not know the question.
+      if (isRefused(e, ErrorCode.INVALID)) {
+        return Terms.NONE;
+      }
+      throw e;
+    }
+  }
+
+  private static boolean isRefused(StoreException failure, ErrorCode code) {
+    return failure.getCause() instanceof StoreException refusal && refusal.code() == code;
+  }
+}

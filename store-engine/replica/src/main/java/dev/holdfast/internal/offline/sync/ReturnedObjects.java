@@ -1,0 +1,112 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.offline.local.Edit;
+import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * Finds the objects that a restored server has lost, and that another replica has given back under
+ * new ids. Nothing links the two, so one counts as returned if all that it reaches is equal.
+ */
+final class ReturnedObjects {
+  private record Content(String type, Map<String, Value> fieldsWithoutLinks) {}
+
+  private final IdMap ids;
+  private final ObjectView view;
+
+  /** The server's object for each lost one. */
+  private final Map<Long, Long> twins = new HashMap<>();
+
+  ReturnedObjects(IdMap ids, ObjectView view) {
+    this.ids = ids;
+    this.view = view;
+  }
+
+  /** What an edit leaves, with the objects that others have returned in the place of its own. */
+  Map<String, Value> withTheirs(Edit edit, Map<String, Value> theirs) {
+    List<Long> lost = targetsOf(edit.after()).stream().filter(id -> !ids.isOnServer(id)).toList();
+    Set<Long> added = new LinkedHashSet<>(lost.isEmpty() ? List.of() : targetsOf(theirs));
+    targetsOf(edit.before()).forEach(added::remove);
+    Map<Content, List<Long>> candidates = new HashMap<>();
+    for (long id : added) {
+      contentOf(id)
+          .ifPresent(it -> candidates.computeIfAbsent(it, unused -> new ArrayList<>()).add(id));
+    }
+    for (long id : lost) {
+      Iterator<Long> equal = contentOf(id).map(candidates::get).orElse(List.of()).iterator();
+      while (!twins.containsKey(id) && equal.hasNext()) {
+        if (match(id, equal.next())) {
+          equal.remove();
+        }
+      }
+    }
+    return Deltas.mapReferences(
+        edit.after(),
+        link ->
+            link instanceof Value.Ref ref
+                ? Value.ref(twins.getOrDefault(ref.id(), ref.id()))
+                : link);
+  }
+
+  /** Notes the twins of an object and of the lost ones that it reaches, if all of them have one. */
+  private boolean match(long lost, long candidate) {
+    Map<Long, Long> assumed = new HashMap<>();
+    Deque<long[]> waiting = new ArrayDeque<>(List.of(new long[] {lost, candidate}));
+    for (long[] pair = waiting.poll(); pair != null; pair = waiting.poll()) {
+      Long known =
+          ids.isOnServer(pair[0])
+              ? Long.valueOf(pair[0])
+              : twins.getOrDefault(pair[0], assumed.get(pair[0]));
+      if (known != null) {
+        if (known != pair[1]) {
+          return false;
+        }
+        continue;
+      }
+      StoredObject mine = view.find(pair[0]);
+      StoredObject theirs = view.find(pair[1]);
+      if (mine == null || theirs == null || !contentOf(mine).equals(contentOf(theirs))) {
+        return false;
+      }
+      assumed.put(pair[0], pair[1]);
+      List<Long> ours = targetsOf(new TreeMap<>(mine.fields()));
+      List<Long> others = targetsOf(new TreeMap<>(theirs.fields()));
+      IntStream.range(0, ours.size())
+          .forEach(i -> waiting.add(new long[] {ours.get(i), others.get(i)}));
+    }
+    twins.putAll(assumed);
+    return true;
+  }
+
+  private Optional<Content> contentOf(long id) {
+    return Optional.ofNullable(view.find(id)).map(ReturnedObjects::contentOf);
+  }
+
+  private static Content contentOf(StoredObject object) {
+    return new Content(
+        object.type(),
+        Deltas.mapReferences(
+            object.fields(), link -> link instanceof Value.Ref ? Value.ref(0) : link));
+  }
+
+  private static List<Long> targetsOf(Map<String, Value> fields) {
+    List<Long> targets = new ArrayList<>();
+    Deltas.forEachTarget(fields, targets::add);
+    return targets;
+  }
+}
