@@ -179,6 +179,13 @@
         <groupId>org.jetbrains.xodus</groupId>
         <artifactId>xodus-environment</artifactId>
         <version>2.0.1</version>
+        <exclusions>
+          <!-- Only for Xodus's own backup archives. -->
+          <exclusion>
+            <groupId>org.apache.commons</groupId>
+            <artifactId>commons-compress</artifactId>
+          </exclusion>
+        </exclusions>
       </dependency>
       <dependency>
         <groupId>org.hibernate.orm</groupId>

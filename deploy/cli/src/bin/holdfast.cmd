@@ -10,7 +10,7 @@ if errorlevel 1 goto missing
 
 rem The line is like: openjdk full version "17.0.2+8". Java 8 calls itself 1.8.
 set "MAJOR=0"
-for /f "tokens=4 delims=.+- " %%v in ('""%JAVA%" -fullversion 2^>^&1"') do set "MAJOR=%%~v"
+for /f "tokens=4 delims=.+- " %%v in ('^""%JAVA%" -fullversion 2^>^&1^"') do set "MAJOR=%%~v"
 set "MAJOR=%MAJOR:"=%"
 if %MAJOR% LSS 17 goto old
 

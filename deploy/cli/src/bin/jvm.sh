@@ -37,6 +37,7 @@ become_jvm() {
     [[ "${JAVA_OPTS-} ${JAVA_TOOL_OPTIONS-} ${JDK_JAVA_OPTIONS-}" == *+Use*GC* ]] || options+=(-XX:+UseSerialGC)
   fi
   [[ ! -t 2 ]] || options+=(-Ddev.holdfast.launcher.terminal=true)
+  [[ ! -t 1 ]] || options+=(-Ddev.holdfast.launcher.output.terminal=true)
 
   set -f
   # shellcheck disable=SC2086 # JAVA_OPTS is a list of words.

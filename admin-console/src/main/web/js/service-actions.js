@@ -1,6 +1,6 @@
-import {post, put, remove, servicePath, upload} from './api.js';
+import {get, post, put, remove, servicePath, upload} from './api.js';
 import {ask, checkConfirmed, choice, confirmation, field, tell} from './dialogs.js';
-import {h} from './dom.js';
+import {h, replace} from './dom.js';
 import {bytes, count, number} from './format.js';
 import {go, reload, toService, toServices} from './links.js';
 import {endpointFields} from './peers/actions.js';
@@ -11,9 +11,23 @@ const STORAGES = {xodus: 'Xodus, in the data directory', h2: 'H2, in the data di
 
 const storageChoice = storages => choice('Storage', 'storage', storages.map(name => [name, STORAGES[name] ?? name]));
 
-const nameField = () => field('Name',
-  {name: 'name', required: true, pattern: '[A-Za-z0-9][A-Za-z0-9._\\-]{0,63}', value: identity.service},
-  'Letters, digits, dots, hyphens and underscores.');
+/** A token names its service, so those of an earlier service of that name would open the new one. */
+function nameField() {
+  const name = field('Name',
+    {name: 'name', required: true, pattern: '[A-Za-z0-9][A-Za-z0-9._\\-]{0,63}', value: identity.service},
+    'Letters, digits, dots, hyphens and underscores.');
+  const input = name.querySelector('input');
+  const warning = h('div', {class: 'inherited', hidden: true});
+  const known = get('/tokens').then(({tokens}) => tokens, () => []);
+  async function showInherited() {
+    const tokens = (await known).filter(token => token.service === input.value);
+    warning.hidden = tokens.length === 0;
+    replace(warning, notice('warn', `It inherits ${count(tokens.length, 'token')}: ${tokens.map(token => `${token.name} (${token.role})`).join(', ')}.`));
+  }
+  input.addEventListener('input', showInherited);
+  showInherited();
+  return [name, warning];
+}
 
 export function create({services, storages}) {
   const kind = choice('Kind', 'kind', [['owner', 'A service with its own objects'], ['relay', 'A relay of another service']]);
@@ -48,8 +62,10 @@ export function restore({storages}) {
 export function importFile(name) {
   ask({title: `Import into ${name}`, verb: 'Import', submit: async ({file, root}, dialog) => {
     const result = await send(`${servicePath(name)}/import${root ? '?root=' + encodeURIComponent(root) : ''}`, file, dialog);
-    toast(`Imported ${count(result.objects, 'object')}.`);
+    const imported = `Imported ${count(result.objects, 'object')}`;
     reload();
+    if (result.unreachable) tell(imported, notice('warn', `No root reaches ${number(result.unreachable)} of them, and the collector will reclaim those.`));
+    else toast(`${imported}.`);
   }},
   h('p', {}, 'All of the file is imported, or nothing. Its roots replace those of the same names.'),
   field('File', {name: 'file', type: 'file', required: true}, 'A graph file or a JSON document, plain or gzipped.'),
@@ -78,7 +94,7 @@ export function verify(name) {
     show(loading('Reading every object…'));
     const {ok, objects, problems} = await post(`${servicePath(name)}/verify`);
     tell(`Verified ${count(objects, 'object')}`, ok ? notice('good', 'No problems.') : [
-      notice('bad', `${count(problems.length, 'problem')}. Keep a copy of the storage, and restore a backup.`),
+      notice('bad', `${count(problems.length, 'problem')}. Restore a backup, or save what is readable with "holdfast salvage".`),
       h('ul', {}, problems.map(problem => h('li', {}, problem))),
     ]);
   }}, h('p', {}, 'This reads the whole store, and checks every checksum and reference. Clients keep working.'));
@@ -97,14 +113,15 @@ export function unload(name) {
 }
 
 export function destroy(name, isRelay) {
-  ask({title: `Delete ${name}?`, verb: 'Delete for good', danger: true, submit: async ({typed}) => {
+  ask({title: `Delete ${name}?`, verb: 'Delete for good', danger: true, submit: async ({typed, tokens}) => {
     checkConfirmed(typed, name);
-    await remove(servicePath(name));
+    await remove(`${servicePath(name)}?revokeTokens=${tokens === 'revoke'}`);
     toast(`The service "${name}" is deleted.`);
     go(toServices);
   }},
   notice('warn', isRelay
     ? 'Its copy is destroyed, and the owner does not take its clients over. If its upstream answers, let it leave instead.'
-    : 'All its objects are destroyed, and only a backup brings them back. Its tokens stay, for a later service of this name.'),
+    : 'All its objects are destroyed, and only a backup brings them back.'),
+  choice('Its tokens', 'tokens', [['revoke', 'Revoke them'], ['keep', 'Keep them, for a later service of this name']]),
   confirmation(name));
 }

@@ -28,6 +28,26 @@ public interface Holdfast extends AutoCloseable {
   }
 
   /**
+   * Makes a store for {@link #open} from the backup of an embedded store or of a server's service,
+   * whole or not at all.
+   *
+   * @param directory must be missing or empty
+   */
+  static void restore(Path backup, Path directory) {
+    Stores.restore(backup, directory);
+  }
+
+  /**
+   * Copies all that is readable of a damaged store, which must be closed, into a new one.
+   *
+   * @param directory must be missing or empty
+   * @return what could not be read
+   */
+  static List<String> salvage(Path damaged, Path directory) {
+    return Stores.salvage(damaged, directory);
+  }
+
+  /**
    * Connects to a server's service.
    *
    * @param service such as {@code http://127.0.0.1:8080/api/v1/services/campus}
@@ -100,6 +120,18 @@ public interface Holdfast extends AutoCloseable {
    * On a server it takes an admin's token. A replica collects its own copy.
    */
   long collectGarbage();
+
+  /**
+   * Writes an embedded store as of one commit, while other threads go on. The file is written whole
+   * or not at all, and gzipped if its name ends in {@code .gz}. A server can restore it too.
+   */
+  void backUp(Path file);
+
+  /** As {@link #backUp}, but writes what the roots reach as a graph file. */
+  void export(Path file);
+
+  /** Checks the checksums and references of an embedded store, and returns what is wrong. */
+  List<String> verify();
 
   /**
    * Has a replica push its commits, pull those of others and fetch what is pinned, and returns when

@@ -157,6 +157,7 @@ class CopiesTest {
     laptop.reconnect();
     laptop.store.read(
         ws -> Stream.iterate(ws.root("long", Room.class), Objects::nonNull, it -> it.next).count());
+    laptop.store.collectGarbage();
     laptop.wire.cut();
     assertThatThrownBy(() -> laptop.store.read(ws -> lobby(ws).doorNames()))
         .isInstanceOf(NotAvailableOfflineException.class);

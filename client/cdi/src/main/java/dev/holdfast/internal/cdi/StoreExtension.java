@@ -3,14 +3,12 @@ package dev.holdfast.internal.cdi;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
-import dev.holdfast.internal.xodus.XodusRuntime;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Default;
 import jakarta.enterprise.inject.spi.AfterBeanDiscovery;
 import jakarta.enterprise.inject.spi.Bean;
 import jakarta.enterprise.inject.spi.BeanManager;
-import jakarta.enterprise.inject.spi.BeforeShutdown;
 import jakarta.enterprise.inject.spi.Extension;
 import jakarta.enterprise.inject.spi.ProcessBean;
 import java.util.Set;
@@ -53,11 +51,6 @@ public class StoreExtension implements Extension {
     } catch (HoldfastException e) {
       event.addDefinitionError(e);
     }
-  }
-
-  /** The container has destroyed all beans by now, so the application's own store is closed too. */
-  void stopThreads(@Observes BeforeShutdown event) {
-    XodusRuntime.stopThreads();
   }
 
   private Options options(BeanManager manager) {

@@ -11,6 +11,7 @@ import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -50,6 +51,21 @@ final class ReplicaStore implements Replica {
   @Override
   public long collectGarbage() {
     return store.collectGarbage();
+  }
+
+  @Override
+  public void backUp(Path file) {
+    store.backUp(file);
+  }
+
+  @Override
+  public void export(Path file) {
+    store.export(file);
+  }
+
+  @Override
+  public List<String> verify() {
+    return store.verify();
   }
 
   @Override

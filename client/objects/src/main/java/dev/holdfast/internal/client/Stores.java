@@ -14,12 +14,16 @@ import dev.holdfast.internal.client.policy.NetworkMeter;
 import dev.holdfast.internal.client.scan.UnenhancedModules;
 import dev.holdfast.internal.client.session.Numbering;
 import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.workspace.Upkeep;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.backup.Salvage;
+import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.offline.sync.Merging;
 import dev.holdfast.internal.offline.sync.Sync;
+import dev.holdfast.internal.protocol.file.BackupFiles;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Timeouts;
@@ -30,21 +34,67 @@ import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.xodus.XodusStorage;
+import java.io.InputStream;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionException;
-import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /** Opens stores, and what they need from outside. */
 public final class Stores {
+  /** A program's disk is not ours to fill, so an embedded store keeps a reserve only below this. */
+  private static final long RESERVE_BELOW_BYTES = 1L << 30;
+
+  private record Embedded(ObjectStore engine) implements Upkeep {
+    @Override
+    public long collect() {
+      try {
+        return engine.collector().collect().join().reclaimed();
+      } catch (CompletionException e) {
+        throw Surroundings.failure(e);
+      }
+    }
+  }
+
   private Stores() {}
 
   public static Holdfast open(Path directory, Options options) {
     quietenSlf4j();
-    return Failures.translating(() -> over(Engine.embed(XodusStorage.open(directory)), options));
+    return Failures.translating(
+        () -> {
+          PersistenceManager storage = XodusStorage.open(directory);
+          return over(
+              Engine.embed(DiskReserve.in(directory, RESERVE_BELOW_BYTES).guard(storage)), options);
+        });
+  }
+
+  public static void restore(Path backup, Path directory) {
+    quietenSlf4j();
+    NewDirectory.fill(
+        directory,
+        empty -> {
+          try (InputStream file = Files.newInputStream(backup)) {
+            BackupFiles.unpack(file, content -> Engine.restore(content, empty));
+            return true;
+          }
+        });
+  }
+
+  public static List<String> salvage(Path damaged, Path directory) {
+    quietenSlf4j();
+    if (NewDirectory.isUnused(damaged)) {
+      throw new HoldfastException("there is no store in " + damaged);
+    }
+    return NewDirectory.fill(
+        directory,
+        empty -> {
+          try (PersistenceManager storage = XodusStorage.open(damaged)) {
+            return new Salvage(storage, () -> {}).into(empty).problems();
+          }
+        });
   }
 
   public static Holdfast connect(List<URI> service, String token, Options options) {
@@ -81,7 +131,8 @@ public final class Stores {
           return replica(
               remote,
               service.get(0).toString(),
-              closingOnFailure(remote, () -> XodusStorage.open(directory)),
+              new UninterruptedStorage(
+                  closingOnFailure(remote, () -> XodusStorage.open(directory))),
               options,
               meter);
         });
@@ -140,18 +191,18 @@ public final class Stores {
         () -> {
           // Left by a program that was killed. They would keep all garbage until their leases end.
           engine.replicas().forEach(replica -> engine.deregister(replica.id()));
-          return over(engine, options, Limits.REPLICA_LEASE, () -> collect(engine));
+          return over(engine, options, Limits.REPLICA_LEASE, new Embedded(engine));
         });
   }
 
   /** A store that owns a service. */
   public static Holdfast over(
-      ObjectService service, Options options, Duration lease, LongSupplier collector) {
+      ObjectService service, Options options, Duration lease, Upkeep upkeep) {
     return closingOnFailure(
         service,
         () -> {
           Mapping mapping = mappingOf(options);
-          return start(new Session(service, options, lease, Numbering.SAME), mapping, collector);
+          return start(new Session(service, options, lease, Numbering.SAME), mapping, upkeep);
         });
   }
 
@@ -160,7 +211,7 @@ public final class Stores {
     return Mappings.of(options);
   }
 
-  private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {
+  private static Holdfast start(Session session, Mapping mapping, Upkeep upkeep) {
     try {
       session.steering().start();
     } catch (RuntimeException | Error e) {
@@ -168,7 +219,7 @@ public final class Stores {
         throw e;
       }
     }
-    return new WorkspaceStore(session, mapping, collector);
+    return new WorkspaceStore(session, mapping, upkeep);
   }
 
   /** A wrong token or name should show at once, and the roots be there. */
@@ -226,14 +277,6 @@ public final class Stores {
   private static void quietenSlf4j() {
     if (Stores.class.getResource("/META-INF/services/org.slf4j.spi.SLF4JServiceProvider") == null) {
       System.getProperties().putIfAbsent("slf4j.internal.verbosity", "ERROR");
-    }
-  }
-
-  private static long collect(ObjectStore engine) {
-    try {
-      return engine.collector().collect().join().reclaimed();
-    } catch (CompletionException e) {
-      throw Surroundings.failure(e);
     }
   }
 

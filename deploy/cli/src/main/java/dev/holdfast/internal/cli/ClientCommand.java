@@ -1,12 +1,12 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.OutputFile;
 import dev.holdfast.internal.cli.client.Reply;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.client.Target;
 import dev.holdfast.internal.cli.client.Upload;
 import dev.holdfast.internal.cli.console.Failure;
 import dev.holdfast.internal.cli.console.Terminal;
+import dev.holdfast.internal.protocol.file.OutputFile;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -68,7 +68,7 @@ abstract class ClientCommand implements Callable<Integer> {
     String target = toFile ? file : "standard output";
     try {
       if (toFile) {
-        OutputFile.write(Path.of(file), content);
+        OutputFile.write(Path.of(file), content::accept);
       } else {
         content.accept(terminal.out());
       }

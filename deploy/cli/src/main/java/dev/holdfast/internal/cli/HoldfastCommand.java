@@ -45,6 +45,7 @@ final class HoldfastCommand {
     CommandLine line =
         new CommandLine(new HoldfastCommand())
             .addSubcommand(new ServeCommand(shell))
+            .addSubcommand(new SignInCommand(shell))
             .addSubcommand(new ServicesCommand(shell))
             .addSubcommand(new ImportCommand(shell))
             .addSubcommand(new ExportCommand(shell))
@@ -52,6 +53,7 @@ final class HoldfastCommand {
             .addSubcommand(new VerifyCommand(shell))
             .addSubcommand(new BackupCommand(shell))
             .addSubcommand(new RestoreCommand(shell))
+            .addSubcommand(new SalvageCommand(shell))
             .addSubcommand(new MigrateCommand(shell))
             .addSubcommand(new CommandLine.HelpCommand())
             // A root's name or a token may start with "@".

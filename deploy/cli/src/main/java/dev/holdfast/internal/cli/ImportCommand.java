@@ -32,7 +32,8 @@ final class ImportCommand extends ClientCommand {
   @Option(
       names = "--root",
       paramLabel = "NAME",
-      description = "Read FILE as any JSON document, and store it under this root.")
+      description =
+          "Read FILE as any JSON document, or as JSON Lines, and store it under this root.")
   @Nullable String root;
 
   ImportCommand(Shell shell) {
@@ -65,6 +66,12 @@ final class ImportCommand extends ClientCommand {
     print(
         reply,
         List.of("Imported " + objects + " into " + target + " in " + Text.duration(took) + "."));
+    Long unreachable = reply.message().unreachable();
+    if (unreachable != null && !json) {
+      terminal.result(
+          "No root reaches %s of them, and the collector will reclaim those. A reference is written {\"$ref\": \"label\"}."
+              .formatted(Text.number(unreachable)));
+    }
   }
 
   private void removeService(ServerApi server, RuntimeException refusal) {

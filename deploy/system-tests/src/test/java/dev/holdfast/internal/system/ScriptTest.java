@@ -184,4 +184,15 @@ class ScriptTest {
     assertThat(outcome.exitCode()).isEqualTo(1);
     assertThat(outcome.err()).contains(complaint).hasLineCount(1);
   }
+
+  /** Windows takes a caret for an escape only outside quotes, and an escaped quote opens none. */
+  @Test
+  void theWindowsScriptHasNoCaretInsideQuotes() throws IOException {
+    List<String> lines =
+        Files.readAllLines(Checkout.root().resolve("deploy/cli/src/bin/holdfast.cmd"));
+    assertThat(lines)
+        .filteredOn(line -> line.contains("^"))
+        .isNotEmpty()
+        .allMatch(line -> line.matches("(?:\\^.|\"[^\"^]*\"|[^\"^])*"));
+  }
 }

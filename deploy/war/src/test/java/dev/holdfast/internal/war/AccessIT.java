@@ -67,4 +67,13 @@ class AccessIT extends RestTest {
     stranger.get("/services/" + name + "?epoch=old&odd=1").expectProblem(401, "unauthorized");
     stranger.send("HEAD", "/services", BodyPublishers.noBody()).expect(401);
   }
+
+  @Test
+  void aClientMayNameTheTermWithTheEpoch() {
+    String epoch = service.get("").text("/epoch");
+    String term = service.get("/terms").text("/terms/0/name");
+
+    service.get("/roots?epoch=" + epoch + "/" + term).expect(200);
+    service.get("/roots?epoch=" + epoch + "/other").expectProblem(410, "expired", "terms");
+  }
 }

@@ -4,6 +4,7 @@ import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.PersistenceManager.EntryVisitor;
 import dev.holdfast.internal.store.spi.PersistenceManager.RecordVisitor;
 import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageState;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -107,6 +108,11 @@ final class RelationalStorage implements PersistenceManager {
   public long sizeBytes() {
     checkUsable();
     return sessions.read(session -> sessions.vendor().sizeBytes(session, claim()));
+  }
+
+  @Override
+  public StorageState state() {
+    return takenOver().equals(refusal) ? StorageState.SUPERSEDED : StorageState.USABLE;
   }
 
   @Override

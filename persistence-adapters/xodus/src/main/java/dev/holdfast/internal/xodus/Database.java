@@ -23,14 +23,9 @@ record Database(
   /** Part of the layout. Small, since emptying one file holds up the writer. */
   static final int FILE_BYTES = 2 << 20;
 
-  /** A random read that misses the cache loads one page, so the default of 64 KiB is slow. */
-  private static final int PAGE_BYTES = 16 << 10;
-
-  private static final long MAX_CACHE_BYTES = 1L << 30;
   private static final System.Logger LOG = System.getLogger(Database.class.getName());
 
   static Database open(Path directory, Disk disk) throws IOException {
-    XodusRuntime.prepare();
     LogWriter writer = new LogWriter(directory, disk);
     Ledger ledger = Ledger.read(directory, disk, writer);
     writer.protectUpTo(ledger.syncedEnd());
@@ -38,9 +33,9 @@ record Database(
     writer.syncTail();
     EnvironmentImpl environment = null;
     try {
-      environment =
-          (EnvironmentImpl)
-              Environments.newInstance(LogConfig.create(writer.reader(), writer), config());
+      Log log = Environments.newLogInstance(LogConfig.create(writer.reader(), writer), config());
+      XodusRuntime.useOurCache(log);
+      environment = (EnvironmentImpl) Environments.newInstance(log, config());
       writer.protectUpTo(0);
       Tables tables = Tables.open(environment);
       Readers readers = new Readers();
@@ -107,12 +102,10 @@ record Database(
         .setLogDurableWrite(true)
         .setLogFileSize(FILE_BYTES >> 10)
         .setFullFileReadonly(false)
-        // One cache serves every store of the JVM.
-        .setLogCacheShared(true)
-        .setMemoryUsage(Math.min(Runtime.getRuntime().maxMemory() / 5, MAX_CACHE_BYTES))
-        .setLogCachePageSize(PAGE_BYTES)
-        // With the default of two pages to a slot, pages evict each other in a half-empty cache.
-        .setLogCacheGenerationCount(8)
+        // This cache serves only while the log is opened.
+        .setLogCacheShared(false)
+        .setMemoryUsage(64L * XodusRuntime.PAGE_BYTES)
+        .setLogCachePageSize(XodusRuntime.PAGE_BYTES)
         .setLogAllowRamDisk(true)
         .setLogAllowRemovable(true)
         .setGcEnabled(false)

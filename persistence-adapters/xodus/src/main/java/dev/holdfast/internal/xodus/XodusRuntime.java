@@ -1,34 +1,60 @@
 package dev.holdfast.internal.xodus;
 
 import java.lang.reflect.Field;
+import java.util.Map;
+import java.util.Objects;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import jetbrains.exodus.core.execution.JobProcessor;
 import jetbrains.exodus.core.execution.ThreadJobProcessorPool;
 import jetbrains.exodus.env.EnvironmentConfig;
 import jetbrains.exodus.io.SharedOpenFilesCache;
+import jetbrains.exodus.log.Log;
+import jetbrains.exodus.log.LogCache;
+import jetbrains.exodus.log.SharedLogCache;
+import jetbrains.exodus.util.DeferredIO;
+import org.jspecify.annotations.Nullable;
 
-/** What Xodus shares between all stores of a class loader: its threads and its logger. */
-public final class XodusRuntime {
+/**
+ * What Xodus shares within a class loader: its threads, its page cache and its logger. The program
+ * may have Xodus environments of its own beside ours.
+ */
+final class XodusRuntime {
+  /** A random read that misses the cache loads one page, so the default of 64 KiB is slow. */
+  static final int PAGE_BYTES = 16 << 10;
+
+  private static final long MAX_CACHE_BYTES = 1L << 30;
+
+  /** With the default of two pages to a slot, pages evict each other in a half-empty cache. */
+  private static final int CACHE_GENERATIONS = 8;
+
   // Held here because a logger that nobody holds forgets its level.
   private static final Logger XODUS_LOGGER = Logger.getLogger("jetbrains.exodus");
 
+  /** One for all our stores. Xodus's own shared cache has one page size, whoever comes first. */
+  private static final LogCache CACHE =
+      new SharedLogCache(
+          Math.min(Runtime.getRuntime().maxMemory() / 5, MAX_CACHE_BYTES),
+          PAGE_BYTES,
+          EnvironmentConfig.DEFAULT.isLogCacheNonBlocking(),
+          EnvironmentConfig.DEFAULT.getLogCacheUseSoftReferences(),
+          CACHE_GENERATIONS);
+
+  private static int openStores;
+
+  /** Whether the threads ran before the first of our stores was opened. */
+  private static boolean areThreadsForeign;
+
   private XodusRuntime() {}
 
-  /**
-   * Ends the daemon threads that Xodus leaves running, which would keep an undeployed application
-   * in memory. Close every store first. Opening another starts them again.
-   */
-  public static synchronized void stopThreads() {
-    JobProcessor spawner = spawner();
-    // Each processor asks the spawner for a spare thread as it ends.
-    spawner.start();
-    ThreadJobProcessorPool.getProcessors().forEach(JobProcessor::finish);
-    spawner.finish();
-  }
-
-  static synchronized void prepare() {
-    if (XODUS_LOGGER.getLevel() == null) {
+  /** A store is about to open. */
+  static synchronized void enter() {
+    if (openStores++ > 0) {
+      return;
+    }
+    areThreadsForeign =
+        ThreadJobProcessorPool.getProcessors().stream().anyMatch(each -> !each.isFinished());
+    if (XODUS_LOGGER.getLevel() == null && !areThreadsForeign) {
       // Xodus narrates routine work, and logs each failure that it then throws to us.
       XODUS_LOGGER.setLevel(Level.OFF);
     }
@@ -37,13 +63,56 @@ public final class XodusRuntime {
     ThreadJobProcessorPool.getProcessors().forEach(JobProcessor::start);
   }
 
-  private static JobProcessor spawner() {
-    try {
-      Field field = ThreadJobProcessorPool.class.getDeclaredField("SPAWNER");
-      field.setAccessible(true);
-      return (JobProcessor) field.get(null);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("this version of Xodus starts its threads in another way", e);
+  /**
+   * A store has closed. The last one ends the threads that Xodus leaves running, which would keep
+   * an undeployed application in memory, unless the program uses them too.
+   */
+  static synchronized void leave() {
+    if (--openStores > 0 || areThreadsForeign || read(Log.class, "sharedCache") != null) {
+      return;
     }
+    JobProcessor spawner =
+        (JobProcessor) Objects.requireNonNull(read(ThreadJobProcessorPool.class, "SPAWNER"));
+    // Each processor asks the spawner for a spare thread as it ends.
+    spawner.start();
+    ThreadJobProcessorPool.getProcessors().forEach(JobProcessor::finish);
+    spawner.finish();
+    // An environment that the program opens later must get new ones. The timer cannot be replaced.
+    Map<?, ?> pool =
+        (Map<?, ?>) Objects.requireNonNull(read(ThreadJobProcessorPool.class, "PROCESSORS"));
+    pool.keySet().removeIf(name -> !String.valueOf(name).contains("timer"));
+    write(DeferredIO.class, "deferredIOProcessor", null, null);
+  }
+
+  /** Xodus has no way to give a log a cache. */
+  static void useOurCache(Log log) {
+    write(Log.class, "cache", log, CACHE);
+  }
+
+  private static @Nullable Object read(Class<?> owner, String name) {
+    try {
+      return field(owner, name).get(null);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  private static void write(
+      Class<?> owner, String name, @Nullable Object instance, @Nullable Object value) {
+    try {
+      field(owner, name).set(instance, value);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  private static Field field(Class<?> owner, String name) throws NoSuchFieldException {
+    Field field = owner.getDeclaredField(name);
+    field.setAccessible(true);
+    return field;
+  }
+
+  private static LinkageError unsupported(ReflectiveOperationException cause) {
+    return new LinkageError("Holdfast needs Xodus 2.0.1, and this is another version", cause);
   }
 }

@@ -48,6 +48,7 @@ public final class XodusStorage implements PersistenceManager {
   private XodusStorage(StoreDirectory directory, Disk disk) {
     this.directory = directory;
     this.disk = disk;
+    XodusRuntime.enter();
   }
 
   /**
@@ -163,8 +164,14 @@ public final class XodusStorage implements PersistenceManager {
   public void close() {
     writing.lock();
     try (directory) {
-      closed = true;
-      exclusively(this::closeDatabase);
+      if (!closed) {
+        closed = true;
+        exclusively(
+            () -> {
+              closeDatabase();
+              XodusRuntime.leave();
+            });
+      }
     } catch (IOException e) {
       throw Disk.failure(directory.path(), e);
     } finally {

@@ -18,11 +18,16 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.logging.Handler;
 import java.util.logging.Logger;
 import java.util.logging.SimpleFormatter;
 import java.util.logging.StreamHandler;
 import java.util.stream.Stream;
+import jetbrains.exodus.env.Environment;
+import jetbrains.exodus.env.Environments;
+import jetbrains.exodus.env.StoreConfig;
+import jetbrains.exodus.util.DeferredIO;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -128,12 +133,17 @@ class OpeningTest {
   }
 
   @Test
-  void threadsEndOnRequestAndStoresStillOpenAfterwards() {
-    for (int round = 0; round < 2; round++) {
-      writeEntries();
-      assertThat(xodusThreads()).isNotEmpty();
-      XodusRuntime.stopThreads();
-      assertThat(xodusThreads()).isEmpty();
+  void theLastStoreToCloseEndsTheThreads() throws IOException {
+    try (ChildJvm child = ChildJvm.start(ThreadCounter.class, directory.toString())) {
+      assertThat(child.remainingLines()).endsWith("true", "false", "true", "false");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"before", "between", "after"})
+  void aProgramMayHaveAnEnvironmentOfItsOwn(String when) throws IOException {
+    try (ChildJvm child = ChildJvm.start(Neighbour.class, directory.toString(), when)) {
+      assertThat(child.remainingLines()).last().isEqualTo("ours 90, theirs kept, with threads");
     }
   }
 
@@ -191,6 +201,43 @@ class OpeningTest {
         System.out.println("opened");
       } catch (StorageException e) {
         System.out.println(e.getMessage());
+      }
+    }
+  }
+
+  static final class ThreadCounter {
+    public static void main(String[] arguments) {
+      for (int round = 0; round < 2; round++) {
+        try (XodusStorage first = XodusStorage.open(Path.of(arguments[0], "first"))) {
+          XodusStorage.open(Path.of(arguments[0], "second")).close();
+          first.write(new WriteBatch().putEntry("key", bytes(1, 90)));
+          System.out.println(!xodusThreads().isEmpty());
+        }
+        System.out.println(!xodusThreads().isEmpty());
+      }
+    }
+  }
+
+  static final class Neighbour {
+    public static void main(String[] arguments) {
+      Path ours = Path.of(arguments[0], "ours");
+      Supplier<Environment> opener = () -> Environments.newInstance(arguments[0] + "/theirs");
+      Environment early = arguments[1].equals("before") ? opener.get() : null;
+      try (XodusStorage storage = XodusStorage.open(ours)) {
+        early = arguments[1].equals("between") ? opener.get() : early;
+        storage.write(new WriteBatch().putEntry("key", bytes(1, 90)));
+      }
+      try (Environment theirs = early == null ? opener.get() : early) {
+        String threads = DeferredIO.getJobProcessor().isFinished() ? "without" : "with";
+        theirs.executeInTransaction(
+            transaction -> theirs.openStore("kept", StoreConfig.WITHOUT_DUPLICATES, transaction));
+        try (XodusStorage storage = XodusStorage.open(ours)) {
+          System.out.printf(
+              "ours %d, theirs %s, %s threads%n",
+              storage.readEntry("key").length,
+              theirs.computeInReadonlyTransaction(theirs::getAllStoreNames).get(0),
+              threads);
+        }
       }
     }
   }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.store;
 
+import java.util.Set;
 import java.util.function.Consumer;
 
 /**
@@ -21,6 +22,9 @@ public interface Snapshot extends AutoCloseable {
    * and in bounded memory.
    */
   void forEachReachable(Consumer<StoredObject> visitor);
+
+  /** How many objects the roots of these names reach. */
+  long countReachable(Set<String> roots);
 
   @Override
   void close();

@@ -38,6 +38,18 @@ public record Terms(List<Term> terms) {
     return terms.isEmpty() ? epoch : epoch + "/" + current();
   }
 
+  /** Refuses what {@link #guard} gave in another term. A bare epoch passes. */
+  public void checkTermIn(String guard) {
+    String epoch = epochIn(guard);
+    if (!guard.equals(epoch) && !guard.equals(guard(epoch))) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "the service was opened again since "
+              + StoreException.quote(guard)
+              + "; ask for its terms, to learn whether it was set back");
+    }
+  }
+
   public Terms with(Term next) {
     return new Terms(Stream.concat(terms.stream(), Stream.of(next)).toList());
   }

@@ -139,7 +139,7 @@ public final class Engine implements ObjectStore {
    * @return the store's partition size
    */
   public static int restore(InputStream backup, PersistenceManager storage) throws IOException {
-    return Restore.run(backup, storage, Surroundings.system().newEpoch());
+    return Restore.run(backup, storage, bytes -> {});
   }
 
   public Port port() {
@@ -340,7 +340,7 @@ public final class Engine implements ObjectStore {
   @Override
   public Verification verify() {
     checkOpen();
-    return collector.sweeper().whileHeld(() -> new Verifier(store).run());
+    return collector.sweeper().whileHeld(() -> new Verifier(store, collector).run());
   }
 
   @Override

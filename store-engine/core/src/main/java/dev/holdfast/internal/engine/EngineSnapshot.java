@@ -9,6 +9,10 @@ import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.Snapshot;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Values;
+import dev.holdfast.store.Value;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /** A view, as readers in this process get it. */
@@ -47,9 +51,18 @@ final class EngineSnapshot implements Snapshot {
   @Override
   public void forEachReachable(Consumer<StoredObject> visitor) {
     // In two passes, so that an import of an export keeps the order of ids, which sets rely on.
-    IdSet waiting = reachable();
+    IdSet waiting = reachable(IdSet.of(StoredObject.ROOTS_ID));
     waiting.remove(StoredObject.ROOTS_ID);
     drain(waiting, record -> visitor.accept(store.records().decode(record)));
+  }
+
+  @Override
+  public long countReachable(Set<String> roots) {
+    IdSet named = new IdSet();
+    Map<String, Value> all = read(StoredObject.ROOTS_ID).fields();
+    roots.forEach(
+        name -> Values.referencedIds(all.getOrDefault(name, Value.NULL)).forEach(named::add));
+    return reachable(named).size();
   }
 
   @Override
@@ -57,8 +70,8 @@ final class EngineSnapshot implements Snapshot {
     view.close();
   }
 
-  private IdSet reachable() {
-    IdSet seen = IdSet.of(StoredObject.ROOTS_ID);
+  /** Adds to the set, and returns it. */
+  private IdSet reachable(IdSet seen) {
     IdSet waiting = seen.copy();
     drain(
         waiting,

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.engine;
 
+import dev.holdfast.internal.engine.collector.GarbageCollector;
+import dev.holdfast.internal.engine.collector.ListCheck;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
@@ -40,10 +42,12 @@ final class Verifier {
   private final IdSet unseen;
   private final IdSet damaged = new IdSet();
   private final List<String> problems = new ArrayList<>();
+  private final ListCheck lists;
   private long sound;
 
-  Verifier(Store store) {
+  Verifier(Store store, GarbageCollector collector) {
     this.store = store;
+    this.lists = collector.listCheck(this::report);
     synchronized (store) {
       start = store.position();
       readable = store.population().readable().copy();
@@ -55,6 +59,7 @@ final class Verifier {
 
   Verification run() {
     scan(this::check);
+    lists.finish();
     if (!unseen.isEmpty()) {
       report(
           "the records of %d of %d objects are missing"
@@ -108,6 +113,7 @@ final class Verifier {
           reportDangling(object, target);
         }
       }
+      lists.add(record);
       sound += id == StoredObject.ROOTS_ID ? 0 : 1;
     } catch (StorageException e) {
       if (e.code() != ErrorCode.CORRUPT) {

@@ -16,6 +16,7 @@ import dev.holdfast.internal.store.CollectorSettings;
 import dev.holdfast.internal.store.CollectorStatus;
 import dev.holdfast.internal.store.ReplicaSettings;
 import dev.holdfast.internal.testing.SimulatedStorage;
+import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -269,5 +270,21 @@ class AutomaticCollectionTest {
     assertThat(sim.recordsReadBy(() -> sim.passSeconds(4_000))).isZero();
     assertThat(sim.storage.writes()).isEqualTo(writes);
     assertThat(requests()).isEqualTo(before);
+  }
+
+  @Test
+  void aDamagedRecordNeitherStarvesOtherPartitionsNorFailsAPassEveryMinute() {
+    long damaged = sim.nodeInNextPartition();
+    sim.commit(Changes.change().root("damaged", Value.ref(damaged)));
+    sim.nextPartition();
+    sim.root("dead");
+    sim.storage.corruptRecord(damaged);
+    sim.passSeconds(45);
+    sim.cutRoot("dead");
+
+    sim.passSeconds(3_600);
+
+    assertThat(sim.engine.info().objects()).isEqualTo(1);
+    assertThat(requests()).filteredOn(CollectionRequest.FULL::equals).hasSizeBetween(1, 6);
   }
 }

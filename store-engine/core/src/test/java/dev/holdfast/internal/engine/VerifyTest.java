@@ -148,4 +148,28 @@ class VerifyTest {
     sim.storage.readRecords(new long[] {id}, (same, record) -> found.add(record));
     return found.get(0);
   }
+
+  @Test
+  void noticesAnOutdatedListOfIncomingReferencesAndHasItBuiltAgain() {
+    long far = sim.nodeInNextPartition();
+    long farther = sim.node();
+    sim.commit(point(parent, far));
+    sim.restart();
+    WriteBatch outdated = new WriteBatch();
+    sim.storage.entryKeys().stream()
+        .filter(key -> key.startsWith("irl"))
+        .forEach(key -> outdated.putEntry(key, sim.storage.readEntry(key)));
+    sim.commit(point(parent, far, farther));
+    sim.restart();
+    sim.storage.write(outdated);
+    sim.restart();
+
+    assertThat(sim.engine.verify().problems())
+        .singleElement()
+        .asString()
+        .contains("incoming-reference lists", "object " + farther);
+    sim.restart();
+    assertThat(sim.collectPartition(1).reclaimed()).isZero();
+    sim.assertSound();
+  }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.relational.JdbcDrivers;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
@@ -9,7 +10,6 @@ import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.http.Origins;
 import dev.holdfast.internal.server.http.Stopping;
 import dev.holdfast.internal.server.monitor.Metrics;
-import dev.holdfast.internal.xodus.XodusRuntime;
 import jakarta.annotation.PreDestroy;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
@@ -35,6 +35,12 @@ public class Lifecycle {
   @Singleton
   Services services() {
     return server().services();
+  }
+
+  @Produces
+  @Singleton
+  DiskReserve reserve() {
+    return server().reserve();
   }
 
   @Produces
@@ -83,7 +89,6 @@ public class Lifecycle {
   synchronized void stop() {
     if (server != null) {
       server.close();
-      XodusRuntime.stopThreads();
     }
     JdbcDrivers.deregister();
   }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.relational.Database;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
@@ -67,6 +68,7 @@ final class Server implements AutoCloseable {
     cluster.ifPresent(
         joined -> tend(joined, settings.adminToken().isPresent() ? null : adminToken));
     metrics = new Metrics(services, clock);
+    chores.nowAndEvery(Duration.ofSeconds(1), "reserve", storages.reserve()::isSpent);
     chores.every(Duration.ofSeconds(1), "catalog", services::tend);
     chores.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
     chores.every(
@@ -74,6 +76,7 @@ final class Server implements AutoCloseable {
         "peers",
         () -> services.forEachOpen(loan -> tending.startTurn(loan.member())));
     chores.every(Duration.ofSeconds(5), "metrics", metrics::sample);
+    chores.every(Duration.ofMinutes(1), "refusals", audit::endRound);
     chores.every(Duration.ofMinutes(10), "audit", audit::prune);
   }
 
@@ -106,6 +109,10 @@ final class Server implements AutoCloseable {
     } catch (StoreException e) {
       throw new StartException(e.getMessage());
     }
+  }
+
+  DiskReserve reserve() {
+    return storages.reserve();
   }
 
   Origins origins() {

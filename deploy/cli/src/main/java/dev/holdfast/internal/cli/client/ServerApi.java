@@ -11,9 +11,11 @@ import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.MigrationRequest;
+import dev.holdfast.internal.protocol.message.SalvageRequest;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.protocol.message.ServiceList;
 import dev.holdfast.internal.protocol.message.ServiceSettings;
+import dev.holdfast.internal.protocol.message.SignInCode;
 import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.store.ChangeSet;
@@ -21,11 +23,13 @@ import dev.holdfast.internal.store.CollectionReport;
 import dev.holdfast.internal.store.CollectorStatus;
 import dev.holdfast.internal.store.CommitResult;
 import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Salvaged;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Verification;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -34,9 +38,11 @@ import org.jspecify.annotations.Nullable;
 public final class ServerApi {
   private static final String SERVICES = "/api/v1/services";
 
+  private final URI url;
   private final HttpTransport transport;
 
   public ServerApi(Target target) {
+    url = target.url();
     transport =
         new HttpTransport(target.url(), target.token(), Timeouts.DEFAULT, target.certificate());
   }
@@ -45,10 +51,13 @@ public final class ServerApi {
     return call(Request.of("GET", SERVICES), Messages.SERVICE_LIST);
   }
 
-  public String signInCode() {
-    return transport
-        .call(Request.of("POST", "/api/v1/sign-in-codes"), Messages.SIGN_IN_CODE)
-        .code();
+  public Reply<SignInCode> signInCode() {
+    return call(Request.of("POST", "/api/v1/sign-in-codes"), Messages.SIGN_IN_CODE);
+  }
+
+  /** After the "#", the code reaches no log and no proxy. */
+  public String linkOf(SignInCode code) {
+    return url.toString().replaceFirst("/+$", "") + "/#/sign-in?code=" + code.code();
   }
 
   /** Whether the server cannot list its services for now. */
@@ -133,6 +142,14 @@ public final class ServerApi {
             .withUpload(BackupFiles.MEDIA_TYPE, file)
             .withoutTimeout(),
         Messages.SERVICE);
+  }
+
+  public Reply<Salvaged> salvage(String service, SalvageRequest request) {
+    return call(
+        Request.of("POST", path(service) + "/salvage")
+            .withBody(Encoding.JSON, Messages.SALVAGE_REQUEST, request)
+            .withoutTimeout(),
+        Messages.SALVAGED);
   }
 
   public Reply<ServiceDescription> migrate(String service, String storage) {

@@ -38,6 +38,7 @@ public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
       run(
           "set",
           "server.network-config.network-listeners.network-listener.http-listener.enabled=true");
+      OddPaths.install();
     } catch (GlassFishException e) {
       throw new IllegalStateException(e);
     }

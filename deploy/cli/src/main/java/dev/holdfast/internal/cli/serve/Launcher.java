@@ -192,12 +192,13 @@ public final class Launcher {
   }
 
   private static String consoleLink(LocalServer self) {
+    // Whoever can read a log must not be able to sign in.
+    if (!Boolean.getBoolean("dev.holdfast.launcher.output.terminal")) {
+      return self.url() + "/ (\"holdfast sign-in --url " + self.url() + "\" gives a link)";
+    }
     try {
-      // After the "#", the code reaches no log and no proxy.
-      return self.url()
-          + "/#/sign-in?code="
-          + new ServerApi(Target.of(self)).signInCode()
-          + " (signs in once, within an hour)";
+      ServerApi server = new ServerApi(Target.of(self));
+      return server.linkOf(server.signInCode().message()) + " (signs in once, within an hour)";
     } catch (StoreException e) {
       return self.url() + "/ (sign in with the token)";
     }

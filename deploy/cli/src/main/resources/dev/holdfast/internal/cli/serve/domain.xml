@@ -70,8 +70,9 @@
         </transports>
       </network-config>
       <thread-pools>
-        <!-- Each waiting commit holds a thread, and group commit lives on many waiting together. -->
-        <thread-pool name="http-thread-pool" min-thread-pool-size="16" max-thread-pool-size="256" max-queue-size="4096"/>
+        <!-- Each waiting commit holds a thread, and group commit lives on many waiting together.
+             A full queue would close connections without an answer. -->
+        <thread-pool name="http-thread-pool" min-thread-pool-size="16" max-thread-pool-size="256" max-queue-size="-1"/>
       </thread-pools>
     </config>
   </configs>

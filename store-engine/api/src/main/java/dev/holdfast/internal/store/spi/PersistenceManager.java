@@ -55,6 +55,11 @@ public interface PersistenceManager extends AutoCloseable {
   /** The space taken, including what is not yet given back. Cheap to call. */
   long sizeBytes();
 
+  /** Cheap to call. */
+  default StorageState state() {
+    return StorageState.USABLE;
+  }
+
   @Override
   void close();
 

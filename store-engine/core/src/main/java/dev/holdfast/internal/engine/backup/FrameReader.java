@@ -9,17 +9,23 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.util.Arrays;
+import java.util.function.IntConsumer;
 
 /** Reads frames, and refuses a file that is foreign, newer, cut or damaged. Not thread-safe. */
 final class FrameReader {
   private static final int HEAD_BYTES = 1 + Integer.BYTES;
 
   private final InputStream in;
+  private final IntConsumer beforeFrame;
   private final MessageDigest digest = Frame.newDigest();
   private long position;
   private long frameStart;
 
-  FrameReader(InputStream in) throws IOException {
+  /**
+   * @param beforeFrame is told the length of each frame before that is read
+   */
+  FrameReader(InputStream in, IntConsumer beforeFrame) throws IOException {
+    this.beforeFrame = beforeFrame;
     this.in = in;
     byte[] magic = in.readNBytes(Frame.MAGIC.length());
     if (magic.length == 0) {
@@ -76,6 +82,7 @@ final class FrameReader {
         || (kind == Frame.END && length != Frame.END_BYTES)) {
       throw damaged("its length is impossible");
     }
+    beforeFrame.accept(length);
     byte[] rest = read(length + Integer.BYTES);
     byte[] whole = new ByteSink(HEAD_BYTES + rest.length).putRaw(head).putRaw(rest).toArray();
     ByteSource content = ByteSource.checked(whole, 0);

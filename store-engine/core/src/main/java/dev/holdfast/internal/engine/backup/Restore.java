@@ -12,6 +12,7 @@ import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Population;
 import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
@@ -24,6 +25,7 @@ import java.io.InputStream;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
 /**
@@ -33,6 +35,9 @@ import java.util.function.Supplier;
 public final class Restore {
   private static final int FULL_BATCH_BYTES = 4 << 20;
   private static final int FULL_BATCH_ITEMS = 16_384;
+
+  /** An object is in memory in its frame, as a draft, as a record, and decoded. */
+  private static final int FRAME_COPIES = 4;
 
   /** About the heap that an engine takes, while it opens, for each block of ids ever given out. */
   private static final int HEAP_BYTES_PER_BLOCK = 128;
@@ -58,6 +63,16 @@ public final class Restore {
   }
 
   /**
+   * As below, in a new epoch.
+   *
+   * @param heap is told how much the next step needs, and may wait or throw
+   */
+  public static int run(InputStream file, PersistenceManager storage, LongConsumer heap)
+      throws IOException {
+    return run(file, storage, Surroundings.system().newEpoch(), heap);
+  }
+
+  /**
    * Makes a store in this epoch, and leaves both the file and the storage open. A file that is not
    * one whole backup is {@link ErrorCode#INVALID}.
    *
@@ -65,10 +80,18 @@ public final class Restore {
    */
   public static int run(InputStream file, PersistenceManager storage, String epoch)
       throws IOException {
+    return run(file, storage, epoch, bytes -> {});
+  }
+
+  private static int run(
+      InputStream file, PersistenceManager storage, String epoch, LongConsumer heap)
+      throws IOException {
     if (!new Entries(storage).pages("", 1).next().isEmpty()) {
       throw new IllegalArgumentException("the storage holds a store already");
     }
-    FrameReader frames = new FrameReader(file);
+    FrameReader frames =
+        new FrameReader(
+            file, length -> heap.accept(FRAME_COPIES * (length + (long) FULL_BATCH_BYTES)));
     Frame first = frames.next();
     if (first.kind() != Frame.SERVICE) {
       throw frames.damaged("it does not describe a service");

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The peers that an admin has named. Any thread reads it; the writer changes it. */
 public final class PeerTable {
-  static final String PREFIX = "peer/";
+  public static final String PREFIX = "peer/";
 
   private final Map<String, Peer> byName = new ConcurrentSkipListMap<>();
 

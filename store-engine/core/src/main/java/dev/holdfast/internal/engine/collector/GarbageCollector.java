@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -96,6 +97,13 @@ public final class GarbageCollector implements Collector, BatchListener {
     synchronized (store) {
       return Survey.take(store, new ClientRoots(store, tables), counted);
     }
+  }
+
+  /**
+   * @param problems is told of each list that is wrong
+   */
+  public ListCheck listCheck(Consumer<String> problems) {
+    return new ListCheck(store, parts.writer(), tables.irl(), problems);
   }
 
   /** What automatic collections leave alone for now. Call it under the store's lock. */
@@ -321,16 +329,17 @@ public final class GarbageCollector implements Collector, BatchListener {
             (done, thrown) -> {
               StoreException failure = thrown == null ? null : Surroundings.failure(thrown);
               CollectionReport report = run.report(failure);
-              record(report).whenComplete((saved, unsaved) -> reply(reply, report, failure));
+              record(report, failure)
+                  .whenComplete((saved, unsaved) -> reply(reply, report, failure));
             });
   }
 
-  private CompletableFuture<?> record(CollectionReport report) {
+  private CompletableFuture<?> record(CollectionReport report, @Nullable StoreException failure) {
     synchronized (store) {
       if (report.outcome() == CollectionReport.Outcome.FAILED && !closed) {
         LOG.log(System.Logger.Level.WARNING, () -> "a collection failed: " + report.error());
       }
-      parts.schedule().ended(report);
+      parts.schedule().ended(report, failure);
       return journal.add(report, parts.schedule().isCleanForGood() ? store.position().seq() : -1);
     }
   }

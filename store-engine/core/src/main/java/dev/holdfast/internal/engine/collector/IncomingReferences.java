@@ -174,6 +174,35 @@ public class IncomingReferences {
     }
   }
 
+  /** Those of a partition's targets that no list names, as far as any thread can tell. */
+  IdSet unlisted(long source, IdSet targets) {
+    IdSet rest = targets.copy();
+    synchronized (store) {
+      if (unknown.contains(source)) {
+        return new IdSet();
+      }
+      rest.removeAll(notes.getOrDefault(source, new IdSet()));
+    }
+    try {
+      return rest.minus(stored.from(source));
+    } catch (StorageException e) {
+      if (e.code() != ErrorCode.CORRUPT) {
+        throw e;
+      }
+      return rest;
+    }
+  }
+
+  /** In the writer: has a partition scanned again, also after a restart. */
+  void distrustListsFrom(long source, Batch batch) {
+    batch.putEntry(Entries.key(FLAG, source), new ByteSink());
+    batch.onPublish(
+        () -> {
+          flagged.add(source);
+          unknown.add(source);
+        });
+  }
+
   /** The partitions that must be scanned before another can be collected alone; not a copy. */
   IdSet unknown() {
     return unknown;

@@ -5,6 +5,8 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.store.CollectionReport;
 import dev.holdfast.internal.store.CollectionRequest;
 import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.Map;
@@ -22,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 final class Schedule {
   /** Automatic full passes take at most about this share of the time: one part in so many. */
   private static final int FULL_PASS_SHARE = 20;
+
+  /** The pause after failed full passes doubles from two minutes up to about four hours. */
+  private static final int MOST_DOUBLINGS = 8;
 
   private record Cuts(long count, long sinceMillis) {
     Cuts plus(Cuts later) {
@@ -44,6 +49,11 @@ final class Schedule {
   /** These become garbage without any commit, when their clients let go. */
   private final IdSet keptForNow = new IdSet();
 
+  /** The cuts that the full pass under way covers. They are due again if it fails. */
+  private final Map<Long, Cuts> cutsOfFullPass = new TreeMap<>();
+
+  private int failedFullPasses;
+  private long noFullPassBeforeMillis;
   private boolean fullPassNeeded;
   private long nextIdAtFullPass;
   private long lastFullPassMillis;
@@ -122,7 +132,8 @@ final class Schedule {
             .map(Map.Entry::getKey);
     long interval =
         Math.max(settings.get().fullInterval().toMillis(), fullPassTookMillis * FULL_PASS_SHARE);
-    boolean fullPassDue = !isClean() && now() - lastFullPassMillis >= interval;
+    boolean fullPassDue =
+        !isClean() && now() - lastFullPassMillis >= interval && now() >= noFullPassBeforeMillis;
     if (fullPassDue && (cuts.isEmpty() || mostCut.isPresent())) {
       return CollectionRequest.FULL;
     }
@@ -132,6 +143,7 @@ final class Schedule {
   /** Marking starts, and covers the cuts so far. Returns the objects too young for it. */
   IdSet begin(CollectionRequest request, boolean automatic) {
     if (request.equals(CollectionRequest.FULL)) {
+      cutsOfFullPass.putAll(cuts);
       cuts.clear();
       keptForNow.clear();
       fullPassNeeded = false;
@@ -158,6 +170,7 @@ final class Schedule {
 
   void marked(CollectionRequest request, Marking marking) {
     if (!request.dryRun()) {
+      cutsOfFullPass.clear();
       keptForNow.addAll(marking.keptForNow());
       cut(marking.dropped());
       // What linked to it may have been garbage itself.
@@ -165,14 +178,25 @@ final class Schedule {
     }
   }
 
-  void ended(CollectionReport report) {
+  void ended(CollectionReport report, @Nullable StoreException failure) {
+    boolean isDamaged = failure != null && failure.code() == ErrorCode.CORRUPT;
     if (report.request().dryRun()) {
       return;
     }
+    cutsOfFullPass.forEach((partition, earlier) -> cuts.merge(partition, earlier, Cuts::plus));
+    cutsOfFullPass.clear();
+    boolean wasFull = report.request().partition().isEmpty();
     if (report.outcome() != CollectionReport.Outcome.COMPLETED) {
       fullPassNeeded = true;
       backOff();
-    } else if (report.request().partition().isEmpty()) {
+      if (wasFull && isDamaged) {
+        // It would meet the same record again. The partitions without one can be collected.
+        failedFullPasses = Math.min(failedFullPasses + 1, MOST_DOUBLINGS);
+        noFullPassBeforeMillis = now() + (Duration.ofMinutes(1).toMillis() << failedFullPasses);
+      }
+    } else if (wasFull) {
+      failedFullPasses = 0;
+      noFullPassBeforeMillis = 0;
       lastFullPassMillis = now();
       fullPassTookMillis = Math.min(report.millis(), Duration.ofHours(1).toMillis());
     }

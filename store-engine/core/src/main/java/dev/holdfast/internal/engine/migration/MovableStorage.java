@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.migration;
 
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageState;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -73,6 +74,11 @@ public final class MovableStorage implements PersistenceManager {
     } finally {
       copy.reads().readLock().unlock();
     }
+  }
+
+  @Override
+  public StorageState state() {
+    return current.storage().state();
   }
 
   @Override

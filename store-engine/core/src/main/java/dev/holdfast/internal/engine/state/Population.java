@@ -26,7 +26,7 @@ public final class Population {
     this.readable = readable;
   }
 
-  static Population load(Entries entries, long nextId) {
+  public static Population load(Entries entries, long nextId) {
     Population population = new Population(IdSet.range(0, nextId));
     entries.forEach(
         PREFIX,

@@ -15,7 +15,7 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 public record Position(long batch, long seq, long nextId) {
   public static final String KEY = "position";
 
-  static Position load(Entries entries) {
+  public static Position load(Entries entries) {
     ByteSource in = entries.require(KEY);
     return new Position(in.nextUnsigned(), in.nextUnsigned(), in.nextUnsigned());
   }

@@ -14,12 +14,14 @@ import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageState;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Store {
   private static final String TERMS_KEY = "terms";
-  private static final String ROOTS_TYPE = "Roots";
+  public static final String ROOTS_TYPE = "Roots";
 
   private final PersistenceManager storage;
   private final EngineSettings settings;
@@ -124,14 +126,18 @@ public final class Store {
   /** Refuses a request that names another epoch or, {@linkplain Terms#guard with it}, term. */
   public void checkGuard(@Nullable String named) {
     header.checkEpoch(named);
-    if (named != null
-        && !named.equals(header.epoch())
-        && !named.equals(terms.guard(header.epoch()))) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
-          "the service was opened again since "
-              + StoreException.quote(named)
-              + "; ask for its terms, to learn whether it was set back");
+    if (named != null) {
+      terms.checkTermIn(named);
+    }
+  }
+
+  /** While the disk is full but for its reserve, refuses a change unless it saves space. */
+  public void checkRoom(BooleanSupplier savesSpace) {
+    if (storage.state() == StorageState.ON_RESERVE && !savesSpace.getAsBoolean()) {
+      throw StorageException.full(
+          "the disk is full, and its reserve is only for commits that make objects smaller;"
+              + " cut what you can spare and collect, delete a service, or free space",
+          null);
     }
   }
 

@@ -65,6 +65,8 @@ final class Commit implements Writer.Job<CommitResult> {
     Rewrites rewrites = check(batch, parts, firstId);
 
     if (!created.isEmpty() || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
+      // What is staged has its space already.
+      store.checkRoom(() -> created.isEmpty() && (rewrites.isEmpty() || rewrites.shrink()));
       if (!created.isEmpty()) {
         last.resolve(firstId, staging.idsOf(last.mentions()));
       }

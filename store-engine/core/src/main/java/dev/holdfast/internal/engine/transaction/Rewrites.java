@@ -73,6 +73,14 @@ final class Rewrites {
     return rewrites.isEmpty();
   }
 
+  /** Whether the objects end up smaller, taken together. */
+  boolean shrink() {
+    return rewrites.stream()
+            .mapToLong(each -> each.next().sizeBytes() - each.current().draft().sizeBytes())
+            .sum()
+        < 0;
+  }
+
   void addTo(long seq) {
     for (Rewrite rewrite : rewrites) {
       ObjectRecord current = rewrite.current();

@@ -216,6 +216,7 @@ final class Staging implements AutoCloseable {
 
   private long reserveAndStage(PreparedChanges changes, long[] mentioned, Batch batch) {
     List<Draft> drafts = changes.drafts();
+    store.checkRoom(drafts::isEmpty);
     long firstId = batch.reserve(drafts.size());
     long ticket = ids.isEmpty() ? firstId : ticket();
     changes.resolve(firstId, mentioned);

@@ -143,6 +143,7 @@ final class Pull {
               .toList();
       port.write(
           batch -> {
+            port.store().checkRoom(copies::isEmpty);
             copies.forEach(batch::stageCopy);
             copies.forEach(copy -> staged.add(copy.id()));
             return true;

@@ -66,6 +66,21 @@ public final class Names {
     return names;
   }
 
+  /** As {@link #load}, but a name that is missing gets a stand-in, so that its records decode. */
+  public static Names salvage(Entries entries) {
+    Names names = new Names(CAPACITY);
+    entries.forEach(
+        PREFIX,
+        (key, in) -> {
+          while (names.size < Math.min(Entries.number(key), CAPACITY - 1)) {
+            names.append("lost-name-" + names.size);
+          }
+          names.append(in.nextText());
+        });
+    names.saved = names.size;
+    return names;
+  }
+
   /**
    * Adds the names that are not yet durable to a batch. Only the writer calls it.
    *

@@ -75,6 +75,9 @@ public final class Bookmark {
   /** The copies that are newer than the backup that the server was restored from. */
   public IdSet aheadOfServer = new IdSet();
 
+  /** The last commit of that backup. What the server has with a later version, others changed. */
+  public long partedSeq = Long.MAX_VALUE;
+
   /**
    * The copies that may differ from the server's though the versions agree, as after adding to one.
    */
@@ -126,6 +129,7 @@ public final class Bookmark {
       mark.forgottenSeq = in.nextUnsigned();
       mark.hasForgottenLoss = in.nextFlag();
       mark.holdingsInDoubt = in.nextFlag();
+      mark.partedSeq = in.nextUnsigned();
     }
     return mark;
   }
@@ -163,7 +167,7 @@ public final class Bookmark {
         out);
     Lists.write(openings, (name, to) -> to.putText(name), out);
     out.putUnsigned(seenSeq).putUnsigned(forgottenSeq).putFlag(hasForgottenLoss);
-    out.putFlag(holdingsInDoubt);
+    out.putFlag(holdingsInDoubt).putUnsigned(partedSeq);
     return Entries.seal(KEY, out);
   }
 

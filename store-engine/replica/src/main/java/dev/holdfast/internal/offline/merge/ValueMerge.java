@@ -145,7 +145,7 @@ public final class ValueMerge {
   }
 
   /** Whether this may be an array of primitives, which has to keep its length. */
-  private static boolean isFixed(List<Value> base, List<Value> mine, List<Value> theirs) {
+  static boolean isFixed(List<Value> base, List<Value> mine, List<Value> theirs) {
     return base.size() == mine.size()
         && base.size() == theirs.size()
         && Stream.of(base, mine, theirs)

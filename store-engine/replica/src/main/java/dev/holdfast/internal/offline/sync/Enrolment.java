@@ -237,6 +237,7 @@ final class Enrolment {
           next.home = settings.home();
           next.serverSeq = Math.min(next.serverSeq, backup.seq());
           next.aheadOfServer.addAll(ahead);
+          next.partedSeq = Math.min(next.partedSeq, backup.seq());
           unregister(next);
         });
   }

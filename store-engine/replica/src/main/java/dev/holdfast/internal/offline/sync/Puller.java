@@ -114,6 +114,7 @@ final class Puller {
           next.unsure.clear();
           next.orderUpset = false;
           next.aheadOfServer.clear();
+          next.partedSeq = Long.MAX_VALUE;
           next.hasForgottenLoss = false;
         });
   }

@@ -9,6 +9,7 @@ import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.Shelved;
+import dev.holdfast.internal.offline.merge.CommonBase;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.StoreException;
@@ -133,7 +134,11 @@ final class Rebase implements ObjectView {
               StoredObject restored = fetched.get(id);
               StoredObject ours = store.findBefore(id, 0);
               if (restored != null && ours != null && !isSame(restored, ours)) {
-                edits.add(new Edit(id, ours.type(), restored.fields(), ours.fields(), Set.of()));
+                Map<String, Value> base =
+                    restored.version() > change.bookmark().partedSeq
+                        ? CommonBase.of(ours.fields(), restored.fields())
+                        : restored.fields();
+                edits.add(new Edit(id, ours.type(), base, ours.fields(), Set.of()));
                 theirs.put(id, restored.fields());
               }
             });

@@ -111,6 +111,7 @@ class RoundTripTest {
     mark.seenSeq = s.id();
     mark.forgottenSeq = s.id();
     mark.hasForgottenLoss = s.flag();
+    mark.partedSeq = mark.seenSeq / 2;
     mark.aheadOfServer = IdSet.of(s.ids());
     mark.unsure = IdSet.of(s.ids());
     mark.orderUpset = s.flag();

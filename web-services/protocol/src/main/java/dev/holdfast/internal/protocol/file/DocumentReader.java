@@ -3,6 +3,7 @@ package dev.holdfast.internal.protocol.file;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.holdfast.internal.protocol.wire.ValueReader;
 import dev.holdfast.internal.protocol.wire.WireReader;
+import dev.holdfast.internal.store.Limits;
 import dev.holdfast.internal.store.NewObject;
 import dev.holdfast.store.Value;
 import java.io.IOException;
@@ -32,21 +33,51 @@ final class DocumentReader {
     }
   }
 
-  /** An array that has not ended, at this level of its field. */
-  private record OpenArray(List<Value> elements, int level) implements Container {}
+  /** An array that has not ended, at this level since the last JSON object. */
+  private record OpenArray(List<Value> elements, int level, long mark) implements Container {
+    /** A field cannot nest deeper, so it becomes an object of its own. */
+    boolean needsWrapper() {
+      return level > 1 && level % Limits.NESTING == 1;
+    }
+  }
 
   private final WireReader in;
   private final StagedImport target;
   private final Deque<Container> open = new ArrayDeque<>();
   private long objects;
+  private boolean hasDeepArray;
 
   DocumentReader(WireReader in, StagedImport target) {
     this.in = in;
     this.target = target;
   }
 
-  /** Returns the reference to the top object. */
+  /** Returns the reference to the top object. Several values, one a line, become an array. */
   Value read() throws IOException {
+    List<Value> lines = new ArrayList<>();
+    for (long lastLine = 0; lines.isEmpty() || in.advance(); lastLine = in.line()) {
+      if (in.line() == lastLine) {
+        throw in.invalid("more content follows the end of the JSON value");
+      }
+      in.countItem();
+      lines.add(readValue());
+    }
+    if (lines.size() > 1) {
+      return wrap(new Value.Array(lines.stream().map(this::belowTop).toList()), 0);
+    }
+    return lines.get(0) instanceof Value.NewRef top ? top : wrap(lines.get(0), 0);
+  }
+
+  /** An array on a line lies one level deeper than was known while it was read. */
+  private Value belowTop(Value line) {
+    return line instanceof Value.Array && hasDeepArray ? wrap(line, in.budget().held()) : line;
+  }
+
+  private Value wrap(Value value, long mark) {
+    return store(Documents.WRAPPER_TYPE, Map.of(Documents.WRAPPER_FIELD, value), 1, mark);
+  }
+
+  private Value readValue() throws IOException {
     Value value = begin();
     while (!open.isEmpty()) {
       value =
@@ -54,11 +85,7 @@ final class DocumentReader {
               ? step(object, value)
               : step((OpenArray) open.element(), value);
     }
-    in.expectEnd();
-    Value top = Objects.requireNonNull(value);
-    return top instanceof Value.NewRef
-        ? top
-        : store(Documents.WRAPPER_TYPE, Map.of(Documents.WRAPPER_FIELD, top), 1, 0);
+    return Objects.requireNonNull(value);
   }
 
   /** Takes in the value that just ended, if any, and gives the next one, unless that stays open. */
@@ -87,7 +114,8 @@ final class DocumentReader {
     in.advance();
     if (in.token().isStructEnd()) {
       open.pop();
-      return new Value.Array(array.elements());
+      Value whole = new Value.Array(array.elements());
+      return array.needsWrapper() ? wrap(whole, array.mark()) : whole;
     }
     return begin();
   }
@@ -95,7 +123,12 @@ final class DocumentReader {
   /** Reads a scalar, or opens a container and gives null. */
   private @Nullable Value begin() throws IOException {
     if (!in.token().isStructStart()) {
-      return ValueReader.scalar(in);
+      Value scalar = ValueReader.scalar(in);
+      boolean isZero =
+          scalar instanceof Value.Int whole
+              ? whole.value() == 0
+              : scalar instanceof Value.Decimal number && number.value().signum() == 0;
+      return isZero && in.hasMinus() ? new Value.Real(-0.0) : scalar;
     }
     if (open.size() == Documents.NESTING) {
       throw in.tooLarge(
@@ -105,8 +138,8 @@ final class DocumentReader {
       open.push(new OpenObject(in.line(), in.budget().held()));
     } else {
       int level = open.peek() instanceof OpenArray outer ? outer.level() + 1 : 1;
-      ValueReader.checkNesting(in, level);
-      open.push(new OpenArray(new ArrayList<>(), level));
+      hasDeepArray |= level == Limits.NESTING;
+      open.push(new OpenArray(new ArrayList<>(), level, in.budget().held()));
     }
     in.countItem();
     return null;

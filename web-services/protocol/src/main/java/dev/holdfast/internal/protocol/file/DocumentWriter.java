@@ -13,10 +13,12 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Writes a graph as nested JSON, depth-first and without recursion. Not thread-safe. */
 final class DocumentWriter {
   private static final int PAGE_IDS = 4_096;
+  private static final Value NEGATIVE_ZERO = new Value.Real(-0.0);
 
   private sealed interface Container {}
 
@@ -59,13 +61,15 @@ final class DocumentWriter {
   }
 
   private Value unwrapped(Value root) {
-    if (root instanceof Value.Ref ref) {
-      StoredObject top = snapshot.read(ref.id());
-      if (top.type().equals(Documents.WRAPPER_TYPE) && top.fields().size() == 1) {
-        return top.fields().getOrDefault(Documents.WRAPPER_FIELD, root);
-      }
-    }
-    return root;
+    Value content = root instanceof Value.Ref ref ? contentOf(snapshot.read(ref.id())) : null;
+    return content == null ? root : content;
+  }
+
+  /** Null unless the object is a wrapper. */
+  private static @Nullable Value contentOf(StoredObject object) {
+    return object.type().equals(Documents.WRAPPER_TYPE) && object.fields().size() == 1
+        ? object.fields().get(Documents.WRAPPER_FIELD)
+        : null;
   }
 
   private void begin(Value value) throws IOException {
@@ -78,7 +82,14 @@ final class DocumentWriter {
     } else if (value instanceof Value.Struct struct) {
       beginObject(struct.members());
     } else if (value instanceof Value.Ref ref && open.size() < Documents.NESTING && isFirst(ref)) {
-      beginObject(snapshot.read(ref.id()).fields());
+      StoredObject object = snapshot.read(ref.id());
+      if (contentOf(object) instanceof Value.Array wrapped) {
+        begin(wrapped);
+      } else {
+        beginObject(object.fields());
+      }
+    } else if (value.equals(NEGATIVE_ZERO)) {
+      out.negativeZero();
     } else {
       ValueWriter.write(out, value);
     }

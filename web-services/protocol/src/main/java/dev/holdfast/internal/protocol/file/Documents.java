@@ -23,7 +23,10 @@ public final class Documents {
   /** The type of the stored object that each JSON object becomes. */
   static final String OBJECT_TYPE = "JsonObject";
 
-  /** The type of the object that holds a document whose top level is no object. */
+  /**
+   * The type of the object that holds a top level that is no object, or an array that lies too deep
+   * for a field.
+   */
   static final String WRAPPER_TYPE = "JsonValue";
 
   static final String WRAPPER_FIELD = "value";

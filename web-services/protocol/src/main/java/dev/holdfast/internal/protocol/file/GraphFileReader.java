@@ -15,13 +15,17 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one graph file into an import. Not thread-safe. */
 final class GraphFileReader {
+  private static final String PLAIN_JSON =
+      "; to import plain JSON or JSON Lines, name a root for it (--root NAME, or ?root=NAME)";
   private static final Members ENTRY = Members.of("id", "type", "fields", "roots");
 
   private final WireReader in;
   private final StagedImport target;
+  private final GraphFiles.Census census;
   private final Map<String, Value> roots = new LinkedHashMap<>();
 
   /** The service knows the lines of objects, but not where a root used a label. */
@@ -30,7 +34,8 @@ final class GraphFileReader {
   private boolean hasRoots;
   private long line = 1;
 
-  GraphFileReader(WireReader in, StagedImport target) {
+  GraphFileReader(WireReader in, StagedImport target, GraphFiles.Census census) {
+    this.census = census;
     this.in = in;
     this.target = target;
   }
@@ -45,9 +50,12 @@ final class GraphFileReader {
             "line "
                 + line
                 + ": the file ends without a \"roots\" line, so it is cut or nothing would keep its"
-                + " objects alive; add a line such as {\"roots\": {\"name\": {\"$ref\": \"label\"}}}");
+                + " objects alive; add a line such as {\"roots\": {\"name\": {\"$ref\": \"label\"}}}"
+                + PLAIN_JSON);
       }
-      return target.commit(roots);
+      ImportResult done = target.commit(roots);
+      long unreachable = done.objects() - census.reachedBy(roots.keySet()).orElse(done.objects());
+      return new ImportResult(done.seq(), done.objects(), unreachable > 0 ? unreachable : null);
     } catch (LabelException e) {
       throw reworded(e);
     }
@@ -73,8 +81,12 @@ final class GraphFileReader {
     String type = null;
     Map<String, Value> fields = null;
     Map<String, Value> named = null;
-    in.beginMessage();
-    for (String name; (name = in.nextMember(ENTRY)) != null; ) {
+    hinting(
+        entry -> {
+          entry.beginMessage();
+          return true;
+        });
+    for (String name; (name = hinting(entry -> entry.nextMember(ENTRY))) != null; ) {
       switch (name) {
         case "id" -> label = ValueReader.GRAPH_FILE.label(in);
         case "type" -> type = in.name(in.text());
@@ -86,8 +98,8 @@ final class GraphFileReader {
     if (named == null) {
       NewObject object =
           new NewObject(
-              in.required(label, "id"),
-              in.required(type, "type"),
+              required(label, "id"),
+              required(type, "type"),
               fields == null ? Map.of() : fields,
               line);
       target.add(object, in.budget(), mark);
@@ -95,6 +107,22 @@ final class GraphFileReader {
       addRoots(named);
     } else {
       throw in.invalid("\"roots\" needs a line of its own, without \"id\", \"type\" or \"fields\"");
+    }
+  }
+
+  private String required(@Nullable String value, String member) throws IOException {
+    return hinting(entry -> entry.required(value, member));
+  }
+
+  /** A file whose first entry has the wrong shape may be no graph file at all. */
+  private <T extends @Nullable Object> T hinting(WireReader.Part<T> part) throws IOException {
+    try {
+      return part.read(in);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.INVALID || hasRoots || !target.isEmpty()) {
+        throw e;
+      }
+      throw new StoreException(e.code(), e.getMessage() + PLAIN_JSON, e);
     }
   }
 

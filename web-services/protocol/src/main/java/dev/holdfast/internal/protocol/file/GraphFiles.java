@@ -6,31 +6,55 @@ import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.ValueWriter;
 import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.util.OptionalLong;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Imports and exports graph files: one object a line, and a line of roots. Thread-safe. */
 public final class GraphFiles {
   public static final String MEDIA_TYPE = "application/x-ndjson";
 
+  /** Counts what the roots of these names reach. Empty if it cannot tell. */
+  @FunctionalInterface
+  public interface Census {
+    OptionalLong reachedBy(Set<String> roots);
+
+    /** The import is committed by then, so it never fails. */
+    static Census of(ObjectStore store) {
+      return roots -> {
+        try (Snapshot snapshot = store.snapshot()) {
+          return OptionalLong.of(snapshot.countReachable(roots));
+        } catch (StoreException e) {
+          return OptionalLong.empty();
+        }
+      };
+    }
+  }
+
   private GraphFiles() {}
 
   /** Creates the file's objects and sets its roots in one commit. Other roots stay as they are. */
   public static ImportResult importInto(ObjectService service, InputStream file)
       throws IOException {
-    return importInto(service, file, HeapPool.ofHeap().share());
+    Census census =
+        service instanceof ObjectStore store ? Census.of(store) : roots -> OptionalLong.empty();
+    return importInto(service, file, HeapPool.ofHeap().share(), census);
   }
 
   /** The same within a share of the heap, which the caller gives back. */
   public static ImportResult importInto(
-      ObjectService service, InputStream file, HeapPool.Share share) throws IOException {
+      ObjectService service, InputStream file, HeapPool.Share share, Census census)
+      throws IOException {
     return StagedImport.run(
-        service, file, share, (in, target) -> new GraphFileReader(in, target).read());
+        service, file, share, (in, target) -> new GraphFileReader(in, target, census).read());
   }
 
   /**

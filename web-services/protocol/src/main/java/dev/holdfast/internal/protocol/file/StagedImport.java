@@ -74,10 +74,14 @@ final class StagedImport implements AutoCloseable {
     }
   }
 
+  boolean isEmpty() {
+    return objects == 0;
+  }
+
   ImportResult commit(Map<String, Value> roots) {
     long seq = service.commit(transaction, changes(roots), null).seq();
     committed = true;
-    return new ImportResult(seq, objects);
+    return new ImportResult(seq, objects, null);
   }
 
   /**

@@ -7,24 +7,29 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
-import java.util.Arrays;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
-/** Unpacks gzip, within a bound, and refuses a stream that is cut or damaged. Not thread-safe. */
+/** Unpacks gzip, and refuses a stream that is cut or damaged. Not thread-safe. */
 final class Unpacking extends GZIPInputStream {
-  /** Real files pack 5 to 50 times; one made to keep a server busy packs 1,000 times. */
-  private static final long MOST_RATIO = 200;
+  /** By their first two bytes, which no JSON text has. */
+  private static final Map<String, String> OTHER_ARCHIVES =
+      Map.of(
+          "PK", "a zip archive",
+          "\u00fd7", "packed with xz",
+          "BZ", "packed with bzip2",
+          "(\u00b5", "packed with zstd",
+          "7z", "a 7z archive");
 
-  /** What any file may unpack to, whatever its ratio. */
-  private static final long FREE_BYTES = 64L << 20;
-
+  private static final String TAR_MARK = "ustar";
+  private static final int TAR_MARK_END = 262;
   private static final int TRAILER_BYTES = 8;
 
   private final Source source;
   private long packedBytesAtFill;
-  private long unpackedBytes;
 
   private Unpacking(Source source) throws IOException {
     super(source, 1 << 16);
@@ -33,22 +38,40 @@ final class Unpacking extends GZIPInputStream {
 
   /** The content of a file, which may be gzipped. Closing it leaves the file open. */
   static InputStream open(InputStream file) throws IOException {
-    PushbackInputStream peeking = new PushbackInputStream(file, 2);
-    byte[] start = peeking.readNBytes(2);
-    peeking.unread(start);
-    if (Arrays.equals(start, new byte[] {'P', 'K'})) {
-      throw StoreException.invalid("the input is a zip archive; unpack it, or pack it with gzip");
+    PushbackInputStream peeking = new PushbackInputStream(file, TAR_MARK_END);
+    String start = peek(peeking, 2);
+    if (OTHER_ARCHIVES.containsKey(start)) {
+      throw StoreException.invalid(
+          "the input is " + OTHER_ARCHIVES.get(start) + "; unpack it, or pack it with gzip");
     }
     Source source = new Source(peeking);
-    if (!Arrays.equals(start, new byte[] {0x1f, (byte) 0x8b})) {
+    if (!start.equals("\u001f\u008b")) {
+      refuseTar(peeking);
       return source;
     }
     try {
-      return new Unpacking(source);
+      PushbackInputStream content = new PushbackInputStream(new Unpacking(source), TAR_MARK_END);
+      refuseTar(content);
+      return content;
+    } catch (BadContentException e) {
+      throw new StoreException(ErrorCode.INVALID, "line 1: " + e.getMessage(), e);
     } catch (EOFException | ZipException e) {
       source.rethrowFailure();
       throw new StoreException(ErrorCode.INVALID, "line 1: the gzip header is cut or damaged", e);
     }
+  }
+
+  /** It starts with the name of a file. */
+  private static void refuseTar(PushbackInputStream content) throws IOException {
+    if (peek(content, 1).matches("[\\w./~]") && peek(content, TAR_MARK_END).endsWith(TAR_MARK)) {
+      throw StoreException.invalid("the input is a tar archive; take the file out of it first");
+    }
+  }
+
+  private static String peek(PushbackInputStream in, int count) throws IOException {
+    byte[] start = in.readNBytes(count);
+    in.unread(start);
+    return new String(start, StandardCharsets.ISO_8859_1);
   }
 
   @Override
@@ -70,14 +93,6 @@ final class Unpacking extends GZIPInputStream {
     }
     if (count < 0) {
       checkEnd();
-      return count;
-    }
-    unpackedBytes += count;
-    if (unpackedBytes > FREE_BYTES + MOST_RATIO * source.count) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
-          "the unpacked size is over the limit of %d MiB plus %d times the packed size; send the file without gzip"
-              .formatted(FREE_BYTES >> 20, MOST_RATIO));
     }
     return count;
   }

@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.Receipt;
 import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.Salvaged;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.internal.store.Verification;
@@ -75,6 +76,9 @@ public final class Messages {
   public static final Codec<NewBlob> NEW_BLOB = Codec.of(NewBlob.class);
 
   public static final Codec<MigrationRequest> MIGRATION_REQUEST = Codec.of(MigrationRequest.class);
+
+  public static final Codec<SalvageRequest> SALVAGE_REQUEST = Codec.of(SalvageRequest.class);
+  public static final Codec<Salvaged> SALVAGED = Codec.of(Salvaged.class);
 
   public static final Codec<TypeList> TYPE_LIST = Codec.of(TypeList.class);
   public static final Codec<ServiceHistory> HISTORY = Codec.of(ServiceHistory.class);

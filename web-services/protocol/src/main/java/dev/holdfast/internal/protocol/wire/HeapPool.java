@@ -2,27 +2,47 @@ package dev.holdfast.internal.protocol.wire;
 
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
+import java.util.concurrent.TimeUnit;
 
 /**
- * The heap that the bodies of all requests in progress may take together. Thread-safe.
+ * The heap that the bodies and answers of all requests in progress may take together. Thread-safe.
  *
- * <p>Nobody waits, since a request that waited would keep what it has read. One that is refused
- * gives its share back in the same step, so of any crowd at least one gets through.
+ * <p>Only a request that holds nothing waits. One that is refused gives its share back in the same
+ * step, so of any crowd at least one gets through.
  */
 public final class HeapPool {
   /** What a request may take without asking, so that large ones never keep small ones out. */
   static final int FREE_BYTES = 128 << 10;
 
+  /** Each takes a request thread. */
+  private static final int MOST_WAITING = 32;
+
+  private static final long WAIT_SECONDS = 30;
+
   private final long capacity;
+  private final Runnable onShortage;
   private long taken;
+  private int waiting;
 
   public HeapPool(long capacity) {
+    this(capacity, () -> {});
+  }
+
+  /**
+   * @param onShortage runs whenever a share finds no room
+   */
+  public HeapPool(long capacity, Runnable onShortage) {
     this.capacity = capacity;
+    this.onShortage = onShortage;
   }
 
   /** A quarter of this JVM's heap. */
   public static HeapPool ofHeap() {
-    return new HeapPool(Runtime.getRuntime().maxMemory() / 4);
+    return ofHeap(() -> {});
+  }
+
+  public static HeapPool ofHeap(Runnable onShortage) {
+    return new HeapPool(Runtime.getRuntime().maxMemory() / 4, onShortage);
   }
 
   /** An empty share, for one request. */
@@ -43,22 +63,60 @@ public final class HeapPool {
 
     /** Grows to at least this size or the whole pool, or else is {@link ErrorCode#TOO_MANY}. */
     public void growTo(long bytes) {
-      if (bytes <= size + FREE_BYTES || size == capacity) {
+      if (isEnoughFor(bytes)) {
         return;
       }
-      long wanted = Math.min(bytes, capacity);
       synchronized (HeapPool.this) {
-        if (taken - size + wanted <= capacity) {
-          taken += wanted - size;
-          size = wanted;
+        if (tryGrowTo(bytes)) {
           return;
         }
         release();
       }
-      throw new StoreException(
-          ErrorCode.TOO_MANY,
-          "the server is at its limit of %d MiB in memory for the bodies of all requests, a quarter of the heap; try again, or send fewer large requests at a time"
-              .formatted(capacity >> 20));
+      onShortage.run();
+      throw refusal();
+    }
+
+    /** As {@link #growTo}, but returns false and keeps what it has. */
+    public boolean tryGrowTo(long bytes) {
+      if (isEnoughFor(bytes)) {
+        return true;
+      }
+      long wanted = Math.min(bytes, capacity);
+      synchronized (HeapPool.this) {
+        boolean fits = taken - size + wanted <= capacity;
+        if (fits) {
+          taken += wanted - size;
+          size = wanted;
+        }
+        return fits;
+      }
+    }
+
+    /** As {@link #growTo}, but it gives back what it has and waits a while for room. */
+    public void await(long bytes) {
+      long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(WAIT_SECONDS);
+      synchronized (HeapPool.this) {
+        waiting++;
+        try {
+          while (!tryGrowTo(bytes)) {
+            release();
+            onShortage.run();
+            if (waiting > MOST_WAITING || deadline - System.nanoTime() < 0) {
+              throw refusal();
+            }
+            HeapPool.this.wait(TimeUnit.SECONDS.toMillis(1));
+          }
+        } catch (InterruptedException e) {
+          Thread.currentThread().interrupt();
+          throw refusal();
+        } finally {
+          waiting--;
+        }
+      }
+    }
+
+    public boolean isEmpty() {
+      return size == 0;
     }
 
     /** Whether the pool is more than half taken. */
@@ -74,12 +132,24 @@ public final class HeapPool {
           long kept = Math.min(bytes, size);
           taken -= size - kept;
           size = kept;
+          HeapPool.this.notifyAll();
         }
       }
     }
 
     public void release() {
       shrinkTo(0);
+    }
+
+    private boolean isEnoughFor(long bytes) {
+      return bytes <= size + FREE_BYTES || size == capacity;
+    }
+
+    private StoreException refusal() {
+      return new StoreException(
+          ErrorCode.TOO_MANY,
+          "the server is at its limit of %d MiB in memory for the bodies of all requests and answers, a quarter of the heap; try again, or send fewer large requests at a time"
+              .formatted(capacity >> 20));
     }
   }
 }

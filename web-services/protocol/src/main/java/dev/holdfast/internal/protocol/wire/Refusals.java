@@ -57,6 +57,12 @@ final class Refusals {
       return at(
           where, ErrorCode.INVALID, "the input ends in the middle of a value; it seems to be cut");
     }
+    if (cause.contains("0xfeff")) {
+      return at(
+          where,
+          ErrorCode.INVALID,
+          "a byte-order mark stands inside a line; if files were joined, end each with a line break");
+    }
     String plain = JACKSON_ADVICE.matcher(cause).replaceAll("").replaceAll("\\p{Cc}", " ");
     return at(where, ErrorCode.INVALID, "malformed " + encoding + ": " + plain);
   }

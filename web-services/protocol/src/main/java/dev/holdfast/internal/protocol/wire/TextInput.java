@@ -9,6 +9,7 @@ import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
 import java.nio.charset.StandardCharsets;
+import java.util.Set;
 
 /**
  * Decodes JSON text in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Not thread-safe.
@@ -21,6 +22,7 @@ public final class TextInput extends Reader {
   private final ByteBuffer bytes = ByteBuffer.allocate(4096).limit(0);
   private final CharsetDecoder decoder;
   private boolean ended;
+  private char last;
 
   public TextInput(InputStream source) throws IOException {
     this.source = source;
@@ -64,9 +66,15 @@ public final class TextInput extends Reader {
     while (true) {
       CoderResult result = decoder.decode(bytes, chars, false);
       if (chars.position() > offset || result.isOverflow()) {
+        blankMarks(target, offset, chars.position());
         return chars.position() - offset;
       }
       if (result.isError()) {
+        if (bytes.remaining() > 1
+            && Set.of('\ufeff', '\ufffe').contains(bytes.getChar(bytes.position()))) {
+          throw new BadContentException(
+              "a file in UTF-16 is joined to one in UTF-8; save both in the same encoding");
+        }
         throw new BadContentException(
             String.format(
                 "byte 0x%02X is not valid %s; if the text is in a legacy code page such as"
@@ -82,6 +90,17 @@ public final class TextInput extends Reader {
       }
       fill();
     }
+  }
+
+  /** Files that are joined each bring their mark. No JSON string has a line break before one. */
+  private void blankMarks(char[] text, int from, int to) {
+    for (int i = from; i < to; i++) {
+      char previous = i == from ? last : text[i - 1];
+      if (text[i] == '\ufeff' && (previous == '\n' || previous == '\r')) {
+        text[i] = ' ';
+      }
+    }
+    last = to > from ? text[to - 1] : last;
   }
 
   private void fill() throws IOException {

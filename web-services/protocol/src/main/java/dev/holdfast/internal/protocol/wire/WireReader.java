@@ -323,6 +323,11 @@ public final class WireReader {
     return number;
   }
 
+  /** Whether the current number is written with a minus, which a zero otherwise loses. */
+  public boolean hasMinus() throws IOException {
+    return parser.getTextCharacters()[parser.getTextOffset()] == '-';
+  }
+
   /** Whether it reads a request or a file. An answer may hold what only a later version knows. */
   boolean isStrict() {
     return strict;

@@ -101,6 +101,11 @@ public final class WireWriter {
     }
   }
 
+  /** As plain JSON has it. */
+  public void negativeZero() throws IOException {
+    generator.writeNumber(-0.0);
+  }
+
   public void bool(boolean value) throws IOException {
     generator.writeBoolean(value);
   }

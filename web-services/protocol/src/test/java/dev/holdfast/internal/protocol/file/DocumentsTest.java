@@ -43,7 +43,7 @@ class DocumentsTest {
       0.10                                                   | 1
       """)
   void documentComesBackEqual(String json, long objects) throws IOException {
-    assertThat(target.importDocument(json)).isEqualTo(new ImportResult(1, objects));
+    assertThat(target.importDocument(json)).isEqualTo(new ImportResult(1, objects, null));
     assertThat(target.exportDocument("doc")).isEqualTo(json);
   }
 

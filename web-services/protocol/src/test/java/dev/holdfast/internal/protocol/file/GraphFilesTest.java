@@ -104,14 +104,16 @@ class GraphFilesTest {
     pool.share().growTo(takenMebibytes << 20);
     ByteArrayInputStream file = new ByteArrayInputStream(chain(20_000).getBytes(UTF_8));
 
-    assertThat(GraphFiles.importInto(target.watched, file, pool.share()))
-        .isEqualTo(new ImportResult(1, 20_000));
+    assertThat(
+            GraphFiles.importInto(
+                target.watched, file, pool.share(), GraphFiles.Census.of(target.store)))
+        .isEqualTo(new ImportResult(1, 20_000, null));
   }
 
   @ParameterizedTest(name = "form {index}")
   @MethodSource("savedForms")
   void readsAFileHoweverItWasSaved(byte[] file) throws IOException {
-    assertThat(target.importGraph(file)).isEqualTo(new ImportResult(1, 2));
+    assertThat(target.importGraph(file)).isEqualTo(new ImportResult(1, 2, null));
     assertThat(target.exportDocument("campus"))
         .isEqualTo(
             "{\"name\":\"Café \\uD83D\\uDE00\",\"doors\":[{\"area\":1.10,\"back\":{\"$ref\":\"1\"}}]}");
@@ -209,7 +211,7 @@ class GraphFilesTest {
 
   @Test
   void stagesInBatchesBoundedByCountAndBySize() throws IOException {
-    assertThat(target.importGraph(chain(10_000))).isEqualTo(new ImportResult(1, 10_000));
+    assertThat(target.importGraph(chain(10_000))).isEqualTo(new ImportResult(1, 10_000, null));
     assertThat(target.stagedObjects).containsExactly(4_096, 4_096);
     assertThat(target.shape()).hasSize(10_001);
     target.stagedObjects.clear();

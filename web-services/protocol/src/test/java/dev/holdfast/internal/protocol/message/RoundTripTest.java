@@ -110,7 +110,7 @@ class RoundTripTest {
               "verification",
               Messages.VERIFICATION,
               s -> new Verification(s.id(), s.list(s::text))),
-          new Case<>("import", Messages.IMPORT_RESULT, s -> new ImportResult(s.id(), s.id())),
+          new Case<>("import", Messages.IMPORT_RESULT, s -> new ImportResult(s.id(), s.id(), null)),
           new Case<>(
               "problem",
               Messages.PROBLEM,

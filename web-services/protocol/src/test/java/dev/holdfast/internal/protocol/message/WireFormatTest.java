@@ -208,6 +208,6 @@ class WireFormatTest {
   void answersMayHaveLaterMembers() throws IOException {
     byte[] json = "{\"later\":{\"$x\":[1,{}]},\"seq\":1,\"objects\":2,\"more\":3}".getBytes(UTF_8);
     assertThat(Encoding.JSON.readAnswer(Messages.IMPORT_RESULT, new ByteArrayInputStream(json)))
-        .isEqualTo(new ImportResult(1, 2));
+        .isEqualTo(new ImportResult(1, 2, null));
   }
 }

@@ -2,11 +2,13 @@ package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.protocol.message.AuditEntry;
 import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.http.WatchedInput;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
+import jakarta.ws.rs.HttpMethod;
 import jakarta.ws.rs.Priorities;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerRequestFilter;
@@ -28,18 +30,14 @@ import org.jspecify.annotations.Nullable;
 public class AccessFilter implements ContainerRequestFilter, ContainerResponseFilter {
   private static final String AUDITED = AccessFilter.class.getName();
 
+  private static final String CALLER = Caller.class.getName();
+
   private record Audited(Call call, AuditEntry entry) {}
 
-  private final Authenticator authenticator;
-  private final AuditLog audit;
+  @Inject Authenticator authenticator;
+  @Inject AuditLog audit;
 
   @Context ResourceInfo route;
-
-  @Inject
-  public AccessFilter(Authenticator authenticator, AuditLog audit) {
-    this.authenticator = authenticator;
-    this.audit = audit;
-  }
 
   @Override
   public void filter(ContainerRequestContext request) {
@@ -49,6 +47,7 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
     }
     Needs needs = method == null ? null : method.getAnnotation(Needs.class);
     Call call = identify(request, needs);
+    request.setProperty(CALLER, call.caller());
     if (needs == null) {
       throw new StoreException(ErrorCode.FORBIDDEN, "no role may use this method here");
     }
@@ -61,6 +60,8 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
         };
     caller.require(needs.value(), service);
     request.setSecurityContext(call);
+    request.setEntityStream(
+        new WatchedInput(request.getEntityStream(), bytes -> call.checkStillValid()));
     if (!needs.audit().isEmpty() && caller.may(Role.ADMIN, service)) {
       call.concern(service);
       request.setProperty(AUDITED, new Audited(call, audit.begin(caller, needs.audit(), service)));
@@ -72,7 +73,21 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
     if (request.getProperty(AUDITED) instanceof Audited audited) {
       audit.end(
           audited.entry(), audited.call().service(), audited.call().detail(), response.getStatus());
+    } else if (isRefusal(request, response.getStatus())) {
+      audit.noteRefusal(
+          (Caller) request.getProperty(CALLER),
+          request.getMethod(),
+          request.getUriInfo().getRequestUri().getRawPath(),
+          request.getUriInfo().getPathParameters().getFirst("name"),
+          response.getStatus());
     }
+  }
+
+  /** The console asks for its session to learn whether it has one. */
+  private static boolean isRefusal(ContainerRequestContext request, int status) {
+    return (status == 401 || status == 403)
+        && !(request.getMethod().equals(HttpMethod.GET)
+            && request.getUriInfo().getPath().matches("/?session"));
   }
 
   private Call identify(ContainerRequestContext request, @Nullable Needs needs) {

@@ -2,8 +2,10 @@ package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.protocol.message.AuditEntry;
 import dev.holdfast.internal.protocol.message.AuditPage;
+import dev.holdfast.internal.protocol.message.Identity;
 import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.shelf.Folder;
 import dev.holdfast.internal.server.shelf.Shelf;
 import dev.holdfast.internal.store.StoreException;
@@ -13,9 +15,11 @@ import java.time.temporal.ChronoUnit;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.TreeSet;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,11 +30,20 @@ import org.jspecify.annotations.Nullable;
 public final class AuditLog {
   static final int KEPT = 10_000;
 
+  /** Anybody can cause refusals, so they have bounds of their own and push nothing else out. */
+  static final int KEPT_REFUSALS = 1_000;
+
+  static final int REFUSALS_PER_ROUND = 20;
+
+  private static final String REFUSAL_MARK = "-r";
+  private static final Caller STRANGER =
+      new Caller(new Identity("none", "no valid token", Role.READER, null, null));
   private static final int PAGE = 100;
   private static final System.Logger LOG = System.getLogger("dev.holdfast.audit");
 
   private final Folder<AuditEntry> folder;
   private final InstantSource clock;
+  private final AtomicLong refusals = new AtomicLong();
   private final AtomicLong lastMicros = new AtomicLong();
 
   public AuditLog(Shelf shelf, InstantSource clock) {
@@ -40,12 +53,43 @@ public final class AuditLog {
 
   /** Notes an action that is done. */
   public void note(Caller caller, String action, String service, String detail, int status) {
-    end(entry(caller, action, service), service, detail, status);
+    end(entry(caller, action, service, ""), service, detail, status);
+  }
+
+  /**
+   * Notes a request that lacked a token or a right, or only counts it if there are many.
+   *
+   * @param caller null if it is unknown
+   */
+  public void noteRefusal(
+      @Nullable Caller caller, String method, String path, @Nullable String service, int status) {
+    if (refusals.incrementAndGet() <= REFUSALS_PER_ROUND) {
+      String known =
+          service != null && ServiceName.isValid(service) ? Tokens.masked(service) : null;
+      end(
+          entry(
+              Objects.requireNonNullElse(caller, STRANGER), "refused request", known, REFUSAL_MARK),
+          known,
+          StoreException.quote(Tokens.masked(method + " " + path)),
+          status);
+    }
+  }
+
+  /** To be called once a minute: sums up the refusals that were only counted. */
+  public void endRound() {
+    long unlisted = refusals.getAndSet(0) - REFUSALS_PER_ROUND;
+    if (unlisted > 0) {
+      end(
+          entry(STRANGER, "refused requests", null, REFUSAL_MARK),
+          null,
+          unlisted + " more within a minute",
+          403);
+    }
   }
 
   /** Notes an action before it starts, so that a crash does not hide it. */
   AuditEntry begin(Caller caller, String action, @Nullable String service) {
-    AuditEntry entry = entry(caller, action, service);
+    AuditEntry entry = entry(caller, action, service, "");
     store(entry);
     return entry;
   }
@@ -91,17 +135,22 @@ public final class AuditLog {
 
   /** Removes all but the latest. */
   public void prune() {
-    List<String> ids = folder.names();
-    ids.subList(0, Math.max(ids.size() - KEPT, 0)).forEach(folder::remove);
+    folder.names().stream()
+        .collect(Collectors.partitioningBy(id -> id.endsWith(REFUSAL_MARK)))
+        .forEach(
+            (areRefusals, ids) ->
+                ids.subList(0, Math.max(ids.size() - (areRefusals ? KEPT_REFUSALS : KEPT), 0))
+                    .forEach(folder::remove));
   }
 
-  private AuditEntry entry(Caller caller, String action, @Nullable String service) {
+  private AuditEntry entry(Caller caller, String action, @Nullable String service, String mark) {
     Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
     long micros = lastMicros.updateAndGet(last -> Math.max(last + 1, now.toEpochMilli() * 1_000));
     // The random part keeps the entries of two nodes apart.
     String id =
         HexFormat.of().toHexDigits(micros)
-            + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt());
+            + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt())
+            + mark;
     return new AuditEntry(
         id, now, caller.id(), caller.identity().name(), action, service, null, null);
   }

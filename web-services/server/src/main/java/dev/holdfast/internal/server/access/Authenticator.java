@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,10 @@ public final class Authenticator {
 
   /** By its token or, if it has none, by its session. */
   public Call identify(Head request) {
+    return discreetly(() -> byTokenOrSession(request));
+  }
+
+  private Call byTokenOrSession(Head request) {
     String session = sessionIn(request);
     if (session == null || !request.header("Authorization").isEmpty()) {
       Caller caller =
@@ -48,7 +53,7 @@ public final class Authenticator {
               .byToken(bearer(request))
               .orElseThrow(
                   () -> unauthorized("this server does not know that token, or it has expired"));
-      return new Call(caller, Call.Proof.TOKEN, request.secure());
+      return new Call(tokens, caller, Call.Proof.TOKEN, request.secure(), 0);
     }
     checkSameOrigin(request);
     Caller caller =
@@ -58,24 +63,23 @@ public final class Authenticator {
                 () ->
                     new StoreException(
                         ErrorCode.UNAUTHORIZED, "the session is over; sign in again"));
-    return new Call(caller, Call.Proof.SESSION, request.secure());
+    return new Call(tokens, caller, Call.Proof.SESSION, request.secure(), 0);
   }
 
   /** By its token or its sign-in code, which is thereby used up. */
   Call identifyNewcomer(Head request) {
     String secret = bearer(request);
     Caller caller =
-        tokens
-            .byToken(secret)
-            .or(() -> codes.end(secret))
+        discreetly(() -> tokens.byToken(secret).or(() -> codes.end(secret)))
             .orElseThrow(
                 () -> unauthorized("this token or sign-in link is unknown, used up or expired"));
-    return new Call(caller, Call.Proof.TOKEN, request.secure());
+    return new Call(tokens, caller, Call.Proof.TOKEN, request.secure(), 0);
   }
 
   /** On the word of another node, which has checked the token or the session. */
   public Call vouchedFor(String callerId, Call.Proof proof, int hops) {
     return new Call(
+        tokens,
         tokens
             .byId(callerId)
             .orElseThrow(() -> unauthorized("the token was revoked, or has expired")),
@@ -88,25 +92,24 @@ public final class Authenticator {
     return codes.issue(caller);
   }
 
-  /** Returns the value for {@code Set-Cookie}. The path is the API's. */
-  public String openSession(Caller caller, Head request, String path) {
-    return cookie(request, sessions.issue(caller).code(), path, SESSION_LIFE);
+  /** Returns the value for {@code Set-Cookie}. */
+  public String openSession(Caller caller, Head request) {
+    return cookie(request, sessions.issue(caller).code(), SESSION_LIFE);
   }
 
   /** Returns the value for {@code Set-Cookie}. */
-  public String endSession(Head request, String path) {
+  public String endSession(Head request) {
     Optional.ofNullable(sessionIn(request)).ifPresent(sessions::end);
-    return cookie(request, "", path, Duration.ZERO);
+    return cookie(request, "", Duration.ZERO);
   }
 
-  private static String cookie(Head request, String value, String path, Duration life) {
+  /** Without a path, the browser takes that of the API as it sees it, also behind a proxy. */
+  private static String cookie(Head request, String value, Duration life) {
     boolean secure =
         request.secure() || request.header("X-Forwarded-Proto").equalsIgnoreCase("https");
     return cookieName(request)
         + "="
         + value
-        + "; Path="
-        + path
         + "; Max-Age="
         + life.toSeconds()
         + "; HttpOnly; SameSite=Strict"
@@ -151,6 +154,21 @@ public final class Authenticator {
       throw unauthorized("this route needs the header \"Authorization: Bearer TOKEN\"");
     }
     return header.substring(SCHEME.length()).strip();
+  }
+
+  /** A stranger must not learn where the database or the data directory is. */
+  private static <T> T discreetly(Supplier<T> check) {
+    try {
+      return check.get();
+    } catch (StoreException e) {
+      if (e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN) {
+        throw e;
+      }
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          "the server cannot check tokens for now; its log has the cause",
+          e);
+    }
   }
 
   private static StoreException unauthorized(String cause) {

@@ -15,6 +15,7 @@ public final class Call implements SecurityContext, Principal {
   /** The request attribute for a call that another node has forwarded. */
   public static final String VOUCHED = Call.class.getName();
 
+  private final Tokens tokens;
   private final Caller caller;
   private final int hops;
   private final Proof proof;
@@ -22,11 +23,8 @@ public final class Call implements SecurityContext, Principal {
   private volatile @Nullable String detail;
   private volatile @Nullable String service;
 
-  Call(Caller caller, Proof proof, boolean secure) {
-    this(caller, proof, secure, 0);
-  }
-
-  Call(Caller caller, Proof proof, boolean secure, int hops) {
+  Call(Tokens tokens, Caller caller, Proof proof, boolean secure, int hops) {
+    this.tokens = tokens;
     this.hops = hops;
     this.caller = caller;
     this.proof = proof;
@@ -39,6 +37,11 @@ public final class Call implements SecurityContext, Principal {
 
   public Caller caller() {
     return caller;
+  }
+
+  /** For a call that takes long: fails once its token is revoked or has expired. */
+  public void checkStillValid() {
+    tokens.checkValid(caller);
   }
 
   /** How often it has been forwarded. */

@@ -127,6 +127,20 @@ public final class Tokens {
     return token;
   }
 
+  /** Revokes all tokens for a service, and returns their number. */
+  public int revokeAll(String service) {
+    List<TokenDescription> doomed =
+        list(Caller.ADMIN).stream().filter(token -> service.equals(token.service())).toList();
+    doomed.forEach(token -> recent.remove(token.id()));
+    endWaitsOfFormerCallers();
+    return doomed.size();
+  }
+
+  /** Hides the tokens in a text that a client has sent. */
+  static String masked(String text) {
+    return text.replaceAll(PREFIX + "\\w+", PREFIX + "...");
+  }
+
   /** Null if the token has been revoked. */
   public @Nullable String nameOf(String id) {
     return id.equals(Caller.ADMIN.id())
@@ -164,6 +178,12 @@ public final class Tokens {
             wait.completeExceptionally(ended());
           }
         });
+  }
+
+  void checkValid(Caller caller) {
+    if (byId(caller.id()).isEmpty()) {
+      throw ended();
+    }
   }
 
   Optional<Caller> byToken(String token) {

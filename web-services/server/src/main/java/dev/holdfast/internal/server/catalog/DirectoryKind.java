@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.relational.H2Storage;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.internal.store.spi.PersistenceManager;
@@ -31,6 +32,11 @@ public final class DirectoryKind implements StorageKind {
   /** Hibernate starts when the first such store is opened, and not before. */
   public static DirectoryKind h2(Path parent) {
     return new DirectoryKind("h2", parent, directory -> H2Storage.open(directory));
+  }
+
+  /** The same, with stores that draw on the reserve of their disk. */
+  DirectoryKind with(DiskReserve reserve) {
+    return new DirectoryKind(name, parent, opener.andThen(reserve::guard));
   }
 
   @Override

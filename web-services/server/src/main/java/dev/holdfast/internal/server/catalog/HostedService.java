@@ -4,6 +4,9 @@ import dev.holdfast.internal.store.ConflictException;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageState;
+import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.time.Instant;
@@ -29,6 +32,13 @@ final class HostedService {
   private record Closed() implements State {}
 
   private record Unloaded() implements State {}
+
+  private record Salvaging() implements State {}
+
+  /** Reads a storage. */
+  interface BareReader<T> {
+    T read(PersistenceManager storage) throws IOException;
+  }
 
   private final Stores stores;
   private final InstantSource clock;
@@ -128,7 +138,11 @@ final class HostedService {
   /** Whether it will never write again unless it is opened anew, as the catalog says. */
   boolean isSpent() {
     Migration last = migration;
-    return state instanceof Closed || (last != null && last.leftFrozen());
+    return state instanceof Closed || isSuperseded() || (last != null && last.leftFrozen());
+  }
+
+  boolean isSuperseded() {
+    return state instanceof Open open && open.lender().storage().state() == StorageState.SUPERSEDED;
   }
 
   private void checkUsable() {
@@ -158,8 +172,39 @@ final class HostedService {
     String why =
         current instanceof Failed failed
             ? " failed to open: " + failed.cause()
-            : " is closed for now";
+            : current instanceof Salvaging
+                ? " is closed while it is salvaged"
+                : " is closed for now";
     throw new StoreException(ErrorCode.UNAVAILABLE, entry.name() + why);
+  }
+
+  /** Closes the service, lets a reader at its storage, and then opens it again if it can. */
+  <T> T readBare(BareReader<T> reader) throws IOException {
+    transition.lock();
+    try {
+      checkNotMigrating();
+      State before = state;
+      if (before instanceof Closed) {
+        throw new StoreException(ErrorCode.UNAVAILABLE, entry.name() + " is closed for now");
+      }
+      state = new Salvaging();
+      try {
+        if (before instanceof Open open) {
+          open.lender().close(GRACE);
+        }
+        try (PersistenceManager storage = stores.openBare(entry.location())) {
+          return reader.read(storage);
+        }
+      } finally {
+        if (before instanceof Unloaded) {
+          state = before;
+        } else {
+          attempt();
+        }
+      }
+    } finally {
+      transition.unlock();
+    }
   }
 
   /** Ends the service's use for good. A failure is only logged: every commit is on disk already. */

@@ -3,9 +3,6 @@ package dev.holdfast.internal.server.catalog;
 import dev.holdfast.internal.federation.Member;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ObjectStore;
-import java.io.FilterOutputStream;
-import java.io.IOException;
-import java.io.OutputStream;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
@@ -37,17 +34,6 @@ public final class Loan implements AutoCloseable {
   /** Fails with {@link ErrorCode#UNAVAILABLE} once the store is wanted back. */
   public void checkNotRecalled() {
     lender.checkNotRecalled();
-  }
-
-  /** A stream that passes its bytes on until the store is wanted back. */
-  public OutputStream untilRecalled(OutputStream target) {
-    return new FilterOutputStream(target) {
-      @Override
-      public void write(byte[] bytes, int offset, int length) throws IOException {
-        checkNotRecalled();
-        target.write(bytes, offset, length);
-      }
-    };
   }
 
   /** A new loan of the same store, also after this one; never of a later service of that name. */

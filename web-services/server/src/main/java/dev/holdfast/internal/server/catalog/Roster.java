@@ -99,7 +99,7 @@ final class Roster {
         doubt = e;
       }
     }
-    return doubt == null;
+    return doubt == null && hosted.values().stream().noneMatch(HostedService::isSuperseded);
   }
 
   void reserve(StoreLocation location) {

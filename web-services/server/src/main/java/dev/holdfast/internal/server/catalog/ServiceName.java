@@ -8,11 +8,15 @@ public record ServiceName(String text) {
   private static final Pattern VALID = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
 
   public ServiceName {
-    if (!VALID.matcher(text).matches()) {
+    if (!isValid(text)) {
       throw StoreException.invalid(
           StoreException.quote(text)
               + " is no valid service name; use 1 to 64 ASCII letters, digits, \".\", \"_\" and \"-\", starting with a letter or a digit");
     }
+  }
+
+  public static boolean isValid(String text) {
+    return VALID.matcher(text).matches();
   }
 
   /** As messages show it: {@code service "campus"}. */

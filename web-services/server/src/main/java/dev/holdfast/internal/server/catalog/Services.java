@@ -1,19 +1,23 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.backup.Restore;
+import dev.holdfast.internal.engine.backup.Salvage;
 import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.internal.store.ConflictException;
 import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.Salvaged;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -110,6 +114,10 @@ public final class Services implements AutoCloseable {
     }
   }
 
+  public ReadMeter meter() {
+    return stores.meter();
+  }
+
   /** The storages that a service can have; the first is the default. */
   public List<String> storages() {
     return stores.kindNames();
@@ -180,7 +188,34 @@ public final class Services implements AutoCloseable {
    */
   public void restore(ServiceName name, @Nullable String storage, InputStream backup)
       throws IOException {
-    arrive(name, storage, target -> Engine.restore(backup, target));
+    restore(name, storage, backup, bytes -> {});
+  }
+
+  /**
+   * @param heap is told how much the next step needs, and may wait or throw
+   */
+  public void restore(
+      ServiceName name, @Nullable String storage, InputStream backup, LongConsumer heap)
+      throws IOException {
+    arrive(name, storage, target -> Restore.run(backup, target, heap));
+  }
+
+  /** Makes a new service of all that can be read of another, which is closed meanwhile. */
+  public Salvaged salvage(ServiceName name, ServiceName into, @Nullable String storage)
+      throws IOException {
+    HostedService damaged = findToChange(name);
+    List<Salvaged> saved = new ArrayList<>();
+    arrive(
+        into,
+        storage,
+        target ->
+            damaged.readBare(
+                bare -> {
+                  Salvage salvage = new Salvage(bare, this::checkRunning);
+                  saved.add(salvage.into(target));
+                  return salvage.partitionSize();
+                }));
+    return saved.get(0);
   }
 
   /**
@@ -329,7 +364,7 @@ public final class Services implements AutoCloseable {
 
   private synchronized MovableStorage beginArrival(ServiceName name, StoreLocation location) {
     checkReady();
-    if (roster.find(name) != null) {
+    if (roster.find(name) != null || catalog.lists(name)) {
       throw new ConflictException(
           name + " exists; restore under another name, or delete it first", List.of());
     }

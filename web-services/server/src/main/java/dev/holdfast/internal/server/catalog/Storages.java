@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.relational.Database;
 import dev.holdfast.internal.server.node.Presence;
 import dev.holdfast.internal.server.shelf.DatabaseShelf;
@@ -19,10 +20,16 @@ public final class Storages implements AutoCloseable {
   private final Catalog catalog;
   private final Shelf shelf;
   private final List<StorageKind> kinds;
+  private final DiskReserve reserve;
   private final @Nullable SharedDatabase database;
 
   private Storages(
-      Catalog catalog, Shelf shelf, List<StorageKind> kinds, @Nullable SharedDatabase database) {
+      Catalog catalog,
+      Shelf shelf,
+      List<StorageKind> kinds,
+      DiskReserve reserve,
+      @Nullable SharedDatabase database) {
+    this.reserve = reserve;
     this.catalog = catalog;
     this.shelf = shelf;
     this.kinds = kinds;
@@ -32,9 +39,10 @@ public final class Storages implements AutoCloseable {
   /** Everything is in the data directory, and Xodus is the default. */
   public static Storages local(Path data) {
     FileCatalog file = catalogIn(data);
-    List<StorageKind> kinds = kindsIn(data);
+    DiskReserve reserve = DiskReserve.in(data, Long.MAX_VALUE);
+    List<StorageKind> kinds = kindsIn(data, reserve);
     new Handover(file, new Stores(kinds), data).checkNotHandedOver();
-    return new Storages(file, shelfIn(data), kinds, null);
+    return new Storages(file, shelfIn(data), kinds, reserve, null);
   }
 
   /**
@@ -44,7 +52,8 @@ public final class Storages implements AutoCloseable {
    */
   public static Storages withDatabase(
       Path data, Supplier<Database> connector, Function<Supplier<Database>, Presence> joiner) {
-    List<StorageKind> local = kindsIn(data);
+    DiskReserve reserve = DiskReserve.in(data, Long.MAX_VALUE);
+    List<StorageKind> local = kindsIn(data, reserve);
     Handover handover = new Handover(catalogIn(data), new Stores(local), data);
     SharedDatabase database = new SharedDatabase(connector);
     Presence presence = joiner.apply(database);
@@ -52,12 +61,18 @@ public final class Storages implements AutoCloseable {
         new DatabaseCatalog(database, handover, presence),
         new DatabaseShelf(database, shelfIn(data)),
         Stream.concat(Stream.of(new DatabaseKind(database, presence)), local.stream()).toList(),
+        reserve,
         database);
   }
 
   /** Absent without a database. */
   public Optional<DatabaseCatalog> shared() {
     return catalog instanceof DatabaseCatalog shared ? Optional.of(shared) : Optional.empty();
+  }
+
+  /** That of the data directory. */
+  public DiskReserve reserve() {
+    return reserve;
   }
 
   public Shelf shelf() {
@@ -84,8 +99,9 @@ public final class Storages implements AutoCloseable {
     return FileCatalog.open(data.resolve("catalog.json"));
   }
 
-  private static List<StorageKind> kindsIn(Path data) {
+  private static List<StorageKind> kindsIn(Path data, DiskReserve reserve) {
     return List.of(
-        DirectoryKind.xodus(data.resolve("services")), DirectoryKind.h2(data.resolve("h2")));
+        DirectoryKind.xodus(data.resolve("services")).with(reserve),
+        DirectoryKind.h2(data.resolve("h2")).with(reserve));
   }
 }

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.StorageState;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
@@ -12,10 +13,15 @@ import org.jspecify.annotations.Nullable;
 /** Makes, opens and destroys stores on the storage kinds that this server has. Thread-safe. */
 public final class Stores {
   private final List<StorageKind> kinds;
+  private final ReadMeter meter = new ReadMeter();
 
   /** The first kind is the default. */
   public Stores(List<StorageKind> kinds) {
     this.kinds = List.copyOf(kinds);
+  }
+
+  ReadMeter meter() {
+    return meter;
   }
 
   List<String> kindNames() {
@@ -41,7 +47,12 @@ public final class Stores {
   }
 
   PersistenceManager createEmpty(StoreLocation location) {
-    return kind(location.storage()).create(location.key());
+    PersistenceManager storage = kind(location.storage()).create(location.key());
+    if (storage.state() == StorageState.ON_RESERVE) {
+      storage.close();
+      throw StorageException.full("the disk is full; free space before you add a service", null);
+    }
+    return meter.watch(location.storage(), storage);
   }
 
   OpenStore create(CatalogEntry service) {
@@ -49,7 +60,7 @@ public final class Stores {
   }
 
   OpenStore open(CatalogEntry service) {
-    PersistenceManager storage = kind(service.location().storage()).open(service.location().key());
+    PersistenceManager storage = openBare(service.location());
     try {
       // The engine would take blank storage for a new store, and the loss would go unseen.
       if (isBlank(storage)) {
@@ -64,6 +75,10 @@ public final class Stores {
       throw e;
     }
     return OpenStore.on(new MovableStorage(storage), service);
+  }
+
+  PersistenceManager openBare(StoreLocation location) {
+    return meter.watch(location.storage(), kind(location.storage()).open(location.key()));
   }
 
   void destroy(StoreLocation location) {

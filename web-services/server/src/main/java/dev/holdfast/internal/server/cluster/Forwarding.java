@@ -4,19 +4,20 @@ import dev.holdfast.internal.protocol.http.Answer;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.http.Abortable;
+import dev.holdfast.internal.server.http.Locations;
 import dev.holdfast.internal.server.http.ProblemPage;
+import dev.holdfast.internal.server.http.WatchedInput;
 import dev.holdfast.internal.server.node.Node;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.OutcomeUnknownException;
 import dev.holdfast.internal.store.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.io.SequenceInputStream;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,17 +31,6 @@ final class Forwarding {
   private static final int KEPT_BODY_BYTES = 256 << 10;
 
   private static final int BUFFER_BYTES = 32 << 10;
-  private static final List<String> REQUEST_HEADERS =
-      List.of(
-          "Accept",
-          "Content-Type",
-          "Content-Encoding",
-          "Host",
-          "Idempotency-Key",
-          "If-None-Match",
-          "If-Range",
-          "Last-Event-ID",
-          "Range");
   private static final List<String> ANSWER_HEADERS =
       List.of(
           "Accept-Ranges",
@@ -61,6 +51,7 @@ final class Forwarding {
   private final HttpServletRequest request;
   private final HttpServletResponse response;
   private final String target;
+  private final String url;
   private @Nullable Abortable abortable;
   private boolean answering;
   private boolean bodySpent;
@@ -71,6 +62,7 @@ final class Forwarding {
     this.request = request;
     this.response = response;
     this.target = targetOf(request);
+    this.url = request.getRequestURL().toString();
   }
 
   static String targetOf(HttpServletRequest request) {
@@ -83,7 +75,8 @@ final class Forwarding {
   void run(Node first, OwnerSearch search) throws IOException {
     try {
       Request copy = copy();
-      for (Node owner = first; !tryAt(owner, copy); ) {
+      Links.Content body = body();
+      for (Node owner = first; !tryAt(owner, copy, body); ) {
         owner =
             search
                 .next()
@@ -105,9 +98,9 @@ final class Forwarding {
     }
   }
 
-  private boolean tryAt(Node owner, Request copy) {
+  private boolean tryAt(Node owner, Request copy, Links.Content body) {
     try {
-      return links.send(owner, call, copy, this::relay);
+      return links.send(owner, call, copy, body, this::relay);
     } catch (StoreException e) {
       if (e.code() != ErrorCode.UNAVAILABLE
           || e instanceof OutcomeUnknownException
@@ -120,28 +113,28 @@ final class Forwarding {
     }
   }
 
-  private Request copy() throws IOException {
+  private Request copy() {
     String method = request.getMethod();
     boolean reads =
         method.equals("GET")
             || method.equals("HEAD")
             || target.matches("/api/v1/services/[^/]+/fetch(\\?.*)?");
     Map<String, String> headers = new HashMap<>();
-    REQUEST_HEADERS.forEach(
+    Hop.REQUEST_HEADERS.forEach(
         name ->
             Optional.ofNullable(request.getHeader(name))
                 .ifPresent(value -> headers.put(name, value)));
-    Request copy =
-        Request.of(method, target)
-            .withEffect(reads ? Request.Effect.REPEATABLE : Request.Effect.COMMIT);
+    return Request.of(method, target)
+        .withEffect(reads ? Request.Effect.REPEATABLE : Request.Effect.COMMIT)
+        .withOnlyHeaders(headers);
+  }
+
+  private Links.Content body() throws IOException {
     InputStream body = request.getInputStream();
     byte[] start = body.readNBytes(KEPT_BODY_BYTES);
-    if (start.length == KEPT_BODY_BYTES) {
-      copy = copy.withUpload("unknown", new SequenceInputStream(new Watched(start), body));
-    } else if (start.length > 0) {
-      copy = copy.withBytes("unknown", start);
-    }
-    return copy.withOnlyHeaders(headers);
+    return new Links.Content(
+        start,
+        start.length < KEPT_BODY_BYTES ? null : new WatchedInput(body, bytes -> bodySpent = true));
   }
 
   private boolean relay(Answer answer) throws IOException {
@@ -151,6 +144,10 @@ final class Forwarding {
         name ->
             Optional.ofNullable(answer.headers().get(name))
                 .ifPresent(value -> response.setHeader(name, value)));
+    String location = answer.headers().get("Location");
+    if (location != null && !Locations.isProxied(request)) {
+      response.setHeader("Location", URI.create(url).resolve(location).toString());
+    }
     // The owner says so for a download. Any other answer shows by its content that it is cut.
     if ("close".equalsIgnoreCase(answer.headers().get("Connection"))) {
       abortable = new Abortable(response);
@@ -165,18 +162,5 @@ final class Forwarding {
       }
     }
     return true;
-  }
-
-  /** Notes that a long body has begun to leave. */
-  private final class Watched extends ByteArrayInputStream {
-    Watched(byte[] start) {
-      super(start);
-    }
-
-    @Override
-    public synchronized int read(byte[] into, int offset, int length) {
-      bodySpent = true;
-      return super.read(into, offset, length);
-    }
   }
 }

@@ -9,16 +9,25 @@ import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.access.Caller;
 import dev.holdfast.internal.server.node.Node;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
+import java.io.UncheckedIOException;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import javax.crypto.Mac;
+import org.jspecify.annotations.Nullable;
 
 /** This node's connections to the others, and the calls under way on them. Thread-safe. */
 final class Links {
@@ -31,12 +40,43 @@ final class Links {
   private final Map<String, HttpTransport> byRun = new ConcurrentHashMap<>();
   private final Map<Cancellation, String> calls = new ConcurrentHashMap<>();
 
-  /** Sends a request in a caller's name, and gives the reader any answer that is the node's own. */
-  <T> T send(Node node, Call call, Request request, Answer.Reader<T> reader) {
-    return send(node, Hop.of(call), request, reader);
+  private final String sender = UUID.randomUUID().toString();
+  private final AtomicLong sent = new AtomicLong();
+
+  /**
+   * The body of a request.
+   *
+   * @param rest what follows its start, if that is not all; it can be sent only once
+   */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  record Content(byte[] start, @Nullable InputStream rest) {
+    static final Content NONE = new Content(new byte[0], null);
+
+    Request addTo(Request request, Mac signer) {
+      InputStream first = new ByteArrayInputStream(start);
+      try {
+        Request full =
+            rest == null
+                ? request.withBytes("unknown", SignedBody.signing(first, signer).readAllBytes())
+                : request.withUpload(
+                    "unknown", SignedBody.signing(new SequenceInputStream(first, rest), signer));
+        return full.withOnlyHeaders(request.headers());
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
   }
 
-  private <T> T send(Node node, Hop hop, Request request, Answer.Reader<T> reader) {
+  /** Sends a request in a caller's name, and gives the reader any answer that is the node's own. */
+  <T> T send(Node node, Call call, Request request, Content body, Answer.Reader<T> reader) {
+    return send(node, hop(call.caller(), call.proof(), call.hops()), request, body, reader);
+  }
+
+  private Hop hop(Caller caller, Call.Proof proof, int hopsSoFar) {
+    return new Hop(caller.id(), proof, hopsSoFar + 1, sender, sent.incrementAndGet());
+  }
+
+  private <T> T send(Node node, Hop hop, Request request, Content body, Answer.Reader<T> reader) {
     String url = node.card().url();
     if (url == null) {
       throw new StoreException(
@@ -52,11 +92,14 @@ final class Links {
                     null,
                     TIMEOUTS,
                     PinnedCertificate.ofNullable(node.card().certificate())));
+    boolean hasBody = body.start().length > 0;
+    Hop.Head head = new Hop.Head(request.method(), request.path(), request.headers()::get, hasBody);
+    Request full = hasBody ? body.addTo(request, hop.bodySigner(node.card())) : request;
     Cancellation cancellation = new Cancellation();
     calls.put(cancellation, node.run());
     try {
       return transport.relay(
-          request.withHeader(Hop.HEADER, hop.header(node.card(), request.method(), request.path())),
+          full.withHeader(Hop.HEADER, hop.header(node.card(), head)),
           answer -> {
             if (!hop.isReceipt(answer.headers().getOrDefault(Hop.RECEIPT, ""), node.card())) {
               throw new IOException("it is not from " + node.card());
@@ -81,8 +124,9 @@ final class Links {
     try {
       return send(
           node,
-          Hop.ofNode(),
+          hop(Caller.ADMIN, Call.Proof.TOKEN, 0),
           Request.of("GET", "/api/v1/health").withPatience(LIST_PATIENCE),
+          Content.NONE,
           answer -> answer.status() == 200);
     } catch (StoreException e) {
       unreadyAtNanos.put(node.run(), System.nanoTime());
@@ -97,6 +141,7 @@ final class Links {
           node,
           call,
           Request.of("GET", "/api/v1/services").withPatience(LIST_PATIENCE),
+          Content.NONE,
           answer ->
               answer.decode(Messages.SERVICE_LIST).services().stream()
                   .collect(Collectors.toMap(ServiceDescription::name, service -> service)));

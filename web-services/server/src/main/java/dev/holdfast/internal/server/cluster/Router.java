@@ -1,12 +1,14 @@
 package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
 import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.http.Abortable;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.ProblemPage;
+import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.node.Node;
 import dev.holdfast.internal.server.node.NodeCard;
 import dev.holdfast.internal.store.ErrorCode;
@@ -49,43 +51,63 @@ public class Router extends HttpFilter {
 
   private final transient Semaphore awaitingOpen = new Semaphore(MOST_AWAITING_OPEN);
 
+  private final transient SeenHops seen = new SeenHops();
+
   @Inject transient Optional<Cluster> clustering;
   @Inject transient Authenticator authenticator;
   @Inject transient LongCalls longCalls;
+  @Inject transient AuditLog audit;
 
   @Override
-  protected void doFilter(
-      HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+  protected void doFilter(HttpServletRequest sent, HttpServletResponse response, FilterChain chain)
       throws IOException, ServletException {
     if (clustering.isEmpty()) {
-      chain.doFilter(request, response);
+      chain.doFilter(sent, response);
       return;
     }
     Cluster cluster = clustering.get();
+    Matcher path = OF_SERVICE.matcher(Objects.requireNonNullElse(sent.getPathInfo(), ""));
     try {
-      Call vouched = admitHop(cluster, request, response);
-      Matcher path = OF_SERVICE.matcher(Objects.requireNonNullElse(request.getPathInfo(), ""));
+      HttpServletRequest request = admitHop(cluster, sent, response);
+      Call vouched = (Call) request.getAttribute(Call.VOUCHED);
       if (!path.matches()
           || !route(cluster, new ServiceName(path.group(1)), vouched, request, response, chain)) {
         chain.doFilter(request, response);
       }
     } catch (StoreException e) {
+      if (e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN) {
+        audit.noteRefusal(
+            null,
+            sent.getMethod(),
+            sent.getRequestURI(),
+            path.matches() ? path.group(1) : null,
+            Problems.of(e).status());
+      }
       ProblemPage.send(e, response);
     }
   }
 
-  private @Nullable Call admitHop(
-      Cluster cluster, HttpServletRequest request, HttpServletResponse response) {
+  private HttpServletRequest admitHop(
+      Cluster cluster, HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
     String header = request.getHeader(Hop.HEADER);
     if (header == null) {
-      return null;
+      return request;
     }
     NodeCard self = cluster.presence().card();
-    Hop hop = Hop.verify(header, self, request.getMethod(), Forwarding.targetOf(request));
+    boolean hasBody = ForwardedRequest.hasBody(request);
+    Hop.Head head =
+        new Hop.Head(
+            request.getMethod(), Forwarding.targetOf(request), request::getHeader, hasBody);
+    Hop hop = Hop.verify(header, self, head);
+    seen.admit(hop);
     response.setHeader(Hop.RECEIPT, hop.receipt(self));
-    Call call = authenticator.vouchedFor(hop.callerId(), hop.proof(), hop.count());
-    request.setAttribute(Call.VOUCHED, call);
-    return call;
+    request.setAttribute(
+        Call.VOUCHED, authenticator.vouchedFor(hop.callerId(), hop.proof(), hop.count()));
+    return hasBody
+        ? new ForwardedRequest(
+            request, SignedBody.checking(request.getInputStream(), hop.bodySigner(self)))
+        : request;
   }
 
   /** Returns false if the request is for the routes to refuse, or makes a new service. */
@@ -111,7 +133,7 @@ public class Router extends HttpFilter {
     }
     if (request.getMethod().equals("DELETE")
         && request.getPathInfo().equals("/services/" + name.text())
-        && request.getQueryString() == null
+        && Objects.toString(request.getQueryString(), "").matches("(revokeTokens=(true|false))?")
         && call.caller().may(Role.ADMIN, name.text())) {
       cluster.look().orphans().stream()
           .filter(store -> cluster.lastKnown(name).equals(Optional.of(store)))

@@ -8,7 +8,9 @@ import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
+import jakarta.servlet.http.HttpServletRequest;
 import jakarta.ws.rs.WebApplicationException;
+import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
@@ -34,6 +36,9 @@ public final class Body implements Closeable {
 
   /** A raw message is in memory in pieces, then whole, and then decoded. */
   private static final int RAW_COPIES = 3;
+
+  /** A blob is staged in pieces of this size. */
+  private static final long BLOB_BATCH_BYTES = 1 << 20;
 
   /** What tools send when their user names no type. */
   private static final Set<String> UNSTATED =
@@ -125,7 +130,12 @@ public final class Body implements Closeable {
     if (!Set.of("", "identity").contains(header(HttpHeaders.CONTENT_ENCODING))) {
       throw unsupported(HttpHeaders.CONTENT_ENCODING, "a blob is stored as it is sent");
     }
-    return new WatchedInput(content, bytes -> check.run());
+    return new WatchedInput(
+        content,
+        bytes -> {
+          check.run();
+          share.growTo(RAW_COPIES * Math.min(bytes, BLOB_BATCH_BYTES));
+        });
   }
 
   /** The bytes of one message that is in no {@link Encoding}. */
@@ -194,7 +204,7 @@ public final class Body implements Closeable {
   /** Lets a route take a {@link Body} as its parameter. */
   @Provider
   public static class Reader implements MessageBodyReader<Body> {
-    private final HeapPool pool = HeapPool.ofHeap();
+    @Context HttpServletRequest request;
 
     @Override
     public boolean isReadable(
@@ -210,7 +220,7 @@ public final class Body implements Closeable {
         MediaType media,
         MultivaluedMap<String, String> headers,
         InputStream content) {
-      return new Body(headers, content, pool.share());
+      return new Body(headers, content, HeapShares.forBody(request));
     }
   }
 }

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.http;
 
 import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import jakarta.annotation.PreDestroy;
@@ -21,7 +22,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
-/** Keeps calls that can take minutes from using up the request threads. Thread-safe. */
+/** Keeps calls that can take minutes from using up the request threads or the heap. Thread-safe. */
 @ApplicationScoped
 public class LongCalls {
   static final int TRANSFERS = 32;
@@ -36,6 +37,14 @@ public class LongCalls {
     T run() throws IOException;
   }
 
+  /** A connection whose request waits takes about this much heap. They get a third of it. */
+  private static final long WAITER_BYTES = 40 << 10;
+
+  private final int mostWaiters =
+      (int) Math.min(Runtime.getRuntime().maxMemory() / 3 / WAITER_BYTES, Integer.MAX_VALUE);
+  private final Semaphore waiters = new Semaphore(mostWaiters);
+  private final Stalls stalls = new Stalls(System::nanoTime);
+  private final HeapPool pool = HeapPool.ofHeap(stalls::endHolders);
   private final Semaphore transfers = new Semaphore(TRANSFERS);
   private final ExecutorService answerers = Executors.newCachedThreadPool(named("holdfast-answer"));
   private final ExecutorService workers =
@@ -50,6 +59,7 @@ public class LongCalls {
   /** Runs on the caller's thread, unless too many do so already. */
   public <T> T transfer(Transfer<T> transfer) throws IOException {
     if (!transfers.tryAcquire()) {
+      stalls.endAll();
       throw tooMany(
           TRANSFERS + " imports, exports, documents, blobs, backups and restores at a time");
     }
@@ -58,6 +68,31 @@ public class LongCalls {
     } finally {
       transfers.release();
     }
+  }
+
+  /** Starts a wait for changes, unless too many clients of any service wait already. */
+  @SuppressWarnings("FutureReturnValueIgnored") // only tidies up
+  public <T> CompletableFuture<T> admitWait(Supplier<CompletableFuture<T>> start) {
+    if (!waiters.tryAcquire()) {
+      throw tooMany(mostWaiters + " clients that wait for changes, which its heap sets");
+    }
+    CompletableFuture<T> wait;
+    try {
+      wait = start.get();
+    } catch (RuntimeException | Error e) {
+      waiters.release();
+      throw e;
+    }
+    wait.whenComplete((answer, failure) -> waiters.release());
+    return wait;
+  }
+
+  Stalls stalls() {
+    return stalls;
+  }
+
+  HeapPool pool() {
+    return pool;
   }
 
   /** Runs on a worker, in its turn. */

@@ -5,12 +5,12 @@ import java.io.InputStream;
 import java.util.function.LongConsumer;
 
 /** Tells a watcher, who may throw, the total after each read. Leaves its source open. */
-final class WatchedInput extends InputStream {
+public final class WatchedInput extends InputStream {
   private final InputStream source;
   private final LongConsumer watcher;
   private long total;
 
-  WatchedInput(InputStream source, LongConsumer watcher) {
+  public WatchedInput(InputStream source, LongConsumer watcher) {
     this.source = source;
     this.watcher = watcher;
   }

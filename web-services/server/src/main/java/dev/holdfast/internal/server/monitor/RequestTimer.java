@@ -28,15 +28,10 @@ public class RequestTimer implements ContainerRequestFilter, ContainerResponseFi
 
   private record Started(String route, long nanos) {}
 
-  private final Metrics metrics;
   private final Map<Method, String> templates = new ConcurrentHashMap<>();
 
+  @Inject Metrics metrics;
   @Context ResourceInfo route;
-
-  @Inject
-  public RequestTimer(Metrics metrics) {
-    this.metrics = metrics;
-  }
 
   @Override
   public void filter(ContainerRequestContext request) {

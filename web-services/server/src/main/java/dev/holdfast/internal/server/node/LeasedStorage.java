@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.node;
 
+import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import org.jspecify.annotations.Nullable;
@@ -9,21 +10,28 @@ import org.jspecify.annotations.Nullable;
  * read would show what the next owner has changed or swept. So each read counts only if the lease
  * still holds after it. Thread-safe.
  */
-public record LeasedStorage(PersistenceManager storage, Lease lease) implements PersistenceManager {
+public final class LeasedStorage extends ForwardingStorage {
+  private final Lease lease;
+
+  public LeasedStorage(PersistenceManager storage, Lease lease) {
+    super(storage);
+    this.lease = lease;
+  }
+
   @Override
   public void readRecords(long[] ids, RecordVisitor visitor) {
-    read(() -> storage.readRecords(ids, visitor));
+    read(() -> super.readRecords(ids, visitor));
   }
 
   @Override
   public void scanRecords(long fromId, long toId, RecordVisitor visitor) {
-    read(() -> storage.scanRecords(fromId, toId, visitor));
+    read(() -> super.scanRecords(fromId, toId, visitor));
   }
 
   @Override
   public byte @Nullable [] readEntry(String key) {
     try {
-      return storage.readEntry(key);
+      return super.readEntry(key);
     } finally {
       lease.check();
     }
@@ -31,34 +39,19 @@ public record LeasedStorage(PersistenceManager storage, Lease lease) implements 
 
   @Override
   public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
-    read(() -> storage.scanEntries(fromKey, toKey, visitor));
+    read(() -> super.scanEntries(fromKey, toKey, visitor));
   }
 
   @Override
   public void write(WriteBatch batch) {
     lease.check();
-    storage.write(batch);
+    super.write(batch);
   }
 
   @Override
   public void recover() {
     lease.check();
-    storage.recover();
-  }
-
-  @Override
-  public boolean compact() {
-    return storage.compact();
-  }
-
-  @Override
-  public long sizeBytes() {
-    return storage.sizeBytes();
-  }
-
-  @Override
-  public void close() {
-    storage.close();
+    super.recover();
   }
 
   /** Also after a failure, which may be no more than the next owner's work. */

@@ -40,16 +40,9 @@ import org.jspecify.annotations.Nullable;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class AccessResource {
-  private final Tokens tokens;
-  private final Authenticator authenticator;
-  private final AuditLog audit;
-
-  @Inject
-  public AccessResource(Tokens tokens, Authenticator authenticator, AuditLog audit) {
-    this.tokens = tokens;
-    this.authenticator = authenticator;
-    this.audit = audit;
-  }
+  @Inject Tokens tokens;
+  @Inject Authenticator authenticator;
+  @Inject AuditLog audit;
 
   @GET
   @Path("tokens")
@@ -92,8 +85,7 @@ public class AccessResource {
   @Path("session")
   @Needs(value = Role.READER, on = Needs.Scope.SIGN_IN, audit = "sign in")
   public Response signIn(@Context SecurityContext security, @Context HttpServletRequest request) {
-    String cookie =
-        authenticator.openSession(Call.of(security).caller(), head(request), apiPath(request));
+    String cookie = authenticator.openSession(Call.of(security).caller(), head(request));
     return Response.ok(identity(security)).header(HttpHeaders.SET_COOKIE, cookie).build();
   }
 
@@ -102,7 +94,7 @@ public class AccessResource {
   @Needs(value = Role.READER, on = Needs.Scope.OWN)
   public Response signOut(@Context HttpServletRequest request) {
     return Response.noContent()
-        .header(HttpHeaders.SET_COOKIE, authenticator.endSession(head(request), apiPath(request)))
+        .header(HttpHeaders.SET_COOKIE, authenticator.endSession(head(request)))
         .build();
   }
 
@@ -133,9 +125,5 @@ public class AccessResource {
 
   private static Authenticator.Head head(HttpServletRequest request) {
     return new Authenticator.Head(request.getMethod(), request::getHeader, request.isSecure());
-  }
-
-  private static String apiPath(HttpServletRequest request) {
-    return request.getContextPath() + request.getServletPath();
   }
 }

@@ -9,6 +9,7 @@ import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.protocol.wire.Ids;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
@@ -51,16 +52,9 @@ public class BlobsResource {
   private static final String CONTENT_RANGE = "Content-Range";
   private static final int BUFFER_BYTES = 64 << 10;
 
-  private final Services services;
-  private final Gate gate;
-  private final LongCalls longCalls;
-
-  @Inject
-  public BlobsResource(Services services, Gate gate, LongCalls longCalls) {
-    this.services = services;
-    this.gate = gate;
-    this.longCalls = longCalls;
-  }
+  @Inject Services services;
+  @Inject Gate gate;
+  @Inject LongCalls longCalls;
 
   @POST
   @Path("{name}/blobs")
@@ -106,7 +100,8 @@ public class BlobsResource {
       @HeaderParam("If-Range") @Nullable String ifRange,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String ifNoneMatch,
       @Context HttpServletRequest request) {
-    try (Loan loan = address.borrow(services)) {
+    try (ReadMeter.Account heap = gate.meter(address);
+        Loan loan = address.borrow(services)) {
       Graph graph = loan.store().fetch(FetchRequest.of(Ids.parse(id)));
       StoredObject header = graph.objects().get(0);
       BlobForm blob = BlobForm.of(header);
@@ -122,7 +117,7 @@ public class BlobsResource {
       }
       ByteRange part = asked == null ? new ByteRange(0, blob.size()) : asked;
       StreamingOutput content =
-          out -> longCalls.transfer(() -> send(loan, header.id(), blob, part, out));
+          out -> longCalls.transfer(() -> send(address, loan, header.id(), blob, part, out));
       return status(asked, blob)
           // Jersey runs HEAD as GET, and would have all of it read and thrown away.
           .entity(request.getMethod().equals(HttpMethod.HEAD) ? null : content)
@@ -157,9 +152,16 @@ public class BlobsResource {
   }
 
   // It takes a loan of its own, because it runs after the route has returned.
-  private static long send(Loan earlier, long id, BlobForm blob, ByteRange part, OutputStream out)
+  private long send(
+      ServiceAddress address,
+      Loan earlier,
+      long id,
+      BlobForm blob,
+      ByteRange part,
+      OutputStream answer)
       throws IOException {
     try (Loan loan = earlier.again();
+        ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
         Snapshot keeper = loan.store().snapshot();
         BlobInput<Long> in =
             new BlobInput<>(
@@ -167,6 +169,7 @@ public class BlobsResource {
       // The snapshot keeps the chunks alive. They are read past it, in case it expires.
       keeper.read(id);
       in.moveTo(part.start());
+      OutputStream out = address.whileAllowed(loan, answer);
       byte[] buffer = new byte[BUFFER_BYTES];
       for (long left = part.length(); left > 0; ) {
         int count = in.read(buffer, 0, (int) Math.min(buffer.length, left));
@@ -180,7 +183,6 @@ public class BlobsResource {
   }
 
   private static List<Map<String, Value>> fetch(Loan loan, List<Long> chunks) {
-    loan.checkNotRecalled();
     return loan.store().fetch(FetchRequest.of(chunks)).objects().stream()
         .map(StoredObject::fields)
         .toList();

@@ -37,14 +37,8 @@ public class ChangesResource {
   private static final String LAST_EVENT = "Last-Event-ID";
   private static final int KEEP_ALIVE_SECONDS = 15;
 
-  private final Gate gate;
-  private final LongCalls longCalls;
-
-  @Inject
-  public ChangesResource(Gate gate, LongCalls longCalls) {
-    this.gate = gate;
-    this.longCalls = longCalls;
-  }
+  @Inject Gate gate;
+  @Inject LongCalls longCalls;
 
   @GET
   @Path("{name}/changes")
@@ -59,7 +53,7 @@ public class ChangesResource {
       longCalls.answer(
           response,
           Messages.CHANGES,
-          service.changes(since, interest.replica, interest.patience(0, 0)));
+          changes(service, since, interest.replica, interest.patience(0, 0)));
     }
   }
 
@@ -85,7 +79,8 @@ public class ChangesResource {
       long since = known.orElseGet(() -> service.info().seq());
       // It does not wait, so a bad request still gets its status, and a good one its headers at
       // once.
-      CompletableFuture<Changes> missed = service.changes(since, replica, Duration.ZERO);
+      CompletableFuture<Changes> missed =
+          longCalls.admitWait(() -> service.changes(since, replica, Duration.ZERO));
       if (request.getMethod().equals(HttpMethod.HEAD)) {
         response.resume(Response.ok().type(MediaType.SERVER_SENT_EVENTS).build());
         return;
@@ -99,10 +94,17 @@ public class ChangesResource {
     }
   }
 
-  private static CompletableFuture<Changes> poll(
+  private CompletableFuture<Changes> poll(
       GuardedService first, long since, @Nullable String replica, Duration wait) {
     try (GuardedService service = first.again()) {
-      return service.changes(since, replica, wait);
+      return changes(service, since, replica, wait);
     }
+  }
+
+  private CompletableFuture<Changes> changes(
+      GuardedService service, long since, @Nullable String replica, Duration wait) {
+    return wait.isZero()
+        ? service.changes(since, replica, wait)
+        : longCalls.admitWait(() -> service.changes(since, replica, wait));
   }
 }

@@ -26,12 +26,7 @@ import java.util.Optional;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class ClusterResource {
-  private final Optional<Cluster> cluster;
-
-  @Inject
-  public ClusterResource(Optional<Cluster> cluster) {
-    this.cluster = cluster;
-  }
+  @Inject Optional<Cluster> cluster;
 
   @GET
   @Path("nodes")

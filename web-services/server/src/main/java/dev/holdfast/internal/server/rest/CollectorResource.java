@@ -40,14 +40,8 @@ import java.util.function.UnaryOperator;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class CollectorResource {
-  private final Services services;
-  private final LongCalls longCalls;
-
-  @Inject
-  public CollectorResource(Services services, LongCalls longCalls) {
-    this.services = services;
-    this.longCalls = longCalls;
-  }
+  @Inject Services services;
+  @Inject LongCalls longCalls;
 
   @GET
   @Path("{name}/gc")

@@ -33,12 +33,7 @@ import org.jspecify.annotations.Nullable;
 public class CommitsResource {
   private static final String KEY = "Idempotency-Key";
 
-  private final Gate gate;
-
-  @Inject
-  public CommitsResource(Gate gate) {
-    this.gate = gate;
-  }
+  @Inject Gate gate;
 
   @POST
   @Path("{name}/commit")
@@ -107,7 +102,7 @@ public class CommitsResource {
   @Needs(Role.READER)
   public void rollback(@BeanParam ServiceAddress address, @PathParam("id") String id) {
     try (GuardedService service = gate.enter(address)) {
-      service.rollback(id);
+      service.endTransaction(id);
     }
   }
 }

@@ -36,14 +36,8 @@ import java.util.concurrent.CompletableFuture;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class CyclesResource {
-  private final Services services;
-  private final LongCalls longCalls;
-
-  @Inject
-  public CyclesResource(Services services, LongCalls longCalls) {
-    this.services = services;
-    this.longCalls = longCalls;
-  }
+  @Inject Services services;
+  @Inject LongCalls longCalls;
 
   @GET
   @Path("{name}/gc/cycles")

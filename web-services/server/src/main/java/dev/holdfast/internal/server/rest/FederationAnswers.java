@@ -46,7 +46,8 @@ final class FederationAnswers {
         found.silent());
   }
 
-  static RetainerChain of(Explanation why) {
+  /** Only an admin, who has set up the peers, may see their ids and the names of their roots. */
+  static RetainerChain of(Explanation why, boolean isForAdmin) {
     Holder holder = why.here().holder();
     boolean crosses = holder != null && holder.kind() == Holder.Kind.PEER;
     return new RetainerChain(
@@ -55,6 +56,7 @@ final class FederationAnswers {
         texts(why.here().path()),
         crosses
             ? why.beyond().stream()
+                .filter(leg -> isForAdmin)
                 .map(leg -> new RetainerChain.Leg(leg.service(), leg.holder(), texts(leg.path())))
                 .toList()
             : null,

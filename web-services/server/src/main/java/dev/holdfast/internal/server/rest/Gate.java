@@ -2,6 +2,7 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Tokens;
+import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.monitor.Metrics;
 import jakarta.enterprise.context.Dependent;
@@ -17,6 +18,11 @@ public class Gate {
   public Gate(Services services, Tokens tokens, AuditLog audit, Metrics metrics) {
     this.services = services;
     this.keepers = new GuardedService.Keepers(tokens, audit, metrics);
+  }
+
+  /** For a route whose answer has all that it reads. */
+  ReadMeter.Account meter(ServiceAddress address) {
+    return address.meter(services, ReadMeter.Use.KEEPS_ALL);
   }
 
   /** Closing the result ends the loan. */

@@ -7,6 +7,7 @@ import dev.holdfast.internal.protocol.message.Roots;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.Ids;
 import dev.holdfast.internal.server.access.Needs;
+import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.store.Graph;
@@ -38,18 +39,14 @@ import org.jspecify.annotations.Nullable;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class GraphsResource {
-  private final Gate gate;
-
-  @Inject
-  public GraphsResource(Gate gate) {
-    this.gate = gate;
-  }
+  @Inject Gate gate;
 
   @GET
   @Path("{name}/roots")
   @Needs(Role.READER)
   public Reply<Roots> roots(@BeanParam ServiceAddress address) {
-    try (GuardedService service = gate.enter(address);
+    try (ReadMeter.Account heap = gate.meter(address);
+        GuardedService service = gate.enter(address);
         Snapshot snapshot = service.loan().store().snapshot()) {
       return new Reply<>(
           Messages.ROOTS, new Roots(snapshot.seq(), snapshot.read(StoredObject.ROOTS_ID).fields()));
@@ -65,7 +62,8 @@ public class GraphsResource {
       @BeanParam Extent extent,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
-    try (GuardedService service = gate.enter(address);
+    try (ReadMeter.Account heap = gate.meter(address);
+        GuardedService service = gate.enter(address);
         Snapshot snapshot = service.loan().store().snapshot()) {
       Value value = Documents.root(snapshot, root);
       return tagged(
@@ -84,7 +82,8 @@ public class GraphsResource {
       @BeanParam Extent extent,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
-    try (GuardedService service = gate.enter(address)) {
+    try (ReadMeter.Account heap = gate.meter(address);
+        GuardedService service = gate.enter(address)) {
       return tagged(service.fetch(extent.from(List.of(Ids.parse(id)))), known, request);
     }
   }
@@ -94,7 +93,8 @@ public class GraphsResource {
   @Produces({Reply.JSON, Reply.CBOR, Reply.PACKED})
   @Needs(Role.READER)
   public Reply<Graph> fetch(@BeanParam ServiceAddress address, Body body) throws IOException {
-    try (GuardedService service = gate.enter(address)) {
+    try (ReadMeter.Account heap = gate.meter(address);
+        GuardedService service = gate.enter(address)) {
       return new Reply<>(Messages.GRAPH, service.fetch(body.read(Messages.FETCH_REQUEST)));
     }
   }

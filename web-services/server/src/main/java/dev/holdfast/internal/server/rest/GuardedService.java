@@ -114,8 +114,14 @@ final class GuardedService implements ObjectService {
     return meters().commit(() -> store.commit(transaction, changes, idempotencyKey));
   }
 
+  /** For the transaction of an import or an upload, which only this request knows. */
   @Override
   public void rollback(String transaction) {
+    store.rollback(transaction);
+  }
+
+  /** For a transaction that the caller names. */
+  void endTransaction(String transaction) {
     end("transaction", transaction, store::rollback);
   }
 

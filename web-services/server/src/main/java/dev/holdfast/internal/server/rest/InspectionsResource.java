@@ -37,16 +37,9 @@ import java.util.function.Function;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class InspectionsResource {
-  private final Services services;
-  private final Metrics metrics;
-  private final LongCalls longCalls;
-
-  @Inject
-  public InspectionsResource(Services services, Metrics metrics, LongCalls longCalls) {
-    this.services = services;
-    this.metrics = metrics;
-    this.longCalls = longCalls;
-  }
+  @Inject Services services;
+  @Inject Metrics metrics;
+  @Inject LongCalls longCalls;
 
   @POST
   @Path("{name}/verify")
@@ -70,10 +63,11 @@ public class InspectionsResource {
       @Suspended AsyncResponse response) {
     address.borrow(services).close();
     long object = Ids.parse(id);
+    boolean isAdmin = address.call().caller().may(Role.ADMIN, address.name().text());
     longCalls.answer(
         response,
         Messages.RETAINERS,
-        inTurn(address, member -> FederationAnswers.of(member.explain(object))));
+        inTurn(address, member -> FederationAnswers.of(member.explain(object), isAdmin)));
   }
 
   @GET

@@ -38,14 +38,8 @@ public class PeersResource {
   /** A ticket is a durable replica of this name that holds one object. */
   private static final String TICKET = "export ticket";
 
-  private final Services services;
-  private final Gate gate;
-
-  @Inject
-  public PeersResource(Services services, Gate gate) {
-    this.services = services;
-    this.gate = gate;
-  }
+  @Inject Services services;
+  @Inject Gate gate;
 
   @GET
   @Path("{name}/peers")

@@ -28,12 +28,7 @@ import java.util.List;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class RelaysResource {
-  private final Services services;
-
-  @Inject
-  public RelaysResource(Services services) {
-    this.services = services;
-  }
+  @Inject Services services;
 
   @PUT
   @Path("{name}/upstream")

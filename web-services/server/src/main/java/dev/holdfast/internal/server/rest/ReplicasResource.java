@@ -31,12 +31,7 @@ import java.io.IOException;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class ReplicasResource {
-  private final Gate gate;
-
-  @Inject
-  public ReplicasResource(Gate gate) {
-    this.gate = gate;
-  }
+  @Inject Gate gate;
 
   @GET
   @Path("{name}/replicas")

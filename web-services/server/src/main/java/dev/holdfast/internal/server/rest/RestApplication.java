@@ -2,8 +2,9 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.server.access.AccessFilter;
 import dev.holdfast.internal.server.http.Body;
-import dev.holdfast.internal.server.http.BodyRelease;
 import dev.holdfast.internal.server.http.HeadAnswers;
+import dev.holdfast.internal.server.http.HeapShares;
+import dev.holdfast.internal.server.http.Locations;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.http.SafeHeaders;
@@ -51,15 +52,24 @@ public class RestApplication extends Application {
         HeadAnswers.class,
         Problems.class,
         Body.Reader.class,
-        BodyRelease.class,
+        HeapShares.class,
+        Locations.class,
         Reply.Writer.class);
   }
 
-  /** Jersey would add a WADL route and JSON binders of its own. Other runtimes ignore these. */
+  /**
+   * Jersey would add a WADL route and JSON binders of its own, and undo what {@link Locations}
+   * does. Other runtimes ignore these.
+   */
   @Override
   public Map<String, Object> getProperties() {
     return Map.of(
-        "jersey.config.server.wadl.disableWadl", true, "jersey.config.disableAutoDiscovery", true);
+        "jersey.config.server.wadl.disableWadl",
+        true,
+        "jersey.config.disableAutoDiscovery",
+        true,
+        "jersey.config.server.headers.location.relative.resolution.disabled",
+        true);
   }
 
   /** By the time that beans are destroyed, a suspended response can no longer be resumed. */

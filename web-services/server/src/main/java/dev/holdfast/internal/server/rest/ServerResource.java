@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.protocol.message.Health;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Role;
@@ -8,6 +9,7 @@ import dev.holdfast.internal.server.access.Open;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.monitor.Metrics;
+import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -24,21 +26,16 @@ import org.jspecify.annotations.Nullable;
 @Path("")
 @Dependent
 public class ServerResource {
-  private final Services services;
-  private final Metrics metrics;
-
-  @Inject
-  public ServerResource(Services services, Metrics metrics) {
-    this.services = services;
-    this.metrics = metrics;
-  }
+  @Inject Services services;
+  @Inject Metrics metrics;
+  @Inject DiskReserve reserve;
 
   @GET
   @Path("health")
   @Open
   public Response health(@QueryParam("check") @Nullable String check) {
     if (check == null || check.equals("ready")) {
-      services.checkReady();
+      checkReady();
     } else if (!check.equals("alive")) {
       throw StoreException.invalid(
           "check is " + StoreException.quote(check) + "; it must be \"ready\" or \"alive\"");
@@ -60,5 +57,20 @@ public class ServerResource {
   @Needs(value = Role.READER, on = Needs.Scope.SERVER)
   public Response metrics() {
     return Response.ok(metrics.scrape(), "text/plain; version=0.0.4; charset=utf-8").build();
+  }
+
+  /** Anybody may ask, so the answer names no host and no path. */
+  private void checkReady() {
+    services.checkRunning();
+    try {
+      services.checkReady();
+    } catch (StoreException e) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE, "the catalog is unavailable; the server's log has the cause", e);
+    }
+    if (reserve.isSpent()) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE, "the disk is full; only changes that free space are taken");
+    }
   }
 }

@@ -2,14 +2,21 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.http.HeapShares;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
+import jakarta.servlet.http.HttpServletRequest;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.SecurityContext;
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The service that a request names, and the epoch in which the client knows it. */
@@ -21,6 +28,7 @@ public class ServiceAddress {
   @Nullable String epoch;
 
   @Context SecurityContext security;
+  @Context HttpServletRequest request;
 
   Call call() {
     return Call.of(security);
@@ -34,13 +42,32 @@ public class ServiceAddress {
     Loan loan = services.borrow(name());
     try {
       if (epoch != null) {
-        checkEpoch(epoch, loan.store().info().epoch());
+        checkEpoch(Terms.epochIn(epoch), loan.store().info().epoch());
+        loan.store().terms().checkTermIn(epoch);
       }
       return loan;
     } catch (RuntimeException e) {
       loan.close();
       throw e;
     }
+  }
+
+  /** Charges what this thread reads to the request's answer, until the result is closed. */
+  ReadMeter.Account meter(Services services, ReadMeter.Use use) {
+    return services.meter().open(HeapShares.forAnswer(request), use);
+  }
+
+  /** A stream that passes its bytes on while the loan and the caller's token last. */
+  OutputStream whileAllowed(Loan loan, OutputStream target) {
+    Call call = call();
+    return new FilterOutputStream(target) {
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        loan.checkNotRecalled();
+        call.checkStillValid();
+        target.write(bytes, offset, length);
+      }
+    };
   }
 
   /** For routes that otherwise need no open service. */

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Role;
@@ -8,12 +9,15 @@ import dev.holdfast.internal.protocol.message.ServiceList;
 import dev.holdfast.internal.protocol.message.ServiceSettings;
 import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.access.Needs;
+import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.cluster.Stay;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -31,6 +35,7 @@ import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Creates, describes and deletes services. */
@@ -38,22 +43,12 @@ import org.jspecify.annotations.Nullable;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class ServicesResource {
-  private final Services services;
-  private final Descriptions descriptions;
-  private final Optional<Cluster> cluster;
-  private final LongCalls longCalls;
-
-  @Inject
-  public ServicesResource(
-      Services services,
-      Descriptions descriptions,
-      Optional<Cluster> cluster,
-      LongCalls longCalls) {
-    this.longCalls = longCalls;
-    this.services = services;
-    this.cluster = cluster;
-    this.descriptions = descriptions;
-  }
+  @Inject Services services;
+  @Inject Descriptions descriptions;
+  @Inject Optional<Cluster> cluster;
+  @Inject LongCalls longCalls;
+  @Inject Tokens tokens;
+  @Inject DiskReserve reserve;
 
   @GET
   @Needs(value = Role.READER, on = Needs.Scope.OWN)
@@ -123,13 +118,37 @@ public class ServicesResource {
   @DELETE
   @Path("{name}")
   @Needs(value = Role.ADMIN, audit = "delete service")
-  public void delete(@BeanParam ServiceAddress address, @QueryParam("seq") @Nullable String seq) {
+  public void delete(
+      @BeanParam ServiceAddress address,
+      @QueryParam("seq") @Nullable String seq,
+      @QueryParam("revokeTokens") @Nullable String revokeTokens) {
     OptionalLong last = Interest.seq("seq", seq);
+    if (revokeTokens != null && !Set.of("true", "false").contains(revokeTokens)) {
+      throw StoreException.invalid(
+          "revokeTokens is " + StoreException.quote(revokeTokens) + "; it must be true or false");
+    }
+    try {
+      reserve.spendingIfFull(() -> delete(address, last));
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.STORAGE_FULL) {
+        throw e;
+      }
+      // The catalog has the reserve's room now.
+      services.tend();
+      delete(address, last);
+    }
+    if ("true".equals(revokeTokens)) {
+      address.call().describe("tokens revoked: " + tokens.revokeAll(address.name().text()));
+    }
+  }
+
+  private boolean delete(ServiceAddress address, OptionalLong last) {
     Runnable sameEpoch = () -> address.checkEpoch(services);
     if (last.isPresent()) {
       services.deleteAt(address.name(), last.getAsLong(), sameEpoch);
     } else {
       services.delete(address.name(), sameEpoch);
     }
+    return true;
   }
 }

@@ -4,9 +4,11 @@ import dev.holdfast.internal.protocol.file.BackupFiles;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.MigrationRequest;
 import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.SalvageRequest;
 import dev.holdfast.internal.protocol.message.ServiceDescription;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.cluster.Cluster;
@@ -16,6 +18,7 @@ import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.internal.store.Salvaged;
 import dev.holdfast.internal.store.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -43,22 +46,10 @@ import org.jspecify.annotations.Nullable;
 @Path("services")
 @Dependent
 public class StorageResource {
-  private final Services services;
-  private final Descriptions descriptions;
-  private final Optional<Cluster> cluster;
-  private final LongCalls longCalls;
-
-  @Inject
-  public StorageResource(
-      Services services,
-      Descriptions descriptions,
-      Optional<Cluster> cluster,
-      LongCalls longCalls) {
-    this.services = services;
-    this.cluster = cluster;
-    this.descriptions = descriptions;
-    this.longCalls = longCalls;
-  }
+  @Inject Services services;
+  @Inject Descriptions descriptions;
+  @Inject Optional<Cluster> cluster;
+  @Inject LongCalls longCalls;
 
   /** It ignores {@code Accept}, as an export does. */
   @GET
@@ -89,12 +80,39 @@ public class StorageResource {
         longCalls.transfer(
             () -> {
               try (Stay stay = Stay.of(name, cluster)) {
-                BackupFiles.unpack(file, backup -> services.restore(name, storage, backup));
+                BackupFiles.unpack(
+                    file, backup -> services.restore(name, storage, backup, body.share()::await));
                 return descriptions.of(name);
               }
             });
     return Response.created(locationOf(name, uri))
         .entity(new Reply<>(Messages.SERVICE, restored))
+        .build();
+  }
+
+  /** It makes a service of another name, so it is not for the admin of one service. */
+  @POST
+  @Path("{name}/salvage")
+  @Produces({Reply.JSON, Reply.CBOR})
+  @Needs(value = Role.ADMIN, on = Needs.Scope.SERVER, audit = "salvage")
+  public Response salvage(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
+      throws IOException {
+    address.checkEpoch(services);
+    ServiceName name = services.entry(address.name()).name();
+    SalvageRequest request = body.read(Messages.SALVAGE_REQUEST);
+    ServiceName into = new ServiceName(request.into());
+    address.call().concern(name.text());
+    address.call().describe("into " + into);
+    Salvaged saved =
+        longCalls.transfer(
+            () -> {
+              try (Stay from = Stay.of(name, cluster);
+                  Stay to = Stay.of(into, cluster)) {
+                return services.salvage(name, into, request.storage());
+              }
+            });
+    return Response.created(locationOf(into, uri))
+        .entity(new Reply<>(Messages.SALVAGED, saved))
         .build();
   }
 
@@ -158,8 +176,9 @@ public class StorageResource {
   }
 
   private boolean send(ServiceAddress address, OutputStream out) throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      loan.store().backUp(loan.untilRecalled(out));
+    try (Loan loan = address.borrow(services);
+        ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS)) {
+      loan.store().backUp(address.whileAllowed(loan, out));
       return true;
     }
   }

@@ -7,6 +7,7 @@ import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Role;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Download;
@@ -38,16 +39,9 @@ public class TransfersResource {
     void write(Snapshot snapshot, OutputStream out) throws IOException;
   }
 
-  private final Services services;
-  private final Gate gate;
-  private final LongCalls longCalls;
-
-  @Inject
-  public TransfersResource(Services services, Gate gate, LongCalls longCalls) {
-    this.services = services;
-    this.gate = gate;
-    this.longCalls = longCalls;
-  }
+  @Inject Services services;
+  @Inject Gate gate;
+  @Inject LongCalls longCalls;
 
   @POST
   @Path("{name}/import")
@@ -63,7 +57,8 @@ public class TransfersResource {
           longCalls.transfer(
               () ->
                   root == null
-                      ? GraphFiles.importInto(service, file, body.share())
+                      ? GraphFiles.importInto(
+                          service, file, body.share(), GraphFiles.Census.of(service.loan().store()))
                       : Documents.importInto(service, root, file, body.share())));
     }
   }
@@ -103,8 +98,9 @@ public class TransfersResource {
                 longCalls.transfer(
                     () -> {
                       try (Loan loan = address.borrow(services);
+                          ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
                           Snapshot snapshot = loan.store().snapshot()) {
-                        export.write(snapshot, loan.untilRecalled(out));
+                        export.write(snapshot, address.whileAllowed(loan, out));
                         return snapshot.seq();
                       }
                     })));

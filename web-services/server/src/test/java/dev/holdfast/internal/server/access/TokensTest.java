@@ -148,7 +148,7 @@ class TokensTest {
   }
 
   private String sessionOf(Caller caller) {
-    return authenticator.openSession(caller, head("Host", "example"), "/").split(";")[0];
+    return authenticator.openSession(caller, head("Host", "example")).split(";")[0];
   }
 
   private Caller identify(String header, String value) {

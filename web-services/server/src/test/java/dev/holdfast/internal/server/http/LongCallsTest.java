@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -43,5 +44,22 @@ class LongCallsTest {
 
   private int atOnce(int transfers) throws IOException {
     return transfers == 0 ? 0 : calls.transfer(() -> 1 + atOnce(transfers - 1));
+  }
+
+  @Test
+  void waitsAreBoundedAndEachGivesItsPlaceBack() {
+    LongCalls bounded = new LongCalls();
+    List<CompletableFuture<Boolean>> waits = new ArrayList<>();
+    assertThatThrownBy(
+            () -> {
+              while (waits.size() < Runtime.getRuntime().maxMemory() / 100_000) {
+                waits.add(bounded.admitWait(CompletableFuture::new));
+              }
+            })
+        .hasMessageContaining("clients that wait for changes");
+
+    waits.get(0).cancel(false);
+
+    assertThat(bounded.<Boolean>admitWait(CompletableFuture::new)).isNotDone();
   }
 }

@@ -1,4 +1,4 @@
-package dev.holdfast.internal.cli.client;
+package dev.holdfast.internal.protocol.file;
 
 import java.io.IOException;
 import java.io.OutputStream;
@@ -11,17 +11,22 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.util.Objects;
 import java.util.UUID;
-import java.util.function.Consumer;
 import java.util.zip.GZIPOutputStream;
 
 /** Writes a file whole or not at all, gzipped if its name ends in {@code .gz}. */
 public final class OutputFile {
   private static final int BUFFER_BYTES = 1 << 16;
 
+  /** Writes all of a file. */
+  @FunctionalInterface
+  public interface Content {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
   private OutputFile() {}
 
   /** An earlier file of that name stays as it is until the new one is complete and synced. */
-  public static void write(Path file, Consumer<OutputStream> content) throws IOException {
+  public static void write(Path file, Content content) throws IOException {
     if (Files.isDirectory(file)) {
       throw new IOException("it is a directory");
     }
@@ -50,15 +55,14 @@ public final class OutputFile {
     }
   }
 
-  private static void fill(Path name, OutputStream out, Consumer<OutputStream> content)
-      throws IOException {
+  private static void fill(Path name, OutputStream out, Content content) throws IOException {
     if (name.toString().endsWith(".gz")) {
       // Finished only on success: a gzip trailer would make a part look whole.
       GZIPOutputStream packed = new GZIPOutputStream(out, BUFFER_BYTES);
-      content.accept(packed);
+      content.writeTo(packed);
       packed.finish();
     } else {
-      content.accept(out);
+      content.writeTo(out);
     }
   }
 
@@ -68,7 +72,7 @@ public final class OutputFile {
     }
   }
 
-  private static void syncDirectory(Path directory) throws IOException {
+  public static void syncDirectory(Path directory) throws IOException {
     if (isPosix(directory) && Files.isReadable(directory)) {
       try (FileChannel channel = FileChannel.open(directory)) {
         channel.force(true);

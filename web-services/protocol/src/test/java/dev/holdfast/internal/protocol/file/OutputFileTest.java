@@ -1,4 +1,4 @@
-package dev.holdfast.internal.cli.client;
+package dev.holdfast.internal.protocol.file;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

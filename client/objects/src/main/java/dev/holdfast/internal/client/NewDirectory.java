@@ -1,0 +1,62 @@
+package dev.holdfast.internal.client;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.protocol.file.OutputFile;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.xodus.XodusStorage;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.Objects;
+import java.util.UUID;
+
+/** Makes an embedded store beside its place, and moves it there only when it is whole. */
+final class NewDirectory {
+  /** Writes a store. */
+  interface Filler<T> {
+    T fill(PersistenceManager empty) throws IOException;
+  }
+
+  private NewDirectory() {}
+
+  static boolean isUnused(Path directory) {
+    String[] names = directory.toFile().list();
+    return names == null ? Files.notExists(directory) : names.length == 0;
+  }
+
+  static <T> T fill(Path directory, Filler<T> filler) {
+    if (!isUnused(directory)) {
+      throw new HoldfastException(directory + " is not empty; name a new directory");
+    }
+    try {
+      Path target = Files.exists(directory) ? directory.toRealPath() : directory.toAbsolutePath();
+      Path partial = target.resolveSibling(".holdfast-" + UUID.randomUUID() + ".partial");
+      try {
+        T result;
+        try (PersistenceManager empty = XodusStorage.open(partial)) {
+          result = filler.fill(empty);
+        }
+        Files.deleteIfExists(target);
+        Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
+        OutputFile.syncDirectory(Objects.requireNonNull(target.getParent()));
+        return result;
+      } finally {
+        deleteWithFiles(partial);
+      }
+    } catch (IOException e) {
+      throw new HoldfastException("cannot make a store in " + directory + ": " + e, e);
+    } catch (StoreException e) {
+      throw Failures.translate(e);
+    }
+  }
+
+  private static void deleteWithFiles(Path directory) throws IOException {
+    for (String name : Objects.requireNonNullElse(directory.toFile().list(), new String[0])) {
+      Files.delete(directory.resolve(name));
+    }
+    Files.deleteIfExists(directory);
+  }
+}

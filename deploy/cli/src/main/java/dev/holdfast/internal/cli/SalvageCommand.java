@@ -1,0 +1,60 @@
+package dev.holdfast.internal.cli;
+
+import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.cli.console.Progress;
+import dev.holdfast.internal.cli.console.Text;
+import dev.holdfast.internal.protocol.message.SalvageRequest;
+import dev.holdfast.internal.store.Salvaged;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "salvage",
+    description = "Copy all that is readable into a new service, and list the rest.")
+final class SalvageCommand extends ClientCommand {
+  @Parameters(
+      index = "0",
+      paramLabel = "SERVICE",
+      description = "The damaged service. It is closed meanwhile, and not changed.")
+  String service = "";
+
+  @Parameters(index = "1", paramLabel = "NEW", description = "A name that is not in use.")
+  String into = "";
+
+  @Option(
+      names = "--storage",
+      paramLabel = "STORAGE",
+      description = "xodus, h2 or database. Default: the server's.")
+  @Nullable String storage;
+
+  SalvageCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    ServerApi server = connect();
+    Reply<Salvaged> reply;
+    try (Progress ignored = Progress.start(terminal, () -> "Salvaging " + service)) {
+      reply = server.salvage(service, new SalvageRequest(into, storage));
+    }
+    Salvaged saved = reply.message();
+    List<String> lines = new ArrayList<>(saved.problems());
+    lines.add(
+        "Copied %s into the new service %s, and lost %s."
+            .formatted(Text.count(saved.objects(), "object"), into, Text.number(saved.lost())));
+    if (saved.unreached() > 0) {
+      lines.add(
+          "The root \"%s\" keeps %s that no other root reaches."
+              .formatted(Salvaged.FOUND_ROOT, Text.count(saved.unreached(), "object")));
+    }
+    print(reply, lines);
+    return ExitCode.OK;
+  }
+}

@@ -1,0 +1,25 @@
+package dev.holdfast.internal.cli;
+
+import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ServerApi;
+import dev.holdfast.internal.protocol.message.SignInCode;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+
+@Command(
+    name = "sign-in",
+    description = "Print a link that signs in to the console once, within an hour.")
+final class SignInCommand extends ClientCommand {
+  SignInCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    ServerApi server = connect();
+    Reply<SignInCode> reply = server.signInCode();
+    print(reply, List.of(server.linkOf(reply.message())));
+    return ExitCode.OK;
+  }
+}

@@ -1,0 +1,129 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.ForwardingStorage;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** Reads what can be read of a storage that no engine has open. Not thread-safe. */
+final class DamagedStore {
+  private static final int PAGE_SIZE = 4_096;
+
+  /** Where the last id is unknown, so many failing reads in a row end the search. */
+  private static final int MOST_FAILED_READS = 1 << 16;
+
+  /** Shows only the entries that are sound. */
+  private final class SoundEntries extends ForwardingStorage {
+    SoundEntries() {
+      super(storage);
+    }
+
+    @Override
+    public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
+      try {
+        super.scanEntries(
+            fromKey,
+            toKey,
+            (key, stored) -> {
+              if (Entries.openIfSound(key, stored) != null) {
+                return visitor.visit(key, stored);
+              }
+              problems.accept("the entry " + StoreException.quote(key) + " fails its checksum");
+              return true;
+            });
+      } catch (StorageException e) {
+        report(e);
+      }
+    }
+  }
+
+  private final PersistenceManager storage;
+  private final Consumer<String> problems;
+  private final Entries entries;
+
+  DamagedStore(PersistenceManager storage, Consumer<String> problems) {
+    this.storage = storage;
+    this.problems = problems;
+    this.entries = new Entries(new SoundEntries());
+  }
+
+  Entries entries() {
+    return entries;
+  }
+
+  /** Empty, and reported, if it meets damage. */
+  <T> Optional<T> attempt(Supplier<T> reading) {
+    try {
+      return Optional.of(reading.get());
+    } catch (StorageException e) {
+      report(e);
+      return Optional.empty();
+    }
+  }
+
+  Optional<Header> header() {
+    return attempt(
+        () -> {
+          entries.require(Header.KEY);
+          return Header.decode(Objects.requireNonNull(storage.readEntry(Header.KEY)));
+        });
+  }
+
+  /** The ids that have a record, sound or not. */
+  IdSet storedIds(long end) {
+    IdSet ids = new IdSet();
+    long[] next = {0};
+    for (int failed = 0; next[0] < end && (end < IdSet.ID_LIMIT || failed < MOST_FAILED_READS); ) {
+      int[] count = {0};
+      try {
+        storage.scanRecords(
+            next[0],
+            end,
+            (id, stored) -> {
+              ids.add(id);
+              next[0] = id + 1;
+              return ++count[0] < PAGE_SIZE;
+            });
+        next[0] = count[0] < PAGE_SIZE ? end : next[0];
+      } catch (StorageException e) {
+        passIfDamage(e);
+        next[0]++;
+      }
+      failed = count[0] > 0 ? 0 : failed + 1;
+    }
+    return ids;
+  }
+
+  /** Fails as corrupt if it is missing or damaged. */
+  ObjectRecord read(long id) {
+    byte[][] stored = new byte[1][];
+    storage.readRecords(
+        new long[] {id},
+        (same, record) -> {
+          stored[0] = record;
+          return true;
+        });
+    return ObjectRecord.checked(id, stored[0]);
+  }
+
+  /** Any other failure may pass, and must not be taken for a loss. */
+  static void passIfDamage(StorageException failure) {
+    if (failure.code() != ErrorCode.CORRUPT) {
+      throw failure;
+    }
+  }
+
+  private void report(StorageException failure) {
+    passIfDamage(failure);
+    problems.accept(failure.getMessage());
+  }
+}

@@ -1,0 +1,214 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.border.Peer;
+import dev.holdfast.internal.engine.border.PeerTable;
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Population;
+import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.engine.state.Records;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.Salvaged;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.store.Value;
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Copies all that is readable of a damaged store into an empty storage, by way of a backup. Ids
+ * stay as they are. It never writes to the damaged store. Not thread-safe.
+ */
+public final class Salvage {
+  private static final String FOUND_TYPE = "holdfast.Found";
+  private static final int FOUND_PER_OBJECT = 10_000;
+
+  private final DamagedStore source;
+  private final Runnable onProgress;
+  private final Set<String> problems = new LinkedHashSet<>();
+  private final Draft.Encoder encoder = Draft.Encoder.resolved(Names.none());
+  private final Names names;
+  private final Optional<Header> header;
+  private final Map<Long, Long> seqByTicket = new HashMap<>();
+  private final IdSet sound = new IdSet();
+  private final IdSet lost = new IdSet();
+  private final IdSet unreached = new IdSet();
+  private long seq;
+  private long nextId;
+
+  /**
+   * @param onProgress is called often, and may throw to give up
+   */
+  public Salvage(PersistenceManager damaged, Runnable onProgress) {
+    this.source = new DamagedStore(damaged, this::report);
+    this.onProgress = onProgress;
+    this.header = source.header();
+    this.names = Names.salvage(source.entries());
+  }
+
+  public int partitionSize() {
+    return header.map(Header::partitionSize).orElse(ServiceInfo.DEFAULT_PARTITION_SIZE);
+  }
+
+  /** Leaves both storages open. */
+  public Salvaged into(PersistenceManager empty) throws IOException {
+    sortRecords();
+    findUnreached();
+    Path file = Files.createTempFile("holdfast-", ".salvage");
+    try {
+      try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
+        writeBackup(new FrameWriter(out, onProgress));
+      }
+      try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
+        Restore.run(in, empty, bytes -> {});
+      }
+    } finally {
+      Files.deleteIfExists(file);
+    }
+    long objects = sound.size() - (sound.contains(StoredObject.ROOTS_ID) ? 1 : 0);
+    return new Salvaged(objects, lost.size(), unreached.size(), List.copyOf(problems));
+  }
+
+  private void sortRecords() {
+    Optional<Position> position = source.attempt(() -> Position.load(source.entries()));
+    seq = position.map(Position::seq).orElse(0L);
+    nextId = position.map(Position::nextId).orElse(StoredObject.ROOTS_ID + 1);
+    IdSet stored = source.storedIds(position.isPresent() ? nextId : IdSet.ID_LIMIT);
+    stored.forEach(id -> nextId = Math.max(nextId, id + 1));
+    source
+        .entries()
+        .forEach(
+            Records.TICKET_PREFIX,
+            (key, in) -> seqByTicket.put(Entries.number(key), in.nextUnsigned()));
+    int problemsBefore = problems.size();
+    IdSet readable = Population.load(source.entries(), nextId).readable();
+    // Without the list of what was swept, a missing record is a loss only if it is referred to.
+    IdSet expected = problems.size() > problemsBefore ? readable.intersection(stored) : readable;
+    expected.add(StoredObject.ROOTS_ID);
+    IdSet tried = new IdSet();
+    while (!expected.isEmpty()) {
+      IdSet referredTo = new IdSet();
+      expected.forEach(id -> sort(id, referredTo));
+      tried.addAll(expected);
+      expected = referredTo.minus(tried);
+    }
+  }
+
+  private void sort(long id, IdSet referredTo) {
+    onProgress.run();
+    nextId = Math.max(nextId, id + 1);
+    try {
+      ObjectRecord record = source.read(id);
+      record.fields(names);
+      seq = Math.max(seq, versionOf(record));
+      Arrays.stream(record.references()).forEach(referredTo::add);
+      sound.add(id);
+    } catch (StorageException e) {
+      DamagedStore.passIfDamage(e);
+      report("object " + id + " is lost: " + e.getMessage());
+      lost.add(id);
+    }
+  }
+
+  /**
+   * Only a lost object, a replica or a peer may have held these, and the collector would take them.
+   */
+  private void findUnreached() {
+    unreached.addAll(sound);
+    unreached.addAll(lost);
+    unreached.remove(StoredObject.ROOTS_ID);
+    IdSet waiting = IdSet.of(StoredObject.ROOTS_ID).intersection(sound);
+    while (!waiting.isEmpty()) {
+      onProgress.run();
+      for (long target : source.read(waiting.take(1)[0]).references()) {
+        if (unreached.remove(target) && sound.contains(target)) {
+          waiting.add(target);
+        }
+      }
+    }
+  }
+
+  private void writeBackup(FrameWriter frames) throws IOException {
+    long lists = -Math.floorDiv(-unreached.size(), FOUND_PER_OBJECT);
+    long objects = sound.size() + lost.size() - 1 + lists;
+    // Not the old epoch: a replica must not take the stand-ins for what it has copies of.
+    new Manifest(
+            "salvaged", seq, nextId + lists, partitionSize(), objects, CollectorSettings.DEFAULTS)
+        .writeTo(frames.item(Frame.SERVICE));
+    for (String name : names.saved()) {
+      frames.item(Frame.NAMES).putText(name);
+    }
+    List<Peer> peers = new ArrayList<>();
+    source.entries().forEach(PeerTable.PREFIX, (key, in) -> peers.add(Peer.readFrom(in)));
+    for (Peer peer : peers) {
+      peer.removed().writeTo(frames.item(Frame.PEERS));
+    }
+    write(StoredObject.ROOTS_ID, rootsWith(IdSet.range(nextId, nextId + lists)), frames);
+    for (long id = sound.next(1); id >= 0; id = sound.next(id + 1)) {
+      ObjectRecord record = source.read(id);
+      new BackedUpObject(id, versionOf(record), record.draft()).writeTo(frames.item(Frame.OBJECTS));
+    }
+    for (long id = lost.next(1); id >= 0; id = lost.next(id + 1)) {
+      write(id, encoder.encode(Salvaged.LOST_TYPE, Map.of()), frames);
+    }
+    IdSet rest = unreached.copy();
+    for (long id = nextId; !rest.isEmpty(); id++) {
+      Value found = referencesTo(rest.take(FOUND_PER_OBJECT));
+      write(id, encoder.encode(FOUND_TYPE, Map.of("objects", found)), frames);
+    }
+    frames.end(seq, objects);
+  }
+
+  private Draft rootsWith(IdSet lists) {
+    Map<String, Value> roots = new LinkedHashMap<>();
+    if (sound.contains(StoredObject.ROOTS_ID)) {
+      roots.putAll(source.read(StoredObject.ROOTS_ID).fields(names));
+    }
+    if (!lists.isEmpty()) {
+      // An earlier salvage may have left one.
+      Value found = referencesTo(lists.toArray());
+      roots.merge(Salvaged.FOUND_ROOT, found, Value::array);
+    }
+    return encoder.encode(Store.ROOTS_TYPE, roots);
+  }
+
+  private void write(long id, Draft content, FrameWriter frames) throws IOException {
+    new BackedUpObject(id, seq, content).writeTo(frames.item(Frame.OBJECTS));
+  }
+
+  private long versionOf(ObjectRecord record) {
+    return record.version(ticket -> seqByTicket.getOrDefault(ticket, seq));
+  }
+
+  private static Value referencesTo(long[] ids) {
+    return new Value.Array(Arrays.stream(ids).<Value>mapToObj(Value::ref).toList());
+  }
+
+  private void report(String problem) {
+    if (problems.size() < Verification.MAX_PROBLEMS) {
+      problems.add(problem);
+    }
+  }
+}

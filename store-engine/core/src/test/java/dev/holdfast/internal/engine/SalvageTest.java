@@ -1,0 +1,96 @@
+package dev.holdfast.internal.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdfast.internal.engine.backup.Salvage;
+import dev.holdfast.internal.store.Salvaged;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.testing.SimulatedStorage;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class SalvageTest {
+  @RegisterExtension final SimulatedEngine sim = new SimulatedEngine();
+
+  private final long leaf = sim.create(Map.of("name", Value.of("leaf")));
+  private final long middle = sim.node(leaf);
+  private final long top = sim.root("top", middle);
+
+  @Test
+  void replacesALostObjectAndKeepsWhatOnlyItReached() throws IOException {
+    sim.storage.corruptRecord(middle);
+
+    Salvaged saved = salvage();
+
+    assertThat(saved)
+        .isEqualTo(
+            new Salvaged(
+                2, 1, 1, List.of("object 2 is lost: the record of object 2 fails its checksum")));
+    assertThat(sim.collect().reclaimed()).isZero();
+    assertThat(sim.closure(top)).containsExactly(top, middle);
+    assertThat(sim.read(middle).type()).isEqualTo(Salvaged.LOST_TYPE);
+    assertThat(sim.field(leaf, "name")).isEqualTo(Value.of("leaf"));
+  }
+
+  @Test
+  void keepsEverythingIfTheRootsAreLost() throws IOException {
+    sim.storage.dropRecord(0);
+
+    assertThat(salvage().unreached()).isEqualTo(3);
+    assertThat(sim.collect().reclaimed()).isZero();
+    assertThat(sim.read(0).fields()).containsOnlyKeys(Salvaged.FOUND_ROOT);
+  }
+
+  @Test
+  void leavesOutWhatWasSweptOrNeverCommitted() throws IOException {
+    sim.litter(5);
+    sim.collect();
+    sim.stage(sim.begin(), Changes.nodes("staged", 3));
+
+    assertThat(salvage()).isEqualTo(new Salvaged(3, 0, 0, List.of()));
+  }
+
+  @Test
+  void savesAllObjectsWhicheverEntryIsDamaged() throws IOException {
+    String transaction = sim.begin();
+    sim.stage(transaction, Changes.nodes("staged", 1));
+    sim.commit(transaction, Changes.change().root("late", Value.newRef("staged0")));
+    sim.litter(5);
+    sim.collect();
+    SimulatedStorage whole = sim.storage.copy();
+    assertThat(whole.entryKeys()).hasSizeGreaterThan(6);
+
+    for (String key : whole.entryKeys()) {
+      sim.storage = whole.copy();
+      sim.storage.corruptEntry(key);
+      assertThat(salvage()).as(key).extracting("objects", "lost").containsExactly(4L, 0L);
+      assertThat(sim.closure(top)).as(key).containsExactly(top, middle, leaf);
+    }
+  }
+
+  @Test
+  void takesNoFailureThatMayPassForALoss() {
+    SimulatedStorage away = sim.storage.copy();
+    Salvage salvage = new Salvage(away, () -> {});
+    away.failReads();
+
+    assertThatThrownBy(() -> salvage.into(new SimulatedStorage()))
+        .isInstanceOf(StorageException.class);
+  }
+
+  private Salvaged salvage() throws IOException {
+    SimulatedStorage damaged = sim.storage.copy();
+    SimulatedStorage fresh = new SimulatedStorage();
+    long writes = damaged.writes();
+    Salvaged saved = new Salvage(damaged, () -> {}).into(fresh);
+    assertThat(damaged.writes()).isEqualTo(writes);
+    sim.open(fresh);
+    sim.assertSound();
+    return saved;
+  }
+}
