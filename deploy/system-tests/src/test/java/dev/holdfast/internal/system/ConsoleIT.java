@@ -2,6 +2,8 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.fixture.Account;
+import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.Messages;
@@ -12,8 +14,6 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
@@ -39,12 +39,13 @@ class ConsoleIT {
   @TempDir Path files;
 
   @BeforeAll
-  static void signInByThePrintedLink() throws Exception {
+  static void signInByALink(@TempDir Path home) throws Exception {
     browser = new Browser();
-    Matcher link =
-        Pattern.compile("http\\S+/#/sign-in\\S+").matcher(server.process().awaitOutput("Ctrl-C"));
-    assertThat(link.find()).isTrue();
-    browser.driver().get(link.group());
+    try (Account account = new Account(home)) {
+      Outcome link =
+          account.run("sign-in", "--url", server.url().toString(), "--token", server.token());
+      browser.driver().get(link.out().strip());
+    }
     browser.see("New service");
     assertThat(browser.driver().getCurrentUrl()).doesNotContain("code");
   }
@@ -127,6 +128,12 @@ class ConsoleIT {
 
   @Test
   void evictsUnloadsAndDeletesOnlyAfterAsking() throws IOException {
+    server.json("POST", "/tokens", "{'name': 'old desk', 'service': 'annex', 'role': 'writer'}");
+    open("services");
+    browser.click("New service");
+    browser.type("[name=name]", "annex");
+    browser.see("It inherits 1 token: old desk (writer).");
+    browser.click("Cancel");
     createWith("annex", "{\"roots\": {\"a\": 1}}");
     server
         .api()
@@ -157,6 +164,7 @@ class ConsoleIT {
     browser.see("That is not the name");
     browser.type("[name=typed]", "x" + Keys.ENTER);
     browser.see("is deleted");
+    assertThat(server.json("GET", "/tokens", "").toString()).doesNotContain("old desk");
   }
 
   @Test

@@ -81,6 +81,7 @@ class FederationIT {
     JsonNode why = call("GET", "far", "/objects/1/retainers", "");
     assertThat(why.at("/holder/kind").asText()).isEqualTo("peer");
     assertThat(why.at("/beyond/1/holder/name").asText()).isEqualTo("cuts");
+    assertThat(askAsReader("far", "/objects/1/retainers").get("beyond")).isEmpty();
 
     int left = 3;
     for (String detector : detectors) {
@@ -226,6 +227,14 @@ class FederationIT {
 
   private static JsonNode call(String method, String service, String path, String json) {
     return serverOf(service).json(method, "/services/" + service + path, json);
+  }
+
+  private static JsonNode askAsReader(String service, String path) {
+    ServerProcess server = serverOf(service);
+    String request = "{'service': '" + service + "', 'role': 'reader'}";
+    String token = server.json("POST", "/tokens", request).get("token").asText();
+    return new ServerProcess(server.process(), server.url(), server.data(), token)
+        .json("GET", "/services/" + service + path, "");
   }
 
   private static void assertRefused(Runnable call, ErrorCode code) {

@@ -75,7 +75,7 @@ final class PoolerDetector {
           return connection.unwrap(type);
         }
       } catch (ClassNotFoundException e) {
-        continue;
+        // The other class loader may have the driver.
       }
     }
     return connection.isWrapperFor(PGConnection.class)

@@ -81,12 +81,7 @@ final class GraphFileReader {
     String type = null;
     Map<String, Value> fields = null;
     Map<String, Value> named = null;
-    hinting(
-        entry -> {
-          entry.beginMessage();
-          return true;
-        });
-    for (String name; (name = hinting(entry -> entry.nextMember(ENTRY))) != null; ) {
+    for (String name = firstMember(); name != null; name = nextMember()) {
       switch (name) {
         case "id" -> label = ValueReader.GRAPH_FILE.label(in);
         case "type" -> type = in.name(in.text());
@@ -110,20 +105,35 @@ final class GraphFileReader {
     }
   }
 
-  private String required(@Nullable String value, String member) throws IOException {
-    return hinting(entry -> entry.required(value, member));
+  private @Nullable String firstMember() throws IOException {
+    if (in.token() != JsonToken.START_OBJECT) {
+      throw hinted(in.expected("an object"));
+    }
+    in.beginMessage();
+    return nextMember();
+  }
+
+  private @Nullable String nextMember() throws IOException {
+    try {
+      return in.nextMember(ENTRY);
+    } catch (StoreException e) {
+      throw hinted(e);
+    }
+  }
+
+  private String required(@Nullable String value, String member) {
+    try {
+      return in.required(value, member);
+    } catch (StoreException e) {
+      throw hinted(e);
+    }
   }
 
   /** A file whose first entry has the wrong shape may be no graph file at all. */
-  private <T extends @Nullable Object> T hinting(WireReader.Part<T> part) throws IOException {
-    try {
-      return part.read(in);
-    } catch (StoreException e) {
-      if (e.code() != ErrorCode.INVALID || hasRoots || !target.isEmpty()) {
-        throw e;
-      }
-      throw new StoreException(e.code(), e.getMessage() + PLAIN_JSON, e);
-    }
+  private StoreException hinted(StoreException refusal) {
+    return refusal.code() != ErrorCode.INVALID || hasRoots || !target.isEmpty()
+        ? refusal
+        : new StoreException(refusal.code(), refusal.getMessage() + PLAIN_JSON, refusal);
   }
 
   private void addRoots(Map<String, Value> named) {
