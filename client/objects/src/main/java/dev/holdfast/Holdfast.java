@@ -125,13 +125,19 @@ public interface Holdfast extends AutoCloseable {
    * Writes an embedded store as of one commit, while other threads go on. The file is written whole
    * or not at all, and gzipped if its name ends in {@code .gz}. A server can restore it too.
    */
-  void backUp(Path file);
+  default void backUp(Path file) {
+    throw notEmbedded();
+  }
 
   /** As {@link #backUp}, but writes what the roots reach as a graph file. */
-  void export(Path file);
+  default void export(Path file) {
+    throw notEmbedded();
+  }
 
   /** Checks the checksums and references of an embedded store, and returns what is wrong. */
-  List<String> verify();
+  default List<String> verify() {
+    throw notEmbedded();
+  }
 
   /**
    * Has a replica push its commits, pull those of others and fetch what is pinned, and returns when
@@ -152,4 +158,9 @@ public interface Holdfast extends AutoCloseable {
    */
   @Override
   void close();
+
+  private static HoldfastException notEmbedded() {
+    return new HoldfastException(
+        "only an embedded store can do this; for a server's service, use the holdfast command");
+  }
 }

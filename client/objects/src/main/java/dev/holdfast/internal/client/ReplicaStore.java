@@ -1,76 +1,25 @@
 package dev.holdfast.internal.client;
 
 import dev.holdfast.Holdfast;
-import dev.holdfast.PolicyContext;
 import dev.holdfast.Replica;
 import dev.holdfast.Subscription;
 import dev.holdfast.UnavailableException;
-import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.failure.Failures;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** Java objects over a replica. Thread-safe. */
-final class ReplicaStore implements Replica {
-  private final Holdfast store;
+final class ReplicaStore extends ForwardingStore implements Replica {
   private final OfflineReplica replica;
 
   ReplicaStore(Holdfast store, OfflineReplica replica) {
-    this.store = store;
+    super(store);
     this.replica = replica;
-  }
-
-  @Override
-  public <T extends @Nullable Object> T read(Function<? super Workspace, T> work) {
-    return store.read(work);
-  }
-
-  @Override
-  public void write(Consumer<? super Workspace> work) {
-    store.write(work);
-  }
-
-  @Override
-  public <T extends @Nullable Object> T writeAndGet(Function<? super Workspace, T> work) {
-    return store.writeAndGet(work);
-  }
-
-  @Override
-  public Workspace workspace() {
-    return store.workspace();
-  }
-
-  @Override
-  public long collectGarbage() {
-    return store.collectGarbage();
-  }
-
-  @Override
-  public void backUp(Path file) {
-    store.backUp(file);
-  }
-
-  @Override
-  public void export(Path file) {
-    store.export(file);
-  }
-
-  @Override
-  public List<String> verify() {
-    return store.verify();
-  }
-
-  @Override
-  public PolicyContext context() {
-    return store.context();
   }
 
   @Override
@@ -107,11 +56,6 @@ final class ReplicaStore implements Replica {
   public void leave() {
     run(replica::leave);
     close();
-  }
-
-  @Override
-  public void close() {
-    store.close();
   }
 
   private static void run(Runnable work) {

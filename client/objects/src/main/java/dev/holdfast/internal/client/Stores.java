@@ -14,7 +14,6 @@ import dev.holdfast.internal.client.policy.NetworkMeter;
 import dev.holdfast.internal.client.scan.UnenhancedModules;
 import dev.holdfast.internal.client.session.Numbering;
 import dev.holdfast.internal.client.session.Session;
-import dev.holdfast.internal.client.workspace.Upkeep;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.backup.Salvage;
@@ -41,23 +40,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionException;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /** Opens stores, and what they need from outside. */
 public final class Stores {
   /** A program's disk is not ours to fill, so an embedded store keeps a reserve only below this. */
   private static final long RESERVE_BELOW_BYTES = 1L << 30;
-
-  private record Embedded(ObjectStore engine) implements Upkeep {
-    @Override
-    public long collect() {
-      try {
-        return engine.collector().collect().join().reclaimed();
-      } catch (CompletionException e) {
-        throw Surroundings.failure(e);
-      }
-    }
-  }
 
   private Stores() {}
 
@@ -191,18 +180,19 @@ public final class Stores {
         () -> {
           // Left by a program that was killed. They would keep all garbage until their leases end.
           engine.replicas().forEach(replica -> engine.deregister(replica.id()));
-          return over(engine, options, Limits.REPLICA_LEASE, new Embedded(engine));
+          return new EmbeddedStore(
+              over(engine, options, Limits.REPLICA_LEASE, () -> collect(engine)), engine);
         });
   }
 
   /** A store that owns a service. */
   public static Holdfast over(
-      ObjectService service, Options options, Duration lease, Upkeep upkeep) {
+      ObjectService service, Options options, Duration lease, LongSupplier collector) {
     return closingOnFailure(
         service,
         () -> {
           Mapping mapping = mappingOf(options);
-          return start(new Session(service, options, lease, Numbering.SAME), mapping, upkeep);
+          return start(new Session(service, options, lease, Numbering.SAME), mapping, collector);
         });
   }
 
@@ -211,7 +201,7 @@ public final class Stores {
     return Mappings.of(options);
   }
 
-  private static Holdfast start(Session session, Mapping mapping, Upkeep upkeep) {
+  private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {
     try {
       session.steering().start();
     } catch (RuntimeException | Error e) {
@@ -219,7 +209,7 @@ public final class Stores {
         throw e;
       }
     }
-    return new WorkspaceStore(session, mapping, upkeep);
+    return new WorkspaceStore(session, mapping, collector);
   }
 
   /** A wrong token or name should show at once, and the roots be there. */
@@ -277,6 +267,14 @@ public final class Stores {
   private static void quietenSlf4j() {
     if (Stores.class.getResource("/META-INF/services/org.slf4j.spi.SLF4JServiceProvider") == null) {
       System.getProperties().putIfAbsent("slf4j.internal.verbosity", "ERROR");
+    }
+  }
+
+  private static long collect(ObjectStore engine) {
+    try {
+      return engine.collector().collect().join().reclaimed();
+    } catch (CompletionException e) {
+      throw Surroundings.failure(e);
     }
   }
 

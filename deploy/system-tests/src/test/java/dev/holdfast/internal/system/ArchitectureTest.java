@@ -254,7 +254,9 @@ class ArchitectureTest {
         SPI,
         BLOB,
         "dev.holdfast.internal.engine",
+        "dev.holdfast.internal.engine.backup",
         "dev.holdfast.internal.engine.migration",
+        "dev.holdfast.internal.engine.space",
         FEDERATION,
         XODUS,
         RELATIONAL,
@@ -274,18 +276,14 @@ class ArchitectureTest {
         API,
         PROTOCOL,
         "picocli..",
-        "org.glassfish.embeddable",
-        "org.glassfish.grizzly.config.ssl",
+        "org.glassfish..",
+        "com.sun.enterprise..",
         "jakarta.servlet..");
   }
 
   @Test
   void onlyTheBridgeKnowsGlassFishAndItKnowsNothingElse() {
-    usesOnly(
-        BRIDGE,
-        "org.glassfish.embeddable",
-        "org.glassfish.grizzly.config.ssl",
-        "jakarta.servlet..");
+    usesOnly(BRIDGE, "org.glassfish..", "com.sun.enterprise..", "jakarta.servlet..");
     noClasses()
         .that()
         .resideInAPackage(CLI)

@@ -112,7 +112,8 @@ class ReplicasIT extends RestTest {
     report("{'stamp': %s}", stamp).expectProblem(400, "invalid", "ids");
     report("{'ids': []}").expectProblem(400, "invalid", "stamp");
     report("{'stamp': -1, 'ids': []}").expectProblem(400, "invalid", "stamp");
-    report("{'stamp': 999999999, 'ids': []}").expectProblem(400, "invalid", "never given");
+    report("{'stamp': %d, 'ids': []}", Long.parseLong(stamp) + 999_999_999)
+        .expectProblem(400, "invalid", "never given");
     report("{'stamp': %s, 'ids': ['1', 2]}", stamp).expectProblem(400, "invalid", "ids[1]");
     report("{'stamp': %s, 'ids': ['1'", stamp).expectProblem(400, "invalid");
     report("{'stamp': %s, 'ids': [], 'epoch': 'other'}", stamp).expectProblem(410, "expired");

@@ -41,7 +41,7 @@ class RolesIT extends RestTest {
                                       || SHARED.contains(path.getKey())
                                       || (scope.equals("absent")
                                           && path.getKey().contains("{name}")
-                                          && !path.getKey().endsWith("/move"));
+                                          && !path.getKey().matches(".*/(move|salvage)"));
                               boolean admitted =
                                   inScope
                                       && ROLES.indexOf(role)

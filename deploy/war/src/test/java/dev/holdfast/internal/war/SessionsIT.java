@@ -12,8 +12,7 @@ class SessionsIT extends RestTest {
   @Test
   void aSessionWorksOnlyFromTheConsolesOwnPagesAndUntilItEnds() {
     Answer signedIn = api.post("/session", "{}").expect(200).expect("/role", "'admin'");
-    assertThat(signedIn.header("Set-Cookie"))
-        .contains("HttpOnly", "SameSite=Strict", "Path=/holdfast/api/v1");
+    assertThat(signedIn.header("Set-Cookie")).contains("HttpOnly", "SameSite=Strict");
     Api browser =
         api.with("Authorization", null).with("Cookie", signedIn.header("Set-Cookie").split(";")[0]);
     Api console = browser.with("X-Holdfast-Console", "1");

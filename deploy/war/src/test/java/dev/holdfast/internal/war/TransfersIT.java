@@ -37,7 +37,7 @@ class TransfersIT extends RestTest {
         .with("Content-Type", "application/x-ndjson")
         .post("/import", FILE)
         .expect(200)
-        .expect("", "{'seq': 1, 'objects': 3}");
+        .expect("", "{'seq': 1, 'objects': 3, 'unreachable': 1}");
 
     Answer export = service.get("/export").expect(200);
 
@@ -96,7 +96,7 @@ class TransfersIT extends RestTest {
     assertThat(service.postUnfinishedChunks("/import", FILE.replace('\'', '"')))
         .doesNotStartWith("HTTP/1.1 200");
 
-    service.post("/import", FILE).expect("", "{'seq': 1, 'objects': 3}");
+    service.post("/import", FILE).expect("", "{'seq': 1, 'objects': 3, 'unreachable': 1}");
   }
 
   @Test

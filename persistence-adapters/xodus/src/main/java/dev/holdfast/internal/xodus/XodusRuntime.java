@@ -32,13 +32,7 @@ final class XodusRuntime {
   private static final Logger XODUS_LOGGER = Logger.getLogger("jetbrains.exodus");
 
   /** One for all our stores. Xodus's own shared cache has one page size, whoever comes first. */
-  private static final LogCache CACHE =
-      new SharedLogCache(
-          Math.min(Runtime.getRuntime().maxMemory() / 5, MAX_CACHE_BYTES),
-          PAGE_BYTES,
-          EnvironmentConfig.DEFAULT.isLogCacheNonBlocking(),
-          EnvironmentConfig.DEFAULT.getLogCacheUseSoftReferences(),
-          CACHE_GENERATIONS);
+  private static @Nullable LogCache cache;
 
   private static int openStores;
 
@@ -85,8 +79,18 @@ final class XodusRuntime {
   }
 
   /** Xodus has no way to give a log a cache. */
-  static void useOurCache(Log log) {
-    write(Log.class, "cache", log, CACHE);
+  static synchronized void useOurCache(Log log) {
+    // Not earlier, since a cache starts one of the threads.
+    if (cache == null) {
+      cache =
+          new SharedLogCache(
+              Math.min(Runtime.getRuntime().maxMemory() / 5, MAX_CACHE_BYTES),
+              PAGE_BYTES,
+              EnvironmentConfig.DEFAULT.isLogCacheNonBlocking(),
+              EnvironmentConfig.DEFAULT.getLogCacheUseSoftReferences(),
+              CACHE_GENERATIONS);
+    }
+    write(Log.class, "cache", log, cache);
   }
 
   private static @Nullable Object read(Class<?> owner, String name) {

@@ -277,14 +277,14 @@ class AutomaticCollectionTest {
     long damaged = sim.nodeInNextPartition();
     sim.commit(Changes.change().root("damaged", Value.ref(damaged)));
     sim.nextPartition();
-    sim.root("dead");
+    long owner = sim.root("owner", sim.node());
     sim.storage.corruptRecord(damaged);
     sim.passSeconds(45);
-    sim.cutRoot("dead");
+    sim.commit(point(owner));
 
     sim.passSeconds(3_600);
 
-    assertThat(sim.engine.info().objects()).isEqualTo(1);
+    assertThat(sim.engine.info().objects()).isEqualTo(2);
     assertThat(requests()).filteredOn(CollectionRequest.FULL::equals).hasSizeBetween(1, 6);
   }
 }

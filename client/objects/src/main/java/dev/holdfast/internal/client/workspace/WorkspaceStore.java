@@ -11,22 +11,16 @@ import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
-import dev.holdfast.internal.protocol.file.GraphFiles;
-import dev.holdfast.internal.protocol.file.OutputFile;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.Snapshot;
 import dev.holdfast.internal.store.StoreException;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.util.Collections;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A store of Java objects over any {@link ObjectService}. Thread-safe. */
@@ -36,7 +30,7 @@ public final class WorkspaceStore implements Holdfast {
 
   private final Session session;
   private final Mapping mapping;
-  private final Upkeep upkeep;
+  private final LongSupplier collector;
 
   /** Not a ThreadLocal, which would keep a closed store's classes loaded in a server's threads. */
   private final Map<Thread, ThreadWorkspace> byThread =
@@ -50,11 +44,12 @@ public final class WorkspaceStore implements Holdfast {
 
   /**
    * @param session closed with the store
+   * @param collector runs a full collection, and returns how many objects went
    */
-  public WorkspaceStore(Session session, Mapping mapping, Upkeep upkeep) {
+  public WorkspaceStore(Session session, Mapping mapping, LongSupplier collector) {
     this.session = session;
     this.mapping = mapping;
-    this.upkeep = upkeep;
+    this.collector = collector;
   }
 
   /** Whether closing a workspace from {@link #workspace} would roll something back. */
@@ -94,31 +89,8 @@ public final class WorkspaceStore implements Holdfast {
     return Failures.translating(
         () -> {
           session.membership().releaseNow();
-          return upkeep.collect();
+          return collector.getAsLong();
         });
-  }
-
-  @Override
-  public void backUp(Path file) {
-    ObjectStore engine = engine();
-    write(file, engine::backUp);
-  }
-
-  @Override
-  public void export(Path file) {
-    ObjectStore engine = engine();
-    write(
-        file,
-        out -> {
-          try (Snapshot snapshot = engine.snapshot()) {
-            GraphFiles.export(snapshot, out);
-          }
-        });
-  }
-
-  @Override
-  public List<String> verify() {
-    return Failures.translating(() -> engine().verify().problems());
   }
 
   @Override
@@ -145,21 +117,6 @@ public final class WorkspaceStore implements Holdfast {
     }
     if (unstored != null) {
       throw unstored;
-    }
-  }
-
-  private ObjectStore engine() {
-    session.checkOpen();
-    return upkeep.engine();
-  }
-
-  private static void write(Path file, OutputFile.Content content) {
-    try {
-      OutputFile.write(file, content);
-    } catch (IOException e) {
-      throw new HoldfastException("cannot write " + file + ": " + e, e);
-    } catch (StoreException e) {
-      throw Failures.translate(e);
     }
   }
 

@@ -3,14 +3,17 @@ package dev.holdfast.internal.engine.backup;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
+import java.util.HashSet;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -37,6 +40,7 @@ final class DamagedStore {
               if (Entries.openIfSound(key, stored) != null) {
                 return visitor.visit(key, stored);
               }
+              damagedKeys.add(key);
               problems.accept("the entry " + StoreException.quote(key) + " fails its checksum");
               return true;
             });
@@ -49,6 +53,7 @@ final class DamagedStore {
   private final PersistenceManager storage;
   private final Consumer<String> problems;
   private final Entries entries;
+  private final Set<String> damagedKeys = new HashSet<>();
 
   DamagedStore(PersistenceManager storage, Consumer<String> problems) {
     this.storage = storage;
@@ -58,6 +63,10 @@ final class DamagedStore {
 
   Entries entries() {
     return entries;
+  }
+
+  Names names() {
+    return Names.salvage(entries, damagedKeys);
   }
 
   /** Empty, and reported, if it meets damage. */

@@ -65,7 +65,7 @@ public final class Salvage {
     this.source = new DamagedStore(damaged, this::report);
     this.onProgress = onProgress;
     this.header = source.header();
-    this.names = Names.salvage(source.entries());
+    this.names = source.names();
   }
 
   public int partitionSize() {

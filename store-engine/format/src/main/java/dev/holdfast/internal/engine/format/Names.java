@@ -2,8 +2,11 @@ package dev.holdfast.internal.engine.format;
 
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -66,17 +69,25 @@ public final class Names {
     return names;
   }
 
-  /** As {@link #load}, but a name that is missing gets a stand-in, so that its records decode. */
-  public static Names salvage(Entries entries) {
+  /**
+   * As {@link #load}, but a name that is lost gets a stand-in, so that its records decode.
+   *
+   * @param damagedKeys those that the entries leave out, once they have been read
+   */
+  public static Names salvage(Entries entries, Collection<String> damagedKeys) {
+    NavigableMap<Long, String> found = new TreeMap<>();
+    entries.forEach(PREFIX, (key, in) -> found.put(Entries.number(key), in.nextText()));
+    long last =
+        Stream.concat(
+                found.keySet().stream(),
+                damagedKeys.stream()
+                    .filter(key -> key.matches(PREFIX + "[0-9a-f]{16}"))
+                    .map(Entries::number))
+            .reduce(-1L, Math::max);
     Names names = new Names(CAPACITY);
-    entries.forEach(
-        PREFIX,
-        (key, in) -> {
-          while (names.size < Math.min(Entries.number(key), CAPACITY - 1)) {
-            names.append("lost-name-" + names.size);
-          }
-          names.append(in.nextText());
-        });
+    for (long code = 0; code <= Math.min(last, CAPACITY - 1); code++) {
+      names.append(found.getOrDefault(code, "lost-name-" + code));
+    }
     names.saved = names.size;
     return names;
   }

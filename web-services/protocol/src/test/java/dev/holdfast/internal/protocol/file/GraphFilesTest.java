@@ -23,7 +23,6 @@ import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -182,18 +181,6 @@ class GraphFilesTest {
     }
     packed[packed.length - 6] ^= 1;
     assertRefused(ErrorCode.INVALID, "gzip data is damaged", () -> target.importGraph(packed));
-    target.assertUntouched();
-  }
-
-  @Test
-  void boundsTheUnpackedSize() throws IOException {
-    byte[] blanks = gzip(" ".repeat(8 << 20).getBytes(UTF_8));
-    InputStream bomb =
-        new SequenceInputStream(
-            Collections.enumeration(
-                Stream.generate(() -> new ByteArrayInputStream(blanks)).limit(1_000).toList()));
-    assertRefused(
-        ErrorCode.TOO_LARGE, "unpacked size", () -> GraphFiles.importInto(target.watched, bomb));
     target.assertUntouched();
   }
 

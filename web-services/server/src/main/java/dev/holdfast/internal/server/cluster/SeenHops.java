@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.cluster;
 
-import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -15,7 +15,9 @@ final class SeenHops {
   static final long WINDOW = 1 << 20;
 
   private static final class Seen {
-    final IdSet numbers = new IdSet();
+    /** From the floor on. */
+    BitSet numbers = new BitSet();
+
     long floor;
   }
 
@@ -23,12 +25,14 @@ final class SeenHops {
 
   synchronized void admit(Hop hop) {
     Seen seen = bySender.computeIfAbsent(hop.sender(), sender -> new Seen());
-    if (hop.number() < seen.floor || !seen.numbers.add(hop.number())) {
-      throw new StoreException(ErrorCode.UNAUTHORIZED, "this forwarded request has come before");
-    }
     if (hop.number() >= seen.floor + 2 * WINDOW) {
-      seen.numbers.removeAll(IdSet.range(seen.floor, hop.number() - WINDOW));
+      int forgotten = (int) Math.min(hop.number() - WINDOW - seen.floor, 2 * WINDOW);
+      seen.numbers = seen.numbers.get(forgotten, (int) (2 * WINDOW));
       seen.floor = hop.number() - WINDOW;
     }
+    if (hop.number() < seen.floor || seen.numbers.get((int) (hop.number() - seen.floor))) {
+      throw new StoreException(ErrorCode.UNAUTHORIZED, "this forwarded request has come before");
+    }
+    seen.numbers.set((int) (hop.number() - seen.floor));
   }
 }

@@ -100,6 +100,17 @@ class PresenceTest {
         .doesNotContain(original.lease().run());
   }
 
+  @Test
+  void aCloneOfAMachineDoesNotEndItsOriginal() {
+    Presence original = join("a");
+    NodeCard clone =
+        new NodeCard("a", "other machine:/data", "http://here:1", null, "key", Instant.EPOCH);
+
+    new Presence(() -> database, clone, LEASE, () -> now).join();
+
+    assertThat(original.nodes()).hasSize(2);
+  }
+
   private Presence join(String id) {
     return join(id, "http://here:1");
   }

@@ -1,0 +1,54 @@
+package dev.holdfast.internal.client;
+
+import dev.holdfast.Holdfast;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.protocol.file.GraphFiles;
+import dev.holdfast.internal.protocol.file.OutputFile;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.StoreException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Java objects over an engine in this process. Thread-safe. */
+final class EmbeddedStore extends ForwardingStore {
+  private final ObjectStore engine;
+
+  EmbeddedStore(Holdfast store, ObjectStore engine) {
+    super(store);
+    this.engine = engine;
+  }
+
+  @Override
+  public void backUp(Path file) {
+    writeFile(file, engine::backUp);
+  }
+
+  @Override
+  public void export(Path file) {
+    writeFile(
+        file,
+        out -> {
+          try (Snapshot snapshot = engine.snapshot()) {
+            GraphFiles.export(snapshot, out);
+          }
+        });
+  }
+
+  @Override
+  public List<String> verify() {
+    return Failures.translating(() -> engine.verify().problems());
+  }
+
+  private static void writeFile(Path file, OutputFile.Content content) {
+    try {
+      OutputFile.write(file, content);
+    } catch (IOException e) {
+      throw new HoldfastException("cannot write " + file + ": " + e, e);
+    } catch (StoreException e) {
+      throw Failures.translate(e);
+    }
+  }
+}

@@ -1,0 +1,189 @@
+package dev.holdfast;
+
+import static dev.holdfast.Office.MANUAL;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.suite.Wire;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Random;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/**
+ * Replicas and a connected program edit persistent collections while requests and answers are lost,
+ * replicas are killed, and the server restarts and collects. Plain collections are the model. See
+ * docs/simulator.md.
+ */
+class CollectionSimulationTest {
+  private static final int REPLICAS = 2;
+  private static final int PARTIES = REPLICAS + 1;
+  private static final int STEPS = 40;
+  private static final List<String> CALLS = List.of("commit", "commit", "fetch", "report", "begin");
+
+  @RegisterExtension final Office office = new Office();
+
+  private final List<Office.Laptop> laptops = new ArrayList<>();
+
+  /** A number belongs to one party, which alone adds and removes it. So all commits must merge. */
+  private final NavigableSet<Integer> model = new TreeSet<>();
+
+  private Random random;
+  private long commits;
+
+  @Persistent
+  static class Crate {
+    final int number;
+
+    Crate(int number) {
+      this.number = number;
+    }
+  }
+
+  /** Its nodes are small, so that a few edits split and merge them. */
+  @Persistent
+  static class Depot {
+    final PersistentMap<Integer, Crate> map =
+        new PersistentMap<>(Comparator.<Integer>naturalOrder(), 4);
+    final PersistentSet<Crate> set = new PersistentSet<>(4);
+    final PersistentList<Integer> list = new PersistentList<>(4);
+    final Counter commits = new Counter();
+
+    void toggle(int number, int place) {
+      Crate old = map.remove(number);
+      if (old == null) {
+        map.put(number, new Crate(number));
+        set.add(map.get(number));
+        list.add(place % (list.size() + 1), number);
+      } else {
+        assertThat(set.remove(old)).isTrue();
+        assertThat(list.remove(Integer.valueOf(number))).isTrue();
+      }
+    }
+  }
+
+  static LongStream seeds() {
+    long first = Long.getLong("from", 0);
+    return LongStream.range(first, first + Long.getLong("seeds", 40));
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  @Timeout(120)
+  void everyCommitArrivesOnce(long seed) {
+    random = new Random(seed);
+    office.write(ws -> ws.setRoot("depot", new Depot()));
+    IntStream.range(0, 6).forEach(i -> edit(REPLICAS));
+    IntStream.range(0, REPLICAS)
+        .forEach(i -> laptops.add(office.laptopAwayWith(CollectionSimulationTest::depot, MANUAL)));
+
+    IntStream.range(0, STEPS).forEach(i -> step());
+    for (int round = 0; round < 2; round++) {
+      laptops.forEach(this::syncUntilItWorks);
+    }
+
+    List<Integer> order = office.read(this::check);
+    for (Office.Laptop laptop : laptops) {
+      assertThat(laptop.store.setAside()).as("seed %d", seed).isEmpty();
+      laptop.wire.cut();
+      assertThat(laptop.store.read(this::check)).as("seed %d", seed).isEqualTo(order);
+    }
+    office.write(ws -> ws.setRoot("depot", null));
+    office.endLeases();
+    office.collect();
+    assertThat(office.server.info().objects()).isZero();
+  }
+
+  private void step() {
+    Office.Laptop laptop = laptops.get(random.nextInt(REPLICAS));
+    switch (random.nextInt(12)) {
+      case 0 -> trySync(laptop);
+      case 1, 2 -> {
+        lose(laptop.wire, CALLS.get(random.nextInt(CALLS.size())), random.nextBoolean());
+        trySync(laptop);
+      }
+      case 3 -> laptop.restartOffline(MANUAL);
+      case 4 -> office.collect();
+      case 5 -> laptop.store.collectGarbage();
+      case 6 -> office.copyServer().run();
+      default -> edit(random.nextInt(PARTIES));
+    }
+  }
+
+  private void edit(int party) {
+    int[] numbers =
+        random.ints(1 + random.nextInt(6), 0, 30).map(i -> i * PARTIES + party).toArray();
+    int place = random.nextInt(1_000);
+    Consumer<Workspace> work =
+        ws -> {
+          Arrays.stream(numbers).forEach(number -> depot(ws).toggle(number, place));
+          depot(ws).commits.add(1);
+        };
+    try {
+      if (party < laptops.size()) {
+        laptops.get(party).store.write(work);
+      } else {
+        office.write(work);
+      }
+    } catch (NotAvailableOfflineException afterABrokenSync) {
+      return;
+    }
+    commits++;
+    Arrays.stream(numbers).filter(number -> !model.remove(number)).forEach(model::add);
+  }
+
+  private static void lose(Wire wire, String method, boolean arrives) {
+    wire.onNext(
+        method,
+        call -> {
+          if (arrives) {
+            call.get();
+          }
+          throw method.equals("commit")
+              ? new dev.holdfast.internal.store.OutcomeUnknownException("it was lost", null)
+              : new StoreException(ErrorCode.UNAVAILABLE, "it was lost");
+        });
+  }
+
+  private boolean trySync(Office.Laptop laptop) {
+    try {
+      laptop.reconnect();
+      return true;
+    } catch (UnavailableException lost) {
+      return false;
+    } finally {
+      laptop.wire.cut();
+    }
+  }
+
+  /** Each failure uses up one of the losses that were set up. */
+  private void syncUntilItWorks(Office.Laptop laptop) {
+    assertThat(IntStream.rangeClosed(0, STEPS).anyMatch(attempt -> trySync(laptop))).isTrue();
+  }
+
+  private List<Integer> check(Workspace ws) {
+    Depot depot = depot(ws);
+    assertThat(List.copyOf(depot.map.keySet())).isEqualTo(List.copyOf(model));
+    assertThat(List.copyOf(depot.set))
+        .containsExactlyInAnyOrderElementsOf(depot.map.values())
+        .allMatch(crate -> depot.set.contains(crate) && depot.map.get(crate.number) == crate);
+    assertThat(List.copyOf(depot.list)).containsExactlyInAnyOrderElementsOf(model);
+    assertThat(depot.commits.get()).isEqualTo(commits);
+    return List.copyOf(depot.list);
+  }
+
+  private static Depot depot(Workspace ws) {
+    return ws.root("depot", Depot.class);
+  }
+}
