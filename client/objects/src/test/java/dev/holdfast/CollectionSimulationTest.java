@@ -43,27 +43,27 @@ class CollectionSimulationTest {
   private long commits;
 
   @Persistent
-  static class Crate {
+  static class Keg {
     final int number;
 
-    Crate(int number) {
+    Keg(int number) {
       this.number = number;
     }
   }
 
   /** Its nodes are small, so that a few edits split and merge them. */
   @Persistent
-  static class Depot {
-    final PersistentMap<Integer, Crate> map =
+  static class Yard {
+    final PersistentMap<Integer, Keg> map =
         new PersistentMap<>(Comparator.<Integer>naturalOrder(), 4);
-    final PersistentSet<Crate> set = new PersistentSet<>(4);
+    final PersistentSet<Keg> set = new PersistentSet<>(4);
     final PersistentList<Integer> list = new PersistentList<>(4);
     final Counter commits = new Counter();
 
     void toggle(int number, int place) {
-      Crate old = map.remove(number);
+      Keg old = map.remove(number);
       if (old == null) {
-        map.put(number, new Crate(number));
+        map.put(number, new Keg(number));
         set.add(map.get(number));
         list.add(place % (list.size() + 1), number);
       } else {
@@ -83,10 +83,10 @@ class CollectionSimulationTest {
   @Timeout(120)
   void everyCommitArrivesOnce(long seed) {
     random = new Random(seed);
-    office.write(ws -> ws.setRoot("depot", new Depot()));
+    office.write(ws -> ws.setRoot("yard", new Yard()));
     IntStream.range(0, 6).forEach(i -> edit(REPLICAS));
     IntStream.range(0, REPLICAS)
-        .forEach(i -> laptops.add(office.laptopAwayWith(CollectionSimulationTest::depot, MANUAL)));
+        .forEach(i -> laptops.add(office.laptopAwayWith(CollectionSimulationTest::yard, MANUAL)));
 
     IntStream.range(0, STEPS).forEach(i -> step());
     for (int round = 0; round < 2; round++) {
@@ -99,7 +99,7 @@ class CollectionSimulationTest {
       laptop.wire.cut();
       assertThat(laptop.store.read(this::check)).as("seed %d", seed).isEqualTo(order);
     }
-    office.write(ws -> ws.setRoot("depot", null));
+    office.write(ws -> ws.setRoot("yard", null));
     office.endLeases();
     office.collect();
     assertThat(office.server.info().objects()).isZero();
@@ -127,8 +127,8 @@ class CollectionSimulationTest {
     int place = random.nextInt(1_000);
     Consumer<Workspace> work =
         ws -> {
-          Arrays.stream(numbers).forEach(number -> depot(ws).toggle(number, place));
-          depot(ws).commits.add(1);
+          Arrays.stream(numbers).forEach(number -> yard(ws).toggle(number, place));
+          yard(ws).commits.add(1);
         };
     try {
       if (party < laptops.size()) {
@@ -173,17 +173,17 @@ class CollectionSimulationTest {
   }
 
   private List<Integer> check(Workspace ws) {
-    Depot depot = depot(ws);
-    assertThat(List.copyOf(depot.map.keySet())).isEqualTo(List.copyOf(model));
-    assertThat(List.copyOf(depot.set))
-        .containsExactlyInAnyOrderElementsOf(depot.map.values())
-        .allMatch(crate -> depot.set.contains(crate) && depot.map.get(crate.number) == crate);
-    assertThat(List.copyOf(depot.list)).containsExactlyInAnyOrderElementsOf(model);
-    assertThat(depot.commits.get()).isEqualTo(commits);
-    return List.copyOf(depot.list);
+    Yard yard = yard(ws);
+    assertThat(List.copyOf(yard.map.keySet())).isEqualTo(List.copyOf(model));
+    assertThat(List.copyOf(yard.set))
+        .containsExactlyInAnyOrderElementsOf(yard.map.values())
+        .allMatch(keg -> yard.set.contains(keg) && yard.map.get(keg.number) == keg);
+    assertThat(List.copyOf(yard.list)).containsExactlyInAnyOrderElementsOf(model);
+    assertThat(yard.commits.get()).isEqualTo(commits);
+    return List.copyOf(yard.list);
   }
 
-  private static Depot depot(Workspace ws) {
-    return ws.root("depot", Depot.class);
+  private static Yard yard(Workspace ws) {
+    return ws.root("yard", Yard.class);
   }
 }

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.store;
 
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.time.Duration;
 
 /** The bounds on what a service accepts. Going past one is {@link ErrorCode#TOO_LARGE}. */
@@ -49,5 +51,14 @@ public final class Limits {
   /** How long one call waits for changes. */
   public static final Duration CHANGES_WAIT = Duration.ofMinutes(5);
 
+  /** Made once, since {@link BigDecimal#precision} computes such a power for each large number. */
+  private static final BigInteger TOO_MANY_DIGITS = BigInteger.TEN.pow(NUMBER_DIGITS);
+
   private Limits() {}
+
+  /** Whether a number is within {@link #NUMBER_DIGITS}. It takes linear time. */
+  public static boolean allow(BigDecimal number) {
+    return Math.abs((long) number.scale()) <= NUMBER_DIGITS
+        && number.unscaledValue().abs().compareTo(TOO_MANY_DIGITS) < 0;
+  }
 }

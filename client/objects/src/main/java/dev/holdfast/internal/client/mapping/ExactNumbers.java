@@ -11,8 +11,7 @@ final class ExactNumbers {
   private ExactNumbers() {}
 
   static Value stored(BigDecimal number) {
-    if (number.precision() > Limits.NUMBER_DIGITS
-        || Math.abs((long) number.scale()) > Limits.NUMBER_DIGITS) {
+    if (!Limits.allow(number)) {
       throw new Misfit(
           "the number's digits or exponent are over the limit of "
               + Limits.NUMBER_DIGITS

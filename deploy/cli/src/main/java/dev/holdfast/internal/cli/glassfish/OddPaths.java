@@ -2,6 +2,7 @@ package dev.holdfast.internal.cli.glassfish;
 
 import com.sun.enterprise.v3.services.impl.GrizzlyProxy;
 import com.sun.enterprise.v3.services.impl.GrizzlyService;
+import java.io.CharConversionException;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
 import java.util.regex.Pattern;
@@ -13,6 +14,7 @@ import org.glassfish.grizzly.config.dom.NetworkListener;
 import org.glassfish.grizzly.http.server.HttpServerFilter;
 import org.glassfish.grizzly.http.server.HttpServerProbe;
 import org.glassfish.grizzly.http.server.Request;
+import org.glassfish.grizzly.http.util.DataChunk;
 import org.glassfish.grizzly.http.util.RequestURIRef;
 import org.glassfish.internal.api.Globals;
 
@@ -38,12 +40,21 @@ final class OddPaths extends HttpServerProbe.Adapter {
   public void onRequestReceiveEvent(
       HttpServerFilter filter, Connection connection, Request request) {
     RequestURIRef uri = request.getRequest().getRequestURIRef();
-    String path = uri.getRequestURIBC().toString(StandardCharsets.ISO_8859_1);
+    DataChunk sent = uri.getRequestURIBC();
+    String path = sent.toString(StandardCharsets.ISO_8859_1);
     if (isOdd(path)) {
-      uri.setDecodedURI(
+      String harmless =
           Stream.of(path.split("/", -1))
               .map(segment -> PLAIN_SEGMENT.matcher(segment).matches() ? segment : "_")
-              .collect(Collectors.joining("/")));
+              .collect(Collectors.joining("/"));
+      // Grizzly keeps what it has decoded once, if it is asked again in the same way.
+      sent.setBytes(harmless.getBytes(StandardCharsets.ISO_8859_1));
+      try {
+        uri.getDecodedRequestURIBC(true, StandardCharsets.UTF_8);
+      } catch (CharConversionException e) {
+        throw new IllegalStateException("a path without escapes cannot fail to decode", e);
+      }
+      sent.setBytes(path.getBytes(StandardCharsets.ISO_8859_1));
     }
   }
 

@@ -104,12 +104,9 @@ abstract class ValueReader {
     if (digits.length == 0) {
       throw ByteSource.malformed("a number has no digits");
     }
-    // The length first, since counting the digits of a huge number takes minutes.
-    if (digits.length <= Limits.NUMBER_DIGITS
-        && scale >= -Limits.NUMBER_DIGITS
-        && scale <= Limits.NUMBER_DIGITS) {
+    if (scale == (int) scale) {
       BigDecimal number = new BigDecimal(new BigInteger(digits), (int) scale);
-      if (number.precision() <= Limits.NUMBER_DIGITS) {
+      if (Limits.allow(number)) {
         return new Value.Decimal(number);
       }
     }

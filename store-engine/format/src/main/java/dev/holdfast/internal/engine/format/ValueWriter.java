@@ -97,8 +97,7 @@ public final class ValueWriter {
   }
 
   private static BigDecimal checkDigits(BigDecimal number) {
-    if (number.precision() > Limits.NUMBER_DIGITS
-        || Math.abs((long) number.scale()) > Limits.NUMBER_DIGITS) {
+    if (!Limits.allow(number)) {
       throw new StoreException(
           ErrorCode.TOO_LARGE,
           "a number's digits or exponent pass the limit of " + Limits.NUMBER_DIGITS);

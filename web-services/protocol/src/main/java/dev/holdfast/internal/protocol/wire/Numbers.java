@@ -52,9 +52,6 @@ final class Numbers {
       // The syntax has been checked, so this is an exponent that does not fit an int.
       return null;
     }
-    boolean fits =
-        number.precision() <= Limits.NUMBER_DIGITS
-            && Math.abs((long) number.scale()) <= Limits.NUMBER_DIGITS;
-    return fits ? Value.of(number) : null;
+    return Limits.allow(number) ? Value.of(number) : null;
   }
 }

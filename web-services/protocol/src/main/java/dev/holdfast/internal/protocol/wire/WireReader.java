@@ -318,7 +318,8 @@ public final class WireReader {
       throw tooLarge(Numbers.TOO_LONG);
     }
     if (number instanceof Value.Decimal decimal) {
-      budget.charge(2L * HeapBudget.ITEM_BYTES + decimal.value().precision(), this);
+      budget.charge(
+          2L * HeapBudget.ITEM_BYTES + decimal.value().unscaledValue().bitLength() / 3, this);
     }
     return number;
   }

@@ -2,7 +2,9 @@ package dev.holdfast.internal.protocol.wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.store.Limits;
 import java.math.BigDecimal;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -19,5 +21,18 @@ class NumbersTest {
   })
   void equalNumbersAreOneLabel(BigDecimal number, String label) {
     assertThat(Numbers.label(number)).isEqualTo(label);
+  }
+
+  @Test
+  void theLimitIsCheckedWithoutCountingDigits() {
+    BigDecimal longest =
+        new BigDecimal("-" + "9".repeat(Limits.NUMBER_DIGITS)) {
+          @Override
+          public int precision() {
+            throw new AssertionError("that takes more than linear time");
+          }
+        };
+    assertThat(Limits.allow(longest)).isTrue();
+    assertThat(Limits.allow(longest.subtract(BigDecimal.ONE))).isFalse();
   }
 }
