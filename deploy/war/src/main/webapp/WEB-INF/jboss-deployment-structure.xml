@@ -5,6 +5,10 @@
     <exclude-subsystems>
       <subsystem name="jpa"/>
     </exclude-subsystems>
+    <dependencies>
+      <!-- For Xodus. -->
+      <module name="jdk.unsupported"/>
+    </dependencies>
     <exclusions>
       <module name="com.fasterxml.jackson.core.jackson-annotations"/>
       <module name="com.fasterxml.jackson.core.jackson-core"/>

@@ -39,6 +39,7 @@ class CollectionSimulationTest {
   /** A number belongs to one party, which alone adds and removes it. So all commits must merge. */
   private final NavigableSet<Integer> model = new TreeSet<>();
 
+  private Holdfast desk;
   private Random random;
   private long commits;
 
@@ -83,7 +84,8 @@ class CollectionSimulationTest {
   @Timeout(120)
   void everyCommitArrivesOnce(long seed) {
     random = new Random(seed);
-    office.write(ws -> ws.setRoot("yard", new Yard()));
+    desk = office.desk();
+    desk.write(ws -> ws.setRoot("yard", new Yard()));
     IntStream.range(0, 6).forEach(i -> edit(REPLICAS));
     IntStream.range(0, REPLICAS)
         .forEach(i -> laptops.add(office.laptopAwayWith(CollectionSimulationTest::yard, MANUAL)));
@@ -93,14 +95,16 @@ class CollectionSimulationTest {
       laptops.forEach(this::syncUntilItWorks);
     }
 
-    List<Integer> order = office.read(this::check);
+    List<Integer> order = desk.read(this::check);
     for (Office.Laptop laptop : laptops) {
       assertThat(laptop.store.setAside()).as("seed %d", seed).isEmpty();
       laptop.wire.cut();
       assertThat(laptop.store.read(this::check)).as("seed %d", seed).isEqualTo(order);
     }
-    office.write(ws -> ws.setRoot("yard", null));
+    desk.write(ws -> ws.setRoot("yard", null));
+    desk.close();
     office.endLeases();
+    office.server.transactions().forEach(open -> office.server.rollback(open.id()));
     office.collect();
     assertThat(office.server.info().objects()).isZero();
   }
@@ -134,7 +138,7 @@ class CollectionSimulationTest {
       if (party < laptops.size()) {
         laptops.get(party).store.write(work);
       } else {
-        office.write(work);
+        desk.write(work);
       }
     } catch (NotAvailableOfflineException afterABrokenSync) {
       return;

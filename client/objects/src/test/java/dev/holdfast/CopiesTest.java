@@ -100,8 +100,13 @@ class CopiesTest {
     laptop.store.write(ws -> ws.pin(ws.root("wing", Room.class)));
     laptop.store.sync();
 
+    long held = office.server.replicas().get(0).holdings();
+
     putBack.run();
+    laptop.store.sync();
+    assertThat(office.server.replicas().get(0).holdings()).isEqualTo(held);
     office.write(ws -> ws.root("wing", Room.class).doors.get(0).visits = 4);
+    office.copyServer().run();
     laptop.store.sync();
 
     assertThat(laptop.store.<Integer>read(ws -> ws.root("wing", Room.class).doors.get(0).visits))
@@ -183,6 +188,57 @@ class CopiesTest {
     laptops.forEach(CopiesTest::retryAll);
 
     assertThat(doors()).containsExactly("Lab", "Shed");
+  }
+
+  @Test
+  void anEditOfWhatAnotherReplicaGaveBackFirstIsNotLost() throws IOException {
+    Runnable restore = office.backUp();
+    office.write(ws -> lobby(ws).doors.add(new Room("Shed")));
+    Office.Laptop first = office.laptopAwayWith(Room::lobby, MANUAL);
+    Office.Laptop second = office.laptopAwayWith(Room::lobby, MANUAL);
+    restore.run();
+    first.reconnect();
+    second.reconnect();
+    second.store.retry(second.store.setAside().get(0).number());
+    second.store.write(ws -> lobby(ws).doors.get(1).name = "Barn");
+
+    retryAll(first);
+    second.store.sync();
+
+    assertThat(doors()).containsExactly("Lab", "Shed");
+    assertThat(reasons(second)).containsExactly(SetAsideCommit.Reason.OBJECT_GONE);
+  }
+
+  @Test
+  void aRestoreDoesNotHideThatItsBackupWasOfACopy() throws IOException {
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
+    Runnable putBack = office.copyServer();
+    laptop.store.write(ws -> lobby(ws).doors.add(new Room("Shed")));
+    laptop.reconnect();
+    putBack.run();
+    takeTheNextId();
+
+    office.backUp().run();
+    laptop.store.sync();
+
+    assertThat(reasons(laptop)).containsExactly(SetAsideCommit.Reason.RESTORED);
+    retryAll(laptop);
+    assertThat(office.<String>read(ws -> lobby(ws).next.name)).isEqualTo("Stranger");
+    assertThat(doors()).containsExactly("Lab", "Shed");
+  }
+
+  @Test
+  void aCommitThatWaitedInACopyIsAppliedOnceAcrossARestore() throws IOException {
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
+    laptop.store.write(ws -> lobby(ws).doors.add(new Room("Shed")));
+    Office.Laptop copy = laptop.copy();
+    laptop.reconnect();
+
+    office.backUp().run();
+    copy.reconnect();
+
+    assertThat(doors()).containsExactly("Lab", "Shed");
+    assertThat(reasons(copy)).containsExactly(SetAsideCommit.Reason.OUTCOME_UNKNOWN);
   }
 
   private void takeTheNextId() {

@@ -69,6 +69,22 @@ class EmbeddedBackupTest {
   }
 
   @Test
+  void aRestoreFillsAnEmptyDirectoryAndDoesNotReplaceIt() throws IOException {
+    try (Holdfast store = campus()) {
+      store.backUp(home.resolve("backup"));
+    }
+    Path empty = Files.createDirectory(home.resolve("empty"));
+    Object identity = Files.getAttribute(empty, "fileKey");
+
+    Holdfast.restore(home.resolve("backup"), empty);
+
+    assertThat(Files.getAttribute(empty, "fileKey")).isEqualTo(identity);
+    try (Holdfast store = Holdfast.open(empty)) {
+      assertThat(store.<String>read(ws -> Room.lobby(ws).name)).isEqualTo("Lobby");
+    }
+  }
+
+  @Test
   void anExportIsAGraphFileThatAServerImports() throws IOException {
     Path file = home.resolve("campus.ndjson");
     try (Holdfast store = campus()) {

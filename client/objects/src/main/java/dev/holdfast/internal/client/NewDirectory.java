@@ -10,10 +10,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.Objects;
 import java.util.UUID;
 
-/** Makes an embedded store beside its place, and moves it there only when it is whole. */
+/** Makes an embedded store under a temporary name, and moves it there only when it is whole. */
 final class NewDirectory {
   /** Writes a store. */
   interface Filler<T> {
@@ -32,16 +34,22 @@ final class NewDirectory {
       throw new HoldfastException(directory + " is not empty; name a new directory");
     }
     try {
-      Path target = Files.exists(directory) ? directory.toRealPath() : directory.toAbsolutePath();
-      Path partial = target.resolveSibling(".holdfast-" + UUID.randomUUID() + ".partial");
+      Path target = directory.toAbsolutePath();
+      String name = ".holdfast-" + UUID.randomUUID() + ".partial";
+      // One that exists keeps its permissions, and may be a mount point.
+      boolean exists = Files.exists(target);
+      Path partial = exists ? target.resolve(name) : target.resolveSibling(name);
       try {
         T result;
         try (PersistenceManager empty = XodusStorage.open(partial)) {
           result = filler.fill(empty);
         }
-        Files.deleteIfExists(target);
-        Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
-        OutputFile.syncDirectory(Objects.requireNonNull(target.getParent()));
+        if (exists) {
+          moveFiles(partial, target);
+        } else {
+          Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
+        }
+        OutputFile.syncDirectory(Objects.requireNonNull(partial.getParent()));
         return result;
       } finally {
         deleteWithFiles(partial);
@@ -50,6 +58,18 @@ final class NewDirectory {
       throw new HoldfastException("cannot make a store in " + directory + ": " + e, e);
     } catch (StoreException e) {
       throw Failures.translate(e);
+    }
+  }
+
+  /** The log's files go before the layout file, without which they are refused. */
+  private static void moveFiles(Path from, Path to) throws IOException {
+    String[] names = Objects.requireNonNull(from.toFile().list());
+    Arrays.sort(names, Comparator.comparing((String name) -> !name.endsWith(".xd")));
+    for (String name : names) {
+      if (!name.endsWith(".xd")) {
+        OutputFile.syncDirectory(to);
+      }
+      Files.move(from.resolve(name), to.resolve(name), StandardCopyOption.ATOMIC_MOVE);
     }
   }
 

@@ -75,5 +75,11 @@ class AccessIT extends RestTest {
 
     service.get("/roots?epoch=" + epoch + "/" + term).expect(200);
     service.get("/roots?epoch=" + epoch + "/other").expectProblem(410, "expired", "terms");
+
+    Api keyed = service.with("Idempotency-Key", "once");
+    String commit = "/commit?epoch=" + epoch + "/";
+    keyed.post(commit + term, "{'roots': {'a': 1}}").expect(200);
+    keyed.post(commit + "other", "{'roots': {'a': 1}}").expect(200).expect("/seq", "1");
+    service.post(commit + "other", "{'roots': {'a': 2}}").expectProblem(410, "expired");
   }
 }

@@ -29,9 +29,11 @@ class RevocationIT extends RestTest {
     service.delete("?revokeTokens=true&seq=7").expectProblem(409, "conflict");
     holder.get("").expect(200);
     service.delete("?revokeTokens=true").expect(204);
-    service.put("", "{}").expect(201);
-
     holder.get("").expectProblem(401, "unauthorized");
+
+    Api left = as(issue("reader"));
+    service.delete("?revokeTokens=true").expect(404);
+    left.get("").expectProblem(401, "unauthorized");
   }
 
   @Test

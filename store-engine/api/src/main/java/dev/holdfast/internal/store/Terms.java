@@ -38,10 +38,13 @@ public record Terms(List<Term> terms) {
     return terms.isEmpty() ? epoch : epoch + "/" + current();
   }
 
-  /** Refuses what {@link #guard} gave in another term. A bare epoch passes. */
+  /** False for what {@link #guard} gave in another term. A bare epoch passes. */
+  public boolean admits(@Nullable String guard) {
+    return guard == null || guard.equals(epochIn(guard)) || guard.equals(guard(epochIn(guard)));
+  }
+
   public void checkTermIn(String guard) {
-    String epoch = epochIn(guard);
-    if (!guard.equals(epoch) && !guard.equals(guard(epoch))) {
+    if (!admits(guard)) {
       throw new StoreException(
           ErrorCode.EXPIRED,
           "the service was opened again since "
@@ -79,5 +82,22 @@ public record Terms(List<Term> terms) {
                     Math.min(one.seq(), other.seq()),
                     Math.min(one.nextId(), other.nextId())))
         .orElse(null);
+  }
+
+  /**
+   * For a restored service, whose terms go on from those of its backup. The service that was backed
+   * up may itself have been put back from a copy, and then it parted earlier than the backup says.
+   */
+  public ServiceInfo.Origin narrow(ServiceInfo.Origin backup, Terms earlier) {
+    ServiceInfo.Origin parting = partingFrom(earlier, backup.epoch());
+    // A backup of the first release has no terms, so the first one is the restored service's own.
+    if (parting == null
+        || (terms.get(0).seq() >= backup.seq() && terms.get(0).nextId() >= backup.nextId())) {
+      return backup;
+    }
+    return new ServiceInfo.Origin(
+        backup.epoch(),
+        Math.min(backup.seq(), parting.seq()),
+        Math.min(backup.nextId(), parting.nextId()));
   }
 }

@@ -287,4 +287,18 @@ class AutomaticCollectionTest {
     assertThat(sim.engine.info().objects()).isEqualTo(2);
     assertThat(requests()).filteredOn(CollectionRequest.FULL::equals).hasSizeBetween(1, 6);
   }
+
+  @Test
+  void aDamagedPartitionWhoseListsAreLostDoesNotFailARunEveryMinute() {
+    long owner = sim.root("owner", sim.node());
+    long damaged = sim.nodeInNextPartition(owner);
+    sim.commit(Changes.change().root("damaged", Value.ref(damaged)));
+    sim.crash();
+    sim.storage.corruptRecord(damaged);
+    sim.commit(point(owner));
+
+    sim.passSeconds(3_600);
+
+    assertThat(requests()).hasSizeBetween(2, 12);
+  }
 }

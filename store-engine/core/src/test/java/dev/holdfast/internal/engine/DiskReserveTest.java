@@ -33,7 +33,7 @@ class DiskReserveTest {
 
       setFree(0);
       assertThat(reserve.isSpent()).isTrue();
-      assertThat(directory).isEmptyDirectory();
+      assertThat(directory.resolve("reserve")).hasSize(BYTES / 32);
       setFree(BYTES);
       assertFull(() -> engine.commit(Changes.nodes("more", 1).build()));
       assertFull(() -> engine.commit(Changes.change().root("text", Value.of("x")).build()));
@@ -58,7 +58,8 @@ class DiskReserveTest {
     assertFull(() -> reserve.guard(storage).write(new WriteBatch().putEntry("a", new byte[1])));
 
     assertThat(reserve.isSpent()).isTrue();
-    assertThat(directory).isEmptyDirectory();
+    reserve.spendAll();
+    assertThat(directory.resolve("reserve")).isEmptyFile();
   }
 
   @Test

@@ -8,7 +8,6 @@ import dev.holdfast.internal.store.Salvaged;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -22,7 +21,7 @@ class SalvageTest {
   private final long top = sim.root("top", middle);
 
   @Test
-  void replacesALostObjectAndKeepsWhatOnlyItReached() throws IOException {
+  void replacesALostObjectAndKeepsWhatOnlyItReached() {
     sim.storage.corruptRecord(middle);
 
     Salvaged saved = salvage();
@@ -38,7 +37,7 @@ class SalvageTest {
   }
 
   @Test
-  void keepsEverythingIfTheRootsAreLost() throws IOException {
+  void keepsEverythingIfTheRootsAreLost() {
     sim.storage.dropRecord(0);
 
     assertThat(salvage().unreached()).isEqualTo(3);
@@ -47,7 +46,7 @@ class SalvageTest {
   }
 
   @Test
-  void leavesOutWhatWasSweptOrNeverCommitted() throws IOException {
+  void leavesOutWhatWasSweptOrNeverCommitted() {
     sim.litter(5);
     sim.collect();
     sim.stage(sim.begin(), Changes.nodes("staged", 3));
@@ -56,7 +55,7 @@ class SalvageTest {
   }
 
   @Test
-  void savesAllObjectsWhicheverEntryIsDamaged() throws IOException {
+  void savesAllObjectsWhicheverEntryIsDamaged() {
     String transaction = sim.begin();
     sim.stage(transaction, Changes.nodes("staged", 1));
     sim.commit(transaction, Changes.change().root("late", Value.newRef("staged0")));
@@ -83,7 +82,7 @@ class SalvageTest {
         .isInstanceOf(StorageException.class);
   }
 
-  private Salvaged salvage() throws IOException {
+  private Salvaged salvage() {
     SimulatedStorage damaged = sim.storage.copy();
     SimulatedStorage fresh = new SimulatedStorage();
     long writes = damaged.writes();

@@ -10,6 +10,8 @@ import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Terms;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -20,10 +22,12 @@ import java.util.concurrent.ConcurrentHashMap;
  */
 final class PeerTerms {
   private static final String PREFIX = "peer-terms/";
+  private static final Duration INTERVAL = Duration.ofMinutes(1);
 
   private final Port port;
   private final Messenger messenger;
   private final Map<String, Terms> byIdentity = new ConcurrentHashMap<>();
+  private volatile Instant askedAt = Instant.MIN;
 
   PeerTerms(Port port, Messenger messenger) {
     this.port = port;
@@ -86,6 +90,33 @@ final class PeerTerms {
           return true;
         });
     return now;
+  }
+
+  /** For a restored peer: which ids still mean what they meant under its former identity. */
+  long sameIdsBelow(Peer restored, String formerIdentity, long idsOfBackup) {
+    Terms known = StoredTerms.read(port.store().entries().find(PREFIX + formerIdentity));
+    return ask(restored)
+        .narrow(new ServiceInfo.Origin(formerIdentity, 0, idsOfBackup), known)
+        .nextId();
+  }
+
+  /** Asks each peer that is referred to, once a minute. To be called often. */
+  void tend(Instant now) {
+    if (now.isBefore(askedAt.plus(INTERVAL))) {
+      return;
+    }
+    askedAt = now;
+    for (Peer peer : messenger.peers()) {
+      try {
+        if (port.border().peers().all().stream()
+            .anyMatch(name -> name.identity().equals(peer.identity()) && name.highestId() > 0)) {
+          follow(peer);
+        }
+      } catch (StoreException e) {
+        System.getLogger(PeerTerms.class.getName())
+            .log(System.Logger.Level.DEBUG, "it is asked again later", e);
+      }
+    }
   }
 
   private Terms ask(Peer peer) {

@@ -43,11 +43,18 @@ public final class Peering {
     ByteSource hello = greet(new Peer(Peer.checkName(peerName), "", url, token, 0));
     String identity = Peer.checkName(hello.nextText());
     String restoredFrom = hello.nextText();
-    long sameIdsBelow = hello.nextUnsigned();
+    long idsOfBackup = hello.nextUnsigned();
     if (identity.equals(messenger.identity())) {
       throw StoreException.invalid(
           "that is this service itself, or a relay of it; its own objects need no peer");
     }
+    long sameIdsBelow =
+        restoredFrom.isEmpty() || border.peers().namesOf(restoredFrom).isEmpty()
+            ? idsOfBackup
+            : lists
+                .terms()
+                .sameIdsBelow(
+                    new Peer(peerName, identity, url, token, 0), restoredFrom, idsOfBackup);
     boolean isNew =
         port.write(
             batch -> {

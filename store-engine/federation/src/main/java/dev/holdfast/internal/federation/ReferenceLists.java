@@ -65,6 +65,10 @@ final class ReferenceLists {
     border.stubs().connect(this::requestScions);
   }
 
+  PeerTerms terms() {
+    return terms;
+  }
+
   /** Sends each peer its reference list. One that does not answer keeps its scions. */
   void sendLists() {
     sendLists((peer, ids) -> true);
@@ -74,6 +78,7 @@ final class ReferenceLists {
   void tend() {
     CollectorSettings settings = port.collector().settings();
     Instant now = store.surroundings().clock().instant();
+    terms.tend(now);
     if (settings.automatic() && !settings.paused() && now.isAfter(lookedAt.plus(LOOK))) {
       lookedAt = now;
       sendLists((peer, ids) -> isDue(peer, ids, now));

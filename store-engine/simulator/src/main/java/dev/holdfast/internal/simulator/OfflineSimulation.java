@@ -67,7 +67,7 @@ public final class OfflineSimulation implements Scenario {
     this.dice = new Dice(seed);
     this.leasesEnd = dice.oneIn(3);
     this.restores = dice.oneIn(4);
-    this.copiesServer = !restores && dice.oneIn(3);
+    this.copiesServer = dice.oneIn(3);
     this.copiesReplicas = dice.oneIn(3);
     this.serverScheduler = new SimulatedScheduler(clock, seed);
     this.server = openServer();

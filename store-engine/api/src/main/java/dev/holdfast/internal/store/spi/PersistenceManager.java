@@ -68,6 +68,11 @@ public interface PersistenceManager extends AutoCloseable {
   interface RecordVisitor {
     /** Returns whether to go on. */
     boolean visit(long id, byte[] record);
+
+    /** Whether it drops each record soon, for a storage that keeps account of the heap. */
+    default boolean skims() {
+      return false;
+    }
   }
 
   /** Receives entries. */

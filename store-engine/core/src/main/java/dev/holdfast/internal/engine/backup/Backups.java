@@ -6,12 +6,14 @@ import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.RecordReader;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.engine.transaction.NumberedKeys;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -35,7 +37,12 @@ public final class Backups implements BatchListener {
   private static final int SCIONS_AT_ONCE = 4_096;
 
   private record Start(
-      Manifest manifest, List<String> names, IdSet readable, List<Peer> peers, List<Held> scions) {}
+      Manifest manifest,
+      List<String> names,
+      IdSet readable,
+      List<Peer> peers,
+      List<Held> scions,
+      Map<String, byte[]> appliedKeys) {}
 
   private record Held(String holder, String name, IdSet ids) {}
 
@@ -76,6 +83,12 @@ public final class Backups implements BatchListener {
           item.putUnsigned(ids.length);
           Arrays.stream(ids).forEach(item::putUnsigned);
         }
+      }
+      if (store.terms().current() != null) {
+        StoredTerms.write(store.terms(), frames.item(Frame.TERMS));
+      }
+      for (Map.Entry<String, byte[]> each : start.appliedKeys().entrySet()) {
+        frames.item(Frame.APPLIED_KEYS).putText(each.getKey()).putBytes(each.getValue());
       }
       sendStored(unsent, start, frames);
       for (BackedUpObject next = unsent.nextSpooled(); next != null; next = unsent.nextSpooled()) {
@@ -118,6 +131,7 @@ public final class Backups implements BatchListener {
             store.header().partitionSize(),
             readable.size() - 1,
             collector.settings());
+    Map<String, byte[]> appliedKeys = NumberedKeys.all(store.entries());
     synchronized (store) {
       return new Start(
           manifest,
@@ -131,7 +145,8 @@ public final class Backups implements BatchListener {
                           holder,
                           border.scions().nameOf(holder),
                           border.scions().of(holder).intersection(readable)))
-              .toList());
+              .toList(),
+          appliedKeys);
     }
   }
 

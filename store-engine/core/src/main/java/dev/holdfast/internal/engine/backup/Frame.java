@@ -10,6 +10,7 @@ record Frame(int kind, ByteSource content) {
   static final String MAGIC = "\u0089HFB\r\n\u001a\n";
 
   static final int FORMAT_VERSION = 1;
+  static final int FULL_BYTES = 256 << 10;
   static final int MOST_BYTES = 32 << 20;
 
   static final int SERVICE = 'S';
@@ -18,6 +19,8 @@ record Frame(int kind, ByteSource content) {
   static final int PEERS = 'P';
   static final int SCIONS = 'H';
   static final int END = 'E';
+  static final int TERMS = 't';
+  static final int APPLIED_KEYS = 'k';
 
   static final int DIGEST_BYTES = 32;
 
@@ -32,7 +35,7 @@ record Frame(int kind, ByteSource content) {
     }
   }
 
-  boolean isOptional() {
-    return kind >= 'a' && kind <= 'z';
+  boolean isSkipped() {
+    return kind >= 'a' && kind <= 'z' && kind != TERMS && kind != APPLIED_KEYS;
   }
 }

@@ -54,7 +54,7 @@ final class FrameReader {
   Frame next() throws IOException {
     while (true) {
       Frame frame = nextOfAnyKind();
-      if (!frame.isOptional()) {
+      if (!frame.isSkipped()) {
         return frame;
       }
     }

@@ -8,7 +8,6 @@ import java.security.MessageDigest;
 
 /** Gathers items into frames, and writes those. Not thread-safe. */
 final class FrameWriter {
-  private static final int FULL_BYTES = 256 << 10;
   private static final int SLICE_BYTES = 16 << 10;
 
   private final OutputStream out;
@@ -32,7 +31,7 @@ final class FrameWriter {
 
   /** Where to put one whole item of a frame of this kind. */
   ByteSink item(int itemKind) throws IOException {
-    if (itemKind != kind || content.size() >= FULL_BYTES) {
+    if (itemKind != kind || content.size() >= Frame.FULL_BYTES) {
       sendContent();
       kind = itemKind;
     }

@@ -10,9 +10,12 @@ import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.state.Population;
 import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.transaction.NumberedKeys;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
@@ -126,6 +129,16 @@ public final class Restore {
           }
         }
         case Frame.SCIONS -> parse(frames, () -> readScions(in));
+        case Frame.TERMS -> {
+          ByteSink terms =
+              StoredTerms.write(parse(frames, () -> StoredTerms.read(in)), new ByteSink());
+          batch.putEntry(Store.TERMS_KEY, Entries.seal(Store.TERMS_KEY, terms));
+        }
+        case Frame.APPLIED_KEYS -> {
+          parse(frames, () -> readAppliedKeys(in));
+          batchBytes += Frame.FULL_BYTES;
+          writeIfFull();
+        }
         case Frame.END -> {
           checkWhole(in);
           return;
@@ -143,6 +156,13 @@ public final class Restore {
       names.restore(in.nextText());
     }
     return names;
+  }
+
+  private boolean readAppliedKeys(ByteSource in) {
+    while (!in.atEnd()) {
+      NumberedKeys.seed(in.nextText(), in.nextBytes(), batch);
+    }
+    return true;
   }
 
   private boolean readScions(ByteSource in) {

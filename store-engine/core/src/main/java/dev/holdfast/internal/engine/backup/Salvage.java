@@ -73,22 +73,33 @@ public final class Salvage {
   }
 
   /** Leaves both storages open. */
-  public Salvaged into(PersistenceManager empty) throws IOException {
+  public Salvaged into(PersistenceManager empty) {
     sortRecords();
     findUnreached();
+    try {
+      copyByFile(empty);
+    } catch (IOException e) {
+      throw StorageException.unavailable(
+          "a salvage needs room for a whole backup in %s, which java.io.tmpdir names: %s"
+              .formatted(System.getProperty("java.io.tmpdir"), e),
+          e);
+    }
+    long objects = sound.size() - (sound.contains(StoredObject.ROOTS_ID) ? 1 : 0);
+    return new Salvaged(objects, lost.size(), unreached.size(), List.copyOf(problems));
+  }
+
+  private void copyByFile(PersistenceManager empty) throws IOException {
     Path file = Files.createTempFile("holdfast-", ".salvage");
     try {
       try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
         writeBackup(new FrameWriter(out, onProgress));
       }
       try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
-        Restore.run(in, empty, bytes -> {});
+        Restore.run(in, empty, bytes -> onProgress.run());
       }
     } finally {
       Files.deleteIfExists(file);
     }
-    long objects = sound.size() - (sound.contains(StoredObject.ROOTS_ID) ? 1 : 0);
-    return new Salvaged(objects, lost.size(), unreached.size(), List.copyOf(problems));
   }
 
   private void sortRecords() {

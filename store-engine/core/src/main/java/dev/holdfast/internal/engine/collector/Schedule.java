@@ -25,8 +25,21 @@ final class Schedule {
   /** Automatic full passes take at most about this share of the time: one part in so many. */
   private static final int FULL_PASS_SHARE = 20;
 
-  /** The pause after failed full passes doubles from two minutes up to about four hours. */
-  private static final int MOST_DOUBLINGS = 8;
+  /** For runs that would meet a damaged record again: from two minutes up to about four hours. */
+  private static final class Pause {
+    private int doublings;
+    private long untilMillis;
+
+    void lengthen(long nowMillis) {
+      doublings = Math.min(doublings + 1, 8);
+      untilMillis = nowMillis + (Duration.ofMinutes(1).toMillis() << doublings);
+    }
+
+    void end() {
+      doublings = 0;
+      untilMillis = 0;
+    }
+  }
 
   private record Cuts(long count, long sinceMillis) {
     Cuts plus(Cuts later) {
@@ -52,8 +65,9 @@ final class Schedule {
   /** The cuts that the full pass under way covers. They are due again if it fails. */
   private final Map<Long, Cuts> cutsOfFullPass = new TreeMap<>();
 
-  private int failedFullPasses;
-  private long noFullPassBeforeMillis;
+  private final Pause fullPasses = new Pause();
+  private final Pause partitionRuns = new Pause();
+  private boolean hasBegunMarking;
   private boolean fullPassNeeded;
   private long nextIdAtFullPass;
   private long lastFullPassMillis;
@@ -133,15 +147,18 @@ final class Schedule {
     long interval =
         Math.max(settings.get().fullInterval().toMillis(), fullPassTookMillis * FULL_PASS_SHARE);
     boolean fullPassDue =
-        !isClean() && now() - lastFullPassMillis >= interval && now() >= noFullPassBeforeMillis;
+        !isClean() && now() - lastFullPassMillis >= interval && now() >= fullPasses.untilMillis;
     if (fullPassDue && (cuts.isEmpty() || mostCut.isPresent())) {
       return CollectionRequest.FULL;
     }
-    return mostCut.map(CollectionRequest::ofPartition).orElse(null);
+    return now() < partitionRuns.untilMillis
+        ? null
+        : mostCut.map(CollectionRequest::ofPartition).orElse(null);
   }
 
   /** Marking starts, and covers the cuts so far. Returns the objects too young for it. */
   IdSet begin(CollectionRequest request, boolean automatic) {
+    hasBegunMarking = true;
     if (request.equals(CollectionRequest.FULL)) {
       cutsOfFullPass.putAll(cuts);
       cuts.clear();
@@ -179,6 +196,8 @@ final class Schedule {
   }
 
   void ended(CollectionReport report, @Nullable StoreException failure) {
+    boolean failedToBegin = !hasBegunMarking;
+    hasBegunMarking = false;
     boolean isDamaged = failure != null && failure.code() == ErrorCode.CORRUPT;
     if (report.request().dryRun()) {
       return;
@@ -189,14 +208,15 @@ final class Schedule {
     if (report.outcome() != CollectionReport.Outcome.COMPLETED) {
       fullPassNeeded = true;
       backOff();
-      if (wasFull && isDamaged) {
-        // It would meet the same record again. The partitions without one can be collected.
-        failedFullPasses = Math.min(failedFullPasses + 1, MOST_DOUBLINGS);
-        noFullPassBeforeMillis = now() + (Duration.ofMinutes(1).toMillis() << failedFullPasses);
+      if (isDamaged && wasFull) {
+        fullPasses.lengthen(now());
+      } else if (isDamaged && failedToBegin) {
+        // The lists of a damaged partition must be built again first, and cannot be.
+        partitionRuns.lengthen(now());
       }
     } else if (wasFull) {
-      failedFullPasses = 0;
-      noFullPassBeforeMillis = 0;
+      fullPasses.end();
+      partitionRuns.end();
       lastFullPassMillis = now();
       fullPassTookMillis = Math.min(report.millis(), Duration.ofHours(1).toMillis());
     }

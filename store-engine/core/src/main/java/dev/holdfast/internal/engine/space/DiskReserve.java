@@ -9,7 +9,7 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.File;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.nio.file.Files;
+import java.io.RandomAccessFile;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -19,7 +19,7 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /**
- * A file that holds some space, and is deleted when its disk is full. It is written again once
+ * A file that holds some space, and gives it up when its disk is full. It is written again once
  * there is room. Thread-safe.
  */
 public final class DiskReserve {
@@ -79,16 +79,10 @@ public final class DiskReserve {
     return spent;
   }
 
-  /** Runs what writes to the disk, and gives the reserve up if that finds the disk full. */
-  public <T> T spendingIfFull(Supplier<T> writing) {
-    try {
-      return writing.get();
-    } catch (StoreException e) {
-      if (e.code() == ErrorCode.STORAGE_FULL) {
-        spend();
-      }
-      throw e;
-    }
+  /** Gives up the last part too, which the stores never get, so that one of them can be deleted. */
+  public synchronized void spendAll() {
+    spend();
+    shrinkTo(0);
   }
 
   /** A storage on this disk that tells of the reserve, and draws on it. */
@@ -115,6 +109,17 @@ public final class DiskReserve {
     };
   }
 
+  private <T> T spendingIfFull(Supplier<T> writing) {
+    try {
+      return writing.get();
+    } catch (StoreException e) {
+      if (e.code() == ErrorCode.STORAGE_FULL) {
+        spend();
+      }
+      throw e;
+    }
+  }
+
   private synchronized void look(Instant now) {
     nextLook = now.plus(LOOK_INTERVAL);
     long usable = usableBytes.getAsLong();
@@ -131,16 +136,18 @@ public final class DiskReserve {
       LOG.log(System.Logger.Level.WARNING, "the disk of " + file + " is full; it is on reserve");
     }
     spent = true;
-    release();
+    shrinkTo(bytes / 32);
   }
 
-  private void release() {
+  private void shrinkTo(long keptBytes) {
     held = false;
     nextLook = clock.instant().plus(PAUSE_AFTER_FAILURE);
-    try {
-      Files.deleteIfExists(file);
-    } catch (IOException e) {
-      LOG.log(System.Logger.Level.WARNING, "cannot delete " + file + ": " + e);
+    if (file.toFile().length() > keptBytes) {
+      try (RandomAccessFile open = new RandomAccessFile(file.toFile(), "rw")) {
+        open.setLength(keptBytes);
+      } catch (IOException e) {
+        LOG.log(System.Logger.Level.WARNING, "cannot shorten " + file + ": " + e);
+      }
     }
   }
 
@@ -158,7 +165,7 @@ public final class DiskReserve {
       spent = false;
     } catch (IOException e) {
       LOG.log(System.Logger.Level.DEBUG, "cannot write " + file, e);
-      release();
+      shrinkTo(bytes / 32);
     }
   }
 }

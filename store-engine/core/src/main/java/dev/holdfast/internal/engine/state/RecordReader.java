@@ -25,6 +25,19 @@ public final class RecordReader {
   /** Reading such a record in vain costs more than the look-ups that reading ahead saves. */
   private static final int LARGE_BYTES = 64 << 10;
 
+  private record Skimming(PersistenceManager.RecordVisitor visitor)
+      implements PersistenceManager.RecordVisitor {
+    @Override
+    public boolean visit(long id, byte[] record) {
+      return visitor.visit(id, record);
+    }
+
+    @Override
+    public boolean skims() {
+      return true;
+    }
+  }
+
   private final PersistenceManager storage;
   private final LongList cachedIds = new LongList();
   private final List<byte[]> cached = new ArrayList<>();
@@ -32,6 +45,7 @@ public final class RecordReader {
   private int cursor;
   private int window = 1;
   private long lastMiss = Integer.MIN_VALUE;
+  private boolean skimming;
 
   RecordReader(PersistenceManager storage) {
     this.storage = storage;
@@ -45,7 +59,7 @@ public final class RecordReader {
             || (ids.length > 1 && ids[ids.length - 1] - ids[0] > WIDEST_WINDOW);
     if (worthwhile && (indexOf(ids[0]) < 0 || indexOf(ids[ids.length - 1]) < 0 || hasGaps())) {
       forget();
-      storage.readRecords(ids, this::remember);
+      storage.readRecords(ids, told(this::remember));
     }
   }
 
@@ -56,6 +70,16 @@ public final class RecordReader {
         prefetch(Arrays.copyOfRange(ids, i, Math.min(i + WIDEST_WINDOW, ids.length)));
       }
       visitor.accept(read(ids[i]));
+    }
+  }
+
+  /** As {@link #forEach}, for a visitor that keeps no record. */
+  void skim(long[] ids, Consumer<ObjectRecord> visitor) {
+    skimming = true;
+    try {
+      forEach(ids, visitor);
+    } finally {
+      skimming = false;
     }
   }
 
@@ -89,12 +113,16 @@ public final class RecordReader {
     lastMiss = id;
     forget();
     if (window >= FEWEST_PREFETCHED) {
-      storage.scanRecords(from, from + window, this::rememberAhead);
+      storage.scanRecords(from, from + window, told(this::rememberAhead));
     }
     if (indexOf(id) < 0) {
       forget();
-      storage.readRecords(new long[] {id}, this::remember);
+      storage.readRecords(new long[] {id}, told(this::remember));
     }
+  }
+
+  private PersistenceManager.RecordVisitor told(PersistenceManager.RecordVisitor visitor) {
+    return skimming ? new Skimming(visitor) : visitor;
   }
 
   private boolean rememberAhead(long id, byte[] record) {

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * position and the population, jobs may read those without it.
  */
 public final class Store {
-  private static final String TERMS_KEY = "terms";
+  public static final String TERMS_KEY = "terms";
   public static final String ROOTS_TYPE = "Roots";
 
   private final PersistenceManager storage;
@@ -45,8 +45,8 @@ public final class Store {
   private final Records records;
   private final Population population;
   private final Snapshots snapshots;
-  private final Terms terms;
-  private boolean isTermStored;
+  private volatile Terms terms;
+  private volatile boolean isTermStored;
   private volatile Position position;
   private volatile @Nullable Throwable fault;
   private final AtomicLong failedWrites = new AtomicLong();
@@ -121,6 +121,12 @@ public final class Store {
 
   public Terms terms() {
     return terms;
+  }
+
+  /** In a mirror: its ids are those of the service that it copies, so its terms are too. */
+  public void mirrorTerms(Terms ofUpstream) {
+    isTermStored = true;
+    terms = ofUpstream;
   }
 
   /** Refuses a request that names another epoch or, {@linkplain Terms#guard with it}, term. */

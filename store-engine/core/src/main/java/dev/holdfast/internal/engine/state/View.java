@@ -121,7 +121,7 @@ public final class View implements AutoCloseable {
 
   /** For ascending, distinct ids. A type never changes, so this needs no before-image. */
   public void forEachType(long[] ids, ObjLongConsumer<String> visitor) {
-    reader.forEach(ids, record -> visitor.accept(store.records().type(record), record.id()));
+    reader.skim(ids, record -> visitor.accept(store.records().type(record), record.id()));
   }
 
   @Override

@@ -2,9 +2,14 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.spi.WriteBatch;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -25,6 +30,24 @@ public final class NumberedKeys {
    */
   public static String of(String opening, long number) {
     return "replica:" + opening + ":" + number;
+  }
+
+  /** The content of each entry, by its opening. In the writer. */
+  public static Map<String, byte[]> all(Entries entries) {
+    Map<String, byte[]> all = new TreeMap<>();
+    entries.forEach(PREFIX, (key, in) -> all.put(key.substring(PREFIX.length()), in.rest()));
+    return all;
+  }
+
+  /** Checks one of {@link #all}, and stores it. */
+  public static void seed(String opening, byte[] content, WriteBatch batch) {
+    if (!FORM.matcher(of(opening, 0)).matches()) {
+      throw StoreException.invalid("a replica's opening has an impossible name");
+    }
+    ByteSource in = new ByteSource(content);
+    ByteSink checked = new ByteSink().putSigned(in.nextSigned());
+    batch.putEntry(
+        PREFIX + opening, Entries.seal(PREFIX + opening, IdSet.readFrom(in).writeTo(checked)));
   }
 
   static void checkUnused(String key, Batch batch) {

@@ -26,6 +26,7 @@ import dev.holdfast.internal.store.Retainers;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Snapshot;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.internal.store.TransactionInfo;
 import dev.holdfast.internal.store.TypeCount;
@@ -175,6 +176,11 @@ public final class Relay implements ObjectStore {
   @Override
   public ServiceInfo info() {
     return engine.info();
+  }
+
+  @Override
+  public Terms terms() {
+    return engine.terms();
   }
 
   @Override

@@ -79,7 +79,6 @@ final class Upstream implements AutoCloseable {
   private final String echo;
 
   private volatile Standing standing;
-  private volatile Terms terms;
   private volatile ObjectService service;
   private volatile boolean confirmed;
   private volatile IdSet gone = new IdSet();
@@ -93,7 +92,7 @@ final class Upstream implements AutoCloseable {
     ByteSource in = port.store().entries().require(KEY);
     standing =
         new Standing(in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
-    terms = StoredTerms.read(port.store().entries().find(TERMS_KEY));
+    port.store().mirrorTerms(StoredTerms.read(port.store().entries().find(TERMS_KEY)));
     service = network.connect(standing.url(), standing.token());
   }
 
@@ -121,7 +120,7 @@ final class Upstream implements AutoCloseable {
 
   /** For the {@code epoch} of a commit. */
   String guard() {
-    return terms.guard(epoch());
+    return port.store().terms().guard(epoch());
   }
 
   boolean isLeaving() {
@@ -239,7 +238,8 @@ final class Upstream implements AutoCloseable {
 
   /** Refuses a snapshot of an upstream that lacks what this relay has. */
   void check(Transaction snapshot) {
-    if (terms.current() != null && !Objects.equals(terms.current(), snapshot.term())) {
+    String known = port.store().terms().current();
+    if (known != null && !known.equals(snapshot.term())) {
       follow();
     }
   }
@@ -289,6 +289,7 @@ final class Upstream implements AutoCloseable {
   }
 
   private void follow() {
+    Terms terms = port.store().terms();
     Terms now = call(ObjectService::terms);
     ServiceInfo.Origin parting = now.partingFrom(terms, epoch());
     if (!call(ObjectService::info).epoch().equals(epoch())
@@ -303,7 +304,7 @@ final class Upstream implements AutoCloseable {
       port.write(
           batch -> {
             batch.putEntry(TERMS_KEY, StoredTerms.write(now, new ByteSink()));
-            batch.onPublish(() -> terms = now);
+            batch.onPublish(() -> port.store().mirrorTerms(now));
             return true;
           });
     }

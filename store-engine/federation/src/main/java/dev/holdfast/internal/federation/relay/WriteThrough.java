@@ -93,7 +93,8 @@ final class WriteThrough {
     Footprint footprint = stagedBy.computeIfAbsent(transaction, key -> new Footprint());
     synchronized (footprint) {
       String twin = twinOf(transaction).orElseGet(() -> newTwin(transaction));
-      Map<String, Long> ids = upstream.call(service -> service.stage(twin, as(null, changes)));
+      Map<String, Long> ids =
+          acrossRestart(() -> upstream.call(service -> service.stage(twin, as(null, changes))));
       footprint.add(changes, ids);
       return ids;
     }
@@ -103,26 +104,36 @@ final class WriteThrough {
    * @param transaction null for none
    */
   CommitResult commit(@Nullable String transaction, ChangeSet changes, @Nullable String key) {
+    // As the client found it. If the relay then follows a restart, it has checked the ids itself.
+    boolean isOfOtherTerm = !port.store().terms().admits(changes.epoch());
+    return acrossRestart(() -> passOn(transaction, changes, key, isOfOtherTerm));
+  }
+
+  /** A restart of the upstream is no reason to refuse a client of this relay. */
+  private <T> T acrossRestart(Supplier<T> call) {
     String guard = upstream.guard();
     try {
-      return passOn(transaction, changes, key);
+      return call.get();
     } catch (StoreException e) {
-      // A restart of the upstream is no reason to refuse a client of this relay.
       if (e.code() != ErrorCode.EXPIRED || registered(upstream::guard).equals(guard)) {
         throw e;
       }
-      return passOn(transaction, changes, key);
+      return call.get();
     }
   }
 
   private CommitResult passOn(
-      @Nullable String transaction, ChangeSet changes, @Nullable String key) {
+      @Nullable String transaction,
+      ChangeSet changes,
+      @Nullable String key,
+      boolean isOfOtherTerm) {
     port.store().header().checkEpoch(changes.epoch());
     String child = changes.replica();
     boolean over =
-        Stream.of(transaction, child)
-            .filter(Objects::nonNull)
-            .anyMatch(id -> engine.ownerOf(id).isEmpty());
+        isOfOtherTerm
+            || Stream.of(transaction, child)
+                .filter(Objects::nonNull)
+                .anyMatch(id -> engine.ownerOf(id).isEmpty());
     Optional<String> twin = transaction == null ? Optional.empty() : twinOf(transaction);
     return registered(
         () -> {

@@ -111,7 +111,7 @@ public final class ByteSource {
     advance((header & 1) == 0 ? header >>> 1 : header - 1);
   }
 
-  byte[] rest() {
+  public byte[] rest() {
     return Arrays.copyOfRange(bytes, advance(end - position), end);
   }
 

@@ -130,6 +130,9 @@ public final class Bookmark {
       mark.hasForgottenLoss = in.nextFlag();
       mark.holdingsInDoubt = in.nextFlag();
       mark.partedSeq = in.nextUnsigned();
+    } else if (mark.nextNumber > 1) {
+      // That format kept no trace of the objects that it had changed and dropped.
+      mark.forgottenSeq = mark.serverSeq;
     }
     return mark;
   }

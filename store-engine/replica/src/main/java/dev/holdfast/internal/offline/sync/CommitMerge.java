@@ -81,6 +81,14 @@ final class CommitMerge {
     Map<Long, Edit> plain = new TreeMap<>(commit.edits());
     replayed.forEach(compound -> compound.parts().forEach(plain::remove));
     plain.values().forEach(this::merge);
+    if (!twinned().isEmpty()) {
+      // A second copy would be garbage, and swallow the later edits that are meant for it.
+      created.removeAll(twinned());
+      edits.replaceAll(
+          (id, edit) ->
+              new Edit(
+                  id, edit.type(), edit.before(), returned.relinked(edit.after()), edit.added()));
+    }
     plain.keySet().stream().filter(id -> !covered.contains(id)).forEach(this::checkFits);
     if (order == Order.UPSET) {
       replayed.addAll(structures.resortings(created, this::after));
@@ -105,6 +113,11 @@ final class CommitMerge {
         edits,
         commit.guards(),
         compounds);
+  }
+
+  /** The lost objects that another replica has given back. */
+  IdSet twinned() {
+    return returned.twinned();
   }
 
   private void merge(Edit edit) {

@@ -82,7 +82,9 @@ final class Enrolment {
       settleIn();
     }
     if (store.bookmark().holdingsInDoubt) {
-      lose(uplink.holdAlso(collector.known()));
+      // Before any pull, which would skip the changes to what the server does not know it holds.
+      pusher.settleWithoutPull();
+      report();
       store.write(change -> change.bookmark().holdingsInDoubt = false);
     }
     confirmed = true;
@@ -177,7 +179,10 @@ final class Enrolment {
             "this replica belongs to %s, and %s is another service; give each its own directory"
                 .formatted(mark.home, settings.home()));
       }
-      followRestore(origin != null && related ? origin : UNRELATED, service.epoch(), terms);
+      followRestore(
+          origin != null && related ? terms.narrow(origin, store.terms()) : UNRELATED,
+          service.epoch(),
+          terms);
     } else if (!same || !mark.home.equals(settings.home()) || !terms.equals(store.terms())) {
       store.write(
           change -> {

@@ -70,6 +70,13 @@ final class Pusher {
     }
   }
 
+  /** As {@link #settle}. A commit that is refused is sent again later, and then dealt with. */
+  void settleWithoutPull() {
+    if (store.bookmark().sent != null) {
+      push(Objects.requireNonNull(head()));
+    }
+  }
+
   /**
    * Once the lease has ended, a repeat can only be answered from the key. If that is not there and
    * may have expired, the commit stays marked as sent.

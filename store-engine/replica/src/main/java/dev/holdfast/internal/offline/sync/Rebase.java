@@ -160,7 +160,7 @@ final class Rebase implements ObjectView {
               .formatted(
                   edits.size(),
                   isPartial
-                      ? "; it also lacks changes that this replica pushed and has no copy of any more"
+                      ? "; it may also lack changes that this replica pushed and has no copy of any more"
                       : "");
       store
           .shelf()
@@ -230,7 +230,8 @@ final class Rebase implements ObjectView {
         throw refusal;
       }
       Arrays.stream(reliedOn).forEach(this::requireNoOrphan);
-      LocalCommit next = new CommitMerge(store, merging, commit, this).run(order);
+      CommitMerge merge = new CommitMerge(store, merging, commit, this);
+      LocalCommit next = merge.run(order);
       next.checkSize();
       requireNoOrphanIn(next);
       commit.created().minus(next.created()).forEach(id -> diverged.put(id, Optional.empty()));
@@ -239,7 +240,9 @@ final class Rebase implements ObjectView {
               (id, edit) ->
                   diverged.put(
                       id, Optional.of(new StoredObject(id, edit.type(), 0, edit.after()))));
-      merged.add(next.withCreated(recreated.getOrDefault(commit.number(), new IdSet())));
+      merged.add(
+          next.withCreated(
+              recreated.getOrDefault(commit.number(), new IdSet()).minus(merge.twinned())));
     } catch (Unmergeable e) {
       shelve(commit, e);
     } catch (StoreException e) {

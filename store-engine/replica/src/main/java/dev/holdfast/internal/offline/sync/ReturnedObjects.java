@@ -1,6 +1,7 @@
 package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.Edit;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.ObjectView;
@@ -55,8 +56,17 @@ final class ReturnedObjects {
         }
       }
     }
+    return relinked(edit.after());
+  }
+
+  /** The lost objects that have turned out to be back. */
+  IdSet twinned() {
+    return IdSet.of(twins.keySet().stream().mapToLong(Long::longValue).toArray());
+  }
+
+  Map<String, Value> relinked(Map<String, Value> fields) {
     return Deltas.mapReferences(
-        edit.after(),
+        fields,
         link ->
             link instanceof Value.Ref ref
                 ? Value.ref(twins.getOrDefault(ref.id(), ref.id()))

@@ -84,15 +84,6 @@ final class Uplink {
 
   /** Releases all else, and returns those of the objects that the server no longer has. */
   IdSet hold(IdSet known) {
-    return hold(stamp, known);
-  }
-
-  /** As {@link #hold}, but releases nothing. */
-  IdSet holdAlso(IdSet known) {
-    return hold(0, known);
-  }
-
-  private IdSet hold(long asOf, IdSet known) {
     IdSet held = new IdSet();
     known.forEach(
         id -> {
@@ -101,7 +92,7 @@ final class Uplink {
           }
         });
     IdSet gone = new IdSet();
-    report(asOf, held.boxed(), List.of()).gone().forEach(id -> gone.add(ids.toLocal(id)));
+    report(stamp, held.boxed(), List.of()).gone().forEach(id -> gone.add(ids.toLocal(id)));
     return gone;
   }
 
@@ -172,7 +163,7 @@ final class Uplink {
 
   private Receipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
     Bookmark mark = store.bookmark();
-    // A server without terms is too old for the openings, or is a relay.
+    // A server without terms is too old for the openings.
     Receipt receipt =
         call(
             it ->
@@ -189,7 +180,7 @@ final class Uplink {
     return receipt;
   }
 
-  /** A relay tells none. */
+  /** The first release tells none. */
   private boolean isInKnownTerm(Transaction transaction) {
     String known = store.terms().current();
     return known == null || known.equals(transaction.term());

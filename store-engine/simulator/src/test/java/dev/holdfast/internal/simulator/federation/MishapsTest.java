@@ -18,7 +18,9 @@ import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Holder;
 import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.Update;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
@@ -82,6 +84,33 @@ class MishapsTest {
     assertThatThrownBy(relay::catchUp).hasMessageContaining("put back");
     assertThat(owner.engine().fetch(FetchRequest.of(lost.id())).objects().get(0).fields())
         .doesNotContainKey("name");
+  }
+
+  @Test
+  void theClientsOfARelayThatIsMadeAgainNoticeThatItsUpstreamWasPutBack() {
+    Site first = web.addRelay("R", owner);
+    Runnable putBack = owner.copyDisk();
+    Spot lost = mutator.create(owner);
+    mutator.set(owner, 0, "it", lost);
+    first.member().relay().orElseThrow().catchUp();
+    ServiceInfo seen = web.client(first).info();
+    Terms known = web.client(first).terms();
+
+    putBack.run();
+    mutator.set(owner, 0, "other", mutator.create(owner));
+    Site again = web.addRelay("S", owner);
+    again.member().relay().orElseThrow().catchUp();
+
+    assertThat(web.client(again).terms().partingFrom(known, seen.epoch()).seq())
+        .isLessThan(seen.seq());
+    ChangeSet edit =
+        ChangeSet.builder()
+            .update(Update.of(lost.id(), Condition.ALWAYS).withSet("name", Value.of("mine")))
+            .epoch(known.guard(seen.epoch()))
+            .build();
+    assertThat(
+            catchThrowableOfType(StoreException.class, () -> web.client(again).commit(edit)).code())
+        .isEqualTo(ErrorCode.EXPIRED);
   }
 
   @Test

@@ -9,6 +9,7 @@ import java.time.InstantSource;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -33,6 +34,7 @@ public final class Authenticator {
   private final Tokens tokens;
   private final Passes sessions;
   private final Passes codes;
+  private final AtomicReference<String> lastLogged = new AtomicReference<>("");
 
   public Authenticator(Tokens tokens, Shelf shelf, InstantSource clock) {
     this.tokens = tokens;
@@ -157,12 +159,16 @@ public final class Authenticator {
   }
 
   /** A stranger must not learn where the database or the data directory is. */
-  private static <T> T discreetly(Supplier<T> check) {
+  private <T> T discreetly(Supplier<T> check) {
     try {
       return check.get();
     } catch (StoreException e) {
       if (e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN) {
         throw e;
+      }
+      if (!e.getMessage().equals(lastLogged.getAndSet(e.getMessage()))) {
+        System.getLogger(Authenticator.class.getName())
+            .log(System.Logger.Level.WARNING, "cannot check tokens: " + e.getMessage());
       }
       throw new StoreException(
           ErrorCode.UNAVAILABLE,

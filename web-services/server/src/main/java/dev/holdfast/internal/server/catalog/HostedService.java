@@ -103,6 +103,13 @@ final class HostedService {
     }
   }
 
+  void checkNotSalvaged() {
+    if (state instanceof Salvaging) {
+      throw new ConflictException(
+          entry.name() + " is being salvaged; wait until that has ended", List.of());
+    }
+  }
+
   /** Prepares a migration, for the caller to start. */
   Migration migrateTo(StoreLocation target, Catalog catalog) {
     Lender lender = lender();

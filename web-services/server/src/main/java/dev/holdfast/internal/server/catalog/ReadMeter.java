@@ -23,7 +23,7 @@ public final class ReadMeter {
   private static final long STREAM_BYTES = 4 << 20;
 
   /** So that ordinary reads never wait for large ones. */
-  private static final long FREE_BYTES = 128 << 10;
+  private static final long FREE_BYTES = 384 << 10;
 
   /** What reading the largest record takes for a moment. */
   private static final long READ_BYTES = 2L * Limits.OBJECT_BYTES;
@@ -38,8 +38,9 @@ public final class ReadMeter {
   public final class Account implements AutoCloseable {
     private final HeapPool.Share share;
     private final Use use;
-    private long total;
-    private long largest;
+    private long kept;
+    private long passed;
+    private long largestPassed;
 
     private Account(HeapPool.Share share, Use use) {
       this.share = share;
@@ -51,28 +52,36 @@ public final class ReadMeter {
       current.remove();
     }
 
-    private boolean tryCharge(long recordBytes) {
-      boolean fits = share.tryGrowTo(neededWith(recordBytes));
-      if (fits) {
-        total += recordBytes;
-        largest = Math.max(largest, recordBytes);
+    private boolean tryCharge(long recordBytes, boolean skims) {
+      boolean fits = share.tryGrowTo(neededWith(recordBytes, skims));
+      if (fits && keeps(skims)) {
+        kept += recordBytes;
+      } else if (fits) {
+        passed += recordBytes;
+        largestPassed = Math.max(largestPassed, recordBytes);
       }
       return fits;
     }
 
-    private void makeRoom(long recordBytes) {
-      if (use == Use.STREAMS || share.isEmpty()) {
-        share.await(neededWith(recordBytes));
+    private void makeRoom(long recordBytes, boolean skims) {
+      if (COPIES * kept <= FREE_BYTES) {
+        share.await(neededWith(recordBytes, skims));
       } else {
-        share.growTo(neededWith(recordBytes));
+        share.growTo(neededWith(recordBytes, skims));
       }
     }
 
-    private long neededWith(long recordBytes) {
-      long read = total + recordBytes - FREE_BYTES;
-      return use == Use.STREAMS
-          ? Math.min(read, STREAM_BYTES) + COPIES * Math.max(largest, recordBytes)
-          : COPIES * Math.min(read, (long) Limits.FETCH_BYTES + Limits.OBJECT_BYTES);
+    private long neededWith(long recordBytes, boolean skims) {
+      long keeping = keeps(skims) ? recordBytes : 0;
+      long passing = recordBytes - keeping;
+      return COPIES * Math.min(kept + keeping, (long) Limits.FETCH_BYTES + Limits.OBJECT_BYTES)
+          + Math.min(passed + passing, STREAM_BYTES)
+          + COPIES * Math.max(largestPassed, passing)
+          - FREE_BYTES;
+    }
+
+    private boolean keeps(boolean skims) {
+      return use == Use.KEEPS_ALL && !skims;
     }
   }
 
@@ -134,7 +143,7 @@ public final class ReadMeter {
           places.release();
         }
         if (charging.refusedBytes > 0) {
-          account.makeRoom(charging.refusedBytes);
+          account.makeRoom(charging.refusedBytes, visitor.skims());
         }
       } while (charging.refusedBytes > 0);
     }
@@ -154,7 +163,7 @@ public final class ReadMeter {
 
     @Override
     public boolean visit(long id, byte[] record) {
-      if (account.tryCharge(record.length)) {
+      if (account.tryCharge(record.length, visitor.skims())) {
         return visitor.visit(id, record);
       }
       from = id;

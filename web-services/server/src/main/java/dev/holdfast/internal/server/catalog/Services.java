@@ -319,9 +319,12 @@ public final class Services implements AutoCloseable {
   }
 
   @Override
-  public synchronized void close() {
+  public void close() {
+    // First, since it ends a salvage that the holder of the lock may wait for.
     closed = true;
-    roster.close();
+    synchronized (this) {
+      roster.close();
+    }
   }
 
   private void delete(ServiceName name, Runnable precondition, Consumer<HostedService> removal) {
@@ -391,7 +394,9 @@ public final class Services implements AutoCloseable {
 
   private HostedService findToChange(ServiceName name) {
     checkReady();
-    return find(name);
+    HostedService service = find(name);
+    service.checkNotSalvaged();
+    return service;
   }
 
   private HostedService find(ServiceName name) {

@@ -6,9 +6,18 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URLDecoder;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.util.Collections;
+import java.util.Enumeration;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A request from another node, with the body that its client sent. Not thread-safe. */
 final class ForwardedRequest extends HttpServletRequestWrapper {
+  private static final String KEY = "Idempotency-Key";
+
   private final ServletInputStream body;
 
   ForwardedRequest(HttpServletRequest request, InputStream plain) {
@@ -18,6 +27,25 @@ final class ForwardedRequest extends HttpServletRequestWrapper {
 
   static boolean hasBody(HttpServletRequest request) {
     return request.getContentLengthLong() > 0 || request.getHeader("Transfer-Encoding") != null;
+  }
+
+  /** The transport would change some characters that a key may have. */
+  static String encoded(String name, String value) {
+    return name.equalsIgnoreCase(KEY) ? URLEncoder.encode(value, StandardCharsets.UTF_8) : value;
+  }
+
+  @Override
+  public @Nullable String getHeader(String name) {
+    String value = super.getHeader(name);
+    return value != null && name.equalsIgnoreCase(KEY)
+        ? URLDecoder.decode(value, StandardCharsets.UTF_8)
+        : value;
+  }
+
+  /** Only the first of each forwarded header is signed. */
+  @Override
+  public Enumeration<String> getHeaders(String name) {
+    return Collections.enumeration(Stream.ofNullable(getHeader(name)).toList());
   }
 
   @Override

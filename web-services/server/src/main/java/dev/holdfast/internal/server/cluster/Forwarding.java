@@ -123,7 +123,7 @@ final class Forwarding {
     Hop.REQUEST_HEADERS.forEach(
         name ->
             Optional.ofNullable(request.getHeader(name))
-                .ifPresent(value -> headers.put(name, value)));
+                .ifPresent(value -> headers.put(name, ForwardedRequest.encoded(name, value))));
     return Request.of(method, target)
         .withEffect(reads ? Request.Effect.REPEATABLE : Request.Effect.COMMIT)
         .withOnlyHeaders(headers);

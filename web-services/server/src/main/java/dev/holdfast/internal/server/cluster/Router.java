@@ -21,6 +21,7 @@ import jakarta.servlet.http.HttpFilter;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
@@ -37,9 +38,11 @@ public class Router extends HttpFilter {
   private static final int MOST_HOPS = 4;
 
   /**
-   * Each takes a thread, though none of the container's: those would run out with event streams.
+   * Each takes a thread, though none of the container's: those would run out with event streams. It
+   * also keeps up to half a MiB of its body.
    */
-  private static final int MOST_FORWARDED = 2_000;
+  private static final int MOST_FORWARDED =
+      (int) Math.min(2_000, Runtime.getRuntime().maxMemory() >> 20);
 
   /** These wait on the container's threads, which other services need too. */
   private static final int MOST_AWAITING_OPEN = 32;
@@ -104,10 +107,11 @@ public class Router extends HttpFilter {
     response.setHeader(Hop.RECEIPT, hop.receipt(self));
     request.setAttribute(
         Call.VOUCHED, authenticator.vouchedFor(hop.callerId(), hop.proof(), hop.count()));
-    return hasBody
-        ? new ForwardedRequest(
-            request, SignedBody.checking(request.getInputStream(), hop.bodySigner(self)))
-        : request;
+    return new ForwardedRequest(
+        request,
+        hasBody
+            ? SignedBody.checking(request.getInputStream(), hop.bodySigner(self))
+            : InputStream.nullInputStream());
   }
 
   /** Returns false if the request is for the routes to refuse, or makes a new service. */

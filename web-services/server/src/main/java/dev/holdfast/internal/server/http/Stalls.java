@@ -54,11 +54,16 @@ public final class Stalls {
     return new FilterOutputStream(answer) {
       @Override
       public void write(byte[] bytes, int offset, int length) throws IOException {
-        watch.during(
-            () -> {
-              answer.write(bytes, offset, length);
-              return length;
-            });
+        // In slices, since progress shows only when a write returns.
+        for (int done = 0; done < length; done += PROGRESS_BYTES) {
+          int start = offset + done;
+          int count = Math.min(length - done, PROGRESS_BYTES);
+          watch.during(
+              () -> {
+                answer.write(bytes, start, count);
+                return count;
+              });
+        }
       }
 
       @Override

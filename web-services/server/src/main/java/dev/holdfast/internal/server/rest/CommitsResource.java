@@ -41,9 +41,10 @@ public class CommitsResource {
   public Reply<CommitResult> commit(
       @BeanParam ServiceAddress address, @HeaderParam(KEY) @Nullable String key, Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = gate.enterToCommit(address)) {
       return new Reply<>(
-          Messages.COMMIT_RESULT, service.commit(body.read(Messages.CHANGE_SET), key));
+          Messages.COMMIT_RESULT,
+          service.commit(address.guard(body.read(Messages.CHANGE_SET)), key));
     }
   }
 
@@ -91,9 +92,10 @@ public class CommitsResource {
       @HeaderParam(KEY) @Nullable String key,
       Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = gate.enterToCommit(address)) {
       return new Reply<>(
-          Messages.COMMIT_RESULT, service.commit(id, body.read(Messages.CHANGE_SET), key));
+          Messages.COMMIT_RESULT,
+          service.commit(id, address.guard(body.read(Messages.CHANGE_SET)), key));
     }
   }
 

@@ -29,4 +29,8 @@ public class Gate {
   GuardedService enter(ServiceAddress address) {
     return new GuardedService(address.borrow(services), address.call(), keepers);
   }
+
+  GuardedService enterToCommit(ServiceAddress address) {
+    return new GuardedService(address.borrowToCommit(services), address.call(), keepers);
+  }
 }

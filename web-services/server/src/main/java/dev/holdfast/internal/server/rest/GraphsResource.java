@@ -10,6 +10,7 @@ import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
+import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.Snapshot;
 import dev.holdfast.internal.store.StoredObject;
@@ -95,7 +96,10 @@ public class GraphsResource {
   public Reply<Graph> fetch(@BeanParam ServiceAddress address, Body body) throws IOException {
     try (ReadMeter.Account heap = gate.meter(address);
         GuardedService service = gate.enter(address)) {
-      return new Reply<>(Messages.GRAPH, service.fetch(body.read(Messages.FETCH_REQUEST)));
+      FetchRequest request = body.read(Messages.FETCH_REQUEST);
+      // Its answer may need the whole pool.
+      body.share().release();
+      return new Reply<>(Messages.GRAPH, service.fetch(request));
     }
   }
 

@@ -6,6 +6,7 @@ import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.http.HeapShares;
+import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Terms;
@@ -39,11 +40,33 @@ public class ServiceAddress {
   }
 
   Loan borrow(Services services) {
+    return borrow(services, epoch);
+  }
+
+  /** It leaves the term to {@link #guard}, since a commit's repeat is answered in any term. */
+  Loan borrowToCommit(Services services) {
+    return borrow(services, epoch == null ? null : Terms.epochIn(epoch));
+  }
+
+  ChangeSet guard(ChangeSet changes) {
+    String own = changes.epoch();
+    return epoch == null || (own != null && !own.equals(Terms.epochIn(epoch)))
+        ? changes
+        : new ChangeSet(
+            changes.create(),
+            changes.update(),
+            changes.read(),
+            changes.roots(),
+            changes.replica(),
+            epoch);
+  }
+
+  private Loan borrow(Services services, @Nullable String guard) {
     Loan loan = services.borrow(name());
     try {
-      if (epoch != null) {
-        checkEpoch(Terms.epochIn(epoch), loan.store().info().epoch());
-        loan.store().terms().checkTermIn(epoch);
+      if (guard != null) {
+        checkEpoch(Terms.epochIn(guard), loan.store().info().epoch());
+        loan.store().terms().checkTermIn(guard);
       }
       return loan;
     } catch (RuntimeException e) {

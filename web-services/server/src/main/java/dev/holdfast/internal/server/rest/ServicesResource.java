@@ -128,27 +128,42 @@ public class ServicesResource {
           "revokeTokens is " + StoreException.quote(revokeTokens) + "; it must be true or false");
     }
     try {
-      reserve.spendingIfFull(() -> delete(address, last));
+      deleteEvenIfFull(address, last);
+    } catch (StoreException e) {
+      // It may be the repeat of a request that ended between the two steps.
+      if (e.code() == ErrorCode.NOT_FOUND && "true".equals(revokeTokens)) {
+        revokeTokens(address);
+      }
+      throw e;
+    }
+    if ("true".equals(revokeTokens)) {
+      revokeTokens(address);
+    }
+  }
+
+  private void revokeTokens(ServiceAddress address) {
+    address.call().describe("tokens revoked: " + tokens.revokeAll(address.name().text()));
+  }
+
+  private void deleteEvenIfFull(ServiceAddress address, OptionalLong last) {
+    try {
+      delete(address, last);
     } catch (StoreException e) {
       if (e.code() != ErrorCode.STORAGE_FULL) {
         throw e;
       }
-      // The catalog has the reserve's room now.
+      reserve.spendAll();
       services.tend();
       delete(address, last);
     }
-    if ("true".equals(revokeTokens)) {
-      address.call().describe("tokens revoked: " + tokens.revokeAll(address.name().text()));
-    }
   }
 
-  private boolean delete(ServiceAddress address, OptionalLong last) {
+  private void delete(ServiceAddress address, OptionalLong last) {
     Runnable sameEpoch = () -> address.checkEpoch(services);
     if (last.isPresent()) {
       services.deleteAt(address.name(), last.getAsLong(), sameEpoch);
     } else {
       services.delete(address.name(), sameEpoch);
     }
-    return true;
   }
 }
