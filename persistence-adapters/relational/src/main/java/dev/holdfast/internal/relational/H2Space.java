@@ -1,5 +1,6 @@
 package dev.holdfast.internal.relational;
 
+import java.io.File;
 import org.h2.mvstore.MVStore;
 import org.h2.mvstore.RandomAccessStore;
 
@@ -24,8 +25,12 @@ final class H2Space {
   private static final int TOLERATED_WASTE_BYTES = 1 << 20;
   private static final int MOST_IDLE_STEPS = 2;
 
+  /** Below this much free disk, the kept versions of large changes may not fit. */
+  private static final long TIGHT_BYTES = 32 << 20;
+
   private final MVStore store;
   private final RandomAccessStore file;
+  private final File disk;
   private int changes;
 
   /** The least waste seen since the last change, and the steps since then that did not lower it. */
@@ -36,6 +41,8 @@ final class H2Space {
   H2Space(MVStore store) {
     this.store = store;
     this.file = (RandomAccessStore) store.getFileStore();
+    // Without the prefix of H2's file system.
+    this.disk = new File(file.getFileName().replaceFirst("^([a-zA-Z]{2,}:)+", ""));
     store.setVersionsToKeep(VERSIONS_TO_KEEP);
     // By default H2 waits 45 s, in the hope that the chunks after it have reached the disk by then.
     store.setRetentionTime(0);
@@ -45,6 +52,9 @@ final class H2Space {
   void keepUp() {
     leastWasteBytes = Long.MAX_VALUE;
     idleSteps = 0;
+    if (usableBytes() < TIGHT_BYTES) {
+      releaseKeptVersions();
+    }
     if (++changes % CHANGES_BETWEEN_UPKEEP == 0
         && wasteBytes() > TOLERATED_WASTE_BYTES
         && store.compact(UPKEEP_FILL_PERCENT, UPKEEP_BYTES)) {
@@ -59,10 +69,12 @@ final class H2Space {
     }
     leastWasteBytes = Math.min(leastWasteBytes, wasteBytes());
     releaseKeptVersions();
-    if (store.compact(SHRINK_FILL_PERCENT, SHRINK_BYTES)) {
+    // Both steps write before they free.
+    int stepBytes = (int) Math.min(SHRINK_BYTES, usableBytes() / 4);
+    if (store.compact(SHRINK_FILL_PERCENT, stepBytes)) {
       releaseKeptVersions();
     }
-    file.compactMoveChunks(100, 2L * SHRINK_BYTES, store);
+    file.compactMoveChunks(100, 2L * stepBytes, store);
     store.sync();
     idleSteps = wasteBytes() < leastWasteBytes - TOLERATED_WASTE_BYTES / 4 ? 0 : idleSteps + 1;
     return isWorthShrinking();
@@ -71,6 +83,10 @@ final class H2Space {
   private boolean isWorthShrinking() {
     return idleSteps < MOST_IDLE_STEPS
         && wasteBytes() > Math.max(TOLERATED_WASTE_BYTES, file.size() / 5);
+  }
+
+  private long usableBytes() {
+    return disk.getTotalSpace() == 0 ? Long.MAX_VALUE : disk.getUsableSpace();
   }
 
   private long wasteBytes() {

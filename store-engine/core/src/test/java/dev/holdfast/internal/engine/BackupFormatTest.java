@@ -68,7 +68,10 @@ class BackupFormatTest {
     byte[] epoch = copy.engine.info().epoch().getBytes(StandardCharsets.UTF_8);
     String service = SERVICE.replace("0265", "20" + HexFormat.of().formatHex(epoch));
 
-    assertThat(Backed.up(copy)).isEqualTo(file(service, NAMES, ROOTS + ROOM.substring(1)));
+    byte[] term = copy.engine.terms().current().getBytes(StandardCharsets.UTF_8);
+    String terms = "t 01 20" + HexFormat.of().formatHex(term) + " 03 09";
+
+    assertThat(Backed.up(copy)).isEqualTo(file(service, NAMES, terms, ROOTS + ROOM.substring(1)));
   }
 
   @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.holdfast.internal.engine.space.DiskReserve;
+import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Transaction;
@@ -12,6 +13,9 @@ import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -46,6 +50,24 @@ class DiskReserveTest {
       setFree(2 * BYTES);
       engine.commit(Changes.nodes("more", 1).build());
       assertThat(directory.resolve("reserve")).hasSize(BYTES);
+    }
+  }
+
+  @Test
+  void onReserveASweepDeletesLittleAtATime() {
+    try (Engine engine = Engine.open(reserve(0).guard(storage), 64)) {
+      ChangeSet.Builder large = Changes.change();
+      for (int i = 0; i < 5; i++) {
+        large.create("n" + i, "Node", Map.of("data", new Value.Bytes(new byte[256 << 10])));
+      }
+      engine.commit(large.build());
+      setFree(0);
+      List<Integer> deleted = new CopyOnWriteArrayList<>();
+      storage.beforeWrite(batch -> deleted.add(batch.deletedRecords().size()));
+
+      assertThat(engine.collector().collect().join().reclaimed()).isEqualTo(5);
+
+      assertThat(deleted).containsOnly(0, 1);
     }
   }
 

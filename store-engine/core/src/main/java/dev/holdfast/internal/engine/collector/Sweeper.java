@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.state.Records;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.spi.StorageState;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -16,6 +17,8 @@ import java.util.function.Supplier;
  * not commit. Which ids are doomed is durable, so it goes on after a crash. Thread-safe.
  */
 public final class Sweeper {
+  private static final long RESERVE_STEP_BYTES = 128 << 10;
+
   private final Store store;
   private final Writer writer;
   private final CreatedObjectTable cot;
@@ -72,7 +75,7 @@ public final class Sweeper {
     return writer.submit(
         batch -> {
           IdSet due = due().intersection(scope);
-          long[] ids = due.first(budget);
+          long[] ids = fitting(due.first(budget));
           Arrays.stream(ids).forEach(batch::sweep);
           batch.onPublish(() -> swept.addAndGet(ids.length));
           return due.size() > ids.length;
@@ -83,6 +86,25 @@ public final class Sweeper {
   Steps.Step ticketSteps() {
     return Steps.deleting(
         store, writer, Records.TICKET_PREFIX, in -> isSwept(Records.stagedIds(in)));
+  }
+
+  /** H2 writes what it deletes once more, to be able to roll back. A reserve has little room. */
+  private long[] fitting(long[] ids) {
+    if (ids.length < 2 || store.storage().state() != StorageState.ON_RESERVE) {
+      return ids;
+    }
+    long[] bytes = {0};
+    long[] last = {Long.MAX_VALUE};
+    store
+        .storage()
+        .readRecords(
+            ids,
+            (id, record) -> {
+              bytes[0] += record.length;
+              last[0] = bytes[0] < RESERVE_STEP_BYTES ? last[0] : id;
+              return bytes[0] < RESERVE_STEP_BYTES;
+            });
+    return Arrays.stream(ids).filter(id -> id <= last[0]).toArray();
   }
 
   private boolean isSwept(IdSet ids) {
