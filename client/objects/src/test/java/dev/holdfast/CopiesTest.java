@@ -5,6 +5,8 @@ import static dev.holdfast.suite.Room.lobby;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.suite.Room;
 import java.io.IOException;
@@ -239,6 +241,29 @@ class CopiesTest {
 
     assertThat(doors()).containsExactly("Lab", "Shed");
     assertThat(reasons(copy)).containsExactly(SetAsideCommit.Reason.OUTCOME_UNKNOWN);
+  }
+
+  @Test
+  void anObjectThatWasCollectedIsTheSameOneOnceTheServerIsPutBack() {
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
+    laptop.store.write(ws -> ws.setRoot("kept", lobby(ws).doors.get(0)));
+    long lab = office.read(ws -> ws.idOf(lobby(ws).doors.get(0)).orElseThrow());
+    office.write(ws -> lobby(ws).doors.clear());
+    Runnable putBack = office.copyServer();
+    office.endLeases();
+    assertThat(office.collect()).isEqualTo(1);
+    laptop.wire.onNext(
+        "begin",
+        call -> {
+          throw new StoreException(ErrorCode.UNAVAILABLE, "it was lost");
+        });
+    assertThatThrownBy(laptop::reconnect).isInstanceOf(UnavailableException.class);
+
+    putBack.run();
+    laptop.store.sync();
+
+    assertThat(office.<Long>read(ws -> ws.idOf(ws.root("kept", Room.class)).orElseThrow()))
+        .isEqualTo(lab);
   }
 
   private void takeTheNextId() {

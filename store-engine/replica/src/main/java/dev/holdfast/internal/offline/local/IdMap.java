@@ -136,6 +136,18 @@ public final class IdMap {
     return lost;
   }
 
+  /**
+   * The server may have been put back to before it collected them, which no commit number shows.
+   *
+   * @return the objects that were lost, and may be back
+   */
+  public synchronized IdSet doubtLosses(Change change) {
+    if (!lost.isEmpty()) {
+      save(offsets, new IdSet(), change);
+    }
+    return lost;
+  }
+
   /** Drops the aliases of which no object is known any more. */
   public synchronized void keepOnly(IdSet known, Change change) {
     cut(

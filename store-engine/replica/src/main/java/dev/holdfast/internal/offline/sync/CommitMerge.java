@@ -54,6 +54,8 @@ final class CommitMerge {
     this.theirs = theirs;
     this.returned = new ReturnedObjects(store.ids(), theirs);
     this.created = commit.created().copy();
+    // It was to create them again, but a server that was set back has them after all.
+    Arrays.stream(created.toArray()).filter(store.ids()::isOnServer).forEach(created::remove);
   }
 
   /**

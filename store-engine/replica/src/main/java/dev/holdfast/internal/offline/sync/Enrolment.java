@@ -188,7 +188,10 @@ final class Enrolment {
           change -> {
             change.bookmark().epoch = service.epoch();
             change.bookmark().home = settings.home();
-            change.bookmark().holdingsInDoubt |= mark.settledIn && !terms.equals(store.terms());
+            if (!terms.equals(store.terms())) {
+              change.bookmark().holdingsInDoubt |= mark.settledIn;
+              doubt(store.ids().doubtLosses(change), change.bookmark());
+            }
             store.saveTerms(terms, change);
           });
     }
@@ -233,7 +236,7 @@ final class Enrolment {
           next.forgottenSeq = Math.min(next.forgottenSeq, backup.seq());
           next.seenSeq = Math.min(next.seenSeq, backup.seq());
           store.saveTerms(terms, change);
-          next.unsure.addAll(store.ids().forgetFrom(backup.nextId(), change));
+          doubt(store.ids().forgetFrom(backup.nextId(), change), next);
           if (backup.seq() <= next.serverSeq && next.settledIn) {
             // The backup is older than the commit under way, so it cannot have it.
             next.sent = null;
@@ -245,6 +248,12 @@ final class Enrolment {
           next.partedSeq = Math.min(next.partedSeq, backup.seq());
           unregister(next);
         });
+  }
+
+  /** Every waiting commit is merged again, since one may be about to create them a second time. */
+  private static void doubt(IdSet perhapsBack, Bookmark mark) {
+    mark.unsure.addAll(perhapsBack);
+    mark.orderUpset |= !perhapsBack.isEmpty();
   }
 
   private static void unregister(Bookmark mark) {

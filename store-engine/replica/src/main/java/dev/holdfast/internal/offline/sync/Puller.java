@@ -10,7 +10,6 @@ import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.ObjectVersion;
 import dev.holdfast.internal.store.Transaction;
-import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -131,8 +130,7 @@ final class Puller {
       }
       return stale;
     }
-    for (long serverId :
-        uplink.call(server -> surroundings.await(uplink.changes(Duration.ZERO))).changed()) {
+    for (long serverId : uplink.changesSoFar(surroundings).changed()) {
       long id = store.ids().toLocal(serverId);
       // Without versions, its own pushes count as changes too. The large ones never change.
       if (isCopied(id)

@@ -234,7 +234,9 @@ final class Rebase implements ObjectView {
       LocalCommit next = merge.run(order);
       next.checkSize();
       requireNoOrphanIn(next);
-      commit.created().minus(next.created()).forEach(id -> diverged.put(id, Optional.empty()));
+      Arrays.stream(commit.created().minus(next.created()).toArray())
+          .filter(id -> !store.ids().isOnServer(id))
+          .forEach(id -> diverged.put(id, Optional.empty()));
       next.edits()
           .forEach(
               (id, edit) ->

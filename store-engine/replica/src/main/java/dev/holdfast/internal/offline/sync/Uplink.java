@@ -2,6 +2,7 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.Deltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.offline.local.Bookmark;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.LocalStore;
@@ -161,6 +162,18 @@ final class Uplink {
     return call(it -> it.changes(mark.serverSeq, mark.replicaId, wait));
   }
 
+  /** Waits for nothing. The request names no term, so its refusal may be that of another. */
+  Changes changesSoFar(Surroundings surroundings) {
+    try {
+      return call(unused -> surroundings.await(changes(Duration.ZERO)));
+    } catch (StoreException e) {
+      if (e.code() == ErrorCode.INVALID) {
+        renew(List.of());
+      }
+      throw e;
+    }
+  }
+
   private Receipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
     Bookmark mark = store.bookmark();
     // A server without terms is too old for the openings.
@@ -176,7 +189,8 @@ final class Uplink {
                         store.guard(),
                         false,
                         store.terms().current() == null ? List.of() : mark.openings)));
-    note(OptionalLong.of(receipt.stamp()));
+    // Not the highest so far: a server that was put back may give lower ones.
+    stamp = receipt.stamp();
     return receipt;
   }
 
