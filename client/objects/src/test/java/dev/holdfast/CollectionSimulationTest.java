@@ -58,7 +58,7 @@ class CollectionSimulationTest {
     final PersistentMap<Integer, Keg> map =
         new PersistentMap<>(Comparator.<Integer>naturalOrder(), 4);
     final PersistentSet<Keg> set = new PersistentSet<>(4);
-    final PersistentList<Integer> list = new PersistentList<>(4);
+    final PersistentList<Keg> list = new PersistentList<>(4);
     final Counter commits = new Counter();
 
     void toggle(int number, int place) {
@@ -66,16 +66,17 @@ class CollectionSimulationTest {
       if (old == null) {
         map.put(number, new Keg(number));
         set.add(map.get(number));
-        list.add(place % (list.size() + 1), number);
+        list.add(place % (list.size() + 1), map.get(number));
       } else {
         assertThat(set.remove(old)).isTrue();
-        assertThat(list.remove(Integer.valueOf(number))).isTrue();
+        assertThat(list.remove(old)).isTrue();
       }
     }
   }
 
   static LongStream seeds() {
-    long first = Long.getLong("from", 0);
+    // Two of these have a list's entry slip into another node while a replica removes it.
+    long first = Long.getLong("from", 5_000);
     return LongStream.range(first, first + Long.getLong("seeds", 40));
   }
 
@@ -182,9 +183,9 @@ class CollectionSimulationTest {
     assertThat(List.copyOf(yard.set))
         .containsExactlyInAnyOrderElementsOf(yard.map.values())
         .allMatch(keg -> yard.set.contains(keg) && yard.map.get(keg.number) == keg);
-    assertThat(List.copyOf(yard.list)).containsExactlyInAnyOrderElementsOf(model);
+    assertThat(List.copyOf(yard.list)).containsExactlyInAnyOrderElementsOf(yard.map.values());
     assertThat(yard.commits.get()).isEqualTo(commits);
-    return List.copyOf(yard.list);
+    return yard.list.stream().map(keg -> keg.number).toList();
   }
 
   private static Yard yard(Workspace ws) {

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * What one commit did to a persistent collection. It is stored in outboxes, so its form is fixed.
@@ -65,6 +66,19 @@ record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
 
   List<Value> added() {
     return without(mine, base);
+  }
+
+  /** Whether each entry that it takes out is there as often as in its base. */
+  boolean findsItsRemovalsIn(List<Value> theirs) {
+    Map<Value, Long> left = counts(mine);
+    Map<Value, Long> found = counts(theirs);
+    return counts(base).entrySet().stream()
+        .filter(entry -> left.getOrDefault(entry.getKey(), 0L) < entry.getValue())
+        .allMatch(entry -> found.getOrDefault(entry.getKey(), 0L) >= entry.getValue());
+  }
+
+  private static Map<Value, Long> counts(List<Value> items) {
+    return items.stream().collect(Collectors.groupingBy(item -> item, Collectors.counting()));
   }
 
   private static List<Value> without(List<Value> these, List<Value> those) {

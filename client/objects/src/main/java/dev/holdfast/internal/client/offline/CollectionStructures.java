@@ -191,11 +191,12 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
     return ids;
   }
 
-  /** Entries get into a subtree that the commit passed over only if their own node is unlinked. */
+  /** Merging nodes may have carried the commit's entries into a subtree that it passed over. */
   private static Outline outlineFor(CollectionIntent intent, long root, ObjectView theirs) {
     IdSet tokens = Outline.tokensIn(intent.base());
     Outline brief = new Outline(theirs, root, opening(tokens));
     return intent.opened().minus(brief.opened()).isEmpty()
+            && intent.findsItsRemovalsIn(brief.items())
         ? brief
         : new Outline(
             theirs,
