@@ -51,18 +51,34 @@ final class PoolerDetector {
       throws SQLException, ReflectiveOperationException {
     Class<?> type = physical.getClass();
     Method setThreshold = type.getMethod("setPrepareThreshold", int.class);
-    Method setForced = type.getMethod("setForceBinary", boolean.class);
     Object threshold = type.getMethod("getPrepareThreshold").invoke(physical);
-    Object forced = type.getMethod("getForceBinary").invoke(physical);
     Object announced = type.getMethod("getBackendPID").invoke(physical);
+    // With a threshold of -1, the driver names every statement whatever the threshold is later.
+    Method setForced = threshold.equals(-1) ? forcer(type) : null;
     setThreshold.invoke(physical, 0);
-    setForced.invoke(physical, false);
+    if (setForced != null) {
+      setForced.invoke(physical, false);
+    }
     try (Statement statement = connection.createStatement();
         ResultSet row = statement.executeQuery("select pg_backend_pid()")) {
       if (row.next() && announced.equals(row.getInt(1))) {
         setThreshold.invoke(physical, threshold);
-        setForced.invoke(physical, forced);
+        if (setForced != null) {
+          setForced.invoke(physical, true);
+        }
+      } else if (threshold.equals(-1) && setForced == null) {
+        setThreshold.invoke(physical, threshold);
+        throw new SQLException("behind a pooler, the data source must not set prepareThreshold=-1");
       }
+    }
+  }
+
+  /** Null for an application server's proxy, which has only the methods of the interface. */
+  private static @Nullable Method forcer(Class<?> type) {
+    try {
+      return type.getMethod("setForceBinary", boolean.class);
+    } catch (NoSuchMethodException e) {
+      return null;
     }
   }
 

@@ -9,7 +9,10 @@ import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testdatabase.TestPgBouncer;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -26,6 +29,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.postgresql.PGConnection;
+import org.postgresql.ds.PGSimpleDataSource;
 
 /** Three stores write side by side through two server connections. */
 @Timeout(120)
@@ -68,6 +72,34 @@ class PgBouncerTest {
     config.setJdbcUrl(bouncer.url());
     try (HikariDataSource source = new HikariDataSource(config);
         Database database = Database.open(source)) {
+      writeSideBySide(database);
+    }
+  }
+
+  @Test
+  void eachStoreHasItsOwnWritesThroughTheProxiesOfAnApplicationServer() {
+    PGSimpleDataSource source =
+        new PGSimpleDataSource() {
+          @Override
+          public Connection getConnection() throws SQLException {
+            Connection physical = super.getConnection();
+            return (Connection)
+                Proxy.newProxyInstance(
+                    getClass().getClassLoader(),
+                    new Class<?>[] {Connection.class, PGConnection.class},
+                    (proxy, method, arguments) -> {
+                      try {
+                        return method.getName().equals("unwrap")
+                            ? proxy
+                            : method.invoke(physical, arguments);
+                      } catch (InvocationTargetException e) {
+                        throw e.getCause();
+                      }
+                    });
+          }
+        };
+    source.setUrl(bouncer.url());
+    try (Database database = Database.open(source)) {
       writeSideBySide(database);
     }
   }
