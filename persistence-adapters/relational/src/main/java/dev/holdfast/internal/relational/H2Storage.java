@@ -1,8 +1,9 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
-import dev.holdfast.internal.store.spi.WriteBatch;
+import dev.holdfast.internal.store.spi.StorageState;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -14,19 +15,18 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The storage of one service in an embedded H2 database, in a directory. Thread-safe. */
-public final class H2Storage implements PersistenceManager {
+public final class H2Storage extends ForwardingStorage {
   private static final String FILE = "store";
   private static final String KEY = "store";
 
   private final FileChannel lock;
   private final Database database;
-  private final PersistenceManager store;
   private final Path file;
 
   private H2Storage(FileChannel lock, Database database, PersistenceManager store, Path file) {
+    super(store);
     this.lock = lock;
     this.database = database;
-    this.store = store;
     this.file = file;
   }
 
@@ -56,39 +56,10 @@ public final class H2Storage implements PersistenceManager {
     }
   }
 
+  /** The lock keeps other servers out, so none can supersede this one. */
   @Override
-  public void readRecords(long[] ids, RecordVisitor visitor) {
-    store.readRecords(ids, visitor);
-  }
-
-  @Override
-  public void scanRecords(long fromId, long toId, RecordVisitor visitor) {
-    store.scanRecords(fromId, toId, visitor);
-  }
-
-  @Override
-  public byte @Nullable [] readEntry(String key) {
-    return store.readEntry(key);
-  }
-
-  @Override
-  public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
-    store.scanEntries(fromKey, toKey, visitor);
-  }
-
-  @Override
-  public void write(WriteBatch batch) {
-    store.write(batch);
-  }
-
-  @Override
-  public void recover() {
-    store.recover();
-  }
-
-  @Override
-  public boolean compact() {
-    return store.compact();
+  public StorageState state() {
+    return StorageState.USABLE;
   }
 
   @Override
@@ -102,7 +73,7 @@ public final class H2Storage implements PersistenceManager {
   /** Waits for the statements under way. Closing twice does nothing. */
   @Override
   public void close() {
-    store.close();
+    super.close();
     release(database, lock);
   }
 

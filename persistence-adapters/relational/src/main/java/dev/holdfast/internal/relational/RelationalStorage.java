@@ -112,7 +112,10 @@ final class RelationalStorage implements PersistenceManager {
 
   @Override
   public StorageState state() {
-    return takenOver().equals(refusal) ? StorageState.SUPERSEDED : StorageState.USABLE;
+    String reason = refusal;
+    return reason != null && reason.equals(takenOver())
+        ? StorageState.SUPERSEDED
+        : StorageState.USABLE;
   }
 
   @Override

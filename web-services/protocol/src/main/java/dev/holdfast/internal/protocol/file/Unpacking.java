@@ -9,6 +9,7 @@ import java.io.InputStream;
 import java.io.PushbackInputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,7 @@ final class Unpacking extends GZIPInputStream {
           "7z", "a 7z archive");
 
   private static final String TAR_MARK = "ustar";
+  private static final Pattern NAME_START = Pattern.compile("[\\w./~]");
   private static final int TAR_MARK_END = 262;
   private static final int TRAILER_BYTES = 8;
 
@@ -63,7 +65,8 @@ final class Unpacking extends GZIPInputStream {
 
   /** It starts with the name of a file. */
   private static void refuseTar(PushbackInputStream content) throws IOException {
-    if (peek(content, 1).matches("[\\w./~]") && peek(content, TAR_MARK_END).endsWith(TAR_MARK)) {
+    if (NAME_START.matcher(peek(content, 1)).matches()
+        && peek(content, TAR_MARK_END).endsWith(TAR_MARK)) {
       throw StoreException.invalid("the input is a tar archive; take the file out of it first");
     }
   }
