@@ -15,6 +15,7 @@
 
   <properties>
     <jmh.version>1.37</jmh.version>
+    <objectbox.version>4.3.0</objectbox.version>
   </properties>
 
   <dependencies>
@@ -26,6 +27,23 @@
     <dependency>
       <groupId>dev.holdfast</groupId>
       <artifactId>holdfast-relational</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>holdfast-test-database</artifactId>
+      <version>${project.version}</version>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.objectbox</groupId>
+      <artifactId>objectbox-java</artifactId>
+      <version>${objectbox.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.objectbox</groupId>
+      <artifactId>objectbox-linux</artifactId>
+      <version>${objectbox.version}</version>
+      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
@@ -84,7 +102,16 @@
                   <artifactId>jmh-generator-annprocess</artifactId>
                   <version>${jmh.version}</version>
                 </path>
+                <!-- It is under the AGPL, so no other module may use it. -->
+                <path>
+                  <groupId>io.objectbox</groupId>
+                  <artifactId>objectbox-processor</artifactId>
+                  <version>${objectbox.version}</version>
+                </path>
               </annotationProcessorPaths>
+              <compilerArgs combine.children="append">
+                <arg>-Aobjectbox.modelPath=${project.build.directory}/objectbox-model.json</arg>
+              </compilerArgs>
             </configuration>
           </execution>
         </executions>
@@ -132,12 +159,13 @@
               <execution>
                 <id>default-compile</id>
                 <configuration>
-                  <!-- As in the parent, but for the code that JMH generates. -->
+                  <!-- As in the parent, but for the code that JMH and ObjectBox generate. -->
                   <compilerArgs>
+                    <arg>-Aobjectbox.modelPath=${project.build.directory}/objectbox-model.json</arg>
                     <arg>-Xlint:rawtypes,unchecked,deprecation</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*jmh_generated.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.holdfast -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Spec -XepOpt:NullAway:CustomInitializerAnnotations=org.openjdk.jmh.annotations.Setup -Xep:MissingSummary:OFF</arg>
+                    <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*generated-sources.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.holdfast -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Spec -XepOpt:NullAway:CustomInitializerAnnotations=org.openjdk.jmh.annotations.Setup -Xep:MissingSummary:OFF</arg>
                   </compilerArgs>
                 </configuration>
               </execution>

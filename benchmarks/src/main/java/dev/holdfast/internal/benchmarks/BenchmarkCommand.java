@@ -1,6 +1,7 @@
 package dev.holdfast.internal.benchmarks;
 
 import dev.holdfast.internal.benchmarks.contender.Contender;
+import dev.holdfast.internal.benchmarks.fork.Fork;
 import dev.holdfast.internal.benchmarks.report.Machine;
 import dev.holdfast.internal.benchmarks.report.MarkdownReport;
 import dev.holdfast.internal.benchmarks.report.RatioChart;
@@ -61,8 +62,8 @@ public final class BenchmarkCommand implements Callable<Integer> {
   @Option(
       names = "--limit",
       paramLabel = "SECONDS",
-      description = "A peer that takes longer for a part falls back to a fifth of the size (30).")
-  double limitSeconds = 30;
+      description = "A peer that takes longer for a part falls back to a fifth of the size (15).")
+  double limitSeconds = 15;
 
   @Option(
       names = "--jvm",
@@ -154,7 +155,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
         new ArrayList<>(
             quick
                 ? List.of("-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1")
-                : List.of("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch"));
+                : List.of("-Xms2g", "-Xmx2g", Fork.WARM_ONLY));
     flags.addAll(moreFlags);
     Results start = Results.none(Machine.current(Files.createDirectories(directory), flags));
     if (quick) {

@@ -2,12 +2,15 @@ package dev.holdfast.internal.benchmarks;
 
 import dev.holdfast.internal.benchmarks.contender.Contender;
 import dev.holdfast.internal.benchmarks.fork.Answer;
+import dev.holdfast.internal.benchmarks.fork.ColdStarts;
 import dev.holdfast.internal.benchmarks.fork.Fork;
 import dev.holdfast.internal.benchmarks.fork.Job;
 import dev.holdfast.internal.benchmarks.fork.Server;
 import dev.holdfast.internal.benchmarks.trial.Cell;
 import dev.holdfast.internal.benchmarks.trial.Directories;
 import dev.holdfast.internal.benchmarks.trial.Endpoint;
+import dev.holdfast.internal.benchmarks.trial.Experiment;
+import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -39,6 +42,7 @@ final class Forks implements Laboratory, AutoCloseable {
   private final Path directory;
   private final @Nullable String profiles;
   private final Server server;
+  private final ColdStarts coldStarts;
   private final PrintWriter progress;
   private final Map<Contender, Fork> running = new ConcurrentHashMap<>();
 
@@ -55,11 +59,28 @@ final class Forks implements Laboratory, AutoCloseable {
     this.directory = directory;
     this.profiles = profiles == null ? null : profiles.toAbsolutePath().toString();
     this.server = new Server(launcher, flags, directory);
+    this.coldStarts = new ColdStarts(flags, directory);
     this.progress = progress;
   }
 
   @Override
   public Answer measure(Cell cell, double limitSeconds) throws IOException, InterruptedException {
+    Path stores = Files.createTempDirectory(directory, "cell");
+    String schema = cell.contender().needsPostgres() ? TestPostgres.shared().newSchema() : null;
+    Answer answer =
+        cell.experiment() == Experiment.COLD
+            ? coldStarts.measure(cell, stores, limitSeconds)
+            : measureWarm(cell, stores, schema, limitSeconds);
+    Directories.delete(stores);
+    if (schema != null) {
+      // Or the next cell would pay for this one's checkpoint.
+      TestPostgres.shared().administer("drop schema " + schema + " cascade", "checkpoint");
+    }
+    return answer;
+  }
+
+  private Answer measureWarm(Cell cell, Path stores, @Nullable String schema, double limitSeconds)
+      throws IOException, InterruptedException {
     Contender contender = cell.contender();
     Endpoint endpoint = contender == Contender.HOLDFAST_REST ? server.start() : null;
     Fork fork = running.get(contender);
@@ -67,12 +88,12 @@ final class Forks implements Laboratory, AutoCloseable {
       fork = new Fork(flags, directory);
       running.put(contender, fork);
     }
-    Path stores = Files.createTempDirectory(directory, "cell");
     Answer answer =
         fork.run(
             new Job(
                 cell,
                 stores.toString(),
+                schema == null ? "" : TestPostgres.shared().url(schema),
                 mode.warmUpMillis,
                 mode.phaseMillis,
                 limitSeconds,
@@ -85,7 +106,6 @@ final class Forks implements Laboratory, AutoCloseable {
       running.remove(contender);
       fork.close();
     }
-    Directories.delete(stores);
     return answer;
   }
 
@@ -99,6 +119,7 @@ final class Forks implements Laboratory, AutoCloseable {
   @Override
   public synchronized void close() {
     running.values().forEach(Fork::close);
+    coldStarts.close();
     server.stop();
     try {
       if (Files.exists(directory)) {

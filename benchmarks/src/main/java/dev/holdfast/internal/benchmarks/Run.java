@@ -8,11 +8,9 @@ import dev.holdfast.internal.benchmarks.trial.Experiment;
 import dev.holdfast.internal.benchmarks.work.Shape;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -24,7 +22,10 @@ final class Run {
   private final Laboratory laboratory;
   private final PrintWriter progress;
   private final Consumer<Results> afterEachCell;
-  private final Map<Experiment, Set<Contender>> fallenBack = new EnumMap<>(Experiment.class);
+
+  /** By contender and work. A peer that cannot manage a shape warm does not try it cold. */
+  private final Set<List<Object>> fallenBack = new HashSet<>();
+
   private final Set<List<Object>> notRepeated = new HashSet<>();
   private Results results;
   private int failures;
@@ -65,7 +66,7 @@ final class Run {
     for (Shape shape : experiment.hasShapes() ? plan.shapes() : Set.of(Shape.CHAIN)) {
       for (Contender contender : experiment.contenders()) {
         if (plan.contenders().contains(contender)) {
-          for (int objects : sizes(experiment, contender)) {
+          for (int objects : sizes(experiment, contender, shape)) {
             measure(new Cell(experiment, contender, shape, objects, round));
           }
         }
@@ -73,13 +74,26 @@ final class Run {
     }
   }
 
-  private List<Integer> sizes(Experiment experiment, Contender contender) {
-    Set<Contender> small = fallenBack.getOrDefault(experiment, Set.of());
-    if (contender == Contender.HOLDFAST && !small.isEmpty()) {
+  private List<Integer> sizes(Experiment experiment, Contender contender, Shape shape) {
+    if (contender == Contender.HOLDFAST
+        && experiment.contenders().stream()
+            .anyMatch(
+                peer ->
+                    peer.isPeer()
+                        && plan.contenders().contains(peer)
+                        && isSmall(experiment, peer, shape))) {
       return List.of(plan.objects(), plan.fallbackObjects());
     }
-    Contender pacemaker = contender == Contender.HOLDFAST_H2 ? Contender.HIBERNATE : contender;
-    return List.of(small.contains(pacemaker) ? plan.fallbackObjects() : plan.objects());
+    return List.of(isSmall(experiment, contender, shape) ? plan.fallbackObjects() : plan.objects());
+  }
+
+  private boolean isSmall(Experiment experiment, Contender contender, Shape shape) {
+    return experiment.allowsFallback()
+        && (contender.isSlow() || fallenBack.contains(workOf(experiment, contender, shape)));
+  }
+
+  private static List<Object> workOf(Experiment experiment, Contender contender, Shape shape) {
+    return List.of(contender, experiment.hasShapes() ? shape : experiment);
   }
 
   private void measure(Cell cell) throws IOException, InterruptedException {
@@ -107,7 +121,7 @@ final class Run {
   }
 
   private void fallBack(Cell cell, String reason) throws IOException, InterruptedException {
-    fallenBack.computeIfAbsent(cell.experiment(), key -> new HashSet<>()).add(cell.contender());
+    fallenBack.add(workOf(cell.experiment(), cell.contender(), cell.shape()));
     note(
         String.format(
             Locale.ROOT,

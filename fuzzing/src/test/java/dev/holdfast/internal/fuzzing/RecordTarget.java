@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.store.ErrorCode;
@@ -59,9 +60,9 @@ final class RecordTarget implements Target {
             () -> record.version(ticket -> ticket),
             record::references,
             record::draft,
-            record::hasLazyField,
+            () -> cursorOn(record).hasLazyField(),
             () -> record.peerReferences(names),
-            () -> record.addNameCodes(new BitSet()));
+            () -> cursorOn(record).addNameCodes(new BitSet()));
     boolean allRead = true;
     for (Runnable reader : readers) {
       allRead &= reads(reader);
@@ -83,7 +84,7 @@ final class RecordTarget implements Target {
     checkEqual(
         "references", Arrays.toString(record.references()), Arrays.toString(again.references()));
     checkEqual("references into peers", record.peerReferences(names), again.peerReferences(fresh));
-    checkEqual("the lazy flag", record.hasLazyField(), again.hasLazyField());
+    checkEqual("the lazy flag", cursorOn(record).hasLazyField(), cursorOn(again).hasLazyField());
   }
 
   private static boolean reads(Runnable reader) {
@@ -99,5 +100,9 @@ final class RecordTarget implements Target {
     Names names = Names.empty();
     List.of("Room", "next", "stock", Value.Tagged.LAZY, "a", "b").forEach(names::restore);
     return names;
+  }
+
+  private static RecordCursor cursorOn(ObjectRecord record) {
+    return new RecordCursor().on(record);
   }
 }

@@ -11,16 +11,17 @@ import java.util.function.IntConsumer;
 import jetbrains.exodus.ArrayByteIterable;
 import jetbrains.exodus.ByteIterable;
 import jetbrains.exodus.bindings.LongBinding;
-import jetbrains.exodus.env.Cursor;
 import jetbrains.exodus.env.Environment;
 import jetbrains.exodus.env.EnvironmentConfig;
 import jetbrains.exodus.env.Environments;
 import jetbrains.exodus.env.Store;
 import jetbrains.exodus.env.StoreConfig;
-import jetbrains.exodus.env.Transaction;
 import org.jspecify.annotations.Nullable;
 
-/** The floor: one hand-packed value for each object, with no identity, version or checksum. */
+/**
+ * The floor for small commits: one hand-packed value for each object, with no identity, version or
+ * checksum. It stores the shapes with a text.
+ */
 final class BareXodus implements OpenStore {
   private static final int TEXT_OFFSET = 3 * Long.BYTES;
 
@@ -56,12 +57,11 @@ final class BareXodus implements OpenStore {
   @Override
   public long traverse(Blueprint blueprint) {
     return environment.computeInReadonlyTransaction(
-        transaction -> {
-          try (Cursor cursor = store.openCursor(transaction)) {
-            return Walk.over(
-                blueprint, blueprint.headKeys(), new Reader(transaction, cursor)::read);
-          }
-        });
+        transaction ->
+            Walk.over(
+                blueprint,
+                blueprint.headKeys(),
+                (key, walk) -> show(store.get(transaction, entry(key)), walk)));
   }
 
   /** Exclusive, since any two writers conflict and would do their work again. */
@@ -92,49 +92,19 @@ final class BareXodus implements OpenStore {
     byte[] bytes = new byte[TEXT_OFFSET + Blueprint.TEXT_LENGTH];
     ByteBuffer.wrap(bytes)
         .putLong(Blueprint.number(index))
-        .putLong(blueprint.key(blueprint.left(index)))
-        .putLong(blueprint.key(blueprint.right(index)))
+        .putLong(blueprint.key(blueprint.target(index, 0)))
+        .putLong(blueprint.key(blueprint.target(index, 1)))
         .put(Blueprint.text(index).getBytes(StandardCharsets.ISO_8859_1));
     return new ArrayByteIterable(bytes);
   }
 
-  /** Steps a cursor through runs of keys, and gets the others one by one. */
-  private final class Reader {
-    private final Transaction transaction;
-    private final Cursor cursor;
-    private long lastKey = Long.MIN_VALUE;
-    private long cursorKey = Long.MIN_VALUE;
-
-    Reader(Transaction transaction, Cursor cursor) {
-      this.transaction = transaction;
-      this.cursor = cursor;
-    }
-
-    void read(Long key, Walk<Long> walk) {
-      byte[] bytes = Objects.requireNonNull(value(key)).getBytesUnsafe();
-      lastKey = key;
-      ByteBuffer fields = ByteBuffer.wrap(bytes);
-      walk.visit(
-          fields.getLong(),
-          new String(bytes, TEXT_OFFSET, Blueprint.TEXT_LENGTH, StandardCharsets.ISO_8859_1),
-          reference(fields.getLong()),
-          reference(fields.getLong()));
-    }
-
-    private @Nullable ByteIterable value(long key) {
-      if (key == cursorKey + 1) {
-        cursorKey = key;
-        return cursor.getNext() ? cursor.getValue() : null;
-      }
-      if (key == lastKey + 1) {
-        cursorKey = key;
-        return cursor.getSearchKey(entry(key));
-      }
-      return store.get(transaction, entry(key));
-    }
-
-    private @Nullable Long reference(long key) {
-      return key == Blueprint.NONE ? null : key;
-    }
+  private static void show(@Nullable ByteIterable value, Walk<Long> walk) {
+    byte[] bytes = Objects.requireNonNull(value).getBytesUnsafe();
+    ByteBuffer fields = ByteBuffer.wrap(bytes);
+    walk.visit(
+        fields.getLong(),
+        new String(bytes, TEXT_OFFSET, Blueprint.TEXT_LENGTH, StandardCharsets.ISO_8859_1));
+    walk.follow(Blueprint.handle(fields.getLong()));
+    walk.follow(Blueprint.handle(fields.getLong()));
   }
 }

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.Holdfast;
+import dev.holdfast.internal.benchmarks.objectbox.ObjectBoxStore;
 import java.nio.file.Path;
 import java.util.Locale;
 
@@ -8,11 +9,15 @@ import java.util.Locale;
 public enum Contender {
   HOLDFAST("Holdfast, embedded on Xodus", "yes"),
   HOLDFAST_H2("Holdfast, embedded on H2", "yes"),
+  HOLDFAST_POSTGRES("Holdfast, embedded on PostgreSQL", "yes"),
   HOLDFAST_REST("Holdfast, through a server on loopback", "yes"),
   XODUS("bare Xodus", "yes"),
+  LOOP("a hand-written loop on Xodus", "yes"),
+  OBJECTBOX("ObjectBox", "yes"),
   ECLIPSESTORE("EclipseStore", "**no**"),
   ENTITY_STORE("the Xodus entity store", "yes"),
-  HIBERNATE("Hibernate entities on H2", "yes");
+  HIBERNATE("Hibernate entities on H2", "yes"),
+  HIBERNATE_POSTGRES("Hibernate entities on PostgreSQL", "yes");
 
   private final String title;
   private final String syncs;
@@ -32,19 +37,33 @@ public enum Contender {
   }
 
   public boolean isPeer() {
-    return this != HOLDFAST && this != HOLDFAST_H2 && this != HOLDFAST_REST;
+    return !name().startsWith(HOLDFAST.name());
   }
 
-  /** Opens the store in a directory as a new instance, or creates it. */
-  public OpenStore open(Path directory) {
+  public boolean needsPostgres() {
+    return this == HOLDFAST_POSTGRES || this == HIBERNATE_POSTGRES;
+  }
+
+  /** Whether it keeps a row or more for each object, and would take minutes at the full size. */
+  public boolean isSlow() {
+    return needsPostgres() || this == HOLDFAST_H2 || this == HIBERNATE || this == ENTITY_STORE;
+  }
+
+  /** Opens the store as a new instance, or creates it. */
+  public OpenStore open(Place place) {
+    Path directory = place.directory();
     return switch (this) {
       case HOLDFAST -> new HoldfastStore(Holdfast.open(directory));
       case HOLDFAST_H2 -> HoldfastStore.onH2(directory);
+      case HOLDFAST_POSTGRES -> HoldfastStore.onPostgres(place);
       case HOLDFAST_REST -> throw new IllegalArgumentException("a service has no directory");
       case XODUS -> new BareXodus(directory);
+      case LOOP -> new HandWrittenLoop(directory);
+      case OBJECTBOX -> new ObjectBoxStore(directory);
       case ECLIPSESTORE -> new EclipseStore(directory);
       case ENTITY_STORE -> new XodusEntities(directory);
-      case HIBERNATE -> new HibernateEntities(directory);
+      case HIBERNATE -> HibernateEntities.onH2(directory);
+      case HIBERNATE_POSTGRES -> HibernateEntities.onPostgres(place);
     };
   }
 

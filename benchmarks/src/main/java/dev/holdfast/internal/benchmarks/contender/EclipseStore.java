@@ -1,5 +1,7 @@
 package dev.holdfast.internal.benchmarks.contender;
 
+import dev.holdfast.internal.benchmarks.contender.PlainForms.Item;
+import dev.holdfast.internal.benchmarks.contender.PlainForms.TextItem;
 import dev.holdfast.internal.benchmarks.work.Assembly;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.Walk;
@@ -13,7 +15,6 @@ import org.eclipse.store.afs.nio.types.NioFileSystem;
 import org.eclipse.store.storage.embedded.types.EmbeddedStorage;
 import org.eclipse.store.storage.embedded.types.EmbeddedStorageManager;
 import org.eclipse.store.storage.types.Storage;
-import org.jspecify.annotations.Nullable;
 
 /**
  * EclipseStore with its defaults, but for housekeeping, which waits until it is asked for. One lazy
@@ -26,33 +27,8 @@ final class EclipseStore implements OpenStore.Collecting {
   /** A header of three longs, and four fields. */
   private static final int ITEM_BYTES = 7 * Long.BYTES;
 
-  private static final class Item {
-    long number;
-    String text;
-    @Nullable Item left;
-    @Nullable Item right;
-
-    Item(long number, String text) {
-      this.number = number;
-      this.text = text;
-    }
-  }
-
   private static final class Root {
     final Lazy<List<Item>> heads = Lazy.Reference(new ArrayList<>());
-  }
-
-  private static final class Items implements Assembly.Maker<Item> {
-    @Override
-    public Item make(long number, String text) {
-      return new Item(number, text);
-    }
-
-    @Override
-    public void link(Item item, @Nullable Item left, @Nullable Item right) {
-      item.left = left;
-      item.right = right;
-    }
   }
 
   private final EmbeddedStorageManager storage;
@@ -77,7 +53,7 @@ final class EclipseStore implements OpenStore.Collecting {
 
   @Override
   public void insert(Blueprint blueprint) {
-    Assembly<Item> assembly = new Assembly<>(blueprint, new Items());
+    Assembly<Item> assembly = new Assembly<>(blueprint, PlainForms.of(blueprint.shape()));
     List<Item> heads = root.heads.get();
     for (Blueprint.Batch batch : blueprint.batches()) {
       heads.clear();
@@ -88,7 +64,7 @@ final class EclipseStore implements OpenStore.Collecting {
 
   @Override
   public long traverse(Blueprint blueprint) {
-    return Walk.over(blueprint, root.heads.get(), EclipseStore::read);
+    return Walk.over(blueprint, root.heads.get(), PlainForms.of(blueprint.shape()));
   }
 
   /** Threads change different objects, so they need no lock. */
@@ -96,7 +72,7 @@ final class EclipseStore implements OpenStore.Collecting {
   public synchronized IntConsumer updater(Blueprint blueprint) {
     List<Item> heads = root.heads.get();
     return graph -> {
-      Item head = heads.get(graph);
+      TextItem head = (TextItem) heads.get(graph);
       head.number++;
       storage.store(head);
     };
@@ -123,7 +99,7 @@ final class EclipseStore implements OpenStore.Collecting {
     target.ensureExists();
     long bytes =
         storage
-            .exportTypes(target, type -> type.typeName().equals(Item.class.getName()))
+            .exportTypes(target, type -> type.typeName().equals(TextItem.class.getName()))
             .bytesWritten();
     return blueprint.objects() - bytes / ITEM_BYTES;
   }
@@ -131,9 +107,5 @@ final class EclipseStore implements OpenStore.Collecting {
   @Override
   public void close() {
     storage.shutdown();
-  }
-
-  private static void read(Item item, Walk<Item> walk) {
-    walk.visit(item.number, item.text, item.left, item.right);
   }
 }

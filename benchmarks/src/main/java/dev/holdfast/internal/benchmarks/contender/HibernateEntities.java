@@ -1,9 +1,12 @@
 package dev.holdfast.internal.benchmarks.contender;
 
 import com.zaxxer.hikari.HikariDataSource;
+import dev.holdfast.internal.benchmarks.contender.Rows.Row;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.Shape;
 import dev.holdfast.internal.benchmarks.work.Walk;
-import java.nio.file.Files;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -11,63 +14,75 @@ import java.sql.Statement;
 import java.util.List;
 import java.util.function.IntConsumer;
 import org.hibernate.FlushMode;
+import org.hibernate.Session;
 import org.hibernate.SessionFactory;
+import org.hibernate.StatelessSession;
 import org.hibernate.cfg.AvailableSettings;
 import org.hibernate.cfg.Configuration;
-import org.jspecify.annotations.Nullable;
 
-/** Hibernate entities on embedded H2, which syncs only when it is told to after each commit. */
+/** Hibernate entities, on embedded H2 or on PostgreSQL. */
 final class HibernateEntities implements OpenStore {
   private static final int BATCH_SIZE = 50;
 
   private final HikariDataSource pool = new HikariDataSource();
   private final SessionFactory sessions;
 
-  HibernateEntities(Path directory) {
-    boolean isNew = !Files.exists(directory.resolve("nodes.mv.db"));
-    pool.setJdbcUrl(
-        "jdbc:h2:file:" + directory.toAbsolutePath().resolve("nodes") + ";WRITE_DELAY=0");
+  /** H2 syncs only when it is told to after each commit. */
+  private final boolean needsSync;
+
+  private HibernateEntities(Path directory, String url) {
+    boolean isNew = markUsed(directory);
+    needsSync = url.startsWith("jdbc:h2:");
+    pool.setJdbcUrl(url);
     Configuration configuration =
         new Configuration()
-            .addAnnotatedClass(NodeEntity.class)
-            .setProperty(AvailableSettings.HBM2DDL_AUTO, isNew ? "create-only" : "none")
+            .addAnnotatedClass(Rows.TextRow.class)
+            .addAnnotatedClass(Rows.BytesRow.class)
+            .addAnnotatedClass(Rows.ListRow.class)
+            .setProperty(AvailableSettings.HBM2DDL_AUTO, isNew ? "create" : "none")
             .setProperty(AvailableSettings.STATEMENT_BATCH_SIZE, BATCH_SIZE)
+            .setProperty(AvailableSettings.ORDER_INSERTS, true)
             .setProperty(AvailableSettings.DEFAULT_BATCH_FETCH_SIZE, BATCH_SIZE);
     configuration.getProperties().put(AvailableSettings.JAKARTA_NON_JTA_DATASOURCE, pool);
     sessions = configuration.buildSessionFactory();
   }
 
+  static HibernateEntities onH2(Path directory) {
+    return new HibernateEntities(
+        directory,
+        "jdbc:h2:file:" + directory.toAbsolutePath().resolve("nodes") + ";WRITE_DELAY=0");
+  }
+
+  static HibernateEntities onPostgres(Place place) {
+    return new HibernateEntities(
+        place.directory(), place.postgres() + "&reWriteBatchedInserts=true");
+  }
+
   @Override
   public void insert(Blueprint blueprint) {
     for (Blueprint.Batch batch : blueprint.batches()) {
-      sessions.inStatelessTransaction(
-          session -> {
-            session.setJdbcBatchSize(BATCH_SIZE);
-            for (int i = batch.from(); i < batch.to(); i++) {
-              NodeEntity node = new NodeEntity();
-              node.id = blueprint.key(i);
-              node.number = Blueprint.number(i);
-              node.text = Blueprint.text(i);
-              node.left = reference(blueprint.key(blueprint.left(i)));
-              node.right = reference(blueprint.key(blueprint.right(i)));
-              session.insert(node);
-            }
-          });
+      if (blueprint.shape() == Shape.LISTS) {
+        // A stateless session would end a JDBC batch at each change of table.
+        sessions.inTransaction(session -> persistLists(blueprint, batch, session));
+      } else {
+        sessions.inStatelessTransaction(session -> insert(blueprint, batch, session));
+      }
       sync();
     }
   }
 
   @Override
   public long traverse(Blueprint blueprint) {
+    Class<? extends Row> type = Rows.blank(blueprint.shape(), 0).getClass();
     return sessions.fromTransaction(
         session -> {
           session.setDefaultReadOnly(true);
           session.setHibernateFlushMode(FlushMode.MANUAL);
-          List<NodeEntity> heads =
+          List<Row> heads =
               blueprint.headKeys().stream()
-                  .map(key -> session.getReference(NodeEntity.class, key))
+                  .<Row>map(key -> session.getReference(type, key))
                   .toList();
-          return Walk.over(blueprint, heads, NodeEntity::showTo);
+          return Walk.over(blueprint, heads, Row::showTo);
         });
   }
 
@@ -75,7 +90,7 @@ final class HibernateEntities implements OpenStore {
   public IntConsumer updater(Blueprint blueprint) {
     return graph -> {
       sessions.inTransaction(
-          session -> session.find(NodeEntity.class, blueprint.key(graph)).number++);
+          session -> session.find(Rows.TextRow.class, blueprint.key(graph)).number++);
       sync();
     };
   }
@@ -86,21 +101,48 @@ final class HibernateEntities implements OpenStore {
     pool.close();
   }
 
+  private static void insert(Blueprint blueprint, Blueprint.Batch batch, StatelessSession session) {
+    session.setJdbcBatchSize(BATCH_SIZE);
+    for (int i = batch.from(); i < batch.to(); i++) {
+      session.insert(row(blueprint, i));
+    }
+  }
+
+  private static void persistLists(Blueprint blueprint, Blueprint.Batch batch, Session session) {
+    for (int i = batch.from(); i < batch.to(); i++) {
+      session.persist(row(blueprint, i));
+    }
+  }
+
+  private static Row row(Blueprint blueprint, int index) {
+    Row row = Rows.blank(blueprint.shape(), blueprint.key(index));
+    row.fill(
+        index,
+        reference -> {
+          long key = blueprint.key(blueprint.target(index, reference));
+          return key == Blueprint.NONE ? null : Rows.blank(blueprint.shape(), key);
+        });
+    return row;
+  }
+
+  /** Returns whether the store is new. */
+  private static boolean markUsed(Path directory) {
+    try {
+      return directory.resolve("used").toFile().createNewFile();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   private void sync() {
+    if (!needsSync) {
+      return;
+    }
     try (Connection connection = pool.getConnection();
         Statement statement = connection.createStatement()) {
       statement.execute("CHECKPOINT SYNC");
     } catch (SQLException e) {
       throw new IllegalStateException("H2 did not sync", e);
     }
-  }
-
-  private static @Nullable NodeEntity reference(long key) {
-    if (key == Blueprint.NONE) {
-      return null;
-    }
-    NodeEntity target = new NodeEntity();
-    target.id = key;
-    return target;
   }
 }

@@ -2,42 +2,22 @@ package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
-import dev.holdfast.Persistent;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.benchmarks.work.Assembly;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.Walk;
 import dev.holdfast.internal.client.Stores;
 import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.relational.Database;
 import dev.holdfast.internal.relational.H2Storage;
+import dev.holdfast.internal.store.spi.ForwardingStorage;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntConsumer;
-import org.jspecify.annotations.Nullable;
 
 /** Holdfast through its Java API, wherever its objects are kept. */
 public final class HoldfastStore implements OpenStore.Collecting {
-  private static final String ROOT = "heads";
-
-  @Persistent
-  private static final class Heads {
-    final List<Node> nodes = new ArrayList<>();
-  }
-
-  private static final class Nodes implements Assembly.Maker<Node> {
-    @Override
-    public Node make(long number, String text) {
-      return new Node(number, text);
-    }
-
-    @Override
-    public void link(Node node, @Nullable Node left, @Nullable Node right) {
-      node.left = left;
-      node.right = right;
-    }
-  }
-
   private final Holdfast store;
   private long reclaimed;
 
@@ -51,33 +31,36 @@ public final class HoldfastStore implements OpenStore.Collecting {
     return new HoldfastStore(Stores.over(engine, Options.defaults()));
   }
 
+  static OpenStore onPostgres(Place place) {
+    Database database = Database.open(place.postgres());
+    String key = place.directory().getFileName().toString();
+    PersistenceManager storage =
+        database.storeKeys().contains(key) ? database.openStore(key) : database.createStore(key);
+    PersistenceManager owning =
+        new ForwardingStorage(storage) {
+          @Override
+          public void close() {
+            try (database) {
+              super.close();
+            }
+          }
+        };
+    return new HoldfastStore(Stores.over(Engine.embed(owning), Options.defaults()));
+  }
+
   /** The first object of each graph. The list is stored, in one more object. */
   public static List<Node> heads(Workspace workspace) {
-    Heads heads = workspace.root(ROOT, Heads.class);
-    if (heads == null) {
-      heads = new Heads();
-      workspace.setRoot(ROOT, heads);
-    }
-    return heads.nodes;
+    return HoldfastForms.TEXT.heads(workspace);
   }
 
   @Override
   public void insert(Blueprint blueprint) {
-    Assembly<Node> assembly = new Assembly<>(blueprint, new Nodes());
-    for (Blueprint.Batch batch : blueprint.batches()) {
-      List<Node> made = assembly.add(batch);
-      store.write(
-          workspace -> {
-            List<Node> heads = heads(workspace);
-            heads.clear();
-            heads.addAll(made);
-          });
-    }
+    insert(blueprint, HoldfastForms.of(blueprint.shape()));
   }
 
   @Override
   public long traverse(Blueprint blueprint) {
-    return store.read(workspace -> Walk.over(blueprint, heads(workspace), HoldfastStore::read));
+    return traverse(blueprint, HoldfastForms.of(blueprint.shape()));
   }
 
   @Override
@@ -110,7 +93,20 @@ public final class HoldfastStore implements OpenStore.Collecting {
     store.close();
   }
 
-  private static void read(Node node, Walk<Node> walk) {
-    walk.visit(node.number, node.text, node.left, node.right);
+  private <N> void insert(Blueprint blueprint, HoldfastForms.Rooted<N> form) {
+    Assembly<N> assembly = new Assembly<>(blueprint, form);
+    for (Blueprint.Batch batch : blueprint.batches()) {
+      List<N> made = assembly.add(batch);
+      store.write(
+          workspace -> {
+            List<N> heads = form.heads(workspace);
+            heads.clear();
+            heads.addAll(made);
+          });
+    }
+  }
+
+  private <N> long traverse(Blueprint blueprint, HoldfastForms.Rooted<N> form) {
+    return store.read(workspace -> Walk.over(blueprint, form.heads(workspace), form));
   }
 }

@@ -13,7 +13,9 @@ public interface OpenStore extends AutoCloseable {
   long traverse(Blueprint blueprint);
 
   /** For the calling thread: adds one to the number in a given graph's head, and commits. */
-  IntConsumer updater(Blueprint blueprint);
+  default IntConsumer updater(Blueprint blueprint) {
+    throw new UnsupportedOperationException("it takes no part in small commits");
+  }
 
   @Override
   void close();

@@ -2,13 +2,19 @@ package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.internal.benchmarks.work.Assembly;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.Form;
+import dev.holdfast.internal.benchmarks.work.Shape;
 import dev.holdfast.internal.benchmarks.work.Walk;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import jetbrains.exodus.entitystore.Entity;
 import jetbrains.exodus.entitystore.PersistentEntityStore;
 import jetbrains.exodus.entitystore.PersistentEntityStores;
@@ -16,7 +22,7 @@ import jetbrains.exodus.entitystore.StoreTransaction;
 import jetbrains.exodus.env.Environment;
 import org.jspecify.annotations.Nullable;
 
-/** The Xodus entity store. The text is a blob string, since a property would be indexed. */
+/** The Xodus entity store. Text and bytes are blobs, since a property would be indexed. */
 final class XodusEntities implements OpenStore {
   private final Environment environment;
   private final PersistentEntityStore store;
@@ -28,7 +34,7 @@ final class XodusEntities implements OpenStore {
 
   @Override
   public void insert(Blueprint blueprint) {
-    Assembly<Entity> assembly = new Assembly<>(blueprint, new Nodes());
+    Assembly<Entity> assembly = new Assembly<>(blueprint, new Nodes(blueprint));
     Entity root = store.computeInExclusiveTransaction(transaction -> transaction.newEntity("Root"));
     for (Blueprint.Batch batch : blueprint.batches()) {
       store.executeInExclusiveTransaction(
@@ -42,7 +48,7 @@ final class XodusEntities implements OpenStore {
   @Override
   public long traverse(Blueprint blueprint) {
     return store.computeInReadonlyTransaction(
-        transaction -> Walk.over(blueprint, heads(transaction), XodusEntities::read));
+        transaction -> Walk.over(blueprint, heads(transaction), new Nodes(blueprint)));
   }
 
   @Override
@@ -69,31 +75,61 @@ final class XodusEntities implements OpenStore {
     return heads;
   }
 
-  private static void read(Entity node, Walk<Entity> walk) {
-    String text = Objects.requireNonNull(node.getBlobString("text"));
-    walk.visit(number(node), text, node.getLink("left"), node.getLink("right"));
-  }
-
   private static long number(Entity node) {
     return (Long) Objects.requireNonNull(node.getProperty("number"));
   }
 
-  private final class Nodes implements Assembly.Maker<Entity> {
+  /** A link has no order and no repeats, so each place of a list is a link of its own. */
+  private final class Nodes implements Form<Entity> {
+    private final Shape.Content content;
+    private final List<String> links;
+
+    Nodes(Blueprint blueprint) {
+      content = blueprint.shape().content();
+      links = IntStream.range(0, blueprint.references()).mapToObj(i -> "link" + i).toList();
+    }
+
     @Override
-    public Entity make(long number, String text) {
+    public Entity make(int index) {
       Entity node = Objects.requireNonNull(store.getCurrentTransaction()).newEntity("Node");
-      node.setProperty("number", number);
-      node.setBlobString("text", text);
+      if (content == Shape.Content.BYTES) {
+        node.setBlob("bytes", new ByteArrayInputStream(Blueprint.bytes(index)));
+        return node;
+      }
+      node.setProperty("number", Blueprint.number(index));
+      if (content == Shape.Content.TEXT) {
+        node.setBlobString("text", Blueprint.text(index));
+      }
       return node;
     }
 
     @Override
-    public void link(Entity node, @Nullable Entity left, @Nullable Entity right) {
-      if (left != null) {
-        node.addLink("left", left);
+    public void link(Entity node, List<@Nullable Entity> targets) {
+      for (int i = 0; i < links.size(); i++) {
+        Entity target = targets.get(i);
+        if (target != null) {
+          node.addLink(links.get(i), target);
+        }
       }
-      if (right != null) {
-        node.addLink("right", right);
+    }
+
+    @Override
+    public void read(Entity node, Walk<Entity> walk) {
+      switch (content) {
+        case TEXT -> walk.visit(number(node), Objects.requireNonNull(node.getBlobString("text")));
+        case BYTES -> walk.visit(bytes(node));
+        case LIST -> walk.visit(number(node));
+      }
+      for (String link : links) {
+        walk.follow(node.getLink(link));
+      }
+    }
+
+    private byte[] bytes(Entity node) {
+      try {
+        return Objects.requireNonNull(node.getBlob("bytes")).readNBytes(Blueprint.BYTES_LENGTH);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
       }
     }
   }

@@ -2,6 +2,7 @@ package dev.holdfast.internal.benchmarks.fork;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.BufferedReader;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
@@ -11,11 +12,16 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A running {@link Worker}, as the run sees it. Not thread-safe. */
 public final class Fork implements AutoCloseable {
-  private static final int OUT_OF_MEMORY_EXIT = 3;
-  private static final Duration PATIENCE = Duration.ofMinutes(30);
+  /** The one flag beside the heap's size, which a cold start does without. */
+  public static final String WARM_ONLY = "-XX:+AlwaysPreTouch";
+
+  static final int OUT_OF_MEMORY_EXIT = 3;
+  static final Duration PATIENCE = Duration.ofMinutes(30);
 
   private final ObjectMapper json = new ObjectMapper();
   private final Process process;
@@ -24,6 +30,16 @@ public final class Fork implements AutoCloseable {
 
   /** Starts a JVM, whose temporary files go to the given directory. */
   public Fork(List<String> flags, Path scratch) throws IOException {
+    process = jvm(flags, scratch, Worker.class).start();
+    output = process.inputReader(StandardCharsets.UTF_8);
+  }
+
+  /** It works in the scratch directory, where ObjectBox unpacks its native library. */
+  static ProcessBuilder jvm(List<String> flags, Path scratch, Class<?> main) {
+    String classPath =
+        Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
+            .map(entry -> Path.of(entry).toAbsolutePath().toString())
+            .collect(Collectors.joining(File.pathSeparator));
     List<String> command = new ArrayList<>(List.of(tool("java")));
     command.addAll(flags);
     command.addAll(
@@ -33,10 +49,9 @@ public final class Fork implements AutoCloseable {
             "--add-exports=java.base/jdk.internal.misc=ALL-UNNAMED",
             "-Djava.io.tmpdir=" + scratch,
             "-cp",
-            System.getProperty("java.class.path"),
-            Worker.class.getName()));
-    process = new ProcessBuilder(command).redirectErrorStream(true).start();
-    output = process.inputReader(StandardCharsets.UTF_8);
+            classPath,
+            main.getName()));
+    return new ProcessBuilder(command).directory(scratch.toFile()).redirectErrorStream(true);
   }
 
   /** After any answer but a measurement, the JVM is fit only to be closed. */

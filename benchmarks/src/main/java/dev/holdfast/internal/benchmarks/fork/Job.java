@@ -1,21 +1,30 @@
 package dev.holdfast.internal.benchmarks.fork;
 
+import dev.holdfast.internal.benchmarks.contender.Place;
 import dev.holdfast.internal.benchmarks.trial.Cell;
 import dev.holdfast.internal.benchmarks.trial.Endpoint;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What a measuring JVM is asked to do.
  *
  * @param directory an empty one, for its stores
+ * @param postgres the JDBC URL of an empty schema, if its contender needs one
  * @param limitSeconds after how long a timed part is given up; 0 for never
  * @param profiles the directory for Flight Recorder's files, if any are wanted
  */
 public record Job(
     Cell cell,
     String directory,
+    String postgres,
     long warmUpMillis,
     long phaseMillis,
     double limitSeconds,
     @Nullable String profiles,
-    @Nullable Endpoint server) {}
+    @Nullable Endpoint server) {
+
+  Place place() {
+    return new Place(Path.of(directory), postgres);
+  }
+}

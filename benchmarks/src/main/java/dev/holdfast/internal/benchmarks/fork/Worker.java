@@ -54,8 +54,7 @@ public final class Worker {
       warmUp(trial, job);
       timedSeconds = 0;
       Duration phase = Duration.ofMillis(job.phaseMillis());
-      Bench bench =
-          new Bench(job.cell(), Path.of(job.directory()), phase, stopwatch(job), job.server());
+      Bench bench = new Bench(job.cell(), job.place(), phase, stopwatch(job), job.server());
       trial.run(bench);
       return new Answer(Answer.Kind.MEASURED, "", bench.figures(), timedSeconds);
     } catch (RuntimeException | Error e) {
@@ -75,7 +74,7 @@ public final class Worker {
     Duration phase = Duration.ofMillis(job.phaseMillis() / 2);
     if (job.warmUpMillis() > 0) {
       trial.warmUp(
-          new Bench(small, Path.of(job.directory()), phase, Stopwatch.plain(), job.server()),
+          new Bench(small, job.place(), phase, Stopwatch.plain(), job.server()),
           Duration.ofMillis(job.warmUpMillis()));
     }
   }

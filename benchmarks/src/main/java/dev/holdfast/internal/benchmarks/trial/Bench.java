@@ -1,5 +1,7 @@
 package dev.holdfast.internal.benchmarks.trial;
 
+import dev.holdfast.internal.benchmarks.contender.OpenStore;
+import dev.holdfast.internal.benchmarks.contender.Place;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.report.Series;
 import java.io.IOException;
@@ -20,12 +22,14 @@ public final class Bench {
   private final Duration phase;
   private final Stopwatch stopwatch;
   private final @Nullable Endpoint server;
+  private final String postgres;
   private final List<Series> figures = new ArrayList<>();
 
   public Bench(
-      Cell cell, Path directory, Duration phase, Stopwatch stopwatch, @Nullable Endpoint server) {
+      Cell cell, Place place, Duration phase, Stopwatch stopwatch, @Nullable Endpoint server) {
     this.cell = cell;
-    this.directory = directory;
+    this.directory = place.directory();
+    this.postgres = place.postgres();
     this.phase = phase;
     this.stopwatch = stopwatch;
     this.server = server;
@@ -60,6 +64,11 @@ public final class Bench {
     }
   }
 
+  /** Opens the cell's contender in a directory from {@link #newDirectory}. */
+  OpenStore open(Path store) {
+    return cell.contender().open(new Place(store, postgres));
+  }
+
   double seconds(String part, Runnable work) {
     return stopwatch.time(part, work);
   }
@@ -78,7 +87,7 @@ public final class Bench {
     figures.add(new Series(metric, variant, subject, objects, List.of(value)));
   }
 
-  static void check(String what, long expected, long actual) {
+  public static void check(String what, long expected, long actual) {
     if (actual != expected) {
       throw new IllegalStateException(
           "wrong result of %s: %s, where %s is right".formatted(what, actual, expected));

@@ -34,6 +34,6 @@ final class CollectTrial implements Trial {
   }
 
   static OpenStore.Collecting open(Bench bench, Path directory) {
-    return (OpenStore.Collecting) bench.cell().contender().open(directory);
+    return (OpenStore.Collecting) bench.open(directory);
   }
 }

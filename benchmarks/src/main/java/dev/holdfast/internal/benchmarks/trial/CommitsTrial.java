@@ -1,6 +1,5 @@
 package dev.holdfast.internal.benchmarks.trial;
 
-import dev.holdfast.internal.benchmarks.contender.Contender;
 import dev.holdfast.internal.benchmarks.contender.OpenStore;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
@@ -18,15 +17,14 @@ final class CommitsTrial implements Trial {
 
   @Override
   public void run(Bench bench) {
-    Contender contender = bench.cell().contender();
     Blueprint blueprint = new Blueprint(Shape.CHAIN, bench.objects() / 50, HEADS);
     Path directory = bench.newDirectory();
-    try (OpenStore store = contender.open(directory)) {
+    try (OpenStore store = bench.open(directory)) {
       store.insert(blueprint);
     }
     long[] commits = new long[HEADS];
     for (int threads : new int[] {1, 8}) {
-      try (OpenStore store = contender.open(directory);
+      try (OpenStore store = bench.open(directory);
           Crew crew = new Crew(threads)) {
         List<IntConsumer> updaters = crew.each(thread -> store.updater(blueprint));
         long before = LongStream.of(commits).sum();
@@ -38,7 +36,7 @@ final class CommitsTrial implements Trial {
         bench.note(Metric.COMMITS, variant, blueprint.objects(), made / seconds);
       }
     }
-    try (OpenStore store = contender.open(directory)) {
+    try (OpenStore store = bench.open(directory)) {
       Bench.check("commits", Walk.expected(blueprint, commits), store.traverse(blueprint));
     }
   }

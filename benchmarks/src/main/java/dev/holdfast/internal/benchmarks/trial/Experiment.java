@@ -7,11 +7,22 @@ import java.util.Locale;
 /** What can be run, in the order of a round. */
 public enum Experiment {
   GRAPHS(
-      Contender.XODUS,
+      Contender.LOOP,
+      Contender.OBJECTBOX,
       Contender.ECLIPSESTORE,
       Contender.ENTITY_STORE,
       Contender.HIBERNATE,
+      Contender.HIBERNATE_POSTGRES,
       Contender.HOLDFAST_H2,
+      Contender.HOLDFAST_POSTGRES,
+      Contender.HOLDFAST),
+  /** The work of {@link #GRAPHS}, with a fresh JVM for each step. */
+  COLD(
+      Contender.LOOP,
+      Contender.OBJECTBOX,
+      Contender.ECLIPSESTORE,
+      Contender.ENTITY_STORE,
+      Contender.HIBERNATE,
       Contender.HOLDFAST),
   COMMITS(
       Contender.XODUS,
@@ -29,7 +40,8 @@ public enum Experiment {
   FIELD(Contender.HOLDFAST),
   // These come last, so that the server stands beside no other measurement.
   REST(Contender.HOLDFAST_REST),
-  FETCH(Contender.HOLDFAST_REST);
+  FETCH(Contender.HOLDFAST_REST),
+  CALL(Contender.HOLDFAST_REST);
 
   @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
   private final List<Contender> contenders;
@@ -44,17 +56,18 @@ public enum Experiment {
   }
 
   public boolean hasShapes() {
-    return this == GRAPHS || this == REST;
+    return this == GRAPHS || this == COLD || this == REST;
   }
 
   /** Whether its work is of the full size, which a peer may not manage. */
   public boolean allowsFallback() {
-    return this == GRAPHS || this == COLLECT;
+    return this == GRAPHS || this == COLD || this == COLLECT;
   }
 
   public Trial trial() {
     return switch (this) {
       case GRAPHS -> new GraphsTrial();
+      case COLD -> throw new IllegalArgumentException("a cold step needs a JVM of its own");
       case COMMITS -> new CommitsTrial();
       case COLLECT -> new CollectTrial();
       case PARTITION -> new PartitionTrial();
@@ -65,6 +78,7 @@ public enum Experiment {
       case FIELD -> new FieldTrial();
       case REST -> new RestTrial();
       case FETCH -> new FetchTrial();
+      case CALL -> new CallTrial();
     };
   }
 

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.benchmarks.trial;
 
-import dev.holdfast.internal.benchmarks.contender.Contender;
 import dev.holdfast.internal.benchmarks.contender.OpenStore;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
@@ -11,23 +10,31 @@ import java.nio.file.Path;
 final class GraphsTrial implements Trial {
   @Override
   public void run(Bench bench) {
-    Contender contender = bench.cell().contender();
     Blueprint blueprint = Blueprint.of(bench.cell().shape(), bench.objects());
     String shape = blueprint.shape().toString();
     int objects = blueprint.objects();
     Path directory = bench.newDirectory();
-    try (OpenStore store = contender.open(directory)) {
-      double seconds = bench.seconds("insert", () -> store.insert(blueprint));
+    Allocations allocations = new Allocations();
+    try (OpenStore store = bench.open(directory)) {
+      double seconds = bench.seconds("insert", allocations.counting(() -> store.insert(blueprint)));
       bench.note(Metric.INSERT, shape, objects, objects / seconds);
+      bench.note(Metric.INSERT_BYTES, shape, objects, allocations.bytesEach(objects));
     }
-    bench.note(Metric.DISK, shape, objects, (double) Directories.bytes(directory) / objects);
+    if (!bench.cell().contender().needsPostgres()) {
+      bench.note(Metric.DISK, shape, objects, (double) Directories.bytes(directory) / objects);
+    }
 
     long expected = Walk.expected(blueprint);
     long start = System.nanoTime();
-    try (OpenStore store = contender.open(directory)) {
+    try (OpenStore store = bench.open(directory)) {
       bench.note(Metric.OPEN, shape, objects, (System.nanoTime() - start) / 1e6);
-      double seconds = bench.seconds("traversal", expected, () -> store.traverse(blueprint));
+      double seconds =
+          bench.seconds(
+              "traversal",
+              allocations.counting(
+                  () -> Bench.check("traversal", expected, store.traverse(blueprint))));
       bench.note(Metric.TRAVERSAL, shape, objects, objects / seconds);
+      bench.note(Metric.TRAVERSAL_BYTES, shape, objects, allocations.bytesEach(objects));
     }
   }
 }

@@ -12,50 +12,50 @@ import org.jspecify.annotations.Nullable;
  * thread-safe.
  */
 public final class Assembly<N> {
-  /** Makes one contender's objects. */
-  public interface Maker<N> {
-    N make(long number, String text);
-
-    void link(N node, @Nullable N left, @Nullable N right);
-  }
-
   private final Blueprint blueprint;
-  private final Maker<N> maker;
+  private final Form<N> form;
   private final List<@Nullable N> nodes;
+  private final List<@Nullable N> targets;
   private final BitSet heads = new BitSet();
 
-  public Assembly(Blueprint blueprint, Maker<N> maker) {
+  /** The objects that it has, but no other refers to, are heads; these are the rest. */
+  private final BitSet linked = new BitSet();
+
+  public Assembly(Blueprint blueprint, Form<N> form) {
     this.blueprint = blueprint;
-    this.maker = maker;
+    this.form = form;
     this.nodes = new ArrayList<>(Collections.<@Nullable N>nCopies(blueprint.objects(), null));
+    this.targets = new ArrayList<>(Collections.<@Nullable N>nCopies(blueprint.references(), null));
   }
 
   /** Makes a batch, and returns the few objects from which all that were made can be reached. */
   public List<N> add(Blueprint.Batch batch) {
     for (int i = batch.from(); i < batch.to(); i++) {
-      nodes.set(i, maker.make(Blueprint.number(i), Blueprint.text(i)));
+      nodes.set(i, form.make(i));
     }
     heads.set(batch.from(), batch.to());
     for (int i = batch.to() - 1; i >= batch.from(); i--) {
-      int right = blueprint.right(i);
-      maker.link(
-          node(i),
-          adopt(blueprint.left(i)),
-          blueprint.shape() == Shape.RANDOM ? node(right) : adopt(right));
+      link(i);
     }
+    int from = blueprint.keptBelow(batch);
+    for (int i = linked.nextSetBit(from); i >= 0; i = linked.nextSetBit(i + 1)) {
+      nodes.set(i, null);
+    }
+    linked.clear(from, Math.max(from, blueprint.objects()));
     return heads.stream().mapToObj(this::node).toList();
   }
 
-  private @Nullable N adopt(int child) {
-    if (child == Blueprint.NONE) {
-      return null;
+  private void link(int index) {
+    for (int reference = 0; reference < targets.size(); reference++) {
+      int target = blueprint.target(index, reference);
+      targets.set(reference, target == Blueprint.NONE ? null : node(target));
+      // Only a reference that leads onwards is sure to be reached itself.
+      if (target > index) {
+        heads.clear(target);
+        linked.set(target);
+      }
     }
-    N node = node(child);
-    heads.clear(child);
-    if (blueprint.shape() != Shape.RANDOM) {
-      nodes.set(child, null);
-    }
-    return node;
+    form.link(node(index), targets);
   }
 
   private N node(int index) {

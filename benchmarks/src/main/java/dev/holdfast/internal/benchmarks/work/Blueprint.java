@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Graphs of one shape, as numbers. Immutable, and the same in every run.
@@ -17,8 +18,16 @@ import java.util.stream.IntStream;
 public final class Blueprint {
   public static final int NONE = -1;
   public static final int TEXT_LENGTH = 72;
+  public static final int BYTES_LENGTH = 80;
   private static final int MOST_PER_COMMIT = 10_000;
+  private static final int LIST_REACH = 1_000;
   private static final long SEED = 80;
+  private static final long SIX_BITS_OF_EACH = 0x3F3F_3F3F_3F3F_3F3FL;
+  private static final long ZERO_IN_EACH = 0x3030_3030_3030_3030L;
+
+  /** So that the count of allocated bytes has only the text itself. */
+  private static final ThreadLocal<byte[]> LETTERS =
+      ThreadLocal.withInitial(() -> new byte[TEXT_LENGTH]);
 
   /** The objects of one commit, without {@code to}. */
   public record Batch(int from, int to) {}
@@ -40,7 +49,7 @@ public final class Blueprint {
     right = new int[each * graphs];
     Arrays.fill(left, NONE);
     Arrays.fill(right, NONE);
-    if (shape == Shape.TREE) {
+    if (shape.isTree()) {
       linkTrees(each);
     } else {
       linkChains();
@@ -63,26 +72,48 @@ public final class Blueprint {
     return graphs;
   }
 
-  public int left(int index) {
-    return left[index];
+  /** How many references each object has, null ones included. */
+  public int references() {
+    return shape.content().references();
   }
 
-  public int right(int index) {
-    return right[index];
+  /** The object that one of an object's references leads to, or {@link #NONE}. */
+  public int target(int index, int reference) {
+    if (shape != Shape.LISTS) {
+      return reference == 0 ? left[index] : right[index];
+    }
+    int steps = reference == 0 ? 1 : 1 + (int) ((word(index, reference) >>> 1) % LIST_REACH);
+    return index + Math.min(steps, (objects() - 1 - index) / graphs) * graphs;
+  }
+
+  /** The objects that are not heads, but that later commits may refer to, lie below this index. */
+  int keptBelow(Batch batch) {
+    return switch (shape) {
+      case RANDOM -> objects();
+      case LISTS -> batch.from() + LIST_REACH * graphs;
+      default -> 0;
+    };
   }
 
   public static long number(int index) {
-    return new SplittableRandom(SEED + index).nextLong();
+    return word(index, 0);
   }
 
   /** Printable ASCII. */
   public static String text(int index) {
-    byte[] bytes = new byte[TEXT_LENGTH];
-    new SplittableRandom(-SEED - index).nextBytes(bytes);
-    for (int i = 0; i < bytes.length; i++) {
-      bytes[i] = (byte) (' ' + (((bytes[i] & 0xff) * 95) >> 8));
+    byte[] letters = LETTERS.get();
+    for (int at = 0; at < TEXT_LENGTH; at += Long.BYTES) {
+      put(letters, at, (word(index, at + 1) & SIX_BITS_OF_EACH) + ZERO_IN_EACH);
     }
-    return new String(bytes, StandardCharsets.ISO_8859_1);
+    return new String(letters, StandardCharsets.ISO_8859_1);
+  }
+
+  public static byte[] bytes(int index) {
+    byte[] bytes = new byte[BYTES_LENGTH];
+    for (int at = 0; at < BYTES_LENGTH; at += Long.BYTES) {
+      put(bytes, at, word(index, at + 1));
+    }
+    return bytes;
   }
 
   /** In the order of their commits. */
@@ -99,8 +130,27 @@ public final class Blueprint {
     return index == NONE ? NONE : batchStart(objects() - 1) - batchStart(index) + index % batchSize;
   }
 
+  /** A key as a {@link Walk} takes it. */
+  public static @Nullable Long handle(long key) {
+    return key == NONE ? null : key;
+  }
+
   public List<Long> headKeys() {
     return IntStream.range(0, graphs).mapToObj(this::key).toList();
+  }
+
+  /** SplitMix64. */
+  private static long word(int index, int which) {
+    long word = (SEED + ((long) index << Byte.SIZE) + which) * 0x9E37_79B9_7F4A_7C15L;
+    word = (word ^ (word >>> 30)) * 0xBF58_476D_1CE4_E5B9L;
+    word = (word ^ (word >>> 27)) * 0x94D0_49BB_1331_11EBL;
+    return word ^ (word >>> 31);
+  }
+
+  private static void put(byte[] bytes, int at, long word) {
+    for (int i = 0; i < Long.BYTES; i++) {
+      bytes[at + i] = (byte) (word >>> (i * Byte.SIZE));
+    }
   }
 
   private int batchStart(int index) {

@@ -3,6 +3,7 @@ package dev.holdfast.internal.conformance;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.RecordChanges;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -27,8 +28,9 @@ public final class StorageModel {
 
   /** Takes the batch in, and returns it for the storage. */
   public WriteBatch apply(WriteBatch batch) {
-    batch.records().forEach((id, record) -> records.put(id, ByteBuffer.wrap(record)));
-    batch.deletedRecords().forEach(records::remove);
+    RecordChanges changes = batch.records();
+    changes.puts().forEach(i -> records.put(changes.id(i), ByteBuffer.wrap(changes.record(i))));
+    Arrays.stream(changes.deletedIds()).forEach(records::remove);
     batch.entries().forEach((key, value) -> entries.put(key, ByteBuffer.wrap(value)));
     batch.deletedEntries().forEach(entries::remove);
     return batch;

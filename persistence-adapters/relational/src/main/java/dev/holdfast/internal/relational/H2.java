@@ -1,5 +1,6 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.store.spi.RecordChanges;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.sql.Connection;
@@ -10,7 +11,6 @@ import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
@@ -111,10 +111,22 @@ final class H2 implements Vendor {
                   if (!advance(connection, claim)) {
                     return false;
                   }
-                  delete(connection, claim.objects(), batch.deletedRecords(), id -> id);
-                  put(connection, claim.objects(), batch.records(), id -> id);
+                  RecordChanges records = batch.records();
+                  List<Long> deleted = Arrays.stream(records.deletedIds()).boxed().toList();
+                  delete(connection, claim.objects(), deleted, id -> id);
+                  put(
+                      connection,
+                      claim.objects(),
+                      records.puts().boxed().toList(),
+                      records::id,
+                      records::record);
                   delete(connection, claim.entries(), batch.deletedEntries(), Names::bytes);
-                  put(connection, claim.entries(), batch.entries(), Names::bytes);
+                  put(
+                      connection,
+                      claim.entries(),
+                      batch.entries().entrySet(),
+                      entry -> Names.bytes(entry.getKey()),
+                      Map.Entry::getValue);
                   return true;
                 }));
   }
@@ -152,21 +164,26 @@ final class H2 implements Vendor {
   }
 
   private static <T, K> void put(
-      Connection connection, ValueTable<K> table, Map<T, byte[]> values, Function<T, K> key)
+      Connection connection,
+      ValueTable<K> table,
+      Collection<T> items,
+      Function<T, K> key,
+      Function<T, byte[]> value)
       throws SQLException {
     inBatches(
         connection,
         "merge into " + table.name() + " key (" + table.keyColumn() + ") values (?, ?)",
-        values.entrySet(),
-        (statement, value) -> {
-          statement.setObject(1, key.apply(value.getKey()));
-          statement.setBytes(2, value.getValue());
-          return value.getValue().length;
+        items,
+        (statement, item) -> {
+          byte[] bytes = value.apply(item);
+          statement.setObject(1, key.apply(item));
+          statement.setBytes(2, bytes);
+          return bytes.length;
         });
   }
 
   private static <T, K> void delete(
-      Connection connection, ValueTable<K> table, Set<T> keys, Function<T, K> key)
+      Connection connection, ValueTable<K> table, Collection<T> keys, Function<T, K> key)
       throws SQLException {
     inBatches(
         connection,

@@ -1,11 +1,13 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.store.spi.RecordChanges;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
@@ -164,10 +166,16 @@ final class Postgres implements Vendor {
 
   private static boolean write(Connection connection, Claim claim, WriteBatch batch)
       throws SQLException {
+    RecordChanges records = batch.records();
     List<Step> steps =
         Stream.of(
-                delete(claim.objects(), ids(batch.deletedRecords())),
-                put(claim.objects(), ids(batch.records().keySet()), batch.records().values()),
+                delete(
+                    claim.objects(),
+                    Arrays.stream(records.deletedIds()).boxed().toArray(Long[]::new)),
+                put(
+                    claim.objects(),
+                    records.puts().mapToObj(records::id).toArray(Long[]::new),
+                    records.puts().mapToObj(records::record).toList()),
                 delete(claim.entries(), names(batch.deletedEntries())),
                 put(claim.entries(), names(batch.entries().keySet()), batch.entries().values()))
             .filter(step -> step.arrays().get(0).length > 0)
@@ -213,10 +221,6 @@ final class Postgres implements Vendor {
             + table.keyColumn()
             + " = any(?) and exists (select from holdfast_claim)",
         List.<Object[]>of(keys));
-  }
-
-  private static Long[] ids(Set<Long> ids) {
-    return ids.toArray(Long[]::new);
   }
 
   private static byte[][] names(Set<String> keys) {

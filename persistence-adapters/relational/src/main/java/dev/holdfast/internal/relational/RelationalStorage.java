@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One open store of a {@link Database}. Thread-safe. */
 final class RelationalStorage implements PersistenceManager {
-  private static final int MAX_VALUE_BYTES = 64 << 20;
 
   private final Sessions sessions;
   private final StoreRegister register;
@@ -78,7 +77,7 @@ final class RelationalStorage implements PersistenceManager {
   @Override
   public void write(WriteBatch batch) {
     checkUsable();
-    checkStorable(batch);
+    batch.checkStorable();
     Claim used = claim();
     if (!sessions.vendor().write(sessions, used, batch)) {
       // It may be our own recovery that moved the fence; recovering again finds out.
@@ -136,21 +135,6 @@ final class RelationalStorage implements PersistenceManager {
     String reason = refusal;
     if (reason != null) {
       throw StorageException.unavailable(reason, null);
-    }
-  }
-
-  private static void checkStorable(WriteBatch batch) {
-    if (!batch.records().isEmpty() && batch.records().firstKey() < 0) {
-      throw new IllegalArgumentException("negative id " + batch.records().firstKey());
-    }
-    batch.entries().keySet().forEach(Names::check);
-    batch.records().values().forEach(RelationalStorage::checkLength);
-    batch.entries().values().forEach(RelationalStorage::checkLength);
-  }
-
-  private static void checkLength(byte[] value) {
-    if (value.length == 0 || value.length > MAX_VALUE_BYTES) {
-      throw new IllegalArgumentException("a value of " + value.length + " bytes");
     }
   }
 }

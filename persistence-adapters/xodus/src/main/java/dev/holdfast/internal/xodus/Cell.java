@@ -1,75 +1,65 @@
 package dev.holdfast.internal.xodus;
 
 import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 
 /**
- * One value as a tree holds it, as a view on part of an array. A small value is inline: its length
- * (2 bytes) and its bytes. A large one is in {@link Chunks}: a zero (2 bytes) and its length (4).
+ * One value as a tree holds it, at an offset in an array. A small value is inline: its length (2
+ * bytes) and its bytes. A large one is in {@link Chunks}: a zero (2 bytes) and its length (4).
  */
 final class Cell {
-  static final int MAX_VALUE_BYTES = 64 << 20;
-
   /** A larger value would be copied too often along with its neighbours. */
   static final int MAX_INLINE_BYTES = 512;
 
-  static final int CHUNKED_SIZE = Short.BYTES + Integer.BYTES;
+  /** What comes before the bytes of an inline value. */
+  static final int HEADER_BYTES = Short.BYTES;
 
-  private final byte[] bytes;
-  private final int offset;
-  private final int inlineLength;
+  static final int CHUNKED_SIZE = HEADER_BYTES + Integer.BYTES;
 
-  /** The cell at {@code offset}, which must end by {@code limit}. */
-  Cell(byte[] bytes, int offset, int limit) {
-    if (offset + Short.BYTES > limit) {
+  private Cell() {}
+
+  /** The size of the cell at {@code offset}, which must end by {@code limit}. */
+  static int size(byte[] bytes, int offset, int limit) {
+    if (offset + HEADER_BYTES > limit) {
       throw damaged();
     }
-    this.bytes = bytes;
-    this.offset = offset;
-    this.inlineLength = ((bytes[offset] & 0xff) << 8) | (bytes[offset + 1] & 0xff);
-    if (offset + size() > limit) {
+    int inline = inlineLength(bytes, offset);
+    int size = inline > 0 ? HEADER_BYTES + inline : CHUNKED_SIZE;
+    if (offset + size > limit) {
       throw damaged();
     }
+    return size;
   }
 
-  static int inlineSize(byte[] value) {
-    return Short.BYTES + value.length;
+  /** 0 for a value that is in chunks. */
+  static int inlineLength(byte[] bytes, int offset) {
+    return ((bytes[offset] & 0xff) << 8) | (bytes[offset + 1] & 0xff);
   }
 
-  static void putInline(ByteBuffer out, byte[] value) {
-    out.putShort((short) value.length).put(value);
-  }
-
-  static void putChunked(ByteBuffer out, byte[] value) {
-    out.putShort((short) 0).putInt(value.length);
-  }
-
-  static StorageException damaged() {
-    return StorageException.corrupt("a stored value is damaged; restore a backup", null);
-  }
-
-  boolean isInline() {
-    return inlineLength > 0;
-  }
-
-  int size() {
-    return isInline() ? Short.BYTES + inlineLength : CHUNKED_SIZE;
-  }
-
-  byte[] inlineValue() {
-    return Arrays.copyOfRange(bytes, offset + Short.BYTES, offset + size());
-  }
-
-  int chunkedLength() {
-    int length = ByteBuffer.wrap(bytes).getInt(offset + Short.BYTES);
-    if (length <= 0 || length > MAX_VALUE_BYTES) {
+  static int chunkedLength(byte[] bytes, int offset) {
+    int length = ByteBuffer.wrap(bytes).getInt(offset + HEADER_BYTES);
+    if (length <= 0 || length > WriteBatch.MOST_VALUE_BYTES) {
       throw damaged();
     }
     return length;
   }
 
-  void copyTo(ByteBuffer out) {
-    out.put(bytes, offset, size());
+  /** Returns where the cell ends. */
+  static int putInline(byte[] out, int at, byte[] value, int offset, int length) {
+    out[at] = (byte) (length >>> 8);
+    out[at + 1] = (byte) length;
+    System.arraycopy(value, offset, out, at + HEADER_BYTES, length);
+    return at + HEADER_BYTES + length;
+  }
+
+  /** Returns where the cell ends. */
+  static int putChunked(byte[] out, int at, int length) {
+    ByteBuffer.wrap(out).putShort(at, (short) 0).putInt(at + HEADER_BYTES, length);
+    return at + CHUNKED_SIZE;
+  }
+
+  static StorageException damaged() {
+    return StorageException.corrupt("a stored value is damaged; restore a backup", null);
   }
 }

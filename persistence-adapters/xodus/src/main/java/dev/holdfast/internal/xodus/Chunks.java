@@ -24,12 +24,14 @@ final class Chunks {
 
   byte[] read(Transaction transaction, byte[] owner, int length) {
     byte[] value = new byte[length];
+    Pages pages = new Pages(transaction);
     for (int offset = 0; offset < length; offset += CHUNK_BYTES) {
       ByteIterable chunk = store.get(transaction, key(owner, offset));
       if (chunk == null || chunk.getLength() != Math.min(CHUNK_BYTES, length - offset)) {
         throw Cell.damaged();
       }
-      System.arraycopy(Pages.bytesOf(transaction, chunk), 0, value, offset, chunk.getLength());
+      byte[] array = pages.arrayWith(chunk);
+      System.arraycopy(array, pages.offset(), value, offset, chunk.getLength());
     }
     return value;
   }

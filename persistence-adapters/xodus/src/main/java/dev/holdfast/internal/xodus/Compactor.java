@@ -89,7 +89,7 @@ final class Compactor {
     deleteUnreadFiles();
     long filesWritten = (log.getHighAddress() - keptUpTo) / Database.FILE_BYTES;
     // Deleting kills much and writes little, so it is noted at once.
-    if (filesWritten == 0 && written.deletedRecords().isEmpty()) {
+    if (filesWritten == 0 && !written.records().hasDeletions()) {
       return;
     }
     takeCounts();

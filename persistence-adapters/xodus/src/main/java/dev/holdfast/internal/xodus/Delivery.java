@@ -13,15 +13,16 @@ final class Delivery {
   private boolean inVisitor;
 
   RecordVisitor records(RecordVisitor visitor) {
-    return (id, record) -> {
-      if (id <= lastId) {
-        return true;
+    return new RecordVisitor() {
+      @Override
+      public boolean visit(long id, byte[] record) {
+        return !enter(id) || leave(visitor.visit(id, record));
       }
-      lastId = id;
-      inVisitor = true;
-      boolean goOn = visitor.visit(id, record);
-      inVisitor = false;
-      return goOn;
+
+      @Override
+      public boolean visitShared(long id, byte[] array, int offset, int length) {
+        return !enter(id) || leave(visitor.visitShared(id, array, offset, length));
+      }
     };
   }
 
@@ -32,13 +33,23 @@ final class Delivery {
       }
       lastKey = key;
       inVisitor = true;
-      boolean goOn = visitor.visit(key, value);
-      inVisitor = false;
-      return goOn;
+      return leave(visitor.visit(key, value));
     };
   }
 
   boolean visitorThrew() {
     return inVisitor;
+  }
+
+  /** Returns false for a record that was handed over already. */
+  private boolean enter(long id) {
+    inVisitor = id > lastId;
+    lastId = Math.max(lastId, id);
+    return inVisitor;
+  }
+
+  private boolean leave(boolean goOn) {
+    inVisitor = false;
+    return goOn;
   }
 }

@@ -2,7 +2,7 @@ package dev.holdfast.internal.xodus;
 
 import dev.holdfast.internal.store.spi.PersistenceManager.EntryVisitor;
 import dev.holdfast.internal.store.spi.WriteBatch;
-import java.nio.ByteBuffer;
+import java.util.Arrays;
 import jetbrains.exodus.ArrayByteIterable;
 import jetbrains.exodus.ByteIterable;
 import jetbrains.exodus.env.Cursor;
@@ -49,16 +49,16 @@ final class EntryTable {
 
   private void put(Transaction transaction, String key, byte[] value) {
     releaseChunks(transaction, key);
-    ByteBuffer cell;
+    byte[] cell;
     if (value.length <= Cell.MAX_INLINE_BYTES) {
-      cell = ByteBuffer.allocate(Cell.inlineSize(value));
-      Cell.putInline(cell, value);
+      cell = new byte[Cell.HEADER_BYTES + value.length];
+      Cell.putInline(cell, 0, value, 0, value.length);
     } else {
-      cell = ByteBuffer.allocate(Cell.CHUNKED_SIZE);
-      Cell.putChunked(cell, value);
+      cell = new byte[Cell.CHUNKED_SIZE];
+      Cell.putChunked(cell, 0, value.length);
       chunks.put(transaction, Keys.entryOwner(key), value);
     }
-    store.put(transaction, Keys.ofEntry(key), new ArrayByteIterable(cell.array(), cell.position()));
+    store.put(transaction, Keys.ofEntry(key), new ArrayByteIterable(cell));
   }
 
   /** Returns whether the entry exists. */
@@ -67,21 +67,24 @@ final class EntryTable {
     if (stored == null) {
       return false;
     }
-    Cell cell = cell(stored);
-    if (!cell.isInline()) {
-      chunks.delete(transaction, Keys.entryOwner(key), cell.chunkedLength());
+    byte[] cell = cell(stored);
+    if (Cell.inlineLength(cell, 0) == 0) {
+      chunks.delete(transaction, Keys.entryOwner(key), Cell.chunkedLength(cell, 0));
     }
     return true;
   }
 
   private byte[] value(Transaction transaction, String key, ByteIterable stored) {
-    Cell cell = cell(stored);
-    return cell.isInline()
-        ? cell.inlineValue()
-        : chunks.read(transaction, Keys.entryOwner(key), cell.chunkedLength());
+    byte[] cell = cell(stored);
+    int length = Cell.inlineLength(cell, 0);
+    return length > 0
+        ? Arrays.copyOfRange(cell, Cell.HEADER_BYTES, Cell.HEADER_BYTES + length)
+        : chunks.read(transaction, Keys.entryOwner(key), Cell.chunkedLength(cell, 0));
   }
 
-  private static Cell cell(ByteIterable stored) {
-    return new Cell(stored.getBytesUnsafe(), 0, stored.getLength());
+  private static byte[] cell(ByteIterable stored) {
+    byte[] cell = stored.getBytesUnsafe();
+    Cell.size(cell, 0, stored.getLength());
+    return cell;
   }
 }

@@ -1,12 +1,15 @@
 package dev.holdfast.internal.xodus;
 
+import java.util.Arrays;
+import java.util.Objects;
 import jetbrains.exodus.ByteIterable;
 import jetbrains.exodus.env.Transaction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The records of 8 neighbouring ids, stored as one value: a bit for each id that is present (2
- * bytes, lowest id in the lowest bit), and then a {@link Cell} for each.
+ * bytes, lowest id in the lowest bit), and then a {@link Cell} for each. An instance reads one pack
+ * after another, where they lie in the log's pages. Not thread-safe.
  */
 final class Pack {
   private static final int SLOT_BITS = 3;
@@ -17,25 +20,70 @@ final class Pack {
 
   static final int HEADER_BYTES = Short.BYTES;
 
-  private final @Nullable Cell[] cells = new Cell[SLOTS];
+  private static final byte[] NOTHING = {};
 
-  /** Reads a stored pack; null gives an empty one. */
-  Pack(Transaction transaction, @Nullable ByteIterable stored) {
-    if (stored == null) {
-      return;
+  private final Pages pages;
+
+  /** Where each slot's cell starts, and last where the pack ends. An absent one is empty. */
+  private final int[] starts = new int[SLOTS + 1];
+
+  private byte[] bytes = NOTHING;
+  private final int[] blockEnds = new int[Block.PACKS + 1];
+  private @Nullable ByteIterable block;
+
+  Pack(Transaction transaction) {
+    this.pages = new Pages(transaction);
+  }
+
+  /** Whether a stored value is a {@link Block}, which {@link #loadFromBlock} then reads. */
+  boolean openBlock(@Nullable ByteIterable stored) {
+    if (stored == null || stored.getLength() < Block.HEADER_BYTES) {
+      return false;
     }
-    byte[] bytes = Pages.bytesOf(transaction, stored);
-    int limit = stored.getLength();
-    if (limit < HEADER_BYTES) {
+    byte[] header = pages.arrayWith(stored, 0, Block.HEADER_BYTES);
+    if (!Block.startsAt(header, pages.offset())) {
+      return false;
+    }
+    for (int pack = -1; pack < Block.PACKS; pack++) {
+      blockEnds[pack + 1] = Block.packEnd(header, pages.offset(), pack);
+    }
+    if (blockEnds[Block.PACKS] != stored.getLength()) {
       throw Cell.damaged();
     }
-    int present = ((bytes[0] & 0xff) << 8) | (bytes[1] & 0xff);
-    int offset = HEADER_BYTES;
-    for (; present != 0; present &= present - 1) {
-      Cell cell = new Cell(bytes, offset, limit);
-      cells[Integer.numberOfTrailingZeros(present)] = cell;
-      offset += cell.size();
+    block = stored;
+    return true;
+  }
+
+  /** Goes on to a pack of the last block. */
+  void loadFromBlock(long number) {
+    int index = (int) (number - Block.firstPack(number));
+    int length = blockEnds[index + 1] - blockEnds[index];
+    load(length == 0 ? null : Objects.requireNonNull(block), blockEnds[index], length);
+  }
+
+  /** Goes on to a stored pack; null gives an empty one. */
+  void load(@Nullable ByteIterable stored) {
+    load(stored, 0, stored == null ? 0 : stored.getLength());
+  }
+
+  private void load(@Nullable ByteIterable stored, int skipped, int length) {
+    if (stored == null) {
+      Arrays.fill(starts, 0);
+      return;
     }
+    bytes = pages.arrayWith(stored, skipped, length);
+    int offset = pages.offset();
+    int limit = offset + length;
+    if (offset + HEADER_BYTES > limit || bytes[offset] != 0) {
+      throw Cell.damaged();
+    }
+    int present = bytes[offset + 1];
+    offset += HEADER_BYTES;
+    for (int slot = 0; slot < SLOTS; slot++) {
+      starts[slot] = offset;
+      offset += (present & (1 << slot)) == 0 ? 0 : Cell.size(bytes, offset, limit);
+    }
+    starts[SLOTS] = offset;
     if (offset != limit) {
       throw Cell.damaged();
     }
@@ -53,21 +101,30 @@ final class Pack {
     return (number << SLOT_BITS) | slot;
   }
 
-  @Nullable Cell cell(int slot) {
-    return cells[slot];
+  /** It has the cells, and never changes where they are. */
+  byte[] array() {
+    return bytes;
   }
 
-  @Nullable Cell remove(int slot) {
-    Cell cell = cells[slot];
-    cells[slot] = null;
-    return cell;
+  int cellStart(int slot) {
+    return starts[slot];
   }
 
-  int cellBytes() {
-    int total = 0;
-    for (Cell cell : cells) {
-      total += cell == null ? 0 : cell.size();
-    }
-    return total;
+  boolean isEmpty() {
+    return starts[SLOTS] == starts[0];
+  }
+
+  /** 0 if the slot is empty. */
+  int cellSize(int slot) {
+    return starts[slot + 1] - starts[slot];
+  }
+
+  /** 0 if the record is in chunks. */
+  int inlineLength(int slot) {
+    return Cell.inlineLength(bytes, starts[slot]);
+  }
+
+  int chunkedLength(int slot) {
+    return Cell.chunkedLength(bytes, starts[slot]);
   }
 }

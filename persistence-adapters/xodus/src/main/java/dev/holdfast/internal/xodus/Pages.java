@@ -7,28 +7,58 @@ import jetbrains.exodus.env.Transaction;
 import jetbrains.exodus.log.ByteIterableWithAddress;
 import jetbrains.exodus.log.Log;
 
-/** Copies values out of the log's pages. Xodus reads one that spans two pages byte by byte. */
+/**
+ * Finds values in the log's pages. Xodus would copy each, and one that spans two pages byte by
+ * byte. What is in a page never changes. Not thread-safe.
+ */
 final class Pages {
-  private Pages() {}
+  private final Log log;
+  private int offset;
 
-  /** As {@link ByteIterable#getBytesUnsafe}. */
-  static byte[] bytesOf(Transaction transaction, ByteIterable value) {
+  Pages(Transaction transaction) {
+    this.log = ((EnvironmentImpl) transaction.getEnvironment()).getLog();
+  }
+
+  /** An array that has the value at {@link #offset}: its page, unless it spans several. */
+  byte[] arrayWith(ByteIterable value) {
+    return arrayWith(value, 0, value.getLength());
+  }
+
+  /** The same for a part of the value. */
+  byte[] arrayWith(ByteIterable value, int skipped, int length) {
+    if (length < 0 || skipped + length > value.getLength()) {
+      throw Cell.damaged();
+    }
+    offset = skipped;
     if (!(value instanceof FixedLengthByteIterable part
         && part.getSource() instanceof ByteIterableWithAddress source)) {
       return value.getBytesUnsafe();
     }
-    Log log = ((EnvironmentImpl) transaction.getEnvironment()).getLog();
-    long start = source.getDataAddress() + part.getOffset();
+    long start = source.getDataAddress() + part.getOffset() + skipped;
     // A damaged length must not allocate more than a value can have.
-    if (part.getLength() > Database.FILE_BYTES || start + part.getLength() > log.getHighAddress()) {
+    if (length > Database.FILE_BYTES || start + length > log.getHighAddress()) {
       throw Cell.damaged();
     }
-    byte[] bytes = new byte[part.getLength()];
-    for (int done = 0, step; done < bytes.length; done += step) {
-      int offset = (int) ((start + done) % log.getCachePageSize());
-      step = Math.min(bytes.length - done, log.getCachePageSize() - offset);
-      System.arraycopy(log.getCachedPage(start + done - offset), offset, bytes, done, step);
+    if (inPage(start) + length <= XodusRuntime.PAGE_BYTES) {
+      offset = inPage(start);
+      return log.getCachedPage(start - offset);
+    }
+    offset = 0;
+    byte[] bytes = new byte[length];
+    for (int done = 0, step; done < length; done += step) {
+      int from = inPage(start + done);
+      step = Math.min(length - done, XodusRuntime.PAGE_BYTES - from);
+      System.arraycopy(log.getCachedPage(start + done - from), from, bytes, done, step);
     }
     return bytes;
+  }
+
+  /** Of the last value in its array. */
+  int offset() {
+    return offset;
+  }
+
+  private static int inPage(long address) {
+    return (int) (address % XodusRuntime.PAGE_BYTES);
   }
 }

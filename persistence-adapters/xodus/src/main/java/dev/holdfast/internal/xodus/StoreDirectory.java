@@ -19,21 +19,29 @@ import jetbrains.exodus.log.LogUtil;
 
 /** A directory of the right layout, locked against every other user until it is closed. */
 final class StoreDirectory implements Closeable {
-  private static final int LAYOUT_VERSION = 1;
+  private static final int FIRST_LAYOUT = 1;
+
+  /** It may have {@link Block}s. A directory takes it on only then, since 0.1.0 refuses it. */
+  private static final int LAYOUT_VERSION = 2;
+
   private static final String LAYOUT_FILE = "layout";
   private static final String LAYOUT_PREFIX = "holdfast-xodus ";
 
   private final Path path;
   private final Deque<FileChannel> locks = new ArrayDeque<>();
 
-  private StoreDirectory(Path path) {
+  private final Disk disk;
+  private int layout;
+
+  private StoreDirectory(Path path, Disk disk) {
+    this.disk = disk;
     this.path = path;
   }
 
   /** Creates the directory if it is missing. One that is refused is left as it was. */
   static StoreDirectory claim(Path path, Disk disk) throws IOException {
     create(path.toAbsolutePath(), disk);
-    StoreDirectory directory = new StoreDirectory(path.toRealPath());
+    StoreDirectory directory = new StoreDirectory(path.toRealPath(), disk);
     directory.checkLayout();
     try {
       // Closing any handle on a file drops the whole process's lock on it. So a second attempt
@@ -41,10 +49,7 @@ final class StoreDirectory implements Closeable {
       directory.lock("jvm.lck");
       directory.lock("xd.lck");
       if (!directory.checkLayout()) {
-        disk.replace(
-            directory.path.resolve(LAYOUT_FILE),
-            (LAYOUT_PREFIX + LAYOUT_VERSION + "\n").getBytes(StandardCharsets.US_ASCII));
-        disk.syncDirectory(directory.path);
+        directory.writeLayout(FIRST_LAYOUT);
       }
       return directory;
     } catch (IOException | RuntimeException e) {
@@ -55,6 +60,17 @@ final class StoreDirectory implements Closeable {
 
   Path path() {
     return path;
+  }
+
+  /** For the thread that writes. */
+  void allowBlocks() {
+    try {
+      if (layout < LAYOUT_VERSION) {
+        writeLayout(LAYOUT_VERSION);
+      }
+    } catch (IOException e) {
+      throw Disk.failure(path, e);
+    }
   }
 
   @Override
@@ -79,6 +95,13 @@ final class StoreDirectory implements Closeable {
     for (Path parent : parents) {
       disk.syncDirectory(parent);
     }
+  }
+
+  private void writeLayout(int version) throws IOException {
+    byte[] line = (LAYOUT_PREFIX + version + "\n").getBytes(StandardCharsets.US_ASCII);
+    disk.replace(path.resolve(LAYOUT_FILE), line);
+    disk.syncDirectory(path);
+    layout = version;
   }
 
   /** Returns whether a store is here already. */
@@ -106,6 +129,7 @@ final class StoreDirectory implements Closeable {
               .formatted(path, version, LAYOUT_VERSION),
           null);
     }
+    layout = version;
     return true;
   }
 

@@ -112,10 +112,14 @@ public final class XodusStorage implements PersistenceManager {
 
   @Override
   public void write(WriteBatch batch) {
-    Tables.checkStorable(batch);
+    batch.checkStorable();
     writing.lock();
     try {
-      change(open -> open.environment().executeInTransaction(t -> open.tables().write(t, batch)));
+      change(
+          open ->
+              open.environment()
+                  .executeInTransaction(
+                      t -> open.tables().write(t, batch, directory::allowBlocks)));
       upkeep(open -> open.compactor().keepUp(batch));
     } finally {
       writing.unlock();

@@ -56,9 +56,9 @@ class OpeningTest {
 
   @Test
   void newerLayoutIsRefusedUntouched() throws IOException {
-    Files.writeString(directory.resolve("layout"), "holdfast-xodus 2\n");
+    Files.writeString(directory.resolve("layout"), "holdfast-xodus 3\n");
     Files.write(directory.resolve(FIRST_LOG_FILE), bytes(1, 99));
-    assertRefusedUntouched("has layout 2, and this Holdfast reads up to 1");
+    assertRefusedUntouched("has layout 3, and this Holdfast reads up to 2");
   }
 
   @Test

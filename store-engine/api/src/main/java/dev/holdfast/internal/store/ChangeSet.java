@@ -29,6 +29,11 @@ public record ChangeSet(
     return new Builder();
   }
 
+  /** It keeps the list itself. */
+  public ChangeSet withCreate(List<NewObject> objects) {
+    return new ChangeSet(objects, update, read, roots, replica, epoch);
+  }
+
   /** Gathers one change set. Not thread-safe. */
   public static final class Builder {
     private final List<NewObject> create = new ArrayList<>();

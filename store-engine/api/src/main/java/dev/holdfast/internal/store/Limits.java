@@ -52,13 +52,15 @@ public final class Limits {
   public static final Duration CHANGES_WAIT = Duration.ofMinutes(5);
 
   /** Made once, since {@link BigDecimal#precision} computes such a power for each large number. */
-  private static final BigInteger TOO_MANY_DIGITS = BigInteger.TEN.pow(NUMBER_DIGITS);
+  private static final class Digits {
+    static final BigInteger TOO_MANY = BigInteger.TEN.pow(NUMBER_DIGITS);
+  }
 
   private Limits() {}
 
   /** Whether a number is within {@link #NUMBER_DIGITS}. It takes linear time. */
   public static boolean allow(BigDecimal number) {
     return Math.abs((long) number.scale()) <= NUMBER_DIGITS
-        && number.unscaledValue().abs().compareTo(TOO_MANY_DIGITS) < 0;
+        && number.unscaledValue().abs().compareTo(Digits.TOO_MANY) < 0;
   }
 }

@@ -7,6 +7,9 @@ import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.collector.RetainerSearch;
 import dev.holdfast.internal.engine.collector.Survey;
 import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.format.NameOwner;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.PackedObjects;
 import dev.holdfast.internal.engine.replica.ChangeFeed;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.replica.Replicas;
@@ -56,7 +59,7 @@ import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** One store: it joins the writer, transactions and the collector over a storage. Thread-safe. */
-public final class Engine implements ObjectStore {
+public final class Engine implements ObjectStore, NameOwner {
 
   private final Store store;
   private final Writer writer;
@@ -142,6 +145,11 @@ public final class Engine implements ObjectStore {
     return Restore.run(backup, storage, bytes -> {});
   }
 
+  @Override
+  public Names names() {
+    return store.names();
+  }
+
   public Port port() {
     return port;
   }
@@ -193,7 +201,8 @@ public final class Engine implements ObjectStore {
         return graph;
       }
       OptionalLong stamp =
-          OptionalLong.of(ledger.holdFetched(replica, fetch.sent(), graph.objects()));
+          OptionalLong.of(
+              ledger.holdFetched(replica, fetch.sent(), PackedObjects.in(graph), fetch.crossing()));
       return new Graph(graph.seq(), graph.epoch(), stamp, graph.objects(), graph.frontier());
     }
   }

@@ -1,13 +1,18 @@
 package dev.holdfast.internal.engine;
 
+import dev.holdfast.internal.engine.format.IdBits;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
-import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.PackedObjects;
+import dev.holdfast.internal.engine.format.RecordCursor;
+import dev.holdfast.internal.engine.format.SharedArrays;
 import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -15,21 +20,29 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.LongPredicate;
 import java.util.function.ObjLongConsumer;
-import org.jspecify.annotations.Nullable;
 
 /** One breadth-first read. Not thread-safe. */
 public final class Fetch {
   private static final int PREFETCHED = 1_024;
+
+  // A fetch that has come so far is likely to reach its limit, so its lists grow once.
+  private static final int LARGE = 256;
+  private static final int LIKELY_MOST = 16_384;
 
   /** The state that is read. */
   public interface Source {
     /** Announces the next reads: ascending, distinct ids. */
     void prefetch(long[] ids);
 
-    /** Null for an object that exists, but is not here; it goes to the frontier. */
-    @Nullable ObjectRecord read(long id);
+    /**
+     * Moves the cursor to an object's record. False for an object that exists, but is not here; it
+     * goes to the frontier.
+     */
+    boolean read(long id, RecordCursor cursor);
 
-    StoredObject packed(ObjectRecord record);
+    long version(RecordCursor record);
+
+    Names names();
 
     /** For ascending, distinct ids. */
     void forEachType(long[] ids, ObjLongConsumer<String> visitor);
@@ -38,18 +51,23 @@ public final class Fetch {
   private final Source source;
   private final FetchRequest request;
   private final LongPredicate known;
-  private final List<StoredObject> objects = new ArrayList<>();
+  private final RecordCursor record = new RecordCursor();
+  private final SharedArrays arrays = new SharedArrays();
+  private final ArrayList<PackedObject> objects = new ArrayList<>();
+  private final List<PackedObject> crossing = new ArrayList<>(0);
   private final LongList queue = new LongList();
-  private final IdSet queued = new IdSet();
+  private final IdBits queued = new IdBits();
 
   /** Referred to, but too deep or along a field that is not followed. Some get queued later. */
-  private final IdSet passedOver = new IdSet();
+  private final IdBits passedOver = new IdBits();
 
   /** Referred to by lazy fields, or known to the client. Not even their types are read. */
-  private final IdSet unlisted = new IdSet();
+  private final IdBits unlisted = new IdBits();
 
+  private final IdBits sentObjects = new IdBits();
   private long bytes;
-  private final IdSet objectIds = new IdSet();
+  private IdSet objectIds = new IdSet();
+  private IdSet sent = new IdSet();
 
   /**
    * @param known the objects that the client has, and wants only if it names them
@@ -62,9 +80,40 @@ public final class Fetch {
 
   /** The graph, without a stamp. */
   public Graph run(long seq, String epoch) {
-    request.ids().forEach(this::enqueue);
+    for (long id : request.ids()) {
+      enqueue(id);
+    }
     int namedCount = queue.size();
-    int levelEnd = namedCount;
+    // A named object that the snapshot does not have is an error even beyond the limit.
+    for (int next = walk(); next < namedCount; next++) {
+      source.read(queue.get(next), record);
+    }
+    objectIds = sentObjects.toSet();
+    queued.addAll(passedOver);
+    sent = queued.toSet();
+    List<Graph.Edge> frontier = edgesTo(sent.minus(objectIds));
+    sent.addAll(unlisted.toSet());
+    return new Graph(seq, epoch, OptionalLong.empty(), new PackedObjects(objects), frontier);
+  }
+
+  /** The objects alone; not a copy. */
+  public IdSet objectIds() {
+    return objectIds;
+  }
+
+  /** The objects and all that they refer to; not a copy. */
+  public IdSet sent() {
+    return sent;
+  }
+
+  /** Those of the objects that refer into peers. */
+  public List<PackedObject> crossing() {
+    return crossing;
+  }
+
+  /** Returns how many of the queue it has read. */
+  private int walk() {
+    int levelEnd = queue.size();
     int prefetchedEnd = 0;
     int depth = 0;
     int next = 0;
@@ -76,52 +125,53 @@ public final class Fetch {
         depth++;
       }
       if (next == prefetchedEnd) {
-        prefetchedEnd =
-            Math.min(queue.size(), next + Math.min(request.limit() - objects.size(), PREFETCHED));
-        long[] ids = queue.slice(next, prefetchedEnd);
-        Arrays.sort(ids);
-        source.prefetch(ids);
+        prefetchedEnd = prefetchFrom(next);
       }
-      ObjectRecord record = source.read(queue.get(next));
-      if (record != null) {
-        send(record, depth);
+      if (source.read(queue.get(next), record)) {
+        send(depth < request.depth());
       }
     }
-    // A named object that the snapshot does not have is an error even beyond the limit.
-    for (; next < namedCount; next++) {
-      source.read(queue.get(next));
+    return next;
+  }
+
+  /** Returns where in the queue that ends. */
+  private int prefetchFrom(int next) {
+    int end = Math.min(queue.size(), next + Math.min(request.limit() - objects.size(), PREFETCHED));
+    if (end - next > 1) {
+      long[] ids = queue.slice(next, end);
+      Arrays.sort(ids);
+      source.prefetch(ids);
     }
-    return new Graph(seq, epoch, OptionalLong.empty(), objects, frontier());
+    return end;
   }
 
-  /** The objects alone; not a copy. */
-  public IdSet objectIds() {
-    return objectIds;
-  }
-
-  /** The objects and all that they refer to. */
-  public IdSet sent() {
-    IdSet sent = queued.copy();
-    sent.addAll(passedOver);
-    sent.addAll(unlisted);
-    return sent;
-  }
-
-  private void send(ObjectRecord record, int depth) {
-    StoredObject object = source.packed(record);
-    objectIds.add(record.id());
+  private void send(boolean deeper) {
+    PackedObject object = record.pack(source.names(), source.version(record), arrays);
+    if (objects.size() == LARGE) {
+      int more = Math.min(request.limit(), LIKELY_MOST) - LARGE;
+      objects.ensureCapacity(LARGE + more);
+      queue.reserve(more);
+    }
     objects.add(object);
-    bytes += record.bytes().length;
-    Set<String> follow = request.follow();
-    boolean deeper = depth < request.depth();
-    if (follow == null && !record.hasLazyField()) {
-      for (long target : record.references()) {
-        reach(target, deeper);
-      }
+    sentObjects.add(object.id());
+    bytes += object.length();
+    if (record.hasPeerReferences()) {
+      crossing.add(object);
+    }
+    if (request.follow() != null || record.hasLazyField()) {
+      reachByField(deeper);
       return;
     }
-    object
-        .fields()
+    LongList targets = record.references();
+    for (int i = 0; i < targets.size(); i++) {
+      reach(targets.get(i), deeper);
+    }
+  }
+
+  private void reachByField(boolean deeper) {
+    Set<String> follow = request.follow();
+    record
+        .fields(source.names())
         .forEach(
             (field, value) -> {
               boolean followed = deeper && (follow == null || follow.contains(field));
@@ -140,6 +190,9 @@ public final class Fetch {
   }
 
   private void reach(long id, boolean followed) {
+    if (queued.contains(id)) {
+      return;
+    }
     if (known.test(id)) {
       unlisted.add(id);
     } else if (followed) {
@@ -155,16 +208,32 @@ public final class Fetch {
     }
   }
 
-  private List<Graph.Edge> frontier() {
-    IdSet outside = queued.copy();
-    outside.addAll(passedOver);
-    outside.removeAll(objectIds);
-    List<Graph.Edge> frontier = new ArrayList<>();
+  private List<Graph.Edge> edgesTo(IdSet outside) {
+    long[] ids = outside.toArray();
     if (request.omit().contains(FetchRequest.Omission.TYPES)) {
-      outside.forEach(id -> frontier.add(new Graph.Edge(id, "")));
-    } else {
-      source.forEachType(outside.toArray(), (type, id) -> frontier.add(new Graph.Edge(id, type)));
+      return new UntypedEdges(ids);
     }
+    List<Graph.Edge> frontier = new ArrayList<>(ids.length);
+    source.forEachType(ids, (type, id) -> frontier.add(new Graph.Edge(id, type)));
     return frontier;
+  }
+
+  /** A frontier can be several times its graph, so its edges are made only as they are used. */
+  private static final class UntypedEdges extends AbstractList<Graph.Edge> {
+    private final long[] ids;
+
+    UntypedEdges(long[] ids) {
+      this.ids = ids;
+    }
+
+    @Override
+    public Graph.Edge get(int index) {
+      return new Graph.Edge(ids[index], "");
+    }
+
+    @Override
+    public int size() {
+      return ids.length;
+    }
   }
 }

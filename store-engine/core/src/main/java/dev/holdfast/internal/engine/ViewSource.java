@@ -1,19 +1,23 @@
 package dev.holdfast.internal.engine;
 
-import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.engine.state.Records;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.StoredObject;
 import java.util.function.ObjLongConsumer;
 
 /** A view, as a fetch reads it. */
-record ViewSource(Records records, View view) implements Fetch.Source {
+record ViewSource(Store store, View view) implements Fetch.Source {
   /** Makes the objects that a request names safe to read. */
   static ViewSource pinning(Store store, View view, FetchRequest request) {
-    view.pin(request.ids().stream().mapToLong(Long::longValue).toArray());
-    return new ViewSource(store.records(), view);
+    long[] ids = new long[request.ids().size()];
+    int next = 0;
+    for (long id : request.ids()) {
+      ids[next++] = id;
+    }
+    view.pin(ids);
+    return new ViewSource(store, view);
   }
 
   @Override
@@ -22,13 +26,19 @@ record ViewSource(Records records, View view) implements Fetch.Source {
   }
 
   @Override
-  public ObjectRecord read(long id) {
-    return view.read(id);
+  public boolean read(long id, RecordCursor cursor) {
+    view.read(id, cursor);
+    return true;
   }
 
   @Override
-  public StoredObject packed(ObjectRecord record) {
-    return records.packed(record);
+  public long version(RecordCursor record) {
+    return store.records().version(record);
+  }
+
+  @Override
+  public Names names() {
+    return store.names();
   }
 
   @Override

@@ -183,7 +183,7 @@ class CollectorControlTest {
     sim.passSeconds(seconds);
     AtomicInteger largest = new AtomicInteger();
     sim.storage.beforeWrite(
-        batch -> largest.accumulateAndGet(batch.deletedRecords().size(), Math::max));
+        batch -> largest.accumulateAndGet(batch.records().deletedIds().length, Math::max));
     sim.collect();
     return largest.get();
   }

@@ -63,7 +63,7 @@ class DiskReserveTest {
       engine.commit(large.build());
       setFree(0);
       List<Integer> deleted = new CopyOnWriteArrayList<>();
-      storage.beforeWrite(batch -> deleted.add(batch.deletedRecords().size()));
+      storage.beforeWrite(batch -> deleted.add(batch.records().deletedIds().length));
 
       assertThat(engine.collector().collect().join().reclaimed()).isEqualTo(5);
 

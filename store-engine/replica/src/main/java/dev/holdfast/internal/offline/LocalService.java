@@ -190,7 +190,7 @@ final class LocalService implements ObjectService {
     LocalTransaction snapshot =
         request.transaction() == null ? null : clients.transaction(request.transaction());
     LocalSource source = new LocalSource(store, snapshot);
-    if (!request.ids().isEmpty() && source.read(request.ids().get(0)) == null) {
+    if (!request.ids().isEmpty() && source.copy(request.ids().get(0)) == null) {
       throw new StoreException(
           ErrorCode.EXPIRED,
           "the replica has moved on, and no longer has this snapshot; start again");

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.Fetch;
-import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.offline.local.Copy;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.store.StoredObject;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -16,15 +16,28 @@ record LocalSource(LocalStore store, @Nullable LocalTransaction snapshot) implem
   }
 
   @Override
-  public @Nullable ObjectRecord read(long id) {
+  public boolean read(long id, RecordCursor cursor) {
+    Copy copy = copy(id);
+    if (copy != null) {
+      cursor.on(copy.record());
+    }
+    return copy != null;
+  }
+
+  /** Null if the object is not here as the snapshot has it. */
+  @Nullable Copy copy(long id) {
     Copy copy = store.copy(id);
-    copy = copy == null || snapshot == null ? copy : snapshot.asOfSnapshot(copy);
-    return copy == null ? null : copy.record();
+    return copy == null || snapshot == null ? copy : snapshot.asOfSnapshot(copy);
   }
 
   @Override
-  public StoredObject packed(ObjectRecord record) {
-    return record.packed(store.names(), record.version(ticket -> ticket));
+  public long version(RecordCursor record) {
+    return record.version(ticket -> ticket);
+  }
+
+  @Override
+  public Names names() {
+    return store.names();
   }
 
   @Override

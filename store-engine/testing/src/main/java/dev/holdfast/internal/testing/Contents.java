@@ -1,5 +1,6 @@
 package dev.holdfast.internal.testing;
 
+import dev.holdfast.internal.store.spi.RecordChanges;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -15,8 +16,10 @@ final class Contents {
   /** Applies a batch, and returns the batch that takes it back. */
   WriteBatch apply(WriteBatch batch) {
     WriteBatch undo = new WriteBatch();
-    batch.records().forEach((id, record) -> setRecord(id, record.clone(), undo));
-    batch.deletedRecords().forEach(id -> setRecord(id, null, undo));
+    RecordChanges changes = batch.records();
+    for (int i = 0; i < changes.size(); i++) {
+      setRecord(changes.id(i), changes.isDeletion(i) ? null : changes.record(i).clone(), undo);
+    }
     batch.entries().forEach((key, value) -> setEntry(key, value.clone(), undo));
     batch.deletedEntries().forEach(key -> setEntry(key, null, undo));
     return undo;

@@ -11,7 +11,6 @@ import java.util.NavigableMap;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,9 +21,6 @@ import org.jspecify.annotations.Nullable;
  * #violations} in case a background thread swallows it.
  */
 public final class SimulatedStorage implements PersistenceManager {
-  private static final int MAX_VALUE_BYTES = 64 << 20;
-  private static final Pattern KEY = Pattern.compile("[ -~]{1,200}");
-
   private final Contents contents;
   private final Map<Long, WriteFault> faultsByWrite = new HashMap<>();
   private final List<String> violations = new ArrayList<>();
@@ -252,10 +248,11 @@ public final class SimulatedStorage implements PersistenceManager {
     checkOpen();
     require(unrecovered == null, "write() after a failed write, without recover()");
     require(!writing, "two writes at once");
-    batch.records().keySet().forEach(id -> require(id >= 0, "a negative id"));
-    batch.entries().keySet().forEach(key -> require(KEY.matcher(key).matches(), "bad key " + key));
-    batch.records().values().forEach(this::requireValidSize);
-    batch.entries().values().forEach(this::requireValidSize);
+    try {
+      batch.checkStorable();
+    } catch (IllegalArgumentException e) {
+      require(false, String.valueOf(e.getMessage()));
+    }
     writing = true;
   }
 
@@ -290,7 +287,13 @@ public final class SimulatedStorage implements PersistenceManager {
     synchronized (this) {
       recordsRead++;
     }
-    return visitor.visit(id, record.clone());
+    if (id % 2 == 0) {
+      return visitor.visit(id, record.clone());
+    }
+    // A storage may hand a record over in either way.
+    byte[] shared = new byte[record.length + 2];
+    System.arraycopy(record, 0, shared, 1, record.length);
+    return visitor.visitShared(id, shared, 1, record.length);
   }
 
   private void startRead() {
@@ -314,10 +317,6 @@ public final class SimulatedStorage implements PersistenceManager {
     if (closed) {
       throw StorageException.unavailable("the simulated storage is closed or has crashed", null);
     }
-  }
-
-  private void requireValidSize(byte[] value) {
-    require(value.length > 0 && value.length <= MAX_VALUE_BYTES, "an empty or oversized value");
   }
 
   private synchronized void require(boolean condition, String violation) {

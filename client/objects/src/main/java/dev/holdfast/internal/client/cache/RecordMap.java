@@ -1,9 +1,9 @@
 package dev.holdfast.internal.client.cache;
 
+import dev.holdfast.internal.engine.format.IdTable;
+import dev.holdfast.internal.engine.format.PackedObject;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,11 +19,13 @@ public final class RecordMap {
     generationBytes = bytes / 2;
   }
 
-  public @Nullable Cached get(long id) {
-    Cached found = young.get(id);
+  public @Nullable PackedObject get(long id) {
+    PackedObject found = young.get(id);
     if (found == null) {
       found = old.get(id);
       if (found != null) {
+        // Its neighbours go with the older generation.
+        found = found.unshared();
         put(found);
       }
     }
@@ -31,13 +33,13 @@ public final class RecordMap {
   }
 
   /** As {@link #get}, without counting as a use. */
-  @Nullable Cached peek(long id) {
-    Cached found = young.get(id);
+  @Nullable PackedObject peek(long id) {
+    PackedObject found = young.get(id);
     return found == null ? old.get(id) : found;
   }
 
-  public void put(Cached record) {
-    if (young.bytes >= generationBytes) {
+  public void put(PackedObject record) {
+    if (young.bytes() >= generationBytes) {
       age();
     }
     young.put(record);
@@ -55,70 +57,37 @@ public final class RecordMap {
   }
 
   /** The older generation first. */
-  public List<Cached> all() {
-    List<Cached> all = new ArrayList<>();
+  public List<PackedObject> all() {
+    List<PackedObject> all = new ArrayList<>();
     old.addTo(all);
     all.removeIf(record -> young.get(record.id()) != null);
     young.addTo(all);
     return all;
   }
 
-  /** Ids are dense, so neighbours share a page, and a record needs no entry of its own. */
   private static final class Generation {
-    private static final int PAGE_BITS = 6;
-    private static final int PAGE_SLOTS = 1 << PAGE_BITS;
-    private static final int PAGE_WEIGHT = 336;
+    private final IdTable<PackedObject> records = new IdTable<>();
+    private long recordBytes;
 
-    private final Map<Long, @Nullable Cached[]> pages = new HashMap<>();
-    private long lastNumber = -1;
-    private @Nullable Cached @Nullable [] lastPage;
-    private long bytes;
-
-    @Nullable Cached get(long id) {
-      @Nullable Cached[] page = page(id);
-      return page == null ? null : page[slot(id)];
+    long bytes() {
+      return recordBytes + (long) records.pageCount() * IdTable.PAGE_BYTES;
     }
 
-    void put(Cached record) {
-      @Nullable Cached[] page = page(record.id());
-      if (page == null) {
-        page = new Cached[PAGE_SLOTS];
-        pages.put(lastNumber, page);
-        lastPage = page;
-        bytes += PAGE_WEIGHT;
-      }
-      Cached replaced = page[slot(record.id())];
-      page[slot(record.id())] = record;
-      bytes += record.weight() - (replaced == null ? 0 : replaced.weight());
+    @Nullable PackedObject get(long id) {
+      return records.get(id);
+    }
+
+    void put(PackedObject record) {
+      PackedObject replaced = records.put(record.id(), record);
+      recordBytes += Weights.ofCached(record) - (replaced == null ? 0 : Weights.ofCached(replaced));
     }
 
     void remove(long id) {
-      @Nullable Cached[] page = page(id);
-      if (page != null) {
-        page[slot(id)] = null;
-      }
+      records.remove(id);
     }
 
-    void addTo(List<Cached> all) {
-      for (@Nullable Cached[] page : pages.values()) {
-        for (Cached record : page) {
-          if (record != null) {
-            all.add(record);
-          }
-        }
-      }
-    }
-
-    private @Nullable Cached @Nullable [] page(long id) {
-      if (id >>> PAGE_BITS != lastNumber) {
-        lastNumber = id >>> PAGE_BITS;
-        lastPage = pages.get(lastNumber);
-      }
-      return lastPage;
-    }
-
-    private static int slot(long id) {
-      return (int) id & (PAGE_SLOTS - 1);
+    void addTo(List<PackedObject> all) {
+      records.forEach(all::add);
     }
   }
 }

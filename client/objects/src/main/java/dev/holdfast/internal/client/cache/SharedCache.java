@@ -5,6 +5,8 @@ import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.ObjectVersion;
 import dev.holdfast.internal.store.Transaction;
 import java.util.ArrayList;
@@ -64,7 +66,7 @@ public final class SharedCache {
     for (ObjectVersion change : changed) {
       log.put(change.id(), change.version());
       swapped.remove(change.id());
-      Cached cached = records.peek(change.id());
+      PackedObject cached = records.peek(change.id());
       if (cached != null && cached.version() < change.version()) {
         records.remove(change.id());
       }
@@ -72,8 +74,8 @@ public final class SharedCache {
   }
 
   /** The record as of a transaction's snapshot, if it is here. */
-  public synchronized @Nullable Cached get(long id, long snapshot) {
-    Cached cached = records.get(id);
+  public synchronized @Nullable PackedObject get(long id, long snapshot) {
+    PackedObject cached = records.get(id);
     return cached != null && cached.version() <= snapshot ? cached : null;
   }
 
@@ -82,11 +84,11 @@ public final class SharedCache {
    *
    * @return those that it cannot take, because they may have changed since
    */
-  public synchronized List<Cached> offer(List<Cached> offered, long asOf) {
-    List<Cached> refused = new ArrayList<>(0);
-    for (Cached record : offered) {
+  public synchronized List<PackedObject> offer(List<PackedObject> offered, long asOf) {
+    List<PackedObject> refused = new ArrayList<>(0);
+    for (PackedObject record : offered) {
 
-      Cached known = records.peek(record.id());
+      PackedObject known = records.peek(record.id());
       // Our own commit may be here already, though no transaction has told of it yet.
       boolean superseded = known != null && known.version() > record.version();
       boolean current =
@@ -127,19 +129,20 @@ public final class SharedCache {
   /** Drops what was not used since the last call, and returns what the rest holds. */
   public IdSet age() {
     IdSet held = new IdSet();
-    List<Cached> rest;
+    List<PackedObject> rest;
     synchronized (this) {
       records.age();
       swapped.age(held);
       rest = records.all();
     }
-    rest.forEach(record -> record.forEachHeld(held::add));
+    RecordCursor cursor = new RecordCursor();
+    rest.forEach(record -> record.forEachHeld(cursor, held::add));
     return held;
   }
 
   /** Moves this share of the records to the swap store, those that were not used lately first. */
   public void swapOut(int percent) {
-    List<Cached> all;
+    List<PackedObject> all;
     synchronized (this) {
       all = records.all();
     }
@@ -168,10 +171,10 @@ public final class SharedCache {
     if (number == 0) {
       return false;
     }
-    List<Cached> back = new ArrayList<>();
+    List<PackedObject> back = new ArrayList<>();
     try {
       for (ByteSource in = swapSpace.get(number); !in.atEnd(); ) {
-        back.add(Cached.readFrom(in));
+        back.add(PackedObject.readFrom(in));
       }
     } catch (UnavailableException e) {
       LOG.log(System.Logger.Level.DEBUG, "swapped records are fetched again instead", e);
@@ -185,8 +188,9 @@ public final class SharedCache {
     return true;
   }
 
-  private synchronized void replaceByCluster(long number, List<Cached> written) {
-    List<Cached> current = written.stream().filter(it -> records.peek(it.id()) == it).toList();
+  private synchronized void replaceByCluster(long number, List<PackedObject> written) {
+    List<PackedObject> current =
+        written.stream().filter(it -> records.peek(it.id()) == it).toList();
     current.forEach(record -> records.remove(record.id()));
     swapped.add(number, current);
   }

@@ -2,6 +2,8 @@ package dev.holdfast.internal.client.cache;
 
 import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,12 +27,13 @@ final class SwappedRecords {
     this.space = space;
   }
 
-  void add(long number, List<Cached> records) {
+  void add(long number, List<PackedObject> records) {
     Cluster cluster = new Cluster(new IdSet(), new IdSet(), age);
-    for (Cached record : records) {
+    RecordCursor cursor = new RecordCursor();
+    for (PackedObject record : records) {
       remove(record.id());
       cluster.ids().add(record.id());
-      record.forEachHeld(cluster.held()::add);
+      record.forEachHeld(cursor, cluster.held()::add);
     }
     all.addAll(cluster.ids());
     clusters.put(number, cluster);
@@ -59,7 +62,7 @@ final class SwappedRecords {
   }
 
   void remove(long id) {
-    if (all.remove(id)) {
+    if (!clusters.isEmpty() && all.remove(id)) {
       clusters.values().forEach(cluster -> cluster.ids().remove(id));
     }
   }

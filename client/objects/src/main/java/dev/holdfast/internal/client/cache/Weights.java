@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.cache;
 
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +11,25 @@ public final class Weights {
   private static final int VALUE = 32;
   private static final int MEMBER = 16;
 
+  private static final int CACHED = 80;
+  private static final int INSTANCE = 280;
+
   private Weights() {}
+
+  /** Of an object in a cache. */
+  public static int ofCached(PackedObject object) {
+    return CACHED + object.length();
+  }
+
+  /** Of a filled instance, with the record that it keeps. */
+  public static int ofFilled(int recordBytes, int nestedValues) {
+    return (int) Math.min(INSTANCE + 2L * recordBytes + (long) VALUE * nestedValues, 1 << 30);
+  }
+
+  /** Of a new object's fields once a service has decoded them, but for those that were values. */
+  public static int ofDecoded(int bodyBytes, int fields, int references) {
+    return OBJECT + bodyBytes + (MEMBER + VALUE) * fields + VALUE * references;
+  }
 
   /** Of a record, with what it takes to keep it in a map. */
   public static int ofRecord(Map<String, Value> fields) {

@@ -1,17 +1,14 @@
 package dev.holdfast.internal.client.commit;
 
 import dev.holdfast.MappingException;
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.cache.Weights;
 import dev.holdfast.internal.client.instances.CommitParticipant;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
-import dev.holdfast.internal.client.instances.Payload;
 import dev.holdfast.internal.client.instances.PeerNames;
 import dev.holdfast.internal.client.instances.PendingChanges;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
-import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.PartCodec;
@@ -20,11 +17,10 @@ import dev.holdfast.internal.client.session.Submission;
 import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Deltas;
-import dev.holdfast.internal.engine.format.LongList;
-import dev.holdfast.internal.engine.format.Members;
+import dev.holdfast.internal.engine.format.Labels;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.offline.Directives;
 import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.NewObject;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Update;
 import dev.holdfast.runtime.Enhanced;
@@ -42,23 +38,15 @@ import org.jspecify.annotations.Nullable;
  * records, finds new objects from there, breadth-first, and changes nothing in memory until the
  * commit has succeeded. Its workspace's lock must be held.
  */
-final class Committer implements Encoder {
-  /** A commit that creates more is a bulk load, which would only flood the cache. */
-  private static final int MOST_REMEMBERED = 4_096;
-
+final class Committer implements Encoder, NewObjects.Host {
   private record Rewrite(Enhanced object, Map<String, Value> set, List<String> unset) {}
 
   private final ObjectSpace space;
   private final Submission submission;
-  private final List<Enhanced> created = new ArrayList<>();
-  private final List<String> labels = new ArrayList<>();
-  private final LongList createdWeights = new LongList();
+  private final NewObjects created;
   private final List<Rewrite> rewrites = new ArrayList<>();
   private final Rebinder rebinder;
   private final UnstorableChanges unstorable;
-
-  /** Of the new objects, if they are few. */
-  private final List<Map<String, Value>> createdFields = new ArrayList<>();
 
   private final List<CommitParticipant> participants = new ArrayList<>();
   private PartCount parts = new PartCount();
@@ -76,6 +64,7 @@ final class Committer implements Encoder {
     this.peerNames = new PeerNames(space.session().peers());
     this.rebinder = new Rebinder(space);
     this.submission = new Submission(space.session(), space.reading());
+    this.created = new NewObjects(space, submission, this);
   }
 
   /**
@@ -96,9 +85,8 @@ final class Committer implements Encoder {
       throw e;
     }
     rewrites.forEach(rewrite -> settle(rewrite, seq));
-    for (int i = 0; i < created.size(); i++) {
-      settleCreated(i, seq);
-    }
+    created.settle(seq);
+    submission.finish();
     participants.forEach(CommitParticipant::finish);
     unstorable.committed();
     rebinder.rebind();
@@ -110,14 +98,7 @@ final class Committer implements Encoder {
 
   @Override
   public Value reference(Enhanced object) {
-    ObjectState state = ObjectState.of(object);
-    if (state == null) {
-      ClassMapping type = space.mapping().of(object.getClass());
-      state = new ObjectState(object, space, type, ObjectState.FIRST_NEW - created.size());
-      object.holdfastTrap(state);
-      labels.add(Integer.toString(created.size(), Character.MAX_RADIX));
-      created.add(object);
-    }
+    ObjectState state = created.stateOf(object);
     if (state.space().session() != space.session() || (state.id() < 0 && state.space() != space)) {
       throw new MappingException(
           "a "
@@ -131,9 +112,7 @@ final class Committer implements Encoder {
       crosses = true;
       return space.session().peers().comparable(state.id());
     }
-    return state.id() >= 0
-        ? Value.ref(state.id())
-        : Value.newRef(labels.get((int) (ObjectState.FIRST_NEW - state.id())));
+    return state.id() >= 0 ? Value.ref(state.id()) : Value.newRef(Labels.ofNumber(~state.id()));
   }
 
   @Override
@@ -143,8 +122,19 @@ final class Committer implements Encoder {
     return Tracker.untracked(value);
   }
 
+  @Override
+  public Value encodeField(ObjectState state, Enhanced object, FieldMapping field) {
+    return spelled(encode(state, object, field), null);
+  }
+
+  @Override
+  public void storesWhole(ObjectState state, FieldMapping field, Object value) {
+    unstorable.noteStored(value);
+    rebinder.addWhole(state, field, value);
+  }
+
   private void abandon() {
-    created.forEach(object -> object.holdfastTrap(null));
+    created.abandon();
     submission.abandon();
   }
 
@@ -156,7 +146,7 @@ final class Committer implements Encoder {
     }
     for (int i = 0; i < changed.objects().size(); i++) {
       Enhanced object = changed.objects().get(i);
-      Cached record = stateOf(object).record();
+      PackedObject record = stateOf(object).record();
       if (record != null) {
         rewrites.add(sendUpdate(object, record, Map.of()));
       }
@@ -169,7 +159,7 @@ final class Committer implements Encoder {
     }
     for (int i = 0; i < created.size(); i++) {
       prepare(created.get(i));
-      sendCreated(i);
+      created.send(i);
     }
   }
 
@@ -192,9 +182,9 @@ final class Committer implements Encoder {
   /**
    * @param away the stored forms of its fields that are swapped out
    */
-  private Rewrite sendUpdate(Enhanced object, Cached record, Map<FieldMapping, Value> away) {
+  private Rewrite sendUpdate(Enhanced object, PackedObject record, Map<FieldMapping, Value> away) {
     ObjectState state = stateOf(object);
-    Map<String, Value> before = space.loader().fieldsOf(record);
+    Map<String, Value> before = record.fields();
     Map<String, Value> set = new LinkedHashMap<>();
     List<String> unset = new ArrayList<>();
     for (FieldMapping field : state.mapping().fields()) {
@@ -242,29 +232,6 @@ final class Committer implements Encoder {
         new Directives(pin, unpin, changed.merges()).asUpdate(), Weights.ofRecord(Map.of()));
   }
 
-  private void sendCreated(int position) {
-    Enhanced object = created.get(position);
-    ObjectState state = stateOf(object);
-    List<FieldMapping> fields = state.mapping().fields();
-    String[] names = new String[fields.size()];
-    Value[] values = new Value[names.length];
-    for (int i = 0; i < names.length; i++) {
-      names[i] = fields.get(i).name();
-      values[i] = spelled(encode(state, object, fields.get(i)), null);
-    }
-    Map<String, Value> encoded =
-        object instanceof Payload payload ? payload.fields() : Members.of(names, values);
-    int weight = Weights.ofRecord(encoded);
-    createdWeights.add(weight);
-    submission.create(
-        new NewObject(labels.get(position), state.mapping().typeName(), encoded), weight);
-    if (submission.hasStaged() || position >= MOST_REMEMBERED) {
-      createdFields.clear();
-    } else {
-      createdFields.add(encoded);
-    }
-  }
-
   private Value encode(ObjectState state, Enhanced object, FieldMapping field) {
     Object value = field.get(object);
     borrows = false;
@@ -285,40 +252,28 @@ final class Committer implements Encoder {
 
   private void settle(Rewrite rewrite, long seq) {
     ObjectState state = stateOf(rewrite.object());
-    Cached record = Objects.requireNonNull(state.record());
+    PackedObject record = Objects.requireNonNull(state.record());
     if (!rewrite.set().isEmpty()) {
-      Map<String, Value> fields = new LinkedHashMap<>(space.loader().fieldsOf(record));
+      Map<String, Value> fields = new LinkedHashMap<>(record.fields());
       fields.putAll(rewrite.set());
       fields.keySet().removeAll(rewrite.unset());
       record = remember(state, record.type(), seq, fields);
     }
-    space.settle(state, rewrite.object(), record.version(), record, record.filledWeight());
+    space.settle(state, rewrite.object(), record.version(), record, space.loader().weigh(record));
   }
 
-  private void settleCreated(int position, long seq) {
-    Enhanced object = created.get(position);
-    ObjectState state = stateOf(object);
-    state.storedAs(submission.id(position));
-    if (object instanceof Payload) {
-      return;
-    }
-    Cached record =
-        position < createdFields.size()
-            ? remember(state, state.mapping().typeName(), seq, createdFields.get(position))
-            : null;
-    space.settle(state, object, seq, record, (int) createdWeights.get(position));
-  }
-
-  private Cached remember(ObjectState state, String type, long seq, Map<String, Value> fields) {
+  private PackedObject remember(
+      ObjectState state, String type, long seq, Map<String, Value> fields) {
     Map<String, Value> resolved =
         Deltas.mapReferences(
             fields,
             reference ->
                 reference instanceof Value.NewRef newRef
-                    ? Value.ref(
-                        submission.id(Integer.parseInt(newRef.label(), Character.MAX_RADIX)))
+                    ? Value.ref(submission.id((int) Labels.numberOf(newRef.label())))
                     : reference);
-    Cached record = Cached.of(new StoredObject(state.id(), type, seq, resolved));
+    PackedObject record =
+        PackedObject.encode(
+            new StoredObject(state.id(), type, seq, resolved), space.session().names());
     // The service adds an increment to what it has, which may be more than we know.
     if (!space.changed().increments().containsKey(state.id())) {
       space.session().remember(record);

@@ -21,9 +21,16 @@ final class Rebinder {
   private record Rebinding(
       ObjectState state, FieldMapping field, @Nullable Object value, PartCount met) {}
 
+  private record Whole(ObjectState state, FieldMapping field, Object value) {}
+
   private final ObjectSpace space;
   private final FieldLoader loader;
   private final List<Rebinding> rebindings = new ArrayList<>();
+
+  /** Those of new objects that have no other part, which need no release. */
+  private final List<Whole> wholes = new ArrayList<>();
+
+  private final List<ObjectState> toHollow = new ArrayList<>();
   private final List<ObjectState> toLoadAgain = new ArrayList<>();
 
   Rebinder(ObjectSpace space) {
@@ -38,6 +45,13 @@ final class Rebinder {
     }
   }
 
+  /** For a value in a new object that has no other part. */
+  void addWhole(ObjectState state, FieldMapping field, Object value) {
+    if (PartCount.counts(value)) {
+      wholes.add(new Whole(state, field, value));
+    }
+  }
+
   /** An object refers to another workspace's instance, which must give way to this one's. */
   void addBorrower(ObjectState state) {
     toLoadAgain.add(state);
@@ -46,22 +60,34 @@ final class Rebinder {
   /** All are released first, since a collection may have moved from one field to another. */
   void rebind() {
     rebindings.forEach(each -> loader.release(each.state(), each.field()));
-    List<ObjectState> toHollow = new ArrayList<>();
     for (Rebinding each : rebindings) {
-      lend(each.state(), each.field(), each.value(), each.met());
-      if (space.loans().hasExcess(space.memory().bytes(), 1)) {
-        toHollow.addAll(space.memory().ageLoans(null));
+      Object value = each.value();
+      if (value != null && each.met().isOnly(value)) {
+        lendWhole(each.state(), each.field(), value);
+      } else if (value != null && !each.met().isEmpty()) {
+        lend(each.state(), each.field(), value, each.met());
       }
     }
+    for (Whole each : wholes) {
+      lendWhole(each.state(), each.field(), each.value());
+    }
+    space.memory().ageLoans(null, toHollow);
     // Only now: a converter that touched a hollow object would start to read again.
     toLoadAgain.forEach(loader::invalidate);
     toHollow.forEach(space::hollow);
   }
 
-  private void lend(ObjectState state, FieldMapping field, @Nullable Object value, PartCount met) {
-    if (value == null || met.isEmpty()) {
-      return;
+  private void lendWhole(ObjectState state, FieldMapping field, Object value) {
+    boolean isDone =
+        field.direct().isFlatArray()
+            ? space.loans().lendStored(state.id(), field, value, state.record())
+            : loader.bindWhole(state, field, value);
+    if (!isDone) {
+      lend(state, field, value, PartCount.of(value));
     }
+  }
+
+  private void lend(ObjectState state, FieldMapping field, Object value, PartCount met) {
     ValueParts parts = loader.bind(state, field, value, met);
     if (!parts.isEmpty()) {
       Value stored = loader.comparison().encode(field, value);
@@ -71,6 +97,8 @@ final class Rebinder {
         // It gets a copy of its own.
         toLoadAgain.add(state);
       }
+      // It has a copy of the value until it ages.
+      space.memory().ageLoans(null, toHollow);
     }
   }
 }

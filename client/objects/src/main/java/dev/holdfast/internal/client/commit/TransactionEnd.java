@@ -135,11 +135,8 @@ public final class TransactionEnd {
 
   /** Refuses a read that changed a lent value of an object that it used. */
   public void checkUnchanged() {
-    for (Loan loan : loans.recent()) {
-      ObjectState state = space.stateOf(loan.id());
-      if (state != null && space.isUsed(state) && loans.hasChanged(loan)) {
-        space.requireWrite(state);
-      }
+    for (Loan loan : loans.recentOf(space::isUsed)) {
+      space.memory().checkUnchanged(loan);
     }
   }
 
@@ -167,7 +164,7 @@ public final class TransactionEnd {
   private Set<Loan> loansToUndo() {
     Set<Loan> changed = loans.changed();
     if (space.reading().mode() != Reading.Mode.WRITE) {
-      changed.removeIf(loan -> !isUsed(loan));
+      changed.removeIf(loan -> !space.isUsed(loan.id()));
     }
     // A tracked collection may have dropped or moved a lent part.
     for (Enhanced object : space.changed().objects()) {
@@ -204,11 +201,6 @@ public final class TransactionEnd {
       loans.abandon(loan);
     }
     return away;
-  }
-
-  private boolean isUsed(Loan loan) {
-    ObjectState state = space.stateOf(loan.id());
-    return state != null && space.isUsed(state);
   }
 
   private boolean exists(long id) {

@@ -3,20 +3,21 @@ package dev.holdfast.internal.client.instances;
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.lending.KeptParts;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.Refill;
 import dev.holdfast.internal.client.lending.ValueParts;
+import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
-import java.util.Map;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -32,12 +33,12 @@ public final class FieldLoader {
   private final ObjectSpace space;
   private final Loans loans;
   private final Comparison comparison;
-  private @Nullable Cached lastRecord;
-  private Map<String, Value> lastFields = Map.of();
+  private final RecordDecoder records;
 
   FieldLoader(ObjectSpace space) {
     this.space = space;
     this.loans = space.loans();
+    this.records = new RecordDecoder(space);
     this.comparison = new Comparison(space);
   }
 
@@ -45,18 +46,19 @@ public final class FieldLoader {
     return comparison;
   }
 
-  /** A record's fields. Programs use one object's fields in a row, so the last ones are kept. */
-  public Map<String, Value> fieldsOf(Cached record) {
-    if (record != lastRecord) {
-      lastFields = record.fields();
-      lastRecord = record;
-    }
-    return lastFields;
+  /** About how much heap an instance takes that is filled from a record. */
+  public int weigh(PackedObject record) {
+    return records.weigh(record);
   }
 
-  /** Decodes the scalars and nulls, and leaves the other fields pending. The caller settles it. */
-  void fill(ObjectState state, Enhanced object, Cached stored) {
-    if (!state.mapping.isStoredAs(stored.type())) {
+  /** Null if the field is absent. */
+  @Nullable Value stored(PackedObject record, FieldMapping field) {
+    return records.stored(record, field);
+  }
+
+  /** Decodes the scalars and nulls, and leaves most other fields pending. The caller settles it. */
+  void fill(ObjectState state, Enhanced object, PackedObject stored) {
+    if (!state.mapping.isStoredAs(records.typeOf(stored))) {
       throw new MappingException(
           "object %s is stored as %s, where a %s is expected"
               .formatted(
@@ -65,27 +67,15 @@ public final class FieldLoader {
                   state.mapping.type().getName()),
           null);
     }
-    ReferenceDecoder none = new ReferenceDecoder(space, state.id);
-    Map<String, Value> fields = fieldsOf(stored);
     if (state.isFilled()) {
       space.hollow(state);
     }
-    long pending = 0;
     try {
-      for (FieldMapping field : state.mapping.fields()) {
-        Value value = field.storedIn(fields);
-        if (field.isScalar() || isPlainNull(field, value)) {
-          field.set(object, field.decode(value, none));
-        } else {
-          field.clear(object);
-          pending |= field.bit();
-        }
-      }
+      state.pending = records.fill(state, object, stored);
     } catch (RuntimeException | Error e) {
       space.hollow(state);
       throw e;
     }
-    state.pending = pending;
   }
 
   /**
@@ -95,13 +85,15 @@ public final class FieldLoader {
    */
   void load(ObjectState state, Enhanced object, long mask, boolean lends) {
     long wanted = state.pending & mask;
-    long handedOver = lends ? state.unlent & mask : 0;
+    long handedOver = lends ? state.unlent() & mask : 0;
     // Before decoding: in a cycle, a hashCode may come back to the set that is being built.
     state.pending &= ~wanted;
-    state.unlent &= ~handedOver;
+    state.markUnlent(state.unlent() & ~handedOver);
     long done = 0;
     try {
-      for (FieldMapping field : state.mapping.fields()) {
+      List<FieldMapping> fields = state.mapping.fields();
+      for (int i = 0; i < fields.size(); i++) {
+        FieldMapping field = fields.get(i);
         if ((field.bit() & wanted) != 0 && !field.isScalar()) {
           field.set(object, valueOf(state, field, mask, lends));
           done |= field.bit() & ~SHARED_BIT;
@@ -118,14 +110,14 @@ public final class FieldLoader {
       throw e;
     } finally {
       if (!lends || handedOver != 0) {
-        state.setUnlent(state.unlent);
+        state.setUnlent(state.unlent());
       }
     }
   }
 
   /** Forgets what a field's value was tied to. */
   public void release(ObjectState state, FieldMapping field) {
-    state.setUnlent(state.unlent & ~field.bit());
+    state.setUnlent(state.unlent() & ~field.bit());
     Binding binding = state.binding(field);
     if (binding != null) {
       binding.release();
@@ -143,6 +135,16 @@ public final class FieldLoader {
     return parts;
   }
 
+  /** As {@link #bind} for a value with no other part. Returns false if it must be lent. */
+  public boolean bindWhole(ObjectState state, FieldMapping field, Object value) {
+    Binding binding =
+        Binding.ofWhole(Objects.requireNonNull(state.get()), field.bit(), value, state.version);
+    if (binding != null) {
+      state.bind(field, binding);
+    }
+    return binding != null;
+  }
+
   /** Hollows an object whose collections may not be what is stored. */
   public void invalidate(ObjectState state) {
     for (FieldMapping field : state.mapping.fields()) {
@@ -158,8 +160,12 @@ public final class FieldLoader {
     space.hollow(state);
   }
 
-  /** Takes the values whose change another workspace has refused out of their fields. */
-  void dropRefusedParts() {
+  /**
+   * A transaction begins. It takes the values whose change another workspace has refused out of
+   * their fields.
+   */
+  void begin() {
+    records.begin();
     for (Loan loan : loans.takeSpoiled()) {
       ObjectState state = space.stateOf(loan.id());
       if (state != null && !state.dirty) {
@@ -189,10 +195,6 @@ public final class FieldLoader {
     }
   }
 
-  private static boolean isPlainNull(FieldMapping field, @Nullable Value stored) {
-    return stored instanceof Value.Null && !field.mayChangeInPlace() && field.bit() != SHARED_BIT;
-  }
-
   private @Nullable Object valueOf(
       ObjectState state, FieldMapping field, long mask, boolean lends) {
     Binding binding = field.mayChangeInPlace() ? state.binding(field) : null;
@@ -200,10 +202,22 @@ public final class FieldLoader {
     if (binding != null || loan != null) {
       return keptValueOf(state, field, binding, loan);
     }
-    Value stored = state.stored(field);
     // With the shared bit, the access may be to another field.
-    boolean isAlone = field.bit() != SHARED_BIT;
-    boolean isAssigned = isAlone && lends && (mask & Enhanced.WRITE) != 0;
+    boolean isAssigned = field.bit() != SHARED_BIT && lends && (mask & Enhanced.WRITE) != 0;
+    boolean isReference = field.direct().form() == DirectField.Form.REFERENCE;
+    Object direct = isReference ? records.reference(state, field) : records.part(state, field);
+    if (direct == null) {
+      return decode(state, field, isAssigned, lends);
+    }
+    if (!isReference && !isAssigned && PartCount.counts(direct)) {
+      handOverWhole(state, field, direct, lends);
+    }
+    return direct;
+  }
+
+  private @Nullable Object decode(
+      ObjectState state, FieldMapping field, boolean isAssigned, boolean lends) {
+    Value stored = state.stored(field);
     if (isAssigned && PeerNames.occurIn(stored)) {
       // A reference into a peer that cannot be reached must not keep its field from being assigned.
       return null;
@@ -213,25 +227,38 @@ public final class FieldLoader {
     if (value == null || isAssigned || references.parts().isEmpty()) {
       return value;
     }
-    if (isAlone && !lends && references.parts().isOnly(value)) {
-      state.unlent |= field.bit();
-      return value;
+    if (references.parts().isOnly(value)) {
+      handOverWhole(state, field, value, lends);
+    } else {
+      handOver(state, field, value, references.parts());
     }
-    ValueParts parts = bind(state, field, value, references.parts());
+    return value;
+  }
+
+  /** For a decoded value that is its own only part. */
+  private void handOverWhole(ObjectState state, FieldMapping field, Object value, boolean lends) {
+    if (field.bit() != SHARED_BIT && !lends) {
+      state.markUnlent(state.unlent() | field.bit());
+    } else if (field.direct().isFlatArray() && !space.swapped().hasReturned(state)) {
+      loans.lendDecoded(state.id, field, value, Objects.requireNonNull(state.record), space.turn());
+    } else if (!bindWhole(state, field, value)) {
+      handOver(state, field, value, PartCount.of(value));
+    }
+  }
+
+  private void handOver(ObjectState state, FieldMapping field, Object value, PartCount met) {
+    ValueParts parts = bind(state, field, value, met);
     if (!parts.isEmpty()) {
       loans.lend(
           newLoan(state, field, value, space.swapped().hasReturned(state)).madeIn(space.turn()),
           parts);
     }
-    return value;
   }
 
   /** The program gets an array that it has had only the elements of. It may have set some. */
   private void lendDecoded(ObjectState state, FieldMapping field, @Nullable Object array) {
     if (array != null) {
-      PartCount met = new PartCount();
-      met.note(array);
-      ValueParts parts = ValueParts.of(field, array, met, comparison);
+      ValueParts parts = ValueParts.of(field, array, PartCount.of(array), comparison);
       loans.lend(newLoan(state, field, array, state.dirty).madeIn(space.turn()), parts);
     }
   }

@@ -9,6 +9,8 @@ import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.LongConsumer;
+import java.util.function.LongPredicate;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -18,10 +20,17 @@ import org.jspecify.annotations.Nullable;
  * loans, and has changed objects swapped out. Its workspace's lock must be held.
  */
 public final class MemoryLimit {
+  private static final long MOST_EXTRA_BYTES = 64 << 10;
+
   private final ObjectSpace space;
   private final FilledObjects filled;
   private final WorkspaceLock lock;
   private final LongSupplier bytes;
+  private final LongPredicate usedByRead;
+
+  /** Only the outermost call hollows, so one list does. */
+  private final List<ObjectState> leaving = new ArrayList<>();
+
   private long swapOrderDone;
 
   MemoryLimit(ObjectSpace space, FilledObjects filled, WorkspaceLock lock, LongSupplier bytes) {
@@ -29,6 +38,7 @@ public final class MemoryLimit {
     this.filled = filled;
     this.lock = lock;
     this.bytes = bytes;
+    this.usedByRead = id -> space.reading().mode() == Reading.Mode.READ && space.isUsed(id);
     this.swapOrderDone = space.session().steering().swapOrder().number();
   }
 
@@ -45,14 +55,19 @@ public final class MemoryLimit {
     // Other threads must be waited for, which is worth it only for many objects at once.
     int slack = lock.isShared() ? 2 : 1;
     long filledBytes = swap(inUse, mostBytes);
-    if (filled.bytes() / slack > filledBytes || space.loans().hasExcess(mostBytes, slack)) {
-      List<ObjectState> leaving = ageLoans(inUse);
-      while (filled.bytes() > filledBytes && filled.oldest() != inUse) {
+    if (filled.bytes() > filledBytes * slack || space.loans().hasExcess(mostBytes, slack)) {
+      leaving.clear();
+      ageLoans(inUse, leaving);
+      // A little more than it must, so that it is not here again at the next object.
+      long keptBytes = filledBytes - Math.min(filledBytes / 64, MOST_EXTRA_BYTES);
+      long wanted = filled.bytes() > filledBytes ? keptBytes : filledBytes;
+      while (filled.bytes() > wanted && filled.oldest() != inUse) {
         ObjectState oldest = Objects.requireNonNull(filled.oldest());
         filled.remove(oldest);
         leaving.add(oldest);
       }
       hollow(leaving);
+      leaving.clear();
     }
     boolean isWrite = space.reading().mode() == Reading.Mode.WRITE;
     // Not within a commit, or as a transaction ends: by then a refusal would come too late.
@@ -61,31 +76,40 @@ public final class MemoryLimit {
     }
   }
 
-  /** Returns the owners of the loans that it aged, which must let go of their values. */
-  public List<ObjectState> ageLoans(@Nullable ObjectState inUse) {
+  /** Adds the owners of the loans that it ages, which must let go of their values. */
+  public void ageLoans(@Nullable ObjectState inUse, List<ObjectState> owners) {
     Loans loans = space.loans();
-    List<ObjectState> owners = new ArrayList<>();
-    while (loans.hasExcess(bytes(), 1)) {
-      Loan loan = loans.oldest();
-      ObjectState state = space.stateOf(loan.id());
-      if (state != null
-          && space.reading().mode() == Reading.Mode.READ
-          && space.isUsed(state)
-          && loans.hasChanged(loan)) {
-        space.requireWrite(state);
+    LongConsumer noteOwner =
+        id -> {
+          ObjectState state = space.stateOf(id);
+          if (state != null && state != inUse && !state.dirty) {
+            owners.add(state);
+          }
+        };
+    for (Loan loan; (loan = loans.ageCompact(bytes(), usedByRead, noteOwner)) != null; ) {
+      if (usedByRead.test(loan.id())) {
+        checkUnchanged(loan);
       }
       loans.age(loan);
-      if (state != null && state != inUse && !state.dirty) {
-        owners.add(state);
-      }
+      noteOwner.accept(loan.id());
     }
-    return owners;
+  }
+
+  /** Refuses a read that has changed a value that it was lent. */
+  public void checkUnchanged(Loan loan) {
+    ObjectState state = space.stateOf(loan.id());
+    if (state != null && space.loans().hasChanged(loan)) {
+      space.requireWrite(state);
+    }
   }
 
   /** Hollows those of these objects that turn out to be unchanged. */
   void hollow(List<ObjectState> states) {
-    keepOthersFrom(states.stream().map(ObjectState::get));
-    for (ObjectState state : states) {
+    if (lock.isShared()) {
+      keepOthersFrom(states.stream().map(ObjectState::get));
+    }
+    for (int i = 0; i < states.size(); i++) {
+      ObjectState state = states.get(i);
       if (!state.dirty && !space.reflectedWrites().adopt(state)) {
         space.hollow(state);
       }

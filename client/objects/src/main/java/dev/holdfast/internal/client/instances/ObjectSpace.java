@@ -3,18 +3,18 @@ package dev.holdfast.internal.client.instances;
 import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.mapping.ClassMapping;
-import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.membership.Membership;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.runtime.Enhanced;
 import java.lang.invoke.VarHandle;
 import java.util.List;
@@ -103,12 +103,12 @@ public final class ObjectSpace implements Membership.Holder {
   }
 
   /** As {@link Reading#read}, in whichever service the object is. */
-  public Cached read(long id) {
+  public PackedObject read(long id) {
     return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::read) : reading.read(id);
   }
 
   /** As {@link Reading#peek}, in whichever service the object is. */
-  public Cached peek(long id) {
+  public PackedObject peek(long id) {
     return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::peek) : reading.peek(id);
   }
 
@@ -173,6 +173,7 @@ public final class ObjectSpace implements Membership.Holder {
 
   /** What the instances hold in the service with this base, by the ids there. */
   void forEachHeldIn(long base, LongConsumer visitor) {
+    RecordCursor cursor = new RecordCursor();
     identities.forEach(
         state -> {
           if (PeerIds.base(state.id) != base) {
@@ -180,7 +181,7 @@ public final class ObjectSpace implements Membership.Holder {
           }
           visitor.accept(state.id - base);
           if (state.record != null && state.pending != 0) {
-            state.record.forEachHeld(visitor);
+            state.record.forEachHeld(cursor, visitor);
           }
         });
   }
@@ -213,7 +214,7 @@ public final class ObjectSpace implements Membership.Holder {
     if (mode == Reading.Mode.WRITE) {
       loans.beginWrite();
     }
-    loader.dropRefusedParts();
+    loader.begin();
     reflectedWrites.clear();
     keyedOperations.clear();
     filled.arm(turn++);
@@ -245,19 +246,27 @@ public final class ObjectSpace implements Membership.Holder {
   /** The instance of an object, which is hollow if it is new to this workspace. */
   public Enhanced instance(long id, ClassMapping type) {
     Enhanced object = identities.instance(id);
-    if (object == null) {
-      object = type.instantiate();
-      ObjectState state = new ObjectState(object, this, type, id);
-      object.holdfastTrap(state);
-      object.holdfastTraps(ObjectState.ALL_TRAPS);
-      identities.add(state);
-      reflectedWrites.reach(state, object);
-    }
+    return object != null ? object : newInstance(id, type);
+  }
+
+  /** For an object that has none. */
+  Enhanced newInstance(long id, ClassMapping type) {
+    Enhanced object = type.instantiate();
+    ObjectState state = new ObjectState(object, this, type, id);
+    object.holdfastTrap(state);
+    object.holdfastTraps(ObjectState.ALL_TRAPS);
+    identities.add(state);
+    reflectedWrites.reach(state, object);
     return object;
   }
 
   public boolean isUsed(ObjectState state) {
     return state.turn == turn;
+  }
+
+  public boolean isUsed(long id) {
+    ObjectState state = stateOf(id);
+    return state != null && isUsed(state);
   }
 
   /**
@@ -266,7 +275,7 @@ public final class ObjectSpace implements Membership.Holder {
   void spring(ObjectState state, Enhanced object, long mask, boolean lends) {
     lock.enter(false);
     try {
-      if (!state.refersTo(object)) {
+      if (state.get() != object) {
         throw new HoldfastException(
             "this "
                 + object.getClass().getName()
@@ -362,7 +371,7 @@ public final class ObjectSpace implements Membership.Holder {
 
   /** An object's fields are now those of a version; it has no changes. */
   public void settle(
-      ObjectState state, Enhanced object, long version, @Nullable Cached record, int weight) {
+      ObjectState state, Enhanced object, long version, @Nullable PackedObject record, int weight) {
     state.dirty = false;
     state.version = version;
     state.record = record;
@@ -378,14 +387,12 @@ public final class ObjectSpace implements Membership.Holder {
     filled.remove(state);
     state.version = Binding.UNKNOWN;
     state.record = null;
-    state.unlent = 0;
+    state.markUnlent(0);
     state.dirty = false;
     Enhanced object = state.get();
     if (object != null) {
       object.holdfastTraps(ObjectState.ALL_TRAPS);
-      for (FieldMapping field : state.mapping.fields()) {
-        field.clear(object);
-      }
+      state.mapping.clear(object);
     }
   }
 
@@ -425,19 +432,21 @@ public final class ObjectSpace implements Membership.Holder {
     if (object instanceof TreeNode && !PeerIds.isInPeer(state.id) && !reading.hasRead(state.id)) {
       keyedOperations.noteFirstRead(state);
     }
-    Cached record = read(state.id);
+    PackedObject record = read(state.id);
     reflectedWrites.reach(state, object);
     List<ReflectedWrites.Write> writes = List.of();
+    int weight = state.weight;
     if (record.version() != state.version) {
+      weight = 0;
       writes = reading.mode() == Reading.Mode.WRITE ? reflectedWrites.find(state, object) : writes;
       loader.fill(state, object, record);
     }
-    settle(state, object, record.version(), record, record.filledWeight());
+    settle(state, object, record.version(), record, weight > 0 ? weight : loader.weigh(record));
     reflectedWrites.keep(state, object, writes);
   }
 
   private void fillUnused(ObjectState state, Enhanced object) {
-    Cached record = peek(state.id);
+    PackedObject record = peek(state.id);
     try {
       if (record.version() != state.version) {
         loader.fill(state, object, record);
@@ -447,7 +456,7 @@ public final class ObjectSpace implements Membership.Holder {
     }
     state.version = record.version();
     state.record = record;
-    filled.add(state, record.filledWeight());
+    filled.add(state, loader.weigh(record));
   }
 
   /** Only for the program's own use: decoding may use objects too, and would follow the graph. */

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.client.instances;
 
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
@@ -8,13 +7,11 @@ import dev.holdfast.internal.client.mapping.TypeArguments;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.runtime.Trap;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -38,16 +35,10 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   long version = Binding.UNKNOWN;
 
   /** Null while it is hollow or swapped out, and after a commit until it is next used. */
-  @Nullable Cached record;
+  @Nullable PackedObject record;
 
   /** The bits of the fields that are yet to be decoded from the record. */
   long pending;
-
-  /** The bits of the decoded arrays that no code has had, except to use their elements. */
-  long unlent;
-
-  /** Of those arrays, to tell them from any that reflection has put in their place. */
-  private int unlentHash;
 
   /** The last transaction that used it. */
   int turn;
@@ -57,18 +48,39 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   boolean dirty;
 
-  /** Of a persistent collection and its nodes, if numbers in it may need widening. */
-  @Nullable TypeArguments typeArguments;
-
   /** What it counts for in {@link FilledObjects}; 0 if it is not there. */
   int weight;
 
   @Nullable ObjectState older;
   @Nullable ObjectState newer;
-  @Nullable ObjectState nextInBucket;
 
-  /** By field. Weak, since a binding refers to the instance. */
-  private @Nullable List<@Nullable WeakReference<Binding>> bindings;
+  /** Null until it has any of these, which most objects never do. */
+  private @Nullable Extras extras;
+
+  private static final class Extras {
+    /** The bits of the decoded arrays that no code has had, except to use their elements. */
+    long unlent;
+
+    /** Of those arrays, to tell them from any that reflection has put in their place. */
+    int unlentHash;
+
+    /** Of a persistent collection and its nodes, if numbers in it may need widening. */
+    @Nullable TypeArguments typeArguments;
+
+    @Nullable BindingLink bindings;
+  }
+
+  /** Weak, since a binding refers to the instance. */
+  private static final class BindingLink extends WeakReference<Binding> {
+    final int field;
+    @Nullable BindingLink next;
+
+    BindingLink(Binding binding, int field, @Nullable BindingLink next) {
+      super(binding);
+      this.field = field;
+      this.next = next;
+    }
+  }
 
   public ObjectState(Enhanced object, ObjectSpace space, ClassMapping mapping, long id) {
     super(object);
@@ -81,7 +93,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   public static @Nullable ObjectState of(@Nullable Object object) {
     return object instanceof Enhanced enhanced
             && enhanced.holdfastTrap() instanceof ObjectState state
-            && state.refersTo(enhanced)
+            && state.get() == enhanced
         ? state
         : null;
   }
@@ -140,7 +152,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return version;
   }
 
-  public @Nullable Cached record() {
+  public @Nullable PackedObject record() {
     return record;
   }
 
@@ -152,15 +164,49 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   /** Whether the program has had only the elements of a field's array. */
   public boolean isUnlent(FieldMapping field) {
-    return (unlent & field.bit()) != 0 && unlentHash == hashOfUnlent();
+    return extras != null
+        && (extras.unlent & field.bit()) != 0
+        && extras.unlentHash == hashOfUnlent();
+  }
+
+  /** The bits of those fields. */
+  long unlent() {
+    return extras == null ? 0 : extras.unlent;
   }
 
   void setUnlent(long bits) {
-    unlent = bits;
-    unlentHash = hashOfUnlent();
+    if (extras != null || bits != 0) {
+      extras().unlent = bits;
+      extras().unlentHash = hashOfUnlent();
+    }
+  }
+
+  /**
+   * Changes the bits alone, until the fields have their arrays and {@link #setUnlent} is called.
+   */
+  void markUnlent(long bits) {
+    if (extras != null || bits != 0) {
+      extras().unlent = bits;
+    }
+  }
+
+  @Nullable TypeArguments typeArguments() {
+    return extras == null ? null : extras.typeArguments;
+  }
+
+  void declare(TypeArguments arguments) {
+    extras().typeArguments = arguments;
+  }
+
+  private Extras extras() {
+    if (extras == null) {
+      extras = new Extras();
+    }
+    return extras;
   }
 
   private int hashOfUnlent() {
+    long unlent = unlent();
     Enhanced object = unlent == 0 ? null : get();
     int hash = 0;
     for (int i = 0; object != null && i < mapping.fields().size(); i++) {
@@ -201,7 +247,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   /** The traps of a filled instance that its transaction has used. */
   long fieldTraps() {
-    return pending | unlent;
+    return pending | unlent();
   }
 
   public boolean isDecoded(FieldMapping field) {
@@ -209,20 +255,26 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   }
 
   @Nullable Value stored(FieldMapping field) {
-    return field.storedIn(space.loader().fieldsOf(Objects.requireNonNull(record)));
+    return space.loader().stored(Objects.requireNonNull(record), field);
   }
 
   public @Nullable Binding binding(FieldMapping field) {
-    WeakReference<Binding> reference = bindings == null ? null : bindings.get(field.index());
-    Binding binding = reference == null ? null : reference.get();
+    BindingLink link = extras == null ? null : extras.bindings;
+    while (link != null && link.field != field.index()) {
+      link = link.next;
+    }
+    Binding binding = link == null ? null : link.get();
     return binding != null && binding.isBound() ? binding : null;
   }
 
   void bind(FieldMapping field, Binding binding) {
-    if (bindings == null) {
-      bindings = new ArrayList<>(Collections.nCopies(mapping.fields().size(), null));
+    BindingLink first = new BindingLink(binding, field.index(), extras().bindings);
+    for (BindingLink link = first; link != null; link = link.next) {
+      if (link.next != null && link.next.field == field.index()) {
+        link.next = link.next.next;
+      }
     }
-    bindings.set(field.index(), new WeakReference<>(binding));
+    extras().bindings = first;
   }
 
   @Override

@@ -107,13 +107,13 @@ public final class ReferenceDecoder implements Decoder {
 
   @Override
   public void declare(Object object, TypeArguments arguments) {
-    Objects.requireNonNull(ObjectState.of(object)).typeArguments = arguments;
+    Objects.requireNonNull(ObjectState.of(object)).declare(arguments);
   }
 
   @Override
   public @Nullable TypeArguments typeArguments() {
     ObjectState owner = space.stateOf(ownerId);
-    return owner == null ? null : owner.typeArguments;
+    return owner == null ? null : owner.typeArguments();
   }
 
   /** A reference means what it does in its owner's service. */

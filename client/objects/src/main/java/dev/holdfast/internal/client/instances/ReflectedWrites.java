@@ -53,7 +53,8 @@ public final class ReflectedWrites {
 
   /** Stops keeping alive more objects than the memory allows. */
   void trim() {
-    while (!space.session().options().exactReflection()
+    while (!latest.isEmpty()
+        && !space.session().options().exactReflection()
         && latest.size() > space.memory().bytes() / INSTANCE_BYTES) {
       ObjectState state = Objects.requireNonNull(ObjectState.of(latest.element()));
       adopt(state);
@@ -139,7 +140,8 @@ public final class ReflectedWrites {
 
   /** Sets these fields again in an object that the transaction has used, as ordinary writes. */
   void keep(ObjectState state, Enhanced object, List<Write> writes) {
-    for (Write write : writes) {
+    for (int i = 0; i < writes.size(); i++) {
+      Write write = writes.get(i);
       space.markChanged(state, object);
       space.loader().load(state, object, write.field().bit() | Enhanced.WRITE, true);
       write.field().set(object, write.value());

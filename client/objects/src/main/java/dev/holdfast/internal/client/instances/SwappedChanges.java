@@ -1,7 +1,6 @@
 package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.MappingException;
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.PartCodec;
@@ -11,6 +10,8 @@ import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.runtime.Enhanced;
@@ -37,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 public final class SwappedChanges {
   /** Gets a changed object that is swapped out, its record, and the fields that have left. */
   public interface AwayVisitor {
-    void visit(Enhanced object, Cached original, Map<FieldMapping, Value> away);
+    void visit(Enhanced object, PackedObject original, Map<FieldMapping, Value> away);
   }
 
   private static final int ELEMENT_BYTES = 32;
@@ -54,7 +55,7 @@ public final class SwappedChanges {
    *
    * @param original what a commit compares it with
    */
-  private record Returned(Member member, Cached original) {}
+  private record Returned(Member member, PackedObject original) {}
 
   private final ObjectSpace space;
   private final Map<Long, Cluster> away = new HashMap<>();
@@ -141,8 +142,8 @@ public final class SwappedChanges {
     ByteSource in = space.session().swapSpace().get(cluster.number());
     for (Member member : cluster.members()) {
       ObjectState state = stateOf(member.object());
-      Cached original = Cached.readFrom(in);
-      Cached current = Cached.readFrom(in);
+      PackedObject original = PackedObject.readFrom(in);
+      PackedObject current = PackedObject.readFrom(in);
       // An earlier attempt may have run out of memory halfway.
       if (away.containsKey(state.id) && away.get(state.id).number() == cluster.number()) {
         fillScalars(member, current);
@@ -151,7 +152,7 @@ public final class SwappedChanges {
         state.record = current;
         notePresent(state);
         // Its original, and the values that are yet to be decoded.
-        presentBytes += original.filledWeight() + current.filledWeight();
+        presentBytes += space.loader().weigh(original) + space.loader().weigh(current);
       }
     }
     space.session().swapSpace().release(cluster.number());
@@ -183,8 +184,8 @@ public final class SwappedChanges {
       }
       ByteSource in = space.session().swapSpace().get(cluster.number());
       for (Member member : cluster.members()) {
-        Cached original = Cached.readFrom(in);
-        Map<String, Value> current = Cached.readFrom(in).fields();
+        PackedObject original = PackedObject.readFrom(in);
+        Map<String, Value> current = PackedObject.readFrom(in).fields();
         Map<FieldMapping, Value> gone = new HashMap<>();
         for (FieldMapping field : stateOf(member.object()).mapping.fields()) {
           if ((field.bit() & member.bits()) != 0) {
@@ -254,7 +255,7 @@ public final class SwappedChanges {
     if (object == null || state.record == null) {
       return 0;
     }
-    long bytes = state.record.filledWeight();
+    long bytes = state.space.loader().weigh(state.record);
     for (FieldMapping field : state.mapping.fields()) {
       Object value = field.get(object);
       Object real = value == null ? "" : Tracker.untracked(value);
@@ -271,7 +272,7 @@ public final class SwappedChanges {
     return bytes;
   }
 
-  private void fillScalars(Member member, Cached record) {
+  private void fillScalars(Member member, PackedObject record) {
     ObjectState state = stateOf(member.object());
     for (FieldMapping field : state.mapping.fields()) {
       // One that is not clear was set by reflection.
@@ -289,7 +290,7 @@ public final class SwappedChanges {
   private @Nullable Member write(Enhanced object, IdSet held, ByteSink out) {
     ObjectState state = stateOf(object);
     space.reflectedWrites().keepPending(state, object, ObjectState.ALL_TRAPS);
-    Cached record = Objects.requireNonNull(state.record);
+    PackedObject record = Objects.requireNonNull(state.record);
     Returned earlier = returned.get(state.id);
     Map<String, Value> fields = new LinkedHashMap<>(record.fields());
     long bits = earlier == null ? 0 : earlier.member().bits() & state.pending;
@@ -303,8 +304,10 @@ public final class SwappedChanges {
         bits |= field.bit();
       }
     }
-    Cached current = Cached.of(new StoredObject(state.id, record.type(), record.version(), fields));
+    PackedObject current;
     try {
+      current =
+          PackedObject.of(new StoredObject(state.id, record.type(), record.version(), fields));
       out.putRaw(
           current
               .writeTo((earlier == null ? record : earlier.original()).writeTo(new ByteSink()))
@@ -312,7 +315,7 @@ public final class SwappedChanges {
     } catch (StoreException tooLarge) {
       return null;
     }
-    current.forEachHeld(held::add);
+    current.forEachHeld(new RecordCursor(), held::add);
     return new Member(object, bits);
   }
 
@@ -368,7 +371,7 @@ public final class SwappedChanges {
           state.pending |= field.isScalar() ? 0 : field.bit();
         }
       }
-      state.setUnlent(state.unlent & ~member.bits());
+      state.setUnlent(state.unlent() & ~member.bits());
       state.record = null;
       member.object().holdfastTraps(ObjectState.ALL_TRAPS);
       returned.remove(state.id);

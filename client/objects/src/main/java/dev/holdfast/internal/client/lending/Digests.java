@@ -1,5 +1,8 @@
 package dev.holdfast.internal.client.lending;
 
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.Decoder;
+import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.store.Value;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -19,6 +22,28 @@ final class Digests {
 
   static long of(@Nullable Value value) {
     return value == null ? 0 : add(0, value);
+  }
+
+  /** Whether it is the digest of the array of primitives that a stored value loads as. */
+  static boolean isOfArrayIn(long digest, FieldMapping field, @Nullable Value stored) {
+    Decoder plain =
+        new Decoder() {
+          @Override
+          public Object object(Value.Reference reference, Class<?> expected) {
+            throw new MappingException("an array of primitives has no references", null);
+          }
+
+          @Override
+          public Object mutable(Object value, Class<?> declared) {
+            return value;
+          }
+        };
+    try {
+      Object array = field.decode(stored, plain);
+      return array != null && ofContent(array) == digest;
+    } catch (MappingException unloadable) {
+      return false;
+    }
   }
 
   /** Of an array, collection or map itself. The objects in it count by identity. */

@@ -88,7 +88,7 @@ public final class LentValues {
    * @throws HoldfastException for a write, if the program keeps more than the table can hold
    */
   public void makeRoom(Loans own, boolean forWrite) {
-    shares.forEach(Loans::living);
+    shares.forEach(Loans::livingCount);
     keptRows = Math.min(keptRows, rows.get());
     if (!isFull(forWrite)) {
       return;
@@ -109,7 +109,7 @@ public final class LentValues {
     keptBytes = bytes.get();
     keptRows = rows.get();
     // What the writes of other threads keep alive may be garbage.
-    long programsRows = idle.stream().mapToLong(share -> share.living().size()).sum();
+    long programsRows = idle.stream().mapToLong(Loans::livingCount).sum();
     refuses = programsRows > mostBytes / ROW_BYTES * 3 / 4;
     if (forWrite && refuses) {
       throw tooMany(own, programsRows);
@@ -163,9 +163,9 @@ public final class LentValues {
   private HoldfastException tooMany(Loans own, long count) {
     String example =
         Stream.concat(Stream.of(own), shares.stream())
-            .flatMap(share -> share.living().stream())
+            .flatMap(share -> share.example().stream())
             .findFirst()
-            .map(part -> ", such as that of " + part.origin())
+            .map(loan -> ", such as that of " + loan)
             .orElse("");
     return new HoldfastException(
         ("the program keeps %d arrays, converted values or collections of stored objects%s, and"

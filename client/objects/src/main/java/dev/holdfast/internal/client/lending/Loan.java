@@ -6,6 +6,7 @@ import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
@@ -44,6 +45,9 @@ public final class Loan extends WeakReference<Object> {
   final List<Placed> parts = new ArrayList<>(1);
   int weight;
 
+  /** Orders the recent ones. */
+  long serial;
+
   private final ClassMapping type;
   private final FieldMapping field;
   private Standing standing = Standing.SOUND;
@@ -54,6 +58,9 @@ public final class Loan extends WeakReference<Object> {
   private @Nullable Value stored;
 
   private long storedDigest;
+
+  /** Whether that digest is of the array that the stored value loads as. */
+  private boolean isDigestOfArray;
 
   /** Keeps a recent value alive, so that a change outside a write can be seen. */
   private @Nullable Object held;
@@ -70,6 +77,22 @@ public final class Loan extends WeakReference<Object> {
     this.stored = stored;
     this.held = value;
     this.weight = Weights.of(stored);
+  }
+
+  /** The loan that a compact one stands for. */
+  static Loan of(CompactLoan compact, Object array) {
+    CompactLoans.Recent recent = compact.recent;
+    PackedObject record = recent == null ? null : recent.record;
+    FieldMapping field = compact.field;
+    Value stored = record == null ? null : field.storedIn(record.fields());
+    Loan loan = new Loan(compact.id, field.owner(), field, array, stored);
+    if (record == null) {
+      loan.age();
+      loan.weight = 0;
+      loan.storedDigest = compact.digest;
+      loan.isDigestOfArray = true;
+    }
+    return loan.madeIn(recent == null ? 0 : recent.turn);
   }
 
   public long id() {
@@ -119,6 +142,9 @@ public final class Loan extends WeakReference<Object> {
 
   /** Whether the store has what it had when the loan began. */
   public boolean isFor(@Nullable Value inStore) {
+    if (isDigestOfArray) {
+      return Digests.isOfArrayIn(storedDigest, field, inStore);
+    }
     return recent ? Deltas.isSame(stored, inStore) : Digests.of(inStore) == storedDigest;
   }
 

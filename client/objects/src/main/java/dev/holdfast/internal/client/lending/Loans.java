@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.lending;
 
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.engine.format.PackedObject;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -10,9 +11,13 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
+import java.util.function.LongConsumer;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +32,7 @@ public final class Loans {
   private final WeakReference<Object> workspace;
   private final boolean longLived;
   private final PartTable rows = new PartTable(this::forget);
+  private final CompactLoans compact = new CompactLoans(this::forget);
   private final Map<Loan.Key, Loan> recent = new LinkedHashMap<>();
   private final Map<Loan.Key, Loan> older = new HashMap<>();
 
@@ -37,6 +43,7 @@ public final class Loans {
   private @Nullable List<Object> pins;
 
   private long recentBytes;
+  private long lastSerial;
 
   /** The thread whose transaction may change the values, by its id; 0 for none. */
   private volatile long writer;
@@ -55,6 +62,7 @@ public final class Loans {
   }
 
   public synchronized @Nullable Loan find(long id, FieldMapping field) {
+    expand(compact.find(id, field));
     if (rows.isEmpty()) {
       return null;
     }
@@ -66,6 +74,30 @@ public final class Loans {
   /** Begins a loan, with its parts as they are now. */
   public void lend(Loan loan, ValueParts parts) {
     lend(loan, parts, false);
+  }
+
+  /**
+   * Begins a {@link CompactLoan} of an array that was just decoded, for a field that has no loan.
+   *
+   * @param record has what the array holds
+   */
+  public synchronized void lendDecoded(
+      long id, FieldMapping field, Object array, PackedObject record, int turn) {
+    addCompact(new CompactLoan(id, field, array), record, turn);
+  }
+
+  /**
+   * The same for an array of the program's that was just stored. False if that has a row already.
+   */
+  public synchronized boolean lendStored(
+      long id, FieldMapping field, Object array, @Nullable PackedObject record) {
+    if (compact.find(array) != null || (!rows.isEmpty() && rows.find(array) != null)) {
+      return false;
+    }
+    CompactLoan loan = new CompactLoan(id, field, array);
+    addCompact(loan, record, 0);
+    compact.index(loan);
+    return true;
   }
 
   /** Whether a loan lacks a part that too many others have. */
@@ -90,6 +122,7 @@ public final class Loans {
   /** Makes it the latest, since its value is in its field again. */
   public synchronized void renew(Loan loan) {
     if (recent.remove(loan.key, loan) || older.remove(loan.key, loan)) {
+      loan.serial = ++lastSerial;
       recent.put(loan.key, loan);
     }
   }
@@ -102,6 +135,7 @@ public final class Loans {
 
   /** The loans that the program has changed, and whose change can be stored. */
   public Set<Loan> changed() {
+    expandChanged();
     Set<Loan> changed = new LinkedHashSet<>();
     for (Part part : living()) {
       if (part.isStorable()
@@ -114,23 +148,47 @@ public final class Loans {
     return changed;
   }
 
-  /** A copy. */
-  public synchronized List<Loan> recent() {
-    return List.copyOf(recent.values());
+  /** The recent ones of some objects that may have changed; a copy. */
+  public synchronized List<Loan> recentOf(LongPredicate owners) {
+    compact.recentWhere(loan -> owners.test(loan.id) && loan.hasChanged()).forEach(this::expand);
+    List<Loan> found = new ArrayList<>(recent.values());
+    found.removeIf(loan -> !owners.test(loan.id()));
+    return found;
   }
 
   /**
    * Whether the recent ones exceed their bounds by a factor. The latest two never do, or a walk
-   * along one large array would push it out at each step.
+   * along one large array would push it out at each step. It is asked at every trap, and an answer
+   * that another thread has just outdated does no harm.
    */
-  public synchronized boolean hasExcess(long mostBytes, int factor) {
-    return recent.size() > MOST_RECENT * factor
-        || (recent.size() > 2 && recentBytes / factor > mostBytes);
+  public boolean hasExcess(long mostBytes, int factor) {
+    int count = recent.size() + compact.recentCount();
+    return count > MOST_RECENT * factor || (count > 2 && recentBytes > mostBytes * factor);
   }
 
-  /** The oldest recent loan. */
-  public synchronized Loan oldest() {
-    return recent.values().iterator().next();
+  /**
+   * Ages the oldest recent loans for as long as they are compact and there is an excess. The caller
+   * hollows their owners, so that only the program can keep the arrays alive.
+   *
+   * @param guarded the objects whose changed loans must stay recent
+   * @return the oldest one if an excess remains, which the caller ages itself
+   */
+  public synchronized @Nullable Loan ageCompact(
+      long mostBytes, LongPredicate guarded, LongConsumer owners) {
+    while (hasExcess(mostBytes, 1)) {
+      CompactLoan oldest = compact.oldestRecent();
+      Loan other = recent.isEmpty() ? null : recent.values().iterator().next();
+      if (oldest == null
+          || (other != null && other.serial < Objects.requireNonNull(oldest.recent).serial)) {
+        return other;
+      }
+      if (oldest.hasChanged() && guarded.test(oldest.id)) {
+        return expand(oldest);
+      }
+      age(oldest);
+      owners.accept(oldest.id);
+    }
+    return null;
   }
 
   /** The caller hollows the owner, so that only the program can keep the value alive. */
@@ -181,7 +239,8 @@ public final class Loans {
 
   /** Its workspace has no more transactions. */
   public synchronized void retire() {
-    recent().forEach(this::age);
+    List.copyOf(recent.values()).forEach(this::age);
+    compact.recentWhere(loan -> true).forEach(this::age);
   }
 
   Encoder references() {
@@ -206,9 +265,37 @@ public final class Loans {
       return false;
     }
     retire();
-    return living().isEmpty();
+    return livingCount() == 0;
   }
 
+  synchronized int livingCount() {
+    compact.purge();
+    return living().size() + compact.size();
+  }
+
+  /** One of its loans, for a message. */
+  synchronized Optional<Loan> example() {
+    List<CompactLoan> some = new ArrayList<>();
+    compact.purge((loan, array) -> some.add(loan));
+    some.stream().limit(1).forEach(this::expand);
+    return living().stream().findFirst().map(Part::origin);
+  }
+
+  /** Has each compact loan whose array has changed be among the {@link #living} parts. */
+  synchronized void expandChanged() {
+    if (compact.size() > 0) {
+      List<CompactLoan> changed = new ArrayList<>(0);
+      compact.purge(
+          (loan, array) -> {
+            if (Digests.ofContent(array) != loan.digest) {
+              changed.add(loan);
+            }
+          });
+      changed.forEach(this::expand);
+    }
+  }
+
+  /** Not those of compact loans. */
   synchronized List<Part> living() {
     return rows.isEmpty() ? List.of() : rows.living();
   }
@@ -219,7 +306,7 @@ public final class Loans {
 
   synchronized boolean has(Object value) {
     Part part = rows.find(value);
-    return part != null && !part.isDisplaced();
+    return part != null ? !part.isDisplaced() : compact.find(value) != null;
   }
 
   synchronized boolean isShared(Part part) {
@@ -243,6 +330,7 @@ public final class Loans {
       Part part;
       boolean isNew;
       synchronized (this) {
+        expand(compact.find(found.value));
         part = rows.find(found.value);
         isNew = part == null || part.isDisplaced();
         part = part == null ? add(new Part(found.value, found.codec, loan), found.value) : part;
@@ -313,7 +401,8 @@ public final class Loans {
   synchronized void pin() {
     if (pins == null) {
       List<Part> living = living();
-      pins = new ArrayList<>(living.size());
+      pins = new ArrayList<>(living.size() + compact.size());
+      compact.purge((loan, array) -> addPin(array));
       for (Part part : living) {
         addPin(part.get());
       }
@@ -331,6 +420,7 @@ public final class Loans {
    * Lets the JVM collect the unchanged values. Returns the others, which the caller keeps alive.
    */
   List<Object> unpinUnchanged() {
+    expandChanged();
     List<Object> changed = new ArrayList<>();
     for (Part part : living()) {
       Object value = part.get();
@@ -358,10 +448,12 @@ public final class Loans {
   }
 
   private synchronized void register(Loan loan) {
+    expand(compact.find(loan.id(), loan.field()));
     Loan before = recent.containsKey(loan.key) ? recent.get(loan.key) : older.get(loan.key);
     if (before != null) {
       unregister(before);
     }
+    loan.serial = ++lastSerial;
     recent.put(loan.key, loan);
     recentBytes += loan.weight;
   }
@@ -387,5 +479,51 @@ public final class Loans {
         unregister(loan);
       }
     }
+  }
+
+  private void addCompact(CompactLoan loan, @Nullable PackedObject record, int turn) {
+    CompactLoans.Recent latest = compact.add(loan);
+    latest.record = record;
+    latest.turn = turn;
+    latest.serial = ++lastSerial;
+    recentBytes += loan.weight;
+    table.count(1, loan.weight);
+    addPin(latest.held);
+  }
+
+  private void age(CompactLoan loan) {
+    recentBytes -= compact.age(loan) ? loan.weight : 0;
+  }
+
+  /** Puts a loan and a part in the place of a compact loan. Null if its array is gone. */
+  private @Nullable Loan expand(@Nullable CompactLoan row) {
+    if (row == null) {
+      return null;
+    }
+    Object array = row.get();
+    Loan loan = array == null ? null : Loan.of(row, array);
+    age(row);
+    compact.remove(row);
+    if (array == null || loan == null) {
+      forget(row);
+      return null;
+    }
+    Part part = new Part(array, row.field, loan);
+    part.weight = row.weight;
+    part.digest = row.digest;
+    part.excusedDigest = row.digest;
+    part.refills = 2;
+    rows.add(part);
+    loan.parts.add(new Loan.Placed(Places.TOP, part));
+    if (loan.isRecent()) {
+      register(loan);
+    } else {
+      older.put(loan.key, loan);
+    }
+    return loan;
+  }
+
+  private void forget(CompactLoan loan) {
+    table.count(-1, -loan.weight);
   }
 }

@@ -124,14 +124,19 @@ final class Part extends WeakReference<Object> {
   Measure measure(Object value, Encoder references) {
     Class<?> component = value.getClass().getComponentType();
     if (component != null && component.isPrimitive()) {
-      long bytes = (long) Array.getLength(value) * (component == byte.class ? 1 : Long.BYTES);
-      return new Measure(Digests.ofContent(value), (int) Math.min(OWN_WEIGHT + bytes, 1 << 30));
+      return new Measure(Digests.ofContent(value), weightOfPrimitives(value));
     }
     if (displaced && InPlaceCopy.isContainer(Tracker.untracked(value))) {
       return new Measure(Digests.ofContent(Tracker.untracked(value)), weight);
     }
     Value encoded = codec.encode(value, references);
     return new Measure(Digests.of(encoded), OWN_WEIGHT + Weights.of(encoded));
+  }
+
+  static int weightOfPrimitives(Object array) {
+    long bytes =
+        array instanceof byte[] some ? some.length : (long) Array.getLength(array) * Long.BYTES;
+    return (int) Math.min(OWN_WEIGHT + bytes, 1 << 30);
   }
 
   /** That of a value that cannot be stored differs from {@link #digest}. */

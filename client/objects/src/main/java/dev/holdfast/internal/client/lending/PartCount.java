@@ -9,8 +9,17 @@ public final class PartCount {
   private @Nullable Object last;
 
   /** Whether a value that a codec shows has anything to change. */
-  static boolean counts(Object part) {
-    return !part.getClass().isArray() || Array.getLength(part) > 0;
+  public static boolean counts(Object part) {
+    return part instanceof byte[] bytes
+        ? bytes.length > 0
+        : !part.getClass().isArray() || Array.getLength(part) > 0;
+  }
+
+  /** Of a value that has no other part. */
+  public static PartCount of(Object value) {
+    PartCount met = new PartCount();
+    met.note(value);
+    return met;
   }
 
   public void note(Object part) {

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.lending;
 
+import dev.holdfast.internal.client.tracking.Binding;
 import dev.holdfast.store.Value;
 
 /**
@@ -8,7 +9,7 @@ import dev.holdfast.store.Value;
  */
 final class Places {
   /** The place of the value itself. */
-  static final long TOP = 0;
+  static final long TOP = Binding.TOP;
 
   static final long FACTOR = 0xD1B5_4A32_D192_ED03L;
 

@@ -5,7 +5,6 @@ import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.function.BiConsumer;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +14,17 @@ import org.jspecify.annotations.Nullable;
  */
 public final class UnstorableChanges {
   private record Change(Loans share, Part part, long digest) {}
+
+  /** Which parts to compare. */
+  private enum Among {
+    ALL,
+    STORABLE,
+    UNSTORABLE;
+
+    boolean has(Part part) {
+      return this == ALL || part.isStorable() == (this == STORABLE);
+    }
+  }
 
   private final Loans own;
   private final @Nullable RunningWrite write;
@@ -33,7 +43,7 @@ public final class UnstorableChanges {
       if (share == own || share.writer() == 0 || (write != null && isOpenHere(share))) {
         findChanges(
             share,
-            part -> share != own || !part.isStorable(),
+            share != own ? Among.ALL : Among.UNSTORABLE,
             (value, change) ->
                 unplaced.computeIfAbsent(value, it -> new ArrayList<>()).add(change));
       }
@@ -84,7 +94,7 @@ public final class UnstorableChanges {
   static void excuseOpenTransactions(Loans own) {
     for (Loans share : own.table().shares()) {
       if (share != own && isOpenHere(share)) {
-        findChanges(share, Part::isStorable, (value, change) -> excuse(change));
+        findChanges(share, Among.STORABLE, (value, change) -> excuse(change));
       }
     }
   }
@@ -93,7 +103,7 @@ public final class UnstorableChanges {
     List<Change> changes = new ArrayList<>();
     for (Loans share : table.shares()) {
       if (share.writer() == 0) {
-        findChanges(share, part -> true, (value, change) -> changes.add(change));
+        findChanges(share, Among.ALL, (value, change) -> changes.add(change));
       }
     }
     return changes.isEmpty()
@@ -117,17 +127,19 @@ public final class UnstorableChanges {
   }
 
   /** A change counts only if the value's own workspace did nothing to it while it was compared. */
-  private static void findChanges(
-      Loans share, Predicate<Part> filter, BiConsumer<Object, Change> visitor) {
+  private static void findChanges(Loans share, Among among, BiConsumer<Object, Change> visitor) {
     int writes = share.writes();
     long writer = share.writer();
     if (writer != 0 && writer != Thread.currentThread().getId()) {
       return;
     }
+    if (among != Among.UNSTORABLE) {
+      share.expandChanged();
+    }
     for (Part part : share.living()) {
       Object value = part.get();
       int refills = part.refills;
-      if (value == null || refills == 0 || refills % 2 != 0 || !filter.test(part)) {
+      if (value == null || refills == 0 || refills % 2 != 0 || !among.has(part)) {
         continue;
       }
       long digest = part.digestOf(value, share.references());

@@ -16,6 +16,9 @@ public interface ClassMapping {
   /** The inherited ones first. */
   List<FieldMapping> fields();
 
+  /** Sets every stored field to null, zero or false. */
+  void clear(Enhanced object);
+
   /** An instance whose constructor has not run. */
   Enhanced instantiate();
 }

@@ -105,7 +105,7 @@ final class Codecs {
 
   /** Whether nothing that is stored of its values can change. */
   static boolean isConstant(Class<?> type) {
-    return type.isEnum() || Scalars.of(type) != null;
+    return type.isEnum() || Scalars.includes(type);
   }
 
   private Codec create(DeclaredType type) {

@@ -25,6 +25,14 @@ final class FieldCodecs {
     return field.isAnnotationPresent(Lazy.class) ? new LazyCodec(codec) : codec;
   }
 
+  /** Whether a field is stored as any value of its type is. */
+  static boolean isPlain(Field field) {
+    return !field.isAnnotationPresent(Ordering.class)
+        && !field.isAnnotationPresent(NodeEntries.class)
+        && !field.isAnnotationPresent(Lazy.class)
+        && !field.isAnnotationPresent(Deferring.class);
+  }
+
   private static final class LazyCodec extends Codec {
     private final Codec content;
 

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping;
 
+import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.List;
@@ -8,6 +9,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One stored field of a class. Its failures name class and field. Thread-safe. */
 public interface FieldMapping extends ValueCodec {
+  /** The class whose instances it is mapped for. */
+  ClassMapping owner();
+
   /** Its place in {@link ClassMapping#fields}. */
   int index();
 
@@ -28,6 +32,11 @@ public interface FieldMapping extends ValueCodec {
 
   /** Its value among a record's fields, under its name or else a former one; null if absent. */
   @Nullable Value storedIn(Map<String, Value> fields);
+
+  /** As {@link #storedIn}, by moving a cursor to the value. Returns false if it is absent. */
+  boolean seekIn(FieldCursor fields);
+
+  DirectField direct();
 
   /** Whether it is {@link Deferring}. */
   boolean isDeferring();

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.client.mapping;
 
+import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
-import java.lang.reflect.Proxy;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
@@ -38,7 +38,7 @@ final class OpenCodec extends Codec {
     if (value instanceof Enhanced object) {
       return reference(object, encoder);
     }
-    boolean shown = value instanceof Proxy && (value instanceof Collection || value instanceof Map);
+    boolean shown = Tracker.mayBeTracked(value);
     Object real = shown ? encoder.mutable(value, this) : value;
     if (real instanceof Enhanced object) {
       return reference(object, encoder);
@@ -91,6 +91,11 @@ final class OpenCodec extends Codec {
   @Override
   @Nullable Object absent(Decoder decoder) {
     return containers.empty(decoder);
+  }
+
+  /** Whether it has found that references to instances of a class can be stored and loaded. */
+  boolean hasAccepted(Class<?> type) {
+    return checkedObjects.contains(type);
   }
 
   private Value reference(Enhanced object, Encoder encoder) {

@@ -8,6 +8,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
@@ -43,7 +44,7 @@ final class PersistentClass implements ClassMapping {
     this.type = type;
     this.typeName = TypeNames.checked(type);
     this.storedNames = TypeNames.all(type);
-    this.fields = fieldsOf(type, codecs);
+    this.fields = mapFields(codecs);
     this.instantiator =
         Modifier.isAbstract(type.getModifiers())
             ? null
@@ -79,12 +80,19 @@ final class PersistentClass implements ClassMapping {
 
   @Override
   public boolean isStoredAs(String storedType) {
-    return storedNames.contains(storedType);
+    return typeName.equals(storedType) || storedNames.contains(storedType);
   }
 
   @Override
   public List<FieldMapping> fields() {
     return fields;
+  }
+
+  @Override
+  public void clear(Enhanced object) {
+    for (int i = 0; i < fields.size(); i++) {
+      fields.get(i).clear(object);
+    }
   }
 
   @Override
@@ -95,7 +103,7 @@ final class PersistentClass implements ClassMapping {
     return (Enhanced) instantiator.newInstance();
   }
 
-  private static List<FieldMapping> fieldsOf(Class<?> type, Codecs codecs) {
+  private List<FieldMapping> mapFields(Codecs codecs) {
     List<FieldMapping> fields = new ArrayList<>();
     List<MemberName> names = new ArrayList<>();
     Set<String> taken = new HashSet<>();
@@ -107,11 +115,12 @@ final class PersistentClass implements ClassMapping {
         MemberName name =
             taken.add(declaredName) ? MemberName.of(declaredName, field) : hiding(field);
         names.add(name);
-        fields.add(new PersistentField(type, field, fields.size(), position++, name, codecs));
+        fields.add(new PersistentField(this, field, fields.size(), position++, name, codecs));
       }
     }
     MemberName.requireDistinct(names, type);
-    return List.copyOf(fields);
+    // One class of list for all, so that the compiler can inline its calls.
+    return Collections.unmodifiableList(fields);
   }
 
   /** A field with the name of an inherited one is stored behind its class's type name. */

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.lang.reflect.Array;
@@ -12,7 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A stored field, reached by reflection, which springs no trap. Thread-safe. */
 final class PersistentField extends PlacedCodec implements FieldMapping {
+  private final ClassMapping owner;
   private final Field field;
+  private final DirectField direct;
   private final int index;
   private final long bit;
   private final MemberName name;
@@ -22,21 +25,44 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
   private final boolean mayChangeInPlace;
 
   /**
-   * @param owner the field's own class, or a subclass
+   * @param mapping of the field's own class, or a subclass
    * @param position as {@link Enhanced#bit} counts
    */
   PersistentField(
-      Class<?> owner, Field field, int index, int position, MemberName name, Codecs codecs) {
-    super(owner.getName() + "." + name.current(), FieldCodecs.of(field, owner, codecs));
+      ClassMapping mapping, Field field, int index, int position, MemberName name, Codecs codecs) {
+    super(
+        mapping.type().getName() + "." + name.current(),
+        FieldCodecs.of(field, mapping.type(), codecs));
+    this.owner = mapping;
     this.field = Reflection.open(field, field.getDeclaringClass());
     this.index = index;
     this.bit = Enhanced.bit(position);
     this.name = name;
     this.blank = Array.get(Array.newInstance(field.getType(), 1), 0);
-    DeclaredType type = DeclaredType.ofField(field, owner);
+    DeclaredType type = DeclaredType.ofField(field, mapping.type());
+    this.direct = new DirectField(field, type, codecs);
     this.scalar = codecs.isScalar(type.raw());
     this.deferring = field.isAnnotationPresent(Deferring.class);
     this.mayChangeInPlace = codecs.mayChangeInPlace(type);
+  }
+
+  @Override
+  public ClassMapping owner() {
+    return owner;
+  }
+
+  @Override
+  public DirectField direct() {
+    return direct;
+  }
+
+  @Override
+  public boolean seekIn(FieldCursor fields) {
+    boolean found = fields.seek(name.current(), index);
+    for (int i = 0; !found && i < name.former().size(); i++) {
+      found = fields.seek(name.former().get(i), index);
+    }
+    return found;
   }
 
   @Override

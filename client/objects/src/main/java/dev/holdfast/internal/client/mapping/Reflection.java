@@ -34,7 +34,19 @@ final class Reflection {
     try {
       return opened.get(owner);
     } catch (IllegalAccessException e) {
-      throw new IllegalStateException(opened + " was not opened", e);
+      throw notOpened(opened, e);
+    }
+  }
+
+  static IllegalStateException notOpened(Field field, IllegalAccessException cause) {
+    return new IllegalStateException(field + " was not opened", cause);
+  }
+
+  static void initialize(Class<?> type) {
+    try {
+      Class.forName(type.getName(), true, type.getClassLoader());
+    } catch (ClassNotFoundException e) {
+      throw new IllegalStateException(type + " is unknown to its own loader", e);
     }
   }
 

@@ -23,83 +23,135 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
-import java.util.HashMap;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The JDK's immutable types that are stored as one number, text or truth value. */
 final class Scalars {
-  /** Unlike {@code toString}, it signs a year of five digits, as parsing demands. */
-  private static final DateTimeFormatter YEAR_MONTH =
-      DateTimeFormatter.ofPattern("uuuu-MM", Locale.ROOT);
+  private static final List<Class<?>> PRIMITIVES =
+      List.of(
+          boolean.class,
+          byte.class,
+          short.class,
+          int.class,
+          long.class,
+          float.class,
+          double.class,
+          char.class);
 
-  private static final Map<Class<?>, Codec> CODECS = table();
-  private static final Set<String> NAMES =
-      CODECS.keySet().stream().map(Class::getName).collect(Collectors.toUnmodifiableSet());
+  private static final List<Class<?>> CLASSES =
+      List.of(
+          Boolean.class,
+          Byte.class,
+          Short.class,
+          Integer.class,
+          Long.class,
+          Float.class,
+          Double.class,
+          BigDecimal.class,
+          BigInteger.class,
+          Year.class,
+          YearMonth.class,
+          Character.class,
+          String.class,
+          UUID.class,
+          URI.class,
+          Instant.class,
+          LocalDate.class,
+          LocalTime.class,
+          LocalDateTime.class,
+          OffsetTime.class,
+          OffsetDateTime.class,
+          ZonedDateTime.class,
+          Duration.class,
+          Period.class,
+          MonthDay.class,
+          ZoneId.class,
+          ZoneOffset.class);
+
+  private static final Set<Class<?>> TYPES = new HashSet<>(CLASSES);
+  private static final Set<String> NAMES = new HashSet<>();
+
+  static {
+    TYPES.addAll(PRIMITIVES);
+    for (Class<?> type : TYPES) {
+      NAMES.add(type.getName());
+    }
+  }
 
   private Scalars() {}
 
+  static boolean includes(Class<?> type) {
+    return TYPES.contains(type);
+  }
+
+  /** A new codec. Few programs use more than a few, so none is made at the start. */
   static @Nullable Codec of(Class<?> type) {
-    return CODECS.get(type);
+    if (!includes(type)) {
+      return null;
+    }
+    Scalar<?> scalar = scalar(MethodType.methodType(type).wrap().returnType());
+    return type.isPrimitive() ? new Primitive(type, scalar) : scalar;
   }
 
   static Set<Class<?>> types() {
-    return CODECS.keySet();
+    return Collections.unmodifiableSet(TYPES);
   }
 
-  private static Map<Class<?>, Codec> table() {
-    Map<Class<?>, Codec> table = new HashMap<>();
-    for (Scalar<?> scalar : scalars()) {
-      table.put(scalar.box, scalar);
-      Class<?> primitive = MethodType.methodType(scalar.box).unwrap().returnType();
-      if (primitive.isPrimitive()) {
-        table.put(primitive, new Primitive(primitive, scalar));
-      }
-    }
-    return Map.copyOf(table);
+  private static Scalar<?> scalar(Class<?> type) {
+    return switch (type.getSimpleName()) {
+      case "Boolean" ->
+          new Scalar<>(Boolean.class, Value::of, v -> v instanceof Value.Bool b ? b.value() : null);
+      case "Byte" -> new Scalar<>(Byte.class, n -> Value.of(n.longValue()), ExactNumbers::toByte);
+      case "Short" ->
+          new Scalar<>(Short.class, n -> Value.of(n.longValue()), ExactNumbers::toShort);
+      case "Integer" ->
+          new Scalar<>(Integer.class, n -> Value.of(n.longValue()), ExactNumbers::toInt);
+      case "Long" -> new Scalar<>(Long.class, Value::of, ExactNumbers::toLong);
+      case "Float" ->
+          new Scalar<>(Float.class, n -> new Value.Real(n.doubleValue()), ExactNumbers::toFloat);
+      case "Double" -> new Scalar<>(Double.class, Value.Real::new, ExactNumbers::toDouble);
+      case "BigDecimal" -> new Scalar<>(BigDecimal.class, ExactNumbers::stored, Values::decimal);
+      case "BigInteger" ->
+          new Scalar<>(
+              BigInteger.class,
+              n -> ExactNumbers.stored(new BigDecimal(n)),
+              ExactNumbers::toBigInteger);
+      case "Year" ->
+          new Scalar<>(
+              Year.class, y -> Value.of(y.getValue()), v -> Year.of(ExactNumbers.toInt(v)));
+      case "YearMonth" -> yearMonth();
+      case "Character" -> text(Character.class, text -> text.length() == 1 ? text.charAt(0) : null);
+      case "String" -> text(String.class, text -> text);
+      case "UUID" -> text(UUID.class, UUID::fromString);
+      case "URI" -> text(URI.class, URI::create);
+      case "Instant" -> text(Instant.class, Instant::parse);
+      case "LocalDate" -> text(LocalDate.class, LocalDate::parse);
+      case "LocalTime" -> text(LocalTime.class, LocalTime::parse);
+      case "LocalDateTime" -> text(LocalDateTime.class, LocalDateTime::parse);
+      case "OffsetTime" -> text(OffsetTime.class, OffsetTime::parse);
+      case "OffsetDateTime" -> text(OffsetDateTime.class, OffsetDateTime::parse);
+      case "ZonedDateTime" -> text(ZonedDateTime.class, Scalars::zoned);
+      case "Duration" -> text(Duration.class, Duration::parse);
+      case "Period" -> text(Period.class, Period::parse);
+      case "MonthDay" -> text(MonthDay.class, MonthDay::parse);
+      case "ZoneId" -> text(ZoneId.class, ZoneId::of);
+      case "ZoneOffset" -> text(ZoneOffset.class, ZoneOffset::of);
+      default -> throw new IllegalArgumentException(type + " is no scalar");
+    };
   }
 
-  private static List<Scalar<?>> scalars() {
-    return List.of(
-        new Scalar<>(Boolean.class, Value::of, v -> v instanceof Value.Bool b ? b.value() : null),
-        new Scalar<>(Byte.class, n -> Value.of(n.longValue()), ExactNumbers::toByte),
-        new Scalar<>(Short.class, n -> Value.of(n.longValue()), ExactNumbers::toShort),
-        new Scalar<>(Integer.class, n -> Value.of(n.longValue()), ExactNumbers::toInt),
-        new Scalar<>(Long.class, Value::of, ExactNumbers::toLong),
-        new Scalar<>(Float.class, n -> new Value.Real(n.doubleValue()), ExactNumbers::toFloat),
-        new Scalar<>(Double.class, Value.Real::new, ExactNumbers::toDouble),
-        new Scalar<>(BigDecimal.class, ExactNumbers::stored, Values::decimal),
-        new Scalar<>(
-            BigInteger.class,
-            n -> ExactNumbers.stored(new BigDecimal(n)),
-            ExactNumbers::toBigInteger),
-        new Scalar<>(Year.class, y -> Value.of(y.getValue()), v -> Year.of(ExactNumbers.toInt(v))),
-        new Scalar<>(
-            YearMonth.class,
-            month -> Value.of(YEAR_MONTH.format(month)),
-            parsing(YearMonth::parse)),
-        text(Character.class, text -> text.length() == 1 ? text.charAt(0) : null),
-        text(String.class, text -> text),
-        text(UUID.class, UUID::fromString),
-        text(URI.class, URI::create),
-        text(Instant.class, Instant::parse),
-        text(LocalDate.class, LocalDate::parse),
-        text(LocalTime.class, LocalTime::parse),
-        text(LocalDateTime.class, LocalDateTime::parse),
-        text(OffsetTime.class, OffsetTime::parse),
-        text(OffsetDateTime.class, OffsetDateTime::parse),
-        text(ZonedDateTime.class, Scalars::zoned),
-        text(Duration.class, Duration::parse),
-        text(Period.class, Period::parse),
-        text(MonthDay.class, MonthDay::parse),
-        text(ZoneId.class, ZoneId::of),
-        text(ZoneOffset.class, ZoneOffset::of));
+  private static Scalar<YearMonth> yearMonth() {
+    // Unlike toString, it signs a year of five digits, as parsing demands.
+    DateTimeFormatter format = DateTimeFormatter.ofPattern("uuuu-MM", Locale.ROOT);
+    return new Scalar<>(
+        YearMonth.class, month -> Value.of(format.format(month)), parsing(YearMonth::parse));
   }
 
   private static <T> Scalar<T> text(Class<T> type, Reader<String> parser) {

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.prefetch;
 
 import dev.holdfast.internal.client.cache.Fetched;
+import dev.holdfast.internal.engine.format.IdBits;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.Graph;
 import java.util.LinkedHashSet;
@@ -16,7 +17,7 @@ final class Candidates {
   private final LongPredicate isCached;
   private final LongPredicate isUsed;
   private final Sightings sightings;
-  private final IdSet received = new IdSet();
+  private final IdBits received = new IdBits();
   private final IdSet frontier = new IdSet();
 
   /** Received once, and maybe dropped since. */
@@ -38,10 +39,8 @@ final class Candidates {
   }
 
   void takeIn(Fetched fetched) {
-    IdSet ids = new IdSet();
-    fetched.records().forEach(record -> ids.add(record.id()));
-    received.addAll(ids);
-    frontier.removeAll(ids);
+    received.addAll(fetched.ids());
+    frontier.removeAll(fetched.ids().toSet());
     for (Graph.Edge edge : fetched.frontier()) {
       if (!received.contains(edge.id())) {
         frontier.add(edge.id());
@@ -58,13 +57,14 @@ final class Candidates {
   List<Long> around(long id, int count) {
     if (received.contains(id)) {
       // The cache has dropped it, and so maybe others that are still to be used.
-      received.forEach(
+      IdSet all = received.toSet();
+      all.forEach(
           other -> {
             if (!isUsed.test(other)) {
               frontier.add(other);
             }
           });
-      inDoubt.addAll(received);
+      inDoubt.addAll(all);
       received.clear();
     }
     Set<Long> ids = new LinkedHashSet<>(List.of(id));

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.client.prefetch;
 
 import dev.holdfast.FetchPlan;
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.cache.Fetched;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Limits;
@@ -42,12 +42,12 @@ public final class Prefetcher {
   /** The transaction that it works for. */
   public interface Source {
     /** Fetches into the cache. */
-    Fetched fetch(FetchRequest request);
+    Fetched fetch(FetchRequest request, Fetched.Use use);
 
     /** The same in the background. Null if that cannot be done now, or the request has no ids. */
     @Nullable CompletableFuture<Fetched> fetchAhead(Supplier<FetchRequest> request);
 
-    @Nullable Cached find(long id);
+    @Nullable PackedObject find(long id);
 
     boolean isUsed(long id);
 
@@ -128,10 +128,10 @@ public final class Prefetcher {
     }
   }
 
-  public Cached fault(long id) {
+  public PackedObject fault(long id) {
     if (ahead != null) {
       takeInAhead();
-      Cached arrived = source.find(id);
+      PackedObject arrived = source.find(id);
       if (arrived != null) {
         return arrived;
       }
@@ -140,12 +140,15 @@ public final class Prefetcher {
   }
 
   /** Returns the object itself. */
-  public Cached fetch(long id, FetchPlan how) {
+  public PackedObject fetch(long id, FetchPlan how) {
     if (how instanceof FetchPlan.Depth depth) {
       return fetchToDepth(id, depth.references());
     }
     if (how instanceof FetchPlan.Cluster cluster) {
-      return source.fetch(nearest(List.of(id), cluster.objects())).records().get(0);
+      return source
+          .fetch(nearest(List.of(id), cluster.objects()), Fetched.Use.UNKNOWN)
+          .records()
+          .get(0);
     }
     if (ahead != null) {
       takeInAhead();
@@ -191,13 +194,13 @@ public final class Prefetcher {
     Set<FetchRequest.Omission> omit = candidates.isInFrontier(id) ? ONLY_NEW : Set.of();
     named = candidates.around(id, Math.min(width, asked));
     try {
-      return source.fetch(adaptive(named).withOmit(omit));
+      return source.fetch(adaptive(named).withOmit(omit), Fetched.Use.LIKELY);
     } catch (StoreException e) {
       if (e.code() != ErrorCode.NOT_FOUND || named.size() == 1) {
         throw e;
       }
       named = List.of(id);
-      return source.fetch(adaptive(named));
+      return source.fetch(adaptive(named), Fetched.Use.LIKELY);
     }
   }
 
@@ -253,10 +256,10 @@ public final class Prefetcher {
         .withLimit(Math.min(size, Limits.FETCH_OBJECTS));
   }
 
-  private Cached fetchToDepth(long id, int depth) {
+  private PackedObject fetchToDepth(long id, int depth) {
     FetchRequest request = FetchRequest.of(id).withDepth(depth).withLimit(MOST_CREDIT);
-    Fetched fetched = source.fetch(request);
-    Cached first = fetched.records().get(0);
+    Fetched fetched = source.fetch(request, Fetched.Use.UNKNOWN);
+    PackedObject first = fetched.records().get(0);
     if (depth != FetchRequest.ALL) {
       return first;
     }
@@ -269,7 +272,9 @@ public final class Prefetcher {
       if (waiting.isEmpty()) {
         break;
       }
-      fetched = source.fetch(request.withIds(LongList.boxed(waiting.first(MOST_CREDIT))));
+      fetched =
+          source.fetch(
+              request.withIds(LongList.boxed(waiting.first(MOST_CREDIT))), Fetched.Use.UNKNOWN);
     }
     return first;
   }

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.prefetch;
 
-import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.IdBits;
 import java.util.Arrays;
 import java.util.function.LongPredicate;
 
@@ -13,7 +13,7 @@ final class Sightings {
 
   private final int most;
   private final LongPredicate isWanted;
-  private final IdSet members = new IdSet();
+  private final IdBits members = new IdBits();
   private long[] ids = new long[8];
   private int end;
   private int compactAt = SLACK;

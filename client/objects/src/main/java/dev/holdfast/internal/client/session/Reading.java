@@ -4,13 +4,15 @@ import dev.holdfast.ConflictException;
 import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.ObjectGoneException;
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.cache.Fetched;
 import dev.holdfast.internal.client.cache.RecordMap;
 import dev.holdfast.internal.client.failure.Failures;
 import dev.holdfast.internal.client.prefetch.Prefetcher;
+import dev.holdfast.internal.engine.format.IdBits;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
@@ -42,7 +44,7 @@ public final class Reading {
 
   private final Session session;
   private final Mode mode;
-  private final IdSet readIds = new IdSet();
+  private final IdBits readIds = new IdBits();
   private LongList readVersions = new LongList();
 
   /** Records of this snapshot that the shared cache cannot take. */
@@ -74,8 +76,8 @@ public final class Reading {
   }
 
   /** An object that the transaction depends on from now on. */
-  public Cached read(long id) {
-    Cached record = peek(id);
+  public PackedObject read(long id) {
+    PackedObject record = peek(id);
     dependOn(id, record.version());
     prefetcher.used();
     session.steering().used();
@@ -98,7 +100,7 @@ public final class Reading {
   /** Gives up the snapshot, and stops depending on these objects. It keeps the other reads. */
   public void moveOnWithout(IdSet ids) {
     close();
-    readIds.removeAll(ids);
+    ids.forEach(readIds::remove);
     LongList kept = new LongList();
     forEachRead(
         read -> {
@@ -111,10 +113,10 @@ public final class Reading {
   }
 
   /** An object, without depending on it. One that does not exist is gone. */
-  public Cached peek(long id) {
+  public PackedObject peek(long id) {
     try {
       open();
-      Cached cached = find(id);
+      PackedObject cached = find(id);
       if (cached == null && session.cache().swapIn(id)) {
         cached = find(id);
       }
@@ -135,7 +137,7 @@ public final class Reading {
 
   /** An object's type, if that takes no fetch. */
   public @Nullable String knownType(long id) {
-    Cached cached = find(id);
+    PackedObject cached = find(id);
     return cached == null ? session.mentionedType(id) : cached.type();
   }
 
@@ -146,7 +148,8 @@ public final class Reading {
   }
 
   public void forEachHeld(LongConsumer visitor) {
-    own.all().forEach(record -> record.forEachHeld(visitor));
+    RecordCursor cursor = new RecordCursor();
+    own.all().forEach(record -> record.forEachHeld(cursor, visitor));
   }
 
   /** Gives up the snapshot. */
@@ -169,8 +172,8 @@ public final class Reading {
     }
   }
 
-  private @Nullable Cached find(long id) {
-    Cached cached = session.cache().get(id, seq);
+  private @Nullable PackedObject find(long id) {
+    PackedObject cached = session.cache().get(id, seq);
     return cached == null ? own.get(id) : cached;
   }
 
@@ -180,7 +183,8 @@ public final class Reading {
       return;
     }
     Transaction opened = session.begin();
-    if (!readIds.isEmpty() && !session.cache().unchangedSince(seq, readIds)) {
+    IdSet read = readIds.toSet();
+    if (!read.isEmpty() && !session.cache().unchangedSince(seq, read)) {
       session.rollback(opened.id());
       throw new ConflictException(
           "this transaction's snapshot has expired, and what it read may have changed; refresh or roll back",
@@ -192,12 +196,12 @@ public final class Reading {
     seq = opened.seq();
   }
 
-  private Fetched fetch(FetchRequest request) {
+  private Fetched fetch(FetchRequest request, Fetched.Use use) {
     for (int reopenings = 0; ; reopenings++) {
       try {
         Graph graph = session.patiently(() -> session.fetch(request.withTransaction(transaction)));
-        Fetched fetched = Fetched.of(graph);
-        List<Cached> refused = session.cache().offer(fetched.records(), graph.seq());
+        Fetched fetched = Fetched.of(graph, use);
+        List<PackedObject> refused = session.cache().offer(fetched.records(), graph.seq());
         if (mode != Mode.LOOSE) {
           refused.forEach(own::put);
         }
@@ -215,8 +219,8 @@ public final class Reading {
 
   private final class Source implements Prefetcher.Source {
     @Override
-    public Fetched fetch(FetchRequest request) {
-      return Reading.this.fetch(request);
+    public Fetched fetch(FetchRequest request, Fetched.Use use) {
+      return Reading.this.fetch(request, use);
     }
 
     @Override
@@ -228,11 +232,11 @@ public final class Reading {
         return null;
       }
       FetchRequest next = request.get().withTransaction(snapshot);
-      return next.ids().isEmpty() ? null : session.fetchAhead(next);
+      return next.ids().isEmpty() ? null : session.fetchAhead(next, Fetched.Use.LIKELY);
     }
 
     @Override
-    public @Nullable Cached find(long id) {
+    public @Nullable PackedObject find(long id) {
       return Reading.this.find(id);
     }
 

@@ -3,7 +3,6 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Subscription;
-import dev.holdfast.internal.client.cache.Cached;
 import dev.holdfast.internal.client.cache.Fetched;
 import dev.holdfast.internal.client.cache.FrontierTypes;
 import dev.holdfast.internal.client.cache.SharedCache;
@@ -14,6 +13,11 @@ import dev.holdfast.internal.client.membership.Membership;
 import dev.holdfast.internal.client.membership.ReadAhead;
 import dev.holdfast.internal.client.membership.Timeline;
 import dev.holdfast.internal.client.swap.SwapSpace;
+import dev.holdfast.internal.engine.format.Drafts;
+import dev.holdfast.internal.engine.format.NameOwner;
+import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NumberedObjects;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.Changes;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.FetchRequest;
@@ -26,6 +30,7 @@ import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.store.Value;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashSet;
@@ -35,6 +40,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
@@ -45,6 +51,8 @@ import org.jspecify.annotations.Nullable;
 /** One store's connection to its service, and what its workspaces share. Thread-safe. */
 public final class Session implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Session.class.getName());
+  private static final WeakReference<Drafts> NO_DRAFTS = new WeakReference<>(null);
+
   private final ObjectService service;
   private final Options options;
   private final Timeline timeline;
@@ -56,8 +64,11 @@ public final class Session implements AutoCloseable {
   private final Membership membership;
   private final ChangeListeners listeners;
   private final Peers peers;
+  private final Names names;
   private final List<Lock> turns =
       Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
+  private final AtomicReference<WeakReference<Drafts>> spareDrafts =
+      new AtomicReference<>(NO_DRAFTS);
   private final ReadAhead readAhead = new ReadAhead();
   private final Set<String> openTransactions = ConcurrentHashMap.newKeySet();
 
@@ -85,6 +96,7 @@ public final class Session implements AutoCloseable {
     this.numbering = numbering;
     this.needsTypes = numbering.isReplica();
     this.service = service;
+    this.names = service instanceof NameOwner owner ? owner.names() : Names.empty();
     this.options = options;
     this.timeline = new Timeline(service);
     this.steering = new Steering(this, options.policy());
@@ -102,6 +114,11 @@ public final class Session implements AutoCloseable {
 
   public Options options() {
     return options;
+  }
+
+  /** The dictionary for what the program encodes: its engine's, if that is in this process. */
+  public Names names() {
+    return names;
   }
 
   public Numbering numbering() {
@@ -139,7 +156,7 @@ public final class Session implements AutoCloseable {
 
   /** Whether it has seen a later version of an object. */
   public boolean knowsLater(long id, long version) {
-    Cached latest = cache.get(id, Long.MAX_VALUE);
+    PackedObject latest = cache.get(id, Long.MAX_VALUE);
     return latest != null && latest.version() > version;
   }
 
@@ -149,7 +166,7 @@ public final class Session implements AutoCloseable {
   }
 
   /** Takes in what a commit made of an object. */
-  public void remember(Cached record) {
+  public void remember(PackedObject record) {
     cache.offer(List.of(record), record.version());
   }
 
@@ -199,6 +216,27 @@ public final class Session implements AutoCloseable {
 
   ObjectService service() {
     return service;
+  }
+
+  /**
+   * Whether the service takes new objects as their bytes, and is done with them when it answers.
+   */
+  boolean takesDrafts() {
+    return service instanceof NameOwner;
+  }
+
+  /** Empty ones, with the room of an earlier commit's if the JVM has not wanted that meanwhile. */
+  Drafts newDrafts() {
+    Drafts spare = spareDrafts.getAndSet(NO_DRAFTS).get();
+    return spare != null ? spare : NumberedObjects.newDrafts(names);
+  }
+
+  /** The service has answered the request that had these. */
+  void recycle(Drafts drafts) {
+    if (takesDrafts()) {
+      drafts.clear();
+      spareDrafts.set(new WeakReference<>(drafts));
+    }
   }
 
   String epoch() {
@@ -287,11 +325,11 @@ public final class Session implements AutoCloseable {
   }
 
   /** Fetches into the cache on another thread. Null once the session is closed. */
-  @Nullable CompletableFuture<Fetched> fetchAhead(FetchRequest request) {
+  @Nullable CompletableFuture<Fetched> fetchAhead(FetchRequest request, Fetched.Use use) {
     return readAhead.start(
         () -> {
           Graph graph = fetch(request);
-          Fetched fetched = Fetched.of(graph);
+          Fetched fetched = Fetched.of(graph, use);
           cache.offer(fetched.records(), graph.seq());
           return fetched;
         });

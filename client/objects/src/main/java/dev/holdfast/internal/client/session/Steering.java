@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.FetchPlan;
 import dev.holdfast.Policy;
 import dev.holdfast.PolicyContext;
+import dev.holdfast.internal.client.cache.Fetched;
 import dev.holdfast.internal.client.policy.BuiltInAction;
 import dev.holdfast.internal.client.policy.HeapMeter;
 import dev.holdfast.internal.client.policy.PolicyEngine;
@@ -91,7 +92,8 @@ public final class Steering implements PolicyEngine.Controls {
   public void prefetch(int objects) {
     List<Long> ids = lastFrontier.stream().map(Graph.Edge::id).limit(objects).toList();
     if (!onDemand && !ids.isEmpty() && !session.readAhead().isBusy()) {
-      session.fetchAhead(FetchRequest.of(ids).withDepth(FetchRequest.ALL).withLimit(objects));
+      session.fetchAhead(
+          FetchRequest.of(ids).withDepth(FetchRequest.ALL).withLimit(objects), Fetched.Use.UNKNOWN);
     }
   }
 

@@ -5,18 +5,20 @@ import dev.holdfast.internal.client.cache.Weights;
 import dev.holdfast.internal.client.failure.Backoff;
 import dev.holdfast.internal.client.failure.Failures;
 import dev.holdfast.internal.client.membership.Membership;
+import dev.holdfast.internal.engine.format.CreatedIds;
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.NumberedObjects;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
 import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.CommitResult;
 import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.NewObject;
 import dev.holdfast.internal.store.ObjectVersion;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Update;
 import dev.holdfast.store.Value;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
@@ -32,6 +34,9 @@ public final class Submission {
 
   private static final int LARGE_REQUEST_BYTES = 8 << 20;
   private static final int READ_WEIGHT = 48;
+
+  /** What an engine adds to the bytes of a draft. */
+  private static final int DRAFT_WEIGHT = 48;
 
   /** Nothing was committed, and another attempt may well succeed. */
   public static final class Interrupted extends RuntimeException {
@@ -53,7 +58,11 @@ public final class Submission {
   private final Reading reading;
   private final long mostBytes;
   private final LongList ids = new LongList();
-  private final List<String> labels = new ArrayList<>();
+
+  /** The new objects of the next request, or after the commit those of the last. */
+  private @Nullable Drafts drafts;
+
+  private boolean hasStaged;
   private ChangeSet.Builder changes = ChangeSet.builder();
   private long bytes;
 
@@ -71,10 +80,28 @@ public final class Submission {
             SMALL_REQUEST_BYTES);
   }
 
-  public void create(NewObject object, int weight) {
-    makeRoom(weight);
-    changes.create(object);
-    labels.add(object.label());
+  /** Where the next new object is to be written, before {@link #created} is called. */
+  public Drafts drafts() {
+    if (drafts == null) {
+      drafts = session.newDrafts();
+    }
+    return drafts;
+  }
+
+  /**
+   * @param decodedWeight of the object, for a service that does not take its bytes
+   */
+  public void created(int decodedWeight) {
+    Drafts full = drafts();
+    int weight =
+        session.takesDrafts() ? DRAFT_WEIGHT + full.sizeBytes(full.size() - 1) : decodedWeight;
+    if (lacksRoom(weight)) {
+      Drafts next = session.newDrafts();
+      full.moveLastTo(next);
+      stage();
+      drafts = next;
+    }
+    bytes += weight;
   }
 
   public void update(Update update, int weight) {
@@ -98,8 +125,9 @@ public final class Submission {
       transaction = reading.transaction();
     }
     Membership.Registration registration = session.membership().current();
-    CommitResult result =
-        settle(changes.replica(registration.id()).epoch(session.timeline().guard()).build());
+    changes.replica(registration.id());
+    ChangeSet last = request();
+    CommitResult result = settle(last);
     if (transaction != null) {
       session.ended(transaction);
       reading.ended(transaction);
@@ -107,7 +135,7 @@ public final class Submission {
     }
     session.timeline().saw(result.seq());
     registration.note(result.stamp());
-    takeIds(result.ids());
+    takeIds(last, result.ids());
     session.steering().engine().announce("commit.done");
     return result.seq();
   }
@@ -118,7 +146,22 @@ public final class Submission {
   }
 
   public boolean hasStaged() {
-    return ids.size() > 0;
+    return hasStaged;
+  }
+
+  /** After a commit without stages, an object that it created. */
+  public PackedObject object(int position, long seq) {
+    Draft draft = drafts().get(position);
+    draft.resolve(standIn -> id((int) ~standIn));
+    return PackedObject.of(draft.committed(id(position), seq), session.names(), seq);
+  }
+
+  /** After the commit, when its objects are no longer asked for. */
+  public void finish() {
+    if (drafts != null) {
+      session.recycle(drafts);
+      drafts = null;
+    }
   }
 
   /** After a failure: drops what was staged. */
@@ -129,29 +172,46 @@ public final class Submission {
     }
   }
 
+  private boolean lacksRoom(int weight) {
+    return bytes > 0 && bytes + weight > mostBytes;
+  }
+
   private void makeRoom(int weight) {
-    if (bytes > 0 && bytes + weight > mostBytes) {
-      try {
-        if (transaction == null) {
-          transaction =
-              Objects.requireNonNullElseGet(reading.transaction(), () -> session.begin().id());
-        }
-        takeIds(
-            session
-                .service()
-                .stage(transaction, changes.epoch(session.timeline().guard()).build()));
-      } catch (StoreException e) {
-        throw notCommitted(e);
-      }
-      changes = ChangeSet.builder();
-      bytes = 0;
+    if (lacksRoom(weight)) {
+      stage();
     }
     bytes += weight;
   }
 
-  private void takeIds(Map<String, Long> byLabel) {
-    labels.forEach(label -> ids.add(Objects.requireNonNull(byLabel.get(label))));
-    labels.clear();
+  private void stage() {
+    try {
+      if (transaction == null) {
+        transaction =
+            Objects.requireNonNullElseGet(reading.transaction(), () -> session.begin().id());
+      }
+      ChangeSet some = request();
+      takeIds(some, session.service().stage(transaction, some));
+    } catch (StoreException e) {
+      throw notCommitted(e);
+    }
+    hasStaged |= ids.size() > 0;
+    finish();
+    changes = ChangeSet.builder();
+    bytes = 0;
+  }
+
+  private ChangeSet request() {
+    ChangeSet request = changes.epoch(session.timeline().guard()).build();
+    return drafts == null ? request : request.withCreate(new NumberedObjects(drafts, ids.size()));
+  }
+
+  private void takeIds(ChangeSet request, Map<String, Long> answer) {
+    if (request.create() instanceof NumberedObjects objects) {
+      ids.reserve(objects.size());
+      for (int position = 0; position < objects.size(); position++) {
+        ids.add(CreatedIds.at(position, objects.labels(), answer));
+      }
+    }
   }
 
   /** Repeats the commit under one key until the service says what became of it. */

@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.tracking;
 import dev.holdfast.runtime.Enhanced;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Ties the tracked collections in one field's value to the field. They refer to it, so it and its
@@ -11,6 +12,9 @@ import java.util.Objects;
 public final class Binding {
   /** A version that no record has. */
   public static final long UNKNOWN = -1;
+
+  /** The place of a field's whole value. */
+  public static final long TOP = 0;
 
   private enum Status {
     BOUND,
@@ -26,7 +30,10 @@ public final class Binding {
   private final Enhanced owner;
   private final long bit;
   private final Object value;
-  private final List<Placed> collections;
+
+  /** Null if the value is the only one. */
+  private final @Nullable List<Placed> collections;
+
   private final boolean complete;
   private Status status = Status.BOUND;
   private long version;
@@ -40,7 +47,7 @@ public final class Binding {
       Enhanced owner,
       long bit,
       Object value,
-      List<Placed> collections,
+      @Nullable List<Placed> collections,
       boolean complete,
       long version) {
     this.owner = owner;
@@ -69,6 +76,20 @@ public final class Binding {
     return binding;
   }
 
+  /**
+   * As {@link #of} for a value in which nothing else can change in place. Null unless it is a
+   * tracked collection that no field has.
+   */
+  public static @Nullable Binding ofWhole(Enhanced owner, long bit, Object value, long version) {
+    Tracker tracker = Tracker.of(value);
+    if (tracker == null || tracker.isBound()) {
+      return null;
+    }
+    Binding binding = new Binding(owner, bit, value, null, true, version);
+    tracker.bind(binding);
+    return binding;
+  }
+
   /** The field's whole value. */
   public Object value() {
     return value;
@@ -76,7 +97,7 @@ public final class Binding {
 
   /** Where they were when the value was last in step with the store. */
   public List<Placed> collections() {
-    return collections;
+    return collections == null ? List.of(new Placed(TOP, value)) : collections;
   }
 
   /** Whether the value is sure to be what this version of its owner has. */

@@ -7,6 +7,7 @@ import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.Iterator;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Stands before a JDK collection, or a view of one, and springs the owner's trap first. A dynamic
  * proxy misses no method, not even those that later JDKs add: any that is not known to read counts
- * as a write.
+ * as a write. An {@code ArrayList}, the commonest, has a {@link TrackedList} in place of a proxy.
  */
 public final class Tracker implements InvocationHandler {
   /** The most specific first. */
@@ -79,7 +80,15 @@ public final class Tracker implements InvocationHandler {
 
   /** A tracked collection of the declared type around this one; itself if there can be none. */
   public static Object track(Object collection, Class<?> declared) {
-    return wrap(collection, declared, null);
+    return collection.getClass() == ArrayList.class && declared.isAssignableFrom(List.class)
+        ? new TrackedList<>((ArrayList<?>) collection, new Tracker(collection, null))
+        : wrap(collection, declared, null);
+  }
+
+  /** Whether it is a collection that stands before another, whoever has made it. */
+  public static boolean mayBeTracked(Object value) {
+    return value instanceof TrackedList
+        || (value instanceof Proxy && (value instanceof Collection || value instanceof Map));
   }
 
   /** As {@link #track}, for a collection that nothing would store a change to. */
@@ -140,10 +149,7 @@ public final class Tracker implements InvocationHandler {
     if (name.equals("entrySet")) {
       return entriesOf((Map<?, ?>) target);
     }
-    Binding entered = root.binding;
-    if (entered != null) {
-      entered.calls++;
-    }
+    Binding entered = root.enterCall();
     try {
       Object result = method.invoke(target, arguments);
       return result != null && isView(method.getReturnType())
@@ -152,10 +158,28 @@ public final class Tracker implements InvocationHandler {
     } catch (InvocationTargetException e) {
       throw Objects.requireNonNull(e.getCause());
     } finally {
-      if (entered != null) {
-        entered.calls--;
-      }
+      leaveCall(entered);
     }
+  }
+
+  /** A call begins that may run the program's own code. The result goes to {@link #leaveCall}. */
+  @Nullable Binding enterCall() {
+    if (binding != null) {
+      binding.calls++;
+    }
+    return binding;
+  }
+
+  static void leaveCall(@Nullable Binding entered) {
+    if (entered != null) {
+      entered.calls--;
+    }
+  }
+
+  /** A tracked view of its collection, as a sublist or an iterator is. */
+  @SuppressWarnings("unchecked") // the proxy has that interface
+  <T> T view(T view, Class<?> declared) {
+    return (T) wrap(view, declared, root);
   }
 
   @Nullable Binding binding() {
@@ -215,6 +239,9 @@ public final class Tracker implements InvocationHandler {
   }
 
   private static @Nullable Tracker handlerOf(Object value) {
+    if (value instanceof TrackedList<?> list) {
+      return list.tracker();
+    }
     return value instanceof Proxy && Proxy.getInvocationHandler(value) instanceof Tracker tracker
         ? tracker
         : null;

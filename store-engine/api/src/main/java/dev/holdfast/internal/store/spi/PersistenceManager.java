@@ -1,5 +1,6 @@
 package dev.holdfast.internal.store.spi;
 
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +31,8 @@ public interface PersistenceManager extends AutoCloseable {
   void scanEntries(String fromKey, String toKey, EntryVisitor visitor);
 
   /**
-   * Applies a batch atomically, and returns only when it would survive a power cut.
+   * Applies a batch atomically, and returns only when it would survive a power cut. It keeps none
+   * of the batch's arrays.
    *
    * <p>After a failure the batch may or may not have been applied, and the engine writes no more
    * until {@link #recover} has succeeded.
@@ -68,6 +70,14 @@ public interface PersistenceManager extends AutoCloseable {
   interface RecordVisitor {
     /** Returns whether to go on. */
     boolean visit(long id, byte[] record);
+
+    /**
+     * The same for a record that is a part of a larger array, such as a page of a cache. That part
+     * never changes, so a visitor may keep it instead of a copy, but must not change it either.
+     */
+    default boolean visitShared(long id, byte[] array, int offset, int length) {
+      return visit(id, Arrays.copyOfRange(array, offset, offset + length));
+    }
 
     /** Whether it drops each record soon, for a storage that keeps account of the heap. */
     default boolean skims() {

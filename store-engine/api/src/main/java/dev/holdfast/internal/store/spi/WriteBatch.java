@@ -1,5 +1,6 @@
 package dev.holdfast.internal.store.spi;
 
+import dev.holdfast.internal.store.StoreException;
 import java.util.Collections;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
@@ -11,20 +12,30 @@ import java.util.TreeSet;
  * deleting what is absent does nothing. Not thread-safe.
  */
 public final class WriteBatch {
-  private final NavigableMap<Long, byte[]> records = new TreeMap<>();
-  private final NavigableSet<Long> deletedRecords = new TreeSet<>();
+  public static final int MOST_VALUE_BYTES = 64 << 20;
+  private static final int MOST_KEY_LENGTH = 200;
+
+  private final RecordChanges records = new RecordChanges();
   private final NavigableMap<String, byte[]> entries = new TreeMap<>();
   private final NavigableSet<String> deletedEntries = new TreeSet<>();
 
+  /** Announces so many records, which spares it growing step by step. */
+  public void expectRecords(int count) {
+    records.reserve(count);
+  }
+
   public WriteBatch putRecord(long id, byte[] record) {
-    deletedRecords.remove(id);
-    records.put(id, record);
+    return putRecord(id, record, 0, record.length);
+  }
+
+  /** Puts a part of an array. */
+  public WriteBatch putRecord(long id, byte[] array, int offset, int length) {
+    records.add(id, array, offset, length);
     return this;
   }
 
   public WriteBatch deleteRecord(long id) {
-    records.remove(id);
-    deletedRecords.add(id);
+    records.add(id, null, 0, 0);
     return this;
   }
 
@@ -40,13 +51,10 @@ public final class WriteBatch {
     return this;
   }
 
-  /** The records to insert or replace. */
-  public NavigableMap<Long, byte[]> records() {
-    return Collections.unmodifiableNavigableMap(records);
-  }
-
-  public NavigableSet<Long> deletedRecords() {
-    return Collections.unmodifiableNavigableSet(deletedRecords);
+  /** Valid until the next change to the batch. */
+  public RecordChanges records() {
+    records.sort();
+    return records;
   }
 
   /** The entries to insert or replace. */
@@ -59,9 +67,40 @@ public final class WriteBatch {
   }
 
   public boolean isEmpty() {
-    return records.isEmpty()
-        && deletedRecords.isEmpty()
-        && entries.isEmpty()
-        && deletedEntries.isEmpty();
+    return records.size() == 0 && entries.isEmpty() && deletedEntries.isEmpty();
+  }
+
+  /** Refuses what {@link PersistenceManager} rules out, since no storage could give it back. */
+  public void checkStorable() {
+    records.sort();
+    for (int index = 0; index < records.size(); index++) {
+      if (!records.isDeletion(index)) {
+        checkPut(records.id(index), records.length(index));
+      }
+    }
+    entries.forEach(
+        (key, value) -> {
+          checkKey(key);
+          checkPut(0, value.length);
+        });
+  }
+
+  private static void checkKey(String key) {
+    boolean valid = !key.isEmpty() && key.length() <= MOST_KEY_LENGTH;
+    for (int i = 0; valid && i < key.length(); i++) {
+      valid = key.charAt(i) >= ' ' && key.charAt(i) <= '~';
+    }
+    if (!valid) {
+      throw new IllegalArgumentException("invalid key " + StoreException.quote(key));
+    }
+  }
+
+  private static void checkPut(long id, int length) {
+    if (id < 0) {
+      throw new IllegalArgumentException("negative id " + id);
+    }
+    if (length == 0 || length > MOST_VALUE_BYTES) {
+      throw new IllegalArgumentException("a value of " + length + " bytes");
+    }
   }
 }

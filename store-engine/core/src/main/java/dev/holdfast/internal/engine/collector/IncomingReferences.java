@@ -60,21 +60,20 @@ public class IncomingReferences {
     // Its ids are given back, so the source of a note may be a partition that never comes to exist.
     batch.onDiscard(() -> added.forEach(this::takeBack));
     synchronized (store) {
-      for (Batch.Link link : batch.links()) {
-        long source = partitions.of(link.source());
-        for (long target : link.targets()) {
-          if (partitions.of(target) != source && note(batch, source, target)) {
-            added.computeIfAbsent(source, key -> new IdSet()).add(target);
-          }
-        }
-      }
+      batch.forEachLink(
+          (from, target) -> {
+            long source = partitions.of(from);
+            if (partitions.of(target) != source && note(batch, source, target)) {
+              added.computeIfAbsent(source, key -> new IdSet()).add(target);
+            }
+          });
       batch.sweptIds().forEachBlock(partitions.size(), loose::add);
       if (!batch.cut().isEmpty()) {
         batch.rewrittenIds().forEach(id -> loose.add(partitions.of(id)));
       }
     }
     // A batch that replaces lists has no links, so no list is written twice in one.
-    if (!batch.links().isEmpty()) {
+    if (batch.hasLinks()) {
       int step = store.settings().stepObjects();
       storeNotes(batch, (long) step * NOTES_PER_STEP_OBJECT, step);
     }

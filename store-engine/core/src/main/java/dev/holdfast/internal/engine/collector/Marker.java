@@ -1,7 +1,8 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.RecordReader;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -13,11 +14,12 @@ final class Marker {
   /** Is shown each object that is found alive. */
   @FunctionalInterface
   interface Observer {
-    void survives(ObjectRecord record, long[] references);
+    void survives(RecordCursor record);
   }
 
   private final RecordReader reader;
   private final Observer observer;
+  private final RecordCursor cursor = new RecordCursor();
 
   /** Candidates that nothing is known to reach. */
   private final IdSet white;
@@ -46,7 +48,7 @@ final class Marker {
   boolean trace(int budget) {
     int left = budget;
     for (long[] ids = grey.first(left); ids.length > 0; ids = grey.first(left)) {
-      reader.forEach(ids, this::blacken);
+      reader.moveThrough(ids, cursor, this::blacken);
       left -= ids.length;
     }
     marked.addAndGet((long) budget - left);
@@ -66,13 +68,13 @@ final class Marker {
     return marked.get();
   }
 
-  private void blacken(ObjectRecord record) {
+  private void blacken(RecordCursor record) {
     grey.remove(record.id());
-    long[] references = record.references();
-    observer.survives(record, references);
-    for (long target : references) {
-      if (white.remove(target)) {
-        grey.add(target);
+    observer.survives(record);
+    LongList targets = record.references();
+    for (int i = 0; i < targets.size(); i++) {
+      if (white.remove(targets.get(i))) {
+        grey.add(targets.get(i));
       }
     }
   }

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.border.StubSet;
 import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
@@ -83,8 +84,8 @@ final class Marking {
     OutgoingScan scan = outgoing;
     Marker.Observer observer =
         scan == null
-            ? (record, references) -> record.peerReferences(store.names()).forEach(stubs::add)
-            : (record, references) -> scan.add(record.id(), references);
+            ? this::noteStubs
+            : record -> scan.add(record.id(), record.references().toArray());
     this.marker = new Marker(candidates, store.records().reader(), observer);
     marker.shade(IdSet.of(StoredObject.ROOTS_ID));
   }
@@ -141,6 +142,12 @@ final class Marking {
   /** Objects of other partitions that the collected one no longer refers to. */
   IdSet dropped() {
     return dropped;
+  }
+
+  private void noteStubs(RecordCursor record) {
+    if (record.hasPeerReferences()) {
+      record.peerReferences(store.names()).forEach(stubs::add);
+    }
   }
 
   /** So that the next collection rebuilds them, rather than fail in the same way. */

@@ -11,11 +11,7 @@ public class RelinkBarrier {
   private IdSet shaded = new IdSet();
 
   public void shade(Batch batch) {
-    for (Batch.Link link : batch.links()) {
-      for (long target : link.targets()) {
-        shaded.add(target);
-      }
-    }
+    batch.forEachLink((source, target) -> shaded.add(target));
     shaded.addAll(batch.linkedWhileStaged());
   }
 

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.migration;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.store.spi.RecordChanges;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.NavigableSet;
@@ -20,8 +21,10 @@ final class Touched {
   synchronized void note(WriteBatch batch) {
     overflowed |= keys.size() > MOST_KEYS;
     if (!overflowed) {
-      batch.records().keySet().forEach(ids::add);
-      batch.deletedRecords().forEach(ids::add);
+      RecordChanges records = batch.records();
+      for (int i = 0; i < records.size(); i++) {
+        ids.add(records.id(i));
+      }
       keys.addAll(batch.entries().keySet());
       keys.addAll(batch.deletedEntries());
     }

@@ -4,7 +4,8 @@ import dev.holdfast.internal.engine.border.StubSet;
 import dev.holdfast.internal.engine.collector.Holdings;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.PackedFields;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Steps;
 import dev.holdfast.internal.engine.state.Store;
@@ -12,10 +13,8 @@ import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.Receipt;
 import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.store.Value;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -61,15 +60,17 @@ public final class HoldingsLedger {
     return store.surroundings().await(writer.submit(batch -> claim(id).hold(batch, sent)));
   }
 
-  /** As {@link #holdFetched(String, IdSet)}, and also holds what the objects refer to in peers. */
-  public long holdFetched(String id, IdSet sent, List<StoredObject> objects) {
-    IdentityHashMap<StoredObject, StubSet> crossing = new IdentityHashMap<>();
-    for (StoredObject object : objects) {
-      List<Value.PeerRef> stubs =
-          ((PackedFields) object.fields()).record().peerReferences(store.names());
-      if (!stubs.isEmpty()) {
-        crossing.put(object, StubSet.of(stubs));
-      }
+  /**
+   * As {@link #holdFetched(String, IdSet)}, and also holds what the objects refer to in peers.
+   *
+   * @param referring those of the objects that refer into any
+   */
+  public long holdFetched(
+      String id, IdSet sent, List<PackedObject> objects, List<PackedObject> referring) {
+    Map<PackedObject, StubSet> crossing = new LinkedHashMap<>();
+    for (PackedObject object : referring) {
+      crossing.put(
+          object, StubSet.of(object.open(new RecordCursor()).peerReferences(store.names())));
     }
     synchronized (store) {
       if (!replicas.sent().isEmpty()) {

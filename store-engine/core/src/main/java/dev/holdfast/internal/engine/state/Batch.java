@@ -3,10 +3,12 @@ package dev.holdfast.internal.engine.state;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.RecordWriter;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -15,6 +17,8 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.LongUnaryOperator;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -23,9 +27,11 @@ import org.jspecify.annotations.Nullable;
  * batch that fails leaves no trace. Used by the writer's lane alone.
  */
 public final class Batch {
-  /** References that an object gained. */
-  @SuppressWarnings("ArrayRecordComponent") // never compared
-  public record Link(long source, long[] targets) {}
+  /** Receives the references that objects gain. */
+  @FunctionalInterface
+  public interface LinkVisitor {
+    void visit(long source, long target);
+  }
 
   /** An existing object as it was before the batch, and as the batch leaves it. */
   record Rewrite(ObjectRecord before, long beforeVersion, ObjectRecord after) {}
@@ -40,11 +46,12 @@ public final class Batch {
 
   private final Position start;
   private final Entries entries;
+  private final ByteSink buffer;
   private final WriteBatch writes = new WriteBatch();
   private final Population.Change population = new Population.Change();
   private final NavigableMap<Long, Rewrite> rewrites = new TreeMap<>();
   private final List<Written> written = new ArrayList<>();
-  private final List<Link> links = new ArrayList<>();
+  private final List<Consumer<LinkVisitor>> links = new ArrayList<>();
   private final IdSet linkedWhileStaged = new IdSet();
   private final IdSet cut = new IdSet();
   private final List<Runnable> onPublish = new ArrayList<>();
@@ -53,7 +60,11 @@ public final class Batch {
   private long nextId;
   private long recordBytes;
 
-  Batch(Position start, Entries entries) {
+  /**
+   * @param buffer for the records of new objects; it is the batch's until that is published
+   */
+  Batch(Position start, Entries entries, ByteSink buffer) {
+    this.buffer = buffer;
     this.start = start;
     this.entries = entries;
     this.seq = start.seq();
@@ -70,15 +81,36 @@ public final class Batch {
     return nextId;
   }
 
-  /** Starts a commit that creates these objects, with the next ids, and returns its number. */
-  public long commit(List<Draft> created) {
-    seq++;
-    written.add(new Written(seq, IdSet.range(nextId, nextId + created.size()), new LongList()));
-    population.created().addRange(nextId, nextId + created.size());
-    for (Draft draft : created) {
-      put(draft.committed(nextId++, seq), draft.references());
-    }
+  /** Starts a commit, and returns its number. */
+  public long commit() {
+    written.add(new Written(++seq, new IdSet(), new LongList()));
     return seq;
+  }
+
+  /**
+   * Has the current commit create these objects, with the next ids.
+   *
+   * @param drafts must not change until the batch is published or discarded
+   * @param resolver gives the ids for their stand-ins
+   */
+  public void create(Drafts drafts, LongUnaryOperator resolver) {
+    long firstId = nextId;
+    int count = drafts.size();
+    written.get(written.size() - 1).ids().addRange(firstId, firstId + count);
+    population.created().addRange(firstId, firstId + count);
+    writes.expectRecords(count);
+    buffer.reserve(drafts.recordBytes());
+    RecordWriter out = new RecordWriter(buffer);
+    boolean refers = false;
+    for (int position = 0; position < count; position++) {
+      drafts.writeRecord(position, nextId, seq, resolver, out);
+      writes.putRecord(nextId++, out.array(), out.offset(), out.length());
+      recordBytes += out.length();
+      refers |= drafts.referenceCount(position) > 0;
+    }
+    if (refers) {
+      links.add(visitor -> visitLinks(drafts, firstId, resolver, visitor));
+    }
   }
 
   /** Replaces an object that {@code current}, at {@code version}, is the latest record of. */
@@ -191,8 +223,13 @@ public final class Batch {
   }
 
   /** For listeners: the references that its records add. */
-  public List<Link> links() {
-    return links;
+  public void forEachLink(LinkVisitor visitor) {
+    links.forEach(some -> some.accept(visitor));
+  }
+
+  /** For listeners: whether it has new objects with references, or changes those of old ones. */
+  public boolean hasLinks() {
+    return !links.isEmpty();
   }
 
   /** For listeners: what the objects that it reveals refer to. */
@@ -274,7 +311,7 @@ public final class Batch {
         IdSet old = IdSet.of(before);
         IdSet kept = IdSet.of(after);
         cut.addAll(old.minus(kept));
-        links.add(new Link(rewrite.after().id(), kept.minus(old).toArray()));
+        link(rewrite.after().id(), kept.minus(old).toArray());
       }
     }
   }
@@ -283,7 +320,26 @@ public final class Batch {
     writes.putRecord(record.id(), record.bytes());
     recordBytes += record.bytes().length;
     if (linked.length > 0) {
-      links.add(new Link(record.id(), linked));
+      link(record.id(), linked);
+    }
+  }
+
+  private void link(long source, long[] targets) {
+    links.add(
+        visitor -> {
+          for (long target : targets) {
+            visitor.visit(source, target);
+          }
+        });
+  }
+
+  private static void visitLinks(
+      Drafts drafts, long firstId, LongUnaryOperator resolver, LinkVisitor visitor) {
+    for (int position = 0; position < drafts.size(); position++) {
+      for (int i = 0, count = drafts.referenceCount(position); i < count; i++) {
+        long target = drafts.reference(position, i);
+        visitor.visit(firstId + position, target < 0 ? resolver.applyAsLong(target) : target);
+      }
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.state;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,27 +26,23 @@ public final class RecordReader {
   /** Reading such a record in vain costs more than the look-ups that reading ahead saves. */
   private static final int LARGE_BYTES = 64 << 10;
 
-  private record Skimming(PersistenceManager.RecordVisitor visitor)
-      implements PersistenceManager.RecordVisitor {
-    @Override
-    public boolean visit(long id, byte[] record) {
-      return visitor.visit(id, record);
-    }
-
-    @Override
-    public boolean skims() {
-      return true;
-    }
-  }
-
   private final PersistenceManager storage;
+  private final Receiver receiver = new Receiver();
+
+  // What it has read: the ids, their arrays, and each offset in the high half of its length.
   private final LongList cachedIds = new LongList();
   private final List<byte[]> cached = new ArrayList<>();
+  private final LongList spans = new LongList();
   private long cachedBytes;
+
+  /** Of the arrays that have other records too. */
+  private long sharedBytes;
+
   private int cursor;
   private int window = 1;
   private long lastMiss = Integer.MIN_VALUE;
   private boolean skimming;
+  private boolean readsAhead;
 
   RecordReader(PersistenceManager storage) {
     this.storage = storage;
@@ -59,25 +56,30 @@ public final class RecordReader {
             || (ids.length > 1 && ids[ids.length - 1] - ids[0] > WIDEST_WINDOW);
     if (worthwhile && (indexOf(ids[0]) < 0 || indexOf(ids[ids.length - 1]) < 0 || hasGaps())) {
       forget();
-      storage.readRecords(ids, told(this::remember));
+      storage.readRecords(ids, receiver);
     }
   }
 
   /** Reads ascending, distinct ids, all of which must exist. */
   public void forEach(long[] ids, Consumer<ObjectRecord> visitor) {
+    moveThrough(ids, new RecordCursor(), record -> visitor.accept(record.record()));
+  }
+
+  /** As {@link #forEach}, by moving a cursor to each. */
+  public void moveThrough(long[] ids, RecordCursor record, Consumer<RecordCursor> visitor) {
     for (int i = 0; i < ids.length; i++) {
       if (i % WIDEST_WINDOW == 0 && ids.length >= FEWEST_PREFETCHED) {
         prefetch(Arrays.copyOfRange(ids, i, Math.min(i + WIDEST_WINDOW, ids.length)));
       }
-      visitor.accept(read(ids[i]));
+      visitor.accept(read(ids[i], record));
     }
   }
 
   /** As {@link #forEach}, for a visitor that keeps no record. */
-  void skim(long[] ids, Consumer<ObjectRecord> visitor) {
+  void skim(long[] ids, Consumer<RecordCursor> visitor) {
     skimming = true;
     try {
-      forEach(ids, visitor);
+      moveThrough(ids, new RecordCursor(), visitor);
     } finally {
       skimming = false;
     }
@@ -97,13 +99,34 @@ public final class RecordReader {
     return ObjectRecord.checked(id, find(id));
   }
 
+  /** As {@link #read(long)}, by moving a cursor there. */
+  public RecordCursor read(long id, RecordCursor record) {
+    int index = locate(id);
+    if (index < 0) {
+      throw ObjectRecord.missing(id);
+    }
+    long span = spans.get(index);
+    return record.onChecked(id, cached.get(index), (int) (span >>> Integer.SIZE), (int) span);
+  }
+
   public byte @Nullable [] find(long id) {
+    int index = locate(id);
+    if (index < 0) {
+      return null;
+    }
+    byte[] array = cached.get(index);
+    int offset = (int) (spans.get(index) >>> Integer.SIZE);
+    int length = (int) spans.get(index);
+    return array.length == length ? array : Arrays.copyOfRange(array, offset, offset + length);
+  }
+
+  private int locate(long id) {
     int index = indexOf(id);
     if (index < 0) {
       load(id);
       index = indexOf(id);
     }
-    return index < 0 ? null : cached.get(index);
+    return index;
   }
 
   private void load(long id) {
@@ -113,37 +136,35 @@ public final class RecordReader {
     lastMiss = id;
     forget();
     if (window >= FEWEST_PREFETCHED) {
-      storage.scanRecords(from, from + window, told(this::rememberAhead));
+      readsAhead = true;
+      storage.scanRecords(from, from + window, receiver);
     }
     if (indexOf(id) < 0) {
       forget();
-      storage.readRecords(new long[] {id}, told(this::remember));
+      storage.readRecords(new long[] {id}, receiver);
     }
   }
 
-  private PersistenceManager.RecordVisitor told(PersistenceManager.RecordVisitor visitor) {
-    return skimming ? new Skimming(visitor) : visitor;
-  }
-
-  private boolean rememberAhead(long id, byte[] record) {
-    boolean goOn = remember(id, record) && record.length < LARGE_BYTES;
-    if (record.length >= LARGE_BYTES || (!goOn && id < lastMiss)) {
-      window = 1;
-    }
-    return goOn;
-  }
-
-  private boolean remember(long id, byte[] record) {
+  private boolean remember(long id, byte[] array, int offset, int length) {
     cachedIds.add(id);
-    cached.add(record);
-    cachedBytes += record.length;
-    return cachedBytes < MOST_CACHED_BYTES;
+    cached.add(array);
+    spans.add((long) offset << Integer.SIZE | length);
+    cachedBytes += length;
+    boolean hasRoom = cachedBytes < MOST_CACHED_BYTES;
+    if (readsAhead && (length >= LARGE_BYTES || (!hasRoom && id < lastMiss))) {
+      window = 1;
+      return false;
+    }
+    return hasRoom;
   }
 
   void forget() {
     cachedIds.clear();
     cached.clear();
+    spans.clear();
     cachedBytes = 0;
+    sharedBytes = 0;
+    readsAhead = false;
     cursor = 0;
   }
 
@@ -160,5 +181,28 @@ public final class RecordReader {
       cursor = index + 1;
     }
     return index;
+  }
+
+  private final class Receiver implements PersistenceManager.RecordVisitor {
+    @Override
+    public boolean visit(long id, byte[] record) {
+      return remember(id, record, 0, record.length);
+    }
+
+    @Override
+    public boolean visitShared(long id, byte[] array, int offset, int length) {
+      if (cached.isEmpty() || cached.get(cached.size() - 1) != array) {
+        if (sharedBytes >= MOST_CACHED_BYTES) {
+          return visit(id, Arrays.copyOfRange(array, offset, offset + length));
+        }
+        sharedBytes += array.length;
+      }
+      return remember(id, array, offset, length);
+    }
+
+    @Override
+    public boolean skims() {
+      return skimming;
+    }
   }
 }

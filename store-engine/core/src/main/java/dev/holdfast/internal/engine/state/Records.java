@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.util.Map;
@@ -45,12 +46,16 @@ public final class Records {
     return record.version(seqOfTicket);
   }
 
+  public long version(RecordCursor record) {
+    return record.version(seqOfTicket);
+  }
+
   public StoredObject decode(ObjectRecord record) {
     return record.decode(names, version(record));
   }
 
-  public StoredObject packed(ObjectRecord record) {
-    return record.packed(names, version(record));
+  public String type(RecordCursor record) {
+    return record.type(names);
   }
 
   public String type(ObjectRecord record) {

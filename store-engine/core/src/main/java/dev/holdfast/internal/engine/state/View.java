@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.Holder;
 import dev.holdfast.internal.store.StoreException;
@@ -97,11 +98,15 @@ public final class View implements AutoCloseable {
 
   /** An object that is pinned, or that one read from this view refers to. */
   public ObjectRecord read(long id) {
+    return read(id, new RecordCursor()).record();
+  }
+
+  /** As {@link #read(long)}, by moving a cursor there. */
+  public RecordCursor read(long id, RecordCursor cursor) {
     checkOpen();
     while (true) {
-      ObjectRecord latest = reader.read(id);
-      if (store.records().version(latest) <= seq) {
-        return latest;
+      if (store.records().version(reader.read(id, cursor)) <= seq) {
+        return cursor;
       }
       synchronized (store) {
         checkOpen();
@@ -110,7 +115,7 @@ public final class View implements AutoCloseable {
           if (image == null) {
             throw createdLater(id);
           }
-          return image;
+          return cursor.on(image);
         }
         discardsSeen = store.snapshots().discards();
       }

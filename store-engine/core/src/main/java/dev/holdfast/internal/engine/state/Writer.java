@@ -2,10 +2,12 @@ package dev.holdfast.internal.engine.state;
 
 import static java.lang.System.Logger.Level.WARNING;
 
+import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.store.OutcomeUnknownException;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.spi.Scheduler;
 import dev.holdfast.internal.store.spi.StorageException;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -44,6 +46,9 @@ public final class Writer {
 
   /** A batch whose write failed and whose fate is unknown. Nothing is written until it is known. */
   private @Nullable Batch unsettled;
+
+  /** Each batch uses the last one's again, unless the JVM has wanted the memory meanwhile. */
+  private WeakReference<ByteSink> buffer = new WeakReference<>(null);
 
   public Writer(Store store) {
     this.store = store;
@@ -117,7 +122,7 @@ public final class Writer {
       finish(group, stillDown(e));
       return;
     }
-    Batch batch = new Batch(store.position(), store.entries());
+    Batch batch = new Batch(store.position(), store.entries(), emptyBuffer());
     try {
       while (batch.recordBytes() < FULL_BATCH_BYTES && takeNext(group)) {
         group.get(group.size() - 1).addTo(batch);
@@ -137,6 +142,16 @@ public final class Writer {
       return;
     }
     lane.execute(() -> write(batch, group));
+  }
+
+  private ByteSink emptyBuffer() {
+    ByteSink sink = buffer.get();
+    if (sink == null) {
+      sink = new ByteSink();
+      buffer = new WeakReference<>(sink);
+    }
+    sink.clear();
+    return sink;
   }
 
   private void write(Batch batch, List<Request<?>> group) {

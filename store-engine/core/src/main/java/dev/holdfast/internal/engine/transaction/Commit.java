@@ -1,6 +1,5 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.replica.HoldingsLedger;
 import dev.holdfast.internal.engine.state.Batch;
@@ -59,18 +58,19 @@ final class Commit implements Writer.Job<CommitResult> {
     HoldingsLedger.Claim claim = replica == null ? null : ledger.claim(replica);
     last.checkAcquired();
     long firstId = lastStagedAt.orElse(batch.nextId());
-    List<Draft> created = lastStagedAt.isPresent() ? List.of() : last.drafts();
+    boolean creates = lastStagedAt.isEmpty() && last.drafts().size() > 0;
     List<ChangeSet> parts = new ArrayList<>(staging.parts());
     parts.add(last.changes());
     Rewrites rewrites = check(batch, parts, firstId);
 
-    if (!created.isEmpty() || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
+    if (creates || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
       // What is staged has its space already.
-      store.checkRoom(() -> created.isEmpty() && (rewrites.isEmpty() || rewrites.shrink()));
-      if (!created.isEmpty()) {
-        last.resolve(firstId, staging.idsOf(last.mentions()));
+      store.checkRoom(() -> !creates && (rewrites.isEmpty() || rewrites.shrink()));
+      long seq = batch.commit();
+      if (creates) {
+        batch.create(last.drafts(), last.resolver(firstId, staging.idsOf(last.mentions())));
       }
-      rewrites.addTo(batch.commit(created));
+      rewrites.addTo(seq);
       staging.reveal(batch);
     }
     OptionalLong stamp = OptionalLong.empty();

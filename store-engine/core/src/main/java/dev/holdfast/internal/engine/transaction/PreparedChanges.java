@@ -3,10 +3,13 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.border.StubSet;
 import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.ByteSink;
-import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.CreatedIds;
+import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.Labels;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NumberedObjects;
 import dev.holdfast.internal.engine.format.ValueWriter;
 import dev.holdfast.internal.engine.state.Checks;
 import dev.holdfast.internal.store.ChangeSet;
@@ -24,6 +27,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +36,8 @@ import org.jspecify.annotations.Nullable;
  * thread.
  *
  * <p>Its labels are numbered: first those that it creates, in order, then those that it only
- * mentions. In a draft, {@code ~number} stands for the label's id.
+ * mentions. In a draft, {@code ~number} stands for the label's id. {@link NumberedObjects} come
+ * encoded, with the numbers that they have in their whole commit.
  */
 final class PreparedChanges {
   // Estimates of the heap that staged updates take.
@@ -42,9 +47,14 @@ final class PreparedChanges {
   private static final int HEAP_PER_STORED_BYTE = 4;
 
   private final ChangeSet changes;
-  private final Map<String, Integer> numbers;
+  private final Labels labels;
+
+  /** The place of each among the mentions. */
+  private final Map<String, Integer> mentioned = new HashMap<>();
+
   private final List<Mention> mentions = new ArrayList<>();
-  private final List<Draft> drafts;
+  private final Drafts drafts;
+  private final @Nullable NumberedObjects numbered;
   private final LongList linked = new LongList();
   private final ByteSink updateValues = new ByteSink();
   private final ValueWriter updateChecker = new ValueWriter(updateValues, Names.none(), this::idOf);
@@ -66,16 +76,19 @@ final class PreparedChanges {
 
   PreparedChanges(ChangeSet changes, Names names) {
     this.changes = changes;
-    this.numbers = new HashMap<>(changes.create().size() * 4 / 3 + 1);
-    this.drafts = new ArrayList<>(changes.create().size());
-    for (NewObject object : changes.create()) {
-      if (numbers.putIfAbsent(object.label(), numbers.size()) != null) {
-        throw repeated(object);
-      }
-    }
-    if (!changes.create().isEmpty()) {
-      Draft.Encoder encoder = new Draft.Encoder(names, this::idOf);
-      changes.create().forEach(object -> drafts.add(encode(object, encoder)));
+    this.numbered =
+        changes.create() instanceof NumberedObjects objects && objects.drafts().names() == names
+            ? objects
+            : null;
+    if (numbered != null) {
+      this.labels = numbered.labels();
+      this.drafts = numbered.drafts();
+      adopt(numbered);
+    } else {
+      List<NewObject> objects = List.copyOf(changes.create());
+      this.labels = Labels.of(objects);
+      this.drafts = new Drafts(names, this::idOf);
+      encode(objects);
     }
     line = 0;
     changes.update().forEach(this::check);
@@ -98,7 +111,11 @@ final class PreparedChanges {
     return changes;
   }
 
-  List<Draft> drafts() {
+  Labels labels() {
+    return labels;
+  }
+
+  Drafts drafts() {
     return drafts;
   }
 
@@ -152,20 +169,25 @@ final class PreparedChanges {
 
   /** The position of a label among the objects created, or -1. */
   int positionOf(String label) {
-    int number = numbers.getOrDefault(label, -1);
-    return number < drafts.size() ? number : -1;
+    return labels.positionOf(label);
   }
 
   /**
-   * Puts ids in place of labels in the drafts.
+   * What gives the id for each stand-in in the drafts.
    *
-   * @param mentioned what each of {@link #mentions} stands for
+   * @param ofMentions what each of {@link #mentions} stands for
    */
-  void resolve(long firstId, long[] mentioned) {
+  LongUnaryOperator resolver(long firstId, long[] ofMentions) {
     int created = drafts.size();
-    LongUnaryOperator resolver =
-        standIn -> ~standIn < created ? firstId + ~standIn : mentioned[(int) ~standIn - created];
-    drafts.forEach(draft -> draft.resolve(resolver));
+    if (numbered == null) {
+      return standIn ->
+          ~standIn < created ? firstId + ~standIn : ofMentions[(int) ~standIn - created];
+    }
+    long first = numbered.firstNumber();
+    return standIn ->
+        ~standIn >= first && ~standIn < first + created
+            ? firstId + ~standIn - first
+            : ofMentions[Objects.requireNonNull(mentioned.get(Labels.ofNumber(~standIn)))];
   }
 
   /** What a replica comes to hold by a commit that was accepted. */
@@ -177,20 +199,57 @@ final class PreparedChanges {
 
   /** The answer's ids, if the first object created got {@code firstId}. */
   Map<String, Long> ids(long firstId) {
-    String[] labels = new String[drafts.size()];
-    Arrays.setAll(labels, i -> changes.create().get(i).label());
-    return new CreatedIds(labels, numbers, firstId);
+    return new CreatedIds(labels, firstId);
   }
 
-  private Draft encode(NewObject object, Draft.Encoder encoder) {
-    line = object.line();
-    current = ~(long) drafts.size();
-    try {
-      Checks.name("label", object.label());
-      return encoder.encode(Checks.name("type", object.type()), object.fields());
-    } catch (StoreException e) {
-      throw at(line > 0 ? "line " + line : StoreException.quote("new:" + object.label()), e);
+  private void encode(List<NewObject> objects) {
+    for (int position = 0; position < objects.size(); position++) {
+      if (labels.positionOf(labels.at(position)) != position) {
+        throw repeated(objects.get(position));
+      }
     }
+    for (NewObject object : objects) {
+      line = object.line();
+      current = ~(long) drafts.size();
+      try {
+        Checks.name("label", object.label());
+        drafts.add(Checks.name("type", object.type()), object.fields());
+        drafts.checkLastSize();
+      } catch (StoreException e) {
+        throw at(line > 0 ? "line " + line : StoreException.quote("new:" + object.label()), e);
+      }
+    }
+  }
+
+  /** Notes what encoding would have noted. */
+  private void adopt(NumberedObjects objects) {
+    long first = objects.firstNumber();
+    for (int position = 0; position < drafts.size(); position++) {
+      for (int i = 0, count = drafts.referenceCount(position); i < count; i++) {
+        long target = drafts.reference(position, i);
+        if (target >= 0) {
+          link(target);
+        } else if (~target < first || ~target >= first + drafts.size()) {
+          mention(Labels.ofNumber(~target));
+        }
+      }
+    }
+    drafts.forEachPeerReference(
+        (position, reference) -> {
+          current = ~(long) position;
+          idOf(reference);
+        });
+  }
+
+  /** Returns its place among the mentions. */
+  private int mention(String label) {
+    Integer place = mentioned.get(label);
+    if (place == null) {
+      place = mentions.size();
+      mentioned.put(Checks.name("label", label), place);
+      mentions.add(new Mention(label, line));
+    }
+    return place;
   }
 
   private void check(Update update) {
@@ -229,13 +288,8 @@ final class PreparedChanges {
 
   private long idOf(Value.Reference reference) {
     if (reference instanceof Value.NewRef newRef) {
-      Integer number = numbers.get(newRef.label());
-      if (number == null) {
-        number = numbers.size();
-        numbers.put(Checks.name("label", newRef.label()), number);
-        mentions.add(new Mention(newRef.label(), line));
-      }
-      return ~(long) number;
+      int position = labels.positionOf(newRef.label());
+      return ~(position >= 0 ? position : (long) labels.size() + mention(newRef.label()));
     }
     if (reference instanceof Value.PeerRef peerRef) {
       if (peerRef.id() <= StoredObject.ROOTS_ID || peerRef.id() >= IdSet.ID_LIMIT) {
@@ -245,7 +299,10 @@ final class PreparedChanges {
       stubs.computeIfAbsent(current, key -> new StubSet()).add(peerRef);
       return peerRef.id();
     }
-    long id = ((Value.Ref) reference).id();
+    return link(((Value.Ref) reference).id());
+  }
+
+  private long link(long id) {
     if (id <= StoredObject.ROOTS_ID) {
       throw StoreException.invalid(
           "reference to object " + id + "; ids start at 1, and object 0 only holds the roots");

@@ -92,7 +92,7 @@ final class Rewrites {
     if (reference instanceof Value.NewRef newRef) {
       return labels.applyAsLong(newRef.label());
     }
-    return reference instanceof Value.Ref ref ? ref.id() : ((Value.PeerRef) reference).id();
+    return Draft.Encoder.idOf(reference);
   }
 
   private void gather(ChangeSet part) {

@@ -10,7 +10,6 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.NewObject;
 import dev.holdfast.internal.store.ObjectGoneException;
 import dev.holdfast.internal.store.OutcomeUnknownException;
 import dev.holdfast.internal.store.StoreException;
@@ -19,6 +18,8 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongUnaryOperator;
+import java.util.stream.IntStream;
 
 /**
  * What one transaction has staged: objects in storage, their labels, and the updates that wait for
@@ -91,9 +92,9 @@ final class Staging implements AutoCloseable {
 
   /** Refuses changes that do not fit what is staged. */
   void admit(PreparedChanges changes) {
-    for (NewObject object : ids.isEmpty() ? List.<NewObject>of() : changes.changes().create()) {
-      if (labels.idOf(object.label()) != LabelTable.UNDEFINED) {
-        throw PreparedChanges.repeated(object);
+    for (int i = 0; !ids.isEmpty() && i < changes.labels().size(); i++) {
+      if (labels.idOf(changes.labels().at(i)) != LabelTable.UNDEFINED) {
+        throw PreparedChanges.repeated(changes.changes().create().get(i));
       }
     }
     long more = changes.updateBytes();
@@ -143,7 +144,9 @@ final class Staging implements AutoCloseable {
     long undefined = labels.undefined();
     if (undefined > 0
         && undefined
-            > last.changes().create().stream().filter(it -> labels.find(it.label()) >= 0).count()) {
+            > IntStream.range(0, last.labels().size())
+                .filter(i -> labels.find(last.labels().at(i)) >= 0)
+                .count()) {
       throw labels.firstUndefined(label -> last.positionOf(label) < 0).undefined();
     }
     for (PreparedChanges.Mention mention : last.mentions()) {
@@ -167,13 +170,14 @@ final class Staging implements AutoCloseable {
   long store(PreparedChanges changes) {
     Arrays.stream(changes.linked()).forEach(linked::add);
     long[] mentioned = changes.mentions().stream().mapToLong(this::idOrStandIn).toArray();
-    List<Draft> drafts = changes.drafts();
+    List<Draft> drafts =
+        IntStream.range(0, changes.drafts().size()).mapToObj(changes.drafts()::get).toList();
     if (drafts.isEmpty()) {
       return 0;
     }
-    long firstId = write(batch -> reserveAndStage(changes, mentioned, batch));
+    long firstId = write(batch -> reserveAndStage(changes, drafts, mentioned, batch));
     for (int i = 0; i < drafts.size(); i++) {
-      labels.define(changes.changes().create().get(i).label(), firstId + i);
+      labels.define(changes.labels().at(i), firstId + i);
       if (!drafts.get(i).isResolved()) {
         spool.add(firstId + i, drafts.get(i));
       }
@@ -214,13 +218,14 @@ final class Staging implements AutoCloseable {
     spool.close();
   }
 
-  private long reserveAndStage(PreparedChanges changes, long[] mentioned, Batch batch) {
-    List<Draft> drafts = changes.drafts();
+  private long reserveAndStage(
+      PreparedChanges changes, List<Draft> drafts, long[] mentioned, Batch batch) {
     store.checkRoom(drafts::isEmpty);
     long firstId = batch.reserve(drafts.size());
     long ticket = ids.isEmpty() ? firstId : ticket();
-    changes.resolve(firstId, mentioned);
+    LongUnaryOperator resolver = changes.resolver(firstId, mentioned);
     for (int i = 0; i < drafts.size(); i++) {
+      drafts.get(i).resolve(resolver);
       if (drafts.get(i).isResolved()) {
         batch.stage(firstId + i, ticket, drafts.get(i));
       }

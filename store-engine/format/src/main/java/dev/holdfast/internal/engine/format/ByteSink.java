@@ -2,10 +2,13 @@ package dev.holdfast.internal.engine.format;
 
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.Objects;
+import java.util.zip.CRC32C;
 
 /** A growing byte array with the encodings that {@link ByteSource} reads. Not thread-safe. */
 public final class ByteSink {
   private static final int MAX_VARINT_BYTES = 10;
+  private static final int LONGEST_COPIED_BY_UNIT = 1_024;
 
   private byte[] bytes;
   private int size;
@@ -56,9 +59,13 @@ public final class ByteSink {
 
   /** Without a length. */
   public ByteSink putRaw(byte[] source) {
-    reserve(source.length);
-    System.arraycopy(source, 0, bytes, size, source.length);
-    size += source.length;
+    return putRaw(source, 0, source.length);
+  }
+
+  ByteSink putRaw(byte[] source, int offset, int length) {
+    reserve(length);
+    System.arraycopy(source, offset, bytes, size, length);
+    size += length;
     return this;
   }
 
@@ -68,6 +75,9 @@ public final class ByteSink {
 
   /** In UTF-8, or in UTF-16 if it has an unpaired surrogate, which UTF-8 would lose. */
   public ByteSink putText(String text) {
+    if (tryPutAscii(text)) {
+      return this;
+    }
     if (isWellFormed(text)) {
       byte[] utf8 = text.getBytes(StandardCharsets.UTF_8);
       return putUnsigned((long) utf8.length << 1).putRaw(utf8);
@@ -89,19 +99,47 @@ public final class ByteSink {
     return Arrays.copyOf(bytes, size);
   }
 
-  /** The content of both. */
-  byte[] followedBy(ByteSink more) {
-    byte[] both = Arrays.copyOf(bytes, Math.addExact(size, more.size));
-    System.arraycopy(more.bytes, 0, both, size, more.size);
-    return both;
+  /** The content is its first {@link #size} bytes. Not a copy, but growing leaves it behind. */
+  public byte[] array() {
+    return bytes;
+  }
+
+  void truncate(int newSize) {
+    size = Objects.checkIndex(newSize, size + 1);
+  }
+
+  /** Ends what began at an offset with the checksum that {@link ByteSource#checked} expects. */
+  ByteSink putChecksum(int from, long salt, CRC32C crc) {
+    return putFixed(ByteSource.checksum(bytes, from, size - from, salt, crc), Integer.BYTES);
   }
 
   /** The content, followed by the checksum that {@link ByteSource#checked} expects. */
   public byte[] toCheckedArray(long salt) {
-    return putFixed(ByteSource.checksum(bytes, size, salt), Integer.BYTES).toArray();
+    return putChecksum(0, salt, new CRC32C()).toArray();
   }
 
-  private void reserve(int more) {
+  /** Most text is, and needs no array of its own on the way. */
+  private boolean tryPutAscii(String text) {
+    int start = size;
+    int length = text.length();
+    if (length > LONGEST_COPIED_BY_UNIT) {
+      return false;
+    }
+    putUnsigned((long) length << 1).reserve(length);
+    byte[] into = bytes;
+    int at = size;
+    int all = 0;
+    for (int i = 0; i < length; i++) {
+      char unit = text.charAt(i);
+      all |= unit;
+      into[at + i] = (byte) unit;
+    }
+    size = all < 0x80 ? at + length : start;
+    return all < 0x80;
+  }
+
+  /** Makes room for so many more bytes. */
+  public void reserve(int more) {
     if (bytes.length - size < more) {
       bytes = Arrays.copyOf(bytes, Math.max(Math.addExact(size, more), bytes.length * 2));
     }

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 public final class ByteSource {
   private static final String MALFORMED = "stored data is malformed: ";
 
-  private final byte[] bytes;
-  private final int end;
+  private byte[] bytes;
+  private int end;
   private int position;
 
   public ByteSource(byte[] bytes) {
@@ -26,15 +26,27 @@ public final class ByteSource {
 
   /** The content of {@link ByteSink#toCheckedArray}, or null if its checksum is wrong. */
   public static @Nullable ByteSource checked(byte[] bytes, long salt) {
-    int end = bytes.length - Integer.BYTES;
-    boolean sound = end >= 0 && ByteBuffer.wrap(bytes).getInt(end) == checksum(bytes, end, salt);
-    return sound ? new ByteSource(bytes, end) : null;
+    return isSound(bytes, 0, bytes.length, salt, new CRC32C())
+        ? new ByteSource(bytes, bytes.length - Integer.BYTES)
+        : null;
+  }
+
+  /** Whether a part of an array ends in the right checksum. */
+  static boolean isSound(byte[] array, int offset, int length, long salt, CRC32C crc) {
+    int content = length - Integer.BYTES;
+    int at = offset + content;
+    return content >= 0
+        && checksum(array, offset, content, salt, crc)
+            == (array[at] << 24
+                | (array[at + 1] & 0xFF) << 16
+                | (array[at + 2] & 0xFF) << 8
+                | (array[at + 3] & 0xFF));
   }
 
   /** The salt is a value's id or key, so that sound bytes in the wrong place fail too. */
-  static int checksum(byte[] bytes, int length, long salt) {
-    CRC32C crc = new CRC32C();
-    crc.update(bytes, 0, length);
+  static int checksum(byte[] array, int offset, int length, long salt, CRC32C crc) {
+    crc.reset();
+    crc.update(array, offset, length);
     return (int) crc.getValue() ^ Long.hashCode(salt);
   }
 
@@ -47,8 +59,32 @@ public final class ByteSource {
     return failure.getMessage().startsWith(MALFORMED);
   }
 
+  /** Goes on to read a part of another array. */
+  ByteSource on(byte[] array, int from, int to) {
+    bytes = array;
+    position = from;
+    end = to;
+    return this;
+  }
+
+  byte[] array() {
+    return bytes;
+  }
+
+  int position() {
+    return position;
+  }
+
+  /** To a place where it has been. */
+  void seek(int earlier) {
+    position = earlier;
+  }
+
   public int nextByte() {
-    return bytes[advance(1)] & 0xFF;
+    if (position == end) {
+      throw malformed("it ends too early");
+    }
+    return bytes[position++] & 0xFF;
   }
 
   public boolean nextFlag() {
@@ -56,8 +92,13 @@ public final class ByteSource {
   }
 
   public long nextUnsigned() {
-    long value = 0;
-    for (int shift = 0; shift < Long.SIZE; shift += 7) {
+    int first = nextByte();
+    return first < 0x80 ? first : restOfUnsigned(first);
+  }
+
+  private long restOfUnsigned(int first) {
+    long value = first & 0x7F;
+    for (int shift = 7; shift < Long.SIZE; shift += 7) {
       int next = nextByte();
       value |= (long) (next & 0x7F) << shift;
       if (next < 0x80) {

@@ -1,12 +1,7 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.store.Value;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
 import java.util.function.LongUnaryOperator;
 import java.util.function.ToLongFunction;
@@ -78,60 +73,30 @@ public final class Draft {
 
   /** Makes drafts, reusing its buffers. Not thread-safe. */
   public static final class Encoder {
-    private final Names names;
-    private final ToLongFunction<Value.Reference> ids;
-    private final ByteSink payload = new ByteSink(256);
-    private final ByteSink body = new ByteSink(256);
-    private final LongList references = new LongList();
-    private final List<Value.PeerRef> peerReferences = new ArrayList<>();
-    private final ValueWriter values;
+    private final Drafts drafts;
 
     /**
      * @param ids gives the id, or a negative stand-in, for each reference; it may refuse any
      */
     public Encoder(Names names, ToLongFunction<Value.Reference> ids) {
-      this.names = names;
-      this.ids = ids;
-      this.values = new ValueWriter(payload, names, this::keep);
+      this.drafts = new Drafts(names, ids);
     }
 
     /** For values that hold no label. */
     public static Encoder resolved(Names names) {
-      return new Encoder(
-          names,
-          reference ->
-              reference instanceof Value.Ref ref ? ref.id() : ((Value.PeerRef) reference).id());
+      return new Encoder(names, Encoder::idOf);
+    }
+
+    /** Of a reference that is no label. */
+    public static long idOf(Value.Reference reference) {
+      return reference instanceof Value.Ref ref ? ref.id() : ((Value.PeerRef) reference).id();
     }
 
     public Draft encode(String type, Map<String, Value> fields) {
-      payload.clear();
-      body.clear();
-      references.clear();
-      peerReferences.clear();
-      names.write(type, Names.Use.TYPE, payload);
-      values.writeFields(fields);
-      body.putUnsigned((long) peerReferences.size() << 1 | (values.wroteLazyField() ? 1 : 0));
-      for (Value.PeerRef reference : peerReferences) {
-        names.write(reference.peer(), Names.Use.TYPE, body);
-        body.putUnsigned(reference.id());
-      }
-      Draft draft = new Draft(references.toArray(), body.followedBy(payload));
-      if (draft.sizeBytes() > Limits.OBJECT_BYTES) {
-        throw new StoreException(
-            ErrorCode.TOO_LARGE,
-            "the object takes %d bytes, above the limit of %d; split it"
-                .formatted(draft.sizeBytes(), Limits.OBJECT_BYTES));
-      }
-      return draft;
-    }
-
-    private void keep(Value.Reference reference) {
-      long id = ids.applyAsLong(reference);
-      if (reference instanceof Value.PeerRef peerReference) {
-        peerReferences.add(peerReference);
-      } else {
-        references.add(id);
-      }
+      drafts.clear();
+      drafts.add(type, fields);
+      drafts.checkLastSize();
+      return drafts.get(0);
     }
   }
 }

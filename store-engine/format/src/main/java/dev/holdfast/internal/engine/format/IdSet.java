@@ -210,7 +210,14 @@ public final class IdSet {
   }
 
   public long[] toArray() {
-    return first(Integer.MAX_VALUE);
+    long[] ids = new long[Math.toIntExact(size())];
+    int next = 0;
+    for (int i = 0; i < segments.length; i++) {
+      for (IntIterator members = segments[i].getIntIterator(); members.hasNext(); ) {
+        ids[next++] = base(indexes[i]) + members.next();
+      }
+    }
+    return ids;
   }
 
   /** In ascending order. */

@@ -49,6 +49,18 @@ public final class LongList {
     size = 0;
   }
 
+  /** Keeps only so many. */
+  public void truncate(int newSize) {
+    size = Objects.checkIndex(newSize, size + 1);
+  }
+
+  /** Makes room for so many more. */
+  public void reserve(int more) {
+    if (values.length - size < more) {
+      values = Arrays.copyOf(values, Math.max(size + more, size * 2));
+    }
+  }
+
   public long[] toArray() {
     return slice(0, size);
   }

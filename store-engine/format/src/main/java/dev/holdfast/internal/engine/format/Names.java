@@ -20,6 +20,7 @@ public final class Names {
   private static final String PREFIX = "name/";
   static final int CAPACITY = 1 << 15;
   private static final int LONGEST = 200;
+  private static final Names NONE = new Names(0);
 
   /** How likely a name is to be used again, which decides how full the dictionary may be for it. */
   enum Use {
@@ -47,7 +48,7 @@ public final class Names {
 
   /** A dictionary that stays empty, for bytes that must be read without one. */
   public static Names none() {
-    return new Names(0);
+    return NONE;
   }
 
   /** An empty dictionary, to be filled by {@link #restore} or {@link #learn}. */

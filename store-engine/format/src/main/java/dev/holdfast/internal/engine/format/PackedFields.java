@@ -7,26 +7,17 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The fields of a record, decoded when they are first used. So a record can pass from the storage
- * to the wire or a cache as the bytes that it is. Immutable.
- */
-public final class PackedFields extends AbstractMap<String, Value> {
-  private final ObjectRecord record;
-  private final Names names;
+/** The fields of a {@link PackedObject}, decoded when they are first used. Immutable. */
+final class PackedFields extends AbstractMap<String, Value> {
+  private final PackedObject object;
   private volatile @Nullable Map<String, Value> decoded;
 
-  PackedFields(ObjectRecord record, Names names) {
-    this.record = record;
-    this.names = names;
+  PackedFields(PackedObject object) {
+    this.object = object;
   }
 
-  public ObjectRecord record() {
-    return record;
-  }
-
-  public Names names() {
-    return names;
+  PackedObject object() {
+    return object;
   }
 
   @Override
@@ -47,7 +38,7 @@ public final class PackedFields extends AbstractMap<String, Value> {
   private Map<String, Value> decoded() {
     Map<String, Value> fields = decoded;
     if (fields == null) {
-      fields = record.fields(names);
+      fields = object.fields();
       decoded = fields;
     }
     return fields;

@@ -4,37 +4,89 @@ import dev.holdfast.internal.store.Limits;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 
-/** Decodes what {@link ValueWriter} wrote. Subclasses know where it put the references. */
-abstract class ValueReader {
+/**
+ * Decodes what {@link ValueWriter} wrote, with the references that were kept apart. Not
+ * thread-safe.
+ */
+final class ValueReader {
   private static final Value FALSE = Value.of(false);
   private static final Value TRUE = Value.of(true);
 
   private final ByteSource in;
   private final Names names;
+  private final LongList references;
+  private final List<Value.PeerRef> peerReferences;
+  private int referencesRead;
+  private int peerReferencesRead;
   private int unclaimedBytes;
   private boolean readLazyField;
 
-  ValueReader(ByteSource in, Names names) {
+  /**
+   * @param references a negative one stands for a {@linkplain Labels#numbered numbered} label
+   */
+  ValueReader(ByteSource in, Names names, LongList references, List<Value.PeerRef> peerReferences) {
     this.in = in;
     this.names = names;
+    this.references = references;
+    this.peerReferences = peerReferences;
     this.unclaimedBytes = in.remaining();
   }
 
-  abstract Value nextReference();
-
-  abstract Value nextPeerReference();
-
-  final Map<String, Value> readFields() {
-    return readMembers(0);
+  /** Decodes the fields of a whole body, and checks that they agree with the rest of it. */
+  static Map<String, Value> readBody(ByteSource in, Names names, LongList references, long id) {
+    long peerWord = in.nextUnsigned();
+    ValueReader reader = new ValueReader(in, names, references, readPeers(peerWord, in, names));
+    names.read(in);
+    Map<String, Value> fields = reader.readMembers(0);
+    // The collector and fetches go by the lists and the flag, and clients by the fields.
+    if (!in.atEnd()
+        || reader.referencesRead != references.size()
+        || reader.peerReferencesRead != reader.peerReferences.size()
+        || reader.readLazyField != ((peerWord & 1) != 0)) {
+      throw ByteSource.malformed(
+          "the fields of object " + id + " disagree with the rest of its record");
+    }
+    return fields;
   }
 
-  /** Whether {@link #readFields} met a {@linkplain Value.Tagged#LAZY lazy} one. */
-  final boolean readLazyField() {
-    return readLazyField;
+  /** The references into peers that follow the first word of a body. */
+  static List<Value.PeerRef> readPeers(long peerWord, ByteSource in, Names names) {
+    long count = peerWord >>> 1;
+    List<Value.PeerRef> references = count == 0 ? List.of() : new ArrayList<>();
+    for (long i = 0; i < count; i++) {
+      references.add(new Value.PeerRef(names.read(in), in.nextUnsigned()));
+    }
+    return references;
+  }
+
+  /** One field's value, before which so many references of each kind have occurred. */
+  Value readField(int referencesBefore, int peerReferencesBefore) {
+    referencesRead = referencesBefore;
+    peerReferencesRead = peerReferencesBefore;
+    return read(0);
+  }
+
+  /** The index of the next reference, of which the record must list enough. */
+  static int listed(int index, int count) {
+    if (index >= count) {
+      throw ByteSource.malformed("a record uses more references than it lists");
+    }
+    return index;
+  }
+
+  private Value nextReference() {
+    long id = references.get(listed(referencesRead++, references.size()));
+    return id >= 0 ? new Value.Ref(id) : new Value.NewRef(Labels.ofNumber(~id));
+  }
+
+  private Value nextPeerReference() {
+    return peerReferences.get(listed(peerReferencesRead++, peerReferences.size()));
   }
 
   private Map<String, Value> readMembers(int depth) {

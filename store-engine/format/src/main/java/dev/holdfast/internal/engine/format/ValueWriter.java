@@ -28,11 +28,20 @@ public final class ValueWriter {
   }
 
   public void writeFields(Map<String, Value> fields) {
-    wroteLazyField = false;
+    beginFields();
     writeMembers(fields, Names.Use.FIELD, 0);
   }
 
-  /** Whether the last {@link #writeFields} met a {@linkplain Value.Tagged#LAZY lazy} one. */
+  /** For a caller that writes the fields one by one. */
+  void beginFields() {
+    wroteLazyField = false;
+  }
+
+  static Names.Use useOfFields(int count) {
+    return count > MOST_NAMED_MEMBERS ? Names.Use.DATA : Names.Use.FIELD;
+  }
+
+  /** Whether the last fields had a {@linkplain Value.Tagged#LAZY lazy} one. */
   boolean wroteLazyField() {
     return wroteLazyField;
   }

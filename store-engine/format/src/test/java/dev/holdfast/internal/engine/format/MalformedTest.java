@@ -82,14 +82,16 @@ class MalformedTest {
   @ValueSource(strings = {"818002", "ffffffff07", "ffffffff0f", "ffffffffffffffffff01"})
   void scanRefusesACodeThatNoDictionaryHas(String code) {
     assertMalformed(
-        () -> record("02 00 00" + code + "00").addNameCodes(new BitSet()), "cannot be in");
+        () -> new RecordCursor().on(record("02 00 00" + code + "00")).addNameCodes(new BitSet()),
+        "cannot be in");
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"0801", "090101", "0c01"})
   void scanRefusesEndlessNesting(String level) {
     ObjectRecord record = record(FIELD + level.repeat(100_000) + "00");
-    assertMalformed(() -> record.addNameCodes(new BitSet()), "nested too deeply");
+    assertMalformed(
+        () -> new RecordCursor().on(record).addNameCodes(new BitSet()), "nested too deeply");
   }
 
   @Test

@@ -90,7 +90,7 @@ class RoundTripTest {
         assertThat(listed).as("seed %d", seed).containsExactlyInAnyOrderElementsOf(references);
 
         BitSet codes = new BitSet();
-        record.addNameCodes(codes);
+        new RecordCursor().on(record).addNameCodes(codes);
         Names scanned = Names.empty();
         codes.stream().forEach(code -> scanned.learn(code, names.of(code)));
         assertThat(record.decode(scanned, object.version())).as("seed %d", seed).isEqualTo(object);

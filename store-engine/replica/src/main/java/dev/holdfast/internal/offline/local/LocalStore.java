@@ -12,6 +12,7 @@ import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.RecordChanges;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.ArrayList;
@@ -210,7 +211,8 @@ public final class LocalStore {
     }
     bookmark = change.bookmark();
     change.publishActions().forEach(Runnable::run);
-    change.writes().records().keySet().forEach(pins::written);
+    RecordChanges records = change.writes().records();
+    records.puts().mapToLong(records::id).forEach(pins::written);
     listeners.forEach(listener -> listener.published(bookmark, change.replaced()));
   }
 

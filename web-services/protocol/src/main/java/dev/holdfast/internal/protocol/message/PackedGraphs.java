@@ -2,13 +2,13 @@ package dev.holdfast.internal.protocol.message;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Names;
-import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.engine.format.PackedFields;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.engine.format.PackedObjects;
+import dev.holdfast.internal.engine.format.RecordCursor;
+import dev.holdfast.internal.engine.format.SharedArrays;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.StoredObject;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
@@ -39,23 +39,23 @@ public final class PackedGraphs {
   private volatile Names names = Names.empty();
 
   public static void write(Graph graph, OutputStream body) throws IOException {
-    Names used = graph.objects().isEmpty() ? Names.none() : packed(graph.objects().get(0)).names();
-    List<ObjectRecord> records = new ArrayList<>(graph.objects().size());
+    List<PackedObject> objects = new ArrayList<>(PackedObjects.in(graph));
+    Names used = objects.isEmpty() ? Names.none() : objects.get(0).names();
+    objects.replaceAll(
+        it -> it.names() == used ? it : PackedObject.encode(it.toStored(), Names.none()));
     BitSet codes = new BitSet();
-    for (StoredObject object : graph.objects()) {
-      PackedFields fields = packed(object);
-      ObjectRecord record = fields.names() == used ? fields.record() : spelt(object);
-      record.addNameCodes(codes);
-      records.add(record);
+    RecordCursor record = new RecordCursor();
+    for (PackedObject object : objects) {
+      object.open(record).addNameCodes(codes);
     }
     DataOutputStream out = new DataOutputStream(body);
     ByteSink frame = new ByteSink(256).putUnsigned(graph.seq()).putText(graph.epoch());
     frame.putSigned(graph.stamp().orElse(-1)).putUnsigned(codes.cardinality());
     codes.stream().forEach(code -> frame.putUnsigned(code).putText(used.of(code)));
-    flush(frame.putUnsigned(records.size()).putUnsigned(graph.frontier().size()), 0, out);
-    for (int i = 0; i < records.size(); i++) {
-      frame.putUnsigned(records.get(i).id()).putUnsigned(graph.objects().get(i).version());
-      flush(frame.putBytes(records.get(i).bytes()), FRAME_BYTES, out);
+    flush(frame.putUnsigned(objects.size()).putUnsigned(graph.frontier().size()), 0, out);
+    for (PackedObject object : objects) {
+      object.writeRecordTo(frame.putUnsigned(object.id()).putUnsigned(object.version()));
+      flush(frame, FRAME_BYTES, out);
     }
     for (Graph.Edge edge : graph.frontier()) {
       flush(frame.putUnsigned(edge.id()).putText(edge.type()), FRAME_BYTES, out);
@@ -72,12 +72,14 @@ public final class PackedGraphs {
     Names used = learnNames(frame);
     long objectCount = frame.nextUnsigned();
     long edgeCount = frame.nextUnsigned();
-    List<StoredObject> objects = new ArrayList<>();
+    List<PackedObject> objects = new ArrayList<>();
+    RecordCursor record = new RecordCursor();
+    SharedArrays frames = new SharedArrays();
     while (objects.size() < objectCount) {
       frame = frame.atEnd() ? nextFrame(in) : frame;
       long id = frame.nextUnsigned();
       long version = frame.nextUnsigned();
-      objects.add(ObjectRecord.checked(id, frame.nextBytes()).packed(used, version));
+      objects.add(record.onNext(id, frame).pack(used, version, frames));
     }
     List<Graph.Edge> frontier = new ArrayList<>();
     Map<String, String> types = new HashMap<>();
@@ -91,7 +93,11 @@ public final class PackedGraphs {
       throw ByteSource.malformed("more follows the end of a graph");
     }
     return new Graph(
-        seq, epoch, stamp < 0 ? OptionalLong.empty() : OptionalLong.of(stamp), objects, frontier);
+        seq,
+        epoch,
+        stamp < 0 ? OptionalLong.empty() : OptionalLong.of(stamp),
+        new PackedObjects(objects),
+        frontier);
   }
 
   private Names learnNames(ByteSource frame) {
@@ -110,24 +116,11 @@ public final class PackedGraphs {
     return fresh;
   }
 
-  private static PackedFields packed(StoredObject object) {
-    return (PackedFields)
-        (object.fields() instanceof PackedFields ? object : spelt(object).packed(Names.none(), 0))
-            .fields();
-  }
-
-  /** A record that needs no dictionary. */
-  private static ObjectRecord spelt(StoredObject object) {
-    return Draft.Encoder.resolved(Names.none())
-        .encode(object.type(), object.fields())
-        .committed(object.id(), 0);
-  }
-
   private static void flush(ByteSink frame, int beyondBytes, DataOutputStream out)
       throws IOException {
     if (frame.size() > beyondBytes) {
       out.writeInt(frame.size());
-      out.write(frame.toArray());
+      out.write(frame.array(), 0, frame.size());
       frame.clear();
     }
   }

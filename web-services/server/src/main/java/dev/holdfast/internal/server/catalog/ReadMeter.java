@@ -163,11 +163,20 @@ public final class ReadMeter {
 
     @Override
     public boolean visit(long id, byte[] record) {
-      if (account.tryCharge(record.length, visitor.skims())) {
-        return visitor.visit(id, record);
+      return charge(id, record.length) && visitor.visit(id, record);
+    }
+
+    @Override
+    public boolean visitShared(long id, byte[] array, int offset, int length) {
+      return charge(id, length) && visitor.visitShared(id, array, offset, length);
+    }
+
+    private boolean charge(long id, int length) {
+      if (account.tryCharge(length, visitor.skims())) {
+        return true;
       }
       from = id;
-      refusedBytes = record.length;
+      refusedBytes = length;
       return false;
     }
   }

@@ -1,9 +1,10 @@
-package dev.holdfast.internal.engine.transaction;
+package dev.holdfast.internal.engine.format;
 
 import java.util.AbstractMap;
 import java.util.AbstractSet;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -11,24 +12,26 @@ import org.jspecify.annotations.Nullable;
 /**
  * The ids of the objects that one request created: consecutive, so they need no map of their own.
  */
-final class CreatedIds extends AbstractMap<String, Long> {
-  private final String[] labels;
-  private final Map<String, Integer> numbers;
+public final class CreatedIds extends AbstractMap<String, Long> {
+  private final Labels labels;
   private final long firstId;
 
-  /**
-   * @param numbers the index of each of the labels; other keys in it have higher numbers
-   */
-  CreatedIds(String[] labels, Map<String, Integer> numbers, long firstId) {
+  public CreatedIds(Labels labels, long firstId) {
     this.labels = labels;
-    this.numbers = numbers;
     this.firstId = firstId;
+  }
+
+  /** The id at a position among a request's labels, from any service's answer to it. */
+  public static long at(int position, Labels labels, Map<String, Long> answer) {
+    return answer instanceof CreatedIds ids && ids.labels == labels
+        ? ids.firstId + position
+        : Objects.requireNonNull(answer.get(labels.at(position)));
   }
 
   @Override
   public @Nullable Long get(@Nullable Object label) {
-    Integer number = numbers.get(label);
-    return number == null || number >= labels.length ? null : firstId + number;
+    int position = label instanceof String text ? labels.positionOf(text) : -1;
+    return position < 0 ? null : firstId + position;
   }
 
   @Override
@@ -41,13 +44,13 @@ final class CreatedIds extends AbstractMap<String, Long> {
     return new AbstractSet<>() {
       @Override
       public int size() {
-        return labels.length;
+        return labels.size();
       }
 
       @Override
       public Iterator<Entry<String, Long>> iterator() {
-        return IntStream.range(0, labels.length)
-            .mapToObj(i -> Map.entry(labels[i], firstId + i))
+        return IntStream.range(0, labels.size())
+            .mapToObj(i -> Map.entry(labels.at(i), firstId + i))
             .iterator();
       }
     };

@@ -1,0 +1,85 @@
+package dev.holdfast.internal.benchmarks.fork;
+
+import dev.holdfast.internal.benchmarks.report.Metric;
+import dev.holdfast.internal.benchmarks.report.Series;
+import dev.holdfast.internal.benchmarks.trial.Cell;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Measures a cell with a fresh JVM for each step. Thread-safe. */
+public final class ColdStarts implements AutoCloseable {
+  private final List<String> flags;
+  private final Path scratch;
+  private volatile @Nullable Process running;
+
+  /** Of the flags, it keeps those that {@link Fork#WARM_ONLY} does not name. */
+  public ColdStarts(List<String> flags, Path scratch) {
+    this.flags = flags.stream().filter(flag -> !flag.equals(Fork.WARM_ONLY)).toList();
+    this.scratch = scratch;
+  }
+
+  /** Gives up on a step after so many seconds, unless they are 0. */
+  public Answer measure(Cell cell, Path directory, double limitSeconds)
+      throws IOException, InterruptedException {
+    List<Series> figures = new ArrayList<>();
+    double total = 0;
+    for (ColdStep.Step step : ColdStep.Step.values()) {
+      Answer answer = run(step, cell, directory, limitSeconds);
+      if (answer.kind() != Answer.Kind.MEASURED) {
+        return answer;
+      }
+      total += answer.seconds();
+      figures.add(
+          new Series(
+              step == ColdStep.Step.INSERT ? Metric.COLD_INSERT : Metric.COLD_TRAVERSAL,
+              cell.shape().toString(),
+              cell.contender().toString(),
+              cell.objects(),
+              List.of(cell.objects() / answer.seconds())));
+    }
+    return new Answer(Answer.Kind.MEASURED, "", figures, total);
+  }
+
+  @Override
+  public void close() {
+    Process process = running;
+    if (process != null) {
+      process.destroyForcibly().onExit().join();
+    }
+  }
+
+  private Answer run(ColdStep.Step step, Cell cell, Path directory, double limitSeconds)
+      throws IOException, InterruptedException {
+    Path log = scratch.resolve("cold.log");
+    ProcessBuilder builder = Fork.jvm(flags, scratch, ColdStep.class).redirectOutput(log.toFile());
+    Stream.of(step.name(), cell.contender().name(), cell.shape().name(), cell.objects(), directory)
+        .forEach(argument -> builder.command().add(argument.toString()));
+    Process process = builder.start();
+    running = process;
+    long millis = limitSeconds == 0 ? Fork.PATIENCE.toMillis() : (long) (limitSeconds * 1e3);
+    boolean ended = process.waitFor(millis, TimeUnit.MILLISECONDS);
+    close();
+    if (!ended) {
+      return Answer.tooLarge("took more than " + millis / 1_000 + " s");
+    }
+    String printed = Files.readString(log);
+    int mark = printed.lastIndexOf(Worker.MARK);
+    if (process.exitValue() == 0 && mark >= 0) {
+      String seconds =
+          printed.substring(mark + Worker.MARK.length()).lines().findFirst().orElse("");
+      return new Answer(Answer.Kind.MEASURED, "", List.of(), Double.parseDouble(seconds));
+    }
+    if (printed.contains(StackOverflowError.class.getName())) {
+      return Answer.tooLarge("ran out of stack");
+    }
+    return process.exitValue() == Fork.OUT_OF_MEMORY_EXIT
+        ? Answer.tooLarge("ran out of heap")
+        : Answer.failed("its JVM ended with status " + process.exitValue() + ": " + printed);
+  }
+}

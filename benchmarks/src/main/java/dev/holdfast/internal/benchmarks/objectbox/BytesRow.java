@@ -1,0 +1,20 @@
+package dev.holdfast.internal.benchmarks.objectbox;
+
+import io.objectbox.annotation.Entity;
+import io.objectbox.annotation.Id;
+
+/** As {@link TextRow}, with an array. */
+@Entity
+class BytesRow {
+  @Id(assignable = true)
+  long id;
+
+  byte[] bytes;
+  long next;
+
+  BytesRow(long id, byte[] bytes, long next) {
+    this.id = id;
+    this.bytes = bytes;
+    this.next = next;
+  }
+}

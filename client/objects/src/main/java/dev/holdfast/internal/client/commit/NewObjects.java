@@ -1,0 +1,200 @@
+package dev.holdfast.internal.client.commit;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.internal.client.cache.Weights;
+import dev.holdfast.internal.client.instances.ObjectSpace;
+import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.instances.Payload;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.DirectField;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Submission;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.engine.format.Drafts;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The objects that one attempt to commit creates, in the order in which it finds them. Each is
+ * encoded straight into the request. Its workspace's lock must be held.
+ */
+final class NewObjects {
+  /** A commit that creates more is a bulk load, which would only flood the cache. */
+  private static final int MOST_REMEMBERED = 4_096;
+
+  /** What it needs from the commit. */
+  interface Host {
+    /** The stored form of a field, by its codec. */
+    Value encodeField(ObjectState state, Enhanced object, FieldMapping field);
+
+    /** The commit stores a value that can change in place, but has no other such part. */
+    void storesWhole(ObjectState state, FieldMapping field, Object value);
+  }
+
+  private final ObjectSpace space;
+  private final Submission submission;
+  private final Host host;
+  private final List<Enhanced> objects = new ArrayList<>();
+  private final LongList weights = new LongList();
+  private @Nullable ClassMapping lastType;
+
+  NewObjects(ObjectSpace space, Submission submission, Host host) {
+    this.space = space;
+    this.submission = submission;
+    this.host = host;
+  }
+
+  int size() {
+    return objects.size();
+  }
+
+  Enhanced get(int position) {
+    return objects.get(position);
+  }
+
+  /** An object's state, which it gets now if it is new. Its id is then {@code ~position}. */
+  ObjectState stateOf(Enhanced object) {
+    ObjectState state = ObjectState.of(object);
+    if (state == null) {
+      if (lastType == null || lastType.type() != object.getClass()) {
+        lastType = space.mapping().of(object.getClass());
+      }
+      state = new ObjectState(object, space, lastType, ObjectState.FIRST_NEW - objects.size());
+      objects.add(object);
+      object.holdfastTrap(state);
+    }
+    return state;
+  }
+
+  /** Adds one to the request, which may find more. */
+  void send(int position) {
+    Enhanced object = objects.get(position);
+    ObjectState state = stateOf(object);
+    Drafts out = submission.drafts();
+    int valueWeight;
+    try {
+      valueWeight =
+          object instanceof Payload payload
+              ? encode(state, payload, out)
+              : encode(state, object, out);
+      out.checkLastSize();
+    } catch (StoreException e) {
+      throw new HoldfastException(
+          "cannot store a new " + object.getClass().getName() + ": " + e.getMessage(), e);
+    }
+    int bytes = out.bodyBytes(out.size() - 1);
+    int references = out.referenceCount(out.size() - 1);
+    weights.add(Weights.ofFilled(bytes, references) + valueWeight);
+    submission.created(
+        Weights.ofDecoded(bytes, state.mapping().fields().size(), references) + valueWeight);
+  }
+
+  /** The commit has succeeded. */
+  void settle(long seq) {
+    boolean remembers = !submission.hasStaged() && objects.size() <= MOST_REMEMBERED;
+    for (int position = 0; position < objects.size(); position++) {
+      Enhanced object = objects.get(position);
+      ObjectState state = stateOf(object);
+      state.storedAs(submission.id(position));
+      if (!(object instanceof Payload)) {
+        PackedObject record = remembers ? submission.object(position, seq) : null;
+        if (record != null) {
+          space.session().remember(record);
+        }
+        space.settle(state, object, seq, record, (int) weights.get(position));
+      }
+    }
+  }
+
+  /** The commit has failed, and they are the program's own again. */
+  void abandon() {
+    objects.forEach(object -> object.holdfastTrap(null));
+  }
+
+  private static int encode(ObjectState state, Payload payload, Drafts out) {
+    out.add(state.mapping().typeName(), payload.fields());
+    return 0;
+  }
+
+  /** Returns the weight of the fields that needed their codecs. */
+  private int encode(ObjectState state, Enhanced object, Drafts out) {
+    List<FieldMapping> fields = state.mapping().fields();
+    int weight = 0;
+    out.begin(state.mapping().typeName(), fields.size());
+    for (int i = 0; i < fields.size(); i++) {
+      FieldMapping field = fields.get(i);
+      out.name(field.name());
+      if (!field.direct().writeScalar(object, out) && !putDirectly(state, object, field, out)) {
+        Value value = host.encodeField(state, object, field);
+        weight += Weights.of(value);
+        out.put(value);
+      }
+    }
+    out.end();
+    return weight;
+  }
+
+  /** Returns false, having written nothing, for a value that needs its codec. */
+  private boolean putDirectly(ObjectState state, Enhanced object, FieldMapping field, Drafts out) {
+    DirectField direct = field.direct();
+    DirectField.Form form = direct.form();
+    if (form == DirectField.Form.OTHER) {
+      return false;
+    }
+    Object value = field.get(object);
+    if (value == null || (form == DirectField.Form.REFERENCE && isPlain(value, direct))) {
+      putReference(value, out);
+      return true;
+    }
+    if (form == DirectField.Form.BYTES) {
+      out.putBytes((byte[]) value);
+    } else if (form != DirectField.Form.REFERENCES || !putList(value, direct, out)) {
+      return false;
+    }
+    host.storesWhole(state, field, value);
+    return true;
+  }
+
+  private boolean putList(Object value, DirectField direct, Drafts out) {
+    if (!(Tracker.untracked(value) instanceof ArrayList<?> list)
+        || list.getClass() != ArrayList.class) {
+      return false;
+    }
+    int count = list.size();
+    for (int i = 0; i < count; i++) {
+      Object element = list.get(i);
+      if (element != null && !isPlain(element, direct)) {
+        return false;
+      }
+    }
+    out.beginArray(count);
+    for (int i = 0; i < count; i++) {
+      putReference(list.get(i), out);
+    }
+    return true;
+  }
+
+  private void putReference(@Nullable Object plain, Drafts out) {
+    if (plain == null) {
+      out.putNull();
+    } else {
+      out.putReference(stateOf((Enhanced) plain).id());
+    }
+  }
+
+  /** Whether it is an object that is new, or is this workspace's own and not in a peer. */
+  private boolean isPlain(Object value, DirectField direct) {
+    if (!(value instanceof Enhanced object) || !direct.accepts(object)) {
+      return false;
+    }
+    ObjectState state = ObjectState.of(object);
+    return state == null || (state.space() == space && !PeerIds.isInPeer(state.id()));
+  }
+}

@@ -1,0 +1,178 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.internal.client.cache.Weights;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.DirectField;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.engine.format.FieldCursor;
+import dev.holdfast.internal.engine.format.PackedObject;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes fields out of records. The commonest go straight from the bytes into the object, and the
+ * others become a {@link Value} for their codec. Its workspace's lock must be held.
+ */
+final class RecordDecoder {
+  private final ObjectSpace space;
+  private final FieldCursor cursor = new FieldCursor();
+
+  /**
+   * The bits of the references that this transaction has followed. They are set along with the
+   * scalars from then on, which saves a trap and a second look at the record for each.
+   */
+  private final Map<ClassMapping, long[]> followed = new IdentityHashMap<>(4);
+
+  private @Nullable ClassMapping lastType;
+  private long[] lastFollowed = new long[1];
+
+  RecordDecoder(ObjectSpace space) {
+    this.space = space;
+  }
+
+  /** A transaction begins. */
+  void begin() {
+    followed.clear();
+    lastType = null;
+  }
+
+  String typeOf(PackedObject record) {
+    return cursor.on(record).type();
+  }
+
+  /** About how much heap an instance takes that is filled from it. */
+  int weigh(PackedObject record) {
+    return Weights.ofFilled(record.length(), cursor.on(record).nestedValues());
+  }
+
+  /** Null if the field is absent. */
+  @Nullable Value stored(PackedObject record, FieldMapping field) {
+    if (record.isLarge()) {
+      return field.storedIn(record.fields());
+    }
+    return field.seekIn(cursor.on(record)) ? cursor.value() : null;
+  }
+
+  /** Sets what needs no trap of its own and clears the other fields. Returns the bits of those. */
+  long fill(ObjectState state, Enhanced object, PackedObject record) {
+    List<FieldMapping> fields = state.mapping.fields();
+    long eager = followedIn(state.mapping)[0];
+    long pending = 0;
+    for (int i = 0; i < fields.size(); i++) {
+      FieldMapping field = fields.get(i);
+      boolean isStored = field.seekIn(cursor.on(record));
+      if (field.isScalar()) {
+        if (!isStored || !field.direct().readScalar(cursor, object)) {
+          decodeInto(object, field, isStored, state);
+        }
+        continue;
+      }
+      FieldCursor.Kind kind = isStored ? cursor.kind() : FieldCursor.Kind.OTHER;
+      if (kind == FieldCursor.Kind.NULL && isPlainNull(field)) {
+        if (field.direct().form() == DirectField.Form.REFERENCE) {
+          field.clear(object);
+        } else {
+          decodeInto(object, field, true, state);
+        }
+        continue;
+      }
+      Enhanced target =
+          kind == FieldCursor.Kind.REFERENCE && (eager & field.bit()) != 0
+              ? nextInstance(state, Objects.requireNonNull(soleTargetOf(field)))
+              : null;
+      field.set(object, target);
+      pending |= target == null ? field.bit() : 0;
+    }
+    return pending;
+  }
+
+  /** The instance that a plain reference leads to; null if it takes the field's codec to tell. */
+  @Nullable Enhanced reference(ObjectState state, FieldMapping field) {
+    ClassMapping type = soleTargetOf(field);
+    if (type == null || !isAt(state, field, FieldCursor.Kind.REFERENCE)) {
+      return null;
+    }
+    if (field.bit() != FieldLoader.SHARED_BIT) {
+      followedIn(state.mapping)[0] |= field.bit();
+    }
+    return nextInstance(state, type);
+  }
+
+  /** The same for an array of bytes or a list of references, in which nothing else can change. */
+  @Nullable Object part(ObjectState state, FieldMapping field) {
+    DirectField.Form form = field.direct().form();
+    if (form == DirectField.Form.BYTES) {
+      return isAt(state, field, FieldCursor.Kind.BYTES) ? cursor.nextBytes() : null;
+    }
+    ClassMapping type = form == DirectField.Form.REFERENCES ? soleTargetOf(field) : null;
+    return type != null && isAt(state, field, FieldCursor.Kind.ARRAY)
+        ? nextList(state, type)
+        : null;
+  }
+
+  private @Nullable Object nextList(ObjectState owner, ClassMapping type) {
+    int count = cursor.nextArray();
+    List<@Nullable Enhanced> list = new ArrayList<>(count);
+    for (int i = 0; i < count; i++) {
+      FieldCursor.Kind kind = cursor.kind();
+      Enhanced element = kind == FieldCursor.Kind.REFERENCE ? nextInstance(owner, type) : null;
+      if (kind == FieldCursor.Kind.NULL) {
+        cursor.nextNull();
+      } else if (element == null) {
+        return null;
+      }
+      list.add(element);
+    }
+    return Tracker.track(list, List.class);
+  }
+
+  /** Null if the object's instance is of another class. */
+  private @Nullable Enhanced nextInstance(ObjectState owner, ClassMapping type) {
+    long local = cursor.nextReference();
+    long id = PeerIds.base(owner.id) + local;
+    Reading reading = space.readingOf(id);
+    if (reading != null) {
+      reading.prefetcher().sighted(local);
+    }
+    Enhanced known = space.identities().instance(id);
+    if (known == null) {
+      return space.newInstance(id, type);
+    }
+    return type.type().isInstance(known) ? known : null;
+  }
+
+  private boolean isAt(ObjectState state, FieldMapping field, FieldCursor.Kind kind) {
+    return field.seekIn(cursor.on(Objects.requireNonNull(state.record))) && cursor.kind() == kind;
+  }
+
+  private @Nullable ClassMapping soleTargetOf(FieldMapping field) {
+    return field.direct().soleTarget(space.mapping());
+  }
+
+  private void decodeInto(
+      Enhanced object, FieldMapping field, boolean isStored, ObjectState state) {
+    Value stored = isStored ? cursor.value() : null;
+    field.set(object, field.decode(stored, new ReferenceDecoder(space, state.id)));
+  }
+
+  private static boolean isPlainNull(FieldMapping field) {
+    return !field.mayChangeInPlace() && field.bit() != FieldLoader.SHARED_BIT;
+  }
+
+  private long[] followedIn(ClassMapping type) {
+    if (type != lastType) {
+      lastFollowed = followed.computeIfAbsent(type, unused -> new long[1]);
+      lastType = type;
+    }
+    return lastFollowed;
+  }
+}

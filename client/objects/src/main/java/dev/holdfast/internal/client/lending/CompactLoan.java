@@ -1,0 +1,42 @@
+package dev.holdfast.internal.client.lending;
+
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import java.lang.ref.WeakReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A {@link Loan} and its {@link Part} in one small row, for the commonest case: a field's value is
+ * an array of primitives that no other field has. It stays so until the array changes or is asked
+ * for again. Guarded by its {@link Loans}.
+ */
+final class CompactLoan extends WeakReference<Object> {
+  final long id;
+  final FieldMapping field;
+
+  /** Of its content while that was what the store has. */
+  final long digest;
+
+  final int weight;
+
+  /** The identity hash of the array, once that is in the index; else 0. */
+  int hash;
+
+  /** Another one of the same object. */
+  @Nullable CompactLoan next;
+
+  /** Null once it has aged. */
+  CompactLoans.@Nullable Recent recent;
+
+  CompactLoan(long id, FieldMapping field, Object array) {
+    super(array);
+    this.id = id;
+    this.field = field;
+    this.digest = Digests.ofContent(array);
+    this.weight = Part.weightOfPrimitives(array);
+  }
+
+  boolean hasChanged() {
+    Object array = get();
+    return array != null && Digests.ofContent(array) != digest;
+  }
+}

@@ -1,0 +1,195 @@
+package dev.holdfast.internal.client.mapping;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.engine.format.Drafts;
+import dev.holdfast.internal.engine.format.FieldCursor;
+import dev.holdfast.runtime.Enhanced;
+import java.lang.reflect.Field;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Moves the commonest kinds of field straight between an object and its bytes, as their codecs
+ * would by way of a {@link Value}. Whatever is unusual in a value is left to the codec, so only
+ * that ever refuses one. Thread-safe.
+ */
+public final class DirectField {
+  /** What a field is declared as. */
+  public enum Form {
+    BOOLEAN,
+    BYTE,
+    SHORT,
+    INT,
+    LONG,
+    FLOAT,
+    DOUBLE,
+    TEXT,
+    BYTES,
+    /** An array of another primitive type. */
+    PRIMITIVES,
+    /** A persistent class of the program. */
+    REFERENCE,
+    /** A {@code List} of such a class. */
+    REFERENCES,
+    OTHER
+  }
+
+  private static final Map<Class<?>, Form> FORMS =
+      Map.of(
+          boolean.class, Form.BOOLEAN,
+          byte.class, Form.BYTE,
+          short.class, Form.SHORT,
+          int.class, Form.INT,
+          long.class, Form.LONG,
+          float.class, Form.FLOAT,
+          double.class, Form.DOUBLE,
+          String.class, Form.TEXT,
+          byte[].class, Form.BYTES);
+
+  private final Field field;
+  private final Form form;
+
+  /** What its references are declared as, and their codec. */
+  private final Class<?> target;
+
+  private final @Nullable OpenCodec references;
+
+  // A race only works them out twice.
+  private @Nullable Class<?> lastAccepted;
+  private volatile @Nullable Optional<ClassMapping> soleTarget;
+
+  /** The field is open to reflection. */
+  DirectField(Field field, DeclaredType type, Codecs codecs) {
+    this.field = field;
+    DeclaredType element = type.raw() == List.class ? type.argument(0) : type;
+    this.target = element.raw();
+    this.references =
+        FieldCodecs.isPlain(field)
+                && isProgramsClass(target)
+                && codecs.of(element) instanceof OpenCodec open
+            ? open
+            : null;
+    Class<?> declared = field.getType();
+    if (references != null) {
+      this.form = type.raw() == List.class ? Form.REFERENCES : Form.REFERENCE;
+    } else if (!FieldCodecs.isPlain(field) || codecs.isConverted(declared)) {
+      this.form = Form.OTHER;
+    } else {
+      boolean isFlat = declared.isArray() && declared.getComponentType().isPrimitive();
+      this.form = FORMS.getOrDefault(declared, isFlat ? Form.PRIMITIVES : Form.OTHER);
+    }
+  }
+
+  public Form form() {
+    return form;
+  }
+
+  public boolean isFlatArray() {
+    return form == Form.BYTES || form == Form.PRIMITIVES;
+  }
+
+  /** Sets a primitive or a text from a value of its own kind, and else returns false. */
+  public boolean readScalar(FieldCursor in, Enhanced object) {
+    try {
+      FieldCursor.Kind kind = in.kind();
+      if (kind == FieldCursor.Kind.LONG) {
+        return setWhole(object, in.nextLong());
+      } else if (kind == FieldCursor.Kind.TEXT && form == Form.TEXT) {
+        field.set(object, in.nextText());
+        return true;
+      } else if (kind == FieldCursor.Kind.BOOLEAN && form == Form.BOOLEAN) {
+        field.setBoolean(object, in.nextBoolean());
+        return true;
+      }
+      return kind == FieldCursor.Kind.DOUBLE && setReal(object, in.nextDouble());
+    } catch (IllegalAccessException e) {
+      throw Reflection.notOpened(field, e);
+    }
+  }
+
+  /** Writes the value of a primitive or a text, and else returns false. */
+  public boolean writeScalar(Enhanced object, Drafts out) {
+    try {
+      if (form == Form.LONG || form == Form.INT || form == Form.SHORT || form == Form.BYTE) {
+        out.putLong(field.getLong(object));
+      } else if (form == Form.TEXT && field.get(object) instanceof String text) {
+        out.putText(text);
+      } else if (form == Form.DOUBLE || form == Form.FLOAT) {
+        out.putDouble(field.getDouble(object));
+      } else if (form == Form.BOOLEAN) {
+        out.putBoolean(field.getBoolean(object));
+      } else {
+        return false;
+      }
+      return true;
+    } catch (IllegalAccessException e) {
+      throw Reflection.notOpened(field, e);
+    }
+  }
+
+  /** Whether the codec has stored a reference to an instance of this class here before. */
+  public boolean accepts(Enhanced referred) {
+    Class<?> type = referred.getClass();
+    if (type != lastAccepted) {
+      if (references == null || !references.hasAccepted(type)) {
+        return false;
+      }
+      lastAccepted = type;
+    }
+    return true;
+  }
+
+  /**
+   * As {@link Mapping#soleClass} for its references. That class is initialized, so making an
+   * instance runs none of the program's code.
+   */
+  public @Nullable ClassMapping soleTarget(Mapping mapping) {
+    Optional<ClassMapping> known = soleTarget;
+    if (known == null) {
+      try {
+        known = Optional.ofNullable(mapping.soleClass(target));
+      } catch (MappingException toldByTheCodec) {
+        known = Optional.empty();
+      }
+      known.ifPresent(sole -> Reflection.initialize(sole.type()));
+      soleTarget = known;
+    }
+    return known.orElse(null);
+  }
+
+  /** Holdfast's own collections and blobs get more from a decoder than an instance. */
+  private static boolean isProgramsClass(Class<?> type) {
+    return PersistentClass.isPersistent(type)
+        && !Iterable.class.isAssignableFrom(type)
+        && !Map.class.isAssignableFrom(type)
+        && !type.getName().startsWith("dev.holdfast.internal.client.");
+  }
+
+  private boolean setWhole(Enhanced object, long value) throws IllegalAccessException {
+    if (form == Form.LONG) {
+      field.setLong(object, value);
+    } else if (form == Form.INT && value == (int) value) {
+      field.setInt(object, (int) value);
+    } else if (form == Form.SHORT && value == (short) value) {
+      field.setShort(object, (short) value);
+    } else if (form == Form.BYTE && value == (byte) value) {
+      field.setByte(object, (byte) value);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private boolean setReal(Enhanced object, double value) throws IllegalAccessException {
+    if (form == Form.DOUBLE) {
+      field.setDouble(object, value);
+    } else if (form == Form.FLOAT && value == (float) value) {
+      field.setFloat(object, (float) value);
+    } else {
+      return false;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,250 @@
+package dev.holdfast.internal.client.tracking;
+
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.ListIterator;
+import java.util.RandomAccess;
+import java.util.Spliterator;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A tracked {@code ArrayList}, without the reflection of a proxy. A method that a later JDK adds to
+ * {@code List} can only work through these.
+ */
+final class TrackedList<E extends @Nullable Object>
+    implements List<E>, RandomAccess, Tracker.Replaced {
+  private static final long serialVersionUID = 1;
+
+  private final transient List<E> target;
+  private final transient Tracker tracker;
+
+  TrackedList(List<E> target, Tracker tracker) {
+    this.target = target;
+    this.tracker = tracker;
+  }
+
+  Tracker tracker() {
+    return tracker;
+  }
+
+  @Override
+  public int size() {
+    return read().size();
+  }
+
+  @Override
+  public boolean isEmpty() {
+    return read().isEmpty();
+  }
+
+  @Override
+  public E get(int index) {
+    return read().get(index);
+  }
+
+  @Override
+  public Object[] toArray() {
+    return read().toArray();
+  }
+
+  @Override
+  public <T> T[] toArray(T[] array) {
+    return read().toArray(array);
+  }
+
+  @Override
+  public Spliterator<E> spliterator() {
+    return read().spliterator();
+  }
+
+  @Override
+  public boolean contains(@Nullable Object element) {
+    return call(read(), list -> list.contains(element));
+  }
+
+  @Override
+  public boolean containsAll(Collection<?> elements) {
+    return call(read(), list -> list.containsAll(elements));
+  }
+
+  @Override
+  public int indexOf(@Nullable Object element) {
+    return call(read(), list -> list.indexOf(element));
+  }
+
+  @Override
+  public int lastIndexOf(@Nullable Object element) {
+    return call(read(), list -> list.lastIndexOf(element));
+  }
+
+  @Override
+  public void forEach(Consumer<? super E> action) {
+    run(read(), list -> list.forEach(action));
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return call(read(), list -> other == this || list.equals(other));
+  }
+
+  @Override
+  public int hashCode() {
+    return call(read(), List::hashCode);
+  }
+
+  @Override
+  public String toString() {
+    return call(read(), List::toString);
+  }
+
+  @Override
+  public Iterator<E> iterator() {
+    return new Elements(read().iterator());
+  }
+
+  @Override
+  public ListIterator<E> listIterator() {
+    return listIterator(0);
+  }
+
+  @Override
+  public ListIterator<E> listIterator(int index) {
+    return tracker.view(read().listIterator(index), ListIterator.class);
+  }
+
+  @Override
+  public List<E> subList(int from, int to) {
+    return tracker.view(read().subList(from, to), List.class);
+  }
+
+  @Override
+  public Object writeReplace() {
+    return read();
+  }
+
+  @Override
+  public boolean add(E element) {
+    return write().add(element);
+  }
+
+  @Override
+  public void add(int index, E element) {
+    write().add(index, element);
+  }
+
+  @Override
+  public E set(int index, E element) {
+    return write().set(index, element);
+  }
+
+  @Override
+  public E remove(int index) {
+    return write().remove(index);
+  }
+
+  @Override
+  public void clear() {
+    write().clear();
+  }
+
+  @Override
+  public boolean remove(@Nullable Object element) {
+    return call(write(), list -> list.remove(element));
+  }
+
+  @Override
+  public boolean addAll(Collection<? extends E> elements) {
+    return call(write(), list -> list.addAll(elements));
+  }
+
+  @Override
+  public boolean addAll(int index, Collection<? extends E> elements) {
+    return call(write(), list -> list.addAll(index, elements));
+  }
+
+  @Override
+  public boolean removeAll(Collection<?> elements) {
+    return call(write(), list -> list.removeAll(elements));
+  }
+
+  @Override
+  public boolean retainAll(Collection<?> elements) {
+    return call(write(), list -> list.retainAll(elements));
+  }
+
+  @Override
+  public boolean removeIf(Predicate<? super E> filter) {
+    return call(write(), list -> list.removeIf(filter));
+  }
+
+  @Override
+  public void replaceAll(UnaryOperator<E> operator) {
+    run(write(), list -> list.replaceAll(operator));
+  }
+
+  @Override
+  public void sort(@Nullable Comparator<? super E> order) {
+    run(write(), list -> list.sort(order));
+  }
+
+  private List<E> read() {
+    tracker.spring(0);
+    return target;
+  }
+
+  private List<E> write() {
+    tracker.beforeWrite();
+    return target;
+  }
+
+  /** For a method that may run the program's own code. */
+  private <T> T call(List<E> list, Function<List<E>, T> method) {
+    Binding entered = tracker.enterCall();
+    try {
+      return method.apply(list);
+    } finally {
+      Tracker.leaveCall(entered);
+    }
+  }
+
+  private void run(List<E> list, Consumer<List<E>> method) {
+    Binding entered = tracker.enterCall();
+    try {
+      method.accept(list);
+    } finally {
+      Tracker.leaveCall(entered);
+    }
+  }
+
+  private final class Elements implements Iterator<E> {
+    private final Iterator<E> elements;
+
+    Elements(Iterator<E> elements) {
+      this.elements = elements;
+    }
+
+    @Override
+    public boolean hasNext() {
+      tracker.spring(0);
+      return elements.hasNext();
+    }
+
+    @Override
+    public E next() {
+      tracker.spring(0);
+      return elements.next();
+    }
+
+    @Override
+    public void remove() {
+      tracker.beforeWrite();
+      elements.remove();
+    }
+  }
+}

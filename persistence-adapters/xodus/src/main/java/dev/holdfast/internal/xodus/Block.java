@@ -1,0 +1,45 @@
+package dev.holdfast.internal.xodus;
+
+/**
+ * Eight neighbouring {@link Pack}s that were written together, as one value under the key of the
+ * first: a marker byte, where each pack ends (2 bytes), and the packs. An empty pack has no bytes.
+ * A bulk load so costs Xodus an eighth of the keys. The first small change splits it again.
+ */
+final class Block {
+  static final int PACKS = 8;
+  static final int HEADER_BYTES = 1 + PACKS * Short.BYTES;
+
+  /** Larger packs gain little by it, and would make the split dear. */
+  static final int MOST_BYTES = 16 << 10;
+
+  /** A pack starts with 0. */
+  private static final byte MARKER = 1;
+
+  private Block() {}
+
+  /** The number of the first pack of the block that a pack belongs in. */
+  static long firstPack(long number) {
+    return number & -PACKS;
+  }
+
+  static boolean startsAt(byte[] bytes, int offset) {
+    return bytes[offset] == MARKER;
+  }
+
+  /** Where a pack of the block at {@code offset} ends, from the block's start; -1 is the header. */
+  static int packEnd(byte[] bytes, int offset, int pack) {
+    int at = offset + 1 + pack * Short.BYTES;
+    return pack < 0 ? HEADER_BYTES : ((bytes[at] & 0xff) << 8) | (bytes[at + 1] & 0xff);
+  }
+
+  /**
+   * @param ends as {@link #packEnd}, from the header's on
+   */
+  static void putHeader(byte[] out, int[] ends) {
+    out[0] = MARKER;
+    for (int pack = 0; pack < PACKS; pack++) {
+      out[1 + pack * Short.BYTES] = (byte) (ends[pack + 1] >>> 8);
+      out[2 + pack * Short.BYTES] = (byte) ends[pack + 1];
+    }
+  }
+}

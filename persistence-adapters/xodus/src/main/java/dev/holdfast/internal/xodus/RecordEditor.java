@@ -1,0 +1,201 @@
+package dev.holdfast.internal.xodus;
+
+import dev.holdfast.internal.store.spi.RecordChanges;
+import java.util.Arrays;
+import jetbrains.exodus.ArrayByteIterable;
+import jetbrains.exodus.env.Cursor;
+import jetbrains.exodus.env.Store;
+import jetbrains.exodus.env.Transaction;
+
+/**
+ * Applies one batch's changes to records. Where it puts many neighbours, it stores them as a {@link
+ * Block}. Elsewhere it stores only the packs that change, having split their block if they were in
+ * one. Not thread-safe.
+ */
+final class RecordEditor {
+  /** So many changes to the ids of a block make it worth writing whole. */
+  private static final int MANY = Block.PACKS * Pack.SLOTS / 4;
+
+  private static final int KEPT = -1;
+
+  private final Store store;
+  private final Chunks chunks;
+  private final Transaction transaction;
+  private final RecordChanges changes;
+  private final Runnable beforeBlock;
+  private final PackFinder finder;
+
+  /** No pack from here on is stored, as far as that was worth finding out. */
+  private final long firstUnused;
+
+  /** For each slot of the pack at hand, the place of its change, or {@link #KEPT}. */
+  private final int[] changed = new int[Pack.SLOTS];
+
+  // The new packs of the block at hand, laid out as in a block, and what is known of each.
+  private byte[] packs = new byte[Block.HEADER_BYTES];
+  private final int[] ends = new int[Block.PACKS + 1];
+  private final boolean[] wasStored = new boolean[Block.PACKS];
+  private final boolean[] differs = new boolean[Block.PACKS];
+
+  /** The place of the next change. */
+  private int next;
+
+  RecordEditor(
+      Store store,
+      Chunks chunks,
+      Transaction transaction,
+      RecordChanges changes,
+      Runnable beforeBlock) {
+    this.store = store;
+    this.chunks = chunks;
+    this.transaction = transaction;
+    this.changes = changes;
+    this.beforeBlock = beforeBlock;
+    this.finder = new PackFinder(store, transaction);
+    this.firstUnused = changes.size() < MANY ? Long.MAX_VALUE : findFirstUnused();
+    ends[0] = Block.HEADER_BYTES;
+  }
+
+  void apply() {
+    while (next < changes.size()) {
+      editBlock(Block.firstPack(Pack.numberOf(changes.id(next))));
+    }
+  }
+
+  private long findFirstUnused() {
+    try (Cursor cursor = store.openCursor(transaction)) {
+      return cursor.getLast() ? Block.firstPack(Keys.packNumber(cursor.getKey())) + Block.PACKS : 0;
+    }
+  }
+
+  private void editBlock(long first) {
+    int count = 0;
+    int puts = 0;
+    for (; isBefore(next + count, first + Block.PACKS); count++) {
+      puts += changes.isDeletion(next + count) ? 0 : 1;
+    }
+    boolean isNew = first >= firstUnused;
+    boolean wasBlock = !isNew && finder.isInBlock(first);
+    boolean joins = (wasBlock ? count : puts) >= MANY;
+    boolean anyDiffers = false;
+    for (int index = 0; index < Block.PACKS; index++) {
+      wasStored[index] = false;
+      differs[index] = false;
+      ends[index + 1] = ends[index];
+      if (joins || wasBlock || isBefore(next, first + index + 1)) {
+        encode(index, first + index, isNew ? finder.empty() : finder.find(first + index));
+        anyDiffers |= differs[index];
+      }
+    }
+    int size = ends[Block.PACKS];
+    if (anyDiffers && joins && size > Block.HEADER_BYTES && size <= Block.MOST_BYTES) {
+      storeBlock(first, wasBlock);
+    } else if (anyDiffers) {
+      storePacks(first, wasBlock);
+    }
+  }
+
+  /** Whether there is such a change, and it is to a pack below this one. */
+  private boolean isBefore(int change, long number) {
+    return change < changes.size() && Pack.numberOf(changes.id(change)) < number;
+  }
+
+  private void storeBlock(long first, boolean wasBlock) {
+    beforeBlock.run();
+    for (int index = 1; index < Block.PACKS && !wasBlock; index++) {
+      if (wasStored[index]) {
+        store.delete(transaction, Keys.ofPack(first + index));
+      }
+    }
+    Block.putHeader(packs, ends);
+    put(first, 0, ends[Block.PACKS]);
+  }
+
+  private void storePacks(long first, boolean wasBlock) {
+    for (int index = 0; index < Block.PACKS; index++) {
+      boolean hasKey = wasBlock ? index == 0 : wasStored[index];
+      if (!wasBlock && !differs[index]) {
+        continue;
+      }
+      if (ends[index + 1] > ends[index]) {
+        put(first + index, ends[index], ends[index + 1]);
+      } else if (hasKey) {
+        store.delete(transaction, Keys.ofPack(first + index));
+      }
+    }
+  }
+
+  private void put(long number, int from, int to) {
+    byte[] value = Arrays.copyOfRange(packs, from, to);
+    store.put(transaction, Keys.ofPack(number), new ArrayByteIterable(value));
+  }
+
+  /** Appends what the next changes make of a pack; nothing if that is empty. */
+  private void encode(int index, long number, Pack old) {
+    wasStored[index] = !old.isEmpty();
+    Arrays.fill(changed, KEPT);
+    for (; isBefore(next, number + 1); next++) {
+      int slot = Pack.slotOf(changes.id(next));
+      changed[slot] = next;
+      differs[index] |= old.cellSize(slot) > 0 || !changes.isDeletion(next);
+      if (old.cellSize(slot) > 0 && old.inlineLength(slot) == 0) {
+        chunks.delete(transaction, Keys.recordOwner(changes.id(next)), old.chunkedLength(slot));
+      }
+    }
+    int size = Pack.HEADER_BYTES;
+    for (int slot = 0; slot < Pack.SLOTS; slot++) {
+      size += changed[slot] == KEPT ? old.cellSize(slot) : 0;
+    }
+    int inline = 0;
+    for (int slot = 0; slot < Pack.SLOTS; slot++) {
+      if (changed[slot] != KEPT && !changes.isDeletion(changed[slot])) {
+        int length = changes.length(changed[slot]);
+        boolean fits =
+            length <= Cell.MAX_INLINE_BYTES
+                && size + Cell.HEADER_BYTES + length <= Pack.BUDGET_BYTES;
+        size += fits ? Cell.HEADER_BYTES + length : Cell.CHUNKED_SIZE;
+        inline |= fits ? 1 << slot : 0;
+      }
+    }
+    if (size > Pack.HEADER_BYTES) {
+      ends[index + 1] = ends[index] + size;
+      putPack(ends[index], ends[index + 1], old, inline);
+    }
+  }
+
+  /**
+   * @param inline has a bit for each slot whose new record is inline
+   */
+  private void putPack(int start, int end, Pack old, int inline) {
+    if (packs.length < end) {
+      packs = Arrays.copyOf(packs, Math.max(end, 2 * packs.length));
+    }
+    int present = 0;
+    int at = start + Pack.HEADER_BYTES;
+    for (int slot = 0; slot < Pack.SLOTS; slot++) {
+      int cellEnd = putCell(at, slot, old, (inline & (1 << slot)) != 0);
+      present |= cellEnd > at ? 1 << slot : 0;
+      at = cellEnd;
+    }
+    packs[start] = 0;
+    packs[start + 1] = (byte) present;
+  }
+
+  /** Returns where the cell ends. */
+  private int putCell(int at, int slot, Pack old, boolean isInline) {
+    int change = changed[slot];
+    if (change == KEPT) {
+      System.arraycopy(old.array(), old.cellStart(slot), packs, at, old.cellSize(slot));
+      return at + old.cellSize(slot);
+    }
+    if (changes.isDeletion(change)) {
+      return at;
+    }
+    int length = changes.length(change);
+    if (isInline) {
+      return Cell.putInline(packs, at, changes.array(change), changes.offset(change), length);
+    }
+    chunks.put(transaction, Keys.recordOwner(changes.id(change)), changes.record(change));
+    return Cell.putChunked(packs, at, length);
+  }
+}

@@ -1,0 +1,144 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.store.Value;
+import java.lang.ref.WeakReference;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One version of an object, as the bytes of its record. It passes so from the storage over the wire
+ * into a client's cache. Its array may have other records too. Immutable.
+ */
+public final class PackedObject {
+  /** Up to this size, decoding again costs less than remembering. */
+  private static final int SMALL_BYTES = 512;
+
+  private final long id;
+  private final long version;
+  private final Names names;
+  private final byte[] array;
+  private final int offset;
+  private final int length;
+
+  /** Of a large one. A race only decodes it twice. */
+  private volatile @Nullable WeakReference<Map<String, Value>> decoded;
+
+  PackedObject(long id, long version, Names names, byte[] array, int offset, int length) {
+    this.id = id;
+    this.version = version;
+    this.names = names;
+    this.array = array;
+    this.offset = offset;
+    this.length = length;
+  }
+
+  public static PackedObject of(ObjectRecord record, Names names, long version) {
+    return new PackedObject(record.id(), version, names, record.bytes(), 0, record.bytes().length);
+  }
+
+  /** Encodes it unless it is packed already. It holds no label, and may be of any size. */
+  public static PackedObject of(StoredObject object) {
+    if (object.fields() instanceof PackedFields fields
+        && fields.object().id == object.id()
+        && fields.object().version == object.version()) {
+      return fields.object();
+    }
+    return encode(object, Names.none());
+  }
+
+  /** As {@link #of(StoredObject)}, with a dictionary that it may add to. */
+  public static PackedObject encode(StoredObject object, Names names) {
+    Drafts drafts = new Drafts(names, Draft.Encoder::idOf);
+    drafts.add(object.type(), object.fields());
+    return of(drafts.get(0).committed(object.id(), 0), names, object.version());
+  }
+
+  /** Reads what {@link #writeTo} wrote. */
+  public static PackedObject readFrom(ByteSource in) {
+    return of(
+        new StoredObject(
+            in.nextUnsigned(), in.nextText(), in.nextUnsigned(), Deltas.readFields(in)));
+  }
+
+  /** In a form that needs no dictionary. */
+  public ByteSink writeTo(ByteSink out) {
+    return Deltas.writeFields(fields(), out.putUnsigned(id).putText(type()).putUnsigned(version));
+  }
+
+  /** Its record, as {@link RecordCursor#onNext} reads it. */
+  public void writeRecordTo(ByteSink out) {
+    out.putUnsigned(length).putRaw(array, offset, length);
+  }
+
+  public long id() {
+    return id;
+  }
+
+  public long version() {
+    return version;
+  }
+
+  public Names names() {
+    return names;
+  }
+
+  /** The size of its record. */
+  public int length() {
+    return length;
+  }
+
+  public boolean isLarge() {
+    return length > SMALL_BYTES;
+  }
+
+  /** Whether it keeps more in memory than its own record. */
+  public boolean isShared() {
+    return length != array.length;
+  }
+
+  /** The same in an array of its own. */
+  public PackedObject unshared() {
+    return isShared()
+        ? new PackedObject(
+            id, version, names, Arrays.copyOfRange(array, offset, offset + length), 0, length)
+        : this;
+  }
+
+  public RecordCursor open(RecordCursor cursor) {
+    return cursor.on(id, array, offset, length);
+  }
+
+  public String type() {
+    return open(new RecordCursor()).type(names);
+  }
+
+  /** It may decode them anew with each call. */
+  public Map<String, Value> fields() {
+    WeakReference<Map<String, Value>> known = decoded;
+    Map<String, Value> fields = known == null ? null : known.get();
+    if (fields == null) {
+      fields = open(new RecordCursor()).fields(names);
+      if (isLarge()) {
+        decoded = new WeakReference<>(fields);
+      }
+    }
+    return fields;
+  }
+
+  /** Its fields stay bytes until they are used. */
+  public StoredObject toStored() {
+    return new StoredObject(id, type(), version, new PackedFields(this));
+  }
+
+  /** Visits its id and those that it refers to: what a replica holds by having it. */
+  public void forEachHeld(RecordCursor cursor, LongConsumer visitor) {
+    visitor.accept(id);
+    LongList references = open(cursor).references();
+    for (int i = 0; i < references.size(); i++) {
+      visitor.accept(references.get(i));
+    }
+  }
+}
