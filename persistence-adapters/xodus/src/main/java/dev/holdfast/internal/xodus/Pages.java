@@ -1,6 +1,8 @@
 package dev.holdfast.internal.xodus;
 
+import java.lang.reflect.Field;
 import jetbrains.exodus.ByteIterable;
+import jetbrains.exodus.ByteIterableBase;
 import jetbrains.exodus.FixedLengthByteIterable;
 import jetbrains.exodus.env.EnvironmentImpl;
 import jetbrains.exodus.env.Transaction;
@@ -12,6 +14,11 @@ import jetbrains.exodus.log.Log;
  * byte. What is in a page never changes. Not thread-safe.
  */
 final class Pages {
+  // Where a value is that lies within one page.
+  private static final Field PAGE = XodusRuntime.field(ByteIterableBase.class.getName(), "bytes");
+  private static final Field PAGE_OFFSET =
+      XodusRuntime.field("jetbrains.exodus.log.ArrayByteIterableWithAddress$SubIterable", "offset");
+
   private final Log log;
   private int offset;
 
@@ -28,6 +35,9 @@ final class Pages {
   byte[] arrayWith(ByteIterable value, int skipped, int length) {
     if (length < 0 || skipped + length > value.getLength()) {
       throw Cell.damaged();
+    }
+    if (value.getClass() == PAGE_OFFSET.getDeclaringClass()) {
+      return pageOf(value, skipped);
     }
     offset = skipped;
     if (!(value instanceof FixedLengthByteIterable part
@@ -56,6 +66,15 @@ final class Pages {
   /** Of the last value in its array. */
   int offset() {
     return offset;
+  }
+
+  private byte[] pageOf(ByteIterable value, int skipped) {
+    try {
+      offset = PAGE_OFFSET.getInt(value) + skipped;
+      return (byte[]) PAGE.get(value);
+    } catch (IllegalAccessException e) {
+      throw XodusRuntime.unsupported(e);
+    }
   }
 
   private static int inPage(long address) {

@@ -2,6 +2,7 @@ package dev.holdfast.internal.xodus;
 
 import dev.holdfast.internal.store.spi.RecordChanges;
 import java.util.Arrays;
+import java.util.function.IntFunction;
 import jetbrains.exodus.ArrayByteIterable;
 import jetbrains.exodus.env.Cursor;
 import jetbrains.exodus.env.Store;
@@ -22,6 +23,10 @@ final class RecordEditor {
   private final Chunks chunks;
   private final Transaction transaction;
   private final RecordChanges changes;
+
+  /** Gives one of at least so many bytes. */
+  private final IntFunction<byte[]> arrays;
+
   private final Runnable beforeBlock;
   private final PackFinder finder;
 
@@ -45,11 +50,13 @@ final class RecordEditor {
       Chunks chunks,
       Transaction transaction,
       RecordChanges changes,
+      IntFunction<byte[]> arrays,
       Runnable beforeBlock) {
     this.store = store;
     this.chunks = chunks;
     this.transaction = transaction;
     this.changes = changes;
+    this.arrays = arrays;
     this.beforeBlock = beforeBlock;
     this.finder = new PackFinder(store, transaction);
     this.firstUnused = changes.size() < MANY ? Long.MAX_VALUE : findFirstUnused();
@@ -126,8 +133,9 @@ final class RecordEditor {
   }
 
   private void put(long number, int from, int to) {
-    byte[] value = Arrays.copyOfRange(packs, from, to);
-    store.put(transaction, Keys.ofPack(number), new ArrayByteIterable(value));
+    byte[] value = arrays.apply(to - from);
+    System.arraycopy(packs, from, value, 0, to - from);
+    store.put(transaction, Keys.ofPack(number), new ArrayByteIterable(value, to - from));
   }
 
   /** Appends what the next changes make of a pack; nothing if that is empty. */

@@ -14,6 +14,7 @@ import jetbrains.exodus.env.Transaction;
 final class RecordTable {
   private final Store store;
   private final Chunks chunks;
+  private final ValueArrays arrays = new ValueArrays();
 
   RecordTable(Store store, Chunks chunks) {
     this.store = store;
@@ -66,7 +67,8 @@ final class RecordTable {
    */
   void write(Transaction transaction, RecordChanges changes, Runnable beforeBlock) {
     if (changes.size() > 0) {
-      new RecordEditor(store, chunks, transaction, changes, beforeBlock).apply();
+      new RecordEditor(store, chunks, transaction, changes, arrays.nextWrite(), beforeBlock)
+          .apply();
     }
   }
 

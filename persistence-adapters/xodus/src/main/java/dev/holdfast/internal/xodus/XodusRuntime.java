@@ -116,7 +116,15 @@ final class XodusRuntime {
     return field;
   }
 
-  private static LinkageError unsupported(ReflectiveOperationException cause) {
+  static Field field(String owner, String name) {
+    try {
+      return field(Class.forName(owner, false, Log.class.getClassLoader()), name);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  static LinkageError unsupported(ReflectiveOperationException cause) {
     return new LinkageError("Holdfast needs Xodus 2.0.1, and this is another version", cause);
   }
 }

@@ -8,11 +8,11 @@ import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.PackedObjects;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.format.SharedArrays;
+import dev.holdfast.internal.engine.format.UntypedEdges;
 import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -80,7 +80,9 @@ public final class Fetch {
 
   /** The graph, without a stamp. */
   public Graph run(long seq, String epoch) {
-    for (long id : request.ids()) {
+    long[] named = LongList.unboxed(request.ids());
+    queue.reserve(named.length);
+    for (long id : named) {
       enqueue(id);
     }
     int namedCount = queue.size();
@@ -216,24 +218,5 @@ public final class Fetch {
     List<Graph.Edge> frontier = new ArrayList<>(ids.length);
     source.forEachType(ids, (type, id) -> frontier.add(new Graph.Edge(id, type)));
     return frontier;
-  }
-
-  /** A frontier can be several times its graph, so its edges are made only as they are used. */
-  private static final class UntypedEdges extends AbstractList<Graph.Edge> {
-    private final long[] ids;
-
-    UntypedEdges(long[] ids) {
-      this.ids = ids;
-    }
-
-    @Override
-    public Graph.Edge get(int index) {
-      return new Graph.Edge(ids[index], "");
-    }
-
-    @Override
-    public int size() {
-      return ids.length;
-    }
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine;
 
+import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.Store;
@@ -11,12 +12,7 @@ import java.util.function.ObjLongConsumer;
 record ViewSource(Store store, View view) implements Fetch.Source {
   /** Makes the objects that a request names safe to read. */
   static ViewSource pinning(Store store, View view, FetchRequest request) {
-    long[] ids = new long[request.ids().size()];
-    int next = 0;
-    for (long id : request.ids()) {
-      ids[next++] = id;
-    }
-    view.pin(ids);
+    view.pin(LongList.unboxed(request.ids()));
     return new ViewSource(store, view);
   }
 

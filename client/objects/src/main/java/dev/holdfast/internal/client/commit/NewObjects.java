@@ -12,12 +12,12 @@ import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Submission;
 import dev.holdfast.internal.client.tracking.Tracker;
 import dev.holdfast.internal.engine.format.Drafts;
-import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +28,8 @@ import org.jspecify.annotations.Nullable;
 final class NewObjects {
   /** A commit that creates more is a bulk load, which would only flood the cache. */
   private static final int MOST_REMEMBERED = 4_096;
+
+  private static final int FIRST_CAPACITY = 8;
 
   /** What it needs from the commit. */
   interface Host {
@@ -42,7 +44,7 @@ final class NewObjects {
   private final Submission submission;
   private final Host host;
   private final List<Enhanced> objects = new ArrayList<>();
-  private final LongList weights = new LongList();
+  private int[] weights = new int[FIRST_CAPACITY];
   private @Nullable ClassMapping lastType;
 
   NewObjects(ObjectSpace space, Submission submission, Host host) {
@@ -91,7 +93,8 @@ final class NewObjects {
     }
     int bytes = out.bodyBytes(out.size() - 1);
     int references = out.referenceCount(out.size() - 1);
-    weights.add(Weights.ofFilled(bytes, references) + valueWeight);
+    weights = position < weights.length ? weights : Arrays.copyOf(weights, 2 * position);
+    weights[position] = Weights.ofFilled(bytes, references) + valueWeight;
     submission.created(
         Weights.ofDecoded(bytes, state.mapping().fields().size(), references) + valueWeight);
   }
@@ -108,7 +111,7 @@ final class NewObjects {
         if (record != null) {
           space.session().remember(record);
         }
-        space.settle(state, object, seq, record, (int) weights.get(position));
+        space.settle(state, object, seq, record, weights[position]);
       }
     }
   }

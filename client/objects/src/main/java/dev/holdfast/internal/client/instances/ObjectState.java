@@ -57,6 +57,8 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   /** Null until it has any of these, which most objects never do. */
   private @Nullable Extras extras;
 
+  private @Nullable BindingLink bindings;
+
   private static final class Extras {
     /** The bits of the decoded arrays that no code has had, except to use their elements. */
     long unlent;
@@ -66,8 +68,6 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
     /** Of a persistent collection and its nodes, if numbers in it may need widening. */
     @Nullable TypeArguments typeArguments;
-
-    @Nullable BindingLink bindings;
   }
 
   /** Weak, since a binding refers to the instance. */
@@ -259,7 +259,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   }
 
   public @Nullable Binding binding(FieldMapping field) {
-    BindingLink link = extras == null ? null : extras.bindings;
+    BindingLink link = bindings;
     while (link != null && link.field != field.index()) {
       link = link.next;
     }
@@ -268,13 +268,13 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   }
 
   void bind(FieldMapping field, Binding binding) {
-    BindingLink first = new BindingLink(binding, field.index(), extras().bindings);
+    BindingLink first = new BindingLink(binding, field.index(), bindings);
     for (BindingLink link = first; link != null; link = link.next) {
       if (link.next != null && link.next.field == field.index()) {
         link.next = link.next.next;
       }
     }
-    extras().bindings = first;
+    bindings = first;
   }
 
   @Override

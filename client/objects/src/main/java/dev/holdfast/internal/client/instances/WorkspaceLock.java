@@ -33,6 +33,7 @@ final class WorkspaceLock extends ReentrantLock {
   private transient @Nullable Thread owner;
 
   private long lastUser;
+  private boolean mayBeShared;
 
   /** Above 0 while the program's own code may run for us, and no object may go hollow under it. */
   private int nesting;
@@ -69,6 +70,7 @@ final class WorkspaceLock extends ReentrantLock {
     if (current.getId() != lastUser) {
       lastUser = current.getId();
       users.add(current);
+      mayBeShared = true;
       onOtherThread.run();
     }
     nesting++;
@@ -102,7 +104,9 @@ final class WorkspaceLock extends ReentrantLock {
 
   /** Whether another thread may be reading fields right now. */
   boolean isShared() {
-    return users.size() > 1;
+    // Asking a weak set for its size takes a while.
+    mayBeShared = mayBeShared && users.size() > 1;
+    return mayBeShared;
   }
 
   /**

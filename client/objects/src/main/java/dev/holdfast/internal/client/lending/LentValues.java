@@ -19,6 +19,11 @@ public final class LentValues {
   /** About what a row and its loan take. */
   private static final int ROW_BYTES = 320;
 
+  private static final int FEWEST_WORTH_COLLECTING = 50_000;
+
+  /** The JVM collects about so much heap in the time that a write spends on one row. */
+  private static final int HEAP_BYTES_PER_COMPARISON = 512;
+
   private final Encoder references;
   private final long mostBytes;
   private final List<Loans> shares = new CopyOnWriteArrayList<>();
@@ -34,6 +39,11 @@ public final class LentValues {
 
   private volatile long keptRows;
   private volatile boolean refuses;
+
+  /** The rows that writes have compared since it last asked the JVM to collect. */
+  private final AtomicLong compared = new AtomicLong();
+
+  private volatile long patience = 1;
 
   /**
    * @param references gives a reference one form, whichever workspace its instance belongs to
@@ -113,6 +123,26 @@ public final class LentValues {
     refuses = programsRows > mostBytes / ROW_BYTES * 3 / 4;
     if (forWrite && refuses) {
       throw tooMany(own, programsRows);
+    }
+  }
+
+  /**
+   * Before a write. The JVM may take long to find that values were dropped, and each write compares
+   * them until then. Once that has cost about as much as a collection would, it asks for one.
+   */
+  public void dropGarbageIfWorthwhile() {
+    long count = rows.get();
+    if (count < FEWEST_WORTH_COLLECTING || isPinned()) {
+      return;
+    }
+    Runtime jvm = Runtime.getRuntime();
+    long cost = (jvm.totalMemory() - jvm.freeMemory()) / HEAP_BYTES_PER_COMPARISON;
+    if (compared.addAndGet(count) / patience > cost) {
+      compared.set(0);
+      System.gc();
+      shares.forEach(Loans::livingCount);
+      // If the program keeps the values, collecting does not help.
+      patience = rows.get() > count / 2 ? 2 * patience : 1;
     }
   }
 

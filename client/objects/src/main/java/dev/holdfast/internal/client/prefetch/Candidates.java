@@ -3,10 +3,9 @@ package dev.holdfast.internal.client.prefetch;
 import dev.holdfast.internal.client.cache.Fetched;
 import dev.holdfast.internal.engine.format.IdBits;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.Graph;
-import java.util.LinkedHashSet;
+import dev.holdfast.internal.engine.format.LongList;
+import dev.holdfast.internal.engine.format.UntypedEdges;
 import java.util.List;
-import java.util.Set;
 import java.util.function.LongPredicate;
 
 /**
@@ -41,9 +40,9 @@ final class Candidates {
   void takeIn(Fetched fetched) {
     received.addAll(fetched.ids());
     frontier.removeAll(fetched.ids().toSet());
-    for (Graph.Edge edge : fetched.frontier()) {
-      if (!received.contains(edge.id())) {
-        frontier.add(edge.id());
+    for (long id : UntypedEdges.idsIn(fetched.frontier())) {
+      if (!received.contains(id)) {
+        frontier.add(id);
       }
     }
   }
@@ -67,7 +66,8 @@ final class Candidates {
       inDoubt.addAll(all);
       received.clear();
     }
-    Set<Long> ids = new LinkedHashSet<>(List.of(id));
+    Choice ids = new Choice();
+    ids.add(id);
     sightings.moveTo(id);
     lastFromFrontier = id;
     return fill(ids, count);
@@ -75,10 +75,10 @@ final class Candidates {
 
   /** Up to so many, going on from the last ones. */
   List<Long> next(int count) {
-    return fill(new LinkedHashSet<>(), count);
+    return fill(new Choice(), count);
   }
 
-  private List<Long> fill(Set<Long> ids, int count) {
+  private List<Long> fill(Choice ids, int count) {
     if (ids.size() < count) {
       sightings.take(id -> !ids.add(id) || ids.size() < count);
     }
@@ -95,6 +95,23 @@ final class Candidates {
         }
       }
     }
-    return List.copyOf(ids);
+    return LongList.boxed(ids.inOrder.toArray());
+  }
+
+  private static final class Choice {
+    private final LongList inOrder = new LongList();
+    private final IdBits members = new IdBits();
+
+    boolean add(long id) {
+      boolean isNew = members.add(id);
+      if (isNew) {
+        inOrder.add(id);
+      }
+      return isNew;
+    }
+
+    int size() {
+      return inOrder.size();
+    }
   }
 }

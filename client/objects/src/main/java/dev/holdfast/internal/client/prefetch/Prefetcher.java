@@ -33,6 +33,7 @@ public final class Prefetcher {
   private static final System.Logger LOG = System.getLogger(Prefetcher.class.getName());
   private static final int EARNED_PER_USE = 8;
   private static final int MOST_CREDIT = 8_192;
+  private static final int WAITS_PER_STEP = 2;
   private static final int LONG_WALK = 2_048;
   private static final int USES_BETWEEN_LOOKS = 128;
   private static final long FETCHES_IN_STOCK = 4;
@@ -63,6 +64,7 @@ public final class Prefetcher {
   private int credit;
   private int mostObjects = MOST_CREDIT;
   private int width;
+  private long objectBytes;
 
   // Of the last adaptive fetch.
   private List<Long> named = List.of();
@@ -74,6 +76,9 @@ public final class Prefetcher {
 
   /** The objects used since the program last asked for one by id. */
   private long walked;
+
+  /** How often the program has waited for a fetch since then. */
+  private long waits;
 
   /** How many more objects have come than were used, since the program last had to wait. */
   private long unused;
@@ -115,6 +120,7 @@ public final class Prefetcher {
   /** The program asks for an object by id, so the walk so far says nothing about what comes. */
   public void jumped() {
     walked = 0;
+    waits = 0;
   }
 
   public void used() {
@@ -153,7 +159,11 @@ public final class Prefetcher {
     if (ahead != null) {
       takeInAhead();
     }
-    int floor = (int) Math.min(walked, roundTripObjects);
+    // Each wait shows that the fetches so far were too small, as long as the cache has room.
+    long trips = hasRoomInStock() ? 1 + waits++ / WAITS_PER_STEP : 1;
+    int floor =
+        (int)
+            Math.min(Math.min(walked * Math.min(trips, 2), trips * roundTripObjects), MOST_CREDIT);
     asked = Math.max(Math.min(Math.max(credit, floor), mostObjects), 1);
     adaptWidth();
     Fetched fetched = fetchWithCompany(id);
@@ -173,9 +183,14 @@ public final class Prefetcher {
     if (named.isEmpty()) {
       return;
     }
-    int used = (int) named.stream().filter(source::isUsed).count();
+    int used = 0;
+    for (long id : LongList.unboxed(named)) {
+      used += source.isUsed(id) ? 1 : 0;
+    }
     if (2 * used <= named.size()) {
-      width = Math.max(used, 1);
+      // In a dense graph the needed object reaches little that is new, and a narrow fetch is
+      // wasted.
+      width = Math.max(used, reachedAll && hasRoomInStock() ? named.size() : 1);
     } else {
       width = Math.max(width, used == 1 ? 2 : used * EARNED_PER_USE);
     }
@@ -211,9 +226,14 @@ public final class Prefetcher {
     if (ahead == null
         && brought > 0
         && unused < mostObjects
-        && unusedInAll < FETCHES_IN_STOCK * mostObjects) {
+        && (hasRoomInStock() || unusedInAll < FETCHES_IN_STOCK * mostObjects)) {
       ahead = source.fetchAhead(this::nextRequest);
     }
+  }
+
+  /** Whether the cache is sure to keep what has come, but is not used yet. */
+  private boolean hasRoomInStock() {
+    return unusedInAll * objectBytes < mostBytes;
   }
 
   private FetchRequest nextRequest() {
@@ -241,7 +261,8 @@ public final class Prefetcher {
     reachedAll = fetched.frontier().isEmpty();
     unused += brought;
     unusedInAll += brought;
-    mostObjects = (int) Math.max(Math.min(mostBytes * brought / fetched.weight(), MOST_CREDIT), 1);
+    objectBytes = fetched.weight() / brought;
+    mostObjects = (int) Math.max(Math.min(mostBytes / objectBytes, MOST_CREDIT), 1);
     candidates.takeIn(fetched);
   }
 

@@ -45,6 +45,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
   private <T extends @Nullable Object> T write(Function<? super Workspace, T> work) {
     beforeWrite.run();
     LentValues lent = space.loans().table();
+    lent.dropGarbageIfWorthwhile();
     if (lent.isFull(true)) {
       space.lockedInTurn(() -> lent.makeRoom(space.loans(), true));
     }

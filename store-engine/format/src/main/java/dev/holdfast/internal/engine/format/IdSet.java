@@ -22,6 +22,9 @@ public final class IdSet {
   /** Above every id that a store allocates. */
   public static final long ID_LIMIT = 1L << 48;
 
+  /** Adding an id in the middle moves those after it. */
+  private static final int FEWEST_SORTED = 256;
+
   private static final int SEGMENT_BITS = 31;
   private static final long SEGMENT_SIZE = 1L << SEGMENT_BITS;
   private static final RoaringBitmap[] NO_SEGMENTS = {};
@@ -34,7 +37,11 @@ public final class IdSet {
 
   public static IdSet of(long... ids) {
     IdSet set = new IdSet();
-    for (long id : ids) {
+    long[] ascending = ids.length < FEWEST_SORTED ? ids : ids.clone();
+    if (ascending != ids) {
+      Arrays.sort(ascending);
+    }
+    for (long id : ascending) {
       set.add(id);
     }
     return set;

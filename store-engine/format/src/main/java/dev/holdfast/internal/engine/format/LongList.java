@@ -12,17 +12,14 @@ public final class LongList {
 
   /** The values as a list that boxes them only when asked. */
   public static List<Long> boxed(long[] values) {
-    return new AbstractList<>() {
-      @Override
-      public Long get(int index) {
-        return values[index];
-      }
+    return new Boxed(values);
+  }
 
-      @Override
-      public int size() {
-        return values.length;
-      }
-    };
+  /** The reverse of {@link #boxed}, for any list. Not to be changed. */
+  public static long[] unboxed(List<Long> values) {
+    return values instanceof Boxed boxed
+        ? boxed.values
+        : values.stream().mapToLong(Long::longValue).toArray();
   }
 
   public void add(long value) {
@@ -68,5 +65,23 @@ public final class LongList {
   public long[] slice(int from, int to) {
     Objects.checkFromToIndex(from, to, size);
     return Arrays.copyOfRange(values, from, to);
+  }
+
+  private static final class Boxed extends AbstractList<Long> {
+    private final long[] values;
+
+    Boxed(long[] values) {
+      this.values = values;
+    }
+
+    @Override
+    public Long get(int index) {
+      return values[index];
+    }
+
+    @Override
+    public int size() {
+      return values.length;
+    }
   }
 }

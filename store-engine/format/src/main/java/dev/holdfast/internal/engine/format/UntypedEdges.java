@@ -1,0 +1,32 @@
+package dev.holdfast.internal.engine.format;
+
+import dev.holdfast.internal.store.Graph;
+import java.util.AbstractList;
+import java.util.List;
+
+/** A frontier without types. It can be several times its graph, so it makes edges only if asked. */
+public final class UntypedEdges extends AbstractList<Graph.Edge> {
+  private final long[] ids;
+
+  /** It keeps the array. */
+  public UntypedEdges(long[] ids) {
+    this.ids = ids;
+  }
+
+  /** The ids in any frontier. Not to be changed. */
+  public static long[] idsIn(List<Graph.Edge> frontier) {
+    return frontier instanceof UntypedEdges edges
+        ? edges.ids
+        : frontier.stream().mapToLong(Graph.Edge::id).toArray();
+  }
+
+  @Override
+  public Graph.Edge get(int index) {
+    return new Graph.Edge(ids[index], "");
+  }
+
+  @Override
+  public int size() {
+    return ids.length;
+  }
+}
