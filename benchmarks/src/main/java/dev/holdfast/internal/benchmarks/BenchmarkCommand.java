@@ -96,7 +96,10 @@ public final class BenchmarkCommand implements Callable<Integer> {
   @Option(names = "--svg", paramLabel = "FILE", description = "Write a chart of the ratios.")
   @Nullable Path svg;
 
-  @Option(names = "--page", paramLabel = "FILE", description = "Renew the report in this page.")
+  @Option(
+      names = "--page",
+      paramLabel = "FILE",
+      description = "Renew the summary in this page, and all figures beside it.")
   @Nullable Path page;
 
   @Option(names = "--help", usageHelp = true, description = "Show this.")
@@ -137,6 +140,10 @@ public final class BenchmarkCommand implements Callable<Integer> {
     }
     if (page != null) {
       Files.writeString(page, MarkdownReport.within(Files.readString(page), results));
+      String name = page.getFileName().toString();
+      Files.writeString(
+          page.resolveSibling(name.replaceFirst("(\\.md)?$", "-figures.md")),
+          MarkdownReport.beside(name, results));
     }
     return failures == 0 ? 0 : 1;
   }

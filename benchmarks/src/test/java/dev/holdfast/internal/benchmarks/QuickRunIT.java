@@ -38,14 +38,15 @@ class QuickRunIT {
     Path svg = scratch.resolve("ratios.svg");
     Path page = Files.copy(Path.of("../docs/performance.md"), scratch.resolve("page.md"));
     assertThat(run("--from", json, "--svg", svg, "--page", page)).isEqualTo(report);
-    assertThat(Files.readString(page)).contains(report, "## Method");
+    assertThat(Files.readString(page)).contains("| work | measured | must | aim |", "## Method");
+    assertThat(Files.readString(scratch.resolve("page-figures.md"))).contains(report.strip());
     assertThat(
             DocumentBuilderFactory.newInstance()
                 .newDocumentBuilder()
                 .parse(svg.toFile())
                 .getDocumentElement()
                 .getTextContent())
-        .contains("Insert, to EclipseStore", "≥ 1.5x");
+        .contains("Insert, to the best object store", "≥ 1.5x");
   }
 
   private static String run(Object... arguments) {

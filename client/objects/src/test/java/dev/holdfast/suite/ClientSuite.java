@@ -51,6 +51,9 @@ public abstract class ClientSuite {
   class WorkspaceTests extends WorkspaceBehaviour {}
 
   @Nested
+  class DirectFieldTests extends DirectFieldBehaviour {}
+
+  @Nested
   class TwinTests extends TwinBehaviour {}
 
   @Nested

@@ -3,6 +3,7 @@ package dev.holdfast.suite;
 import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
 import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.format.NameOwner;
 import dev.holdfast.internal.store.CollectorSettings;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ServiceInfo;
@@ -40,7 +41,7 @@ public final class EmbeddedBackend implements Backend {
     return (ObjectService)
         Proxy.newProxyInstance(
             ObjectService.class.getClassLoader(),
-            new Class<?>[] {ObjectService.class},
+            new Class<?>[] {ObjectService.class, NameOwner.class},
             (proxy, method, arguments) ->
                 method.getName().equals("close") ? null : Wire.call(engine(), method, arguments));
   }

@@ -218,6 +218,27 @@ abstract class FetchBehaviour extends Behaviour {
   }
 
   @Test
+  void aDepthFirstWalkThatKeepsWaitingGetsEverLargerFetches() {
+    Random random = new Random(1);
+    List<Room> rooms = Stream.generate(() -> new Room("Room")).limit(40_000).toList();
+    // As among packages: each refers to a few, whose own closures are small.
+    for (int i = 0; i < 20_000; i++) {
+      rooms.get(i).doors.add(rooms.get(20_000 + random.nextInt(20_000)));
+    }
+    List<Room> listed = new ArrayList<>(rooms);
+    Collections.shuffle(listed, random);
+    store.write(ws -> ws.setRoot("lobby", new Room("Lobby", listed.toArray(Room[]::new))));
+    reopen();
+
+    int names =
+        store.read(
+            ws -> lobby(ws).doors.stream().mapToInt(room -> room.doorNames().size() + 1).sum());
+
+    assertThat(names).isEqualTo(60_000);
+    assertThat(sizes()).hasSizeLessThan(100);
+  }
+
+  @Test
   void oneOfManyChainsIsFetchedInDepth() {
     Room[] heads =
         Stream.concat(

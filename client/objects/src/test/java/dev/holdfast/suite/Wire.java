@@ -1,5 +1,6 @@
 package dev.holdfast.suite;
 
+import dev.holdfast.internal.engine.format.NameOwner;
 import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.Graph;
@@ -59,7 +60,9 @@ public final class Wire {
     return (ObjectService)
         Proxy.newProxyInstance(
             ObjectService.class.getClassLoader(),
-            new Class<?>[] {ObjectService.class},
+            target instanceof NameOwner
+                ? new Class<?>[] {ObjectService.class, NameOwner.class}
+                : new Class<?>[] {ObjectService.class},
             (proxy, method, arguments) -> pass(method, arguments));
   }
 
@@ -128,7 +131,7 @@ public final class Wire {
       throw new StoreException(ErrorCode.UNAVAILABLE, "the test has cut the wire");
     }
     if (recording && arguments != null) {
-      calls.add(new Call(name, Arrays.asList(arguments)));
+      calls.add(new Call(name, Arrays.stream(arguments).map(Wire::copy).toList()));
     }
     Supplier<Object> call = () -> call(target, method, arguments);
     Disturbance disturbance = disturbancesOf(name).poll();
@@ -141,6 +144,13 @@ public final class Wire {
       replica = (String) answer;
     }
     return answer;
+  }
+
+  /** A store uses the buffer of its new objects again. */
+  private static Object copy(Object argument) {
+    return argument instanceof ChangeSet changes
+        ? changes.withCreate(List.copyOf(changes.create()))
+        : argument;
   }
 
   private Queue<Disturbance> disturbancesOf(String method) {

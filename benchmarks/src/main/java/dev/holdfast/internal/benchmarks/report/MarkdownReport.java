@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 
 /** Writes results as Markdown. */
@@ -29,7 +30,7 @@ public final class MarkdownReport {
     return report.text.toString();
   }
 
-  /** A page's text, with the report in place of what stood between its two marks. */
+  /** A page's text, with the summary in place of what stood between its two marks. */
   public static String within(String page, Results results) {
     int begin = page.indexOf(BEGIN);
     int end = page.indexOf(END);
@@ -37,7 +38,44 @@ public final class MarkdownReport {
       throw new IllegalArgumentException(
           "the page has no place for the report; add the lines " + BEGIN + " and " + END);
     }
-    return page.substring(0, begin) + BEGIN + "\n\n" + of(results) + page.substring(end);
+    MarkdownReport report = new MarkdownReport(results);
+    report.summary();
+    return page.substring(0, begin) + BEGIN + "\n\n" + report.text + page.substring(end);
+  }
+
+  /** The whole report as a page of its own, beside the one that has the summary. */
+  public static String beside(String pageName, Results results) {
+    return "# All figures\n\n`benchmarks/run` writes this file. [Performance](%s) has the summary and the method.\n\n%s"
+            .formatted(pageName, of(results))
+            .stripTrailing()
+        + "\n";
+  }
+
+  private void summary() {
+    header(List.of("work", "measured", "must", "aim", "misses the must in"));
+    results
+        .summary()
+        .forEach(
+            (target, verdicts) ->
+                row(
+                    List.of(
+                        target.work(),
+                        target.range(verdicts),
+                        target.describe(),
+                        target.withUnit(Objects.requireNonNull(target.aim())),
+                        misses(verdicts))));
+    text.append('\n');
+  }
+
+  private static String misses(List<Verdict> verdicts) {
+    List<String> cases =
+        verdicts.stream()
+            .filter(verdict -> verdict.status() != Verdict.Status.MET)
+            .map(it -> it.variant() + (it.status() == Verdict.Status.OPEN ? " (not measured)" : ""))
+            .toList();
+    return cases.size() > 1 && cases.size() == verdicts.size()
+        ? "every case"
+        : String.join("; ", cases);
   }
 
   private void targets() {

@@ -1,12 +1,8 @@
 package dev.holdfast.internal.benchmarks.report;
 
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Draws the ratios as SVG: a row for each target, and a mark for each case, on a log scale. */
 public final class RatioChart {
@@ -36,11 +32,9 @@ public final class RatioChart {
   private RatioChart() {}
 
   public static String of(Results results) {
-    Map<Target, List<Verdict>> rows =
-        results.verdicts().stream()
-            .filter(verdict -> verdict.against() != null)
-            .collect(
-                Collectors.groupingBy(Verdict::target, LinkedHashMap::new, Collectors.toList()));
+    Map<Target, List<Verdict>> rows = results.summary();
+    rows.values().forEach(verdicts -> verdicts.removeIf(verdict -> verdict.against() == null));
+    rows.values().removeIf(List::isEmpty);
     return new RatioChart().draw(rows);
   }
 
@@ -83,13 +77,7 @@ public final class RatioChart {
               : "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0";
       add("<path class='%s' d='M%s %s%s'/>", verdict.status(), x(verdict.value()), y, outline);
     }
-    List<Double> values = verdicts.stream().map(Verdict::value).toList();
-    String range =
-        Stream.of(Collections.min(values), Collections.max(values))
-            .map(Numbers::figure)
-            .distinct()
-            .collect(Collectors.joining("–"));
-    text(RIGHT + 16, y + 4, "start", range + "x");
+    text(RIGHT + 16, y + 4, "start", target.range(verdicts));
     text(WIDTH - 12, y + 4, "end", target.describe());
   }
 

@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BinaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -59,6 +60,13 @@ public record Results(Machine machine, List<String> notes, List<Series> series) 
   @JsonProperty(access = JsonProperty.Access.READ_ONLY)
   public List<Verdict> verdicts() {
     return Targets.ALL.stream().flatMap(target -> target.judge(series).stream()).toList();
+  }
+
+  /** The verdicts of the targets that have an aim, by target. */
+  Map<Target, List<Verdict>> summary() {
+    return verdicts().stream()
+        .filter(verdict -> verdict.target().aim() != null)
+        .collect(Collectors.groupingBy(Verdict::target, LinkedHashMap::new, Collectors.toList()));
   }
 
   private List<Series> combine(List<Series> more, BinaryOperator<Series> clash) {

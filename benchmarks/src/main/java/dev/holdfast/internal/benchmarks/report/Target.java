@@ -1,11 +1,14 @@
 package dev.holdfast.internal.benchmarks.report;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param variants a regular expression for the variants that must each meet it
  * @param rivals other subjects of the same metric; none for a bound on the figure itself
+ * @param limit what it must reach
+ * @param aim what it should reach in the end; only the targets of the summary have one
  */
 public record Target(
     String work,
@@ -21,7 +26,8 @@ public record Target(
     String subject,
     List<String> rivals,
     Bound bound,
-    double limit) {
+    double limit,
+    @Nullable Double aim) {
 
   public enum Bound {
     AT_LEAST,
@@ -40,9 +46,25 @@ public record Target(
   }
 
   String describe() {
-    return (bound == Bound.AT_LEAST ? "≥ " : "≤ ")
-        + Numbers.figure(limit)
-        + (rivals.isEmpty() ? "" : "x");
+    return (bound == Bound.AT_LEAST ? "≥ " : "≤ ") + withUnit(limit);
+  }
+
+  /** Of what it bounds. */
+  String withUnit(double value) {
+    return Numbers.figure(value) + (rivals.isEmpty() ? "" : "x");
+  }
+
+  /** From the least to the greatest of its cases. */
+  String range(List<Verdict> verdicts) {
+    List<Double> values = verdicts.stream().map(Verdict::value).toList();
+    return Stream.of(Collections.min(values), Collections.max(values))
+        .map(this::withUnit)
+        .distinct()
+        .collect(Collectors.joining(" to "));
+  }
+
+  Target aiming(double higher) {
+    return new Target(work, metric, variants, subject, rivals, bound, limit, higher);
   }
 
   private Optional<Verdict> judgeVariant(List<Series> row) {

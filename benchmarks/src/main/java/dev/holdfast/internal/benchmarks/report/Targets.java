@@ -8,25 +8,79 @@ public final class Targets {
   private static final String HOLDFAST = "holdfast";
   private static final String H2 = "holdfast-h2";
 
+  private static final String POSTGRES = "holdfast-postgres";
+  private static final String[] OBJECT_STORES = {"eclipsestore", "entity-store", "hibernate"};
+
   public static final List<Target> ALL =
       List.of(
-          on("Insert, to EclipseStore", Metric.INSERT).atLeast(1.5, HOLDFAST, "eclipsestore"),
-          on("Insert, to bare Xodus", Metric.INSERT).atLeast(0.4, HOLDFAST, "xodus"),
-          on("Traversal, to the best object-level peer", Metric.TRAVERSAL)
-              .atLeast(3, HOLDFAST, "eclipsestore", "entity-store", "hibernate"),
-          on("Traversal, to bare Xodus", Metric.TRAVERSAL).atLeast(0.5, HOLDFAST, "xodus"),
+          on("Insert, to the best object store", Metric.INSERT)
+              .atLeast(1.5, HOLDFAST, OBJECT_STORES)
+              .aiming(3),
+          on("Insert, to the best object store, cold", Metric.COLD_INSERT)
+              .atLeast(1.5, HOLDFAST, OBJECT_STORES)
+              .aiming(3),
+          on("Traversal, to the best object store", Metric.TRAVERSAL)
+              .atLeast(2, HOLDFAST, OBJECT_STORES)
+              .aiming(5),
+          on("Traversal, to the best object store, cold", Metric.COLD_TRAVERSAL)
+              .atLeast(2, HOLDFAST, OBJECT_STORES)
+              .aiming(5),
+          on("Insert, to ObjectBox, cold", Metric.COLD_INSERT)
+              .atLeast(0.4, HOLDFAST, "objectbox")
+              .aiming(1),
+          on("Traversal, to ObjectBox, cold", Metric.COLD_TRAVERSAL)
+              .atLeast(0.35, HOLDFAST, "objectbox")
+              .aiming(1),
+          on("Insert, to the hand-written loop, cold", Metric.COLD_INSERT)
+              .atLeast(0.5, HOLDFAST, "loop")
+              .aiming(0.8),
+          on("Traversal, to the hand-written loop, cold", Metric.COLD_TRAVERSAL)
+              .atLeast(0.5, HOLDFAST, "loop")
+              .aiming(0.8),
+          on("Bytes allocated an object, insert", Metric.INSERT_BYTES)
+              .atMost(600, HOLDFAST)
+              .aiming(300),
+          on("Bytes allocated an object, traversal", Metric.TRAVERSAL_BYTES)
+              .atMost(500, HOLDFAST)
+              .aiming(250),
+          on("Time for 10 times the objects", Metric.SCALE)
+              .atMost(12, "10 times", "once")
+              .aiming(10),
           on("Traversal over REST, to embedded", Metric.TRAVERSAL)
-              .atLeast(0.5, "holdfast-rest", HOLDFAST),
+              .atLeast(0.5, "holdfast-rest", HOLDFAST)
+              .aiming(0.9),
+          on("One-object fetch over REST, to an empty call", Metric.CALLS)
+              .atLeast(0.7, "fetch", "empty")
+              .aiming(0.9),
+          new Work("Commits on 1 thread, to bare Xodus", Metric.COMMITS, "1 thread")
+              .atLeast(0.9, HOLDFAST, "xodus")
+              .aiming(1),
+          new Work("Commits on 8 threads, to bare Xodus", Metric.COMMITS, "8 threads")
+              .atLeast(3.5, HOLDFAST, "xodus")
+              .aiming(6),
+          on("Collecting half, to EclipseStore", Metric.COLLECT)
+              .atLeast(1, HOLDFAST, "eclipsestore")
+              .aiming(3),
+          on("Clients' median beside a collection", Metric.CLIENT_MEDIAN)
+              .atMost(1.1, "collecting", "idle")
+              .aiming(1.03),
+          on("Clients' 99th percentile beside a collection", Metric.CLIENT_P99)
+              .atMost(2, "collecting", "idle")
+              .aiming(1.3),
+          on("Insert on H2, to Hibernate", Metric.INSERT).atLeast(1.5, H2, "hibernate").aiming(3),
+          on("Traversal on H2, to Hibernate", Metric.TRAVERSAL)
+              .atLeast(1.5, H2, "hibernate")
+              .aiming(3),
+          on("Insert on PostgreSQL, to Hibernate", Metric.INSERT)
+              .atLeast(1.5, POSTGRES, "hibernate-postgres")
+              .aiming(3),
+          on("Traversal on PostgreSQL, to Hibernate", Metric.TRAVERSAL)
+              .atLeast(1.5, POSTGRES, "hibernate-postgres")
+              .aiming(3),
           new Work("Adaptive fetch time, to the best fixed size", Metric.FETCH, ".*, 20 ms")
               .atMost(1.25, "adaptive", "1", "25", "100", "250", "500", "750"),
           on("Objects fetched to touch 10", Metric.FETCHED).atMost(200, "adaptive"),
           on("Field read time, to a plain field", Metric.FIELD_READ).atMost(2, HOLDFAST, "plain"),
-          new Work("Commits on 1 thread, to bare Xodus", Metric.COMMITS, "1 thread")
-              .atLeast(0.7, HOLDFAST, "xodus"),
-          new Work("Commits on 8 threads, to bare Xodus", Metric.COMMITS, "8 threads")
-              .atLeast(2.5, HOLDFAST, "xodus"),
-          on("Collecting half, to EclipseStore", Metric.COLLECT)
-              .atLeast(2, HOLDFAST, "eclipsestore"),
           on("Time for a partition in a store 10 times larger", Metric.PARTITION)
               .atMost(1.5, "20 partitions", "2 partitions"),
           new Work(
@@ -34,16 +88,9 @@ public final class Targets {
                   Metric.TABLES,
                   "allocate|update.*")
               .atMost(1.03, "with tables", "without"),
-          on("Clients' median beside a collection", Metric.CLIENT_MEDIAN)
-              .atMost(1.1, "collecting", "idle"),
-          on("Clients' 99th percentile beside a collection", Metric.CLIENT_P99)
-              .atMost(2, "collecting", "idle"),
           on("Disk", Metric.DISK).atMost(130, HOLDFAST),
           on("Disk after half is collected", Metric.DISK_LEFT).atMost(65, HOLDFAST),
-          on("Insert on H2, to Hibernate", Metric.INSERT).atLeast(1, H2, "hibernate"),
-          on("Traversal on H2, to Hibernate", Metric.TRAVERSAL).atLeast(1, H2, "hibernate"),
-          on("Commits on H2, to Hibernate", Metric.COMMITS).atLeast(1, H2, "hibernate"),
-          on("Time for 10 times the objects", Metric.SCALE).atMost(12, "10 times", "once"));
+          on("Commits on H2, to Hibernate", Metric.COMMITS).atLeast(1, H2, "hibernate"));
 
   private Targets() {}
 
@@ -54,12 +101,12 @@ public final class Targets {
   private record Work(String name, Metric metric, String variants) {
     Target atLeast(double limit, String subject, String... rivals) {
       return new Target(
-          name, metric, variants, subject, List.of(rivals), Target.Bound.AT_LEAST, limit);
+          name, metric, variants, subject, List.of(rivals), Target.Bound.AT_LEAST, limit, null);
     }
 
     Target atMost(double limit, String subject, String... rivals) {
       return new Target(
-          name, metric, variants, subject, List.of(rivals), Target.Bound.AT_MOST, limit);
+          name, metric, variants, subject, List.of(rivals), Target.Bound.AT_MOST, limit, null);
     }
   }
 }

@@ -38,8 +38,7 @@ class ResultsTest {
                 traversal("hibernate", 200, 10)));
 
     assertThat(MarkdownReport.of(results))
-        .contains(
-            "| chain | 200 | 500 objects/s | 200 (entity-store) | 2.5x | ≥ 3x | **missed** |");
+        .contains("| chain | 200 | 500 objects/s | 200 (entity-store) | 2.5x | ≥ 2x | met |");
   }
 
   @Test
@@ -66,6 +65,18 @@ class ResultsTest {
             series.add(new Series(Metric.FETCH, "1 KB, 20 ms", plan, 9, List.of(value))));
 
     assertThat(NONE.plus(series).verdicts()).extracting(Verdict::status).containsExactly(status);
+  }
+
+  @Test
+  void summaryHasTheRangeOfTheCasesAndNamesThoseThatMiss() {
+    List<Series> series = new ArrayList<>();
+    Map.of("chain", 480.0, "lists", 700.0)
+        .forEach(
+            (shape, bytes) ->
+                series.add(new Series(Metric.INSERT_BYTES, shape, "holdfast", 9, List.of(bytes))));
+
+    assertThat(MarkdownReport.within("<!-- results --><!-- end of results -->", NONE.plus(series)))
+        .contains("| Bytes allocated an object, insert | 480 to 700 | ≤ 600 | 300 | lists |");
   }
 
   @Test

@@ -17,6 +17,8 @@ final class RecordEditor {
   /** So many changes to the ids of a block make it worth writing whole. */
   private static final int MANY = Block.PACKS * Pack.SLOTS / 4;
 
+  private static final int FEWEST_WORTH_MOVING = 2_048;
+  private static final int MOST_MOVED_FOR_EACH = 3;
   private static final int KEPT = -1;
 
   private final Store store;
@@ -64,9 +66,36 @@ final class RecordEditor {
   }
 
   void apply() {
+    boolean movesSurvivors = deletesMuchOfItsRange();
+    long first = -1;
     while (next < changes.size()) {
-      editBlock(Block.firstPack(Pack.numberOf(changes.id(next))));
+      long following = Block.firstPack(Pack.numberOf(changes.id(next)));
+      first = movesSurvivors && first >= 0 ? first + Block.PACKS : following;
+      if (first == following) {
+        editBlock(first);
+      } else if (finder.isInBlock(first)) {
+        moveBlock(first);
+      }
     }
+  }
+
+  /**
+   * Then the files of the blocks in between will be emptied soon. Xodus would copy those byte by
+   * byte, which takes several times as long as storing them again now.
+   */
+  private boolean deletesMuchOfItsRange() {
+    int count = changes.size();
+    return count >= FEWEST_WORTH_MOVING
+        && (changes.id(count - 1) - changes.id(0)) / MOST_MOVED_FOR_EACH < count
+        && changes.puts().findAny().isEmpty();
+  }
+
+  private void moveBlock(long first) {
+    for (int index = 0; index < Block.PACKS; index++) {
+      ends[index + 1] = ends[index];
+      encode(index, first + index, finder.find(first + index));
+    }
+    storeBlock(first, true);
   }
 
   private long findFirstUnused() {

@@ -34,6 +34,7 @@ public final class Prefetcher {
   private static final int EARNED_PER_USE = 8;
   private static final int MOST_CREDIT = 8_192;
   private static final int WAITS_PER_STEP = 2;
+  private static final int NARROWING = 4;
   private static final int LONG_WALK = 2_048;
   private static final int USES_BETWEEN_LOOKS = 128;
   private static final long FETCHES_IN_STOCK = 4;
@@ -64,6 +65,10 @@ public final class Prefetcher {
   private int credit;
   private int mostObjects = MOST_CREDIT;
   private int width;
+
+  /** Above 1 while narrow fetches have found little that is new, as in a dense graph. */
+  private int leastWidth = 1;
+
   private long objectBytes;
 
   // Of the last adaptive fetch.
@@ -121,6 +126,7 @@ public final class Prefetcher {
   public void jumped() {
     walked = 0;
     waits = 0;
+    leastWidth = 1;
   }
 
   public void used() {
@@ -188,9 +194,7 @@ public final class Prefetcher {
       used += source.isUsed(id) ? 1 : 0;
     }
     if (2 * used <= named.size()) {
-      // In a dense graph the needed object reaches little that is new, and a narrow fetch is
-      // wasted.
-      width = Math.max(used, reachedAll && hasRoomInStock() ? named.size() : 1);
+      width = Math.max(used, hasRoomInStock() ? leastWidth : 1);
     } else {
       width = Math.max(width, used == 1 ? 2 : used * EARNED_PER_USE);
     }
@@ -200,7 +204,11 @@ public final class Prefetcher {
   /** Where the named objects reach little, naming more takes nothing from depth. */
   private void widenIfRoomWasLeft() {
     if (reachedAll && brought > 0) {
-      width = Math.max(width, named.size() * (asked / brought));
+      int filling = named.size() * (asked / brought);
+      width = Math.max(width, filling);
+      leastWidth = Math.max(leastWidth, filling / NARROWING);
+    } else if (named.size() <= leastWidth) {
+      leastWidth = Math.max(leastWidth / 2, 1);
     }
   }
 

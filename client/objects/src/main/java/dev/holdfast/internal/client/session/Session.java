@@ -218,22 +218,15 @@ public final class Session implements AutoCloseable {
     return service;
   }
 
-  /**
-   * Whether the service takes new objects as their bytes, and is done with them when it answers.
-   */
-  boolean takesDrafts() {
-    return service instanceof NameOwner;
-  }
-
   /** Empty ones, with the room of an earlier commit's if the JVM has not wanted that meanwhile. */
   Drafts newDrafts() {
     Drafts spare = spareDrafts.getAndSet(NO_DRAFTS).get();
     return spare != null ? spare : NumberedObjects.newDrafts(names);
   }
 
-  /** The service has answered the request that had these. */
+  /** The service has answered the request that had these. Only an engine is sure to keep none. */
   void recycle(Drafts drafts) {
-    if (takesDrafts()) {
+    if (service instanceof NameOwner) {
       drafts.clear();
       spareDrafts.set(new WeakReference<>(drafts));
     }

@@ -35,9 +35,6 @@ public final class Submission {
   private static final int LARGE_REQUEST_BYTES = 8 << 20;
   private static final int READ_WEIGHT = 48;
 
-  /** What an engine adds to the bytes of a draft. */
-  private static final int DRAFT_WEIGHT = 48;
-
   /** Nothing was committed, and another attempt may well succeed. */
   public static final class Interrupted extends RuntimeException {
     private static final long serialVersionUID = 1;
@@ -88,13 +85,8 @@ public final class Submission {
     return drafts;
   }
 
-  /**
-   * @param decodedWeight of the object, for a service that does not take its bytes
-   */
-  public void created(int decodedWeight) {
+  public void created(int weight) {
     Drafts full = drafts();
-    int weight =
-        session.takesDrafts() ? DRAFT_WEIGHT + full.sizeBytes(full.size() - 1) : decodedWeight;
     if (lacksRoom(weight)) {
       Drafts next = session.newDrafts();
       full.moveLastTo(next);

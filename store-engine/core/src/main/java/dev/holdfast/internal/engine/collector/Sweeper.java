@@ -19,6 +19,11 @@ import java.util.function.Supplier;
 public final class Sweeper {
   private static final long RESERVE_STEP_BYTES = 128 << 10;
 
+  // The most ranges of neighbouring ids that one batch deletes from.
+  private static final int RANGE_IDS = 64;
+  private static final int MOST_RANGES = 512;
+  private static final int RESERVE_RANGES = 64;
+
   private final Store store;
   private final Writer writer;
   private final CreatedObjectTable cot;
@@ -75,7 +80,7 @@ public final class Sweeper {
     return writer.submit(
         batch -> {
           IdSet due = due().intersection(scope);
-          long[] ids = fitting(due.first(budget));
+          long[] ids = fitting(nearEachOther(due.first(budget)));
           Arrays.stream(ids).forEach(batch::sweep);
           batch.onPublish(() -> swept.addAndGet(ids.length));
           return due.size() > ids.length;
@@ -86,6 +91,18 @@ public final class Sweeper {
   Steps.Step ticketSteps() {
     return Steps.deleting(
         store, writer, Records.TICKET_PREFIX, in -> isSwept(Records.stagedIds(in)));
+  }
+
+  /** A storage may write a record's neighbours again to delete it, so scattered ones cost more. */
+  private long[] nearEachOther(long[] ids) {
+    int most = store.storage().state() == StorageState.ON_RESERVE ? RESERVE_RANGES : MOST_RANGES;
+    int ranges = 1;
+    for (int i = 1; i < ids.length; i++) {
+      if (ids[i] / RANGE_IDS != ids[i - 1] / RANGE_IDS && ++ranges > most) {
+        return Arrays.copyOf(ids, i);
+      }
+    }
+    return ids;
   }
 
   /** H2 writes what it deletes once more, to be able to roll back. A reserve has little room. */

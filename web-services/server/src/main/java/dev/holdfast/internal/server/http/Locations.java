@@ -12,6 +12,7 @@ import jakarta.ws.rs.ext.Provider;
 import java.net.URI;
 import java.util.List;
 import java.util.Objects;
+import java.util.regex.Pattern;
 
 /**
  * Behind a proxy the server knows neither the scheme nor the prefix that the client used, so it
@@ -19,6 +20,7 @@ import java.util.Objects;
  */
 @Provider
 public class Locations implements ContainerRequestFilter, ContainerResponseFilter {
+  private static final Pattern WITH_PORT = Pattern.compile(".*:[0-9]+");
   private static final String PROXIED = Locations.class.getName();
   private static final List<String> SIGNS_OF_A_PROXY =
       List.of(
@@ -36,7 +38,7 @@ public class Locations implements ContainerRequestFilter, ContainerResponseFilte
   public static boolean isProxied(HttpServletRequest request) {
     String host = Objects.requireNonNullElse(request.getHeader("Host"), "");
     return SIGNS_OF_A_PROXY.stream().anyMatch(name -> request.getHeader(name) != null)
-        || (host.matches(".*:[0-9]+")
+        || (WITH_PORT.matcher(host).matches()
             ? !host.endsWith(":" + request.getLocalPort())
             : request.getLocalPort() != (request.isSecure() ? 443 : 80));
   }

@@ -7,7 +7,7 @@ import dev.holdfast.internal.server.http.EventStream;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.store.Changes;
-import jakarta.enterprise.context.Dependent;
+import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.ws.rs.BeanParam;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * belongs to the store, and ends when that closes.
  */
 @Path("services")
-@Dependent
+@ApplicationScoped
 public class ChangesResource {
   private static final String LAST_EVENT = "Last-Event-ID";
   private static final int KEEP_ALIVE_SECONDS = 15;

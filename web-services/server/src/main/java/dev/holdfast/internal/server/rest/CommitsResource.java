@@ -9,7 +9,7 @@ import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.store.CommitResult;
 import dev.holdfast.internal.store.Transaction;
-import jakarta.enterprise.context.Dependent;
+import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
 import jakarta.ws.rs.DELETE;
@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** Commits, at once or in a transaction. */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
-@Dependent
+@ApplicationScoped
 public class CommitsResource {
   private static final String KEY = "Idempotency-Key";
 

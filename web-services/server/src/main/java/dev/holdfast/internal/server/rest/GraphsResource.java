@@ -16,7 +16,7 @@ import dev.holdfast.internal.store.Snapshot;
 import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Values;
 import dev.holdfast.store.Value;
-import jakarta.enterprise.context.Dependent;
+import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
 import jakarta.ws.rs.GET;
@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads roots and graphs. */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
-@Dependent
+@ApplicationScoped
 public class GraphsResource {
   @Inject Gate gate;
 

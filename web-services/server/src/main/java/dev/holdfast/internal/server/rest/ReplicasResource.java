@@ -11,7 +11,7 @@ import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.Receipt;
 import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.StoreException;
-import jakarta.enterprise.context.Dependent;
+import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
 import jakarta.ws.rs.DELETE;
@@ -29,7 +29,7 @@ import java.io.IOException;
 /** Registers replicas, and takes their reports. */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
-@Dependent
+@ApplicationScoped
 public class ReplicasResource {
   @Inject Gate gate;
 

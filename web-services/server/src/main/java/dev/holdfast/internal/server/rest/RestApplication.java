@@ -20,7 +20,10 @@ import jakarta.ws.rs.core.Application;
 import java.util.Map;
 import java.util.Set;
 
-/** Lists the routes and what they share. */
+/**
+ * Lists the routes and what they share. The resources that clients call all the time have one
+ * instance, since injecting a new one takes longer than a small fetch.
+ */
 @ApplicationPath("/api/v1")
 @Dependent
 public class RestApplication extends Application {

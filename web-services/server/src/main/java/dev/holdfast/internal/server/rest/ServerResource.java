@@ -11,7 +11,7 @@ import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
-import jakarta.enterprise.context.Dependent;
+import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What concerns the server as a whole. */
 @Path("")
-@Dependent
+@ApplicationScoped
 public class ServerResource {
   @Inject Services services;
   @Inject Metrics metrics;

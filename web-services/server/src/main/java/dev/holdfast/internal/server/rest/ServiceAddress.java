@@ -11,19 +11,20 @@ import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Terms;
 import jakarta.servlet.http.HttpServletRequest;
-import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.SecurityContext;
+import jakarta.ws.rs.core.UriInfo;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The service that a request names, and the epoch in which the client knows it. */
 public class ServiceAddress {
-  @PathParam("name")
-  String name = "";
+  /** For the name. Jersey would look for a converter at each request for a {@code @PathParam}. */
+  @Context UriInfo uri;
 
   @QueryParam("epoch")
   @Nullable String epoch;
@@ -36,7 +37,7 @@ public class ServiceAddress {
   }
 
   ServiceName name() {
-    return new ServiceName(name);
+    return new ServiceName(Objects.requireNonNull(uri.getPathParameters().getFirst("name")));
   }
 
   Loan borrow(Services services) {

@@ -225,6 +225,9 @@ class OpenApiTest {
 
   private static Set<String> parameters(Method method) {
     Set<String> names = new TreeSet<>();
+    if (List.of(method.getParameterTypes()).contains(ServiceAddress.class)) {
+      names.add("path:name");
+    }
     for (Annotation annotation : StrictQueries.parameterAnnotations(method)) {
       if (annotation instanceof QueryParam query) {
         names.add("query:" + query.value());
