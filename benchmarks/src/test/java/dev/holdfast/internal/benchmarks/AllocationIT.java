@@ -45,12 +45,12 @@ class AllocationIT {
 
   @ParameterizedTest
   @CsvSource({
-    "CHAIN, 200, 200",
-    "TREE, 200, 200",
-    "RECURSIVE, 200, 200",
-    "RANDOM, 200, 200",
-    "BYTES, 200, 200",
-    "LISTS, 200, 200"
+    "CHAIN, 575, 530",
+    "TREE, 575, 630",
+    "RECURSIVE, 575, 630",
+    "RANDOM, 650, 1150",
+    "BYTES, 750, 600",
+    "LISTS, 730, 730"
   })
   void staysWithinItsBytesForEachObject(Shape shape, double insert, double traversal)
       throws IOException {

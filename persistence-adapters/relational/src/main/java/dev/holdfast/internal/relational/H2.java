@@ -5,7 +5,6 @@ import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.Collection;
@@ -13,7 +12,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
 
@@ -21,7 +19,6 @@ import org.hibernate.StatelessSession;
 final class H2 implements Vendor {
   private static final SessionFactory FACTORY = Mapping.build("H2", 2, 3);
 
-  private static final int FEWEST_INSERTED = 32;
   private static final int BATCH_ROWS = 1_024;
   private static final int BATCH_BYTES = 1 << 20;
 
@@ -118,7 +115,7 @@ final class H2 implements Vendor {
                   delete(connection, claim.entries(), batch.deletedEntries(), Names::bytes);
                   put(
                       connection,
-                      merge(claim.entries()),
+                      claim.entries(),
                       batch.entries().entrySet(),
                       entry -> Names.bytes(entry.getKey()),
                       Map.Entry::getValue);
@@ -158,46 +155,22 @@ final class H2 implements Vendor {
     }
   }
 
-  /** A merge first tries an update, which is in vain for the ids above all that are stored. */
   private static void writeRecords(
       Connection connection, ValueTable<Long> table, RecordChanges records) throws SQLException {
     delete(connection, table, Arrays.stream(records.deletedIds()).boxed().toList(), id -> id);
-    long highest = records.size() < FEWEST_INSERTED ? Long.MAX_VALUE : highestId(connection, table);
-    Map<Boolean, List<Integer>> byNovelty =
-        records.puts().boxed().collect(Collectors.partitioningBy(i -> records.id(i) > highest));
-    put(
-        connection,
-        merge(table),
-        byNovelty.getOrDefault(false, List.of()),
-        records::id,
-        records::record);
-    String insert = "insert into " + table.name() + " values (?, ?)";
-    put(connection, insert, byNovelty.getOrDefault(true, List.of()), records::id, records::record);
-  }
-
-  private static long highestId(Connection connection, ValueTable<Long> table) throws SQLException {
-    try (PreparedStatement query =
-            connection.prepareStatement("select coalesce(max(id), -1) from " + table.name());
-        ResultSet rows = query.executeQuery()) {
-      rows.next();
-      return rows.getLong(1);
-    }
-  }
-
-  private static String merge(ValueTable<?> table) {
-    return "merge into " + table.name() + " key (" + table.keyColumn() + ") values (?, ?)";
+    put(connection, table, records.puts().boxed().toList(), records::id, records::record);
   }
 
   private static <T, K> void put(
       Connection connection,
-      String sql,
+      ValueTable<K> table,
       Collection<T> items,
       Function<T, K> key,
       Function<T, byte[]> value)
       throws SQLException {
     inBatches(
         connection,
-        sql,
+        "merge into " + table.name() + " key (" + table.keyColumn() + ") values (?, ?)",
         items,
         (statement, item) -> {
           byte[] bytes = value.apply(item);

@@ -26,8 +26,8 @@ public final class Fetch {
   private static final int PREFETCHED = 1_024;
 
   // A fetch that has come so far is likely to reach its limit, so its lists grow once.
-  private static final int LARGE = 256;
-  private static final int LIKELY_MOST = 16_384;
+  private static final int LARGE = 2_048;
+  private static final int LIKELY_MOST = 32_768;
 
   /** The state that is read. */
   public interface Source {

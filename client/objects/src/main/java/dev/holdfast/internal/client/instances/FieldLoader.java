@@ -56,6 +56,11 @@ public final class FieldLoader {
     return records.stored(record, field);
   }
 
+  /** As {@link RecordDecoder#isAsStored}. */
+  boolean isAsStored(ObjectState state, Enhanced object, FieldMapping field) {
+    return records.isAsStored(state, object, field);
+  }
+
   /** Decodes the scalars and nulls, and leaves most other fields pending. The caller settles it. */
   void fill(ObjectState state, Enhanced object, PackedObject stored) {
     if (!state.mapping.isStoredAs(records.typeOf(stored))) {

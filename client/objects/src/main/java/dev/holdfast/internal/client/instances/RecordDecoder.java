@@ -62,6 +62,25 @@ final class RecordDecoder {
     return field.seekIn(cursor.on(record)) ? cursor.value() : null;
   }
 
+  /** Whether a scalar or a plain reference surely is what its record has. It decodes no value. */
+  boolean isAsStored(ObjectState state, Enhanced object, FieldMapping field) {
+    PackedObject record = Objects.requireNonNull(state.record);
+    if (record.isLarge() || !field.seekIn(cursor.on(record))) {
+      return false;
+    }
+    if (field.direct().form() != DirectField.Form.REFERENCE) {
+      return field.direct().hasScalar(cursor, object);
+    }
+    Object value = field.get(object);
+    ObjectState target = ObjectState.of(value);
+    return value == null
+        ? cursor.kind() == FieldCursor.Kind.NULL
+        : target != null
+            && target.space == space
+            && cursor.kind() == FieldCursor.Kind.REFERENCE
+            && target.id == PeerIds.base(state.id) + cursor.nextReference();
+  }
+
   /** Sets what needs no trap of its own and clears the other fields. Returns the bits of those. */
   long fill(ObjectState state, Enhanced object, PackedObject record) {
     List<FieldMapping> fields = state.mapping.fields();

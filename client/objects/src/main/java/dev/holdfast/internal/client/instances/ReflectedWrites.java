@@ -156,6 +156,9 @@ public final class ReflectedWrites {
     List<Write> writes = List.of();
     for (FieldMapping field : state.mapping.fields()) {
       boolean isSet = state.isFilled() && (field.isScalar() || state.isDecoded(field));
+      if (isSet && space.loader().isAsStored(state, object, field)) {
+        continue;
+      }
       if (isSet ? isReplaced(state, field, field.get(object)) : !field.isClear(object)) {
         writes = writes.isEmpty() ? new ArrayList<>() : writes;
         writes.add(new Write(field, field.get(object)));

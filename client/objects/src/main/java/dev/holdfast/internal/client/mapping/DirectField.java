@@ -109,14 +109,31 @@ public final class DirectField {
     }
   }
 
+  /**
+   * Whether a primitive or a text surely has the next value. False if it takes its codec to tell.
+   */
+  public boolean hasScalar(FieldCursor in, Enhanced object) {
+    try {
+      return switch (in.kind()) {
+        case LONG -> isWhole() && field.getLong(object) == in.nextLong();
+        case TEXT -> form == Form.TEXT && in.nextText().equals(field.get(object));
+        case BOOLEAN -> form == Form.BOOLEAN && field.getBoolean(object) == in.nextBoolean();
+        case DOUBLE -> isReal() && Double.compare(field.getDouble(object), in.nextDouble()) == 0;
+        default -> false;
+      };
+    } catch (IllegalAccessException e) {
+      throw Reflection.notOpened(field, e);
+    }
+  }
+
   /** Writes the value of a primitive or a text, and else returns false. */
   public boolean writeScalar(Enhanced object, Drafts out) {
     try {
-      if (form == Form.LONG || form == Form.INT || form == Form.SHORT || form == Form.BYTE) {
+      if (isWhole()) {
         out.putLong(field.getLong(object));
       } else if (form == Form.TEXT && field.get(object) instanceof String text) {
         out.putText(text);
-      } else if (form == Form.DOUBLE || form == Form.FLOAT) {
+      } else if (isReal()) {
         out.putDouble(field.getDouble(object));
       } else if (form == Form.BOOLEAN) {
         out.putBoolean(field.getBoolean(object));
@@ -165,6 +182,14 @@ public final class DirectField {
         && !Iterable.class.isAssignableFrom(type)
         && !Map.class.isAssignableFrom(type)
         && !type.getName().startsWith("dev.holdfast.internal.client.");
+  }
+
+  private boolean isWhole() {
+    return form == Form.LONG || form == Form.INT || form == Form.SHORT || form == Form.BYTE;
+  }
+
+  private boolean isReal() {
+    return form == Form.DOUBLE || form == Form.FLOAT;
   }
 
   private boolean setWhole(Enhanced object, long value) throws IllegalAccessException {

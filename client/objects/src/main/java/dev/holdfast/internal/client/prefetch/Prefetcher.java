@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * fetched costs one. So a traversal that uses what it gets grows its fetches eightfold a round
  * trip, and one that does not wastes at most that factor. A depth-first walk of a dense graph uses
  * what it gets only much later, so a long walk also gets about as many objects as cost the same as
- * the round trip itself.
+ * the round trip itself, and more each time that it has to wait.
  *
  * <p>A fetch's <em>width</em> is how many objects it names; the rest of its size goes into depth.
  * It grows while the program uses the named ones. A long walk has its next fetch made ahead of it.
@@ -32,9 +32,10 @@ import org.jspecify.annotations.Nullable;
 public final class Prefetcher {
   private static final System.Logger LOG = System.getLogger(Prefetcher.class.getName());
   private static final int EARNED_PER_USE = 8;
-  private static final int MOST_CREDIT = 8_192;
+  private static final int MOST_CREDIT = 32_768;
   private static final int WAITS_PER_STEP = 2;
   private static final int NARROWING = 4;
+  private static final int DEPTH_STEP = 8_192;
   private static final int LONG_WALK = 2_048;
   private static final int USES_BETWEEN_LOOKS = 128;
   private static final long FETCHES_IN_STOCK = 4;
@@ -245,7 +246,7 @@ public final class Prefetcher {
   }
 
   private FetchRequest nextRequest() {
-    asked = mostObjects;
+    asked = (int) Math.min(mostObjects, walked * FETCHES_IN_STOCK);
     widenIfRoomWasLeft();
     List<Long> ids = candidates.next(Math.min(width, asked));
     named = ids.isEmpty() ? named : ids;
@@ -286,7 +287,7 @@ public final class Prefetcher {
   }
 
   private PackedObject fetchToDepth(long id, int depth) {
-    FetchRequest request = FetchRequest.of(id).withDepth(depth).withLimit(MOST_CREDIT);
+    FetchRequest request = FetchRequest.of(id).withDepth(depth).withLimit(DEPTH_STEP);
     Fetched fetched = source.fetch(request, Fetched.Use.UNKNOWN);
     PackedObject first = fetched.records().get(0);
     if (depth != FetchRequest.ALL) {
@@ -303,7 +304,7 @@ public final class Prefetcher {
       }
       fetched =
           source.fetch(
-              request.withIds(LongList.boxed(waiting.first(MOST_CREDIT))), Fetched.Use.UNKNOWN);
+              request.withIds(LongList.boxed(waiting.first(DEPTH_STEP))), Fetched.Use.UNKNOWN);
     }
     return first;
   }
