@@ -178,6 +178,38 @@ public abstract class DirectFieldBehaviour extends Behaviour {
     assertThat(changedBytes()).isEmpty();
   }
 
+  @Test
+  void aReadThatChangesAnArrayOfABulkLoadIsRefused() {
+    List<Plain> all = chain(10_000, 8);
+    store.write(ws -> ws.setRoot("plain", all.get(0)));
+
+    assertThatThrownBy(
+            () ->
+                store.read(
+                    ws -> {
+                      Arrays.fill(all.get(9_999).bytes, (byte) 1);
+                      return true;
+                    }))
+        .hasMessageContaining("inside read()");
+
+    store.write(ws -> root(ws).whole++);
+    assertThat(changedBytes()).isEmpty();
+  }
+
+  @Test
+  void aKeptArrayOfZerosGivesWayToALongerOneThatAnotherHasStored() {
+    List<Plain> all = chain(10_000, 8);
+    double[] kept = new double[24];
+    all.get(0).reals = kept;
+    store.write(ws -> ws.setRoot("plain", all.get(0)));
+    writeElsewhere(ws -> root(ws).reals = new double[48]);
+
+    store.write(ws -> root(ws).whole = Arrays.copyOf(root(ws).reals, 100).length);
+
+    assertThat(this.<Integer>readAfresh(ws -> root(ws).reals.length)).isEqualTo(48);
+    assertThat(kept).hasSize(24);
+  }
+
   private static List<Plain> chain(int length, int bytes) {
     List<Plain> all = Stream.generate(Plain::new).limit(length).toList();
     for (int i = 0; i < length; i++) {

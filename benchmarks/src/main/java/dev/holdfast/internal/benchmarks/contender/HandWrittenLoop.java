@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  * The ceiling on Xodus: 256 checksummed records of a fixed size in a value, and an instance and a
  * weak reference for each object. Links are bare keys, so no instance keeps another alive.
  */
+@SuppressWarnings("ByteBufferBackingArray") // each buffer has a whole array of its own
 final class HandWrittenLoop implements OpenStore {
   private static final int BLOCK_BITS = 8;
   private static final int BLOCK_RECORDS = 1 << BLOCK_BITS;

@@ -29,7 +29,9 @@ public final class StorageModel {
   /** Takes the batch in, and returns it for the storage. */
   public WriteBatch apply(WriteBatch batch) {
     RecordChanges changes = batch.records();
-    changes.puts().forEach(i -> records.put(changes.id(i), ByteBuffer.wrap(changes.record(i))));
+    changes
+        .puts()
+        .forEach(i -> records.put(changes.id(i), ByteBuffer.wrap(changes.record(i).clone())));
     Arrays.stream(changes.deletedIds()).forEach(records::remove);
     batch.entries().forEach((key, value) -> entries.put(key, ByteBuffer.wrap(value)));
     batch.deletedEntries().forEach(entries::remove);

@@ -67,14 +67,21 @@ final class Rebinder {
       } else if (value != null && !each.met().isEmpty()) {
         lend(each.state(), each.field(), value, each.met());
       }
+      ageLoans();
     }
     for (Whole each : wholes) {
       lendWhole(each.state(), each.field(), each.value());
+      ageLoans();
     }
-    space.memory().ageLoans(null, toHollow);
     // Only now: a converter that touched a hollow object would start to read again.
     toLoadAgain.forEach(loader::invalidate);
     toHollow.forEach(space::hollow);
+  }
+
+  private void ageLoans() {
+    if (space.loans().hasExcess(space.memory().bytes(), 1)) {
+      space.memory().ageLoans(null, toHollow);
+    }
   }
 
   private void lendWhole(ObjectState state, FieldMapping field, Object value) {
@@ -97,8 +104,6 @@ final class Rebinder {
         // It gets a copy of its own.
         toLoadAgain.add(state);
       }
-      // It has a copy of the value until it ages.
-      space.memory().ageLoans(null, toHollow);
     }
   }
 }

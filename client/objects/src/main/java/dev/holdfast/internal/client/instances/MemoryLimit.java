@@ -4,12 +4,12 @@ import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Steering;
+import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.runtime.Enhanced;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.LongConsumer;
 import java.util.function.LongPredicate;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
@@ -31,6 +31,7 @@ public final class MemoryLimit {
   /** Only the outermost call hollows, so one list does. */
   private final List<ObjectState> leaving = new ArrayList<>();
 
+  private final LongList aged = new LongList();
   private long swapOrderDone;
 
   MemoryLimit(ObjectSpace space, FilledObjects filled, WorkspaceLock lock, LongSupplier bytes) {
@@ -78,20 +79,20 @@ public final class MemoryLimit {
 
   /** Adds the owners of the loans that it ages, which must let go of their values. */
   public void ageLoans(@Nullable ObjectState inUse, List<ObjectState> owners) {
+    aged.clear();
     Loans loans = space.loans();
-    LongConsumer noteOwner =
-        id -> {
-          ObjectState state = space.stateOf(id);
-          if (state != null && state != inUse && !state.dirty) {
-            owners.add(state);
-          }
-        };
-    for (Loan loan; (loan = loans.ageCompact(bytes(), usedByRead, noteOwner)) != null; ) {
+    for (Loan loan; (loan = loans.ageCompact(bytes(), usedByRead, aged)) != null; ) {
       if (usedByRead.test(loan.id())) {
         checkUnchanged(loan);
       }
       loans.age(loan);
-      noteOwner.accept(loan.id());
+      aged.add(loan.id());
+    }
+    for (int i = 0; i < aged.size(); i++) {
+      ObjectState state = space.stateOf(aged.get(i));
+      if (state != null && state != inUse && !state.dirty) {
+        owners.add(state);
+      }
     }
   }
 

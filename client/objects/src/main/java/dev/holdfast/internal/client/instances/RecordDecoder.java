@@ -14,7 +14,6 @@ import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +29,7 @@ final class RecordDecoder {
    * The bits of the references that this transaction has followed. They are set along with the
    * scalars from then on, which saves a trap and a second look at the record for each.
    */
-  private final Map<ClassMapping, long[]> followed = new IdentityHashMap<>(4);
+  private final IdentityHashMap<ClassMapping, long[]> followed = new IdentityHashMap<>(4);
 
   private @Nullable ClassMapping lastType;
   private long[] lastFollowed = new long[1];

@@ -44,13 +44,11 @@ final class CompactLoans {
   private int size;
   private int purgeAt = FEWEST_PURGED;
 
-  /**
-   * By the identity of the arrays. A decoded array is new, so it is added only when one is sought.
-   */
+  /** By the identity of the arrays. Loans are added only when an array is sought. */
   private @Nullable CompactLoan[] index = NO_INDEX;
 
   private int indexUsed;
-  private int unindexed;
+  private final List<CompactLoan> unindexed = new ArrayList<>();
 
   CompactLoans(Consumer<CompactLoan> onCollected) {
     this.onCollected = onCollected;
@@ -66,32 +64,19 @@ final class CompactLoans {
 
   /** Returns what the caller is to fill in. */
   Recent add(CompactLoan loan) {
-    if (size >= purgeAt) {
+    if (Math.max(size, unindexed.size()) >= purgeAt) {
       purge();
     }
     Recent latest = spare.isEmpty() ? new Recent() : spare.pop();
     loan.next = byId.put(loan.id, loan);
     size++;
-    unindexed++;
+    unindexed.add(loan);
     latest.loan = loan;
     latest.held = loan.get();
     loan.recent = latest;
     recent.add(latest);
     recentCount++;
     return latest;
-  }
-
-  /** For an array that the program has made: it may put that into many fields. */
-  void index(CompactLoan loan) {
-    Object array = loan.get();
-    if (loan.hash == 0 && array != null) {
-      if (indexUsed >= index.length / 2) {
-        rebuildIndex();
-      }
-      loan.hash = hashOf(array);
-      unindexed--;
-      link(loan);
-    }
   }
 
   @Nullable CompactLoan find(long id, FieldMapping field) {
@@ -106,19 +91,21 @@ final class CompactLoans {
     if (size == 0 || !array.getClass().isArray()) {
       return null;
     }
-    if (unindexed > 0) {
-      purge();
-      forEach(this::index);
+    for (int i = 0; i < unindexed.size(); i++) {
+      index(unindexed.get(i));
+    }
+    unindexed.clear();
+    if (index.length == 0) {
+      return null;
     }
     int hash = hashOf(array);
     int mask = index.length - 1;
-    for (int at = hash & mask; mask > 0; at = (at + 1) & mask) {
+    for (int at = hash & mask; ; at = (at + 1) & mask) {
       CompactLoan loan = index[at];
       if (loan == null || (loan.hash == hash && loan.get() == array)) {
         return loan;
       }
     }
-    return null;
   }
 
   /** The caller has aged it. */
@@ -134,7 +121,10 @@ final class CompactLoans {
 
   @Nullable CompactLoan oldestRecent() {
     while (!recent.isEmpty() && recent.element().loan == null) {
-      spare.push(recent.remove());
+      Recent unused = recent.remove();
+      if (spare.size() < FEWEST_PURGED) {
+        spare.push(unused);
+      }
     }
     return recent.isEmpty() ? null : recent.element().loan;
   }
@@ -167,7 +157,7 @@ final class CompactLoans {
   }
 
   /** The visitor must not add or remove any. */
-  void forEach(Consumer<CompactLoan> visitor) {
+  private void forEach(Consumer<CompactLoan> visitor) {
     if (size > 0) {
       byId.forEach(
           first -> {
@@ -187,6 +177,7 @@ final class CompactLoans {
   void purge(BiConsumer<CompactLoan, Object> living) {
     if (byId.pageCount() > 0) {
       byId.replaceAll(first -> purgeChain(first, living));
+      unindexed.removeIf(loan -> loan.refersTo(null));
       purgeAt = Math.max(2 * size, FEWEST_PURGED);
       if (indexUsed > 4 * size + FEWEST_PURGED) {
         rebuildIndex();
@@ -224,7 +215,17 @@ final class CompactLoans {
   private void forget(CompactLoan loan) {
     loan.clear();
     size--;
-    unindexed -= loan.hash == 0 ? 1 : 0;
+  }
+
+  private void index(CompactLoan loan) {
+    Object array = loan.get();
+    if (array != null) {
+      if (indexUsed >= index.length / 2) {
+        rebuildIndex();
+      }
+      loan.hash = hashOf(array);
+      link(loan);
+    }
   }
 
   private void rebuildIndex() {

@@ -57,7 +57,8 @@ final class Digests {
     } else if (container instanceof Map<?, ?> map) {
       return addIdentities(addIdentities(0, map.keySet()), map.values());
     }
-    long digest = 0;
+    // With the length, or leading zeros would not count.
+    long digest = mix(0, Array.getLength(container));
     if (container instanceof int[] numbers) {
       for (int number : numbers) {
         digest = mix(digest, number);

@@ -2,21 +2,18 @@ package dev.holdfast.internal.client.lending;
 
 import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.PackedObject;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
-import java.util.function.LongConsumer;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -25,25 +22,18 @@ import org.jspecify.annotations.Nullable;
  * the commits of others look at it. Its monitor is never held while the program's converters run.
  */
 public final class Loans {
-  /** Every commit compares what is alive, so only so many values are kept alive for speed. */
-  private static final int MOST_RECENT = 2_048;
-
   private final LentValues table;
   private final WeakReference<Object> workspace;
   private final boolean longLived;
   private final PartTable rows = new PartTable(this::forget);
   private final CompactLoans compact = new CompactLoans(this::forget);
-  private final Map<Loan.Key, Loan> recent = new LinkedHashMap<>();
-  private final Map<Loan.Key, Loan> older = new HashMap<>();
+  private final LoanRegister register = new LoanRegister(compact);
 
   /** Loans that lost a part to another workspace's refusal, which their fields still have. */
   private final List<Loan> spoiled = new ArrayList<>();
 
   /** While a write may change the values, it keeps them alive until they are compared. */
   private @Nullable List<Object> pins;
-
-  private long recentBytes;
-  private long lastSerial;
 
   /** The thread whose transaction may change the values, by its id; 0 for none. */
   private volatile long writer;
@@ -63,12 +53,7 @@ public final class Loans {
 
   public synchronized @Nullable Loan find(long id, FieldMapping field) {
     expand(compact.find(id, field));
-    if (rows.isEmpty()) {
-      return null;
-    }
-    Loan.Key key = new Loan.Key(id, field.index());
-    Loan loan = recent.get(key);
-    return loan != null ? loan : older.get(key);
+    return rows.isEmpty() ? null : register.find(new Loan.Key(id, field.index()));
   }
 
   /** Begins a loan, with its parts as they are now. */
@@ -94,9 +79,7 @@ public final class Loans {
     if (compact.find(array) != null || (!rows.isEmpty() && rows.find(array) != null)) {
       return false;
     }
-    CompactLoan loan = new CompactLoan(id, field, array);
-    addCompact(loan, record, 0);
-    compact.index(loan);
+    addCompact(new CompactLoan(id, field, array), record, 0);
     return true;
   }
 
@@ -121,10 +104,7 @@ public final class Loans {
 
   /** Makes it the latest, since its value is in its field again. */
   public synchronized void renew(Loan loan) {
-    if (recent.remove(loan.key, loan) || older.remove(loan.key, loan)) {
-      loan.serial = ++lastSerial;
-      recent.put(loan.key, loan);
-    }
+    register.renew(loan);
   }
 
   public boolean hasChanged(Loan loan) {
@@ -150,8 +130,10 @@ public final class Loans {
 
   /** The recent ones of some objects that may have changed; a copy. */
   public synchronized List<Loan> recentOf(LongPredicate owners) {
-    compact.recentWhere(loan -> owners.test(loan.id) && loan.hasChanged()).forEach(this::expand);
-    List<Loan> found = new ArrayList<>(recent.values());
+    List<Loan> found = new ArrayList<>(register.recent());
+    for (CompactLoan row : compact.recentWhere(it -> owners.test(it.id) && it.hasChanged())) {
+      found.add(Objects.requireNonNull(expand(row)));
+    }
     found.removeIf(loan -> !owners.test(loan.id()));
     return found;
   }
@@ -162,8 +144,7 @@ public final class Loans {
    * that another thread has just outdated does no harm.
    */
   public boolean hasExcess(long mostBytes, int factor) {
-    int count = recent.size() + compact.recentCount();
-    return count > MOST_RECENT * factor || (count > 2 && recentBytes > mostBytes * factor);
+    return register.hasExcess(mostBytes, factor);
   }
 
   /**
@@ -174,34 +155,29 @@ public final class Loans {
    * @return the oldest one if an excess remains, which the caller ages itself
    */
   public synchronized @Nullable Loan ageCompact(
-      long mostBytes, LongPredicate guarded, LongConsumer owners) {
+      long mostBytes, LongPredicate guarded, LongList owners) {
     while (hasExcess(mostBytes, 1)) {
-      CompactLoan oldest = compact.oldestRecent();
-      Loan other = recent.isEmpty() ? null : recent.values().iterator().next();
-      if (oldest == null
-          || (other != null && other.serial < Objects.requireNonNull(oldest.recent).serial)) {
-        return other;
+      CompactLoan oldest = register.oldestIfCompact();
+      if (oldest == null) {
+        return register.oldest();
       }
-      if (oldest.hasChanged() && guarded.test(oldest.id)) {
+      if (guarded.test(oldest.id) && oldest.hasChanged()) {
         return expand(oldest);
       }
-      age(oldest);
-      owners.accept(oldest.id);
+      register.age(oldest);
+      owners.add(oldest.id);
     }
     return null;
   }
 
   /** The caller hollows the owner, so that only the program can keep the value alive. */
   public synchronized void age(Loan loan) {
-    if (recent.remove(loan.key, loan)) {
-      unweigh(loan);
-      older.put(loan.key, loan);
-    }
+    register.age(loan);
   }
 
   /** Outside transactions, the values need not keep persistent objects alive. */
   public synchronized void loosen() {
-    recent.values().forEach(Loan::loosen);
+    register.recent().forEach(Loan::loosen);
   }
 
   /** The caller hollows their owners. */
@@ -239,8 +215,7 @@ public final class Loans {
 
   /** Its workspace has no more transactions. */
   public synchronized void retire() {
-    List.copyOf(recent.values()).forEach(this::age);
-    compact.recentWhere(loan -> true).forEach(this::age);
+    register.ageAll();
   }
 
   Encoder references() {
@@ -365,7 +340,7 @@ public final class Loans {
   void end(Loan loan, BiConsumer<Part, Object> onLast) {
     List<Part> last = new ArrayList<>(1);
     synchronized (this) {
-      unregister(loan);
+      register.remove(loan);
       for (Loan.Placed placed : loan.parts) {
         if (placed.part().leave(loan)) {
           last.add(placed.part());
@@ -449,25 +424,7 @@ public final class Loans {
 
   private synchronized void register(Loan loan) {
     expand(compact.find(loan.id(), loan.field()));
-    Loan before = recent.containsKey(loan.key) ? recent.get(loan.key) : older.get(loan.key);
-    if (before != null) {
-      unregister(before);
-    }
-    loan.serial = ++lastSerial;
-    recent.put(loan.key, loan);
-    recentBytes += loan.weight;
-  }
-
-  private void unregister(Loan loan) {
-    if (recent.remove(loan.key, loan) || older.remove(loan.key, loan)) {
-      unweigh(loan);
-    }
-  }
-
-  private void unweigh(Loan loan) {
-    recentBytes -= loan.weight;
-    loan.weight = 0;
-    loan.age();
+    register.add(loan);
   }
 
   private void forget(Part part) {
@@ -476,23 +433,14 @@ public final class Loans {
     for (Loan loan : part.loans()) {
       loan.parts.removeIf(placed -> placed.part() == part || placed.part().refersTo(null));
       if (loan.parts.isEmpty()) {
-        unregister(loan);
+        register.remove(loan);
       }
     }
   }
 
   private void addCompact(CompactLoan loan, @Nullable PackedObject record, int turn) {
-    CompactLoans.Recent latest = compact.add(loan);
-    latest.record = record;
-    latest.turn = turn;
-    latest.serial = ++lastSerial;
-    recentBytes += loan.weight;
+    addPin(register.add(loan, record, turn));
     table.count(1, loan.weight);
-    addPin(latest.held);
-  }
-
-  private void age(CompactLoan loan) {
-    recentBytes -= compact.age(loan) ? loan.weight : 0;
   }
 
   /** Puts a loan and a part in the place of a compact loan. Null if its array is gone. */
@@ -502,7 +450,7 @@ public final class Loans {
     }
     Object array = row.get();
     Loan loan = array == null ? null : Loan.of(row, array);
-    age(row);
+    register.age(row);
     compact.remove(row);
     if (array == null || loan == null) {
       forget(row);
@@ -515,11 +463,7 @@ public final class Loans {
     part.refills = 2;
     rows.add(part);
     loan.parts.add(new Loan.Placed(Places.TOP, part));
-    if (loan.isRecent()) {
-      register(loan);
-    } else {
-      older.put(loan.key, loan);
-    }
+    register.add(loan);
     return loan;
   }
 

@@ -7,7 +7,6 @@ import dev.holdfast.runtime.Enhanced;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,7 +57,8 @@ public final class DirectField {
 
   // A race only works them out twice.
   private @Nullable Class<?> lastAccepted;
-  private volatile @Nullable Optional<ClassMapping> soleTarget;
+  private @Nullable ClassMapping soleTarget;
+  private volatile boolean knowsSoleTarget;
 
   /** The field is open to reflection. */
   DirectField(Field field, DeclaredType type, Codecs codecs) {
@@ -163,17 +163,20 @@ public final class DirectField {
    * instance runs none of the program's code.
    */
   public @Nullable ClassMapping soleTarget(Mapping mapping) {
-    Optional<ClassMapping> known = soleTarget;
-    if (known == null) {
+    if (!knowsSoleTarget) {
+      ClassMapping sole;
       try {
-        known = Optional.ofNullable(mapping.soleClass(target));
+        sole = mapping.soleClass(target);
       } catch (MappingException toldByTheCodec) {
-        known = Optional.empty();
+        sole = null;
       }
-      known.ifPresent(sole -> Reflection.initialize(sole.type()));
-      soleTarget = known;
+      if (sole != null) {
+        Reflection.initialize(sole.type());
+      }
+      soleTarget = sole;
+      knowsSoleTarget = true;
     }
-    return known.orElse(null);
+    return soleTarget;
   }
 
   /** Holdfast's own collections and blobs get more from a decoder than an instance. */

@@ -54,7 +54,7 @@ public final class RecordChanges {
     return lengths[index];
   }
 
-  /** The record alone; a copy unless it has an array to itself. */
+  /** The record alone: its {@link #array} if it fills that, and else a copy. */
   public byte[] record(int index) {
     byte[] array = array(index);
     return array.length == lengths[index]

@@ -74,14 +74,17 @@ public final class WriteBatch {
   public void checkStorable() {
     records.sort();
     for (int index = 0; index < records.size(); index++) {
+      if (records.id(index) < 0) {
+        throw new IllegalArgumentException("negative id " + records.id(index));
+      }
       if (!records.isDeletion(index)) {
-        checkPut(records.id(index), records.length(index));
+        checkLength(records.length(index));
       }
     }
     entries.forEach(
         (key, value) -> {
           checkKey(key);
-          checkPut(0, value.length);
+          checkLength(value.length);
         });
   }
 
@@ -95,10 +98,7 @@ public final class WriteBatch {
     }
   }
 
-  private static void checkPut(long id, int length) {
-    if (id < 0) {
-      throw new IllegalArgumentException("negative id " + id);
-    }
+  private static void checkLength(int length) {
     if (length == 0 || length > MOST_VALUE_BYTES) {
       throw new IllegalArgumentException("a value of " + length + " bytes");
     }

@@ -79,12 +79,6 @@ public final class FieldCursor {
     return false;
   }
 
-  /** Goes back to the start of the field's value. */
-  public void rewind() {
-    in.seek(notes[field * NOTES + START]);
-    nextReference = notes[field * NOTES + REFERENCES_BEFORE];
-  }
-
   /** Of the next value, which the method of that name then reads. */
   public Kind kind() {
     return KINDS[in.array()[in.position()]];
@@ -137,6 +131,12 @@ public final class FieldCursor {
     rewind();
     return new ValueReader(in, dictionary, record.references(), peerReferences)
         .readField(nextReference, notes[field * NOTES + PEER_REFERENCES_BEFORE]);
+  }
+
+  /** Goes back to the start of the field's value. */
+  private void rewind() {
+    in.seek(notes[field * NOTES + START]);
+    nextReference = notes[field * NOTES + REFERENCES_BEFORE];
   }
 
   private void locateFields(PackedObject next) {

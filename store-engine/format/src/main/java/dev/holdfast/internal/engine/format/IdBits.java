@@ -58,11 +58,6 @@ public final class IdBits {
     words = 0;
   }
 
-  /** Whether it has had no member since it was last cleared. */
-  public boolean isUnused() {
-    return words == 0;
-  }
-
   /** Its members, all of which must be valid ids. */
   public IdSet toSet() {
     long[] keys = new long[words];
