@@ -318,6 +318,7 @@ abstract class FetchBehaviour extends Behaviour {
                     all.subList(Math.min(2 * i + 1, all.size()), Math.min(2 * i + 3, all.size()))));
     reopen(Options.defaults().withMemoryBytes(8 << 20));
     assertThat(visitAll(Deque::push)).isEqualTo(60_000);
-    assertThat(sizes()).hasSizeLessThan(1_200);
+    assertThat(sizes()).hasSizeLessThan(150);
+    assertThat(sizes().stream().mapToInt(size -> size).sum()).isLessThan(180_000);
   }
 }

@@ -23,6 +23,11 @@ final class Candidates {
   private final IdSet inDoubt = new IdSet();
 
   private long lastFromFrontier;
+  private long lastNeeded;
+  private long neededBefore;
+
+  /** Whether the program works its way towards lower ids, as a walk with a stack does. */
+  private boolean isDescending;
 
   Candidates(int mostSightings, LongPredicate isCached, LongPredicate isUsed) {
     this.isUsed = isUsed;
@@ -69,6 +74,9 @@ final class Candidates {
     Choice ids = new Choice();
     ids.add(id);
     sightings.moveTo(id);
+    isDescending = id < lastNeeded && lastNeeded < neededBefore;
+    neededBefore = lastNeeded;
+    lastNeeded = id;
     lastFromFrontier = id;
     return fill(ids, count);
   }
@@ -84,18 +92,24 @@ final class Candidates {
     }
     // In the order of ids, since objects that were made together lie together and are used
     // together.
-    for (long from : new long[] {lastFromFrontier, 0}) {
-      for (long id = frontier.next(from);
+    for (long from : new long[] {lastFromFrontier, isDescending ? Long.MAX_VALUE : 0}) {
+      for (long id = nearest(from);
           id >= 0 && ids.size() < count;
-          id = frontier.next(id + 1)) {
+          id = nearest(isDescending ? id - 1 : id + 1)) {
         if (isCached.test(id)) {
+          // As good as received, so that it is not forgotten if the cache drops it.
           frontier.remove(id);
+          received.add(id);
         } else if (ids.add(id)) {
           lastFromFrontier = id;
         }
       }
     }
     return LongList.boxed(ids.inOrder.toArray());
+  }
+
+  private long nearest(long from) {
+    return isDescending ? frontier.previous(from) : frontier.next(from);
   }
 
   private static final class Choice {

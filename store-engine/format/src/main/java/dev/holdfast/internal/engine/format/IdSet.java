@@ -166,6 +166,18 @@ public final class IdSet {
     return -1;
   }
 
+  /** The highest member that is {@code from} or less, or -1. */
+  public long previous(long from) {
+    for (int i = segments.length - 1; i >= 0; i--) {
+      long offset = Math.min(from - base(indexes[i]), SEGMENT_SIZE - 1);
+      long found = offset < 0 ? -1 : segments[i].previousValue((int) offset);
+      if (found >= 0) {
+        return base(indexes[i]) + found;
+      }
+    }
+    return -1;
+  }
+
   /** The lowest members, at most {@code limit} of them, ascending. */
   public long[] first(int limit) {
     LongList ids = new LongList();

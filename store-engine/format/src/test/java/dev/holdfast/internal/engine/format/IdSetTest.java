@@ -56,6 +56,7 @@ class IdSetTest {
       assertHolds(set.between(id, end), model.subSet(id, end).stream());
       assertThat(set.contains(id)).isEqualTo(model.contains(id));
       assertThat(set.next(id)).isEqualTo(Objects.requireNonNullElse(model.ceiling(id), -1L));
+      assertThat(set.previous(id)).isEqualTo(Objects.requireNonNullElse(model.floor(id), -1L));
       assertThat(set.first(5)).isEqualTo(model.stream().limit(5).mapToLong(it -> it).toArray());
       List<Long> blocks = new ArrayList<>();
       set.forEachBlock(64, blocks::add);
