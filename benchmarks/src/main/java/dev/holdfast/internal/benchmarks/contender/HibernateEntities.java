@@ -13,6 +13,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.hibernate.FlushMode;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
@@ -109,9 +110,24 @@ final class HibernateEntities implements OpenStore {
   }
 
   private static void persistLists(Blueprint blueprint, Blueprint.Batch batch, Session session) {
+    List<Row> rows =
+        IntStream.range(batch.from(), batch.to())
+            .mapToObj(index -> Rows.blank(blueprint.shape(), blueprint.key(index)))
+            .toList();
     for (int i = batch.from(); i < batch.to(); i++) {
-      session.persist(row(blueprint, i));
+      int index = i;
+      // An ordinary session takes no stand-ins.
+      rows.get(index - batch.from())
+          .fill(
+              index,
+              reference -> {
+                int target = blueprint.target(index, reference);
+                return target < batch.to()
+                    ? rows.get(target - batch.from())
+                    : session.getReference(Rows.ListRow.class, blueprint.key(target));
+              });
     }
+    rows.forEach(session::persist);
   }
 
   private static Row row(Blueprint blueprint, int index) {
