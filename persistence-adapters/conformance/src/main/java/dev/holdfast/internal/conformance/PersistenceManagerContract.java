@@ -92,6 +92,18 @@ public abstract class PersistenceManagerContract {
     Arrays.stream(ids).forEach(id -> model.checkRecords(storage, id + 1, Long.MAX_VALUE));
   }
 
+  @ParameterizedTest
+  @ValueSource(longs = {0, 1_000, Long.MAX_VALUE - 3_000})
+  void largeBatchReplacesAddsAndDeletesAroundTheHighestId(long first) {
+    putRecords(LongStream.rangeClosed(0, 1_500).map(i -> first + 2 * i).toArray());
+    WriteBatch batch = new WriteBatch().deleteRecord(first);
+    long last = first + Math.min(4_500, Long.MAX_VALUE - first);
+    LongStream.rangeClosed(first + 1, last).forEach(id -> batch.putRecord(id, bytes(id, 40)));
+    write(batch);
+    reopen();
+    model.check(storage);
+  }
+
   @Test
   void keysSortByTheirBytesAndAnyTextCanBeABound() {
     WriteBatch batch = new WriteBatch();

@@ -6,6 +6,7 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Iterator;
@@ -161,6 +162,7 @@ final class H2 implements Vendor {
     put(connection, table, records.puts().boxed().toList(), records::id, records::record);
   }
 
+  /** One statement takes many rows as arrays, which H2 runs faster than a JDBC batch. */
   private static <T, K> void put(
       Connection connection,
       ValueTable<K> table,
@@ -168,54 +170,50 @@ final class H2 implements Vendor {
       Function<T, K> key,
       Function<T, byte[]> value)
       throws SQLException {
-    inBatches(
-        connection,
-        "merge into " + table.name() + " key (" + table.keyColumn() + ") values (?, ?)",
-        items,
-        (statement, item) -> {
-          byte[] bytes = value.apply(item);
-          statement.setObject(1, key.apply(item));
-          statement.setBytes(2, bytes);
-          return bytes.length;
-        });
-  }
-
-  private static <T, K> void delete(
-      Connection connection, ValueTable<K> table, Collection<T> keys, Function<T, K> key)
-      throws SQLException {
-    inBatches(
-        connection,
-        "delete from " + table.name() + " where " + table.keyColumn() + " = ?",
-        keys,
-        (statement, next) -> {
-          statement.setObject(1, key.apply(next));
-          return 0;
-        });
-  }
-
-  private static <T> void inBatches(
-      Connection connection, String sql, Collection<T> items, Binder<T> binder)
-      throws SQLException {
     if (items.isEmpty()) {
       return;
     }
+    String sql =
+        "merge into %s key (%s) select * from unnest(cast(? as %s array), cast(? as varbinary array))"
+            .formatted(
+                table.name(),
+                table.keyColumn(),
+                table.keyType() == Long.class ? "bigint" : "varbinary");
     try (PreparedStatement statement = connection.prepareStatement(sql)) {
-      int rows = 0;
-      long bytes = 0;
       for (Iterator<T> rest = items.iterator(); rest.hasNext(); ) {
-        bytes += binder.bind(statement, rest.next());
-        statement.addBatch();
-        if (++rows == BATCH_ROWS || bytes >= BATCH_BYTES || !rest.hasNext()) {
-          statement.executeBatch();
-          rows = 0;
-          bytes = 0;
+        List<K> keys = new ArrayList<>();
+        List<byte[]> values = new ArrayList<>();
+        for (long bytes = 0; rest.hasNext() && keys.size() < BATCH_ROWS && bytes < BATCH_BYTES; ) {
+          T item = rest.next();
+          byte[] data = value.apply(item);
+          keys.add(key.apply(item));
+          values.add(data);
+          bytes += data.length;
         }
+        statement.setObject(1, keys.toArray(table.newArray()));
+        statement.setObject(2, values.toArray(byte[][]::new));
+        statement.executeUpdate();
       }
     }
   }
 
-  private interface Binder<T> {
-    /** Returns how many bytes the driver has had to copy. */
-    int bind(PreparedStatement statement, T item) throws SQLException;
+  private static <T, K> void delete(
+      Connection connection, ValueTable<K> table, Collection<T> items, Function<T, K> key)
+      throws SQLException {
+    if (items.isEmpty()) {
+      return;
+    }
+    try (PreparedStatement statement =
+        connection.prepareStatement(
+            "delete from " + table.name() + " where " + table.keyColumn() + " = ?")) {
+      int rows = 0;
+      for (T item : items) {
+        statement.setObject(1, key.apply(item));
+        statement.addBatch();
+        if (++rows % BATCH_ROWS == 0 || rows == items.size()) {
+          statement.executeBatch();
+        }
+      }
+    }
   }
 }

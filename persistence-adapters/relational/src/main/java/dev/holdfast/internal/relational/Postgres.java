@@ -32,6 +32,8 @@ final class Postgres implements Vendor {
       set_config('lock_timeout', '15s', true) as waiting
       """;
 
+  private static final int LARGE_BATCH_ROWS = 512;
+
   private static final String WRITE_START = "with holdfast_claim as ";
 
   @Override
@@ -167,15 +169,16 @@ final class Postgres implements Vendor {
   private static boolean write(Connection connection, Claim claim, WriteBatch batch)
       throws SQLException {
     RecordChanges records = batch.records();
+    long highest = highestId(connection, claim.objects(), records);
+    int[] replaced = records.puts().filter(index -> records.id(index) <= highest).toArray();
+    int[] added = records.puts().filter(index -> records.id(index) > highest).toArray();
     List<Step> steps =
         Stream.of(
                 delete(
                     claim.objects(),
                     Arrays.stream(records.deletedIds()).boxed().toArray(Long[]::new)),
-                put(
-                    claim.objects(),
-                    records.puts().mapToObj(records::id).toArray(Long[]::new),
-                    records.puts().mapToObj(records::record).toList()),
+                put(claim.objects(), ids(records, replaced), values(records, replaced)),
+                insert(claim.objects(), ids(records, added), values(records, added)),
                 delete(claim.entries(), names(batch.deletedEntries())),
                 put(claim.entries(), names(batch.entries().keySet()), batch.entries().values()))
             .filter(step -> step.arrays().get(0).length > 0)
@@ -203,14 +206,47 @@ final class Postgres implements Vendor {
     }
   }
 
-  private static Step put(ValueTable<?> table, Object[] keys, Collection<byte[]> values) {
+  /**
+   * An id above which the table has no rows. A large batch is worth the query, since an insert is
+   * faster if it need not expect a conflict. Should another write meanwhile, the claim is stale.
+   */
+  private static long highestId(
+      Connection connection, ValueTable<Long> table, RecordChanges records) throws SQLException {
+    if (records.size() < LARGE_BATCH_ROWS) {
+      return Long.MAX_VALUE;
+    }
+    try (PreparedStatement query =
+            connection.prepareStatement("select max(id) from " + table.name());
+        ResultSet rows = query.executeQuery()) {
+      rows.next();
+      return rows.getLong(1);
+    }
+  }
+
+  private static Long[] ids(RecordChanges records, int[] places) {
+    return Arrays.stream(places).mapToObj(records::id).toArray(Long[]::new);
+  }
+
+  private static List<byte[]> values(RecordChanges records, int[] places) {
+    return Arrays.stream(places).mapToObj(records::record).toList();
+  }
+
+  private static Step insert(ValueTable<?> table, Object[] keys, Collection<byte[]> values) {
     return new Step(
         "insert into "
             + table.name()
-            + " select * from unnest(?, ?) where exists (select from holdfast_claim) on conflict ("
+            + " select * from unnest(?, ?) where exists (select from holdfast_claim)",
+        List.of(keys, values.toArray(byte[][]::new)));
+  }
+
+  private static Step put(ValueTable<?> table, Object[] keys, Collection<byte[]> values) {
+    Step insert = insert(table, keys, values);
+    return new Step(
+        insert.sql()
+            + " on conflict ("
             + table.keyColumn()
             + ") do update set data = excluded.data",
-        List.of(keys, values.toArray(byte[][]::new)));
+        insert.arrays());
   }
 
   private static Step delete(ValueTable<?> table, Object[] keys) {
