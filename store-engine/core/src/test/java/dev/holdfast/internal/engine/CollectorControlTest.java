@@ -14,7 +14,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdfast.internal.store.CollectionReport;
 import dev.holdfast.internal.store.CollectorSettings;
 import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.store.Value;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -176,6 +178,30 @@ class CollectorControlTest {
     sim.create(padding(10_000));
     assertThat(sim.collect().freedBytes()).isBetween(9_900L, 10_100L);
     assertThat(sim.storage.compactions()).isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"false, 50", "true, 330"})
+  void givesSpaceBackMoreSlowlyBesideCommitsThanBesideReads(boolean commits, long period) {
+    sim.litter(3);
+    List<Long> starts = new ArrayList<>();
+    sim.storage.onCompact(
+        () -> {
+          starts.add(sim.clock.millis());
+          sim.clock.advance(Duration.ofMillis(10));
+          return starts.size() < 3;
+        });
+    var collection = sim.startCollection();
+    for (int turn = 0; !collection.isDone(); turn++) {
+      if (commits) {
+        sim.commit(change().root("turn", Value.of(turn)));
+      } else {
+        sim.read(0);
+      }
+      sim.clock.advance(Duration.ofMillis(10));
+      sim.scheduler.runUntilIdle();
+    }
+    assertThat(starts.get(2) - starts.get(1)).isEqualTo(period);
   }
 
   private int largestSweepAfterSeconds(int seconds) {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.function.BiPredicate;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ public final class SimulatedStorage implements PersistenceManager {
   private volatile Consumer<WriteBatch> beforeWrite = batch -> {};
   private volatile Consumer<WriteBatch> afterWrite = batch -> {};
   private volatile Runnable beforeRead = () -> {};
+  private volatile BooleanSupplier compaction = () -> false;
   private @Nullable WriteFault unrecovered;
   private WriteBatch undoUnsynced = new WriteBatch();
   private boolean writing;
@@ -106,6 +108,11 @@ public final class SimulatedStorage implements PersistenceManager {
   /** Sets what runs in each successful write, once it is durable and before it returns. */
   public void afterWrite(Consumer<WriteBatch> hook) {
     afterWrite = hook;
+  }
+
+  /** Sets what a step of compaction does; it returns whether there is more. */
+  public void onCompact(BooleanSupplier step) {
+    compaction = step;
   }
 
   /** Sets what runs at the start of each read or scan. */
@@ -230,7 +237,7 @@ public final class SimulatedStorage implements PersistenceManager {
     checkOpen();
     require(!writing, "compact() during a write");
     compactions++;
-    return false;
+    return compaction.getAsBoolean();
   }
 
   @Override

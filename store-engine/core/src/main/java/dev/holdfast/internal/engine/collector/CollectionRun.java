@@ -232,7 +232,10 @@ final class CollectionRun {
       return Steps.done();
     }
     phase = CollectorStatus.Phase.COMPACTING;
-    return repeat(new Compaction(store, parts.writer()))
+    Compaction compaction = new Compaction(store, parts.writer());
+    return parts
+        .pacer()
+        .repeat(compaction, compaction::weight, () -> cancelled)
         .thenCompose(done -> repeat(this::measureAfter));
   }
 

@@ -12,11 +12,15 @@ import java.util.concurrent.CompletableFuture;
 final class Compaction implements Steps.Step {
   private static final int MOST_FUTILE_STEPS = 8;
 
+  /** A step holds up commits for several times their own length, so few of them should meet one. */
+  private static final int WEIGHT_BESIDE_COMMITS = 8;
+
   private final Store store;
   private final Writer writer;
   private long leastBytes = Long.MAX_VALUE;
   private long lastSeq;
   private int futileSteps;
+  private volatile boolean besideCommits;
 
   Compaction(Store store, Writer writer) {
     this.store = store;
@@ -28,13 +32,19 @@ final class Compaction implements Steps.Step {
   public CompletableFuture<Boolean> run() {
     long bytes = store.storage().sizeBytes();
     long seq = store.position().seq();
+    besideCommits = seq != lastSeq;
     if (bytes < leastBytes) {
       leastBytes = bytes;
       futileSteps = 0;
-    } else if (seq != lastSeq && ++futileSteps == MOST_FUTILE_STEPS) {
+    } else if (besideCommits && ++futileSteps == MOST_FUTILE_STEPS) {
       return Steps.done();
     }
     lastSeq = seq;
     return writer.compact();
+  }
+
+  /** For the {@link Pacer}. */
+  int weight() {
+    return besideCommits ? WEIGHT_BESIDE_COMMITS : 1;
   }
 }

@@ -12,6 +12,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntSupplier;
 import java.util.function.Supplier;
 
 /**
@@ -52,6 +53,14 @@ final class Pacer {
 
   /** As {@link Steps#repeat}. Once cancelled, it fails with a {@link Cancelled}. */
   CompletableFuture<Boolean> repeat(Steps.Step step, BooleanSupplier cancelled) {
+    return repeat(step, () -> 1, cancelled);
+  }
+
+  /**
+   * @param weight how many times the last step's time counts for the rest after it
+   */
+  CompletableFuture<Boolean> repeat(
+      Steps.Step step, IntSupplier weight, BooleanSupplier cancelled) {
     return steps.repeat(
         () -> {
           synchronized (this) {
@@ -63,7 +72,8 @@ final class Pacer {
             }
           }
           Instant start = store.surroundings().clock().instant();
-          return step.run().thenCompose(more -> more ? rest(start, cancelled) : Steps.done());
+          return step.run()
+              .thenCompose(more -> more ? rest(start, weight.getAsInt(), cancelled) : Steps.done());
         });
   }
 
@@ -83,14 +93,14 @@ final class Pacer {
     wake();
   }
 
-  private CompletableFuture<Boolean> rest(Instant start, BooleanSupplier cancelled) {
+  private CompletableFuture<Boolean> rest(Instant start, int weight, BooleanSupplier cancelled) {
     int percent = isBusy() ? settings.get().busyPercent() : settings.get().idlePercent();
     Duration worked = Duration.between(start, store.surroundings().clock().instant());
     if (percent == 100 || worked.isZero()) {
       return CompletableFuture.completedFuture(true);
     }
     // A step may have waited long for a stalled disk; that is no reason to rest for hours.
-    Duration counted = Collections.min(List.of(worked, Duration.ofSeconds(1)));
+    Duration counted = Collections.min(List.of(worked.multipliedBy(weight), Duration.ofSeconds(1)));
     CompletableFuture<Boolean> rested = new CompletableFuture<>();
     resting = rested;
     lane.schedule(
