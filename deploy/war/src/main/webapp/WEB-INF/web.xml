@@ -24,6 +24,17 @@
     <url-pattern>/api/v1/*</url-pattern>
   </filter-mapping>
 
+  <!-- After the router, which passes on only what this node serves. -->
+  <filter>
+    <filter-name>fetch-shortcut</filter-name>
+    <filter-class>dev.holdfast.internal.server.rest.FetchShortcut</filter-class>
+    <async-supported>true</async-supported>
+  </filter>
+  <filter-mapping>
+    <filter-name>fetch-shortcut</filter-name>
+    <url-pattern>/api/v1/services/*</url-pattern>
+  </filter-mapping>
+
   <servlet>
     <servlet-name>problem-page</servlet-name>
     <servlet-class>dev.holdfast.internal.server.http.ProblemPage</servlet-class>

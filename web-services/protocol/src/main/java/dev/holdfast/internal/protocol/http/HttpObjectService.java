@@ -100,7 +100,7 @@ public final class HttpObjectService implements ObjectService {
     return send(
         post("/fetch", Messages.FETCH_REQUEST, request)
             .withEffect(Request.Effect.REPEATABLE)
-            .accepting(PackedGraphs.MEDIA_TYPE + ", application/cbor;q=0.5"),
+            .accepting(PackedGraphs.ACCEPT),
         answer -> answer.graph(packedGraphs));
   }
 

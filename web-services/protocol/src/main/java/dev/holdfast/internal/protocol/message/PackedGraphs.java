@@ -32,6 +32,10 @@ import java.util.OptionalLong;
  */
 public final class PackedGraphs {
   public static final String MEDIA_TYPE = "application/vnd.holdfast.records.v1";
+
+  /** What a client asks for. The first release answers it in CBOR. */
+  public static final String ACCEPT = MEDIA_TYPE + ", application/cbor;q=0.5";
+
   private static final int FRAME_BYTES = 64 << 10;
   private static final int LONGEST_FRAME_BYTES = 2 * Limits.OBJECT_BYTES;
 

@@ -24,7 +24,7 @@ public class ProblemPage extends HttpServlet {
     send(Problems.of(failure), response);
   }
 
-  private static void send(Problem problem, HttpServletResponse response) throws IOException {
+  public static void send(Problem problem, HttpServletResponse response) throws IOException {
     if (response.isCommitted()) {
       return;
     }

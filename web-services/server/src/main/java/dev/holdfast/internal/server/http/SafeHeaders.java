@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.http;
 
+import jakarta.servlet.http.HttpServletResponse;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerResponseContext;
 import jakarta.ws.rs.container.ContainerResponseFilter;
@@ -10,6 +11,12 @@ import jakarta.ws.rs.ext.Provider;
 /** Keeps stored data out of shared caches, and browsers from taking it for a page. */
 @Provider
 public class SafeHeaders implements ContainerResponseFilter {
+  /** For an answer that no route gives. */
+  public static void addTo(HttpServletResponse response) {
+    response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");
+    response.setHeader("X-Content-Type-Options", "nosniff");
+  }
+
   @Override
   public void filter(ContainerRequestContext request, ContainerResponseContext response) {
     MultivaluedMap<String, Object> headers = response.getHeaders();

@@ -92,7 +92,7 @@ public final class Metrics implements AutoCloseable {
     return registry.scrape();
   }
 
-  void answered(String method, String route, int status, long nanos) {
+  public void answered(String method, String route, int status, long nanos) {
     requests
         .computeIfAbsent(
             new Answered(method, route, status),

@@ -1,8 +1,11 @@
 package dev.holdfast.internal.server.rest;
 
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.server.access.AuditLog;
+import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.catalog.ReadMeter;
+import dev.holdfast.internal.server.catalog.ServiceName;
 import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.monitor.Metrics;
 import jakarta.enterprise.context.Dependent;
@@ -23,6 +26,15 @@ public class Gate {
   /** For a route whose answer has all that it reads. */
   ReadMeter.Account meter(ServiceAddress address) {
     return address.meter(services, ReadMeter.Use.KEEPS_ALL);
+  }
+
+  ReadMeter.Account meter(HeapPool.Share answer) {
+    return services.meter().open(answer, ReadMeter.Use.KEEPS_ALL);
+  }
+
+  /** For a request that names no epoch in its address. */
+  GuardedService enter(ServiceName name, Call call) {
+    return new GuardedService(services.borrow(name), call, keepers);
   }
 
   /** Closing the result ends the loan. */

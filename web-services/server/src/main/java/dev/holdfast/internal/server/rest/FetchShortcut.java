@@ -1,0 +1,122 @@
+package dev.holdfast.internal.server.rest;
+
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.PackedGraphs;
+import dev.holdfast.internal.protocol.message.Problem;
+import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.server.access.AuditLog;
+import dev.holdfast.internal.server.access.Authenticator;
+import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.catalog.ReadMeter;
+import dev.holdfast.internal.server.catalog.ServiceName;
+import dev.holdfast.internal.server.http.DirectExchange;
+import dev.holdfast.internal.server.http.LongCalls;
+import dev.holdfast.internal.server.http.ProblemPage;
+import dev.holdfast.internal.server.http.Problems;
+import dev.holdfast.internal.server.http.SafeHeaders;
+import dev.holdfast.internal.server.monitor.Metrics;
+import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.StoreException;
+import jakarta.inject.Inject;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpFilter;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Answers the Java client's fetches ahead of Jakarta REST, which takes longer to route a small one
+ * than the store to read it. Any other form of the request, and any caller who may not read, goes
+ * on to {@link GraphsResource#fetch}. Thread-safe.
+ */
+public class FetchShortcut extends HttpFilter {
+  private static final long serialVersionUID = 1;
+  private static final String ROUTE = "/services/{name}/fetch";
+  private static final Pattern PATH =
+      Pattern.compile("/services/([A-Za-z0-9][A-Za-z0-9._-]{0,63})/fetch");
+
+  /** Beside a larger request, the routing does not count. */
+  private static final int MOST_BODY_BYTES = 16 << 10;
+
+  @Inject transient Gate gate;
+  @Inject transient Authenticator authenticator;
+  @Inject transient AuditLog audit;
+  @Inject transient LongCalls longCalls;
+  @Inject transient Metrics metrics;
+
+  @Override
+  protected void doFilter(
+      HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    long start = System.nanoTime();
+    Matcher path = PATH.matcher(Objects.requireNonNullElse(request.getPathInfo(), ""));
+    Optional<Call> reader =
+        isUsualFetch(request) && path.matches() ? reader(request, path.group(1)) : Optional.empty();
+    if (reader.isEmpty()) {
+      chain.doFilter(request, response);
+      return;
+    }
+    SafeHeaders.addTo(response);
+    try (DirectExchange exchange = new DirectExchange(request, response, longCalls)) {
+      Graph graph;
+      try {
+        graph = fetch(new ServiceName(path.group(1)), reader.get(), exchange);
+      } catch (IOException | RuntimeException | Error e) {
+        Problem problem = Problems.of(e);
+        if (problem.status() == 401 || problem.status() == 403) {
+          audit.noteRefusal(
+              reader.get().caller(),
+              request.getMethod(),
+              request.getRequestURI(),
+              path.group(1),
+              problem.status());
+        }
+        metrics.answered(request.getMethod(), ROUTE, problem.status(), System.nanoTime() - start);
+        ProblemPage.send(problem, response);
+        return;
+      }
+      metrics.answered(request.getMethod(), ROUTE, 200, System.nanoTime() - start);
+      PackedGraphs.write(graph, exchange.answer(PackedGraphs.MEDIA_TYPE));
+    }
+  }
+
+  private static boolean isUsualFetch(HttpServletRequest request) {
+    return PackedGraphs.ACCEPT.equals(request.getHeader("Accept"))
+        && request.getMethod().equals("POST")
+        && Encoding.CBOR.mediaType().equals(request.getContentType())
+        && request.getContentLengthLong() > 0
+        && request.getContentLengthLong() <= MOST_BODY_BYTES
+        && request.getHeader("Content-Encoding") == null
+        && request.getQueryString() == null
+        && request.getRequestURI().indexOf(';') < 0
+        && request.getAttribute(Call.VOUCHED) == null;
+  }
+
+  private Optional<Call> reader(HttpServletRequest request, String service) {
+    Authenticator.Head head =
+        new Authenticator.Head(request.getMethod(), request::getHeader, request.isSecure());
+    try {
+      return Optional.of(authenticator.identify(head))
+          .filter(call -> call.caller().may(Role.READER, service));
+    } catch (StoreException e) {
+      // The route refuses it in the same way, and notes that.
+      return Optional.empty();
+    }
+  }
+
+  private Graph fetch(ServiceName name, Call call, DirectExchange exchange) throws IOException {
+    try (ReadMeter.Account heap = gate.meter(exchange.answerShare());
+        GuardedService service = gate.enter(name, call)) {
+      FetchRequest request = exchange.read(Messages.FETCH_REQUEST);
+      call.checkStillValid();
+      return service.fetch(request);
+    }
+  }
+}
