@@ -169,16 +169,12 @@ final class Postgres implements Vendor {
   private static boolean write(Connection connection, Claim claim, WriteBatch batch)
       throws SQLException {
     RecordChanges records = batch.records();
-    long highest = highestId(connection, claim.objects(), records);
-    int[] replaced = records.puts().filter(index -> records.id(index) <= highest).toArray();
-    int[] added = records.puts().filter(index -> records.id(index) > highest).toArray();
     List<Step> steps =
         Stream.of(
                 delete(
                     claim.objects(),
                     Arrays.stream(records.deletedIds()).boxed().toArray(Long[]::new)),
-                put(claim.objects(), ids(records, replaced), values(records, replaced)),
-                insert(claim.objects(), ids(records, added), values(records, added)),
+                putRecords(claim.objects(), records),
                 delete(claim.entries(), names(batch.deletedEntries())),
                 put(claim.entries(), names(batch.entries().keySet()), batch.entries().values()))
             .filter(step -> step.arrays().get(0).length > 0)
@@ -187,9 +183,7 @@ final class Postgres implements Vendor {
     // With the id in its text, not even a statement that a pooler mixed up writes to another store.
     sql.append("(update holdfast_store set fence = fence + 1 where id = ").append(claim.storeId());
     sql.append(" and owner = ? and fence = ? returning ").append(SETTINGS).append(')');
-    for (int i = 0; i < steps.size(); i++) {
-      sql.append(", step").append(i).append(" as (").append(steps.get(i).sql()).append(')');
-    }
+    steps.forEach(step -> sql.append(", ").append(step.sql()));
     // Naming every column keeps the planner from dropping the settings as unused.
     sql.append(" select count(holdfast_claim.*) > 0 from holdfast_claim");
     try (PreparedStatement statement = connection.prepareStatement(sql.toString())) {
@@ -207,55 +201,45 @@ final class Postgres implements Vendor {
   }
 
   /**
-   * An id above which the table has no rows. A large batch is worth the query, since an insert is
-   * faster if it need not expect a conflict. Should another write meanwhile, the claim is stale.
+   * Rows above the highest id need not expect a conflict, which makes their insert faster. That is
+   * worth the longer plan for a large batch.
    */
-  private static long highestId(
-      Connection connection, ValueTable<Long> table, RecordChanges records) throws SQLException {
+  private static Step putRecords(ValueTable<Long> table, RecordChanges records) {
+    Step put =
+        put(
+            table,
+            records.puts().mapToObj(records::id).toArray(Long[]::new),
+            records.puts().mapToObj(records::record).toList());
     if (records.size() < LARGE_BATCH_ROWS) {
-      return Long.MAX_VALUE;
+      return put;
     }
-    try (PreparedStatement query =
-            connection.prepareStatement("select max(id) from " + table.name());
-        ResultSet rows = query.executeQuery()) {
-      rows.next();
-      return rows.getLong(1);
-    }
-  }
-
-  private static Long[] ids(RecordChanges records, int[] places) {
-    return Arrays.stream(places).mapToObj(records::id).toArray(Long[]::new);
-  }
-
-  private static List<byte[]> values(RecordChanges records, int[] places) {
-    return Arrays.stream(places).mapToObj(records::record).toList();
-  }
-
-  private static Step insert(ValueTable<?> table, Object[] keys, Collection<byte[]> values) {
     return new Step(
-        "insert into "
-            + table.name()
-            + " select * from unnest(?, ?) where exists (select from holdfast_claim)",
-        List.of(keys, values.toArray(byte[][]::new)));
+        """
+        given (id, data) as not materialized
+          (select * from unnest(?, ?) where exists (select from holdfast_claim)),
+        highest (id) as (select coalesce(max(id), -1) from %1$s),
+        added as (insert into %1$s select * from given where id > (select id from highest)),
+        replaced as (insert into %1$s select * from given where id <= (select id from highest)
+          on conflict (id) do update set data = excluded.data)
+        """
+            .formatted(table.name()),
+        put.arrays());
   }
 
   private static Step put(ValueTable<?> table, Object[] keys, Collection<byte[]> values) {
-    Step insert = insert(table, keys, values);
     return new Step(
-        insert.sql()
-            + " on conflict ("
-            + table.keyColumn()
-            + ") do update set data = excluded.data",
-        insert.arrays());
+        """
+        put_%2$s as (insert into %1$s select * from unnest(?, ?)
+          where exists (select from holdfast_claim) on conflict (%2$s) do update set data = excluded.data)
+        """
+            .formatted(table.name(), table.keyColumn()),
+        List.of(keys, values.toArray(byte[][]::new)));
   }
 
   private static Step delete(ValueTable<?> table, Object[] keys) {
     return new Step(
-        "delete from "
-            + table.name()
-            + " where "
-            + table.keyColumn()
-            + " = any(?) and exists (select from holdfast_claim)",
+        "delete_%2$s as (delete from %1$s where %2$s = any(?) and exists (select from holdfast_claim))"
+            .formatted(table.name(), table.keyColumn()),
         List.<Object[]>of(keys));
   }
 
@@ -269,6 +253,6 @@ final class Postgres implements Vendor {
     }
   }
 
-  /** A part of a write, and its parameters, keys first. */
+  /** Named queries of a write, and their parameters, keys first. */
   private record Step(String sql, List<Object[]> arrays) {}
 }
