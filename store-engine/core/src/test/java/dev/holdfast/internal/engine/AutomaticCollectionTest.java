@@ -25,6 +25,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AutomaticCollectionTest {
@@ -251,6 +252,27 @@ class AutomaticCollectionTest {
     assertThat(sim.status().collections())
         .extracting(CollectionReport::outcome)
         .containsExactly(COMPLETED, CANCELLED);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"compaction, 0", "sweep, 1"})
+  void onlySlowMarkingOrSweepingPutsOffTheNextFullPass(String slow, int left) {
+    sim.node();
+    sim.storage.beforeWrite(
+        batch -> {
+          if (slow.equals("sweep") && batch.records().hasDeletions()) {
+            sim.clock.advance(Duration.ofMinutes(1));
+          }
+        });
+    sim.storage.onCompact(
+        () -> {
+          sim.clock.advance(Duration.ofMinutes(1));
+          return false;
+        });
+    sim.collect();
+    sim.node();
+    sim.passSeconds(SETTLING_SECONDS);
+    assertThat(sim.engine.info().objects()).isEqualTo(left);
   }
 
   private void withoutFullPasses() {

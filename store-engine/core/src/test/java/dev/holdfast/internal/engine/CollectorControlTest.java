@@ -14,7 +14,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdfast.internal.store.CollectionReport;
 import dev.holdfast.internal.store.CollectorSettings;
 import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -22,6 +21,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -180,28 +180,37 @@ class CollectorControlTest {
     assertThat(sim.storage.compactions()).isEqualTo(1);
   }
 
-  @ParameterizedTest
-  @CsvSource({"false, 50", "true, 330"})
-  void givesSpaceBackMoreSlowlyBesideCommitsThanBesideReads(boolean commits, long period) {
+  @Test
+  void givesSpaceBackAtItsUsualPaceBesideReads() {
+    assertThat(periodsOfCompaction(4, () -> sim.read(0))).containsExactly(50L, 50L, 50L);
+  }
+
+  @Test
+  void restsLongerBesideCommitsUntilTheyOutrunIt() {
+    List<Long> periods =
+        periodsOfCompaction(100, () -> sim.commit(change().create("it", "Node", padding(100))));
+    assertThat(periods).containsExactly(50L, 330L, 330L, 50L, 50L, 50L, 50L, 50L, 50L, 50L);
+  }
+
+  /** The milliseconds from step to step, if each takes 10 and frees nothing. */
+  private List<Long> periodsOfCompaction(int steps, Runnable client) {
     sim.litter(3);
     List<Long> starts = new ArrayList<>();
     sim.storage.onCompact(
         () -> {
           starts.add(sim.clock.millis());
           sim.clock.advance(Duration.ofMillis(10));
-          return starts.size() < 3;
+          return starts.size() < steps;
         });
     var collection = sim.startCollection();
-    for (int turn = 0; !collection.isDone(); turn++) {
-      if (commits) {
-        sim.commit(change().root("turn", Value.of(turn)));
-      } else {
-        sim.read(0);
-      }
+    while (!collection.isDone()) {
+      client.run();
       sim.clock.advance(Duration.ofMillis(10));
       sim.scheduler.runUntilIdle();
     }
-    assertThat(starts.get(2) - starts.get(1)).isEqualTo(period);
+    return IntStream.range(1, starts.size())
+        .mapToObj(i -> starts.get(i) - starts.get(i - 1))
+        .toList();
   }
 
   private int largestSweepAfterSeconds(int seconds) {

@@ -8,6 +8,7 @@ import dev.holdfast.internal.store.CollectionReport;
 import dev.holdfast.internal.store.CollectionRequest;
 import dev.holdfast.internal.store.CollectorStatus;
 import dev.holdfast.internal.store.StoreException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
@@ -39,6 +40,7 @@ final class CollectionRun {
   private volatile @Nullable Marking marking;
   private volatile boolean marked;
   private volatile boolean cancelled;
+  private volatile long millisBeforeCompaction;
   private long bytesBefore;
   private long bytesAfter;
 
@@ -100,6 +102,11 @@ final class CollectionRun {
 
   CollectorStatus.Phase phase() {
     return phase;
+  }
+
+  /** 0 until it has swept. */
+  long millisBeforeCompaction() {
+    return millisBeforeCompaction;
   }
 
   long done() {
@@ -228,6 +235,8 @@ final class CollectionRun {
   }
 
   private CompletableFuture<Boolean> compact() {
+    millisBeforeCompaction =
+        Duration.between(started, store.surroundings().clock().instant()).toMillis();
     if (parts.sweeper().swept() == sweptBefore) {
       return Steps.done();
     }

@@ -15,12 +15,15 @@ final class Compaction implements Steps.Step {
   /** A step holds up commits for several times their own length, so few of them should meet one. */
   private static final int WEIGHT_BESIDE_COMMITS = 8;
 
+  private static final int MOST_FUTILE_STEPS_AT_LEISURE = 2;
+
   private final Store store;
   private final Writer writer;
   private long leastBytes = Long.MAX_VALUE;
   private long lastSeq;
   private int futileSteps;
   private volatile boolean besideCommits;
+  private volatile boolean atLeisure = true;
 
   Compaction(Store store, Writer writer) {
     this.store = store;
@@ -38,6 +41,11 @@ final class Compaction implements Steps.Step {
       futileSteps = 0;
     } else if (besideCommits && ++futileSteps == MOST_FUTILE_STEPS) {
       return Steps.done();
+    } else if (atLeisure && futileSteps > MOST_FUTILE_STEPS_AT_LEISURE) {
+      // The commits outrun the long rests, so it starts afresh at the usual pace.
+      atLeisure = false;
+      leastBytes = bytes;
+      futileSteps = 0;
     }
     lastSeq = seq;
     return writer.compact();
@@ -45,6 +53,6 @@ final class Compaction implements Steps.Step {
 
   /** For the {@link Pacer}. */
   int weight() {
-    return besideCommits ? WEIGHT_BESIDE_COMMITS : 1;
+    return besideCommits && atLeisure ? WEIGHT_BESIDE_COMMITS : 1;
   }
 }

@@ -329,17 +329,18 @@ public final class GarbageCollector implements Collector, BatchListener {
             (done, thrown) -> {
               StoreException failure = thrown == null ? null : Surroundings.failure(thrown);
               CollectionReport report = run.report(failure);
-              record(report, failure)
+              record(report, run.millisBeforeCompaction(), failure)
                   .whenComplete((saved, unsaved) -> reply(reply, report, failure));
             });
   }
 
-  private CompletableFuture<?> record(CollectionReport report, @Nullable StoreException failure) {
+  private CompletableFuture<?> record(
+      CollectionReport report, long busyMillis, @Nullable StoreException failure) {
     synchronized (store) {
       if (report.outcome() == CollectionReport.Outcome.FAILED && !closed) {
         LOG.log(System.Logger.Level.WARNING, () -> "a collection failed: " + report.error());
       }
-      parts.schedule().ended(report, failure);
+      parts.schedule().ended(report, busyMillis, failure);
       return journal.add(report, parts.schedule().isCleanForGood() ? store.position().seq() : -1);
     }
   }

@@ -195,7 +195,10 @@ final class Schedule {
     }
   }
 
-  void ended(CollectionReport report, @Nullable StoreException failure) {
+  /**
+   * @param busyMillis its time without compaction, which mostly rests
+   */
+  void ended(CollectionReport report, long busyMillis, @Nullable StoreException failure) {
     boolean failedToBegin = !hasBegunMarking;
     hasBegunMarking = false;
     boolean isDamaged = failure != null && failure.code() == ErrorCode.CORRUPT;
@@ -218,7 +221,7 @@ final class Schedule {
       fullPasses.end();
       partitionRuns.end();
       lastFullPassMillis = now();
-      fullPassTookMillis = Math.min(report.millis(), Duration.ofHours(1).toMillis());
+      fullPassTookMillis = Math.min(busyMillis, Duration.ofHours(1).toMillis());
     }
   }
 
