@@ -43,6 +43,8 @@ final class HibernateEntities implements OpenStore {
             .setProperty(AvailableSettings.HBM2DDL_AUTO, isNew ? "create" : "none")
             .setProperty(AvailableSettings.STATEMENT_BATCH_SIZE, BATCH_SIZE)
             .setProperty(AvailableSettings.ORDER_INSERTS, true)
+            // By default a join table's key starts with the position, and every load scans it all.
+            .setProperty(AvailableSettings.COLUMN_ORDERING_STRATEGY, "legacy")
             .setProperty(AvailableSettings.DEFAULT_BATCH_FETCH_SIZE, BATCH_SIZE);
     configuration.getProperties().put(AvailableSettings.JAKARTA_NON_JTA_DATASOURCE, pool);
     sessions = configuration.buildSessionFactory();
