@@ -48,6 +48,10 @@ final class HibernateEntities implements OpenStore {
             .setProperty(AvailableSettings.DEFAULT_BATCH_FETCH_SIZE, BATCH_SIZE);
     configuration.getProperties().put(AvailableSettings.JAKARTA_NON_JTA_DATASOURCE, pool);
     sessions = configuration.buildSessionFactory();
+    if (!isNew && !needsSync) {
+      // Until autovacuum has done this, PostgreSQL would plan the join of a list blindly.
+      execute("ANALYZE ListRow, ListRow_ListRow");
+    }
   }
 
   static HibernateEntities onH2(Path directory) {
@@ -153,14 +157,17 @@ final class HibernateEntities implements OpenStore {
   }
 
   private void sync() {
-    if (!needsSync) {
-      return;
+    if (needsSync) {
+      execute("CHECKPOINT SYNC");
     }
+  }
+
+  private void execute(String sql) {
     try (Connection connection = pool.getConnection();
         Statement statement = connection.createStatement()) {
-      statement.execute("CHECKPOINT SYNC");
+      statement.execute(sql);
     } catch (SQLException e) {
-      throw new IllegalStateException("H2 did not sync", e);
+      throw new IllegalStateException(sql + " failed", e);
     }
   }
 }
