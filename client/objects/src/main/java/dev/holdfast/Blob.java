@@ -1,9 +1,9 @@
 package dev.holdfast;
 
 import dev.holdfast.internal.blob.BlobForm;
+import dev.holdfast.internal.client.blob.BlobSpool;
 import dev.holdfast.internal.client.blob.Chunk;
-import dev.holdfast.internal.client.blob.Spool;
-import dev.holdfast.internal.client.mapping.Lazy;
+import dev.holdfast.internal.client.mapping.codec.Lazy;
 import dev.holdfast.internal.client.workspace.StreamBlobs;
 import java.io.IOException;
 import java.io.InputStream;
@@ -25,20 +25,20 @@ public final class Blob {
   private final int chunkSize;
   @Lazy private final List<Chunk> chunks;
 
-  private Blob(Spool content) {
+  private Blob(BlobSpool content) {
     this.size = content.size();
     this.chunkSize = BlobForm.CHUNK_BYTES;
     this.chunks = new ArrayList<>(Chunk.of(content));
   }
 
   public static Blob of(byte[] bytes) {
-    return new Blob(Spool.of(bytes));
+    return new Blob(BlobSpool.of(bytes));
   }
 
   /** What a file has now. It may be changed or deleted afterwards. */
   public static Blob of(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
-      return new Blob(Spool.of(in));
+      return new Blob(BlobSpool.of(in));
     } catch (IOException e) {
       throw new HoldfastException("cannot make a blob of " + file + ": " + e, e);
     }
@@ -53,7 +53,7 @@ public final class Blob {
         in,
         () -> {
           try {
-            return new Blob(Spool.of(in));
+            return new Blob(BlobSpool.of(in));
           } catch (IOException e) {
             throw new HoldfastException("cannot make a blob of this stream: " + e, e);
           }

@@ -1,7 +1,7 @@
 package dev.holdfast;
 
+import dev.holdfast.internal.client.instances.CounterArithmetic;
 import dev.holdfast.internal.client.instances.ObjectState;
-import dev.holdfast.internal.client.instances.Sums;
 
 /**
  * A number that many transactions can add to at once: adding does not read it, so additions never
@@ -29,7 +29,7 @@ public final class Counter {
   public void add(long amount) {
     ObjectState state = ObjectState.of(this);
     if (state == null) {
-      value = Sums.add(value, amount);
+      value = CounterArithmetic.add(value, amount);
     } else {
       state.increment(FIELD, amount);
     }
@@ -41,6 +41,6 @@ public final class Counter {
    */
   public long get() {
     ObjectState state = ObjectState.of(this);
-    return state == null ? value : Sums.add(value, state.incrementOf(FIELD));
+    return state == null ? value : CounterArithmetic.add(value, state.incrementOf(FIELD));
   }
 }

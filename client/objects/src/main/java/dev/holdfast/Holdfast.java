@@ -1,6 +1,6 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.client.instances.ObjectState;
 import java.net.URI;
 import java.nio.file.Path;
@@ -24,7 +24,7 @@ public interface Holdfast extends AutoCloseable {
   }
 
   static Holdfast open(Path directory, Options options) {
-    return Stores.open(directory, options);
+    return StoreOpener.open(directory, options);
   }
 
   /**
@@ -34,7 +34,7 @@ public interface Holdfast extends AutoCloseable {
    * @param directory must be missing or empty
    */
   static void restore(Path backup, Path directory) {
-    Stores.restore(backup, directory);
+    StoreOpener.restore(backup, directory);
   }
 
   /**
@@ -44,7 +44,7 @@ public interface Holdfast extends AutoCloseable {
    * @return what could not be read
    */
   static List<String> salvage(Path damaged, Path directory) {
-    return Stores.salvage(damaged, directory);
+    return StoreOpener.salvage(damaged, directory);
   }
 
   /**
@@ -64,7 +64,7 @@ public interface Holdfast extends AutoCloseable {
    * Connects to a service by its URL on each node of a cluster, and goes on through any that works.
    */
   static Holdfast connect(List<URI> service, String token, Options options) {
-    return Stores.connect(service, token, options);
+    return StoreOpener.connect(service, token, options);
   }
 
   /**
@@ -81,7 +81,7 @@ public interface Holdfast extends AutoCloseable {
 
   /** As above, with the service's URL on each node of a cluster. */
   static Replica replica(List<URI> service, String token, Path directory, Options options) {
-    return Stores.replica(service, token, directory, options);
+    return StoreOpener.replica(service, token, directory, options);
   }
 
   /**

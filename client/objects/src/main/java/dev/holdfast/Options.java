@@ -1,6 +1,6 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Resolver;
 import java.net.URI;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.holdfast;
 
+import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.ListRange;
-import dev.holdfast.internal.client.collections.Node;
 import dev.holdfast.internal.client.collections.Tree;
 import java.util.AbstractList;
 import java.util.Collection;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 @Persistent("holdfast.List")
 public final class PersistentList<E extends @Nullable Object> extends AbstractList<E> {
-  private final Node root;
+  private final CollectionNode root;
 
   public PersistentList() {
     this(Tree.CAPACITY);
@@ -28,7 +28,7 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
   }
 
   PersistentList(int nodeCapacity) {
-    this.root = new Node(this, nodeCapacity);
+    this.root = new CollectionNode(this, nodeCapacity);
   }
 
   @Override

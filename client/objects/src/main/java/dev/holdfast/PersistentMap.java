@@ -1,9 +1,9 @@
 package dev.holdfast;
 
+import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.MapRange;
-import dev.holdfast.internal.client.collections.Node;
 import dev.holdfast.internal.client.collections.Tree;
-import dev.holdfast.internal.client.mapping.Ordering;
+import dev.holdfast.internal.client.mapping.codec.Ordering;
 import java.util.AbstractMap;
 import java.util.Comparator;
 import java.util.Map;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class PersistentMap<K, V extends @Nullable Object> extends AbstractMap<K, V>
     implements NavigableMap<K, V> {
   @Ordering private final @Nullable Comparator<? super K> order;
-  private final Node root;
+  private final CollectionNode root;
 
   /** An empty map in the natural order of its keys. */
   public PersistentMap() {
@@ -50,7 +50,7 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
 
   PersistentMap(@Nullable Comparator<? super K> order, int nodeCapacity) {
     this.order = order;
-    this.root = new Node(this, nodeCapacity);
+    this.root = new CollectionNode(this, nodeCapacity);
   }
 
   @Override

@@ -1,7 +1,7 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.client.collections.Elements;
-import dev.holdfast.internal.client.collections.Node;
+import dev.holdfast.internal.client.collections.CollectionNode;
+import dev.holdfast.internal.client.collections.SetElements;
 import dev.holdfast.internal.client.collections.Tree;
 import java.util.AbstractSet;
 import java.util.Collection;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 @Persistent("holdfast.Set")
 public final class PersistentSet<E extends @Nullable Object> extends AbstractSet<E> {
-  private final Node root;
+  private final CollectionNode root;
 
   public PersistentSet() {
     this(Tree.CAPACITY);
@@ -30,7 +30,7 @@ public final class PersistentSet<E extends @Nullable Object> extends AbstractSet
   }
 
   PersistentSet(int nodeCapacity) {
-    this.root = new Node(this, nodeCapacity);
+    this.root = new CollectionNode(this, nodeCapacity);
   }
 
   @Override
@@ -63,7 +63,7 @@ public final class PersistentSet<E extends @Nullable Object> extends AbstractSet
     return all().iterator();
   }
 
-  private Elements<E> all() {
-    return new Elements<>(root);
+  private SetElements<E> all() {
+    return new SetElements<>(root);
   }
 }

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.blob.BlobForm;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;

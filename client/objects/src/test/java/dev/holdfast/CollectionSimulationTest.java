@@ -3,8 +3,9 @@ package dev.holdfast;
 import static dev.holdfast.Office.MANUAL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.suite.Wire;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -156,7 +157,7 @@ class CollectionSimulationTest {
             call.get();
           }
           throw method.equals("commit")
-              ? new dev.holdfast.internal.store.OutcomeUnknownException("it was lost", null)
+              ? new CommitInDoubtException("it was lost", null)
               : new StoreException(ErrorCode.UNAVAILABLE, "it was lost");
         });
   }

@@ -5,8 +5,8 @@ import static dev.holdfast.suite.Room.lobby;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.suite.Room;
 import java.io.IOException;

@@ -1,15 +1,15 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.protocol.file.GraphFiles;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
@@ -88,7 +88,7 @@ final class CountedStore implements AutoCloseable {
     Object counting =
         Proxy.newProxyInstance(
             getClass().getClassLoader(), new Class<?>[] {ObjectStore.class}, this::count);
-    store = Stores.over((ObjectStore) counting, options);
+    store = StoreOpener.over((ObjectStore) counting, options);
     fetched.clear();
     fetches.set(0);
     written.set(0);

@@ -3,7 +3,7 @@ package dev.holdfast;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.protocol.file.GraphFiles;
 import dev.holdfast.internal.store.spi.WriteBatch;
@@ -94,7 +94,7 @@ class EmbeddedBackupTest {
     try (InputStream in = Files.newInputStream(file)) {
       GraphFiles.importInto(server, in);
     }
-    try (Holdfast store = Stores.over(server, Options.defaults())) {
+    try (Holdfast store = StoreOpener.over(server, Options.defaults())) {
       assertThat(store.<List<String>>read(ws -> Room.lobby(ws).doorNames())).containsExactly("Lab");
     }
   }

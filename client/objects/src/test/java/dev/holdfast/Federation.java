@@ -1,20 +1,20 @@
 package dev.holdfast;
 
-import dev.holdfast.internal.client.Stores;
-import dev.holdfast.internal.client.mapping.Mappings;
-import dev.holdfast.internal.client.session.Contacts;
-import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.client.StoreOpener;
+import dev.holdfast.internal.client.mapping.MappingFactory;
+import dev.holdfast.internal.client.session.IdNumbering;
+import dev.holdfast.internal.client.session.PeerAccess;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.lang.reflect.InvocationTargetException;
@@ -52,18 +52,18 @@ final class Federation implements AutoCloseable {
     final AtomicInteger fetches = new AtomicInteger();
     final AtomicInteger listings = new AtomicInteger();
     volatile boolean down;
-    private final Map<String, Contacts.Entry> names = new ConcurrentHashMap<>();
+    private final Map<String, PeerAccess.Entry> names = new ConcurrentHashMap<>();
 
     private Service() {
-      engine.port().border().stubs().connect(stubs -> {});
+      engine.parts().peerReferences().stubs().connect(stubs -> {});
     }
 
     void name(String name, Service peer) {
-      names.put(name, new Contacts.Entry(name, peer.engine.info().epoch(), null, false));
+      names.put(name, new PeerAccess.Entry(name, peer.engine.info().epoch(), null, false));
     }
 
     void remove(String name) {
-      names.put(name, new Contacts.Entry(name, names.get(name).identity(), null, true));
+      names.put(name, new PeerAccess.Entry(name, names.get(name).identity(), null, true));
     }
 
     /** A program with a token for each of these. */
@@ -72,19 +72,20 @@ final class Federation implements AutoCloseable {
     }
 
     Holdfast connect(Options options, Service... peers) {
-      Contacts contacts =
-          new Contacts(
+      PeerAccess peerAccess =
+          new PeerAccess(
               this::directory,
               Stream.of(peers)
-                  .map(peer -> new Contacts.Address("there", peer.remote(), peer::directory))
+                  .map(peer -> new PeerAccess.Address("there", peer.remote(), peer::directory))
                   .toList());
-      Session session = new Session(remote(), options, options.lease(), Numbering.SAME, contacts);
-      stores.add(new WorkspaceStore(session, Mappings.of(options), () -> 0));
+      Session session =
+          new Session(remote(), options, options.lease(), IdNumbering.SAME, peerAccess);
+      stores.add(new WorkspaceStore(session, MappingFactory.of(options), () -> 0));
       return stores.get(stores.size() - 1);
     }
 
     Holdfast embed() {
-      stores.add(Stores.over(remote(), OPTIONS, OPTIONS.lease(), () -> 0));
+      stores.add(StoreOpener.over(remote(), OPTIONS, OPTIONS.lease(), () -> 0));
       return stores.get(stores.size() - 1);
     }
 
@@ -116,10 +117,10 @@ final class Federation implements AutoCloseable {
               getClass().getClassLoader(), new Class<?>[] {ObjectService.class}, this::call);
     }
 
-    private Contacts.Directory directory() {
+    private PeerAccess.Directory directory() {
       checkUp();
       listings.incrementAndGet();
-      return new Contacts.Directory(engine.info().epoch(), List.copyOf(names.values()));
+      return new PeerAccess.Directory(engine.info().epoch(), List.copyOf(names.values()));
     }
 
     private Object call(Object proxy, Method method, Object[] arguments) throws Throwable {

@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.client.policy.NetworkMeter;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.store.ObjectService;
@@ -65,7 +65,7 @@ final class Office implements AfterEachCallback {
     private void start(Options options, Consumer<Wire> network) {
       wire = new Wire(connect());
       network.accept(wire);
-      store = Stores.replica(wire.service(), "office", disk, options, new NetworkMeter());
+      store = StoreOpener.replica(wire.service(), "office", disk, options, new NetworkMeter());
     }
   }
 
@@ -143,7 +143,7 @@ final class Office implements AfterEachCallback {
   }
 
   Holdfast desk() {
-    return Stores.over(connect(), Options.defaults(), Duration.ofMinutes(1), this::collect);
+    return StoreOpener.over(connect(), Options.defaults(), Duration.ofMinutes(1), this::collect);
   }
 
   private static Engine open(SimulatedStorage storage) {

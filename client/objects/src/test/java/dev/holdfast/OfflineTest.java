@@ -5,6 +5,7 @@ import static dev.holdfast.suite.Room.lobby;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
 import dev.holdfast.store.Value;
@@ -93,7 +94,7 @@ class OfflineTest {
         "commit",
         call -> {
           call.get();
-          throw new dev.holdfast.internal.store.OutcomeUnknownException("lost", null);
+          throw new CommitInDoubtException("lost", null);
         });
     assertThatThrownBy(laptop::reconnect).isInstanceOf(UnavailableException.class);
     laptop.restartOffline(MANUAL);

@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.suite.TwinRun;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -30,7 +30,7 @@ class OfflineTwinTest {
 
     try (TwinRun run = new TwinRun(seed, memoryBytes, restart);
         Holdfast desk =
-            Stores.over(
+            StoreOpener.over(
                 office.connect(), TwinRun.options(), Duration.ofMinutes(1), office::collect)) {
       run.run();
       laptop.reconnect();

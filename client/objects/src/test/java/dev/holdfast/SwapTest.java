@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.net.httpserver.HttpServer;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.store.Value;
 import dev.holdfast.suite.Room;
 import java.io.IOException;

@@ -3,9 +3,9 @@ package dev.holdfast;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.client.policy.NetworkMeter;
-import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -143,7 +143,7 @@ class UnreachablePeerTest extends ShopAndStock {
   }
 
   private Replica replica() {
-    return Stores.replica(
+    return StoreOpener.replica(
         shop.remote(), "shop", new SimulatedStorage(), Federation.OPTIONS, new NetworkMeter());
   }
 }

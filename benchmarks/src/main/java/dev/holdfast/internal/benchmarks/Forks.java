@@ -1,15 +1,15 @@
 package dev.holdfast.internal.benchmarks;
 
 import dev.holdfast.internal.benchmarks.contender.Contender;
-import dev.holdfast.internal.benchmarks.fork.Answer;
+import dev.holdfast.internal.benchmarks.fork.BenchmarkServer;
 import dev.holdfast.internal.benchmarks.fork.ColdStarts;
 import dev.holdfast.internal.benchmarks.fork.Fork;
 import dev.holdfast.internal.benchmarks.fork.Job;
-import dev.holdfast.internal.benchmarks.fork.Server;
-import dev.holdfast.internal.benchmarks.trial.Cell;
+import dev.holdfast.internal.benchmarks.fork.JobResult;
 import dev.holdfast.internal.benchmarks.trial.Directories;
-import dev.holdfast.internal.benchmarks.trial.Endpoint;
 import dev.holdfast.internal.benchmarks.trial.Experiment;
+import dev.holdfast.internal.benchmarks.trial.Measurement;
+import dev.holdfast.internal.benchmarks.trial.RunningServer;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -41,7 +41,7 @@ final class Forks implements Laboratory, AutoCloseable {
   private final List<String> flags;
   private final Path directory;
   private final @Nullable String profiles;
-  private final Server server;
+  private final BenchmarkServer server;
   private final ColdStarts coldStarts;
   private final PrintWriter progress;
   private final Map<Contender, Fork> running = new ConcurrentHashMap<>();
@@ -58,16 +58,17 @@ final class Forks implements Laboratory, AutoCloseable {
     this.flags = flags;
     this.directory = directory;
     this.profiles = profiles == null ? null : profiles.toAbsolutePath().toString();
-    this.server = new Server(launcher, flags, directory);
+    this.server = new BenchmarkServer(launcher, flags, directory);
     this.coldStarts = new ColdStarts(flags, directory);
     this.progress = progress;
   }
 
   @Override
-  public Answer measure(Cell cell, double limitSeconds) throws IOException, InterruptedException {
+  public JobResult measure(Measurement cell, double limitSeconds)
+      throws IOException, InterruptedException {
     Path stores = Files.createTempDirectory(directory, "cell");
     String schema = cell.contender().needsPostgres() ? TestPostgres.shared().newSchema() : null;
-    Answer answer =
+    JobResult answer =
         cell.experiment() == Experiment.COLD
             ? coldStarts.measure(cell, stores, limitSeconds)
             : measureWarm(cell, stores, schema, limitSeconds);
@@ -79,16 +80,17 @@ final class Forks implements Laboratory, AutoCloseable {
     return answer;
   }
 
-  private Answer measureWarm(Cell cell, Path stores, @Nullable String schema, double limitSeconds)
+  private JobResult measureWarm(
+      Measurement cell, Path stores, @Nullable String schema, double limitSeconds)
       throws IOException, InterruptedException {
     Contender contender = cell.contender();
-    Endpoint endpoint = contender == Contender.HOLDFAST_REST ? server.start() : null;
+    RunningServer endpoint = contender == Contender.HOLDFAST_REST ? server.start() : null;
     Fork fork = running.get(contender);
     if (fork == null) {
       fork = new Fork(flags, directory);
       running.put(contender, fork);
     }
-    Answer answer =
+    JobResult answer =
         fork.run(
             new Job(
                 cell,
@@ -99,10 +101,10 @@ final class Forks implements Laboratory, AutoCloseable {
                 limitSeconds,
                 profiles,
                 endpoint));
-    if (answer.kind() == Answer.Kind.FAILED) {
+    if (answer.kind() == JobResult.Kind.FAILED) {
       progress.println(fork.printed());
     }
-    if (mode == Mode.FULL || answer.kind() != Answer.Kind.MEASURED) {
+    if (mode == Mode.FULL || answer.kind() != JobResult.Kind.MEASURED) {
       running.remove(contender);
       fork.close();
     }

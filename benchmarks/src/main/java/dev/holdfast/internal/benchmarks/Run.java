@@ -1,10 +1,10 @@
 package dev.holdfast.internal.benchmarks;
 
 import dev.holdfast.internal.benchmarks.contender.Contender;
-import dev.holdfast.internal.benchmarks.fork.Answer;
+import dev.holdfast.internal.benchmarks.fork.JobResult;
 import dev.holdfast.internal.benchmarks.report.Results;
-import dev.holdfast.internal.benchmarks.trial.Cell;
 import dev.holdfast.internal.benchmarks.trial.Experiment;
+import dev.holdfast.internal.benchmarks.trial.Measurement;
 import dev.holdfast.internal.benchmarks.work.Shape;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -67,7 +67,7 @@ final class Run {
       for (Contender contender : experiment.contenders()) {
         if (plan.contenders().contains(contender)) {
           for (int objects : sizes(experiment, contender, shape)) {
-            measure(new Cell(experiment, contender, shape, objects, round));
+            measure(new Measurement(experiment, contender, shape, objects, round));
           }
         }
       }
@@ -96,7 +96,7 @@ final class Run {
     return List.of(contender, experiment.hasShapes() ? shape : experiment);
   }
 
-  private void measure(Cell cell) throws IOException, InterruptedException {
+  private void measure(Measurement cell) throws IOException, InterruptedException {
     List<Object> work = List.of(cell.experiment(), cell.contender(), cell.shape(), cell.objects());
     if (notRepeated.contains(work)) {
       return;
@@ -104,14 +104,14 @@ final class Run {
     boolean sizedPeer = cell.contender().isPeer() && cell.experiment().allowsFallback();
     boolean mayFallBack = sizedPeer && cell.objects() == plan.objects();
     progress.println(cell.name());
-    Answer answer = laboratory.measure(cell, mayFallBack ? plan.limitSeconds() : 0);
-    if (answer.kind() == Answer.Kind.MEASURED) {
+    JobResult answer = laboratory.measure(cell, mayFallBack ? plan.limitSeconds() : 0);
+    if (answer.kind() == JobResult.Kind.MEASURED) {
       answer.figures().forEach(figure -> progress.println("  " + figure.describe()));
       results = results.plus(answer.figures());
       if (sizedPeer && !mayFallBack && answer.seconds() > plan.limitSeconds() / 2) {
         notRepeated.add(work);
       }
-    } else if (answer.kind() == Answer.Kind.TOO_LARGE && mayFallBack) {
+    } else if (answer.kind() == JobResult.Kind.TOO_LARGE && mayFallBack) {
       fallBack(cell, answer.reason());
     } else {
       failures++;
@@ -120,7 +120,7 @@ final class Run {
     afterEachCell.accept(results);
   }
 
-  private void fallBack(Cell cell, String reason) throws IOException, InterruptedException {
+  private void fallBack(Measurement cell, String reason) throws IOException, InterruptedException {
     fallenBack.add(workOf(cell.experiment(), cell.contender(), cell.shape()));
     note(
         String.format(

@@ -3,13 +3,13 @@ package dev.holdfast.internal.benchmarks;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.benchmarks.contender.Contender;
-import dev.holdfast.internal.benchmarks.fork.Answer;
 import dev.holdfast.internal.benchmarks.fork.Fork;
 import dev.holdfast.internal.benchmarks.fork.Job;
+import dev.holdfast.internal.benchmarks.fork.JobResult;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.report.Series;
-import dev.holdfast.internal.benchmarks.trial.Cell;
 import dev.holdfast.internal.benchmarks.trial.Experiment;
+import dev.holdfast.internal.benchmarks.trial.Measurement;
 import dev.holdfast.internal.benchmarks.work.Shape;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -61,9 +61,9 @@ class AllocationIT {
   }
 
   private static Map<Metric, Double> measure(Shape shape, int objects) throws IOException {
-    Cell cell = new Cell(Experiment.GRAPHS, Contender.HOLDFAST, shape, objects, 1);
-    Answer answer = jvm.run(new Job(cell, scratch.toString(), "", 0, 0, 0, null, null));
-    assertThat(answer.kind()).as("%s", jvm.printed()).isEqualTo(Answer.Kind.MEASURED);
+    Measurement cell = new Measurement(Experiment.GRAPHS, Contender.HOLDFAST, shape, objects, 1);
+    JobResult answer = jvm.run(new Job(cell, scratch.toString(), "", 0, 0, 0, null, null));
+    assertThat(answer.kind()).as("%s", jvm.printed()).isEqualTo(JobResult.Kind.MEASURED);
     return answer.figures().stream().collect(Collectors.toMap(Series::metric, Series::median));
   }
 }

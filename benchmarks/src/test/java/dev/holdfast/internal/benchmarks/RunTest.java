@@ -3,11 +3,11 @@ package dev.holdfast.internal.benchmarks;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.benchmarks.contender.Contender;
-import dev.holdfast.internal.benchmarks.fork.Answer;
+import dev.holdfast.internal.benchmarks.fork.JobResult;
 import dev.holdfast.internal.benchmarks.report.Machine;
 import dev.holdfast.internal.benchmarks.report.Results;
-import dev.holdfast.internal.benchmarks.trial.Cell;
 import dev.holdfast.internal.benchmarks.trial.Experiment;
+import dev.holdfast.internal.benchmarks.trial.Measurement;
 import dev.holdfast.internal.benchmarks.work.Shape;
 import java.io.PrintWriter;
 import java.io.Writer;
@@ -20,8 +20,8 @@ import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
 class RunTest {
-  private static final Answer TOO_SLOW =
-      new Answer(Answer.Kind.TOO_LARGE, "was slow", List.of(), 0);
+  private static final JobResult TOO_SLOW =
+      new JobResult(JobResult.Kind.TOO_LARGE, "was slow", List.of(), 0);
 
   private final List<String> steps = new ArrayList<>();
   private Run run;
@@ -78,15 +78,16 @@ class RunTest {
     assertThat(steps).containsExactly(cell, "stop", cell, "stop", cell, "stop");
   }
 
-  private static Answer measured(double seconds) {
-    return new Answer(Answer.Kind.MEASURED, "", List.of(), seconds);
+  private static JobResult measured(double seconds) {
+    return new JobResult(JobResult.Kind.MEASURED, "", List.of(), seconds);
   }
 
-  private Results run(Experiment experiment, Function<Cell, Answer> answers) throws Exception {
+  private Results run(Experiment experiment, Function<Measurement, JobResult> answers)
+      throws Exception {
     Laboratory scripted =
         new Laboratory() {
           @Override
-          public Answer measure(Cell cell, double limitSeconds) {
+          public JobResult measure(Measurement cell, double limitSeconds) {
             steps.add(
                 cell.contender() + " " + cell.objects() + (limitSeconds > 0 ? " limited" : ""));
             return answers.apply(cell);

@@ -1,6 +1,6 @@
 package dev.holdfast.runtime;
 
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +15,7 @@ public final class Hooks {
    * @param declared the field's type, an interface
    */
   public static Object track(Object collection, Class<?> declared) {
-    return Tracker.track(collection, declared);
+    return TrackingProxy.track(collection, declared);
   }
 
   /**

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.client.Stores;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
 import java.util.ArrayDeque;
@@ -112,6 +112,6 @@ public abstract class Behaviour {
   }
 
   private Holdfast over(ObjectService connection, Options options) {
-    return closing(Stores.over(connection, options, options.lease(), backend::collect));
+    return closing(StoreOpener.over(connection, options, options.lease(), backend::collect));
   }
 }

@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.Options;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -26,7 +27,7 @@ abstract class CommitBehaviour extends Behaviour {
   }
 
   private static StoreException noAnswer() {
-    return new dev.holdfast.internal.store.OutcomeUnknownException("the answer was lost", null);
+    return new CommitInDoubtException("the answer was lost", null);
   }
 
   private void loseNextAnswer(Runnable meanwhile) {

@@ -5,12 +5,12 @@ import static dev.holdfast.suite.Shelf.shelf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.NewObject;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;

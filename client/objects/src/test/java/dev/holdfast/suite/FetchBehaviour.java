@@ -7,9 +7,9 @@ import dev.holdfast.FetchPlan;
 import dev.holdfast.Options;
 import dev.holdfast.Persistent;
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Report;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -300,11 +300,11 @@ abstract class FetchBehaviour extends Behaviour {
     while (reporter.isAlive() && reporter.getState() != Thread.State.TIMED_WAITING) {
       Thread.onSpinWait();
     }
-    List<Report> early = wire.arguments("report", Report.class);
+    List<HoldingsReport> early = wire.arguments("report", HoldingsReport.class);
     delivery.release();
     reporter.join();
     assertThat(early).isEmpty();
-    assertThat(wire.arguments("report", Report.class)).isNotEmpty();
+    assertThat(wire.arguments("report", HoldingsReport.class)).isNotEmpty();
   }
 
   @Test

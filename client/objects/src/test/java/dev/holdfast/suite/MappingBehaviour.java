@@ -11,7 +11,7 @@ import dev.holdfast.Options;
 import dev.holdfast.Persistent;
 import dev.holdfast.RenamedFrom;
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.math.BigInteger;

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdfast.FetchPlan;
 import dev.holdfast.Options;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
@@ -143,8 +144,7 @@ abstract class ReplicaBehaviour extends Behaviour {
         commit -> {
           commit.get();
           backend.restart();
-          throw new dev.holdfast.internal.store.OutcomeUnknownException(
-              "the server was killed", null);
+          throw new CommitInDoubtException("the server was killed", null);
         });
 
     store.write(ws -> lobby(ws).visits++);

@@ -1,13 +1,13 @@
 package dev.holdfast.suite;
 
 import dev.holdfast.internal.engine.format.NameOwner;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;

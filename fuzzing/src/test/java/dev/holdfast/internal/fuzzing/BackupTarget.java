@@ -3,17 +3,17 @@ package dev.holdfast.internal.fuzzing;
 import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.engine.border.Peer;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Draft;
-import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.engine.format.NameDictionary;
+import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
@@ -62,7 +62,7 @@ final class BackupTarget implements Target {
     try {
       Engine.restore(new ByteArrayInputStream(sealed(input)), storage);
     } catch (StoreException e) {
-      checkEqual("a refusal leaves no store", storage.entryKeys().contains(Header.KEY), false);
+      checkEqual("a refusal leaves no store", storage.entryKeys().contains(StoreHeader.KEY), false);
       return Fuzzer.refusal(e, ErrorCode.INVALID, ErrorCode.TOO_LARGE);
     }
     SimulatedStorage second = new SimulatedStorage();
@@ -84,7 +84,7 @@ final class BackupTarget implements Target {
     frame(frames, 'S', HexFormat.of().parseHex("026503094000010014640000"));
     frame(frames, 'P', new Peer("stock", "e1", "", "", 7).writeTo(new ByteSink()).toArray());
     Draft roots =
-        Draft.Encoder.resolved(Names.none())
+        Draft.Encoder.resolved(NameDictionary.none())
             .encode("Roots", Map.of("far", new Value.PeerRef("stock", 7)));
     frame(frames, 'O', roots.writeTo(new ByteSink().putUnsigned(0).putUnsigned(1)).toArray());
     return frames.toArray();

@@ -2,11 +2,11 @@ package dev.holdfast.internal.fuzzing;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.state.EngineSettings;
-import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.SimulatedStorage;
@@ -29,12 +29,12 @@ final class Engines {
     return Engine.open(
         storage,
         EngineSettings.defaults(64),
-        new Surroundings(new SimulatedScheduler(clock, 1), clock, new Random(seed)));
+        new RuntimeEnvironment(new SimulatedScheduler(clock, 1), clock, new Random(seed)));
   }
 
   static void collect(Engine engine) {
     engine.collector().configure(CollectorSettings::resume);
-    engine.port().store().surroundings().await(engine.collector().collect());
+    engine.parts().store().environment().await(engine.collector().collect());
   }
 
   /** With the objects 1 to {@code count}, which refer to each other, and a root for the first. */

@@ -3,23 +3,23 @@ package dev.holdfast.internal.fuzzing;
 import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.replica.Wards;
-import dev.holdfast.internal.federation.Member;
-import dev.holdfast.internal.federation.cycles.Detection;
-import dev.holdfast.internal.federation.talk.Message;
-import dev.holdfast.internal.federation.talk.Network;
-import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.registration.RelayClientTransfer;
+import dev.holdfast.internal.federation.FederationMember;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
+import dev.holdfast.internal.federation.messaging.Message;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Network;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.time.Duration;
@@ -36,7 +36,7 @@ import java.util.OptionalLong;
  */
 final class MessageTarget implements Target {
   private static final class Wires implements Network {
-    final Map<String, Member> members = new HashMap<>();
+    final Map<String, FederationMember> members = new HashMap<>();
     final List<byte[]> toShop = new ArrayList<>();
 
     @Override
@@ -60,19 +60,20 @@ final class MessageTarget implements Target {
   private SimulatedStorage stored;
 
   MessageTarget() {
-    for (Detection.Method method : Detection.Method.values()) {
+    for (CycleSearchResult.Method method : CycleSearchResult.Method.values()) {
       listen(method);
     }
   }
 
   /** Keeps what the shop is sent while its peer finds the cycle, and its state before that. */
-  private void listen(Detection.Method method) {
+  private void listen(CycleSearchResult.Method method) {
     SimulatedStorage storage = new SimulatedStorage();
     Wires wires = new Wires();
     try (Engine shop = Engines.open(storage, 1);
         Engine stock = Engines.open(new SimulatedStorage(), 2)) {
-      Member peer = new Member(stock, wires, "stock");
-      wires.members.putAll(Map.of("shop", new Member(shop, wires, "shop"), "stock", peer));
+      FederationMember peer = new FederationMember(stock, wires, "stock");
+      wires.members.putAll(
+          Map.of("shop", new FederationMember(shop, wires, "shop"), "stock", peer));
       wires.members.get("shop").peering().configure("stock", "stock", "token");
       peer.peering().configure("shop", "shop", "token");
       shop.commit(ChangeSet.builder().create("it", "Order", Map.of()).build(), null);
@@ -95,15 +96,18 @@ final class MessageTarget implements Target {
 
   private void addMessagesOfRelay(Engine shop, String from) {
     String to = shop.info().epoch();
-    String relay = shop.register(new ReplicaSettings("relay", true, ReplicaSettings.DEFAULT_LEASE));
+    String relay =
+        shop.register(new RegistrationSettings("relay", true, RegistrationSettings.DEFAULT_LEASE));
     ByteSink report = new ByteSink().putText(relay).putUnsigned(0).putUnsigned(1);
     StubSet.of(List.of(new Value.PeerRef("stock", 1))).writeTo(report);
     Message.writeTexts(List.of("key"), IdSet.range(1, 9).writeTo(report));
-    Port port = shop.port();
-    byte[] wards = new Wards(port.store(), port.writer(), port.replicas(), port.tables()).export();
-    seeds.add(new Message(Topic.HOLDINGS, from, to, report.toArray()).encode());
-    seeds.add(new Message(Topic.ADOPT, from, to, wards).encode());
-    seeds.add(new Message(Topic.PEER_NAMES, from, to, new byte[0]).encode());
+    EngineParts parts = shop.parts();
+    byte[] wards =
+        new RelayClientTransfer(parts.store(), parts.writer(), parts.registry(), parts.tables())
+            .export();
+    seeds.add(new Message(MessageTopic.HOLDINGS, from, to, report.toArray()).encode());
+    seeds.add(new Message(MessageTopic.ADOPT, from, to, wards).encode());
+    seeds.add(new Message(MessageTopic.PEER_NAMES, from, to, new byte[0]).encode());
   }
 
   @Override
@@ -115,7 +119,7 @@ final class MessageTarget implements Target {
   public boolean accepts(byte[] input) {
     try (Engine engine = Engines.open(stored.copy(), 1)) {
       try {
-        new Member(engine, new Wires(), "shop").receive(input);
+        new FederationMember(engine, new Wires(), "shop").receive(input);
       } catch (StoreException e) {
         if (e.code() == ErrorCode.CORRUPT) {
           throw e;

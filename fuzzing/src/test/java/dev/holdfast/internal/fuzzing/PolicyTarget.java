@@ -8,7 +8,7 @@ import dev.holdfast.PolicyContext;
 import dev.holdfast.PolicyRule;
 import dev.holdfast.internal.client.policy.PolicyFile;
 import dev.holdfast.internal.protocol.file.TextFiles;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -5,14 +5,14 @@ import static dev.holdfast.internal.fuzzing.Fuzzer.checkEqual;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,7 +25,7 @@ import java.util.function.Supplier;
 final class RecordTarget implements Target {
   private static final long ID = 1_000;
 
-  private final Names names = dictionary();
+  private final NameDictionary names = dictionary();
 
   @Override
   public List<byte[]> seeds() {
@@ -35,7 +35,10 @@ final class RecordTarget implements Target {
       Map<String, Value> fields = fields(samples, () -> samples.id() % IdSet.ID_LIMIT);
       // Encoding would add to a dictionary, so the seeds spell their names out.
       byte[] stored =
-          Draft.Encoder.resolved(Names.none()).encode("Room", fields).committed(ID, seed).bytes();
+          Draft.Encoder.resolved(NameDictionary.none())
+              .encode("Room", fields)
+              .committed(ID, seed)
+              .bytes();
       seeds.add(Arrays.copyOf(stored, stored.length - Integer.BYTES));
     }
     return seeds;
@@ -77,7 +80,7 @@ final class RecordTarget implements Target {
 
   private void checkWrittenAgain(ObjectRecord record) {
     StoredObject object = record.decode(names, 1);
-    Names fresh = Names.empty();
+    NameDictionary fresh = NameDictionary.empty();
     ObjectRecord again =
         Draft.Encoder.resolved(fresh).encode(object.type(), object.fields()).committed(ID, 1);
     checkEqual("the object", again.decode(fresh, 1), object);
@@ -96,8 +99,8 @@ final class RecordTarget implements Target {
     }
   }
 
-  private static Names dictionary() {
-    Names names = Names.empty();
+  private static NameDictionary dictionary() {
+    NameDictionary names = NameDictionary.empty();
     List.of("Room", "next", "stock", Value.Tagged.LAZY, "a", "b").forEach(names::restore);
     return names;
   }

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.internal.benchmarks.work.Blueprint;
-import dev.holdfast.internal.benchmarks.work.Walk;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * The floor for small commits: one hand-packed value for each object, with no identity, version or
  * checksum. It stores the shapes with a text.
  */
-final class BareXodus implements OpenStore {
+final class BareXodus implements ContenderStore {
   private static final int TEXT_OFFSET = 3 * Long.BYTES;
 
   private final Environment environment;
@@ -58,7 +58,7 @@ final class BareXodus implements OpenStore {
   public long traverse(Blueprint blueprint) {
     return environment.computeInReadonlyTransaction(
         transaction ->
-            Walk.over(
+            GraphWalk.over(
                 blueprint,
                 blueprint.headKeys(),
                 (key, walk) -> show(store.get(transaction, entry(key)), walk)));
@@ -98,7 +98,7 @@ final class BareXodus implements OpenStore {
     return new ArrayByteIterable(bytes);
   }
 
-  private static void show(@Nullable ByteIterable value, Walk<Long> walk) {
+  private static void show(@Nullable ByteIterable value, GraphWalk<Long> walk) {
     byte[] bytes = Objects.requireNonNull(value).getBytesUnsafe();
     ByteBuffer fields = ByteBuffer.wrap(bytes);
     walk.visit(

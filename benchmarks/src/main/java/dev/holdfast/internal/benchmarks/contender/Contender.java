@@ -50,7 +50,7 @@ public enum Contender {
   }
 
   /** Opens the store as a new instance, or creates it. */
-  public OpenStore open(Place place) {
+  public ContenderStore open(StoreAddress place) {
     Path directory = place.directory();
     return switch (this) {
       case HOLDFAST -> new HoldfastStore(Holdfast.open(directory));

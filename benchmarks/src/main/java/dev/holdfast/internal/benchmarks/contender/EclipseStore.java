@@ -4,7 +4,7 @@ import dev.holdfast.internal.benchmarks.contender.PlainForms.Item;
 import dev.holdfast.internal.benchmarks.contender.PlainForms.TextItem;
 import dev.holdfast.internal.benchmarks.work.Assembly;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
-import dev.holdfast.internal.benchmarks.work.Walk;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,7 +21,7 @@ import org.eclipse.store.storage.types.Storage;
  * reference stands before the graphs, so that opening loads nothing and a traversal loads them in
  * one call.
  */
-final class EclipseStore implements OpenStore.Collecting {
+final class EclipseStore implements ContenderStore.Collecting {
   private static final long HOUR_MILLIS = 3_600_000;
 
   /** A header of three longs, and four fields. */
@@ -64,7 +64,7 @@ final class EclipseStore implements OpenStore.Collecting {
 
   @Override
   public long traverse(Blueprint blueprint) {
-    return Walk.over(blueprint, root.heads.get(), PlainForms.of(blueprint.shape()));
+    return GraphWalk.over(blueprint, root.heads.get(), PlainForms.of(blueprint.shape()));
   }
 
   /** Threads change different objects, so they need no lock. */

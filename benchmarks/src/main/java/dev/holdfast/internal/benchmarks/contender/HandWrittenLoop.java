@@ -1,7 +1,7 @@
 package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.internal.benchmarks.work.Blueprint;
-import dev.holdfast.internal.benchmarks.work.Walk;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * weak reference for each object. Links are bare keys, so no instance keeps another alive.
  */
 @SuppressWarnings("ByteBufferBackingArray") // each buffer has a whole array of its own
-final class HandWrittenLoop implements OpenStore {
+final class HandWrittenLoop implements ContenderStore {
   private static final int BLOCK_BITS = 8;
   private static final int BLOCK_RECORDS = 1 << BLOCK_BITS;
 
@@ -72,7 +72,7 @@ final class HandWrittenLoop implements OpenStore {
     ByteBuffer[] blocks = new ByteBuffer[(keys(blueprint) >> BLOCK_BITS) + 1];
     return environment.computeInReadonlyTransaction(
         transaction ->
-            Walk.over(
+            GraphWalk.over(
                 blueprint,
                 blueprint.headKeys(),
                 (key, walk) -> show(find(key.intValue(), blueprint, blocks, transaction), walk)));
@@ -223,7 +223,7 @@ final class HandWrittenLoop implements OpenStore {
     return item;
   }
 
-  private static void show(Item item, Walk<Long> walk) {
+  private static void show(Item item, GraphWalk<Long> walk) {
     if (item.text != null) {
       walk.visit(item.number, item.text);
       walk.follow(Blueprint.handle(item.left));

@@ -3,8 +3,8 @@ package dev.holdfast.internal.benchmarks.contender;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.holdfast.internal.benchmarks.contender.Rows.Row;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -22,7 +22,7 @@ import org.hibernate.cfg.AvailableSettings;
 import org.hibernate.cfg.Configuration;
 
 /** Hibernate entities, on embedded H2 or on PostgreSQL. */
-final class HibernateEntities implements OpenStore {
+final class HibernateEntities implements ContenderStore {
   private static final int BATCH_SIZE = 50;
 
   private final HikariDataSource pool = new HikariDataSource();
@@ -60,7 +60,7 @@ final class HibernateEntities implements OpenStore {
         "jdbc:h2:file:" + directory.toAbsolutePath().resolve("nodes") + ";WRITE_DELAY=0");
   }
 
-  static HibernateEntities onPostgres(Place place) {
+  static HibernateEntities onPostgres(StoreAddress place) {
     return new HibernateEntities(
         place.directory(), place.postgres() + "&reWriteBatchedInserts=true");
   }
@@ -89,7 +89,7 @@ final class HibernateEntities implements OpenStore {
               blueprint.headKeys().stream()
                   .<Row>map(key -> session.getReference(type, key))
                   .toList();
-          return Walk.over(blueprint, heads, Row::showTo);
+          return GraphWalk.over(blueprint, heads, Row::showTo);
         });
   }
 

@@ -4,8 +4,8 @@ import dev.holdfast.Persistent;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.Form;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
@@ -64,7 +64,7 @@ final class HoldfastForms {
     }
 
     @Override
-    public void read(Node node, Walk<Node> walk) {
+    public void read(Node node, GraphWalk<Node> walk) {
       walk.visit(node.number, node.text);
       walk.follow(node.left);
       walk.follow(node.right);
@@ -103,7 +103,7 @@ final class HoldfastForms {
     }
 
     @Override
-    public void read(BytesNode node, Walk<BytesNode> walk) {
+    public void read(BytesNode node, GraphWalk<BytesNode> walk) {
       walk.visit(node.bytes);
       walk.follow(node.next);
     }
@@ -141,7 +141,7 @@ final class HoldfastForms {
     }
 
     @Override
-    public void read(ListNode node, Walk<ListNode> walk) {
+    public void read(ListNode node, GraphWalk<ListNode> walk) {
       walk.visit(node.number);
       for (ListNode target : node.targets) {
         walk.follow(target);

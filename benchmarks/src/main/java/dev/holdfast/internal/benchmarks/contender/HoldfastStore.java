@@ -5,11 +5,11 @@ import dev.holdfast.Options;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.benchmarks.work.Assembly;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
-import dev.holdfast.internal.benchmarks.work.Walk;
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.relational.Database;
 import dev.holdfast.internal.relational.H2Storage;
+import dev.holdfast.internal.relational.RelationalDatabase;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.nio.file.Path;
@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.function.IntConsumer;
 
 /** Holdfast through its Java API, wherever its objects are kept. */
-public final class HoldfastStore implements OpenStore.Collecting {
+public final class HoldfastStore implements ContenderStore.Collecting {
   private final Holdfast store;
   private long reclaimed;
 
@@ -28,11 +28,11 @@ public final class HoldfastStore implements OpenStore.Collecting {
 
   static HoldfastStore onH2(Path directory) {
     Engine engine = Engine.embed(H2Storage.open(directory));
-    return new HoldfastStore(Stores.over(engine, Options.defaults()));
+    return new HoldfastStore(StoreOpener.over(engine, Options.defaults()));
   }
 
-  static OpenStore onPostgres(Place place) {
-    Database database = Database.open(place.postgres());
+  static ContenderStore onPostgres(StoreAddress place) {
+    RelationalDatabase database = RelationalDatabase.open(place.postgres());
     String key = place.directory().getFileName().toString();
     PersistenceManager storage =
         database.storeKeys().contains(key) ? database.openStore(key) : database.createStore(key);
@@ -45,7 +45,7 @@ public final class HoldfastStore implements OpenStore.Collecting {
             }
           }
         };
-    return new HoldfastStore(Stores.over(Engine.embed(owning), Options.defaults()));
+    return new HoldfastStore(StoreOpener.over(Engine.embed(owning), Options.defaults()));
   }
 
   /** The first object of each graph. The list is stored, in one more object. */
@@ -107,6 +107,6 @@ public final class HoldfastStore implements OpenStore.Collecting {
   }
 
   private <N> long traverse(Blueprint blueprint, HoldfastForms.Rooted<N> form) {
-    return store.read(workspace -> Walk.over(blueprint, form.heads(workspace), form));
+    return store.read(workspace -> GraphWalk.over(blueprint, form.heads(workspace), form));
   }
 }

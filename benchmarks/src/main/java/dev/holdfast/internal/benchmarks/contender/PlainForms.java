@@ -2,8 +2,8 @@ package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.Form;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +14,7 @@ final class PlainForms {
   abstract static class Item {
     abstract void link(List<@Nullable Item> targets);
 
-    abstract void showTo(Walk<Item> walk);
+    abstract void showTo(GraphWalk<Item> walk);
   }
 
   static final class TextItem extends Item {
@@ -35,7 +35,7 @@ final class PlainForms {
     }
 
     @Override
-    void showTo(Walk<Item> walk) {
+    void showTo(GraphWalk<Item> walk) {
       walk.visit(number, text);
       walk.follow(left);
       walk.follow(right);
@@ -56,7 +56,7 @@ final class PlainForms {
     }
 
     @Override
-    void showTo(Walk<Item> walk) {
+    void showTo(GraphWalk<Item> walk) {
       walk.visit(bytes);
       walk.follow(next);
     }
@@ -76,7 +76,7 @@ final class PlainForms {
     }
 
     @Override
-    void showTo(Walk<Item> walk) {
+    void showTo(GraphWalk<Item> walk) {
       walk.visit(number);
       for (Item target : listed) {
         walk.follow(target);
@@ -103,7 +103,7 @@ final class PlainForms {
       }
 
       @Override
-      public void read(Item item, Walk<Item> walk) {
+      public void read(Item item, GraphWalk<Item> walk) {
         item.showTo(walk);
       }
     };

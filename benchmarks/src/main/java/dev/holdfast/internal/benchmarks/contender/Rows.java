@@ -1,8 +1,8 @@
 package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import jakarta.persistence.Column;
 import jakarta.persistence.ConstraintMode;
 import jakarta.persistence.Entity;
@@ -37,7 +37,7 @@ final class Rows {
     abstract void fill(int index, IntFunction<@Nullable Row> references);
 
     /** A method, since a lazy proxy's own fields are empty. */
-    public abstract void showTo(Walk<Row> walk);
+    public abstract void showTo(GraphWalk<Row> walk);
   }
 
   @Entity(name = "TextRow")
@@ -64,7 +64,7 @@ final class Rows {
     }
 
     @Override
-    public void showTo(Walk<Row> walk) {
+    public void showTo(GraphWalk<Row> walk) {
       walk.visit(number, text);
       walk.follow(left);
       walk.follow(right);
@@ -89,7 +89,7 @@ final class Rows {
     }
 
     @Override
-    public void showTo(Walk<Row> walk) {
+    public void showTo(GraphWalk<Row> walk) {
       walk.visit(bytes);
       walk.follow(next);
     }
@@ -115,7 +115,7 @@ final class Rows {
     }
 
     @Override
-    public void showTo(Walk<Row> walk) {
+    public void showTo(GraphWalk<Row> walk) {
       walk.visit(number);
       for (ListRow target : targets) {
         walk.follow(target);

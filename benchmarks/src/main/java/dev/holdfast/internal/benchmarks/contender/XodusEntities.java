@@ -3,8 +3,8 @@ package dev.holdfast.internal.benchmarks.contender;
 import dev.holdfast.internal.benchmarks.work.Assembly;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.Form;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -23,7 +23,7 @@ import jetbrains.exodus.env.Environment;
 import org.jspecify.annotations.Nullable;
 
 /** The Xodus entity store. Text and bytes are blobs, since a property would be indexed. */
-final class XodusEntities implements OpenStore {
+final class XodusEntities implements ContenderStore {
   private final Environment environment;
   private final PersistentEntityStore store;
 
@@ -48,7 +48,7 @@ final class XodusEntities implements OpenStore {
   @Override
   public long traverse(Blueprint blueprint) {
     return store.computeInReadonlyTransaction(
-        transaction -> Walk.over(blueprint, heads(transaction), new Nodes(blueprint)));
+        transaction -> GraphWalk.over(blueprint, heads(transaction), new Nodes(blueprint)));
   }
 
   @Override
@@ -114,7 +114,7 @@ final class XodusEntities implements OpenStore {
     }
 
     @Override
-    public void read(Entity node, Walk<Entity> walk) {
+    public void read(Entity node, GraphWalk<Entity> walk) {
       switch (content) {
         case TEXT -> walk.visit(number(node), Objects.requireNonNull(node.getBlobString("text")));
         case BYTES -> walk.visit(bytes(node));

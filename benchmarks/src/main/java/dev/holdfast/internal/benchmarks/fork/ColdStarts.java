@@ -2,7 +2,7 @@ package dev.holdfast.internal.benchmarks.fork;
 
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.report.Series;
-import dev.holdfast.internal.benchmarks.trial.Cell;
+import dev.holdfast.internal.benchmarks.trial.Measurement;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,13 +25,13 @@ public final class ColdStarts implements AutoCloseable {
   }
 
   /** Gives up on a step after so many seconds, unless they are 0. */
-  public Answer measure(Cell cell, Path directory, double limitSeconds)
+  public JobResult measure(Measurement cell, Path directory, double limitSeconds)
       throws IOException, InterruptedException {
     List<Series> figures = new ArrayList<>();
     double total = 0;
     for (ColdStep.Step step : ColdStep.Step.values()) {
-      Answer answer = run(step, cell, directory, limitSeconds);
-      if (answer.kind() != Answer.Kind.MEASURED) {
+      JobResult answer = run(step, cell, directory, limitSeconds);
+      if (answer.kind() != JobResult.Kind.MEASURED) {
         return answer;
       }
       total += answer.seconds();
@@ -43,7 +43,7 @@ public final class ColdStarts implements AutoCloseable {
               cell.objects(),
               List.of(cell.objects() / answer.seconds())));
     }
-    return new Answer(Answer.Kind.MEASURED, "", figures, total);
+    return new JobResult(JobResult.Kind.MEASURED, "", figures, total);
   }
 
   @Override
@@ -54,7 +54,7 @@ public final class ColdStarts implements AutoCloseable {
     }
   }
 
-  private Answer run(ColdStep.Step step, Cell cell, Path directory, double limitSeconds)
+  private JobResult run(ColdStep.Step step, Measurement cell, Path directory, double limitSeconds)
       throws IOException, InterruptedException {
     Path log = scratch.resolve("cold.log");
     ProcessBuilder builder = Fork.jvm(flags, scratch, ColdStep.class).redirectOutput(log.toFile());
@@ -66,20 +66,20 @@ public final class ColdStarts implements AutoCloseable {
     boolean ended = process.waitFor(millis, TimeUnit.MILLISECONDS);
     close();
     if (!ended) {
-      return Answer.tooLarge("took more than " + millis / 1_000 + " s");
+      return JobResult.tooLarge("took more than " + millis / 1_000 + " s");
     }
     String printed = Files.readString(log);
     int mark = printed.lastIndexOf(Worker.MARK);
     if (process.exitValue() == 0 && mark >= 0) {
       String seconds =
           printed.substring(mark + Worker.MARK.length()).lines().findFirst().orElse("");
-      return new Answer(Answer.Kind.MEASURED, "", List.of(), Double.parseDouble(seconds));
+      return new JobResult(JobResult.Kind.MEASURED, "", List.of(), Double.parseDouble(seconds));
     }
     if (printed.contains(StackOverflowError.class.getName())) {
-      return Answer.tooLarge("ran out of stack");
+      return JobResult.tooLarge("ran out of stack");
     }
     return process.exitValue() == Fork.OUT_OF_MEMORY_EXIT
-        ? Answer.tooLarge("ran out of heap")
-        : Answer.failed("its JVM ended with status " + process.exitValue() + ": " + printed);
+        ? JobResult.tooLarge("ran out of heap")
+        : JobResult.failed("its JVM ended with status " + process.exitValue() + ": " + printed);
   }
 }

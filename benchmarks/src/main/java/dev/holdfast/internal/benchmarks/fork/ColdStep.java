@@ -1,12 +1,12 @@
 package dev.holdfast.internal.benchmarks.fork;
 
 import dev.holdfast.internal.benchmarks.contender.Contender;
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
-import dev.holdfast.internal.benchmarks.contender.Place;
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
+import dev.holdfast.internal.benchmarks.contender.StoreAddress;
 import dev.holdfast.internal.benchmarks.trial.Bench;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import java.nio.file.Path;
 
 /**
@@ -27,16 +27,16 @@ public final class ColdStep {
     Step step = Step.valueOf(arguments[0]);
     Contender contender = Contender.valueOf(arguments[1]);
     Blueprint blueprint = Blueprint.of(Shape.valueOf(arguments[2]), Integer.parseInt(arguments[3]));
-    Place place = new Place(Path.of(arguments[4]), "");
+    StoreAddress place = new StoreAddress(Path.of(arguments[4]), "");
     long nanos = -System.nanoTime();
-    try (OpenStore store = contender.open(place)) {
+    try (ContenderStore store = contender.open(place)) {
       if (step == Step.INSERT) {
         store.insert(blueprint);
         nanos += System.nanoTime();
       } else {
         long checksum = store.traverse(blueprint);
         nanos += System.nanoTime();
-        Bench.check("traversal", Walk.expected(blueprint), checksum);
+        Bench.check("traversal", GraphWalk.expected(blueprint), checksum);
       }
     }
     System.out.println(Worker.MARK + nanos / 1e9);

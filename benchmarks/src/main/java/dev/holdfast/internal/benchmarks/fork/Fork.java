@@ -55,7 +55,7 @@ public final class Fork implements AutoCloseable {
   }
 
   /** After any answer but a measurement, the JVM is fit only to be closed. */
-  public Answer run(Job job) throws IOException {
+  public JobResult run(Job job) throws IOException {
     printed.setLength(0);
     try {
       process
@@ -68,7 +68,7 @@ public final class Fork implements AutoCloseable {
     }
     return CompletableFuture.supplyAsync(this::awaitAnswer)
         .completeOnTimeout(
-            Answer.failed("gave no answer in " + PATIENCE.toMinutes() + " minutes"),
+            JobResult.failed("gave no answer in " + PATIENCE.toMinutes() + " minutes"),
             PATIENCE.toSeconds(),
             TimeUnit.SECONDS)
         .join();
@@ -90,11 +90,11 @@ public final class Fork implements AutoCloseable {
     return Path.of(System.getProperty("java.home"), "bin", name).toString();
   }
 
-  private Answer awaitAnswer() {
+  private JobResult awaitAnswer() {
     try {
       for (String line = output.readLine(); line != null; line = output.readLine()) {
         if (line.startsWith(Worker.MARK)) {
-          return json.readValue(line.substring(Worker.MARK.length()), Answer.class);
+          return json.readValue(line.substring(Worker.MARK.length()), JobResult.class);
         }
         printed.append(line).append('\n');
       }
@@ -103,7 +103,7 @@ public final class Fork implements AutoCloseable {
     }
     int exit = process.onExit().join().exitValue();
     return exit == OUT_OF_MEMORY_EXIT
-        ? Answer.tooLarge("ran out of heap")
-        : Answer.failed("its JVM ended with status " + exit);
+        ? JobResult.tooLarge("ran out of heap")
+        : JobResult.failed("its JVM ended with status " + exit);
   }
 }

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.benchmarks.fork;
 
-import dev.holdfast.internal.benchmarks.contender.Place;
-import dev.holdfast.internal.benchmarks.trial.Cell;
-import dev.holdfast.internal.benchmarks.trial.Endpoint;
+import dev.holdfast.internal.benchmarks.contender.StoreAddress;
+import dev.holdfast.internal.benchmarks.trial.Measurement;
+import dev.holdfast.internal.benchmarks.trial.RunningServer;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -15,16 +15,16 @@ import org.jspecify.annotations.Nullable;
  * @param profiles the directory for Flight Recorder's files, if any are wanted
  */
 public record Job(
-    Cell cell,
+    Measurement cell,
     String directory,
     String postgres,
     long warmUpMillis,
     long phaseMillis,
     double limitSeconds,
     @Nullable String profiles,
-    @Nullable Endpoint server) {
+    @Nullable RunningServer server) {
 
-  Place place() {
-    return new Place(Path.of(directory), postgres);
+  StoreAddress place() {
+    return new StoreAddress(Path.of(directory), postgres);
   }
 }

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.benchmarks.fork;
 
-import dev.holdfast.internal.benchmarks.trial.Endpoint;
+import dev.holdfast.internal.benchmarks.trial.RunningServer;
 import dev.holdfast.internal.benchmarks.trial.Stopwatch;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
 final class Profiler implements Stopwatch {
   private final Path directory;
   private final String cell;
-  private final @Nullable Endpoint server;
+  private final @Nullable RunningServer server;
   private final Stopwatch clock;
   private final Map<String, Integer> repeats = new HashMap<>();
 
-  Profiler(Path directory, String cell, @Nullable Endpoint server, Stopwatch clock) {
+  Profiler(Path directory, String cell, @Nullable RunningServer server, Stopwatch clock) {
     this.directory = directory;
     this.cell = cell;
     this.server = server;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.benchmarks.fork;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.holdfast.internal.benchmarks.trial.Bench;
-import dev.holdfast.internal.benchmarks.trial.Cell;
+import dev.holdfast.internal.benchmarks.trial.Measurement;
 import dev.holdfast.internal.benchmarks.trial.Stopwatch;
 import dev.holdfast.internal.benchmarks.trial.Trial;
 import java.io.BufferedReader;
@@ -48,7 +48,7 @@ public final class Worker {
     parent.onExit().thenRun(() -> Runtime.getRuntime().halt(1));
   }
 
-  private Answer answer(Job job) {
+  private JobResult answer(Job job) {
     try {
       Trial trial = job.cell().experiment().trial();
       warmUp(trial, job);
@@ -56,21 +56,22 @@ public final class Worker {
       Duration phase = Duration.ofMillis(job.phaseMillis());
       Bench bench = new Bench(job.cell(), job.place(), phase, stopwatch(job), job.server());
       trial.run(bench);
-      return new Answer(Answer.Kind.MEASURED, "", bench.figures(), timedSeconds);
+      return new JobResult(JobResult.Kind.MEASURED, "", bench.figures(), timedSeconds);
     } catch (RuntimeException | Error e) {
       e.printStackTrace(System.err);
       for (Throwable cause = e; cause != null; cause = cause.getCause()) {
         if (cause instanceof StackOverflowError || cause instanceof OutOfMemoryError) {
-          return Answer.tooLarge(
+          return JobResult.tooLarge(
               "ran out of " + (cause instanceof StackOverflowError ? "stack" : "memory"));
         }
       }
-      return Answer.failed(e.toString());
+      return JobResult.failed(e.toString());
     }
   }
 
   private static void warmUp(Trial trial, Job job) {
-    Cell small = job.cell().withObjects(Math.max(job.cell().objects() / 20, LEAST_WARM_UP_OBJECTS));
+    Measurement small =
+        job.cell().withObjects(Math.max(job.cell().objects() / 20, LEAST_WARM_UP_OBJECTS));
     Duration phase = Duration.ofMillis(job.phaseMillis() / 2);
     if (job.warmUpMillis() > 0) {
       trial.warmUp(
@@ -102,7 +103,7 @@ public final class Worker {
       return Stopwatch.plain().time(part, work);
     }
     String limit = BigDecimal.valueOf(limitSeconds).stripTrailingZeros().toPlainString();
-    Answer late = Answer.tooLarge("took more than " + limit + " s for its " + part);
+    JobResult late = JobResult.tooLarge("took more than " + limit + " s for its " + part);
     Future<?> alarm =
         watchdog.schedule(() -> print(late), (long) (limitSeconds * 1e9), TimeUnit.NANOSECONDS);
     double seconds = Stopwatch.plain().time(part, work);
@@ -110,7 +111,7 @@ public final class Worker {
     return seconds;
   }
 
-  private void print(Answer answer) {
+  private void print(JobResult answer) {
     try {
       System.out.println("\n" + MARK + json.writeValueAsString(answer));
     } catch (IOException e) {

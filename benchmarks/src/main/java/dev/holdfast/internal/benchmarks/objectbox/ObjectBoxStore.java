@@ -1,8 +1,8 @@
 package dev.holdfast.internal.benchmarks.objectbox;
 
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
-import dev.holdfast.internal.benchmarks.work.Walk;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import io.objectbox.Box;
 import io.objectbox.BoxStore;
 import java.nio.file.Path;
@@ -15,7 +15,7 @@ import java.util.function.IntFunction;
  * ObjectBox in its fastest form: ids that the program assigns in ascending order, bare ids for
  * links in place of relations, and one transaction for a whole batch or traversal.
  */
-public final class ObjectBoxStore implements OpenStore {
+public final class ObjectBoxStore implements ContenderStore {
   private static final long MOST_KILOBYTES = 64L << 20;
 
   private final BoxStore store;
@@ -59,11 +59,12 @@ public final class ObjectBoxStore implements OpenStore {
     }
   }
 
-  private <R> long traverse(Blueprint blueprint, Class<R> type, BiConsumer<R, Walk<Long>> show) {
+  private <R> long traverse(
+      Blueprint blueprint, Class<R> type, BiConsumer<R, GraphWalk<Long>> show) {
     Box<R> box = store.boxFor(type);
     return store.callInReadTx(
         () ->
-            Walk.over(
+            GraphWalk.over(
                 blueprint,
                 blueprint.headKeys(),
                 (key, walk) -> show.accept(box.get(key + 1), walk)));
@@ -96,18 +97,18 @@ public final class ObjectBoxStore implements OpenStore {
     return blueprint.key(blueprint.target(index, reference)) + 1;
   }
 
-  private static void showText(TextRow row, Walk<Long> walk) {
+  private static void showText(TextRow row, GraphWalk<Long> walk) {
     walk.visit(row.number, row.text);
     walk.follow(Blueprint.handle(row.left - 1));
     walk.follow(Blueprint.handle(row.right - 1));
   }
 
-  private static void showBytes(BytesRow row, Walk<Long> walk) {
+  private static void showBytes(BytesRow row, GraphWalk<Long> walk) {
     walk.visit(row.bytes);
     walk.follow(Blueprint.handle(row.next - 1));
   }
 
-  private static void showList(ListRow row, Walk<Long> walk) {
+  private static void showList(ListRow row, GraphWalk<Long> walk) {
     walk.visit(row.number);
     for (long id : row.targets) {
       walk.follow(id - 1);

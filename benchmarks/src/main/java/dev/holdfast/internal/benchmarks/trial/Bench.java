@@ -1,7 +1,7 @@
 package dev.holdfast.internal.benchmarks.trial;
 
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
-import dev.holdfast.internal.benchmarks.contender.Place;
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
+import dev.holdfast.internal.benchmarks.contender.StoreAddress;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.report.Series;
 import java.io.IOException;
@@ -17,16 +17,20 @@ import org.jspecify.annotations.Nullable;
 
 /** What a trial works with, and where it leaves its figures. Not thread-safe. */
 public final class Bench {
-  private final Cell cell;
+  private final Measurement cell;
   private final Path directory;
   private final Duration phase;
   private final Stopwatch stopwatch;
-  private final @Nullable Endpoint server;
+  private final @Nullable RunningServer server;
   private final String postgres;
   private final List<Series> figures = new ArrayList<>();
 
   public Bench(
-      Cell cell, Place place, Duration phase, Stopwatch stopwatch, @Nullable Endpoint server) {
+      Measurement cell,
+      StoreAddress place,
+      Duration phase,
+      Stopwatch stopwatch,
+      @Nullable RunningServer server) {
     this.cell = cell;
     this.directory = place.directory();
     this.postgres = place.postgres();
@@ -39,7 +43,7 @@ public final class Bench {
     return List.copyOf(figures);
   }
 
-  Cell cell() {
+  Measurement cell() {
     return cell;
   }
 
@@ -52,7 +56,7 @@ public final class Bench {
     return phase;
   }
 
-  Endpoint server() {
+  RunningServer server() {
     return Objects.requireNonNull(server, "this experiment needs a server");
   }
 
@@ -65,8 +69,8 @@ public final class Bench {
   }
 
   /** Opens the cell's contender in a directory from {@link #newDirectory}. */
-  OpenStore open(Path store) {
-    return cell.contender().open(new Place(store, postgres));
+  ContenderStore open(Path store) {
+    return cell.contender().open(new StoreAddress(store, postgres));
   }
 
   double seconds(String part, Runnable work) {

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.benchmarks.trial;
 
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
 import dev.holdfast.internal.benchmarks.contender.HoldfastStore;
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.report.Series;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
@@ -10,8 +10,8 @@ import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
-import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -26,13 +26,13 @@ final class CallTrial implements Trial {
 
   @Override
   public void run(Bench bench) {
-    Endpoint server = bench.server();
+    RunningServer server = bench.server();
     URI api = URI.create(server.url() + "/api/v1");
     Request empty = Request.of("GET", "/health?check=alive");
     RemoteService.temporary(
         server,
         service -> {
-          try (OpenStore store = new HoldfastStore(service.connect())) {
+          try (ContenderStore store = new HoldfastStore(service.connect())) {
             store.insert(Blueprint.of(Shape.CHAIN, OBJECTS));
           }
           try (ObjectService objects = new HttpObjectService(service.url(), server.token());

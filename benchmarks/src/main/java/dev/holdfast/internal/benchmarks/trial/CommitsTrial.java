@@ -1,10 +1,10 @@
 package dev.holdfast.internal.benchmarks.trial;
 
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -19,12 +19,12 @@ final class CommitsTrial implements Trial {
   public void run(Bench bench) {
     Blueprint blueprint = new Blueprint(Shape.CHAIN, bench.objects() / 50, HEADS);
     Path directory = bench.newDirectory();
-    try (OpenStore store = bench.open(directory)) {
+    try (ContenderStore store = bench.open(directory)) {
       store.insert(blueprint);
     }
     long[] commits = new long[HEADS];
     for (int threads : new int[] {1, 8}) {
-      try (OpenStore store = bench.open(directory);
+      try (ContenderStore store = bench.open(directory);
           Crew crew = new Crew(threads)) {
         List<IntConsumer> updaters = crew.each(thread -> store.updater(blueprint));
         long before = LongStream.of(commits).sum();
@@ -36,8 +36,8 @@ final class CommitsTrial implements Trial {
         bench.note(Metric.COMMITS, variant, blueprint.objects(), made / seconds);
       }
     }
-    try (OpenStore store = bench.open(directory)) {
-      Bench.check("commits", Walk.expected(blueprint, commits), store.traverse(blueprint));
+    try (ContenderStore store = bench.open(directory)) {
+      Bench.check("commits", GraphWalk.expected(blueprint, commits), store.traverse(blueprint));
     }
   }
 

@@ -7,14 +7,14 @@ import dev.holdfast.internal.benchmarks.contender.HoldfastStore;
 import dev.holdfast.internal.benchmarks.contender.Node;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.Surroundings;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.xodus.XodusStorage;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -36,10 +36,10 @@ record EngineStore(Engine engine, Holdfast client) implements AutoCloseable {
         Engine.open(
             XodusStorage.open(directory),
             EngineSettings.embedded(partitionSize),
-            Surroundings.system(),
+            RuntimeEnvironment.system(),
             tables);
     engine.collector().configure(CollectorSettings::automaticOff);
-    return new EngineStore(engine, Stores.over(engine, options));
+    return new EngineStore(engine, StoreOpener.over(engine, options));
   }
 
   /** The default at the default size of a run, and in proportion otherwise. */

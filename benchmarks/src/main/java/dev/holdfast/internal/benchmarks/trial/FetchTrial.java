@@ -6,10 +6,10 @@ import dev.holdfast.Options;
 import dev.holdfast.Persistent;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.report.Series;
-import dev.holdfast.internal.client.Stores;
+import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
-import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.fetch.Graph;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.reflect.InvocationHandler;
@@ -162,7 +162,7 @@ final class FetchTrial implements Trial {
     LongAdder fetched = new LongAdder();
     Options options = Options.defaults();
     try (Holdfast store =
-        Stores.over(counting(remote, fetched), options, options.lease(), () -> 0)) {
+        StoreOpener.over(counting(remote, fetched), options, options.lease(), () -> 0)) {
       Bench.check("touching a few", list.checksum(TOUCHED), touch(store, TOUCHED));
     }
     if (fetched.sum() < TOUCHED) {

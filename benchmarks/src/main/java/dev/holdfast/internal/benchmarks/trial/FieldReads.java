@@ -2,9 +2,9 @@ package dev.holdfast.internal.benchmarks.trial;
 
 import dev.holdfast.Holdfast;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
 import dev.holdfast.internal.benchmarks.contender.HoldfastStore;
 import dev.holdfast.internal.benchmarks.contender.Node;
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.Shape;
 import java.io.IOException;
@@ -48,7 +48,7 @@ public class FieldReads {
   @Setup
   public void load() throws IOException {
     Path path = Files.createTempDirectory(Path.of(directory), "fields");
-    try (OpenStore fresh = new HoldfastStore(Holdfast.open(path))) {
+    try (ContenderStore fresh = new HoldfastStore(Holdfast.open(path))) {
       fresh.insert(Blueprint.of(Shape.CHAIN, OBJECTS));
     }
     store = Holdfast.open(path);

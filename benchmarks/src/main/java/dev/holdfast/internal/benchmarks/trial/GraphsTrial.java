@@ -1,9 +1,9 @@
 package dev.holdfast.internal.benchmarks.trial;
 
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
-import dev.holdfast.internal.benchmarks.work.Walk;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import java.nio.file.Path;
 
 /** Inserts a graph, reopens the store and traverses it. */
@@ -15,7 +15,7 @@ final class GraphsTrial implements Trial {
     int objects = blueprint.objects();
     Path directory = bench.newDirectory();
     Allocations allocations = new Allocations();
-    try (OpenStore store = bench.open(directory)) {
+    try (ContenderStore store = bench.open(directory)) {
       double seconds = bench.seconds("insert", allocations.counting(() -> store.insert(blueprint)));
       bench.note(Metric.INSERT, shape, objects, objects / seconds);
       bench.note(Metric.INSERT_BYTES, shape, objects, allocations.bytesEach(objects));
@@ -24,9 +24,9 @@ final class GraphsTrial implements Trial {
       bench.note(Metric.DISK, shape, objects, (double) Directories.bytes(directory) / objects);
     }
 
-    long expected = Walk.expected(blueprint);
+    long expected = GraphWalk.expected(blueprint);
     long start = System.nanoTime();
-    try (OpenStore store = bench.open(directory)) {
+    try (ContenderStore store = bench.open(directory)) {
       bench.note(Metric.OPEN, shape, objects, (System.nanoTime() - start) / 1e6);
       double seconds =
           bench.seconds(

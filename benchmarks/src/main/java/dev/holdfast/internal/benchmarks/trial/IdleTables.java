@@ -1,6 +1,5 @@
 package dev.holdfast.internal.benchmarks.trial;
 
-import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.collector.Holdings;
@@ -8,9 +7,10 @@ import dev.holdfast.internal.engine.collector.IncomingReferences;
 import dev.holdfast.internal.engine.collector.PrunedReferenceTable;
 import dev.holdfast.internal.engine.collector.RelinkBarrier;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.collector.Holder;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.TreeMap;
@@ -43,6 +43,6 @@ final class IdleTables {
           @Override
           public void shade(Batch batch) {}
         },
-        new Border(store));
+        new PeerReferences(store));
   }
 }

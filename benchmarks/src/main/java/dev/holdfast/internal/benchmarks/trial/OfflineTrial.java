@@ -5,7 +5,7 @@ import dev.holdfast.Workspace;
 import dev.holdfast.internal.benchmarks.contender.HoldfastStore;
 import dev.holdfast.internal.benchmarks.contender.Node;
 import dev.holdfast.internal.benchmarks.report.Metric;
-import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectionRequest;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;

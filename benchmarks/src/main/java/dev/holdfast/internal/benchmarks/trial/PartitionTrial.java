@@ -3,7 +3,7 @@ package dev.holdfast.internal.benchmarks.trial;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.benchmarks.contender.Node;
 import dev.holdfast.internal.benchmarks.report.Metric;
-import dev.holdfast.internal.store.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectionRequest;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;

@@ -11,9 +11,9 @@ import java.util.UUID;
 import java.util.function.Consumer;
 
 /** A service on the benchmark's server. */
-record RemoteService(Endpoint server, String name) {
+record RemoteService(RunningServer server, String name) {
   /** It collects only when told, so that it is quiet during other measurements. */
-  static RemoteService create(Endpoint server, String name) {
+  static RemoteService create(RunningServer server, String name) {
     RemoteService service = new RemoteService(server, name);
     service.call(Request.of("PUT", service.path()));
     byte[] manual = "{\"automatic\": false}".getBytes(StandardCharsets.UTF_8);
@@ -24,7 +24,7 @@ record RemoteService(Endpoint server, String name) {
   }
 
   /** Creates a service for the work, and deletes it afterwards. */
-  static void temporary(Endpoint server, Consumer<RemoteService> work) {
+  static void temporary(RunningServer server, Consumer<RemoteService> work) {
     RemoteService service = create(server, "s" + UUID.randomUUID());
     work.accept(service);
     service.call(Request.of("DELETE", service.path()));

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.benchmarks.trial;
 
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
 import dev.holdfast.internal.benchmarks.contender.HoldfastStore;
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
-import dev.holdfast.internal.benchmarks.work.Walk;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import java.time.Duration;
 
 /** Inserts a graph into a server in round 0, and traverses it in each round after a restart. */
@@ -15,7 +15,7 @@ final class RestTrial implements Trial {
     String shape = blueprint.shape().toString();
     int objects = blueprint.objects();
     if (bench.cell().round() == 0) {
-      try (OpenStore store =
+      try (ContenderStore store =
           new HoldfastStore(RemoteService.create(bench.server(), shape).connect())) {
         double seconds = bench.seconds("insert", () -> store.insert(blueprint));
         bench.note(Metric.INSERT, shape, objects, objects / seconds);
@@ -33,7 +33,7 @@ final class RestTrial implements Trial {
     RemoteService.temporary(
         bench.server(),
         service -> {
-          try (OpenStore store = new HoldfastStore(service.connect())) {
+          try (ContenderStore store = new HoldfastStore(service.connect())) {
             store.insert(blueprint);
           }
           if (bench.cell().round() > 0) {
@@ -43,8 +43,8 @@ final class RestTrial implements Trial {
   }
 
   private static double traverse(Bench bench, RemoteService service, Blueprint blueprint) {
-    long expected = Walk.expected(blueprint);
-    try (OpenStore store = new HoldfastStore(service.connect())) {
+    long expected = GraphWalk.expected(blueprint);
+    try (ContenderStore store = new HoldfastStore(service.connect())) {
       return bench.seconds("traversal", expected, () -> store.traverse(blueprint));
     }
   }

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.benchmarks.trial;
 
-import dev.holdfast.internal.benchmarks.contender.OpenStore;
+import dev.holdfast.internal.benchmarks.contender.ContenderStore;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import dev.holdfast.internal.benchmarks.work.Walk;
 import java.nio.file.Path;
 
 /** Inserts, traverses and half collects a store, and one a tenth of its size, in one heap. */
@@ -20,18 +20,18 @@ final class ScaleTrial implements Trial {
   private static void measure(Bench bench, String subject, int small, int objects) {
     Blueprint blueprint = new Blueprint(Shape.TREE, objects, 2);
     Path directory = bench.newDirectory();
-    try (OpenStore store = CollectTrial.open(bench, directory)) {
+    try (ContenderStore store = CollectTrial.open(bench, directory)) {
       double seconds = bench.seconds("insert" + objects, () -> store.insert(blueprint));
       bench.note(Metric.SCALE, "insert", subject, small, 1e3 * seconds);
     }
-    long expected = Walk.expected(blueprint);
-    try (OpenStore.Collecting store = CollectTrial.open(bench, directory)) {
+    long expected = GraphWalk.expected(blueprint);
+    try (ContenderStore.Collecting store = CollectTrial.open(bench, directory)) {
       double seconds =
           bench.seconds("traversal" + objects, expected, () -> store.traverse(blueprint));
       bench.note(Metric.SCALE, "traversal", subject, small, 1e3 * seconds);
       store.keepFirstGraph();
     }
-    try (OpenStore.Collecting store = CollectTrial.open(bench, directory)) {
+    try (ContenderStore.Collecting store = CollectTrial.open(bench, directory)) {
       double seconds = bench.seconds("collect" + objects, store::collect);
       Bench.check("collecting", objects / 2, store.reclaimed(blueprint));
       bench.note(Metric.SCALE, "collecting half", subject, small, 1e3 * seconds);

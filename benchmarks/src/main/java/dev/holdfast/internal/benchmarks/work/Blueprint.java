@@ -130,7 +130,7 @@ public final class Blueprint {
     return index == NONE ? NONE : batchStart(objects() - 1) - batchStart(index) + index % batchSize;
   }
 
-  /** A key as a {@link Walk} takes it. */
+  /** A key as a {@link GraphWalk} takes it. */
   public static @Nullable Long handle(long key) {
     return key == NONE ? null : key;
   }

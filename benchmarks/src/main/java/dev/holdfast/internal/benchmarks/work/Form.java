@@ -4,7 +4,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A contender's objects of one {@link Shape.Content}. */
-public interface Form<N> extends Walk.Reader<N> {
+public interface Form<N> extends GraphWalk.Reader<N> {
   /** An object without its references. */
   N make(int index);
 

@@ -40,7 +40,7 @@ public class StoreExtension implements Extension {
       return;
     }
     try {
-      StoreLocation location = StoreLocation.of(System.getProperties(), System.getenv());
+      ConfiguredStore location = ConfiguredStore.of(System.getProperties(), System.getenv());
       event
           .<Holdfast>addBean()
           .beanClass(StoreExtension.class)

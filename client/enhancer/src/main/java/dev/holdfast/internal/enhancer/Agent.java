@@ -64,7 +64,7 @@ public final class Agent implements ClassFileTransformer {
       // Not through a logger, whose classes may be the very ones that are loading.
       System.err.println(
           "Holdfast cannot enhance "
-              + Names.binary(String.valueOf(name))
+              + EnhancedNames.binary(String.valueOf(name))
               + ": "
               + (e instanceof EnhancementException ? e.getMessage() : e.toString()));
       return refusal();
@@ -92,7 +92,7 @@ public final class Agent implements ClassFileTransformer {
         ACC_PUBLIC,
         "Holdfast cannot enhance it, see standard error",
         null,
-        Names.OBJECT,
+        EnhancedNames.OBJECT,
         null);
     return writer.toByteArray();
   }

@@ -39,10 +39,10 @@ final class ClassEnhancer {
     }
     if (persistent) {
       // First, since the default serialVersionUID depends on the members.
-      new Copying(type, hierarchy).protect();
+      new CopyGuards(type, hierarchy).protect();
       new PersistentMembers(type, hierarchy).add();
     } else {
-      Copying.unprotect(type);
+      CopyGuards.unprotect(type);
     }
     if (!changed) {
       return Optional.empty();
@@ -67,7 +67,7 @@ final class ClassEnhancer {
       int nameAndType = reader.getItem(reader.readUnsignedShort(offset + 2));
       String name = reader.readUTF8(nameAndType, buffer);
       if (tag == METHOD_REFERENCE) {
-        if (name.startsWith(Names.ADDED)) {
+        if (name.startsWith(EnhancedNames.ADDED)) {
           return true;
         }
       } else {

@@ -18,10 +18,11 @@ interface ClassPath {
 
   static Optional<ClassShape> read(ClassFileLocator locator, String name) {
     try {
-      ClassFileLocator.Resolution found = locator.locate(Names.binary(name));
+      ClassFileLocator.Resolution found = locator.locate(EnhancedNames.binary(name));
       return found.isResolved() ? Optional.of(ClassShape.of(found.resolve())) : Optional.empty();
     } catch (IOException e) {
-      throw new UncheckedIOException("cannot read the class file of " + Names.binary(name), e);
+      throw new UncheckedIOException(
+          "cannot read the class file of " + EnhancedNames.binary(name), e);
     }
   }
 }

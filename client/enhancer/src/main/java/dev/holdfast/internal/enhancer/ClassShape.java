@@ -85,9 +85,10 @@ record ClassShape(
         type.access,
         type.superName,
         List.copyOf(type.interfaces),
-        hasAnnotation(type, Names.PERSISTENT),
-        hasAnnotation(type, Names.STORED_FIELDS),
-        type.methods.stream().anyMatch(method -> method.name.startsWith(Names.ELEMENT_READ_GUARD)),
+        hasAnnotation(type, EnhancedNames.PERSISTENT),
+        hasAnnotation(type, EnhancedNames.STORED_FIELDS),
+        type.methods.stream()
+            .anyMatch(method -> method.name.startsWith(EnhancedNames.ELEMENT_READ_GUARD)),
         type.permittedSubclasses == null ? List.of() : List.copyOf(type.permittedSubclasses),
         List.copyOf(fields),
         clone);
@@ -98,7 +99,7 @@ record ClassShape(
   }
 
   String binaryName() {
-    return Names.binary(name);
+    return EnhancedNames.binary(name);
   }
 
   boolean isInterface() {

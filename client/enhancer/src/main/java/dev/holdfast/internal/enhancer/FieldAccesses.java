@@ -99,7 +99,7 @@ final class FieldAccesses {
   }
 
   private void ensureGuard(FieldInsnNode access, ClassShape owner) {
-    String descriptor = Names.guardDescriptor(owner.name());
+    String descriptor = EnhancedNames.guardDescriptor(owner.name());
     MethodInsnNode guard = guardBefore(access);
     if (guard == null) {
       for (int opcode : copyOwnerToTop(access)) {
@@ -122,7 +122,7 @@ final class FieldAccesses {
    */
   private void guardElement(ElementUses.Use use, ClassShape owner) {
     FieldInsnNode access = use.access();
-    String descriptor = Names.guardDescriptor(owner.name());
+    String descriptor = EnhancedNames.guardDescriptor(owner.name());
     insertBefore(access, new InsnNode(DUP));
     AbstractInsnNode store = use.store();
     if (store != null) {
@@ -141,7 +141,10 @@ final class FieldAccesses {
       again.add(new InsnNode(DUP));
       again.add(
           new MethodInsnNode(
-              INVOKESTATIC, access.owner, Names.ELEMENT_WRITE_GUARD + access.name, descriptor));
+              INVOKESTATIC,
+              access.owner,
+              EnhancedNames.ELEMENT_WRITE_GUARD + access.name,
+              descriptor));
       again.add(new FieldInsnNode(GETFIELD, access.owner, access.name, access.desc));
       again.add(new VarInsnNode(ILOAD, index));
       again.add(new VarInsnNode(element.getOpcode(ILOAD), value));
@@ -150,7 +153,10 @@ final class FieldAccesses {
     insertBefore(
         access,
         new MethodInsnNode(
-            INVOKESTATIC, access.owner, Names.ELEMENT_READ_GUARD + access.name, descriptor));
+            INVOKESTATIC,
+            access.owner,
+            EnhancedNames.ELEMENT_READ_GUARD + access.name,
+            descriptor));
   }
 
   /** For a field that was stored when this class was last enhanced. */
@@ -165,14 +171,15 @@ final class FieldAccesses {
   private static @Nullable MethodInsnNode guardBefore(FieldInsnNode access) {
     return access.getPrevious() instanceof MethodInsnNode call
             && (call.name.equals(guardName(access))
-                || call.name.equals(Names.ELEMENT_READ_GUARD + access.name)
-                || call.name.equals(Names.ELEMENT_WRITE_GUARD + access.name))
+                || call.name.equals(EnhancedNames.ELEMENT_READ_GUARD + access.name)
+                || call.name.equals(EnhancedNames.ELEMENT_WRITE_GUARD + access.name))
         ? call
         : null;
   }
 
   private static String guardName(FieldInsnNode access) {
-    return (access.getOpcode() == GETFIELD ? Names.READ_GUARD : Names.WRITE_GUARD) + access.name;
+    return (access.getOpcode() == GETFIELD ? EnhancedNames.READ_GUARD : EnhancedNames.WRITE_GUARD)
+        + access.name;
   }
 
   private static int[] copyOwnerToTop(FieldInsnNode access) {
@@ -216,7 +223,8 @@ final class FieldAccesses {
     Type declared = Type.getType(access.desc);
     String descriptor = "(Ljava/lang/Object;Ljava/lang/Class;)Ljava/lang/Object;";
     insertBefore(access, new LdcInsnNode(declared));
-    insertBefore(access, new MethodInsnNode(INVOKESTATIC, Names.HOOKS, "track", descriptor));
+    insertBefore(
+        access, new MethodInsnNode(INVOKESTATIC, EnhancedNames.HOOKS, "track", descriptor));
     insertBefore(access, new TypeInsnNode(CHECKCAST, declared.getInternalName()));
   }
 

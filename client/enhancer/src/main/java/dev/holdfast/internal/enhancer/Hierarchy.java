@@ -109,7 +109,7 @@ final class Hierarchy {
   private List<ClassShape> lineage(String start) {
     List<ClassShape> lineage = new ArrayList<>();
     String name = start;
-    while (name != null && !Names.isJdk(name)) {
+    while (name != null && !EnhancedNames.isJdk(name)) {
       Optional<ClassShape> found = find(name);
       if (found.isEmpty() && classPath.mayLack(name)) {
         break;
@@ -133,7 +133,7 @@ final class Hierarchy {
     if (found.isEmpty()) {
       throw new EnhancementException(
           "%s needs %s, which is not on the class path; add the dependency, or rebuild from clean if that class is gone"
-              .formatted(self.binaryName(), Names.binary(name)));
+              .formatted(self.binaryName(), EnhancedNames.binary(name)));
     }
     ClassShape type = found.get();
     for (ClassShape earlier : chain) {

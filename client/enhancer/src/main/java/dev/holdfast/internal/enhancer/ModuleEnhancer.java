@@ -45,7 +45,7 @@ public final class ModuleEnhancer {
         } catch (MethodTooLargeException e) {
           problems.add(
               "%s.%s is too large for the JVM once it is enhanced; split the method"
-                  .formatted(Names.binary(e.getClassName()), e.getMethodName()));
+                  .formatted(EnhancedNames.binary(e.getClassName()), e.getMethodName()));
         } catch (RuntimeException e) {
           throw new EnhancementException(
               "cannot enhance %s (%s); rebuild from clean, for Java 25 or earlier"

@@ -35,8 +35,8 @@ final class PersistentMembers {
   /** As {@code Enhanced.WRITE}. */
   static final long WRITE = 1;
 
-  private static final String TRAP = Names.descriptor(Names.TRAP);
-  private static final String ENHANCED = Names.descriptor(Names.ENHANCED);
+  private static final String TRAP = EnhancedNames.descriptor(EnhancedNames.TRAP);
+  private static final String ENHANCED = EnhancedNames.descriptor(EnhancedNames.ENHANCED);
 
   private final ClassNode type;
   private final Hierarchy hierarchy;
@@ -50,14 +50,15 @@ final class PersistentMembers {
    * Takes out what an earlier run added, but for a serialVersionUID: it cannot be worked out again.
    */
   static void remove(ClassNode type) {
-    type.visibleAnnotations.removeIf(annotation -> annotation.desc.equals(Names.STORED_FIELDS));
-    type.fields.removeIf(field -> field.name.startsWith(Names.ADDED));
+    type.visibleAnnotations.removeIf(
+        annotation -> annotation.desc.equals(EnhancedNames.STORED_FIELDS));
+    type.fields.removeIf(field -> field.name.startsWith(EnhancedNames.ADDED));
     type.methods.removeIf(
         method ->
-            method.name.startsWith(Names.ADDED)
-                || Names.isAccessor(method.name)
-                || Copying.added(method));
-    if (type.interfaces.remove(Names.ENHANCED) && type.signature != null) {
+            method.name.startsWith(EnhancedNames.ADDED)
+                || EnhancedNames.isAccessor(method.name)
+                || CopyGuards.added(method));
+    if (type.interfaces.remove(EnhancedNames.ENHANCED) && type.signature != null) {
       type.signature = type.signature.substring(0, type.signature.length() - ENHANCED.length());
     }
   }
@@ -68,20 +69,21 @@ final class PersistentMembers {
   static void addGuard(ClassNode type, int visibility, String name, long mask) {
     int access = visibility | ACC_STATIC | ACC_SYNTHETIC;
     MethodVisitor code =
-        type.visitMethod(access, name, Names.guardDescriptor(type.name), null, null);
+        type.visitMethod(access, name, EnhancedNames.guardDescriptor(type.name), null, null);
     Label clear = new Label();
     code.visitVarInsn(ALOAD, 0);
-    code.visitMethodInsn(INVOKEVIRTUAL, type.name, Names.TRAPS_ACCESSOR, "()J", false);
+    code.visitMethodInsn(INVOKEVIRTUAL, type.name, EnhancedNames.TRAPS_ACCESSOR, "()J", false);
     code.visitLdcInsn(mask);
     code.visitInsn(LAND);
     code.visitInsn(LCONST_0);
     code.visitInsn(LCMP);
     code.visitJumpInsn(IFEQ, clear);
     code.visitVarInsn(ALOAD, 0);
-    code.visitMethodInsn(INVOKEVIRTUAL, type.name, Names.TRAP_ACCESSOR, "()" + TRAP, false);
+    code.visitMethodInsn(INVOKEVIRTUAL, type.name, EnhancedNames.TRAP_ACCESSOR, "()" + TRAP, false);
     code.visitVarInsn(ALOAD, 0);
     code.visitLdcInsn(mask);
-    code.visitMethodInsn(INVOKEINTERFACE, Names.TRAP, "spring", "(" + ENHANCED + "J)V", true);
+    code.visitMethodInsn(
+        INVOKEINTERFACE, EnhancedNames.TRAP, "spring", "(" + ENHANCED + "J)V", true);
     code.visitLabel(clear);
     code.visitFrame(F_NEW, 1, new Object[] {type.name}, 0, new Object[0]);
     code.visitInsn(RETURN);
@@ -98,19 +100,19 @@ final class PersistentMembers {
             .mapToInt(each -> each.storedFields().size())
             .sum();
     List<String> names = hierarchy.self().storedFields();
-    AnnotationVisitor annotation = type.visitAnnotation(Names.STORED_FIELDS, true);
+    AnnotationVisitor annotation = type.visitAnnotation(EnhancedNames.STORED_FIELDS, true);
     annotation.visit("first", first);
     AnnotationVisitor array = annotation.visitArray("names");
     int position = first;
     for (String name : names) {
       array.visit(null, name);
       long bit = bit(position++);
-      addGuard(type, ACC_PUBLIC, Names.READ_GUARD + name, bit);
-      addGuard(type, ACC_PUBLIC, Names.WRITE_GUARD + name, bit | WRITE);
+      addGuard(type, ACC_PUBLIC, EnhancedNames.READ_GUARD + name, bit);
+      addGuard(type, ACC_PUBLIC, EnhancedNames.WRITE_GUARD + name, bit | WRITE);
       for (FieldNode field : type.fields) {
         if (field.name.equals(name) && ElementUses.isFlatArray(field.desc)) {
-          addElementGuard(Names.ELEMENT_READ_GUARD, field, bit);
-          addElementGuard(Names.ELEMENT_WRITE_GUARD, field, bit | WRITE);
+          addElementGuard(EnhancedNames.ELEMENT_READ_GUARD, field, bit);
+          addElementGuard(EnhancedNames.ELEMENT_WRITE_GUARD, field, bit | WRITE);
         }
       }
     }
@@ -124,15 +126,16 @@ final class PersistentMembers {
   private void addElementGuard(String prefix, FieldNode field, long mask) {
     int access = ACC_PUBLIC | ACC_STATIC | ACC_SYNTHETIC;
     MethodVisitor code =
-        type.visitMethod(access, prefix + field.name, Names.guardDescriptor(type.name), null, null);
+        type.visitMethod(
+            access, prefix + field.name, EnhancedNames.guardDescriptor(type.name), null, null);
     code.visitVarInsn(ALOAD, 0);
     code.visitVarInsn(ALOAD, 0);
-    code.visitMethodInsn(INVOKEVIRTUAL, type.name, Names.TRAPS_ACCESSOR, "()J", false);
+    code.visitMethodInsn(INVOKEVIRTUAL, type.name, EnhancedNames.TRAPS_ACCESSOR, "()J", false);
     code.visitVarInsn(ALOAD, 0);
     code.visitFieldInsn(GETFIELD, type.name, field.name, field.desc);
     code.visitLdcInsn(mask);
     String descriptor = "(" + ENHANCED + "JLjava/lang/Object;J)V";
-    code.visitMethodInsn(INVOKESTATIC, Names.HOOKS, "beforeElement", descriptor, false);
+    code.visitMethodInsn(INVOKESTATIC, EnhancedNames.HOOKS, "beforeElement", descriptor, false);
     code.visitInsn(RETURN);
     code.visitMaxs(6, 1);
   }
@@ -144,23 +147,23 @@ final class PersistentMembers {
 
   private void checkReservedNames() {
     for (MethodNode method : type.methods) {
-      if (Names.isAccessor(method.name)) {
+      if (EnhancedNames.isAccessor(method.name)) {
         throw new EnhancementException(
             "%s declares %s, a name that enhancing needs; rename the method"
-                .formatted(Names.binary(type.name), method.name));
+                .formatted(EnhancedNames.binary(type.name), method.name));
       }
     }
   }
 
   private void addTraps() {
-    if (!type.interfaces.contains(Names.ENHANCED)) {
-      type.interfaces.add(Names.ENHANCED);
+    if (!type.interfaces.contains(EnhancedNames.ENHANCED)) {
+      type.interfaces.add(EnhancedNames.ENHANCED);
       if (type.signature != null) {
         type.signature += ENHANCED;
       }
     }
-    addProperty(Names.TRAPS_FIELD, Names.TRAPS_ACCESSOR, Type.LONG_TYPE);
-    addProperty(Names.TRAP_FIELD, Names.TRAP_ACCESSOR, Type.getType(TRAP));
+    addProperty(EnhancedNames.TRAPS_FIELD, EnhancedNames.TRAPS_ACCESSOR, Type.LONG_TYPE);
+    addProperty(EnhancedNames.TRAP_FIELD, EnhancedNames.TRAP_ACCESSOR, Type.getType(TRAP));
   }
 
   /**

@@ -49,7 +49,7 @@ final class Restrictions {
     for (ClassShape.Member field : superclass.fields()) {
       if (!field.hasAny(ACC_TRANSIENT)) {
         String fix =
-            Names.isJdk(superclass.name())
+            EnhancedNames.isJdk(superclass.name())
                 ? "hold one in a field instead of extending it"
                 : "put @Persistent on that class, or make the field transient";
         throw new EnhancementException(

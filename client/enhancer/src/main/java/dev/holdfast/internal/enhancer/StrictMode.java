@@ -95,7 +95,8 @@ final class StrictMode {
   /** The instruction that gives the value, before what an earlier run has added. */
   private static AbstractInsnNode sourceOf(FieldInsnNode access) {
     AbstractInsnNode source = access.getPrevious();
-    if (source instanceof MethodInsnNode guard && guard.name.startsWith(Names.WRITE_GUARD)) {
+    if (source instanceof MethodInsnNode guard
+        && guard.name.startsWith(EnhancedNames.WRITE_GUARD)) {
       source = source.getPrevious().getPrevious().getPrevious();
     }
     while (source.getOpcode() == CHECKCAST
@@ -109,7 +110,7 @@ final class StrictMode {
   private static boolean isSafe(AbstractInsnNode source) {
     return source.getOpcode() == ACONST_NULL
         || (source instanceof MethodInsnNode call
-            && (call.owner.equals(Names.HOOKS)
+            && (call.owner.equals(EnhancedNames.HOOKS)
                 || call.owner.startsWith("dev/holdfast/Persistent")
                 || (TRACKED.matcher(call.owner).matches() && call.getOpcode() == INVOKESTATIC)));
   }
@@ -167,15 +168,15 @@ final class StrictMode {
     if (IMMUTABLE.matcher(name).matches() || !seen.add(name)) {
       return null;
     }
-    ClassShape type = Names.isJdk(name) ? null : hierarchy.find(name).orElse(null);
+    ClassShape type = EnhancedNames.isJdk(name) ? null : hierarchy.find(name).orElse(null);
     if (type != null && (type.isEnum() || hierarchy.isPersistent(name))) {
       return null;
     }
     if (type == null || !isClosed(type)) {
-      return "a " + Names.binary(name);
+      return "a " + EnhancedNames.binary(name);
     }
     return Stream.concat(
-            type.permitted().stream().map(Names::descriptor),
+            type.permitted().stream().map(EnhancedNames::descriptor),
             type.fields().stream().map(ClassShape.Member::signature))
         .map(inner -> untrackedIn(inner, false, isRaw, seen))
         .filter(Objects::nonNull)
@@ -186,7 +187,7 @@ final class StrictMode {
   /** Whether all that its values can hold is known, and none of their fields can be set. */
   private static boolean isClosed(ClassShape type) {
     return ((type.access() & ACC_FINAL) != 0 || !type.permitted().isEmpty())
-        && (type.isRecord() || Names.OBJECT.equals(type.superName()))
+        && (type.isRecord() || EnhancedNames.OBJECT.equals(type.superName()))
         && type.fields().stream().allMatch(field -> field.hasAny(ACC_FINAL));
   }
 }

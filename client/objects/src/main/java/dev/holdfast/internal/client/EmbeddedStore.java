@@ -2,12 +2,12 @@ package dev.holdfast.internal.client;
 
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.protocol.file.GraphFiles;
 import dev.holdfast.internal.protocol.file.OutputFile;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Snapshot;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -39,7 +39,7 @@ final class EmbeddedStore extends ForwardingStore {
 
   @Override
   public List<String> verify() {
-    return Failures.translating(() -> engine.verify().problems());
+    return ClientFailures.translating(() -> engine.verify().problems());
   }
 
   private static void writeFile(Path file, OutputFile.Content content) {
@@ -48,7 +48,7 @@ final class EmbeddedStore extends ForwardingStore {
     } catch (IOException e) {
       throw new HoldfastException("cannot write " + file + ": " + e, e);
     } catch (StoreException e) {
-      throw Failures.translate(e);
+      throw ClientFailures.translate(e);
     }
   }
 }

@@ -1,18 +1,18 @@
 package dev.holdfast.internal.client;
 
 import dev.holdfast.SwapStore;
-import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.net.URI;
 
 /** Clusters on any HTTP server that takes {@code PUT}, {@code GET} and {@code DELETE}. */
 public record HttpSwapStore(HttpTransport transport) implements SwapStore {
   public static SwapStore at(URI base) {
-    return Failures.translating(
+    return ClientFailures.translating(
         () -> new HttpSwapStore(new HttpTransport(base, null, Timeouts.DEFAULT)));
   }
 

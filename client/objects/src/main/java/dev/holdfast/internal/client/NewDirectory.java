@@ -1,9 +1,9 @@
 package dev.holdfast.internal.client;
 
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.protocol.file.OutputFile;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.xodus.XodusStorage;
 import java.io.IOException;
@@ -57,7 +57,7 @@ final class NewDirectory {
     } catch (IOException e) {
       throw new HoldfastException("cannot make a store in " + directory + ": " + e, e);
     } catch (StoreException e) {
-      throw Failures.translate(e);
+      throw ClientFailures.translate(e);
     }
   }
 

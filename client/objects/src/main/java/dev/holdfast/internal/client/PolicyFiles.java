@@ -4,7 +4,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.PolicyRule;
 import dev.holdfast.internal.client.policy.PolicyFile;
 import dev.holdfast.internal.protocol.file.TextFiles;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -4,9 +4,10 @@ import dev.holdfast.Holdfast;
 import dev.holdfast.Replica;
 import dev.holdfast.Subscription;
 import dev.holdfast.UnavailableException;
-import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.offline.OfflineReplica;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
 import java.util.List;
@@ -39,7 +40,7 @@ final class ReplicaStore extends ForwardingStore implements Replica {
 
   @Override
   public List<SetAsideCommit> setAside() {
-    return Failures.translating(replica::setAside);
+    return ClientFailures.translating(replica::setAside);
   }
 
   @Override
@@ -61,11 +62,11 @@ final class ReplicaStore extends ForwardingStore implements Replica {
   private static void run(Runnable work) {
     try {
       work.run();
-    } catch (dev.holdfast.internal.store.OutcomeUnknownException e) {
+    } catch (CommitInDoubtException e) {
       // The commit is safe here, and the next sync finds out what became of the push.
       throw new UnavailableException(e.getMessage(), e);
     } catch (StoreException e) {
-      throw Failures.translate(e);
+      throw ClientFailures.translate(e);
     }
   }
 }

@@ -2,7 +2,7 @@ package dev.holdfast.internal.cli;
 
 import dev.holdfast.internal.cli.client.BackupCheck;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import java.io.OutputStream;
@@ -48,7 +48,7 @@ final class BackupCommand extends ClientCommand {
             .finish()
             .orElseThrow(
                 () ->
-                    new Failure(
+                    new CommandFailure(
                         "the backup came cut or damaged, after "
                             + size
                             + "; look at the server's log, and back up again"));

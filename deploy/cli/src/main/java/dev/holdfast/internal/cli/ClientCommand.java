@@ -1,10 +1,10 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
+import dev.holdfast.internal.cli.client.FileUpload;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.client.Target;
-import dev.holdfast.internal.cli.client.Upload;
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.client.TargetServer;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Terminal;
 import dev.holdfast.internal.protocol.file.OutputFile;
 import java.io.IOException;
@@ -22,7 +22,7 @@ import picocli.CommandLine.Option;
 abstract class ClientCommand implements Callable<Integer> {
   /** Sends a file to the server. */
   interface Sender {
-    void send(Upload upload) throws InterruptedException;
+    void send(FileUpload upload) throws InterruptedException;
   }
 
   final Terminal terminal;
@@ -51,7 +51,7 @@ abstract class ClientCommand implements Callable<Integer> {
 
   final ServerApi connect() throws InterruptedException {
     return new ServerApi(
-        Target.find(
+        TargetServer.find(
             url == null ? shell.variable("HOLDFAST_URL").orElse(null) : url,
             token == null ? shell.variable("HOLDFAST_TOKEN").orElse(null) : token,
             shell.localServers(),
@@ -74,26 +74,26 @@ abstract class ClientCommand implements Callable<Integer> {
       }
       return toFile;
     } catch (IOException e) {
-      throw new Failure("cannot write to " + target, e);
+      throw new CommandFailure("cannot write to " + target, e);
     } catch (UncheckedIOException e) {
-      throw new Failure("cannot write to " + target, Objects.requireNonNull(e.getCause()));
+      throw new CommandFailure("cannot write to " + target, Objects.requireNonNull(e.getCause()));
     }
   }
 
   /** Opens a file, where "-" is standard input, before anything is sent. */
   final void readFrom(String file, Sender sender) throws InterruptedException {
-    try (Upload upload =
-        file.equals("-") ? new Upload(terminal.in(), 0) : Upload.open(Path.of(file))) {
+    try (FileUpload upload =
+        file.equals("-") ? new FileUpload(terminal.in(), 0) : FileUpload.open(Path.of(file))) {
       sender.send(upload);
     } catch (IOException e) {
-      throw new Failure("cannot read " + file, e);
+      throw new CommandFailure("cannot read " + file, e);
     } catch (UncheckedIOException e) {
-      throw new Failure("cannot read " + file, Objects.requireNonNull(e.getCause()));
+      throw new CommandFailure("cannot read " + file, Objects.requireNonNull(e.getCause()));
     }
   }
 
   /** Prints the answer as it came if that was asked for, and otherwise the lines. */
-  final void print(Reply<?> reply, List<String> lines) {
+  final void print(ApiAnswer<?> reply, List<String> lines) {
     // In JSON a raw tab or line break can only be layout.
     (json ? List.of(reply.json().strip().replaceAll("[\t\r\n]", " ")) : lines)
         .forEach(terminal::result);

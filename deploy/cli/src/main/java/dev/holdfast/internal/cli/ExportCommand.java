@@ -1,8 +1,8 @@
 package dev.holdfast.internal.cli;
 
+import dev.holdfast.internal.cli.client.ObjectCounter;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.client.Tally;
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import java.io.OutputStream;
@@ -43,7 +43,7 @@ final class ExportCommand extends ClientCommand {
   }
 
   private void download(ServerApi server, OutputStream out) {
-    Tally tally = new Tally(out);
+    ObjectCounter tally = new ObjectCounter(out);
     try (Progress ignored =
         Progress.start(
             terminal,
@@ -56,7 +56,7 @@ final class ExportCommand extends ClientCommand {
     }
     // A proxy that speaks HTTP/1.0 to the server passes a broken answer on as a whole one.
     if (!tally.endsWithLine()) {
-      throw new Failure(
+      throw new CommandFailure(
           "the export broke off after "
               + Text.bytes(tally.bytes())
               + "; look at the server's log, and export again");

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
-import dev.holdfast.internal.protocol.message.GcRequest;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.message.collector.GcRequest;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,7 +46,7 @@ final class GcCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    Reply<CollectionReport> reply;
+    ApiAnswer<CollectionReport> reply;
     try (Progress ignored =
         Progress.start(terminal, () -> describe(server.collectorStatus(service)))) {
       reply = server.collect(service, new GcRequest(true, partition, dryRun));

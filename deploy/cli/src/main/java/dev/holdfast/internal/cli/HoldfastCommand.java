@@ -1,9 +1,9 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Terminal;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
@@ -89,7 +89,7 @@ final class HoldfastCommand {
     if (e instanceof StoreException refusal && refusal.code() == ErrorCode.UNAUTHORIZED) {
       advice = " (pass --token or set HOLDFAST_TOKEN)";
     }
-    terminal.note("holdfast: " + Failure.reason(e) + advice);
+    terminal.note("holdfast: " + CommandFailure.reason(e) + advice);
     return ExitCode.SOFTWARE;
   }
 

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
+import dev.holdfast.internal.cli.client.FileUpload;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.client.Upload;
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
-import dev.holdfast.internal.protocol.message.ImportResult;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
@@ -47,16 +47,16 @@ final class ImportCommand extends ClientCommand {
     return ExitCode.OK;
   }
 
-  private void load(ServerApi server, Upload upload) {
+  private void load(ServerApi server, FileUpload upload) {
     boolean created = server.createIfMissing(service);
-    Reply<ImportResult> reply;
+    ApiAnswer<ImportResult> reply;
     Duration took;
     try (Progress progress = Progress.start(terminal, () -> "Importing: " + upload.progress())) {
       reply = server.importFile(service, root, upload);
       took = progress.elapsed();
     } catch (StoreException | UncheckedIOException e) {
       // After a lost answer the import may still be on its way to a commit.
-      if (created && !(e instanceof OutcomeUnknownException)) {
+      if (created && !(e instanceof CommitInDoubtException)) {
         removeService(server, e);
       }
       throw e;
@@ -78,8 +78,8 @@ final class ImportCommand extends ClientCommand {
     try {
       server.deleteIfUnused(service);
     } catch (StoreException e) {
-      throw new Failure(
-          Failure.reason(refusal) + "; the new service " + service + " is left empty");
+      throw new CommandFailure(
+          CommandFailure.reason(refusal) + "; the new service " + service + " is left empty");
     }
   }
 }

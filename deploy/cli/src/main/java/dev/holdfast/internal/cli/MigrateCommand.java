@@ -1,11 +1,11 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
-import dev.holdfast.internal.protocol.message.MigrationProgress;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.protocol.message.service.MigrationProgress;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +34,7 @@ final class MigrateCommand extends ClientCommand {
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
     String from = server.find(service).map(ServiceDescription::storage).orElse(storage);
-    Reply<ServiceDescription> reply;
+    ApiAnswer<ServiceDescription> reply;
     Duration took;
     try (Progress progress =
         Progress.start(terminal, () -> describe(server.find(service).orElseThrow().migration()))) {

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
+import dev.holdfast.internal.cli.client.FileUpload;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.client.Upload;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.store.ServiceInfo;
 import java.time.Duration;
 import java.util.List;
@@ -42,8 +42,8 @@ final class RestoreCommand extends ClientCommand {
     return ExitCode.OK;
   }
 
-  private void restore(ServerApi server, Upload upload) {
-    Reply<ServiceDescription> reply;
+  private void restore(ServerApi server, FileUpload upload) {
+    ApiAnswer<ServiceDescription> reply;
     Duration took;
     try (Progress progress = Progress.start(terminal, () -> "Restoring: " + upload.progress())) {
       reply = server.restore(service, storage, upload);

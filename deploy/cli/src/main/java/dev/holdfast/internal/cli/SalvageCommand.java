@@ -1,11 +1,11 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
-import dev.holdfast.internal.protocol.message.SalvageRequest;
-import dev.holdfast.internal.store.Salvaged;
+import dev.holdfast.internal.protocol.message.service.SalvageRequest;
+import dev.holdfast.internal.store.SalvageResult;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -40,11 +40,11 @@ final class SalvageCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    Reply<Salvaged> reply;
+    ApiAnswer<SalvageResult> reply;
     try (Progress ignored = Progress.start(terminal, () -> "Salvaging " + service)) {
       reply = server.salvage(service, new SalvageRequest(into, storage));
     }
-    Salvaged saved = reply.message();
+    SalvageResult saved = reply.message();
     List<String> lines = new ArrayList<>(saved.problems());
     lines.add(
         "Copied %s into the new service %s, and lost %s."
@@ -52,7 +52,7 @@ final class SalvageCommand extends ClientCommand {
     if (saved.unreached() > 0) {
       lines.add(
           "The root \"%s\" keeps %s that no other root reaches."
-              .formatted(Salvaged.FOUND_ROOT, Text.count(saved.unreached(), "object")));
+              .formatted(SalvageResult.FOUND_ROOT, Text.count(saved.unreached(), "object")));
     }
     print(reply, lines);
     return ExitCode.OK;

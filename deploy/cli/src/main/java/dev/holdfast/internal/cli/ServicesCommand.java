@@ -1,10 +1,10 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.console.Text;
-import dev.holdfast.internal.protocol.message.MigrationProgress;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
-import dev.holdfast.internal.protocol.message.ServiceList;
+import dev.holdfast.internal.protocol.message.service.MigrationProgress;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
+import dev.holdfast.internal.protocol.message.service.ServiceList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -21,7 +21,7 @@ final class ServicesCommand extends ClientCommand {
 
   @Override
   public Integer call() throws InterruptedException {
-    Reply<ServiceList> reply = connect().services();
+    ApiAnswer<ServiceList> reply = connect().services();
     List<ServiceDescription> services = reply.message().services();
     if (services.isEmpty() && !json) {
       terminal.note("No services yet; \"holdfast import SERVICE FILE\" makes one.");

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.protocol.message.SignInCode;
+import dev.holdfast.internal.protocol.message.access.SignInCode;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -18,7 +18,7 @@ final class SignInCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    Reply<SignInCode> reply = server.signInCode();
+    ApiAnswer<SignInCode> reply = server.signInCode();
     print(reply, List.of(server.linkOf(reply.message())));
     return ExitCode.OK;
   }

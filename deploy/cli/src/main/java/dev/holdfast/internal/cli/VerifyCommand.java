@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli;
 
-import dev.holdfast.internal.cli.client.Reply;
+import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
@@ -25,7 +25,7 @@ final class VerifyCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    Reply<Verification> reply;
+    ApiAnswer<Verification> reply;
     try (Progress ignored = Progress.start(terminal, () -> "Verifying " + service)) {
       reply = server.verify(service);
     }

@@ -2,8 +2,8 @@ package dev.holdfast.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectorStatus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.protocol.message.MigrationProgress;
+import dev.holdfast.internal.protocol.message.service.MigrationProgress;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

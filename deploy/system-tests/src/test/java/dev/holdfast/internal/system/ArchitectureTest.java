@@ -13,8 +13,8 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.holdfast.internal.fixture.Checkout;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -32,7 +32,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Dependencies point inward. ArchUnit fails any rule that matches no class. */
 class ArchitectureTest {
   private static final String VALUES = "dev.holdfast.store";
-  private static final String API = "dev.holdfast.[store|internal.store]";
+  private static final String API =
+      "dev.holdfast.[store|internal.store|internal.store.collector|internal.store.commit"
+          + "|internal.store.error|internal.store.fetch|internal.store.object"
+          + "|internal.store.registration]";
   private static final String SPI = "dev.holdfast.internal.store.spi";
   private static final String BLOB = "dev.holdfast.internal.blob";
   private static final String ENGINE = "dev.holdfast.internal.engine..";
@@ -161,10 +164,10 @@ class ArchitectureTest {
         .and()
         .doNotHaveSimpleName("Holdfast")
         .and()
-        .haveNameNotMatching(".*\\.Stores(\\$.*)?")
+        .haveNameNotMatching(".*\\.StoreOpener(\\$.*)?")
         .should()
         .dependOnClassesThat()
-        .haveSimpleName("Stores")
+        .haveSimpleName("StoreOpener")
         .check(PROJECT);
   }
 
@@ -302,6 +305,16 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .haveNameMatching("java\\.io\\.(Object(In|Out)put(Stream)?|Externalizable)")
         .check(PROJECT);
+  }
+
+  @Test
+  void noTwoClassesHaveTheSameName() {
+    assertThat(
+            PROJECT.stream()
+                .filter(JavaClass::isTopLevelClass)
+                .map(JavaClass::getSimpleName)
+                .filter(name -> !name.equals("package-info")))
+        .doesNotHaveDuplicates();
   }
 
   @Test

@@ -2,17 +2,17 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Limits;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -162,7 +162,7 @@ final class Bank {
     try {
       acknowledgedSeq.accumulateAndGet(service.commit(changes, key).seq(), Math::max);
       return Fate.ACKNOWLEDGED;
-    } catch (OutcomeUnknownException e) {
+    } catch (CommitInDoubtException e) {
       return Fate.UNKNOWN;
     } catch (StoreException e) {
       assertThat(e.code()).as(e.getMessage()).isIn(ErrorCode.CONFLICT, ErrorCode.UNAVAILABLE);

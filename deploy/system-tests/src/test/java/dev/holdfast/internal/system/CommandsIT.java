@@ -2,21 +2,21 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.Request;
-import dev.holdfast.internal.protocol.message.GcSettings;
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.collector.GcSettings;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
@@ -53,12 +53,12 @@ class CommandsIT {
       """;
 
   @TempDir static Path home;
-  private static Account account;
+  private static UserAccount account;
   private static ServerProcess server;
 
   @BeforeAll
   static void serve() throws Exception {
-    account = new Account(home);
+    account = new UserAccount(home);
     server = account.serve(home.resolve("my data"), "--demo");
     Files.writeString(home.resolve("graph.ndjson"), GRAPH);
   }
@@ -172,12 +172,13 @@ class CommandsIT {
                 .withBody(Encoding.JSON, Messages.GC_SETTINGS, GcSettings.MANUAL));
     try (ObjectService client =
         new HttpObjectService(URI.create(server.url() + "/api/v1/services/held"), server.token())) {
-      String replica = client.register(new ReplicaSettings("test", false, Duration.ofHours(1)));
+      String replica =
+          client.register(new RegistrationSettings("test", false, Duration.ofHours(1)));
       CompletableFuture<Changes> poll = client.changes(0, null, Duration.ofMinutes(1));
       client.commit(ChangeSet.builder().create("a", "Note", Map.of()).build());
       assertThat(poll.join()).isEqualTo(new Changes(1, List.of(1L)));
       long stamp = client.fetch(FetchRequest.of(1).withReplica(replica)).stamp().orElseThrow();
-      assertThat(client.report(replica, Report.of(stamp, List.of(1L, 9L))).gone())
+      assertThat(client.report(replica, HoldingsReport.of(stamp, List.of(1L, 9L))).gone())
           .containsExactly(9L);
       assertThat(succeed("gc", "held")).startsWith("Reclaimed 0 of 1 object");
       client.deregister(replica);

@@ -2,12 +2,12 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.ReplicaRequest;
+import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -41,7 +41,7 @@ class ConsoleIT {
   @BeforeAll
   static void signInByALink(@TempDir Path home) throws Exception {
     browser = new Browser();
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       Outcome link =
           account.run("sign-in", "--url", server.url().toString(), "--token", server.token());
       browser.driver().get(link.out().strip());
@@ -142,7 +142,7 @@ class ConsoleIT {
                 .withBody(
                     Encoding.JSON,
                     Messages.REPLICA_REQUEST,
-                    new ReplicaRequest(MARKUP, true, 600L)));
+                    new RegistrationRequest(MARKUP, true, 600L)));
 
     browser.click("Clients");
     browser.see(MARKUP);

@@ -6,11 +6,11 @@ import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.NodeList;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.protocol.message.service.NodeList;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import dev.holdfast.store.Value;
 import java.net.Socket;
@@ -77,7 +77,7 @@ class FailoverIT {
   void losesNothingAndAppliesNothingTwice() throws Exception {
     try (ObjectService service = cluster.viaAny(0, BANK)) {
       bank = new Bank(service);
-      String replica = service.register(new ReplicaSettings("away", true, Duration.ofDays(1)));
+      String replica = service.register(new RegistrationSettings("away", true, Duration.ofDays(1)));
       long held =
           service
               .commit(ChangeSet.builder().create("it", "Held", Map.of()).replica(replica).build())

@@ -7,10 +7,10 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.fixture.UserAccount;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -25,13 +25,13 @@ import org.junit.jupiter.api.io.TempDir;
 @Timeout(300)
 class FederationIT {
   private static final ServerProcess[] SERVERS = new ServerProcess[2];
-  private static Account account;
+  private static UserAccount account;
   private static Path home;
 
   @BeforeAll
   static void start(@TempDir Path directory) throws Exception {
     home = directory;
-    account = new Account(home);
+    account = new UserAccount(home);
     startServer(0);
     startServer(1);
   }

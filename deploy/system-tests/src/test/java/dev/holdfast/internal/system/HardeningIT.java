@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Replica;
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
@@ -86,7 +86,7 @@ class HardeningIT {
 
   @Test
   void aSmallServerKeepsLinksOutOfItsLogAuditsRefusalsAndSurvivesLargeReads() throws Exception {
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       account.export("_JAVA_OPTIONS", "-Xmx256m");
       ServerProcess server = account.serve(home.resolve("data"));
       assertThat(server.process().awaitOutput("Ctrl-C"))
@@ -122,7 +122,7 @@ class HardeningIT {
     try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       closedPort = socket.getLocalPort();
     }
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       String database = "jdbc:postgresql://127.0.0.1:" + closedPort + "/secrets";
       Child child = account.start("serve", "--port", "0", "--database", database);
       String url =

@@ -2,11 +2,11 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Checkout;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.protocol.http.Request;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -55,7 +55,7 @@ class NavigatorIT {
 
   @Test
   void walksAndChangesTheDemoAndKeepsTheFieldsThatItLacks() throws Exception {
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       ServerProcess server = account.serve(home.resolve("data"), "--demo");
       String demo = server.url() + "/api/v1/services/demo";
 
@@ -78,7 +78,7 @@ class NavigatorIT {
 
   @Test
   void twoNavigatorsEditOfflineAreKilledAndConvergeThoughARelinkedRoomWasCut() throws Exception {
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       ServerProcess server = account.serve(home.resolve("data"));
       server.api().call(Request.of("PUT", "/services/quay"));
       String quay = server.url() + "/api/v1/services/quay";

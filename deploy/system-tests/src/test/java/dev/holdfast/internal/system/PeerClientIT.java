@@ -8,8 +8,8 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.suite.Room;
 import java.net.URI;
 import java.nio.file.Path;
@@ -26,7 +26,7 @@ class PeerClientIT {
 
   @Test
   void linksAndFollowsAPeersObjectUntilThePeerIsDownOrRemoved(@TempDir Path home) throws Exception {
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       ServerProcess near = account.serve(home.resolve("near"));
       ServerProcess far = account.serve(home.resolve("far"));
       URI shop = create(near, "shop");

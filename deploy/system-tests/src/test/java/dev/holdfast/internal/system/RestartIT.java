@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.cli.local.LocalServer;
 import dev.holdfast.internal.cli.local.LocalServers;
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,7 +30,7 @@ class RestartIT {
   void keepsAcknowledgedWorkAndLeavesNoLitter() throws Exception {
     Path data = home.resolve("data");
     Files.writeString(home.resolve("note.json"), "{\"text\":\"kept\"}");
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       ServerProcess first = serveDemoUntilHealthy(account, data);
       assertThat(
               first.api().call(Request.of("GET", "/services/demo"), Messages.SERVICE).info().seq())
@@ -69,7 +69,7 @@ class RestartIT {
   }
 
   /** Waits as a supervisor would: for the health route, not for the greeting. */
-  private ServerProcess serveDemoUntilHealthy(Account account, Path data) throws Exception {
+  private ServerProcess serveDemoUntilHealthy(UserAccount account, Path data) throws Exception {
     Child child = account.start("serve", "--data", data.toString(), "--port", "0", "--demo");
     LocalServers notes = LocalServers.of(Map.of("HOME", home.toString()));
     while (ProcessHandle.of(child.pid()).isPresent()) {

@@ -6,15 +6,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Replica;
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Child;
 import dev.holdfast.internal.fixture.Outcome;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.TokenDescription;
-import dev.holdfast.internal.protocol.message.TokenRequest;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.access.TokenDescription;
+import dev.holdfast.internal.protocol.message.access.TokenRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -59,7 +59,7 @@ class SecurityIT {
             PASSWORD);
     assertThat(new Child(keytool, home).await().exitCode()).isZero();
 
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       assertThat(account.run("serve", "--key-store", keys.toString()).err())
           .contains("the password is wrong");
       account.export("HOLDFAST_KEY_STORE_PASSWORD", PASSWORD);
@@ -94,7 +94,7 @@ class SecurityIT {
 
   @Test
   void refusesToListenBeyondLoopbackInTheClear() throws Exception {
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       Outcome refusal = account.run("serve", "--host", "0.0.0.0", "--port", "0");
       assertThat(refusal.exitCode()).isEqualTo(1);
       assertThat(refusal.err()).contains("--key-store", "--allow-plain-http");

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.system;
 
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -13,13 +13,13 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 /** One server for the tests that run together, since a start takes long. Not thread-safe. */
 final class SharedServer implements AutoCloseable {
   private final Path home;
-  private final Account account;
+  private final UserAccount account;
   private ServerProcess process;
 
   private SharedServer() {
     try {
       home = Files.createTempDirectory("holdfast");
-      account = new Account(home);
+      account = new UserAccount(home);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

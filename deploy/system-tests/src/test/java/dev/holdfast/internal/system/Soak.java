@@ -7,16 +7,16 @@ import dev.holdfast.Holdfast;
 import dev.holdfast.Options;
 import dev.holdfast.PersistentMap;
 import dev.holdfast.Replica;
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.store.Value;
 import dev.holdfast.suite.Parcel;
 import java.io.File;
@@ -70,7 +70,7 @@ class Soak {
 
   @Test
   void losesNothingAndStaysFlat(@TempDir Path home) throws Exception {
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       server = account.serve(home.resolve("data"));
       server.json("PUT", "/services/" + SERVICE, "{'partitionSize': 4096}");
       try (Holdfast store = connect()) {

@@ -2,16 +2,16 @@ package dev.holdfast.internal.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.wire.Codec;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
 import java.net.URI;
@@ -32,13 +32,13 @@ final class TestCluster implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofMinutes(2);
 
   private final Path home;
-  private final Account account;
+  private final UserAccount account;
   private final String database = TestPostgres.shared().url(TestPostgres.shared().newSchema());
   private final ServerProcess[] nodes = new ServerProcess[2];
 
   TestCluster(Path home) throws Exception {
     this.home = home;
-    account = new Account(home);
+    account = new UserAccount(home);
     for (int i = 0; i < nodes.length; i++) {
       start(i);
     }
@@ -104,7 +104,7 @@ final class TestCluster implements AutoCloseable {
         new HttpObjectService.Traffic() {});
   }
 
-  <T> T call(int index, Request request, Codec<T> answer) {
+  <T> T call(int index, Request request, MessageCodec<T> answer) {
     try (HttpTransport api = nodes[index].api()) {
       return api.call(request, answer);
     }

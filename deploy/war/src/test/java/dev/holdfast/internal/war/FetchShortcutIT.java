@@ -2,7 +2,7 @@ package dev.holdfast.internal.war;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.protocol.message.PackedGraphs;
+import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
 import dev.holdfast.internal.war.fixture.RestTest;

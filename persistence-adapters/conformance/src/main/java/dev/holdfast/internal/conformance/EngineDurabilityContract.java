@@ -3,9 +3,9 @@ package dev.holdfast.internal.conformance;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -43,7 +43,7 @@ public abstract class EngineDurabilityContract {
   @Test
   void killUnderLoadLosesNoAcknowledgedCommit() throws IOException {
     try (ObjectStore store = open()) {
-      IntStream.range(0, EngineLoad.ACCOUNTS).forEach(i -> new Account(store, i).create());
+      IntStream.range(0, EngineLoad.ACCOUNTS).forEach(i -> new ThreadGraph(store, i).create());
     }
     long[] commits = new long[EngineLoad.ACCOUNTS];
     for (int more : COMMITS_BEFORE_KILL) {
@@ -52,7 +52,7 @@ public abstract class EngineDurabilityContract {
         assertThat(store.verify().problems()).isEmpty();
         for (int i = 0; i < commits.length; i++) {
           // One more commit may have been durable without its answer getting out.
-          long found = new Account(store, i).check();
+          long found = new ThreadGraph(store, i).check();
           assertThat(found).as("commits of account %d", i).isBetween(commits[i], commits[i] + 1);
           commits[i] = found;
         }
@@ -61,7 +61,7 @@ public abstract class EngineDurabilityContract {
     try (ObjectStore store = open()) {
       store.collector().collect().join();
       assertThat(store.verify())
-          .isEqualTo(new Verification((long) EngineLoad.ACCOUNTS * Account.OBJECTS, List.of()));
+          .isEqualTo(new Verification((long) EngineLoad.ACCOUNTS * ThreadGraph.OBJECTS, List.of()));
     }
   }
 

@@ -28,7 +28,7 @@ final class EngineLoad {
     // falls ever further behind the load.
     store.collector().configure(settings -> settings.withThrottle(100, 100));
     for (int i = 0; i < ACCOUNTS; i++) {
-      Account account = new Account(store, i);
+      ThreadGraph account = new ThreadGraph(store, i);
       String prefix = ACKNOWLEDGED + i + " ";
       repeat(() -> System.out.println(prefix + account.commitNext()));
     }

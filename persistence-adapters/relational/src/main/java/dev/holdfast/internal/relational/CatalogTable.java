@@ -1,5 +1,10 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.relational.sql.CatalogRow;
+import dev.holdfast.internal.relational.sql.KeyRules;
+import dev.holdfast.internal.relational.sql.Schema;
+import dev.holdfast.internal.relational.sql.SchemaRow;
+import dev.holdfast.internal.relational.sql.Sessions;
 import jakarta.persistence.criteria.CriteriaQuery;
 import jakarta.persistence.criteria.Root;
 import java.util.Comparator;
@@ -29,7 +34,7 @@ public final class CatalogTable {
   }
 
   public Optional<Row> find(String name) {
-    Names.check(name);
+    KeyRules.check(name);
     return Optional.ofNullable(sessions.read(session -> session.get(CatalogRow.class, name)))
         .map(CatalogTable::toRow);
   }
@@ -37,7 +42,7 @@ public final class CatalogTable {
   /** The rows whose names start with a prefix, at one moment, by name. */
   public List<Row> list(String prefix) {
     if (!prefix.isEmpty()) {
-      Names.check(prefix);
+      KeyRules.check(prefix);
     }
     String pattern = prefix.replaceAll("[!%_]", "!$0") + "%";
     List<CatalogRow> rows =
@@ -122,7 +127,7 @@ public final class CatalogTable {
   @SuppressWarnings("ArrayRecordComponent") // It is only passed on.
   public record Put(String name, long expectedVersion, byte[] content) implements Change {
     public Put {
-      Names.check(name);
+      KeyRules.check(name);
       if (content.length > MAX_CONTENT_BYTES) {
         throw new IllegalArgumentException("a catalog row of " + content.length + " bytes");
       }
@@ -132,7 +137,7 @@ public final class CatalogTable {
   /** Removes a row. */
   public record Delete(String name, long expectedVersion) implements Change {
     public Delete {
-      Names.check(name);
+      KeyRules.check(name);
     }
   }
 }

@@ -1,5 +1,9 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.relational.connection.JdbcUrl;
+import dev.holdfast.internal.relational.connection.SqlFailures;
+import dev.holdfast.internal.relational.h2.EmbeddedH2;
+import dev.holdfast.internal.relational.h2.H2FileSystem;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -20,10 +24,11 @@ public final class H2Storage extends ForwardingStorage {
   private static final String KEY = "store";
 
   private final FileChannel lock;
-  private final Database database;
+  private final RelationalDatabase database;
   private final Path file;
 
-  private H2Storage(FileChannel lock, Database database, PersistenceManager store, Path file) {
+  private H2Storage(
+      FileChannel lock, RelationalDatabase database, PersistenceManager store, Path file) {
     super(store);
     this.lock = lock;
     this.database = database;
@@ -43,11 +48,11 @@ public final class H2Storage extends ForwardingStorage {
   static H2Storage open(Path directory, Function<Path, String> naming) {
     Path base = directory.toAbsolutePath().resolve(FILE);
     JdbcUrl url = JdbcUrl.EMBEDDED.inFile(naming.apply(base));
-    Failures failures = new Failures("the store in " + directory, List.of());
+    SqlFailures failures = new SqlFailures("the store in " + directory, List.of());
     FileChannel lock = lock(directory, failures);
-    Database database = null;
+    RelationalDatabase database = null;
     try {
-      database = Database.open(() -> EmbeddedH2.open(url), failures);
+      database = RelationalDatabase.open(() -> EmbeddedH2.open(url), failures);
       Path file = base.resolveSibling(FILE + H2FileSystem.SUFFIX);
       return new H2Storage(lock, database, database.openOrCreateStore(KEY), file);
     } catch (RuntimeException | Error e) {
@@ -78,7 +83,7 @@ public final class H2Storage extends ForwardingStorage {
   }
 
   /** H2 keeps other processes out by itself, but would let this one in twice. */
-  private static FileChannel lock(Path directory, Failures failures) {
+  private static FileChannel lock(Path directory, SqlFailures failures) {
     if (Files.exists(directory) && !Files.isDirectory(directory)) {
       throw StorageException.unavailable(directory + " is a file; a store needs a directory", null);
     }
@@ -103,7 +108,7 @@ public final class H2Storage extends ForwardingStorage {
     throw failures.inUse();
   }
 
-  private static void release(@Nullable Database database, @Nullable FileChannel lock) {
+  private static void release(@Nullable RelationalDatabase database, @Nullable FileChannel lock) {
     try (lock) {
       if (database != null) {
         database.close();

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.relational.sql.KeyRules;
+import dev.holdfast.internal.relational.sql.Sessions;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -32,7 +34,7 @@ public final class NodeTable {
   }
 
   public void join(String run, Duration lease, byte[] content) {
-    Names.check(run);
+    KeyRules.check(run);
     change(
         "insert into holdfast_node (run, content, expires) values (?, ?, " + LEASE_END + ")",
         run,

@@ -1,5 +1,9 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.relational.sql.KeyRules;
+import dev.holdfast.internal.relational.sql.PagedReader;
+import dev.holdfast.internal.relational.sql.Sessions;
+import dev.holdfast.internal.relational.sql.WriteClaim;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.PersistenceManager.EntryVisitor;
 import dev.holdfast.internal.store.spi.PersistenceManager.RecordVisitor;
@@ -14,19 +18,19 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** One open store of a {@link Database}. Thread-safe. */
+/** One open store of a {@link RelationalDatabase}. Thread-safe. */
 final class RelationalStorage implements PersistenceManager {
 
   private final Sessions sessions;
   private final StoreRegister register;
   private final PagedReader<Long> objects;
   private final PagedReader<byte[]> entries;
-  private final AtomicReference<Claim> claim;
+  private final AtomicReference<WriteClaim> claim;
 
   /** Why every call is refused, once the store is closed or another's. */
   private volatile @Nullable String refusal;
 
-  RelationalStorage(Sessions sessions, StoreRegister register, Claim claim) {
+  RelationalStorage(Sessions sessions, StoreRegister register, WriteClaim claim) {
     this.sessions = sessions;
     this.register = register;
     this.claim = new AtomicReference<>(claim);
@@ -58,7 +62,7 @@ final class RelationalStorage implements PersistenceManager {
   public byte @Nullable [] readEntry(String key) {
     checkUsable();
     List<byte[]> found = new ArrayList<>(1);
-    entries.read(1, index -> Names.bytes(key), (name, value) -> found.add(value));
+    entries.read(1, index -> KeyRules.bytes(key), (name, value) -> found.add(value));
     return found.isEmpty() ? null : found.get(0);
   }
 
@@ -67,8 +71,8 @@ final class RelationalStorage implements PersistenceManager {
     checkUsable();
     if (fromKey.compareTo(toKey) < 0) {
       entries.scan(
-          Names.bytes(fromKey),
-          Names.bytes(toKey),
+          KeyRules.bytes(fromKey),
+          KeyRules.bytes(toKey),
           Long.MAX_VALUE,
           (name, value) -> visitor.visit(new String(name, StandardCharsets.US_ASCII), value));
     }
@@ -78,8 +82,8 @@ final class RelationalStorage implements PersistenceManager {
   public void write(WriteBatch batch) {
     checkUsable();
     batch.checkStorable();
-    Claim used = claim();
-    if (!sessions.vendor().write(sessions, used, batch)) {
+    WriteClaim used = claim();
+    if (!sessions.dialect().write(sessions, used, batch)) {
       // It may be our own recovery that moved the fence; recovering again finds out.
       throw StorageException.unavailable(takenOver(), null);
     }
@@ -89,7 +93,7 @@ final class RelationalStorage implements PersistenceManager {
   @Override
   public synchronized void recover() {
     checkUsable();
-    Optional<Claim> renewed = register.renew(claim());
+    Optional<WriteClaim> renewed = register.renew(claim());
     if (renewed.isEmpty()) {
       refusal = takenOver();
       throw StorageException.unavailable(takenOver(), null);
@@ -106,7 +110,7 @@ final class RelationalStorage implements PersistenceManager {
   @Override
   public long sizeBytes() {
     checkUsable();
-    return sessions.read(session -> sessions.vendor().sizeBytes(session, claim()));
+    return sessions.read(session -> sessions.dialect().sizeBytes(session, claim()));
   }
 
   @Override
@@ -122,7 +126,7 @@ final class RelationalStorage implements PersistenceManager {
     refusal = register.describe(claim().key()) + " is closed";
   }
 
-  private Claim claim() {
+  private WriteClaim claim() {
     return Objects.requireNonNull(claim.get());
   }
 

@@ -1,7 +1,14 @@
 package dev.holdfast.internal.relational;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.relational.sql.KeyRules;
+import dev.holdfast.internal.relational.sql.Schema;
+import dev.holdfast.internal.relational.sql.SchemaRow;
+import dev.holdfast.internal.relational.sql.Sessions;
+import dev.holdfast.internal.relational.sql.SqlDialect;
+import dev.holdfast.internal.relational.sql.StoreRow;
+import dev.holdfast.internal.relational.sql.WriteClaim;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import jakarta.persistence.criteria.CriteriaQuery;
 import java.util.List;
@@ -15,21 +22,21 @@ import org.jspecify.annotations.Nullable;
  * Which stores exist, and who may write each. Thread-safe.
  *
  * <p>A write holds the lock on its store's row until it has ended, and happens only if the row has
- * the fence of its {@link Claim}. So once the fence has moved, every earlier write has either ended
- * or can never happen, wherever its packets are. Each write moves the fence too, so a database that
- * was set back refuses the next one.
+ * the fence of its {@link WriteClaim}. So once the fence has moved, every earlier write has either
+ * ended or can never happen, wherever its packets are. Each write moves the fence too, so a
+ * database that was set back refuses the next one.
  */
 final class StoreRegister {
   private final Sessions sessions;
-  private final Vendor vendor;
+  private final SqlDialect dialect;
 
   StoreRegister(Sessions sessions) {
     this.sessions = sessions;
-    this.vendor = sessions.vendor();
+    this.dialect = sessions.dialect();
   }
 
-  Claim create(String key) {
-    Names.check(key);
+  WriteClaim create(String key) {
+    KeyRules.check(key);
     return sessions.transact(
         session -> {
           SchemaRow schema = Schema.lock(session);
@@ -46,14 +53,14 @@ final class StoreRegister {
           row.key = key;
           row.id = id;
           session.insert(row);
-          Schema.createStoreTables(session, vendor, Claim.of(row));
+          Schema.createStoreTables(session, dialect, WriteClaim.of(row));
           row.ready = true;
           return advance(session, row, newOwner());
         });
   }
 
-  Claim takeOver(String key, @Nullable String run) {
-    Names.check(key);
+  WriteClaim takeOver(String key, @Nullable String run) {
+    KeyRules.check(key);
     endStalledWrite(key);
     return sessions.transact(
         session -> {
@@ -71,7 +78,7 @@ final class StoreRegister {
   }
 
   /** Moves the fence past every write made so far. Empty if another has the store by now. */
-  Optional<Claim> renew(Claim claim) {
+  Optional<WriteClaim> renew(WriteClaim claim) {
     if (!isOwner(claim, sessions.read(session -> session.get(StoreRow.class, claim.key())))) {
       return Optional.empty();
     }
@@ -87,7 +94,7 @@ final class StoreRegister {
   }
 
   void drop(String key) {
-    Names.check(key);
+    KeyRules.check(key);
     endStalledWrite(key);
     sessions.transact(
         session -> {
@@ -121,15 +128,15 @@ final class StoreRegister {
   }
 
   private void endStalledWrite(String key) {
-    sessions.read(session -> vendor.endStalledWrite(session, key));
+    sessions.read(session -> dialect.endStalledWrite(session, key));
   }
 
   private void remove(StatelessSession session, StoreRow row) {
-    Schema.dropStoreTables(session, vendor, Claim.of(row));
+    Schema.dropStoreTables(session, dialect, WriteClaim.of(row));
     session.delete(row);
   }
 
-  private static boolean isOwner(Claim claim, @Nullable StoreRow row) {
+  private static boolean isOwner(WriteClaim claim, @Nullable StoreRow row) {
     return row != null && row.owner.equals(claim.owner()) && row.fence >= claim.fence();
   }
 
@@ -137,11 +144,11 @@ final class StoreRegister {
     return session.get(StoreRow.class, key, LockMode.PESSIMISTIC_WRITE);
   }
 
-  private static Claim advance(StatelessSession session, StoreRow row, String owner) {
+  private static WriteClaim advance(StatelessSession session, StoreRow row, String owner) {
     row.owner = owner;
     row.fence++;
     session.update(row);
-    return Claim.of(row);
+    return WriteClaim.of(row);
   }
 
   private static String newOwner() {

@@ -4,11 +4,11 @@ import static dev.holdfast.internal.relational.Batches.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testdatabase.FaultyProxy;
 import dev.holdfast.internal.testdatabase.FaultyProxy.Cut;
@@ -32,13 +32,14 @@ class CutCommitTest {
   private final TestPostgres postgres = TestPostgres.shared();
   private final String schema = postgres.newSchema();
   private FaultyProxy proxy;
-  private Database database;
+  private RelationalDatabase database;
   private PersistenceManager store;
 
   @BeforeEach
   void connect() throws IOException {
     proxy = new FaultyProxy(postgres.port());
-    database = Database.open(postgres.url(schema, proxy.port()) + FaultyProxy.URL_SETTINGS);
+    database =
+        RelationalDatabase.open(postgres.url(schema, proxy.port()) + FaultyProxy.URL_SETTINGS);
     store = database.createStore("s");
   }
 
@@ -77,7 +78,7 @@ class CutCommitTest {
   void lateWriteCannotReachAStoreThatAnotherServerHasOpened(Cut cut) {
     Trap trap = proxy.cut(WRITE, cut);
     assertFails(ErrorCode.UNAVAILABLE, () -> store.write(Batches.numbered(2)));
-    try (Database other = Database.open(postgres.url(schema))) {
+    try (RelationalDatabase other = RelationalDatabase.open(postgres.url(schema))) {
       PersistenceManager taken = other.openStore("s");
       trap.deliverLate();
       assertThat(Batches.ids(taken)).isEmpty();
@@ -103,7 +104,7 @@ class CutCommitTest {
         engine.commit(setTo(2));
       } else {
         assertThat(assertFails(ErrorCode.UNAVAILABLE, () -> engine.commit(setTo(2))))
-            .isNotInstanceOf(OutcomeUnknownException.class);
+            .isNotInstanceOf(CommitInDoubtException.class);
       }
       trap.deliverLate();
     }

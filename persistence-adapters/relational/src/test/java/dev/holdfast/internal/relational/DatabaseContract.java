@@ -9,7 +9,7 @@ import dev.holdfast.internal.conformance.StorageModel;
 import dev.holdfast.internal.relational.CatalogTable.Delete;
 import dev.holdfast.internal.relational.CatalogTable.Put;
 import dev.holdfast.internal.relational.CatalogTable.Row;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
@@ -31,13 +31,13 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** What a {@link Database} does on either vendor. */
+/** What a {@link RelationalDatabase} does on either vendor. */
 @Timeout(300)
 abstract class DatabaseContract {
   private static final byte[] ONE = {1};
   private static final byte[] TWO = {2};
 
-  private final List<Database> opened = new CopyOnWriteArrayList<>();
+  private final List<RelationalDatabase> opened = new CopyOnWriteArrayList<>();
 
   /** The URL of this test's database, which starts empty. */
   abstract String url();
@@ -45,20 +45,20 @@ abstract class DatabaseContract {
   /** A connection to it, as its administrator would make one. */
   abstract Connection connect() throws SQLException;
 
-  Database open() {
-    Database database = Database.open(url());
+  RelationalDatabase open() {
+    RelationalDatabase database = RelationalDatabase.open(url());
     opened.add(database);
     return database;
   }
 
   @AfterEach
   void closeAll() {
-    opened.forEach(Database::close);
+    opened.forEach(RelationalDatabase::close);
   }
 
   @Test
   void keepsStoresApartAndDropsOneWithoutTrace() throws SQLException {
-    Database database = open();
+    RelationalDatabase database = open();
     List<String> shared = tables();
     PersistenceManager first = database.createStore("a';--");
     PersistenceManager second = database.createStore("A';--");
@@ -80,7 +80,7 @@ abstract class DatabaseContract {
 
   @Test
   void openingCreatesNothingAndCreatingReplacesNothing() {
-    Database database = open();
+    RelationalDatabase database = open();
     assertFails(ErrorCode.CORRUPT, () -> database.openStore("s"));
     assertThat(database.storeKeys()).isEmpty();
     database.createStore("s").write(Batches.numbered(1));
@@ -90,7 +90,7 @@ abstract class DatabaseContract {
 
   @Test
   void storeThatACrashLeftHalfDroppedIsMissingAndCanBeReplaced() throws SQLException {
-    Database database = open();
+    RelationalDatabase database = open();
     database.createStore("s").write(Batches.numbered(1));
     execute("update holdfast_store set ready = false", "drop table holdfast_entry_1");
     assertFails(ErrorCode.CORRUPT, () -> database.openStore("s"));
@@ -115,7 +115,7 @@ abstract class DatabaseContract {
 
   @Test
   void writerOfADroppedStoreCannotReachItsSuccessor() {
-    Database database = open();
+    RelationalDatabase database = open();
     PersistenceManager dropped = database.createStore("s");
     database.dropStore("s");
     PersistenceManager successor = database.createStore("s");
@@ -128,7 +128,7 @@ abstract class DatabaseContract {
   @Test
   void touchesNoTableButItsOwn() throws SQLException {
     execute("create table orders (id integer)", "insert into orders values (7)");
-    Database database = open();
+    RelationalDatabase database = open();
     database.createStore("s").write(Batches.numbered(1));
     assertThat(tables())
         .containsExactly(
@@ -165,7 +165,7 @@ abstract class DatabaseContract {
   @Test
   void firstStartsAtTheSameMomentAllSucceed() throws Exception {
     together(4, number -> open().createStore("s" + number).write(Batches.numbered(number)));
-    Database database = open();
+    RelationalDatabase database = open();
     for (int number = 0; number < 4; number++) {
       assertThat(Batches.ids(database.openStore("s" + number))).containsExactly((long) number);
     }
@@ -236,7 +236,7 @@ abstract class DatabaseContract {
 
   @Test
   void refusesEverythingOnceClosed() {
-    Database database = open();
+    RelationalDatabase database = open();
     PersistenceManager store = database.createStore("s");
     database.close();
     assertFails(ErrorCode.UNAVAILABLE, () -> store.write(Batches.numbered(1)));

@@ -27,7 +27,7 @@ class EngineOnPostgresTest extends EngineDurabilityContract {
 
   @AfterEach
   void disconnect() {
-    opener.databases.values().forEach(Database::close);
+    opener.databases.values().forEach(RelationalDatabase::close);
   }
 
   @Override
@@ -68,11 +68,13 @@ class EngineOnPostgresTest extends EngineDurabilityContract {
   }
 
   public static final class Opener implements StorageOpener {
-    private final Map<String, Database> databases = new HashMap<>();
+    private final Map<String, RelationalDatabase> databases = new HashMap<>();
 
     @Override
     public PersistenceManager open(String location) {
-      return databases.computeIfAbsent(location, Database::open).openOrCreateStore("service");
+      return databases
+          .computeIfAbsent(location, RelationalDatabase::open)
+          .openOrCreateStore("service");
     }
   }
 }

@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.relational.connection.JdbcUrl;
+import dev.holdfast.internal.relational.h2.H2FileSystem;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;
@@ -34,7 +36,7 @@ class H2DatabaseTest extends DatabaseContract {
 
   @Test
   void syncsEveryKindOfChangeWhateverTheUrlSays() throws IOException {
-    try (Database database = Database.open(url() + ";WRITE_DELAY=9000")) {
+    try (RelationalDatabase database = RelationalDatabase.open(url() + ";WRITE_DELAY=9000")) {
       PersistenceManager store = database.createStore("s");
       assertEachIsSynced(database, store);
     }
@@ -45,7 +47,7 @@ class H2DatabaseTest extends DatabaseContract {
     JdbcDataSource source = new JdbcDataSource();
     source.setURL(url());
 
-    assertThat(Batches.assertFails(ErrorCode.INVALID, () -> Database.open(source)))
+    assertThat(Batches.assertFails(ErrorCode.INVALID, () -> RelationalDatabase.open(source)))
         .hasMessageContainingAll("may lose commits", "use PostgreSQL");
     try (Connection connection = source.getConnection();
         ResultSet tables = connection.getMetaData().getTables(null, "PUBLIC", "%", null)) {
@@ -55,12 +57,12 @@ class H2DatabaseTest extends DatabaseContract {
 
   @Test
   void anExistingCatalogOpensThroughADataSourceWithAWarningAndSyncs() throws IOException {
-    Database.open(url()).close();
+    RelationalDatabase.open(url()).close();
     JdbcDataSource source = new JdbcDataSource();
     source.setURL(url());
     try (LogCapture log = new LogCapture();
         Connection keepsItOpen = source.getConnection();
-        Database database = Database.open(source)) {
+        RelationalDatabase database = RelationalDatabase.open(source)) {
       assertThat(log.text()).contains("a crash may lose commits");
       log.close();
       assertEachIsSynced(database, database.createStore("s"));
@@ -78,7 +80,8 @@ class H2DatabaseTest extends DatabaseContract {
     }
     assertThat(
             Batches.assertFails(
-                ErrorCode.INVALID, () -> Database.open("jdbc:h2:mem:" + UUID.randomUUID())))
+                ErrorCode.INVALID,
+                () -> RelationalDatabase.open("jdbc:h2:mem:" + UUID.randomUUID())))
         .hasMessageContaining("is in memory");
   }
 
@@ -93,7 +96,8 @@ class H2DatabaseTest extends DatabaseContract {
     model.check(store);
   }
 
-  private void assertEachIsSynced(Database database, PersistenceManager store) throws IOException {
+  private void assertEachIsSynced(RelationalDatabase database, PersistenceManager store)
+      throws IOException {
     List<Runnable> changes =
         List.of(
             () -> store.write(Batches.numbered(1)),

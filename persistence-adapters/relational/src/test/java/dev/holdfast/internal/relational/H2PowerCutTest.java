@@ -4,7 +4,7 @@ import static dev.holdfast.internal.relational.Batches.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;

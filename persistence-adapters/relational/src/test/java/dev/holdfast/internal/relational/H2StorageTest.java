@@ -5,7 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.conformance.ChildJvm;
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.relational.h2.UninterruptibleFile;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
@@ -139,7 +140,7 @@ class H2StorageTest {
 
   @Test
   void interruptsAtAnyMomentNeitherCloseTheFileNorUnlockIt() throws Exception {
-    try (DiskFile file = new DiskFile(directory.resolve("file"), "rw")) {
+    try (UninterruptibleFile file = new UninterruptibleFile(directory.resolve("file"), "rw")) {
       assertThat(file.tryLock(0, Long.MAX_VALUE, false)).isNotNull();
       var work =
           new FutureTask<>(

@@ -4,12 +4,12 @@ import static dev.holdfast.internal.relational.Batches.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ class OutageTest {
   void restartUnderLoadLosesNoCommitAndNeedsNoReopening() throws Exception {
     ExecutorService threads = Executors.newFixedThreadPool(CLIENTS);
     String url = postgres.url(postgres.newSchema());
-    try (Database database = Database.open(url)) {
+    try (RelationalDatabase database = RelationalDatabase.open(url)) {
       long commits = 0;
       try (ObjectStore store = Engine.open(database.createStore("s"), 64)) {
         List<Future<Long>> clients = new ArrayList<>();
@@ -48,7 +48,7 @@ class OutageTest {
           postgres.stop();
           refused.acquire(CLIENTS);
           assertFails(ErrorCode.UNAVAILABLE, database::storeKeys);
-          assertFails(ErrorCode.UNAVAILABLE, () -> Database.open(url));
+          assertFails(ErrorCode.UNAVAILABLE, () -> RelationalDatabase.open(url));
           postgres.start();
           acknowledged.drainPermits();
           acknowledged.acquire(50);

@@ -3,8 +3,8 @@ package dev.holdfast.internal.relational;
 import static dev.holdfast.internal.relational.Batches.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -34,7 +34,7 @@ class PasswordTest {
   @Test
   void databaseThatWorksIsNamedWithoutIt() {
     String url = postgres.url(postgres.newSchema()) + "&sslpassword=" + SECRET;
-    try (Database database = Database.open(url)) {
+    try (RelationalDatabase database = RelationalDatabase.open(url)) {
       assertThat(database).hasToString("the database " + url.substring(0, url.indexOf('?')));
       assertSilent(ErrorCode.CORRUPT, () -> database.openStore("absent"));
     }
@@ -43,11 +43,13 @@ class PasswordTest {
 
   @Test
   void wrongPasswordIsExplainedButNotShown(@TempDir Path directory) {
-    assertThat(assertSilent(ErrorCode.UNAVAILABLE, () -> Database.open(postgres.url("s") + "x")))
+    assertThat(
+            assertSilent(
+                ErrorCode.UNAVAILABLE, () -> RelationalDatabase.open(postgres.url("s") + "x")))
         .hasMessageContaining("password authentication failed");
     String h2 = "jdbc:h2:" + directory.resolve("db") + ";USER=u;password=" + SECRET;
-    Database.open(h2).close();
-    assertThat(assertSilent(ErrorCode.UNAVAILABLE, () -> Database.open(h2 + "x")))
+    RelationalDatabase.open(h2).close();
+    assertThat(assertSilent(ErrorCode.UNAVAILABLE, () -> RelationalDatabase.open(h2 + "x")))
         .hasMessageContaining("Wrong user name or password");
   }
 
@@ -73,7 +75,7 @@ class PasswordTest {
       })
   void malformedUrlIsRefusedWithoutQuotingIt(String template) {
     String url = template.replace("SECRET", SECRET).replace("HOST", "127.0.0.1:" + postgres.port());
-    assertThat(assertSilent(ErrorCode.INVALID, () -> Database.open(url)))
+    assertThat(assertSilent(ErrorCode.INVALID, () -> RelationalDatabase.open(url)))
         .hasMessageContaining("use jdbc:postgresql://HOST");
   }
 
@@ -91,7 +93,7 @@ class PasswordTest {
             throw failure;
           }
         };
-    assertThat(assertSilent(ErrorCode.UNAVAILABLE, () -> Database.open(source)))
+    assertThat(assertSilent(ErrorCode.UNAVAILABLE, () -> RelationalDatabase.open(source)))
         .hasMessageContainingAll("no luck", "nor with");
   }
 

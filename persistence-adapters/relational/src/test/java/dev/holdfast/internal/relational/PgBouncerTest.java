@@ -5,6 +5,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import dev.holdfast.internal.relational.connection.ConnectionPool;
+import dev.holdfast.internal.relational.connection.JdbcUrl;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testdatabase.TestPgBouncer;
 import dev.holdfast.internal.testdatabase.TestPostgres;
@@ -61,7 +63,7 @@ class PgBouncerTest {
   @ParameterizedTest
   @ValueSource(strings = {"", "&prepareThreshold=1", "&prepareThreshold=-1"})
   void eachStoreHasItsOwnWritesWhateverTheUrlSays(String setting) {
-    try (Database database = Database.open(bouncer.url() + setting)) {
+    try (RelationalDatabase database = RelationalDatabase.open(bouncer.url() + setting)) {
       writeSideBySide(database);
     }
   }
@@ -71,7 +73,7 @@ class PgBouncerTest {
     HikariConfig config = new HikariConfig();
     config.setJdbcUrl(bouncer.url());
     try (HikariDataSource source = new HikariDataSource(config);
-        Database database = Database.open(source)) {
+        RelationalDatabase database = RelationalDatabase.open(source)) {
       writeSideBySide(database);
     }
   }
@@ -99,7 +101,7 @@ class PgBouncerTest {
           }
         };
     source.setUrl(bouncer.url());
-    try (Database database = Database.open(source)) {
+    try (RelationalDatabase database = RelationalDatabase.open(source)) {
       writeSideBySide(database);
     }
   }
@@ -107,13 +109,14 @@ class PgBouncerTest {
   @Test
   void aDirectConnectionKeepsItsNamedStatements() throws SQLException {
     TestPostgres postgres = TestPostgres.shared();
-    try (Pool pool = Pool.open(JdbcUrl.parse(postgres.url(postgres.newSchema())))) {
+    try (ConnectionPool pool =
+        ConnectionPool.open(JdbcUrl.parse(postgres.url(postgres.newSchema())))) {
       assertThat(pool.<Integer>use(it -> it.unwrap(PGConnection.class).getPrepareThreshold()))
           .isPositive();
     }
   }
 
-  private static void writeSideBySide(Database database) {
+  private static void writeSideBySide(RelationalDatabase database) {
     List<PersistenceManager> stores = Stream.of("a", "b", "c").map(database::createStore).toList();
     ExecutorService threads = Executors.newCachedThreadPool();
     try {

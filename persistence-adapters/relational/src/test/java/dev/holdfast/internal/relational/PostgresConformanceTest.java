@@ -9,14 +9,14 @@ import org.junit.jupiter.api.BeforeAll;
 
 class PostgresConformanceTest extends PersistenceManagerContract {
   private static String schema;
-  private static Database database;
+  private static RelationalDatabase database;
 
   private final String key = UUID.randomUUID().toString();
 
   @BeforeAll
   static void connect() {
     schema = TestPostgres.shared().newSchema();
-    database = Database.open(TestPostgres.shared().url(schema));
+    database = RelationalDatabase.open(TestPostgres.shared().url(schema));
   }
 
   @AfterAll

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testdatabase.FaultyProxy;
@@ -39,7 +39,8 @@ class PostgresDatabaseTest extends DatabaseContract {
   @CsvSource({"off,on", "local,on", "remote_write,on", "remote_apply,remote_apply"})
   void everyCommitIsSynchronousAndNoStricterSettingIsWeakened(String set, String used)
       throws SQLException {
-    try (Database database = Database.open(url() + "&options=-c%20synchronous_commit=" + set)) {
+    try (RelationalDatabase database =
+        RelationalDatabase.open(url() + "&options=-c%20synchronous_commit=" + set)) {
       PersistenceManager store = database.createStore("s");
       execute("create table seen (setting text)");
       atCommit(
@@ -90,7 +91,7 @@ class PostgresDatabaseTest extends DatabaseContract {
     config.setAutoCommit(false);
     config.setTransactionIsolation("TRANSACTION_SERIALIZABLE");
     try (HikariDataSource source = new HikariDataSource(config)) {
-      try (Database database = Database.open(source)) {
+      try (RelationalDatabase database = RelationalDatabase.open(source)) {
         database.createStore("s").write(Batches.numbered(1));
         assertFails(ErrorCode.CONFLICT, () -> database.createStore("s"));
       }
@@ -107,7 +108,7 @@ class PostgresDatabaseTest extends DatabaseContract {
   void writeTakesOneRoundTripAndAReadOneForEachPage() throws IOException {
     try (FaultyProxy proxy = new FaultyProxy(postgres.port());
         HikariDataSource source = through(proxy);
-        Database database = Database.open(source)) {
+        RelationalDatabase database = RelationalDatabase.open(source)) {
       PersistenceManager store = database.createStore("s");
       WriteBatch batch =
           Batches.records(0, 5_000, 90).deleteRecord(9_000).putEntry("a", new byte[1]);
@@ -132,7 +133,7 @@ class PostgresDatabaseTest extends DatabaseContract {
             + " select id, decode(repeat('ab', 500000), 'hex') from generate_series(1, 30) id");
     try (FaultyProxy proxy = new FaultyProxy(postgres.port());
         HikariDataSource source = through(proxy);
-        Database database = Database.open(source)) {
+        RelationalDatabase database = RelationalDatabase.open(source)) {
       PersistenceManager store = database.openStore("s");
       store.scanRecords(0, Long.MAX_VALUE, (id, record) -> false);
       assertThat(proxy.answerBytes()).isLessThan(20_000);

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.relational;
 
 import dev.holdfast.internal.engine.collector.CollectorTables;
-import dev.holdfast.internal.simulator.Simulation;
+import dev.holdfast.internal.simulator.engine.EngineSimulation;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.nio.file.Path;
 import java.util.stream.LongStream;
@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class SimulatorSeedsTest {
   @BeforeAll
   static void silence() {
-    Simulation.silenceEngineWarnings();
+    EngineSimulation.silenceEngineWarnings();
   }
 
   static LongStream seeds() {
@@ -23,15 +23,16 @@ class SimulatorSeedsTest {
   @ParameterizedTest
   @MethodSource("seeds")
   void passOnH2(long seed, @TempDir Path directory) {
-    new Simulation(seed, () -> H2Storage.open(directory), CollectorTables::new).run();
+    new EngineSimulation(seed, () -> H2Storage.open(directory), CollectorTables::new).run();
   }
 
   @ParameterizedTest
   @MethodSource("seeds")
   void passOnPostgres(long seed) {
     TestPostgres postgres = TestPostgres.shared();
-    try (Database database = Database.open(postgres.url(postgres.newSchema()))) {
-      new Simulation(seed, () -> database.openOrCreateStore("s"), CollectorTables::new).run();
+    try (RelationalDatabase database =
+        RelationalDatabase.open(postgres.url(postgres.newSchema()))) {
+      new EngineSimulation(seed, () -> database.openOrCreateStore("s"), CollectorTables::new).run();
     }
   }
 }

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.relational;
 
+import dev.holdfast.internal.relational.h2.H2FileSystem;
+import dev.holdfast.internal.relational.h2.UninterruptibleFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -91,13 +93,13 @@ final class WatchedDisk implements AutoCloseable {
     return image;
   }
 
-  private final class WatchedFile extends DiskFile {
+  private final class WatchedFile extends UninterruptibleFile {
     WatchedFile(Path path, String mode) throws IOException {
       super(path, mode);
     }
 
     @Override
-    int read(long position, byte[] bytes, int offset, int length) throws IOException {
+    public int read(long position, byte[] bytes, int offset, int length) throws IOException {
       if (readsUntilFailure.decrementAndGet() == 0) {
         throw new IOException("Input/output error");
       }
@@ -105,7 +107,7 @@ final class WatchedDisk implements AutoCloseable {
     }
 
     @Override
-    void write(long position, byte[] bytes, int offset, int length) throws IOException {
+    public void write(long position, byte[] bytes, int offset, int length) throws IOException {
       if (position + length > capacityBytes) {
         throw new IOException("No space left on device");
       }
@@ -120,7 +122,7 @@ final class WatchedDisk implements AutoCloseable {
     }
 
     @Override
-    void sync() throws IOException {
+    public void sync() throws IOException {
       synchronized (WatchedDisk.this) {
         if (--syncsUntilFailure == 0) {
           // As on Linux: readers still see the blocks, but no later sync stores them.
@@ -143,7 +145,7 @@ final class WatchedDisk implements AutoCloseable {
     }
 
     @Override
-    DiskFile openFile(Path path, String mode) throws IOException {
+    public UninterruptibleFile openFile(Path path, String mode) throws IOException {
       return BY_DIRECTORY.get(path.getParent()).new WatchedFile(path, mode);
     }
   }

@@ -24,11 +24,11 @@ final class Chunks {
 
   byte[] read(Transaction transaction, byte[] owner, int length) {
     byte[] value = new byte[length];
-    Pages pages = new Pages(transaction);
+    LogPages pages = new LogPages(transaction);
     for (int offset = 0; offset < length; offset += CHUNK_BYTES) {
       ByteIterable chunk = store.get(transaction, key(owner, offset));
       if (chunk == null || chunk.getLength() != Math.min(CHUNK_BYTES, length - offset)) {
-        throw Cell.damaged();
+        throw TreeValue.damaged();
       }
       byte[] array = pages.arrayWith(chunk);
       System.arraycopy(array, pages.offset(), value, offset, chunk.getLength());
@@ -58,6 +58,6 @@ final class Chunks {
   }
 
   private static ByteIterable key(byte[] owner, int offset) {
-    return Keys.ofChunk(owner, offset / CHUNK_BYTES);
+    return TreeKeys.ofChunk(owner, offset / CHUNK_BYTES);
   }
 }

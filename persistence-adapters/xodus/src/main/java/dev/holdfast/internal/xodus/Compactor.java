@@ -24,28 +24,28 @@ final class Compactor {
   /** Unasked, it keeps the dead share near this, so that updates alone never fill the disk. */
   private static final int TOLERATED_PERCENT = 50;
 
-  private static final long TOLERATED_BYTES = 8L * Database.FILE_BYTES;
+  private static final long TOLERATED_BYTES = 8L * XodusDatabase.FILE_BYTES;
 
   /** Each frees at least half a file, so three outrun the writer. */
   private static final int FILES_CLEANED_PER_FILE_WRITTEN = 3;
 
-  private static final long LITTLE_BYTES = Database.FILE_BYTES / 8;
+  private static final long LITTLE_BYTES = XodusDatabase.FILE_BYTES / 8;
   private static final long NONE = -1;
 
   private final EnvironmentImpl environment;
   private final Log log;
-  private final Ledger ledger;
-  private final Readers readers;
+  private final LogMetadata metadata;
+  private final ActiveReads readers;
   private final Set<Long> emptied = new HashSet<>();
   private final Queue<Emptied> toDelete = new ConcurrentLinkedQueue<>();
   private @Nullable Pass pass;
   private long tidyAt = NONE;
   private long keptUpTo;
 
-  Compactor(EnvironmentImpl environment, Ledger ledger, Readers readers) {
+  Compactor(EnvironmentImpl environment, LogMetadata metadata, ActiveReads readers) {
     this.environment = environment;
     this.log = environment.getLog();
-    this.ledger = ledger;
+    this.metadata = metadata;
     this.readers = readers;
     this.keptUpTo = log.getHighAddress();
   }
@@ -87,7 +87,7 @@ final class Compactor {
       pass.sawWrites = true;
     }
     deleteUnreadFiles();
-    long filesWritten = (log.getHighAddress() - keptUpTo) / Database.FILE_BYTES;
+    long filesWritten = (log.getHighAddress() - keptUpTo) / XodusDatabase.FILE_BYTES;
     // Deleting kills much and writes little, so it is noted at once.
     if (filesWritten == 0 && !written.records().hasDeletions()) {
       return;
@@ -109,8 +109,8 @@ final class Compactor {
   void saveLedger() {
     takeCounts();
     long end = environment.getMetaTree().getLogTip().highAddress;
-    if (end != ledger.syncedEnd()) {
-      ledger.save(end, log.getAllFileAddresses());
+    if (end != metadata.syncedEnd()) {
+      metadata.save(end, log.getAllFileAddresses());
     }
   }
 
@@ -132,7 +132,7 @@ final class Compactor {
     for (long file : log.getAllFileAddresses()) {
       long dead = environment.getGC().getFileFreeBytes(file);
       if (dead != Long.MAX_VALUE) {
-        ledger.addDead(file, dead);
+        metadata.addDead(file, dead);
       }
     }
     environment.getGC().clear();
@@ -147,7 +147,7 @@ final class Compactor {
     for (long file : log.getAllFileAddresses()) {
       if (!emptied.contains(file)) {
         long fileSize = log.getFileSize(file);
-        long fileDead = ledger.deadBytes(file);
+        long fileDead = metadata.deadBytes(file);
         size += fileSize;
         dead += fileDead;
         if (file < end && fileDead >= worstDead && fileDead * 100 > fileSize * percent) {
@@ -166,14 +166,14 @@ final class Compactor {
    */
   private boolean needsFreshFile(Pass current, long file) {
     return file == log.getHighFileAddress()
-        || Database.FILE_BYTES - ledger.deadBytes(file) > LITTLE_BYTES
+        || XodusDatabase.FILE_BYTES - metadata.deadBytes(file) > LITTLE_BYTES
         || log.getHighAddress() - current.end > LITTLE_BYTES;
   }
 
   private void startFreshFile() {
     long file = log.getHighFileAddress();
-    long padding = file + Database.FILE_BYTES - log.getHighAddress();
-    if (padding < Database.FILE_BYTES) {
+    long padding = file + XodusDatabase.FILE_BYTES - log.getHighAddress();
+    if (padding < XodusDatabase.FILE_BYTES) {
       log.beginWrite();
       try {
         log.padWithNulls();
@@ -181,7 +181,7 @@ final class Compactor {
       } finally {
         log.abortWrite();
       }
-      ledger.addDead(file, padding);
+      metadata.addDead(file, padding);
     }
   }
 
@@ -189,7 +189,7 @@ final class Compactor {
     if (!environment.getGC().doCleanFile(file)) {
       throw new IllegalStateException("Xodus declined to clean the log file at " + file);
     }
-    ledger.addDead(file, Database.FILE_BYTES);
+    metadata.addDead(file, XodusDatabase.FILE_BYTES);
     emptied.add(file);
     takeCounts();
     toDelete.add(new Emptied(file, readers.now()));

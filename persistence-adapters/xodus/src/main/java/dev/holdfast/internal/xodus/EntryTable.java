@@ -10,7 +10,7 @@ import jetbrains.exodus.env.Store;
 import jetbrains.exodus.env.Transaction;
 import org.jspecify.annotations.Nullable;
 
-/** Entries by key, one {@link Cell} each. Thread-safe; the transactions passed in are not. */
+/** Entries by key, one {@link TreeValue} each. Thread-safe; the transactions passed in are not. */
 final class EntryTable {
   private final Store store;
   private final Chunks chunks;
@@ -21,15 +21,15 @@ final class EntryTable {
   }
 
   byte @Nullable [] read(Transaction transaction, String key) {
-    ByteIterable stored = store.get(transaction, Keys.ofEntry(key));
+    ByteIterable stored = store.get(transaction, TreeKeys.ofEntry(key));
     return stored == null ? null : value(transaction, key, stored);
   }
 
   void scan(Transaction transaction, String fromKey, String toKey, EntryVisitor visitor) {
     try (Cursor cursor = store.openCursor(transaction)) {
-      ByteIterable start = Keys.ofEntry(fromKey.isEmpty() ? " " : fromKey);
+      ByteIterable start = TreeKeys.ofEntry(fromKey.isEmpty() ? " " : fromKey);
       for (boolean on = cursor.getSearchKeyRange(start) != null; on; on = cursor.getNext()) {
-        String key = Keys.entryKey(cursor.getKey());
+        String key = TreeKeys.entryKey(cursor.getKey());
         if (key.compareTo(toKey) >= 0
             || !visitor.visit(key, value(transaction, key, cursor.getValue()))) {
           return;
@@ -41,7 +41,7 @@ final class EntryTable {
   void write(Transaction transaction, WriteBatch batch) {
     for (String key : batch.deletedEntries()) {
       if (releaseChunks(transaction, key)) {
-        store.delete(transaction, Keys.ofEntry(key));
+        store.delete(transaction, TreeKeys.ofEntry(key));
       }
     }
     batch.entries().forEach((key, value) -> put(transaction, key, value));
@@ -50,41 +50,41 @@ final class EntryTable {
   private void put(Transaction transaction, String key, byte[] value) {
     releaseChunks(transaction, key);
     byte[] cell;
-    if (value.length <= Cell.MAX_INLINE_BYTES) {
-      cell = new byte[Cell.HEADER_BYTES + value.length];
-      Cell.putInline(cell, 0, value, 0, value.length);
+    if (value.length <= TreeValue.MAX_INLINE_BYTES) {
+      cell = new byte[TreeValue.HEADER_BYTES + value.length];
+      TreeValue.putInline(cell, 0, value, 0, value.length);
     } else {
-      cell = new byte[Cell.CHUNKED_SIZE];
-      Cell.putChunked(cell, 0, value.length);
-      chunks.put(transaction, Keys.entryOwner(key), value);
+      cell = new byte[TreeValue.CHUNKED_SIZE];
+      TreeValue.putChunked(cell, 0, value.length);
+      chunks.put(transaction, TreeKeys.entryOwner(key), value);
     }
-    store.put(transaction, Keys.ofEntry(key), new ArrayByteIterable(cell));
+    store.put(transaction, TreeKeys.ofEntry(key), new ArrayByteIterable(cell));
   }
 
   /** Returns whether the entry exists. */
   private boolean releaseChunks(Transaction transaction, String key) {
-    ByteIterable stored = store.get(transaction, Keys.ofEntry(key));
+    ByteIterable stored = store.get(transaction, TreeKeys.ofEntry(key));
     if (stored == null) {
       return false;
     }
     byte[] cell = cell(stored);
-    if (Cell.inlineLength(cell, 0) == 0) {
-      chunks.delete(transaction, Keys.entryOwner(key), Cell.chunkedLength(cell, 0));
+    if (TreeValue.inlineLength(cell, 0) == 0) {
+      chunks.delete(transaction, TreeKeys.entryOwner(key), TreeValue.chunkedLength(cell, 0));
     }
     return true;
   }
 
   private byte[] value(Transaction transaction, String key, ByteIterable stored) {
     byte[] cell = cell(stored);
-    int length = Cell.inlineLength(cell, 0);
+    int length = TreeValue.inlineLength(cell, 0);
     return length > 0
-        ? Arrays.copyOfRange(cell, Cell.HEADER_BYTES, Cell.HEADER_BYTES + length)
-        : chunks.read(transaction, Keys.entryOwner(key), Cell.chunkedLength(cell, 0));
+        ? Arrays.copyOfRange(cell, TreeValue.HEADER_BYTES, TreeValue.HEADER_BYTES + length)
+        : chunks.read(transaction, TreeKeys.entryOwner(key), TreeValue.chunkedLength(cell, 0));
   }
 
   private static byte[] cell(ByteIterable stored) {
     byte[] cell = stored.getBytesUnsafe();
-    Cell.size(cell, 0, stored.getLength());
+    TreeValue.size(cell, 0, stored.getLength());
     return cell;
   }
 }

@@ -27,7 +27,7 @@ final class LogWriter extends AbstractDataWriter {
   private static final int UNBORN_BYTES = 32;
 
   private final Path directory;
-  private final Disk disk;
+  private final DiskCalls disk;
   private final FileDataReader reader;
   private @Nullable OpenFile current;
   private long position;
@@ -35,7 +35,7 @@ final class LogWriter extends AbstractDataWriter {
   private long protectedEnd;
   private volatile @Nullable StorageException failure;
 
-  LogWriter(Path directory, Disk disk) {
+  LogWriter(Path directory, DiskCalls disk) {
     this.directory = directory;
     this.disk = disk;
     this.reader = new FileDataReader(directory.toFile());
@@ -82,9 +82,9 @@ final class LogWriter extends AbstractDataWriter {
     long end = last.getAddress() + last.length();
     if (end <= UNBORN_BYTES) {
       cutAt(0);
-    } else if (end > protectedEnd && last.length() <= Database.FILE_BYTES) {
+    } else if (end > protectedEnd && last.length() <= XodusDatabase.FILE_BYTES) {
       long whole =
-          last.getAddress() + Tears.wholeLength(Files.readAllBytes(path(last.getAddress())));
+          last.getAddress() + TornWrites.wholeLength(Files.readAllBytes(path(last.getAddress())));
       // Xodus's first commit was synced before this much was written, so its loss is damage.
       if (whole > 0) {
         cutAt(whole);
@@ -112,7 +112,7 @@ final class LogWriter extends AbstractDataWriter {
     OpenFile open = Objects.requireNonNull(current);
     int end = offset + length;
     position += length;
-    if (Tears.canHide(syncedPosition, position) && Tears.mayEndCommit(bytes, end)) {
+    if (TornWrites.canHide(syncedPosition, position) && TornWrites.mayEndCommit(bytes, end)) {
       // The byte that completes the root must not reach the disk before all that it vouches for.
       attempt(() -> disk.write(open.file(), bytes, offset, length - 1));
       force(open);
@@ -223,7 +223,7 @@ final class LogWriter extends AbstractDataWriter {
       throw StorageException.corrupt(
           ("the log in %s is damaged: %d synced bytes at its end are missing or unreadable; restore"
                   + " a backup, or delete the file \"%s\" there to give up the commits in them")
-              .formatted(directory, protectedEnd - end, Ledger.FILE_NAME),
+              .formatted(directory, protectedEnd - end, LogMetadata.FILE_NAME),
           null);
     }
   }
@@ -236,7 +236,7 @@ final class LogWriter extends AbstractDataWriter {
     try {
       action.run();
     } catch (IOException e) {
-      StorageException fault = Disk.failure(directory, e);
+      StorageException fault = DiskCalls.failure(directory, e);
       if (failure == null) {
         failure = fault;
       }

@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The records of 8 neighbouring ids, stored as one value: a bit for each id that is present (2
- * bytes, lowest id in the lowest bit), and then a {@link Cell} for each. An instance reads one pack
- * after another, where they lie in the log's pages. Not thread-safe.
+ * bytes, lowest id in the lowest bit), and then a {@link TreeValue} for each. An instance reads one
+ * pack after another, where they lie in the log's pages. Not thread-safe.
  */
 final class Pack {
   private static final int SLOT_BITS = 3;
@@ -22,7 +22,7 @@ final class Pack {
 
   private static final byte[] NOTHING = {};
 
-  private final Pages pages;
+  private final LogPages pages;
 
   /** Where each slot's cell starts, and last where the pack ends. An absent one is empty. */
   private final int[] starts = new int[SLOTS + 1];
@@ -32,7 +32,7 @@ final class Pack {
   private @Nullable ByteIterable block;
 
   Pack(Transaction transaction) {
-    this.pages = new Pages(transaction);
+    this.pages = new LogPages(transaction);
   }
 
   /** Whether a stored value is a {@link Block}, which {@link #loadFromBlock} then reads. */
@@ -48,7 +48,7 @@ final class Pack {
       blockEnds[pack + 1] = Block.packEnd(header, pages.offset(), pack);
     }
     if (blockEnds[Block.PACKS] != stored.getLength()) {
-      throw Cell.damaged();
+      throw TreeValue.damaged();
     }
     block = stored;
     return true;
@@ -75,17 +75,17 @@ final class Pack {
     int offset = pages.offset();
     int limit = offset + length;
     if (offset + HEADER_BYTES > limit || bytes[offset] != 0) {
-      throw Cell.damaged();
+      throw TreeValue.damaged();
     }
     int present = bytes[offset + 1];
     offset += HEADER_BYTES;
     for (int slot = 0; slot < SLOTS; slot++) {
       starts[slot] = offset;
-      offset += (present & (1 << slot)) == 0 ? 0 : Cell.size(bytes, offset, limit);
+      offset += (present & (1 << slot)) == 0 ? 0 : TreeValue.size(bytes, offset, limit);
     }
     starts[SLOTS] = offset;
     if (offset != limit) {
-      throw Cell.damaged();
+      throw TreeValue.damaged();
     }
   }
 
@@ -121,10 +121,10 @@ final class Pack {
 
   /** 0 if the record is in chunks. */
   int inlineLength(int slot) {
-    return Cell.inlineLength(bytes, starts[slot]);
+    return TreeValue.inlineLength(bytes, starts[slot]);
   }
 
   int chunkedLength(int slot) {
-    return Cell.chunkedLength(bytes, starts[slot]);
+    return TreeValue.chunkedLength(bytes, starts[slot]);
   }
 }

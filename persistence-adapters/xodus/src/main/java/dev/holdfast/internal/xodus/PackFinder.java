@@ -26,7 +26,7 @@ final class PackFinder {
   boolean isInBlock(long number) {
     if (Block.firstPack(number) != firstPack) {
       firstPack = Block.firstPack(number);
-      head = store.get(transaction, Keys.ofPack(firstPack));
+      head = store.get(transaction, TreeKeys.ofPack(firstPack));
       isBlock = pack.openBlock(head);
     }
     return isBlock;
@@ -37,7 +37,7 @@ final class PackFinder {
     if (isInBlock(number)) {
       pack.loadFromBlock(number);
     } else {
-      pack.load(number == firstPack ? head : store.get(transaction, Keys.ofPack(number)));
+      pack.load(number == firstPack ? head : store.get(transaction, TreeKeys.ofPack(number)));
     }
     return pack;
   }

@@ -100,7 +100,9 @@ final class RecordEditor {
 
   private long findFirstUnused() {
     try (Cursor cursor = store.openCursor(transaction)) {
-      return cursor.getLast() ? Block.firstPack(Keys.packNumber(cursor.getKey())) + Block.PACKS : 0;
+      return cursor.getLast()
+          ? Block.firstPack(TreeKeys.packNumber(cursor.getKey())) + Block.PACKS
+          : 0;
     }
   }
 
@@ -140,7 +142,7 @@ final class RecordEditor {
     beforeBlock.run();
     for (int index = 1; index < Block.PACKS && !wasBlock; index++) {
       if (wasStored[index]) {
-        store.delete(transaction, Keys.ofPack(first + index));
+        store.delete(transaction, TreeKeys.ofPack(first + index));
       }
     }
     Block.putHeader(packs, ends);
@@ -156,7 +158,7 @@ final class RecordEditor {
       if (ends[index + 1] > ends[index]) {
         put(first + index, ends[index], ends[index + 1]);
       } else if (hasKey) {
-        store.delete(transaction, Keys.ofPack(first + index));
+        store.delete(transaction, TreeKeys.ofPack(first + index));
       }
     }
   }
@@ -164,7 +166,7 @@ final class RecordEditor {
   private void put(long number, int from, int to) {
     byte[] value = arrays.apply(to - from);
     System.arraycopy(packs, from, value, 0, to - from);
-    store.put(transaction, Keys.ofPack(number), new ArrayByteIterable(value, to - from));
+    store.put(transaction, TreeKeys.ofPack(number), new ArrayByteIterable(value, to - from));
   }
 
   /** Appends what the next changes make of a pack; nothing if that is empty. */
@@ -176,7 +178,7 @@ final class RecordEditor {
       changed[slot] = next;
       differs[index] |= old.cellSize(slot) > 0 || !changes.isDeletion(next);
       if (old.cellSize(slot) > 0 && old.inlineLength(slot) == 0) {
-        chunks.delete(transaction, Keys.recordOwner(changes.id(next)), old.chunkedLength(slot));
+        chunks.delete(transaction, TreeKeys.recordOwner(changes.id(next)), old.chunkedLength(slot));
       }
     }
     int size = Pack.HEADER_BYTES;
@@ -188,9 +190,9 @@ final class RecordEditor {
       if (changed[slot] != KEPT && !changes.isDeletion(changed[slot])) {
         int length = changes.length(changed[slot]);
         boolean fits =
-            length <= Cell.MAX_INLINE_BYTES
-                && size + Cell.HEADER_BYTES + length <= Pack.BUDGET_BYTES;
-        size += fits ? Cell.HEADER_BYTES + length : Cell.CHUNKED_SIZE;
+            length <= TreeValue.MAX_INLINE_BYTES
+                && size + TreeValue.HEADER_BYTES + length <= Pack.BUDGET_BYTES;
+        size += fits ? TreeValue.HEADER_BYTES + length : TreeValue.CHUNKED_SIZE;
         inline |= fits ? 1 << slot : 0;
       }
     }
@@ -230,9 +232,9 @@ final class RecordEditor {
     }
     int length = changes.length(change);
     if (isInline) {
-      return Cell.putInline(packs, at, changes.array(change), changes.offset(change), length);
+      return TreeValue.putInline(packs, at, changes.array(change), changes.offset(change), length);
     }
-    chunks.put(transaction, Keys.recordOwner(changes.id(change)), changes.record(change));
-    return Cell.putChunked(packs, at, length);
+    chunks.put(transaction, TreeKeys.recordOwner(changes.id(change)), changes.record(change));
+    return TreeValue.putChunked(packs, at, length);
   }
 }

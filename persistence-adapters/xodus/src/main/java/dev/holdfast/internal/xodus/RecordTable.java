@@ -39,9 +39,9 @@ final class RecordTable {
     Pack pack = new Pack(transaction);
     long firstWanted = Pack.numberOf(Math.max(0, fromId));
     try (Cursor cursor = store.openCursor(transaction)) {
-      ByteIterable start = Keys.ofPack(Block.firstPack(firstWanted));
+      ByteIterable start = TreeKeys.ofPack(Block.firstPack(firstWanted));
       for (boolean on = cursor.getSearchKeyRange(start) != null; on; on = cursor.getNext()) {
-        long first = Keys.packNumber(cursor.getKey());
+        long first = TreeKeys.packNumber(cursor.getKey());
         if (Pack.idOf(first, 0) >= toId) {
           return;
         }
@@ -95,8 +95,9 @@ final class RecordTable {
     }
     int length = pack.inlineLength(slot);
     return length > 0
-        ? visitor.visitShared(id, pack.array(), pack.cellStart(slot) + Cell.HEADER_BYTES, length)
+        ? visitor.visitShared(
+            id, pack.array(), pack.cellStart(slot) + TreeValue.HEADER_BYTES, length)
         : visitor.visit(
-            id, chunks.read(transaction, Keys.recordOwner(id), pack.chunkedLength(slot)));
+            id, chunks.read(transaction, TreeKeys.recordOwner(id), pack.chunkedLength(slot)));
   }
 }

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.xodus;
 
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.io.Closeable;
 import java.io.IOException;
@@ -30,16 +30,16 @@ final class StoreDirectory implements Closeable {
   private final Path path;
   private final Deque<FileChannel> locks = new ArrayDeque<>();
 
-  private final Disk disk;
+  private final DiskCalls disk;
   private int layout;
 
-  private StoreDirectory(Path path, Disk disk) {
+  private StoreDirectory(Path path, DiskCalls disk) {
     this.disk = disk;
     this.path = path;
   }
 
   /** Creates the directory if it is missing. One that is refused is left as it was. */
-  static StoreDirectory claim(Path path, Disk disk) throws IOException {
+  static StoreDirectory claim(Path path, DiskCalls disk) throws IOException {
     create(path.toAbsolutePath(), disk);
     StoreDirectory directory = new StoreDirectory(path.toRealPath(), disk);
     directory.checkLayout();
@@ -69,7 +69,7 @@ final class StoreDirectory implements Closeable {
         writeLayout(LAYOUT_VERSION);
       }
     } catch (IOException e) {
-      throw Disk.failure(path, e);
+      throw DiskCalls.failure(path, e);
     }
   }
 
@@ -80,7 +80,7 @@ final class StoreDirectory implements Closeable {
     }
   }
 
-  private static void create(Path path, Disk disk) throws IOException {
+  private static void create(Path path, DiskCalls disk) throws IOException {
     if (Files.exists(path) && !Files.isDirectory(path)) {
       throw StorageException.unavailable(path + " is a file; a store needs a directory", null);
     }

@@ -29,7 +29,7 @@ public final class XodusStorage implements PersistenceManager {
   private static final System.Logger LOG = System.getLogger(XodusStorage.class.getName());
 
   private final StoreDirectory directory;
-  private final Disk disk;
+  private final DiskCalls disk;
 
   /** Held for every change to the files, and taken before {@link #lifecycle}. */
   private final ReentrantLock writing = new ReentrantLock();
@@ -37,7 +37,7 @@ public final class XodusStorage implements PersistenceManager {
   /** Shared by readers; exclusive while the database is replaced or closed. */
   private final ReadWriteLock lifecycle = new ReentrantReadWriteLock();
 
-  private volatile @Nullable Database database;
+  private volatile @Nullable XodusDatabase database;
 
   /** Set from the start of a change until it has succeeded: Xodus's rollback is not trusted. */
   private boolean suspect;
@@ -45,7 +45,7 @@ public final class XodusStorage implements PersistenceManager {
   private OptionalLong pendingCut = OptionalLong.empty();
   private volatile boolean closed;
 
-  private XodusStorage(StoreDirectory directory, Disk disk) {
+  private XodusStorage(StoreDirectory directory, DiskCalls disk) {
     this.directory = directory;
     this.disk = disk;
     XodusRuntime.enter();
@@ -57,15 +57,15 @@ public final class XodusStorage implements PersistenceManager {
    * @throws StorageException if it is in use, damaged, or of a newer layout
    */
   public static XodusStorage open(Path directory) {
-    return open(directory, new Disk());
+    return open(directory, new DiskCalls());
   }
 
-  static XodusStorage open(Path directory, Disk disk) {
+  static XodusStorage open(Path directory, DiskCalls disk) {
     XodusStorage storage;
     try {
       storage = new XodusStorage(StoreDirectory.claim(directory, disk), disk);
     } catch (IOException e) {
-      throw Disk.failure(directory, e);
+      throw DiskCalls.failure(directory, e);
     }
     try {
       storage.recover();
@@ -78,14 +78,14 @@ public final class XodusStorage implements PersistenceManager {
 
   @Override
   public void readRecords(long[] ids, RecordVisitor visitor) {
-    Delivery delivery = new Delivery();
+    GuardedVisitor delivery = new GuardedVisitor();
     RecordVisitor guarded = delivery.records(visitor);
     read(delivery, (tables, transaction) -> tables.records().read(transaction, ids, guarded));
   }
 
   @Override
   public void scanRecords(long fromId, long toId, RecordVisitor visitor) {
-    Delivery delivery = new Delivery();
+    GuardedVisitor delivery = new GuardedVisitor();
     RecordVisitor guarded = delivery.records(visitor);
     read(
         delivery,
@@ -96,14 +96,14 @@ public final class XodusStorage implements PersistenceManager {
   public byte @Nullable [] readEntry(String key) {
     AtomicReference<byte @Nullable []> value = new AtomicReference<>();
     read(
-        new Delivery(),
+        new GuardedVisitor(),
         (tables, transaction) -> value.set(tables.entries().read(transaction, key)));
     return value.get();
   }
 
   @Override
   public void scanEntries(String fromKey, String toKey, EntryVisitor visitor) {
-    Delivery delivery = new Delivery();
+    GuardedVisitor delivery = new GuardedVisitor();
     EntryVisitor guarded = delivery.entries(visitor);
     read(
         delivery,
@@ -177,13 +177,13 @@ public final class XodusStorage implements PersistenceManager {
             });
       }
     } catch (IOException e) {
-      throw Disk.failure(directory.path(), e);
+      throw DiskCalls.failure(directory.path(), e);
     } finally {
       writing.unlock();
     }
   }
 
-  private void read(Delivery delivery, BiConsumer<Tables, Transaction> reading) {
+  private void read(GuardedVisitor delivery, BiConsumer<XodusTrees, Transaction> reading) {
     retryFailedRecovery();
     for (int attempt = 1; ; attempt++) {
       Lock shared = lifecycle.readLock();
@@ -195,9 +195,9 @@ public final class XodusStorage implements PersistenceManager {
         if (delivery.visitorThrew()) {
           throw e;
         }
-        Database open = database;
+        XodusDatabase open = database;
         if (open == null || open.writer().failure() == null) {
-          throw Failures.of(directory.path(), e);
+          throw XodusFailures.of(directory.path(), e);
         }
         if (attempt == READ_ATTEMPTS) {
           throw StorageException.unavailable(
@@ -220,7 +220,7 @@ public final class XodusStorage implements PersistenceManager {
   }
 
   private void deleteFilesLeftForReaders() {
-    Database open = database;
+    XodusDatabase open = database;
     // This reader may have been the last to need an emptied file, and no write may ever come.
     if (open != null && open.compactor().hasFilesToDelete() && writing.tryLock()) {
       try {
@@ -233,16 +233,16 @@ public final class XodusStorage implements PersistenceManager {
     }
   }
 
-  private void change(Consumer<Database> action) {
+  private void change(Consumer<XodusDatabase> action) {
     recover();
-    Database open = current();
+    XodusDatabase open = current();
     suspect = true;
     try {
       action.accept(open);
     } catch (RuntimeException e) {
       StorageException failure =
           Objects.requireNonNullElseGet(
-              open.writer().failure(), () -> Failures.of(directory.path(), e));
+              open.writer().failure(), () -> XodusFailures.of(directory.path(), e));
       // Readers should not have to wait for the caller to recover.
       try {
         recover();
@@ -255,7 +255,7 @@ public final class XodusStorage implements PersistenceManager {
   }
 
   /** Makes a change that the caller did not ask for, and whose failure is not the caller's. */
-  private void upkeep(Consumer<Database> action) {
+  private void upkeep(Consumer<XodusDatabase> action) {
     try {
       change(action);
     } catch (StorageException e) {
@@ -269,17 +269,17 @@ public final class XodusStorage implements PersistenceManager {
       // After a failed sync the system's cache may show bytes that the disk lacks.
       pendingCut.ifPresent(new LogWriter(directory.path(), disk)::cutAt);
       pendingCut = OptionalLong.empty();
-      database = Database.open(directory.path(), disk);
+      database = XodusDatabase.open(directory.path(), disk);
       suspect = false;
     } catch (IOException e) {
-      throw Disk.failure(directory.path(), e);
+      throw DiskCalls.failure(directory.path(), e);
     } catch (RuntimeException e) {
-      throw Failures.of(directory.path(), e);
+      throw XodusFailures.of(directory.path(), e);
     }
   }
 
   private void closeDatabase() {
-    Database open = database;
+    XodusDatabase open = database;
     if (open != null) {
       database = null;
       pendingCut = OptionalLong.of(open.syncedEnd());
@@ -302,8 +302,8 @@ public final class XodusStorage implements PersistenceManager {
     }
   }
 
-  private Database current() {
-    Database open = database;
+  private XodusDatabase current() {
+    XodusDatabase open = database;
     if (open == null) {
       checkNotClosed();
       throw StorageException.unavailable(

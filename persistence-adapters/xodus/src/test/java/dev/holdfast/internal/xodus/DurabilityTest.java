@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.RandomBatches;
 import dev.holdfast.internal.conformance.StorageModel;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.io.IOException;
@@ -49,8 +49,8 @@ class DurabilityTest {
   @Test
   void interruptDuringASyncFailsTheWrite() {
     AtomicBoolean interrupt = new AtomicBoolean();
-    Disk interrupted =
-        new Disk() {
+    DiskCalls interrupted =
+        new DiskCalls() {
           @Override
           void sync(Path path, FileChannel channel) throws IOException {
             if (interrupt.getAndSet(false)) {
@@ -77,7 +77,7 @@ class DurabilityTest {
         storage.write(model.apply(record(id, id % 2 == 0 ? 90 : 900_000)));
         checkAfterPowerCut();
       }
-      assertThat(storage.sizeBytes()).isGreaterThan(2L * Database.FILE_BYTES);
+      assertThat(storage.sizeBytes()).isGreaterThan(2L * XodusDatabase.FILE_BYTES);
     }
   }
 
@@ -108,7 +108,7 @@ class DurabilityTest {
       StorageModel expected = new StorageModel();
       try (XodusStorage storage = XodusStorage.open(directory.resolve("s" + nth), disk)) {
         // The batch that fails straddles two log files.
-        storage.write(expected.apply(record(1, Database.FILE_BYTES - 70_000)));
+        storage.write(expected.apply(record(1, XodusDatabase.FILE_BYTES - 70_000)));
         WriteBatch batch = record(2, 150_000).putEntry("key", bytes(3, 9));
         disk.failCall(nth);
         try {

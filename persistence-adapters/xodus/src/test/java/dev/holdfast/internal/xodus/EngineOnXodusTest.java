@@ -7,10 +7,10 @@ import dev.holdfast.internal.conformance.FileSyncs;
 import dev.holdfast.internal.conformance.StorageOpener;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.collector.CollectorTables;
-import dev.holdfast.internal.simulator.Simulation;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.simulator.engine.EngineSimulation;
 import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.store.Value;
 import java.io.IOException;
@@ -58,8 +58,8 @@ class EngineOnXodusTest extends EngineDurabilityContract {
   @ParameterizedTest
   @ValueSource(longs = {0, 1, 2, 3, 4, 5, 6, 7})
   void survivesTheSimulator(long seed) {
-    Simulation.silenceEngineWarnings();
-    new Simulation(seed, () -> XodusStorage.open(directory), CollectorTables::new).run();
+    EngineSimulation.silenceEngineWarnings();
+    new EngineSimulation(seed, () -> XodusStorage.open(directory), CollectorTables::new).run();
   }
 
   public static final class Opener implements StorageOpener {

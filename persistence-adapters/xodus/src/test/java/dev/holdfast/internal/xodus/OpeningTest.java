@@ -90,7 +90,7 @@ class OpeningTest {
       Files.delete(log);
     }
     assertRefusedUntouched("is damaged");
-    Files.delete(directory.resolve(Ledger.FILE_NAME));
+    Files.delete(directory.resolve(LogMetadata.FILE_NAME));
     try (XodusStorage storage = XodusStorage.open(directory)) {
       assertThat(storage.readEntry("key0"))
           .isEqualTo(damage.equals("deleted") ? null : bytes(0, 90));
@@ -101,7 +101,7 @@ class OpeningTest {
   void unfinishedWriteAtTheEndOfTheLogIsDroppedWhereverItStopped() throws IOException {
     writeEntries();
     Path log = directory.resolve(FIRST_LOG_FILE);
-    byte[] ledger = Files.readAllBytes(directory.resolve(Ledger.FILE_NAME));
+    byte[] ledger = Files.readAllBytes(directory.resolve(LogMetadata.FILE_NAME));
     int synced = (int) Files.size(log);
     try (XodusStorage storage = XodusStorage.open(directory)) {
       storage.write(new WriteBatch().deleteEntry("key9").putRecord(1, bytes(1, 9)));
@@ -109,7 +109,7 @@ class OpeningTest {
     byte[] whole = Files.readAllBytes(log);
     for (int length = synced; length < whole.length; length++) {
       Files.write(log, Arrays.copyOf(whole, length));
-      Files.write(directory.resolve(Ledger.FILE_NAME), ledger);
+      Files.write(directory.resolve(LogMetadata.FILE_NAME), ledger);
       try (XodusStorage storage = XodusStorage.open(directory, new WatchedDisk())) {
         assertThat(storage.readEntry("key9")).as("cut at %d", length).isEqualTo(bytes(9, 90));
       }

@@ -55,9 +55,9 @@ class SpaceTest {
       delete(storage, LongStream.range(0, 25_000));
       Path copy = disk.afterPowerCut(copies);
       if (ledger.equals("missing")) {
-        Files.delete(copy.resolve(Ledger.FILE_NAME));
+        Files.delete(copy.resolve(LogMetadata.FILE_NAME));
       } else if (ledger.equals("damaged")) {
-        Files.write(copy.resolve(Ledger.FILE_NAME), bytes(1, 36));
+        Files.write(copy.resolve(LogMetadata.FILE_NAME), bytes(1, 36));
       }
       try (XodusStorage survivor = XodusStorage.open(copy)) {
         compactFully(survivor);
@@ -73,7 +73,7 @@ class SpaceTest {
       for (int i = 0; i < 1000; i++) {
         WriteBatch batch = new WriteBatch().putEntry("key", bytes(i, 100_000));
         storage.write(model.apply(batch.putRecord(i, bytes(i, 90))));
-        assertThat(storage.sizeBytes()).isLessThan(12L * Database.FILE_BYTES);
+        assertThat(storage.sizeBytes()).isLessThan(12L * XodusDatabase.FILE_BYTES);
       }
       model.check(storage);
     }

@@ -49,10 +49,10 @@ class TornWriteTest {
   @Test
   void tornOverwriteThatStartsANewFileLeavesTheOldValueOrTheNew() {
     try (XodusStorage storage = XodusStorage.open(directory, disk)) {
-      storage.write(entry(0, 9000).putRecord(1, bytes(1, Database.FILE_BYTES - 15_000)));
-      assertThat(storage.sizeBytes()).isLessThan(Database.FILE_BYTES);
+      storage.write(entry(0, 9000).putRecord(1, bytes(1, XodusDatabase.FILE_BYTES - 15_000)));
+      assertThat(storage.sizeBytes()).isLessThan(XodusDatabase.FILE_BYTES);
       overwriteTorn(storage, 1, 9000);
-      assertThat(storage.sizeBytes()).isGreaterThan(Database.FILE_BYTES);
+      assertThat(storage.sizeBytes()).isGreaterThan(XodusDatabase.FILE_BYTES);
     }
   }
 
@@ -109,7 +109,7 @@ class TornWriteTest {
   }
 
   /** Before each sync of the log, tears what is not yet synced in many ways and opens each. */
-  private final class TearingDisk extends Disk {
+  private final class TearingDisk extends DiskCalls {
     private final Map<Path, Integer> syncedLengths = new HashMap<>();
     Consumer<XodusStorage> check;
     int tears;

@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A disk that knows what a power cut would leave, and fails when told to. */
-final class WatchedDisk extends Disk {
+final class WatchedDisk extends DiskCalls {
   private final Map<Path, Long> syncedLengths = new HashMap<>();
   private Set<Path> syncedNames = Set.of();
   private Runnable beforeCall = () -> {};

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.blob;
 
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

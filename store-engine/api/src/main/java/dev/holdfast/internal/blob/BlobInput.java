@@ -1,6 +1,6 @@
 package dev.holdfast.internal.blob;
 
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,5 +1,20 @@
 package dev.holdfast.internal.store;
 
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -10,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * One store of schemaless objects, as its clients see it. Thread-safe.
  *
  * <p>Every failure is a {@link StoreException}. A call that fails has changed no object, except
- * after {@link OutcomeUnknownException}. Nobody reads what is not yet durable.
+ * after {@link CommitInDoubtException}. Nobody reads what is not yet durable.
  */
 public interface ObjectService extends AutoCloseable {
   ServiceInfo info();
@@ -32,8 +47,8 @@ public interface ObjectService extends AutoCloseable {
    *
    * @param idempotencyKey if a commit with this key has succeeded, its answer is given again and
    *     nothing is applied; the same key with other changes is {@link ErrorCode#INVALID}
-   * @throws ConflictException if a condition does not hold
-   * @throws ObjectGoneException if it names a collected or unknown object
+   * @throws CommitConflictException if a condition does not hold
+   * @throws MissingObjectException if it names a collected or unknown object
    */
   CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey);
 
@@ -81,13 +96,13 @@ public interface ObjectService extends AutoCloseable {
    * versions refer to, and what its commits create or link, until a report releases it or its lease
    * ends. After that, any use of it is {@link ErrorCode#EXPIRED}.
    */
-  String register(ReplicaSettings settings);
+  String register(RegistrationSettings settings);
 
   /**
    * Takes a replica's report and renews its lease. Reports may be lost, late or repeated: one with
    * an older stamp than the last changes nothing.
    */
-  Receipt report(String replica, Report report);
+  HoldingsReceipt report(String replica, HoldingsReport report);
 
   /** Ends a replica and releases its holdings. It may be repeated. */
   void deregister(String replica);

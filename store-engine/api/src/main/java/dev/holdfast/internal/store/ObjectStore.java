@@ -1,5 +1,13 @@
 package dev.holdfast.internal.store;
 
+import dev.holdfast.internal.store.collector.Collector;
+import dev.holdfast.internal.store.collector.Retainers;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.commit.TransactionInfo;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -34,7 +42,7 @@ public interface ObjectStore extends ObjectService {
   Transaction begin(Duration lease, OptionalLong since, String owner);
 
   /** As {@link #register(ReplicaSettings)}, and remembers who asked. */
-  String register(ReplicaSettings settings, String owner);
+  String register(RegistrationSettings settings, String owner);
 
   /** Renews a replica's lease, and changes nothing else. */
   void renew(String replica);
@@ -42,7 +50,7 @@ public interface ObjectStore extends ObjectService {
   /** Who opened a transaction or registered a replica; absent if it is over. */
   Optional<String> ownerOf(String id);
 
-  List<ReplicaInfo> replicas();
+  List<RegistrationInfo> replicas();
 
   List<TransactionInfo> transactions();
 }

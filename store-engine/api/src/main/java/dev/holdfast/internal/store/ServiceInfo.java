@@ -1,5 +1,6 @@
 package dev.holdfast.internal.store;
 
+import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,9 +1,10 @@
 /**
- * Schemaless objects and {@link dev.holdfast.internal.store.ObjectService}, the interface at which
- * engine, REST layer and clients meet.
+ * {@link dev.holdfast.internal.store.ObjectService} is the interface at which the engine, the REST
+ * layer and the clients meet. The subpackages hold its arguments and results, by topic.
  *
- * <p>The records here keep the collections and arrays they are given, without a copy, because they
- * pass through every layer on the hot path. Change none after handing it over.
+ * <p>Those records keep the collections and arrays that they are given, without a copy, because
+ * they pass through every layer on the hot path. Do not change a collection or an array after
+ * handing it over.
  */
 @NullMarked
 package dev.holdfast.internal.store;

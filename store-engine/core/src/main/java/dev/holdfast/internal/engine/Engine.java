@@ -5,42 +5,42 @@ import dev.holdfast.internal.engine.backup.Restore;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.collector.RetainerSearch;
-import dev.holdfast.internal.engine.collector.Survey;
-import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.collector.RootSnapshot;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.NameOwner;
-import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.PackedObjects;
-import dev.holdfast.internal.engine.replica.ChangeFeed;
-import dev.holdfast.internal.engine.replica.HoldingsLedger;
-import dev.holdfast.internal.engine.replica.Replicas;
+import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.registration.ChangeFeed;
+import dev.holdfast.internal.engine.registration.ClientRegistry;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.EngineSettings;
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.engine.transaction.KeyExpiry;
 import dev.holdfast.internal.engine.transaction.Transactions;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.Collector;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaInfo;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
-import dev.holdfast.internal.store.Retainers;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.Snapshot;
 import dev.holdfast.internal.store.Terms;
-import dev.holdfast.internal.store.Transaction;
-import dev.holdfast.internal.store.TransactionInfo;
 import dev.holdfast.internal.store.TypeCount;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.collector.Collector;
+import dev.holdfast.internal.store.collector.Retainers;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.commit.TransactionInfo;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.Scheduler;
 import java.io.IOException;
@@ -65,32 +65,38 @@ public final class Engine implements ObjectStore, NameOwner {
   private final Writer writer;
   private final Transactions transactions;
   private final GarbageCollector collector;
-  private final Replicas replicas;
-  private final HoldingsLedger ledger;
+  private final ClientRegistry registry;
+  private final HoldingsRecorder holdingsRecorder;
   private final ChangeFeed feed;
   private final Backups backups;
-  private final Port port;
+  private final EngineParts parts;
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private Engine(Store store, CollectorTables tables) {
     this.store = store;
     this.writer = new Writer(store);
-    Scheduler.Lane timer = store.surroundings().scheduler().lane("timer");
-    this.replicas = new Replicas(store, writer, tables.holdings(), tables.border().stubs().sent());
-    this.ledger = new HoldingsLedger(store, writer, replicas, tables.holdings());
+    Scheduler.Lane timer = store.environment().scheduler().lane("timer");
+    this.registry =
+        new ClientRegistry(
+            store, writer, tables.holdings(), tables.peerReferences().stubs().sent());
+    this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables.holdings());
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
-    this.transactions = new Transactions(store, writer, tables, ledger, collector::wake);
-    this.feed = new ChangeFeed(store, replicas, tables.holdings(), collector.sweeper(), timer);
-    this.backups = new Backups(store, writer, collector, tables.border());
-    this.port = new Port(store, writer, tables, collector, replicas, ledger, timer);
+    this.transactions = new Transactions(store, writer, tables, holdingsRecorder, collector::wake);
+    this.feed = new ChangeFeed(store, registry, tables.holdings(), collector.sweeper(), timer);
+    this.backups = new Backups(store, writer, collector, tables.peerReferences());
+    this.parts =
+        new EngineParts(store, writer, tables, collector, registry, holdingsRecorder, timer);
     writer.listen(backups);
     writer.listen(collector);
     writer.listen(feed);
-    KeyExpiry keys = new KeyExpiry(store, writer, replicas, new Steps(timer));
+    KeyExpiry keys = new KeyExpiry(store, writer, registry, new StepRunner(timer));
     Housekeeping.start(
         timer,
         List.of(
-            this::endOverdueLeases, ledger::mergeOldSets, keys::runIfDue, backups::abandonStalled),
+            this::endOverdueLeases,
+            holdingsRecorder::mergeOldSets,
+            keys::runIfDue,
+            backups::abandonStalled),
         collector);
   }
 
@@ -101,7 +107,7 @@ public final class Engine implements ObjectStore, NameOwner {
    * @param partitionSize counts only when the store is new
    */
   public static Engine open(PersistenceManager storage, int partitionSize) {
-    return open(storage, EngineSettings.defaults(partitionSize), Surroundings.system());
+    return open(storage, EngineSettings.defaults(partitionSize), RuntimeEnvironment.system());
   }
 
   /** As {@link #open(PersistenceManager, int)}, with {@link EngineSettings#embedded}. */
@@ -109,25 +115,25 @@ public final class Engine implements ObjectStore, NameOwner {
     return open(
         storage,
         EngineSettings.embedded(ServiceInfo.DEFAULT_PARTITION_SIZE),
-        Surroundings.system());
+        RuntimeEnvironment.system());
   }
 
   public static Engine open(
-      PersistenceManager storage, EngineSettings settings, Surroundings surroundings) {
-    return open(storage, settings, surroundings, CollectorTables::new);
+      PersistenceManager storage, EngineSettings settings, RuntimeEnvironment environment) {
+    return open(storage, settings, environment, CollectorTables::new);
   }
 
   public static Engine open(
       PersistenceManager storage,
       EngineSettings settings,
-      Surroundings surroundings,
+      RuntimeEnvironment environment,
       Function<Store, CollectorTables> tables) {
     try {
-      Store store = new Store(storage, settings, surroundings);
+      Store store = new Store(storage, settings, environment);
       return new Engine(store, tables.apply(store));
     } catch (RuntimeException | Error e) {
       try (storage) {
-        surroundings.scheduler().close();
+        environment.scheduler().close();
       } catch (RuntimeException alsoFailed) {
         e.addSuppressed(alsoFailed);
       }
@@ -146,21 +152,21 @@ public final class Engine implements ObjectStore, NameOwner {
   }
 
   @Override
-  public Names names() {
+  public NameDictionary names() {
     return store.names();
   }
 
-  public Port port() {
-    return port;
+  public EngineParts parts() {
+    return parts;
   }
 
   @Override
   public ServiceInfo info() {
     checkOpen();
     long bytes = store.storage().sizeBytes();
-    Header header = store.header();
+    StoreHeader header = store.header();
     synchronized (store) {
-      long objects = store.population().readable().size() - 1;
+      long objects = store.idsInUse().readable().size() - 1;
       return new ServiceInfo(
           store.position().seq(),
           header.epoch(),
@@ -183,7 +189,7 @@ public final class Engine implements ObjectStore, NameOwner {
     store.checkGuard(request.epoch());
     String replica = request.replica();
     if (replica != null) {
-      replicas.check(replica);
+      registry.check(replica);
     }
     String transaction = request.transaction();
     try (View view =
@@ -202,14 +208,15 @@ public final class Engine implements ObjectStore, NameOwner {
       }
       OptionalLong stamp =
           OptionalLong.of(
-              ledger.holdFetched(replica, fetch.sent(), PackedObjects.in(graph), fetch.crossing()));
+              holdingsRecorder.holdFetched(
+                  replica, fetch.sent(), PackedObjects.in(graph), fetch.crossing()));
       return new Graph(graph.seq(), graph.epoch(), stamp, graph.objects(), graph.frontier());
     }
   }
 
   @Override
   public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
-    return store.afterThaw(() -> store.surroundings().await(startCommit(changes, idempotencyKey)));
+    return store.afterThaw(() -> store.environment().await(startCommit(changes, idempotencyKey)));
   }
 
   /** As {@link #commit(ChangeSet, String)}, without waiting. */
@@ -241,7 +248,7 @@ public final class Engine implements ObjectStore, NameOwner {
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
     return store.afterThaw(
-        () -> store.surroundings().await(startCommit(transaction, changes, idempotencyKey)));
+        () -> store.environment().await(startCommit(transaction, changes, idempotencyKey)));
   }
 
   /** As {@link #commit(String, ChangeSet, String)}, without waiting for the final batch. */
@@ -258,19 +265,19 @@ public final class Engine implements ObjectStore, NameOwner {
   }
 
   @Override
-  public String register(ReplicaSettings settings) {
+  public String register(RegistrationSettings settings) {
     return register(settings, "");
   }
 
   @Override
-  public String register(ReplicaSettings settings, String owner) {
+  public String register(RegistrationSettings settings, String owner) {
     checkOpen();
-    return replicas.register(settings, owner);
+    return registry.register(settings, owner);
   }
 
   @Override
   public Optional<String> ownerOf(String id) {
-    return transactions.ownerOf(id).or(() -> replicas.ownerOf(id));
+    return transactions.ownerOf(id).or(() -> registry.ownerOf(id));
   }
 
   @Override
@@ -282,17 +289,17 @@ public final class Engine implements ObjectStore, NameOwner {
   @Override
   public void renew(String replica) {
     checkOpen();
-    ledger.renew(replica);
+    holdingsRecorder.renew(replica);
   }
 
   @Override
-  public Receipt report(String replica, Report report) {
+  public HoldingsReceipt report(String replica, HoldingsReport report) {
     checkOpen();
     store.checkGuard(report.epoch());
-    Receipt receipt =
-        store.afterThaw(() -> store.surroundings().await(ledger.report(replica, report)));
+    HoldingsReceipt receipt =
+        store.afterThaw(() -> store.environment().await(holdingsRecorder.report(replica, report)));
     if (!report.acknowledged().isEmpty()) {
-      store.surroundings().await(transactions.acknowledge(replica, report.acknowledged()));
+      store.environment().await(transactions.acknowledge(replica, report.acknowledged()));
     }
     return receipt;
   }
@@ -300,7 +307,7 @@ public final class Engine implements ObjectStore, NameOwner {
   @Override
   public void deregister(String replica) {
     checkOpen();
-    replicas.deregister(replica);
+    registry.deregister(replica);
   }
 
   @Override
@@ -313,24 +320,24 @@ public final class Engine implements ObjectStore, NameOwner {
   public Retainers retainers(long id) {
     checkOpen();
     transactions.endOverdue();
-    List<Survey> taken = new ArrayList<>();
+    List<RootSnapshot> taken = new ArrayList<>();
     store.whenDecided(
         new long[] {id},
         () -> {
-          if (!store.population().readable().contains(id)) {
+          if (!store.idsInUse().readable().contains(id)) {
             throw View.notFound(id);
           }
-          taken.add(collector.survey(replicas::isLive));
+          taken.add(collector.rootSnapshot(registry::isLive));
         });
-    try (Survey survey = taken.get(0)) {
-      return RetainerSearch.toObject(store, survey, id);
+    try (RootSnapshot rootSnapshot = taken.get(0)) {
+      return RetainerSearch.toObject(store, rootSnapshot, id);
     }
   }
 
   @Override
-  public List<ReplicaInfo> replicas() {
+  public List<RegistrationInfo> replicas() {
     checkOpen();
-    return replicas.list();
+    return registry.list();
   }
 
   @Override
@@ -368,7 +375,7 @@ public final class Engine implements ObjectStore, NameOwner {
     if (closed.getAndSet(true)) {
       return;
     }
-    Scheduler scheduler = store.surroundings().scheduler();
+    Scheduler scheduler = store.environment().scheduler();
     try (PersistenceManager storage = store.storage();
         scheduler) {
       feed.close();
@@ -380,7 +387,7 @@ public final class Engine implements ObjectStore, NameOwner {
 
   private CompletableFuture<Boolean> endOverdueLeases() {
     transactions.endOverdue();
-    return replicas.endOverdue().thenApply(ended -> false);
+    return registry.endOverdue().thenApply(ended -> false);
   }
 
   private void admitClient() {

@@ -3,15 +3,15 @@ package dev.holdfast.internal.engine;
 import dev.holdfast.internal.engine.format.IdBits;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.PackedObjects;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.format.SharedArrays;
 import dev.holdfast.internal.engine.format.UntypedEdges;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -42,7 +42,7 @@ public final class Fetch {
 
     long version(RecordCursor record);
 
-    Names names();
+    NameDictionary names();
 
     /** For ascending, distinct ids. */
     void forEachType(long[] ids, ObjLongConsumer<String> visitor);

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.collector.GarbageCollector;
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.util.HashMap;
@@ -41,7 +41,7 @@ final class Housekeeping {
   private void tick() {
     timer.schedule(INTERVAL, this::tick);
     for (int i = 0; i < chores.size(); i++) {
-      if (started.getOrDefault(i, Steps.done()).isDone()) {
+      if (started.getOrDefault(i, StepRunner.done()).isDone()) {
         started.put(i, chores.get(i).get());
       }
     }

@@ -3,8 +3,8 @@ package dev.holdfast.internal.engine;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.RecordReader;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.TypeCount;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -18,7 +18,7 @@ final class TypeCensus {
   static List<TypeCount> of(Store store) {
     IdSet unread;
     synchronized (store) {
-      unread = store.population().readable().copy();
+      unread = store.idsInUse().readable().copy();
     }
     unread.remove(StoredObject.ROOTS_ID);
     Map<String, TypeCount> counts = new HashMap<>();

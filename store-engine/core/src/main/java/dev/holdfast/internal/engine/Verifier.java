@@ -1,18 +1,18 @@
 package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.collector.GarbageCollector;
-import dev.holdfast.internal.engine.collector.ListCheck;
+import dev.holdfast.internal.engine.collector.IncomingReferenceCheck;
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.engine.state.StorePosition;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,13 +36,13 @@ final class Verifier {
   private static final int PAGE_SIZE = 4_096;
 
   private final Store store;
-  private final Position start;
+  private final StorePosition start;
   private final IdSet readable;
   private final IdSet doomed;
   private final IdSet unseen;
   private final IdSet damaged = new IdSet();
   private final List<String> problems = new ArrayList<>();
-  private final ListCheck lists;
+  private final IncomingReferenceCheck lists;
   private long sound;
 
   Verifier(Store store, GarbageCollector collector) {
@@ -50,8 +50,8 @@ final class Verifier {
     this.lists = collector.listCheck(this::report);
     synchronized (store) {
       start = store.position();
-      readable = store.population().readable().copy();
-      doomed = store.population().doomed().copy();
+      readable = store.idsInUse().readable().copy();
+      doomed = store.idsInUse().doomed().copy();
     }
     unseen = readable.copy();
     unseen.expandRuns();
@@ -158,7 +158,7 @@ final class Verifier {
     synchronized (store) {
       names = store.names().savedKeys();
     }
-    Set<String> missing = new TreeSet<>(List.of(Header.KEY, Position.KEY));
+    Set<String> missing = new TreeSet<>(List.of(StoreHeader.KEY, StorePosition.KEY));
     names.forEach(missing::add);
     Entries.Pages pages = store.entries().pages("", PAGE_SIZE);
     for (Map<String, byte[]> page = pages.next(); !page.isEmpty(); page = pages.next()) {

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.format.LongList;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import java.util.function.ObjLongConsumer;
 
 /** A view, as a fetch reads it. */
@@ -33,7 +33,7 @@ record ViewSource(Store store, View view) implements Fetch.Source {
   }
 
   @Override
-  public Names names() {
+  public NameDictionary names() {
     return store.names();
   }
 

@@ -4,17 +4,17 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.nodes;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.CollectionReport.Outcome.CANCELLED;
-import static dev.holdfast.internal.store.CollectionReport.Outcome.COMPLETED;
-import static dev.holdfast.internal.store.CollectionRequest.FULL;
-import static dev.holdfast.internal.store.CollectionRequest.ofPartition;
+import static dev.holdfast.internal.store.collector.CollectionReport.Outcome.CANCELLED;
+import static dev.holdfast.internal.store.collector.CollectionReport.Outcome.COMPLETED;
+import static dev.holdfast.internal.store.collector.CollectionRequest.FULL;
+import static dev.holdfast.internal.store.collector.CollectionRequest.ofPartition;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.time.Duration;
@@ -122,7 +122,8 @@ class AutomaticCollectionTest {
 
   @Test
   void doesNothingWhileClientsKeepHoldingGarbage() {
-    sim.send(sim.engine.register(new ReplicaSettings("it", true, Duration.ofDays(1))), sim.node());
+    sim.send(
+        sim.engine.register(new RegistrationSettings("it", true, Duration.ofDays(1))), sim.node());
     long fetched = sim.node();
     sim.read(sim.engine.begin(Duration.ofDays(1)).id(), fetched);
     sim.passSeconds(SETTLING_SECONDS);
@@ -202,7 +203,7 @@ class AutomaticCollectionTest {
   void reclaimsWhatAClientReleasesWithoutAFurtherCommit(String release) {
     long held = sim.node(sim.node());
     Duration lease = Duration.ofMinutes(20);
-    String replica = sim.engine.register(new ReplicaSettings("it", false, lease));
+    String replica = sim.engine.register(new RegistrationSettings("it", false, lease));
     String transaction = sim.engine.begin(lease).id();
     long stamp = sim.send(replica, release.equals("rollback") ? 0 : held);
     sim.read(transaction, release.equals("rollback") ? held : 0);
@@ -221,7 +222,7 @@ class AutomaticCollectionTest {
 
   @Test
   void reclaimsWhatWaitedForAReplicasReportAfterARestart() {
-    String replica = sim.engine.register(new ReplicaSettings("it", false, Duration.ofDays(1)));
+    String replica = sim.engine.register(new RegistrationSettings("it", false, Duration.ofDays(1)));
     long dead = sim.node();
     sim.crash();
     sim.passSeconds(SETTLING_SECONDS);

@@ -3,8 +3,8 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;

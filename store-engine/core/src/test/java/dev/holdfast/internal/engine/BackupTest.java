@@ -8,10 +8,10 @@ import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.set;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;

@@ -7,11 +7,11 @@ import static dev.holdfast.internal.engine.Changes.increment;
 import static dev.holdfast.internal.engine.Changes.padding;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
-import static dev.holdfast.internal.store.ErrorCode.TOO_LARGE;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.TOO_LARGE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.List;

@@ -6,15 +6,15 @@ import static dev.holdfast.internal.engine.Changes.nodes;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.set;
 import static dev.holdfast.internal.engine.SimulatedEngine.TIMER;
-import static dev.holdfast.internal.store.ErrorCode.EXPIRED;
-import static dev.holdfast.internal.store.ErrorCode.INVALID;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
-import static dev.holdfast.internal.store.ErrorCode.TOO_MANY;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.error.ErrorCode.EXPIRED;
+import static dev.holdfast.internal.store.error.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.TOO_MANY;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.testing.WriteFault;
 import java.time.Duration;
 import java.util.List;
@@ -196,7 +196,7 @@ class ChangeFeedTest {
   @Test
   void endOfItsReplicaAnswersAWaiter() {
     String replica =
-        sim.engine.register(new ReplicaSettings("leaving", false, Duration.ofMinutes(1)));
+        sim.engine.register(new RegistrationSettings("leaving", false, Duration.ofMinutes(1)));
     var waiter = sim.engine.changes(sim.engine.info().seq(), replica, Duration.ofSeconds(30));
     sim.engine.deregister(replica);
     sim.scheduler.runUntilIdle();

@@ -6,12 +6,12 @@ import static dev.holdfast.internal.engine.Changes.ifVersion;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.SimulatedEngine.COLLECTOR;
-import static dev.holdfast.internal.store.ErrorCode.OBJECT_GONE;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.error.ErrorCode.OBJECT_GONE;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;
 import java.util.List;

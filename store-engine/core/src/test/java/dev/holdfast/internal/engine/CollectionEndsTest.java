@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.state.EngineSettings;
-import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.SimulatedStorage;
@@ -51,7 +51,7 @@ class CollectionEndsTest {
         Engine.open(
             insatiable,
             EngineSettings.defaults(64),
-            new Surroundings(sim.scheduler, sim.clock, new Random(1)));
+            new RuntimeEnvironment(sim.scheduler, sim.clock, new Random(1)));
     long id = sim.root("busy");
     assertEndsBeside(() -> sim.commit(Changes.increment(id, "n")));
   }

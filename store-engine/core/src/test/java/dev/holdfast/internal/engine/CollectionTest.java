@@ -5,15 +5,15 @@ import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
-import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
-import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.error.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.error.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.engine.state.Records;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.engine.state.LatestRecords;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.Set;
@@ -114,7 +114,8 @@ class CollectionTest {
 
     sim.commit(change().root("kept", Value.NULL));
     sim.collect();
-    assertThat(sim.storage.entryKeys()).noneMatch(key -> key.startsWith(Records.TICKET_PREFIX));
+    assertThat(sim.storage.entryKeys())
+        .noneMatch(key -> key.startsWith(LatestRecords.TICKET_PREFIX));
   }
 
   @Test

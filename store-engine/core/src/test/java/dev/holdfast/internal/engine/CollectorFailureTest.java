@@ -1,18 +1,18 @@
 package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
-import static dev.holdfast.internal.store.CollectionRequest.FULL;
-import static dev.holdfast.internal.store.CollectionRequest.ofPartition;
-import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.collector.CollectionRequest.FULL;
+import static dev.holdfast.internal.store.collector.CollectionRequest.ofPartition;
+import static dev.holdfast.internal.store.error.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.testing.WriteFault;
 import java.util.ArrayList;
 import java.util.Collections;

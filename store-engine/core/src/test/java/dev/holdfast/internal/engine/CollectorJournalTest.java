@@ -2,18 +2,18 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.padding;
-import static dev.holdfast.internal.store.CollectionReport.Outcome.CANCELLED;
-import static dev.holdfast.internal.store.CollectionReport.Outcome.COMPLETED;
-import static dev.holdfast.internal.store.CollectionReport.Outcome.FAILED;
-import static dev.holdfast.internal.store.CollectionRequest.ofPartition;
-import static dev.holdfast.internal.store.ErrorCode.CONFLICT;
-import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
-import static dev.holdfast.internal.store.ErrorCode.INVALID;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.collector.CollectionReport.Outcome.CANCELLED;
+import static dev.holdfast.internal.store.collector.CollectionReport.Outcome.COMPLETED;
+import static dev.holdfast.internal.store.collector.CollectionReport.Outcome.FAILED;
+import static dev.holdfast.internal.store.collector.CollectionRequest.ofPartition;
+import static dev.holdfast.internal.store.error.ErrorCode.CONFLICT;
+import static dev.holdfast.internal.store.error.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.error.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectorSettings;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -7,10 +7,10 @@ import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.Changes.set;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.store.Value;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;

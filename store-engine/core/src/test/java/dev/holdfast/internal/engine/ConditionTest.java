@@ -7,16 +7,16 @@ import static dev.holdfast.internal.engine.Changes.ifField;
 import static dev.holdfast.internal.engine.Changes.ifVersion;
 import static dev.holdfast.internal.engine.Changes.increment;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.ErrorCode.EXPIRED;
+import static dev.holdfast.internal.store.error.ErrorCode.EXPIRED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.Map;
@@ -133,7 +133,7 @@ class ConditionTest {
     long writes = sim.storage.writes();
     assertThatThrownBy(() -> sim.commit(changes))
         .isInstanceOfSatisfying(
-            ConflictException.class, e -> assertThat(e.conflicts()).containsExactly(current));
+            CommitConflictException.class, e -> assertThat(e.conflicts()).containsExactly(current));
     assertThat(sim.storage.writes()).isEqualTo(writes);
   }
 }

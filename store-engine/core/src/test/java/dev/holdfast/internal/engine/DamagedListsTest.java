@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
-import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.error.ErrorCode.CORRUPT;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.format.Entries;

@@ -2,9 +2,9 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 
-import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.engine.state.StorePosition;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.WriteFault;
@@ -19,9 +19,9 @@ class ForeignChangesTest {
   @Test
   void storageThatWasSetBackStopsTheServiceAtItsRecovery() {
     long id = sim.root("home");
-    byte[] earlier = sim.storage.readEntry(Position.KEY);
+    byte[] earlier = sim.storage.readEntry(StorePosition.KEY);
     sim.commit(set(id, "n", 1));
-    sim.storage.write(new WriteBatch().putEntry(Position.KEY, earlier));
+    sim.storage.write(new WriteBatch().putEntry(StorePosition.KEY, earlier));
     sim.storage.failNextWrite(WriteFault.unavailable(WriteFault.Effect.ABSENT));
 
     assertRefused(UNAVAILABLE, () -> sim.commit(set(id, "n", 2)));

@@ -8,12 +8,12 @@ import static dev.holdfast.internal.engine.Changes.increment;
 import static dev.holdfast.internal.engine.Changes.padding;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.ErrorCode.CONFLICT;
-import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.CONFLICT;
+import static dev.holdfast.internal.store.error.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;

@@ -5,14 +5,14 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.nodes;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
-import static dev.holdfast.internal.store.ErrorCode.INVALID;
-import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.error.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.error.ErrorCode.NOT_FOUND;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ReplicaInfo;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
 import dev.holdfast.store.Value;
 import java.util.HashSet;
 import java.util.Set;
@@ -135,7 +135,7 @@ class HoldingsTest {
     sim.collect();
     assertThat(sim.report(replica, 0, leaf, dead, -1, Long.MAX_VALUE).gone())
         .containsExactlyInAnyOrder(dead, -1L, Long.MAX_VALUE);
-    assertThat(sim.engine.replicas()).extracting(ReplicaInfo::holdings).containsExactly(1L);
+    assertThat(sim.engine.replicas()).extracting(RegistrationInfo::holdings).containsExactly(1L);
   }
 
   @Test

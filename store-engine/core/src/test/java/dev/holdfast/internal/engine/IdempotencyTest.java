@@ -7,17 +7,17 @@ import static dev.holdfast.internal.engine.Changes.ifField;
 import static dev.holdfast.internal.engine.Changes.increment;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.ErrorCode.CONFLICT;
-import static dev.holdfast.internal.store.ErrorCode.EXPIRED;
-import static dev.holdfast.internal.store.ErrorCode.INVALID;
-import static dev.holdfast.internal.store.ErrorCode.TOO_LARGE;
+import static dev.holdfast.internal.store.error.ErrorCode.CONFLICT;
+import static dev.holdfast.internal.store.error.ErrorCode.EXPIRED;
+import static dev.holdfast.internal.store.error.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.error.ErrorCode.TOO_LARGE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;
 import java.time.Duration;
@@ -115,7 +115,7 @@ class IdempotencyTest {
     sim.storage.failNextWrite(WriteFault.unavailable(effect));
     sim.storage.failRecoveries(1);
     assertThatThrownBy(() -> sim.engine.commit(changes, "key"))
-        .isInstanceOf(OutcomeUnknownException.class);
+        .isInstanceOf(CommitInDoubtException.class);
     sim.engine.commit(changes, "key");
     assertApplied(1);
   }
@@ -179,7 +179,7 @@ class IdempotencyTest {
     sim.storage.failNextWrite(WriteFault.unavailable(effect));
     sim.storage.failRecoveries(1);
     assertThatThrownBy(() -> sim.engine.commit(changes, "key"))
-        .isInstanceOf(OutcomeUnknownException.class);
+        .isInstanceOf(CommitInDoubtException.class);
     sim.engine.commit(changes, "key");
     assertApplied(1);
     assertThat(sim.storage.entryKeys()).noneMatch(key -> key.startsWith("key/"));

@@ -5,14 +5,14 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.SimulatedEngine.COLLECTOR;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;
 import org.junit.jupiter.api.Test;
@@ -195,7 +195,7 @@ class IncomingListsTest {
           sim.storage.failNextWrite(WriteFault.full(WriteFault.Effect.APPLIED_UNTIL_RECOVERY));
           sim.storage.failRecoveries(Integer.MAX_VALUE);
           assertThatThrownBy(() -> sim.commit(point(owner)))
-              .isInstanceOf(OutcomeUnknownException.class);
+              .isInstanceOf(CommitInDoubtException.class);
           sim.scheduler.runUntilIdle();
         });
     assertThat(sim.recordsReadBy(() -> sim.scheduler.step(COLLECTOR))).isPositive();

@@ -5,12 +5,12 @@ import static dev.holdfast.internal.engine.Changes.ids;
 import static dev.holdfast.internal.engine.Changes.padding;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,12 +2,12 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;
 import java.util.HashMap;

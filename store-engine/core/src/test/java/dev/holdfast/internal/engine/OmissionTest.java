@@ -3,8 +3,8 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.ids;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;

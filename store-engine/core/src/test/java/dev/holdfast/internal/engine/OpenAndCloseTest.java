@@ -3,14 +3,14 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.refs;
-import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.error.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.engine.format.Header;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.internal.testing.WriteFault;
@@ -37,15 +37,15 @@ class OpenAndCloseTest {
 
   @Test
   void refusesANewerFormatUntouched() {
-    byte[] newer = {(byte) (Header.FORMAT_VERSION + 1), 42};
-    sim.storage.write(new WriteBatch().putEntry(Header.KEY, newer));
+    byte[] newer = {(byte) (StoreHeader.FORMAT_VERSION + 1), 42};
+    sim.storage.write(new WriteBatch().putEntry(StoreHeader.KEY, newer));
     assertRefusedUntouched(UNAVAILABLE, "format version " + newer[0]);
   }
 
   @Test
   void doesNotTakeAStoreWithoutItsHeaderForAnEmptyOne() {
     sim.root("it");
-    sim.storage.dropEntry(Header.KEY);
+    sim.storage.dropEntry(StoreHeader.KEY);
     assertRefusedUntouched(CORRUPT, "header is missing");
   }
 

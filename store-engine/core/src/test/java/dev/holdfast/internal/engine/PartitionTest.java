@@ -5,13 +5,13 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.SimulatedEngine.PARTITION_SIZE;
-import static dev.holdfast.internal.store.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.error.ErrorCode.INVALID;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;

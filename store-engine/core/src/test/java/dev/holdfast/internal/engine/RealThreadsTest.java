@@ -5,11 +5,11 @@ import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
@@ -97,7 +97,7 @@ class RealThreadsTest {
     try {
       engine.commit(transaction, refill(transaction, right, left), null);
       return true;
-    } catch (ConflictException e) {
+    } catch (CommitConflictException e) {
       return false;
     }
   }

@@ -4,13 +4,13 @@ import static dev.holdfast.internal.engine.Changes.always;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
-import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
-import static dev.holdfast.internal.store.ErrorCode.OBJECT_GONE;
+import static dev.holdfast.internal.store.error.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.error.ErrorCode.OBJECT_GONE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Comparator;

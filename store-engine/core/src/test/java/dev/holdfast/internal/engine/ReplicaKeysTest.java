@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.engine.transaction.NumberedKeys;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -89,7 +89,7 @@ class ReplicaKeysTest {
   }
 
   private String register(boolean isDurable) {
-    return sim.engine.register(new ReplicaSettings("it", isDurable, Duration.ofDays(100)));
+    return sim.engine.register(new RegistrationSettings("it", isDurable, Duration.ofDays(100)));
   }
 
   private CommitResult commit(String replica) {
@@ -97,7 +97,7 @@ class ReplicaKeysTest {
   }
 
   private void acknowledge(String replica) {
-    sim.engine.report(replica, new Report(0, List.of(), List.of(KEY), null));
+    sim.engine.report(replica, new HoldingsReport(0, List.of(), List.of(KEY), null));
   }
 
   /** And two hours more, since keys are looked at hourly. */

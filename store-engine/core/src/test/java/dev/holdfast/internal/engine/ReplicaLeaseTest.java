@@ -3,13 +3,13 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.ErrorCode.EXPIRED;
-import static dev.holdfast.internal.store.ErrorCode.INVALID;
-import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.EXPIRED;
+import static dev.holdfast.internal.store.error.ErrorCode.INVALID;
+import static dev.holdfast.internal.store.error.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -25,7 +25,7 @@ class ReplicaLeaseTest {
 
   @Test
   void holdingsLastExactlyAsLongAsTheLease() {
-    sim.clock.advance(ReplicaSettings.DEFAULT_LEASE.minusMillis(1));
+    sim.clock.advance(RegistrationSettings.DEFAULT_LEASE.minusMillis(1));
     assertThat(sim.collect().reclaimed()).isZero();
     sim.clock.advance(Duration.ofMillis(1));
     assertThat(sim.collect().reclaimed()).isEqualTo(1);
@@ -57,7 +57,7 @@ class ReplicaLeaseTest {
 
   @Test
   void everyUseAfterItIsExpired() {
-    sim.clock.advance(ReplicaSettings.DEFAULT_LEASE);
+    sim.clock.advance(RegistrationSettings.DEFAULT_LEASE);
     assertThat(sim.engine.replicas()).isEmpty();
     assertRefused(EXPIRED, () -> sim.send(replica, held)).hasMessageContaining("register again");
     assertRefused(EXPIRED, () -> sim.engine.changes(0, replica, Duration.ZERO));
@@ -98,6 +98,7 @@ class ReplicaLeaseTest {
   @ValueSource(longs = {-1, 0, 367})
   void refusesALeaseOutOfBounds(long days) {
     assertRefused(
-        INVALID, () -> sim.engine.register(new ReplicaSettings("it", true, Duration.ofDays(days))));
+        INVALID,
+        () -> sim.engine.register(new RegistrationSettings("it", true, Duration.ofDays(days))));
   }
 }

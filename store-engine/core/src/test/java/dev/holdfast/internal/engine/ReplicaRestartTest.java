@@ -3,15 +3,15 @@ package dev.holdfast.internal.engine;
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.nodes;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaInfo;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
 import dev.holdfast.internal.testing.WriteFault;
 import java.util.ArrayList;
 import java.util.List;
@@ -72,7 +72,7 @@ class ReplicaRestartTest {
     sim.crash();
     assertDeferredBy(replica);
 
-    Receipt receipt = sim.report(replica, old);
+    HoldingsReceipt receipt = sim.report(replica, old);
     assertThat(receipt.reportAgain()).isTrue();
     assertDeferredBy(replica);
 
@@ -90,8 +90,8 @@ class ReplicaRestartTest {
     sim.report(first, sim.send(first, 0));
     assertDeferredBy(second);
     assertThat(sim.engine.replicas())
-        .filteredOn(ReplicaInfo::unreported)
-        .extracting(ReplicaInfo::id)
+        .filteredOn(RegistrationInfo::unreported)
+        .extracting(RegistrationInfo::id)
         .containsExactly(second);
   }
 

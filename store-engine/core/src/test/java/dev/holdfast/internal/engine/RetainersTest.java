@@ -4,13 +4,13 @@ import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
-import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
-import static dev.holdfast.internal.store.ErrorCode.NOT_FOUND;
+import static dev.holdfast.internal.store.error.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.error.ErrorCode.NOT_FOUND;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.Retainers;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.collector.Retainers;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;

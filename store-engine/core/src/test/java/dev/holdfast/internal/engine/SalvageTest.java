@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.engine.backup.Salvage;
-import dev.holdfast.internal.store.Salvaged;
+import dev.holdfast.internal.store.SalvageResult;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
@@ -24,15 +24,15 @@ class SalvageTest {
   void replacesALostObjectAndKeepsWhatOnlyItReached() {
     sim.storage.corruptRecord(middle);
 
-    Salvaged saved = salvage();
+    SalvageResult saved = salvage();
 
     assertThat(saved)
         .isEqualTo(
-            new Salvaged(
+            new SalvageResult(
                 2, 1, 1, List.of("object 2 is lost: the record of object 2 fails its checksum")));
     assertThat(sim.collect().reclaimed()).isZero();
     assertThat(sim.closure(top)).containsExactly(top, middle);
-    assertThat(sim.read(middle).type()).isEqualTo(Salvaged.LOST_TYPE);
+    assertThat(sim.read(middle).type()).isEqualTo(SalvageResult.LOST_TYPE);
     assertThat(sim.field(leaf, "name")).isEqualTo(Value.of("leaf"));
   }
 
@@ -42,7 +42,7 @@ class SalvageTest {
 
     assertThat(salvage().unreached()).isEqualTo(3);
     assertThat(sim.collect().reclaimed()).isZero();
-    assertThat(sim.read(0).fields()).containsOnlyKeys(Salvaged.FOUND_ROOT);
+    assertThat(sim.read(0).fields()).containsOnlyKeys(SalvageResult.FOUND_ROOT);
   }
 
   @Test
@@ -51,7 +51,7 @@ class SalvageTest {
     sim.collect();
     sim.stage(sim.begin(), Changes.nodes("staged", 3));
 
-    assertThat(salvage()).isEqualTo(new Salvaged(3, 0, 0, List.of()));
+    assertThat(salvage()).isEqualTo(new SalvageResult(3, 0, 0, List.of()));
   }
 
   @Test
@@ -82,11 +82,11 @@ class SalvageTest {
         .isInstanceOf(StorageException.class);
   }
 
-  private Salvaged salvage() {
+  private SalvageResult salvage() {
     SimulatedStorage damaged = sim.storage.copy();
     SimulatedStorage fresh = new SimulatedStorage();
     long writes = damaged.writes();
-    Salvaged saved = new Salvage(damaged, () -> {}).into(fresh);
+    SalvageResult saved = new Salvage(damaged, () -> {}).into(fresh);
     assertThat(damaged.writes()).isEqualTo(writes);
     sim.open(fresh);
     sim.assertSound();

@@ -4,20 +4,20 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.state.EngineSettings;
-import dev.holdfast.internal.engine.state.Surroundings;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Transaction;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;
 import dev.holdfast.internal.testing.SimulatedStorage;
@@ -84,7 +84,7 @@ final class SimulatedEngine implements AfterEachCallback {
     assertThat(storage.violations()).isEmpty();
     storage = next;
     scheduler = new SimulatedScheduler(clock, 1);
-    engine = Engine.open(storage, settings, new Surroundings(scheduler, clock, random));
+    engine = Engine.open(storage, settings, new RuntimeEnvironment(scheduler, clock, random));
   }
 
   void restart() {
@@ -143,11 +143,13 @@ final class SimulatedEngine implements AfterEachCallback {
   }
 
   String replica() {
-    return engine.register(new ReplicaSettings("cache", false, ReplicaSettings.DEFAULT_LEASE));
+    return engine.register(
+        new RegistrationSettings("cache", false, RegistrationSettings.DEFAULT_LEASE));
   }
 
   String durableReplica() {
-    return engine.register(new ReplicaSettings("laptop", true, ReplicaSettings.DEFAULT_LEASE));
+    return engine.register(
+        new RegistrationSettings("laptop", true, RegistrationSettings.DEFAULT_LEASE));
   }
 
   /** Sends one object to a replica, and returns the stamp. */
@@ -155,8 +157,8 @@ final class SimulatedEngine implements AfterEachCallback {
     return engine.fetch(FetchRequest.of(id).withReplica(replica)).stamp().orElseThrow();
   }
 
-  Receipt report(String replica, long stamp, long... ids) {
-    return engine.report(replica, Report.of(stamp, LongStream.of(ids).boxed().toList()));
+  HoldingsReceipt report(String replica, long stamp, long... ids) {
+    return engine.report(replica, HoldingsReport.of(stamp, LongStream.of(ids).boxed().toList()));
   }
 
   CommitResult commit(ChangeSet.Builder changes) {
@@ -235,7 +237,7 @@ final class SimulatedEngine implements AfterEachCallback {
   }
 
   <T> T await(CompletableFuture<T> future) {
-    return new Surroundings(scheduler, clock, random).await(future);
+    return new RuntimeEnvironment(scheduler, clock, random).await(future);
   }
 
   /** Runs at most this many tasks, and returns whether the work is still unfinished. */

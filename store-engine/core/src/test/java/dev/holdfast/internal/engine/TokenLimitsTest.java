@@ -2,12 +2,12 @@ package dev.holdfast.internal.engine;
 
 import static dev.holdfast.internal.engine.Changes.assertRefused;
 import static dev.holdfast.internal.engine.Changes.change;
-import static dev.holdfast.internal.store.ErrorCode.TOO_MANY;
+import static dev.holdfast.internal.store.error.ErrorCode.TOO_MANY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.ReplicaSettings;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -50,6 +50,6 @@ class TokenLimitsTest {
   }
 
   private String register(String owner) {
-    return sim.engine.register(new ReplicaSettings("phone", true, Duration.ofHours(1)), owner);
+    return sim.engine.register(new RegistrationSettings("phone", true, Duration.ofHours(1)), owner);
   }
 }

@@ -5,11 +5,11 @@ import static dev.holdfast.internal.engine.Changes.change;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.SimulatedEngine.REFS;
-import static dev.holdfast.internal.store.ErrorCode.CORRUPT;
+import static dev.holdfast.internal.store.error.ErrorCode.CORRUPT;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ChangeSet;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.store.Value;
 import java.time.Duration;

@@ -6,18 +6,18 @@ import static dev.holdfast.internal.engine.Changes.increment;
 import static dev.holdfast.internal.engine.Changes.point;
 import static dev.holdfast.internal.engine.Changes.refs;
 import static dev.holdfast.internal.engine.Changes.set;
-import static dev.holdfast.internal.store.ErrorCode.STORAGE_FULL;
-import static dev.holdfast.internal.store.ErrorCode.UNAVAILABLE;
+import static dev.holdfast.internal.store.error.ErrorCode.STORAGE_FULL;
+import static dev.holdfast.internal.store.error.ErrorCode.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.internal.testing.WriteFault;
 import dev.holdfast.store.Value;
 import java.time.Duration;
@@ -110,7 +110,7 @@ class WriteFailureTest {
                 }
               } catch (StoreException e) {
                 assertThat(e.code()).isEqualTo(UNAVAILABLE);
-                unknown = e instanceof OutcomeUnknownException;
+                unknown = e instanceof CommitInDoubtException;
               }
               boolean failed = each.storage.writes() >= failing;
               assertThat(picture(each)).isEqualTo(states.get(done));
@@ -147,9 +147,9 @@ class WriteFailureTest {
     sim.storage.failNextWrite(WriteFault.unavailable(WriteFault.Effect.APPLIED));
     sim.storage.failRecoveries(4);
     assertThatThrownBy(() -> sim.commit(increment(id, "n")))
-        .isInstanceOf(OutcomeUnknownException.class);
+        .isInstanceOf(CommitInDoubtException.class);
     assertRefused(UNAVAILABLE, () -> sim.commit(increment(id, "n")))
-        .isNotInstanceOf(OutcomeUnknownException.class);
+        .isNotInstanceOf(CommitInDoubtException.class);
     assertThat(sim.read(id).fields()).isEqualTo(refs());
     sim.scheduler.advance(Duration.ofSeconds(5));
     assertThat(sim.field(id, "n")).isEqualTo(Value.of(1));

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.federation;
 
-import dev.holdfast.internal.federation.talk.Messenger;
+import dev.holdfast.internal.federation.messaging.Messenger;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,15 +1,15 @@
 package dev.holdfast.internal.federation;
 
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.Peer;
+import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.StoredTerms;
-import dev.holdfast.internal.federation.talk.Messenger;
-import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Terms;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
@@ -24,19 +24,20 @@ final class PeerTerms {
   private static final String PREFIX = "peer-terms/";
   private static final Duration INTERVAL = Duration.ofMinutes(1);
 
-  private final Port port;
+  private final EngineParts parts;
   private final Messenger messenger;
   private final Map<String, Terms> byIdentity = new ConcurrentHashMap<>();
   private volatile Instant askedAt = Instant.MIN;
 
-  PeerTerms(Port port, Messenger messenger) {
-    this.port = port;
+  PeerTerms(EngineParts parts, Messenger messenger) {
+    this.parts = parts;
     this.messenger = messenger;
-    messenger.on(Topic.TERMS, (from, in, out) -> StoredTerms.write(port.store().terms(), out));
+    messenger.on(
+        MessageTopic.TERMS, (from, in, out) -> StoredTerms.write(parts.store().terms(), out));
   }
 
   /** Calls a peer that still has all that this service refers to under that name. */
-  void call(Peer peer, Topic topic, ByteSink content) {
+  void call(Peer peer, MessageTopic topic, ByteSink content) {
     Terms known = byIdentity.get(peer.identity());
     // A peer that kept no terms may have been upgraded since.
     if (known != null && known.current() != null) {
@@ -50,7 +51,7 @@ final class PeerTerms {
       }
     }
     Terms now = follow(peer);
-    Peer latest = port.border().peers().find(peer.name());
+    Peer latest = parts.peerReferences().peers().find(peer.name());
     if (latest != null && !latest.identity().equals(peer.identity())) {
       throw new StoreException(
           ErrorCode.UNAVAILABLE,
@@ -63,15 +64,16 @@ final class PeerTerms {
   Terms follow(Peer peer) {
     Terms now = ask(peer);
     String key = PREFIX + peer.identity();
-    port.write(
+    parts.write(
         batch -> {
           Terms before = StoredTerms.read(batch.entry(key));
           ServiceInfo.Origin parting = now.partingFrom(before, peer.identity());
-          for (Peer name : port.border().peers().all()) {
+          for (Peer name : parts.peerReferences().peers().all()) {
             if (parting != null
                 && name.identity().equals(peer.identity())
                 && name.highestId() >= parting.nextId()) {
-              port.border()
+              parts
+                  .peerReferences()
                   .peers()
                   .save(
                       new Peer(
@@ -94,7 +96,7 @@ final class PeerTerms {
 
   /** For a restored peer: which ids still mean what they meant under its former identity. */
   long sameIdsBelow(Peer restored, String formerIdentity, long idsOfBackup) {
-    Terms known = StoredTerms.read(port.store().entries().find(PREFIX + formerIdentity));
+    Terms known = StoredTerms.read(parts.store().entries().find(PREFIX + formerIdentity));
     return ask(restored)
         .narrow(new ServiceInfo.Origin(formerIdentity, 0, idsOfBackup), known)
         .nextId();
@@ -108,7 +110,7 @@ final class PeerTerms {
     askedAt = now;
     for (Peer peer : messenger.peers()) {
       try {
-        if (port.border().peers().all().stream()
+        if (parts.peerReferences().peers().all().stream()
             .anyMatch(name -> name.identity().equals(peer.identity()) && name.highestId() > 0)) {
           follow(peer);
         }
@@ -121,7 +123,7 @@ final class PeerTerms {
 
   private Terms ask(Peer peer) {
     try {
-      return StoredTerms.read(messenger.call(peer, Topic.TERMS, new ByteSink()));
+      return StoredTerms.read(messenger.call(peer, MessageTopic.TERMS, new ByteSink()));
     } catch (StoreException e) {
       // The first release does not know the question.
       if (isRefused(e, ErrorCode.INVALID)) {

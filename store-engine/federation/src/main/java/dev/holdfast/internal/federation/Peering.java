@@ -1,19 +1,19 @@
 package dev.holdfast.internal.federation;
 
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.Border;
-import dev.holdfast.internal.engine.border.Peer;
-import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.federation.talk.Messenger;
-import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -22,20 +22,20 @@ import org.jspecify.annotations.Nullable;
 /** One service's peers, as its operator names and removes them. Thread-safe. */
 public final class Peering {
 
-  private final Port port;
+  private final EngineParts parts;
   private final Store store;
-  private final Border border;
+  private final PeerReferences peerReferences;
   private final Messenger messenger;
   private final ReferenceLists lists;
 
-  Peering(Port port, Messenger messenger, ReferenceLists lists) {
-    this.port = port;
-    this.store = port.store();
-    this.border = port.border();
+  Peering(EngineParts parts, Messenger messenger, ReferenceLists lists) {
+    this.parts = parts;
+    this.store = parts.store();
+    this.peerReferences = parts.peerReferences();
     this.messenger = messenger;
     this.lists = lists;
-    messenger.on(Topic.PEER_NAMES, (from, in, out) -> writeNames(out));
-    messenger.on(Topic.HELLO, (from, in, out) -> introduce(out));
+    messenger.on(MessageTopic.PEER_NAMES, (from, in, out) -> writeNames(out));
+    messenger.on(MessageTopic.HELLO, (from, in, out) -> introduce(out));
   }
 
   /** Names a peer, or gives it another address or token. Returns whether the name is new. */
@@ -49,30 +49,32 @@ public final class Peering {
           "that is this service itself, or a relay of it; its own objects need no peer");
     }
     long sameIdsBelow =
-        restoredFrom.isEmpty() || border.peers().namesOf(restoredFrom).isEmpty()
+        restoredFrom.isEmpty() || peerReferences.peers().namesOf(restoredFrom).isEmpty()
             ? idsOfBackup
             : lists
                 .terms()
                 .sameIdsBelow(
                     new Peer(peerName, identity, url, token, 0), restoredFrom, idsOfBackup);
     boolean isNew =
-        port.write(
+        parts.write(
             batch -> {
-              Peer old = border.peers().find(peerName);
+              Peer old = peerReferences.peers().find(peerName);
               long highestId = old == null ? 0 : old.highestId();
               if (old != null
                   && highestId > 0
                   && !old.identity().equals(identity)
                   && !(old.identity().equals(restoredFrom) && highestId < sameIdsBelow)) {
-                throw new ConflictException(
+                throw new CommitConflictException(
                     "references into "
                         + old
                         + " were made for another service, or for objects that its backup lacks, and would now name others; use a new name",
                     List.of());
               }
-              border.peers().save(new Peer(peerName, identity, url, token, highestId), batch);
-              border.scions().pardon(identity, batch);
-              batch.onPublish(border.stubs()::unsettle);
+              peerReferences
+                  .peers()
+                  .save(new Peer(peerName, identity, url, token, highestId), batch);
+              peerReferences.scions().pardon(identity, batch);
+              batch.onPublish(peerReferences.stubs()::unsettle);
               return old == null || old.isRemoved();
             });
     if (lists.require(peerName).highestId() > 0) {
@@ -86,31 +88,31 @@ public final class Peering {
    * released, and what this service holds there.
    */
   public void remove(String nameOrIdentity) {
-    Peer named = border.peers().find(nameOrIdentity);
+    Peer named = peerReferences.peers().find(nameOrIdentity);
     String identity = named == null ? nameOrIdentity : named.identity();
     List<Peer> removed =
-        border.peers().all().stream()
+        peerReferences.peers().all().stream()
             .filter(
                 peer ->
                     !peer.isRemoved()
                         && (named == null ? peer.identity().equals(identity) : peer.equals(named)))
             .toList();
     boolean last =
-        port.write(
+        parts.write(
             batch -> {
               if (named == null
                   && removed.isEmpty()
-                  && !border.scions().holders().contains(identity)) {
+                  && !peerReferences.scions().holders().contains(identity)) {
                 throw new StoreException(
                     ErrorCode.NOT_FOUND,
                     "there is no peer " + StoreException.quote(nameOrIdentity));
               }
               for (Peer peer : removed) {
-                Peer latest = Objects.requireNonNull(border.peers().find(peer.name()));
-                border.peers().save(latest.removed(), batch);
+                Peer latest = Objects.requireNonNull(peerReferences.peers().find(peer.name()));
+                peerReferences.peers().save(latest.removed(), batch);
               }
               boolean otherName =
-                  border.peers().all().stream()
+                  peerReferences.peers().all().stream()
                       .anyMatch(
                           peer ->
                               !peer.isRemoved()
@@ -118,8 +120,8 @@ public final class Peering {
                                   && removed.stream()
                                       .noneMatch(it -> it.name().equals(peer.name())));
               if (!otherName) {
-                IdSet released = border.scions().ban(identity, batch);
-                batch.onPublish(() -> port.collector().released(released));
+                IdSet released = peerReferences.scions().ban(identity, batch);
+                batch.onPublish(() -> parts.collector().released(released));
               }
               return !otherName;
             });
@@ -130,9 +132,9 @@ public final class Peering {
 
   public List<PeerStatus> describe() {
     synchronized (store) {
-      StubSet stubs = border.stubs().listed();
+      StubSet stubs = peerReferences.stubs().listed();
       List<PeerStatus> all = new ArrayList<>();
-      for (Peer peer : border.peers().all()) {
+      for (Peer peer : peerReferences.peers().all()) {
         all.add(
             statusOf(
                 peer,
@@ -140,14 +142,15 @@ public final class Peering {
                 scionsOf(peer.identity()),
                 messenger.lastContact(peer.identity())));
       }
-      border.scions().holders().stream()
-          .filter(holder -> border.peers().namesOf(holder).isEmpty() && scionsOf(holder) > 0)
+      peerReferences.scions().holders().stream()
+          .filter(
+              holder -> peerReferences.peers().namesOf(holder).isEmpty() && scionsOf(holder) > 0)
           .forEach(
               holder ->
                   all.add(
                       new PeerStatus(
                           null,
-                          border.scions().nameOf(holder),
+                          peerReferences.scions().nameOf(holder),
                           holder,
                           null,
                           false,
@@ -159,7 +162,7 @@ public final class Peering {
   }
 
   private void writeNames(ByteSink out) {
-    List<Peer> all = border.peers().all();
+    List<Peer> all = peerReferences.peers().all();
     out.putUnsigned(all.size());
     all.forEach(peer -> out.putText(peer.name()).putText(peer.identity()).putText(peer.url()));
   }
@@ -188,7 +191,7 @@ public final class Peering {
 
   private ByteSource greet(Peer peer) {
     try {
-      return messenger.call(peer, Topic.HELLO, new ByteSink());
+      return messenger.call(peer, MessageTopic.HELLO, new ByteSink());
     } catch (StoreException e) {
       // Trying again would not mend a wrong address or token.
       throw e.getCause() instanceof StoreException refusal
@@ -206,6 +209,6 @@ public final class Peering {
   }
 
   private long scionsOf(String holder) {
-    return border.scions().of(holder).intersection(store.population().readable()).size();
+    return peerReferences.scions().of(holder).intersection(store.idsInUse().readable()).size();
   }
 }

@@ -1,20 +1,20 @@
 package dev.holdfast.internal.federation;
 
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.Border;
-import dev.holdfast.internal.engine.border.Peer;
-import dev.holdfast.internal.engine.border.StubSet;
-import dev.holdfast.internal.engine.border.Stubs;
+import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.federation.talk.Messenger;
-import dev.holdfast.internal.federation.talk.PeerClock;
-import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Messenger;
+import dev.holdfast.internal.federation.messaging.PeerClock;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -44,9 +44,9 @@ final class ReferenceLists {
    */
   private record Sent(@Nullable IdSet ids, Instant time) {}
 
-  private final Port port;
+  private final EngineParts parts;
   private final Store store;
-  private final Border border;
+  private final PeerReferences peerReferences;
   private final Messenger messenger;
   private final PeerTerms terms;
   private final PeerClock clock;
@@ -54,15 +54,15 @@ final class ReferenceLists {
   private final Map<String, Sent> lastSent = new ConcurrentHashMap<>();
   private volatile Instant lookedAt = Instant.MIN;
 
-  ReferenceLists(Port port, Messenger messenger, PeerClock clock, String name) {
-    this.port = port;
-    this.store = port.store();
-    this.border = port.border();
+  ReferenceLists(EngineParts parts, Messenger messenger, PeerClock clock, String name) {
+    this.parts = parts;
+    this.store = parts.store();
+    this.peerReferences = parts.peerReferences();
     this.messenger = messenger;
-    this.terms = new PeerTerms(port, messenger);
+    this.terms = new PeerTerms(parts, messenger);
     this.clock = clock;
     this.name = name;
-    border.stubs().connect(this::requestScions);
+    peerReferences.stubs().connect(this::requestScions);
   }
 
   PeerTerms terms() {
@@ -76,8 +76,8 @@ final class ReferenceLists {
 
   /** Sends the lists that have changed, unless the collector works only when asked. */
   void tend() {
-    CollectorSettings settings = port.collector().settings();
-    Instant now = store.surroundings().clock().instant();
+    CollectorSettings settings = parts.collector().settings();
+    Instant now = store.environment().clock().instant();
     terms.tend(now);
     if (settings.automatic() && !settings.paused() && now.isAfter(lookedAt.plus(LOOK))) {
       lookedAt = now;
@@ -92,10 +92,10 @@ final class ReferenceLists {
   void claimScions(Peer peer) {
     boolean complete;
     synchronized (store) {
-      complete = border.stubs().isComplete();
+      complete = peerReferences.stubs().isComplete();
     }
     if (!complete) {
-      store.surroundings().await(port.collector().collect());
+      store.environment().await(parts.collector().collect());
     }
     lastSent.remove(peer.identity());
     sendLists((other, ids) -> other.identity().equals(peer.identity()));
@@ -113,7 +113,7 @@ final class ReferenceLists {
 
   /** Refuses a name that is unknown or removed. */
   Peer require(String peerName) {
-    Peer peer = border.peers().find(peerName);
+    Peer peer = peerReferences.peers().find(peerName);
     if (peer == null) {
       throw Stubs.unknown(peerName);
     }
@@ -146,14 +146,17 @@ final class ReferenceLists {
     long stamp = clock.next();
     StubSet listed;
     synchronized (store) {
-      if (!border.stubs().isComplete()) {
+      if (!peerReferences.stubs().isComplete()) {
         return;
       }
-      listed = border.stubs().listed();
+      listed = peerReferences.stubs().listed();
     }
     for (Peer peer : peers) {
       IdSet ids = new IdSet();
-      border.peers().namesOf(peer.identity()).forEach(each -> ids.addAll(listed.into(each)));
+      peerReferences
+          .peers()
+          .namesOf(peer.identity())
+          .forEach(each -> ids.addAll(listed.into(each)));
       if (due.test(peer, ids)) {
         send(peer, stamp, ids);
       }
@@ -163,11 +166,12 @@ final class ReferenceLists {
   private void send(Peer peer, long stamp, IdSet ids) {
     IdSet arrived = ids;
     try {
-      terms.call(peer, Topic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
+      terms.call(
+          peer, MessageTopic.LIST, ids.writeTo(new ByteSink().putText(name).putUnsigned(stamp)));
     } catch (StoreException e) {
       arrived = null;
     }
-    lastSent.put(peer.identity(), new Sent(arrived, store.surroundings().clock().instant()));
+    lastSent.put(peer.identity(), new Sent(arrived, store.environment().clock().instant()));
   }
 
   private void requestScions(StubSet stubs) {
@@ -177,9 +181,11 @@ final class ReferenceLists {
       long highest = Arrays.stream(ids.toArray()).max().orElse(0);
       Peer peer = require(peerName);
       terms.call(
-          peer, Topic.GRANT, ids.writeTo(new ByteSink().putText(name).putUnsigned(clock.next())));
+          peer,
+          MessageTopic.GRANT,
+          ids.writeTo(new ByteSink().putText(name).putUnsigned(clock.next())));
       if (highest > peer.highestId()) {
-        port.write(batch -> noteUse(peer, highest, batch));
+        parts.write(batch -> noteUse(peer, highest, batch));
       }
     }
   }
@@ -189,7 +195,7 @@ final class ReferenceLists {
     if (!now.identity().equals(asked.identity())) {
       throw new StoreException(ErrorCode.UNAVAILABLE, now + " was changed meanwhile; try again");
     }
-    border
+    peerReferences
         .peers()
         .save(
             new Peer(

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.offline.local.IdMap;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.store.Value;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -2,34 +2,35 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.FieldEditor;
-import dev.holdfast.internal.offline.local.Change;
-import dev.holdfast.internal.offline.local.Compound;
-import dev.holdfast.internal.offline.local.Copy;
-import dev.holdfast.internal.offline.local.Edit;
-import dev.holdfast.internal.offline.local.Guard;
+import dev.holdfast.internal.offline.local.CheckedRead;
+import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalCopy;
+import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.Staging;
-import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.ObjectGoneException;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.offline.local.ObjectEdit;
+import dev.holdfast.internal.offline.local.StructureEdit;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
 /** Checks a transaction against the copies, applies it to them and adds it to the outbox. */
-record LocalCommitter(LocalStore store, Structures structures, Staging staging, Change change) {
+record LocalCommitter(
+    LocalStore store, StructureMerger structures, LocalStaging staging, LocalBatch change) {
   void commit(long nowMillis) {
     checkConditions();
-    Map<Long, Edit> edits = staging.edits(change::find, id -> id == Directives.ID);
+    Map<Long, ObjectEdit> edits = staging.edits(change::find, id -> id == Directives.ID);
     Directives directives = Directives.in(staging.parts());
     store.pins().change(idsIn(directives.pin()), idsIn(directives.unpin()), change);
     staging.linked().minus(staging.created()).forEach(this::requireLinkable);
@@ -38,18 +39,18 @@ record LocalCommitter(LocalStore store, Structures structures, Staging staging, 
     if (edits.isEmpty() && staging.created().isEmpty()) {
       return;
     }
-    for (Edit edit : edits.values()) {
-      Copy old = store.require(edit.id());
+    for (ObjectEdit edit : edits.values()) {
+      LocalCopy old = store.require(edit.id());
       change.replace(old, edit.after(), old.serverVersion());
     }
-    List<Compound> compounds =
+    List<StructureEdit> compounds =
         structures.describe(edits.values(), staging.created(), store::find, change::find);
-    List<Guard> guards = directives.merges() ? List.of() : guardsOfReads();
+    List<CheckedRead> guards = directives.merges() ? List.of() : guardsOfReads();
     store
         .outbox()
         .put(
             new LocalCommit(
-                change.bookmark().nextNumber++,
+                change.position().nextNumber++,
                 nowMillis,
                 store.opening(),
                 false,
@@ -61,12 +62,12 @@ record LocalCommitter(LocalStore store, Structures structures, Staging staging, 
             change);
   }
 
-  private List<Guard> guardsOfReads() {
+  private List<CheckedRead> guardsOfReads() {
     return staging.parts().stream()
         .flatMap(part -> part.read().stream())
         .map(ObjectVersion::id)
         .distinct()
-        .map(id -> Guard.of(store.decode(store.require(id))))
+        .map(id -> CheckedRead.of(store.decode(store.require(id))))
         .toList();
   }
 
@@ -80,7 +81,7 @@ record LocalCommitter(LocalStore store, Structures structures, Staging staging, 
           .forEach(update -> check(update.id(), update.condition(), conflicts));
     }
     if (!conflicts.isEmpty()) {
-      throw new ConflictException(
+      throw new CommitConflictException(
           "object %d has changed since it was read; read it again and retry"
               .formatted(store.ids().shown(conflicts.get(0).id())),
           conflicts);
@@ -103,14 +104,14 @@ record LocalCommitter(LocalStore store, Structures structures, Staging staging, 
   }
 
   private void requireLinkable(long id) {
-    if (store.shelf().created().contains(id)) {
+    if (store.setAsideCommits().created().contains(id)) {
       throw new StoreException(
           ErrorCode.OBJECT_GONE,
           "it uses an object of commit %d, which is set aside; retry or discard that first"
-              .formatted(store.shelf().creatorOf(id)));
+              .formatted(store.setAsideCommits().creatorOf(id)));
     }
     if (!store.ids().isOnServer(id) && store.copy(id) == null) {
-      throw new ObjectGoneException(store.ids().shown(id));
+      throw new MissingObjectException(store.ids().shown(id));
     }
   }
 

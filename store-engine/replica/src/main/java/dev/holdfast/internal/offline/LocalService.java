@@ -2,24 +2,24 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.Staging;
-import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Transaction;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -57,23 +57,23 @@ final class LocalService implements ObjectService {
   }
 
   private final LocalStore store;
-  private final Clients clients;
-  private final Structures structures;
-  private final Surroundings surroundings;
+  private final LocalClientState clientState;
+  private final StructureMerger structures;
+  private final RuntimeEnvironment environment;
   private final Host host;
   private final Scheduler.Lane timer;
 
   LocalService(
       LocalStore store,
-      Clients clients,
-      Structures structures,
-      Surroundings surroundings,
+      LocalClientState clientState,
+      StructureMerger structures,
+      RuntimeEnvironment environment,
       Scheduler.Lane timer,
       Host host) {
     this.store = store;
-    this.clients = clients;
+    this.clientState = clientState;
     this.structures = structures;
-    this.surroundings = surroundings;
+    this.environment = environment;
     this.timer = timer;
     this.host = host;
   }
@@ -82,10 +82,10 @@ final class LocalService implements ObjectService {
   @Override
   public ServiceInfo info() {
     return new ServiceInfo(
-        store.bookmark().localSeq,
+        store.position().localSeq,
         EPOCH,
         0,
-        store.bookmark().bytes,
+        store.position().bytes,
         ServiceInfo.DEFAULT_PARTITION_SIZE,
         null);
   }
@@ -107,14 +107,14 @@ final class LocalService implements ObjectService {
 
   @Override
   public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
-    return commit(changes, Staging::new);
+    return commit(changes, LocalStaging::new);
   }
 
   @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
     try {
-      return commit(changes, () -> clients.transaction(transaction).staging());
+      return commit(changes, () -> clientState.transaction(transaction).staging());
     } finally {
       rollback(transaction);
     }
@@ -124,7 +124,7 @@ final class LocalService implements ObjectService {
   public Transaction begin(Duration lease, OptionalLong since) {
     synchronized (store) {
       store.checkUsable();
-      return clients.begin(since, EPOCH);
+      return clientState.begin(since, EPOCH);
     }
   }
 
@@ -134,7 +134,8 @@ final class LocalService implements ObjectService {
       prepare(changes);
       Map<String, Long> ids = new LinkedHashMap<>();
       store.write(
-          change -> ids.putAll(clients.transaction(transaction).staging().add(changes, change, 0)));
+          change ->
+              ids.putAll(clientState.transaction(transaction).staging().add(changes, change, 0)));
       return ids;
     } catch (RuntimeException e) {
       rollback(transaction);
@@ -145,26 +146,26 @@ final class LocalService implements ObjectService {
   @Override
   public void rollback(String transaction) {
     synchronized (store) {
-      clients.end(transaction);
+      clientState.end(transaction);
     }
   }
 
   @Override
-  public String register(ReplicaSettings settings) {
+  public String register(RegistrationSettings settings) {
     return EPOCH;
   }
 
   @Override
-  public Receipt report(String replica, Report report) {
+  public HoldingsReceipt report(String replica, HoldingsReport report) {
     synchronized (store) {
-      return clients.report(report);
+      return clientState.report(report);
     }
   }
 
   @Override
   public void deregister(String replica) {
     synchronized (store) {
-      clients.releaseAll();
+      clientState.releaseAll();
     }
   }
 
@@ -172,8 +173,8 @@ final class LocalService implements ObjectService {
   public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
     synchronized (store) {
       store.checkUsable();
-      CompletableFuture<Changes> answer = clients.changes(since);
-      Changes none = new Changes(store.bookmark().localSeq, List.of());
+      CompletableFuture<Changes> answer = clientState.changes(since);
+      Changes none = new Changes(store.position().localSeq, List.of());
       if (!answer.isDone()) {
         timer.schedule(wait, () -> answer.complete(none));
       }
@@ -188,7 +189,7 @@ final class LocalService implements ObjectService {
 
   private Graph fetchCopies(FetchRequest request) {
     LocalTransaction snapshot =
-        request.transaction() == null ? null : clients.transaction(request.transaction());
+        request.transaction() == null ? null : clientState.transaction(request.transaction());
     LocalSource source = new LocalSource(store, snapshot);
     if (!request.ids().isEmpty() && source.copy(request.ids().get(0)) == null) {
       throw new StoreException(
@@ -198,41 +199,41 @@ final class LocalService implements ObjectService {
     boolean onlyNew = request.omit().contains(FetchRequest.Omission.SENT);
     Fetch fetch =
         new Fetch(source, request, id -> onlyNew && snapshot != null && snapshot.wasSent(id));
-    Graph graph = fetch.run(snapshot == null ? store.bookmark().localSeq : snapshot.seq(), EPOCH);
+    Graph graph = fetch.run(snapshot == null ? store.position().localSeq : snapshot.seq(), EPOCH);
     if (snapshot != null) {
       snapshot.noteFetched(fetch);
     }
     OptionalLong stamp =
         request.replica() == null
             ? OptionalLong.empty()
-            : OptionalLong.of(clients.hold(fetch.sent()));
+            : OptionalLong.of(clientState.hold(fetch.sent()));
     return new Graph(graph.seq(), EPOCH, stamp, graph.objects(), graph.frontier());
   }
 
   /** A key is of no use here: after a write of unknown outcome the replica refuses all. */
-  private CommitResult commit(ChangeSet changes, Supplier<Staging> staged) {
+  private CommitResult commit(ChangeSet changes, Supplier<LocalStaging> staged) {
     prepare(changes);
     CommitResult result;
     synchronized (store) {
       store.checkUsable();
       host.requireStaying();
-      Staging staging = staged.get();
+      LocalStaging staging = staged.get();
       Map<String, Long> ids = new LinkedHashMap<>();
       store.write(
           change -> {
             ids.putAll(staging.add(changes, change, change.seq()));
             new LocalCommitter(store, structures, staging, change)
-                .commit(surroundings.clock().millis());
+                .commit(environment.clock().millis());
           });
       IdSet held = staging.created().copy();
       held.addAll(staging.linked());
       result =
           new CommitResult(
-              store.bookmark().localSeq,
+              store.position().localSeq,
               ids,
               changes.replica() == null
                   ? OptionalLong.empty()
-                  : OptionalLong.of(clients.hold(held)));
+                  : OptionalLong.of(clientState.hold(held)));
     }
     host.committed();
     return result;

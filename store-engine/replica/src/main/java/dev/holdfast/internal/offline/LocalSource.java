@@ -1,9 +1,9 @@
 package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.Fetch;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.RecordCursor;
-import dev.holdfast.internal.offline.local.Copy;
+import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +17,7 @@ record LocalSource(LocalStore store, @Nullable LocalTransaction snapshot) implem
 
   @Override
   public boolean read(long id, RecordCursor cursor) {
-    Copy copy = copy(id);
+    LocalCopy copy = copy(id);
     if (copy != null) {
       cursor.on(copy.record());
     }
@@ -25,8 +25,8 @@ record LocalSource(LocalStore store, @Nullable LocalTransaction snapshot) implem
   }
 
   /** Null if the object is not here as the snapshot has it. */
-  @Nullable Copy copy(long id) {
-    Copy copy = store.copy(id);
+  @Nullable LocalCopy copy(long id) {
+    LocalCopy copy = store.copy(id);
     return copy == null || snapshot == null ? copy : snapshot.asOfSnapshot(copy);
   }
 
@@ -36,14 +36,14 @@ record LocalSource(LocalStore store, @Nullable LocalTransaction snapshot) implem
   }
 
   @Override
-  public Names names() {
+  public NameDictionary names() {
     return store.names();
   }
 
   @Override
   public void forEachType(long[] ids, ObjLongConsumer<String> visitor) {
     for (long id : ids) {
-      Copy copy = store.copyOrStub(id);
+      LocalCopy copy = store.copyOrStub(id);
       visitor.accept(copy == null ? "" : copy.record().type(store.names()), id);
     }
   }

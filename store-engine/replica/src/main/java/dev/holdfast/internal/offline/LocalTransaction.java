@@ -2,8 +2,8 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.local.Copy;
-import dev.holdfast.internal.offline.local.Staging;
+import dev.holdfast.internal.offline.local.LocalCopy;
+import dev.holdfast.internal.offline.local.LocalStaging;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -16,8 +16,8 @@ final class LocalTransaction {
       Math.min(Runtime.getRuntime().maxMemory() / 16, 64 << 20);
 
   private final long seq;
-  private final Map<Long, Copy> images = new HashMap<>();
-  private final Staging staging = new Staging();
+  private final Map<Long, LocalCopy> images = new HashMap<>();
+  private final LocalStaging staging = new LocalStaging();
   private final IdSet sent = new IdSet();
   private final IdSet held = new IdSet();
   private long imageBytes;
@@ -30,7 +30,7 @@ final class LocalTransaction {
     return seq;
   }
 
-  Staging staging() {
+  LocalStaging staging() {
     return staging;
   }
 
@@ -44,7 +44,7 @@ final class LocalTransaction {
   }
 
   /** Keeps a copy that was replaced, within a bound. */
-  void keep(Copy old) {
+  void keep(LocalCopy old) {
     if (old.localVersion() <= seq
         && imageBytes < MOST_IMAGE_BYTES
         && images.putIfAbsent(old.id(), old) == null) {
@@ -54,7 +54,7 @@ final class LocalTransaction {
   }
 
   /** The copy as this snapshot has it; null if that was not kept. */
-  @Nullable Copy asOfSnapshot(Copy latest) {
+  @Nullable LocalCopy asOfSnapshot(LocalCopy latest) {
     return latest.localVersion() <= seq ? latest : images.get(latest.id());
   }
 

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 
 /**
  * An object is not in the replica, and the server is out of reach. Waiting is up to the program.

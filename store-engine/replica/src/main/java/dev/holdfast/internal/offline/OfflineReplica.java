@@ -1,16 +1,16 @@
 package dev.holdfast.internal.offline;
 
-import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.sync.Merging;
+import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.Scheduler;
 import dev.holdfast.store.SetAsideCommit;
@@ -36,11 +36,11 @@ public final class OfflineReplica implements AutoCloseable {
   private static final Duration OFFLINE_TRUSTED = Duration.ofSeconds(1);
 
   private final ObjectService server;
-  private final Surroundings surroundings;
+  private final RuntimeEnvironment environment;
   private final LocalStore store;
-  private final Inspection inspection;
+  private final CommitPresenter presenter;
   private final Sync sync;
-  private final Background background;
+  private final BackgroundSync background;
   private final LocalService service;
   private final Scheduler.Lane timer;
   private final List<Consumer<SyncStatus>> listeners = new CopyOnWriteArrayList<>();
@@ -59,32 +59,34 @@ public final class OfflineReplica implements AutoCloseable {
       PersistenceManager storage,
       ObjectService server,
       Sync.Settings settings,
-      Merging merging,
-      Surroundings surroundings) {
+      MergeSettings mergeSettings,
+      RuntimeEnvironment environment) {
     this.server = server;
-    this.surroundings = surroundings;
-    this.store = new LocalStore(storage, surroundings.newId());
-    this.inspection = new Inspection(store);
-    this.timer = surroundings.scheduler().lane("timer");
-    Clients clients = new Clients(store.bookmark().localSeq);
-    store.listen(clients);
+    this.environment = environment;
+    this.store = new LocalStore(storage, environment.newId());
+    this.presenter = new CommitPresenter(store);
+    this.timer = environment.scheduler().lane("timer");
+    LocalClientState clientState = new LocalClientState(store.position().localSeq);
+    store.listen(clientState);
     this.sync =
         new Sync(
             store,
             server,
-            new Merging(merging.structures(), inspection.localized(merging.resolver())),
-            clients,
+            new MergeSettings(
+                mergeSettings.structures(), presenter.localized(mergeSettings.resolver())),
+            clientState,
             settings,
-            surroundings);
+            environment);
     Duration poll = Collections.min(List.of(LONGEST_POLL, settings.lease().dividedBy(3)));
     this.background =
-        new Background(
-            surroundings.scheduler().lane("sync"),
-            surroundings.random(),
+        new BackgroundSync(
+            environment.scheduler().lane("sync"),
+            environment.random(),
             this::sync,
             () -> sync.awaitChanges(poll));
     this.service =
-        new LocalService(store, clients, merging.structures(), surroundings, timer, new Host());
+        new LocalService(
+            store, clientState, mergeSettings.structures(), environment, timer, new Host());
   }
 
   /** It does not ask the server. If opening fails, all that it would own is closed. */
@@ -92,14 +94,14 @@ public final class OfflineReplica implements AutoCloseable {
       PersistenceManager storage,
       ObjectService server,
       Sync.Settings settings,
-      Merging merging,
-      Surroundings surroundings) {
+      MergeSettings mergeSettings,
+      RuntimeEnvironment environment) {
     try {
-      return new OfflineReplica(storage, server, settings, merging, surroundings);
+      return new OfflineReplica(storage, server, settings, mergeSettings, environment);
     } catch (RuntimeException | Error e) {
       try (storage;
           server;
-          Scheduler scheduler = surroundings.scheduler()) {
+          Scheduler scheduler = environment.scheduler()) {
         throw e;
       }
     }
@@ -116,7 +118,7 @@ public final class OfflineReplica implements AutoCloseable {
 
   /** Whether it has ever had the server's roots. */
   public boolean hasSynced() {
-    return store.bookmark().lastSyncMillis > 0;
+    return store.position().lastSyncMillis > 0;
   }
 
   /** Pushes, pulls and fetches what is pinned. */
@@ -124,7 +126,7 @@ public final class OfflineReplica implements AutoCloseable {
     withServer(
         () -> {
           sync.run();
-          lastSyncMillis = surroundings.clock().millis();
+          lastSyncMillis = environment.clock().millis();
           problem = null;
         });
   }
@@ -139,13 +141,13 @@ public final class OfflineReplica implements AutoCloseable {
 
   public SyncStatus status() {
     synchronized (store) {
-      long last = Math.max(lastSyncMillis, store.bookmark().lastSyncMillis);
+      long last = Math.max(lastSyncMillis, store.position().lastSyncMillis);
       return new SyncStatus(
           sync.isOnline(),
           store.outbox().size(),
-          store.shelf().size(),
+          store.setAsideCommits().size(),
           last == 0 ? null : Instant.ofEpochMilli(last),
-          store.bookmark().bytes,
+          store.position().bytes,
           problem);
     }
   }
@@ -159,12 +161,12 @@ public final class OfflineReplica implements AutoCloseable {
   }
 
   public List<SetAsideCommit> setAside() {
-    return inspection.setAside();
+    return presenter.setAside();
   }
 
   public void retry(long number) {
     synchronized (store) {
-      store.shelf().require(number);
+      store.setAsideCommits().require(number);
     }
     withServer(() -> sync.retry(number));
     background.wake();
@@ -211,7 +213,7 @@ public final class OfflineReplica implements AutoCloseable {
     background.pause();
     // The server is closed last, so that a sync under way can still end its snapshot there.
     try (server;
-        Scheduler scheduler = surroundings.scheduler()) {
+        Scheduler scheduler = environment.scheduler()) {
       try {
         if (pushes) {
           sync.push();
@@ -235,7 +237,7 @@ public final class OfflineReplica implements AutoCloseable {
       outage = null;
     } catch (StoreException e) {
       problem = e.getMessage();
-      outage = sync.isOnline() ? null : new Outage(e, surroundings.clock().millis());
+      outage = sync.isOnline() ? null : new Outage(e, environment.clock().millis());
       throw e;
     } catch (RuntimeException e) {
       problem = e.toString();
@@ -275,7 +277,7 @@ public final class OfflineReplica implements AutoCloseable {
       }
       Outage known = outage;
       if (known != null
-          && surroundings.clock().millis() - known.atMillis() < OFFLINE_TRUSTED.toMillis()) {
+          && environment.clock().millis() - known.atMillis() < OFFLINE_TRUSTED.toMillis()) {
         throw new NotReplicatedException(store.ids().shown(id), known.failure());
       }
       try {
@@ -284,7 +286,7 @@ public final class OfflineReplica implements AutoCloseable {
         if (e.code() != ErrorCode.UNAVAILABLE) {
           throw e;
         }
-        outage = new Outage(e, surroundings.clock().millis());
+        outage = new Outage(e, environment.clock().millis());
         announce();
         throw new NotReplicatedException(store.ids().shown(id), e);
       }

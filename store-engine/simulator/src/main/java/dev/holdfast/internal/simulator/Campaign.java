@@ -9,19 +9,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs consecutive seeds on all cores, until the first failure or a limit. Thread-safe. */
 public final class Campaign {
-  private final LongFunction<Census> world;
+  private final LongFunction<SituationCounts> world;
   private final long firstSeed;
   private final long mostSeeds;
   private final Duration mostTime;
   private final AtomicLong started = new AtomicLong();
-  private final Census census = new Census();
+  private final SituationCounts counts = new SituationCounts();
   private long passed;
   private volatile @Nullable SeedFailure failure;
 
   /**
    * @param world runs one seed
    */
-  public Campaign(LongFunction<Census> world, long firstSeed, long mostSeeds, Duration mostTime) {
+  public Campaign(
+      LongFunction<SituationCounts> world, long firstSeed, long mostSeeds, Duration mostTime) {
     this.world = world;
     this.firstSeed = firstSeed;
     this.mostSeeds = mostSeeds;
@@ -33,7 +34,7 @@ public final class Campaign {
    *
    * @throws SeedFailure of a seed that failed
    */
-  public Census run() {
+  public SituationCounts run() {
     long startNanos = System.nanoTime();
     IntStream.range(0, Runtime.getRuntime().availableProcessors())
         .mapToObj(
@@ -46,7 +47,7 @@ public final class Campaign {
     if (failed != null) {
       throw failed;
     }
-    return census;
+    return counts;
   }
 
   public synchronized long passed() {
@@ -68,8 +69,8 @@ public final class Campaign {
     }
   }
 
-  private synchronized void add(Census ofSeed) {
+  private synchronized void add(SituationCounts ofSeed) {
     passed++;
-    census.addAll(ofSeed);
+    counts.addAll(ofSeed);
   }
 }

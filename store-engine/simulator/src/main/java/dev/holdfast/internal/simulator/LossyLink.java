@@ -1,8 +1,8 @@
 package dev.holdfast.internal.simulator;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
@@ -68,7 +68,7 @@ public final class LossyLink {
     }
     if (fate != Fate.ARRIVES && fate != Fate.REPEATED) {
       throw name.equals("commit")
-          ? new OutcomeUnknownException("the network lost it", null)
+          ? new CommitInDoubtException("the network lost it", null)
           : new StoreException(ErrorCode.UNAVAILABLE, "the network lost it");
     }
     Object answer;

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.simulator;
 
 /** Unwinds every call that was under way when the service died. */
-final class PowerCut extends RuntimeException {
+public final class PowerCut extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  PowerCut() {
+  public PowerCut() {
     super("the power is cut", null, false, false);
   }
 }

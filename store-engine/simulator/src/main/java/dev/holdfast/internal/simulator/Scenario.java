@@ -7,7 +7,7 @@ public interface Scenario {
    *
    * @throws SeedFailure if a check fails
    */
-  Census run();
+  SituationCounts run();
 
   Trace trace();
 }

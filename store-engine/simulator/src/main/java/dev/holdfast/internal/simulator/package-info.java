@@ -1,10 +1,7 @@
 /**
- * Runs the real engine on one thread from a seed, and compares it with a plain model.
- *
- * <p>{@code Simulation} runs one seed. Its {@code Interleaver} races the {@code Actor}s, the
- * engine's lanes and the {@code Faults}. {@code Model} and {@code Promise} say what must be true;
- * {@code Invariants}, {@code Answers} and {@code Audit} check it. Only {@code Campaign} uses
- * threads.
+ * The parts that all simulations share. A {@code Scenario} runs real code on one thread from a
+ * seed, and a {@code Campaign} runs many seeds on all cores. The subpackages simulate one engine,
+ * offline replicas and a federation.
  */
 @NullMarked
 package dev.holdfast.internal.simulator;

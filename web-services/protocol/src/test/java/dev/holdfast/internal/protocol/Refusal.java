@@ -3,8 +3,8 @@ package dev.holdfast.internal.protocol;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 
 /** Asserts how a call is refused. */

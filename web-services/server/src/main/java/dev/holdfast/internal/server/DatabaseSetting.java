@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server;
 
-import dev.holdfast.internal.relational.Database;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.relational.RelationalDatabase;
+import dev.holdfast.internal.store.error.StoreException;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.Locale;
@@ -15,7 +15,7 @@ final class DatabaseSetting {
   private DatabaseSetting() {}
 
   /** What connects to the database, if there is one. Nothing is connected yet. */
-  static Optional<Supplier<Database>> of(Settings settings) {
+  static Optional<Supplier<RelationalDatabase>> of(Settings settings) {
     Optional<String> url = settings.database();
     Optional<String> dataSource = settings.dataSource();
     if (url.isPresent() && dataSource.isPresent()) {
@@ -28,10 +28,10 @@ final class DatabaseSetting {
     }
     if (dataSource.isPresent()) {
       DataSource source = lookUp(dataSource.get());
-      return Optional.of(() -> Database.open(source));
+      return Optional.of(() -> RelationalDatabase.open(source));
     }
     return url.map(plain -> settings.databasePassword().map(it -> with(plain, it)).orElse(plain))
-        .map(whole -> () -> Database.open(whole));
+        .map(whole -> () -> RelationalDatabase.open(whole));
   }
 
   /** Of two passwords in a URL, the last counts. */

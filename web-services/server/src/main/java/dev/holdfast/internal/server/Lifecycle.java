@@ -1,14 +1,14 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.engine.space.DiskReserve;
-import dev.holdfast.internal.relational.JdbcDrivers;
+import dev.holdfast.internal.relational.connection.JdbcDrivers;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
 import dev.holdfast.internal.server.access.Tokens;
-import dev.holdfast.internal.server.catalog.Services;
 import dev.holdfast.internal.server.cluster.Cluster;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Origins;
-import dev.holdfast.internal.server.http.Stopping;
+import dev.holdfast.internal.server.http.ServerStopping;
 import dev.holdfast.internal.server.monitor.Metrics;
 import jakarta.annotation.PreDestroy;
 import jakarta.annotation.Priority;
@@ -79,7 +79,7 @@ public class Lifecycle {
     return server().cluster();
   }
 
-  synchronized void stopping(@Observes @Priority(Stopping.END_WAITS) Stopping event) {
+  synchronized void stopping(@Observes @Priority(ServerStopping.END_WAITS) ServerStopping event) {
     if (server != null) {
       server.stopServing();
     }

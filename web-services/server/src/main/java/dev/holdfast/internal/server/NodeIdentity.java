@@ -2,7 +2,7 @@ package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.access.Secret;
 import dev.holdfast.internal.server.files.DurableFiles;
-import dev.holdfast.internal.server.node.NodeCard;
+import dev.holdfast.internal.server.node.NodeDetails;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -18,7 +18,7 @@ final class NodeIdentity {
   private NodeIdentity() {}
 
   /** The id is made at the first start, and kept in the data directory. */
-  static NodeCard load(Settings settings) throws IOException {
+  static NodeDetails load(Settings settings) throws IOException {
     Path file = settings.data().resolve("node-id");
     if (Files.notExists(file)) {
       DurableFiles.replace(
@@ -31,7 +31,7 @@ final class NodeIdentity {
           file
               + " must hold 1 to 64 lower-case letters, digits and hyphens; correct it, or remove it to get a random id");
     }
-    return new NodeCard(
+    return new NodeDetails(
         id,
         machine() + ":" + settings.data().toRealPath(),
         settings.advertised().orElse(null),

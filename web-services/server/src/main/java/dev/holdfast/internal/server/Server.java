@@ -1,22 +1,22 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.engine.space.DiskReserve;
-import dev.holdfast.internal.relational.Database;
+import dev.holdfast.internal.relational.RelationalDatabase;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
 import dev.holdfast.internal.server.access.Secret;
 import dev.holdfast.internal.server.access.Tokens;
-import dev.holdfast.internal.server.catalog.Services;
-import dev.holdfast.internal.server.catalog.Storages;
 import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.files.DurableFiles;
+import dev.holdfast.internal.server.hosting.Services;
+import dev.holdfast.internal.server.hosting.StorageSetup;
 import dev.holdfast.internal.server.http.Origins;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.server.node.Lease;
-import dev.holdfast.internal.server.node.NodeCard;
-import dev.holdfast.internal.server.node.Presence;
-import dev.holdfast.internal.server.peer.Tending;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.node.NodeDetails;
+import dev.holdfast.internal.server.node.NodeLeaseKeeper;
+import dev.holdfast.internal.server.peer.FederationJobs;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
@@ -33,7 +33,7 @@ final class Server implements AutoCloseable {
 
   private final DirectoryLock lock;
 
-  private final Storages storages;
+  private final StorageSetup storages;
   private final Services services;
   private final Origins origins;
   private final Tokens tokens;
@@ -41,43 +41,44 @@ final class Server implements AutoCloseable {
   private final AuditLog audit;
   private final Metrics metrics;
   private final Optional<Cluster> cluster;
-  private final Chores chores = new Chores();
-  private final Tending tending = new Tending();
+  private final BackgroundJobs jobs = new BackgroundJobs();
+  private final FederationJobs federationJobs = new FederationJobs();
 
-  private Server(DirectoryLock lock, Settings settings, Storages storages) throws IOException {
+  private Server(DirectoryLock lock, Settings settings, StorageSetup storages) throws IOException {
     InstantSource clock = InstantSource.system();
     this.lock = lock;
     this.storages = storages;
     origins = settings.origins();
     Secret adminToken = AdminToken.load(settings).secret();
-    tokens = new Tokens(adminToken, storages.shelf(), clock);
-    authenticator = new Authenticator(tokens, storages.shelf(), clock);
-    audit = new AuditLog(storages.shelf(), clock);
+    tokens = new Tokens(adminToken, storages.keyValues(), clock);
+    authenticator = new Authenticator(tokens, storages.keyValues(), clock);
+    audit = new AuditLog(storages.keyValues(), clock);
     // Before the services, since opening them may take longer than the lease.
     storages
         .shared()
         .ifPresent(
-            catalog -> chores.every(Duration.ofSeconds(1), "lease", catalog.presence()::beat));
+            catalog -> jobs.every(Duration.ofSeconds(1), "lease", catalog.leaseKeeper()::beat));
     try {
       services = storages.openServices();
     } catch (RuntimeException e) {
-      chores.close();
+      jobs.close();
       throw e;
     }
-    cluster = storages.shared().map(catalog -> new Cluster(catalog, services, storages.shelf()));
+    cluster =
+        storages.shared().map(catalog -> new Cluster(catalog, services, storages.keyValues()));
     cluster.ifPresent(
         joined -> tend(joined, settings.adminToken().isPresent() ? null : adminToken));
     metrics = new Metrics(services, clock);
-    chores.nowAndEvery(Duration.ofSeconds(1), "reserve", storages.reserve()::isSpent);
-    chores.every(Duration.ofSeconds(1), "catalog", services::tend);
-    chores.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
-    chores.every(
+    jobs.nowAndEvery(Duration.ofSeconds(1), "reserve", storages.reserve()::isSpent);
+    jobs.every(Duration.ofSeconds(1), "catalog", services::tend);
+    jobs.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
+    jobs.every(
         Duration.ofSeconds(1),
         "peers",
-        () -> services.forEachOpen(loan -> tending.startTurn(loan.member())));
-    chores.every(Duration.ofSeconds(5), "metrics", metrics::sample);
-    chores.every(Duration.ofMinutes(1), "refusals", audit::endRound);
-    chores.every(Duration.ofMinutes(10), "audit", audit::prune);
+        () -> services.forEachOpen(use -> federationJobs.startTurn(use.member())));
+    jobs.every(Duration.ofSeconds(5), "metrics", metrics::sample);
+    jobs.every(Duration.ofMinutes(1), "refusals", audit::endRound);
+    jobs.every(Duration.ofMinutes(10), "audit", audit::prune);
   }
 
   /**
@@ -92,7 +93,7 @@ final class Server implements AutoCloseable {
       DirectoryLock lock = DirectoryLock.acquire(data);
       try {
         // The catalog comes first: a directory in a newer format must stay as it is.
-        Storages storages = storagesOf(settings);
+        StorageSetup storages = storagesOf(settings);
         try {
           return new Server(lock, settings, storages);
         } catch (IOException | RuntimeException e) {
@@ -151,11 +152,11 @@ final class Server implements AutoCloseable {
 
   @Override
   public void close() {
-    chores.close();
+    jobs.close();
     try (lock;
         storages;
         metrics;
-        tending) {
+        federationJobs) {
       stopServing();
     } catch (IOException e) {
       LOG.log(Level.WARNING, "cannot release the data directory: " + DurableFiles.describe(e));
@@ -167,7 +168,7 @@ final class Server implements AutoCloseable {
    */
   private void tend(Cluster joined, @Nullable Secret generated) {
     AtomicBoolean shared = new AtomicBoolean();
-    chores.nowAndEvery(
+    jobs.nowAndEvery(
         Duration.ofSeconds(1),
         "cluster",
         () -> {
@@ -180,16 +181,16 @@ final class Server implements AutoCloseable {
         });
   }
 
-  private static Storages storagesOf(Settings settings) throws IOException {
-    Optional<Supplier<Database>> connector = DatabaseSetting.of(settings);
+  private static StorageSetup storagesOf(Settings settings) throws IOException {
+    Optional<Supplier<RelationalDatabase>> connector = DatabaseSetting.of(settings);
     if (connector.isEmpty()) {
-      return Storages.local(settings.data());
+      return StorageSetup.local(settings.data());
     }
-    NodeCard card = NodeIdentity.load(settings);
+    NodeDetails card = NodeIdentity.load(settings);
     Duration lease = settings.lease();
-    return Storages.withDatabase(
+    return StorageSetup.withDatabase(
         settings.data(),
         connector.get(),
-        database -> new Presence(database, card, lease, Lease.Moment::now));
+        database -> new NodeLeaseKeeper(database, card, lease, Lease.Moment::now));
   }
 }

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.http.Origins;
-import dev.holdfast.internal.server.node.Presence;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.node.NodeLeaseKeeper;
+import dev.holdfast.internal.store.error.StoreException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -75,12 +75,15 @@ final class Settings {
 
   Duration lease() {
     String seconds =
-        find("lease.seconds").map(String::strip).orElse("" + Presence.USUAL_LEASE.toSeconds());
+        find("lease.seconds")
+            .map(String::strip)
+            .orElse("" + NodeLeaseKeeper.USUAL_LEASE.toSeconds());
     if (!seconds.matches("[0-9]{1,4}")
-        || Integer.parseInt(seconds) < Presence.SHORTEST_LEASE.toSeconds()) {
+        || Integer.parseInt(seconds) < NodeLeaseKeeper.SHORTEST_LEASE.toSeconds()) {
       throw new StartException(
           "holdfast.lease.seconds is %s; it must be from %d to 9999"
-              .formatted(StoreException.quote(seconds), Presence.SHORTEST_LEASE.toSeconds()));
+              .formatted(
+                  StoreException.quote(seconds), NodeLeaseKeeper.SHORTEST_LEASE.toSeconds()));
     }
     return Duration.ofSeconds(Integer.parseInt(seconds));
   }

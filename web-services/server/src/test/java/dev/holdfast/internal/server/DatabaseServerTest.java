@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.TokenRequest;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.access.TokenRequest;
 import dev.holdfast.internal.server.access.Caller;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.hosting.ServiceUse;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
@@ -86,8 +86,8 @@ class DatabaseServerTest {
         migration.join();
         assertThat(storages(server)).containsExactly(storage);
       }
-      try (Loan loan = server.services().borrow(CAMPUS)) {
-        assertThat(loan.store().verify()).isEqualTo(new Verification(seq, List.of()));
+      try (ServiceUse use = server.services().borrow(CAMPUS)) {
+        assertThat(use.store().verify()).isEqualTo(new Verification(seq, List.of()));
       }
       assertThat(data.resolve("h2")).isEmptyDirectory();
     }
@@ -293,9 +293,9 @@ class DatabaseServerTest {
   }
 
   private static long commit(Server server, ServiceName name) {
-    try (Loan loan = server.services().borrow(name)) {
+    try (ServiceUse use = server.services().borrow(name)) {
       ChangeSet changes = ChangeSet.builder().create("it", "Room", Map.of()).build();
-      return loan.store().commit(changes).seq();
+      return use.store().commit(changes).seq();
     }
   }
 

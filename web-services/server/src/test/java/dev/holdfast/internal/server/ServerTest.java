@@ -3,8 +3,8 @@ package dev.holdfast.internal.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.hosting.ServiceUse;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -30,8 +30,8 @@ class ServerTest {
           .hasNoCause();
     }
     try (Server second = start(data);
-        Loan loan = second.services().borrow(name)) {
-      assertThat(loan.store().info().objects()).isZero();
+        ServiceUse use = second.services().borrow(name)) {
+      assertThat(use.store().info().objects()).isZero();
     }
   }
 

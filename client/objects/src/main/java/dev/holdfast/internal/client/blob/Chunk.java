@@ -3,8 +3,8 @@ package dev.holdfast.internal.client.blob;
 import dev.holdfast.Persistent;
 import dev.holdfast.internal.blob.BlobForm;
 import dev.holdfast.internal.blob.BlobInput;
-import dev.holdfast.internal.client.failure.Failures;
-import dev.holdfast.internal.client.instances.Payload;
+import dev.holdfast.internal.client.failure.ClientFailures;
+import dev.holdfast.internal.client.instances.ImmutablePayload;
 import dev.holdfast.store.Value;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -18,18 +18,18 @@ import org.jspecify.annotations.Nullable;
  * bytes.
  */
 @Persistent(BlobForm.CHUNK_TYPE)
-public final class Chunk implements Payload {
+public final class Chunk implements ImmutablePayload {
   /** Null once it is stored. */
-  private transient @Nullable Spool spool;
+  private transient @Nullable BlobSpool spool;
 
   private final transient long offset;
 
-  private Chunk(Spool spool, long offset) {
+  private Chunk(BlobSpool spool, long offset) {
     this.spool = spool;
     this.offset = offset;
   }
 
-  public static List<Chunk> of(Spool spool) {
+  public static List<Chunk> of(BlobSpool spool) {
     List<Chunk> chunks = new ArrayList<>();
     for (long offset = 0; offset < spool.size(); offset += BlobForm.CHUNK_BYTES) {
       chunks.add(new Chunk(spool, offset));
@@ -40,7 +40,7 @@ public final class Chunk implements Payload {
   /** Reads a blob from an offset on. */
   public static InputStream open(long size, int chunkSize, List<Chunk> chunks, long from) {
     BlobInput<Chunk> in =
-        new BlobInput<>(size, chunkSize, chunks, Chunk::read, Failures::translate);
+        new BlobInput<>(size, chunkSize, chunks, Chunk::read, ClientFailures::translate);
     in.moveTo(from);
     return in;
   }
@@ -48,7 +48,7 @@ public final class Chunk implements Payload {
   /** The fields of some chunks of one blob, from the first on: maybe not of all. */
   private static List<Map<String, Value>> read(List<Chunk> chunks) {
     Chunk first = chunks.get(0);
-    return first.spool != null ? List.of(first.fields()) : Payload.fetch(chunks);
+    return first.spool != null ? List.of(first.fields()) : ImmutablePayload.fetch(chunks);
   }
 
   @Override

@@ -1,4 +1,6 @@
-/** A blob's bytes: in a {@code Spool} until it is committed, and in stored {@code Chunk}s after. */
+/**
+ * A blob's bytes: in a {@code BlobSpool} until it is committed, and in stored {@code Chunk}s after.
+ */
 @NullMarked
 package dev.holdfast.internal.client.blob;
 

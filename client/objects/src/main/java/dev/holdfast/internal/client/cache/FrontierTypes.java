@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.cache;
 
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.fetch.Graph;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;

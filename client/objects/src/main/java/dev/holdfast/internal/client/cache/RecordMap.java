@@ -79,7 +79,9 @@ public final class RecordMap {
 
     void put(PackedObject record) {
       PackedObject replaced = records.put(record.id(), record);
-      recordBytes += Weights.ofCached(record) - (replaced == null ? 0 : Weights.ofCached(replaced));
+      recordBytes +=
+          HeapEstimates.ofCached(record)
+              - (replaced == null ? 0 : HeapEstimates.ofCached(replaced));
     }
 
     void remove(long id) {

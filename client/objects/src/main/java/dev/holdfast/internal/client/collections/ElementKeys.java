@@ -19,7 +19,7 @@ final class ElementKeys {
 
   private ElementKeys() {}
 
-  /** The element must have a {@link Place}, which bounds its depth. */
+  /** The element must have a {@link ElementPosition}, which bounds its depth. */
   static @Nullable Object of(@Nullable Object element) {
     if (element instanceof Enhanced) {
       return ObjectState.identity(element);

@@ -12,7 +12,7 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
   private final Tree tree;
   private final @Nullable ListRange<E> parent;
   private final int offset;
-  private final Cursor cursor;
+  private final TreeCursor cursor;
   private int size;
 
   /** All that the tree has now. Like any sublist, it ends with the first change made elsewhere. */
@@ -25,7 +25,7 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
     this.parent = parent;
     this.offset = offset;
     this.size = size;
-    this.cursor = new Cursor(tree);
+    this.cursor = new TreeCursor(tree);
   }
 
   @Override

@@ -231,7 +231,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   }
 
   <T> Iterator<T> walk(Function<Tree.Slot, T> reader) {
-    return new Walk<>(tree, start(), end(), step, reader);
+    return new TreeIterator<>(tree, start(), end(), step, reader);
   }
 
   private MapRange<K, V> narrow(@Nullable Bound from, @Nullable Bound to) {

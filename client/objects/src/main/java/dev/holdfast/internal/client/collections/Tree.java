@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each change first loads all that it needs, so a failed fetch leaves the entries as they were.
  */
-public record Tree(Node root, Tree.Entries entries) {
+public record Tree(CollectionNode root, Tree.Entries entries) {
   /** The capacity of the nodes of a new collection. */
   public static final int CAPACITY = 64;
 
@@ -31,7 +31,7 @@ public record Tree(Node root, Tree.Entries entries) {
   }
 
   /** A child of a branch, or an entry of a leaf. */
-  record Slot(Node node, int index) {
+  record Slot(CollectionNode node, int index) {
     @Nullable Object key() {
       return node.keys().get(index);
     }
@@ -54,7 +54,7 @@ public record Tree(Node root, Tree.Entries entries) {
   public @Nullable Object set(int position, @Nullable Object value) {
     List<Slot> path = path(Objects.checkIndex(position, size()));
     Slot entry = path.get(path.size() - 1);
-    Node leaf = entry.node().open();
+    CollectionNode leaf = entry.node().open();
     Object old = leaf.setValue(entry.index(), value);
     if (leaf.isOverfull()) {
       path.forEach(slot -> slot.node().open());
@@ -111,7 +111,7 @@ public record Tree(Node root, Tree.Entries entries) {
   int search(Probe probe) {
     root.noteUse();
     int before = 0;
-    Node node = root;
+    CollectionNode node = root;
     while (!node.isLeaf()) {
       int found = search(node.keys(), probe);
       if (found == ~0) {
@@ -149,7 +149,7 @@ public record Tree(Node root, Tree.Entries entries) {
   private List<Slot> path(int position) {
     List<Slot> path = new ArrayList<>();
     int rest = position;
-    Node node = root;
+    CollectionNode node = root;
     while (!node.isLeaf()) {
       List<Integer> sizes = node.sizes();
       int slot = 0;
@@ -172,7 +172,7 @@ public record Tree(Node root, Tree.Entries entries) {
 
   /** Tells the branches of a path that its leaf has gained or lost, and unlinks what is empty. */
   private static void recount(List<Slot> path, int change) {
-    Node child = path.get(path.size() - 1).node();
+    CollectionNode child = path.get(path.size() - 1).node();
     child.grow(change);
     for (int level = path.size() - 2; level >= 0; level--) {
       Slot parent = path.get(level);
@@ -186,14 +186,14 @@ public record Tree(Node root, Tree.Entries entries) {
     }
   }
 
-  private void split(List<Slot> path, ToIntFunction<Node> keeps) {
+  private void split(List<Slot> path, ToIntFunction<CollectionNode> keeps) {
     for (int level = path.size() - 1; level >= 0; level--) {
-      Node node = path.get(level).node();
+      CollectionNode node = path.get(level).node();
       if (!node.isOverfull()) {
         return;
       }
       Slot parent = level == 0 ? new Slot(root, 0) : path.get(level - 1);
-      Node child = level == 0 ? root.pushDown() : node;
+      CollectionNode child = level == 0 ? root.pushDown() : node;
       parent.node().splitChild(parent.index(), child, keeps.applyAsInt(child));
     }
   }
@@ -205,7 +205,7 @@ public record Tree(Node root, Tree.Entries entries) {
   private void mergeAlong(int position) {
     List<Slot> path = path(position);
     for (int level = path.size() - 2; level >= 0; level--) {
-      Node parent = path.get(level).node();
+      CollectionNode parent = path.get(level).node();
       int slot = path.get(level).index();
       if (parent.width() > 1 && path.get(level + 1).node().isSparse()) {
         int left = Math.max(slot - 1, 0);

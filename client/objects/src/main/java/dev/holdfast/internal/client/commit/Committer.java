@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.commit;
 
 import dev.holdfast.MappingException;
-import dev.holdfast.internal.client.cache.Weights;
+import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.instances.CommitParticipant;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
@@ -9,20 +9,20 @@ import dev.holdfast.internal.client.instances.PeerNames;
 import dev.holdfast.internal.client.instances.PendingChanges;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
-import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.mapping.PartCodec;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.PartCodec;
+import dev.holdfast.internal.client.session.CommitSender;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Submission;
-import dev.holdfast.internal.client.tracking.Binding;
-import dev.holdfast.internal.client.tracking.Tracker;
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.client.tracking.FieldBinding;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.Labels;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.offline.Directives;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
@@ -42,7 +42,7 @@ final class Committer implements Encoder, NewObjects.Host {
   private record Rewrite(Enhanced object, Map<String, Value> set, List<String> unset) {}
 
   private final ObjectSpace space;
-  private final Submission submission;
+  private final CommitSender sender;
   private final NewObjects created;
   private final List<Rewrite> rewrites = new ArrayList<>();
   private final Rebinder rebinder;
@@ -63,8 +63,8 @@ final class Committer implements Encoder, NewObjects.Host {
     this.unstorable = unstorable;
     this.peerNames = new PeerNames(space.session().peers());
     this.rebinder = new Rebinder(space);
-    this.submission = new Submission(space.session(), space.reading());
-    this.created = new NewObjects(space, submission, this);
+    this.sender = new CommitSender(space.session(), space.reading());
+    this.created = new NewObjects(space, sender, this);
   }
 
   /**
@@ -86,7 +86,7 @@ final class Committer implements Encoder, NewObjects.Host {
     }
     rewrites.forEach(rewrite -> settle(rewrite, seq));
     created.settle(seq);
-    submission.finish();
+    sender.finish();
     participants.forEach(CommitParticipant::finish);
     unstorable.committed();
     rebinder.rebind();
@@ -119,7 +119,7 @@ final class Committer implements Encoder, NewObjects.Host {
   public Object mutable(Object value, PartCodec codec) {
     unstorable.noteStored(value);
     parts.note(value);
-    return Tracker.untracked(value);
+    return TrackingProxy.untracked(value);
   }
 
   @Override
@@ -135,7 +135,7 @@ final class Committer implements Encoder, NewObjects.Host {
 
   private void abandon() {
     created.abandon();
-    submission.abandon();
+    sender.abandon();
   }
 
   private void gather() {
@@ -166,10 +166,10 @@ final class Committer implements Encoder, NewObjects.Host {
   private long send() {
     unstorable.requireNone();
     if (!hasChanges) {
-      return Binding.UNKNOWN;
+      return FieldBinding.UNKNOWN;
     }
-    space.reading().forEachRead(submission::read);
-    return submission.commit();
+    space.reading().forEachRead(sender::read);
+    return sender.commit();
   }
 
   private void prepare(Enhanced object) {
@@ -199,8 +199,8 @@ final class Committer implements Encoder, NewObjects.Host {
     }
     if (!set.isEmpty()) {
       hasChanges = true;
-      Update update = Deltas.update(state.id(), state.version(), before, set, unset);
-      submission.update(update, Weights.ofRecord(set));
+      Update update = FieldDeltas.update(state.id(), state.version(), before, set, unset);
+      sender.update(update, HeapEstimates.ofRecord(set));
     } else {
       // A refresh has forgotten that it was read, but has not renewed its values.
       space.reading().dependOn(state.id(), state.version());
@@ -214,12 +214,12 @@ final class Committer implements Encoder, NewObjects.Host {
       update = update.withIncrement(amount.getKey(), BigDecimal.valueOf(amount.getValue()));
     }
     hasChanges = true;
-    submission.update(update, Weights.ofRecord(Map.of()));
+    sender.update(update, HeapEstimates.ofRecord(Map.of()));
   }
 
   private void sendRoot(String name, @Nullable Object value) {
     hasChanges = true;
-    submission.root(name, spelled(Roots.encode(space, name, value, this), null));
+    sender.root(name, spelled(RootAccess.encode(space, name, value, this), null));
     space.session().forget(StoredObject.ROOTS_ID);
   }
 
@@ -228,8 +228,8 @@ final class Committer implements Encoder, NewObjects.Host {
     List<Value> unpin = new ArrayList<>();
     changed.pins().forEach((object, pinned) -> (pinned ? pin : unpin).add(reference(object)));
     hasChanges |= !changed.pins().isEmpty();
-    submission.update(
-        new Directives(pin, unpin, changed.merges()).asUpdate(), Weights.ofRecord(Map.of()));
+    sender.update(
+        new Directives(pin, unpin, changed.merges()).asUpdate(), HeapEstimates.ofRecord(Map.of()));
   }
 
   private Value encode(ObjectState state, Enhanced object, FieldMapping field) {
@@ -265,11 +265,11 @@ final class Committer implements Encoder, NewObjects.Host {
   private PackedObject remember(
       ObjectState state, String type, long seq, Map<String, Value> fields) {
     Map<String, Value> resolved =
-        Deltas.mapReferences(
+        FieldDeltas.mapReferences(
             fields,
             reference ->
                 reference instanceof Value.NewRef newRef
-                    ? Value.ref(submission.id((int) Labels.numberOf(newRef.label())))
+                    ? Value.ref(sender.id((int) Labels.numberOf(newRef.label())))
                     : reference);
     PackedObject record =
         PackedObject.encode(

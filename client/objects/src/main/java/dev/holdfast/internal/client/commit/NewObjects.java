@@ -1,19 +1,19 @@
 package dev.holdfast.internal.client.commit;
 
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.client.cache.Weights;
+import dev.holdfast.internal.client.cache.HeapEstimates;
+import dev.holdfast.internal.client.instances.ImmutablePayload;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
-import dev.holdfast.internal.client.instances.Payload;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.CommitSender;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Submission;
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -41,15 +41,15 @@ final class NewObjects {
   }
 
   private final ObjectSpace space;
-  private final Submission submission;
+  private final CommitSender sender;
   private final Host host;
   private final List<Enhanced> objects = new ArrayList<>();
   private int[] weights = new int[FIRST_CAPACITY];
   private @Nullable ClassMapping lastType;
 
-  NewObjects(ObjectSpace space, Submission submission, Host host) {
+  NewObjects(ObjectSpace space, CommitSender sender, Host host) {
     this.space = space;
-    this.submission = submission;
+    this.sender = sender;
     this.host = host;
   }
 
@@ -79,11 +79,11 @@ final class NewObjects {
   void send(int position) {
     Enhanced object = objects.get(position);
     ObjectState state = stateOf(object);
-    Drafts out = submission.drafts();
+    Drafts out = sender.drafts();
     int valueWeight;
     try {
       valueWeight =
-          object instanceof Payload payload
+          object instanceof ImmutablePayload payload
               ? encode(state, payload, out)
               : encode(state, object, out);
       out.checkLastSize();
@@ -94,20 +94,20 @@ final class NewObjects {
     int bytes = out.bodyBytes(out.size() - 1);
     int references = out.referenceCount(out.size() - 1);
     weights = position < weights.length ? weights : Arrays.copyOf(weights, 2 * position);
-    weights[position] = Weights.ofFilled(bytes, references) + valueWeight;
-    submission.created(
-        Weights.ofDecoded(bytes, state.mapping().fields().size(), references) + valueWeight);
+    weights[position] = HeapEstimates.ofFilled(bytes, references) + valueWeight;
+    sender.created(
+        HeapEstimates.ofDecoded(bytes, state.mapping().fields().size(), references) + valueWeight);
   }
 
   /** The commit has succeeded. */
   void settle(long seq) {
-    boolean remembers = !submission.hasStaged() && objects.size() <= MOST_REMEMBERED;
+    boolean remembers = !sender.hasStaged() && objects.size() <= MOST_REMEMBERED;
     for (int position = 0; position < objects.size(); position++) {
       Enhanced object = objects.get(position);
       ObjectState state = stateOf(object);
-      state.storedAs(submission.id(position));
-      if (!(object instanceof Payload)) {
-        PackedObject record = remembers ? submission.object(position, seq) : null;
+      state.storedAs(sender.id(position));
+      if (!(object instanceof ImmutablePayload)) {
+        PackedObject record = remembers ? sender.object(position, seq) : null;
         if (record != null) {
           space.session().remember(record);
         }
@@ -121,7 +121,7 @@ final class NewObjects {
     objects.forEach(object -> object.holdfastTrap(null));
   }
 
-  private static int encode(ObjectState state, Payload payload, Drafts out) {
+  private static int encode(ObjectState state, ImmutablePayload payload, Drafts out) {
     out.add(state.mapping().typeName(), payload.fields());
     return 0;
   }
@@ -136,7 +136,7 @@ final class NewObjects {
       out.name(field.name());
       if (!field.direct().writeScalar(object, out) && !putDirectly(state, object, field, out)) {
         Value value = host.encodeField(state, object, field);
-        weight += Weights.of(value);
+        weight += HeapEstimates.of(value);
         out.put(value);
       }
     }
@@ -166,7 +166,7 @@ final class NewObjects {
   }
 
   private boolean putList(Object value, DirectField direct, Drafts out) {
-    if (!(Tracker.untracked(value) instanceof ArrayList<?> list)
+    if (!(TrackingProxy.untracked(value) instanceof ArrayList<?> list)
         || list.getClass() != ArrayList.class) {
       return false;
     }

@@ -5,7 +5,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.failure.Backoff;
-import dev.holdfast.internal.client.failure.Failures;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.CommitParticipant;
 import dev.holdfast.internal.client.instances.FieldLoader;
 import dev.holdfast.internal.client.instances.KeyedOperations;
@@ -16,10 +16,10 @@ import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.session.CommitSender;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.client.session.Submission;
-import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.runtime.Enhanced;
 import java.util.List;
 import java.util.Objects;
@@ -80,7 +80,7 @@ public final class TransactionEnd {
         commitPatiently(unstorable);
         return;
       } catch (ConflictException e) {
-        if (attempt == MOST_REPETITIONS || !operations.covers(Failures.conflictsOf(e))) {
+        if (attempt == MOST_REPETITIONS || !operations.covers(ClientFailures.conflictsOf(e))) {
           throw e;
         }
         operations.repeat();
@@ -106,7 +106,7 @@ public final class TransactionEnd {
           space.swapped().prepareCommit();
         } while (!new Committer(space, unstorable).commit());
         return;
-      } catch (Submission.Interrupted e) {
+      } catch (CommitSender.Interrupted e) {
         // An expired snapshot is no outage, so it gets its second attempt whatever the patience.
         if (!first && backoff.isOver(space.session().options().patience())) {
           throw e.giveUp();
@@ -163,14 +163,14 @@ public final class TransactionEnd {
   /** A read leaves what was changed before it began to the next write. */
   private Set<Loan> loansToUndo() {
     Set<Loan> changed = loans.changed();
-    if (space.reading().mode() != Reading.Mode.WRITE) {
+    if (space.reading().mode() != TransactionReads.Mode.WRITE) {
       changed.removeIf(loan -> !space.isUsed(loan.id()));
     }
     // A tracked collection may have dropped or moved a lent part.
     for (Enhanced object : space.changed().objects()) {
       ObjectState state = Objects.requireNonNull(ObjectState.of(object));
       for (FieldMapping field : state.mapping().fields()) {
-        Binding binding = state.binding(field);
+        FieldBinding binding = state.binding(field);
         Loan loan = binding == null ? null : loans.find(state.id(), field);
         if (loan != null) {
           changed.add(loan);

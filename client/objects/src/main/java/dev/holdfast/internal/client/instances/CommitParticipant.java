@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.instances;
 
-import dev.holdfast.internal.client.mapping.Encoder;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
 
 /** One of Holdfast's own persistent objects that has a part to play when it is new or changed. */
 public interface CommitParticipant {

@@ -3,18 +3,18 @@ package dev.holdfast.internal.client.instances;
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.lending.FieldReload;
 import dev.holdfast.internal.client.lending.KeptParts;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.PartCount;
-import dev.holdfast.internal.client.lending.Refill;
 import dev.holdfast.internal.client.lending.ValueParts;
 import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.List;
@@ -32,17 +32,17 @@ public final class FieldLoader {
 
   private final ObjectSpace space;
   private final Loans loans;
-  private final Comparison comparison;
+  private final StoredValueComparison comparison;
   private final RecordDecoder records;
 
   FieldLoader(ObjectSpace space) {
     this.space = space;
     this.loans = space.loans();
     this.records = new RecordDecoder(space);
-    this.comparison = new Comparison(space);
+    this.comparison = new StoredValueComparison(space);
   }
 
-  public Comparison comparison() {
+  public StoredValueComparison comparison() {
     return comparison;
   }
 
@@ -123,7 +123,7 @@ public final class FieldLoader {
   /** Forgets what a field's value was tied to. */
   public void release(ObjectState state, FieldMapping field) {
     state.setUnlent(state.unlent() & ~field.bit());
-    Binding binding = state.binding(field);
+    FieldBinding binding = state.binding(field);
     if (binding != null) {
       binding.release();
     }
@@ -133,7 +133,8 @@ public final class FieldLoader {
   /** Ties the tracked parts of a field's value to it, and returns the parts that must be lent. */
   public ValueParts bind(ObjectState state, FieldMapping field, Object value, PartCount met) {
     ValueParts parts = ValueParts.of(field, value, met, comparison);
-    Binding binding = parts.bind(Objects.requireNonNull(state.get()), field.bit(), state.version);
+    FieldBinding binding =
+        parts.bind(Objects.requireNonNull(state.get()), field.bit(), state.version);
     if (binding != null) {
       state.bind(field, binding);
     }
@@ -142,8 +143,9 @@ public final class FieldLoader {
 
   /** As {@link #bind} for a value with no other part. Returns false if it must be lent. */
   public boolean bindWhole(ObjectState state, FieldMapping field, Object value) {
-    Binding binding =
-        Binding.ofWhole(Objects.requireNonNull(state.get()), field.bit(), value, state.version);
+    FieldBinding binding =
+        FieldBinding.ofWhole(
+            Objects.requireNonNull(state.get()), field.bit(), value, state.version);
     if (binding != null) {
       state.bind(field, binding);
     }
@@ -153,7 +155,7 @@ public final class FieldLoader {
   /** Hollows an object whose collections may not be what is stored. */
   public void invalidate(ObjectState state) {
     for (FieldMapping field : state.mapping.fields()) {
-      Binding binding = state.binding(field);
+      FieldBinding binding = state.binding(field);
       if (binding != null) {
         binding.undo();
       }
@@ -184,8 +186,8 @@ public final class FieldLoader {
     ObjectState state = space.stateOf(loan.id());
     FieldMapping field = loan.field();
     Value stored = loan.stored();
-    Binding binding = state == null ? null : state.binding(field);
-    try (Refill refill = new Refill(loans, loan, binding, KeptParts.Reload.UNDO)) {
+    FieldBinding binding = state == null ? null : state.binding(field);
+    try (FieldReload refill = new FieldReload(loans, loan, binding, KeptParts.Reload.UNDO)) {
       ReferenceDecoder references =
           new ReferenceDecoder(space, loan.id(), field, stored, refill.kept());
       Object value = field.decode(stored, references);
@@ -202,7 +204,7 @@ public final class FieldLoader {
 
   private @Nullable Object valueOf(
       ObjectState state, FieldMapping field, long mask, boolean lends) {
-    Binding binding = field.mayChangeInPlace() ? state.binding(field) : null;
+    FieldBinding binding = field.mayChangeInPlace() ? state.binding(field) : null;
     Loan loan = field.mayChangeInPlace() ? loans.find(state.id, field) : null;
     if (binding != null || loan != null) {
       return keptValueOf(state, field, binding, loan);
@@ -281,7 +283,7 @@ public final class FieldLoader {
   }
 
   private @Nullable Object keptValueOf(
-      ObjectState state, FieldMapping field, @Nullable Binding binding, @Nullable Loan loan) {
+      ObjectState state, FieldMapping field, @Nullable FieldBinding binding, @Nullable Loan loan) {
     KeptParts.Reload reload =
         loan != null
             ? reloadOf(state, field, loan)
@@ -299,7 +301,7 @@ public final class FieldLoader {
     return whole;
   }
 
-  private KeptParts.Reload reloadOf(ObjectState state, FieldMapping field, Binding binding) {
+  private KeptParts.Reload reloadOf(ObjectState state, FieldMapping field, FieldBinding binding) {
     if (binding.isComplete()
         && (binding.isAsOf(state.version)
             || comparison.isUnchanged(state.id, field, binding.value(), state.stored(field)))) {
@@ -321,7 +323,7 @@ public final class FieldLoader {
     String clash =
         "the field %s of %s was changed both here and by someone else"
             .formatted(field.name(), state);
-    if (space.reading().mode() == Reading.Mode.WRITE) {
+    if (space.reading().mode() == TransactionReads.Mode.WRITE) {
       throw new ConflictException(clash, null);
     }
     loan.stand(Loan.Standing.UNDONE_AFTER_USE);
@@ -333,13 +335,13 @@ public final class FieldLoader {
   private @Nullable Object reload(
       ObjectState state,
       FieldMapping field,
-      @Nullable Binding binding,
+      @Nullable FieldBinding binding,
       @Nullable Loan loan,
       KeptParts.Reload reload) {
     // What someone else stored in this field must not show up in another one.
     boolean parting = reload == KeptParts.Reload.UPDATE && binding != null && binding.isShared();
     Value stored = state.stored(field);
-    try (Refill refill = new Refill(loans, loan, parting ? null : binding, reload)) {
+    try (FieldReload refill = new FieldReload(loans, loan, parting ? null : binding, reload)) {
       ReferenceDecoder references =
           new ReferenceDecoder(space, state.id, field, stored, refill.kept());
       Object value = field.decode(stored, references);
@@ -354,7 +356,7 @@ public final class FieldLoader {
       }
       ValueParts parts = bind(state, field, value, references.parts());
       refill.finish(newLoan(state, field, value, false), parts);
-      Binding next = state.binding(field);
+      FieldBinding next = state.binding(field);
       if (next != null && binding != null && binding.isShared() && !parting) {
         next.share();
       }

@@ -3,12 +3,12 @@ package dev.holdfast.internal.client.instances;
 import dev.holdfast.ConflictException;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.mapping.ValueCodec;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.tracking.Binding;
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.client.tracking.FieldBinding;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.ObjectVersion;
+import dev.holdfast.internal.store.object.ObjectVersion;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -185,7 +185,7 @@ public final class KeyedOperations {
 
   private boolean mayHaveChangedEntry(ObjectState node) {
     for (FieldMapping field : node.mapping.fields()) {
-      Binding binding = node.binding(field);
+      FieldBinding binding = node.binding(field);
       Loan loan = space.loans().find(node.id, field);
       if ((binding != null && binding.collections().size() > 1)
           || (loan != null && space.loans().hasChanged(loan))) {
@@ -215,8 +215,8 @@ public final class KeyedOperations {
   /** By their stored forms, since a value's own equals may look at only a part of it. */
   private boolean isSame(@Nullable Object result, @Nullable Object before) {
     ValueCodec codec = space.mapping().codec(Object.class);
-    Comparison references = space.loader().comparison();
+    StoredValueComparison references = space.loader().comparison();
     return result == before
-        || Deltas.isSame(codec.encode(result, references), codec.encode(before, references));
+        || FieldDeltas.isSame(codec.encode(result, references), codec.encode(before, references));
   }
 }

@@ -2,8 +2,8 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.Loans;
-import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.client.session.Steering;
+import dev.holdfast.internal.client.session.PolicySteering;
+import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.runtime.Enhanced;
 import java.lang.invoke.VarHandle;
@@ -39,7 +39,8 @@ public final class MemoryLimit {
     this.filled = filled;
     this.lock = lock;
     this.bytes = bytes;
-    this.usedByRead = id -> space.reading().mode() == Reading.Mode.READ && space.isUsed(id);
+    this.usedByRead =
+        id -> space.reading().mode() == TransactionReads.Mode.READ && space.isUsed(id);
     this.swapOrderDone = space.session().steering().swapOrder().number();
   }
 
@@ -70,7 +71,7 @@ public final class MemoryLimit {
       hollow(leaving);
       leaving.clear();
     }
-    boolean isWrite = space.reading().mode() == Reading.Mode.WRITE;
+    boolean isWrite = space.reading().mode() == TransactionReads.Mode.WRITE;
     // Not within a commit, or as a transaction ends: by then a refusal would come too late.
     if (inUse != null && space.loans().table().isFull(isWrite)) {
       space.loans().table().makeRoom(space.loans(), isWrite);
@@ -119,11 +120,11 @@ public final class MemoryLimit {
 
   /** Returns how much the unchanged objects may take afterwards. */
   private long swap(@Nullable ObjectState inUse, long mostBytes) {
-    Steering steering = space.session().steering();
+    PolicySteering steering = space.session().steering();
     if (space.swapped().presentBytes() > steering.mostChangedBytes()) {
       swapOut(100, inUse);
     }
-    Steering.SwapOrder order = steering.swapOrder();
+    PolicySteering.SwapOrder order = steering.swapOrder();
     if (order.number() == swapOrderDone) {
       return mostBytes;
     }

@@ -8,11 +8,11 @@ import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
-import dev.holdfast.internal.client.membership.Membership;
+import dev.holdfast.internal.client.registration.ClientRegistration;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
-import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.runtime.Enhanced;
@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Its lock is against the thread that reports holdings, and is held in every method here.
  */
-public final class ObjectSpace implements Membership.Holder {
+public final class ObjectSpace implements ClientRegistration.Holder {
   private final Session session;
   private final Mapping mapping;
   private final boolean longLived;
@@ -48,7 +48,7 @@ public final class ObjectSpace implements Membership.Holder {
   private final Loans loans;
   private final FieldLoader loader;
   private final MemoryLimit memory;
-  private Reading reading;
+  private TransactionReads reading;
   private int turn = 1;
 
   /**
@@ -64,7 +64,8 @@ public final class ObjectSpace implements Membership.Holder {
     this.session = session;
     this.mapping = mapping;
     this.longLived = longLived;
-    this.reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
+    this.reading =
+        new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
     this.loans = lent.newShare(this, longLived);
     this.loader = new FieldLoader(this);
     this.memory = new MemoryLimit(this, filled, lock, memoryBytes);
@@ -94,7 +95,7 @@ public final class ObjectSpace implements Membership.Holder {
     return swapped;
   }
 
-  public Reading reading() {
+  public TransactionReads reading() {
     return reading;
   }
 
@@ -102,14 +103,14 @@ public final class ObjectSpace implements Membership.Holder {
     return peerReadings;
   }
 
-  /** As {@link Reading#read}, in whichever service the object is. */
+  /** As {@link TransactionReads#read}, in whichever service the object is. */
   public PackedObject read(long id) {
-    return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::read) : reading.read(id);
+    return PeerIds.isInPeer(id) ? peerReadings.with(id, TransactionReads::read) : reading.read(id);
   }
 
-  /** As {@link Reading#peek}, in whichever service the object is. */
+  /** As {@link TransactionReads#peek}, in whichever service the object is. */
   public PackedObject peek(long id) {
-    return PeerIds.isInPeer(id) ? peerReadings.with(id, Reading::peek) : reading.peek(id);
+    return PeerIds.isInPeer(id) ? peerReadings.with(id, TransactionReads::peek) : reading.peek(id);
   }
 
   public void prefetch(long id, FetchPlan plan) {
@@ -126,7 +127,7 @@ public final class ObjectSpace implements Membership.Holder {
   }
 
   /** The reading of an object's service; null for a peer that this transaction has not used. */
-  @Nullable Reading readingOf(long id) {
+  @Nullable TransactionReads readingOf(long id) {
     return PeerIds.isInPeer(id) ? peerReadings.ifOpen(id) : reading;
   }
 
@@ -163,7 +164,7 @@ public final class ObjectSpace implements Membership.Holder {
 
   @Override
   public void forEachHeld(LongConsumer visitor) {
-    if (reading.mode() == Reading.Mode.LOOSE) {
+    if (reading.mode() == TransactionReads.Mode.LOOSE) {
       loans.loosen();
     }
     reading.forEachHeld(visitor);
@@ -208,17 +209,17 @@ public final class ObjectSpace implements Membership.Holder {
   }
 
   /** Starts a transaction. Objects with uncommitted changes stay as they are. */
-  public void begin(Reading.Mode mode, FetchPlan plan) {
+  public void begin(TransactionReads.Mode mode, FetchPlan plan) {
     reading.close();
     peerReadings.close();
-    if (mode == Reading.Mode.WRITE) {
+    if (mode == TransactionReads.Mode.WRITE) {
       loans.beginWrite();
     }
     loader.begin();
     reflectedWrites.clear();
     keyedOperations.clear();
     filled.arm(turn++);
-    reading = new Reading(session, mode, plan);
+    reading = new TransactionReads(session, mode, plan);
     lock.reserveFor(longLived ? null : Thread.currentThread());
   }
 
@@ -228,7 +229,8 @@ public final class ObjectSpace implements Membership.Holder {
     peerReadings.close();
     reflectedWrites.clear();
     keyedOperations.clear();
-    reading = new Reading(session, Reading.Mode.LOOSE, session.options().fetchPlan());
+    reading =
+        new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
     lock.reserveFor(null);
   }
 
@@ -340,7 +342,7 @@ public final class ObjectSpace implements Membership.Holder {
         || state.space != this
         || state.id < 0
         || state.dirty
-        || reading.mode() != Reading.Mode.WRITE
+        || reading.mode() != TransactionReads.Mode.WRITE
         || PeerIds.isInPeer(state.id)
         || object instanceof CommitParticipant) {
       return;
@@ -385,7 +387,7 @@ public final class ObjectSpace implements Membership.Holder {
   /** Lets go of an object's values. They come back with its next use. */
   public void hollow(ObjectState state) {
     filled.remove(state);
-    state.version = Binding.UNKNOWN;
+    state.version = FieldBinding.UNKNOWN;
     state.record = null;
     state.markUnlent(0);
     state.dirty = false;
@@ -412,9 +414,9 @@ public final class ObjectSpace implements Membership.Holder {
           what
               + " cannot be changed, since a transaction writes to one service; connect to that peer to change it");
     }
-    if (reading.mode() != Reading.Mode.WRITE) {
+    if (reading.mode() != TransactionReads.Mode.WRITE) {
       throw new HoldfastException(
-          reading.mode() == Reading.Mode.READ
+          reading.mode() == TransactionReads.Mode.READ
               ? what + " cannot be changed inside read(); use write()"
               : what
                   + " cannot be changed here, since its workspace has no transaction on this"
@@ -425,7 +427,7 @@ public final class ObjectSpace implements Membership.Holder {
   /** The first use in this transaction: makes sure that the fields are those of its snapshot. */
   private void use(ObjectState state, Enhanced object) {
     reflectedWrites.dropRolledBack(state, object);
-    if (reading.mode() == Reading.Mode.LOOSE && state.isFilled()) {
+    if (reading.mode() == TransactionReads.Mode.LOOSE && state.isFilled()) {
       settle(state, object, state.version, state.record, state.weight);
       return;
     }
@@ -438,7 +440,10 @@ public final class ObjectSpace implements Membership.Holder {
     int weight = state.weight;
     if (record.version() != state.version) {
       weight = 0;
-      writes = reading.mode() == Reading.Mode.WRITE ? reflectedWrites.find(state, object) : writes;
+      writes =
+          reading.mode() == TransactionReads.Mode.WRITE
+              ? reflectedWrites.find(state, object)
+              : writes;
       loader.fill(state, object, record);
     }
     settle(state, object, record.version(), record, weight > 0 ? weight : loader.weigh(record));
@@ -463,7 +468,7 @@ public final class ObjectSpace implements Membership.Holder {
   private void fillIfWanted(ObjectState state, Enhanced object) {
     if (session.options().exactReflection()
         && lock.isOutermost()
-        && reading.mode() == Reading.Mode.WRITE
+        && reading.mode() == TransactionReads.Mode.WRITE
         && !(object instanceof CommitParticipant)) {
       long writeTrap = object.holdfastTraps() & Enhanced.WRITE;
       prepare(state, object, ~Enhanced.WRITE, true);
@@ -472,7 +477,7 @@ public final class ObjectSpace implements Membership.Holder {
   }
 
   private void noteThread() {
-    if (longLived && reading.mode() == Reading.Mode.WRITE) {
+    if (longLived && reading.mode() == TransactionReads.Mode.WRITE) {
       loans.noteWriter();
     }
   }

@@ -3,10 +3,10 @@ package dev.holdfast.internal.client.instances;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
-import dev.holdfast.internal.client.mapping.TypeArguments;
+import dev.holdfast.internal.client.mapping.codec.TypeArguments;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Session;
-import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.runtime.Trap;
@@ -31,8 +31,8 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   final ClassMapping mapping;
   long id;
 
-  /** Of the values in the instance's fields; {@link Binding#UNKNOWN} while it is hollow. */
-  long version = Binding.UNKNOWN;
+  /** Of the values in the instance's fields; {@link FieldBinding#UNKNOWN} while it is hollow. */
+  long version = FieldBinding.UNKNOWN;
 
   /** Null while it is hollow or swapped out, and after a commit until it is next used. */
   @Nullable PackedObject record;
@@ -71,11 +71,11 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   }
 
   /** Weak, since a binding refers to the instance. */
-  private static final class BindingLink extends WeakReference<Binding> {
+  private static final class BindingLink extends WeakReference<FieldBinding> {
     final int field;
     @Nullable BindingLink next;
 
-    BindingLink(Binding binding, int field, @Nullable BindingLink next) {
+    BindingLink(FieldBinding binding, int field, @Nullable BindingLink next) {
       super(binding);
       this.field = field;
       this.next = next;
@@ -110,7 +110,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     if (state != null
         && object instanceof Enhanced enhanced
         && (enhanced.holdfastTraps() & ~Enhanced.WRITE) != 0
-        && !(object instanceof Payload)) {
+        && !(object instanceof ImmutablePayload)) {
       state.spring(enhanced, ~Enhanced.WRITE);
     }
   }
@@ -242,7 +242,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   }
 
   boolean isFilled() {
-    return version != Binding.UNKNOWN;
+    return version != FieldBinding.UNKNOWN;
   }
 
   /** The traps of a filled instance that its transaction has used. */
@@ -258,16 +258,16 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return space.loader().stored(Objects.requireNonNull(record), field);
   }
 
-  public @Nullable Binding binding(FieldMapping field) {
+  public @Nullable FieldBinding binding(FieldMapping field) {
     BindingLink link = bindings;
     while (link != null && link.field != field.index()) {
       link = link.next;
     }
-    Binding binding = link == null ? null : link.get();
+    FieldBinding binding = link == null ? null : link.get();
     return binding != null && binding.isBound() ? binding : null;
   }
 
-  void bind(FieldMapping field, Binding binding) {
+  void bind(FieldMapping field, FieldBinding binding) {
     BindingLink first = new BindingLink(binding, field.index(), bindings);
     for (BindingLink link = first; link != null; link = link.next) {
       if (link.next != null && link.next.field == field.index()) {

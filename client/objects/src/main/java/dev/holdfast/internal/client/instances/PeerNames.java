@@ -2,8 +2,8 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Peers;
-import dev.holdfast.internal.engine.format.Deltas;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -41,7 +41,7 @@ public final class PeerNames {
             had.computeIfAbsent(peers.resolve(0, old), id -> new ArrayDeque<>()).add(old);
           }
         });
-    return Deltas.mapReferences(
+    return FieldDeltas.mapReferences(
         encoded,
         reference -> {
           if (!(reference instanceof Value.PeerRef comparable)) {

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.FetchPlan;
-import dev.holdfast.internal.client.membership.Membership;
+import dev.holdfast.internal.client.registration.ClientRegistration;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Peers;
-import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.session.TransactionReads;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.locks.ReentrantLock;
@@ -26,12 +26,12 @@ public final class PeerReadings {
   }
 
   /** Calls the reading of an object's peer with the id that the object has there. */
-  <T> T with(long id, BiFunction<Reading, Long, T> call) {
+  <T> T with(long id, BiFunction<TransactionReads, Long, T> call) {
     return space.session().peers().naming(id, () -> call.apply(readingOf(id), PeerIds.local(id)));
   }
 
   /** Null unless the transaction has read from this object's peer. */
-  @Nullable Reading ifOpen(long id) {
+  @Nullable TransactionReads ifOpen(long id) {
     Visit visit = byBase.get(PeerIds.base(id));
     return visit == null ? null : visit.reading;
   }
@@ -51,8 +51,8 @@ public final class PeerReadings {
     }
   }
 
-  private Reading readingOf(long id) {
-    Reading reading = ifOpen(id);
+  private TransactionReads readingOf(long id) {
+    TransactionReads reading = ifOpen(id);
     if (reading != null) {
       return reading;
     }
@@ -64,20 +64,22 @@ public final class PeerReadings {
       byBase.put(visit.base, visit);
       session.membership().add(visit);
     }
-    Reading own = space.reading();
+    TransactionReads own = space.reading();
     reading =
-        new Reading(
+        new TransactionReads(
             session,
-            own.mode() == Reading.Mode.LOOSE ? Reading.Mode.LOOSE : Reading.Mode.READ,
+            own.mode() == TransactionReads.Mode.LOOSE
+                ? TransactionReads.Mode.LOOSE
+                : TransactionReads.Mode.READ,
             own.prefetcher().chosenPlan());
     visit.reading = reading;
     return reading;
   }
 
   /** The workspace, as one peer's session sees it. */
-  private final class Visit implements Membership.Holder {
+  private final class Visit implements ClientRegistration.Holder {
     private final long base;
-    private @Nullable Reading reading;
+    private @Nullable TransactionReads reading;
 
     Visit(long base) {
       this.base = base;

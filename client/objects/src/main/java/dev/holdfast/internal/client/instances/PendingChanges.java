@@ -50,7 +50,9 @@ public final class PendingChanges {
   }
 
   void increment(ObjectState state, String field, long amount) {
-    increments.computeIfAbsent(state.id, id -> new HashMap<>()).merge(field, amount, Sums::add);
+    increments
+        .computeIfAbsent(state.id, id -> new HashMap<>())
+        .merge(field, amount, CounterArithmetic::add);
   }
 
   long incrementOf(ObjectState state, String field) {

@@ -1,12 +1,12 @@
 package dev.holdfast.internal.client.instances;
 
-import dev.holdfast.internal.client.cache.Weights;
+import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.runtime.Enhanced;
@@ -50,7 +50,7 @@ final class RecordDecoder {
 
   /** About how much heap an instance takes that is filled from it. */
   int weigh(PackedObject record) {
-    return Weights.ofFilled(record.length(), cursor.on(record).nestedValues());
+    return HeapEstimates.ofFilled(record.length(), cursor.on(record).nestedValues());
   }
 
   /** Null if the field is absent. */
@@ -150,14 +150,14 @@ final class RecordDecoder {
       }
       list.add(element);
     }
-    return Tracker.track(list, List.class);
+    return TrackingProxy.track(list, List.class);
   }
 
   /** Null if the object's instance is of another class. */
   private @Nullable Enhanced nextInstance(ObjectState owner, ClassMapping type) {
     long local = cursor.nextReference();
     long id = PeerIds.base(owner.id) + local;
-    Reading reading = space.readingOf(id);
+    TransactionReads reading = space.readingOf(id);
     if (reading != null) {
       reading.prefetcher().sighted(local);
     }

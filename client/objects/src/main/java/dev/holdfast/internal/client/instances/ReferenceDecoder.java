@@ -5,12 +5,12 @@ import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.lending.KeptParts;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.mapping.ClassMapping;
-import dev.holdfast.internal.client.mapping.Decoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.mapping.TypeArguments;
+import dev.holdfast.internal.client.mapping.codec.Decoder;
+import dev.holdfast.internal.client.mapping.codec.TypeArguments;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.Collections;
@@ -90,11 +90,11 @@ public final class ReferenceDecoder implements Decoder {
   public Object object(Value.Reference reference, Class<?> expected) {
     long id = idOf(space, ownerId, reference);
     if (PeerIds.isInPeer(id) && deferred.contains(reference)) {
-      return Deferred.of(space, id);
+      return DeferredPeerObject.of(space, id);
     }
     first = first < 0 ? id : first;
-    Reading reading = space.readingOf(id);
-    if (reading != null && !Payload.class.isAssignableFrom(expected)) {
+    TransactionReads reading = space.readingOf(id);
+    if (reading != null && !ImmutablePayload.class.isAssignableFrom(expected)) {
       reading.prefetcher().sighted(PeerIds.local(id));
     }
     Enhanced object = instance(space, id, expected, () -> typeOf(id));
@@ -130,7 +130,7 @@ public final class ReferenceDecoder implements Decoder {
   @Override
   public Object mutable(Object value, Class<?> declared) {
     Object earlier = kept == null ? null : kept.inPlaceOf(value);
-    Object part = earlier != null ? earlier : Tracker.track(value, declared);
+    Object part = earlier != null ? earlier : TrackingProxy.track(value, declared);
     parts.note(part);
     return part;
   }
@@ -162,7 +162,7 @@ public final class ReferenceDecoder implements Decoder {
   }
 
   private String typeOf(long id) {
-    Reading reading = space.readingOf(id);
+    TransactionReads reading = space.readingOf(id);
     if (reading == null || PeerIds.base(id) != PeerIds.base(ownerId)) {
       return space.peek(id).type();
     }

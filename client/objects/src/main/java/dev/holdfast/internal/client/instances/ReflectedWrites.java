@@ -4,8 +4,8 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.client.tracking.Binding;
+import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -169,7 +169,7 @@ public final class ReflectedWrites {
 
   private boolean isReplaced(ObjectState state, FieldMapping field, @Nullable Object value) {
     if (field.mayChangeInPlace()) {
-      Binding binding = state.binding(field);
+      FieldBinding binding = state.binding(field);
       if (binding != null) {
         return binding.value() != value;
       }
@@ -218,7 +218,7 @@ public final class ReflectedWrites {
   }
 
   private boolean isWrite() {
-    return space.reading().mode() == Reading.Mode.WRITE;
+    return space.reading().mode() == TransactionReads.Mode.WRITE;
   }
 
   private static boolean isProgramsOwn(ObjectState state, Enhanced object) {

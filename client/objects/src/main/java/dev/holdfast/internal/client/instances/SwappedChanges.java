@@ -1,19 +1,19 @@
 package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.MappingException;
-import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.mapping.PartCodec;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.PartCodec;
 import dev.holdfast.internal.client.swap.SwapSpace;
-import dev.holdfast.internal.client.tracking.Binding;
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.tracking.FieldBinding;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.RecordCursor;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.lang.reflect.Array;
@@ -236,7 +236,7 @@ public final class SwappedChanges {
   private static boolean isNeededInHeap(Member member) {
     ObjectState state = stateOf(member.object());
     for (FieldMapping field : state.mapping.fields()) {
-      Binding binding = state.binding(field);
+      FieldBinding binding = state.binding(field);
       boolean isGone = (field.bit() & member.bits()) != 0;
       if (isGone && binding != null && binding.collections().size() > 1) {
         return true;
@@ -258,7 +258,7 @@ public final class SwappedChanges {
     long bytes = state.space.loader().weigh(state.record);
     for (FieldMapping field : state.mapping.fields()) {
       Object value = field.get(object);
-      Object real = value == null ? "" : Tracker.untracked(value);
+      Object real = value == null ? "" : TrackingProxy.untracked(value);
       if (real instanceof String text) {
         bytes += text.length();
       } else if (real.getClass().isArray()) {
@@ -322,7 +322,7 @@ public final class SwappedChanges {
   /** The stored form of a value that may leave; otherwise null. */
   private @Nullable Value leaving(ObjectState state, Enhanced object, FieldMapping field) {
     Object value = field.get(object);
-    Binding binding = state.binding(field);
+    FieldBinding binding = state.binding(field);
     boolean bound =
         binding != null
             && binding.value() == value
@@ -353,7 +353,7 @@ public final class SwappedChanges {
                 public Object mutable(Object part, PartCodec codec) {
                   boolean isUnlent = part == value && state.isUnlent(field);
                   mayLeave[0] &= isUnlent || (binding != null && binding.owns(part));
-                  return Tracker.untracked(part);
+                  return TrackingProxy.untracked(part);
                 }
               });
       return mayLeave[0] ? stored : null;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;

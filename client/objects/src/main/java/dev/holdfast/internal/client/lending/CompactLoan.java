@@ -5,9 +5,9 @@ import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link Loan} and its {@link Part} in one small row, for the commonest case: a field's value is
- * an array of primitives that no other field has. It stays so until the array changes or is asked
- * for again. Guarded by its {@link Loans}.
+ * A {@link Loan} and its {@link LentPart} in one small row, for the commonest case: a field's value
+ * is an array of primitives that no other field has. It stays so until the array changes or is
+ * asked for again. Guarded by its {@link Loans}.
  */
 final class CompactLoan extends WeakReference<Object> {
   final long id;
@@ -31,12 +31,12 @@ final class CompactLoan extends WeakReference<Object> {
     super(array);
     this.id = id;
     this.field = field;
-    this.digest = Digests.ofContent(array);
-    this.weight = Part.weightOfPrimitives(array);
+    this.digest = LentValueDigest.ofContent(array);
+    this.weight = LentPart.weightOfPrimitives(array);
   }
 
   boolean hasChanged() {
     Object array = get();
-    return array != null && Digests.ofContent(array) != digest;
+    return array != null && LentValueDigest.ofContent(array) != digest;
   }
 }

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.lending;
 
-import dev.holdfast.internal.client.mapping.Encoder;
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.Collections;
@@ -29,7 +29,7 @@ public final class KeptParts {
     UPDATE
   }
 
-  private record Kept(Object value, @Nullable Part row) {}
+  private record Kept(Object value, @Nullable LentPart row) {}
 
   private record Position(long place, long factor, boolean isFixed, @Nullable Position outer) {}
 
@@ -40,23 +40,23 @@ public final class KeptParts {
   private final Map<Long, Deque<Kept>> byPlace = new HashMap<>();
 
   private final Set<Object> refilled = Collections.newSetFromMap(new IdentityHashMap<>(2));
-  private Position position = new Position(Places.TOP, 1, true, null);
+  private Position position = new Position(PartPositions.TOP, 1, true, null);
 
   KeptParts(Reload reload, Encoder references) {
     this.reload = reload;
     this.references = references;
   }
 
-  void add(long place, Object value, @Nullable Part row) {
+  void add(long place, Object value, @Nullable LentPart row) {
     byPlace.computeIfAbsent(place, unused -> new ArrayDeque<>(1)).add(new Kept(value, row));
   }
 
   public void enter(int index, boolean isFixed) {
-    step(Places.step(index), isFixed);
+    step(PartPositions.step(index), isFixed);
   }
 
   public void enter(Value key, boolean isUnderKey) {
-    step(Places.step(key, isUnderKey), true);
+    step(PartPositions.step(key, isUnderKey), true);
   }
 
   public void leave() {
@@ -80,11 +80,11 @@ public final class KeptParts {
   }
 
   private boolean refill(Kept kept, Object fresh) {
-    Object target = Tracker.untracked(kept.value());
+    Object target = TrackingProxy.untracked(kept.value());
     if (InPlaceCopy.isContainer(target)) {
       return target == fresh || InPlaceCopy.container(fresh, target);
     }
-    Part row = kept.row();
+    LentPart row = kept.row();
     if (row == null || target.getClass() != fresh.getClass()) {
       return false;
     }
@@ -100,7 +100,7 @@ public final class KeptParts {
     position =
         new Position(
             position.place() + position.factor() * step,
-            position.factor() * Places.FACTOR,
+            position.factor() * PartPositions.FACTOR,
             position.isFixed() && isFixed,
             position);
   }

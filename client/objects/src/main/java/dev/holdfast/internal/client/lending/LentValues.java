@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.lending;
 
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.client.mapping.Encoder;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
 import java.lang.ref.Reference;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;

@@ -1,13 +1,13 @@
 package dev.holdfast.internal.client.lending;
 
-import dev.holdfast.internal.client.cache.Weights;
+import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.tracking.Tracker;
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -39,7 +39,7 @@ public final class Loan extends WeakReference<Object> {
 
   record Key(long id, int field) {}
 
-  record Placed(long place, Part part) {}
+  record Placed(long place, LentPart part) {}
 
   final Key key;
   final List<Placed> parts = new ArrayList<>(1);
@@ -76,7 +76,7 @@ public final class Loan extends WeakReference<Object> {
     this.field = field;
     this.stored = stored;
     this.held = value;
-    this.weight = Weights.of(stored);
+    this.weight = HeapEstimates.of(stored);
   }
 
   /** The loan that a compact one stands for. */
@@ -143,9 +143,11 @@ public final class Loan extends WeakReference<Object> {
   /** Whether the store has what it had when the loan began. */
   public boolean isFor(@Nullable Value inStore) {
     if (isDigestOfArray) {
-      return Digests.isOfArrayIn(storedDigest, field, inStore);
+      return LentValueDigest.isOfArrayIn(storedDigest, field, inStore);
     }
-    return recent ? Deltas.isSame(stored, inStore) : Digests.of(inStore) == storedDigest;
+    return recent
+        ? FieldDeltas.isSame(stored, inStore)
+        : LentValueDigest.of(inStore) == storedDigest;
   }
 
   /** Nothing is known of what the store has. */
@@ -156,7 +158,7 @@ public final class Loan extends WeakReference<Object> {
 
   void age() {
     if (recent) {
-      storedDigest = Digests.of(stored);
+      storedDigest = LentValueDigest.of(stored);
       recent = false;
       stored = null;
       held = null;
@@ -176,7 +178,9 @@ public final class Loan extends WeakReference<Object> {
   /** Otherwise it may have a tracked collection in it, which refers to the owner. */
   private boolean isItsOnlyPart(Object value) {
     return !InPlaceCopy.isContainer(value)
-        ? parts.size() == 1 && parts.get(0).part().refersTo(value) && Tracker.of(value) == null
+        ? parts.size() == 1
+            && parts.get(0).part().refersTo(value)
+            && TrackingProxy.of(value) == null
         : value.getClass().isArray() && value.getClass().getComponentType().isPrimitive();
   }
 

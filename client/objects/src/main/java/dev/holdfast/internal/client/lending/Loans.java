@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.lending;
 
-import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.PackedObject;
 import java.lang.ref.WeakReference;
@@ -97,7 +97,7 @@ public final class Loans {
 
   /** Ends a loan whose changes could not be taken back. A commit refuses the changed parts. */
   public void abandon(Loan loan) {
-    try (Refill nothing = new Refill(this, loan, null, KeptParts.Reload.UNDO)) {
+    try (FieldReload nothing = new FieldReload(this, loan, null, KeptParts.Reload.UNDO)) {
       nothing.finish(null, null);
     }
   }
@@ -117,7 +117,7 @@ public final class Loans {
   public Set<Loan> changed() {
     expandChanged();
     Set<Loan> changed = new LinkedHashSet<>();
-    for (Part part : living()) {
+    for (LentPart part : living()) {
       if (part.isStorable()
           && (hasChanged(part) || part.origin().standing() == Loan.Standing.CHANGED)) {
         synchronized (this) {
@@ -253,7 +253,7 @@ public final class Loans {
     List<CompactLoan> some = new ArrayList<>();
     compact.purge((loan, array) -> some.add(loan));
     some.stream().limit(1).forEach(this::expand);
-    return living().stream().findFirst().map(Part::origin);
+    return living().stream().findFirst().map(LentPart::origin);
   }
 
   /** Has each compact loan whose array has changed be among the {@link #living} parts. */
@@ -262,7 +262,7 @@ public final class Loans {
       List<CompactLoan> changed = new ArrayList<>(0);
       compact.purge(
           (loan, array) -> {
-            if (Digests.ofContent(array) != loan.digest) {
+            if (LentValueDigest.ofContent(array) != loan.digest) {
               changed.add(loan);
             }
           });
@@ -271,7 +271,7 @@ public final class Loans {
   }
 
   /** Not those of compact loans. */
-  synchronized List<Part> living() {
+  synchronized List<LentPart> living() {
     return rows.isEmpty() ? List.of() : rows.living();
   }
 
@@ -280,11 +280,11 @@ public final class Loans {
   }
 
   synchronized boolean has(Object value) {
-    Part part = rows.find(value);
+    LentPart part = rows.find(value);
     return part != null ? !part.isDisplaced() : compact.find(value) != null;
   }
 
-  synchronized boolean isShared(Part part) {
+  synchronized boolean isShared(LentPart part) {
     return part.loans().size() > 1 || part.isOvershared();
   }
 
@@ -292,7 +292,7 @@ public final class Loans {
     return table.shares().stream().anyMatch(other -> other != this && other.has(value));
   }
 
-  boolean hasChanged(Part part) {
+  boolean hasChanged(LentPart part) {
     Object value = part.get();
     return value != null && part.digestOf(value, references()) != part.digest;
   }
@@ -302,13 +302,13 @@ public final class Loans {
    */
   void lend(Loan loan, ValueParts parts, boolean keepsDigests) {
     for (ValueParts.Found found : parts.found()) {
-      Part part;
+      LentPart part;
       boolean isNew;
       synchronized (this) {
         expand(compact.find(found.value));
         part = rows.find(found.value);
         isNew = part == null || part.isDisplaced();
-        part = part == null ? add(new Part(found.value, found.codec, loan), found.value) : part;
+        part = part == null ? add(new LentPart(found.value, found.codec, loan), found.value) : part;
         if (part.join(loan)) {
           loan.parts.add(new Loan.Placed(found.place, part));
         }
@@ -323,8 +323,8 @@ public final class Loans {
   }
 
   /** Takes its content as it is now for what the store has. */
-  void measure(Part part, Object value) {
-    Part.Measure measure = part.measure(value, references());
+  void measure(LentPart part, Object value) {
+    LentPart.Measure measure = part.measure(value, references());
     synchronized (this) {
       table.count(0, measure.weight() - part.weight);
       part.weight = measure.weight();
@@ -337,8 +337,8 @@ public final class Loans {
   /**
    * @param onLast gets each living part that has no other loan
    */
-  void end(Loan loan, BiConsumer<Part, Object> onLast) {
-    List<Part> last = new ArrayList<>(1);
+  void end(Loan loan, BiConsumer<LentPart, Object> onLast) {
+    List<LentPart> last = new ArrayList<>(1);
     synchronized (this) {
       register.remove(loan);
       for (Loan.Placed placed : loan.parts) {
@@ -348,7 +348,7 @@ public final class Loans {
       }
       loan.parts.clear();
     }
-    for (Part part : last) {
+    for (LentPart part : last) {
       Object value = part.get();
       if (value != null) {
         onLast.accept(part, value);
@@ -360,14 +360,14 @@ public final class Loans {
     parts.forEach(placed -> placed.part().refills++);
   }
 
-  synchronized void remove(Part part) {
+  synchronized void remove(LentPart part) {
     if (rows.remove(part)) {
       forget(part);
     }
   }
 
   /** A change to it was refused, so it is the program's own, and its fields must load anew. */
-  synchronized void disown(Part part) {
+  synchronized void disown(LentPart part) {
     spoiled.addAll(part.loans());
     part.loans().forEach(loan -> loan.stand(Loan.Standing.STALE));
     remove(part);
@@ -375,10 +375,10 @@ public final class Loans {
 
   synchronized void pin() {
     if (pins == null) {
-      List<Part> living = living();
+      List<LentPart> living = living();
       pins = new ArrayList<>(living.size() + compact.size());
       compact.purge((loan, array) -> addPin(array));
-      for (Part part : living) {
+      for (LentPart part : living) {
         addPin(part.get());
       }
     }
@@ -397,7 +397,7 @@ public final class Loans {
   List<Object> unpinUnchanged() {
     expandChanged();
     List<Object> changed = new ArrayList<>();
-    for (Part part : living()) {
+    for (LentPart part : living()) {
       Object value = part.get();
       if (value != null && hasChanged(part)) {
         changed.add(value);
@@ -409,7 +409,7 @@ public final class Loans {
     return changed;
   }
 
-  private Part add(Part part, Object value) {
+  private LentPart add(LentPart part, Object value) {
     rows.add(part);
     table.count(1, 0);
     addPin(value);
@@ -427,7 +427,7 @@ public final class Loans {
     register.add(loan);
   }
 
-  private void forget(Part part) {
+  private void forget(LentPart part) {
     table.count(-1, -part.weight);
     part.weight = 0;
     for (Loan loan : part.loans()) {
@@ -456,13 +456,13 @@ public final class Loans {
       forget(row);
       return null;
     }
-    Part part = new Part(array, row.field, loan);
+    LentPart part = new LentPart(array, row.field, loan);
     part.weight = row.weight;
     part.digest = row.digest;
     part.excusedDigest = row.digest;
     part.refills = 2;
     rows.add(part);
-    loan.parts.add(new Loan.Placed(Places.TOP, part));
+    loan.parts.add(new Loan.Placed(PartPositions.TOP, part));
     register.add(loan);
     return loan;
   }

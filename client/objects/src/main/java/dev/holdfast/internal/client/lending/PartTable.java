@@ -9,11 +9,11 @@ import org.jspecify.annotations.Nullable;
 final class PartTable {
   private static final int FIRST_CAPACITY = 16;
 
-  private final Consumer<Part> onCollected;
-  private @Nullable Part[] buckets = new Part[FIRST_CAPACITY];
+  private final Consumer<LentPart> onCollected;
+  private @Nullable LentPart[] buckets = new LentPart[FIRST_CAPACITY];
   private int size;
 
-  PartTable(Consumer<Part> onCollected) {
+  PartTable(Consumer<LentPart> onCollected) {
     this.onCollected = onCollected;
   }
 
@@ -21,15 +21,15 @@ final class PartTable {
     return size == 0;
   }
 
-  @Nullable Part find(Object value) {
-    Part part = buckets[indexOf(System.identityHashCode(value))];
+  @Nullable LentPart find(Object value) {
+    LentPart part = buckets[indexOf(System.identityHashCode(value))];
     while (part != null && !part.refersTo(value)) {
       part = part.nextInBucket;
     }
     return part;
   }
 
-  void add(Part part) {
+  void add(LentPart part) {
     if (size >= buckets.length) {
       living();
     }
@@ -38,10 +38,10 @@ final class PartTable {
   }
 
   /** Returns false if it was not here. */
-  boolean remove(Part part) {
+  boolean remove(LentPart part) {
     int index = indexOf(part.hash);
-    Part before = null;
-    for (Part each = buckets[index]; each != null; before = each, each = each.nextInBucket) {
+    LentPart before = null;
+    for (LentPart each = buckets[index]; each != null; before = each, each = each.nextInBucket) {
       if (each == part) {
         unlink(index, before, part);
         return true;
@@ -51,11 +51,11 @@ final class PartTable {
   }
 
   /** A copy. On the way, it drops the rows whose values the JVM has collected. */
-  List<Part> living() {
-    List<Part> living = new ArrayList<>(size);
+  List<LentPart> living() {
+    List<LentPart> living = new ArrayList<>(size);
     for (int index = 0; index < buckets.length; index++) {
-      Part before = null;
-      for (Part part = buckets[index]; part != null; part = part.nextInBucket) {
+      LentPart before = null;
+      for (LentPart part = buckets[index]; part != null; part = part.nextInBucket) {
         if (part.refersTo(null)) {
           unlink(index, before, part);
           onCollected.accept(part);
@@ -67,19 +67,19 @@ final class PartTable {
     }
     int capacity = Math.max(Integer.highestOneBit(size) * 4, FIRST_CAPACITY);
     if (size > buckets.length / 2 || capacity < buckets.length / 4) {
-      buckets = new Part[capacity];
+      buckets = new LentPart[capacity];
       living.forEach(this::link);
     }
     return living;
   }
 
-  private void link(Part part) {
+  private void link(LentPart part) {
     int index = indexOf(part.hash);
     part.nextInBucket = buckets[index];
     buckets[index] = part;
   }
 
-  private void unlink(int index, @Nullable Part before, Part part) {
+  private void unlink(int index, @Nullable LentPart before, LentPart part) {
     if (before == null) {
       buckets[index] = part.nextInBucket;
     } else {

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * that the commit stores. It fails once, and is the program's own from then on. Not thread-safe.
  */
 public final class UnstorableChanges {
-  private record Change(Loans share, Part part, long digest) {}
+  private record Change(Loans share, LentPart part, long digest) {}
 
   /** Which parts to compare. */
   private enum Among {
@@ -21,7 +21,7 @@ public final class UnstorableChanges {
     STORABLE,
     UNSTORABLE;
 
-    boolean has(Part part) {
+    boolean has(LentPart part) {
       return this == ALL || part.isStorable() == (this == STORABLE);
     }
   }
@@ -136,7 +136,7 @@ public final class UnstorableChanges {
     if (among != Among.UNSTORABLE) {
       share.expandChanged();
     }
-    for (Part part : share.living()) {
+    for (LentPart part : share.living()) {
       Object value = part.get();
       int refills = part.refills;
       if (value == null || refills == 0 || refills % 2 != 0 || !among.has(part)) {

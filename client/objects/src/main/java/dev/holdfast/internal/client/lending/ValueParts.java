@@ -1,10 +1,10 @@
 package dev.holdfast.internal.client.lending;
 
-import dev.holdfast.internal.client.mapping.Encoder;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.mapping.PartCodec;
-import dev.holdfast.internal.client.tracking.Binding;
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.PartCodec;
+import dev.holdfast.internal.client.tracking.FieldBinding;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -19,7 +19,7 @@ public final class ValueParts {
   static final class Found {
     final Object value;
     final PartCodec codec;
-    long place = Places.TOP;
+    long place = PartPositions.TOP;
 
     Found(Object value, PartCodec codec) {
       this.value = value;
@@ -54,14 +54,14 @@ public final class ValueParts {
    *
    * @return null if there is none to tie
    */
-  public @Nullable Binding bind(Enhanced owner, long bit, long version) {
-    List<Binding.Placed> tracked = new ArrayList<>(1);
+  public @Nullable FieldBinding bind(Enhanced owner, long bit, long version) {
+    List<FieldBinding.Placed> tracked = new ArrayList<>(1);
     List<Found> rest = new ArrayList<>(0);
     boolean shared = false;
     for (Found part : found) {
-      Tracker tracker = Tracker.of(part.value);
+      TrackingProxy tracker = TrackingProxy.of(part.value);
       if (tracker != null && !tracker.shareIfBound()) {
-        tracked.add(new Binding.Placed(part.place, part.value));
+        tracked.add(new FieldBinding.Placed(part.place, part.value));
       } else {
         shared |= tracker != null;
         rest.add(part);
@@ -72,7 +72,7 @@ public final class ValueParts {
     }
     found.clear();
     found.addAll(rest);
-    Binding binding = Binding.of(owner, bit, value, tracked, rest.isEmpty(), version);
+    FieldBinding binding = FieldBinding.of(owner, bit, value, tracked, rest.isEmpty(), version);
     if (shared) {
       binding.share();
     }
@@ -108,7 +108,7 @@ public final class ValueParts {
       if (PartCount.counts(part)) {
         found.add(new Found(part, codec));
       }
-      return Tracker.untracked(part);
+      return TrackingProxy.untracked(part);
     }
 
     @Override
@@ -119,20 +119,20 @@ public final class ValueParts {
     @Override
     public void placed(int mark, int index) {
       if (mark < found.size()) {
-        prefix(mark, Places.step(index));
+        prefix(mark, PartPositions.step(index));
       }
     }
 
     @Override
     public void placed(int mark, Value key, boolean isUnderKey) {
       if (mark < found.size()) {
-        prefix(mark, Places.step(key, isUnderKey));
+        prefix(mark, PartPositions.step(key, isUnderKey));
       }
     }
 
     private void prefix(int mark, long step) {
       for (Found part : found.subList(mark, found.size())) {
-        part.place = step + Places.FACTOR * part.place;
+        part.place = step + PartPositions.FACTOR * part.place;
       }
     }
   }

@@ -1,6 +1,12 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.codec.Codecs;
+import dev.holdfast.internal.client.mapping.codec.FieldCodecs;
+import dev.holdfast.internal.client.mapping.codec.OpenCodec;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.client.mapping.type.PersistentTypes;
+import dev.holdfast.internal.client.mapping.type.Reflection;
 import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.runtime.Enhanced;
@@ -181,7 +187,7 @@ public final class DirectField {
 
   /** Holdfast's own collections and blobs get more from a decoder than an instance. */
   private static boolean isProgramsClass(Class<?> type) {
-    return PersistentClass.isPersistent(type)
+    return PersistentTypes.isPersistent(type)
         && !Iterable.class.isAssignableFrom(type)
         && !Map.class.isAssignableFrom(type)
         && !type.getName().startsWith("dev.holdfast.internal.client.");

@@ -1,5 +1,8 @@
 package dev.holdfast.internal.client.mapping;
 
+import dev.holdfast.internal.client.mapping.codec.Deferring;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping;
 
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import org.jspecify.annotations.Nullable;
 
 /** The classes and codecs of one store. Its failures are MappingExceptions. Thread-safe. */

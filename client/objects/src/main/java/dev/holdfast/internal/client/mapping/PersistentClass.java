@@ -1,7 +1,11 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
-import dev.holdfast.Persistent;
+import dev.holdfast.internal.client.mapping.codec.Codecs;
+import dev.holdfast.internal.client.mapping.type.MemberName;
+import dev.holdfast.internal.client.mapping.type.PersistentTypes;
+import dev.holdfast.internal.client.mapping.type.Reflection;
+import dev.holdfast.internal.client.mapping.type.TypeNames;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.runtime.StoredFields;
 import java.lang.reflect.Field;
@@ -21,18 +25,6 @@ import org.objenesis.instantiator.ObjectInstantiator;
 
 /** A persistent class, as its enhancement describes it. Thread-safe. */
 final class PersistentClass implements ClassMapping {
-  private static final String HOW_TO_ENHANCE =
-      """
-       is @Persistent, but was not enhanced. Add this to the <plugins> of its module:
-        <plugin>
-          <groupId>dev.holdfast</groupId>
-          <artifactId>holdfast-maven-plugin</artifactId>
-          <version>(that of holdfast-client)</version>
-          <executions><execution><goals><goal>enhance</goal></goals></execution></executions>
-        </plugin>
-      or start Java with -javaagent:holdfast-enhancer.jar\
-      """;
-
   private final Class<?> type;
   private final String typeName;
   private final List<String> storedNames;
@@ -40,7 +32,7 @@ final class PersistentClass implements ClassMapping {
   private final @Nullable ObjectInstantiator<?> instantiator;
 
   PersistentClass(Class<?> type, Codecs codecs) {
-    requireEnhanced(type);
+    PersistentTypes.requireEnhanced(type);
     this.type = type;
     this.typeName = TypeNames.checked(type);
     this.storedNames = TypeNames.all(type);
@@ -49,23 +41,6 @@ final class PersistentClass implements ClassMapping {
         Modifier.isAbstract(type.getModifiers())
             ? null
             : new ObjenesisStd(false).getInstantiatorOf(type);
-  }
-
-  static boolean isPersistent(Class<?> type) {
-    return !type.isInterface()
-        && !type.isRecord()
-        && !type.isEnum()
-        && (type.isAnnotationPresent(Persistent.class) || Enhanced.class.isAssignableFrom(type));
-  }
-
-  static void requireEnhanced(Class<?> type) {
-    if (!isPersistent(type)) {
-      throw new MappingException(
-          type.getName() + " is not a persistent class; annotate it with @Persistent", null);
-    }
-    if (!type.isAnnotationPresent(StoredFields.class) || !Enhanced.class.isAssignableFrom(type)) {
-      throw new MappingException(type.getName() + HOW_TO_ENHANCE, null);
-    }
   }
 
   @Override
@@ -138,8 +113,8 @@ final class PersistentClass implements ClassMapping {
   private static Deque<Class<?>> persistentLevels(Class<?> type) {
     Deque<Class<?>> levels = new ArrayDeque<>();
     for (Class<?> level = type; level != Object.class; level = level.getSuperclass()) {
-      if (isPersistent(level)) {
-        requireEnhanced(level);
+      if (PersistentTypes.isPersistent(level)) {
+        PersistentTypes.requireEnhanced(level);
         levels.push(level);
       } else if (hasState(level)) {
         throw new MappingException(

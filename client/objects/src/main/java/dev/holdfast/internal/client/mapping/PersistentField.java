@@ -1,6 +1,13 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.codec.Codecs;
+import dev.holdfast.internal.client.mapping.codec.Deferring;
+import dev.holdfast.internal.client.mapping.codec.FieldCodecs;
+import dev.holdfast.internal.client.mapping.codec.PlacedCodec;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.client.mapping.type.MemberName;
+import dev.holdfast.internal.client.mapping.type.Reflection;
 import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;

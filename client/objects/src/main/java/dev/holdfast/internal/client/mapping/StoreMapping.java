@@ -1,6 +1,13 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.Options;
+import dev.holdfast.internal.client.mapping.codec.Codecs;
+import dev.holdfast.internal.client.mapping.codec.Converters;
+import dev.holdfast.internal.client.mapping.codec.KnownTypes;
+import dev.holdfast.internal.client.mapping.codec.PlacedCodec;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.client.mapping.type.TypeIndexes;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;

@@ -1,4 +1,7 @@
-/** Between Java classes and values on one side, and schemaless records on the other. */
+/**
+ * Maps persistent classes and their fields to schemaless records. The subpackage {@code codec}
+ * converts the values of those fields.
+ */
 @NullMarked
 package dev.holdfast.internal.client.mapping;
 

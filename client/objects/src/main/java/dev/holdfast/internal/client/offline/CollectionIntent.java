@@ -1,10 +1,10 @@
 package dev.holdfast.internal.client.offline;
 
 import dev.holdfast.internal.engine.format.ByteSink;
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -34,7 +34,7 @@ record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
 
   static CollectionIntent of(Map<String, Value> stored) {
     if (stored.get(OBSTACLE) instanceof Value.Text obstacle) {
-      throw new Structures.Unrepeatable(obstacle.value(), null);
+      throw new StructureMerger.Unrepeatable(obstacle.value(), null);
     }
     return new CollectionIntent(
         list(stored, "base"),
@@ -53,7 +53,7 @@ record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
             "opened",
             new Value.Array(Arrays.stream(opened.toArray()).mapToObj(Value::of).toList()));
     try {
-      Deltas.writeFields(stored, new ByteSink());
+      FieldDeltas.writeFields(stored, new ByteSink());
       return stored;
     } catch (StoreException tooLarge) {
       return unrepeatable("it changes too many entries at once");

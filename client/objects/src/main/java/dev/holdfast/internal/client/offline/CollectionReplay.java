@@ -4,8 +4,8 @@ import dev.holdfast.PersistentList;
 import dev.holdfast.PersistentMap;
 import dev.holdfast.PersistentSet;
 import dev.holdfast.internal.client.workspace.StoredForms;
-import dev.holdfast.internal.engine.format.Deltas;
-import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.merge.Alignment;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.store.Value;
@@ -34,7 +34,7 @@ record CollectionReplay(StoredForms forms, CollectionIntent intent, ValueMerge m
     } else if (collection instanceof PersistentList<?> list) {
       onList((List<@Nullable Object>) list, outline.get());
     } else {
-      throw new Structures.Unrepeatable("its nodes belong to no collection", null);
+      throw new StructureMerger.Unrepeatable("its nodes belong to no collection", null);
     }
   }
 
@@ -65,7 +65,7 @@ record CollectionReplay(StoredForms forms, CollectionIntent intent, ValueMerge m
           merge.value(ValueMerge.placeOf(stored), base.get(stored), mine.get(stored), theirs);
       if (merged == null) {
         map.remove(key);
-      } else if (!Deltas.isSame(merged, theirs)) {
+      } else if (!FieldDeltas.isSame(merged, theirs)) {
         map.put(key, forms.decode(merged));
       }
     }
@@ -96,7 +96,7 @@ record CollectionReplay(StoredForms forms, CollectionIntent intent, ValueMerge m
 
   private static Value entry(Value item) {
     if (Outline.nodeOf(item) >= 0) {
-      throw new Structures.Unrepeatable("both sides have rearranged the list", null);
+      throw new StructureMerger.Unrepeatable("both sides have rearranged the list", null);
     }
     return item;
   }

@@ -6,21 +6,21 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Policy;
 import dev.holdfast.internal.client.mapping.Mapping;
-import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.workspace.StoredForms;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.local.Compound;
-import dev.holdfast.internal.offline.local.Edit;
-import dev.holdfast.internal.offline.local.Guard;
+import dev.holdfast.internal.offline.local.CheckedRead;
+import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.internal.offline.local.StructureEdit;
+import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.merge.ValueMerge;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -37,15 +37,16 @@ import java.util.stream.IntStream;
  * program's classes know their order. So a commit notes which entries it changed, and on a conflict
  * the real collection code makes those changes again. Thread-safe.
  */
-public record CollectionStructures(Mapping mapping, Numbering numbering) implements Structures {
+public record CollectionStructures(Mapping mapping, IdNumbering numbering)
+    implements StructureMerger {
   @Override
   public boolean isPart(String type) {
     return type.equals(StoredNode.TYPE);
   }
 
   @Override
-  public List<Compound> describe(
-      Collection<Edit> edits, IdSet created, ObjectView before, ObjectView after) {
+  public List<StructureEdit> describe(
+      Collection<ObjectEdit> edits, IdSet created, ObjectView before, ObjectView after) {
     Map<Long, IdSet> partsByOwner = new TreeMap<>();
     edits.stream()
         .filter(edit -> isPart(edit.type()))
@@ -74,16 +75,17 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
         .toList();
   }
 
-  private static void guard(Outline outline, IdSet parts, ObjectView view, List<Guard> guards) {
+  private static void guard(
+      Outline outline, IdSet parts, ObjectView view, List<CheckedRead> guards) {
     guards.clear();
     outline
         .opened()
         .minus(parts)
-        .forEach(id -> guards.add(Guard.of(Objects.requireNonNull(view.find(id)))));
+        .forEach(id -> guards.add(CheckedRead.of(Objects.requireNonNull(view.find(id)))));
   }
 
   @Override
-  public List<Compound> resortings(IdSet created, ObjectView view) {
+  public List<StructureEdit> resortings(IdSet created, ObjectView view) {
     IdSet owners = new IdSet();
     created.forEach(
         id -> {
@@ -94,13 +96,14 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
         });
     return Arrays.stream(owners.intersection(created).toArray())
         .filter(owner -> view.typeOf(owner).equals("holdfast.Set"))
-        .mapToObj(owner -> new Compound(owner, new IdSet(), List.of(), CollectionIntent.RESORT))
+        .mapToObj(
+            owner -> new StructureEdit(owner, new IdSet(), List.of(), CollectionIntent.RESORT))
         .toList();
   }
 
-  private static Compound describe(
+  private static StructureEdit describe(
       long owner, IdSet parts, IdSet edited, ObjectView before, ObjectView after) {
-    List<Guard> guards = new ArrayList<>();
+    List<CheckedRead> guards = new ArrayList<>();
     try {
       long root = rootOf(owner, before);
       Outline base =
@@ -124,19 +127,19 @@ public record CollectionStructures(Mapping mapping, Numbering numbering) impleme
       // What it unlinked without a write, as clear() does, has to be spelt out.
       Outline whole = new Outline(before, root, opening(Outline.tokensIn(mine.items())));
       guard(whole, parts, before, guards);
-      return new Compound(
+      return new StructureEdit(
           owner,
           parts,
           guards,
           new CollectionIntent(whole.items(), mine.items(), whole.opened()).stored());
     } catch (Unrepeatable e) {
-      return new Compound(
+      return new StructureEdit(
           owner, parts, guards, CollectionIntent.unrepeatable(String.valueOf(e.getMessage())));
     }
   }
 
   @Override
-  public List<ChangeSet> replay(Compound compound, ObjectView theirs, ValueMerge merge) {
+  public List<ChangeSet> replay(StructureEdit compound, ObjectView theirs, ValueMerge merge) {
 
     ScratchService scratch = new ScratchService(theirs);
     Options options =

@@ -2,8 +2,8 @@ package dev.holdfast.internal.client.offline;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,7 +40,7 @@ final class Outline {
   private final IdSet opened = new IdSet();
 
   /**
-   * @throws Structures.Unrepeatable if a node to open is not to be had, or makes no tree
+   * @throws StructureMerger.Unrepeatable if a node to open is not to be had, or makes no tree
    */
   Outline(ObjectView view, long root, Plan plan) {
     this.view = view;
@@ -113,12 +113,12 @@ final class Outline {
   private StoredNode require(long id) {
     StoredObject object = id < 0 ? null : view.find(id);
     if (object == null) {
-      throw new Structures.Unrepeatable("it removes entries that the replica never had", null);
+      throw new StructureMerger.Unrepeatable("it removes entries that the replica never had", null);
     }
     return new StoredNode(object);
   }
 
-  private static Structures.Unrepeatable malformed() {
-    return new Structures.Unrepeatable("its nodes make no tree", null);
+  private static StructureMerger.Unrepeatable malformed() {
+    return new StructureMerger.Unrepeatable("its nodes make no tree", null);
   }
 }

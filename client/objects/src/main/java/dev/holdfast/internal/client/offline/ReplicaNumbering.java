@@ -1,12 +1,12 @@
 package dev.holdfast.internal.client.offline;
 
-import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.offline.OfflineReplica;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The ids of a replica, which is made after it, since that needs it to merge. Thread-safe. */
-public final class ReplicaNumbering implements Numbering {
+public final class ReplicaNumbering implements IdNumbering {
   private volatile @Nullable OfflineReplica replica;
 
   public void follow(OfflineReplica opened) {

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.offline;
 
 import dev.holdfast.internal.client.policy.PolicyEngine;
-import dev.holdfast.internal.client.session.Steering;
+import dev.holdfast.internal.client.session.PolicySteering;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.store.SyncStatus;
 import java.util.Objects;
@@ -11,7 +11,7 @@ import java.util.concurrent.atomic.AtomicReference;
 public final class ReplicaSteering {
   private ReplicaSteering() {}
 
-  public static void attach(OfflineReplica replica, Steering steering) {
+  public static void attach(OfflineReplica replica, PolicySteering steering) {
     PolicyEngine engine = steering.engine();
     engine.measure("network.online", () -> replica.status().online());
     engine.measure("replica.bytes", () -> replica.status().bytes());

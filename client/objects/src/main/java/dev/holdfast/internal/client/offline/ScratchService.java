@@ -1,23 +1,23 @@
 package dev.holdfast.internal.client.offline;
 
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -64,7 +64,7 @@ final class ScratchService implements ObjectService {
     List<Graph.Edge> frontier = new ArrayList<>();
     try {
       object = view.find(id);
-      Deltas.forEachTarget(
+      FieldDeltas.forEachTarget(
           object == null ? Map.of() : object.fields(),
           target -> frontier.add(new Graph.Edge(target, view.typeOf(target))));
     } catch (StoreException e) {
@@ -107,13 +107,13 @@ final class ScratchService implements ObjectService {
   }
 
   @Override
-  public String register(ReplicaSettings settings) {
+  public String register(RegistrationSettings settings) {
     return ONLY;
   }
 
   @Override
-  public Receipt report(String replica, Report report) {
-    return new Receipt(1, List.of(), false);
+  public HoldingsReceipt report(String replica, HoldingsReport report) {
+    return new HoldingsReceipt(1, List.of(), false);
   }
 
   @Override

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.offline;
 
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;

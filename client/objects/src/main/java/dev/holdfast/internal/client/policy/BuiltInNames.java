@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.policy;
 
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.client.policy;
 
 import dev.holdfast.HoldfastException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;

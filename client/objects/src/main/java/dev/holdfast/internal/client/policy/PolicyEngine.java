@@ -4,7 +4,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.Policy;
 import dev.holdfast.PolicyContext;
 import dev.holdfast.PolicyRule;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.time.Instant;

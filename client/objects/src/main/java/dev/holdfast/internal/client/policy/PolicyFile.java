@@ -3,7 +3,7 @@ package dev.holdfast.internal.client.policy;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.PolicyContext;
 import dev.holdfast.PolicyRule;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.io.Reader;
 import java.time.Duration;

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.client.prefetch;
 
 import dev.holdfast.FetchPlan;
-import dev.holdfast.internal.client.cache.Fetched;
+import dev.holdfast.internal.client.cache.FetchedRecords;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.Limits;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -45,10 +45,10 @@ public final class Prefetcher {
   /** The transaction that it works for. */
   public interface Source {
     /** Fetches into the cache. */
-    Fetched fetch(FetchRequest request, Fetched.Use use);
+    FetchedRecords fetch(FetchRequest request, FetchedRecords.Use use);
 
     /** The same in the background. Null if that cannot be done now, or the request has no ids. */
-    @Nullable CompletableFuture<Fetched> fetchAhead(Supplier<FetchRequest> request);
+    @Nullable CompletableFuture<FetchedRecords> fetchAhead(Supplier<FetchRequest> request);
 
     @Nullable PackedObject find(long id);
 
@@ -61,7 +61,7 @@ public final class Prefetcher {
   private final long mostBytes;
   private final int roundTripObjects;
   private final Source source;
-  private final Candidates candidates;
+  private final PrefetchCandidates candidates;
   private FetchPlan plan;
   private int credit;
   private int mostObjects = MOST_CREDIT;
@@ -78,7 +78,7 @@ public final class Prefetcher {
   private int brought;
   private boolean reachedAll;
 
-  private @Nullable CompletableFuture<Fetched> ahead;
+  private @Nullable CompletableFuture<FetchedRecords> ahead;
 
   /** The objects used since the program last asked for one by id. */
   private long walked;
@@ -104,7 +104,7 @@ public final class Prefetcher {
     this.credit = Math.max(roundTripObjects / 2, 32);
     this.width = credit;
     this.candidates =
-        new Candidates(
+        new PrefetchCandidates(
             (int) Math.min(mostBytes / SIGHTING_BYTES + MOST_CREDIT, 1 << 24),
             id -> source.find(id) != null,
             source::isUsed);
@@ -159,7 +159,7 @@ public final class Prefetcher {
     }
     if (how instanceof FetchPlan.Cluster cluster) {
       return source
-          .fetch(nearest(List.of(id), cluster.objects()), Fetched.Use.UNKNOWN)
+          .fetch(nearest(List.of(id), cluster.objects()), FetchedRecords.Use.UNKNOWN)
           .records()
           .get(0);
     }
@@ -173,7 +173,7 @@ public final class Prefetcher {
             Math.min(Math.min(walked * Math.min(trips, 2), trips * roundTripObjects), MOST_CREDIT);
     asked = Math.max(Math.min(Math.max(credit, floor), mostObjects), 1);
     adaptWidth();
-    Fetched fetched = fetchWithCompany(id);
+    FetchedRecords fetched = fetchWithCompany(id);
     credit = Math.max(credit - fetched.records().size(), 0);
     unused = 0;
     takeIn(fetched);
@@ -213,18 +213,18 @@ public final class Prefetcher {
     }
   }
 
-  private Fetched fetchWithCompany(long id) {
+  private FetchedRecords fetchWithCompany(long id) {
     // Otherwise the service may take for sent what the cache has dropped, or what was lost.
     Set<FetchRequest.Omission> omit = candidates.isInFrontier(id) ? ONLY_NEW : Set.of();
     named = candidates.around(id, Math.min(width, asked));
     try {
-      return source.fetch(adaptive(named).withOmit(omit), Fetched.Use.LIKELY);
+      return source.fetch(adaptive(named).withOmit(omit), FetchedRecords.Use.LIKELY);
     } catch (StoreException e) {
       if (e.code() != ErrorCode.NOT_FOUND || named.size() == 1) {
         throw e;
       }
       named = List.of(id);
-      return source.fetch(adaptive(named), Fetched.Use.LIKELY);
+      return source.fetch(adaptive(named), FetchedRecords.Use.LIKELY);
     }
   }
 
@@ -254,7 +254,7 @@ public final class Prefetcher {
   }
 
   private void takeInAhead() {
-    CompletableFuture<Fetched> pending = Objects.requireNonNull(ahead);
+    CompletableFuture<FetchedRecords> pending = Objects.requireNonNull(ahead);
     ahead = null;
     try {
       takeIn(pending.join());
@@ -265,7 +265,7 @@ public final class Prefetcher {
     }
   }
 
-  private void takeIn(Fetched fetched) {
+  private void takeIn(FetchedRecords fetched) {
     brought = fetched.records().size();
     reachedAll = fetched.frontier().isEmpty();
     unused += brought;
@@ -288,7 +288,7 @@ public final class Prefetcher {
 
   private PackedObject fetchToDepth(long id, int depth) {
     FetchRequest request = FetchRequest.of(id).withDepth(depth).withLimit(DEPTH_STEP);
-    Fetched fetched = source.fetch(request, Fetched.Use.UNKNOWN);
+    FetchedRecords fetched = source.fetch(request, FetchedRecords.Use.UNKNOWN);
     PackedObject first = fetched.records().get(0);
     if (depth != FetchRequest.ALL) {
       return first;
@@ -304,7 +304,8 @@ public final class Prefetcher {
       }
       fetched =
           source.fetch(
-              request.withIds(LongList.boxed(waiting.first(DEPTH_STEP))), Fetched.Use.UNKNOWN);
+              request.withIds(LongList.boxed(waiting.first(DEPTH_STEP))),
+              FetchedRecords.Use.UNKNOWN);
     }
     return first;
   }

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.client.scan;
 
-import dev.holdfast.internal.client.mapping.TypeIndexes;
+import dev.holdfast.internal.client.mapping.type.TypeIndexes;
 import dev.holdfast.runtime.StoredFields;
 import java.io.File;
 import java.io.IOException;

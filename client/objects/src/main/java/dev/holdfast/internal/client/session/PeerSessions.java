@@ -3,9 +3,9 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Policy;
-import dev.holdfast.internal.client.membership.Timeline;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.client.registration.SeenTerms;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +23,7 @@ final class PeerSessions {
   private final List<Door> doors;
   private final Map<String, Door> byIdentity = new ConcurrentHashMap<>();
 
-  PeerSessions(Session home, List<Contacts.Address> addresses) {
+  PeerSessions(Session home, List<PeerAccess.Address> addresses) {
     this.home = home;
     this.doors = addresses.stream().map(Door::new).toList();
   }
@@ -37,10 +37,10 @@ final class PeerSessions {
   }
 
   /** Of a peer that was opened. */
-  Contacts.Directory directory(String identity) {
-    Contacts.Directory directory = find(identity, null).address.directory().get();
+  PeerAccess.Directory directory(String identity) {
+    PeerAccess.Directory directory = find(identity, null).address.directory().get();
     if (!directory.identity().equals(identity)) {
-      throw Timeline.restored();
+      throw SeenTerms.restored();
     }
     return directory;
   }
@@ -78,10 +78,10 @@ final class PeerSessions {
   }
 
   private final class Door {
-    private final Contacts.Address address;
+    private final PeerAccess.Address address;
     private @Nullable Session session;
 
-    Door(Contacts.Address address) {
+    Door(PeerAccess.Address address) {
       this.address = address;
     }
 
@@ -99,10 +99,10 @@ final class PeerSessions {
                 .withPolicy(Policy.none())
                 .withMemoryBytes(
                     Math.max(home.options().memoryBytes() / 2 / doors.size(), LEAST_BYTES));
-        session = new Session(address.service(), options, options.lease(), Numbering.SAME);
+        session = new Session(address.service(), options, options.lease(), IdNumbering.SAME);
       }
       if (!session.epoch().equals(identity)) {
-        throw Timeline.restored();
+        throw SeenTerms.restored();
       }
       return session;
     }

@@ -5,10 +5,10 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
-import dev.holdfast.internal.client.failure.Failures;
-import dev.holdfast.internal.client.membership.Timeline;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.client.failure.ClientFailures;
+import dev.holdfast.internal.client.registration.SeenTerms;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.util.Comparator;
 import java.util.List;
@@ -36,16 +36,16 @@ public final class Peers {
       long base, @Nullable String identity, String label, String title, List<Name> names) {}
 
   private final Session home;
-  private final @Nullable Supplier<Contacts.Directory> own;
+  private final @Nullable Supplier<PeerAccess.Directory> own;
   private final PeerSessions sessions;
   private final List<Peer> peers = new CopyOnWriteArrayList<>();
   private final Map<Name, Long> bases = new ConcurrentHashMap<>();
-  private final Map<Long, Contacts.Directory> lastHeard = new ConcurrentHashMap<>();
+  private final Map<Long, PeerAccess.Directory> lastHeard = new ConcurrentHashMap<>();
 
-  Peers(Session home, Contacts contacts) {
+  Peers(Session home, PeerAccess peerAccess) {
     this.home = home;
-    this.own = contacts.own();
-    this.sessions = new PeerSessions(home, contacts.addresses());
+    this.own = peerAccess.own();
+    this.sessions = new PeerSessions(home, peerAccess.addresses());
   }
 
   /** The id of what a reference in an object leads to. It does not call the peer. */
@@ -59,7 +59,8 @@ public final class Peers {
       return bind(name, null) + reference.id();
     }
     Supplier<String> lookUp = () -> identityOf(name);
-    return bind(name, name.base() == 0 ? Failures.translating(lookUp) : naming(ownerId, lookUp))
+    return bind(
+            name, name.base() == 0 ? ClientFailures.translating(lookUp) : naming(ownerId, lookUp))
         + reference.id();
   }
 
@@ -76,13 +77,13 @@ public final class Peers {
       return peer.label();
     }
     // A removed name still serves to move a reference; the service refuses the rest.
-    return Failures.translating(() -> home.patiently(() -> ask(0))).entries().stream()
+    return ClientFailures.translating(() -> home.patiently(() -> ask(0))).entries().stream()
         .filter(entry -> entry.identity().equals(identity))
         .filter(entry -> bind(new Name(0, entry.name()), identity) == peer.base())
         .min(
-            Comparator.comparing(Contacts.Entry::removed)
+            Comparator.comparing(PeerAccess.Entry::removed)
                 .thenComparing(entry -> !entry.name().equals(peer.label())))
-        .map(Contacts.Entry::name)
+        .map(PeerAccess.Entry::name)
         .orElseThrow(
             () ->
                 new MappingException(
@@ -100,7 +101,7 @@ public final class Peers {
     }
     boolean replaced = false;
     for (Name name : peer.names()) {
-      Contacts.Entry entry = entryOf(name, latest(name.base()));
+      PeerAccess.Entry entry = entryOf(name, latest(name.base()));
       if (entry != null && !entry.removed()) {
         if (entry.identity().equals(identity)) {
           return sessions.open(identity, entry.url());
@@ -109,7 +110,7 @@ public final class Peers {
       }
     }
     throw replaced
-        ? Timeline.restored()
+        ? SeenTerms.restored()
         : new HoldfastException("the peer was removed, or has not been configured since a restore");
   }
 
@@ -122,7 +123,7 @@ public final class Peers {
   /** Reads from an object's peer. A failure keeps its kind, and says which peer it was. */
   public <T> T naming(long id, Supplier<T> call) {
     try {
-      return Failures.translating(call);
+      return ClientFailures.translating(call);
     } catch (HoldfastException e) {
       String message = "cannot read object " + describe(id) + ": " + e.getMessage();
       if (e instanceof UnavailableException) {
@@ -148,7 +149,7 @@ public final class Peers {
   }
 
   private String identityOf(Name name) {
-    Contacts.Entry entry = entryOf(name, home.patiently(() -> ask(name.base())));
+    PeerAccess.Entry entry = entryOf(name, home.patiently(() -> ask(name.base())));
     if (entry == null) {
       throw new HoldfastException(
           "the service has no peer " + StoreException.quote(name.text()) + "; an admin adds one");
@@ -195,7 +196,7 @@ public final class Peers {
   }
 
   /** A service that is away cannot say that it has removed a peer, so its last word holds. */
-  private Contacts.Directory latest(long base) {
+  private PeerAccess.Directory latest(long base) {
     try {
       return ask(base);
     } catch (StoreException e) {
@@ -206,14 +207,14 @@ public final class Peers {
     }
   }
 
-  private Contacts.Directory ask(long base) {
+  private PeerAccess.Directory ask(long base) {
     home.checkOpen();
-    Contacts.Directory directory =
+    PeerAccess.Directory directory =
         base == 0
             ? Objects.requireNonNull(own).get()
             : sessions.directory(Objects.requireNonNull(peerOf(base).identity()));
     if (base == 0 && !directory.identity().equals(home.epoch())) {
-      throw Timeline.restored();
+      throw SeenTerms.restored();
     }
     lastHeard.put(base, directory);
     return directory;
@@ -223,7 +224,7 @@ public final class Peers {
     return peers.get(PeerIds.position(id));
   }
 
-  private static Contacts.@Nullable Entry entryOf(Name name, Contacts.Directory directory) {
+  private static PeerAccess.@Nullable Entry entryOf(Name name, PeerAccess.Directory directory) {
     return directory.entries().stream()
         .filter(entry -> entry.name().equals(name.text()))
         .findFirst()

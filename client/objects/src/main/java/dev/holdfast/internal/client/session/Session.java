@@ -3,32 +3,32 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Subscription;
-import dev.holdfast.internal.client.cache.Fetched;
+import dev.holdfast.internal.client.cache.FetchedRecords;
 import dev.holdfast.internal.client.cache.FrontierTypes;
 import dev.holdfast.internal.client.cache.SharedCache;
 import dev.holdfast.internal.client.failure.Backoff;
-import dev.holdfast.internal.client.failure.Failures;
-import dev.holdfast.internal.client.membership.ChangeListeners;
-import dev.holdfast.internal.client.membership.Membership;
-import dev.holdfast.internal.client.membership.ReadAhead;
-import dev.holdfast.internal.client.membership.Timeline;
+import dev.holdfast.internal.client.failure.ClientFailures;
+import dev.holdfast.internal.client.registration.ChangeListeners;
+import dev.holdfast.internal.client.registration.ClientRegistration;
+import dev.holdfast.internal.client.registration.ReadAhead;
+import dev.holdfast.internal.client.registration.SeenTerms;
 import dev.holdfast.internal.client.swap.SwapSpace;
 import dev.holdfast.internal.engine.format.Drafts;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.NameOwner;
-import dev.holdfast.internal.engine.format.Names;
 import dev.holdfast.internal.engine.format.NumberedObjects;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Limits;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
@@ -55,16 +55,16 @@ public final class Session implements AutoCloseable {
 
   private final ObjectService service;
   private final Options options;
-  private final Timeline timeline;
-  private final Numbering numbering;
-  private final Steering steering;
+  private final SeenTerms seenTerms;
+  private final IdNumbering numbering;
+  private final PolicySteering steering;
   private final SwapSpace swapSpace;
   private final SharedCache cache;
   private final FrontierTypes types;
-  private final Membership membership;
+  private final ClientRegistration membership;
   private final ChangeListeners listeners;
   private final Peers peers;
-  private final Names names;
+  private final NameDictionary names;
   private final List<Lock> turns =
       Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
   private final AtomicReference<WeakReference<Drafts>> spareDrafts =
@@ -79,8 +79,8 @@ public final class Session implements AutoCloseable {
 
   /** One that follows no reference into a peer. */
   public Session(
-      ObjectService service, Options options, Duration replicaLease, Numbering numbering) {
-    this(service, options, replicaLease, numbering, Contacts.NONE);
+      ObjectService service, Options options, Duration replicaLease, IdNumbering numbering) {
+    this(service, options, replicaLease, numbering, PeerAccess.NONE);
   }
 
   /**
@@ -91,23 +91,26 @@ public final class Session implements AutoCloseable {
       ObjectService service,
       Options options,
       Duration replicaLease,
-      Numbering numbering,
-      Contacts contacts) {
+      IdNumbering numbering,
+      PeerAccess peerAccess) {
     this.numbering = numbering;
     this.needsTypes = numbering.isReplica();
     this.service = service;
-    this.names = service instanceof NameOwner owner ? owner.names() : Names.empty();
+    this.names = service instanceof NameOwner owner ? owner.names() : NameDictionary.empty();
     this.options = options;
-    this.timeline = new Timeline(service);
-    this.steering = new Steering(this, options.policy());
+    this.seenTerms = new SeenTerms(service);
+    this.steering = new PolicySteering(this, options.policy());
     this.swapSpace = new SwapSpace(options.swapStore(), steering.engine()::announce);
-    this.cache = new SharedCache(cacheBytes(), timeline.seen(), swapSpace);
+    this.cache = new SharedCache(cacheBytes(), seenTerms.seen(), swapSpace);
     this.types = new FrontierTypes(cacheBytes() / 4);
     this.membership =
-        new Membership(
-            service, timeline, new ReplicaSettings(options.name(), false, replicaLease), cache);
+        new ClientRegistration(
+            service,
+            seenTerms,
+            new RegistrationSettings(options.name(), false, replicaLease),
+            cache);
     this.listeners = new ChangeListeners(service, membership);
-    this.peers = new Peers(this, contacts);
+    this.peers = new Peers(this, peerAccess);
     membership.add(readAhead);
     membership.retire(readAhead);
   }
@@ -117,15 +120,15 @@ public final class Session implements AutoCloseable {
   }
 
   /** The dictionary for what the program encodes: its engine's, if that is in this process. */
-  public Names names() {
+  public NameDictionary names() {
     return names;
   }
 
-  public Numbering numbering() {
+  public IdNumbering numbering() {
     return numbering;
   }
 
-  public Steering steering() {
+  public PolicySteering steering() {
     return steering;
   }
 
@@ -137,7 +140,7 @@ public final class Session implements AutoCloseable {
     return peers;
   }
 
-  public Membership membership() {
+  public ClientRegistration membership() {
     return membership;
   }
 
@@ -180,13 +183,13 @@ public final class Session implements AutoCloseable {
       return peers.fetchAside(ids);
     }
     while (true) {
-      String guard = timeline.guard();
+      String guard = seenTerms.guard();
       try {
         Graph graph = patiently(() -> service.fetch(FetchRequest.of(ids).withEpoch(guard)));
         return graph.objects().stream().map(StoredObject::fields).toList();
       } catch (StoreException e) {
         if (e.code() != ErrorCode.EXPIRED
-            || (!patiently(timeline::follow) && guard.equals(timeline.guard()))) {
+            || (!patiently(seenTerms::follow) && guard.equals(seenTerms.guard()))) {
           throw e;
         }
       }
@@ -233,11 +236,11 @@ public final class Session implements AutoCloseable {
   }
 
   String epoch() {
-    return timeline.epoch();
+    return seenTerms.epoch();
   }
 
-  Timeline timeline() {
-    return timeline;
+  SeenTerms seenTerms() {
+    return seenTerms;
   }
 
   /** The type of an object that a fetch mentioned. From now on, fetches tell them. */
@@ -270,7 +273,7 @@ public final class Session implements AutoCloseable {
     try {
       patiently(
           () -> {
-            timeline.check(transaction);
+            seenTerms.check(transaction);
             return true;
           });
     } catch (RuntimeException e) {
@@ -298,7 +301,7 @@ public final class Session implements AutoCloseable {
 
   /** Fetches as this replica. The caller takes in the answer before its workspace is unlocked. */
   Graph fetch(FetchRequest request) {
-    Membership.Registration registration = membership.current();
+    ClientRegistration.Registration registration = membership.current();
     Set<FetchRequest.Omission> omit = new HashSet<>(request.omit());
     boolean withTypes = needsTypes;
     if (!withTypes) {
@@ -306,8 +309,8 @@ public final class Session implements AutoCloseable {
     }
     Graph graph =
         service.fetch(
-            request.withOmit(omit).withReplica(registration.id()).withEpoch(timeline.guard()));
-    timeline.saw(graph.seq());
+            request.withOmit(omit).withReplica(registration.id()).withEpoch(seenTerms.guard()));
+    seenTerms.saw(graph.seq());
     registration.note(graph.stamp());
     if (withTypes) {
       types.add(graph.frontier());
@@ -318,11 +321,12 @@ public final class Session implements AutoCloseable {
   }
 
   /** Fetches into the cache on another thread. Null once the session is closed. */
-  @Nullable CompletableFuture<Fetched> fetchAhead(FetchRequest request, Fetched.Use use) {
+  @Nullable CompletableFuture<FetchedRecords> fetchAhead(
+      FetchRequest request, FetchedRecords.Use use) {
     return readAhead.start(
         () -> {
           Graph graph = fetch(request);
-          Fetched fetched = Fetched.of(graph, use);
+          FetchedRecords fetched = FetchedRecords.of(graph, use);
           cache.offer(fetched.records(), graph.seq());
           return fetched;
         });
@@ -341,7 +345,7 @@ public final class Session implements AutoCloseable {
       try {
         return call.get();
       } catch (StoreException e) {
-        if (!Failures.mayPass(e) || backoff.isOver(options.patience())) {
+        if (!ClientFailures.mayPass(e) || backoff.isOver(options.patience())) {
           throw e;
         }
       }

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 /** The entries of a tracked map. Every way to an entry leads through the one iterator here. */
 final class TrackedEntries<K, V> extends AbstractSet<Map.Entry<K, V>> {
   private final Set<Map.Entry<K, V>> entries;
-  private final Tracker tracker;
+  private final TrackingProxy tracker;
 
-  TrackedEntries(Set<Map.Entry<K, V>> entries, Tracker tracker) {
+  TrackedEntries(Set<Map.Entry<K, V>> entries, TrackingProxy tracker) {
     this.entries = entries;
     this.tracker = tracker;
   }
@@ -54,7 +54,7 @@ final class TrackedEntries<K, V> extends AbstractSet<Map.Entry<K, V>> {
   }
 
   private Map.Entry<K, V> tracked(Map.Entry<K, V> entry) {
-    Binding seen = tracker.binding();
+    FieldBinding seen = tracker.binding();
     return new AbstractMap.SimpleEntry<>(entry) {
       private static final long serialVersionUID = 1;
 

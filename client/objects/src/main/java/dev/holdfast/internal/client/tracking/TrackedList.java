@@ -18,18 +18,18 @@ import org.jspecify.annotations.Nullable;
  * {@code List} can only work through these.
  */
 final class TrackedList<E extends @Nullable Object>
-    implements List<E>, RandomAccess, Tracker.Replaced {
+    implements List<E>, RandomAccess, TrackingProxy.Replaced {
   private static final long serialVersionUID = 1;
 
   private final transient List<E> target;
-  private final transient Tracker tracker;
+  private final transient TrackingProxy tracker;
 
-  TrackedList(List<E> target, Tracker tracker) {
+  TrackedList(List<E> target, TrackingProxy tracker) {
     this.target = target;
     this.tracker = tracker;
   }
 
-  Tracker tracker() {
+  TrackingProxy tracker() {
     return tracker;
   }
 
@@ -205,20 +205,20 @@ final class TrackedList<E extends @Nullable Object>
 
   /** For a method that may run the program's own code. */
   private <T> T call(List<E> list, Function<List<E>, T> method) {
-    Binding entered = tracker.enterCall();
+    FieldBinding entered = tracker.enterCall();
     try {
       return method.apply(list);
     } finally {
-      Tracker.leaveCall(entered);
+      TrackingProxy.leaveCall(entered);
     }
   }
 
   private void run(List<E> list, Consumer<List<E>> method) {
-    Binding entered = tracker.enterCall();
+    FieldBinding entered = tracker.enterCall();
     try {
       method.accept(list);
     } finally {
-      Tracker.leaveCall(entered);
+      TrackingProxy.leaveCall(entered);
     }
   }
 

@@ -5,16 +5,16 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.client.commit.Roots;
+import dev.holdfast.internal.client.commit.RootAccess;
 import dev.holdfast.internal.client.commit.TransactionEnd;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.instances.PendingChanges;
-import dev.holdfast.internal.client.session.Numbering;
+import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.tracking.Tracker;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -38,14 +38,15 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public <T> @Nullable T root(String name, Class<T> type) {
-    return use(() -> handOut(Roots.get(space, Objects.requireNonNull(name), type)));
+    return use(() -> handOut(RootAccess.get(space, Objects.requireNonNull(name), type)));
   }
 
   @Override
   public <T> @Nullable T peerRoot(String peer, String name, Class<T> type) {
     return use(
         () ->
-            Roots.ofPeer(space, Objects.requireNonNull(peer), Objects.requireNonNull(name), type));
+            RootAccess.ofPeer(
+                space, Objects.requireNonNull(peer), Objects.requireNonNull(name), type));
   }
 
   @Override
@@ -59,13 +60,13 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public Set<String> rootNames() {
-    return use(() -> Roots.names(space));
+    return use(() -> RootAccess.names(space));
   }
 
   @Override
   public OptionalLong idOf(Object object) {
     long id = storedId(object);
-    Numbering numbering = space.session().numbering();
+    IdNumbering numbering = space.session().numbering();
     return id >= 0 && !PeerIds.isInPeer(id) && numbering.isOnServer(id)
         ? OptionalLong.of(numbering.shown(id))
         : OptionalLong.empty();
@@ -80,7 +81,8 @@ abstract class AbstractWorkspace implements Workspace {
           try {
             return id <= StoredObject.ROOTS_ID || PeerIds.isInPeer(id)
                 ? null
-                : handOut(type.cast(Roots.find(space, id, space.reading().peek(id).type(), type)));
+                : handOut(
+                    type.cast(RootAccess.find(space, id, space.reading().peek(id).type(), type)));
           } catch (ObjectGoneException e) {
             return null;
           }
@@ -147,7 +149,9 @@ abstract class AbstractWorkspace implements Workspace {
     }
     throw new MappingException(
         "only a @Persistent object can be pinned, and this is "
-            + (object == null ? "null" : "a " + Tracker.untracked(object).getClass().getName()),
+            + (object == null
+                ? "null"
+                : "a " + TrackingProxy.untracked(object).getClass().getName()),
         null);
   }
 

@@ -8,9 +8,9 @@ import dev.holdfast.Subscription;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.lending.RunningWrite;
-import dev.holdfast.internal.client.session.Reading;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
@@ -119,7 +119,7 @@ final class OpenWorkspace extends AbstractWorkspace {
   }
 
   private void begin() {
-    space.begin(Reading.Mode.WRITE, plan);
+    space.begin(TransactionReads.Mode.WRITE, plan);
   }
 
   /**

@@ -3,8 +3,8 @@ package dev.holdfast.internal.client.workspace;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ReferenceDecoder;
-import dev.holdfast.internal.client.mapping.ValueCodec;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 

@@ -10,7 +10,7 @@ import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
-import dev.holdfast.internal.client.session.Reading;
+import dev.holdfast.internal.client.session.TransactionReads;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
@@ -30,16 +30,17 @@ final class ThreadWorkspace extends AbstractWorkspace {
     this.beforeWrite = beforeWrite;
   }
 
-  <T extends @Nullable Object> T transact(Reading.Mode mode, Function<? super Workspace, T> work) {
+  <T extends @Nullable Object> T transact(
+      TransactionReads.Mode mode, Function<? super Workspace, T> work) {
     space.session().checkOpen();
     // Only this thread changes the mode.
-    if (space.reading().mode() != Reading.Mode.LOOSE) {
-      if (mode == Reading.Mode.WRITE) {
+    if (space.reading().mode() != TransactionReads.Mode.LOOSE) {
+      if (mode == TransactionReads.Mode.WRITE) {
         run(() -> space.requireWrite("the store"));
       }
       return work.apply(this);
     }
-    return mode == Reading.Mode.WRITE ? write(work) : repeat(null, work);
+    return mode == TransactionReads.Mode.WRITE ? write(work) : repeat(null, work);
   }
 
   private <T extends @Nullable Object> T write(Function<? super Workspace, T> work) {
@@ -110,7 +111,8 @@ final class ThreadWorkspace extends AbstractWorkspace {
       if (write != null) {
         write.pin(true);
       }
-      Reading.Mode mode = write != null ? Reading.Mode.WRITE : Reading.Mode.READ;
+      TransactionReads.Mode mode =
+          write != null ? TransactionReads.Mode.WRITE : TransactionReads.Mode.READ;
       space.lockedInTurn(() -> space.begin(mode, space.session().options().fetchPlan()));
       T result = work.apply(this);
       space.lockedInTurn(
@@ -137,7 +139,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
 
   @Override
   void checkUsable() {
-    if (space.reading().mode() == Reading.Mode.LOOSE) {
+    if (space.reading().mode() == TransactionReads.Mode.LOOSE) {
       throw new HoldfastException("this workspace is used outside its read() or write()");
     }
   }

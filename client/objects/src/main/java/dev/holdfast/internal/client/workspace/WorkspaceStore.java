@@ -4,15 +4,15 @@ import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.PolicyContext;
 import dev.holdfast.Workspace;
-import dev.holdfast.internal.client.failure.Failures;
-import dev.holdfast.internal.client.instances.Comparison;
+import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.ObjectSpace;
+import dev.holdfast.internal.client.instances.StoredValueComparison;
 import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.mapping.Mapping;
-import dev.holdfast.internal.client.session.Reading;
 import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Set;
@@ -39,7 +39,7 @@ public final class WorkspaceStore implements Holdfast {
   private final Set<ObjectSpace> longLived =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
   private final LentValues lent =
-      new LentValues(Comparison::referenceById, Runtime.getRuntime().maxMemory() / 4);
+      new LentValues(StoredValueComparison::referenceById, Runtime.getRuntime().maxMemory() / 4);
   private final AtomicBoolean closed = new AtomicBoolean();
 
   /**
@@ -59,7 +59,7 @@ public final class WorkspaceStore implements Holdfast {
 
   @Override
   public <T extends @Nullable Object> T read(Function<? super Workspace, T> work) {
-    return ofThisThread().transact(Reading.Mode.READ, work);
+    return ofThisThread().transact(TransactionReads.Mode.READ, work);
   }
 
   @Override
@@ -73,7 +73,7 @@ public final class WorkspaceStore implements Holdfast {
 
   @Override
   public <T extends @Nullable Object> T writeAndGet(Function<? super Workspace, T> work) {
-    return ofThisThread().transact(Reading.Mode.WRITE, work);
+    return ofThisThread().transact(TransactionReads.Mode.WRITE, work);
   }
 
   @Override
@@ -86,7 +86,7 @@ public final class WorkspaceStore implements Holdfast {
   @Override
   public long collectGarbage() {
     session.checkOpen();
-    return Failures.translating(
+    return ClientFailures.translating(
         () -> {
           session.membership().releaseNow();
           return collector.getAsLong();
@@ -113,7 +113,7 @@ public final class WorkspaceStore implements Holdfast {
     try {
       session.close();
     } catch (StoreException e) {
-      throw Failures.translate(e);
+      throw ClientFailures.translate(e);
     }
     if (unstored != null) {
       throw unstored;

@@ -3,7 +3,16 @@ package dev.holdfast.internal.client.mapping;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.Options;
-import dev.holdfast.internal.client.tracking.Tracker;
+import dev.holdfast.internal.client.mapping.codec.Codecs;
+import dev.holdfast.internal.client.mapping.codec.Converters;
+import dev.holdfast.internal.client.mapping.codec.Decoder;
+import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.KnownTypes;
+import dev.holdfast.internal.client.mapping.codec.PartCodec;
+import dev.holdfast.internal.client.mapping.codec.PlacedCodec;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.runtime.Enhanced;
@@ -111,7 +120,7 @@ final class Bench implements Encoder, Decoder {
   @Override
   public Object mutable(Object value, PartCodec codec) {
     shown.add(value);
-    return Tracker.untracked(value);
+    return TrackingProxy.untracked(value);
   }
 
   @Override

@@ -64,7 +64,7 @@ class ClassMappingTest {
   private final Mapping mapping = mappingOf();
 
   private static Mapping mappingOf() {
-    return Mappings.of(Options.defaults());
+    return MappingFactory.of(Options.defaults());
   }
 
   @Test

@@ -9,8 +9,9 @@ import dev.holdfast.MappingException;
 import dev.holdfast.Options;
 import dev.holdfast.Persistent;
 import dev.holdfast.internal.client.mapping.Bench.Of;
-import dev.holdfast.internal.client.tracking.Tracker;
-import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.math.BigInteger;
@@ -74,7 +75,7 @@ class EncodingTest {
     int[] array = {1};
     List<Object> list = new ArrayList<>();
     List<Object> view = Collections.unmodifiableList(list);
-    Object tracked = Tracker.track(new ArrayList<>(List.of(1)), List.class);
+    Object tracked = TrackingProxy.track(new ArrayList<>(List.of(1)), List.class);
     Value stored =
         bench.codec(Object.class).encode(List.of(array, view, Set.of(), tracked, "a"), bench);
     assertThat(bench.shown)
@@ -200,7 +201,7 @@ class EncodingTest {
     Options circular =
         Options.defaults()
             .withConverter(Converter.of(URL.class, URL.class, url -> url, url -> url));
-    assertThatThrownBy(() -> Mappings.of(circular)).hasMessageContaining("leads back to");
+    assertThatThrownBy(() -> MappingFactory.of(circular)).hasMessageContaining("leads back to");
   }
 
   private void assertRefused(Object value, String... parts) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdfast.MappingException;
 import dev.holdfast.RenamedFrom;
 import dev.holdfast.internal.client.mapping.Bench.Of;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.math.BigInteger;

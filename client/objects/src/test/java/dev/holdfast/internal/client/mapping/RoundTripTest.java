@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.client.mapping.Bench.Of;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;

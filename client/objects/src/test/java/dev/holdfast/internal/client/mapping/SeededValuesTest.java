@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.mapping;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.testing.Seeded;
 import java.math.BigDecimal;
 import java.math.BigInteger;

@@ -2,30 +2,30 @@ package dev.holdfast.internal.cli.client;
 
 import dev.holdfast.internal.protocol.file.BackupFiles;
 import dev.holdfast.internal.protocol.file.GraphFiles;
-import dev.holdfast.internal.protocol.http.Answer;
+import dev.holdfast.internal.protocol.http.HttpAnswer;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
-import dev.holdfast.internal.protocol.message.GcRequest;
-import dev.holdfast.internal.protocol.message.GcSettings;
-import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.MigrationRequest;
-import dev.holdfast.internal.protocol.message.SalvageRequest;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
-import dev.holdfast.internal.protocol.message.ServiceList;
-import dev.holdfast.internal.protocol.message.ServiceSettings;
-import dev.holdfast.internal.protocol.message.SignInCode;
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.access.SignInCode;
+import dev.holdfast.internal.protocol.message.collector.GcRequest;
+import dev.holdfast.internal.protocol.message.collector.GcSettings;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.message.service.MigrationRequest;
+import dev.holdfast.internal.protocol.message.service.SalvageRequest;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
+import dev.holdfast.internal.protocol.message.service.ServiceList;
+import dev.holdfast.internal.protocol.message.service.ServiceSettings;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Salvaged;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.SalvageResult;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -41,17 +41,17 @@ public final class ServerApi {
   private final URI url;
   private final HttpTransport transport;
 
-  public ServerApi(Target target) {
+  public ServerApi(TargetServer target) {
     url = target.url();
     transport =
         new HttpTransport(target.url(), target.token(), Timeouts.DEFAULT, target.certificate());
   }
 
-  public Reply<ServiceList> services() {
+  public ApiAnswer<ServiceList> services() {
     return call(Request.of("GET", SERVICES), Messages.SERVICE_LIST);
   }
 
-  public Reply<SignInCode> signInCode() {
+  public ApiAnswer<SignInCode> signInCode() {
     return call(Request.of("POST", "/api/v1/sign-in-codes"), Messages.SIGN_IN_CODE);
   }
 
@@ -112,7 +112,8 @@ public final class ServerApi {
   }
 
   /** Imports a graph file or, if a root is named, a JSON document. */
-  public Reply<ImportResult> importFile(String service, @Nullable String root, InputStream file) {
+  public ApiAnswer<ImportResult> importFile(
+      String service, @Nullable String root, InputStream file) {
     String query = root == null ? "" : "?root=" + Request.encode(root);
     return call(
         Request.of("POST", path(service) + "/import" + query)
@@ -134,7 +135,7 @@ public final class ServerApi {
         file);
   }
 
-  public Reply<ServiceDescription> restore(
+  public ApiAnswer<ServiceDescription> restore(
       String service, @Nullable String storage, InputStream file) {
     String query = storage == null ? "" : "?storage=" + Request.encode(storage);
     return call(
@@ -144,7 +145,7 @@ public final class ServerApi {
         Messages.SERVICE);
   }
 
-  public Reply<Salvaged> salvage(String service, SalvageRequest request) {
+  public ApiAnswer<SalvageResult> salvage(String service, SalvageRequest request) {
     return call(
         Request.of("POST", path(service) + "/salvage")
             .withBody(Encoding.JSON, Messages.SALVAGE_REQUEST, request)
@@ -152,7 +153,7 @@ public final class ServerApi {
         Messages.SALVAGED);
   }
 
-  public Reply<ServiceDescription> migrate(String service, String storage) {
+  public ApiAnswer<ServiceDescription> migrate(String service, String storage) {
     return call(
         Request.of("POST", path(service) + "/migrate")
             .withBody(
@@ -161,7 +162,7 @@ public final class ServerApi {
         Messages.SERVICE);
   }
 
-  public Reply<CollectionReport> collect(String service, GcRequest request) {
+  public ApiAnswer<CollectionReport> collect(String service, GcRequest request) {
     return call(
         Request.of("POST", path(service) + "/gc")
             .withBody(Encoding.JSON, Messages.GC_REQUEST, request)
@@ -179,20 +180,20 @@ public final class ServerApi {
             .withBody(Encoding.JSON, Messages.GC_SETTINGS, settings));
   }
 
-  public Reply<Verification> verify(String service) {
+  public ApiAnswer<Verification> verify(String service) {
     return call(
         Request.of("POST", path(service) + "/verify").withoutTimeout(), Messages.VERIFICATION);
   }
 
-  private <T> Reply<T> call(Request request, Codec<T> codec) {
+  private <T> ApiAnswer<T> call(Request request, MessageCodec<T> codec) {
     return transport.send(
         request,
         answer -> {
           byte[] body = answer.body().readAllBytes();
           T message =
-              new Answer(answer.status(), answer.contentType(), new ByteArrayInputStream(body))
+              new HttpAnswer(answer.status(), answer.contentType(), new ByteArrayInputStream(body))
                   .decode(codec);
-          return new Reply<>(message, new String(body, StandardCharsets.UTF_8));
+          return new ApiAnswer<>(message, new String(body, StandardCharsets.UTF_8));
         });
   }
 

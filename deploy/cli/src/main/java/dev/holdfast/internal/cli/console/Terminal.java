@@ -57,7 +57,7 @@ public final class Terminal {
       out.write((Text.printable(line) + System.lineSeparator()).getBytes(StandardCharsets.UTF_8));
       out.flush();
     } catch (IOException e) {
-      throw new Failure("cannot write to standard output", e);
+      throw new CommandFailure("cannot write to standard output", e);
     }
   }
 

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.cli.demo;
 
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.protocol.message.GcSettings;
+import dev.holdfast.internal.protocol.message.collector.GcSettings;
 
 /** Loads the campus into the service {@code demo}. */
 public final class Demo {
@@ -16,7 +16,7 @@ public final class Demo {
     if (server.find(SERVICE).orElseThrow().info().seq() == 0) {
       // Its garbage is there to be looked at, and then collected by hand.
       server.configureCollector(SERVICE, GcSettings.MANUAL);
-      server.commit(SERVICE, Campus.generate(SEED));
+      server.commit(SERVICE, DemoCampus.generate(SEED));
     }
   }
 }

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.local;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.protocol.file.TextFiles;
 import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.io.IOException;
@@ -31,7 +31,7 @@ public record LocalServer(
     try {
       return TextFiles.readStripped(tokenFile());
     } catch (IOException e) {
-      throw new Failure("cannot read the token in " + tokenFile() + " (pass --token)", e);
+      throw new CommandFailure("cannot read the token in " + tokenFile() + " (pass --token)", e);
     }
   }
 

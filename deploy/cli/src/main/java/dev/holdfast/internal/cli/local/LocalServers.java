@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.local;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.io.Closeable;
 import java.io.IOException;
@@ -119,7 +119,7 @@ public final class LocalServers {
       }
       return notes;
     } catch (IOException e) {
-      throw new Failure("cannot look for servers in " + directory, e);
+      throw new CommandFailure("cannot look for servers in " + directory, e);
     }
   }
 
@@ -148,7 +148,7 @@ public final class LocalServers {
     } catch (NoSuchFileException e) {
       return false;
     } catch (IOException e) {
-      throw new Failure("cannot read " + file, e);
+      throw new CommandFailure("cannot read " + file, e);
     }
   }
 

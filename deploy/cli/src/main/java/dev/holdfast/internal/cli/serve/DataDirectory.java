@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.serve;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.local.PrivateFiles;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -41,14 +41,14 @@ final class DataDirectory implements AutoCloseable {
               path.resolve("launcher.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
       if (claim.tryLock() == null || isLocked(path.resolve("lock"))) {
         claim.close();
-        throw new Failure(
+        throw new CommandFailure(
             "another server is using the data in " + path + "; stop it, or pass another --data");
       }
       DataDirectory data = new DataDirectory(path, emptyWorkDirectory(path), claim);
       Files.createDirectories(data.logs());
       return data;
     } catch (IOException e) {
-      throw new Failure("cannot keep data in " + path + " (check --data)", e);
+      throw new CommandFailure("cannot keep data in " + path + " (check --data)", e);
     }
   }
 

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.serve;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,7 +14,7 @@ record Installation(Path glassFish, Path war) {
     try {
       jar = Path.of(Installation.class.getProtectionDomain().getCodeSource().getLocation().toURI());
     } catch (URISyntaxException e) {
-      throw new Failure("cannot tell where Holdfast is installed", e);
+      throw new CommandFailure("cannot tell where Holdfast is installed", e);
     }
     Path server = jar.resolve("../../server").normalize();
     return new Installation(
@@ -23,7 +23,8 @@ record Installation(Path glassFish, Path war) {
 
   private static Path require(Path file) {
     if (!Files.isRegularFile(file)) {
-      throw new Failure("the installation is incomplete: " + file + " is missing; build it again");
+      throw new CommandFailure(
+          "the installation is incomplete: " + file + " is missing; build it again");
     }
     return file;
   }

@@ -1,15 +1,15 @@
 package dev.holdfast.internal.cli.serve;
 
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.client.Target;
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.client.TargetServer;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Terminal;
 import dev.holdfast.internal.cli.demo.Demo;
 import dev.holdfast.internal.cli.glassfish.HealthGate;
 import dev.holdfast.internal.cli.local.LocalServer;
 import dev.holdfast.internal.cli.local.LocalServers;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -76,7 +76,7 @@ public final class Launcher {
             : null;
     if (options.transport() instanceof Transport.Local
         && !ReservedPort.resolve(options.host()).isLoopbackAddress()) {
-      throw new Failure(
+      throw new CommandFailure(
           "on "
               + options.host()
               + " tokens and data would cross the network in the clear; pass --key-store for HTTPS, or --allow-plain-http behind a TLS proxy");
@@ -101,11 +101,11 @@ public final class Launcher {
       }
       System.setProperty(HealthGate.STARTING, "true");
 
-      Container container = null;
+      GlassFishHandle container = null;
       // The note goes before the port does, so that no token follows it to the port's next owner.
       try (LocalServers.Note note = announce(self)) {
         try (Progress ignored = Progress.start(terminal, () -> "Starting")) {
-          container = Container.prepare(data.work(), installation.glassFish(), port, key);
+          container = GlassFishHandle.prepare(data.work(), installation.glassFish(), port, key);
           Path application = UnpackedWar.write(installation.war(), data.work());
           port.release();
           container.start(application);
@@ -146,11 +146,11 @@ public final class Launcher {
   private LocalServers.@Nullable Note announce(LocalServer self) {
     try {
       return servers.announce(self);
-    } catch (IOException | Failure e) {
+    } catch (IOException | CommandFailure e) {
       terminal.note(
           "holdfast: warning: other commands will need --url and --token, since this server"
               + " cannot be noted in the state directory: "
-              + Failure.reason(e));
+              + CommandFailure.reason(e));
       return null;
     }
   }
@@ -158,7 +158,7 @@ public final class Launcher {
   /** Returns false if the server is told to stop first. It answers 503 meanwhile. */
   private boolean awaitDatabase(LocalServer self, LocalServers.@Nullable Note note, StopSignal stop)
       throws IOException, InterruptedException {
-    ServerApi server = new ServerApi(Target.of(self));
+    ServerApi server = new ServerApi(TargetServer.of(self));
     if (!server.isUnavailable()) {
       return true;
     }
@@ -177,16 +177,17 @@ public final class Launcher {
 
   private void loadDemo(LocalServer self) {
     try {
-      Demo.loadOnce(new ServerApi(Target.of(self)));
+      Demo.loadOnce(new ServerApi(TargetServer.of(self)));
     } catch (StoreException e) {
       // The other services must not be kept waiting by this one.
       terminal.note("holdfast: warning: cannot load the demo: " + e.getMessage());
     }
   }
 
-  private static Failure startFailure(RuntimeException cause, ServerLog log, DataDirectory data) {
+  private static CommandFailure startFailure(
+      RuntimeException cause, ServerLog log, DataDirectory data) {
     Logger.getLogger("launcher").log(Level.SEVERE, "the start failed", cause);
-    return new Failure(
+    return new CommandFailure(
         log.startFailure()
             .orElse("the server did not start; the cause is in " + ServerLog.current(data.logs())));
   }
@@ -197,7 +198,7 @@ public final class Launcher {
       return self.url() + "/ (\"holdfast sign-in --url " + self.url() + "\" gives a link)";
     }
     try {
-      ServerApi server = new ServerApi(Target.of(self));
+      ServerApi server = new ServerApi(TargetServer.of(self));
       return server.linkOf(server.signInCode().message()) + " (signs in once, within an hour)";
     } catch (StoreException e) {
       return self.url() + "/ (sign in with the token)";

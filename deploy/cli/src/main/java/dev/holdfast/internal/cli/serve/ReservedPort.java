@@ -1,7 +1,7 @@
 package dev.holdfast.internal.cli.serve;
 
-import dev.holdfast.internal.cli.console.Failure;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.cli.console.CommandFailure;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetAddress;
@@ -31,15 +31,15 @@ final class ReservedPort implements AutoCloseable {
     try {
       return new ReservedPort(new ServerSocket(port, 0, address), address);
     } catch (IOException e) {
-      if (e instanceof BindException && Failure.reason(e).contains("in use")) {
-        throw new Failure(
+      if (e instanceof BindException && CommandFailure.reason(e).contains("in use")) {
+        throw new CommandFailure(
             "port "
                 + port
                 + " on "
                 + host
                 + " is in use; stop what uses it, or pass another --port");
       }
-      throw new Failure(
+      throw new CommandFailure(
           "cannot listen on " + host + ", port " + port + " (check --host and --port)", e);
     }
   }
@@ -48,7 +48,7 @@ final class ReservedPort implements AutoCloseable {
     try {
       return InetAddress.getByName(host);
     } catch (UnknownHostException e) {
-      throw new Failure(
+      throw new CommandFailure(
           "unknown host "
               + StoreException.quote(host)
               + "; pass --host an address of this machine");
@@ -72,7 +72,7 @@ final class ReservedPort implements AutoCloseable {
           ? url(scheme, outerAddress().getHostAddress())
           : url(scheme);
     } catch (IOException e) {
-      throw new Failure("this machine's own name has no address; pass --advertise");
+      throw new CommandFailure("this machine's own name has no address; pass --advertise");
     }
   }
 
@@ -92,7 +92,7 @@ final class ReservedPort implements AutoCloseable {
     try {
       return new URI(scheme, null, name, address.getPort(), null, null, null);
     } catch (URISyntaxException e) {
-      throw new Failure("cannot make a URL for " + name, e);
+      throw new CommandFailure("cannot make a URL for " + name, e);
     }
   }
 

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.serve;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -31,7 +31,7 @@ final class ServerKey {
   static ServerKey load(Path file, String password) {
     String what = "cannot use the key store " + file;
     if (!Files.isRegularFile(file)) {
-      throw new Failure(what + ": there is no such file");
+      throw new CommandFailure(what + ": there is no such file");
     }
     try {
       KeyStore store = KeyStore.getInstance(file.toFile(), password.toCharArray());
@@ -42,7 +42,8 @@ final class ServerKey {
         }
       }
       if (keys.size() != 1) {
-        throw new Failure(what + ": it has " + keys.size() + " private keys, and must have one");
+        throw new CommandFailure(
+            what + ": it has " + keys.size() + " private keys, and must have one");
       }
       return new ServerKey(
           store.getKey(keys.get(0), password.toCharArray()),
@@ -50,9 +51,10 @@ final class ServerKey {
     } catch (IOException | GeneralSecurityException e) {
       if (e instanceof UnrecoverableKeyException
           || e.getCause() instanceof UnrecoverableKeyException) {
-        throw new Failure(what + ": the password is wrong; give it in HOLDFAST_KEY_STORE_PASSWORD");
+        throw new CommandFailure(
+            what + ": the password is wrong; give it in HOLDFAST_KEY_STORE_PASSWORD");
       }
-      throw new Failure(what + ", which must be PKCS #12 or JKS", e);
+      throw new CommandFailure(what + ", which must be PKCS #12 or JKS", e);
     }
   }
 
@@ -71,7 +73,7 @@ final class ServerKey {
       copy.setKeyEntry(alias, key, password.toCharArray(), chain);
       copy.store(out, password.toCharArray());
     } catch (GeneralSecurityException e) {
-      throw new Failure("cannot use the key", e);
+      throw new CommandFailure("cannot use the key", e);
     }
   }
 }

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.serve;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.console.Terminal;
 import dev.holdfast.internal.cli.console.Text;
 import java.io.ByteArrayOutputStream;
@@ -73,12 +73,13 @@ final class ServerLog extends Handler {
       return;
     }
     files.publish(entry);
-    Container.explain(entry.getThrown()).ifPresent(line -> startFailure.compareAndSet(null, line));
+    GlassFishHandle.explain(entry.getThrown())
+        .ifPresent(line -> startFailure.compareAndSet(null, line));
     String logger = Objects.requireNonNullElse(entry.getLoggerName(), "");
     if (logger.startsWith("dev.holdfast.")
         && entry.getLevel().intValue() >= Level.WARNING.intValue()) {
       Throwable thrown = entry.getThrown();
-      String cause = thrown == null ? "" : ": " + Failure.reason(thrown);
+      String cause = thrown == null ? "" : ": " + CommandFailure.reason(thrown);
       terminal.note("holdfast: warning: " + files.getFormatter().formatMessage(entry) + cause);
     }
   }

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cli.serve;
 
-import dev.holdfast.internal.cli.console.Failure;
+import dev.holdfast.internal.cli.console.CommandFailure;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandleProxies;
 import java.lang.invoke.MethodHandles;
@@ -40,7 +40,8 @@ final class StopSignal {
         handle.invoke(null, signal.getConstructor(String.class).newInstance(name), handler);
       }
     } catch (ReflectiveOperationException e) {
-      throw new Failure("this JVM lets no program handle signals (remove -Xrs from JAVA_OPTS)", e);
+      throw new CommandFailure(
+          "this JVM lets no program handle signals (remove -Xrs from JAVA_OPTS)", e);
     }
     return stop;
   }

@@ -2,8 +2,8 @@ package dev.holdfast.internal.system.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.Checkout;
+import dev.holdfast.internal.fixture.UserAccount;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -16,7 +16,7 @@ class CommandLineIT {
     List<String> released =
         Files.readAllLines(Checkout.root().resolve("compatibility/commands.txt"));
     assertThat(released).isNotEmpty();
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       for (String line : released) {
         String[] words = line.split(" ");
         assertThat(account.run(words[0], "--help").out().split("[^a-z-]+")).contains(words);

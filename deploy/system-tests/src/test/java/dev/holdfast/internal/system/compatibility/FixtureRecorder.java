@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdfast.Counter;
 import dev.holdfast.Holdfast;
 import dev.holdfast.Replica;
-import dev.holdfast.internal.fixture.Account;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
@@ -33,14 +33,14 @@ class FixtureRecorder {
       Sample.check(store);
     }
     Archives.pack(home.resolve("embedded"), out.resolve("embedded.zip"));
-    try (Account account = new Account(home)) {
+    try (UserAccount account = new UserAccount(home)) {
       account.export("HOLDFAST_ADMIN_TOKEN", Sample.ADMIN_TOKEN);
       recordDirectories(account, home);
       recordDatabase(account, home);
     }
   }
 
-  private void recordDirectories(Account account, Path home) throws Exception {
+  private void recordDirectories(UserAccount account, Path home) throws Exception {
     ServerProcess server = account.serve(home.resolve("data"));
     server.json("PUT", "/services/peer", "{}");
     server.json("PUT", "/services/peer/gc/settings", "{'automatic': false}");
@@ -91,7 +91,7 @@ class FixtureRecorder {
     }
   }
 
-  private void recordDatabase(Account account, Path home) throws Exception {
+  private void recordDatabase(UserAccount account, Path home) throws Exception {
     TestPostgres postgres = TestPostgres.shared();
     String schema = postgres.newSchema();
     ServerProcess server = account.serve(home.resolve("node"), "--database", postgres.url(schema));

@@ -6,12 +6,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.Holdfast;
 import dev.holdfast.Replica;
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.federation.Member;
-import dev.holdfast.internal.fixture.Account;
+import dev.holdfast.internal.federation.FederationMember;
 import dev.holdfast.internal.fixture.Checkout;
 import dev.holdfast.internal.fixture.ServerProcess;
+import dev.holdfast.internal.fixture.UserAccount;
 import dev.holdfast.internal.server.peer.HttpNetwork;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import dev.holdfast.internal.xodus.XodusStorage;
 import dev.holdfast.store.Value;
@@ -37,12 +37,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Timeout(180)
 class FormatOneIT {
   private static final Path FIXTURES = Checkout.root().resolve("compatibility/format-1");
-  private static Account account;
+  private static UserAccount account;
   private static ServerProcess server;
 
   @BeforeAll
   static void start(@TempDir Path home) throws Exception {
-    account = new Account(home);
+    account = new UserAccount(home);
     account.export("HOLDFAST_ADMIN_TOKEN", Sample.ADMIN_TOKEN);
     server = account.serve(Archives.unpack(FIXTURES.resolve("data.zip"), home.resolve("data")));
   }
@@ -77,7 +77,7 @@ class FormatOneIT {
       statement.execute(new String(dump.readAllBytes(), StandardCharsets.UTF_8));
     }
 
-    try (Account other = new Account(data)) {
+    try (UserAccount other = new UserAccount(data)) {
       ServerProcess node = other.serve(data.resolve("node"), "--database", url);
 
       assertThat(collect(node, "database")).isEqualTo(2);
@@ -129,7 +129,7 @@ class FormatOneIT {
     }
     try (HttpNetwork network = new HttpNetwork();
         Engine engine = Engine.open(XodusStorage.open(store), 64)) {
-      assertThat(new Member(engine, network, "relay").relay().orElseThrow().upstreamUrl())
+      assertThat(new FederationMember(engine, network, "relay").relay().orElseThrow().upstreamUrl())
           .endsWith("/services/h2");
       assertThat(engine.verify().problems()).isEmpty();
       assertThat(engine.fetch(FetchRequest.of(0)).objects().get(0).fields()).containsKey("blob");

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.store.spi;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** The storage failed. The message names the cause and holds no password. */

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.store.spi;
 
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collections;
 import java.util.NavigableMap;
 import java.util.NavigableSet;

@@ -1,21 +1,21 @@
 package dev.holdfast.internal.engine.backup;
 
-import dev.holdfast.internal.engine.border.Border;
-import dev.holdfast.internal.engine.border.Peer;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoredTerms;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.RecordReader;
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.engine.transaction.NumberedKeys;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -49,13 +49,14 @@ public final class Backups implements BatchListener {
   private final Store store;
   private final Writer writer;
   private final GarbageCollector collector;
-  private final Border border;
+  private final PeerReferences peerReferences;
 
   /** The backups under way, each with the time when its client last took some bytes. */
-  private final Map<Unsent, Instant> running = new ConcurrentHashMap<>();
+  private final Map<PendingObjects, Instant> running = new ConcurrentHashMap<>();
 
-  public Backups(Store store, Writer writer, GarbageCollector collector, Border border) {
-    this.border = border;
+  public Backups(
+      Store store, Writer writer, GarbageCollector collector, PeerReferences peerReferences) {
+    this.peerReferences = peerReferences;
     this.store = store;
     this.writer = writer;
     this.collector = collector;
@@ -63,11 +64,12 @@ public final class Backups implements BatchListener {
 
   /** Runs on the caller's thread. */
   public void write(OutputStream out) throws IOException {
-    Unsent unsent = new Unsent(collector.sweeper(), store.settings().scratchDirectory());
-    try (unsent) {
-      running.put(unsent, now());
-      Start start = store.surroundings().await(writer.submitAlone(batch -> begin(unsent)));
-      FrameWriter frames = new FrameWriter(out, () -> running.put(unsent, now()));
+    PendingObjects pending =
+        new PendingObjects(collector.sweeper(), store.settings().scratchDirectory());
+    try (pending) {
+      running.put(pending, now());
+      Start start = store.environment().await(writer.submitAlone(batch -> begin(pending)));
+      FrameWriter frames = new FrameWriter(out, () -> running.put(pending, now()));
       start.manifest().writeTo(frames.item(Frame.SERVICE));
       for (String name : start.names()) {
         frames.item(Frame.NAMES).putText(name);
@@ -90,39 +92,41 @@ public final class Backups implements BatchListener {
       for (Map.Entry<String, byte[]> each : start.appliedKeys().entrySet()) {
         frames.item(Frame.APPLIED_KEYS).putText(each.getKey()).putBytes(each.getValue());
       }
-      sendStored(unsent, start, frames);
-      for (BackedUpObject next = unsent.nextSpooled(); next != null; next = unsent.nextSpooled()) {
+      sendStored(pending, start, frames);
+      for (BackedUpObject next = pending.nextSpooled();
+          next != null;
+          next = pending.nextSpooled()) {
         send(next, start, frames);
       }
       frames.end(start.manifest().seq(), start.manifest().objects());
     } finally {
-      running.remove(unsent);
+      running.remove(pending);
     }
   }
 
   @Override
   public void beforeWrite(Batch batch) {
-    running.keySet().forEach(unsent -> unsent.setAside(batch));
+    running.keySet().forEach(pending -> pending.setAside(batch));
   }
 
   /** A chore: a client that has stopped reading must not hold the sweep for good. */
   public CompletableFuture<Boolean> abandonStalled() {
     running.forEach(
-        (unsent, lastProgress) -> {
+        (pending, lastProgress) -> {
           if (lastProgress.plus(LONGEST_STALL).isBefore(now())) {
-            unsent.fail(
+            pending.fail(
                 new StoreException(
                     ErrorCode.EXPIRED,
                     "the backup was given up, since nothing was read of it for %d minutes"
                         .formatted(LONGEST_STALL.toMinutes())));
           }
         });
-    return Steps.done();
+    return StepRunner.done();
   }
 
-  private Start begin(Unsent unsent) {
-    IdSet readable = store.population().readable().copy();
-    unsent.begin(readable.copy());
+  private Start begin(PendingObjects pending) {
+    IdSet readable = store.idsInUse().readable().copy();
+    pending.begin(readable.copy());
     Manifest manifest =
         new Manifest(
             store.header().epoch(),
@@ -137,28 +141,29 @@ public final class Backups implements BatchListener {
           manifest,
           store.names().saved(),
           readable,
-          border.peers().all(),
-          border.scions().holders().stream()
+          peerReferences.peers().all(),
+          peerReferences.scions().holders().stream()
               .map(
                   holder ->
                       new Held(
                           holder,
-                          border.scions().nameOf(holder),
-                          border.scions().of(holder).intersection(readable)))
+                          peerReferences.scions().nameOf(holder),
+                          peerReferences.scions().of(holder).intersection(readable)))
               .toList(),
           appliedKeys);
     }
   }
 
-  private void sendStored(Unsent unsent, Start start, FrameWriter frames) throws IOException {
+  private void sendStored(PendingObjects pending, Start start, FrameWriter frames)
+      throws IOException {
     RecordReader reader = store.records().reader();
     int step = store.settings().stepObjects();
     try {
-      for (long[] ids = unsent.nextStored(step); ids.length > 0; ids = unsent.nextStored(step)) {
+      for (long[] ids = pending.nextStored(step); ids.length > 0; ids = pending.nextStored(step)) {
         reader.prefetch(ids);
         for (long id : ids) {
           ObjectRecord record = reader.read(id);
-          if (unsent.claim(id)) {
+          if (pending.claim(id)) {
             long version = store.records().version(record);
             send(new BackedUpObject(id, version, record.draft()), start, frames);
           }
@@ -166,7 +171,7 @@ public final class Backups implements BatchListener {
       }
     } catch (StorageException e) {
       // Once the backup has failed, records may be swept: that is no damage to report.
-      unsent.check();
+      pending.check();
       throw e;
     }
   }
@@ -189,6 +194,6 @@ public final class Backups implements BatchListener {
   }
 
   private Instant now() {
-    return store.surroundings().clock().instant();
+    return store.environment().clock().instant();
   }
 }

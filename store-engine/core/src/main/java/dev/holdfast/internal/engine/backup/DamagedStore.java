@@ -1,12 +1,12 @@
 package dev.holdfast.internal.engine.backup;
 
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -65,8 +65,8 @@ final class DamagedStore {
     return entries;
   }
 
-  Names names() {
-    return Names.salvage(entries, damagedKeys);
+  NameDictionary names() {
+    return NameDictionary.salvage(entries, damagedKeys);
   }
 
   /** Empty, and reported, if it meets damage. */
@@ -79,11 +79,11 @@ final class DamagedStore {
     }
   }
 
-  Optional<Header> header() {
+  Optional<StoreHeader> header() {
     return attempt(
         () -> {
-          entries.require(Header.KEY);
-          return Header.decode(Objects.requireNonNull(storage.readEntry(Header.KEY)));
+          entries.require(StoreHeader.KEY);
+          return StoreHeader.decode(Objects.requireNonNull(storage.readEntry(StoreHeader.KEY)));
         });
   }
 

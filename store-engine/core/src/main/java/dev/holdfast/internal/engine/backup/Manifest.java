@@ -3,8 +3,8 @@ package dev.holdfast.internal.engine.backup;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.CollectorSettings;
 import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.collector.CollectorSettings;
 import java.time.Duration;
 
 /**

@@ -1,25 +1,25 @@
 package dev.holdfast.internal.engine.backup;
 
-import dev.holdfast.internal.engine.border.Peer;
-import dev.holdfast.internal.engine.border.Scions;
-import dev.holdfast.internal.engine.collector.CollectorSeed;
+import dev.holdfast.internal.engine.collector.InitialCollectorState;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.format.StoredTerms;
-import dev.holdfast.internal.engine.state.Population;
-import dev.holdfast.internal.engine.state.Position;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.Scions;
+import dev.holdfast.internal.engine.state.IdsInUse;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.state.StorePosition;
 import dev.holdfast.internal.engine.transaction.NumberedKeys;
-import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.store.Value;
@@ -48,8 +48,8 @@ public final class Restore {
   private final FrameReader frames;
   private final Manifest manifest;
   private final PersistenceManager storage;
-  private final CollectorSeed collector;
-  private final Names names = Names.empty();
+  private final InitialCollectorState collector;
+  private final NameDictionary names = NameDictionary.empty();
   private final IdSet restored = new IdSet();
   private final IdSet referredTo = new IdSet();
   private final Map<String, String> holderNames = new TreeMap<>();
@@ -62,7 +62,7 @@ public final class Restore {
     this.frames = frames;
     this.manifest = manifest;
     this.storage = storage;
-    this.collector = new CollectorSeed(manifest.partitionSize());
+    this.collector = new InitialCollectorState(manifest.partitionSize());
   }
 
   /**
@@ -72,7 +72,7 @@ public final class Restore {
    */
   public static int run(InputStream file, PersistenceManager storage, LongConsumer heap)
       throws IOException {
-    return run(file, storage, Surroundings.system().newEpoch(), heap);
+    return run(file, storage, RuntimeEnvironment.system().newEpoch(), heap);
   }
 
   /**
@@ -100,7 +100,7 @@ public final class Restore {
       throw frames.damaged("it does not describe a service");
     }
     Manifest manifest = parse(frames, () -> Manifest.readFrom(first.content()));
-    if (manifest.nextId() / Population.BLOCK
+    if (manifest.nextId() / IdsInUse.BLOCK
         > Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_BLOCK) {
       throw new StoreException(
           ErrorCode.TOO_LARGE,
@@ -151,7 +151,7 @@ public final class Restore {
     }
   }
 
-  private Names readNames(ByteSource in) {
+  private NameDictionary readNames(ByteSource in) {
     while (!in.atEnd()) {
       names.restore(in.nextText());
     }
@@ -241,11 +241,11 @@ public final class Restore {
   }
 
   private void finish(String epoch) {
-    for (long from = 0; from < manifest.nextId(); from += Population.BLOCK) {
-      long to = Math.min(from + Population.BLOCK, manifest.nextId());
+    for (long from = 0; from < manifest.nextId(); from += IdsInUse.BLOCK) {
+      long to = Math.min(from + IdsInUse.BLOCK, manifest.nextId());
       IdSet gone = IdSet.range(from, to).minus(restored.between(from, to));
       if (!gone.isEmpty()) {
-        Population.saveBlock(from / Population.BLOCK, gone, new IdSet(), batch);
+        IdsInUse.saveBlock(from / IdsInUse.BLOCK, gone, new IdSet(), batch);
         batchBytes += gone.sizeBytes();
         writeIfFull();
       }
@@ -254,12 +254,13 @@ public final class Restore {
         (holder, ids) ->
             Scions.seed(holder, Objects.requireNonNull(holderNames.get(holder)), ids, batch));
     names.saveTo(batch);
-    CollectorSeed.saveSettings(manifest.collector(), batch);
-    new Position(0, manifest.seq(), manifest.nextId()).saveTo(batch);
+    InitialCollectorState.saveSettings(manifest.collector(), batch);
+    new StorePosition(0, manifest.seq(), manifest.nextId()).saveTo(batch);
     ServiceInfo.Origin origin =
         new ServiceInfo.Origin(manifest.epoch(), manifest.seq(), manifest.nextId());
     storage.write(
-        batch.putEntry(Header.KEY, new Header(epoch, manifest.partitionSize(), origin).encode()));
+        batch.putEntry(
+            StoreHeader.KEY, new StoreHeader(epoch, manifest.partitionSize(), origin).encode()));
   }
 
   private void writeIfFull() {

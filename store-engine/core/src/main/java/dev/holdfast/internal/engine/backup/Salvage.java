@@ -1,22 +1,22 @@
 package dev.holdfast.internal.engine.backup;
 
-import dev.holdfast.internal.engine.border.Peer;
-import dev.holdfast.internal.engine.border.PeerTable;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.engine.state.Population;
-import dev.holdfast.internal.engine.state.Position;
-import dev.holdfast.internal.engine.state.Records;
+import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.PeerTable;
+import dev.holdfast.internal.engine.state.IdsInUse;
+import dev.holdfast.internal.engine.state.LatestRecords;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.Salvaged;
+import dev.holdfast.internal.engine.state.StorePosition;
+import dev.holdfast.internal.store.SalvageResult;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.store.Value;
@@ -48,9 +48,9 @@ public final class Salvage {
   private final DamagedStore source;
   private final Runnable onProgress;
   private final Set<String> problems = new LinkedHashSet<>();
-  private final Draft.Encoder encoder = Draft.Encoder.resolved(Names.none());
-  private final Names names;
-  private final Optional<Header> header;
+  private final Draft.Encoder encoder = Draft.Encoder.resolved(NameDictionary.none());
+  private final NameDictionary names;
+  private final Optional<StoreHeader> header;
   private final Map<Long, Long> seqByTicket = new HashMap<>();
   private final IdSet sound = new IdSet();
   private final IdSet lost = new IdSet();
@@ -69,11 +69,11 @@ public final class Salvage {
   }
 
   public int partitionSize() {
-    return header.map(Header::partitionSize).orElse(ServiceInfo.DEFAULT_PARTITION_SIZE);
+    return header.map(StoreHeader::partitionSize).orElse(ServiceInfo.DEFAULT_PARTITION_SIZE);
   }
 
   /** Leaves both storages open. */
-  public Salvaged into(PersistenceManager empty) {
+  public SalvageResult into(PersistenceManager empty) {
     sortRecords();
     findUnreached();
     try {
@@ -85,7 +85,7 @@ public final class Salvage {
           e);
     }
     long objects = sound.size() - (sound.contains(StoredObject.ROOTS_ID) ? 1 : 0);
-    return new Salvaged(objects, lost.size(), unreached.size(), List.copyOf(problems));
+    return new SalvageResult(objects, lost.size(), unreached.size(), List.copyOf(problems));
   }
 
   private void copyByFile(PersistenceManager empty) throws IOException {
@@ -103,18 +103,18 @@ public final class Salvage {
   }
 
   private void sortRecords() {
-    Optional<Position> position = source.attempt(() -> Position.load(source.entries()));
-    seq = position.map(Position::seq).orElse(0L);
-    nextId = position.map(Position::nextId).orElse(StoredObject.ROOTS_ID + 1);
+    Optional<StorePosition> position = source.attempt(() -> StorePosition.load(source.entries()));
+    seq = position.map(StorePosition::seq).orElse(0L);
+    nextId = position.map(StorePosition::nextId).orElse(StoredObject.ROOTS_ID + 1);
     IdSet stored = source.storedIds(position.isPresent() ? nextId : IdSet.ID_LIMIT);
     stored.forEach(id -> nextId = Math.max(nextId, id + 1));
     source
         .entries()
         .forEach(
-            Records.TICKET_PREFIX,
+            LatestRecords.TICKET_PREFIX,
             (key, in) -> seqByTicket.put(Entries.number(key), in.nextUnsigned()));
     int problemsBefore = problems.size();
-    IdSet readable = Population.load(source.entries(), nextId).readable();
+    IdSet readable = IdsInUse.load(source.entries(), nextId).readable();
     // Without the list of what was swept, a missing record is a loss only if it is referred to.
     IdSet expected = problems.size() > problemsBefore ? readable.intersection(stored) : readable;
     expected.add(StoredObject.ROOTS_ID);
@@ -182,7 +182,7 @@ public final class Salvage {
       new BackedUpObject(id, versionOf(record), record.draft()).writeTo(frames.item(Frame.OBJECTS));
     }
     for (long id = lost.next(1); id >= 0; id = lost.next(id + 1)) {
-      write(id, encoder.encode(Salvaged.LOST_TYPE, Map.of()), frames);
+      write(id, encoder.encode(SalvageResult.LOST_TYPE, Map.of()), frames);
     }
     IdSet rest = unreached.copy();
     for (long id = nextId; !rest.isEmpty(); id++) {
@@ -200,7 +200,7 @@ public final class Salvage {
     if (!lists.isEmpty()) {
       // An earlier salvage may have left one.
       Value found = referencesTo(lists.toArray());
-      roots.merge(Salvaged.FOUND_ROOT, found, Value::array);
+      roots.merge(SalvageResult.FOUND_ROOT, found, Value::array);
     }
     return encoder.encode(Store.ROOTS_TYPE, roots);
   }

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.engine.collector;
 
-import dev.holdfast.internal.engine.border.Border;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Snapshots;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.collector.Holder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -20,11 +20,12 @@ record ClientRoots(Store store, CollectorTables tables) {
 
   /** What peers refer to. */
   void forEachOfPeers(BiConsumer<Holder, IdSet> visitor) {
-    Border border = tables.border();
-    border
+    PeerReferences peerReferences = tables.peerReferences();
+    peerReferences
         .scions()
         .holders()
-        .forEach(peer -> visitor.accept(border.holder(peer), border.scions().of(peer)));
+        .forEach(
+            peer -> visitor.accept(peerReferences.holder(peer), peerReferences.scions().of(peer)));
   }
 
   /** What open transactions and snapshots need: garbage that has to wait for them. */

@@ -1,13 +1,13 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -26,14 +26,14 @@ final class CollectionRun {
       CollectorTables tables,
       Sweeper sweeper,
       Pacer pacer,
-      Schedule schedule) {}
+      CollectionSchedule schedule) {}
 
   private final Parts parts;
   private final Store store;
   private final IncomingReferences irl;
   private final CollectionRequest request;
   private final boolean automatic;
-  private final @Nullable Trial trial;
+  private final @Nullable TrialMarking trial;
   private final Instant started;
   private final long sweptBefore;
   private volatile CollectorStatus.Phase phase = CollectorStatus.Phase.STARTING;
@@ -48,21 +48,22 @@ final class CollectionRun {
     this(parts, request, automatic, null);
   }
 
-  CollectionRun(Parts parts, CollectionRequest request, boolean automatic, @Nullable Trial trial) {
+  CollectionRun(
+      Parts parts, CollectionRequest request, boolean automatic, @Nullable TrialMarking trial) {
     this.trial = trial;
     this.parts = parts;
     this.store = parts.store();
     this.irl = parts.tables().irl();
     this.request = request;
     this.automatic = automatic;
-    this.started = store.surroundings().clock().instant();
+    this.started = store.environment().clock().instant();
     this.sweptBefore = parts.sweeper().swept();
   }
 
   /**
    * @param prelude what must be done first
    */
-  CompletableFuture<Boolean> collect(Steps.Step prelude) {
+  CompletableFuture<Boolean> collect(StepRunner.Step prelude) {
     CompletableFuture<Boolean> found =
         repeat(prelude).thenCompose(done -> beginMarking()).thenCompose(this::mark);
     if (request.dryRun()) {
@@ -70,7 +71,7 @@ final class CollectionRun {
     }
     return found
         .thenCompose(done -> sweep())
-        .thenCompose(done -> request.partition().isPresent() ? Steps.done() : tidy())
+        .thenCompose(done -> request.partition().isPresent() ? StepRunner.done() : tidy())
         .thenCompose(done -> compact());
   }
 
@@ -143,7 +144,7 @@ final class CollectionRun {
         automatic,
         outcome,
         started,
-        store.surroundings().clock().millis() - started.toEpochMilli(),
+        store.environment().clock().millis() - started.toEpochMilli(),
         found == null ? 0 : found.examined(),
         garbage,
         request.dryRun() ? 0 : garbage,
@@ -172,7 +173,7 @@ final class CollectionRun {
               }
               return unknown;
             })
-        .thenCompose(unknown -> unknown < 0 ? Steps.done() : rescan(unknown));
+        .thenCompose(unknown -> unknown < 0 ? StepRunner.done() : rescan(unknown));
   }
 
   private CompletableFuture<Boolean> mark(Marking current) {
@@ -202,7 +203,7 @@ final class CollectionRun {
     synchronized (store) {
       loose = irl.loose().copy();
     }
-    return repeat(() -> loose.isEmpty() ? Steps.done() : tighten(loose.take(1)[0]))
+    return repeat(() -> loose.isEmpty() ? StepRunner.done() : tighten(loose.take(1)[0]))
         .thenCompose(done -> repeat(parts.sweeper().ticketSteps()));
   }
 
@@ -236,9 +237,9 @@ final class CollectionRun {
 
   private CompletableFuture<Boolean> compact() {
     millisBeforeCompaction =
-        Duration.between(started, store.surroundings().clock().instant()).toMillis();
+        Duration.between(started, store.environment().clock().instant()).toMillis();
     if (parts.sweeper().swept() == sweptBefore) {
-      return Steps.done();
+      return StepRunner.done();
     }
     phase = CollectorStatus.Phase.COMPACTING;
     Compaction compaction = new Compaction(store, parts.writer());
@@ -251,15 +252,15 @@ final class CollectionRun {
   private CompletableFuture<Boolean> measureBefore() {
     bytesBefore = store.storage().sizeBytes();
     bytesAfter = bytesBefore;
-    return Steps.done();
+    return StepRunner.done();
   }
 
   private CompletableFuture<Boolean> measureAfter() {
     bytesAfter = store.storage().sizeBytes();
-    return Steps.done();
+    return StepRunner.done();
   }
 
-  private CompletableFuture<Boolean> repeat(Steps.Step step) {
+  private CompletableFuture<Boolean> repeat(StepRunner.Step step) {
     return parts.pacer().repeat(step, () -> cancelled);
   }
 }

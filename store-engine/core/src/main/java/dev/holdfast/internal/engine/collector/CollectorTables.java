@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.collector;
 
-import dev.holdfast.internal.engine.border.Border;
+import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Store;
 
 /** What the collector knows beyond the stored graph. Each engine needs its own. */
@@ -10,7 +10,7 @@ public record CollectorTables(
     IncomingReferences irl,
     Holdings holdings,
     RelinkBarrier barrier,
-    Border border) {
+    PeerReferences peerReferences) {
 
   public CollectorTables(Store store) {
     this(
@@ -19,6 +19,6 @@ public record CollectorTables(
         new IncomingReferences(store),
         new Holdings(),
         new RelinkBarrier(),
-        new Border(store));
+        new PeerReferences(store));
   }
 }

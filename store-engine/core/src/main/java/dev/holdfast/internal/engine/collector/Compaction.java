@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.collector;
 
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import java.util.concurrent.CompletableFuture;
@@ -9,7 +9,7 @@ import java.util.concurrent.CompletableFuture;
  * Has the storage give space back until it is done, or until commits use it up as fast. Otherwise a
  * collection beside busy clients would never end. For one thread at a time.
  */
-final class Compaction implements Steps.Step {
+final class Compaction implements StepRunner.Step {
   private static final int MOST_FUTILE_STEPS = 8;
 
   /** A step holds up commits for several times their own length, so few of them should meet one. */
@@ -40,7 +40,7 @@ final class Compaction implements Steps.Step {
       leastBytes = bytes;
       futileSteps = 0;
     } else if (besideCommits && ++futileSteps == MOST_FUTILE_STEPS) {
-      return Steps.done();
+      return StepRunner.done();
     } else if (atLeisure && futileSteps > MOST_FUTILE_STEPS_AT_LEISURE) {
       // The commits outrun the long rests, so it starts afresh at the usual pace.
       atLeisure = false;

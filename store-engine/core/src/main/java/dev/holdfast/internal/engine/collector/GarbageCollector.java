@@ -3,20 +3,20 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.Collector;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.Collector;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,12 +33,12 @@ public final class GarbageCollector implements Collector, BatchListener {
   private static final System.Logger LOG = System.getLogger(GarbageCollector.class.getName());
   private static final int MOST_WAITING = 1_000;
 
-  private record Order(CollectionRequest request, @Nullable Trial trial) {}
+  private record Order(CollectionRequest request, @Nullable TrialMarking trial) {}
 
   private final Store store;
   private final CollectorTables tables;
-  private final Steps.Step endOverdueLeases;
-  private final Journal journal;
+  private final StepRunner.Step endOverdueLeases;
+  private final CollectorJournal journal;
   private final CollectionRun.Parts parts;
 
   // Guarded by the store's lock.
@@ -51,14 +51,15 @@ public final class GarbageCollector implements Collector, BatchListener {
   private boolean closed;
 
   public GarbageCollector(
-      Store store, Writer writer, CollectorTables tables, Steps.Step endOverdueLeases) {
+      Store store, Writer writer, CollectorTables tables, StepRunner.Step endOverdueLeases) {
     this.store = store;
     this.tables = tables;
     this.endOverdueLeases = endOverdueLeases;
-    this.journal = new Journal(store.entries(), writer);
+    this.journal = new CollectorJournal(store.entries(), writer);
 
     boolean clean =
-        journal.cleanSeq() == store.position().seq() && tables.border().peers().all().isEmpty();
+        journal.cleanSeq() == store.position().seq()
+            && tables.peerReferences().peers().all().isEmpty();
     this.parts =
         new CollectionRun.Parts(
             store,
@@ -66,7 +67,8 @@ public final class GarbageCollector implements Collector, BatchListener {
             tables,
             new Sweeper(store, writer, tables.cot()),
             new Pacer(store, journal::settings),
-            new Schedule(store, new ClientRoots(store, tables), journal::settings, clean));
+            new CollectionSchedule(
+                store, new ClientRoots(store, tables), journal::settings, clean));
   }
 
   public Sweeper sweeper() {
@@ -85,7 +87,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   /**
    * @param isLiveReplica false for one that is over, though its end is not yet written
    */
-  public Survey survey(Predicate<String> isLiveReplica) {
+  public RootSnapshot rootSnapshot(Predicate<String> isLiveReplica) {
     Predicate<Holder> counted =
         holder ->
             switch (holder.kind()) {
@@ -95,15 +97,15 @@ public final class GarbageCollector implements Collector, BatchListener {
               default -> true;
             };
     synchronized (store) {
-      return Survey.take(store, new ClientRoots(store, tables), counted);
+      return RootSnapshot.take(store, new ClientRoots(store, tables), counted);
     }
   }
 
   /**
    * @param problems is told of each list that is wrong
    */
-  public ListCheck listCheck(Consumer<String> problems) {
-    return new ListCheck(store, parts.writer(), tables.irl(), problems);
+  public IncomingReferenceCheck listCheck(Consumer<String> problems) {
+    return new IncomingReferenceCheck(store, parts.writer(), tables.irl(), problems);
   }
 
   /** What automatic collections leave alone for now. Call it under the store's lock. */
@@ -117,7 +119,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   }
 
   /** Runs a trial in its turn. The history shows it as a dry run. */
-  public CompletableFuture<CollectionReport> run(Trial trial) {
+  public CompletableFuture<CollectionReport> run(TrialMarking trial) {
     return enqueue(new Order(CollectionRequest.FULL.asDryRun(), trial));
   }
 
@@ -165,7 +167,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   @Override
   public CollectorSettings configure(UnaryOperator<CollectorSettings> change) {
     // Even after an unknown outcome the settings may change later, so each tick looks too.
-    CollectorSettings settings = store.surroundings().await(journal.configure(change));
+    CollectorSettings settings = store.environment().await(journal.configure(change));
     parts.pacer().interrupt();
     wake();
     return settings;
@@ -176,7 +178,7 @@ public final class GarbageCollector implements Collector, BatchListener {
     Partitions partitions = Partitions.of(store);
     IdSet readable;
     synchronized (store) {
-      readable = store.population().readable().copy();
+      readable = store.idsInUse().readable().copy();
     }
     readable.remove(StoredObject.ROOTS_ID);
     Map<Long, Long> objects = new LinkedHashMap<>();
@@ -211,7 +213,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   public void tick() {
     synchronized (store) {
       parts.schedule().tick();
-      if (tables.border().stubs().takeUnsettled()) {
+      if (tables.peerReferences().stubs().takeUnsettled()) {
         parts.schedule().doubt();
       }
       wake();
@@ -252,7 +254,7 @@ public final class GarbageCollector implements Collector, BatchListener {
 
   @Override
   public void published(Batch batch) {
-    tables.border().stubs().published(batch);
+    tables.peerReferences().stubs().published(batch);
     if (!batch.cut().isEmpty()) {
       tables.prt().add(batch.cut(), store.snapshots().openSeqs());
       parts.schedule().cutByCommit(batch.cut());
@@ -327,7 +329,7 @@ public final class GarbageCollector implements Collector, BatchListener {
     run.collect(endOverdueLeases)
         .whenComplete(
             (done, thrown) -> {
-              StoreException failure = thrown == null ? null : Surroundings.failure(thrown);
+              StoreException failure = thrown == null ? null : RuntimeEnvironment.failure(thrown);
               CollectionReport report = run.report(failure);
               record(report, run.millisBeforeCompaction(), failure)
                   .whenComplete((saved, unsaved) -> reply(reply, report, failure));

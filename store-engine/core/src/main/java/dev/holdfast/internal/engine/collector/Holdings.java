@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.store.collector.Holder;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

@@ -5,7 +5,7 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -31,7 +31,7 @@ public class IncomingReferences {
 
   private final Store store;
   private final Partitions partitions;
-  private final StoredLists stored;
+  private final StoredIncomingReferences stored;
 
   /** By source partition, oldest first. */
   private final Map<Long, IdSet> notes = new LinkedHashMap<>();
@@ -49,7 +49,7 @@ public class IncomingReferences {
   public IncomingReferences(Store store) {
     this.store = store;
     partitions = Partitions.of(store);
-    stored = new StoredLists(store, this::loosenIfEmpty, unknown::add);
+    stored = new StoredIncomingReferences(store, this::loosenIfEmpty, unknown::add);
     store.entries().forEach(FLAG, (key, in) -> flagged.add(Entries.number(key)));
     unknown.addAll(flagged);
   }
@@ -228,7 +228,7 @@ public class IncomingReferences {
 
   /** No cut will ever lead into an empty partition, so it would never be collected again. */
   private void loosenIfEmpty(long source) {
-    if (partitions.within(source, store.population().readable()).isEmpty()) {
+    if (partitions.within(source, store.idsInUse().readable()).isEmpty()) {
       loose.add(source);
     }
   }

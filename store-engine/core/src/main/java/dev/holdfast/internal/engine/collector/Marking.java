@@ -1,16 +1,16 @@
 package dev.holdfast.internal.engine.collector;
 
-import dev.holdfast.internal.engine.border.StubSet;
-import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.RecordCursor;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -40,7 +40,7 @@ final class Marking {
   private final long examined;
   private final IdSet spared;
   private final @Nullable OutgoingScan outgoing;
-  private final @Nullable Trial trial;
+  private final @Nullable TrialMarking trial;
   private final StubSet stubs = new StubSet();
   private final Set<Holder> deferred = new LinkedHashSet<>();
   private final IdSet keptForNow = new IdSet();
@@ -59,7 +59,7 @@ final class Marking {
       CollectorTables tables,
       CollectionRequest request,
       IdSet spared,
-      @Nullable Trial trial) {
+      @Nullable TrialMarking trial) {
     this.trial = trial;
     this.store = store;
     this.writer = writer;
@@ -68,7 +68,7 @@ final class Marking {
     this.request = request;
     this.failedWrites = store.failedWrites();
     this.spared = spared;
-    IdSet readable = store.population().readable();
+    IdSet readable = store.idsInUse().readable();
     IdSet candidates;
     if (request.partition().isPresent()) {
       long partition = request.partition().getAsLong();
@@ -77,7 +77,7 @@ final class Marking {
       outgoing = request.dryRun() ? null : new OutgoingScan(store, tables, partition);
     } else {
       candidates = readable.copy();
-      tables.border().stubs().markingBegins();
+      tables.peerReferences().stubs().markingBegins();
       outgoing = null;
     }
     this.examined = candidates.size() - (candidates.contains(StoredObject.ROOTS_ID) ? 1 : 0);
@@ -181,7 +181,7 @@ final class Marking {
       if (shadeRoots()) {
         return false;
       }
-      Stubs table = tables.border().stubs();
+      Stubs table = tables.peerReferences().stubs();
       if (trial != null) {
         StubSet live = table.ofSurvivors(stubs);
         live.addAll(table.heldByClients());

@@ -42,7 +42,7 @@ final class OutgoingScan {
   /** A scan that reads all of the partition's objects itself. */
   static OutgoingScan whole(Store store, CollectorTables tables, long partition) {
     OutgoingScan scan = new OutgoingScan(store, tables, partition);
-    scan.readable.addAll(scan.partitions.within(partition, store.population().readable()));
+    scan.readable.addAll(scan.partitions.within(partition, store.idsInUse().readable()));
     return scan;
   }
 

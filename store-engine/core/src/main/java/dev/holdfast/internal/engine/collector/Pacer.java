@@ -1,10 +1,10 @@
 package dev.holdfast.internal.engine.collector;
 
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,10 +26,10 @@ final class Pacer {
   private final Store store;
   private final Supplier<CollectorSettings> settings;
   private final Scheduler.Lane lane;
-  private final Steps steps;
+  private final StepRunner steps;
   private volatile long lastClientMillis = Long.MIN_VALUE / 2;
 
-  private volatile CompletableFuture<Boolean> resting = Steps.done();
+  private volatile CompletableFuture<Boolean> resting = StepRunner.done();
 
   /** Guarded by this. */
   private CompletableFuture<Boolean> woken = new CompletableFuture<>();
@@ -37,12 +37,12 @@ final class Pacer {
   Pacer(Store store, Supplier<CollectorSettings> settings) {
     this.store = store;
     this.settings = settings;
-    this.lane = store.surroundings().scheduler().lane("collector");
-    this.steps = new Steps(lane);
+    this.lane = store.environment().scheduler().lane("collector");
+    this.steps = new StepRunner(lane);
   }
 
   void noteClient() {
-    lastClientMillis = store.surroundings().clock().millis();
+    lastClientMillis = store.environment().clock().millis();
   }
 
   /** How many objects the next step may take on: fewer while clients might wait behind it. */
@@ -51,8 +51,8 @@ final class Pacer {
     return isBusy() ? Math.max(objects / BUSY_STEP_DIVISOR, 1) : objects;
   }
 
-  /** As {@link Steps#repeat}. Once cancelled, it fails with a {@link Cancelled}. */
-  CompletableFuture<Boolean> repeat(Steps.Step step, BooleanSupplier cancelled) {
+  /** As {@link StepRunner#repeat}. Once cancelled, it fails with a {@link Cancelled}. */
+  CompletableFuture<Boolean> repeat(StepRunner.Step step, BooleanSupplier cancelled) {
     return repeat(step, () -> 1, cancelled);
   }
 
@@ -60,7 +60,7 @@ final class Pacer {
    * @param weight how many times the last step's time counts for the rest after it
    */
   CompletableFuture<Boolean> repeat(
-      Steps.Step step, IntSupplier weight, BooleanSupplier cancelled) {
+      StepRunner.Step step, IntSupplier weight, BooleanSupplier cancelled) {
     return steps.repeat(
         () -> {
           synchronized (this) {
@@ -71,9 +71,10 @@ final class Pacer {
               return woken;
             }
           }
-          Instant start = store.surroundings().clock().instant();
+          Instant start = store.environment().clock().instant();
           return step.run()
-              .thenCompose(more -> more ? rest(start, weight.getAsInt(), cancelled) : Steps.done());
+              .thenCompose(
+                  more -> more ? rest(start, weight.getAsInt(), cancelled) : StepRunner.done());
         });
   }
 
@@ -95,7 +96,7 @@ final class Pacer {
 
   private CompletableFuture<Boolean> rest(Instant start, int weight, BooleanSupplier cancelled) {
     int percent = isBusy() ? settings.get().busyPercent() : settings.get().idlePercent();
-    Duration worked = Duration.between(start, store.surroundings().clock().instant());
+    Duration worked = Duration.between(start, store.environment().clock().instant());
     if (percent == 100 || worked.isZero()) {
       return CompletableFuture.completedFuture(true);
     }
@@ -110,7 +111,7 @@ final class Pacer {
   }
 
   private boolean isBusy() {
-    return store.surroundings().clock().millis() - lastClientMillis < BUSY_MILLIS;
+    return store.environment().clock().millis() - lastClientMillis < BUSY_MILLIS;
   }
 
   /** Ends the steps of a collection that an operator cancelled. */

@@ -3,13 +3,13 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.engine.format.Scratch;
+import dev.holdfast.internal.engine.format.ScratchMemory;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.Retainers;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.collector.Retainers;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -28,53 +28,53 @@ public final class RetainerSearch {
   private static final int ENTRY_BYTES = 2 * Long.BYTES;
 
   private final View view;
-  private final Scratch queue;
+  private final ScratchMemory queue;
   private final Predicate<ObjectRecord> goal;
   private final List<Holder> holders = new ArrayList<>();
   private final IdSet queued = IdSet.of(StoredObject.ROOTS_ID);
   private long size;
   private long next;
 
-  private RetainerSearch(View view, Scratch queue, Predicate<ObjectRecord> goal) {
+  private RetainerSearch(View view, ScratchMemory queue, Predicate<ObjectRecord> goal) {
     this.view = view;
     this.queue = queue;
     this.goal = goal;
   }
 
   /** A peer is the answer only if nothing here is. */
-  public static Retainers toObject(Store store, Survey survey, long target) {
+  public static Retainers toObject(Store store, RootSnapshot rootSnapshot, long target) {
     if (target == StoredObject.ROOTS_ID) {
       return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
     }
     Retainers found =
         run(
             store,
-            survey.view(),
-            List.of(localHolders(store, survey), survey.scions()),
+            rootSnapshot.view(),
+            List.of(localHolders(store, rootSnapshot), rootSnapshot.scions()),
             record -> record.id() == target);
     // Until a replica has reported after a restart, it may hold anything.
-    return found.alive() || survey.unreported().isEmpty()
+    return found.alive() || rootSnapshot.unreported().isEmpty()
         ? found
-        : new Retainers(survey.unreported().get(), List.of(target));
+        : new Retainers(rootSnapshot.unreported().get(), List.of(target));
   }
 
   /** The roots, and then the clients. */
-  public static List<Survey.Held> localHolders(Store store, Survey survey) {
-    List<Survey.Held> all = new ArrayList<>();
+  public static List<RootSnapshot.Held> localHolders(Store store, RootSnapshot rootSnapshot) {
+    List<RootSnapshot.Held> all = new ArrayList<>();
     store
         .records()
-        .decode(survey.view().read(StoredObject.ROOTS_ID))
+        .decode(rootSnapshot.view().read(StoredObject.ROOTS_ID))
         .fields()
         .forEach(
             (name, value) ->
                 all.add(
-                    new Survey.Held(
+                    new RootSnapshot.Held(
                         new Holder(Holder.Kind.ROOT, name),
                         IdSet.of(
                             Values.referencedIds(value).stream()
                                 .mapToLong(Long::longValue)
                                 .toArray()))));
-    all.addAll(survey.local());
+    all.addAll(rootSnapshot.local());
     return all;
   }
 
@@ -82,10 +82,10 @@ public final class RetainerSearch {
    * @param ranks each is tried only if those before it do not reach the goal
    */
   public static Retainers run(
-      Store store, View view, List<List<Survey.Held>> ranks, Predicate<ObjectRecord> goal) {
-    try (Scratch queue = new Scratch(store.settings().scratchDirectory())) {
+      Store store, View view, List<List<RootSnapshot.Held>> ranks, Predicate<ObjectRecord> goal) {
+    try (ScratchMemory queue = new ScratchMemory(store.settings().scratchDirectory())) {
       RetainerSearch search = new RetainerSearch(view, queue, goal);
-      for (List<Survey.Held> rank : ranks) {
+      for (List<RootSnapshot.Held> rank : ranks) {
         rank.forEach(search::startAt);
         if (search.search()) {
           return search.pathTo(search.next);
@@ -95,7 +95,7 @@ public final class RetainerSearch {
     }
   }
 
-  private void startAt(Survey.Held start) {
+  private void startAt(RootSnapshot.Held start) {
     holders.add(start.holder());
     start.ids().forEach(id -> enqueue(id, ~(holders.size() - 1L)));
   }

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.state.Population;
-import dev.holdfast.internal.engine.state.Records;
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.state.IdsInUse;
+import dev.holdfast.internal.engine.state.LatestRecords;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.spi.StorageState;
@@ -65,7 +65,7 @@ public final class Sweeper {
   /** The ids that may be swept now. */
   IdSet due() {
     synchronized (store) {
-      IdSet doomed = store.population().doomed();
+      IdSet doomed = store.idsInUse().doomed();
       return holds > 0 || doomed.isEmpty() ? new IdSet() : doomed.minus(cot.staged());
     }
   }
@@ -88,9 +88,9 @@ public final class Sweeper {
   }
 
   /** The steps that drop the entries of staged commits whose objects are all swept. */
-  Steps.Step ticketSteps() {
-    return Steps.deleting(
-        store, writer, Records.TICKET_PREFIX, in -> isSwept(Records.stagedIds(in)));
+  StepRunner.Step ticketSteps() {
+    return StepRunner.deleting(
+        store, writer, LatestRecords.TICKET_PREFIX, in -> isSwept(LatestRecords.stagedIds(in)));
   }
 
   /** A storage may write a record's neighbours again to delete it, so scattered ones cost more. */
@@ -126,9 +126,9 @@ public final class Sweeper {
 
   private boolean isSwept(IdSet ids) {
     synchronized (store) {
-      Population population = store.population();
-      return ids.intersection(population.readable()).isEmpty()
-          && ids.intersection(population.doomed()).isEmpty();
+      IdsInUse idsInUse = store.idsInUse();
+      return ids.intersection(idsInUse.readable()).isEmpty()
+          && ids.intersection(idsInUse.doomed()).isEmpty();
     }
   }
 }

@@ -14,18 +14,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a target equal to a source that keeps changing, a page at a time. Not thread-safe. */
 final class Copier {
-  private static final Table<Long> RECORDS = new Table.OfRecords();
-  private static final Table<String> ENTRIES = new Table.OfEntries();
+  private static final CopiedTable<Long> RECORDS = new CopiedTable.OfRecords();
+  private static final CopiedTable<String> ENTRIES = new CopiedTable.OfEntries();
 
   private final MovableStorage source;
   private final PersistenceManager target;
-  private final Touched touched;
+  private final TouchedKeys touched;
   private final IntConsumer onPage;
 
   /**
    * @param onPage is told how many records each page had; it throws to stop the work
    */
-  Copier(MovableStorage source, PersistenceManager target, Touched touched, IntConsumer onPage) {
+  Copier(
+      MovableStorage source, PersistenceManager target, TouchedKeys touched, IntConsumer onPage) {
     this.source = source;
     this.target = target;
     this.touched = touched;
@@ -45,20 +46,20 @@ final class Copier {
 
   /** Copies what has been touched so far, and reads it back. */
   void catchUp() {
-    Touched.Round round = touched.take();
+    TouchedKeys.Round round = touched.take();
     while (!round.ids().isEmpty()) {
-      copy(RECORDS, Arrays.stream(round.ids().take(Page.MOST_VALUES)).boxed().toList());
+      copy(RECORDS, Arrays.stream(round.ids().take(CopyPage.MOST_VALUES)).boxed().toList());
     }
     List<String> keys = List.copyOf(round.keys());
-    for (int i = 0; i < keys.size(); i += Page.MOST_VALUES) {
-      copy(ENTRIES, keys.subList(i, Math.min(i + Page.MOST_VALUES, keys.size())));
+    for (int i = 0; i < keys.size(); i += CopyPage.MOST_VALUES) {
+      copy(ENTRIES, keys.subList(i, Math.min(i + CopyPage.MOST_VALUES, keys.size())));
     }
   }
 
-  private <K extends Comparable<K>> void copyAll(Table<K> table) {
+  private <K extends Comparable<K>> void copyAll(CopiedTable<K> table) {
     K after = null;
     do {
-      Page<K> page = table.pageAfter(source, after);
+      CopyPage<K> page = table.pageAfter(source, after);
       WriteBatch batch = new WriteBatch();
       page.values().forEach((key, value) -> table.set(batch, key, value));
       if (!batch.isEmpty()) {
@@ -69,11 +70,11 @@ final class Copier {
     } while (after != null);
   }
 
-  private <K extends Comparable<K>> void checkAll(Table<K> table) {
+  private <K extends Comparable<K>> void checkAll(CopiedTable<K> table) {
     K after = null;
     do {
-      Page<K> original = table.pageAfter(source, after);
-      Page<K> copy = table.pageAfter(target, after);
+      CopyPage<K> original = table.pageAfter(source, after);
+      CopyPage<K> copy = table.pageAfter(target, after);
       K end = earlier(original.cutAt(), copy.cutAt());
       NavigableSet<K> keys = new TreeSet<>(original.values().keySet());
       keys.addAll(copy.values().keySet());
@@ -93,9 +94,9 @@ final class Copier {
     } while (after != null);
   }
 
-  private <K extends Comparable<K>> void copy(Table<K> table, List<K> keys) {
+  private <K extends Comparable<K>> void copy(CopiedTable<K> table, List<K> keys) {
     for (List<K> rest = keys; !rest.isEmpty(); ) {
-      Page<K> page = table.pageOf(source, rest);
+      CopyPage<K> page = table.pageOf(source, rest);
       K end = page.cutAt();
       List<K> covered = end == null ? rest : rest.subList(0, rest.indexOf(end) + 1);
       WriteBatch batch = new WriteBatch();
@@ -110,16 +111,16 @@ final class Copier {
     }
   }
 
-  private void endPage(Table<?> table, int values) {
-    onPage.accept(table instanceof Table.OfRecords ? values : 0);
+  private void endPage(CopiedTable<?> table, int values) {
+    onPage.accept(table instanceof CopiedTable.OfRecords ? values : 0);
     // Ids take a bit each and can wait; keys would fill the heap during a long copy.
-    if (touched.keyCount() > Page.MOST_VALUES) {
+    if (touched.keyCount() > CopyPage.MOST_VALUES) {
       catchUp();
     }
   }
 
   private static <K extends Comparable<K>> List<K> differing(
-      Collection<K> keys, Page<K> original, Page<K> copy) {
+      Collection<K> keys, CopyPage<K> original, CopyPage<K> copy) {
     return keys.stream()
         .filter(key -> !Arrays.equals(original.values().get(key), copy.values().get(key)))
         .toList();
@@ -129,7 +130,7 @@ final class Copier {
     return one == null || (other != null && other.compareTo(one) < 0) ? other : one;
   }
 
-  private static <K extends Comparable<K>> StorageException mismatch(Table<K> table, K key) {
+  private static <K extends Comparable<K>> StorageException mismatch(CopiedTable<K> table, K key) {
     return StorageException.corrupt(
         "the new storage does not give back " + table.describe(key) + " as it was written", null);
   }

@@ -10,7 +10,7 @@ import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A storage whose back end a {@link Move} can replace while it is in use. Thread-safe. */
+/** A storage whose back end a {@link StorageMove} can replace while it is in use. Thread-safe. */
 public final class MovableStorage implements PersistenceManager {
   /** Reads share the lock, so that a copy that was replaced can be closed after its last one. */
   private record Copy(PersistenceManager storage, ReadWriteLock reads) {
@@ -28,7 +28,7 @@ public final class MovableStorage implements PersistenceManager {
   private volatile boolean frozen;
 
   // Guarded by writing.
-  private @Nullable Touched touched;
+  private @Nullable TouchedKeys touched;
   private @Nullable WriteBatch unrecovered;
   private boolean closed;
 
@@ -162,7 +162,7 @@ public final class MovableStorage implements PersistenceManager {
   }
 
   /** Notes every later write. */
-  void startNoting(Touched notes) {
+  void startNoting(TouchedKeys notes) {
     holdingWrites(
         () -> {
           if (touched != null || frozen) {
@@ -173,7 +173,7 @@ public final class MovableStorage implements PersistenceManager {
   }
 
   @SuppressWarnings("ReferenceEquality") // the very same notes
-  void stopNoting(Touched notes) {
+  void stopNoting(TouchedKeys notes) {
     writing.lock();
     try {
       if (notes == touched) {

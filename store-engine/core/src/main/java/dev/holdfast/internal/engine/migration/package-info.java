@@ -1,6 +1,7 @@
 /**
  * Moves a store to another back end beneath its running engine, which notices nothing but one slow
- * write. {@code MovableStorage} is what the engine has; a {@code Move} copies, checks and switches.
+ * write. {@code MovableStorage} is what the engine has; a {@code StorageMove} copies, checks and
+ * switches.
  */
 @NullMarked
 package dev.holdfast.internal.engine.migration;

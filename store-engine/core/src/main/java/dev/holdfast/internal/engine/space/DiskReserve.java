@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.space;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageState;

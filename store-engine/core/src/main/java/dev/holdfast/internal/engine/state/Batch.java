@@ -44,11 +44,11 @@ public final class Batch {
    */
   public record Written(long seq, IdSet ids, LongList rewritten) {}
 
-  private final Position start;
+  private final StorePosition start;
   private final Entries entries;
   private final ByteSink buffer;
   private final WriteBatch writes = new WriteBatch();
-  private final Population.Change population = new Population.Change();
+  private final IdsInUse.Change population = new IdsInUse.Change();
   private final NavigableMap<Long, Rewrite> rewrites = new TreeMap<>();
   private final List<Written> written = new ArrayList<>();
   private final List<Consumer<LinkVisitor>> links = new ArrayList<>();
@@ -63,7 +63,7 @@ public final class Batch {
   /**
    * @param buffer for the records of new objects; it is the batch's until that is published
    */
-  Batch(Position start, Entries entries, ByteSink buffer) {
+  Batch(StorePosition start, Entries entries, ByteSink buffer) {
     this.buffer = buffer;
     this.start = start;
     this.entries = entries;
@@ -153,7 +153,7 @@ public final class Batch {
     written.get(written.size() - 1).ids().addAll(staged);
     linkedWhileStaged.addAll(linked);
     putEntry(
-        Entries.key(Records.TICKET_PREFIX, ticket),
+        Entries.key(LatestRecords.TICKET_PREFIX, ticket),
         staged.writeTo(new ByteSink().putUnsigned(seq)));
   }
 
@@ -278,15 +278,15 @@ public final class Batch {
         && population.revealed().isEmpty();
   }
 
-  Position end() {
-    return new Position(start.batch() + 1, seq, nextId);
+  StorePosition end() {
+    return new StorePosition(start.batch() + 1, seq, nextId);
   }
 
   WriteBatch writes() {
     return writes;
   }
 
-  Population.Change population() {
+  IdsInUse.Change population() {
     return population;
   }
 

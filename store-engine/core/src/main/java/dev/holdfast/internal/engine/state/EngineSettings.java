@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.internal.store.Limits;
 import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.object.Limits;
 import java.nio.file.Path;
 import java.time.Duration;
 

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 
 /** An object is part of a cycle across services whose fate is not yet known here. */
 public final class FrozenException extends StoreException {

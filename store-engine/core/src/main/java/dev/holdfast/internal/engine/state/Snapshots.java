@@ -1,9 +1,9 @@
 package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -62,7 +62,7 @@ public final class Snapshots {
     generations.values().forEach(each -> each.views.forEach(visitor));
   }
 
-  View open(Store store, Position position, Holder holder) {
+  View open(Store store, StorePosition position, Holder holder) {
     View view = new View(store, position, holder);
     generations.computeIfAbsent(view.seq(), key -> new Generation()).views.add(view);
     return view;

@@ -3,15 +3,15 @@ package dev.holdfast.internal.engine.state;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Entries;
-import dev.holdfast.internal.engine.format.Header;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
+import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.format.StoredTerms;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Terms;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.StorageState;
@@ -38,16 +38,16 @@ public final class Store {
 
   private final PersistenceManager storage;
   private final EngineSettings settings;
-  private final Surroundings surroundings;
+  private final RuntimeEnvironment environment;
   private final Entries entries;
-  private final Header header;
-  private final Names names;
-  private final Records records;
-  private final Population population;
+  private final StoreHeader header;
+  private final NameDictionary names;
+  private final LatestRecords records;
+  private final IdsInUse idsInUse;
   private final Snapshots snapshots;
   private volatile Terms terms;
   private volatile boolean isTermStored;
-  private volatile Position position;
+  private volatile StorePosition position;
   private volatile @Nullable Throwable fault;
   private final AtomicLong failedWrites = new AtomicLong();
   private volatile IdSet frozen = new IdSet();
@@ -56,41 +56,44 @@ public final class Store {
   private CompletableFuture<?> condemned = CompletableFuture.completedFuture(true);
 
   /** Loads a store, or creates one in an empty storage. */
-  public Store(PersistenceManager storage, EngineSettings settings, Surroundings surroundings) {
+  public Store(
+      PersistenceManager storage, EngineSettings settings, RuntimeEnvironment environment) {
     this.storage = storage;
     this.settings = settings;
-    this.surroundings = surroundings;
+    this.environment = environment;
     this.entries = new Entries(storage);
-    byte[] stored = storage.readEntry(Header.KEY);
+    byte[] stored = storage.readEntry(StoreHeader.KEY);
     this.header =
         stored != null
-            ? Header.decode(stored)
-            : create(storage, new Header(surroundings.newEpoch(), settings.partitionSize(), null));
-    this.position = Position.load(entries);
+            ? StoreHeader.decode(stored)
+            : create(
+                storage, new StoreHeader(environment.newEpoch(), settings.partitionSize(), null));
+    this.position = StorePosition.load(entries);
     // An embedded store's only client ends with it.
     this.terms =
         settings.keyLifetime().isZero()
             ? Terms.NONE
             : StoredTerms.read(entries.find(TERMS_KEY))
-                .with(new Terms.Term(surroundings.newEpoch(), position.seq(), position.nextId()));
-    this.names = Names.load(entries);
-    this.records = new Records(storage, entries, names);
-    this.population = Population.load(entries, position.nextId());
+                .with(new Terms.Term(environment.newEpoch(), position.seq(), position.nextId()));
+    this.names = NameDictionary.load(entries);
+    this.records = new LatestRecords(storage, entries, names);
+    this.idsInUse = IdsInUse.load(entries, position.nextId());
     this.snapshots = new Snapshots(settings.snapshotBytes());
   }
 
   /** Makes a store in an empty storage. */
-  public static Header create(PersistenceManager storage, Header header) {
+  public static StoreHeader create(PersistenceManager storage, StoreHeader header) {
     if (!new Entries(storage).pages("", 1).next().isEmpty()
         || new RecordReader(storage).find(StoredObject.ROOTS_ID) != null) {
       throw StorageException.corrupt("the store holds data, but its header is missing", null);
     }
-    Draft roots = new Draft.Encoder(Names.none(), reference -> 0).encode(ROOTS_TYPE, Map.of());
+    Draft roots =
+        new Draft.Encoder(NameDictionary.none(), reference -> 0).encode(ROOTS_TYPE, Map.of());
     WriteBatch writes =
         new WriteBatch()
-            .putEntry(Header.KEY, header.encode())
+            .putEntry(StoreHeader.KEY, header.encode())
             .putRecord(StoredObject.ROOTS_ID, roots.committed(StoredObject.ROOTS_ID, 0).bytes());
-    new Position(0, 0, StoredObject.ROOTS_ID + 1).saveTo(writes);
+    new StorePosition(0, 0, StoredObject.ROOTS_ID + 1).saveTo(writes);
     storage.write(writes);
     return header;
   }
@@ -107,15 +110,15 @@ public final class Store {
     return settings;
   }
 
-  public Surroundings surroundings() {
-    return surroundings;
+  public RuntimeEnvironment environment() {
+    return environment;
   }
 
   public Entries entries() {
     return entries;
   }
 
-  public Header header() {
+  public StoreHeader header() {
     return header;
   }
 
@@ -147,23 +150,23 @@ public final class Store {
     }
   }
 
-  public Names names() {
+  public NameDictionary names() {
     return names;
   }
 
-  public Records records() {
+  public LatestRecords records() {
     return records;
   }
 
-  public Population population() {
-    return population;
+  public IdsInUse idsInUse() {
+    return idsInUse;
   }
 
   public Snapshots snapshots() {
     return snapshots;
   }
 
-  public Position position() {
+  public StorePosition position() {
     return position;
   }
 
@@ -196,7 +199,7 @@ public final class Store {
           decision = condemned;
         }
       }
-      surroundings.scheduler().await(decision);
+      environment.scheduler().await(decision);
     }
   }
 
@@ -245,7 +248,7 @@ public final class Store {
       synchronized (this) {
         decision = thawedOrOverdue;
       }
-      surroundings.scheduler().await(decision);
+      environment.scheduler().await(decision);
       return work.get();
     }
   }
@@ -289,7 +292,7 @@ public final class Store {
 
   /** Completes a batch for writing. From here on, readers can meet its records. */
   void seal(Batch batch) {
-    population.save(batch.population(), batch.nextId(), batch.writes());
+    idsInUse.save(batch.population(), batch.nextId(), batch.writes());
     batch.end().saveTo(batch.writes());
     // A term without a commit tells nothing, so opening a store writes nothing.
     if (!isTermStored && batch.seq() > position.seq() && terms.current() != null) {
@@ -305,7 +308,7 @@ public final class Store {
   synchronized void publish(Batch batch, List<BatchListener> listeners) {
     try {
       position = batch.end();
-      population.apply(batch.population());
+      idsInUse.apply(batch.population());
       snapshots.afterWrite();
       snapshots.expireOldest();
       batch.publishActions().forEach(Runnable::run);

@@ -14,7 +14,7 @@ final class ThreadScheduler implements Scheduler {
   private static final System.Logger LOG = System.getLogger(ThreadScheduler.class.getName());
 
   private final Map<Object, ScheduledThreadPoolExecutor> executors = new ConcurrentHashMap<>();
-  private final ShortWait forAnswer = new ShortWait();
+  private final YieldingWait forAnswer = new YieldingWait();
   private volatile boolean closed;
 
   @Override
@@ -34,7 +34,7 @@ final class ThreadScheduler implements Scheduler {
     executor.setKeepAliveTime(1, TimeUnit.MINUTES);
     executor.allowCoreThreadTimeOut(true);
     executors.put(key, executor);
-    ShortWait forTask = new ShortWait();
+    YieldingWait forTask = new YieldingWait();
     AtomicInteger due = new AtomicInteger();
     return (delay, task) -> {
       int counted = delay.isZero() ? 1 : 0;

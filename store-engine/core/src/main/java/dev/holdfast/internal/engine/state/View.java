@@ -3,9 +3,9 @@ package dev.holdfast.internal.engine.state;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.RecordCursor;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.function.ObjLongConsumer;
 
 /**
@@ -20,7 +20,7 @@ public final class View implements AutoCloseable {
   public static final Holder READER = new Holder(Holder.Kind.SNAPSHOT, "reader");
 
   private final Store store;
-  private final Position position;
+  private final StorePosition position;
   private final long seq;
   private final Holder holder;
   private final RecordReader reader;
@@ -31,7 +31,7 @@ public final class View implements AutoCloseable {
   private volatile boolean closed;
   private long discardsSeen;
 
-  View(Store store, Position position, Holder holder) {
+  View(Store store, StorePosition position, Holder holder) {
     this.position = position;
     this.store = store;
     this.seq = position.seq();
@@ -66,7 +66,7 @@ public final class View implements AutoCloseable {
         ids,
         () -> {
           for (long id : ids) {
-            if (!store.population().readable().contains(id)) {
+            if (!store.idsInUse().readable().contains(id)) {
               throw notFound(id);
             }
             if (id >= position.nextId()) {

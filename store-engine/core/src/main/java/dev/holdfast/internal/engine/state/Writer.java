@@ -3,8 +3,8 @@ package dev.holdfast.internal.engine.state;
 import static java.lang.System.Logger.Level.WARNING;
 
 import dev.holdfast.internal.engine.format.ByteSink;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.Scheduler;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.lang.ref.WeakReference;
@@ -52,7 +52,7 @@ public final class Writer {
 
   public Writer(Store store) {
     this.store = store;
-    this.lane = store.surroundings().scheduler().lane("writer");
+    this.lane = store.environment().scheduler().lane("writer");
   }
 
   public void listen(BatchListener listener) {
@@ -138,7 +138,7 @@ public final class Writer {
     } catch (RuntimeException | Error e) {
       // The batch may hold half of a job, so none of it is written.
       store.discard(batch);
-      finish(group, Surroundings.failure(e));
+      finish(group, RuntimeEnvironment.failure(e));
       return;
     }
     lane.execute(() -> write(batch, group));
@@ -158,7 +158,7 @@ public final class Writer {
     try {
       store.storage().write(batch.writes());
     } catch (RuntimeException | Error e) {
-      finish(group, recoverFrom(Surroundings.failure(e), batch));
+      finish(group, recoverFrom(RuntimeEnvironment.failure(e), batch));
       return;
     }
     lane.execute(
@@ -166,7 +166,7 @@ public final class Writer {
           try {
             store.publish(batch, listeners);
           } catch (RuntimeException | Error e) {
-            finish(group, new OutcomeUnknownException("the service stopped: " + e, e));
+            finish(group, new CommitInDoubtException("the service stopped: " + e, e));
             return;
           }
           finish(group, null);
@@ -182,7 +182,7 @@ public final class Writer {
       return settle() ? null : failure;
     } catch (RuntimeException | Error e) {
       lane.schedule(RECOVERY_INTERVAL, this::retryRecovery);
-      return new OutcomeUnknownException(
+      return new CommitInDoubtException(
           "the storage failed during a write, which may or may not have happened: "
               + failure.getMessage(),
           failure);
@@ -197,7 +197,7 @@ public final class Writer {
       return false;
     }
     store.storage().recover();
-    Position stored = Position.load(store.entries());
+    StorePosition stored = StorePosition.load(store.entries());
     boolean written = stored.equals(batch.end());
     if (!written && !stored.equals(store.position())) {
       // Writing on would build on batches that the storage does not have.
@@ -227,7 +227,7 @@ public final class Writer {
   }
 
   private static StoreException stillDown(Throwable thrown) {
-    StoreException cause = Surroundings.failure(thrown);
+    StoreException cause = RuntimeEnvironment.failure(thrown);
     return new StoreException(
         cause.code(), "nothing can be written for now: " + cause.getMessage(), cause);
   }

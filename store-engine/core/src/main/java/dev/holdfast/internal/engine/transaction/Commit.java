@@ -1,17 +1,17 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.replica.HoldingsLedger;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.engine.state.Population;
+import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** One commit, as the writer's job: it makes every check before it changes the batch. */
 final class Commit implements Writer.Job<CommitResult> {
   private final Store store;
-  private final HoldingsLedger ledger;
+  private final HoldingsRecorder holdingsRecorder;
   private final PreparedChanges last;
   private final Staging staging;
   private final @Nullable CommitKey key;
@@ -34,13 +34,13 @@ final class Commit implements Writer.Job<CommitResult> {
    */
   Commit(
       Store store,
-      HoldingsLedger ledger,
+      HoldingsRecorder holdingsRecorder,
       PreparedChanges last,
       Staging staging,
       OptionalLong lastStagedAt,
       @Nullable CommitKey key) {
     this.store = store;
-    this.ledger = ledger;
+    this.holdingsRecorder = holdingsRecorder;
     this.last = last;
     this.staging = staging;
     this.lastStagedAt = lastStagedAt;
@@ -49,19 +49,19 @@ final class Commit implements Writer.Job<CommitResult> {
 
   @Override
   public CommitResult addTo(Batch batch) {
-    CommitResult earlier = key == null ? null : key.recall(batch, last, ledger);
+    CommitResult earlier = key == null ? null : key.recall(batch, last, holdingsRecorder);
     if (earlier != null) {
       return earlier;
     }
     store.checkGuard(last.changes().epoch());
     String replica = last.changes().replica();
-    HoldingsLedger.Claim claim = replica == null ? null : ledger.claim(replica);
+    HoldingsRecorder.Claim claim = replica == null ? null : holdingsRecorder.claim(replica);
     last.checkAcquired();
     long firstId = lastStagedAt.orElse(batch.nextId());
     boolean creates = lastStagedAt.isEmpty() && last.drafts().size() > 0;
     List<ChangeSet> parts = new ArrayList<>(staging.parts());
     parts.add(last.changes());
-    Rewrites rewrites = check(batch, parts, firstId);
+    ObjectRewrites rewrites = check(batch, parts, firstId);
 
     if (creates || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
       // What is staged has its space already.
@@ -84,7 +84,7 @@ final class Commit implements Writer.Job<CommitResult> {
     CommitResult result = new CommitResult(batch.seq(), last.ids(firstId), stamp);
     if (key != null) {
       boolean kept = claim != null && claim.isDurable();
-      long now = store.surroundings().clock().millis();
+      long now = store.environment().clock().millis();
       key.remember(batch, result, firstId, Objects.requireNonNullElse(replica, ""), kept, now);
     }
     return result;
@@ -94,11 +94,12 @@ final class Commit implements Writer.Job<CommitResult> {
    * A refusal says that no attempt with this key was applied, so a delayed one must not be applied
    * later. A version never comes back, but a value can.
    */
-  private Rewrites check(Batch batch, List<ChangeSet> parts, long firstId) {
-    Rewrites rewrites;
+  private ObjectRewrites check(Batch batch, List<ChangeSet> parts, long firstId) {
+    ObjectRewrites rewrites;
     try {
       checkExistence();
-      rewrites = new Rewrites(store, batch, parts, staging.ids(), label -> idOf(label, firstId));
+      rewrites =
+          new ObjectRewrites(store, batch, parts, staging.ids(), label -> idOf(label, firstId));
     } catch (StoreException e) {
       boolean mayPassLater =
           e.code() != ErrorCode.CONFLICT
@@ -106,7 +107,7 @@ final class Commit implements Writer.Job<CommitResult> {
                   .flatMap(part -> part.update().stream())
                   .anyMatch(Commit::expectsValues);
       if (key != null && CommitOutcomes.isRefusal(e) && mayPassLater) {
-        key.rememberRefusal(batch, store.surroundings().clock().millis());
+        key.rememberRefusal(batch, store.environment().clock().millis());
       }
       throw e;
     }
@@ -122,13 +123,13 @@ final class Commit implements Writer.Job<CommitResult> {
 
   /** With the shading that follows at publication, this is what makes relinking safe. */
   private void checkExistence() {
-    Population population = store.population();
+    IdsInUse idsInUse = store.idsInUse();
     long[] named = last.named();
-    staging.checkExist(named, population);
+    staging.checkExist(named, idsInUse);
     if (!store.frozen().isEmpty()) {
       store.checkNotFrozen(IdSet.of(named));
     }
-    staging.checkIntact(population);
+    staging.checkIntact(idsInUse);
   }
 
   private long idOf(String label, long firstId) {

@@ -1,14 +1,15 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.engine.replica.HoldingsLedger;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.store.CommitResult;
+import dev.holdfast.internal.store.commit.CommitResult;
 import org.jspecify.annotations.Nullable;
 
 /** What lets a client repeat a commit and get the first answer. Used in the writer. */
 interface CommitKey {
   /** The first answer, if this commit has been made before. */
-  @Nullable CommitResult recall(Batch batch, PreparedChanges changes, HoldingsLedger ledger);
+  @Nullable CommitResult recall(
+      Batch batch, PreparedChanges changes, HoldingsRecorder holdingsRecorder);
 
   /**
    * @param replica the one that commits, or empty

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 
 /** What the failure of a commit says about an earlier attempt with the same key. */
 public final class CommitOutcomes {

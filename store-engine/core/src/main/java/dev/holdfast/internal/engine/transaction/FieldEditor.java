@@ -1,11 +1,11 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.Draft;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Update;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;

@@ -2,11 +2,11 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.replica.HoldingsLedger;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.HexFormat;
@@ -33,7 +33,7 @@ final class IdempotencyKey implements CommitKey {
 
   /** Hashed, since a key is any text of the user's. */
   static String entryKey(String text) {
-    byte[] hash = Fingerprint.sha256().digest(new ByteSink().putText(text).toArray());
+    byte[] hash = ChangeSetDigest.sha256().digest(new ByteSink().putText(text).toArray());
     return PREFIX + Base64.getUrlEncoder().encodeToString(Arrays.copyOf(hash, NAME_BYTES));
   }
 
@@ -101,7 +101,7 @@ final class IdempotencyKey implements CommitKey {
 
   @Override
   public @Nullable CommitResult recall(
-      Batch batch, PreparedChanges changes, HoldingsLedger ledger) {
+      Batch batch, PreparedChanges changes, HoldingsRecorder holdingsRecorder) {
     ByteSource in = batch.entry(entryKey);
     if (in == null) {
       NumberedKeys.checkUnused(text, batch);
@@ -116,7 +116,9 @@ final class IdempotencyKey implements CommitKey {
     OptionalLong stamp = OptionalLong.empty();
     if (replica != null) {
       stamp = replica.equals(first.replica()) ? OptionalLong.of(first.stamp()) : stamp;
-      stamp = ledger.holdAgain(batch, replica, stamp, changes.createdOrLinked(first.firstId()));
+      stamp =
+          holdingsRecorder.holdAgain(
+              batch, replica, stamp, changes.createdOrLinked(first.firstId()));
     }
     return new CommitResult(first.seq(), changes.ids(first.firstId()), stamp);
   }
@@ -145,7 +147,7 @@ final class IdempotencyKey implements CommitKey {
   @Override
   public void checkNotRefused(Batch batch) {
     if (batch.entry(refusalKey()) != null) {
-      throw new ConflictException(
+      throw new CommitConflictException(
           "these changes were refused under the idempotency key %s, and stay refused; send them under a new key"
               .formatted(StoreException.quote(text)),
           List.of());

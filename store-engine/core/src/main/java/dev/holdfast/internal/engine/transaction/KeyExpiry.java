@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.engine.replica.Replicas;
-import dev.holdfast.internal.engine.replica.Wards;
-import dev.holdfast.internal.engine.state.Steps;
+import dev.holdfast.internal.engine.registration.ClientRegistry;
+import dev.holdfast.internal.engine.registration.RelayClientTransfer;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import java.time.Duration;
@@ -14,13 +14,13 @@ public final class KeyExpiry {
 
   private final Store store;
   private final Writer writer;
-  private final Steps steps;
-  private final Replicas replicas;
+  private final StepRunner steps;
+  private final ClientRegistry registry;
 
   private long nextPassMillis;
 
-  public KeyExpiry(Store store, Writer writer, Replicas replicas, Steps steps) {
-    this.replicas = replicas;
+  public KeyExpiry(Store store, Writer writer, ClientRegistry registry, StepRunner steps) {
+    this.registry = registry;
     this.store = store;
     this.writer = writer;
     this.steps = steps;
@@ -28,18 +28,18 @@ public final class KeyExpiry {
 
   /** Starts a pass over all keys if it is time for one. */
   public CompletableFuture<?> runIfDue() {
-    long now = store.surroundings().clock().millis();
+    long now = store.environment().clock().millis();
     if (now < nextPassMillis) {
-      return Steps.done();
+      return StepRunner.done();
     }
     nextPassMillis = now + PASS_INTERVAL.toMillis();
     long oldest = now - store.settings().keyLifetime().toMillis();
     return steps.repeat(
         () -> {
-          boolean keepAll = Wards.mayRepeatCommits(store);
+          boolean keepAll = RelayClientTransfer.mayRepeatCommits(store);
           return steps
               .repeat(
-                  Steps.deleting(
+                  StepRunner.deleting(
                       store,
                       writer,
                       IdempotencyKey.PREFIX,
@@ -47,7 +47,7 @@ public final class KeyExpiry {
               .thenCompose(
                   done ->
                       steps.repeat(
-                          Steps.deleting(
+                          StepRunner.deleting(
                               store,
                               writer,
                               NumberedKeys.PREFIX,
@@ -58,6 +58,6 @@ public final class KeyExpiry {
 
   private boolean hasExpired(IdempotencyKey.Answer answer, long oldestMillis, boolean keepAll) {
     return answer.atMillis() < oldestMillis
-        && !(answer.kept() && (keepAll || replicas.isDurable(answer.replica())));
+        && !(answer.kept() && (keepAll || registry.isDurable(answer.replica())));
   }
 }

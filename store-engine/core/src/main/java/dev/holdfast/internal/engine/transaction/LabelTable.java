@@ -2,17 +2,17 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.format.Scratch;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.engine.format.ScratchMemory;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.function.Predicate;
 
 /**
- * The labels of one transaction and their ids: a hash table in {@link Scratch} memory, since ten
- * million strings would not fit the heap. A label's <em>handle</em> is the offset of its entry. Not
- * thread-safe.
+ * The labels of one transaction and their ids: a hash table in {@link ScratchMemory} memory, since
+ * ten million strings would not fit the heap. A label's <em>handle</em> is the offset of its entry.
+ * Not thread-safe.
  */
 final class LabelTable implements AutoCloseable {
   /** The id of a label that is only mentioned so far. */
@@ -27,11 +27,11 @@ final class LabelTable implements AutoCloseable {
 
   private final Path directory;
   private final long seed;
-  private final Scratch entries;
+  private final ScratchMemory entries;
   private final ByteSink encoded = new ByteSink();
 
   /** Each is 0, or a hash above one more than an entry's offset in longs. */
-  private Scratch slots;
+  private ScratchMemory slots;
 
   private long capacity;
   private long size;
@@ -40,8 +40,8 @@ final class LabelTable implements AutoCloseable {
   LabelTable(Path directory, long seed) {
     this.directory = directory;
     this.seed = seed;
-    this.entries = new Scratch(directory);
-    this.slots = new Scratch(directory);
+    this.entries = new ScratchMemory(directory);
+    this.slots = new ScratchMemory(directory);
   }
 
   /** The label's handle, or -1. */
@@ -94,7 +94,7 @@ final class LabelTable implements AutoCloseable {
 
   /** The earliest mention of an undefined label that passes the test; there must be one. */
   PreparedChanges.Mention firstUndefined(Predicate<String> test) {
-    for (long handle = 0; ; handle += Scratch.padded((long) LABEL + length(handle))) {
+    for (long handle = 0; ; handle += ScratchMemory.padded((long) LABEL + length(handle))) {
       if (idAt(handle) == UNDEFINED) {
         String label = new ByteSource(entries.get(handle + LABEL, length(handle))).nextText();
         if (test.test(label)) {
@@ -135,9 +135,9 @@ final class LabelTable implements AutoCloseable {
   }
 
   private void grow() {
-    try (Scratch old = slots) {
+    try (ScratchMemory old = slots) {
       capacity = Math.max(FIRST_CAPACITY, capacity * 4);
-      slots = new Scratch(directory);
+      slots = new ScratchMemory(directory);
       slots.allocate(capacity * Long.BYTES);
       for (long offset = 0; offset < old.size(); offset += Long.BYTES) {
         long slot = old.getLong(offset);

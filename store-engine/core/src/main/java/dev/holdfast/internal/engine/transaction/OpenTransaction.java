@@ -2,7 +2,7 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.internal.store.TransactionInfo;
+import dev.holdfast.internal.store.commit.TransactionInfo;
 import dev.holdfast.internal.store.spi.Scheduler;
 import java.time.Duration;
 import java.time.Instant;

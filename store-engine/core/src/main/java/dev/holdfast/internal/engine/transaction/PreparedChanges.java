@@ -1,25 +1,25 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.engine.border.StubSet;
-import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.CreatedIds;
 import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Labels;
 import dev.holdfast.internal.engine.format.LongList;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.NumberedObjects;
 import dev.holdfast.internal.engine.format.ValueWriter;
-import dev.holdfast.internal.engine.state.Checks;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.LabelException;
-import dev.holdfast.internal.store.NewObject;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.peer.Stubs;
+import dev.holdfast.internal.engine.state.RequestChecks;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -57,7 +57,8 @@ final class PreparedChanges {
   private final @Nullable NumberedObjects numbered;
   private final LongList linked = new LongList();
   private final ByteSink updateValues = new ByteSink();
-  private final ValueWriter updateChecker = new ValueWriter(updateValues, Names.none(), this::idOf);
+  private final ValueWriter updateChecker =
+      new ValueWriter(updateValues, NameDictionary.none(), this::idOf);
   private final Map<Long, StubSet> stubs = new HashMap<>();
   private Stubs.@Nullable Pin pin;
 
@@ -74,7 +75,7 @@ final class PreparedChanges {
     }
   }
 
-  PreparedChanges(ChangeSet changes, Names names) {
+  PreparedChanges(ChangeSet changes, NameDictionary names) {
     this.changes = changes;
     this.numbered =
         changes.create() instanceof NumberedObjects objects && objects.drafts().names() == names
@@ -212,8 +213,8 @@ final class PreparedChanges {
       line = object.line();
       current = ~(long) drafts.size();
       try {
-        Checks.name("label", object.label());
-        drafts.add(Checks.name("type", object.type()), object.fields());
+        RequestChecks.name("label", object.label());
+        drafts.add(RequestChecks.name("type", object.type()), object.fields());
         drafts.checkLastSize();
       } catch (StoreException e) {
         throw at(line > 0 ? "line " + line : StoreException.quote("new:" + object.label()), e);
@@ -246,7 +247,7 @@ final class PreparedChanges {
     Integer place = mentioned.get(label);
     if (place == null) {
       place = mentions.size();
-      mentioned.put(Checks.name("label", label), place);
+      mentioned.put(RequestChecks.name("label", label), place);
       mentions.add(new Mention(label, line));
     }
     return place;
@@ -261,7 +262,8 @@ final class PreparedChanges {
       if (update.condition() instanceof Condition.Expect expect) {
         // What is only compared is no link, and need not exist.
         updateValues.clear();
-        new ValueWriter(updateValues, Names.none(), reference -> {}).writeFields(expect.fields());
+        new ValueWriter(updateValues, NameDictionary.none(), reference -> {})
+            .writeFields(expect.fields());
         updateBytes += (long) updateValues.size() * HEAP_PER_STORED_BYTE;
       }
       updateBytes += UPDATE_BYTES;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashMap;
 import java.util.Map;
 

@@ -1,18 +1,18 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.engine.border.StubSet;
-import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.engine.state.Population;
+import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.ObjectGoneException;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -36,14 +36,14 @@ final class Staging implements AutoCloseable {
   private final List<Stubs.Pin> pins = new ArrayList<>();
   private final Map<Long, StubSet> stubs = new HashMap<>();
   private final LabelTable labels;
-  private final Spool spool;
+  private final ForwardReferenceSpool spool;
   private long updateBytes;
 
   Staging(Store store, Writer writer, long seed) {
     this.store = store;
     this.writer = writer;
     this.labels = new LabelTable(store.settings().scratchDirectory(), seed);
-    this.spool = new Spool(store.settings().scratchDirectory());
+    this.spool = new ForwardReferenceSpool(store.settings().scratchDirectory());
   }
 
   /** The staged objects. */
@@ -112,15 +112,15 @@ final class Staging implements AutoCloseable {
     store.whenDecided(
         named,
         () -> {
-          checkExist(named, store.population());
+          checkExist(named, store.idsInUse());
           Arrays.stream(named).forEach(held::add);
         });
   }
 
-  void checkExist(long[] named, Population population) {
+  void checkExist(long[] named, IdsInUse idsInUse) {
     for (long id : named) {
-      if (!population.readable().contains(id) && !ids.contains(id)) {
-        throw new ObjectGoneException(id);
+      if (!idsInUse.readable().contains(id) && !ids.contains(id)) {
+        throw new MissingObjectException(id);
       }
     }
   }
@@ -128,14 +128,14 @@ final class Staging implements AutoCloseable {
   /**
    * The collector keeps what a transaction holds; this keeps the store closed even if it did not.
    */
-  void checkIntact(Population population) {
-    IdSet lost = ids.minus(population.doomed());
+  void checkIntact(IdsInUse idsInUse) {
+    IdSet lost = ids.minus(idsInUse.doomed());
     // A fetch in this transaction may be adding to what it holds.
     synchronized (store) {
-      lost.addAll(held.minus(ids).minus(population.readable()));
+      lost.addAll(held.minus(ids).minus(idsInUse.readable()));
     }
     if (!lost.isEmpty()) {
-      throw new ObjectGoneException(lost.next(0));
+      throw new MissingObjectException(lost.next(0));
     }
   }
 
@@ -188,7 +188,7 @@ final class Staging implements AutoCloseable {
   /** Stores the objects that waited for labels, all of which are defined by now. */
   void storeWaiting() {
     while (!spool.isEmpty()) {
-      List<Spool.Waiting> some = spool.take();
+      List<ForwardReferenceSpool.Waiting> some = spool.take();
       some.forEach(waiting -> waiting.draft().resolve(standIn -> labels.idAt(~standIn)));
       write(
           batch -> {
@@ -247,8 +247,8 @@ final class Staging implements AutoCloseable {
 
   private <T> T write(Writer.Job<T> job) {
     try {
-      return store.surroundings().await(writer.submit(job));
-    } catch (OutcomeUnknownException e) {
+      return store.environment().await(writer.submit(job));
+    } catch (CommitInDoubtException e) {
       // Either way nothing was committed.
       throw new StoreException(e.code(), e.getMessage(), e);
     }

@@ -1,27 +1,27 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.engine.border.Stubs;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.replica.HoldingsLedger;
-import dev.holdfast.internal.engine.state.Checks;
+import dev.holdfast.internal.engine.peer.Stubs;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.FrozenException;
 import dev.holdfast.internal.engine.state.Quota;
+import dev.holdfast.internal.engine.state.RequestChecks;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.engine.state.Surroundings;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Transaction;
-import dev.holdfast.internal.store.TransactionInfo;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.commit.TransactionInfo;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.object.ObjectVersion;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -55,10 +55,10 @@ public final class Transactions {
   private final Store store;
   private final Writer writer;
   private final CreatedObjectTable cot;
-  private final HoldingsLedger ledger;
+  private final HoldingsRecorder holdingsRecorder;
   private final Stubs stubs;
   private final Runnable afterEnd;
-  private final LateAnswers lateAnswers;
+  private final RecoveredCommitResults recoveredResults;
   private final StagedHeap stagedHeap = new StagedHeap(Runtime.getRuntime().maxMemory() / 4);
 
   /** Stands in where a commit has no transaction, and stays empty. */
@@ -79,15 +79,15 @@ public final class Transactions {
       Store store,
       Writer writer,
       CollectorTables tables,
-      HoldingsLedger ledger,
+      HoldingsRecorder holdingsRecorder,
       Runnable afterEnd) {
-    this.ledger = ledger;
+    this.holdingsRecorder = holdingsRecorder;
     this.store = store;
     this.writer = writer;
     this.cot = tables.cot();
-    this.stubs = tables.border().stubs();
+    this.stubs = tables.peerReferences().stubs();
     this.afterEnd = afterEnd;
-    this.lateAnswers = new LateAnswers(store);
+    this.recoveredResults = new RecoveredCommitResults(store);
     this.nothingStaged = new Staging(store, writer, 0);
   }
 
@@ -100,7 +100,12 @@ public final class Transactions {
         () ->
             writer.submit(
                 new Commit(
-                    store, ledger, prepared, nothingStaged, OptionalLong.empty(), remembered)));
+                    store,
+                    holdingsRecorder,
+                    prepared,
+                    nothingStaged,
+                    OptionalLong.empty(),
+                    remembered)));
   }
 
   /** A durable replica will not repeat the commits with these idempotency keys. */
@@ -129,9 +134,9 @@ public final class Transactions {
    */
   public Transaction begin(
       Duration lease, String owner, Supplier<@Nullable List<ObjectVersion>> changed) {
-    Checks.lease(lease, Limits.TRANSACTION_LEASE);
-    String id = store.surroundings().newId();
-    Staging staging = new Staging(store, writer, store.surroundings().random().nextLong());
+    RequestChecks.lease(lease, Limits.TRANSACTION_LEASE);
+    String id = store.environment().newId();
+    Staging staging = new Staging(store, writer, store.environment().random().nextLong());
     synchronized (store) {
       quota.check(owner);
       if (open.size() >= Limits.OPEN_TRANSACTIONS) {
@@ -184,7 +189,7 @@ public final class Transactions {
     store.checkGuard(changes.epoch());
     PreparedChanges prepared = prepare(changes);
     if (changes.replica() != null) {
-      ledger.replicas().check(changes.replica());
+      holdingsRecorder.registry().check(changes.replica());
     }
     Stubs.Pin pin = prepared.acquire(stubs);
     try {
@@ -253,7 +258,7 @@ public final class Transactions {
       }
       boolean spent = lastStagedAt.isPresent();
       return writer
-          .submit(new Commit(store, ledger, last, staging, lastStagedAt, key))
+          .submit(new Commit(store, holdingsRecorder, last, staging, lastStagedAt, key))
           .whenComplete((result, failure) -> endTurn(transaction, endingAfter(failure, spent)));
     } catch (RuntimeException | Error e) {
       endTurn(transaction, ending);
@@ -312,10 +317,10 @@ public final class Transactions {
     if (text == null) {
       return null;
     }
-    Checks.name("idempotency key", text);
+    RequestChecks.name("idempotency key", text);
     return store.settings().keyLifetime().isZero()
-        ? lateAnswers.key(text)
-        : new IdempotencyKey(text, Fingerprint.of(transaction, changes));
+        ? recoveredResults.key(text)
+        : new IdempotencyKey(text, ChangeSetDigest.of(transaction, changes));
   }
 
   private CompletableFuture<CommitResult> withScions(
@@ -346,7 +351,7 @@ public final class Transactions {
     }
     return writer.submit(
         batch -> {
-          CommitResult earlier = key.recall(batch, last, ledger);
+          CommitResult earlier = key.recall(batch, last, holdingsRecorder);
           if (earlier == null) {
             throw over(id);
           }
@@ -361,8 +366,8 @@ public final class Transactions {
     if (thrown == null) {
       return Ending.COMMITTED;
     }
-    StoreException failure = Surroundings.failure(thrown);
-    if (failure instanceof OutcomeUnknownException) {
+    StoreException failure = RuntimeEnvironment.failure(thrown);
+    if (failure instanceof CommitInDoubtException) {
       return Ending.UNKNOWN;
     }
     boolean mendable =
@@ -374,7 +379,7 @@ public final class Transactions {
 
   private @Nullable OpenTransaction takeTurn(String id) {
     OpenTransaction transaction = endIfOverdue(id);
-    return transaction != null && transaction.takeTurn(store.surroundings().scheduler())
+    return transaction != null && transaction.takeTurn(store.environment().scheduler())
         ? transaction
         : null;
   }
@@ -416,7 +421,7 @@ public final class Transactions {
   }
 
   private StoreException over(String id) {
-    if (!Surroundings.isId(id)) {
+    if (!RuntimeEnvironment.isId(id)) {
       return new StoreException(
           ErrorCode.NOT_FOUND, "there is no transaction " + StoreException.quote(id));
     }
@@ -428,6 +433,6 @@ public final class Transactions {
   }
 
   private long now() {
-    return store.surroundings().clock().millis();
+    return store.environment().clock().millis();
   }
 }

@@ -20,9 +20,9 @@ class CondemningTest {
         new Store(
             new SimulatedStorage(),
             EngineSettings.defaults(64),
-            new Surroundings(scheduler, clock, new Random(1)));
+            new RuntimeEnvironment(scheduler, clock, new Random(1)));
     Writer writer = new Writer(store);
-    long id = store.surroundings().await(writer.submit(batch -> batch.reserve(1)));
+    long id = store.environment().await(writer.submit(batch -> batch.reserve(1)));
 
     // The writer can overtake a client at any moment when that does not hold the lock.
     CompletableFuture<Boolean> answered =

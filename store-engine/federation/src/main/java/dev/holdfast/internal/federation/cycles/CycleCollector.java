@@ -1,10 +1,10 @@
 package dev.holdfast.internal.federation.cycles;
 
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.Border;
-import dev.holdfast.internal.federation.talk.Messenger;
-import dev.holdfast.internal.federation.talk.PeerClock;
-import dev.holdfast.internal.store.CollectorSettings;
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.federation.messaging.Messenger;
+import dev.holdfast.internal.federation.messaging.PeerClock;
+import dev.holdfast.internal.store.collector.CollectorSettings;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -22,45 +22,48 @@ public final class CycleCollector {
   /** Scheduled searches take at most about one part in so many of the time. */
   private static final int TIME_SHARE = 20;
 
-  private final Port port;
+  private final EngineParts parts;
   private final Summaries summaries;
-  private final Map<Detection.Method, Detector> detectors;
-  private final Agreement agreement;
-  private final Ballot ballot;
-  private volatile List<Detection> history = List.of();
+  private final Map<CycleSearchResult.Method, Detector> detectors;
+  private final CycleAgreement agreement;
+  private final AgreementVote vote;
+  private volatile List<CycleSearchResult> history = List.of();
 
   // For the thread that tends it.
   private Instant lastScheduled;
   private long lastTookMillis;
   private double jitter;
 
-  public CycleCollector(Port port, Messenger messenger, PeerClock clock) {
-    this.port = port;
-    summaries = new Summaries(port, clock);
+  public CycleCollector(EngineParts parts, Messenger messenger, PeerClock clock) {
+    this.parts = parts;
+    summaries = new Summaries(parts, clock);
     detectors =
         Map.of(
-            Detection.Method.CUTS,
-            new Cuts(messenger, summaries),
-            Detection.Method.ALGEBRA,
-            new Algebra(messenger, summaries),
-            Detection.Method.BACKTRACE,
-            new Backtrace(messenger, summaries));
-    agreement = new Agreement(port, messenger, clock);
-    ballot = new Ballot(port, messenger);
+            CycleSearchResult.Method.CUTS,
+            new CutsDetector(messenger, summaries),
+            CycleSearchResult.Method.ALGEBRA,
+            new AlgebraDetector(messenger, summaries),
+            CycleSearchResult.Method.BACKTRACE,
+            new BacktraceDetector(messenger, summaries));
+    agreement = new CycleAgreement(parts, messenger, clock);
+    vote = new AgreementVote(parts, messenger);
     lastScheduled = now();
   }
 
   /**
    * @param suspect if given, only garbage that leads to this object counts
    */
-  public Detection detect(Detection.Method method, OptionalLong suspect) {
-    Place place =
-        suspect.isPresent() ? new Place(port.store().header().epoch(), suspect.getAsLong()) : null;
-    return remember(run(method, new Inquiry(port.store().surroundings().newId(), false, place)));
+  public CycleSearchResult detect(CycleSearchResult.Method method, OptionalLong suspect) {
+    GlobalId place =
+        suspect.isPresent()
+            ? new GlobalId(parts.store().header().epoch(), suspect.getAsLong())
+            : null;
+    return remember(
+        run(method, new CycleSearch(parts.store().environment().newId(), false, place)));
   }
 
   /** Newest first. Scheduled searches that found nothing are left out. */
-  public List<Detection> history() {
+  public List<CycleSearchResult> history() {
     return history;
   }
 
@@ -72,7 +75,7 @@ public final class CycleCollector {
   /** For one thread at a time. */
   public void searchIfDue() {
     summaries.forgetOld();
-    CollectorSettings settings = port.collector().settings();
+    CollectorSettings settings = parts.collector().settings();
     // At random, so that the members of a cycle do not keep calling off each other's rounds.
     long pauseMillis =
         (long)
@@ -82,12 +85,14 @@ public final class CycleCollector {
         && !settings.paused()
         && Duration.between(lastScheduled, now()).toMillis() >= pauseMillis
         && mayBeInACycle()) {
-      jitter = port.store().surroundings().random().nextDouble(0.5);
+      jitter = parts.store().environment().random().nextDouble(0.5);
       lastScheduled = now();
-      Detection detection =
-          run(Detection.Method.CUTS, new Inquiry(port.store().surroundings().newId(), true, null));
+      CycleSearchResult detection =
+          run(
+              CycleSearchResult.Method.CUTS,
+              new CycleSearch(parts.store().environment().newId(), true, null));
       lastTookMillis = Math.min(detection.millis(), Duration.ofMinutes(3).toMillis());
-      if (detection.outcome() != Detection.Outcome.NOTHING_FOUND) {
+      if (detection.outcome() != CycleSearchResult.Outcome.NOTHING_FOUND) {
         remember(detection);
       }
     }
@@ -100,53 +105,55 @@ public final class CycleCollector {
   /** Ends the rounds that wait for a service that is lost for good. */
   public void abandon() {
     agreement.abandon();
-    ballot.abandon();
+    vote.abandon();
   }
 
-  private Detection run(Detection.Method method, Inquiry inquiry) {
+  private CycleSearchResult run(CycleSearchResult.Method method, CycleSearch search) {
     Instant started = now();
     Set<String> silent = new TreeSet<>();
-    Summary evidence = Objects.requireNonNull(detectors.get(method)).investigate(inquiry, silent);
-    Set<Link> garbage = evidence.garbage();
-    if (inquiry.suspect() != null) {
-      Set<Place> relevant = evidence.leadingTo(List.of(inquiry.suspect()));
+    Summary evidence = Objects.requireNonNull(detectors.get(method)).investigate(search, silent);
+    Set<PeerLink> garbage = evidence.garbage();
+    if (search.suspect() != null) {
+      Set<GlobalId> relevant = evidence.leadingTo(List.of(search.suspect()));
       garbage.removeIf(link -> !relevant.contains(link.target()));
     }
     OptionalLong reclaimed =
         garbage.isEmpty()
             ? OptionalLong.empty()
-            : agreement.reclaim(garbage, evidence, inquiry, silent);
-    Detection.Outcome outcome =
+            : agreement.reclaim(garbage, evidence, search, silent);
+    CycleSearchResult.Outcome outcome =
         garbage.isEmpty()
-            ? Detection.Outcome.NOTHING_FOUND
-            : reclaimed.isPresent() ? Detection.Outcome.RECLAIMED : Detection.Outcome.CALLED_OFF;
-    return new Detection(
+            ? CycleSearchResult.Outcome.NOTHING_FOUND
+            : reclaimed.isPresent()
+                ? CycleSearchResult.Outcome.RECLAIMED
+                : CycleSearchResult.Outcome.CALLED_OFF;
+    return new CycleSearchResult(
         method,
-        inquiry.automatic(),
+        search.automatic(),
         outcome,
         started,
         Duration.between(started, now()).toMillis(),
-        Agreement.servicesOf(garbage),
+        CycleAgreement.servicesOf(garbage),
         garbage.size(),
         reclaimed.orElse(0),
         List.copyOf(silent));
   }
 
   private boolean mayBeInACycle() {
-    Border border = port.border();
-    synchronized (port.store()) {
-      return !border.peers().all().isEmpty()
-          && border.scions().holders().stream()
-              .anyMatch(holder -> !border.scions().of(holder).isEmpty());
+    PeerReferences peerReferences = parts.peerReferences();
+    synchronized (parts.store()) {
+      return !peerReferences.peers().all().isEmpty()
+          && peerReferences.scions().holders().stream()
+              .anyMatch(holder -> !peerReferences.scions().of(holder).isEmpty());
     }
   }
 
-  private synchronized Detection remember(Detection detection) {
+  private synchronized CycleSearchResult remember(CycleSearchResult detection) {
     history = Stream.concat(Stream.of(detection), history.stream()).limit(REMEMBERED).toList();
     return detection;
   }
 
   private Instant now() {
-    return port.store().surroundings().clock().instant();
+    return parts.store().environment().clock().instant();
   }
 }

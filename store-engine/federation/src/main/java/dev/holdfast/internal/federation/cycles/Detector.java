@@ -9,5 +9,5 @@ interface Detector {
    *
    * @param silent gets the services that did not answer; all that they refer to counts as alive
    */
-  Summary investigate(Inquiry inquiry, Set<String> silent);
+  Summary investigate(CycleSearch search, Set<String> silent);
 }

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.federation.cycles;
 
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.federation.talk.PeerClock;
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.federation.messaging.PeerClock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -17,24 +17,24 @@ final class Summaries {
 
   private record Kept(Summary summary, Instant used) {}
 
-  private final Port port;
+  private final EngineParts parts;
   private final PeerClock clock;
   private final Map<String, Kept> byInquiry = new LinkedHashMap<>();
 
-  Summaries(Port port, PeerClock clock) {
-    this.port = port;
+  Summaries(EngineParts parts, PeerClock clock) {
+    this.parts = parts;
     this.clock = clock;
   }
 
   /** Not to be changed. */
-  Summary of(Inquiry inquiry) {
+  Summary of(CycleSearch search) {
     Kept known;
     synchronized (this) {
-      known = byInquiry.remove(inquiry.id());
+      known = byInquiry.remove(search.id());
     }
-    Summary summary = known != null ? known.summary() : Summarizer.run(port, inquiry, clock.next());
+    Summary summary = known != null ? known.summary() : Summarizer.run(parts, search, clock.next());
     synchronized (this) {
-      byInquiry.put(inquiry.id(), new Kept(summary, now()));
+      byInquiry.put(search.id(), new Kept(summary, now()));
       if (byInquiry.size() > KEPT) {
         byInquiry.remove(byInquiry.keySet().iterator().next());
       }
@@ -47,6 +47,6 @@ final class Summaries {
   }
 
   private Instant now() {
-    return port.store().surroundings().clock().instant();
+    return parts.store().environment().clock().instant();
   }
 }

@@ -1,13 +1,13 @@
 package dev.holdfast.internal.federation.cycles;
 
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.Peer;
-import dev.holdfast.internal.engine.border.StubSet;
-import dev.holdfast.internal.engine.collector.Survey;
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.collector.RootSnapshot;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class Summarizer {
   private static final int PREFETCHED = 1_024;
 
-  private final Port port;
+  private final EngineParts parts;
   private final String self;
   private final View view;
   private final Summary summary = new Summary();
@@ -36,52 +36,55 @@ final class Summarizer {
   /** The targets of scions, and the objects where paths from them meet. */
   private final IdSet junctions = new IdSet();
 
-  private Summarizer(Port port, View view) {
-    this.port = port;
-    this.self = port.store().header().epoch();
+  private Summarizer(EngineParts parts, View view) {
+    this.parts = parts;
+    this.self = parts.store().header().epoch();
     this.view = view;
   }
 
   /**
    * @param stamp from before anything is looked at
    */
-  static Summary run(Port port, Inquiry inquiry, long stamp) {
-    Survey survey;
+  static Summary run(EngineParts parts, CycleSearch search, long stamp) {
+    RootSnapshot rootSnapshot;
     IdSet roots = IdSet.of(StoredObject.ROOTS_ID);
     StubSet rooted;
     StubSet listed;
-    Map<Link, Long> counters = new LinkedHashMap<>();
-    synchronized (port.store()) {
-      survey = port.collector().survey(port.replicas()::isLive);
-      if (inquiry.automatic()) {
+    Map<PeerLink, Long> counters = new LinkedHashMap<>();
+    synchronized (parts.store()) {
+      rootSnapshot = parts.collector().rootSnapshot(parts.registry()::isLive);
+      if (search.automatic()) {
         roots.addAll(
-            port.collector()
+            parts
+                .collector()
                 .young()
-                .intersection(port.store().population().readable())
-                .minus(port.store().frozen()));
-        survey.view().pinned().addAll(roots);
+                .intersection(parts.store().idsInUse().readable())
+                .minus(parts.store().frozen()));
+        rootSnapshot.view().pinned().addAll(roots);
       }
-      rooted = port.border().stubs().heldByClients();
-      listed = port.border().stubs().listed();
-      survey.scions().forEach(held -> readCounters(port, held, counters));
+      rooted = parts.peerReferences().stubs().heldByClients();
+      listed = parts.peerReferences().stubs().listed();
+      rootSnapshot.scions().forEach(held -> readCounters(parts, held, counters));
     }
-    try (survey) {
-      Summarizer summarizer = new Summarizer(port, survey.view());
+    try (rootSnapshot) {
+      Summarizer summarizer = new Summarizer(parts, rootSnapshot.view());
       summarizer.summary.services.add(summarizer.self);
       // A replica that has yet to report may hold anything.
-      if (survey.unreported().isEmpty()) {
-        survey.local().forEach(held -> roots.addAll(held.ids()));
+      if (rootSnapshot.unreported().isEmpty()) {
+        rootSnapshot.local().forEach(held -> roots.addAll(held.ids()));
         summarizer.traceLocal(roots, rooted);
-        summarizer.traceScions(counters, inquiry.suspect(), listed);
-        summarizer.keepWhatMatters(listed, rooted, stamp, inquiry.suspect());
+        summarizer.traceScions(counters, search.suspect(), listed);
+        summarizer.keepWhatMatters(listed, rooted, stamp, search.suspect());
       }
       return summarizer.summary;
     }
   }
 
-  private static void readCounters(Port port, Survey.Held held, Map<Link, Long> counters) {
+  private static void readCounters(
+      EngineParts parts, RootSnapshot.Held held, Map<PeerLink, Long> counters) {
     String holder = Objects.requireNonNull(held.holder().id());
-    port.border()
+    parts
+        .peerReferences()
         .scions()
         .forEachCounter(
             holder,
@@ -90,7 +93,8 @@ final class Summarizer {
                     .forEach(
                         id ->
                             counters.put(
-                                new Link(holder, new Place(port.store().header().epoch(), id)),
+                                new PeerLink(
+                                    holder, new GlobalId(parts.store().header().epoch(), id)),
                                 counter)));
   }
 
@@ -99,7 +103,8 @@ final class Summarizer {
     trace(roots, local::add, rooted::add);
   }
 
-  private void traceScions(Map<Link, Long> counters, @Nullable Place suspect, StubSet found) {
+  private void traceScions(
+      Map<PeerLink, Long> counters, @Nullable GlobalId suspect, StubSet found) {
     counters.forEach(
         (link, counter) -> {
           if (!local.contains(link.target().id())) {
@@ -112,7 +117,7 @@ final class Summarizer {
         seen.copy(),
         id -> {
           boolean first = !local.contains(id) && seen.add(id);
-          if (!local.contains(id) && (!first || new Place(self, id).equals(suspect))) {
+          if (!local.contains(id) && (!first || new GlobalId(self, id).equals(suspect))) {
             junctions.add(id);
           }
           return first;
@@ -121,12 +126,12 @@ final class Summarizer {
 
     junctions.forEach(
         junction -> {
-          Place from = new Place(self, junction);
+          GlobalId from = new GlobalId(self, junction);
           trace(
               IdSet.of(junction),
               id -> {
                 if (junctions.contains(id)) {
-                  summary.addEdge(from, new Place(self, id));
+                  summary.addEdge(from, new GlobalId(self, id));
                 }
                 return !local.contains(id) && !junctions.contains(id);
               },
@@ -135,9 +140,10 @@ final class Summarizer {
   }
 
   /** What leads to no stub is in no cycle, and goes by reference listing. */
-  private void keepWhatMatters(StubSet all, StubSet rooted, long stamp, @Nullable Place suspect) {
-    all.forEach(stub -> summary.stubs.put(new Link(self, placeOf(stub)), stamp));
-    rooted.forEach(stub -> summary.stubs.remove(new Link(self, placeOf(stub))));
+  private void keepWhatMatters(
+      StubSet all, StubSet rooted, long stamp, @Nullable GlobalId suspect) {
+    all.forEach(stub -> summary.stubs.put(new PeerLink(self, placeOf(stub)), stamp));
+    rooted.forEach(stub -> summary.stubs.remove(new PeerLink(self, placeOf(stub))));
     Summary kept =
         summary.slice(
             summary.stubs.keySet(),
@@ -147,9 +153,9 @@ final class Summarizer {
     summary.edges.putAll(kept.edges);
   }
 
-  private Place placeOf(Value.PeerRef stub) {
-    Peer peer = port.border().peers().find(stub.peer());
-    return new Place(peer == null ? "" : peer.identity(), stub.id());
+  private GlobalId placeOf(Value.PeerRef stub) {
+    Peer peer = parts.peerReferences().peers().find(stub.peer());
+    return new GlobalId(peer == null ? "" : peer.identity(), stub.id());
   }
 
   /**
@@ -161,7 +167,7 @@ final class Summarizer {
       view.prefetch(ids);
       for (long id : ids) {
         ObjectRecord record = view.read(id);
-        record.peerReferences(port.store().names()).forEach(stubs);
+        record.peerReferences(parts.store().names()).forEach(stubs);
         Arrays.stream(record.references()).filter(follow).forEach(waiting::add);
       }
     }

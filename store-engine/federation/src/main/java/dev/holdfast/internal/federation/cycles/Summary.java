@@ -2,7 +2,7 @@ package dev.holdfast.internal.federation.cycles;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.federation.talk.Message;
+import dev.holdfast.internal.federation.messaging.Message;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Deque;
@@ -27,26 +27,26 @@ public final class Summary {
   final Set<String> services = new TreeSet<>();
 
   /** With its counter: the stamp of its holder's last request. */
-  final Map<Link, Long> scions = new LinkedHashMap<>();
+  final Map<PeerLink, Long> scions = new LinkedHashMap<>();
 
   /** With its holder's stamp when the summary was made. All that leads to it is here. */
-  final Map<Link, Long> stubs = new LinkedHashMap<>();
+  final Map<PeerLink, Long> stubs = new LinkedHashMap<>();
 
   /** An edge into another service goes through a stub. */
-  final Map<Place, Set<Place>> edges = new LinkedHashMap<>();
+  final Map<GlobalId, Set<GlobalId>> edges = new LinkedHashMap<>();
 
   static Summary readFrom(ByteSource in) {
     Summary summary = new Summary();
     summary.services.addAll(Message.readTexts(in));
-    for (Map<Link, Long> links : List.of(summary.scions, summary.stubs)) {
+    for (Map<PeerLink, Long> links : List.of(summary.scions, summary.stubs)) {
       for (int count = in.nextCount(); count > 0; count--) {
-        links.put(Link.readFrom(in), in.nextUnsigned());
+        links.put(PeerLink.readFrom(in), in.nextUnsigned());
       }
     }
     for (int count = in.nextCount(); count > 0; count--) {
-      Place from = Place.readFrom(in);
+      GlobalId from = GlobalId.readFrom(in);
       for (int targets = in.nextCount(); targets > 0; targets--) {
-        summary.addEdge(from, Place.readFrom(in));
+        summary.addEdge(from, GlobalId.readFrom(in));
       }
     }
     return summary;
@@ -54,7 +54,7 @@ public final class Summary {
 
   ByteSink writeTo(ByteSink out) {
     Message.writeTexts(services, out);
-    for (Map<Link, Long> links : List.of(scions, stubs)) {
+    for (Map<PeerLink, Long> links : List.of(scions, stubs)) {
       out.putUnsigned(links.size());
       links.forEach((link, stamp) -> link.writeTo(out).putUnsigned(stamp));
     }
@@ -67,7 +67,7 @@ public final class Summary {
     return out;
   }
 
-  void addEdge(Place from, Place to) {
+  void addEdge(GlobalId from, GlobalId to) {
     edges.computeIfAbsent(from, key -> new LinkedHashSet<>()).add(to);
   }
 
@@ -83,8 +83,8 @@ public final class Summary {
    * The scions that nothing alive is known to reach. One whose stub is absent or older is taken as
    * alive.
    */
-  Set<Link> garbage() {
-    Set<Place> alive = aliveThrough(link -> !isMatched(link));
+  Set<PeerLink> garbage() {
+    Set<GlobalId> alive = aliveThrough(link -> !isMatched(link));
     return filter(scions.keySet(), link -> !alive.contains(link.target()));
   }
 
@@ -92,11 +92,12 @@ public final class Summary {
    * Drops what is alive whatever the services outside say. What is left can feed another detector.
    */
   Summary reduce() {
-    Set<Place> alive = aliveThrough(link -> services.contains(link.holder()) && !isMatched(link));
-    for (Place place : alive) {
+    Set<GlobalId> alive =
+        aliveThrough(link -> services.contains(link.holder()) && !isMatched(link));
+    for (GlobalId place : alive) {
       edges
           .getOrDefault(place, Set.of())
-          .forEach(target -> stubs.remove(new Link(place.service(), target)));
+          .forEach(target -> stubs.remove(new PeerLink(place.service(), target)));
     }
     scions.keySet().removeIf(link -> alive.contains(link.target()));
     edges.keySet().removeAll(alive);
@@ -104,15 +105,15 @@ public final class Summary {
   }
 
   /** The stubs here that these objects reach. */
-  Set<Link> stubsFrom(String service, Collection<Place> places) {
+  Set<PeerLink> stubsFrom(String service, Collection<GlobalId> places) {
     return filter(
-        closure(places, edges).stream().map(place -> new Link(service, place)).toList(),
+        closure(places, edges).stream().map(place -> new PeerLink(service, place)).toList(),
         stubs::containsKey);
   }
 
   /** These objects, and all that leads to them. */
-  Set<Place> leadingTo(Collection<Place> places) {
-    Map<Place, Set<Place>> backwards = new HashMap<>();
+  Set<GlobalId> leadingTo(Collection<GlobalId> places) {
+    Map<GlobalId, Set<GlobalId>> backwards = new HashMap<>();
     edges.forEach(
         (from, targets) ->
             targets.forEach(
@@ -125,14 +126,14 @@ public final class Summary {
    * Of one service's summary: those of the stubs that it has, and all that they and the objects
    * depend on.
    */
-  Summary slice(Collection<Link> wanted, Collection<Place> objects) {
+  Summary slice(Collection<PeerLink> wanted, Collection<GlobalId> objects) {
     Summary slice = new Summary();
     wanted.stream()
         .filter(stubs::containsKey)
         .forEach(link -> slice.stubs.put(link, stubs.get(link)));
-    Set<Place> part =
+    Set<GlobalId> part =
         leadingTo(
-            Stream.concat(objects.stream(), slice.stubs.keySet().stream().map(Link::target))
+            Stream.concat(objects.stream(), slice.stubs.keySet().stream().map(PeerLink::target))
                 .toList());
     part.forEach(
         from ->
@@ -148,17 +149,18 @@ public final class Summary {
     return slice;
   }
 
-  private boolean isMatched(Link scion) {
+  private boolean isMatched(PeerLink scion) {
     return stubs.getOrDefault(scion, -1L) >= scions.getOrDefault(scion, 0L);
   }
 
-  private Set<Place> aliveThrough(Predicate<Link> root) {
-    return closure(scions.keySet().stream().filter(root).map(Link::target).toList(), edges);
+  private Set<GlobalId> aliveThrough(Predicate<PeerLink> root) {
+    return closure(scions.keySet().stream().filter(root).map(PeerLink::target).toList(), edges);
   }
 
-  private static Set<Place> closure(Collection<Place> starts, Map<Place, Set<Place>> graph) {
-    Set<Place> reached = new LinkedHashSet<>(starts);
-    Deque<Place> waiting = new ArrayDeque<>(reached);
+  private static Set<GlobalId> closure(
+      Collection<GlobalId> starts, Map<GlobalId, Set<GlobalId>> graph) {
+    Set<GlobalId> reached = new LinkedHashSet<>(starts);
+    Deque<GlobalId> waiting = new ArrayDeque<>(reached);
     while (!waiting.isEmpty()) {
       graph.getOrDefault(waiting.remove(), Set.of()).stream()
           .filter(reached::add)
@@ -167,7 +169,7 @@ public final class Summary {
     return reached;
   }
 
-  private static Set<Link> filter(Collection<Link> links, Predicate<Link> test) {
+  private static Set<PeerLink> filter(Collection<PeerLink> links, Predicate<PeerLink> test) {
     return links.stream().filter(test).collect(Collectors.toCollection(LinkedHashSet::new));
   }
 }

@@ -1,6 +1,6 @@
 /**
  * Garbage cycles across services. A {@code Detector} works out from {@code Summary}s which scions
- * are garbage, and an {@code Agreement} then has all services concerned reclaim that, or none.
+ * are garbage, and an {@code CycleAgreement} then has all services concerned reclaim that, or none.
  */
 @NullMarked
 package dev.holdfast.internal.federation.cycles;

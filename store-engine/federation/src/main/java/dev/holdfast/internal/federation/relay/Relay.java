@@ -1,36 +1,36 @@
 package dev.holdfast.internal.federation.relay;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.format.Header;
+import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.replica.Wards;
+import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.registration.RelayClientTransfer;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.federation.talk.Message;
-import dev.holdfast.internal.federation.talk.Network;
-import dev.holdfast.internal.federation.talk.Topic;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.Collector;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.federation.messaging.Message;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Network;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaInfo;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
-import dev.holdfast.internal.store.Retainers;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Terms;
-import dev.holdfast.internal.store.Transaction;
-import dev.holdfast.internal.store.TransactionInfo;
 import dev.holdfast.internal.store.TypeCount;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.collector.Collector;
+import dev.holdfast.internal.store.collector.Retainers;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.commit.TransactionInfo;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -57,8 +57,8 @@ public final class Relay implements ObjectStore {
   private static final Duration REPORT_INTERVAL = Duration.ofMinutes(1);
 
   private final Engine engine;
-  private final Port port;
-  private final Upstream upstream;
+  private final EngineParts parts;
+  private final UpstreamRegistration upstream;
   private final WriteThrough writes;
 
   /** Shared by all that can add to a child's holdings; leaving takes it alone. */
@@ -69,20 +69,20 @@ public final class Relay implements ObjectStore {
   /** It owns the engine, and does not ask the upstream. */
   public Relay(Engine engine, Network network, String name) {
     this.engine = engine;
-    this.port = engine.port();
-    this.upstream = new Upstream(port, network, name);
+    this.parts = engine.parts();
+    this.upstream = new UpstreamRegistration(parts, network, name);
     this.writes = new WriteThrough(engine, upstream);
   }
 
   /** Makes an empty storage that of a relay, which is in its upstream's epoch. */
   public static void seed(
       PersistenceManager storage, String url, String token, String epoch, int partitionSize) {
-    Store.create(storage, new Header(epoch, partitionSize, null));
-    Upstream.seed(storage, url, token);
+    Store.create(storage, new StoreHeader(epoch, partitionSize, null));
+    UpstreamRegistration.seed(storage, url, token);
   }
 
   public static boolean isIn(Engine engine) {
-    return Upstream.isIn(engine.port().store());
+    return UpstreamRegistration.isIn(engine.parts().store());
   }
 
   public boolean isLeaving() {
@@ -100,7 +100,7 @@ public final class Relay implements ObjectStore {
 
   /** Follows the upstream. To be called about once a second. */
   public void tend() {
-    Instant now = port.store().surroundings().clock().instant();
+    Instant now = parts.store().environment().clock().instant();
     if (upstream.isLeaving()) {
       return;
     }
@@ -165,11 +165,13 @@ public final class Relay implements ObjectStore {
     serving.writeLock().lock();
     try {
       upstream.markLeaving();
-      children = new Wards(port.store(), port.writer(), port.replicas(), port.tables()).export();
+      children =
+          new RelayClientTransfer(parts.store(), parts.writer(), parts.registry(), parts.tables())
+              .export();
     } finally {
       serving.writeLock().unlock();
     }
-    upstream.send(new Message(Topic.ADOPT, upstream.epoch(), upstream.epoch(), children));
+    upstream.send(new Message(MessageTopic.ADOPT, upstream.epoch(), upstream.epoch(), children));
     upstream.deregister();
   }
 
@@ -233,12 +235,12 @@ public final class Relay implements ObjectStore {
   }
 
   @Override
-  public String register(ReplicaSettings settings) {
+  public String register(RegistrationSettings settings) {
     return register(settings, "");
   }
 
   @Override
-  public String register(ReplicaSettings settings, String owner) {
+  public String register(RegistrationSettings settings, String owner) {
     return serve(() -> engine.register(settings, owner));
   }
 
@@ -248,11 +250,11 @@ public final class Relay implements ObjectStore {
   }
 
   @Override
-  public Receipt report(String replica, Report report) {
+  public HoldingsReceipt report(String replica, HoldingsReport report) {
     return serve(
         () -> {
           upstream.acknowledge(report.acknowledged());
-          Receipt receipt = engine.report(replica, report);
+          HoldingsReceipt receipt = engine.report(replica, report);
           // What the mirror lacks may well be at the upstream, as for a child that comes from
           // there.
           IdSet absent =
@@ -322,7 +324,7 @@ public final class Relay implements ObjectStore {
   }
 
   @Override
-  public List<ReplicaInfo> replicas() {
+  public List<RegistrationInfo> replicas() {
     return engine.replicas();
   }
 

@@ -1,22 +1,22 @@
 package dev.holdfast.internal.federation.relay;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.engine.Port;
-import dev.holdfast.internal.engine.border.StubSet;
+import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.replica.HoldingsLedger;
-import dev.holdfast.internal.engine.state.Steps;
-import dev.holdfast.internal.engine.state.Surroundings;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.Limits;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -47,18 +47,18 @@ final class WriteThrough {
   private static final Duration TWIN_LEASE = Duration.ofHours(1);
 
   private final Engine engine;
-  private final Port port;
-  private final Upstream upstream;
-  private final Map<String, Footprint> stagedBy = new ConcurrentHashMap<>();
+  private final EngineParts parts;
+  private final UpstreamRegistration upstream;
+  private final Map<String, ChangeSetReferences> stagedBy = new ConcurrentHashMap<>();
 
   /** Shared by all that gets a stamp from the upstream; a report takes it alone. */
   private final ReentrantReadWriteLock stamping = new ReentrantReadWriteLock(true);
 
   private final ReentrantLock pulling = new ReentrantLock(true);
 
-  WriteThrough(Engine engine, Upstream upstream) {
+  WriteThrough(Engine engine, UpstreamRegistration upstream) {
     this.engine = engine;
-    this.port = engine.port();
+    this.parts = engine.parts();
     this.upstream = upstream;
   }
 
@@ -90,12 +90,13 @@ final class WriteThrough {
             .withTransaction(transaction)
             .withReplica(changes.replica())
             .withEpoch(changes.epoch()));
-    Footprint footprint = stagedBy.computeIfAbsent(transaction, key -> new Footprint());
-    synchronized (footprint) {
+    ChangeSetReferences references =
+        stagedBy.computeIfAbsent(transaction, key -> new ChangeSetReferences());
+    synchronized (references) {
       String twin = twinOf(transaction).orElseGet(() -> newTwin(transaction));
       Map<String, Long> ids =
           acrossRestart(() -> upstream.call(service -> service.stage(twin, as(null, changes))));
-      footprint.add(changes, ids);
+      references.add(changes, ids);
       return ids;
     }
   }
@@ -105,7 +106,7 @@ final class WriteThrough {
    */
   CommitResult commit(@Nullable String transaction, ChangeSet changes, @Nullable String key) {
     // As the client found it. If the relay then follows a restart, it has checked the ids itself.
-    boolean isOfOtherTerm = !port.store().terms().admits(changes.epoch());
+    boolean isOfOtherTerm = !parts.store().terms().admits(changes.epoch());
     return acrossRestart(() -> passOn(transaction, changes, key, isOfOtherTerm));
   }
 
@@ -127,7 +128,7 @@ final class WriteThrough {
       ChangeSet changes,
       @Nullable String key,
       boolean isOfOtherTerm) {
-    port.store().header().checkEpoch(changes.epoch());
+    parts.store().header().checkEpoch(changes.epoch());
     String child = changes.replica();
     boolean over =
         isOfOtherTerm
@@ -137,7 +138,7 @@ final class WriteThrough {
     Optional<String> twin = transaction == null ? Optional.empty() : twinOf(transaction);
     return registered(
         () -> {
-          ChangeSet passed = as(over ? Upstream.NOBODY : upstream.replica(), changes);
+          ChangeSet passed = as(over ? UpstreamRegistration.NOBODY : upstream.replica(), changes);
           CommitResult result;
           try {
             result =
@@ -146,21 +147,21 @@ final class WriteThrough {
                         twin.isPresent()
                             ? service.commit(twin.get(), passed, key)
                             : service.commit(passed, key));
-          } catch (ConflictException e) {
+          } catch (CommitConflictException e) {
             // So that the client's next attempt reads what it conflicted with.
             tryToPull();
             end(transaction);
             throw e;
           }
           upstream.note(result.stamp());
-          if (key != null && (child == null || !port.replicas().isDurable(child))) {
+          if (key != null && (child == null || !parts.registry().isDurable(child))) {
             upstream.acknowledge(List.of(key));
           }
-          Footprint footprint = transaction == null ? null : stagedBy.get(transaction);
+          ChangeSetReferences references = transaction == null ? null : stagedBy.get(transaction);
           OptionalLong stamp =
               takeIn(
                   child,
-                  Objects.requireNonNullElseGet(footprint, Footprint::new)
+                  Objects.requireNonNullElseGet(references, ChangeSetReferences::new)
                       .add(changes, result.ids()));
           end(transaction);
           return new CommitResult(result.seq(), result.ids(), stamp);
@@ -184,26 +185,27 @@ final class WriteThrough {
   /** Drops what is kept for transactions that no client can ask about any more. */
   void tidy() {
     stagedBy.keySet().removeIf(transaction -> engine.ownerOf(transaction).isEmpty());
-    long oldest = port.store().surroundings().clock().millis() - Limits.REPLICA_LEASE.toMillis();
-    port.store()
-        .surroundings()
+    long oldest = parts.store().environment().clock().millis() - Limits.REPLICA_LEASE.toMillis();
+    parts
+        .store()
+        .environment()
         .await(
-            new Steps(port.timer())
+            new StepRunner(parts.timer())
                 .repeat(
-                    Steps.deleting(
-                        port.store(), port.writer(), TWIN, in -> in.nextSigned() < oldest)));
+                    StepRunner.deleting(
+                        parts.store(), parts.writer(), TWIN, in -> in.nextSigned() < oldest)));
   }
 
   /** The commit has been made, so no failure from here on may look like a refusal. */
-  private OptionalLong takeIn(@Nullable String child, Footprint footprint) {
-    if (child == null || !port.replicas().isLive(child)) {
+  private OptionalLong takeIn(@Nullable String child, ChangeSetReferences references) {
+    if (child == null || !parts.registry().isLive(child)) {
       tryToPull();
       return OptionalLong.empty();
     }
     try {
-      return OptionalLong.of(pullFor(child, footprint.objects(), footprint.stubs()));
+      return OptionalLong.of(pullFor(child, references.objects(), references.stubs()));
     } catch (StoreException e) {
-      throw new OutcomeUnknownException(
+      throw new CommitInDoubtException(
           "the upstream has the commit, but this relay could not take it in; repeat it with its idempotency key: "
               + e.getMessage(),
           e);
@@ -219,7 +221,7 @@ final class WriteThrough {
     return pull(
         objects,
         batch -> {
-          HoldingsLedger.Claim claim = port.ledger().claim(child);
+          HoldingsRecorder.Claim claim = parts.holdingsRecorder().claim(child);
           long stamp = claim.hold(batch, objects);
           claim.holdStubs(batch, stamp, stubs);
           return stamp;
@@ -238,7 +240,7 @@ final class WriteThrough {
   private <T> T pull(IdSet wanted, Writer.Job<T> finisher) {
     pulling.lock();
     try {
-      return new Pull(port, upstream).run(wanted, finisher);
+      return new MirrorPuller(parts, upstream).run(wanted, finisher);
     } finally {
       pulling.unlock();
     }
@@ -292,7 +294,9 @@ final class WriteThrough {
 
   private Optional<String> twinOf(String transaction) {
     return Optional.ofNullable(
-            Surroundings.isId(transaction) ? port.store().entries().find(TWIN + transaction) : null)
+            RuntimeEnvironment.isId(transaction)
+                ? parts.store().entries().find(TWIN + transaction)
+                : null)
         .map(
             in -> {
               in.nextSigned();
@@ -302,11 +306,11 @@ final class WriteThrough {
 
   private String newTwin(String transaction) {
     String twin = upstream.call(service -> service.begin(TWIN_LEASE)).id();
-    return port.write(
+    return parts.write(
         batch -> {
           batch.putEntry(
               TWIN + transaction,
-              new ByteSink().putSigned(port.store().surroundings().clock().millis()).putText(twin));
+              new ByteSink().putSigned(parts.store().environment().clock().millis()).putText(twin));
           return twin;
         });
   }

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.federation.talk.Message;
-import dev.holdfast.internal.federation.talk.Topic;
+import dev.holdfast.internal.federation.messaging.Message;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.testing.Seeded;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -22,7 +22,7 @@ class RoundTripTest {
   void messageComesBack() {
     for (int seed = 0; seed < SEEDS; seed++) {
       Seeded s = new Seeded(seed);
-      Topic topic = Topic.values()[seed % Topic.values().length];
+      MessageTopic topic = MessageTopic.values()[seed % MessageTopic.values().length];
       Message message = new Message(topic, Long.toHexString(s.number()), s.text(), s.bytes());
       assertThat(Message.decode(message.encode()))
           .as("seed %d", seed)
@@ -35,12 +35,12 @@ class RoundTripTest {
   void inquiryAndLinksComeBack() {
     for (int seed = 0; seed < SEEDS; seed++) {
       Seeded s = new Seeded(seed);
-      Inquiry inquiry = new Inquiry(s.text(), s.flag(), s.flag() ? null : place(s));
-      Set<Link> links = new LinkedHashSet<>(s.list(() -> link(s)));
-      ByteSource in = new ByteSource(Link.writeAll(links, inquiry.begin()).toArray());
+      CycleSearch search = new CycleSearch(s.text(), s.flag(), s.flag() ? null : place(s));
+      Set<PeerLink> links = new LinkedHashSet<>(s.list(() -> link(s)));
+      ByteSource in = new ByteSource(PeerLink.writeAll(links, search.begin()).toArray());
 
-      assertThat(Inquiry.readFrom(in)).as("seed %d", seed).isEqualTo(inquiry);
-      assertThat(Link.readAll(in)).as("seed %d", seed).containsExactlyElementsOf(links);
+      assertThat(CycleSearch.readFrom(in)).as("seed %d", seed).isEqualTo(search);
+      assertThat(PeerLink.readAll(in)).as("seed %d", seed).containsExactlyElementsOf(links);
       assertThat(in.atEnd()).isTrue();
     }
   }
@@ -48,8 +48,8 @@ class RoundTripTest {
   @Test
   void placeWithAnIdThatNoServiceGivesIsMalformed() {
     for (long id : new long[] {-1, IdSet.ID_LIMIT}) {
-      ByteSource in = new ByteSource(new Place("a", id).writeTo(new ByteSink()).toArray());
-      assertThatThrownBy(() -> Place.readFrom(in)).hasMessageContaining("an id is out of range");
+      ByteSource in = new ByteSource(new GlobalId("a", id).writeTo(new ByteSink()).toArray());
+      assertThatThrownBy(() -> GlobalId.readFrom(in)).hasMessageContaining("an id is out of range");
     }
   }
 
@@ -61,7 +61,7 @@ class RoundTripTest {
       summary.services.addAll(s.list(s::text));
       s.list(() -> link(s)).forEach(link -> summary.scions.put(link, s.id()));
       s.list(() -> link(s)).forEach(link -> summary.stubs.put(link, s.id()));
-      for (Place from : s.list(() -> place(s))) {
+      for (GlobalId from : s.list(() -> place(s))) {
         s.list(() -> place(s)).forEach(to -> summary.addEdge(from, to));
       }
       ByteSource in = new ByteSource(summary.writeTo(new ByteSink()).toArray());
@@ -74,11 +74,11 @@ class RoundTripTest {
     }
   }
 
-  private static Link link(Seeded s) {
-    return new Link(s.text(), place(s));
+  private static PeerLink link(Seeded s) {
+    return new PeerLink(s.text(), place(s));
   }
 
-  private static Place place(Seeded s) {
-    return new Place(s.text(), s.id());
+  private static GlobalId place(Seeded s) {
+    return new GlobalId(s.text(), s.id());
   }
 }

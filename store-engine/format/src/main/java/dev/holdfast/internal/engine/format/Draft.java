@@ -78,12 +78,12 @@ public final class Draft {
     /**
      * @param ids gives the id, or a negative stand-in, for each reference; it may refuse any
      */
-    public Encoder(Names names, ToLongFunction<Value.Reference> ids) {
+    public Encoder(NameDictionary names, ToLongFunction<Value.Reference> ids) {
       this.drafts = new Drafts(names, ids);
     }
 
     /** For values that hold no label. */
-    public static Encoder resolved(Names names) {
+    public static Encoder resolved(NameDictionary names) {
       return new Encoder(names, Encoder::idOf);
     }
 

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.NewObject;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -26,7 +26,7 @@ public final class Drafts {
 
   private record PeerUse(int position, Value.PeerRef reference) {}
 
-  private final Names names;
+  private final NameDictionary names;
   private final ToLongFunction<Value.Reference> ids;
   private final ByteSink bodies = new ByteSink(256);
   private final LongList references = new LongList();
@@ -36,20 +36,20 @@ public final class Drafts {
 
   private final List<PeerUse> peerUses = new ArrayList<>();
   private final ValueWriter values;
-  private Names.Use fieldUse = Names.Use.FIELD;
+  private NameDictionary.Use fieldUse = NameDictionary.Use.FIELD;
   private int firstPeerUse;
 
   /**
    * @param ids gives the id, or a negative stand-in, for each reference in a {@link Value}; it may
    *     refuse any
    */
-  public Drafts(Names names, ToLongFunction<Value.Reference> ids) {
+  public Drafts(NameDictionary names, ToLongFunction<Value.Reference> ids) {
     this.names = names;
     this.ids = ids;
     this.values = new ValueWriter(bodies, names, this::keep);
   }
 
-  public Names names() {
+  public NameDictionary names() {
     return names;
   }
 
@@ -73,7 +73,7 @@ public final class Drafts {
 
   public void begin(String type, int fieldCount) {
     // The first word of a body is nearly always 0; end() mends it otherwise.
-    names.write(type, Names.Use.TYPE, bodies.putByte(0));
+    names.write(type, NameDictionary.Use.TYPE, bodies.putByte(0));
     bodies.putUnsigned(fieldCount);
     fieldUse = ValueWriter.useOfFields(fieldCount);
     firstPeerUse = peerUses.size();
@@ -132,7 +132,7 @@ public final class Drafts {
       bodies.truncate(start);
       bodies.putUnsigned((long) peers << 1 | (values.wroteLazyField() ? 1 : 0));
       for (PeerUse use : peerUses.subList(firstPeerUse, peerUses.size())) {
-        names.write(use.reference().peer(), Names.Use.TYPE, bodies);
+        names.write(use.reference().peer(), NameDictionary.Use.TYPE, bodies);
         bodies.putUnsigned(use.reference().id());
       }
       bodies.putRaw(rest);

@@ -126,7 +126,7 @@ public final class FieldCursor {
 
   /** The field's whole value. */
   public Value value() {
-    Names dictionary = Objects.requireNonNull(object).names();
+    NameDictionary dictionary = Objects.requireNonNull(object).names();
     List<Value.PeerRef> peerReferences = record.peerReferences(dictionary);
     rewind();
     return new ValueReader(in, dictionary, record.references(), peerReferences)
@@ -140,7 +140,7 @@ public final class FieldCursor {
   }
 
   private void locateFields(PackedObject next) {
-    Names dictionary = next.names();
+    NameDictionary dictionary = next.names();
     type = next.open(record).type(dictionary);
     count = in.nextCount();
     if (count > names.length) {

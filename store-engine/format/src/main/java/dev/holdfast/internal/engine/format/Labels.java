@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.NewObject;
+import dev.holdfast.internal.store.commit.NewObject;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

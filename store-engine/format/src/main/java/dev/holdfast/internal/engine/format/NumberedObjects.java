@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.NewObject;
+import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.store.Value;
 import java.util.AbstractList;
 import java.util.Objects;
@@ -23,7 +23,7 @@ public final class NumberedObjects extends AbstractList<NewObject> {
   }
 
   /** Drafts whose values may refer to {@linkplain Labels#ofNumber numbered} labels. */
-  public static Drafts newDrafts(Names names) {
+  public static Drafts newDrafts(NameDictionary names) {
     return new Drafts(
         names,
         reference ->

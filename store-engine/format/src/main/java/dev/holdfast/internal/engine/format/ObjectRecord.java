@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.store.Value;
 import java.util.List;
@@ -93,25 +93,25 @@ public final class ObjectRecord {
   }
 
   /** The objects of peers that it refers to, in order, repeats included. */
-  public List<Value.PeerRef> peerReferences(Names names) {
+  public List<Value.PeerRef> peerReferences(NameDictionary names) {
     return open().peerReferences(names);
   }
 
-  public String type(Names names) {
+  public String type(NameDictionary names) {
     return open().type(names);
   }
 
-  public Map<String, Value> fields(Names names) {
+  public Map<String, Value> fields(NameDictionary names) {
     return open().fields(names);
   }
 
-  public StoredObject decode(Names names, long version) {
+  public StoredObject decode(NameDictionary names, long version) {
     RecordCursor cursor = open();
     return new StoredObject(id, cursor.type(names), version, cursor.fields(names));
   }
 
   /** As {@link #decode}, but the fields stay bytes until they are used. */
-  public StoredObject packed(Names names, long version) {
+  public StoredObject packed(NameDictionary names, long version) {
     return PackedObject.of(this, names, version).toStored();
   }
 

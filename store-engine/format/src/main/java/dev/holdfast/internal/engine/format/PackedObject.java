@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
 import java.util.Arrays;
@@ -18,7 +18,7 @@ public final class PackedObject {
 
   private final long id;
   private final long version;
-  private final Names names;
+  private final NameDictionary names;
   private final byte[] array;
   private final int offset;
   private final int length;
@@ -26,7 +26,7 @@ public final class PackedObject {
   /** Of a large one. A race only decodes it twice. */
   private volatile @Nullable WeakReference<Map<String, Value>> decoded;
 
-  PackedObject(long id, long version, Names names, byte[] array, int offset, int length) {
+  PackedObject(long id, long version, NameDictionary names, byte[] array, int offset, int length) {
     this.id = id;
     this.version = version;
     this.names = names;
@@ -35,7 +35,7 @@ public final class PackedObject {
     this.length = length;
   }
 
-  public static PackedObject of(ObjectRecord record, Names names, long version) {
+  public static PackedObject of(ObjectRecord record, NameDictionary names, long version) {
     return new PackedObject(record.id(), version, names, record.bytes(), 0, record.bytes().length);
   }
 
@@ -46,11 +46,11 @@ public final class PackedObject {
         && fields.object().version == object.version()) {
       return fields.object();
     }
-    return encode(object, Names.none());
+    return encode(object, NameDictionary.none());
   }
 
   /** As {@link #of(StoredObject)}, with a dictionary that it may add to. */
-  public static PackedObject encode(StoredObject object, Names names) {
+  public static PackedObject encode(StoredObject object, NameDictionary names) {
     Drafts drafts = new Drafts(names, Draft.Encoder::idOf);
     drafts.add(object.type(), object.fields());
     return of(drafts.get(0).committed(object.id(), 0), names, object.version());
@@ -60,12 +60,13 @@ public final class PackedObject {
   public static PackedObject readFrom(ByteSource in) {
     return of(
         new StoredObject(
-            in.nextUnsigned(), in.nextText(), in.nextUnsigned(), Deltas.readFields(in)));
+            in.nextUnsigned(), in.nextText(), in.nextUnsigned(), FieldDeltas.readFields(in)));
   }
 
   /** In a form that needs no dictionary. */
   public ByteSink writeTo(ByteSink out) {
-    return Deltas.writeFields(fields(), out.putUnsigned(id).putText(type()).putUnsigned(version));
+    return FieldDeltas.writeFields(
+        fields(), out.putUnsigned(id).putText(type()).putUnsigned(version));
   }
 
   /** Its record, as {@link RecordCursor#onNext} reads it. */
@@ -81,7 +82,7 @@ public final class PackedObject {
     return version;
   }
 
-  public Names names() {
+  public NameDictionary names() {
     return names;
   }
 

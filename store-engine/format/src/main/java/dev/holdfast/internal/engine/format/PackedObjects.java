@@ -1,7 +1,7 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.AbstractList;
 import java.util.List;
 

@@ -99,16 +99,16 @@ public final class RecordCursor {
   }
 
   /** The objects of peers that it refers to, in order, repeats included. */
-  public List<Value.PeerRef> peerReferences(Names names) {
+  public List<Value.PeerRef> peerReferences(NameDictionary names) {
     return ValueReader.readPeers(body().nextUnsigned(), in, names);
   }
 
-  public String type(Names names) {
+  public String type(NameDictionary names) {
     peerReferences(names);
     return names.read(in);
   }
 
-  public Map<String, Value> fields(Names names) {
+  public Map<String, Value> fields(NameDictionary names) {
     return ValueReader.readBody(body(), names, references, id);
   }
 
@@ -123,7 +123,7 @@ public final class RecordCursor {
   }
 
   /** The record as an object, in the array where it lies if that is worth keeping for it. */
-  public PackedObject pack(Names names, long version, SharedArrays shared) {
+  public PackedObject pack(NameDictionary names, long version, SharedArrays shared) {
     return shared.keeps(in.array(), length)
         ? new PackedObject(id, version, names, in.array(), offset, length)
         : new PackedObject(id, version, names, ownArray(), 0, length);

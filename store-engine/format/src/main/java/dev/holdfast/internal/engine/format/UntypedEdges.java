@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.store.fetch.Graph;
 import java.util.AbstractList;
 import java.util.List;
 

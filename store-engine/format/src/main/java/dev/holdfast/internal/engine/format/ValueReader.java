@@ -1,6 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -19,7 +19,7 @@ final class ValueReader {
   private static final Value TRUE = Value.of(true);
 
   private final ByteSource in;
-  private final Names names;
+  private final NameDictionary names;
   private final LongList references;
   private final List<Value.PeerRef> peerReferences;
   private int referencesRead;
@@ -30,7 +30,11 @@ final class ValueReader {
   /**
    * @param references a negative one stands for a {@linkplain Labels#numbered numbered} label
    */
-  ValueReader(ByteSource in, Names names, LongList references, List<Value.PeerRef> peerReferences) {
+  ValueReader(
+      ByteSource in,
+      NameDictionary names,
+      LongList references,
+      List<Value.PeerRef> peerReferences) {
     this.in = in;
     this.names = names;
     this.references = references;
@@ -39,7 +43,8 @@ final class ValueReader {
   }
 
   /** Decodes the fields of a whole body, and checks that they agree with the rest of it. */
-  static Map<String, Value> readBody(ByteSource in, Names names, LongList references, long id) {
+  static Map<String, Value> readBody(
+      ByteSource in, NameDictionary names, LongList references, long id) {
     long peerWord = in.nextUnsigned();
     ValueReader reader = new ValueReader(in, names, references, readPeers(peerWord, in, names));
     names.read(in);
@@ -56,7 +61,7 @@ final class ValueReader {
   }
 
   /** The references into peers that follow the first word of a body. */
-  static List<Value.PeerRef> readPeers(long peerWord, ByteSource in, Names names) {
+  static List<Value.PeerRef> readPeers(long peerWord, ByteSource in, NameDictionary names) {
     long count = peerWord >>> 1;
     List<Value.PeerRef> references = count == 0 ? List.of() : new ArrayList<>();
     for (long i = 0; i < count; i++) {
@@ -96,8 +101,8 @@ final class ValueReader {
       keys[i] = names.read(in);
       values[i] = read(depth);
     }
-    Map<String, Value> members = Members.of(keys, values);
-    if (Members.repeatsKey(keys, members)) {
+    Map<String, Value> members = SmallMap.of(keys, values);
+    if (SmallMap.repeatsKey(keys, members)) {
       throw ByteSource.malformed("a name is there twice");
     }
     return members;

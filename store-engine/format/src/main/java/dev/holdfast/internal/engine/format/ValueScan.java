@@ -26,7 +26,7 @@ final class ValueScan {
     long word = in.nextUnsigned();
     if (word == 0) {
       in.skipText();
-    } else if (word < 0 || word > Names.CAPACITY) {
+    } else if (word < 0 || word > NameDictionary.CAPACITY) {
       throw ByteSource.malformed("name " + (word - 1) + " cannot be in a dictionary");
     } else if (codes != null) {
       codes.set((int) word - 1);

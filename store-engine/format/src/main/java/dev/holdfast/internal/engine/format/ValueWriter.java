@@ -1,8 +1,8 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.Map;
@@ -17,11 +17,11 @@ public final class ValueWriter {
   private static final int MOST_NAMED_MEMBERS = 100;
 
   private final ByteSink out;
-  private final Names names;
+  private final NameDictionary names;
   private final Consumer<Value.Reference> references;
   private boolean wroteLazyField;
 
-  public ValueWriter(ByteSink out, Names names, Consumer<Value.Reference> references) {
+  public ValueWriter(ByteSink out, NameDictionary names, Consumer<Value.Reference> references) {
     this.out = out;
     this.names = names;
     this.references = references;
@@ -29,7 +29,7 @@ public final class ValueWriter {
 
   public void writeFields(Map<String, Value> fields) {
     beginFields();
-    writeMembers(fields, Names.Use.FIELD, 0);
+    writeMembers(fields, NameDictionary.Use.FIELD, 0);
   }
 
   /** For a caller that writes the fields one by one. */
@@ -37,8 +37,8 @@ public final class ValueWriter {
     wroteLazyField = false;
   }
 
-  static Names.Use useOfFields(int count) {
-    return count > MOST_NAMED_MEMBERS ? Names.Use.DATA : Names.Use.FIELD;
+  static NameDictionary.Use useOfFields(int count) {
+    return count > MOST_NAMED_MEMBERS ? NameDictionary.Use.DATA : NameDictionary.Use.FIELD;
   }
 
   /** Whether the last fields had a {@linkplain Value.Tagged#LAZY lazy} one. */
@@ -75,19 +75,19 @@ public final class ValueWriter {
       }
     } else if (value instanceof Value.Tagged tagged) {
       wroteLazyField |= depth == 0 && tagged.tag().equals(Value.Tagged.LAZY);
-      names.write(tagged.tag(), Names.Use.TYPE, out.putByte(ValueTag.TAGGED));
+      names.write(tagged.tag(), NameDictionary.Use.TYPE, out.putByte(ValueTag.TAGGED));
       write(tagged.value(), deeper(depth));
     } else if (value instanceof Value.Struct struct) {
       out.putByte(ValueTag.STRUCT);
-      writeMembers(struct.members(), Names.Use.MEMBER, deeper(depth));
+      writeMembers(struct.members(), NameDictionary.Use.MEMBER, deeper(depth));
     } else {
       out.putByte(value instanceof Value.PeerRef ? ValueTag.PEER_REFERENCE : ValueTag.REFERENCE);
       references.accept((Value.Reference) value);
     }
   }
 
-  private void writeMembers(Map<String, Value> members, Names.Use usual, int depth) {
-    Names.Use use = members.size() > MOST_NAMED_MEMBERS ? Names.Use.DATA : usual;
+  private void writeMembers(Map<String, Value> members, NameDictionary.Use usual, int depth) {
+    NameDictionary.Use use = members.size() > MOST_NAMED_MEMBERS ? NameDictionary.Use.DATA : usual;
     out.putUnsigned(members.size());
     members.forEach(
         (name, member) -> {

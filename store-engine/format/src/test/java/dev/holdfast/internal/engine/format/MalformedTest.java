@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.format;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.store.Value;
 import java.util.BitSet;
@@ -23,7 +23,7 @@ class MalformedTest {
 
   @Test
   void readsTheRecordThatTheOthersAreMadeFrom() {
-    assertThat(record(FIELD + "0302").decode(Names.none(), 1))
+    assertThat(record(FIELD + "0302").decode(NameDictionary.none(), 1))
         .isEqualTo(new StoredObject(1, "R", 1, Map.of("a", Value.of(1))));
   }
 
@@ -41,7 +41,7 @@ class MalformedTest {
 
   @Test
   void takesDifferentNamesOfOneHash() {
-    assertThat(record(START + "02 00044161 00 00044242 00").fields(Names.none()))
+    assertThat(record(START + "02 00044161 00 00044242 00").fields(NameDictionary.none()))
         .containsOnlyKeys("Aa", "BB");
   }
 
@@ -112,7 +112,7 @@ class MalformedTest {
   }
 
   private static void assertFieldsRefused(String digits, String words) {
-    assertMalformed(() -> record(digits).fields(Names.none()), words);
+    assertMalformed(() -> record(digits).fields(NameDictionary.none()), words);
   }
 
   private static void assertMalformed(Runnable reading, String words) {

@@ -2,8 +2,8 @@ package dev.holdfast.internal.engine.format;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.NewObject;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.Seeded;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -34,7 +34,7 @@ class PackedObjectTest {
   @Test
   void aCursorFindsEachFieldInAnyOrder() {
     FieldCursor cursor = new FieldCursor();
-    Names names = Names.empty();
+    NameDictionary names = NameDictionary.empty();
     for (int seed = 0; seed < 200; seed++) {
       StoredObject object = object(seed);
       List<String> fields = new ArrayList<>(object.fields().keySet());
@@ -54,7 +54,7 @@ class PackedObjectTest {
   @Test
   void numberedObjectsDecodeToWhatWasEncodedAlsoAfterAMove() {
     for (int seed = 0; seed < 200; seed++) {
-      Names names = Names.empty();
+      NameDictionary names = NameDictionary.empty();
       Drafts first = NumberedObjects.newDrafts(names);
       Drafts second = NumberedObjects.newDrafts(names);
       List<NewObject> objects = new ArrayList<>();

@@ -3,8 +3,8 @@ package dev.holdfast.internal.engine.format;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.internal.testing.Seeded;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -68,7 +68,7 @@ class RoundTripTest {
 
   @Test
   void recordComesBackWithAndWithoutADictionary() {
-    for (Names names : List.of(Names.none(), Names.empty())) {
+    for (NameDictionary names : List.of(NameDictionary.none(), NameDictionary.empty())) {
       Draft.Encoder encoder = Draft.Encoder.resolved(names);
       for (int seed = 0; seed < SEEDS; seed++) {
         Seeded seeded = new Seeded(seed);
@@ -91,7 +91,7 @@ class RoundTripTest {
 
         BitSet codes = new BitSet();
         new RecordCursor().on(record).addNameCodes(codes);
-        Names scanned = Names.empty();
+        NameDictionary scanned = NameDictionary.empty();
         codes.stream().forEach(code -> scanned.learn(code, names.of(code)));
         assertThat(record.decode(scanned, object.version())).as("seed %d", seed).isEqualTo(object);
       }
@@ -103,9 +103,9 @@ class RoundTripTest {
     for (int seed = 0; seed < SEEDS; seed++) {
       Seeded seeded = new Seeded(seed);
       ServiceInfo.Origin origin = new ServiceInfo.Origin(seeded.text(), seeded.id(), seeded.id());
-      Header header =
-          new Header(seeded.text(), 64 << seeded.below(24), seeded.flag() ? origin : null);
-      assertThat(Header.decode(header.encode())).as("seed %d", seed).isEqualTo(header);
+      StoreHeader header =
+          new StoreHeader(seeded.text(), 64 << seeded.below(24), seeded.flag() ? origin : null);
+      assertThat(StoreHeader.decode(header.encode())).as("seed %d", seed).isEqualTo(header);
     }
   }
 

@@ -4,7 +4,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -38,11 +38,12 @@ public final class DroppedCopies {
     ByteSource in = entries.find(PUSHED_KEY);
     this.pushedTo = in == null ? new IdSet() : IdSet.readFrom(in);
     entries.forEach(
-        PREFIX, (key, content) -> index(Copy.decode(Entries.number(key), content.nextBytes())));
+        PREFIX,
+        (key, content) -> index(LocalCopy.decode(Entries.number(key), content.nextBytes())));
   }
 
   /** The server has taken a commit. */
-  public void notePush(LocalCommit commit, Change change) {
+  public void notePush(LocalCommit commit, LocalBatch change) {
     IdSet all = commit.created().copy();
     commit.edits().keySet().forEach(all::add);
     if (!all.minus(pushedTo).isEmpty()) {
@@ -63,13 +64,14 @@ public final class DroppedCopies {
   }
 
   /** Those that are newer than a commit of the server's become copies again. Returns their ids. */
-  public IdSet bringBack(long afterSeq, LocalStore store, Change change) {
+  public IdSet bringBack(long afterSeq, LocalStore store, LocalBatch change) {
     IdSet back = new IdSet();
     byId.forEach(
         (id, summary) -> {
           if (summary.version() > afterSeq) {
             if (store.copy(id) == null) {
-              Copy copy = Copy.decode(id, entries.require(Entries.key(PREFIX, id)).nextBytes());
+              LocalCopy copy =
+                  LocalCopy.decode(id, entries.require(Entries.key(PREFIX, id)).nextBytes());
               StoredObject object = store.decode(copy);
               change.insert(
                   new StoredObject(id, object.type(), summary.version(), object.fields()),
@@ -83,11 +85,11 @@ public final class DroppedCopies {
   }
 
   /** A copy is about to be dropped. */
-  void keep(Copy copy, IdMap ids, Change change) {
+  void keep(LocalCopy copy, IdMap ids, LocalBatch change) {
     if (copy.isStub() || !pushedTo.contains(copy.id()) || !ids.isOnServer(copy.id())) {
       return;
     }
-    Copy last = new Copy(copy.record(), ids.serverVersionOf(copy), false);
+    LocalCopy last = new LocalCopy(copy.record(), ids.serverVersionOf(copy), false);
     if (copy.bytes() > MOST_BYTES / 128 || bytes > 2L * MOST_BYTES) {
       forget(last.serverVersion(), change);
       return;
@@ -102,7 +104,7 @@ public final class DroppedCopies {
   }
 
   /** Forgets the oldest versions, which are the likeliest to be in a backup. */
-  void trim(LocalStore store, Change change) {
+  void trim(LocalStore store, LocalBatch change) {
     IdSet still = pushedTo.copy();
     long excess = bytes - MOST_BYTES * 3L / 4;
     List<Map.Entry<Long, Summary>> oldestFirst = new ArrayList<>(byId.entrySet());
@@ -120,21 +122,21 @@ public final class DroppedCopies {
     save(still, change);
   }
 
-  private static void forget(long version, Change change) {
-    change.bookmark().forgottenSeq = Math.max(change.bookmark().forgottenSeq, version);
+  private static void forget(long version, LocalBatch change) {
+    change.position().forgottenSeq = Math.max(change.position().forgottenSeq, version);
   }
 
-  private void remove(long id, Change change) {
+  private void remove(long id, LocalBatch change) {
     change.writes().deleteEntry(Entries.key(PREFIX, id));
     change.onPublish(() -> unindex(id));
   }
 
-  private void save(IdSet all, Change change) {
+  private void save(IdSet all, LocalBatch change) {
     change.writes().putEntry(PUSHED_KEY, Entries.seal(PUSHED_KEY, all.writeTo(new ByteSink())));
     change.onPublish(() -> pushedTo = all);
   }
 
-  private void index(Copy copy) {
+  private void index(LocalCopy copy) {
     unindex(copy.id());
     // The index in memory counts too.
     long weight = copy.bytes() + 128;

@@ -4,8 +4,8 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Translates between the server's ids and the replica's, which never change under the program. Most
- * are the same. An object made here has a very high one and, once it is pushed, an {@link Alias}.
+ * are the same. An object made here has a very high one and, once it is pushed, an {@link IdAlias}.
  * After a restore the server gives ids out again, so those get a new offset. An object without a
  * server id is either not pushed yet or <em>lost</em>. Thread-safe.
  */
@@ -34,8 +34,8 @@ public final class IdMap {
   private static final String KEY = "ids";
   private static final String ALIAS_PREFIX = "alias/";
 
-  private final NavigableMap<Long, Alias> byLocal = new TreeMap<>();
-  private final NavigableMap<Long, Alias> byServer = new TreeMap<>();
+  private final NavigableMap<Long, IdAlias> byLocal = new TreeMap<>();
+  private final NavigableMap<Long, IdAlias> byServer = new TreeMap<>();
 
   /** What is added to the server ids from each key on. */
   private NavigableMap<Long, Long> offsets = new TreeMap<>(Map.of(0L, 0L));
@@ -43,7 +43,7 @@ public final class IdMap {
   private IdSet lost = new IdSet();
 
   IdMap(Entries entries) {
-    entries.forEach(ALIAS_PREFIX, (key, in) -> link(Alias.readFrom(in)));
+    entries.forEach(ALIAS_PREFIX, (key, in) -> link(IdAlias.readFrom(in)));
     ByteSource in = entries.find(KEY);
     if (in != null) {
       lost = IdSet.readFrom(in);
@@ -54,7 +54,7 @@ public final class IdMap {
   }
 
   public synchronized long toLocal(long server) {
-    Map.Entry<Long, Alias> run = byServer.floorEntry(server);
+    Map.Entry<Long, IdAlias> run = byServer.floorEntry(server);
     if (run != null && server - run.getKey() < run.getValue().count()) {
       return run.getValue().local() + server - run.getKey();
     }
@@ -63,7 +63,7 @@ public final class IdMap {
 
   /** Negative if it has none. */
   public synchronized long toServer(long local) {
-    Alias alias = aliasOf(local);
+    IdAlias alias = aliasOf(local);
     if (alias != null) {
       return alias.server() + local - alias.local();
     }
@@ -90,18 +90,18 @@ public final class IdMap {
   }
 
   /** The version of the server's that a copy starts from. */
-  public synchronized long serverVersionOf(Copy copy) {
-    Alias alias = aliasOf(copy.id());
+  public synchronized long serverVersionOf(LocalCopy copy) {
+    IdAlias alias = aliasOf(copy.id());
     return copy.serverVersion() == 0 && alias != null ? alias.version() : copy.serverVersion();
   }
 
-  public void add(Alias alias, Change change) {
+  public void add(IdAlias alias, LocalBatch change) {
     change.putEntry(Entries.key(ALIAS_PREFIX, alias.local()), alias.writeTo(new ByteSink()));
     change.onPublish(() -> link(alias));
   }
 
   /** The server has collected these. */
-  public synchronized void lose(IdSet locals, Change change) {
+  public synchronized void lose(IdSet locals, LocalBatch change) {
     cut(alias -> alias.localIds().minus(locals), change);
     IdSet all = lost.copy();
     locals.forEach(
@@ -118,7 +118,7 @@ public final class IdMap {
    *
    * @return the objects that were lost, and may be back
    */
-  public synchronized IdSet forgetFrom(long server, Change change) {
+  public synchronized IdSet forgetFrom(long server, LocalBatch change) {
     long offset = Collections.max(offsets.values()) + GENERATION;
     if (offset == FIRST_MADE_HERE) {
       throw new StoreException(
@@ -141,7 +141,7 @@ public final class IdMap {
    *
    * @return the objects that were lost, and may be back
    */
-  public synchronized IdSet doubtLosses(Change change) {
+  public synchronized IdSet doubtLosses(LocalBatch change) {
     if (!lost.isEmpty()) {
       save(offsets, new IdSet(), change);
     }
@@ -149,28 +149,29 @@ public final class IdMap {
   }
 
   /** Drops the aliases of which no object is known any more. */
-  public synchronized void keepOnly(IdSet known, Change change) {
+  public synchronized void keepOnly(IdSet known, LocalBatch change) {
     cut(
         alias -> alias.localIds().intersection(known).isEmpty() ? new IdSet() : alias.localIds(),
         change);
   }
 
-  private void cut(Function<Alias, IdSet> keeper, Change change) {
-    for (Alias alias : byLocal.values()) {
+  private void cut(Function<IdAlias, IdSet> keeper, LocalBatch change) {
+    for (IdAlias alias : byLocal.values()) {
       IdSet kept = keeper.apply(alias);
       if (kept.size() < alias.count()) {
         change.deleteEntry(Entries.key(ALIAS_PREFIX, alias.local()));
         change.onPublish(() -> unlink(alias));
-        List<Alias> rest = new ArrayList<>();
+        List<IdAlias> rest = new ArrayList<>();
         kept.forEach(
             local ->
-                Alias.append(rest, local, alias.server() + local - alias.local(), alias.version()));
+                IdAlias.append(
+                    rest, local, alias.server() + local - alias.local(), alias.version()));
         rest.forEach(part -> add(part, change));
       }
     }
   }
 
-  private void save(NavigableMap<Long, Long> nextOffsets, IdSet nextLost, Change change) {
+  private void save(NavigableMap<Long, Long> nextOffsets, IdSet nextLost, LocalBatch change) {
     ByteSink out = nextLost.writeTo(new ByteSink());
     nextOffsets.forEach((from, offset) -> out.putUnsigned(from).putUnsigned(offset));
     change.putEntry(KEY, out);
@@ -187,17 +188,17 @@ public final class IdMap {
     return Objects.requireNonNull(offsets.floorEntry(server)).getValue();
   }
 
-  private @Nullable Alias aliasOf(long local) {
-    Map.Entry<Long, Alias> run = byLocal.floorEntry(local);
+  private @Nullable IdAlias aliasOf(long local) {
+    Map.Entry<Long, IdAlias> run = byLocal.floorEntry(local);
     return run != null && local - run.getKey() < run.getValue().count() ? run.getValue() : null;
   }
 
-  private synchronized void link(Alias alias) {
+  private synchronized void link(IdAlias alias) {
     byLocal.put(alias.local(), alias);
     byServer.put(alias.server(), alias);
   }
 
-  private synchronized void unlink(Alias alias) {
+  private synchronized void unlink(IdAlias alias) {
     byLocal.remove(alias.local());
     byServer.remove(alias.server());
   }

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -40,7 +40,7 @@ public final class LocalCollector {
   }
 
   public boolean isOverLimit() {
-    return store.bookmark().bytes > limitBytes;
+    return store.position().bytes > limitBytes;
   }
 
   /** Returns how many objects went. */
@@ -112,7 +112,7 @@ public final class LocalCollector {
       recent = use.takeRecent();
     }
     IdSet victims = new IdSet();
-    long[] excess = {store.bookmark().bytes - limitBytes / 100 * KEPT_PERCENT};
+    long[] excess = {store.position().bytes - limitBytes / 100 * KEPT_PERCENT};
     for (boolean ofRecent : new boolean[] {false, true}) {
       store.forEach(
           copy -> {
@@ -137,7 +137,8 @@ public final class LocalCollector {
   /**
    * @param spared is asked again in the step that drops them
    */
-  private long inBatches(IdSet doomed, Supplier<IdSet> spared, BiConsumer<Copy, Change> dropper) {
+  private long inBatches(
+      IdSet doomed, Supplier<IdSet> spared, BiConsumer<LocalCopy, LocalBatch> dropper) {
     long[] dropped = {0};
     while (!doomed.isEmpty()) {
       store.write(
@@ -146,7 +147,7 @@ public final class LocalCollector {
                 .minus(spared.get())
                 .forEach(
                     id -> {
-                      Copy copy = Objects.requireNonNull(store.copyOrStub(id));
+                      LocalCopy copy = Objects.requireNonNull(store.copyOrStub(id));
                       dropped[0] += copy.isStub() ? 0 : 1;
                       store.dropped().keep(copy, store.ids(), change);
                       dropper.accept(copy, change);
@@ -161,8 +162,8 @@ public final class LocalCollector {
     synchronized (store) {
       IdSet roots = use.held();
       roots.add(StoredObject.ROOTS_ID);
-      roots.addAll(store.bookmark().aheadOfServer);
-      List.of(store.pins().ids(), store.outbox().mentioned(), store.shelf().mentioned())
+      roots.addAll(store.position().aheadOfServer);
+      List.of(store.pins().ids(), store.outbox().mentioned(), store.setAsideCommits().mentioned())
           .forEach(roots::addAll);
       return roots;
     }
@@ -173,7 +174,7 @@ public final class LocalCollector {
     reached.addAll(waiting);
     while (!waiting.isEmpty()) {
       for (long id : waiting.take(BATCH_COPIES)) {
-        Copy copy = store.copyOrStub(id);
+        LocalCopy copy = store.copyOrStub(id);
         for (long target : copy == null ? new long[0] : copy.record().references()) {
           if (reached.add(target)) {
             waiting.add(target);

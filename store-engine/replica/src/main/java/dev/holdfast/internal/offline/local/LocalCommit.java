@@ -2,10 +2,10 @@ package dev.holdfast.internal.offline.local;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -27,9 +27,9 @@ public record LocalCommit(
     boolean restores,
     boolean merges,
     IdSet created,
-    Map<Long, Edit> edits,
-    List<Guard> guards,
-    List<Compound> compounds) {
+    Map<Long, ObjectEdit> edits,
+    List<CheckedRead> guards,
+    List<StructureEdit> compounds) {
   private static final int MERGES = 1;
   private static final int RESTORES = 2;
   private static final int HAS_OPENING = 4;
@@ -46,13 +46,13 @@ public record LocalCommit(
         (flags & RESTORES) != 0,
         (flags & MERGES) != 0,
         IdSet.readFrom(in),
-        byId(Lists.read(in, Edit::readFrom)),
-        Lists.read(in, Guard::readFrom),
-        Lists.read(in, Compound::readFrom));
+        byId(StoredList.read(in, ObjectEdit::readFrom)),
+        StoredList.read(in, CheckedRead::readFrom),
+        StoredList.read(in, StructureEdit::readFrom));
   }
 
-  public static Map<Long, Edit> byId(Collection<Edit> edits) {
-    Map<Long, Edit> byId = new TreeMap<>();
+  public static Map<Long, ObjectEdit> byId(Collection<ObjectEdit> edits) {
+    Map<Long, ObjectEdit> byId = new TreeMap<>();
     edits.forEach(edit -> byId.put(edit.id(), edit));
     return byId;
   }
@@ -71,7 +71,7 @@ public record LocalCommit(
   }
 
   /** Its own and those of its compounds. */
-  public List<Guard> allGuards() {
+  public List<CheckedRead> allGuards() {
     return Stream.concat(guards.stream(), compounds.stream().flatMap(it -> it.guards().stream()))
         .toList();
   }
@@ -88,13 +88,13 @@ public record LocalCommit(
   IdSet mentioned() {
     IdSet ids = reliedOn();
     ids.addAll(created);
-    for (Edit edit : edits.values()) {
-      Deltas.forEachTarget(edit.before(), ids::add);
-      Deltas.forEachTarget(edit.after(), ids::add);
+    for (ObjectEdit edit : edits.values()) {
+      FieldDeltas.forEachTarget(edit.before(), ids::add);
+      FieldDeltas.forEachTarget(edit.after(), ids::add);
     }
-    for (Compound compound : compounds) {
+    for (StructureEdit compound : compounds) {
       ids.add(compound.owner());
-      Deltas.forEachTarget(compound.intent(), ids::add);
+      FieldDeltas.forEachTarget(compound.intent(), ids::add);
     }
     return ids;
   }
@@ -115,8 +115,9 @@ public record LocalCommit(
     out.putUnsigned(number).putUnsigned(madeMillis);
     out.putByte((merges ? MERGES : 0) | (restores ? RESTORES : 0) | HAS_OPENING);
     created.writeTo(out.putText(opening));
-    Lists.write(edits.values(), Edit::writeTo, out);
-    Lists.write(compounds, Compound::writeTo, Lists.write(guards, Guard::writeTo, out));
+    StoredList.write(edits.values(), ObjectEdit::writeTo, out);
+    StoredList.write(
+        compounds, StructureEdit::writeTo, StoredList.write(guards, CheckedRead::writeTo, out));
     if (out.size() > MOST_BYTES) {
       throw new StoreException(
           ErrorCode.TOO_LARGE,

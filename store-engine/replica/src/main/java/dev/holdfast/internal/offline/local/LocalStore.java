@@ -4,13 +4,13 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.StoredTerms;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
 import dev.holdfast.internal.store.Terms;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.RecordChanges;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -37,20 +37,20 @@ public final class LocalStore {
     /**
      * @param replaced the copies that have other fields now, as they were
      */
-    void published(Bookmark mark, Collection<Copy> replaced);
+    void published(SyncPosition mark, Collection<LocalCopy> replaced);
   }
 
   private final PersistenceManager storage;
-  private final Names names;
+  private final NameDictionary names;
   private final IdMap ids;
   private final Outbox outbox;
-  private final Shelf shelf;
+  private final SetAsideCommits setAsideCommits;
   private final Pins pins;
   private final DroppedCopies dropped;
   private final String opening;
   private volatile Terms terms;
   private final List<Listener> listeners = new ArrayList<>();
-  private volatile Bookmark bookmark;
+  private volatile SyncPosition position;
   private volatile @Nullable String refusal;
 
   /**
@@ -62,46 +62,46 @@ public final class LocalStore {
     this.opening = opening;
     this.storage = storage;
     Entries entries = new Entries(storage);
-    byte[] stored = storage.readEntry(Bookmark.KEY);
-    this.bookmark = stored != null ? Bookmark.decode(stored) : create(storage, opening);
-    this.names = Names.load(entries);
+    byte[] stored = storage.readEntry(SyncPosition.KEY);
+    this.position = stored != null ? SyncPosition.decode(stored) : create(storage, opening);
+    this.names = NameDictionary.load(entries);
     this.ids = new IdMap(entries);
     this.outbox = new Outbox(entries);
-    this.shelf = new Shelf(entries);
+    this.setAsideCommits = new SetAsideCommits(entries);
     this.pins = new Pins(entries);
     this.dropped = new DroppedCopies(entries);
     this.terms = StoredTerms.read(entries.find(TERMS_KEY));
   }
 
   /** It starts from what every service has before its first commit. */
-  private static Bookmark create(PersistenceManager storage, String identity) {
+  private static SyncPosition create(PersistenceManager storage, String identity) {
     if (!new Entries(storage).pages("", 1).next().isEmpty()) {
       throw StoreException.invalid(
           "this directory holds a store that is no replica; name an empty one");
     }
-    Copy roots =
-        new Copy(
-            Draft.Encoder.resolved(Names.none())
+    LocalCopy roots =
+        new LocalCopy(
+            Draft.Encoder.resolved(NameDictionary.none())
                 .encode("Roots", Map.of())
                 .committed(StoredObject.ROOTS_ID, 0),
             0,
             false);
-    Bookmark first = new Bookmark();
+    SyncPosition first = new SyncPosition();
     first.identity = identity;
     first.bytes = roots.bytes();
     storage.write(
         new WriteBatch()
-            .putEntry(Bookmark.KEY, first.encode())
+            .putEntry(SyncPosition.KEY, first.encode())
             .putRecord(roots.id(), roots.encode()));
     return first;
   }
 
   /** It must not be changed. Any thread may read it. */
-  public Bookmark bookmark() {
-    return bookmark;
+  public SyncPosition position() {
+    return position;
   }
 
-  public Names names() {
+  public NameDictionary names() {
     return names;
   }
 
@@ -113,8 +113,8 @@ public final class LocalStore {
     return outbox;
   }
 
-  public Shelf shelf() {
-    return shelf;
+  public SetAsideCommits setAsideCommits() {
+    return setAsideCommits;
   }
 
   public Pins pins() {
@@ -136,10 +136,10 @@ public final class LocalStore {
 
   /** For the {@code epoch} of each request. */
   public String guard() {
-    return terms.guard(bookmark.epoch);
+    return terms.guard(position.epoch);
   }
 
-  public void saveTerms(Terms next, Change change) {
+  public void saveTerms(Terms next, LocalBatch change) {
     change
         .writes()
         .putEntry(TERMS_KEY, Entries.seal(TERMS_KEY, StoredTerms.write(next, new ByteSink())));
@@ -150,21 +150,21 @@ public final class LocalStore {
     listeners.add(listener);
   }
 
-  public synchronized @Nullable Copy copyOrStub(long id) {
+  public synchronized @Nullable LocalCopy copyOrStub(long id) {
     checkUsable();
-    List<Copy> found = new ArrayList<>(1);
-    storage.readRecords(new long[] {id}, (same, stored) -> found.add(Copy.decode(id, stored)));
+    List<LocalCopy> found = new ArrayList<>(1);
+    storage.readRecords(new long[] {id}, (same, stored) -> found.add(LocalCopy.decode(id, stored)));
     return found.isEmpty() ? null : found.get(0);
   }
 
-  public @Nullable Copy copy(long id) {
-    Copy copy = copyOrStub(id);
+  public @Nullable LocalCopy copy(long id) {
+    LocalCopy copy = copyOrStub(id);
     return copy == null || copy.isStub() ? null : copy;
   }
 
   /** A copy that the outbox or the shelf keeps here. */
-  public Copy require(long id) {
-    Copy copy = copy(id);
+  public LocalCopy require(long id) {
+    LocalCopy copy = copy(id);
     if (copy == null) {
       throw StorageException.corrupt("the replica's copy of object " + id + " is missing", null);
     }
@@ -172,24 +172,24 @@ public final class LocalStore {
   }
 
   /** With its local version. */
-  public StoredObject decode(Copy copy) {
+  public StoredObject decode(LocalCopy copy) {
     return copy.record().packed(names, copy.localVersion());
   }
 
   public @Nullable StoredObject find(long id) {
-    Copy copy = copy(id);
+    LocalCopy copy = copy(id);
     return copy == null ? null : decode(copy);
   }
 
   /** An object as it was before the commit with this number, and all later ones in the outbox. */
   public synchronized @Nullable StoredObject findBefore(long id, long number) {
-    Edit edit = outbox.firstEdit(id, number);
+    ObjectEdit edit = outbox.firstEdit(id, number);
     return edit == null ? find(id) : new StoredObject(id, edit.type(), 0, edit.before());
   }
 
   /** Visits copies and stubs by id. It takes the lock for a page at a time. */
-  public void forEach(Consumer<Copy> visitor) {
-    for (List<Copy> page = page(0);
+  public void forEach(Consumer<LocalCopy> visitor) {
+    for (List<LocalCopy> page = page(0);
         !page.isEmpty();
         page = page(page.get(page.size() - 1).id() + 1)) {
       page.forEach(visitor);
@@ -197,23 +197,23 @@ public final class LocalStore {
   }
 
   /** Returns when the change is durable and visible. If the author throws, nothing has changed. */
-  public synchronized void write(Consumer<Change> author) {
+  public synchronized void write(Consumer<LocalBatch> author) {
     checkUsable();
-    Change change = new Change(this);
+    LocalBatch change = new LocalBatch(this);
     author.accept(change);
     change.onPublish(names.saveTo(change.writes()));
     try {
-      storage.write(change.writes().putEntry(Bookmark.KEY, change.bookmark().encode()));
+      storage.write(change.writes().putEntry(SyncPosition.KEY, change.position().encode()));
     } catch (StorageException e) {
       if (!wasWritten(change, e)) {
         throw e;
       }
     }
-    bookmark = change.bookmark();
+    position = change.position();
     change.publishActions().forEach(Runnable::run);
     RecordChanges records = change.writes().records();
     records.puts().mapToLong(records::id).forEach(pins::written);
-    listeners.forEach(listener -> listener.published(bookmark, change.replaced()));
+    listeners.forEach(listener -> listener.published(position, change.replaced()));
   }
 
   /** Gives a little space back to the file system, and returns whether there is more. */
@@ -243,32 +243,32 @@ public final class LocalStore {
     return storage;
   }
 
-  private synchronized List<Copy> page(long from) {
+  private synchronized List<LocalCopy> page(long from) {
     checkUsable();
-    List<Copy> page = new ArrayList<>();
+    List<LocalCopy> page = new ArrayList<>();
     long[] bytes = {0};
     storage.scanRecords(
         from,
         IdSet.ID_LIMIT,
         (id, stored) -> {
-          page.add(Copy.decode(id, stored));
+          page.add(LocalCopy.decode(id, stored));
           bytes[0] += stored.length;
           return page.size() < PAGE_COPIES && bytes[0] < PAGE_BYTES;
         });
     return page;
   }
 
-  private boolean wasWritten(Change change, StorageException failure) {
+  private boolean wasWritten(LocalBatch change, StorageException failure) {
     try {
       storage.recover();
-      return Bookmark.decode(Objects.requireNonNull(storage.readEntry(Bookmark.KEY))).batch
-          == change.bookmark().batch;
+      return SyncPosition.decode(Objects.requireNonNull(storage.readEntry(SyncPosition.KEY))).batch
+          == change.position().batch;
     } catch (StorageException e) {
       String reason =
           "the replica's disk failed during a write, which may or may not have happened; open the replica again: "
               + failure.getMessage();
       refusal = reason;
-      throw new OutcomeUnknownException(reason, failure);
+      throw new CommitInDoubtException(reason, failure);
     }
   }
 }

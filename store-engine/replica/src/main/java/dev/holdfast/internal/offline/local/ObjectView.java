@@ -1,6 +1,6 @@
 package dev.holdfast.internal.offline.local;
 
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import org.jspecify.annotations.Nullable;
 
 /** The objects in one state of a replica. */

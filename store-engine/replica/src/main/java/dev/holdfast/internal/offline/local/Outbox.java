@@ -49,7 +49,7 @@ public final class Outbox {
   }
 
   /** The first edit of an object by a commit with this number or a higher one. */
-  public @Nullable Edit firstEdit(long id, long number) {
+  public @Nullable ObjectEdit firstEdit(long id, long number) {
     Long editor = editors.getOrDefault(id, Collections.emptyNavigableSet()).ceiling(number);
     return editor == null ? null : load(editor).edits().get(id);
   }
@@ -67,13 +67,13 @@ public final class Outbox {
   }
 
   /** Adds a commit, or replaces the one with its number. */
-  public void put(LocalCommit commit, Change change) {
+  public void put(LocalCommit commit, LocalBatch change) {
     remove(commit.number(), change);
     change.putEntry(Entries.key(PREFIX, commit.number()), commit.writeTo(new ByteSink()));
     change.onPublish(() -> index(commit));
   }
 
-  public void remove(long number, Change change) {
+  public void remove(long number, LocalBatch change) {
     if (numbers.contains(number)) {
       LocalCommit old = load(number);
       change.deleteEntry(Entries.key(PREFIX, number));

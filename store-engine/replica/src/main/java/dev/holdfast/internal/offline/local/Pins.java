@@ -36,7 +36,7 @@ public final class Pins {
     return unvisited;
   }
 
-  public void change(IdSet added, IdSet removed, Change change) {
+  public void change(IdSet added, IdSet removed, LocalBatch change) {
     IdSet next = pins.minus(removed);
     next.addAll(added);
     if (!next.hasSameMembers(pins)) {
@@ -52,7 +52,7 @@ public final class Pins {
     }
   }
 
-  public void visit(Copy copy) {
+  public void visit(LocalCopy copy) {
     unvisited.remove(copy.id());
     for (long target : copy.record().references()) {
       reach(target);

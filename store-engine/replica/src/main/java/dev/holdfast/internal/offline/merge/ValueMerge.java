@@ -1,8 +1,8 @@
 package dev.holdfast.internal.offline.merge;
 
-import dev.holdfast.internal.engine.format.Deltas;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.Value;
@@ -84,10 +84,10 @@ public final class ValueMerge {
 
   public @Nullable Value value(
       String place, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
-    if (Deltas.isSame(base, theirs)) {
+    if (FieldDeltas.isSame(base, theirs)) {
       return mine;
     }
-    if (Deltas.isSame(base, mine)) {
+    if (FieldDeltas.isSame(base, mine)) {
       return theirs;
     }
     Value merged =
@@ -288,8 +288,10 @@ public final class ValueMerge {
 
   private @Nullable Value entry(
       String place, Value key, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
-    if (Deltas.isSame(base, mine) || Objects.equals(base, theirs) || Objects.equals(mine, theirs)) {
-      return Deltas.isSame(base, mine) ? theirs : mine;
+    if (FieldDeltas.isSame(base, mine)
+        || Objects.equals(base, theirs)
+        || Objects.equals(mine, theirs)) {
+      return FieldDeltas.isSame(base, mine) ? theirs : mine;
     }
     // Only a map's entries can differ three ways.
     Value merged = value(place + placeOf(key), valueOf(base), valueOf(mine), valueOf(theirs));

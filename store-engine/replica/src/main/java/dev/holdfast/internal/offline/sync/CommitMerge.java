@@ -1,20 +1,20 @@
 package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.ByteSink;
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.local.Compound;
-import dev.holdfast.internal.offline.local.Edit;
-import dev.holdfast.internal.offline.local.Guard;
+import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.Staging;
-import dev.holdfast.internal.offline.local.Structures;
+import dev.holdfast.internal.offline.local.StructureEdit;
+import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.merge.ValueMerge;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
@@ -37,19 +37,20 @@ final class CommitMerge {
   }
 
   private final LocalStore store;
-  private final Structures structures;
+  private final StructureMerger structures;
   private final Resolver resolver;
   private final LocalCommit commit;
   private final ObjectView theirs;
-  private final Map<Long, Edit> edits = new TreeMap<>();
+  private final Map<Long, ObjectEdit> edits = new TreeMap<>();
   private final List<MergeConflict> open = new ArrayList<>();
   private final IdSet created;
   private final ReturnedObjects returned;
 
-  CommitMerge(LocalStore store, Merging merging, LocalCommit commit, ObjectView theirs) {
+  CommitMerge(
+      LocalStore store, MergeSettings mergeSettings, LocalCommit commit, ObjectView theirs) {
     this.store = store;
-    this.structures = merging.structures();
-    this.resolver = conflict -> ask(merging.resolver(), conflict);
+    this.structures = mergeSettings.structures();
+    this.resolver = conflict -> ask(mergeSettings.resolver(), conflict);
     this.commit = commit;
     this.theirs = theirs;
     this.returned = new ReturnedObjects(store.ids(), theirs);
@@ -59,7 +60,7 @@ final class CommitMerge {
   }
 
   /**
-   * @throws Unmergeable if it must be set aside
+   * @throws UnmergeableException if it must be set aside
    */
   LocalCommit run(Order order) {
     commit.guards().stream()
@@ -69,10 +70,10 @@ final class CommitMerge {
             guard -> {
               throw changedByOthers(guard.id());
             });
-    List<Compound> compounds = new ArrayList<>();
-    List<Compound> replayed = new ArrayList<>();
+    List<StructureEdit> compounds = new ArrayList<>();
+    List<StructureEdit> replayed = new ArrayList<>();
     IdSet covered = new IdSet();
-    for (Compound compound : commit.compounds()) {
+    for (StructureEdit compound : commit.compounds()) {
       boolean intact = isIntact(compound);
       if (!intact && !commit.merges()) {
         throw changedByOthers(compound.owner());
@@ -80,7 +81,7 @@ final class CommitMerge {
       (intact && order == Order.KEPT ? compounds : replayed).add(compound);
       covered.addAll(compound.parts());
     }
-    Map<Long, Edit> plain = new TreeMap<>(commit.edits());
+    Map<Long, ObjectEdit> plain = new TreeMap<>(commit.edits());
     replayed.forEach(compound -> compound.parts().forEach(plain::remove));
     plain.values().forEach(this::merge);
     if (!twinned().isEmpty()) {
@@ -88,7 +89,7 @@ final class CommitMerge {
       created.removeAll(twinned());
       edits.replaceAll(
           (id, edit) ->
-              new Edit(
+              new ObjectEdit(
                   id, edit.type(), edit.before(), returned.relinked(edit.after()), edit.added()));
     }
     plain.keySet().stream().filter(id -> !covered.contains(id)).forEach(this::checkFits);
@@ -98,7 +99,7 @@ final class CommitMerge {
     replayed.forEach(compound -> compounds.addAll(replay(compound)));
     if (!open.isEmpty()) {
       MergeConflict first = open.get(0);
-      throw new Unmergeable(
+      throw new UnmergeableException(
           SetAsideCommit.Reason.CONFLICT,
           "%s of a %s was changed both here and by someone else"
               .formatted(first.place(), StoreException.quote(first.type())),
@@ -122,10 +123,10 @@ final class CommitMerge {
     return returned.twinned();
   }
 
-  private void merge(Edit edit) {
+  private void merge(ObjectEdit edit) {
     Map<String, Value> now = require(edit.id()).fields();
     Map<String, Value> merged = edit.after();
-    if (!Deltas.isSame(new Value.Struct(edit.before()), new Value.Struct(now))) {
+    if (!FieldDeltas.isSame(new Value.Struct(edit.before()), new Value.Struct(now))) {
       if (!edit.before().equals(now)
           && ((!commit.merges() && !edit.isBlind()) || structures.isPart(edit.type()))) {
         throw changedByOthers(edit.id());
@@ -142,20 +143,21 @@ final class CommitMerge {
     boolean adds =
         edit.added().stream().allMatch(name -> ValueMerge.numberIn(now.get(name)) != null);
     edits.put(
-        edit.id(), new Edit(edit.id(), edit.type(), now, merged, adds ? edit.added() : Set.of()));
+        edit.id(),
+        new ObjectEdit(edit.id(), edit.type(), now, merged, adds ? edit.added() : Set.of()));
   }
 
   private void checkFits(long id) {
     StoredObject object = Objects.requireNonNull(after(id));
     if (structures.isPart(object.type()) && !structures.fits(object, this::after)) {
-      throw new Unmergeable(
+      throw new UnmergeableException(
           SetAsideCommit.Reason.CONFLICT,
           "it has only a part of a persistent collection, which does not fit the rest",
           id);
     }
   }
 
-  private List<Compound> replay(Compound compound) {
+  private List<StructureEdit> replay(StructureEdit compound) {
     ObjectView before =
         new ObjectView() {
           @Override
@@ -170,7 +172,7 @@ final class CommitMerge {
         };
     ValueMerge merge =
         new ValueMerge(compound.owner(), theirs.typeOf(compound.owner()), resolver, open);
-    Staging staging = new Staging();
+    LocalStaging staging = new LocalStaging();
     try {
       for (ChangeSet changes : structures.replay(compound, before, merge)) {
         if (!changes.create().isEmpty()) {
@@ -179,29 +181,29 @@ final class CommitMerge {
           staging.addUpdates(changes);
         }
       }
-    } catch (StoreException | Unmergeable e) {
+    } catch (StoreException | UnmergeableException e) {
       throw e;
     } catch (RuntimeException e) {
       // The program's own comparators have run, and may throw anything.
-      throw new Unmergeable(
+      throw new UnmergeableException(
           SetAsideCommit.Reason.CONFLICT,
           "its change to a persistent collection cannot be merged: "
-              + (e instanceof Structures.Unrepeatable ? e.getMessage() : e),
+              + (e instanceof StructureMerger.Unrepeatable ? e.getMessage() : e),
           compound.owner());
     }
     created.removeAll(compound.parts());
     created.addAll(staging.created());
-    Map<Long, Edit> made = staging.edits(before, id -> false);
+    Map<Long, ObjectEdit> made = staging.edits(before, id -> false);
     edits.putAll(made);
     return structures.describe(made.values(), staging.created(), theirs, this::after);
   }
 
   private @Nullable StoredObject after(long id) {
-    Edit edit = edits.get(id);
+    ObjectEdit edit = edits.get(id);
     return edit == null ? theirs.find(id) : new StoredObject(id, edit.type(), 0, edit.after());
   }
 
-  private boolean isIntact(Compound compound) {
+  private boolean isIntact(StructureEdit compound) {
     return compound.guards().stream().allMatch(this::holds)
         && Arrays.stream(compound.parts().toArray())
             .mapToObj(commit.edits()::get)
@@ -209,27 +211,27 @@ final class CommitMerge {
             .allMatch(this::startsFromTheirs);
   }
 
-  private boolean startsFromTheirs(Edit edit) {
+  private boolean startsFromTheirs(ObjectEdit edit) {
     StoredObject now = theirs.find(edit.id());
     return now != null && now.fields().equals(edit.before());
   }
 
-  private boolean holds(Guard guard) {
+  private boolean holds(CheckedRead guard) {
     StoredObject now = theirs.find(guard.id());
-    return now != null && Guard.of(now).equals(guard);
+    return now != null && CheckedRead.of(now).equals(guard);
   }
 
   private StoredObject require(long id) {
     StoredObject object = theirs.find(id);
     if (object == null) {
-      throw new Unmergeable(
+      throw new UnmergeableException(
           SetAsideCommit.Reason.OBJECT_GONE, "it changes an object that no longer exists", id);
     }
     return object;
   }
 
-  private Unmergeable changedByOthers(long id) {
-    return new Unmergeable(
+  private UnmergeableException changedByOthers(long id) {
+    return new UnmergeableException(
         SetAsideCommit.Reason.CONFLICT,
         "it cannot be merged, and someone else changed a %s that it relies on"
             .formatted(StoreException.quote(theirs.typeOf(id))),
@@ -240,11 +242,11 @@ final class CommitMerge {
     try {
       Resolver.Resolution resolution = resolver.resolve(conflict);
       if (resolution.value() != null) {
-        Deltas.writeFields(Map.of("", resolution.value()), new ByteSink());
+        FieldDeltas.writeFields(Map.of("", resolution.value()), new ByteSink());
       }
       return resolution;
     } catch (RuntimeException e) {
-      throw new Unmergeable(
+      throw new UnmergeableException(
           SetAsideCommit.Reason.CONFLICT,
           "the resolver failed at " + conflict.place() + ": " + e,
           conflict.id(),

@@ -3,13 +3,13 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.blob.BlobForm;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
-import dev.holdfast.internal.engine.state.Surroundings;
-import dev.holdfast.internal.offline.local.Bookmark;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.offline.local.SyncPosition;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.ObjectVersion;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -38,23 +38,27 @@ final class Puller {
   }
 
   private final LocalStore store;
-  private final Uplink uplink;
-  private final Intake intake;
-  private final Merging merging;
-  private final Surroundings surroundings;
+  private final ServerConnection connection;
+  private final FetchedCopyWriter copyWriter;
+  private final MergeSettings mergeSettings;
+  private final RuntimeEnvironment environment;
 
   Puller(
-      LocalStore store, Uplink uplink, Intake intake, Merging merging, Surroundings surroundings) {
+      LocalStore store,
+      ServerConnection connection,
+      FetchedCopyWriter copyWriter,
+      MergeSettings mergeSettings,
+      RuntimeEnvironment environment) {
     this.store = store;
-    this.uplink = uplink;
-    this.intake = intake;
-    this.merging = merging;
-    this.surroundings = surroundings;
+    this.connection = connection;
+    this.copyWriter = copyWriter;
+    this.mergeSettings = mergeSettings;
+    this.environment = environment;
   }
 
   void pull(Plan plan) {
-    Bookmark mark = store.bookmark();
-    Transaction snapshot = uplink.begin(OptionalLong.of(mark.serverSeq));
+    SyncPosition mark = store.position();
+    Transaction snapshot = connection.begin(OptionalLong.of(mark.serverSeq));
     try {
       IdSet stale = changedCopies(snapshot);
       List.of(plan.stale(), mark.aheadOfServer, mark.unsure)
@@ -75,21 +79,21 @@ final class Puller {
         rebase(snapshot, stale, plan);
       }
       if (plan.wanted() != null) {
-        intake.takeIn(uplink.fetch(plan.wanted().withTransaction(snapshot.id())));
+        copyWriter.takeIn(connection.fetch(plan.wanted().withTransaction(snapshot.id())));
       }
     } finally {
-      uplink.rollback(snapshot.id());
+      connection.rollback(snapshot.id());
     }
   }
 
   private void rebase(Transaction snapshot, IdSet stale, Plan plan) {
     Function<long[], Graph> fetcher =
         ids ->
-            uplink.fetch(
+            connection.fetch(
                 FetchRequest.of(LongList.boxed(ids))
                     .withLimit(ids.length)
                     .withTransaction(snapshot.id()));
-    Rebase rebase = new Rebase(store, merging, id -> fetcher.apply(new long[] {id}));
+    Rebase rebase = new Rebase(store, mergeSettings, id -> fetcher.apply(new long[] {id}));
     while (!stale.isEmpty()) {
       Graph graph = fetcher.apply(stale.first(FETCHED_AT_ONCE));
       graph.objects().forEach(object -> stale.remove(object.id()));
@@ -98,14 +102,14 @@ final class Puller {
     if (plan.orders() != null) {
       plan.orders().accept(rebase);
     }
-    long now = surroundings.clock().millis();
+    long now = environment.clock().millis();
     rebase.run(
         change -> {
-          if (!change.bookmark().aheadOfServer.isEmpty() || change.bookmark().hasForgottenLoss) {
+          if (!change.position().aheadOfServer.isEmpty() || change.position().hasForgottenLoss) {
             rebase.shelveWhatTheServerLost(change, now);
           }
           change.seq();
-          Bookmark next = change.bookmark();
+          SyncPosition next = change.position();
           next.serverSeq = snapshot.seq();
           next.lastSyncMillis = now;
           next.settledIn = true;
@@ -130,7 +134,7 @@ final class Puller {
       }
       return stale;
     }
-    for (long serverId : uplink.changesSoFar(surroundings).changed()) {
+    for (long serverId : connection.changesSoFar(environment).changed()) {
       long id = store.ids().toLocal(serverId);
       // Without versions, its own pushes count as changes too. The large ones never change.
       if (isCopied(id)

@@ -2,21 +2,21 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
-import dev.holdfast.internal.offline.local.Alias;
-import dev.holdfast.internal.offline.local.Bookmark;
-import dev.holdfast.internal.offline.local.Change;
-import dev.holdfast.internal.offline.local.Copy;
-import dev.holdfast.internal.offline.local.Edit;
+import dev.holdfast.internal.offline.local.IdAlias;
+import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.ObjectGoneException;
+import dev.holdfast.internal.offline.local.ObjectEdit;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -34,15 +34,19 @@ final class Pusher {
   private static final Duration KEYS_TRUSTED = Duration.ofHours(12);
 
   private final LocalStore store;
-  private final Uplink uplink;
+  private final ServerConnection connection;
   private final Puller puller;
-  private final Structures structures;
+  private final StructureMerger structures;
   private final InstantSource clock;
 
   Pusher(
-      LocalStore store, Uplink uplink, Puller puller, Structures structures, InstantSource clock) {
+      LocalStore store,
+      ServerConnection connection,
+      Puller puller,
+      StructureMerger structures,
+      InstantSource clock) {
     this.store = store;
-    this.uplink = uplink;
+    this.connection = connection;
     this.puller = puller;
     this.structures = structures;
     this.clock = clock;
@@ -54,7 +58,7 @@ final class Pusher {
     if (head == null) {
       return;
     }
-    Puller.Plan plan = store.bookmark().sent == null ? prepare(head) : null;
+    Puller.Plan plan = store.position().sent == null ? prepare(head) : null;
     if (plan == null) {
       plan = push(head);
     }
@@ -65,14 +69,14 @@ final class Pusher {
 
   /** Gets the answer for a commit that is under way. */
   void settle() {
-    if (store.bookmark().sent != null) {
+    if (store.position().sent != null) {
       advance();
     }
   }
 
   /** As {@link #settle}. A commit that is refused is sent again later, and then dealt with. */
   void settleWithoutPull() {
-    if (store.bookmark().sent != null) {
+    if (store.position().sent != null) {
       push(Objects.requireNonNull(head()));
     }
   }
@@ -82,7 +86,7 @@ final class Pusher {
    * may have expired, the commit stays marked as sent.
    */
   void settleWithoutLease() {
-    Bookmark.Sent sent = store.bookmark().sent;
+    SyncPosition.Sent sent = store.position().sent;
     if (sent == null) {
       return;
     }
@@ -96,7 +100,7 @@ final class Pusher {
       if (!CommitOutcomes.isKeyReuse(e)
           && age >= 0
           && age < KEYS_TRUSTED.toMillis()
-          && uplink.call(ObjectService::info).epoch().equals(store.bookmark().epoch)) {
+          && connection.call(ObjectService::info).epoch().equals(store.position().epoch)) {
         unmark();
       }
     }
@@ -109,23 +113,25 @@ final class Pusher {
   }
 
   private Puller.@Nullable Plan prepare(LocalCommit head) {
-    IdSet unsure = head.reliedOn().intersection(store.bookmark().unsure);
-    head.edits().values().stream().filter(Edit::isBlind).forEach(edit -> unsure.remove(edit.id()));
-    if (!unsure.isEmpty() || store.bookmark().orderUpset) {
+    IdSet unsure = head.reliedOn().intersection(store.position().unsure);
+    head.edits().values().stream()
+        .filter(ObjectEdit::isBlind)
+        .forEach(edit -> unsure.remove(edit.id()));
+    if (!unsure.isEmpty() || store.position().orderUpset) {
       return Puller.Plan.PLAIN;
     }
     try {
-      IdSet lost = new Recovery(store, structures, head).lostObjects();
+      IdSet lost = new LostObjectFinder(store, structures, head).lostObjects();
       return lost.isEmpty()
           ? null
           : Puller.Plan.rebasing(rebase -> rebase.recreate(head.number(), lost));
-    } catch (Unmergeable e) {
+    } catch (UnmergeableException e) {
       return Puller.Plan.rebasing(rebase -> rebase.refuse(head.number(), e));
     }
   }
 
   private Puller.@Nullable Plan push(LocalCommit head) {
-    boolean first = store.bookmark().sent == null;
+    boolean first = store.position().sent == null;
     try {
       send(head);
       return null;
@@ -139,7 +145,7 @@ final class Pusher {
       }
       if (e.code() == ErrorCode.EXPIRED) {
         // It proves nothing unless the lease and the epoch still hold, which this checks.
-        uplink.renew(List.of());
+        connection.renew(List.of());
       }
       unmark();
       return planAfter(e, head);
@@ -147,12 +153,12 @@ final class Pusher {
   }
 
   private Puller.Plan planAfter(StoreException refusal, LocalCommit head) {
-    if (refusal instanceof ConflictException conflict) {
+    if (refusal instanceof CommitConflictException conflict) {
       IdSet stale = new IdSet();
       conflict.conflicts().forEach(object -> stale.add(store.ids().toLocal(object.id())));
       return new Puller.Plan(stale, null, null);
     }
-    if (refusal instanceof ObjectGoneException gone
+    if (refusal instanceof MissingObjectException gone
         && store.ids().isOnServer(store.ids().toLocal(gone.id()))) {
       store.write(change -> store.ids().lose(IdSet.of(store.ids().toLocal(gone.id())), change));
       return Puller.Plan.PLAIN;
@@ -160,13 +166,13 @@ final class Pusher {
     if (refusal.code() == ErrorCode.EXPIRED) {
       return Puller.Plan.PLAIN;
     }
-    Unmergeable refused =
+    UnmergeableException refused =
         CommitOutcomes.isKeyReuse(refusal)
-            ? new Unmergeable(
+            ? new UnmergeableException(
                 SetAsideCommit.Reason.OUTCOME_UNKNOWN,
                 "a copy of this replica has sent a commit in its name, most likely this very one",
                 -1)
-            : new Unmergeable(
+            : new UnmergeableException(
                 SetAsideCommit.Reason.REFUSED,
                 "the server refuses it: " + refusal.getMessage(),
                 -1);
@@ -174,48 +180,48 @@ final class Pusher {
   }
 
   private void send(LocalCommit head) {
-    Bookmark.Sent earlier = store.bookmark().sent;
-    Upload upload = new Upload(store, uplink, head);
+    SyncPosition.Sent earlier = store.position().sent;
+    CommitUpload upload = new CommitUpload(store, connection, head);
     ChangeSet.Builder last =
         earlier == null || earlier.transaction().isEmpty() ? upload.prepare() : ChangeSet.builder();
-    Bookmark.Sent sent = earlier != null ? earlier : upload.sent(clock.millis());
+    SyncPosition.Sent sent = earlier != null ? earlier : upload.sent(clock.millis());
     if (earlier == null) {
-      store.write(change -> change.bookmark().sent = sent);
+      store.write(change -> change.position().sent = sent);
     }
     CommitResult result =
-        uplink.commit(
-            sent.transaction(), last, store.bookmark().keyOf(head.opening(), head.number()));
-    List<Alias> aliases = new ArrayList<>(sent.staged());
+        connection.commit(
+            sent.transaction(), last, store.position().keyOf(head.opening(), head.number()));
+    List<IdAlias> aliases = new ArrayList<>(sent.staged());
     if (sent.transaction().isEmpty()) {
       head.created()
           .forEach(
               id ->
-                  Alias.append(
+                  IdAlias.append(
                       aliases,
                       id,
-                      Objects.requireNonNull(result.ids().get(Upload.labelOf(id))),
+                      Objects.requireNonNull(result.ids().get(CommitUpload.labelOf(id))),
                       0));
     }
     store.write(change -> finish(head, aliases, result.seq(), change));
   }
 
-  private void finish(LocalCommit head, List<Alias> aliases, long seq, Change change) {
+  private void finish(LocalCommit head, List<IdAlias> aliases, long seq, LocalBatch change) {
     store.outbox().remove(head.number(), change);
-    change.bookmark().orderUpset |= store.outbox().overtakes(head);
-    change.bookmark().sent = null;
+    change.position().orderUpset |= store.outbox().overtakes(head);
+    change.position().sent = null;
     change
-        .bookmark()
+        .position()
         .unacknowledged
         .computeIfAbsent(head.opening(), it -> new IdSet())
         .add(head.number());
-    change.bookmark().seenSeq = Math.max(change.bookmark().seenSeq, seq);
+    change.position().seenSeq = Math.max(change.position().seenSeq, seq);
     store.dropped().notePush(head, change);
     aliases.forEach(alias -> store.ids().add(alias.at(seq), change));
-    for (Edit edit : head.edits().values()) {
+    for (ObjectEdit edit : head.edits().values()) {
       if (!edit.changed().isEmpty() || !edit.removed().isEmpty()) {
-        change.put(new Copy(store.require(edit.id()).record(), seq, false));
+        change.put(new LocalCopy(store.require(edit.id()).record(), seq, false));
         if (edit.isBlind()) {
-          change.bookmark().unsure.add(edit.id());
+          change.position().unsure.add(edit.id());
         }
       }
     }
@@ -223,16 +229,16 @@ final class Pusher {
         .forEach(
             id -> {
               // The others have their version in their alias, which saves writing them again.
-              Copy copy = store.require(id);
+              LocalCopy copy = store.require(id);
               if (copy.serverVersion() != 0) {
-                change.put(new Copy(copy.record(), seq, false));
+                change.put(new LocalCopy(copy.record(), seq, false));
               }
             });
   }
 
   private void unmark() {
-    if (store.bookmark().sent != null) {
-      store.write(change -> change.bookmark().sent = null);
+    if (store.position().sent != null) {
+      store.write(change -> change.position().sent = null);
     }
   }
 }

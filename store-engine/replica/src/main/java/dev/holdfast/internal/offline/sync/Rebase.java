@@ -1,19 +1,19 @@
 package dev.holdfast.internal.offline.sync;
 
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.local.Change;
-import dev.holdfast.internal.offline.local.Copy;
-import dev.holdfast.internal.offline.local.Edit;
+import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.Shelved;
+import dev.holdfast.internal.offline.local.SetAsideEntry;
 import dev.holdfast.internal.offline.merge.CommonBase;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Rebase implements ObjectView {
   private final LocalStore store;
-  private final Merging merging;
+  private final MergeSettings mergeSettings;
   private final LongFunction<Graph> server;
 
   /** The objects as the server has them. */
@@ -49,10 +49,10 @@ final class Rebase implements ObjectView {
   private final Map<Long, Optional<StoredObject>> diverged = new TreeMap<>();
 
   private final NavigableMap<Long, LocalCommit> retried = new TreeMap<>();
-  private final Map<Long, Unmergeable> refused = new HashMap<>();
+  private final Map<Long, UnmergeableException> refused = new HashMap<>();
   private final Map<Long, IdSet> recreated = new HashMap<>();
   private final List<LocalCommit> merged = new ArrayList<>();
-  private final List<Shelved> shelved = new ArrayList<>();
+  private final List<SetAsideEntry> shelved = new ArrayList<>();
 
   /** The objects that commits which are set aside would create. */
   private final IdSet orphans;
@@ -62,13 +62,13 @@ final class Rebase implements ObjectView {
 
   private long cursor;
 
-  Rebase(LocalStore store, Merging merging, LongFunction<Graph> server) {
+  Rebase(LocalStore store, MergeSettings mergeSettings, LongFunction<Graph> server) {
     this.store = store;
-    this.merging = merging;
+    this.mergeSettings = mergeSettings;
     this.server = server;
-    this.order = store.bookmark().orderUpset ? CommitMerge.Order.UPSET : CommitMerge.Order.KEPT;
+    this.order = store.position().orderUpset ? CommitMerge.Order.UPSET : CommitMerge.Order.KEPT;
     synchronized (store) {
-      this.orphans = store.shelf().created().copy();
+      this.orphans = store.setAsideCommits().created().copy();
     }
   }
 
@@ -82,7 +82,7 @@ final class Rebase implements ObjectView {
     }
   }
 
-  void refuse(long number, Unmergeable reason) {
+  void refuse(long number, UnmergeableException reason) {
     refused.put(number, reason);
   }
 
@@ -102,7 +102,7 @@ final class Rebase implements ObjectView {
   /**
    * @param finisher adds to the one write
    */
-  void run(Consumer<Change> finisher) {
+  void run(Consumer<LocalBatch> finisher) {
     while (true) {
       LocalCommit next;
       synchronized (store) {
@@ -123,11 +123,11 @@ final class Rebase implements ObjectView {
   }
 
   /** Keeps what the copies had, and a restored server lacks, as a commit that is set aside. */
-  void shelveWhatTheServerLost(Change change, long nowMillis) {
-    List<Edit> edits = new ArrayList<>();
+  void shelveWhatTheServerLost(LocalBatch change, long nowMillis) {
+    List<ObjectEdit> edits = new ArrayList<>();
     Map<Long, Map<String, Value>> theirs = new TreeMap<>();
     change
-        .bookmark()
+        .position()
         .aheadOfServer
         .forEach(
             id -> {
@@ -135,18 +135,18 @@ final class Rebase implements ObjectView {
               StoredObject ours = store.findBefore(id, 0);
               if (restored != null && ours != null && !isSame(restored, ours)) {
                 Map<String, Value> base =
-                    restored.version() > change.bookmark().partedSeq
+                    restored.version() > change.position().partedSeq
                         ? CommonBase.of(ours.fields(), restored.fields())
                         : restored.fields();
-                edits.add(new Edit(id, ours.type(), base, ours.fields(), Set.of()));
+                edits.add(new ObjectEdit(id, ours.type(), base, ours.fields(), Set.of()));
                 theirs.put(id, restored.fields());
               }
             });
-    boolean isPartial = change.bookmark().hasForgottenLoss;
+    boolean isPartial = change.position().hasForgottenLoss;
     if (!edits.isEmpty() || isPartial) {
       LocalCommit commit =
           new LocalCommit(
-              change.bookmark().nextNumber++,
+              change.position().nextNumber++,
               nowMillis,
               store.opening(),
               true,
@@ -163,9 +163,10 @@ final class Rebase implements ObjectView {
                       ? "; it may also lack changes that this replica pushed and has no copy of any more"
                       : "");
       store
-          .shelf()
+          .setAsideCommits()
           .put(
-              new Shelved(commit, SetAsideCommit.Reason.RESTORED, detail, 0, List.of(), theirs),
+              new SetAsideEntry(
+                  commit, SetAsideCommit.Reason.RESTORED, detail, 0, List.of(), theirs),
               change);
     }
   }
@@ -192,7 +193,7 @@ final class Rebase implements ObjectView {
 
   @Override
   public String typeOf(long id) {
-    Copy copy = store.copyOrStub(id);
+    LocalCopy copy = store.copyOrStub(id);
     return copy != null
         ? copy.record().type(store.names())
         : frontier.containsKey(id) ? frontier.get(id).type() : ObjectView.super.typeOf(id);
@@ -217,7 +218,7 @@ final class Rebase implements ObjectView {
   private void take(LocalCommit commit) {
 
     long[] reliedOn = commit.reliedOn().toArray();
-    Unmergeable refusal = refused.get(commit.number());
+    UnmergeableException refusal = refused.get(commit.number());
     if (refusal == null
         && order == CommitMerge.Order.KEPT
         && shelved.isEmpty()
@@ -230,7 +231,7 @@ final class Rebase implements ObjectView {
         throw refusal;
       }
       Arrays.stream(reliedOn).forEach(this::requireNoOrphan);
-      CommitMerge merge = new CommitMerge(store, merging, commit, this);
+      CommitMerge merge = new CommitMerge(store, mergeSettings, commit, this);
       LocalCommit next = merge.run(order);
       next.checkSize();
       requireNoOrphanIn(next);
@@ -245,7 +246,7 @@ final class Rebase implements ObjectView {
       merged.add(
           next.withCreated(
               recreated.getOrDefault(commit.number(), new IdSet()).minus(merge.twinned())));
-    } catch (Unmergeable e) {
+    } catch (UnmergeableException e) {
       shelve(commit, e);
     } catch (StoreException e) {
       if (e.code() != ErrorCode.TOO_LARGE) {
@@ -253,12 +254,12 @@ final class Rebase implements ObjectView {
       }
       shelve(
           commit,
-          new Unmergeable(
+          new UnmergeableException(
               SetAsideCommit.Reason.REFUSED, "once it is merged, " + e.getMessage(), -1));
     }
   }
 
-  private void shelve(LocalCommit commit, Unmergeable reason) {
+  private void shelve(LocalCommit commit, UnmergeableException reason) {
     Map<Long, Map<String, Value>> theirs = new TreeMap<>();
     commit
         .edits()
@@ -269,7 +270,7 @@ final class Rebase implements ObjectView {
   }
 
   private long causeOf(long id) {
-    for (Shelved earlier : shelved) {
+    for (SetAsideEntry earlier : shelved) {
       LocalCommit commit = earlier.commit();
       if (commit.created().contains(id)
           || commit.edits().containsKey(id)
@@ -278,7 +279,7 @@ final class Rebase implements ObjectView {
       }
     }
     synchronized (store) {
-      return orphans.contains(id) ? store.shelf().creatorOf(id) : 0;
+      return orphans.contains(id) ? store.setAsideCommits().creatorOf(id) : 0;
     }
   }
 
@@ -287,7 +288,7 @@ final class Rebase implements ObjectView {
       commit
           .edits()
           .values()
-          .forEach(edit -> Deltas.forEachTarget(edit.after(), this::requireNoOrphan));
+          .forEach(edit -> FieldDeltas.forEachTarget(edit.after(), this::requireNoOrphan));
       commit
           .created()
           .forEach(
@@ -295,40 +296,40 @@ final class Rebase implements ObjectView {
                 requireNoOrphan(id);
                 StoredObject object = find(id);
                 if (object == null) {
-                  throw new Unmergeable(
+                  throw new UnmergeableException(
                       SetAsideCommit.Reason.OBJECT_GONE,
                       "an object that it creates is no longer here",
                       id);
                 }
-                Deltas.forEachTarget(object.fields(), this::requireNoOrphan);
+                FieldDeltas.forEachTarget(object.fields(), this::requireNoOrphan);
               });
     }
   }
 
   private void requireNoOrphan(long id) {
     if (orphans.contains(id)) {
-      throw new Unmergeable(
+      throw new UnmergeableException(
           SetAsideCommit.Reason.DEPENDENT, "it needs an object that was never pushed", id);
     }
   }
 
-  private void writeTo(Change change) {
-    retried.keySet().forEach(number -> store.shelf().remove(number, change));
+  private void writeTo(LocalBatch change) {
+    retried.keySet().forEach(number -> store.setAsideCommits().remove(number, change));
     merged.forEach(commit -> store.outbox().put(commit, change));
-    for (Shelved each : shelved) {
+    for (SetAsideEntry each : shelved) {
       store.outbox().remove(each.commit().number(), change);
-      store.shelf().put(each, change);
+      store.setAsideCommits().put(each, change);
     }
     Set<Long> ids = new TreeSet<>(diverged.keySet());
     ids.addAll(fetched.keySet());
     ids.forEach(id -> writeCopy(id, change));
-    frontier.values().forEach(edge -> Intake.putStub(store, edge, change));
+    frontier.values().forEach(edge -> FetchedCopyWriter.putStub(store, edge, change));
   }
 
-  private void writeCopy(long id, Change change) {
+  private void writeCopy(long id, LocalBatch change) {
     StoredObject theirs = fetched.get(id);
     StoredObject last = diverged.getOrDefault(id, Optional.empty()).orElse(null);
-    Copy copy = store.copy(id);
+    LocalCopy copy = store.copy(id);
     if (copy == null) {
       if (theirs != null) {
         change.insert(
@@ -342,11 +343,11 @@ final class Rebase implements ObjectView {
     if (last != null && !isSame(last, store.decode(copy))) {
       change.replace(copy, last.fields(), serverVersion);
     } else if (serverVersion != copy.serverVersion()) {
-      change.put(new Copy(copy.record(), serverVersion, false));
+      change.put(new LocalCopy(copy.record(), serverVersion, false));
     }
   }
 
   private static boolean isSame(StoredObject one, StoredObject other) {
-    return Deltas.isSame(new Value.Struct(one.fields()), new Value.Struct(other.fields()));
+    return FieldDeltas.isSame(new Value.Struct(one.fields()), new Value.Struct(other.fields()));
   }
 }

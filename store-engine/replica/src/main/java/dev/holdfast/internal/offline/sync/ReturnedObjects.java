@@ -1,11 +1,11 @@
 package dev.holdfast.internal.offline.sync;
 
-import dev.holdfast.internal.engine.format.Deltas;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.local.Edit;
 import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -39,7 +39,7 @@ final class ReturnedObjects {
   }
 
   /** What an edit leaves, with the objects that others have returned in the place of its own. */
-  Map<String, Value> withTheirs(Edit edit, Map<String, Value> theirs) {
+  Map<String, Value> withTheirs(ObjectEdit edit, Map<String, Value> theirs) {
     List<Long> lost = targetsOf(edit.after()).stream().filter(id -> !ids.isOnServer(id)).toList();
     Set<Long> added = new LinkedHashSet<>(lost.isEmpty() ? List.of() : targetsOf(theirs));
     targetsOf(edit.before()).forEach(added::remove);
@@ -65,7 +65,7 @@ final class ReturnedObjects {
   }
 
   Map<String, Value> relinked(Map<String, Value> fields) {
-    return Deltas.mapReferences(
+    return FieldDeltas.mapReferences(
         fields,
         link ->
             link instanceof Value.Ref ref
@@ -110,13 +110,13 @@ final class ReturnedObjects {
   private static Content contentOf(StoredObject object) {
     return new Content(
         object.type(),
-        Deltas.mapReferences(
+        FieldDeltas.mapReferences(
             object.fields(), link -> link instanceof Value.Ref ? Value.ref(0) : link));
   }
 
   private static List<Long> targetsOf(Map<String, Value> fields) {
     List<Long> targets = new ArrayList<>();
-    Deltas.forEachTarget(fields, targets::add);
+    FieldDeltas.forEachTarget(fields, targets::add);
     return targets;
   }
 }

@@ -1,17 +1,17 @@
 package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.state.Surroundings;
-import dev.holdfast.internal.offline.local.Bookmark;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.offline.local.LocalCollector;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.Shelved;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.offline.local.SetAsideEntry;
+import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
@@ -38,13 +38,13 @@ public final class Sync {
   public record Settings(String home, String name, Duration lease, long limitBytes) {}
 
   private final LocalStore store;
-  private final Uplink uplink;
+  private final ServerConnection connection;
   private final Puller puller;
   private final Pusher pusher;
-  private final Loader loader;
-  private final Enrolment enrolment;
+  private final CopyLoader loader;
+  private final ReplicaRegistration registration;
   private final LocalCollector collector;
-  private final Surroundings surroundings;
+  private final RuntimeEnvironment environment;
   private final InstantSource clock;
   private final ReentrantLock turn = new ReentrantLock(true);
 
@@ -59,26 +59,27 @@ public final class Sync {
   public Sync(
       LocalStore store,
       ObjectService server,
-      Merging merging,
+      MergeSettings mergeSettings,
       LocalCollector.Use use,
       Settings settings,
-      Surroundings surroundings) {
+      RuntimeEnvironment environment) {
     this.store = store;
-    this.surroundings = surroundings;
-    this.clock = surroundings.clock();
-    this.uplink = new Uplink(server, store);
-    Intake intake = new Intake(store);
-    store.listen(intake);
-    this.puller = new Puller(store, uplink, intake, merging, surroundings);
-    this.pusher = new Pusher(store, uplink, puller, merging.structures(), clock);
-    this.loader = new Loader(store, uplink, intake, puller);
+    this.environment = environment;
+    this.clock = environment.clock();
+    this.connection = new ServerConnection(server, store);
+    FetchedCopyWriter copyWriter = new FetchedCopyWriter(store);
+    store.listen(copyWriter);
+    this.puller = new Puller(store, connection, copyWriter, mergeSettings, environment);
+    this.pusher = new Pusher(store, connection, puller, mergeSettings.structures(), clock);
+    this.loader = new CopyLoader(store, connection, copyWriter, puller);
     this.collector = new LocalCollector(store, use, settings.limitBytes());
-    this.enrolment = new Enrolment(store, uplink, pusher, puller, collector, settings);
+    this.registration =
+        new ReplicaRegistration(store, connection, pusher, puller, collector, settings);
     this.collectAtMillis = clock.millis() + COLLECTION_INTERVAL.toMillis();
   }
 
   public boolean isOnline() {
-    return uplink.isOnline();
+    return connection.isOnline();
   }
 
   /** Pushes the commits made so far, pulls, and fetches what is pinned. */
@@ -98,7 +99,7 @@ public final class Sync {
 
   /** Pushes the commits made so far. */
   public void push() {
-    long end = store.bookmark().nextNumber;
+    long end = store.position().nextNumber;
     long last = 0;
     int futile = 0;
     for (long head = headNumber(); head < end; head = headNumber()) {
@@ -138,8 +139,8 @@ public final class Sync {
           List<LocalCommit> commits;
           synchronized (store) {
             commits =
-                store.shelf().withDependents(number).stream()
-                    .map(each -> toRetry(store.shelf().require(each)))
+                store.setAsideCommits().withDependents(number).stream()
+                    .map(each -> toRetry(store.setAsideCommits().require(each)))
                     .toList();
           }
           puller.pull(Puller.Plan.rebasing(rebase -> commits.forEach(rebase::retry)));
@@ -152,8 +153,8 @@ public final class Sync {
         () -> {
           store.write(
               change -> {
-                store.shelf().require(number);
-                store.shelf().remove(number, change);
+                store.setAsideCommits().require(number);
+                store.setAsideCommits().remove(number, change);
               });
           return true;
         });
@@ -175,7 +176,7 @@ public final class Sync {
   public void leave() {
     step(
         () -> {
-          enrolment.leave();
+          registration.leave();
           left = true;
           return true;
         });
@@ -183,19 +184,19 @@ public final class Sync {
 
   /** Makes the step that is under way fail at its next call, and all later ones. */
   public void stop() {
-    uplink.stop();
+    connection.stop();
   }
 
   /** Completes when something that the replica holds has changed, or after a while. */
   public CompletableFuture<Changes> awaitChanges(Duration wait) {
-    return uplink.changes(wait);
+    return connection.changes(wait);
   }
 
   /** The program wants it applied whatever became of its key, so it may need another. */
-  private LocalCommit toRetry(Shelved shelved) {
-    return switch (shelved.reason()) {
-      case REFUSED, OUTCOME_UNKNOWN -> shelved.commit().withOpening(surroundings.newId());
-      default -> shelved.commit();
+  private LocalCommit toRetry(SetAsideEntry entry) {
+    return switch (entry.reason()) {
+      case REFUSED, OUTCOME_UNKNOWN -> entry.commit().withOpening(environment.newId());
+      default -> entry.commit();
     };
   }
 
@@ -220,12 +221,12 @@ public final class Sync {
 
   private boolean tidy() {
     makeRoom();
-    if (clock.millis() >= collectAtMillis && store.bookmark().localSeq != localSeqAtRelease) {
+    if (clock.millis() >= collectAtMillis && store.position().localSeq != localSeqAtRelease) {
       collectNow();
     }
     pusher.settle();
     if (releaseDue) {
-      IdSet known = enrolment.report();
+      IdSet known = registration.report();
       store.write(
           change -> {
             known.addAll(collector.roots());
@@ -233,13 +234,13 @@ public final class Sync {
             store.ids().keepOnly(known, change);
           });
       releaseDue = false;
-      localSeqAtRelease = store.bookmark().localSeq;
+      localSeqAtRelease = store.position().localSeq;
     }
-    Bookmark mark = store.bookmark();
+    SyncPosition mark = store.position();
     // Also when there is no key to give up: a pull that fetches nothing does not renew the lease.
-    uplink.renew(mark.unacknowledgedKeys());
+    connection.renew(mark.unacknowledgedKeys());
     if (!mark.unacknowledged.isEmpty()) {
-      store.write(change -> change.bookmark().unacknowledged.clear());
+      store.write(change -> change.position().unacknowledged.clear());
     }
     return true;
   }
@@ -247,7 +248,7 @@ public final class Sync {
   /** Returns whether it is within its limit. */
   private boolean makeRoom() {
     if (collector.isOverLimit()
-        && (store.bookmark().bytes > futileAboveBytes
+        && (store.position().bytes > futileAboveBytes
             || clock.millis() >= collectAtMillis
             || store.pins().ids().size() != pinsAtCollection)) {
       collectNow();
@@ -265,7 +266,7 @@ public final class Sync {
     pinsAtCollection = store.pins().ids().size();
     // Where all is needed, trying again for each fetch would make the replica crawl.
     futileAboveBytes =
-        collector.isOverLimit() ? store.bookmark().bytes + collector.limitBytes() / 8 : 0;
+        collector.isOverLimit() ? store.position().bytes + collector.limitBytes() / 8 : 0;
     collectAtMillis =
         clock.millis()
             + Math.max(COLLECTION_INTERVAL.toMillis(), (clock.millis() - start) * TIME_SHARE);
@@ -287,10 +288,10 @@ public final class Sync {
           }
           for (int expiries = 0; ; expiries++) {
             try {
-              enrolment.confirm();
+              registration.confirm();
               return work.getAsBoolean();
             } catch (StoreException e) {
-              enrolment.doubt();
+              registration.doubt();
               if (e.code() != ErrorCode.EXPIRED || expiries == MOST_EXPIRIES) {
                 throw e;
               }

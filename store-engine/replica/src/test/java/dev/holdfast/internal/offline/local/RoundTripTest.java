@@ -6,7 +6,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.Names;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.testing.Seeded;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.SetAsideCommit;
@@ -35,8 +35,8 @@ class RoundTripTest {
       s.list(s::id).forEach(id -> theirs.put(id, s.fields()));
       Supplier<Value> value = () -> s.flag() ? null : s.value();
       SetAsideCommit.Reason[] reasons = SetAsideCommit.Reason.values();
-      Shelved shelved =
-          new Shelved(
+      SetAsideEntry entry =
+          new SetAsideEntry(
               commit,
               reasons[s.below(reasons.length)],
               s.text(),
@@ -46,16 +46,16 @@ class RoundTripTest {
                       new MergeConflict(
                           s.id(), s.text(), s.text(), value.get(), value.get(), value.get())),
               theirs);
-      Shelved read = Shelved.readFrom(new ByteSource(shelved.encode().toArray()));
-      assertThat(parts(read)).as("seed %d", seed).isEqualTo(parts(shelved));
+      SetAsideEntry read = SetAsideEntry.readFrom(new ByteSource(entry.encode().toArray()));
+      assertThat(parts(read)).as("seed %d", seed).isEqualTo(parts(entry));
     }
   }
 
   @Test
   void bookmarkComesBackWithEveryField() {
     for (int seed = 0; seed < SEEDS; seed++) {
-      Bookmark mark = bookmark(new Seeded(seed));
-      assertThat(Bookmark.decode(mark.encode()))
+      SyncPosition mark = position(new Seeded(seed));
+      assertThat(SyncPosition.decode(mark.encode()))
           .as("seed %d", seed)
           .usingRecursiveComparison()
           .withEqualsForType(IdSet::hasSameMembers, IdSet.class)
@@ -67,9 +67,9 @@ class RoundTripTest {
   void copyComesBack() {
     for (int seed = 0; seed < SEEDS; seed++) {
       Seeded s = new Seeded(seed);
-      Draft draft = Draft.Encoder.resolved(Names.none()).encode(s.text(), s.fields());
-      Copy copy = new Copy(draft.committed(s.id(), s.id()), s.id(), s.flag());
-      assertThat(Copy.decode(copy.id(), copy.encode()))
+      Draft draft = Draft.Encoder.resolved(NameDictionary.none()).encode(s.text(), s.fields());
+      LocalCopy copy = new LocalCopy(draft.committed(s.id(), s.id()), s.id(), s.flag());
+      assertThat(LocalCopy.decode(copy.id(), copy.encode()))
           .as("seed %d", seed)
           .usingRecursiveComparison()
           .isEqualTo(copy);
@@ -77,9 +77,11 @@ class RoundTripTest {
   }
 
   private static LocalCommit commit(Seeded s) {
-    Supplier<Guard> guard = () -> new Guard(s.id(), s.number());
-    Supplier<Edit> edit =
-        () -> new Edit(s.id(), s.text(), s.fields(), s.fields(), new TreeSet<>(s.list(s::text)));
+    Supplier<CheckedRead> guard = () -> new CheckedRead(s.id(), s.number());
+    Supplier<ObjectEdit> edit =
+        () ->
+            new ObjectEdit(
+                s.id(), s.text(), s.fields(), s.fields(), new TreeSet<>(s.list(s::text)));
     return new LocalCommit(
         s.id(),
         s.id(),
@@ -89,11 +91,11 @@ class RoundTripTest {
         IdSet.of(s.ids()),
         LocalCommit.byId(s.list(edit)),
         s.list(guard),
-        s.list(() -> new Compound(s.id(), IdSet.of(s.ids()), s.list(guard), s.fields())));
+        s.list(() -> new StructureEdit(s.id(), IdSet.of(s.ids()), s.list(guard), s.fields())));
   }
 
-  private static Bookmark bookmark(Seeded s) {
-    Bookmark mark = new Bookmark();
+  private static SyncPosition position(Seeded s) {
+    SyncPosition mark = new SyncPosition();
     mark.identity = s.text();
     mark.home = s.text();
     mark.epoch = s.text();
@@ -115,13 +117,13 @@ class RoundTripTest {
     mark.aheadOfServer = IdSet.of(s.ids());
     mark.unsure = IdSet.of(s.ids());
     mark.orderUpset = s.flag();
-    List<Alias> staged = s.list(() -> new Alias(s.id(), s.id(), s.id(), s.id()));
-    mark.sent = s.flag() ? null : new Bookmark.Sent(s.id(), s.text(), staged);
+    List<IdAlias> staged = s.list(() -> new IdAlias(s.id(), s.id(), s.id(), s.id()));
+    mark.sent = s.flag() ? null : new SyncPosition.Sent(s.id(), s.text(), staged);
     return mark;
   }
 
   // A set of ids has no equals, so the records that hold one are taken apart.
-  private static List<Object> parts(Shelved it) {
+  private static List<Object> parts(SetAsideEntry it) {
     return List.of(
         parts(it.commit()), it.reason(), it.detail(), it.cause(), it.conflicts(), it.theirs());
   }
@@ -139,7 +141,7 @@ class RoundTripTest {
         it.compounds().stream().map(RoundTripTest::parts).toList());
   }
 
-  private static List<Object> parts(Compound it) {
+  private static List<Object> parts(StructureEdit it) {
     return List.of(it.owner(), List.copyOf(it.parts().boxed()), it.guards(), it.intent());
   }
 }

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.simulator.command;
 
-import dev.holdfast.internal.federation.cycles.Detection;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.simulator.Campaign;
-import dev.holdfast.internal.simulator.Census;
-import dev.holdfast.internal.simulator.OfflineSimulation;
 import dev.holdfast.internal.simulator.Scenario;
 import dev.holdfast.internal.simulator.SeedFailure;
-import dev.holdfast.internal.simulator.Simulation;
+import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.TracePage;
+import dev.holdfast.internal.simulator.engine.EngineSimulation;
 import dev.holdfast.internal.simulator.federation.FederationSimulation;
+import dev.holdfast.internal.simulator.offline.OfflineSimulation;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -43,9 +43,9 @@ public final class SimulateCommand implements Callable<Integer> {
 
     Scenario of(long seed) {
       return switch (this) {
-        case ENGINE -> new Simulation(seed);
+        case ENGINE -> new EngineSimulation(seed);
         case OFFLINE -> new OfflineSimulation(seed);
-        default -> new FederationSimulation(seed, Detection.Method.valueOf(name()));
+        default -> new FederationSimulation(seed, CycleSearchResult.Method.valueOf(name()));
       };
     }
   }
@@ -103,7 +103,7 @@ public final class SimulateCommand implements Callable<Integer> {
       throw new ParameterException(
           spec.commandLine(), "--replay runs one seed, and takes no count, time or first seed");
     }
-    Simulation.silenceEngineWarnings();
+    EngineSimulation.silenceEngineWarnings();
     PrintWriter out = spec.commandLine().getOut();
     try {
       if (replay == null) {
@@ -141,9 +141,9 @@ public final class SimulateCommand implements Callable<Integer> {
             seconds == null ? unlessGiven : Duration.ofSeconds(seconds));
     out.printf("running seeds from %d%n", first);
     long startNanos = System.nanoTime();
-    Census census = campaign.run();
+    SituationCounts counts = campaign.run();
     out.printf(
         "%s%n%d seeds passed in %d s%n",
-        census, campaign.passed(), Duration.ofNanos(System.nanoTime() - startNanos).toSeconds());
+        counts, campaign.passed(), Duration.ofNanos(System.nanoTime() - startNanos).toSeconds());
   }
 }

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.simulator.federation;
 
-import dev.holdfast.internal.simulator.Dice;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.simulator.SeededRandom;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,50 +14,53 @@ import org.jspecify.annotations.Nullable;
 
 /** A client that links to any object by its id, garbage too, and cuts and moves references. */
 final class Mutator {
-  private final Web web;
-  private final Dice dice;
+  private final SimulatedNetwork network;
+  private final SeededRandom random;
 
-  Mutator(Web web) {
-    this.web = web;
-    this.dice = web.dice();
+  Mutator(SimulatedNetwork network) {
+    this.network = network;
+    this.random = network.random();
   }
 
-  static Value reference(Site from, Spot target) {
+  static Value reference(SimulatedMember from, OwnedId target) {
     return target.site().equals(from.owner())
         ? Value.ref(target.id())
         : new Value.PeerRef(target.site().toString(), target.id());
   }
 
-  static boolean mayRefer(Site from, Spot target) {
+  static boolean mayRefer(SimulatedMember from, OwnedId target) {
     return target.site().equals(from.owner())
-        || from.owner().engine().port().border().peers().find(target.site().toString()) != null;
+        || from.owner().engine().parts().peerReferences().peers().find(target.site().toString())
+            != null;
   }
 
   /** Returns the new object. */
-  Spot create(Site site) {
+  OwnedId create(SimulatedMember site) {
     long id =
         Objects.requireNonNull(
-            web.client(site)
+            network
+                .client(site)
                 .commit(ChangeSet.builder().create("it", "Node", Map.of()).build())
                 .ids()
                 .get("it"));
-    web.trace().add("a client has made " + new Spot(site.owner(), id));
-    return new Spot(site.owner(), id);
+    network.trace().add("a client has made " + new OwnedId(site.owner(), id));
+    return new OwnedId(site.owner(), id);
   }
 
   /**
    * @param id 0 sets a root
    */
-  void set(Site via, long id, String field, @Nullable Spot target) {
-    web.trace().add("a client sets " + via + id + "." + field + " = " + target);
+  void set(SimulatedMember via, long id, String field, @Nullable OwnedId target) {
+    network.trace().add("a client sets " + via + id + "." + field + " = " + target);
     Value value = target == null ? Value.NULL : reference(via, target);
     if (value instanceof Value.PeerRef stub
-        && via.owner().engine().port().border().peers().find(stub.peer() + 2) != null
-        && dice.oneIn(2)) {
+        && via.owner().engine().parts().peerReferences().peers().find(stub.peer() + 2) != null
+        && random.oneIn(2)) {
       value = new Value.PeerRef(stub.peer() + 2, stub.id());
     }
     ChangeSet.Builder changes = ChangeSet.builder();
-    web.client(via)
+    network
+        .client(via)
         .commit(
             (id == StoredObject.ROOTS_ID
                     ? changes.root(field, value)
@@ -67,61 +70,62 @@ final class Mutator {
 
   /** A cycle along the peers, which has a root or none. */
   void makeRing() {
-    List<Site> path = new ArrayList<>();
-    Site next = dice.pick(web.owners());
+    List<SimulatedMember> path = new ArrayList<>();
+    SimulatedMember next = random.pick(network.owners());
     while (!path.contains(next)) {
-      Site from = next;
+      SimulatedMember from = next;
       path.add(from);
-      List<Site> peers =
-          web.owners().stream()
-              .filter(other -> !other.equals(from) && mayRefer(from, new Spot(other, 0)))
+      List<SimulatedMember> peers =
+          network.owners().stream()
+              .filter(other -> !other.equals(from) && mayRefer(from, new OwnedId(other, 0)))
               .toList();
-      next = peers.isEmpty() ? from : dice.pick(peers);
+      next = peers.isEmpty() ? from : random.pick(peers);
     }
-    List<Spot> ring =
+    List<OwnedId> ring =
         path.subList(path.indexOf(next), path.size()).stream().map(this::create).toList();
     for (int i = 0; i < ring.size(); i++) {
       set(ring.get(i).site(), ring.get(i).id(), "a", ring.get((i + 1) % ring.size()));
     }
-    if (dice.oneIn(2)) {
+    if (random.oneIn(2)) {
       set(next, StoredObject.ROOTS_ID, field(), ring.get(0));
     }
   }
 
   void act() {
-    Site via = dice.pick(web.sites());
-    Truth truth = new Truth(web);
+    SimulatedMember via = random.pick(network.sites());
+    GlobalGraph truth = new GlobalGraph(network);
     List<Long> own = List.copyOf(truth.of(via.owner()).keySet());
-    long id = dice.oneIn(3) ? StoredObject.ROOTS_ID : dice.pick(own);
-    List<Spot> targets =
-        web.owners().stream()
-            .flatMap(site -> truth.of(site).keySet().stream().map(each -> new Spot(site, each)))
+    long id = random.oneIn(3) ? StoredObject.ROOTS_ID : random.pick(own);
+    List<OwnedId> targets =
+        network.owners().stream()
+            .flatMap(site -> truth.of(site).keySet().stream().map(each -> new OwnedId(site, each)))
             .filter(target -> target.id() != StoredObject.ROOTS_ID && mayRefer(via, target))
             .toList();
-    int kind = dice.below(10);
+    int kind = random.below(10);
     if (kind < 1 || targets.isEmpty()) {
       set(via, id, field(), create(via));
     } else if (kind < 4) {
       set(via, id, field(), null);
     } else {
-      set(via, id, field(), dice.pick(targets));
+      set(via, id, field(), random.pick(targets));
       if (kind > 7) {
-        Site other = dice.pick(web.owners());
+        SimulatedMember other = random.pick(network.owners());
         set(other, StoredObject.ROOTS_ID, field(), null);
       }
     }
   }
 
   void rootGarbage() {
-    Site via = dice.pick(web.owners());
-    List<Spot> garbage =
-        new Truth(web).garbage().stream().filter(target -> mayRefer(via, target)).toList();
+    SimulatedMember via = random.pick(network.owners());
+    List<OwnedId> garbage =
+        new GlobalGraph(network)
+            .garbage().stream().filter(target -> mayRefer(via, target)).toList();
     if (!garbage.isEmpty()) {
-      set(via, StoredObject.ROOTS_ID, field(), dice.pick(garbage));
+      set(via, StoredObject.ROOTS_ID, field(), random.pick(garbage));
     }
   }
 
   private String field() {
-    return dice.oneIn(2) ? "a" : "b";
+    return random.oneIn(2) ? "a" : "b";
   }
 }

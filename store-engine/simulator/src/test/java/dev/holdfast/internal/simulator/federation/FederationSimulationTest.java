@@ -4,16 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.holdfast.internal.engine.border.Scions;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.federation.cycles.Detection;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.simulator.Campaign;
-import dev.holdfast.internal.simulator.Census;
 import dev.holdfast.internal.simulator.Scenario;
 import dev.holdfast.internal.simulator.SeedFailure;
-import dev.holdfast.internal.simulator.Simulation;
+import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.command.SimulateCommand;
+import dev.holdfast.internal.simulator.engine.EngineSimulation;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -31,24 +31,24 @@ import picocli.CommandLine;
 class FederationSimulationTest {
   @BeforeAll
   static void silence() {
-    Simulation.silenceEngineWarnings();
+    EngineSimulation.silenceEngineWarnings();
   }
 
   @ParameterizedTest
   @EnumSource
-  void fixedSeedsLoseNothingLeakNothingAndMeetEverySituation(Detection.Method method) {
-    Census census =
+  void fixedSeedsLoseNothingLeakNothingAndMeetEverySituation(CycleSearchResult.Method method) {
+    SituationCounts counts =
         new Campaign(
                 seed -> new FederationSimulation(seed, method).run(), 0, 300, Duration.ofDays(1))
             .run();
 
-    assertThat(FederationSituation.values()).filteredOn(it -> census.of(it) == 0).isEmpty();
+    assertThat(FederationSituation.values()).filteredOn(it -> counts.of(it) == 0).isEmpty();
   }
 
   @Test
   void aSeedGivesTheSameRunAgain() {
-    Scenario one = new FederationSimulation(7, Detection.Method.CUTS);
-    Scenario other = new FederationSimulation(7, Detection.Method.CUTS);
+    Scenario one = new FederationSimulation(7, CycleSearchResult.Method.CUTS);
+    Scenario other = new FederationSimulation(7, CycleSearchResult.Method.CUTS);
     one.run();
     other.run();
 
@@ -100,14 +100,15 @@ class FederationSimulationTest {
             SeedFailure.class,
             new Campaign(
                     seed ->
-                        new FederationSimulation(seed, Detection.Method.ALGEBRA, sabotaged).run(),
+                        new FederationSimulation(seed, CycleSearchResult.Method.ALGEBRA, sabotaged)
+                            .run(),
                     0,
                     2_000,
                     Duration.ofDays(1))
                 ::run);
 
     assertThat(failure).hasMessageContaining("was collected, but");
-    assertThatCode(new FederationSimulation(failure.seed(), Detection.Method.ALGEBRA)::run)
+    assertThatCode(new FederationSimulation(failure.seed(), CycleSearchResult.Method.ALGEBRA)::run)
         .doesNotThrowAnyException();
   }
 }

@@ -2,8 +2,8 @@ package dev.holdfast.internal.simulator.federation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.engine.border.Scions;
-import dev.holdfast.internal.federation.cycles.Detection;
+import dev.holdfast.internal.engine.peer.Scions;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.stream.IntStream;
@@ -23,28 +23,32 @@ class MessageCountTest {
     "CUTS, 10, 0, false, 99", "ALGEBRA, 10, 0, false, 99", "BACKTRACE, 10, 0, false, 135"
   })
   void ringTakes(
-      Detection.Method method, int size, int bystanders, boolean allArePeers, int messages) {
-    Web web = new Web(1, Scions::new);
-    Mutator mutator = new Mutator(web);
-    List<Site> sites =
+      CycleSearchResult.Method method,
+      int size,
+      int bystanders,
+      boolean allArePeers,
+      int messages) {
+    SimulatedNetwork network = new SimulatedNetwork(1, Scions::new);
+    Mutator mutator = new Mutator(network);
+    List<SimulatedMember> sites =
         IntStream.range(0, size + bystanders)
-            .mapToObj(i -> web.addService(Character.toString('A' + i)))
+            .mapToObj(i -> network.addService(Character.toString('A' + i)))
             .toList();
-    List<Spot> ring = sites.stream().limit(size).map(mutator::create).toList();
+    List<OwnedId> ring = sites.stream().limit(size).map(mutator::create).toList();
     for (int i = 0; i < size; i++) {
-      Site site = sites.get(i);
-      Spot next = ring.get((i + 1) % size);
+      SimulatedMember site = sites.get(i);
+      OwnedId next = ring.get((i + 1) % size);
       sites.stream()
           .filter(other -> other != site && (allArePeers || other == next.site()))
-          .forEach(other -> web.introduce(site, other.toString()));
+          .forEach(other -> network.introduce(site, other.toString()));
       mutator.set(site, ring.get(i).id(), "next", next);
     }
-    web.messages().clear();
+    network.messages().clear();
 
-    Detection found = sites.get(0).member().cycles().detect(method, OptionalLong.empty());
+    CycleSearchResult found = sites.get(0).member().cycles().detect(method, OptionalLong.empty());
 
     assertThat(found.reclaimed()).isEqualTo(size);
-    assertThat(web.messages().size())
+    assertThat(network.messages().size())
         .as("%s %d %d %s", method, size, bystanders, allArePeers)
         .isEqualTo(messages);
   }

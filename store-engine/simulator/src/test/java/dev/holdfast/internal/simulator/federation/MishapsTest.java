@@ -5,23 +5,23 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.holdfast.internal.engine.Engine;
-import dev.holdfast.internal.engine.border.Scions;
 import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.peer.Scions;
+import dev.holdfast.internal.federation.messaging.CircuitBreaker;
+import dev.holdfast.internal.federation.messaging.Message;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.relay.Relay;
-import dev.holdfast.internal.federation.talk.Breaker;
-import dev.holdfast.internal.federation.talk.Message;
-import dev.holdfast.internal.federation.talk.Topic;
 import dev.holdfast.internal.simulator.LossyLink;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Holder;
-import dev.holdfast.internal.store.ReplicaSettings;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Terms;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
@@ -34,26 +34,26 @@ import org.junit.jupiter.api.Test;
 
 /** What operators and failures do to peers and relays, beyond the seeded runs. */
 class MishapsTest {
-  private final Web web = new Web(1, Scions::new);
-  private final Mutator mutator = new Mutator(web);
-  private final Site owner = web.addService("A");
+  private final SimulatedNetwork network = new SimulatedNetwork(1, Scions::new);
+  private final Mutator mutator = new Mutator(network);
+  private final SimulatedMember owner = network.addService("A");
 
   @Test
   void aRestoredServiceKeepsItsScionsAndGetsNewOnesAsSoonAsItsPeerIsNamedAgain()
       throws IOException {
-    Site peer = web.addService("B");
-    web.introduce(owner, "B");
-    web.introduce(peer, "A");
-    Spot here = mutator.create(owner);
+    SimulatedMember peer = network.addService("B");
+    network.introduce(owner, "B");
+    network.introduce(peer, "A");
+    OwnedId here = mutator.create(owner);
     mutator.set(owner, 0, "theirs", mutator.create(peer));
     mutator.set(peer, 0, "theirs", here);
     ByteArrayOutputStream backup = new ByteArrayOutputStream();
     owner.engine().backUp(backup);
     SimulatedStorage disk = new SimulatedStorage();
     Engine.restore(new ByteArrayInputStream(backup.toByteArray()), disk);
-    Site restored = new Site("restored", web, disk, null);
+    SimulatedMember restored = new SimulatedMember("restored", network, disk, null);
 
-    web.introduce(restored, "B");
+    network.introduce(restored, "B");
     peer.member().peering().remove(owner.engine().info().epoch());
     peer.collect();
     restored.collect();
@@ -64,10 +64,10 @@ class MishapsTest {
 
   @Test
   void aRelayRefusesAnUpstreamThatWasPutBackAndHasCaughtUpSince() {
-    Site site = web.addRelay("R", owner);
+    SimulatedMember site = network.addRelay("R", owner);
     Relay relay = site.member().relay().orElseThrow();
     Runnable putBack = owner.copyDisk();
-    Spot lost = mutator.create(owner);
+    OwnedId lost = mutator.create(owner);
     mutator.set(owner, 0, "it", lost);
     relay.catchUp();
 
@@ -80,7 +80,7 @@ class MishapsTest {
         ChangeSet.builder()
             .update(Update.of(lost.id(), Condition.ALWAYS).withSet("name", Value.of("mine")))
             .build();
-    assertThatThrownBy(() -> web.client(site).commit(edit)).hasMessageContaining("put back");
+    assertThatThrownBy(() -> network.client(site).commit(edit)).hasMessageContaining("put back");
     assertThatThrownBy(relay::catchUp).hasMessageContaining("put back");
     assertThat(owner.engine().fetch(FetchRequest.of(lost.id())).objects().get(0).fields())
         .doesNotContainKey("name");
@@ -88,20 +88,20 @@ class MishapsTest {
 
   @Test
   void theClientsOfARelayThatIsMadeAgainNoticeThatItsUpstreamWasPutBack() {
-    Site first = web.addRelay("R", owner);
+    SimulatedMember first = network.addRelay("R", owner);
     Runnable putBack = owner.copyDisk();
-    Spot lost = mutator.create(owner);
+    OwnedId lost = mutator.create(owner);
     mutator.set(owner, 0, "it", lost);
     first.member().relay().orElseThrow().catchUp();
-    ServiceInfo seen = web.client(first).info();
-    Terms known = web.client(first).terms();
+    ServiceInfo seen = network.client(first).info();
+    Terms known = network.client(first).terms();
 
     putBack.run();
     mutator.set(owner, 0, "other", mutator.create(owner));
-    Site again = web.addRelay("S", owner);
+    SimulatedMember again = network.addRelay("S", owner);
     again.member().relay().orElseThrow().catchUp();
 
-    assertThat(web.client(again).terms().partingFrom(known, seen.epoch()).seq())
+    assertThat(network.client(again).terms().partingFrom(known, seen.epoch()).seq())
         .isLessThan(seen.seq());
     ChangeSet edit =
         ChangeSet.builder()
@@ -109,80 +109,83 @@ class MishapsTest {
             .epoch(known.guard(seen.epoch()))
             .build();
     assertThat(
-            catchThrowableOfType(StoreException.class, () -> web.client(again).commit(edit)).code())
+            catchThrowableOfType(StoreException.class, () -> network.client(again).commit(edit))
+                .code())
         .isEqualTo(ErrorCode.EXPIRED);
   }
 
   @Test
   void aPeerNoticesThatAnIdWhichItRefersToWasGivenOutAgain() {
-    Site peer = web.addService("B");
-    web.introduce(owner, "B");
-    web.introduce(peer, "A");
+    SimulatedMember peer = network.addService("B");
+    network.introduce(owner, "B");
+    network.introduce(peer, "A");
     Runnable putBack = owner.copyDisk();
-    Spot lost = mutator.create(owner);
+    OwnedId lost = mutator.create(owner);
     mutator.set(peer, 0, "theirs", lost);
 
     putBack.run();
-    Spot stranger = mutator.create(owner);
+    OwnedId stranger = mutator.create(owner);
 
     assertThatThrownBy(() -> mutator.set(peer, 0, "more", mutator.create(owner)))
         .hasMessageContaining("put back");
     assertThat(stranger.id()).isEqualTo(lost.id());
-    assertThat(peer.engine().port().border().peers().find("A").identity())
+    assertThat(peer.engine().parts().peerReferences().peers().find("A").identity())
         .isNotEqualTo(owner.engine().info().epoch());
   }
 
   @Test
   void aChildThatRepeatsItsCommitDaysAfterItsRelayLeftAppliesItOnce() {
-    Site relay = web.addRelay("R", owner);
+    SimulatedMember relay = network.addRelay("R", owner);
     String child =
-        web.client(relay).register(new ReplicaSettings("laptop", true, Duration.ofDays(30)));
+        network
+            .client(relay)
+            .register(new RegistrationSettings("laptop", true, Duration.ofDays(30)));
     ChangeSet changes = ChangeSet.builder().replica(child).create("it", "Node", Map.of()).build();
-    long seq = web.client(relay).commit(changes, "key").seq();
+    long seq = network.client(relay).commit(changes, "key").seq();
     relay.leave();
 
-    web.clock().advance(Duration.ofDays(3));
+    network.clock().advance(Duration.ofDays(3));
     owner.tend();
 
-    assertThat(web.client(owner).commit(changes, "key").seq()).isEqualTo(seq);
+    assertThat(network.client(owner).commit(changes, "key").seq()).isEqualTo(seq);
   }
 
   @Test
   void anEvictedRelayMissesNoChangeThoughItsFirstReportFails() {
-    Spot object = mutator.create(owner);
+    OwnedId object = mutator.create(owner);
     mutator.set(owner, 0, "it", object);
-    Site relay = web.addRelay("R", owner);
+    SimulatedMember relay = network.addRelay("R", owner);
     owner.engine().deregister(owner.engine().replicas().get(0).id());
     mutator.set(owner, object.id(), "self", object);
     owner.crash();
     owner.start();
-    web.set(
-        new Weather() {
+    network.set(
+        new Disturbances() {
           @Override
-          public LossyLink.Fate before(Site from, Site to, String what) {
+          public LossyLink.Fate before(SimulatedMember from, SimulatedMember to, String what) {
             return what.equals("HOLDINGS") ? LossyLink.Fate.REQUEST_LOST : LossyLink.Fate.ARRIVES;
           }
         });
     assertThatThrownBy(relay.member().relay().orElseThrow()::report).hasMessageContaining("lost");
 
-    web.set(new Weather() {});
+    network.set(new Disturbances() {});
     relay.tend();
 
-    assertThat(new Truth(web).of(relay)).isEqualTo(new Truth(web).of(owner));
+    assertThat(new GlobalGraph(network).of(relay)).isEqualTo(new GlobalGraph(network).of(owner));
   }
 
   @Test
   void aFetchThatARelayGaveUpKeepsNothingInAPeerThoughItArrivesLast() {
-    Site peer = web.addService("B");
-    web.introduce(owner, "B");
-    web.introduce(peer, "A");
-    Site site = web.addRelay("R", owner);
+    SimulatedMember peer = network.addService("B");
+    network.introduce(owner, "B");
+    network.introduce(peer, "A");
+    SimulatedMember site = network.addRelay("R", owner);
     Relay relay = site.member().relay().orElseThrow();
     mutator.set(owner, 0, "it", mutator.create(peer));
-    web.set(
-        new Weather() {
+    network.set(
+        new Disturbances() {
           @Override
-          public LossyLink.Fate before(Site from, Site to, String what) {
+          public LossyLink.Fate before(SimulatedMember from, SimulatedMember to, String what) {
             return switch (what) {
               case "fetch" -> LossyLink.Fate.LATE;
               case "rollback" -> LossyLink.Fate.REQUEST_LOST;
@@ -191,12 +194,12 @@ class MishapsTest {
           }
         });
     assertThatThrownBy(relay::catchUp).hasMessageContaining("lost");
-    web.set(new Weather() {});
+    network.set(new Disturbances() {});
     mutator.set(owner, 0, "it", mutator.create(owner));
     relay.report();
-    assertThat(web.underWay()).hasSize(1).allSatisfy(Runnable::run);
+    assertThat(network.underWay()).hasSize(1).allSatisfy(Runnable::run);
 
-    web.clock().advance(Duration.ofHours(1));
+    network.clock().advance(Duration.ofHours(1));
     owner.tend();
     relay.report();
     owner.collect();
@@ -207,8 +210,8 @@ class MishapsTest {
 
   @Test
   void aRelayRefusesItselfAndItsChildAsItsUpstream() {
-    Relay relay = web.addRelay("R", owner).member().relay().orElseThrow();
-    web.addRelay("S", web.site("R"));
+    Relay relay = network.addRelay("R", owner).member().relay().orElseThrow();
+    network.addRelay("S", network.site("R"));
 
     for (String url : List.of("R", "S")) {
       assertThatThrownBy(() -> relay.reconnect(url, "")).hasMessageContaining("leads back");
@@ -218,10 +221,13 @@ class MishapsTest {
 
   @Test
   void refusesAMessageThatIsCutOrMayNotBePassedAlong() {
-    byte[] list = new Message(Topic.LIST, "other", "", new byte[0]).encode();
+    byte[] list = new Message(MessageTopic.LIST, "other", "", new byte[0]).encode();
     byte[] routed =
         new Message(
-                Topic.ROUTE, "other", "", new ByteSink().putUnsigned(0).putBytes(list).toArray())
+                MessageTopic.ROUTE,
+                "other",
+                "",
+                new ByteSink().putUnsigned(0).putBytes(list).toArray())
             .encode();
 
     for (byte[] message : List.of(list, routed, new byte[1])) {
@@ -234,7 +240,7 @@ class MishapsTest {
 
   @Test
   void whileAServiceIsAwayOnlyOneCallWaitsForIt() {
-    Breaker breaker = new Breaker();
+    CircuitBreaker breaker = new CircuitBreaker();
     assertThatThrownBy(
             () ->
                 breaker.call(

@@ -2,12 +2,12 @@ package dev.holdfast.internal.simulator.federation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.engine.border.Scions;
-import dev.holdfast.internal.federation.cycles.Detection;
-import dev.holdfast.internal.simulator.Census;
+import dev.holdfast.internal.engine.peer.Scions;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.simulator.LossyLink;
+import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.Violation;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
@@ -18,11 +18,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** The examples in Veiga's OBIWAN, each with every detector. */
 class WorkedExamplesTest {
-  private final Web web = new Web(1, Scions::new);
-  private final Mutator mutator = new Mutator(web);
-  private final List<Site> sites = Stream.of("A", "B", "C", "D").map(web::addService).toList();
-  private final Site first = sites.get(0);
-  private List<Spot> ring;
+  private final SimulatedNetwork network = new SimulatedNetwork(1, Scions::new);
+  private final Mutator mutator = new Mutator(network);
+  private final List<SimulatedMember> sites =
+      Stream.of("A", "B", "C", "D").map(network::addService).toList();
+  private final SimulatedMember first = sites.get(0);
+  private List<OwnedId> ring;
 
   @BeforeEach
   void makeRing() {
@@ -30,29 +31,31 @@ class WorkedExamplesTest {
         site ->
             sites.stream()
                 .filter(other -> other != site)
-                .forEach(other -> web.introduce(site, other.toString())));
+                .forEach(other -> network.introduce(site, other.toString())));
     ring = sites.stream().limit(3).map(mutator::create).toList();
     link(ring, "next");
   }
 
   @ParameterizedTest
   @EnumSource
-  void simpleCycleStaysWhileARootReachesItAndGoesAfterwards(Detection.Method method) {
+  void simpleCycleStaysWhileARootReachesItAndGoesAfterwards(CycleSearchResult.Method method) {
     root(ring.get(1).site(), ring.get(1));
-    assertThat(detect(method).outcome()).isEqualTo(Detection.Outcome.NOTHING_FOUND);
+    assertThat(detect(method).outcome()).isEqualTo(CycleSearchResult.Outcome.NOTHING_FOUND);
 
     root(ring.get(1).site(), null);
-    sites.forEach(Site::collect);
+    sites.forEach(SimulatedMember::collect);
 
-    assertThat(new Truth(web).garbage()).as("after reference listing alone").containsAll(ring);
+    assertThat(new GlobalGraph(network).garbage())
+        .as("after reference listing alone")
+        .containsAll(ring);
     assertThat(detect(method).reclaimed()).isEqualTo(3);
-    assertThat(new Truth(web).garbage()).isEmpty();
+    assertThat(new GlobalGraph(network).garbage()).isEmpty();
   }
 
   @ParameterizedTest
   @EnumSource
-  void mutuallyLinkedCyclesGoTogetherAndOnlyThen(Detection.Method method) {
-    Spot outer = mutator.create(sites.get(3));
+  void mutuallyLinkedCyclesGoTogetherAndOnlyThen(CycleSearchResult.Method method) {
+    OwnedId outer = mutator.create(sites.get(3));
     link(List.of(ring.get(1), outer, ring.get(2)), "other");
     root(outer.site(), outer);
     assertThat(detect(method).reclaimed()).isZero();
@@ -64,7 +67,7 @@ class WorkedExamplesTest {
 
   @ParameterizedTest
   @EnumSource
-  void rootThatMovesAheadOfTheDetectorKeepsTheCycle(Detection.Method method) {
+  void rootThatMovesAheadOfTheDetectorKeepsTheCycle(CycleSearchResult.Method method) {
     root(ring.get(1).site(), ring.get(1));
     // A's summary is made by now, and B's is not: neither shows the root.
     onFirstMessage(
@@ -74,26 +77,26 @@ class WorkedExamplesTest {
           root(ring.get(1).site(), null);
         });
 
-    assertThat(detect(method).outcome()).isEqualTo(Detection.Outcome.CALLED_OFF);
+    assertThat(detect(method).outcome()).isEqualTo(CycleSearchResult.Outcome.CALLED_OFF);
     assertRingIsWholeAndNothingFrozen();
   }
 
   @ParameterizedTest
   @EnumSource
-  void staleSummaryCannotTakeWhatItsServiceHasLinkedToSince(Detection.Method method) {
+  void staleSummaryCannotTakeWhatItsServiceHasLinkedToSince(CycleSearchResult.Method method) {
     // A has voted, and then gets a new reference to an object whose scion it had given up.
     onFirstMessage("PREPARE"::equals, () -> root(first, ring.get(1)));
 
-    assertThat(detect(method).outcome()).isEqualTo(Detection.Outcome.CALLED_OFF);
+    assertThat(detect(method).outcome()).isEqualTo(CycleSearchResult.Outcome.CALLED_OFF);
     assertRingIsWholeAndNothingFrozen();
   }
 
   @ParameterizedTest
   @EnumSource
-  void missingSummaryKeepsTheCycleUntilItsServiceIsBack(Detection.Method method) {
+  void missingSummaryKeepsTheCycleUntilItsServiceIsBack(CycleSearchResult.Method method) {
     sites.get(2).crash();
 
-    Detection blind = detect(method);
+    CycleSearchResult blind = detect(method);
     assertThat(blind.reclaimed()).isZero();
     assertThat(blind.silent()).contains(sites.get(2).engine().info().epoch());
 
@@ -103,11 +106,11 @@ class WorkedExamplesTest {
 
   @ParameterizedTest
   @EnumSource
-  void cycleStaysWhileOnlyAReplicasOldVersionRefersIntoIt(Detection.Method method) {
-    Site home = sites.get(3);
+  void cycleStaysWhileOnlyAReplicasOldVersionRefersIntoIt(CycleSearchResult.Method method) {
+    SimulatedMember home = sites.get(3);
     root(home, ring.get(0));
-    Site relay = web.addRelay("R", home);
-    Guest child = new Guest(web, relay, new Census());
+    SimulatedMember relay = network.addRelay("R", home);
+    HoldingClient child = new HoldingClient(network, relay, new SituationCounts());
     child.register(true);
     child.fetch(List.of(StoredObject.ROOTS_ID), 0);
     root(home, null);
@@ -124,30 +127,30 @@ class WorkedExamplesTest {
     assertThat(detect(method).reclaimed()).isEqualTo(3);
   }
 
-  private void link(List<Spot> cycle, String field) {
+  private void link(List<OwnedId> cycle, String field) {
     for (int i = 0; i < cycle.size(); i++) {
       mutator.set(cycle.get(i).site(), cycle.get(i).id(), field, cycle.get((i + 1) % cycle.size()));
     }
   }
 
-  private void root(Site site, Spot target) {
+  private void root(SimulatedMember site, OwnedId target) {
     mutator.set(site, StoredObject.ROOTS_ID, "root", target);
   }
 
-  private Detection detect(Detection.Method method) {
-    Detection found = first.member().cycles().detect(method, OptionalLong.empty());
-    new Truth(web).checkClosure();
+  private CycleSearchResult detect(CycleSearchResult.Method method) {
+    CycleSearchResult found = first.member().cycles().detect(method, OptionalLong.empty());
+    new GlobalGraph(network).checkClosure();
     return found;
   }
 
   private void onFirstMessage(Predicate<String> topic, Runnable race) {
-    web.set(
-        new Weather() {
+    network.set(
+        new Disturbances() {
 
           @Override
-          public LossyLink.Fate before(Site from, Site to, String what) {
+          public LossyLink.Fate before(SimulatedMember from, SimulatedMember to, String what) {
             if (topic.test(what)) {
-              web.set(new Weather() {});
+              network.set(new Disturbances() {});
               race.run();
             }
             return LossyLink.Fate.ARRIVES;
@@ -156,8 +159,8 @@ class WorkedExamplesTest {
   }
 
   private void assertRingIsWholeAndNothingFrozen() {
-    sites.forEach(Site::collect);
-    new Truth(web).checkExist(ring, Violation.Kind.LOST_OBJECT, "a root");
+    sites.forEach(SimulatedMember::collect);
+    new GlobalGraph(network).checkExist(ring, Violation.Kind.LOST_OBJECT, "a root");
     assertThat(sites).allMatch(site -> site.member().frozenObjects() == 0);
   }
 }

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.file;
 
 import dev.holdfast.internal.protocol.wire.BadContentException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
 
@@ -19,7 +19,7 @@ public final class BackupFiles {
 
   /** Hands over the content of a file that may be gzipped, and leaves the file open. */
   public static void unpack(InputStream file, Reader reader) throws IOException {
-    try (InputStream content = Unpacking.open(file)) {
+    try (InputStream content = CheckedGzipInput.open(file)) {
       reader.read(content);
     } catch (BadContentException e) {
       throw StoreException.invalid("the backup cannot be unpacked: " + e.getMessage());

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.protocol.file;
 
 import com.fasterxml.jackson.core.JsonToken;
-import dev.holdfast.internal.protocol.wire.ValueReader;
 import dev.holdfast.internal.protocol.wire.WireReader;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.NewObject;
+import dev.holdfast.internal.protocol.wire.WireValueReader;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -123,7 +123,7 @@ final class DocumentReader {
   /** Reads a scalar, or opens a container and gives null. */
   private @Nullable Value begin() throws IOException {
     if (!in.token().isStructStart()) {
-      Value scalar = ValueReader.scalar(in);
+      Value scalar = WireValueReader.scalar(in);
       boolean isZero =
           scalar instanceof Value.Int whole
               ? whole.value() == 0

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.protocol.file;
 
-import dev.holdfast.internal.protocol.wire.ValueWriter;
+import dev.holdfast.internal.protocol.wire.WireValueWriter;
 import dev.holdfast.internal.protocol.wire.WireWriter;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -77,7 +77,7 @@ final class DocumentWriter {
       out.beginArray();
       open.push(new OpenArray(array.elements().iterator()));
     } else if (value instanceof Value.Tagged tagged) {
-      ValueWriter.beginTag(out, tagged);
+      WireValueWriter.beginTag(out, tagged);
       open.push(new OpenTag(List.of(tagged.value()).iterator()));
     } else if (value instanceof Value.Struct struct) {
       beginObject(struct.members());
@@ -91,7 +91,7 @@ final class DocumentWriter {
     } else if (value.equals(NEGATIVE_ZERO)) {
       out.negativeZero();
     } else {
-      ValueWriter.write(out, value);
+      WireValueWriter.write(out, value);
     }
   }
 

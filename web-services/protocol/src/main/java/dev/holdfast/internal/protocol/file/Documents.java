@@ -1,14 +1,14 @@
 package dev.holdfast.internal.protocol.file;
 
-import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.WireWriter;
-import dev.holdfast.internal.store.ErrorCode;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.io.InputStream;

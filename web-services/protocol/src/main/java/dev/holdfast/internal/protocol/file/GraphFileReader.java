@@ -1,15 +1,15 @@
 package dev.holdfast.internal.protocol.file;
 
 import com.fasterxml.jackson.core.JsonToken;
-import dev.holdfast.internal.protocol.message.ImportResult;
-import dev.holdfast.internal.protocol.wire.Members;
-import dev.holdfast.internal.protocol.wire.ValueReader;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.wire.MemberNames;
 import dev.holdfast.internal.protocol.wire.WireReader;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.LabelException;
-import dev.holdfast.internal.store.NewObject;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.protocol.wire.WireValueReader;
+import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.HashMap;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class GraphFileReader {
   private static final String PLAIN_JSON =
       "; to import plain JSON or JSON Lines, name a root for it (--root NAME, or ?root=NAME)";
-  private static final Members ENTRY = Members.of("id", "type", "fields", "roots");
+  private static final MemberNames ENTRY = MemberNames.of("id", "type", "fields", "roots");
 
   private final WireReader in;
   private final StagedImport target;
@@ -83,10 +83,10 @@ final class GraphFileReader {
     Map<String, Value> named = null;
     for (String name = firstMember(); name != null; name = nextMember()) {
       switch (name) {
-        case "id" -> label = ValueReader.GRAPH_FILE.label(in);
+        case "id" -> label = WireValueReader.GRAPH_FILE.label(in);
         case "type" -> type = in.name(in.text());
-        case "fields" -> fields = ValueReader.GRAPH_FILE.fields(in);
-        case "roots" -> named = ValueReader.GRAPH_FILE.fields(in);
+        case "fields" -> fields = WireValueReader.GRAPH_FILE.fields(in);
+        case "roots" -> named = WireValueReader.GRAPH_FILE.fields(in);
         default -> throw new AssertionError(name);
       }
     }

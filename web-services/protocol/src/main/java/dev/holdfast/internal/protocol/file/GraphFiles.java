@@ -1,15 +1,15 @@
 package dev.holdfast.internal.protocol.file;
 
-import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapPool;
-import dev.holdfast.internal.protocol.wire.ValueWriter;
+import dev.holdfast.internal.protocol.wire.WireValueWriter;
 import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -66,7 +66,7 @@ public final class GraphFiles {
   public static long export(Snapshot snapshot, OutputStream file) throws IOException {
     WireWriter out = new WireWriter(Encoding.JSON, file);
     out.beginObject();
-    ValueWriter.fields(out.member("roots"), snapshot.read(StoredObject.ROOTS_ID).fields());
+    WireValueWriter.fields(out.member("roots"), snapshot.read(StoredObject.ROOTS_ID).fields());
     out.endObject();
     out.newLine();
     AtomicLong objects = new AtomicLong();
@@ -88,7 +88,7 @@ public final class GraphFiles {
       out.beginObject();
       out.member("id").id(object.id());
       out.member("type").text(object.type());
-      ValueWriter.fields(out.member("fields"), object.fields());
+      WireValueWriter.fields(out.member("fields"), object.fields());
       out.endObject();
       out.newLine();
     } catch (IOException e) {

@@ -1,15 +1,15 @@
 package dev.holdfast.internal.protocol.file;
 
-import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapBudget;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.WireReader;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.LabelException;
-import dev.holdfast.internal.store.NewObject;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.io.InputStream;
@@ -52,7 +52,7 @@ final class StagedImport implements AutoCloseable {
   static ImportResult run(
       ObjectService service, InputStream file, HeapPool.Share share, Format format)
       throws IOException {
-    try (InputStream text = Unpacking.open(file);
+    try (InputStream text = CheckedGzipInput.open(file);
         StagedImport target = new StagedImport(service)) {
       return WireReader.strict(Encoding.JSON, text, share).readAll(in -> format.read(in, target));
     }

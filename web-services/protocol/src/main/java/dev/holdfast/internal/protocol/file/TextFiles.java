@@ -14,12 +14,12 @@ public final class TextFiles {
 
   /** It may be gzipped, and in any encoding of Unicode. Its first character is ASCII or a mark. */
   public static Reader open(InputStream file) throws IOException {
-    return new TextInput(Unpacking.open(file));
+    return new TextInput(CheckedGzipInput.open(file));
   }
 
   /** The bytes of an input that may be gzipped. Closing the result leaves the input open. */
   public static InputStream unpacked(InputStream file) throws IOException {
-    return Unpacking.open(file);
+    return CheckedGzipInput.open(file);
   }
 
   /** The text of a small file such as a token's, without the white space around it. */

@@ -2,9 +2,9 @@ package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Problem;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -59,7 +59,7 @@ final class Exchange {
     RELAYED
   }
 
-  <T> T run(Answer.Reader<T> reader, Refusals refusals) {
+  <T> T run(HttpAnswer.Reader<T> reader, Refusals refusals) {
     Connection kept = idle.take(request);
     Connection connection = kept == null ? connect() : kept;
     boolean reusable = false;
@@ -78,8 +78,8 @@ final class Exchange {
       }
       HttpEntity entity = response.getEntity();
       InputStream body = entity == null ? InputStream.nullInputStream() : entity.getContent();
-      Answer answer =
-          new Answer(
+      HttpAnswer answer =
+          new HttpAnswer(
               response.getCode(),
               header(response, "Content-Type"),
               body,
@@ -183,7 +183,7 @@ final class Exchange {
         && (body.read() < 0 || body.readNBytes(CHUNK_BYTES).length < CHUNK_BYTES);
   }
 
-  private StoreException refusal(Answer answer, String location) throws IOException {
+  private StoreException refusal(HttpAnswer answer, String location) throws IOException {
     int status = answer.status();
     if (status / 100 == 3) {
       return StoreException.invalid(
@@ -194,7 +194,7 @@ final class Exchange {
     }
     InputStream problem = new ByteArrayInputStream(answer.body().readNBytes(PROBLEM_BYTES));
     try {
-      return new Answer(status, answer.contentType(), problem)
+      return new HttpAnswer(status, answer.contentType(), problem)
           .decode(Messages.PROBLEM)
           .toException();
     } catch (ForeignAnswerException e) {
@@ -212,7 +212,7 @@ final class Exchange {
 
   private StoreException unanswered(String message, IOException cause) {
     return request.effect() == Request.Effect.COMMIT
-        ? new OutcomeUnknownException(message + "; the commit may or may not have happened", cause)
+        ? new CommitInDoubtException(message + "; the commit may or may not have happened", cause)
         : new StoreException(ErrorCode.UNAVAILABLE, message, cause);
   }
 

@@ -1,28 +1,28 @@
 package dev.holdfast.internal.protocol.http;
 
-import dev.holdfast.internal.protocol.message.GcRequest;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.PackedGraphs;
-import dev.holdfast.internal.protocol.message.ReplicaRequest;
-import dev.holdfast.internal.protocol.message.TransactionRequest;
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.collector.GcRequest;
+import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
+import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
+import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Limits;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
 import dev.holdfast.internal.store.Terms;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -45,9 +45,9 @@ public final class HttpObjectService implements ObjectService {
     default void failed() {}
   }
 
-  private final Nodes nodes;
+  private final ServiceNodes nodes;
   private final Traffic traffic;
-  private final Polls polls;
+  private final LongPolls polls;
   private final PackedGraphs packedGraphs = new PackedGraphs();
 
   /** Calls share it, and closing takes it alone, to wait for them. */
@@ -72,8 +72,8 @@ public final class HttpObjectService implements ObjectService {
   /** As above, with a transport for each node of a cluster. */
   public HttpObjectService(List<HttpTransport> transports, Traffic traffic) {
     this.traffic = traffic;
-    nodes = new Nodes(transports);
-    polls = new Polls(nodes);
+    nodes = new ServiceNodes(transports);
+    polls = new LongPolls(nodes);
   }
 
   @Override
@@ -146,19 +146,19 @@ public final class HttpObjectService implements ObjectService {
 
   @Override
   public void rollback(String transaction) {
-    send(Request.of("DELETE", pathOf("transaction", transaction)), Answer::status);
+    send(Request.of("DELETE", pathOf("transaction", transaction)), HttpAnswer::status);
   }
 
   @Override
-  public String register(ReplicaSettings settings) {
+  public String register(RegistrationSettings settings) {
     return call(
-            post("/replicas", Messages.REPLICA_REQUEST, ReplicaRequest.of(settings)),
+            post("/replicas", Messages.REPLICA_REQUEST, RegistrationRequest.of(settings)),
             Messages.NEW_REPLICA)
         .id();
   }
 
   @Override
-  public Receipt report(String replica, Report report) {
+  public HoldingsReceipt report(String replica, HoldingsReport report) {
     return call(
         Request.of("PUT", pathOf("replica", replica) + "/holdings")
             .withBody(Encoding.CBOR, Messages.REPORT, report),
@@ -167,7 +167,7 @@ public final class HttpObjectService implements ObjectService {
 
   @Override
   public void deregister(String replica) {
-    send(Request.of("DELETE", pathOf("replica", replica)), Answer::status);
+    send(Request.of("DELETE", pathOf("replica", replica)), HttpAnswer::status);
   }
 
   /**
@@ -224,19 +224,19 @@ public final class HttpObjectService implements ObjectService {
     return "/" + kind + "s/" + Request.encode(id);
   }
 
-  private static <T> Request post(String path, Codec<T> codec, T message) {
+  private static <T> Request post(String path, MessageCodec<T> codec, T message) {
     return Request.of("POST", path).withBody(Encoding.CBOR, codec, message);
   }
 
-  private <T> T call(Request request, Codec<T> answer) {
+  private <T> T call(Request request, MessageCodec<T> answer) {
     return send(request.accepting(Encoding.CBOR.mediaType()), reply -> reply.decode(answer));
   }
 
-  private <T> T send(Request request, Answer.Reader<T> reader) {
+  private <T> T send(Request request, HttpAnswer.Reader<T> reader) {
     calls.readLock().lock();
     try {
       if (closed) {
-        throw Polls.closedException();
+        throw LongPolls.closedException();
       }
       long start = System.nanoTime();
       long sent = request.body() instanceof Request.Whole whole ? whole.bytes().length : 0;
@@ -244,7 +244,7 @@ public final class HttpObjectService implements ObjectService {
           request,
           answer -> {
             CountedInput body = new CountedInput(answer.body());
-            T result = reader.read(new Answer(answer.status(), answer.contentType(), body));
+            T result = reader.read(new HttpAnswer(answer.status(), answer.contentType(), body));
             traffic.answered(sent + body.count(), System.nanoTime() - start);
             return result;
           },

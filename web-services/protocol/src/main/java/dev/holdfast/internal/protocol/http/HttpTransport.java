@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.http;
 
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -71,13 +71,13 @@ public final class HttpTransport implements AutoCloseable {
     this.timeouts = timeouts;
   }
 
-  public <T> T call(Request request, Codec<T> answer) {
+  public <T> T call(Request request, MessageCodec<T> answer) {
     return send(request, reply -> reply.decode(answer));
   }
 
   /** For an answer that has no body, or none of interest; returns its status. */
   public int call(Request request) {
-    return send(request, Answer::status);
+    return send(request, HttpAnswer::status);
   }
 
   /** The answer as the JSON that the server sent. */
@@ -116,16 +116,16 @@ public final class HttpTransport implements AutoCloseable {
         });
   }
 
-  public <T> T send(Request request, Answer.Reader<T> reader) {
+  public <T> T send(Request request, HttpAnswer.Reader<T> reader) {
     return send(request, reader, new Cancellation());
   }
 
   /** Gives the reader any answer, with its headers, and also if it is a refusal. */
-  public <T> T relay(Request request, Answer.Reader<T> reader, Cancellation cancellation) {
+  public <T> T relay(Request request, HttpAnswer.Reader<T> reader, Cancellation cancellation) {
     return exchange(request, cancellation).run(reader, Exchange.Refusals.RELAYED);
   }
 
-  public <T> T send(Request request, Answer.Reader<T> reader, Cancellation cancellation) {
+  public <T> T send(Request request, HttpAnswer.Reader<T> reader, Cancellation cancellation) {
     return exchange(request, cancellation).run(reader, Exchange.Refusals.THROWN);
   }
 

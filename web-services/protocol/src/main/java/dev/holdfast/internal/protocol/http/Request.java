@@ -1,9 +1,9 @@
 package dev.holdfast.internal.protocol.http;
 
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.InputStream;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
@@ -33,7 +33,7 @@ public record Request(
     REPEATABLE,
     /** It is sent once at most. */
     ONCE,
-    /** It is sent once at most, and a lost answer is {@link OutcomeUnknownException}. */
+    /** It is sent once at most, and a lost answer is {@link CommitInDoubtException}. */
     COMMIT
   }
 
@@ -59,7 +59,7 @@ public record Request(
     return URLEncoder.encode(text, StandardCharsets.UTF_8).replace("+", "%20");
   }
 
-  public <T> Request withBody(Encoding encoding, Codec<T> codec, T message) {
+  public <T> Request withBody(Encoding encoding, MessageCodec<T> codec, T message) {
     return withBody(encoding.mediaType(), new Whole(encoding.toBytes(codec, message)));
   }
 

@@ -1,99 +1,152 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.access.AuditPage;
+import dev.holdfast.internal.protocol.message.access.Identity;
+import dev.holdfast.internal.protocol.message.access.SignInCode;
+import dev.holdfast.internal.protocol.message.access.TokenDescription;
+import dev.holdfast.internal.protocol.message.access.TokenList;
+import dev.holdfast.internal.protocol.message.access.TokenRequest;
+import dev.holdfast.internal.protocol.message.collector.GcReport;
+import dev.holdfast.internal.protocol.message.collector.GcRequest;
+import dev.holdfast.internal.protocol.message.collector.GcSettings;
+import dev.holdfast.internal.protocol.message.collector.GcStatus;
+import dev.holdfast.internal.protocol.message.collector.RetainerChain;
+import dev.holdfast.internal.protocol.message.graph.ChangeSetCodec;
+import dev.holdfast.internal.protocol.message.graph.CommitResultCodec;
+import dev.holdfast.internal.protocol.message.graph.FetchRequestCodec;
+import dev.holdfast.internal.protocol.message.graph.GraphCodec;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.NewBlob;
+import dev.holdfast.internal.protocol.message.graph.RootList;
+import dev.holdfast.internal.protocol.message.graph.TransactionList;
+import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
+import dev.holdfast.internal.protocol.message.peer.CycleReport;
+import dev.holdfast.internal.protocol.message.peer.CycleRequest;
+import dev.holdfast.internal.protocol.message.peer.ExportTicket;
+import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
+import dev.holdfast.internal.protocol.message.peer.PeerList;
+import dev.holdfast.internal.protocol.message.registration.HoldingsCodecs;
+import dev.holdfast.internal.protocol.message.registration.NewRegistration;
+import dev.holdfast.internal.protocol.message.registration.RegistrationList;
+import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
+import dev.holdfast.internal.protocol.message.service.MigrationRequest;
+import dev.holdfast.internal.protocol.message.service.MoveRequest;
+import dev.holdfast.internal.protocol.message.service.NodeList;
+import dev.holdfast.internal.protocol.message.service.SalvageRequest;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
+import dev.holdfast.internal.protocol.message.service.ServiceHistory;
+import dev.holdfast.internal.protocol.message.service.ServiceList;
+import dev.holdfast.internal.protocol.message.service.ServiceSettings;
+import dev.holdfast.internal.protocol.message.service.TermList;
+import dev.holdfast.internal.protocol.message.service.TypeList;
+import dev.holdfast.internal.protocol.message.service.VerificationAnswer;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.Report;
-import dev.holdfast.internal.store.Salvaged;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.SalvageResult;
 import dev.holdfast.internal.store.Terms;
-import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.util.Map;
 
 /** The codec of every message, for use with an {@link Encoding}. */
 public final class Messages {
-  public static final Codec<ServiceSettings> SERVICE_SETTINGS = Codec.of(ServiceSettings.class);
-  public static final Codec<ServiceDescription> SERVICE = Codec.of(ServiceDescription.class);
-  public static final Codec<ServiceList> SERVICE_LIST = Codec.of(ServiceList.class);
-  public static final Codec<NoOptions> NO_OPTIONS = Codec.of(NoOptions.class);
-  public static final Codec<Health> HEALTH = Codec.of(Health.class);
+  public static final MessageCodec<ServiceSettings> SERVICE_SETTINGS =
+      MessageCodec.of(ServiceSettings.class);
+  public static final MessageCodec<ServiceDescription> SERVICE =
+      MessageCodec.of(ServiceDescription.class);
+  public static final MessageCodec<ServiceList> SERVICE_LIST = MessageCodec.of(ServiceList.class);
+  public static final MessageCodec<NoOptions> NO_OPTIONS = MessageCodec.of(NoOptions.class);
+  public static final MessageCodec<Health> HEALTH = MessageCodec.of(Health.class);
 
-  public static final Codec<Terms> TERMS =
-      Codec.of(TermList.class).map(TermList::toTerms, TermList::of);
-  public static final Codec<Roots> ROOTS = Codec.of(Roots.class);
-  public static final Codec<FetchRequest> FETCH_REQUEST = new FetchRequestCodec();
-  public static final Codec<Graph> GRAPH = new GraphCodec();
+  public static final MessageCodec<Terms> TERMS =
+      MessageCodec.of(TermList.class).map(TermList::toTerms, TermList::of);
+  public static final MessageCodec<RootList> ROOTS = MessageCodec.of(RootList.class);
+  public static final MessageCodec<FetchRequest> FETCH_REQUEST = new FetchRequestCodec();
+  public static final MessageCodec<Graph> GRAPH = new GraphCodec();
 
-  public static final Codec<ChangeSet> CHANGE_SET = new ChangeSetCodec();
-  public static final Codec<CommitResult> COMMIT_RESULT = new CommitResultCodec();
-  public static final Codec<TransactionRequest> TRANSACTION_REQUEST =
-      Codec.of(TransactionRequest.class);
-  public static final Codec<Transaction> TRANSACTION = Codec.of(Transaction.class);
+  public static final MessageCodec<ChangeSet> CHANGE_SET = new ChangeSetCodec();
+  public static final MessageCodec<CommitResult> COMMIT_RESULT = new CommitResultCodec();
+  public static final MessageCodec<TransactionRequest> TRANSACTION_REQUEST =
+      MessageCodec.of(TransactionRequest.class);
+  public static final MessageCodec<Transaction> TRANSACTION = MessageCodec.of(Transaction.class);
 
   /** The ids that a stage gave, by label without {@code new:}. */
-  public static final Codec<Map<String, Long>> STAGE_ANSWER =
-      Codec.of(CommitResultCodec::readStageAnswer, CommitResultCodec::writeStageAnswer);
+  public static final MessageCodec<Map<String, Long>> STAGE_ANSWER =
+      MessageCodec.of(CommitResultCodec::readStageAnswer, CommitResultCodec::writeStageAnswer);
 
-  public static final Codec<TransactionList> TRANSACTION_LIST = Codec.of(TransactionList.class);
+  public static final MessageCodec<TransactionList> TRANSACTION_LIST =
+      MessageCodec.of(TransactionList.class);
 
-  public static final Codec<ReplicaRequest> REPLICA_REQUEST = Codec.of(ReplicaRequest.class);
-  public static final Codec<NewReplica> NEW_REPLICA = Codec.of(NewReplica.class);
-  public static final Codec<ReplicaList> REPLICA_LIST = Codec.of(ReplicaList.class);
-  public static final Codec<Report> REPORT =
-      Codec.of(ReplicaCodecs::readReport, ReplicaCodecs::writeReport);
-  public static final Codec<Receipt> RECEIPT =
-      Codec.of(ReplicaCodecs::readReceipt, ReplicaCodecs::writeReceipt);
-  public static final Codec<Changes> CHANGES =
-      Codec.of(ReplicaCodecs::readChanges, ReplicaCodecs::writeChanges);
+  public static final MessageCodec<RegistrationRequest> REPLICA_REQUEST =
+      MessageCodec.of(RegistrationRequest.class);
+  public static final MessageCodec<NewRegistration> NEW_REPLICA =
+      MessageCodec.of(NewRegistration.class);
+  public static final MessageCodec<RegistrationList> REPLICA_LIST =
+      MessageCodec.of(RegistrationList.class);
+  public static final MessageCodec<HoldingsReport> REPORT =
+      MessageCodec.of(HoldingsCodecs::readReport, HoldingsCodecs::writeReport);
+  public static final MessageCodec<HoldingsReceipt> RECEIPT =
+      MessageCodec.of(HoldingsCodecs::readReceipt, HoldingsCodecs::writeReceipt);
+  public static final MessageCodec<Changes> CHANGES =
+      MessageCodec.of(HoldingsCodecs::readChanges, HoldingsCodecs::writeChanges);
 
-  public static final Codec<GcRequest> GC_REQUEST = Codec.of(GcRequest.class);
-  public static final Codec<GcSettings> GC_SETTINGS = Codec.of(GcSettings.class);
-  public static final Codec<CollectionReport> COLLECTION_REPORT =
-      Codec.of(GcReport.class).map(GcReport::toReport, GcReport::of);
-  public static final Codec<CollectorStatus> COLLECTOR_STATUS =
-      Codec.of(GcStatus.class).map(GcStatus::toStatus, GcStatus::of);
-  public static final Codec<RetainerChain> RETAINERS = Codec.of(RetainerChain.class);
-  public static final Codec<Endpoint> ENDPOINT = Codec.of(Endpoint.class);
-  public static final Codec<PeerList> PEER_LIST = Codec.of(PeerList.class);
-  public static final Codec<CycleRequest> CYCLE_REQUEST = Codec.of(CycleRequest.class);
-  public static final Codec<CycleReport> CYCLE_REPORT = Codec.of(CycleReport.class);
-  public static final Codec<CycleReport.History> CYCLE_HISTORY =
-      Codec.of(CycleReport.History.class);
-  public static final Codec<Ticket.Request> TICKET_REQUEST = Codec.of(Ticket.Request.class);
-  public static final Codec<Ticket> TICKET = Codec.of(Ticket.class);
-  public static final Codec<Verification> VERIFICATION =
-      Codec.of(VerificationAnswer.class)
+  public static final MessageCodec<GcRequest> GC_REQUEST = MessageCodec.of(GcRequest.class);
+  public static final MessageCodec<GcSettings> GC_SETTINGS = MessageCodec.of(GcSettings.class);
+  public static final MessageCodec<CollectionReport> COLLECTION_REPORT =
+      MessageCodec.of(GcReport.class).map(GcReport::toReport, GcReport::of);
+  public static final MessageCodec<CollectorStatus> COLLECTOR_STATUS =
+      MessageCodec.of(GcStatus.class).map(GcStatus::toStatus, GcStatus::of);
+  public static final MessageCodec<RetainerChain> RETAINERS = MessageCodec.of(RetainerChain.class);
+  public static final MessageCodec<PeerEndpoint> ENDPOINT = MessageCodec.of(PeerEndpoint.class);
+  public static final MessageCodec<PeerList> PEER_LIST = MessageCodec.of(PeerList.class);
+  public static final MessageCodec<CycleRequest> CYCLE_REQUEST =
+      MessageCodec.of(CycleRequest.class);
+  public static final MessageCodec<CycleReport> CYCLE_REPORT = MessageCodec.of(CycleReport.class);
+  public static final MessageCodec<CycleReport.History> CYCLE_HISTORY =
+      MessageCodec.of(CycleReport.History.class);
+  public static final MessageCodec<ExportTicket.Request> TICKET_REQUEST =
+      MessageCodec.of(ExportTicket.Request.class);
+  public static final MessageCodec<ExportTicket> TICKET = MessageCodec.of(ExportTicket.class);
+  public static final MessageCodec<Verification> VERIFICATION =
+      MessageCodec.of(VerificationAnswer.class)
           .map(VerificationAnswer::toVerification, VerificationAnswer::of);
 
-  public static final Codec<ImportResult> IMPORT_RESULT = Codec.of(ImportResult.class);
-  public static final Codec<NewBlob> NEW_BLOB = Codec.of(NewBlob.class);
+  public static final MessageCodec<ImportResult> IMPORT_RESULT =
+      MessageCodec.of(ImportResult.class);
+  public static final MessageCodec<NewBlob> NEW_BLOB = MessageCodec.of(NewBlob.class);
 
-  public static final Codec<MigrationRequest> MIGRATION_REQUEST = Codec.of(MigrationRequest.class);
+  public static final MessageCodec<MigrationRequest> MIGRATION_REQUEST =
+      MessageCodec.of(MigrationRequest.class);
 
-  public static final Codec<SalvageRequest> SALVAGE_REQUEST = Codec.of(SalvageRequest.class);
-  public static final Codec<Salvaged> SALVAGED = Codec.of(Salvaged.class);
+  public static final MessageCodec<SalvageRequest> SALVAGE_REQUEST =
+      MessageCodec.of(SalvageRequest.class);
+  public static final MessageCodec<SalvageResult> SALVAGED = MessageCodec.of(SalvageResult.class);
 
-  public static final Codec<TypeList> TYPE_LIST = Codec.of(TypeList.class);
-  public static final Codec<ServiceHistory> HISTORY = Codec.of(ServiceHistory.class);
-  public static final Codec<TokenRequest> TOKEN_REQUEST = Codec.of(TokenRequest.class);
-  public static final Codec<TokenDescription> TOKEN = Codec.of(TokenDescription.class);
-  public static final Codec<TokenList> TOKEN_LIST = Codec.of(TokenList.class);
-  public static final Codec<Identity> IDENTITY = Codec.of(Identity.class);
-  public static final Codec<SignInCode> SIGN_IN_CODE = Codec.of(SignInCode.class);
-  public static final Codec<AuditPage> AUDIT_PAGE = Codec.of(AuditPage.class);
+  public static final MessageCodec<TypeList> TYPE_LIST = MessageCodec.of(TypeList.class);
+  public static final MessageCodec<ServiceHistory> HISTORY = MessageCodec.of(ServiceHistory.class);
+  public static final MessageCodec<TokenRequest> TOKEN_REQUEST =
+      MessageCodec.of(TokenRequest.class);
+  public static final MessageCodec<TokenDescription> TOKEN =
+      MessageCodec.of(TokenDescription.class);
+  public static final MessageCodec<TokenList> TOKEN_LIST = MessageCodec.of(TokenList.class);
+  public static final MessageCodec<Identity> IDENTITY = MessageCodec.of(Identity.class);
+  public static final MessageCodec<SignInCode> SIGN_IN_CODE = MessageCodec.of(SignInCode.class);
+  public static final MessageCodec<AuditPage> AUDIT_PAGE = MessageCodec.of(AuditPage.class);
 
-  public static final Codec<NodeList> NODE_LIST = Codec.of(NodeList.class);
-  public static final Codec<MoveRequest> MOVE_REQUEST = Codec.of(MoveRequest.class);
+  public static final MessageCodec<NodeList> NODE_LIST = MessageCodec.of(NodeList.class);
+  public static final MessageCodec<MoveRequest> MOVE_REQUEST = MessageCodec.of(MoveRequest.class);
 
   /** Always sent in JSON, as {@link Problem#MEDIA_TYPE}. */
-  public static final Codec<Problem> PROBLEM = Codec.of(Problem.class);
+  public static final MessageCodec<Problem> PROBLEM = MessageCodec.of(Problem.class);
 
   private Messages() {}
 }

@@ -1,13 +1,13 @@
 package dev.holdfast.internal.protocol.message;
 
-import dev.holdfast.internal.protocol.wire.Ids;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.LabelException;
-import dev.holdfast.internal.store.ObjectGoneException;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.WireIds;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.ObjectVersion;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -44,10 +44,10 @@ public record Problem(
         status,
         failure.code().wireName(),
         failure.getMessage(),
-        failure instanceof ConflictException conflict ? conflict.conflicts() : null,
-        failure instanceof ObjectGoneException gone ? Long.toString(gone.id()) : null,
+        failure instanceof CommitConflictException conflict ? conflict.conflicts() : null,
+        failure instanceof MissingObjectException gone ? Long.toString(gone.id()) : null,
         failure instanceof LabelException bad ? new Label(bad.label(), bad.problem()) : null,
-        failure instanceof OutcomeUnknownException ? true : null);
+        failure instanceof CommitInDoubtException ? true : null);
   }
 
   /** A problem whose status is not its code's usual one, such as 405 or 415. */
@@ -115,13 +115,13 @@ public record Problem(
             .findFirst()
             .orElse(codeOf(status));
     if (Objects.equals(outcomeUnknown, true)) {
-      return new OutcomeUnknownException(detail, null);
+      return new CommitInDoubtException(detail, null);
     }
     if (known == ErrorCode.CONFLICT) {
-      return new ConflictException(detail, conflicts == null ? List.of() : conflicts);
+      return new CommitConflictException(detail, conflicts == null ? List.of() : conflicts);
     }
     if (known == ErrorCode.OBJECT_GONE && id != null) {
-      return new ObjectGoneException(Ids.parse(id));
+      return new MissingObjectException(WireIds.parse(id));
     }
     if (known == ErrorCode.INVALID && label != null) {
       return new LabelException(label.problem(), label.name(), 0);

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.lang.reflect.ParameterizedType;
@@ -14,22 +14,24 @@ import java.util.Map;
 
 /** The codec for each type that a component of a message may have. */
 public final class ComponentCodecs {
-  public static final Codec<Value> VALUE = Codec.of(ValueReader.MESSAGE::read, ValueWriter::write);
+  public static final MessageCodec<Value> VALUE =
+      MessageCodec.of(WireValueReader.MESSAGE::read, WireValueWriter::write);
 
-  public static final Codec<ObjectVersion> OBJECT_VERSION =
-      Codec.of(ComponentCodecs::readObjectVersion, ComponentCodecs::writeObjectVersion);
+  public static final MessageCodec<ObjectVersion> OBJECT_VERSION =
+      MessageCodec.of(ComponentCodecs::readObjectVersion, ComponentCodecs::writeObjectVersion);
 
-  private static final Members ID_AND_VERSION = Members.of("id", "version");
+  private static final MemberNames ID_AND_VERSION = MemberNames.of("id", "version");
 
-  private static final Codec<Boolean> BOOLEAN = Codec.of(WireReader::bool, WireWriter::bool);
-  private static final Codec<Long> LONG =
-      Codec.of(in -> in.integer(Long.MIN_VALUE, Long.MAX_VALUE), WireWriter::integer);
-  private static final Codec<Integer> INT =
-      Codec.of(
+  private static final MessageCodec<Boolean> BOOLEAN =
+      MessageCodec.of(WireReader::bool, WireWriter::bool);
+  private static final MessageCodec<Long> LONG =
+      MessageCodec.of(in -> in.integer(Long.MIN_VALUE, Long.MAX_VALUE), WireWriter::integer);
+  private static final MessageCodec<Integer> INT =
+      MessageCodec.of(
           in -> (int) in.integer(Integer.MIN_VALUE, Integer.MAX_VALUE),
           (out, number) -> out.integer(number));
 
-  private static final Map<Type, Codec<?>> SIMPLE =
+  private static final Map<Type, MessageCodec<?>> SIMPLE =
       Map.of(
           boolean.class, BOOLEAN,
           Boolean.class, BOOLEAN,
@@ -37,21 +39,21 @@ public final class ComponentCodecs {
           Integer.class, INT,
           long.class, LONG,
           Long.class, LONG,
-          String.class, Codec.of(WireReader::text, WireWriter::text),
+          String.class, MessageCodec.of(WireReader::text, WireWriter::text),
           Instant.class,
-              Codec.of(ComponentCodecs::readInstant, (out, at) -> out.text(at.toString())),
+              MessageCodec.of(ComponentCodecs::readInstant, (out, at) -> out.text(at.toString())),
           Value.class, VALUE,
           ObjectVersion.class, OBJECT_VERSION);
 
   private ComponentCodecs() {}
 
   @SuppressWarnings("unchecked") // it is given only values of the type it was chosen for
-  static Codec<Object> of(Type type) {
-    return (Codec<Object>) choose(type);
+  static MessageCodec<Object> of(Type type) {
+    return (MessageCodec<Object>) choose(type);
   }
 
-  private static Codec<?> choose(Type type) {
-    Codec<?> simple = SIMPLE.get(type);
+  private static MessageCodec<?> choose(Type type) {
+    MessageCodec<?> simple = SIMPLE.get(type);
     if (simple != null) {
       return simple;
     }
@@ -59,30 +61,30 @@ public final class ComponentCodecs {
       return ofEnum(named.getEnumConstants());
     }
     if (type instanceof Class<?> named && named.isRecord()) {
-      return new RecordCodec<>(named);
+      return new RecordMessageCodec<>(named);
     }
     if (type instanceof ParameterizedType generic) {
       Type[] arguments = generic.getActualTypeArguments();
-      Codec<Object> inner = of(arguments[arguments.length - 1]);
+      MessageCodec<Object> inner = of(arguments[arguments.length - 1]);
       if (generic.getRawType() == List.class) {
-        return Codec.<List<Object>>of(
+        return MessageCodec.<List<Object>>of(
             in -> in.list(inner::read), (out, list) -> out.list(list, inner::write));
       }
       if (generic.getRawType() == Map.class && arguments[0] == String.class) {
-        return Codec.<Map<String, Object>>of(
+        return MessageCodec.<Map<String, Object>>of(
             in -> in.map(inner::read), (out, map) -> out.map(map, inner::write));
       }
     }
     throw new IllegalArgumentException("a message cannot have a component of " + type);
   }
 
-  private static Codec<Object> ofEnum(Object[] constants) {
+  private static MessageCodec<Object> ofEnum(Object[] constants) {
     List<Object> values = List.of(constants);
     List<String> names =
         values.stream()
             .map(value -> ((Enum<?>) value).name().toLowerCase(Locale.ROOT).replace('_', '-'))
             .toList();
-    return Codec.of(
+    return MessageCodec.of(
         in -> {
           String name = in.text();
           if (!names.contains(name)) {

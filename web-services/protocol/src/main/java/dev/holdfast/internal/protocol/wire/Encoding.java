@@ -1,6 +1,6 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -47,17 +47,17 @@ public enum Encoding {
   }
 
   /** Reads strictly: an unknown member is an error. */
-  public <T> T readRequest(Codec<T> codec, InputStream body) throws IOException {
+  public <T> T readRequest(MessageCodec<T> codec, InputStream body) throws IOException {
     return WireReader.strict(this, body).readWhole(codec::read);
   }
 
   /** As {@link #readRequest}, for a route where an empty body means the same as {@code {}}. */
-  public <T> T readOptionalRequest(Codec<T> codec, InputStream body) throws IOException {
+  public <T> T readOptionalRequest(MessageCodec<T> codec, InputStream body) throws IOException {
     return readOptionalRequest(codec, body, HeapPool.ofHeap().share());
   }
 
   /** The same within a share of the heap, which the caller gives back after using the message. */
-  public <T> T readOptionalRequest(Codec<T> codec, InputStream body, HeapPool.Share share)
+  public <T> T readOptionalRequest(MessageCodec<T> codec, InputStream body, HeapPool.Share share)
       throws IOException {
     PushbackInputStream peeking = new PushbackInputStream(body);
     int first = peeking.read();
@@ -69,17 +69,17 @@ public enum Encoding {
   }
 
   /** Reads leniently: members that a later server added are skipped. */
-  public <T> T readAnswer(Codec<T> codec, InputStream body) throws IOException {
+  public <T> T readAnswer(MessageCodec<T> codec, InputStream body) throws IOException {
     return WireReader.lenient(this, body).readWhole(codec::read);
   }
 
-  public <T> void write(Codec<T> codec, T message, OutputStream body) throws IOException {
+  public <T> void write(MessageCodec<T> codec, T message, OutputStream body) throws IOException {
     WireWriter out = new WireWriter(this, body);
     codec.write(out, message);
     out.finish();
   }
 
-  public <T> byte[] toBytes(Codec<T> codec, T message) {
+  public <T> byte[] toBytes(MessageCodec<T> codec, T message) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream(256);
     try {
       write(codec, message, bytes);

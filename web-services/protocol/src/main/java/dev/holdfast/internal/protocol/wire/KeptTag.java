@@ -40,7 +40,7 @@ enum KeptTag {
 
   void check(Value content, WireReader in) {
     if (!takes(content)) {
-      throw in.invalid("\"$" + tag + "\" takes " + form + "; " + Keys.escapeAdvice("$" + tag));
+      throw in.invalid("\"$" + tag + "\" takes " + form + "; " + WireKeys.escapeAdvice("$" + tag));
     }
   }
 

@@ -4,9 +4,9 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.cbor.CBORParser;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Limits;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.io.InputStream;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A method that reads a value starts on its first token and stops on its last.
  */
 public final class WireReader {
-  private static final Members ESCAPED_TEXT = Members.of(Surrogates.TAG);
+  private static final MemberNames ESCAPED_TEXT = MemberNames.of(Surrogates.TAG);
 
   /** Reads one value. */
   @FunctionalInterface
@@ -36,7 +36,7 @@ public final class WireReader {
   private final JsonParser parser;
   private final Encoding encoding;
   private final boolean strict;
-  private final Refusals refusals;
+  private final WireErrors refusals;
   private final HeapBudget budget;
 
   /** For each open message, a bit for each member that it has had. */
@@ -48,7 +48,7 @@ public final class WireReader {
     this.parser = parser;
     this.encoding = encoding;
     this.strict = strict;
-    refusals = new Refusals(parser, encoding);
+    refusals = new WireErrors(parser, encoding);
     this.budget = budget;
   }
 
@@ -58,7 +58,7 @@ public final class WireReader {
     HeapBudget budget = new HeapBudget(share);
     InputStream input = budget.watch(body);
     JsonParser parser =
-        encoding == Encoding.JSON ? json(input) : Factories.CBOR.createParser(input);
+        encoding == Encoding.JSON ? json(input) : JacksonFactories.CBOR.createParser(input);
     return new WireReader(parser, encoding, true, budget);
   }
 
@@ -69,14 +69,14 @@ public final class WireReader {
 
   static WireReader lenient(Encoding encoding, InputStream body) throws IOException {
     JsonParser parser =
-        encoding == Encoding.JSON ? json(body) : Factories.CBOR_ANSWERS.createParser(body);
+        encoding == Encoding.JSON ? json(body) : JacksonFactories.CBOR_ANSWERS.createParser(body);
     return new WireReader(
         parser, encoding, false, new HeapBudget(new HeapPool(Long.MAX_VALUE).share()));
   }
 
   private static JsonParser json(InputStream body) throws IOException {
     try {
-      return Factories.JSON.createParser(new SurrogateEscapes(new TextInput(body)));
+      return JacksonFactories.JSON.createParser(new SurrogateEscapes(new TextInput(body)));
     } catch (BadContentException e) {
       throw StoreException.invalid("line 1: " + e.getMessage());
     }
@@ -148,7 +148,7 @@ public final class WireReader {
   }
 
   /** Moves to the value of the next member and gives its name. A null member counts as absent. */
-  public @Nullable String nextMember(Members members) throws IOException {
+  public @Nullable String nextMember(MemberNames members) throws IOException {
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       String name = parser.currentName();
       int index = members.indexOf(name);
@@ -203,7 +203,7 @@ public final class WireReader {
     budget.charge(4L * HeapBudget.ITEM_BYTES, this);
     Map<String, T> map = new LinkedHashMap<>(8);
     for (String raw = firstRawKey; raw != null; raw = nextRawKey()) {
-      String key = Keys.fromWire(raw, this);
+      String key = WireKeys.fromWire(raw, this);
       parser.nextToken();
       if (map.put(key, values.read(this)) != null) {
         throw repeated(raw);
@@ -275,16 +275,16 @@ public final class WireReader {
   }
 
   long id(String text) {
-    long id = Ids.parseOrNegative(text);
+    long id = WireIds.parseOrNegative(text);
     if (id >= 0) {
       return id;
     }
     throw invalid(
-        text.startsWith(Ids.LABEL_PREFIX)
+        text.startsWith(WireIds.LABEL_PREFIX)
             ? StoreException.quote(text)
                 + " is a label, but only the id of a stored object can stand here; give a new"
                 + " object all its fields in \"create\""
-            : Ids.notAnId(text));
+            : WireIds.notAnId(text));
   }
 
   public boolean bool() {
@@ -313,9 +313,9 @@ public final class WireReader {
     if (!token().isNumeric()) {
       throw expected("a number");
     }
-    Value number = Numbers.read(parser, encoding);
+    Value number = WireNumbers.read(parser, encoding);
     if (number == null) {
-      throw tooLarge(Numbers.TOO_LONG);
+      throw tooLarge(WireNumbers.TOO_LONG);
     }
     if (number instanceof Value.Decimal decimal) {
       budget.charge(

@@ -21,7 +21,9 @@ public final class WireWriter {
 
   public WireWriter(Encoding encoding, OutputStream body) throws IOException {
     this.encoding = encoding;
-    generator = (encoding == Encoding.JSON ? Factories.JSON : Factories.CBOR).createGenerator(body);
+    generator =
+        (encoding == Encoding.JSON ? JacksonFactories.JSON : JacksonFactories.CBOR)
+            .createGenerator(body);
   }
 
   public void beginObject() throws IOException {
@@ -48,7 +50,7 @@ public final class WireWriter {
 
   /** Writes a key that a user chose, escaped as needed; the value comes next. */
   public WireWriter userKey(String key) throws IOException {
-    return member(Keys.toWire(key, encoding));
+    return member(WireKeys.toWire(key, encoding));
   }
 
   /** Writes a text member, unless it is null. */
@@ -118,7 +120,7 @@ public final class WireWriter {
     if (encoding == Encoding.CBOR) {
       generator.writeNumber(number);
     } else if (!Double.isFinite(number) || Double.compare(number, -0.0) == 0) {
-      tagged(Tags.FLOAT, Double.toString(number));
+      tagged(WireTags.FLOAT, Double.toString(number));
     } else if (number == Math.rint(number) && BigDecimal.valueOf(number).scale() == 0) {
       // 1.2345678E7 would be read back as a whole number.
       generator.writeNumber(BigDecimal.valueOf(number).setScale(1));
@@ -132,7 +134,7 @@ public final class WireWriter {
       generator.writeBinary(bytes);
     } else {
       beginObject();
-      member(Tags.BYTES);
+      member(WireTags.BYTES);
       generator.writeBinary(bytes);
       endObject();
     }

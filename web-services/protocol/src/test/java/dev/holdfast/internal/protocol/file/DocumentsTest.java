@@ -5,12 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.protocol.Samples;
-import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import org.junit.jupiter.api.AfterEach;

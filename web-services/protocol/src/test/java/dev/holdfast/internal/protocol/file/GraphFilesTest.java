@@ -7,11 +7,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.Trickle;
-import dev.holdfast.internal.protocol.message.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapPool;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;

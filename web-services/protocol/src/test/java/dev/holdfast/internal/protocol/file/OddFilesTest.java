@@ -4,8 +4,8 @@ import static dev.holdfast.internal.protocol.Refusal.assertRefused;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.protocol.message.ImportResult;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.store.error.ErrorCode;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

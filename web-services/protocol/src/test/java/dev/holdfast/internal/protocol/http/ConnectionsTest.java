@@ -5,11 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Limits;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.OutcomeUnknownException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.object.Limits;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -138,7 +138,7 @@ class ConnectionsTest {
       answer(client, "hello\r\n\r\n");
       assertThatThrownBy(status::join)
           .cause()
-          .isInstanceOf(OutcomeUnknownException.class)
+          .isInstanceOf(CommitInDoubtException.class)
           .hasMessageContaining("it is not HTTP");
     }
   }

@@ -7,28 +7,28 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.NewReplica;
 import dev.holdfast.internal.protocol.message.Problem;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.registration.NewRegistration;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.LabelException;
-import dev.holdfast.internal.store.ObjectGoneException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -66,7 +66,7 @@ class HttpObjectServiceTest {
     server.close();
   }
 
-  private <T> T lastBody(Codec<T> codec) throws IOException {
+  private <T> T lastBody(MessageCodec<T> codec) throws IOException {
     return Encoding.CBOR.readRequest(codec, new ByteArrayInputStream(server.last().body()));
   }
 
@@ -84,7 +84,7 @@ class HttpObjectServiceTest {
     assertThat(lastBody(Messages.TRANSACTION_REQUEST).leaseSeconds()).isEqualTo(2);
     server.answer(Messages.STAGE_ANSWER, RESULT.ids());
     assertThat(service.stage("t 1", CHANGES)).isEqualTo(RESULT.ids());
-    server.refuse(new ObjectGoneException(1));
+    server.refuse(new MissingObjectException(1));
     assertRefused(ErrorCode.OBJECT_GONE, "object 1", () -> service.commit(CHANGES));
     server.answer(Messages.COMMIT_RESULT, RESULT);
     assertThat(service.commit("t 1", CHANGES, "key")).isEqualTo(RESULT);
@@ -113,12 +113,12 @@ class HttpObjectServiceTest {
 
   @Test
   void actsAsAReplica() throws IOException {
-    ReplicaSettings settings = new ReplicaSettings("laptop", true, Duration.ofHours(1));
-    server.answer(Messages.NEW_REPLICA, new NewReplica("r"));
+    RegistrationSettings settings = new RegistrationSettings("laptop", true, Duration.ofHours(1));
+    server.answer(Messages.NEW_REPLICA, new NewRegistration("r"));
     assertThat(service.register(settings)).isEqualTo("r");
     assertThat(lastBody(Messages.REPLICA_REQUEST).settings()).isEqualTo(settings);
-    Report report = new Report(3, List.of(1L, 2L), List.of("key"), "e");
-    Receipt receipt = new Receipt(4, List.of(2L), true);
+    HoldingsReport report = new HoldingsReport(3, List.of(1L, 2L), List.of("key"), "e");
+    HoldingsReceipt receipt = new HoldingsReceipt(4, List.of(2L), true);
     server.answer(Messages.RECEIPT, receipt);
     assertThat(service.report("r", report)).isEqualTo(receipt);
     assertThat(lastBody(Messages.REPORT)).isEqualTo(report);
@@ -144,10 +144,10 @@ class HttpObjectServiceTest {
             .filter(code -> code != ErrorCode.CONFLICT)
             .map(code -> new StoreException(code, "why é")),
         Stream.of(
-            new ConflictException("stale", List.of(new ObjectVersion(1, 2))),
-            new ObjectGoneException(9),
+            new CommitConflictException("stale", List.of(new ObjectVersion(1, 2))),
+            new MissingObjectException(9),
             new LabelException(LabelException.Problem.UNDEFINED, "a", 0),
-            new OutcomeUnknownException("perhaps", null)));
+            new CommitInDoubtException("perhaps", null)));
   }
 
   @ParameterizedTest
@@ -172,9 +172,9 @@ class HttpObjectServiceTest {
     server.answer(Messages.COMMIT_RESULT, RESULT);
     service.commit(CHANGES);
     server.hangUp();
-    assertThatThrownBy(() -> service.commit(CHANGES)).isInstanceOf(OutcomeUnknownException.class);
+    assertThatThrownBy(() -> service.commit(CHANGES)).isInstanceOf(CommitInDoubtException.class);
     assertThat(assertRefused(ErrorCode.UNAVAILABLE, "was lost", () -> service.stage("t", CHANGES)))
-        .isNotInstanceOf(OutcomeUnknownException.class);
+        .isNotInstanceOf(CommitInDoubtException.class);
     assertThat(server.seen).hasSize(3);
   }
 
@@ -183,7 +183,7 @@ class HttpObjectServiceTest {
   void foreignAnswerLeavesACommitUnknown(int status, String type) {
     server.answer(status, type, "{}".getBytes(UTF_8));
     assertThatThrownBy(() -> service.commit(CHANGES))
-        .isInstanceOf(OutcomeUnknownException.class)
+        .isInstanceOf(CommitInDoubtException.class)
         .hasMessageContaining("is not Holdfast's");
   }
 
@@ -195,7 +195,7 @@ class HttpObjectServiceTest {
     try (ObjectService impatient =
         new HttpObjectService(new HttpTransport(server.uri(), "t", brief))) {
       assertThatThrownBy(() -> impatient.commit(CHANGES))
-          .isInstanceOf(OutcomeUnknownException.class)
+          .isInstanceOf(CommitInDoubtException.class)
           .hasMessageContaining("timed out");
     } finally {
       release.complete(null);
@@ -209,7 +209,7 @@ class HttpObjectServiceTest {
     assertThat(
             assertRefused(
                 ErrorCode.UNAVAILABLE, "cannot reach " + url, () -> service.commit(CHANGES)))
-        .isNotInstanceOf(OutcomeUnknownException.class);
+        .isNotInstanceOf(CommitInDoubtException.class);
   }
 
   @Test
@@ -219,7 +219,7 @@ class HttpObjectServiceTest {
     server.answer(404, "text/html", "<html>".getBytes(UTF_8));
 
     assertThat(assertRefused(ErrorCode.UNAVAILABLE, "status 404", () -> service.commit(CHANGES)))
-        .isNotInstanceOf(OutcomeUnknownException.class);
+        .isNotInstanceOf(CommitInDoubtException.class);
   }
 
   @Test

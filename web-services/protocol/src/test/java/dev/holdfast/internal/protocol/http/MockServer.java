@@ -6,9 +6,9 @@ import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Problem;
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -58,7 +58,7 @@ final class MockServer implements AutoCloseable {
     return seen.get(seen.size() - 1);
   }
 
-  <T> void answer(Codec<T> codec, T message) {
+  <T> void answer(MessageCodec<T> codec, T message) {
     answer(200, "application/cbor", Encoding.CBOR.toBytes(codec, message));
   }
 

@@ -3,9 +3,10 @@ package dev.holdfast.internal.protocol.message;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.protocol.Samples;
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -26,10 +27,10 @@ import org.junit.jupiter.api.TestFactory;
 class RecordMessagesTest {
   @TestFactory
   Stream<DynamicTest> everyRecordComesBackEqual() throws IllegalAccessException {
-    Class<?> ofRecords = Codec.of(NoOptions.class).getClass();
+    Class<?> ofRecords = MessageCodec.of(NoOptions.class).getClass();
     List<DynamicTest> tests = new ArrayList<>();
     for (Field field : Messages.class.getFields()) {
-      if (field.get(null) instanceof Codec<?> codec && ofRecords.isInstance(codec)) {
+      if (field.get(null) instanceof MessageCodec<?> codec && ofRecords.isInstance(codec)) {
         tests.add(
             DynamicTest.dynamicTest(
                 field.getName(), () -> roundTrip(codec, argument(field.getGenericType()))));
@@ -40,7 +41,7 @@ class RecordMessagesTest {
   }
 
   @SuppressWarnings("unchecked") // the type is the codec's own
-  private static <T> void roundTrip(Codec<T> codec, Type type) throws IOException {
+  private static <T> void roundTrip(MessageCodec<T> codec, Type type) throws IOException {
     for (Encoding encoding : Encoding.values()) {
       for (int seed = 0; seed < 50; seed++) {
         T message = (T) sample(type, new Samples(seed * 7919L, encoding));
@@ -65,7 +66,7 @@ class RecordMessagesTest {
       case "String" -> s.text();
       case "Instant" -> Instant.ofEpochMilli(s.id()).plusNanos(s.id() % 1_000_000);
       case "Value" -> s.value();
-      case "Endpoint" -> new Endpoint("https://example.com/services/s" + s.id(), s.text());
+      case "Endpoint" -> new PeerEndpoint("https://example.com/services/s" + s.id(), s.text());
       default -> named.isEnum() ? s.oneOf(named.getEnumConstants()) : filled(named, s);
     };
   }

@@ -5,20 +5,30 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.Trickle;
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.collector.GcRequest;
+import dev.holdfast.internal.protocol.message.collector.GcSettings;
+import dev.holdfast.internal.protocol.message.collector.RetainerChain;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.RootList;
+import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
+import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
+import dev.holdfast.internal.protocol.message.service.ServiceList;
+import dev.holdfast.internal.protocol.message.service.ServiceSettings;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.Report;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.Transaction;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -30,7 +40,7 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 
 class RoundTripTest {
-  private record Case<T>(String name, Codec<T> codec, Function<Samples, T> sample) {}
+  private record Case<T>(String name, MessageCodec<T> codec, Function<Samples, T> sample) {}
 
   private static final List<Case<?>> CASES =
       List.of(
@@ -43,7 +53,7 @@ class RoundTripTest {
               Messages.COMMIT_RESULT,
               s -> new CommitResult(s.id(), s.map(s::id), s.stamp())),
           new Case<>("stage answer", Messages.STAGE_ANSWER, s -> s.map(s::id)),
-          new Case<>("roots", Messages.ROOTS, s -> new Roots(s.id(), s.map(s::value))),
+          new Case<>("roots", Messages.ROOTS, s -> new RootList(s.id(), s.map(s::value))),
           new Case<>(
               "settings",
               Messages.SERVICE_SETTINGS,
@@ -80,15 +90,16 @@ class RoundTripTest {
               "register",
               Messages.REPLICA_REQUEST,
               s ->
-                  new ReplicaRequest(s.maybe(s::text), s.id() % 2 == 0, s.maybe(() -> s.id() | 1))),
+                  new RegistrationRequest(
+                      s.maybe(s::text), s.id() % 2 == 0, s.maybe(() -> s.id() | 1))),
           new Case<>(
               "holdings",
               Messages.REPORT,
-              s -> new Report(s.id(), s.list(s::id), s.list(s::text), s.maybe(s::text))),
+              s -> new HoldingsReport(s.id(), s.list(s::id), s.list(s::text), s.maybe(s::text))),
           new Case<>(
               "receipt",
               Messages.RECEIPT,
-              s -> new Receipt(s.id(), s.list(s::id), s.id() % 2 == 0)),
+              s -> new HoldingsReceipt(s.id(), s.list(s::id), s.id() % 2 == 0)),
           new Case<>("changes", Messages.CHANGES, s -> new Changes(s.id(), s.list(s::id))),
           new Case<>("report", Messages.COLLECTION_REPORT, Samples::report),
           new Case<>(

@@ -3,20 +3,22 @@ package dev.holdfast.internal.protocol.message;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.collector.GcRequest;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.Condition;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.ObjectVersion;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Transaction;
-import dev.holdfast.internal.store.Update;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -33,11 +35,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The exact bytes that other programs rely on. */
 class WireFormatTest {
-  private static <T> T fromJson(Codec<T> codec, String json) throws IOException {
+  private static <T> T fromJson(MessageCodec<T> codec, String json) throws IOException {
     return Encoding.JSON.readRequest(codec, new ByteArrayInputStream(json.getBytes(UTF_8)));
   }
 
-  private static <T> String toJson(Codec<T> codec, T message) {
+  private static <T> String toJson(MessageCodec<T> codec, T message) {
     return new String(Encoding.JSON.toBytes(codec, message), UTF_8);
   }
 
@@ -184,7 +186,7 @@ class WireFormatTest {
     assertThat(
             toJson(
                 Messages.PROBLEM,
-                Problem.of(new ConflictException("stale", List.of(new ObjectVersion(1, 6))))))
+                Problem.of(new CommitConflictException("stale", List.of(new ObjectVersion(1, 6))))))
         .isEqualTo(
             """
             {"title":"Conflict","status":409,"code":"conflict","detail":"stale",\

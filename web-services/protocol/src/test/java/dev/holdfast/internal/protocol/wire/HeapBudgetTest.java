@@ -3,7 +3,7 @@ package dev.holdfast.internal.protocol.wire;
 import static dev.holdfast.internal.protocol.Refusal.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.error.ErrorCode;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -37,7 +37,7 @@ class HeapBudgetTest {
     WireReader in =
         WireReader.strict(
             Encoding.JSON, new ByteArrayInputStream(json.getBytes(StandardCharsets.UTF_8)));
-    in.readWhole(ValueReader.MESSAGE::read);
+    in.readWhole(WireValueReader.MESSAGE::read);
     assertThat(in.budget().held()).isGreaterThan(100L * HeapBudget.ITEM_BYTES);
   }
 

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.protocol.wire;
 
 import static dev.holdfast.internal.protocol.Refusal.assertRefused;
-import static dev.holdfast.internal.store.ErrorCode.TOO_LARGE;
-import static dev.holdfast.internal.store.ErrorCode.TOO_MANY;
+import static dev.holdfast.internal.store.error.ErrorCode.TOO_LARGE;
+import static dev.holdfast.internal.store.error.ErrorCode.TOO_MANY;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.store.Value;

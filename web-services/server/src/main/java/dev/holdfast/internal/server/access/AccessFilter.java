@@ -1,10 +1,10 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.protocol.message.AuditEntry;
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.AuditEntry;
+import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.server.http.WatchedInput;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -32,7 +32,7 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
 
   private static final String CALLER = Caller.class.getName();
 
-  private record Audited(Call call, AuditEntry entry) {}
+  private record Audited(AdmittedRequest call, AuditEntry entry) {}
 
   @Inject Authenticator authenticator;
   @Inject AuditLog audit;
@@ -46,7 +46,7 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
       return;
     }
     Needs needs = method == null ? null : method.getAnnotation(Needs.class);
-    Call call = identify(request, needs);
+    AdmittedRequest call = identify(request, needs);
     request.setProperty(CALLER, call.caller());
     if (needs == null) {
       throw new StoreException(ErrorCode.FORBIDDEN, "no role may use this method here");
@@ -90,14 +90,14 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
             && request.getUriInfo().getPath().matches("/?session"));
   }
 
-  private Call identify(ContainerRequestContext request, @Nullable Needs needs) {
+  private AdmittedRequest identify(ContainerRequestContext request, @Nullable Needs needs) {
     Authenticator.Head head =
         new Authenticator.Head(
             request.getMethod(), request::getHeaderString, request.getSecurityContext().isSecure());
     if (needs != null && needs.on() == Needs.Scope.SIGN_IN) {
       return authenticator.identifyNewcomer(head);
     }
-    return request.getProperty(Call.VOUCHED) instanceof Call vouched
+    return request.getProperty(AdmittedRequest.VOUCHED) instanceof AdmittedRequest vouched
         ? vouched
         : authenticator.identify(head);
   }

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.protocol.message.AuditEntry;
-import dev.holdfast.internal.protocol.message.AuditPage;
-import dev.holdfast.internal.protocol.message.Identity;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.wire.Codec;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.shelf.Folder;
-import dev.holdfast.internal.server.shelf.Shelf;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.message.access.AuditEntry;
+import dev.holdfast.internal.protocol.message.access.AuditPage;
+import dev.holdfast.internal.protocol.message.access.Identity;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.keyvalue.JsonFolder;
+import dev.holdfast.internal.server.keyvalue.KeyValueStore;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
@@ -41,13 +41,13 @@ public final class AuditLog {
   private static final int PAGE = 100;
   private static final System.Logger LOG = System.getLogger("dev.holdfast.audit");
 
-  private final Folder<AuditEntry> folder;
+  private final JsonFolder<AuditEntry> folder;
   private final InstantSource clock;
   private final AtomicLong refusals = new AtomicLong();
   private final AtomicLong lastMicros = new AtomicLong();
 
-  public AuditLog(Shelf shelf, InstantSource clock) {
-    this.folder = new Folder<>(shelf, "audit", Codec.of(AuditEntry.class));
+  public AuditLog(KeyValueStore keyValues, InstantSource clock) {
+    this.folder = new JsonFolder<>(keyValues, "audit", MessageCodec.of(AuditEntry.class));
     this.clock = clock;
   }
 

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.protocol.message.SignInCode;
-import dev.holdfast.internal.server.shelf.Shelf;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.message.access.SignInCode;
+import dev.holdfast.internal.server.keyvalue.KeyValueStore;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Objects;
@@ -32,22 +32,22 @@ public final class Authenticator {
   }
 
   private final Tokens tokens;
-  private final Passes sessions;
-  private final Passes codes;
+  private final ShortLivedSecrets sessions;
+  private final ShortLivedSecrets codes;
   private final AtomicReference<String> lastLogged = new AtomicReference<>("");
 
-  public Authenticator(Tokens tokens, Shelf shelf, InstantSource clock) {
+  public Authenticator(Tokens tokens, KeyValueStore keyValues, InstantSource clock) {
     this.tokens = tokens;
-    this.sessions = new Passes(tokens, shelf, "sessions", SESSION_LIFE, clock);
-    this.codes = new Passes(tokens, shelf, "sign-in-codes", CODE_LIFE, clock);
+    this.sessions = new ShortLivedSecrets(tokens, keyValues, "sessions", SESSION_LIFE, clock);
+    this.codes = new ShortLivedSecrets(tokens, keyValues, "sign-in-codes", CODE_LIFE, clock);
   }
 
   /** By its token or, if it has none, by its session. */
-  public Call identify(Head request) {
+  public AdmittedRequest identify(Head request) {
     return discreetly(() -> byTokenOrSession(request));
   }
 
-  private Call byTokenOrSession(Head request) {
+  private AdmittedRequest byTokenOrSession(Head request) {
     String session = sessionIn(request);
     if (session == null || !request.header("Authorization").isEmpty()) {
       Caller caller =
@@ -55,7 +55,7 @@ public final class Authenticator {
               .byToken(bearer(request))
               .orElseThrow(
                   () -> unauthorized("this server does not know that token, or it has expired"));
-      return new Call(tokens, caller, Call.Proof.TOKEN, request.secure(), 0);
+      return new AdmittedRequest(tokens, caller, AdmittedRequest.Proof.TOKEN, request.secure(), 0);
     }
     checkSameOrigin(request);
     Caller caller =
@@ -65,22 +65,22 @@ public final class Authenticator {
                 () ->
                     new StoreException(
                         ErrorCode.UNAUTHORIZED, "the session is over; sign in again"));
-    return new Call(tokens, caller, Call.Proof.SESSION, request.secure(), 0);
+    return new AdmittedRequest(tokens, caller, AdmittedRequest.Proof.SESSION, request.secure(), 0);
   }
 
   /** By its token or its sign-in code, which is thereby used up. */
-  Call identifyNewcomer(Head request) {
+  AdmittedRequest identifyNewcomer(Head request) {
     String secret = bearer(request);
     Caller caller =
         discreetly(() -> tokens.byToken(secret).or(() -> codes.end(secret)))
             .orElseThrow(
                 () -> unauthorized("this token or sign-in link is unknown, used up or expired"));
-    return new Call(tokens, caller, Call.Proof.TOKEN, request.secure(), 0);
+    return new AdmittedRequest(tokens, caller, AdmittedRequest.Proof.TOKEN, request.secure(), 0);
   }
 
   /** On the word of another node, which has checked the token or the session. */
-  public Call vouchedFor(String callerId, Call.Proof proof, int hops) {
-    return new Call(
+  public AdmittedRequest vouchedFor(String callerId, AdmittedRequest.Proof proof, int hops) {
+    return new AdmittedRequest(
         tokens,
         tokens
             .byId(callerId)

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.protocol.message.Identity;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.message.access.Identity;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** The holder of a token. */

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.server.shelf.Folder;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.keyvalue.JsonFolder;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -20,12 +20,12 @@ final class RecentRecords<T> {
 
   private record Seen<T>(T record, Instant at) {}
 
-  private final Folder<T> folder;
+  private final JsonFolder<T> folder;
   private final InstantSource clock;
   private final Map<String, Seen<T>> seen = new ConcurrentHashMap<>();
   private final AtomicLong removals = new AtomicLong();
 
-  RecentRecords(Folder<T> folder, InstantSource clock) {
+  RecentRecords(JsonFolder<T> folder, InstantSource clock) {
     this.folder = folder;
     this.clock = clock;
   }

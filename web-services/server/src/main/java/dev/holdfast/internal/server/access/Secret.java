@@ -22,7 +22,7 @@ public record Secret(String digest) {
 
   public static Secret of(String text) {
     return new Secret(
-        HexFormat.of().formatHex(Digests.sha256(text.getBytes(StandardCharsets.UTF_8))));
+        HexFormat.of().formatHex(Hashes.sha256(text.getBytes(StandardCharsets.UTF_8))));
   }
 
   /** What its record is named. */

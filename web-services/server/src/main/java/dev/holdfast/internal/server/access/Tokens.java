@@ -1,14 +1,14 @@
 package dev.holdfast.internal.server.access;
 
-import dev.holdfast.internal.protocol.message.Identity;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.TokenDescription;
-import dev.holdfast.internal.protocol.message.TokenRequest;
-import dev.holdfast.internal.protocol.wire.Codec;
-import dev.holdfast.internal.server.shelf.Folder;
-import dev.holdfast.internal.server.shelf.Shelf;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.message.access.Identity;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.access.TokenDescription;
+import dev.holdfast.internal.protocol.message.access.TokenRequest;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.server.keyvalue.JsonFolder;
+import dev.holdfast.internal.server.keyvalue.KeyValueStore;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
@@ -33,16 +33,16 @@ public final class Tokens {
 
   private final Secret admin;
   private final InstantSource clock;
-  private final Folder<Stored> folder;
+  private final JsonFolder<Stored> folder;
   private final RecentRecords<Stored> recent;
   private final Set<Wait> waits = ConcurrentHashMap.newKeySet();
 
   private record Wait(CompletableFuture<?> outcome, Caller caller) {}
 
-  public Tokens(Secret admin, Shelf shelf, InstantSource clock) {
+  public Tokens(Secret admin, KeyValueStore keyValues, InstantSource clock) {
     this.admin = admin;
     this.clock = clock;
-    this.folder = new Folder<>(shelf, "tokens", Codec.of(Stored.class));
+    this.folder = new JsonFolder<>(keyValues, "tokens", MessageCodec.of(Stored.class));
     this.recent = new RecentRecords<>(folder, clock);
   }
 

@@ -1,5 +1,8 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import java.util.List;
 
 /**

@@ -1,7 +1,10 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -37,7 +40,7 @@ record CatalogContent(List<CatalogEntry> services, List<StoreLocation> scrap) {
 
   CatalogContent move(CatalogEntry service, StoreLocation target) {
     if (!services.contains(service) || !scrap.contains(target)) {
-      throw new ConflictException(
+      throw new CommitConflictException(
           "the catalog's entry of " + service.name() + " has changed meanwhile", List.of());
     }
     return remove(service.name()).add(service.at(target));

@@ -3,8 +3,11 @@ package dev.holdfast.internal.server.catalog;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.internal.relational.CatalogTable;
-import dev.holdfast.internal.relational.Database;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.relational.RelationalDatabase;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
+import dev.holdfast.internal.store.error.StoreException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -28,14 +31,14 @@ final class CatalogRows {
   private static final String SERVICE = PREFIX + "service/";
   private static final String SCRAP = PREFIX + "scrap/";
 
-  private final Database database;
+  private final RelationalDatabase database;
   private final Map<String, Long> versions = new HashMap<>();
   private final Map<StoreLocation, Placement> byLocation = new LinkedHashMap<>();
   private final Map<ServiceName, Placement> byName = new HashMap<>();
   private final @Nullable String id;
   private final CatalogContent content;
 
-  CatalogRows(Database database) {
+  CatalogRows(RelationalDatabase database) {
     this.database = database;
     String found = null;
     List<CatalogEntry> services = new ArrayList<>();
@@ -83,7 +86,7 @@ final class CatalogRows {
     return byName.get(name);
   }
 
-  @Nullable Keeper keeperOf(StoreLocation location) {
+  @Nullable StoreOwner keeperOf(StoreLocation location) {
     Placement store = byLocation.get(location);
     return store == null ? null : store.keeper();
   }
@@ -99,8 +102,9 @@ final class CatalogRows {
    * @param reassigned the stores that change hands
    * @param author keeps the stores that are new
    */
-  boolean replace(CatalogContent next, Map<StoreLocation, Keeper> reassigned, Keeper author) {
-    Function<StoreLocation, Keeper> old =
+  boolean replace(
+      CatalogContent next, Map<StoreLocation, StoreOwner> reassigned, StoreOwner author) {
+    Function<StoreLocation, StoreOwner> old =
         location -> Objects.requireNonNullElse(keeperOf(location), author);
     Map<String, JsonNode> before = rows(content, old);
     List<CatalogTable.Change> changes = new ArrayList<>(List.of(head(Objects.requireNonNull(id))));
@@ -139,7 +143,7 @@ final class CatalogRows {
                 new Placement(
                     CatalogJson.location(json),
                     service,
-                    new Keeper(
+                    new StoreOwner(
                         CatalogJson.text(json, "run"),
                         CatalogJson.text(json, "node"),
                         json.path("chosen").asBoolean())));
@@ -148,7 +152,7 @@ final class CatalogRows {
   }
 
   private static Map<String, JsonNode> rows(
-      CatalogContent content, Function<StoreLocation, Keeper> keepers) {
+      CatalogContent content, Function<StoreLocation, StoreOwner> keepers) {
     Map<String, JsonNode> rows = new TreeMap<>();
     for (CatalogEntry service : content.services()) {
       rows.put(
@@ -163,7 +167,7 @@ final class CatalogRows {
     return rows;
   }
 
-  private static ObjectNode keptBy(Keeper keeper) {
+  private static ObjectNode keptBy(StoreOwner keeper) {
     return CatalogJson.document()
         .put("run", keeper.run())
         .put("node", keeper.node())

@@ -1,10 +1,13 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.internal.relational.Database;
+import dev.holdfast.internal.relational.RelationalDatabase;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import dev.holdfast.internal.server.node.Lease;
-import dev.holdfast.internal.server.node.Presence;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.node.NodeLeaseKeeper;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.List;
 import java.util.Map;
@@ -24,21 +27,24 @@ import org.jspecify.annotations.Nullable;
 public final class DatabaseCatalog implements Catalog {
   private static final int ATTEMPTS = 100;
 
-  private final Supplier<Database> database;
-  private final Handover handover;
-  private final Presence presence;
+  private final Supplier<RelationalDatabase> database;
+  private final CatalogTakeover handover;
+  private final NodeLeaseKeeper leaseKeeper;
   private final Object reading = new Object();
   private volatile @Nullable CatalogRows lastRead;
   private volatile boolean joined;
 
-  DatabaseCatalog(Supplier<Database> database, Handover handover, Presence presence) {
+  public DatabaseCatalog(
+      Supplier<RelationalDatabase> database,
+      CatalogTakeover handover,
+      NodeLeaseKeeper leaseKeeper) {
     this.database = database;
     this.handover = handover;
-    this.presence = presence;
+    this.leaseKeeper = leaseKeeper;
   }
 
-  public Presence presence() {
-    return presence;
+  public NodeLeaseKeeper leaseKeeper() {
+    return leaseKeeper;
   }
 
   /** Reads the stores of all nodes. */
@@ -55,7 +61,7 @@ public final class DatabaseCatalog implements Catalog {
    * Gives a store another keeper, unless it has had one since it was read. Its keeper must be done
    * with it.
    */
-  public synchronized void assign(Placement store, Keeper next) {
+  public synchronized void assign(Placement store, StoreOwner next) {
     update(
         rows ->
             !rows.placements().contains(store)
@@ -163,7 +169,7 @@ public final class DatabaseCatalog implements Catalog {
     update(rows -> rows.id() != null || rows.begin());
     // A start that is refused must leave no lease behind.
     handover.begin(Objects.requireNonNull(read().id()), read().content());
-    presence.join();
+    leaseKeeper.join();
     update(
         rows -> {
           String id = Objects.requireNonNull(rows.id());
@@ -209,7 +215,7 @@ public final class DatabaseCatalog implements Catalog {
 
   private CatalogContent checkOwn(CatalogRows rows, StoreLocation... locations) {
     for (StoreLocation location : locations) {
-      Keeper keeper = rows.keeperOf(location);
+      StoreOwner keeper = rows.keeperOf(location);
       if (keeper == null || !keeper.run().equals(self().run())) {
         throw new StoreException(
             ErrorCode.UNAVAILABLE,
@@ -219,11 +225,11 @@ public final class DatabaseCatalog implements Catalog {
     return rows.content();
   }
 
-  private Keeper self() {
-    Lease lease = presence.lease();
+  private StoreOwner self() {
+    Lease lease = leaseKeeper.lease();
     if (lease.isOver()) {
       throw new TakenOverException("this node has lost its lease in " + database.get());
     }
-    return new Keeper(lease.run(), presence.card().id(), false);
+    return new StoreOwner(lease.run(), leaseKeeper.card().id(), false);
   }
 }

@@ -3,6 +3,8 @@ package dev.holdfast.internal.server.catalog;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;

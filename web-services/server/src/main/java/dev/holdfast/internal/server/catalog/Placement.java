@@ -1,5 +1,9 @@
 package dev.holdfast.internal.server.catalog;
 
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
+import dev.holdfast.internal.server.storage.DatabaseKind;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param service null for scrap
  */
-public record Placement(StoreLocation location, @Nullable CatalogEntry service, Keeper keeper) {
+public record Placement(StoreLocation location, @Nullable CatalogEntry service, StoreOwner keeper) {
   /** Not for scrap. */
   public ServiceName serviceName() {
     return Objects.requireNonNull(service).name();

@@ -1,13 +1,13 @@
 package dev.holdfast.internal.server.catalog;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 
 /** This node has lost its lease, so other nodes may have had any of its services. */
-final class TakenOverException extends StoreException {
+public final class TakenOverException extends StoreException {
   private static final long serialVersionUID = 1;
 
-  TakenOverException(String message) {
+  public TakenOverException(String message) {
     super(ErrorCode.UNAVAILABLE, message);
   }
 }

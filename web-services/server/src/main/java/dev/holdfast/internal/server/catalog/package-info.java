@@ -1,7 +1,6 @@
 /**
- * The named services of a server. A {@code Catalog} durably says which exist and where their stores
- * are; {@code Services} keeps those stores open and lends them to requests. {@code Storages} puts
- * together the catalog and the storage kinds that the operator has chosen.
+ * The catalog durably lists the services of a server and the places of their stores, in a file or
+ * in the operator's database.
  */
 @NullMarked
 package dev.holdfast.internal.server.catalog;

@@ -1,20 +1,20 @@
 package dev.holdfast.internal.server.cluster;
 
-import dev.holdfast.internal.protocol.message.NodeList;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
-import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.service.NodeList;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.catalog.DatabaseCatalog;
-import dev.holdfast.internal.server.catalog.Keeper;
 import dev.holdfast.internal.server.catalog.Placement;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.catalog.Services;
-import dev.holdfast.internal.server.node.Node;
-import dev.holdfast.internal.server.node.Presence;
-import dev.holdfast.internal.server.shelf.Shelf;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.catalog.StoreOwner;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.hosting.Services;
+import dev.holdfast.internal.server.keyvalue.KeyValueStore;
+import dev.holdfast.internal.server.node.ClusterNode;
+import dev.holdfast.internal.server.node.NodeLeaseKeeper;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -33,28 +33,28 @@ public final class Cluster {
   private static final String DRAINED = "drained-nodes";
 
   private final DatabaseCatalog catalog;
-  private final Presence presence;
+  private final NodeLeaseKeeper leaseKeeper;
   private final Services services;
-  private final Shelf shelf;
-  private final Passes passes = new Passes();
-  private final Links links = new Links();
+  private final KeyValueStore keyValues;
+  private final HandoverBarrier barrier = new HandoverBarrier();
+  private final NodeConnections connections = new NodeConnections();
   private final Handovers handovers;
   private final Object balancing = new Object();
-  private volatile Layout layout = Layout.UNKNOWN;
+  private volatile ClusterLayout layout = ClusterLayout.UNKNOWN;
 
   /** Guarded by this. */
   private long lookedAtNanos = System.nanoTime();
 
-  public Cluster(DatabaseCatalog catalog, Services services, Shelf shelf) {
+  public Cluster(DatabaseCatalog catalog, Services services, KeyValueStore keyValues) {
     this.catalog = catalog;
-    this.presence = catalog.presence();
+    this.leaseKeeper = catalog.leaseKeeper();
     this.services = services;
-    this.shelf = shelf;
-    this.handovers = new Handovers(catalog, services, passes);
+    this.keyValues = keyValues;
+    this.handovers = new Handovers(catalog, services, barrier);
   }
 
   public String nodeId() {
-    return presence.card().id();
+    return leaseKeeper.card().id();
   }
 
   /**
@@ -62,9 +62,9 @@ public final class Cluster {
    * called every second.
    */
   public void tend() {
-    Layout now = catchUp();
-    String run = presence.lease().run();
-    passes.keepOnly(services::hosts);
+    ClusterLayout now = catchUp();
+    String run = leaseKeeper.lease().run();
+    barrier.keepOnly(services::hosts);
     handovers.returnSeized(now, run);
     if (now.reliefFor(run).isPresent()) {
       balance((latest, other) -> handovers.relieve(latest, run, other));
@@ -90,10 +90,10 @@ public final class Cluster {
 
   /** Hands over one of this node's services. Its open transactions end. */
   public void move(ServiceName name, String nodeId) {
-    Layout now = look();
-    Node target = require(now, nodeId);
-    if (!now.takesServices(target) || !(isSelf(target) || links.isReady(target))) {
-      throw new ConflictException(
+    ClusterLayout now = look();
+    ClusterNode target = require(now, nodeId);
+    if (!now.takesServices(target) || !(isSelf(target) || connections.isReady(target))) {
+      throw new CommitConflictException(
           target.card()
               + " is drained, or does not answer at the address that it advertises; choose another",
           List.of());
@@ -105,25 +105,25 @@ public final class Cluster {
 
   /** Has a node give away its services and take no more, until it is resumed. It still forwards. */
   public void drain(String nodeId) {
-    Layout now = look();
-    Node node = require(now, nodeId);
+    ClusterLayout now = look();
+    ClusterNode node = require(now, nodeId);
     if (now.nodes().stream().noneMatch(other -> !other.equals(node) && now.takesServices(other))) {
-      throw new ConflictException(
+      throw new CommitConflictException(
           "no other node could take the services of " + node.card() + "; start or resume one first",
           List.of());
     }
-    shelf.put(DRAINED, node.id(), "{}".getBytes(StandardCharsets.UTF_8));
+    keyValues.put(DRAINED, node.id(), "{}".getBytes(StandardCharsets.UTF_8));
   }
 
   public void resume(String nodeId) {
-    shelf.remove(DRAINED, require(look(), nodeId).id());
+    keyValues.remove(DRAINED, require(look(), nodeId).id());
   }
 
   public NodeList describe() {
-    Layout now = look();
+    ClusterLayout now = look();
     return new NodeList(
         now.nodes().stream()
-            .sorted(Comparator.comparing(Node::id))
+            .sorted(Comparator.comparing(ClusterNode::id))
             .map(node -> entryOf(node, now))
             .toList());
   }
@@ -132,8 +132,8 @@ public final class Cluster {
    * What the other nodes say of the services that a caller may read, and why the rest are
    * unavailable.
    */
-  public List<ServiceDescription> describeOthers(Call call) {
-    Layout now = look();
+  public List<ServiceDescription> describeOthers(AdmittedRequest call) {
+    ClusterLayout now = look();
     Map<String, Map<String, ServiceDescription>> byRun = new HashMap<>();
     List<ServiceDescription> all = new ArrayList<>();
     for (Placement store : now.stores()) {
@@ -145,7 +145,10 @@ public final class Cluster {
             byRun
                 .computeIfAbsent(
                     store.keeper().run(),
-                    run -> now.node(run).map(node -> links.servicesOn(node, call)).orElse(Map.of()))
+                    run ->
+                        now.node(run)
+                            .map(node -> connections.servicesOn(node, call))
+                            .orElse(Map.of()))
                 .get(name);
         all.add(
             told != null
@@ -163,19 +166,19 @@ public final class Cluster {
 
   /** To be called when this node's services are closed. */
   public void leave() {
-    presence.leave();
-    links.keepOnly(run -> false);
+    leaseKeeper.leave();
+    connections.keepOnly(run -> false);
   }
 
   /** As it is now: read after this call began. It gives orphans new keepers first. */
-  Layout look() {
+  ClusterLayout look() {
     long asked = System.nanoTime();
     synchronized (this) {
       if (lookedAtNanos - asked <= 0) {
         long began = System.nanoTime();
-        Layout now = read();
+        ClusterLayout now = read();
         for (Placement orphan : now.orphans()) {
-          Optional<Keeper> heir = heirOf(orphan, now);
+          Optional<StoreOwner> heir = heirOf(orphan, now);
           if (heir.isPresent()) {
             catalog.assign(orphan, heir.get());
             now = read();
@@ -183,7 +186,7 @@ public final class Cluster {
         }
         layout = now;
         lookedAtNanos = began;
-        links.keepOnly(run -> layout.node(run).isPresent());
+        connections.keepOnly(run -> layout.node(run).isPresent());
       }
       return layout;
     }
@@ -193,37 +196,38 @@ public final class Cluster {
     return catalog.lastKnown(name);
   }
 
-  Layout lastLayout() {
+  ClusterLayout lastLayout() {
     return layout;
   }
 
   /** Takes a service whose store is on a node that is gone, so that it can be deleted. */
   void seize(Placement orphan) {
-    catalog.assign(orphan, new Keeper(presence.lease().run(), orphan.keeper().node(), false));
+    catalog.assign(
+        orphan, new StoreOwner(leaseKeeper.lease().run(), orphan.keeper().node(), false));
   }
 
-  Stay keep(ServiceName name) {
+  BalancingHold keep(ServiceName name) {
     return handovers.keep(name);
   }
 
-  boolean isSelf(Node node) {
-    return node.run().equals(presence.lease().run());
+  boolean isSelf(ClusterNode node) {
+    return node.run().equals(leaseKeeper.lease().run());
   }
 
-  Presence presence() {
-    return presence;
+  NodeLeaseKeeper leaseKeeper() {
+    return leaseKeeper;
   }
 
   Services services() {
     return services;
   }
 
-  Passes passes() {
-    return passes;
+  HandoverBarrier barrier() {
+    return barrier;
   }
 
-  Links links() {
-    return links;
+  NodeConnections connections() {
+    return connections;
   }
 
   static String whyUnavailable(Placement store) {
@@ -235,7 +239,7 @@ public final class Cluster {
             : "its store is in that node's data directory, so start that node");
   }
 
-  private NodeList.Entry entryOf(Node node, Layout now) {
+  private NodeList.Entry entryOf(ClusterNode node, ClusterLayout now) {
     NodeList.State answering =
         now.drained().contains(node.id()) ? NodeList.State.DRAINING : NodeList.State.UP;
     return new NodeList.Entry(
@@ -251,18 +255,18 @@ public final class Cluster {
    * Runs a handover if another node should have more. One at a time, since two that saw the same
    * counts would give away too many.
    */
-  private void balance(BiConsumer<Layout, Node> handover) {
+  private void balance(BiConsumer<ClusterLayout, ClusterNode> handover) {
     synchronized (balancing) {
-      Layout now = look();
-      now.reliefFor(presence.lease().run())
-          .filter(links::isReady)
+      ClusterLayout now = look();
+      now.reliefFor(leaseKeeper.lease().run())
+          .filter(connections::isReady)
           .ifPresent(other -> handover.accept(now, other));
     }
   }
 
-  private Layout catchUp() {
-    Layout now = look();
-    String run = presence.lease().run();
+  private ClusterLayout catchUp() {
+    ClusterLayout now = look();
+    String run = leaseKeeper.lease().run();
     if (now.stores().stream()
         .anyMatch(store -> store.keeper().run().equals(run) && !services.hostsServiceIn(store))) {
       services.catchUp();
@@ -270,13 +274,14 @@ public final class Cluster {
     return now;
   }
 
-  private Layout read() {
-    return new Layout(catalog.placements(), Set.copyOf(shelf.names(DRAINED)), presence.nodes());
+  private ClusterLayout read() {
+    return new ClusterLayout(
+        catalog.placements(), Set.copyOf(keyValues.names(DRAINED)), leaseKeeper.nodes());
   }
 
-  private Optional<Keeper> heirOf(Placement orphan, Layout now) {
-    Optional<Node> self = now.node(presence.lease().run());
-    Optional<Node> heir;
+  private Optional<StoreOwner> heirOf(Placement orphan, ClusterLayout now) {
+    Optional<ClusterNode> self = now.node(leaseKeeper.lease().run());
+    Optional<ClusterNode> heir;
     if (!orphan.isMovable()) {
       heir =
           self.filter(
@@ -287,12 +292,14 @@ public final class Cluster {
       heir =
           orphan.service() == null
               ? self
-              : now.leastBusy().filter(node -> isSelf(node) || links.isReady(node)).or(() -> self);
+              : now.leastBusy()
+                  .filter(node -> isSelf(node) || connections.isReady(node))
+                  .or(() -> self);
     }
-    return heir.map(node -> new Keeper(node.run(), node.id(), false));
+    return heir.map(node -> new StoreOwner(node.run(), node.id(), false));
   }
 
-  private static Node require(Layout now, String nodeId) {
+  private static ClusterNode require(ClusterLayout now, String nodeId) {
     return now.nodes().stream()
         .filter(node -> node.id().equals(nodeId))
         .max(Comparator.comparing(node -> node.card().started()))

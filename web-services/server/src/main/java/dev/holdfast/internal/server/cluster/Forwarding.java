@@ -1,16 +1,16 @@
 package dev.holdfast.internal.server.cluster;
 
-import dev.holdfast.internal.protocol.http.Answer;
+import dev.holdfast.internal.protocol.http.HttpAnswer;
 import dev.holdfast.internal.protocol.http.Request;
-import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.http.Abortable;
 import dev.holdfast.internal.server.http.Locations;
 import dev.holdfast.internal.server.http.ProblemPage;
 import dev.holdfast.internal.server.http.WatchedInput;
-import dev.holdfast.internal.server.node.Node;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.OutcomeUnknownException;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.node.ClusterNode;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -46,8 +46,8 @@ final class Forwarding {
           "X-Accel-Buffering",
           "X-Content-Type-Options");
 
-  private final Links links;
-  private final Call call;
+  private final NodeConnections connections;
+  private final AdmittedRequest call;
   private final HttpServletRequest request;
   private final HttpServletResponse response;
   private final String target;
@@ -56,8 +56,12 @@ final class Forwarding {
   private boolean answering;
   private boolean bodySpent;
 
-  Forwarding(Links links, Call call, HttpServletRequest request, HttpServletResponse response) {
-    this.links = links;
+  Forwarding(
+      NodeConnections connections,
+      AdmittedRequest call,
+      HttpServletRequest request,
+      HttpServletResponse response) {
+    this.connections = connections;
     this.call = call;
     this.request = request;
     this.response = response;
@@ -72,11 +76,11 @@ final class Forwarding {
   }
 
   /** It goes on to later owners while that cannot make the request take effect twice. */
-  void run(Node first, OwnerSearch search) throws IOException {
+  void run(ClusterNode first, OwnerSearch search) throws IOException {
     try {
       Request copy = copy();
-      Links.Content body = body();
-      for (Node owner = first; !tryAt(owner, copy, body); ) {
+      NodeConnections.Content body = body();
+      for (ClusterNode owner = first; !tryAt(owner, copy, body); ) {
         owner =
             search
                 .next()
@@ -98,12 +102,12 @@ final class Forwarding {
     }
   }
 
-  private boolean tryAt(Node owner, Request copy, Links.Content body) {
+  private boolean tryAt(ClusterNode owner, Request copy, NodeConnections.Content body) {
     try {
-      return links.send(owner, call, copy, body, this::relay);
+      return connections.send(owner, call, copy, body, this::relay);
     } catch (StoreException e) {
       if (e.code() != ErrorCode.UNAVAILABLE
-          || e instanceof OutcomeUnknownException
+          || e instanceof CommitInDoubtException
           || answering
           || bodySpent
           || owner.card().url() == null) {
@@ -120,7 +124,7 @@ final class Forwarding {
             || method.equals("HEAD")
             || target.matches("/api/v1/services/[^/]+/fetch(\\?.*)?");
     Map<String, String> headers = new HashMap<>();
-    Hop.REQUEST_HEADERS.forEach(
+    ForwardingHeader.REQUEST_HEADERS.forEach(
         name ->
             Optional.ofNullable(request.getHeader(name))
                 .ifPresent(value -> headers.put(name, ForwardedRequest.encoded(name, value))));
@@ -129,15 +133,15 @@ final class Forwarding {
         .withOnlyHeaders(headers);
   }
 
-  private Links.Content body() throws IOException {
+  private NodeConnections.Content body() throws IOException {
     InputStream body = request.getInputStream();
     byte[] start = body.readNBytes(KEPT_BODY_BYTES);
-    return new Links.Content(
+    return new NodeConnections.Content(
         start,
         start.length < KEPT_BODY_BYTES ? null : new WatchedInput(body, bytes -> bodySpent = true));
   }
 
-  private boolean relay(Answer answer) throws IOException {
+  private boolean relay(HttpAnswer answer) throws IOException {
     answering = true;
     response.setStatus(answer.status());
     ANSWER_HEADERS.forEach(

@@ -1,17 +1,17 @@
 package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.server.catalog.DatabaseCatalog;
-import dev.holdfast.internal.server.catalog.Keeper;
-import dev.holdfast.internal.server.catalog.Loan;
 import dev.holdfast.internal.server.catalog.Placement;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.catalog.Services;
-import dev.holdfast.internal.server.node.Node;
-import dev.holdfast.internal.server.node.Presence;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.ConflictException;
+import dev.holdfast.internal.server.catalog.StoreOwner;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
+import dev.holdfast.internal.server.node.ClusterNode;
+import dev.holdfast.internal.server.node.NodeLeaseKeeper;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
@@ -31,26 +31,26 @@ final class Handovers {
   }
 
   private final DatabaseCatalog catalog;
-  private final Presence presence;
+  private final NodeLeaseKeeper leaseKeeper;
   private final Services services;
-  private final Passes passes;
+  private final HandoverBarrier barrier;
 
   /** A name stands here once for each request that needs it here, but has no pass. */
   private final Queue<ServiceName> kept = new ConcurrentLinkedQueue<>();
 
-  Handovers(DatabaseCatalog catalog, Services services, Passes passes) {
+  Handovers(DatabaseCatalog catalog, Services services, HandoverBarrier barrier) {
     this.catalog = catalog;
-    this.presence = catalog.presence();
+    this.leaseKeeper = catalog.leaseKeeper();
     this.services = services;
-    this.passes = passes;
+    this.barrier = barrier;
   }
 
   /** Undoes a {@link Cluster#seize} whose deletion failed, once the store's own node is back. */
-  void returnSeized(Layout now, String run) {
+  void returnSeized(ClusterLayout now, String run) {
     for (Placement store : now.servicesOf(run)) {
       if (!store.isMovable()
           && services.hostsServiceIn(store)
-          && !store.keeper().node().equals(presence.card().id())) {
+          && !store.keeper().node().equals(leaseKeeper.card().id())) {
         now.nodes().stream()
             .filter(node -> node.id().equals(store.keeper().node()))
             .findAny()
@@ -59,19 +59,20 @@ final class Handovers {
                     services.handOver(
                         store.serviceName(),
                         () -> store,
-                        same -> catalog.assign(same, new Keeper(home.run(), home.id(), false))));
+                        same ->
+                            catalog.assign(same, new StoreOwner(home.run(), home.id(), false))));
       }
     }
   }
 
-  Stay keep(ServiceName name) {
+  BalancingHold keep(ServiceName name) {
     kept.add(name);
     return () -> kept.remove(name);
   }
 
   /** Gives one service to a node that should have more, if one can go. */
-  void relieve(Layout now, String run, Node other) {
-    boolean draining = now.drained().contains(presence.card().id());
+  void relieve(ClusterLayout now, String run, ClusterNode other) {
+    boolean draining = now.drained().contains(leaseKeeper.card().id());
     List<ServiceName> candidates =
         now.servicesOf(run).stream()
             .filter(
@@ -95,8 +96,8 @@ final class Handovers {
     }
   }
 
-  void handOver(ServiceName name, Node target, Reason reason) {
-    passes.holdingBack(
+  void handOver(ServiceName name, ClusterNode target, Reason reason) {
+    barrier.holdingBack(
         name,
         reason == Reason.BALANCE ? IDLE_PATIENCE : ORDERED_PATIENCE,
         alone -> {
@@ -106,7 +107,7 @@ final class Handovers {
                 () -> ownMovable(name),
                 store ->
                     catalog.assign(
-                        store, new Keeper(target.run(), target.id(), reason == Reason.ORDER)));
+                        store, new StoreOwner(target.run(), target.id(), reason == Reason.ORDER)));
           }
         });
   }
@@ -114,10 +115,11 @@ final class Handovers {
   private Placement ownMovable(ServiceName name) {
     return catalog
         .lastKnown(name)
-        .filter(store -> store.isMovable() && store.keeper().run().equals(presence.lease().run()))
+        .filter(
+            store -> store.isMovable() && store.keeper().run().equals(leaseKeeper.lease().run()))
         .orElseThrow(
             () ->
-                new ConflictException(
+                new CommitConflictException(
                     name
                         + " is stored in its node's data directory; migrate it to \"database\" first",
                     List.of()));
@@ -125,8 +127,8 @@ final class Handovers {
 
   /** Whether a move would cost no client anything. */
   private boolean isIdle(ServiceName name) {
-    try (Loan loan = services.borrow(name)) {
-      ObjectStore store = loan.store();
+    try (ServiceUse use = services.borrow(name)) {
+      ObjectStore store = use.store();
       return store.transactions().isEmpty()
           && store.replicas().stream().allMatch(replica -> replica.settings().durable())
           && store.collector().status().phase() == CollectorStatus.Phase.IDLE;

@@ -1,10 +1,10 @@
 package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.server.catalog.Placement;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.node.Node;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.node.ClusterNode;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
@@ -27,11 +27,11 @@ final class OwnerSearch {
     this.cluster = cluster;
     this.name = name;
     this.deadlineNanos =
-        System.nanoTime() + cluster.presence().leaseLength().plus(TAKEOVER).toNanos();
+        System.nanoTime() + cluster.leaseKeeper().leaseLength().plus(TAKEOVER).toNanos();
   }
 
   /** Another node that had it a moment ago. This reads nothing. */
-  Optional<Node> likely() {
+  Optional<ClusterNode> likely() {
     return cluster
         .lastKnown(name)
         .flatMap(store -> cluster.lastLayout().node(store.keeper().run()))
@@ -39,7 +39,7 @@ final class OwnerSearch {
   }
 
   /** Empty if there is no such service. A later call means that the last answer was of no use. */
-  Optional<Node> next() {
+  Optional<ClusterNode> next() {
     while (true) {
       cluster.services().checkReady();
       boolean again = asked;
@@ -47,12 +47,12 @@ final class OwnerSearch {
       if (again) {
         LockSupport.parkNanos(PAUSE.toNanos());
       }
-      Layout now = cluster.look();
+      ClusterLayout now = cluster.look();
       Placement store = cluster.lastKnown(name).orElse(null);
       if (store == null) {
         return Optional.empty();
       }
-      Optional<Node> owner = now.node(store.keeper().run());
+      Optional<ClusterNode> owner = now.node(store.keeper().run());
       if (System.nanoTime() - deadlineNanos > 0
           || (owner.isEmpty() && !store.isMovable() && now.stores().contains(store))) {
         throw new StoreException(

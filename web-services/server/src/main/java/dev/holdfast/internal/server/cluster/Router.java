@@ -1,18 +1,18 @@
 package dev.holdfast.internal.server.cluster;
 
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
-import dev.holdfast.internal.server.access.Call;
-import dev.holdfast.internal.server.catalog.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.http.Abortable;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.ProblemPage;
 import dev.holdfast.internal.server.http.Problems;
-import dev.holdfast.internal.server.node.Node;
-import dev.holdfast.internal.server.node.NodeCard;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.node.ClusterNode;
+import dev.holdfast.internal.server.node.NodeDetails;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.inject.Inject;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.FilterChain;
@@ -54,7 +54,7 @@ public class Router extends HttpFilter {
 
   private final transient Semaphore awaitingOpen = new Semaphore(MOST_AWAITING_OPEN);
 
-  private final transient SeenHops seen = new SeenHops();
+  private final transient SeenForwards seen = new SeenForwards();
 
   @Inject transient Optional<Cluster> clustering;
   @Inject transient Authenticator authenticator;
@@ -72,7 +72,7 @@ public class Router extends HttpFilter {
     Matcher path = OF_SERVICE.matcher(Objects.requireNonNullElse(sent.getPathInfo(), ""));
     try {
       HttpServletRequest request = admitHop(cluster, sent, response);
-      Call vouched = (Call) request.getAttribute(Call.VOUCHED);
+      AdmittedRequest vouched = (AdmittedRequest) request.getAttribute(AdmittedRequest.VOUCHED);
       if (!path.matches()
           || !route(cluster, new ServiceName(path.group(1)), vouched, request, response, chain)) {
         chain.doFilter(request, response);
@@ -93,20 +93,21 @@ public class Router extends HttpFilter {
   private HttpServletRequest admitHop(
       Cluster cluster, HttpServletRequest request, HttpServletResponse response)
       throws IOException {
-    String header = request.getHeader(Hop.HEADER);
+    String header = request.getHeader(ForwardingHeader.HEADER);
     if (header == null) {
       return request;
     }
-    NodeCard self = cluster.presence().card();
+    NodeDetails self = cluster.leaseKeeper().card();
     boolean hasBody = ForwardedRequest.hasBody(request);
-    Hop.Head head =
-        new Hop.Head(
+    ForwardingHeader.Head head =
+        new ForwardingHeader.Head(
             request.getMethod(), Forwarding.targetOf(request), request::getHeader, hasBody);
-    Hop hop = Hop.verify(header, self, head);
+    ForwardingHeader hop = ForwardingHeader.verify(header, self, head);
     seen.admit(hop);
-    response.setHeader(Hop.RECEIPT, hop.receipt(self));
+    response.setHeader(ForwardingHeader.RECEIPT, hop.receipt(self));
     request.setAttribute(
-        Call.VOUCHED, authenticator.vouchedFor(hop.callerId(), hop.proof(), hop.count()));
+        AdmittedRequest.VOUCHED,
+        authenticator.vouchedFor(hop.callerId(), hop.proof(), hop.count()));
     return new ForwardedRequest(
         request,
         hasBody
@@ -118,7 +119,7 @@ public class Router extends HttpFilter {
   private boolean route(
       Cluster cluster,
       ServiceName name,
-      @Nullable Call vouched,
+      @Nullable AdmittedRequest vouched,
       HttpServletRequest request,
       HttpServletResponse response,
       FilterChain chain)
@@ -126,7 +127,7 @@ public class Router extends HttpFilter {
     if (serveIfHere(cluster, name, request, response, chain)) {
       return true;
     }
-    Call call =
+    AdmittedRequest call =
         vouched != null
             ? vouched
             : authenticator.identify(
@@ -145,8 +146,8 @@ public class Router extends HttpFilter {
     }
     OwnerSearch search = new OwnerSearch(cluster, name);
     // The node that sent it here may know better than this one.
-    Optional<Node> owner =
-        (call.hops() == 0 ? search.likely() : Optional.<Node>empty()).or(search::next);
+    Optional<ClusterNode> owner =
+        (call.hops() == 0 ? search.likely() : Optional.<ClusterNode>empty()).or(search::next);
     for (; owner.isPresent() && cluster.isSelf(owner.get()); owner = search.next()) {
       catchUp(cluster);
       if (serveIfHere(cluster, name, request, response, chain)) {
@@ -156,7 +157,7 @@ public class Router extends HttpFilter {
     owner.ifPresent(
         node ->
             forward(
-                new Forwarding(cluster.links(), call, request, response),
+                new Forwarding(cluster.connections(), call, request, response),
                 call,
                 node,
                 search,
@@ -186,7 +187,7 @@ public class Router extends HttpFilter {
     if (!cluster.services().hosts(name)) {
       return false;
     }
-    Lock pass = cluster.passes().of(name);
+    Lock pass = cluster.barrier().of(name);
     pass.lock();
     try {
       boolean here = cluster.services().hosts(name);
@@ -201,8 +202,8 @@ public class Router extends HttpFilter {
 
   private void forward(
       Forwarding forwarding,
-      Call call,
-      Node owner,
+      AdmittedRequest call,
+      ClusterNode owner,
       OwnerSearch search,
       HttpServletRequest request) {
     if (call.hops() >= MOST_HOPS) {

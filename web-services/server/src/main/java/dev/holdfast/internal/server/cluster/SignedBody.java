@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.cluster;
 
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.InputStream;

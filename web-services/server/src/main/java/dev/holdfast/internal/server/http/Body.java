@@ -3,11 +3,11 @@ package dev.holdfast.internal.server.http;
 import dev.holdfast.internal.protocol.file.TextFiles;
 import dev.holdfast.internal.protocol.message.Problem;
 import dev.holdfast.internal.protocol.wire.BadContentException;
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapPool;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Context;
@@ -63,7 +63,7 @@ public final class Body implements Closeable {
   }
 
   /** Reads one message in JSON or CBOR, gzipped or not. An empty body is {@code {}}. */
-  public <T> T read(Codec<T> codec) throws IOException {
+  public <T> T read(MessageCodec<T> codec) throws IOException {
     String type = header(HttpHeaders.CONTENT_TYPE);
     Optional<Encoding> encoding =
         UNSTATED.contains(type) ? Optional.of(Encoding.JSON) : Encoding.ofContentType(type);

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.http;
 
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapPool;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -27,11 +27,11 @@ public final class DirectExchange implements AutoCloseable {
   }
 
   /** Reads a body in CBOR whose length the caller has checked. */
-  public <T> T read(Codec<T> codec) throws IOException {
+  public <T> T read(MessageCodec<T> codec) throws IOException {
     HeapPool.Share share = longCalls.pool().share();
     try {
       return Encoding.CBOR.readOptionalRequest(
-          codec, longCalls.stalls().watch(request.getInputStream(), share), share);
+          codec, longCalls.slowClients().watch(request.getInputStream(), share), share);
     } finally {
       share.release();
     }
@@ -44,7 +44,7 @@ public final class DirectExchange implements AutoCloseable {
   /** Begins a successful answer. */
   public OutputStream answer(String mediaType) throws IOException {
     response.setContentType(mediaType);
-    return longCalls.stalls().watch(response.getOutputStream(), answerShare);
+    return longCalls.slowClients().watch(response.getOutputStream(), answerShare);
   }
 
   @Override

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.http;
 
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
@@ -42,7 +42,7 @@ public final class EventStream {
     context.addListener(new Ending());
   }
 
-  public <T> void event(long id, Codec<T> codec, T message) throws IOException {
+  public <T> void event(long id, MessageCodec<T> codec, T message) throws IOException {
     send("id: " + id + "\n", codec, message);
   }
 
@@ -73,7 +73,7 @@ public final class EventStream {
     }
   }
 
-  private <T> void send(String fields, Codec<T> codec, T message) throws IOException {
+  private <T> void send(String fields, MessageCodec<T> codec, T message) throws IOException {
     write(fields + "data: ");
     // It is one line, since JSON escapes the line breaks in strings.
     Encoding.JSON.write(codec, message, out);

@@ -42,7 +42,8 @@ public class HeapShares
   public void filter(ContainerRequestContext request) {
     Shares shares = new Shares(longCalls.pool().share(), longCalls.pool().share());
     request.setProperty(SHARES, shares);
-    request.setEntityStream(longCalls.stalls().watch(request.getEntityStream(), shares.body()));
+    request.setEntityStream(
+        longCalls.slowClients().watch(request.getEntityStream(), shares.body()));
   }
 
   @Override
@@ -63,7 +64,7 @@ public class HeapShares
     }
     OutputStream out = context.getOutputStream();
     try {
-      context.setOutputStream(longCalls.stalls().watch(out, shares.answer()));
+      context.setOutputStream(longCalls.slowClients().watch(out, shares.answer()));
       context.proceed();
     } finally {
       context.setOutputStream(out);

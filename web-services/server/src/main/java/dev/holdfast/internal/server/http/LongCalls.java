@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.http;
 
-import dev.holdfast.internal.protocol.wire.Codec;
 import dev.holdfast.internal.protocol.wire.HeapPool;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.annotation.PreDestroy;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
@@ -43,8 +43,8 @@ public class LongCalls {
   private final int mostWaiters =
       (int) Math.min(Runtime.getRuntime().maxMemory() / 3 / WAITER_BYTES, Integer.MAX_VALUE);
   private final Semaphore waiters = new Semaphore(mostWaiters);
-  private final Stalls stalls = new Stalls(System::nanoTime);
-  private final HeapPool pool = HeapPool.ofHeap(stalls::endHolders);
+  private final SlowClients slowClients = new SlowClients(System::nanoTime);
+  private final HeapPool pool = HeapPool.ofHeap(slowClients::endHolders);
   private final Semaphore transfers = new Semaphore(TRANSFERS);
   private final ExecutorService answerers = Executors.newCachedThreadPool(named("holdfast-answer"));
   private final ExecutorService workers =
@@ -59,7 +59,7 @@ public class LongCalls {
   /** Runs on the caller's thread, unless too many do so already. */
   public <T> T transfer(Transfer<T> transfer) throws IOException {
     if (!transfers.tryAcquire()) {
-      stalls.endAll();
+      slowClients.endAll();
       throw tooMany(
           TRANSFERS + " imports, exports, documents, blobs, backups and restores at a time");
     }
@@ -87,8 +87,8 @@ public class LongCalls {
     return wait;
   }
 
-  Stalls stalls() {
-    return stalls;
+  SlowClients slowClients() {
+    return slowClients;
   }
 
   HeapPool pool() {
@@ -106,7 +106,8 @@ public class LongCalls {
 
   /** Answers when the outcome is there, and not on the thread that completes it. */
   @SuppressWarnings("FutureReturnValueIgnored") // the failure goes to the client
-  public <T> void answer(AsyncResponse response, Codec<T> codec, CompletableFuture<T> outcome) {
+  public <T> void answer(
+      AsyncResponse response, MessageCodec<T> codec, CompletableFuture<T> outcome) {
     outcome.whenCompleteAsync(
         (message, failure) -> {
           if (failure == null) {
@@ -123,7 +124,7 @@ public class LongCalls {
     return answerers;
   }
 
-  void stopping(@Observes @Priority(Stopping.FINISH_ANSWERS) Stopping event) {
+  void stopping(@Observes @Priority(ServerStopping.FINISH_ANSWERS) ServerStopping event) {
     stop();
   }
 

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.http;
 
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashSet;
 import java.util.Locale;
 import java.util.Set;

@@ -2,8 +2,8 @@ package dev.holdfast.internal.server.http;
 
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Problem;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.HttpHeaders;

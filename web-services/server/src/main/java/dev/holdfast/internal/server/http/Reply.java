@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.http;
 
-import dev.holdfast.internal.protocol.message.PackedGraphs;
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.fetch.Graph;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.ext.MessageBodyWriter;
@@ -14,7 +14,7 @@ import java.lang.annotation.Annotation;
 import java.lang.reflect.Type;
 
 /** A message on its way out, in the encoding that the client asked for. */
-public record Reply<T>(Codec<T> codec, T message) {
+public record Reply<T>(MessageCodec<T> codec, T message) {
   public static final String JSON = "application/json";
 
   /** With a lower weight, so that a client who takes anything gets JSON. */

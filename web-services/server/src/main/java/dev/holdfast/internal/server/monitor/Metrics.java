@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.monitor;
 
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
@@ -50,21 +50,21 @@ public final class Metrics implements AutoCloseable {
   }
 
   /** They start from nothing when the name passes to another service. */
-  public ServiceMeters of(Loan loan) {
-    ServiceMeters known = byService.get(loan.entry().name());
-    if (known != null && known.isOf(loan.store())) {
+  public ServiceMeters of(ServiceUse use) {
+    ServiceMeters known = byService.get(use.entry().name());
+    if (known != null && known.isOf(use.store())) {
       return known;
     }
     return byService.compute(
-        loan.entry().name(),
+        use.entry().name(),
         (name, old) -> {
-          if (old != null && old.isOf(loan.store())) {
+          if (old != null && old.isOf(use.store())) {
             return old;
           }
           if (old != null) {
             old.remove();
           }
-          return new ServiceMeters(registry, name, loan.store(), clock);
+          return new ServiceMeters(registry, name, use.store(), clock);
         });
   }
 
@@ -72,9 +72,9 @@ public final class Metrics implements AutoCloseable {
   public synchronized void sample() {
     Set<ServiceName> gone = new HashSet<>(byService.keySet());
     services.forEachOpen(
-        loan -> {
-          gone.remove(loan.entry().name());
-          of(loan).sample();
+        use -> {
+          gone.remove(use.entry().name());
+          of(use).sample();
         });
     gone.forEach(
         name ->

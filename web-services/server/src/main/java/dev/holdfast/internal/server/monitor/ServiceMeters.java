@@ -1,14 +1,14 @@
 package dev.holdfast.internal.server.monitor;
 
-import dev.holdfast.internal.protocol.message.ServiceHistory;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectorStatus;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.protocol.message.service.ServiceHistory;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.ReplicaInfo;
 import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -88,7 +88,7 @@ public final class ServiceMeters {
       T result = commit.get();
       commits.record(System.nanoTime() - start, TimeUnit.NANOSECONDS);
       return result;
-    } catch (ConflictException e) {
+    } catch (CommitConflictException e) {
       conflicts.increment();
       throw e;
     }
@@ -120,7 +120,7 @@ public final class ServiceMeters {
   public void sample() {
     ServiceInfo info = store.info();
     CollectorStatus collector = store.collector().status();
-    List<ReplicaInfo> replicas = store.replicas();
+    List<RegistrationInfo> replicas = store.replicas();
     int transactions = store.transactions().size();
     synchronized (this) {
       set("holdfast.seq", "The last commit", info.seq());
@@ -131,11 +131,11 @@ public final class ServiceMeters {
       set(
           "holdfast.replicas.unreported",
           "Replicas that keep all garbage until they report",
-          replicas.stream().filter(ReplicaInfo::unreported).count());
+          replicas.stream().filter(RegistrationInfo::unreported).count());
       set(
           "holdfast.replicas.holdings",
           "Objects that replicas hold directly",
-          replicas.stream().mapToLong(ReplicaInfo::holdings).sum());
+          replicas.stream().mapToLong(RegistrationInfo::holdings).sum());
       set(
           "holdfast.collector.active",
           "1 while the collector works",

@@ -1,16 +1,16 @@
 package dev.holdfast.internal.server.peer;
 
-import dev.holdfast.internal.federation.talk.Network;
-import dev.holdfast.internal.protocol.http.Answer;
+import dev.holdfast.internal.federation.messaging.Network;
 import dev.holdfast.internal.protocol.http.Cancellation;
+import dev.holdfast.internal.protocol.http.HttpAnswer;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
-import dev.holdfast.internal.protocol.message.Endpoint;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -28,7 +28,7 @@ public final class HttpNetwork implements Network, AutoCloseable {
   private static final Duration SIGN_OF_LIFE = Duration.ofSeconds(10);
   private static final int MOST_ANSWER_BYTES = 256 << 20;
 
-  private final Map<Endpoint, HttpTransport> transports = new ConcurrentHashMap<>();
+  private final Map<PeerEndpoint, HttpTransport> transports = new ConcurrentHashMap<>();
   private final Set<Cancellation> calls = ConcurrentHashMap.newKeySet();
   private volatile boolean closed;
 
@@ -41,10 +41,10 @@ public final class HttpNetwork implements Network, AutoCloseable {
         throw new StoreException(ErrorCode.UNAVAILABLE, "the service is closing");
       }
       HttpTransport transport =
-          transports.computeIfAbsent(new Endpoint(url, token), key -> transport(url, token));
+          transports.computeIfAbsent(new PeerEndpoint(url, token), key -> transport(url, token));
       if (patience.compareTo(TIMEOUTS.silence()) > 0) {
         // A long wait is for a service that works, and not for one that hangs.
-        transport.send(Request.of("GET", "").withPatience(SIGN_OF_LIFE), Answer::status, call);
+        transport.send(Request.of("GET", "").withPatience(SIGN_OF_LIFE), HttpAnswer::status, call);
       }
       return transport.send(
           Request.of("POST", "/federation")
@@ -80,7 +80,7 @@ public final class HttpNetwork implements Network, AutoCloseable {
     }
   }
 
-  private static byte[] bytesOf(Answer answer) throws IOException {
+  private static byte[] bytesOf(HttpAnswer answer) throws IOException {
     byte[] bytes = answer.body().readNBytes(MOST_ANSWER_BYTES);
     if (!answer.contentType().startsWith(MEDIA_TYPE) || bytes.length == MOST_ANSWER_BYTES) {
       throw new IOException("the answer is not a Holdfast service's, or is over 256 MiB");

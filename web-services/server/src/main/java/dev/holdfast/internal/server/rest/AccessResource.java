@@ -1,21 +1,21 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.protocol.message.AuditPage;
-import dev.holdfast.internal.protocol.message.Identity;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.TokenDescription;
-import dev.holdfast.internal.protocol.message.TokenList;
-import dev.holdfast.internal.protocol.message.TokenRequest;
+import dev.holdfast.internal.protocol.message.access.AuditPage;
+import dev.holdfast.internal.protocol.message.access.Identity;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.access.TokenDescription;
+import dev.holdfast.internal.protocol.message.access.TokenList;
+import dev.holdfast.internal.protocol.message.access.TokenRequest;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
-import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.access.Tokens;
-import dev.holdfast.internal.server.catalog.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletRequest;
@@ -48,7 +48,8 @@ public class AccessResource {
   @Path("tokens")
   @Needs(value = Role.ADMIN, on = Needs.Scope.OWN)
   public Reply<TokenList> list(@Context SecurityContext security) {
-    return new Reply<>(Messages.TOKEN_LIST, new TokenList(tokens.list(Call.of(security).caller())));
+    return new Reply<>(
+        Messages.TOKEN_LIST, new TokenList(tokens.list(AdmittedRequest.of(security).caller())));
   }
 
   @POST
@@ -58,7 +59,7 @@ public class AccessResource {
       throws IOException {
     TokenRequest request = body.read(Messages.TOKEN_REQUEST);
     Optional.ofNullable(request.service()).ifPresent(ServiceName::new);
-    Call call = Call.of(security);
+    AdmittedRequest call = AdmittedRequest.of(security);
     TokenDescription token = tokens.issue(call.caller(), request);
     describe(call, token);
     return Response.created(uri.getAbsolutePathBuilder().segment(token.id()).build())
@@ -70,7 +71,7 @@ public class AccessResource {
   @Path("tokens/{id}")
   @Needs(value = Role.ADMIN, on = Needs.Scope.OWN, audit = "revoke token")
   public void revoke(@Context SecurityContext security, @PathParam("id") String id) {
-    Call call = Call.of(security);
+    AdmittedRequest call = AdmittedRequest.of(security);
     describe(call, tokens.revoke(call.caller(), id));
   }
 
@@ -78,14 +79,14 @@ public class AccessResource {
   @Path("session")
   @Needs(value = Role.READER, on = Needs.Scope.OWN)
   public Reply<Identity> identity(@Context SecurityContext security) {
-    return new Reply<>(Messages.IDENTITY, Call.of(security).caller().identity());
+    return new Reply<>(Messages.IDENTITY, AdmittedRequest.of(security).caller().identity());
   }
 
   @POST
   @Path("session")
   @Needs(value = Role.READER, on = Needs.Scope.SIGN_IN, audit = "sign in")
   public Response signIn(@Context SecurityContext security, @Context HttpServletRequest request) {
-    String cookie = authenticator.openSession(Call.of(security).caller(), head(request));
+    String cookie = authenticator.openSession(AdmittedRequest.of(security).caller(), head(request));
     return Response.ok(identity(security)).header(HttpHeaders.SET_COOKIE, cookie).build();
   }
 
@@ -104,7 +105,9 @@ public class AccessResource {
   public Response issueCode(@Context SecurityContext security) {
     return Response.status(Response.Status.CREATED)
         .entity(
-            new Reply<>(Messages.SIGN_IN_CODE, authenticator.issueCode(Call.of(security).caller())))
+            new Reply<>(
+                Messages.SIGN_IN_CODE,
+                authenticator.issueCode(AdmittedRequest.of(security).caller())))
         .build();
   }
 
@@ -113,10 +116,11 @@ public class AccessResource {
   @Needs(value = Role.ADMIN, on = Needs.Scope.OWN)
   public Reply<AuditPage> audit(
       @Context SecurityContext security, @QueryParam("before") @Nullable String before) {
-    return new Reply<>(Messages.AUDIT_PAGE, audit.page(Call.of(security).caller(), before));
+    return new Reply<>(
+        Messages.AUDIT_PAGE, audit.page(AdmittedRequest.of(security).caller(), before));
   }
 
-  private static void describe(Call call, TokenDescription token) {
+  private static void describe(AdmittedRequest call, TokenDescription token) {
     call.concern(token.service());
     call.describe(
         "%s %s (%s)"

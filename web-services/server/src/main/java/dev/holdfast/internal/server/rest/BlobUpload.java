@@ -1,12 +1,12 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.blob.BlobForm;
-import dev.holdfast.internal.protocol.message.NewBlob;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.FetchRequest;
+import dev.holdfast.internal.protocol.message.graph.NewBlob;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.io.InputStream;

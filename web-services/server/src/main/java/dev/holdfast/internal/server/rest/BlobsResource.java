@@ -3,23 +3,23 @@ package dev.holdfast.internal.server.rest;
 import dev.holdfast.internal.blob.BlobForm;
 import dev.holdfast.internal.blob.BlobInput;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.NewBlob;
 import dev.holdfast.internal.protocol.message.Problem;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.graph.NewBlob;
+import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.ReadMeter;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoredObject;
+import dev.holdfast.internal.server.storage.ReadMeter;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -53,7 +53,7 @@ public class BlobsResource {
   private static final int BUFFER_BYTES = 64 << 10;
 
   @Inject Services services;
-  @Inject Gate gate;
+  @Inject ServiceAccess access;
   @Inject LongCalls longCalls;
 
   @POST
@@ -67,8 +67,8 @@ public class BlobsResource {
       @Context UriInfo uri,
       Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
-      BlobUpload upload = new BlobUpload(service, body.bytes(service.loan()::checkNotRecalled));
+    try (GuardedService service = access.enter(address)) {
+      BlobUpload upload = new BlobUpload(service, body.bytes(service.use()::checkNotRecalled));
       NewBlob blob = longCalls.transfer(() -> upload.commit(root, replica));
       return Response.created(uri.getAbsolutePathBuilder().segment(blob.id()).build())
           .entity(new Reply<>(Messages.NEW_BLOB, blob))
@@ -83,8 +83,8 @@ public class BlobsResource {
   public Reply<NewBlob> stage(
       @BeanParam ServiceAddress address, @PathParam("id") String transaction, Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
-      BlobUpload upload = new BlobUpload(service, body.bytes(service.loan()::checkNotRecalled));
+    try (GuardedService service = access.enter(address)) {
+      BlobUpload upload = new BlobUpload(service, body.bytes(service.use()::checkNotRecalled));
       return new Reply<>(Messages.NEW_BLOB, longCalls.transfer(() -> upload.stage(transaction)));
     }
   }
@@ -100,9 +100,9 @@ public class BlobsResource {
       @HeaderParam("If-Range") @Nullable String ifRange,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String ifNoneMatch,
       @Context HttpServletRequest request) {
-    try (ReadMeter.Account heap = gate.meter(address);
-        Loan loan = address.borrow(services)) {
-      Graph graph = loan.store().fetch(FetchRequest.of(Ids.parse(id)));
+    try (ReadMeter.Account heap = access.meter(address);
+        ServiceUse use = address.borrow(services)) {
+      Graph graph = use.store().fetch(FetchRequest.of(WireIds.parse(id)));
       StoredObject header = graph.objects().get(0);
       BlobForm blob = BlobForm.of(header);
       GraphTag tag = new GraphTag(graph.epoch() + "-" + header.id() + "-" + header.version());
@@ -117,7 +117,7 @@ public class BlobsResource {
       }
       ByteRange part = asked == null ? new ByteRange(0, blob.size()) : asked;
       StreamingOutput content =
-          out -> longCalls.transfer(() -> send(address, loan, header.id(), blob, part, out));
+          out -> longCalls.transfer(() -> send(address, use, header.id(), blob, part, out));
       return status(asked, blob)
           // Jersey runs HEAD as GET, and would have all of it read and thrown away.
           .entity(request.getMethod().equals(HttpMethod.HEAD) ? null : content)
@@ -154,22 +154,22 @@ public class BlobsResource {
   // It takes a loan of its own, because it runs after the route has returned.
   private long send(
       ServiceAddress address,
-      Loan earlier,
+      ServiceUse earlier,
       long id,
       BlobForm blob,
       ByteRange part,
       OutputStream answer)
       throws IOException {
-    try (Loan loan = earlier.again();
+    try (ServiceUse use = earlier.again();
         ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
-        Snapshot keeper = loan.store().snapshot();
+        Snapshot keeper = use.store().snapshot();
         BlobInput<Long> in =
             new BlobInput<>(
-                blob.size(), blob.chunkSize(), blob.chunks(), ids -> fetch(loan, ids), e -> e)) {
+                blob.size(), blob.chunkSize(), blob.chunks(), ids -> fetch(use, ids), e -> e)) {
       // The snapshot keeps the chunks alive. They are read past it, in case it expires.
       keeper.read(id);
       in.moveTo(part.start());
-      OutputStream out = address.whileAllowed(loan, answer);
+      OutputStream out = address.whileAllowed(use, answer);
       byte[] buffer = new byte[BUFFER_BYTES];
       for (long left = part.length(); left > 0; ) {
         int count = in.read(buffer, 0, (int) Math.min(buffer.length, left));
@@ -182,8 +182,8 @@ public class BlobsResource {
     }
   }
 
-  private static List<Map<String, Value>> fetch(Loan loan, List<Long> chunks) {
-    return loan.store().fetch(FetchRequest.of(chunks)).objects().stream()
+  private static List<Map<String, Value>> fetch(ServiceUse use, List<Long> chunks) {
+    return use.store().fetch(FetchRequest.of(chunks)).objects().stream()
         .map(StoredObject::fields)
         .toList();
   }

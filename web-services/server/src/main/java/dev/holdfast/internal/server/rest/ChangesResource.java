@@ -1,12 +1,12 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.EventStream;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.Changes;
+import dev.holdfast.internal.store.fetch.Changes;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletRequest;
@@ -37,7 +37,7 @@ public class ChangesResource {
   private static final String LAST_EVENT = "Last-Event-ID";
   private static final int KEEP_ALIVE_SECONDS = 15;
 
-  @Inject Gate gate;
+  @Inject ServiceAccess access;
   @Inject LongCalls longCalls;
 
   @GET
@@ -46,14 +46,14 @@ public class ChangesResource {
   @Needs(Role.READER)
   public void changes(
       @BeanParam ServiceAddress address,
-      @BeanParam Interest interest,
+      @BeanParam ChangeFilter filter,
       @Suspended AsyncResponse response) {
-    try (GuardedService service = gate.enter(address)) {
-      long since = interest.since().orElseGet(() -> service.info().seq());
+    try (GuardedService service = access.enter(address)) {
+      long since = filter.since().orElseGet(() -> service.info().seq());
       longCalls.answer(
           response,
           Messages.CHANGES,
-          changes(service, since, interest.replica, interest.patience(0, 0)));
+          changes(service, since, filter.replica, filter.patience(0, 0)));
     }
   }
 
@@ -63,19 +63,19 @@ public class ChangesResource {
   @Needs(Role.READER)
   public void events(
       @BeanParam ServiceAddress address,
-      @BeanParam Interest interest,
+      @BeanParam ChangeFilter filter,
       @HeaderParam(LAST_EVENT) @Nullable String lastEvent,
       @Context HttpServletRequest request,
       @Suspended AsyncResponse response)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
-      Duration silence = interest.patience(1, KEEP_ALIVE_SECONDS);
-      String replica = interest.replica;
+    try (GuardedService service = access.enter(address)) {
+      Duration silence = filter.patience(1, KEEP_ALIVE_SECONDS);
+      String replica = filter.replica;
       // A browser that reconnects repeats the query, so the header must win.
       OptionalLong known =
           lastEvent == null || lastEvent.isEmpty()
-              ? interest.since()
-              : Interest.seq(LAST_EVENT, lastEvent);
+              ? filter.since()
+              : ChangeFilter.seq(LAST_EVENT, lastEvent);
       long since = known.orElseGet(() -> service.info().seq());
       // It does not wait, so a bad request still gets its status, and a good one its headers at
       // once.
@@ -89,7 +89,8 @@ public class ChangesResource {
       if (known.isEmpty()) {
         stream.position(since);
       }
-      new Subscription(seq -> poll(service, seq, replica, silence), stream, longCalls.answerers())
+      new ChangeSubscription(
+              seq -> poll(service, seq, replica, silence), stream, longCalls.answerers())
           .relay(missed);
     }
   }

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.NodeList;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.service.NodeList;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.GET;
@@ -40,7 +40,7 @@ public class ClusterResource {
   @Path("nodes/{id}/drain")
   @Needs(value = Role.ADMIN, on = Needs.Scope.SERVER, audit = "drain node")
   public void drain(@Context SecurityContext security, @PathParam("id") String id) {
-    Call.of(security).describe(StoreException.quote(id));
+    AdmittedRequest.of(security).describe(StoreException.quote(id));
     require(cluster).drain(id);
   }
 
@@ -48,7 +48,7 @@ public class ClusterResource {
   @Path("nodes/{id}/resume")
   @Needs(value = Role.ADMIN, on = Needs.Scope.SERVER, audit = "resume node")
   public void resume(@Context SecurityContext security, @PathParam("id") String id) {
-    Call.of(security).describe(StoreException.quote(id));
+    AdmittedRequest.of(security).describe(StoreException.quote(id));
     require(cluster).resume(id);
   }
 

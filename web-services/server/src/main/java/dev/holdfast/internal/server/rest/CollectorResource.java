@@ -1,22 +1,22 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.federation.Member;
-import dev.holdfast.internal.protocol.message.GcRequest;
-import dev.holdfast.internal.protocol.message.GcSettings;
+import dev.holdfast.internal.federation.FederationMember;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.collector.GcRequest;
+import dev.holdfast.internal.protocol.message.collector.GcSettings;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.CollectionReport;
-import dev.holdfast.internal.store.CollectionRequest;
-import dev.holdfast.internal.store.Collector;
-import dev.holdfast.internal.store.CollectorSettings;
-import dev.holdfast.internal.store.CollectorStatus;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.Collector;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectorStatus;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -47,8 +47,8 @@ public class CollectorResource {
   @Path("{name}/gc")
   @Needs(Role.READER)
   public Reply<CollectorStatus> status(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.COLLECTOR_STATUS, loan.store().collector().status());
+    try (ServiceUse use = address.borrow(services)) {
+      return new Reply<>(Messages.COLLECTOR_STATUS, use.store().collector().status());
     }
   }
 
@@ -62,15 +62,15 @@ public class CollectorResource {
       @Suspended AsyncResponse response)
       throws IOException {
     // The collection needs no loan: it belongs to the store, and ends when that closes.
-    try (Loan loan = address.borrow(services)) {
+    try (ServiceUse use = address.borrow(services)) {
       GcRequest request = body.read(Messages.GC_REQUEST);
       address
           .call()
           .describe(
               (request.partition() == null ? "all partitions" : "partition " + request.partition())
                   + (request.dryRun() ? ", dry run" : ""));
-      Collector collector = loan.store().collector();
-      Member member = loan.member();
+      Collector collector = use.store().collector();
+      FederationMember member = use.member();
       CompletableFuture<CollectionReport> report =
           collector
               .collect(request.collection())
@@ -97,8 +97,8 @@ public class CollectorResource {
   @Path("{name}/gc/settings")
   @Needs(Role.READER)
   public Reply<GcSettings> settings(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      return reply(loan.store().collector().status().settings());
+    try (ServiceUse use = address.borrow(services)) {
+      return reply(use.store().collector().status().settings());
     }
   }
 
@@ -107,14 +107,14 @@ public class CollectorResource {
   @Needs(value = Role.ADMIN, audit = "configure collector")
   public Reply<GcSettings> configure(@BeanParam ServiceAddress address, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (ServiceUse use = address.borrow(services)) {
       GcSettings change = body.read(Messages.GC_SETTINGS);
       address
           .call()
           .describe(
               new String(
                   Encoding.JSON.toBytes(Messages.GC_SETTINGS, change), StandardCharsets.UTF_8));
-      return reply(loan.store().collector().configure(change::applyTo));
+      return reply(use.store().collector().configure(change::applyTo));
     }
   }
 
@@ -137,9 +137,9 @@ public class CollectorResource {
   @Needs(value = Role.ADMIN, audit = "cancel collection")
   public Reply<CollectorStatus> cancel(@BeanParam ServiceAddress address, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (ServiceUse use = address.borrow(services)) {
       body.read(Messages.NO_OPTIONS);
-      Collector collector = loan.store().collector();
+      Collector collector = use.store().collector();
       collector.cancel();
       return new Reply<>(Messages.COLLECTOR_STATUS, collector.status());
     }
@@ -148,9 +148,9 @@ public class CollectorResource {
   private Reply<GcSettings> change(
       ServiceAddress address, Body body, UnaryOperator<CollectorSettings> change)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (ServiceUse use = address.borrow(services)) {
       body.read(Messages.NO_OPTIONS);
-      return reply(loan.store().collector().configure(change));
+      return reply(use.store().collector().configure(change));
     }
   }
 

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.TransactionList;
-import dev.holdfast.internal.protocol.message.TransactionRequest;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.graph.TransactionList;
+import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public class CommitsResource {
   private static final String KEY = "Idempotency-Key";
 
-  @Inject Gate gate;
+  @Inject ServiceAccess access;
 
   @POST
   @Path("{name}/commit")
@@ -41,7 +41,7 @@ public class CommitsResource {
   public Reply<CommitResult> commit(
       @BeanParam ServiceAddress address, @HeaderParam(KEY) @Nullable String key, Body body)
       throws IOException {
-    try (GuardedService service = gate.enterToCommit(address)) {
+    try (GuardedService service = access.enterToCommit(address)) {
       return new Reply<>(
           Messages.COMMIT_RESULT,
           service.commit(address.guard(body.read(Messages.CHANGE_SET)), key));
@@ -52,10 +52,10 @@ public class CommitsResource {
   @Path("{name}/transactions")
   @Needs(Role.ADMIN)
   public Reply<TransactionList> list(@BeanParam ServiceAddress address) {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = access.enter(address)) {
       return new Reply<>(
           Messages.TRANSACTION_LIST,
-          TransactionList.of(service.loan().store().transactions(), service::nameOf));
+          TransactionList.of(service.use().store().transactions(), service::nameOf));
     }
   }
 
@@ -64,7 +64,7 @@ public class CommitsResource {
   @Needs(Role.READER)
   public Response begin(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = access.enter(address)) {
       TransactionRequest request = body.read(Messages.TRANSACTION_REQUEST);
       Transaction transaction = service.begin(request.lease(), request.cachedUpTo());
       return Response.created(uri.getAbsolutePathBuilder().segment(transaction.id()).build())
@@ -78,7 +78,7 @@ public class CommitsResource {
   @Needs(Role.WRITER)
   public Reply<Map<String, Long>> stage(
       @BeanParam ServiceAddress address, @PathParam("id") String id, Body body) throws IOException {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = access.enter(address)) {
       return new Reply<>(Messages.STAGE_ANSWER, service.stage(id, body.read(Messages.CHANGE_SET)));
     }
   }
@@ -92,7 +92,7 @@ public class CommitsResource {
       @HeaderParam(KEY) @Nullable String key,
       Body body)
       throws IOException {
-    try (GuardedService service = gate.enterToCommit(address)) {
+    try (GuardedService service = access.enterToCommit(address)) {
       return new Reply<>(
           Messages.COMMIT_RESULT,
           service.commit(id, address.guard(body.read(Messages.CHANGE_SET)), key));
@@ -103,7 +103,7 @@ public class CommitsResource {
   @Path("{name}/transactions/{id}")
   @Needs(Role.READER)
   public void rollback(@BeanParam ServiceAddress address, @PathParam("id") String id) {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = access.enter(address)) {
       service.endTransaction(id);
     }
   }

@@ -1,15 +1,15 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.federation.cycles.CycleCollector;
-import dev.holdfast.internal.federation.cycles.Detection;
-import dev.holdfast.internal.protocol.message.CycleReport;
-import dev.holdfast.internal.protocol.message.CycleRequest;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.peer.CycleReport;
+import dev.holdfast.internal.protocol.message.peer.CycleRequest;
+import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
@@ -43,11 +43,11 @@ public class CyclesResource {
   @Path("{name}/gc/cycles")
   @Needs(Role.READER)
   public Reply<CycleReport.History> history(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
+    try (ServiceUse use = address.borrow(services)) {
       return new Reply<>(
           Messages.CYCLE_HISTORY,
           new CycleReport.History(
-              loan.member().cycles().history().stream().map(FederationAnswers::of).toList()));
+              use.member().cycles().history().stream().map(FederationAnswers::of).toList()));
     }
   }
 
@@ -60,17 +60,17 @@ public class CyclesResource {
       Body body,
       @Suspended AsyncResponse response)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
+    try (ServiceUse use = address.borrow(services)) {
       CycleRequest request = body.read(Messages.CYCLE_REQUEST);
-      Detection.Method method =
-          Detection.Method.valueOf(
+      CycleSearchResult.Method method =
+          CycleSearchResult.Method.valueOf(
               Objects.requireNonNullElse(request.detector(), CycleRequest.Detector.CUTS).name());
       OptionalLong suspect =
           request.suspect() == null
               ? OptionalLong.empty()
-              : OptionalLong.of(Ids.parse(request.suspect()));
+              : OptionalLong.of(WireIds.parse(request.suspect()));
       address.call().describe(method.name().toLowerCase(Locale.ROOT));
-      CycleCollector cycles = loan.member().cycles();
+      CycleCollector cycles = use.member().cycles();
       CompletableFuture<CycleReport> report =
           longCalls.submit(() -> FederationAnswers.of(cycles.detect(method, suspect)));
       if (request.await()) {
@@ -85,8 +85,8 @@ public class CyclesResource {
   @Path("{name}/gc/cycles/abandon")
   @Needs(value = Role.ADMIN, audit = "abandon cycle rounds")
   public void abandon(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      loan.member().cycles().abandon();
+    try (ServiceUse use = address.borrow(services)) {
+      use.member().cycles().abandon();
     }
   }
 }

@@ -1,23 +1,23 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.federation.Member;
+import dev.holdfast.internal.federation.FederationMember;
 import dev.holdfast.internal.federation.PeerStatus;
-import dev.holdfast.internal.federation.cycles.Detection;
-import dev.holdfast.internal.federation.cycles.Explanation;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
+import dev.holdfast.internal.federation.cycles.RetainerTrace;
+import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.federation.relay.Relay;
-import dev.holdfast.internal.federation.talk.Messenger;
-import dev.holdfast.internal.protocol.message.CycleReport;
-import dev.holdfast.internal.protocol.message.CycleRequest;
-import dev.holdfast.internal.protocol.message.PeerList;
-import dev.holdfast.internal.protocol.message.RetainerChain;
-import dev.holdfast.internal.store.Holder;
+import dev.holdfast.internal.protocol.message.collector.RetainerChain;
+import dev.holdfast.internal.protocol.message.peer.CycleReport;
+import dev.holdfast.internal.protocol.message.peer.CycleRequest;
+import dev.holdfast.internal.protocol.message.peer.PeerList;
+import dev.holdfast.internal.store.collector.Holder;
 import java.util.List;
 
 /** Puts what the federation module knows into messages. */
 final class FederationAnswers {
   private FederationAnswers() {}
 
-  static PeerList peersOf(Member member) {
+  static PeerList peersOf(FederationMember member) {
     return new PeerList(
         member.store().info().epoch(),
         member.peers().stream().map(FederationAnswers::of).toList(),
@@ -33,7 +33,7 @@ final class FederationAnswers {
         member.frozenObjects());
   }
 
-  static CycleReport of(Detection found) {
+  static CycleReport of(CycleSearchResult found) {
     return new CycleReport(
         CycleRequest.Detector.valueOf(found.method().name()),
         found.automatic(),
@@ -47,7 +47,7 @@ final class FederationAnswers {
   }
 
   /** Only an admin, who has set up the peers, may see their ids and the names of their roots. */
-  static RetainerChain of(Explanation why, boolean isForAdmin) {
+  static RetainerChain of(RetainerTrace why, boolean isForAdmin) {
     Holder holder = why.here().holder();
     boolean crosses = holder != null && holder.kind() == Holder.Kind.PEER;
     return new RetainerChain(

@@ -1,24 +1,24 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.PackedGraphs;
 import dev.holdfast.internal.protocol.message.Problem;
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
-import dev.holdfast.internal.server.access.Call;
-import dev.holdfast.internal.server.catalog.ReadMeter;
-import dev.holdfast.internal.server.catalog.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.http.DirectExchange;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.ProblemPage;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.SafeHeaders;
 import dev.holdfast.internal.server.monitor.Metrics;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.storage.ReadMeter;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
 import jakarta.inject.Inject;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
@@ -45,7 +45,7 @@ public class FetchShortcut extends HttpFilter {
   /** Beside a larger request, the routing does not count. */
   private static final int MOST_BODY_BYTES = 16 << 10;
 
-  @Inject transient Gate gate;
+  @Inject transient ServiceAccess access;
   @Inject transient Authenticator authenticator;
   @Inject transient AuditLog audit;
   @Inject transient LongCalls longCalls;
@@ -57,7 +57,7 @@ public class FetchShortcut extends HttpFilter {
       throws IOException, ServletException {
     long start = System.nanoTime();
     Matcher path = PATH.matcher(Objects.requireNonNullElse(request.getPathInfo(), ""));
-    Optional<Call> reader =
+    Optional<AdmittedRequest> reader =
         isUsualFetch(request) && path.matches() ? reader(request, path.group(1)) : Optional.empty();
     if (reader.isEmpty()) {
       chain.doFilter(request, response);
@@ -96,10 +96,10 @@ public class FetchShortcut extends HttpFilter {
         && request.getHeader("Content-Encoding") == null
         && request.getQueryString() == null
         && request.getRequestURI().indexOf(';') < 0
-        && request.getAttribute(Call.VOUCHED) == null;
+        && request.getAttribute(AdmittedRequest.VOUCHED) == null;
   }
 
-  private Optional<Call> reader(HttpServletRequest request, String service) {
+  private Optional<AdmittedRequest> reader(HttpServletRequest request, String service) {
     Authenticator.Head head =
         new Authenticator.Head(request.getMethod(), request::getHeader, request.isSecure());
     try {
@@ -111,9 +111,10 @@ public class FetchShortcut extends HttpFilter {
     }
   }
 
-  private Graph fetch(ServiceName name, Call call, DirectExchange exchange) throws IOException {
-    try (ReadMeter.Account heap = gate.meter(exchange.answerShare());
-        GuardedService service = gate.enter(name, call)) {
+  private Graph fetch(ServiceName name, AdmittedRequest call, DirectExchange exchange)
+      throws IOException {
+    try (ReadMeter.Account heap = access.meter(exchange.answerShare());
+        GuardedService service = access.enter(name, call)) {
       FetchRequest request = exchange.read(Messages.FETCH_REQUEST);
       call.checkStillValid();
       return service.fetch(request);

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.server.access.Digests;
-import dev.holdfast.internal.store.Graph;
+import dev.holdfast.internal.server.access.Hashes;
+import dev.holdfast.internal.store.fetch.Graph;
 import jakarta.ws.rs.core.EntityTag;
 import jakarta.ws.rs.core.MediaType;
 import java.nio.ByteBuffer;
@@ -23,7 +23,7 @@ record GraphTag(String value) {
     parts.putLong(graph.objects().size());
     graph.objects().forEach(object -> parts.putLong(object.id()).putLong(object.version()));
     graph.frontier().forEach(edge -> parts.putLong(edge.id()));
-    String digest = HexFormat.of().formatHex(Digests.sha256(parts.array()), 0, DIGEST_BYTES);
+    String digest = HexFormat.of().formatHex(Hashes.sha256(parts.array()), 0, DIGEST_BYTES);
     return new GraphTag(graph.epoch() + "-" + digest + "-" + encoding.getSubtype());
   }
 

@@ -2,19 +2,19 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.file.Documents;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.Roots;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.graph.RootList;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.ReadMeter;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
-import dev.holdfast.internal.store.Snapshot;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Values;
+import dev.holdfast.internal.server.storage.ReadMeter;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -40,17 +40,18 @@ import org.jspecify.annotations.Nullable;
 @Produces({Reply.JSON, Reply.CBOR})
 @ApplicationScoped
 public class GraphsResource {
-  @Inject Gate gate;
+  @Inject ServiceAccess access;
 
   @GET
   @Path("{name}/roots")
   @Needs(Role.READER)
-  public Reply<Roots> roots(@BeanParam ServiceAddress address) {
-    try (ReadMeter.Account heap = gate.meter(address);
-        GuardedService service = gate.enter(address);
-        Snapshot snapshot = service.loan().store().snapshot()) {
+  public Reply<RootList> roots(@BeanParam ServiceAddress address) {
+    try (ReadMeter.Account heap = access.meter(address);
+        GuardedService service = access.enter(address);
+        Snapshot snapshot = service.use().store().snapshot()) {
       return new Reply<>(
-          Messages.ROOTS, new Roots(snapshot.seq(), snapshot.read(StoredObject.ROOTS_ID).fields()));
+          Messages.ROOTS,
+          new RootList(snapshot.seq(), snapshot.read(StoredObject.ROOTS_ID).fields()));
     }
   }
 
@@ -60,12 +61,12 @@ public class GraphsResource {
   public Response root(
       @BeanParam ServiceAddress address,
       @PathParam("root") String root,
-      @BeanParam Extent extent,
+      @BeanParam GraphExtent extent,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
-    try (ReadMeter.Account heap = gate.meter(address);
-        GuardedService service = gate.enter(address);
-        Snapshot snapshot = service.loan().store().snapshot()) {
+    try (ReadMeter.Account heap = access.meter(address);
+        GuardedService service = access.enter(address);
+        Snapshot snapshot = service.use().store().snapshot()) {
       Value value = Documents.root(snapshot, root);
       return tagged(
           service.meters().fetch(() -> snapshot.fetch(extent.from(Values.referencedIds(value)))),
@@ -80,12 +81,12 @@ public class GraphsResource {
   public Response object(
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,
-      @BeanParam Extent extent,
+      @BeanParam GraphExtent extent,
       @HeaderParam(HttpHeaders.IF_NONE_MATCH) @Nullable String known,
       @Context Request request) {
-    try (ReadMeter.Account heap = gate.meter(address);
-        GuardedService service = gate.enter(address)) {
-      return tagged(service.fetch(extent.from(List.of(Ids.parse(id)))), known, request);
+    try (ReadMeter.Account heap = access.meter(address);
+        GuardedService service = access.enter(address)) {
+      return tagged(service.fetch(extent.from(List.of(WireIds.parse(id)))), known, request);
     }
   }
 
@@ -94,8 +95,8 @@ public class GraphsResource {
   @Produces({Reply.JSON, Reply.CBOR, Reply.PACKED})
   @Needs(Role.READER)
   public Reply<Graph> fetch(@BeanParam ServiceAddress address, Body body) throws IOException {
-    try (ReadMeter.Account heap = gate.meter(address);
-        GuardedService service = gate.enter(address)) {
+    try (ReadMeter.Account heap = access.meter(address);
+        GuardedService service = access.enter(address)) {
       FetchRequest request = body.read(Messages.FETCH_REQUEST);
       // Its answer may need the whole pool.
       body.share().release();

@@ -1,27 +1,27 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.AuditLog;
-import dev.holdfast.internal.server.access.Call;
 import dev.holdfast.internal.server.access.Tokens;
-import dev.holdfast.internal.server.catalog.Loan;
+import dev.holdfast.internal.server.hosting.ServiceUse;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.server.monitor.ServiceMeters;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.Changes;
-import dev.holdfast.internal.store.CommitResult;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.Graph;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.Report;
 import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.StoreException;
-import dev.holdfast.internal.store.StoredObject;
-import dev.holdfast.internal.store.Transaction;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -42,29 +42,29 @@ final class GuardedService implements ObjectService {
   /** What all requests share. */
   record Keepers(Tokens tokens, AuditLog audit, Metrics metrics) {}
 
-  private final Loan loan;
+  private final ServiceUse use;
   private final ObjectStore store;
-  private final Call call;
+  private final AdmittedRequest call;
   private final Keepers keepers;
 
-  GuardedService(Loan loan, Call call, Keepers keepers) {
-    this.loan = loan;
-    this.store = loan.store();
+  GuardedService(ServiceUse use, AdmittedRequest call, Keepers keepers) {
+    this.use = use;
+    this.store = use.store();
     this.call = call;
     this.keepers = keepers;
   }
 
-  Loan loan() {
-    return loan;
+  ServiceUse use() {
+    return use;
   }
 
-  /** The same for a later step of the request; see {@link Loan#again}. */
+  /** The same for a later step of the request; see {@link ServiceUse#again}. */
   GuardedService again() {
-    return new GuardedService(loan.again(), call, keepers);
+    return new GuardedService(use.again(), call, keepers);
   }
 
   ServiceMeters meters() {
-    return keepers.metrics().of(loan);
+    return keepers.metrics().of(use);
   }
 
   /** Null once the token is revoked. */
@@ -126,7 +126,7 @@ final class GuardedService implements ObjectService {
   }
 
   @Override
-  public String register(ReplicaSettings settings) {
+  public String register(RegistrationSettings settings) {
     return store.register(settings, call.caller().id());
   }
 
@@ -136,7 +136,7 @@ final class GuardedService implements ObjectService {
   }
 
   @Override
-  public Receipt report(String replica, Report report) {
+  public HoldingsReceipt report(String replica, HoldingsReport report) {
     checkOwn("replica", replica);
     return store.report(replica, report);
   }
@@ -155,7 +155,7 @@ final class GuardedService implements ObjectService {
   /** Ends the loan, and leaves the store open. */
   @Override
   public void close() {
-    loan.close();
+    use.close();
   }
 
   private void end(String kind, String id, Consumer<String> ending) {
@@ -169,7 +169,7 @@ final class GuardedService implements ObjectService {
 
   /** Others are not logged, or they could push all that admins did out of the log. */
   private boolean isAdminInConsole() {
-    return call.proof() == Call.Proof.SESSION && call.caller().may(Role.ADMIN, name());
+    return call.proof() == AdmittedRequest.Proof.SESSION && call.caller().may(Role.ADMIN, name());
   }
 
   private void noteRoots(ChangeSet changes) {
@@ -210,6 +210,6 @@ final class GuardedService implements ObjectService {
   }
 
   private String name() {
-    return loan.entry().name().text();
+    return use.entry().name().text();
   }
 }

@@ -1,14 +1,14 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.federation.Member;
+import dev.holdfast.internal.federation.FederationMember;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.ServiceHistory;
-import dev.holdfast.internal.protocol.message.TypeList;
-import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.service.ServiceHistory;
+import dev.holdfast.internal.protocol.message.service.TypeList;
+import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
@@ -62,7 +62,7 @@ public class InspectionsResource {
       @PathParam("id") String id,
       @Suspended AsyncResponse response) {
     address.borrow(services).close();
-    long object = Ids.parse(id);
+    long object = WireIds.parse(id);
     boolean isAdmin = address.call().caller().may(Role.ADMIN, address.name().text());
     longCalls.answer(
         response,
@@ -85,8 +85,8 @@ public class InspectionsResource {
   @Path("{name}/terms")
   @Needs(Role.READER)
   public Reply<Terms> terms(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.TERMS, loan.store().terms());
+    try (ServiceUse use = address.borrow(services)) {
+      return new Reply<>(Messages.TERMS, use.store().terms());
     }
   }
 
@@ -94,8 +94,8 @@ public class InspectionsResource {
   @Path("{name}/history")
   @Needs(Role.READER)
   public Reply<ServiceHistory> history(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      ServiceMeters meters = metrics.of(loan);
+    try (ServiceUse use = address.borrow(services)) {
+      ServiceMeters meters = metrics.of(use);
       if (meters.history().samples().isEmpty()) {
         meters.sample();
       }
@@ -103,11 +103,12 @@ public class InspectionsResource {
     }
   }
 
-  private <T> CompletableFuture<T> inTurn(ServiceAddress address, Function<Member, T> inspection) {
+  private <T> CompletableFuture<T> inTurn(
+      ServiceAddress address, Function<FederationMember, T> inspection) {
     return longCalls.submit(
         () -> {
-          try (Loan loan = address.borrow(services)) {
-            return inspection.apply(loan.member());
+          try (ServiceUse use = address.borrow(services)) {
+            return inspection.apply(use.member());
           }
         });
   }

@@ -1,20 +1,20 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.PeerList;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.Ticket;
-import dev.holdfast.internal.protocol.wire.Ids;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.peer.ExportTicket;
+import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
+import dev.holdfast.internal.protocol.message.peer.PeerList;
+import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.peer.HttpNetwork;
-import dev.holdfast.internal.store.FetchRequest;
-import dev.holdfast.internal.store.ReplicaSettings;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -39,14 +39,14 @@ public class PeersResource {
   private static final String TICKET = "export ticket";
 
   @Inject Services services;
-  @Inject Gate gate;
+  @Inject ServiceAccess access;
 
   @GET
   @Path("{name}/peers")
   @Needs(Role.READER)
   public Reply<PeerList> list(@BeanParam ServiceAddress address) {
-    try (Loan loan = address.borrow(services)) {
-      return new Reply<>(Messages.PEER_LIST, FederationAnswers.peersOf(loan.member()));
+    try (ServiceUse use = address.borrow(services)) {
+      return new Reply<>(Messages.PEER_LIST, FederationAnswers.peersOf(use.member()));
     }
   }
 
@@ -56,12 +56,12 @@ public class PeersResource {
   public Response configure(
       @BeanParam ServiceAddress address, @PathParam("peer") String peer, Body body)
       throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      Endpoint endpoint = body.read(Messages.ENDPOINT);
+    try (ServiceUse use = address.borrow(services)) {
+      PeerEndpoint endpoint = body.read(Messages.ENDPOINT);
       address.call().describe(StoreException.quote(peer));
-      boolean isNew = loan.member().peering().configure(peer, endpoint.url(), endpoint.token());
+      boolean isNew = use.member().peering().configure(peer, endpoint.url(), endpoint.token());
       return Response.status(isNew ? 201 : 200)
-          .entity(new Reply<>(Messages.PEER_LIST, FederationAnswers.peersOf(loan.member())))
+          .entity(new Reply<>(Messages.PEER_LIST, FederationAnswers.peersOf(use.member())))
           .build();
     }
   }
@@ -70,9 +70,9 @@ public class PeersResource {
   @Path("{name}/peers/{peer}")
   @Needs(value = Role.ADMIN, audit = "remove peer")
   public void remove(@BeanParam ServiceAddress address, @PathParam("peer") String peer) {
-    try (Loan loan = address.borrow(services)) {
+    try (ServiceUse use = address.borrow(services)) {
       address.call().describe(StoreException.quote(peer));
-      loan.member().peering().remove(peer);
+      use.member().peering().remove(peer);
     }
   }
 
@@ -81,8 +81,8 @@ public class PeersResource {
   @Produces(HttpNetwork.MEDIA_TYPE)
   @Needs(Role.WRITER)
   public byte[] receive(@BeanParam ServiceAddress address, Body body) throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      return loan.member().receive(body.message());
+    try (ServiceUse use = address.borrow(services)) {
+      return use.member().receive(body.message());
     }
   }
 
@@ -91,19 +91,19 @@ public class PeersResource {
   @Needs(Role.READER)
   public Response issue(@BeanParam ServiceAddress address, @PathParam("id") String id, Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
-      long object = Ids.parse(id);
+    try (GuardedService service = access.enter(address)) {
+      long object = WireIds.parse(id);
       Duration lease = body.read(Messages.TICKET_REQUEST).lease();
       Instant now = Instant.now();
-      String ticket = service.register(new ReplicaSettings(TICKET, true, lease));
+      String ticket = service.register(new RegistrationSettings(TICKET, true, lease));
       try {
         service.fetch(FetchRequest.of(object).withReplica(ticket));
       } catch (StoreException e) {
-        service.loan().store().deregister(ticket);
+        service.use().store().deregister(ticket);
         throw e;
       }
       return Response.status(201)
-          .entity(new Reply<>(Messages.TICKET, new Ticket(ticket, id, now.plus(lease))))
+          .entity(new Reply<>(Messages.TICKET, new ExportTicket(ticket, id, now.plus(lease))))
           .build();
     }
   }
@@ -113,11 +113,11 @@ public class PeersResource {
   @Path("{name}/tickets/{id}")
   @Needs(Role.READER)
   public void redeem(@BeanParam ServiceAddress address, @PathParam("id") String id) {
-    try (Loan loan = address.borrow(services)) {
-      if (loan.store().replicas().stream()
+    try (ServiceUse use = address.borrow(services)) {
+      if (use.store().replicas().stream()
           .anyMatch(
               replica -> replica.id().equals(id) && replica.settings().name().equals(TICKET))) {
-        loan.store().deregister(id);
+        use.store().deregister(id);
       }
     }
   }

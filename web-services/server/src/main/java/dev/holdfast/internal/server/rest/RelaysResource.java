@@ -1,18 +1,18 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.federation.relay.Relay;
-import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.Services;
-import dev.holdfast.internal.server.catalog.StoreLocation;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.ConflictException;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -34,9 +34,9 @@ public class RelaysResource {
   @Path("{name}/upstream")
   @Needs(value = Role.ADMIN, audit = "reconnect relay")
   public void reconnect(@BeanParam ServiceAddress address, Body body) throws IOException {
-    try (Loan loan = address.borrow(services)) {
-      Endpoint upstream = body.read(Messages.ENDPOINT);
-      Relay relay = relayIn(loan);
+    try (ServiceUse use = address.borrow(services)) {
+      PeerEndpoint upstream = body.read(Messages.ENDPOINT);
+      Relay relay = relayIn(use);
       try {
         relay.reconnect(upstream.url(), upstream.token());
       } catch (StoreException e) {
@@ -53,25 +53,24 @@ public class RelaysResource {
   @Needs(value = Role.ADMIN, audit = "let relay leave")
   public void leave(@BeanParam ServiceAddress address) {
     StoreLocation left;
-    try (Loan loan = address.borrow(services)) {
-      relayIn(loan).leave();
-      left = loan.entry().location();
+    try (ServiceUse use = address.borrow(services)) {
+      relayIn(use).leave();
+      left = use.entry().location();
     }
     services.delete(
         address.name(),
         () -> {
           if (!services.entry(address.name()).location().equals(left)) {
-            throw new ConflictException(
+            throw new CommitConflictException(
                 address.name() + " has changed meanwhile; look at it again", List.of());
           }
         });
   }
 
-  private static Relay relayIn(Loan loan) {
-    return loan.member()
+  private static Relay relayIn(ServiceUse use) {
+    return use.member()
         .relay()
         .orElseThrow(
-            () ->
-                StoreException.invalid(loan.entry().name() + " is no relay: it owns its objects"));
+            () -> StoreException.invalid(use.entry().name() + " is no relay: it owns its objects"));
   }
 }

@@ -1,16 +1,16 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.NewReplica;
-import dev.holdfast.internal.protocol.message.ReplicaList;
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.registration.NewRegistration;
+import dev.holdfast.internal.protocol.message.registration.RegistrationList;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.Receipt;
-import dev.holdfast.internal.store.Report;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -31,16 +31,16 @@ import java.io.IOException;
 @Produces({Reply.JSON, Reply.CBOR})
 @ApplicationScoped
 public class ReplicasResource {
-  @Inject Gate gate;
+  @Inject ServiceAccess access;
 
   @GET
   @Path("{name}/replicas")
   @Needs(Role.ADMIN)
-  public Reply<ReplicaList> list(@BeanParam ServiceAddress address) {
-    try (GuardedService service = gate.enter(address)) {
+  public Reply<RegistrationList> list(@BeanParam ServiceAddress address) {
+    try (GuardedService service = access.enter(address)) {
       return new Reply<>(
           Messages.REPLICA_LIST,
-          ReplicaList.of(service.loan().store().replicas(), service::nameOf));
+          RegistrationList.of(service.use().store().replicas(), service::nameOf));
     }
   }
 
@@ -49,10 +49,10 @@ public class ReplicasResource {
   @Needs(Role.READER)
   public Response register(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = access.enter(address)) {
       String id = service.register(body.read(Messages.REPLICA_REQUEST).settings());
       return Response.created(uri.getAbsolutePathBuilder().segment(id).build())
-          .entity(new Reply<>(Messages.NEW_REPLICA, new NewReplica(id)))
+          .entity(new Reply<>(Messages.NEW_REPLICA, new NewRegistration(id)))
           .build();
     }
   }
@@ -60,10 +60,10 @@ public class ReplicasResource {
   @PUT
   @Path("{name}/replicas/{id}/holdings")
   @Needs(Role.READER)
-  public Reply<Receipt> report(
+  public Reply<HoldingsReceipt> report(
       @BeanParam ServiceAddress address, @PathParam("id") String id, Body body) throws IOException {
-    try (GuardedService service = gate.enter(address)) {
-      Report report;
+    try (GuardedService service = access.enter(address)) {
+      HoldingsReport report;
       try {
         report = body.read(Messages.REPORT);
       } catch (StoreException refusal) {
@@ -81,7 +81,7 @@ public class ReplicasResource {
   @Path("{name}/replicas/{id}")
   @Needs(Role.READER)
   public void deregister(@BeanParam ServiceAddress address, @PathParam("id") String id) {
-    try (GuardedService service = gate.enter(address)) {
+    try (GuardedService service = access.enter(address)) {
       service.deregister(id);
     }
   }

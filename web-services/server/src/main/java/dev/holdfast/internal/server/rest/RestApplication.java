@@ -8,7 +8,7 @@ import dev.holdfast.internal.server.http.Locations;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.http.SafeHeaders;
-import dev.holdfast.internal.server.http.Stopping;
+import dev.holdfast.internal.server.http.ServerStopping;
 import dev.holdfast.internal.server.http.StrictQueries;
 import dev.holdfast.internal.server.monitor.RequestTimer;
 import jakarta.annotation.PreDestroy;
@@ -27,7 +27,7 @@ import java.util.Set;
 @ApplicationPath("/api/v1")
 @Dependent
 public class RestApplication extends Application {
-  @Inject Event<Stopping> stopping;
+  @Inject Event<ServerStopping> stopping;
 
   @Override
   public Set<Class<?>> getClasses() {
@@ -78,6 +78,6 @@ public class RestApplication extends Application {
   /** By the time that beans are destroyed, a suspended response can no longer be resumed. */
   @PreDestroy
   void stop() {
-    stopping.fire(new Stopping());
+    stopping.fire(new ServerStopping());
   }
 }

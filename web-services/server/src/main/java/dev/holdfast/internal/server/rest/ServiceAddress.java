@@ -1,15 +1,15 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.server.access.Call;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.ReadMeter;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.access.AdmittedRequest;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.HeapShares;
-import dev.holdfast.internal.store.ChangeSet;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.storage.ReadMeter;
 import dev.holdfast.internal.store.Terms;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
@@ -32,20 +32,20 @@ public class ServiceAddress {
   @Context SecurityContext security;
   @Context HttpServletRequest request;
 
-  Call call() {
-    return Call.of(security);
+  AdmittedRequest call() {
+    return AdmittedRequest.of(security);
   }
 
   ServiceName name() {
     return new ServiceName(Objects.requireNonNull(uri.getPathParameters().getFirst("name")));
   }
 
-  Loan borrow(Services services) {
+  ServiceUse borrow(Services services) {
     return borrow(services, epoch);
   }
 
   /** It leaves the term to {@link #guard}, since a commit's repeat is answered in any term. */
-  Loan borrowToCommit(Services services) {
+  ServiceUse borrowToCommit(Services services) {
     return borrow(services, epoch == null ? null : Terms.epochIn(epoch));
   }
 
@@ -62,8 +62,8 @@ public class ServiceAddress {
             epoch);
   }
 
-  private Loan borrow(Services services, @Nullable String guard) {
-    Loan loan = services.borrow(name());
+  private ServiceUse borrow(Services services, @Nullable String guard) {
+    ServiceUse loan = services.borrow(name());
     try {
       if (guard != null) {
         checkEpoch(Terms.epochIn(guard), loan.store().info().epoch());
@@ -82,8 +82,8 @@ public class ServiceAddress {
   }
 
   /** A stream that passes its bytes on while the loan and the caller's token last. */
-  OutputStream whileAllowed(Loan loan, OutputStream target) {
-    Call call = call();
+  OutputStream whileAllowed(ServiceUse loan, OutputStream target) {
+    AdmittedRequest call = call();
     return new FilterOutputStream(target) {
       @Override
       public void write(byte[] bytes, int offset, int length) throws IOException {

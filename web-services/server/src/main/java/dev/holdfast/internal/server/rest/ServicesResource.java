@@ -1,23 +1,23 @@
 package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.engine.space.DiskReserve;
-import dev.holdfast.internal.protocol.message.Endpoint;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
-import dev.holdfast.internal.protocol.message.ServiceList;
-import dev.holdfast.internal.protocol.message.ServiceSettings;
-import dev.holdfast.internal.server.access.Call;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
+import dev.holdfast.internal.protocol.message.service.ServiceList;
+import dev.holdfast.internal.protocol.message.service.ServiceSettings;
+import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.access.Tokens;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.cluster.BalancingHold;
 import dev.holdfast.internal.server.cluster.Cluster;
-import dev.holdfast.internal.server.cluster.Stay;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.ErrorCode;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.ws.rs.BeanParam;
@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
 @Dependent
 public class ServicesResource {
   @Inject Services services;
-  @Inject Descriptions descriptions;
+  @Inject ServiceDescriptions descriptions;
   @Inject Optional<Cluster> cluster;
   @Inject LongCalls longCalls;
   @Inject Tokens tokens;
@@ -55,7 +55,7 @@ public class ServicesResource {
   public Reply<ServiceList> list(@Context SecurityContext security) {
     return new Reply<>(
         Messages.SERVICE_LIST,
-        new ServiceList(descriptions.visibleTo(Call.of(security)), services.storages()));
+        new ServiceList(descriptions.visibleTo(AdmittedRequest.of(security)), services.storages()));
   }
 
   @GET
@@ -73,9 +73,9 @@ public class ServicesResource {
       throws IOException {
     address.checkEpoch(services);
     ServiceSettings settings = body.read(Messages.SERVICE_SETTINGS);
-    Endpoint upstream = settings.upstream();
+    PeerEndpoint upstream = settings.upstream();
     Reply<ServiceDescription> service;
-    try (Stay stay = Stay.of(address.name(), cluster)) {
+    try (BalancingHold stay = BalancingHold.of(address.name(), cluster)) {
       Services.Creation creation =
           upstream == null
               ? services.create(address.name(), settings.storage(), settings.partitionSize())
@@ -122,7 +122,7 @@ public class ServicesResource {
       @BeanParam ServiceAddress address,
       @QueryParam("seq") @Nullable String seq,
       @QueryParam("revokeTokens") @Nullable String revokeTokens) {
-    OptionalLong last = Interest.seq("seq", seq);
+    OptionalLong last = ChangeFilter.seq("seq", seq);
     if (revokeTokens != null && !Set.of("true", "false").contains(revokeTokens)) {
       throw StoreException.invalid(
           "revokeTokens is " + StoreException.quote(revokeTokens) + "; it must be true or false");

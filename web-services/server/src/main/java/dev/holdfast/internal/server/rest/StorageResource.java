@@ -2,24 +2,24 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.file.BackupFiles;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.MigrationRequest;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.SalvageRequest;
-import dev.holdfast.internal.protocol.message.ServiceDescription;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.service.MigrationRequest;
+import dev.holdfast.internal.protocol.message.service.SalvageRequest;
+import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.ReadMeter;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.cluster.BalancingHold;
 import dev.holdfast.internal.server.cluster.Cluster;
-import dev.holdfast.internal.server.cluster.Stay;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Problems;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.Salvaged;
-import dev.holdfast.internal.store.StoreException;
+import dev.holdfast.internal.server.storage.ReadMeter;
+import dev.holdfast.internal.store.SalvageResult;
+import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletResponse;
@@ -47,7 +47,7 @@ import org.jspecify.annotations.Nullable;
 @Dependent
 public class StorageResource {
   @Inject Services services;
-  @Inject Descriptions descriptions;
+  @Inject ServiceDescriptions descriptions;
   @Inject Optional<Cluster> cluster;
   @Inject LongCalls longCalls;
 
@@ -79,7 +79,7 @@ public class StorageResource {
     ServiceDescription restored =
         longCalls.transfer(
             () -> {
-              try (Stay stay = Stay.of(name, cluster)) {
+              try (BalancingHold stay = BalancingHold.of(name, cluster)) {
                 BackupFiles.unpack(
                     file, backup -> services.restore(name, storage, backup, body.share()::await));
                 return descriptions.of(name);
@@ -103,11 +103,11 @@ public class StorageResource {
     ServiceName into = new ServiceName(request.into());
     address.call().concern(name.text());
     address.call().describe("into " + into);
-    Salvaged saved =
+    SalvageResult saved =
         longCalls.transfer(
             () -> {
-              try (Stay from = Stay.of(name, cluster);
-                  Stay to = Stay.of(into, cluster)) {
+              try (BalancingHold from = BalancingHold.of(name, cluster);
+                  BalancingHold to = BalancingHold.of(into, cluster)) {
                 return services.salvage(name, into, request.storage());
               }
             });
@@ -132,7 +132,7 @@ public class StorageResource {
     address.call().describe("to " + StoreException.quote(request.storage()));
     CompletableFuture<?> moved = services.migrate(name, request.storage());
     if (request.await()) {
-      Stay stay = Stay.of(name, cluster);
+      BalancingHold stay = BalancingHold.of(name, cluster);
       longCalls.answer(
           response,
           Messages.SERVICE,
@@ -159,7 +159,7 @@ public class StorageResource {
     String node = body.read(Messages.MOVE_REQUEST).node();
     address.call().concern(name.text());
     address.call().describe("to node " + StoreException.quote(node));
-    Stay stay = Stay.of(name, cluster);
+    BalancingHold stay = BalancingHold.of(name, cluster);
     CompletableFuture.runAsync(
             () -> {
               try (stay) {
@@ -176,9 +176,9 @@ public class StorageResource {
   }
 
   private boolean send(ServiceAddress address, OutputStream out) throws IOException {
-    try (Loan loan = address.borrow(services);
+    try (ServiceUse use = address.borrow(services);
         ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS)) {
-      loan.store().backUp(address.whileAllowed(loan, out));
+      use.store().backUp(address.whileAllowed(use, out));
       return true;
     }
   }

@@ -2,18 +2,18 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.file.Documents;
 import dev.holdfast.internal.protocol.file.GraphFiles;
-import dev.holdfast.internal.protocol.message.ImportResult;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.server.access.Needs;
-import dev.holdfast.internal.server.catalog.Loan;
-import dev.holdfast.internal.server.catalog.ReadMeter;
-import dev.holdfast.internal.server.catalog.Services;
+import dev.holdfast.internal.server.hosting.ServiceUse;
+import dev.holdfast.internal.server.hosting.Services;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Download;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.Snapshot;
+import dev.holdfast.internal.server.storage.ReadMeter;
+import dev.holdfast.internal.store.fetch.Snapshot;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.servlet.http.HttpServletResponse;
@@ -40,7 +40,7 @@ public class TransfersResource {
   }
 
   @Inject Services services;
-  @Inject Gate gate;
+  @Inject ServiceAccess access;
   @Inject LongCalls longCalls;
 
   @POST
@@ -50,15 +50,15 @@ public class TransfersResource {
   public Reply<ImportResult> importFile(
       @BeanParam ServiceAddress address, @QueryParam("root") @Nullable String root, Body body)
       throws IOException {
-    try (GuardedService service = gate.enter(address)) {
-      InputStream file = body.file(service.loan()::checkNotRecalled);
+    try (GuardedService service = access.enter(address)) {
+      InputStream file = body.file(service.use()::checkNotRecalled);
       return new Reply<>(
           Messages.IMPORT_RESULT,
           longCalls.transfer(
               () ->
                   root == null
                       ? GraphFiles.importInto(
-                          service, file, body.share(), GraphFiles.Census.of(service.loan().store()))
+                          service, file, body.share(), GraphFiles.Census.of(service.use().store()))
                       : Documents.importInto(service, root, file, body.share())));
     }
   }
@@ -80,8 +80,8 @@ public class TransfersResource {
       @BeanParam ServiceAddress address,
       @PathParam("root") String root,
       @Context HttpServletResponse response) {
-    try (Loan loan = address.borrow(services);
-        Snapshot snapshot = loan.store().snapshot()) {
+    try (ServiceUse use = address.borrow(services);
+        Snapshot snapshot = use.store().snapshot()) {
       Documents.root(snapshot, root);
     }
     return download(address, response, (snapshot, out) -> Documents.export(snapshot, root, out))
@@ -97,10 +97,10 @@ public class TransfersResource {
             out ->
                 longCalls.transfer(
                     () -> {
-                      try (Loan loan = address.borrow(services);
+                      try (ServiceUse use = address.borrow(services);
                           ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
-                          Snapshot snapshot = loan.store().snapshot()) {
-                        export.write(snapshot, address.whileAllowed(loan, out));
+                          Snapshot snapshot = use.store().snapshot()) {
+                        export.write(snapshot, address.whileAllowed(use, out));
                         return snapshot.seq();
                       }
                     })));

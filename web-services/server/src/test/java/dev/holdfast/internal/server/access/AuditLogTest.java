@@ -2,10 +2,10 @@ package dev.holdfast.internal.server.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.protocol.message.AuditEntry;
-import dev.holdfast.internal.protocol.message.Identity;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.server.shelf.FileShelf;
+import dev.holdfast.internal.protocol.message.access.AuditEntry;
+import dev.holdfast.internal.protocol.message.access.Identity;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.server.keyvalue.FileKeyValueStore;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.logging.Level;
@@ -18,7 +18,7 @@ class AuditLogTest {
   void aFloodOfRefusalsIsSummedUpAndPushesNoActionOut(@TempDir Path data) {
     Logger logger = Logger.getLogger("dev.holdfast.audit");
     logger.setLevel(Level.WARNING);
-    FileShelf shelf = new FileShelf(data);
+    FileKeyValueStore shelf = new FileKeyValueStore(data);
     AuditLog log = new AuditLog(shelf, () -> Instant.EPOCH);
     log.note(Caller.ADMIN, "verify", "shop", "", 200);
 

@@ -3,13 +3,13 @@ package dev.holdfast.internal.server.access;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.internal.protocol.message.AuditEntry;
-import dev.holdfast.internal.protocol.message.AuditPage;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.message.TokenDescription;
-import dev.holdfast.internal.protocol.message.TokenRequest;
-import dev.holdfast.internal.server.shelf.FileShelf;
-import dev.holdfast.internal.server.shelf.Shelf;
+import dev.holdfast.internal.protocol.message.access.AuditEntry;
+import dev.holdfast.internal.protocol.message.access.AuditPage;
+import dev.holdfast.internal.protocol.message.access.Role;
+import dev.holdfast.internal.protocol.message.access.TokenDescription;
+import dev.holdfast.internal.protocol.message.access.TokenRequest;
+import dev.holdfast.internal.server.keyvalue.FileKeyValueStore;
+import dev.holdfast.internal.server.keyvalue.KeyValueStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,7 +27,7 @@ class TokensTest {
   @TempDir Path data;
 
   private Instant now = Instant.EPOCH;
-  private Shelf shelf;
+  private KeyValueStore keyValues;
   private Tokens tokens;
   private Authenticator authenticator;
 
@@ -37,9 +37,9 @@ class TokensTest {
   }
 
   private void start(String adminToken) {
-    shelf = new FileShelf(data);
-    tokens = new Tokens(Secret.of(adminToken), shelf, () -> now);
-    authenticator = new Authenticator(tokens, shelf, () -> now);
+    keyValues = new FileKeyValueStore(data);
+    tokens = new Tokens(Secret.of(adminToken), keyValues, () -> now);
+    authenticator = new Authenticator(tokens, keyValues, () -> now);
   }
 
   @Test
@@ -88,7 +88,7 @@ class TokensTest {
     TokenDescription token = issue(Caller.ADMIN, null);
     assertThat(tokens.byToken(token.token())).isPresent();
 
-    new Tokens(Secret.of("other"), shelf, () -> now).revoke(Caller.ADMIN, token.id());
+    new Tokens(Secret.of("other"), keyValues, () -> now).revoke(Caller.ADMIN, token.id());
     now = now.plusSeconds(1);
 
     assertThat(tokens.byToken(token.token())).isEmpty();
@@ -112,14 +112,14 @@ class TokensTest {
             () -> authenticator.identifyNewcomer(head("Authorization", "Bearer " + code)))
         .hasMessageContaining("expired");
     sessionOf(Caller.ADMIN);
-    assertThat(shelf.names("sessions")).hasSize(1);
+    assertThat(keyValues.names("sessions")).hasSize(1);
   }
 
   @Test
   void aDamagedRecordLetsNobodyInAndHarmsNoOther() {
     TokenDescription damaged = issue(Caller.ADMIN, null);
     TokenDescription sound = issue(Caller.ADMIN, null);
-    shelf.put("tokens", damaged.id(), new byte[] {'{'});
+    keyValues.put("tokens", damaged.id(), new byte[] {'{'});
 
     assertThat(tokens.byToken(damaged.token())).isEmpty();
     assertThat(tokens.list(Caller.ADMIN))
@@ -129,7 +129,7 @@ class TokensTest {
 
   @Test
   void theAuditLogComesInPagesNewestFirst() {
-    AuditLog audit = new AuditLog(shelf, () -> now);
+    AuditLog audit = new AuditLog(keyValues, () -> now);
     IntStream.range(0, 101).forEach(i -> audit.note(Caller.ADMIN, "test", "campus", "" + i, 200));
 
     AuditPage first = audit.page(Caller.ADMIN, null);

@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.holdfast.internal.relational.Database;
-import dev.holdfast.internal.server.catalog.ServiceName;
-import dev.holdfast.internal.server.catalog.Services;
-import dev.holdfast.internal.server.catalog.Storages;
+import dev.holdfast.internal.relational.RelationalDatabase;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.hosting.Services;
+import dev.holdfast.internal.server.hosting.StorageSetup;
 import dev.holdfast.internal.server.node.Lease;
-import dev.holdfast.internal.server.node.NodeCard;
-import dev.holdfast.internal.server.node.Presence;
+import dev.holdfast.internal.server.node.NodeDetails;
+import dev.holdfast.internal.server.node.NodeLeaseKeeper;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -77,7 +77,7 @@ class BalancingTest {
 
   @Test
   void aServiceStaysWhileARequestNeedsItHere() {
-    List<Stay> stays = NAMES.stream().map(first::keep).toList();
+    List<BalancingHold> stays = NAMES.stream().map(first::keep).toList();
     first.tend();
     first.spread(NAMES.get(0));
     assertThat(first.services().list()).hasSize(3);
@@ -111,24 +111,28 @@ class BalancingTest {
   }
 
   private Cluster join(String id, Path home, String address) throws IOException {
-    NodeCard card = new NodeCard(id, id, address, null, "key of " + id, Instant.EPOCH);
-    Storages storages =
-        Storages.withDatabase(
+    NodeDetails card = new NodeDetails(id, id, address, null, "key of " + id, Instant.EPOCH);
+    StorageSetup storages =
+        StorageSetup.withDatabase(
             Files.createDirectories(home.resolve(id)),
-            () -> Database.open(url),
-            database -> new Presence(database, card, Duration.ofMinutes(10), Lease.Moment::now));
+            () -> RelationalDatabase.open(url),
+            database ->
+                new NodeLeaseKeeper(database, card, Duration.ofMinutes(10), Lease.Moment::now));
     opened.add(storages);
     Services services = storages.openServices();
     opened.add(services);
-    return new Cluster(storages.shared().orElseThrow(), services, storages.shelf());
+    return new Cluster(storages.shared().orElseThrow(), services, storages.keyValues());
   }
 
   private void answerAsSecond(HttpExchange exchange) throws IOException {
-    NodeCard card = second.presence().card();
-    Hop.Head head =
-        new Hop.Head("GET", "/api/v1/health", exchange.getRequestHeaders()::getFirst, false);
-    Hop hop = Hop.verify(exchange.getRequestHeaders().getFirst(Hop.HEADER), card, head);
-    exchange.getResponseHeaders().set(Hop.RECEIPT, hop.receipt(card));
+    NodeDetails card = second.leaseKeeper().card();
+    ForwardingHeader.Head head =
+        new ForwardingHeader.Head(
+            "GET", "/api/v1/health", exchange.getRequestHeaders()::getFirst, false);
+    ForwardingHeader hop =
+        ForwardingHeader.verify(
+            exchange.getRequestHeaders().getFirst(ForwardingHeader.HEADER), card, head);
+    exchange.getResponseHeaders().set(ForwardingHeader.RECEIPT, hop.receipt(card));
     exchange.sendResponseHeaders(healthOfSecond, -1);
     exchange.close();
   }

@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.message.Role;
-import dev.holdfast.internal.protocol.wire.Codec;
+import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.access.Open;
 import dev.holdfast.internal.server.http.StrictQueries;
-import dev.holdfast.internal.store.ErrorCode;
+import dev.holdfast.internal.store.error.ErrorCode;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.HeaderParam;
 import jakarta.ws.rs.HttpMethod;
@@ -100,7 +100,8 @@ class OpenApiTest {
 
   @ParameterizedTest
   @MethodSource
-  <T> void exampleIsAMessageThatItsSchemaDescribes(String name, Codec<T> codec) throws IOException {
+  <T> void exampleIsAMessageThatItsSchemaDescribes(String name, MessageCodec<T> codec)
+      throws IOException {
     JsonNode schema = description.requiredAt("/components/schemas/" + name);
 
     T message =

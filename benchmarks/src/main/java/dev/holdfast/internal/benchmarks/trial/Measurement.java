@@ -1,0 +1,24 @@
+package dev.holdfast.internal.benchmarks.trial;
+
+import dev.holdfast.internal.benchmarks.contender.Contender;
+import dev.holdfast.internal.benchmarks.work.Shape;
+
+/**
+ * One measurement.
+ *
+ * @param objects the size of the run, from which each experiment derives its own
+ * @param round from 1; round 0 fills a server's services
+ */
+public record Measurement(
+    Experiment experiment, Contender contender, Shape shape, int objects, int round) {
+  public Measurement withObjects(int count) {
+    return new Measurement(experiment, contender, shape, count, round);
+  }
+
+  /** Also fit for a file's name. */
+  public String name() {
+    return "%s-%s%s-%s-round%s"
+        .formatted(
+            experiment, contender, experiment.hasShapes() ? "-" + shape : "", objects, round);
+  }
+}

@@ -1,0 +1,291 @@
+package dev.holdfast.internal.client;
+
+import dev.holdfast.Holdfast;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.Options;
+import dev.holdfast.Replica;
+import dev.holdfast.internal.client.failure.ClientFailures;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.mapping.MappingFactory;
+import dev.holdfast.internal.client.offline.CollectionStructures;
+import dev.holdfast.internal.client.offline.ReplicaNumbering;
+import dev.holdfast.internal.client.offline.ReplicaSteering;
+import dev.holdfast.internal.client.policy.NetworkMeter;
+import dev.holdfast.internal.client.scan.UnenhancedModules;
+import dev.holdfast.internal.client.session.IdNumbering;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.workspace.WorkspaceStore;
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.backup.Salvage;
+import dev.holdfast.internal.engine.space.DiskReserve;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.offline.OfflineReplica;
+import dev.holdfast.internal.offline.sync.MergeSettings;
+import dev.holdfast.internal.offline.sync.Sync;
+import dev.holdfast.internal.protocol.file.BackupFiles;
+import dev.holdfast.internal.protocol.http.HttpObjectService;
+import dev.holdfast.internal.protocol.http.HttpTransport;
+import dev.holdfast.internal.protocol.http.Timeouts;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.xodus.XodusStorage;
+import java.io.InputStream;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+
+/** Opens stores, and what they need from outside. */
+public final class StoreOpener {
+  /** A program's disk is not ours to fill, so an embedded store keeps a reserve only below this. */
+  private static final long RESERVE_BELOW_BYTES = 1L << 30;
+
+  private StoreOpener() {}
+
+  public static Holdfast open(Path directory, Options options) {
+    quietenSlf4j();
+    return ClientFailures.translating(
+        () -> {
+          PersistenceManager storage = XodusStorage.open(directory);
+          return over(
+              Engine.embed(DiskReserve.in(directory, RESERVE_BELOW_BYTES).guard(storage)), options);
+        });
+  }
+
+  public static void restore(Path backup, Path directory) {
+    quietenSlf4j();
+    NewDirectory.fill(
+        directory,
+        empty -> {
+          try (InputStream file = Files.newInputStream(backup)) {
+            BackupFiles.unpack(file, content -> Engine.restore(content, empty));
+            return true;
+          }
+        });
+  }
+
+  public static List<String> salvage(Path damaged, Path directory) {
+    quietenSlf4j();
+    if (NewDirectory.isUnused(damaged)) {
+      throw new HoldfastException("there is no store in " + damaged);
+    }
+    return NewDirectory.fill(
+        directory,
+        empty -> {
+          try (PersistenceManager storage = XodusStorage.open(damaged)) {
+            return new Salvage(storage, () -> {}).into(empty).problems();
+          }
+        });
+  }
+
+  public static Holdfast connect(List<URI> service, String token, Options options) {
+    return withAdviceOnUrl(
+        service,
+        () -> {
+          NetworkMeter meter = new NetworkMeter();
+          List<HttpTransport> nodes = transports(service, token);
+          HttpObjectService remote = metered(nodes, meter);
+          return closingOnFailure(
+              remote,
+              () -> {
+                Mapping mapping = mappingOf(options);
+                Session session =
+                    new Session(
+                        remote,
+                        options,
+                        options.lease(),
+                        IdNumbering.SAME,
+                        HttpPeerAccess.of(nodes, options));
+                meter.showIn(session.steering().engine());
+                return start(session, mapping, () -> remote.collect().reclaimed());
+              });
+        });
+  }
+
+  public static Replica replica(List<URI> service, String token, Path directory, Options options) {
+    quietenSlf4j();
+    return withAdviceOnUrl(
+        service,
+        () -> {
+          NetworkMeter meter = new NetworkMeter();
+          HttpObjectService remote = metered(transports(service, token), meter);
+          return replica(
+              remote,
+              service.get(0).toString(),
+              new UninterruptedStorage(
+                  closingOnFailure(remote, () -> XodusStorage.open(directory))),
+              options,
+              meter);
+        });
+  }
+
+  /**
+   * A replica that owns its connection and its storage.
+   *
+   * @param home the server's address
+   */
+  public static Replica replica(
+      ObjectService server,
+      String home,
+      PersistenceManager storage,
+      Options options,
+      NetworkMeter meter) {
+    Mapping mapping;
+    try {
+      mapping = mappingOf(options);
+    } catch (RuntimeException e) {
+      try (storage;
+          server) {
+        throw e;
+      }
+    }
+    ReplicaNumbering numbering = new ReplicaNumbering();
+    OfflineReplica replica =
+        OfflineReplica.open(
+            storage,
+            server,
+            new Sync.Settings(home, options.name(), options.offlineLease(), options.replicaBytes()),
+            new MergeSettings(new CollectionStructures(mapping, numbering), options.resolver()),
+            RuntimeEnvironment.system());
+    numbering.follow(replica);
+    return closingOnFailure(
+        replica.service(),
+        () -> {
+          syncIfNew(replica);
+          // The replica is always there, and says at once what it cannot do without the server.
+          Session session =
+              new Session(
+                  replica.service(),
+                  options.withPatience(Duration.ZERO),
+                  Limits.REPLICA_LEASE,
+                  numbering);
+          meter.showIn(session.steering().engine());
+          ReplicaSteering.attach(replica, session.steering());
+          return new ReplicaStore(start(session, mapping, replica::collect), replica);
+        });
+  }
+
+  /** A store that owns an engine, and is its only client. */
+  public static Holdfast over(ObjectStore engine, Options options) {
+    return closingOnFailure(
+        engine,
+        () -> {
+          // Left by a program that was killed. They would keep all garbage until their leases end.
+          engine.replicas().forEach(replica -> engine.deregister(replica.id()));
+          return new EmbeddedStore(
+              over(engine, options, Limits.REPLICA_LEASE, () -> collect(engine)), engine);
+        });
+  }
+
+  /** A store that owns a service. */
+  public static Holdfast over(
+      ObjectService service, Options options, Duration lease, LongSupplier collector) {
+    return closingOnFailure(
+        service,
+        () -> {
+          Mapping mapping = mappingOf(options);
+          return start(new Session(service, options, lease, IdNumbering.SAME), mapping, collector);
+        });
+  }
+
+  private static Mapping mappingOf(Options options) {
+    UnenhancedModules.warn();
+    return MappingFactory.of(options);
+  }
+
+  private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {
+    try {
+      session.steering().start();
+    } catch (RuntimeException | Error e) {
+      try (session) {
+        throw e;
+      }
+    }
+    return new WorkspaceStore(session, mapping, collector);
+  }
+
+  /** A wrong token or name should show at once, and the roots be there. */
+  private static void syncIfNew(OfflineReplica replica) {
+    try {
+      if (!replica.hasSynced()) {
+        replica.sync();
+      }
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.UNAVAILABLE) {
+        throw e;
+      }
+    }
+  }
+
+  private static List<HttpTransport> transports(List<URI> service, String token) {
+    return service.stream().map(url -> new HttpTransport(url, token, Timeouts.DEFAULT)).toList();
+  }
+
+  private static HttpObjectService metered(List<HttpTransport> nodes, NetworkMeter meter) {
+    return new HttpObjectService(
+        nodes,
+        new HttpObjectService.Traffic() {
+          @Override
+          public void answered(long bytes, long nanos) {
+            meter.answered(bytes, nanos);
+          }
+
+          @Override
+          public void failed() {
+            meter.failed();
+          }
+        });
+  }
+
+  private static <T> T withAdviceOnUrl(List<URI> service, Supplier<T> opener) {
+    try {
+      return opener.get();
+    } catch (StoreException e) {
+      // Only now, since a proxy may serve it under any path.
+      if (service.stream()
+          .allMatch(url -> String.valueOf(url.getPath()).matches(".*/api/v1/services/[^/]+/?"))) {
+        throw ClientFailures.translate(e);
+      }
+      throw new HoldfastException(
+          e.getMessage() + "; a service's URL has the form http://HOST:PORT/api/v1/services/NAME",
+          e);
+    }
+  }
+
+  /**
+   * Xodus logs through SLF4J, which complains on standard error if the program has no provider. To
+   * bring one would clash with the programs that do.
+   */
+  private static void quietenSlf4j() {
+    if (StoreOpener.class.getResource("/META-INF/services/org.slf4j.spi.SLF4JServiceProvider")
+        == null) {
+      System.getProperties().putIfAbsent("slf4j.internal.verbosity", "ERROR");
+    }
+  }
+
+  private static long collect(ObjectStore engine) {
+    try {
+      return engine.collector().collect().join().reclaimed();
+    } catch (CompletionException e) {
+      throw RuntimeEnvironment.failure(e);
+    }
+  }
+
+  private static <T> T closingOnFailure(ObjectService service, Supplier<T> opener) {
+    try {
+      return opener.get();
+    } catch (RuntimeException | Error e) {
+      try (service) {
+        throw e;
+      }
+    }
+  }
+}

@@ -1,0 +1,193 @@
+package dev.holdfast.internal.client.collections;
+
+import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.runtime.Enhanced;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.net.URI;
+import java.time.ZonedDateTime;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where an element belongs in a set: by a hash that is the same in every JVM, and then by the ids
+ * of the objects in it. The order is a stored format. Unequal elements may share a place.
+ *
+ * <p>The hash leaves out what class evolution may change: names, the order of components, the width
+ * of numbers, and components that are null, zero or empty.
+ */
+final class ElementPosition {
+  private static final long FNV_BASIS = 0xCBF2_9CE4_8422_2325L;
+  private static final long FNV_PRIME = 0x100_0000_01B3L;
+  private static final int LONG_DIGITS = 19;
+
+  private final List<Enhanced> objects = new ArrayList<>(1);
+  private final List<Record> records = new ArrayList<>(0);
+  private final long hash;
+
+  /**
+   * @throws MappingException if the element could not be found again
+   */
+  ElementPosition(@Nullable Object element) {
+    this.hash = hash(element, 0);
+  }
+
+  /** The persistent objects that the element is or holds. */
+  List<Enhanced> objects() {
+    return objects;
+  }
+
+  /** The records that the element is or holds. */
+  List<Record> records() {
+    return records;
+  }
+
+  boolean isStored() {
+    return objects.stream().allMatch(ObjectState::isStored);
+  }
+
+  int compare(ElementPosition other) {
+    if (hash != other.hash) {
+      return Long.compare(hash, other.hash);
+    }
+    // A replica's push gives objects their ids meanwhile. That keeps their order, but not halfway.
+    while (true) {
+      long[] ours = ranks();
+      long[] theirs = other.ranks();
+      if (Arrays.equals(ours, ranks()) && Arrays.equals(theirs, other.ranks())) {
+        return Arrays.compare(ours, theirs);
+      }
+    }
+  }
+
+  private long[] ranks() {
+    long[] ranks = new long[objects.size()];
+    Arrays.setAll(ranks, i -> ObjectState.rank(objects.get(i)));
+    Arrays.sort(ranks);
+    return ranks;
+  }
+
+  private long hash(@Nullable Object value, int depth) {
+    if (value == null || value instanceof Enum<?>) {
+      return 0;
+    } else if (value instanceof Enhanced object) {
+      ElementClasses.requireIdentity(object.getClass());
+      objects.add(object);
+      return 0;
+    } else if (value instanceof Boolean truth) {
+      return mix(truth ? 1 : 0);
+    } else if (value instanceof Number number) {
+      return ofNumber(number);
+    }
+    String text = textOf(value);
+    return text != null ? ofText(text) : ofParts(value, depth + 1);
+  }
+
+  private long ofParts(Object value, int depth) {
+    if (depth > Limits.NESTING) {
+      throw ElementClasses.refusal(value.getClass(), "it contains itself, or nests too deeply");
+    }
+    if (value instanceof Record record) {
+      records.add(record);
+    }
+    long factor = value instanceof List<?> ? FNV_PRIME : 1;
+    long sum = 0;
+    for (Object part : partsOf(value)) {
+      sum = sum * factor + hash(part, depth);
+    }
+    return mix(sum);
+  }
+
+  private static Collection<?> partsOf(Object value) {
+    if (value instanceof List<?> || value instanceof Set<?>) {
+      return (Collection<?>) value;
+    } else if (value instanceof Map<?, ?> map) {
+      return map.entrySet().stream().map(it -> Arrays.asList(it.getKey(), it.getValue())).toList();
+    } else if (value instanceof Optional<?> optional) {
+      return optional.stream().toList();
+    } else if (value instanceof OptionalInt optional) {
+      return optional.stream().boxed().toList();
+    } else if (value instanceof OptionalLong optional) {
+      return optional.stream().boxed().toList();
+    } else if (value instanceof OptionalDouble optional) {
+      return optional.stream().boxed().toList();
+    } else if (value instanceof Record record) {
+      return ElementClasses.components(record);
+    }
+    throw ElementClasses.unknown(value.getClass());
+  }
+
+  /** Null unless it is a value whose text is fixed by the JDK's specification. */
+  private static @Nullable String textOf(Object value) {
+    if (value instanceof String || value instanceof Character || value instanceof UUID) {
+      return value.toString();
+    } else if (value instanceof URI uri) {
+      // Only what equal URIs share.
+      String body = uri.isOpaque() ? uri.getRawSchemeSpecificPart() : uri.getRawPath();
+      return Stream.of(uri.getHost(), body, uri.getRawQuery(), uri.getRawFragment())
+          .filter(Objects::nonNull)
+          .collect(Collectors.joining())
+          .toLowerCase(Locale.ROOT);
+    } else if (value instanceof ZonedDateTime time) {
+      // Its offset follows this JVM's rules for the zone.
+      return time.toInstant().toString();
+    }
+    return value.getClass().getPackageName().equals("java.time") ? value.toString() : null;
+  }
+
+  private static long ofNumber(Number number) {
+    if (number instanceof Integer
+        || number instanceof Long
+        || number instanceof Short
+        || number instanceof Byte) {
+      return mix(number.longValue());
+    } else if (number instanceof Double || number instanceof Float) {
+      double real = number.doubleValue();
+      return mix(real == (double) (long) real ? (long) real : Double.doubleToLongBits(real));
+    } else if (number instanceof BigInteger whole) {
+      return ofDecimal(new BigDecimal(whole));
+    } else if (number instanceof BigDecimal decimal) {
+      return ofDecimal(decimal);
+    }
+    throw ElementClasses.unknown(number.getClass());
+  }
+
+  private static long ofDecimal(BigDecimal decimal) {
+    BigDecimal plain = decimal.stripTrailingZeros();
+    boolean fitsLong =
+        plain.scale() <= 0
+            && (long) plain.precision() - plain.scale() <= LONG_DIGITS
+            && plain.toBigInteger().bitLength() < Long.SIZE;
+    return fitsLong ? mix(plain.longValue()) : ofText(plain.toString());
+  }
+
+  private static long ofText(String text) {
+    long hash = FNV_BASIS;
+    for (int i = 0; i < text.length(); i++) {
+      hash = (hash ^ text.charAt(i)) * FNV_PRIME;
+    }
+    return mix(hash);
+  }
+
+  /** The last step of SplitMix64. It leaves 0 as it is. */
+  private static long mix(long bits) {
+    long mixed = (bits ^ (bits >>> 30)) * 0xBF58_476D_1CE4_E5B9L;
+    mixed = (mixed ^ (mixed >>> 27)) * 0x94D0_49BB_1331_11EBL;
+    return mixed ^ (mixed >>> 31);
+  }
+}

@@ -1,0 +1,54 @@
+package dev.holdfast.internal.client.collections;
+
+import dev.holdfast.internal.client.instances.ObjectState;
+import java.util.ConcurrentModificationException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a tree's entries by position. It keeps only the last leaf, and fails fast when the tree
+ * gains or loses an entry other than through it.
+ */
+final class TreeCursor {
+  private final Tree tree;
+  private int stamp;
+  private @Nullable CollectionNode leaf;
+  private int leafStart;
+
+  TreeCursor(Tree tree) {
+    this.tree = tree;
+    this.stamp = tree.root().stamp();
+  }
+
+  Tree.Slot at(int position) {
+    check();
+    // A larger value can split the leaf, but its start stays where it is.
+    if (leaf != null
+        && leaf.isLeaf()
+        && position >= leafStart
+        && position - leafStart < leaf.size()) {
+      return new Tree.Slot(leaf, position - leafStart);
+    }
+    Tree.Slot slot = tree.at(position);
+    // A rollback drops a new leaf of a stored tree, and may leave the stamp as it is.
+    boolean lasts = ObjectState.isStored(slot.node()) || !ObjectState.isStored(tree.root());
+    leaf = lasts ? slot.node() : null;
+    leafStart = position - slot.index();
+    return slot;
+  }
+
+  void check() {
+    tree.root().noteUse();
+    if (stamp != tree.root().stamp()) {
+      throw new ConcurrentModificationException(
+          "this collection has gained or lost entries since the iteration began");
+    }
+  }
+
+  /** Makes a change that does not end the iteration. */
+  void change(Runnable change) {
+    check();
+    change.run();
+    stamp = tree.root().stamp();
+    leaf = null;
+  }
+}

@@ -1,0 +1,57 @@
+package dev.holdfast.internal.client.collections;
+
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Iterates over a range of a tree's positions, in either direction. */
+final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
+  private final Tree tree;
+  private final TreeCursor cursor;
+  private final int step;
+  private final Function<Tree.Slot, T> reader;
+  private int next;
+  private int remaining;
+  private boolean canRemove;
+
+  /**
+   * @param step 1 or -1
+   */
+  TreeIterator(Tree tree, int from, int to, int step, Function<Tree.Slot, T> reader) {
+    this.tree = tree;
+    this.cursor = new TreeCursor(tree);
+    this.step = step;
+    this.reader = reader;
+    this.next = step > 0 ? from : to - 1;
+    this.remaining = to - from;
+  }
+
+  @Override
+  public boolean hasNext() {
+    return remaining > 0;
+  }
+
+  @Override
+  public T next() {
+    cursor.check();
+    if (!hasNext()) {
+      throw new NoSuchElementException();
+    }
+    T item = reader.apply(cursor.at(next));
+    next += step;
+    remaining--;
+    canRemove = true;
+    return item;
+  }
+
+  @Override
+  public void remove() {
+    if (!canRemove) {
+      throw new IllegalStateException("remove() must follow next()");
+    }
+    cursor.change(() -> tree.remove(next - step));
+    next -= Math.max(step, 0);
+    canRemove = false;
+  }
+}

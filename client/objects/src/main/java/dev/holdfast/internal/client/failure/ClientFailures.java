@@ -1,0 +1,57 @@
+package dev.holdfast.internal.client.failure;
+
+import dev.holdfast.ConflictException;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.NotAvailableOfflineException;
+import dev.holdfast.ObjectGoneException;
+import dev.holdfast.OutcomeUnknownException;
+import dev.holdfast.UnavailableException;
+import dev.holdfast.internal.offline.NotReplicatedException;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Turns what a service throws into what a program gets. */
+public final class ClientFailures {
+  private ClientFailures() {}
+
+  public static HoldfastException translate(StoreException failure) {
+    String message = failure.getMessage();
+    if (failure instanceof CommitInDoubtException) {
+      return new OutcomeUnknownException(message, failure);
+    }
+    if (failure instanceof NotReplicatedException) {
+      return new NotAvailableOfflineException(message, failure);
+    }
+    return switch (failure.code()) {
+      case CONFLICT -> new ConflictException(message, failure);
+      case OBJECT_GONE -> new ObjectGoneException(message, failure);
+      case UNAVAILABLE, TOO_MANY, STORAGE_FULL -> new UnavailableException(message, failure);
+      default -> new HoldfastException(message, failure);
+    };
+  }
+
+  /** The objects that the service named as the cause of a conflict; empty if it was found here. */
+  public static List<ObjectVersion> conflictsOf(ConflictException conflict) {
+    return conflict.getCause() instanceof CommitConflictException cause
+        ? cause.conflicts()
+        : List.of();
+  }
+
+  /** Whether the service is away or busy, so that the same call may succeed later. */
+  public static boolean mayPass(StoreException failure) {
+    return failure.code() == ErrorCode.UNAVAILABLE || failure.code() == ErrorCode.TOO_MANY;
+  }
+
+  public static <T> T translating(Supplier<T> call) {
+    try {
+      return call.get();
+    } catch (StoreException e) {
+      throw translate(e);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+package dev.holdfast.internal.client.instances;
+
+import dev.holdfast.Persistent;
+import dev.holdfast.runtime.Enhanced;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stands for a peer's object whose class only that peer can tell. It is stored as a reference to
+ * that object, is in no identity map, and never reaches the program.
+ */
+@Persistent("holdfast.Deferred")
+public final class DeferredPeerObject {
+  private DeferredPeerObject() {}
+
+  static Enhanced of(ObjectSpace space, long id) {
+    Object standIn = new DeferredPeerObject();
+    Enhanced object = (Enhanced) standIn;
+    object.holdfastTrap(
+        new ObjectState(object, space, space.mapping().of(DeferredPeerObject.class), id));
+    return object;
+  }
+
+  /** The value itself, unless it is a stand-in. */
+  public static @Nullable Object resolve(@Nullable Object value) {
+    if (!(value instanceof DeferredPeerObject)) {
+      return value;
+    }
+    ObjectState state = Objects.requireNonNull(ObjectState.of(value));
+    ObjectSpace space = state.space;
+    return space.locked(
+        () ->
+            ReferenceDecoder.instance(
+                space, state.id, Object.class, () -> space.peek(state.id).type()));
+  }
+}

@@ -1,9 +1,0 @@
-package dev.holdfast.internal.client.mapping;
-
-import dev.holdfast.store.Value;
-import org.jspecify.annotations.Nullable;
-
-/** Gives the stored form of one part of a value, so that a change to that part can be told. */
-public interface PartCodec {
-  Value encode(@Nullable Object value, Encoder encoder);
-}

@@ -1,0 +1,52 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.store.Value;
+import org.jspecify.annotations.Nullable;
+
+/** Converts the values of one declared type, at any depth of a field. Thread-safe. */
+public abstract class Codec implements PartCodec {
+  @Override
+  public final Value encode(@Nullable Object value, Encoder encoder) {
+    return encode(value, encoder, 0);
+  }
+
+  /**
+   * @param depth the levels of the stored form around this value
+   */
+  public final Value encode(@Nullable Object value, Encoder encoder, int depth) {
+    return value == null ? encodeNull(depth) : encodeValue(value, encoder, depth);
+  }
+
+  /**
+   * @param stored null if the field or component is absent
+   */
+  public final @Nullable Object decode(@Nullable Value stored, Decoder decoder) {
+    if (stored == null) {
+      return absent(decoder);
+    }
+    ValueShapes.Typed typed = ValueShapes.Typed.in(stored);
+    Value content = typed != null && answersTo(typed.name()) ? typed.content() : stored;
+    return content instanceof Value.Null ? decodeNull() : decodeValue(content, decoder);
+  }
+
+  abstract Value encodeValue(Object value, Encoder encoder, int depth);
+
+  abstract @Nullable Object decodeValue(Value stored, Decoder decoder);
+
+  /** Whether it reads a value that was stored with this name, when its type was a wider one. */
+  boolean answersTo(String typeName) {
+    return false;
+  }
+
+  Value encodeNull(int depth) {
+    return Value.NULL;
+  }
+
+  @Nullable Object decodeNull() {
+    return null;
+  }
+
+  public @Nullable Object absent(Decoder decoder) {
+    return null;
+  }
+}

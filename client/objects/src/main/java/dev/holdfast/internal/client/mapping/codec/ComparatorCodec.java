@@ -1,0 +1,86 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.store.Value;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import org.jspecify.annotations.Nullable;
+
+/** The comparators of sorted collections. */
+public final class ComparatorCodec {
+  public static final Value NATURAL = Value.of("natural");
+
+  private static final String REVERSE_NAME = "reverse";
+  private static final Value REVERSE = Value.of(REVERSE_NAME);
+  private static final Value CASE_INSENSITIVE = Value.of("case-insensitive");
+  private static final Class<?> REVERSED = String.CASE_INSENSITIVE_ORDER.reversed().getClass();
+  private static final DeclaredType COMPARATOR = DeclaredType.of(Comparator.class);
+
+  private ComparatorCodec() {}
+
+  static boolean isSorted(Class<?> type) {
+    return SortedSet.class.isAssignableFrom(type)
+        || SortedMap.class.isAssignableFrom(type)
+        || type == PriorityQueue.class;
+  }
+
+  /** The order of a collection that {@link #isSorted}. */
+  static Value encode(Object sorted, Codecs codecs, Encoder encoder, int depth) {
+    Comparator<?> order;
+    if (sorted instanceof SortedSet<?> set) {
+      order = set.comparator();
+    } else if (sorted instanceof SortedMap<?, ?> map) {
+      order = map.comparator();
+    } else {
+      order = ((PriorityQueue<?>) sorted).comparator();
+    }
+    try {
+      return encodeComparator(order, codecs, encoder, depth);
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.within(".comparator()", e);
+    }
+  }
+
+  /** Null for the natural order. */
+  @SuppressWarnings("unchecked")
+  public // it sorted these elements when it was stored
+  static @Nullable Comparator<Object> decode(Value stored, Codecs codecs, Decoder decoder) {
+    if (stored.equals(NATURAL)) {
+      return null;
+    } else if (stored.equals(REVERSE)) {
+      return Collections.reverseOrder();
+    } else if (stored.equals(CASE_INSENSITIVE)) {
+      return (Comparator<Object>) (Comparator<?>) String.CASE_INSENSITIVE_ORDER;
+    }
+    Value reversed =
+        stored instanceof Value.Struct struct ? struct.members().get(REVERSE_NAME) : null;
+    if (reversed != null) {
+      return Collections.reverseOrder(decode(reversed, codecs, decoder));
+    }
+    try {
+      return (Comparator<Object>) codecs.of(COMPARATOR).decode(stored, decoder);
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.within(".comparator()", e);
+    }
+  }
+
+  public static Value encodeComparator(
+      @Nullable Comparator<?> order, Codecs codecs, Encoder encoder, int depth) {
+    if (order == null || order == Comparator.naturalOrder()) {
+      return NATURAL;
+    } else if (order == Collections.reverseOrder()) {
+      return REVERSE;
+    } else if (order == String.CASE_INSENSITIVE_ORDER) {
+      return CASE_INSENSITIVE;
+    } else if (order.getClass() == REVERSED) {
+      Value original =
+          encodeComparator(order.reversed(), codecs, encoder, ValueShapes.deeper(depth, 1));
+      return new Value.Struct(Map.of(REVERSE_NAME, original));
+    }
+    return codecs.of(COMPARATOR).encode(order, encoder, depth);
+  }
+}

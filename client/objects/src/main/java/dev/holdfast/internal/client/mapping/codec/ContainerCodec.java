@@ -1,0 +1,161 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.internal.client.mapping.codec.ContainerKind.Shape;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.store.Value;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stores a collection or map of the JDK with what its declared type does not tell: its class, its
+ * order, and whether it refuses changes. Thread-safe.
+ */
+final class ContainerCodec {
+  private final Class<?> declared;
+  private final boolean isContainerType;
+  private final Class<?> keyClass;
+  private final Codecs codecs;
+  private final ElementConverter items;
+
+  ContainerCodec(DeclaredType type, Codecs codecs) {
+    this.declared = type.raw();
+    this.isContainerType = ContainerKind.isDeclarable(declared);
+    DeclaredType keys = isContainerType ? type.argument(0) : DeclaredType.OBJECT;
+    this.keyClass = keys.raw();
+    this.codecs = codecs;
+    this.items =
+        new ElementConverter(
+            keys, isContainerType ? type.argument(1) : DeclaredType.OBJECT, codecs);
+  }
+
+  /** The container is {@linkplain ContainerKind#isStorable storable}, and not a tracked one. */
+  Value encode(Object container, Encoder encoder, int depth) {
+    Class<?> actual = container.getClass();
+    Shape shape = Shape.of(actual);
+    boolean sorted = ComparatorCodec.isSorted(actual);
+    ContainerKind usual = ContainerKind.usual(declared, shape, sorted);
+    ContainerKind kind = ContainerKind.of(actual);
+    if (kind == null || (kind.isOfEnums() && !keyClass.isEnum() && isEmpty(container))) {
+      kind = usual;
+      if (kind == null || kind.isOfEnums()) {
+        throw new ValueMismatchException(
+            "this %s could not be loaded again; declare it as a collection interface, with its element type"
+                .formatted(actual.getName()));
+      }
+    }
+    boolean immutable = ContainerKind.refusesChanges(actual);
+    ContainerKind namedKind = kind == usual ? null : kind;
+    Value order = null;
+    if (sorted) {
+      int orderDepth =
+          depth
+              + new StoredContainer(immutable, namedKind, ComparatorCodec.NATURAL, Value.NULL)
+                  .levels();
+      order = ComparatorCodec.encode(container, codecs, encoder, orderDepth);
+      if (order.equals(ComparatorCodec.NATURAL)
+          && kind == ContainerKind.usual(declared, shape, false)) {
+        order = null;
+      }
+    }
+    StoredContainer around = new StoredContainer(immutable, namedKind, order, Value.NULL);
+    int inside = ValueShapes.deeper(depth, around.levels());
+    return around.stored(
+        container instanceof Map<?, ?> map
+            ? items.encode(map, encoder, inside)
+            : items.encode((Collection<?>) container, encoder, inside));
+  }
+
+  Object decode(StoredContainer stored, Decoder decoder) {
+    ContainerKind kind = kindOf(stored);
+    Comparator<Object> order =
+        stored.order() != null && kind.isSorted()
+            ? ComparatorCodec.decode(stored.order(), codecs, decoder)
+            : null;
+    List<Value> elements = stored.elements();
+    Object container;
+    if (elements != null) {
+      List<@Nullable Object> values =
+          items.decodeElements(elements, kind.shape() == Shape.SET, decoder);
+      container = kind.create(order, keysOf(kind, values), values.size());
+      ElementConverter.fill(container, values);
+    } else {
+      ElementConverter.Entries entries = items.decodeEntries(stored.items(), decoder);
+      container = kind.create(order, keysOf(kind, entries.keys()), 0);
+      ElementConverter.fill(container, entries);
+    }
+    Object frozen = stored.isImmutable() ? frozen(container) : null;
+    return frozen != null && declared.isInstance(frozen)
+        ? frozen
+        : decoder.mutable(container, declared);
+  }
+
+  /** What an absent field is: null, unless a collection or map is declared. */
+  @Nullable Object empty(Decoder decoder) {
+    if (!isContainerType) {
+      return null;
+    }
+    Value nothing = Shape.of(declared) == Shape.MAP ? new Value.Struct(Map.of()) : Value.array();
+    return decode(StoredContainer.of(nothing), decoder);
+  }
+
+  /** The declared type prevails over what is stored, since it may have changed. */
+  private ContainerKind kindOf(StoredContainer stored) {
+    ContainerKind kind = stored.kind();
+    if (kind != null && kind.fits(declared) && (kind.shape() == Shape.MAP) == stored.isMap()) {
+      return kind;
+    }
+    boolean sorted = stored.order() != null;
+    Shape shape = stored.isMap() ? Shape.MAP : stored.isSet() ? Shape.SET : Shape.SEQUENCE;
+    kind = ContainerKind.usual(declared, shape, sorted);
+    if (kind == null && shape != Shape.MAP) {
+      kind = ContainerKind.usual(declared, shape == Shape.SET ? Shape.SEQUENCE : Shape.SET, sorted);
+    }
+    if (kind == null && stored.isMap() && !isContainerType && declared.isInterface()) {
+      throw new ValueMismatchException(
+          "the stored JSON object does not say which %s it is; declare its record, or store it as {\"$typed\": {\"RecordName\": ...}}"
+              .formatted(declared.getName()));
+    }
+    if (kind == null) {
+      throw ValueMismatchException.stored(stored.items(), declared);
+    }
+    return kind;
+  }
+
+  private Class<?> keysOf(ContainerKind kind, List<@Nullable Object> keys) {
+    if (!kind.isOfEnums() || keyClass.isEnum()) {
+      return keyClass;
+    }
+    if (!keys.isEmpty() && keys.get(0) instanceof Enum<?> first) {
+      return first.getDeclaringClass();
+    }
+    throw new ValueMismatchException(
+        "nothing tells the enum of this " + kind.typeName() + "; declare it");
+  }
+
+  private static boolean isEmpty(Object container) {
+    return container instanceof Map<?, ?> map
+        ? map.isEmpty()
+        : ((Collection<?>) container).isEmpty();
+  }
+
+  /** Not Set.copyOf and its like, which refuse null and shuffle. */
+  private static Object frozen(Object container) {
+    if (container instanceof NavigableMap<?, ?> map) {
+      return Collections.unmodifiableNavigableMap(map);
+    } else if (container instanceof Map<?, ?> map) {
+      return Collections.unmodifiableMap(map);
+    } else if (container instanceof NavigableSet<?> set) {
+      return Collections.unmodifiableNavigableSet(set);
+    } else if (container instanceof Set<?> set) {
+      return Collections.unmodifiableSet(set);
+    }
+    return ((Collection<?>) container).stream().toList();
+  }
+}

@@ -1,0 +1,247 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.store.Value;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Converts the elements of a collection, or the entries of a map. Thread-safe. */
+final class ElementConverter {
+  /** A key and its value are at one index. */
+  record Entries(List<@Nullable Object> keys, List<@Nullable Object> values) {}
+
+  private static final Comparator<Value> CANONICAL =
+      Comparator.<Value>comparingLong(key -> key instanceof Value.Int whole ? whole.value() : 0)
+          .thenComparing(key -> key instanceof Value.Text text ? text.value() : key.toString());
+
+  private final DeclaredType keyType;
+  private final DeclaredType valueType;
+  private final Codecs codecs;
+
+  /** Found at the first use, since the elements of an Object are Objects. */
+  private volatile @Nullable Codec keyCodec;
+
+  private volatile @Nullable Codec valueCodec;
+
+  /**
+   * @param keyType of the keys, or of the elements
+   */
+  ElementConverter(DeclaredType keyType, DeclaredType valueType, Codecs codecs) {
+    this.keyType = keyType;
+    this.valueType = valueType;
+    this.codecs = codecs;
+  }
+
+  Value encode(Collection<?> collection, Encoder encoder, int depth) {
+    boolean isSet = collection instanceof Set;
+    int inside = ValueShapes.deeper(depth, isSet ? 2 : 1);
+    Codec codec = keys();
+    List<Value> elements = new ArrayList<>(collection.size());
+    for (Object element : collection) {
+      try {
+        int mark = encoder.mark();
+        Value encoded = codec.encode(element, encoder, inside);
+        if (isSet) {
+          encoder.placed(mark, encoded, false);
+        } else {
+          encoder.placed(mark, elements.size());
+        }
+        elements.add(encoded);
+      } catch (RuntimeException e) {
+        throw ValueMismatchException.within("[" + elements.size() + "]", e);
+      }
+    }
+    if (!isSet) {
+      return new Value.Array(elements);
+    }
+    settleOrder(collection, elements, element -> element);
+    return new Value.Tagged(ValueShapes.SET, new Value.Array(elements));
+  }
+
+  Value encode(Map<?, ?> map, Encoder encoder, int depth) {
+    boolean isStruct = hasTextKeys(map);
+    int inside = ValueShapes.deeper(depth, isStruct ? 1 : 3);
+    List<Map.Entry<Value, Value>> entries = new ArrayList<>(map.size());
+    for (Map.Entry<?, ?> entry : map.entrySet()) {
+      Value key = null;
+      try {
+        int mark = encoder.mark();
+        key = keys().encode(entry.getKey(), encoder, inside);
+        encoder.placed(mark, key, false);
+        mark = encoder.mark();
+        entries.add(Map.entry(key, values().encode(entry.getValue(), encoder, inside)));
+        encoder.placed(mark, key, true);
+      } catch (RuntimeException e) {
+        throw ValueMismatchException.within(
+            key == null ? keyStep(entries.size()) : step(key, entries.size()), e);
+      }
+    }
+    settleOrder(map, entries, Map.Entry::getKey);
+    if (isStruct) {
+      Map<String, Value> members = new LinkedHashMap<>();
+      entries.forEach(
+          entry -> members.put(((Value.Text) entry.getKey()).value(), entry.getValue()));
+      return new Value.Struct(members);
+    }
+    List<Value> pairs =
+        entries.stream().map(entry -> Value.array(entry.getKey(), entry.getValue())).toList();
+    return new Value.Tagged(ValueShapes.MAP, new Value.Array(pairs));
+  }
+
+  List<@Nullable Object> decodeElements(List<Value> stored, boolean isSet, Decoder decoder) {
+    Codec codec = keys();
+    List<@Nullable Object> elements = new ArrayList<>(stored.size());
+    for (Value element : stored) {
+      try {
+        if (isSet) {
+          decoder.enter(element, false);
+        } else {
+          decoder.enter(elements.size(), false);
+        }
+        elements.add(codec.decode(element, decoder));
+        decoder.leave();
+      } catch (RuntimeException e) {
+        throw ValueMismatchException.within("[" + elements.size() + "]", e);
+      }
+    }
+    return elements;
+  }
+
+  /** Of a struct or a tagged map. */
+  Entries decodeEntries(Value stored, Decoder decoder) {
+    Entries entries = new Entries(new ArrayList<>(), new ArrayList<>());
+    if (stored instanceof Value.Struct struct) {
+      struct.members().forEach((name, value) -> decodeEntry(keyOf(name), value, entries, decoder));
+    } else if (ValueShapes.under(ValueShapes.MAP, stored) instanceof Value.Array pairs) {
+      for (Value each : pairs.elements()) {
+        if (!(each instanceof Value.Array pair) || pair.elements().size() != 2) {
+          throw ValueMismatchException.stored(each, Map.Entry.class);
+        }
+        decodeEntry(pair.elements().get(0), pair.elements().get(1), entries, decoder);
+      }
+    }
+    return entries;
+  }
+
+  @SuppressWarnings("unchecked") // it is new and empty
+  static void fill(Object collection, List<@Nullable Object> elements) {
+    Collection<@Nullable Object> target = (Collection<@Nullable Object>) collection;
+    try {
+      target.addAll(elements);
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.thrownBy("filling a " + collection.getClass().getName(), e);
+    }
+    requireAllKept(target.size(), elements.size());
+  }
+
+  @SuppressWarnings("unchecked") // it is new and empty
+  static void fill(Object map, Entries entries) {
+    Map<@Nullable Object, @Nullable Object> target = (Map<@Nullable Object, @Nullable Object>) map;
+    try {
+      for (int i = 0; i < entries.keys.size(); i++) {
+        target.put(entries.keys.get(i), entries.values.get(i));
+      }
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.thrownBy("filling a " + map.getClass().getName(), e);
+    }
+    requireAllKept(target.size(), entries.keys.size());
+  }
+
+  /** The next change to the collection would erase for good what it dropped. */
+  private static void requireAllKept(int kept, int stored) {
+    if (kept != stored) {
+      throw new ValueMismatchException(
+          ("only %d of the %d stored elements or keys are distinct; declare a List, or let equals"
+                  + " or the comparator tell them apart, or correct what is stored")
+              .formatted(kept, stored));
+    }
+  }
+
+  private void decodeEntry(Value key, Value value, Entries entries, Decoder decoder) {
+    int index = entries.keys.size();
+    try {
+      decoder.enter(key, false);
+      entries.keys.add(keys().decode(key, decoder));
+      decoder.leave();
+      decoder.enter(key, true);
+      entries.values.add(values().decode(value, decoder));
+      decoder.leave();
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.within(
+          entries.keys.size() == index ? keyStep(index) : step(key, index), e);
+    }
+  }
+
+  /** A JSON object can only spell a number as text. */
+  private Value keyOf(String name) {
+    Class<?> raw = keyType.raw();
+    boolean numeric = Number.class.isAssignableFrom(raw) && !codecs.isConverted(raw);
+    return numeric && name.matches("-?\\d{1,100}(\\.\\d{1,100})?")
+        ? Value.of(new BigDecimal(name))
+        : Value.of(name);
+  }
+
+  private boolean hasTextKeys(Map<?, ?> map) {
+    if (!keyType.raw().isAssignableFrom(String.class) || codecs.isConverted(String.class)) {
+      return false;
+    }
+    for (Object key : map.keySet()) {
+      if (!(key instanceof String)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /**
+   * Gives items in an arbitrary order one that is the same in every JVM. Not if they refer to
+   * objects: a new one has no id yet, so the order would not outlast the commit.
+   */
+  private static <T> void settleOrder(Object container, List<T> items, Function<T, Value> key) {
+    if (ContainerKind.hasArbitraryOrder(container.getClass())) {
+      List<Value.Reference> references = new ArrayList<>();
+      items.forEach(item -> Values.forEachReference(key.apply(item), references::add));
+      if (references.isEmpty()) {
+        items.sort(Comparator.comparing(key, CANONICAL));
+      }
+    }
+  }
+
+  private static String step(Value key, int index) {
+    return key instanceof Value.Text text
+        ? "[" + StoreException.quote(text.value()) + "]"
+        : "[value " + index + "]";
+  }
+
+  private static String keyStep(int index) {
+    return "[key " + index + "]";
+  }
+
+  private Codec keys() {
+    Codec codec = keyCodec;
+    if (codec == null) {
+      codec = codecs.of(keyType);
+      keyCodec = codec;
+    }
+    return codec;
+  }
+
+  private Codec values() {
+    Codec codec = valueCodec;
+    if (codec == null) {
+      codec = codecs.of(valueType);
+      valueCodec = codec;
+    }
+    return codec;
+  }
+}

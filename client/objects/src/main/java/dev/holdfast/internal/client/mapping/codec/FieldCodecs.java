@@ -1,0 +1,112 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.store.Value;
+import java.lang.reflect.Field;
+import java.util.Comparator;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Chooses the codec of a field: that of its type, unless it is {@link Lazy}, an {@link Ordering} or
+ * {@link NodeEntries}.
+ */
+public final class FieldCodecs {
+  private FieldCodecs() {}
+
+  public static Codec of(Field field, Class<?> owner, Codecs codecs) {
+    if (field.isAnnotationPresent(Ordering.class)) {
+      return new OrderingCodec(codecs);
+    }
+    Codec codec = codecs.of(DeclaredType.ofField(field, owner));
+    NodeEntries entries = field.getAnnotation(NodeEntries.class);
+    if (entries != null) {
+      return new EntriesCodec(codec, entries.value(), codecs);
+    }
+    return field.isAnnotationPresent(Lazy.class) ? new LazyCodec(codec) : codec;
+  }
+
+  /** Whether a field is stored as any value of its type is. */
+  public static boolean isPlain(Field field) {
+    return !field.isAnnotationPresent(Ordering.class)
+        && !field.isAnnotationPresent(NodeEntries.class)
+        && !field.isAnnotationPresent(Lazy.class)
+        && !field.isAnnotationPresent(Deferring.class);
+  }
+
+  private static final class LazyCodec extends Codec {
+    private final Codec content;
+
+    LazyCodec(Codec content) {
+      this.content = content;
+    }
+
+    @Override
+    Value encodeValue(Object value, Encoder encoder, int depth) {
+      return new Value.Tagged(Value.Tagged.LAZY, content.encode(value, encoder, depth + 1));
+    }
+
+    @Override
+    @Nullable Object decodeValue(Value stored, Decoder decoder) {
+      Value inside = ValueShapes.under(Value.Tagged.LAZY, stored);
+      return content.decode(Objects.requireNonNullElse(inside, stored), decoder);
+    }
+
+    @Override
+    public @Nullable Object absent(Decoder decoder) {
+      return content.absent(decoder);
+    }
+  }
+
+  private static final class EntriesCodec extends Codec {
+    private final Codec open;
+    private final NodeEntries.Side side;
+    private final Codecs codecs;
+
+    EntriesCodec(Codec open, NodeEntries.Side side, Codecs codecs) {
+      this.open = open;
+      this.side = side;
+      this.codecs = codecs;
+    }
+
+    @Override
+    Value encodeValue(Object value, Encoder encoder, int depth) {
+      return open.encode(value, encoder, depth);
+    }
+
+    @Override
+    @Nullable Object decodeValue(Value stored, Decoder decoder) {
+      TypeArguments arguments = decoder.typeArguments();
+      DeclaredType list = arguments == null ? null : arguments.listOf(side);
+      return (list == null ? open : codecs.of(list)).decode(stored, decoder);
+    }
+
+    @Override
+    public @Nullable Object absent(Decoder decoder) {
+      return open.absent(decoder);
+    }
+  }
+
+  private static final class OrderingCodec extends Codec {
+    private final Codecs codecs;
+
+    OrderingCodec(Codecs codecs) {
+      this.codecs = codecs;
+    }
+
+    @Override
+    Value encodeValue(Object value, Encoder encoder, int depth) {
+      return ComparatorCodec.encodeComparator((Comparator<?>) value, codecs, encoder, depth);
+    }
+
+    @Override
+    Value encodeNull(int depth) {
+      return ComparatorCodec.NATURAL;
+    }
+
+    @Override
+    @Nullable Object decodeValue(Value stored, Decoder decoder) {
+      return ComparatorCodec.decode(stored, codecs, decoder);
+    }
+  }
+}

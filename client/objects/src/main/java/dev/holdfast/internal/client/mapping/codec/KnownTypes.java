@@ -1,0 +1,215 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.type.PersistentTypes;
+import dev.holdfast.internal.client.mapping.type.Reflection;
+import dev.holdfast.internal.client.mapping.type.TypeNames;
+import dev.holdfast.internal.store.error.StoreException;
+import java.io.Serializable;
+import java.lang.reflect.Modifier;
+import java.math.RoundingMode;
+import java.time.DayOfWeek;
+import java.time.Month;
+import java.time.format.FormatStyle;
+import java.time.format.TextStyle;
+import java.time.temporal.ChronoField;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Finds the class that a stored name stands for. A name is only ever looked up among classes that
+ * the program has declared, so stored text cannot load a class. Thread-safe.
+ */
+public final class KnownTypes {
+  private static final List<Class<?>> JDK_ENUMS =
+      List.of(
+          DayOfWeek.class,
+          Month.class,
+          ChronoUnit.class,
+          ChronoField.class,
+          FormatStyle.class,
+          TextStyle.class,
+          TimeUnit.class,
+          RoundingMode.class);
+
+  /** Named as array components, or inside a wider type, though they are no scalars. */
+  private static final List<Class<?>> OTHER_JDK_TYPES =
+      List.of(
+          Object.class,
+          Number.class,
+          Comparable.class,
+          CharSequence.class,
+          Serializable.class,
+          Collection.class,
+          List.class,
+          Set.class,
+          Map.class,
+          Optional.class,
+          OptionalInt.class,
+          OptionalLong.class,
+          OptionalDouble.class);
+
+  private static final int MOST_DIMENSIONS = 255;
+
+  /** The subtypes of one expected class by name: the concrete persistent ones, and all. */
+  private record Candidates(
+      Map<String, List<Class<?>>> objects, Map<String, List<Class<?>>> all, boolean isSole) {}
+
+  private final Function<Class<?>, Collection<Class<?>>> indexes;
+  private final List<Class<?>> given = new ArrayList<>();
+  private final Map<Class<?>, Candidates> candidates = new ConcurrentHashMap<>();
+
+  /**
+   * @param indexes gives the listed classes that may be subtypes of a class
+   */
+  public KnownTypes(
+      List<Class<?>> registered,
+      Collection<Class<?>> converted,
+      Function<Class<?>, Collection<Class<?>>> indexes) {
+    this.indexes = indexes;
+    Stream.of(registered, converted, ScalarCodecs.types(), JDK_ENUMS, OTHER_JDK_TYPES)
+        .forEach(given::addAll);
+  }
+
+  /** Whether it is a concrete persistent class without a known subclass. */
+  public boolean isSole(Class<?> expected) {
+    return candidatesOf(expected).isSole();
+  }
+
+  /** The class of a stored object. */
+  public Class<?> objectClass(String name, Class<?> expected) {
+    return find(name, expected, candidatesOf(expected).objects());
+  }
+
+  /** The class of a value that is stored inside its owner. */
+  Class<?> valueClass(String name, Class<?> expected) {
+    int end = name.length();
+    int dimensions = 0;
+    while (name.startsWith("[]", end - 2) && dimensions < MOST_DIMENSIONS) {
+      end -= 2;
+      dimensions++;
+    }
+    Class<?> bound = expected;
+    for (int i = 0; i < dimensions; i++) {
+      bound = bound.isArray() ? bound.getComponentType() : Object.class;
+    }
+    Class<?> type = find(name.substring(0, end), bound, candidatesOf(bound).all());
+    for (int i = 0; i < dimensions; i++) {
+      type = type.arrayType();
+    }
+    return type;
+  }
+
+  /** Refuses, before an instance is stored, a persistent class that its name does not lead to. */
+  void requireLoadable(Class<?> type, Class<?> expected) {
+    String name = TypeNames.of(type);
+    requireSame(type, objectClass(name, expected), name, expected);
+  }
+
+  /** The name to store a value under, which is sure to lead back to its class. */
+  String valueName(Class<?> type, Class<?> expected) {
+    if (type.isArray()) {
+      Class<?> bound = expected.isArray() ? expected.getComponentType() : Object.class;
+      return valueName(type.getComponentType(), bound) + "[]";
+    }
+    String simple = TypeNames.of(type);
+    boolean shared = candidatesOf(expected).all().getOrDefault(simple, List.of()).size() > 1;
+    String name = shared ? type.getName() : simple;
+    requireSame(type, valueClass(name, expected), name, expected);
+    return name;
+  }
+
+  private static void requireSame(Class<?> type, Class<?> found, String name, Class<?> expected) {
+    if (found != type) {
+      throw ambiguous(name, expected, List.of(type, found));
+    }
+  }
+
+  private static Class<?> find(String name, Class<?> expected, Map<String, List<Class<?>>> among) {
+    List<Class<?>> found = among.get(name);
+    if (found == null) {
+      throw new MappingException(
+          ("no known class has the type name %s and is a %s; compile the class in a module that is"
+                  + " enhanced, or register it with Options.withTypes; if it has another name"
+                  + " now, give it @RenamedFrom")
+              .formatted(StoreException.quote(name), expected.getTypeName()),
+          null);
+    }
+    if (found.size() > 1) {
+      throw ambiguous(name, expected, found);
+    }
+    return found.get(0);
+  }
+
+  private Candidates candidatesOf(Class<?> expected) {
+    Candidates known = candidates.get(expected);
+    if (known == null) {
+      // Outside the map's lock, since it loads classes.
+      known = gather(expected);
+      candidates.put(expected, known);
+    }
+    return known;
+  }
+
+  private Candidates gather(Class<?> expected) {
+    Deque<Class<?>> waiting = new ArrayDeque<>(given);
+    waiting.add(expected);
+    waiting.addAll(indexes.apply(expected));
+    Set<Class<?>> seen = new HashSet<>();
+    Map<String, List<Class<?>>> objects = new HashMap<>();
+    Map<String, List<Class<?>>> all = new HashMap<>();
+    boolean hasSubclass = false;
+    for (Class<?> type = waiting.poll(); type != null; type = waiting.poll()) {
+      boolean fits = expected.isAssignableFrom(type) || expected == Object.class;
+      if (!fits || type == void.class || type.isArray() || !seen.add(type)) {
+        continue;
+      }
+      if (type.isSealed() && !type.isEnum() && !Reflection.isJdk(type)) {
+        waiting.addAll(List.of(type.getPermittedSubclasses()));
+      }
+      hasSubclass |= type != expected;
+      for (String name : TypeNames.ofValue(type)) {
+        all.computeIfAbsent(name, unused -> new ArrayList<>()).add(type);
+      }
+      if (isInstantiable(type)) {
+        for (String name : TypeNames.all(type)) {
+          objects.computeIfAbsent(name, unused -> new ArrayList<>()).add(type);
+        }
+      }
+    }
+    return new Candidates(objects, all, isInstantiable(expected) && !hasSubclass);
+  }
+
+  private static boolean isInstantiable(Class<?> type) {
+    return PersistentTypes.isPersistent(type) && !Modifier.isAbstract(type.getModifiers());
+  }
+
+  private static MappingException ambiguous(String name, Class<?> expected, List<Class<?>> types) {
+    return new MappingException(
+        ("the type name %s could mean %s where a %s is expected; declare a narrower type, or give"
+                + " the one that is not stored yet another name: a persistent class with"
+                + " @Persistent(\"OtherName\"), a record or enum by renaming it")
+            .formatted(
+                StoreException.quote(name),
+                types.stream().map(Class::getTypeName).sorted().collect(Collectors.joining(" or ")),
+                expected.getTypeName()),
+        null);
+  }
+}

@@ -1,0 +1,14 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+
+/**
+ * On a field of Holdfast's own classes: it is stored under the tag {@link
+ * dev.holdfast.store.Value.Tagged#LAZY}, so no fetch follows its references.
+ */
+@Retention(RetentionPolicy.RUNTIME)
+@Target(ElementType.FIELD)
+public @interface Lazy {}

@@ -1,0 +1,19 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+
+/** On a list in a node of a persistent collection: it is read by the {@link TypeArguments}. */
+@Retention(RetentionPolicy.RUNTIME)
+@Target(ElementType.FIELD)
+public @interface NodeEntries {
+  /** Which of the collection's type arguments applies. */
+  enum Side {
+    KEYS,
+    VALUES
+  }
+
+  Side value();
+}

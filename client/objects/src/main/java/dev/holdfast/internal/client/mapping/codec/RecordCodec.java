@@ -1,0 +1,163 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.client.mapping.type.MemberName;
+import dev.holdfast.internal.client.mapping.type.Reflection;
+import dev.holdfast.internal.client.mapping.type.TypeNames;
+import dev.holdfast.internal.engine.format.SmallMap;
+import dev.holdfast.store.Value;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Field;
+import java.lang.reflect.RecordComponent;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Stores a record as a struct, and loads it through its canonical constructor. Thread-safe. */
+final class RecordCodec extends Codec {
+  private record Component(MemberName name, Field field, Codec codec, boolean mayChange) {}
+
+  @SuppressWarnings("ArrayRecordComponent") // every struct shares the keys, and none is compared
+  private record Layout(
+      List<Component> components, String[] keys, Set<String> known, Constructor<?> constructor) {}
+
+  private final DeclaredType type;
+  private final List<String> typeNames;
+  private final Codecs codecs;
+  private final UnknownComponents unknown;
+
+  /** Made at the first use, since a record may contain its own type. */
+  private volatile @Nullable Layout layout;
+
+  RecordCodec(DeclaredType type, Codecs codecs, UnknownComponents unknown) {
+    this.type = type;
+    this.typeNames = TypeNames.ofValue(type.raw());
+    this.codecs = codecs;
+    this.unknown = unknown;
+  }
+
+  @Override
+  Value encodeValue(Object value, Encoder encoder, int depth) {
+    if (!type.raw().isInstance(value)) {
+      throw ValueMismatchException.polluted(value, type.raw());
+    }
+    int inside = ValueShapes.deeper(depth, 1);
+    Layout shape = layout();
+    Value[] values = new Value[shape.keys.length];
+    for (int i = 0; i < values.length; i++) {
+      Component component = shape.components.get(i);
+      try {
+        int mark = encoder.mark();
+        // Not by the accessor, which may hand out a copy.
+        values[i] =
+            component.codec.encode(Reflection.read(component.field, value), encoder, inside);
+        encoder.placed(mark, i);
+      } catch (RuntimeException e) {
+        throw ValueMismatchException.within("." + shape.keys[i], e);
+      }
+    }
+    Map<String, Value> members = SmallMap.of(shape.keys, values);
+    Map<String, Value> more = unknown.of(value);
+    if (!more.isEmpty()) {
+      members = new LinkedHashMap<>(members);
+      members.putAll(more);
+    }
+    return new Value.Struct(members);
+  }
+
+  @Override
+  Object decodeValue(Value stored, Decoder decoder) {
+    if (!(stored instanceof Value.Struct struct)) {
+      throw ValueMismatchException.stored(stored, type.raw());
+    }
+    Layout shape = layout();
+    @Nullable Object[] arguments = new Object[shape.keys.length];
+    int found = 0;
+    for (int i = 0; i < arguments.length; i++) {
+      Component component = shape.components.get(i);
+      Value member = component.name.storedIn(struct.members());
+      found += member == null ? 0 : 1;
+      try {
+        decoder.enter(i, false);
+        arguments[i] = component.codec.decode(member, decoder);
+        decoder.leave();
+      } catch (RuntimeException e) {
+        throw ValueMismatchException.within("." + shape.keys[i], e);
+      }
+    }
+    Object record = construct(shape.constructor, arguments);
+    for (int i = 0; i < arguments.length; i++) {
+      showCopy(shape.components.get(i), record, arguments[i], decoder);
+    }
+    if (found < struct.members().size()) {
+      Map<String, Value> more = new LinkedHashMap<>(struct.members());
+      more.keySet().removeAll(shape.known);
+      unknown.keep(record, more);
+    }
+    return record;
+  }
+
+  @Override
+  boolean answersTo(String typeName) {
+    return typeNames.contains(typeName);
+  }
+
+  private Object construct(Constructor<?> constructor, @Nullable Object[] arguments) {
+    try {
+      return constructor.newInstance(arguments);
+    } catch (ReflectiveOperationException e) {
+      throw ValueMismatchException.thrownBy(
+          "the constructor of " + type.raw().getName(),
+          Objects.requireNonNullElse(e.getCause(), e));
+    }
+  }
+
+  /** A constructor may keep a copy of its argument, and a change to that must be seen too. */
+  private static void showCopy(
+      Component component, Object record, @Nullable Object argument, Decoder decoder) {
+    Object kept = component.mayChange ? Reflection.read(component.field, record) : argument;
+    if (kept != argument) {
+      decoder.copied();
+    }
+  }
+
+  private Layout layout() {
+    Layout known = layout;
+    if (known == null) {
+      known = examine();
+      layout = known;
+    }
+    return known;
+  }
+
+  private Layout examine() {
+    Class<?> raw = type.raw();
+    List<Component> components = new ArrayList<>();
+    for (RecordComponent component : raw.getRecordComponents()) {
+      DeclaredType declared = type.member(component.getGenericType());
+      components.add(
+          new Component(
+              MemberName.of(component.getName(), component),
+              Reflection.open(Reflection.field(raw, component.getName()), raw),
+              codecs.of(declared),
+              codecs.mayChangeInPlace(declared)));
+    }
+    List<MemberName> names = components.stream().map(Component::name).toList();
+    Class<?>[] parameters =
+        components.stream().map(each -> each.field.getType()).toArray(Class<?>[]::new);
+    try {
+      return new Layout(
+          components,
+          names.stream().map(MemberName::current).toArray(String[]::new),
+          MemberName.requireDistinct(names, raw),
+          Reflection.open(raw.getDeclaredConstructor(parameters), raw));
+    } catch (NoSuchMethodException e) {
+      throw new ValueMismatchException(
+          raw.getName() + " has no canonical constructor; keep shrinkers off it", e);
+    }
+  }
+}

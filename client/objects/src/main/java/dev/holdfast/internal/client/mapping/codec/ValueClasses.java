@@ -1,0 +1,55 @@
+package dev.holdfast.internal.client.mapping.codec;
+
+import dev.holdfast.internal.client.mapping.type.Reflection;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.HashSet;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What the fields of a converted class tell about its values. */
+final class ValueClasses {
+  private static final ClassValue<Boolean> IMMUTABLE =
+      new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+          return hasOnlyConstants(type, new HashSet<>());
+        }
+      };
+
+  private ValueClasses() {}
+
+  /** Whether all its fields are final, and so are those of what they hold. */
+  static boolean isImmutable(Class<?> type) {
+    return IMMUTABLE.get(type);
+  }
+
+  /** Whether a class has fields that one of its supertypes lacks. */
+  static boolean addsFields(Class<?> type, Class<?> supertype) {
+    return fieldsOf(type).anyMatch(it -> !it.getDeclaringClass().isAssignableFrom(supertype));
+  }
+
+  private static boolean hasOnlyConstants(Class<?> type, Set<Class<?>> seen) {
+    if (type.isPrimitive() || Codecs.isConstant(type) || !seen.add(type)) {
+      return true;
+    }
+    // Reflection is shown no fields of some classes of the JDK.
+    return !type.isArray()
+        && !Reflection.isJdk(type)
+        && fieldsOf(type).allMatch(field -> isConstant(field, seen));
+  }
+
+  private static boolean isConstant(Field field, Set<Class<?>> seen) {
+    Class<?> type = field.getType();
+    return Modifier.isFinal(field.getModifiers())
+        && (Codecs.isConstant(type) || Modifier.isFinal(type.getModifiers()))
+        && hasOnlyConstants(type, seen);
+  }
+
+  private static Stream<Field> fieldsOf(Class<?> type) {
+    return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
+        .flatMap(level -> Stream.of(level.getDeclaredFields()))
+        .filter(field -> !Modifier.isStatic(field.getModifiers()) && !field.isSynthetic());
+  }
+}

@@ -1,0 +1,53 @@
+package dev.holdfast.internal.client.mapping.type;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.RenamedFrom;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.store.Value;
+import java.lang.reflect.AnnotatedElement;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What a field, record component or enum constant is stored as, now and before. */
+public record MemberName(String current, List<String> former) {
+  public static MemberName of(String current, AnnotatedElement member) {
+    RenamedFrom renamed = member.getDeclaredAnnotation(RenamedFrom.class);
+    Stream<String> former = renamed == null ? Stream.empty() : Stream.of(renamed.value());
+    return new MemberName(
+        current, former.filter(name -> !name.equals(current)).distinct().toList());
+  }
+
+  /** Refuses members that claim one name, since one would load or erase the other's value. */
+  public static Set<String> requireDistinct(List<MemberName> members, Class<?> owner) {
+    Map<String, MemberName> claims = new HashMap<>();
+    for (MemberName member : members) {
+      for (String name : member.all()) {
+        MemberName other = claims.put(name, member);
+        if (other != null) {
+          throw new MappingException(
+              "in %s, both %s and %s claim the stored name %s; rename one, or drop the @RenamedFrom"
+                  .formatted(
+                      owner.getName(), other.current, member.current, StoreException.quote(name)),
+              null);
+        }
+      }
+    }
+    return claims.keySet();
+  }
+
+  public List<String> all() {
+    return Stream.concat(Stream.of(current), former.stream()).toList();
+  }
+
+  public @Nullable Value storedIn(Map<String, Value> members) {
+    Value value = members.get(current);
+    for (int i = 0; value == null && i < former.size(); i++) {
+      value = members.get(former.get(i));
+    }
+    return value;
+  }
+}

@@ -1,0 +1,69 @@
+package dev.holdfast.internal.client.registration;
+
+import dev.holdfast.internal.client.cache.FetchedRecords;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread that fetches into the shared cache while the program uses what it has. It counts as a
+ * holder so that no report overtakes an answer on its way there. Thread-safe.
+ */
+public final class ReadAhead implements ClientRegistration.Holder {
+  private final ReentrantLock lock = new ReentrantLock();
+  private final AtomicInteger unfinished = new AtomicInteger();
+  private final ThreadPoolExecutor thread =
+      new ThreadPoolExecutor(
+          0,
+          1,
+          10,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(),
+          task -> ClientRegistration.daemon(task, "holdfast-read-ahead"));
+
+  /** Whether another fetch would have to queue, which is slower than the program's own. */
+  public boolean isBusy() {
+    return unfinished.get() > 0;
+  }
+
+  /** Null once it is closed. */
+  public @Nullable CompletableFuture<FetchedRecords> start(Supplier<FetchedRecords> fetch) {
+    unfinished.incrementAndGet();
+    try {
+      return CompletableFuture.supplyAsync(() -> run(fetch), thread);
+    } catch (RejectedExecutionException closed) {
+      return null;
+    }
+  }
+
+  public void close() {
+    thread.shutdown();
+  }
+
+  @Override
+  public ReentrantLock lock() {
+    return lock;
+  }
+
+  @Override
+  public void forEachHeld(LongConsumer visitor) {
+    // What it has fetched is in the cache.
+  }
+
+  private FetchedRecords run(Supplier<FetchedRecords> fetch) {
+    lock.lock();
+    try {
+      return fetch.get();
+    } finally {
+      lock.unlock();
+      unfinished.decrementAndGet();
+    }
+  }
+}

@@ -1,0 +1,174 @@
+package dev.holdfast.internal.client.tracking;
+
+import dev.holdfast.runtime.Enhanced;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ties the tracked collections in one field's value to the field. They refer to it, so it and its
+ * owner last as long as the program has any of them. Belongs to the owner's workspace.
+ */
+public final class FieldBinding {
+  /** A version that no record has. */
+  public static final long UNKNOWN = -1;
+
+  /** The place of a field's whole value. */
+  public static final long TOP = 0;
+
+  private enum Status {
+    BOUND,
+    /** The field has another value, and the collections are the program's own again. */
+    RELEASED,
+    /** The field was loaded anew, without the program's doing. */
+    OUTDATED
+  }
+
+  /** A tracked collection, and a number for its place in the field's value. */
+  public record Placed(long place, Object collection) {}
+
+  private final Enhanced owner;
+  private final long bit;
+  private final Object value;
+
+  /** Null if the value is the only one. */
+  private final @Nullable List<Placed> collections;
+
+  private final boolean complete;
+  private Status status = Status.BOUND;
+  private long version;
+  private boolean undone;
+  private boolean shared;
+
+  /** The calls on its collections that are under way. They may run the program's own code. */
+  int calls;
+
+  private FieldBinding(
+      Enhanced owner,
+      long bit,
+      Object value,
+      @Nullable List<Placed> collections,
+      boolean complete,
+      long version) {
+    this.owner = owner;
+    this.bit = bit;
+    this.value = value;
+    this.collections = collections;
+    this.complete = complete;
+    this.version = version;
+  }
+
+  /**
+   * Ties collections to a field.
+   *
+   * @param complete whether every part of the value that can change in place is among them
+   */
+  public static FieldBinding of(
+      Enhanced owner,
+      long bit,
+      Object value,
+      List<Placed> collections,
+      boolean complete,
+      long version) {
+    FieldBinding binding = new FieldBinding(owner, bit, value, collections, complete, version);
+    collections.forEach(
+        each -> Objects.requireNonNull(TrackingProxy.of(each.collection())).bind(binding));
+    return binding;
+  }
+
+  /**
+   * As {@link #of} for a value in which nothing else can change in place. Null unless it is a
+   * tracked collection that no field has.
+   */
+  public static @Nullable FieldBinding ofWhole(
+      Enhanced owner, long bit, Object value, long version) {
+    TrackingProxy tracker = TrackingProxy.of(value);
+    if (tracker == null || tracker.isBound()) {
+      return null;
+    }
+    FieldBinding binding = new FieldBinding(owner, bit, value, null, true, version);
+    tracker.bind(binding);
+    return binding;
+  }
+
+  /** The field's whole value. */
+  public Object value() {
+    return value;
+  }
+
+  /** Where they were when the value was last in step with the store. */
+  public List<Placed> collections() {
+    return collections == null ? List.of(new Placed(TOP, value)) : collections;
+  }
+
+  /** Whether the value is sure to be what this version of its owner has. */
+  public boolean isAsOf(long ownerVersion) {
+    return complete && !undone && version == ownerVersion;
+  }
+
+  public boolean isComplete() {
+    return complete;
+  }
+
+  /** Whether a change may be half done. */
+  public boolean isInCall() {
+    return calls > 0;
+  }
+
+  /** Whether a collection is one of those that it ties to the field. */
+  public boolean owns(Object part) {
+    TrackingProxy tracker = TrackingProxy.of(part);
+    return tracker != null && tracker.binding() == this;
+  }
+
+  /** Whether another field has one of its collections too. */
+  public boolean isShared() {
+    return shared;
+  }
+
+  public boolean isBound() {
+    return status == Status.BOUND;
+  }
+
+  /** The owner's version that the value is known to belong to. */
+  public long version() {
+    return version;
+  }
+
+  public void belongsTo(long ownerVersion) {
+    version = ownerVersion;
+    undone = false;
+  }
+
+  /** The value may have changes that were rolled back. */
+  public void undo() {
+    undone = true;
+  }
+
+  public void release() {
+    status = Status.RELEASED;
+  }
+
+  public void outdate() {
+    status = Status.OUTDATED;
+  }
+
+  public void share() {
+    shared = true;
+  }
+
+  boolean isOutdated() {
+    return status == Status.OUTDATED;
+  }
+
+  /** Does what enhanced code does before it uses the field. */
+  void spring(long writeBit) {
+    if (status == Status.BOUND && (owner.holdfastTraps() & (bit | writeBit)) != 0) {
+      Objects.requireNonNull(owner.holdfastTrap()).spring(owner, bit | writeBit);
+    }
+  }
+
+  String ownerName() {
+    return owner.getClass().getName();
+  }
+}

@@ -1,0 +1,250 @@
+package dev.holdfast.internal.client.tracking;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.runtime.Enhanced;
+import java.io.Serializable;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.List;
+import java.util.ListIterator;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.RandomAccess;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stands before a JDK collection, or a view of one, and springs the owner's trap first. A dynamic
+ * proxy misses no method, not even those that later JDKs add: any that is not known to read counts
+ * as a write. An {@code ArrayList}, the commonest, has a {@link TrackedList} in place of a proxy.
+ */
+public final class TrackingProxy implements InvocationHandler {
+  /** The most specific first. */
+  private static final List<Class<?>> INTERFACES =
+      List.of(
+          NavigableSet.class,
+          SortedSet.class,
+          Set.class,
+          List.class,
+          Deque.class,
+          Queue.class,
+          Collection.class,
+          NavigableMap.class,
+          SortedMap.class,
+          Map.class,
+          ListIterator.class,
+          Iterator.class);
+
+  private static final Set<String> READS =
+      Set.of(
+          """
+          size isEmpty contains containsAll containsKey containsValue get getOrDefault getFirst getLast
+          indexOf lastIndexOf toArray stream parallelStream spliterator forEach forEachRemaining equals
+          hashCode toString hasNext next hasPrevious previous nextIndex previousIndex peek peekFirst
+          peekLast element comparator first last lower floor ceiling higher firstKey lastKey lowerKey
+          floorKey ceilingKey higherKey firstEntry lastEntry lowerEntry floorEntry ceilingEntry
+          higherEntry iterator listIterator descendingIterator subList keySet values entrySet
+          navigableKeySet descendingKeySet descendingSet descendingMap headSet tailSet subSet headMap
+          tailMap subMap reversed sequencedKeySet sequencedValues writeReplace
+          """
+              .split("\\s+"));
+
+  /** Java serialization writes the real collection in a tracked one's place. */
+  public interface Replaced extends Serializable {
+    Object writeReplace();
+  }
+
+  private final Object target;
+
+  /** The tracker of the collection that this is a view of, or itself. */
+  private final TrackingProxy root;
+
+  private @Nullable FieldBinding binding;
+  private boolean readOnly;
+
+  private TrackingProxy(Object target, @Nullable TrackingProxy root) {
+    this.target = target;
+    this.root = root == null ? this : root;
+  }
+
+  /** A tracked collection of the declared type around this one; itself if there can be none. */
+  public static Object track(Object collection, Class<?> declared) {
+    return collection.getClass() == ArrayList.class && declared.isAssignableFrom(List.class)
+        ? new TrackedList<>((ArrayList<?>) collection, new TrackingProxy(collection, null))
+        : wrap(collection, declared, null);
+  }
+
+  /** Whether it is a collection that stands before another, whoever has made it. */
+  public static boolean mayBeTracked(Object value) {
+    return value instanceof TrackedList
+        || (value instanceof Proxy && (value instanceof Collection || value instanceof Map));
+  }
+
+  /** As {@link #track}, for a collection that nothing would store a change to. */
+  public static Object readOnly(Object collection, Class<?> declared) {
+    Object tracked = track(collection, declared);
+    TrackingProxy tracker = of(tracked);
+    if (tracker != null) {
+      tracker.readOnly = true;
+    }
+    return tracked;
+  }
+
+  /** The tracker of a tracked collection; null for anything else, a view of one included. */
+  public static @Nullable TrackingProxy of(Object value) {
+    TrackingProxy tracker = handlerOf(value);
+    return tracker != null && tracker.root == tracker ? tracker : null;
+  }
+
+  /** The real collection behind a tracked one or a view of one; anything else as it is. */
+  public static Object untracked(Object value) {
+    TrackingProxy tracker = handlerOf(value);
+    return tracker == null ? value : tracker.target;
+  }
+
+  /** If it belongs to a field, tells that one that another has it too, and returns true. */
+  public boolean shareIfBound() {
+    if (binding == null || !binding.isBound()) {
+      return false;
+    }
+    binding.share();
+    return true;
+  }
+
+  /** Whether it belongs to a field. */
+  public boolean isBound() {
+    return binding != null && binding.isBound();
+  }
+
+  void bind(FieldBinding field) {
+    binding = field;
+  }
+
+  @Override
+  public @Nullable Object invoke(
+      Object proxy, Method method, @Nullable Object @Nullable [] arguments) throws Throwable {
+    String name = method.getName();
+    if (READS.contains(name)) {
+      root.spring(0);
+    } else {
+      root.beforeWrite();
+    }
+    if (name.equals("equals") && arguments != null && arguments[0] == proxy) {
+      return true;
+    }
+    if (name.equals("writeReplace")) {
+      return target;
+    }
+    if (name.equals("entrySet")) {
+      return entriesOf((Map<?, ?>) target);
+    }
+    FieldBinding entered = root.enterCall();
+    try {
+      Object result = method.invoke(target, arguments);
+      return result != null && isView(method.getReturnType())
+          ? wrap(result, method.getReturnType(), root)
+          : result;
+    } catch (InvocationTargetException e) {
+      throw Objects.requireNonNull(e.getCause());
+    } finally {
+      leaveCall(entered);
+    }
+  }
+
+  /** A call begins that may run the program's own code. The result goes to {@link #leaveCall}. */
+  @Nullable FieldBinding enterCall() {
+    if (binding != null) {
+      binding.calls++;
+    }
+    return binding;
+  }
+
+  static void leaveCall(@Nullable FieldBinding entered) {
+    if (entered != null) {
+      entered.calls--;
+    }
+  }
+
+  /** A tracked view of its collection, as a sublist or an iterator is. */
+  @SuppressWarnings("unchecked") // the proxy has that interface
+  <T> T view(T view, Class<?> declared) {
+    return (T) wrap(view, declared, root);
+  }
+
+  @Nullable FieldBinding binding() {
+    return binding;
+  }
+
+  void spring(long writeBit) {
+    if (binding != null) {
+      binding.spring(writeBit);
+    }
+  }
+
+  void beforeWrite() {
+    if (readOnly) {
+      throw new HoldfastException(
+          "this collection is stored in a root itself; set the root to a changed copy");
+    }
+    spring(Enhanced.WRITE);
+    if (binding != null && binding.isOutdated()) {
+      throw new HoldfastException(
+          "this nested collection is no longer a part of its "
+              + binding.ownerName()
+              + ", which was rolled back or changed by someone else; get it from its owner again");
+    }
+  }
+
+  private <K, V> Set<Map.Entry<K, V>> entriesOf(Map<K, V> map) {
+    return new TrackedEntries<>(map.entrySet(), root);
+  }
+
+  private static boolean isView(Class<?> returned) {
+    return returned.isInterface()
+        && (Collection.class.isAssignableFrom(returned)
+            || Iterator.class.isAssignableFrom(returned)
+            || Map.class.isAssignableFrom(returned));
+  }
+
+  private static Object wrap(Object target, Class<?> declared, @Nullable TrackingProxy root) {
+    if (target instanceof Collection<?> || target instanceof Map<?, ?> || root != null) {
+      Class<?> face = declared.isInterface() && isView(declared) ? declared : null;
+      for (Class<?> candidate : INTERFACES) {
+        if (candidate.isInstance(target) && declared.isAssignableFrom(candidate)) {
+          face = candidate;
+          break;
+        }
+      }
+      if (face != null) {
+        Class<?>[] faces =
+            target instanceof RandomAccess
+                ? new Class<?>[] {face, Replaced.class, RandomAccess.class}
+                : new Class<?>[] {face, Replaced.class};
+        return Proxy.newProxyInstance(
+            TrackingProxy.class.getClassLoader(), faces, new TrackingProxy(target, root));
+      }
+    }
+    return target;
+  }
+
+  private static @Nullable TrackingProxy handlerOf(Object value) {
+    if (value instanceof TrackedList<?> list) {
+      return list.tracker();
+    }
+    return value instanceof Proxy
+            && Proxy.getInvocationHandler(value) instanceof TrackingProxy tracker
+        ? tracker
+        : null;
+  }
+}

@@ -1,0 +1,37 @@
+package dev.holdfast.internal.relational.connection;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+
+/** Lends the connections to one database, each in auto-commit mode. Thread-safe. */
+public interface ConnectionSource extends AutoCloseable {
+  /** A transaction that the work leaves open is rolled back. */
+  <T extends @Nullable Object> T use(Work<T> work) throws SQLException;
+
+  /** As {@link #use}, for a transaction. */
+  <T> T change(Work<T> work) throws SQLException;
+
+  /** For short statements that must not wait behind others. Not to be closed. */
+  default ConnectionSource urgent() {
+    return this;
+  }
+
+  /** One step of shrinking the database's file, if that is our job; true if more would help. */
+  boolean compact() throws SQLException;
+
+  @Override
+  void close();
+
+  /** Something done with a connection. */
+  @FunctionalInterface
+  interface Work<T extends @Nullable Object> {
+    T run(Connection connection) throws SQLException;
+  }
+
+  /** Connects to a database. */
+  @FunctionalInterface
+  interface Opener {
+    ConnectionSource open() throws SQLException;
+  }
+}

@@ -1,0 +1,22 @@
+package dev.holdfast.internal.relational.sql;
+
+import jakarta.persistence.Column;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.Table;
+
+/** The one row that versions the schema and counts. Its lock orders all administrative changes. */
+@Entity
+@Table(name = "holdfast_schema")
+public class SchemaRow {
+  static final int ID = 1;
+
+  @Id int id = ID;
+  int version = Schema.VERSION;
+
+  @Column(name = "last_store_id")
+  public long lastStoreId;
+
+  @Column(name = "catalog_version")
+  public long catalogVersion;
+}

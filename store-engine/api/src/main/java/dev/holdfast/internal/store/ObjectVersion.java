@@ -1,4 +1,0 @@
-package dev.holdfast.internal.store;
-
-/** An object at a version: one that a commit read, or the current one in a conflict. */
-public record ObjectVersion(long id, long version) {}

@@ -1,0 +1,93 @@
+package dev.holdfast.internal.store.commit;
+
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Changes that apply together or not at all.
+ *
+ * @param read objects that must still have these versions
+ * @param roots set without a condition, after the updates; {@link Value#NULL} removes a root
+ * @param replica a replica that comes to hold what this creates or links
+ * @param epoch if given, the service must be in this epoch
+ */
+public record ChangeSet(
+    List<NewObject> create,
+    List<Update> update,
+    List<ObjectVersion> read,
+    Map<String, Value> roots,
+    @Nullable String replica,
+    @Nullable String epoch) {
+
+  public static final ChangeSet EMPTY = builder().build();
+
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** It keeps the list itself. */
+  public ChangeSet withCreate(List<NewObject> objects) {
+    return new ChangeSet(objects, update, read, roots, replica, epoch);
+  }
+
+  /** Gathers one change set. Not thread-safe. */
+  public static final class Builder {
+    private final List<NewObject> create = new ArrayList<>();
+    private final List<Update> update = new ArrayList<>();
+    private final List<ObjectVersion> read = new ArrayList<>();
+    private final Map<String, Value> roots = new LinkedHashMap<>();
+    private @Nullable String replica;
+    private @Nullable String epoch;
+
+    private Builder() {}
+
+    public Builder create(String label, String type, Map<String, Value> fields) {
+      return create(new NewObject(label, type, fields));
+    }
+
+    public Builder create(NewObject object) {
+      create.add(object);
+      return this;
+    }
+
+    public Builder update(Update change) {
+      update.add(change);
+      return this;
+    }
+
+    public Builder read(long id, long version) {
+      read.add(new ObjectVersion(id, version));
+      return this;
+    }
+
+    public Builder root(String name, Value value) {
+      roots.put(name, value);
+      return this;
+    }
+
+    public Builder replica(@Nullable String id) {
+      replica = id;
+      return this;
+    }
+
+    public Builder epoch(@Nullable String expected) {
+      epoch = expected;
+      return this;
+    }
+
+    public ChangeSet build() {
+      return new ChangeSet(
+          List.copyOf(create),
+          List.copyOf(update),
+          List.copyOf(read),
+          new LinkedHashMap<>(roots),
+          replica,
+          epoch);
+    }
+  }
+}

@@ -1,0 +1,27 @@
+package dev.holdfast.internal.store.error;
+
+import java.util.Locale;
+
+/** Why a request failed: the {@code code} of a problem answer. */
+public enum ErrorCode {
+  INVALID,
+  UNAUTHORIZED,
+  FORBIDDEN,
+  NOT_FOUND,
+  CONFLICT,
+  OBJECT_GONE,
+  EXPIRED,
+  TOO_LARGE,
+  TOO_MANY,
+  UNAVAILABLE,
+  STORAGE_FULL,
+  /** Stored data failed its checksum or is missing. Trying again does not help. */
+  CORRUPT,
+  /** A fault in Holdfast itself. */
+  INTERNAL;
+
+  /** The code as it travels, such as {@code object-gone}. */
+  public String wireName() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}

@@ -1,0 +1,11 @@
+package dev.holdfast.internal.store.fetch;
+
+import java.util.Collection;
+
+/**
+ * The objects that commits after some {@code seq} created or changed.
+ *
+ * @param seq the last commit that this covers
+ * @param changed ascending
+ */
+public record Changes(long seq, Collection<Long> changed) {}

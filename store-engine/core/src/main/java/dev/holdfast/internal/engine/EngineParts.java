@@ -1,0 +1,36 @@
+package dev.holdfast.internal.engine;
+
+import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.engine.collector.GarbageCollector;
+import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.registration.ClientRegistry;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.spi.Scheduler;
+
+/** An engine's parts, for the federation module. */
+public record EngineParts(
+    Store store,
+    Writer writer,
+    CollectorTables tables,
+    GarbageCollector collector,
+    ClientRegistry registry,
+    HoldingsRecorder holdingsRecorder,
+    Scheduler.Lane timer) {
+  public PeerReferences peerReferences() {
+    return tables.peerReferences();
+  }
+
+  /** Runs a job alone in its batch and under the store's lock, and waits until that is durable. */
+  public <T> T write(Writer.Job<T> job) {
+    try {
+      return store.environment().await(writer.submitLocked(job));
+    } catch (CommitInDoubtException e) {
+      // It is no client's commit that is in doubt.
+      throw new StoreException(e.code(), e.getMessage(), e);
+    }
+  }
+}

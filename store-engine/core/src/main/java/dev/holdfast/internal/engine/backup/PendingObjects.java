@@ -1,0 +1,121 @@
+package dev.holdfast.internal.engine.backup;
+
+import dev.holdfast.internal.engine.collector.Sweeper;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ScratchMemory;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The objects that one backup has yet to send, kept as they were when it began. Each is either
+ * still in storage, where the sweep is held for it, or was set aside before a commit overwrote it.
+ *
+ * <p>Thread-safe. Its lock is never held while the backup reads storage or writes to its client.
+ */
+final class PendingObjects implements AutoCloseable {
+  private final Sweeper sweeper;
+  private final ScratchMemory spool;
+  private IdSet stored = new IdSet();
+  private long spoolTaken;
+  private boolean holding;
+  private @Nullable StoreException failure;
+
+  PendingObjects(Sweeper sweeper, Path scratchDirectory) {
+    this.sweeper = sweeper;
+    this.spool = new ScratchMemory(scratchDirectory);
+  }
+
+  /** Called in the writer, between two batches. It keeps the set. */
+  synchronized void begin(IdSet readable) {
+    check();
+    sweeper.hold();
+    holding = true;
+    stored = readable;
+    stored.expandRuns();
+  }
+
+  /** Called before a batch is written. Whatever goes wrong fails the backup, and not the batch. */
+  synchronized void setAside(Batch batch) {
+    try {
+      batch.forEachBeforeImage(
+          (record, version) -> {
+            if (stored.remove(record.id())) {
+              spool(new BackedUpObject(record.id(), version, record.draft()));
+            }
+          });
+    } catch (RuntimeException | Error e) {
+      StoreException cause = RuntimeEnvironment.failure(e);
+      fail(new StoreException(cause.code(), "the backup failed: " + cause.getMessage(), cause));
+    }
+  }
+
+  /** The next ids to read from storage. Once there are none, the sweep goes on. */
+  synchronized long[] nextStored(int limit) {
+    check();
+    if (stored.isEmpty()) {
+      releaseSweep();
+    }
+    return stored.first(limit);
+  }
+
+  /**
+   * Whether a record that was read before this call is the one to send: no batch has touched it.
+   */
+  synchronized boolean claim(long id) {
+    check();
+    return stored.remove(id);
+  }
+
+  /** The next of those that were set aside, or null if that was all. */
+  synchronized @Nullable BackedUpObject nextSpooled() {
+    check();
+    if (spoolTaken == spool.size()) {
+      return null;
+    }
+    int length = (int) spool.getLong(spoolTaken);
+    byte[] bytes = spool.get(spoolTaken + Long.BYTES, length);
+    spoolTaken += ScratchMemory.padded((long) Long.BYTES + length);
+    return BackedUpObject.readFrom(new ByteSource(bytes));
+  }
+
+  /** Gives back the sweep and the spool at once; the sender learns why at its next call. */
+  synchronized void fail(StoreException cause) {
+    if (failure == null) {
+      failure = cause;
+      stored = new IdSet();
+      releaseSweep();
+      spool.close();
+    }
+  }
+
+  synchronized void check() {
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  @Override
+  public void close() {
+    fail(new StoreException(ErrorCode.EXPIRED, "the backup is over"));
+  }
+
+  private void spool(BackedUpObject object) {
+    byte[] bytes = object.writeTo(new ByteSink()).toArray();
+    long offset = spool.allocate((long) Long.BYTES + bytes.length);
+    spool.putLong(offset, bytes.length);
+    spool.put(offset + Long.BYTES, bytes);
+  }
+
+  private void releaseSweep() {
+    if (holding) {
+      holding = false;
+      sweeper.release();
+    }
+  }
+}

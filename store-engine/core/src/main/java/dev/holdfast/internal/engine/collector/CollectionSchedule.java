@@ -1,0 +1,264 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Knows where garbage may be, and picks the next automatic collection. It only steers: no object's
+ * safety rests on it. Guarded by the store's lock.
+ */
+final class CollectionSchedule {
+  /** Automatic full passes take at most about this share of the time: one part in so many. */
+  private static final int FULL_PASS_SHARE = 20;
+
+  /** For runs that would meet a damaged record again: from two minutes up to about four hours. */
+  private static final class Pause {
+    private int doublings;
+    private long untilMillis;
+
+    void lengthen(long nowMillis) {
+      doublings = Math.min(doublings + 1, 8);
+      untilMillis = nowMillis + (Duration.ofMinutes(1).toMillis() << doublings);
+    }
+
+    void end() {
+      doublings = 0;
+      untilMillis = 0;
+    }
+  }
+
+  private record Cuts(long count, long sinceMillis) {
+    Cuts plus(Cuts later) {
+      return new Cuts(count + later.count, sinceMillis);
+    }
+  }
+
+  private final Store store;
+  private final Partitions partitions;
+  private final ClientRoots clientRoots;
+  private final Supplier<CollectorSettings> settings;
+  private final NavigableMap<Long, Cuts> cuts = new TreeMap<>();
+
+  /** The next id at recent moments, which tells young objects from old. */
+  private final NavigableMap<Long, Long> nextIdByMillis = new TreeMap<>();
+
+  /** What commits revealed or cut, by their second: its ids say nothing of when that was. */
+  private final NavigableMap<Long, IdSet> touchedByMillis = new TreeMap<>();
+
+  /** These become garbage without any commit, when their clients let go. */
+  private final IdSet keptForNow = new IdSet();
+
+  /** The cuts that the full pass under way covers. They are due again if it fails. */
+  private final Map<Long, Cuts> cutsOfFullPass = new TreeMap<>();
+
+  private final Pause fullPasses = new Pause();
+  private final Pause partitionRuns = new Pause();
+  private boolean hasBegunMarking;
+  private boolean fullPassNeeded;
+  private long nextIdAtFullPass;
+  private long lastFullPassMillis;
+  private long fullPassTookMillis;
+  private long notBeforeMillis;
+
+  /**
+   * @param clean whether the store is known to hold no garbage
+   */
+  CollectionSchedule(
+      Store store, ClientRoots clientRoots, Supplier<CollectorSettings> settings, boolean clean) {
+    this.store = store;
+    this.partitions = Partitions.of(store);
+    this.clientRoots = clientRoots;
+    this.settings = settings;
+    this.fullPassNeeded = !clean;
+    this.nextIdAtFullPass = store.position().nextId();
+    this.lastFullPassMillis = now();
+    nextIdByMillis.put(now(), store.position().nextId());
+  }
+
+  /** A client that cut the references to these may link them again in its next commit. */
+  void cutByCommit(IdSet targets) {
+    cut(targets);
+    touch(targets);
+  }
+
+  /** References to these objects were cut. */
+  void cut(IdSet targets) {
+    if (!targets.isEmpty()) {
+      fullPassNeeded = true;
+      long now = now();
+      partitions
+          .split(targets)
+          .forEach(
+              (partition, ids) -> cuts.merge(partition, new Cuts(ids.size(), now), Cuts::plus));
+    }
+  }
+
+  /** These were committed under ids that they got earlier. Nothing need refer to them. */
+  void revealed(IdSet ids) {
+    fullPassNeeded = true;
+    touch(ids);
+  }
+
+  long cutsInto(long partition) {
+    Cuts found = cuts.get(partition);
+    return found == null ? 0 : found.count();
+  }
+
+  /** Notes what time alone changes. */
+  void tick() {
+    long nextId = store.position().nextId();
+    if (nextIdByMillis.lastEntry().getValue() != nextId) {
+      nextIdByMillis.put(now(), nextId);
+    }
+    nextIdByMillis.headMap(youngSinceKey(), false).clear();
+    touchedByMillis.headMap(ripeBefore(), true).clear();
+    if (!keptForNow.isEmpty()) {
+      IdSet released = clientRoots.released(keptForNow);
+      keptForNow.removeAll(released);
+      cut(released);
+    }
+  }
+
+  /** The collection that is due, if any. */
+  @Nullable CollectionRequest due() {
+    if (!settings.get().automatic() || now() < notBeforeMillis) {
+      return null;
+    }
+    long ripeBefore = ripeBefore();
+    Optional<Long> mostCut =
+        cuts.entrySet().stream()
+            .filter(entry -> entry.getValue().sinceMillis() <= ripeBefore)
+            .max(Comparator.comparingLong(entry -> entry.getValue().count()))
+            .map(Map.Entry::getKey);
+    long interval =
+        Math.max(settings.get().fullInterval().toMillis(), fullPassTookMillis * FULL_PASS_SHARE);
+    boolean fullPassDue =
+        !isClean() && now() - lastFullPassMillis >= interval && now() >= fullPasses.untilMillis;
+    if (fullPassDue && (cuts.isEmpty() || mostCut.isPresent())) {
+      return CollectionRequest.FULL;
+    }
+    return now() < partitionRuns.untilMillis
+        ? null
+        : mostCut.map(CollectionRequest::ofPartition).orElse(null);
+  }
+
+  /** Marking starts, and covers the cuts so far. Returns the objects too young for it. */
+  IdSet begin(CollectionRequest request, boolean automatic) {
+    hasBegunMarking = true;
+    if (request.equals(CollectionRequest.FULL)) {
+      cutsOfFullPass.putAll(cuts);
+      cuts.clear();
+      keptForNow.clear();
+      fullPassNeeded = false;
+      nextIdAtFullPass = store.position().nextId();
+    } else if (!request.dryRun()) {
+      cuts.remove(request.partition().getAsLong());
+    }
+    return automatic ? young() : new IdSet();
+  }
+
+  /** A client without a replica may create an object in one commit and link it in the next. */
+  IdSet young() {
+    IdSet young =
+        IdSet.range(
+            Objects.requireNonNull(nextIdByMillis.get(youngSinceKey())), store.position().nextId());
+    touchedByMillis.tailMap(ripeBefore(), false).values().forEach(young::addAll);
+    return young;
+  }
+
+  /** There may be garbage, or stubs, that only a full pass finds. */
+  void doubt() {
+    fullPassNeeded = true;
+  }
+
+  void marked(CollectionRequest request, Marking marking) {
+    if (!request.dryRun()) {
+      cutsOfFullPass.clear();
+      keptForNow.addAll(marking.keptForNow());
+      cut(marking.dropped());
+      // What linked to it may have been garbage itself.
+      fullPassNeeded |= marking.keptForRelink();
+    }
+  }
+
+  /**
+   * @param busyMillis its time without compaction, which mostly rests
+   */
+  void ended(CollectionReport report, long busyMillis, @Nullable StoreException failure) {
+    boolean failedToBegin = !hasBegunMarking;
+    hasBegunMarking = false;
+    boolean isDamaged = failure != null && failure.code() == ErrorCode.CORRUPT;
+    if (report.request().dryRun()) {
+      return;
+    }
+    cutsOfFullPass.forEach((partition, earlier) -> cuts.merge(partition, earlier, Cuts::plus));
+    cutsOfFullPass.clear();
+    boolean wasFull = report.request().partition().isEmpty();
+    if (report.outcome() != CollectionReport.Outcome.COMPLETED) {
+      fullPassNeeded = true;
+      backOff();
+      if (isDamaged && wasFull) {
+        fullPasses.lengthen(now());
+      } else if (isDamaged && failedToBegin) {
+        // The lists of a damaged partition must be built again first, and cannot be.
+        partitionRuns.lengthen(now());
+      }
+    } else if (wasFull) {
+      fullPasses.end();
+      partitionRuns.end();
+      lastFullPassMillis = now();
+      fullPassTookMillis = Math.min(busyMillis, Duration.ofHours(1).toMillis());
+    }
+  }
+
+  /** After a failure or a cancel, starting again at once would help nobody. */
+  void backOff() {
+    notBeforeMillis = now() + Duration.ofMinutes(1).toMillis();
+  }
+
+  boolean isBackingOff() {
+    return now() < notBeforeMillis;
+  }
+
+  /** Whether nothing that can make garbage has happened since the last full pass began. */
+  boolean isClean() {
+    return !fullPassNeeded && nextIdAtFullPass == store.position().nextId();
+  }
+
+  /** Whether no garbage could be found even if all clients went away. */
+  boolean isCleanForGood() {
+    return isClean() && keptForNow.isEmpty();
+  }
+
+  private long youngSinceKey() {
+    Long key = nextIdByMillis.floorKey(ripeBefore());
+    return key == null ? nextIdByMillis.firstKey() : key;
+  }
+
+  /** Rounds down, or the collection that a cut brings about would spare its target. */
+  private void touch(IdSet ids) {
+    touchedByMillis.computeIfAbsent(now() / 1_000 * 1_000, key -> new IdSet()).addAll(ids);
+  }
+
+  private long ripeBefore() {
+    return now() - settings.get().delay().toMillis();
+  }
+
+  private long now() {
+    return store.environment().clock().millis();
+  }
+}

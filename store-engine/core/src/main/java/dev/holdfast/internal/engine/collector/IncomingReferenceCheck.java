@@ -1,0 +1,74 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import java.util.function.Consumer;
+
+/**
+ * Checks that the IRLs name every reference between partitions. One that they lack would let the
+ * collection of a partition take a live object, so the lists of its source are built again first.
+ * Not thread-safe.
+ */
+public final class IncomingReferenceCheck {
+  private final Store store;
+  private final Writer writer;
+  private final IncomingReferences irl;
+  private final Consumer<String> problems;
+  private final Partitions partitions;
+  private final IdSet owners = new IdSet();
+  private final IdSet targets = new IdSet();
+  private long source;
+
+  IncomingReferenceCheck(
+      Store store, Writer writer, IncomingReferences irl, Consumer<String> problems) {
+    this.store = store;
+    this.writer = writer;
+    this.irl = irl;
+    this.problems = problems;
+    this.partitions = Partitions.of(store);
+  }
+
+  /** Takes the sound records, in the order of their ids. */
+  public void add(ObjectRecord record) {
+    if (partitions.of(record.id()) != source) {
+      finish();
+      source = partitions.of(record.id());
+    }
+    owners.add(record.id());
+    partitions.addOutgoing(record.id(), record.references(), targets);
+  }
+
+  public void finish() {
+    // Records and lists change meanwhile. Only the writer sees both at one moment.
+    if (!targets.isEmpty() && !irl.unlisted(source, targets).isEmpty()) {
+      IdSet unlisted = store.environment().await(writer.submitAlone(this::checkAgain));
+      if (!unlisted.isEmpty()) {
+        problems.accept(
+            ("the incoming-reference lists lack %d of the objects that partition %d refers to, such"
+                    + " as object %d; the collector builds them again before it uses them")
+                .formatted(unlisted.size(), source, unlisted.next(0)));
+      }
+    }
+    owners.clear();
+    targets.clear();
+  }
+
+  private IdSet checkAgain(Batch batch) {
+    IdSet readable = store.idsInUse().readable();
+    IdSet now = new IdSet();
+    store
+        .records()
+        .reader()
+        .forEach(
+            owners.intersection(readable).toArray(),
+            record -> partitions.addOutgoing(record.id(), record.references(), now));
+    IdSet unlisted = irl.unlisted(source, now.intersection(readable));
+    if (!unlisted.isEmpty()) {
+      irl.distrustListsFrom(source, batch);
+    }
+    return unlisted;
+  }
+}

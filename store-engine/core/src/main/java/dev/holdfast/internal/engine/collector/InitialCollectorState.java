@@ -1,0 +1,34 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.spi.WriteBatch;
+
+/** Writes what the collector must find in a store that was filled without commits. */
+public final class InitialCollectorState {
+  private final Partitions partitions;
+  private final IdSet flagged = new IdSet();
+
+  public InitialCollectorState(int partitionSize) {
+    partitions = new Partitions(partitionSize);
+  }
+
+  public static void saveSettings(CollectorSettings settings, WriteBatch writes) {
+    writes.putEntry(
+        CollectorJournal.SETTINGS,
+        Entries.seal(CollectorJournal.SETTINGS, CollectorJournal.write(settings)));
+  }
+
+  /** Flags a partition that refers to others, so that it is scanned as it is after a crash. */
+  public void note(long source, long[] targets, WriteBatch writes) {
+    long partition = partitions.of(source);
+    for (long target : targets) {
+      if (partitions.of(target) != partition && flagged.add(partition)) {
+        String key = Entries.key(IncomingReferences.FLAG, partition);
+        writes.putEntry(key, Entries.seal(key, new ByteSink()));
+      }
+    }
+  }
+}

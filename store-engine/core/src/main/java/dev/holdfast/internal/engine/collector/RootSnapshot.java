@@ -1,0 +1,58 @@
+package dev.holdfast.internal.engine.collector;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.store.collector.Holder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * One snapshot, with all that held objects at its moment. Those stay readable until it is closed.
+ *
+ * @param local what clients hold
+ * @param scions by the holder's identity
+ * @param unreported a replica that may hold anything
+ */
+public record RootSnapshot(
+    View view, List<Held> local, List<Held> scions, Optional<Holder> unreported)
+    implements AutoCloseable {
+  private static final Holder SURVEY = new Holder(Holder.Kind.SNAPSHOT, "survey");
+
+  /** Readable objects, and who holds them. */
+  public record Held(Holder holder, IdSet ids) {}
+
+  /**
+   * Call it under the store's lock.
+   *
+   * @param counted the clients that count
+   */
+  static RootSnapshot take(Store store, ClientRoots roots, Predicate<Holder> counted) {
+    IdSet readable =
+        store.frozen().isEmpty()
+            ? store.idsInUse().readable()
+            : store.idsInUse().readable().minus(store.frozen());
+    List<Held> local = new ArrayList<>();
+    List<Held> scions = new ArrayList<>();
+    BiConsumer<Holder, IdSet> add =
+        (holder, ids) -> local.add(new Held(holder, ids.intersection(readable)));
+    roots.forEachOfReplicas(add);
+    roots.forEachOfReaders(counted, add);
+    local.removeIf(held -> !counted.test(held.holder()));
+    roots.forEachOfPeers((holder, ids) -> scions.add(new Held(holder, ids.intersection(readable))));
+    View view = store.view(SURVEY);
+    Stream.concat(local.stream(), scions.stream())
+        .forEach(held -> view.pinned().addAll(held.ids()));
+    return new RootSnapshot(
+        view, local, scions, roots.unreported().stream().filter(counted).findFirst());
+  }
+
+  @Override
+  public void close() {
+    view.close();
+  }
+}

@@ -1,0 +1,78 @@
+package dev.holdfast.internal.engine.peer;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.store.Value;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+
+/** Objects of peers, by the peers' names. Not thread-safe. */
+public final class StubSet {
+  private final Map<String, IdSet> byPeer = new TreeMap<>();
+
+  public static StubSet of(Collection<Value.PeerRef> references) {
+    StubSet set = new StubSet();
+    references.forEach(set::add);
+    return set;
+  }
+
+  public static StubSet readFrom(ByteSource in) {
+    StubSet set = new StubSet();
+    for (int count = in.nextCount(); count > 0; count--) {
+      set.addAll(in.nextText(), IdSet.readFrom(in));
+    }
+    return set;
+  }
+
+  public ByteSink writeTo(ByteSink out) {
+    out.putUnsigned(byPeer.size());
+    byPeer.forEach((peer, ids) -> ids.writeTo(out.putText(peer)));
+    return out;
+  }
+
+  public void add(Value.PeerRef reference) {
+    byPeer.computeIfAbsent(reference.peer(), peer -> new IdSet()).add(reference.id());
+  }
+
+  public void addAll(String peer, IdSet ids) {
+    if (!ids.isEmpty()) {
+      byPeer.computeIfAbsent(peer, key -> new IdSet()).addAll(ids);
+    }
+  }
+
+  public void addAll(StubSet other) {
+    other.byPeer.forEach(this::addAll);
+  }
+
+  public StubSet minus(StubSet other) {
+    StubSet rest = new StubSet();
+    byPeer.forEach((peer, ids) -> rest.addAll(peer, ids.minus(other.into(peer))));
+    return rest;
+  }
+
+  public boolean intersects(StubSet other) {
+    return byPeer.keySet().stream()
+        .anyMatch(peer -> !into(peer).intersection(other.into(peer)).isEmpty());
+  }
+
+  /** Not to be changed. */
+  public IdSet into(String peer) {
+    return byPeer.getOrDefault(peer, new IdSet());
+  }
+
+  public Set<String> peers() {
+    return byPeer.keySet();
+  }
+
+  public void forEach(Consumer<Value.PeerRef> visitor) {
+    byPeer.forEach((peer, ids) -> ids.forEach(id -> visitor.accept(new Value.PeerRef(peer, id))));
+  }
+
+  public boolean isEmpty() {
+    return byPeer.isEmpty();
+  }
+}

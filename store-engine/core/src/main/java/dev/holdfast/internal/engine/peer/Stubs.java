@@ -1,0 +1,213 @@
+package dev.holdfast.internal.engine.peer;
+
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.store.Value;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What this store refers to in peers. A stub is listed from before its scion is requested, and for
+ * as long as an object, a snapshot, a change under way or a replica's version refers to it. What
+ * objects refer to is not stored: each full collection finds it anew. Guarded by the store's lock.
+ */
+public final class Stubs {
+  /** Gets durable scions. It is called without any lock, and throws if it cannot. */
+  @FunctionalInterface
+  public interface Granter {
+    void request(StubSet stubs);
+  }
+
+  /** Keeps the stubs of one change listed, until it is closed. */
+  public final class Pin implements AutoCloseable {
+    private final StubSet stubs = new StubSet();
+    private @Nullable StoreException refusal;
+
+    private Pin() {}
+
+    /** Why the change must not be made, unless it has been made before. */
+    public void check() {
+      if (refusal != null) {
+        throw refusal;
+      }
+    }
+
+    @Override
+    public void close() {
+      synchronized (store) {
+        pins.remove(this);
+        unsettled = true;
+      }
+    }
+  }
+
+  private final Store store;
+  private final SentStubs sent;
+  private final Set<Pin> pins = new HashSet<>();
+
+  /** By the commit that cut them; older snapshots still have them. */
+  private final NavigableMap<Long, StubSet> cuts = new TreeMap<>();
+
+  private StubSet inObjects = new StubSet();
+  private StubSet sinceMarkingBegan = new StubSet();
+  private boolean complete;
+  private boolean unsettled;
+  private volatile Granter granter =
+      stubs -> {
+        throw unknown(stubs.peers().iterator().next());
+      };
+
+  Stubs(Store store) {
+    this.store = store;
+    this.sent = new SentStubs(store);
+  }
+
+  public static StoreException unknown(String peer) {
+    return StoreException.invalid(
+        "reference into " + StoreException.quote(peer) + ", which is no known peer");
+  }
+
+  public void connect(Granter peers) {
+    granter = peers;
+  }
+
+  public SentStubs sent() {
+    return sent;
+  }
+
+  /**
+   * Lists the references that a change writes, and then gets scions for those that it adds. Call it
+   * without the lock.
+   *
+   * @param byObject under a negative key for a new object
+   */
+  public Pin acquire(Map<Long, StubSet> byObject) {
+    Pin pin = new Pin();
+    byObject.values().forEach(pin.stubs::addAll);
+    synchronized (store) {
+      pins.add(pin);
+      inObjects.addAll(pin.stubs);
+      sinceMarkingBegan.addAll(pin.stubs);
+    }
+    try {
+      StubSet added = pin.stubs.minus(presentIn(byObject.keySet()));
+      if (!added.isEmpty()) {
+        granter.request(added);
+      }
+    } catch (StoreException e) {
+      pin.refusal = e;
+    } catch (RuntimeException | Error e) {
+      pin.close();
+      throw e;
+    }
+    return pin;
+  }
+
+  /** Notes the references that a published batch has cut. */
+  public void published(Batch batch) {
+    StubSet cut = new StubSet();
+    batch.forEachBeforeImage(
+        (before, version) -> {
+          List<Value.PeerRef> had = before.peerReferences(store.names());
+          if (!had.isEmpty()) {
+            cut.addAll(
+                StubSet.of(had)
+                    .minus(
+                        StubSet.of(
+                            Objects.requireNonNull(batch.rewritten(before.id()))
+                                .peerReferences(store.names()))));
+          }
+        });
+    if (!cut.isEmpty()) {
+      unsettled = true;
+      cuts.put(batch.seq(), cut);
+      dropUnneededCuts();
+    }
+  }
+
+  /** What clients refer to, whatever the objects do. */
+  public StubSet heldByClients() {
+    StubSet held = new StubSet();
+    pins.forEach(pin -> held.addAll(pin.stubs));
+    dropUnneededCuts();
+    cuts.values().forEach(held::addAll);
+    sent.addTo(held);
+    return held;
+  }
+
+  /** All that may be referred to, or less if that is not {@linkplain #isComplete known}. */
+  public StubSet listed() {
+    StubSet all = heldByClients();
+    all.addAll(inObjects);
+    return all;
+  }
+
+  /** False until the first full collection since the start. */
+  public boolean isComplete() {
+    return complete;
+  }
+
+  /**
+   * Whether a full collection might shorten the list, for a reason that has come since the last
+   * call.
+   */
+  public boolean takeUnsettled() {
+    boolean was = unsettled;
+    unsettled = false;
+    return was;
+  }
+
+  /** A full collection might change the list. */
+  public void unsettle() {
+    unsettled = true;
+  }
+
+  public void markingBegins() {
+    sinceMarkingBegan = new StubSet();
+    pins.forEach(pin -> sinceMarkingBegan.addAll(pin.stubs));
+  }
+
+  /** What the objects refer to that a marking has not found to be garbage. */
+  public StubSet ofSurvivors(StubSet found) {
+    StubSet all = new StubSet();
+    all.addAll(found);
+    all.addAll(sinceMarkingBegan);
+    return all;
+  }
+
+  /** A full collection has condemned all other objects. */
+  public void keepOnly(StubSet found) {
+    inObjects = ofSurvivors(found);
+    complete = true;
+  }
+
+  /**
+   * These have scions already, and keep them: they are pinned, and the change fails if its object
+   * is gone.
+   */
+  private StubSet presentIn(Set<Long> ids) {
+    StubSet present = new StubSet();
+    try (View view = store.view(View.FETCH)) {
+      for (long id : ids) {
+        if (id >= 0 && view.tryPin(id)) {
+          view.read(id).peerReferences(store.names()).forEach(present::add);
+        }
+      }
+    }
+    return present;
+  }
+
+  private void dropUnneededCuts() {
+    NavigableSet<Long> open = store.snapshots().openSeqs();
+    cuts.headMap(open.isEmpty() ? Long.MAX_VALUE : open.first(), true).clear();
+  }
+}

@@ -1,0 +1,229 @@
+package dev.holdfast.internal.engine.registration;
+
+import dev.holdfast.internal.engine.collector.Holdings;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.SentStubs;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Quota;
+import dev.holdfast.internal.engine.state.RequestChecks;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.engine.state.StampSequence;
+import dev.holdfast.internal.engine.state.StepRunner;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The registered replicas and their leases. A registration is durable, and so is its end before its
+ * holdings stop being roots. Thread-safe.
+ */
+public final class ClientRegistry {
+  private final Store store;
+  private final Writer writer;
+  private final Holdings holdings;
+  private final StampSequence stamps;
+  private final SentStubs sent;
+
+  /** Guarded by the store's lock. */
+  private final Map<String, Registration> registered = new LinkedHashMap<>();
+
+  private final Quota quota =
+      new Quota(Limits.REPLICAS_PER_TOKEN, "replicas and export tickets", "remove some");
+
+  public ClientRegistry(Store store, Writer writer, Holdings holdings, SentStubs sent) {
+    this.sent = sent;
+    this.store = store;
+    this.writer = writer;
+    this.holdings = holdings;
+    this.stamps = new StampSequence(store, "stamps", 1 << 20);
+    store.entries().forEach(Registration.PREFIX, this::load);
+    store.entries().forEach(Registration.HELD_PREFIX, this::loadHeld);
+  }
+
+  public String register(RegistrationSettings settings, String owner) {
+    RequestChecks.name("replica's name", settings.name());
+    RequestChecks.lease(settings.lease(), Limits.REPLICA_LEASE);
+    String id = store.environment().newId();
+    return store
+        .environment()
+        .await(writer.submitAlone(batch -> register(id, settings, owner, batch)));
+  }
+
+  public void deregister(String id) {
+    checkForm(id);
+    store.environment().await(writer.submitAlone(batch -> end(batch, it -> it.id().equals(id))));
+  }
+
+  /** Ends the replicas whose lease has run out. */
+  public CompletableFuture<?> endOverdue() {
+    synchronized (store) {
+      long now = now();
+      return registered.values().stream().noneMatch(it -> it.isOverdue(now))
+          ? StepRunner.done()
+          : writer.submitAlone(batch -> end(batch, it -> it.isOverdue(now)));
+    }
+  }
+
+  public List<RegistrationInfo> list() {
+    synchronized (store) {
+      return registered.values().stream()
+          .filter(it -> !it.isOverdue(now()))
+          .map(
+              it ->
+                  new RegistrationInfo(
+                      it.id(),
+                      it.settings(),
+                      it.lastSeen(),
+                      holdings.union(it.id()).size(),
+                      isUnreported(it),
+                      it.owner()))
+          .toList();
+    }
+  }
+
+  public Optional<String> ownerOf(String id) {
+    return Optional.ofNullable(find(id)).map(Registration::owner);
+  }
+
+  /** Whether it is registered, and its lease still runs. */
+  public boolean isLive(String id) {
+    return find(id) != null;
+  }
+
+  /** Refuses a replica whose lease is over. */
+  public void check(String id) {
+    require(id);
+  }
+
+  /** Whether it is registered, and the idempotency keys of its commits wait for its word. */
+  public boolean isDurable(String id) {
+    synchronized (store) {
+      Registration replica = registered.get(id);
+      return replica != null && replica.isDurable();
+    }
+  }
+
+  SentStubs sent() {
+    return sent;
+  }
+
+  StampSequence stamps() {
+    return stamps;
+  }
+
+  /** Under the store's lock; not a copy. */
+  Collection<Registration> all() {
+    return registered.values();
+  }
+
+  /** The replica, if its lease still runs. One that is overdue is never renewed, so it is over. */
+  @Nullable Registration find(String id) {
+    synchronized (store) {
+      Registration replica = registered.get(id);
+      return replica == null || replica.isOverdue(now()) ? null : replica;
+    }
+  }
+
+  Registration require(String id) {
+    Registration replica = find(id);
+    if (replica == null) {
+      checkForm(id);
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "replica " + id + " is over: its lease ran out, or it was removed; register again");
+    }
+    return replica;
+  }
+
+  boolean isUnreported(Registration replica) {
+    return holdings.unreported().contains(replica.id());
+  }
+
+  long now() {
+    return store.environment().clock().millis();
+  }
+
+  private void load(String key, ByteSource in) {
+    Registration replica = Registration.load(key, in, now(), stamps.beforeRestart());
+    admit(replica);
+    if (!replica.isDurable()) {
+      holdings.unreported().add(replica.id());
+    }
+  }
+
+  void admit(Registration replica) {
+    Registration replaced = registered.put(replica.id(), replica);
+    if (replaced != null) {
+      quota.remove(replaced.owner());
+    }
+    quota.add(replica.owner());
+    holdings.add(replica.id(), replica.settings().name());
+  }
+
+  private void loadHeld(String key, ByteSource in) {
+    holdings.of(Registration.ownerOf(key)).put(Entries.number(key), IdSet.readFrom(in));
+  }
+
+  private String register(String id, RegistrationSettings settings, String owner, Batch batch) {
+    quota.check(owner);
+    if (registered.size() >= Limits.REPLICAS) {
+      throw new StoreException(
+          ErrorCode.TOO_MANY,
+          "the service has reached its limit of " + Limits.REPLICAS + " replicas; remove some");
+    }
+    Registration replica = new Registration(id, settings, owner, now(), 0);
+    replica.save(batch, 0);
+    batch.onPublish(
+        () -> {
+          replica.renew(now());
+          admit(replica);
+        });
+    return id;
+  }
+
+  private boolean end(Batch batch, Predicate<Registration> which) {
+    synchronized (store) {
+      for (Registration replica : registered.values()) {
+        if (which.test(replica)) {
+          batch.deleteEntry(Registration.PREFIX + replica.id());
+          sent.ended(replica.id(), batch);
+          if (replica.isDurable()) {
+            holdings
+                .of(replica.id())
+                .keySet()
+                .forEach(stamp -> batch.deleteEntry(replica.heldKey(stamp)));
+          }
+          batch.onPublish(
+              () -> {
+                if (registered.remove(replica.id()) != null) {
+                  quota.remove(replica.owner());
+                }
+                holdings.remove(replica.id());
+              });
+        }
+      }
+      return true;
+    }
+  }
+
+  private static void checkForm(String id) {
+    if (!RuntimeEnvironment.isId(id)) {
+      throw new StoreException(
+          ErrorCode.NOT_FOUND, "there is no replica " + StoreException.quote(id));
+    }
+  }
+}

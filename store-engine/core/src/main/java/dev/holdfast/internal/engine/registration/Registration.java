@@ -1,0 +1,144 @@
+package dev.holdfast.internal.engine.registration;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.RequestChecks;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/** One replica, as the service knows it. Guarded by the store's lock. */
+final class Registration {
+  static final String PREFIX = "replica/";
+  static final String HELD_PREFIX = "held/";
+
+  private final String id;
+  private final String owner;
+  private final RegistrationSettings settings;
+  private long lastSeenMillis;
+  private long lastStamp;
+  private long reportedStamp;
+
+  /** The replica's name for the last time that it was opened; empty if it has told none. */
+  private String opening = "";
+
+  Registration(
+      String id, RegistrationSettings settings, String owner, long nowMillis, long lastStamp) {
+    this.id = id;
+    this.owner = owner;
+    this.settings = settings;
+    this.lastSeenMillis = nowMillis;
+    this.lastStamp = lastStamp;
+  }
+
+  /** A restart renews the lease. */
+  static Registration load(String key, ByteSource in, long nowMillis, long lastStamp) {
+    RegistrationSettings settings =
+        new RegistrationSettings(
+            in.nextText(), in.nextFlag(), Duration.ofMillis(in.nextUnsigned()));
+    Registration loaded =
+        new Registration(
+            key.substring(PREFIX.length()), settings, in.nextText(), nowMillis, lastStamp);
+    loaded.reportedStamp = in.nextUnsigned();
+    loaded.opening = in.atEnd() ? "" : in.nextText();
+    return loaded;
+  }
+
+  /** The replica that a key from {@link #heldKey} belongs to. */
+  static String ownerOf(String heldKey) {
+    return heldKey.substring(HELD_PREFIX.length(), heldKey.lastIndexOf('/'));
+  }
+
+  /**
+   * Stores it with the stamp of its last report, so that older ones stay ignored after a restart.
+   */
+  void save(Batch batch, long reported) {
+    save(batch, reported, opening);
+  }
+
+  /**
+   * Takes the openings of a report, after what else that report has saved. Two copies of a replica
+   * must not share holdings, since each would release what the other needs.
+   */
+  void takeOpenings(List<String> openings, long reported, Batch batch) {
+    String latest = openings.isEmpty() ? opening : openings.get(openings.size() - 1);
+    if (!latest.equals(opening)) {
+      save(batch, reported, latest);
+      batch.onPublish(() -> opening = latest);
+    }
+  }
+
+  void checkOpenings(List<String> openings) {
+    openings.forEach(name -> RequestChecks.name("name of an opening", name));
+    if (!opening.isEmpty() && !openings.isEmpty() && !openings.contains(opening)) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "another copy of replica " + id + " has taken its place; register again");
+    }
+  }
+
+  private void save(Batch batch, long reported, String opened) {
+    ByteSink out = new ByteSink().putText(settings.name()).putFlag(settings.durable());
+    batch.putEntry(
+        PREFIX + id,
+        out.putUnsigned(settings.lease().toMillis())
+            .putText(owner)
+            .putUnsigned(reported)
+            .putText(opened));
+  }
+
+  /** The entry of one of its sets in {@code Holdings}. */
+  String heldKey(long stamp) {
+    return Entries.key(HELD_PREFIX + id + "/", stamp);
+  }
+
+  String id() {
+    return id;
+  }
+
+  RegistrationSettings settings() {
+    return settings;
+  }
+
+  String owner() {
+    return owner;
+  }
+
+  boolean isDurable() {
+    return settings.durable();
+  }
+
+  Instant lastSeen() {
+    return Instant.ofEpochMilli(lastSeenMillis);
+  }
+
+  boolean isOverdue(long nowMillis) {
+    return nowMillis - lastSeenMillis >= settings.lease().toMillis();
+  }
+
+  void renew(long nowMillis) {
+    lastSeenMillis = nowMillis;
+  }
+
+  /** No stamp given to it is higher. */
+  long lastStamp() {
+    return lastStamp;
+  }
+
+  void noteStamp(long stamp) {
+    lastStamp = Math.max(lastStamp, stamp);
+  }
+
+  long reportedStamp() {
+    return reportedStamp;
+  }
+
+  void noteReport(long stamp) {
+    reportedStamp = stamp;
+  }
+}

@@ -1,0 +1,64 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import java.util.OptionalLong;
+
+/**
+ * Numbers messages. A block of numbers is durably reserved before any of it is used, so none
+ * repeats after a crash. Guarded by the store's lock.
+ */
+public final class StampSequence {
+  private static final long PER_MILLISECOND = 100;
+
+  private final String key;
+  private final long block;
+  private final long beforeRestart;
+  private long last;
+  private long reserved;
+
+  /**
+   * @param block how many it reserves with one write
+   */
+  public StampSequence(Store store, String key, long block) {
+    this.block = block;
+    ByteSource stored = store.entries().find(key);
+    this.key = key;
+    // The time keeps a store that was put back from a copy from repeating what it gave out since.
+    long least = store.environment().clock().millis() * PER_MILLISECOND;
+    beforeRestart = Math.max(stored == null ? 0 : stored.nextUnsigned(), least);
+    last = beforeRestart;
+    reserved = beforeRestart;
+  }
+
+  /** No stamp from before the restart is higher, and none since is as low. */
+  public long beforeRestart() {
+    return beforeRestart;
+  }
+
+  /** No stamp so far is higher. */
+  public long last() {
+    return last;
+  }
+
+  /** A stamp that needs no write, if there is one. */
+  public OptionalLong nextReserved() {
+    return last < reserved ? OptionalLong.of(++last) : OptionalLong.empty();
+  }
+
+  /** A stamp that may be given out once the batch is durable. */
+  public long next(Batch batch) {
+    if (++last > reserved) {
+      long limit = last + block;
+      batch.putEntry(key, new ByteSink().putUnsigned(limit));
+      batch.onPublish(() -> reserved = limit);
+    }
+    return last;
+  }
+
+  /** Makes all later stamps higher than one that another service gave. */
+  public void skipPast(long stamp, Batch batch) {
+    last = Math.max(last, stamp);
+    next(batch);
+  }
+}

@@ -1,0 +1,79 @@
+package dev.holdfast.internal.engine.state;
+
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.store.spi.Scheduler;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+
+/** Runs long work as short tasks on one lane, so that it can be stopped between any two. */
+public final class StepRunner {
+  /** A bounded piece of work. */
+  @FunctionalInterface
+  public interface Step {
+    /** Completes with whether there is more to do. */
+    CompletableFuture<Boolean> run();
+  }
+
+  private final Scheduler.Lane lane;
+
+  public StepRunner(Scheduler.Lane lane) {
+    this.lane = lane;
+  }
+
+  /** The steps that delete, of the entries with this prefix, those that are no longer needed. */
+  public static Step deleting(
+      Store store, Writer writer, String prefix, Predicate<ByteSource> unneeded) {
+    Entries.Pages pages = store.entries().pages(prefix, store.settings().stepObjects());
+    return () -> {
+      Map<String, byte[]> page = pages.next();
+      boolean more = !page.isEmpty();
+      // A damaged entry stays for verify to report, and must not shield those after it.
+      page.entrySet()
+          .removeIf(
+              entry -> {
+                ByteSource content = Entries.openIfSound(entry.getKey(), entry.getValue());
+                return content == null || !unneeded.test(content);
+              });
+      if (page.isEmpty()) {
+        return CompletableFuture.completedFuture(more);
+      }
+      return writer.submit(
+          batch -> {
+            page.keySet().forEach(batch::deleteEntry);
+            return true;
+          });
+    };
+  }
+
+  /** What a step returns when there is nothing more to do. */
+  public static CompletableFuture<Boolean> done() {
+    return CompletableFuture.completedFuture(false);
+  }
+
+  /** Completes when the step has nothing more to do, or fails with it. */
+  public CompletableFuture<Boolean> repeat(Step step) {
+    CompletableFuture<Boolean> done = new CompletableFuture<>();
+    next(step, done);
+    return done;
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // every outcome goes to done
+  private void next(Step step, CompletableFuture<Boolean> done) {
+    lane.execute(
+        () ->
+            CompletableFuture.completedFuture(step)
+                .thenCompose(Step::run)
+                .whenComplete(
+                    (more, failure) -> {
+                      if (failure != null) {
+                        done.completeExceptionally(RuntimeEnvironment.failure(failure));
+                      } else if (more) {
+                        next(step, done);
+                      } else {
+                        done.complete(true);
+                      }
+                    }));
+  }
+}

@@ -1,0 +1,164 @@
+package dev.holdfast.internal.engine.transaction;
+
+import dev.holdfast.internal.engine.format.Draft;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks one commit's conditions against the latest state, and works out what its updates make of
+ * each object. It changes nothing until {@link #addTo}. Runs in the writer.
+ */
+final class ObjectRewrites {
+  private record Rewrite(ObjectRecord current, long version, Draft next) {}
+
+  private final Store store;
+  private final Batch batch;
+  private final IdSet staged;
+  private final Map<Long, List<Update>> updates = new HashMap<>();
+  private final Map<Long, List<Long>> versionsRead = new HashMap<>();
+  private final Map<String, Value> roots = new LinkedHashMap<>();
+  private final List<ObjectVersion> conflicts = new ArrayList<>();
+  private final List<Rewrite> rewrites = new ArrayList<>();
+  private final Draft.Encoder encoder;
+  private @Nullable StoreException refusal;
+  private long bytes;
+
+  /**
+   * @param parts in the order in which they apply
+   * @param staged the commit's own staged objects
+   */
+  ObjectRewrites(
+      Store store,
+      Batch batch,
+      List<ChangeSet> parts,
+      IdSet staged,
+      ToLongFunction<String> labels) {
+    this.store = store;
+    this.batch = batch;
+    this.staged = staged;
+    this.encoder = new Draft.Encoder(store.names(), reference -> idOf(reference, labels));
+    parts.forEach(this::gather);
+    IdSet ids = new IdSet();
+    updates.keySet().forEach(ids::add);
+    versionsRead.keySet().forEach(ids::add);
+    store.records().reader().forEach(ids.toArray(), this::visit);
+    // A conflict comes first: the change may make sense of the state that the client expected.
+    if (!conflicts.isEmpty()) {
+      throw conflict();
+    }
+    if (refusal != null) {
+      throw refusal;
+    }
+  }
+
+  boolean isEmpty() {
+    return rewrites.isEmpty();
+  }
+
+  /** Whether the objects end up smaller, taken together. */
+  boolean shrink() {
+    return rewrites.stream()
+            .mapToLong(each -> each.next().sizeBytes() - each.current().draft().sizeBytes())
+            .sum()
+        < 0;
+  }
+
+  void addTo(long seq) {
+    for (Rewrite rewrite : rewrites) {
+      ObjectRecord current = rewrite.current();
+      batch.rewrite(current, rewrite.version(), rewrite.next().committed(current.id(), seq));
+    }
+  }
+
+  private static long idOf(Value.Reference reference, ToLongFunction<String> labels) {
+    if (reference instanceof Value.NewRef newRef) {
+      return labels.applyAsLong(newRef.label());
+    }
+    return Draft.Encoder.idOf(reference);
+  }
+
+  private void gather(ChangeSet part) {
+    part.update().forEach(update -> updatesOf(update.id()).add(update));
+    for (ObjectVersion read : part.read()) {
+      versionsRead.computeIfAbsent(read.id(), id -> new ArrayList<>(1)).add(read.version());
+    }
+    if (!part.roots().isEmpty()) {
+      updatesOf(StoredObject.ROOTS_ID);
+      roots.putAll(part.roots());
+    }
+  }
+
+  private List<Update> updatesOf(long id) {
+    return updates.computeIfAbsent(id, key -> new ArrayList<>(1));
+  }
+
+  private void visit(ObjectRecord stored) {
+    long id = stored.id();
+    ObjectRecord current = Objects.requireNonNullElse(batch.rewritten(id), stored);
+    long version = staged.contains(id) ? batch.seq() + 1 : store.records().version(current);
+    boolean holds = true;
+    for (long read : versionsRead.getOrDefault(id, List.of())) {
+      holds &= read == version;
+    }
+    List<Update> changes = updates.get(id);
+    if (holds && changes != null) {
+      StoredObject object = current.decode(store.names(), version);
+      holds = changes.stream().allMatch(update -> FieldEditor.holds(update.condition(), object));
+      if (holds && conflicts.isEmpty() && refusal == null) {
+        edit(current, object, changes);
+      }
+    }
+    if (!holds) {
+      conflicts.add(new ObjectVersion(id, version));
+    }
+  }
+
+  private void edit(ObjectRecord current, StoredObject object, List<Update> changes) {
+    try {
+      FieldEditor editor = new FieldEditor(object);
+      changes.forEach(editor::apply);
+      if (object.id() == StoredObject.ROOTS_ID) {
+        editor.setRoots(roots);
+      }
+      Draft next = editor.encode(encoder);
+      // The old record stays in memory too, until the batch is published.
+      bytes += Math.max(next.sizeBytes(), current.bytes().length);
+      if (bytes > store.settings().updateBytes()) {
+        throw new StoreException(
+            ErrorCode.TOO_LARGE,
+            "one commit can rewrite at most %d bytes of existing objects; split it"
+                .formatted(store.settings().updateBytes()));
+      }
+      rewrites.add(new Rewrite(current, object.version(), next));
+    } catch (StoreException e) {
+      refusal = PreparedChanges.at("update of object " + object.id(), e);
+    }
+  }
+
+  private CommitConflictException conflict() {
+    ObjectVersion first = conflicts.get(0);
+    String others = conflicts.size() == 1 ? "" : " (and " + (conflicts.size() - 1) + " more)";
+    return new CommitConflictException(
+        "object %d%s is not as the commit expects: it is at version %d; read it again and retry"
+            .formatted(first.id(), others, first.version()),
+        conflicts);
+  }
+}

@@ -1,0 +1,164 @@
+package dev.holdfast.internal.federation;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.registration.RelayClientTransfer;
+import dev.holdfast.internal.federation.cycles.CycleCollector;
+import dev.holdfast.internal.federation.cycles.RetainerTrace;
+import dev.holdfast.internal.federation.cycles.RetainerTracer;
+import dev.holdfast.internal.federation.messaging.Message;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Messenger;
+import dev.holdfast.internal.federation.messaging.Network;
+import dev.holdfast.internal.federation.messaging.PeerClock;
+import dev.holdfast.internal.federation.relay.ChildRelayReports;
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.spi.StorageException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One service among others: the owner of its objects, or a relay. Thread-safe. */
+public final class FederationMember {
+  private final Engine engine;
+  private final EngineParts parts;
+  private final Messenger messenger;
+  private final ReferenceLists lists;
+  private final Peering peering;
+  private final CycleCollector cycles;
+  private final RetainerTracer tracer;
+  private final @Nullable Relay relay;
+
+  /**
+   * To be made before any client uses the engine, since objects may be frozen.
+   *
+   * @param name what it tells others that it is called
+   */
+  public FederationMember(Engine engine, Network network, String name) {
+    this.engine = engine;
+    parts = engine.parts();
+    messenger = new Messenger(parts, network);
+    PeerClock clock = new PeerClock(parts);
+    lists = new ReferenceLists(parts, messenger, clock, name);
+    peering = new Peering(parts, messenger, lists);
+    new ScionGrants(parts).listenTo(messenger);
+    cycles = new CycleCollector(parts, messenger, clock);
+    tracer = new RetainerTracer(parts, messenger, name);
+    relay = Relay.isIn(engine) ? new Relay(engine, network, name) : null;
+    ChildRelayReports downstream = new ChildRelayReports(parts, store());
+    messenger.on(MessageTopic.HOLDINGS, (from, in, out) -> downstream.takeReport(in).writeTo(out));
+  }
+
+  /** What clients use. Closing it closes the member. */
+  public ObjectStore store() {
+    return relay == null ? engine : relay;
+  }
+
+  public Optional<Relay> relay() {
+    return Optional.ofNullable(relay);
+  }
+
+  public Peering peering() {
+    checkOwner();
+    return peering;
+  }
+
+  public CycleCollector cycles() {
+    checkOwner();
+    return cycles;
+  }
+
+  /** A relay has them from the owner, without figures. */
+  public List<PeerStatus> peers() {
+    if (relay == null) {
+      return peering.describe();
+    }
+    String self = messenger.identity();
+    return Peering.readNames(
+        new ByteSource(
+            relay.passOn(new Message(MessageTopic.PEER_NAMES, self, self, new byte[0]))));
+  }
+
+  /** How many objects wait for other services to agree on them. */
+  public long frozenObjects() {
+    return parts.store().frozen().size();
+  }
+
+  /** Answers another service. */
+  public byte[] receive(byte[] bytes) {
+    try {
+      return answer(Message.decode(bytes));
+    } catch (StorageException e) {
+      throw ByteSource.isMalformed(e)
+          ? StoreException.invalid("the message between services is malformed")
+          : e;
+    }
+  }
+
+  private byte[] answer(Message message) {
+    if (relay != null && message.topic() != MessageTopic.HOLDINGS) {
+      return relay.passOn(message);
+    }
+    if (message.topic() == MessageTopic.ADOPT) {
+      parts.store().header().checkEpoch(message.to());
+      new RelayClientTransfer(parts.store(), parts.writer(), parts.registry(), parts.tables())
+          .adopt(message.content());
+      return new byte[0];
+    }
+    return messenger.receive(message);
+  }
+
+  public RetainerTrace explain(long id) {
+    return tracer.explain(id, engine.retainers(id));
+  }
+
+  /** Whether it ever has anything to tell others. */
+  public boolean isConnected() {
+    return relay != null
+        || !parts.peerReferences().peers().all().isEmpty()
+        || cycles.hasOpenRounds();
+  }
+
+  /** After a full collection: tells others what it no longer needs, as far as they answer. */
+  public void release() {
+    try {
+      if (relay == null) {
+        lists.sendLists();
+      } else {
+        relay.report();
+      }
+    } catch (StoreException e) {
+      System.getLogger(FederationMember.class.getName())
+          .log(System.Logger.Level.DEBUG, "it is released later", e);
+    }
+  }
+
+  /**
+   * The work that falls due by itself. To be called about once a second, by one thread at a time.
+   */
+  public void tend() {
+    if (relay == null) {
+      lists.tend();
+      cycles.finishRounds();
+    } else {
+      relay.tend();
+    }
+  }
+
+  /** As {@link #tend}, for the scheduled search, which may take long. */
+  public void searchIfDue() {
+    if (relay == null) {
+      cycles.searchIfDue();
+    }
+  }
+
+  private void checkOwner() {
+    if (relay != null) {
+      throw StoreException.invalid(
+          "this service is a relay; peers and cycles are the business of the service that owns the objects");
+    }
+  }
+}

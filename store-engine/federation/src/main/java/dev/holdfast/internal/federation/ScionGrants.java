@@ -1,0 +1,81 @@
+package dev.holdfast.internal.federation;
+
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Messenger;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+
+/**
+ * The owner's side of reference listing: it grants the scions that peers ask for, and releases
+ * those that their lists leave out. Thread-safe.
+ */
+final class ScionGrants {
+  private final EngineParts parts;
+  private final Store store;
+  private final PeerReferences peerReferences;
+
+  ScionGrants(EngineParts parts) {
+    this.parts = parts;
+    this.store = parts.store();
+    this.peerReferences = parts.peerReferences();
+  }
+
+  void listenTo(Messenger messenger) {
+    messenger.on(
+        MessageTopic.GRANT,
+        (from, in, out) -> grant(from, in.nextText(), in.nextUnsigned(), IdSet.readFrom(in)));
+    messenger.on(
+        MessageTopic.LIST,
+        (from, in, out) -> takeList(from, in.nextText(), in.nextUnsigned(), IdSet.readFrom(in)));
+  }
+
+  private void grant(String holder, String holderName, long stamp, IdSet ids) {
+    store.afterThaw(
+        () ->
+            parts.write(
+                batch -> {
+                  checkWelcome(holder, stamp);
+                  long gone = ids.minus(store.idsInUse().readable()).next(0);
+                  if (gone >= 0) {
+                    // Not an ObjectGoneException, whose id a client would take for one of its own
+                    // service.
+                    throw new StoreException(
+                        ErrorCode.OBJECT_GONE,
+                        "object " + gone + " was collected or never existed");
+                  }
+                  store.checkNotFrozen(ids);
+                  peerReferences.scions().grant(holder, holderName, stamp, ids, batch);
+                  return true;
+                }));
+  }
+
+  /** It also makes the scions that are missing, as they are after a restore on either side. */
+  private void takeList(String holder, String holderName, long stamp, IdSet listed) {
+    parts.write(
+        batch -> {
+          checkWelcome(holder, stamp);
+          IdSet ids =
+              listed
+                  .intersection(store.idsInUse().readable())
+                  .minus(store.frozen().minus(peerReferences.scions().of(holder)));
+          IdSet released = peerReferences.scions().takeList(holder, holderName, stamp, ids, batch);
+          batch.onPublish(() -> parts.collector().released(released));
+          return true;
+        });
+  }
+
+  private void checkWelcome(String holder, long stamp) {
+    if (stamp <= 0 || stamp == Long.MAX_VALUE) {
+      throw StoreException.invalid("no service sends the stamp " + stamp);
+    }
+    if (peerReferences.scions().isBanned(holder)) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "it has removed this service as a peer; its admin can configure it again");
+    }
+  }
+}

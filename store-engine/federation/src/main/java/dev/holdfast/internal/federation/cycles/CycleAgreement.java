@@ -1,0 +1,171 @@
+package dev.holdfast.internal.federation.cycles;
+
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.federation.messaging.Message;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Messenger;
+import dev.holdfast.internal.federation.messaging.PeerClock;
+import dev.holdfast.internal.store.error.StoreException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+/**
+ * Has all services of a garbage cycle reclaim it, or none. A client may link to garbage by its id,
+ * so no service may let go alone: each first freezes its part in a {@link AgreementVote}, and only
+ * if all could is it condemned. A round is durable from before its first message until all have
+ * heard how it ended. Thread-safe.
+ */
+final class CycleAgreement {
+  private static final String PREFIX = "round/";
+
+  private record Round(List<String> services, boolean reclaims) {}
+
+  private final EngineParts parts;
+  private final Messenger messenger;
+  private final PeerClock clock;
+
+  /** Guarded by the store's lock. */
+  private final Map<Long, Round> unfinished = new TreeMap<>();
+
+  private final Set<Long> voting = ConcurrentHashMap.newKeySet();
+
+  CycleAgreement(EngineParts parts, Messenger messenger, PeerClock clock) {
+    this.parts = parts;
+    this.messenger = messenger;
+    this.clock = clock;
+    parts
+        .store()
+        .entries()
+        .forEach(
+            PREFIX,
+            (key, in) ->
+                unfinished.put(
+                    Entries.number(key), new Round(Message.readTexts(in), in.nextFlag())));
+  }
+
+  static List<String> servicesOf(Set<PeerLink> links) {
+    return links.stream()
+        .flatMap(link -> Stream.of(link.holder(), link.target().service()))
+        .distinct()
+        .toList();
+  }
+
+  /** Returns how many objects go, or nothing if a service objected or did not answer. */
+  OptionalLong reclaim(
+      Set<PeerLink> garbage, Summary evidence, CycleSearch search, Set<String> silent) {
+    long number = clock.next();
+    List<String> services = servicesOf(garbage);
+    voting.add(number);
+    try {
+      save(number, new Round(services, false));
+      long objects = 0;
+      for (String service : services) {
+        long vote =
+            vote(
+                service,
+                AgreementVote.Motion.of(number, search.automatic(), service, garbage, evidence),
+                silent);
+        if (vote < 0) {
+          return OptionalLong.empty();
+        }
+        objects += vote;
+      }
+      save(number, new Round(services, true));
+      return OptionalLong.of(objects);
+    } finally {
+      voting.remove(number);
+      finish();
+    }
+  }
+
+  /**
+   * Tells the outcome of each round to those who have not confirmed it. One that a crash cut short
+   * is off.
+   */
+  void finish() {
+    List<Long> numbers;
+    synchronized (parts.store()) {
+      numbers = unfinished.keySet().stream().filter(number -> !voting.contains(number)).toList();
+    }
+    for (long number : numbers) {
+      // In the writer, where a decision whose write had failed is known to be there or not.
+      parts
+          .write(batch -> Optional.ofNullable(unfinished.get(number)))
+          .ifPresent(round -> tell(number, round));
+    }
+  }
+
+  boolean hasOpenRounds() {
+    synchronized (parts.store()) {
+      return !unfinished.isEmpty();
+    }
+  }
+
+  /** Gives up on services that will never answer. */
+  void abandon() {
+    parts.write(
+        batch -> {
+          unfinished.keySet().stream()
+              .filter(number -> !voting.contains(number))
+              .forEach(number -> forget(number, batch));
+          return true;
+        });
+  }
+
+  private long vote(String service, AgreementVote.Motion motion, Set<String> silent) {
+    try {
+      return messenger
+          .ask(service, MessageTopic.PREPARE, motion.writeTo(new ByteSink()))
+          .nextSigned();
+    } catch (StoreException e) {
+      silent.add(service);
+      return -1;
+    }
+  }
+
+  private void tell(long number, Round round) {
+    List<String> unheard = new ArrayList<>();
+    for (String service : round.services()) {
+      try {
+        messenger.ask(
+            service,
+            MessageTopic.DECIDE,
+            new ByteSink().putUnsigned(number).putFlag(round.reclaims()));
+      } catch (StoreException e) {
+        unheard.add(service);
+      }
+    }
+    if (unheard.isEmpty()) {
+      parts.write(batch -> forget(number, batch));
+    } else if (unheard.size() < round.services().size()) {
+      save(number, new Round(unheard, round.reclaims()));
+    }
+  }
+
+  private void save(long number, Round round) {
+    parts.write(
+        batch -> {
+          batch.putEntry(
+              Entries.key(PREFIX, number),
+              Message.writeTexts(round.services(), new ByteSink()).putFlag(round.reclaims()));
+          batch.onPublish(() -> unfinished.put(number, round));
+          return true;
+        });
+  }
+
+  private boolean forget(long number, Batch batch) {
+    batch.deleteEntry(Entries.key(PREFIX, number));
+    batch.onPublish(() -> unfinished.remove(number));
+    return true;
+  }
+}

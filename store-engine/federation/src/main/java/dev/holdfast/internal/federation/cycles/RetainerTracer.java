@@ -1,0 +1,180 @@
+package dev.holdfast.internal.federation.cycles;
+
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.collector.RetainerSearch;
+import dev.holdfast.internal.engine.collector.RootSnapshot;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.federation.messaging.MessageTopic;
+import dev.holdfast.internal.federation.messaging.Messenger;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.collector.Retainers;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.store.Value;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Traces back from an object through the services that refer to it, depth first, until it finds a
+ * root. Thread-safe.
+ */
+public final class RetainerTracer {
+  private static final int MOST_QUESTIONS = 200;
+
+  private record Step(PeerLink link, RetainerTrace.Leg leg) {}
+
+  private final EngineParts parts;
+  private final Messenger messenger;
+  private final String name;
+
+  public RetainerTracer(EngineParts parts, Messenger messenger, String name) {
+    this.parts = parts;
+    this.messenger = messenger;
+    this.name = name;
+    messenger.on(MessageTopic.EXPLAIN, this::answer);
+  }
+
+  /**
+   * @param local what the service alone says of the object
+   */
+  public RetainerTrace explain(long id, Retainers local) {
+    if (local.holder() == null || local.holder().kind() != Holder.Kind.PEER) {
+      return new RetainerTrace(local, List.of(), local.alive());
+    }
+    String self = messenger.identity();
+    Deque<Step> chain = new ArrayDeque<>();
+    Set<PeerLink> tried = new LinkedHashSet<>();
+    boolean complete = true;
+    PeerLink question = new PeerLink(self, new GlobalId(self, id));
+    for (int asked = 0; asked < MOST_QUESTIONS; asked++) {
+      RetainerTrace.Leg leg = null;
+      try {
+        leg = ask(question, tried);
+      } catch (StoreException e) {
+        complete = false;
+      }
+      if (leg == null && chain.isEmpty()) {
+        return new RetainerTrace(local, List.of(), complete ? false : null);
+      }
+      if (leg == null) {
+        question = chain.removeLast().link();
+        continue;
+      }
+      chain.add(new Step(question, leg));
+      if (leg.holder().kind() != Holder.Kind.PEER) {
+        RetainerTrace.Leg first = chain.removeFirst().leg();
+        return new RetainerTrace(
+            new Retainers(first.holder(), first.path()),
+            chain.stream().map(Step::leg).toList(),
+            true);
+      }
+      question =
+          new PeerLink(
+              Objects.requireNonNull(leg.holder().id()),
+              new GlobalId(question.holder(), leg.path().get(0)));
+      tried.add(question);
+    }
+    return new RetainerTrace(local, List.of(), null);
+  }
+
+  private RetainerTrace.@Nullable Leg ask(PeerLink link, Set<PeerLink> tried) {
+    ByteSource in =
+        messenger.ask(
+            link.holder(),
+            MessageTopic.EXPLAIN,
+            PeerLink.writeAll(tried, link.target().writeTo(new ByteSink())));
+    if (!in.nextFlag()) {
+      return null;
+    }
+    String service = in.nextText();
+    Holder holder =
+        new Holder(
+            Holder.Kind.valueOf(in.nextText()),
+            in.nextText(),
+            in.nextFlag() ? in.nextText() : null);
+    return new RetainerTrace.Leg(
+        service, holder, Stream.generate(in::nextUnsigned).limit(in.nextCount()).toList());
+  }
+
+  private void answer(String from, ByteSource in, ByteSink out) {
+    Retainers found = search(GlobalId.readFrom(in), PeerLink.readAll(in));
+    Holder holder = found.holder();
+    out.putFlag(holder != null);
+    if (holder != null) {
+      boolean peer = holder.kind() == Holder.Kind.PEER;
+      // A transaction's name is its id, which is for its owner alone.
+      out.putText(name)
+          .putText(holder.kind().name())
+          .putText(holder.kind() == Holder.Kind.TRANSACTION ? "" : holder.name())
+          .putFlag(peer);
+      if (peer) {
+        out.putText(Objects.requireNonNull(holder.id()));
+      }
+      out.putUnsigned(found.path().size());
+      found.path().forEach(out::putUnsigned);
+    }
+  }
+
+  /** For one of this service's objects, or else for a reference to a peer's. */
+  private Retainers search(GlobalId target, Set<PeerLink> tried) {
+    Store store = parts.store();
+    String self = messenger.identity();
+    List<Value.PeerRef> stubs =
+        parts.peerReferences().peers().namesOf(target.service()).stream()
+            .map(peer -> new Value.PeerRef(peer, target.id()))
+            .toList();
+    try (RootSnapshot rootSnapshot = parts.collector().rootSnapshot(parts.registry()::isLive)) {
+      for (Map.Entry<String, Value> root :
+          store
+              .records()
+              .decode(rootSnapshot.view().read(StoredObject.ROOTS_ID))
+              .fields()
+              .entrySet()) {
+        List<Value.Reference> references = new ArrayList<>();
+        Values.forEachReference(root.getValue(), references::add);
+        if (!Collections.disjoint(references, stubs)) {
+          return new Retainers(new Holder(Holder.Kind.ROOT, root.getKey()), List.of());
+        }
+      }
+      rootSnapshot
+          .scions()
+          .forEach(
+              held ->
+                  tried.stream()
+                      .filter(
+                          link ->
+                              link.holder().equals(held.holder().id())
+                                  && link.target().service().equals(self))
+                      .forEach(link -> held.ids().remove(link.target().id())));
+      Retainers found =
+          RetainerSearch.run(
+              store,
+              rootSnapshot.view(),
+              List.of(RetainerSearch.localHolders(store, rootSnapshot), rootSnapshot.scions()),
+              record ->
+                  target.service().equals(self)
+                      ? record.id() == target.id()
+                      : !Collections.disjoint(record.peerReferences(store.names()), stubs));
+      synchronized (store) {
+        return !found.alive()
+                && parts.peerReferences().stubs().heldByClients().intersects(StubSet.of(stubs))
+            ? new Retainers(
+                new Holder(Holder.Kind.SNAPSHOT, "an earlier version that a client has"), List.of())
+            : found;
+      }
+    }
+  }
+}

@@ -1,0 +1,51 @@
+package dev.holdfast.internal.federation.messaging;
+
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps a silent service from using up this one's threads: while it is away, one call at a time
+ * waits for it. Thread-safe.
+ */
+public final class CircuitBreaker {
+  private static final int MOST_CALLS = 64;
+
+  private int calls;
+  private @Nullable StoreException outage;
+
+  public <T> T call(Supplier<T> call) {
+    enter();
+    StoreException failure = null;
+    try {
+      return call.get();
+    } catch (StoreException e) {
+      failure = e.code() == ErrorCode.UNAVAILABLE ? e : null;
+      throw e;
+    } finally {
+      leave(failure);
+    }
+  }
+
+  /** Fails if a call would be refused now. */
+  public synchronized void check() {
+    if (outage != null && calls > 0) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, outage.getMessage());
+    }
+    if (calls == MOST_CALLS) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE, MOST_CALLS + " calls wait for it already; try again");
+    }
+  }
+
+  private synchronized void enter() {
+    check();
+    calls++;
+  }
+
+  private synchronized void leave(@Nullable StoreException failure) {
+    calls--;
+    outage = failure;
+  }
+}

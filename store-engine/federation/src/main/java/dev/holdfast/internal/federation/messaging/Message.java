@@ -1,0 +1,58 @@
+package dev.holdfast.internal.federation.messaging;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.spi.StorageException;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * One message between services.
+ *
+ * @param from the sender's identity
+ * @param to the identity that it expects the receiver to have; empty if it does not know it yet
+ */
+@SuppressWarnings("ArrayRecordComponent") // never compared
+public record Message(MessageTopic topic, String from, String to, byte[] content) {
+  private static final int FORMAT = 1;
+
+  public static Message decode(byte[] bytes) {
+    try {
+      ByteSource in = new ByteSource(bytes);
+      if (in.nextByte() != FORMAT) {
+        throw StoreException.invalid(
+            "this is no message between services that this Holdfast reads");
+      }
+      return new Message(
+          MessageTopic.of(in.nextByte()),
+          Peer.checkName(in.nextText()),
+          in.nextText(),
+          in.nextBytes());
+    } catch (StorageException e) {
+      throw StoreException.invalid("the message between services is cut");
+    }
+  }
+
+  public static ByteSink writeTexts(Collection<String> texts, ByteSink out) {
+    out.putUnsigned(texts.size());
+    texts.forEach(out::putText);
+    return out;
+  }
+
+  public static List<String> readTexts(ByteSource in) {
+    return Stream.generate(in::nextText).limit(in.nextCount()).toList();
+  }
+
+  public byte[] encode() {
+    return new ByteSink()
+        .putByte(FORMAT)
+        .putByte(topic.code())
+        .putText(from)
+        .putText(to)
+        .putBytes(content)
+        .toArray();
+  }
+}

@@ -1,0 +1,175 @@
+package dev.holdfast.internal.federation.messaging;
+
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.store.Terms;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends and takes one service's messages. It calls only peers, and reaches others through them.
+ * Thread-safe.
+ */
+public final class Messenger {
+  /** Answers one topic. */
+  @FunctionalInterface
+  public interface Handler {
+    void answer(String from, ByteSource in, ByteSink out);
+  }
+
+  /** How the last call to a peer went. */
+  public record Contact(Instant time, @Nullable String error) {}
+
+  private static final Set<MessageTopic> ROUTED =
+      Set.of(
+          MessageTopic.ROOTED_STATUS,
+          MessageTopic.EXPLAIN,
+          MessageTopic.PREPARE,
+          MessageTopic.DECIDE);
+
+  private final Map<String, CircuitBreaker> breakers = new ConcurrentHashMap<>();
+  private final EngineParts parts;
+  private final Network network;
+  private final Map<MessageTopic, Handler> handlers = new ConcurrentHashMap<>();
+  private final Map<String, Contact> contacts = new ConcurrentHashMap<>();
+
+  public Messenger(EngineParts parts, Network network) {
+    this.parts = parts;
+    this.network = network;
+    on(MessageTopic.ROUTE, this::passOn);
+  }
+
+  public String identity() {
+    return parts.store().header().epoch();
+  }
+
+  public void on(MessageTopic topic, Handler handler) {
+    handlers.put(topic, handler);
+  }
+
+  /** One for each identity, without those that are removed. */
+  public List<Peer> peers() {
+    Set<String> seen = new HashSet<>();
+    return parts.peerReferences().peers().all().stream()
+        .filter(peer -> !peer.isRemoved() && seen.add(peer.identity()))
+        .toList();
+  }
+
+  public @Nullable Contact lastContact(String identity) {
+    return contacts.get(identity);
+  }
+
+  public byte[] receive(Message message) {
+    if (!message.to().isEmpty()
+        && !message.to().equals(identity())
+        && !message.to().equals(parts.store().terms().guard(identity()))) {
+      throw new StoreException(
+          ErrorCode.EXPIRED,
+          "it is not the service that it was: it has been restored, made anew, or put back from a copy");
+    }
+    ByteSink out = new ByteSink();
+    Objects.requireNonNull(handlers.get(message.topic()))
+        .answer(message.from(), new ByteSource(message.content()), out);
+    return out.toArray();
+  }
+
+  /** Any failure is {@link ErrorCode#UNAVAILABLE}, unless the peer says that an object is gone. */
+  public ByteSource call(Peer peer, MessageTopic topic, ByteSink content) {
+    return call(peer, Terms.NONE, topic, content);
+  }
+
+  /** As above, and the peer must be in the last of these terms. */
+  public ByteSource call(Peer peer, Terms terms, MessageTopic topic, ByteSink content) {
+    return new ByteSource(
+        send(
+            peer, new Message(topic, identity(), terms.guard(peer.identity()), content.toArray())));
+  }
+
+  /** Asks this service, a peer, or one that the peers lead to. */
+  public ByteSource ask(String service, MessageTopic topic, ByteSink content) {
+    byte[] answer =
+        deliver(new Message(topic, identity(), service, content.toArray()), new TreeSet<>());
+    if (answer == null) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE, "no peer that answers leads to the service " + service);
+    }
+    return new ByteSource(answer);
+  }
+
+  /** Depth first; null if there is no way. */
+  private byte @Nullable [] deliver(Message message, Set<String> visited) {
+    if (message.to().equals(identity())) {
+      return receive(message);
+    }
+    visited.add(identity());
+    for (Peer peer : peers()) {
+      if (peer.identity().equals(message.to())) {
+        return send(peer, message);
+      }
+    }
+    for (Peer peer : peers()) {
+      if (visited.add(peer.identity())) {
+        try {
+          ByteSource in =
+              call(
+                  peer,
+                  MessageTopic.ROUTE,
+                  Message.writeTexts(visited, new ByteSink()).putBytes(message.encode()));
+          visited.addAll(Message.readTexts(in));
+          if (in.nextFlag()) {
+            return in.nextBytes();
+          }
+        } catch (StoreException e) {
+          System.getLogger(Messenger.class.getName())
+              .log(System.Logger.Level.DEBUG, "another way is tried", e);
+        }
+      }
+    }
+    return null;
+  }
+
+  private void passOn(String from, ByteSource in, ByteSink out) {
+    Set<String> visited = new TreeSet<>(Message.readTexts(in));
+    Message message = Message.decode(in.nextBytes());
+    if (!ROUTED.contains(message.topic())) {
+      throw StoreException.invalid("a message of this kind is not passed along");
+    }
+    byte[] answer = deliver(message, visited);
+    Message.writeTexts(visited, out).putFlag(answer != null);
+    if (answer != null) {
+      out.putBytes(answer);
+    }
+  }
+
+  private byte[] send(Peer peer, Message message) {
+    Instant now = parts.store().environment().clock().instant();
+    try {
+      byte[] answer =
+          breakers
+              .computeIfAbsent(peer.url(), url -> new CircuitBreaker())
+              .call(
+                  () ->
+                      network.call(
+                          peer.url(), peer.token(), message.encode(), message.topic().patience()));
+      contacts.put(peer.identity(), new Contact(now, null));
+      return answer;
+    } catch (StoreException e) {
+      boolean gone = e.code() == ErrorCode.OBJECT_GONE;
+      contacts.put(peer.identity(), new Contact(now, gone ? null : e.getMessage()));
+      // Its other refusals must not pass for this service's own.
+      throw new StoreException(
+          gone ? e.code() : ErrorCode.UNAVAILABLE, peer + ": " + e.getMessage(), e);
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package dev.holdfast.internal.federation.messaging;
+
+import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.state.StampSequence;
+import java.util.OptionalLong;
+
+/** Numbers all that one service tells its peers, also across restarts. Thread-safe. */
+public final class PeerClock {
+  private final EngineParts parts;
+  private final StampSequence stamps;
+
+  public PeerClock(EngineParts parts) {
+    this.parts = parts;
+    this.stamps = new StampSequence(parts.store(), "peer-stamps", 1 << 10);
+  }
+
+  public long next() {
+    OptionalLong reserved;
+    synchronized (parts.store()) {
+      reserved = stamps.nextReserved();
+    }
+    return reserved.orElseGet(() -> parts.write(stamps::next));
+  }
+}

@@ -1,0 +1,62 @@
+package dev.holdfast.internal.federation.relay;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.store.Value;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+
+/**
+ * What a change set creates, links to and writes about peers, for the replica that makes it. Not
+ * thread-safe.
+ */
+final class ChangeSetReferences {
+  private final IdSet objects = new IdSet();
+  private final Map<Long, StubSet> stubs = new HashMap<>();
+
+  /**
+   * @param ids that its new objects have got
+   */
+  ChangeSetReferences add(ChangeSet changes, Map<String, Long> ids) {
+    ids.values().forEach(objects::add);
+    changes
+        .create()
+        .forEach(
+            object ->
+                add(Objects.requireNonNull(ids.get(object.label())), object.fields().values()));
+    for (Update update : changes.update()) {
+      add(update.id(), update.set().values());
+      update.append().values().forEach(elements -> add(update.id(), elements));
+    }
+    add(StoredObject.ROOTS_ID, changes.roots().values());
+    return this;
+  }
+
+  IdSet objects() {
+    return objects;
+  }
+
+  Map<Long, StubSet> stubs() {
+    return stubs;
+  }
+
+  private void add(long owner, Collection<Value> values) {
+    values.forEach(
+        value ->
+            Values.forEachReference(
+                value,
+                reference -> {
+                  if (reference instanceof Value.Ref ref) {
+                    objects.add(ref.id());
+                  } else if (reference instanceof Value.PeerRef stub) {
+                    stubs.computeIfAbsent(owner, key -> new StubSet()).add(stub);
+                  }
+                }));
+  }
+}

@@ -1,8 +1,0 @@
-/**
- * How services reach each other: by messages of bytes, to the addresses that an admin has
- * configured.
- */
-@NullMarked
-package dev.holdfast.internal.federation.talk;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,156 @@
+package dev.holdfast.internal.offline;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.LocalCollector;
+import dev.holdfast.internal.offline.local.LocalCopy;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.SyncPosition;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.OptionalLong;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the program has of a replica: its transactions, its holdings, and what it has yet to hear
+ * of. It has one client, in this process, so nothing here needs a lease. Guarded by the store's
+ * lock.
+ */
+final class LocalClientState implements LocalStore.Listener, LocalCollector.Use {
+  private static final int MOST_LOGGED = 10_000;
+
+  private record Waiter(long since, CompletableFuture<Changes> answer) {}
+
+  private final Map<String, LocalTransaction> transactions = new HashMap<>();
+  private final NavigableMap<Long, IdSet> holdings = new TreeMap<>();
+  private final Deque<ObjectVersion> log = new ArrayDeque<>();
+  private final List<Waiter> waiters = new ArrayList<>();
+  private IdSet recent = new IdSet();
+  private long loggedAfter;
+  private long seq;
+  private long stamp;
+  private long reportedStamp;
+  private long opened;
+
+  LocalClientState(long seq) {
+    this.seq = seq;
+    this.loggedAfter = seq;
+  }
+
+  Transaction begin(OptionalLong since, String epoch) {
+    String id = Long.toString(++opened);
+    transactions.put(id, new LocalTransaction(seq));
+    return new Transaction(
+        id, seq, epoch, since.isPresent() ? changedSince(since.getAsLong()) : null);
+  }
+
+  LocalTransaction transaction(String id) {
+    LocalTransaction transaction = transactions.get(id);
+    if (transaction == null) {
+      throw new StoreException(
+          ErrorCode.EXPIRED, "transaction " + StoreException.quote(id) + " is over");
+    }
+    return transaction;
+  }
+
+  void end(@Nullable String transaction) {
+    transactions.remove(transaction);
+  }
+
+  /** Returns the stamp. */
+  long hold(IdSet ids) {
+    recent.addAll(ids);
+    holdings.put(++stamp, ids);
+    return stamp;
+  }
+
+  HoldingsReceipt report(HoldingsReport report) {
+    if (report.stamp() > reportedStamp) {
+      reportedStamp = report.stamp();
+      holdings.headMap(reportedStamp, true).clear();
+      holdings.put(
+          reportedStamp, IdSet.of(report.ids().stream().mapToLong(Long::longValue).toArray()));
+    }
+    return new HoldingsReceipt(++stamp, List.of(), false);
+  }
+
+  void releaseAll() {
+    holdings.clear();
+  }
+
+  CompletableFuture<Changes> changes(long since) {
+    Waiter waiter = new Waiter(since, new CompletableFuture<>());
+    waiters.add(waiter);
+    answerWaiters();
+    return waiter.answer();
+  }
+
+  @Override
+  public void published(SyncPosition mark, Collection<LocalCopy> replaced) {
+    seq = mark.localSeq;
+    for (LocalCopy old : replaced) {
+      transactions.values().forEach(transaction -> transaction.keep(old));
+      log.add(new ObjectVersion(old.id(), seq));
+    }
+    while (log.size() > MOST_LOGGED) {
+      loggedAfter = log.remove().version();
+    }
+    answerWaiters();
+  }
+
+  @Override
+  public IdSet held() {
+    IdSet held = new IdSet();
+    holdings.values().forEach(held::addAll);
+    transactions.values().forEach(transaction -> transaction.addHeldTo(held));
+    return held;
+  }
+
+  @Override
+  public IdSet takeRecent() {
+    IdSet taken = recent;
+    recent = new IdSet();
+    return taken;
+  }
+
+  private void answerWaiters() {
+    for (Waiter waiter : List.copyOf(waiters)) {
+      List<ObjectVersion> changed = changedSince(waiter.since());
+      if (changed == null || !changed.isEmpty()) {
+        IdSet ids =
+            changed == null
+                ? held()
+                : IdSet.of(changed.stream().mapToLong(ObjectVersion::id).toArray());
+        waiter.answer().complete(new Changes(seq, ids.boxed()));
+      }
+    }
+    waiters.removeIf(waiter -> waiter.answer().isDone());
+  }
+
+  private @Nullable List<ObjectVersion> changedSince(long since) {
+    Map<Long, ObjectVersion> latest = new HashMap<>();
+    for (Iterator<ObjectVersion> newestFirst = log.descendingIterator(); newestFirst.hasNext(); ) {
+      ObjectVersion change = newestFirst.next();
+      if (change.version() <= since) {
+        break;
+      }
+      latest.putIfAbsent(change.id(), change);
+    }
+    return since < loggedAfter ? null : List.copyOf(latest.values());
+  }
+}

@@ -1,0 +1,25 @@
+package dev.holdfast.internal.offline.local;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.store.object.StoredObject;
+import java.util.TreeMap;
+import java.util.UUID;
+
+/** An object that a commit relies on, and a digest of the fields that it had. */
+public record CheckedRead(long id, long digest) {
+  public static CheckedRead of(StoredObject object) {
+    byte[] bytes =
+        FieldDeltas.writeFields(new TreeMap<>(object.fields()), new ByteSink()).toArray();
+    return new CheckedRead(object.id(), UUID.nameUUIDFromBytes(bytes).getLeastSignificantBits());
+  }
+
+  static CheckedRead readFrom(ByteSource in) {
+    return new CheckedRead(in.nextUnsigned(), in.nextSigned());
+  }
+
+  void writeTo(ByteSink out) {
+    out.putUnsigned(id).putSigned(digest);
+  }
+}

@@ -1,0 +1,179 @@
+package dev.holdfast.internal.offline.local;
+
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.RequestChecks;
+import dev.holdfast.internal.engine.transaction.FieldEditor;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The changes of one transaction. Its new objects go to storage as soon as all their labels have
+ * ids, where nothing refers to them yet. Guarded by the store's lock; useless after a failure.
+ */
+public final class LocalStaging {
+  private final Map<String, Long> labels = new HashMap<>();
+  private final List<NewObject> waiting = new ArrayList<>();
+  private final List<ChangeSet> parts = new ArrayList<>();
+  private final IdSet created = new IdSet();
+  private final IdSet linked = new IdSet();
+
+  /** Not a copy. */
+  public IdSet created() {
+    return created;
+  }
+
+  /** The objects that its values name by id; not a copy. */
+  public IdSet linked() {
+    return linked;
+  }
+
+  /** Without their new objects. */
+  public List<ChangeSet> parts() {
+    return parts;
+  }
+
+  /** Returns the ids of the objects that these changes create. */
+  public Map<String, Long> add(ChangeSet changes, LocalBatch change, long localVersion) {
+    Map<String, Long> ids = new LinkedHashMap<>();
+    for (NewObject object : changes.create()) {
+      long id = change.position().nextId++;
+      if (labels.putIfAbsent(object.label(), id) != null) {
+        throw new LabelException(LabelException.Problem.REPEATED, object.label(), object.line());
+      }
+      RequestChecks.name("type", object.type());
+      ids.put(object.label(), id);
+      created.add(id);
+      waiting.add(object);
+    }
+    waiting.removeIf(
+        object -> {
+          boolean ready = undefinedIn(object) == null;
+          if (ready) {
+            change.insert(
+                new StoredObject(idOf(object.label()), object.type(), 0, resolve(object.fields())),
+                localVersion);
+          }
+          return ready;
+        });
+    addUpdates(changes);
+    return ids;
+  }
+
+  /** For changes that create nothing. */
+  public void addUpdates(ChangeSet changes) {
+    parts.add(
+        new ChangeSet(List.of(), changes.update(), changes.read(), changes.roots(), null, null));
+  }
+
+  /** What its updates make of the objects in a view. It checks no condition. */
+  public Map<Long, ObjectEdit> edits(ObjectView view, LongPredicate skipped) {
+    if (!waiting.isEmpty()) {
+      idOf(Objects.requireNonNull(undefinedIn(waiting.get(0))));
+    }
+    Map<Long, List<Update>> updates = new TreeMap<>();
+    Map<String, Value> roots = new LinkedHashMap<>();
+    for (ChangeSet part : parts) {
+      part.update().stream()
+          .filter(update -> !skipped.test(update.id()))
+          .forEach(
+              update -> updates.computeIfAbsent(update.id(), id -> new ArrayList<>()).add(update));
+      roots.putAll(part.roots());
+    }
+    if (!roots.isEmpty()) {
+      updates.putIfAbsent(StoredObject.ROOTS_ID, List.of());
+    }
+    Map<Long, ObjectEdit> edits = new TreeMap<>();
+    updates.forEach(
+        (id, all) ->
+            edits.put(id, edit(view, id, all, id == StoredObject.ROOTS_ID ? roots : Map.of())));
+    return edits;
+  }
+
+  /** A value with ids in place of labels. */
+  public Value resolve(Value value) {
+    return FieldDeltas.mapReferences(value, this::resolveReference);
+  }
+
+  private ObjectEdit edit(
+      ObjectView view, long id, List<Update> updates, Map<String, Value> roots) {
+    StoredObject before = view.find(id);
+    if (before == null) {
+      throw new MissingObjectException(id);
+    }
+    FieldEditor editor = new FieldEditor(before);
+    Set<String> added = new TreeSet<>();
+    for (Update update : updates) {
+      editor.apply(update);
+      added.addAll(update.increment().keySet());
+    }
+    updates.forEach(update -> added.removeAll(update.set().keySet()));
+    editor.setRoots(roots);
+    Map<String, Value> after =
+        FieldDeltas.mapReferences(
+            editor.fields(),
+            reference ->
+                reference instanceof Value.NewRef ? resolveReference(reference) : reference);
+    IdSet had = new IdSet();
+    FieldDeltas.forEachTarget(before.fields(), had::add);
+    FieldDeltas.forEachTarget(
+        after,
+        target -> {
+          if (!had.contains(target)) {
+            linked.add(target);
+          }
+        });
+    return new ObjectEdit(id, before.type(), before.fields(), after, added);
+  }
+
+  private Map<String, Value> resolve(Map<String, Value> fields) {
+    return FieldDeltas.mapReferences(fields, this::resolveReference);
+  }
+
+  private Value resolveReference(Value.Reference reference) {
+    if (reference instanceof Value.Ref ref) {
+      if (ref.id() <= StoredObject.ROOTS_ID || ref.id() >= IdSet.ID_LIMIT) {
+        throw new MissingObjectException(ref.id());
+      }
+      linked.add(ref.id());
+    }
+    return reference instanceof Value.NewRef newRef ? Value.ref(idOf(newRef.label())) : reference;
+  }
+
+  private @Nullable String undefinedIn(NewObject object) {
+    List<String> undefined = new ArrayList<>(0);
+    Values.forEachReference(
+        new Value.Struct(object.fields()),
+        reference -> {
+          if (reference instanceof Value.NewRef newRef && !labels.containsKey(newRef.label())) {
+            undefined.add(newRef.label());
+          }
+        });
+    return undefined.isEmpty() ? null : undefined.get(0);
+  }
+
+  private long idOf(String label) {
+    Long id = labels.get(label);
+    if (id == null) {
+      throw new LabelException(LabelException.Problem.UNDEFINED, label, 0);
+    }
+    return id;
+  }
+}

@@ -1,0 +1,121 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.offline.local.LocalCopy;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Fetches what the program asks for or has pinned, and the replica does not have. */
+final class CopyLoader {
+  private static final int PINNED_AT_ONCE = 2_048;
+  private static final int PINNED_BYTES = 4 << 20;
+  private static final int DEEPEST = 1 << 20;
+
+  private final LocalStore store;
+  private final ServerConnection connection;
+  private final FetchedCopyWriter copyWriter;
+  private final Puller puller;
+
+  /** Grows while answers are mostly new. A whole closure would bring again what is here. */
+  private int depth;
+
+  CopyLoader(
+      LocalStore store, ServerConnection connection, FetchedCopyWriter copyWriter, Puller puller) {
+    this.store = store;
+    this.connection = connection;
+    this.copyWriter = copyWriter;
+    this.puller = puller;
+  }
+
+  /** Loads the first object that a request names, and the rest as far as that comes for free. */
+  void load(FetchRequest request) {
+    long first = request.ids().get(0);
+    if (store.copy(first) != null) {
+      return;
+    }
+    if (!store.ids().isOnServer(first)) {
+      throw View.notFound(store.ids().shown(first));
+    }
+    FetchRequest missing =
+        request
+            .withIds(request.ids().stream().filter(this::isMissing).toList())
+            .withTransaction(null);
+    try {
+      fetch(missing);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.NOT_FOUND || missing.ids().size() == 1) {
+        throw e;
+      }
+      fetch(missing.withIds(List.of(first)));
+    }
+  }
+
+  /** The next objects that pins reach and that are not here; empty if there are none. */
+  List<Long> missingOfPins() {
+    List<Long> missing = new ArrayList<>();
+    for (long from = 0; missing.size() < PINNED_AT_ONCE; ) {
+      synchronized (store) {
+        IdSet unvisited = store.pins().unvisited();
+        long id = unvisited.next(from);
+        if (id < 0 && unvisited.size() == missing.size()) {
+          break;
+        }
+        from = id + 1;
+        LocalCopy copy = id < 0 ? null : store.copy(id);
+        if (id < 0) {
+          // A visit has reached objects with lower ids.
+          missing.clear();
+        } else if (copy != null) {
+          store.pins().visit(copy);
+        } else if (store.ids().isOnServer(id)) {
+          missing.add(id);
+        } else {
+          unvisited.remove(id);
+        }
+      }
+    }
+    depth = missing.isEmpty() ? 0 : depth;
+    return missing;
+  }
+
+  void loadPinned(List<Long> missing) {
+    FetchRequest request =
+        FetchRequest.of(missing)
+            .withDepth(depth)
+            .withLimit(PINNED_AT_ONCE)
+            .withLimitBytes(PINNED_BYTES);
+    try {
+      depth = fetch(request) ? Math.min(4 * depth + 1, DEEPEST) : depth / 4;
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.NOT_FOUND) {
+        throw e;
+      }
+      if (missing.size() > 1) {
+        missing.forEach(id -> loadPinned(List.of(id)));
+      } else {
+        store.write(change -> store.ids().lose(IdSet.of(missing.get(0)), change));
+      }
+    }
+  }
+
+  /** Returns whether most of the answer was new. */
+  private boolean fetch(FetchRequest request) {
+    Graph graph = connection.fetch(request);
+    int taken = copyWriter.takeIn(graph);
+    if (store.copy(request.ids().get(0)) == null) {
+      // It was written after the state that the replica is in.
+      puller.pull(new Puller.Plan(new IdSet(), null, request));
+    }
+    return 2 * taken > graph.objects().size();
+  }
+
+  private boolean isMissing(long id) {
+    return store.ids().isOnServer(id) && store.copy(id) == null;
+  }
+}

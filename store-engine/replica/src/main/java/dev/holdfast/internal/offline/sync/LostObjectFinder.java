@@ -1,0 +1,96 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.ObjectEdit;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.SetAsideCommit;
+import java.util.function.LongConsumer;
+
+/**
+ * Finds the objects that the oldest commit links to, and that the server has lost: it collected
+ * them after the lease ended, or was restored from before them. The commit creates them again.
+ */
+record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommit commit) {
+  /**
+   * @throws UnmergeableException if one is not here, or the commit changes one that it leaves
+   *     unreachable
+   */
+  IdSet lostObjects() {
+    IdSet lost = new IdSet();
+    IdSet waiting = new IdSet();
+    LongConsumer reach =
+        id -> {
+          if (isLost(id) && lost.add(id)) {
+            waiting.add(id);
+          }
+        };
+    commit.edits().values().stream()
+        .filter(edit -> !isLost(edit.id()))
+        .forEach(edit -> FieldDeltas.forEachTarget(edit.after(), reach));
+    commit.created().forEach(id -> FieldDeltas.forEachTarget(after(id).fields(), reach));
+    while (!waiting.isEmpty()) {
+      FieldDeltas.forEachTarget(after(waiting.take(1)[0]).fields(), reach);
+    }
+    for (ObjectEdit edit : commit.edits().values()) {
+      if (isLost(edit.id()) && !lost.contains(edit.id())) {
+        throw gone(
+            edit.id(),
+            "it changes a %s that the server no longer has"
+                .formatted(StoreException.quote(edit.type())));
+      }
+    }
+    checkOrder(lost);
+    return lost;
+  }
+
+  private boolean isLost(long id) {
+    return !commit.created().contains(id) && !store.ids().isOnServer(id);
+  }
+
+  /** An object that is created again has another id, and only a compound can sort it in anew. */
+  private void checkOrder(IdSet lost) {
+    IdSet uncovered = lost.copy();
+    commit.edits().keySet().forEach(uncovered::add);
+    commit.compounds().stream()
+        .filter(it -> !lost.contains(it.owner()))
+        .forEach(it -> uncovered.removeAll(it.parts()));
+    uncovered.addAll(commit.created().minus(partsOfCompounds()));
+    if (!lost.isEmpty()) {
+      uncovered.forEach(
+          id -> {
+            if (!structures.sortedByIds(after(id)).intersection(lost).isEmpty()) {
+              throw gone(
+                  id, "the server no longer has the elements of a persistent set that it needs");
+            }
+          });
+    }
+  }
+
+  private IdSet partsOfCompounds() {
+    IdSet parts = new IdSet();
+    commit.compounds().forEach(it -> parts.addAll(it.parts()));
+    return parts;
+  }
+
+  private StoredObject after(long id) {
+    synchronized (store) {
+      StoredObject object =
+          store.setAsideCommits().created().contains(id)
+              ? null
+              : store.findBefore(id, commit.number() + 1);
+      if (object == null) {
+        throw gone(id, "it needs an object that neither the server nor this replica has");
+      }
+      return object;
+    }
+  }
+
+  private static UnmergeableException gone(long id, String detail) {
+    return new UnmergeableException(SetAsideCommit.Reason.OBJECT_GONE, detail, id);
+  }
+}

@@ -1,7 +1,0 @@
-package dev.holdfast.internal.offline.sync;
-
-import dev.holdfast.internal.offline.local.Structures;
-import dev.holdfast.store.Resolver;
-
-/** How a replica merges. The resolver is given local ids. */
-public record Merging(Structures structures, Resolver resolver) {}

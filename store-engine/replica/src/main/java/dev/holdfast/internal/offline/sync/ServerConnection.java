@@ -1,0 +1,210 @@
+package dev.holdfast.internal.offline.sync;
+
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.SyncPosition;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
+import dev.holdfast.store.Value;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+
+/**
+ * The server, in the replica's ids. It tells whether the server answers. For one step at a time.
+ */
+final class ServerConnection {
+  private static final Duration TRANSACTION_LEASE = Duration.ofMinutes(2);
+  private static final System.Logger LOG = System.getLogger(ServerConnection.class.getName());
+
+  private final ObjectService server;
+  private final LocalStore store;
+  private final IdMap ids;
+  private volatile boolean online;
+  private volatile boolean stopped;
+
+  /** Steps take turns, so every answer up to this stamp has been taken in or given up. */
+  private long stamp;
+
+  ServerConnection(ObjectService server, LocalStore store) {
+    this.server = server;
+    this.store = store;
+    this.ids = store.ids();
+  }
+
+  boolean isOnline() {
+    return online;
+  }
+
+  /** Refuses all further calls but rollbacks. Any thread may call it. */
+  void stop() {
+    stopped = true;
+  }
+
+  <T> T call(Function<ObjectService, T> call) {
+    if (stopped) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, "the replica is closed");
+    }
+    try {
+      T answer = call.apply(server);
+      online = true;
+      return answer;
+    } catch (StoreException e) {
+      online = e.code() != ErrorCode.UNAVAILABLE;
+      throw e;
+    }
+  }
+
+  String register(RegistrationSettings settings) {
+    stamp = 0;
+    return call(it -> it.register(settings));
+  }
+
+  /** Renews the lease, and releases nothing. */
+  void renew(List<String> acknowledged) {
+    report(0, List.of(), acknowledged);
+  }
+
+  /** Releases all else, and returns those of the objects that the server no longer has. */
+  IdSet hold(IdSet known) {
+    IdSet held = new IdSet();
+    known.forEach(
+        id -> {
+          if (ids.isOnServer(id)) {
+            held.add(ids.toServer(id));
+          }
+        });
+    IdSet gone = new IdSet();
+    report(stamp, held.boxed(), List.of()).gone().forEach(id -> gone.add(ids.toLocal(id)));
+    return gone;
+  }
+
+  Transaction begin(OptionalLong since) {
+    Transaction transaction = call(it -> it.begin(TRANSACTION_LEASE, since));
+    if (!transaction.epoch().equals(store.position().epoch) || !isInKnownTerm(transaction)) {
+      rollback(transaction.id());
+      throw new StoreException(
+          ErrorCode.EXPIRED, "the service was restored or opened again meanwhile");
+    }
+    return transaction;
+  }
+
+  void rollback(String transaction) {
+    try {
+      server.rollback(transaction);
+    } catch (StoreException e) {
+      LOG.log(System.Logger.Level.DEBUG, "a transaction is left to its lease", e);
+    }
+  }
+
+  /** For ids that are on the server. The objects keep the server's versions. */
+  Graph fetch(FetchRequest request) {
+    SyncPosition mark = store.position();
+    FetchRequest translated =
+        request
+            .withIds(request.ids().stream().map(ids::toServer).toList())
+            .withReplica(mark.replicaId)
+            .withEpoch(store.guard())
+            .withOmit(Set.of());
+    Graph graph = call(it -> it.fetch(translated));
+    note(graph.stamp());
+    return new Graph(
+        graph.seq(),
+        graph.epoch(),
+        graph.stamp(),
+        graph.objects().stream()
+            .map(
+                it ->
+                    new StoredObject(
+                        ids.toLocal(it.id()),
+                        it.type(),
+                        it.version(),
+                        FieldDeltas.mapReferences(it.fields(), this::toLocal)))
+            .toList(),
+        graph.frontier().stream()
+            .map(it -> new Graph.Edge(ids.toLocal(it.id()), it.type()))
+            .toList());
+  }
+
+  /**
+   * @param transaction empty for none
+   */
+  CommitResult commit(String transaction, ChangeSet.Builder changes, String key) {
+    ChangeSet last = changes.replica(store.position().replicaId).epoch(store.guard()).build();
+    CommitResult result =
+        call(
+            it -> transaction.isEmpty() ? it.commit(last, key) : it.commit(transaction, last, key));
+    note(result.stamp());
+    return result;
+  }
+
+  /** Any thread may call it. */
+  CompletableFuture<Changes> changes(Duration wait) {
+    SyncPosition mark = store.position();
+    return call(it -> it.changes(mark.serverSeq, mark.replicaId, wait));
+  }
+
+  /** Waits for nothing. The request names no term, so its refusal may be that of another. */
+  Changes changesSoFar(RuntimeEnvironment environment) {
+    try {
+      return call(unused -> environment.await(changes(Duration.ZERO)));
+    } catch (StoreException e) {
+      if (e.code() == ErrorCode.INVALID) {
+        renew(List.of());
+      }
+      throw e;
+    }
+  }
+
+  private HoldingsReceipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
+    SyncPosition mark = store.position();
+    // A server without terms is too old for the openings.
+    HoldingsReceipt receipt =
+        call(
+            it ->
+                it.report(
+                    mark.replicaId,
+                    new HoldingsReport(
+                        asOf,
+                        held,
+                        acknowledged,
+                        store.guard(),
+                        false,
+                        store.terms().current() == null ? List.of() : mark.openings)));
+    // Not the highest so far: a server that was put back may give lower ones.
+    stamp = receipt.stamp();
+    return receipt;
+  }
+
+  /** The first release tells none. */
+  private boolean isInKnownTerm(Transaction transaction) {
+    String known = store.terms().current();
+    return known == null || known.equals(transaction.term());
+  }
+
+  private Value toLocal(Value.Reference reference) {
+    return reference instanceof Value.Ref ref ? Value.ref(ids.toLocal(ref.id())) : reference;
+  }
+
+  private void note(OptionalLong given) {
+    stamp = Math.max(stamp, given.orElse(0));
+  }
+}

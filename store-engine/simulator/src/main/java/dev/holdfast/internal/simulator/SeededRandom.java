@@ -1,0 +1,43 @@
+package dev.holdfast.internal.simulator;
+
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** All the chance in one run. */
+public final class SeededRandom {
+  private final SplittableRandom random;
+
+  public SeededRandom(long seed) {
+    random = new SplittableRandom(seed);
+  }
+
+  public int below(int bound) {
+    return random.nextInt(bound);
+  }
+
+  /** Both ends are included. */
+  public int between(int least, int most) {
+    return random.nextInt(least, most + 1);
+  }
+
+  /** Never, if the odds are 0. */
+  public boolean oneIn(int odds) {
+    return odds > 0 && below(odds) == 0;
+  }
+
+  public int oneOf(int... choices) {
+    return choices[below(choices.length)];
+  }
+
+  public <T> T pick(List<T> choices) {
+    return choices.get(below(choices.size()));
+  }
+
+  public long pick(SmallIdSet ids) {
+    return ids.nth(below(ids.size()));
+  }
+
+  public long seed() {
+    return random.nextLong();
+  }
+}

@@ -1,0 +1,228 @@
+package dev.holdfast.internal.simulator.engine;
+
+import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.simulator.PowerCut;
+import dev.holdfast.internal.simulator.Scenario;
+import dev.holdfast.internal.simulator.SeedFailure;
+import dev.holdfast.internal.simulator.SeededRandom;
+import dev.holdfast.internal.simulator.SituationCounts;
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Trace;
+import dev.holdfast.internal.simulator.engine.actor.Actor;
+import dev.holdfast.internal.simulator.engine.actor.ClientCopies;
+import dev.holdfast.internal.simulator.engine.actor.CommitClient;
+import dev.holdfast.internal.simulator.engine.actor.CommitTracker;
+import dev.holdfast.internal.simulator.engine.actor.Operator;
+import dev.holdfast.internal.simulator.engine.actor.ProposedCommit;
+import dev.holdfast.internal.simulator.engine.actor.RandomChangeSet;
+import dev.holdfast.internal.simulator.engine.actor.ReadingClient;
+import dev.holdfast.internal.simulator.engine.actor.RegisteredClient;
+import dev.holdfast.internal.simulator.engine.actor.ReportNetwork;
+import dev.holdfast.internal.simulator.engine.actor.TimeActor;
+import dev.holdfast.internal.simulator.engine.actor.TransactionClient;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.world.ServiceDisk;
+import dev.holdfast.internal.simulator.engine.world.SimulatedDisk;
+import dev.holdfast.internal.simulator.engine.world.SimulatedService;
+import dev.holdfast.internal.simulator.engine.world.TracedCalls;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.StoreException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+
+/** One run from one seed: it plants a graph, races its actors, and audits what is left. */
+public final class EngineSimulation implements Scenario {
+  /** Held here, since a logger that is collected forgets its level. */
+  private static final Logger ENGINE_LOG = Logger.getLogger("dev.holdfast.internal.engine");
+
+  private final long seed;
+  private final World world;
+  private final SeededRandom random;
+  private final TracedCalls calls;
+  private final CommitTracker commits;
+  private final Interleaver interleaver;
+  private final Operator operator;
+  private final List<Actor> actors = new ArrayList<>();
+
+  /** The engine as it is shipped, on a disk in memory. */
+  public EngineSimulation(long seed) {
+    this(seed, new SimulatedDisk(seed), CollectorTables::new);
+  }
+
+  public EngineSimulation(long seed, ServiceDisk disk, Function<Store, CollectorTables> tables) {
+    this.seed = seed;
+    world = World.of(seed, disk, tables);
+    random = world.random();
+    calls = new TracedCalls(world);
+    commits = new CommitTracker(world, calls);
+    interleaver =
+        new Interleaver(
+            world, new ModelObserver(world, calls, commits), new CommitWindow(world, commits));
+    operator = new Operator(world, calls);
+    cast();
+  }
+
+  /** Keeps the engines of this JVM from warning of each fault that they are dealt. */
+  public static void silenceEngineWarnings() {
+    ENGINE_LOG.setLevel(Level.SEVERE);
+  }
+
+  /**
+   * Call it once.
+   *
+   * @throws SeedFailure if the engine and the model disagree
+   */
+  @Override
+  public SituationCounts run() {
+    try {
+      play();
+      return world.counts();
+    } catch (RuntimeException | AssertionError e) {
+      throw new SeedFailure(seed, world.trace(), e);
+    } finally {
+      world.service().releaseDisk();
+    }
+  }
+
+  @Override
+  public Trace trace() {
+    return world.trace();
+  }
+
+  /** Each seed leaves some actors out and favours others, which makes rare races common in some. */
+  private void cast() {
+    ReportNetwork network = new ReportNetwork(world, calls);
+    List<RegisteredClient> replicas = new ArrayList<>();
+    for (int i = random.below(3); i > 0; i--) {
+      replicas.add(new RegisteredClient(world, calls, commits, network));
+    }
+    replicas.forEach(replica -> cast(replica, random.oneOf(3, 8)));
+    cast(network, replicas.size() * random.oneOf(1, 2));
+    Supplier<Optional<ClientCopies>> anyReplica =
+        () -> replicas.isEmpty() ? Optional.empty() : random.pick(replicas).replica();
+    for (int i = random.below(3); i > 0; i--) {
+      cast(new TransactionClient(world, calls, commits, anyReplica), random.oneOf(2, 5));
+    }
+    cast(new ReadingClient(world, calls), random.oneOf(0, 1, 4));
+    cast(new CommitClient(world, commits), random.oneOf(1, 4, 8));
+    cast(operator, random.oneOf(2, 5));
+    cast(new TimeActor(world), random.oneOf(1, 1, 4));
+  }
+
+  private void cast(Actor actor, int weight) {
+    actors.add(actor);
+    interleaver.add(actor, weight);
+  }
+
+  private void play() {
+    QuietChecks quietChecks = new QuietChecks(world, calls, commits, interleaver, operator);
+    try {
+      plant();
+      race(random.between(100, 500));
+      if (random.oneIn(2)) {
+        quietChecks.checkQuietPass(actors);
+        race(random.oneOf(0, 50, 200));
+      }
+      quietChecks.checkEnd(actors);
+      // In a long race, later cuts make up for any garbage that the schedule overlooks.
+      for (int i = operator.settings().automatic() ? 3 : 0; i > 0; i--) {
+        race(random.between(20, 100));
+        quietChecks.checkEnd(actors);
+      }
+    } finally {
+      interleaver.rethrowFailure();
+    }
+  }
+
+  /** A few objects in each of several partitions; stages that are rolled back use up the ids. */
+  private void plant() {
+    world.service().start(world.settings(), random.seed(), interleaver);
+    operator.configure(operator.settings());
+    int partitions = random.between(1, 3);
+    for (int partition = 1; partition <= partitions; partition++) {
+      for (int i = 0; i < 2; i++) {
+        commits.start(
+            ProposedCommit.of(
+                new RandomChangeSet(world, new SmallIdSet(), "n")
+                    .grow(random.between(2, 4))
+                    .build(null),
+                null));
+        interleaver.drain();
+      }
+      // The last is left almost full, so that the race goes on into a new one.
+      long end =
+          (long) partition * SimulatedService.PARTITION_SIZE
+              - (partition == partitions ? random.below(12) : 0);
+      int count = Math.toIntExact(end - world.service().store().position().nextId());
+      String filler = world.engine().begin(Transaction.DEFAULT_LEASE).id();
+      world
+          .engine()
+          .stage(filler, new RandomChangeSet(world, new SmallIdSet(), "n").fill(count).build(null));
+      world.engine().rollback(filler);
+    }
+    interleaver.drain();
+    stop();
+    restart();
+  }
+
+  private void race(int moves) {
+    interleaver.race(moves);
+    int restartOdds = random.oneOf(0, 400, 100);
+    while (interleaver.hasMovesLeft()) {
+      try {
+        interleaver.move();
+        if (random.oneIn(restartOdds)) {
+          world.counts().count(Situation.RESTART);
+          stop();
+          restart();
+        }
+      } catch (PowerCut cut) {
+        interleaver.rethrowFailure();
+        restart();
+      }
+    }
+    interleaver.calm();
+  }
+
+  private void stop() {
+    world.trace().add("STOP");
+    new Invariants(world).checkPastCollections();
+    interleaver.alone(world.service()::stop);
+    commits.takeAnswers();
+  }
+
+  private void restart() {
+    long stoppedMillis = world.now();
+    world.clock().advance(Duration.ofSeconds(random.oneOf(0, 1, 30)));
+    EngineSettings settings = world.settings().withStepObjects(random.oneOf(1, 2, 3, 8, 16, 32));
+    world.trace().add(() -> "START with steps of " + settings.stepObjects());
+    interleaver.alone(() -> start(settings));
+    world.promises().restarted(stoppedMillis);
+    commits.restarted();
+    calls.restarted();
+    actors.forEach(Actor::restarted);
+    interleaver.observe();
+    new Invariants(world).checkPopulation();
+  }
+
+  /** Opening may meet faults too, and must then be harmless. */
+  private void start(EngineSettings settings) {
+    world.faults().writeSucceeded();
+    long mark = world.faults().mark();
+    try {
+      world.service().start(settings, random.seed(), interleaver);
+    } catch (StoreException failure) {
+      calls.judge(() -> "opening", failure, mark, TracedCalls.NEVER);
+      world.faults().without(() -> world.service().start(settings, random.seed(), interleaver));
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package dev.holdfast.internal.simulator.engine;
+
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.Promise;
+import dev.holdfast.internal.simulator.engine.model.Promises;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.world.FaultPlan;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.Holder;
+import java.util.stream.Stream;
+
+/** What must hold after every step. It also tells the model which objects were collected. */
+final class Invariants {
+  private final World world;
+  private final Model model;
+
+  Invariants(World world) {
+    this.world = world;
+    this.model = world.model();
+  }
+
+  /** Returns whether objects have been collected since the last look. */
+  boolean check() {
+    boolean collected =
+        world.service().store().idsInUse().readable().size() != model.readable().size();
+    if (collected) {
+      checkPopulation();
+    }
+    // Closure extends this to all that the promised objects reach.
+    world.promises().forEachBinding(this::checkKept);
+    return collected;
+  }
+
+  /** Nothing appears that was not committed, nothing returns, and every reference resolves. */
+  void checkPopulation() {
+    SmallIdSet readable = SmallIdSet.of(world.service().store().idsInUse().readable().toArray());
+    SmallIdSet strangers = readable.minus(model.readable());
+    Violation.require(
+        strangers.isEmpty(),
+        Violation.Kind.WRONG_ANSWER,
+        () -> strangers + " can be read, but were collected or never committed");
+    SmallIdSet collected = model.readable().minus(readable);
+    if (collected.isEmpty()) {
+      return;
+    }
+    world.trace().add(() -> "collected " + collected);
+    model.collect(collected);
+    SmallIdSet lost =
+        model
+            .references(readable, model.seq())
+            .plus(SmallIdSet.of(Model.ROOTS))
+            .intersection(collected);
+    Violation.require(
+        lost.isEmpty(),
+        Violation.Kind.LOST_OBJECT,
+        () ->
+            lost
+                + " were collected, but "
+                + readable.filter(
+                    id -> model.references(SmallIdSet.of(id), model.seq()).intersects(lost))
+                + " refer to them");
+    Promises promises = world.promises();
+    world
+        .counts()
+        .countIf(
+            !promises.to(Holder.Kind.REPLICA).minus(model.rooted()).isEmpty(),
+            Situation.KEPT_ONLY_FOR_REPLICA);
+    world
+        .counts()
+        .countIf(
+            !promises
+                .to(Holder.Kind.TRANSACTION, Holder.Kind.SNAPSHOT)
+                .minus(model.rooted())
+                .isEmpty(),
+            Situation.KEPT_ONLY_FOR_READER);
+  }
+
+  /** An automatic collection has no caller, so its failures show only here. */
+  void checkPastCollections() {
+    for (CollectionReport report : world.engine().collector().status().collections()) {
+      String error = report.error();
+      if (error != null) {
+        Violation.require(
+            world.faults().struckSince(0)
+                && Stream.of(FaultPlan.MARKER, "a write failed", "fails its checksum")
+                    .anyMatch(error::contains),
+            Violation.Kind.WRONG_ANSWER,
+            () -> "a collection failed without reason: " + error);
+      }
+    }
+  }
+
+  private void checkKept(Promise promise) {
+    if (promise.ids().intersects(model.gone())) {
+      throw new Violation(
+          Violation.Kind.BROKEN_PROMISE,
+          promise.ids().intersection(model.gone())
+              + " were collected, but promised to "
+              + promise.holder());
+    }
+  }
+}

@@ -1,0 +1,265 @@
+package dev.holdfast.internal.simulator.engine;
+
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.actor.Actor;
+import dev.holdfast.internal.simulator.engine.actor.CommitTracker;
+import dev.holdfast.internal.simulator.engine.actor.Operator;
+import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
+import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.Promise;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.model.TraceWording;
+import dev.holdfast.internal.simulator.engine.world.SimulatedService;
+import dev.holdfast.internal.simulator.engine.world.TracedCalls;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.LongStream;
+
+/** The checks that need quiet: with nobody racing, garbage is exactly what the model says. */
+final class QuietChecks {
+  private static final Violation.Kind LEFT = Violation.Kind.LEFT_GARBAGE;
+  private static final Violation.Kind WRONG = Violation.Kind.WRONG_ANSWER;
+
+  /** Each lets twice as much time pass as the one before: in all, longer than any schedule. */
+  private static final int WAITING_ROUNDS = 18;
+
+  private final World world;
+  private final Model model;
+  private final TracedCalls calls;
+  private final CommitTracker commits;
+  private final Interleaver interleaver;
+  private final Operator operator;
+
+  QuietChecks(
+      World world,
+      TracedCalls calls,
+      CommitTracker commits,
+      Interleaver interleaver,
+      Operator operator) {
+    this.world = world;
+    this.model = world.model();
+    this.calls = calls;
+    this.commits = commits;
+    this.interleaver = interleaver;
+    this.operator = operator;
+  }
+
+  /** With the replicas still there, a full pass reclaims all garbage and nothing else. */
+  void checkQuietPass(List<Actor> actors) {
+    world.trace().add("AUDIT");
+    finishCommits();
+    operator.configure(operator.settings().automaticOff().withThrottle(100, 100));
+    world.engine().collector().cancel();
+    awaitIdle();
+    actors.forEach(Actor::settle);
+    removeStrangers();
+    interleaver.drain();
+    world.promises().forEachBinding(this::checkHoldings);
+    checkRetainers();
+    if (world.random().oneIn(3)) {
+      SmallIdSet before = model.readable().copy();
+      long counted = collect(CollectionRequest.FULL.asDryRun()).garbage();
+      Violation.requireEqual(WRONG, "what a dry run leaves", model.readable(), before);
+      Violation.requireEqual(WRONG, "what a dry run counts", counted, (long) garbage().size());
+    }
+    if (world.random().oneIn(4)) {
+      checkPartitionPasses();
+    }
+    long garbage = garbage().size();
+    CollectionReport report = collect(CollectionRequest.FULL);
+    checkNothingLeft();
+    Violation.requireEqual(WRONG, "the count reclaimed", report.reclaimed(), garbage);
+    Violation.requireEqual(WRONG, "who deferred garbage", report.deferred(), List.of());
+    operator.configure(operator.settings());
+  }
+
+  /** Once all clients are gone and their leases over, only what the roots reach is stored. */
+  void checkEnd(List<Actor> actors) {
+    world.trace().add("END");
+    finishCommits();
+    commits.forgetKeys();
+    actors.forEach(Actor::leave);
+    operator.configure(operator.settings());
+    pass(Duration.ofMinutes(5));
+    awaitIdle();
+    if (operator.settings().automatic()) {
+      world.counts().countIf(!garbage().isEmpty(), Situation.COLLECTED_AUTOMATICALLY);
+      for (int round = 0;
+          round < WAITING_ROUNDS && !storedRecords().equals(model.rooted());
+          round++) {
+        pass(Duration.ofSeconds(1L << round));
+      }
+    } else {
+      collect(CollectionRequest.FULL);
+    }
+    checkNothingLeft();
+    Violation.requireEqual(
+        Violation.Kind.STUCK, "the list of unanswered calls", calls.unanswered(), List.of());
+    Violation.requireEqual(LEFT, "the list of replicas' entries", entriesOfReplicas(), List.of());
+    CollectorStatus status = world.engine().collector().status();
+    Violation.requireEqual(LEFT, "the size of the PRT and COT", status.prt() + status.cot(), 0L);
+    operator.verify();
+    FetchRequest all = FetchRequest.of(Model.ROOTS).withDepth(FetchRequest.ALL);
+    AnswerChecks.checkGraph(model, all, world.engine().fetch(all), model.seq());
+    new Invariants(world).checkPastCollections();
+  }
+
+  private void finishCommits() {
+    // An answer that was under way may still say that the outcome is unknown.
+    for (int round = 0; round < 2; round++) {
+      commits.repeatDoubtful();
+      interleaver.drain();
+    }
+    Violation.require(
+        !commits.anyOpen(),
+        Violation.Kind.STUCK,
+        () -> "a commit has no outcome although the storage works");
+  }
+
+  private void awaitIdle() {
+    interleaver.drain();
+    for (int seconds = 0; world.service().phase() != CollectorStatus.Phase.IDLE; seconds++) {
+      Violation.require(seconds < 100, Violation.Kind.STUCK, () -> "a collection never ends");
+      pass(Duration.ofSeconds(1));
+    }
+  }
+
+  private void pass(Duration time) {
+    world.clock().advance(time);
+    interleaver.drain();
+  }
+
+  /** A lost answer or a restart can leave a replica registered that no client goes on with. */
+  private void removeStrangers() {
+    Set<String> known = new HashSet<>();
+    world.promises().forEachBinding(promise -> known.add(promise.holder().name()));
+    for (RegistrationInfo replica : world.engine().replicas()) {
+      if (!known.contains(replica.id())) {
+        world.engine().deregister(replica.id());
+      }
+    }
+  }
+
+  private void checkHoldings(Promise replica) {
+    Changes changes = world.engine().changes(0, replica.holder().name(), Duration.ZERO).join();
+    Violation.requireEqual(
+        WRONG,
+        "what ever changed for " + replica.holder(),
+        SmallIdSet.of(changes.changed()),
+        replica.ids().filter(id -> model.latest(id).version() > 0));
+  }
+
+  private void checkRetainers() {
+    long id = world.random().pick(model.readable());
+    operator
+        .retainers(id)
+        .ifPresent(
+            found -> {
+              Violation.requireEqual(
+                  WRONG,
+                  "whether object " + id + " is alive",
+                  found.alive(),
+                  world.alive().contains(id));
+              world
+                  .promises()
+                  .forEachBinding(
+                      promise ->
+                          Violation.require(
+                              !promise.holder().equals(found.holder())
+                                  || promise.ids().contains(found.path().get(0)),
+                              WRONG,
+                              () ->
+                                  promise.holder()
+                                      + " does not hold the start of "
+                                      + found.path()));
+            });
+  }
+
+  /** Partition by partition, all garbage goes but what hangs on a cycle across partitions. */
+  private void checkPartitionPasses() {
+    // A list is only dropped by collecting its source, which may be empty by now.
+    long last = SimulatedService.partitionOf(world.service().store().position().nextId() - 1);
+    // Even a round that reclaims nothing can shorten the lists for the next.
+    for (int idleRounds = 0; idleRounds < 2 && !garbage().isEmpty(); ) {
+      int before = model.readable().size();
+      LongStream.rangeClosed(0, last)
+          .forEach(partition -> collect(CollectionRequest.ofPartition(partition)));
+      idleRounds = model.readable().size() == before ? idleRounds + 1 : 0;
+    }
+    SmallIdSet garbage = garbage();
+    SmallIdSet enteredFromOutside = new SmallIdSet();
+    garbage.forEach(
+        source ->
+            enteredFromOutside.addAll(
+                model
+                    .references(SmallIdSet.of(source), model.seq())
+                    .filter(
+                        target ->
+                            SimulatedService.partitionOf(target)
+                                != SimulatedService.partitionOf(source))));
+    Violation.requireEqual(
+        LEFT,
+        "the garbage that no other partition reaches",
+        garbage.minus(model.reach(enteredFromOutside, model.seq())),
+        new SmallIdSet());
+    world.counts().countIf(!garbage.isEmpty(), Situation.CYCLE_ACROSS_PARTITIONS);
+  }
+
+  private void checkNothingLeft() {
+    new Invariants(world).checkPopulation();
+    Violation.requireEqual(LEFT, "the garbage", garbage(), new SmallIdSet());
+    Violation.requireEqual(LEFT, "the set of stored records", storedRecords(), model.readable());
+  }
+
+  private CollectionReport collect(CollectionRequest request) {
+    world.trace().add(() -> "collect " + TraceWording.of(request));
+    CompletableFuture<CollectionReport> report = world.engine().collector().collect(request);
+    interleaver.await(report);
+    Violation.requireEqual(
+        WRONG,
+        "the collection's outcome",
+        report.join().outcome(),
+        CollectionReport.Outcome.COMPLETED);
+    return report.join();
+  }
+
+  private SmallIdSet garbage() {
+    return model.readable().minus(world.alive());
+  }
+
+  private List<String> entriesOfReplicas() {
+    List<String> keys = new ArrayList<>();
+    for (String prefix : List.of("replica/", "held/")) {
+      world.service().store().entries().forEach(prefix, (key, content) -> keys.add(key));
+    }
+    return keys;
+  }
+
+  private SmallIdSet storedRecords() {
+    SmallIdSet stored = new SmallIdSet();
+    world
+        .service()
+        .store()
+        .storage()
+        .scanRecords(
+            0,
+            Long.MAX_VALUE,
+            (id, record) -> {
+              stored.add(id);
+              return true;
+            });
+    return stored;
+  }
+}

@@ -1,0 +1,225 @@
+package dev.holdfast.internal.simulator.engine.actor;
+
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.model.Promise;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.model.TraceWording;
+import dev.holdfast.internal.simulator.engine.world.TracedCalls;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Follows each commit until its outcome is known. It learns only as a client can: from an answer,
+ * or by repeating the commit with its idempotency key.
+ */
+public final class CommitTracker {
+  private static final class Attempt {
+    private final ProposedCommit proposal;
+    private final String key;
+    private @Nullable CompletableFuture<CommitResult> answer;
+    private @Nullable CommitResult acknowledged;
+    private boolean sent;
+    private boolean doubtful;
+    private long faultMark;
+    private long seqWhenSent;
+
+    Attempt(ProposedCommit proposal, String key) {
+      this.proposal = proposal;
+      this.key = key;
+    }
+  }
+
+  private final World world;
+  private final TracedCalls calls;
+  private final CommitOrder history;
+  private final List<Attempt> open = new ArrayList<>();
+  private final List<Attempt> acknowledged = new ArrayList<>();
+
+  /** A refusal can only be judged once the model has all commits before it. */
+  private final Queue<Runnable> unjudged = new ArrayDeque<>();
+
+  private int keys;
+
+  public CommitTracker(World world, TracedCalls calls) {
+    this.world = world;
+    this.calls = calls;
+    this.history = new CommitOrder(world);
+  }
+
+  public void start(ProposedCommit proposal) {
+    Attempt attempt = new Attempt(proposal, "c" + ++keys);
+    if (proposal.replica() != null) {
+      proposal.replica().requestSent();
+    }
+    open.add(attempt);
+    send(attempt);
+  }
+
+  public boolean anyOpen() {
+    return !open.isEmpty();
+  }
+
+  /** Sends again all commits whose outcome is unknown. */
+  public void repeatDoubtful() {
+    for (Attempt attempt : List.copyOf(open)) {
+      if (!attempt.sent) {
+        send(attempt);
+      }
+    }
+  }
+
+  /** Sends again a commit that has succeeded, as a client does that missed the answer. */
+  void repeatAcknowledged() {
+    if (!acknowledged.isEmpty()) {
+      Attempt attempt = acknowledged.remove(world.random().below(acknowledged.size()));
+      open.add(attempt);
+      send(attempt);
+    }
+  }
+
+  /** So much time may pass that the service forgets them too. */
+  public void forgetKeys() {
+    acknowledged.clear();
+  }
+
+  public void takeAnswers() {
+    for (Iterator<Attempt> all = open.iterator(); all.hasNext(); ) {
+      Attempt attempt = all.next();
+      CompletableFuture<CommitResult> answer = attempt.answer;
+      if (answer != null && answer.isDone() && take(attempt, answer)) {
+        all.remove();
+      }
+    }
+  }
+
+  public void judgeRefusals() {
+    while (!unjudged.isEmpty()) {
+      unjudged.remove().run();
+    }
+  }
+
+  /** No answer from before will come any more. */
+  public void restarted() {
+    for (Attempt attempt : open) {
+      attempt.answer = null;
+      attempt.sent = false;
+      attempt.doubtful = true;
+    }
+  }
+
+  private void send(Attempt attempt) {
+    ChangeSet last = attempt.proposal.last();
+    Promise transaction = attempt.proposal.transaction();
+    String verb = attempt.doubtful || attempt.acknowledged != null ? "repeat " : "commit ";
+    world
+        .trace()
+        .add(
+            () ->
+                verb
+                    + attempt.key
+                    + " "
+                    + TraceWording.of(last)
+                    + (transaction == null
+                        ? ""
+                        : " in " + TraceWording.transaction(transaction.holder().name())));
+    attempt.sent = true;
+    attempt.faultMark = world.faults().mark();
+    attempt.seqWhenSent = world.service().seq();
+    try {
+      attempt.answer =
+          transaction == null
+              ? world.engine().startCommit(last, attempt.key)
+              : world.engine().startCommit(transaction.holder().name(), last, attempt.key);
+    } catch (StoreException e) {
+      attempt.answer = CompletableFuture.failedFuture(e);
+    }
+    world.service().checkPower();
+  }
+
+  /** Returns whether the outcome is now known. */
+  private boolean take(Attempt attempt, CompletableFuture<CommitResult> answer) {
+    attempt.answer = null;
+    attempt.sent = false;
+    StoreException failure = TracedCalls.failureOf(answer);
+    world
+        .trace()
+        .add(
+            () ->
+                attempt.key
+                    + " -> "
+                    + TraceWording.answer(failure == null ? answer.join() : failure));
+    boolean first = attempt.acknowledged == null;
+    boolean known = true;
+    if (failure == null) {
+      succeed(attempt, answer.join());
+    } else {
+      known = fail(attempt, failure);
+    }
+    if (attempt.proposal.transaction() != null) {
+      attempt.proposal.transaction().end();
+    }
+    if (first && known && attempt.proposal.replica() != null) {
+      ClientCopies replica = attempt.proposal.replica();
+      // Only now is its answer certain to be in the model.
+      unjudged.add(replica::requestEnded);
+    }
+    return known;
+  }
+
+  private void succeed(Attempt attempt, CommitResult result) {
+    if (attempt.acknowledged != null) {
+      world.counts().count(Situation.COMMIT_REPEATED);
+      Violation.requireEqual(
+          Violation.Kind.LOST_COMMIT,
+          "the second answer to " + attempt.key,
+          result,
+          attempt.acknowledged);
+      return;
+    }
+    if (attempt.doubtful) {
+      world
+          .counts()
+          .count(
+              result.seq() <= attempt.seqWhenSent
+                  ? Situation.DOUBTFUL_COMMIT_HAPPENED
+                  : Situation.DOUBTFUL_COMMIT_DID_NOT_HAPPEN);
+    }
+    attempt.acknowledged = result;
+    acknowledged.add(attempt);
+    history.add(attempt.proposal, result);
+  }
+
+  private boolean fail(Attempt attempt, StoreException failure) {
+    ProposedCommit proposal = attempt.proposal;
+    long mark = attempt.faultMark;
+    boolean refusable = attempt.acknowledged == null;
+    boolean expired =
+        failure.code() == ErrorCode.EXPIRED
+            && (mayBeOver(proposal.transaction())
+                || (proposal.replica() != null && mayBeOver(proposal.replica().promise())));
+    unjudged.add(
+        () ->
+            calls.judge(
+                () -> "commit " + attempt.key,
+                failure,
+                mark,
+                refusal -> refusable && (expired || history.justifies(proposal, refusal))));
+    attempt.doubtful |= failure instanceof CommitInDoubtException;
+    return !attempt.doubtful || !world.faults().explain(failure, mark);
+  }
+
+  private boolean mayBeOver(@Nullable Promise promise) {
+    return promise != null && !world.promises().binds(promise);
+  }
+}

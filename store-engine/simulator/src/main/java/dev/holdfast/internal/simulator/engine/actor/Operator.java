@@ -1,0 +1,150 @@
+package dev.holdfast.internal.simulator.engine.actor;
+
+import dev.holdfast.internal.simulator.SeededRandom;
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
+import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.model.TraceWording;
+import dev.holdfast.internal.simulator.engine.world.SimulatedService;
+import dev.holdfast.internal.simulator.engine.world.TracedCalls;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.Verification;
+import dev.holdfast.internal.store.collector.CollectionReport;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.collector.Retainers;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.registration.RegistrationInfo;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/** Starts, steers and questions the collector. */
+public final class Operator implements Actor {
+  private final World world;
+  private final TracedCalls calls;
+  private final CollectorSettings settings;
+
+  public Operator(World world, TracedCalls calls) {
+    this.world = world;
+    this.calls = calls;
+    SeededRandom random = world.random();
+    this.settings =
+        new CollectorSettings(
+            random.oneIn(3),
+            false,
+            random.oneOf(50, 100, 100),
+            100,
+            Duration.ofSeconds(random.oneOf(0, 0, 2)),
+            Duration.ofSeconds(random.oneOf(0, 5, 60)));
+  }
+
+  /** How the collector runs in this seed. */
+  public CollectorSettings settings() {
+    return settings;
+  }
+
+  @Override
+  public void act() {
+    CollectorStatus status = world.engine().collector().status();
+    if (status.settings().paused()) {
+      configure(settings);
+      return;
+    }
+    switch (world.random().below(40)) {
+      case 0 -> configure(settings.pause());
+      case 1 -> calls.run(() -> "cancel", world.engine().collector()::cancel, TracedCalls.NEVER);
+      case 2, 3 -> verify();
+      case 4, 5, 6, 7 -> retainers(world.random().pick(world.model().readable()));
+      default -> {
+        if (status.phase() == CollectorStatus.Phase.IDLE || world.random().oneIn(10)) {
+          collect();
+        }
+      }
+    }
+  }
+
+  public void configure(CollectorSettings next) {
+    if (world.canWaitForWriter()) {
+      calls.run(
+          () -> "configure " + next,
+          () -> world.engine().collector().configure(old -> next),
+          TracedCalls.NEVER);
+    }
+  }
+
+  public void verify() {
+    long mark = world.faults().mark();
+    long objects = world.model().readable().size() - 1L;
+    calls
+        .make(() -> "verify", world.engine()::verify, TracedCalls.NEVER)
+        .filter(found -> !world.faults().struckSince(mark))
+        .ifPresent(
+            found ->
+                Violation.requireEqual(
+                    Violation.Kind.WRONG_ANSWER,
+                    "the verification",
+                    found,
+                    new Verification(objects, List.of())));
+  }
+
+  public Optional<Retainers> retainers(long id) {
+    if (id == Model.ROOTS) {
+      return Optional.empty();
+    }
+    long seq = world.model().seq();
+    SmallIdSet alive = world.alive();
+    // What a restart made the service forget, it cannot start a path from.
+    boolean informed = world.engine().replicas().stream().noneMatch(RegistrationInfo::unreported);
+    SmallIdSet held = informed ? world.promises().to(Holder.Kind.REPLICA) : new SmallIdSet();
+    Optional<Retainers> answer =
+        calls.make(
+            () -> "retainers of " + id,
+            () -> world.engine().retainers(id),
+            // It waits for the verdict on an object that is being condemned.
+            failure ->
+                world.isSnapshotOverflow(failure)
+                    || (failure.code() == ErrorCode.NOT_FOUND
+                        && world.model().gone().contains(id)));
+    answer.ifPresent(
+        found -> AnswerChecks.checkRetainers(world.model(), id, seq, alive, held, found));
+    return answer;
+  }
+
+  private void collect() {
+    SeededRandom random = world.random();
+    CollectionRequest scope =
+        random.oneIn(2)
+            ? CollectionRequest.FULL
+            : CollectionRequest.ofPartition(
+                SimulatedService.partitionOf(random.pick(world.model().readable())));
+    CollectionRequest request = random.oneIn(10) ? scope.asDryRun() : scope;
+    calls.start(
+        () -> "collect " + TraceWording.of(request),
+        () -> world.engine().collector().collect(request),
+        failure -> {
+          world.counts().count(Situation.COLLECTION_FAILED);
+          return TracedCalls.NEVER.test(failure);
+        },
+        this::count);
+  }
+
+  private void count(CollectionReport report) {
+    if (report.outcome() == CollectionReport.Outcome.CANCELLED) {
+      world.counts().count(Situation.COLLECTION_CANCELLED);
+    } else if (report.request().dryRun()) {
+      world.counts().count(Situation.DRY_RUN);
+    } else {
+      world
+          .counts()
+          .count(
+              report.request().partition().isPresent()
+                  ? Situation.PARTITION_PASS
+                  : Situation.FULL_PASS);
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package dev.holdfast.internal.simulator.engine.actor;
+
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.Promise;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.store.Value;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A commit that a client wants to make.
+ *
+ * @param parts what its transaction staged, then the last changes
+ * @param staged the ids that staging gave
+ * @param transaction what was promised to its transaction, if it has one
+ * @param replica who comes to hold what it creates or links
+ */
+public record ProposedCommit(
+    List<ChangeSet> parts,
+    Map<String, Long> staged,
+    @Nullable Promise transaction,
+    @Nullable ClientCopies replica) {
+  public static ProposedCommit of(ChangeSet changes, @Nullable ClientCopies replica) {
+    return new ProposedCommit(List.of(changes), Map.of(), null, replica);
+  }
+
+  ChangeSet last() {
+    return parts.get(parts.size() - 1);
+  }
+
+  /** The objects that its values name by id. */
+  SmallIdSet linked() {
+    SmallIdSet linked = new SmallIdSet();
+    for (ChangeSet part : parts) {
+      part.create().forEach(object -> addLinks(object.fields(), linked));
+      part.update().forEach(update -> addLinks(update.set(), linked));
+      addLinks(part.roots(), linked);
+    }
+    return linked;
+  }
+
+  /** The objects that it links to, updates or read. */
+  SmallIdSet named() {
+    SmallIdSet named = linked();
+    for (ChangeSet part : parts) {
+      part.update().forEach(update -> named.add(update.id()));
+      part.read().forEach(read -> named.add(read.id()));
+    }
+    return named;
+  }
+
+  /** Whether every version that it depends on is still the latest. */
+  boolean holdsIn(Model model) {
+    for (ChangeSet part : parts) {
+      for (Update update : part.update()) {
+        if (update.condition() instanceof Condition.Version expected
+            && expected.version() != model.latest(update.id()).version()) {
+          return false;
+        }
+      }
+      for (ObjectVersion read : part.read()) {
+        if (read.version() != model.latest(read.id()).version()) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  private static void addLinks(Map<String, Value> fields, SmallIdSet linked) {
+    for (Value value : fields.values()) {
+      if (value instanceof Value.Ref ref) {
+        linked.add(ref.id());
+      }
+    }
+  }
+}

@@ -1,0 +1,190 @@
+package dev.holdfast.internal.simulator.engine.actor;
+
+import dev.holdfast.internal.simulator.SeededRandom;
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.Value;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Makes up one change set: it creates, links, cuts, moves and relinks. */
+public final class RandomChangeSet {
+  private static final List<String> FIELDS = List.of("a", "b", "c");
+  private static final List<String> ROOT_NAMES = List.of("x", "y", "z");
+  private static final int CROWDED = 30;
+
+  private final SeededRandom random;
+  private final Model model;
+  private final SmallIdSet known;
+  private final String labelPrefix;
+  private final ChangeSet.Builder changes = ChangeSet.builder();
+  private int labels;
+
+  /**
+   * @param known objects that the client has at hand, which it likes to use; staged ones too
+   * @param labelPrefix sets its labels apart from others in the same transaction
+   */
+  public RandomChangeSet(World world, SmallIdSet known, String labelPrefix) {
+    this.random = world.random();
+    this.model = world.model();
+    this.known = known.minus(SmallIdSet.of(Model.ROOTS));
+    this.labelPrefix = labelPrefix;
+  }
+
+  /** Adds a few edits; the result always writes something. */
+  RandomChangeSet some() {
+    for (int i = random.oneOf(1, 1, 1, 2, 3); i > 0; i--) {
+      switch (random.below(12)) {
+        case 0, 1, 2 -> growOrCut();
+        case 3, 4 -> attach(target());
+        case 5, 6 -> attach(unreachable());
+        case 7, 8 -> move();
+        case 9, 10 -> cut();
+        default -> count();
+      }
+    }
+    return this;
+  }
+
+  /** Creates a chain or ring of objects, and mostly links to it. */
+  public RandomChangeSet grow(int size) {
+    int first = labels;
+    labels += size;
+    boolean ring = random.oneIn(3);
+    for (int i = 0; i < size; i++) {
+      Map<String, Value> fields = new TreeMap<>();
+      if (i + 1 < size || ring) {
+        fields.put("a", Value.newRef(labelPrefix + (first + (i + 1) % size)));
+      }
+      if (random.oneIn(2)) {
+        fields.put("b", target());
+      }
+      changes.create(labelPrefix + (first + i), "Node", fields);
+    }
+    if (!random.oneIn(5)) {
+      attach(Value.newRef(labelPrefix + first));
+    }
+    return this;
+  }
+
+  /** Creates an object under a label that is given. */
+  RandomChangeSet define(String label) {
+    changes.create(label, "Node", Map.of("c", target()));
+    return this;
+  }
+
+  /** Creates an object that refers to a label of a later change set. */
+  RandomChangeSet referAhead(String label) {
+    String own = labelPrefix + labels++;
+    changes.create(own, "Node", new TreeMap<>(Map.of("a", Value.newRef(label), "b", target())));
+    attach(Value.newRef(own));
+    return this;
+  }
+
+  /** Creates objects that only use up ids, so that a small graph spans partitions. */
+  public RandomChangeSet fill(int count) {
+    for (int i = 0; i < count; i++) {
+      changes.create(labelPrefix + labels++, "Filler", Map.of());
+    }
+    return this;
+  }
+
+  public ChangeSet build(@Nullable ClientCopies replica) {
+    return changes.replica(replica == null ? null : replica.id()).build();
+  }
+
+  private void growOrCut() {
+    if (model.rooted().size() < CROWDED) {
+      grow(random.between(1, 3));
+    } else {
+      cut();
+    }
+  }
+
+  /** The classic way to lose an object: its only reference moves behind the marker. */
+  private void move() {
+    attach(cut());
+  }
+
+  /** Returns what the field held. */
+  private Value cut() {
+    long owner = source();
+    Map<String, Value> fields =
+        model.existed(owner, model.seq()) ? model.latest(owner).fields() : Map.of();
+    List<String> links =
+        fields.keySet().stream().filter(name -> fields.get(name) instanceof Value.Ref).toList();
+    if (links.isEmpty()) {
+      count();
+      return target();
+    }
+    String field = random.pick(links);
+    if (owner == Model.ROOTS) {
+      changes.root(field, Value.NULL);
+    } else {
+      changes.update(update(owner).withUnset(field));
+    }
+    return Objects.requireNonNull(fields.get(field));
+  }
+
+  private void attach(Value value) {
+    long owner = source();
+    if (owner == Model.ROOTS) {
+      changes.root(random.pick(ROOT_NAMES), value);
+    } else {
+      changes.update(update(owner).withSet(random.pick(FIELDS), value));
+    }
+  }
+
+  /** A commit that is applied twice shows in the count. */
+  private void count() {
+    long owner = source();
+    if (owner == Model.ROOTS) {
+      grow(1);
+    } else {
+      changes.update(update(owner).withIncrement("n", BigDecimal.ONE));
+    }
+    if (random.oneIn(3)) {
+      StoredObject read = model.latest(random.pick(model.readable()));
+      changes.read(read.id(), read.version());
+    }
+  }
+
+  private Update update(long id) {
+    boolean conditional = model.existed(id, model.seq()) && random.oneIn(4);
+    return Update.of(
+        id, conditional ? new Condition.Version(model.latest(id).version()) : Condition.ALWAYS);
+  }
+
+  private long source() {
+    if (!known.isEmpty() && random.oneIn(4)) {
+      return random.pick(known);
+    }
+    return random.pick(random.oneIn(6) ? model.readable() : model.rooted());
+  }
+
+  private Value target() {
+    if (!known.isEmpty() && random.oneIn(2)) {
+      return referenceToOneOf(known);
+    }
+    return referenceToOneOf(random.oneIn(40) ? model.gone() : model.readable());
+  }
+
+  private Value unreachable() {
+    SmallIdSet garbage = model.readable().minus(model.rooted());
+    return garbage.isEmpty() ? target() : referenceToOneOf(garbage);
+  }
+
+  private Value referenceToOneOf(SmallIdSet ids) {
+    SmallIdSet choices = ids.minus(SmallIdSet.of(Model.ROOTS));
+    return choices.isEmpty() ? Value.NULL : Value.ref(random.pick(choices));
+  }
+}

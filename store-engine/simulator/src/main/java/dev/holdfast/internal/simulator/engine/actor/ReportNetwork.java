@@ -1,0 +1,90 @@
+package dev.holdfast.internal.simulator.engine.actor;
+
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.model.TraceWording;
+import dev.holdfast.internal.simulator.engine.world.TracedCalls;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Carries reports to the service: late, out of order, twice or never. */
+public final class ReportNetwork implements Actor {
+  private record Letter(ClientCopies from, HoldingsReport report) {}
+
+  private final World world;
+  private final TracedCalls calls;
+  private final List<Letter> underway = new ArrayList<>();
+  private final Map<String, Long> newestDelivered = new HashMap<>();
+
+  public ReportNetwork(World world, TracedCalls calls) {
+    this.world = world;
+    this.calls = calls;
+  }
+
+  void post(ClientCopies from, HoldingsReport report) {
+    underway.add(new Letter(from, report));
+  }
+
+  @Override
+  public void act() {
+    if (underway.isEmpty() || !world.canWaitForWriter()) {
+      return;
+    }
+    Letter letter = underway.remove(world.random().below(underway.size()));
+    if (world.random().oneIn(6)) {
+      world.counts().count(Situation.REPORT_LOST);
+      return;
+    }
+    if (world.random().oneIn(3)) {
+      world.counts().count(Situation.REPORT_REPEATED);
+      underway.add(letter);
+    }
+    deliver(letter.from(), letter.report());
+  }
+
+  /** Hands a report over now. */
+  Optional<HoldingsReceipt> deliver(ClientCopies from, HoldingsReport report) {
+    long startMillis = world.now();
+    SmallIdSet reported = SmallIdSet.of(report.ids());
+    SmallIdSet goneBefore = reported.intersection(world.model().gone());
+    Optional<HoldingsReceipt> answer =
+        calls.make(
+            () ->
+                TraceWording.replica(from.id())
+                    + " reports "
+                    + reported
+                    + " at stamp "
+                    + report.stamp(),
+            () -> world.engine().report(from.id(), report),
+            from::endsWith);
+    answer.ifPresent(
+        receipt -> {
+          SmallIdSet gone = SmallIdSet.of(receipt.gone());
+          Violation.require(
+              gone.minus(world.model().gone()).isEmpty() && goneBefore.minus(gone).isEmpty(),
+              Violation.Kind.WRONG_ANSWER,
+              () ->
+                  "the receipt calls "
+                      + gone
+                      + " gone; of those reported, "
+                      + goneBefore
+                      + " were");
+          from.promise().renew(startMillis);
+          from.received(receipt);
+          world.counts().countIf(receipt.reportAgain(), Situation.REPORT_FROM_BEFORE_RESTART);
+          world
+              .counts()
+              .countIf(
+                  newestDelivered.merge(from.id(), report.stamp(), Math::max) > report.stamp(),
+                  Situation.REPORT_OVERTAKEN);
+        });
+    return answer;
+  }
+}

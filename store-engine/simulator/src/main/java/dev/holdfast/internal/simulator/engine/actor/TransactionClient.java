@@ -1,0 +1,199 @@
+package dev.holdfast.internal.simulator.engine.actor;
+
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
+import dev.holdfast.internal.simulator.engine.model.Promise;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.model.TraceWording;
+import dev.holdfast.internal.simulator.engine.world.TracedCalls;
+import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Runs one transaction after another: it fetches, stages, and commits, rolls back or idles. */
+public final class TransactionClient implements Actor {
+  private final World world;
+  private final TracedCalls calls;
+  private final CommitTracker commits;
+  private final CheckedFetches fetches;
+  private final Supplier<Optional<ClientCopies>> replicas;
+  private final List<ChangeSet> parts = new ArrayList<>();
+  private final Map<String, Long> staged = new TreeMap<>();
+  private @Nullable Promise open;
+  private @Nullable String undefinedLabel;
+  private long seq;
+
+  /**
+   * @param replicas gives a replica that a call may be made for
+   */
+  public TransactionClient(
+      World world,
+      TracedCalls calls,
+      CommitTracker commits,
+      Supplier<Optional<ClientCopies>> replicas) {
+    this.world = world;
+    this.calls = calls;
+    this.commits = commits;
+    this.fetches = new CheckedFetches(world, calls);
+    this.replicas = replicas;
+  }
+
+  @Override
+  public void act() {
+    Promise transaction = open;
+    if (transaction == null || transaction.hasEnded()) {
+      if (world.random().oneIn(2)) {
+        begin();
+      }
+      return;
+    }
+    switch (world.canWaitForWriter() ? world.random().below(12) : 0) {
+      case 0, 1, 2 -> fetch(transaction);
+      case 3, 4, 5, 6 -> stage(transaction);
+      case 7 -> settle();
+      default -> commit(transaction);
+    }
+  }
+
+  @Override
+  public void settle() {
+    Promise transaction = open;
+    open = null;
+    if (transaction != null && !transaction.hasEnded()) {
+      transaction.end();
+      String id = transaction.holder().name();
+      world.counts().count(Situation.ROLLBACK);
+      calls.run(
+          () -> "roll back " + TraceWording.transaction(id),
+          () -> world.engine().rollback(id),
+          TracedCalls.NEVER);
+    }
+  }
+
+  private void begin() {
+    Duration lease = Duration.ofSeconds(world.random().oneOf(2, 10, 60));
+    Transaction begun = world.engine().begin(lease);
+    world
+        .trace()
+        .add(
+            () ->
+                "begin "
+                    + TraceWording.transaction(begun.id())
+                    + " at seq "
+                    + begun.seq()
+                    + " for "
+                    + lease);
+    seq = world.model().seq();
+    Violation.requireEqual(Violation.Kind.WRONG_ANSWER, "the transaction's seq", begun.seq(), seq);
+    open =
+        world.promises().make(new Holder(Holder.Kind.TRANSACTION, begun.id()), lease, world.now());
+    open.add(world.model().rooted());
+    parts.clear();
+    staged.clear();
+    undefinedLabel = null;
+  }
+
+  private void fetch(Promise transaction) {
+    long startMillis = world.now();
+    FetchRequest request =
+        fetches.request(transaction.ids()).withTransaction(transaction.holder().name());
+    Predicate<StoreException> over = failure -> endsWith(transaction, failure);
+    ClientCopies replica = world.canWaitForWriter() ? maybeReplica() : null;
+    Optional<Graph> answer =
+        replica == null
+            ? fetches.fetch(request, seq, world.engine()::fetch, over)
+            : fetches.fetchFor(replica, request, seq, over);
+    if (answer.isPresent()) {
+      transaction.renew(startMillis);
+      transaction.add(world.model().reach(SmallIdSet.of(request.ids()), seq));
+    }
+  }
+
+  private void stage(Promise transaction) {
+    String id = transaction.holder().name();
+    RandomChangeSet edits = edits(transaction).some();
+    String ahead = world.random().oneIn(3) ? "ahead" + parts.size() : null;
+    if (ahead != null) {
+      edits.referAhead(ahead);
+    }
+    if (world.random().oneIn(40)) {
+      edits.fill(world.random().below(40));
+    }
+    ChangeSet changes = edits.build(null);
+    SmallIdSet named = ProposedCommit.of(changes, null).named();
+    long startMillis = world.now();
+    long mark = world.faults().mark();
+    Optional<Map<String, Long>> answer =
+        calls.make(
+            () -> "stage " + TraceWording.of(changes) + " in " + TraceWording.transaction(id),
+            () -> world.engine().stage(id, changes),
+            failure ->
+                endsWith(transaction, failure)
+                    || (failure instanceof MissingObjectException gone
+                        && named.intersection(world.model().gone()).contains(gone.id())));
+    if (answer.isPresent()) {
+      AnswerChecks.checkNewIds(world.model(), changes, answer.get());
+      staged.putAll(answer.get());
+      parts.add(changes);
+      undefinedLabel = ahead;
+      world.counts().countIf(ahead != null, Situation.FORWARD_REFERENCE);
+      transaction.renew(startMillis);
+      transaction.add(named.minus(SmallIdSet.of(staged.values())));
+    } else if (world.faults().struckSince(mark)) {
+      settle();
+    }
+  }
+
+  private void commit(Promise transaction) {
+    ClientCopies replica = maybeReplica();
+    RandomChangeSet edits = edits(transaction);
+    if (parts.isEmpty() || world.random().oneIn(2)) {
+      edits.some();
+    }
+    parts.add(edits.build(replica));
+    open = null;
+    commits.start(
+        new ProposedCommit(List.copyOf(parts), new TreeMap<>(staged), transaction, replica));
+  }
+
+  private RandomChangeSet edits(Promise transaction) {
+    RandomChangeSet edits =
+        new RandomChangeSet(
+            world,
+            transaction.ids().plus(SmallIdSet.of(staged.values())),
+            "s" + parts.size() + "n");
+    return undefinedLabel == null ? edits : edits.define(undefinedLabel);
+  }
+
+  private @Nullable ClientCopies maybeReplica() {
+    return world.random().oneIn(4) ? replicas.get().orElse(null) : null;
+  }
+
+  private boolean endsWith(Promise transaction, StoreException failure) {
+    boolean over =
+        failure.code() == ErrorCode.EXPIRED
+            && failure.getMessage().contains(transaction.holder().name())
+            && !world.promises().binds(transaction);
+    if (over) {
+      world.counts().count(Situation.TRANSACTION_LEASE_ENDED);
+      transaction.end();
+    }
+    return over;
+  }
+}

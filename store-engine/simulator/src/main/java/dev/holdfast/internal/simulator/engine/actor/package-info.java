@@ -1,0 +1,8 @@
+/**
+ * The simulated clients and the simulated operator. Each makes one call at a time and checks the
+ * answer.
+ */
+@NullMarked
+package dev.holdfast.internal.simulator.engine.actor;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,201 @@
+package dev.holdfast.internal.simulator.engine.model;
+
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What the store must contain: every version of every object, and which have been collected. */
+public final class Model {
+  public static final long ROOTS = StoredObject.ROOTS_ID;
+
+  private record Version(StoredObject object, SmallIdSet references) {}
+
+  /** Oldest first. */
+  private final Map<Long, List<Version>> versions = new HashMap<>();
+
+  private final SmallIdSet gone = new SmallIdSet();
+  private final SmallIdSet issuedIds = SmallIdSet.of(ROOTS);
+  private final Set<Long> issuedStamps = new HashSet<>();
+  private SmallIdSet readable = new SmallIdSet();
+  private @Nullable SmallIdSet rooted;
+  private long seq;
+
+  public Model() {
+    put(new StoredObject(ROOTS, "Roots", 0, Map.of()));
+  }
+
+  public long seq() {
+    return seq;
+  }
+
+  /** Committed and not collected, with the roots object; not a copy. */
+  public SmallIdSet readable() {
+    return readable;
+  }
+
+  /** Not a copy. */
+  public SmallIdSet gone() {
+    return gone;
+  }
+
+  /** What the roots reach now, with the roots object; not a copy. */
+  public SmallIdSet rooted() {
+    if (rooted == null) {
+      rooted = reach(SmallIdSet.of(ROOTS), seq);
+    }
+    return rooted;
+  }
+
+  public boolean existed(long id, long atSeq) {
+    return find(id, atSeq) != null;
+  }
+
+  StoredObject object(long id, long atSeq) {
+    return require(id, atSeq).object();
+  }
+
+  public StoredObject latest(long id) {
+    return object(id, seq);
+  }
+
+  /** What these objects referred to. */
+  public SmallIdSet references(SmallIdSet sources, long atSeq) {
+    SmallIdSet targets = new SmallIdSet();
+    sources.forEach(id -> targets.addAll(require(id, atSeq).references()));
+    return targets;
+  }
+
+  public SmallIdSet reach(SmallIdSet from, long atSeq) {
+    return reach(from, atSeq, Integer.MAX_VALUE);
+  }
+
+  /** These objects, and all within so many references of them. */
+  public SmallIdSet reach(SmallIdSet from, long atSeq, int depth) {
+    SmallIdSet reached = from.copy();
+    SmallIdSet level = from;
+    for (int i = 0; i < depth && !level.isEmpty(); i++) {
+      level = references(level, atSeq).minus(reached);
+      reached.addAll(level);
+    }
+    return reached;
+  }
+
+  /** Returns whether no object has had this id. */
+  boolean issueId(long id) {
+    boolean fresh = !issuedIds.contains(id);
+    issuedIds.add(id);
+    return fresh;
+  }
+
+  /** Returns whether no answer has had this stamp. */
+  public boolean issueStamp(long stamp) {
+    return issuedStamps.add(stamp);
+  }
+
+  public void collect(SmallIdSet ids) {
+    gone.addAll(ids);
+    readable = readable.minus(ids);
+  }
+
+  /** Makes the next commit from change sets that apply in order, and the ids of their labels. */
+  public void commit(List<ChangeSet> parts, Map<String, Long> ids) {
+    seq++;
+    rooted = null;
+    for (ChangeSet part : parts) {
+      for (NewObject object : part.create()) {
+        Map<String, Value> fields = new TreeMap<>();
+        set(fields, object.fields(), ids);
+        put(
+            new StoredObject(
+                Objects.requireNonNull(ids.get(object.label())), object.type(), seq, fields));
+      }
+    }
+    for (ChangeSet part : parts) {
+      part.update().forEach(update -> edit(update.id(), fields -> apply(update, fields, ids)));
+      if (!part.roots().isEmpty()) {
+        edit(
+            ROOTS,
+            fields -> {
+              set(fields, part.roots(), ids);
+              fields.values().removeIf(Value.NULL::equals);
+            });
+      }
+    }
+  }
+
+  private static void apply(Update update, Map<String, Value> fields, Map<String, Long> ids) {
+    set(fields, update.set(), ids);
+    update.unset().forEach(fields::remove);
+    update
+        .increment()
+        .forEach(
+            (name, amount) -> {
+              long before = fields.get(name) instanceof Value.Int number ? number.value() : 0;
+              fields.put(name, Value.of(before + amount.longValueExact()));
+            });
+  }
+
+  private static void set(
+      Map<String, Value> fields, Map<String, Value> values, Map<String, Long> ids) {
+    values.forEach(
+        (name, value) ->
+            fields.put(
+                name,
+                value instanceof Value.NewRef ref
+                    ? Value.ref(Objects.requireNonNull(ids.get(ref.label())))
+                    : value));
+  }
+
+  private void edit(long id, Consumer<Map<String, Value>> change) {
+    StoredObject before = latest(id);
+    Map<String, Value> fields = new TreeMap<>(before.fields());
+    change.accept(fields);
+    put(new StoredObject(id, before.type(), seq, fields));
+  }
+
+  private void put(StoredObject object) {
+    SmallIdSet references = new SmallIdSet();
+    for (Value value : object.fields().values()) {
+      if (value instanceof Value.Ref ref) {
+        references.add(ref.id());
+      }
+    }
+    versions
+        .computeIfAbsent(object.id(), id -> new ArrayList<>())
+        .add(new Version(object, references));
+    readable.add(object.id());
+  }
+
+  private Version require(long id, long atSeq) {
+    Version version = find(id, atSeq);
+    if (version == null) {
+      throw new Violation(
+          Violation.Kind.WRONG_ANSWER, "object " + id + " did not exist at seq " + atSeq);
+    }
+    return version;
+  }
+
+  private @Nullable Version find(long id, long atSeq) {
+    List<Version> all = versions.getOrDefault(id, List.of());
+    for (int i = all.size() - 1; i >= 0; i--) {
+      if (all.get(i).object().version() <= atSeq) {
+        return all.get(i);
+      }
+    }
+    return null;
+  }
+}

@@ -1,0 +1,19 @@
+package dev.holdfast.internal.simulator.engine.world;
+
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.WriteBatch;
+
+/** Where one simulated service keeps its data. It starts empty. */
+@FunctionalInterface
+public interface ServiceDisk {
+  /** Opens the storage. The one opened before has been closed. */
+  PersistenceManager open();
+
+  /**
+   * Writes a batch that the engine will be told has failed. A disk that can should leave it
+   * unsynced, so that recovery or the next opening may take it back.
+   */
+  default void writeUnsynced(PersistenceManager storage, WriteBatch batch) {
+    storage.write(batch);
+  }
+}

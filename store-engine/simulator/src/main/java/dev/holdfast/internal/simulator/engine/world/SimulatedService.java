@@ -1,0 +1,185 @@
+package dev.holdfast.internal.simulator.engine.world;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.simulator.PowerCut;
+import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.spi.Scheduler;
+import dev.holdfast.internal.testing.SimulatedClock;
+import dev.holdfast.internal.testing.SimulatedScheduler;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The engine under test, through all its restarts, with lanes that run only when stepped. */
+public final class SimulatedService {
+  public static final int PARTITION_SIZE = 64;
+  public static final String WRITER = "writer";
+  public static final String COLLECTOR = "collector";
+
+  /** Decides what runs while the engine is in the middle of something. */
+  public interface Driver {
+    /** Another thread could run here. */
+    void pause();
+
+    /** A call waits for this. */
+    void await(CompletableFuture<?> future);
+  }
+
+  private final ServiceDisk disk;
+  private final Function<Store, CollectorTables> tables;
+  private final SimulatedClock clock;
+  private final FaultPlan faults;
+  private final Deque<String> runningLanes = new ArrayDeque<>();
+  private SimulatedScheduler lanes;
+  private @Nullable FaultyStorage storage;
+  private @Nullable Store store;
+  private @Nullable Engine engine;
+  private boolean powered;
+  private boolean closing;
+  private long seqAtStart;
+
+  SimulatedService(
+      ServiceDisk disk,
+      Function<Store, CollectorTables> tables,
+      SimulatedClock clock,
+      FaultPlan faults) {
+    this.disk = disk;
+    this.tables = tables;
+    this.clock = clock;
+    this.faults = faults;
+    this.lanes = new SimulatedScheduler(clock, 0);
+  }
+
+  public static long partitionOf(long id) {
+    return id / PARTITION_SIZE;
+  }
+
+  /** Opens an engine on what the disk holds. The one before is dropped without a word. */
+  public void start(EngineSettings settings, long seed, Driver driver) {
+    releaseDisk();
+    powered = true;
+    closing = false;
+    lanes = new SimulatedScheduler(clock, seed);
+    storage =
+        new FaultyStorage(
+            disk,
+            faults,
+            () -> {
+              checkPower();
+              driver.pause();
+            });
+    RuntimeEnvironment environment =
+        new RuntimeEnvironment(
+            new DrivenScheduler(lanes, driver), clock, new SplittableRandom(seed));
+    engine =
+        Engine.open(
+            storage,
+            settings,
+            environment,
+            opened -> {
+              store = opened;
+              return tables.apply(opened);
+            });
+    seqAtStart = seq();
+  }
+
+  /** Closes the engine in good order. */
+  public void stop() {
+    closing = true;
+    engine().close();
+  }
+
+  public boolean isClosing() {
+    return closing;
+  }
+
+  public long seqAtStart() {
+    return seqAtStart;
+  }
+
+  public void releaseDisk() {
+    if (storage != null) {
+      storage.close();
+    }
+  }
+
+  /** From here on the storage refuses everything, and no answer counts. */
+  public PowerCut cutPower() {
+    powered = false;
+    return new PowerCut();
+  }
+
+  /** The engine may have swallowed the {@link PowerCut}, so each way out of it asks. */
+  public void checkPower() {
+    if (!powered) {
+      throw new PowerCut();
+    }
+  }
+
+  Engine engine() {
+    return Objects.requireNonNull(engine);
+  }
+
+  /** For checks after every step, where a request would disturb the race. */
+  public Store store() {
+    return Objects.requireNonNull(store);
+  }
+
+  public long seq() {
+    return store().position().seq();
+  }
+
+  public CollectorStatus.Phase phase() {
+    return engine().collector().status().phase();
+  }
+
+  /** The lanes that have a task due, and are not in the middle of one. */
+  public List<String> readyLanes() {
+    List<String> ready = new ArrayList<>(lanes.dueLanes());
+    ready.removeAll(runningLanes);
+    return ready;
+  }
+
+  public boolean isRunning(String lane) {
+    return runningLanes.contains(lane);
+  }
+
+  /** Runs the lane's next task, and returns whether one was due. */
+  public boolean step(String lane) {
+    runningLanes.push(lane);
+    try {
+      boolean due = lanes.step(lane);
+      checkPower();
+      return due;
+    } finally {
+      runningLanes.pop();
+    }
+  }
+
+  private record DrivenScheduler(Scheduler lanes, Driver driver) implements Scheduler {
+    @Override
+    public Lane lane(String name) {
+      return lanes.lane(name);
+    }
+
+    @Override
+    public void await(CompletableFuture<?> future) {
+      driver.await(future);
+    }
+
+    @Override
+    public void close() {
+      lanes.close();
+    }
+  }
+}

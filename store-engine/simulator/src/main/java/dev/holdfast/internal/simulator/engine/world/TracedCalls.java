@@ -1,0 +1,139 @@
+package dev.holdfast.internal.simulator.engine.world;
+
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.simulator.engine.model.TraceWording;
+import dev.holdfast.internal.store.error.StoreException;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Makes calls to the engine, traces them, and accepts no failure that lacks a reason. */
+public final class TracedCalls {
+  /** For a call that only a storage fault may fail. */
+  public static final Predicate<StoreException> NEVER = failure -> false;
+
+  private record Awaited(CompletableFuture<?> future, Supplier<String> what, Runnable take) {}
+
+  private final World world;
+  private final List<Awaited> awaited = new ArrayList<>();
+
+  public TracedCalls(World world) {
+    this.world = world;
+  }
+
+  /**
+   * @param justified whether the model has a reason for a refusal
+   * @return empty if the call failed
+   */
+  public <T> Optional<T> make(
+      Supplier<String> what, Supplier<T> call, Predicate<StoreException> justified) {
+    long mark = world.faults().mark();
+    int gone = world.model().gone().size();
+    world.trace().add(what);
+    try {
+      T answer = call.get();
+      world.service().checkPower();
+      world.trace().add(() -> "  -> " + TraceWording.answer(answer));
+      return Optional.of(answer);
+    } catch (StoreException failure) {
+      world.service().checkPower();
+      world.trace().add(() -> "  -> " + TraceWording.answer(failure));
+      judge(what, failure, mark, justified);
+      return Optional.empty();
+    } finally {
+      world.counts().countIf(world.model().gone().size() > gone, Situation.CONDEMNED_DURING_CALL);
+    }
+  }
+
+  public void run(Supplier<String> what, Runnable call, Predicate<StoreException> justified) {
+    make(
+        what,
+        () -> {
+          call.run();
+          return "done";
+        },
+        justified);
+  }
+
+  /** Makes a call that answers later. A restart forgets it. */
+  public <T> void start(
+      Supplier<String> what,
+      Supplier<CompletableFuture<T>> call,
+      Predicate<StoreException> justified,
+      Consumer<T> onAnswer) {
+    long mark = world.faults().mark();
+    make(what, call, justified)
+        .ifPresent(
+            future ->
+                awaited.add(
+                    new Awaited(
+                        future,
+                        what,
+                        () -> {
+                          StoreException failure = failureOf(future);
+                          Object outcome = failure == null ? future.join() : failure;
+                          world
+                              .trace()
+                              .add(() -> what.get() + " -> " + TraceWording.answer(outcome));
+                          if (failure == null) {
+                            onAnswer.accept(future.join());
+                          } else {
+                            judge(what, failure, mark, justified);
+                          }
+                        })));
+  }
+
+  /** Hands over the answers that have come. */
+  public void takeAnswers() {
+    for (Iterator<Awaited> all = awaited.iterator(); all.hasNext(); ) {
+      Awaited next = all.next();
+      if (next.future().isDone()) {
+        all.remove();
+        next.take().run();
+      }
+    }
+  }
+
+  public List<String> unanswered() {
+    return awaited.stream().map(it -> it.what().get()).toList();
+  }
+
+  public void restarted() {
+    awaited.clear();
+  }
+
+  public void judge(
+      Supplier<String> what,
+      StoreException failure,
+      long mark,
+      Predicate<StoreException> justified) {
+    if (!justified.test(failure) && !world.faults().explain(failure, mark)) {
+      Violation.Kind kind =
+          switch (failure.code()) {
+            case OBJECT_GONE, NOT_FOUND, EXPIRED -> Violation.Kind.BROKEN_PROMISE;
+            default -> Violation.Kind.WRONG_ANSWER;
+          };
+      Violation violation =
+          new Violation(
+              kind, what.get() + " failed without reason: " + TraceWording.answer(failure));
+      violation.addSuppressed(failure);
+      throw violation;
+    }
+  }
+
+  /** Of a future that is done; null if it succeeded. */
+  public static @Nullable StoreException failureOf(CompletableFuture<?> future) {
+    return future
+        .handle((answer, thrown) -> Optional.ofNullable(thrown).map(RuntimeEnvironment::failure))
+        .join()
+        .orElse(null);
+  }
+}

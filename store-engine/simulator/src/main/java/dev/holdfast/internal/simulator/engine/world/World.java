@@ -1,0 +1,75 @@
+package dev.holdfast.internal.simulator.engine.world;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.collector.CollectorTables;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.simulator.SeededRandom;
+import dev.holdfast.internal.simulator.SituationCounts;
+import dev.holdfast.internal.simulator.SmallIdSet;
+import dev.holdfast.internal.simulator.Trace;
+import dev.holdfast.internal.simulator.engine.model.Model;
+import dev.holdfast.internal.simulator.engine.model.Promises;
+import dev.holdfast.internal.simulator.engine.model.Situation;
+import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.testing.SimulatedClock;
+import java.util.function.Function;
+
+/** What the actors and checks of one run share. */
+public record World(
+    SeededRandom random,
+    SimulatedClock clock,
+    Trace trace,
+    SituationCounts counts,
+    FaultPlan faults,
+    SimulatedService service,
+    EngineSettings settings,
+    Model model,
+    Promises promises) {
+  private static final int TIGHT_SNAPSHOT_BYTES = 1_000;
+
+  public static World of(long seed, ServiceDisk disk, Function<Store, CollectorTables> tables) {
+    SeededRandom random = new SeededRandom(seed);
+    SimulatedClock clock = new SimulatedClock();
+    Trace trace = new Trace(clock);
+    SituationCounts counts = new SituationCounts();
+    FaultPlan faults = new FaultPlan(random, trace, counts);
+    EngineSettings settings =
+        EngineSettings.defaults(SimulatedService.PARTITION_SIZE)
+            .withSnapshotBytes(random.oneIn(6) ? random.below(TIGHT_SNAPSHOT_BYTES) : 1 << 30);
+    SimulatedService service = new SimulatedService(disk, tables, clock, faults);
+    return new World(
+        random, clock, trace, counts, faults, service, settings, new Model(), new Promises(clock));
+  }
+
+  public Engine engine() {
+    return service.engine();
+  }
+
+  public long now() {
+    return clock.millis();
+  }
+
+  /** On one thread, nothing can wait for a writer that is further up the stack. */
+  public boolean canWaitForWriter() {
+    return !service.isRunning(SimulatedService.WRITER);
+  }
+
+  /** All that the roots and the promises keep alive. */
+  public SmallIdSet alive() {
+    return model.reach(
+        promises.to(Holder.Kind.values()).plus(SmallIdSet.of(Model.ROOTS)), model.seq());
+  }
+
+  /** Whether this is the end of a snapshot in a run that leaves snapshots little room. */
+  public boolean isSnapshotOverflow(StoreException failure) {
+    boolean overflow =
+        settings.snapshotBytes() < TIGHT_SNAPSHOT_BYTES
+            && failure.code() == ErrorCode.EXPIRED
+            && failure.getMessage().contains("were overwritten");
+    counts.countIf(overflow, Situation.SNAPSHOT_EXPIRED);
+    return overflow;
+  }
+}

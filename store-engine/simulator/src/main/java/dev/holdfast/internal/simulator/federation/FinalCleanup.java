@@ -1,0 +1,106 @@
+package dev.holdfast.internal.simulator.federation;
+
+import dev.holdfast.internal.federation.cycles.CycleSearchResult;
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.StoredObject;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+
+/** The end of a run: the network heals, the clients go, and all garbage must follow. */
+record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, boolean automatic) {
+  private static final int MOST_ROUNDS = 40;
+
+  void run() {
+    network.trace().add("the network heals");
+    network.set(new Disturbances() {});
+    network.sites().forEach(SimulatedMember::start);
+    network.sites().stream().filter(SimulatedMember::isLeaving).forEach(this::finishLeaving);
+    network.sites().forEach(this::reconnectIfOrphaned);
+    List.copyOf(network.underWay()).forEach(Runnable::run);
+    // A collection that spanned the jump would count as slow, and put the next one off.
+    network.sites().forEach(SimulatedMember::runDueTasks);
+    // Past the clients' leases, and not those of relays.
+    network.clock().advance(Duration.ofDays(2));
+    evictLostRegistrations();
+    Set<OwnedId> garbage = Set.of();
+    for (int round = 0;
+        round < (automatic ? 5 : 1) * MOST_ROUNDS && (round < 2 || !garbage.isEmpty());
+        round++) {
+      network.sites().forEach(this::work);
+      GlobalGraph truth = new GlobalGraph(network);
+      truth.checkClosure();
+      network.trace().show(truth::picture);
+      garbage = truth.garbage();
+    }
+    garbage.forEach(
+        spot -> network.trace().add(spot + " stays: " + spot.site().member().explain(spot.id())));
+    Violation.requireEqual(Violation.Kind.LEFT_GARBAGE, "the garbage", garbage, Set.of());
+    network.sites().forEach(this::checkSound);
+  }
+
+  /** Returns whether it did. */
+  boolean reconnectIfOrphaned(SimulatedMember site) {
+    boolean orphaned =
+        site.isRelay()
+            && network.site(site.member().relay().orElseThrow().upstreamUrl()).isLeaving();
+    if (orphaned) {
+      site.run(member -> member.relay().orElseThrow().reconnect(site.owner().toString(), ""));
+    }
+    return orphaned;
+  }
+
+  private void finishLeaving(SimulatedMember relay) {
+    reconnectIfOrphaned(relay);
+    relay.leave();
+  }
+
+  /** Stands in for the long leases of relays that have left, or have registered anew. */
+  private void evictLostRegistrations() {
+    network.sites().forEach(SimulatedMember::tend);
+    Instant yesterday = network.clock().instant().minus(Duration.ofDays(1));
+    for (SimulatedMember site : network.sites()) {
+      site.engine().replicas().stream()
+          .filter(
+              replica ->
+                  replica.settings().name().startsWith(Relay.REPLICA_PREFIX)
+                      && replica.lastSeen().isBefore(yesterday))
+          .forEach(replica -> site.engine().deregister(replica.id()));
+    }
+  }
+
+  private void work(SimulatedMember site) {
+    network.clock().advance(Duration.ofSeconds(automatic ? 30 : 1));
+    site.tend();
+    if (!automatic) {
+      site.collect();
+      if (!site.isRelay()) {
+        site.run(member -> member.cycles().detect(method, OptionalLong.empty()));
+      }
+    }
+  }
+
+  private void checkSound(SimulatedMember site) {
+    site.tend();
+    Violation.requireEqual(
+        Violation.Kind.LOST_OBJECT,
+        "what verify finds in " + site,
+        site.member().store().verify().problems(),
+        List.of());
+    Violation.requireEqual(
+        Violation.Kind.STUCK, "what is frozen in " + site, site.member().frozenObjects(), 0L);
+    Violation.requireEqual(
+        Violation.Kind.WRONG_ANSWER, "the graph in " + site, graphIn(site), graphIn(site.owner()));
+  }
+
+  private static List<StoredObject> graphIn(SimulatedMember site) {
+    return site.member()
+        .store()
+        .fetch(FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL))
+        .objects();
+  }
+}

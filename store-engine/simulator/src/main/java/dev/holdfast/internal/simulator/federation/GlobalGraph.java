@@ -1,0 +1,150 @@
+package dev.holdfast.internal.simulator.federation;
+
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.store.object.StoredObject;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/** What all services hold at one moment, read from their stores without their knowledge. */
+final class GlobalGraph {
+
+  private final Map<SimulatedMember, Map<Long, List<OwnedId>>> graphs = new LinkedHashMap<>();
+  private final Map<SimulatedMember, IdSet> frozen = new HashMap<>();
+
+  GlobalGraph(SimulatedNetwork network) {
+
+    for (SimulatedMember site : network.sites()) {
+      Store store = site.engine().parts().store();
+      Map<Long, List<OwnedId>> graph = new TreeMap<>();
+      try (View view = store.view(View.FETCH)) {
+        store
+            .idsInUse()
+            .readable()
+            .forEach(
+                id -> {
+                  ObjectRecord record = view.read(id);
+                  List<OwnedId> targets = new ArrayList<>();
+                  Arrays.stream(record.references())
+                      .forEach(target -> targets.add(new OwnedId(site.owner(), target)));
+                  record
+                      .peerReferences(store.names())
+                      .forEach(
+                          stub -> targets.add(new OwnedId(network.peerOf(stub.peer()), stub.id())));
+                  graph.put(id, targets);
+                });
+      }
+      graphs.put(site, graph);
+      frozen.put(site, store.frozen());
+    }
+  }
+
+  /** Each object's targets, by its id. */
+  Map<Long, List<OwnedId>> of(SimulatedMember site) {
+    return Objects.requireNonNull(graphs.get(site));
+  }
+
+  boolean isFrozen(SimulatedMember site, long id) {
+    return Objects.requireNonNull(frozen.get(site)).contains(id);
+  }
+
+  /**
+   * No reference dangles, in garbage and in relays either. Only frozen objects and leaving relays
+   * are out of every client's reach.
+   */
+  void checkClosure() {
+    graphs.forEach(
+        (site, graph) ->
+            graph.forEach(
+                (id, targets) -> {
+                  if (!isFrozen(site, id) && !site.isLeaving()) {
+                    checkExist(targets, Violation.Kind.LOST_OBJECT, new OwnedId(site, id));
+                    checkExist(
+                        List.of(new OwnedId(site.owner(), id)), Violation.Kind.LOST_OBJECT, site);
+                  }
+                }));
+  }
+
+  void checkExist(Collection<OwnedId> targets, Violation.Kind harm, Object holder) {
+    for (OwnedId target : targets) {
+      Violation.require(
+          of(target.site()).containsKey(target.id()),
+          harm,
+          () -> target + " was collected, but " + holder + " refers to it");
+    }
+  }
+
+  /** The objects that no root reaches. */
+  Set<OwnedId> garbage() {
+    Set<OwnedId> left = new LinkedHashSet<>();
+    Deque<OwnedId> waiting = new ArrayDeque<>();
+    for (SimulatedMember site : graphs.keySet()) {
+      if (site.isRelay()) {
+        continue;
+      }
+      of(site).keySet().forEach(id -> left.add(new OwnedId(site, id)));
+      waiting.add(new OwnedId(site, StoredObject.ROOTS_ID));
+    }
+    while (!waiting.isEmpty()) {
+      OwnedId next = waiting.remove();
+      if (left.remove(next)) {
+        waiting.addAll(of(next.site()).getOrDefault(next.id(), List.of()));
+      }
+    }
+    return left;
+  }
+
+  /** As the page of a run draws it, in JSON. */
+  String picture() {
+    Set<OwnedId> garbage = garbage();
+    return graphs.entrySet().stream()
+        .map(
+            entry -> {
+              SimulatedMember site = entry.getKey();
+              String objects =
+                  entry.getValue().entrySet().stream()
+                      .map(
+                          object -> {
+                            long id = object.getKey();
+                            String state =
+                                isFrozen(site, id)
+                                    ? "frozen"
+                                    : garbage.contains(new OwnedId(site.owner(), id))
+                                        ? "garbage"
+                                        : "live";
+                            String targets =
+                                object.getValue().stream()
+                                    .map(
+                                        target ->
+                                            "\""
+                                                + (target.site().equals(site.owner())
+                                                    ? site
+                                                    : target.site())
+                                                + "/"
+                                                + target.id()
+                                                + "\"")
+                                    .collect(Collectors.joining(","));
+                            return "{\"id\":%d,\"state\":\"%s\",\"to\":[%s]}"
+                                .formatted(id, state, targets);
+                          })
+                      .collect(Collectors.joining(","));
+              return "{\"name\":\"%s\",\"objects\":[%s]}".formatted(site, objects);
+            })
+        .collect(Collectors.joining(",", "[", "]"));
+  }
+}

@@ -1,0 +1,210 @@
+package dev.holdfast.internal.simulator.federation;
+
+import dev.holdfast.internal.engine.Engine;
+import dev.holdfast.internal.engine.state.EngineSettings;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.federation.FederationMember;
+import dev.holdfast.internal.federation.relay.Relay;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.spi.Scheduler;
+import dev.holdfast.internal.testing.SimulatedScheduler;
+import dev.holdfast.internal.testing.SimulatedStorage;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One service. A crash starts it anew on a copy of its disk. The old process may be in the middle
+ * of a call, so it runs on, but nobody hears it any more.
+ */
+final class SimulatedMember {
+  private final String name;
+  private final SimulatedNetwork network;
+  private final @Nullable SimulatedMember owner;
+  private Run process;
+  private boolean up = true;
+  private boolean gone;
+  private int calls;
+
+  /**
+   * @param owner null unless it is a relay
+   */
+  SimulatedMember(
+      String name,
+      SimulatedNetwork network,
+      SimulatedStorage disk,
+      @Nullable SimulatedMember owner) {
+    this.name = name;
+    this.network = network;
+    this.owner = owner;
+    this.process = new Run(disk);
+  }
+
+  Engine engine() {
+    return process.engine;
+  }
+
+  FederationMember member() {
+    return process.member;
+  }
+
+  SimulatedMember owner() {
+    return owner == null ? this : owner;
+  }
+
+  boolean isRelay() {
+    return owner != null;
+  }
+
+  boolean isLeaving() {
+    return member().relay().filter(Relay::isLeaving).isPresent();
+  }
+
+  boolean isGone() {
+    return gone;
+  }
+
+  /** A relay's locks cannot tell two calls on one thread apart, so it takes one at a time. */
+  boolean answers() {
+    return up && !gone && (owner == null || calls == 0);
+  }
+
+  /** Runs one call in the service. */
+  <T extends @Nullable Object> T serve(Supplier<T> call) {
+    if (!answers()) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, name + " does not answer");
+    }
+    Run serving = process;
+    calls++;
+    try {
+      T answer = call.get();
+      if (answer instanceof CompletableFuture<?> later) {
+        serving.await(later);
+      }
+      if (serving.isAlive()) {
+        return answer;
+      }
+    } catch (StoreException e) {
+      Violation.require(
+          e.code() != ErrorCode.INTERNAL && e.code() != ErrorCode.CORRUPT,
+          Violation.Kind.WRONG_ANSWER,
+          e::toString);
+      if (serving.isAlive()) {
+        throw e;
+      }
+    } finally {
+      calls--;
+    }
+    throw new CommitInDoubtException(name + " crashed", null);
+  }
+
+  void run(Consumer<FederationMember> work) {
+    serve(
+        () -> {
+          work.accept(member());
+          return true;
+        });
+  }
+
+  /** A full collection, as {@code POST S/gc} does it. */
+  void collect() {
+    serve(() -> engine().collector().collect());
+    run(FederationMember::release);
+  }
+
+  /** A second's background work. */
+  void tend() {
+    run(
+        member -> {
+          runDueTasks();
+          member.tend();
+          member.searchIfDue();
+        });
+  }
+
+  void runDueTasks() {
+    process.lanes.runUntilIdle();
+  }
+
+  void crash() {
+    network.trace().add(name + " crashes");
+    up = false;
+    process = new Run(process.disk.copy());
+  }
+
+  /** Returns what puts a copy of its disk, as it is now, back in its place. */
+  Runnable copyDisk() {
+    SimulatedStorage copy = process.disk.copy();
+    return () -> process = new Run(copy);
+  }
+
+  void start() {
+    up = true;
+  }
+
+  void leave() {
+    run(member -> member.relay().orElseThrow().leave());
+    gone = true;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+
+  /** One run of the service. It lets others act between the tasks of its lanes. */
+  private final class Run implements Scheduler {
+    final SimulatedStorage disk;
+    final SimulatedScheduler lanes =
+        new SimulatedScheduler(network.clock(), network.random().seed());
+    final Engine engine;
+    final FederationMember member;
+    private boolean written;
+
+    Run(SimulatedStorage disk) {
+      this.disk = disk;
+      engine =
+          Engine.open(
+              disk,
+              EngineSettings.defaults(64).withStepObjects(2),
+              new RuntimeEnvironment(this, network.clock(), new Random(network.random().seed())),
+              network::tables);
+      member =
+          new FederationMember(
+              engine, network.networkOf(SimulatedMember.this, this::isAlive), name);
+      disk.afterWrite(batch -> written = true);
+    }
+
+    @SuppressWarnings("ReferenceEquality") // each run is its own
+    boolean isAlive() {
+      return this == process;
+    }
+
+    @Override
+    public Lane lane(String lane) {
+      return lanes.lane(lane);
+    }
+
+    @Override
+    public void await(CompletableFuture<?> future) {
+      while (!future.isDone() && lanes.step()) {
+        if (isAlive()) {
+          boolean wrote = written;
+          written = false;
+          network.disturbances().betweenTasks(SimulatedMember.this, wrote);
+        }
+      }
+      lanes.await(future);
+    }
+
+    @Override
+    public void close() {
+      lanes.close();
+    }
+  }
+}

@@ -1,9 +1,0 @@
-package dev.holdfast.internal.simulator.federation;
-
-/** An object, by the service that owns it. */
-record Spot(Site site, long id) {
-  @Override
-  public String toString() {
-    return site.toString() + id;
-  }
-}

@@ -1,0 +1,383 @@
+package dev.holdfast.internal.simulator.offline;
+
+import dev.holdfast.internal.offline.Directives;
+import dev.holdfast.internal.offline.NotReplicatedException;
+import dev.holdfast.internal.offline.OfflineReplica;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.offline.sync.MergeSettings;
+import dev.holdfast.internal.offline.sync.Sync;
+import dev.holdfast.internal.simulator.LossyLink;
+import dev.holdfast.internal.simulator.PowerCut;
+import dev.holdfast.internal.simulator.SeededRandom;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.testing.SimulatedStorage;
+import dev.holdfast.internal.testing.WriteFault;
+import dev.holdfast.store.Resolver;
+import dev.holdfast.store.SetAsideCommit;
+import dev.holdfast.store.Value;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** One real replica, its disk, its connection and the program on it. */
+final class SimulatedReplica implements LossyLink.Weather {
+  static final Duration LEASE = Duration.ofDays(3);
+  private static final int MOST_LOGGED = 5_000;
+  private static final String CLIENT = "program";
+
+  private record Saved(SimulatedStorage disk, Set<String> acknowledged) {}
+
+  private final String name;
+  private final OfflineSimulation world;
+  private final SeededRandom random;
+  private final Resolver resolver;
+  private final List<Long> remembered = new ArrayList<>();
+  private final int faultOdds;
+  private final Set<String> acknowledged = new LinkedHashSet<>();
+  private final Set<String> attempted = new LinkedHashSet<>();
+  private SimulatedStorage disk = new SimulatedStorage();
+  private @Nullable Saved saved;
+  private OfflineReplica replica;
+  private long limitBytes;
+  private boolean cutOff;
+  private boolean dead;
+  private boolean inCall;
+  private int logged;
+
+  SimulatedReplica(String name, OfflineSimulation world) {
+    this.name = name;
+    this.world = world;
+    this.random = world.random();
+    this.resolver =
+        random.pick(
+            List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
+    this.faultOdds = random.oneOf(0, 8, 20, 50);
+    this.limitBytes = random.oneOf(1_500, 1 << 30, 1 << 30);
+    this.replica = open();
+  }
+
+  /** Another laptop, with what a crash would leave of this one's disk. */
+  SimulatedReplica copyAs(String other) {
+    log("is copied to " + other);
+    SimulatedReplica copy = new SimulatedReplica(other, world);
+    copy.startFrom(new Saved(disk.copy(), Set.copyOf(acknowledged)));
+    return copy;
+  }
+
+  /** Returns whether it went back to an older copy, and so knows nothing of what it did since. */
+  boolean saveOrPutBack() {
+    Saved older = saved;
+    saved = older == null ? new Saved(disk.copy(), Set.copyOf(acknowledged)) : null;
+    log(older == null ? "is saved" : "is put back");
+    if (older != null) {
+      startFrom(older);
+    }
+    return older != null;
+  }
+
+  private void startFrom(Saved copy) {
+    disk.close();
+    disk = copy.disk();
+    acknowledged.clear();
+    acknowledged.addAll(new TreeSet<>(copy.acknowledged()));
+    restart();
+  }
+
+  OfflineReplica replica() {
+    return replica;
+  }
+
+  /** The tokens of its commits that it acknowledged, and has not discarded. */
+  Set<String> acknowledged() {
+    return acknowledged;
+  }
+
+  /** Also those whose write failed, since that may have happened. */
+  Set<String> attempted() {
+    return attempted;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+
+  void act() {
+    int kind = random.below(40);
+    if (faultOdds > 0 && random.oneIn(2 * faultOdds)) {
+      breakDisk();
+    }
+    try {
+      if (kind < 18) {
+        commit();
+      } else if (kind < 29) {
+        log("syncs");
+        replica.sync();
+      } else if (kind < 33) {
+        cutOff = !cutOff;
+        log(cutOff ? "is cut off" : "is back");
+      } else if (kind < 35) {
+        forget();
+      } else if (kind < 37) {
+        pin();
+      } else if (kind < 39) {
+        tendSetAside();
+      } else {
+        die();
+      }
+    } catch (PowerCut e) {
+      dead = true;
+    } catch (StoreException e) {
+      tolerate(e);
+    }
+    if (dead) {
+      restart();
+    }
+  }
+
+  /** No more faults, and all of the graph is wanted. */
+  void heal() {
+    cutOff = false;
+    limitBytes = 1 << 30;
+    restart();
+    replica.sync();
+    pin();
+  }
+
+  void cutOff() {
+    cutOff = true;
+  }
+
+  StoredObject read(long id) {
+    return replica.service().fetch(FetchRequest.of(id).withReplica(CLIENT)).objects().get(0);
+  }
+
+  @Override
+  public LossyLink.Fate before(String method) {
+    if (dead || cutOff) {
+      return LossyLink.Fate.REQUEST_LOST;
+    }
+    if (world.isHealed()) {
+      log(method);
+      return LossyLink.Fate.ARRIVES;
+    }
+    meanwhile();
+    LossyLink.Fate fate =
+        random.oneIn(method.equals("commit") ? faultOdds / 4 : faultOdds)
+            ? random.pick(List.of(LossyLink.Fate.values()))
+            : LossyLink.Fate.ARRIVES;
+    log(method + (fate == LossyLink.Fate.ARRIVES ? "" : ": " + fate));
+    world.counts().countIf(fate == LossyLink.Fate.REQUEST_LOST, OfflineSituation.LOST_REQUEST);
+    world.counts().countIf(fate == LossyLink.Fate.ANSWER_LOST, OfflineSituation.LOST_ANSWER);
+    world.counts().countIf(method.equals("stage"), OfflineSituation.STAGED_PUSH);
+    return fate;
+  }
+
+  @Override
+  public void after(String method, @Nullable StoreException refusal) {
+    if (refusal != null) {
+      log(method + " -> " + refusal.getMessage());
+    }
+    world
+        .counts()
+        .countIf(
+            refusal instanceof CommitConflictException, OfflineSituation.MERGED_AFTER_A_CONFLICT);
+    if (!world.isHealed()) {
+      meanwhile();
+      if (random.oneIn(8 * faultOdds)) {
+        die();
+      }
+    }
+  }
+
+  @Override
+  public void delay(String method, Runnable delivery) {
+    world.delay(
+        () -> {
+          log("'s " + method + " arrives late");
+          world.counts().countIf(method.equals("commit"), OfflineSituation.LATE_COMMIT_REQUEST);
+          delivery.run();
+        });
+  }
+
+  private void meanwhile() {
+    if (!inCall && random.oneIn(12)) {
+      inCall = true;
+      try {
+        world
+            .trace()
+            .nested(
+                () -> {
+                  if (random.oneIn(2)) {
+                    world.actOnServer();
+                  } else {
+                    commitInSync();
+                  }
+                });
+      } finally {
+        inCall = false;
+      }
+    }
+  }
+
+  private void commitInSync() {
+    try {
+      commit();
+      world.counts().count(OfflineSituation.COMMIT_IN_THE_MIDDLE_OF_A_SYNC);
+    } catch (StoreException e) {
+      // On a thread of its own it would wait for its turn to fetch.
+      if (!e.getMessage().contains("in the middle of a sync")) {
+        tolerate(e);
+      }
+    }
+  }
+
+  private void commit() {
+    String token = world.newToken(name);
+    ObjectService service = replica.service();
+    String transaction = service.begin(Transaction.DEFAULT_LEASE).id();
+    try {
+      ChangeSet.Builder changes =
+          new RoomEdits(random)
+              .next(
+                  token,
+                  id ->
+                      service
+                          .fetch(
+                              FetchRequest.of(id)
+                                  .withDepth(random.below(3))
+                                  .withTransaction(transaction)
+                                  .withReplica(CLIENT))
+                          .objects()
+                          .get(0),
+                  remembered);
+      if (random.oneIn(10)) {
+        changes.update(new Directives(List.of(), List.of(), false).asUpdate());
+      }
+      ChangeSet built = changes.replica(CLIENT).build();
+      log("commits " + token + " " + built.update().get(2));
+      attempted.add(token);
+      service.commit(transaction, built, null);
+      acknowledged.add(token);
+      world.counts().countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);
+    } finally {
+      service.rollback(transaction);
+    }
+  }
+
+  private void pin() {
+    Value hub = read(StoredObject.ROOTS_ID).fields().get(RoomEdits.HUB);
+    if (hub != null) {
+      boolean pins = world.isHealed() || random.oneIn(2);
+      log(pins ? "pins" : "unpins");
+      replica
+          .service()
+          .commit(
+              ChangeSet.builder()
+                  .update(
+                      new Directives(
+                              pins ? List.of(hub) : List.of(),
+                              pins ? List.of() : List.of(hub),
+                              true)
+                          .asUpdate())
+                  .build());
+    }
+  }
+
+  private void forget() {
+    log("forgets and collects");
+    remembered.removeIf(id -> random.oneIn(2));
+    long stamp = replica.service().report(CLIENT, HoldingsReport.of(0, List.of())).stamp();
+    replica.service().report(CLIENT, HoldingsReport.of(stamp, List.copyOf(remembered)));
+    world.counts().countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
+  }
+
+  private void tendSetAside() {
+    List<SetAsideCommit> all = replica.setAside();
+    world.note(all);
+    // Whether those are on the server only a person can tell.
+    if (all.isEmpty() || all.stream().anyMatch(OfflineSimulation::mayBeOnServer)) {
+      return;
+    }
+    SetAsideCommit commit = random.pick(all);
+    if (random.oneIn(3)) {
+      log("discards " + commit.number());
+      acknowledged.removeAll(OfflineSimulation.tokensOf(commit));
+      replica.discard(commit.number());
+    } else {
+      log("retries " + commit.number());
+      replica.retry(commit.number());
+      world.counts().count(OfflineSituation.RETRIED);
+    }
+  }
+
+  private void breakDisk() {
+    log("will meet a disk fault");
+    world.counts().count(OfflineSituation.REPLICA_DISK_FAILED);
+    disk.failWrite(
+        random.between(1, 4),
+        WriteFault.unavailable(random.pick(List.of(WriteFault.Effect.values()))));
+    disk.failRecoveries(random.below(2));
+  }
+
+  private void die() {
+    dead = true;
+    world.counts().count(OfflineSituation.REPLICA_KILLED);
+    disk.close();
+    throw new PowerCut();
+  }
+
+  private void restart() {
+    log("starts again");
+    disk = random.oneIn(2) ? disk.crash() : disk.crashKeepingUnsynced();
+    dead = false;
+    remembered.clear();
+    replica = open();
+  }
+
+  private OfflineReplica open() {
+    ObjectService link = LossyLink.of(ObjectService.class, world::server, this);
+    return OfflineReplica.open(
+        disk,
+        link,
+        new Sync.Settings("server", name, LEASE, limitBytes),
+        new MergeSettings(StructureMerger.NONE, resolver),
+        world.newSurroundings());
+  }
+
+  private void tolerate(StoreException failure) {
+    log("fails: " + failure.getMessage());
+    world
+        .counts()
+        .countIf(failure instanceof NotReplicatedException, OfflineSituation.OBJECT_NOT_REPLICATED);
+    boolean explained =
+        switch (failure.code()) {
+          case UNAVAILABLE, CONFLICT, EXPIRED, OBJECT_GONE -> true;
+          case STORAGE_FULL -> limitBytes < 1 << 30;
+          case NOT_FOUND -> world.mayHaveLostObjects();
+          default -> false;
+        };
+    if (!explained) {
+      throw failure;
+    }
+    dead |= failure.getMessage().contains("open the replica again");
+  }
+
+  private void log(String text) {
+    Violation.require(
+        ++logged < MOST_LOGGED, Violation.Kind.STUCK, () -> name + " goes round in circles");
+    world.trace().add(name + " " + text);
+  }
+}

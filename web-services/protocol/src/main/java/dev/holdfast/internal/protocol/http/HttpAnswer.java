@@ -1,0 +1,59 @@
+package dev.holdfast.internal.protocol.http;
+
+import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
+import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Graph;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Map;
+
+/** A successful answer, whose body can be read once. Not thread-safe. */
+public record HttpAnswer(
+    int status, String contentType, InputStream body, Map<String, String> headers) {
+  /** Without the headers, which only a relay needs. */
+  public HttpAnswer(int status, String contentType, InputStream body) {
+    this(status, contentType, body, Map.of());
+  }
+
+  /** Takes what it needs from an answer. An {@link IOException} means that the answer was lost. */
+  @FunctionalInterface
+  public interface Reader<T> {
+    T read(HttpAnswer answer) throws IOException;
+  }
+
+  /** Decodes the body, in whichever encoding it came. */
+  public <T> T decode(MessageCodec<T> codec) throws IOException {
+    try {
+      return encoding().readAnswer(codec, body);
+    } catch (StoreException e) {
+      throw new ForeignAnswerException(e.getMessage());
+    }
+  }
+
+  Graph graph(PackedGraphs packed) throws IOException {
+    try {
+      return contentType.startsWith(PackedGraphs.MEDIA_TYPE)
+          ? packed.read(body)
+          : decode(Messages.GRAPH);
+    } catch (StoreException e) {
+      throw new ForeignAnswerException(e.getMessage());
+    }
+  }
+
+  Encoding encoding() throws ForeignAnswerException {
+    return Encoding.ofContentType(contentType).orElseThrow(this::foreign);
+  }
+
+  ForeignAnswerException foreign() {
+    return new ForeignAnswerException(describe());
+  }
+
+  String describe() {
+    return "status "
+        + status
+        + (contentType.isEmpty() ? "" : " with " + StoreException.quote(contentType));
+  }
+}

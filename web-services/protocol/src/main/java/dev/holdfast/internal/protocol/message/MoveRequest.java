@@ -1,4 +1,0 @@
-package dev.holdfast.internal.protocol.message;
-
-/** The request to have another node serve a service. */
-public record MoveRequest(String node) {}

@@ -1,7 +1,0 @@
-package dev.holdfast.internal.protocol.message;
-
-import dev.holdfast.store.Value;
-import java.util.Map;
-
-/** The roots of a service as of one commit. */
-public record Roots(long seq, Map<String, Value> roots) {}

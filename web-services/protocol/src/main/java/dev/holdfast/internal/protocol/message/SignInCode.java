@@ -1,6 +1,0 @@
-package dev.holdfast.internal.protocol.message;
-
-import java.time.Instant;
-
-/** A secret that opens one session of the console. */
-public record SignInCode(String code, Instant expires) {}

@@ -1,6 +1,0 @@
-package dev.holdfast.internal.protocol.message;
-
-import java.util.List;
-
-/** The tokens that the caller may manage. */
-public record TokenList(List<TokenDescription> tokens) {}

@@ -1,0 +1,24 @@
+package dev.holdfast.internal.protocol.message.collector;
+
+import dev.holdfast.internal.protocol.wire.WireName;
+import dev.holdfast.internal.store.collector.CollectionRequest;
+import dev.holdfast.internal.store.error.StoreException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The request for a collection.
+ *
+ * @param await answer when it is over; a record component cannot have the name that travels
+ * @param partition the one partition to collect, or null for all
+ */
+public record GcRequest(@WireName("wait") boolean await, @Nullable Long partition, boolean dryRun) {
+  public GcRequest {
+    if (partition != null && partition < 0) {
+      throw StoreException.invalid("partition is " + partition + "; it must be 0 or more");
+    }
+  }
+
+  public CollectionRequest collection() {
+    return new GcScope(partition, dryRun).toRequest();
+  }
+}

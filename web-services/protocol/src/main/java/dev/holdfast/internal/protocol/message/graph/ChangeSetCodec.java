@@ -1,0 +1,92 @@
+package dev.holdfast.internal.protocol.message.graph;
+
+import dev.holdfast.internal.protocol.wire.ComponentCodecs;
+import dev.holdfast.internal.protocol.wire.MemberNames;
+import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.protocol.wire.WireIds;
+import dev.holdfast.internal.protocol.wire.WireReader;
+import dev.holdfast.internal.protocol.wire.WireValueReader;
+import dev.holdfast.internal.protocol.wire.WireValueWriter;
+import dev.holdfast.internal.protocol.wire.WireWriter;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.store.Value;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+
+/** The body of a commit or a stage. Empty parts are left out. */
+public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
+  private static final MemberNames CHANGES =
+      MemberNames.of("create", "update", "read", "roots", "replica", "epoch");
+  private static final MemberNames NEW_OBJECT = MemberNames.of("id", "type", "fields");
+
+  @Override
+  public ChangeSet read(WireReader in) throws IOException {
+    List<NewObject> create = List.of();
+    List<Update> update = List.of();
+    List<ObjectVersion> read = List.of();
+    Map<String, Value> roots = Map.of();
+    String replica = null;
+    String epoch = null;
+    in.beginMessage();
+    for (String name; (name = in.nextMember(CHANGES)) != null; ) {
+      switch (name) {
+        case "create" -> create = in.list(ChangeSetCodec::readNewObject);
+        case "update" -> update = in.list(UpdateCodec::read);
+        case "read" -> read = in.list(ComponentCodecs.OBJECT_VERSION::read);
+        case "roots" -> roots = WireValueReader.MESSAGE.fields(in);
+        case "replica" -> replica = in.text();
+        case "epoch" -> epoch = in.text();
+        default -> throw new AssertionError(name);
+      }
+    }
+    return new ChangeSet(create, update, read, roots, replica, epoch);
+  }
+
+  private static NewObject readNewObject(WireReader in) throws IOException {
+    String label = null;
+    String type = null;
+    Map<String, Value> fields = Map.of();
+    in.beginMessage();
+    for (String name; (name = in.nextMember(NEW_OBJECT)) != null; ) {
+      switch (name) {
+        case "id" -> label = WireValueReader.MESSAGE.label(in);
+        case "type" -> type = in.name(in.text());
+        case "fields" -> fields = WireValueReader.MESSAGE.fields(in);
+        default -> throw new AssertionError(name);
+      }
+    }
+    return new NewObject(in.required(label, "id"), in.required(type, "type"), fields);
+  }
+
+  @Override
+  public void write(WireWriter out, ChangeSet changes) throws IOException {
+    out.beginObject();
+    if (!changes.create().isEmpty()) {
+      out.member("create").list(changes.create(), ChangeSetCodec::writeNewObject);
+    }
+    if (!changes.update().isEmpty()) {
+      out.member("update").list(changes.update(), UpdateCodec::write);
+    }
+    if (!changes.read().isEmpty()) {
+      out.member("read").list(changes.read(), ComponentCodecs.OBJECT_VERSION::write);
+    }
+    if (!changes.roots().isEmpty()) {
+      WireValueWriter.fields(out.member("roots"), changes.roots());
+    }
+    out.optionalText("replica", changes.replica());
+    out.optionalText("epoch", changes.epoch());
+    out.endObject();
+  }
+
+  private static void writeNewObject(WireWriter out, NewObject object) throws IOException {
+    out.beginObject();
+    out.member("id").text(WireIds.LABEL_PREFIX + object.label());
+    out.member("type").text(object.type());
+    WireValueWriter.fields(out.member("fields"), object.fields());
+    out.endObject();
+  }
+}

@@ -1,0 +1,4 @@
+package dev.holdfast.internal.protocol.message.registration;
+
+/** The answer to a {@link RegistrationRequest}. */
+public record NewRegistration(String id) {}

@@ -1,0 +1,119 @@
+package dev.holdfast.internal.protocol.message.service;
+
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A service as its server describes it. The figures are present only while it is open.
+ *
+ * @param state {@link #OPEN}, {@link #FAILED}, {@link #UNLOADED}, or a word that a later server
+ *     knows
+ * @param error why it failed to open
+ * @param migration the running or last one since the server started
+ * @param node the id of the one that serves it, in a cluster
+ */
+public record ServiceDescription(
+    String name,
+    String storage,
+    String state,
+    @Nullable Long seq,
+    @Nullable String epoch,
+    @Nullable Long objects,
+    @Nullable Long bytes,
+    @Nullable Integer partitionSize,
+    ServiceInfo.@Nullable Origin restoredFrom,
+    @Nullable String error,
+    @Nullable MigrationProgress migration,
+    @Nullable Long commitsLastMinute,
+    @Nullable String node,
+    @Nullable Upstream upstream) {
+  /**
+   * What a relay copies.
+   *
+   * @param error why it could not be used when it was last tried
+   */
+  public record Upstream(String url, @Nullable String error) {}
+
+  public static final String OPEN = "open";
+  public static final String FAILED = "failed";
+  public static final String UNLOADED = "unloaded";
+
+  /** Its node does not answer. */
+  public static final String UNAVAILABLE = "unavailable";
+
+  public static ServiceDescription open(String name, String storage, ServiceInfo info) {
+    return new ServiceDescription(
+        name,
+        storage,
+        OPEN,
+        info.seq(),
+        info.epoch(),
+        info.objects(),
+        info.bytes(),
+        info.partitionSize(),
+        info.origin(),
+        null,
+        null,
+        null,
+        null,
+        null);
+  }
+
+  public static ServiceDescription notOpen(
+      String name, String storage, String state, @Nullable String error) {
+    return new ServiceDescription(
+        name, storage, state, null, null, null, null, null, null, error, null, null, null, null);
+  }
+
+  public ServiceDescription with(
+      long commits, @Nullable MigrationProgress progress, @Nullable Upstream copied) {
+    return new ServiceDescription(
+        name,
+        storage,
+        state,
+        seq,
+        epoch,
+        objects,
+        bytes,
+        partitionSize,
+        restoredFrom,
+        error,
+        progress,
+        commits,
+        node,
+        copied);
+  }
+
+  public ServiceDescription on(@Nullable String owner) {
+    return new ServiceDescription(
+        name,
+        storage,
+        state,
+        seq,
+        epoch,
+        objects,
+        bytes,
+        partitionSize,
+        restoredFrom,
+        error,
+        migration,
+        commitsLastMinute,
+        owner,
+        upstream);
+  }
+
+  /** The figures, or {@link ErrorCode#UNAVAILABLE} if the service is not open. */
+  public ServiceInfo info() {
+    if (seq == null || epoch == null || objects == null || bytes == null || partitionSize == null) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          "service "
+              + StoreException.quote(name)
+              + " is not open: "
+              + (error == null ? state : error));
+    }
+    return new ServiceInfo(seq, epoch, objects, bytes, partitionSize, restoredFrom);
+  }
+}

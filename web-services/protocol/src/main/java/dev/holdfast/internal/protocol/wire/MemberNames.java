@@ -1,0 +1,56 @@
+package dev.holdfast.internal.protocol.wire;
+
+import dev.holdfast.internal.store.error.StoreException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+
+/** The member names that one kind of message may have. Immutable. */
+public final class MemberNames {
+  private final List<String> names;
+
+  private MemberNames(List<String> names) {
+    if (names.size() > Long.SIZE) {
+      throw new IllegalArgumentException("a message has at most 64 members");
+    }
+    this.names = names;
+  }
+
+  public static MemberNames of(String... names) {
+    return new MemberNames(List.of(names));
+  }
+
+  int indexOf(String name) {
+    return names.indexOf(name);
+  }
+
+  /** Says that a name is unknown, and what may have been meant. */
+  String unknown(String name) {
+    String advice =
+        names.stream()
+            .filter(known -> resembles(name.toLowerCase(Locale.ROOT), known))
+            .findFirst()
+            .map(known -> "did you mean \"" + known + "\"?")
+            .orElse("the members here are " + String.join(", ", names));
+    return "unknown member " + StoreException.quote(name) + "; " + advice;
+  }
+
+  /** True if they differ only in case, by one letter, or by two swapped neighbours. */
+  private static boolean resembles(String typed, String known) {
+    String meant = known.toLowerCase(Locale.ROOT);
+    int same = Arrays.mismatch(typed.toCharArray(), meant.toCharArray());
+    if (same < 0) {
+      return true;
+    }
+    String a = typed.substring(same);
+    String b = meant.substring(same);
+    return after(a, 1).equals(b)
+        || a.equals(after(b, 1))
+        || after(a, 1).equals(after(b, 1))
+        || (b.length() > 1 && a.equals("" + b.charAt(1) + b.charAt(0) + after(b, 2)));
+  }
+
+  private static String after(String text, int count) {
+    return text.substring(Math.min(count, text.length()));
+  }
+}

@@ -1,0 +1,98 @@
+package dev.holdfast.internal.server.access;
+
+import jakarta.ws.rs.core.SecurityContext;
+import java.security.Principal;
+import org.jspecify.annotations.Nullable;
+
+/** One request that was let in. Routes get it from their {@link SecurityContext}. Thread-safe. */
+public final class AdmittedRequest implements SecurityContext, Principal {
+  /** How the caller proved who it is. */
+  public enum Proof {
+    TOKEN,
+    SESSION
+  }
+
+  /** The request attribute for a call that another node has forwarded. */
+  public static final String VOUCHED = AdmittedRequest.class.getName();
+
+  private final Tokens tokens;
+  private final Caller caller;
+  private final int hops;
+  private final Proof proof;
+  private final boolean secure;
+  private volatile @Nullable String detail;
+  private volatile @Nullable String service;
+
+  AdmittedRequest(Tokens tokens, Caller caller, Proof proof, boolean secure, int hops) {
+    this.tokens = tokens;
+    this.hops = hops;
+    this.caller = caller;
+    this.proof = proof;
+    this.secure = secure;
+  }
+
+  public static AdmittedRequest of(SecurityContext context) {
+    return (AdmittedRequest) context.getUserPrincipal();
+  }
+
+  public Caller caller() {
+    return caller;
+  }
+
+  /** For a call that takes long: fails once its token is revoked or has expired. */
+  public void checkStillValid() {
+    tokens.checkValid(caller);
+  }
+
+  /** How often it has been forwarded. */
+  public int hops() {
+    return hops;
+  }
+
+  public Proof proof() {
+    return proof;
+  }
+
+  /** Adds to the call's entry in the audit log. */
+  public void describe(String words) {
+    detail = words;
+  }
+
+  /** Files the call's entry in the audit log under a service, or under none. */
+  public void concern(@Nullable String name) {
+    service = name;
+  }
+
+  @Nullable String detail() {
+    return detail;
+  }
+
+  @Nullable String service() {
+    return service;
+  }
+
+  @Override
+  public Principal getUserPrincipal() {
+    return this;
+  }
+
+  @Override
+  public String getName() {
+    return caller.id();
+  }
+
+  @Override
+  public boolean isUserInRole(String role) {
+    return false;
+  }
+
+  @Override
+  public boolean isSecure() {
+    return secure;
+  }
+
+  @Override
+  public String getAuthenticationScheme() {
+    return proof.name();
+  }
+}

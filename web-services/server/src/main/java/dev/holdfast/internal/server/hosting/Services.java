@@ -1,0 +1,434 @@
+package dev.holdfast.internal.server.hosting;
+
+import dev.holdfast.internal.engine.backup.Restore;
+import dev.holdfast.internal.engine.backup.Salvage;
+import dev.holdfast.internal.engine.migration.MovableStorage;
+import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
+import dev.holdfast.internal.server.catalog.Catalog;
+import dev.holdfast.internal.server.catalog.Placement;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.catalog.entry.ServiceName;
+import dev.holdfast.internal.server.catalog.entry.StoreLocation;
+import dev.holdfast.internal.server.storage.OpenStore;
+import dev.holdfast.internal.server.storage.ReadMeter;
+import dev.holdfast.internal.server.storage.StorageKind;
+import dev.holdfast.internal.server.storage.StoreFactory;
+import dev.holdfast.internal.store.SalvageResult;
+import dev.holdfast.internal.store.ServiceInfo;
+import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The services of this server. Thread-safe: changes to the catalog take turns, and borrowing waits
+ * for none of them.
+ */
+public final class Services implements AutoCloseable {
+  /** What {@link #create} found. */
+  public enum Creation {
+    CREATED,
+    EXISTED
+  }
+
+  /** Returns the partition size of what it has written. */
+  private interface Filler {
+    int fill(MovableStorage empty) throws IOException;
+  }
+
+  private static final System.Logger LOG = System.getLogger(Services.class.getName());
+
+  private final Catalog catalog;
+  private final StoreFactory stores;
+  private final InstantSource clock;
+  private final OpenServices openServices;
+  private volatile boolean closed;
+
+  private Services(Catalog catalog, StoreFactory stores, InstantSource clock) {
+    this.catalog = catalog;
+    this.stores = stores;
+    this.clock = clock;
+    this.openServices = new OpenServices(catalog, stores, clock);
+  }
+
+  /**
+   * Clears away what a crash left half done, and tries to open every service. If the catalog is out
+   * of reach, that is left to {@link #tend}.
+   */
+  public static Services open(Catalog catalog, StoreFactory stores, InstantSource clock) {
+    Services services = new Services(catalog, stores, clock);
+    services.openServices.start();
+    return services;
+  }
+
+  /** To be called about once a second: notices that the catalog has gone away, or is back. */
+  public void tend() {
+    if (!closed && !openServices.ping()) {
+      tidy();
+    }
+  }
+
+  /** In the order of their names, failed ones included. */
+  public List<CatalogEntry> list() {
+    checkReady();
+    return openServices.entries();
+  }
+
+  public CatalogEntry entry(ServiceName name) {
+    return find(name).entry();
+  }
+
+  /** Whether this server has it, open or not. */
+  public boolean hosts(ServiceName name) {
+    return openServices.find(name) != null;
+  }
+
+  /** Whether this server has the service in a store; never so for scrap. */
+  public boolean hostsServiceIn(Placement store) {
+    return store.service() != null && hosts(store.serviceName());
+  }
+
+  /** Opens the services that other nodes have given to this one. */
+  public synchronized void catchUp() {
+    if (!closed) {
+      openServices.catchUp();
+    }
+  }
+
+  /**
+   * Closes a service, and gives it away.
+   *
+   * @param precondition runs while its store cannot change; it throws to refuse
+   */
+  public synchronized void handOver(
+      ServiceName name, Supplier<Placement> precondition, Consumer<Placement> assignment) {
+    HostedService service = findToChange(name);
+    service.checkNotMigrating();
+    Placement store = precondition.get();
+    try {
+      openServices.handOver(service, () -> assignment.accept(store));
+    } finally {
+      tidy();
+    }
+  }
+
+  public ReadMeter meter() {
+    return stores.meter();
+  }
+
+  /** The storages that a service can have; the first is the default. */
+  public List<String> storages() {
+    return stores.kindNames();
+  }
+
+  /** Lends each open service to a visitor in turn. One that fails meanwhile is left out. */
+  public void forEachOpen(Consumer<ServiceUse> visitor) {
+    for (HostedService service : openServices.all()) {
+      try (ServiceUse use = service.isOpen() ? service.borrow() : null) {
+        if (use != null) {
+          visitor.accept(use);
+        }
+      } catch (StoreException e) {
+        LOG.log(System.Logger.Level.DEBUG, "a service is left out", e);
+      }
+    }
+  }
+
+  /** Opens a service that was unloaded. */
+  public void load(ServiceName name) {
+    toggleIf(name, entry -> !entry.loaded());
+  }
+
+  /** Closes a service until it is loaded, also across restarts. Its open transactions end. */
+  public void unload(ServiceName name) {
+    toggleIf(name, CatalogEntry::loaded);
+  }
+
+  /** Lends a service's store until the loan is closed. */
+  public ServiceUse borrow(ServiceName name) {
+    return find(name).borrow();
+  }
+
+  /**
+   * Makes a service unless it exists. A setting that is null takes its default in a new service,
+   * and agrees with whatever an existing one has.
+   */
+  public Creation create(
+      ServiceName name, @Nullable String storage, @Nullable Integer partitionSize) {
+    StorageKind kind = stores.kindOrDefault(storage);
+    int size =
+        partitionSize == null
+            ? ServiceInfo.DEFAULT_PARTITION_SIZE
+            : ServiceInfo.checkPartitionSize(partitionSize);
+    checkReady();
+    synchronized (this) {
+      checkReady();
+      HostedService existing = openServices.find(name);
+      if (existing != null) {
+        checkSettings(existing.entry(), storage, partitionSize);
+        return Creation.EXISTED;
+      }
+      openServices.checkNotArriving(name);
+      CatalogEntry entry = new CatalogEntry(name, StoreLocation.fresh(kind.name(), name), size);
+      try {
+        openServices.reserve(entry.location());
+        openServices.add(HostedService.of(entry, stores.create(entry), stores, clock));
+      } finally {
+        tidy();
+      }
+      return Creation.CREATED;
+    }
+  }
+
+  /**
+   * Makes a new service from a backup. It is in the catalog only once it is whole; until then its
+   * name is taken, and other changes go on.
+   */
+  public void restore(ServiceName name, @Nullable String storage, InputStream backup)
+      throws IOException {
+    restore(name, storage, backup, bytes -> {});
+  }
+
+  /**
+   * @param heap is told how much the next step needs, and may wait or throw
+   */
+  public void restore(
+      ServiceName name, @Nullable String storage, InputStream backup, LongConsumer heap)
+      throws IOException {
+    arrive(name, storage, target -> Restore.run(backup, target, heap));
+  }
+
+  /** Makes a new service of all that can be read of another, which is closed meanwhile. */
+  public SalvageResult salvage(ServiceName name, ServiceName into, @Nullable String storage)
+      throws IOException {
+    HostedService damaged = findToChange(name);
+    List<SalvageResult> saved = new ArrayList<>();
+    arrive(
+        into,
+        storage,
+        target ->
+            damaged.readBare(
+                bare -> {
+                  Salvage salvage = new Salvage(bare, this::checkRunning);
+                  saved.add(salvage.into(target));
+                  return salvage.partitionSize();
+                }));
+    return saved.get(0);
+  }
+
+  /**
+   * Makes a relay unless it exists. Like a restore, it is in the catalog only once it has its copy.
+   */
+  public Creation createRelay(ServiceName name, @Nullable String storage, PeerEndpoint upstream)
+      throws IOException {
+    if (!hosts(name)) {
+      arrive(name, storage, target -> OpenStore.seedRelay(target, upstream));
+      return Creation.CREATED;
+    }
+    try (ServiceUse use = borrow(name)) {
+      checkSettings(use.entry(), storage, null);
+      if (use.member()
+          .relay()
+          .filter(relay -> relay.upstreamUrl().equals(upstream.url()))
+          .isEmpty()) {
+        throw new CommitConflictException(
+            name + " exists, and is no relay of that upstream; choose another name", List.of());
+      }
+      return Creation.EXISTED;
+    }
+  }
+
+  /**
+   * Starts to move a service to another storage, unless it is there.
+   *
+   * @return completes when the service has moved and its old store is dropped
+   */
+  public CompletableFuture<?> migrate(ServiceName name, String storage) {
+    StorageKind kind = stores.kind(storage);
+    checkReady();
+    synchronized (this) {
+      HostedService service = findToChange(name);
+      service.checkNotMigrating();
+      service.borrow().close();
+      if (service.entry().location().storage().equals(storage)) {
+        return CompletableFuture.completedFuture(true);
+      }
+      StoreLocation target = StoreLocation.fresh(kind.name(), name);
+      try {
+        openServices.reserve(target);
+        return service.migrateTo(target, catalog).start(stores, this::tidy);
+      } finally {
+        tidy();
+      }
+    }
+  }
+
+  /** The service's running or last migration, if it has had one since the server started. */
+  public Optional<MigrationStatus> migration(ServiceName name) {
+    return Optional.ofNullable(openServices.find(name))
+        .map(HostedService::migration)
+        .map(Migration::status);
+  }
+
+  /**
+   * Deletes a service with all its objects, also one that failed to open or is being migrated.
+   *
+   * @param precondition runs while the name cannot pass to another service; it throws to refuse
+   */
+  public void delete(ServiceName name, Runnable precondition) {
+    delete(name, precondition, openServices::remove);
+  }
+
+  /**
+   * As {@link #delete}, but only if the last commit is the given one. That is decided while no
+   * request has the store, so every accepted commit has finished and none can follow.
+   */
+  public void deleteAt(ServiceName name, long seq, Runnable precondition) {
+    delete(
+        name,
+        precondition,
+        service -> {
+          boolean unused =
+              service.whileUnused(
+                  store -> {
+                    long last = store.info().seq();
+                    if (last != seq) {
+                      throw kept(name, "is at seq " + last + ", not " + seq);
+                    }
+                    openServices.remove(service);
+                  });
+          if (!unused) {
+            throw kept(name, "is in use by other requests, which may yet commit");
+          }
+        });
+  }
+
+  /** Fails with {@link ErrorCode#UNAVAILABLE} once the server has begun to stop. */
+  public void checkRunning() {
+    if (closed) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, "the server is stopping");
+    }
+  }
+
+  /** As {@link #checkRunning}, and also fails while the catalog is out of reach. */
+  public void checkReady() {
+    checkRunning();
+    openServices.checkCertain();
+  }
+
+  @Override
+  public void close() {
+    // First, since it ends a salvage that the holder of the lock may wait for.
+    closed = true;
+    synchronized (this) {
+      openServices.close();
+    }
+  }
+
+  private void delete(ServiceName name, Runnable precondition, Consumer<HostedService> removal) {
+    checkReady();
+    synchronized (this) {
+      HostedService service = findToChange(name);
+      precondition.run();
+      try {
+        removal.accept(service);
+      } finally {
+        tidy();
+      }
+    }
+  }
+
+  private void arrive(ServiceName name, @Nullable String storage, Filler filler)
+      throws IOException {
+    StoreLocation location = StoreLocation.fresh(stores.kindOrDefault(storage).name(), name);
+    checkReady();
+    try {
+      MovableStorage target = beginArrival(name, location);
+      CatalogEntry entry = new CatalogEntry(name, location, filler.fill(target));
+      checkRunning();
+      HostedService service =
+          HostedService.of(entry, OpenStore.on(target, entry).caughtUp(), stores, clock);
+      synchronized (this) {
+        if (closed) {
+          service.close();
+        }
+        checkRunning();
+        openServices.add(service);
+      }
+    } finally {
+      synchronized (this) {
+        openServices.endArrival(name, location);
+        tidy();
+      }
+    }
+  }
+
+  private synchronized MovableStorage beginArrival(ServiceName name, StoreLocation location) {
+    checkReady();
+    if (openServices.find(name) != null || catalog.lists(name)) {
+      throw new CommitConflictException(
+          name + " exists; restore under another name, or delete it first", List.of());
+    }
+    return openServices.beginArrival(name, location);
+  }
+
+  private synchronized void toggleIf(ServiceName name, Predicate<CatalogEntry> due) {
+    HostedService service = findToChange(name);
+    if (due.test(service.entry())) {
+      service.checkNotMigrating();
+      try {
+        openServices.toggle(service);
+      } finally {
+        tidy();
+      }
+    }
+  }
+
+  private synchronized void tidy() {
+    if (!closed) {
+      openServices.tidy();
+    }
+  }
+
+  private HostedService findToChange(ServiceName name) {
+    checkReady();
+    HostedService service = find(name);
+    service.checkNotSalvaged();
+    return service;
+  }
+
+  private HostedService find(ServiceName name) {
+    checkRunning();
+    return openServices.require(name);
+  }
+
+  private static void checkSettings(
+      CatalogEntry entry, @Nullable String storage, @Nullable Integer partitionSize) {
+    if ((storage != null && !storage.equals(entry.location().storage()))
+        || (partitionSize != null && partitionSize != entry.partitionSize())) {
+      throw new CommitConflictException(
+          "%s exists with storage %s and partitionSize %d; give those settings, or choose another name"
+              .formatted(
+                  entry.name(),
+                  StoreException.quote(entry.location().storage()),
+                  entry.partitionSize()),
+          List.of());
+    }
+  }
+
+  private static CommitConflictException kept(ServiceName name, String why) {
+    return new CommitConflictException(
+        name + " " + why + ", so it was not deleted; look at it again", List.of());
+  }
+}

@@ -1,0 +1,117 @@
+package dev.holdfast.internal.server.hosting;
+
+import dev.holdfast.internal.engine.migration.MovableStorage;
+import dev.holdfast.internal.federation.FederationMember;
+import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
+import dev.holdfast.internal.server.storage.OpenStore;
+import dev.holdfast.internal.store.ObjectStore;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/** Counts the loans of one open store, and closes it after them. Thread-safe. */
+final class UseCounter {
+  private final OpenStore open;
+  private final Runnable checkUsable;
+  private volatile CatalogEntry entry;
+  private int loans;
+  private volatile boolean recalled;
+
+  /**
+   * @param checkUsable fails while another node may have the service
+   */
+  UseCounter(CatalogEntry entry, OpenStore open, Runnable checkUsable) {
+    this.checkUsable = checkUsable;
+    this.entry = entry;
+    this.open = open;
+  }
+
+  CatalogEntry entry() {
+    return entry;
+  }
+
+  void moved(CatalogEntry next) {
+    entry = next;
+  }
+
+  FederationMember member() {
+    return open.member();
+  }
+
+  MovableStorage storage() {
+    return open.storage();
+  }
+
+  synchronized ServiceUse lend() {
+    checkNotRecalled();
+    checkUsable.run();
+    loans++;
+    return new ServiceUse(this);
+  }
+
+  synchronized void takeBack() {
+    if (--loans == 0) {
+      notifyAll();
+    }
+  }
+
+  void checkNotRecalled() {
+    if (recalled) {
+      throw new StoreException(
+          ErrorCode.UNAVAILABLE,
+          entry.name() + " is closing: it was deleted, or the server is stopping");
+    }
+  }
+
+  /**
+   * Runs an action at a moment when nothing is lent, and lends nothing until it ends. Returns false
+   * if no such moment comes in time. Borrowers are served meanwhile, and are not disturbed.
+   */
+  synchronized boolean whileUnused(Duration patience, Consumer<ObjectStore> action) {
+    try {
+      awaitReturns(patience);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+    if (loans > 0) {
+      return false;
+    }
+    action.accept(member().store());
+    return true;
+  }
+
+  /**
+   * Lends no more and closes the store. A stalled client must not hold that up for good, so loans
+   * that outlast the grace find a closed store, which refuses them.
+   */
+  void close(Duration grace) {
+    boolean interrupted = false;
+    try {
+      recall(grace);
+    } catch (InterruptedException e) {
+      interrupted = true;
+    }
+    try {
+      open.close();
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private synchronized void recall(Duration grace) throws InterruptedException {
+    recalled = true;
+    awaitReturns(grace);
+  }
+
+  private synchronized void awaitReturns(Duration patience) throws InterruptedException {
+    long deadline = System.nanoTime() + patience.toNanos();
+    while (loans > 0 && deadline - System.nanoTime() > 0) {
+      TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+    }
+  }
+}

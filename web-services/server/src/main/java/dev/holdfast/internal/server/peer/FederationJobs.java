@@ -1,0 +1,62 @@
+package dev.holdfast.internal.server.peer;
+
+import dev.holdfast.internal.federation.FederationMember;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+/**
+ * Runs the members' background work, each on a thread of its own, since a peer may be slow.
+ * Thread-safe.
+ */
+public final class FederationJobs implements AutoCloseable {
+  private static final System.Logger LOG = System.getLogger(FederationJobs.class.getName());
+
+  private record Turn(FederationMember member, boolean searches) {}
+
+  private final Set<Turn> busy = ConcurrentHashMap.newKeySet();
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(
+          task -> {
+            Thread thread = new Thread(task, "holdfast-federation");
+            thread.setDaemon(true);
+            return thread;
+          });
+
+  /** Does nothing if the last turn is not over. */
+  public void startTurn(FederationMember member) {
+    for (Turn turn : List.of(new Turn(member, false), new Turn(member, true))) {
+      if (member.isConnected() && busy.add(turn)) {
+        threads.execute(() -> run(turn));
+      }
+    }
+  }
+
+  /** Work under way ends by itself, as its service closes. */
+  @Override
+  public void close() {
+    threads.shutdown();
+  }
+
+  private void run(Turn turn) {
+    try {
+      if (turn.searches()) {
+        turn.member().searchIfDue();
+      } else {
+        turn.member().tend();
+      }
+    } catch (StoreException e) {
+      boolean fault = e.code() == ErrorCode.INTERNAL || e.code() == ErrorCode.CORRUPT;
+      LOG.log(
+          fault ? System.Logger.Level.WARNING : System.Logger.Level.DEBUG,
+          "the work with other services is tried again",
+          e);
+    } finally {
+      busy.remove(turn);
+    }
+  }
+}

@@ -1,0 +1,94 @@
+package dev.holdfast.internal.server.storage;
+
+import dev.holdfast.internal.engine.space.DiskReserve;
+import dev.holdfast.internal.relational.H2Storage;
+import dev.holdfast.internal.server.files.DurableFiles;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.xodus.XodusStorage;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Keeps each store in a directory of its own. Thread-safe. */
+public final class DirectoryKind implements StorageKind {
+  private final String name;
+  private final Path parent;
+  private final Function<Path, PersistenceManager> opener;
+
+  public DirectoryKind(String name, Path parent, Function<Path, PersistenceManager> opener) {
+    this.name = name;
+    this.parent = parent;
+    this.opener = opener;
+  }
+
+  public static DirectoryKind xodus(Path parent) {
+    return new DirectoryKind("xodus", parent, XodusStorage::open);
+  }
+
+  /** Hibernate starts when the first such store is opened, and not before. */
+  public static DirectoryKind h2(Path parent) {
+    return new DirectoryKind("h2", parent, directory -> H2Storage.open(directory));
+  }
+
+  /** The same, with stores that draw on the reserve of their disk. */
+  public DirectoryKind with(DiskReserve reserve) {
+    return new DirectoryKind(name, parent, opener.andThen(reserve::guard));
+  }
+
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public PersistenceManager create(String key) {
+    Path directory = parent.resolve(key);
+    try {
+      DurableFiles.createDirectories(directory);
+    } catch (IOException e) {
+      throw DurableFiles.failure("cannot create " + directory, e);
+    }
+    return opener.apply(directory);
+  }
+
+  @Override
+  public PersistenceManager open(String key) {
+    Path directory = parent.resolve(key);
+    if (namesIn(directory).isEmpty()) {
+      throw StorageException.unavailable(
+          "its directory " + directory + " is missing or empty; put it back, or delete the service",
+          null);
+    }
+    return opener.apply(directory);
+  }
+
+  @Override
+  public void destroy(String key) {
+    Path directory = parent.resolve(key);
+    try {
+      DurableFiles.deleteTree(directory);
+    } catch (IOException e) {
+      throw DurableFiles.failure("cannot delete " + directory, e);
+    }
+  }
+
+  @Override
+  public List<String> keys() {
+    return namesIn(parent);
+  }
+
+  private static List<String> namesIn(Path directory) {
+    if (Files.notExists(directory)) {
+      return List.of();
+    }
+    try (Stream<Path> paths = Files.list(directory)) {
+      return paths.map(path -> String.valueOf(path.getFileName())).sorted().toList();
+    } catch (IOException e) {
+      throw DurableFiles.failure("cannot read " + directory, e);
+    }
+  }
+}

@@ -1,0 +1,183 @@
+package dev.holdfast.internal.server.storage;
+
+import dev.holdfast.internal.protocol.wire.HeapPool;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.spi.ForwardingStorage;
+import dev.holdfast.internal.store.spi.PersistenceManager;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Charges the records that a request reads to its share of the heap. A record's size is known only
+ * once it is read, so only a few requests read from one kind of storage at a time. Thread-safe.
+ */
+public final class ReadMeter {
+  /** A record is in memory as it is stored, decoded, and in part on its way out. */
+  private static final int COPIES = 3;
+
+  /** What a stream keeps of the records that it has read ahead. */
+  private static final long STREAM_BYTES = 4 << 20;
+
+  /** So that ordinary reads never wait for large ones. */
+  private static final long FREE_BYTES = 384 << 10;
+
+  /** What reading the largest record takes for a moment. */
+  private static final long READ_BYTES = 2L * Limits.OBJECT_BYTES;
+
+  /** What a request does with the records that it reads. */
+  public enum Use {
+    KEEPS_ALL,
+    STREAMS
+  }
+
+  /** One request's reading, on its thread, until it is closed. The share stays taken. */
+  public final class Account implements AutoCloseable {
+    private final HeapPool.Share share;
+    private final Use use;
+    private long kept;
+    private long passed;
+    private long largestPassed;
+
+    private Account(HeapPool.Share share, Use use) {
+      this.share = share;
+      this.use = use;
+    }
+
+    @Override
+    public void close() {
+      current.remove();
+    }
+
+    private boolean tryCharge(long recordBytes, boolean skims) {
+      boolean fits = share.tryGrowTo(neededWith(recordBytes, skims));
+      if (fits && keeps(skims)) {
+        kept += recordBytes;
+      } else if (fits) {
+        passed += recordBytes;
+        largestPassed = Math.max(largestPassed, recordBytes);
+      }
+      return fits;
+    }
+
+    private void makeRoom(long recordBytes, boolean skims) {
+      if (COPIES * kept <= FREE_BYTES) {
+        share.await(neededWith(recordBytes, skims));
+      } else {
+        share.growTo(neededWith(recordBytes, skims));
+      }
+    }
+
+    private long neededWith(long recordBytes, boolean skims) {
+      long keeping = keeps(skims) ? recordBytes : 0;
+      long passing = recordBytes - keeping;
+      return COPIES * Math.min(kept + keeping, (long) Limits.FETCH_BYTES + Limits.OBJECT_BYTES)
+          + Math.min(passed + passing, STREAM_BYTES)
+          + COPIES * Math.max(largestPassed, passing)
+          - FREE_BYTES;
+    }
+
+    private boolean keeps(boolean skims) {
+      return use == Use.KEEPS_ALL && !skims;
+    }
+  }
+
+  @SuppressWarnings("ThreadLocalUsage") // empty between requests
+  private final ThreadLocal<@Nullable Account> current = new ThreadLocal<>();
+
+  /** By kind, so that a database that is away holds up no other. */
+  private final Map<String, Semaphore> readers = new ConcurrentHashMap<>();
+
+  public Account open(HeapPool.Share share, Use use) {
+    Account account = new Account(share, use);
+    current.set(account);
+    return account;
+  }
+
+  PersistenceManager watch(String kind, PersistenceManager storage) {
+    int most = (int) Math.max(2, Runtime.getRuntime().maxMemory() / 4 / READ_BYTES);
+    return new Metered(storage, readers.computeIfAbsent(kind, name -> new Semaphore(most)));
+  }
+
+  private final class Metered extends ForwardingStorage {
+    private final Semaphore places;
+
+    Metered(PersistenceManager storage, Semaphore places) {
+      super(storage);
+      this.places = places;
+    }
+
+    @Override
+    public void readRecords(long[] ids, RecordVisitor visitor) {
+      read(
+          -1,
+          visitor,
+          (from, charging) ->
+              super.readRecords(
+                  from < 0 ? ids : Arrays.stream(ids).filter(id -> id >= from).toArray(),
+                  charging));
+    }
+
+    @Override
+    public void scanRecords(long fromId, long toId, RecordVisitor visitor) {
+      read(fromId, visitor, (from, charging) -> super.scanRecords(from, toId, charging));
+    }
+
+    /** A record without room is dropped, and read again once there is some. */
+    private void read(long first, RecordVisitor visitor, BiConsumer<Long, RecordVisitor> reading) {
+      Account account = current.get();
+      if (account == null) {
+        reading.accept(first, visitor);
+        return;
+      }
+      Charging charging = new Charging(account, visitor, first);
+      do {
+        charging.refusedBytes = 0;
+        places.acquireUninterruptibly();
+        try {
+          reading.accept(charging.from, charging);
+        } finally {
+          places.release();
+        }
+        if (charging.refusedBytes > 0) {
+          account.makeRoom(charging.refusedBytes, visitor.skims());
+        }
+      } while (charging.refusedBytes > 0);
+    }
+  }
+
+  private static final class Charging implements PersistenceManager.RecordVisitor {
+    private final Account account;
+    private final PersistenceManager.RecordVisitor visitor;
+    private long from;
+    private int refusedBytes;
+
+    Charging(Account account, PersistenceManager.RecordVisitor visitor, long from) {
+      this.account = account;
+      this.visitor = visitor;
+      this.from = from;
+    }
+
+    @Override
+    public boolean visit(long id, byte[] record) {
+      return charge(id, record.length) && visitor.visit(id, record);
+    }
+
+    @Override
+    public boolean visitShared(long id, byte[] array, int offset, int length) {
+      return charge(id, length) && visitor.visitShared(id, array, offset, length);
+    }
+
+    private boolean charge(long id, int length) {
+      if (account.tryCharge(length, visitor.skims())) {
+        return true;
+      }
+      from = id;
+      refusedBytes = length;
+      return false;
+    }
+  }
+}

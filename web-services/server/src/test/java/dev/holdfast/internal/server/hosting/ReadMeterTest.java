@@ -1,0 +1,78 @@
+package dev.holdfast.internal.server.hosting;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.internal.protocol.wire.HeapPool;
+import dev.holdfast.internal.server.storage.ReadMeter;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.store.Value;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+@Timeout(120)
+class ReadMeterTest extends ServicesFixture {
+  private final Semaphore shortages = new Semaphore(0);
+  private final HeapPool pool = new HeapPool(16 << 20, shortages::release);
+
+  @BeforeEach
+  void storeAHubWithLargeChildren() {
+    services.create(CAMPUS, null, null);
+    List<Value> children = IntStream.range(0, 20).mapToObj(i -> Value.newRef("child" + i)).toList();
+    ChangeSet.Builder changes =
+        ChangeSet.builder().create("hub", "Hub", Map.of("all", new Value.Array(children)));
+    for (int i = 0; i < children.size(); i++) {
+      changes.create("child" + i, "Child", Map.of("data", new Value.Bytes(new byte[1 << 20])));
+    }
+    try (ServiceUse use = services.borrow(CAMPUS)) {
+      use.store().commit(changes.root("hub", Value.newRef("hub")).build());
+    }
+  }
+
+  @Test
+  void theFrontierOfAnAnswerIsNotChargedAsIfItWereSent() {
+    pool.share().growTo(4 << 20);
+
+    assertThat(fetch(FetchRequest.of(1)).frontier()).hasSize(20);
+    assertThat(shortages.availablePermits()).isZero();
+  }
+
+  @Test
+  void aReadThatHoldsNothingWaitsForRoom() {
+    HeapPool.Share other = pool.share();
+    other.growTo(16 << 20);
+    CompletableFuture<Graph> read = CompletableFuture.supplyAsync(() -> fetch(FetchRequest.of(2)));
+    shortages.acquireUninterruptibly();
+    assertThat(read).isNotDone();
+
+    other.release();
+
+    assertThat(read.join().objects()).hasSize(1);
+  }
+
+  @Test
+  void oneThatOutgrowsItsRoomIsRefusedAndGetsThroughAlone() {
+    HeapPool.Share other = pool.share();
+    other.growTo(8 << 20);
+    FetchRequest all = FetchRequest.of(1).withDepth(1);
+
+    assertRefused(() -> fetch(all), ErrorCode.TOO_MANY, "limit");
+    other.release();
+    assertThat(fetch(all).objects()).hasSizeGreaterThan(10);
+  }
+
+  private Graph fetch(FetchRequest request) {
+    try (ReadMeter.Account heap = services.meter().open(pool.share(), ReadMeter.Use.KEEPS_ALL);
+        ServiceUse use = services.borrow(CAMPUS)) {
+      return use.store().fetch(request);
+    }
+  }
+}
