@@ -66,7 +66,7 @@ class RecordMessagesTest {
       case "String" -> s.text();
       case "Instant" -> Instant.ofEpochMilli(s.id()).plusNanos(s.id() % 1_000_000);
       case "Value" -> s.value();
-      case "Endpoint" -> new PeerEndpoint("https://example.com/services/s" + s.id(), s.text());
+      case "PeerEndpoint" -> new PeerEndpoint("https://example.com/services/s" + s.id(), s.text());
       default -> named.isEnum() ? s.oneOf(named.getEnumConstants()) : filled(named, s);
     };
   }

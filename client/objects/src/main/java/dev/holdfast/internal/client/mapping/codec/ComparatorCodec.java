@@ -46,9 +46,8 @@ public final class ComparatorCodec {
   }
 
   /** Null for the natural order. */
-  @SuppressWarnings("unchecked")
-  public // it sorted these elements when it was stored
-  static @Nullable Comparator<Object> decode(Value stored, Codecs codecs, Decoder decoder) {
+  @SuppressWarnings("unchecked") // it sorted these elements when it was stored
+  public static @Nullable Comparator<Object> decode(Value stored, Codecs codecs, Decoder decoder) {
     if (stored.equals(NATURAL)) {
       return null;
     } else if (stored.equals(REVERSE)) {
