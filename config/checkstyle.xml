@@ -30,6 +30,10 @@
     <module name="MethodLength">
       <property name="max" value="70"/>
     </module>
+    <module name="RegexpSinglelineJava">
+      <property name="format" value="synchronized \((\w+\.)?store\b"/>
+      <property name="message" value="A store owns its lock; call its methods, or locked()."/>
+    </module>
     <module name="TodoComment">
       <property name="format" value="TO[D]O|FIX[M]E"/>
     </module>

@@ -25,9 +25,9 @@ final class IdleTables {
           @Override
           public void add(IdSet targets, NavigableSet<Long> openSeqs) {}
         },
-        new CreatedObjectTable() {
+        new CreatedObjectTable(store) {
           @Override
-          public void add(Holder transaction, IdSet staged, IdSet held) {}
+          public void add(Holder transaction, Entry entry) {}
         },
         new IncomingReferences(store) {
           @Override

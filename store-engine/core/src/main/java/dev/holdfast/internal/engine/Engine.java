@@ -82,7 +82,7 @@ public final class Engine implements ObjectStore, NameOwner {
     this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables.holdings());
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
     this.transactions = new Transactions(store, writer, tables, holdingsRecorder, collector::wake);
-    this.feed = new ChangeFeed(store, registry, tables.holdings(), collector.sweeper(), timer);
+    this.feed = new ChangeFeed(store, registry, tables.holdings(), timer);
     this.backups = new Backups(store, writer, collector, tables.peerReferences());
     this.parts =
         new EngineParts(store, writer, tables, collector, registry, holdingsRecorder, timer);
@@ -165,16 +165,17 @@ public final class Engine implements ObjectStore, NameOwner {
     checkOpen();
     long bytes = store.storage().sizeBytes();
     StoreHeader header = store.header();
-    synchronized (store) {
-      long objects = store.idsInUse().readable().size() - 1;
-      return new ServiceInfo(
-          store.position().seq(),
-          header.epoch(),
-          objects,
-          bytes,
-          header.partitionSize(),
-          header.origin());
-    }
+    return store.locked(
+        () -> {
+          long objects = store.readableCount() - 1;
+          return new ServiceInfo(
+              store.position().seq(),
+              header.epoch(),
+              objects,
+              bytes,
+              header.partitionSize(),
+              header.origin());
+        });
   }
 
   @Override
@@ -283,7 +284,7 @@ public final class Engine implements ObjectStore, NameOwner {
   @Override
   public List<TypeCount> types() {
     checkOpen();
-    return collector.sweeper().whileHeld(() -> TypeCensus.of(store));
+    return store.withSweepHeld(() -> TypeCensus.of(store));
   }
 
   @Override
@@ -324,7 +325,7 @@ public final class Engine implements ObjectStore, NameOwner {
     store.whenDecided(
         new long[] {id},
         () -> {
-          if (!store.idsInUse().readable().contains(id)) {
+          if (!store.isReadable(id)) {
             throw View.notFound(id);
           }
           taken.add(collector.rootSnapshot(registry::isLive));
@@ -356,7 +357,7 @@ public final class Engine implements ObjectStore, NameOwner {
   @Override
   public Verification verify() {
     checkOpen();
-    return collector.sweeper().whileHeld(() -> new Verifier(store, collector).run());
+    return store.withSweepHeld(() -> new Verifier(store, collector).run());
   }
 
   @Override

@@ -16,10 +16,7 @@ final class TypeCensus {
 
   /** The commonest type comes first. */
   static List<TypeCount> of(Store store) {
-    IdSet unread;
-    synchronized (store) {
-      unread = store.idsInUse().readable().copy();
-    }
+    IdSet unread = store.readableIds();
     unread.remove(StoredObject.ROOTS_ID);
     Map<String, TypeCount> counts = new HashMap<>();
     RecordReader reader = store.records().reader();

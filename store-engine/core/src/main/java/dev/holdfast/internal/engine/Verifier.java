@@ -35,6 +35,8 @@ final class Verifier {
   private static final int PAGE_BYTES = 4 << 20;
   private static final int PAGE_SIZE = 4_096;
 
+  private record Start(StorePosition position, IdSet readable, IdSet doomed) {}
+
   private final Store store;
   private final StorePosition start;
   private final IdSet readable;
@@ -48,11 +50,11 @@ final class Verifier {
   Verifier(Store store, GarbageCollector collector) {
     this.store = store;
     this.lists = collector.listCheck(this::report);
-    synchronized (store) {
-      start = store.position();
-      readable = store.idsInUse().readable().copy();
-      doomed = store.idsInUse().doomed().copy();
-    }
+    Start state =
+        store.locked(() -> new Start(store.position(), store.readableIds(), store.doomedIds()));
+    start = state.position();
+    readable = state.readable();
+    doomed = state.doomed();
     unseen = readable.copy();
     unseen.expandRuns();
   }
@@ -154,10 +156,7 @@ final class Verifier {
   }
 
   private void checkEntries() {
-    Stream<String> names;
-    synchronized (store) {
-      names = store.names().savedKeys();
-    }
+    Stream<String> names = store.locked(() -> store.names().savedKeys());
     Set<String> missing = new TreeSet<>(List.of(StoreHeader.KEY, StorePosition.KEY));
     names.forEach(missing::add);
     Entries.Pages pages = store.entries().pages("", PAGE_SIZE);

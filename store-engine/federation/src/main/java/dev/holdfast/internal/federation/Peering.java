@@ -131,34 +131,36 @@ public final class Peering {
   }
 
   public List<PeerStatus> describe() {
-    synchronized (store) {
-      StubSet stubs = peerReferences.stubs().listed();
-      List<PeerStatus> all = new ArrayList<>();
-      for (Peer peer : peerReferences.peers().all()) {
-        all.add(
-            statusOf(
-                peer,
-                stubs.into(peer.name()).size(),
-                scionsOf(peer.identity()),
-                messenger.lastContact(peer.identity())));
-      }
-      peerReferences.scions().holders().stream()
-          .filter(
-              holder -> peerReferences.peers().namesOf(holder).isEmpty() && scionsOf(holder) > 0)
-          .forEach(
-              holder ->
-                  all.add(
-                      new PeerStatus(
-                          null,
-                          peerReferences.scions().nameOf(holder),
-                          holder,
-                          null,
-                          false,
-                          0,
-                          scionsOf(holder),
-                          null)));
-      return all;
-    }
+    return store.locked(
+        () -> {
+          StubSet stubs = peerReferences.stubs().listed();
+          List<PeerStatus> all = new ArrayList<>();
+          for (Peer peer : peerReferences.peers().all()) {
+            all.add(
+                statusOf(
+                    peer,
+                    stubs.into(peer.name()).size(),
+                    scionsOf(peer.identity()),
+                    messenger.lastContact(peer.identity())));
+          }
+          peerReferences.scions().holders().stream()
+              .filter(
+                  holder ->
+                      peerReferences.peers().namesOf(holder).isEmpty() && scionsOf(holder) > 0)
+              .forEach(
+                  holder ->
+                      all.add(
+                          new PeerStatus(
+                              null,
+                              peerReferences.scions().nameOf(holder),
+                              holder,
+                              null,
+                              false,
+                              0,
+                              scionsOf(holder),
+                              null)));
+          return all;
+        });
   }
 
   private void writeNames(ByteSink out) {
@@ -209,6 +211,6 @@ public final class Peering {
   }
 
   private long scionsOf(String holder) {
-    return peerReferences.scions().of(holder).intersection(store.idsInUse().readable()).size();
+    return store.readableAmong(peerReferences.scions().of(holder)).size();
   }
 }

@@ -90,11 +90,7 @@ final class ReferenceLists {
    * ones.
    */
   void claimScions(Peer peer) {
-    boolean complete;
-    synchronized (store) {
-      complete = peerReferences.stubs().isComplete();
-    }
-    if (!complete) {
+    if (!peerReferences.stubs().isComplete()) {
       store.environment().await(parts.collector().collect());
     }
     lastSent.remove(peer.identity());
@@ -144,13 +140,10 @@ final class ReferenceLists {
     }
     // Before the list is made: all that was requested under a lower stamp is then in it.
     long stamp = clock.next();
-    StubSet listed;
-    synchronized (store) {
-      if (!peerReferences.stubs().isComplete()) {
-        return;
-      }
-      listed = peerReferences.stubs().listed();
+    if (!peerReferences.stubs().isComplete()) {
+      return;
     }
+    StubSet listed = peerReferences.stubs().listed();
     for (Peer peer : peers) {
       IdSet ids = new IdSet();
       peerReferences

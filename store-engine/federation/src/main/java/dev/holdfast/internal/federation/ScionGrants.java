@@ -39,7 +39,7 @@ final class ScionGrants {
             parts.write(
                 batch -> {
                   checkWelcome(holder, stamp);
-                  long gone = ids.minus(store.idsInUse().readable()).next(0);
+                  long gone = ids.minus(store.readableAmong(ids)).next(0);
                   if (gone >= 0) {
                     // Not an ObjectGoneException, whose id a client would take for one of its own
                     // service.
@@ -59,8 +59,8 @@ final class ScionGrants {
         batch -> {
           checkWelcome(holder, stamp);
           IdSet ids =
-              listed
-                  .intersection(store.idsInUse().readable())
+              store
+                  .readableAmong(listed)
                   .minus(store.frozen().minus(peerReferences.scions().of(holder)));
           IdSet released = peerReferences.scions().takeList(holder, holderName, stamp, ids, batch);
           batch.onPublish(() -> parts.collector().released(released));

@@ -23,12 +23,12 @@ import org.jspecify.annotations.Nullable;
 /** Shows commits and conflicts to the program, with the ids that it knows. */
 record CommitPresenter(LocalStore store) {
   List<SetAsideCommit> setAside() {
-    synchronized (store) {
-      return store.setAsideCommits().numbers().stream()
-          .map(store.setAsideCommits()::require)
-          .map(this::show)
-          .toList();
-    }
+    return store.locked(
+        () ->
+            store.setAsideCommits().numbers().stream()
+                .map(store.setAsideCommits()::require)
+                .map(this::show)
+                .toList());
   }
 
   /** The program's resolver, for conflicts with local ids. */

@@ -94,10 +94,14 @@ final class LocalService implements ObjectService {
   @Override
   public Graph fetch(FetchRequest request) {
     for (int loads = 0; loads < MOST_LOADS; loads++) {
-      synchronized (store) {
-        if (request.ids().isEmpty() || store.copy(request.ids().get(0)) != null) {
-          return fetchCopies(request);
-        }
+      Graph graph =
+          store.locked(
+              () ->
+                  request.ids().isEmpty() || store.copy(request.ids().get(0)) != null
+                      ? fetchCopies(request)
+                      : null);
+      if (graph != null) {
+        return graph;
       }
       host.load(request);
     }
@@ -122,10 +126,11 @@ final class LocalService implements ObjectService {
 
   @Override
   public Transaction begin(Duration lease, OptionalLong since) {
-    synchronized (store) {
-      store.checkUsable();
-      return clientState.begin(since, EPOCH);
-    }
+    return store.locked(
+        () -> {
+          store.checkUsable();
+          return clientState.begin(since, EPOCH);
+        });
   }
 
   @Override
@@ -145,9 +150,7 @@ final class LocalService implements ObjectService {
 
   @Override
   public void rollback(String transaction) {
-    synchronized (store) {
-      clientState.end(transaction);
-    }
+    store.runLocked(() -> clientState.end(transaction));
   }
 
   @Override
@@ -157,29 +160,26 @@ final class LocalService implements ObjectService {
 
   @Override
   public HoldingsReceipt report(String replica, HoldingsReport report) {
-    synchronized (store) {
-      return clientState.report(report);
-    }
+    return store.locked(() -> clientState.report(report));
   }
 
   @Override
   public void deregister(String replica) {
-    synchronized (store) {
-      clientState.releaseAll();
-    }
+    store.runLocked(() -> clientState.releaseAll());
   }
 
   @Override
   public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
-    synchronized (store) {
-      store.checkUsable();
-      CompletableFuture<Changes> answer = clientState.changes(since);
-      Changes none = new Changes(store.position().localSeq, List.of());
-      if (!answer.isDone()) {
-        timer.schedule(wait, () -> answer.complete(none));
-      }
-      return answer;
-    }
+    return store.locked(
+        () -> {
+          store.checkUsable();
+          CompletableFuture<Changes> answer = clientState.changes(since);
+          Changes none = new Changes(store.position().localSeq, List.of());
+          if (!answer.isDone()) {
+            timer.schedule(wait, () -> answer.complete(none));
+          }
+          return answer;
+        });
   }
 
   @Override
@@ -213,30 +213,28 @@ final class LocalService implements ObjectService {
   /** A key is of no use here: after a write of unknown outcome the replica refuses all. */
   private CommitResult commit(ChangeSet changes, Supplier<LocalStaging> staged) {
     prepare(changes);
-    CommitResult result;
-    synchronized (store) {
-      store.checkUsable();
-      host.requireStaying();
-      LocalStaging staging = staged.get();
-      Map<String, Long> ids = new LinkedHashMap<>();
-      store.write(
-          change -> {
-            ids.putAll(staging.add(changes, change, change.seq()));
-            new LocalCommitter(store, structures, staging, change)
-                .commit(environment.clock().millis());
-          });
-      IdSet held = staging.created().copy();
-      held.addAll(staging.linked());
-      result =
-          new CommitResult(
-              store.position().localSeq,
-              ids,
-              changes.replica() == null
-                  ? OptionalLong.empty()
-                  : OptionalLong.of(clientState.hold(held)));
-    }
+    CommitResult result = store.locked(() -> apply(changes, staged));
     host.committed();
     return result;
+  }
+
+  private CommitResult apply(ChangeSet changes, Supplier<LocalStaging> staged) {
+    store.checkUsable();
+    host.requireStaying();
+    LocalStaging staging = staged.get();
+    Map<String, Long> ids = new LinkedHashMap<>();
+    store.write(
+        change -> {
+          ids.putAll(staging.add(changes, change, change.seq()));
+          new LocalCommitter(store, structures, staging, change)
+              .commit(environment.clock().millis());
+        });
+    IdSet held = staging.created().copy();
+    held.addAll(staging.linked());
+    return new CommitResult(
+        store.position().localSeq,
+        ids,
+        changes.replica() == null ? OptionalLong.empty() : OptionalLong.of(clientState.hold(held)));
   }
 
   /** Adding to a counter does not read it, but the outbox needs what it starts from. */

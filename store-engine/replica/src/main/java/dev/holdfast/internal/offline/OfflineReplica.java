@@ -140,16 +140,17 @@ public final class OfflineReplica implements AutoCloseable {
   }
 
   public SyncStatus status() {
-    synchronized (store) {
-      long last = Math.max(lastSyncMillis, store.position().lastSyncMillis);
-      return new SyncStatus(
-          sync.isOnline(),
-          store.outbox().size(),
-          store.setAsideCommits().size(),
-          last == 0 ? null : Instant.ofEpochMilli(last),
-          store.position().bytes,
-          problem);
-    }
+    return store.locked(
+        () -> {
+          long last = Math.max(lastSyncMillis, store.position().lastSyncMillis);
+          return new SyncStatus(
+              sync.isOnline(),
+              store.outbox().size(),
+              store.setAsideCommits().size(),
+              last == 0 ? null : Instant.ofEpochMilli(last),
+              store.position().bytes,
+              problem);
+        });
   }
 
   /**
@@ -165,9 +166,7 @@ public final class OfflineReplica implements AutoCloseable {
   }
 
   public void retry(long number) {
-    synchronized (store) {
-      store.setAsideCommits().require(number);
-    }
+    store.runLocked(() -> store.setAsideCommits().require(number));
     withServer(() -> sync.retry(number));
     background.wake();
   }

@@ -64,8 +64,7 @@ public final class Backups implements BatchListener {
 
   /** Runs on the caller's thread. */
   public void write(OutputStream out) throws IOException {
-    PendingObjects pending =
-        new PendingObjects(collector.sweeper(), store.settings().scratchDirectory());
+    PendingObjects pending = new PendingObjects(store);
     try (pending) {
       running.put(pending, now());
       Start start = store.environment().await(writer.submitAlone(batch -> begin(pending)));
@@ -125,7 +124,7 @@ public final class Backups implements BatchListener {
   }
 
   private Start begin(PendingObjects pending) {
-    IdSet readable = store.idsInUse().readable().copy();
+    IdSet readable = store.readableIds();
     pending.begin(readable.copy());
     Manifest manifest =
         new Manifest(
@@ -136,22 +135,22 @@ public final class Backups implements BatchListener {
             readable.size() - 1,
             collector.settings());
     Map<String, byte[]> appliedKeys = NumberedKeys.all(store.entries());
-    synchronized (store) {
-      return new Start(
-          manifest,
-          store.names().saved(),
-          readable,
-          peerReferences.peers().all(),
-          peerReferences.scions().holders().stream()
-              .map(
-                  holder ->
-                      new Held(
-                          holder,
-                          peerReferences.scions().nameOf(holder),
-                          peerReferences.scions().of(holder).intersection(readable)))
-              .toList(),
-          appliedKeys);
-    }
+    return store.locked(
+        () ->
+            new Start(
+                manifest,
+                store.names().saved(),
+                readable,
+                peerReferences.peers().all(),
+                peerReferences.scions().holders().stream()
+                    .map(
+                        holder ->
+                            new Held(
+                                holder,
+                                peerReferences.scions().nameOf(holder),
+                                peerReferences.scions().of(holder).intersection(readable)))
+                    .toList(),
+                appliedKeys));
   }
 
   private void sendStored(PendingObjects pending, Start start, FrameWriter frames)

@@ -1,40 +1,41 @@
 package dev.holdfast.internal.engine.backup;
 
-import dev.holdfast.internal.engine.collector.Sweeper;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ScratchMemory;
 import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.BeforeImage;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
-import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The objects that one backup has yet to send, kept as they were when it began. Each is either
  * still in storage, where the sweep is held for it, or was set aside before a commit overwrote it.
  *
- * <p>Thread-safe. Its lock is never held while the backup reads storage or writes to its client.
+ * <p>{@link BeforeImage} says why a backup does not read from a view. Thread-safe. Its lock is
+ * never held while the backup reads storage or writes to its client.
  */
 final class PendingObjects implements AutoCloseable {
-  private final Sweeper sweeper;
+  private final Store store;
   private final ScratchMemory spool;
   private IdSet stored = new IdSet();
   private long spoolTaken;
   private boolean holding;
   private @Nullable StoreException failure;
 
-  PendingObjects(Sweeper sweeper, Path scratchDirectory) {
-    this.sweeper = sweeper;
-    this.spool = new ScratchMemory(scratchDirectory);
+  PendingObjects(Store store) {
+    this.store = store;
+    this.spool = new ScratchMemory(store.settings().scratchDirectory());
   }
 
   /** Called in the writer, between two batches. It keeps the set. */
   synchronized void begin(IdSet readable) {
     check();
-    sweeper.hold();
+    store.holdSweep();
     holding = true;
     stored = readable;
     stored.expandRuns();
@@ -43,12 +44,12 @@ final class PendingObjects implements AutoCloseable {
   /** Called before a batch is written. Whatever goes wrong fails the backup, and not the batch. */
   synchronized void setAside(Batch batch) {
     try {
-      batch.forEachBeforeImage(
-          (record, version) -> {
-            if (stored.remove(record.id())) {
-              spool(new BackedUpObject(record.id(), version, record.draft()));
-            }
-          });
+      for (BeforeImage image : batch.beforeImages()) {
+        long id = image.record().id();
+        if (stored.remove(id)) {
+          spool(new BackedUpObject(id, image.version(), image.record().draft()));
+        }
+      }
     } catch (RuntimeException | Error e) {
       StoreException cause = RuntimeEnvironment.failure(e);
       fail(new StoreException(cause.code(), "the backup failed: " + cause.getMessage(), cause));
@@ -115,7 +116,7 @@ final class PendingObjects implements AutoCloseable {
   private void releaseSweep() {
     if (holding) {
       holding = false;
-      sweeper.release();
+      store.releaseSweep();
     }
   }
 }

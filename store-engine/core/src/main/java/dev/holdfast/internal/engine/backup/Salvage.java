@@ -114,7 +114,7 @@ public final class Salvage {
             LatestRecords.TICKET_PREFIX,
             (key, in) -> seqByTicket.put(Entries.number(key), in.nextUnsigned()));
     int problemsBefore = problems.size();
-    IdSet readable = IdsInUse.load(source.entries(), nextId).readable();
+    IdSet readable = IdsInUse.readableIn(source.entries(), nextId);
     // Without the list of what was swept, a missing record is a loss only if it is referred to.
     IdSet expected = problems.size() > problemsBefore ? readable.intersection(stored) : readable;
     expected.add(StoredObject.ROOTS_ID);

@@ -2,7 +2,6 @@ package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.PeerReferences;
-import dev.holdfast.internal.engine.state.Snapshots;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.collector.Holder;
@@ -35,24 +34,23 @@ record ClientRoots(Store store, CollectorTables tables) {
 
   /** The same, as if only some of the snapshots were open. */
   void forEachOfReaders(Predicate<Holder> counted, BiConsumer<Holder, IdSet> visitor) {
-    Snapshots snapshots = store.snapshots();
+
     tables.cot().forEachHeld(visitor);
-    List<View> views = new ArrayList<>();
-    snapshots.forEachOpen(views::add);
+    List<View> views = new ArrayList<>(store.openViews());
     views.removeIf(view -> !counted.test(view.holder()));
     views.forEach(view -> visitor.accept(view.holder(), view.pinned()));
     if (!views.isEmpty()) {
       // The oldest needs every entry that any of them does, so it answers for all.
       View oldest = views.get(0);
       for (IdSet targets :
-          tables.prt().entries(snapshots.openSeqs()).tailMap(oldest.seq(), true).values()) {
+          tables.prt().entries(store.openSeqs()).tailMap(oldest.seq(), true).values()) {
         visitor.accept(oldest.holder(), targets);
       }
     }
   }
 
   List<Holder> unreported() {
-    return tables.holdings().unreported().stream().map(tables.holdings()::holder).toList();
+    return tables.holdings().unreported();
   }
 
   /** Those of the ids that no client holds. */

@@ -163,7 +163,7 @@ final class CollectionRun {
         .writer()
         .submitLocked(
             batch -> {
-              long unknown = request.partition().isPresent() ? irl.unknown().next(0) : -1;
+              long unknown = request.partition().isPresent() ? irl.nextUnknown() : -1;
               if (unknown < 0) {
                 phase = CollectorStatus.Phase.MARKING;
                 parts.tables().barrier().drain();
@@ -180,11 +180,12 @@ final class CollectionRun {
     return repeat(() -> current.step(parts.pacer().budget()))
         .thenApply(
             done -> {
-              synchronized (store) {
-                marked = true;
-                parts.tables().barrier().drain();
-                parts.schedule().marked(request, current);
-              }
+              store.runLocked(
+                  () -> {
+                    marked = true;
+                    parts.tables().barrier().drain();
+                    parts.schedule().marked(request, current);
+                  });
               return done;
             });
   }
@@ -199,10 +200,7 @@ final class CollectionRun {
 
   /** After a full pass, the lists forget what the dead referred to. */
   private CompletableFuture<Boolean> tidy() {
-    IdSet loose;
-    synchronized (store) {
-      loose = irl.loose().copy();
-    }
+    IdSet loose = irl.loose();
     return repeat(() -> loose.isEmpty() ? StepRunner.done() : tighten(loose.take(1)[0]))
         .thenCompose(done -> repeat(parts.sweeper().ticketSteps()));
   }
@@ -214,7 +212,7 @@ final class CollectionRun {
             batch -> {
               boolean listed = irl.hasAnyFrom(partition);
               if (!listed) {
-                batch.onPublish(() -> irl.loose().remove(partition));
+                batch.onPublish(() -> irl.noteUnlisted(partition));
               }
               return listed;
             })

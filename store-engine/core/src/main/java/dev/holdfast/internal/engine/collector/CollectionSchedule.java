@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Knows where garbage may be, and picks the next automatic collection. It only steers: no object's
- * safety rests on it. Guarded by the store's lock.
+ * safety rests on it. Thread-safe; its monitor may be entered under the store's lock.
  */
 final class CollectionSchedule {
   /** Automatic full passes take at most about this share of the time: one part in so many. */
@@ -90,13 +90,13 @@ final class CollectionSchedule {
   }
 
   /** A client that cut the references to these may link them again in its next commit. */
-  void cutByCommit(IdSet targets) {
+  synchronized void cutByCommit(IdSet targets) {
     cut(targets);
     touch(targets);
   }
 
   /** References to these objects were cut. */
-  void cut(IdSet targets) {
+  synchronized void cut(IdSet targets) {
     if (!targets.isEmpty()) {
       fullPassNeeded = true;
       long now = now();
@@ -108,18 +108,21 @@ final class CollectionSchedule {
   }
 
   /** These were committed under ids that they got earlier. Nothing need refer to them. */
-  void revealed(IdSet ids) {
+  synchronized void revealed(IdSet ids) {
     fullPassNeeded = true;
     touch(ids);
   }
 
-  long cutsInto(long partition) {
+  synchronized long cutsInto(long partition) {
     Cuts found = cuts.get(partition);
     return found == null ? 0 : found.count();
   }
 
-  /** Notes what time alone changes. */
-  void tick() {
+  /**
+   * Notes the changes that come with time alone. Call it under the store's lock, because it looks
+   * at the clients' roots.
+   */
+  synchronized void tick() {
     long nextId = store.position().nextId();
     if (nextIdByMillis.lastEntry().getValue() != nextId) {
       nextIdByMillis.put(now(), nextId);
@@ -134,7 +137,7 @@ final class CollectionSchedule {
   }
 
   /** The collection that is due, if any. */
-  @Nullable CollectionRequest due() {
+  synchronized @Nullable CollectionRequest due() {
     if (!settings.get().automatic() || now() < notBeforeMillis) {
       return null;
     }
@@ -157,7 +160,7 @@ final class CollectionSchedule {
   }
 
   /** Marking starts, and covers the cuts so far. Returns the objects too young for it. */
-  IdSet begin(CollectionRequest request, boolean automatic) {
+  synchronized IdSet begin(CollectionRequest request, boolean automatic) {
     hasBegunMarking = true;
     if (request.equals(CollectionRequest.FULL)) {
       cutsOfFullPass.putAll(cuts);
@@ -172,7 +175,7 @@ final class CollectionSchedule {
   }
 
   /** A client without a replica may create an object in one commit and link it in the next. */
-  IdSet young() {
+  synchronized IdSet young() {
     IdSet young =
         IdSet.range(
             Objects.requireNonNull(nextIdByMillis.get(youngSinceKey())), store.position().nextId());
@@ -181,11 +184,11 @@ final class CollectionSchedule {
   }
 
   /** There may be garbage, or stubs, that only a full pass finds. */
-  void doubt() {
+  synchronized void doubt() {
     fullPassNeeded = true;
   }
 
-  void marked(CollectionRequest request, Marking marking) {
+  synchronized void marked(CollectionRequest request, Marking marking) {
     if (!request.dryRun()) {
       cutsOfFullPass.clear();
       keptForNow.addAll(marking.keptForNow());
@@ -198,7 +201,8 @@ final class CollectionSchedule {
   /**
    * @param busyMillis its time without compaction, which mostly rests
    */
-  void ended(CollectionReport report, long busyMillis, @Nullable StoreException failure) {
+  synchronized void ended(
+      CollectionReport report, long busyMillis, @Nullable StoreException failure) {
     boolean failedToBegin = !hasBegunMarking;
     hasBegunMarking = false;
     boolean isDamaged = failure != null && failure.code() == ErrorCode.CORRUPT;
@@ -226,21 +230,21 @@ final class CollectionSchedule {
   }
 
   /** After a failure or a cancel, starting again at once would help nobody. */
-  void backOff() {
+  synchronized void backOff() {
     notBeforeMillis = now() + Duration.ofMinutes(1).toMillis();
   }
 
-  boolean isBackingOff() {
+  synchronized boolean isBackingOff() {
     return now() < notBeforeMillis;
   }
 
   /** Whether nothing that can make garbage has happened since the last full pass began. */
-  boolean isClean() {
+  synchronized boolean isClean() {
     return !fullPassNeeded && nextIdAtFullPass == store.position().nextId();
   }
 
   /** Whether no garbage could be found even if all clients went away. */
-  boolean isCleanForGood() {
+  synchronized boolean isCleanForGood() {
     return isClean() && keptForNow.isEmpty();
   }
 

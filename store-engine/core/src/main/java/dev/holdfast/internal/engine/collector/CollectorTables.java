@@ -15,7 +15,7 @@ public record CollectorTables(
   public CollectorTables(Store store) {
     this(
         new PrunedReferenceTable(),
-        new CreatedObjectTable(),
+        new CreatedObjectTable(store),
         new IncomingReferences(store),
         new Holdings(),
         new RelinkBarrier(),

@@ -41,9 +41,11 @@ public final class GarbageCollector implements Collector, BatchListener {
   private final CollectorJournal journal;
   private final CollectionRun.Parts parts;
 
-  // Guarded by the store's lock.
+  // Guarded by this.
   private final Map<Order, CompletableFuture<CollectionReport>> waiting = new LinkedHashMap<>();
-  private @Nullable CollectionRun running;
+
+  /** Also read without the monitor, when a batch is published. */
+  private volatile @Nullable CollectionRun running;
 
   /** For the running collection; null while it only sweeps leftovers. */
   private @Nullable CompletableFuture<CollectionReport> answer;
@@ -71,10 +73,6 @@ public final class GarbageCollector implements Collector, BatchListener {
                 store, new ClientRoots(store, tables), journal::settings, clean));
   }
 
-  public Sweeper sweeper() {
-    return parts.sweeper();
-  }
-
   public CollectorSettings settings() {
     return journal.settings();
   }
@@ -96,9 +94,7 @@ public final class GarbageCollector implements Collector, BatchListener {
               case SNAPSHOT -> holder.equals(View.READER);
               default -> true;
             };
-    synchronized (store) {
-      return RootSnapshot.take(store, new ClientRoots(store, tables), counted);
-    }
+    return store.locked(() -> RootSnapshot.take(store, new ClientRoots(store, tables), counted));
   }
 
   /**
@@ -108,12 +104,12 @@ public final class GarbageCollector implements Collector, BatchListener {
     return new IncomingReferenceCheck(store, parts.writer(), tables.irl(), problems);
   }
 
-  /** What automatic collections leave alone for now. Call it under the store's lock. */
+  /** What automatic collections leave alone for now. */
   public IdSet young() {
     return parts.schedule().young();
   }
 
-  /** Something other than a commit has let go of these objects. Call it under the store's lock. */
+  /** Something other than a commit has let go of these objects. */
   public void released(IdSet ids) {
     parts.schedule().cut(ids);
   }
@@ -128,29 +124,27 @@ public final class GarbageCollector implements Collector, BatchListener {
     return enqueue(new Order(request, null));
   }
 
-  private CompletableFuture<CollectionReport> enqueue(Order order) {
+  private synchronized CompletableFuture<CollectionReport> enqueue(Order order) {
     CollectionRequest request = order.request();
-    synchronized (store) {
-      check(request);
-      CompletableFuture<CollectionReport> shared =
-          waiting.computeIfAbsent(order, key -> new CompletableFuture<>());
-      // Its marking would only be done twice.
-      if (running != null
-          && running.isAutomatic()
-          && answer != null
-          && !running.hasMarked()
-          && request.equals(CollectionRequest.FULL)) {
-        running.cancel();
-      }
-      wake();
-      return shared.copy();
+    check(request);
+    CompletableFuture<CollectionReport> shared =
+        waiting.computeIfAbsent(order, key -> new CompletableFuture<>());
+    // Its marking would only be done twice.
+    if (running != null
+        && running.isAutomatic()
+        && answer != null
+        && !running.hasMarked()
+        && request.equals(CollectionRequest.FULL)) {
+      running.cancel();
     }
+    wake();
+    return shared.copy();
   }
 
   @Override
   public void cancel() {
     Map<Order, CompletableFuture<CollectionReport>> cancelled;
-    synchronized (store) {
+    synchronized (this) {
       cancelled = new LinkedHashMap<>(waiting);
       waiting.clear();
       if (running != null) {
@@ -176,73 +170,70 @@ public final class GarbageCollector implements Collector, BatchListener {
   @Override
   public CollectorStatus status() {
     Partitions partitions = Partitions.of(store);
-    IdSet readable;
-    synchronized (store) {
-      readable = store.idsInUse().readable().copy();
-    }
+    IdSet readable = store.readableIds();
     readable.remove(StoredObject.ROOTS_ID);
     Map<Long, Long> objects = new LinkedHashMap<>();
     readable.forEachBlock(
         partitions.size(), index -> objects.put(index, partitions.within(index, readable).size()));
-    synchronized (store) {
-      Map<Long, Long> irl = tables.irl().sizes();
-      List<CollectorStatus.Partition> each = new ArrayList<>();
-      objects.forEach(
-          (index, count) ->
-              each.add(
-                  new CollectorStatus.Partition(
-                      index,
-                      count,
-                      parts.schedule().cutsInto(index),
-                      irl.getOrDefault(index, 0L))));
-      return new CollectorStatus(
-          running == null ? CollectorStatus.Phase.IDLE : running.phase(),
-          running == null || answer == null ? null : running.request(),
-          running == null ? 0 : running.done(),
-          running == null ? 0 : running.total(),
-          tables.prt().size(store.snapshots().openSeqs()),
-          tables.cot().size(),
-          irl.values().stream().mapToLong(Long::longValue).sum(),
-          journal.settings(),
-          each,
-          journal.history());
+    synchronized (this) {
+      return store.locked(() -> status(objects));
     }
+  }
+
+  private CollectorStatus status(Map<Long, Long> objects) {
+    Map<Long, Long> irl = tables.irl().sizes();
+    List<CollectorStatus.Partition> each = new ArrayList<>();
+    objects.forEach(
+        (index, count) ->
+            each.add(
+                new CollectorStatus.Partition(
+                    index, count, parts.schedule().cutsInto(index), irl.getOrDefault(index, 0L))));
+    return new CollectorStatus(
+        running == null ? CollectorStatus.Phase.IDLE : running.phase(),
+        running == null || answer == null ? null : running.request(),
+        running == null ? 0 : running.done(),
+        running == null ? 0 : running.total(),
+        tables.prt().size(store.openSeqs()),
+        tables.cot().size(),
+        irl.values().stream().mapToLong(Long::longValue).sum(),
+        journal.settings(),
+        each,
+        journal.history());
   }
 
   /** Called about once a second. */
   public void tick() {
-    synchronized (store) {
-      parts.schedule().tick();
-      if (tables.peerReferences().stubs().takeUnsettled()) {
-        parts.schedule().doubt();
-      }
-      wake();
-    }
+    store.runLocked(
+        () -> {
+          parts.schedule().tick();
+          if (tables.peerReferences().stubs().takeUnsettled()) {
+            parts.schedule().doubt();
+          }
+        });
+    wake();
     parts.pacer().wake();
   }
 
   /** Unless something is under way, starts what is asked for, left over or due, in that order. */
-  public void wake() {
-    synchronized (store) {
-      if (running != null || closed || journal.settings().paused()) {
-        return;
-      }
-      if (!waiting.isEmpty()) {
-        Order first = waiting.keySet().iterator().next();
-        start(
-            new CollectionRun(
-                parts,
-                first.request(),
-                first.trial() != null && first.trial().isAutomatic(),
-                first.trial()),
-            Objects.requireNonNull(waiting.remove(first)));
-      } else if (!parts.schedule().isBackingOff() && !parts.sweeper().due().isEmpty()) {
-        startSweep(new CollectionRun(parts, CollectionRequest.FULL, true));
-      } else {
-        CollectionRequest due = parts.schedule().due();
-        if (due != null) {
-          start(new CollectionRun(parts, due, true), new CompletableFuture<>());
-        }
+  public synchronized void wake() {
+    if (running != null || closed || journal.settings().paused()) {
+      return;
+    }
+    if (!waiting.isEmpty()) {
+      Order first = waiting.keySet().iterator().next();
+      start(
+          new CollectionRun(
+              parts,
+              first.request(),
+              first.trial() != null && first.trial().isAutomatic(),
+              first.trial()),
+          Objects.requireNonNull(waiting.remove(first)));
+    } else if (!parts.schedule().isBackingOff() && !parts.sweeper().due().isEmpty()) {
+      startSweep(new CollectionRun(parts, CollectionRequest.FULL, true));
+    } else {
+      CollectionRequest due = parts.schedule().due();
+      if (due != null) {
+        start(new CollectionRun(parts, due, true), new CompletableFuture<>());
       }
     }
   }
@@ -256,13 +247,14 @@ public final class GarbageCollector implements Collector, BatchListener {
   public void published(Batch batch) {
     tables.peerReferences().stubs().published(batch);
     if (!batch.cut().isEmpty()) {
-      tables.prt().add(batch.cut(), store.snapshots().openSeqs());
+      tables.prt().add(batch.cut(), store.openSeqs());
       parts.schedule().cutByCommit(batch.cut());
     }
     if (!batch.revealedIds().isEmpty()) {
       parts.schedule().revealed(batch.revealedIds());
     }
-    if (running != null && running.isMarking()) {
+    CollectionRun run = running;
+    if (run != null && run.isMarking()) {
       tables.barrier().shade(batch);
     }
   }
@@ -271,7 +263,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   @SuppressWarnings("FutureReturnValueIgnored") // the flags cover a failure
   public void close() {
     List<CompletableFuture<?>> unanswered;
-    synchronized (store) {
+    synchronized (this) {
       closed = true;
       unanswered = new ArrayList<>(waiting.values());
       if (answer != null) {
@@ -313,12 +305,10 @@ public final class GarbageCollector implements Collector, BatchListener {
     run.sweepLeftovers()
         .whenComplete(
             (done, failure) -> {
-              synchronized (store) {
-                if (failure != null) {
-                  parts.schedule().backOff();
-                }
-                startNext();
+              if (failure != null) {
+                parts.schedule().backOff();
               }
+              startNext();
             });
   }
 
@@ -336,15 +326,15 @@ public final class GarbageCollector implements Collector, BatchListener {
             });
   }
 
-  private CompletableFuture<?> record(
+  private synchronized CompletableFuture<?> record(
       CollectionReport report, long busyMillis, @Nullable StoreException failure) {
-    synchronized (store) {
-      if (report.outcome() == CollectionReport.Outcome.FAILED && !closed) {
-        LOG.log(System.Logger.Level.WARNING, () -> "a collection failed: " + report.error());
-      }
-      parts.schedule().ended(report, busyMillis, failure);
-      return journal.add(report, parts.schedule().isCleanForGood() ? store.position().seq() : -1);
+    if (report.outcome() == CollectionReport.Outcome.FAILED && !closed) {
+      LOG.log(System.Logger.Level.WARNING, () -> "a collection failed: " + report.error());
     }
+    parts.schedule().ended(report, busyMillis, failure);
+    long cleanSeq =
+        store.locked(() -> parts.schedule().isCleanForGood() ? store.position().seq() : -1);
+    return journal.add(report, cleanSeq);
   }
 
   private void reply(
@@ -360,13 +350,11 @@ public final class GarbageCollector implements Collector, BatchListener {
   }
 
   /** Automatic work waits for the next tick, so that no setting can make it spin. */
-  private void startNext() {
-    synchronized (store) {
-      running = null;
-      answer = null;
-      if (!waiting.isEmpty()) {
-        wake();
-      }
+  private synchronized void startNext() {
+    running = null;
+    answer = null;
+    if (!waiting.isEmpty()) {
+      wake();
     }
   }
 }

@@ -57,15 +57,15 @@ public final class IncomingReferenceCheck {
   }
 
   private IdSet checkAgain(Batch batch) {
-    IdSet readable = store.idsInUse().readable();
+
     IdSet now = new IdSet();
     store
         .records()
         .reader()
         .forEach(
-            owners.intersection(readable).toArray(),
+            store.readableAmong(owners).toArray(),
             record -> partitions.addOutgoing(record.id(), record.references(), now));
-    IdSet unlisted = irl.unlisted(source, now.intersection(readable));
+    IdSet unlisted = irl.unlisted(source, store.readableAmong(now));
     if (!unlisted.isEmpty()) {
       irl.distrustListsFrom(source, batch);
     }

@@ -59,19 +59,20 @@ public class IncomingReferences {
     Map<Long, IdSet> added = new HashMap<>();
     // Its ids are given back, so the source of a note may be a partition that never comes to exist.
     batch.onDiscard(() -> added.forEach(this::takeBack));
-    synchronized (store) {
-      batch.forEachLink(
-          (from, target) -> {
-            long source = partitions.of(from);
-            if (partitions.of(target) != source && note(batch, source, target)) {
-              added.computeIfAbsent(source, key -> new IdSet()).add(target);
-            }
-          });
-      batch.sweptIds().forEachBlock(partitions.size(), loose::add);
-      if (!batch.cut().isEmpty()) {
-        batch.rewrittenIds().forEach(id -> loose.add(partitions.of(id)));
-      }
-    }
+    store.runLocked(
+        () -> {
+          batch.forEachLink(
+              (from, target) -> {
+                long source = partitions.of(from);
+                if (partitions.of(target) != source && note(batch, source, target)) {
+                  added.computeIfAbsent(source, key -> new IdSet()).add(target);
+                }
+              });
+          batch.sweptIds().forEachBlock(partitions.size(), loose::add);
+          if (!batch.cut().isEmpty()) {
+            batch.rewrittenIds().forEach(id -> loose.add(partitions.of(id)));
+          }
+        });
     // A batch that replaces lists has no links, so no list is written twice in one.
     if (batch.hasLinks()) {
       int step = store.settings().stepObjects();
@@ -176,11 +177,12 @@ public class IncomingReferences {
   /** Those of a partition's targets that no list names, as far as any thread can tell. */
   IdSet unlisted(long source, IdSet targets) {
     IdSet rest = targets.copy();
-    synchronized (store) {
-      if (unknown.contains(source)) {
-        return new IdSet();
-      }
-      rest.removeAll(notes.getOrDefault(source, new IdSet()));
+    store.runLocked(
+        () ->
+            rest.removeAll(
+                unknown.contains(source) ? targets : notes.getOrDefault(source, new IdSet())));
+    if (rest.isEmpty()) {
+      return rest;
     }
     try {
       return rest.minus(stored.from(source));
@@ -202,14 +204,21 @@ public class IncomingReferences {
         });
   }
 
-  /** The partitions that must be scanned before another can be collected alone; not a copy. */
-  IdSet unknown() {
-    return unknown;
+  /**
+   * A partition that must be scanned before another can be collected alone; -1 if there is none.
+   */
+  long nextUnknown() {
+    return unknown.next(0);
   }
 
-  /** The partitions whose lists may name more than they still refer to; not a copy. */
+  /** A copy of the partitions whose lists may name more objects than they still refer to. */
   IdSet loose() {
-    return loose;
+    return store.locked(loose::copy);
+  }
+
+  /** The partition has no lists, so they cannot name too much. Runs under the store's lock. */
+  void noteUnlisted(long partition) {
+    loose.remove(partition);
   }
 
   /** Whether any list names a reference from this partition. In the writer. */
@@ -228,7 +237,7 @@ public class IncomingReferences {
 
   /** No cut will ever lead into an empty partition, so it would never be collected again. */
   private void loosenIfEmpty(long source) {
-    if (partitions.within(source, store.idsInUse().readable()).isEmpty()) {
+    if (partitions.readableIn(source, store).isEmpty()) {
       loose.add(source);
     }
   }

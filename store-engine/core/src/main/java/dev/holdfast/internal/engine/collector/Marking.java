@@ -68,15 +68,15 @@ final class Marking {
     this.request = request;
     this.failedWrites = store.failedWrites();
     this.spared = spared;
-    IdSet readable = store.idsInUse().readable();
+
     IdSet candidates;
     if (request.partition().isPresent()) {
       long partition = request.partition().getAsLong();
-      candidates = Partitions.of(store).within(partition, readable);
+      candidates = Partitions.of(store).readableIn(partition, store);
       incoming = tables.irl().rootsOf(partition);
       outgoing = request.dryRun() ? null : new OutgoingScan(store, tables, partition);
     } else {
-      candidates = readable.copy();
+      candidates = store.readableIds();
       tables.peerReferences().stubs().markingBegins();
       outgoing = null;
     }
@@ -103,7 +103,9 @@ final class Marking {
       }
       incoming = null;
     }
-    if ((outgoing != null && outgoing.read(budget)) || marker.trace(budget) || shadeRoots()) {
+    if ((outgoing != null && outgoing.read(budget))
+        || marker.trace(budget)
+        || store.locked(this::shadeRoots)) {
       return CompletableFuture.completedFuture(true);
     }
     CompletableFuture<Boolean> answered = new CompletableFuture<>();
@@ -166,7 +168,7 @@ final class Marking {
     store.checkNoWriteFailedSince(failedWrites);
     OutgoingScan.Replacement lists = outgoing == null ? null : outgoing.prepare();
     for (int round = 0; round < 2 && !marker.trace(FINAL_BUDGET); round++) {
-      if (condemnUnlessReached(batch, answered)) {
+      if (store.locked(() -> condemnUnlessReached(batch, answered))) {
         if (lists != null) {
           dropped = lists.addTo(batch);
         }
@@ -176,57 +178,56 @@ final class Marking {
     return false;
   }
 
+  /**
+   * Runs under the store's lock, so that no client can take an object between the look at the roots
+   * and the condemning.
+   */
   private boolean condemnUnlessReached(Batch batch, CompletableFuture<?> answered) {
-    synchronized (store) {
-      if (shadeRoots()) {
-        return false;
-      }
-      Stubs table = tables.peerReferences().stubs();
-      if (trial != null) {
-        StubSet live = table.ofSurvivors(stubs);
-        live.addAll(table.heldByClients());
-        trial.conclude(batch, marker.white(), live);
-      } else if (!request.dryRun()) {
-        store.condemn(marker.white(), batch, answered);
-        if (request.partition().isEmpty()) {
-          batch.onPublish(() -> table.keepOnly(stubs));
-        }
-      }
-      return true;
+    if (shadeRoots()) {
+      return false;
     }
+    Stubs table = tables.peerReferences().stubs();
+    if (trial != null) {
+      StubSet live = table.ofSurvivors(stubs);
+      live.addAll(table.heldByClients());
+      trial.conclude(batch, marker.white(), live);
+    } else if (!request.dryRun()) {
+      store.condemn(marker.white(), batch, answered);
+      if (request.partition().isEmpty()) {
+        batch.onPublish(() -> table.keepOnly(stubs));
+      }
+    }
+    return true;
   }
 
   /**
    * Returns whether anything new was reached. Each kind of root gets its turn only when those
-   * before it are exhausted, so that nobody is blamed for holding what is alive anyway.
+   * before it are exhausted, so that nobody is blamed for holding what is alive anyway. Runs under
+   * the store's lock.
    */
   private boolean shadeRoots() {
-    synchronized (store) {
-      if (!marker.shade(tables.barrier().drain()).isEmpty()) {
-        keptForRelink = true;
-        return true;
-      }
-      clientRoots.forEachOfPeers(
-          (peer, ids) ->
-              marker.shade(
-                  trial == null
-                      ? ids
-                      : ids.minus(trial.ignored(Objects.requireNonNull(peer.id())))));
-      if (marker.hasWork()) {
-        return true;
-      }
-      clientRoots.forEachOfReplicas((replica, ids) -> keep(ids, List.of()));
-      if (!marker.hasWork()) {
-        clientRoots.forEachOfReaders((reader, ids) -> keep(ids, List.of(reader)));
-      }
-      if (!marker.hasWork()) {
-        keep(spared, List.of());
-      }
-      if (!marker.hasWork() && !clientRoots.unreported().isEmpty()) {
-        keep(marker.white(), clientRoots.unreported());
-      }
-      return marker.hasWork();
+    if (!marker.shade(tables.barrier().drain()).isEmpty()) {
+      keptForRelink = true;
+      return true;
     }
+    clientRoots.forEachOfPeers(
+        (peer, ids) ->
+            marker.shade(
+                trial == null ? ids : ids.minus(trial.ignored(Objects.requireNonNull(peer.id())))));
+    if (marker.hasWork()) {
+      return true;
+    }
+    clientRoots.forEachOfReplicas((replica, ids) -> keep(ids, List.of()));
+    if (!marker.hasWork()) {
+      clientRoots.forEachOfReaders((reader, ids) -> keep(ids, List.of(reader)));
+    }
+    if (!marker.hasWork()) {
+      keep(spared, List.of());
+    }
+    if (!marker.hasWork() && !clientRoots.unreported().isEmpty()) {
+      keep(marker.white(), clientRoots.unreported());
+    }
+    return marker.hasWork();
   }
 
   private void keep(IdSet ids, List<Holder> blamed) {

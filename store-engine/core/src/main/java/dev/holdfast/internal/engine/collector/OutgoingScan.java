@@ -33,16 +33,14 @@ final class OutgoingScan {
     this.partitions = Partitions.of(store);
     this.reader = store.records().reader();
     this.failedWrites = store.failedWrites();
-    synchronized (store) {
-      this.staged = partitions.within(partition, tables.cot().staged());
-    }
+    this.staged = partitions.within(partition, tables.cot().staged());
     irl.watch(partition);
   }
 
   /** A scan that reads all of the partition's objects itself. */
   static OutgoingScan whole(Store store, CollectorTables tables, long partition) {
     OutgoingScan scan = new OutgoingScan(store, tables, partition);
-    scan.readable.addAll(scan.partitions.within(partition, store.idsInUse().readable()));
+    scan.readable.addAll(scan.partitions.readableIn(partition, store));
     return scan;
   }
 

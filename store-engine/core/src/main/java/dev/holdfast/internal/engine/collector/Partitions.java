@@ -20,6 +20,11 @@ record Partitions(int size) {
     return ids.between(partition * size, (partition + 1) * size);
   }
 
+  /** The readable ids of a partition. */
+  IdSet readableIn(long partition, Store store) {
+    return store.readableBetween(partition * size, (partition + 1) * size);
+  }
+
   /** The ids by partition, for each that has any. */
   NavigableMap<Long, IdSet> split(IdSet ids) {
     NavigableMap<Long, IdSet> parts = new TreeMap<>();

@@ -32,21 +32,17 @@ public record RootSnapshot(
    * @param counted the clients that count
    */
   static RootSnapshot take(Store store, ClientRoots roots, Predicate<Holder> counted) {
-    IdSet readable =
-        store.frozen().isEmpty()
-            ? store.idsInUse().readable()
-            : store.idsInUse().readable().minus(store.frozen());
+
     List<Held> local = new ArrayList<>();
     List<Held> scions = new ArrayList<>();
     BiConsumer<Holder, IdSet> add =
-        (holder, ids) -> local.add(new Held(holder, ids.intersection(readable)));
+        (holder, ids) -> local.add(new Held(holder, store.usableAmong(ids)));
     roots.forEachOfReplicas(add);
     roots.forEachOfReaders(counted, add);
     local.removeIf(held -> !counted.test(held.holder()));
-    roots.forEachOfPeers((holder, ids) -> scions.add(new Held(holder, ids.intersection(readable))));
+    roots.forEachOfPeers((holder, ids) -> scions.add(new Held(holder, store.usableAmong(ids))));
     View view = store.view(SURVEY);
-    Stream.concat(local.stream(), scions.stream())
-        .forEach(held -> view.pinned().addAll(held.ids()));
+    Stream.concat(local.stream(), scions.stream()).forEach(held -> view.pinUsable(held.ids()));
     return new RootSnapshot(
         view, local, scions, roots.unreported().stream().filter(counted).findFirst());
   }

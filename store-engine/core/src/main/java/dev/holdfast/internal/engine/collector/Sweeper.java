@@ -1,7 +1,6 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.LatestRecords;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
@@ -10,13 +9,12 @@ import dev.holdfast.internal.store.spi.StorageState;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
 
 /**
  * Deletes the records of doomed ids: condemned objects, and those staged by a transaction that did
  * not commit. Which ids are doomed is durable, so it goes on after a crash. Thread-safe.
  */
-public final class Sweeper {
+final class Sweeper {
   private static final long RESERVE_STEP_BYTES = 128 << 10;
 
   // The most ranges of neighbouring ids that one batch deletes from.
@@ -28,9 +26,6 @@ public final class Sweeper {
   private final Writer writer;
   private final CreatedObjectTable cot;
 
-  /** Guarded by the store's lock. */
-  private int holds;
-
   private final AtomicLong swept = new AtomicLong();
 
   Sweeper(Store store, Writer writer, CreatedObjectTable cot) {
@@ -39,35 +34,9 @@ public final class Sweeper {
     this.cot = cot;
   }
 
-  /** Runs work during which every record that is readable when it starts stays in storage. */
-  public <T> T whileHeld(Supplier<T> work) {
-    hold();
-    try {
-      return work.get();
-    } finally {
-      release();
-    }
-  }
-
-  /** Keeps every record that is readable now in storage, until one call of {@link #release}. */
-  public void hold() {
-    synchronized (store) {
-      holds++;
-    }
-  }
-
-  public void release() {
-    synchronized (store) {
-      holds--;
-    }
-  }
-
   /** The ids that may be swept now. */
   IdSet due() {
-    synchronized (store) {
-      IdSet doomed = store.idsInUse().doomed();
-      return holds > 0 || doomed.isEmpty() ? new IdSet() : doomed.minus(cot.staged());
-    }
+    return store.sweepable(cot::staged);
   }
 
   /** How many records it has deleted since the store was opened. */
@@ -125,10 +94,7 @@ public final class Sweeper {
   }
 
   private boolean isSwept(IdSet ids) {
-    synchronized (store) {
-      IdsInUse idsInUse = store.idsInUse();
-      return ids.intersection(idsInUse.readable()).isEmpty()
-          && ids.intersection(idsInUse.doomed()).isEmpty();
-    }
+    return store.locked(
+        () -> store.readableAmong(ids).isEmpty() && store.doomedAmong(ids).isEmpty());
   }
 }

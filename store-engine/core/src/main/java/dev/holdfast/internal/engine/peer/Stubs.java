@@ -1,6 +1,8 @@
 package dev.holdfast.internal.engine.peer;
 
+import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.engine.state.BeforeImage;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.error.StoreException;
@@ -43,10 +45,11 @@ public final class Stubs {
 
     @Override
     public void close() {
-      synchronized (store) {
-        pins.remove(this);
-        unsettled = true;
-      }
+      store.runLocked(
+          () -> {
+            pins.remove(this);
+            unsettled = true;
+          });
     }
   }
 
@@ -59,7 +62,7 @@ public final class Stubs {
 
   private StubSet inObjects = new StubSet();
   private StubSet sinceMarkingBegan = new StubSet();
-  private boolean complete;
+  private volatile boolean complete;
   private boolean unsettled;
   private volatile Granter granter =
       stubs -> {
@@ -93,11 +96,12 @@ public final class Stubs {
   public Pin acquire(Map<Long, StubSet> byObject) {
     Pin pin = new Pin();
     byObject.values().forEach(pin.stubs::addAll);
-    synchronized (store) {
-      pins.add(pin);
-      inObjects.addAll(pin.stubs);
-      sinceMarkingBegan.addAll(pin.stubs);
-    }
+    store.runLocked(
+        () -> {
+          pins.add(pin);
+          inObjects.addAll(pin.stubs);
+          sinceMarkingBegan.addAll(pin.stubs);
+        });
     try {
       StubSet added = pin.stubs.minus(presentIn(byObject.keySet()));
       if (!added.isEmpty()) {
@@ -115,18 +119,18 @@ public final class Stubs {
   /** Notes the references that a published batch has cut. */
   public void published(Batch batch) {
     StubSet cut = new StubSet();
-    batch.forEachBeforeImage(
-        (before, version) -> {
-          List<Value.PeerRef> had = before.peerReferences(store.names());
-          if (!had.isEmpty()) {
-            cut.addAll(
-                StubSet.of(had)
-                    .minus(
-                        StubSet.of(
-                            Objects.requireNonNull(batch.rewritten(before.id()))
-                                .peerReferences(store.names()))));
-          }
-        });
+    for (BeforeImage image : batch.beforeImages()) {
+      ObjectRecord before = image.record();
+      List<Value.PeerRef> had = before.peerReferences(store.names());
+      if (!had.isEmpty()) {
+        cut.addAll(
+            StubSet.of(had)
+                .minus(
+                    StubSet.of(
+                        Objects.requireNonNull(batch.rewritten(before.id()))
+                            .peerReferences(store.names()))));
+      }
+    }
     if (!cut.isEmpty()) {
       unsettled = true;
       cuts.put(batch.seq(), cut);
@@ -137,18 +141,24 @@ public final class Stubs {
   /** What clients refer to, whatever the objects do. */
   public StubSet heldByClients() {
     StubSet held = new StubSet();
-    pins.forEach(pin -> held.addAll(pin.stubs));
-    dropUnneededCuts();
-    cuts.values().forEach(held::addAll);
-    sent.addTo(held);
+    store.runLocked(
+        () -> {
+          pins.forEach(pin -> held.addAll(pin.stubs));
+          dropUnneededCuts();
+          cuts.values().forEach(held::addAll);
+          sent.addTo(held);
+        });
     return held;
   }
 
   /** All that may be referred to, or less if that is not {@linkplain #isComplete known}. */
   public StubSet listed() {
-    StubSet all = heldByClients();
-    all.addAll(inObjects);
-    return all;
+    return store.locked(
+        () -> {
+          StubSet all = heldByClients();
+          all.addAll(inObjects);
+          return all;
+        });
   }
 
   /** False until the first full collection since the start. */
@@ -207,7 +217,7 @@ public final class Stubs {
   }
 
   private void dropUnneededCuts() {
-    NavigableSet<Long> open = store.snapshots().openSeqs();
+    NavigableSet<Long> open = store.openSeqs();
     cuts.headMap(open.isEmpty() ? Long.MAX_VALUE : open.first(), true).clear();
   }
 }

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.engine.registration;
 
 import dev.holdfast.internal.engine.collector.Holdings;
-import dev.holdfast.internal.engine.collector.Sweeper;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
@@ -34,11 +33,14 @@ public final class ChangeFeed implements BatchListener {
   private final Store store;
   private final ClientRegistry registry;
   private final Holdings holdings;
-  private final Sweeper sweeper;
+
   private final Scheduler.Lane timer;
 
   // Guarded by the store's lock.
   private final RecentCommits recent;
+  private int replicaCount;
+
+  // Guarded by this, which may be entered under the store's lock.
   private final NavigableSet<Waiter> waiters =
       new TreeSet<>(
           Comparator.<Waiter, Instant>comparing(it -> it.deadline)
@@ -48,9 +50,15 @@ public final class ChangeFeed implements BatchListener {
   private final NavigableSet<Instant> alarms = new TreeSet<>();
 
   private long waitersEver;
-  private int replicaCount;
   private boolean reviewScheduled;
   private boolean closed;
+
+  /** The objects that a client cares for, as of one commit. */
+  private record Candidates(long seq, IdSet ids) {
+    Changes asChanges() {
+      return new Changes(seq, ids.boxed());
+    }
+  }
 
   private static final class Waiter {
     private final long number;
@@ -69,18 +77,14 @@ public final class ChangeFeed implements BatchListener {
     }
   }
 
-  public ChangeFeed(
-      Store store,
-      ClientRegistry registry,
-      Holdings holdings,
-      Sweeper sweeper,
-      Scheduler.Lane timer) {
+  public ChangeFeed(Store store, ClientRegistry registry, Holdings holdings, Scheduler.Lane timer) {
+
     this.store = store;
     this.registry = registry;
     this.holdings = holdings;
-    this.sweeper = sweeper;
+
     this.timer = timer;
-    this.replicaCount = registry.all().size();
+    this.replicaCount = registry.size();
     this.recent = new RecentCommits(store.position().seq());
   }
 
@@ -96,7 +100,7 @@ public final class ChangeFeed implements BatchListener {
       return CompletableFuture.completedFuture(found);
     }
     Waiter waiter;
-    synchronized (store) {
+    synchronized (this) {
       if (closed) {
         throw Store.closedException();
       }
@@ -125,15 +129,15 @@ public final class ChangeFeed implements BatchListener {
   @Override
   public void published(Batch batch) {
     batch.written().forEach(recent::add);
-    boolean replicaEnded = registry.all().size() < replicaCount;
-    replicaCount = registry.all().size();
-    if ((replicaEnded || !batch.written().isEmpty()) && !waiters.isEmpty()) {
+    boolean replicaEnded = registry.size() < replicaCount;
+    replicaCount = registry.size();
+    if (replicaEnded || !batch.written().isEmpty()) {
       scheduleReview();
     }
   }
 
   public void close() {
-    synchronized (store) {
+    synchronized (this) {
       closed = true;
     }
     waiting().forEach(waiter -> waiter.answer.completeExceptionally(Store.closedException()));
@@ -153,45 +157,40 @@ public final class ChangeFeed implements BatchListener {
   }
 
   private Changes find(long since, @Nullable String replica) {
-    synchronized (store) {
-      IdSet written = recent.since(since);
-      if (written != null) {
-        return new Changes(store.position().seq(), ofInterest(written, replica).boxed());
-      }
-    }
-    return sweeper.whileHeld(() -> findByVersion(since, replica));
+    Changes found =
+        store.locked(
+            () -> {
+              IdSet written = recent.since(since);
+              return written == null
+                  ? null
+                  : ofInterest(store.readableAmong(written), replica).asChanges();
+            });
+    return found != null ? found : store.withSweepHeld(() -> findByVersion(since, replica));
   }
 
   /** It may also name objects that change while it reads, which does no harm. */
   private Changes findByVersion(long since, @Nullable String replica) {
-    long seq;
-    IdSet unread;
-    synchronized (store) {
-      seq = store.position().seq();
-      unread = ofInterest(store.idsInUse().readable(), replica);
-    }
+    Candidates unread = store.locked(() -> ofInterest(store.readableIds(), replica));
     IdSet changed = new IdSet();
     RecordReader reader = store.records().reader();
     reader.drain(
-        unread,
+        unread.ids(),
         store.settings().stepObjects(),
         record -> {
           if (store.records().version(record) > since) {
             changed.add(record.id());
           }
         });
-    return new Changes(seq, changed.boxed());
+    return new Changes(unread.seq(), changed.boxed());
   }
 
-  /** A replica whose holdings a restart lost is told of everything. */
-  private IdSet ofInterest(IdSet ids, @Nullable String id) {
-    IdSet readable = ids.intersection(store.idsInUse().readable());
-    if (id == null || registry.isUnreported(registry.require(id))) {
-      return readable;
-    }
-    IdSet held = new IdSet();
-    holdings.of(id).values().forEach(set -> held.addAll(set.intersection(readable)));
-    return held;
+  /** A client whose holdings a restart lost is told of everything. Runs under the store's lock. */
+  private Candidates ofInterest(IdSet readable, @Nullable String id) {
+    return new Candidates(
+        store.position().seq(),
+        id == null || registry.isUnreported(registry.require(id))
+            ? readable
+            : holdings.heldAmong(id, readable));
   }
 
   /** Makes sure that an alarm rings no later than the first deadline. */
@@ -205,7 +204,7 @@ public final class ChangeFeed implements BatchListener {
 
   private void ring(Instant at) {
     List<Waiter> due;
-    synchronized (store) {
+    synchronized (this) {
       alarms.remove(at);
       due = waiters.stream().takeWhile(waiter -> !waiter.deadline.isAfter(at)).toList();
       due.forEach(waiters::remove);
@@ -218,15 +217,15 @@ public final class ChangeFeed implements BatchListener {
     return store.environment().clock().instant();
   }
 
-  private void scheduleReview() {
-    if (!reviewScheduled) {
+  private synchronized void scheduleReview() {
+    if (!reviewScheduled && !waiters.isEmpty()) {
       reviewScheduled = true;
       timer.execute(this::reviewAll);
     }
   }
 
   private void reviewAll() {
-    synchronized (store) {
+    synchronized (this) {
       reviewScheduled = false;
     }
     waiting().forEach(waiter -> review(waiter, changes -> !changes.changed().isEmpty()));
@@ -247,15 +246,11 @@ public final class ChangeFeed implements BatchListener {
     }
   }
 
-  private List<Waiter> waiting() {
-    synchronized (store) {
-      return List.copyOf(waiters);
-    }
+  private synchronized List<Waiter> waiting() {
+    return List.copyOf(waiters);
   }
 
-  private void forget(Waiter waiter) {
-    synchronized (store) {
-      waiters.remove(waiter);
-    }
+  private synchronized void forget(Waiter waiter) {
+    waiters.remove(waiter);
   }
 }

@@ -18,7 +18,6 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
-import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -65,34 +64,32 @@ public final class ClientRegistry {
 
   public void deregister(String id) {
     checkForm(id);
-    store.environment().await(writer.submitAlone(batch -> end(batch, it -> it.id().equals(id))));
+    store.environment().await(writer.submitLocked(batch -> end(batch, it -> it.id().equals(id))));
   }
 
   /** Ends the replicas whose lease has run out. */
   public CompletableFuture<?> endOverdue() {
-    synchronized (store) {
-      long now = now();
-      return registered.values().stream().noneMatch(it -> it.isOverdue(now))
-          ? StepRunner.done()
-          : writer.submitAlone(batch -> end(batch, it -> it.isOverdue(now)));
-    }
+    long now = now();
+    return all().stream().noneMatch(it -> it.isOverdue(now))
+        ? StepRunner.done()
+        : writer.submitLocked(batch -> end(batch, it -> it.isOverdue(now)));
   }
 
   public List<RegistrationInfo> list() {
-    synchronized (store) {
-      return registered.values().stream()
-          .filter(it -> !it.isOverdue(now()))
-          .map(
-              it ->
-                  new RegistrationInfo(
-                      it.id(),
-                      it.settings(),
-                      it.lastSeen(),
-                      holdings.union(it.id()).size(),
-                      isUnreported(it),
-                      it.owner()))
-          .toList();
-    }
+    return store.locked(
+        () ->
+            registered.values().stream()
+                .filter(it -> !it.isOverdue(now()))
+                .map(
+                    it ->
+                        new RegistrationInfo(
+                            it.id(),
+                            it.settings(),
+                            it.lastSeen(),
+                            holdings.union(it.id()).size(),
+                            isUnreported(it),
+                            it.owner()))
+                .toList());
   }
 
   public Optional<String> ownerOf(String id) {
@@ -111,10 +108,11 @@ public final class ClientRegistry {
 
   /** Whether it is registered, and the idempotency keys of its commits wait for its word. */
   public boolean isDurable(String id) {
-    synchronized (store) {
-      Registration replica = registered.get(id);
-      return replica != null && replica.isDurable();
-    }
+    return store.locked(
+        () -> {
+          Registration replica = registered.get(id);
+          return replica != null && replica.isDurable();
+        });
   }
 
   SentStubs sent() {
@@ -125,17 +123,21 @@ public final class ClientRegistry {
     return stamps;
   }
 
-  /** Under the store's lock; not a copy. */
-  Collection<Registration> all() {
-    return registered.values();
+  List<Registration> all() {
+    return store.locked(() -> List.copyOf(registered.values()));
+  }
+
+  int size() {
+    return store.locked(registered::size);
   }
 
   /** The replica, if its lease still runs. One that is overdue is never renewed, so it is over. */
   @Nullable Registration find(String id) {
-    synchronized (store) {
-      Registration replica = registered.get(id);
-      return replica == null || replica.isOverdue(now()) ? null : replica;
-    }
+    return store.locked(
+        () -> {
+          Registration replica = registered.get(id);
+          return replica == null || replica.isOverdue(now()) ? null : replica;
+        });
   }
 
   Registration require(String id) {
@@ -150,7 +152,7 @@ public final class ClientRegistry {
   }
 
   boolean isUnreported(Registration replica) {
-    return holdings.unreported().contains(replica.id());
+    return holdings.isUnreported(replica.id());
   }
 
   long now() {
@@ -161,7 +163,7 @@ public final class ClientRegistry {
     Registration replica = Registration.load(key, in, now(), stamps.beforeRestart());
     admit(replica);
     if (!replica.isDurable()) {
-      holdings.unreported().add(replica.id());
+      holdings.awaitReport(replica.id());
     }
   }
 
@@ -175,7 +177,7 @@ public final class ClientRegistry {
   }
 
   private void loadHeld(String key, ByteSource in) {
-    holdings.of(Registration.ownerOf(key)).put(Entries.number(key), IdSet.readFrom(in));
+    holdings.hold(Registration.ownerOf(key), Entries.number(key), IdSet.readFrom(in));
   }
 
   private String register(String id, RegistrationSettings settings, String owner, Batch batch) {
@@ -196,28 +198,23 @@ public final class ClientRegistry {
   }
 
   private boolean end(Batch batch, Predicate<Registration> which) {
-    synchronized (store) {
-      for (Registration replica : registered.values()) {
-        if (which.test(replica)) {
-          batch.deleteEntry(Registration.PREFIX + replica.id());
-          sent.ended(replica.id(), batch);
-          if (replica.isDurable()) {
-            holdings
-                .of(replica.id())
-                .keySet()
-                .forEach(stamp -> batch.deleteEntry(replica.heldKey(stamp)));
-          }
-          batch.onPublish(
-              () -> {
-                if (registered.remove(replica.id()) != null) {
-                  quota.remove(replica.owner());
-                }
-                holdings.remove(replica.id());
-              });
+    for (Registration replica : registered.values()) {
+      if (which.test(replica)) {
+        batch.deleteEntry(Registration.PREFIX + replica.id());
+        sent.ended(replica.id(), batch);
+        if (replica.isDurable()) {
+          holdings.stamps(replica.id()).forEach(stamp -> batch.deleteEntry(replica.heldKey(stamp)));
         }
+        batch.onPublish(
+            () -> {
+              if (registered.remove(replica.id()) != null) {
+                quota.remove(replica.owner());
+              }
+              holdings.remove(replica.id());
+            });
       }
-      return true;
     }
+    return true;
   }
 
   private static void checkForm(String id) {

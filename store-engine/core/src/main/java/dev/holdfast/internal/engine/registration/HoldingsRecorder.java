@@ -17,7 +17,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 
@@ -48,16 +47,10 @@ public final class HoldingsRecorder {
 
   /** Holds what a fetch sends, and returns its stamp. Its view must stay open until then. */
   public long holdFetched(String id, IdSet sent) {
-    synchronized (store) {
-      Registration replica = registry.require(id);
-      OptionalLong stamp =
-          replica.isDurable() ? OptionalLong.empty() : registry.stamps().nextReserved();
-      if (stamp.isPresent()) {
-        add(replica, stamp.getAsLong(), sent);
-        return stamp.getAsLong();
-      }
-    }
-    return store.environment().await(writer.submit(batch -> claim(id).hold(batch, sent)));
+    return store
+        .locked(() -> holdInMemory(id, sent))
+        .orElseGet(
+            () -> store.environment().await(writer.submit(batch -> claim(id).hold(batch, sent))));
   }
 
   /**
@@ -72,13 +65,14 @@ public final class HoldingsRecorder {
       crossing.put(
           object, StubSet.of(object.open(new RecordCursor()).peerReferences(store.names())));
     }
-    synchronized (store) {
-      if (!registry.sent().isEmpty()) {
-        objects.stream()
-            .filter(object -> registry.sent().has(id, object.id()))
-            .forEach(object -> crossing.putIfAbsent(object, new StubSet()));
-      }
-    }
+    store.runLocked(
+        () -> {
+          if (!registry.sent().isEmpty()) {
+            objects.stream()
+                .filter(object -> registry.sent().has(id, object.id()))
+                .forEach(object -> crossing.putIfAbsent(object, new StubSet()));
+          }
+        });
     if (crossing.isEmpty()) {
       return holdFetched(id, sent);
     }
@@ -110,21 +104,20 @@ public final class HoldingsRecorder {
    * @return the stamp to answer with
    */
   public OptionalLong holdAgain(Batch batch, String id, OptionalLong first, IdSet ids) {
-    synchronized (store) {
-      Registration replica = registry.find(id);
-      if (replica == null || (first.isPresent() && isUnreleased(replica, first.getAsLong()))) {
-        return first;
-      }
-      store.checkNotFrozen(ids);
-      long stamp = new Claim(replica).hold(batch, ids.intersection(store.idsInUse().readable()));
-      return OptionalLong.of(first.orElse(stamp));
-    }
+    return store.locked(
+        () -> {
+          Registration replica = registry.find(id);
+          if (replica == null || (first.isPresent() && isUnreleased(replica, first.getAsLong()))) {
+            return first;
+          }
+          store.checkNotFrozen(ids);
+          long stamp = new Claim(replica).hold(batch, store.readableAmong(ids));
+          return OptionalLong.of(first.orElse(stamp));
+        });
   }
 
   public void renew(String id) {
-    synchronized (store) {
-      registry.require(id).renew(registry.now());
-    }
+    store.runLocked(() -> registry.require(id).renew(registry.now()));
   }
 
   /** Takes a report, and renews the lease even if the storage is down. */
@@ -140,15 +133,13 @@ public final class HoldingsRecorder {
       }
     }
     // Alone, so that it follows from what is published and no collection condemns meanwhile.
-    return writer.submitAlone(batch -> take(batch, id, report, ids, gone));
+    return writer.submitLocked(batch -> take(batch, id, report, ids, gone));
   }
 
   /** Bounds the memory of replicas that fetch much and report seldom. */
   public CompletableFuture<?> mergeOldSets() {
-    synchronized (store) {
-      if (registry.all().stream().noneMatch(this::hasTooManySets)) {
-        return StepRunner.done();
-      }
+    if (store.locked(() -> registry.all().stream().noneMatch(this::hasTooManySets))) {
+      return StepRunner.done();
     }
     return writer.submitLocked(
         batch -> {
@@ -178,21 +169,28 @@ public final class HoldingsRecorder {
 
     /** Holds objects that are readable once the batch is published, and returns their stamp. */
     public long hold(Batch batch, IdSet ids) {
-      synchronized (store) {
-        long stamp = registry.stamps().next(batch);
-        if (replica.isDurable() && !ids.isEmpty()) {
-          batch.putEntry(replica.heldKey(stamp), ids.writeTo(new ByteSink()));
-        }
-        batch.onPublish(() -> add(replica, stamp, ids));
-        return stamp;
+      long stamp = registry.stamps().next(batch);
+      if (replica.isDurable() && !ids.isEmpty()) {
+        batch.putEntry(replica.heldKey(stamp), ids.writeTo(new ByteSink()));
       }
+      batch.onPublish(() -> add(replica, stamp, ids));
+      return stamp;
     }
+  }
+
+  /** Returns no stamp, and holds nothing, if the holdings or the next stamp need a write. */
+  private OptionalLong holdInMemory(String id, IdSet sent) {
+    Registration replica = registry.require(id);
+    OptionalLong stamp =
+        replica.isDurable() ? OptionalLong.empty() : registry.stamps().nextReserved();
+    stamp.ifPresent(given -> add(replica, given, sent));
+    return stamp;
   }
 
   private void add(Registration replica, long stamp, IdSet ids) {
     replica.noteStamp(stamp);
     if (!ids.isEmpty()) {
-      holdings.of(replica.id()).put(stamp, ids);
+      holdings.hold(replica.id(), stamp, ids);
     }
     // One that owes a report must not keep all garbage for good just by fetching.
     if (!registry.isUnreported(replica) && !replica.isOverdue(registry.now())) {
@@ -209,66 +207,57 @@ public final class HoldingsRecorder {
       Batch batch, String id, HoldingsReport report, IdSet ids, List<Long> gone) {
     long stamp = report.stamp();
     store.checkNotFrozen(ids);
-    IdSet readable = ids.intersection(store.idsInUse().readable());
+    IdSet readable = store.readableAmong(ids);
     ids.minus(readable).forEach(gone::add);
-    synchronized (store) {
-      Registration replica = registry.require(id);
-      replica.checkOpenings(report.openings());
-      if (stamp < 0 || stamp > replica.lastStamp()) {
-        throw StoreException.invalid(
-            "stamp %d was never given to replica %s; report the stamp of an answer, or 0"
-                .formatted(stamp, id));
-      }
-      // A report from before the restart may lack what the replica was sent after making it.
-      boolean stale = registry.isUnreported(replica) && stamp <= registry.stamps().beforeRestart();
-      if (!stale && stamp >= replica.reportedStamp()) {
-        replace(batch, replica, stamp, Holdings.REPORTED, readable);
-        registry.sent().reported(id, report, readable, batch);
-        if (replica.isDurable() && stamp > replica.reportedStamp()) {
-          replica.save(batch, stamp);
-        }
-        batch.onPublish(
-            () -> {
-              replica.noteReport(stamp);
-              holdings.unreported().remove(id);
-            });
-      }
-      replica.takeOpenings(
-          report.openings(), Math.max(stale ? 0 : stamp, replica.reportedStamp()), batch);
-      return new HoldingsReceipt(new Claim(replica).hold(batch, new IdSet()), gone, stale);
+    Registration replica = registry.require(id);
+    replica.checkOpenings(report.openings());
+    if (stamp < 0 || stamp > replica.lastStamp()) {
+      throw StoreException.invalid(
+          "stamp %d was never given to replica %s; report the stamp of an answer, or 0"
+              .formatted(stamp, id));
     }
+    // A report from before the restart may lack what the replica was sent after making it.
+    boolean stale = registry.isUnreported(replica) && stamp <= registry.stamps().beforeRestart();
+    if (!stale && stamp >= replica.reportedStamp()) {
+      replace(batch, replica, stamp, Holdings.REPORTED, readable);
+      registry.sent().reported(id, report, readable, batch);
+      if (replica.isDurable() && stamp > replica.reportedStamp()) {
+        replica.save(batch, stamp);
+      }
+      batch.onPublish(
+          () -> {
+            replica.noteReport(stamp);
+            holdings.noteReport(id);
+          });
+    }
+    replica.takeOpenings(
+        report.openings(), Math.max(stale ? 0 : stamp, replica.reportedStamp()), batch);
+    return new HoldingsReceipt(new Claim(replica).hold(batch, new IdSet()), gone, stale);
   }
 
   private boolean hasTooManySets(Registration replica) {
-    return holdings.of(replica.id()).size() > MOST_SETS;
+    return holdings.setCount(replica.id()) > MOST_SETS;
   }
 
   private void merge(Batch batch, Registration replica) {
-    NavigableMap<Long, IdSet> sets = holdings.of(replica.id());
-    long upTo = sets.descendingKeySet().stream().skip(MOST_SETS / 2).findFirst().orElseThrow();
-    IdSet merged = new IdSet();
-    sets.subMap(Holdings.REPORTED, false, upTo, true).values().forEach(merged::addAll);
-    replace(batch, replica, upTo, upTo, merged);
+    List<Long> stamps = holdings.stamps(replica.id());
+    long upTo = stamps.get(stamps.size() - 1 - MOST_SETS / 2);
+    replace(batch, replica, upTo, upTo, holdings.unionUpTo(replica.id(), upTo));
   }
 
   /**
    * Drops what was sent up to a stamp, and keeps one set under a key. It writes only what differs.
    */
   private void replace(Batch batch, Registration replica, long upTo, long key, IdSet ids) {
-    NavigableMap<Long, IdSet> sets = holdings.of(replica.id());
-    Map<Long, IdSet> sent = sets.subMap(Holdings.REPORTED, false, upTo, true);
+
     if (replica.isDurable()) {
-      sent.keySet().stream()
-          .filter(stamp -> stamp != key)
+      holdings.stamps(replica.id()).stream()
+          .filter(stamp -> stamp > Holdings.REPORTED && stamp <= upTo && stamp != key)
           .forEach(stamp -> batch.deleteEntry(replica.heldKey(stamp)));
-      if (!ids.hasSameMembers(sets.getOrDefault(key, new IdSet()))) {
+      if (!holdings.hasSet(replica.id(), key, ids)) {
         batch.putEntry(replica.heldKey(key), ids.writeTo(new ByteSink()));
       }
     }
-    batch.onPublish(
-        () -> {
-          sent.clear();
-          sets.put(key, ids);
-        });
+    batch.onPublish(() -> holdings.replace(replica.id(), upTo, key, ids));
   }
 }

@@ -55,22 +55,22 @@ public final class RelayClientTransfer {
 
   /** At the relay, which must serve no more. */
   public byte[] export() {
-    synchronized (store) {
-      List<Registration> live =
-          registry.all().stream().filter(it -> !it.isOverdue(registry.now())).toList();
-      ByteSink out = new ByteSink().putUnsigned(registry.stamps().last()).putUnsigned(live.size());
-      for (Registration replica : live) {
-        out.putText(replica.id())
-            .putText(replica.settings().name())
-            .putUnsigned(replica.settings().lease().toMillis());
-        (registry.isUnreported(replica)
-                ? store.idsInUse().readable()
-                : holdings.union(replica.id()))
-            .writeTo(out);
-        sent.export(replica.id(), out);
-      }
-      return out.toArray();
-    }
+    return store.locked(
+        () -> {
+          List<Registration> live =
+              registry.all().stream().filter(it -> !it.isOverdue(registry.now())).toList();
+          ByteSink out =
+              new ByteSink().putUnsigned(registry.stamps().last()).putUnsigned(live.size());
+          for (Registration replica : live) {
+            out.putText(replica.id())
+                .putText(replica.settings().name())
+                .putUnsigned(replica.settings().lease().toMillis());
+            (registry.isUnreported(replica) ? store.readableIds() : holdings.union(replica.id()))
+                .writeTo(out);
+            sent.export(replica.id(), out);
+          }
+          return out.toArray();
+        });
   }
 
   /** At the owner. It may be repeated. */
@@ -120,14 +120,14 @@ public final class RelayClientTransfer {
    */
   private void adopt(Ward ward, long stamp, Batch batch) {
     Registration replica = new Registration(ward.id(), ward.settings(), "", registry.now(), stamp);
-    IdSet held = ward.held().intersection(store.idsInUse().readable());
+    IdSet held = store.readableAmong(ward.held());
     replica.save(batch, 0);
     batch.putEntry(replica.heldKey(stamp), held.writeTo(new ByteSink()));
     ward.stubs().accept(batch);
     batch.onPublish(
         () -> {
           registry.admit(replica);
-          holdings.of(ward.id()).put(stamp, held);
+          holdings.hold(ward.id(), stamp, held);
         });
   }
 }

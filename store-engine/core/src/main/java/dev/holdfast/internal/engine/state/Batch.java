@@ -12,14 +12,12 @@ import dev.holdfast.internal.engine.format.RecordWriter;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.LongUnaryOperator;
-import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +32,7 @@ public final class Batch {
   }
 
   /** An existing object as it was before the batch, and as the batch leaves it. */
-  record Rewrite(ObjectRecord before, long beforeVersion, ObjectRecord after) {}
+  private record Rewrite(BeforeImage before, ObjectRecord after) {}
 
   /**
    * What one commit wrote.
@@ -48,7 +46,7 @@ public final class Batch {
   private final Entries entries;
   private final ByteSink buffer;
   private final WriteBatch writes = new WriteBatch();
-  private final IdsInUse.Change population = new IdsInUse.Change();
+  private final IdsInUse.Change idChanges = new IdsInUse.Change();
   private final NavigableMap<Long, Rewrite> rewrites = new TreeMap<>();
   private final List<Written> written = new ArrayList<>();
   private final List<Consumer<LinkVisitor>> links = new ArrayList<>();
@@ -97,7 +95,7 @@ public final class Batch {
     long firstId = nextId;
     int count = drafts.size();
     written.get(written.size() - 1).ids().addRange(firstId, firstId + count);
-    population.created().addRange(firstId, firstId + count);
+    idChanges.created().addRange(firstId, firstId + count);
     writes.expectRecords(count);
     buffer.reserve(drafts.recordBytes());
     RecordWriter out = new RecordWriter(buffer);
@@ -117,8 +115,8 @@ public final class Batch {
   public void rewrite(ObjectRecord current, long version, ObjectRecord next) {
     rewrites.merge(
         current.id(),
-        new Rewrite(current, version, next),
-        (first, last) -> new Rewrite(first.before(), first.beforeVersion(), next));
+        new Rewrite(new BeforeImage(current, version), next),
+        (first, last) -> new Rewrite(first.before(), next));
     put(next, new long[0]);
     written.get(written.size() - 1).ids().add(next.id());
     written.get(written.size() - 1).rewritten().add(next.id());
@@ -134,7 +132,7 @@ public final class Batch {
   public long reserve(int count) {
     long first = nextId;
     nextId += count;
-    population.hidden().addRange(first, nextId);
+    idChanges.hidden().addRange(first, nextId);
     return first;
   }
 
@@ -149,7 +147,7 @@ public final class Batch {
    * @param linked the older objects that they refer to
    */
   public void reveal(long ticket, IdSet staged, IdSet linked) {
-    population.revealed().addAll(staged);
+    idChanges.revealed().addAll(staged);
     written.get(written.size() - 1).ids().addAll(staged);
     linkedWhileStaged.addAll(linked);
     putEntry(
@@ -170,15 +168,15 @@ public final class Batch {
    * given out.
    */
   public void stageCopy(ObjectRecord record) {
-    population.skipped().addRange(nextId, record.id());
+    idChanges.skipped().addRange(nextId, record.id());
     nextId = Math.max(nextId, record.id() + 1);
-    population.hidden().add(record.id());
+    idChanges.hidden().add(record.id());
     put(record, record.references());
   }
 
   /** In a mirror: makes copies readable, as part of the current commit if there is one. */
   public void revealCopies(IdSet staged, IdSet linked) {
-    population.revealed().addAll(staged);
+    idChanges.revealed().addAll(staged);
     linkedWhileStaged.addAll(linked);
     if (!written.isEmpty()) {
       written.get(written.size() - 1).ids().addAll(staged);
@@ -186,12 +184,12 @@ public final class Batch {
   }
 
   public void condemn(IdSet garbage) {
-    population.hidden().addAll(garbage);
+    idChanges.hidden().addAll(garbage);
   }
 
   /** Deletes the record of a doomed id. */
   public void sweep(long id) {
-    population.swept().add(id);
+    idChanges.swept().add(id);
     writes.deleteRecord(id);
   }
 
@@ -249,12 +247,12 @@ public final class Batch {
 
   /** For listeners: the staged objects that it commits. */
   public IdSet revealedIds() {
-    return population.revealed();
+    return idChanges.revealed();
   }
 
   /** For listeners: the records that it deletes. */
   public IdSet sweptIds() {
-    return population.swept();
+    return idChanges.swept();
   }
 
   /** For listeners: the existing objects that it changes, ascending. */
@@ -262,9 +260,9 @@ public final class Batch {
     return rewrites.keySet();
   }
 
-  /** For listeners: each existing object that it changes, as it was before, with its version. */
-  public void forEachBeforeImage(ObjLongConsumer<ObjectRecord> visitor) {
-    rewrites.values().forEach(rewrite -> visitor.accept(rewrite.before(), rewrite.beforeVersion()));
+  /** For listeners: the existing objects that the batch changes, as they were before it. */
+  public List<BeforeImage> beforeImages() {
+    return rewrites.values().stream().map(Rewrite::before).toList();
   }
 
   long recordBytes() {
@@ -274,8 +272,8 @@ public final class Batch {
   boolean isEmpty() {
     return writes.isEmpty()
         && end().seq() == start.seq()
-        && population.hidden().isEmpty()
-        && population.revealed().isEmpty();
+        && idChanges.hidden().isEmpty()
+        && idChanges.revealed().isEmpty();
   }
 
   StorePosition end() {
@@ -286,12 +284,8 @@ public final class Batch {
     return writes;
   }
 
-  IdsInUse.Change population() {
-    return population;
-  }
-
-  Collection<Rewrite> rewrites() {
-    return rewrites.values();
+  IdsInUse.Change idChanges() {
+    return idChanges;
   }
 
   List<Runnable> publishActions() {
@@ -305,7 +299,7 @@ public final class Batch {
   /** Nobody sees the versions inside a batch, so only an object's first and last are compared. */
   void findLinksAndCuts() {
     for (Rewrite rewrite : rewrites.values()) {
-      long[] before = rewrite.before().references();
+      long[] before = rewrite.before().record().references();
       long[] after = rewrite.after().references();
       if (!Arrays.equals(before, after)) {
         IdSet old = IdSet.of(before);

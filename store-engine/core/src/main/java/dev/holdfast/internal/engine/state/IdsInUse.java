@@ -11,7 +11,8 @@ import java.util.List;
  * <em>doomed</em>, when it is staged or condemned and its record goes unless a commit reveals it;
  * or neither, once swept.
  *
- * <p>Only the writer changes it, under the store's lock. Other threads read it under that lock.
+ * <p>It belongs to the {@link Store}, whose lock guards it. Only the writer changes it, so the
+ * writer may read it without the lock.
  */
 public final class IdsInUse {
   private static final String PREFIX = "ids/";
@@ -26,7 +27,12 @@ public final class IdsInUse {
     this.readable = readable;
   }
 
-  public static IdsInUse load(Entries entries, long nextId) {
+  /** The readable ids of a storage that no engine has open. */
+  public static IdSet readableIn(Entries entries, long nextId) {
+    return load(entries, nextId).readable;
+  }
+
+  static IdsInUse load(Entries entries, long nextId) {
     IdsInUse idsInUse = new IdsInUse(IdSet.range(0, nextId));
     entries.forEach(
         PREFIX,
@@ -37,13 +43,11 @@ public final class IdsInUse {
     return idsInUse;
   }
 
-  /** Not a copy. */
-  public IdSet readable() {
+  IdSet readable() {
     return readable;
   }
 
-  /** Not a copy. */
-  public IdSet doomed() {
+  IdSet doomed() {
     return doomed;
   }
 

@@ -4,10 +4,10 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
@@ -24,18 +24,12 @@ import org.jspecify.annotations.Nullable;
  * that can see it, and passes to the next older one when that closes. So an object that changes a
  * million times costs one image for each generation, not a million.
  */
-public final class Snapshots {
+final class Snapshots {
   private static final long IMAGE_OVERHEAD_BYTES = 128;
-
-  private record Image(ObjectRecord record, long version) {
-    long bytes() {
-      return record.bytes().length + IMAGE_OVERHEAD_BYTES;
-    }
-  }
 
   private static final class Generation {
     private final Set<View> views = new LinkedHashSet<>();
-    private final Map<Long, Image> images = new HashMap<>();
+    private final Map<Long, BeforeImage> images = new HashMap<>();
     private boolean expired;
   }
 
@@ -43,7 +37,7 @@ public final class Snapshots {
   private final NavigableMap<Long, Generation> generations = new TreeMap<>();
 
   /** Of the batch being written. A view that opens meanwhile needs these too. */
-  private Map<Long, Image> inFlight = Map.of();
+  private Map<Long, BeforeImage> inFlight = Map.of();
 
   private long bytes;
   private long discards;
@@ -53,12 +47,12 @@ public final class Snapshots {
   }
 
   /** The commits that open views show. */
-  public NavigableSet<Long> openSeqs() {
+  NavigableSet<Long> openSeqs() {
     return generations.navigableKeySet();
   }
 
   /** Visits the open views, oldest first. */
-  public void forEachOpen(Consumer<View> visitor) {
+  void forEachOpen(Consumer<View> visitor) {
     generations.values().forEach(each -> each.views.forEach(visitor));
   }
 
@@ -72,7 +66,7 @@ public final class Snapshots {
     Generation generation = generations.get(view.seq());
     if (generation != null && generation.views.remove(view) && generation.views.isEmpty()) {
       generations.remove(view.seq());
-      generation.images.values().forEach(image -> bytes -= image.bytes());
+      generation.images.values().forEach(image -> bytes -= bytesOf(image));
       keep(generation.images, generations.lowerEntry(view.seq()));
     }
   }
@@ -85,9 +79,9 @@ public final class Snapshots {
           "the snapshot of seq %d has expired: over %d bytes were overwritten since; start again"
               .formatted(seq, limitBytes));
     }
-    Image image = inFlight.get(id);
+    BeforeImage image = inFlight.get(id);
     for (Generation generation : generations.tailMap(seq, true).values()) {
-      Image kept = generation.images.get(id);
+      BeforeImage kept = generation.images.get(id);
       if (kept != null) {
         image = kept;
         break;
@@ -96,11 +90,9 @@ public final class Snapshots {
     return image != null && image.version() <= seq ? image.record() : null;
   }
 
-  void beforeWrite(Collection<Batch.Rewrite> rewrites) {
+  void beforeWrite(List<BeforeImage> images) {
     inFlight = new HashMap<>();
-    for (Batch.Rewrite rewrite : rewrites) {
-      inFlight.put(rewrite.before().id(), new Image(rewrite.before(), rewrite.beforeVersion()));
-    }
+    images.forEach(image -> inFlight.put(image.record().id(), image));
   }
 
   void afterWrite() {
@@ -123,12 +115,12 @@ public final class Snapshots {
     while (bytes > limitBytes) {
       Generation generation = oldestFirst.next();
       generation.expired = true;
-      generation.images.values().forEach(image -> bytes -= image.bytes());
+      generation.images.values().forEach(image -> bytes -= bytesOf(image));
       generation.images.clear();
     }
   }
 
-  private void keep(Map<Long, Image> images, Map.@Nullable Entry<Long, Generation> heir) {
+  private void keep(Map<Long, BeforeImage> images, Map.@Nullable Entry<Long, Generation> heir) {
     if (heir == null || heir.getValue().expired) {
       return;
     }
@@ -136,8 +128,12 @@ public final class Snapshots {
         (id, image) -> {
           if (image.version() <= heir.getKey()
               && heir.getValue().images.putIfAbsent(id, image) == null) {
-            bytes += image.bytes();
+            bytes += bytesOf(image);
           }
         });
+  }
+
+  private static long bytesOf(BeforeImage image) {
+    return image.record().bytes().length + IMAGE_OVERHEAD_BYTES;
   }
 }

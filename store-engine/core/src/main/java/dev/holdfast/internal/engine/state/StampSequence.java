@@ -6,7 +6,7 @@ import java.util.OptionalLong;
 
 /**
  * Numbers messages. A block of numbers is durably reserved before any of it is used, so none
- * repeats after a crash. Guarded by the store's lock.
+ * repeats after a crash. Thread-safe; its monitor may be entered under the store's lock.
  */
 public final class StampSequence {
   private static final long PER_MILLISECOND = 100;
@@ -37,28 +37,32 @@ public final class StampSequence {
   }
 
   /** No stamp so far is higher. */
-  public long last() {
+  public synchronized long last() {
     return last;
   }
 
   /** A stamp that needs no write, if there is one. */
-  public OptionalLong nextReserved() {
+  public synchronized OptionalLong nextReserved() {
     return last < reserved ? OptionalLong.of(++last) : OptionalLong.empty();
   }
 
   /** A stamp that may be given out once the batch is durable. */
-  public long next(Batch batch) {
+  public synchronized long next(Batch batch) {
     if (++last > reserved) {
       long limit = last + block;
       batch.putEntry(key, new ByteSink().putUnsigned(limit));
-      batch.onPublish(() -> reserved = limit);
+      batch.onPublish(() -> reserveUpTo(limit));
     }
     return last;
   }
 
   /** Makes all later stamps higher than one that another service gave. */
-  public void skipPast(long stamp, Batch batch) {
+  public synchronized void skipPast(long stamp, Batch batch) {
     last = Math.max(last, stamp);
     next(batch);
+  }
+
+  private synchronized void reserveUpTo(long limit) {
+    reserved = limit;
   }
 }

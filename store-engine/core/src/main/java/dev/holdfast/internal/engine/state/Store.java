@@ -10,15 +10,19 @@ import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.StorageState;
 import dev.holdfast.internal.store.spi.WriteBatch;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
@@ -26,11 +30,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The published state of one store: all of it is durable.
+ * The published state of one store, all of which is durable: its position, the ids in use and the
+ * open views. Thread-safe.
  *
- * <p>Its monitor is <em>the store's lock</em>. That guards this state, the open snapshots and the
- * collector's tables, and is never held during I/O. Since only the writer's lane changes the
- * position and the population, jobs may read those without it.
+ * <p>This class owns <em>the store's lock</em>. A batch is published and garbage is condemned under
+ * that lock, and the lock is never held during I/O. No method hands out a set that can still
+ * change. A table that must stay in step with the published state, such as the holdings, is used
+ * inside {@link #locked}, or in a batch's publish actions. A class with a monitor of its own may
+ * take the store's lock inside that monitor, and must not be entered under the store's lock unless
+ * its comment allows it.
  */
 public final class Store {
   public static final String TERMS_KEY = "terms";
@@ -50,6 +58,7 @@ public final class Store {
   private volatile StorePosition position;
   private volatile @Nullable Throwable fault;
   private final AtomicLong failedWrites = new AtomicLong();
+  private int sweepHolds;
   private volatile IdSet frozen = new IdSet();
   private CompletableFuture<?> thawedOrOverdue = CompletableFuture.completedFuture(true);
   private IdSet condemning = new IdSet();
@@ -158,11 +167,114 @@ public final class Store {
     return records;
   }
 
-  public IdsInUse idsInUse() {
-    return idsInUse;
+  /** Runs an action during which no batch is published and no object is condemned. */
+  public synchronized <T extends @Nullable Object> T locked(Supplier<T> action) {
+    return action.get();
   }
 
-  public Snapshots snapshots() {
+  /** As {@link #locked}, for an action without a result. */
+  public synchronized void runLocked(Runnable action) {
+    action.run();
+  }
+
+  /** The number of readable objects, with the roots object. */
+  public synchronized long readableCount() {
+    return idsInUse.readable().size();
+  }
+
+  /** A copy of the ids of all objects that are committed and not condemned. */
+  public synchronized IdSet readableIds() {
+    return idsInUse.readable().copy();
+  }
+
+  /** The readable ids from the first one up to, but not including, the end. */
+  public synchronized IdSet readableBetween(long first, long end) {
+    return idsInUse.readable().between(first, end);
+  }
+
+  public synchronized IdSet readableAmong(IdSet ids) {
+    return ids.intersection(idsInUse.readable());
+  }
+
+  /** The readable ids that are not frozen either, so that a view may pin them. */
+  public synchronized IdSet usableAmong(IdSet ids) {
+    IdSet readable = readableAmong(ids);
+    readable.removeAll(frozen);
+    return readable;
+  }
+
+  public synchronized boolean isReadable(long id) {
+    return idsInUse.readable().contains(id);
+  }
+
+  /**
+   * Refuses a change that names an object which is neither readable nor staged by the change's own
+   * transaction.
+   *
+   * @throws MissingObjectException for the first such object
+   */
+  public synchronized void checkExist(long[] named, IdSet staged) {
+    for (long id : named) {
+      if (!idsInUse.readable().contains(id) && !staged.contains(id)) {
+        throw new MissingObjectException(id);
+      }
+    }
+  }
+
+  /** A copy of the ids that are staged or condemned, and whose records are not swept yet. */
+  public synchronized IdSet doomedIds() {
+    return idsInUse.doomed().copy();
+  }
+
+  public synchronized IdSet doomedAmong(IdSet ids) {
+    return ids.intersection(idsInUse.doomed());
+  }
+
+  /**
+   * The ids whose records may be deleted now. There are none while the sweep is held.
+   *
+   * @param staged gives the doomed ids that open transactions may still commit
+   */
+  public synchronized IdSet sweepable(Supplier<IdSet> staged) {
+    IdSet doomed = idsInUse.doomed();
+    return sweepHolds > 0 || doomed.isEmpty() ? new IdSet() : doomed.minus(staged.get());
+  }
+
+  /**
+   * Keeps every record that is readable now in storage, until one call of {@link #releaseSweep}.
+   */
+  public synchronized void holdSweep() {
+    sweepHolds++;
+  }
+
+  public synchronized void releaseSweep() {
+    sweepHolds--;
+  }
+
+  /** Runs work during which every record that is readable at its start stays in storage. */
+  public <T> T withSweepHeld(Supplier<T> work) {
+    holdSweep();
+    try {
+      return work.get();
+    } finally {
+      releaseSweep();
+    }
+  }
+
+  /** A copy of the numbers of the commits that open views show. */
+  public synchronized NavigableSet<Long> openSeqs() {
+    return new TreeSet<>(snapshots.openSeqs());
+  }
+
+  /** The open views, oldest first. */
+  public synchronized List<View> openViews() {
+    List<View> views = new ArrayList<>();
+    snapshots.forEachOpen(views::add);
+    return views;
+  }
+
+  /** For a view, which uses the table inside {@link #locked}. */
+  Snapshots snapshots() {
     return snapshots;
   }
 
@@ -227,9 +339,13 @@ public final class Store {
     thawedOrOverdue = patience;
   }
 
-  /** Not to be changed. */
+  /** A copy of the ids that are frozen now. */
   public IdSet frozen() {
-    return frozen;
+    return frozen.copy();
+  }
+
+  public boolean hasFrozen() {
+    return !frozen.isEmpty();
   }
 
   public void checkNotFrozen(IdSet ids) {
@@ -292,7 +408,7 @@ public final class Store {
 
   /** Completes a batch for writing. From here on, readers can meet its records. */
   void seal(Batch batch) {
-    idsInUse.save(batch.population(), batch.nextId(), batch.writes());
+    idsInUse.save(batch.idChanges(), batch.nextId(), batch.writes());
     batch.end().saveTo(batch.writes());
     // A term without a commit tells nothing, so opening a store writes nothing.
     if (!isTermStored && batch.seq() > position.seq() && terms.current() != null) {
@@ -301,14 +417,14 @@ public final class Store {
     }
     batch.onPublish(names.saveTo(batch.writes()));
     synchronized (this) {
-      snapshots.beforeWrite(batch.rewrites());
+      snapshots.beforeWrite(batch.beforeImages());
     }
   }
 
   synchronized void publish(Batch batch, List<BatchListener> listeners) {
     try {
       position = batch.end();
-      idsInUse.apply(batch.population());
+      idsInUse.apply(batch.idChanges());
       snapshots.afterWrite();
       snapshots.expireOldest();
       batch.publishActions().forEach(Runnable::run);

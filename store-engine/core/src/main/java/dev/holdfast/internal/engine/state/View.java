@@ -7,6 +7,7 @@ import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The store as of one commit. While it is open, the collector keeps what the roots and its pinned
@@ -47,17 +48,28 @@ public final class View implements AutoCloseable {
     return holder;
   }
 
-  /** Not a copy; read it under the store's lock. */
+  /** A copy of the ids that are pinned. */
   public IdSet pinned() {
-    return pinned;
+    return store.locked(pinned::copy);
+  }
+
+  /** Pins those of the objects that are readable and not frozen, and returns their ids. */
+  public IdSet pinUsable(IdSet ids) {
+    return store.locked(
+        () -> {
+          IdSet usable = store.usableAmong(ids);
+          pinned.addAll(usable);
+          return usable;
+        });
   }
 
   /** Another view of the same commit, for another thread. Any thread may call it. */
   public View share() {
-    synchronized (store) {
-      checkOpen();
-      return store.snapshots().open(store, position, holder);
-    }
+    return store.locked(
+        () -> {
+          checkOpen();
+          return store.snapshots().open(store, position, holder);
+        });
   }
 
   /** Makes objects safe to read, also unreachable ones. One that is gone is not found. */
@@ -66,7 +78,7 @@ public final class View implements AutoCloseable {
         ids,
         () -> {
           for (long id : ids) {
-            if (!store.idsInUse().readable().contains(id)) {
+            if (!store.isReadable(id)) {
               throw notFound(id);
             }
             if (id >= position.nextId()) {
@@ -108,16 +120,9 @@ public final class View implements AutoCloseable {
       if (store.records().version(reader.read(id, cursor)) <= seq) {
         return cursor;
       }
-      synchronized (store) {
-        checkOpen();
-        if (discardsSeen == store.snapshots().discards()) {
-          ObjectRecord image = store.snapshots().imageOf(id, seq);
-          if (image == null) {
-            throw createdLater(id);
-          }
-          return cursor.on(image);
-        }
-        discardsSeen = store.snapshots().discards();
+      ObjectRecord image = store.locked(() -> beforeImage(id));
+      if (image != null) {
+        return cursor.on(image);
       }
       // The record may belong to a write that was taken back.
       reader.forget();
@@ -131,15 +136,30 @@ public final class View implements AutoCloseable {
 
   @Override
   public void close() {
-    synchronized (store) {
-      closed = true;
-      store.snapshots().close(this);
-    }
+    store.runLocked(
+        () -> {
+          closed = true;
+          store.snapshots().close(this);
+        });
   }
 
   public static StoreException notFound(long id) {
     return new StoreException(
         ErrorCode.NOT_FOUND, "object " + id + " was collected or never existed");
+  }
+
+  /** Null if a write was taken back since the last call, so that the record must be read again. */
+  private @Nullable ObjectRecord beforeImage(long id) {
+    checkOpen();
+    if (discardsSeen != store.snapshots().discards()) {
+      discardsSeen = store.snapshots().discards();
+      return null;
+    }
+    ObjectRecord image = store.snapshots().imageOf(id, seq);
+    if (image == null) {
+      throw createdLater(id);
+    }
+    return image;
   }
 
   private StoreException createdLater(long id) {

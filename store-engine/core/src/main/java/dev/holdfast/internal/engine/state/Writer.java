@@ -71,12 +71,7 @@ public final class Writer {
 
   /** As {@link #submitAlone}, and the job runs under the store's lock. */
   public <T> CompletableFuture<T> submitLocked(Job<T> job) {
-    return submitAlone(
-        batch -> {
-          synchronized (store) {
-            return job.addTo(batch);
-          }
-        });
+    return submitAlone(batch -> store.locked(() -> job.addTo(batch)));
   }
 
   /** Has the storage give back some space, and completes with whether there is more. */

@@ -3,7 +3,6 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -123,13 +122,13 @@ final class Commit implements Writer.Job<CommitResult> {
 
   /** With the shading that follows at publication, this is what makes relinking safe. */
   private void checkExistence() {
-    IdsInUse idsInUse = store.idsInUse();
+
     long[] named = last.named();
-    staging.checkExist(named, idsInUse);
-    if (!store.frozen().isEmpty()) {
+    store.checkExist(named, staging.ids());
+    if (store.hasFrozen()) {
       store.checkNotFrozen(IdSet.of(named));
     }
-    staging.checkIntact(idsInUse);
+    staging.entry().checkIntact();
   }
 
   private long idOf(String label, long firstId) {

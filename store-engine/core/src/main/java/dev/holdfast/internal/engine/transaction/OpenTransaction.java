@@ -50,7 +50,6 @@ final class OpenTransaction {
     return staging;
   }
 
-  /** Under the store's lock. */
   synchronized TransactionInfo info() {
     Instant lastSeen = Instant.ofEpochMilli(endsAtMillis - leaseMillis);
     return new TransactionInfo(
@@ -58,8 +57,8 @@ final class OpenTransaction {
         view.seq(),
         Duration.ofMillis(leaseMillis),
         lastSeen,
-        staging.ids().size(),
-        staging.held().size(),
+        staging.entry().stagedCount(),
+        staging.entry().heldCount(),
         owner);
   }
 

@@ -1,17 +1,16 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
-import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -23,14 +22,13 @@ import java.util.stream.IntStream;
 
 /**
  * What one transaction has staged: objects in storage, their labels, and the updates that wait for
- * the commit. Its owner calls it from one thread at a time; its sets of ids change under the
- * store's lock, because the collector reads them.
+ * the commit. Its owner calls it from one thread at a time.
  */
 final class Staging implements AutoCloseable {
   private final Store store;
   private final Writer writer;
   private final IdSet ids = new IdSet();
-  private final IdSet held = new IdSet();
+  private final CreatedObjectTable.Entry entry;
   private final IdSet linked = new IdSet();
   private final List<ChangeSet> parts = new ArrayList<>();
   private final List<Stubs.Pin> pins = new ArrayList<>();
@@ -42,6 +40,7 @@ final class Staging implements AutoCloseable {
   Staging(Store store, Writer writer, long seed) {
     this.store = store;
     this.writer = writer;
+    this.entry = new CreatedObjectTable.Entry(store);
     this.labels = new LabelTable(store.settings().scratchDirectory(), seed);
     this.spool = new ForwardReferenceSpool(store.settings().scratchDirectory());
   }
@@ -51,9 +50,9 @@ final class Staging implements AutoCloseable {
     return ids;
   }
 
-  /** The existing objects that the transaction named or fetched. */
-  IdSet held() {
-    return held;
+  /** Keeps the objects that the transaction staged, named or fetched. Any thread may use it. */
+  CreatedObjectTable.Entry entry() {
+    return entry;
   }
 
   /** The staged change sets, without their new objects. */
@@ -106,39 +105,6 @@ final class Staging implements AutoCloseable {
     }
   }
 
-  /** Checks that the objects that changes name exist, and keeps them until the transaction ends. */
-  void hold(PreparedChanges changes) {
-    long[] named = changes.named();
-    store.whenDecided(
-        named,
-        () -> {
-          checkExist(named, store.idsInUse());
-          Arrays.stream(named).forEach(held::add);
-        });
-  }
-
-  void checkExist(long[] named, IdsInUse idsInUse) {
-    for (long id : named) {
-      if (!idsInUse.readable().contains(id) && !ids.contains(id)) {
-        throw new MissingObjectException(id);
-      }
-    }
-  }
-
-  /**
-   * The collector keeps what a transaction holds; this keeps the store closed even if it did not.
-   */
-  void checkIntact(IdsInUse idsInUse) {
-    IdSet lost = ids.minus(idsInUse.doomed());
-    // A fetch in this transaction may be adding to what it holds.
-    synchronized (store) {
-      lost.addAll(held.minus(ids).minus(idsInUse.readable()));
-    }
-    if (!lost.isEmpty()) {
-      throw new MissingObjectException(lost.next(0));
-    }
-  }
-
   /** Refuses a commit with these last changes if it would leave a label undefined. */
   void checkLabels(PreparedChanges last) {
     long undefined = labels.undefined();
@@ -160,8 +126,7 @@ final class Staging implements AutoCloseable {
   void keepUpdates(PreparedChanges prepared) {
     ChangeSet changes = prepared.changes();
     if (prepared.updateBytes() > 0) {
-      parts.add(
-          new ChangeSet(List.of(), changes.update(), changes.read(), changes.roots(), null, null));
+      parts.add(changes.withCreate(List.of()));
       updateBytes += prepared.updateBytes();
     }
   }
@@ -230,7 +195,12 @@ final class Staging implements AutoCloseable {
         batch.stage(firstId + i, ticket, drafts.get(i));
       }
     }
-    batch.onPublish(() -> ids.addRange(firstId, firstId + drafts.size()));
+    IdSet reserved = IdSet.range(firstId, firstId + drafts.size());
+    batch.onPublish(
+        () -> {
+          ids.addAll(reserved);
+          entry.addStaged(reserved);
+        });
     return firstId;
   }
 

@@ -64,7 +64,7 @@ public final class Transactions {
   /** Stands in where a commit has no transaction, and stays empty. */
   private final Staging nothingStaged;
 
-  // Guarded by the store's lock.
+  // Guarded by this.
   private final Map<String, OpenTransaction> open = new LinkedHashMap<>();
   private final Map<String, Ending> endings = new LinkedHashMap<>();
   private final Quota quota =
@@ -117,16 +117,12 @@ public final class Transactions {
         });
   }
 
-  public Optional<String> ownerOf(String id) {
-    synchronized (store) {
-      return Optional.ofNullable(open.get(id)).map(OpenTransaction::owner);
-    }
+  public synchronized Optional<String> ownerOf(String id) {
+    return Optional.ofNullable(open.get(id)).map(OpenTransaction::owner);
   }
 
-  public List<TransactionInfo> list() {
-    synchronized (store) {
-      return open.values().stream().map(OpenTransaction::info).toList();
-    }
+  public synchronized List<TransactionInfo> list() {
+    return open.values().stream().map(OpenTransaction::info).toList();
   }
 
   /**
@@ -137,7 +133,7 @@ public final class Transactions {
     RequestChecks.lease(lease, Limits.TRANSACTION_LEASE);
     String id = store.environment().newId();
     Staging staging = new Staging(store, writer, store.environment().random().nextLong());
-    synchronized (store) {
+    synchronized (this) {
       quota.check(owner);
       if (open.size() >= Limits.OPEN_TRANSACTIONS) {
         throw new StoreException(
@@ -145,19 +141,22 @@ public final class Transactions {
             "the service has reached its limit of %d open transactions; commit or roll back some"
                 .formatted(Limits.OPEN_TRANSACTIONS));
       }
-      View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
-      open.put(id, new OpenTransaction(id, owner, view, staging, lease, now()));
-      quota.add(owner);
-      cot.add(view.holder(), staging.ids(), staging.held());
-      return new Transaction(
-          id, view.seq(), store.header().epoch(), changed.get(), store.terms().current());
+      return store.locked(
+          () -> {
+            View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
+            open.put(id, new OpenTransaction(id, owner, view, staging, lease, now()));
+            quota.add(owner);
+            cot.add(view.holder(), staging.entry());
+            return new Transaction(
+                id, view.seq(), store.header().epoch(), changed.get(), store.terms().current());
+          });
     }
   }
 
   /** A view of a transaction's snapshot for one fetch, which the caller closes. */
   public View view(String id) {
     endIfOverdue(id);
-    synchronized (store) {
+    synchronized (this) {
       OpenTransaction transaction = require(id);
       transaction.renew(now());
       return transaction.view().share();
@@ -165,10 +164,8 @@ public final class Transactions {
   }
 
   /** Tells the objects that a transaction has fetched. */
-  public LongPredicate sentTo(String id) {
-    synchronized (store) {
-      return require(id)::wasSent;
-    }
+  public synchronized LongPredicate sentTo(String id) {
+    return require(id)::wasSent;
   }
 
   /**
@@ -176,13 +173,11 @@ public final class Transactions {
    *
    * @param held the objects and all that they refer to
    */
-  public void hold(String id, IdSet objects, IdSet held) {
-    synchronized (store) {
-      OpenTransaction transaction = require(id);
-      transaction.renew(now());
-      transaction.noteSent(objects);
-      transaction.staging().held().addAll(held);
-    }
+  public synchronized void hold(String id, IdSet objects, IdSet held) {
+    OpenTransaction transaction = require(id);
+    transaction.renew(now());
+    transaction.noteSent(objects);
+    transaction.staging().entry().holdFetched(held);
   }
 
   public Map<String, Long> stage(String id, ChangeSet changes) {
@@ -215,7 +210,7 @@ public final class Transactions {
       if (!transaction.owner().isEmpty()) {
         stagedHeap.resize(id, staging.updateBytes() + prepared.updateBytes());
       }
-      staging.hold(prepared);
+      staging.entry().holdExisting(prepared.named());
       ending = Ending.FAILED;
       long firstId = staging.store(prepared);
       staging.keepUpdates(prepared);
@@ -252,7 +247,7 @@ public final class Transactions {
       if (staging.hasWaiting()) {
         last.checkAcquired();
         ending = Ending.FAILED;
-        staging.hold(last);
+        staging.entry().holdExisting(last.named());
         lastStagedAt = OptionalLong.of(staging.store(last));
         staging.storeWaiting();
       }
@@ -272,7 +267,7 @@ public final class Transactions {
       endTurn(transaction, Ending.ROLLED_BACK);
       return;
     }
-    synchronized (store) {
+    synchronized (this) {
       Ending ending = endings.get(id);
       if (ending == null || ending == Ending.COMMITTED || ending == Ending.UNKNOWN) {
         throw over(id);
@@ -287,7 +282,7 @@ public final class Transactions {
 
   /** Rolls back all transactions; one that is in use follows when its call returns. */
   public void close() {
-    synchronized (store) {
+    synchronized (this) {
       closed = true;
     }
     endOverdue(Long.MAX_VALUE);
@@ -295,7 +290,7 @@ public final class Transactions {
 
   private void endOverdue(long nowMillis) {
     List<OpenTransaction> all;
-    synchronized (store) {
+    synchronized (this) {
       all = List.copyOf(open.values());
     }
     for (OpenTransaction transaction : all) {
@@ -386,7 +381,7 @@ public final class Transactions {
 
   private @Nullable OpenTransaction endIfOverdue(String id) {
     OpenTransaction transaction;
-    synchronized (store) {
+    synchronized (this) {
       transaction = open.get(id);
     }
     if (transaction != null && transaction.takeTurnIfOverdue(now())) {
@@ -397,7 +392,7 @@ public final class Transactions {
 
   private void endTurn(OpenTransaction transaction, @Nullable Ending ending) {
     boolean ends;
-    synchronized (store) {
+    synchronized (this) {
       ends = ending != null || closed;
       if (ends) {
         transaction.end();
@@ -425,7 +420,7 @@ public final class Transactions {
       return new StoreException(
           ErrorCode.NOT_FOUND, "there is no transaction " + StoreException.quote(id));
     }
-    synchronized (store) {
+    synchronized (this) {
       Ending ending = endings.get(id);
       String words = ending == null ? "is over: it ended, or the service restarted" : ending.words;
       return new StoreException(ErrorCode.EXPIRED, "transaction " + id + " " + words);

@@ -106,10 +106,7 @@ final class AgreementVote {
    * nothing.
    */
   void abandon() {
-    Promise open;
-    synchronized (store) {
-      open = promise;
-    }
+    Promise open = store.locked(() -> promise);
     if (open != null) {
       decide(open.coordinator(), open.number(), false);
     }
@@ -175,7 +172,7 @@ final class AgreementVote {
               && promise.coordinator().equals(coordinator)
               && promise.number() == number) {
             if (reclaims) {
-              batch.condemn(store.frozen().intersection(store.idsInUse().readable()));
+              batch.condemn(store.readableAmong(store.frozen()));
               batch.onPublish(parts.peerReferences().stubs()::unsettle);
             }
             batch.deleteEntry(FROZEN);

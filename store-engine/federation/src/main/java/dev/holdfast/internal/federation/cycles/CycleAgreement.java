@@ -15,8 +15,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Stream;
 
 /**
@@ -35,7 +35,7 @@ final class CycleAgreement {
   private final PeerClock clock;
 
   /** Guarded by the store's lock. */
-  private final Map<Long, Round> unfinished = new TreeMap<>();
+  private final Map<Long, Round> unfinished = new ConcurrentSkipListMap<>();
 
   private final Set<Long> voting = ConcurrentHashMap.newKeySet();
 
@@ -93,10 +93,8 @@ final class CycleAgreement {
    * is off.
    */
   void finish() {
-    List<Long> numbers;
-    synchronized (parts.store()) {
-      numbers = unfinished.keySet().stream().filter(number -> !voting.contains(number)).toList();
-    }
+    List<Long> numbers =
+        unfinished.keySet().stream().filter(number -> !voting.contains(number)).toList();
     for (long number : numbers) {
       // In the writer, where a decision whose write had failed is known to be there or not.
       parts
@@ -106,9 +104,7 @@ final class CycleAgreement {
   }
 
   boolean hasOpenRounds() {
-    synchronized (parts.store()) {
-      return !unfinished.isEmpty();
-    }
+    return !unfinished.isEmpty();
   }
 
   /** Gives up on services that will never answer. */

@@ -141,11 +141,13 @@ public final class CycleCollector {
 
   private boolean mayBeInACycle() {
     PeerReferences peerReferences = parts.peerReferences();
-    synchronized (parts.store()) {
-      return !peerReferences.peers().all().isEmpty()
-          && peerReferences.scions().holders().stream()
-              .anyMatch(holder -> !peerReferences.scions().of(holder).isEmpty());
-    }
+    return parts
+        .store()
+        .locked(
+            () ->
+                !peerReferences.peers().all().isEmpty()
+                    && peerReferences.scions().holders().stream()
+                        .anyMatch(holder -> !peerReferences.scions().of(holder).isEmpty()));
   }
 
   private synchronized CycleSearchResult remember(CycleSearchResult detection) {

@@ -168,13 +168,11 @@ public final class RetainerTracer {
                   target.service().equals(self)
                       ? record.id() == target.id()
                       : !Collections.disjoint(record.peerReferences(store.names()), stubs));
-      synchronized (store) {
-        return !found.alive()
-                && parts.peerReferences().stubs().heldByClients().intersects(StubSet.of(stubs))
-            ? new Retainers(
-                new Holder(Holder.Kind.SNAPSHOT, "an earlier version that a client has"), List.of())
-            : found;
-      }
+      return !found.alive()
+              && parts.peerReferences().stubs().heldByClients().intersects(StubSet.of(stubs))
+          ? new Retainers(
+              new Holder(Holder.Kind.SNAPSHOT, "an earlier version that a client has"), List.of())
+          : found;
     }
   }
 }

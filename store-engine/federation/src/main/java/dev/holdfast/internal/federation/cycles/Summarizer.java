@@ -46,26 +46,24 @@ final class Summarizer {
    * @param stamp from before anything is looked at
    */
   static Summary run(EngineParts parts, CycleSearch search, long stamp) {
-    RootSnapshot rootSnapshot;
     IdSet roots = IdSet.of(StoredObject.ROOTS_ID);
-    StubSet rooted;
-    StubSet listed;
+    StubSet rooted = new StubSet();
+    StubSet listed = new StubSet();
     Map<PeerLink, Long> counters = new LinkedHashMap<>();
-    synchronized (parts.store()) {
-      rootSnapshot = parts.collector().rootSnapshot(parts.registry()::isLive);
-      if (search.automatic()) {
-        roots.addAll(
-            parts
-                .collector()
-                .young()
-                .intersection(parts.store().idsInUse().readable())
-                .minus(parts.store().frozen()));
-        rootSnapshot.view().pinned().addAll(roots);
-      }
-      rooted = parts.peerReferences().stubs().heldByClients();
-      listed = parts.peerReferences().stubs().listed();
-      rootSnapshot.scions().forEach(held -> readCounters(parts, held, counters));
-    }
+    RootSnapshot rootSnapshot =
+        parts
+            .store()
+            .locked(
+                () -> {
+                  RootSnapshot taken = parts.collector().rootSnapshot(parts.registry()::isLive);
+                  if (search.automatic()) {
+                    roots.addAll(taken.view().pinUsable(parts.collector().young()));
+                  }
+                  rooted.addAll(parts.peerReferences().stubs().heldByClients());
+                  listed.addAll(parts.peerReferences().stubs().listed());
+                  taken.scions().forEach(held -> readCounters(parts, held, counters));
+                  return taken;
+                });
     try (rootSnapshot) {
       Summarizer summarizer = new Summarizer(parts, rootSnapshot.view());
       summarizer.summary.services.add(summarizer.self);

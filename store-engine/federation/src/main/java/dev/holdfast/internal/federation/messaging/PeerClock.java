@@ -2,7 +2,6 @@ package dev.holdfast.internal.federation.messaging;
 
 import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.state.StampSequence;
-import java.util.OptionalLong;
 
 /** Numbers all that one service tells its peers, also across restarts. Thread-safe. */
 public final class PeerClock {
@@ -15,10 +14,6 @@ public final class PeerClock {
   }
 
   public long next() {
-    OptionalLong reserved;
-    synchronized (parts.store()) {
-      reserved = stamps.nextReserved();
-    }
-    return reserved.orElseGet(() -> parts.write(stamps::next));
+    return stamps.nextReserved().orElseGet(() -> parts.write(stamps::next));
   }
 }

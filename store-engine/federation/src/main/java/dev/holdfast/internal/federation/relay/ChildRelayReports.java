@@ -24,10 +24,7 @@ public record ChildRelayReports(EngineParts parts, ObjectStore store) {
     HoldingsReport report =
         new HoldingsReport(stamp, held.boxed(), Message.readTexts(in), null, true);
     SentStubs sent = parts.peerReferences().stubs().sent();
-    IdSet lately;
-    synchronized (parts.store()) {
-      lately = sent.sentSinceLastReport(relay);
-    }
+    IdSet lately = parts.store().locked(() -> sent.sentSinceLastReport(relay));
     // A fetch that the relay gave up may have arrived after a newer one, and sent an older version.
     Map<Long, Long> mirrored = versionsUnchangedSince(mirrorSeq, lately.intersection(held));
     parts.write(

@@ -1,10 +1,11 @@
 package dev.holdfast.internal.federation.relay;
 
 import dev.holdfast.internal.engine.EngineParts;
+import dev.holdfast.internal.engine.Pull;
+import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
@@ -13,6 +14,7 @@ import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -29,10 +31,9 @@ import java.util.Set;
  * objects are staged, and one last batch shows them together with the changes. So the mirror is
  * always closed, and is one state of the upstream. For one use, and one at a time.
  */
-final class MirrorPuller {
+final class MirrorPuller implements Pull.Source {
   private static final Holder HOLDER = new Holder(Holder.Kind.SNAPSHOT, "mirror");
-  private static final Duration LEASE = Duration.ofMinutes(2);
-  private static final int AT_ONCE = 4_096;
+
   private static final int DEEPEST = 1 << 20;
 
   private record Change(
@@ -44,8 +45,8 @@ final class MirrorPuller {
   private final Draft.Encoder encoder;
   private final IdSet staged = new IdSet();
 
-  /** The objects here that it changes or links to. */
-  private final IdSet held = new IdSet();
+  /** Keeps the staged copies, and the objects of the mirror that the pull changes or links to. */
+  private final CreatedObjectTable.Entry entry;
 
   private final IdSet missing = new IdSet();
   private final List<Change> changes = new ArrayList<>();
@@ -54,6 +55,7 @@ final class MirrorPuller {
     this.parts = parts;
     this.store = parts.store();
     this.upstream = upstream;
+    this.entry = new CreatedObjectTable.Entry(store);
     this.encoder = Draft.Encoder.resolved(store.names());
   }
 
@@ -63,11 +65,9 @@ final class MirrorPuller {
    */
   <T> T run(IdSet wanted, Writer.Job<T> finisher) {
     long since = store.position().seq();
-    Transaction snapshot = upstream.call(service -> service.begin(LEASE, OptionalLong.of(since)));
-    synchronized (store) {
-      parts.tables().cot().add(HOLDER, staged, held);
-    }
-    try {
+    parts.tables().cot().add(HOLDER, entry);
+    try (Pull pull = new Pull(this, since)) {
+      Transaction snapshot = pull.snapshot();
       upstream.check(snapshot);
       if (!snapshot.epoch().equals(upstream.epoch()) || snapshot.seq() < since) {
         throw new StoreException(
@@ -75,67 +75,74 @@ final class MirrorPuller {
             "the upstream is behind this relay, or is another service by now");
       }
       missing.addAll(wanted);
-      fetchChanged(snapshot, since);
-      fetchMissing(snapshot);
+      fetchChanged(pull, since);
+      fetchMissing(pull);
       return parts.write(batch -> finish(batch, snapshot.seq(), finisher));
     } finally {
-      synchronized (store) {
-        parts.tables().cot().remove(HOLDER);
-      }
-      try {
-        upstream.call(
-            service -> {
-              service.rollback(snapshot.id());
-              return true;
-            });
-      } catch (StoreException e) {
-        System.getLogger(MirrorPuller.class.getName())
-            .log(System.Logger.Level.DEBUG, "a transaction is left to its lease", e);
-      }
+      parts.tables().cot().remove(HOLDER);
     }
   }
 
-  private void fetchChanged(Transaction snapshot, long since) {
+  @Override
+  public Transaction begin(OptionalLong since) {
+    return upstream.call(service -> service.begin(Pull.LEASE, since));
+  }
+
+  @Override
+  public Graph fetch(FetchRequest request) {
+    FetchRequest held =
+        request.withOmit(Set.of(FetchRequest.Omission.TYPES)).withReplica(upstream.replica());
+    Graph graph = upstream.call(service -> service.fetch(held));
+    upstream.note(graph.stamp());
+    return graph;
+  }
+
+  @Override
+  public Changes changesSoFar(long since) {
+    return upstream.call(
+        service ->
+            store.environment().await(service.changes(since, upstream.replica(), Duration.ZERO)));
+  }
+
+  @Override
+  public void rollback(String transaction) {
+    upstream.call(
+        service -> {
+          service.rollback(transaction);
+          return true;
+        });
+  }
+
+  private void fetchChanged(Pull pull, long since) {
     // The upstream tells of the roots only once the relay has fetched them.
     IdSet ids = since == 0 ? IdSet.of(StoredObject.ROOTS_ID) : new IdSet();
-    if (snapshot.changed() != null) {
-      snapshot.changed().forEach(object -> ids.add(object.id()));
-    } else {
-      upstream
-          .call(
-              service ->
-                  store
-                      .environment()
-                      .await(service.changes(since, upstream.replica(), Duration.ZERO)))
-          .changed()
-          .forEach(ids::add);
-    }
-    for (IdSet left = holdThoseHere(ids.minus(upstream.gone())); !left.isEmpty(); ) {
-      for (StoredObject object : fetch(snapshot, left, 0)) {
-        left.remove(object.id());
-        if (object.version() > since) {
-          ObjectRecord before = store.records().reader().read(object.id());
-          changes.add(
-              new Change(
-                  before, store.records().version(before), encode(object), object.version()));
-          FieldDeltas.forEachTarget(object.fields(), missing::add);
-        }
-      }
-    }
+    pull.forEachChanged((id, version) -> ids.add(id));
+    pull.fetchAll(
+        entry.holdThoseReadable(ids.minus(upstream.gone())),
+        graph ->
+            graph.objects().stream().filter(it -> it.version() > since).forEach(this::noteChange));
+  }
+
+  private void noteChange(StoredObject object) {
+    ObjectRecord before = store.records().reader().read(object.id());
+    changes.add(
+        new Change(before, store.records().version(before), encode(object), object.version()));
+    FieldDeltas.forEachTarget(object.fields(), missing::add);
   }
 
   /**
    * The depth grows while answers are mostly new. A whole closure would bring again what is here.
    */
-  private void fetchMissing(Transaction snapshot) {
+  private void fetchMissing(Pull pull) {
     for (int depth = 0; ; ) {
       missing.removeAll(staged);
-      missing.removeAll(holdThoseHere(missing));
+      missing.removeAll(entry.holdThoseReadable(missing));
       if (missing.isEmpty()) {
         return;
       }
-      List<StoredObject> objects = fetch(snapshot, missing, depth);
-      IdSet here = holdThoseHere(IdSet.of(objects.stream().mapToLong(StoredObject::id).toArray()));
+      List<StoredObject> objects = pull.fetchSome(missing, depth).objects();
+      IdSet here =
+          entry.holdThoseReadable(IdSet.of(objects.stream().mapToLong(StoredObject::id).toArray()));
       List<ObjectRecord> copies =
           objects.stream()
               .filter(object -> !here.contains(object.id()) && !staged.contains(object.id()))
@@ -145,7 +152,9 @@ final class MirrorPuller {
           batch -> {
             parts.store().checkRoom(copies::isEmpty);
             copies.forEach(batch::stageCopy);
-            copies.forEach(copy -> staged.add(copy.id()));
+            IdSet ids = IdSet.of(copies.stream().mapToLong(ObjectRecord::id).toArray());
+            staged.addAll(ids);
+            entry.addStaged(ids);
             return true;
           });
       copies.forEach(copy -> Arrays.stream(copy.references()).forEach(missing::add));
@@ -162,35 +171,8 @@ final class MirrorPuller {
       batch.rewrite(change.before(), change.versionBefore(), change.after());
     }
     batch.follow(seq);
-    batch.revealCopies(staged, held);
+    batch.revealCopies(staged, entry.held());
     return result;
-  }
-
-  private List<StoredObject> fetch(Transaction snapshot, IdSet ids, int depth) {
-    Graph graph =
-        upstream.call(
-            service ->
-                service.fetch(
-                    FetchRequest.of(LongList.boxed(ids.first(AT_ONCE)))
-                        .withDepth(depth)
-                        .withLimit(AT_ONCE)
-                        .withOmit(Set.of(FetchRequest.Omission.TYPES))
-                        .withTransaction(snapshot.id())
-                        .withReplica(upstream.replica())));
-    upstream.note(graph.stamp());
-    return graph.objects();
-  }
-
-  /** Keeps the local collector from those of the objects that the mirror has, and returns them. */
-  private IdSet holdThoseHere(IdSet ids) {
-    IdSet here = new IdSet();
-    store.whenDecided(
-        ids.toArray(),
-        () -> {
-          here.addAll(ids.intersection(store.idsInUse().readable()));
-          held.addAll(here);
-        });
-    return here;
   }
 
   private ObjectRecord encode(StoredObject object) {

@@ -7,7 +7,6 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.StoredTerms;
-import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.messaging.CircuitBreaker;
 import dev.holdfast.internal.federation.messaging.Message;
@@ -217,16 +216,17 @@ final class UpstreamRegistration implements AutoCloseable {
     if (standing.holding()) {
       catchUp.run();
     }
-    IdSet held;
-    StubSet stubs;
     ByteSink report = new ByteSink().putText(replica()).putUnsigned(asOf);
-    synchronized (parts.store()) {
-      report.putUnsigned(parts.store().position().seq());
-      held = parts.store().idsInUse().readable().copy();
-      stubs = parts.peerReferences().stubs().heldByClients();
-    }
+    parts
+        .store()
+        .runLocked(
+            () -> {
+              report.putUnsigned(parts.store().position().seq());
+              parts.peerReferences().stubs().heldByClients().writeTo(report);
+              parts.store().readableIds().writeTo(report);
+            });
     List<String> keys = List.copyOf(acknowledged);
-    Message.writeTexts(keys, held.writeTo(stubs.writeTo(report)));
+    Message.writeTexts(keys, report);
     gone =
         IdSet.readFrom(
             new ByteSource(
@@ -317,10 +317,7 @@ final class UpstreamRegistration implements AutoCloseable {
     if (!standing.holding()) {
       return;
     }
-    IdSet held;
-    synchronized (parts.store()) {
-      held = parts.store().idsInUse().readable().copy();
-    }
+    IdSet held = parts.store().readableIds();
     try {
       IdSet missing = missingOf(held.minus(gone));
       missing.addAll(gone);

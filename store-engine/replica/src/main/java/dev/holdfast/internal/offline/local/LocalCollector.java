@@ -11,6 +11,10 @@ import java.util.function.Supplier;
 /**
  * Drops the copies that nothing reaches, and beyond the size limit those that the server can give
  * again. Commits may go on beside it, but no sync.
+ *
+ * <p>This is a cache's eviction rather than a second garbage collector. The engine's collector must
+ * prove that nobody can reach an object, while references here may lead to objects that the replica
+ * lacks, and a dropped copy can be fetched again.
  */
 public final class LocalCollector {
   private static final int KEPT_PERCENT = 75;
@@ -49,11 +53,12 @@ public final class LocalCollector {
     if (isOverLimit()) {
       dropped += evict();
     }
-    synchronized (store) {
-      if (store.dropped().isOverLimit()) {
-        store.write(change -> store.dropped().trim(store, change));
-      }
-    }
+    store.runLocked(
+        () -> {
+          if (store.dropped().isOverLimit()) {
+            store.write(change -> store.dropped().trim(store, change));
+          }
+        });
     while (dropped > 0 && store.compact()) {
       store.checkUsable();
     }
@@ -93,24 +98,21 @@ public final class LocalCollector {
   private long evict() {
     IdSet pinned = new IdSet();
     Supplier<IdSet> needed =
-        () -> {
-          synchronized (store) {
-            // The outbox may have linked something to a pinned object.
-            IdSet from = store.outbox().mentioned().intersection(pinned);
-            pinned.removeAll(from);
-            from.addAll(store.pins().ids());
-            trace(from, pinned);
-            IdSet all = roots();
-            all.addAll(pinned);
-            return all;
-          }
-        };
+        () ->
+            store.locked(
+                () -> {
+                  // The outbox may have linked something to a pinned object.
+                  IdSet from = store.outbox().mentioned().intersection(pinned);
+                  pinned.removeAll(from);
+                  from.addAll(store.pins().ids());
+                  trace(from, pinned);
+                  IdSet all = roots();
+                  all.addAll(pinned);
+                  return all;
+                });
     trace(store.pins().ids(), pinned);
     IdSet spared = needed.get();
-    IdSet recent;
-    synchronized (store) {
-      recent = use.takeRecent();
-    }
+    IdSet recent = store.locked(() -> use.takeRecent());
     IdSet victims = new IdSet();
     long[] excess = {store.position().bytes - limitBytes / 100 * KEPT_PERCENT};
     for (boolean ofRecent : new boolean[] {false, true}) {
@@ -159,14 +161,18 @@ public final class LocalCollector {
 
   /** What it must keep, whatever refers to it. */
   public IdSet roots() {
-    synchronized (store) {
-      IdSet roots = use.held();
-      roots.add(StoredObject.ROOTS_ID);
-      roots.addAll(store.position().aheadOfServer);
-      List.of(store.pins().ids(), store.outbox().mentioned(), store.setAsideCommits().mentioned())
-          .forEach(roots::addAll);
-      return roots;
-    }
+    return store.locked(
+        () -> {
+          IdSet roots = use.held();
+          roots.add(StoredObject.ROOTS_ID);
+          roots.addAll(store.position().aheadOfServer);
+          List.of(
+                  store.pins().ids(),
+                  store.outbox().mentioned(),
+                  store.setAsideCommits().mentioned())
+              .forEach(roots::addAll);
+          return roots;
+        });
   }
 
   private void trace(IdSet from, IdSet reached) {

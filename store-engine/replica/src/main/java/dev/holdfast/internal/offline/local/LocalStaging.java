@@ -27,6 +27,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * The changes of one transaction. Its new objects go to storage as soon as all their labels have
  * ids, where nothing refers to them yet. Guarded by the store's lock; useless after a failure.
+ *
+ * <p>The engine's {@code Staging} hides staged objects from other clients and spills labels to
+ * disk. A replica has one client and must turn updates into edits that can be merged later, so the
+ * two share only {@link FieldEditor}.
  */
 public final class LocalStaging {
   private final Map<String, Long> labels = new HashMap<>();

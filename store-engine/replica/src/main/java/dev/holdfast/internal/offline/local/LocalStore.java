@@ -21,11 +21,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The durable state of one replica. Its monitor is <em>the store's lock</em>, which guards all its
- * parts and is never held while the server is asked.
+ * The durable state of one replica. This class owns <em>the replica's lock</em>, which guards the
+ * outbox, the pins and the other parts. Use those parts inside {@link #write} or {@link #locked}.
+ * The lock is never held while the server is asked.
+ *
+ * <p>A replica shares the engine's record format, fetch and field editing, but not its {@code
+ * Store} and {@code Writer}. An engine is closed under references and numbers its own commits. A
+ * replica has only a part of the graph, replaces copies with the server's versions, and must write
+ * them together with its outbox.
  */
 public final class LocalStore {
   private static final String TERMS_KEY = "terms";
@@ -148,6 +155,16 @@ public final class LocalStore {
 
   public synchronized void listen(Listener listener) {
     listeners.add(listener);
+  }
+
+  /** Runs an action during which nothing is written. */
+  public synchronized <T extends @Nullable Object> T locked(Supplier<T> action) {
+    return action.get();
+  }
+
+  /** As {@link #locked}, for an action without a result. */
+  public synchronized void runLocked(Runnable action) {
+    action.run();
   }
 
   public synchronized @Nullable LocalCopy copyOrStub(long id) {

@@ -59,29 +59,33 @@ final class CopyLoader {
   /** The next objects that pins reach and that are not here; empty if there are none. */
   List<Long> missingOfPins() {
     List<Long> missing = new ArrayList<>();
-    for (long from = 0; missing.size() < PINNED_AT_ONCE; ) {
-      synchronized (store) {
-        IdSet unvisited = store.pins().unvisited();
-        long id = unvisited.next(from);
-        if (id < 0 && unvisited.size() == missing.size()) {
-          break;
-        }
-        from = id + 1;
-        LocalCopy copy = id < 0 ? null : store.copy(id);
-        if (id < 0) {
-          // A visit has reached objects with lower ids.
-          missing.clear();
-        } else if (copy != null) {
-          store.pins().visit(copy);
-        } else if (store.ids().isOnServer(id)) {
-          missing.add(id);
-        } else {
-          unvisited.remove(id);
-        }
-      }
+    for (long from = 0; from >= 0 && missing.size() < PINNED_AT_ONCE; ) {
+      long start = from;
+      from = store.locked(() -> visitNextPinned(start, missing));
     }
     depth = missing.isEmpty() ? 0 : depth;
     return missing;
+  }
+
+  /** Returns the id at which to go on, or -1 once all unvisited objects are known to be missing. */
+  private long visitNextPinned(long from, List<Long> missing) {
+    IdSet unvisited = store.pins().unvisited();
+    long id = unvisited.next(from);
+    if (id < 0 && unvisited.size() == missing.size()) {
+      return -1;
+    }
+    LocalCopy copy = id < 0 ? null : store.copy(id);
+    if (id < 0) {
+      // A visit has reached objects with lower ids.
+      missing.clear();
+    } else if (copy != null) {
+      store.pins().visit(copy);
+    } else if (store.ids().isOnServer(id)) {
+      missing.add(id);
+    } else {
+      unvisited.remove(id);
+    }
+    return id + 1;
   }
 
   void loadPinned(List<Long> missing) {

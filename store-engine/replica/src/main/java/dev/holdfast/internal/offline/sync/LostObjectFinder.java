@@ -78,16 +78,17 @@ record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommi
   }
 
   private StoredObject after(long id) {
-    synchronized (store) {
-      StoredObject object =
-          store.setAsideCommits().created().contains(id)
-              ? null
-              : store.findBefore(id, commit.number() + 1);
-      if (object == null) {
-        throw gone(id, "it needs an object that neither the server nor this replica has");
-      }
-      return object;
-    }
+    return store.locked(
+        () -> {
+          StoredObject object =
+              store.setAsideCommits().created().contains(id)
+                  ? null
+                  : store.findBefore(id, commit.number() + 1);
+          if (object == null) {
+            throw gone(id, "it needs an object that neither the server nor this replica has");
+          }
+          return object;
+        });
   }
 
   private static UnmergeableException gone(long id, String detail) {

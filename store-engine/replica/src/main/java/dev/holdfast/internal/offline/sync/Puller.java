@@ -1,19 +1,16 @@
 package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.blob.BlobForm;
+import dev.holdfast.internal.engine.Pull;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;
-import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.fetch.FetchRequest;
-import dev.holdfast.internal.store.fetch.Graph;
-import dev.holdfast.internal.store.object.ObjectVersion;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +18,6 @@ import org.jspecify.annotations.Nullable;
  * into it. So the copies never mix two states.
  */
 final class Puller {
-  private static final int FETCHED_AT_ONCE = 4_096;
 
   /**
    * What a pull does beside that.
@@ -58,9 +54,8 @@ final class Puller {
 
   void pull(Plan plan) {
     SyncPosition mark = store.position();
-    Transaction snapshot = connection.begin(OptionalLong.of(mark.serverSeq));
-    try {
-      IdSet stale = changedCopies(snapshot);
+    try (Pull pull = new Pull(connection, mark.serverSeq)) {
+      IdSet stale = changedCopies(pull);
       List.of(plan.stale(), mark.aheadOfServer, mark.unsure)
           .forEach(
               more ->
@@ -70,35 +65,23 @@ final class Puller {
                           stale.add(id);
                         }
                       }));
-      if (snapshot.seq() != mark.serverSeq
+      if (pull.snapshot().seq() != mark.serverSeq
           || !mark.settledIn
           || mark.orderUpset
           || !stale.isEmpty()
           || !mark.unsure.isEmpty()
           || plan.orders() != null) {
-        rebase(snapshot, stale, plan);
+        rebase(pull, stale, plan);
       }
       if (plan.wanted() != null) {
-        copyWriter.takeIn(connection.fetch(plan.wanted().withTransaction(snapshot.id())));
+        copyWriter.takeIn(pull.fetch(plan.wanted()));
       }
-    } finally {
-      connection.rollback(snapshot.id());
     }
   }
 
-  private void rebase(Transaction snapshot, IdSet stale, Plan plan) {
-    Function<long[], Graph> fetcher =
-        ids ->
-            connection.fetch(
-                FetchRequest.of(LongList.boxed(ids))
-                    .withLimit(ids.length)
-                    .withTransaction(snapshot.id()));
-    Rebase rebase = new Rebase(store, mergeSettings, id -> fetcher.apply(new long[] {id}));
-    while (!stale.isEmpty()) {
-      Graph graph = fetcher.apply(stale.first(FETCHED_AT_ONCE));
-      graph.objects().forEach(object -> stale.remove(object.id()));
-      rebase.takeTheirs(graph);
-    }
+  private void rebase(Pull pull, IdSet stale, Plan plan) {
+    Rebase rebase = new Rebase(store, mergeSettings, id -> pull.fetchSome(IdSet.of(id), 0));
+    pull.fetchAll(stale, rebase::takeTheirs);
     if (plan.orders() != null) {
       plan.orders().accept(rebase);
     }
@@ -110,7 +93,7 @@ final class Puller {
           }
           change.seq();
           SyncPosition next = change.position();
-          next.serverSeq = snapshot.seq();
+          next.serverSeq = pull.snapshot().seq();
           next.lastSyncMillis = now;
           next.settledIn = true;
           next.sent = null;
@@ -122,27 +105,26 @@ final class Puller {
         });
   }
 
-  private IdSet changedCopies(Transaction snapshot) {
+  private IdSet changedCopies(Pull pull) {
     IdSet stale = new IdSet();
-    List<ObjectVersion> changed = snapshot.changed();
-    if (changed != null) {
-      for (ObjectVersion object : changed) {
-        long id = store.ids().toLocal(object.id());
-        if (isCopied(id) && store.ids().serverVersionOf(store.require(id)) != object.version()) {
-          stale.add(id);
-        }
-      }
-      return stale;
-    }
-    for (long serverId : connection.changesSoFar(environment).changed()) {
-      long id = store.ids().toLocal(serverId);
-      // Without versions, its own pushes count as changes too. The large ones never change.
-      if (isCopied(id)
-          && !store.require(id).record().type(store.names()).equals(BlobForm.CHUNK_TYPE)) {
-        stale.add(id);
-      }
-    }
+    pull.forEachChanged(
+        (serverId, version) -> {
+          long id = store.ids().toLocal(serverId);
+          if (isCopied(id) && isOutdated(store.require(id), version)) {
+            stale.add(id);
+          }
+        });
     return stale;
+  }
+
+  /**
+   * Without a version, the replica's own pushes count as changes too. Chunks are large and never
+   * change.
+   */
+  private boolean isOutdated(LocalCopy copy, OptionalLong version) {
+    return version.isPresent()
+        ? store.ids().serverVersionOf(copy) != version.getAsLong()
+        : !copy.record().type(store.names()).equals(BlobForm.CHUNK_TYPE);
   }
 
   private boolean isCopied(long id) {

@@ -107,9 +107,7 @@ final class Pusher {
   }
 
   private @Nullable LocalCommit head() {
-    synchronized (store) {
-      return store.outbox().from(0);
-    }
+    return store.locked(() -> store.outbox().from(0));
   }
 
   private Puller.@Nullable Plan prepare(LocalCommit head) {

@@ -67,9 +67,7 @@ final class Rebase implements ObjectView {
     this.mergeSettings = mergeSettings;
     this.server = server;
     this.order = store.position().orderUpset ? CommitMerge.Order.UPSET : CommitMerge.Order.KEPT;
-    synchronized (store) {
-      this.orphans = store.setAsideCommits().created().copy();
-    }
+    this.orphans = store.locked(() -> store.setAsideCommits().created().copy());
   }
 
   /** Takes in the new versions of copies. */
@@ -103,19 +101,7 @@ final class Rebase implements ObjectView {
    * @param finisher adds to the one write
    */
   void run(Consumer<LocalBatch> finisher) {
-    while (true) {
-      LocalCommit next;
-      synchronized (store) {
-        next = next();
-        if (next == null) {
-          store.write(
-              change -> {
-                finisher.accept(change);
-                writeTo(change);
-              });
-          return;
-        }
-      }
+    for (LocalCommit next; (next = store.locked(() -> nextOrFinish(finisher))) != null; ) {
       cursor = next.number();
       take(next);
       cursor++;
@@ -215,6 +201,17 @@ final class Rebase implements ObjectView {
         : waiting;
   }
 
+  /**
+   * One step under the lock, so that no local commit slips in between the last merge and the write.
+   */
+  private @Nullable LocalCommit nextOrFinish(Consumer<LocalBatch> finisher) {
+    LocalCommit next = next();
+    if (next == null) {
+      store.write(finisher.andThen(this::writeTo));
+    }
+    return next;
+  }
+
   private void take(LocalCommit commit) {
 
     long[] reliedOn = commit.reliedOn().toArray();
@@ -278,9 +275,7 @@ final class Rebase implements ObjectView {
         return commit.number();
       }
     }
-    synchronized (store) {
-      return orphans.contains(id) ? store.setAsideCommits().creatorOf(id) : 0;
-    }
+    return store.locked(() -> orphans.contains(id) ? store.setAsideCommits().creatorOf(id) : 0);
   }
 
   private void requireNoOrphanIn(LocalCommit commit) {

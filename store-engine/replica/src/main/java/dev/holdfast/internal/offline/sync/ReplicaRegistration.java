@@ -131,10 +131,8 @@ final class ReplicaRegistration {
             SetAsideCommit.Reason.OUTCOME_UNKNOWN,
             "it was sent, but the answer was lost, and the server can no longer tell whether it arrived",
             -1);
-    LocalCommit inDoubt;
-    synchronized (store) {
-      inDoubt = store.position().sent == null ? null : store.outbox().from(0);
-    }
+    LocalCommit inDoubt =
+        store.locked(() -> store.position().sent == null ? null : store.outbox().from(0));
     puller.pull(
         inDoubt == null
             ? Puller.Plan.PLAIN

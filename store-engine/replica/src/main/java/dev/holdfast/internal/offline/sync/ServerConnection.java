@@ -1,5 +1,6 @@
 package dev.holdfast.internal.offline.sync;
 
+import dev.holdfast.internal.engine.Pull;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
@@ -31,20 +32,20 @@ import java.util.function.Function;
 /**
  * The server, in the replica's ids. It tells whether the server answers. For one step at a time.
  */
-final class ServerConnection {
-  private static final Duration TRANSACTION_LEASE = Duration.ofMinutes(2);
-  private static final System.Logger LOG = System.getLogger(ServerConnection.class.getName());
+final class ServerConnection implements Pull.Source {
 
   private final ObjectService server;
   private final LocalStore store;
   private final IdMap ids;
+  private final RuntimeEnvironment environment;
   private volatile boolean online;
   private volatile boolean stopped;
 
   /** Steps take turns, so every answer up to this stamp has been taken in or given up. */
   private long stamp;
 
-  ServerConnection(ObjectService server, LocalStore store) {
+  ServerConnection(ObjectService server, LocalStore store, RuntimeEnvironment environment) {
+    this.environment = environment;
     this.server = server;
     this.store = store;
     this.ids = store.ids();
@@ -97,8 +98,9 @@ final class ServerConnection {
     return gone;
   }
 
-  Transaction begin(OptionalLong since) {
-    Transaction transaction = call(it -> it.begin(TRANSACTION_LEASE, since));
+  @Override
+  public Transaction begin(OptionalLong since) {
+    Transaction transaction = call(it -> it.begin(Pull.LEASE, since));
     if (!transaction.epoch().equals(store.position().epoch) || !isInKnownTerm(transaction)) {
       rollback(transaction.id());
       throw new StoreException(
@@ -107,16 +109,14 @@ final class ServerConnection {
     return transaction;
   }
 
-  void rollback(String transaction) {
-    try {
-      server.rollback(transaction);
-    } catch (StoreException e) {
-      LOG.log(System.Logger.Level.DEBUG, "a transaction is left to its lease", e);
-    }
+  @Override
+  public void rollback(String transaction) {
+    Pull.abandon(transaction, server::rollback);
   }
 
   /** For ids that are on the server. The objects keep the server's versions. */
-  Graph fetch(FetchRequest request) {
+  @Override
+  public Graph fetch(FetchRequest request) {
     SyncPosition mark = store.position();
     FetchRequest translated =
         request
@@ -163,9 +163,11 @@ final class ServerConnection {
   }
 
   /** Waits for nothing. The request names no term, so its refusal may be that of another. */
-  Changes changesSoFar(RuntimeEnvironment environment) {
+  @Override
+  public Changes changesSoFar(long since) {
     try {
-      return call(unused -> environment.await(changes(Duration.ZERO)));
+      return call(
+          it -> environment.await(it.changes(since, store.position().replicaId, Duration.ZERO)));
     } catch (StoreException e) {
       if (e.code() == ErrorCode.INVALID) {
         renew(List.of());

@@ -66,7 +66,7 @@ public final class Sync {
     this.store = store;
     this.environment = environment;
     this.clock = environment.clock();
-    this.connection = new ServerConnection(server, store);
+    this.connection = new ServerConnection(server, store, environment);
     FetchedCopyWriter copyWriter = new FetchedCopyWriter(store);
     store.listen(copyWriter);
     this.puller = new Puller(store, connection, copyWriter, mergeSettings, environment);
@@ -136,13 +136,12 @@ public final class Sync {
     step(
         () -> {
           pusher.settle();
-          List<LocalCommit> commits;
-          synchronized (store) {
-            commits =
-                store.setAsideCommits().withDependents(number).stream()
-                    .map(each -> toRetry(store.setAsideCommits().require(each)))
-                    .toList();
-          }
+          List<LocalCommit> commits =
+              store.locked(
+                  () ->
+                      store.setAsideCommits().withDependents(number).stream()
+                          .map(each -> toRetry(store.setAsideCommits().require(each)))
+                          .toList());
           puller.pull(Puller.Plan.rebasing(rebase -> commits.forEach(rebase::retry)));
           return true;
         });
@@ -201,9 +200,7 @@ public final class Sync {
   }
 
   private long headNumber() {
-    synchronized (store) {
-      return store.outbox().firstNumber();
-    }
+    return store.locked(() -> store.outbox().firstNumber());
   }
 
   private boolean loadPinned() {
@@ -259,9 +256,7 @@ public final class Sync {
   private long collectNow() {
     long start = clock.millis();
     long dropped = collector.collect();
-    synchronized (store) {
-      store.pins().startOver();
-    }
+    store.runLocked(() -> store.pins().startOver());
     releaseDue = true;
     pinsAtCollection = store.pins().ids().size();
     // Where all is needed, trying again for each fetch would make the replica crawl.

@@ -24,8 +24,7 @@ final class Invariants {
 
   /** Returns whether objects have been collected since the last look. */
   boolean check() {
-    boolean collected =
-        world.service().store().idsInUse().readable().size() != model.readable().size();
+    boolean collected = world.service().store().readableCount() != model.readable().size();
     if (collected) {
       checkPopulation();
     }
@@ -36,7 +35,7 @@ final class Invariants {
 
   /** Nothing appears that was not committed, nothing returns, and every reference resolves. */
   void checkPopulation() {
-    SmallIdSet readable = SmallIdSet.of(world.service().store().idsInUse().readable().toArray());
+    SmallIdSet readable = SmallIdSet.of(world.service().store().readableIds().toArray());
     SmallIdSet strangers = readable.minus(model.readable());
     Violation.require(
         strangers.isEmpty(),

@@ -34,8 +34,7 @@ final class GlobalGraph {
       Map<Long, List<OwnedId>> graph = new TreeMap<>();
       try (View view = store.view(View.FETCH)) {
         store
-            .idsInUse()
-            .readable()
+            .readableIds()
             .forEach(
                 id -> {
                   ObjectRecord record = view.read(id);

@@ -41,7 +41,7 @@ class SabotageTest {
       CollectorTables real = new CollectorTables(store);
       return new CollectorTables(
           this == PRT ? new IdlePrt() : real.prt(),
-          this == COT ? new IdleCot() : real.cot(),
+          this == COT ? new IdleCot(store) : real.cot(),
           this == IRL ? new IdleIrl(store) : real.irl(),
           this == HOLDINGS ? new IdleHoldings() : real.holdings(),
           this == RELINK_BARRIER ? new IdleBarrier() : real.barrier(),
@@ -97,8 +97,12 @@ class SabotageTest {
   }
 
   private static final class IdleCot extends CreatedObjectTable {
+    IdleCot(Store store) {
+      super(store);
+    }
+
     @Override
-    public void add(Holder transaction, IdSet staged, IdSet held) {}
+    public void add(Holder transaction, Entry entry) {}
   }
 
   private static final class IdleIrl extends IncomingReferences {
@@ -112,7 +116,7 @@ class SabotageTest {
 
   private static final class IdleHoldings extends Holdings {
     @Override
-    public NavigableMap<Long, IdSet> of(String replica) {
+    protected NavigableMap<Long, IdSet> of(String replica) {
       return new TreeMap<>();
     }
   }
