@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.ListRange;
-import dev.holdfast.internal.client.collections.Tree;
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractList;
 import java.util.Collection;
 import java.util.Iterator;
@@ -19,7 +19,7 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
   private final CollectionNode root;
 
   public PersistentList() {
-    this(Tree.CAPACITY);
+    this(BTree.CAPACITY);
   }
 
   public PersistentList(Collection<? extends E> elements) {
@@ -86,8 +86,8 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
     return all().subList(from, to);
   }
 
-  private Tree tree() {
-    return new Tree(root, Tree.Entries.VALUES);
+  private BTree<CollectionNode, Object> tree() {
+    return new BTree<>(root, BTree.Entries.VALUES);
   }
 
   private ListRange<E> all() {

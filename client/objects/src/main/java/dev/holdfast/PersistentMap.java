@@ -2,8 +2,8 @@ package dev.holdfast;
 
 import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.MapRange;
-import dev.holdfast.internal.client.collections.Tree;
 import dev.holdfast.internal.client.mapping.codec.Ordering;
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractMap;
 import java.util.Comparator;
 import java.util.Map;
@@ -25,7 +25,7 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
 
   /** An empty map in the natural order of its keys. */
   public PersistentMap() {
-    this(null, Tree.CAPACITY);
+    this(null, BTree.CAPACITY);
   }
 
   /**
@@ -33,7 +33,7 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
    *     object, or one of the JDK's natural, reverse and case-insensitive orders
    */
   public PersistentMap(@Nullable Comparator<? super K> order) {
-    this(order, Tree.CAPACITY);
+    this(order, BTree.CAPACITY);
   }
 
   /** A copy, in the natural order of its keys. */
@@ -214,6 +214,6 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
   }
 
   private MapRange<K, V> all() {
-    return new MapRange<>(new Tree(root, Tree.Entries.BOTH), order);
+    return new MapRange<>(new BTree<>(root, BTree.Entries.BOTH), order);
   }
 }

@@ -4,10 +4,10 @@ import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
 import dev.holdfast.Replica;
+import dev.holdfast.internal.client.collections.ProgramOrder;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.MappingFactory;
-import dev.holdfast.internal.client.offline.CollectionStructures;
 import dev.holdfast.internal.client.offline.ReplicaNumbering;
 import dev.holdfast.internal.client.offline.ReplicaSteering;
 import dev.holdfast.internal.client.policy.NetworkMeter;
@@ -20,6 +20,7 @@ import dev.holdfast.internal.engine.backup.Salvage;
 import dev.holdfast.internal.engine.space.DiskReserve;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.offline.OfflineReplica;
+import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.protocol.file.BackupFiles;
@@ -37,6 +38,7 @@ import java.io.InputStream;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionException;
@@ -153,7 +155,10 @@ public final class StoreOpener {
             storage,
             server,
             new Sync.Settings(home, options.name(), options.offlineLease(), options.replicaBytes()),
-            new MergeSettings(new CollectionStructures(mapping, numbering), options.resolver()),
+            new MergeSettings(
+                new CollectionMerger(
+                    new ProgramOrder(mapping, numbering::shown), new SecureRandom()),
+                options.resolver()),
             RuntimeEnvironment.system());
     numbering.follow(replica);
     return closingOnFailure(

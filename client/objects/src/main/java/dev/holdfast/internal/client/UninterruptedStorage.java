@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client;
 
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -18,12 +19,7 @@ import java.util.concurrent.RejectedExecutionException;
  */
 final class UninterruptedStorage extends ForwardingStorage {
   private final ExecutorService thread =
-      Executors.newSingleThreadExecutor(
-          task -> {
-            Thread made = new Thread(task, "holdfast-replica-writer");
-            made.setDaemon(true);
-            return made;
-          });
+      Executors.newSingleThreadExecutor(new DaemonThreads("holdfast-replica-writer"));
 
   UninterruptedStorage(PersistenceManager storage) {
     super(storage);

@@ -37,6 +37,7 @@ class ArchitectureTest {
           + "|internal.store.error|internal.store.fetch|internal.store.object"
           + "|internal.store.registration]";
   private static final String SPI = "dev.holdfast.internal.store.spi";
+  private static final String JDK_ADDITIONS = "dev.holdfast.internal.jdk";
   private static final String BLOB = "dev.holdfast.internal.blob";
   private static final String ENGINE = "dev.holdfast.internal.engine..";
   private static final String OFFLINE = "dev.holdfast.internal.offline..";
@@ -61,7 +62,8 @@ class ArchitectureTest {
 
   /** A list of what is allowed, so that a new library is a decision and not an accident. */
   private static void usesOnly(String part, String... allowed) {
-    List<String> packages = new ArrayList<>(List.of(part, "java..", "org.jspecify.."));
+    List<String> packages =
+        new ArrayList<>(List.of(part, "java..", "org.jspecify..", JDK_ADDITIONS));
     packages.addAll(List.of(allowed));
     classes()
         .that()
@@ -108,6 +110,7 @@ class ArchitectureTest {
 
   @Test
   void theInnermostPackagesKnowNoOtherAndNoLibrary() {
+    usesOnly(JDK_ADDITIONS);
     usesOnly(VALUES);
     usesOnly(API);
     usesOnly(SPI, API);

@@ -14,6 +14,7 @@ import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
@@ -30,8 +31,8 @@ record LocalCommitter(
     LocalStore store, StructureMerger structures, LocalStaging staging, LocalBatch change) {
   void commit(long nowMillis) {
     checkConditions();
-    Map<Long, ObjectEdit> edits = staging.edits(change::find, id -> id == Directives.ID);
-    Directives directives = Directives.in(staging.parts());
+    Map<Long, ObjectEdit> edits = staging.edits(change::find);
+    OfflineDirectives directives = staging.directives();
     store.pins().change(idsIn(directives.pin()), idsIn(directives.unpin()), change);
     staging.linked().minus(staging.created()).forEach(this::requireLinkable);
     edits.keySet().forEach(this::requireLinkable);
@@ -76,9 +77,7 @@ record LocalCommitter(
     for (ChangeSet part : staging.parts()) {
       part.read()
           .forEach(read -> check(read.id(), new Condition.Version(read.version()), conflicts));
-      part.update().stream()
-          .filter(update -> update.id() != Directives.ID)
-          .forEach(update -> check(update.id(), update.condition(), conflicts));
+      part.update().forEach(update -> check(update.id(), update.condition(), conflicts));
     }
     if (!conflicts.isEmpty()) {
       throw new CommitConflictException(

@@ -241,7 +241,7 @@ final class LocalService implements ObjectService {
   private void prepare(ChangeSet changes) {
     host.admit(changes);
     for (Update update : changes.update()) {
-      if (update.id() != Directives.ID && store.copy(update.id()) == null) {
+      if (store.copy(update.id()) == null) {
         host.load(FetchRequest.of(update.id()));
       }
     }

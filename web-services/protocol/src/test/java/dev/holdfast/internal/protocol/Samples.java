@@ -8,6 +8,7 @@ import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
@@ -122,6 +123,7 @@ public final class Samples {
         list(this::update),
         list(() -> new ObjectVersion(id(), id())),
         map(this::value),
+        OfflineDirectives.NONE,
         maybe(this::text),
         maybe(this::text));
   }

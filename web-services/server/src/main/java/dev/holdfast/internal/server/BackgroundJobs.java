@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server;
 
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
@@ -20,12 +21,7 @@ final class BackgroundJobs implements AutoCloseable {
   @SuppressWarnings("FutureReturnValueIgnored") // run() reports what goes wrong
   void every(Duration pause, String name, Runnable work) {
     ScheduledExecutorService thread =
-        Executors.newSingleThreadScheduledExecutor(
-            task -> {
-              Thread made = new Thread(task, "holdfast-" + name);
-              made.setDaemon(true);
-              return made;
-            });
+        Executors.newSingleThreadScheduledExecutor(new DaemonThreads("holdfast-" + name));
     threads.add(thread);
     AtomicReference<String> lastFault = new AtomicReference<>("");
     thread.scheduleWithFixedDelay(

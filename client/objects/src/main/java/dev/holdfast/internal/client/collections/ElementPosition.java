@@ -20,6 +20,7 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -38,12 +39,21 @@ final class ElementPosition {
 
   private final List<Enhanced> objects = new ArrayList<>(1);
   private final List<Record> records = new ArrayList<>(0);
+  private final ToLongFunction<Enhanced> ranking;
   private final long hash;
 
   /**
    * @throws MappingException if the element could not be found again
    */
   ElementPosition(@Nullable Object element) {
+    this(element, ObjectState::rank);
+  }
+
+  /**
+   * @param ranking orders objects as their ids on the server do
+   */
+  ElementPosition(@Nullable Object element, ToLongFunction<Enhanced> ranking) {
+    this.ranking = ranking;
     this.hash = hash(element, 0);
   }
 
@@ -77,7 +87,7 @@ final class ElementPosition {
 
   private long[] ranks() {
     long[] ranks = new long[objects.size()];
-    Arrays.setAll(ranks, i -> ObjectState.rank(objects.get(i)));
+    Arrays.setAll(ranks, i -> ranking.applyAsLong(objects.get(i)));
     Arrays.sort(ranks);
     return ranks;
   }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -9,18 +10,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A tree's values as a list: all of them, or a sublist. */
 public final class ListRange<E extends @Nullable Object> extends AbstractList<E> {
-  private final Tree tree;
+  private final BTree<CollectionNode, Object> tree;
   private final @Nullable ListRange<E> parent;
   private final int offset;
   private final TreeCursor cursor;
   private int size;
 
   /** All that the tree has now. Like any sublist, it ends with the first change made elsewhere. */
-  public ListRange(Tree tree) {
+  public ListRange(BTree<CollectionNode, Object> tree) {
     this(tree, null, 0, tree.size());
   }
 
-  private ListRange(Tree tree, @Nullable ListRange<E> parent, int offset, int size) {
+  private ListRange(
+      BTree<CollectionNode, Object> tree, @Nullable ListRange<E> parent, int offset, int size) {
     this.tree = tree;
     this.parent = parent;
     this.offset = offset;

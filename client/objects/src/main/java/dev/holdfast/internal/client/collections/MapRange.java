@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.engine.tree.BTree;
 import java.math.BigDecimal;
 import java.util.AbstractMap;
 import java.util.Collections;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class MapRange<K, V> extends AbstractMap<K, V> implements NavigableMap<K, V> {
   private record Bound(Object key, boolean isInclusive) {}
 
-  private final Tree tree;
+  private final BTree<CollectionNode, Object> tree;
   private final @Nullable Comparator<? super K> order;
 
   // In the tree's order, whatever the direction.
@@ -33,12 +34,12 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   /**
    * @param order null for the natural one
    */
-  public MapRange(Tree tree, @Nullable Comparator<? super K> order) {
+  public MapRange(BTree<CollectionNode, Object> tree, @Nullable Comparator<? super K> order) {
     this(tree, order, null, null, 1);
   }
 
   private MapRange(
-      Tree tree,
+      BTree<CollectionNode, Object> tree,
       @Nullable Comparator<? super K> order,
       @Nullable Bound low,
       @Nullable Bound high,
@@ -230,7 +231,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     return new MapEntries<>(this);
   }
 
-  <T> Iterator<T> walk(Function<Tree.Slot, T> reader) {
+  <T> Iterator<T> walk(Function<BTree.Slot<CollectionNode, Object>, T> reader) {
     return new TreeIterator<>(tree, start(), end(), step, reader);
   }
 
@@ -303,8 +304,16 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   }
 
   private int compare(Object left, Object right) {
+    return compare(order, (K) left, (K) right);
+  }
+
+  /**
+   * @param order null for the natural one
+   */
+  public static <K> int compare(
+      @Nullable Comparator<? super K> order, @Nullable K left, @Nullable K right) {
     if (order != null) {
-      return order.compare((K) left, (K) right);
+      return order.compare(left, right);
     }
     // A merge knows no declared type, so it meets keys from before and after they were widened.
     if (left instanceof Number one
@@ -330,7 +339,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     if (position < 0) {
       return null;
     }
-    Tree.Slot slot = tree.at(position);
+    BTree.Slot<CollectionNode, Object> slot = tree.at(position);
     return new SimpleImmutableEntry<>((K) slot.key(), (V) slot.value());
   }
 

@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.collections;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -10,26 +11,75 @@ import org.jspecify.annotations.Nullable;
  * Leads one search to the start of a place. Each key that a search meets lies between the last ones
  * on either side, so it notices at no cost when the elements are no longer in order.
  */
-final class PositionProbe implements Tree.Probe {
-  private final @Nullable ObjectState root;
+final class PositionProbe implements BTree.Probe<Object> {
+  /** The elements of a set's tree, as Java values. */
+  interface Elements {
+    int size();
+
+    /** As {@link BTree#search}. */
+    int search(BTree.Probe<Object> probe);
+
+    @Nullable Object at(int position);
+
+    ElementPosition placeOf(@Nullable Object element);
+
+    /** Whether a record was loaded with stored components that its class lacks. */
+    boolean hasUnknownComponents(Record value);
+  }
+
+  /** The elements of a tree in a workspace. */
+  private record InWorkspace(BTree<CollectionNode, Object> tree, TreeCursor cursor)
+      implements Elements {
+    @Override
+    public int size() {
+      return tree.size();
+    }
+
+    @Override
+    public int search(BTree.Probe<Object> probe) {
+      return tree.search(probe);
+    }
+
+    @Override
+    public @Nullable Object at(int position) {
+      return cursor.at(position).key();
+    }
+
+    @Override
+    public ElementPosition placeOf(@Nullable Object element) {
+      return new ElementPosition(element);
+    }
+
+    @Override
+    public boolean hasUnknownComponents(Record value) {
+      ObjectState root = ObjectState.of(tree.root());
+      return root != null && root.hasUnknownComponents(value);
+    }
+  }
+
+  private final Elements elements;
   private final ElementPosition sought;
   private @Nullable ElementPosition below;
   private @Nullable ElementPosition above;
 
-  private PositionProbe(Tree tree, ElementPosition sought) {
-    this.root = ObjectState.of(tree.root());
+  private PositionProbe(Elements elements, ElementPosition sought) {
+    this.elements = elements;
     this.sought = sought;
   }
 
-  /** As {@link Tree#search}, for an element and its place. */
-  static int find(Tree tree, @Nullable Object element, ElementPosition place) {
-    PositionProbe probe = new PositionProbe(tree, place);
+  /** As {@link BTree#search}, for an element and its place. */
+  static int find(
+      BTree<CollectionNode, Object> tree, @Nullable Object element, ElementPosition place) {
+    return find(new InWorkspace(tree, new TreeCursor(tree)), element, place);
+  }
+
+  static int find(Elements elements, @Nullable Object element, ElementPosition place) {
+    PositionProbe probe = new PositionProbe(elements, place);
     probe.requireWhole(place);
-    TreeCursor cursor = new TreeCursor(tree);
-    int position = ~tree.search(probe);
-    for (; position < tree.size(); position++) {
-      Object other = cursor.at(position).key();
-      if (place.compare(probe.requireWhole(new ElementPosition(other))) != 0) {
+    int position = ~elements.search(probe);
+    for (; position < elements.size(); position++) {
+      Object other = elements.at(position);
+      if (place.compare(probe.requireWhole(elements.placeOf(other))) != 0) {
         break;
       }
       if (Objects.equals(element, other)
@@ -43,7 +93,7 @@ final class PositionProbe implements Tree.Probe {
 
   @Override
   public int compareTo(@Nullable Object key) {
-    ElementPosition met = requireWhole(new ElementPosition(key));
+    ElementPosition met = requireWhole(elements.placeOf(key));
     if ((below != null && met.compare(below) < 0) || (above != null && met.compare(above) > 0)) {
       throw disorder();
     }
@@ -58,7 +108,7 @@ final class PositionProbe implements Tree.Probe {
   /** A program that knows more of a record's components gives it another place. */
   private ElementPosition requireWhole(ElementPosition place) {
     for (Record record : place.records()) {
-      if (root != null && root.hasUnknownComponents(record)) {
+      if (elements.hasUnknownComponents(record)) {
         throw new MappingException(
             "this PersistentSet cannot be searched or added to: a stored "
                 + record.getClass().getName()

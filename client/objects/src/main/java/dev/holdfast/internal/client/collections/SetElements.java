@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractSet;
 import java.util.Collections;
 import java.util.Iterator;
@@ -12,11 +13,11 @@ import org.jspecify.annotations.Nullable;
  * UnsavedElements}.
  */
 public final class SetElements<E extends @Nullable Object> extends AbstractSet<E> {
-  private final Tree tree;
+  private final BTree<CollectionNode, Object> tree;
   private final CollectionNode root;
 
   public SetElements(CollectionNode root) {
-    this.tree = new Tree(root, Tree.Entries.KEYS);
+    this.tree = new BTree<>(root, BTree.Entries.KEYS);
     this.root = root;
   }
 
@@ -76,7 +77,7 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
     return new BothParts(waiting().iterator());
   }
 
-  /** As {@link Tree#search}. */
+  /** As {@link BTree#search}. */
   private int find(@Nullable Object element, ElementPosition place) {
     return place.isStored() ? PositionProbe.find(tree, element, place) : -1;
   }

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.ConcurrentModificationException;
 import org.jspecify.annotations.Nullable;
 
@@ -9,26 +10,26 @@ import org.jspecify.annotations.Nullable;
  * gains or loses an entry other than through it.
  */
 final class TreeCursor {
-  private final Tree tree;
+  private final BTree<CollectionNode, Object> tree;
   private int stamp;
   private @Nullable CollectionNode leaf;
   private int leafStart;
 
-  TreeCursor(Tree tree) {
+  TreeCursor(BTree<CollectionNode, Object> tree) {
     this.tree = tree;
     this.stamp = tree.root().stamp();
   }
 
-  Tree.Slot at(int position) {
+  BTree.Slot<CollectionNode, Object> at(int position) {
     check();
     // A larger value can split the leaf, but its start stays where it is.
     if (leaf != null
         && leaf.isLeaf()
         && position >= leafStart
         && position - leafStart < leaf.size()) {
-      return new Tree.Slot(leaf, position - leafStart);
+      return new BTree.Slot<>(leaf, position - leafStart);
     }
-    Tree.Slot slot = tree.at(position);
+    BTree.Slot<CollectionNode, Object> slot = tree.at(position);
     // A rollback drops a new leaf of a stored tree, and may leave the stamp as it is.
     boolean lasts = ObjectState.isStored(slot.node()) || !ObjectState.isStored(tree.root());
     leaf = lasts ? slot.node() : null;

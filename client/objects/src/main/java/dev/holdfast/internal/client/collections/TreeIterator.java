@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.function.Function;
@@ -7,10 +8,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Iterates over a range of a tree's positions, in either direction. */
 final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
-  private final Tree tree;
+  private final BTree<CollectionNode, Object> tree;
   private final TreeCursor cursor;
   private final int step;
-  private final Function<Tree.Slot, T> reader;
+  private final Function<BTree.Slot<CollectionNode, Object>, T> reader;
   private int next;
   private int remaining;
   private boolean canRemove;
@@ -18,7 +19,12 @@ final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
   /**
    * @param step 1 or -1
    */
-  TreeIterator(Tree tree, int from, int to, int step, Function<Tree.Slot, T> reader) {
+  TreeIterator(
+      BTree<CollectionNode, Object> tree,
+      int from,
+      int to,
+      int step,
+      Function<BTree.Slot<CollectionNode, Object>, T> reader) {
     this.tree = tree;
     this.cursor = new TreeCursor(tree);
     this.step = step;

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.engine.tree.BTree;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashSet;
@@ -12,13 +13,13 @@ import org.jspecify.annotations.Nullable;
  * tells in which order those will get their ids, which are above all others.
  */
 final class UnsavedElements {
-  private final Tree tree;
+  private final BTree<CollectionNode, Object> tree;
   private final Set<@Nullable Object> elements = new LinkedHashSet<>();
 
   /** Where the last attempt to commit put them, one after the other. */
   private final Deque<Integer> placed = new ArrayDeque<>();
 
-  UnsavedElements(Tree tree) {
+  UnsavedElements(BTree<CollectionNode, Object> tree) {
     this.tree = tree;
   }
 

@@ -19,8 +19,8 @@ import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.Labels;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.offline.Directives;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
@@ -228,8 +228,7 @@ final class Committer implements Encoder, NewObjects.Host {
     List<Value> unpin = new ArrayList<>();
     changed.pins().forEach((object, pinned) -> (pinned ? pin : unpin).add(reference(object)));
     hasChanges |= !changed.pins().isEmpty();
-    sender.update(
-        new Directives(pin, unpin, changed.merges()).asUpdate(), HeapEstimates.ofRecord(Map.of()));
+    sender.offline(new OfflineDirectives(pin, unpin, changed.merges()));
   }
 
   private Value encode(ObjectState state, Enhanced object, FieldMapping field) {

@@ -13,7 +13,10 @@ import java.util.Collection;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Reduces a stored value to 64 bits, to tell later whether it is still the same. Order counts. */
+/**
+ * Reduces a stored value to 64 bits, to tell later whether the value is still the same. Order
+ * counts. The digest is never stored; {@code ChangeSetDigest} says why there are other digests.
+ */
 final class LentValueDigest {
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);

@@ -1,7 +1,4 @@
-/**
- * What a replica needs from the Java client: ids, policies, and the merging of persistent
- * collections.
- */
+/** Joins the Java client to an offline replica: its ids, and its place in the store's policy. */
 @NullMarked
 package dev.holdfast.internal.client.offline;
 

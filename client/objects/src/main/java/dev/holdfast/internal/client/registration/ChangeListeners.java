@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.registration;
 
 import dev.holdfast.Subscription;
 import dev.holdfast.internal.client.failure.Backoff;
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.fetch.Changes;
 import java.time.Duration;
@@ -39,7 +40,7 @@ public final class ChangeListeners {
     } else {
       polling = true;
       askAgainFrom.set(afterSeq);
-      ClientRegistration.daemon(() -> run(afterSeq), "holdfast-listener").start();
+      new DaemonThreads("holdfast-listener").newThread(() -> run(afterSeq)).start();
     }
     return () -> remove(listener);
   }

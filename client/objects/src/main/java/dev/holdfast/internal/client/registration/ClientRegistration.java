@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.registration;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.client.cache.SharedCache;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -65,7 +66,7 @@ public final class ClientRegistration {
 
   private final ScheduledThreadPoolExecutor reporter =
       new ScheduledThreadPoolExecutor(
-          1, task -> daemon(task, "holdfast-reporter"), new ThreadPoolExecutor.DiscardPolicy());
+          1, new DaemonThreads("holdfast-reporter"), new ThreadPoolExecutor.DiscardPolicy());
   private final Object reporting = new Object();
   private volatile Registration registration;
   private volatile int activeCount = 1;
@@ -83,12 +84,6 @@ public final class ClientRegistration {
     this.registration = register();
     reporter.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
     scheduleReport(interval(Duration.ZERO));
-  }
-
-  static Thread daemon(Runnable task, String name) {
-    Thread thread = new Thread(task, name);
-    thread.setDaemon(true);
-    return thread;
   }
 
   /** It counts until the JVM collects it. */

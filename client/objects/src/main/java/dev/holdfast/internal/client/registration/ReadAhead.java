@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.registration;
 
 import dev.holdfast.internal.client.cache.FetchedRecords;
+import dev.holdfast.internal.jdk.DaemonThreads;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
@@ -26,7 +27,7 @@ public final class ReadAhead implements ClientRegistration.Holder {
           10,
           TimeUnit.SECONDS,
           new LinkedBlockingQueue<>(),
-          task -> ClientRegistration.daemon(task, "holdfast-read-ahead"));
+          new DaemonThreads("holdfast-read-ahead"));
 
   /** Whether another fetch would have to queue, which is slower than the program's own. */
   public boolean isBusy() {

@@ -15,6 +15,7 @@ import dev.holdfast.internal.engine.transaction.CommitOutcomes;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -111,6 +112,10 @@ public final class CommitSender {
   public void root(String name, Value value) {
     makeRoom(HeapEstimates.of(value));
     changes.root(name, value);
+  }
+
+  public void offline(OfflineDirectives directives) {
+    changes.offline(directives);
   }
 
   /** Returns the commit's number. The caller takes in the ids before its workspace is unlocked. */

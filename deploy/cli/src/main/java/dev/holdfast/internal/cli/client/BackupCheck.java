@@ -1,10 +1,10 @@
 package dev.holdfast.internal.cli.client;
 
+import dev.holdfast.internal.jdk.Sha256;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
@@ -25,7 +25,7 @@ public final class BackupCheck extends OutputStream {
   private static final int END_BYTES = CHECKSUM_AT + Integer.BYTES;
 
   private final OutputStream target;
-  private final MessageDigest digest;
+  private final MessageDigest digest = Sha256.newDigest();
   private final AtomicLong bytes = new AtomicLong();
 
   /** The last bytes, which are not in the digest yet. */
@@ -33,11 +33,6 @@ public final class BackupCheck extends OutputStream {
 
   public BackupCheck(OutputStream target) {
     this.target = target;
-    try {
-      digest = MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new AssertionError("every JVM has SHA-256", e);
-    }
   }
 
   public long bytes() {

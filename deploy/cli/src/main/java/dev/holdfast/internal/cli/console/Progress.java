@@ -1,5 +1,6 @@
 package dev.holdfast.internal.cli.console;
 
+import dev.holdfast.internal.jdk.DaemonThreads;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -20,8 +21,7 @@ public final class Progress implements AutoCloseable {
   /** Starts reporting. The description is asked for each time; it may be slow, and may fail. */
   public static Progress start(Terminal terminal, Supplier<String> description) {
     Progress progress = new Progress(terminal, description);
-    Thread thread = new Thread(progress::reportUntilClosed, "holdfast-progress");
-    thread.setDaemon(true);
+    Thread thread = new DaemonThreads("holdfast-progress").newThread(progress::reportUntilClosed);
     thread.start();
     return progress;
   }

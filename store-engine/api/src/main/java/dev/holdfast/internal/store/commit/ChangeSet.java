@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Changes that apply together or not at all.
  *
+ * <p>Only this class and its codec call the constructor. All other code uses the builder and the
+ * {@code with} methods, so a new part reaches every copy once it is added here.
+ *
  * @param read objects that must still have these versions
  * @param roots set without a condition, after the updates; {@link Value#NULL} removes a root
  * @param replica a replica that comes to hold what this creates or links
@@ -21,6 +24,7 @@ public record ChangeSet(
     List<Update> update,
     List<ObjectVersion> read,
     Map<String, Value> roots,
+    OfflineDirectives offline,
     @Nullable String replica,
     @Nullable String epoch) {
 
@@ -32,7 +36,15 @@ public record ChangeSet(
 
   /** It keeps the list itself. */
   public ChangeSet withCreate(List<NewObject> objects) {
-    return new ChangeSet(objects, update, read, roots, replica, epoch);
+    return new ChangeSet(objects, update, read, roots, offline, replica, epoch);
+  }
+
+  public ChangeSet withReplica(@Nullable String id) {
+    return new ChangeSet(create, update, read, roots, offline, id, epoch);
+  }
+
+  public ChangeSet withEpoch(@Nullable String expected) {
+    return new ChangeSet(create, update, read, roots, offline, replica, expected);
   }
 
   /** Gathers one change set. Not thread-safe. */
@@ -41,6 +53,7 @@ public record ChangeSet(
     private final List<Update> update = new ArrayList<>();
     private final List<ObjectVersion> read = new ArrayList<>();
     private final Map<String, Value> roots = new LinkedHashMap<>();
+    private OfflineDirectives offline = OfflineDirectives.NONE;
     private @Nullable String replica;
     private @Nullable String epoch;
 
@@ -70,6 +83,11 @@ public record ChangeSet(
       return this;
     }
 
+    public Builder offline(OfflineDirectives directives) {
+      offline = directives;
+      return this;
+    }
+
     public Builder replica(@Nullable String id) {
       replica = id;
       return this;
@@ -86,6 +104,7 @@ public record ChangeSet(
           List.copyOf(update),
           List.copyOf(read),
           new LinkedHashMap<>(roots),
+          offline,
           replica,
           epoch);
     }

@@ -1,8 +1,6 @@
 package dev.holdfast.internal.engine.backup;
 
 import dev.holdfast.internal.engine.format.ByteSource;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 
 /** One checksummed part of a backup. A reader may skip an unknown kind only if it is lower case. */
 record Frame(int kind, ByteSource content) {
@@ -26,14 +24,6 @@ record Frame(int kind, ByteSource content) {
 
   /** The last commit, the count of objects, and the digest of all that comes before it. */
   static final int END_BYTES = 2 * Long.BYTES + DIGEST_BYTES;
-
-  static MessageDigest newDigest() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new AssertionError("every JVM has SHA-256", e);
-    }
-  }
 
   boolean isSkipped() {
     return kind >= 'a' && kind <= 'z' && kind != TERMS && kind != APPLIED_KEYS;

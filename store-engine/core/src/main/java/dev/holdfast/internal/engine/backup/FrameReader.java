@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.backup;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.jdk.Sha256;
 import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -17,7 +18,7 @@ final class FrameReader {
 
   private final InputStream in;
   private final IntConsumer beforeFrame;
-  private final MessageDigest digest = Frame.newDigest();
+  private final MessageDigest digest = Sha256.newDigest();
   private long position;
   private long frameStart;
 

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.backup;
 
 import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.jdk.Sha256;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
@@ -12,7 +13,7 @@ final class FrameWriter {
 
   private final OutputStream out;
   private final Runnable onProgress;
-  private final MessageDigest digest = Frame.newDigest();
+  private final MessageDigest digest = Sha256.newDigest();
   private final ByteSink content = new ByteSink();
   private int kind;
 

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ValueWriter;
+import dev.holdfast.internal.jdk.Sha256;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.NewObject;
@@ -10,7 +11,6 @@ import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.store.Value;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Map;
@@ -20,12 +20,18 @@ import java.util.function.Consumer;
 /**
  * A digest of what a commit changes. It leaves out the replica and epoch, so that a client that had
  * to register again can still repeat its commit.
+ *
+ * <p>The project has three digests of values, and none can stand in for another. This one is stored
+ * with idempotency keys, and takes untrusted input, so it is a SHA-256 that ignores the order of
+ * members. A replica's {@code CheckedRead} is stored in outboxes in a released form of its own. The
+ * client's {@code LentValueDigest} runs on every lent value at every commit, so it is fast, lives
+ * in memory only, and counts order.
  */
 final class ChangeSetDigest {
   private static final int BYTES = 16;
   private static final int BUFFERED_BYTES = 1 << 16;
 
-  private final MessageDigest digest = sha256();
+  private final MessageDigest digest = Sha256.newDigest();
   private final ByteSink out = new ByteSink(256);
   private final ValueWriter values = new ValueWriter(out, NameDictionary.none(), this::add);
 
@@ -39,14 +45,6 @@ final class ChangeSetDigest {
     fingerprint.addAll(changes.read(), fingerprint::add);
     fingerprint.values.writeFields(sorted(changes.roots()));
     return Arrays.copyOf(fingerprint.digest.digest(fingerprint.out.toArray()), BYTES);
-  }
-
-  static MessageDigest sha256() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every JVM has SHA-256", e);
-    }
   }
 
   /** Equal maps need not iterate alike, least of all in another JVM. */

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Batch;
+import dev.holdfast.internal.jdk.Sha256;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.error.StoreException;
@@ -33,7 +34,7 @@ final class IdempotencyKey implements CommitKey {
 
   /** Hashed, since a key is any text of the user's. */
   static String entryKey(String text) {
-    byte[] hash = ChangeSetDigest.sha256().digest(new ByteSink().putText(text).toArray());
+    byte[] hash = Sha256.of(new ByteSink().putText(text).toArray());
     return PREFIX + Base64.getUrlEncoder().encodeToString(Arrays.copyOf(hash, NAME_BYTES));
   }
 

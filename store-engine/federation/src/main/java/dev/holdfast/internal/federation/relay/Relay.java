@@ -9,10 +9,9 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.messaging.Message;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Network;
+import dev.holdfast.internal.store.ForwardingService;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.ServiceInfo;
-import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.TypeCount;
 import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.collector.Collector;
@@ -23,7 +22,6 @@ import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
-import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
@@ -40,7 +38,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +47,7 @@ import org.jspecify.annotations.Nullable;
  * commits on. Its clients' transactions and holdings are its own affair: it holds all that it has
  * at the upstream. Thread-safe.
  */
-public final class Relay implements ObjectStore {
+public final class Relay extends ForwardingService implements ObjectStore {
   /** How its name starts among its upstream's replicas. */
   public static final String REPLICA_PREFIX = "relay ";
 
@@ -68,6 +65,7 @@ public final class Relay implements ObjectStore {
 
   /** It owns the engine, and does not ask the upstream. */
   public Relay(Engine engine, Network network, String name) {
+    super(engine);
     this.engine = engine;
     this.parts = engine.parts();
     this.upstream = new UpstreamRegistration(parts, network, name);
@@ -176,13 +174,9 @@ public final class Relay implements ObjectStore {
   }
 
   @Override
-  public ServiceInfo info() {
-    return engine.info();
-  }
-
-  @Override
-  public Terms terms() {
-    return engine.terms();
+  protected <T> T forward(
+      @Nullable String transaction, @Nullable String replica, Supplier<T> call) {
+    return serve(call);
   }
 
   @Override
@@ -215,11 +209,6 @@ public final class Relay implements ObjectStore {
   }
 
   @Override
-  public Transaction begin(Duration lease, OptionalLong since) {
-    return begin(lease, since, "");
-  }
-
-  @Override
   public Transaction begin(Duration lease, OptionalLong since, String owner) {
     return serve(() -> engine.begin(lease, since, owner));
   }
@@ -232,11 +221,6 @@ public final class Relay implements ObjectStore {
   @Override
   public void rollback(String transaction) {
     writes.rollback(transaction);
-  }
-
-  @Override
-  public String register(RegistrationSettings settings) {
-    return register(settings, "");
   }
 
   @Override
@@ -274,11 +258,6 @@ public final class Relay implements ObjectStore {
   @Override
   public void deregister(String replica) {
     engine.deregister(replica);
-  }
-
-  @Override
-  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
-    return serve(() -> engine.changes(since, replica, wait));
   }
 
   @Override

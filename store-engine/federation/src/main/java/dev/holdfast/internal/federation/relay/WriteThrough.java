@@ -316,12 +316,6 @@ final class WriteThrough {
   }
 
   private ChangeSet as(@Nullable String replica, ChangeSet changes) {
-    return new ChangeSet(
-        changes.create(),
-        changes.update(),
-        changes.read(),
-        changes.roots(),
-        replica,
-        upstream.guard());
+    return changes.withReplica(replica).withEpoch(upstream.guard());
   }
 }

@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.transaction.FieldEditor;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.LabelException;
 import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -21,7 +22,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,6 +54,15 @@ public final class LocalStaging {
     return parts;
   }
 
+  /** A transaction gives its directives once, in any of its parts. */
+  public OfflineDirectives directives() {
+    return parts.stream()
+        .map(ChangeSet::offline)
+        .filter(it -> !it.equals(OfflineDirectives.NONE))
+        .findFirst()
+        .orElse(OfflineDirectives.NONE);
+  }
+
   /** Returns the ids of the objects that these changes create. */
   public Map<String, Long> add(ChangeSet changes, LocalBatch change, long localVersion) {
     Map<String, Long> ids = new LinkedHashMap<>();
@@ -83,20 +92,18 @@ public final class LocalStaging {
 
   /** For changes that create nothing. */
   public void addUpdates(ChangeSet changes) {
-    parts.add(
-        new ChangeSet(List.of(), changes.update(), changes.read(), changes.roots(), null, null));
+    parts.add(changes.withCreate(List.of()));
   }
 
   /** What its updates make of the objects in a view. It checks no condition. */
-  public Map<Long, ObjectEdit> edits(ObjectView view, LongPredicate skipped) {
+  public Map<Long, ObjectEdit> edits(ObjectView view) {
     if (!waiting.isEmpty()) {
       idOf(Objects.requireNonNull(undefinedIn(waiting.get(0))));
     }
     Map<Long, List<Update>> updates = new TreeMap<>();
     Map<String, Value> roots = new LinkedHashMap<>();
     for (ChangeSet part : parts) {
-      part.update().stream()
-          .filter(update -> !skipped.test(update.id()))
+      part.update()
           .forEach(
               update -> updates.computeIfAbsent(update.id(), id -> new ArrayList<>()).add(update));
       roots.putAll(part.roots());

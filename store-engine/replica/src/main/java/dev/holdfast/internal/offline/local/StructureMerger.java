@@ -37,7 +37,7 @@ public interface StructureMerger {
    *
    * @throws Unrepeatable if there are none
    */
-  default List<ChangeSet> replay(StructureEdit compound, ObjectView theirs, ValueMerge merge) {
+  default ChangeSet replay(StructureEdit compound, ObjectView theirs, ValueMerge merge) {
     throw new Unrepeatable("its structure is not known here", null);
   }
 

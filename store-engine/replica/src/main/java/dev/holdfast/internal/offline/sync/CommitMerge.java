@@ -174,12 +174,11 @@ final class CommitMerge {
         new ValueMerge(compound.owner(), theirs.typeOf(compound.owner()), resolver, open);
     LocalStaging staging = new LocalStaging();
     try {
-      for (ChangeSet changes : structures.replay(compound, before, merge)) {
-        if (!changes.create().isEmpty()) {
-          store.write(change -> staging.add(changes, change, 0));
-        } else {
-          staging.addUpdates(changes);
-        }
+      ChangeSet changes = structures.replay(compound, before, merge);
+      if (!changes.create().isEmpty()) {
+        store.write(change -> staging.add(changes, change, 0));
+      } else {
+        staging.addUpdates(changes);
       }
     } catch (StoreException | UnmergeableException e) {
       throw e;
@@ -193,7 +192,7 @@ final class CommitMerge {
     }
     created.removeAll(compound.parts());
     created.addAll(staging.created());
-    Map<Long, ObjectEdit> made = staging.edits(before, id -> false);
+    Map<Long, ObjectEdit> made = staging.edits(before);
     edits.putAll(made);
     return structures.describe(made.values(), staging.created(), theirs, this::after);
   }

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.simulator.offline;
 
-import dev.holdfast.internal.offline.Directives;
 import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.offline.local.StructureMerger;
@@ -13,6 +12,7 @@ import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -264,7 +264,7 @@ final class SimulatedReplica implements LossyLink.Weather {
                           .get(0),
                   remembered);
       if (random.oneIn(10)) {
-        changes.update(new Directives(List.of(), List.of(), false).asUpdate());
+        changes.offline(new OfflineDirectives(List.of(), List.of(), false));
       }
       ChangeSet built = changes.replica(CLIENT).build();
       log("commits " + token + " " + built.update().get(2));
@@ -286,12 +286,9 @@ final class SimulatedReplica implements LossyLink.Weather {
           .service()
           .commit(
               ChangeSet.builder()
-                  .update(
-                      new Directives(
-                              pins ? List.of(hub) : List.of(),
-                              pins ? List.of() : List.of(hub),
-                              true)
-                          .asUpdate())
+                  .offline(
+                      new OfflineDirectives(
+                          pins ? List.of(hub) : List.of(), pins ? List.of() : List.of(hub), true))
                   .build());
     }
   }

@@ -111,7 +111,9 @@ final class StagedImport implements AutoCloseable {
   }
 
   private ChangeSet changes(Map<String, Value> roots) {
-    return new ChangeSet(batch, List.of(), List.of(), roots, null, null);
+    ChangeSet.Builder changes = ChangeSet.builder();
+    roots.forEach(changes::root);
+    return changes.build().withCreate(batch);
   }
 
   @Override

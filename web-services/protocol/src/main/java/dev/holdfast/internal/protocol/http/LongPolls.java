@@ -1,5 +1,6 @@
 package dev.holdfast.internal.protocol.http;
 
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -17,12 +18,7 @@ final class LongPolls {
   private final ServiceNodes nodes;
   private final Map<Cancellation, CompletableFuture<?>> open = new ConcurrentHashMap<>();
   private final ExecutorService threads =
-      Executors.newCachedThreadPool(
-          poll -> {
-            Thread thread = new Thread(poll, "holdfast-poll");
-            thread.setDaemon(true);
-            return thread;
-          });
+      Executors.newCachedThreadPool(new DaemonThreads("holdfast-poll"));
 
   LongPolls(ServiceNodes nodes) {
     this.nodes = nodes;

@@ -1,8 +1,7 @@
 package dev.holdfast.internal.protocol.http;
 
+import dev.holdfast.internal.jdk.Sha256;
 import java.security.GeneralSecurityException;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
@@ -20,13 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record PinnedCertificate(String sha256) implements X509TrustManager {
   public static PinnedCertificate of(Certificate certificate) throws CertificateException {
-    try {
-      return new PinnedCertificate(
-          HexFormat.of()
-              .formatHex(MessageDigest.getInstance("SHA-256").digest(certificate.getEncoded())));
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every JVM has SHA-256", e);
-    }
+    return new PinnedCertificate(HexFormat.of().formatHex(Sha256.of(certificate.getEncoded())));
   }
 
   public static @Nullable PinnedCertificate ofNullable(@Nullable String sha256) {

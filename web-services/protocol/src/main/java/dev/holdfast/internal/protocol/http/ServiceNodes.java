@@ -1,5 +1,6 @@
 package dev.holdfast.internal.protocol.http;
 
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -25,12 +26,7 @@ final class ServiceNodes {
   private final AtomicInteger current = new AtomicInteger();
   private final Map<Cancellation, Pending> pending = new ConcurrentHashMap<>();
   private final ScheduledExecutorService watchdog =
-      Executors.newSingleThreadScheduledExecutor(
-          task -> {
-            Thread thread = new Thread(task, "holdfast-watchdog");
-            thread.setDaemon(true);
-            return thread;
-          });
+      Executors.newSingleThreadScheduledExecutor(new DaemonThreads("holdfast-watchdog"));
 
   @SuppressWarnings("FutureReturnValueIgnored") // it throws nothing
   ServiceNodes(List<HttpTransport> all) {

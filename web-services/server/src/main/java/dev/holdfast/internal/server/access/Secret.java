@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.access;
 
+import dev.holdfast.internal.jdk.Sha256;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.SecureRandom;
@@ -21,8 +22,7 @@ public record Secret(String digest) {
   }
 
   public static Secret of(String text) {
-    return new Secret(
-        HexFormat.of().formatHex(Hashes.sha256(text.getBytes(StandardCharsets.UTF_8))));
+    return new Secret(HexFormat.of().formatHex(Sha256.of(text.getBytes(StandardCharsets.UTF_8))));
   }
 
   /** What its record is named. */

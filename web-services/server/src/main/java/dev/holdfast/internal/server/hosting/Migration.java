@@ -2,6 +2,7 @@ package dev.holdfast.internal.server.hosting;
 
 import dev.holdfast.internal.engine.migration.MovableStorage;
 import dev.holdfast.internal.engine.migration.StorageMove;
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.server.catalog.Catalog;
 import dev.holdfast.internal.server.catalog.TakenOverException;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
@@ -78,8 +79,8 @@ final class Migration {
    */
   CompletableFuture<?> start(StoreFactory stores, Runnable tidy) {
     CompletableFuture<Boolean> outcome = new CompletableFuture<>();
-    Thread thread = new Thread(() -> run(stores, tidy, outcome), "holdfast-migration");
-    thread.setDaemon(true);
+    Thread thread =
+        new DaemonThreads("holdfast-migration").newThread(() -> run(stores, tidy, outcome));
     try {
       thread.start();
     } catch (RuntimeException | Error e) {

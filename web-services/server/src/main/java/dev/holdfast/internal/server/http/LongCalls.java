@@ -1,5 +1,6 @@
 package dev.holdfast.internal.server.http;
 
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -158,8 +159,7 @@ public class LongCalls {
 
   private static ThreadFactory named(String name) {
     return work -> {
-      Thread thread = new Thread(work, name);
-      thread.setDaemon(true);
+      Thread thread = new DaemonThreads(name).newThread(work);
       // GlassFish finds the application by it, and whoever completes a wait may have another.
       thread.setContextClassLoader(LongCalls.class.getClassLoader());
       return thread;

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.peer;
 
 import dev.holdfast.internal.federation.FederationMember;
+import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.List;
@@ -20,12 +21,7 @@ public final class FederationJobs implements AutoCloseable {
 
   private final Set<Turn> busy = ConcurrentHashMap.newKeySet();
   private final ExecutorService threads =
-      Executors.newCachedThreadPool(
-          task -> {
-            Thread thread = new Thread(task, "holdfast-federation");
-            thread.setDaemon(true);
-            return thread;
-          });
+      Executors.newCachedThreadPool(new DaemonThreads("holdfast-federation"));
 
   /** Does nothing if the last turn is not over. */
   public void startTurn(FederationMember member) {

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.server.rest;
 
-import dev.holdfast.internal.server.access.Hashes;
+import dev.holdfast.internal.jdk.Sha256;
 import dev.holdfast.internal.store.fetch.Graph;
 import jakarta.ws.rs.core.EntityTag;
 import jakarta.ws.rs.core.MediaType;
@@ -23,7 +23,7 @@ record GraphTag(String value) {
     parts.putLong(graph.objects().size());
     graph.objects().forEach(object -> parts.putLong(object.id()).putLong(object.version()));
     graph.frontier().forEach(edge -> parts.putLong(edge.id()));
-    String digest = HexFormat.of().formatHex(Hashes.sha256(parts.array()), 0, DIGEST_BYTES);
+    String digest = HexFormat.of().formatHex(Sha256.of(parts.array()), 0, DIGEST_BYTES);
     return new GraphTag(graph.epoch() + "-" + digest + "-" + encoding.getSubtype());
   }
 

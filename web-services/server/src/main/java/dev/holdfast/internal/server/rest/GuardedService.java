@@ -7,9 +7,8 @@ import dev.holdfast.internal.server.access.Tokens;
 import dev.holdfast.internal.server.hosting.ServiceUse;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.server.monitor.ServiceMeters;
-import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.ForwardingService;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Transaction;
@@ -19,8 +18,6 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.StoredObject;
-import dev.holdfast.internal.store.registration.HoldingsReceipt;
-import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
 import java.time.Duration;
@@ -29,6 +26,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * A service as one caller may use it: a transaction or replica answers only to the token that
  * opened it, or an admin. For one request.
  */
-final class GuardedService implements ObjectService {
+final class GuardedService extends ForwardingService {
   private static final int MOST_ROOTS_NAMED = 10;
 
   /** What all requests share. */
@@ -48,6 +46,7 @@ final class GuardedService implements ObjectService {
   private final Keepers keepers;
 
   GuardedService(ServiceUse use, AdmittedRequest call, Keepers keepers) {
+    super(use.store());
     this.use = use;
     this.store = use.store();
     this.call = call;
@@ -73,15 +72,17 @@ final class GuardedService implements ObjectService {
   }
 
   @Override
-  public ServiceInfo info() {
-    return store.info();
+  protected <T> T forward(
+      @Nullable String transaction, @Nullable String replica, Supplier<T> request) {
+    checkOwn("transaction", transaction);
+    checkOwn("replica", replica);
+    return request.get();
   }
 
   @Override
   public Graph fetch(FetchRequest request) {
-    checkOwn("replica", request.replica());
-    checkOwn("transaction", request.transaction());
-    return meters().fetch(() -> store.fetch(request));
+    return forward(
+        request.transaction(), request.replica(), () -> meters().fetch(() -> store.fetch(request)));
   }
 
   @Override
@@ -100,18 +101,12 @@ final class GuardedService implements ObjectService {
   }
 
   @Override
-  public Map<String, Long> stage(String transaction, ChangeSet changes) {
-    checkOwn("transaction", transaction);
-    checkOwn("replica", changes.replica());
-    return store.stage(transaction, changes);
-  }
-
-  @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
-    checkOwn("transaction", transaction);
-    checkOwn("replica", changes.replica());
-    return meters().commit(() -> store.commit(transaction, changes, idempotencyKey));
+    return forward(
+        transaction,
+        changes.replica(),
+        () -> meters().commit(() -> store.commit(transaction, changes, idempotencyKey)));
   }
 
   /** For the transaction of an import or an upload, which only this request knows. */
@@ -136,20 +131,13 @@ final class GuardedService implements ObjectService {
   }
 
   @Override
-  public HoldingsReceipt report(String replica, HoldingsReport report) {
-    checkOwn("replica", replica);
-    return store.report(replica, report);
-  }
-
-  @Override
   public void deregister(String replica) {
     end("replica", replica, store::deregister);
   }
 
   @Override
   public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
-    checkOwn("replica", replica);
-    return keepers.tokens().whileValid(call.caller(), store.changes(since, replica, wait));
+    return keepers.tokens().whileValid(call.caller(), super.changes(since, replica, wait));
   }
 
   /** Ends the loan, and leaves the store open. */

@@ -53,13 +53,7 @@ public class ServiceAddress {
     String own = changes.epoch();
     return epoch == null || (own != null && !own.equals(Terms.epochIn(epoch)))
         ? changes
-        : new ChangeSet(
-            changes.create(),
-            changes.update(),
-            changes.read(),
-            changes.roots(),
-            changes.replica(),
-            epoch);
+        : changes.withEpoch(epoch);
   }
 
   private ServiceUse borrow(Services services, @Nullable String guard) {

@@ -10,6 +10,7 @@ import dev.holdfast.internal.protocol.wire.WireValueWriter;
 import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.NewObject;
+import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.store.Value;
@@ -43,7 +44,7 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         default -> throw new AssertionError(name);
       }
     }
-    return new ChangeSet(create, update, read, roots, replica, epoch);
+    return new ChangeSet(create, update, read, roots, OfflineDirectives.NONE, replica, epoch);
   }
 
   private static NewObject readNewObject(WireReader in) throws IOException {

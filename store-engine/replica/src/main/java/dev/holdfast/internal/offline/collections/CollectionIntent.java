@@ -1,4 +1,4 @@
-package dev.holdfast.internal.client.offline;
+package dev.holdfast.internal.offline.collections;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.FieldDeltas;

@@ -1,16 +1,8 @@
-package dev.holdfast.internal.client.offline;
+package dev.holdfast.internal.offline.collections;
 
-import dev.holdfast.FetchPlan;
-import dev.holdfast.Holdfast;
-import dev.holdfast.HoldfastException;
-import dev.holdfast.Options;
-import dev.holdfast.Policy;
-import dev.holdfast.internal.client.mapping.Mapping;
-import dev.holdfast.internal.client.session.IdNumbering;
-import dev.holdfast.internal.client.session.Session;
-import dev.holdfast.internal.client.workspace.StoredForms;
-import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.tree.RecordNode;
+import dev.holdfast.internal.engine.tree.RecordTree;
 import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
@@ -18,11 +10,9 @@ import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
-import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -30,18 +20,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
 /**
- * Merges persistent maps, sets and lists. Two B-trees cannot be merged node by node, and only the
- * program's classes know their order. So a commit notes which entries it changed, and on a conflict
- * the real collection code makes those changes again. Thread-safe.
+ * Merges persistent maps, sets and lists. Two B-trees cannot be merged node by node. So a commit
+ * notes which entries it changed, and on a conflict those changes are made again on the other
+ * side's tree. Thread-safe.
  */
-public record CollectionStructures(Mapping mapping, IdNumbering numbering)
+public record CollectionMerger(EntryOrder order, RandomGenerator random)
     implements StructureMerger {
   @Override
   public boolean isPart(String type) {
-    return type.equals(StoredNode.TYPE);
+    return type.equals(RecordNode.TYPE);
   }
 
   @Override
@@ -53,7 +44,7 @@ public record CollectionStructures(Mapping mapping, IdNumbering numbering)
         .forEach(
             edit ->
                 partsByOwner
-                    .computeIfAbsent(StoredNode.ownerIn(edit.before()), owner -> new IdSet())
+                    .computeIfAbsent(RecordNode.ownerIn(edit.before()), owner -> new IdSet())
                     .add(edit.id()));
     partsByOwner.remove(-1L);
     if (!partsByOwner.isEmpty()) {
@@ -62,7 +53,7 @@ public record CollectionStructures(Mapping mapping, IdNumbering numbering)
             StoredObject object = Objects.requireNonNull(after.find(id));
             IdSet parts =
                 isPart(object.type())
-                    ? partsByOwner.get(StoredNode.ownerIn(object.fields()))
+                    ? partsByOwner.get(RecordNode.ownerIn(object.fields()))
                     : null;
             if (parts != null) {
               parts.add(id);
@@ -91,21 +82,21 @@ public record CollectionStructures(Mapping mapping, IdNumbering numbering)
         id -> {
           StoredObject object = view.find(id);
           if (object != null && !sortedByIds(object).minus(created).isEmpty()) {
-            owners.add(Math.max(StoredNode.ownerIn(object.fields()), 0));
+            owners.add(Math.max(RecordNode.ownerIn(object.fields()), 0));
           }
         });
     return Arrays.stream(owners.intersection(created).toArray())
-        .filter(owner -> view.typeOf(owner).equals("holdfast.Set"))
+        .filter(owner -> view.typeOf(owner).equals(CollectionReplay.SET))
         .mapToObj(
             owner -> new StructureEdit(owner, new IdSet(), List.of(), CollectionIntent.RESORT))
         .toList();
   }
 
-  private static StructureEdit describe(
+  private StructureEdit describe(
       long owner, IdSet parts, IdSet edited, ObjectView before, ObjectView after) {
     List<CheckedRead> guards = new ArrayList<>();
     try {
-      long root = rootOf(owner, before);
+      RecordNode root = nodesOf(before).rootOf(owner);
       Outline base =
           new Outline(
               before,
@@ -123,7 +114,7 @@ public record CollectionStructures(Mapping mapping, IdNumbering numbering)
       }
       guard(base, parts, before, guards);
       IdSet tokens = Outline.tokensIn(base.items());
-      Outline mine = new Outline(after, root, opening(tokens));
+      Outline mine = new Outline(after, nodesOf(after).node(root.id()), opening(tokens));
       // What it unlinked without a write, as clear() does, has to be spelt out.
       Outline whole = new Outline(before, root, opening(Outline.tokensIn(mine.items())));
       guard(whole, parts, before, guards);
@@ -132,70 +123,57 @@ public record CollectionStructures(Mapping mapping, IdNumbering numbering)
           parts,
           guards,
           new CollectionIntent(whole.items(), mine.items(), whole.opened()).stored());
-    } catch (Unrepeatable e) {
+    } catch (RecordTree.UnusableException e) {
       return new StructureEdit(
           owner, parts, guards, CollectionIntent.unrepeatable(String.valueOf(e.getMessage())));
     }
   }
 
   @Override
-  public List<ChangeSet> replay(StructureEdit compound, ObjectView theirs, ValueMerge merge) {
-
-    ScratchService scratch = new ScratchService(theirs);
-    Options options =
-        Options.defaults()
-            .withPolicy(Policy.none())
-            .withFetchPlan(FetchPlan.one())
-            .withAttempts(1)
-            .withPatience(Duration.ZERO);
-    try (Holdfast store =
-        new WorkspaceStore(
-            new Session(scratch, options, Limits.REPLICA_LEASE, numbering), mapping, () -> 0)) {
-      store.write(
-          workspace -> {
-            StoredForms forms = new StoredForms(workspace);
-            if (compound.intent().equals(CollectionIntent.RESORT)) {
-              CollectionReplay.resort(forms, compound.owner());
-              return;
-            }
-            CollectionIntent intent = CollectionIntent.of(compound.intent());
-            new CollectionReplay(forms, intent, merge)
-                .on(
-                    compound.owner(),
-                    () -> outlineFor(intent, rootOf(compound.owner(), theirs), theirs));
-          });
-    } catch (HoldfastException e) {
-      scratch.rethrowFailure();
+  public ChangeSet replay(StructureEdit edit, ObjectView theirs, ValueMerge merge) {
+    try {
+      RecordTree nodes = nodesOf(theirs);
+      if (edit.intent().equals(CollectionIntent.RESORT)) {
+        new CollectionReplay(nodes, edit.owner(), theirs, order).resort();
+      } else {
+        CollectionIntent intent = CollectionIntent.of(edit.intent());
+        new CollectionReplay(nodes, edit.owner(), theirs, order)
+            .apply(intent, merge, () -> outlineFor(intent, nodes.rootOf(edit.owner()), theirs));
+      }
+      return nodes.changes();
+    } catch (RecordTree.UnusableException e) {
       throw new Unrepeatable(String.valueOf(e.getMessage()), e);
     }
-    return scratch.changes();
   }
 
   @Override
   public boolean fits(StoredObject part, ObjectView view) {
-    StoredNode node = new StoredNode(part);
-    List<Long> children = node.children();
-    return IntStream.range(0, children.size())
-        .allMatch(
-            slot -> {
-              StoredObject child = view.find(children.get(slot));
-              return child != null
-                  && new StoredNode(child).size() == node.sizeOfChild(slot)
-                  && new StoredNode(child).height() == node.height() - 1;
-            });
+    RecordNode node = nodesOf(view).node(part.id());
+    try {
+      return IntStream.range(0, node.childList().size())
+          .allMatch(
+              slot -> {
+                RecordNode child = node.childList().get(slot);
+                return child.size() == node.sizeOfChild(slot)
+                    && child.height() == node.height() - 1;
+              });
+    } catch (RecordTree.UnusableException missing) {
+      return false;
+    }
   }
 
   @Override
   public IdSet sortedByIds(StoredObject part) {
     IdSet ids = new IdSet();
-    if (isPart(part.type()) && new StoredNode(part).values().isEmpty()) {
-      Values.referencedIds(new Value.Array(new StoredNode(part).keys())).forEach(ids::add);
+    RecordNode node = nodesOf(id -> part).node(part.id());
+    if (isPart(part.type()) && node.valueList().isEmpty()) {
+      Values.referencedIds(new Value.Array(List.copyOf(node.keyList()))).forEach(ids::add);
     }
     return ids;
   }
 
   /** Merging nodes may have carried the commit's entries into a subtree that it passed over. */
-  private static Outline outlineFor(CollectionIntent intent, long root, ObjectView theirs) {
+  private static Outline outlineFor(CollectionIntent intent, RecordNode root, ObjectView theirs) {
     IdSet tokens = Outline.tokensIn(intent.base());
     Outline brief = new Outline(theirs, root, opening(tokens));
     return intent.opened().minus(brief.opened()).isEmpty()
@@ -212,10 +190,7 @@ public record CollectionStructures(Mapping mapping, IdNumbering numbering)
     return (id, height) -> except.contains(id) ? Outline.Treatment.TOKEN : Outline.Treatment.OPEN;
   }
 
-  private static long rootOf(long owner, ObjectView view) {
-    StoredObject collection = view.find(owner);
-    return collection != null && collection.fields().get("root") instanceof Value.Ref root
-        ? root.id()
-        : -1;
+  private RecordTree nodesOf(ObjectView view) {
+    return new RecordTree(view::find, random);
   }
 }

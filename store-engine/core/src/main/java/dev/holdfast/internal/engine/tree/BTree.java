@@ -1,6 +1,5 @@
-package dev.holdfast.internal.client.collections;
+package dev.holdfast.internal.engine.tree;
 
-import dev.holdfast.HoldfastException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -9,15 +8,16 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A B-tree whose branches count their entries, so that it finds a position as fast as a key. It has
- * no order of its own: callers say where an entry goes.
+ * no order of its own: callers say where an entry goes. The Java client runs it on persistent
+ * objects, and merges run it on plain records ({@link RecordTree}).
  *
  * <p>Each change first loads all that it needs, so a failed fetch leaves the entries as they were.
  */
-public record Tree(CollectionNode root, Tree.Entries entries) {
+public record BTree<N extends BTreeNode<N, E>, E>(N root, BTree.Entries entries) {
   /** The capacity of the nodes of a new collection. */
   public static final int CAPACITY = 64;
 
-  /** What an entry consists of. */
+  /** The parts of an entry: a set has keys, a list has values, and a map has both. */
   public enum Entries {
     KEYS,
     VALUES,
@@ -26,17 +26,17 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
 
   /** Says, as a comparator does, where what is sought lies relative to a key. */
   @FunctionalInterface
-  interface Probe {
-    int compareTo(@Nullable Object key);
+  public interface Probe<E> {
+    int compareTo(@Nullable E key);
   }
 
   /** A child of a branch, or an entry of a leaf. */
-  record Slot(CollectionNode node, int index) {
-    @Nullable Object key() {
+  public record Slot<N extends BTreeNode<N, E>, E>(N node, int index) {
+    public @Nullable E key() {
       return node.keys().get(index);
     }
 
-    @Nullable Object value() {
+    public @Nullable E value() {
       return node.value(index);
     }
   }
@@ -46,16 +46,16 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
     return root.size();
   }
 
-  public @Nullable Object value(int position) {
+  public @Nullable E value(int position) {
     return at(position).value();
   }
 
   /** Replaces a value. As a rule that writes the leaf alone. */
-  public @Nullable Object set(int position, @Nullable Object value) {
-    List<Slot> path = path(Objects.checkIndex(position, size()));
-    Slot entry = path.get(path.size() - 1);
-    CollectionNode leaf = entry.node().open();
-    Object old = leaf.setValue(entry.index(), value);
+  public @Nullable E set(int position, @Nullable E value) {
+    List<Slot<N, E>> path = path(Objects.checkIndex(position, size()));
+    Slot<N, E> entry = path.get(path.size() - 1);
+    N leaf = entry.node().open();
+    E old = leaf.setValue(entry.index(), value);
     if (leaf.isOverfull()) {
       path.forEach(slot -> slot.node().open());
       split(path, node -> node.width() / 2);
@@ -63,13 +63,13 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
     return old;
   }
 
-  public void insert(int position, @Nullable Object key, @Nullable Object value) {
+  public void insert(int position, @Nullable E key, @Nullable E value) {
     int size = size();
     if (size == Integer.MAX_VALUE) {
-      throw new HoldfastException("this collection has " + size + " entries, and takes no more");
+      throw root.refusal("this collection has " + size + " entries, and takes no more");
     }
-    List<Slot> path = openPath(Objects.checkIndex(position, size + 1));
-    Slot entry = path.get(path.size() - 1);
+    List<Slot<N, E>> path = openPath(Objects.checkIndex(position, size + 1));
+    Slot<N, E> entry = path.get(path.size() - 1);
     if (entries != Entries.VALUES) {
       entry.node().addKey(entry.index(), key);
     }
@@ -83,8 +83,8 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
 
   public void remove(int position) {
     mergeAlong(Objects.checkIndex(position, size()));
-    List<Slot> path = openPath(position);
-    Slot entry = path.get(path.size() - 1);
+    List<Slot<N, E>> path = openPath(position);
+    Slot<N, E> entry = path.get(path.size() - 1);
     entry.node().drop(entry.index());
     recount(path, -1);
     if (size() == 0) {
@@ -99,8 +99,8 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
     }
   }
 
-  Slot at(int position) {
-    List<Slot> path = path(Objects.checkIndex(position, size()));
+  public Slot<N, E> at(int position) {
+    List<Slot<N, E>> path = path(Objects.checkIndex(position, size()));
     return path.get(path.size() - 1);
   }
 
@@ -108,10 +108,10 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
    * As {@link java.util.Collections#binarySearch}: the position of a key that matches, or else the
    * complement of the position where it would go.
    */
-  int search(Probe probe) {
+  public int search(Probe<E> probe) {
     root.noteUse();
     int before = 0;
-    CollectionNode node = root;
+    N node = root;
     while (!node.isLeaf()) {
       int found = search(node.keys(), probe);
       if (found == ~0) {
@@ -128,7 +128,7 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
     return found >= 0 ? before + found : ~(before + ~found);
   }
 
-  private static int search(List<@Nullable Object> keys, Probe probe) {
+  private int search(List<@Nullable E> keys, Probe<E> probe) {
     int low = 0;
     int high = keys.size() - 1;
     while (low <= high) {
@@ -146,36 +146,36 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
   }
 
   /** From the root to an entry, or to the place after the last one. */
-  private List<Slot> path(int position) {
-    List<Slot> path = new ArrayList<>();
+  private List<Slot<N, E>> path(int position) {
+    List<Slot<N, E>> path = new ArrayList<>();
     int rest = position;
-    CollectionNode node = root;
+    N node = root;
     while (!node.isLeaf()) {
       List<Integer> sizes = node.sizes();
       int slot = 0;
       while (slot < sizes.size() - 1 && rest >= sizes.get(slot)) {
         rest -= sizes.get(slot++);
       }
-      path.add(new Slot(node, slot));
+      path.add(new Slot<>(node, slot));
       node = node.child(slot);
     }
-    path.add(new Slot(node, rest));
+    path.add(new Slot<>(node, rest));
     return path;
   }
 
-  private List<Slot> openPath(int position) {
-    List<Slot> path = path(position);
+  private List<Slot<N, E>> openPath(int position) {
+    List<Slot<N, E>> path = path(position);
     path.forEach(slot -> slot.node().open());
     root.restamp();
     return path;
   }
 
   /** Tells the branches of a path that its leaf has gained or lost, and unlinks what is empty. */
-  private static void recount(List<Slot> path, int change) {
-    CollectionNode child = path.get(path.size() - 1).node();
+  private void recount(List<Slot<N, E>> path, int change) {
+    N child = path.get(path.size() - 1).node();
     child.grow(change);
     for (int level = path.size() - 2; level >= 0; level--) {
-      Slot parent = path.get(level);
+      Slot<N, E> parent = path.get(level);
       parent.node().growChild(parent.index(), change);
       if (child.size() == 0) {
         parent.node().drop(parent.index());
@@ -186,14 +186,14 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
     }
   }
 
-  private void split(List<Slot> path, ToIntFunction<CollectionNode> keeps) {
+  private void split(List<Slot<N, E>> path, ToIntFunction<N> keeps) {
     for (int level = path.size() - 1; level >= 0; level--) {
-      CollectionNode node = path.get(level).node();
+      N node = path.get(level).node();
       if (!node.isOverfull()) {
         return;
       }
-      Slot parent = level == 0 ? new Slot(root, 0) : path.get(level - 1);
-      CollectionNode child = level == 0 ? root.pushDown() : node;
+      Slot<N, E> parent = level == 0 ? new Slot<>(root, 0) : path.get(level - 1);
+      N child = level == 0 ? root.pushDown() : node;
       parent.node().splitChild(parent.index(), child, keeps.applyAsInt(child));
     }
   }
@@ -203,9 +203,9 @@ public record Tree(CollectionNode root, Tree.Entries entries) {
    * before the removal, because it fetches.
    */
   private void mergeAlong(int position) {
-    List<Slot> path = path(position);
+    List<Slot<N, E>> path = path(position);
     for (int level = path.size() - 2; level >= 0; level--) {
-      CollectionNode parent = path.get(level).node();
+      N parent = path.get(level).node();
       int slot = path.get(level).index();
       if (parent.width() > 1 && path.get(level + 1).node().isSparse()) {
         int left = Math.max(slot - 1, 0);

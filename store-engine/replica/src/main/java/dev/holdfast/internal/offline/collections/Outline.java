@@ -1,9 +1,8 @@
-package dev.holdfast.internal.client.offline;
+package dev.holdfast.internal.offline.collections;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.StructureMerger;
-import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,16 +39,15 @@ final class Outline {
   private final IdSet opened = new IdSet();
 
   /**
-   * @throws StructureMerger.Unrepeatable if a node to open is not to be had, or makes no tree
+   * @throws RecordTree.UnusableException if a node to open is not to be had, or makes no tree
    */
-  Outline(ObjectView view, long root, Plan plan) {
+  Outline(ObjectView view, RecordNode root, Plan plan) {
     this.view = view;
     this.plan = plan;
-    StoredNode node = require(root);
-    if (node.height() > TALLEST) {
-      throw malformed();
+    if (root.height() > TALLEST) {
+      throw root.mismatch();
     }
-    walk(root, node.height(), node.size());
+    walk(root, root.height(), root.size());
   }
 
   /** The node that an item stands for, or -1 if it is an entry. */
@@ -79,7 +77,8 @@ final class Outline {
   }
 
   /** Returns whether it opened the node. */
-  private boolean walk(long id, long height, long size) {
+  private boolean walk(RecordNode node, long height, long size) {
+    long id = node.id();
     Treatment treatment = plan.of(id, height);
     int start = items.size();
     if (treatment == Treatment.MARK_AND_OPEN) {
@@ -87,12 +86,12 @@ final class Outline {
     }
     boolean opens = treatment == Treatment.OPEN || treatment == Treatment.MARK_AND_OPEN;
     if (opens || (treatment == Treatment.SEARCH && height > 0 && view.peek(id) != null)) {
-      StoredNode node = require(id);
+
       if (node.height() != height || !opened.add(id)) {
-        throw malformed();
+        throw node.mismatch();
       }
       items.addAll(height == 0 ? node.entries() : List.of());
-      List<Long> children = height == 0 ? List.of() : node.children();
+      List<RecordNode> children = height == 0 ? List.of() : node.childList();
       for (int slot = 0; slot < children.size(); slot++) {
         opens |= walk(children.get(slot), height - 1, node.sizeOfChild(slot));
       }
@@ -108,17 +107,5 @@ final class Outline {
   private void addToken(long id, long size) {
     items.add(new Value.Tagged(TOKEN, Value.of(id)));
     tokenSizes.put(id, size);
-  }
-
-  private StoredNode require(long id) {
-    StoredObject object = id < 0 ? null : view.find(id);
-    if (object == null) {
-      throw new StructureMerger.Unrepeatable("it removes entries that the replica never had", null);
-    }
-    return new StoredNode(object);
-  }
-
-  private static StructureMerger.Unrepeatable malformed() {
-    return new StructureMerger.Unrepeatable("its nodes make no tree", null);
   }
 }

@@ -1,0 +1,133 @@
+package dev.holdfast.internal.client.collections;
+
+import dev.holdfast.HoldfastException;
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.mapping.codec.Decoder;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
+import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.runtime.Enhanced;
+import dev.holdfast.runtime.Trap;
+import dev.holdfast.store.Value;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.IntSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Loads Java values from one state of a replica without a workspace, so that a merge can compare
+ * keys. An object fills itself when its fields are used, and a change to it is stored nowhere. Not
+ * thread-safe.
+ */
+final class DetachedObjects implements Decoder {
+  private final Mapping mapping;
+  private final ObjectView view;
+  private final ValueCodec anyValue;
+  private final Map<Long, Enhanced> instances = new HashMap<>();
+  private @Nullable StoreException failure;
+
+  DetachedObjects(Mapping mapping, ObjectView view) {
+    this.mapping = mapping;
+    this.view = view;
+    this.anyValue = mapping.codec(Object.class);
+  }
+
+  /**
+   * Runs code of the program on these objects.
+   *
+   * @throws StoreException if the server was needed and is away, even if that code hid the failure;
+   *     it is no reason to set a commit aside
+   */
+  int run(IntSupplier work) {
+    int result;
+    try {
+      result = work.getAsInt();
+    } catch (RuntimeException e) {
+      rethrowFailure();
+      throw e instanceof HoldfastException
+          ? new StructureMerger.Unrepeatable(String.valueOf(e.getMessage()), e)
+          : e;
+    }
+    rethrowFailure();
+    return result;
+  }
+
+  @Nullable Object decode(@Nullable Value stored) {
+    return anyValue.decode(stored, this);
+  }
+
+  long idOf(Enhanced object) {
+    return ((Filler) Objects.requireNonNull(object.holdfastTrap())).id;
+  }
+
+  @Override
+  public Object object(Value.Reference reference, Class<?> expected) {
+    if (!(reference instanceof Value.Ref ref)) {
+      throw new MappingException("a merge cannot follow a reference into a peer", null);
+    }
+    Enhanced object = instances.get(ref.id());
+    if (object == null) {
+      ClassMapping type = mapping.resolve(ask(() -> view.typeOf(ref.id())), expected);
+      object = type.instantiate();
+      object.holdfastTrap(new Filler(ref.id(), type));
+      object.holdfastTraps(~Enhanced.WRITE);
+      instances.put(ref.id(), object);
+    }
+    return object;
+  }
+
+  @Override
+  public Object mutable(Object value, Class<?> declared) {
+    return value;
+  }
+
+  private <T extends @Nullable Object> T ask(Supplier<T> question) {
+    try {
+      return question.get();
+    } catch (StoreException e) {
+      failure = e;
+      throw e;
+    }
+  }
+
+  private void rethrowFailure() {
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  /** Decodes each field of one object at its first use. */
+  private final class Filler implements Trap {
+    private final long id;
+    private final ClassMapping type;
+
+    Filler(long id, ClassMapping type) {
+      this.id = id;
+      this.type = type;
+    }
+
+    @Override
+    public void spring(Enhanced object, long mask) {
+      StoredObject record = ask(() -> view.find(id));
+      if (record == null) {
+        throw new HoldfastException(View.notFound(id).getMessage());
+      }
+      long wanted = object.holdfastTraps() & mask;
+      // Before decoding, because in a cycle a hashCode may come back to this object.
+      object.holdfastTraps(object.holdfastTraps() & ~wanted);
+      for (FieldMapping field : type.fields()) {
+        if ((field.bit() & wanted) != 0) {
+          field.set(object, field.decode(field.storedIn(record.fields()), DetachedObjects.this));
+        }
+      }
+    }
+  }
+}

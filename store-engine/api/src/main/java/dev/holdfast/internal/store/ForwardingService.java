@@ -1,0 +1,84 @@
+package dev.holdfast.internal.store;
+
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.Transaction;
+import dev.holdfast.internal.store.fetch.Changes;
+import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.registration.HoldingsReceipt;
+import dev.holdfast.internal.store.registration.HoldingsReport;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
+import java.time.Duration;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A base for the services that stand in front of another. Each call names the transaction and the
+ * registered client that it acts for, and passes through {@link #forward}. So a new call needs one
+ * method here, and gets the checks of every subclass.
+ */
+public abstract class ForwardingService implements ObjectService {
+  private final ObjectService target;
+
+  protected ForwardingService(ObjectService target) {
+    this.target = target;
+  }
+
+  /** Makes a call for a client, or refuses it. Either id is null if the call names none. */
+  protected abstract <T> T forward(
+      @Nullable String transaction, @Nullable String replica, Supplier<T> call);
+
+  @Override
+  public ServiceInfo info() {
+    return target.info();
+  }
+
+  @Override
+  public Terms terms() {
+    return target.terms();
+  }
+
+  @Override
+  public Graph fetch(FetchRequest request) {
+    return forward(request.transaction(), request.replica(), () -> target.fetch(request));
+  }
+
+  @Override
+  public CommitResult commit(ChangeSet changes, @Nullable String key) {
+    return forward(null, changes.replica(), () -> target.commit(changes, key));
+  }
+
+  @Override
+  public CommitResult commit(String transaction, ChangeSet changes, @Nullable String key) {
+    return forward(transaction, changes.replica(), () -> target.commit(transaction, changes, key));
+  }
+
+  @Override
+  public Transaction begin(Duration lease, OptionalLong since) {
+    return forward(null, null, () -> target.begin(lease, since));
+  }
+
+  @Override
+  public Map<String, Long> stage(String transaction, ChangeSet changes) {
+    return forward(transaction, changes.replica(), () -> target.stage(transaction, changes));
+  }
+
+  @Override
+  public String register(RegistrationSettings settings) {
+    return forward(null, null, () -> target.register(settings));
+  }
+
+  @Override
+  public HoldingsReceipt report(String replica, HoldingsReport report) {
+    return forward(null, replica, () -> target.report(replica, report));
+  }
+
+  @Override
+  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
+    return forward(null, replica, () -> target.changes(since, replica, wait));
+  }
+}

@@ -1,0 +1,138 @@
+package dev.holdfast.internal.offline.collections;
+
+import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.tree.BTree;
+import dev.holdfast.internal.engine.tree.RecordNode;
+import dev.holdfast.internal.engine.tree.RecordTree;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.offline.merge.Alignment;
+import dev.holdfast.internal.offline.merge.ValueMerge;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.Value;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
+
+/** Carries out an intent on a collection as someone else has left it. */
+final class CollectionReplay {
+  static final String SET = "holdfast.Set";
+
+  private final BTree<RecordNode, Value> tree;
+  private final ToIntFunction<Value> search;
+
+  CollectionReplay(RecordTree nodes, long id, ObjectView view, EntryOrder order) {
+    StoredObject collection = view.find(id);
+    BTree.Entries entries =
+        switch (collection == null ? "" : collection.type()) {
+          case SET -> BTree.Entries.KEYS;
+          case "holdfast.List" -> BTree.Entries.VALUES;
+          case "holdfast.Map" -> BTree.Entries.BOTH;
+          default ->
+              throw new StructureMerger.Unrepeatable("its nodes belong to no collection", null);
+        };
+    this.tree = new BTree<>(nodes.rootOf(id), entries);
+    this.search = order.searchOf(Objects.requireNonNull(collection), tree, view);
+  }
+
+  /**
+   * @param outline of the collection, which only a list needs
+   */
+  void apply(CollectionIntent intent, ValueMerge merge, Supplier<Outline> outline) {
+    switch (tree.entries()) {
+      case KEYS -> onSet(intent.removed(), intent.added());
+      case VALUES -> onList(intent, merge, outline.get());
+      case BOTH -> onMap(intent, merge);
+    }
+  }
+
+  /** Fills a set again, after the ids of its elements have changed their order. */
+  void resort() {
+    List<Value> elements =
+        IntStream.range(0, tree.size())
+            .mapToObj(at -> Objects.requireNonNull(tree.at(at).key()))
+            .toList();
+    tree.clear();
+    onSet(List.of(), elements);
+  }
+
+  private void onSet(List<Value> removed, List<Value> added) {
+    for (Value element : removed) {
+      int position = search.applyAsInt(element);
+      if (position >= 0) {
+        tree.remove(position);
+      }
+    }
+    for (Value element : added) {
+      int position = search.applyAsInt(element);
+      if (position < 0) {
+        tree.insert(~position, element, null);
+      }
+    }
+  }
+
+  private void onMap(CollectionIntent intent, ValueMerge merge) {
+    Map<Value, Value> base = byKey(intent.removed());
+    Map<Value, Value> mine = byKey(intent.added());
+    Set<Value> keys = new LinkedHashSet<>(base.keySet());
+    keys.addAll(mine.keySet());
+    for (Value key : keys) {
+      int position = search.applyAsInt(key);
+      Value theirs = position < 0 ? null : tree.value(position);
+      Value merged = merge.value(ValueMerge.placeOf(key), base.get(key), mine.get(key), theirs);
+      if (position < 0) {
+        if (merged != null) {
+          tree.insert(~position, key, merged);
+        }
+      } else if (merged == null) {
+        tree.remove(position);
+      } else if (!FieldDeltas.isSame(merged, theirs)) {
+        tree.set(position, merged);
+      }
+    }
+  }
+
+  /** Works from the end, so that no change moves the place of the next. */
+  private void onList(CollectionIntent intent, ValueMerge merge, Outline outline) {
+    List<Value> theirs = outline.items();
+    List<Value> merged = merge.list("", intent.base(), intent.mine(), theirs);
+    int[] matches = Alignment.of(theirs, merged);
+    int position = tree.size();
+    int next = merged.size() - 1;
+    for (int i = theirs.size() - 1; i >= -1; i--) {
+      boolean stays = i < 0 || matches[i] >= 0;
+      for (; stays && next > (i < 0 ? -1 : matches[i]); next--) {
+        tree.insert(position, null, entry(merged.get(next)));
+      }
+      if (i >= 0) {
+        position -= (int) outline.sizeOf(theirs.get(i));
+        next -= stays ? 1 : 0;
+        if (!stays) {
+          entry(theirs.get(i));
+          tree.remove(position);
+        }
+      }
+    }
+  }
+
+  private static Value entry(Value item) {
+    if (Outline.nodeOf(item) >= 0) {
+      throw new StructureMerger.Unrepeatable("both sides have rearranged the list", null);
+    }
+    return item;
+  }
+
+  private static Map<Value, Value> byKey(List<Value> pairs) {
+    Map<Value, Value> map = new LinkedHashMap<>();
+    pairs.stream()
+        .map(pair -> ((Value.Array) pair).elements())
+        .forEach(pair -> map.put(pair.get(0), pair.get(1)));
+    return map;
+  }
+}
