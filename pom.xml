@@ -409,6 +409,38 @@
         </plugins>
       </build>
     </profile>
+    <!-- With -Donly=DIRECTORY, runs the tests of that module alone, and only builds the others. -->
+    <profile>
+      <id>only</id>
+      <activation>
+        <property>
+          <name>only</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>build-helper-maven-plugin</artifactId>
+            <version>3.6.1</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>regex-property</goal>
+                </goals>
+                <configuration>
+                  <name>skipTests</name>
+                  <value>${project.basedir}</value>
+                  <regex>^(?!.*[/\\]${only}$).*</regex>
+                  <replacement>true</replacement>
+                  <failIfNoMatch>false</failIfNoMatch>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- No version of the formatter runs on both Java 17 and Java 25. -->
     <profile>
       <id>java-25</id>

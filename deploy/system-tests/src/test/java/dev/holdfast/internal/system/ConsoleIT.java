@@ -226,6 +226,8 @@ class ConsoleIT {
     browser.click("Leave");
     browser.type("[name=typed]", "outpost" + Keys.ENTER);
     browser.see("has left");
+    // The page may refresh between the relay's end and the answer that tells of it.
+    assertThat(browser.complaints()).allMatch(it -> it.matches(".*/services/outpost\\b.* 404 .*"));
   }
 
   @Test

@@ -19,21 +19,26 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.BeforeAllCallback;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Services on two server processes. A name that starts with "far" is on the second. */
 @Timeout(300)
 class FederationIT {
-  private static final ServerProcess[] SERVERS = new ServerProcess[2];
+  private static ServerProcess near;
+  private static ServerProcess far;
   private static UserAccount account;
   private static Path home;
+
+  @RegisterExtension
+  static final BeforeAllCallback SERVER = context -> near = SharedServer.of(context).process();
 
   @BeforeAll
   static void start(@TempDir Path directory) throws Exception {
     home = directory;
     account = new UserAccount(home);
-    startServer(0);
-    startServer(1);
+    startFarServer();
   }
 
   @AfterAll
@@ -68,12 +73,12 @@ class FederationIT {
       post("a", "/commit", "{'roots': {'%s': {'$ref': '%s'}}}".formatted(detector, id));
     }
 
-    SERVERS[1].process().close();
+    far.process().close();
     assertRefused(
         () -> post("b", "/commit", "{'roots': {'x': {'$ref': '1', '$peer': 'next'}}}"),
         ErrorCode.UNAVAILABLE);
     detectors.forEach(detector -> assertThat(search(detector).get("reclaimed").asInt()).isZero());
-    startServer(1);
+    startFarServer();
     detectors.forEach(
         detector ->
             assertThat(search(detector).get("outcome").asText()).isEqualTo("nothing-found"));
@@ -124,7 +129,7 @@ class FederationIT {
     post("shop", "/commit", "{'roots': {'x': null}}");
     collect("shop");
     assertThat(collect("farStock")).as("under its other name").isEqualTo(1);
-    assertThat(call("GET", "shop", "/peers", "").toString()).doesNotContain(SERVERS[1].token());
+    assertThat(call("GET", "shop", "/peers", "").toString()).doesNotContain(far.token());
 
     call("DELETE", "shop", "/peers/stock", "");
     call("DELETE", "shop", "/peers/alias", "");
@@ -138,7 +143,7 @@ class FederationIT {
   void aRelayServesWhileItsUpstreamIsDownAndItsAbsentChildComesBackToTheOwner(@TempDir Path local)
       throws Exception {
     create("farOffice");
-    try (Holdfast owner = Holdfast.connect(urlOf("farOffice"), SERVERS[1].token())) {
+    try (Holdfast owner = Holdfast.connect(urlOf("farOffice"), far.token())) {
       owner.write(ws -> ws.setRoot("title", "first"));
     }
     call("PUT", "branch", "", "{'upstream': " + endpoint("farOffice") + "}");
@@ -156,27 +161,27 @@ class FederationIT {
     post("kiosk", "/commit", "{'roots': {'n': 1}}");
     assertThat(call("GET", "farOffice", "/roots", "").at("/roots/n").asInt()).isEqualTo(1);
     Options forAWeek = Options.defaults().withOfflineLease(Duration.ofDays(7));
-    try (Holdfast laptop = Holdfast.replica(urlOf("branch"), SERVERS[0].token(), local, forAWeek)) {
+    try (Holdfast laptop = Holdfast.replica(urlOf("branch"), near.token(), local, forAWeek)) {
       laptop.write(ws -> ws.setRoot("title", ws.root("title", String.class) + " and second"));
       laptop.sync();
     }
     assertThat(call("GET", "branch", "/replicas", "").findValuesAsText("leaseSeconds"))
         .contains("604800");
 
-    SERVERS[1].process().close();
+    far.process().close();
     assertThat(call("GET", "kiosk", "/roots", "").at("/roots/n").asInt()).isEqualTo(1);
     assertRefused(() -> post("kiosk", "/commit", "{'roots': {'n': 2}}"), ErrorCode.UNAVAILABLE);
-    startServer(1);
+    startFarServer();
     post("branch", "/leave", "");
 
     assertRefused(() -> call("GET", "branch", "", ""), ErrorCode.NOT_FOUND);
     assertThat(collect("farOffice")).isEqualTo(1);
     post("farOffice", "/fetch", "{'ids': ['%s'], 'replica': '%s'}".formatted(held, child));
-    String mistyped = endpoint("farOffice").replace(SERVERS[1].token(), "wrong");
+    String mistyped = endpoint("farOffice").replace(far.token(), "wrong");
     assertRefused(() -> call("PUT", "kiosk", "/upstream", mistyped), ErrorCode.INVALID);
     call("PUT", "kiosk", "/upstream", endpoint("farOffice"));
     post("kiosk", "/commit", "{'roots': {'n': 3}}");
-    try (Holdfast laptop = Holdfast.replica(urlOf("farOffice"), SERVERS[1].token(), local)) {
+    try (Holdfast laptop = Holdfast.replica(urlOf("farOffice"), far.token(), local)) {
       laptop.write(ws -> ws.setRoot("title", ws.root("title", String.class) + " and third"));
       laptop.sync();
     }
@@ -184,10 +189,9 @@ class FederationIT {
         .isEqualTo("first and second and third");
   }
 
-  private static void startServer(int index) throws Exception {
-    int port = SERVERS[index] == null ? 0 : SERVERS[index].url().getPort();
-    SERVERS[index] =
-        account.serve(home.resolve("server" + index), "--port", Integer.toString(port));
+  private static void startFarServer() throws Exception {
+    int port = far == null ? 0 : far.url().getPort();
+    far = account.serve(home.resolve("far"), "--port", Integer.toString(port));
   }
 
   private static void create(String service) {
@@ -208,7 +212,7 @@ class FederationIT {
   }
 
   private static ServerProcess serverOf(String service) {
-    return SERVERS[service.startsWith("far") ? 1 : 0];
+    return service.startsWith("far") ? far : near;
   }
 
   /** Returns how many objects are left. */

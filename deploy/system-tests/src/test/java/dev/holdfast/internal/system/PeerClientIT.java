@@ -17,6 +17,8 @@ import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.BeforeAllCallback;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The Java client across two servers. This module is not enhanced, so it uses no fields. */
@@ -24,10 +26,15 @@ import org.junit.jupiter.api.io.TempDir;
 class PeerClientIT {
   private static final Options IMPATIENT = Options.defaults().withPatience(Duration.ZERO);
 
+  private static ServerProcess near;
+
+  @RegisterExtension
+  static final BeforeAllCallback SERVER = context -> near = SharedServer.of(context).process();
+
   @Test
   void linksAndFollowsAPeersObjectUntilThePeerIsDownOrRemoved(@TempDir Path home) throws Exception {
     try (UserAccount account = new UserAccount(home)) {
-      ServerProcess near = account.serve(home.resolve("near"));
+
       ServerProcess far = account.serve(home.resolve("far"));
       URI shop = create(near, "shop");
       URI stock = create(far, "stock");
