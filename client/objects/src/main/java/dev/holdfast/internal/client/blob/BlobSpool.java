@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A private copy of some bytes: on the heap if they are few, and otherwise in a temporary file that
- * goes when this is closed or collected. Thread-safe.
+ * is deleted when the spool is closed or collected. Thread-safe.
  */
 public final class BlobSpool {
   private static final int HEAP_BYTES = 64 << 10;
   private static final Cleaner CLEANER = Cleaner.create();
 
-  /** Not a channel, which one interrupt would close for good. */
+  /** Uses no channel, since one interrupt would close a channel for good. */
   private record TemporaryFile(Path path, RandomAccessFile data) implements Runnable {
     static TemporaryFile create() throws IOException {
       Path path = Files.createTempFile("holdfast-", ".blob");
@@ -79,7 +79,7 @@ public final class BlobSpool {
     return size;
   }
 
-  /** What there is of a range. */
+  /** Reads a range, or fewer bytes if the spool ends first. */
   synchronized byte[] read(long offset, int length) {
     byte[] bytes = new byte[(int) Math.min(length, size - offset)];
     if (file == null) {

@@ -13,13 +13,10 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Stands for one stored piece of a blob, and so keeps it from the collector. It never holds the
- * bytes.
- */
+/** Stands for one stored piece of a blob, and keeps it from being collected. Holds no bytes. */
 @Persistent(BlobForm.CHUNK_TYPE)
 public final class Chunk implements ImmutablePayload {
-  /** Null once it is stored. */
+  /** Null once the chunk is stored. */
   private transient @Nullable BlobSpool spool;
 
   private final transient long offset;
@@ -45,7 +42,7 @@ public final class Chunk implements ImmutablePayload {
     return in;
   }
 
-  /** The fields of some chunks of one blob, from the first on: maybe not of all. */
+  /** Returns the fields of the first of these chunks, and perhaps of the following ones. */
   private static List<Map<String, Value>> read(List<Chunk> chunks) {
     Chunk first = chunks.get(0);
     return first.spool != null ? List.of(first.fields()) : ImmutablePayload.fetch(chunks);
@@ -56,7 +53,7 @@ public final class Chunk implements ImmutablePayload {
     return BlobForm.chunk(Objects.requireNonNull(spool).read(offset, BlobForm.CHUNK_BYTES));
   }
 
-  /** Only a commit ends a chunk's part, and that commit has stored all chunks of its blob. */
+  /** Closes the spool. Only a commit calls this, and it has stored all chunks of the blob. */
   @Override
   public void finish() {
     Objects.requireNonNull(spool).close();

@@ -1,6 +1,4 @@
-/**
- * A blob's bytes: in a {@code BlobSpool} until it is committed, and in stored {@code Chunk}s after.
- */
+/** A blob's bytes: in a {@code BlobSpool} before its commit, and in {@code Chunk}s after. */
 @NullMarked
 package dev.holdfast.internal.client.blob;
 

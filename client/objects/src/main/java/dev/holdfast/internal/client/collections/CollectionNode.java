@@ -20,11 +20,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One node of a persistent collection, as a Java object. Its type name and fields are a stored
- * format, which {@link RecordNode} reads and writes too. A list that a node has no use for is
- * empty.
+ * format, which {@link RecordNode} reads and writes too. A list that a node does not use is empty.
  *
- * <p>Entries leave a node only by a write to it, and it names its collection. So the nodes that a
- * commit wrote, made or unlinked are all that has to be read to tell what it did to a collection.
+ * <p>Entries leave a node only by a write to that node, and each node names its collection. So the
+ * nodes that a commit wrote, made or unlinked are enough to tell how it changed a collection.
  */
 @Persistent(RecordNode.TYPE)
 public final class CollectionNode implements TreeNode, BTreeNode<CollectionNode, Object> {
@@ -34,14 +33,14 @@ public final class CollectionNode implements TreeNode, BTreeNode<CollectionNode,
   /** The most entries of a leaf, or children of a branch. */
   private final int capacity;
 
-  /** 0 for a leaf. */
+  /** The height in the tree, which is 0 for a leaf. */
   private int height;
 
-  /** The entries in or below it. */
+  /** The number of entries in or below this node. */
   private int size;
 
   /**
-   * In a root, a number that is drawn anew for each insertion and removal. A count would repeat
+   * In a root, a random number that changes with each insertion and removal. A count would repeat
    * itself after a rollback.
    */
   private int stamp;
@@ -59,10 +58,10 @@ public final class CollectionNode implements TreeNode, BTreeNode<CollectionNode,
   /** The size of each child. */
   private final List<Integer> sizes = new ArrayList<>();
 
-  /** Only in the root of a set, which stays in memory meanwhile because it is changed. */
+  /** Set only in the root of a set. That root is changed, so it stays in memory. */
   transient @Nullable UnsavedElements unsaved;
 
-  /** The root of an empty tree. */
+  /** Makes the root of an empty tree. */
   public CollectionNode(Object owner, int capacity) {
     this.owner = owner;
     this.capacity = capacity;

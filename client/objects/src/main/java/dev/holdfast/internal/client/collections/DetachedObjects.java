@@ -43,8 +43,8 @@ final class DetachedObjects implements Decoder {
   /**
    * Runs code of the program on these objects.
    *
-   * @throws StoreException if the server was needed and is away, even if that code hid the failure;
-   *     it is no reason to set a commit aside
+   * @throws StoreException if the server was needed and is unreachable, even if that code hid the
+   *     failure; an outage is no reason to set a commit aside
    */
   int run(IntSupplier work) {
     int result;
@@ -121,7 +121,7 @@ final class DetachedObjects implements Decoder {
         throw new HoldfastException(View.notFound(id).getMessage());
       }
       long wanted = object.holdfastTraps() & mask;
-      // Before decoding, because in a cycle a hashCode may come back to this object.
+      // Clear the traps first, because in a cycle a hashCode may come back to this object.
       object.holdfastTraps(object.holdfastTraps() & ~wanted);
       for (FieldMapping field : type.fields()) {
         if ((field.bit() & wanted) != 0) {

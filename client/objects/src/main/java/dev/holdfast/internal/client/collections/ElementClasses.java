@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Which classes a set takes: those whose equality is known without running their code. */
+/** Admits to a set only the classes whose equality is known without running their code. */
 final class ElementClasses {
   private static final String OWN_EQUALS =
       "it has its own equals, and its hashCode may be another in the next JVM";
@@ -31,7 +31,7 @@ final class ElementClasses {
       new ClassValue<>() {
         @Override
         protected List<Field> computeValue(Class<?> type) {
-          // The compiler makes the equals that it supplies final.
+          // The equals that the compiler supplies for a record is final.
           if (!Modifier.isFinal(EQUALS.get(type).getModifiers())) {
             throw refusal(type, OWN_EQUALS);
           }
@@ -52,7 +52,7 @@ final class ElementClasses {
     }
   }
 
-  /** From the fields, as the record's equals takes them. */
+  /** Reads a record's components from its fields, as the record's equals does. */
   static List<@Nullable Object> components(Record record) {
     List<@Nullable Object> components = new ArrayList<>();
     for (Field field : COMPONENTS.get(record.getClass())) {

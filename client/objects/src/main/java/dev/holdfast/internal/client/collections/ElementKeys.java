@@ -11,15 +11,13 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Tells a set's elements apart as the store does: an object is its id, whichever instance it is.
- */
+/** Makes keys that tell a set's elements apart as the store does: an object counts by its id. */
 final class ElementKeys {
   private record RecordKey(Class<?> type, List<?> components) {}
 
   private ElementKeys() {}
 
-  /** The element must have a {@link ElementPosition}, which bounds its depth. */
+  /** Returns an element's key. The element needs an {@link ElementPosition}, to bound its depth. */
   static @Nullable Object of(@Nullable Object element) {
     if (element instanceof Enhanced) {
       return ObjectState.identity(element);

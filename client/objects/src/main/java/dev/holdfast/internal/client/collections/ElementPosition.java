@@ -26,8 +26,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where an element belongs in a set: by a hash that is the same in every JVM, and then by the ids
- * of the objects in it. The order is a stored format. Unequal elements may share a place.
+ * The place of an element in a set's order: first by a hash that is the same in every JVM, and then
+ * by the ids of the objects in the element. The order is a stored format. Unequal elements may
+ * share a place.
  *
  * <p>The hash leaves out what class evolution may change: names, the order of components, the width
  * of numbers, and components that are null, zero or empty.
@@ -42,16 +43,12 @@ final class ElementPosition {
   private final ToLongFunction<Enhanced> ranking;
   private final long hash;
 
-  /**
-   * @throws MappingException if the element could not be found again
-   */
+  /** Throws a {@link MappingException} if a set could not find the element again. */
   ElementPosition(@Nullable Object element) {
     this(element, ObjectState::rank);
   }
 
-  /**
-   * @param ranking orders objects as their ids on the server do
-   */
+  /** Takes a ranking that orders objects as their ids on the server do. */
   ElementPosition(@Nullable Object element, ToLongFunction<Enhanced> ranking) {
     this.ranking = ranking;
     this.hash = hash(element, 0);
@@ -75,7 +72,7 @@ final class ElementPosition {
     if (hash != other.hash) {
       return Long.compare(hash, other.hash);
     }
-    // A replica's push gives objects their ids meanwhile. That keeps their order, but not halfway.
+    // A replica's push may give objects their ids meanwhile. The order is wrong halfway through.
     while (true) {
       long[] ours = ranks();
       long[] theirs = other.ranks();
@@ -142,19 +139,19 @@ final class ElementPosition {
     throw ElementClasses.unknown(value.getClass());
   }
 
-  /** Null unless it is a value whose text is fixed by the JDK's specification. */
+  /** Returns a value's text if the JDK's specification fixes that text, and otherwise null. */
   private static @Nullable String textOf(Object value) {
     if (value instanceof String || value instanceof Character || value instanceof UUID) {
       return value.toString();
     } else if (value instanceof URI uri) {
-      // Only what equal URIs share.
+      // Use only the parts that equal URIs share.
       String body = uri.isOpaque() ? uri.getRawSchemeSpecificPart() : uri.getRawPath();
       return Stream.of(uri.getHost(), body, uri.getRawQuery(), uri.getRawFragment())
           .filter(Objects::nonNull)
           .collect(Collectors.joining())
           .toLowerCase(Locale.ROOT);
     } else if (value instanceof ZonedDateTime time) {
-      // Its offset follows this JVM's rules for the zone.
+      // The offset depends on this JVM's rules for the zone.
       return time.toInstant().toString();
     }
     return value.getClass().getPackageName().equals("java.time") ? value.toString() : null;

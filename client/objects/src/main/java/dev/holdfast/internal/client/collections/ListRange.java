@@ -16,7 +16,7 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
   private final TreeCursor cursor;
   private int size;
 
-  /** All that the tree has now. Like any sublist, it ends with the first change made elsewhere. */
+  /** Views the whole tree. Like any sublist, the view fails after a change made elsewhere. */
   public ListRange(BTree<CollectionNode, Object> tree) {
     this(tree, null, 0, tree.size());
   }
@@ -61,7 +61,7 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
 
   @Override
   public boolean addAll(int index, Collection<? extends E> elements) {
-    // A copy, since they may be this list's own.
+    // Copy the elements, since they may be a view of this list.
     return super.addAll(index, new ArrayList<>(elements));
   }
 

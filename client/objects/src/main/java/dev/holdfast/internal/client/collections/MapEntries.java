@@ -47,7 +47,7 @@ final class MapEntries<K, V> extends AbstractSet<Map.Entry<K, V>> {
     map.clear();
   }
 
-  /** It goes by its key, since entries move between nodes. */
+  /** An entry that writes to the map by its key, since entries move between nodes. */
   private static final class WritingEntry<K, V> extends AbstractMap.SimpleEntry<K, V> {
     private static final long serialVersionUID = 1;
 

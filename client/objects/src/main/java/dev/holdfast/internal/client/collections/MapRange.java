@@ -24,16 +24,14 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   private final BTree<CollectionNode, Object> tree;
   private final @Nullable Comparator<? super K> order;
 
-  // In the tree's order, whatever the direction.
+  // The bounds are in the tree's order, whatever the direction.
   private final @Nullable Bound low;
   private final @Nullable Bound high;
 
-  /** 1, or -1 if it descends. */
+  /** The direction: 1 if the range ascends, and -1 if it descends. */
   private final int step;
 
-  /**
-   * @param order null for the natural one
-   */
+  /** Views the whole tree. A null order means the natural order. */
   public MapRange(BTree<CollectionNode, Object> tree, @Nullable Comparator<? super K> order) {
     this(tree, order, null, null, 1);
   }
@@ -245,9 +243,9 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
         tree, order, newLow == null ? low : newLow, newHigh == null ? high : newHigh, step);
   }
 
-  /** Whether a bound lets in nothing that this range's own keep out. */
+  /** Whether a bound admits no key that the bounds of this range exclude. */
   private boolean admits(Bound bound) {
-    // Refuses a key that the order cannot take, also while there is no other to compare it with.
+    // Refuses a key that the order cannot compare, even if the map has no other key.
     compare(bound.key(), bound.key());
     return isInside(bound, low, 1) && isInside(bound, high, -1);
   }
@@ -260,7 +258,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     return side == inwards || (side == 0 && (limit.isInclusive() || !bound.isInclusive()));
   }
 
-  /** Negative if this range does not have the key. */
+  /** Returns a key's position, or a negative number if this range does not have the key. */
   private int positionOf(Object key) {
     return admits(new Bound(key, true)) ? search(key) : -1;
   }
@@ -273,7 +271,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     return high == null ? tree.size() : beyond(high, -1) + 1;
   }
 
-  /** The first position that a walk in a direction comes to; -1 if there is none. */
+  /** Returns the position at which a walk in a direction starts, or -1 if the range is empty. */
   private int outermost(int direction) {
     return clamp(direction > 0 ? 0 : Integer.MAX_VALUE, direction);
   }
@@ -282,7 +280,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     return clamp(beyond(from, direction), direction);
   }
 
-  /** The first position in this range that a walk from here comes to; -1 if there is none. */
+  /** Returns the first position in this range that a walk from a position reaches, or -1. */
   private int clamp(int position, int direction) {
     int start = start();
     int end = end();
@@ -290,7 +288,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     return first >= start && first < end ? first : -1;
   }
 
-  /** The first position of the tree past a bound, which may be just outside the tree. */
+  /** Returns the first position past a bound, which may be just outside the tree. */
   private int beyond(Bound bound, int direction) {
     int found = search(bound.key());
     if (found >= 0) {
@@ -307,9 +305,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     return compare(order, (K) left, (K) right);
   }
 
-  /**
-   * @param order null for the natural one
-   */
+  /** Compares two keys. A null order means the natural order. */
   public static <K> int compare(
       @Nullable Comparator<? super K> order, @Nullable K left, @Nullable K right) {
     if (order != null) {

@@ -8,15 +8,15 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Leads one search to the start of a place. Each key that a search meets lies between the last ones
- * on either side, so it notices at no cost when the elements are no longer in order.
+ * Guides one search to the first element at an {@link ElementPosition}. Each key that a search
+ * meets must lie between the last keys on either side, so disorder is noticed at no extra cost.
  */
 final class PositionProbe implements BTree.Probe<Object> {
   /** The elements of a set's tree, as Java values. */
   interface Elements {
     int size();
 
-    /** As {@link BTree#search}. */
+    /** See {@link BTree#search}. */
     int search(BTree.Probe<Object> probe);
 
     @Nullable Object at(int position);
@@ -67,7 +67,7 @@ final class PositionProbe implements BTree.Probe<Object> {
     this.sought = sought;
   }
 
-  /** As {@link BTree#search}, for an element and its place. */
+  /** Searches for an element. The result has the form that {@link BTree#search} returns. */
   static int find(
       BTree<CollectionNode, Object> tree, @Nullable Object element, ElementPosition place) {
     return find(new InWorkspace(tree, new TreeCursor(tree)), element, place);
@@ -93,19 +93,20 @@ final class PositionProbe implements BTree.Probe<Object> {
 
   @Override
   public int compareTo(@Nullable Object key) {
-    ElementPosition met = requireWhole(elements.placeOf(key));
-    if ((below != null && met.compare(below) < 0) || (above != null && met.compare(above) > 0)) {
+    ElementPosition keyPlace = requireWhole(elements.placeOf(key));
+    if ((below != null && keyPlace.compare(below) < 0)
+        || (above != null && keyPlace.compare(above) > 0)) {
       throw disorder();
     }
-    if (sought.compare(met) > 0) {
-      below = met;
+    if (sought.compare(keyPlace) > 0) {
+      below = keyPlace;
       return 1;
     }
-    above = met;
+    above = keyPlace;
     return -1;
   }
 
-  /** A program that knows more of a record's components gives it another place. */
+  /** Refuses records with unknown components, which give an element another place. */
   private ElementPosition requireWhole(ElementPosition place) {
     for (Record record : place.records()) {
       if (elements.hasUnknownComponents(record)) {

@@ -77,7 +77,7 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
     return new BothParts(waiting().iterator());
   }
 
-  /** As {@link BTree#search}. */
+  /** Searches the tree. The result has the form that {@link BTree#search} returns. */
   private int find(@Nullable Object element, ElementPosition place) {
     return place.isStored() ? PositionProbe.find(tree, element, place) : -1;
   }
@@ -104,19 +104,19 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
   }
 
   private final class BothParts implements Iterator<E> {
-    private final Iterator<@Nullable Object> newcomers;
+    private final Iterator<@Nullable Object> unsaved;
     private final TreeCursor cursor = new TreeCursor(tree);
     private int end = tree.size();
     private int next;
     private @Nullable Runnable removal;
 
-    BothParts(Iterator<@Nullable Object> newcomers) {
-      this.newcomers = newcomers;
+    BothParts(Iterator<@Nullable Object> unsaved) {
+      this.unsaved = unsaved;
     }
 
     @Override
     public boolean hasNext() {
-      return next < end || newcomers.hasNext();
+      return next < end || unsaved.hasNext();
     }
 
     @Override
@@ -124,9 +124,9 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
     public E next() {
       cursor.check();
       boolean isInTree = next < end;
-      Object element = isInTree ? cursor.at(next).key() : newcomers.next();
+      Object element = isInTree ? cursor.at(next).key() : unsaved.next();
       next += isInTree ? 1 : 0;
-      removal = isInTree ? this::removeFromTree : this::removeNewcomer;
+      removal = isInTree ? this::removeFromTree : this::removeUnsaved;
       return (E) element;
     }
 
@@ -145,9 +145,9 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
       end--;
     }
 
-    private void removeNewcomer() {
+    private void removeUnsaved() {
       root.restamp();
-      newcomers.remove();
+      unsaved.remove();
     }
   }
 }

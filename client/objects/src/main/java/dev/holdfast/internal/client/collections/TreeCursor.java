@@ -6,8 +6,8 @@ import java.util.ConcurrentModificationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a tree's entries by position. It keeps only the last leaf, and fails fast when the tree
- * gains or loses an entry other than through it.
+ * Reads a tree's entries by position, and remembers only the last leaf. Fails fast when the tree
+ * gains or loses an entry other than through this cursor.
  */
 final class TreeCursor {
   private final BTree<CollectionNode, Object> tree;
@@ -22,7 +22,7 @@ final class TreeCursor {
 
   BTree.Slot<CollectionNode, Object> at(int position) {
     check();
-    // A larger value can split the leaf, but its start stays where it is.
+    // A larger value can split the leaf, but the leaf's start stays where it is.
     if (leaf != null
         && leaf.isLeaf()
         && position >= leafStart

@@ -16,9 +16,7 @@ final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
   private int remaining;
   private boolean canRemove;
 
-  /**
-   * @param step 1 or -1
-   */
+  /** The step is 1 to ascend, and -1 to descend. */
   TreeIterator(
       BTree<CollectionNode, Object> tree,
       int from,

@@ -9,21 +9,21 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The elements of a set that hold objects without an id. They wait outside the tree until a commit
- * tells in which order those will get their ids, which are above all others.
+ * The elements of a set that hold objects without an id. The elements wait outside the tree until a
+ * commit fixes the order of the new ids, which are above all other ids.
  */
 final class UnsavedElements {
   private final BTree<CollectionNode, Object> tree;
   private final Set<@Nullable Object> elements = new LinkedHashSet<>();
 
-  /** Where the last attempt to commit put them, one after the other. */
+  /** The positions at which the last attempt to commit inserted the elements, latest first. */
   private final Deque<Integer> placed = new ArrayDeque<>();
 
   UnsavedElements(BTree<CollectionNode, Object> tree) {
     this.tree = tree;
   }
 
-  /** Not a copy. If they are in the tree, their commit has failed, and they come out again. */
+  /** Returns the elements, not a copy. First takes them out of the tree if a commit has failed. */
   Set<@Nullable Object> waiting() {
     while (!placed.isEmpty()) {
       tree.remove(placed.element());
@@ -37,7 +37,7 @@ final class UnsavedElements {
       ElementPosition place = new ElementPosition(element);
       place.objects().forEach(commit::reference);
       int position = PositionProbe.find(tree, element, place);
-      // Two that wait may differ only in whose instance of an object they hold.
+      // Two waiting elements may differ only in which workspace's instance of an object they hold.
       if (position < 0) {
         tree.insert(~position, element, null);
         placed.push(~position);

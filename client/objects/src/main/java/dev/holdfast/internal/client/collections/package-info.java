@@ -1,7 +1,7 @@
 /**
- * What the persistent map, list and set are made of: one counted B-tree, {@code Tree}, of stored
- * {@code CollectionNode}s. The list uses its positions; {@code MapRange} and {@code SetElements}
- * keep it sorted. Nothing here is thread-safe.
+ * The parts of the persistent map, list and set: one counted {@code BTree} of stored {@code
+ * CollectionNode}s. The list uses the tree's positions; {@code MapRange} and {@code SetElements}
+ * keep the tree sorted. Only {@code ProgramOrder} is thread-safe.
  */
 @NullMarked
 package dev.holdfast.internal.client.collections;

@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One attempt to commit a workspace. It compares the objects that were written to with their
  * records, finds new objects from there, breadth-first, and changes nothing in memory until the
- * commit has succeeded. Its workspace's lock must be held.
+ * commit has succeeded. The caller must hold the workspace's lock.
  */
 final class Committer implements Encoder, NewObjects.Host {
   private record Rewrite(Enhanced object, Map<String, Value> set, List<String> unset) {}
@@ -52,10 +52,9 @@ final class Committer implements Encoder, NewObjects.Host {
   private PartCount parts = new PartCount();
   private final PeerNames peerNames;
 
-  /** Whether it has met a reference into a peer. */
-  private boolean crosses;
+  private boolean hasPeerReference;
 
-  private boolean borrows;
+  private boolean hasForeignInstance;
   private boolean hasChanges;
 
   Committer(ObjectSpace space, UnstorableChanges unstorable) {
@@ -63,13 +62,13 @@ final class Committer implements Encoder, NewObjects.Host {
     this.unstorable = unstorable;
     this.peerNames = new PeerNames(space.session().peers());
     this.rebinder = new Rebinder(space);
-    this.sender = new CommitSender(space.session(), space.reading());
+    this.sender = new CommitSender(space.session(), space.reads());
     this.created = new NewObjects(space, sender, this);
   }
 
   /**
-   * Returns false, having committed nothing, if the program's own code has brought swapped objects
-   * back meanwhile. Their changes would be missed, so it takes another attempt.
+   * Commits. Returns false, having committed nothing, if the program's own code has brought swapped
+   * objects back meanwhile. Their changes would be missed, so the caller must try again.
    */
   boolean commit() {
     long seq;
@@ -107,9 +106,9 @@ final class Committer implements Encoder, NewObjects.Host {
               + " committing it; link a copy",
           null);
     }
-    borrows |= state.space() != space;
+    hasForeignInstance |= state.space() != space;
     if (PeerIds.isInPeer(state.id())) {
-      crosses = true;
+      hasPeerReference = true;
       return space.session().peers().comparable(state.id());
     }
     return state.id() >= 0 ? Value.ref(state.id()) : Value.newRef(Labels.ofNumber(~state.id()));
@@ -124,7 +123,7 @@ final class Committer implements Encoder, NewObjects.Host {
 
   @Override
   public Value encodeField(ObjectState state, Enhanced object, FieldMapping field) {
-    return spelled(encode(state, object, field), null);
+    return withPeerNames(encode(state, object, field), null);
   }
 
   @Override
@@ -140,7 +139,7 @@ final class Committer implements Encoder, NewObjects.Host {
 
   private void gather() {
     PendingChanges changed = space.changed();
-    // By index, here and below: encoding adds to these lists.
+    // Loop by index, here and below, since encoding adds to these lists.
     for (int i = 0; i < changed.objects().size(); i++) {
       prepare(changed.objects().get(i));
     }
@@ -168,7 +167,7 @@ final class Committer implements Encoder, NewObjects.Host {
     if (!hasChanges) {
       return FieldBinding.UNKNOWN;
     }
-    space.reading().forEachRead(sender::read);
+    space.reads().forEachRead(sender::read);
     return sender.commit();
   }
 
@@ -179,9 +178,7 @@ final class Committer implements Encoder, NewObjects.Host {
     }
   }
 
-  /**
-   * @param away the stored forms of its fields that are swapped out
-   */
+  /** Sends an object's changed fields. {@code away} has the values that are swapped out. */
   private Rewrite sendUpdate(Enhanced object, PackedObject record, Map<FieldMapping, Value> away) {
     ObjectState state = stateOf(object);
     Map<String, Value> before = record.fields();
@@ -192,7 +189,7 @@ final class Committer implements Encoder, NewObjects.Host {
         Value now = away.containsKey(field) ? away.get(field) : encode(state, object, field);
         Value stored = field.storedIn(before);
         if (!space.loader().comparison().matches(state.id(), field, now, stored)) {
-          set.put(field.name(), spelled(now, stored));
+          set.put(field.name(), withPeerNames(now, stored));
           field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
         }
       }
@@ -202,8 +199,8 @@ final class Committer implements Encoder, NewObjects.Host {
       Update update = FieldDeltas.update(state.id(), state.version(), before, set, unset);
       sender.update(update, HeapEstimates.ofRecord(set));
     } else {
-      // A refresh has forgotten that it was read, but has not renewed its values.
-      space.reading().dependOn(state.id(), state.version());
+      // A refresh forgets that the object was read, but does not renew its values.
+      space.reads().dependOn(state.id(), state.version());
     }
     return new Rewrite(object, set, unset);
   }
@@ -219,7 +216,7 @@ final class Committer implements Encoder, NewObjects.Host {
 
   private void sendRoot(String name, @Nullable Object value) {
     hasChanges = true;
-    sender.root(name, spelled(RootAccess.encode(space, name, value, this), null));
+    sender.root(name, withPeerNames(RootAccess.encode(space, name, value, this), null));
     space.session().forget(StoredObject.ROOTS_ID);
   }
 
@@ -233,10 +230,10 @@ final class Committer implements Encoder, NewObjects.Host {
 
   private Value encode(ObjectState state, Enhanced object, FieldMapping field) {
     Object value = field.get(object);
-    borrows = false;
+    hasForeignInstance = false;
     Value encoded = field.encode(value, this);
-    if (borrows) {
-      rebinder.addBorrower(state);
+    if (hasForeignInstance) {
+      rebinder.addToReload(state);
     }
     if (!parts.isEmpty() || (state.id() >= 0 && field.mayChangeInPlace())) {
       rebinder.add(state, field, value, parts);
@@ -245,8 +242,8 @@ final class Committer implements Encoder, NewObjects.Host {
     return encoded;
   }
 
-  private Value spelled(Value encoded, @Nullable Value before) {
-    return crosses ? peerNames.spell(encoded, before) : encoded;
+  private Value withPeerNames(Value encoded, @Nullable Value before) {
+    return hasPeerReference ? peerNames.nameReferences(encoded, before) : encoded;
   }
 
   private void settle(Rewrite rewrite, long seq) {
@@ -273,7 +270,7 @@ final class Committer implements Encoder, NewObjects.Host {
     PackedObject record =
         PackedObject.encode(
             new StoredObject(state.id(), type, seq, resolved), space.session().names());
-    // The service adds an increment to what it has, which may be more than we know.
+    // The service adds an increment to its own value, which the client may not know.
     if (!space.changed().increments().containsKey(state.id())) {
       space.session().remember(record);
     }

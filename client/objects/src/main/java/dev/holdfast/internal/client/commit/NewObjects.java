@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The objects that one attempt to commit creates, in the order in which it finds them. Each is
- * encoded straight into the request. Its workspace's lock must be held.
+ * encoded straight into the request. The caller must hold the workspace's lock.
  */
 final class NewObjects {
   /** A commit that creates more is a bulk load, which would only flood the cache. */
@@ -31,12 +31,12 @@ final class NewObjects {
 
   private static final int FIRST_CAPACITY = 8;
 
-  /** What it needs from the commit. */
+  /** The commit that the new objects belong to. */
   interface Host {
-    /** The stored form of a field, by its codec. */
+    /** Returns the stored form of a field, using the field's codec. */
     Value encodeField(ObjectState state, Enhanced object, FieldMapping field);
 
-    /** The commit stores a value that can change in place, but has no other such part. */
+    /** Notes that the commit stores a value that can change in place, and has no nested part. */
     void storesWhole(ObjectState state, FieldMapping field, Object value);
   }
 
@@ -61,7 +61,7 @@ final class NewObjects {
     return objects.get(position);
   }
 
-  /** An object's state, which it gets now if it is new. Its id is then {@code ~position}. */
+  /** Returns an object's state. A new object gets its state now, with the id {@code ~position}. */
   ObjectState stateOf(Enhanced object) {
     ObjectState state = ObjectState.of(object);
     if (state == null) {
@@ -75,7 +75,7 @@ final class NewObjects {
     return state;
   }
 
-  /** Adds one to the request, which may find more. */
+  /** Adds an object to the request. Encoding it may find more new objects. */
   void send(int position) {
     Enhanced object = objects.get(position);
     ObjectState state = stateOf(object);
@@ -99,7 +99,7 @@ final class NewObjects {
         HeapEstimates.ofDecoded(bytes, state.mapping().fields().size(), references) + valueWeight);
   }
 
-  /** The commit has succeeded. */
+  /** Gives the objects their ids and their version, after the commit has succeeded. */
   void settle(long seq) {
     boolean remembers = !sender.hasStaged() && objects.size() <= MOST_REMEMBERED;
     for (int position = 0; position < objects.size(); position++) {
@@ -116,7 +116,7 @@ final class NewObjects {
     }
   }
 
-  /** The commit has failed, and they are the program's own again. */
+  /** Makes the objects unstored again, after the commit has failed. */
   void abandon() {
     objects.forEach(object -> object.holdfastTrap(null));
   }
@@ -126,7 +126,7 @@ final class NewObjects {
     return 0;
   }
 
-  /** Returns the weight of the fields that needed their codecs. */
+  /** Encodes an object, and returns the weight of the fields that needed their codecs. */
   private int encode(ObjectState state, Enhanced object, Drafts out) {
     List<FieldMapping> fields = state.mapping().fields();
     int weight = 0;
@@ -192,7 +192,7 @@ final class NewObjects {
     }
   }
 
-  /** Whether it is an object that is new, or is this workspace's own and not in a peer. */
+  /** Whether a value is a new object, or an instance of this workspace that is not in a peer. */
   private boolean isPlain(Object value, DirectField direct) {
     if (!(value instanceof Enhanced object) || !direct.accepts(object)) {
       return false;

@@ -13,13 +13,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * After a commit, ties the arrays and collections in the fields that it encoded to their owners.
- * Its workspace's lock must be held.
+ * After a commit, ties the arrays and collections in the encoded fields to their owners. The caller
+ * must hold the workspace's lock.
  */
 final class Rebinder {
   /** A field's value, and the parts of it that can change in place. */
   private record Rebinding(
-      ObjectState state, FieldMapping field, @Nullable Object value, PartCount met) {}
+      ObjectState state, FieldMapping field, @Nullable Object value, PartCount counted) {}
 
   private record Whole(ObjectState state, FieldMapping field, Object value) {}
 
@@ -27,7 +27,7 @@ final class Rebinder {
   private final FieldLoader loader;
   private final List<Rebinding> rebindings = new ArrayList<>();
 
-  /** Those of new objects that have no other part, which need no release. */
+  /** The values in new objects that are their own only part. They need no release. */
   private final List<Whole> wholes = new ArrayList<>();
 
   private final List<ObjectState> toHollow = new ArrayList<>();
@@ -38,34 +38,34 @@ final class Rebinder {
     this.loader = space.loader();
   }
 
-  void add(ObjectState state, FieldMapping field, @Nullable Object value, PartCount met) {
-    // The program has never had such an array, but it has had any part that it put into it.
-    if (!state.isUnlent(field) || !met.isOnly(value)) {
-      rebindings.add(new Rebinding(state, field, value, met));
+  void add(ObjectState state, FieldMapping field, @Nullable Object value, PartCount counted) {
+    // The program has never had an unlent array, but it has had any part that it put into one.
+    if (!state.isUnlent(field) || !counted.isOnly(value)) {
+      rebindings.add(new Rebinding(state, field, value, counted));
     }
   }
 
-  /** For a value in a new object that has no other part. */
+  /** Adds a new object's value that is its own only part. */
   void addWhole(ObjectState state, FieldMapping field, Object value) {
     if (PartCount.counts(value)) {
       wholes.add(new Whole(state, field, value));
     }
   }
 
-  /** An object refers to another workspace's instance, which must give way to this one's. */
-  void addBorrower(ObjectState state) {
+  /** Adds an object that refers to another workspace's instance, and so must be reloaded. */
+  void addToReload(ObjectState state) {
     toLoadAgain.add(state);
   }
 
-  /** All are released first, since a collection may have moved from one field to another. */
+  /** Releases all values before it ties any, since a collection may have moved between fields. */
   void rebind() {
     rebindings.forEach(each -> loader.release(each.state(), each.field()));
     for (Rebinding each : rebindings) {
       Object value = each.value();
-      if (value != null && each.met().isOnly(value)) {
+      if (value != null && each.counted().isOnly(value)) {
         lendWhole(each.state(), each.field(), value);
-      } else if (value != null && !each.met().isEmpty()) {
-        lend(each.state(), each.field(), value, each.met());
+      } else if (value != null && !each.counted().isEmpty()) {
+        lend(each.state(), each.field(), value, each.counted());
       }
       ageLoans();
     }
@@ -73,7 +73,7 @@ final class Rebinder {
       lendWhole(each.state(), each.field(), each.value());
       ageLoans();
     }
-    // Only now: a converter that touched a hollow object would start to read again.
+    // Hollow last, since a converter that touched a hollow object would start to read again.
     toLoadAgain.forEach(loader::invalidate);
     toHollow.forEach(space::hollow);
   }
@@ -94,14 +94,14 @@ final class Rebinder {
     }
   }
 
-  private void lend(ObjectState state, FieldMapping field, Object value, PartCount met) {
-    ValueParts parts = loader.bind(state, field, value, met);
+  private void lend(ObjectState state, FieldMapping field, Object value, PartCount counted) {
+    ValueParts parts = loader.bind(state, field, value, counted);
     if (!parts.isEmpty()) {
       Value stored = loader.comparison().encode(field, value);
       Loan loan = new Loan(state.id(), state.mapping(), field, value, stored);
       space.loans().lend(loan, parts);
       if (space.loans().isIncomplete(loan, parts)) {
-        // It gets a copy of its own.
+        // The reload gives the object its own copy of the shared part.
         toLoadAgain.add(state);
       }
     }

@@ -21,7 +21,7 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and writes the values of roots. The workspace's lock must be held. */
+/** Reads and writes the values of roots. The caller must hold the workspace's lock. */
 public final class RootAccess {
   private RootAccess() {}
 
@@ -125,10 +125,7 @@ public final class RootAccess {
                 return references.object(reference, expected);
               }
 
-              /**
-               * Only another program puts a collection into a root itself; a change to it has no
-               * owner.
-               */
+              /** Only another program stores a collection in a root, where it has no owner. */
               @Override
               public Object mutable(Object value, Class<?> declared) {
                 return TrackingProxy.readOnly(value, declared);
@@ -136,7 +133,7 @@ public final class RootAccess {
             });
   }
 
-  /** The instance of an object whose type is known, which is checked at once. */
+  /** Returns the instance of an object whose stored type is known, and checks that type now. */
   public static Enhanced find(ObjectSpace space, long id, String storedType, Class<?> expected) {
     if (space.identities().instance(id) == null) {
       return space.instance(id, space.mapping().resolve(storedType, expected));

@@ -28,7 +28,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 
-/** The ways in which a workspace's transaction ends. Its lock must be held. */
+/** Commits or rolls back a workspace's transaction. The caller must hold the workspace's lock. */
 public final class TransactionEnd {
   private static final int MOST_REPETITIONS = 100;
 
@@ -42,9 +42,7 @@ public final class TransactionEnd {
     this.loans = space.loans();
   }
 
-  /**
-   * @param write null for a long-lived workspace
-   */
+  /** Commits the changes. {@code write} is null for a long-lived workspace. */
   public void commit(@Nullable RunningWrite write) {
     space.session().checkOpen();
     space.swapped().prepareCommit();
@@ -59,13 +57,13 @@ public final class TransactionEnd {
       return;
     }
     long root = space.keyedOperations().writtenRoot();
-    Lock turn = root == 0 ? null : space.session().turnAt(root);
-    boolean hasTurn = turn != null && await(turn);
+    Lock rootLock = root == 0 ? null : space.session().turnAt(root);
+    boolean isLocked = rootLock != null && await(rootLock);
     try {
       commitRepeating(unstorable);
     } finally {
-      if (turn != null && hasTurn) {
-        turn.unlock();
+      if (rootLock != null && isLocked) {
+        rootLock.unlock();
       }
     }
   }
@@ -88,10 +86,10 @@ public final class TransactionEnd {
     }
   }
 
-  /** The turn only saves conflicts, so it goes on without it if the wait is long. */
-  private static boolean await(Lock turn) {
+  /** The lock only avoids conflicts, so the commit goes on without it if the wait is long. */
+  private static boolean await(Lock rootLock) {
     try {
-      return turn.tryLock(1, TimeUnit.SECONDS);
+      return rootLock.tryLock(1, TimeUnit.SECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       return false;
@@ -117,7 +115,7 @@ public final class TransactionEnd {
     }
   }
 
-  /** Has the objects that were changed without a trap count as written to. */
+  /** Marks the objects that were changed without springing a trap as changed. */
   public void noticeChanges() {
     space.reflectedWrites().adoptAll();
     for (Loan loan : loans.changed()) {
@@ -145,7 +143,10 @@ public final class TransactionEnd {
     List<ObjectState> reflected = space.reflectedWrites().undoAll();
     Set<Loan> changedInPlace = loansToUndo();
     for (Loan loan : changedInPlace) {
-      loan.stand(loan.isFrom(space.turn()) ? Loan.Standing.UNDONE_AFTER_USE : Loan.Standing.UNDONE);
+      loan.stand(
+          loan.isFrom(space.transactionNumber())
+              ? Loan.Standing.UNDONE_AFTER_USE
+              : Loan.Standing.UNDONE);
       undo(space.identities().instance(loan.id()));
     }
     reflected.forEach(loader::invalidate);
@@ -153,17 +154,17 @@ public final class TransactionEnd {
     space.swapped().discardAll();
     space.changed().clear();
     space.idle();
-    // Nothing announces their next use, so they are put right now.
+    // No trap announces the next use of a lent value, so restore the values now.
     boolean serviceAway = false;
     for (Loan loan : changedInPlace) {
       serviceAway = restore(loan, serviceAway);
     }
   }
 
-  /** A read leaves what was changed before it began to the next write. */
+  /** Returns the loans to restore. A read leaves changes from before it to the next write. */
   private Set<Loan> loansToUndo() {
     Set<Loan> changed = loans.changed();
-    if (space.reading().mode() != TransactionReads.Mode.WRITE) {
+    if (space.reads().mode() != TransactionReads.Mode.WRITE) {
       changed.removeIf(loan -> !space.isUsed(loan.id()));
     }
     // A tracked collection may have dropped or moved a lent part.
@@ -180,14 +181,14 @@ public final class TransactionEnd {
     return changed;
   }
 
-  /** Returns whether the service is away. */
+  /** Restores a lent value, and returns whether the service is unreachable. */
   private boolean restore(Loan loan, boolean serviceAway) {
     boolean away = serviceAway;
     try {
       if (loan.isRecent()) {
         loader.undoFromMemory(loan);
       }
-      // Another attempt must find in it what someone else has stored meanwhile.
+      // A retry must find in the value any change that someone else has stored meanwhile.
       if (!away) {
         if (!PeerIds.isInPeer(loan.id())) {
           space.session().forget(loan.id());

@@ -1,4 +1,4 @@
-/** Ends a transaction: finds and sends what has changed, or takes it back. */
+/** Ends a transaction: finds and sends the changes, or takes them back. */
 @NullMarked
 package dev.holdfast.internal.client.commit;
 

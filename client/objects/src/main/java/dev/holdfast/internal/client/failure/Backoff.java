@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 
-/** Pauses between attempts, each at random up to twice as long as the last. Not thread-safe. */
+/** Pauses for random times, up to a bound that doubles with each attempt. Not thread-safe. */
 public final class Backoff {
   private final long longestNanos;
   private final long startNanos = System.nanoTime();
@@ -15,7 +15,7 @@ public final class Backoff {
     this.longestNanos = longest.toNanos();
   }
 
-  /** For waiting until a service is back. */
+  /** Returns a backoff for waiting until a service is back. */
   public static Backoff forOutage() {
     return new Backoff(Duration.ofMillis(20), Duration.ofSeconds(1));
   }
@@ -25,7 +25,7 @@ public final class Backoff {
     boundNanos = Math.min(boundNanos * 2, longestNanos);
   }
 
-  /** Whether it is no use to wait any more: the time is over, or the thread is interrupted. */
+  /** Whether to stop waiting, because the time is over or the thread is interrupted. */
   public boolean isOver(Duration patience) {
     return Duration.ofNanos(System.nanoTime() - startNanos).compareTo(patience) >= 0
         || Thread.currentThread().isInterrupted();

@@ -15,7 +15,7 @@ import dev.holdfast.internal.store.object.ObjectVersion;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** Turns what a service throws into what a program gets. */
+/** Translates a service's exceptions into the exceptions of the Java API. */
 public final class ClientFailures {
   private ClientFailures() {}
 
@@ -35,14 +35,14 @@ public final class ClientFailures {
     };
   }
 
-  /** The objects that the service named as the cause of a conflict; empty if it was found here. */
+  /** Returns the objects that the service blamed, or none if the client found the conflict. */
   public static List<ObjectVersion> conflictsOf(ConflictException conflict) {
     return conflict.getCause() instanceof CommitConflictException cause
         ? cause.conflicts()
         : List.of();
   }
 
-  /** Whether the service is away or busy, so that the same call may succeed later. */
+  /** Whether the service is unreachable or busy, so that the same call may succeed later. */
   public static boolean mayPass(StoreException failure) {
     return failure.code() == ErrorCode.UNAVAILABLE || failure.code() == ErrorCode.TOO_MANY;
   }

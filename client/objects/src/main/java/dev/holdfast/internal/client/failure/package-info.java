@@ -1,4 +1,4 @@
-/** Turns the failures of a service into those of the API, and paces the next attempt. */
+/** Translates a service's failures into the exceptions of the API, and paces the next attempt. */
 @NullMarked
 package dev.holdfast.internal.client.failure;
 

@@ -2,7 +2,7 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.internal.client.mapping.codec.Encoder;
 
-/** One of Holdfast's own persistent objects that has a part to play when it is new or changed. */
+/** One of Holdfast's own persistent objects, which the commit calls when it is new or changed. */
 public interface CommitParticipant {
   /**
    * Called by each attempt to commit, before this object or any stored one is encoded. It may read
@@ -10,6 +10,6 @@ public interface CommitParticipant {
    */
   default void prepare(Encoder commit) {}
 
-  /** It was committed, or it is stored and its changes were rolled back. */
+  /** Called after the object is committed, and after a stored object's changes are rolled back. */
   void finish();
 }

@@ -6,9 +6,7 @@ import dev.holdfast.HoldfastException;
 public final class CounterArithmetic {
   private CounterArithmetic() {}
 
-  /**
-   * @throws HoldfastException if the sum is not a long
-   */
+  /** Returns the sum, or throws a {@link HoldfastException} if it does not fit a long. */
   public static long add(long value, long amount) {
     try {
       return Math.addExact(value, amount);

@@ -21,7 +21,7 @@ public final class DeferredPeerObject {
     return object;
   }
 
-  /** The value itself, unless it is a stand-in. */
+  /** Returns the real instance for a stand-in, and any other value as it is. */
   public static @Nullable Object resolve(@Nullable Object value) {
     if (!(value instanceof DeferredPeerObject)) {
       return value;

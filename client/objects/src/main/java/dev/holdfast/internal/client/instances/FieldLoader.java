@@ -23,11 +23,11 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decodes records into fields. A collection or array that the program may have kept is used again,
- * with new content if need be, so that a change to it is not lost. Its workspace's lock must be
- * held.
+ * with new content if necessary, so that a change to it is not lost. The caller must hold the
+ * workspace's lock.
  */
 public final class FieldLoader {
-  /** The trap of all the fields after the 62nd. */
+  /** The trap bit that all fields after the 62nd share. */
   static final long SHARED_BIT = Enhanced.bit(Long.SIZE);
 
   private final ObjectSpace space;
@@ -46,22 +46,21 @@ public final class FieldLoader {
     return comparison;
   }
 
-  /** About how much heap an instance takes that is filled from a record. */
+  /** Estimates the heap that an instance takes when it is filled from a record. */
   public int weigh(PackedObject record) {
     return records.weigh(record);
   }
 
-  /** Null if the field is absent. */
+  /** Returns a field's stored value, or null if the record lacks the field. */
   @Nullable Value stored(PackedObject record, FieldMapping field) {
     return records.stored(record, field);
   }
 
-  /** As {@link RecordDecoder#isAsStored}. */
   boolean isAsStored(ObjectState state, Enhanced object, FieldMapping field) {
     return records.isAsStored(state, object, field);
   }
 
-  /** Decodes the scalars and nulls, and leaves most other fields pending. The caller settles it. */
+  /** Decodes scalars and nulls, and leaves most other fields pending. The caller must settle. */
   void fill(ObjectState state, Enhanced object, PackedObject stored) {
     if (!state.mapping.isStoredAs(records.typeOf(stored))) {
       throw new MappingException(
@@ -83,15 +82,11 @@ public final class FieldLoader {
     }
   }
 
-  /**
-   * Decodes the pending fields among these.
-   *
-   * @param lends false if the program gets only the elements of an array
-   */
+  /** Decodes the pending fields in a mask. Unless {@code lends}, arrays are not handed out. */
   void load(ObjectState state, Enhanced object, long mask, boolean lends) {
     long wanted = state.pending & mask;
     long handedOver = lends ? state.unlent() & mask : 0;
-    // Before decoding: in a cycle, a hashCode may come back to the set that is being built.
+    // Clear the bits first: in a cycle, a hashCode may come back to the set that is being built.
     state.pending &= ~wanted;
     state.markUnlent(state.unlent() & ~handedOver);
     long done = 0;
@@ -120,7 +115,7 @@ public final class FieldLoader {
     }
   }
 
-  /** Forgets what a field's value was tied to. */
+  /** Ends the binding and the loan of a field's value. */
   public void release(ObjectState state, FieldMapping field) {
     state.setUnlent(state.unlent() & ~field.bit());
     FieldBinding binding = state.binding(field);
@@ -131,8 +126,8 @@ public final class FieldLoader {
   }
 
   /** Ties the tracked parts of a field's value to it, and returns the parts that must be lent. */
-  public ValueParts bind(ObjectState state, FieldMapping field, Object value, PartCount met) {
-    ValueParts parts = ValueParts.of(field, value, met, comparison);
+  public ValueParts bind(ObjectState state, FieldMapping field, Object value, PartCount counted) {
+    ValueParts parts = ValueParts.of(field, value, counted, comparison);
     FieldBinding binding =
         parts.bind(Objects.requireNonNull(state.get()), field.bit(), state.version);
     if (binding != null) {
@@ -141,7 +136,7 @@ public final class FieldLoader {
     return parts;
   }
 
-  /** As {@link #bind} for a value with no other part. Returns false if it must be lent. */
+  /** Binds a value that is its own only part. Returns false if the value must be lent instead. */
   public boolean bindWhole(ObjectState state, FieldMapping field, Object value) {
     FieldBinding binding =
         FieldBinding.ofWhole(
@@ -152,7 +147,7 @@ public final class FieldLoader {
     return binding != null;
   }
 
-  /** Hollows an object whose collections may not be what is stored. */
+  /** Hollows an object whose collections may differ from their stored values. */
   public void invalidate(ObjectState state) {
     for (FieldMapping field : state.mapping.fields()) {
       FieldBinding binding = state.binding(field);
@@ -167,10 +162,7 @@ public final class FieldLoader {
     space.hollow(state);
   }
 
-  /**
-   * A transaction begins. It takes the values whose change another workspace has refused out of
-   * their fields.
-   */
+  /** Starts a transaction, and hollows the owners of values whose change a commit has refused. */
   void begin() {
     records.begin();
     for (Loan loan : loans.takeSpoiled()) {
@@ -181,24 +173,24 @@ public final class FieldLoader {
     }
   }
 
-  /** Takes back the changes to a recent loan without the service. */
+  /** Takes back the changes to a recent loan, without asking the service. */
   public void undoFromMemory(Loan loan) {
     ObjectState state = space.stateOf(loan.id());
     FieldMapping field = loan.field();
     Value stored = loan.stored();
     FieldBinding binding = state == null ? null : state.binding(field);
-    try (FieldReload refill = new FieldReload(loans, loan, binding, KeptParts.Reload.UNDO)) {
+    try (FieldReload fieldReload = new FieldReload(loans, loan, binding, KeptParts.Reload.UNDO)) {
       ReferenceDecoder references =
-          new ReferenceDecoder(space, loan.id(), field, stored, refill.kept());
+          new ReferenceDecoder(space, loan.id(), field, stored, fieldReload.kept());
       Object value = field.decode(stored, references);
       if (value == null) {
-        refill.finish(null, null);
+        fieldReload.finish(null, null);
         return;
       }
-      // Its owner is hollow, so its tracked collections are lent too until the field is loaded.
+      // The owner is hollow, so the tracked collections are lent too until the field is loaded.
       Loan next = new Loan(loan.id(), loan.type(), field, value, stored);
       next.stand(Loan.Standing.STALE);
-      refill.finish(next, ValueParts.of(field, value, references.parts(), comparison));
+      fieldReload.finish(next, ValueParts.of(field, value, references.parts(), comparison));
     }
   }
 
@@ -242,31 +234,34 @@ public final class FieldLoader {
     return value;
   }
 
-  /** For a decoded value that is its own only part. */
+  /** Prepares a decoded value that is its own only part for the program's use. */
   private void handOverWhole(ObjectState state, FieldMapping field, Object value, boolean lends) {
     if (field.bit() != SHARED_BIT && !lends) {
       state.markUnlent(state.unlent() | field.bit());
     } else if (field.direct().isFlatArray() && !space.swapped().hasReturned(state)) {
-      loans.lendDecoded(state.id, field, value, Objects.requireNonNull(state.record), space.turn());
+      loans.lendDecoded(
+          state.id, field, value, Objects.requireNonNull(state.record), space.transactionNumber());
     } else if (!bindWhole(state, field, value)) {
       handOver(state, field, value, PartCount.of(value));
     }
   }
 
-  private void handOver(ObjectState state, FieldMapping field, Object value, PartCount met) {
-    ValueParts parts = bind(state, field, value, met);
+  private void handOver(ObjectState state, FieldMapping field, Object value, PartCount counted) {
+    ValueParts parts = bind(state, field, value, counted);
     if (!parts.isEmpty()) {
       loans.lend(
-          newLoan(state, field, value, space.swapped().hasReturned(state)).madeIn(space.turn()),
+          newLoan(state, field, value, space.swapped().hasReturned(state))
+              .madeIn(space.transactionNumber()),
           parts);
     }
   }
 
-  /** The program gets an array that it has had only the elements of. It may have set some. */
+  /** Lends an array of which the program has so far only read or set the elements. */
   private void lendDecoded(ObjectState state, FieldMapping field, @Nullable Object array) {
     if (array != null) {
       ValueParts parts = ValueParts.of(field, array, PartCount.of(array), comparison);
-      loans.lend(newLoan(state, field, array, state.dirty).madeIn(space.turn()), parts);
+      loans.lend(
+          newLoan(state, field, array, state.dirty).madeIn(space.transactionNumber()), parts);
     }
   }
 
@@ -276,7 +271,7 @@ public final class FieldLoader {
       loan.stand(Loan.Standing.CHANGED);
     }
     if (space.swapped().hasReturned(state)) {
-      // Its record has the changes too, so a rollback must not go by that.
+      // The owner's record contains the changes too, so a rollback must not restore from it.
       loan.forgetStored();
     }
     return loan;
@@ -323,7 +318,7 @@ public final class FieldLoader {
     String clash =
         "the field %s of %s was changed both here and by someone else"
             .formatted(field.name(), state);
-    if (space.reading().mode() == TransactionReads.Mode.WRITE) {
+    if (space.reads().mode() == TransactionReads.Mode.WRITE) {
       throw new ConflictException(clash, null);
     }
     loan.stand(Loan.Standing.UNDONE_AFTER_USE);
@@ -331,33 +326,35 @@ public final class FieldLoader {
         clash + "; the change here is dropped, since it was made outside write()");
   }
 
-  /** Decodes a field anew, with the parts that the program may have kept. */
+  /** Decodes a field again, and reuses the parts that the program may have kept. */
   private @Nullable Object reload(
       ObjectState state,
       FieldMapping field,
       @Nullable FieldBinding binding,
       @Nullable Loan loan,
       KeptParts.Reload reload) {
-    // What someone else stored in this field must not show up in another one.
-    boolean parting = reload == KeptParts.Reload.UPDATE && binding != null && binding.isShared();
+    // A change that someone else stored in this field must not show up in another field.
+    boolean stopsSharing =
+        reload == KeptParts.Reload.UPDATE && binding != null && binding.isShared();
     Value stored = state.stored(field);
-    try (FieldReload refill = new FieldReload(loans, loan, parting ? null : binding, reload)) {
+    try (FieldReload fieldReload =
+        new FieldReload(loans, loan, stopsSharing ? null : binding, reload)) {
       ReferenceDecoder references =
-          new ReferenceDecoder(space, state.id, field, stored, refill.kept());
+          new ReferenceDecoder(space, state.id, field, stored, fieldReload.kept());
       Object value = field.decode(stored, references);
-      if (binding != null && parting) {
+      if (binding != null && stopsSharing) {
         binding.release();
       } else if (binding != null) {
         binding.outdate();
       }
       if (value == null) {
-        refill.finish(null, null);
+        fieldReload.finish(null, null);
         return null;
       }
       ValueParts parts = bind(state, field, value, references.parts());
-      refill.finish(newLoan(state, field, value, false), parts);
+      fieldReload.finish(newLoan(state, field, value, false), parts);
       FieldBinding next = state.binding(field);
-      if (next != null && binding != null && binding.isShared() && !parting) {
+      if (next != null && binding != null && binding.isShared() && !stopsSharing) {
         next.share();
       }
       return value;

@@ -20,7 +20,7 @@ final class FilledObjects {
     return oldest;
   }
 
-  /** Makes it the newest. */
+  /** Adds the object as the newest, or moves it there. */
   void add(ObjectState state, int weight) {
     remove(state);
     state.weight = weight;
@@ -54,11 +54,11 @@ final class FilledObjects {
     state.newer = null;
   }
 
-  /**
-   * Sets every trap of the objects that this transaction reached. The others have theirs set still.
-   */
-  void arm(int turn) {
-    for (ObjectState state = newest; state != null && state.reached == turn; state = state.older) {
+  /** Sets all traps of the objects that a transaction reached. Other objects still have theirs. */
+  void arm(int transactionNumber) {
+    for (ObjectState state = newest;
+        state != null && state.reachedIn == transactionNumber;
+        state = state.older) {
       Enhanced object = state.get();
       if (object != null) {
         object.holdfastTraps(ObjectState.ALL_TRAPS);

@@ -17,13 +17,13 @@ public final class IdentityMap {
     this.onCollected = onCollected;
   }
 
-  /** Null if there is none, or the JVM has collected it. */
+  /** Returns null if the object has no instance, or the JVM has collected the instance. */
   public @Nullable Enhanced instance(long id) {
     ObjectState state = states.get(id);
     return state == null ? null : state.get();
   }
 
-  /** Its object has no other instance. */
+  /** The object must have no other living instance. */
   void add(ObjectState state) {
     if (states.size() >= purgeAt) {
       dropCollected();
@@ -39,7 +39,7 @@ public final class IdentityMap {
     states.forEach(visitor);
   }
 
-  /** One pass now and then costs less than a reference queue does for each object. */
+  /** An occasional pass over the table costs less than a reference queue would. */
   private void dropCollected() {
     states.replaceAll(
         state -> {

@@ -7,20 +7,20 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * A large object that never changes. A commit asks for its fields just as it sends them, and no
+ * A large object that never changes. A commit asks for the fields only as it sends them, and no
  * cache or prefetch ever holds them.
  */
 public interface ImmutablePayload extends CommitParticipant {
   Map<String, Value> fields();
 
-  /** The fields of stored payloads. It needs no transaction, and any thread may call it. */
+  /** Fetches the fields of stored payloads. Any thread may call this, without a transaction. */
   static List<Map<String, Value>> fetch(List<? extends ImmutablePayload> payloads) {
     List<ObjectState> states =
         payloads.stream().map(each -> Objects.requireNonNull(ObjectState.of(each))).toList();
     try {
       return states.get(0).space.session().fetchAside(states.stream().map(it -> it.id).toList());
     } finally {
-      // The instances are what holds these objects against the collector.
+      // The instances keep the stored objects from being collected.
       Reference.reachabilityFence(payloads);
     }
   }

@@ -20,17 +20,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The look-ups and insertions by key that a write has made in persistent maps and sets. Every
- * insertion writes its tree's root, so any two would conflict. Instead, the commit makes them again
- * in the latest tree, and goes on if each gives the result that the program saw.
+ * insertion writes its tree's root, so any two would conflict. Instead, the commit repeats the
+ * operations on the latest tree, and goes on if each gives the result that the program saw.
  *
- * <p>For the thread of the write; others only call {@link #noteUse}.
+ * <p>Only the thread of the write may use this class, except for {@link #noteUse}.
  */
 public final class KeyedOperations {
   private static final int MOST_OPERATIONS = 1_000;
 
   private record Operation(Supplier<? extends @Nullable Object> call, @Nullable Object result) {}
 
-  /** What was done to one tree. */
+  /** The operations on one tree. */
   private static final class Log {
     final ObjectState root;
 
@@ -60,9 +60,7 @@ public final class KeyedOperations {
     this.space = space;
   }
 
-  /**
-   * @param isLogged false if a repetition need not include it
-   */
+  /** Runs an operation on a tree. If {@code isLogged}, a repetition includes the operation. */
   <T extends @Nullable Object> T run(ObjectState root, Supplier<T> operation, boolean isLogged) {
     if (root.id < 0
         || !space.loans().isWrittenHere()
@@ -96,14 +94,14 @@ public final class KeyedOperations {
     }
     Log current = runner == Thread.currentThread() ? running : null;
     if (current == null || current.root != root) {
-      // With a current one, a comparator uses this tree, whose nodes would pass for that one's.
+      // If a comparator uses this tree during an operation on another, their nodes get mixed up.
       Stream.of(current, logs.get(root))
           .filter(Objects::nonNull)
           .forEach(log -> log.isComplete = false);
     }
   }
 
-  /** The transaction is about to depend on a node for the first time. */
+  /** Notes that the transaction is about to depend on a node for the first time. */
   void noteFirstRead(ObjectState state) {
     if (running != null && runner == Thread.currentThread()) {
       running.nodes.add(state.id);
@@ -115,7 +113,7 @@ public final class KeyedOperations {
     count = 0;
   }
 
-  /** The lowest id of a root that was written and whose operations could be repeated; else 0. */
+  /** Returns the lowest id of a changed root whose operations can be repeated, or 0 if none. */
   public long writtenRoot() {
     return repeatable().filter(log -> log.root.dirty).mapToLong(log -> log.root.id).min().orElse(0);
   }
@@ -134,7 +132,7 @@ public final class KeyedOperations {
   }
 
   /**
-   * Takes the operations back, and makes them again on a new snapshot.
+   * Takes the operations back, and repeats them on a new snapshot.
    *
    * @throws ConflictException if that fails in any way; then the transaction must be rolled back
    */
@@ -167,9 +165,9 @@ public final class KeyedOperations {
         .filter(log -> log.isComplete && log.nodes.contains(log.root.id) && hasNoOtherChanges(log));
   }
 
-  /** A value in a leaf can be changed in place, and taking the leaf back would drop that. */
+  /** A value in a leaf can be changed in place, and taking the leaf back would drop that change. */
   private boolean hasNoOtherChanges(Log log) {
-    // By index, since asking a node for its collection may use objects.
+    // Loop by index: asking a node for its collection may use objects, and so grow the list.
     for (int i = 0; i < space.changed().objects().size(); i++) {
       if (space.changed().objects().get(i) instanceof TreeNode node) {
         ObjectState state = Objects.requireNonNull(ObjectState.of(node));
@@ -208,11 +206,11 @@ public final class KeyedOperations {
           }
         });
     log.rootNode.finish();
-    space.reading().moveOnWithout(log.nodes);
+    space.reads().moveOnWithout(log.nodes);
     log.nodes.clear();
   }
 
-  /** By their stored forms, since a value's own equals may look at only a part of it. */
+  /** Compares stored forms, since a value's own equals may look at only a part of the value. */
   private boolean isSame(@Nullable Object result, @Nullable Object before) {
     ValueCodec codec = space.mapping().codec(Object.class);
     StoredValueComparison references = space.loader().comparison();

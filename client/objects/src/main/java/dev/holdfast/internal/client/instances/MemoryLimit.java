@@ -16,8 +16,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a workspace within its memory: it hollows the oldest unchanged objects, ages the oldest
- * loans, and has changed objects swapped out. Its workspace's lock must be held.
+ * Keeps a workspace within its memory: hollows the oldest unchanged objects, ages the oldest loans,
+ * and swaps out changed objects. The caller must hold the workspace's lock.
  */
 public final class MemoryLimit {
   private static final long MOST_EXTRA_BYTES = 64 << 10;
@@ -28,7 +28,7 @@ public final class MemoryLimit {
   private final LongSupplier bytes;
   private final LongPredicate usedByRead;
 
-  /** Only the outermost call hollows, so one list does. */
+  /** The objects to hollow. Only the outermost call hollows, so one list is enough. */
   private final List<ObjectState> leaving = new ArrayList<>();
 
   private final LongList aged = new LongList();
@@ -39,28 +39,25 @@ public final class MemoryLimit {
     this.filled = filled;
     this.lock = lock;
     this.bytes = bytes;
-    this.usedByRead =
-        id -> space.reading().mode() == TransactionReads.Mode.READ && space.isUsed(id);
+    this.usedByRead = id -> space.reads().mode() == TransactionReads.Mode.READ && space.isUsed(id);
     this.swapOrderDone = space.session().steering().swapOrder().number();
   }
 
-  /** How much its unchanged objects may take at the moment, and its recent loans as much again. */
+  /** The heap that unchanged objects may take now. Recent loans may take as much again. */
   public long bytes() {
     return bytes.getAsLong();
   }
 
-  /**
-   * @param inUse an object whose field the program is about to use
-   */
+  /** Frees memory if needed, but spares {@code inUse}, whose field the program is about to use. */
   void enforce(@Nullable ObjectState inUse) {
     long mostBytes = bytes();
-    // Other threads must be waited for, which is worth it only for many objects at once.
+    // Waiting for other threads pays only if many objects are hollowed at once.
     int slack = lock.isShared() ? 2 : 1;
     long filledBytes = swap(inUse, mostBytes);
     if (filled.bytes() > filledBytes * slack || space.loans().hasExcess(mostBytes, slack)) {
       leaving.clear();
       ageLoans(inUse, leaving);
-      // A little more than it must, so that it is not here again at the next object.
+      // Free a little extra, so that the next object does not exceed the limit again.
       long keptBytes = filledBytes - Math.min(filledBytes / 64, MOST_EXTRA_BYTES);
       long wanted = filled.bytes() > filledBytes ? keptBytes : filledBytes;
       while (filled.bytes() > wanted && filled.oldest() != inUse) {
@@ -71,14 +68,14 @@ public final class MemoryLimit {
       hollow(leaving);
       leaving.clear();
     }
-    boolean isWrite = space.reading().mode() == TransactionReads.Mode.WRITE;
-    // Not within a commit, or as a transaction ends: by then a refusal would come too late.
+    boolean isWrite = space.reads().mode() == TransactionReads.Mode.WRITE;
+    // Skip this in a commit and at the end of a transaction, where a refusal would come too late.
     if (inUse != null && space.loans().table().isFull(isWrite)) {
       space.loans().table().makeRoom(space.loans(), isWrite);
     }
   }
 
-  /** Adds the owners of the loans that it ages, which must let go of their values. */
+  /** Ages the excess loans. Adds their owners to a list, for the caller to hollow. */
   public void ageLoans(@Nullable ObjectState inUse, List<ObjectState> owners) {
     aged.clear();
     Loans loans = space.loans();
@@ -97,7 +94,7 @@ public final class MemoryLimit {
     }
   }
 
-  /** Refuses a read that has changed a value that it was lent. */
+  /** Refuses a read that has changed a lent value. */
   public void checkUnchanged(Loan loan) {
     ObjectState state = space.stateOf(loan.id());
     if (state != null && space.loans().hasChanged(loan)) {
@@ -105,7 +102,7 @@ public final class MemoryLimit {
     }
   }
 
-  /** Hollows those of these objects that turn out to be unchanged. */
+  /** Hollows the given objects, except any that turn out to be changed. */
   void hollow(List<ObjectState> states) {
     if (lock.isShared()) {
       keepOthersFrom(states.stream().map(ObjectState::get));
@@ -118,7 +115,7 @@ public final class MemoryLimit {
     }
   }
 
-  /** Returns how much the unchanged objects may take afterwards. */
+  /** Swaps out what the policy demands. Returns the heap that unchanged objects may then take. */
   private long swap(@Nullable ObjectState inUse, long mostBytes) {
     PolicySteering steering = space.session().steering();
     if (space.swapped().presentBytes() > steering.mostChangedBytes()) {
@@ -138,7 +135,7 @@ public final class MemoryLimit {
     space.swapped().swapOut(percent, inUse);
   }
 
-  /** Returns when no other thread can be about to use a field of these without springing a trap. */
+  /** Returns once no other thread can use a field of these objects without springing a trap. */
   private void keepOthersFrom(Stream<? extends @Nullable Enhanced> objects) {
     if (lock.isShared()) {
       objects

@@ -25,13 +25,14 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One workspace's instances, and what happens when a trap springs.
+ * One workspace's instances and its current transaction.
  *
- * <p>An instance is <em>hollow</em> until its first use, and again when memory is short. Filling it
- * decodes its scalars; each other field waits for its own first use, so that nothing recurses along
- * a graph. All traps are set again for each transaction, which is how it learns what it reads.
+ * <p>An instance is <em>hollow</em> until its first use, and again when memory is short. Filling an
+ * instance decodes its scalars; each other field waits for its own first use, so that nothing
+ * recurses along a graph. Each transaction sets all traps again, and so learns what it reads.
  *
- * <p>Its lock is against the thread that reports holdings, and is held in every method here.
+ * <p>The lock keeps out the thread that reports holdings. A method that does not take the lock
+ * itself needs its caller to hold it.
  */
 public final class ObjectSpace implements ClientRegistration.Holder {
   private final Session session;
@@ -42,18 +43,18 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private final IdentityMap identities = new IdentityMap(this::hollow);
   private final PendingChanges changed = new PendingChanges();
   private final SwappedChanges swapped = new SwappedChanges(this);
-  private final PeerReadings peerReadings = new PeerReadings(this);
+  private final PeerReads peerReads = new PeerReads(this);
   private final ReflectedWrites reflectedWrites = new ReflectedWrites(this);
   private final KeyedOperations keyedOperations = new KeyedOperations(this);
   private final Loans loans;
   private final FieldLoader loader;
   private final MemoryLimit memory;
-  private TransactionReads reading;
-  private int turn = 1;
+  private TransactionReads reads;
+  private int transactionNumber = 1;
 
   /**
-   * @param memoryBytes how much its unchanged objects may take at the moment
-   * @param longLived whether it commits when told to, rather than at the end of a write
+   * @param memoryBytes how much heap the unchanged objects may take at the moment
+   * @param longLived whether the workspace commits when told to, not at the end of a write
    */
   public ObjectSpace(
       Session session,
@@ -64,7 +65,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     this.session = session;
     this.mapping = mapping;
     this.longLived = longLived;
-    this.reading =
+    this.reads =
         new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
     this.loans = lent.newShare(this, longLived);
     this.loader = new FieldLoader(this);
@@ -95,40 +96,40 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return swapped;
   }
 
-  public TransactionReads reading() {
-    return reading;
+  public TransactionReads reads() {
+    return reads;
   }
 
-  public PeerReadings peerReadings() {
-    return peerReadings;
+  public PeerReads peerReads() {
+    return peerReads;
   }
 
-  /** As {@link TransactionReads#read}, in whichever service the object is. */
+  /** Calls {@link TransactionReads#read} for the object's service, which may be a peer. */
   public PackedObject read(long id) {
-    return PeerIds.isInPeer(id) ? peerReadings.with(id, TransactionReads::read) : reading.read(id);
+    return PeerIds.isInPeer(id) ? peerReads.with(id, TransactionReads::read) : reads.read(id);
   }
 
-  /** As {@link TransactionReads#peek}, in whichever service the object is. */
+  /** Calls {@link TransactionReads#peek} for the object's service, which may be a peer. */
   public PackedObject peek(long id) {
-    return PeerIds.isInPeer(id) ? peerReadings.with(id, TransactionReads::peek) : reading.peek(id);
+    return PeerIds.isInPeer(id) ? peerReads.with(id, TransactionReads::peek) : reads.peek(id);
   }
 
   public void prefetch(long id, FetchPlan plan) {
     if (PeerIds.isInPeer(id)) {
-      peerReadings.with(
+      peerReads.with(
           id,
           (there, local) -> {
             there.prefetch(local, plan);
             return true;
           });
     } else {
-      reading.prefetch(id, plan);
+      reads.prefetch(id, plan);
     }
   }
 
-  /** The reading of an object's service; null for a peer that this transaction has not used. */
-  @Nullable TransactionReads readingOf(long id) {
-    return PeerIds.isInPeer(id) ? peerReadings.ifOpen(id) : reading;
+  /** Returns the reads in an object's service, or null for a peer that has not been read yet. */
+  @Nullable TransactionReads readsOf(long id) {
+    return PeerIds.isInPeer(id) ? peerReads.ifOpen(id) : reads;
   }
 
   public MemoryLimit memory() {
@@ -147,12 +148,12 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return keyedOperations;
   }
 
-  /** Counts the transactions. */
-  public int turn() {
-    return turn;
+  /** The number of the current transaction. It grows with each transaction. */
+  public int transactionNumber() {
+    return transactionNumber;
   }
 
-  /** Null if the object has no instance here. */
+  /** Returns null if the object has no instance in this workspace. */
   public @Nullable ObjectState stateOf(long id) {
     return ObjectState.of(identities.instance(id));
   }
@@ -164,15 +165,15 @@ public final class ObjectSpace implements ClientRegistration.Holder {
 
   @Override
   public void forEachHeld(LongConsumer visitor) {
-    if (reading.mode() == TransactionReads.Mode.LOOSE) {
+    if (reads.mode() == TransactionReads.Mode.LOOSE) {
       loans.loosen();
     }
-    reading.forEachHeld(visitor);
+    reads.forEachHeld(visitor);
     swapped.forEachHeld(visitor);
     forEachHeldIn(0, visitor);
   }
 
-  /** What the instances hold in the service with this base, by the ids there. */
+  /** Visits the ids that the instances hold in one service, as that service numbers them. */
   void forEachHeldIn(long base, LongConsumer visitor) {
     RecordCursor cursor = new RecordCursor();
     identities.forEach(
@@ -187,7 +188,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
         });
   }
 
-  /** Runs something that the program asked for. */
+  /** Runs a call of the program under the lock. */
   public <T extends @Nullable Object> T locked(Supplier<T> action) {
     lock.enter(false);
     try {
@@ -197,8 +198,8 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     }
   }
 
-  /** As {@link #locked}, for the start or end of a transaction, which waits for other threads. */
-  public void lockedInTurn(Runnable action) {
+  /** Starts or ends a transaction under the lock. Unlike {@link #locked}, it always waits. */
+  public void lockedAsOwner(Runnable action) {
     lock.enter(true);
     try {
       lock.requireOwner();
@@ -210,31 +211,31 @@ public final class ObjectSpace implements ClientRegistration.Holder {
 
   /** Starts a transaction. Objects with uncommitted changes stay as they are. */
   public void begin(TransactionReads.Mode mode, FetchPlan plan) {
-    reading.close();
-    peerReadings.close();
+    reads.close();
+    peerReads.close();
     if (mode == TransactionReads.Mode.WRITE) {
       loans.beginWrite();
     }
     loader.begin();
     reflectedWrites.clear();
     keyedOperations.clear();
-    filled.arm(turn++);
-    reading = new TransactionReads(session, mode, plan);
+    filled.arm(transactionNumber++);
+    reads = new TransactionReads(session, mode, plan);
     lock.reserveFor(longLived ? null : Thread.currentThread());
   }
 
   /** Ends a transaction without changes, and leaves its objects readable at full speed. */
   public void idle() {
-    reading.close();
-    peerReadings.close();
+    reads.close();
+    peerReads.close();
     reflectedWrites.clear();
     keyedOperations.clear();
-    reading =
+    reads =
         new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
     lock.reserveFor(null);
   }
 
-  /** A write begins, which must hear of changes to objects that are changed already. */
+  /** Sets the write trap of the changed objects, so that a new write sees further changes. */
   public void armChanged() {
     if (lock.tryLock()) {
       try {
@@ -245,13 +246,13 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     }
   }
 
-  /** The instance of an object, which is hollow if it is new to this workspace. */
+  /** Returns an object's instance, which is hollow if the object is new to this workspace. */
   public Enhanced instance(long id, ClassMapping type) {
     Enhanced object = identities.instance(id);
     return object != null ? object : newInstance(id, type);
   }
 
-  /** For an object that has none. */
+  /** Makes a hollow instance for an object that has no instance yet. */
   Enhanced newInstance(long id, ClassMapping type) {
     Enhanced object = type.instantiate();
     ObjectState state = new ObjectState(object, this, type, id);
@@ -263,7 +264,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   }
 
   public boolean isUsed(ObjectState state) {
-    return state.turn == turn;
+    return state.usedIn == transactionNumber;
   }
 
   public boolean isUsed(long id) {
@@ -271,9 +272,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return state != null && isUsed(state);
   }
 
-  /**
-   * @param lends false if only the elements of an array are used, so that the program gets no array
-   */
+  /** Handles a trap. {@code lends} is false if the program gets only an array's elements. */
   void spring(ObjectState state, Enhanced object, long mask, boolean lends) {
     lock.enter(false);
     try {
@@ -284,11 +283,11 @@ public final class ObjectSpace implements ClientRegistration.Holder {
                 + " was copied from a stored one by reflection or"
                 + " by code that is not enhanced, so it is incomplete");
       }
-      // The workers of a parallel stream may fill an array, as they may one that is lent.
+      // The workers of a parallel stream may set an array's elements, as they may in a lent array.
       if ((mask & Enhanced.WRITE) != 0 && (lends || longLived)) {
         beforeChange(state);
       }
-      boolean isFirstUse = state.turn != turn || !state.isFilled();
+      boolean isFirstUse = state.usedIn != transactionNumber || !state.isFilled();
       prepare(state, object, mask, lends);
       if (isFirstUse) {
         fillIfWanted(state, object);
@@ -307,7 +306,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     if (state.dirty && state.record == null) {
       swapped.bringBack(state);
     }
-    if (!state.dirty && (state.turn != turn || !state.isFilled())) {
+    if (!state.dirty && (state.usedIn != transactionNumber || !state.isFilled())) {
       use(state, object);
     }
     if ((state.fieldTraps() & mask) != 0) {
@@ -332,8 +331,8 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   }
 
   /**
-   * A root or an id hands an object to a write. Reflection may come next, which springs no trap, so
-   * its scalars are filled, without the transaction depending on them yet.
+   * Prepares an object that a write got from a root or by its id. Reflection may come next and
+   * springs no trap, so the scalars are filled, but the transaction does not depend on them yet.
    */
   public void handOut(@Nullable Object value) {
     ObjectState state = ObjectState.of(value);
@@ -342,7 +341,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
         || state.space != this
         || state.id < 0
         || state.dirty
-        || reading.mode() != TransactionReads.Mode.WRITE
+        || reads.mode() != TransactionReads.Mode.WRITE
         || PeerIds.isInPeer(state.id)
         || object instanceof CommitParticipant) {
       return;
@@ -371,20 +370,20 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return locked(() -> changed.incrementOf(state, field));
   }
 
-  /** An object's fields are now those of a version; it has no changes. */
+  /** Records that an object's fields hold this version, with no changes. */
   public void settle(
       ObjectState state, Enhanced object, long version, @Nullable PackedObject record, int weight) {
     state.dirty = false;
     state.version = version;
     state.record = record;
-    state.turn = turn;
-    state.reached = turn;
+    state.usedIn = transactionNumber;
+    state.reachedIn = transactionNumber;
     filled.add(state, weight);
     VarHandle.releaseFence();
     object.holdfastTraps(state.fieldTraps() | Enhanced.WRITE);
   }
 
-  /** Lets go of an object's values. They come back with its next use. */
+  /** Drops an object's values. Its next use loads them again. */
   public void hollow(ObjectState state) {
     filled.remove(state);
     state.version = FieldBinding.UNKNOWN;
@@ -398,7 +397,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     }
   }
 
-  /** The program is about to change something. */
+  /** Checks that the program may make a change now, and tells any surrounding write of it. */
   public void beforeChange(Object what) {
     lock.requireOwner();
     requireWrite(what);
@@ -414,9 +413,9 @@ public final class ObjectSpace implements ClientRegistration.Holder {
           what
               + " cannot be changed, since a transaction writes to one service; connect to that peer to change it");
     }
-    if (reading.mode() != TransactionReads.Mode.WRITE) {
+    if (reads.mode() != TransactionReads.Mode.WRITE) {
       throw new HoldfastException(
-          reading.mode() == TransactionReads.Mode.READ
+          reads.mode() == TransactionReads.Mode.READ
               ? what + " cannot be changed inside read(); use write()"
               : what
                   + " cannot be changed here, since its workspace has no transaction on this"
@@ -424,14 +423,14 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     }
   }
 
-  /** The first use in this transaction: makes sure that the fields are those of its snapshot. */
+  /** At an object's first use in a transaction, makes its fields match the snapshot. */
   private void use(ObjectState state, Enhanced object) {
     reflectedWrites.dropRolledBack(state, object);
-    if (reading.mode() == TransactionReads.Mode.LOOSE && state.isFilled()) {
+    if (reads.mode() == TransactionReads.Mode.LOOSE && state.isFilled()) {
       settle(state, object, state.version, state.record, state.weight);
       return;
     }
-    if (object instanceof TreeNode && !PeerIds.isInPeer(state.id) && !reading.hasRead(state.id)) {
+    if (object instanceof TreeNode && !PeerIds.isInPeer(state.id) && !reads.hasRead(state.id)) {
       keyedOperations.noteFirstRead(state);
     }
     PackedObject record = read(state.id);
@@ -441,7 +440,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     if (record.version() != state.version) {
       weight = 0;
       writes =
-          reading.mode() == TransactionReads.Mode.WRITE
+          reads.mode() == TransactionReads.Mode.WRITE
               ? reflectedWrites.find(state, object)
               : writes;
       loader.fill(state, object, record);
@@ -464,11 +463,11 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     filled.add(state, loader.weigh(record));
   }
 
-  /** Only for the program's own use: decoding may use objects too, and would follow the graph. */
+  /** Fills all fields for exact reflection, but not while decoding: that would walk the graph. */
   private void fillIfWanted(ObjectState state, Enhanced object) {
     if (session.options().exactReflection()
         && lock.isOutermost()
-        && reading.mode() == TransactionReads.Mode.WRITE
+        && reads.mode() == TransactionReads.Mode.WRITE
         && !(object instanceof CommitParticipant)) {
       long writeTrap = object.holdfastTraps() & Enhanced.WRITE;
       prepare(state, object, ~Enhanced.WRITE, true);
@@ -477,7 +476,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   }
 
   private void noteThread() {
-    if (longLived && reading.mode() == TransactionReads.Mode.WRITE) {
+    if (longLived && reads.mode() == TransactionReads.Mode.WRITE) {
       loans.noteWriter();
     }
   }

@@ -16,11 +16,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a workspace knows of one instance. It refers to the instance weakly, and must never lead to
- * it otherwise. Guarded by its workspace's lock.
+ * A workspace's bookkeeping for one instance. It refers to the instance weakly, and must never
+ * reach the instance through strong references. Guarded by the workspace's lock.
  */
 public final class ObjectState extends WeakReference<Enhanced> implements Trap {
-  /** The id of an object whose first commit is under way is this, less its place in that commit. */
+  /** During its first commit, an object's id is this value minus its position in that commit. */
   public static final long FIRST_NEW = -1;
 
   static final long ALL_TRAPS = -1;
@@ -31,46 +31,46 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   final ClassMapping mapping;
   long id;
 
-  /** Of the values in the instance's fields; {@link FieldBinding#UNKNOWN} while it is hollow. */
+  /** The version that the fields hold, or {@link FieldBinding#UNKNOWN} if the object is hollow. */
   long version = FieldBinding.UNKNOWN;
 
-  /** Null while it is hollow or swapped out, and after a commit until it is next used. */
+  /** Null while the object is hollow or swapped out, and after some commits until its next use. */
   @Nullable PackedObject record;
 
   /** The bits of the fields that are yet to be decoded from the record. */
   long pending;
 
-  /** The last transaction that used it. */
-  int turn;
+  /** The number of the last transaction that used the object. */
+  int usedIn;
 
-  /** The last transaction that used it, or got hold of it. */
-  int reached;
+  /** The number of the last transaction that used the object or got a reference to it. */
+  int reachedIn;
 
   boolean dirty;
 
-  /** What it counts for in {@link FilledObjects}; 0 if it is not there. */
+  /** The object's weight in {@link FilledObjects}, or 0 if it is not listed there. */
   int weight;
 
   @Nullable ObjectState older;
   @Nullable ObjectState newer;
 
-  /** Null until it has any of these, which most objects never do. */
+  /** Null until needed, since most objects never have any extras. */
   private @Nullable Extras extras;
 
   private @Nullable BindingLink bindings;
 
   private static final class Extras {
-    /** The bits of the decoded arrays that no code has had, except to use their elements. */
+    /** The bits of the decoded array fields of which the program has used only the elements. */
     long unlent;
 
-    /** Of those arrays, to tell them from any that reflection has put in their place. */
+    /** A hash of those arrays' identities, which shows whether reflection has replaced one. */
     int unlentHash;
 
-    /** Of a persistent collection and its nodes, if numbers in it may need widening. */
+    /** Set for a persistent collection and its nodes, if their numbers may need widening. */
     @Nullable TypeArguments typeArguments;
   }
 
-  /** Weak, since a binding refers to the instance. */
+  /** A link in the list of an object's bindings. Weak, since a binding refers to the instance. */
   private static final class BindingLink extends WeakReference<FieldBinding> {
     final int field;
     @Nullable BindingLink next;
@@ -89,7 +89,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     this.id = id;
   }
 
-  /** The state of a stored instance; null for any other object. */
+  /** Returns the state of a stored instance, or null for any other object. */
   public static @Nullable ObjectState of(@Nullable Object object) {
     return object instanceof Enhanced enhanced
             && enhanced.holdfastTrap() instanceof ObjectState state
@@ -98,13 +98,13 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
         : null;
   }
 
-  /** Whether an object has its id. */
+  /** Whether an object has been committed, and so has an id. */
   public static boolean isStored(Object object) {
     ObjectState state = of(object);
     return state != null && state.id >= 0;
   }
 
-  /** Has every stored field of an instance hold its value. */
+  /** Loads every stored field of an instance. */
   public static void fill(@Nullable Object object) {
     ObjectState state = of(object);
     if (state != null
@@ -115,7 +115,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     }
   }
 
-  /** Orders objects as their ids do, or will once the commit that has found them is done. */
+  /** Returns a sort key that orders objects by the ids that they have or are about to get. */
   public static long rank(Object object) {
     ObjectState state = of(object);
     if (state == null) {
@@ -130,7 +130,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
         : Long.MAX_VALUE / 2 - state.id;
   }
 
-  /** Equal for the instances that the workspaces of one store have of one object. */
+  /** Returns a key that is equal for all instances of one object in one store's workspaces. */
   public static Object identity(Object object) {
     ObjectState state = of(object);
     return state == null || state.id < 0 ? object : new Identity(state.space.session(), state.id);
@@ -156,7 +156,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return record;
   }
 
-  /** Its first commit has given it its id. */
+  /** Sets the id that the object's first commit has given it. */
   public void storedAs(long givenId) {
     id = givenId;
     space.identities().add(this);
@@ -169,7 +169,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
         && extras.unlentHash == hashOfUnlent();
   }
 
-  /** The bits of those fields. */
+  /** The bits of the fields for which {@link #isUnlent} may hold. */
   long unlent() {
     return extras == null ? 0 : extras.unlent;
   }
@@ -181,9 +181,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     }
   }
 
-  /**
-   * Changes the bits alone, until the fields have their arrays and {@link #setUnlent} is called.
-   */
+  /** Sets the bits but not the hash. Call {@link #setUnlent} once the fields have their arrays. */
   void markUnlent(long bits) {
     if (extras != null || bits != 0) {
       extras().unlent = bits;
@@ -216,7 +214,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return hash;
   }
 
-  /** As {@link Mapping#hasUnknownComponents}, in this object's store. */
+  /** Calls {@link Mapping#hasUnknownComponents} on the mapping of this object's store. */
   public boolean hasUnknownComponents(Record value) {
     return space.mapping().hasUnknownComponents(value);
   }
@@ -231,12 +229,12 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     space.spring(this, object, mask, false);
   }
 
-  /** Has the commit add to a number in the store, without reading it. */
+  /** Makes the commit add to a stored number, without reading that number. */
   public void increment(String field, long amount) {
     space.increment(this, field, amount);
   }
 
-  /** What {@link #increment} has added in this transaction. */
+  /** Returns the amount that {@link #increment} has added in this transaction. */
   public long incrementOf(String field) {
     return space.incrementOf(this, field);
   }
@@ -245,7 +243,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return version != FieldBinding.UNKNOWN;
   }
 
-  /** The traps of a filled instance that its transaction has used. */
+  /** The traps that stay set once the transaction has used the filled instance. */
   long fieldTraps() {
     return pending | unlent();
   }

@@ -13,9 +13,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes one commit's references into peers. A peer may have several names, and a reference that a
- * field had already keeps its own: under another it would be a new one, which needs the peer. Not
- * thread-safe.
+ * Chooses the peer names in one commit's references. A peer may have several names. A reference
+ * that a field already had keeps its name, since under another name it would be a new reference,
+ * and storing that needs the peer. Not thread-safe.
  */
 public final class PeerNames {
   private final Peers peers;
@@ -25,14 +25,14 @@ public final class PeerNames {
     this.peers = peers;
   }
 
-  /** For a reference that is new where it stands. */
+  /** Makes a reference that its field did not have before. */
   private Value.PeerRef fresh(long id) {
     return new Value.PeerRef(
         byBase.computeIfAbsent(PeerIds.base(id), base -> peers.nameFor(id)), PeerIds.local(id));
   }
 
-  /** Puts names into a field's value, which has its references in their comparable form. */
-  public Value spell(Value encoded, @Nullable Value before) {
+  /** Puts peer names into a field's value, whose references are in their comparable form. */
+  public Value nameReferences(Value encoded, @Nullable Value before) {
     Map<Long, Deque<Value.PeerRef>> had = new HashMap<>();
     Values.forEachReference(
         Objects.requireNonNullElse(before, Value.NULL),

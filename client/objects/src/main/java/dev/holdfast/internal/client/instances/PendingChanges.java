@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What a transaction has touched for writing. It keeps those instances alive. Not thread-safe. */
+/** The changes of one transaction. Keeps the changed instances alive. Not thread-safe. */
 public final class PendingChanges {
   private final List<Enhanced> objects = new ArrayList<>();
   private final Map<String, @Nullable Object> roots = new LinkedHashMap<>();
@@ -17,7 +17,7 @@ public final class PendingChanges {
   private final IdentityHashMap<Enhanced, Boolean> pins = new IdentityHashMap<>();
   private boolean merges = true;
 
-  /** By object: true to pin it, false to unpin it. Not a copy. */
+  /** The objects to pin (true) or unpin (false). Not a copy. */
   public IdentityHashMap<Enhanced, Boolean> pins() {
     return pins;
   }
@@ -34,17 +34,17 @@ public final class PendingChanges {
     objects.add(object);
   }
 
-  /** Not a copy. */
+  /** The objects that were written to. Not a copy. */
   public List<Enhanced> objects() {
     return objects;
   }
 
-  /** Not a copy. A null value removes the root. */
+  /** The new values of roots, where null removes a root. Not a copy. */
   public Map<String, @Nullable Object> roots() {
     return roots;
   }
 
-  /** By id and field. */
+  /** The amounts to add, by object id and field name. */
   public Map<Long, Map<String, Long>> increments() {
     return increments;
   }

@@ -18,16 +18,16 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes fields out of records. The commonest go straight from the bytes into the object, and the
- * others become a {@link Value} for their codec. Its workspace's lock must be held.
+ * Takes fields out of records. The commonest kinds go straight from the bytes into the object, and
+ * the others become a {@link Value} for their codec. The caller must hold the workspace's lock.
  */
 final class RecordDecoder {
   private final ObjectSpace space;
   private final FieldCursor cursor = new FieldCursor();
 
   /**
-   * The bits of the references that this transaction has followed. They are set along with the
-   * scalars from then on, which saves a trap and a second look at the record for each.
+   * For each class, the bits of the reference fields that this transaction has followed. Such
+   * fields are then set along with the scalars, which saves a trap and a second look at the record.
    */
   private final IdentityHashMap<ClassMapping, long[]> followed = new IdentityHashMap<>(4);
 
@@ -38,7 +38,7 @@ final class RecordDecoder {
     this.space = space;
   }
 
-  /** A transaction begins. */
+  /** Starts a transaction. */
   void begin() {
     followed.clear();
     lastType = null;
@@ -48,12 +48,12 @@ final class RecordDecoder {
     return cursor.on(record).type();
   }
 
-  /** About how much heap an instance takes that is filled from it. */
+  /** Estimates the heap that an instance takes when it is filled from a record. */
   int weigh(PackedObject record) {
     return HeapEstimates.ofFilled(record.length(), cursor.on(record).nestedValues());
   }
 
-  /** Null if the field is absent. */
+  /** Returns a field's stored value, or null if the record lacks the field. */
   @Nullable Value stored(PackedObject record, FieldMapping field) {
     if (record.isLarge()) {
       return field.storedIn(record.fields());
@@ -61,7 +61,7 @@ final class RecordDecoder {
     return field.seekIn(cursor.on(record)) ? cursor.value() : null;
   }
 
-  /** Whether a scalar or a plain reference surely is what its record has. It decodes no value. */
+  /** Whether a scalar or a plain reference is certain to match its record. Decodes no value. */
   boolean isAsStored(ObjectState state, Enhanced object, FieldMapping field) {
     PackedObject record = Objects.requireNonNull(state.record);
     if (record.isLarge() || !field.seekIn(cursor.on(record))) {
@@ -80,7 +80,7 @@ final class RecordDecoder {
             && target.id == PeerIds.base(state.id) + cursor.nextReference();
   }
 
-  /** Sets what needs no trap of its own and clears the other fields. Returns the bits of those. */
+  /** Sets the fields that need no trap of their own. Clears the others and returns their bits. */
   long fill(ObjectState state, Enhanced object, PackedObject record) {
     List<FieldMapping> fields = state.mapping.fields();
     long eager = followedIn(state.mapping)[0];
@@ -113,7 +113,7 @@ final class RecordDecoder {
     return pending;
   }
 
-  /** The instance that a plain reference leads to; null if it takes the field's codec to tell. */
+  /** Returns the target of a plain reference, or null if the field's codec is needed. */
   @Nullable Enhanced reference(ObjectState state, FieldMapping field) {
     ClassMapping type = soleTargetOf(field);
     if (type == null || !isAt(state, field, FieldCursor.Kind.REFERENCE)) {
@@ -125,7 +125,7 @@ final class RecordDecoder {
     return nextInstance(state, type);
   }
 
-  /** The same for an array of bytes or a list of references, in which nothing else can change. */
+  /** Decodes a byte array or a list of references. Returns null if the field's codec is needed. */
   @Nullable Object part(ObjectState state, FieldMapping field) {
     DirectField.Form form = field.direct().form();
     if (form == DirectField.Form.BYTES) {
@@ -153,13 +153,13 @@ final class RecordDecoder {
     return TrackingProxy.track(list, List.class);
   }
 
-  /** Null if the object's instance is of another class. */
+  /** Returns null if the object already has an instance of another class. */
   private @Nullable Enhanced nextInstance(ObjectState owner, ClassMapping type) {
     long local = cursor.nextReference();
     long id = PeerIds.base(owner.id) + local;
-    TransactionReads reading = space.readingOf(id);
-    if (reading != null) {
-      reading.prefetcher().sighted(local);
+    TransactionReads reads = space.readsOf(id);
+    if (reads != null) {
+      reads.prefetcher().sighted(local);
     }
     Enhanced known = space.identities().instance(id);
     if (known == null) {

@@ -36,9 +36,9 @@ public final class ReferenceDecoder implements Decoder {
   }
 
   /**
-   * For the stored value of a field.
+   * Makes a decoder for the stored value of a field.
    *
-   * @param kept what the program may still have of the field's earlier value
+   * @param kept the parts of the field's earlier value that the program may still have
    */
   ReferenceDecoder(
       ObjectSpace space,
@@ -60,7 +60,7 @@ public final class ReferenceDecoder implements Decoder {
     }
   }
 
-  /** The instance of an object, which must be of the expected class. */
+  /** Returns the instance of an object, which must be of the expected class. */
   public static Enhanced instance(
       ObjectSpace space, long id, Class<?> expected, Supplier<String> storedType) {
     Enhanced object = space.identities().instance(id);
@@ -93,9 +93,9 @@ public final class ReferenceDecoder implements Decoder {
       return DeferredPeerObject.of(space, id);
     }
     first = first < 0 ? id : first;
-    TransactionReads reading = space.readingOf(id);
-    if (reading != null && !ImmutablePayload.class.isAssignableFrom(expected)) {
-      reading.prefetcher().sighted(PeerIds.local(id));
+    TransactionReads reads = space.readsOf(id);
+    if (reads != null && !ImmutablePayload.class.isAssignableFrom(expected)) {
+      reads.prefetcher().sighted(PeerIds.local(id));
     }
     Enhanced object = instance(space, id, expected, () -> typeOf(id));
     TypeArguments inherited = object instanceof TreeNode ? typeArguments() : null;
@@ -116,7 +116,7 @@ public final class ReferenceDecoder implements Decoder {
     return owner == null ? null : owner.typeArguments();
   }
 
-  /** A reference means what it does in its owner's service. */
+  /** Returns the id of a reference's target. References are relative to their owner's service. */
   public static long idOf(ObjectSpace space, long ownerId, Value.Reference reference) {
     if (reference instanceof Value.Ref ref) {
       return PeerIds.base(ownerId) + ref.id();
@@ -162,16 +162,16 @@ public final class ReferenceDecoder implements Decoder {
   }
 
   private String typeOf(long id) {
-    TransactionReads reading = space.readingOf(id);
-    if (reading == null || PeerIds.base(id) != PeerIds.base(ownerId)) {
+    TransactionReads reads = space.readsOf(id);
+    if (reads == null || PeerIds.base(id) != PeerIds.base(ownerId)) {
       return space.peek(id).type();
     }
-    String type = reading.knownType(PeerIds.local(id));
+    String type = reads.knownType(PeerIds.local(id));
     if (type == null && id != first && !askedForTypes) {
       askedForTypes = true;
       // One fetch of the owner tells the types of all that it refers to.
       space.prefetch(ownerId, FetchPlan.one());
-      type = reading.knownType(PeerIds.local(id));
+      type = reads.knownType(PeerIds.local(id));
     }
     return type != null ? type : space.peek(id).type();
   }

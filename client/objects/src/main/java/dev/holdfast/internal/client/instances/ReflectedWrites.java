@@ -15,13 +15,13 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the fields that were set past the traps, as reflection does, by comparing the objects that
- * a write has reached with their records. Its workspace's lock must be held.
+ * Finds the fields that were set without springing a trap, as reflection does, by comparing the
+ * objects that a write has reached with their records. The caller must hold the workspace's lock.
  */
 public final class ReflectedWrites {
   private static final int INSTANCE_BYTES = 128;
 
-  /** A value that a field was found to have. */
+  /** A field that was set without a trap, and its value. */
   record Write(FieldMapping field, @Nullable Object value) {}
 
   private final ObjectSpace space;
@@ -29,22 +29,22 @@ public final class ReflectedWrites {
   /** The latest objects that were reached, which the JVM must not collect before the comparison. */
   private final Deque<Enhanced> latest = new ArrayDeque<>();
 
-  /** The others. They were unchanged when they came here, and the program may still have them. */
+  /** The objects that left {@link #latest} to save memory. The program may still have them. */
   private final List<ObjectState> earlier = new ArrayList<>();
 
   private int earlierAlive;
 
-  /** The turn of the last write that was rolled back. */
-  private int rolledBack;
+  /** The number of the last write transaction that was rolled back. */
+  private int lastRolledBack;
 
   ReflectedWrites(ObjectSpace space) {
     this.space = space;
   }
 
-  /** The transaction has got hold of an object. */
+  /** Notes that the transaction has got a reference to an object. */
   void reach(ObjectState state, Enhanced object) {
-    if (state.reached != space.turn()) {
-      state.reached = space.turn();
+    if (state.reachedIn != space.transactionNumber()) {
+      state.reachedIn = space.transactionNumber();
       if (isWrite() && isProgramsOwn(state, object)) {
         latest.add(object);
       }
@@ -67,7 +67,7 @@ public final class ReflectedWrites {
     }
   }
 
-  /** Has all the objects that were set by reflection count as written to. */
+  /** Marks all objects that were set by reflection as changed. */
   public void adoptAll() {
     reached().forEach(this::adopt);
     for (Enhanced object : space.changed().objects()) {
@@ -75,12 +75,12 @@ public final class ReflectedWrites {
     }
   }
 
-  /** Has an object count as written to if it was set by reflection, and returns whether it was. */
+  /** Marks an object as changed if it was set by reflection, and returns whether it was. */
   boolean adopt(ObjectState state) {
     Enhanced object = state.get();
     if (object == null
         || !isWrite()
-        || state.reached != space.turn()
+        || state.reachedIn != space.transactionNumber()
         || state.dirty
         || find(state, object).isEmpty()) {
       return false;
@@ -89,13 +89,13 @@ public final class ReflectedWrites {
     return true;
   }
 
-  /** For a rollback. Returns the objects that must load anew. */
+  /** Notes a rollback, and returns the objects that must be loaded again. */
   public List<ObjectState> undoAll() {
     if (!isWrite()) {
       return List.of();
     }
     List<ObjectState> written = reached().stream().filter(this::isWrittenOrInDoubt).toList();
-    rolledBack = space.turn();
+    lastRolledBack = space.transactionNumber();
     return written;
   }
 
@@ -106,14 +106,14 @@ public final class ReflectedWrites {
   }
 
   /**
-   * Before an object's first use in a transaction: gets rid of what a write that was rolled back
-   * may have set without using the object.
+   * Drops the values that a rolled-back write may have set without using the object. Called before
+   * the object's first use in a transaction.
    */
   void dropRolledBack(ObjectState state, Enhanced object) {
-    if (state.reached < rolledBack && !find(state, object).isEmpty()) {
+    if (state.reachedIn < lastRolledBack && !find(state, object).isEmpty()) {
       String field = find(state, object).get(0).field().name();
       space.loader().invalidate(state);
-      state.reached = rolledBack;
+      state.reachedIn = lastRolledBack;
       if (isWrite()) {
         throw new HoldfastException(
             ("the field %s of %s was set by reflection before this write used the object, perhaps"
@@ -124,7 +124,7 @@ public final class ReflectedWrites {
     }
   }
 
-  /** A field that is yet to be decoded is null, so any other value in it is the program's. */
+  /** Keeps the values in fields that are not decoded yet: only the program can have set them. */
   void keepPending(ObjectState state, Enhanced object, long mask) {
     if ((state.pending & mask) == 0 || !isWrite() || state.record == null) {
       return;
@@ -148,7 +148,7 @@ public final class ReflectedWrites {
     }
   }
 
-  /** The fields that differ from what Holdfast has put there. */
+  /** Returns the fields that differ from the values that Holdfast has put there. */
   List<Write> find(ObjectState state, Enhanced object) {
     if (!isProgramsOwn(state, object) || (state.isFilled() && state.record == null)) {
       return List.of();
@@ -181,7 +181,7 @@ public final class ReflectedWrites {
     return !space.loader().comparison().isUnchanged(state.id, field, value, state.stored(field));
   }
 
-  /** With the objects that their fields refer to, which the program gets without any trap. */
+  /** Returns the reached objects and their fields' targets, which the program gets untrapped. */
   private List<ObjectState> reached() {
     List<ObjectState> states = new ArrayList<>(earlier);
     latest.forEach(object -> states.add(Objects.requireNonNull(ObjectState.of(object))));
@@ -199,15 +199,15 @@ public final class ReflectedWrites {
       ObjectState target = field.isScalar() ? null : ObjectState.of(field.get(object));
       if (target != null
           && target.space == space
-          && target.reached != space.turn()
-          && target.reached >= rolledBack) {
+          && target.reachedIn != space.transactionNumber()
+          && target.reachedIn >= lastRolledBack) {
         reach(target, Objects.requireNonNull(target.get()));
         states.add(target);
       }
     }
   }
 
-  /** A rollback must succeed, also when comparing needs a service that is away. */
+  /** A rollback must succeed even if the comparison needs a service that cannot be reached. */
   private boolean isWrittenOrInDoubt(ObjectState state) {
     try {
       Enhanced object = state.get();
@@ -218,7 +218,7 @@ public final class ReflectedWrites {
   }
 
   private boolean isWrite() {
-    return space.reading().mode() == TransactionReads.Mode.WRITE;
+    return space.reads().mode() == TransactionReads.Mode.WRITE;
   }
 
   private static boolean isProgramsOwn(ObjectState state, Enhanced object) {

@@ -12,9 +12,9 @@ import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Tells whether a field's Java value is what is stored. Its workspace's lock must be held. */
+/** Compares a field's Java value with its stored value. The caller holds the workspace's lock. */
 public final class StoredValueComparison implements Encoder {
-  /** Equal to nothing that is stored. */
+  /** The form of a reference to a new object. It equals no stored value. */
   private static final Value NEW_OBJECT = Value.newRef("");
 
   private final ObjectSpace space;
@@ -23,18 +23,18 @@ public final class StoredValueComparison implements Encoder {
     this.space = space;
   }
 
-  /** The stored form of a value, without any effect on the objects that it refers to. */
+  /** Returns the stored form of a value, without any effect on the objects that it refers to. */
   public Value encode(FieldMapping field, @Nullable Object value) {
     return field.encode(value, this);
   }
 
-  /** For the digests of lent values: one form for an object, whichever workspace it is from. */
+  /** Encodes a reference alike in all workspaces, for the digests of lent values. */
   public static Value referenceById(Enhanced object) {
     ObjectState state = ObjectState.of(object);
     return state == null || state.id < 0 ? NEW_OBJECT : Value.newRef(Long.toString(state.id));
   }
 
-  /** The form that this program would give to what is stored; empty if it cannot be loaded. */
+  /** Returns a stored value as this program would encode it, or empty if it cannot be loaded. */
   Optional<Value> ownFormOf(long id, FieldMapping field, @Nullable Value stored) {
     try {
       return Optional.of(
@@ -56,17 +56,17 @@ public final class StoredValueComparison implements Encoder {
     }
   }
 
-  /** What another program or class version stored may have another form than we would give it. */
+  /** Compares two stored forms, allowing for the form of another program or class version. */
   public boolean matches(long id, FieldMapping field, Value encoded, @Nullable Value stored) {
     if (FieldDeltas.isSame(encoded, stored)) {
       return true;
     }
     if (stored instanceof Value.PeerRef before
         && (encoded instanceof Value.Reference || encoded instanceof Value.Null)) {
-      // Decoding it might wait for the peer.
+      // Decoding the reference might wait for the peer.
       return encoded.equals(comparable(space.session().peers().resolve(id, before)));
     }
-    // Only a reference within the own service has one form.
+    // A reference within this service has only one form, but a reference into a peer has several.
     if ((encoded instanceof Value.Reference
             && !(encoded instanceof Value.PeerRef)
             && !PeerIds.isInPeer(id))
@@ -94,7 +94,7 @@ public final class StoredValueComparison implements Encoder {
     if (state == null || state.id < 0 || state.space.session() != space.session()) {
       return NEW_OBJECT;
     }
-    // Another workspace's instance must not pass for this one's.
+    // Another workspace's instance must not be taken for this workspace's instance.
     if (state.space != space) {
       return Value.newRef(Long.toString(state.id));
     }

@@ -33,27 +33,24 @@ import org.jspecify.annotations.Nullable;
 /**
  * Takes the values of changed objects out of the heap until they are next used. Each instance
  * stays, with every trap set. A value that could change unseen, or that refers to a new object,
- * stays in its field. Its workspace's lock must be held.
+ * stays in its field. The caller must hold the workspace's lock.
  */
 public final class SwappedChanges {
-  /** Gets a changed object that is swapped out, its record, and the fields that have left. */
+  /** Receives a swapped-out object, its original record, and the values that were swapped out. */
   public interface AwayVisitor {
     void visit(Enhanced object, PackedObject original, Map<FieldMapping, Value> away);
   }
 
   private static final int ELEMENT_BYTES = 32;
 
-  /**
-   * @param bits of the fields whose values are gone
-   */
+  /** An object in a cluster, and the bits of its fields whose values are swapped out. */
   private record Member(Enhanced object, long bits) {}
 
   private record Cluster(long number, List<Member> members, IdSet held) {}
 
   /**
-   * An object that is back. Its record has its changes, so that its fields load as usual.
-   *
-   * @param original what a commit compares it with
+   * An object that was swapped back in. Its record contains its changes, so that its fields load as
+   * usual. A commit compares the object with {@code original}.
    */
   private record Returned(Member member, PackedObject original) {}
 
@@ -61,7 +58,7 @@ public final class SwappedChanges {
   private final Map<Long, Cluster> away = new HashMap<>();
   private final Map<Long, Returned> returned = new HashMap<>();
 
-  /** The changed objects in the heap that were not yet tried, those that were changed first. */
+  /** The changed objects in the heap that no swap has tried yet, oldest change first. */
   private final Deque<ObjectState> present = new ArrayDeque<>();
 
   private long presentBytes;
@@ -70,7 +67,7 @@ public final class SwappedChanges {
     this.space = space;
   }
 
-  /** An object is changed, or is back. The one before it is weighed, since its edit is done. */
+  /** Notes a changed or returned object. Weighs the previous object, whose edit is now done. */
   void notePresent(ObjectState state) {
     if (!(state.get() instanceof CommitParticipant)) {
       presentBytes += present.isEmpty() ? 0 : weigh(present.getLast());
@@ -78,7 +75,7 @@ public final class SwappedChanges {
     }
   }
 
-  /** About how much heap the changed objects take that might leave. */
+  /** Estimates the heap taken by the changed objects that could be swapped out. */
   long presentBytes() {
     return presentBytes;
   }
@@ -88,12 +85,12 @@ public final class SwappedChanges {
     return !returned.isEmpty();
   }
 
-  /** Whether an object's record is one that has its uncommitted changes. */
+  /** Whether an object was swapped back in, so that its record contains uncommitted changes. */
   boolean hasReturned(ObjectState state) {
     return !returned.isEmpty() && returned.containsKey(state.id);
   }
 
-  /** Swaps out this share of the changed objects in the heap, those that were changed first. */
+  /** Swaps out this percentage of the changed objects in the heap, oldest change first. */
   void swapOut(int percent, @Nullable ObjectState inUse) {
     boolean spared = inUse != null && present.removeLastOccurrence(inUse);
     int count = (int) ((present.size() * (long) percent + 99) / 100);
@@ -121,7 +118,7 @@ public final class SwappedChanges {
       if (!members.isEmpty() && (out.size() >= SwapSpace.CLUSTER_BYTES || i == count - 1)) {
         long number = space.session().swapSpace().put(out);
         if (number == 0) {
-          // The next order tries them again.
+          // The next swap tries these objects again.
           leaving.stream()
               .map(SwappedChanges::stateOf)
               .filter(it -> it.record != null)
@@ -151,14 +148,14 @@ public final class SwappedChanges {
         away.remove(state.id);
         state.record = current;
         notePresent(state);
-        // Its original, and the values that are yet to be decoded.
+        // Count the original record too, and the values that are yet to be decoded.
         presentBytes += space.loader().weigh(original) + space.loader().weigh(current);
       }
     }
     space.session().swapSpace().release(cluster.number());
   }
 
-  /** Has the objects that are back be as if they had never left. The others can stay away. */
+  /** Restores the returned objects as if they had never left. Other objects can stay away. */
   public void prepareCommit() {
     for (Cluster cluster : clusters()) {
       if (cluster.members().stream().anyMatch(SwappedChanges::isNeededInHeap)) {
@@ -176,7 +173,7 @@ public final class SwappedChanges {
     }
   }
 
-  /** Reads one cluster at a time, so that a commit may be larger than the heap. */
+  /** Visits the swapped-out objects one cluster at a time, so a commit may exceed the heap. */
   public void forEachAway(AwayVisitor visitor) {
     for (Cluster cluster : clusters()) {
       if (hasReturned()) {
@@ -197,7 +194,7 @@ public final class SwappedChanges {
     }
   }
 
-  /** The objects that stayed away load what was committed at their next use. */
+  /** After a commit, makes the objects that stayed away load their new state at their next use. */
   public void committed() {
     for (Cluster cluster : clusters()) {
       for (Member member : cluster.members()) {
@@ -208,7 +205,7 @@ public final class SwappedChanges {
     discardAll();
   }
 
-  /** For a rollback, which needs none of them. */
+  /** Drops all clusters and forgets the changed objects, as a rollback needs none of them. */
   public void discardAll() {
     clusters().forEach(cluster -> space.session().swapSpace().release(cluster.number()));
     present.clear();
@@ -232,7 +229,7 @@ public final class SwappedChanges {
     return List.copyOf(byNumber.values());
   }
 
-  /** If the program has nested collections that left, or has set a field by reflection since. */
+  /** Whether the program may have swapped-out nested collections, or set a field by reflection. */
   private static boolean isNeededInHeap(Member member) {
     ObjectState state = stateOf(member.object());
     for (FieldMapping field : state.mapping.fields()) {
@@ -249,7 +246,7 @@ public final class SwappedChanges {
     return false;
   }
 
-  /** Its record, and those of its values that an edit can make large. */
+  /** Estimates the heap of an object's record, and of the values that an edit can make large. */
   private static long weigh(ObjectState state) {
     Enhanced object = state.get();
     if (object == null || state.record == null) {
@@ -275,7 +272,7 @@ public final class SwappedChanges {
   private void fillScalars(Member member, PackedObject record) {
     ObjectState state = stateOf(member.object());
     for (FieldMapping field : state.mapping.fields()) {
-      // One that is not clear was set by reflection.
+      // A field that is not clear was set by reflection.
       if (field.isScalar()
           && (field.bit() & member.bits()) != 0
           && field.isClear(member.object())) {
@@ -286,7 +283,7 @@ public final class SwappedChanges {
     }
   }
 
-  /** Null if the object is too large to be stored as it is now. */
+  /** Writes an object into a cluster. Returns null if the object is too large to be stored. */
   private @Nullable Member write(Enhanced object, IdSet held, ByteSink out) {
     ObjectState state = stateOf(object);
     space.reflectedWrites().keepPending(state, object, ObjectState.ALL_TRAPS);
@@ -319,7 +316,7 @@ public final class SwappedChanges {
     return new Member(object, bits);
   }
 
-  /** The stored form of a value that may leave; otherwise null. */
+  /** Returns the stored form of a field's value, or null if the value must stay in the heap. */
   private @Nullable Value leaving(ObjectState state, Enhanced object, FieldMapping field) {
     Object value = field.get(object);
     FieldBinding binding = state.binding(field);
@@ -329,7 +326,7 @@ public final class SwappedChanges {
             && binding.isComplete()
             && !binding.isShared()
             && !binding.isInCall();
-    // A value that the field had before may be in the program's hands, and would come back instead.
+    // The program may still have the field's earlier value, which would be loaded instead.
     if (value == null
         || value instanceof Enhanced
         || (binding != null && !bound)

@@ -5,19 +5,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A node of a persistent collection, as its workspace sees it. */
 public interface TreeNode extends CommitParticipant {
-  /** The collection that it belongs to. */
+  /** The collection that this node belongs to. */
   Object collection();
 
   /**
-   * Runs a look-up or an insertion by key in the tree whose root this is. If a transaction does
-   * nothing else to the tree, its commit can repeat these on what others have made of it meanwhile.
+   * Runs a look-up or an insertion by key in this root's tree. If a transaction does nothing else
+   * to the tree, its commit can repeat these operations after others have changed the tree.
    */
   default <T extends @Nullable Object> T byKey(Supplier<T> operation) {
     ObjectState root = ObjectState.of(this);
     return root == null ? operation.get() : root.space.keyedOperations().run(root, operation, true);
   }
 
-  /** As {@link #byKey}, for work of the commit itself, which each attempt does anew. */
+  /** Like {@link #byKey}, but for the commit's own work, which each attempt does again. */
   default void atCommit(Runnable work) {
     ObjectState root = ObjectState.of(this);
     if (root == null) {
@@ -35,9 +35,7 @@ public interface TreeNode extends CommitParticipant {
     }
   }
 
-  /**
-   * The tree whose root this is is being used. Outside {@link #byKey}, more than keys may count.
-   */
+  /** Notes a use of this root's tree. A use outside {@link #byKey} rules out a repetition. */
   default void noteUse() {
     ObjectState root = ObjectState.of(this);
     if (root != null) {

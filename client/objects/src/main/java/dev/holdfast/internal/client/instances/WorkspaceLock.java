@@ -13,38 +13,37 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Guards one workspace, and decides which threads may use it. During a read or write those are its
- * own and, for reading, the workers of parallel streams. At other times it is one at a time.
+ * Guards one workspace, and decides which threads may use it. A read or write admits its own thread
+ * and, for reading, the workers of parallel streams. At other times any thread is admitted, but
+ * only one at a time.
  */
 final class WorkspaceLock extends ReentrantLock {
   private static final long serialVersionUID = 1;
 
-  /** A thread that runs for so long without coming here is busy with something else. */
+  /** A thread that runs for this long without taking the lock is busy with something else. */
   private static final long MOST_WAITED_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
   private static final long PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(20);
 
   private final transient Runnable onOtherThread;
 
-  /** The threads that have been here lately. Weak, since a thread's workspace ends with it. */
+  /** The threads that took the lock lately. Weak, so that a workspace can end with its thread. */
   private final transient Set<Thread> users = Collections.newSetFromMap(new WeakHashMap<>());
 
-  /** Of the read or write that runs. */
+  /** The thread of the running read or write. */
   private transient @Nullable Thread owner;
 
   private long lastUser;
   private boolean mayBeShared;
 
-  /** Above 0 while the program's own code may run for us, and no object may go hollow under it. */
+  /** Above 0 while Holdfast may be calling the program's code, so no object may be hollowed. */
   private int nesting;
 
   WorkspaceLock(Runnable onOtherThread) {
     this.onOtherThread = onOtherThread;
   }
 
-  /**
-   * @param waits whether it waits for another thread of the program, instead of being refused
-   */
+  /** Takes the lock. Unless {@code waits}, throws if another thread of the program is using it. */
   void enter(boolean waits) {
     Thread current = Thread.currentThread();
     if (!tryLock()) {
@@ -85,9 +84,7 @@ final class WorkspaceLock extends ReentrantLock {
     unlock();
   }
 
-  /**
-   * @param only null if no read or write runs
-   */
+  /** Reserves the workspace for the thread of a read or write. Null ends the reservation. */
   void reserveFor(@Nullable Thread only) {
     owner = only;
     if (only != null && isShared()) {
@@ -110,8 +107,8 @@ final class WorkspaceLock extends ReentrantLock {
   }
 
   /**
-   * Returns when no other thread can be between the test of a trap and the read of its field. They
-   * stop at their next trap, since this thread has the lock.
+   * Returns once no other thread can be between the test of a trap and the read of its field. The
+   * other threads stop at their next trap, since this thread has the lock.
    */
   void awaitOthers() {
     long deadline = System.nanoTime() + MOST_WAITED_NANOS;

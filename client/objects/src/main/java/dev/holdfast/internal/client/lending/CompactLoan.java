@@ -6,25 +6,25 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link Loan} and its {@link LentPart} in one small row, for the commonest case: a field's value
- * is an array of primitives that no other field has. It stays so until the array changes or is
- * asked for again. Guarded by its {@link Loans}.
+ * is an array of primitives that no other field has. The loan stays compact until the array changes
+ * or is asked for again. Guarded by its {@link Loans}.
  */
 final class CompactLoan extends WeakReference<Object> {
   final long id;
   final FieldMapping field;
 
-  /** Of its content while that was what the store has. */
+  /** The digest of the array's content when that matched the store. */
   final long digest;
 
   final int weight;
 
-  /** The identity hash of the array, once that is in the index; else 0. */
+  /** The identity hash of the array once the loan is in the index, and 0 before. */
   int hash;
 
-  /** Another one of the same object. */
+  /** The next compact loan of the same object. */
   @Nullable CompactLoan next;
 
-  /** Null once it has aged. */
+  /** Null once the loan has aged. */
   CompactLoans.@Nullable Recent recent;
 
   CompactLoan(long id, FieldMapping field, Object array) {

@@ -21,18 +21,18 @@ final class CompactLoans {
   private static final int FEWEST_PURGED = 4_096;
   private static final CompactLoan[] NO_INDEX = {};
 
-  /** What a loan has only while it is recent. It is used again for another. */
+  /** The state that a loan has only while it is recent. Instances are reused for later loans. */
   static final class Recent {
-    /** Null once that is gone. */
+    /** Null once the loan has aged. */
     @Nullable CompactLoan loan;
 
     /** Keeps the array alive, so that a change outside a write can be seen. */
     @Nullable Object held;
 
-    /** It has the stored value; null if the workspace has no record of the owner. */
+    /** The owner's record, which has the stored value. Null if the workspace has no such record. */
     @Nullable PackedObject record;
 
-    int turn;
+    int madeIn;
     long serial;
   }
 
@@ -44,7 +44,7 @@ final class CompactLoans {
   private int size;
   private int purgeAt = FEWEST_PURGED;
 
-  /** By the identity of the arrays. Loans are added only when an array is sought. */
+  /** A hash table of the loans by array identity. It is filled only when an array is sought. */
   private @Nullable CompactLoan[] index = NO_INDEX;
 
   private int indexUsed;
@@ -62,7 +62,7 @@ final class CompactLoans {
     return recentCount;
   }
 
-  /** Returns what the caller is to fill in. */
+  /** Adds a loan, and returns its recent state for the caller to fill in. */
   Recent add(CompactLoan loan) {
     if (Math.max(size, unindexed.size()) >= purgeAt) {
       purge();
@@ -108,7 +108,7 @@ final class CompactLoans {
     }
   }
 
-  /** The caller has aged it. */
+  /** The caller must have aged the loan. */
   void remove(CompactLoan loan) {
     CompactLoan rest = without(loan, Objects.requireNonNull(byId.get(loan.id)));
     if (rest == null) {
@@ -129,15 +129,15 @@ final class CompactLoans {
     return recent.isEmpty() ? null : recent.element().loan;
   }
 
-  /** Returns whether it was recent. */
+  /** Ages a loan, and returns whether it was recent. */
   boolean age(CompactLoan loan) {
-    Recent its = loan.recent;
-    if (its == null) {
+    Recent state = loan.recent;
+    if (state == null) {
       return false;
     }
-    its.loan = null;
-    its.held = null;
-    its.record = null;
+    state.loan = null;
+    state.held = null;
+    state.record = null;
     loan.recent = null;
     if (recent.size() > 2 * --recentCount + FEWEST_PURGED) {
       recent.removeIf(each -> each.loan == null);
@@ -145,7 +145,6 @@ final class CompactLoans {
     return true;
   }
 
-  /** A copy. */
   List<CompactLoan> recentWhere(Predicate<CompactLoan> test) {
     List<CompactLoan> found = new ArrayList<>(0);
     for (Recent each : recent) {
@@ -156,7 +155,7 @@ final class CompactLoans {
     return found;
   }
 
-  /** The visitor must not add or remove any. */
+  /** The visitor must not add or remove loans. */
   private void forEach(Consumer<CompactLoan> visitor) {
     if (size > 0) {
       byId.forEach(
@@ -173,7 +172,7 @@ final class CompactLoans {
     purge((loan, array) -> {});
   }
 
-  /** The same, and visits the others with their arrays. */
+  /** Like {@link #purge()}, and also visits the remaining loans with their arrays. */
   void purge(BiConsumer<CompactLoan, Object> living) {
     if (byId.pageCount() > 0) {
       byId.replaceAll(first -> purgeChain(first, living));
@@ -201,7 +200,7 @@ final class CompactLoans {
     return rest;
   }
 
-  /** Unlinks one from a chain, and returns what then starts that. */
+  /** Unlinks a loan from a chain, and returns the chain's new first loan. */
   private static @Nullable CompactLoan without(CompactLoan loan, CompactLoan first) {
     for (CompactLoan before = first; before != null; before = before.next) {
       if (before.next == loan) {
@@ -211,7 +210,7 @@ final class CompactLoans {
     return first == loan ? loan.next : first;
   }
 
-  /** It stays in the index until that is rebuilt, but matches nothing. */
+  /** The loan stays in the index until the index is rebuilt, but matches no array. */
   private void forget(CompactLoan loan) {
     loan.clear();
     size--;

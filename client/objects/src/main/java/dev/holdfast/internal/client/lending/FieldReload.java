@@ -9,8 +9,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One new load of a field whose parts the program may have kept. While it is open, commits of other
- * workspaces take no notice of changes to those parts. For the workspace's own thread.
+ * One reload of a field whose parts the program may have kept. While it is open, commits of other
+ * workspaces ignore changes to those parts. Only the workspace's own thread may use it.
  */
 public final class FieldReload implements AutoCloseable {
   private final Loans loans;
@@ -18,14 +18,12 @@ public final class FieldReload implements AutoCloseable {
   private final KeptParts.Reload reload;
   private final KeptParts kept;
 
-  /** The living parts of the loan before, by their values. */
+  /** The living parts of the earlier loan, by their values. */
   private final IdentityHashMap<Object, Loan.Placed> living = new IdentityHashMap<>(2);
 
   private final Set<LentPart> changed = new HashSet<>();
 
-  /**
-   * @param binding null if none of its collections is to be used again
-   */
+  /** Starts a reload. With a null binding, none of the field's tracked collections is reused. */
   public FieldReload(
       Loans loans, @Nullable Loan before, @Nullable FieldBinding binding, KeptParts.Reload reload) {
     this.loans = loans;
@@ -42,7 +40,7 @@ public final class FieldReload implements AutoCloseable {
         take(value, placed);
       }
     }
-    loans.countRefill(living.values());
+    loans.countReload(living.values());
   }
 
   public KeptParts kept() {
@@ -50,7 +48,7 @@ public final class FieldReload implements AutoCloseable {
   }
 
   /**
-   * Replaces the loan. Its parts that are not in the new value are displaced.
+   * Replaces the earlier loan, and displaces its parts that are not in the new value.
    *
    * @param next null if the new value has nothing to lend
    */
@@ -59,7 +57,7 @@ public final class FieldReload implements AutoCloseable {
       boolean keeps = reload == KeptParts.Reload.KEEP_CHANGES;
       for (ValueParts.Found found : parts.found()) {
         Loan.Placed earlier = living.get(found.value);
-        // The program may have moved it, and a rollback needs to know where it was.
+        // The program may have moved the part, and a rollback needs to know where it was.
         if (keeps && earlier != null && !changed.isEmpty()) {
           found.place = earlier.place();
         }
@@ -73,7 +71,7 @@ public final class FieldReload implements AutoCloseable {
 
   @Override
   public void close() {
-    loans.countRefill(living.values());
+    loans.countReload(living.values());
   }
 
   private void take(Object value, Loan.Placed placed) {
@@ -81,7 +79,7 @@ public final class FieldReload implements AutoCloseable {
     if (loans.hasChanged(part)) {
       changed.add(part);
     }
-    // What someone else stored in this field must not show up in another one.
+    // A change that someone else stored in this field must not show up in another field.
     if (reload != KeptParts.Reload.UPDATE || !(loans.isShared(part) || isOwnedElsewhere(value))) {
       kept.add(placed.place(), value, part);
     }

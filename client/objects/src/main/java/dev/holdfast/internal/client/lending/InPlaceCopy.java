@@ -21,13 +21,11 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Gives a value that the program still has the content of another. Neither is a tracked one. */
+/** Copies content into a value that the program still has. Neither value may be tracked. */
 final class InPlaceCopy {
   private InPlaceCopy() {}
 
-  /**
-   * Whether it is an array or one of the JDK's containers, and has content of its own to change.
-   */
+  /** Whether a part is a non-empty array, or a JDK collection or map that can be changed. */
   static boolean isContainer(Object part) {
     Class<?> type = part.getClass();
     if (type.isArray()) {
@@ -40,7 +38,7 @@ final class InPlaceCopy {
             || isWrapper(part));
   }
 
-  /** Returns false if the two are not containers of one kind. */
+  /** Copies a container's content. Returns false if the two are not containers of one kind. */
   @SuppressWarnings("unchecked") // both belong to one place, so their elements have one type
   static boolean container(Object from, Object to) {
     if (!isContainer(to)
@@ -68,7 +66,7 @@ final class InPlaceCopy {
     }
   }
 
-  /** Does what it can for a converted value. The caller checks the result. */
+  /** Copies a converted value as far as possible. The caller must check the result. */
   @SuppressWarnings({"JavaUtilDate", "JdkObsolete"}) // programs store them
   static void converted(Object from, Object to) {
     if (from.getClass() != to.getClass()) {
@@ -100,7 +98,7 @@ final class InPlaceCopy {
     }
   }
 
-  /** By reflection, since a runtime need not have the module java.sql. */
+  /** Uses reflection, since a runtime need not have the module java.sql. */
   private static void copyNanos(Object from, Object to) {
     try {
       Object nanos = from.getClass().getMethod("getNanos").invoke(from);
@@ -110,7 +108,7 @@ final class InPlaceCopy {
     }
   }
 
-  /** Copies all or none, since half of a value may not be a valid one. */
+  /** Copies all fields or none, since a half-copied value may be invalid. */
   private static void copyFields(Object from, Object to) {
     List<Field> fields = new ArrayList<>();
     for (Class<?> level = to.getClass(); level != null; level = level.getSuperclass()) {
@@ -131,7 +129,7 @@ final class InPlaceCopy {
     }
   }
 
-  /** These come back from the store as ordinary collections. */
+  /** Whether a part is a JDK wrapper that comes back from the store as an ordinary collection. */
   private static boolean isWrapper(Object part) {
     String name = part.getClass().getName();
     return name.equals("java.util.Arrays$ArrayList")

@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  * Not thread-safe.
  */
 public final class KeptParts {
-  /** How the stored value relates to the one that the parts are from. */
+  /** How the stored value relates to the value that the kept parts come from. */
   public enum Reload {
-    /** The store has the same, and what the program changed is to stay. */
+    /** The stored value is the same, and the program's changes stay. */
     KEEP_CHANGES,
-    /** The store has the same, and what the program changed is taken back. */
+    /** The stored value is the same, and the program's changes are taken back. */
     UNDO,
-    /** The store has something else, so an index in a list may stand for another element now. */
+    /** The stored value differs, so an index in a list may now stand for another element. */
     UPDATE
   }
 
@@ -36,7 +36,7 @@ public final class KeptParts {
   private final Reload reload;
   private final Encoder references;
 
-  /** Several have one place where a set has elements with one stored form. */
+  /** Several parts share a place if a set has elements with the same stored form. */
   private final Map<Long, Deque<Kept>> byPlace = new HashMap<>();
 
   private final Set<Object> refilled = Collections.newSetFromMap(new IdentityHashMap<>(2));
@@ -63,7 +63,7 @@ public final class KeptParts {
     position = Objects.requireNonNull(position.outer());
   }
 
-  /** The kept part that is to stand for a newly decoded one, with its content in order, or null. */
+  /** Returns the kept part that replaces a newly decoded part, refilled if needed, or null. */
   public @Nullable Object inPlaceOf(Object fresh) {
     Deque<Kept> here = byPlace.get(position.place());
     Kept kept = here == null ? null : here.poll();
@@ -89,7 +89,7 @@ public final class KeptParts {
       return false;
     }
     long wanted = row.digestOf(fresh, references);
-    // Programs take a converted value for a value: what someone else stores is another one.
+    // Programs treat a converted value as a plain value, so an update must not change it in place.
     if (reload == Reload.UNDO && row.digestOf(target, references) != wanted) {
       InPlaceCopy.converted(fresh, target);
     }

@@ -14,11 +14,12 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The row of one lent value. It is in the places of its loans, or else <em>displaced</em>: its
- * field was loaded anew, and there was no certain place for it. Guarded by its {@link Loans}.
+ * The row of one lent value. The value has a place in each of its loans, or else it is
+ * <em>displaced</em>: its field was reloaded, and no place was certain to be the value's. Guarded
+ * by its {@link Loans}.
  */
 final class LentPart extends WeakReference<Object> {
-  /** A constant that more fields share is never collected, so their loans would never end. */
+  /** A constant that many fields share is never collected, so its loans would pile up forever. */
   private static final int MOST_LOANS = 10_000;
 
   private static final int OWN_WEIGHT = 256;
@@ -29,22 +30,20 @@ final class LentPart extends WeakReference<Object> {
   final int hash;
   @Nullable LentPart nextInBucket;
 
-  /** Of its content while that was what the store has. */
+  /** The digest of the value's content when that matched the store. */
   long digest;
 
-  /** Of a content that a commit of another workspace has accounted for. */
+  /** The digest of a changed content that a commit of another workspace has accounted for. */
   long excusedDigest;
 
   int weight;
 
-  /**
-   * Grows whenever its workspace works on it. It is 0 until it has a digest, and odd in a refill.
-   */
-  int refills;
+  /** Grows whenever the workspace works on the row. 0 before the first digest, odd in a reload. */
+  int revision;
 
   private final PartCodec codec;
 
-  /** Its only loan or, for messages, one that it has or had. */
+  /** The part's only loan or, for messages, any loan that the part has or had. */
   private Loan origin;
 
   private @Nullable Set<Loan> loans;
@@ -73,17 +72,17 @@ final class LentPart extends WeakReference<Object> {
     return displaced;
   }
 
-  /** Whether it is in fields that it has no loans for. */
+  /** Whether more fields share the value than it can have loans for. */
   boolean isOvershared() {
     return overshared;
   }
 
-  /** Whether a commit of its workspace can store a change to it. */
+  /** Whether a commit of the part's workspace can store a change to the value. */
   boolean isStorable() {
     return !displaced && !overshared;
   }
 
-  /** Returns false if it has too many. */
+  /** Adds a loan. Returns false if the part has too many loans already. */
   boolean join(Loan loan) {
     if (displaced) {
       displaced = false;
@@ -101,7 +100,7 @@ final class LentPart extends WeakReference<Object> {
     return true;
   }
 
-  /** Returns whether that was its last loan. */
+  /** Removes a loan, and returns whether it was the part's last. */
   boolean leave(Loan loan) {
     if (loans == null) {
       boolean last = !displaced && origin == loan;
@@ -118,8 +117,8 @@ final class LentPart extends WeakReference<Object> {
   }
 
   /**
-   * A displaced container counts its elements by identity, since they may be in their places still,
-   * and change there.
+   * Measures the value. A displaced container counts its elements by identity, since they may still
+   * be in their places, and change there.
    */
   Measure measure(Object value, Encoder references) {
     Class<?> component = value.getClass().getComponentType();
@@ -139,7 +138,7 @@ final class LentPart extends WeakReference<Object> {
     return (int) Math.min(OWN_WEIGHT + bytes, 1 << 30);
   }
 
-  /** That of a value that cannot be stored differs from {@link #digest}. */
+  /** Returns a value's digest. For an unstorable value, the result differs from {@link #digest}. */
   long digestOf(Object value, Encoder references) {
     try {
       return measure(value, references).digest();

@@ -27,7 +27,7 @@ final class LentValueDigest {
     return value == null ? 0 : add(0, value);
   }
 
-  /** Whether it is the digest of the array of primitives that a stored value loads as. */
+  /** Whether a digest is that of the array of primitives that a stored value loads as. */
   static boolean isOfArrayIn(long digest, FieldMapping field, @Nullable Value stored) {
     Decoder plain =
         new Decoder() {
@@ -49,7 +49,7 @@ final class LentValueDigest {
     }
   }
 
-  /** Of an array, collection or map itself. The objects in it count by identity. */
+  /** Returns the digest of an array, collection or map. The objects in it count by identity. */
   static long ofContent(Object container) {
     if (container instanceof byte[] bytes) {
       return add(0, bytes);
@@ -60,7 +60,7 @@ final class LentValueDigest {
     } else if (container instanceof Map<?, ?> map) {
       return addIdentities(addIdentities(0, map.keySet()), map.values());
     }
-    // With the length, or leading zeros would not count.
+    // Start with the length, or leading zeros would not count.
     long digest = mix(0, Array.getLength(container));
     if (container instanceof int[] numbers) {
       for (int number : numbers) {

@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  * what is stored. Thread-safe.
  */
 public final class LentValues {
-  /** About what a row and its loan take. */
+  /** The approximate heap size of a row and its loan. */
   private static final int ROW_BYTES = 320;
 
   private static final int FEWEST_WORTH_COLLECTING = 50_000;
 
-  /** The JVM collects about so much heap in the time that a write spends on one row. */
+  /** The JVM collects about this much heap in the time that a write spends on one row. */
   private static final int HEAP_BYTES_PER_COMPARISON = 512;
 
   private final Encoder references;
@@ -31,30 +31,30 @@ public final class LentValues {
   private final AtomicLong rows = new AtomicLong();
   private final AtomicLong bytes = new AtomicLong();
 
-  /** The writes that may still change a value before they compare them. */
+  /** The number of writes that may still change a value before they compare the values. */
   private final AtomicInteger pinning = new AtomicInteger();
 
-  /** What the program itself kept alive when that was last found out. */
+  /** The size of the values that the program itself kept alive, when last measured. */
   private volatile long keptBytes;
 
   private volatile long keptRows;
   private volatile boolean refuses;
 
-  /** The rows that writes have compared since it last asked the JVM to collect. */
+  /** The number of rows that writes have compared since the JVM was last asked to collect. */
   private final AtomicLong compared = new AtomicLong();
 
-  private volatile long patience = 1;
+  private volatile long costFactor = 1;
 
   /**
-   * @param references gives a reference one form, whichever workspace its instance belongs to
-   * @param mostBytes how much heap the rows may take, and how much the values that only it keeps
+   * @param references encodes a reference alike, whichever workspace its instance belongs to
+   * @param mostBytes bounds the heap of the rows, and also of the values that only this table keeps
    */
   public LentValues(Encoder references, long mostBytes) {
     this.references = references;
     this.mostBytes = mostBytes;
   }
 
-  /** The share of a new workspace. It outlasts the workspace for as long as it has rows. */
+  /** Adds a share for a new workspace. The share outlasts the workspace while it has rows. */
   public synchronized Loans newShare(Object workspace, boolean longLived) {
     shares.removeIf(Loans::isObsolete);
     Loans share = new Loans(this, workspace, longLived);
@@ -65,7 +65,7 @@ public final class LentValues {
     return share;
   }
 
-  /** A {@code write} begins on this thread. */
+  /** Registers a {@code write} that begins on this thread. */
   public RunningWrite beginWrite(Loans own) {
     RunningWrite write = new RunningWrite(this);
     writes.add(write);
@@ -73,7 +73,7 @@ public final class LentValues {
     return write;
   }
 
-  /** Null outside a {@code write}. */
+  /** Returns null outside a {@code write}. */
   public @Nullable RunningWrite writeOnThisThread() {
     for (RunningWrite write : writes) {
       if (write.isOnThisThread()) {
@@ -118,7 +118,7 @@ public final class LentValues {
     }
     keptBytes = bytes.get();
     keptRows = rows.get();
-    // What the writes of other threads keep alive may be garbage.
+    // Skip the writes of other threads, since the values that they keep alive may be garbage.
     long programsRows = idle.stream().mapToLong(Loans::livingCount).sum();
     refuses = programsRows > mostBytes / ROW_BYTES * 3 / 4;
     if (forWrite && refuses) {
@@ -127,8 +127,8 @@ public final class LentValues {
   }
 
   /**
-   * Before a write. The JVM may take long to find that values were dropped, and each write compares
-   * them until then. Once that has cost about as much as a collection would, it asks for one.
+   * Called before a write. The JVM may take long to find that values were dropped, and each write
+   * compares them until then. Asks for a collection once comparing has cost about as much.
    */
   public void dropGarbageIfWorthwhile() {
     long count = rows.get();
@@ -137,16 +137,16 @@ public final class LentValues {
     }
     Runtime jvm = Runtime.getRuntime();
     long cost = (jvm.totalMemory() - jvm.freeMemory()) / HEAP_BYTES_PER_COMPARISON;
-    if (compared.addAndGet(count) / patience > cost) {
+    if (compared.addAndGet(count) / costFactor > cost) {
       compared.set(0);
       System.gc();
       shares.forEach(Loans::livingCount);
       // If the program keeps the values, collecting does not help.
-      patience = rows.get() > count / 2 ? 2 * patience : 1;
+      costFactor = rows.get() > count / 2 ? 2 * costFactor : 1;
     }
   }
 
-  /** For a store that closes. Null if nothing was changed. */
+  /** Returns the failure to report on closing the store, or null if no lent value has changed. */
   public @Nullable HoldfastException findUnstoredChange() {
     return UnstorableChanges.atClose(this);
   }

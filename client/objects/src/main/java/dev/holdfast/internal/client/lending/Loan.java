@@ -16,24 +16,22 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The lent parts of one field, and the stored value that they were last in step with. It refers to
- * the field's whole value weakly, and lasts until its last part is collected. A <em>recent</em>
- * loan has the stored value itself, and an older one only its digest.
+ * The lent parts of one field, and the stored value that they last matched. A loan refers to the
+ * field's whole value weakly, and lasts until its last part is collected. A <em>recent</em> loan
+ * keeps the stored value itself, and an older loan only its digest.
  */
 public final class Loan extends WeakReference<Object> {
-  /** What its next load is to do about a difference from the store. */
+  /** How the field's next load treats a difference between the lent value and the store. */
   public enum Standing {
     /** A difference is the program's change, and is to be stored. */
     SOUND,
-    /** It may hold something that must give way, although the program has not changed it. */
+    /** The value may need to be overwritten, although the program has not changed it. */
     STALE,
-    /** It was lent with changes in it, which its digests do not show. */
+    /** The value already had changes when it was lent, so its digests do not show them. */
     CHANGED,
-    /** Its changes are rolled back, and only wait to be overwritten. */
+    /** The value's changes are rolled back, and only wait to be overwritten. */
     UNDONE,
-    /**
-     * As undone; and only its transaction has had it, so another attempt gets it from its owner.
-     */
+    /** Undone, and only one transaction had the value, so a retry gets it from its owner. */
     UNDONE_AFTER_USE
   }
 
@@ -45,29 +43,27 @@ public final class Loan extends WeakReference<Object> {
   final List<Placed> parts = new ArrayList<>(1);
   int weight;
 
-  /** Orders the recent ones. */
+  /** Orders the recent loans by age. */
   long serial;
 
   private final ClassMapping type;
   private final FieldMapping field;
   private Standing standing = Standing.SOUND;
   private boolean recent = true;
-  private int turn;
+  private int madeIn;
 
-  /** Null also if the field is absent. */
+  /** The stored value. Null if the loan has aged, or the field is absent. */
   private @Nullable Value stored;
 
   private long storedDigest;
 
-  /** Whether that digest is of the array that the stored value loads as. */
+  /** Whether {@link #storedDigest} is the digest of the array that the stored value loads as. */
   private boolean isDigestOfArray;
 
   /** Keeps a recent value alive, so that a change outside a write can be seen. */
   private @Nullable Object held;
 
-  /**
-   * @param stored null if the field is absent
-   */
+  /** Makes a recent loan. {@code stored} is null if the field is absent. */
   public Loan(
       long id, ClassMapping type, FieldMapping field, Object value, @Nullable Value stored) {
     super(value);
@@ -79,7 +75,7 @@ public final class Loan extends WeakReference<Object> {
     this.weight = HeapEstimates.of(stored);
   }
 
-  /** The loan that a compact one stands for. */
+  /** Returns the full loan that a compact loan stands for. */
   static Loan of(CompactLoan compact, Object array) {
     CompactLoans.Recent recent = compact.recent;
     PackedObject record = recent == null ? null : recent.record;
@@ -92,7 +88,7 @@ public final class Loan extends WeakReference<Object> {
       loan.storedDigest = compact.digest;
       loan.isDigestOfArray = true;
     }
-    return loan.madeIn(recent == null ? 0 : recent.turn);
+    return loan.madeIn(recent == null ? 0 : recent.madeIn);
   }
 
   public long id() {
@@ -119,28 +115,26 @@ public final class Loan extends WeakReference<Object> {
     return standing == Standing.UNDONE || standing == Standing.UNDONE_AFTER_USE;
   }
 
-  /**
-   * Its value was made in this transaction of its workspace, so no earlier one can have kept it.
-   */
+  /** Notes the transaction that made the value. No earlier transaction can have kept the value. */
   public Loan madeIn(int transaction) {
-    turn = transaction;
+    madeIn = transaction;
     return this;
   }
 
   public boolean isFrom(int transaction) {
-    return turn == transaction;
+    return madeIn == transaction;
   }
 
   public boolean isRecent() {
     return recent;
   }
 
-  /** Of a recent one. */
+  /** The stored value, which only a recent loan has. */
   public @Nullable Value stored() {
     return stored;
   }
 
-  /** Whether the store has what it had when the loan began. */
+  /** Whether a stored value is the same as when the loan began. */
   public boolean isFor(@Nullable Value inStore) {
     if (isDigestOfArray) {
       return LentValueDigest.isOfArrayIn(storedDigest, field, inStore);
@@ -150,7 +144,7 @@ public final class Loan extends WeakReference<Object> {
         : LentValueDigest.of(inStore) == storedDigest;
   }
 
-  /** Nothing is known of what the store has. */
+  /** Forgets the stored value, so that {@link #isFor} matches no value. */
   public void forgetStored() {
     age();
     storedDigest = ~storedDigest;
@@ -175,7 +169,7 @@ public final class Loan extends WeakReference<Object> {
     }
   }
 
-  /** Otherwise it may have a tracked collection in it, which refers to the owner. */
+  /** If this is false, the value may contain a tracked collection, which refers to the owner. */
   private boolean isItsOnlyPart(Object value) {
     return !InPlaceCopy.isContainer(value)
         ? parts.size() == 1

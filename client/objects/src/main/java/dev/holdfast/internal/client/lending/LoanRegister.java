@@ -9,12 +9,9 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A workspace's loans by field, of which the latest are <em>recent</em>. Guarded by its {@link
- * Loans}.
- */
+/** A workspace's loans by field. The latest are <em>recent</em>. Guarded by its {@link Loans}. */
 final class LoanRegister {
-  /** Every commit compares what is alive, so only so many values are kept alive for speed. */
+  /** Every commit compares all living values, so at most this many are kept alive for speed. */
   private static final int MOST_RECENT = 2_048;
 
   private final CompactLoans compact;
@@ -23,7 +20,7 @@ final class LoanRegister {
   private long recentBytes;
   private long lastSerial;
 
-  /** The compact loans count among the recent ones too. */
+  /** The compact loans count toward the bounds on recent loans too. */
   LoanRegister(CompactLoans compact) {
     this.compact = compact;
   }
@@ -33,23 +30,23 @@ final class LoanRegister {
     return loan != null ? loan : older.get(key);
   }
 
-  /** Not a copy. */
+  /** The recent loans that are not compact. Not a copy. */
   Collection<Loan> recent() {
     return recent.values();
   }
 
-  /** As {@link Loans#hasExcess}. */
+  /** See {@link Loans#hasExcess}. */
   boolean hasExcess(long mostBytes, int factor) {
     int count = recent.size() + compact.recentCount();
     return count > MOST_RECENT * factor || (count > 2 && recentBytes > mostBytes * factor);
   }
 
-  /** The oldest of the recent ones that are not compact. */
+  /** Returns the oldest recent loan that is not compact, or null. */
   @Nullable Loan oldest() {
     return recent.isEmpty() ? null : recent.values().iterator().next();
   }
 
-  /** Null unless the oldest of all the recent ones is compact. */
+  /** Returns the oldest of all recent loans if it is compact, and otherwise null. */
   @Nullable CompactLoan oldestIfCompact() {
     CompactLoan row = compact.oldestRecent();
     Loan other = oldest();
@@ -59,7 +56,7 @@ final class LoanRegister {
         : row;
   }
 
-  /** It takes the place of any other of its field. */
+  /** Adds a loan, which replaces any other loan of its field. */
   void add(Loan loan) {
     Loan before = find(loan.key);
     if (before != null) {
@@ -70,11 +67,11 @@ final class LoanRegister {
     recentBytes += loan.weight;
   }
 
-  /** Returns its array. */
-  @Nullable Object add(CompactLoan loan, @Nullable PackedObject record, int turn) {
+  /** Adds a compact loan, and returns its array. */
+  @Nullable Object add(CompactLoan loan, @Nullable PackedObject record, int madeIn) {
     CompactLoans.Recent latest = compact.add(loan);
     latest.record = record;
-    latest.turn = turn;
+    latest.madeIn = madeIn;
     latest.serial = ++lastSerial;
     recentBytes += loan.weight;
     return latest.held;

@@ -18,8 +18,9 @@ import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One workspace's share of the {@linkplain LentValues lent values}. Its workspace changes it, and
- * the commits of others look at it. Its monitor is never held while the program's converters run.
+ * One workspace's share of the {@linkplain LentValues lent values}. The workspace changes its
+ * share, and the commits of other workspaces read it. The monitor is never held while the program's
+ * converters run.
  */
 public final class Loans {
   private final LentValues table;
@@ -29,13 +30,13 @@ public final class Loans {
   private final CompactLoans compact = new CompactLoans(this::forget);
   private final LoanRegister register = new LoanRegister(compact);
 
-  /** Loans that lost a part to another workspace's refusal, which their fields still have. */
+  /** The loans that lost a part to a refused commit, while their fields still hold that part. */
   private final List<Loan> spoiled = new ArrayList<>();
 
-  /** While a write may change the values, it keeps them alive until they are compared. */
+  /** Keeps the values alive while a write may change them, until they are compared. */
   private @Nullable List<Object> pins;
 
-  /** The thread whose transaction may change the values, by its id; 0 for none. */
+  /** The id of the thread whose transaction may change the values, or 0 for none. */
   private volatile long writer;
 
   /** Counts the transactions that have had a writer. */
@@ -61,19 +62,13 @@ public final class Loans {
     lend(loan, parts, false);
   }
 
-  /**
-   * Begins a {@link CompactLoan} of an array that was just decoded, for a field that has no loan.
-   *
-   * @param record has what the array holds
-   */
+  /** Begins a {@link CompactLoan} of an array just decoded, for a field that has no loan. */
   public synchronized void lendDecoded(
-      long id, FieldMapping field, Object array, PackedObject record, int turn) {
-    addCompact(new CompactLoan(id, field, array), record, turn);
+      long id, FieldMapping field, Object array, PackedObject record, int madeIn) {
+    addCompact(new CompactLoan(id, field, array), record, madeIn);
   }
 
-  /**
-   * The same for an array of the program's that was just stored. False if that has a row already.
-   */
+  /** Begins a {@link CompactLoan} of an array just stored. Returns false if it is lent already. */
   public synchronized boolean lendStored(
       long id, FieldMapping field, Object array, @Nullable PackedObject record) {
     if (compact.find(array) != null || (!rows.isEmpty() && rows.find(array) != null)) {
@@ -83,7 +78,7 @@ public final class Loans {
     return true;
   }
 
-  /** Whether a loan lacks a part that too many others have. */
+  /** Whether a loan lacks a part because too many other loans share that part. */
   public synchronized boolean isIncomplete(Loan loan, ValueParts parts) {
     return loan.parts.size() < parts.found().size();
   }
@@ -97,12 +92,12 @@ public final class Loans {
 
   /** Ends a loan whose changes could not be taken back. A commit refuses the changed parts. */
   public void abandon(Loan loan) {
-    try (FieldReload nothing = new FieldReload(this, loan, null, KeptParts.Reload.UNDO)) {
-      nothing.finish(null, null);
+    try (FieldReload reload = new FieldReload(this, loan, null, KeptParts.Reload.UNDO)) {
+      reload.finish(null, null);
     }
   }
 
-  /** Makes it the latest, since its value is in its field again. */
+  /** Makes a loan the latest, since its value is in its field again. */
   public synchronized void renew(Loan loan) {
     register.renew(loan);
   }
@@ -113,7 +108,7 @@ public final class Loans {
             || partsOf(loan).stream().anyMatch(placed -> hasChanged(placed.part())));
   }
 
-  /** The loans that the program has changed, and whose change can be stored. */
+  /** Returns the loans that the program has changed, and whose change can be stored. */
   public Set<Loan> changed() {
     expandChanged();
     Set<Loan> changed = new LinkedHashSet<>();
@@ -128,7 +123,7 @@ public final class Loans {
     return changed;
   }
 
-  /** The recent ones of some objects that may have changed; a copy. */
+  /** Returns these objects' recent loans, except the compact loans that are unchanged. */
   public synchronized List<Loan> recentOf(LongPredicate owners) {
     List<Loan> found = new ArrayList<>(register.recent());
     for (CompactLoan row : compact.recentWhere(it -> owners.test(it.id) && it.hasChanged())) {
@@ -139,9 +134,9 @@ public final class Loans {
   }
 
   /**
-   * Whether the recent ones exceed their bounds by a factor. The latest two never do, or a walk
-   * along one large array would push it out at each step. It is asked at every trap, and an answer
-   * that another thread has just outdated does no harm.
+   * Whether the recent loans exceed their bounds by a factor. The latest two never do, or a walk
+   * along one large array would push that array out at each step. Takes no lock, since every trap
+   * asks, and a slightly outdated answer does no harm.
    */
   public boolean hasExcess(long mostBytes, int factor) {
     return register.hasExcess(mostBytes, factor);
@@ -151,17 +146,17 @@ public final class Loans {
    * Ages the oldest recent loans for as long as they are compact and there is an excess. The caller
    * hollows their owners, so that only the program can keep the arrays alive.
    *
-   * @param guarded the objects whose changed loans must stay recent
-   * @return the oldest one if an excess remains, which the caller ages itself
+   * @param keptRecent the objects whose changed loans must stay recent
+   * @return the oldest loan if an excess remains, which the caller must age itself
    */
   public synchronized @Nullable Loan ageCompact(
-      long mostBytes, LongPredicate guarded, LongList owners) {
+      long mostBytes, LongPredicate keptRecent, LongList owners) {
     while (hasExcess(mostBytes, 1)) {
       CompactLoan oldest = register.oldestIfCompact();
       if (oldest == null) {
         return register.oldest();
       }
-      if (guarded.test(oldest.id) && oldest.hasChanged()) {
+      if (keptRecent.test(oldest.id) && oldest.hasChanged()) {
         return expand(oldest);
       }
       register.age(oldest);
@@ -170,17 +165,17 @@ public final class Loans {
     return null;
   }
 
-  /** The caller hollows the owner, so that only the program can keep the value alive. */
+  /** Ages a loan. The caller hollows the owner, so that only the program keeps the value alive. */
   public synchronized void age(Loan loan) {
     register.age(loan);
   }
 
-  /** Outside transactions, the values need not keep persistent objects alive. */
+  /** Drops the values that may keep persistent objects alive. Called outside transactions. */
   public synchronized void loosen() {
     register.recent().forEach(Loan::loosen);
   }
 
-  /** The caller hollows their owners. */
+  /** Returns and forgets the loans that lost a part. The caller must hollow their owners. */
   public synchronized List<Loan> takeSpoiled() {
     List<Loan> taken = List.copyOf(spoiled);
     spoiled.clear();
@@ -196,7 +191,7 @@ public final class Loans {
     }
   }
 
-  /** A long-lived workspace may move from one thread to another. */
+  /** Makes this thread the writer, since a long-lived workspace may move between threads. */
   public void noteWriter() {
     writer = Thread.currentThread().getId();
   }
@@ -213,7 +208,7 @@ public final class Loans {
     }
   }
 
-  /** Its workspace has no more transactions. */
+  /** Ages all loans, once the workspace will have no more transactions. */
   public synchronized void retire() {
     register.ageAll();
   }
@@ -248,7 +243,7 @@ public final class Loans {
     return living().size() + compact.size();
   }
 
-  /** One of its loans, for a message. */
+  /** Returns any one loan, for a message. */
   synchronized Optional<Loan> example() {
     List<CompactLoan> some = new ArrayList<>();
     compact.purge((loan, array) -> some.add(loan));
@@ -256,7 +251,7 @@ public final class Loans {
     return living().stream().findFirst().map(LentPart::origin);
   }
 
-  /** Has each compact loan whose array has changed be among the {@link #living} parts. */
+  /** Expands each compact loan whose array has changed, so that {@link #living} includes it. */
   synchronized void expandChanged() {
     if (compact.size() > 0) {
       List<CompactLoan> changed = new ArrayList<>(0);
@@ -270,7 +265,7 @@ public final class Loans {
     }
   }
 
-  /** Not those of compact loans. */
+  /** Returns the parts whose values are alive, without the compact loans. */
   synchronized List<LentPart> living() {
     return rows.isEmpty() ? List.of() : rows.living();
   }
@@ -297,9 +292,7 @@ public final class Loans {
     return value != null && part.digestOf(value, references()) != part.digest;
   }
 
-  /**
-   * @param keepsDigests whether the parts that have rows may have changes that are yet to be stored
-   */
+  /** Begins a loan. With {@code keepsDigests}, parts that have rows keep their unstored changes. */
   void lend(Loan loan, ValueParts parts, boolean keepsDigests) {
     for (ValueParts.Found found : parts.found()) {
       LentPart part;
@@ -322,7 +315,7 @@ public final class Loans {
     }
   }
 
-  /** Takes its content as it is now for what the store has. */
+  /** Takes a part's current content as the content that the store has. */
   void measure(LentPart part, Object value) {
     LentPart.Measure measure = part.measure(value, references());
     synchronized (this) {
@@ -330,13 +323,11 @@ public final class Loans {
       part.weight = measure.weight();
       part.digest = measure.digest();
       part.excusedDigest = measure.digest();
-      part.refills += 2;
+      part.revision += 2;
     }
   }
 
-  /**
-   * @param onLast gets each living part that has no other loan
-   */
+  /** Ends a loan, and passes each living part that has no other loan to {@code onLast}. */
   void end(Loan loan, BiConsumer<LentPart, Object> onLast) {
     List<LentPart> last = new ArrayList<>(1);
     synchronized (this) {
@@ -356,8 +347,8 @@ public final class Loans {
     }
   }
 
-  synchronized void countRefill(Collection<Loan.Placed> parts) {
-    parts.forEach(placed -> placed.part().refills++);
+  synchronized void countReload(Collection<Loan.Placed> parts) {
+    parts.forEach(placed -> placed.part().revision++);
   }
 
   synchronized void remove(LentPart part) {
@@ -366,7 +357,7 @@ public final class Loans {
     }
   }
 
-  /** A change to it was refused, so it is the program's own, and its fields must load anew. */
+  /** Leaves a part to the program after its change was refused. Its fields must be reloaded. */
   synchronized void disown(LentPart part) {
     spoiled.addAll(part.loans());
     part.loans().forEach(loan -> loan.stand(Loan.Standing.STALE));
@@ -384,16 +375,14 @@ public final class Loans {
     }
   }
 
-  /** No write runs any more, except perhaps that of a long-lived workspace itself. */
+  /** Called when no write runs any more. A long-lived workspace in a transaction keeps its pins. */
   synchronized void unpin() {
     if (!longLived || writer() == 0) {
       pins = null;
     }
   }
 
-  /**
-   * Lets the JVM collect the unchanged values. Returns the others, which the caller keeps alive.
-   */
+  /** Lets the JVM collect unchanged values. Returns the others, for the caller to keep alive. */
   List<Object> unpinUnchanged() {
     expandChanged();
     List<Object> changed = new ArrayList<>();
@@ -438,12 +427,12 @@ public final class Loans {
     }
   }
 
-  private void addCompact(CompactLoan loan, @Nullable PackedObject record, int turn) {
-    addPin(register.add(loan, record, turn));
+  private void addCompact(CompactLoan loan, @Nullable PackedObject record, int madeIn) {
+    addPin(register.add(loan, record, madeIn));
     table.count(1, loan.weight);
   }
 
-  /** Puts a loan and a part in the place of a compact loan. Null if its array is gone. */
+  /** Replaces a compact loan with a full loan and a part. Returns null if the array is gone. */
   private @Nullable Loan expand(@Nullable CompactLoan row) {
     if (row == null) {
       return null;
@@ -460,7 +449,7 @@ public final class Loans {
     part.weight = row.weight;
     part.digest = row.digest;
     part.excusedDigest = row.digest;
-    part.refills = 2;
+    part.revision = 2;
     rows.add(part);
     loan.parts.add(new Loan.Placed(PartPositions.TOP, part));
     register.add(loan);

@@ -8,18 +8,18 @@ public final class PartCount {
   private int count;
   private @Nullable Object last;
 
-  /** Whether a value that a codec shows has anything to change. */
+  /** Whether a part has anything that can change, which an empty array has not. */
   public static boolean counts(Object part) {
     return part instanceof byte[] bytes
         ? bytes.length > 0
         : !part.getClass().isArray() || Array.getLength(part) > 0;
   }
 
-  /** Of a value that has no other part. */
+  /** Returns the count for a value that is its own only part. */
   public static PartCount of(Object value) {
-    PartCount met = new PartCount();
-    met.note(value);
-    return met;
+    PartCount counted = new PartCount();
+    counted.note(value);
+    return counted;
   }
 
   public void note(Object part) {
@@ -29,7 +29,7 @@ public final class PartCount {
     }
   }
 
-  /** The value has parts that were not shown. */
+  /** Notes that the value has parts that the codec did not show. */
   public void noteUnknown() {
     count += 2;
   }

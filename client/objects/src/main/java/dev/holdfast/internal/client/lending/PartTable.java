@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Rows by the identity of their values. The rows are the table's own links. Not thread-safe. */
+/** A hash table of parts by the identity of their values, chained by the parts. Not thread-safe. */
 final class PartTable {
   private static final int FIRST_CAPACITY = 16;
 
@@ -37,7 +37,7 @@ final class PartTable {
     link(part);
   }
 
-  /** Returns false if it was not here. */
+  /** Returns false if the part was not in the table. */
   boolean remove(LentPart part) {
     int index = indexOf(part.hash);
     LentPart before = null;
@@ -50,7 +50,7 @@ final class PartTable {
     return false;
   }
 
-  /** A copy. On the way, it drops the rows whose values the JVM has collected. */
+  /** Returns the living parts in a new list, and drops the parts that the JVM has collected. */
   List<LentPart> living() {
     List<LentPart> living = new ArrayList<>(size);
     for (int index = 0; index < buckets.length; index++) {

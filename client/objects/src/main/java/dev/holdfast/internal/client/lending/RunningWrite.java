@@ -9,7 +9,7 @@ public final class RunningWrite implements AutoCloseable {
   private final LentValues table;
   private final Thread thread = Thread.currentThread();
 
-  /** What it has changed in long-lived workspaces, which its commit would not store. */
+  /** The first change in each long-lived workspace, which this write's commit would not store. */
   private final Map<Loans, String> strayChanges = new LinkedHashMap<>();
 
   private volatile @Nullable String refusal;
@@ -19,12 +19,12 @@ public final class RunningWrite implements AutoCloseable {
     this.table = table;
   }
 
-  /** Something in a long-lived workspace is changed on its thread. */
+  /** Notes that the write's thread is changing something in a long-lived workspace. */
   public void noteChange(Loans workspace, Object what) {
     strayChanges.computeIfAbsent(workspace, unused -> what.toString());
   }
 
-  /** That workspace has committed or rolled back. */
+  /** Notes that a long-lived workspace has committed or rolled back. */
   public void noteEnd(Loans workspace) {
     strayChanges.remove(workspace);
   }
@@ -47,12 +47,12 @@ public final class RunningWrite implements AutoCloseable {
     return thread == Thread.currentThread();
   }
 
-  /** Another commit has refused a change that this write may have made. */
+  /** Makes this write fail, because another commit has refused a change that it may have made. */
   void refuse(String reason) {
     refusal = reason;
   }
 
-  /** Why it must fail; null if nothing speaks against it. */
+  /** Returns the reason why this write must fail, or null if there is none. */
   @Nullable String refusal() {
     return strayChanges.isEmpty()
         ? refusal

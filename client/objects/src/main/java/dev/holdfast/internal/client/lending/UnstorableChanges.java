@@ -8,9 +8,10 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The changed values that one commit has no place for: those that were displaced, and those that
- * other workspaces have lent. Each fails the commit, unless the program has put it into a field
- * that the commit stores. It fails once, and is the program's own from then on. Not thread-safe.
+ * The changed values that one commit has no place for: displaced values, and values that other
+ * workspaces have lent. Each fails the commit, unless the program has put the value into a field
+ * that the commit stores. A value fails one commit, and then belongs to the program alone. Not
+ * thread-safe.
  */
 public final class UnstorableChanges {
   private record Change(Loans share, LentPart part, long digest) {}
@@ -32,7 +33,7 @@ public final class UnstorableChanges {
   private final List<Change> placed = new ArrayList<>();
 
   /**
-   * Compares the values. It skips those of workspaces that are in a write on another thread.
+   * Compares the values, except in workspaces that are in a write on another thread.
    *
    * @param write null for a long-lived workspace
    */
@@ -50,7 +51,7 @@ public final class UnstorableChanges {
     }
   }
 
-  /** The commit stores this part, in a place that the program gave it. */
+  /** Notes that the commit stores this part, in a place where the program has put it. */
   public void noteStored(Object value) {
     List<Change> changes = unplaced.isEmpty() ? null : unplaced.get(value);
     if (changes != null && changes.stream().noneMatch(change -> change.part().isOvershared())) {
@@ -58,7 +59,7 @@ public final class UnstorableChanges {
     }
   }
 
-  /** Null if there is nothing to refuse. */
+  /** Gives up the unplaced values, and returns the failure to throw, or null if there is none. */
   public @Nullable HoldfastException refusal() {
     String reason = null;
     for (List<Change> changes : unplaced.values()) {
@@ -79,7 +80,7 @@ public final class UnstorableChanges {
     }
   }
 
-  /** The commit has succeeded, and has not lent its values yet. */
+  /** Called after the commit has succeeded, and before it lends its values. */
   public void committed() {
     for (Change change : placed) {
       if (change.part().isDisplaced()) {
@@ -90,7 +91,7 @@ public final class UnstorableChanges {
     }
   }
 
-  /** What a long-lived workspace has changed before a write begins is not that write's change. */
+  /** Keeps a new write from being blamed for earlier changes in long-lived workspaces. */
   static void excuseOpenTransactions(Loans own) {
     for (Loans share : own.table().shares()) {
       if (share != own && isOpenHere(share)) {
@@ -126,7 +127,7 @@ public final class UnstorableChanges {
     return share.isLongLived() && share.isWrittenHere();
   }
 
-  /** A change counts only if the value's own workspace did nothing to it while it was compared. */
+  /** Visits the changed parts, except any that their workspace worked on during the comparison. */
   private static void findChanges(Loans share, Among among, BiConsumer<Object, Change> visitor) {
     int writes = share.writes();
     long writer = share.writer();
@@ -138,14 +139,14 @@ public final class UnstorableChanges {
     }
     for (LentPart part : share.living()) {
       Object value = part.get();
-      int refills = part.refills;
-      if (value == null || refills == 0 || refills % 2 != 0 || !among.has(part)) {
+      int revision = part.revision;
+      if (value == null || revision == 0 || revision % 2 != 0 || !among.has(part)) {
         continue;
       }
       long digest = part.digestOf(value, share.references());
       if (digest != part.digest && digest != part.excusedDigest) {
         synchronized (share) {
-          if (part.refills == refills
+          if (part.revision == revision
               && share.writes() == writes
               && (part.isDisplaced() || !part.origin().isUndone())) {
             visitor.accept(value, new Change(share, part, digest));
@@ -164,11 +165,11 @@ public final class UnstorableChanges {
   private void disown(Change change, String reason) {
     Loans share = change.share();
     if (share != own && share.writer() != 0) {
-      // It is a change of that workspace's transaction now.
+      // The change now belongs to that workspace's transaction.
       return;
     }
     share.disown(change.part());
-    // Nothing tells which of them made the change.
+    // Nothing tells which of the running writes made the change.
     own.table().writes().stream().filter(it -> it != write).forEach(it -> it.refuse(reason));
   }
 

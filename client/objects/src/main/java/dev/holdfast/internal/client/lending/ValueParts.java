@@ -11,11 +11,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The parts of one field's value that can change in place, each with its place. Not thread-safe.
- */
+/** The parts of one field's value that can change in place, with their places. Not thread-safe. */
 public final class ValueParts {
-  /** One part. */
   static final class Found {
     final Object value;
     final PartCodec codec;
@@ -35,24 +32,23 @@ public final class ValueParts {
   }
 
   /**
-   * @param met what a codec has met in the value
+   * @param counted the parts that a codec has counted in the value
    * @param references gives references their stored form, without any effect
    */
-  public static ValueParts of(FieldMapping field, Object value, PartCount met, Encoder references) {
+  public static ValueParts of(
+      FieldMapping field, Object value, PartCount counted, Encoder references) {
     ValueParts parts = new ValueParts(value);
-    if (met.isOnly(value)) {
+    if (counted.isOnly(value)) {
       parts.found.add(new Found(value, field));
-    } else if (!met.isEmpty()) {
+    } else if (!counted.isEmpty()) {
       field.encode(value, parts.new Finder(references));
     }
     return parts;
   }
 
   /**
-   * Ties the tracked parts to a field, and leaves those that must be lent. One that another field
-   * has already is among those.
-   *
-   * @return null if there is none to tie
+   * Ties the tracked parts to a field, and keeps only the parts that must be lent. A tracked part
+   * that another field already has must be lent too. Returns null if there is no part to tie.
    */
   public @Nullable FieldBinding bind(Enhanced owner, long bit, long version) {
     List<FieldBinding.Placed> tracked = new ArrayList<>(1);

@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 
-/** A file for each cluster. Nothing is synced, since no cluster outlasts its program. */
+/** Keeps each cluster in a file. Nothing is synced, since no cluster outlasts its program. */
 public record DirectorySwapStore(Path directory) implements SwapStore {
   @Override
   public void put(String key, byte[] cluster) throws IOException {

@@ -13,11 +13,9 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
-/**
- * One store's clusters in a swap store, each under a key of its own and a checksum. Thread-safe.
- */
+/** One store's clusters in a swap store, each with its own key and a checksum. Thread-safe. */
 public final class SwapSpace implements AutoCloseable {
-  /** About how large a cluster grows. */
+  /** The size at which a cluster is full. */
   public static final int CLUSTER_BYTES = 256 << 10;
 
   private static final System.Logger LOG = System.getLogger(SwapSpace.class.getName());
@@ -38,9 +36,7 @@ public final class SwapSpace implements AutoCloseable {
     return sizes.values().stream().mapToLong(Integer::longValue).sum();
   }
 
-  /**
-   * Returns the cluster's number, or 0 if the store fails; its objects stay where they are then.
-   */
+  /** Stores a cluster and returns its number. Returns 0 if the swap store fails. */
   public long put(ByteSink cluster) {
     long number = numbers.incrementAndGet();
     byte[] bytes = cluster.toCheckedArray(number);
@@ -72,7 +68,7 @@ public final class SwapSpace implements AutoCloseable {
     return cluster;
   }
 
-  /** Has the next {@link #tidy} drop a cluster. It does no I/O, so any lock may be held. */
+  /** Marks a cluster for the next {@link #tidy} to drop. Does no I/O, so any lock may be held. */
   public void release(long number) {
     unneeded.add(number);
   }

@@ -1,4 +1,4 @@
-/** Where clusters of objects go when they leave the heap. */
+/** Keeps the clusters of objects that were swapped out of the heap. */
 @NullMarked
 package dev.holdfast.internal.client.swap;
 

@@ -6,8 +6,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ties the tracked collections in one field's value to the field. They refer to it, so it and its
- * owner last as long as the program has any of them. Belongs to the owner's workspace.
+ * Ties the tracked collections in one field's value to the field. The collections refer to the
+ * binding, so the binding and its owner last as long as the program has any of them. Guarded by the
+ * owner's workspace.
  */
 public final class FieldBinding {
   /** A version that no record has. */
@@ -20,7 +21,7 @@ public final class FieldBinding {
     BOUND,
     /** The field has another value, and the collections are the program's own again. */
     RELEASED,
-    /** The field was loaded anew, without the program's doing. */
+    /** Holdfast has reloaded the field, and the program has not replaced the value itself. */
     OUTDATED
   }
 
@@ -31,7 +32,7 @@ public final class FieldBinding {
   private final long bit;
   private final Object value;
 
-  /** Null if the value is the only one. */
+  /** Null if the whole value is the only tracked collection. */
   private final @Nullable List<Placed> collections;
 
   private final boolean complete;
@@ -40,7 +41,7 @@ public final class FieldBinding {
   private boolean undone;
   private boolean shared;
 
-  /** The calls on its collections that are under way. They may run the program's own code. */
+  /** The number of running calls on the collections. Such calls may run the program's own code. */
   int calls;
 
   private FieldBinding(
@@ -77,8 +78,8 @@ public final class FieldBinding {
   }
 
   /**
-   * As {@link #of} for a value in which nothing else can change in place. Null unless it is a
-   * tracked collection that no field has.
+   * Like {@link #of}, for a value in which nothing else can change in place. Returns null unless
+   * the value is a tracked collection that no field has.
    */
   public static @Nullable FieldBinding ofWhole(
       Enhanced owner, long bit, Object value, long version) {
@@ -96,12 +97,12 @@ public final class FieldBinding {
     return value;
   }
 
-  /** Where they were when the value was last in step with the store. */
+  /** The tracked collections, with their places when the value last matched the store. */
   public List<Placed> collections() {
     return collections == null ? List.of(new Placed(TOP, value)) : collections;
   }
 
-  /** Whether the value is sure to be what this version of its owner has. */
+  /** Whether the value is certain to match this version of its owner. */
   public boolean isAsOf(long ownerVersion) {
     return complete && !undone && version == ownerVersion;
   }
@@ -110,18 +111,18 @@ public final class FieldBinding {
     return complete;
   }
 
-  /** Whether a change may be half done. */
+  /** Whether a call on a collection is running, so that a change may be half done. */
   public boolean isInCall() {
     return calls > 0;
   }
 
-  /** Whether a collection is one of those that it ties to the field. */
+  /** Whether this binding ties the given collection to the field. */
   public boolean owns(Object part) {
     TrackingProxy tracker = TrackingProxy.of(part);
     return tracker != null && tracker.binding() == this;
   }
 
-  /** Whether another field has one of its collections too. */
+  /** Whether another field also has one of the collections. */
   public boolean isShared() {
     return shared;
   }
@@ -140,7 +141,7 @@ public final class FieldBinding {
     undone = false;
   }
 
-  /** The value may have changes that were rolled back. */
+  /** Notes that the value may contain changes that were rolled back. */
   public void undo() {
     undone = true;
   }
@@ -161,7 +162,7 @@ public final class FieldBinding {
     return status == Status.OUTDATED;
   }
 
-  /** Does what enhanced code does before it uses the field. */
+  /** Springs the field's trap if it is set, as enhanced code does before it uses the field. */
   void spring(long writeBit) {
     if (status == Status.BOUND && (owner.holdfastTraps() & (bit | writeBit)) != 0) {
       Objects.requireNonNull(owner.holdfastTrap()).spring(owner, bit | writeBit);

@@ -70,7 +70,7 @@ final class TrackedEntries<K, V> extends AbstractSet<Map.Entry<K, V>> {
     };
   }
 
-  /** A map that was loaded anew has new entries, and a change to an old one would be lost. */
+  /** A map that was reloaded has new entries, and a change to an old entry would be lost. */
   private boolean isLive(Map.Entry<K, V> entry) {
     return entries.stream().anyMatch(candidate -> candidate == entry);
   }

@@ -14,8 +14,8 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A tracked {@code ArrayList}, without the reflection of a proxy. A method that a later JDK adds to
- * {@code List} can only work through these.
+ * A tracked {@code ArrayList}, without the reflection of a proxy. A default method that a later JDK
+ * adds to {@code List} can only work through the methods here, so it is tracked too.
  */
 final class TrackedList<E extends @Nullable Object>
     implements List<E>, RandomAccess, TrackingProxy.Replaced {
@@ -203,7 +203,7 @@ final class TrackedList<E extends @Nullable Object>
     return target;
   }
 
-  /** For a method that may run the program's own code. */
+  /** Calls a method that may run the program's own code. */
   private <T> T call(List<E> list, Function<List<E>, T> method) {
     FieldBinding entered = tracker.enterCall();
     try {

@@ -25,12 +25,12 @@ import java.util.SortedSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands before a JDK collection, or a view of one, and springs the owner's trap first. A dynamic
- * proxy misses no method, not even those that later JDKs add: any that is not known to read counts
- * as a write. An {@code ArrayList}, the commonest, has a {@link TrackedList} in place of a proxy.
+ * Wraps a JDK collection, or a view of one, and springs the owner's trap before each call. A
+ * dynamic proxy misses no method, even of a later JDK: a method that is not known to read counts as
+ * a write. An {@code ArrayList}, the commonest, gets a {@link TrackedList} instead of a proxy.
  */
 public final class TrackingProxy implements InvocationHandler {
-  /** The most specific first. */
+  /** The interfaces that a proxy can have, the most specific first. */
   private static final List<Class<?>> INTERFACES =
       List.of(
           NavigableSet.class,
@@ -60,14 +60,14 @@ public final class TrackingProxy implements InvocationHandler {
           """
               .split("\\s+"));
 
-  /** Java serialization writes the real collection in a tracked one's place. */
+  /** Makes Java serialization write the real collection instead of the tracked collection. */
   public interface Replaced extends Serializable {
     Object writeReplace();
   }
 
   private final Object target;
 
-  /** The tracker of the collection that this is a view of, or itself. */
+  /** For a view, the tracker of the viewed collection. Otherwise this tracker itself. */
   private final TrackingProxy root;
 
   private @Nullable FieldBinding binding;
@@ -78,20 +78,20 @@ public final class TrackingProxy implements InvocationHandler {
     this.root = root == null ? this : root;
   }
 
-  /** A tracked collection of the declared type around this one; itself if there can be none. */
+  /** Wraps a collection as the declared type. Returns it unwrapped if that type allows no proxy. */
   public static Object track(Object collection, Class<?> declared) {
     return collection.getClass() == ArrayList.class && declared.isAssignableFrom(List.class)
         ? new TrackedList<>((ArrayList<?>) collection, new TrackingProxy(collection, null))
         : wrap(collection, declared, null);
   }
 
-  /** Whether it is a collection that stands before another, whoever has made it. */
+  /** Whether a value is a {@link TrackedList}, or anybody's proxy for a collection or map. */
   public static boolean mayBeTracked(Object value) {
     return value instanceof TrackedList
         || (value instanceof Proxy && (value instanceof Collection || value instanceof Map));
   }
 
-  /** As {@link #track}, for a collection that nothing would store a change to. */
+  /** Like {@link #track}, but the result refuses changes, since nothing would store them. */
   public static Object readOnly(Object collection, Class<?> declared) {
     Object tracked = track(collection, declared);
     TrackingProxy tracker = of(tracked);
@@ -101,19 +101,19 @@ public final class TrackingProxy implements InvocationHandler {
     return tracked;
   }
 
-  /** The tracker of a tracked collection; null for anything else, a view of one included. */
+  /** Returns the tracker of a tracked collection, or null for a view or any other value. */
   public static @Nullable TrackingProxy of(Object value) {
     TrackingProxy tracker = handlerOf(value);
     return tracker != null && tracker.root == tracker ? tracker : null;
   }
 
-  /** The real collection behind a tracked one or a view of one; anything else as it is. */
+  /** Returns the real collection behind a tracked collection or view, or else the value itself. */
   public static Object untracked(Object value) {
     TrackingProxy tracker = handlerOf(value);
     return tracker == null ? value : tracker.target;
   }
 
-  /** If it belongs to a field, tells that one that another has it too, and returns true. */
+  /** If the collection belongs to a field, marks that binding as shared and returns true. */
   public boolean shareIfBound() {
     if (binding == null || !binding.isBound()) {
       return false;
@@ -122,7 +122,7 @@ public final class TrackingProxy implements InvocationHandler {
     return true;
   }
 
-  /** Whether it belongs to a field. */
+  /** Whether the collection belongs to a field. */
   public boolean isBound() {
     return binding != null && binding.isBound();
   }
@@ -162,7 +162,7 @@ public final class TrackingProxy implements InvocationHandler {
     }
   }
 
-  /** A call begins that may run the program's own code. The result goes to {@link #leaveCall}. */
+  /** Begins a call that may run the program's own code. Pass the result to {@link #leaveCall}. */
   @Nullable FieldBinding enterCall() {
     if (binding != null) {
       binding.calls++;
@@ -176,7 +176,7 @@ public final class TrackingProxy implements InvocationHandler {
     }
   }
 
-  /** A tracked view of its collection, as a sublist or an iterator is. */
+  /** Wraps a view of the collection, such as a sublist or an iterator. */
   @SuppressWarnings("unchecked") // the proxy has that interface
   <T> T view(T view, Class<?> declared) {
     return (T) wrap(view, declared, root);
@@ -219,20 +219,20 @@ public final class TrackingProxy implements InvocationHandler {
 
   private static Object wrap(Object target, Class<?> declared, @Nullable TrackingProxy root) {
     if (target instanceof Collection<?> || target instanceof Map<?, ?> || root != null) {
-      Class<?> face = declared.isInterface() && isView(declared) ? declared : null;
+      Class<?> type = declared.isInterface() && isView(declared) ? declared : null;
       for (Class<?> candidate : INTERFACES) {
         if (candidate.isInstance(target) && declared.isAssignableFrom(candidate)) {
-          face = candidate;
+          type = candidate;
           break;
         }
       }
-      if (face != null) {
-        Class<?>[] faces =
+      if (type != null) {
+        Class<?>[] interfaces =
             target instanceof RandomAccess
-                ? new Class<?>[] {face, Replaced.class, RandomAccess.class}
-                : new Class<?>[] {face, Replaced.class};
+                ? new Class<?>[] {type, Replaced.class, RandomAccess.class}
+                : new Class<?>[] {type, Replaced.class};
         return Proxy.newProxyInstance(
-            TrackingProxy.class.getClassLoader(), faces, new TrackingProxy(target, root));
+            TrackingProxy.class.getClassLoader(), interfaces, new TrackingProxy(target, root));
       }
     }
     return target;

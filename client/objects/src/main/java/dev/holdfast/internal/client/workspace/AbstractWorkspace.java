@@ -23,14 +23,14 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What a thread's workspace and a long-lived one have in common. */
+/** The operations that {@link ThreadWorkspace} and {@link OpenWorkspace} have in common. */
 abstract class AbstractWorkspace implements Workspace {
   final ObjectSpace space;
-  final TransactionEnd endings;
+  final TransactionEnd transactionEnd;
 
   AbstractWorkspace(ObjectSpace space) {
     this.space = space;
-    this.endings = new TransactionEnd(space);
+    this.transactionEnd = new TransactionEnd(space);
   }
 
   /** Refuses a workspace that is closed, or used outside its read or write. */
@@ -77,12 +77,12 @@ abstract class AbstractWorkspace implements Workspace {
     long id = space.session().numbering().fromShown(shownId);
     return use(
         () -> {
-          space.reading().prefetcher().jumped();
+          space.reads().prefetcher().jumped();
           try {
             return id <= StoredObject.ROOTS_ID || PeerIds.isInPeer(id)
                 ? null
                 : handOut(
-                    type.cast(RootAccess.find(space, id, space.reading().peek(id).type(), type)));
+                    type.cast(RootAccess.find(space, id, space.reads().peek(id).type(), type)));
           } catch (ObjectGoneException e) {
             return null;
           }
@@ -93,8 +93,8 @@ abstract class AbstractWorkspace implements Workspace {
   public void useFetchPlan(FetchPlan plan) {
     run(
         () -> {
-          space.reading().prefetcher().use(Objects.requireNonNull(plan));
-          space.peerReadings().use(plan);
+          space.reads().prefetcher().use(Objects.requireNonNull(plan));
+          space.peerReads().use(plan);
         });
   }
 
@@ -111,17 +111,17 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public void pin(Object object) {
-    direct("a pin", changed -> changed.pins().put(persistent(object), true));
+    addDirective("a pin", changed -> changed.pins().put(persistent(object), true));
   }
 
   @Override
   public void unpin(Object object) {
-    direct("a pin", changed -> changed.pins().put(persistent(object), false));
+    addDirective("a pin", changed -> changed.pins().put(persistent(object), false));
   }
 
   @Override
   public void forbidMerging() {
-    direct("merging", PendingChanges::forbidMerging);
+    addDirective("merging", PendingChanges::forbidMerging);
   }
 
   private <T> @Nullable T handOut(@Nullable T value) {
@@ -129,11 +129,11 @@ abstract class AbstractWorkspace implements Workspace {
     return value;
   }
 
-  private void direct(String what, Consumer<PendingChanges> directive) {
+  private void addDirective(String what, Consumer<PendingChanges> directive) {
     run(
         () -> {
           space.beforeChange(what);
-          // So that the same mistakes show without a replica.
+          // Run the directive without a replica too, so that the same mistakes show.
           directive.accept(
               space.session().numbering().isReplica() ? space.changed() : new PendingChanges());
         });
@@ -155,7 +155,7 @@ abstract class AbstractWorkspace implements Workspace {
         null);
   }
 
-  /** Negative unless it is one of this store's. */
+  /** Returns an object's id, or a negative number if the object is not stored in this store. */
   private long storedId(Object object) {
     ObjectState state = ObjectState.of(object);
     return state == null || state.space().session() != space.session() ? -1 : state.id();

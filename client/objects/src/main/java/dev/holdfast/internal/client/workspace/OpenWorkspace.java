@@ -29,7 +29,7 @@ final class OpenWorkspace extends AbstractWorkspace {
     super(space);
     this.onClose = onClose;
     this.plan = space.session().options().fetchPlan();
-    space.lockedInTurn(this::begin);
+    space.lockedAsOwner(this::begin);
   }
 
   @Override
@@ -50,7 +50,7 @@ final class OpenWorkspace extends AbstractWorkspace {
     run(
         () -> {
           try {
-            endings.commit(null);
+            transactionEnd.commit(null);
           } catch (ConflictException | OutcomeUnknownException e) {
             // Sending these changes again could only fail, or apply them twice.
             rollback();
@@ -65,7 +65,7 @@ final class OpenWorkspace extends AbstractWorkspace {
   public void rollback() {
     run(
         () -> {
-          endings.rollback();
+          transactionEnd.rollback();
           ended();
           begin();
         });
@@ -75,7 +75,7 @@ final class OpenWorkspace extends AbstractWorkspace {
   public void refresh() {
     run(
         () -> {
-          endings.noticeChanges();
+          transactionEnd.noticeChanges();
           begin();
         });
   }
@@ -83,7 +83,7 @@ final class OpenWorkspace extends AbstractWorkspace {
   @Override
   public Subscription listen(Consumer<Set<Long>> listener) {
     run(() -> {});
-    long since = space.locked(() -> space.reading().seq());
+    long since = space.locked(() -> space.reads().seq());
     Subscription subscription = space.session().listen(since, changes -> tell(listener, changes));
     subscriptions.add(subscription);
     return () -> {
@@ -96,12 +96,12 @@ final class OpenWorkspace extends AbstractWorkspace {
   public void close() {
     subscriptions.forEach(Subscription::close);
     onClose.run();
-    space.lockedInTurn(
+    space.lockedAsOwner(
         () -> {
           if (!closed) {
             closed = true;
             space.session().membership().retire(space);
-            endings.rollback();
+            transactionEnd.rollback();
             ended();
             space.loans().retire();
           }
@@ -112,7 +112,7 @@ final class OpenWorkspace extends AbstractWorkspace {
     return space.locked(
         () -> {
           if (!closed) {
-            endings.noticeChanges();
+            transactionEnd.noticeChanges();
           }
           return !space.changed().isEmpty();
         });
@@ -122,9 +122,7 @@ final class OpenWorkspace extends AbstractWorkspace {
     space.begin(TransactionReads.Mode.WRITE, plan);
   }
 
-  /**
-   * The program has said what becomes of its changes, so a write around this need not refuse them.
-   */
+  /** Called after a commit or rollback, so that a surrounding write need not refuse the changes. */
   private void ended() {
     space.loans().endWrite();
     RunningWrite write = space.loans().table().writeOnThisThread();
@@ -135,7 +133,7 @@ final class OpenWorkspace extends AbstractWorkspace {
 
   private void tell(Consumer<Set<Long>> listener, Changes changes) {
     Set<Long> ids = new TreeSet<>();
-    // Not through locked(), which may hollow an object under the workspace's own thread.
+    // Avoid locked(), which may hollow an object that the workspace's own thread is using.
     space.lock().lock();
     try {
       for (long id : changes.changed()) {

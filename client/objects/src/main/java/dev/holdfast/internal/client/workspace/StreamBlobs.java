@@ -12,37 +12,35 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The blobs that one write has made from streams. A stream can be read only once, so when the work
- * runs again it gets the same blobs again. For the thread of that write.
+ * The blobs that one write has made from streams. A stream can be read only once, so work that runs
+ * again gets the same blobs again. Only the thread of that write may use this class.
  */
 public final class StreamBlobs implements AutoCloseable {
-  /** Set only while a write runs: {@code Blob.of} is static, and has no other way to it. */
+  /** Set only while a transaction runs, since the static {@code Blob.of} has no other way here. */
   private static final ThreadLocal<StreamBlobs> CURRENT = new ThreadLocal<>();
 
   private final @Nullable StreamBlobs outer = CURRENT.get();
 
-  /** Several for a stream that ends more than once, as a ZIP file's does. */
+  /** The blobs of each stream. A stream that ends more than once, as in a ZIP file, has several. */
   private final Map<InputStream, List<Blob>> made = new WeakHashMap<>();
 
   private final Map<InputStream, Integer> handedOut = new WeakHashMap<>();
 
-  /** The size of the first, second and later blob of an attempt, when it was last made. */
+  /** The size of each blob when it was last made, in the order of an attempt's calls. */
   private final List<Long> sizes = new ArrayList<>();
 
   private int calls;
 
   private StreamBlobs() {}
 
-  /** Applies to this thread until it is closed. */
+  /** Starts to collect this thread's blobs, until the result is closed. */
   static StreamBlobs open() {
     StreamBlobs blobs = new StreamBlobs();
     CURRENT.set(blobs);
     return blobs;
   }
 
-  /**
-   * @param reader makes the blob, unless an earlier attempt did
-   */
+  /** Returns the blob that an earlier attempt made from a stream, or else calls the reader. */
   public static Blob of(InputStream in, Supplier<Blob> reader) {
     StreamBlobs current = CURRENT.get();
     return current == null ? reader.get() : current.next(in, reader);
@@ -62,7 +60,7 @@ public final class StreamBlobs implements AutoCloseable {
     }
   }
 
-  /** Takes a byte if there is one, since {@code available} need not tell. */
+  /** Consumes a byte if there is one, since {@code available} need not tell. */
   private static boolean hasMore(InputStream in) {
     try {
       return in.read() >= 0;
@@ -73,8 +71,8 @@ public final class StreamBlobs implements AutoCloseable {
 
   private Blob next(InputStream in, Supplier<Blob> reader) {
     List<Blob> earlier = made.computeIfAbsent(in, unused -> new ArrayList<>());
-    int turn = handedOut.getOrDefault(in, 0);
-    if (turn == earlier.size()) {
+    int index = handedOut.getOrDefault(in, 0);
+    if (index == earlier.size()) {
       // The write of another store may surround this one, and run again too.
       Blob blob = outer == null ? reader.get() : outer.next(in, reader);
       if (blob.size() == 0 && calls < sizes.size() && sizes.get(calls) > 0) {
@@ -88,8 +86,8 @@ public final class StreamBlobs implements AutoCloseable {
           "write() ran again after a conflict, and the stream for this blob has moved on to other"
               + " bytes, as a ZIP file's does; make the blob before write()");
     }
-    Blob blob = earlier.get(turn);
-    handedOut.put(in, turn + 1);
+    Blob blob = earlier.get(index);
+    handedOut.put(in, index + 1);
     if (calls == sizes.size()) {
       sizes.add(0L);
     }

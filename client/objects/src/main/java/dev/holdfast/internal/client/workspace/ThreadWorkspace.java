@@ -34,7 +34,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
       TransactionReads.Mode mode, Function<? super Workspace, T> work) {
     space.session().checkOpen();
     // Only this thread changes the mode.
-    if (space.reading().mode() != TransactionReads.Mode.LOOSE) {
+    if (space.reads().mode() != TransactionReads.Mode.LOOSE) {
       if (mode == TransactionReads.Mode.WRITE) {
         run(() -> space.requireWrite("the store"));
       }
@@ -48,14 +48,14 @@ final class ThreadWorkspace extends AbstractWorkspace {
     LentValues lent = space.loans().table();
     lent.dropGarbageIfWorthwhile();
     if (lent.isFull(true)) {
-      space.lockedInTurn(() -> lent.makeRoom(space.loans(), true));
+      space.lockedAsOwner(() -> lent.makeRoom(space.loans(), true));
     }
     try (RunningWrite write = lent.beginWrite(space.loans())) {
       try {
         storeEarlierChanges(write);
         return repeat(write, work);
       } catch (RuntimeException | Error e) {
-        // What it has changed in the values of other workspaces must not be stored by them.
+        // Other workspaces must not store the changes that this write made to their values.
         HoldfastException refusal = new UnstorableChanges(space.loans(), write).refusal();
         if (refusal != null && !Objects.equals(refusal.getMessage(), e.getMessage())) {
           e.addSuppressed(refusal);
@@ -65,7 +65,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
     }
   }
 
-  /** They get a commit of their own, since work that runs again would not make them again. */
+  /** Commits changes made outside any write on their own, since a retry would not redo them. */
   private void storeEarlierChanges(RunningWrite write) {
     Set<Loan> changed = space.loans().changed();
     if (changed.isEmpty()) {
@@ -82,9 +82,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
     }
   }
 
-  /**
-   * @param write null for a read
-   */
+  /** Runs the work, and retries it after a conflict. {@code write} is null for a read. */
   private <T extends @Nullable Object> T repeat(
       @Nullable RunningWrite write, Function<? super Workspace, T> work) {
     Backoff backoff = new Backoff(FIRST_PAUSE, LONGEST_PAUSE);
@@ -113,14 +111,14 @@ final class ThreadWorkspace extends AbstractWorkspace {
       }
       TransactionReads.Mode mode =
           write != null ? TransactionReads.Mode.WRITE : TransactionReads.Mode.READ;
-      space.lockedInTurn(() -> space.begin(mode, space.session().options().fetchPlan()));
+      space.lockedAsOwner(() -> space.begin(mode, space.session().options().fetchPlan()));
       T result = work.apply(this);
-      space.lockedInTurn(
+      space.lockedAsOwner(
           () -> {
             if (write != null) {
-              endings.commit(write);
+              transactionEnd.commit(write);
             } else {
-              endings.checkUnchanged();
+              transactionEnd.checkUnchanged();
             }
             space.idle();
           });
@@ -129,7 +127,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
     } finally {
       try {
         if (!ended) {
-          space.lockedInTurn(endings::rollback);
+          space.lockedAsOwner(transactionEnd::rollback);
         }
       } finally {
         space.loans().endWrite();
@@ -139,7 +137,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
 
   @Override
   void checkUsable() {
-    if (space.reading().mode() == TransactionReads.Mode.LOOSE) {
+    if (space.reads().mode() == TransactionReads.Mode.LOOSE) {
       throw new HoldfastException("this workspace is used outside its read() or write()");
     }
   }

@@ -43,8 +43,8 @@ public final class WorkspaceStore implements Holdfast {
   private final AtomicBoolean closed = new AtomicBoolean();
 
   /**
-   * @param session closed with the store
-   * @param collector runs a full collection, and returns how many objects went
+   * @param session the session, which is closed with the store
+   * @param collector runs a full collection, and returns the number of objects that it removed
    */
   public WorkspaceStore(Session session, Mapping mapping, LongSupplier collector) {
     this.session = session;
@@ -136,9 +136,7 @@ public final class WorkspaceStore implements Holdfast {
     return space;
   }
 
-  /**
-   * Half is the shared cache's, and each workspace has this once for objects and once for loans.
-   */
+  /** Half of the memory is for the cache. Each workspace gets this for objects, and for loans. */
   private long bytesForEach() {
     return Math.max(
         session.options().memoryBytes() / 4 / session.membership().activeCount(), LEAST_BYTES);
