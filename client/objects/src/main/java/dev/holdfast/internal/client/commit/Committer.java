@@ -145,7 +145,7 @@ final class Committer implements Encoder, NewObjects.Host {
     }
     for (int i = 0; i < changed.objects().size(); i++) {
       Enhanced object = changed.objects().get(i);
-      PackedObject record = stateOf(object).record();
+      PackedObject record = ObjectState.require(object).record();
       if (record != null) {
         rewrites.add(sendUpdate(object, record, Map.of()));
       }
@@ -180,7 +180,7 @@ final class Committer implements Encoder, NewObjects.Host {
 
   /** Sends an object's changed fields. {@code away} has the values that are swapped out. */
   private Rewrite sendUpdate(Enhanced object, PackedObject record, Map<FieldMapping, Value> away) {
-    ObjectState state = stateOf(object);
+    ObjectState state = ObjectState.require(object);
     Map<String, Value> before = record.fields();
     Map<String, Value> set = new LinkedHashMap<>();
     List<String> unset = new ArrayList<>();
@@ -188,7 +188,7 @@ final class Committer implements Encoder, NewObjects.Host {
       if (away.containsKey(field) || state.isDecoded(field) || field.isScalar()) {
         Value now = away.containsKey(field) ? away.get(field) : encode(state, object, field);
         Value stored = field.storedIn(before);
-        if (!space.loader().comparison().matches(state.id(), field, now, stored)) {
+        if (!space.comparison().matches(state.id(), field, now, stored)) {
           set.put(field.name(), withPeerNames(now, stored));
           field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
         }
@@ -247,7 +247,7 @@ final class Committer implements Encoder, NewObjects.Host {
   }
 
   private void settle(Rewrite rewrite, long seq) {
-    ObjectState state = stateOf(rewrite.object());
+    ObjectState state = ObjectState.require(rewrite.object());
     PackedObject record = Objects.requireNonNull(state.record());
     if (!rewrite.set().isEmpty()) {
       Map<String, Value> fields = new LinkedHashMap<>(record.fields());
@@ -255,7 +255,7 @@ final class Committer implements Encoder, NewObjects.Host {
       fields.keySet().removeAll(rewrite.unset());
       record = remember(state, record.type(), seq, fields);
     }
-    space.settle(state, rewrite.object(), record.version(), record, space.loader().weigh(record));
+    space.settle(state, rewrite.object(), record.version(), record, space.records().weigh(record));
   }
 
   private PackedObject remember(
@@ -283,9 +283,5 @@ final class Committer implements Encoder, NewObjects.Host {
     if (state != null) {
       space.hollow(state);
     }
-  }
-
-  private static ObjectState stateOf(Enhanced object) {
-    return Objects.requireNonNull(ObjectState.of(object));
   }
 }

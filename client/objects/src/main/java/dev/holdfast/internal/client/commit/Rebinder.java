@@ -97,8 +97,8 @@ final class Rebinder {
   private void lend(ObjectState state, FieldMapping field, Object value, PartCount counted) {
     ValueParts parts = loader.bind(state, field, value, counted);
     if (!parts.isEmpty()) {
-      Value stored = loader.comparison().encode(field, value);
-      Loan loan = new Loan(state.id(), state.mapping(), field, value, stored);
+      Value stored = space.comparison().encode(field, value);
+      Loan loan = new Loan(state.id(), field, value, stored);
       space.loans().lend(loan, parts);
       if (space.loans().isIncomplete(loan, parts)) {
         // The reload gives the object its own copy of the shared part.

@@ -50,17 +50,13 @@ public final class RootAccess {
   public static Set<String> names(ObjectSpace space) {
     requireKnown(space);
     Set<String> names = new LinkedHashSet<>(space.read(StoredObject.ROOTS_ID).fields().keySet());
-    space
-        .changed()
-        .roots()
-        .forEach(
-            (name, value) -> {
-              if (value == null) {
-                names.remove(name);
-              } else {
-                names.add(name);
-              }
-            });
+    for (Map.Entry<String, @Nullable Object> root : space.changed().roots().entrySet()) {
+      if (root.getValue() == null) {
+        names.remove(root.getKey());
+      } else {
+        names.add(root.getKey());
+      }
+    }
     return Collections.unmodifiableSet(names);
   }
 

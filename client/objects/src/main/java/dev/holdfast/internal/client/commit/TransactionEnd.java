@@ -18,11 +18,9 @@ import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.CommitSender;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.runtime.Enhanced;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Lock;
@@ -164,12 +162,12 @@ public final class TransactionEnd {
   /** Returns the loans to restore. A read leaves changes from before it to the next write. */
   private Set<Loan> loansToUndo() {
     Set<Loan> changed = loans.changed();
-    if (space.reads().mode() != TransactionReads.Mode.WRITE) {
+    if (!space.isWriting()) {
       changed.removeIf(loan -> !space.isUsed(loan.id()));
     }
     // A tracked collection may have dropped or moved a lent part.
     for (Enhanced object : space.changed().objects()) {
-      ObjectState state = Objects.requireNonNull(ObjectState.of(object));
+      ObjectState state = ObjectState.require(object);
       for (FieldMapping field : state.mapping().fields()) {
         FieldBinding binding = state.binding(field);
         Loan loan = binding == null ? null : loans.find(state.id(), field);
@@ -224,8 +222,8 @@ public final class TransactionEnd {
   }
 
   private void load(Loan loan, long writeBit) {
-    Enhanced owner = space.instance(loan.id(), loan.type());
-    ObjectState state = Objects.requireNonNull(ObjectState.of(owner));
+    Enhanced owner = space.instance(loan.id(), loan.field().owner());
+    ObjectState state = ObjectState.require(owner);
     space.prepare(state, owner, loan.field().bit() | writeBit, true);
   }
 }

@@ -2,7 +2,6 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.Persistent;
 import dev.holdfast.runtime.Enhanced;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +25,7 @@ public final class DeferredPeerObject {
     if (!(value instanceof DeferredPeerObject)) {
       return value;
     }
-    ObjectState state = Objects.requireNonNull(ObjectState.of(value));
+    ObjectState state = ObjectState.require(value);
     ObjectSpace space = state.space;
     return space.locked(
         () ->

@@ -11,7 +11,6 @@ import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.ValueParts;
 import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.error.StoreException;
@@ -38,26 +37,8 @@ public final class FieldLoader {
   FieldLoader(ObjectSpace space) {
     this.space = space;
     this.loans = space.loans();
-    this.records = new RecordDecoder(space);
-    this.comparison = new StoredValueComparison(space);
-  }
-
-  public StoredValueComparison comparison() {
-    return comparison;
-  }
-
-  /** Estimates the heap that an instance takes when it is filled from a record. */
-  public int weigh(PackedObject record) {
-    return records.weigh(record);
-  }
-
-  /** Returns a field's stored value, or null if the record lacks the field. */
-  @Nullable Value stored(PackedObject record, FieldMapping field) {
-    return records.stored(record, field);
-  }
-
-  boolean isAsStored(ObjectState state, Enhanced object, FieldMapping field) {
-    return records.isAsStored(state, object, field);
+    this.records = space.records();
+    this.comparison = space.comparison();
   }
 
   /** Decodes scalars and nulls, and leaves most other fields pending. The caller must settle. */
@@ -188,7 +169,7 @@ public final class FieldLoader {
         return;
       }
       // The owner is hollow, so the tracked collections are lent too until the field is loaded.
-      Loan next = new Loan(loan.id(), loan.type(), field, value, stored);
+      Loan next = new Loan(loan.id(), field, value, stored);
       next.stand(Loan.Standing.STALE);
       fieldReload.finish(next, ValueParts.of(field, value, references.parts(), comparison));
     }
@@ -266,7 +247,7 @@ public final class FieldLoader {
   }
 
   private Loan newLoan(ObjectState state, FieldMapping field, Object value, boolean hasChanges) {
-    Loan loan = new Loan(state.id, state.mapping, field, value, state.stored(field));
+    Loan loan = new Loan(state.id, field, value, state.stored(field));
     if (hasChanges) {
       loan.stand(Loan.Standing.CHANGED);
     }
@@ -318,7 +299,7 @@ public final class FieldLoader {
     String clash =
         "the field %s of %s was changed both here and by someone else"
             .formatted(field.name(), state);
-    if (space.reads().mode() == TransactionReads.Mode.WRITE) {
+    if (space.isWriting()) {
       throw new ConflictException(clash, null);
     }
     loan.stand(Loan.Standing.UNDONE_AFTER_USE);

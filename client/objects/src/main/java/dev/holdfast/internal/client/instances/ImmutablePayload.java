@@ -4,7 +4,6 @@ import dev.holdfast.store.Value;
 import java.lang.ref.Reference;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 
 /**
  * A large object that never changes. A commit asks for the fields only as it sends them, and no
@@ -15,8 +14,7 @@ public interface ImmutablePayload extends CommitParticipant {
 
   /** Fetches the fields of stored payloads. Any thread may call this, without a transaction. */
   static List<Map<String, Value>> fetch(List<? extends ImmutablePayload> payloads) {
-    List<ObjectState> states =
-        payloads.stream().map(each -> Objects.requireNonNull(ObjectState.of(each))).toList();
+    List<ObjectState> states = payloads.stream().map(ObjectState::require).toList();
     try {
       return states.get(0).space.session().fetchAside(states.stream().map(it -> it.id).toList());
     } finally {

@@ -170,7 +170,7 @@ public final class KeyedOperations {
     // Loop by index: asking a node for its collection may use objects, and so grow the list.
     for (int i = 0; i < space.changed().objects().size(); i++) {
       if (space.changed().objects().get(i) instanceof TreeNode node) {
-        ObjectState state = Objects.requireNonNull(ObjectState.of(node));
+        ObjectState state = ObjectState.require(node);
         if (log.nodes.contains(state.id)
             ? mayHaveChangedEntry(state)
             : node.collection() == log.rootNode.collection()) {
@@ -194,10 +194,7 @@ public final class KeyedOperations {
   }
 
   private void takeBack(Log log) {
-    space
-        .changed()
-        .objects()
-        .removeIf(it -> log.nodes.contains(Objects.requireNonNull(ObjectState.of(it)).id));
+    space.changed().objects().removeIf(it -> log.nodes.contains(ObjectState.require(it).id));
     log.nodes.forEach(
         id -> {
           ObjectState state = space.stateOf(id);
@@ -213,7 +210,7 @@ public final class KeyedOperations {
   /** Compares stored forms, since a value's own equals may look at only a part of the value. */
   private boolean isSame(@Nullable Object result, @Nullable Object before) {
     ValueCodec codec = space.mapping().codec(Object.class);
-    StoredValueComparison references = space.loader().comparison();
+    StoredValueComparison references = space.comparison();
     return result == before
         || FieldDeltas.isSame(codec.encode(result, references), codec.encode(before, references));
   }

@@ -68,7 +68,7 @@ public final class MemoryLimit {
       hollow(leaving);
       leaving.clear();
     }
-    boolean isWrite = space.reads().mode() == TransactionReads.Mode.WRITE;
+    boolean isWrite = space.isWriting();
     // Skip this in a commit and at the end of a transaction, where a refusal would come too late.
     if (inUse != null && space.loans().table().isFull(isWrite)) {
       space.loans().table().makeRoom(space.loans(), isWrite);

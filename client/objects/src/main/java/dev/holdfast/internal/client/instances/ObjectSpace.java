@@ -46,6 +46,8 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private final PeerReads peerReads = new PeerReads(this);
   private final ReflectedWrites reflectedWrites = new ReflectedWrites(this);
   private final KeyedOperations keyedOperations = new KeyedOperations(this);
+  private final RecordDecoder records = new RecordDecoder(this);
+  private final StoredValueComparison comparison = new StoredValueComparison(this);
   private final Loans loans;
   private final FieldLoader loader;
   private final MemoryLimit memory;
@@ -86,6 +88,14 @@ public final class ObjectSpace implements ClientRegistration.Holder {
 
   public FieldLoader loader() {
     return loader;
+  }
+
+  public RecordDecoder records() {
+    return records;
+  }
+
+  public StoredValueComparison comparison() {
+    return comparison;
   }
 
   public PendingChanges changed() {
@@ -151,6 +161,11 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   /** The number of the current transaction. It grows with each transaction. */
   public int transactionNumber() {
     return transactionNumber;
+  }
+
+  /** Whether the current transaction may change objects. */
+  public boolean isWriting() {
+    return reads.mode() == TransactionReads.Mode.WRITE;
   }
 
   /** Returns null if the object has no instance in this workspace. */
@@ -341,7 +356,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
         || state.space != this
         || state.id < 0
         || state.dirty
-        || reads.mode() != TransactionReads.Mode.WRITE
+        || !isWriting()
         || PeerIds.isInPeer(state.id)
         || object instanceof CommitParticipant) {
       return;
@@ -355,19 +370,6 @@ public final class ObjectSpace implements ClientRegistration.Holder {
         fillUnused(state, object);
       }
     }
-  }
-
-  void increment(ObjectState state, String field, long amount) {
-    locked(
-        () -> {
-          beforeChange(state);
-          changed.increment(state, field, amount);
-          return true;
-        });
-  }
-
-  long incrementOf(ObjectState state, String field) {
-    return locked(() -> changed.incrementOf(state, field));
   }
 
   /** Records that an object's fields hold this version, with no changes. */
@@ -413,7 +415,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
           what
               + " cannot be changed, since a transaction writes to one service; connect to that peer to change it");
     }
-    if (reads.mode() != TransactionReads.Mode.WRITE) {
+    if (!isWriting()) {
       throw new HoldfastException(
           reads.mode() == TransactionReads.Mode.READ
               ? what + " cannot be changed inside read(); use write()"
@@ -439,13 +441,10 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     int weight = state.weight;
     if (record.version() != state.version) {
       weight = 0;
-      writes =
-          reads.mode() == TransactionReads.Mode.WRITE
-              ? reflectedWrites.find(state, object)
-              : writes;
+      writes = isWriting() ? reflectedWrites.find(state, object) : writes;
       loader.fill(state, object, record);
     }
-    settle(state, object, record.version(), record, weight > 0 ? weight : loader.weigh(record));
+    settle(state, object, record.version(), record, weight > 0 ? weight : records.weigh(record));
     reflectedWrites.keep(state, object, writes);
   }
 
@@ -460,14 +459,14 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     }
     state.version = record.version();
     state.record = record;
-    filled.add(state, loader.weigh(record));
+    filled.add(state, records.weigh(record));
   }
 
   /** Fills all fields for exact reflection, but not while decoding: that would walk the graph. */
   private void fillIfWanted(ObjectState state, Enhanced object) {
     if (session.options().exactReflection()
         && lock.isOutermost()
-        && reads.mode() == TransactionReads.Mode.WRITE
+        && isWriting()
         && !(object instanceof CommitParticipant)) {
       long writeTrap = object.holdfastTraps() & Enhanced.WRITE;
       prepare(state, object, ~Enhanced.WRITE, true);
@@ -476,7 +475,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   }
 
   private void noteThread() {
-    if (longLived && reads.mode() == TransactionReads.Mode.WRITE) {
+    if (longLived && isWriting()) {
       loans.noteWriter();
     }
   }

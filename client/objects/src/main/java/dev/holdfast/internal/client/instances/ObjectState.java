@@ -98,6 +98,11 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
         : null;
   }
 
+  /** Returns the state of an object that is known to be a stored instance. */
+  public static ObjectState require(Object object) {
+    return Objects.requireNonNull(of(object));
+  }
+
   /** Whether an object has been committed, and so has an id. */
   public static boolean isStored(Object object) {
     ObjectState state = of(object);
@@ -231,12 +236,17 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   /** Makes the commit add to a stored number, without reading that number. */
   public void increment(String field, long amount) {
-    space.increment(this, field, amount);
+    space.locked(
+        () -> {
+          space.beforeChange(this);
+          space.changed().increment(this, field, amount);
+          return true;
+        });
   }
 
   /** Returns the amount that {@link #increment} has added in this transaction. */
   public long incrementOf(String field) {
-    return space.incrementOf(this, field);
+    return space.locked(() -> space.changed().incrementOf(this, field));
   }
 
   boolean isFilled() {
@@ -253,7 +263,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   }
 
   @Nullable Value stored(FieldMapping field) {
-    return space.loader().stored(Objects.requireNonNull(record), field);
+    return space.records().stored(Objects.requireNonNull(record), field);
   }
 
   public @Nullable FieldBinding binding(FieldMapping field) {

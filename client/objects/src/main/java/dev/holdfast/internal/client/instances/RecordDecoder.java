@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * Takes fields out of records. The commonest kinds go straight from the bytes into the object, and
  * the others become a {@link Value} for their codec. The caller must hold the workspace's lock.
  */
-final class RecordDecoder {
+public final class RecordDecoder {
   private final ObjectSpace space;
   private final FieldCursor cursor = new FieldCursor();
 
@@ -49,7 +49,7 @@ final class RecordDecoder {
   }
 
   /** Estimates the heap that an instance takes when it is filled from a record. */
-  int weigh(PackedObject record) {
+  public int weigh(PackedObject record) {
     return HeapEstimates.ofFilled(record.length(), cursor.on(record).nestedValues());
   }
 

@@ -15,7 +15,6 @@ import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.Collections;
 import java.util.IdentityHashMap;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -107,7 +106,7 @@ public final class ReferenceDecoder implements Decoder {
 
   @Override
   public void declare(Object object, TypeArguments arguments) {
-    Objects.requireNonNull(ObjectState.of(object)).declare(arguments);
+    ObjectState.require(object).declare(arguments);
   }
 
   @Override

@@ -4,7 +4,6 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
-import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayDeque;
@@ -45,7 +44,7 @@ public final class ReflectedWrites {
   void reach(ObjectState state, Enhanced object) {
     if (state.reachedIn != space.transactionNumber()) {
       state.reachedIn = space.transactionNumber();
-      if (isWrite() && isProgramsOwn(state, object)) {
+      if (space.isWriting() && isProgramsOwn(state, object)) {
         latest.add(object);
       }
     }
@@ -56,7 +55,7 @@ public final class ReflectedWrites {
     while (!latest.isEmpty()
         && !space.session().options().exactReflection()
         && latest.size() > space.memory().bytes() / INSTANCE_BYTES) {
-      ObjectState state = Objects.requireNonNull(ObjectState.of(latest.element()));
+      ObjectState state = ObjectState.require(latest.element());
       adopt(state);
       latest.remove();
       earlier.add(state);
@@ -71,7 +70,7 @@ public final class ReflectedWrites {
   public void adoptAll() {
     reached().forEach(this::adopt);
     for (Enhanced object : space.changed().objects()) {
-      keepPending(Objects.requireNonNull(ObjectState.of(object)), object, ObjectState.ALL_TRAPS);
+      keepPending(ObjectState.require(object), object, ObjectState.ALL_TRAPS);
     }
   }
 
@@ -79,7 +78,7 @@ public final class ReflectedWrites {
   boolean adopt(ObjectState state) {
     Enhanced object = state.get();
     if (object == null
-        || !isWrite()
+        || !space.isWriting()
         || state.reachedIn != space.transactionNumber()
         || state.dirty
         || find(state, object).isEmpty()) {
@@ -91,7 +90,7 @@ public final class ReflectedWrites {
 
   /** Notes a rollback, and returns the objects that must be loaded again. */
   public List<ObjectState> undoAll() {
-    if (!isWrite()) {
+    if (!space.isWriting()) {
       return List.of();
     }
     List<ObjectState> written = reached().stream().filter(this::isWrittenOrInDoubt).toList();
@@ -114,7 +113,7 @@ public final class ReflectedWrites {
       String field = find(state, object).get(0).field().name();
       space.loader().invalidate(state);
       state.reachedIn = lastRolledBack;
-      if (isWrite()) {
+      if (space.isWriting()) {
         throw new HoldfastException(
             ("the field %s of %s was set by reflection before this write used the object, perhaps"
                     + " by a write that was rolled back; nothing was committed, so call"
@@ -126,7 +125,7 @@ public final class ReflectedWrites {
 
   /** Keeps the values in fields that are not decoded yet: only the program can have set them. */
   void keepPending(ObjectState state, Enhanced object, long mask) {
-    if ((state.pending & mask) == 0 || !isWrite() || state.record == null) {
+    if ((state.pending & mask) == 0 || !space.isWriting() || state.record == null) {
       return;
     }
     for (FieldMapping field : state.mapping.fields()) {
@@ -156,7 +155,7 @@ public final class ReflectedWrites {
     List<Write> writes = List.of();
     for (FieldMapping field : state.mapping.fields()) {
       boolean isSet = state.isFilled() && (field.isScalar() || state.isDecoded(field));
-      if (isSet && space.loader().isAsStored(state, object, field)) {
+      if (isSet && space.records().isAsStored(state, object, field)) {
         continue;
       }
       if (isSet ? isReplaced(state, field, field.get(object)) : !field.isClear(object)) {
@@ -178,13 +177,13 @@ public final class ReflectedWrites {
         return value == null || !loan.refersTo(value);
       }
     }
-    return !space.loader().comparison().isUnchanged(state.id, field, value, state.stored(field));
+    return !space.comparison().isUnchanged(state.id, field, value, state.stored(field));
   }
 
   /** Returns the reached objects and their fields' targets, which the program gets untrapped. */
   private List<ObjectState> reached() {
     List<ObjectState> states = new ArrayList<>(earlier);
-    latest.forEach(object -> states.add(Objects.requireNonNull(ObjectState.of(object))));
+    latest.forEach(object -> states.add(ObjectState.require(object)));
     for (int i = 0, count = states.size(); i < count; i++) {
       Enhanced object = states.get(i).get();
       if (object != null && space.isUsed(states.get(i))) {
@@ -215,10 +214,6 @@ public final class ReflectedWrites {
     } catch (RuntimeException e) {
       return true;
     }
-  }
-
-  private boolean isWrite() {
-    return space.reads().mode() == TransactionReads.Mode.WRITE;
   }
 
   private static boolean isProgramsOwn(ObjectState state, Enhanced object) {

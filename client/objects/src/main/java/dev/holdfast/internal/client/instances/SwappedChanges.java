@@ -120,7 +120,7 @@ public final class SwappedChanges {
         if (number == 0) {
           // The next swap tries these objects again.
           leaving.stream()
-              .map(SwappedChanges::stateOf)
+              .map(ObjectState::require)
               .filter(it -> it.record != null)
               .forEach(present::add);
           return;
@@ -138,7 +138,7 @@ public final class SwappedChanges {
     Cluster cluster = Objects.requireNonNull(away.get(wanted.id));
     ByteSource in = space.session().swapSpace().get(cluster.number());
     for (Member member : cluster.members()) {
-      ObjectState state = stateOf(member.object());
+      ObjectState state = ObjectState.require(member.object());
       PackedObject original = PackedObject.readFrom(in);
       PackedObject current = PackedObject.readFrom(in);
       // An earlier attempt may have run out of memory halfway.
@@ -149,7 +149,7 @@ public final class SwappedChanges {
         state.record = current;
         notePresent(state);
         // Count the original record too, and the values that are yet to be decoded.
-        presentBytes += space.loader().weigh(original) + space.loader().weigh(current);
+        presentBytes += space.records().weigh(original) + space.records().weigh(current);
       }
     }
     space.session().swapSpace().release(cluster.number());
@@ -159,13 +159,13 @@ public final class SwappedChanges {
   public void prepareCommit() {
     for (Cluster cluster : clusters()) {
       if (cluster.members().stream().anyMatch(SwappedChanges::isNeededInHeap)) {
-        bringBack(stateOf(cluster.members().get(0).object()));
+        bringBack(ObjectState.require(cluster.members().get(0).object()));
       }
     }
     // Loading a field may run a hashCode that brings another cluster back.
     while (hasReturned()) {
       for (Returned each : List.copyOf(returned.values())) {
-        ObjectState state = stateOf(each.member().object());
+        ObjectState state = ObjectState.require(each.member().object());
         space.prepare(state, each.member().object(), each.member().bits(), false);
         state.record = each.original();
         returned.remove(state.id);
@@ -184,7 +184,7 @@ public final class SwappedChanges {
         PackedObject original = PackedObject.readFrom(in);
         Map<String, Value> current = PackedObject.readFrom(in).fields();
         Map<FieldMapping, Value> gone = new HashMap<>();
-        for (FieldMapping field : stateOf(member.object()).mapping.fields()) {
+        for (FieldMapping field : ObjectState.require(member.object()).mapping.fields()) {
           if ((field.bit() & member.bits()) != 0) {
             gone.put(field, Objects.requireNonNull(current.get(field.name())));
           }
@@ -198,8 +198,8 @@ public final class SwappedChanges {
   public void committed() {
     for (Cluster cluster : clusters()) {
       for (Member member : cluster.members()) {
-        space.session().forget(stateOf(member.object()).id);
-        space.loader().invalidate(stateOf(member.object()));
+        space.session().forget(ObjectState.require(member.object()).id);
+        space.loader().invalidate(ObjectState.require(member.object()));
       }
     }
     discardAll();
@@ -217,7 +217,7 @@ public final class SwappedChanges {
   void forEachHeld(LongConsumer visitor) {
     away.forEach(
         (id, cluster) -> {
-          if (stateOf(cluster.members().get(0).object()).id == id) {
+          if (ObjectState.require(cluster.members().get(0).object()).id == id) {
             cluster.held().forEach(visitor);
           }
         });
@@ -231,7 +231,7 @@ public final class SwappedChanges {
 
   /** Whether the program may have swapped-out nested collections, or set a field by reflection. */
   private static boolean isNeededInHeap(Member member) {
-    ObjectState state = stateOf(member.object());
+    ObjectState state = ObjectState.require(member.object());
     for (FieldMapping field : state.mapping.fields()) {
       FieldBinding binding = state.binding(field);
       boolean isGone = (field.bit() & member.bits()) != 0;
@@ -252,7 +252,7 @@ public final class SwappedChanges {
     if (object == null || state.record == null) {
       return 0;
     }
-    long bytes = state.space.loader().weigh(state.record);
+    long bytes = state.space.records().weigh(state.record);
     for (FieldMapping field : state.mapping.fields()) {
       Object value = field.get(object);
       Object real = value == null ? "" : TrackingProxy.untracked(value);
@@ -270,7 +270,7 @@ public final class SwappedChanges {
   }
 
   private void fillScalars(Member member, PackedObject record) {
-    ObjectState state = stateOf(member.object());
+    ObjectState state = ObjectState.require(member.object());
     for (FieldMapping field : state.mapping.fields()) {
       // A field that is not clear was set by reflection.
       if (field.isScalar()
@@ -285,7 +285,7 @@ public final class SwappedChanges {
 
   /** Writes an object into a cluster. Returns null if the object is too large to be stored. */
   private @Nullable Member write(Enhanced object, IdSet held, ByteSink out) {
-    ObjectState state = stateOf(object);
+    ObjectState state = ObjectState.require(object);
     space.reflectedWrites().keepPending(state, object, ObjectState.ALL_TRAPS);
     PackedObject record = Objects.requireNonNull(state.record);
     Returned earlier = returned.get(state.id);
@@ -341,7 +341,7 @@ public final class SwappedChanges {
               new Encoder() {
                 @Override
                 public Value reference(Enhanced target) {
-                  Value reference = space.loader().comparison().reference(target);
+                  Value reference = space.comparison().reference(target);
                   mayLeave[0] &= reference instanceof Value.Ref;
                   return reference;
                 }
@@ -361,7 +361,7 @@ public final class SwappedChanges {
 
   private void send(Cluster cluster) {
     for (Member member : cluster.members()) {
-      ObjectState state = stateOf(member.object());
+      ObjectState state = ObjectState.require(member.object());
       for (FieldMapping field : state.mapping.fields()) {
         if ((field.bit() & member.bits()) != 0) {
           field.clear(member.object());
@@ -374,9 +374,5 @@ public final class SwappedChanges {
       returned.remove(state.id);
       away.put(state.id, cluster);
     }
-  }
-
-  private static ObjectState stateOf(Enhanced object) {
-    return Objects.requireNonNull(ObjectState.of(object));
   }
 }

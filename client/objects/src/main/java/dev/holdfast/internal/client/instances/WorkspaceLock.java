@@ -18,20 +18,18 @@ import org.jspecify.annotations.Nullable;
  * only one at a time.
  */
 final class WorkspaceLock extends ReentrantLock {
-  private static final long serialVersionUID = 1;
-
   /** A thread that runs for this long without taking the lock is busy with something else. */
   private static final long MOST_WAITED_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
   private static final long PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(20);
 
-  private final transient Runnable onOtherThread;
+  private final Runnable onOtherThread;
 
   /** The threads that took the lock lately. Weak, so that a workspace can end with its thread. */
-  private final transient Set<Thread> users = Collections.newSetFromMap(new WeakHashMap<>());
+  private final Set<Thread> users = Collections.newSetFromMap(new WeakHashMap<>());
 
   /** The thread of the running read or write. */
-  private transient @Nullable Thread owner;
+  private @Nullable Thread owner;
 
   private long lastUser;
   private boolean mayBeShared;

@@ -146,11 +146,6 @@ public final class LentValues {
     }
   }
 
-  /** Returns the failure to report on closing the store, or null if no lent value has changed. */
-  public @Nullable HoldfastException findUnstoredChange() {
-    return UnstorableChanges.atClose(this);
-  }
-
   Encoder references() {
     return references;
   }

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.client.lending;
 
 import dev.holdfast.internal.client.cache.HeapEstimates;
-import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
@@ -46,7 +45,6 @@ public final class Loan extends WeakReference<Object> {
   /** Orders the recent loans by age. */
   long serial;
 
-  private final ClassMapping type;
   private final FieldMapping field;
   private Standing standing = Standing.SOUND;
   private boolean recent = true;
@@ -64,11 +62,9 @@ public final class Loan extends WeakReference<Object> {
   private @Nullable Object held;
 
   /** Makes a recent loan. {@code stored} is null if the field is absent. */
-  public Loan(
-      long id, ClassMapping type, FieldMapping field, Object value, @Nullable Value stored) {
+  public Loan(long id, FieldMapping field, Object value, @Nullable Value stored) {
     super(value);
     this.key = new Key(id, field.index());
-    this.type = type;
     this.field = field;
     this.stored = stored;
     this.held = value;
@@ -81,7 +77,7 @@ public final class Loan extends WeakReference<Object> {
     PackedObject record = recent == null ? null : recent.record;
     FieldMapping field = compact.field;
     Value stored = record == null ? null : field.storedIn(record.fields());
-    Loan loan = new Loan(compact.id, field.owner(), field, array, stored);
+    Loan loan = new Loan(compact.id, field, array, stored);
     if (record == null) {
       loan.age();
       loan.weight = 0;
@@ -93,10 +89,6 @@ public final class Loan extends WeakReference<Object> {
 
   public long id() {
     return key.id();
-  }
-
-  public ClassMapping type() {
-    return type;
   }
 
   public FieldMapping field() {
@@ -181,6 +173,6 @@ public final class Loan extends WeakReference<Object> {
   @Override
   public String toString() {
     return "the field %s of %s %d"
-        .formatted(field.name(), type.type().getName(), PeerIds.local(id()));
+        .formatted(field.name(), field.owner().type().getName(), PeerIds.local(id()));
   }
 }

@@ -100,7 +100,8 @@ public final class UnstorableChanges {
     }
   }
 
-  static @Nullable HoldfastException atClose(LentValues table) {
+  /** Returns the failure to report on closing the store, or null if no lent value has changed. */
+  public static @Nullable HoldfastException atClose(LentValues table) {
     List<Change> changes = new ArrayList<>();
     for (Loans share : table.shares()) {
       if (share.writer() == 0) {

@@ -79,10 +79,6 @@ public final class ValueParts {
     return found.isEmpty();
   }
 
-  Object value() {
-    return value;
-  }
-
   List<Found> found() {
     return found;
   }

@@ -56,8 +56,6 @@ final class TrackedEntries<K, V> extends AbstractSet<Map.Entry<K, V>> {
   private Map.Entry<K, V> tracked(Map.Entry<K, V> entry) {
     FieldBinding seen = tracker.binding();
     return new AbstractMap.SimpleEntry<>(entry) {
-      private static final long serialVersionUID = 1;
-
       @Override
       public V setValue(V value) {
         tracker.beforeWrite();

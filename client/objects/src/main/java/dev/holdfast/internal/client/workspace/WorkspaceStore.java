@@ -8,6 +8,7 @@ import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.StoredValueComparison;
 import dev.holdfast.internal.client.lending.LentValues;
+import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.session.TransactionReads;
@@ -108,7 +109,7 @@ public final class WorkspaceStore implements Holdfast {
     if (closed.getAndSet(true)) {
       return;
     }
-    HoldfastException unstored = lent.findUnstoredChange();
+    HoldfastException unstored = UnstorableChanges.atClose(lent);
     byThread.clear();
     try {
       session.close();
