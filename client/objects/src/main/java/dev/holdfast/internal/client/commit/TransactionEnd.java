@@ -224,6 +224,6 @@ public final class TransactionEnd {
   private void load(Loan loan, long writeBit) {
     Enhanced owner = space.instance(loan.id(), loan.field().owner());
     ObjectState state = ObjectState.require(owner);
-    space.prepare(state, owner, loan.field().bit() | writeBit, true);
+    space.traps().prepare(state, owner, loan.field().bit() | writeBit, true);
   }
 }

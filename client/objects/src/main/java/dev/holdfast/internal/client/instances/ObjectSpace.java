@@ -2,7 +2,6 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
-import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.RunningWrite;
@@ -17,7 +16,6 @@ import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.runtime.Enhanced;
 import java.lang.invoke.VarHandle;
-import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
@@ -51,6 +49,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private final Loans loans;
   private final FieldLoader loader;
   private final MemoryLimit memory;
+  private final TrapHandler traps;
   private TransactionReads reads;
   private int transactionNumber = 1;
 
@@ -72,6 +71,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     this.loans = lent.newShare(this, longLived);
     this.loader = new FieldLoader(this);
     this.memory = new MemoryLimit(this, filled, lock, memoryBytes);
+    this.traps = new TrapHandler(this, lock, filled, longLived);
   }
 
   public Session session() {
@@ -88,6 +88,10 @@ public final class ObjectSpace implements ClientRegistration.Holder {
 
   public FieldLoader loader() {
     return loader;
+  }
+
+  public TrapHandler traps() {
+    return traps;
   }
 
   public RecordDecoder records() {
@@ -287,91 +291,6 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return state != null && isUsed(state);
   }
 
-  /** Handles a trap. {@code lends} is false if the program gets only an array's elements. */
-  void spring(ObjectState state, Enhanced object, long mask, boolean lends) {
-    lock.enter(false);
-    try {
-      if (state.get() != object) {
-        throw new HoldfastException(
-            "this "
-                + object.getClass().getName()
-                + " was copied from a stored one by reflection or"
-                + " by code that is not enhanced, so it is incomplete");
-      }
-      // The workers of a parallel stream may set an array's elements, as they may in a lent array.
-      if ((mask & Enhanced.WRITE) != 0 && (lends || longLived)) {
-        beforeChange(state);
-      }
-      boolean isFirstUse = state.usedIn != transactionNumber || !state.isFilled();
-      prepare(state, object, mask, lends);
-      if (isFirstUse) {
-        fillIfWanted(state, object);
-      }
-    } finally {
-      leaveLock(state);
-    }
-  }
-
-  /** Makes the fields in a mask ready for use. */
-  public void prepare(ObjectState state, Enhanced object, long mask, boolean lends) {
-    boolean writes = (mask & Enhanced.WRITE) != 0;
-    if (writes && !state.dirty) {
-      requireWrite(state);
-    }
-    if (state.dirty && state.record == null) {
-      swapped.bringBack(state);
-    }
-    if (!state.dirty && (state.usedIn != transactionNumber || !state.isFilled())) {
-      use(state, object);
-    }
-    if ((state.fieldTraps() & mask) != 0) {
-      reflectedWrites.keepPending(state, object, mask);
-      loader.load(state, object, mask, lends);
-    }
-    if (writes) {
-      markChanged(state, object);
-    }
-    // The workers of a parallel stream read the fields without the lock.
-    VarHandle.releaseFence();
-    object.holdfastTraps(writes ? state.fieldTraps() : state.fieldTraps() | Enhanced.WRITE);
-  }
-
-  void markChanged(ObjectState state, Enhanced object) {
-    if (!state.dirty) {
-      state.dirty = true;
-      filled.remove(state);
-      changed.add(object);
-      swapped.notePresent(state);
-    }
-  }
-
-  /**
-   * Prepares an object that a write got from a root or by its id. Reflection may come next and
-   * springs no trap, so the scalars are filled, but the transaction does not depend on them yet.
-   */
-  public void handOut(@Nullable Object value) {
-    ObjectState state = ObjectState.of(value);
-    if (state == null
-        || !(value instanceof Enhanced object)
-        || state.space != this
-        || state.id < 0
-        || state.dirty
-        || !isWriting()
-        || PeerIds.isInPeer(state.id)
-        || object instanceof CommitParticipant) {
-      return;
-    }
-    if (session.options().exactReflection()) {
-      prepare(state, object, ~Enhanced.WRITE, true);
-    } else if (!isUsed(state)) {
-      reflectedWrites.dropRolledBack(state, object);
-      reflectedWrites.reach(state, object);
-      if (!reflectedWrites.adopt(state)) {
-        fillUnused(state, object);
-      }
-    }
-  }
-
   /** Records that an object's fields hold this version, with no changes. */
   public void settle(
       ObjectState state, Enhanced object, long version, @Nullable PackedObject record, int weight) {
@@ -425,62 +344,14 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     }
   }
 
-  /** At an object's first use in a transaction, makes its fields match the snapshot. */
-  private void use(ObjectState state, Enhanced object) {
-    reflectedWrites.dropRolledBack(state, object);
-    if (reads.mode() == TransactionReads.Mode.LOOSE && state.isFilled()) {
-      settle(state, object, state.version, state.record, state.weight);
-      return;
-    }
-    if (object instanceof TreeNode && !PeerIds.isInPeer(state.id) && !reads.hasRead(state.id)) {
-      keyedOperations.noteFirstRead(state);
-    }
-    PackedObject record = read(state.id);
-    reflectedWrites.reach(state, object);
-    List<ReflectedWrites.Write> writes = List.of();
-    int weight = state.weight;
-    if (record.version() != state.version) {
-      weight = 0;
-      writes = isWriting() ? reflectedWrites.find(state, object) : writes;
-      loader.fill(state, object, record);
-    }
-    settle(state, object, record.version(), record, weight > 0 ? weight : records.weigh(record));
-    reflectedWrites.keep(state, object, writes);
-  }
-
-  private void fillUnused(ObjectState state, Enhanced object) {
-    PackedObject record = peek(state.id);
-    try {
-      if (record.version() != state.version) {
-        loader.fill(state, object, record);
-      }
-    } catch (MappingException toldAtItsFirstUse) {
-      return;
-    }
-    state.version = record.version();
-    state.record = record;
-    filled.add(state, records.weigh(record));
-  }
-
-  /** Fills all fields for exact reflection, but not while decoding: that would walk the graph. */
-  private void fillIfWanted(ObjectState state, Enhanced object) {
-    if (session.options().exactReflection()
-        && lock.isOutermost()
-        && isWriting()
-        && !(object instanceof CommitParticipant)) {
-      long writeTrap = object.holdfastTraps() & Enhanced.WRITE;
-      prepare(state, object, ~Enhanced.WRITE, true);
-      object.holdfastTraps(state.fieldTraps() | writeTrap);
-    }
-  }
-
   private void noteThread() {
     if (longLived && isWriting()) {
       loans.noteWriter();
     }
   }
 
-  private void leaveLock(@Nullable ObjectState inUse) {
+  /** Releases the lock. The outermost call first frees memory, but spares {@code inUse}. */
+  void leaveLock(@Nullable ObjectState inUse) {
     try {
       if (lock.isOutermost()) {
         reflectedWrites.trim();

@@ -226,12 +226,12 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   @Override
   public void spring(Enhanced object, long mask) {
-    space.spring(this, object, mask, true);
+    space.traps().spring(this, object, mask, true);
   }
 
   @Override
   public void springForElements(Enhanced object, long mask) {
-    space.spring(this, object, mask, false);
+    space.traps().spring(this, object, mask, false);
   }
 
   /** Makes the commit add to a stored number, without reading that number. */

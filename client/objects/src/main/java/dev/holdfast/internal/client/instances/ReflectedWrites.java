@@ -84,7 +84,7 @@ public final class ReflectedWrites {
         || find(state, object).isEmpty()) {
       return false;
     }
-    space.prepare(state, object, Enhanced.WRITE, true);
+    space.traps().prepare(state, object, Enhanced.WRITE, true);
     return true;
   }
 
@@ -141,7 +141,7 @@ public final class ReflectedWrites {
   void keep(ObjectState state, Enhanced object, List<Write> writes) {
     for (int i = 0; i < writes.size(); i++) {
       Write write = writes.get(i);
-      space.markChanged(state, object);
+      space.traps().markChanged(state, object);
       space.loader().load(state, object, write.field().bit() | Enhanced.WRITE, true);
       write.field().set(object, write.value());
     }

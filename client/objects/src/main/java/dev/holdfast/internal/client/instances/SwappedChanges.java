@@ -166,7 +166,7 @@ public final class SwappedChanges {
     while (hasReturned()) {
       for (Returned each : List.copyOf(returned.values())) {
         ObjectState state = ObjectState.require(each.member().object());
-        space.prepare(state, each.member().object(), each.member().bits(), false);
+        space.traps().prepare(state, each.member().object(), each.member().bits(), false);
         state.record = each.original();
         returned.remove(state.id);
       }

@@ -1,6 +1,6 @@
 /**
- * One workspace's instances. An access to a field springs a trap in {@code ObjectSpace}, which
- * fills the object and notes the read or the write.
+ * One workspace's instances, which {@code ObjectSpace} keeps. An access to a field springs a trap,
+ * and {@code TrapHandler} fills the object and notes the read or the write.
  */
 @NullMarked
 package dev.holdfast.internal.client.instances;

@@ -125,7 +125,7 @@ abstract class AbstractWorkspace implements Workspace {
   }
 
   private <T> @Nullable T handOut(@Nullable T value) {
-    space.handOut(value);
+    space.traps().handOut(value);
     return value;
   }
 
