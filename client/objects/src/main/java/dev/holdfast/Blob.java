@@ -13,9 +13,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Bytes that never change, of any size, read as a stream. A new blob has a copy of its own, in a
- * temporary file if it is large, until the commit that first links it. An instance belongs to one
- * thread at a time.
+ * An immutable sequence of bytes of any size, read as a stream. A new blob keeps its own copy of
+ * the bytes, in a temporary file if they are many, until the commit that first links it. An
+ * instance belongs to one thread at a time.
  */
 @Persistent(BlobForm.TYPE)
 public final class Blob {
@@ -35,7 +35,7 @@ public final class Blob {
     return new Blob(BlobSpool.of(bytes));
   }
 
-  /** What a file has now. It may be changed or deleted afterwards. */
+  /** Copies a file's current content. The file may be changed or deleted afterwards. */
   public static Blob of(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
       return new Blob(BlobSpool.of(in));
@@ -46,7 +46,7 @@ public final class Blob {
 
   /**
    * Reads a stream to its end, and leaves it open. When {@link Holdfast#write} runs its work again,
-   * the same stream gives the same blob, or an exception if it has more bytes by then.
+   * the same stream gives the same blob; if the stream has more bytes by then, this method throws.
    */
   public static Blob of(InputStream in) {
     return StreamBlobs.of(
@@ -60,7 +60,7 @@ public final class Blob {
         });
   }
 
-  /** In bytes. */
+  /** The size in bytes. */
   public long size() {
     return size;
   }
@@ -70,9 +70,8 @@ public final class Blob {
   }
 
   /**
-   * The bytes from an offset on. The stream can be used after the transaction and on another
-   * thread, for as long as the store is open. It throws a {@link HoldfastException} if it cannot
-   * fetch.
+   * Opens a stream that starts at an offset. It can be used after the transaction and on another
+   * thread, while the store is open. It throws a {@link HoldfastException} if a fetch fails.
    */
   public InputStream open(long offset) {
     if (offset < 0 || offset > size) {
@@ -82,7 +81,7 @@ public final class Blob {
     return Chunk.open(size, chunkSize, List.copyOf(chunks), offset);
   }
 
-  /** All of it, for a blob that fits the heap. */
+  /** Returns the whole content, which must fit the heap. */
   public byte[] bytes() {
     if (size > LARGEST_ARRAY) {
       throw new HoldfastException("a blob of " + size + " bytes fits no array; use open()");

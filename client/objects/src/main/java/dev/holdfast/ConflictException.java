@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import org.jspecify.annotations.Nullable;
 
-/** Someone else changed what a transaction read. Nothing was committed; run it again. */
+/** Another commit changed an object that this transaction read. Nothing was committed; retry. */
 public final class ConflictException extends HoldfastException {
   private static final long serialVersionUID = 1;
 

@@ -3,8 +3,8 @@ package dev.holdfast;
 import java.util.function.Function;
 
 /**
- * Stores values of a type that Holdfast does not know as values of one that it does. Equal values
- * must give equal stored values. Neither method is given null.
+ * Converts values of a type that Holdfast cannot store to a type that it can, and back. Equal
+ * values must give equal stored values. Neither conversion is given null.
  *
  * @param <T> the program's type
  * @param <S> the stored type

@@ -23,9 +23,7 @@ public final class Counter {
     add(1);
   }
 
-  /**
-   * @param amount may be negative
-   */
+  /** Adds an amount, which may be negative. */
   public void add(long amount) {
     ObjectState state = ObjectState.of(this);
     if (state == null) {
@@ -36,8 +34,8 @@ public final class Counter {
   }
 
   /**
-   * The value, with this transaction's additions. The transaction depends on it from now on, and so
-   * conflicts with the additions of others.
+   * Returns the value, including this transaction's additions. The transaction then depends on the
+   * value, so it conflicts with the additions of other transactions.
    */
   public long get() {
     ObjectState state = ObjectState.of(this);

@@ -2,27 +2,27 @@ package dev.holdfast;
 
 /** How much is fetched along with an object that the program touches. It affects only speed. */
 public sealed interface FetchPlan {
-  /** The default: more while a traversal uses what it gets, and less when it does not. */
+  /** The default plan: fetches grow while the program uses their objects, and shrink otherwise. */
   static FetchPlan adaptive() {
     return new Adaptive();
   }
 
-  /** The object alone. */
+  /** Fetches only the object itself. */
   static FetchPlan one() {
     return new Cluster(1);
   }
 
-  /** The object and all within so many references of it. */
+  /** Fetches the object and all objects that are at most this many references away. */
   static FetchPlan depth(int references) {
     return new Depth(references);
   }
 
-  /** The nearest so many objects. */
+  /** Fetches up to this many objects, the nearest first. */
   static FetchPlan cluster(int objects) {
     return new Cluster(objects);
   }
 
-  /** All that the object reaches, as far as the cache has room. */
+  /** Fetches everything that the object reaches, as far as the cache has room. */
   static FetchPlan whole() {
     return new Depth(Integer.MAX_VALUE);
   }

@@ -10,7 +10,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A store of plain Java objects. Thread-safe: open one, and share it.
+ * A store of plain Java objects. Thread-safe: open one store, and share it.
  *
  * <p>Each thread has its own instances. They stay valid from one {@link #read} or {@link #write} to
  * the next on that thread, and can be read, but not changed, in between.
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Programs do not implement this interface; later releases add methods.
  */
 public interface Holdfast extends AutoCloseable {
-  /** Opens the store in a directory, or creates it. One process at a time can. */
+  /** Opens or creates the store in a directory. Only one process at a time can open it. */
   static Holdfast open(Path directory) {
     return open(directory, Options.defaults());
   }
@@ -28,8 +28,8 @@ public interface Holdfast extends AutoCloseable {
   }
 
   /**
-   * Makes a store for {@link #open} from the backup of an embedded store or of a server's service,
-   * whole or not at all.
+   * Restores the backup of an embedded store or of a server's service, as a store for {@link
+   * #open}. The store is made completely or not at all.
    *
    * @param directory must be missing or empty
    */
@@ -38,10 +38,10 @@ public interface Holdfast extends AutoCloseable {
   }
 
   /**
-   * Copies all that is readable of a damaged store, which must be closed, into a new one.
+   * Copies the readable parts of a damaged store, which must be closed, into a new store.
    *
    * @param directory must be missing or empty
-   * @return what could not be read
+   * @return descriptions of the parts that could not be read
    */
   static List<String> salvage(Path damaged, Path directory) {
     return StoreOpener.salvage(damaged, directory);
@@ -60,16 +60,14 @@ public interface Holdfast extends AutoCloseable {
     return connect(List.of(service), token, options);
   }
 
-  /**
-   * Connects to a service by its URL on each node of a cluster, and goes on through any that works.
-   */
+  /** Connects to a cluster, given the service's URL on each node. Any working node will serve. */
   static Holdfast connect(List<URI> service, String token, Options options) {
     return StoreOpener.connect(service, token, options);
   }
 
   /**
-   * As {@link #connect}, but on a copy in a local directory, so that it works offline too. One
-   * process at a time can use the directory.
+   * Like {@link #connect}, but keeps a copy in a local directory, so that the store also works
+   * offline. Only one process at a time can use the directory.
    */
   static Replica replica(URI service, String token, Path directory) {
     return replica(service, token, directory, Options.defaults());
@@ -79,17 +77,17 @@ public interface Holdfast extends AutoCloseable {
     return replica(List.of(service), token, directory, options);
   }
 
-  /** As above, with the service's URL on each node of a cluster. */
+  /** Opens a replica of a cluster's service, given the service's URL on each node. */
   static Replica replica(List<URI> service, String token, Path directory, Options options) {
     return StoreOpener.replica(service, token, directory, options);
   }
 
   /**
-   * Loads all the stored fields of a persistent object, for a tool that reads or sets them by
+   * Loads all stored fields of a persistent object, for a tool that reads or sets them by
    * reflection. They may be unloaded again as soon as the program uses other objects, so the tool
-   * should call this before each field. It does nothing with any other value.
+   * should call this before each field. Any other argument is left alone.
    *
-   * @return its argument
+   * @return the argument
    */
   static <T extends @Nullable Object> T fill(T object) {
     ObjectState.fill(object);
@@ -97,64 +95,64 @@ public interface Holdfast extends AutoCloseable {
   }
 
   /**
-   * Runs work on one snapshot. It cannot change stored objects. It runs again if the snapshot is
-   * lost midway, as when the server restarts.
+   * Runs work on one snapshot. The work cannot change stored objects. It runs again if the snapshot
+   * is lost midway, as when the server restarts.
    */
   <T extends @Nullable Object> T read(Function<? super Workspace, T> work);
 
   /**
-   * Runs work on one snapshot and commits all that it changed, serializably. After a conflict it is
-   * rolled back and runs again, so it should have no other effects. If it throws, it is rolled
-   * back. Inside another {@code write} on this thread, it is a part of that one.
+   * Runs work on one snapshot and commits all its changes, serializably. After a conflict the work
+   * is rolled back and runs again, so it should have no other effects. If the work throws, it is
+   * rolled back. A {@code write} inside another on the same thread joins the outer transaction.
    */
   void write(Consumer<? super Workspace> work);
 
-  /** As {@link #write}, for work that has a result. */
+  /** Like {@link #write}, but returns the work's result. */
   <T extends @Nullable Object> T writeAndGet(Function<? super Workspace, T> work);
 
   /** Opens a workspace with its own instances, which commits when told to. The caller closes it. */
   Workspace workspace();
 
   /**
-   * Collects garbage now, rather than when the store gets to it, and returns how many objects went.
-   * On a server it takes an admin's token. A replica collects its own copy.
+   * Collects garbage now, and returns the number of objects reclaimed. On a server this needs an
+   * admin's token. A replica collects only its own copy.
    */
   long collectGarbage();
 
   /**
-   * Writes an embedded store as of one commit, while other threads go on. The file is written whole
-   * or not at all, and gzipped if its name ends in {@code .gz}. A server can restore it too.
+   * Backs up an embedded store as of one commit, while other threads go on. The file is written
+   * whole or not at all, and gzipped if its name ends in {@code .gz}. A server can restore it too.
    */
   default void backUp(Path file) {
     throw notEmbedded();
   }
 
-  /** As {@link #backUp}, but writes what the roots reach as a graph file. */
+  /** Like {@link #backUp}, but writes the objects that the roots reach as a graph file. */
   default void export(Path file) {
     throw notEmbedded();
   }
 
-  /** Checks the checksums and references of an embedded store, and returns what is wrong. */
+  /** Checks the checksums and references of an embedded store, and returns the problems found. */
   default List<String> verify() {
     throw notEmbedded();
   }
 
   /**
-   * Has a replica push its commits, pull those of others and fetch what is pinned, and returns when
-   * that is done. Other stores have nothing to do.
+   * Makes a replica push its commits, pull the commits of others and fetch the pinned objects, and
+   * waits until that is done. Other stores do nothing.
    *
    * @throws UnavailableException if the server is out of reach; the commits keep waiting
    */
   void sync();
 
-  /** The properties and events of its {@link Policy}. */
+  /** The properties and events of this store's {@link Policy}. */
   PolicyContext context();
 
   /**
-   * Rolls back what is not committed, and lets go of all objects. It may be repeated.
+   * Rolls back uncommitted changes and releases all objects. Closing twice is harmless.
    *
-   * @throws HoldfastException once it is closed, if an array or the like was changed outside any
-   *     {@link #write}, and no commit has stored that
+   * @throws HoldfastException after closing, if an array or a similar value was changed outside any
+   *     {@link #write} and no commit has stored the change
    */
   @Override
   void close();

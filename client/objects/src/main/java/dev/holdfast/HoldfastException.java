@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import org.jspecify.annotations.Nullable;
 
-/** Anything that Holdfast refuses or fails at. The message says why, and what to do. */
+/** The base of all Holdfast's refusals and failures. The message says why, and what to do. */
 public class HoldfastException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

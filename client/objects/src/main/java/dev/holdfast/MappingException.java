@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import org.jspecify.annotations.Nullable;
 
-/** A value cannot be stored, or what is stored does not fit a class. It names class and field. */
+/** A value cannot be stored, or does not fit its class. The message names the class and field. */
 public final class MappingException extends HoldfastException {
   private static final long serialVersionUID = 1;
 

@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** How a {@link Holdfast} works. Immutable: each {@code with} method returns a changed copy. */
+/** The settings of a store. Immutable: each {@code with} method returns a changed copy. */
 public final class Options {
   private FetchPlan fetchPlan = FetchPlan.adaptive();
   private long memoryBytes = Runtime.getRuntime().maxMemory() / 4;
@@ -42,7 +42,7 @@ public final class Options {
     return with(copy -> copy.fetchPlan = Objects.requireNonNull(plan));
   }
 
-  /** About how much heap cached and unchanged objects may take; by default a quarter. */
+  /** About how much heap cached and unchanged objects may take; by default a quarter of it. */
   public Options withMemoryBytes(long bytes) {
     require(bytes >= 1 << 16, "memoryBytes must be 65536 or more");
     return with(copy -> copy.memoryBytes = bytes);
@@ -61,15 +61,15 @@ public final class Options {
   }
 
   /**
-   * How long the server keeps an idle transaction's snapshot, and the objects of a program that has
-   * stopped reporting; by default 60 seconds.
+   * How long the server keeps the snapshot of an idle transaction, and the objects of a program
+   * that has stopped reporting; by default 60 seconds.
    */
   public Options withLease(Duration duration) {
     require(duration.toSeconds() >= 1, "the lease must be a second or more");
     return with(copy -> copy.lease = duration);
   }
 
-  /** What operators see this program as. */
+  /** The name under which operators see this program. */
   public Options withName(String replicaName) {
     return with(copy -> copy.name = Objects.requireNonNull(replicaName));
   }
@@ -84,32 +84,32 @@ public final class Options {
   }
 
   /**
-   * Has a write fill each object that it uses, as {@link Holdfast#fill} does. That is slower, but
-   * reflection then sees all their fields, and can set any of them to null.
+   * Makes a write fill each object that it uses, as {@link Holdfast#fill} does. That is slower, but
+   * reflection then sees all fields of those objects, and can set any of them to null.
    */
   public Options withExactReflection(boolean value) {
     return with(copy -> copy.exactReflection = value);
   }
 
-  /** How it adapts to the network and to memory. */
+  /** The rules by which the store adapts to the network and to memory. */
   public Options withPolicy(Policy value) {
 
     return with(copy -> copy.policy = Objects.requireNonNull(value));
   }
 
-  /** Where objects go that a policy swaps out; by default the temporary directory. */
+  /** Where a policy swaps objects out to; by default the temporary directory. */
   public Options withSwapStore(SwapStore value) {
 
     return with(copy -> copy.swapStore = Objects.requireNonNull(value));
   }
 
-  /** Decides a replica's conflicts. By default their commits are set aside. */
+  /** Decides a replica's conflicts. By default a conflicting commit is set aside. */
   public Options withResolver(Resolver value) {
 
     return with(copy -> copy.resolver = Objects.requireNonNull(value));
   }
 
-  /** How much a replica keeps on disk before it drops what is not pinned; by default 1 GiB. */
+  /** How much a replica keeps on disk before it drops unpinned objects; by default 1 GiB. */
   public Options withReplicaBytes(long value) {
     require(value >= 1 << 16, "replicaBytes must be 65536 or more");
     return with(copy -> copy.replicaBytes = value);
@@ -124,10 +124,10 @@ public final class Options {
   }
 
   /**
-   * Lets a store from {@link Holdfast#connect} follow references into another service. It is
-   * recognized by its identity, whatever name or URL others have for it.
+   * Lets a store from {@link Holdfast#connect} follow references into another service. That service
+   * is recognized by its identity, whatever name or URL others have for it.
    *
-   * @param token a reader's is enough
+   * @param token a token for the peer; a reader's token is enough
    */
   public Options withPeer(URI peerService, String token) {
     Map<URI, String> more = new LinkedHashMap<>(peers);

@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import org.jspecify.annotations.Nullable;
 
-/** The server went away during a commit and did not return in time, so it may have happened. */
+/** The server went away during a commit and stayed away, so the commit may have happened. */
 public final class OutcomeUnknownException extends HoldfastException {
   private static final long serialVersionUID = 1;
 

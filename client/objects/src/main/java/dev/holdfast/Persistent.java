@@ -19,6 +19,6 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.TYPE)
 public @interface Persistent {
-  /** The stored type name of this class alone; by default its simple name. */
+  /** The stored type name, which subclasses do not inherit; by default the simple class name. */
   String value() default "";
 }

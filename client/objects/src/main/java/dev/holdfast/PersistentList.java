@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A list that is stored as a tree of objects, so that getting, adding or removing at any index
- * reads and writes O(log n) of them. It takes null. It belongs to one thread at a time.
+ * reads and writes O(log n) objects. It permits null. It belongs to one thread at a time.
  */
 @Persistent("holdfast.List")
 public final class PersistentList<E extends @Nullable Object> extends AbstractList<E> {

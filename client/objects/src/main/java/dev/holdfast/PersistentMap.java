@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A sorted map that is stored as a tree of objects, so that an operation reads and writes O(log n)
- * of them. It behaves as a {@link java.util.TreeMap} does. It belongs to one thread at a time.
+ * objects. It behaves like a {@link java.util.TreeMap}. It belongs to one thread at a time.
  */
 @Persistent("holdfast.Map")
 public final class PersistentMap<K, V extends @Nullable Object> extends AbstractMap<K, V>
@@ -23,26 +23,27 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
   @Ordering private final @Nullable Comparator<? super K> order;
   private final CollectionNode root;
 
-  /** An empty map in the natural order of its keys. */
+  /** Creates an empty map in the natural order of its keys. */
   public PersistentMap() {
     this(null, BTree.CAPACITY);
   }
 
   /**
-   * @param order stored with the map, so not a lambda: an enum constant, a record, a persistent
-   *     object, or one of the JDK's natural, reverse and case-insensitive orders
+   * Creates an empty map. The order is stored with it, so it cannot be a lambda: use an enum
+   * constant, a record, a persistent object, or the JDK's natural, reverse or case-insensitive
+   * order.
    */
   public PersistentMap(@Nullable Comparator<? super K> order) {
     this(order, BTree.CAPACITY);
   }
 
-  /** A copy, in the natural order of its keys. */
+  /** Copies the entries into a map in the natural order of its keys. */
   public PersistentMap(Map<? extends K, ? extends V> entries) {
     this();
     putAll(entries);
   }
 
-  /** A copy, in the same order. */
+  /** Copies the entries into a map with the same order. */
   public PersistentMap(SortedMap<K, ? extends V> entries) {
     this(entries.comparator());
     putAll(entries);

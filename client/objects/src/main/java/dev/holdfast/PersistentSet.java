@@ -9,12 +9,12 @@ import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A set that is stored as a tree of objects, so that an operation reads and writes O(log n) of
- * them. It belongs to one thread at a time, and its order is not specified.
+ * A set that is stored as a tree of objects, so that an operation reads and writes O(log n)
+ * objects. It belongs to one thread at a time, and its order is not specified.
  *
- * <p>It takes null, the JDK's value types, enums, persistent objects, and records and collections
+ * <p>It permits null, the JDK's value types, enums, persistent objects, and records and collections
  * of these. {@link #add} throws a {@link MappingException} for anything else, and for a record or
- * persistent object with an {@code equals} of its own, since it might not be found again.
+ * persistent object with an {@code equals} of its own, since that might not be found again.
  */
 @Persistent("holdfast.Set")
 public final class PersistentSet<E extends @Nullable Object> extends AbstractSet<E> {

@@ -15,7 +15,7 @@ import java.util.Objects;
  * method returns a changed copy.
  */
 public final class Policy {
-  /** Something of the program's that rules can do. It should be quick. */
+  /** An action that the program provides for rules to run. It should be quick. */
   @FunctionalInterface
   public interface Action {
     void run(PolicyContext context, List<String> arguments);
@@ -33,12 +33,12 @@ public final class Policy {
     return new Policy(Map.of(), Map.of());
   }
 
-  /** The rules {@code slow-network} and {@code low-memory}. */
+  /** The rules {@code slow-network}, {@code low-memory} and {@code many-changes}. */
   public static Policy defaults() {
     return BuiltInAction.withDefaultRules(none());
   }
 
-  /** Registers an action, before the rules that name it. */
+  /** Registers an action. Call this before adding the rules that name the action. */
   public Policy withAction(String name, Action action) {
     if (BuiltInAction.named(EventNames.check(name)) != null) {
       throw new HoldfastException("the action \"" + name + "\" is built in; choose another name");
@@ -52,7 +52,7 @@ public final class Policy {
     return new Policy(plus(rules, rule.name(), rule), actions);
   }
 
-  /** Adds the rules of a policy file, now. A mistake in it is reported with its line. */
+  /** Reads a policy file now and adds its rules. A mistake is reported with its line number. */
   public Policy withFile(Path file) {
     Policy policy = this;
     for (PolicyRule rule : PolicyFiles.read(file, actions.keySet())) {

@@ -9,19 +9,19 @@ import org.jspecify.annotations.Nullable;
  * <p>Programs do not implement this interface; later releases add methods.
  */
 public interface PolicyContext {
-  /** A number, a boolean or a string; null if the property has no value. */
+  /** Returns a number, a boolean or a string, or null if the property has no value. */
   @Nullable Object get(String property);
 
-  /** NaN, for which every comparison is false, unless the property is a number. */
+  /** Returns a numeric property, or else NaN, for which every comparison is false. */
   default double number(String property) {
     return get(property) instanceof Number number ? number.doubleValue() : Double.NaN;
   }
 
   /**
-   * Gives a property a value, which hides what the store measures for it. A change is an event of
-   * the same name.
+   * Gives a property a value, which hides the value that the store measures. A change fires an
+   * event with the property's name.
    *
-   * @param value a number, a boolean or a string; null takes it back
+   * @param value a number, a boolean or a string; null removes the value that was set
    */
   void set(String property, @Nullable Object value);
 

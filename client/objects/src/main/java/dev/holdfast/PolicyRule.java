@@ -8,8 +8,8 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * What a store does while a condition holds. Immutable: each method but the accessors returns a
- * changed copy.
+ * The actions that a store takes while a condition holds. Immutable: each method but the accessors
+ * returns a changed copy.
  */
 public final class PolicyRule {
   private final String name;
@@ -23,31 +23,31 @@ public final class PolicyRule {
     this.name = name;
   }
 
-  /** A rule replaces an earlier one of the same name. */
+  /** Starts a rule. In a policy, it replaces an earlier rule of the same name. */
   public static PolicyRule named(String name) {
     return new PolicyRule(EventNames.check(name));
   }
 
   /**
-   * Has it act at each such event, instead of once when its condition comes to hold.
+   * Makes the rule act at each matching event, instead of once when its condition becomes true.
    *
-   * @param pattern a dotted name, where {@code *} stands for one part, or at the end for all others
+   * @param pattern a dotted name, where {@code *} stands for one part, or at the end for the rest
    */
   public PolicyRule on(String pattern) {
     return with(copy -> copy.events = plus(events, EventNames.checkPattern(pattern)));
   }
 
-  /** Adds a condition; all must hold. */
+  /** Adds a condition. All of a rule's conditions must hold. */
   public PolicyRule when(Predicate<PolicyContext> more) {
     return with(copy -> copy.condition = condition.and(more));
   }
 
-  /** Higher rules act first, and win where two hold one property. The default is 0. */
+  /** Higher priorities act first, and win if two rules hold one property. The default is 0. */
   public PolicyRule withPriority(int level) {
     return with(copy -> copy.priority = level);
   }
 
-  /** How long its condition must stay changed before that counts. */
+  /** How long a change of the condition must last before the rule follows it. */
   public PolicyRule withSettlingTime(Duration time) {
     if (time.isNegative()) {
       throw new HoldfastException("a settling time must not be negative");
@@ -83,7 +83,7 @@ public final class PolicyRule {
     return settlingTime;
   }
 
-  /** Each is a name and its arguments. */
+  /** The actions, each as its name followed by its arguments. */
   public List<List<String>> actions() {
     return actions;
   }

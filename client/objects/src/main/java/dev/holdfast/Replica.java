@@ -14,15 +14,15 @@ import java.util.function.Consumer;
 public interface Replica extends Holdfast {
   SyncStatus status();
 
-  /** Tells a listener of each new status, on a background thread. */
+  /** Calls a listener with each new status, on a background thread. */
   Subscription listen(Consumer<SyncStatus> listener);
 
   /** The commits that could not be merged, oldest first. */
   List<SetAsideCommit> setAside();
 
   /**
-   * Merges a commit that is set aside with the server's latest state, and those that build on it.
-   * They wait for the next sync then, or are set aside again. It needs the server.
+   * Merges a commit that is set aside, and the commits that build on it, with the server's latest
+   * state. They then wait for the next sync, or are set aside again. This needs the server.
    */
   void retry(long number);
 
@@ -30,8 +30,9 @@ public interface Replica extends Holdfast {
   void discard(long number);
 
   /**
-   * Closes it for good: pushes all commits, and has the server forget it and release what it held.
-   * The directory can be deleted then. If this throws, it stays open and nothing is lost.
+   * Closes the replica for good: pushes all commits, and makes the server forget the replica and
+   * release its objects. The directory can then be deleted. If this throws, the replica stays open
+   * and nothing is lost.
    *
    * @throws ConflictException while commits are set aside
    */

@@ -2,7 +2,7 @@ package dev.holdfast;
 
 /** A listener's registration. Thread-safe. */
 public interface Subscription extends AutoCloseable {
-  /** Ends it. It may be repeated. */
+  /** Removes the listener. Closing twice is harmless. */
   @Override
   void close();
 }

@@ -8,16 +8,16 @@ import java.nio.file.Path;
 import java.util.Objects;
 
 /**
- * Keeps clusters of objects that have left the heap, for as long as their store is open. A key is
- * letters, digits and hyphens, and is put only once. It must be thread-safe.
+ * Keeps clusters of objects that have left the heap, while their store is open. A key consists of
+ * letters, digits and hyphens, and is put only once. Implementations must be thread-safe.
  */
 public interface SwapStore {
-  /** A file for each cluster, in a directory that is made when it is first needed. */
+  /** Keeps each cluster in a file. The directory is created when it is first needed. */
   static SwapStore directory(Path directory) {
     return new DirectorySwapStore(Objects.requireNonNull(directory));
   }
 
-  /** {@code PUT}, {@code GET} and {@code DELETE} on the key below a URL. */
+  /** Keeps each cluster at its key below a URL, by {@code PUT}, {@code GET} and {@code DELETE}. */
   static SwapStore http(URI base) {
     return HttpSwapStore.at(base);
   }

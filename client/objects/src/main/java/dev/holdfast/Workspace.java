@@ -6,20 +6,20 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A set of instances, one for each stored object, and the transaction that they are in. It and its
- * objects belong to one thread at a time.
+ * A set of instances, one for each stored object, and their current transaction. A workspace and
+ * its objects belong to one thread at a time.
  *
  * <p>Programs do not implement this interface; later releases add methods.
  */
 public interface Workspace extends AutoCloseable {
-  /** The value of a root, or null if there is none. */
+  /** Returns the value of a root, or null if there is no such root. */
   <T> @Nullable T root(String name, Class<T> type);
 
   /**
-   * The value of a root of a peer, or null if there is none. A peer's objects can be read and
-   * linked, but not changed.
+   * Returns the value of a peer's root, or null if there is no such root. A peer's objects can be
+   * read and linked, but not changed.
    *
-   * @param peer what this store's service calls it; see also {@link Options#withPeer}
+   * @param peer the name that this store's service has for the peer; see {@link Options#withPeer}
    */
   <T> @Nullable T peerRoot(String peer, String name, Class<T> type);
 
@@ -29,12 +29,12 @@ public interface Workspace extends AutoCloseable {
   Set<String> rootNames();
 
   /**
-   * The id of an object, as REST and the console show it; empty until it is first committed, and in
-   * a replica until it is pushed. It is empty for an object of a peer.
+   * Returns an object's id, as REST and the console show it. The id is empty until the object is
+   * committed, in a replica until it is pushed, and always for an object of a peer.
    */
   OptionalLong idOf(Object object);
 
-  /** This workspace's instance of the object with an id, or null if there is no such object. */
+  /** Returns this workspace's instance for an id, or null if there is no such object. */
   <T> @Nullable T find(long id, Class<T> type);
 
   /** Overrides the store's plan, until the {@code read} or {@code write} or this workspace ends. */
@@ -44,16 +44,16 @@ public interface Workspace extends AutoCloseable {
   void prefetch(Object object, FetchPlan plan);
 
   /**
-   * Has a replica keep a persistent object and all that it reaches, now and later, from the commit
-   * and the sync after it. Other stores ignore it.
+   * Makes a replica keep a persistent object and everything that it reaches, now and later. This
+   * takes effect with the commit and the sync after it. Other stores ignore the call.
    */
   void pin(Object object);
 
   void unpin(Object object);
 
   /**
-   * Has a replica set this transaction's commit aside rather than merge it, if someone else has
-   * changed anything that it read or wrote. Other stores never merge.
+   * Makes a replica set this transaction's commit aside rather than merge it, if someone else has
+   * changed anything that the transaction read or wrote. Other stores never merge.
    */
   void forbidMerging();
 
@@ -61,8 +61,8 @@ public interface Workspace extends AutoCloseable {
    * Stores all changes durably, and starts the next transaction. This and the methods below are for
    * a workspace from {@link Holdfast#workspace}.
    *
-   * @throws ConflictException if an object that it read has changed; it is rolled back then
-   * @throws MappingException if a value cannot be stored; the changes stay, to be mended
+   * @throws ConflictException if an object that was read has changed; the changes are rolled back
+   * @throws MappingException if a value cannot be stored; the changes stay, to be corrected
    */
   void commit();
 
@@ -70,18 +70,19 @@ public interface Workspace extends AutoCloseable {
   void rollback();
 
   /**
-   * Moves on to the latest state, and forgets what was read. An object with uncommitted changes
-   * keeps them, and conflicts at the commit if someone else has changed it too.
+   * Moves on to the latest state, and forgets which objects were read. An object with uncommitted
+   * changes keeps them, and conflicts at the commit if someone else has changed it too.
    */
   void refresh();
 
   /**
-   * Tells a listener the ids of this workspace's objects that others change, at least once. It is
-   * called on a background thread, and should have the workspace's own thread {@link #refresh}.
+   * Tells a listener, at least once, the ids of this workspace's objects that others change. The
+   * listener runs on a background thread, so it should ask the workspace's thread to {@link
+   * #refresh}.
    */
   Subscription listen(Consumer<Set<Long>> listener);
 
-  /** Rolls back. Its objects can still be read while the store is open. It may be repeated. */
+  /** Rolls back. The objects stay readable while the store is open. Closing twice is harmless. */
   @Override
   void close();
 }

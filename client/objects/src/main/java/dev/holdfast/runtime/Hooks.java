@@ -10,7 +10,7 @@ public final class Hooks {
 
   /**
    * Wraps a collection that is assigned to a stored field straight from its constructor. Nothing
-   * else can refer to it, so every change to it will be seen.
+   * else can refer to the collection, so every change to it will be seen.
    *
    * @param declared the field's type, an interface
    */
@@ -19,8 +19,8 @@ public final class Hooks {
   }
 
   /**
-   * Comes before a use of only the length or one element of a field's array. The field's trap stays
-   * set while nothing else has had the array, so here it counts only if the array is not ready.
+   * Called before code uses only the length or one element of a field's array. The field's trap
+   * stays set until code gets the array itself, so here it springs only if the array is not ready.
    */
   public static void beforeElement(Enhanced owner, long traps, @Nullable Object array, long mask) {
     long set = traps & mask;

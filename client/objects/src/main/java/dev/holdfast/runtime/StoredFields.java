@@ -9,7 +9,7 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.TYPE)
 public @interface StoredFields {
-  /** The {@linkplain Enhanced#bit position} of the first. */
+  /** The {@linkplain Enhanced#bit position} of the first field in {@link #names}. */
   int first();
 
   /** The stored fields that this class itself declares, at consecutive positions. */

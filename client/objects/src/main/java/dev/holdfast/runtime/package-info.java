@@ -1,4 +1,4 @@
-/** What enhanced classes link against. It stays compatible for them, and is not for programs. */
+/** The types that enhanced classes link against. They stay compatible, and are not for programs. */
 @NullMarked
 package dev.holdfast.runtime;
 

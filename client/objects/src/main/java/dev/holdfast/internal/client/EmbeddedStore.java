@@ -12,7 +12,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Java objects over an engine in this process. Thread-safe. */
+/** A store whose engine runs in this process. Thread-safe. */
 final class EmbeddedStore extends ForwardingStore {
   private final ObjectStore engine;
 

@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A base for the stores that can do more than every store does. Thread-safe. */
+/** Forwards to a plain store, so that a subclass can add operations. Thread-safe. */
 abstract class ForwardingStore implements Holdfast {
   private final Holdfast store;
 

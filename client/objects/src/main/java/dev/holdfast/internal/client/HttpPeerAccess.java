@@ -19,9 +19,7 @@ import java.util.List;
 final class HttpPeerAccess {
   private HttpPeerAccess() {}
 
-  /**
-   * @param nodes of the store's own service
-   */
+  /** Creates the access for a store, given the nodes of that store's own service. */
   static PeerAccess of(List<HttpTransport> nodes, Options options) {
     return new PeerAccess(
         () -> directory(nodes),

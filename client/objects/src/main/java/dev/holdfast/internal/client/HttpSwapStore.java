@@ -9,7 +9,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.net.URI;
 
-/** Clusters on any HTTP server that takes {@code PUT}, {@code GET} and {@code DELETE}. */
+/** Keeps clusters on any HTTP server that takes {@code PUT}, {@code GET} and {@code DELETE}. */
 public record HttpSwapStore(HttpTransport transport) implements SwapStore {
   public static SwapStore at(URI base) {
     return ClientFailures.translating(

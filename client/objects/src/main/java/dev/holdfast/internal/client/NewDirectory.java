@@ -15,9 +15,9 @@ import java.util.Comparator;
 import java.util.Objects;
 import java.util.UUID;
 
-/** Makes an embedded store under a temporary name, and moves it there only when it is whole. */
+/** Builds an embedded store under a temporary name, and moves it into place once it is complete. */
 final class NewDirectory {
-  /** Writes a store. */
+  /** Writes a store's content into an empty storage. */
   interface Filler<T> {
     T fill(PersistenceManager empty) throws IOException;
   }
@@ -36,7 +36,7 @@ final class NewDirectory {
     try {
       Path target = directory.toAbsolutePath();
       String name = ".holdfast-" + UUID.randomUUID() + ".partial";
-      // One that exists keeps its permissions, and may be a mount point.
+      // An existing directory is not replaced: it has permissions, and may be a mount point.
       boolean exists = Files.exists(target);
       Path partial = exists ? target.resolve(name) : target.resolveSibling(name);
       try {
@@ -61,7 +61,7 @@ final class NewDirectory {
     }
   }
 
-  /** The log's files go before the layout file, without which they are refused. */
+  /** Moves the log's files first, since they are refused until the layout file is there too. */
   private static void moveFiles(Path from, Path to) throws IOException {
     String[] names = Objects.requireNonNull(from.toFile().list());
     Arrays.sort(names, Comparator.comparing((String name) -> !name.endsWith(".xd")));

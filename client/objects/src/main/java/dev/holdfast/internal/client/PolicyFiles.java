@@ -12,11 +12,11 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 
-/** Opens policy files, in whichever encoding they are. */
+/** Opens policy files, whatever their text encoding. */
 public final class PolicyFiles {
   private PolicyFiles() {}
 
-  /** Its errors name the file. */
+  /** Reads a file's rules. Every error message names the file. */
   public static List<PolicyRule> read(Path file, Set<String> actions) {
     try (InputStream in = Files.newInputStream(file)) {
       return PolicyFile.read(TextFiles.open(in), actions);

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 
-/** Java objects over a replica. Thread-safe. */
+/** A store that works on an offline replica. Thread-safe. */
 final class ReplicaStore extends ForwardingStore implements Replica {
   private final OfflineReplica replica;
 

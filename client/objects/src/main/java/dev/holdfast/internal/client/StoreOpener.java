@@ -45,9 +45,9 @@ import java.util.concurrent.CompletionException;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
-/** Opens stores, and what they need from outside. */
+/** Opens each kind of store, with its storage, its connections and its mapping. */
 public final class StoreOpener {
-  /** A program's disk is not ours to fill, so an embedded store keeps a reserve only below this. */
+  /** An embedded store writes its disk reserve only once the program's disk has less free space. */
   private static final long RESERVE_BELOW_BYTES = 1L << 30;
 
   private StoreOpener() {}
@@ -129,11 +129,7 @@ public final class StoreOpener {
         });
   }
 
-  /**
-   * A replica that owns its connection and its storage.
-   *
-   * @param home the server's address
-   */
+  /** Opens a replica that owns its connection and storage. {@code home} is the server's URL. */
   public static Replica replica(
       ObjectService server,
       String home,
@@ -165,7 +161,7 @@ public final class StoreOpener {
         replica.service(),
         () -> {
           syncIfNew(replica);
-          // The replica is always there, and says at once what it cannot do without the server.
+          // No patience is needed: the replica is local, and fails at once if it needs the server.
           Session session =
               new Session(
                   replica.service(),
@@ -178,19 +174,19 @@ public final class StoreOpener {
         });
   }
 
-  /** A store that owns an engine, and is its only client. */
+  /** Opens a store that owns an engine, and is its only client. */
   public static Holdfast over(ObjectStore engine, Options options) {
     return closingOnFailure(
         engine,
         () -> {
-          // Left by a program that was killed. They would keep all garbage until their leases end.
+          // A killed program leaves registrations, which would keep all garbage until they expire.
           engine.replicas().forEach(replica -> engine.deregister(replica.id()));
           return new EmbeddedStore(
               over(engine, options, Limits.REPLICA_LEASE, () -> collect(engine)), engine);
         });
   }
 
-  /** A store that owns a service. */
+  /** Opens a store that owns a service. */
   public static Holdfast over(
       ObjectService service, Options options, Duration lease, LongSupplier collector) {
     return closingOnFailure(
@@ -217,7 +213,7 @@ public final class StoreOpener {
     return new WorkspaceStore(session, mapping, collector);
   }
 
-  /** A wrong token or name should show at once, and the roots be there. */
+  /** Syncs a new replica, so that a wrong token or name shows at once and the roots are there. */
   private static void syncIfNew(OfflineReplica replica) {
     try {
       if (!replica.hasSynced()) {
@@ -254,7 +250,7 @@ public final class StoreOpener {
     try {
       return opener.get();
     } catch (StoreException e) {
-      // Only now, since a proxy may serve it under any path.
+      // The URL's form is checked only after a failure, since a proxy may use any path.
       if (service.stream()
           .allMatch(url -> String.valueOf(url.getPath()).matches(".*/api/v1/services/[^/]+/?"))) {
         throw ClientFailures.translate(e);
@@ -266,8 +262,8 @@ public final class StoreOpener {
   }
 
   /**
-   * Xodus logs through SLF4J, which complains on standard error if the program has no provider. To
-   * bring one would clash with the programs that do.
+   * Xodus logs through SLF4J, which complains on standard error if the program has no provider.
+   * Shipping a provider would clash with the programs that have their own.
    */
   private static void quietenSlf4j() {
     if (StoreOpener.class.getResource("/META-INF/services/org.slf4j.spi.SLF4JServiceProvider")

@@ -14,8 +14,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 
 /**
- * Changes a storage on a thread of its own. A replica writes on the program's threads, and an
- * interrupt of one would close the file for all. Thread-safe.
+ * Makes a storage's changes on a thread of its own. A replica writes on the program's threads, and
+ * an interrupt of one of them would close the file for all. Thread-safe.
  */
 final class UninterruptedStorage extends ForwardingStorage {
   private final ExecutorService thread =

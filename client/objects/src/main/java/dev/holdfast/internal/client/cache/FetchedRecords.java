@@ -7,20 +7,15 @@ import dev.holdfast.internal.store.fetch.Graph;
 import java.util.ArrayList;
 import java.util.List;
 
-/**
- * The answer to one fetch, ready for a cache.
- *
- * @param ids of the records
- * @param weight of the records in a cache
- */
+/** The answer to one fetch, ready for a cache, with its records' ids and their heap estimate. */
 public record FetchedRecords(
     List<PackedObject> records, List<Graph.Edge> frontier, IdBits ids, long weight) {
-  /** Few objects of a small answer may be used, and each would keep its neighbours in memory. */
+  /** Smaller answers are copied: the few records used would keep their shared arrays in memory. */
   private static final int FEWEST_SHARED = 1_024;
 
-  /** What is known of the use of an answer. */
+  /** Whether the program is expected to use most records of an answer. */
   public enum Use {
-    /** A walk has earned it by using its earlier ones, so its records may share their arrays. */
+    /** The walk has used its earlier answers, so the records may stay in shared arrays. */
     LIKELY,
     UNKNOWN
   }

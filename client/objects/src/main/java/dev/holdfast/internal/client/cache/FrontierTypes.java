@@ -9,9 +9,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The types of objects that fetches only mentioned. A reference in a field of an abstract type
- * needs one to become an instance. Most programs never ask, so frontiers are indexed only when one
- * does. A type never changes, so none goes stale. Thread-safe.
+ * The types of objects that fetches mentioned but did not bring. A reference in a field of an
+ * abstract type needs its target's type to become an instance. Most programs never ask, so
+ * frontiers are indexed on demand. An object's type never changes, so no entry goes stale.
+ * Thread-safe.
  */
 public final class FrontierTypes {
   private static final int EDGE_BYTES = 64;
@@ -26,7 +27,7 @@ public final class FrontierTypes {
     mostEdges = bytes / EDGE_BYTES / 3;
   }
 
-  /** The latest frontier is kept whole, however large. */
+  /** Adds a frontier, and drops old ones for room. The latest is kept whole, however large. */
   public synchronized void add(List<Graph.Edge> frontier) {
     if (frontier.isEmpty()) {
       return;

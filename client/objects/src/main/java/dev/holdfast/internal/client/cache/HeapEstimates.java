@@ -5,7 +5,7 @@ import dev.holdfast.store.Value;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Estimates of the heap that values take. */
+/** Estimates, in bytes, of the heap that records and values take. */
 public final class HeapEstimates {
   private static final int OBJECT = 160;
   private static final int VALUE = 32;
@@ -16,22 +16,21 @@ public final class HeapEstimates {
 
   private HeapEstimates() {}
 
-  /** Of an object in a cache. */
   public static int ofCached(PackedObject object) {
     return CACHED + object.length();
   }
 
-  /** Of a filled instance, with the record that it keeps. */
+  /** Estimates a filled instance, including the record that it keeps. */
   public static int ofFilled(int recordBytes, int nestedValues) {
     return (int) Math.min(INSTANCE + 2L * recordBytes + (long) VALUE * nestedValues, 1 << 30);
   }
 
-  /** Of a new object's fields once a service has decoded them, but for those that were values. */
+  /** Estimates a new object's fields once a service has decoded them, except its {@code Value}s. */
   public static int ofDecoded(int bodyBytes, int fields, int references) {
     return OBJECT + bodyBytes + (MEMBER + VALUE) * fields + VALUE * references;
   }
 
-  /** Of a record, with what it takes to keep it in a map. */
+  /** Estimates a record's fields, including the cost of keeping the record in a map. */
   public static int ofRecord(Map<String, Value> fields) {
     return OBJECT + ofMembers(fields);
   }

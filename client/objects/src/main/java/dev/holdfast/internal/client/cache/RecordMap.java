@@ -7,7 +7,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Records by id, within a bound. It has two generations, and drops the older when the younger is
+ * A bounded map of records by id. It has two generations, and drops the older when the younger is
  * full: close to least-recently-used, for the price of a plain map. Not thread-safe.
  */
 public final class RecordMap {
@@ -24,7 +24,7 @@ public final class RecordMap {
     if (found == null) {
       found = old.get(id);
       if (found != null) {
-        // Its neighbours go with the older generation.
+        // Copy the record, so that its shared array can go with the older generation.
         found = found.unshared();
         put(found);
       }
@@ -32,7 +32,7 @@ public final class RecordMap {
     return found;
   }
 
-  /** As {@link #get}, without counting as a use. */
+  /** Like {@link #get}, but does not count as a use. */
   @Nullable PackedObject peek(long id) {
     PackedObject found = young.get(id);
     return found == null ? old.get(id) : found;
@@ -50,13 +50,13 @@ public final class RecordMap {
     old.remove(id);
   }
 
-  /** Drops what was not used since the last call. */
+  /** Drops the records that were not used since the last call. */
   public void age() {
     old = young;
     young = new Generation();
   }
 
-  /** The older generation first. */
+  /** Returns all records, the older generation first. */
   public List<PackedObject> all() {
     List<PackedObject> all = new ArrayList<>();
     old.addTo(all);

@@ -16,9 +16,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records that all workspaces of a store share. Each is known to be current from its version up
- * to one commit, the same for all. Every new transaction says what changed since, and so moves that
- * on. Thread-safe.
+ * The records that all workspaces of a store share. Each record is known to be current from its
+ * version up to the commit {@link #seq}. Every new transaction lists the objects that changed since
+ * that commit, and so advances it. Thread-safe.
  */
 public final class SharedCache {
   private static final System.Logger LOG = System.getLogger(SharedCache.class.getName());
@@ -28,9 +28,7 @@ public final class SharedCache {
   private final SwapSpace swapSpace;
   private final SwappedRecords swapped;
 
-  /**
-   * The latest version of each object that changed after {@link #loggedAfter}, up to {@link #seq}.
-   */
+  /** The latest version of each object changed after {@link #loggedAfter}, up to {@link #seq}. */
   private final Map<Long, Long> log = new HashMap<>();
 
   private long loggedAfter;
@@ -48,7 +46,7 @@ public final class SharedCache {
     return seq;
   }
 
-  /** Takes in a transaction that was asked what changed since an earlier {@link #seq}. */
+  /** Advances to a transaction that was asked for the changes since an earlier {@link #seq}. */
   public synchronized void advance(Transaction transaction) {
     if (transaction.seq() <= seq) {
       return;
@@ -73,23 +71,19 @@ public final class SharedCache {
     }
   }
 
-  /** The record as of a transaction's snapshot, if it is here. */
+  /** Returns the record as of a snapshot's commit, or null if that version is not cached. */
   public synchronized @Nullable PackedObject get(long id, long snapshot) {
     PackedObject cached = records.get(id);
     return cached != null && cached.version() <= snapshot ? cached : null;
   }
 
-  /**
-   * Adds records that were current at a commit.
-   *
-   * @return those that it cannot take, because they may have changed since
-   */
+  /** Adds records that were current at a commit. Returns those refused as possibly outdated. */
   public synchronized List<PackedObject> offer(List<PackedObject> offered, long asOf) {
     List<PackedObject> refused = new ArrayList<>(0);
     for (PackedObject record : offered) {
 
       PackedObject known = records.peek(record.id());
-      // Our own commit may be here already, though no transaction has told of it yet.
+      // Our own commit may be cached already, though no transaction has listed it yet.
       boolean superseded = known != null && known.version() > record.version();
       boolean current =
           asOf >= seq || (asOf >= loggedAfter && log.getOrDefault(record.id(), 0L) <= asOf);
@@ -108,7 +102,7 @@ public final class SharedCache {
     return commit >= loggedAfter;
   }
 
-  /** Whether it is certain that none of these changed after a commit. */
+  /** Whether it is certain that none of these objects changed after a commit. */
   public synchronized boolean unchangedSince(long commit, IdSet ids) {
     return commit >= loggedAfter
         && log.entrySet().stream()
@@ -126,7 +120,7 @@ public final class SharedCache {
     records.age();
   }
 
-  /** Drops what was not used since the last call, and returns what the rest holds. */
+  /** Drops the records not used since the last call, and returns the ids that the rest hold. */
   public IdSet age() {
     IdSet held = new IdSet();
     List<PackedObject> rest;
@@ -140,7 +134,7 @@ public final class SharedCache {
     return held;
   }
 
-  /** Moves this share of the records to the swap store, those that were not used lately first. */
+  /** Moves this share of the records to the swap store, starting with the older generation. */
   public void swapOut(int percent) {
     List<PackedObject> all;
     synchronized (this) {
@@ -162,7 +156,7 @@ public final class SharedCache {
     }
   }
 
-  /** Returns whether it has brought back a cluster with this object. */
+  /** Brings back the swapped cluster that has this object. Returns false if there is none. */
   public boolean swapIn(long id) {
     long number;
     synchronized (this) {

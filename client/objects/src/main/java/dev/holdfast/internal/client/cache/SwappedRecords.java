@@ -8,14 +8,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The part of the shared cache that is in the swap store. Guarded by the cache's lock. */
+/** The part of the shared cache that is in the swap store. The caller holds the cache's lock. */
 final class SwappedRecords {
-  /** How many reports a cluster outlasts. It keeps the server from collecting its objects. */
+  /** The number of reports that a cluster lasts. Meanwhile the server keeps its objects. */
   private static final int LIFETIME = 60;
 
-  /**
-   * @param ids those of its records that are still current
-   */
+  /** A swapped cluster. {@code ids} lists only those of its records that are still current. */
   private record Cluster(IdSet ids, IdSet held, long bornAt) {}
 
   private final SwapSpace space;
@@ -39,7 +37,7 @@ final class SwappedRecords {
     clusters.put(number, cluster);
   }
 
-  /** The number of the cluster that has an object, or 0. */
+  /** Returns the number of the cluster that has an object, or 0 if none has it. */
   long clusterOf(long id) {
     return !all.contains(id)
         ? 0
@@ -50,7 +48,7 @@ final class SwappedRecords {
             .orElse(0);
   }
 
-  /** Gives up a cluster, and returns those of its records that are still current. */
+  /** Releases a cluster, and returns the ids of its records that are still current. */
   IdSet take(long number) {
     Cluster cluster = clusters.remove(number);
     if (cluster == null) {
@@ -71,7 +69,7 @@ final class SwappedRecords {
     List.copyOf(clusters.keySet()).forEach(this::take);
   }
 
-  /** Drops the clusters that are too old, and adds what the others hold. */
+  /** Drops the clusters that are too old, and adds the ids that the others hold to {@code held}. */
   void age(IdSet held) {
     age++;
     Map.copyOf(clusters)

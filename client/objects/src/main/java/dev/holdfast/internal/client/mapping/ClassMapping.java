@@ -7,18 +7,18 @@ import java.util.List;
 public interface ClassMapping {
   Class<?> type();
 
-  /** The type of the records that it creates. */
+  /** The type name that new records of this class get. */
   String typeName();
 
   /** Whether a record of this type is an instance of exactly this class. */
   boolean isStoredAs(String storedType);
 
-  /** The inherited ones first. */
+  /** The stored fields, the inherited ones first. */
   List<FieldMapping> fields();
 
   /** Sets every stored field to null, zero or false. */
   void clear(Enhanced object);
 
-  /** An instance whose constructor has not run. */
+  /** Creates an instance without running a constructor. */
   Enhanced instantiate();
 }

@@ -16,12 +16,12 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves the commonest kinds of field straight between an object and its bytes, as their codecs
- * would by way of a {@link Value}. Whatever is unusual in a value is left to the codec, so only
- * that ever refuses one. Thread-safe.
+ * Moves the commonest kinds of field straight between an object and its bytes, with the same result
+ * as their codecs give by way of a {@link Value}. Any unusual value is left to the codec, so only
+ * the codec ever refuses a value. Thread-safe.
  */
 public final class DirectField {
-  /** What a field is declared as. */
+  /** The declared type of a field. */
   public enum Form {
     BOOLEAN,
     BYTE,
@@ -56,17 +56,17 @@ public final class DirectField {
   private final Field field;
   private final Form form;
 
-  /** What its references are declared as, and their codec. */
+  /** The declared class of the field's references, and their codec. */
   private final Class<?> target;
 
   private final @Nullable OpenCodec references;
 
-  // A race only works them out twice.
+  // Cached results. Threads that race only compute them twice.
   private @Nullable Class<?> lastAccepted;
   private @Nullable ClassMapping soleTarget;
   private volatile boolean knowsSoleTarget;
 
-  /** The field is open to reflection. */
+  /** The field must already be open to reflection. */
   DirectField(Field field, DeclaredType type, Codecs codecs) {
     this.field = field;
     DeclaredType element = type.raw() == List.class ? type.argument(0) : type;
@@ -96,7 +96,7 @@ public final class DirectField {
     return form == Form.BYTES || form == Form.PRIMITIVES;
   }
 
-  /** Sets a primitive or a text from a value of its own kind, and else returns false. */
+  /** Sets a primitive or text field to the next value. Returns false if the codec is needed. */
   public boolean readScalar(FieldCursor in, Enhanced object) {
     try {
       FieldCursor.Kind kind = in.kind();
@@ -115,9 +115,7 @@ public final class DirectField {
     }
   }
 
-  /**
-   * Whether a primitive or a text surely has the next value. False if it takes its codec to tell.
-   */
+  /** Whether a primitive or text field equals the next value. False if only its codec can tell. */
   public boolean hasScalar(FieldCursor in, Enhanced object) {
     try {
       return switch (in.kind()) {
@@ -132,7 +130,7 @@ public final class DirectField {
     }
   }
 
-  /** Writes the value of a primitive or a text, and else returns false. */
+  /** Writes the value of a primitive or text field. Returns false if the codec is needed. */
   public boolean writeScalar(Enhanced object, Drafts out) {
     try {
       if (isWhole()) {
@@ -152,7 +150,7 @@ public final class DirectField {
     }
   }
 
-  /** Whether the codec has stored a reference to an instance of this class here before. */
+  /** Whether the codec has already accepted a reference to an instance of this object's class. */
   public boolean accepts(Enhanced referred) {
     Class<?> type = referred.getClass();
     if (type != lastAccepted) {
@@ -165,8 +163,8 @@ public final class DirectField {
   }
 
   /**
-   * As {@link Mapping#soleClass} for its references. That class is initialized, so making an
-   * instance runs none of the program's code.
+   * Returns {@link Mapping#soleClass} for the field's references. The class is initialized here, so
+   * that making an instance later runs none of the program's code.
    */
   public @Nullable ClassMapping soleTarget(Mapping mapping) {
     if (!knowsSoleTarget) {
@@ -185,7 +183,7 @@ public final class DirectField {
     return soleTarget;
   }
 
-  /** Holdfast's own collections and blobs get more from a decoder than an instance. */
+  /** Excludes Holdfast's collections and internal classes, which need more from a decoder. */
   private static boolean isProgramsClass(Class<?> type) {
     return PersistentTypes.isPersistent(type)
         && !Iterable.class.isAssignableFrom(type)

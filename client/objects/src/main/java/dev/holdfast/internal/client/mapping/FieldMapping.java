@@ -12,45 +12,42 @@ import org.jspecify.annotations.Nullable;
 
 /** One stored field of a class. Its failures name class and field. Thread-safe. */
 public interface FieldMapping extends ValueCodec {
-  /** The class whose instances it is mapped for. */
+  /** The mapped class, which may have inherited the field. */
   ClassMapping owner();
 
-  /** Its place in {@link ClassMapping#fields}. */
+  /** The field's index in {@link ClassMapping#fields}. */
   int index();
 
-  /** Its trap. */
+  /** The field's trap bit. */
   long bit();
 
-  /** The name that it is stored under. */
+  /** The name that the field is stored under. */
   String name();
 
-  /** The names that it was stored under before. */
   List<String> formerNames();
 
-  /** Whether it is a primitive, a box or a string: cheap to decode, and referring to nothing. */
+  /** Whether the field is a primitive, a box or a string: cheap to decode, with no references. */
   boolean isScalar();
 
-  /** Whether its type allows for anything that {@link Encoder#mutable} must be shown. */
+  /** Whether the field's type can hold a value that must be passed to {@link Encoder#mutable}. */
   boolean mayChangeInPlace();
 
-  /** Its value among a record's fields, under its name or else a former one; null if absent. */
+  /** Returns the field's value under its current name or else a former one, or null if absent. */
   @Nullable Value storedIn(Map<String, Value> fields);
 
-  /** As {@link #storedIn}, by moving a cursor to the value. Returns false if it is absent. */
+  /** Like {@link #storedIn}, but moves a cursor to the value. Returns false if it is absent. */
   boolean seekIn(FieldCursor fields);
 
   DirectField direct();
 
-  /** Whether it is {@link Deferring}. */
+  /** Whether the field is annotated {@link Deferring}. */
   boolean isDeferring();
 
-  /** Reads it without springing a trap. */
   @Nullable Object get(Enhanced object);
 
-  /** Writes it without springing a trap. */
   void set(Enhanced object, @Nullable Object value);
 
-  /** Sets it to null, zero or false. */
+  /** Sets the field to null, zero or false. */
   void clear(Enhanced object);
 
   boolean isClear(Enhanced object);

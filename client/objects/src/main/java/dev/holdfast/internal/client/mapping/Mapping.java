@@ -5,21 +5,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The classes and codecs of one store. Its failures are MappingExceptions. Thread-safe. */
 public interface Mapping {
-  /** If the class is not persistent or not enhanced, the error shows the fix. */
+  /** Returns a class's mapping. If it is not persistent or enhanced, the error shows the fix. */
   ClassMapping of(Class<?> type);
 
-  /** The class that a stored type name stands for, where an instance of another is expected. */
+  /** Returns the class that a stored type name stands for, among the subtypes of another. */
   ClassMapping resolve(String storedType, Class<?> expected);
 
   /**
-   * The class itself, if it is persistent and concrete and has no known subclass: then a reference
-   * can become an instance before its record's type is known. Fast.
+   * Returns a class's mapping if the class is persistent, concrete and without a known subclass, or
+   * else null. A reference to such a class can become an instance before its record is fetched.
+   * Fast.
    */
   @Nullable ClassMapping soleClass(Class<?> expected);
 
   /** Whether a record was loaded with stored components that its class lacks. */
   boolean hasUnknownComponents(Record value);
 
-  /** For values outside any field, such as a root's. */
+  /** Returns the codec for values outside any field, such as the value of a root. */
   ValueCodec codec(Class<?> declared);
 }

@@ -94,11 +94,11 @@ final class PersistentClass implements ClassMapping {
       }
     }
     MemberName.requireDistinct(names, type);
-    // One class of list for all, so that the compiler can inline its calls.
+    // Always the same class of list, so that the compiler can inline its calls.
     return Collections.unmodifiableList(fields);
   }
 
-  /** A field with the name of an inherited one is stored behind its class's type name. */
+  /** Names a field that hides an inherited one, by prefixing the type name of its class. */
   private static MemberName hiding(Field field) {
     List<String> qualified =
         TypeNames.all(field.getDeclaringClass()).stream()
@@ -109,7 +109,7 @@ final class PersistentClass implements ClassMapping {
     return new MemberName(qualified.get(0), List.copyOf(former));
   }
 
-  /** The topmost first. */
+  /** Returns the class and its persistent superclasses, the topmost first. */
   private static Deque<Class<?>> persistentLevels(Class<?> type) {
     Deque<Class<?>> levels = new ArrayDeque<>();
     for (Class<?> level = type; level != Object.class; level = level.getSuperclass()) {
@@ -131,7 +131,7 @@ final class PersistentClass implements ClassMapping {
     return levels;
   }
 
-  /** The JDK's concrete classes keep even their content in transient fields. */
+  /** Whether a class has instance state. Concrete JDK classes keep it even in transient fields. */
   private static boolean hasState(Class<?> level) {
     boolean concreteJdk = Reflection.isJdk(level) && !Modifier.isAbstract(level.getModifiers());
     int skipped = concreteJdk ? Modifier.STATIC : Modifier.STATIC | Modifier.TRANSIENT;

@@ -31,10 +31,7 @@ final class PersistentField extends PlacedCodec implements FieldMapping {
   private final boolean deferring;
   private final boolean mayChangeInPlace;
 
-  /**
-   * @param mapping of the field's own class, or a subclass
-   * @param position as {@link Enhanced#bit} counts
-   */
+  /** Maps a field, whose {@code position} is the argument of {@link Enhanced#bit}. */
   PersistentField(
       ClassMapping mapping, Field field, int index, int position, MemberName name, Codecs codecs) {
     super(

@@ -18,7 +18,7 @@ final class StoreMapping implements Mapping {
   private final KnownTypes types;
   private final Codecs codecs;
   private final Map<Class<?>, ClassMapping> classes = new ConcurrentHashMap<>();
-  private final Map<Class<?>, ValueCodec> loose = new ConcurrentHashMap<>();
+  private final Map<Class<?>, ValueCodec> valueCodecs = new ConcurrentHashMap<>();
 
   StoreMapping(Options options) {
     Converters converters = new Converters(options.converters());
@@ -32,7 +32,7 @@ final class StoreMapping implements Mapping {
     if (known != null) {
       return known;
     }
-    // Outside the map's lock, since it runs the initializers of enums.
+    // Map the class outside the map's lock, since that runs the initializers of enums.
     ClassMapping made = new PersistentClass(type, codecs);
     return Objects.requireNonNullElse(classes.putIfAbsent(type, made), made);
   }
@@ -54,7 +54,7 @@ final class StoreMapping implements Mapping {
 
   @Override
   public ValueCodec codec(Class<?> declared) {
-    return loose.computeIfAbsent(
+    return valueCodecs.computeIfAbsent(
         declared, unused -> new PlacedCodec("value", codecs.of(DeclaredType.of(declared))));
   }
 }

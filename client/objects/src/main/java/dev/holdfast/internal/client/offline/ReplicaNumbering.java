@@ -5,7 +5,7 @@ import dev.holdfast.internal.offline.OfflineReplica;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The ids of a replica, which is made after it, since that needs it to merge. Thread-safe. */
+/** The ids of a replica. The replica needs them to merge, so it is attached later. Thread-safe. */
 public final class ReplicaNumbering implements IdNumbering {
   private volatile @Nullable OfflineReplica replica;
 

@@ -7,7 +7,7 @@ import dev.holdfast.store.SyncStatus;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 
-/** Shows a replica to its store's rules, and lets them pause it. */
+/** Gives a store's rules the properties and events of its replica, and lets them pause its sync. */
 public final class ReplicaSteering {
   private ReplicaSteering() {}
 

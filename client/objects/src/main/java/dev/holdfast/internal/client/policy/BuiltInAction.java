@@ -41,7 +41,7 @@ public enum BuiltInAction {
     return Stream.of(values()).filter(it -> it.word().equals(name)).findFirst().orElse(null);
   }
 
-  /** Refuses an action that is not known, or has the wrong arguments. */
+  /** Refuses an action that is unknown or has the wrong arguments. */
   public static void check(List<String> words, Set<String> registered) {
     BuiltInAction action = named(words.get(0));
     if (action != null) {
@@ -85,7 +85,7 @@ public enum BuiltInAction {
         .withRule(PolicyRule.named("many-changes").withPriority(-1).then("swap-above", "15"));
   }
 
-  /** The property that it holds, with its value; null if it acts once. */
+  /** Returns the property that this action holds, with its value, or null if it acts once. */
   Map.@Nullable Entry<String, Object> held(List<String> words) {
     return switch (this) {
       case FETCH_SIZE -> Map.entry(FETCH_SIZE_PROPERTY, Literals.parse(words.get(1)));
@@ -110,7 +110,7 @@ public enum BuiltInAction {
       case SWAP_OUT, SWAP_ABOVE -> Literals.wholeNumber(words.get(1), 1, 100);
       case HOLD, SET, FIRE -> EventNames.check(words.get(1));
       default -> {
-        // Any text will do.
+        // The other actions take any text, or no argument.
       }
     }
   }

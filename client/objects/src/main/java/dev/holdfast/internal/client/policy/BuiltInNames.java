@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
 
-/** The properties and events that the store itself has, and slips in spelling them. */
+/** Knows the store's own properties and events, and warns of names that look like misspellings. */
 final class BuiltInNames {
   private static final System.Logger LOG = System.getLogger(BuiltInNames.class.getName());
   private static final int MOST_EDITS = 2;
@@ -23,7 +23,7 @@ final class BuiltInNames {
 
   private BuiltInNames() {}
 
-  /** Only a warning: a program may have a name of its own that is close to one of ours. */
+  /** Only warns, since a program's own name may be close to a built-in name. */
   static void warnIfMisspelled(String name) {
     if (ALL.contains(name) || name.contains("*")) {
       return;
@@ -39,7 +39,7 @@ final class BuiltInNames {
                         .formatted(StoreException.quote(name), meant)));
   }
 
-  /** Levenshtein's distance, whatever the case. */
+  /** Returns the Levenshtein distance, ignoring case. */
   private static int edits(String name, String known) {
     String one = name.toLowerCase(Locale.ROOT);
     String other = known.toLowerCase(Locale.ROOT);

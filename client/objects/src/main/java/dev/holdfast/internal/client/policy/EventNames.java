@@ -5,9 +5,9 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/** The dotted names of events, properties, rules and actions. */
+/** Checks and matches the dotted names of events, properties, rules and actions. */
 public final class EventNames {
-  private static final int LONGEST = 200;
+  private static final int MOST_CHARACTERS = 200;
   private static final String PART = "[\\p{L}\\p{N}_-]++";
   private static final Pattern NAME = Pattern.compile(PART + "(\\." + PART + ")*+");
   private static final Pattern PATTERN =
@@ -32,7 +32,7 @@ public final class EventNames {
   }
 
   private static String require(Pattern form, String text, String description) {
-    if (text.length() > LONGEST || !form.matcher(text).matches()) {
+    if (text.length() > MOST_CHARACTERS || !form.matcher(text).matches()) {
       throw new HoldfastException(StoreException.quote(text) + " is not " + description);
     }
     return text;

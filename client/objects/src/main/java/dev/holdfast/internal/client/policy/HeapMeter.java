@@ -5,7 +5,7 @@ import java.lang.management.MemoryPoolMXBean;
 import java.lang.management.MemoryType;
 import java.lang.management.MemoryUsage;
 
-/** The heap that was free after the JVM's last collections. Garbage is no reason to swap. */
+/** Measures the heap that was free after the JVM's last collections, so garbage causes no swap. */
 public final class HeapMeter {
   private HeapMeter() {}
 

@@ -6,7 +6,7 @@ import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The values of properties, as rules write them. */
+/** Parses and compares the values of properties, as rules write them. */
 final class Literals {
   private static final Pattern NUMBER = Pattern.compile("-?[0-9]{1,18}(\\.[0-9]{1,18})?");
 
@@ -19,7 +19,7 @@ final class Literals {
     return word.equals("true") || word.equals("false") ? Boolean.valueOf(word) : word;
   }
 
-  /** Numbers compare by value. */
+  /** Numbers are equal by value, whatever their classes. */
   static boolean areEqual(@Nullable Object one, @Nullable Object other) {
     return (one instanceof Number a && other instanceof Number b)
         ? a.doubleValue() == b.doubleValue()

@@ -5,9 +5,9 @@ import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Estimates a connection from the calls on it. Thread-safe. */
+/** Estimates a connection's round trip and bandwidth from the calls on it. Thread-safe. */
 public final class NetworkMeter {
-  /** A smaller call is all round trip. */
+  /** A smaller call measures the round trip, and a call of this size or more the bandwidth. */
   private static final long LARGE_BYTES = 16 << 10;
 
   private static final double WEIGHT_OF_LATEST = 0.3;
@@ -23,7 +23,7 @@ public final class NetworkMeter {
     bytes += size;
     double millis = nanos / 1e6;
     if (size < LARGE_BYTES) {
-      // The server's own work only adds to it, so it falls faster than it rises.
+      // The server's work only adds time, so the estimate falls at once and rises slowly.
       roundTripMillis =
           roundTripMillis == null || millis < roundTripMillis
               ? millis

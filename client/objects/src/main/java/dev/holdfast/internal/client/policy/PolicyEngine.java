@@ -25,20 +25,20 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the rules of one store on one lane. What the store measures is sampled twice a second and
- * before each event, so that measuring costs a transaction next to nothing. Thread-safe.
+ * Runs the rules of one store on one lane. The store's gauges are sampled twice a second and before
+ * each event, so that measuring costs a transaction next to nothing. Thread-safe.
  */
 public final class PolicyEngine implements PolicyContext {
   private static final System.Logger LOG = System.getLogger(PolicyEngine.class.getName());
   private static final Duration TICK = Duration.ofMillis(500);
   private static final int MOST_WAITING = 1_000;
 
-  /** How many events one may lead to, before the rules are taken to be chasing each other. */
+  /** How many events one event may cause before the rules count as looping, and are stopped. */
   private static final int MOST_CONSEQUENCES = 100;
 
-  /** What rules can do to a store. Called on the engine's lane. */
+  /** The things that rules can do to a store. The engine calls them on its lane. */
   public interface Controls {
-    /** Some properties may have changed. */
+    /** Applies the current properties, some of which may have changed. */
     void adopt(PolicyContext context);
 
     void prefetch(int objects);
@@ -51,7 +51,7 @@ public final class PolicyEngine implements PolicyContext {
   private final Scheduler.Lane lane;
   private final InstantSource clock;
 
-  /** The highest priority first. */
+  /** The rules, the highest priority first. */
   private final List<RuleState> rules;
 
   private final Map<String, Supplier<@Nullable Object>> gauges = new ConcurrentHashMap<>();
@@ -62,7 +62,7 @@ public final class PolicyEngine implements PolicyContext {
   private volatile Map<String, Object> held = Map.of();
   private volatile @Nullable Thread running;
 
-  // Used on the lane.
+  // Guarded by this.
   private final Map<String, Object> seen = new HashMap<>();
   private final Deque<String> consequences = new ArrayDeque<>();
 
@@ -84,9 +84,7 @@ public final class PolicyEngine implements PolicyContext {
     }
   }
 
-  /**
-   * Applies the rules once on this thread, so that they hold from the first call on, and goes on.
-   */
+  /** Applies the rules on this thread, so that they hold at once, and schedules the next tick. */
   public void start() {
     if (!rules.isEmpty()) {
       lane.schedule(TICK, this::start);
@@ -98,7 +96,7 @@ public final class PolicyEngine implements PolicyContext {
     gauges.put(property, gauge);
   }
 
-  /** An event of the store's own. It costs little unless a rule waits for it. */
+  /** Fires one of the store's own events. This costs little unless a rule waits for the event. */
   public void announce(String event) {
     if (awaited.computeIfAbsent(
         event, key -> rules.stream().anyMatch(rule -> rule.waitsFor(key)))) {
@@ -106,7 +104,7 @@ public final class PolicyEngine implements PolicyContext {
     }
   }
 
-  /** Has the rules look at the properties soon. */
+  /** Makes the rules look at the properties soon. */
   public void review() {
     post(null);
   }
@@ -247,7 +245,7 @@ public final class PolicyEngine implements PolicyContext {
             LOG.log(
                 System.Logger.Level.INFO, rule.name() + ": " + StoreException.quote(words.get(1)));
         default -> {
-          // It holds a property.
+          // The other actions hold a property; see heldNow.
         }
       }
     } catch (RuntimeException e) {

@@ -19,16 +19,16 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the rules of a policy file. It can only compare properties and name known actions. */
+/** Reads a policy file, whose rules can only compare properties and name known actions. */
 public final class PolicyFile {
   private static final int MOST_CHARACTERS = 1 << 20;
 
-  /** Of each kind in one rule, which is copied for each that is added. */
+  /** Bounds the patterns, conditions and actions of a rule, since each addition copies the rule. */
   private static final int MOST_PARTS = 100;
 
   private static final int MOST_RULES = 1_000;
 
-  /** Text copied from a web page has no-break spaces, which look like any other. */
+  /** Matches a word. Text copied from a web page has no-break spaces, so they count as spaces. */
   private static final Pattern WORD =
       Pattern.compile("\\G[\\s\\h]*+(?:\"([^\"]*+)\"|([<>!]?=|[<>]|[^\\s\\h\"#<>!=]++))");
 
@@ -47,9 +47,7 @@ public final class PolicyFile {
     this.actions = actions;
   }
 
-  /**
-   * @throws HoldfastException with the line of the first mistake
-   */
+  /** Reads the rules. Throws a {@link HoldfastException} with the line of the first mistake. */
   public static List<PolicyRule> read(Reader text, Set<String> actions) throws IOException {
     PolicyFile file = new PolicyFile(actions);
     try {
@@ -180,7 +178,7 @@ public final class PolicyFile {
             "a condition is written \"PROPERTY < VALUE\", and several are joined by \"and\"");
       }
       checkCount(++conditions, "conditions");
-      // Now, since a condition is not looked at while an earlier one of its rule fails.
+      // Check now, since a condition is not evaluated while an earlier one of its rule fails.
       BuiltInNames.warnIfMisspelled(words.get(i));
       more =
           more.when(comparison(EventNames.check(words.get(i)), words.get(i + 1), words.get(i + 2)));

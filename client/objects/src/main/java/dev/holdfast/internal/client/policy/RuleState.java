@@ -5,13 +5,13 @@ import java.time.Instant;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Whether one rule applies. Used on the engine's lane. */
+/** Tracks whether one rule applies. Guarded by the engine's lock. */
 final class RuleState {
   private final PolicyRule rule;
   private boolean applies;
   private boolean eventWaits;
 
-  /** Since when its condition has said otherwise. */
+  /** The time since which the condition has disagreed with {@link #applies}. */
   private @Nullable Instant changedSince;
 
   RuleState(PolicyRule rule) {
@@ -27,10 +27,8 @@ final class RuleState {
   }
 
   /**
-   * Takes in how things stand, and returns whether it is to act. An event that comes while its
-   * condition settles counts once that is over.
-   *
-   * @param event empty for none
+   * Notes the condition's value and an event, which is empty for none, and returns whether the rule
+   * is to act. An event that comes while the condition settles counts once it has settled.
    */
   boolean isDue(boolean holds, String event, Instant now) {
     boolean began = update(holds, now);
@@ -39,7 +37,7 @@ final class RuleState {
     return rule.events().isEmpty() ? began : awaited && applies;
   }
 
-  /** Returns whether it has just come to apply. */
+  /** Returns whether the rule has just begun to apply. */
   private boolean update(boolean holds, Instant now) {
     if (holds == applies) {
       changedSince = null;

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.function.LongPredicate;
 
 /**
- * The objects that a fetch could name beside the one that is needed: first those that the program
- * has references to, then what earlier answers left out. Not thread-safe.
+ * The objects that a fetch could name beside the needed one: first the objects that the program has
+ * references to, then the objects that earlier answers left out. Not thread-safe.
  */
 final class PrefetchCandidates {
   private final LongPredicate isCached;
@@ -19,8 +19,8 @@ final class PrefetchCandidates {
   private final IdBits received = new IdBits();
   private final IdSet frontier = new IdSet();
 
-  /** Received once, and maybe dropped since. */
-  private final IdSet inDoubt = new IdSet();
+  /** The objects that were received once, but that the cache may have dropped since. */
+  private final IdSet maybeDropped = new IdSet();
 
   private long lastFromFrontier;
   private long lastNeeded;
@@ -29,14 +29,14 @@ final class PrefetchCandidates {
   /** Whether the program works its way towards lower ids, as a walk with a stack does. */
   private boolean isDescending;
 
-  PrefetchCandidates(int mostSightings, LongPredicate isCached, LongPredicate isUsed) {
+  PrefetchCandidates(int mostReferences, LongPredicate isCached, LongPredicate isUsed) {
     this.isUsed = isUsed;
     this.isCached = isCached;
     this.seenReferences =
-        new SeenReferences(mostSightings, id -> !received.contains(id) && !isCached.test(id));
+        new SeenReferences(mostReferences, id -> !received.contains(id) && !isCached.test(id));
   }
 
-  void sighted(long id) {
+  void referenceSeen(long id) {
     if (!received.contains(id)) {
       seenReferences.add(id);
     }
@@ -52,15 +52,15 @@ final class PrefetchCandidates {
     }
   }
 
-  /** Whether the service has said that it left this one out, and has never sent it. */
+  /** Whether the service has listed this object as left out, and has never sent it. */
   boolean isInFrontier(long id) {
-    return frontier.contains(id) && !inDoubt.contains(id);
+    return frontier.contains(id) && !maybeDropped.contains(id);
   }
 
-  /** An object that is not cached, and after it up to so many in all. */
+  /** Returns up to {@code count} ids to fetch, starting with this object, which is not cached. */
   List<Long> around(long id, int count) {
     if (received.contains(id)) {
-      // The cache has dropped it, and so maybe others that are still to be used.
+      // The cache has dropped this object, and so maybe others that are still to be used.
       IdSet all = received.toSet();
       all.forEach(
           other -> {
@@ -68,10 +68,10 @@ final class PrefetchCandidates {
               frontier.add(other);
             }
           });
-      inDoubt.addAll(all);
+      maybeDropped.addAll(all);
       received.clear();
     }
-    Choice ids = new Choice();
+    ChosenIds ids = new ChosenIds();
     ids.add(id);
     seenReferences.moveTo(id);
     isDescending = id < lastNeeded && lastNeeded < neededBefore;
@@ -81,23 +81,22 @@ final class PrefetchCandidates {
     return fill(ids, count);
   }
 
-  /** Up to so many, going on from the last ones. */
+  /** Returns up to {@code count} ids to fetch, going on from the last choice. */
   List<Long> next(int count) {
-    return fill(new Choice(), count);
+    return fill(new ChosenIds(), count);
   }
 
-  private List<Long> fill(Choice ids, int count) {
+  private List<Long> fill(ChosenIds ids, int count) {
     if (ids.size() < count) {
       seenReferences.take(id -> !ids.add(id) || ids.size() < count);
     }
-    // In the order of ids, since objects that were made together lie together and are used
-    // together.
+    // Go in the order of ids, since objects made together are stored and used together.
     for (long from : new long[] {lastFromFrontier, isDescending ? Long.MAX_VALUE : 0}) {
       for (long id = nearest(from);
           id >= 0 && ids.size() < count;
           id = nearest(isDescending ? id - 1 : id + 1)) {
         if (isCached.test(id)) {
-          // As good as received, so that it is not forgotten if the cache drops it.
+          // Count the object as received, so that it is not forgotten if the cache drops it.
           frontier.remove(id);
           received.add(id);
         } else if (ids.add(id)) {
@@ -112,7 +111,7 @@ final class PrefetchCandidates {
     return isDescending ? frontier.previous(from) : frontier.next(from);
   }
 
-  private static final class Choice {
+  private static final class ChosenIds {
     private final LongList inOrder = new LongList();
     private final IdBits members = new IdBits();
 

@@ -18,16 +18,16 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides what is fetched along with an object. Not thread-safe.
+ * Decides which objects are fetched along with a needed one. Not thread-safe.
  *
- * <p>The adaptive plan works on credit: each object that the program uses earns some, and each one
- * fetched costs one. So a traversal that uses what it gets grows its fetches eightfold a round
- * trip, and one that does not wastes at most that factor. A depth-first walk of a dense graph uses
- * what it gets only much later, so a long walk also gets about as many objects as cost the same as
+ * <p>The adaptive plan works on credit: each object that the program uses earns credit, and each
+ * fetched object costs one. So a traversal that uses its objects grows its fetches eightfold per
+ * round trip, and any other wastes at most that factor. A depth-first walk of a dense graph uses
+ * its objects only much later, so a long walk also gets about as many objects as cost the same as
  * the round trip itself, and more each time that it has to wait.
  *
  * <p>A fetch's <em>width</em> is how many objects it names; the rest of its size goes into depth.
- * It grows while the program uses the named ones. A long walk has its next fetch made ahead of it.
+ * The width grows while the program uses the named objects. A long walk also fetches ahead.
  */
 public final class Prefetcher {
   private static final System.Logger LOG = System.getLogger(Prefetcher.class.getName());
@@ -38,23 +38,23 @@ public final class Prefetcher {
   private static final int DEPTH_STEP = 8_192;
   private static final int LONG_WALK = 2_048;
   private static final int USES_BETWEEN_LOOKS = 128;
-  private static final long FETCHES_IN_STOCK = 4;
-  private static final int SIGHTING_BYTES = 32;
+  private static final long FETCHES_AHEAD = 4;
+  private static final int SEEN_REFERENCE_BYTES = 32;
   private static final Set<FetchRequest.Omission> ONLY_NEW = Set.of(FetchRequest.Omission.SENT);
 
-  /** The transaction that it works for. */
+  /** The transaction that the prefetcher works for. */
   public interface Source {
     /** Fetches into the cache. */
     FetchedRecords fetch(FetchRequest request, FetchedRecords.Use use);
 
-    /** The same in the background. Null if that cannot be done now, or the request has no ids. */
+    /** Fetches in the background. Returns null if that cannot be done now, or there are no ids. */
     @Nullable CompletableFuture<FetchedRecords> fetchAhead(Supplier<FetchRequest> request);
 
     @Nullable PackedObject find(long id);
 
     boolean isUsed(long id);
 
-    /** What a policy has put in place of the adaptive plan. */
+    /** The plan that a policy has put in place of the adaptive plan, or null. */
     @Nullable FetchPlan steeredPlan();
   }
 
@@ -72,7 +72,7 @@ public final class Prefetcher {
 
   private long objectBytes;
 
-  // Of the last adaptive fetch.
+  // These four describe the last adaptive fetch.
   private List<Long> named = List.of();
   private int asked;
   private int brought;
@@ -80,22 +80,19 @@ public final class Prefetcher {
 
   private @Nullable CompletableFuture<FetchedRecords> ahead;
 
-  /** The objects used since the program last asked for one by id. */
+  /** The number of objects used since the program last asked for an object by id. */
   private long walked;
 
   /** How often the program has waited for a fetch since then. */
   private long waits;
 
-  /** How many more objects have come than were used, since the program last had to wait. */
+  /** How many more objects have arrived than were used, since the program last had to wait. */
   private long unused;
 
-  /** The same for the whole transaction. What is fetched too early is dropped before its use. */
+  /** The same count for the whole transaction. Objects fetched too early are dropped unused. */
   private long unusedInAll;
 
-  /**
-   * @param mostBytes about how much one adaptive fetch may bring, so that it stays cached until
-   *     used
-   */
+  /** One adaptive fetch brings about {@code mostBytes} at most, so it stays cached until used. */
   public Prefetcher(FetchPlan plan, long mostBytes, int roundTripObjects, Source source) {
     this.plan = plan;
     this.mostBytes = mostBytes;
@@ -105,7 +102,7 @@ public final class Prefetcher {
     this.width = credit;
     this.candidates =
         new PrefetchCandidates(
-            (int) Math.min(mostBytes / SIGHTING_BYTES + MOST_CREDIT, 1 << 24),
+            (int) Math.min(mostBytes / SEEN_REFERENCE_BYTES + MOST_CREDIT, 1 << 24),
             id -> source.find(id) != null,
             source::isUsed);
   }
@@ -118,12 +115,12 @@ public final class Prefetcher {
     return plan;
   }
 
-  /** The program has been given a reference to this object. */
+  /** Notes that the program has been given a reference to this object. */
   public void sighted(long id) {
-    candidates.sighted(id);
+    candidates.referenceSeen(id);
   }
 
-  /** The program asks for an object by id, so the walk so far says nothing about what comes. */
+  /** Notes that the program asked for an object by id, so the walk so far predicts nothing. */
   public void jumped() {
     walked = 0;
     waits = 0;
@@ -152,7 +149,7 @@ public final class Prefetcher {
     return fetch(id, plan());
   }
 
-  /** Returns the object itself. */
+  /** Fetches an object and its neighbours by a plan, and returns the object. */
   public PackedObject fetch(long id, FetchPlan how) {
     if (how instanceof FetchPlan.Depth depth) {
       return fetchToDepth(id, depth.references());
@@ -167,13 +164,13 @@ public final class Prefetcher {
       takeInAhead();
     }
     // Each wait shows that the fetches so far were too small, as long as the cache has room.
-    long trips = hasRoomInStock() ? 1 + waits++ / WAITS_PER_STEP : 1;
+    long trips = cacheHasRoom() ? 1 + waits++ / WAITS_PER_STEP : 1;
     int floor =
         (int)
             Math.min(Math.min(walked * Math.min(trips, 2), trips * roundTripObjects), MOST_CREDIT);
     asked = Math.max(Math.min(Math.max(credit, floor), mostObjects), 1);
     adaptWidth();
-    FetchedRecords fetched = fetchWithCompany(id);
+    FetchedRecords fetched = fetchWithCandidates(id);
     credit = Math.max(credit - fetched.records().size(), 0);
     unused = 0;
     takeIn(fetched);
@@ -195,14 +192,14 @@ public final class Prefetcher {
       used += source.isUsed(id) ? 1 : 0;
     }
     if (2 * used <= named.size()) {
-      width = Math.max(used, hasRoomInStock() ? leastWidth : 1);
+      width = Math.max(used, cacheHasRoom() ? leastWidth : 1);
     } else {
       width = Math.max(width, used == 1 ? 2 : used * EARNED_PER_USE);
     }
     widenIfRoomWasLeft();
   }
 
-  /** Where the named objects reach little, naming more takes nothing from depth. */
+  /** Widens the fetch if the named objects reached little, as naming more then costs no depth. */
   private void widenIfRoomWasLeft() {
     if (reachedAll && brought > 0) {
       int filling = named.size() * (asked / brought);
@@ -213,8 +210,8 @@ public final class Prefetcher {
     }
   }
 
-  private FetchedRecords fetchWithCompany(long id) {
-    // Otherwise the service may take for sent what the cache has dropped, or what was lost.
+  private FetchedRecords fetchWithCandidates(long id) {
+    // Omit sent objects only on the frontier: others may have been dropped by the cache, or lost.
     Set<FetchRequest.Omission> omit = candidates.isInFrontier(id) ? ONLY_NEW : Set.of();
     named = candidates.around(id, Math.min(width, asked));
     try {
@@ -235,18 +232,18 @@ public final class Prefetcher {
     if (ahead == null
         && brought > 0
         && unused < mostObjects
-        && (hasRoomInStock() || unusedInAll < FETCHES_IN_STOCK * mostObjects)) {
+        && (cacheHasRoom() || unusedInAll < FETCHES_AHEAD * mostObjects)) {
       ahead = source.fetchAhead(this::nextRequest);
     }
   }
 
-  /** Whether the cache is sure to keep what has come, but is not used yet. */
-  private boolean hasRoomInStock() {
+  /** Whether the cache is sure to keep the objects that have arrived but are not used yet. */
+  private boolean cacheHasRoom() {
     return unusedInAll * objectBytes < mostBytes;
   }
 
   private FetchRequest nextRequest() {
-    asked = (int) Math.min(mostObjects, walked * FETCHES_IN_STOCK);
+    asked = (int) Math.min(mostObjects, walked * FETCHES_AHEAD);
     widenIfRoomWasLeft();
     List<Long> ids = candidates.next(Math.min(width, asked));
     named = ids.isEmpty() ? named : ids;
@@ -259,7 +256,7 @@ public final class Prefetcher {
     try {
       takeIn(pending.join());
     } catch (CompletionException e) {
-      // The program's own fetch meets the cause again, if it matters.
+      // If the cause matters, the program's own fetch meets it again.
       LOG.log(System.Logger.Level.DEBUG, "reading ahead failed", e);
       brought = 0;
     }
@@ -275,7 +272,7 @@ public final class Prefetcher {
     candidates.takeIn(fetched);
   }
 
-  /** The objects may be far larger than the last ones, so their count alone is no bound. */
+  /** Builds a request that is bounded in bytes too, as objects may be far larger than before. */
   private FetchRequest adaptive(List<Long> ids) {
     return nearest(ids, asked).withLimitBytes((int) Math.min(mostBytes, Limits.FETCH_BYTES));
   }

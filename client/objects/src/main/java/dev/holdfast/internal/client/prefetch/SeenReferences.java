@@ -18,13 +18,11 @@ final class SeenReferences {
   private int end;
   private int compactAt = SLACK;
 
-  // The array has a gap where the last ones were taken, so that taking more moves nothing.
+  // The array has a gap where the last ids were taken, so that taking more moves nothing.
   private int gapStart;
   private int gapEnd;
 
-  /**
-   * @param isWanted false for those that need no fetch any more
-   */
+  /** {@code isWanted} must be false for the objects that no longer need a fetch. */
   SeenReferences(int most, LongPredicate isWanted) {
     this.most = most;
     this.isWanted = isWanted;
@@ -40,9 +38,7 @@ final class SeenReferences {
     }
   }
 
-  /**
-   * Goes on from this object, if it is one. Queues have it after the gap, and stacks at the end.
-   */
+  /** Moves the gap to this id, if present. A queue has it after the gap, a stack at the end. */
   void moveTo(long id) {
     for (int step = 0; step < end && members.contains(id); step++) {
       if (isAt(gapEnd + step, id) || isAt(end - 1 - step, id) || isAt(gapStart - 1 - step, id)) {
@@ -51,7 +47,7 @@ final class SeenReferences {
     }
   }
 
-  /** Removes those from here on, and then those before, for as long as the taker asks for more. */
+  /** Removes the ids after the gap, and then those before it, while the taker asks for more. */
   void take(LongPredicate taker) {
     boolean more = true;
     while (more && (gapEnd < end || gapStart > 0)) {
@@ -61,7 +57,7 @@ final class SeenReferences {
     }
   }
 
-  /** Moves the gap before an index if the object is there. */
+  /** Returns whether the id is at this index, and if so moves the gap before it. */
   private boolean isAt(int index, long id) {
     boolean found =
         index >= 0 && index < end && (index < gapStart || index >= gapEnd) && ids[index] == id;

@@ -1,4 +1,4 @@
-/** Decides what is fetched along with an object that the program touches. */
+/** Decides which objects are fetched along with an object that the program touches. */
 @NullMarked
 package dev.holdfast.internal.client.prefetch;
 

@@ -12,7 +12,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
-/** Waits for changes on one thread, while anyone listens. Thread-safe. */
+/** Polls the service for changes on one thread, while there are listeners. Thread-safe. */
 public final class ChangeListeners {
   private static final Duration WAIT = Duration.ofSeconds(20);
 
@@ -20,7 +20,7 @@ public final class ChangeListeners {
   private final ClientRegistration registration;
   private final List<Consumer<Changes>> listeners = new CopyOnWriteArrayList<>();
 
-  /** A fetch from an old snapshot can make an object held after its change was passed over. */
+  /** Rewinds the poll: an object read from an old snapshot may have a change that was skipped. */
   private final AtomicLong askAgainFrom = new AtomicLong(Long.MAX_VALUE);
 
   // Guarded by this.
@@ -64,7 +64,7 @@ public final class ChangeListeners {
   private void run(long start) {
     long since = start;
     Backoff backoff = Backoff.forOutage();
-    while (goOn()) {
+    while (keepPolling()) {
       since = Math.min(since, askAgainFrom.getAndSet(Long.MAX_VALUE));
       try {
         Changes changes = ask(since).join();
@@ -74,7 +74,7 @@ public final class ChangeListeners {
           listeners.forEach(listener -> tell(listener, changes));
         }
       } catch (RuntimeException e) {
-        // The reporter mends a lost registration meanwhile.
+        // If the registration was lost, the reporter thread registers again meanwhile.
         ClientRegistration.LOG.log(
             System.Logger.Level.DEBUG, "waiting for changes starts again", e);
         backoff.pause();
@@ -82,7 +82,7 @@ public final class ChangeListeners {
     }
   }
 
-  private synchronized boolean goOn() {
+  private synchronized boolean keepPolling() {
     polling = !listeners.isEmpty();
     return polling;
   }

@@ -24,27 +24,27 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongConsumer;
 
 /**
- * Keeps a store registered as a replica, and reports in the background what its program still
- * holds. Thread-safe.
+ * Keeps a store registered with its service, and reports in the background which objects the
+ * program still holds. Thread-safe.
  */
 public final class ClientRegistration {
   static final System.Logger LOG = System.getLogger(ClientRegistration.class.getName());
   private static final Duration USUAL_INTERVAL = Duration.ofSeconds(10);
   private static final Duration RETRY_INTERVAL = Duration.ofSeconds(1);
 
-  /** Reports may take about one part in so many of the time. */
+  /** Reports are spaced to take about one part in this many of the time. */
   private static final int TIME_SHARE = 50;
 
-  /** Something that holds objects: a workspace. */
+  /** Something that holds objects, such as a workspace. */
   public interface Holder {
-    /** Held from before each call that has a stamp until its answer is taken in. */
+    /** The lock that is held from before each stamped call until its answer is taken in. */
     ReentrantLock lock();
 
-    /** Called with the lock held. */
+    /** Visits the id of each held object. The caller holds the lock. */
     void forEachHeld(LongConsumer visitor);
   }
 
-  /** One life as a replica. */
+  /** One registration's id, and the highest stamp that the service has given it. */
   public record Registration(String id, AtomicLong stamp) {
     public void note(OptionalLong given) {
       given.ifPresent(value -> stamp.accumulateAndGet(value, Math::max));
@@ -58,9 +58,7 @@ public final class ClientRegistration {
   private final Set<Holder> holders =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
-  /**
-   * The holders that share the memory. A closed workspace may wait long for the JVM's collector.
-   */
+  /** The holders that share the memory budget. A closed workspace may stay uncollected for long. */
   private final Set<Holder> active =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
@@ -86,20 +84,20 @@ public final class ClientRegistration {
     scheduleReport(interval(Duration.ZERO));
   }
 
-  /** It counts until the JVM collects it. */
+  /** Adds a holder, which counts until the JVM collects it. */
   public void add(Holder holder) {
     holders.add(holder);
     active.add(holder);
     countActive();
   }
 
-  /** It holds its objects still, but has no more transactions. */
+  /** Notes that a holder has no more transactions. It still holds its objects. */
   public void retire(Holder holder) {
     active.remove(holder);
     countActive();
   }
 
-  /** About how many are not retired; 1 at least. */
+  /** About how many holders are not retired; at least 1. */
   public int activeCount() {
     return activeCount;
   }
@@ -115,9 +113,9 @@ public final class ClientRegistration {
     }
   }
 
-  /** Releases all but what the program's objects need, at once. */
+  /** Releases at once all objects but those that the program's instances need. */
   public void releaseNow() {
-    // An answer that is on its way would fill the cache again.
+    // Wait for the answers in flight, which would fill the cache again.
     holders().forEach(holder -> whileLocked(holder, registration, () -> {}));
     cache.clear();
     report();
@@ -127,7 +125,7 @@ public final class ClientRegistration {
     return registration;
   }
 
-  /** After something expired: finds out whether it was this replica, and if so registers again. */
+  /** After an {@code EXPIRED} error, registers again if it was the registration that expired. */
   public synchronized void recover() {
     try {
       renew(registration);
@@ -139,7 +137,7 @@ public final class ClientRegistration {
         recover();
         return;
       }
-      // Only what is held may be cached: an object made from the cache is not fetched again.
+      // Only held objects may be cached, since an instance made from the cache is not fetched.
       cache.clear();
       registration = register();
       reporter.execute(this::reportQuietly);
@@ -162,15 +160,15 @@ public final class ClientRegistration {
     return fresh;
   }
 
-  /** Stamp 0 releases nothing, and once a real report is in it changes nothing at all. */
-  private void renew(Registration replica) {
+  /** Renews the lease with stamp 0, which releases nothing and never overrides a real report. */
+  private void renew(Registration current) {
     HoldingsReceipt receipt =
         service.report(
-            replica.id(), new HoldingsReport(0, List.of(), List.of(), seenTerms.guard()));
-    replica.note(OptionalLong.of(receipt.stamp()));
+            current.id(), new HoldingsReport(0, List.of(), List.of(), seenTerms.guard()));
+    current.note(OptionalLong.of(receipt.stamp()));
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // reportQuietly handles what can go wrong
+  @SuppressWarnings("FutureReturnValueIgnored") // reportQuietly handles every failure
   private void scheduleReport(Duration delay) {
     reporter.schedule(
         () -> {
@@ -218,30 +216,30 @@ public final class ClientRegistration {
     }
   }
 
-  /** Returns whether the service wants another. */
+  /** Sends one report, and returns whether the service wants another. */
   private boolean reportOnce() {
-    Registration replica = registration;
-    long stamp = replica.stamp().get();
+    Registration current = registration;
+    long stamp = current.stamp().get();
     List<Holder> all = holders();
 
-    // First every answer with a lower stamp is taken in. Then the cache comes before the
-    // workspaces, because that is the way that objects move.
-    all.forEach(holder -> whileLocked(holder, replica, () -> {}));
+    // First wait until every answer with a lower stamp is taken in. Then read the cache before the
+    // workspaces, because objects move in that direction.
+    all.forEach(holder -> whileLocked(holder, current, () -> {}));
     IdSet held = cache.age();
-    holders().forEach(holder -> whileLocked(holder, replica, () -> holder.forEachHeld(held::add)));
+    holders().forEach(holder -> whileLocked(holder, current, () -> holder.forEachHeld(held::add)));
     HoldingsReceipt receipt =
         service.report(
-            replica.id(), new HoldingsReport(stamp, held.boxed(), List.of(), seenTerms.guard()));
-    replica.note(OptionalLong.of(receipt.stamp()));
+            current.id(), new HoldingsReport(stamp, held.boxed(), List.of(), seenTerms.guard()));
+    current.note(OptionalLong.of(receipt.stamp()));
     receipt.gone().forEach(cache::remove);
     return receipt.reportAgain();
   }
 
-  /** A large commit can keep its lock for longer than the lease. */
-  private void whileLocked(Holder holder, Registration replica, Runnable action) {
+  /** Renews the lease while it waits, since a large commit can keep its lock for longer. */
+  private void whileLocked(Holder holder, Registration current, Runnable action) {
     try {
       while (!holder.lock().tryLock(settings.lease().toMillis() / 4, TimeUnit.MILLISECONDS)) {
-        renew(replica);
+        renew(current);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -14,8 +14,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread that fetches into the shared cache while the program uses what it has. It counts as a
- * holder so that no report overtakes an answer on its way there. Thread-safe.
+ * One thread that fetches into the shared cache while the program works. It counts as a holder, so
+ * that no report overtakes an answer that is on its way into the cache. Thread-safe.
  */
 public final class ReadAhead implements ClientRegistration.Holder {
   private final ReentrantLock lock = new ReentrantLock();
@@ -29,12 +29,12 @@ public final class ReadAhead implements ClientRegistration.Holder {
           new LinkedBlockingQueue<>(),
           new DaemonThreads("holdfast-read-ahead"));
 
-  /** Whether another fetch would have to queue, which is slower than the program's own. */
+  /** Whether another fetch would have to queue, which is slower than the program's own fetch. */
   public boolean isBusy() {
     return unfinished.get() > 0;
   }
 
-  /** Null once it is closed. */
+  /** Starts a fetch on the thread. Returns null after {@link #close}. */
   public @Nullable CompletableFuture<FetchedRecords> start(Supplier<FetchedRecords> fetch) {
     unfinished.incrementAndGet();
     try {
@@ -55,7 +55,7 @@ public final class ReadAhead implements ClientRegistration.Holder {
 
   @Override
   public void forEachHeld(LongConsumer visitor) {
-    // What it has fetched is in the cache.
+    // The fetched objects are in the cache, which is reported separately.
   }
 
   private FetchedRecords run(Supplier<FetchedRecords> fetch) {

@@ -9,9 +9,8 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The history of its service that a store has seen. It tells a restart, after which all goes on,
- * from a restore or a copy that was put back, after which an id may name another object.
- * Thread-safe.
+ * The part of its service's history that a store has seen. It tells a harmless restart from a
+ * restore or a copy that was put back, after which an id may name another object. Thread-safe.
  */
 public final class SeenTerms {
   private final ObjectService service;
@@ -36,12 +35,12 @@ public final class SeenTerms {
     return epoch;
   }
 
-  /** For the {@code epoch} of each request. */
+  /** The value for the {@code epoch} of each request, which names the current term too. */
   public String guard() {
     return terms.guard(epoch);
   }
 
-  /** The latest commit that an answer has told of. */
+  /** The latest commit that any answer has mentioned. */
   public long seen() {
     return seen.get();
   }
@@ -50,7 +49,7 @@ public final class SeenTerms {
     seen.accumulateAndGet(seq, Math::max);
   }
 
-  /** As {@link #follow}, for a snapshot that was just opened. */
+  /** Calls {@link #follow} if a snapshot that was just opened has another epoch or term. */
   public void check(Transaction snapshot) {
     if (!snapshot.epoch().equals(epoch)
         || (terms.current() != null && !Objects.equals(snapshot.term(), terms.current()))) {
@@ -60,9 +59,9 @@ public final class SeenTerms {
   }
 
   /**
-   * Returns whether the service was opened again.
+   * Reads the service's terms anew, and returns whether the service was reopened.
    *
-   * @throws HoldfastException if it lacks what this store has seen
+   * @throws HoldfastException if the service lacks a commit that this store has seen
    */
   public synchronized boolean follow() {
     Terms now = service.terms();

@@ -1,4 +1,4 @@
-/** A store as a replica of its service: what it holds, what it hears of, and what is on its way. */
+/** Keeps a store registered with its service: reports of holdings, change polls and read-ahead. */
 @NullMarked
 package dev.holdfast.internal.client.registration;
 

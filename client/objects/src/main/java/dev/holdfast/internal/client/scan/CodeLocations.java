@@ -21,11 +21,7 @@ import java.util.zip.ZipFile;
 final class CodeLocations {
   private CodeLocations() {}
 
-  /**
-   * All folders, and the jars that have, or may have, one of these packages.
-   *
-   * @param packages as paths, such as {@code com/example/}
-   */
+  /** Returns all folders, and the jars that may have a package such as {@code com/example/}. */
   static Set<Path> of(ClassLoader loader, Set<String> packages) throws IOException {
     Set<Path> locations = new LinkedHashSet<>();
     for (String resource : Stream.concat(Stream.of(""), packages.stream()).toList()) {
@@ -68,7 +64,7 @@ final class CodeLocations {
     return listed.filter(Files::isRegularFile).toList();
   }
 
-  /** A class loader cannot find packages in such a jar. */
+  /** Whether a jar lacks entries for folders. A class loader cannot find packages in such a jar. */
   private static boolean listsNoFolders(Path jar) {
     try (ZipFile file = new ZipFile(jar.toFile())) {
       return file.stream().limit(8).noneMatch(ZipEntry::isDirectory);

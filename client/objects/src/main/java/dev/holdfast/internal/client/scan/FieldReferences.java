@@ -13,17 +13,15 @@ import java.util.Map;
 final class FieldReferences {
   private static final int MAGIC = 0xCAFEBABE;
 
-  /** Begins the names of all that the enhancer adds. */
+  /** The prefix of every member that the enhancer adds. */
   private static final String ADDED = "holdfast$";
 
-  /**
-   * @param owner a binary name
-   */
+  /** A field, with the binary name of its class. */
   record Reference(String owner, String field) {}
 
   private FieldReferences() {}
 
-  /** None for a class that was enhanced. */
+  /** Returns the fields that a class file names, or none if the class was enhanced. */
   static List<Reference> unguardedIn(InputStream classFile) throws IOException {
     DataInputStream in = new DataInputStream(new BufferedInputStream(classFile));
     if (in.readInt() != MAGIC) {
@@ -32,7 +30,7 @@ final class FieldReferences {
     in.skipNBytes(4);
     int count = in.readUnsignedShort();
     Map<Integer, String> texts = new HashMap<>();
-    // The entry that each one points to first: a class to its name, a member to its name.
+    // For each class or member entry, the index of the entry with its name.
     int[] first = new int[count];
     List<int[]> fields = new ArrayList<>();
     for (int index = 1; index < count; index++) {

@@ -23,7 +23,7 @@ import java.util.zip.ZipFile;
 
 /**
  * Warns of the modules that use stored fields but were built without the plugin. Nothing can stop
- * them, and they would see null in an object that is not fetched. Thread-safe.
+ * such code, and it would see null in an object that is not fetched. Thread-safe.
  */
 public final class UnenhancedModules {
   private static final System.Logger LOG = System.getLogger(UnenhancedModules.class.getName());
@@ -31,7 +31,7 @@ public final class UnenhancedModules {
   private static final Pattern OWN_TYPES =
       Pattern.compile("dev\\.holdfast\\.(internal\\..*|Persistent(List|Map|Set)|Counter|Blob)");
 
-  /** A working directory may be on the class path, with any amount of other things in it. */
+  /** Bounds the search, since a working directory with any content may be on the class path. */
   private static final int MOST_FILES = 20_000;
 
   private static final Map<ClassLoader, List<String>> WARNINGS = new WeakHashMap<>();
@@ -51,7 +51,7 @@ public final class UnenhancedModules {
     this.prefixes = model.stream().map(UnenhancedModules::prefixOf).collect(Collectors.toSet());
   }
 
-  /** Looks at the program's class path, once for each class loader. */
+  /** Logs the warnings. The class path is searched only once for each class loader. */
   public static synchronized void warn() {
     ClassLoader loader = Thread.currentThread().getContextClassLoader();
     if (loader != null && !TypeIndexes.hasAgent()) {

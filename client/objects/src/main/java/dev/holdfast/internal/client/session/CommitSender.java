@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * and sees the commit through to a known outcome. Not thread-safe.
  */
 public final class CommitSender {
-  /** What one request may weigh: more where memory allows, since staging costs further syncs. */
+  /** The bounds of a request's weight. It grows with the memory, since each stage costs a sync. */
   private static final int SMALL_REQUEST_BYTES = 2 << 20;
 
   private static final int LARGE_REQUEST_BYTES = 8 << 20;
@@ -55,32 +55,30 @@ public final class CommitSender {
   }
 
   private final Session session;
-  private final TransactionReads reading;
+  private final TransactionReads reads;
   private final long mostBytes;
   private final LongList ids = new LongList();
 
-  /** The new objects of the next request, or after the commit those of the last. */
+  /** The new objects of the next request, or after the commit those of the last request. */
   private @Nullable Drafts drafts;
 
   private boolean hasStaged;
   private ChangeSet.Builder changes = ChangeSet.builder();
   private long bytes;
 
-  /**
-   * Fixed at the first request, so that no stage can go to one transaction and the rest to another.
-   */
+  /** Fixed at the first request, so that all stages and the commit go to the same transaction. */
   private @Nullable String transaction;
 
-  public CommitSender(Session session, TransactionReads reading) {
+  public CommitSender(Session session, TransactionReads reads) {
     this.session = session;
-    this.reading = reading;
+    this.reads = reads;
     this.mostBytes =
         Math.max(
             Math.min(session.options().memoryBytes() / 32, LARGE_REQUEST_BYTES),
             SMALL_REQUEST_BYTES);
   }
 
-  /** Where the next new object is to be written, before {@link #created} is called. */
+  /** The buffer to write the next new object to, before calling {@link #created}. */
   public Drafts drafts() {
     if (drafts == null) {
       drafts = session.newDrafts();
@@ -118,10 +116,10 @@ public final class CommitSender {
     changes.offline(directives);
   }
 
-  /** Returns the commit's number. The caller takes in the ids before its workspace is unlocked. */
+  /** Commits, and returns the commit's number. Take in the ids before unlocking the workspace. */
   public long commit() {
     if (transaction == null) {
-      transaction = reading.transaction();
+      transaction = reads.transaction();
     }
     ClientRegistration.Registration registration = session.membership().current();
     changes.replica(registration.id());
@@ -129,7 +127,7 @@ public final class CommitSender {
     CommitResult result = settle(last);
     if (transaction != null) {
       session.ended(transaction);
-      reading.ended(transaction);
+      reads.ended(transaction);
       transaction = null;
     }
     session.seenTerms().saw(result.seq());
@@ -139,7 +137,7 @@ public final class CommitSender {
     return result.seq();
   }
 
-  /** After the commit, the id of the object that was created at this place in the order. */
+  /** After the commit, returns the id of the new object at this position in creation order. */
   public long id(int position) {
     return ids.get(position);
   }
@@ -148,14 +146,14 @@ public final class CommitSender {
     return hasStaged;
   }
 
-  /** After a commit without stages, an object that it created. */
+  /** After a commit without stages, returns the record of the new object at this position. */
   public PackedObject object(int position, long seq) {
     Draft draft = drafts().get(position);
     draft.resolve(standIn -> id((int) ~standIn));
     return PackedObject.of(draft.committed(id(position), seq), session.names(), seq);
   }
 
-  /** After the commit, when its objects are no longer asked for. */
+  /** Recycles the buffer of new objects. {@link #object} must not be called afterwards. */
   public void finish() {
     if (drafts != null) {
       session.recycle(drafts);
@@ -163,11 +161,11 @@ public final class CommitSender {
     }
   }
 
-  /** After a failure: drops what was staged. */
+  /** After a failure, rolls back the transaction and its stages. */
   public void abandon() {
     if (transaction != null) {
       session.rollback(transaction);
-      reading.ended(transaction);
+      reads.ended(transaction);
     }
   }
 
@@ -186,7 +184,7 @@ public final class CommitSender {
     try {
       if (transaction == null) {
         transaction =
-            Objects.requireNonNullElseGet(reading.transaction(), () -> session.begin().id());
+            Objects.requireNonNullElseGet(reads.transaction(), () -> session.begin().id());
       }
       ChangeSet some = request();
       takeIds(some, session.service().stage(transaction, some));
@@ -213,7 +211,7 @@ public final class CommitSender {
     }
   }
 
-  /** Repeats the commit under one key until the service says what became of it. */
+  /** Repeats the commit under one idempotency key until the service tells its outcome. */
   private CommitResult settle(ChangeSet last) {
     String key = UUID.randomUUID().toString();
     Backoff backoff = Backoff.forOutage();

@@ -8,7 +8,7 @@ public interface IdNumbering {
     return false;
   }
 
-  /** False while a root that is not there may just not have arrived. */
+  /** Whether the roots have arrived. Until then, a missing root may still exist on the server. */
   default boolean knowsRoots() {
     return true;
   }
@@ -17,12 +17,12 @@ public interface IdNumbering {
     return true;
   }
 
-  /** The server's id. One that is not there yet sorts after all that are, as its later id will. */
+  /** Returns the server's id. An object not pushed yet sorts last, as its later id will. */
   default long shown(long id) {
     return id;
   }
 
-  /** Negative if there is no such object. */
+  /** Returns the session's id for a server's id, or a negative number if there is none. */
   default long fromShown(long shown) {
     return shown;
   }

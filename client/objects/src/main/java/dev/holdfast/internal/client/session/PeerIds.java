@@ -3,9 +3,9 @@ package dev.holdfast.internal.client.session;
 import dev.holdfast.internal.engine.format.IdSet;
 
 /**
- * The ids that workspaces give to objects of peers: the id there, plus a base for that peer which
- * lies above all real ids. The store's own service has the base 0. No such id reaches a cache or a
- * service.
+ * The ids that workspaces give to objects of peers: the id in the peer, plus a base for that peer
+ * which lies above all real ids. The store's own service has the base 0. No such id reaches a cache
+ * or a service.
  */
 public final class PeerIds {
   private PeerIds() {}
@@ -18,7 +18,7 @@ public final class PeerIds {
     return isInPeer(id) ? id & -IdSet.ID_LIMIT : 0;
   }
 
-  /** The id in the object's own service. */
+  /** Returns the id that the object has in its own service. */
   public static long local(long id) {
     return id - base(id);
   }

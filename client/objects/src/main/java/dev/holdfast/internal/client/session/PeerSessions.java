@@ -13,30 +13,28 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A session with each peer that is used, at one of the addresses that the program gave. It is an
- * ordinary one, so a peer's objects are cached, prefetched and held as any others. Thread-safe.
+ * Keeps a session with each peer in use, at an address that the program gave. The sessions are
+ * ordinary, so a peer's objects are cached, prefetched and held like any others. Thread-safe.
  */
 final class PeerSessions {
   private static final long LEAST_BYTES = 1 << 16;
 
   private final Session home;
-  private final List<Door> doors;
-  private final Map<String, Door> byIdentity = new ConcurrentHashMap<>();
+  private final List<Connection> connections;
+  private final Map<String, Connection> byIdentity = new ConcurrentHashMap<>();
 
   PeerSessions(Session home, List<PeerAccess.Address> addresses) {
     this.home = home;
-    this.doors = addresses.stream().map(Door::new).toList();
+    this.connections = addresses.stream().map(Connection::new).toList();
   }
 
-  /**
-   * @param likelyUrl asked first if the program gave it, since another address may be slow to fail
-   */
+  /** Asks {@code likelyUrl} first if the program gave it, as other addresses may fail slowly. */
   Session open(String identity, @Nullable String likelyUrl) {
-    Door known = byIdentity.get(identity);
+    Connection known = byIdentity.get(identity);
     return home.patiently(() -> (known != null ? known : find(identity, likelyUrl)).open(identity));
   }
 
-  /** Of a peer that was opened. */
+  /** Asks a peer, which must have been opened, for its directory. */
   PeerAccess.Directory directory(String identity) {
     PeerAccess.Directory directory = find(identity, null).address.directory().get();
     if (!directory.identity().equals(identity)) {
@@ -46,28 +44,28 @@ final class PeerSessions {
   }
 
   void close() {
-    doors.forEach(Door::close);
+    connections.forEach(Connection::close);
   }
 
-  private Door find(String identity, @Nullable String likelyUrl) {
+  private Connection find(String identity, @Nullable String likelyUrl) {
     StoreException failure = null;
-    for (Door door :
-        doors.stream()
+    for (Connection connection :
+        connections.stream()
             .sorted(Comparator.comparing(each -> !each.address.url().equals(likelyUrl)))
             .toList()) {
       try {
-        if (!byIdentity.containsKey(identity) && !byIdentity.containsValue(door)) {
-          door.identify(identity);
+        if (!byIdentity.containsKey(identity) && !byIdentity.containsValue(connection)) {
+          connection.identify(identity);
         }
       } catch (StoreException e) {
-        // An outage wins, since it is worth waiting for.
+        // Prefer to report an outage, since that is worth waiting for.
         if (failure == null || e.code() == ErrorCode.UNAVAILABLE) {
-          String message = "it may be " + door.address.url() + ", but: " + e.getMessage();
+          String message = "it may be " + connection.address.url() + ", but: " + e.getMessage();
           failure = new StoreException(e.code(), message);
         }
       }
     }
-    Door found = byIdentity.get(identity);
+    Connection found = byIdentity.get(identity);
     if (found != null) {
       return found;
     }
@@ -77,11 +75,11 @@ final class PeerSessions {
             "this program has no token for it; give its URL and a token to Options.withPeer");
   }
 
-  private final class Door {
+  private final class Connection {
     private final PeerAccess.Address address;
     private @Nullable Session session;
 
-    Door(PeerAccess.Address address) {
+    Connection(PeerAccess.Address address) {
       this.address = address;
     }
 
@@ -98,7 +96,7 @@ final class PeerSessions {
             home.options()
                 .withPolicy(Policy.none())
                 .withMemoryBytes(
-                    Math.max(home.options().memoryBytes() / 2 / doors.size(), LEAST_BYTES));
+                    Math.max(home.options().memoryBytes() / 2 / connections.size(), LEAST_BYTES));
         session = new Session(address.service(), options, options.lease(), IdNumbering.SAME);
       }
       if (!session.epoch().equals(identity)) {

@@ -25,12 +25,14 @@ import org.jspecify.annotations.Nullable;
  * instances were made by it. Thread-safe; no lock is held during a call.
  */
 public final class Peers {
-  /** What the service with this base calls another. */
+  /** The name that the service with this base has for another service. */
   private record Name(long base, String text) {}
 
   /**
+   * One other service.
+   *
    * @param identity null if this store cannot learn it
-   * @param label stands for it in comparisons: the own service's name for it, if that came first
+   * @param label the name in comparisons: the own service's name for the peer, if that came first
    */
   private record Peer(
       long base, @Nullable String identity, String label, String title, List<Name> names) {}
@@ -48,7 +50,7 @@ public final class Peers {
     this.sessions = new PeerSessions(home, peerAccess.addresses());
   }
 
-  /** The id of what a reference in an object leads to. It does not call the peer. */
+  /** Returns the workspace's id for a reference's target, without calling the target's peer. */
   public long resolve(long ownerId, Value.PeerRef reference) {
     Name name = new Name(PeerIds.base(ownerId), reference.peer());
     Long known = bases.get(name);
@@ -64,19 +66,19 @@ public final class Peers {
         + reference.id();
   }
 
-  /** One form for all references to an object, which {@link #resolve} takes in an own object. */
+  /** Returns the one form of all references to an object. {@link #resolve} accepts it at base 0. */
   public Value.PeerRef comparable(long id) {
     return new Value.PeerRef(peerOf(id).label(), PeerIds.local(id));
   }
 
-  /** The name under which the own service can store a new reference to this object. */
+  /** Returns the peer name under which the own service can store a new reference to this object. */
   public String nameFor(long id) {
     Peer peer = peerOf(id);
     String identity = peer.identity();
     if (identity == null) {
       return peer.label();
     }
-    // A removed name still serves to move a reference; the service refuses the rest.
+    // A removed name still serves to move a reference; the service refuses any other use.
     return ClientFailures.translating(() -> home.patiently(() -> ask(0))).entries().stream()
         .filter(entry -> entry.identity().equals(identity))
         .filter(entry -> bind(new Name(0, entry.name()), identity) == peer.base())
@@ -92,7 +94,7 @@ public final class Peers {
                     null));
   }
 
-  /** The session with an object's peer, after making sure that it is still a peer. */
+  /** Returns the session with an object's peer, after checking that the service is still a peer. */
   public Session enter(long id) {
     Peer peer = peerOf(id);
     String identity = peer.identity();
@@ -114,13 +116,13 @@ public final class Peers {
         : new HoldfastException("the peer was removed, or has not been configured since a restore");
   }
 
-  /** The fields of some objects of one peer, as {@link Session#fetchAside}. */
+  /** Like {@link Session#fetchAside}, for objects that are all in one peer. */
   List<Map<String, Value>> fetchAside(List<Long> ids) {
     long first = ids.get(0);
     return naming(first, () -> enter(first).fetchAside(ids.stream().map(PeerIds::local).toList()));
   }
 
-  /** Reads from an object's peer. A failure keeps its kind, and says which peer it was. */
+  /** Makes a call to an object's peer. A failure keeps its kind, and names the object and peer. */
   public <T> T naming(long id, Supplier<T> call) {
     try {
       return ClientFailures.translating(call);
@@ -137,7 +139,7 @@ public final class Peers {
     }
   }
 
-  /** Any id, for a message. */
+  /** Describes any id, with its peer if it has one, for a message. */
   public String describe(long id) {
     return PeerIds.isInPeer(id)
         ? PeerIds.local(id) + " of peer " + peerOf(id).title()
@@ -169,7 +171,7 @@ public final class Peers {
               .filter(each -> identity != null && identity.equals(each.identity()))
               .findFirst()
               .orElseGet(() -> add(name, identity));
-      // The own service's names first: it is the one that is sure to be needed anyway.
+      // The own service's names come first, since that service is needed anyway.
       peer.names().add(name.base() == 0 ? 0 : peer.names().size(), name);
       base = peer.base();
     }
@@ -195,7 +197,7 @@ public final class Peers {
     return peer;
   }
 
-  /** A service that is away cannot say that it has removed a peer, so its last word holds. */
+  /** Asks for a service's directory. While the service is away, its last answer still holds. */
   private PeerAccess.Directory latest(long base) {
     try {
       return ask(base);

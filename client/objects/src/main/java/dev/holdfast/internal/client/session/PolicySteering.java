@@ -15,7 +15,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Joins a session to its policy: what it shows the rules, and what they have set. Thread-safe. */
+/** Gives a session's measurements to its policy, and keeps the rules' settings. Thread-safe. */
 public final class PolicySteering implements PolicyEngine.Controls {
   private static final FetchPlan ONE = FetchPlan.one();
 
@@ -33,7 +33,7 @@ public final class PolicySteering implements PolicyEngine.Controls {
   private volatile long mostChangedBytes = Long.MAX_VALUE;
   private volatile Consumer<Boolean> syncPauser = paused -> {};
 
-  // Used by the engine, under its lock.
+  // Guarded by the engine's lock.
   private boolean onDemand;
   private @Nullable Boolean syncPaused;
 
@@ -61,7 +61,7 @@ public final class PolicySteering implements PolicyEngine.Controls {
     return mostChangedBytes;
   }
 
-  /** Before {@link #start}. */
+  /** Lets the rules pause and resume a replica's sync. Must be called before {@link #start}. */
   public void controlSync(Runnable pause, Runnable resume) {
     syncPauser = paused -> (paused ? pause : resume).run();
   }
@@ -103,7 +103,7 @@ public final class PolicySteering implements PolicyEngine.Controls {
     session.cache().swapOut(percent);
   }
 
-  /** What stands in for the adaptive plan; null for nothing. */
+  /** The plan that replaces the adaptive plan, or null if the rules have set none. */
   @Nullable FetchPlan plan() {
     return plan;
   }

@@ -48,7 +48,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One store's connection to its service, and what its workspaces share. Thread-safe. */
+/** One store's connection to its service, and the state that its workspaces share. Thread-safe. */
 public final class Session implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Session.class.getName());
   private static final WeakReference<Drafts> NO_DRAFTS = new WeakReference<>(null);
@@ -61,11 +61,11 @@ public final class Session implements AutoCloseable {
   private final SwapSpace swapSpace;
   private final SharedCache cache;
   private final FrontierTypes types;
-  private final ClientRegistration membership;
+  private final ClientRegistration registration;
   private final ChangeListeners listeners;
   private final Peers peers;
   private final NameDictionary names;
-  private final List<Lock> turns =
+  private final List<Lock> insertionLocks =
       Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
   private final AtomicReference<WeakReference<Drafts>> spareDrafts =
       new AtomicReference<>(NO_DRAFTS);
@@ -77,20 +77,20 @@ public final class Session implements AutoCloseable {
 
   private volatile boolean closed;
 
-  /** One that follows no reference into a peer. */
-  public Session(
-      ObjectService service, Options options, Duration replicaLease, IdNumbering numbering) {
-    this(service, options, replicaLease, numbering, PeerAccess.NONE);
+  /** Opens a session that follows no reference into a peer. */
+  public Session(ObjectService service, Options options, Duration lease, IdNumbering numbering) {
+    this(service, options, lease, numbering, PeerAccess.NONE);
   }
 
   /**
-   * @param service closed with the session
-   * @param replicaLease how long the service keeps this program's objects without a report
+   * Opens a session, which closes the service when it is closed.
+   *
+   * @param lease how long the service keeps this program's objects without a report
    */
   public Session(
       ObjectService service,
       Options options,
-      Duration replicaLease,
+      Duration lease,
       IdNumbering numbering,
       PeerAccess peerAccess) {
     this.numbering = numbering;
@@ -103,23 +103,20 @@ public final class Session implements AutoCloseable {
     this.swapSpace = new SwapSpace(options.swapStore(), steering.engine()::announce);
     this.cache = new SharedCache(cacheBytes(), seenTerms.seen(), swapSpace);
     this.types = new FrontierTypes(cacheBytes() / 4);
-    this.membership =
+    this.registration =
         new ClientRegistration(
-            service,
-            seenTerms,
-            new RegistrationSettings(options.name(), false, replicaLease),
-            cache);
-    this.listeners = new ChangeListeners(service, membership);
+            service, seenTerms, new RegistrationSettings(options.name(), false, lease), cache);
+    this.listeners = new ChangeListeners(service, registration);
     this.peers = new Peers(this, peerAccess);
-    membership.add(readAhead);
-    membership.retire(readAhead);
+    registration.add(readAhead);
+    registration.retire(readAhead);
   }
 
   public Options options() {
     return options;
   }
 
-  /** The dictionary for what the program encodes: its engine's, if that is in this process. */
+  /** The dictionary to encode with. It is the engine's own, if the engine is in this process. */
   public NameDictionary names() {
     return names;
   }
@@ -141,12 +138,10 @@ public final class Session implements AutoCloseable {
   }
 
   public ClientRegistration membership() {
-    return membership;
+    return registration;
   }
 
-  /**
-   * Tells a listener of changes to what this program holds, after the latest commit that it knows.
-   */
+  /** Tells a listener of changes after a commit to the objects that this program holds. */
   public Subscription listen(long afterSeq, Consumer<Changes> listener) {
     checkOpen();
     return listeners.add(afterSeq, listener);
@@ -157,18 +152,18 @@ public final class Session implements AutoCloseable {
     return cache.seq();
   }
 
-  /** Whether it has seen a later version of an object. */
+  /** Whether the cache has a later version of an object. */
   public boolean knowsLater(long id, long version) {
     PackedObject latest = cache.get(id, Long.MAX_VALUE);
     return latest != null && latest.version() > version;
   }
 
-  /** Its threads commit insertions into one collection in turn, rather than race each other. */
+  /** The lock by which threads commit insertions into one collection in turn, rather than race. */
   public Lock turnAt(long rootId) {
-    return turns.get(Math.floorMod(rootId, turns.size()));
+    return insertionLocks.get(Math.floorMod(rootId, insertionLocks.size()));
   }
 
-  /** Takes in what a commit made of an object. */
+  /** Caches the record that a commit gave an object. */
   public void remember(PackedObject record) {
     cache.offer(List.of(record), record.version());
   }
@@ -177,7 +172,7 @@ public final class Session implements AutoCloseable {
     cache.remove(id);
   }
 
-  /** The latest fields of objects that this program holds, past the cache and any snapshot. */
+  /** Fetches the latest fields of objects that this program holds, past the cache and snapshots. */
   public List<Map<String, Value>> fetchAside(List<Long> ids) {
     if (!ids.isEmpty() && PeerIds.isInPeer(ids.get(0))) {
       return peers.fetchAside(ids);
@@ -211,7 +206,7 @@ public final class Session implements AutoCloseable {
       listeners.close();
       readAhead.close();
       openTransactions.forEach(this::rollback);
-      membership.close();
+      registration.close();
       cache.clear();
       peers.close();
     }
@@ -221,13 +216,13 @@ public final class Session implements AutoCloseable {
     return service;
   }
 
-  /** Empty ones, with the room of an earlier commit's if the JVM has not wanted that meanwhile. */
+  /** Returns empty drafts, in an earlier commit's buffer unless the JVM has collected that. */
   Drafts newDrafts() {
     Drafts spare = spareDrafts.getAndSet(NO_DRAFTS).get();
     return spare != null ? spare : NumberedObjects.newDrafts(names);
   }
 
-  /** The service has answered the request that had these. Only an engine is sure to keep none. */
+  /** Keeps an answered request's drafts for reuse. Only an engine is sure not to retain them. */
   void recycle(Drafts drafts) {
     if (service instanceof NameOwner) {
       drafts.clear();
@@ -243,7 +238,7 @@ public final class Session implements AutoCloseable {
     return seenTerms;
   }
 
-  /** The type of an object that a fetch mentioned. From now on, fetches tell them. */
+  /** Returns an object's type if a fetch mentioned it, and makes later fetches ask for types. */
   @Nullable String mentionedType(long id) {
     needsTypes = true;
     return types.of(id);
@@ -257,7 +252,7 @@ public final class Session implements AutoCloseable {
     return cache;
   }
 
-  /** The other half is for the instances in workspaces. */
+  /** Half of the memory budget. The other half is for the instances in workspaces. */
   long cacheBytes() {
     return options.memoryBytes() / 2;
   }
@@ -289,7 +284,7 @@ public final class Session implements AutoCloseable {
     openTransactions.remove(transaction);
   }
 
-  /** If this fails, the lease does it. */
+  /** Rolls a transaction back. If that fails, the transaction ends with its lease. */
   void rollback(String transaction) {
     ended(transaction);
     try {
@@ -299,9 +294,9 @@ public final class Session implements AutoCloseable {
     }
   }
 
-  /** Fetches as this replica. The caller takes in the answer before its workspace is unlocked. */
+  /** Fetches under the registration. Take in the answer before unlocking the workspace. */
   Graph fetch(FetchRequest request) {
-    ClientRegistration.Registration registration = membership.current();
+    ClientRegistration.Registration current = registration.current();
     Set<FetchRequest.Omission> omit = new HashSet<>(request.omit());
     boolean withTypes = needsTypes;
     if (!withTypes) {
@@ -309,9 +304,9 @@ public final class Session implements AutoCloseable {
     }
     Graph graph =
         service.fetch(
-            request.withOmit(omit).withReplica(registration.id()).withEpoch(seenTerms.guard()));
+            request.withOmit(omit).withReplica(current.id()).withEpoch(seenTerms.guard()));
     seenTerms.saw(graph.seq());
-    registration.note(graph.stamp());
+    current.note(graph.stamp());
     if (withTypes) {
       types.add(graph.frontier());
     }
@@ -320,7 +315,7 @@ public final class Session implements AutoCloseable {
     return graph;
   }
 
-  /** Fetches into the cache on another thread. Null once the session is closed. */
+  /** Fetches into the cache on another thread. Returns null once the session is closed. */
   @Nullable CompletableFuture<FetchedRecords> fetchAhead(
       FetchRequest request, FetchedRecords.Use use) {
     return readAhead.start(
@@ -332,12 +327,12 @@ public final class Session implements AutoCloseable {
         });
   }
 
-  /** An object was taken from a snapshot, so listeners must hear of what changed after it. */
+  /** Notes a read from a snapshot, so that listeners hear of the changes after that snapshot. */
   void noteRead(long seq) {
     listeners.askAgainFrom(seq);
   }
 
-  /** Makes a call that may be repeated, and waits for a service that is away. */
+  /** Makes a repeatable call, and retries it while the service is away, up to the patience. */
   <T> T patiently(Supplier<T> call) {
     Backoff backoff = Backoff.forOutage();
     while (true) {

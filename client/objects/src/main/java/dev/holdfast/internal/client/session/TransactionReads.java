@@ -26,15 +26,12 @@ import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What one transaction reads: a snapshot, opened at the first read, and the objects taken from it.
- * Not thread-safe.
- */
+/** One transaction's snapshot, opened at the first read, and its objects. Not thread-safe. */
 public final class TransactionReads {
   private static final long LATEST = Long.MAX_VALUE;
   private static final int MOST_REOPENINGS = 3;
 
-  /** How much a transaction must remember of what it reads. */
+  /** The kind of transaction. Only a write remembers the versions that it read. */
   public enum Mode {
     /** Outside any transaction: there is no snapshot. */
     LOOSE,
@@ -47,8 +44,8 @@ public final class TransactionReads {
   private final IdBits readIds = new IdBits();
   private LongList readVersions = new LongList();
 
-  /** Records of this snapshot that the shared cache cannot take. */
-  private final RecordMap own;
+  /** The records of this snapshot that the shared cache has refused. */
+  private final RecordMap snapshotRecords;
 
   private final Prefetcher prefetcher;
   private @Nullable String transaction;
@@ -57,7 +54,7 @@ public final class TransactionReads {
   public TransactionReads(Session session, Mode mode, FetchPlan plan) {
     this.session = session;
     this.mode = mode;
-    this.own = new RecordMap(session.cacheBytes() / 4);
+    this.snapshotRecords = new RecordMap(session.cacheBytes() / 4);
     this.prefetcher =
         new Prefetcher(plan, session.cacheBytes() / 8, session.roundTripObjects(), new Source());
   }
@@ -70,12 +67,12 @@ public final class TransactionReads {
     return prefetcher;
   }
 
-  /** The snapshot's commit, or else one that the service has reached. */
+  /** The snapshot's commit, or before the first snapshot a commit that the service has reached. */
   public long seq() {
     return seq == LATEST ? session.knownSeq() : seq;
   }
 
-  /** An object that the transaction depends on from now on. */
+  /** Returns an object, which the transaction depends on from now on. */
   public PackedObject read(long id) {
     PackedObject record = peek(id);
     dependOn(id, record.version());
@@ -84,7 +81,7 @@ public final class TransactionReads {
     return record;
   }
 
-  /** Has the commit check that an object still has this version. */
+  /** Makes the commit check that an object still has this version. */
   public void dependOn(long id, long version) {
     if (readIds.add(id) && mode == Mode.WRITE) {
       readVersions.add(id);
@@ -97,7 +94,7 @@ public final class TransactionReads {
     return readIds.contains(id);
   }
 
-  /** Gives up the snapshot, and stops depending on these objects. It keeps the other reads. */
+  /** Gives up the snapshot, and stops depending on these objects. The other reads are kept. */
   public void moveOnWithout(IdSet ids) {
     close();
     ids.forEach(readIds::remove);
@@ -112,7 +109,7 @@ public final class TransactionReads {
     readVersions = kept;
   }
 
-  /** An object, without depending on it. One that does not exist is gone. */
+  /** Returns an object without depending on it, or throws {@link ObjectGoneException}. */
   public PackedObject peek(long id) {
     try {
       open();
@@ -135,7 +132,7 @@ public final class TransactionReads {
     }
   }
 
-  /** An object's type, if that takes no fetch. */
+  /** Returns an object's type, or null if finding it would take a fetch. */
   public @Nullable String knownType(long id) {
     PackedObject cached = find(id);
     return cached == null ? session.mentionedType(id) : cached.type();
@@ -149,7 +146,7 @@ public final class TransactionReads {
 
   public void forEachHeld(LongConsumer visitor) {
     RecordCursor cursor = new RecordCursor();
-    own.all().forEach(record -> record.forEachHeld(cursor, visitor));
+    snapshotRecords.all().forEach(record -> record.forEachHeld(cursor, visitor));
   }
 
   /** Gives up the snapshot. */
@@ -160,12 +157,12 @@ public final class TransactionReads {
     }
   }
 
-  /** The service's transaction, if one is open. */
+  /** The id of the service's transaction, or null if none is open. */
   @Nullable String transaction() {
     return transaction;
   }
 
-  /** The service's transaction is over. A later read gets another, if nothing read has changed. */
+  /** Notes that a transaction is over. A later read opens another, if the reads are still valid. */
   void ended(String id) {
     if (id.equals(transaction)) {
       transaction = null;
@@ -174,7 +171,7 @@ public final class TransactionReads {
 
   private @Nullable PackedObject find(long id) {
     PackedObject cached = session.cache().get(id, seq);
-    return cached == null ? own.get(id) : cached;
+    return cached == null ? snapshotRecords.get(id) : cached;
   }
 
   private void open() {
@@ -190,8 +187,8 @@ public final class TransactionReads {
           "this transaction's snapshot has expired, and what it read may have changed; refresh or roll back",
           null);
     }
-    own.age();
-    own.age();
+    snapshotRecords.age();
+    snapshotRecords.age();
     transaction = opened.id();
     seq = opened.seq();
   }
@@ -203,7 +200,7 @@ public final class TransactionReads {
         FetchedRecords fetched = FetchedRecords.of(graph, use);
         List<PackedObject> refused = session.cache().offer(fetched.records(), graph.seq());
         if (mode != Mode.LOOSE) {
-          refused.forEach(own::put);
+          refused.forEach(snapshotRecords::put);
         }
         return fetched;
       } catch (StoreException e) {
@@ -251,7 +248,7 @@ public final class TransactionReads {
     }
   }
 
-  /** What was not found may be the service itself, and then nothing is known of the object. */
+  /** Translates a failure. {@code NOT_FOUND} may mean the whole service rather than the object. */
   private HoldfastException translate(StoreException failure) {
     if (failure.code() != ErrorCode.NOT_FOUND) {
       return ClientFailures.translate(failure);

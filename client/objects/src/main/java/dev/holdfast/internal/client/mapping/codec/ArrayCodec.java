@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Stores bytes as a byte string, and other arrays by element. Thread-safe. */
+/** Stores a byte array as a byte string, and other arrays by element. Thread-safe. */
 final class ArrayCodec extends Codec {
   private final Class<?> declared;
   private final Codec element;
@@ -85,7 +85,7 @@ final class ArrayCodec extends Codec {
     return decoder.mutable(array, declared);
   }
 
-  /** Without a name, the array comes back as one of the declared type, with the same elements. */
+  /** Returns null if the type has no usable name. The array then loads as the declared type. */
   private @Nullable String nameOf(Class<?> actual) {
     try {
       return types.valueName(actual, declared);

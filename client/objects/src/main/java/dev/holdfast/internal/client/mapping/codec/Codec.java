@@ -10,16 +10,12 @@ public abstract class Codec implements PartCodec {
     return encode(value, encoder, 0);
   }
 
-  /**
-   * @param depth the levels of the stored form around this value
-   */
+  /** Encodes a value that has {@code depth} levels of the stored form around it. */
   public final Value encode(@Nullable Object value, Encoder encoder, int depth) {
     return value == null ? encodeNull(depth) : encodeValue(value, encoder, depth);
   }
 
-  /**
-   * @param stored null if the field or component is absent
-   */
+  /** Decodes a value. {@code stored} is null if the field or component is absent. */
   public final @Nullable Object decode(@Nullable Value stored, Decoder decoder) {
     if (stored == null) {
       return absent(decoder);
@@ -33,7 +29,7 @@ public abstract class Codec implements PartCodec {
 
   abstract @Nullable Object decodeValue(Value stored, Decoder decoder);
 
-  /** Whether it reads a value that was stored with this name, when its type was a wider one. */
+  /** Whether this codec reads values tagged with this name, stored under a wider declared type. */
   boolean answersTo(String typeName) {
     return false;
   }

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses the codec of a declared type. Thread-safe. */
 public final class Codecs {
-  /** A generic record can unfold into ever new types. */
+  /** Bounds the search, since a generic record can unfold into ever new types. */
   private static final int MOST_TYPES_EXAMINED = 200;
 
   private final KnownTypes types;
@@ -39,14 +39,14 @@ public final class Codecs {
   public Codec of(DeclaredType type) {
     Codec codec = codecs.get(type);
     if (codec == null) {
-      // Not computeIfAbsent: a codec asks for those of its parts.
+      // Not computeIfAbsent: creating a codec asks for the codecs of its parts.
       codec = create(type);
       codecs.put(type, codec);
     }
     return codec;
   }
 
-  /** The type that a value is named as where its place does not tell; null if there is none. */
+  /** Returns the class whose name tags a value of an open type, or null if it is not storable. */
   @Nullable Class<?> storedClassOf(Object value) {
     Class<?> type =
         value instanceof Enum<?> constant ? constant.getDeclaringClass() : value.getClass();
@@ -106,7 +106,7 @@ public final class Codecs {
     return false;
   }
 
-  /** Whether nothing that is stored of its values can change. */
+  /** Whether the stored form of a value of this type can never change. */
   static boolean isConstant(Class<?> type) {
     return type.isEnum() || ScalarCodecs.includes(type);
   }
@@ -132,7 +132,7 @@ public final class Codecs {
     return new OpenCodec(type, this, types);
   }
 
-  /** A converter of a supertype applies only to what could not be stored without it. */
+  /** Finds a converter. That of a supertype applies only to a type not storable without it. */
   private @Nullable Converter<?, ?> converterOf(Class<?> type) {
     if (converters.types().isEmpty()) {
       return null;

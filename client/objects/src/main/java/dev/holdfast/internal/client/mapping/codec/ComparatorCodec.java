@@ -10,7 +10,7 @@ import java.util.SortedMap;
 import java.util.SortedSet;
 import org.jspecify.annotations.Nullable;
 
-/** The comparators of sorted collections. */
+/** Stores the comparators of sorted collections. */
 public final class ComparatorCodec {
   public static final Value NATURAL = Value.of("natural");
 
@@ -28,7 +28,7 @@ public final class ComparatorCodec {
         || type == PriorityQueue.class;
   }
 
-  /** The order of a collection that {@link #isSorted}. */
+  /** Encodes the comparator of a collection whose class {@link #isSorted}. */
   static Value encode(Object sorted, Codecs codecs, Encoder encoder, int depth) {
     Comparator<?> order;
     if (sorted instanceof SortedSet<?> set) {
@@ -45,8 +45,8 @@ public final class ComparatorCodec {
     }
   }
 
-  /** Null for the natural order. */
-  @SuppressWarnings("unchecked") // it sorted these elements when it was stored
+  /** Returns null for the natural order. */
+  @SuppressWarnings("unchecked") // the comparator sorted these elements when they were stored
   public static @Nullable Comparator<Object> decode(Value stored, Codecs codecs, Decoder decoder) {
     if (stored.equals(NATURAL)) {
       return null;

@@ -14,15 +14,15 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stores a collection or map of the JDK with what its declared type does not tell: its class, its
- * order, and whether it refuses changes. Thread-safe.
+ * Stores a collection or map of the JDK, with the facts that its declared type does not tell: its
+ * class, its order, and whether it refuses changes. Thread-safe.
  */
 final class ContainerCodec {
   private final Class<?> declared;
   private final boolean isContainerType;
   private final Class<?> keyClass;
   private final Codecs codecs;
-  private final ElementConverter items;
+  private final ElementConverter converter;
 
   ContainerCodec(DeclaredType type, Codecs codecs) {
     this.declared = type.raw();
@@ -30,12 +30,12 @@ final class ContainerCodec {
     DeclaredType keys = isContainerType ? type.argument(0) : DeclaredType.OBJECT;
     this.keyClass = keys.raw();
     this.codecs = codecs;
-    this.items =
+    this.converter =
         new ElementConverter(
             keys, isContainerType ? type.argument(1) : DeclaredType.OBJECT, codecs);
   }
 
-  /** The container is {@linkplain ContainerKind#isStorable storable}, and not a tracked one. */
+  /** The container must be {@linkplain ContainerKind#isStorable storable}, and not tracked. */
   Value encode(Object container, Encoder encoder, int depth) {
     Class<?> actual = container.getClass();
     Shape shape = Shape.of(actual);
@@ -68,8 +68,8 @@ final class ContainerCodec {
     int inside = ValueShapes.deeper(depth, around.levels());
     return around.stored(
         container instanceof Map<?, ?> map
-            ? items.encode(map, encoder, inside)
-            : items.encode((Collection<?>) container, encoder, inside));
+            ? converter.encode(map, encoder, inside)
+            : converter.encode((Collection<?>) container, encoder, inside));
   }
 
   Object decode(StoredContainer stored, Decoder decoder) {
@@ -82,21 +82,21 @@ final class ContainerCodec {
     Object container;
     if (elements != null) {
       List<@Nullable Object> values =
-          items.decodeElements(elements, kind.shape() == Shape.SET, decoder);
+          converter.decodeElements(elements, kind.shape() == Shape.SET, decoder);
       container = kind.create(order, keysOf(kind, values), values.size());
       ElementConverter.fill(container, values);
     } else {
-      ElementConverter.Entries entries = items.decodeEntries(stored.items(), decoder);
+      ElementConverter.Entries entries = converter.decodeEntries(stored.items(), decoder);
       container = kind.create(order, keysOf(kind, entries.keys()), 0);
       ElementConverter.fill(container, entries);
     }
-    Object frozen = stored.isImmutable() ? frozen(container) : null;
-    return frozen != null && declared.isInstance(frozen)
-        ? frozen
+    Object unmodifiable = stored.isImmutable() ? unmodifiable(container) : null;
+    return unmodifiable != null && declared.isInstance(unmodifiable)
+        ? unmodifiable
         : decoder.mutable(container, declared);
   }
 
-  /** What an absent field is: null, unless a collection or map is declared. */
+  /** Returns the value of an absent field: an empty container if one is declared, or else null. */
   @Nullable Object empty(Decoder decoder) {
     if (!isContainerType) {
       return null;
@@ -105,7 +105,7 @@ final class ContainerCodec {
     return decode(StoredContainer.of(nothing), decoder);
   }
 
-  /** The declared type prevails over what is stored, since it may have changed. */
+  /** Chooses the class to load. The declared type may have changed, so it beats the stored kind. */
   private ContainerKind kindOf(StoredContainer stored) {
     ContainerKind kind = stored.kind();
     if (kind != null && kind.fits(declared) && (kind.shape() == Shape.MAP) == stored.isMap()) {
@@ -145,8 +145,8 @@ final class ContainerCodec {
         : ((Collection<?>) container).isEmpty();
   }
 
-  /** Not Set.copyOf and its like, which refuse null and shuffle. */
-  private static Object frozen(Object container) {
+  /** Makes a container unmodifiable. Set.copyOf and its like would refuse null and reorder. */
+  private static Object unmodifiable(Object container) {
     if (container instanceof NavigableMap<?, ?> map) {
       return Collections.unmodifiableNavigableMap(map);
     } else if (container instanceof Map<?, ?> map) {

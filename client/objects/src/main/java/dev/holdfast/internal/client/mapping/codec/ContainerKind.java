@@ -33,8 +33,8 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JDK's collections and maps that a stored one can come back as. Where the stored form names
- * none, it is the first that fits, so this order is a part of the stored format.
+ * The JDK's classes that a stored collection or map can be loaded as. If the stored form names no
+ * class, the first that fits is used, so the order of the constants is part of the stored format.
  */
 enum ContainerKind {
   ARRAY_LIST(ArrayList.class),
@@ -102,7 +102,7 @@ enum ContainerKind {
     return BY_NAME.get(typeName);
   }
 
-  /** Null for a view, a wrapper, an immutable collection, and all that is not storable. */
+  /** Returns null for a view, a wrapper, an immutable collection or an unstorable class. */
   static @Nullable ContainerKind of(Class<?> actual) {
     if (actual == HashSet.class) {
       return HASH_SET;
@@ -112,9 +112,7 @@ enum ContainerKind {
     return EnumSet.class.isAssignableFrom(actual) ? ENUM_SET : BY_NAME.get(actual.getName());
   }
 
-  /**
-   * The first of this shape that fits the declared type, and among those one as sorted as asked.
-   */
+  /** Returns the first kind of this shape that fits, preferring one that is sorted as asked. */
   static @Nullable ContainerKind usual(Class<?> declared, Shape shape, boolean sorted) {
     ContainerKind other = null;
     for (ContainerKind kind : ALL) {
@@ -128,13 +126,13 @@ enum ContainerKind {
     return other;
   }
 
-  /** Whether it is one of these, or a collection type of the JDK above one. */
+  /** Whether a type is one of these classes, or a collection or map type above one of them. */
   static boolean isDeclarable(Class<?> declared) {
     return (Iterable.class.isAssignableFrom(declared) || Map.class.isAssignableFrom(declared))
         && ALL.stream().anyMatch(kind -> kind.fits(declared));
   }
 
-  /** One of these, or a view or wrapper of the JDK, whose content is all there is to it. */
+  /** Whether a class is one of these, or a view or wrapper of the JDK that has only its content. */
   static boolean isStorable(Class<?> actual) {
     if (!Collection.class.isAssignableFrom(actual) && !Map.class.isAssignableFrom(actual)) {
       return false;
@@ -158,7 +156,7 @@ enum ContainerKind {
     return !mayChange(actual) || actual.getName().startsWith(UNMODIFIABLE_VIEW);
   }
 
-  /** Whether a loaded copy, or the same one in another JVM, would iterate in another order. */
+  /** Whether a loaded copy, or the same container in another JVM, may iterate in another order. */
   static boolean hasArbitraryOrder(Class<?> actual) {
     return actual == ConcurrentHashMap.class
         || actual == ConcurrentHashMap.KeySetView.class
@@ -186,12 +184,8 @@ enum ContainerKind {
     return declared.isAssignableFrom(type);
   }
 
-  /**
-   * An empty one.
-   *
-   * @param keys the class of the elements or keys, which an enum set or map needs
-   */
-  @SuppressWarnings("JdkObsolete") // programs get back what they stored
+  /** Creates an empty container. An enum set or map needs {@code keys}, the class of its keys. */
+  @SuppressWarnings("JdkObsolete") // programs get back the class that they stored
   Object create(@Nullable Comparator<Object> order, Class<?> keys, int size) {
     return switch (this) {
       case ARRAY_LIST -> new ArrayList<>(size);
@@ -217,7 +211,7 @@ enum ContainerKind {
     };
   }
 
-  @SuppressWarnings("unchecked") // the caller has seen that it is an enum
+  @SuppressWarnings("unchecked") // the caller has checked that the class is an enum
   private <E extends Enum<E>> Object ofEnums(Class<?> keys) {
     Class<E> constants = (Class<E>) keys;
     return this == ENUM_SET ? EnumSet.noneOf(constants) : new EnumMap<E, Object>(constants);

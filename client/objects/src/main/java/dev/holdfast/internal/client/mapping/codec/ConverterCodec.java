@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Stores a value as what the program's converter makes of it. Thread-safe. */
+/** Stores a value in the form that the program's converter gives it. Thread-safe. */
 final class ConverterCodec extends Codec {
   private final Class<?> declared;
   private final Converter<?, ?> converter;
@@ -51,7 +51,7 @@ final class ConverterCodec extends Codec {
     Object real = TrackingProxy.untracked(value);
     Converter<?, ?> nearest = codecs.converterOfValue(real);
     if (nearest != null && nearest != converter && declared.isAssignableFrom(nearest.type())) {
-      // Stored with its own type's name, as where the declared type is open.
+      // A subtype with its own converter is stored with its name, as in a field of an open type.
       return references.encode(value, encoder, depth);
     }
     if (mayChange(real)) {
@@ -62,7 +62,7 @@ final class ConverterCodec extends Codec {
     }
     Object converted = call("toStored", () -> toStored(converter, real));
     requireComesBack(real, converted);
-    return storedCodec().encode(converted, new ReferencesOnly(encoder), depth);
+    return storedCodec().encode(converted, new ReferencesOnlyEncoder(encoder), depth);
   }
 
   @Override
@@ -73,7 +73,7 @@ final class ConverterCodec extends Codec {
     if (isOfSubtype(stored)) {
       return references.decode(stored, decoder);
     }
-    Object converted = storedCodec().decode(stored, new Untracked(decoder));
+    Object converted = storedCodec().decode(stored, new NonTrackingDecoder(decoder));
     if (converted == null) {
       return null;
     }
@@ -84,11 +84,11 @@ final class ConverterCodec extends Codec {
               .formatted(
                   converter.type().getName(), value.getClass().getName(), declared.getName()));
     }
-    // By its own class, which no tracked collection can stand in for.
+    // Pass the value's own class, so that no tracked collection can replace the value.
     return mayChange(value) ? decoder.mutable(value, value.getClass()) : value;
   }
 
-  /** Unless the name may belong to what the converter gave. */
+  /** Refuses a name that may belong to the converter's result instead. */
   @Override
   boolean answersTo(String typeName) {
     return names.contains(typeName)
@@ -100,15 +100,15 @@ final class ConverterCodec extends Codec {
     return mayChange && !ValueClasses.isImmutable(value.getClass());
   }
 
-  /** Whether it has the name of a subtype that has a converter of its own. */
+  /** Whether a value is tagged with the name of a subtype that has a converter of its own. */
   private boolean isOfSubtype(Value stored) {
     ValueShapes.Typed typed = ValueShapes.Typed.in(stored);
     return typed != null && codecs.convertsSubtype(converter.type(), typed.name());
   }
 
   /**
-   * A converter that knows nothing of a subclass drops what the subclass adds. That shows when the
-   * value comes back as another class, and the two are not equal.
+   * Refuses a value of a subclass whose added fields the converter drops. That shows when the value
+   * comes back as the converter's own type, and is not equal to the original.
    */
   private void requireComesBack(Object value, Object converted) {
     Class<?> type = value.getClass();
@@ -159,15 +159,15 @@ final class ConverterCodec extends Codec {
     return converter.fromStored((S) stored);
   }
 
-  /** The stored stand-in is no part of the field; the converted value is lent as a whole. */
-  private record ReferencesOnly(Encoder outer) implements Encoder {
+  /** Passes on only references. The program's value is lent as a whole, not its stored form. */
+  private record ReferencesOnlyEncoder(Encoder outer) implements Encoder {
     @Override
     public Value reference(Enhanced object) {
       return outer.reference(object);
     }
   }
 
-  private record Untracked(Decoder outer) implements Decoder {
+  private record NonTrackingDecoder(Decoder outer) implements Decoder {
     @Override
     public Object object(Value.Reference reference, Class<?> expected) {
       return outer.object(reference, expected);

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The program's converters. Of two for one type, the later counts. Immutable. */
+/** The program's converters. If two have the same type, the later one counts. Immutable. */
 public final class Converters {
   private final Map<Class<?>, Converter<?, ?>> byType = new LinkedHashMap<>();
 
@@ -27,7 +27,7 @@ public final class Converters {
     return byType.get(type);
   }
 
-  /** That of the nearest supertype; among unrelated ones, the first. */
+  /** Returns the converter of the nearest supertype; among unrelated supertypes, the first. */
   @Nullable Converter<?, ?> above(Class<?> type) {
     Converter<?, ?> nearest = null;
     for (Converter<?, ?> converter : byType.values()) {

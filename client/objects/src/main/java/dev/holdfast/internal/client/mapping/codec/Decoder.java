@@ -3,38 +3,38 @@ package dev.holdfast.internal.client.mapping.codec;
 import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 
-/** What a codec needs from a workspace to turn a stored value into a Java one. */
+/** The calls that a codec makes to a workspace while it turns a stored value into a Java value. */
 public interface Decoder {
-  /** The workspace's instance, maybe hollow; a {@code MappingException} if it has another type. */
+  /** Returns the instance, maybe hollow. Throws {@code MappingException} if its type is wrong. */
   Object object(Value.Reference reference, Class<?> expected);
 
   /**
-   * Must be shown every value that can change in place, at any depth, once it is complete.
+   * Must be called for every value that can change in place, at any depth, once it is complete.
    *
-   * @param declared the type of its place
-   * @return what to put in that place, which may be a tracked collection around it
+   * @param declared the declared type of the value's place
+   * @return the object to put in that place, which may be a tracked collection around the value
    */
   Object mutable(Object value, Class<?> declared);
 
-  /** A record's constructor has kept a copy of something that {@link #mutable} was shown. */
+  /** Notes that a record's constructor kept a copy of a value passed to {@link #mutable}. */
   default void copied() {}
 
   /**
-   * What follows until {@link #leave} is at this index.
+   * Notes that the values decoded until {@link #leave} are at this index.
    *
    * @param isFixed whether the index means the same after someone else has changed the field
    */
   default void enter(int index, boolean isFixed) {}
 
-  /** What follows until {@link #leave} is as in {@link Encoder#placed(int, Value, boolean)}. */
+  /** Notes that the values until {@link #leave} are in this key or set element, or under it. */
   default void enter(Value key, boolean isUnderKey) {}
 
   default void leave() {}
 
-  /** An object that {@link #object} gave is in a place with these type arguments. */
+  /** Notes the type arguments that are declared for an object that {@link #object} returned. */
   default void declare(Object object, TypeArguments arguments) {}
 
-  /** Those of the collection whose node is being decoded, if they are known. */
+  /** The type arguments of the collection whose node is being decoded, or null if unknown. */
   default @Nullable TypeArguments typeArguments() {
     return null;
   }

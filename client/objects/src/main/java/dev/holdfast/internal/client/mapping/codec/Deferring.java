@@ -6,8 +6,8 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * On a {@code List<Object>}: an element that is a reference into a peer may be a stand-in, which
- * the owner resolves before it hands it out. So loading the list needs no peer.
+ * Marks a {@code List<Object>} that loads without calling a peer. An element that refers into a
+ * peer may be a stand-in, which the list's owner resolves before it hands the element out.
  */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.FIELD)

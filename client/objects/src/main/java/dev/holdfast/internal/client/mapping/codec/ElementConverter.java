@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Converts the elements of a collection, or the entries of a map. Thread-safe. */
 final class ElementConverter {
-  /** A key and its value are at one index. */
+  /** The entries of a map. A key and its value have the same index. */
   record Entries(List<@Nullable Object> keys, List<@Nullable Object> values) {}
 
   private static final Comparator<Value> CANONICAL =
@@ -28,14 +28,12 @@ final class ElementConverter {
   private final DeclaredType valueType;
   private final Codecs codecs;
 
-  /** Found at the first use, since the elements of an Object are Objects. */
+  /** Looked up at first use: the elements of an Object are Objects, which would recurse forever. */
   private volatile @Nullable Codec keyCodec;
 
   private volatile @Nullable Codec valueCodec;
 
-  /**
-   * @param keyType of the keys, or of the elements
-   */
+  /** For a collection, {@code keyType} is the type of the elements. */
   ElementConverter(DeclaredType keyType, DeclaredType valueType, Codecs codecs) {
     this.keyType = keyType;
     this.valueType = valueType;
@@ -64,7 +62,7 @@ final class ElementConverter {
     if (!isSet) {
       return new Value.Array(elements);
     }
-    settleOrder(collection, elements, element -> element);
+    sortIfArbitrary(collection, elements, element -> element);
     return new Value.Tagged(ValueShapes.SET, new Value.Array(elements));
   }
 
@@ -86,7 +84,7 @@ final class ElementConverter {
             key == null ? keyStep(entries.size()) : step(key, entries.size()), e);
       }
     }
-    settleOrder(map, entries, Map.Entry::getKey);
+    sortIfArbitrary(map, entries, Map.Entry::getKey);
     if (isStruct) {
       Map<String, Value> members = new LinkedHashMap<>();
       entries.forEach(
@@ -117,7 +115,7 @@ final class ElementConverter {
     return elements;
   }
 
-  /** Of a struct or a tagged map. */
+  /** Decodes the entries of a struct or a tagged map. */
   Entries decodeEntries(Value stored, Decoder decoder) {
     Entries entries = new Entries(new ArrayList<>(), new ArrayList<>());
     if (stored instanceof Value.Struct struct) {
@@ -133,7 +131,7 @@ final class ElementConverter {
     return entries;
   }
 
-  @SuppressWarnings("unchecked") // it is new and empty
+  @SuppressWarnings("unchecked") // the collection is new and empty
   static void fill(Object collection, List<@Nullable Object> elements) {
     Collection<@Nullable Object> target = (Collection<@Nullable Object>) collection;
     try {
@@ -144,7 +142,7 @@ final class ElementConverter {
     requireAllKept(target.size(), elements.size());
   }
 
-  @SuppressWarnings("unchecked") // it is new and empty
+  @SuppressWarnings("unchecked") // the map is new and empty
   static void fill(Object map, Entries entries) {
     Map<@Nullable Object, @Nullable Object> target = (Map<@Nullable Object, @Nullable Object>) map;
     try {
@@ -157,7 +155,7 @@ final class ElementConverter {
     requireAllKept(target.size(), entries.keys.size());
   }
 
-  /** The next change to the collection would erase for good what it dropped. */
+  /** Refuses a container that dropped duplicates, since its next commit would erase them. */
   private static void requireAllKept(int kept, int stored) {
     if (kept != stored) {
       throw new ValueMismatchException(
@@ -182,7 +180,7 @@ final class ElementConverter {
     }
   }
 
-  /** A JSON object can only spell a number as text. */
+  /** Makes a key from a member's name. A JSON object can spell a numeric key only as text. */
   private Value keyOf(String name) {
     Class<?> raw = keyType.raw();
     boolean numeric = Number.class.isAssignableFrom(raw) && !codecs.isConverted(raw);
@@ -204,10 +202,10 @@ final class ElementConverter {
   }
 
   /**
-   * Gives items in an arbitrary order one that is the same in every JVM. Not if they refer to
-   * objects: a new one has no id yet, so the order would not outlast the commit.
+   * Sorts the items of a container with an arbitrary order, so that every JVM stores the same. Keys
+   * with references are not sorted: a new object has no id yet, so the order would not last.
    */
-  private static <T> void settleOrder(Object container, List<T> items, Function<T, Value> key) {
+  private static <T> void sortIfArbitrary(Object container, List<T> items, Function<T, Value> key) {
     if (ContainerKind.hasArbitraryOrder(container.getClass())) {
       List<Value.Reference> references = new ArrayList<>();
       items.forEach(item -> Values.forEachReference(key.apply(item), references::add));

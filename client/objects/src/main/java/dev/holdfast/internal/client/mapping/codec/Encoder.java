@@ -4,28 +4,28 @@ import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 
-/** What a codec needs from a workspace to turn a Java value into a stored one. */
+/** The calls that a codec makes to a workspace while it turns a Java value into a stored value. */
 public interface Encoder {
   Value reference(Enhanced object);
 
   /**
-   * Must be shown every value that can change in place, at any depth: an array, a mutable
-   * collection, a converter's value.
+   * Must be called for every value that can change in place, at any depth: an array, a mutable
+   * collection or a value that has a converter.
    *
-   * @return what to read in its place, which is the real collection if it is a tracked one
+   * @return the object to encode, which for a tracked collection is the real collection
    */
   default Object mutable(Object value, PartCodec codec) {
     return TrackingProxy.untracked(value);
   }
 
-  /** Called before an element is encoded. The result goes to {@code placed} afterwards. */
+  /** Called before an element is encoded. The result is passed to {@code placed} afterwards. */
   default int mark() {
     return 0;
   }
 
-  /** What was shown since the mark is at this index of a list, an array or a record. */
+  /** Notes that the mutable values since the mark are at this index of a list, array or record. */
   default void placed(int mark, int index) {}
 
-  /** What was shown since the mark is this key or element of a set, or the value under this key. */
+  /** Notes that the mutable values since the mark are in this key or set element, or under it. */
   default void placed(int mark, Value key, boolean isUnderKey) {}
 }

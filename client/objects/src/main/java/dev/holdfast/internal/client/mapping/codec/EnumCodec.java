@@ -10,7 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Stores a constant as its name. Thread-safe. */
+/** Stores an enum constant as its name. Thread-safe. */
 final class EnumCodec extends Codec {
   private final Class<?> type;
   private final List<String> typeNames;

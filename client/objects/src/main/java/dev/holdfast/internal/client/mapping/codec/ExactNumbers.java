@@ -6,7 +6,7 @@ import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 
-/** Reads any stored number as any Java one, and throws ArithmeticException rather than round. */
+/** Reads any stored number as any Java number, and throws ArithmeticException rather than round. */
 final class ExactNumbers {
   private ExactNumbers() {}
 
@@ -63,7 +63,7 @@ final class ExactNumbers {
     return nearest;
   }
 
-  /** The class that a number has where nothing names one. */
+  /** Returns a stored number in its default class, for a place that declares none. */
   static Number natural(Value stored) {
     if (stored instanceof Value.Int whole) {
       if (whole.value() == (int) whole.value()) {

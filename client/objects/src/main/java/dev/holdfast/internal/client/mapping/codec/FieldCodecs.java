@@ -8,8 +8,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Chooses the codec of a field: that of its type, unless it is {@link Lazy}, an {@link Ordering} or
- * {@link NodeEntries}.
+ * Chooses the codec of a field: the codec of its type, unless the field is annotated {@link Lazy},
+ * {@link Ordering} or {@link NodeEntries}.
  */
 public final class FieldCodecs {
   private FieldCodecs() {}
@@ -26,7 +26,7 @@ public final class FieldCodecs {
     return field.isAnnotationPresent(Lazy.class) ? new LazyCodec(codec) : codec;
   }
 
-  /** Whether a field is stored as any value of its type is. */
+  /** Whether a field has none of the annotations that change how it is stored or loaded. */
   public static boolean isPlain(Field field) {
     return !field.isAnnotationPresent(Ordering.class)
         && !field.isAnnotationPresent(NodeEntries.class)

@@ -49,7 +49,7 @@ public final class KnownTypes {
           TimeUnit.class,
           RoundingMode.class);
 
-  /** Named as array components, or inside a wider type, though they are no scalars. */
+  /** Types other than scalars that may be named as array components or inside a wider type. */
   private static final List<Class<?>> OTHER_JDK_TYPES =
       List.of(
           Object.class,
@@ -76,9 +76,7 @@ public final class KnownTypes {
   private final List<Class<?>> given = new ArrayList<>();
   private final Map<Class<?>, Candidates> candidates = new ConcurrentHashMap<>();
 
-  /**
-   * @param indexes gives the listed classes that may be subtypes of a class
-   */
+  /** For any class, {@code indexes} gives the listed classes that may be its subtypes. */
   public KnownTypes(
       List<Class<?>> registered,
       Collection<Class<?>> converted,
@@ -88,17 +86,17 @@ public final class KnownTypes {
         .forEach(given::addAll);
   }
 
-  /** Whether it is a concrete persistent class without a known subclass. */
+  /** Whether a class is persistent and concrete, and has no known subclass. */
   public boolean isSole(Class<?> expected) {
     return candidatesOf(expected).isSole();
   }
 
-  /** The class of a stored object. */
+  /** Returns the class of a stored object. */
   public Class<?> objectClass(String name, Class<?> expected) {
     return find(name, expected, candidatesOf(expected).objects());
   }
 
-  /** The class of a value that is stored inside its owner. */
+  /** Returns the class of a value that is stored inside its owner. */
   Class<?> valueClass(String name, Class<?> expected) {
     int end = name.length();
     int dimensions = 0;
@@ -117,13 +115,13 @@ public final class KnownTypes {
     return type;
   }
 
-  /** Refuses, before an instance is stored, a persistent class that its name does not lead to. */
+  /** Refuses to store a persistent class whose type name would not lead back to that class. */
   void requireLoadable(Class<?> type, Class<?> expected) {
     String name = TypeNames.of(type);
     requireSame(type, objectClass(name, expected), name, expected);
   }
 
-  /** The name to store a value under, which is sure to lead back to its class. */
+  /** Returns the name to store a value under, after checking that it leads back to the class. */
   String valueName(Class<?> type, Class<?> expected) {
     if (type.isArray()) {
       Class<?> bound = expected.isArray() ? expected.getComponentType() : Object.class;
@@ -161,7 +159,7 @@ public final class KnownTypes {
   private Candidates candidatesOf(Class<?> expected) {
     Candidates known = candidates.get(expected);
     if (known == null) {
-      // Outside the map's lock, since it loads classes.
+      // Gather outside the map's lock, since that loads classes.
       known = gather(expected);
       candidates.put(expected, known);
     }

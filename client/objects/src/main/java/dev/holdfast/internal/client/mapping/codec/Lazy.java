@@ -6,8 +6,8 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * On a field of Holdfast's own classes: it is stored under the tag {@link
- * dev.holdfast.store.Value.Tagged#LAZY}, so no fetch follows its references.
+ * Marks a field of Holdfast's own classes that is stored under the tag {@link
+ * dev.holdfast.store.Value.Tagged#LAZY}, so that no fetch follows its references.
  */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.FIELD)

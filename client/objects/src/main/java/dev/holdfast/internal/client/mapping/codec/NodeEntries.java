@@ -5,7 +5,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** On a list in a node of a persistent collection: it is read by the {@link TypeArguments}. */
+/** Marks a list in a persistent collection's node. It is decoded by {@link TypeArguments}. */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.FIELD)
 public @interface NodeEntries {

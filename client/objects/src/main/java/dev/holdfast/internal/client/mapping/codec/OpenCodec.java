@@ -14,11 +14,12 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * For a declared type that leaves the value's class open: Object, an interface, a collection or a
- * persistent class. What JSON cannot tell by itself is stored with its type's name. Thread-safe.
+ * The codec for a declared type that leaves the value's class open: Object, an interface, a
+ * collection or a persistent class. A value whose class JSON cannot tell is stored with its type's
+ * name. Thread-safe.
  */
 public final class OpenCodec extends Codec {
-  /** How the values of one class are stored here. */
+  /** The stored name and the codec for the values of one class. */
   private record Named(String name, Codec codec) {}
 
   private final Class<?> declared;
@@ -97,7 +98,7 @@ public final class OpenCodec extends Codec {
     return containers.empty(decoder);
   }
 
-  /** Whether it has found that references to instances of a class can be stored and loaded. */
+  /** Whether this codec has checked that references to a class can be stored and loaded. */
   public boolean hasAccepted(Class<?> type) {
     return checkedObjects.contains(type);
   }
@@ -124,7 +125,7 @@ public final class OpenCodec extends Codec {
     return new Named(types.valueName(type, declared), codecs.of(DeclaredType.of(type)));
   }
 
-  /** Whether {@link #plainClass} gives its class back. */
+  /** Whether a value needs no type name, because {@link #plainClass} gives its class back. */
   private static boolean isPlain(Object value) {
     return value instanceof String
         || value instanceof Boolean

@@ -43,7 +43,7 @@ final class OptionalCodec extends Codec {
     if (present == null) {
       return Value.NULL;
     }
-    // No other gives a null or this tag of its own.
+    // Only a nested optional can itself give a null or this tag.
     if (!(content instanceof OptionalCodec)) {
       return content.encode(present, encoder, depth);
     }
@@ -74,7 +74,7 @@ final class OptionalCodec extends Codec {
     throw ValueMismatchException.stored(stored, type);
   }
 
-  /** Unless the name may belong to the content. */
+  /** Refuses a name that may belong to the content instead. */
   @Override
   boolean answersTo(String typeName) {
     return typeName.equals(type.getName())

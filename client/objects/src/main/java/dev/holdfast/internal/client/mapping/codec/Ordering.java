@@ -5,7 +5,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** On a comparator field of Holdfast's own classes: it is stored as a sorted collection's order. */
+/** Marks a comparator field of Holdfast's own classes, stored like a sorted collection's order. */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.FIELD)
 public @interface Ordering {}

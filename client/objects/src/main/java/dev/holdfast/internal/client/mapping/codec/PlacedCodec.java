@@ -3,7 +3,7 @@ package dev.holdfast.internal.client.mapping.codec;
 import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 
-/** A codec at the top of a value, where a failure gets its whole message. Thread-safe. */
+/** The outermost codec of a value. It adds the value's place to each failure. Thread-safe. */
 public class PlacedCodec implements ValueCodec {
   private final String place;
   private final Codec codec;

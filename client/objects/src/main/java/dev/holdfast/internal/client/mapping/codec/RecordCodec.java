@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class RecordCodec extends Codec {
   private record Component(MemberName name, Field field, Codec codec, boolean mayChange) {}
 
-  @SuppressWarnings("ArrayRecordComponent") // every struct shares the keys, and none is compared
+  @SuppressWarnings("ArrayRecordComponent") // all structs share the keys; nothing compares them
   private record Layout(
       List<Component> components, String[] keys, Set<String> known, Constructor<?> constructor) {}
 
@@ -52,7 +52,7 @@ final class RecordCodec extends Codec {
       Component component = shape.components.get(i);
       try {
         int mark = encoder.mark();
-        // Not by the accessor, which may hand out a copy.
+        // Read the field, since the accessor may return a copy.
         values[i] =
             component.codec.encode(Reflection.read(component.field, value), encoder, inside);
         encoder.placed(mark, i);
@@ -91,7 +91,7 @@ final class RecordCodec extends Codec {
     }
     Object record = construct(shape.constructor, arguments);
     for (int i = 0; i < arguments.length; i++) {
-      showCopy(shape.components.get(i), record, arguments[i], decoder);
+      reportCopy(shape.components.get(i), record, arguments[i], decoder);
     }
     if (found < struct.members().size()) {
       Map<String, Value> more = new LinkedHashMap<>(struct.members());
@@ -116,8 +116,8 @@ final class RecordCodec extends Codec {
     }
   }
 
-  /** A constructor may keep a copy of its argument, and a change to that must be seen too. */
-  private static void showCopy(
+  /** Tells the decoder if the constructor copied its argument, since the copy can change too. */
+  private static void reportCopy(
       Component component, Object record, @Nullable Object argument, Decoder decoder) {
     Object kept = component.mayChange ? Reflection.read(component.field, record) : argument;
     if (kept != argument) {

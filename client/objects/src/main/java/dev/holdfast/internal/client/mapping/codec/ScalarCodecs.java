@@ -32,7 +32,7 @@ import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The JDK's immutable types that are stored as one number, text or truth value. */
+/** The codecs of the JDK's immutable types that are stored as one number, text or boolean. */
 final class ScalarCodecs {
   private static final List<Class<?>> PRIMITIVES =
       List.of(
@@ -91,7 +91,7 @@ final class ScalarCodecs {
     return TYPES.contains(type);
   }
 
-  /** A new codec. Few programs use more than a few, so none is made at the start. */
+  /** Creates a scalar's codec, or returns null. None is made up front, as programs use few. */
   static @Nullable Codec of(Class<?> type) {
     if (!includes(type)) {
       return null;
@@ -148,7 +148,7 @@ final class ScalarCodecs {
   }
 
   private static Scalar<YearMonth> yearMonth() {
-    // Unlike toString, it signs a year of five digits, as parsing demands.
+    // Unlike toString, this format signs a year of five digits, as parsing demands.
     DateTimeFormatter format = DateTimeFormatter.ofPattern("uuuu-MM", Locale.ROOT);
     return new Scalar<>(
         YearMonth.class, month -> Value.of(format.format(month)), parsing(YearMonth::parse));
@@ -162,7 +162,7 @@ final class ScalarCodecs {
     return stored -> stored instanceof Value.Text text ? parser.read(text.value()) : null;
   }
 
-  /** The instant stays, even if this JVM has other rules for the zone. */
+  /** Parses a time and keeps its instant, even if this JVM has other rules for the zone. */
   private static ZonedDateTime zoned(String text) {
     int bracket = text.indexOf('[');
     if (bracket < 0 || !text.endsWith("]")) {
@@ -172,7 +172,7 @@ final class ScalarCodecs {
         .atZoneSameInstant(ZoneId.of(text.substring(bracket + 1, text.length() - 1)));
   }
 
-  /** Gives null, or throws as the JDK's parsers do, for what does not fit. */
+  /** Parses a stored value. If it does not fit, returns null or throws as the JDK's parsers do. */
   private interface Reader<S> {
     @Nullable Object read(S stored);
   }

@@ -6,15 +6,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stored collection or map, taken out of the tags around it.
- *
- * @param kind null unless the class is named
- * @param order null unless the order is named
+ * A stored collection or map, taken out of the tags around it. {@code kind} and {@code order} are
+ * null unless the stored form names them.
  */
 record StoredContainer(
     boolean isImmutable, @Nullable ContainerKind kind, @Nullable Value order, Value items) {
 
-  /** Any value can be taken apart; {@link #isContainer} tells whether it was one. */
+  /** Takes any value apart; {@link #isContainer} then tells whether it was a container. */
   static StoredContainer of(Value stored) {
     Value immutable = ValueShapes.under(ValueShapes.IMMUTABLE, stored);
     Value rest = immutable != null ? immutable : stored;
@@ -65,7 +63,7 @@ record StoredContainer(
         || ValueShapes.under(ValueShapes.MAP, items) instanceof Value.Array;
   }
 
-  /** Those of an array or a set; otherwise null. */
+  /** The elements of an array or a set, or null for any other value. */
   @Nullable List<Value> elements() {
     Value set = ValueShapes.under(ValueShapes.SET, items);
     return (set != null ? set : items) instanceof Value.Array array ? array.elements() : null;

@@ -6,8 +6,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The type arguments of the place that refers to a persistent collection. Its nodes store entries
- * as if they were declared {@code Object}, and read them by these, so that numbers widen.
+ * The type arguments of the place that refers to a persistent collection. The nodes store entries
+ * as if they were declared {@code Object}, but decode them by these types, so that numbers widen.
  * Immutable.
  */
 public final class TypeArguments {
@@ -17,14 +17,14 @@ public final class TypeArguments {
     this.arguments = arguments;
   }
 
-  /** Null unless it is a collection or map with numbers in it. */
+  /** Returns null unless the type is a collection or map with numbers in it. */
   static @Nullable TypeArguments of(DeclaredType type) {
     boolean isCollection =
         Iterable.class.isAssignableFrom(type.raw()) || Map.class.isAssignableFrom(type.raw());
     return isCollection && hasNumbers(type) ? new TypeArguments(type.arguments()) : null;
   }
 
-  /** The type of a node's list of keys or values; null if it is to be read as it is declared. */
+  /** Returns the type of a node's list of keys or values, or null to use its declared type. */
   public @Nullable DeclaredType listOf(NodeEntries.Side side) {
     DeclaredType entry = arguments.get(side == NodeEntries.Side.KEYS ? 0 : arguments.size() - 1);
     return hasNumbers(entry) && !hasOptional(entry)
@@ -37,7 +37,7 @@ public final class TypeArguments {
         || type.arguments().stream().anyMatch(TypeArguments::hasNumbers);
   }
 
-  /** One that was stored as an {@code Object} has another form than a declared one. */
+  /** An optional has another stored form as an {@code Object} than where it is declared. */
   private static boolean hasOptional(DeclaredType type) {
     return OptionalCodec.handles(type.raw())
         || type.arguments().stream().anyMatch(TypeArguments::hasOptional);

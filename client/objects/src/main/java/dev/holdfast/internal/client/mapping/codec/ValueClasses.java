@@ -8,7 +8,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** What the fields of a converted class tell about its values. */
+/** Tells from a converted class's fields whether its values can change or lose data. */
 final class ValueClasses {
   private static final ClassValue<Boolean> IMMUTABLE =
       new ClassValue<>() {
@@ -20,7 +20,7 @@ final class ValueClasses {
 
   private ValueClasses() {}
 
-  /** Whether all its fields are final, and so are those of what they hold. */
+  /** Whether all fields of a class are final, and so are all fields of their values. */
   static boolean isImmutable(Class<?> type) {
     return IMMUTABLE.get(type);
   }
@@ -34,7 +34,7 @@ final class ValueClasses {
     if (type.isPrimitive() || Codecs.isConstant(type) || !seen.add(type)) {
       return true;
     }
-    // Reflection is shown no fields of some classes of the JDK.
+    // Some classes of the JDK hide their fields from reflection.
     return !type.isArray()
         && !Reflection.isJdk(type)
         && fieldsOf(type).allMatch(field -> isConstant(field, seen));

@@ -6,7 +6,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 
-/** A value that does not fit its place. It gathers the path to that place on its way out. */
+/** A value does not fit its place. The exception gathers the path to that place as it unwinds. */
 final class ValueMismatchException extends RuntimeException {
   private static final long serialVersionUID = 1;
   private static final int MOST_PATH_LENGTH = 200;
@@ -21,7 +21,7 @@ final class ValueMismatchException extends RuntimeException {
     super(problem, cause, false, false);
   }
 
-  /** What is stored cannot become the declared type. */
+  /** Reports a stored value that cannot become the declared type. */
   static ValueMismatchException stored(Value stored, Class<?> declared) {
     return new ValueMismatchException(
         ("the stored value is %s, which cannot become a %s; declare a type that holds it, or"
@@ -29,14 +29,14 @@ final class ValueMismatchException extends RuntimeException {
             .formatted(ValueShapes.describe(stored), declared.getTypeName()));
   }
 
-  /** A value is not of its declared type, which only an unchecked cast brings about. */
+  /** Reports a Java value that is not of its declared type, which takes an unchecked cast. */
   static ValueMismatchException polluted(Object value, Class<?> declared) {
     return new ValueMismatchException(
         "it is a %s, where a %s is declared; look for an unchecked cast"
             .formatted(value.getClass().getTypeName(), declared.getTypeName()));
   }
 
-  /** What to throw for a failure one step further in. */
+  /** Returns the exception to throw for a failure in an element, with the step in its path. */
   static RuntimeException within(String step, RuntimeException failure) {
     if (isAboutTheStore(failure)) {
       return failure;
@@ -46,7 +46,7 @@ final class ValueMismatchException extends RuntimeException {
     return mismatch;
   }
 
-  /** What to throw at the program. */
+  /** Returns the exception to throw at the program, with the subject and path in its message. */
   static RuntimeException explain(String subject, RuntimeException failure) {
     if (isAboutTheStore(failure)) {
       return failure;
@@ -59,7 +59,7 @@ final class ValueMismatchException extends RuntimeException {
     return new MappingException(subject + path + ": " + mismatch.getMessage(), mismatch.getCause());
   }
 
-  /** What to throw when the program's own code has failed. */
+  /** Returns the exception to throw when the program's own code has failed. */
   static RuntimeException thrownBy(String code, Throwable failure) {
     if (failure instanceof Error error) {
       throw error;
@@ -69,7 +69,7 @@ final class ValueMismatchException extends RuntimeException {
         : new ValueMismatchException(code + " threw " + failure, failure);
   }
 
-  /** A conflict or an outage while an element is fetched must stay what it is, to be retried. */
+  /** A conflict or outage while an element is fetched is not wrapped, so that it can be retried. */
   private static boolean isAboutTheStore(RuntimeException failure) {
     return failure instanceof StoreException
         || (failure instanceof HoldfastException && !(failure instanceof MappingException));

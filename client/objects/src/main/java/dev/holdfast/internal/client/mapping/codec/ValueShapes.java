@@ -8,22 +8,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The tags of stored values, and their shapes. They are a stored format, and never change. */
 public final class ValueShapes {
-  /** Around an array of elements. */
+  /** Tags an array of elements. */
   static final String SET = "set";
 
-  /** Around an array of pairs, each an array of key and value. */
+  /** Tags an array of pairs, each an array of key and value. */
   static final String MAP = "map";
 
-  /** Around a collection or map. */
+  /** Tags a collection or map that refuses changes. */
   static final String IMMUTABLE = "immutable";
 
-  /** Around a struct of {@link #ORDER} and {@link #ITEMS}. */
+  /** Tags a struct of {@link #ORDER} and {@link #ITEMS}. */
   static final String SORTED = "sorted";
 
-  /** Around an array of one value; around null for a null in place of an Optional. */
+  /** Tags an array of one value, or null for a null in place of an Optional. */
   static final String OPTIONAL = "optional";
 
-  /** Around a struct whose one member is a value under the name of its type. */
+  /** Tags a struct whose one member is a value under the name of its type. */
   static final String TYPED = "typed";
 
   static final String ORDER = "order";
@@ -31,7 +31,7 @@ public final class ValueShapes {
 
   /** A value with the name of its type. */
   record Typed(String name, Value content) {
-    /** The tag and the struct. */
+    /** The levels of nesting that the name adds: the tag and the struct. */
     static final int LEVELS = 2;
 
     static @Nullable Typed in(Value stored) {
@@ -49,14 +49,14 @@ public final class ValueShapes {
 
   private ValueShapes() {}
 
-  /** What is inside the tag; null if the value has another or none. */
+  /** Returns the value inside this tag, or null if the value has another tag or none. */
   public static @Nullable Value under(String tag, Value stored) {
     return stored instanceof Value.Tagged tagged && tagged.tag().equals(tag)
         ? tagged.value()
         : null;
   }
 
-  /** The depth after so many more arrays, structs and tags, if a store takes that. */
+  /** Adds levels of arrays, structs or tags to a depth, and refuses more than a store takes. */
   static int deeper(int depth, int levels) {
     if (depth + levels > Limits.NESTING) {
       throw new ValueMismatchException(

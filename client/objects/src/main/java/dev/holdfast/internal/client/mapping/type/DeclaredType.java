@@ -11,17 +11,17 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** A generic type with its variables and wildcards replaced by what is known of them. */
+/** A generic type whose variables and wildcards are replaced by their arguments or bounds. */
 public record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
   public static final DeclaredType OBJECT = of(Object.class);
 
-  /** An array's one argument is its component. */
+  /** Wraps a raw class. An array gets its component type as its one argument. */
   public static DeclaredType of(Class<?> type) {
     return new DeclaredType(
         type, type.isArray() ? List.of(of(type.getComponentType())) : List.of());
   }
 
-  /** The type that a field has in a subclass, which may have fixed its variables. */
+  /** Returns the type that a field has in a subclass, which may have fixed its type variables. */
   public static DeclaredType ofField(Field field, Class<?> owner) {
     DeclaredType level = of(owner);
     while (level.raw != field.getDeclaringClass()) {
@@ -30,12 +30,12 @@ public record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
     return level.member(field.getGenericType());
   }
 
-  /** Object if the type is raw. */
+  /** Returns a type argument, or Object if the type is raw. */
   public DeclaredType argument(int index) {
     return index < arguments.size() ? arguments.get(index) : OBJECT;
   }
 
-  /** What a type that is written inside this one's class comes to. */
+  /** Resolves a type that is written inside this type's class, such as the type of a field. */
   public DeclaredType member(Type type) {
     return resolve(type, new HashSet<>());
   }

@@ -12,7 +12,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a field, record component or enum constant is stored as, now and before. */
+/** The current and former stored names of a field, record component or enum constant. */
 public record MemberName(String current, List<String> former) {
   public static MemberName of(String current, AnnotatedElement member) {
     RenamedFrom renamed = member.getDeclaredAnnotation(RenamedFrom.class);
@@ -21,7 +21,7 @@ public record MemberName(String current, List<String> former) {
         current, former.filter(name -> !name.equals(current)).distinct().toList());
   }
 
-  /** Refuses members that claim one name, since one would load or erase the other's value. */
+  /** Returns all names. Refuses a shared name, as one member would take the other's value. */
   public static Set<String> requireDistinct(List<MemberName> members, Class<?> owner) {
     Map<String, MemberName> claims = new HashMap<>();
     for (MemberName member : members) {

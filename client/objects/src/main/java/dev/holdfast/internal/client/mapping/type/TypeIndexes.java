@@ -28,7 +28,7 @@ public final class TypeIndexes {
   private final Map<ClassLoader, List<Class<?>>> listed = new ConcurrentHashMap<>();
   private final List<String> agentNames = readAgentFile();
 
-  /** Those of the loaders that may know subtypes of this class. */
+  /** Returns the listed classes of all class loaders that may know subtypes of this class. */
   public Set<Class<?>> around(Class<?> expected) {
     Set<Class<?>> classes = new LinkedHashSet<>();
     Stream.of(
@@ -47,7 +47,7 @@ public final class TypeIndexes {
     return System.getProperty(AGENT_PROPERTY) != null;
   }
 
-  /** What the builds of a class loader's modules have listed. */
+  /** Returns the class names that the builds of a class loader's modules have listed. */
   public static Set<String> namesIn(ClassLoader loader) {
     Set<String> names = new LinkedHashSet<>();
     try {

@@ -12,7 +12,7 @@ public final class TypeNames {
 
   private TypeNames() {}
 
-  /** The JDK's classes go by their full names, so that they never clash with a program's. */
+  /** Returns the current name. JDK classes go by full names, so never clash with a program's. */
   public static String of(Class<?> type) {
     if (type.isArray()) {
       return of(type.getComponentType()) + "[]";
@@ -26,17 +26,17 @@ public final class TypeNames {
         : persistent.value();
   }
 
-  /** The present name, then the former ones. */
+  /** Returns the current name, then the former names. */
   public static List<String> all(Class<?> type) {
     return MemberName.of(of(type), type).all();
   }
 
-  /** A value also goes by its binary name, which is stored where its simple one is ambiguous. */
+  /** Adds the binary name to {@link #all}. A value is stored under it if its name is ambiguous. */
   public static List<String> ofValue(Class<?> type) {
     return Stream.concat(all(type).stream(), Stream.of(type.getName())).distinct().toList();
   }
 
-  /** The name of a persistent class, if it may have it. */
+  /** Returns the name of a persistent class, and refuses an empty or reserved name. */
   public static String checked(Class<?> type) {
     String name = of(type);
     if (name.isEmpty()) {
