@@ -1,26 +1,67 @@
 package dev.holdfast.internal.client.mapping;
 
+import dev.holdfast.Options;
+import dev.holdfast.internal.client.mapping.codec.Codecs;
+import dev.holdfast.internal.client.mapping.codec.Converters;
+import dev.holdfast.internal.client.mapping.codec.KnownTypes;
+import dev.holdfast.internal.client.mapping.codec.PlacedCodec;
 import dev.holdfast.internal.client.mapping.codec.ValueCodec;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.client.mapping.type.TypeIndexes;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The classes and codecs of one store. Its failures are MappingExceptions. Thread-safe. */
-public interface Mapping {
+/**
+ * The classes and codecs of one store. Each class is mapped when it is first used. Failures are
+ * MappingExceptions. Thread-safe.
+ */
+public final class Mapping {
+  private final KnownTypes types;
+  private final Codecs codecs;
+  private final Map<Class<?>, ClassMapping> classes = new ConcurrentHashMap<>();
+  private final Map<Class<?>, ValueCodec> valueCodecs = new ConcurrentHashMap<>();
+
+  Mapping(Options options) {
+    Converters converters = new Converters(options.converters());
+    this.types = new KnownTypes(options.types(), converters.types(), new TypeIndexes()::around);
+    this.codecs = new Codecs(types, converters);
+  }
+
   /** Returns a class's mapping. If it is not persistent or enhanced, the error shows the fix. */
-  ClassMapping of(Class<?> type);
+  public ClassMapping of(Class<?> type) {
+    ClassMapping known = classes.get(type);
+    if (known != null) {
+      return known;
+    }
+    // Map the class outside the map's lock, since that runs the initializers of enums.
+    ClassMapping made = new ClassMapping(type, codecs);
+    return Objects.requireNonNullElse(classes.putIfAbsent(type, made), made);
+  }
 
   /** Returns the class that a stored type name stands for, among the subtypes of another. */
-  ClassMapping resolve(String storedType, Class<?> expected);
+  public ClassMapping resolve(String storedType, Class<?> expected) {
+    return of(types.objectClass(storedType, expected));
+  }
 
   /**
    * Returns a class's mapping if the class is persistent, concrete and without a known subclass, or
    * else null. A reference to such a class can become an instance before its record is fetched.
    * Fast.
    */
-  @Nullable ClassMapping soleClass(Class<?> expected);
+  public @Nullable ClassMapping soleClass(Class<?> expected) {
+    return types.isSole(expected) ? of(expected) : null;
+  }
 
   /** Whether a record was loaded with stored components that its class lacks. */
-  boolean hasUnknownComponents(Record value);
+  public boolean hasUnknownComponents(Record value) {
+    return !codecs.unknownComponents().of(value).isEmpty();
+  }
 
   /** Returns the codec for values outside any field, such as the value of a root. */
-  ValueCodec codec(Class<?> declared);
+  public ValueCodec codec(Class<?> declared) {
+    return valueCodecs.computeIfAbsent(
+        declared, unused -> new PlacedCodec("value", codecs.of(DeclaredType.of(declared))));
+  }
 }

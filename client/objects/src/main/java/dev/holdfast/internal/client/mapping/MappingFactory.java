@@ -7,6 +7,6 @@ public final class MappingFactory {
   private MappingFactory() {}
 
   public static Mapping of(Options options) {
-    return new StoreMapping(options);
+    return new Mapping(options);
   }
 }
