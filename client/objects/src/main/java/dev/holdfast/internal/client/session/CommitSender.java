@@ -40,9 +40,7 @@ public final class CommitSender {
 
   /** Nothing was committed, and another attempt may well succeed. */
   public static final class Interrupted extends RuntimeException {
-    private static final long serialVersionUID = 1;
-
-    private final transient StoreException reason;
+    private final StoreException reason;
 
     private Interrupted(StoreException reason) {
       super(reason);

@@ -8,7 +8,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A value does not fit its place. The exception gathers the path to that place as it unwinds. */
 final class ValueMismatchException extends RuntimeException {
-  private static final long serialVersionUID = 1;
   private static final int MOST_PATH_LENGTH = 200;
 
   private String path = "";
