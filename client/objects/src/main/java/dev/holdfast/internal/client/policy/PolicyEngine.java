@@ -32,6 +32,7 @@ public final class PolicyEngine implements PolicyContext {
   private static final System.Logger LOG = System.getLogger(PolicyEngine.class.getName());
   private static final Duration TICK = Duration.ofMillis(500);
   private static final int MOST_WAITING = 1_000;
+  private static final String NO_EVENT = "";
 
   /** How many events one event may cause before the rules count as looping, and are stopped. */
   private static final int MOST_CONSEQUENCES = 100;
@@ -89,7 +90,7 @@ public final class PolicyEngine implements PolicyContext {
     if (!rules.isEmpty()) {
       lane.schedule(TICK, this::start);
     }
-    process(null);
+    process(NO_EVENT);
   }
 
   public void measure(String property, Supplier<@Nullable Object> gauge) {
@@ -106,7 +107,7 @@ public final class PolicyEngine implements PolicyContext {
 
   /** Makes the rules look at the properties soon. */
   public void review() {
-    post(null);
+    post(NO_EVENT);
   }
 
   @Override
@@ -126,7 +127,7 @@ public final class PolicyEngine implements PolicyContext {
           "a property is a number, a boolean or a string, not a " + value.getClass().getName());
     }
     assigned.compute(EventNames.check(property), (name, old) -> value);
-    post(null);
+    post(NO_EVENT);
   }
 
   @Override
@@ -140,9 +141,9 @@ public final class PolicyEngine implements PolicyContext {
     }
   }
 
-  private void post(@Nullable String event) {
+  private void post(String event) {
     if (Thread.currentThread().equals(running)) {
-      consequences.add(Objects.requireNonNullElse(event, ""));
+      consequences.add(event);
     } else if (waiting.incrementAndGet() <= MOST_WAITING) {
       lane.execute(
           () -> {
@@ -155,10 +156,10 @@ public final class PolicyEngine implements PolicyContext {
     }
   }
 
-  private synchronized void process(@Nullable String first) {
+  private synchronized void process(String first) {
     running = Thread.currentThread();
     try {
-      consequences.add(Objects.requireNonNullElse(first, ""));
+      consequences.add(first);
       for (int budget = MOST_CONSEQUENCES + seen.size(); !consequences.isEmpty(); budget--) {
         if (budget == 0) {
           LOG.log(
