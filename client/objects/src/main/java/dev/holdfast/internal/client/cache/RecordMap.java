@@ -20,9 +20,9 @@ public final class RecordMap {
   }
 
   public @Nullable PackedObject get(long id) {
-    PackedObject found = young.get(id);
+    PackedObject found = young.records.get(id);
     if (found == null) {
-      found = old.get(id);
+      found = old.records.get(id);
       if (found != null) {
         // Copy the record, so that its shared array can go with the older generation.
         found = found.unshared();
@@ -34,8 +34,8 @@ public final class RecordMap {
 
   /** Like {@link #get}, but does not count as a use. */
   @Nullable PackedObject peek(long id) {
-    PackedObject found = young.get(id);
-    return found == null ? old.get(id) : found;
+    PackedObject found = young.records.get(id);
+    return found == null ? old.records.get(id) : found;
   }
 
   public void put(PackedObject record) {
@@ -46,8 +46,8 @@ public final class RecordMap {
   }
 
   void remove(long id) {
-    young.remove(id);
-    old.remove(id);
+    young.records.remove(id);
+    old.records.remove(id);
   }
 
   /** Drops the records that were not used since the last call. */
@@ -56,12 +56,17 @@ public final class RecordMap {
     young = new Generation();
   }
 
+  public void clear() {
+    old = new Generation();
+    young = new Generation();
+  }
+
   /** Returns all records, the older generation first. */
   public List<PackedObject> all() {
     List<PackedObject> all = new ArrayList<>();
-    old.addTo(all);
-    all.removeIf(record -> young.get(record.id()) != null);
-    young.addTo(all);
+    old.records.forEach(all::add);
+    all.removeIf(record -> young.records.get(record.id()) != null);
+    young.records.forEach(all::add);
     return all;
   }
 
@@ -73,23 +78,11 @@ public final class RecordMap {
       return recordBytes + (long) records.pageCount() * IdTable.PAGE_BYTES;
     }
 
-    @Nullable PackedObject get(long id) {
-      return records.get(id);
-    }
-
     void put(PackedObject record) {
       PackedObject replaced = records.put(record.id(), record);
       recordBytes +=
           HeapEstimates.ofCached(record)
               - (replaced == null ? 0 : HeapEstimates.ofCached(replaced));
-    }
-
-    void remove(long id) {
-      records.remove(id);
-    }
-
-    void addTo(List<PackedObject> all) {
-      records.forEach(all::add);
     }
   }
 }

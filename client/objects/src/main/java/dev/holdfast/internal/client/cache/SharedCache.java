@@ -116,8 +116,7 @@ public final class SharedCache {
 
   public synchronized void clear() {
     swapped.clear();
-    records.age();
-    records.age();
+    records.clear();
   }
 
   /** Drops the records not used since the last call, and returns the ids that the rest hold. */

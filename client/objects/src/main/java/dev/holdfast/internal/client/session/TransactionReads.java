@@ -187,8 +187,7 @@ public final class TransactionReads {
           "this transaction's snapshot has expired, and what it read may have changed; refresh or roll back",
           null);
     }
-    snapshotRecords.age();
-    snapshotRecords.age();
+    snapshotRecords.clear();
     transaction = opened.id();
     seq = opened.seq();
   }
