@@ -126,7 +126,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    // Now, and not after twenty minutes.
+    // Fail now, and not after twenty minutes of measuring.
     for (Path file : Stream.of(json, svg).filter(Objects::nonNull).toList()) {
       Files.createDirectories(file.toAbsolutePath().getParent());
     }

@@ -20,9 +20,9 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** Measures each cell in a JVM of its own. Not thread-safe, but for closing. */
+/** Takes each measurement in a JVM of its own. Only {@link #close} is thread-safe. */
 final class Forks implements Laboratory, AutoCloseable {
-  /** How much care goes into a figure. */
+  /** How long a measurement warms up and runs. */
   enum Mode {
     FULL(2_000, 2_000),
     /** Only checks results, so a contender keeps its JVM, and the server is started once. */
@@ -64,51 +64,52 @@ final class Forks implements Laboratory, AutoCloseable {
   }
 
   @Override
-  public JobResult measure(Measurement cell, double limitSeconds)
+  public JobResult measure(Measurement measurement, double limitSeconds)
       throws IOException, InterruptedException {
     Path stores = Files.createTempDirectory(directory, "cell");
-    String schema = cell.contender().needsPostgres() ? TestPostgres.shared().newSchema() : null;
-    JobResult answer =
-        cell.experiment() == Experiment.COLD
-            ? coldStarts.measure(cell, stores, limitSeconds)
-            : measureWarm(cell, stores, schema, limitSeconds);
+    String schema =
+        measurement.contender().needsPostgres() ? TestPostgres.shared().newSchema() : null;
+    JobResult result =
+        measurement.experiment() == Experiment.COLD
+            ? coldStarts.measure(measurement, stores, limitSeconds)
+            : measureWarm(measurement, stores, schema, limitSeconds);
     Directories.delete(stores);
     if (schema != null) {
-      // Or the next cell would pay for this one's checkpoint.
+      // Otherwise the next measurement would pay for this checkpoint.
       TestPostgres.shared().administer("drop schema " + schema + " cascade", "checkpoint");
     }
-    return answer;
+    return result;
   }
 
   private JobResult measureWarm(
-      Measurement cell, Path stores, @Nullable String schema, double limitSeconds)
+      Measurement measurement, Path stores, @Nullable String schema, double limitSeconds)
       throws IOException, InterruptedException {
-    Contender contender = cell.contender();
-    RunningServer endpoint = contender == Contender.HOLDFAST_REST ? server.start() : null;
+    Contender contender = measurement.contender();
+    RunningServer runningServer = contender == Contender.HOLDFAST_REST ? server.start() : null;
     Fork fork = running.get(contender);
     if (fork == null) {
       fork = new Fork(flags, directory);
       running.put(contender, fork);
     }
-    JobResult answer =
+    JobResult result =
         fork.run(
             new Job(
-                cell,
+                measurement,
                 stores.toString(),
                 schema == null ? "" : TestPostgres.shared().url(schema),
                 mode.warmUpMillis,
                 mode.phaseMillis,
                 limitSeconds,
                 profiles,
-                endpoint));
-    if (answer.kind() == JobResult.Kind.FAILED) {
+                runningServer));
+    if (result.kind() == JobResult.Kind.FAILED) {
       progress.println(fork.printed());
     }
-    if (mode == Mode.FULL || answer.kind() != JobResult.Kind.MEASURED) {
+    if (mode == Mode.FULL || result.kind() != JobResult.Kind.MEASURED) {
       running.remove(contender);
       fork.close();
     }
-    return answer;
+    return result;
   }
 
   @Override

@@ -4,11 +4,12 @@ import dev.holdfast.internal.benchmarks.fork.JobResult;
 import dev.holdfast.internal.benchmarks.trial.Measurement;
 import java.io.IOException;
 
-/** Where cells are measured. */
+/** Takes the measurements that a {@link Run} asks for. */
 interface Laboratory {
-  /** Gives up on a timed part after so many seconds, unless they are 0. */
-  JobResult measure(Measurement cell, double limitSeconds) throws IOException, InterruptedException;
+  /** Gives up on a timed part after {@code limitSeconds}; 0 means no limit. */
+  JobResult measure(Measurement measurement, double limitSeconds)
+      throws IOException, InterruptedException;
 
-  /** Has the next cell that needs the server find it newly started, with cold caches. */
+  /** Stops the server, so that the next measurement finds it newly started, with cold caches. */
   void stopServer();
 }

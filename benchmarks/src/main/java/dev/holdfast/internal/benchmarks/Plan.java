@@ -6,7 +6,7 @@ import dev.holdfast.internal.benchmarks.work.Shape;
 import java.util.Set;
 
 /**
- * What to measure.
+ * The experiments, contenders and sizes of a run.
  *
  * @param objects the full size; a peer that cannot manage it gets a fifth
  * @param limitSeconds how long a peer may take for one timed part at the full size

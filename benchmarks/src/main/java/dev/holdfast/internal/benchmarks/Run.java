@@ -21,9 +21,9 @@ final class Run {
   private final Plan plan;
   private final Laboratory laboratory;
   private final PrintWriter progress;
-  private final Consumer<Results> afterEachCell;
+  private final Consumer<Results> afterEach;
 
-  /** By contender and work. A peer that cannot manage a shape warm does not try it cold. */
+  /** The contenders and works that fell back. A shape that fails warm is not tried cold. */
   private final Set<List<Object>> fallenBack = new HashSet<>();
 
   private final Set<List<Object>> notRepeated = new HashSet<>();
@@ -35,15 +35,15 @@ final class Run {
       Laboratory laboratory,
       Results start,
       PrintWriter progress,
-      Consumer<Results> afterEachCell) {
+      Consumer<Results> afterEach) {
     this.plan = plan;
     this.laboratory = laboratory;
     this.results = start;
     this.progress = progress;
-    this.afterEachCell = afterEachCell;
+    this.afterEach = afterEach;
   }
 
-  /** A cell that fails leaves a note in place of its figures, and the run goes on. */
+  /** Runs the plan. A failed measurement leaves a note in place of its figures. */
   Results measure() throws IOException, InterruptedException {
     for (int round = 1; round <= plan.rounds(); round++) {
       for (Experiment experiment : plan.experiments()) {
@@ -96,43 +96,50 @@ final class Run {
     return List.of(contender, experiment.hasShapes() ? shape : experiment);
   }
 
-  private void measure(Measurement cell) throws IOException, InterruptedException {
-    List<Object> work = List.of(cell.experiment(), cell.contender(), cell.shape(), cell.objects());
+  private void measure(Measurement measurement) throws IOException, InterruptedException {
+    List<Object> work =
+        List.of(
+            measurement.experiment(),
+            measurement.contender(),
+            measurement.shape(),
+            measurement.objects());
     if (notRepeated.contains(work)) {
       return;
     }
-    boolean sizedPeer = cell.contender().isPeer() && cell.experiment().allowsFallback();
-    boolean mayFallBack = sizedPeer && cell.objects() == plan.objects();
-    progress.println(cell.name());
-    JobResult answer = laboratory.measure(cell, mayFallBack ? plan.limitSeconds() : 0);
-    if (answer.kind() == JobResult.Kind.MEASURED) {
-      answer.figures().forEach(figure -> progress.println("  " + figure.describe()));
-      results = results.plus(answer.figures());
-      if (sizedPeer && !mayFallBack && answer.seconds() > plan.limitSeconds() / 2) {
+    boolean sizedPeer =
+        measurement.contender().isPeer() && measurement.experiment().allowsFallback();
+    boolean mayFallBack = sizedPeer && measurement.objects() == plan.objects();
+    progress.println(measurement.name());
+    JobResult result = laboratory.measure(measurement, mayFallBack ? plan.limitSeconds() : 0);
+    if (result.kind() == JobResult.Kind.MEASURED) {
+      result.figures().forEach(figure -> progress.println("  " + figure.describe()));
+      results = results.plus(result.figures());
+      if (sizedPeer && !mayFallBack && result.seconds() > plan.limitSeconds() / 2) {
         notRepeated.add(work);
       }
-    } else if (answer.kind() == JobResult.Kind.TOO_LARGE && mayFallBack) {
-      fallBack(cell, answer.reason());
+    } else if (result.kind() == JobResult.Kind.TOO_LARGE && mayFallBack) {
+      fallBack(measurement, result.reason());
     } else {
       failures++;
-      note("**Failed:** `" + cell.name() + "`: " + answer.reason());
+      note("**Failed:** `" + measurement.name() + "`: " + result.reason());
     }
-    afterEachCell.accept(results);
+    afterEach.accept(results);
   }
 
-  private void fallBack(Measurement cell, String reason) throws IOException, InterruptedException {
-    fallenBack.add(workOf(cell.experiment(), cell.contender(), cell.shape()));
+  private void fallBack(Measurement measurement, String reason)
+      throws IOException, InterruptedException {
+    fallenBack.add(workOf(measurement.experiment(), measurement.contender(), measurement.shape()));
     note(
         String.format(
             Locale.ROOT,
             "In `%s`, %s %s at %,d objects%s, and fell back to %,d.",
-            cell.experiment(),
-            cell.contender().title(),
+            measurement.experiment(),
+            measurement.contender().title(),
             reason,
-            cell.objects(),
-            cell.experiment().hasShapes() ? " (" + cell.shape() + ")" : "",
+            measurement.objects(),
+            measurement.experiment().hasShapes() ? " (" + measurement.shape() + ")" : "",
             plan.fallbackObjects()));
-    measure(cell.withObjects(plan.fallbackObjects()));
+    measure(measurement.withObjects(plan.fallbackObjects()));
   }
 
   private void note(String note) {

@@ -13,8 +13,9 @@ import java.lang.annotation.Target;
  * that the request made before the call. Rolls it back when the method throws anything, checked or
  * not, or when the commit fails.
  *
- * <p>A call inside another is a part of that one. If the inner call throws, the whole fails: should
- * the outer method return all the same, its caller gets a {@link dev.holdfast.HoldfastException}.
+ * <p>A nested call is a part of the outer call. If the inner call throws, the whole unit fails:
+ * should the outer method return all the same, its caller gets a {@link
+ * dev.holdfast.HoldfastException}.
  *
  * <p>The method runs once. After a {@link dev.holdfast.ConflictException} it may be called again,
  * and then sees the latest state.

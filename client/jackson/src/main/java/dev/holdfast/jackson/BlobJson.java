@@ -11,7 +11,7 @@ import dev.holdfast.Blob;
 import java.io.IOException;
 import java.io.InputStream;
 
-/** A blob as binary data, which JSON has in Base64. Writing it streams. */
+/** Maps a blob to binary data, which is Base64 in JSON. A blob is written as a stream. */
 final class BlobJson {
   private BlobJson() {}
 
@@ -28,7 +28,7 @@ final class BlobJson {
       try (InputStream bytes = value.open()) {
         int length = value.size() > Integer.MAX_VALUE ? -1 : (int) value.size();
         if (out instanceof TokenBuffer) {
-          // Behind valueToTree and convertValue, and it takes no stream.
+          // valueToTree and convertValue use this buffer, which accepts no stream.
           out.writeBinary(bytes.readAllBytes());
         } else {
           out.writeBinary(provider.getConfig().getBase64Variant(), bytes, length);

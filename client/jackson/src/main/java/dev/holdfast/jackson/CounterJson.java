@@ -9,7 +9,7 @@ import com.fasterxml.jackson.databind.ser.std.StdScalarSerializer;
 import dev.holdfast.Counter;
 import java.io.IOException;
 
-/** A counter as its number. */
+/** Maps a counter to its number. */
 final class CounterJson {
   private CounterJson() {}
 

@@ -16,8 +16,8 @@ import dev.holdfast.runtime.Enhanced;
 import java.util.List;
 
 /**
- * Has a persistent object filled before it is written, and again before each property: writing the
- * one before may have used so many objects that this one was unloaded.
+ * Fills a persistent object before it is written, and again before each property: writing the
+ * previous property may have used so many objects that this object was unloaded.
  */
 final class FillingModifier extends BeanSerializerModifier {
   private static final long serialVersionUID = 1;
@@ -34,7 +34,7 @@ final class FillingModifier extends BeanSerializerModifier {
   }
 
   @Override
-  @SuppressWarnings("unchecked") // it is given only what the original was made for
+  @SuppressWarnings("unchecked") // it gets only the values that the original was made for
   public JsonSerializer<?> modifySerializer(
       SerializationConfig config, BeanDescription bean, JsonSerializer<?> serializer) {
     return isPersistent(bean)
@@ -46,7 +46,7 @@ final class FillingModifier extends BeanSerializerModifier {
     return Enhanced.class.isAssignableFrom(bean.getBeanClass());
   }
 
-  /** Wraps any kind of property, such as an unwrapped one, or one of another module. */
+  /** Wraps a property of any kind, such as an unwrapped property or that of another module. */
   private static final class Property extends BeanPropertyWriter {
     private static final long serialVersionUID = 1;
 

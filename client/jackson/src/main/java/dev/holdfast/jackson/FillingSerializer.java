@@ -18,9 +18,7 @@ import java.util.Iterator;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Fills an object for what Jackson reads apart from its properties, such as its id or its value.
- */
+/** Fills an object before Jackson reads anything but its properties, such as its id or value. */
 final class FillingSerializer extends JsonSerializer<Object>
     implements ContextualSerializer, ResolvableSerializer {
   private final JsonSerializer<Object> original;

@@ -5,8 +5,8 @@ import dev.holdfast.Blob;
 import dev.holdfast.Counter;
 
 /**
- * Has Jackson load a persistent object before it reads its fields, and tell the store before it
- * updates them. A {@link Counter} becomes a number, and a {@link Blob} binary data. {@code
+ * Makes Jackson load a persistent object before it reads the fields, and tell the store before it
+ * updates them. A {@link Counter} becomes a number, and a {@link Blob} becomes binary data. {@code
  * ObjectMapper.findAndRegisterModules} finds this module.
  */
 public final class HoldfastModule extends SimpleModule {

@@ -15,8 +15,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The persistent collections in an object's fields. An update replaces a field that is declared as
- * a {@code Map} with a {@code LinkedHashMap}, which would from then on be stored inside its owner.
+ * Keeps the persistent collections in an object's fields across an update. Jackson replaces the
+ * value of a {@code Map} field with a {@code LinkedHashMap}, which would be stored inside its
+ * owner.
  */
 final class LargeCollections {
   private final Enhanced owner;
@@ -24,9 +25,9 @@ final class LargeCollections {
 
   LargeCollections(Enhanced owner) throws IOException {
     this.owner = owner;
-    for (Class<?> level = owner.getClass(); level != null; level = level.getSuperclass()) {
-      StoredFields stored = level.getAnnotation(StoredFields.class);
-      for (Field field : stored == null ? new Field[0] : level.getDeclaredFields()) {
+    for (Class<?> type = owner.getClass(); type != null; type = type.getSuperclass()) {
+      StoredFields stored = type.getAnnotation(StoredFields.class);
+      for (Field field : stored == null ? new Field[0] : type.getDeclaredFields()) {
         Object value =
             stored != null
                     && List.of(stored.names()).contains(field.getName())
@@ -42,8 +43,8 @@ final class LargeCollections {
     }
   }
 
-  /** Gives each the content of the ordinary collection that has taken its place. */
-  @SuppressWarnings("unchecked") // both were in one field
+  /** Puts each persistent collection back, with the content of the collection that replaced it. */
+  @SuppressWarnings("unchecked") // both collections were in the same field
   void putBack() throws IOException {
     for (Map.Entry<Field, Object> each : before.entrySet()) {
       Object now = read(each.getKey());

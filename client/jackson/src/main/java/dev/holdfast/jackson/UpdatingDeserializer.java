@@ -13,8 +13,8 @@ import dev.holdfast.runtime.Trap;
 import java.io.IOException;
 
 /**
- * Updates a stored object as enhanced code would: it is filled and counts as written to first, so
- * that a field can become null, and an update outside a write is refused.
+ * Updates a stored object as enhanced code would. The object is first filled and marked as written
+ * to, so that a field can become null and an update outside a write is refused.
  */
 final class UpdatingDeserializer extends DelegatingDeserializer {
   private static final long serialVersionUID = 1;

@@ -4,7 +4,7 @@ import dev.holdfast.Persistent;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The root of the model. Its names are those of the server's demo, so either can be walked. */
+/** The root of the model. Its names match the server's demo, so the program can walk that too. */
 @Persistent
 class Campus {
   static final String ROOT = "campus";
@@ -19,7 +19,7 @@ class Campus {
     buildings.add(first);
   }
 
-  /** One small building, for a store that is empty. */
+  /** Creates a campus with one small building, for an empty store. */
   static Campus sample() {
     Building house = new Building("Boathouse", "Hall");
     Room kitchen = house.addRoom("Kitchen", 1);

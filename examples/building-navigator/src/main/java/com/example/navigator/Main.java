@@ -37,7 +37,7 @@ public final class Main {
     }
   }
 
-  /** The only place that knows where the objects are. */
+  /** Opens the store. This is the only code that knows where the objects are kept. */
   private static Holdfast open(String[] args) {
     String place = args[0];
     Options options = Options.defaults().withName("navigator");

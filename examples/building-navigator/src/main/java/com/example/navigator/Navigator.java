@@ -9,8 +9,8 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /**
- * A visitor on the campus. Each method is one transaction, and returns what to tell the user: a
- * transaction may run twice, so nothing is printed inside it. For one thread.
+ * A visitor on the campus. Each method is one transaction, and returns the text for the user: a
+ * transaction may run twice, so nothing is printed inside it. Not thread-safe.
  */
 final class Navigator {
   private final Holdfast store;

@@ -4,7 +4,7 @@ import dev.holdfast.Persistent;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The demo's rooms also have a capacity, which stays as it is when this class writes them. */
+/** A room. The demo's rooms also have a capacity, which is kept when this class writes them. */
 @Persistent
 class Room {
   final String name;
@@ -18,12 +18,12 @@ class Room {
     this.floor = floor;
   }
 
-  /** In the order of the doors. */
+  /** The rooms behind the doors, in the order of the doors. */
   List<Room> neighbours() {
     return doors.stream().map(door -> door.beyond(this)).toList();
   }
 
-  /** A door that someone hung offline saves a room that another has demolished meanwhile. */
+  /** A door that was added offline saves a room that another user has demolished meanwhile. */
   boolean isDemolished() {
     return doors.isEmpty() && !building.rooms.contains(this);
   }

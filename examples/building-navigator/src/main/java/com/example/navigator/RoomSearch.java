@@ -10,13 +10,13 @@ final class RoomSearch {
 
   private RoomSearch() {}
 
-  /** By the number of its door, or by name. */
+  /** Finds a neighbouring room by the number of its door, or by name. */
   static Room nextTo(Room here, String words) {
     return near(here, words)
         .orElseThrow(() -> new Refusal("No door here leads to \"" + words + "\". Try: look"));
   }
 
-  /** A whole name beats a neighbour that has only a part of it. */
+  /** Finds any room. An exact name wins over a neighbour whose name only contains the words. */
   static Room anywhere(Campus campus, Room here, String words) {
     return named(campus.rooms(), words)
         .or(() -> near(here, words))

@@ -19,8 +19,8 @@ import jetbrains.exodus.env.StoreConfig;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The floor for small commits: one hand-packed value for each object, with no identity, version or
- * checksum. It stores the shapes with a text.
+ * The baseline for small commits: one hand-packed value for each object, with no identity, version
+ * or checksum. It stores only the shapes with a text.
  */
 final class BareXodus implements ContenderStore {
   private static final int TEXT_OFFSET = 3 * Long.BYTES;
@@ -64,7 +64,7 @@ final class BareXodus implements ContenderStore {
                 (key, walk) -> show(store.get(transaction, entry(key)), walk)));
   }
 
-  /** Exclusive, since any two writers conflict and would do their work again. */
+  /** Uses exclusive transactions, since any two writers would conflict and repeat their work. */
   @Override
   public IntConsumer updater(Blueprint blueprint) {
     return graph ->

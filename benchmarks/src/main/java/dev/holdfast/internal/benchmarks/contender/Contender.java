@@ -5,7 +5,7 @@ import dev.holdfast.internal.benchmarks.objectbox.ObjectBoxStore;
 import java.nio.file.Path;
 import java.util.Locale;
 
-/** Who is measured. Each needs a JVM of its own, since Xodus shares one cache between stores. */
+/** A store that is measured. Each needs its own JVM, since Xodus stores share one cache. */
 public enum Contender {
   HOLDFAST("Holdfast, embedded on Xodus", "yes"),
   HOLDFAST_H2("Holdfast, embedded on H2", "yes"),
@@ -44,18 +44,18 @@ public enum Contender {
     return this == HOLDFAST_POSTGRES || this == HIBERNATE_POSTGRES;
   }
 
-  /** Whether it keeps a row or more for each object, and would take minutes at the full size. */
+  /** Whether the store keeps a row or more an object, and would take minutes at the full size. */
   public boolean isSlow() {
     return needsPostgres() || this == HOLDFAST_H2 || this == HIBERNATE || this == ENTITY_STORE;
   }
 
   /** Opens the store as a new instance, or creates it. */
-  public ContenderStore open(StoreAddress place) {
-    Path directory = place.directory();
+  public ContenderStore open(StoreAddress address) {
+    Path directory = address.directory();
     return switch (this) {
       case HOLDFAST -> new HoldfastStore(Holdfast.open(directory));
       case HOLDFAST_H2 -> HoldfastStore.onH2(directory);
-      case HOLDFAST_POSTGRES -> HoldfastStore.onPostgres(place);
+      case HOLDFAST_POSTGRES -> HoldfastStore.onPostgres(address);
       case HOLDFAST_REST -> throw new IllegalArgumentException("a service has no directory");
       case XODUS -> new BareXodus(directory);
       case LOOP -> new HandWrittenLoop(directory);
@@ -63,7 +63,7 @@ public enum Contender {
       case ECLIPSESTORE -> new EclipseStore(directory);
       case ENTITY_STORE -> new XodusEntities(directory);
       case HIBERNATE -> HibernateEntities.onH2(directory);
-      case HIBERNATE_POSTGRES -> HibernateEntities.onPostgres(place);
+      case HIBERNATE_POSTGRES -> HibernateEntities.onPostgres(address);
     };
   }
 

@@ -4,7 +4,7 @@ import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import java.util.function.IntConsumer;
 
-/** A contender's store, while it is open. Only {@link #updater} is for several threads. */
+/** A contender's open store. Only {@link #updater} may be used by several threads. */
 public interface ContenderStore extends AutoCloseable {
   /** Fills the empty store, with one commit for each batch. */
   void insert(Blueprint blueprint);
@@ -14,7 +14,7 @@ public interface ContenderStore extends AutoCloseable {
    */
   long traverse(Blueprint blueprint);
 
-  /** For the calling thread: adds one to the number in a given graph's head, and commits. */
+  /** Returns an action for the calling thread that increments a graph's head, and commits. */
   default IntConsumer updater(Blueprint blueprint) {
     throw new UnsupportedOperationException("it takes no part in small commits");
   }
@@ -30,7 +30,7 @@ public interface ContenderStore extends AutoCloseable {
     /** Collects, and gives the space back. */
     void collect();
 
-    /** How many of the blueprint's objects have gone since the store was opened. It may be slow. */
+    /** Returns how many of the objects have been reclaimed since the store opened. May be slow. */
     long reclaimed(Blueprint blueprint);
   }
 }

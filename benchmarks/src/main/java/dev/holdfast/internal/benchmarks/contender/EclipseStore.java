@@ -24,7 +24,7 @@ import org.eclipse.store.storage.types.Storage;
 final class EclipseStore implements ContenderStore.Collecting {
   private static final long HOUR_MILLIS = 3_600_000;
 
-  /** A header of three longs, and four fields. */
+  /** The size of a stored item: a header of three longs, and four fields. */
   private static final int ITEM_BYTES = 7 * Long.BYTES;
 
   private static final class Root {
@@ -41,7 +41,7 @@ final class EclipseStore implements ContenderStore.Collecting {
         EmbeddedStorage.start(
             Storage.ConfigurationBuilder()
                 .setStorageFileProvider(Storage.FileProvider(directory))
-                // Or its background work would collect before the clock starts.
+                // Otherwise its background work would collect before the clock starts.
                 .setHousekeepingController(Storage.HousekeepingController(HOUR_MILLIS, 1))
                 .createConfiguration());
     if (storage.root() == null) {
@@ -91,7 +91,7 @@ final class EclipseStore implements ContenderStore.Collecting {
     storage.issueFullFileCheck();
   }
 
-  /** It keeps no count, but can export the items that it has left. */
+  /** EclipseStore keeps no count, so this exports the remaining items and measures them. */
   @Override
   public long reclaimed(Blueprint blueprint) {
     Path export = directory.resolveSibling(directory.getFileName() + "-export");

@@ -33,7 +33,7 @@ final class HandWrittenLoop implements ContenderStore {
   private static final int BLOCK_BITS = 8;
   private static final int BLOCK_RECORDS = 1 << BLOCK_BITS;
 
-  /** It has the fields of every content, and uses those of one. */
+  /** An object with the fields of every {@code Shape.Content}. It uses those of one content. */
   private static final class Item {
     long number;
     @Nullable String text;
@@ -83,7 +83,7 @@ final class HandWrittenLoop implements ContenderStore {
     environment.close();
   }
 
-  /** The first commit may be a short one, which leaves a gap in the keys. */
+  /** Returns the size of the key range, which has a gap if the first commit is short. */
   private static int keys(Blueprint blueprint) {
     Blueprint.Batch last = blueprint.batches().get(blueprint.batches().size() - 1);
     return (int) blueprint.key(last.to() - 1) + 1;
@@ -99,7 +99,7 @@ final class HandWrittenLoop implements ContenderStore {
     return content + (blueprint.references() + 1) * Integer.BYTES;
   }
 
-  /** A block that a commit leaves unfinished is stored again by the next. */
+  /** Stores one batch. A block that the commit leaves unfinished is stored again by the next. */
   private void insert(
       Blueprint blueprint, Blueprint.Batch batch, ByteBuffer block, Transaction transaction) {
     int recordBytes = recordBytes(blueprint);
@@ -177,7 +177,7 @@ final class HandWrittenLoop implements ContenderStore {
     return item;
   }
 
-  /** Xodus itself would copy a value that spans pages byte by byte. */
+  /** Copies a value page by page. Xodus would copy a value that spans pages byte by byte. */
   private byte[] bytesOf(ByteIterable value) {
     if (!(value instanceof FixedLengthByteIterable part
         && part.getSource() instanceof ByteIterableWithAddress source)) {

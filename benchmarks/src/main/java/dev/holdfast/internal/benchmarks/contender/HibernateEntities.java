@@ -60,9 +60,9 @@ final class HibernateEntities implements ContenderStore {
         "jdbc:h2:file:" + directory.toAbsolutePath().resolve("nodes") + ";WRITE_DELAY=0");
   }
 
-  static HibernateEntities onPostgres(StoreAddress place) {
+  static HibernateEntities onPostgres(StoreAddress address) {
     return new HibernateEntities(
-        place.directory(), place.postgres() + "&reWriteBatchedInserts=true");
+        address.directory(), address.postgres() + "&reWriteBatchedInserts=true");
   }
 
   @Override
@@ -122,7 +122,7 @@ final class HibernateEntities implements ContenderStore {
             .toList();
     for (int i = batch.from(); i < batch.to(); i++) {
       int index = i;
-      // An ordinary session takes no stand-ins.
+      // A stateful session accepts no stand-in rows that have only an id.
       rows.get(index - batch.from())
           .fill(
               index,
@@ -147,7 +147,7 @@ final class HibernateEntities implements ContenderStore {
     return row;
   }
 
-  /** Returns whether the store is new. */
+  /** Marks the directory as used, and returns whether the store is new. */
   private static boolean markUsed(Path directory) {
     try {
       return directory.resolve("used").toFile().createNewFile();

@@ -16,7 +16,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.function.IntConsumer;
 
-/** Holdfast through its Java API, wherever its objects are kept. */
+/** Holdfast through its Java API, on any storage or server. */
 public final class HoldfastStore implements ContenderStore.Collecting {
   private final Holdfast store;
   private long reclaimed;
@@ -31,9 +31,9 @@ public final class HoldfastStore implements ContenderStore.Collecting {
     return new HoldfastStore(StoreOpener.over(engine, Options.defaults()));
   }
 
-  static ContenderStore onPostgres(StoreAddress place) {
-    RelationalDatabase database = RelationalDatabase.open(place.postgres());
-    String key = place.directory().getFileName().toString();
+  static ContenderStore onPostgres(StoreAddress address) {
+    RelationalDatabase database = RelationalDatabase.open(address.postgres());
+    String key = address.directory().getFileName().toString();
     PersistenceManager storage =
         database.storeKeys().contains(key) ? database.openStore(key) : database.createStore(key);
     PersistenceManager owning =
@@ -48,7 +48,7 @@ public final class HoldfastStore implements ContenderStore.Collecting {
     return new HoldfastStore(StoreOpener.over(Engine.embed(owning), Options.defaults()));
   }
 
-  /** The first object of each graph. The list is stored, in one more object. */
+  /** Returns the stored list of the first object of each graph. */
   public static List<Node> heads(Workspace workspace) {
     return HoldfastForms.TEXT.heads(workspace);
   }

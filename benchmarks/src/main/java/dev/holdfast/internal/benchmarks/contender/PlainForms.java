@@ -10,7 +10,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The benchmark's objects as plain Java ones, which refer to each other directly. */
 final class PlainForms {
-  /** What the three classes have in common. */
   abstract static class Item {
     abstract void link(List<@Nullable Item> targets);
 

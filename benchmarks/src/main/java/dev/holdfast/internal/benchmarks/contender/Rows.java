@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 final class Rows {
   private Rows() {}
 
-  /** What the three entities have in common. */
   @MappedSuperclass
   abstract static class Row {
     @Id long id;
@@ -33,10 +32,10 @@ final class Rows {
     /** Never null, which tells Hibernate without a query that a reference's target is stored. */
     @Version Long version = 0L;
 
-    /** Sets its content, and refers to stand-ins that have only an id. */
+    /** Sets the content of the object with this index, and its references. */
     abstract void fill(int index, IntFunction<@Nullable Row> references);
 
-    /** A method, since a lazy proxy's own fields are empty. */
+    /** Reads the fields through a method, since a lazy proxy's own fields are empty. */
     public abstract void showTo(GraphWalk<Row> walk);
   }
 

@@ -3,9 +3,9 @@ package dev.holdfast.internal.benchmarks.contender;
 import java.nio.file.Path;
 
 /**
- * Where one store is.
+ * The location of one store.
  *
- * @param directory its own; the name also tells it from others in PostgreSQL
+ * @param directory the store's own directory, whose name is also the store's key in PostgreSQL
  * @param postgres a JDBC URL; empty for a contender that needs none
  */
 public record StoreAddress(Path directory, String postgres) {}

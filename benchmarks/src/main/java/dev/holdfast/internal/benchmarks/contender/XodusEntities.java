@@ -79,7 +79,7 @@ final class XodusEntities implements ContenderStore {
     return (Long) Objects.requireNonNull(node.getProperty("number"));
   }
 
-  /** A link has no order and no repeats, so each place of a list is a link of its own. */
+  /** Links have no order and no repeats, so each position of a list is a link with its own name. */
   private final class Nodes implements Form<Entity> {
     private final Shape.Content content;
     private final List<String> links;

@@ -22,7 +22,7 @@ public final class BenchmarkServer {
   private final Path directory;
   private final String token = UUID.randomUUID().toString();
   private volatile @Nullable Process process;
-  private @Nullable RunningServer endpoint;
+  private @Nullable RunningServer server;
 
   /** The launcher is the {@code holdfast} script, or the jar of a distribution. */
   public BenchmarkServer(Path launcher, List<String> flags, Path directory) {
@@ -38,10 +38,10 @@ public final class BenchmarkServer {
     this.directory = directory;
   }
 
-  /** Starts it, unless it runs. */
+  /** Starts the server, unless it is running. */
   public synchronized RunningServer start() throws IOException, InterruptedException {
-    if (endpoint != null) {
-      return endpoint;
+    if (server != null) {
+      return server;
     }
     Path log = directory.resolve("server.log");
     List<String> command = new ArrayList<>(launcher);
@@ -53,15 +53,15 @@ public final class BenchmarkServer {
     environment.keySet().removeIf(name -> name.startsWith("HOLDFAST_"));
     environment.put("HOLDFAST_ADMIN_TOKEN", token);
     environment.put("JAVA_OPTS", String.join(" ", flags));
-    // Or the user's own commands would find this server.
+    // Otherwise the user's own commands would find this server.
     environment.put("XDG_STATE_HOME", directory.toString());
     Process started = builder.start();
     process = started;
-    endpoint = new RunningServer(awaitAddress(started, log), token, started.pid());
-    return endpoint;
+    server = new RunningServer(awaitAddress(started, log), token, started.pid());
+    return server;
   }
 
-  /** Stops it cleanly, if it runs. */
+  /** Stops the server cleanly, if it is running. */
   public void stop() {
     Process running = process;
     if (running != null) {
@@ -71,16 +71,16 @@ public final class BenchmarkServer {
     }
     synchronized (this) {
       process = null;
-      endpoint = null;
+      server = null;
     }
   }
 
-  private static URI awaitAddress(Process server, Path log)
+  private static URI awaitAddress(Process started, Path log)
       throws IOException, InterruptedException {
-    // The script may have to build it first.
+    // The script may have to build the server first.
     long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(20);
     while (true) {
-      boolean ended = server.waitFor(100, TimeUnit.MILLISECONDS);
+      boolean ended = started.waitFor(100, TimeUnit.MILLISECONDS);
       String printed = new String(Files.readAllBytes(log), StandardCharsets.UTF_8);
       int start = printed.indexOf(READY);
       int end = start < 0 ? -1 : printed.indexOf('\n', start);

@@ -12,36 +12,36 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Measures a cell with a fresh JVM for each step. Thread-safe. */
+/** Takes a measurement with a fresh JVM for each step. Thread-safe. */
 public final class ColdStarts implements AutoCloseable {
   private final List<String> flags;
   private final Path scratch;
   private volatile @Nullable Process running;
 
-  /** Of the flags, it keeps those that {@link Fork#WARM_ONLY} does not name. */
+  /** The JVMs get the given flags, except {@link Fork#WARM_ONLY}. */
   public ColdStarts(List<String> flags, Path scratch) {
     this.flags = flags.stream().filter(flag -> !flag.equals(Fork.WARM_ONLY)).toList();
     this.scratch = scratch;
   }
 
-  /** Gives up on a step after so many seconds, unless they are 0. */
-  public JobResult measure(Measurement cell, Path directory, double limitSeconds)
+  /** Gives up on a step after {@code limitSeconds}; 0 means no limit. */
+  public JobResult measure(Measurement measurement, Path directory, double limitSeconds)
       throws IOException, InterruptedException {
     List<Series> figures = new ArrayList<>();
     double total = 0;
     for (ColdStep.Step step : ColdStep.Step.values()) {
-      JobResult answer = run(step, cell, directory, limitSeconds);
-      if (answer.kind() != JobResult.Kind.MEASURED) {
-        return answer;
+      JobResult result = run(step, measurement, directory, limitSeconds);
+      if (result.kind() != JobResult.Kind.MEASURED) {
+        return result;
       }
-      total += answer.seconds();
+      total += result.seconds();
       figures.add(
           new Series(
               step == ColdStep.Step.INSERT ? Metric.COLD_INSERT : Metric.COLD_TRAVERSAL,
-              cell.shape().toString(),
-              cell.contender().toString(),
-              cell.objects(),
-              List.of(cell.objects() / answer.seconds())));
+              measurement.shape().toString(),
+              measurement.contender().toString(),
+              measurement.objects(),
+              List.of(measurement.objects() / result.seconds())));
     }
     return new JobResult(JobResult.Kind.MEASURED, "", figures, total);
   }
@@ -54,11 +54,17 @@ public final class ColdStarts implements AutoCloseable {
     }
   }
 
-  private JobResult run(ColdStep.Step step, Measurement cell, Path directory, double limitSeconds)
+  private JobResult run(
+      ColdStep.Step step, Measurement measurement, Path directory, double limitSeconds)
       throws IOException, InterruptedException {
     Path log = scratch.resolve("cold.log");
     ProcessBuilder builder = Fork.jvm(flags, scratch, ColdStep.class).redirectOutput(log.toFile());
-    Stream.of(step.name(), cell.contender().name(), cell.shape().name(), cell.objects(), directory)
+    Stream.of(
+            step.name(),
+            measurement.contender().name(),
+            measurement.shape().name(),
+            measurement.objects(),
+            directory)
         .forEach(argument -> builder.command().add(argument.toString()));
     Process process = builder.start();
     running = process;

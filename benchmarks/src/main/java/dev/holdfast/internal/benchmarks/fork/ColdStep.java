@@ -14,7 +14,7 @@ import java.nio.file.Path;
  * before the clock starts but the description of the work.
  */
 public final class ColdStep {
-  /** What is timed, together with the opening. */
+  /** The step that is timed, together with the opening of the store. */
   public enum Step {
     INSERT,
     TRAVERSAL
@@ -27,9 +27,9 @@ public final class ColdStep {
     Step step = Step.valueOf(arguments[0]);
     Contender contender = Contender.valueOf(arguments[1]);
     Blueprint blueprint = Blueprint.of(Shape.valueOf(arguments[2]), Integer.parseInt(arguments[3]));
-    StoreAddress place = new StoreAddress(Path.of(arguments[4]), "");
+    StoreAddress address = new StoreAddress(Path.of(arguments[4]), "");
     long nanos = -System.nanoTime();
-    try (ContenderStore store = contender.open(place)) {
+    try (ContenderStore store = contender.open(address)) {
       if (step == Step.INSERT) {
         store.insert(blueprint);
         nanos += System.nanoTime();

@@ -15,9 +15,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A running {@link Worker}, as the run sees it. Not thread-safe. */
+/** The parent's handle on a running {@link Worker}. Not thread-safe. */
 public final class Fork implements AutoCloseable {
-  /** The one flag beside the heap's size, which a cold start does without. */
+  /** The flag that warm measurements have and cold starts do not. */
   public static final String WARM_ONLY = "-XX:+AlwaysPreTouch";
 
   static final int OUT_OF_MEMORY_EXIT = 3;
@@ -34,7 +34,7 @@ public final class Fork implements AutoCloseable {
     output = process.inputReader(StandardCharsets.UTF_8);
   }
 
-  /** It works in the scratch directory, where ObjectBox unpacks its native library. */
+  /** Prepares a JVM in the scratch directory, where ObjectBox unpacks its native library. */
   static ProcessBuilder jvm(List<String> flags, Path scratch, Class<?> main) {
     String classPath =
         Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
@@ -54,7 +54,7 @@ public final class Fork implements AutoCloseable {
     return new ProcessBuilder(command).directory(scratch.toFile()).redirectErrorStream(true);
   }
 
-  /** After any answer but a measurement, the JVM is fit only to be closed. */
+  /** Runs a job. After any result but {@code MEASURED}, the JVM must be closed. */
   public JobResult run(Job job) throws IOException {
     printed.setLength(0);
     try {
@@ -63,7 +63,7 @@ public final class Fork implements AutoCloseable {
           .append(json.writeValueAsString(job) + "\n")
           .flush();
     } catch (IOException e) {
-      // It has ended already, and its output says why.
+      // The JVM has ended already, and its output says why.
       printed.append(e).append('\n');
     }
     return CompletableFuture.supplyAsync(this::awaitAnswer)
@@ -74,7 +74,7 @@ public final class Fork implements AutoCloseable {
         .join();
   }
 
-  /** What else it printed during the last job. */
+  /** The JVM's other output during the last job. */
   public String printed() {
     return printed.toString();
   }
@@ -85,7 +85,7 @@ public final class Fork implements AutoCloseable {
     process.destroyForcibly().onExit().join();
   }
 
-  /** A program of the JDK that runs this one. */
+  /** Returns the path of a tool in the running JDK. */
   static String tool(String name) {
     return Path.of(System.getProperty("java.home"), "bin", name).toString();
   }

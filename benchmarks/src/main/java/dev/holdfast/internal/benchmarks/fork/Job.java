@@ -7,11 +7,12 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a measuring JVM is asked to do.
+ * The request that a {@link Worker} gets.
  *
- * @param directory an empty one, for its stores
- * @param postgres the JDBC URL of an empty schema, if its contender needs one
- * @param limitSeconds after how long a timed part is given up; 0 for never
+ * @param cell the measurement to take
+ * @param directory an empty directory for the stores
+ * @param postgres the JDBC URL of an empty schema, if the contender needs one
+ * @param limitSeconds the time after which a timed part is given up; 0 for no limit
  * @param profiles the directory for Flight Recorder's files, if any are wanted
  */
 public record Job(
@@ -24,7 +25,7 @@ public record Job(
     @Nullable String profiles,
     @Nullable RunningServer server) {
 
-  StoreAddress place() {
+  StoreAddress address() {
     return new StoreAddress(Path.of(directory), postgres);
   }
 }

@@ -12,7 +12,7 @@ import java.util.List;
 public record JobResult(Kind kind, String reason, List<Series> figures, double seconds) {
   public enum Kind {
     MEASURED,
-    /** It ran out of time, heap or stack; a smaller size may do. */
+    /** The job ran out of time, heap or stack; a smaller size may work. */
     TOO_LARGE,
     FAILED
   }

@@ -15,14 +15,14 @@ import org.jspecify.annotations.Nullable;
 /** Writes a Flight Recorder file for each timed part, and one of the server if there is one. */
 final class Profiler implements Stopwatch {
   private final Path directory;
-  private final String cell;
+  private final String measurement;
   private final @Nullable RunningServer server;
   private final Stopwatch clock;
   private final Map<String, Integer> repeats = new HashMap<>();
 
-  Profiler(Path directory, String cell, @Nullable RunningServer server, Stopwatch clock) {
+  Profiler(Path directory, String measurement, @Nullable RunningServer server, Stopwatch clock) {
     this.directory = directory;
-    this.cell = cell;
+    this.measurement = measurement;
     this.server = server;
     this.clock = clock;
   }
@@ -30,7 +30,8 @@ final class Profiler implements Stopwatch {
   @Override
   public double time(String part, Runnable work) {
     int repeat = repeats.merge(part, 1, Integer::sum);
-    String name = cell + "-" + part.replaceAll("\\W+", "-") + (repeat == 1 ? "" : "-" + repeat);
+    String name =
+        measurement + "-" + part.replaceAll("\\W+", "-") + (repeat == 1 ? "" : "-" + repeat);
     try (Recording recording = new Recording(Configuration.getConfiguration("profile"))) {
       // Most syncs are quicker than the default threshold, and their number matters.
       recording.enable("jdk.FileForce").withoutThreshold();

@@ -20,7 +20,7 @@ import java.util.concurrent.TimeUnit;
 
 /** The measuring JVM. It reads a job from each line of its input, and prints an answer to each. */
 public final class Worker {
-  /** Starts an answer's line, which sets it apart from what libraries print. */
+  /** The prefix of an answer's line, which sets it apart from the output of libraries. */
   static final String MARK = "answer: ";
 
   private static final int LEAST_WARM_UP_OBJECTS = 2_000;
@@ -32,7 +32,7 @@ public final class Worker {
   private Worker() {}
 
   public static void main(String[] arguments) throws IOException {
-    // So that a run that is killed leaves nothing behind that loads the machine.
+    // A run that is killed must leave no process behind that loads the machine.
     ProcessHandle.current().parent().ifPresent(Worker::haltAfter);
     Worker worker = new Worker();
     BufferedReader jobs =
@@ -54,7 +54,7 @@ public final class Worker {
       warmUp(trial, job);
       timedSeconds = 0;
       Duration phase = Duration.ofMillis(job.phaseMillis());
-      Bench bench = new Bench(job.cell(), job.place(), phase, stopwatch(job), job.server());
+      Bench bench = new Bench(job.cell(), job.address(), phase, stopwatch(job), job.server());
       trial.run(bench);
       return new JobResult(JobResult.Kind.MEASURED, "", bench.figures(), timedSeconds);
     } catch (RuntimeException | Error e) {
@@ -75,7 +75,7 @@ public final class Worker {
     Duration phase = Duration.ofMillis(job.phaseMillis() / 2);
     if (job.warmUpMillis() > 0) {
       trial.warmUp(
-          new Bench(small, job.place(), phase, Stopwatch.plain(), job.server()),
+          new Bench(small, job.address(), phase, Stopwatch.plain(), job.server()),
           Duration.ofMillis(job.warmUpMillis()));
     }
   }
@@ -89,7 +89,7 @@ public final class Worker {
             : new Profiler(Path.of(profiles), job.cell().name(), job.server(), limited);
     return (part, work) -> {
       if (job.warmUpMillis() > 0) {
-        // No part pays for the garbage of what came before it.
+        // No part should pay for the garbage of earlier work.
         System.gc();
       }
       double seconds = inner.time(part, work);

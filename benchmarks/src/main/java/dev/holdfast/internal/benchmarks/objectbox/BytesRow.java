@@ -3,7 +3,7 @@ package dev.holdfast.internal.benchmarks.objectbox;
 import io.objectbox.annotation.Entity;
 import io.objectbox.annotation.Id;
 
-/** As {@link TextRow}, with an array. */
+/** Like {@link TextRow}, but with an array. */
 @Entity
 class BytesRow {
   @Id(assignable = true)

@@ -3,7 +3,7 @@ package dev.holdfast.internal.benchmarks.objectbox;
 import io.objectbox.annotation.Entity;
 import io.objectbox.annotation.Id;
 
-/** As {@link TextRow}, with a list. */
+/** Like {@link TextRow}, but with a list. */
 @Entity
 class ListRow {
   @Id(assignable = true)

@@ -7,7 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Where and how figures were measured. Those of different machines do not compare. */
+/** The machine and JVM of a run. Figures from different machines are not comparable. */
 public record Machine(
     String processor,
     int cores,
@@ -16,7 +16,7 @@ public record Machine(
     String jvm,
     List<String> flags) {
 
-  /** This one, with its stores in the given directory. */
+  /** Describes this machine, with the file system of the given directory. */
   public static Machine current(Path directory, List<String> flags) throws IOException {
     long memory =
         ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();

@@ -30,7 +30,7 @@ public final class MarkdownReport {
     return report.text.toString();
   }
 
-  /** A page's text, with the summary in place of what stood between its two marks. */
+  /** Returns a page's text, with the summary replacing the text between its two marks. */
   public static String within(String page, Results results) {
     int begin = page.indexOf(BEGIN);
     int end = page.indexOf(END);
@@ -43,7 +43,7 @@ public final class MarkdownReport {
     return page.substring(0, begin) + BEGIN + "\n\n" + report.text + page.substring(end);
   }
 
-  /** The whole report as a page of its own, beside the one that has the summary. */
+  /** Returns the whole report as a page of its own, which links to the page with the summary. */
   public static String beside(String pageName, Results results) {
     return "# All figures\n\n`benchmarks/run` writes this file. [Performance](%s) has the summary and the method.\n\n%s"
             .formatted(pageName, of(results))

@@ -8,7 +8,7 @@ import java.util.Locale;
 final class Numbers {
   private Numbers() {}
 
-  /** To three significant digits. */
+  /** Formats a value to three significant digits. */
   static String figure(double value) {
     BigDecimal rounded = BigDecimal.valueOf(value).round(new MathContext(3)).stripTrailingZeros();
     return String.format(Locale.ROOT, "%,." + Math.max(rounded.scale(), 0) + "f", rounded);

@@ -13,7 +13,7 @@ public final class RatioChart {
   private static final int ROW = 24;
   private static final double REACH = 30;
 
-  /** It paints its own background, so it is readable on a page of the other scheme too. */
+  /** The chart paints its own background, so it is readable on both light and dark pages. */
   private static final String STYLE =
       """
       <style>
@@ -81,7 +81,7 @@ public final class RatioChart {
     text(WIDTH - 12, y + 4, "end", target.describe());
   }
 
-  /** A ratio beyond the scale sits at its end. */
+  /** Returns the position of a ratio. A ratio beyond the scale sits at its end. */
   private static int x(double ratio) {
     double place = Math.max(-1, Math.min(1, Math.log(ratio) / Math.log(REACH)));
     return (int) Math.round(LEFT + (place + 1) / 2 * (RIGHT - LEFT));

@@ -12,10 +12,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * All that a report needs. Immutable. Its JSON also has the medians, spreads and verdicts, which
- * are worked out anew when it is read.
+ * The input of a report. Immutable. Its JSON also has the medians, spreads and verdicts, which are
+ * computed again when it is read.
  *
- * @param notes what a reader must know, such as which peer fell back to a smaller size
+ * @param notes remarks for the reader, such as which peer fell back to a smaller size
  */
 public record Results(Machine machine, List<String> notes, List<Series> series) {
   public static Results none(Machine machine) {
@@ -34,7 +34,7 @@ public record Results(Machine machine, List<String> notes, List<Series> series) 
     new ObjectMapper().writerWithDefaultPrettyPrinter().writeValue(file.toFile(), this);
   }
 
-  /** With the values of one more round. */
+  /** Returns these results with the values of one more round. */
   public Results plus(List<Series> more) {
     return new Results(machine, notes, combine(more, Series::followedBy));
   }
@@ -44,7 +44,7 @@ public record Results(Machine machine, List<String> notes, List<Series> series) 
         machine, Stream.concat(notes.stream(), Stream.of(note)).distinct().toList(), series);
   }
 
-  /** With the figures of a later run, which replace those of the same work and size. */
+  /** Merges in a later run, whose figures replace those of the same work and size. */
   public Results updatedBy(Results later) {
     if (!machine.equals(later.machine)) {
       throw new IllegalArgumentException(

@@ -9,7 +9,7 @@ import java.util.stream.Stream;
  * One figure, with its value in each round.
  *
  * @param variant the row of its table, such as a shape
- * @param subject the column: a contender, or what else is compared
+ * @param subject the column: a contender, or another thing that is compared
  */
 public record Series(
     Metric metric, String variant, String subject, int objects, List<Double> values) {
@@ -37,7 +37,7 @@ public record Series(
     return range == 0 ? 0 : range / 2 / median();
   }
 
-  /** For a line of progress. */
+  /** Returns a line for the progress output. */
   public String describe() {
     return "%s, %s, %s: %s %s"
         .formatted(metric.title(), variant, subject, Numbers.figure(median()), metric.unit());

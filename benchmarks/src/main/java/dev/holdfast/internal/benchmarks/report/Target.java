@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * A bound on a figure, or on its ratio to the strongest of some rivals.
  *
- * @param variants a regular expression for the variants that must each meet it
+ * @param variants a regular expression for the variants that must each meet the bound
  * @param rivals other subjects of the same metric; none for a bound on the figure itself
- * @param limit what it must reach
- * @param aim what it should reach in the end; only the targets of the summary have one
+ * @param limit the value that must be reached
+ * @param aim the value that should be reached in the end; only the summary's targets have an aim
  */
 public record Target(
     String work,
@@ -49,12 +49,12 @@ public record Target(
     return (bound == Bound.AT_LEAST ? "≥ " : "≤ ") + withUnit(limit);
   }
 
-  /** Of what it bounds. */
+  /** Formats a value, with an "x" if the target is a ratio. */
   String withUnit(double value) {
     return Numbers.figure(value) + (rivals.isEmpty() ? "" : "x");
   }
 
-  /** From the least to the greatest of its cases. */
+  /** Formats the range from the least to the greatest value of the verdicts. */
   String range(List<Verdict> verdicts) {
     List<Double> values = verdicts.stream().map(Verdict::value).toList();
     return Stream.of(Collections.min(values), Collections.max(values))
@@ -101,9 +101,7 @@ public record Target(
             absent));
   }
 
-  /**
-   * Only figures of the same size compare: the largest of those at which the rival ran most often.
-   */
+  /** Pairs figures of equal size, choosing the largest size at which the rival ran most often. */
   private static Optional<Pair> largestPair(List<Series> own, String rival, List<Series> row) {
     Pair best = null;
     int mostRounds = 0;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.benchmarks.report;
 
 import java.util.List;
 
-/** What Holdfast aims at. */
+/** Holdfast's performance targets. */
 public final class Targets {
   private static final String ANY = ".*";
   private static final String HOLDFAST = "holdfast";

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param figure Holdfast's median
  * @param against the strongest of the rivals, if the target is a ratio
- * @param value what the target bounds: the ratio of the two medians, or else the figure
+ * @param value the bounded value: the ratio of the two medians, or else the figure
  * @param absent the rivals that have no figure of the same size
  */
 public record Verdict(
@@ -24,7 +24,7 @@ public record Verdict(
   public enum Status {
     MET,
     MISSED,
-    /** Nothing misses it, but a figure is lacking. */
+    /** No figure misses the target, but a rival's figure is lacking. */
     OPEN
   }
 }

@@ -1,4 +1,4 @@
-/** What was measured, the targets, and the reports that follow from the two. */
+/** The results, the targets, and the reports that compare the two. */
 @NullMarked
 package dev.holdfast.internal.benchmarks.report;
 

@@ -10,7 +10,7 @@ final class Allocations {
   private final ThreadMXBean threads = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
   private long bytes;
 
-  /** The work, with a count around it. No thread that does much of it may end before it does. */
+  /** Wraps work in a count. The bytes of a thread that ends before the work does are missed. */
   Runnable counting(Runnable work) {
     return () -> {
       Map<Long, Long> before = byThread();
@@ -20,7 +20,7 @@ final class Allocations {
     };
   }
 
-  /** Of the last work. */
+  /** Returns the bytes that the last work allocated, divided by the number of objects. */
   double bytesEach(int objects) {
     return (double) bytes / objects;
   }

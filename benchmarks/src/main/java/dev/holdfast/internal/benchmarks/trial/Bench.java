@@ -15,9 +15,9 @@ import java.util.Objects;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** What a trial works with, and where it leaves its figures. Not thread-safe. */
+/** Gives a trial its stores and its stopwatch, and collects its figures. Not thread-safe. */
 public final class Bench {
-  private final Measurement cell;
+  private final Measurement measurement;
   private final Path directory;
   private final Duration phase;
   private final Stopwatch stopwatch;
@@ -26,14 +26,14 @@ public final class Bench {
   private final List<Series> figures = new ArrayList<>();
 
   public Bench(
-      Measurement cell,
-      StoreAddress place,
+      Measurement measurement,
+      StoreAddress address,
       Duration phase,
       Stopwatch stopwatch,
       @Nullable RunningServer server) {
-    this.cell = cell;
-    this.directory = place.directory();
-    this.postgres = place.postgres();
+    this.measurement = measurement;
+    this.directory = address.directory();
+    this.postgres = address.postgres();
     this.phase = phase;
     this.stopwatch = stopwatch;
     this.server = server;
@@ -43,15 +43,15 @@ public final class Bench {
     return List.copyOf(figures);
   }
 
-  Measurement cell() {
-    return cell;
+  Measurement measurement() {
+    return measurement;
   }
 
   int objects() {
-    return cell.objects();
+    return measurement.objects();
   }
 
-  /** How long work goes on that is counted rather than timed. */
+  /** The duration of work whose repeats are counted. */
   Duration phase() {
     return phase;
   }
@@ -68,23 +68,23 @@ public final class Bench {
     }
   }
 
-  /** Opens the cell's contender in a directory from {@link #newDirectory}. */
+  /** Opens the measured contender in a directory from {@link #newDirectory}. */
   ContenderStore open(Path store) {
-    return cell.contender().open(new StoreAddress(store, postgres));
+    return measurement.contender().open(new StoreAddress(store, postgres));
   }
 
   double seconds(String part, Runnable work) {
     return stopwatch.time(part, work);
   }
 
-  /** Times work whose result is known. */
+  /** Times work, and checks its result. */
   double seconds(String part, long expected, LongSupplier work) {
     return seconds(part, () -> check(part, expected, work.getAsLong()));
   }
 
-  /** Notes a figure of the cell's contender. */
+  /** Records a figure of the measured contender. */
   void note(Metric metric, String variant, int objects, double value) {
-    note(metric, variant, cell.contender().toString(), objects, value);
+    note(metric, variant, measurement.contender().toString(), objects, value);
   }
 
   void note(Metric metric, String variant, String subject, int objects, double value) {

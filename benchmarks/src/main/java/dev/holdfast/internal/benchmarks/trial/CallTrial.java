@@ -49,7 +49,7 @@ final class CallTrial implements Trial {
         });
   }
 
-  /** Longer, since each call runs its code once, in two JVMs. */
+  /** Warms up longer, since each call runs its code only once, and in two JVMs. */
   @Override
   public void warmUp(Bench bench, Duration duration) {
     Trial.super.warmUp(bench, duration.multipliedBy(10));

@@ -25,12 +25,12 @@ final class CommitsTrial implements Trial {
     long[] commits = new long[HEADS];
     for (int threads : new int[] {1, 8}) {
       try (ContenderStore store = bench.open(directory);
-          Crew crew = new Crew(threads)) {
-        List<IntConsumer> updaters = crew.each(thread -> store.updater(blueprint));
+          TrialThreads pool = new TrialThreads(threads)) {
+        List<IntConsumer> updaters = pool.each(thread -> store.updater(blueprint));
         long before = LongStream.of(commits).sum();
         double seconds =
             bench.seconds(
-                "commits" + threads, () -> commit(crew, updaters, bench.phase(), commits));
+                "commits" + threads, () -> commit(pool, updaters, bench.phase(), commits));
         String variant = threads == 1 ? "1 thread" : threads + " threads";
         long made = LongStream.of(commits).sum() - before;
         bench.note(Metric.COMMITS, variant, blueprint.objects(), made / seconds);
@@ -41,17 +41,16 @@ final class CommitsTrial implements Trial {
     }
   }
 
-  /**
-   * Longer, since a commit runs its code once and waits for the disk, so the JIT is slow to act.
-   */
+  /** Warms up longer, since commits wait for the disk and so reach the JIT's thresholds slowly. */
   @Override
   public void warmUp(Bench bench, Duration duration) {
     Trial.super.warmUp(bench, duration.multipliedBy(4));
   }
 
-  private static void commit(Crew crew, List<IntConsumer> updaters, Duration phase, long[] counts) {
+  private static void commit(
+      TrialThreads pool, List<IntConsumer> updaters, Duration phase, long[] counts) {
     long end = System.nanoTime() + phase.toNanos();
-    crew.each(
+    pool.each(
         thread -> {
           int head = thread;
           do {

@@ -22,14 +22,14 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * A TCP proxy between two loopback ports that holds all bytes back for half a round trip each way.
- * Bytes that follow each other wait side by side, as on a long wire. Thread-safe.
+ * A TCP proxy between two loopback ports that delays all bytes by half a round trip each way. The
+ * delays of successive bytes overlap, as on a long wire. Thread-safe.
  */
 final class DelayProxy implements AutoCloseable {
   private static final int CHUNK_BYTES = 64 << 10;
   private static final int CHUNKS_UNDER_WAY = 1_024;
 
-  /** No bytes stand for the end of the stream. */
+  /** Bytes in transit. An empty chunk marks the end of the stream. */
   private record Chunk(long dueNanos, ByteBuffer bytes) {}
 
   private interface Task {
@@ -118,7 +118,7 @@ final class DelayProxy implements AutoCloseable {
     }
   }
 
-  /** If the task fails, both ends see a broken connection. */
+  /** Runs a task on another thread. If the task fails, both sockets are closed. */
   private void start(Socket one, Socket other, Task task) {
     threads.execute(
         () -> {

@@ -21,9 +21,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 
-/** The Java API over an engine that the trial can reach too, and that collects only when told. */
+/** A Java client together with its engine, which collects only when told. */
 record EngineStore(Engine engine, Holdfast client) implements AutoCloseable {
-  /** The 80-byte objects on one page of the experiments of Amsaleg et al. */
+  /** The number of 80-byte objects on one page in the experiments of Amsaleg et al. */
   static final int PAGE_OBJECTS = 84;
 
   static EngineStore open(Path directory, int partitionSize) {
@@ -42,7 +42,7 @@ record EngineStore(Engine engine, Holdfast client) implements AutoCloseable {
     return new EngineStore(engine, StoreOpener.over(engine, options));
   }
 
-  /** The default at the default size of a run, and in proportion otherwise. */
+  /** Returns a size in proportion to the run's, which gives the default for a default run. */
   static int partitionSize(Bench bench) {
     return Integer.highestOneBit(bench.objects() / 15);
   }
@@ -60,7 +60,7 @@ record EngineStore(Engine engine, Holdfast client) implements AutoCloseable {
     new HoldfastStore(client).insert(Blueprint.of(Shape.CHAIN, objects));
   }
 
-  /** Fills so many partitions with a chain, but for the roots and the list of heads. */
+  /** Fills the partitions with a chain, leaving room for the roots and the list of heads. */
   void fillPartitions(int count) {
     insertChain(count * engine.info().partitionSize() - 2);
   }

@@ -4,7 +4,7 @@ import dev.holdfast.internal.benchmarks.contender.Contender;
 import java.util.List;
 import java.util.Locale;
 
-/** What can be run, in the order of a round. */
+/** The experiments, in the order in which a round runs them. */
 public enum Experiment {
   GRAPHS(
       Contender.LOOP,
@@ -38,7 +38,7 @@ public enum Experiment {
   ONLINE(Contender.HOLDFAST),
   SCALE(Contender.HOLDFAST),
   FIELD(Contender.HOLDFAST),
-  // These come last, so that the server stands beside no other measurement.
+  // These come last, so that the server does not run beside any other measurement.
   REST(Contender.HOLDFAST_REST),
   FETCH(Contender.HOLDFAST_REST),
   CALL(Contender.HOLDFAST_REST);
@@ -59,7 +59,7 @@ public enum Experiment {
     return this == GRAPHS || this == COLD || this == REST;
   }
 
-  /** Whether its work is of the full size, which a peer may not manage. */
+  /** Whether the experiment runs at the full size, which a peer may not manage. */
   public boolean allowsFallback() {
     return this == GRAPHS || this == COLD || this == COLLECT;
   }

@@ -155,7 +155,7 @@ final class FetchTrial implements Trial {
         });
   }
 
-  /** Counts until the client has closed, so that what it fetches ahead is included. */
+  /** Counts fetched objects until the client has closed, so that read-ahead is included. */
   private static long fetched(StoredList list) {
     ObjectService remote =
         new HttpObjectService(list.service().url(), list.service().server().token());

@@ -21,8 +21,8 @@ import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
 /**
- * For JMH: adds up one field of many objects, so that no check can be hoisted out of the loop. The
- * stored ones were loaded in the transaction that is open.
+ * A JMH benchmark that adds up one field of many objects, so that no check can be hoisted out of
+ * the loop. The stored objects were loaded in the transaction that is open.
  */
 @State(Scope.Thread)
 @OperationsPerInvocation(FieldReads.OBJECTS)

@@ -10,13 +10,13 @@ import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 
-/** Has JMH run {@link FieldReads}. */
+/** Runs {@link FieldReads} with JMH. */
 final class FieldTrial implements Trial {
   private static final int ITERATIONS = 4;
 
   private boolean warmsUp;
 
-  /** JMH does that itself, in JVMs that it forks with this one's flags. */
+  /** Leaves the warm-up to JMH, which forks JVMs with this JVM's flags. */
   @Override
   public void warmUp(Bench bench, Duration duration) {
     warmsUp = true;

@@ -10,7 +10,7 @@ import java.nio.file.Path;
 final class GraphsTrial implements Trial {
   @Override
   public void run(Bench bench) {
-    Blueprint blueprint = Blueprint.of(bench.cell().shape(), bench.objects());
+    Blueprint blueprint = Blueprint.of(bench.measurement().shape(), bench.objects());
     String shape = blueprint.shape().toString();
     int objects = blueprint.objects();
     Path directory = bench.newDirectory();
@@ -20,7 +20,7 @@ final class GraphsTrial implements Trial {
       bench.note(Metric.INSERT, shape, objects, objects / seconds);
       bench.note(Metric.INSERT_BYTES, shape, objects, allocations.bytesEach(objects));
     }
-    if (!bench.cell().contender().needsPostgres()) {
+    if (!bench.measurement().contender().needsPostgres()) {
       bench.note(Metric.DISK, shape, objects, (double) Directories.bytes(directory) / objects);
     }
 

@@ -15,7 +15,7 @@ import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.TreeMap;
 
-/** Collector's tables that note nothing. A store that has them must never collect. */
+/** Collector tables that record nothing. A store that has them must never collect. */
 final class IdleTables {
   private IdleTables() {}
 

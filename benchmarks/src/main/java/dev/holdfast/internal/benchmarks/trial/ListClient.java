@@ -10,11 +10,11 @@ import java.util.Locale;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 
-/** Goes round its own part of a list, ten pages a transaction. Not thread-safe. */
+/** A client that cycles through its part of a list, ten pages a transaction. Not thread-safe. */
 final class ListClient {
   private static final int TRANSACTION_OBJECTS = 10 * EngineStore.PAGE_OBJECTS;
 
-  /** Whether it also updates one object on each page. */
+  /** Whether the client also updates one object on each page. */
   enum Access {
     READ_ONLY,
     READ_WRITE;
@@ -34,7 +34,7 @@ final class ListClient {
   private final List<Stretch> stretches = new ArrayList<>();
   private int transactions;
 
-  /** Its part is from one place in the list to another; the ids are those of the whole list. */
+  /** The client's part is the positions {@code from} to {@code to} of the whole list's ids. */
   ListClient(Holdfast store, Access access, long[] ids, int from, int to) {
     this.store = store;
     this.access = access;
@@ -62,7 +62,7 @@ final class ListClient {
     return millis;
   }
 
-  /** How much it has added to the list's numbers in all. */
+  /** Returns the total that this client has added to the list's numbers. */
   long updates() {
     int pages = (length + EngineStore.PAGE_OBJECTS - 1) / EngineStore.PAGE_OBJECTS;
     return access == Access.READ_ONLY ? 0 : (long) transactions * pages;

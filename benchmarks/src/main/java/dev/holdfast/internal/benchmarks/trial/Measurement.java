@@ -4,10 +4,10 @@ import dev.holdfast.internal.benchmarks.contender.Contender;
 import dev.holdfast.internal.benchmarks.work.Shape;
 
 /**
- * One measurement.
+ * The description of one measurement.
  *
- * @param objects the size of the run, from which each experiment derives its own
- * @param round from 1; round 0 fills a server's services
+ * @param objects the size of the run, from which each experiment derives its own size
+ * @param round the round, counted from 1; round 0 fills a server's services
  */
 public record Measurement(
     Experiment experiment, Contender contender, Shape shape, int objects, int round) {
@@ -15,7 +15,7 @@ public record Measurement(
     return new Measurement(experiment, contender, shape, count, round);
   }
 
-  /** Also fit for a file's name. */
+  /** Returns a name that is also valid as a file name. */
   public String name() {
     return "%s-%s%s-%s-round%s"
         .formatted(

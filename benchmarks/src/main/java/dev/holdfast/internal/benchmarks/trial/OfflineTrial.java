@@ -54,7 +54,7 @@ final class OfflineTrial implements Trial {
     return nodes;
   }
 
-  /** Leaves the garbage out evenly, and goes on to the next page after a share of each. */
+  /** Leaves out the garbage evenly, and moves to the next page after a share of each page. */
   private static List<Node> listOrder(List<Node> nodes, int garbagePercent, int clusteringPercent) {
     int run = EngineStore.PAGE_OBJECTS * clusteringPercent / 100;
     return IntStream.range(0, nodes.size())

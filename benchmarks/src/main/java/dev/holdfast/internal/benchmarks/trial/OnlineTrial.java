@@ -98,7 +98,7 @@ final class OnlineTrial implements Trial {
               .toList();
       Map<Phase, List<Double>> millis = new EnumMap<>(Phase.class);
       List<Double> collections = new ArrayList<>();
-      try (Crew crew = new Crew(count + 1)) {
+      try (TrialThreads pool = new TrialThreads(count + 1)) {
         for (Phase phase : List.of(Phase.IDLE, Phase.COLLECTING, Phase.COLLECTING, Phase.IDLE)) {
           if (phase == Phase.COLLECTING) {
             makeGarbage();
@@ -106,7 +106,8 @@ final class OnlineTrial implements Trial {
           Runnable background = phase == Phase.IDLE ? this::rest : () -> collections.add(collect());
           List<Double> times = millis.computeIfAbsent(phase, key -> new ArrayList<>());
           bench.seconds(
-              variant + " " + name(phase), () -> times.addAll(race(crew, clients, background)));
+              variant + " " + name(phase),
+              () -> times.addAll(runClients(pool, clients, background)));
         }
       }
       millis.forEach(
@@ -119,11 +120,12 @@ final class OnlineTrial implements Trial {
       return clients.stream().mapToLong(ListClient::updates).sum();
     }
 
-    /** The clients run for as long as the background work, which has the crew's last thread. */
-    private static List<Double> race(Crew crew, List<ListClient> clients, Runnable background) {
+    /** Runs the clients until the background work, which has the last thread, has ended. */
+    private static List<Double> runClients(
+        TrialThreads pool, List<ListClient> clients, Runnable background) {
       AtomicBoolean done = new AtomicBoolean();
       List<List<Double>> times =
-          crew.each(
+          pool.each(
               thread -> {
                 if (thread < clients.size()) {
                   return clients.get(thread).runUntil(done::get);
@@ -146,7 +148,7 @@ final class OnlineTrial implements Trial {
       }
     }
 
-    /** Returns the milliseconds of the first collection, which is the one that finds garbage. */
+    /** Collects repeatedly, and returns the milliseconds of the first run, which finds garbage. */
     private double collect() {
       List<Double> millis = new ArrayList<>();
       Trial.repeatFor(
@@ -160,7 +162,7 @@ final class OnlineTrial implements Trial {
       return millis.get(0);
     }
 
-    /** Past the client, which would hold what it made. */
+    /** Commits directly to the engine, since the client would hold the objects that it creates. */
     private void makeGarbage() {
       ChangeSet.Builder changes = ChangeSet.builder();
       for (int i = 0; i < garbage; i++) {

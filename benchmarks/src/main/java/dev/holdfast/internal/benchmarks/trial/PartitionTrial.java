@@ -46,7 +46,7 @@ final class PartitionTrial implements Trial {
     }
   }
 
-  /** Unlinks every other object in a range of ids, and returns how many that were. */
+  /** Unlinks every other object in a range of ids, and returns their number. */
   private static long thin(Workspace workspace, long from, long to) {
     Set<Long> unlinked = new HashSet<>();
     for (long id = from; id < to; id++) {

@@ -12,7 +12,7 @@ import java.util.function.Consumer;
 
 /** A service on the benchmark's server. */
 record RemoteService(RunningServer server, String name) {
-  /** It collects only when told, so that it is quiet during other measurements. */
+  /** Creates a service that collects only when told, so that it disturbs no other measurement. */
   static RemoteService create(RunningServer server, String name) {
     RemoteService service = new RemoteService(server, name);
     service.call(Request.of("PUT", service.path()));
@@ -34,7 +34,7 @@ record RemoteService(RunningServer server, String name) {
     return urlAt(server.url());
   }
 
-  /** Its address behind a proxy. */
+  /** Returns the service's URL at another origin, such as a proxy. */
   URI urlAt(URI origin) {
     return URI.create(origin + "/api/v1" + path());
   }

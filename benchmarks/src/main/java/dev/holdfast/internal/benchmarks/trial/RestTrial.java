@@ -11,10 +11,10 @@ import java.time.Duration;
 final class RestTrial implements Trial {
   @Override
   public void run(Bench bench) {
-    Blueprint blueprint = Blueprint.of(bench.cell().shape(), bench.objects());
+    Blueprint blueprint = Blueprint.of(bench.measurement().shape(), bench.objects());
     String shape = blueprint.shape().toString();
     int objects = blueprint.objects();
-    if (bench.cell().round() == 0) {
+    if (bench.measurement().round() == 0) {
       try (ContenderStore store =
           new HoldfastStore(RemoteService.create(bench.server(), shape).connect())) {
         double seconds = bench.seconds("insert", () -> store.insert(blueprint));
@@ -26,17 +26,17 @@ final class RestTrial implements Trial {
     }
   }
 
-  /** Twice as long, since there are two JVMs to warm. */
+  /** Warms up twice as long, since there are two JVMs to warm. */
   @Override
   public void warmUp(Bench bench, Duration duration) {
-    Blueprint blueprint = Blueprint.of(bench.cell().shape(), bench.objects());
+    Blueprint blueprint = Blueprint.of(bench.measurement().shape(), bench.objects());
     RemoteService.temporary(
         bench.server(),
         service -> {
           try (ContenderStore store = new HoldfastStore(service.connect())) {
             store.insert(blueprint);
           }
-          if (bench.cell().round() > 0) {
+          if (bench.measurement().round() > 0) {
             Trial.repeatFor(duration.multipliedBy(2), () -> traverse(bench, service, blueprint));
           }
         });

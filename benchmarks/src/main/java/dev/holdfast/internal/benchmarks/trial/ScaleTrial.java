@@ -12,7 +12,7 @@ final class ScaleTrial implements Trial {
   @Override
   public void run(Bench bench) {
     int small = bench.objects() / 10 * 2;
-    // The large one first, so that the compiler's progress cannot flatter it.
+    // The large store comes first, so that the JIT's progress cannot flatter it.
     measure(bench, "10 times", small, 10 * small);
     measure(bench, "once", small, small);
   }

@@ -5,7 +5,7 @@ public interface Stopwatch {
   /** Runs the work, and returns its seconds. */
   double time(String part, Runnable work);
 
-  /** Just the clock. */
+  /** Returns a stopwatch that only reads the clock. */
   static Stopwatch plain() {
     return (part, work) -> {
       long start = System.nanoTime();

@@ -25,7 +25,7 @@ final class TablesTrial implements Trial {
   private static final List<String> SUBJECTS = List.of("with tables", "without");
   private static final int REPEATS = 2;
 
-  /** Once cold and twice hot. */
+  /** Each operation runs once cold and twice hot. */
   private static final int RUNS = 3;
 
   private final Map<List<String>, List<Double>> millis = new LinkedHashMap<>();
@@ -118,7 +118,7 @@ final class TablesTrial implements Trial {
     HoldfastStore.heads(workspace).add(Objects.requireNonNull(head));
   }
 
-  /** Cuts each object's second reference, for one to an object further down the list. */
+  /** Points each object's second reference at an object further down the list. */
   private static void refer(List<Node> nodes, int beyondNext) {
     for (int i = 0; i < nodes.size(); i++) {
       nodes.get(i).right = target(nodes, i, beyondNext);

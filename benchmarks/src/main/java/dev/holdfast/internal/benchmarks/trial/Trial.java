@@ -6,7 +6,7 @@ import java.time.Duration;
 public interface Trial {
   void run(Bench bench);
 
-  /** Gets the code compiled. The bench is a small one, and its figures are thrown away. */
+  /** Gives the JIT time to compile the code. The bench is small, and its figures are discarded. */
   default void warmUp(Bench bench, Duration duration) {
     repeatFor(duration, () -> run(bench));
   }

@@ -8,8 +8,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Builds a blueprint's objects batch by batch, and keeps only those that a later batch needs. Not
- * thread-safe.
+ * Builds a blueprint's objects batch by batch, and keeps only the objects that a later batch needs.
+ * Not thread-safe.
  */
 public final class Assembly<N> {
   private final Blueprint blueprint;
@@ -18,7 +18,7 @@ public final class Assembly<N> {
   private final List<@Nullable N> targets;
   private final BitSet heads = new BitSet();
 
-  /** The objects that it has, but no other refers to, are heads; these are the rest. */
+  /** The objects that are still kept although an earlier object refers to them. */
   private final BitSet linked = new BitSet();
 
   public Assembly(Blueprint blueprint, Form<N> form) {
@@ -28,7 +28,7 @@ public final class Assembly<N> {
     this.targets = new ArrayList<>(Collections.<@Nullable N>nCopies(blueprint.references(), null));
   }
 
-  /** Makes a batch, and returns the few objects from which all that were made can be reached. */
+  /** Makes a batch, and returns the few objects from which all objects so far can be reached. */
   public List<N> add(Blueprint.Batch batch) {
     for (int i = batch.from(); i < batch.to(); i++) {
       nodes.set(i, form.make(i));
@@ -49,7 +49,7 @@ public final class Assembly<N> {
     for (int reference = 0; reference < targets.size(); reference++) {
       int target = blueprint.target(index, reference);
       targets.set(reference, target == Blueprint.NONE ? null : node(target));
-      // Only a reference that leads onwards is sure to be reached itself.
+      // Only a reference to a later object is sure to be reachable itself.
       if (target > index) {
         heads.clear(target);
         linked.set(target);

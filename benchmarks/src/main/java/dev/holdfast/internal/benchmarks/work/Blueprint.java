@@ -25,11 +25,11 @@ public final class Blueprint {
   private static final long SIX_BITS_OF_EACH = 0x3F3F_3F3F_3F3F_3F3FL;
   private static final long ZERO_IN_EACH = 0x3030_3030_3030_3030L;
 
-  /** So that the count of allocated bytes has only the text itself. */
+  /** A reused buffer, so that the count of allocated bytes includes only the text itself. */
   private static final ThreadLocal<byte[]> LETTERS =
       ThreadLocal.withInitial(() -> new byte[TEXT_LENGTH]);
 
-  /** The objects of one commit, without {@code to}. */
+  /** The indexes of one commit's objects; {@code to} is exclusive. */
   public record Batch(int from, int to) {}
 
   private final Shape shape;
@@ -38,7 +38,7 @@ public final class Blueprint {
   private final int[] left;
   private final int[] right;
 
-  /** The count of objects is rounded down to give each graph the same. */
+  /** The count of objects is rounded down, so that all graphs have the same size. */
   public Blueprint(Shape shape, int objects, int graphs) {
     this.shape = shape;
     this.graphs = graphs;
@@ -86,7 +86,7 @@ public final class Blueprint {
     return index + Math.min(steps, (objects() - 1 - index) / graphs) * graphs;
   }
 
-  /** The objects that are not heads, but that later commits may refer to, lie below this index. */
+  /** Returns the index below which later commits may refer to objects that are not heads. */
   int keptBelow(Batch batch) {
     return switch (shape) {
       case RANDOM -> objects();
@@ -99,7 +99,7 @@ public final class Blueprint {
     return word(index, 0);
   }
 
-  /** Printable ASCII. */
+  /** Returns an object's text, which is printable ASCII. */
   public static String text(int index) {
     byte[] letters = LETTERS.get();
     for (int at = 0; at < TEXT_LENGTH; at += Long.BYTES) {
@@ -116,7 +116,7 @@ public final class Blueprint {
     return bytes;
   }
 
-  /** In the order of their commits. */
+  /** Returns the batches in the order of their commits. */
   public List<Batch> batches() {
     List<Batch> batches = new ArrayList<>();
     for (int from = batchStart(objects() - 1); from >= 0; from -= batchSize) {
@@ -125,12 +125,12 @@ public final class Blueprint {
     return batches;
   }
 
-  /** For stores whose user picks the keys: they ascend in the order of insertion. */
+  /** Returns an object's key, for stores whose user picks keys. Keys ascend in insertion order. */
   public long key(int index) {
     return index == NONE ? NONE : batchStart(objects() - 1) - batchStart(index) + index % batchSize;
   }
 
-  /** A key as a {@link GraphWalk} takes it. */
+  /** Converts a key to a handle for a {@link GraphWalk}, which is null for {@link #NONE}. */
   public static @Nullable Long handle(long key) {
     return key == NONE ? null : key;
   }
@@ -139,7 +139,7 @@ public final class Blueprint {
     return IntStream.range(0, graphs).mapToObj(this::key).toList();
   }
 
-  /** SplitMix64. */
+  /** Returns a pseudo-random word, by SplitMix64. */
   private static long word(int index, int which) {
     long word = (SEED + ((long) index << Byte.SIZE) + which) * 0x9E37_79B9_7F4A_7C15L;
     word = (word ^ (word >>> 30)) * 0xBF58_476D_1CE4_E5B9L;

@@ -3,11 +3,11 @@ package dev.holdfast.internal.benchmarks.work;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A contender's objects of one {@link Shape.Content}. */
+/** Makes, links and reads a contender's objects of one {@link Shape.Content}. */
 public interface Form<N> extends GraphWalk.Reader<N> {
-  /** An object without its references. */
+  /** Makes an object without its references. */
   N make(int index);
 
-  /** The list is used again for the next object. */
+  /** Sets an object's references. The caller reuses the list for the next object. */
   void link(N node, List<@Nullable N> targets);
 }

@@ -9,17 +9,16 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Visits each object once by following the stored references, and sums up what it finds in order.
- * The blueprint tells which objects it has met, so that no contender pays for an identity set. It
- * allocates nothing for an object. Not thread-safe.
+ * Visits each object once by following the stored references, and computes a checksum of the
+ * contents in order. The walk tracks visited objects by their blueprint indexes, so that no
+ * contender pays for an identity set. It allocates nothing for an object. Not thread-safe.
  *
- * @param <H> what a contender needs to read an object
+ * @param <H> the handle with which a contender reads an object
  */
 public final class GraphWalk<H> {
-  /** Reads objects. */
   @FunctionalInterface
   public interface Reader<H> {
-    /** Has the walk {@code visit} an object's content, and then {@link #follow} each reference. */
+    /** Passes an object's content to {@code visit}, and then each reference to {@link #follow}. */
     void read(H handle, GraphWalk<H> walk);
   }
 
@@ -30,7 +29,7 @@ public final class GraphWalk<H> {
   /** The handles of the objects that wait, in the order of {@link #indexes}. */
   private final Deque<H> handles = new ArrayDeque<>();
 
-  /** A queue, or in a tree a stack. */
+  /** The indexes of the objects that wait: a queue, or a stack for a tree. */
   private final int[] indexes;
 
   private int first;
@@ -59,14 +58,12 @@ public final class GraphWalk<H> {
     return walk.checksum;
   }
 
-  /** The right checksum of all the graphs, as they were inserted. */
+  /** Returns the expected checksum of all the graphs, as they were inserted. */
   public static long expected(Blueprint blueprint) {
     return expected(blueprint, new long[blueprint.graphs()]);
   }
 
-  /**
-   * The right checksum of as many graphs as are given here, each head's number raised by so much.
-   */
+  /** Returns the expected checksum of the first graphs, each head's number raised as given. */
   public static long expected(Blueprint blueprint, long[] raised) {
     return over(
         blueprint,
@@ -129,7 +126,7 @@ public final class GraphWalk<H> {
     int before = --end;
     read(indexes[before], handles.removeLast());
     if (end - before == 2) {
-      // The left one comes first.
+      // Swap the children, so that the left child is read first.
       int rightIndex = indexes[--end];
       int leftIndex = indexes[--end];
       H right = handles.removeLast();

@@ -2,7 +2,7 @@ package dev.holdfast.internal.benchmarks.work;
 
 import java.util.Locale;
 
-/** What a graph's objects hold, how they refer to each other, and how they are walked. */
+/** The content of a graph's objects, their references, and the order in which they are walked. */
 public enum Shape {
   /** Each object refers to the next. */
   CHAIN(Content.TEXT),

@@ -7,12 +7,12 @@ import jakarta.inject.Inject;
 import java.io.IOException;
 import java.io.Serializable;
 
-/** Session-scoped, which asks the most of an interceptor. */
+/** Runs edits as units of work. It is session-scoped, so its interceptor must be serializable. */
 @SessionScoped
 public class Editor implements Serializable {
   private static final long serialVersionUID = 1;
 
-  /** What a unit does. */
+  /** The body of a unit of work. */
   public interface Edit {
     void apply(Workspace workspace) throws IOException;
   }

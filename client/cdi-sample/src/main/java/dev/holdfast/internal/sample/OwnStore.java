@@ -7,7 +7,7 @@ import jakarta.enterprise.inject.Disposes;
 import jakarta.enterprise.inject.Produces;
 import java.nio.file.Path;
 
-/** Tests of the store that settings name take this class out of the archive. */
+/** The application's own store. Tests of a configured store leave this class out. */
 @Dependent
 class OwnStore {
   @Produces

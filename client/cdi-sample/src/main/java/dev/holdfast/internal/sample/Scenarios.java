@@ -13,8 +13,8 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * {@code POST /NAME} runs a scenario, and answers with how it ended and what its workspace then
- * shows. {@code GET} answers with what is stored, and {@code DELETE} starts an empty page.
+ * {@code POST /NAME} runs a scenario, and answers with its ending and the lines in its workspace.
+ * {@code GET} answers with the stored lines, and {@code DELETE} starts an empty page.
  */
 @WebServlet("/*")
 public class Scenarios extends HttpServlet {

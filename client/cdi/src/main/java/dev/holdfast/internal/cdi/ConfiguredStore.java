@@ -14,7 +14,7 @@ import java.util.Properties;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Where the operator's settings say that the application's store is. */
+/** The location of the application's store, as the operator configured it. */
 sealed interface ConfiguredStore {
   String URL = "holdfast.client.url";
   String TOKEN = "holdfast.client.token";
@@ -41,7 +41,7 @@ sealed interface ConfiguredStore {
     }
   }
 
-  /** A property comes before its variable, and a blank value counts as none. */
+  /** Reads the settings. A property overrides its variable, and a blank value counts as unset. */
   static ConfiguredStore of(Properties properties, Map<String, String> variables) {
     Function<String, Optional<String>> setting =
         name ->

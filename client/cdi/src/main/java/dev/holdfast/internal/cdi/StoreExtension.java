@@ -19,7 +19,7 @@ import java.util.concurrent.ConcurrentHashMap;
  * deployment, but the store opens at its first use, so its server may start later. Thread-safe.
  */
 public class StoreExtension implements Extension {
-  /** Gathered here, since a look-up from an extension does not see all archives on every server. */
+  /** Collected from events, since on some servers an extension's look-up misses archives. */
   private final Set<Bean<?>> optionsBeans = ConcurrentHashMap.newKeySet();
 
   private volatile boolean applicationHasStore;

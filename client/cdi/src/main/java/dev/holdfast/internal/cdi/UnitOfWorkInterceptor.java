@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs inside the platform's interceptors and around the application's. It is serializable because
- * a session-scoped bean can have no other kind.
+ * a session-scoped bean requires that.
  */
 @UnitOfWork
 @Interceptor

@@ -8,7 +8,7 @@ import jakarta.enterprise.context.RequestScoped;
 import jakarta.enterprise.inject.Disposes;
 import jakarta.enterprise.inject.Produces;
 
-/** Gives each request a workspace, and rolls back what the request leaves uncommitted. */
+/** Gives each request a workspace, and rolls back the request's uncommitted changes. */
 @Dependent
 class Workspaces {
   private static final System.Logger LOG = System.getLogger("dev.holdfast.cdi");

@@ -61,7 +61,7 @@ public final class Agent implements ClassFileTransformer {
       Hierarchy hierarchy = new Hierarchy(shape, new LoaderClassPath(loader, known));
       return ClassEnhancer.enhance(classFile, hierarchy).orElse(null);
     } catch (RuntimeException | LinkageError | VirtualMachineError e) {
-      // Not through a logger, whose classes may be the very ones that are loading.
+      // A logger cannot be used here, since its own classes may be loading.
       System.err.println(
           "Holdfast cannot enhance "
               + EnhancedNames.binary(String.valueOf(name))
@@ -82,8 +82,8 @@ public final class Agent implements ClassFileTransformer {
   }
 
   /**
-   * The JVM ignores a transformer's exception and runs the class as it is, which would lose its
-   * writes. A class of the wrong name it refuses, with an error that quotes that name.
+   * Returns a class file that the JVM refuses, with an error that quotes the wrong class name. An
+   * exception would not do: the JVM ignores it and runs the class unenhanced, which loses writes.
    */
   private static byte[] refusal() {
     ClassWriter writer = new ClassWriter(0);

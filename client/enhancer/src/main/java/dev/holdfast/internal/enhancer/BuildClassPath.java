@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.zip.ZipException;
 import net.bytebuddy.dynamic.ClassFileLocator;
 
-/** A module's classes, then its dependencies, then the JDK. Not thread-safe. */
+/** Finds classes in a module, then in its dependencies, then in the JDK. Not thread-safe. */
 final class BuildClassPath implements ClassPath, Closeable {
   private final Path classes;
   private final List<ClassFileLocator> locators = new ArrayList<>();
@@ -29,7 +29,7 @@ final class BuildClassPath implements ClassPath, Closeable {
       close();
       throw e;
     }
-    // Not the platform loader, which lacks the JDK's tools.
+    // The platform loader would not do, since it lacks the JDK's tools.
     locators.add(ClassFileLocator.ForClassLoader.ofSystemLoader());
   }
 
@@ -44,7 +44,7 @@ final class BuildClassPath implements ClassPath, Closeable {
     return Files.exists(classes.resolve(name + ".class"));
   }
 
-  /** The compiler saw every class, though perhaps with a newer JDK than this one. */
+  /** Only JDK classes may be missing, since the compiler may have run on a newer JDK. */
   @Override
   public boolean mayLack(String name) {
     return name.startsWith("javax/") || name.startsWith("jdk/") || name.startsWith("com/sun/");

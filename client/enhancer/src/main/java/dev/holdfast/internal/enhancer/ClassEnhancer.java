@@ -8,8 +8,8 @@ import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * Enhances one class file. What an earlier run added is brought up to date, not trusted: a
- * superclass may have been compiled again since.
+ * Enhances one class file. Code that an earlier run added is brought up to date, since a superclass
+ * may have been compiled again.
  */
 final class ClassEnhancer {
   private static final int FIELD_REFERENCE = 9;
@@ -17,7 +17,7 @@ final class ClassEnhancer {
 
   private ClassEnhancer() {}
 
-  /** Empty if the class is right as it is. */
+  /** Returns the enhanced class file, or empty if the class needs no change. */
   static Optional<byte[]> enhance(byte[] classFile, Hierarchy hierarchy) {
     boolean persistent = hierarchy.isPersistent();
     if (!persistent && !hierarchy.self().enhanced() && !mayUseStoredFields(classFile, hierarchy)) {
@@ -38,7 +38,7 @@ final class ClassEnhancer {
       changed |= new FieldAccesses(hierarchy, method).guard();
     }
     if (persistent) {
-      // First, since the default serialVersionUID depends on the members.
+      // This comes first, since the default serialVersionUID depends on the members.
       new CopyGuards(type, hierarchy).protect();
       new PersistentMembers(type, hierarchy).add();
     } else {

@@ -5,15 +5,15 @@ import java.io.UncheckedIOException;
 import java.util.Optional;
 import net.bytebuddy.dynamic.ClassFileLocator;
 
-/** The classes that the one being enhanced can see, by internal name. */
+/** The classes that are visible to the class being enhanced, by internal name. */
 interface ClassPath {
-  /** Empty if there is no such class file. */
+  /** Returns the shape of a class, or empty if there is no such class file. */
   Optional<ClassShape> find(String name);
 
   /** Whether a class that is not enhanced yet will be by the time it runs. */
   boolean willEnhance(String name);
 
-  /** Whether a class that is not found may be taken for one that is not persistent. */
+  /** Whether a class that is not found may be assumed not to be persistent. */
   boolean mayLack(String name);
 
   static Optional<ClassShape> read(ClassFileLocator locator, String name) {

@@ -16,9 +16,7 @@ import java.util.Set;
 import java.util.jar.JarFile;
 import java.util.jar.Manifest;
 
-/**
- * Makes the index that a build would have written, for the directories that the JVM started with.
- */
+/** Builds the agent's {@link TypeIndex} from the directories on the class and module paths. */
 final class ClassPathScan extends SimpleFileVisitor<Path> {
   private final Path root;
   private final ClassPath classPath;
@@ -44,7 +42,7 @@ final class ClassPathScan extends SimpleFileVisitor<Path> {
     return index;
   }
 
-  /** The class path may be a working directory, with much in it that cannot be a package. */
+  /** Skips directories that cannot be packages, since the class path may be a working directory. */
   @Override
   public FileVisitResult preVisitDirectory(Path directory, BasicFileAttributes attributes) {
     return directory.equals(root)
@@ -74,7 +72,7 @@ final class ClassPathScan extends SimpleFileVisitor<Path> {
     return FileVisitResult.CONTINUE;
   }
 
-  /** No class can load from there either. */
+  /** Skips the file, since the JVM cannot load a class from it either. */
   @Override
   public FileVisitResult visitFileFailed(Path file, IOException e) {
     return FileVisitResult.CONTINUE;

@@ -18,14 +18,14 @@ import org.objectweb.asm.tree.FieldNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * What the enhancer needs to know of a class without its code. Names are internal ones.
+ * The outline of a class, without its code. All names are internal names.
  *
  * @param annotated whether the class itself has {@code @Persistent}
  * @param enhanced whether it has been enhanced as a persistent class
  * @param elementGuards whether it has guards for the elements of arrays, which 0.1.0 did not add
  * @param permitted the subtypes of a sealed type
  * @param fields its own instance fields
- * @param cloneMethod its own {@code clone()}, bridges aside
+ * @param cloneMethod its own {@code clone()}, not counting bridge methods
  */
 record ClassShape(
     String name,
@@ -49,7 +49,7 @@ record ClassShape(
       return (access & flags) != 0;
     }
 
-    /** For an instance field of a persistent class. */
+    /** Whether this instance field is stored, if its class is persistent. */
     boolean isStored() {
       return !hasAny(ACC_TRANSIENT | ACC_SYNTHETIC);
     }
@@ -110,12 +110,12 @@ record ClassShape(
     return "java/lang/Record".equals(superName);
   }
 
-  /** False for the class of a constant with a body. */
+  /** Whether this is an enum. The class of a constant with a body is not. */
   boolean isEnum() {
     return "java/lang/Enum".equals(superName);
   }
 
-  /** The names of the fields that it stores, if it is persistent. */
+  /** The names of the fields that are stored if the class is persistent. */
   List<String> storedFields() {
     return fields.stream().filter(Member::isStored).map(Member::name).toList();
   }

@@ -44,8 +44,8 @@ import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /**
- * Cloning and Java serialization read fields behind the guards' backs. This fills the object just
- * before they do, and cuts a clone loose from the original's trap.
+ * Protects cloning and Java serialization, which read fields without calling the guards. The added
+ * code fills the object just before they read it, and detaches a clone from the original's trap.
  */
 final class CopyGuards {
   private static final String STREAM = "java/io/ObjectOutputStream";
@@ -67,7 +67,7 @@ final class CopyGuards {
         && (method.name.equals("clone") || method.name.equals(WRITE_OBJECT));
   }
 
-  /** For a class that is no longer persistent, because its superclass is not. */
+  /** Removes the added calls from a class whose superclass is no longer persistent. */
   static void unprotect(ClassNode type) {
     for (MethodNode method : type.methods) {
       for (AbstractInsnNode instruction : method.instructions.toArray()) {
@@ -108,7 +108,7 @@ final class CopyGuards {
         });
   }
 
-  /** In each class, since the object can go hollow again while its superclass's part is written. */
+  /** Fills in each class, since the object can go hollow while a superclass's part is written. */
   private void protectSerialization() {
     MethodNode method = declared(WRITE_OBJECT, WRITE_OBJECT_DESCRIPTOR);
     if (method == null) {
@@ -125,7 +125,7 @@ final class CopyGuards {
         || code.stream().anyMatch(instruction -> isCall(instruction, EnhancedNames.FILL))) {
       return;
     }
-    // Also at the start, for a method that leaves the writing to another.
+    // Fill at the start too, in case the method delegates the writing.
     method.instructions.insert(fillThis());
     for (AbstractInsnNode instruction : code) {
       if (isCall(instruction, DEFAULT_WRITE)) {
@@ -135,7 +135,7 @@ final class CopyGuards {
     method.maxStack++;
   }
 
-  /** With a clone() in the topmost class, each way to Object.clone leads through that class. */
+  /** Adds a clone() to the topmost class, so that every way to Object.clone leads through it. */
   private void overrideClone() {
     ClassShape.Member inherited =
         hierarchy.plainSuperclasses().stream()
@@ -171,9 +171,9 @@ final class CopyGuards {
   }
 
   /**
-   * Adds {@code detach(original, copy)}. It clears only another object with the original's trap: a
-   * superclass's clone() may return anything, and a stored object without its traps would lose
-   * writes.
+   * Adds {@code detach(original, copy)}. It clears the copy's traps only if the copy is another
+   * object with the original's trap: a superclass's clone() may return anything, and a stored
+   * object without its traps would lose writes.
    */
   private void addDetach() {
     String trap = EnhancedNames.descriptor(EnhancedNames.TRAP);

@@ -36,7 +36,7 @@ import org.objectweb.asm.tree.TableSwitchInsnNode;
  * into the program's hands there, so the store need not lend it.
  */
 final class ElementUses {
-  /** Their methods run none of the program's code, which might replace the array meanwhile. */
+  /** Methods that run none of the program's code, which could replace the array meanwhile. */
   private static final Pattern HARMLESS_CALLS =
       Pattern.compile(
           "java/lang/(Math|StrictMath|Boolean|Byte|Character|Short|Integer|Long|Float|Double)\\..*"
@@ -44,8 +44,10 @@ final class ElementUses {
               + "|java/util/(Random|SplittableRandom|concurrent/ThreadLocalRandom)\\.next.*");
 
   /**
-   * @param store the instruction that sets an element; null if nothing is set
-   * @param slot where the array is on the operand stack
+   * One use of a field's array.
+   *
+   * @param store the instruction that sets an element; null if no element is set
+   * @param slot the array's position on the operand stack
    */
   record Use(FieldInsnNode access, @Nullable AbstractInsnNode store, int slot) {}
 
@@ -84,7 +86,7 @@ final class ElementUses {
     return finder.uses;
   }
 
-  /** An element of an array of arrays would be an array in the program's hands. */
+  /** Whether the type is a one-dimensional array. Reading a nested array would hand it out. */
   static boolean isFlatArray(String descriptor) {
     return descriptor.startsWith("[") && !descriptor.startsWith("[[");
   }
@@ -106,7 +108,7 @@ final class ElementUses {
     if (frame.stack == null) {
       return;
     }
-    // Anything else that copies or takes it might keep it.
+    // Any other instruction that copies or consumes the array might keep it.
     open.removeIf(taken -> Collections.frequency(frame.stack, taken) != taken.copies);
     if (takesArray(instruction)) {
       Taken taken = new Taken((FieldInsnNode) instruction, frame.stack.size() - 1);

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.enhancer;
 
 /**
- * The client's types and the members that enhancing adds. The client is itself enhanced, so it can
- * only be referred to by name.
+ * The names of the client's types and of the members that enhancing adds. The client is itself
+ * enhanced, so the enhancer can refer to it only by name.
  */
 final class EnhancedNames {
   static final String PERSISTENT = "Ldev/holdfast/Persistent;";
@@ -42,7 +42,7 @@ final class EnhancedNames {
     return method.equals(TRAPS_ACCESSOR) || method.equals(TRAP_ACCESSOR);
   }
 
-  /** No class loader but the JDK's may define such a class, so it is never persistent. */
+  /** Whether only the JDK may define the class, which is therefore never persistent. */
   static boolean isJdk(String internalName) {
     return internalName.startsWith("java/");
   }

@@ -38,8 +38,8 @@ import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /**
- * Puts a call to its guard before each access to a stored field in one method. The added code has
- * no branch, and no local variable that lasts past one, so the method's frames stay valid.
+ * Inserts a guard call before each access to a stored field in one method. The added code has no
+ * branch, and no local variable that lives across a branch, so the method's frames stay valid.
  */
 final class FieldAccesses {
   private static final int EXTRA_STACK = 2;
@@ -67,7 +67,7 @@ final class FieldAccesses {
     this.firstFreeLocal = method.maxLocals;
   }
 
-  /** Returns whether the method changed. */
+  /** Adds, updates and removes guard calls, and returns whether the method changed. */
   boolean guard() {
     Set<AbstractInsnNode> early = writesToUninitializedThis();
     Map<FieldInsnNode, ElementUses.Use> elementUses =
@@ -105,7 +105,7 @@ final class FieldAccesses {
       for (int opcode : copyOwnerToTop(access)) {
         insertBefore(access, new InsnNode(opcode));
       }
-      // Through the class that the access names: the declaring one may be out of reach from here.
+      // Call through the class that the access names: the declaring class may be inaccessible.
       insertBefore(
           access, new MethodInsnNode(INVOKESTATIC, access.owner, guardName(access), descriptor));
       return;
@@ -117,8 +117,9 @@ final class FieldAccesses {
   }
 
   /**
-   * A store takes the array from its field a second time: working out the index or the value may
-   * use other objects, and so make the owner let go of the first.
+   * Guards the use of an array element. A store instruction reads the array from its field again,
+   * since computing the index or the value may use other objects and so make the owner drop the
+   * array.
    */
   private void guardElement(ElementUses.Use use, ClassShape owner) {
     FieldInsnNode access = use.access();
@@ -159,7 +160,7 @@ final class FieldAccesses {
             descriptor));
   }
 
-  /** For a field that was stored when this class was last enhanced. */
+  /** Removes the guard call of a field that is no longer stored. */
   private void dropGuard(FieldInsnNode access) {
     MethodInsnNode guard = guardBefore(access);
     if (guard != null) {
@@ -234,8 +235,9 @@ final class FieldAccesses {
   }
 
   /**
-   * Such an object cannot be passed to a guard, and has no traps yet. Position alone does not tell:
-   * the arguments of {@code super(...)} may write to another instance of the same class.
+   * Finds the writes to an uninitialized {@code this}, which has no traps yet and cannot be passed
+   * to a guard. Position alone does not tell: the arguments of {@code super(...)} may write to
+   * another instance of the same class.
    */
   private Set<AbstractInsnNode> writesToUninitializedThis() {
     if (!method.name.equals("<init>") || !hierarchy.isPersistent()) {

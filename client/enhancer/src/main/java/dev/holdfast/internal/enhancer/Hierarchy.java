@@ -27,27 +27,27 @@ final class Hierarchy {
     return isPersistent(self.name());
   }
 
-  /** Whether it is the persistent class that holds the traps for itself and its subclasses. */
+  /** Whether this is the persistent class that holds the traps for itself and its subclasses. */
   boolean isTopmost() {
     return self.annotated() && persistentSuperclasses().isEmpty();
   }
 
-  /** Whether the runtime may instantiate it for a stored type name. */
+  /** Whether the runtime may instantiate this class for a stored type name. */
   boolean isIndexed() {
     return self.isRecord() || self.isEnum() || isPersistent();
   }
 
-  /** The nearest first. */
+  /** The superclasses that are persistent, nearest first. */
   List<ClassShape> persistentSuperclasses() {
     return superclasses().stream().filter(type -> isPersistent(type.name())).toList();
   }
 
-  /** The nearest first, and Object last. */
+  /** The superclasses that are not persistent, nearest first and Object last. */
   List<ClassShape> plainSuperclasses() {
     return superclasses().stream().filter(type -> !isPersistent(type.name())).toList();
   }
 
-  /** The class that declares the field an instruction names, if that field is stored. */
+  /** Returns the class that declares the named field, or null if the field is not stored. */
   @Nullable ClassShape storedFieldOwner(String owner, String name, String descriptor) {
     for (ClassShape type : lineage(owner)) {
       ClassShape.Member field = type.field(name, descriptor);
@@ -105,7 +105,7 @@ final class Hierarchy {
     return false;
   }
 
-  /** A class and its superclasses, as far as they can be persistent. */
+  /** Returns a class and its superclasses, up to the first JDK class or missing class. */
   private List<ClassShape> lineage(String start) {
     List<ClassShape> lineage = new ArrayList<>();
     String name = start;
@@ -128,7 +128,7 @@ final class Hierarchy {
     return superclasses;
   }
 
-  /** Adds the next class of a chain, and returns the name of the one after it. */
+  /** Adds a class to a chain, and returns the name of its superclass. */
   private @Nullable String append(List<ClassShape> chain, String name, Optional<ClassShape> found) {
     if (found.isEmpty()) {
       throw new EnhancementException(

@@ -9,9 +9,7 @@ final class LoaderClassPath implements ClassPath {
   private final ClassFileLocator locator;
   private final ConcurrentMap<String, Optional<ClassShape>> shapes;
 
-  /**
-   * @param shapes what is known so far; kept apart, so that remembering it does not keep the loader
-   */
+  /** The cache of shapes is passed in, so that it can be kept without keeping the loader alive. */
   LoaderClassPath(ClassLoader loader, ConcurrentMap<String, Optional<ClassShape>> shapes) {
     this.locator = ClassFileLocator.ForClassLoader.of(loader);
     this.shapes = shapes;
@@ -19,7 +17,7 @@ final class LoaderClassPath implements ClassPath {
 
   @Override
   public Optional<ClassShape> find(String name) {
-    // Not computeIfAbsent: the loader takes locks of its own.
+    // Avoid computeIfAbsent, since the loader takes locks of its own.
     Optional<ClassShape> shape = shapes.get(name);
     if (shape == null) {
       shape = ClassPath.read(locator, name);
@@ -33,7 +31,7 @@ final class LoaderClassPath implements ClassPath {
     return true;
   }
 
-  /** Libraries refer to optional classes, and to generated ones. */
+  /** Any class may be missing, since libraries refer to optional and generated classes. */
   @Override
   public boolean mayLack(String name) {
     return true;

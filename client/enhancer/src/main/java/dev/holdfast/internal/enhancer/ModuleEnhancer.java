@@ -77,9 +77,7 @@ public final class ModuleEnhancer {
     }
   }
 
-  /**
-   * An interrupted build must not leave half a file, which the compiler would take for up to date.
-   */
+  /** Writes atomically, since the compiler would take a half-written file for up to date. */
   private static void replace(Path file, byte[] content) throws IOException {
     Path temporary = file.resolveSibling(file.getFileName() + ".tmp");
     Files.write(temporary, content);

@@ -32,7 +32,7 @@ import org.objectweb.asm.tree.MethodNode;
 
 /** Adds the traps, the guards and the list of stored fields to a persistent class. */
 final class PersistentMembers {
-  /** As {@code Enhanced.WRITE}. */
+  /** Must equal {@code Enhanced.WRITE}. */
   static final long WRITE = 1;
 
   private static final String TRAP = EnhancedNames.descriptor(EnhancedNames.TRAP);
@@ -46,9 +46,7 @@ final class PersistentMembers {
     this.hierarchy = hierarchy;
   }
 
-  /**
-   * Takes out what an earlier run added, but for a serialVersionUID: it cannot be worked out again.
-   */
+  /** Removes the members added earlier, except a serialVersionUID, which cannot be recomputed. */
   static void remove(ClassNode type) {
     type.visibleAnnotations.removeIf(
         annotation -> annotation.desc.equals(EnhancedNames.STORED_FIELDS));
@@ -140,7 +138,7 @@ final class PersistentMembers {
     code.visitMaxs(6, 1);
   }
 
-  /** As {@code Enhanced.bit}. */
+  /** Must match {@code Enhanced.bit}. */
   private static long bit(int position) {
     return 1L << Math.min(position + 1, Long.SIZE - 1);
   }

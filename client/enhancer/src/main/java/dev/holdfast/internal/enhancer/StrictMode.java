@@ -28,9 +28,8 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * Refuses whatever could be changed without the store being told at once: fields whose values
- * cannot report their changes, and collections that the program may still have when it assigns
- * them.
+ * Refuses code through which data could change without the store being told at once: fields whose
+ * values cannot report their changes, and assigned collections that the program may still hold.
  */
 final class StrictMode {
   private static final Pattern IMMUTABLE =
@@ -52,7 +51,7 @@ final class StrictMode {
     this.hierarchy = hierarchy;
   }
 
-  /** One line for each fault of a class. */
+  /** Returns one line for each fault of a class. */
   static List<String> problemsOf(byte[] classFile, Hierarchy hierarchy) {
     StrictMode mode = new StrictMode(hierarchy);
     if (hierarchy.isPersistent()) {
@@ -92,7 +91,7 @@ final class StrictMode {
     }
   }
 
-  /** The instruction that gives the value, before what an earlier run has added. */
+  /** Returns the instruction that produces the assigned value, skipping any guard call. */
   private static AbstractInsnNode sourceOf(FieldInsnNode access) {
     AbstractInsnNode source = access.getPrevious();
     if (source instanceof MethodInsnNode guard
@@ -116,10 +115,11 @@ final class StrictMode {
   }
 
   /**
-   * Null if every change to a value of this type is reported.
+   * Describes a part of the type that cannot report its changes, or returns null if there is none.
    *
-   * @param isField whether the value is a field's own: only there does a collection get a tracker
-   * @param isOpen whether nothing has said what its type variables stand for
+   * @param isField whether the value is directly in a field, the only place where collections are
+   *     tracked
+   * @param isOpen whether the type variables are unbound
    */
   private @Nullable String untrackedIn(
       String signature, boolean isField, boolean isOpen, Set<String> seen) {
@@ -184,7 +184,7 @@ final class StrictMode {
         .orElse(null);
   }
 
-  /** Whether all that its values can hold is known, and none of their fields can be set. */
+  /** Whether all subtypes and fields of the type are known, and none of the fields can be set. */
   private static boolean isClosed(ClassShape type) {
     return ((type.access() & ACC_FINAL) != 0 || !type.permitted().isEmpty())
         && (type.isRecord() || EnhancedNames.OBJECT.equals(type.superName()))

@@ -10,7 +10,7 @@ final class TypeIndex {
 
   private final SortedSet<String> names = new TreeSet<>();
 
-  /** Adds the class if it belongs here. */
+  /** Adds the class if the runtime may instantiate it. */
   void offer(Hierarchy hierarchy) {
     if (hierarchy.isIndexed()) {
       names.add(hierarchy.self().binaryName());

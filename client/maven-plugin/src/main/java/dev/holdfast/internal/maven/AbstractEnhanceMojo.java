@@ -11,7 +11,7 @@ import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
 import org.apache.maven.plugins.annotations.Parameter;
 
-/** What the two goals share. */
+/** The base of the two goals, which enhances one directory. */
 abstract class AbstractEnhanceMojo extends AbstractMojo {
   /** Refuses the stored fields whose values cannot report their own changes, such as arrays. */
   @Parameter(property = "holdfast.strict", defaultValue = "false")

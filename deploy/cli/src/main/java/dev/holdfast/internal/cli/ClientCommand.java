@@ -18,7 +18,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** What the commands that talk to a server have in common. */
+/** The base of the commands that talk to a server. */
 abstract class ClientCommand implements Callable<Integer> {
   /** Sends a file to the server. */
   interface Sender {
@@ -59,7 +59,7 @@ abstract class ClientCommand implements Callable<Integer> {
   }
 
   /**
-   * Writes a file whole or not at all, where "-" is standard output.
+   * Writes a file whole or not at all. The name "-" means standard output.
    *
    * @return whether standard output is still free for a summary
    */
@@ -80,7 +80,7 @@ abstract class ClientCommand implements Callable<Integer> {
     }
   }
 
-  /** Opens a file, where "-" is standard input, before anything is sent. */
+  /** Opens a file and then runs the sender. The name "-" means standard input. */
   final void readFrom(String file, Sender sender) throws InterruptedException {
     try (FileUpload upload =
         file.equals("-") ? new FileUpload(terminal.in(), 0) : FileUpload.open(Path.of(file))) {
@@ -92,10 +92,10 @@ abstract class ClientCommand implements Callable<Integer> {
     }
   }
 
-  /** Prints the answer as it came if that was asked for, and otherwise the lines. */
-  final void print(ApiAnswer<?> reply, List<String> lines) {
+  /** Prints the server's JSON if {@code --json} was given, and otherwise the lines. */
+  final void print(ApiAnswer<?> answer, List<String> lines) {
     // In JSON a raw tab or line break can only be layout.
-    (json ? List.of(reply.json().strip().replaceAll("[\t\r\n]", " ")) : lines)
+    (json ? List.of(answer.json().strip().replaceAll("[\t\r\n]", " ")) : lines)
         .forEach(terminal::result);
   }
 }

@@ -43,25 +43,25 @@ final class ExportCommand extends ClientCommand {
   }
 
   private void download(ServerApi server, OutputStream out) {
-    ObjectCounter tally = new ObjectCounter(out);
+    ObjectCounter counter = new ObjectCounter(out);
     try (Progress ignored =
         Progress.start(
             terminal,
             () ->
                 "Exporting: "
-                    + Text.count(tally.objects(), "object")
+                    + Text.count(counter.objects(), "object")
                     + ", "
-                    + Text.bytes(tally.bytes()))) {
-      server.export(service, tally);
+                    + Text.bytes(counter.bytes()))) {
+      server.export(service, counter);
     }
     // A proxy that speaks HTTP/1.0 to the server passes a broken answer on as a whole one.
-    if (!tally.endsWithLine()) {
+    if (!counter.endsWithLine()) {
       throw new CommandFailure(
           "the export broke off after "
-              + Text.bytes(tally.bytes())
+              + Text.bytes(counter.bytes())
               + "; look at the server's log, and export again");
     }
-    objects = tally.objects();
-    bytes = tally.bytes();
+    objects = counter.objects();
+    bytes = counter.bytes();
   }
 }

@@ -46,16 +46,16 @@ final class GcCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    ApiAnswer<CollectionReport> reply;
+    ApiAnswer<CollectionReport> answer;
     try (Progress ignored =
         Progress.start(terminal, () -> describe(server.collectorStatus(service)))) {
-      reply = server.collect(service, new GcRequest(true, partition, dryRun));
+      answer = server.collect(service, new GcRequest(true, partition, dryRun));
     }
-    CollectionReport report = reply.message();
+    CollectionReport report = answer.message();
     List<String> lines = new ArrayList<>();
     lines.add(summary(report));
     report.deferred().forEach(holder -> lines.add(deferral(holder)));
-    print(reply, lines);
+    print(answer, lines);
     return report.outcome() == CollectionReport.Outcome.COMPLETED ? ExitCode.OK : ExitCode.SOFTWARE;
   }
 
@@ -103,7 +103,7 @@ final class GcCommand extends ClientCommand {
             holder.kind() == Holder.Kind.REPLICA ? "reported or its lease has ended" : "ended");
   }
 
-  /** Makes a negative number wrong usage, like any other text that is no partition. */
+  /** Parses a partition number, so that a negative number is reported as wrong usage. */
   static final class PartitionNumber implements ITypeConverter<Long> {
     @Override
     public Long convert(String text) {

@@ -49,10 +49,10 @@ final class ImportCommand extends ClientCommand {
 
   private void load(ServerApi server, FileUpload upload) {
     boolean created = server.createIfMissing(service);
-    ApiAnswer<ImportResult> reply;
+    ApiAnswer<ImportResult> answer;
     Duration took;
     try (Progress progress = Progress.start(terminal, () -> "Importing: " + upload.progress())) {
-      reply = server.importFile(service, root, upload);
+      answer = server.importFile(service, root, upload);
       took = progress.elapsed();
     } catch (StoreException | UncheckedIOException e) {
       // After a lost answer the import may still be on its way to a commit.
@@ -61,12 +61,12 @@ final class ImportCommand extends ClientCommand {
       }
       throw e;
     }
-    String objects = Text.count(reply.message().objects(), "object");
+    String objects = Text.count(answer.message().objects(), "object");
     String target = (created ? "the new service " : "") + service;
     print(
-        reply,
+        answer,
         List.of("Imported " + objects + " into " + target + " in " + Text.duration(took) + "."));
-    Long unreachable = reply.message().unreachable();
+    Long unreachable = answer.message().unreachable();
     if (unreachable != null && !json) {
       terminal.result(
           "No root reaches %s of them, and the collector will reclaim those. A reference is written {\"$ref\": \"label\"}."

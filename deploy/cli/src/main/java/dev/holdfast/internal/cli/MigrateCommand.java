@@ -34,16 +34,16 @@ final class MigrateCommand extends ClientCommand {
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
     String from = server.find(service).map(ServiceDescription::storage).orElse(storage);
-    ApiAnswer<ServiceDescription> reply;
+    ApiAnswer<ServiceDescription> answer;
     Duration took;
     try (Progress progress =
         Progress.start(terminal, () -> describe(server.find(service).orElseThrow().migration()))) {
-      reply = server.migrate(service, storage);
+      answer = server.migrate(service, storage);
       took = progress.elapsed();
     }
-    String objects = Text.count(reply.message().info().objects(), "object");
+    String objects = Text.count(answer.message().info().objects(), "object");
     print(
-        reply,
+        answer,
         List.of(
             from.equals(storage)
                 ? "The service %s is on %s already.".formatted(service, storage)

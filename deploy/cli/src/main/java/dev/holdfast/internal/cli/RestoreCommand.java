@@ -43,22 +43,22 @@ final class RestoreCommand extends ClientCommand {
   }
 
   private void restore(ServerApi server, FileUpload upload) {
-    ApiAnswer<ServiceDescription> reply;
+    ApiAnswer<ServiceDescription> answer;
     Duration took;
     try (Progress progress = Progress.start(terminal, () -> "Restoring: " + upload.progress())) {
-      reply = server.restore(service, storage, upload);
+      answer = server.restore(service, storage, upload);
       took = progress.elapsed();
     }
-    ServiceInfo info = reply.message().info();
+    ServiceInfo info = answer.message().info();
     print(
-        reply,
+        answer,
         List.of(
             "Restored %s as of commit %s into the new service %s on %s in %s."
                 .formatted(
                     Text.count(info.objects(), "object"),
                     Text.number(info.seq()),
                     service,
-                    reply.message().storage(),
+                    answer.message().storage(),
                     Text.duration(took))));
   }
 }

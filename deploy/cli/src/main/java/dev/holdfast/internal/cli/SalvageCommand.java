@@ -40,11 +40,11 @@ final class SalvageCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    ApiAnswer<SalvageResult> reply;
+    ApiAnswer<SalvageResult> answer;
     try (Progress ignored = Progress.start(terminal, () -> "Salvaging " + service)) {
-      reply = server.salvage(service, new SalvageRequest(into, storage));
+      answer = server.salvage(service, new SalvageRequest(into, storage));
     }
-    SalvageResult saved = reply.message();
+    SalvageResult saved = answer.message();
     List<String> lines = new ArrayList<>(saved.problems());
     lines.add(
         "Copied %s into the new service %s, and lost %s."
@@ -54,7 +54,7 @@ final class SalvageCommand extends ClientCommand {
           "The root \"%s\" keeps %s that no other root reaches."
               .formatted(SalvageResult.FOUND_ROOT, Text.count(saved.unreached(), "object")));
     }
-    print(reply, lines);
+    print(answer, lines);
     return ExitCode.OK;
   }
 }

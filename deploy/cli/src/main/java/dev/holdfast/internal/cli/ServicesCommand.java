@@ -21,12 +21,12 @@ final class ServicesCommand extends ClientCommand {
 
   @Override
   public Integer call() throws InterruptedException {
-    ApiAnswer<ServiceList> reply = connect().services();
-    List<ServiceDescription> services = reply.message().services();
+    ApiAnswer<ServiceList> answer = connect().services();
+    List<ServiceDescription> services = answer.message().services();
     if (services.isEmpty() && !json) {
       terminal.note("No services yet; \"holdfast import SERVICE FILE\" makes one.");
     } else {
-      print(reply, table(services));
+      print(answer, table(services));
     }
     return ExitCode.OK;
   }

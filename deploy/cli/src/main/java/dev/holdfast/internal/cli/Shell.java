@@ -5,9 +5,9 @@ import dev.holdfast.internal.cli.local.LocalServers;
 import java.util.Map;
 import java.util.Optional;
 
-/** What a command gets from whoever runs it, besides its arguments. */
+/** The streams and environment variables that a command runs with. */
 record Shell(Terminal terminal, Map<String, String> variables) {
-  /** A variable that is blank counts as not set. */
+  /** Returns an environment variable. A blank value counts as unset. */
   Optional<String> variable(String name) {
     return Optional.ofNullable(variables.get(name)).filter(value -> !value.isBlank());
   }

@@ -18,8 +18,8 @@ final class SignInCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    ApiAnswer<SignInCode> reply = server.signInCode();
-    print(reply, List.of(server.linkOf(reply.message())));
+    ApiAnswer<SignInCode> answer = server.signInCode();
+    print(answer, List.of(server.linkOf(answer.message())));
     return ExitCode.OK;
   }
 }

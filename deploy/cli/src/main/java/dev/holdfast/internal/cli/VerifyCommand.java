@@ -25,16 +25,16 @@ final class VerifyCommand extends ClientCommand {
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    ApiAnswer<Verification> reply;
+    ApiAnswer<Verification> answer;
     try (Progress ignored = Progress.start(terminal, () -> "Verifying " + service)) {
-      reply = server.verify(service);
+      answer = server.verify(service);
     }
-    Verification found = reply.message();
+    Verification found = answer.message();
     List<String> lines = new ArrayList<>(found.problems());
     String problems = found.ok() ? "no problems" : Text.count(lines.size(), "problem");
     String more = lines.size() >= Verification.MAX_PROBLEMS ? " or more" : "";
     lines.add("Verified " + Text.count(found.objects(), "object") + ": " + problems + more + ".");
-    print(reply, lines);
+    print(answer, lines);
     return found.ok() ? ExitCode.OK : ExitCode.SOFTWARE;
   }
 }

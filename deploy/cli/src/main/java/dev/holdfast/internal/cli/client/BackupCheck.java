@@ -11,14 +11,15 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.zip.CRC32C;
 
 /**
- * Passes a backup on, and tells from its end frame whether it came whole. That frame has a fixed
- * size, and the digest of all before it. One thread writes; any may read the count of bytes.
+ * Passes a backup through, and checks its end frame to tell whether it arrived whole. That frame
+ * has a fixed size, and holds the digest of all earlier bytes. One thread writes; any thread may
+ * read the count of bytes.
  */
 public final class BackupCheck extends OutputStream {
-  /** What a whole backup says of itself. */
+  /** The figures in the end frame of a whole backup. */
   public record Summary(long seq, long objects) {}
 
-  /** Kind, length, seq and objects; then the digest, and the checksum of the frame. */
+  /** The end frame holds kind, length, seq and objects, then the digest, then its own checksum. */
   private static final int DIGEST_AT = 1 + Integer.BYTES + 2 * Long.BYTES;
 
   private static final int CHECKSUM_AT = DIGEST_AT + 32;
@@ -39,7 +40,7 @@ public final class BackupCheck extends OutputStream {
     return bytes.get();
   }
 
-  /** To be called once, after the last byte. Empty if the backup is cut or damaged. */
+  /** Returns empty if the backup is cut or damaged. Call this once, after the last byte. */
   public Optional<Summary> finish() {
     if (tail.length < END_BYTES || tail[0] != 'E') {
       return Optional.empty();

@@ -7,7 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** A file on its way to the server. One thread reads it; any may ask how far it is. */
+/** A file on its way to the server. One thread reads it; any thread may ask for the progress. */
 public final class FileUpload extends InputStream {
   private final InputStream source;
   private final long size;

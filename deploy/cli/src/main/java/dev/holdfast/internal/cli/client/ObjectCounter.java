@@ -4,9 +4,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.concurrent.atomic.AtomicLong;
 
-/**
- * Counts the objects of a graph file on its way out. One thread writes; any may read the counts.
- */
+/** Counts a graph file's objects as it is written. One thread writes; any may read the counts. */
 public final class ObjectCounter extends OutputStream {
   private final OutputStream target;
   private final AtomicLong bytes = new AtomicLong();
@@ -17,7 +15,7 @@ public final class ObjectCounter extends OutputStream {
     this.target = target;
   }
 
-  /** Every line is an object, but for the one with the roots. */
+  /** Each line is an object, except the line with the roots. */
   public long objects() {
     return Math.max(0, lines.get() - 1);
   }

@@ -55,7 +55,7 @@ public final class ServerApi {
     return call(Request.of("POST", "/api/v1/sign-in-codes"), Messages.SIGN_IN_CODE);
   }
 
-  /** After the "#", the code reaches no log and no proxy. */
+  /** Returns a sign-in link. The code follows the "#", so that it reaches no log and no proxy. */
   public String linkOf(SignInCode code) {
     return url.toString().replaceFirst("/+$", "") + "/#/sign-in?code=" + code.code();
   }

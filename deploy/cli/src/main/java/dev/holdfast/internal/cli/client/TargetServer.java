@@ -25,7 +25,7 @@ public record TargetServer(
   }
 
   /**
-   * Fills in what the user left out from the servers on this machine. A token that is found here is
+   * Completes the user's options from the servers on this machine. A token that is found here is
    * only ever paired with the URL from the same note.
    */
   public static TargetServer find(
@@ -73,7 +73,7 @@ public record TargetServer(
     try {
       return new URI(url.strip().replaceFirst("(/api/v1)?/*$", ""));
     } catch (URISyntaxException e) {
-      // Not quoted, since it may hold a password.
+      // The URL is not quoted, since it may hold a password.
       throw new CommandFailure(
           "the URL is not valid ("
               + e.getReason()

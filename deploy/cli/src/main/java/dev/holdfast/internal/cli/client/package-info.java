@@ -1,4 +1,4 @@
-/** The commands' side of the REST API: which server, which calls, and the files they move. */
+/** The client of the REST API that the commands use, and the streams of the files they move. */
 @NullMarked
 package dev.holdfast.internal.cli.client;
 

@@ -20,7 +20,7 @@ public final class CommandFailure extends RuntimeException {
     super(what + ": " + reason(cause), cause);
   }
 
-  /** The cause in words. The JDK's message for a file is often just the file's name. */
+  /** Describes the cause in words. The JDK's message for a file is often just the file's name. */
   public static String reason(Throwable cause) {
     if (cause instanceof NoSuchFileException) {
       return "no such file or directory";

@@ -18,7 +18,7 @@ public final class Progress implements AutoCloseable {
     this.description = description;
   }
 
-  /** Starts reporting. The description is asked for each time; it may be slow, and may fail. */
+  /** Starts reporting. The supplier is called for each report; it may be slow, and may fail. */
   public static Progress start(Terminal terminal, Supplier<String> description) {
     Progress progress = new Progress(terminal, description);
     Thread thread = new DaemonThreads("holdfast-progress").newThread(progress::reportUntilClosed);
@@ -41,7 +41,7 @@ public final class Progress implements AutoCloseable {
     try {
       line = description.get();
     } catch (RuntimeException e) {
-      // The work itself will say what is wrong, if anything is.
+      // If anything is wrong, the work itself will report it.
       line = "Waiting for the server";
     }
     synchronized (this) {
@@ -52,13 +52,13 @@ public final class Progress implements AutoCloseable {
   }
 
   private void reportUntilClosed() {
-    boolean watched = terminal.kind() == Terminal.Kind.INTERACTIVE;
-    long pauseMillis = watched ? 250 : 1_000;
+    boolean interactive = terminal.kind() == Terminal.Kind.INTERACTIVE;
+    long pauseMillis = interactive ? 250 : 1_000;
     try {
       while (!closed.await(pauseMillis, TimeUnit.MILLISECONDS)) {
         report();
         // A log gets ever fewer lines, down to two a minute.
-        pauseMillis = watched ? pauseMillis : Math.min(2 * pauseMillis, 30_000);
+        pauseMillis = interactive ? pauseMillis : Math.min(2 * pauseMillis, 30_000);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

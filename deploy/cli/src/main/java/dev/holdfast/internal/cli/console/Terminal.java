@@ -7,8 +7,8 @@ import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
 
 /**
- * A command's standard streams. Every line goes through {@link Text#printable}, so no caller can
- * forget to. Thread-safe.
+ * A command's standard streams. Every line goes through {@link Text#printable}, so that no caller
+ * can forget to escape it. Thread-safe.
  */
 public final class Terminal {
   /** Whether standard error is watched by a person or kept in a log. */
@@ -67,7 +67,7 @@ public final class Terminal {
     err.println(Text.printable(line));
   }
 
-  /** Shows a line that the next one replaces, if a person is watching. */
+  /** Shows a line of progress. On an interactive terminal, the next line replaces it. */
   synchronized void status(String line) {
     if (kind == Kind.PLAIN) {
       note(line);

@@ -4,15 +4,15 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 
-/** Wording that the commands share. */
+/** Formats text, numbers, sizes and durations for the commands. */
 public final class Text {
   private static final List<String> UNITS = List.of("KiB", "MiB", "GiB", "TiB", "PiB", "EiB");
 
   private Text() {}
 
   /**
-   * The text on one line, with an escape for each character that would steer a terminal or reorder
-   * what it shows. The escapes are JSON's, so compact JSON keeps its meaning.
+   * Returns the text on one line, with an escape for each character that would steer a terminal or
+   * reorder its output. The escapes are JSON's, so compact JSON keeps its meaning.
    */
   public static String printable(String text) {
     StringBuilder safe = new StringBuilder(text.length());
@@ -33,7 +33,7 @@ public final class Text {
     return String.format(Locale.ROOT, "%,d", number);
   }
 
-  /** Such as "1 object" or "68,311 objects". */
+  /** Returns a text such as "1 object" or "68,311 objects". */
   public static String count(long count, String noun) {
     return number(count) + " " + noun + (count == 1 ? "" : "s");
   }

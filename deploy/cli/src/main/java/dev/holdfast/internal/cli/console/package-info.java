@@ -1,4 +1,4 @@
-/** What a command shows its user: results, progress and failures, safe for a terminal. */
+/** A command's output: results, progress and failures, made safe for a terminal. */
 @NullMarked
 package dev.holdfast.internal.cli.console;
 

@@ -14,7 +14,7 @@ public final class Demo {
   public static void loadOnce(ServerApi server) {
     server.createIfMissing(SERVICE);
     if (server.find(SERVICE).orElseThrow().info().seq() == 0) {
-      // Its garbage is there to be looked at, and then collected by hand.
+      // The demo's garbage is there to be looked at, and then collected by hand.
       server.configureCollector(SERVICE, GcSettings.MANUAL);
       server.commit(SERVICE, DemoCampus.generate(SEED));
     }

@@ -22,7 +22,7 @@ final class DemoCampus {
   private record Room(
       String label, String name, String building, int floor, int capacity, List<Value> doors) {}
 
-  // Random, since its sequence for a seed is specified and so the same on every JDK.
+  // Random's sequence for a seed is specified, so it is the same on every JDK.
   private final Random random;
   private final ChangeSet.Builder changes = ChangeSet.builder();
   private final List<Room> rooms = new ArrayList<>();
@@ -62,7 +62,7 @@ final class DemoCampus {
     for (int floor = 1; floor <= floors; floor++) {
       Room corridor = room(name + " Corridor " + floor, name, floor, 30);
       connect(floor == 1 ? "Swing door" : "Stairs", below, corridor);
-      line(corridor);
+      addRoomsAlong(corridor);
       below = corridor;
     }
     Map<String, Value> fields = named(name);
@@ -79,7 +79,7 @@ final class DemoCampus {
   }
 
   /** Lines a corridor with rooms, some of which also open into their neighbour. */
-  private void line(Room corridor) {
+  private void addRoomsAlong(Room corridor) {
     int count = 4 + random.nextInt(5);
     Room neighbour = corridor;
     for (int i = 1; i <= count; i++) {

@@ -8,7 +8,7 @@ import org.glassfish.embeddable.GlassFishException;
 import org.glassfish.embeddable.GlassFishProperties;
 import org.glassfish.embeddable.GlassFishRuntime;
 
-/** One GlassFish with one application. There can be one in a JVM. Not thread-safe. */
+/** One GlassFish with one application. A JVM can have only one instance. Not thread-safe. */
 public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
   private static final String APPLICATION = "holdfast";
 
@@ -34,7 +34,7 @@ public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
       // Unlike Deployer, the command says why it failed.
       run("deploy", "--name=" + APPLICATION, "--contextroot=/", war.toString());
       deployed = true;
-      // Only now: GlassFish would answer 404, which clients take for final.
+      // Listen only now: GlassFish would have answered 404, which clients take for final.
       run(
           "set",
           "server.network-config.network-listeners.network-listener.http-listener.enabled=true");
@@ -44,7 +44,7 @@ public final class EmbeddedGlassFish implements Consumer<Path>, AutoCloseable {
     }
   }
 
-  /** Undeploys, which is when the application closes its stores, and stops. */
+  /** Undeploys the application, which then closes its stores, and stops GlassFish. */
   @Override
   public void close() throws GlassFishException {
     try {

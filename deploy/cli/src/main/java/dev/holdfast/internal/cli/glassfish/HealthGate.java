@@ -14,8 +14,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.Set;
 
 /**
- * Keeps the health route from answering 200 while the launcher still has work to do, so that
- * whoever waits for it finds the demo loaded. Thread-safe.
+ * Keeps the health route from answering 200 while the launcher still has work to do, so that a
+ * client that waits for health finds the demo loaded. Thread-safe.
  */
 public final class HealthGate implements ServletContainerInitializer, Filter {
   /** The system property that is true while the gate is shut; it crosses class loaders. */

@@ -3,7 +3,7 @@ package dev.holdfast.internal.cli.glassfish;
 import org.glassfish.grizzly.config.ssl.SSLContextFactory;
 import org.glassfish.grizzly.config.ssl.SSLImplementation;
 
-/** Has the listener use the key store that its own settings name, and not GlassFish's. */
+/** Makes the listener use the key store that its own settings name, and not GlassFish's. */
 public final class ListenerTls implements SSLImplementation {
   @Override
   public SSLContextFactory getSSLContextFactory() {

@@ -19,9 +19,9 @@ import org.glassfish.grizzly.http.util.RequestURIRef;
 import org.glassfish.internal.api.Globals;
 
 /**
- * GlassFish answers 500 to a path with a backslash, a zero or a broken escape, before the
- * application sees it. It is given a harmless path to find the application by; the routes read the
- * one that was sent. Thread-safe.
+ * Works around GlassFish, which answers 500 to a path with a backslash, a zero or a broken escape
+ * before the application sees it. GlassFish gets a harmless path to find the application by, and
+ * the routes read the path that was sent. Thread-safe.
  */
 final class OddPaths extends HttpServerProbe.Adapter {
   private static final Pattern PLAIN_SEGMENT = Pattern.compile("|[\\w-][\\w.-]*");
@@ -47,7 +47,7 @@ final class OddPaths extends HttpServerProbe.Adapter {
           Stream.of(path.split("/", -1))
               .map(segment -> PLAIN_SEGMENT.matcher(segment).matches() ? segment : "_")
               .collect(Collectors.joining("/"));
-      // Grizzly keeps what it has decoded once, if it is asked again in the same way.
+      // Grizzly caches the decoded path, and reuses it for a call with the same arguments.
       sent.setBytes(harmless.getBytes(StandardCharsets.ISO_8859_1));
       try {
         uri.getDecodedRequestURIBC(true, StandardCharsets.UTF_8);

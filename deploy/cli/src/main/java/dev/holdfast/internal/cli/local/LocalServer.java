@@ -9,10 +9,11 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a running server notes about itself.
+ * The facts that a running server publishes in its note; see {@link LocalServers}.
  *
- * @param configuredToken the admin token if the operator set one, so that there is no file of it
- * @param certificate its own, if it speaks HTTPS
+ * @param configuredToken the admin token if the operator set it, in which case there is no token
+ *     file
+ * @param certificate the server's certificate, if it speaks HTTPS
  */
 public record LocalServer(
     URI url,

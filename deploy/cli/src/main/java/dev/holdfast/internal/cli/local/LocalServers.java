@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.Properties;
 
 /**
- * A directory with a note from each running server, which only its owner can read.
+ * A directory with a note from each running server. Only its owner can read the directory.
  *
  * <p>A server keeps its note locked, and the system frees the lock however the process ends. So the
  * note of a killed server is known as stale even if its process id or its port has been reused.
@@ -41,7 +41,7 @@ public final class LocalServers {
     this.directory = directory;
   }
 
-  /** The notes of this user, in the XDG state directory. */
+  /** Returns this user's directory of notes, which is in the XDG state directory. */
   public static LocalServers of(Map<String, String> variables) {
     Path state = Path.of(variables.getOrDefault("XDG_STATE_HOME", ""));
     if (!state.isAbsolute()) {
@@ -53,11 +53,11 @@ public final class LocalServers {
     return new LocalServers(state.resolve("holdfast/servers"));
   }
 
-  /** Notes a server as starting. A process must not list the servers while it has a note. */
+  /** Writes the note of a starting server. A process with a note must not list the servers. */
   public Note announce(LocalServer server) throws IOException {
     PrivateFiles.createDirectories(directory);
     notes();
-    // A temporary file is its owner's alone. It gets its real name once it is whole and locked.
+    // Only its owner can read a temporary file. It gets its real name once it is whole and locked.
     Path draft = Files.createTempFile(directory, server.pid() + "-", ".draft");
     FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE);
     try {
@@ -83,7 +83,7 @@ public final class LocalServers {
     }
   }
 
-  /** The servers that are running or starting, by URL. Removes stale notes. */
+  /** Returns the running and starting servers, sorted by URL. Removes stale notes. */
   public List<LocalServer> running() {
     return notes().values().stream().sorted(Comparator.comparing(LocalServer::url)).toList();
   }
@@ -140,7 +140,7 @@ public final class LocalServers {
   }
 
   private static boolean isLocked(Path file, long position) {
-    // A shared lock, so that two commands that look at once do not take each other for a server.
+    // The lock is shared, so that two commands do not take each other for a server.
     try (FileChannel channel = FileChannel.open(file, StandardOpenOption.READ)) {
       return channel.tryLock(position, 1, true) == null;
     } catch (OverlappingFileLockException e) {
@@ -152,7 +152,7 @@ public final class LocalServers {
     }
   }
 
-  /** A server's hold on its note. */
+  /** A server's own note, which stays locked until it is closed. */
   public static final class Note implements Closeable {
     private final Path file;
     private final FileChannel channel;
@@ -164,7 +164,7 @@ public final class LocalServers {
       this.starting = starting;
     }
 
-    /** Lets the commands go on that wait for the start. */
+    /** Releases the commands that wait for the server to start. */
     public void ready() throws IOException {
       starting.release();
     }

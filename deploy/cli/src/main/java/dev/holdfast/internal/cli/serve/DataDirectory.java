@@ -13,9 +13,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The launcher's claim on a data directory. GlassFish's working files go into one fixed place
- * there, emptied at each start, so that a killed server leaves nothing that piles up. If GlassFish
- * would misread that path, they go into a temporary directory.
+ * The launcher's claim on a data directory. GlassFish's working files go into one fixed
+ * subdirectory that is emptied at each start, so that the files of killed servers do not pile up.
+ * If GlassFish would misread that path, the files go into a temporary directory.
  */
 final class DataDirectory implements AutoCloseable {
   /** GlassFish puts paths into URLs and lists without escaping them. */
@@ -31,7 +31,7 @@ final class DataDirectory implements AutoCloseable {
     this.claim = claim;
   }
 
-  /** Creates the directory if need be. Fails, having touched no data, if a server is using it. */
+  /** Locks the directory, creating it if needed. Fails without touching data if it is in use. */
   static DataDirectory claim(Path given) {
     Path path = given.toAbsolutePath().normalize();
     try {
@@ -62,7 +62,7 @@ final class DataDirectory implements AutoCloseable {
     return work;
   }
 
-  /** The application's own lock is held also when it runs in another application server. */
+  /** Tests the application's own lock, which it also holds in another application server. */
   private static boolean isLocked(Path lock) throws IOException {
     if (!Files.exists(lock)) {
       return false;

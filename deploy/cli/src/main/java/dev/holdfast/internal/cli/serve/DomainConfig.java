@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class DomainConfig {
   private static final String SERVICES = "META-INF/hk2-locator/default";
 
-  /** In place of the stock list, which also starts Faces, JSP, WebSocket and SOAP. */
+  /** Replaces the stock list of initializers, which also starts Faces, JSP, WebSocket and SOAP. */
   private static final String INITIALIZERS =
       "org.glassfish.jersey.servlet.init.JerseyServletContainerInitializer\n"
           + GlassFishLoader.BRIDGE
@@ -35,7 +35,7 @@ final class DomainConfig {
         root.resolve("config/domain.xml"),
         (key == null ? domain : secured(domain, key, root))
 
-            // Until the application is deployed.
+            // The listener stays disabled until the application is deployed.
             .replace("<network-listener ", "<network-listener enabled=\"false\" ")
             .replace("@ADDRESS@", address.getAddress().getHostAddress())
             .replace("@PORT@", Integer.toString(address.getPort())));

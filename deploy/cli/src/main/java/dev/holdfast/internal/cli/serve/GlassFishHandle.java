@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The launcher's handle on GlassFish, across the class loader between them. Not thread-safe. */
 final class GlassFishHandle {
-  /** What the application throws when it refuses to start, with a line for the operator. */
+  /** The exception with which the application refuses to start. Its message is for the operator. */
   private static final String REFUSAL = "dev.holdfast.internal.server.StartException";
 
   private static final int MOST_CAUSES = 50;
@@ -22,7 +22,7 @@ final class GlassFishHandle {
     this.glassFish = glassFish;
   }
 
-  /** Loads GlassFish, which from now on needs its class loader as this thread's. */
+  /** Loads GlassFish, and makes its class loader this thread's context class loader. */
   static GlassFishHandle prepare(Path work, Path jar, ReservedPort port, @Nullable ServerKey key)
       throws IOException {
     ClassLoader loader =
@@ -41,7 +41,7 @@ final class GlassFishHandle {
     }
   }
 
-  @SuppressWarnings("unchecked") // EmbeddedGlassFish is one, but cannot be named from here
+  @SuppressWarnings("unchecked") // EmbeddedGlassFish is a Consumer, but cannot be named here
   void start(Path war) {
     ((Consumer<Path>) glassFish).accept(war);
   }
@@ -54,7 +54,7 @@ final class GlassFishHandle {
     }
   }
 
-  /** The line for the operator, if a failure has one somewhere in GlassFish's wrapping. */
+  /** Searches the causes of a failure for a message that is meant for the operator. */
   static Optional<String> explain(@Nullable Throwable failure) {
     Throwable cause = failure;
     for (int depth = 0; cause != null && depth < MOST_CAUSES; depth++, cause = cause.getCause()) {

@@ -11,10 +11,10 @@ import java.util.List;
 
 /**
  * Loads GlassFish apart from the command line, so that the WAR sees neither our copies of its
- * classes nor our libraries. A resource in the overlay directory hides GlassFish's of that name.
+ * classes nor our libraries. A resource in the overlay directory hides GlassFish's own resource.
  */
 final class GlassFishLoader extends URLClassLoader {
-  /** The package that is defined here, although it ships in the command line's jar. */
+  /** The package that this loader defines, although it ships in the command line's jar. */
   static final String BRIDGE = "dev.holdfast.internal.cli.glassfish.";
 
   static {

@@ -5,9 +5,7 @@ import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/**
- * Where the server's parts are: in {@code server/}, beside the {@code lib/} that holds this jar.
- */
+/** The server's files, which are in {@code server/} beside the {@code lib/} with this jar. */
 record Installation(Path glassFish, Path war) {
   static Installation find() {
     Path jar;

@@ -17,12 +17,12 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a server in this JVM until it is told to stop. It takes the JVM's logging and signals. */
+/** Runs a server in this JVM until it is told to stop. Takes over the JVM's logging and signals. */
 public final class Launcher {
   /**
-   * What the operator chose.
+   * The operator's choices.
    *
-   * @param adminToken null if the server is to keep one in a file
+   * @param adminToken null if the server is to keep its token in a file
    * @param database a JDBC URL, or null for none
    */
   public record Options(
@@ -34,7 +34,7 @@ public final class Launcher {
       @Nullable String database,
       Transport transport,
       @Nullable String advertised) {
-    /** Without the secrets. */
+    /** Leaves out the secrets. */
     @Override
     public String toString() {
       return data + " on " + host + ":" + port;
@@ -43,7 +43,7 @@ public final class Launcher {
 
   /** How the connections are protected. */
   public sealed interface Transport {
-    /** Plain HTTP, and therefore loopback alone. */
+    /** Plain HTTP, on loopback only. */
     record Local() implements Transport {}
 
     /** Plain HTTP on any address. */
@@ -102,7 +102,7 @@ public final class Launcher {
       System.setProperty(HealthGate.STARTING, "true");
 
       GlassFishHandle container = null;
-      // The note goes before the port does, so that no token follows it to the port's next owner.
+      // The note is removed before the port is freed, so that no token goes to its next owner.
       try (LocalServers.Note note = announce(self)) {
         try (Progress ignored = Progress.start(terminal, () -> "Starting")) {
           container = GlassFishHandle.prepare(data.work(), installation.glassFish(), port, key);
@@ -155,7 +155,7 @@ public final class Launcher {
     }
   }
 
-  /** Returns false if the server is told to stop first. It answers 503 meanwhile. */
+  /** Returns false if the server is told to stop first. The server answers 503 meanwhile. */
   private boolean awaitDatabase(LocalServer self, LocalServers.@Nullable Note note, StopSignal stop)
       throws IOException, InterruptedException {
     ServerApi server = new ServerApi(TargetServer.of(self));
@@ -179,7 +179,7 @@ public final class Launcher {
     try {
       Demo.loadOnce(new ServerApi(TargetServer.of(self)));
     } catch (StoreException e) {
-      // The other services must not be kept waiting by this one.
+      // A failure of the demo must not hold up the other services.
       terminal.note("holdfast: warning: cannot load the demo: " + e.getMessage());
     }
   }

@@ -59,13 +59,13 @@ final class ReservedPort implements AutoCloseable {
     return address;
   }
 
-  /** Where a client on this machine reaches the server. */
+  /** Returns the URL at which a client on this machine reaches the server. */
   URI url(String scheme) {
     InetAddress host = address.getAddress();
     return url(scheme, host.isAnyLocalAddress() ? "127.0.0.1" : host.getHostAddress());
   }
 
-  /** Where other machines are likely to reach it. */
+  /** Returns the URL at which other machines are likely to reach the server. */
   URI urlForOthers(String scheme) {
     try {
       return address.getAddress().isAnyLocalAddress()
@@ -76,7 +76,7 @@ final class ReservedPort implements AutoCloseable {
     }
   }
 
-  /** Some systems map the machine's own name to loopback. */
+  /** Prefers a non-loopback address, since some systems map the machine's name to loopback. */
   private static InetAddress outerAddress() throws IOException {
     InetAddress named = InetAddress.getLocalHost();
     return named.isLoopbackAddress()

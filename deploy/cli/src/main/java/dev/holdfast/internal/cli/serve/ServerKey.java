@@ -27,7 +27,7 @@ final class ServerKey {
     this.certificate = PinnedCertificate.of(chain[0]);
   }
 
-  /** From a PKCS #12 or JKS file that has one key, under the store's own password. */
+  /** Loads the only key of a PKCS #12 or JKS file. The key must have the file's password. */
   static ServerKey load(Path file, String password) {
     String what = "cannot use the key store " + file;
     if (!Files.isRegularFile(file)) {
@@ -62,10 +62,7 @@ final class ServerKey {
     return certificate;
   }
 
-  /**
-   * Writes a store as GlassFish expects it. Its directory is private, and goes when the server
-   * stops.
-   */
+  /** Writes a key store for GlassFish. Its directory is private, and is deleted at the stop. */
   void copyTo(Path file, String alias, String password) throws IOException {
     try (OutputStream out = Files.newOutputStream(file)) {
       KeyStore copy = KeyStore.getInstance("PKCS12");

@@ -29,7 +29,7 @@ final class ServerLog extends Handler {
   private static final int FILE_BYTES = 8 << 20;
   private static final int FILES = 4;
 
-  /** GlassFish calls it severe that the listener opens only after the deployment. */
+  /** GlassFish logs this as severe, because the listener opens only after the deployment. */
   private static final String LISTENER_STILL_SHUT = "Error adding HttpProbes.";
 
   private final Handler files;
@@ -45,7 +45,7 @@ final class ServerLog extends Handler {
     files.setFormatter(new Lines());
   }
 
-  /** The file that is being written. */
+  /** Returns the log file that is being written. */
   static Path current(Path directory) {
     return directory.resolve("server-0.log");
   }
@@ -121,7 +121,7 @@ final class ServerLog extends Handler {
     }
   }
 
-  /** Turns what is printed into entries. A print stream flushes it after each write. */
+  /** Turns printed text into log entries. A print stream flushes it after each write. */
   private final class Printed extends ByteArrayOutputStream {
     @Override
     public void flush() {

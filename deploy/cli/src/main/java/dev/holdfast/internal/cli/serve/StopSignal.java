@@ -46,9 +46,9 @@ final class StopSignal {
     return stop;
   }
 
-  /** Returns whether the request has come. */
-  boolean await(Duration patience) throws InterruptedException {
-    return requested.await(patience.toNanos(), TimeUnit.NANOSECONDS);
+  /** Waits at most the given time, and returns whether a stop was requested. */
+  boolean await(Duration timeout) throws InterruptedException {
+    return requested.await(timeout.toNanos(), TimeUnit.NANOSECONDS);
   }
 
   void await() throws InterruptedException {

@@ -19,7 +19,7 @@ final class UnpackedWar {
   private static final String DESCRIPTOR = "WEB-INF/glassfish-web.xml";
   private static final String CLASS_LOADER = "<class-loader ";
 
-  /** What makes a jar a part of the web application, which GlassFish must look into. */
+  /** Entries that make a jar a part of the web application, so that GlassFish must scan it. */
   private static final List<String> PARTS =
       List.of("META-INF/beans.xml", "META-INF/web-fragment.xml", "META-INF/resources/");
 
@@ -42,7 +42,7 @@ final class UnpackedWar {
         }
         if (entry.getName().matches("WEB-INF/lib/[\\w.-]+\\.jar") && isPlainLibrary(file)) {
           Files.move(file, libraries.resolve(file.getFileName()));
-          // Relative, since the data directory's path may hold anything.
+          // The path is relative, since the data directory's path may hold any character.
           classPath.add("../libraries/" + file.getFileName());
         }
       }

@@ -9,10 +9,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Threads that each keep their own state from one task to the next. Not thread-safe. */
-final class Crew implements AutoCloseable {
+final class TrialThreads implements AutoCloseable {
   private final List<ExecutorService> threads;
 
-  Crew(int size) {
+  TrialThreads(int size) {
     threads = Stream.generate(Executors::newSingleThreadExecutor).limit(size).toList();
   }
 
