@@ -2,8 +2,6 @@ package dev.holdfast.internal.enhancer;
 
 /** Says which classes cannot be enhanced, and what to do about each. */
 public final class EnhancementException extends RuntimeException {
-  private static final long serialVersionUID = 1;
-
   EnhancementException(String message) {
     super(message);
   }

@@ -99,17 +99,15 @@ final class FieldAccesses {
   }
 
   private void ensureGuard(FieldInsnNode access, ClassShape owner) {
-    String descriptor = EnhancedNames.guardDescriptor(owner.name());
     MethodInsnNode guard = guardBefore(access);
     if (guard == null) {
       for (int opcode : copyOwnerToTop(access)) {
         insertBefore(access, new InsnNode(opcode));
       }
-      // Call through the class that the access names: the declaring class may be inaccessible.
-      insertBefore(
-          access, new MethodInsnNode(INVOKESTATIC, access.owner, guardName(access), descriptor));
+      insertBefore(access, guardCall(guardName(access), access, owner));
       return;
     }
+    String descriptor = EnhancedNames.guardDescriptor(owner.name());
     String name = hierarchy.hasElementGuards(owner) ? guard.name : guardName(access);
     changed |= !guard.desc.equals(descriptor) || !guard.name.equals(name);
     guard.desc = descriptor;
@@ -123,7 +121,6 @@ final class FieldAccesses {
    */
   private void guardElement(ElementUses.Use use, ClassShape owner) {
     FieldInsnNode access = use.access();
-    String descriptor = EnhancedNames.guardDescriptor(owner.name());
     insertBefore(access, new InsnNode(DUP));
     AbstractInsnNode store = use.store();
     if (store != null) {
@@ -140,24 +137,19 @@ final class FieldAccesses {
       again.add(new InsnNode(POP));
       again.add(new VarInsnNode(ALOAD, object));
       again.add(new InsnNode(DUP));
-      again.add(
-          new MethodInsnNode(
-              INVOKESTATIC,
-              access.owner,
-              EnhancedNames.ELEMENT_WRITE_GUARD + access.name,
-              descriptor));
+      again.add(guardCall(EnhancedNames.ELEMENT_WRITE_GUARD + access.name, access, owner));
       again.add(new FieldInsnNode(GETFIELD, access.owner, access.name, access.desc));
       again.add(new VarInsnNode(ILOAD, index));
       again.add(new VarInsnNode(element.getOpcode(ILOAD), value));
       method.instructions.insertBefore(store, again);
     }
-    insertBefore(
-        access,
-        new MethodInsnNode(
-            INVOKESTATIC,
-            access.owner,
-            EnhancedNames.ELEMENT_READ_GUARD + access.name,
-            descriptor));
+    insertBefore(access, guardCall(EnhancedNames.ELEMENT_READ_GUARD + access.name, access, owner));
+  }
+
+  /** Calls through the class that the access names: the declaring class may be inaccessible. */
+  private static MethodInsnNode guardCall(String name, FieldInsnNode access, ClassShape owner) {
+    String descriptor = EnhancedNames.guardDescriptor(owner.name());
+    return new MethodInsnNode(INVOKESTATIC, access.owner, name, descriptor);
   }
 
   /** Removes the guard call of a field that is no longer stored. */
