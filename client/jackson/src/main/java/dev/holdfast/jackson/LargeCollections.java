@@ -15,9 +15,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the persistent collections in an object's fields across an update. Jackson replaces the
- * value of a {@code Map} field with a {@code LinkedHashMap}, which would be stored inside its
- * owner.
+ * Keeps the persistent collections in an object's fields across an update. Jackson gives a {@code
+ * Map} field a new {@code LinkedHashMap}, which would be stored inside its owner.
  */
 final class LargeCollections {
   private final Enhanced owner;
@@ -27,13 +26,13 @@ final class LargeCollections {
     this.owner = owner;
     for (Class<?> type = owner.getClass(); type != null; type = type.getSuperclass()) {
       StoredFields stored = type.getAnnotation(StoredFields.class);
-      for (Field field : stored == null ? new Field[0] : type.getDeclaredFields()) {
+      if (stored == null) {
+        continue;
+      }
+      List<String> names = List.of(stored.names());
+      for (Field field : type.getDeclaredFields()) {
         Object value =
-            stored != null
-                    && List.of(stored.names()).contains(field.getName())
-                    && field.trySetAccessible()
-                ? read(field)
-                : null;
+            names.contains(field.getName()) && field.trySetAccessible() ? read(field) : null;
         if (value instanceof PersistentMap
             || value instanceof PersistentList
             || value instanceof PersistentSet) {
