@@ -23,8 +23,7 @@ final class ExportCommand extends ClientCommand {
           "Written whole or not at all; gzipped if it ends in .gz. Default: standard output.")
   String file = "-";
 
-  private long objects;
-  private long bytes;
+  private String summary = "";
 
   ExportCommand(Shell shell) {
     super(shell);
@@ -34,10 +33,7 @@ final class ExportCommand extends ClientCommand {
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
     if (writeTo(file, out -> download(server, out))) {
-      terminal.result(
-          json
-              ? "{\"objects\":" + objects + ",\"bytes\":" + bytes + "}"
-              : "Exported " + Text.count(objects, "object") + " to " + file + ".");
+      terminal.result(summary);
     }
     return ExitCode.OK;
   }
@@ -61,7 +57,9 @@ final class ExportCommand extends ClientCommand {
               + Text.bytes(counter.bytes())
               + "; look at the server's log, and export again");
     }
-    objects = counter.objects();
-    bytes = counter.bytes();
+    summary =
+        json
+            ? "{\"objects\":" + counter.objects() + ",\"bytes\":" + counter.bytes() + "}"
+            : "Exported " + Text.count(counter.objects(), "object") + " to " + file + ".";
   }
 }

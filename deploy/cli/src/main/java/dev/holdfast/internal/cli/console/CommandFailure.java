@@ -9,8 +9,6 @@ import java.util.Objects;
 
 /** Ends a command with exit code 1. The message is the one line that the user sees. */
 public final class CommandFailure extends RuntimeException {
-  private static final long serialVersionUID = 1;
-
   public CommandFailure(String message) {
     super(message);
   }

@@ -21,8 +21,7 @@ public final class Progress implements AutoCloseable {
   /** Starts reporting. The supplier is called for each report; it may be slow, and may fail. */
   public static Progress start(Terminal terminal, Supplier<String> description) {
     Progress progress = new Progress(terminal, description);
-    Thread thread = new DaemonThreads("holdfast-progress").newThread(progress::reportUntilClosed);
-    thread.start();
+    new DaemonThreads("holdfast-progress").newThread(progress::reportUntilClosed).start();
     return progress;
   }
 

@@ -17,34 +17,24 @@ import java.util.stream.Stream;
  * subdirectory that is emptied at each start, so that the files of killed servers do not pile up.
  * If GlassFish would misread that path, the files go into a temporary directory.
  */
-final class DataDirectory implements AutoCloseable {
+record DataDirectory(Path path, Path work, FileChannel lockFile) implements AutoCloseable {
   /** GlassFish puts paths into URLs and lists without escaping them. */
   private static final Pattern MISREAD = Pattern.compile("[%#?!$+;]");
-
-  private final Path path;
-  private final Path work;
-  private final FileChannel claim;
-
-  private DataDirectory(Path path, Path work, FileChannel claim) {
-    this.path = path;
-    this.work = work;
-    this.claim = claim;
-  }
 
   /** Locks the directory, creating it if needed. Fails without touching data if it is in use. */
   static DataDirectory claim(Path given) {
     Path path = given.toAbsolutePath().normalize();
     try {
       PrivateFiles.createDirectories(path);
-      FileChannel claim =
+      FileChannel lockFile =
           FileChannel.open(
               path.resolve("launcher.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-      if (claim.tryLock() == null || isLocked(path.resolve("lock"))) {
-        claim.close();
+      if (lockFile.tryLock() == null || isLocked(path.resolve("lock"))) {
+        lockFile.close();
         throw new CommandFailure(
             "another server is using the data in " + path + "; stop it, or pass another --data");
       }
-      DataDirectory data = new DataDirectory(path, emptyWorkDirectory(path), claim);
+      DataDirectory data = new DataDirectory(path, emptyWorkDirectory(path), lockFile);
       Files.createDirectories(data.logs());
       return data;
     } catch (IOException e) {
@@ -82,22 +72,14 @@ final class DataDirectory implements AutoCloseable {
     }
   }
 
-  Path path() {
-    return path;
-  }
-
-  Path work() {
-    return work;
-  }
-
   Path logs() {
     return path.resolve("logs");
   }
 
   @Override
   public void close() throws IOException {
-    try (claim) {
-      delete(work());
+    try (lockFile) {
+      delete(work);
     }
   }
 }
