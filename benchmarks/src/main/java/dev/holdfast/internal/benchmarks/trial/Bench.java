@@ -18,11 +18,10 @@ import org.jspecify.annotations.Nullable;
 /** Gives a trial its stores and its stopwatch, and collects its figures. Not thread-safe. */
 public final class Bench {
   private final Measurement measurement;
-  private final Path directory;
+  private final StoreAddress address;
   private final Duration phase;
   private final Stopwatch stopwatch;
   private final @Nullable RunningServer server;
-  private final String postgres;
   private final List<Series> figures = new ArrayList<>();
 
   public Bench(
@@ -32,8 +31,7 @@ public final class Bench {
       Stopwatch stopwatch,
       @Nullable RunningServer server) {
     this.measurement = measurement;
-    this.directory = address.directory();
-    this.postgres = address.postgres();
+    this.address = address;
     this.phase = phase;
     this.stopwatch = stopwatch;
     this.server = server;
@@ -62,7 +60,7 @@ public final class Bench {
 
   Path newDirectory() {
     try {
-      return Files.createTempDirectory(directory, "store");
+      return Files.createTempDirectory(address.directory(), "store");
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -70,7 +68,7 @@ public final class Bench {
 
   /** Opens the measured contender in a directory from {@link #newDirectory}. */
   ContenderStore open(Path store) {
-    return measurement.contender().open(new StoreAddress(store, postgres));
+    return measurement.contender().open(new StoreAddress(store, address.postgres()));
   }
 
   double seconds(String part, Runnable work) {
