@@ -17,9 +17,10 @@ public interface Resolver {
   Resolution resolve(MergeConflict conflict);
 
   /**
-   * A decision.
+   * The decision on one conflict.
    *
-   * @param value what to store if it is decided; null removes the field, key or element
+   * @param value the value to store if the conflict is decided; null removes the field, key or
+   *     element
    */
   record Resolution(boolean decided, @Nullable Value value) {
     public static final Resolution SET_ASIDE = new Resolution(false, null);

@@ -4,12 +4,12 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a replica stands with its server.
+ * The state of a replica's sync with its server.
  *
  * @param online whether the server answered the last time that it was asked
- * @param waiting the commits that the server has yet to get
+ * @param waiting the number of commits that the server has yet to get
  * @param lastSync when the replica last had all changes; null if it has never reached the server
- * @param bytes what counts against its size limit
+ * @param bytes the size that counts against the replica's size limit
  * @param problem why the last sync failed
  */
 public record SyncStatus(

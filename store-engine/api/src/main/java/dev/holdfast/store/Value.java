@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What a field holds: any JSON value, bytes, or a reference. */
+/** The content of a field: any JSON value, bytes, or a reference. */
 public sealed interface Value {
   Value NULL = new Null();
 
@@ -85,15 +85,15 @@ public sealed interface Value {
   record Struct(Map<String, Value> members) implements Value {}
 
   /**
-   * A value of a kind that JSON lacks, such as a set or an instant: {@code {"$set": [1, 2]}}. A
-   * service gives no tag but {@link #LAZY} a meaning, and counts each as a level of nesting.
+   * A value of a kind that JSON lacks, such as a set or an instant: {@code {"$set": [1, 2]}}. Only
+   * the tag {@link #LAZY} means anything to a service. Each tag counts as a level of nesting.
    *
    * @param tag without the {@code $}
    */
   record Tagged(String tag, Value value) implements Value {
     /**
-     * Around the whole value of a field: a fetch does not follow the references in it, nor list
-     * them in its frontier. They keep their objects alive as any others do.
+     * If this tag wraps the whole value of a field, a fetch neither follows the references in the
+     * value nor lists them in its frontier. The references still keep their objects alive.
      */
     public static final String LAZY = "lazy";
   }

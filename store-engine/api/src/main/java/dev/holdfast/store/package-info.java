@@ -1,6 +1,4 @@
-/**
- * What a replica tells about its sync and its conflicts, and the stored values in which it does.
- */
+/** A replica's sync status and conflicts, and the stored values that they show. */
 @NullMarked
 package dev.holdfast.store;
 

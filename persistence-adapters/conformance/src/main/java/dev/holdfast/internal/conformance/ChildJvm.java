@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A JVM on the test's class path that reports in lines of text. Closing it kills it. */
+/** A child JVM on the test's class path, whose output is read line by line. Closing kills it. */
 public final class ChildJvm implements AutoCloseable {
   private final Process process;
   private final BufferedReader output;
@@ -28,12 +28,12 @@ public final class ChildJvm implements AutoCloseable {
     return new ChildJvm(new ProcessBuilder(command).redirectErrorStream(true).start());
   }
 
-  /** The next line of its output or errors, or null once it has ended. */
+  /** Returns the next line of output or errors, or null once the JVM has ended. */
   public @Nullable String nextLine() throws IOException {
     return output.readLine();
   }
 
-  /** All further lines, up to its end. */
+  /** Returns all further lines, until the JVM ends. */
   public List<String> remainingLines() {
     return output.lines().toList();
   }
@@ -42,7 +42,7 @@ public final class ChildJvm implements AutoCloseable {
     return process.isAlive();
   }
 
-  /** Kills it without warning and waits until it is gone. What it printed can still be read. */
+  /** Kills the JVM and waits until it is gone. The remaining output can still be read. */
   public void kill() {
     // Process.destroyForcibly would also close the pipe, and lose the last lines.
     process.toHandle().destroyForcibly();

@@ -15,14 +15,14 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** The real engine on an adapter keeps every commit that it acknowledged. */
+/** Tests that the real engine keeps every acknowledged commit on an adapter. */
 @Timeout(value = 300, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 public abstract class EngineDurabilityContract {
   private static final int[] COMMITS_BEFORE_KILL = {150, 1, 43, 222};
 
   protected abstract StorageOpener opener();
 
-  /** Where this test's storage is; nothing is there at first. */
+  /** Returns the path or URL of this test's storage, which does not exist at first. */
   protected abstract String location();
 
   /**
@@ -65,7 +65,7 @@ public abstract class EngineDurabilityContract {
     }
   }
 
-  /** Kills the load so many commits after it first reclaimed something. */
+  /** Runs {@link EngineLoad}, and kills it {@code more} commits after it first reclaims garbage. */
   private void runAndKill(int more, long[] commits) throws IOException {
     List<String> otherOutput = new ArrayList<>();
     try (ChildJvm child =

@@ -5,7 +5,7 @@ import dev.holdfast.internal.store.ObjectStore;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** The child of the kill test: it commits and collects without end, and prints its progress. */
+/** The child JVM of the kill test. It commits and collects forever, and prints its progress. */
 final class EngineLoad {
   static final int ACCOUNTS = 4;
   static final int PARTITION_SIZE = 64;

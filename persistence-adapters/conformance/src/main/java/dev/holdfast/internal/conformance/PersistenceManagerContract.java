@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Each sentence of {@link PersistenceManager}'s contract, as a test. */
+/** Tests each sentence of the contract of {@link PersistenceManager}. */
 @Timeout(300)
 @SuppressWarnings("NullAway.Init") // JUnit runs the set-up before each test.
 public abstract class PersistenceManagerContract {

@@ -4,7 +4,7 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.SplittableRandom;
 import java.util.stream.LongStream;
 
-/** Seeded batches whose ids and keys collide, crowd together and share prefixes. */
+/** Makes seeded batches whose ids and keys collide, crowd together and share prefixes. */
 public final class RandomBatches {
   private static final long[] ID_BASES = {0, 0, 900, 65_400, 1L << 32, Long.MAX_VALUE - 301};
   private static final String KEY_ALPHABET = " Aab~";

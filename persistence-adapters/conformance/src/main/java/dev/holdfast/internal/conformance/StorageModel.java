@@ -14,19 +14,19 @@ import java.util.NavigableMap;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 
-/** Two plain maps that say what a storage should hold. Not thread-safe. */
+/** Two plain maps that model the expected content of a storage. Not thread-safe. */
 public final class StorageModel {
   private final NavigableMap<Long, ByteBuffer> records = new TreeMap<>();
   private final NavigableMap<String, ByteBuffer> entries = new TreeMap<>();
 
-  /** Bytes that do not compress and are the same for the same arguments. */
+  /** Returns bytes that do not compress and are the same for the same arguments. */
   public static byte[] bytes(long seed, int length) {
     byte[] bytes = new byte[length];
     new SplittableRandom(seed).nextBytes(bytes);
     return bytes;
   }
 
-  /** Takes the batch in, and returns it for the storage. */
+  /** Applies the batch to the model, and returns the batch. */
   public WriteBatch apply(WriteBatch batch) {
     RecordChanges changes = batch.records();
     changes
@@ -38,7 +38,7 @@ public final class StorageModel {
     return batch;
   }
 
-  /** Asserts that the storage holds exactly this, by scans and by point reads. */
+  /** Asserts, by scans and by point reads, that the storage has exactly the model's content. */
   public void check(PersistenceManager storage) {
     checkRecords(storage, 0, Long.MAX_VALUE);
     checkEntries(storage, "", "\u007f");

@@ -105,7 +105,7 @@ final class ThreadGraph {
     }
   }
 
-  /** Some are large, so that the load soon fills files and gives compaction work. */
+  /** Some notes are large, so that the load soon fills files and gives compaction work. */
   private static Map<String, Value> note(long number) {
     byte[] padding = StorageModel.bytes(number, number % 4 == 0 ? 100_000 : 10);
     return Map.of("commit", Value.of(number), "padding", new Value.Bytes(padding));

@@ -39,7 +39,7 @@ public final class CatalogTable {
         .map(CatalogTable::toRow);
   }
 
-  /** The rows whose names start with a prefix, at one moment, by name. */
+  /** Returns the rows whose names start with the prefix, as of one moment and sorted by name. */
   public List<Row> list(String prefix) {
     if (!prefix.isEmpty()) {
       KeyRules.check(prefix);
@@ -58,10 +58,10 @@ public final class CatalogTable {
   }
 
   /**
-   * Makes all the changes if every row has the version that its change expects, or else none.
+   * Applies all the changes if every row has the expected version, and otherwise applies none.
    *
    * @return the new version of the rows that were put; empty if a version differed
-   * @throws StorageException after which it may or may not have happened; see {@link #settle}
+   * @throws StorageException if the outcome is unknown; see {@link #settle}
    */
   public OptionalLong compareAndSet(Change... changes) {
     if (Stream.of(changes).map(Change::name).distinct().count() < changes.length) {
@@ -85,12 +85,9 @@ public final class CatalogTable {
         });
   }
 
-  /**
-   * Waits until every change that failed has ended for good, so that a read tells what became of
-   * it.
-   */
+  /** Waits until every failed change has ended for good, so that a read shows its outcome. */
   public void settle() {
-    // Being a change itself, this also makes durable whatever was committed before it.
+    // An empty change also makes every earlier commit durable.
     compareAndSet();
   }
 
@@ -116,7 +113,7 @@ public final class CatalogTable {
   @SuppressWarnings("ArrayRecordComponent") // The caller owns the array.
   public record Row(String name, long version, byte[] content) {}
 
-  /** A change to one row, on the condition that it has a version, or is {@link #ABSENT}. */
+  /** A change to one row, conditional on the row's version, which may be {@link #ABSENT}. */
   public sealed interface Change {
     String name();
 
@@ -124,7 +121,7 @@ public final class CatalogTable {
   }
 
   /** Inserts or replaces a row. */
-  @SuppressWarnings("ArrayRecordComponent") // It is only passed on.
+  @SuppressWarnings("ArrayRecordComponent") // The array is only passed on.
   public record Put(String name, long expectedVersion, byte[] content) implements Change {
     public Put {
       KeyRules.check(name);

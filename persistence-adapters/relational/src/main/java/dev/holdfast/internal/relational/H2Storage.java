@@ -38,7 +38,7 @@ public final class H2Storage extends ForwardingStorage {
   /**
    * Opens the store in a directory, and creates both if they are missing.
    *
-   * @throws StorageException if it is in use, damaged, or of a newer schema
+   * @throws StorageException if the store is in use, damaged, or of a newer schema
    */
   public static H2Storage open(Path directory) {
     return open(directory, H2FileSystem::name);
@@ -82,7 +82,7 @@ public final class H2Storage extends ForwardingStorage {
     release(database, lock);
   }
 
-  /** H2 keeps other processes out by itself, but would let this one in twice. */
+  /** Locks the directory. H2 keeps other processes out, but would let this process in twice. */
   private static FileChannel lock(Path directory, SqlFailures failures) {
     if (Files.exists(directory) && !Files.isDirectory(directory)) {
       throw StorageException.unavailable(directory + " is a file; a store needs a directory", null);

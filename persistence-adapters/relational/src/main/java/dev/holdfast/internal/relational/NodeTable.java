@@ -11,9 +11,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The leases of the servers on a database, timed on its clock. Each belongs to one <em>run</em> of
- * a server, and lasts until its row is removed; a run that has lost its row never gets it back.
- * Thread-safe.
+ * The leases of the servers on a database, timed by the database's clock. A lease belongs to one
+ * <em>run</em> of a server and lasts until its row is removed. A run that has lost its row never
+ * gets it back. Thread-safe.
  */
 public final class NodeTable {
   private static final String LEASE_END =
@@ -22,7 +22,7 @@ public final class NodeTable {
   /**
    * A row as it was read.
    *
-   * @param lapsed whether its time is up, so that anybody may remove it
+   * @param lapsed whether the lease's time is up, so that any server may remove the row
    */
   @SuppressWarnings("ArrayRecordComponent") // The caller owns the array.
   public record Row(String run, byte[] content, boolean lapsed) {}
@@ -43,8 +43,8 @@ public final class NodeTable {
   }
 
   /**
-   * False if the row is gone. If it is there, nobody has taken the run's stores, even if it has
-   * lapsed.
+   * Renews a lease, and returns false if its row is gone. While the row exists, even lapsed, nobody
+   * has taken the run's stores.
    */
   public boolean renew(String run, Duration lease) {
     return change(
@@ -57,7 +57,7 @@ public final class NodeTable {
     return change("delete from holdfast_node where run = ? and expires <= current_timestamp", run);
   }
 
-  /** Only for a run that is certain to serve no more. */
+  /** Removes a lease. The caller must be certain that the run serves no more requests. */
   public void remove(String run) {
     change("delete from holdfast_node where run = ?", run);
   }
@@ -81,7 +81,7 @@ public final class NodeTable {
                 }));
   }
 
-  /** Keeps a run's row until the transaction ends. False if it is gone. */
+  /** Locks a run's row until the transaction ends. Returns false if the row is gone. */
   static boolean lock(Connection connection, String run) throws SQLException {
     return update(connection, "update holdfast_node set expires = expires where run = ?", run);
   }

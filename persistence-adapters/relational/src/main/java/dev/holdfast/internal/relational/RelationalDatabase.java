@@ -17,8 +17,8 @@ import javax.sql.DataSource;
 /**
  * The stores of many services, and the catalog, in one PostgreSQL or H2 database. Thread-safe.
  *
- * <p>Failures are {@link StorageException}s that hold no password. While the database is away they
- * are {@code unavailable}, and when it is back all works again without reopening.
+ * <p>Failures are {@link StorageException}s that hold no password. While the database is
+ * unreachable, calls fail as {@code unavailable}. Afterwards they work again without reopening.
  */
 public final class RelationalDatabase implements AutoCloseable {
   private final Sessions sessions;
@@ -48,7 +48,7 @@ public final class RelationalDatabase implements AutoCloseable {
         failures);
   }
 
-  /** As {@link #open(String)}, on a pool that stays the caller's to configure and close. */
+  /** As {@link #open(String)}, but uses a pool that the caller configures and closes. */
   public static RelationalDatabase open(DataSource source) {
     return open(() -> ConnectionPool.borrowing(source), new SqlFailures("the database", List.of()));
   }
@@ -75,18 +75,15 @@ public final class RelationalDatabase implements AutoCloseable {
   }
 
   /**
-   * Opens a store, and takes it over: whoever had it open, in any process, can write no more.
+   * Opens a store and takes it over, so that its previous owner in any process can write no more.
    *
-   * @throws StorageException {@code corrupt} if there is none; nothing is created
+   * @throws StorageException {@code corrupt} if the store does not exist; nothing is created
    */
   public PersistenceManager openStore(String key) {
     return new RelationalStorage(sessions, register, register.takeOver(key, null));
   }
 
-  /**
-   * As {@link #openStore(String)}, but only while a run has its lease, so that a paused one takes
-   * nothing.
-   */
+  /** As {@link #openStore(String)}, but fails if the run has lost its lease, as after a pause. */
   public PersistenceManager openStore(String key, String run) {
     return new RelationalStorage(sessions, register, register.takeOver(key, run));
   }
@@ -95,12 +92,12 @@ public final class RelationalDatabase implements AutoCloseable {
     return new NodeTable(sessions.urgent());
   }
 
-  /** Removes a store for good, or what a crash left of it. It may be repeated. */
+  /** Removes a store for good, also one that a crash left incomplete. The call may be repeated. */
   public void dropStore(String key) {
     register.drop(key);
   }
 
-  /** The keys of all stores, and of what is left of any, in order. */
+  /** Returns the sorted keys of all stores, including incomplete stores. */
   public List<String> storeKeys() {
     return register.keys();
   }
@@ -109,12 +106,12 @@ public final class RelationalDatabase implements AutoCloseable {
     return new CatalogTable(sessions);
   }
 
-  /** For a database whose only user is the caller. */
+  /** The caller must be the only user of the database. */
   PersistenceManager openOrCreateStore(String key) {
     return register.isReady(key) ? openStore(key) : createStore(key);
   }
 
-  /** Ends the use of its stores too. Closing twice does nothing. */
+  /** Closes the database, which makes its stores unusable. Closing twice does nothing. */
   @Override
   public void close() {
     sessions.close();

@@ -27,7 +27,7 @@ final class RelationalStorage implements PersistenceManager {
   private final PagedReader<byte[]> entries;
   private final AtomicReference<WriteClaim> claim;
 
-  /** Why every call is refused, once the store is closed or another's. */
+  /** The message that refuses every call once the store is closed or taken over. */
   private volatile @Nullable String refusal;
 
   RelationalStorage(Sessions sessions, StoreRegister register, WriteClaim claim) {
@@ -84,7 +84,7 @@ final class RelationalStorage implements PersistenceManager {
     batch.checkStorable();
     WriteClaim used = claim();
     if (!sessions.dialect().write(sessions, used, batch)) {
-      // It may be our own recovery that moved the fence; recovering again finds out.
+      // This server's own recovery may have moved the fence. The next recovery finds out.
       throw StorageException.unavailable(takenOver(), null);
     }
     claim.compareAndSet(used, used.next());

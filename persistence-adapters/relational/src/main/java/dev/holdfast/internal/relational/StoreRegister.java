@@ -19,12 +19,12 @@ import org.hibernate.StatelessSession;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which stores exist, and who may write each. Thread-safe.
+ * Records which stores exist, and which owner may write each store. Thread-safe.
  *
- * <p>A write holds the lock on its store's row until it has ended, and happens only if the row has
- * the fence of its {@link WriteClaim}. So once the fence has moved, every earlier write has either
- * ended or can never happen, wherever its packets are. Each write moves the fence too, so a
- * database that was set back refuses the next one.
+ * <p>A write locks its store's row until the write ends, and happens only if the row has the fence
+ * of its {@link WriteClaim}. So once the fence has moved, every earlier write has either ended or
+ * can never happen, even if its packets arrive late. Each write moves the fence too, so a database
+ * that was set back refuses the next write.
  */
 final class StoreRegister {
   private final Sessions sessions;
@@ -77,7 +77,7 @@ final class StoreRegister {
         });
   }
 
-  /** Moves the fence past every write made so far. Empty if another has the store by now. */
+  /** Moves the fence past every write so far. Returns empty if the store has another owner. */
   Optional<WriteClaim> renew(WriteClaim claim) {
     if (!isOwner(claim, sessions.read(session -> session.get(StoreRow.class, claim.key())))) {
       return Optional.empty();

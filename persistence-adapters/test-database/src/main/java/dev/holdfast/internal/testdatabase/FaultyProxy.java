@@ -23,7 +23,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Passes PostgreSQL's protocol to a server on loopback, and breaks one connection at a chosen
+ * Forwards PostgreSQL's protocol to a server on loopback, and breaks one connection at a chosen
  * statement. Clients must connect with {@link #URL_SETTINGS}. Thread-safe.
  *
  * <p>A request ends in a Sync message, and a statement outside a transaction commits only then.
@@ -54,7 +54,7 @@ public final class FaultyProxy implements AutoCloseable {
     return listener.getLocalPort();
   }
 
-  /** The requests passed on so far that had a statement in them. */
+  /** The number of forwarded requests that had a statement. */
   public long roundTrips() {
     return roundTrips.get();
   }
@@ -139,13 +139,13 @@ public final class FaultyProxy implements AutoCloseable {
   public enum Cut {
     /** The server gets none of the request, and its side stays open. */
     BEFORE_REQUEST,
-    /** The server runs the request, but for its Sync, and its side stays open. */
+    /** The server runs the request except for its Sync, and the server's side stays open. */
     BEFORE_SYNC,
     /** The server runs the whole request, and the answer is lost. */
     AFTER_ANSWER
   }
 
-  /** One broken connection, and what the server has not got of its last request. */
+  /** One broken connection, and the part of its last request that the server did not get. */
   public static final class Trap {
     private final String text;
     private final Cut cut;
@@ -158,7 +158,7 @@ public final class FaultyProxy implements AutoCloseable {
       this.cut = cut;
     }
 
-    /** Delivers the rest late, and waits until the server has answered it or hung up. */
+    /** Delivers the withheld bytes, and waits until the server has answered or hung up. */
     public void deliverLate() {
       try {
         sprung.join().getOutputStream().write(withheld);
@@ -255,7 +255,7 @@ public final class FaultyProxy implements AutoCloseable {
       next.withheld = Arrays.copyOfRange(request, passed, request.length);
       out.write(request, 0, passed);
       if (next.cut == Cut.BEFORE_SYNC) {
-        // A Flush message has the server tell how far it has got.
+        // A Flush message makes the server report how far it has got.
         out.write(new byte[] {'H', 0, 0, 0, 4});
         ran.join();
       } else if (next.cut == Cut.AFTER_ANSWER) {

@@ -14,10 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/**
- * A real PgBouncer on loopback, in transaction mode, in front of one schema of {@link
- * TestPostgres}.
- */
+/** A real PgBouncer in transaction mode on loopback, for one schema of {@link TestPostgres}. */
 public final class TestPgBouncer implements AutoCloseable {
   private static final String SETTINGS =
       """
@@ -39,7 +36,7 @@ public final class TestPgBouncer implements AutoCloseable {
   private final Process process;
   private final int port;
 
-  /** Returns once it listens. */
+  /** Starts PgBouncer, and returns once it listens. */
   public TestPgBouncer(Path program, TestPostgres postgres, String schema) throws IOException {
     try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       port = free.getLocalPort();
@@ -51,7 +48,7 @@ public final class TestPgBouncer implements AutoCloseable {
             postgres.port(), TestPostgres.USER, TestPostgres.PASSWORD, schema, port));
     List<String> command = new ArrayList<>(List.of(program.toString(), settings.toString()));
     if ("root".equals(System.getProperty("user.name"))) {
-      // It refuses to run as root.
+      // PgBouncer refuses to run as root.
       command.addAll(1, List.of("-u", "nobody"));
     }
     process = new ProcessBuilder(command).redirectErrorStream(true).start();
@@ -65,7 +62,7 @@ public final class TestPgBouncer implements AutoCloseable {
     }
   }
 
-  /** On the PATH, or where Debian puts it. */
+  /** Finds the PgBouncer program on the PATH, or where Debian puts it. */
   public static Optional<Path> program() {
     return Stream.concat(
             Arrays.stream(System.getenv().getOrDefault("PATH", "").split(File.pathSeparator)),
@@ -75,7 +72,7 @@ public final class TestPgBouncer implements AutoCloseable {
         .findFirst();
   }
 
-  /** More settings may follow an {@code &}. */
+  /** Returns the JDBC URL. More settings may follow an {@code &}. */
   public String url() {
     return "jdbc:postgresql://127.0.0.1:%d/app?user=%s".formatted(port, TestPostgres.USER);
   }

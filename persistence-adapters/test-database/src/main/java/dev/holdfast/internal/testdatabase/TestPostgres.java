@@ -79,7 +79,7 @@ public final class TestPostgres {
     return url(schema, port);
   }
 
-  /** The same, by way of another port on loopback, such as a {@link FaultyProxy}'s. */
+  /** As {@link #url(String)}, but through another loopback port, such as a proxy's. */
   public String url(String schema, int viaPort) {
     return "jdbc:postgresql://127.0.0.1:%d/%s?currentSchema=%s&user=%s&password=%s"
         .formatted(viaPort, DATABASE, schema, USER, PASSWORD);
@@ -95,7 +95,7 @@ public final class TestPostgres {
     execute(DATABASE, statements);
   }
 
-  /** Ends all connections, and stops. A test that calls this must {@link #start} it again. */
+  /** Ends all connections and stops the server. The test must {@link #start} it again. */
   public synchronized void stop() {
     try {
       if (server != null) {

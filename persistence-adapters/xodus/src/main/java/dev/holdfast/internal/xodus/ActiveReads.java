@@ -5,10 +5,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The reads under way, in the order of their starts. Thread-safe.
+ * Tracks the reads under way, in the order in which they started. Thread-safe.
  *
- * <p>Xodus's "transaction-safe" tasks are no substitute: a reader that ends looks for the oldest
- * other reader first and at the tasks later, so it may run one that a newer reader should hold up.
+ * <p>Xodus's "transaction-safe" tasks are no substitute. A reader that ends looks for the oldest
+ * other reader first and at the tasks later, so it may run a task that a newer reader should hold
+ * up.
  */
 final class ActiveReads {
   private final AtomicLong nextTicket = new AtomicLong();
@@ -30,7 +31,7 @@ final class ActiveReads {
     return nextTicket.get();
   }
 
-  /** Whether no read is left that may have taken its snapshot before that moment. */
+  /** Whether every read that may have taken its snapshot before that moment has ended. */
   boolean haveLeft(long moment) {
     return tickets.stream().allMatch(ticket -> ticket >= moment);
   }

@@ -1,18 +1,19 @@
 package dev.holdfast.internal.xodus;
 
 /**
- * Eight neighbouring {@link Pack}s that were written together, as one value under the key of the
- * first: a marker byte, where each pack ends (2 bytes), and the packs. An empty pack has no bytes.
- * A bulk load so costs Xodus an eighth of the keys. The first small change splits it again.
+ * Eight neighbouring {@link Pack}s that were written together, stored as one value under the key of
+ * the first pack. The value has a marker byte, the end offset of each pack (2 bytes), and the
+ * packs. An empty pack has no bytes. With blocks, a bulk load costs Xodus an eighth of the keys.
+ * The first small change splits a block into packs again.
  */
 final class Block {
   static final int PACKS = 8;
   static final int HEADER_BYTES = 1 + PACKS * Short.BYTES;
 
-  /** Larger packs gain little by it, and would make the split dear. */
+  /** Larger blocks would gain little, and would be costly to split. */
   static final int MOST_BYTES = 16 << 10;
 
-  /** A pack starts with 0. */
+  /** The first byte of a block. A pack starts with 0. */
   private static final byte MARKER = 1;
 
   private Block() {}
@@ -26,15 +27,13 @@ final class Block {
     return bytes[offset] == MARKER;
   }
 
-  /** Where a pack of the block at {@code offset} ends, from the block's start; -1 is the header. */
+  /** Returns where a pack ends, counted from the block's {@code offset}. Pack -1 is the header. */
   static int packEnd(byte[] bytes, int offset, int pack) {
     int at = offset + 1 + pack * Short.BYTES;
     return pack < 0 ? HEADER_BYTES : ((bytes[at] & 0xff) << 8) | (bytes[at + 1] & 0xff);
   }
 
-  /**
-   * @param ends as {@link #packEnd}, from the header's on
-   */
+  /** Writes the header. {@code ends} has the {@link #packEnd} of the header and of each pack. */
   static void putHeader(byte[] out, int[] ends) {
     out[0] = MARKER;
     for (int pack = 0; pack < PACKS; pack++) {

@@ -6,11 +6,11 @@ import jetbrains.exodus.env.Store;
 import jetbrains.exodus.env.Transaction;
 
 /**
- * The values that are not inline, in pieces, since no Xodus value may outgrow a log file.
+ * Stores the values that are not inline in chunks, since no Xodus value may outgrow a log file.
  *
  * <p>When a deletion leaves a node of the trie with one child, Xodus merges the two and forgets to
- * count the child as dead. So that this child is never a large one, each value's chunks hang under
- * a node with a one-byte marker, and shrink to such a marker before they are deleted.
+ * count the child as dead. That child must never be large. So each value's chunks hang under a node
+ * with a one-byte marker, and shrink to such a marker before they are deleted.
  */
 final class Chunks {
   private static final int CHUNK_BYTES = 64 << 10;

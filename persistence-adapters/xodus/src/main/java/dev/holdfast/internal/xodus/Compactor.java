@@ -11,22 +11,22 @@ import jetbrains.exodus.log.Log;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives space back, one log file at a time: Xodus copies what lives in the file to the end of the
- * log, and the file is deleted once no reader can need it. Only the writing thread calls it, except
- * for {@link #hasFilesToDelete}.
+ * Gives space back, one log file at a time. Xodus copies the file's live data to the end of the
+ * log, and the file is deleted once no reader can need it. Only the writing thread calls this
+ * class, except for {@link #hasFilesToDelete}.
  */
 final class Compactor {
-  /** Asked to compact, it goes on until no more than this share of the log is dead. */
-  private static final int TIDY_PERCENT = 10;
+  /** A requested compaction goes on until at most this share of the log is dead. */
+  private static final int COMPACTED_PERCENT = 10;
 
-  private static final long TIDY_BYTES = 32 << 10;
+  private static final long COMPACTED_BYTES = 32 << 10;
 
-  /** Unasked, it keeps the dead share near this, so that updates alone never fill the disk. */
+  /** Upkeep after writes holds the dead share near this, so updates alone never fill the disk. */
   private static final int TOLERATED_PERCENT = 50;
 
   private static final long TOLERATED_BYTES = 8L * XodusDatabase.FILE_BYTES;
 
-  /** Each frees at least half a file, so three outrun the writer. */
+  /** Each cleaning frees at least half a file, so three cleanings outrun the writer. */
   private static final int FILES_CLEANED_PER_FILE_WRITTEN = 3;
 
   private static final long LITTLE_BYTES = XodusDatabase.FILE_BYTES / 8;
@@ -39,7 +39,7 @@ final class Compactor {
   private final Set<Long> emptied = new HashSet<>();
   private final Queue<Emptied> toDelete = new ConcurrentLinkedQueue<>();
   private @Nullable Pass pass;
-  private long tidyAt = NONE;
+  private long compactedAt = NONE;
   private long keptUpTo;
 
   Compactor(EnvironmentImpl environment, LogMetadata metadata, ActiveReads readers) {
@@ -51,18 +51,19 @@ final class Compactor {
   }
 
   /**
-   * Empties one file if that is worthwhile, and returns whether another is. A pass leaves alone
-   * what it wrote itself, and none starts without a write since the last, so the steps do end.
+   * Empties one file if that is worthwhile, and returns whether another step is worthwhile. The
+   * steps do end: a pass skips the files that it wrote itself, and a new pass starts only after a
+   * write.
    */
   boolean step() {
     deleteUnreadFiles();
-    if (log.getHighAddress() == tidyAt) {
+    if (log.getHighAddress() == compactedAt) {
       return false;
     }
     Pass current = pass == null ? new Pass(log.getHighAddress()) : pass;
     pass = current;
     takeCounts();
-    long file = worstFile(current.end, TIDY_PERCENT, TIDY_BYTES);
+    long file = worstFile(current.end, COMPACTED_PERCENT, COMPACTED_BYTES);
     if (file != NONE) {
       if (!current.inFreshFile && needsFreshFile(current, file)) {
         startFreshFile();
@@ -71,12 +72,12 @@ final class Compactor {
       }
       empty(file);
     }
-    if (worstFile(current.end, TIDY_PERCENT, TIDY_BYTES) != NONE) {
+    if (worstFile(current.end, COMPACTED_PERCENT, COMPACTED_BYTES) != NONE) {
       return true;
     }
-    saveLedger();
-    // Writes beside this pass may have left more to do, for the next.
-    tidyAt = current.sawWrites ? NONE : log.getHighAddress();
+    saveMetadata();
+    // Writes during this pass may have left work for the next pass.
+    compactedAt = current.sawWrites ? NONE : log.getHighAddress();
     pass = null;
     return false;
   }
@@ -88,7 +89,7 @@ final class Compactor {
     }
     deleteUnreadFiles();
     long filesWritten = (log.getHighAddress() - keptUpTo) / XodusDatabase.FILE_BYTES;
-    // Deleting kills much and writes little, so it is noted at once.
+    // Deletions make much data dead but write little, so their counts are saved at once.
     if (filesWritten == 0 && !written.records().hasDeletions()) {
       return;
     }
@@ -103,10 +104,10 @@ final class Compactor {
     if (filesWritten > 0) {
       keptUpTo = log.getHighAddress();
     }
-    saveLedger();
+    saveMetadata();
   }
 
-  void saveLedger() {
+  void saveMetadata() {
     takeCounts();
     long end = environment.getMetaTree().getLogTip().highAddress;
     if (end != metadata.syncedEnd()) {
@@ -127,7 +128,7 @@ final class Compactor {
     }
   }
 
-  /** Moves Xodus's counts, which it cannot keep without its background cleaner, to the ledger. */
+  /** Moves Xodus's counts of dead bytes, which it cannot keep itself, to the metadata. */
   private void takeCounts() {
     for (long file : log.getAllFileAddresses()) {
       long dead = environment.getGC().getFileFreeBytes(file);
@@ -138,7 +139,10 @@ final class Compactor {
     environment.getGC().clear();
   }
 
-  /** The deadest file before {@code end}, if the log is over both limits and the file over one. */
+  /**
+   * Returns the file before {@code end} with the most dead bytes, among the files that are over
+   * {@code percent} dead. Returns {@link #NONE} unless the whole log is over both limits.
+   */
   private long worstFile(long end, int percent, long bytes) {
     long size = 0;
     long dead = 0;
@@ -160,9 +164,9 @@ final class Compactor {
   }
 
   /**
-   * Xodus moves all that one batch wrote together, so copies that share a file with garbage would
-   * be moved again with it. Files with next to nothing to copy come first and do without the
-   * padding, which a nearly full disk has no room for.
+   * Whether the copies should start in a new file. Xodus moves all the data of one batch together,
+   * so copies that share a file with garbage would be moved again with it. Files with almost
+   * nothing to copy come first and need no padding, for which a nearly full disk has no room.
    */
   private boolean needsFreshFile(Pass current, long file) {
     return file == log.getHighFileAddress()

@@ -31,7 +31,7 @@ class DiskCalls {
     }
   }
 
-  /** Gives a small file new content, atomically. The new name is durable with the directory. */
+  /** Replaces a small file's content atomically. The rename is durable after a directory sync. */
   final void replace(Path path, byte[] content) throws IOException {
     Path draft = path.resolveSibling(path.getFileName() + ".new");
     try (RandomAccessFile file = new RandomAccessFile(draft.toFile(), "rw")) {
@@ -45,7 +45,7 @@ class DiskCalls {
   /** Tells a full disk from other faults. Call it at once, before any space is given back. */
   static StorageException failure(Path directory, IOException cause) {
     String reason = String.valueOf(cause.getMessage());
-    // The system's message may be in another language, so the free space is asked too.
+    // The system's message may be in another language, so the free space is checked too.
     if (reason.contains("No space left")
         || reason.contains("quota exceeded")
         || (directory.toFile().getTotalSpace() > 0
@@ -58,7 +58,7 @@ class DiskCalls {
   }
 
   private static void force(FileChannel channel) throws IOException {
-    // A pending interrupt would close the channel instead. One that comes later fails the sync.
+    // A pending interrupt would close the channel instead. A later interrupt fails the sync.
     boolean interrupted = Thread.interrupted();
     try {
       channel.force(false);

@@ -49,42 +49,42 @@ final class EntryTable {
 
   private void put(Transaction transaction, String key, byte[] value) {
     releaseChunks(transaction, key);
-    byte[] cell;
+    byte[] encoded;
     if (value.length <= TreeValue.MAX_INLINE_BYTES) {
-      cell = new byte[TreeValue.HEADER_BYTES + value.length];
-      TreeValue.putInline(cell, 0, value, 0, value.length);
+      encoded = new byte[TreeValue.HEADER_BYTES + value.length];
+      TreeValue.putInline(encoded, 0, value, 0, value.length);
     } else {
-      cell = new byte[TreeValue.CHUNKED_SIZE];
-      TreeValue.putChunked(cell, 0, value.length);
+      encoded = new byte[TreeValue.CHUNKED_SIZE];
+      TreeValue.putChunked(encoded, 0, value.length);
       chunks.put(transaction, TreeKeys.entryOwner(key), value);
     }
-    store.put(transaction, TreeKeys.ofEntry(key), new ArrayByteIterable(cell));
+    store.put(transaction, TreeKeys.ofEntry(key), new ArrayByteIterable(encoded));
   }
 
-  /** Returns whether the entry exists. */
+  /** Deletes the entry's chunks if it has any, and returns whether the entry exists. */
   private boolean releaseChunks(Transaction transaction, String key) {
     ByteIterable stored = store.get(transaction, TreeKeys.ofEntry(key));
     if (stored == null) {
       return false;
     }
-    byte[] cell = cell(stored);
-    if (TreeValue.inlineLength(cell, 0) == 0) {
-      chunks.delete(transaction, TreeKeys.entryOwner(key), TreeValue.chunkedLength(cell, 0));
+    byte[] encoded = checkedBytes(stored);
+    if (TreeValue.inlineLength(encoded, 0) == 0) {
+      chunks.delete(transaction, TreeKeys.entryOwner(key), TreeValue.chunkedLength(encoded, 0));
     }
     return true;
   }
 
   private byte[] value(Transaction transaction, String key, ByteIterable stored) {
-    byte[] cell = cell(stored);
-    int length = TreeValue.inlineLength(cell, 0);
+    byte[] encoded = checkedBytes(stored);
+    int length = TreeValue.inlineLength(encoded, 0);
     return length > 0
-        ? Arrays.copyOfRange(cell, TreeValue.HEADER_BYTES, TreeValue.HEADER_BYTES + length)
-        : chunks.read(transaction, TreeKeys.entryOwner(key), TreeValue.chunkedLength(cell, 0));
+        ? Arrays.copyOfRange(encoded, TreeValue.HEADER_BYTES, TreeValue.HEADER_BYTES + length)
+        : chunks.read(transaction, TreeKeys.entryOwner(key), TreeValue.chunkedLength(encoded, 0));
   }
 
-  private static byte[] cell(ByteIterable stored) {
-    byte[] cell = stored.getBytesUnsafe();
-    TreeValue.size(cell, 0, stored.getLength());
-    return cell;
+  private static byte[] checkedBytes(ByteIterable stored) {
+    byte[] encoded = stored.getBytesUnsafe();
+    TreeValue.size(encoded, 0, stored.getLength());
+    return encoded;
   }
 }

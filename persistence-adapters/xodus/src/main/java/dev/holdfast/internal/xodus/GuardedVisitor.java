@@ -4,8 +4,8 @@ import dev.holdfast.internal.store.spi.PersistenceManager.EntryVisitor;
 import dev.holdfast.internal.store.spi.PersistenceManager.RecordVisitor;
 
 /**
- * Stands between one read and its visitor. It hands nothing over twice, so the read can be tried
- * again, and it tells what the visitor threw from what Xodus threw. Not thread-safe.
+ * Wraps the visitor of one read. It delivers no value twice, so the read can be retried, and it
+ * tells the visitor's exceptions from Xodus's. Not thread-safe.
  */
 final class GuardedVisitor {
   private long lastId = -1;

@@ -12,8 +12,8 @@ import java.util.stream.Collectors;
 import java.util.zip.CRC32C;
 
 /**
- * Notes kept beside the log: how far it is known to be synced, and how many dead bytes each of its
- * files holds. They may lag behind, and losing them loses no data. Not thread-safe.
+ * A file beside the log that says how far the log is known to be synced, and how many dead bytes
+ * each log file holds. The metadata may lag behind, and losing it loses no data. Not thread-safe.
  *
  * <p>The file holds the synced address (8 bytes), an address (8) and a count (4) for each log file,
  * and a CRC-32C (4).
@@ -35,7 +35,7 @@ final class LogMetadata {
     this.disk = disk;
   }
 
-  /** Without usable notes every existing file counts as dead, so compaction will look at each. */
+  /** Without usable metadata every existing file counts as dead, so compaction will visit each. */
   static LogMetadata read(Path directory, DiskCalls disk, LogWriter log) throws IOException {
     LogMetadata metadata = new LogMetadata(directory.resolve(FILE_NAME), disk);
     if (!metadata.load()) {
@@ -56,7 +56,7 @@ final class LogMetadata {
     deadBytes.put(file, (int) Math.min(deadBytes(file) + bytes, XodusDatabase.FILE_BYTES));
   }
 
-  /** Writes the notes on these files and forgets the others. A failure only leaves older notes. */
+  /** Saves the counts of these files and forgets the rest. A failure leaves old metadata. */
   void save(long end, long[] files) {
     syncedEnd = end;
     deadBytes.keySet().retainAll(Arrays.stream(files).boxed().collect(Collectors.toSet()));

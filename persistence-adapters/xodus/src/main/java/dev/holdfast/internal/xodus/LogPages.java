@@ -10,11 +10,11 @@ import jetbrains.exodus.log.ByteIterableWithAddress;
 import jetbrains.exodus.log.Log;
 
 /**
- * Finds values in the log's pages. Xodus would copy each, and one that spans two pages byte by
- * byte. What is in a page never changes. Not thread-safe.
+ * Finds values in the log's pages without copying them. Xodus would copy each value, and byte by
+ * byte if it spans two pages. The bytes in a page never change. Not thread-safe.
  */
 final class LogPages {
-  // Where a value is that lies within one page.
+  // The fields in which Xodus keeps the place of a value that lies within one page.
   private static final Field PAGE = XodusRuntime.field(ByteIterableBase.class.getName(), "bytes");
   private static final Field PAGE_OFFSET =
       XodusRuntime.field("jetbrains.exodus.log.ArrayByteIterableWithAddress$SubIterable", "offset");
@@ -26,12 +26,12 @@ final class LogPages {
     this.log = ((EnvironmentImpl) transaction.getEnvironment()).getLog();
   }
 
-  /** An array that has the value at {@link #offset}: its page, unless it spans several. */
+  /** Returns an array with the value at {@link #offset}: its page, or a copy if it spans pages. */
   byte[] arrayWith(ByteIterable value) {
     return arrayWith(value, 0, value.getLength());
   }
 
-  /** The same for a part of the value. */
+  /** As {@link #arrayWith(ByteIterable)}, for a part of the value. */
   byte[] arrayWith(ByteIterable value, int skipped, int length) {
     if (length < 0 || skipped + length > value.getLength()) {
       throw TreeValue.damaged();
@@ -63,7 +63,7 @@ final class LogPages {
     return bytes;
   }
 
-  /** Of the last value in its array. */
+  /** The offset of the last value in the array that {@code arrayWith} returned. */
   int offset() {
     return offset;
   }

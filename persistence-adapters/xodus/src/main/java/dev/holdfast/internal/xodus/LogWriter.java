@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class LogWriter extends AbstractDataWriter {
   /** More than Xodus's own first commit takes, and less than a log that holds our tables. */
-  private static final int UNBORN_BYTES = 32;
+  private static final int EMPTY_LOG_BYTES = 32;
 
   private final Path directory;
   private final DiskCalls disk;
@@ -45,21 +45,22 @@ final class LogWriter extends AbstractDataWriter {
     return reader;
   }
 
-  /** The first fault met. Xodus may hide it behind the failure of its own rollback. */
+  /** The first I/O failure. Xodus may hide it behind the failure of its own rollback. */
   @Nullable StorageException failure() {
     return failure;
   }
 
   /**
-   * Insists that the log reaches this address, and refuses to cut or delete below it. On opening,
-   * Xodus takes damage for an unfinished write, and would drop all that follows it in silence.
+   * Checks that the log reaches this address, and refuses to cut or delete below it from now on. On
+   * opening, Xodus takes damage for an unfinished write, and would silently drop the rest of the
+   * log.
    */
   void protectUpTo(long address) {
     protectedEnd = address;
     checkKeeps(end());
   }
 
-  /** Drops all from this address on, last file first so that a crash leaves no gap. */
+  /** Drops the log from this address on, last file first so that a crash leaves no gap. */
   void cutAt(long end) {
     List<Block> blocks = blocks();
     Collections.reverse(blocks);
@@ -72,7 +73,7 @@ final class LogWriter extends AbstractDataWriter {
     }
   }
 
-  /** Drops what a power cut tore at the end, which Xodus would misread or refuse to open. */
+  /** Drops an end that a power cut tore, which Xodus would misread or refuse to open. */
   void cutTornEnd() throws IOException {
     List<Block> blocks = blocks();
     if (blocks.isEmpty()) {
@@ -80,7 +81,7 @@ final class LogWriter extends AbstractDataWriter {
     }
     Block last = blocks.get(blocks.size() - 1);
     long end = last.getAddress() + last.length();
-    if (end <= UNBORN_BYTES) {
+    if (end <= EMPTY_LOG_BYTES) {
       cutAt(0);
     } else if (end > protectedEnd && last.length() <= XodusDatabase.FILE_BYTES) {
       long whole =
@@ -92,7 +93,7 @@ final class LogWriter extends AbstractDataWriter {
     }
   }
 
-  /** Syncs what a killed process left in the system's cache, before anyone relies on it. */
+  /** Syncs the bytes that a killed process left in the system's cache, before any use. */
   void syncTail() {
     List<Block> blocks = blocks();
     if (!blocks.isEmpty()) {
@@ -113,7 +114,7 @@ final class LogWriter extends AbstractDataWriter {
     int end = offset + length;
     position += length;
     if (TornWrites.canHide(syncedPosition, position) && TornWrites.mayEndCommit(bytes, end)) {
-      // The byte that completes the root must not reach the disk before all that it vouches for.
+      // The byte that completes the root must not reach the disk before the rest of the commit.
       attempt(() -> disk.write(open.file(), bytes, offset, length - 1));
       force(open);
       attempt(() -> disk.write(open.file(), bytes, end - 1, 1));

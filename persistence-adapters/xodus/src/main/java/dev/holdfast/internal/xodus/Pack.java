@@ -15,7 +15,7 @@ final class Pack {
   private static final int SLOT_BITS = 3;
   static final int SLOTS = 1 << SLOT_BITS;
 
-  /** Records that would take a pack beyond this go to chunks, so that updates stay cheap. */
+  /** Records that would take a pack beyond this size go to chunks, so that updates stay cheap. */
   static final int BUDGET_BYTES = 4096;
 
   static final int HEADER_BYTES = Short.BYTES;
@@ -24,7 +24,7 @@ final class Pack {
 
   private final LogPages pages;
 
-  /** Where each slot's cell starts, and last where the pack ends. An absent one is empty. */
+  /** Where each slot's value starts, and then where the pack ends. An absent value has no bytes. */
   private final int[] starts = new int[SLOTS + 1];
 
   private byte[] bytes = NOTHING;
@@ -54,14 +54,14 @@ final class Pack {
     return true;
   }
 
-  /** Goes on to a pack of the last block. */
+  /** Moves to a pack of the block that {@link #openBlock} opened last. */
   void loadFromBlock(long number) {
     int index = (int) (number - Block.firstPack(number));
     int length = blockEnds[index + 1] - blockEnds[index];
     load(length == 0 ? null : Objects.requireNonNull(block), blockEnds[index], length);
   }
 
-  /** Goes on to a stored pack; null gives an empty one. */
+  /** Moves to a stored pack, or to an empty pack for null. */
   void load(@Nullable ByteIterable stored) {
     load(stored, 0, stored == null ? 0 : stored.getLength());
   }
@@ -101,12 +101,12 @@ final class Pack {
     return (number << SLOT_BITS) | slot;
   }
 
-  /** It has the cells, and never changes where they are. */
+  /** The array that has the pack's values. That part of the array never changes. */
   byte[] array() {
     return bytes;
   }
 
-  int cellStart(int slot) {
+  int valueStart(int slot) {
     return starts[slot];
   }
 
@@ -114,12 +114,12 @@ final class Pack {
     return starts[SLOTS] == starts[0];
   }
 
-  /** 0 if the slot is empty. */
-  int cellSize(int slot) {
+  /** Returns 0 if the slot is empty. */
+  int valueSize(int slot) {
     return starts[slot + 1] - starts[slot];
   }
 
-  /** 0 if the record is in chunks. */
+  /** Returns 0 if the record is in chunks. */
   int inlineLength(int slot) {
     return TreeValue.inlineLength(bytes, starts[slot]);
   }

@@ -11,7 +11,7 @@ final class PackFinder {
   private final Transaction transaction;
   private final Pack pack;
 
-  // What is under the first key of the block that was last looked at.
+  // The first pack of the block that was looked at last, and the value under that pack's key.
   private long firstPack = -1;
   private @Nullable ByteIterable head;
   private boolean isBlock;
@@ -22,7 +22,7 @@ final class PackFinder {
     this.pack = new Pack(transaction);
   }
 
-  /** It answers for the state in which it first met that block's keys. */
+  /** Whether the pack is in a block. The answer is cached until another block is asked about. */
   boolean isInBlock(long number) {
     if (Block.firstPack(number) != firstPack) {
       firstPack = Block.firstPack(number);
@@ -32,7 +32,7 @@ final class PackFinder {
     return isBlock;
   }
 
-  /** An empty one if it is not stored. Valid until the next call. */
+  /** Returns the pack, which is empty if it is not stored. It is valid until the next call. */
   Pack find(long number) {
     if (isInBlock(number)) {
       pack.loadFromBlock(number);
@@ -42,7 +42,7 @@ final class PackFinder {
     return pack;
   }
 
-  /** For a pack that is known not to be stored. */
+  /** Returns an empty pack without a look-up. */
   Pack empty() {
     pack.load(null);
     return pack;

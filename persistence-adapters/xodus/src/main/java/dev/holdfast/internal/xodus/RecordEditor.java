@@ -9,9 +9,9 @@ import jetbrains.exodus.env.Store;
 import jetbrains.exodus.env.Transaction;
 
 /**
- * Applies one batch's changes to records. Where it puts many neighbours, it stores them as a {@link
- * Block}. Elsewhere it stores only the packs that change, having split their block if they were in
- * one. Not thread-safe.
+ * Applies one batch's changes to records. Many neighbouring puts are stored as a {@link Block}.
+ * Elsewhere only the changed packs are stored, and a block that holds such a pack is split. Not
+ * thread-safe.
  */
 final class RecordEditor {
   /** So many changes to the ids of a block make it worth writing whole. */
@@ -26,25 +26,25 @@ final class RecordEditor {
   private final Transaction transaction;
   private final RecordChanges changes;
 
-  /** Gives one of at least so many bytes. */
+  /** Supplies an array of at least the given length. */
   private final IntFunction<byte[]> arrays;
 
   private final Runnable beforeBlock;
   private final PackFinder finder;
 
-  /** No pack from here on is stored, as far as that was worth finding out. */
+  /** No pack from this number on is stored. A small batch does not look this bound up. */
   private final long firstUnused;
 
-  /** For each slot of the pack at hand, the place of its change, or {@link #KEPT}. */
+  /** For each slot of the current pack, the index of its change, or {@link #KEPT}. */
   private final int[] changed = new int[Pack.SLOTS];
 
-  // The new packs of the block at hand, laid out as in a block, and what is known of each.
+  // The new packs of the current block, laid out as in a block, and the state of each pack.
   private byte[] packs = new byte[Block.HEADER_BYTES];
   private final int[] ends = new int[Block.PACKS + 1];
   private final boolean[] wasStored = new boolean[Block.PACKS];
   private final boolean[] differs = new boolean[Block.PACKS];
 
-  /** The place of the next change. */
+  /** The index of the next change. */
   private int next;
 
   RecordEditor(
@@ -80,8 +80,8 @@ final class RecordEditor {
   }
 
   /**
-   * Then the files of the blocks in between will be emptied soon. Xodus would copy those byte by
-   * byte, which takes several times as long as storing them again now.
+   * After such deletions, the files of the blocks in between will be emptied soon. Xodus would copy
+   * those blocks byte by byte, which takes several times as long as storing them again now.
    */
   private boolean deletesMuchOfItsRange() {
     int count = changes.size();
@@ -133,7 +133,7 @@ final class RecordEditor {
     }
   }
 
-  /** Whether there is such a change, and it is to a pack below this one. */
+  /** Whether a change with this index exists and belongs to a pack below {@code number}. */
   private boolean isBefore(int change, long number) {
     return change < changes.size() && Pack.numberOf(changes.id(change)) < number;
   }
@@ -169,21 +169,21 @@ final class RecordEditor {
     store.put(transaction, TreeKeys.ofPack(number), new ArrayByteIterable(value, to - from));
   }
 
-  /** Appends what the next changes make of a pack; nothing if that is empty. */
+  /** Applies the next changes to a pack, and appends the result to {@link #packs} unless empty. */
   private void encode(int index, long number, Pack old) {
     wasStored[index] = !old.isEmpty();
     Arrays.fill(changed, KEPT);
     for (; isBefore(next, number + 1); next++) {
       int slot = Pack.slotOf(changes.id(next));
       changed[slot] = next;
-      differs[index] |= old.cellSize(slot) > 0 || !changes.isDeletion(next);
-      if (old.cellSize(slot) > 0 && old.inlineLength(slot) == 0) {
+      differs[index] |= old.valueSize(slot) > 0 || !changes.isDeletion(next);
+      if (old.valueSize(slot) > 0 && old.inlineLength(slot) == 0) {
         chunks.delete(transaction, TreeKeys.recordOwner(changes.id(next)), old.chunkedLength(slot));
       }
     }
     int size = Pack.HEADER_BYTES;
     for (int slot = 0; slot < Pack.SLOTS; slot++) {
-      size += changed[slot] == KEPT ? old.cellSize(slot) : 0;
+      size += changed[slot] == KEPT ? old.valueSize(slot) : 0;
     }
     int inline = 0;
     for (int slot = 0; slot < Pack.SLOTS; slot++) {
@@ -202,9 +202,7 @@ final class RecordEditor {
     }
   }
 
-  /**
-   * @param inline has a bit for each slot whose new record is inline
-   */
+  /** Writes one pack. {@code inline} has a bit for each slot whose new record is inline. */
   private void putPack(int start, int end, Pack old, int inline) {
     if (packs.length < end) {
       packs = Arrays.copyOf(packs, Math.max(end, 2 * packs.length));
@@ -212,20 +210,20 @@ final class RecordEditor {
     int present = 0;
     int at = start + Pack.HEADER_BYTES;
     for (int slot = 0; slot < Pack.SLOTS; slot++) {
-      int cellEnd = putCell(at, slot, old, (inline & (1 << slot)) != 0);
-      present |= cellEnd > at ? 1 << slot : 0;
-      at = cellEnd;
+      int valueEnd = putValue(at, slot, old, (inline & (1 << slot)) != 0);
+      present |= valueEnd > at ? 1 << slot : 0;
+      at = valueEnd;
     }
     packs[start] = 0;
     packs[start + 1] = (byte) present;
   }
 
-  /** Returns where the cell ends. */
-  private int putCell(int at, int slot, Pack old, boolean isInline) {
+  /** Writes a slot's value, and returns where it ends. */
+  private int putValue(int at, int slot, Pack old, boolean isInline) {
     int change = changed[slot];
     if (change == KEPT) {
-      System.arraycopy(old.array(), old.cellStart(slot), packs, at, old.cellSize(slot));
-      return at + old.cellSize(slot);
+      System.arraycopy(old.array(), old.valueStart(slot), packs, at, old.valueSize(slot));
+      return at + old.valueSize(slot);
     }
     if (changes.isDeletion(change)) {
       return at;

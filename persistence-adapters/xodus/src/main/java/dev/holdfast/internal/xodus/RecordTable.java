@@ -7,10 +7,7 @@ import jetbrains.exodus.env.Cursor;
 import jetbrains.exodus.env.Store;
 import jetbrains.exodus.env.Transaction;
 
-/**
- * Records by id, in {@link Pack}s and {@link Block}s. Thread-safe; the transactions passed in are
- * not.
- */
+/** Records by id, in {@link Pack}s and {@link Block}s. Thread-safe, unlike the transactions. */
 final class RecordTable {
   private final Store store;
   private final Chunks chunks;
@@ -62,9 +59,7 @@ final class RecordTable {
     }
   }
 
-  /**
-   * @param beforeBlock runs before a block is stored
-   */
+  /** Applies the changes, and runs {@code beforeBlock} before each block is stored. */
   void write(Transaction transaction, RecordChanges changes, Runnable beforeBlock) {
     if (changes.size() > 0) {
       new RecordEditor(store, chunks, transaction, changes, arrays.nextWrite(), beforeBlock)
@@ -90,13 +85,13 @@ final class RecordTable {
 
   private boolean visit(Transaction transaction, Pack pack, long id, RecordVisitor visitor) {
     int slot = Pack.slotOf(id);
-    if (pack.cellSize(slot) == 0) {
+    if (pack.valueSize(slot) == 0) {
       return true;
     }
     int length = pack.inlineLength(slot);
     return length > 0
         ? visitor.visitShared(
-            id, pack.array(), pack.cellStart(slot) + TreeValue.HEADER_BYTES, length)
+            id, pack.array(), pack.valueStart(slot) + TreeValue.HEADER_BYTES, length)
         : visitor.visit(
             id, chunks.read(transaction, TreeKeys.recordOwner(id), pack.chunkedLength(slot)));
   }

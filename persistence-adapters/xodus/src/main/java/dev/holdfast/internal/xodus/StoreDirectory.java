@@ -21,7 +21,7 @@ import jetbrains.exodus.log.LogUtil;
 final class StoreDirectory implements Closeable {
   private static final int FIRST_LAYOUT = 1;
 
-  /** It may have {@link Block}s. A directory takes it on only then, since 0.1.0 refuses it. */
+  /** The layout with {@link Block}s. 0.1.0 refuses it, so it is set only before the first block. */
   private static final int LAYOUT_VERSION = 2;
 
   private static final String LAYOUT_FILE = "layout";
@@ -38,14 +38,14 @@ final class StoreDirectory implements Closeable {
     this.path = path;
   }
 
-  /** Creates the directory if it is missing. One that is refused is left as it was. */
+  /** Locks the directory, and creates it if it is missing. A refusal changes nothing in it. */
   static StoreDirectory claim(Path path, DiskCalls disk) throws IOException {
     create(path.toAbsolutePath(), disk);
     StoreDirectory directory = new StoreDirectory(path.toRealPath(), disk);
     directory.checkLayout();
     try {
-      // Closing any handle on a file drops the whole process's lock on it. So a second attempt
-      // from this JVM must fail on another file, before it opens the one that matters.
+      // Closing any handle on a file drops the whole process's lock on it. So a second attempt from
+      // this JVM must fail on jvm.lck, before it opens xd.lck.
       directory.lock("jvm.lck");
       directory.lock("xd.lck");
       if (!directory.checkLayout()) {
@@ -62,7 +62,7 @@ final class StoreDirectory implements Closeable {
     return path;
   }
 
-  /** For the thread that writes. */
+  /** Raises the layout so that it may have blocks. Only the writing thread calls this method. */
   void allowBlocks() {
     try {
       if (layout < LAYOUT_VERSION) {

@@ -3,9 +3,9 @@ package dev.holdfast.internal.xodus;
 import java.nio.ByteBuffer;
 
 /**
- * What a power cut can do to the bytes that were not yet synced: any of their blocks may be missing
- * or read as zeros, while later ones are there. Xodus has no checksums, and believes the last
- * <em>root</em> it finds, which is the item that ends a commit.
+ * Deals with the damage that a power cut does to unsynced bytes: any of their disk blocks may be
+ * missing or read as zeros, while later blocks are intact. Xodus has no checksums, and trusts the
+ * last <em>root</em> that it finds, which is the item that ends a commit.
  *
  * <p>An item is a type byte, a tree number, a length and the data. The type has its high bit set,
  * and so has the last byte of each number, low digits first. Padding is a type alone.
@@ -24,8 +24,8 @@ final class TornWrites {
   private TornWrites() {}
 
   /**
-   * Whether a block could get lost unnoticed between these positions in a file. The loss of the
-   * first block takes a type with it, and that of the last the root; those in between leave no
+   * Whether a block could get lost unnoticed between these positions in a file. Losing the first
+   * block loses a type, and losing the last loses the root, but the blocks in between leave no
    * sign.
    */
   static boolean canHide(long from, long to) {
@@ -33,7 +33,7 @@ final class TornWrites {
   }
 
   /**
-   * Whether a commit may end at {@code end} of this page. Xodus writes part of one only to sync.
+   * Whether a commit may end at {@code end} of the page. Xodus writes a partial page only to sync.
    */
   static boolean mayEndCommit(byte[] page, int end) {
     if (end < page.length) {
@@ -50,7 +50,7 @@ final class TornWrites {
     return false;
   }
 
-  /** How much of a log file is an unbroken run of whole items. */
+  /** Returns the length of the unbroken run of whole items at the start of a log file. */
   static int wholeLength(byte[] file) {
     ByteBuffer in = ByteBuffer.wrap(file);
     int whole = 0;
@@ -76,7 +76,7 @@ final class TornWrites {
     return true;
   }
 
-  /** Negative if there is none. */
+  /** Reads a number, and returns -1 if it does not end in time. */
   private static int number(ByteBuffer in) {
     int number = 0;
     for (int i = 0; i < MAX_NUMBER_BYTES && in.hasRemaining(); i++) {

@@ -33,7 +33,7 @@ final class TreeKeys {
     return number;
   }
 
-  /** An entry's key. Any other text keeps its place in the order of valid keys. */
+  /** Encodes an entry's key. A text that is no valid key keeps its place in the order of keys. */
   static ByteIterable ofEntry(String text) {
     byte[] key = new byte[text.length()];
     for (int i = 0; i < key.length; i++) {

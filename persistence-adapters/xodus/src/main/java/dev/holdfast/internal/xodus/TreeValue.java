@@ -12,14 +12,14 @@ final class TreeValue {
   /** A larger value would be copied too often along with its neighbours. */
   static final int MAX_INLINE_BYTES = 512;
 
-  /** What comes before the bytes of an inline value. */
+  /** The size of the length that precedes an inline value. */
   static final int HEADER_BYTES = Short.BYTES;
 
   static final int CHUNKED_SIZE = HEADER_BYTES + Integer.BYTES;
 
   private TreeValue() {}
 
-  /** The size of the cell at {@code offset}, which must end by {@code limit}. */
+  /** Returns the stored size of the value at {@code offset}, which must end by {@code limit}. */
   static int size(byte[] bytes, int offset, int limit) {
     if (offset + HEADER_BYTES > limit) {
       throw damaged();
@@ -32,7 +32,7 @@ final class TreeValue {
     return size;
   }
 
-  /** 0 for a value that is in chunks. */
+  /** Returns 0 for a value that is in chunks. */
   static int inlineLength(byte[] bytes, int offset) {
     return ((bytes[offset] & 0xff) << 8) | (bytes[offset + 1] & 0xff);
   }
@@ -45,7 +45,7 @@ final class TreeValue {
     return length;
   }
 
-  /** Returns where the cell ends. */
+  /** Returns where the stored value ends. */
   static int putInline(byte[] out, int at, byte[] value, int offset, int length) {
     out[at] = (byte) (length >>> 8);
     out[at + 1] = (byte) length;
@@ -53,7 +53,7 @@ final class TreeValue {
     return at + HEADER_BYTES + length;
   }
 
-  /** Returns where the cell ends. */
+  /** Returns where the stored value ends. */
   static int putChunked(byte[] out, int at, int length) {
     ByteBuffer.wrap(out).putShort(at, (short) 0).putInt(at + HEADER_BYTES, length);
     return at + CHUNKED_SIZE;

@@ -6,16 +6,17 @@ import java.util.List;
 import java.util.function.IntFunction;
 
 /**
- * The arrays for the values of one write after another. Xodus needs each until its commit, and a
- * bulk load would otherwise make as much garbage here as it stores. For the thread that writes.
+ * Reuses the arrays of values from one write to the next. Xodus needs each array until its commit,
+ * so a bulk load would otherwise make as much garbage as it stores. Only the writing thread uses
+ * it.
  */
 final class ValueArrays {
   private static final int MOST_KEPT = 512;
 
-  /** Weak, so that an idle store gives them back. */
+  /** Weak, so that an idle store gives the arrays back. */
   private WeakReference<List<byte[]>> kept = new WeakReference<>(null);
 
-  /** The last write is over, and the next may use its arrays. */
+  /** Returns a supplier of arrays of at least a given length. The previous write must be over. */
   IntFunction<byte[]> nextWrite() {
     List<byte[]> earlier = kept.get();
     List<byte[]> arrays = earlier == null ? new ArrayList<>() : earlier;

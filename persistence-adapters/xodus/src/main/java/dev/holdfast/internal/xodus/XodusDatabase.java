@@ -13,14 +13,14 @@ import jetbrains.exodus.log.Log;
 import jetbrains.exodus.log.LogConfig;
 import org.jspecify.annotations.Nullable;
 
-/** One opening of Xodus on a directory. After a failed write it is thrown away for a new one. */
+/** One opening of Xodus on a directory. After a failed write, a new opening replaces it. */
 record XodusDatabase(
     EnvironmentImpl environment,
     LogWriter writer,
     XodusTrees tables,
     ActiveReads readers,
     Compactor compactor) {
-  /** Part of the layout. Small, since emptying one file holds up the writer. */
+  /** Part of the layout. Files are small, since emptying a file holds up the writer. */
   static final int FILE_BYTES = 2 << 20;
 
   private static final System.Logger LOG = System.getLogger(XodusDatabase.class.getName());
@@ -40,7 +40,7 @@ record XodusDatabase(
       XodusTrees tables = XodusTrees.open(environment);
       ActiveReads readers = new ActiveReads();
       Compactor compactor = new Compactor(environment, metadata, readers);
-      compactor.saveLedger();
+      compactor.saveMetadata();
       return new XodusDatabase(environment, writer, tables, readers, compactor);
     } catch (RuntimeException e) {
       release(environment, writer);
@@ -55,7 +55,7 @@ record XodusDatabase(
                 transaction -> reading.accept(tables, transaction)));
   }
 
-  /** Where the last write that was synced ends. */
+  /** The address at which the last synced write ends. */
   long syncedEnd() {
     return environment.getMetaTree().getLogTip().highAddress;
   }
@@ -66,10 +66,10 @@ record XodusDatabase(
     return log.getNumberOfFiles() * FILE_BYTES - unwritten;
   }
 
-  /** Lets go of the files, whatever state Xodus is in. All that was acknowledged is synced. */
+  /** Releases the files, whatever state Xodus is in. Every acknowledged write is synced already. */
   void close() {
     quietly(compactor::deleteUnreadFiles);
-    quietly(compactor::saveLedger);
+    quietly(compactor::saveMetadata);
     release(environment, writer);
   }
 
@@ -82,7 +82,7 @@ record XodusDatabase(
     quietly(writer.reader()::close);
   }
 
-  /** The shared cache would keep them until it is full, though no later opening can use them. */
+  /** The shared cache would keep the pages until it is full, but no later opening uses them. */
   private static void dropCachedPages(Log log) {
     for (long file : log.getAllFileAddresses()) {
       log.clearFileFromLogCache(file, 0);

@@ -6,7 +6,7 @@ import java.nio.file.Path;
 import jetbrains.exodus.InvalidSettingException;
 import jetbrains.exodus.io.StorageTypeNotAllowedException;
 
-/** Puts what Xodus throws into the terms of the SPI. */
+/** Translates Xodus's exceptions into those of the SPI. */
 final class XodusFailures {
   private XodusFailures() {}
 

@@ -16,7 +16,7 @@ import jetbrains.exodus.util.DeferredIO;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What Xodus shares within a class loader: its threads, its page cache and its logger. The program
+ * Manages the threads, page cache and logger that Xodus shares within a class loader. The program
  * may have Xodus environments of its own beside ours.
  */
 final class XodusRuntime {
@@ -31,17 +31,17 @@ final class XodusRuntime {
   // Held here because a logger that nobody holds forgets its level.
   private static final Logger XODUS_LOGGER = Logger.getLogger("jetbrains.exodus");
 
-  /** One for all our stores. Xodus's own shared cache has one page size, whoever comes first. */
+  /** The cache of all our stores. Xodus's own shared cache has the page size of its first user. */
   private static @Nullable LogCache cache;
 
   private static int openStores;
 
-  /** Whether the threads ran before the first of our stores was opened. */
+  /** Whether Xodus's threads ran before the first of our stores was opened. */
   private static boolean areThreadsForeign;
 
   private XodusRuntime() {}
 
-  /** A store is about to open. */
+  /** Must be called before a store opens. */
   static synchronized void enter() {
     if (openStores++ > 0) {
       return;
@@ -49,7 +49,7 @@ final class XodusRuntime {
     areThreadsForeign =
         ThreadJobProcessorPool.getProcessors().stream().anyMatch(each -> !each.isFinished());
     if (XODUS_LOGGER.getLevel() == null && !areThreadsForeign) {
-      // Xodus narrates routine work, and logs each failure that it then throws to us.
+      // Xodus logs routine work, and each failure that it then throws anyway.
       XODUS_LOGGER.setLevel(Level.OFF);
     }
     // Xodus would set this as it opens a log, but a torn end is cut before that.
@@ -58,8 +58,8 @@ final class XodusRuntime {
   }
 
   /**
-   * A store has closed. The last one ends the threads that Xodus leaves running, which would keep
-   * an undeployed application in memory, unless the program uses them too.
+   * Must be called after a store has closed. The last store ends Xodus's threads, unless the
+   * program uses them too. They would keep an undeployed application in memory.
    */
   static synchronized void leave() {
     if (--openStores > 0 || areThreadsForeign || read(Log.class, "sharedCache") != null) {
@@ -71,16 +71,16 @@ final class XodusRuntime {
     spawner.start();
     ThreadJobProcessorPool.getProcessors().forEach(JobProcessor::finish);
     spawner.finish();
-    // An environment that the program opens later must get new ones. The timer cannot be replaced.
+    // An environment that is opened later must get new processors. The timer cannot be replaced.
     Map<?, ?> pool =
         (Map<?, ?>) Objects.requireNonNull(read(ThreadJobProcessorPool.class, "PROCESSORS"));
     pool.keySet().removeIf(name -> !String.valueOf(name).contains("timer"));
     write(DeferredIO.class, "deferredIOProcessor", null, null);
   }
 
-  /** Xodus has no way to give a log a cache. */
+  /** Sets the log's cache by reflection, since Xodus has no method for that. */
   static synchronized void useOurCache(Log log) {
-    // Not earlier, since a cache starts one of the threads.
+    // The cache is made no earlier, since it starts one of Xodus's threads.
     if (cache == null) {
       cache =
           new SharedLogCache(

@@ -54,7 +54,7 @@ public final class XodusStorage implements PersistenceManager {
   /**
    * Opens the store in a directory, and creates both if they are missing.
    *
-   * @throws StorageException if it is in use, damaged, or of a newer layout
+   * @throws StorageException if the store is in use, damaged, or of a newer layout
    */
   public static XodusStorage open(Path directory) {
     return open(directory, new DiskCalls());
@@ -254,7 +254,7 @@ public final class XodusStorage implements PersistenceManager {
     suspect = false;
   }
 
-  /** Makes a change that the caller did not ask for, and whose failure is not the caller's. */
+  /** Makes a change that the caller did not ask for, and only logs its failure. */
   private void upkeep(Consumer<XodusDatabase> action) {
     try {
       change(action);

@@ -13,13 +13,13 @@ import java.util.Map;
  * The stored form of a blob, which never changes: a header that lists its chunks. Each chunk but
  * the last has {@code chunkSize} bytes.
  *
- * @param chunks their ids
+ * @param chunks the ids of the chunks
  */
 public record BlobForm(long size, int chunkSize, List<Long> chunks) {
   public static final String TYPE = "holdfast.Blob";
   public static final String CHUNK_TYPE = "holdfast.Chunk";
 
-  /** Of a new blob. Below half of the smallest region of the JVM's default collector. */
+  /** The chunk size of a new blob: under half the smallest region of the JVM's G1 collector. */
   public static final int CHUNK_BYTES = 256 << 10;
 
   private static final String SIZE = "size";

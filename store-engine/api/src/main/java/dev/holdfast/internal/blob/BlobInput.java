@@ -11,10 +11,10 @@ import java.util.Set;
 import java.util.function.Function;
 
 /**
- * Reads a blob, a few chunks at a time: one at first, and more while it is read in order. Skipping
- * reads nothing. Not thread-safe.
+ * Reads a blob, a few chunks at a time: one at first, and more while the blob is read in order.
+ * Skipping reads nothing. Not thread-safe.
  *
- * @param <C> what stands for a chunk
+ * @param <C> the type that identifies a chunk
  */
 public final class BlobInput<C> extends InputStream {
   private static final int MOST_BYTES_AHEAD = 2 << 20;
@@ -32,8 +32,9 @@ public final class BlobInput<C> extends InputStream {
   private boolean closed;
 
   /**
-   * @param reader gives the fields of distinct chunks in their order, at least of the first
-   * @param failures makes what is thrown if the blob is malformed or cannot be fetched
+   * @param reader returns the fields of the given distinct chunks in order; it may stop after the
+   *     first
+   * @param failures makes the exception to throw if the blob is malformed or cannot be fetched
    */
   public BlobInput(
       long size,

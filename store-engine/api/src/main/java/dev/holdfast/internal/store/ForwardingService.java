@@ -17,9 +17,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A base for the services that stand in front of another. Each call names the transaction and the
- * registered client that it acts for, and passes through {@link #forward}. So a new call needs one
- * method here, and gets the checks of every subclass.
+ * A base for services that wrap another service. Each call passes through {@link #forward} with the
+ * transaction and the registered client that it acts for. So a new call needs one method here, and
+ * gets the checks of every subclass.
  */
 public abstract class ForwardingService implements ObjectService {
   private final ObjectService target;

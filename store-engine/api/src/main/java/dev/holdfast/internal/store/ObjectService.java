@@ -25,20 +25,20 @@ import org.jspecify.annotations.Nullable;
  * One store of schemaless objects, as its clients see it. Thread-safe.
  *
  * <p>Every failure is a {@link StoreException}. A call that fails has changed no object, except
- * after {@link CommitInDoubtException}. Nobody reads what is not yet durable.
+ * after {@link CommitInDoubtException}. No read sees a commit that is not yet durable.
  */
 public interface ObjectService extends AutoCloseable {
   ServiceInfo info();
 
-  /** They change only when the service is opened again. */
+  /** The service's terms, which change only when the service is opened again. */
   default Terms terms() {
     return Terms.NONE;
   }
 
   /**
    * Reads a part of the graph from one snapshot. A named object that cannot be read is {@link
-   * ErrorCode#NOT_FOUND}. A transaction keeps what it fetched alive, and does not see what it
-   * staged.
+   * ErrorCode#NOT_FOUND}. A transaction keeps the fetched objects alive, and does not see its own
+   * staged changes.
    */
   Graph fetch(FetchRequest request);
 
@@ -48,7 +48,7 @@ public interface ObjectService extends AutoCloseable {
    * @param idempotencyKey if a commit with this key has succeeded, its answer is given again and
    *     nothing is applied; the same key with other changes is {@link ErrorCode#INVALID}
    * @throws CommitConflictException if a condition does not hold
-   * @throws MissingObjectException if it names a collected or unknown object
+   * @throws MissingObjectException if the changes name a collected or unknown object
    */
   CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey);
 
@@ -57,8 +57,8 @@ public interface ObjectService extends AutoCloseable {
   }
 
   /**
-   * Opens a transaction on the latest state. Each use renews its lease; when the lease ends, or the
-   * service restarts, it is rolled back and further use is {@link ErrorCode#EXPIRED}.
+   * Opens a transaction on the latest state. Each use renews its lease. When the lease ends or the
+   * service restarts, the transaction is rolled back and further use is {@link ErrorCode#EXPIRED}.
    */
   default Transaction begin(Duration lease) {
     return begin(lease, OptionalLong.empty());
@@ -81,44 +81,45 @@ public interface ObjectService extends AutoCloseable {
   Map<String, Long> stage(String transaction, ChangeSet changes);
 
   /**
-   * Commits all that a transaction staged, with these last changes. It stays open if the changes
-   * are malformed or leave a label undefined; any other outcome may end it.
+   * Commits a transaction's staged changes together with these last changes. The transaction stays
+   * open if the changes are malformed or leave a label undefined; any other outcome may end it.
    *
    * @throws LabelException if a label was referred to but never defined
    */
   CommitResult commit(String transaction, ChangeSet changes, @Nullable String idempotencyKey);
 
-  /** Ends a transaction without a trace. It may be repeated, but cannot follow a commit. */
+  /** Ends a transaction without a trace. The call may be repeated, but cannot follow a commit. */
   void rollback(String transaction);
 
   /**
-   * Registers a replica, and returns its id. A replica keeps alive what it was sent, what those
-   * versions refer to, and what its commits create or link, until a report releases it or its lease
-   * ends. After that, any use of it is {@link ErrorCode#EXPIRED}.
+   * Registers a client, and returns the id of the registration. The registration keeps alive the
+   * objects that the client was sent, the objects that those versions refer to, and the objects
+   * that its commits create or link, until a report releases them or the lease ends. After the
+   * lease, any use of the id is {@link ErrorCode#EXPIRED}.
    */
   String register(RegistrationSettings settings);
 
   /**
-   * Takes a replica's report and renews its lease. Reports may be lost, late or repeated: one with
-   * an older stamp than the last changes nothing.
+   * Takes a registered client's report and renews its lease. Reports may be lost, late or repeated:
+   * a report with an older stamp than the last report changes nothing.
    */
   HoldingsReceipt report(String replica, HoldingsReport report);
 
-  /** Ends a replica and releases its holdings. It may be repeated. */
+  /** Ends a registration and releases its holdings. The call may be repeated. */
   void deregister(String replica);
 
   /**
-   * The objects written after a commit, however long ago that was. If there are none, the answer
-   * comes when there are, or after {@code wait}; cancelling it ends the wait. It may be completed
-   * on one of the service's threads, so what follows it must not block.
+   * Returns the objects written after a commit, however long ago that was. If there are none, the
+   * future completes at the next change or after {@code wait}; cancelling it ends the wait. It may
+   * complete on one of the service's threads, so dependent actions must not block.
    *
-   * @param since for a replica, no later than the {@code seq} of any graph fetched since it last
-   *     asked
-   * @param replica limits the answer to what this replica holds
+   * @param since for a registered client, no later than the {@code seq} of any graph fetched since
+   *     it last asked
+   * @param replica limits the answer to the objects that this registered client holds
    */
   CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait);
 
-  /** Lets accepted commits finish, then releases all resources. It may be repeated. */
+  /** Lets accepted commits finish, then releases all resources. The call may be repeated. */
   @Override
   void close();
 }

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 
-/** A service at its home, with what only its operator can do. Thread-safe. */
+/** A service in the process that stores it, with the calls for its operator. Thread-safe. */
 public interface ObjectStore extends ObjectService {
   /** Opens a view of the latest state for a reader in this process. It needs no lease. */
   Snapshot snapshot();
@@ -25,29 +25,29 @@ public interface ObjectStore extends ObjectService {
 
   /**
    * Writes every readable object as of one commit, in the backup format, while commits and
-   * collections go on. The stream is left open. It is {@link ErrorCode#EXPIRED} only if the stream
-   * takes nothing for ten minutes.
+   * collections go on. The stream is left open. The backup fails as {@link ErrorCode#EXPIRED} only
+   * if the stream accepts no bytes for ten minutes.
    */
   void backUp(OutputStream file) throws IOException;
 
   Collector collector();
 
-  /** Why an object is alive; {@link ErrorCode#NOT_FOUND} if it cannot be read. */
+  /** Tells why an object is alive. An object that cannot be read is {@link ErrorCode#NOT_FOUND}. */
   Retainers retainers(long id);
 
-  /** The readable objects by type, commonest first. It reads them all. */
+  /** Counts the readable objects by type, commonest first. The call reads every object. */
   List<TypeCount> types();
 
   /** As {@link #begin(Duration, OptionalLong)}, and remembers who asked. */
   Transaction begin(Duration lease, OptionalLong since, String owner);
 
-  /** As {@link #register(ReplicaSettings)}, and remembers who asked. */
+  /** As {@link #register(RegistrationSettings)}, and remembers who asked. */
   String register(RegistrationSettings settings, String owner);
 
-  /** Renews a replica's lease, and changes nothing else. */
+  /** Renews a registration's lease, and changes nothing else. */
   void renew(String replica);
 
-  /** Who opened a transaction or registered a replica; absent if it is over. */
+  /** Returns the owner of a transaction or registration, or empty if it has ended. */
   Optional<String> ownerOf(String id);
 
   List<RegistrationInfo> replicas();

@@ -4,12 +4,12 @@ import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A service at a glance.
+ * A summary of a service.
  *
  * @param seq the number of the last commit; 0 before the first
- * @param objects how many can be read, without the roots object
+ * @param objects the number of readable objects, without the roots object
  * @param bytes the space that the storage takes
- * @param origin null unless it was restored from a backup
+ * @param origin null unless the service was restored from a backup
  */
 public record ServiceInfo(
     long seq, String epoch, long objects, long bytes, int partitionSize, @Nullable Origin origin) {

@@ -7,8 +7,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The openings of a service, oldest first, and the present one last. A store cannot know that it
- * was put back from a copy, but a client that has seen other terms can tell where the two parted.
+ * The openings of a service, oldest first. A store cannot know that it was put back from a copy,
+ * but a client that has seen other terms can tell where the two histories parted.
  *
  * @param terms empty for a service that keeps none
  */
@@ -19,28 +19,28 @@ public record Terms(List<Term> terms) {
    * One opening of a service.
    *
    * @param name drawn at random
-   * @param seq the last commit before it
-   * @param nextId the lowest id that was not given out before it
+   * @param seq the last commit before the opening
+   * @param nextId the lowest id that was not given out before the opening
    */
   public record Term(String name, long seq, long nextId) {}
 
-  /** The epoch in what {@link #guard} gave. */
+  /** Returns the epoch in a result of {@link #guard}. */
   public static String epochIn(String guard) {
     int slash = guard.indexOf('/');
     return slash < 0 ? guard : guard.substring(0, slash);
   }
 
-  /** Null if there is none. */
+  /** Returns the name of the present term, or null if there are no terms. */
   public @Nullable String current() {
     return terms.isEmpty() ? null : terms.get(terms.size() - 1).name();
   }
 
-  /** For a request's {@code epoch}: the service must be in that epoch and in the present term. */
+  /** Returns a value for a request's {@code epoch} that demands that epoch and the present term. */
   public String guard(String epoch) {
     return terms.isEmpty() ? epoch : epoch + "/" + current();
   }
 
-  /** False for what {@link #guard} gave in another term. A bare epoch passes. */
+  /** Returns false for a result of {@link #guard} from another term. A bare epoch passes. */
   public boolean admits(@Nullable String guard) {
     return guard == null || guard.equals(epochIn(guard)) || guard.equals(guard(epochIn(guard)));
   }
@@ -60,10 +60,11 @@ public record Terms(List<Term> terms) {
   }
 
   /**
-   * Up to where these terms tell the same story as earlier ones of that service. Whoever has seen a
-   * later commit or a higher id under those has seen what the service no longer has.
+   * Returns the point up to which these terms agree with earlier terms of the same service. A
+   * client that saw a later commit or a higher id under the earlier terms has seen a state that the
+   * service no longer has.
    *
-   * @return null if nothing tells them apart
+   * @return null if nothing tells the two apart
    */
   public ServiceInfo.@Nullable Origin partingFrom(Terms earlier, String epoch) {
     if (terms.isEmpty() || earlier.terms.isEmpty()) {
@@ -87,12 +88,13 @@ public record Terms(List<Term> terms) {
   }
 
   /**
-   * For a restored service, whose terms go on from those of its backup. The service that was backed
-   * up may itself have been put back from a copy, and then it parted earlier than the backup says.
+   * Returns the point up to which a restored service agrees with earlier terms. Its terms go on
+   * from the terms of its backup. The backed-up service may itself have been put back from a copy,
+   * and then the histories parted earlier than the backup says.
    */
   public ServiceInfo.Origin narrow(ServiceInfo.Origin backup, Terms earlier) {
     ServiceInfo.Origin parting = partingFrom(earlier, backup.epoch());
-    // A backup of the first release has no terms, so the first one is the restored service's own.
+    // A backup of the first release has no terms, so the first term is the restored service's own.
     if (parting == null
         || (terms.get(0).seq() >= backup.seq() && terms.get(0).nextId() >= backup.nextId())) {
       return backup;

@@ -10,7 +10,7 @@ import java.util.Random;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Values that can be stored, from a seed, biased towards the edges. Not thread-safe. */
+/** Makes storable values from a seed, biased towards edge cases. Not thread-safe. */
 public final class Seeded {
   private static final List<String> PIECES =
       List.of("a", "name", Value.Tagged.LAZY, "$", "\0", "é", "日本", "😀", "\ud800", "\udc00");
@@ -31,7 +31,7 @@ public final class Seeded {
     return random.nextBoolean();
   }
 
-  /** Of any length and either sign. */
+  /** Returns a number of any length and either sign. */
   public long number() {
     return random.nextLong() >> below(Long.SIZE);
   }

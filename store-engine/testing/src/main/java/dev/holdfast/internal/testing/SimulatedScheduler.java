@@ -15,7 +15,7 @@ import java.util.concurrent.CompletableFuture;
 
 /**
  * Runs every lane on the caller's thread, one task at a time, and only when asked. The same seed
- * and calls give the same order. What a task throws reaches the caller. Not thread-safe.
+ * and calls give the same order. A task's exception reaches the caller. Not thread-safe.
  *
  * <p>A lane is <em>ready</em> when it is neither held nor in the middle of a task.
  */
@@ -50,7 +50,7 @@ public final class SimulatedScheduler implements Scheduler {
     laneNamed(lane).held = false;
   }
 
-  /** The lanes with a task that is due, held ones too, by name. */
+  /** Returns the sorted names of the lanes that have a due task, including held lanes. */
   public List<String> dueLanes() {
     return lanes.values().stream().filter(SimulatedLane::isDue).map(lane -> lane.name).toList();
   }

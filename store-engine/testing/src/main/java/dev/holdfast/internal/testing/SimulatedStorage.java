@@ -57,7 +57,7 @@ public final class SimulatedStorage implements PersistenceManager {
     faultsByWrite.put(writes + nth, fault);
   }
 
-  /** Fails the next so many calls of {@link #recover}. */
+  /** Fails the next {@code count} calls of {@link #recover}. */
   public synchronized void failRecoveries(int count) {
     failingRecoveries = count;
   }
@@ -100,36 +100,36 @@ public final class SimulatedStorage implements PersistenceManager {
     contents.apply(new WriteBatch().deleteEntry(key));
   }
 
-  /** Sets what runs in each write before anything is applied. */
+  /** Sets a hook that runs in each write before anything is applied. */
   public void beforeWrite(Consumer<WriteBatch> hook) {
     beforeWrite = hook;
   }
 
-  /** Sets what runs in each successful write, once it is durable and before it returns. */
+  /** Sets a hook that runs in each successful write, once the batch is durable. */
   public void afterWrite(Consumer<WriteBatch> hook) {
     afterWrite = hook;
   }
 
-  /** Sets what a step of compaction does; it returns whether there is more. */
+  /** Sets the action of a compaction step, which returns whether more steps are due. */
   public void onCompact(BooleanSupplier step) {
     compaction = step;
   }
 
-  /** Sets what runs at the start of each read or scan. */
+  /** Sets a hook that runs at the start of each read or scan. */
   public void beforeRead(Runnable hook) {
     beforeRead = hook;
   }
 
   /**
-   * Cuts the power: returns a storage with what was synced, and makes this one refuse everything.
-   * Faults, hooks and counters do not carry over. It also reopens a storage that was closed.
+   * Cuts the power: returns a storage with the synced data, and makes this storage refuse every
+   * call. Faults, hooks and counters do not carry over. It also reopens a storage that was closed.
    */
   public synchronized SimulatedStorage crash() {
     closed = true;
     return copy();
   }
 
-  /** What a crash would leave, while this one goes on. */
+  /** Returns a storage with the data that a crash would leave. This storage goes on. */
   public synchronized SimulatedStorage copy() {
     SimulatedStorage next = new SimulatedStorage(contents.copy());
     next.contents.apply(undoUnsynced);

@@ -2,7 +2,7 @@ package dev.holdfast.internal.testing;
 
 import dev.holdfast.internal.store.spi.StorageException;
 
-/** How a write to a {@link SimulatedStorage} fails: the error, and what became of the batch. */
+/** How a write to a {@link SimulatedStorage} fails: the error, and the effect of the batch. */
 public record WriteFault(Cause cause, Effect effect) {
   public static WriteFault full(Effect effect) {
     return new WriteFault(Cause.FULL, effect);
@@ -25,13 +25,13 @@ public record WriteFault(Cause cause, Effect effect) {
     UNAVAILABLE
   }
 
-  /** What became of the batch. */
+  /** How much of the failed batch takes effect. */
   public enum Effect {
     /** Nothing was written. */
     ABSENT,
-    /** Readers see it, but it is not synced until {@code recover()}. */
+    /** Readers see the batch, but it is not synced until {@code recover()}. */
     APPLIED,
-    /** Readers see it, it is not synced, and {@code recover()} takes it back. */
+    /** Readers see the batch, but it is not synced, and {@code recover()} takes it back. */
     APPLIED_UNTIL_RECOVERY
   }
 }

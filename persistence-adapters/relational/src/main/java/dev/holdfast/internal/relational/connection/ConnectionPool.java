@@ -95,12 +95,12 @@ public final class ConnectionPool implements ConnectionSource {
 
   private <T extends @Nullable Object> T use(Work<T> work, int timeoutMillis) throws SQLException {
     try (Connection connection = borrow();
-        Loan unused = new Loan(connection, timeoutMillis)) {
+        TemporarySettings unused = new TemporarySettings(connection, timeoutMillis)) {
       poolers.adapt(connection);
       return work.run(connection);
     } catch (SQLException | RuntimeException e) {
       if (own != null && SqlFailures.isLostConnection(e)) {
-        // Its idle neighbours are most likely dead too, and each would fail one more call.
+        // The pool's idle connections are most likely dead too, and each would fail a call.
         own.getHikariPoolMXBean().softEvictConnections();
       }
       throw e;
@@ -134,7 +134,7 @@ public final class ConnectionPool implements ConnectionSource {
       outage = null;
       return connection;
     } catch (SQLException e) {
-      // A pool that is only busy, or a caller that was interrupted, says nothing of the database.
+      // A busy pool or an interrupted caller is no sign of an outage.
       if (SqlFailures.isLostConnection(e)) {
         outage = e;
       }
@@ -146,18 +146,18 @@ public final class ConnectionPool implements ConnectionSource {
     }
   }
 
-  /** Sets a connection up, and gives it back as it was. None of this takes a round trip. */
-  private static final class Loan implements AutoCloseable {
+  /** Sets a connection up, and restores its settings on closing. No setting takes a round trip. */
+  private static final class TemporarySettings implements AutoCloseable {
     private final Connection connection;
     private final boolean autoCommit;
     private final int timeoutMillis;
 
-    Loan(Connection connection, int usualTimeoutMillis) throws SQLException {
+    TemporarySettings(Connection connection, int usualTimeoutMillis) throws SQLException {
       this.connection = connection;
       this.autoCommit = connection.getAutoCommit();
       this.timeoutMillis = connection.getNetworkTimeout();
       connection.setAutoCommit(true);
-      // The user's own timeout counts, but a lease cannot wait that long.
+      // The user's own timeout wins, except for urgent calls: a lease cannot wait that long.
       if (timeoutMillis == 0 || usualTimeoutMillis == URGENT_TIMEOUT_MILLIS) {
         connection.setNetworkTimeout(Runnable::run, usualTimeoutMillis);
       }

@@ -6,18 +6,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Lends the connections to one database, each in auto-commit mode. Thread-safe. */
 public interface ConnectionSource extends AutoCloseable {
-  /** A transaction that the work leaves open is rolled back. */
+  /** Runs the work on a connection. A transaction that the work leaves open is rolled back. */
   <T extends @Nullable Object> T use(Work<T> work) throws SQLException;
 
   /** As {@link #use}, for a transaction. */
   <T> T change(Work<T> work) throws SQLException;
 
-  /** For short statements that must not wait behind others. Not to be closed. */
+  /** Returns a source for short statements that must not wait behind others. Do not close it. */
   default ConnectionSource urgent() {
     return this;
   }
 
-  /** One step of shrinking the database's file, if that is our job; true if more would help. */
+  /** Shrinks an embedded database's file by one step. Returns whether more steps would help. */
   boolean compact() throws SQLException;
 
   @Override

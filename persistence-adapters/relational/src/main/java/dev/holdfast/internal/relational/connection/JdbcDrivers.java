@@ -5,7 +5,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.Collections;
 
-/** A driver registers itself with the JDK, which would keep an undeployed archive in memory. */
+/** Deregisters JDBC drivers, since the JDK would otherwise keep an undeployed archive in memory. */
 public final class JdbcDrivers {
   private JdbcDrivers() {}
 

@@ -36,7 +36,7 @@ public final class JdbcUrl {
     this.settings = Map.copyOf(settings);
   }
 
-  /** No message quotes any part of a refused URL: a password may be anywhere in it. */
+  /** Parses a URL. No error message quotes any part of it, since a password may be anywhere. */
   public static JdbcUrl parse(String url) {
     if (url.startsWith(POSTGRES)) {
       return parsePostgres(url);
@@ -56,7 +56,7 @@ public final class JdbcUrl {
     return driver.connect(address, properties);
   }
 
-  /** The file, less its suffix, if this is an embedded H2 database. */
+  /** Returns the file of an embedded H2 database without its suffix, or null for any other URL. */
   public @Nullable Path embeddedFile() {
     if (!address.startsWith(H2_PREFIX) || address.matches(H2_PREFIX + "(mem|tcp|ssl):.*")) {
       return null;
@@ -73,7 +73,7 @@ public final class JdbcUrl {
     }
   }
 
-  /** The same settings, for a file as H2 names it. */
+  /** Returns a URL with the same settings for an H2 file, given by its name in H2. */
   public JdbcUrl inFile(String name) {
     return new JdbcUrl(H2_PREFIX + "file:" + name, settings);
   }
@@ -143,7 +143,7 @@ public final class JdbcUrl {
     return checked(parts[0], settings);
   }
 
-  /** After a wrong separator, a password would pass for part of a user's name, and be shown. */
+  /** Refuses a wrong separator, after which a password would be shown as part of a user name. */
   private static JdbcUrl checked(String address, Map<String, String> settings) {
     settings.forEach(
         (name, value) -> {

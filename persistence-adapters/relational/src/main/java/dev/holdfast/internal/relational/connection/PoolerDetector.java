@@ -29,7 +29,7 @@ final class PoolerDetector {
 
   private final AtomicBoolean warned = new AtomicBoolean();
 
-  /** Takes a round trip for each physical connection, the first time. */
+  /** Takes one round trip the first time that it sees a physical connection. */
   void adapt(Connection connection) throws SQLException {
     if (seen.contains(connection.unwrap(Connection.class))) {
       return;
@@ -54,7 +54,7 @@ final class PoolerDetector {
     Object threshold = type.getMethod("getPrepareThreshold").invoke(physical);
     Object announced = type.getMethod("getBackendPID").invoke(physical);
     // With a threshold of -1, the driver names every statement whatever the threshold is later.
-    Method setForced = threshold.equals(-1) ? forcer(type) : null;
+    Method setForced = threshold.equals(-1) ? forceBinarySetter(type) : null;
     setThreshold.invoke(physical, 0);
     if (setForced != null) {
       setForced.invoke(physical, false);
@@ -73,8 +73,8 @@ final class PoolerDetector {
     }
   }
 
-  /** Null for an application server's proxy, which has only the methods of the interface. */
-  private static @Nullable Method forcer(Class<?> type) {
+  /** Returns null for an application server's proxy, which has only the interface's methods. */
+  private static @Nullable Method forceBinarySetter(Class<?> type) {
     try {
       return type.getMethod("setForceBinary", boolean.class);
     } catch (NoSuchMethodException e) {
@@ -82,7 +82,7 @@ final class PoolerDetector {
     }
   }
 
-  /** The driver's own connection, from under a pool's wrappers; null for another driver. */
+  /** Unwraps the PostgreSQL driver's own connection, or returns null for another driver. */
   private static @Nullable Object physical(Connection connection) throws SQLException {
     for (Object near : List.of(connection.unwrap(Connection.class), connection.getMetaData())) {
       try {

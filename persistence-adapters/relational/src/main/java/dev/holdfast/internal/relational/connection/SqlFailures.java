@@ -13,8 +13,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts what drivers, pools and Hibernate throw into the terms of the SPI. The original is never
- * passed on, since any link of its chain might hold a password. Immutable.
+ * Translates the exceptions of drivers, pools and Hibernate into those of the SPI. The original is
+ * never passed on, since any of its causes might hold a password. Immutable.
  */
 public final class SqlFailures {
   private static final int LONGEST_CHAIN = 32;
@@ -25,7 +25,7 @@ public final class SqlFailures {
   private static final String POSTGRES_DISK_FULL = "53100";
   private static final String H2_FILE_IN_USE = "90020";
 
-  /** Damaged pages, and missing tables and columns, in PostgreSQL's terms and then in H2's. */
+  /** The SQL states of damaged pages and missing tables or columns: PostgreSQL's, then H2's. */
   private static final Set<String> DAMAGE =
       Set.of("XX001", "XX002", "42P01", "42703", "90030", "42S02", "42S04", "42S22");
 
@@ -42,7 +42,7 @@ public final class SqlFailures {
     return states(thrown).anyMatch(state -> state.matches("08...|57P0.|90067"));
   }
 
-  /** Reading past the end of a file is no fault of the disk. */
+  /** Whether the disk failed. Reading past the end of a file does not count. */
   public static boolean isIoError(Throwable thrown) {
     return chain(thrown).anyMatch(e -> e instanceof IOException && !(e instanceof EOFException));
   }
@@ -56,7 +56,7 @@ public final class SqlFailures {
                 reason -> reason.contains("No space left") || reason.contains("quota exceeded"));
   }
 
-  /** What failed, as messages name it. */
+  /** The name of the database or store in messages. */
   public String subject() {
     return subject;
   }
@@ -86,13 +86,15 @@ public final class SqlFailures {
         subject + " is in use by another process; stop that one first", null);
   }
 
-  /** The last of the database's own words, and the root of the matter if that is something else. */
+  /** Copies the innermost SQL message, and the root cause if that differs, without secrets. */
   private SQLException redacted(Throwable thrown) {
     Throwable root = chain(thrown).reduce(thrown, (outer, inner) -> inner);
-    Throwable said = chain(thrown).reduce(root, (last, e) -> e instanceof SQLException ? e : last);
-    String reason = firstLine(said) + (root.equals(said) ? "" : " (" + firstLine(root) + ")");
+    Throwable reported =
+        chain(thrown).reduce(root, (last, e) -> e instanceof SQLException ? e : last);
+    String reason =
+        firstLine(reported) + (root.equals(reported) ? "" : " (" + firstLine(root) + ")");
     SQLException copy =
-        new SQLException(reason, said instanceof SQLException sql ? sql.getSQLState() : null);
+        new SQLException(reason, reported instanceof SQLException sql ? sql.getSQLState() : null);
     copy.setStackTrace(root.getStackTrace());
     return copy;
   }

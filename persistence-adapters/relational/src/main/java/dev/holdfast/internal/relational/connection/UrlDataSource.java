@@ -8,7 +8,7 @@ import java.util.logging.Logger;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link JdbcUrl} in the form that HikariCP takes. */
+/** Adapts a {@link JdbcUrl} to the {@link DataSource} that HikariCP needs. */
 record UrlDataSource(JdbcUrl url) implements DataSource {
   @Override
   public Connection getConnection() throws SQLException {
@@ -30,7 +30,7 @@ record UrlDataSource(JdbcUrl url) implements DataSource {
     throw new SQLFeatureNotSupportedException();
   }
 
-  /** A closing pool waits this long for a connection that it is just opening. */
+  /** A closing pool waits this many seconds for a connection that it is just opening. */
   @Override
   public int getLoginTimeout() {
     return 10;
@@ -38,7 +38,7 @@ record UrlDataSource(JdbcUrl url) implements DataSource {
 
   @Override
   public void setLoginTimeout(int seconds) {
-    // The URL's own timeouts count.
+    // The timeouts of the URL apply instead.
   }
 
   @Override

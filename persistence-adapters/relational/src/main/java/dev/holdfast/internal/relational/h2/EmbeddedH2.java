@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * An H2 database in this process. Thread-safe.
  *
- * <p>A database is unusable after a failed read or write of its file, so this opens it again for
- * the next call. If the disk is too full for that, it opens it for reading.
+ * <p>H2 is unusable after a failed read or write of its file, so this class reopens the database
+ * for the next call. If the disk is too full for that, it reopens the database read-only.
  */
 public final class EmbeddedH2 implements ConnectionSource {
   private static final System.Logger LOG = System.getLogger(EmbeddedH2.class.getName());
@@ -39,12 +39,12 @@ public final class EmbeddedH2 implements ConnectionSource {
           "FILE_LOCK", "FS",
           "TRACE_LEVEL_FILE", "0",
           "QUERY_CACHE_SIZE", "64",
-          // It would keep each query's last page in memory.
+          // Reuse would keep each query's last page in memory.
           "OPTIMIZE_REUSE_RESULTS", "FALSE");
 
   private final JdbcUrl url;
 
-  /** Held for each change, so that no chunk has half of another's. Taken before the next. */
+  /** Held for each change, so that no chunk has half a change. Taken before {@link #lifecycle}. */
   private final Lock writing = new ReentrantLock();
 
   /** Shared by all calls; exclusive while the database is replaced or closed. */
@@ -72,7 +72,7 @@ public final class EmbeddedH2 implements ConnectionSource {
       if (open != null && open.isOpen()) {
         throw e;
       }
-      // Another's failed write should not fail a read.
+      // Another thread's failed write should not fail a read.
       restartForReading();
       return call(Running::isOpen, again -> again.pool().use(work));
     }
@@ -204,7 +204,7 @@ public final class EmbeddedH2 implements ConnectionSource {
     T on(Running running) throws SQLException;
   }
 
-  /** One life of the database, which lasts as long as its anchor is open. */
+  /** One opening of the database, which lasts as long as the anchor connection is open. */
   private record Running(
       Connection anchor, MVStore store, H2Space space, ConnectionPool pool, AtomicBoolean failed) {
     static Running start(JdbcUrl url) throws SQLException {
@@ -230,7 +230,7 @@ public final class EmbeddedH2 implements ConnectionSource {
         if (e.getErrorCode() != org.h2.api.ErrorCode.FILE_CORRUPTED_1) {
           throw e;
         }
-        // H2 says so after a passing read error too, and hides that error.
+        // H2 also reports corruption after a transient read error, and hides that error.
         return url.connect();
       }
     }

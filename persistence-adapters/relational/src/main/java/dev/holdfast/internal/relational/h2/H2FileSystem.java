@@ -13,7 +13,7 @@ import java.util.Objects;
 import org.h2.store.fs.FilePath;
 import org.h2.store.fs.FilePathWrapper;
 
-/** Has H2 open its database as an {@link OrderedFile}. Public only since H2 instantiates it. */
+/** Makes H2 open its file as an {@link OrderedFile}. Public only because H2 instantiates it. */
 public class H2FileSystem extends FilePathWrapper {
   public static final String SUFFIX = ".mv.db";
 
@@ -23,7 +23,7 @@ public class H2FileSystem extends FilePathWrapper {
     FilePath.register(new H2FileSystem());
   }
 
-  /** What H2 must call a database, given less its suffix, to reach it through this class. */
+  /** Returns the name that makes H2 open a database through this class. The path has no suffix. */
   public static String name(Path database) {
     String path = database.toAbsolutePath().toString();
     if (path.contains(";") || (File.separatorChar != '\\' && path.contains("\\"))) {
@@ -37,7 +37,7 @@ public class H2FileSystem extends FilePathWrapper {
     return name.startsWith(SCHEME);
   }
 
-  /** Creates what is missing of a directory, durably. */
+  /** Durably creates a directory and its missing parents. */
   public static void createDirectories(Path directory) throws IOException {
     Deque<Path> missing = new ArrayDeque<>();
     for (Path path = directory.toAbsolutePath(); path != null && !Files.exists(path); ) {
@@ -82,7 +82,7 @@ public class H2FileSystem extends FilePathWrapper {
     }
   }
 
-  /** Tests watch and fail the disk here. */
+  /** Tests override this method to watch and fail the disk. */
   public UninterruptibleFile openFile(Path path, String mode) throws IOException {
     return new UninterruptibleFile(path, mode);
   }

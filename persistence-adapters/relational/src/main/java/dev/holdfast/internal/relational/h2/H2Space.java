@@ -7,13 +7,14 @@ import org.h2.mvstore.RandomAccessStore;
 /**
  * Keeps an embedded H2 file small. For one thread at a time.
  *
- * <p>H2 writes each commit as a new <em>chunk</em>, and can use its place again once no page in it
- * is current. So a chunk with one current page wastes the rest, until that page is rewritten.
+ * <p>H2 writes each commit as a new <em>chunk</em>, and can reuse a chunk's space only when none of
+ * its pages is current. So one current page wastes the rest of its chunk until the page is
+ * rewritten.
  */
 final class H2Space {
   /**
-   * After a crash H2 finds the last chunk by following up to 21 others from its header. If one of
-   * those were overwritten, it would settle for an older state without a word.
+   * After a crash, H2 finds the last chunk by following up to 21 chunks from the file's header. If
+   * one of them were overwritten, H2 would silently open an older state.
    */
   private static final int VERSIONS_TO_KEEP = 24;
 
@@ -41,14 +42,14 @@ final class H2Space {
   H2Space(MVStore store) {
     this.store = store;
     this.file = (RandomAccessStore) store.getFileStore();
-    // Without the prefix of H2's file system.
+    // Strips the prefix of H2's file system.
     this.disk = new File(file.getFileName().replaceFirst("^([a-zA-Z]{2,}:)+", ""));
     store.setVersionsToKeep(VERSIONS_TO_KEEP);
-    // By default H2 waits 45 s, in the hope that the chunks after it have reached the disk by then.
+    // By default H2 keeps a dead chunk for 45 s, hoping that later chunks reach the disk by then.
     store.setRetentionTime(0);
   }
 
-  /** Call it after each change. */
+  /** Does the upkeep that is due after each change. */
   void keepUp() {
     leastWasteBytes = Long.MAX_VALUE;
     idleSteps = 0;

@@ -21,7 +21,7 @@ final class HeaderRepair {
   private long block;
   private long version = -1;
 
-  /** Takes note of a chunk that was written, be it new or moved. */
+  /** Notes a new or moved chunk that was written. */
   void noteChunk(long position, byte[] bytes, int offset) {
     Map<String, String> fields = firstLine(bytes, offset);
     long written = DataUtils.readHexLong(fields, VERSION, -1);
@@ -32,7 +32,7 @@ final class HeaderRepair {
     }
   }
 
-  /** The header to write in place of this one: two blocks with the same line. */
+  /** Returns the header to write instead of the given header: two blocks with the same line. */
   byte[] repaired(byte[] header) {
     HashMap<String, String> fields = new HashMap<>(firstLine(header, 0));
     if (DataUtils.readHexLong(fields, VERSION, -1) >= version) {

@@ -8,11 +8,12 @@ import org.h2.store.fs.FileBaseDefault;
 import org.jspecify.annotations.Nullable;
 
 /**
- * H2's file, written in an order that a power cut cannot upset. Thread-safe.
+ * H2's file, written in an order that survives a power cut. Thread-safe.
  *
- * <p>H2 takes a chunk for whole if its first and last blocks are, and trusts the header at the
- * file's start to point to such a chunk. But a disk may keep any few of the blocks that were not
- * synced. So a chunk's body, its last block and the header each wait for a sync of all before them.
+ * <p>H2 assumes that a chunk is complete if its first and last blocks are valid, and that the
+ * file's header points to such a chunk. But a disk may keep any subset of the unsynced blocks. So a
+ * chunk's body, its last block and the header are each written only after all earlier writes are
+ * synced.
  */
 final class OrderedFile extends FileBaseDefault {
   static final int BLOCK_BYTES = 4_096;
@@ -20,7 +21,7 @@ final class OrderedFile extends FileBaseDefault {
   private final UninterruptibleFile file;
   private final HeaderRepair header = new HeaderRepair();
 
-  /** Ends all use of the file: H2 takes a chunk that it cannot read for one never written. */
+  /** Once set, all use of the file fails, since H2 takes an unreadable chunk for unwritten. */
   private volatile @Nullable IOException failedRead;
 
   // Guarded by this. What a crashed process wrote may not be synced, so the file starts dirty.
@@ -44,7 +45,7 @@ final class OrderedFile extends FileBaseDefault {
       return count;
     } catch (IOException e) {
       failedRead = e;
-      // If this fails its opening, H2 may never close the file, and the lock would stay.
+      // If H2 is just opening the file, it may never close it, and the lock would stay.
       try (file) {
         throw e;
       }
@@ -56,7 +57,7 @@ final class OrderedFile extends FileBaseDefault {
   public synchronized int write(ByteBuffer from, long position) throws IOException {
     int length = from.remaining();
     int offset = from.arrayOffset() + from.position();
-    // Each of two blocks is checked by itself, be they a chunk or the header's two copies.
+    // H2 checks each of two blocks by itself, whether they are a chunk or the two header copies.
     int body = length > 2 * BLOCK_BYTES ? length - BLOCK_BYTES : 0;
     barrier();
     if (body > 0) {

@@ -5,8 +5,9 @@ import org.h2.api.DatabaseEventListener;
 import org.h2.message.DbException;
 
 /**
- * Fails the opening of an H2 database if a table or index cannot be loaded, say for a read error or
- * lack of memory. By itself H2 goes on without it. Public only since H2 instantiates it.
+ * Fails the opening of an H2 database if a table or index cannot be loaded, as after a read error
+ * or lack of memory. H2 alone would go on without the table. Public only because H2 instantiates
+ * it.
  */
 public final class StrictOpening implements DatabaseEventListener {
   private volatile boolean opened;

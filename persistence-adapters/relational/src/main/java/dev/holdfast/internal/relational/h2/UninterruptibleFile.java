@@ -11,8 +11,8 @@ import java.nio.file.StandardOpenOption;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file that no interrupt can close, as it would a {@link FileChannel}. Thread-safe, but for one
- * {@link #sync} at a time.
+ * A file that, unlike a {@link FileChannel}, no interrupt can close. Thread-safe, except that only
+ * one thread at a time may call {@link #sync}.
  */
 public class UninterruptibleFile implements Closeable {
   /** Larger transfers would each take a native buffer of their whole size. */
@@ -41,7 +41,7 @@ public class UninterruptibleFile implements Closeable {
     }
   }
 
-  /** Returns how many bytes it read, or -1 at the end. */
+  /** Returns the number of bytes read, or -1 at the end of the file. */
   public synchronized int read(long position, byte[] bytes, int offset, int length)
       throws IOException {
     file.seek(position);

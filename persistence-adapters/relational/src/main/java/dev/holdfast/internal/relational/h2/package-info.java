@@ -1,6 +1,4 @@
-/**
- * Runs an embedded H2 database so that a power cut loses no synced commit and its file stays small.
- */
+/** Runs an embedded H2 database so that its file stays small and survives a power cut. */
 @NullMarked
 package dev.holdfast.internal.relational.h2;
 

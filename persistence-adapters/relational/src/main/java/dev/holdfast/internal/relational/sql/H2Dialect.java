@@ -65,7 +65,7 @@ final class H2Dialect implements SqlDialect {
 
   @Override
   public void lockForFirstStart(StatelessSession session) {
-    // Each CREATE TABLE commits, and would release it.
+    // Each CREATE TABLE commits, which would release the lock.
   }
 
   @Override

@@ -17,7 +17,7 @@ public final class KeyRules {
     }
   }
 
-  /** Bytes that sort among those of all keys as the text does among the keys. */
+  /** Encodes any text so that its bytes sort among encoded keys as the text sorts among keys. */
   public static byte[] bytes(String text) {
     byte[] bytes = new byte[Math.min(text.length(), MAX_LENGTH + 1)];
     for (int i = 0; i < bytes.length; i++) {

@@ -12,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reads a {@link ValueTable} in pages that are bounded in rows and in bytes. Thread-safe.
  *
- * <p>A page brings the lengths of all its values, but only those values that fit their share of it.
- * Larger ones follow in groups as the visitor gets to them, and later pages have fewer rows. No
- * connection is held while a visitor runs.
+ * <p>A page has the lengths of all its values, but only the values that fit their share of the
+ * page. Larger values are fetched in groups as the visitor reaches them, and later pages have fewer
+ * rows. No connection is held while a visitor runs.
  */
 public final class PagedReader<K> {
   private static final int PAGE_BYTES = 4 << 20;
@@ -84,7 +84,7 @@ public final class PagedReader<K> {
         if (large.isEmpty()) {
           fetchLarge(page.subList(i, page.size()), large);
         }
-        // It is null again if the row was deleted meanwhile.
+        // The value is still null if the row was deleted meanwhile.
         value = large.remove(row.key());
       }
       if (value != null && !visitor.test(row.key(), value)) {
@@ -138,13 +138,13 @@ public final class PagedReader<K> {
     return rows == 1 ? Integer.MAX_VALUE : PAGE_BYTES / rows;
   }
 
-  /** Aims at a share of twice the mean length so far, so that most values fit theirs. */
+  /** Sizes the next page so that a row's share is twice the mean length, which most values fit. */
   private int nextRows(int rows, List<Row<K>> page) {
     long mean = page.stream().mapToLong(Row::length).sum() / Math.max(page.size(), 1);
     long fitting = Math.max(PAGE_BYTES / (2 * mean + 1), 1);
     return (int) Math.min(fitting, Math.min(rows * GROWTH, MOST_ROWS));
   }
 
-  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+  @SuppressWarnings("ArrayRecordComponent") // Rows are never compared.
   private record Row<K>(K key, long length, byte @Nullable [] value) {}
 }

@@ -23,7 +23,7 @@ final class PostgresDialect implements SqlDialect {
   /** The letters of "holdfast". */
   private static final long FIRST_START_LOCK = 0x686f6c6466617374L;
 
-  /** Only remote_apply is stricter than on. A waiter outlasts the idle holder of a lock. */
+  /** Only remote_apply is stricter than on. A wait for a lock outlasts its idle holder. */
   private static final String SETTINGS =
       """
       set_config('synchronous_commit', case current_setting('synchronous_commit')
@@ -53,7 +53,7 @@ final class PostgresDialect implements SqlDialect {
 
   @Override
   public void afterBegin(StatelessSession session) {
-    // After waiting for a lock, a transaction must see what its holder did.
+    // After waiting for a lock, a transaction must see the changes of the previous holder.
     Sessions.execute(session, "set transaction isolation level read committed; select " + SETTINGS);
   }
 
@@ -253,6 +253,6 @@ final class PostgresDialect implements SqlDialect {
     }
   }
 
-  /** Named queries of a write, and their parameters, keys first. */
+  /** The named subqueries for one part of a batch, and their array parameters, keys first. */
   private record Step(String sql, List<Object[]> arrays) {}
 }

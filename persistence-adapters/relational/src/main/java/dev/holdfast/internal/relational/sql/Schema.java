@@ -42,7 +42,7 @@ public final class Schema {
 
   private Schema() {}
 
-  /** Changes nothing unless the schema is missing. Several processes may do so at once. */
+  /** Creates the schema if it is missing. Several processes may call this method at once. */
   public static void prepare(Sessions sessions) {
     SqlDialect dialect = sessions.dialect();
     for (int attempt = 1; !sessions.read(session -> isPresent(sessions, session)); attempt++) {
@@ -98,7 +98,7 @@ public final class Schema {
       return false;
     }
     SHARED_TABLES.forEach(table -> define(session, sessions.dialect(), table));
-    // The row comes last, and so tells that all else is there.
+    // The schema row is inserted last, so its presence shows that all tables exist.
     boolean used =
         session
             .createNativeQuery(

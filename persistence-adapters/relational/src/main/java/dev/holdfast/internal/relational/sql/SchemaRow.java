@@ -5,7 +5,7 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 
-/** The one row that versions the schema and counts. Its lock orders all administrative changes. */
+/** The one row with the schema's version and counters. Its lock orders administrative changes. */
 @Entity
 @Table(name = "holdfast_schema")
 public class SchemaRow {

@@ -14,7 +14,7 @@ import org.hibernate.type.descriptor.WrapperOptions;
 import org.hibernate.type.descriptor.java.JavaType;
 import org.hibernate.type.format.FormatMapper;
 
-/** Builds a session factory. That takes seconds, so it is tied to no database and is shared. */
+/** Builds session factories. Building takes seconds, so one serves all databases of a vendor. */
 final class SessionFactories {
   private static final List<Class<?>> ROWS =
       List.of(SchemaRow.class, StoreRow.class, CatalogRow.class);
@@ -48,22 +48,22 @@ final class SessionFactories {
   }
 
   /**
-   * Hibernate leaves a note on each annotation class that it has read. In an application server
-   * those classes are the server's, and the notes would keep an undeployed archive in memory.
+   * Hibernate caches an entry on each annotation class that it has read. In an application server
+   * those classes are the server's, so the entries would keep an undeployed archive in memory.
    */
   private static void forgetAnnotations() {
     try {
       Field field =
           BinderHelper.class.getDeclaredField("annotationMetaCacheForRepeatableDialectOverride");
       field.setAccessible(true);
-      ClassValue<?> notes = (ClassValue<?>) field.get(null);
+      ClassValue<?> cache = (ClassValue<?>) field.get(null);
       ROWS.stream()
           .flatMap(
               row ->
                   Stream.<AnnotatedElement>concat(
                       Stream.of(row), Stream.of(row.getDeclaredFields())))
           .flatMap(element -> Stream.of(element.getAnnotations()))
-          .forEach(annotation -> notes.remove(annotation.annotationType()));
+          .forEach(annotation -> cache.remove(annotation.annotationType()));
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("this version of Hibernate keeps its notes in another way", e);
     }

@@ -13,8 +13,8 @@ import org.hibernate.StatelessSession;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends stateless sessions on one database, and turns all that goes wrong in them into {@link
- * StoreException}s. Thread-safe.
+ * Lends stateless sessions on one database, and turns their failures into {@link StoreException}s.
+ * Thread-safe.
  */
 public final class Sessions implements AutoCloseable {
   private final ConnectionSource connections;
@@ -33,7 +33,7 @@ public final class Sessions implements AutoCloseable {
     try {
       connections = opener.open();
       String product = connections.use(c -> c.getMetaData().getDatabaseProductName());
-      return new Sessions(connections, vendorOf(product), failures);
+      return new Sessions(connections, dialectOf(product), failures);
     } catch (SQLException | RuntimeException e) {
       if (connections != null) {
         connections.close();
@@ -102,7 +102,7 @@ public final class Sessions implements AutoCloseable {
     try {
       return connections.change(
           connection -> {
-            // The pool rolls back what a failure leaves.
+            // The pool rolls back a transaction that a failure leaves open.
             try (StatelessSession session = sessionOn(connection)) {
               session.beginTransaction();
               dialect.afterBegin(session);
@@ -147,7 +147,7 @@ public final class Sessions implements AutoCloseable {
     }
   }
 
-  private static SqlDialect vendorOf(String product) throws SQLException {
+  private static SqlDialect dialectOf(String product) throws SQLException {
     return switch (product) {
       case "H2" -> new H2Dialect();
       case "PostgreSQL" -> new PostgresDialect();

@@ -6,12 +6,12 @@ import java.util.List;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
 
-/** What differs between the databases. Stateless. */
+/** The SQL and the behaviour that differ between the databases. Stateless. */
 public sealed interface SqlDialect permits H2Dialect, PostgresDialect {
   /** The factory for all databases of this vendor. It has no connections of its own. */
   SessionFactory factory();
 
-  /** For 200 characters, which compare equal only if they are the same. */
+  /** The column type for up to 200 characters that are compared exactly. */
   String textType();
 
   String bytesType();
@@ -24,26 +24,25 @@ public sealed interface SqlDialect permits H2Dialect, PostgresDialect {
 
   boolean hasTable(StatelessSession session, String name);
 
-  /** Keeps others from creating the schema until this transaction ends, as far as it can. */
+  /** Keeps other processes from creating the schema until this transaction ends, if possible. */
   void lockForFirstStart(StatelessSession session);
 
-  /** Whether the failure came from creating what another had just created. */
+  /** Whether the failure came from creating a table or row that another process just made. */
   boolean isDuplicate(StorageException failure);
 
-  /** False if no setting of this database would keep it from losing commits. */
+  /** Returns false if this database may lose commits whatever its settings are. */
   boolean canBeSafe(StatelessSession session);
 
-  /** Ways in which this database may lose commits, each as the rest of a sentence about it. */
+  /** The ways in which this database may lose commits, each worded to follow its name. */
   List<String> risks(StatelessSession session);
 
-  /** The rest of a query after FROM, for the first :rows keys from :low and below :high. */
+  /** Returns the part after FROM of a query for the first :rows keys in [:low, :high). */
   String range(ValueTable<?> table);
 
   Paging paging();
 
   /**
-   * Applies a batch durably, and moves the fence in the store's row by one; false if the claim is
-   * stale.
+   * Applies a batch durably and moves the store's fence by one. Returns false for a stale claim.
    */
   boolean write(Sessions sessions, WriteClaim claim, WriteBatch batch);
 
@@ -53,10 +52,10 @@ public sealed interface SqlDialect permits H2Dialect, PostgresDialect {
   long sizeBytes(StatelessSession session, WriteClaim store);
 
   /**
-   * Weighs the cost of a query against that of rows read in vain.
+   * Page sizes, which weigh the cost of a query against the cost of rows that are read in vain.
    *
-   * @param firstRowsOfFew the first page of a read that is known to be short
-   * @param firstRowsOfMany the first page of any other
+   * @param firstRowsOfFew the rows in the first page of a read that is known to be short
+   * @param firstRowsOfMany the rows in the first page of any other read
    * @param mostKeys the most keys that one query looks up
    */
   record Paging(int firstRowsOfFew, int firstRowsOfMany, int mostKeys) {}

@@ -5,7 +5,7 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.Table;
 
-/** A store, and who may write it. Every write locks this row and checks its fence. */
+/** A store and its owner. Every write locks this row and checks its fence. */
 @Entity
 @Table(name = "holdfast_store")
 public class StoreRow {
@@ -13,15 +13,15 @@ public class StoreRow {
   @Column(name = "store_key")
   public String key = "";
 
-  /** Names its tables, and is never used again. */
+  /** The number in the names of the store's tables. It is never reused. */
   public long id;
 
-  /** False while its tables are made or dropped, which H2 cannot do within a transaction. */
+  /** False while the store's tables are created or dropped, which H2 cannot do in a transaction. */
   public boolean ready;
 
   /** Chosen anew whenever the store is opened. */
   public String owner = "";
 
-  /** Rises whenever the store is opened, recovered or dropped. */
+  /** Rises whenever the store is opened, written, recovered or dropped. */
   public long fence;
 }

@@ -6,7 +6,7 @@ public record WriteClaim(String key, long storeId, String owner, long fence) {
     return new WriteClaim(row.key, row.id, row.owner, row.fence);
   }
 
-  /** The claim after one more write. */
+  /** Returns the claim after one more write. */
   public WriteClaim next() {
     return new WriteClaim(key, storeId, owner, fence + 1);
   }

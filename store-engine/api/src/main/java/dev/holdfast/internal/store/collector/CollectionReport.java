@@ -5,15 +5,15 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one collection did.
+ * The result of one collection.
  *
- * @param automatic whether the collector started it by itself
- * @param examined the readable objects in its scope when it began
- * @param garbage those of them that nothing reached
- * @param reclaimed those that it condemned: all the garbage, unless it was a dry run
+ * @param automatic whether the collector started the collection by itself
+ * @param examined the number of readable objects in its scope when it began
+ * @param garbage the number of examined objects that nothing reached
+ * @param reclaimed the number of condemned objects: all the garbage, except in a dry run
  * @param freedBytes by how much the storage shrank meanwhile
- * @param deferred who may have held garbage back
- * @param error why it failed
+ * @param deferred the holders that may have kept garbage alive
+ * @param error why the collection failed
  */
 public record CollectionReport(
     CollectionRequest request,
@@ -28,7 +28,7 @@ public record CollectionReport(
     List<Holder> deferred,
     @Nullable String error) {
 
-  /** On the wire, in lower case. */
+  /** How a collection ended. The wire has the names in lower case. */
   public enum Outcome {
     COMPLETED,
     CANCELLED,

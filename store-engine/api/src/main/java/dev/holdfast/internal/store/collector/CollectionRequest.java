@@ -3,10 +3,11 @@ package dev.holdfast.internal.store.collector;
 import java.util.OptionalLong;
 
 /**
- * Which collection to run.
+ * A request for one collection.
  *
- * @param partition the only one to collect; a full pass also finds cycles across partitions
- * @param dryRun whether it only counts
+ * @param partition the only partition to collect; empty for a full pass, which also finds cycles
+ *     across partitions
+ * @param dryRun whether the collection only counts the garbage
  */
 public record CollectionRequest(OptionalLong partition, boolean dryRun) {
   public static final CollectionRequest FULL = new CollectionRequest(OptionalLong.empty(), false);

@@ -7,9 +7,9 @@ import java.util.function.UnaryOperator;
 /** The garbage collector of one store. Thread-safe. */
 public interface Collector {
   /**
-   * Asks for a collection, which starts after those asked for earlier, and never waits for a
-   * client. A full pass reclaims all that is garbage now, except what its report names as deferred.
-   * While the collector is paused, it is refused as {@link ErrorCode#CONFLICT}.
+   * Asks for a collection, which starts after earlier requests and never waits for a client. A full
+   * pass reclaims all present garbage, except the objects of the holders that its report lists as
+   * deferred. While the collector is paused, the request is refused as {@link ErrorCode#CONFLICT}.
    */
   CompletableFuture<CollectionReport> collect(CollectionRequest request);
 
@@ -17,7 +17,7 @@ public interface Collector {
     return collect(CollectionRequest.FULL);
   }
 
-  /** Ends the collection under way and those that wait. What is condemned already stays so. */
+  /** Ends the running collection and the waiting ones. Condemned objects stay condemned. */
   void cancel();
 
   /** Changes the settings in one step, and returns them once they are durable. */

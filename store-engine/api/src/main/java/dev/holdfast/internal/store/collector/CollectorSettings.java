@@ -4,12 +4,12 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 
 /**
- * How a collector runs. They are stored with the service.
+ * The settings of a collector, which are stored with the service.
  *
- * @param automatic whether it starts collections by itself
+ * @param automatic whether the collector starts collections by itself
  * @param paused whether all its work stands still, also a collection under way
  * @param busyPercent the share of the time that it works while clients use the service
- * @param idlePercent the same while none does
+ * @param idlePercent the share of the time that it works while no client does
  * @param delay how long an automatic collection leaves a cut reference or a new object alone
  * @param fullInterval the least time between automatic full passes
  */

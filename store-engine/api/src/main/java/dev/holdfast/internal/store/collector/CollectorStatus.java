@@ -4,16 +4,16 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the collector is doing.
+ * The present state of the collector.
  *
- * @param running the collection under way; null also while it only sweeps leftovers
+ * @param running the collection under way; null also while the collector only sweeps leftovers
  * @param done objects dealt with in this phase
  * @param total at most how many this phase will deal with; 0 if that is unknown
  * @param prt the size of the pruned reference table
  * @param cot the size of the created object table
  * @param irl the size of all incoming-reference lists
- * @param partitions those that have readable objects
- * @param collections the latest ones, newest first
+ * @param partitions the partitions that have readable objects
+ * @param collections the latest collections, newest first
  */
 public record CollectorStatus(
     Phase phase,
@@ -27,7 +27,7 @@ public record CollectorStatus(
     List<Partition> partitions,
     List<CollectionReport> collections) {
 
-  /** On the wire, in lower case. */
+  /** The collector's present step. The wire has the names in lower case. */
   public enum Phase {
     IDLE,
     STARTING,
@@ -40,7 +40,7 @@ public record CollectorStatus(
   }
 
   /**
-   * The ids from {@code index * partitionSize}.
+   * The partition whose ids start at {@code index * partitionSize}.
    *
    * @param cuts the references into it that were cut since it was last collected
    * @param irl the size of its incoming-reference list

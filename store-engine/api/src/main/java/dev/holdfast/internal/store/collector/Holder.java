@@ -5,15 +5,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Something that keeps objects alive.
  *
- * @param name a root's or replica's name, a transaction's id, or what a snapshot is for
- * @param id of a replica or a peer, since its name need not be unique
+ * @param name a root's or registration's name, a transaction's id, or a snapshot's purpose
+ * @param id the id of a registration or a peer, whose name need not be unique
  */
 public record Holder(Kind kind, String name, @Nullable String id) {
   public Holder(Kind kind, String name) {
     this(kind, name, null);
   }
 
-  /** On the wire, in lower case. */
+  /** The kinds of holders. The wire has the names in lower case. */
   public enum Kind {
     ROOT,
     REPLICA,

@@ -1,7 +1,4 @@
-/**
- * The garbage collector as an operator sees it: requests, settings, reports, and the reasons why an
- * object is alive.
- */
+/** The collector's requests, settings and reports, and the reasons why an object is alive. */
 @NullMarked
 package dev.holdfast.internal.store.collector;
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param read objects that must still have these versions
  * @param roots set without a condition, after the updates; {@link Value#NULL} removes a root
- * @param replica a replica that comes to hold what this creates or links
+ * @param replica a registered client that comes to hold the created and linked objects
  * @param epoch if given, the service must be in this epoch
  */
 public record ChangeSet(
@@ -34,7 +34,7 @@ public record ChangeSet(
     return new Builder();
   }
 
-  /** It keeps the list itself. */
+  /** The list is not copied. */
   public ChangeSet withCreate(List<NewObject> objects) {
     return new ChangeSet(objects, update, read, roots, offline, replica, epoch);
   }

@@ -4,7 +4,7 @@ import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.Map;
 
-/** What must hold of an object, just before the commit, for an {@link Update} to apply. */
+/** A condition that an object must meet just before the commit for an {@link Update} to apply. */
 public sealed interface Condition {
   Condition ALWAYS = new Expect(Map.of());
 

@@ -3,14 +3,11 @@ package dev.holdfast.internal.store.commit;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 
-/**
- * A label is defined twice or never. It carries the parts, so that an import can word it for a
- * file.
- */
+/** A label is defined twice or never. An import uses the parts to word a message about its file. */
 public final class LabelException extends StoreException {
   private static final long serialVersionUID = 1;
 
-  /** What is wrong with the label. */
+  /** The ways in which a label can be wrong. */
   public enum Problem {
     UNDEFINED,
     REPEATED

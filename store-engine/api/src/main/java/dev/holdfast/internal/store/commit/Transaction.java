@@ -9,10 +9,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * An open transaction, whose fetches see the store as of {@code seq}.
  *
- * @param changed if a commit was named: the objects that existed then and have changed since, maybe
- *     with newer ones, at their versions as of {@code seq}. Null if they are too many or that was
- *     too long ago.
- * @param term the service's {@linkplain Terms#current present one}
+ * @param changed if {@code since} was given: the objects that existed at that commit and have
+ *     changed since, and maybe newer objects, at their versions as of {@code seq}. Null if there
+ *     are too many or the commit is too old.
+ * @param term the service's {@linkplain Terms#current present term}
  */
 public record Transaction(
     String id,

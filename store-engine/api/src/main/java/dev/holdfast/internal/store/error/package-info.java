@@ -1,6 +1,4 @@
-/**
- * The failures that any call to a service can end in, each with the code that it has on the wire.
- */
+/** The failures of calls to a service, each with its code on the wire. */
 @NullMarked
 package dev.holdfast.internal.store.error;
 

@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
  * @param limit the most objects to send
  * @param limitBytes the stored bytes after which no further object is sent
  * @param follow the only fields whose references are followed; null for all fields
- * @param replica a replica that comes to hold the objects and the frontier
+ * @param replica a registered client that comes to hold the objects and the frontier
  * @param transaction read this transaction's snapshot instead of the latest state
  * @param epoch if given, the service must be in this epoch
- * @param omit what the answer may leave out, to be quicker
+ * @param omit the parts that the answer may leave out, to be quicker
  */
 public record FetchRequest(
     List<Long> ids,
@@ -34,7 +34,7 @@ public record FetchRequest(
 
   public static final int DEFAULT_LIMIT = 1_000;
 
-  /** On the wire, in lower case. */
+  /** A part that an answer may leave out. The wire has the names in lower case. */
   public enum Omission {
     /** Objects that earlier fetches of the transaction sent are neither followed nor listed. */
     SENT,

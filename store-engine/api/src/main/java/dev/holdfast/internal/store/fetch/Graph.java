@@ -8,10 +8,10 @@ import java.util.OptionalLong;
 /**
  * A part of the store as of one commit.
  *
- * @param stamp present if the request named a replica
+ * @param stamp present if the request named a registered client
  * @param objects breadth-first, the named objects first
- * @param frontier what the objects refer to, or the request named, but the answer left out; not
- *     what only {@linkplain Value.Tagged#LAZY lazy} fields refer to
+ * @param frontier the objects that were named or are referred to, but were left out. It lacks
+ *     objects that only {@linkplain Value.Tagged#LAZY lazy} fields refer to.
  */
 public record Graph(
     long seq, String epoch, OptionalLong stamp, List<StoredObject> objects, List<Edge> frontier) {

@@ -7,22 +7,22 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /**
- * The store as of one commit, for one thread at a time. What the roots reached then stays readable
- * until it is closed, unless so much is overwritten meanwhile that it {@linkplain ErrorCode#EXPIRED
- * expires}.
+ * The store as of one commit, for one thread at a time. The objects that the roots reached then
+ * stay readable until the snapshot is closed, unless so much is overwritten meanwhile that it
+ * {@linkplain ErrorCode#EXPIRED expires}.
  */
 public interface Snapshot extends AutoCloseable {
   long seq();
 
-  /** One object, or {@link ErrorCode#NOT_FOUND}. Reading nearby ids in turn is fast. */
+  /** Reads an object, or fails as {@link ErrorCode#NOT_FOUND}. Nearby ids in turn are fast. */
   StoredObject read(long id);
 
   /** As {@link ObjectService#fetch}, for a request that names no transaction. */
   Graph fetch(FetchRequest request);
 
   /**
-   * Visits all that the roots reach, without the roots object, once each, in the order of their ids
-   * and in bounded memory.
+   * Visits each object that the roots reach once, in the order of ids and in bounded memory. The
+   * roots object is left out.
    */
   void forEachReachable(Consumer<StoredObject> visitor);
 

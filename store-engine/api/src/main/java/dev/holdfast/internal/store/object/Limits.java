@@ -5,7 +5,7 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Duration;
 
-/** The bounds on what a service accepts. Going past one is {@link ErrorCode#TOO_LARGE}. */
+/** The bounds on a service's input. Going past a bound is {@link ErrorCode#TOO_LARGE}. */
 public final class Limits {
   /** The size of one object as it is stored. */
   public static final int OBJECT_BYTES = 16 << 20;
@@ -37,13 +37,13 @@ public final class Limits {
   /** The lease of a transaction. */
   public static final Duration TRANSACTION_LEASE = Duration.ofHours(24);
 
-  /** The replicas of one service. */
+  /** The registrations of one service. */
   public static final int REPLICAS = 10_000;
 
-  /** The replicas and export tickets of one token in one service. */
+  /** The registrations and export tickets of one token in one service. */
   public static final int REPLICAS_PER_TOKEN = 5_000;
 
-  /** The lease of a replica. */
+  /** The lease of a registration. */
   public static final Duration REPLICA_LEASE = Duration.ofDays(366);
 
   /** The clients that wait for changes of one service. */

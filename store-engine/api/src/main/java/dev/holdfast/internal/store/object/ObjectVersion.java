@@ -1,4 +1,4 @@
 package dev.holdfast.internal.store.object;
 
-/** An object at a version: one that a commit read, or the current one in a conflict. */
+/** An object at a version: the version that a commit read, or the current version in a conflict. */
 public record ObjectVersion(long id, long version) {}

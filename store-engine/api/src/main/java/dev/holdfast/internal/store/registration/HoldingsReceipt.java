@@ -5,8 +5,8 @@ import java.util.List;
 /**
  * The answer to a {@link HoldingsReport}.
  *
- * @param stamp a new one; a report that names it overrides all earlier reports
- * @param gone the ids reported that cannot be read, and so are not held
+ * @param stamp a new stamp; a report that names it overrides all earlier reports
+ * @param gone the reported ids that cannot be read, and so are not held
  * @param reportAgain whether the service has restarted, and waits for a report with a new stamp
  */
 public record HoldingsReceipt(long stamp, List<Long> gone, boolean reportAgain) {}

@@ -5,17 +5,18 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a replica still needs. It releases the rest of what it was sent at or before {@code stamp}.
+ * The objects that a registered client still needs. The report releases all other objects that the
+ * client was sent at or before {@code stamp}.
  *
- * @param stamp of an answer to this replica, or 0; all answers with lower stamps must have been
- *     taken in or given up
- * @param ids all that it holds, and all that its versions of those refer to
- * @param acknowledged idempotency keys whose commits it will not repeat
+ * @param stamp the stamp of an answer to this client, or 0. The client must have taken in or given
+ *     up all answers with lower stamps.
+ * @param ids the objects that the client holds, and the objects that its versions of them refer to
+ * @param acknowledged idempotency keys whose commits the client will not repeat
  * @param epoch if given, the service must be in this epoch
- * @param current whether it has brought all that it holds up to date since it got {@code stamp}.
- *     Only then is it known to be rid of what older versions refer to in peers.
- * @param openings names for the times that the replica was opened, the present one last. If the
- *     service last heard of another, a copy of the replica has taken over its registration.
+ * @param current whether the client has updated all its objects since it got {@code stamp}. Only
+ *     then is it known to be rid of the peer references in older versions.
+ * @param openings a name for each time that a replica was opened, the present opening last. If the
+ *     service last heard of another opening, a copy of the replica has taken over the registration.
  */
 public record HoldingsReport(
     long stamp,

@@ -3,11 +3,11 @@ package dev.holdfast.internal.store.registration;
 import java.time.Instant;
 
 /**
- * A registered replica, as an operator sees it.
+ * A registered client, as an operator sees it.
  *
  * @param holdings how many objects it holds directly
  * @param unreported whether it has yet to report since a restart, which keeps all garbage
- * @param owner who opened it; empty if nobody was named
+ * @param owner who registered it; empty if nobody was named
  */
 public record RegistrationInfo(
     String id,

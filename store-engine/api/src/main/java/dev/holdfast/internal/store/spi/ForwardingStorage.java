@@ -2,7 +2,7 @@ package dev.holdfast.internal.store.spi;
 
 import org.jspecify.annotations.Nullable;
 
-/** A base for storages that change a few calls of another. */
+/** A base for storages that wrap another storage and override a few calls. */
 public abstract class ForwardingStorage implements PersistenceManager {
   private final PersistenceManager storage;
 

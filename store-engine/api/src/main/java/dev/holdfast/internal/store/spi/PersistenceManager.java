@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Any number of threads read while one writes. A read sees every batch whose {@link #write} has
  * returned, and each value whole; it need not see one snapshot throughout. Visitors own the arrays
- * they are given, are quick, and do not call the storage; what they throw passes through unchanged.
+ * they are given, are quick, and do not call the storage; their exceptions pass through unchanged.
  * Every other failure is a {@link StorageException}. Interrupting a reader harms no other thread.
  */
 public interface PersistenceManager extends AutoCloseable {
@@ -54,7 +54,7 @@ public interface PersistenceManager extends AutoCloseable {
    */
   boolean compact();
 
-  /** The space taken, including what is not yet given back. Cheap to call. */
+  /** Returns the space taken, including dead space that is not yet given back. Cheap to call. */
   long sizeBytes();
 
   /** Cheap to call. */
@@ -72,14 +72,15 @@ public interface PersistenceManager extends AutoCloseable {
     boolean visit(long id, byte[] record);
 
     /**
-     * The same for a record that is a part of a larger array, such as a page of a cache. That part
-     * never changes, so a visitor may keep it instead of a copy, but must not change it either.
+     * As {@link #visit}, for a record inside a larger array, such as a page of a cache. That part
+     * of the array never changes, so a visitor may keep it instead of a copy, but must not change
+     * it.
      */
     default boolean visitShared(long id, byte[] array, int offset, int length) {
       return visit(id, Arrays.copyOfRange(array, offset, offset + length));
     }
 
-    /** Whether it drops each record soon, for a storage that keeps account of the heap. */
+    /** Whether the visitor drops each record soon, for a storage that keeps account of the heap. */
     default boolean skims() {
       return false;
     }

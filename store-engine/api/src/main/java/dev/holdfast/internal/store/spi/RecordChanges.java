@@ -10,13 +10,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The records that a batch puts and deletes: one change for each id, by ascending id. A record is a
- * part of an array, so that many can share one. Not thread-safe.
+ * part of an array, so that many records can share an array. Not thread-safe.
  */
 public final class RecordChanges {
   private static final int FIRST_CAPACITY = 4;
 
   @SuppressWarnings("ArrayRecordComponent") // never compared
-  private record Late(byte @Nullable [] array, int offset, int length) {}
+  private record OutOfOrder(byte @Nullable [] array, int offset, int length) {}
 
   private long[] ids = new long[FIRST_CAPACITY];
   private byte[] @Nullable [] arrays = new byte[FIRST_CAPACITY][];
@@ -24,8 +24,8 @@ public final class RecordChanges {
   private int[] lengths = new int[FIRST_CAPACITY];
   private int size;
 
-  /** Those that came out of order, until {@link #sort}. */
-  private final NavigableMap<Long, Late> late = new TreeMap<>();
+  /** The changes that were added out of order, until {@link #sort} merges them in. */
+  private final NavigableMap<Long, OutOfOrder> outOfOrder = new TreeMap<>();
 
   RecordChanges() {}
 
@@ -41,7 +41,7 @@ public final class RecordChanges {
     return arrays[index] == null;
   }
 
-  /** It has the record at {@link #offset}, and may be used for others once the write returns. */
+  /** The array with the record at {@link #offset}. It may be reused once the write has returned. */
   public byte[] array(int index) {
     return Objects.requireNonNull(arrays[index]);
   }
@@ -54,7 +54,7 @@ public final class RecordChanges {
     return lengths[index];
   }
 
-  /** The record alone: its {@link #array} if it fills that, and else a copy. */
+  /** Returns the record alone: its {@link #array} if the record fills it, and otherwise a copy. */
   public byte[] record(int index) {
     byte[] array = array(index);
     return array.length == lengths[index]
@@ -62,7 +62,7 @@ public final class RecordChanges {
         : Arrays.copyOfRange(array, offsets[index], offsets[index] + lengths[index]);
   }
 
-  /** The places of the records to insert or replace. */
+  /** The indexes of the records to insert or replace. */
   public IntStream puts() {
     return IntStream.range(0, size).filter(index -> !isDeletion(index));
   }
@@ -80,7 +80,7 @@ public final class RecordChanges {
     return false;
   }
 
-  /** Makes room for so many more, and a few beside them. */
+  /** Makes room for {@code more} further changes, and a few to spare. */
   void reserve(int more) {
     if (ids.length - size < more) {
       int capacity = Math.max(size + more + FIRST_CAPACITY, size * 2);
@@ -91,9 +91,7 @@ public final class RecordChanges {
     }
   }
 
-  /**
-   * @param array null for a deletion
-   */
+  /** Adds a change. A null array is a deletion. */
   void add(long id, byte @Nullable [] array, int offset, int length) {
     if (size == 0 || id > ids[size - 1]) {
       reserve(1);
@@ -104,27 +102,27 @@ public final class RecordChanges {
     if (index >= 0) {
       set(index, id, array, offset, length);
     } else {
-      late.put(id, new Late(array, offset, length));
+      outOfOrder.put(id, new OutOfOrder(array, offset, length));
     }
   }
 
-  /** Merges the late ones in, from the end. */
+  /** Merges the out-of-order changes into the arrays, from the end. */
   void sort() {
-    if (late.isEmpty()) {
+    if (outOfOrder.isEmpty()) {
       return;
     }
-    reserve(late.size());
+    reserve(outOfOrder.size());
     int from = size - 1;
-    size += late.size();
+    size += outOfOrder.size();
     int to = size - 1;
-    for (Map.Entry<Long, Late> entry : late.descendingMap().entrySet()) {
+    for (Map.Entry<Long, OutOfOrder> entry : outOfOrder.descendingMap().entrySet()) {
       for (; from >= 0 && ids[from] > entry.getKey(); from--) {
         set(to--, ids[from], arrays[from], offsets[from], lengths[from]);
       }
-      Late change = entry.getValue();
+      OutOfOrder change = entry.getValue();
       set(to--, entry.getKey(), change.array(), change.offset(), change.length());
     }
-    late.clear();
+    outOfOrder.clear();
   }
 
   private void set(int index, long id, byte @Nullable [] array, int offset, int length) {

@@ -12,17 +12,16 @@ public final class StorageException extends StoreException {
     super(code, message, cause);
   }
 
-  /** There is no space left. */
   public static StorageException full(String message, @Nullable Throwable cause) {
     return new StorageException(ErrorCode.STORAGE_FULL, message, cause);
   }
 
-  /** An I/O error, a lock held by another process, or a lost connection: it may pass. */
+  /** An I/O error, a lock held by another process, or a lost connection. The failure may pass. */
   public static StorageException unavailable(String message, @Nullable Throwable cause) {
     return new StorageException(ErrorCode.UNAVAILABLE, message, cause);
   }
 
-  /** What is stored is damaged. */
+  /** The stored data is damaged. */
   public static StorageException corrupt(String message, @Nullable Throwable cause) {
     return new StorageException(ErrorCode.CORRUPT, message, cause);
   }

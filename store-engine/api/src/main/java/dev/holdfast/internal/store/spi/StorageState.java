@@ -1,14 +1,14 @@
 package dev.holdfast.internal.store.spi;
 
-/** What a storage is good for at present. */
+/** How far a storage can be used at present. */
 public enum StorageState {
   USABLE,
 
-  /** Its disk is full but for a reserve, which is only for changes that give space back. */
+  /** The disk is full except for a reserve, which is only for changes that give space back. */
   ON_RESERVE,
 
   /**
-   * What is stored is no longer what this opening wrote. It refuses all until it is opened anew.
+   * The stored data no longer is this opening's. Every call fails until the storage is reopened.
    */
   SUPERSEDED
 }

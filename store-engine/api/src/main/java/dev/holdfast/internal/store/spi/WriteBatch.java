@@ -9,7 +9,7 @@ import java.util.TreeSet;
 
 /**
  * Puts and deletes that reach storage together. The last change to an id or key counts, and
- * deleting what is absent does nothing. Not thread-safe.
+ * deleting an absent value does nothing. Not thread-safe.
  */
 public final class WriteBatch {
   public static final int MOST_VALUE_BYTES = 64 << 20;
@@ -19,7 +19,7 @@ public final class WriteBatch {
   private final NavigableMap<String, byte[]> entries = new TreeMap<>();
   private final NavigableSet<String> deletedEntries = new TreeSet<>();
 
-  /** Announces so many records, which spares it growing step by step. */
+  /** Makes room for this many more records, so that the batch need not grow step by step. */
   public void expectRecords(int count) {
     records.reserve(count);
   }
@@ -51,7 +51,7 @@ public final class WriteBatch {
     return this;
   }
 
-  /** Valid until the next change to the batch. */
+  /** The changes to records, valid until the batch next changes. */
   public RecordChanges records() {
     records.sort();
     return records;
@@ -70,7 +70,7 @@ public final class WriteBatch {
     return records.size() == 0 && entries.isEmpty() && deletedEntries.isEmpty();
   }
 
-  /** Refuses what {@link PersistenceManager} rules out, since no storage could give it back. */
+  /** Refuses the ids, keys and values that {@link PersistenceManager} rules out. */
   public void checkStorable() {
     records.sort();
     for (int index = 0; index < records.size(); index++) {

@@ -1,4 +1,4 @@
-/** What the engine needs from its surroundings: storage, and threads to run on. */
+/** The interfaces through which the engine gets its storage and its threads. */
 @NullMarked
 package dev.holdfast.internal.store.spi;
 

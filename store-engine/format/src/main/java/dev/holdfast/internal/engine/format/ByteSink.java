@@ -31,7 +31,7 @@ public final class ByteSink {
     return putByte(value ? 1 : 0);
   }
 
-  /** Seven bits a byte, lowest first. */
+  /** Writes seven bits in each byte, lowest first. */
   public ByteSink putUnsigned(long value) {
     reserve(MAX_VARINT_BYTES);
     long rest = value;
@@ -43,12 +43,12 @@ public final class ByteSink {
     return this;
   }
 
-  /** Zigzag-coded, so that small negative numbers stay short. */
+  /** Writes a zigzag-coded number, so that small negative numbers stay short. */
   public ByteSink putSigned(long value) {
     return putUnsigned((value << 1) ^ (value >> 63));
   }
 
-  /** The lowest {@code width} bytes, highest first. */
+  /** Writes the lowest {@code width} bytes, highest first. */
   public ByteSink putFixed(long value, int width) {
     reserve(width);
     for (int shift = (width - 1) * Byte.SIZE; shift >= 0; shift -= Byte.SIZE) {
@@ -57,7 +57,7 @@ public final class ByteSink {
     return this;
   }
 
-  /** Without a length. */
+  /** Writes the bytes without their length. */
   public ByteSink putRaw(byte[] source) {
     return putRaw(source, 0, source.length);
   }
@@ -73,7 +73,7 @@ public final class ByteSink {
     return putUnsigned(source.length).putRaw(source);
   }
 
-  /** In UTF-8, or in UTF-16 if it has an unpaired surrogate, which UTF-8 would lose. */
+  /** Writes UTF-8, or UTF-16 if the text has an unpaired surrogate, which UTF-8 would lose. */
   public ByteSink putText(String text) {
     if (tryPutAscii(text)) {
       return this;
@@ -99,7 +99,7 @@ public final class ByteSink {
     return Arrays.copyOf(bytes, size);
   }
 
-  /** The content is its first {@link #size} bytes. Not a copy, but growing leaves it behind. */
+  /** The live array, which starts with the content. Growing replaces the array. */
   public byte[] array() {
     return bytes;
   }
@@ -108,7 +108,7 @@ public final class ByteSink {
     size = Objects.checkIndex(newSize, size + 1);
   }
 
-  /** Ends what began at an offset with the checksum that {@link ByteSource#checked} expects. */
+  /** Appends the checksum of the bytes from {@code from} on, for {@link ByteSource#checked}. */
   ByteSink putChecksum(int from, long salt, CRC32C crc) {
     return putFixed(ByteSource.checksum(bytes, from, size - from, salt, crc), Integer.BYTES);
   }
@@ -118,7 +118,7 @@ public final class ByteSink {
     return putChecksum(0, salt, new CRC32C()).toArray();
   }
 
-  /** Most text is, and needs no array of its own on the way. */
+  /** A fast path for short ASCII text, which needs no temporary array. */
   private boolean tryPutAscii(String text) {
     int start = size;
     int length = text.length();
@@ -138,7 +138,7 @@ public final class ByteSink {
     return all < 0x80;
   }
 
-  /** Makes room for so many more bytes. */
+  /** Makes room for {@code more} further bytes. */
   public void reserve(int more) {
     if (bytes.length - size < more) {
       bytes = Arrays.copyOf(bytes, Math.max(Math.addExact(size, more), bytes.length * 2));

@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
-/** Reads what {@link ByteSink} wrote; anything else is reported as corrupt. Not thread-safe. */
+/** Reads the encodings of {@link ByteSink}, and reports other bytes as corrupt. Not thread-safe. */
 public final class ByteSource {
   private static final String MALFORMED = "stored data is malformed: ";
 
@@ -24,7 +24,7 @@ public final class ByteSource {
     this.end = end;
   }
 
-  /** The content of {@link ByteSink#toCheckedArray}, or null if its checksum is wrong. */
+  /** Opens a result of {@link ByteSink#toCheckedArray}; null if the checksum is wrong. */
   public static @Nullable ByteSource checked(byte[] bytes, long salt) {
     return isSound(bytes, 0, bytes.length, salt, new CRC32C())
         ? new ByteSource(bytes, bytes.length - Integer.BYTES)
@@ -54,12 +54,12 @@ public final class ByteSource {
     return StorageException.corrupt(MALFORMED + what, null);
   }
 
-  /** For a caller whose bytes were not stored, but sent. */
+  /** Whether the failure came from {@link #malformed}, for a caller whose bytes were not stored. */
   public static boolean isMalformed(StorageException failure) {
     return failure.getMessage().startsWith(MALFORMED);
   }
 
-  /** Goes on to read a part of another array. */
+  /** Moves to a part of another array. */
   ByteSource on(byte[] array, int from, int to) {
     bytes = array;
     position = from;
@@ -75,7 +75,7 @@ public final class ByteSource {
     return position;
   }
 
-  /** To a place where it has been. */
+  /** Moves to a position that this source has had before. */
   void seek(int earlier) {
     position = earlier;
   }
@@ -121,7 +121,7 @@ public final class ByteSource {
     return value;
   }
 
-  /** The number of things that follow, each of a byte or more; so it is safe to allocate. */
+  /** Reads a count of items that each take a byte or more, so the count is safe to allocate. */
   public int nextCount() {
     long count = nextUnsigned();
     require(count);

@@ -9,9 +9,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The ids of the objects that one request created: consecutive, so they need no map of their own.
- */
+/** The ids that one request created, by label. They are consecutive, so no real map is needed. */
 public final class CreatedIds extends AbstractMap<String, Long> {
   private final Labels labels;
   private final long firstId;
@@ -21,7 +19,7 @@ public final class CreatedIds extends AbstractMap<String, Long> {
     this.firstId = firstId;
   }
 
-  /** The id at a position among a request's labels, from any service's answer to it. */
+  /** Returns the id for the label at a position, from any service's answer to the request. */
   public static long at(int position, Labels labels, Map<String, Long> answer) {
     return answer instanceof CreatedIds ids && ids.labels == labels
         ? ids.firstId + position

@@ -19,7 +19,7 @@ public final class Draft {
     this.body = body;
   }
 
-  /** In order of occurrence. A negative one stands for an id that is not known yet. */
+  /** The referenced ids in order. A negative number stands for an id that is not known yet. */
   public long[] references() {
     return references;
   }
@@ -75,19 +75,17 @@ public final class Draft {
   public static final class Encoder {
     private final Drafts drafts;
 
-    /**
-     * @param ids gives the id, or a negative stand-in, for each reference; it may refuse any
-     */
+    /** The function {@code ids} gives each reference an id or a negative stand-in, or throws. */
     public Encoder(NameDictionary names, ToLongFunction<Value.Reference> ids) {
       this.drafts = new Drafts(names, ids);
     }
 
-    /** For values that hold no label. */
+    /** Returns an encoder for values that hold no {@link Value.NewRef}. */
     public static Encoder resolved(NameDictionary names) {
       return new Encoder(names, Encoder::idOf);
     }
 
-    /** Of a reference that is no label. */
+    /** Returns the id in a reference, which must not be a {@link Value.NewRef}. */
     public static long idOf(Value.Reference reference) {
       return reference instanceof Value.Ref ref ? ref.id() : ((Value.PeerRef) reference).id();
     }

@@ -13,7 +13,7 @@ import java.util.function.LongUnaryOperator;
 import java.util.function.ToLongFunction;
 
 /**
- * Many {@link Draft}s in one buffer, which is the form that a commit's new objects have from the
+ * Many {@link Draft}s in one buffer. A commit's new objects have this form all the way from the
  * program's fields to the writer. An object is written with {@link #begin}, a {@link #name} and a
  * value for each field, and {@link #end}. Not thread-safe.
  */
@@ -31,7 +31,7 @@ public final class Drafts {
   private final ByteSink bodies = new ByteSink(256);
   private final LongList references = new LongList();
 
-  /** For each object, where its body ends in the high half, and its references in the low. */
+  /** For each object, the end of its body (high half) and the end of its references (low half). */
   private final LongList ends = new LongList();
 
   private final List<PeerUse> peerUses = new ArrayList<>();
@@ -39,10 +39,7 @@ public final class Drafts {
   private NameDictionary.Use fieldUse = NameDictionary.Use.FIELD;
   private int firstPeerUse;
 
-  /**
-   * @param ids gives the id, or a negative stand-in, for each reference in a {@link Value}; it may
-   *     refuse any
-   */
+  /** The function {@code ids} gives each reference an id or a negative stand-in, or throws. */
   public Drafts(NameDictionary names, ToLongFunction<Value.Reference> ids) {
     this.names = names;
     this.ids = ids;
@@ -57,7 +54,7 @@ public final class Drafts {
     return ends.size();
   }
 
-  /** Leaves it empty, with the room that it has. */
+  /** Removes all objects, and keeps the buffers. */
   public void clear() {
     bodies.clear();
     references.clear();
@@ -119,7 +116,7 @@ public final class Drafts {
     references.add(id);
   }
 
-  /** That many values must follow. */
+  /** Starts an array. The caller must then put {@code count} values. */
   public void beginArray(int count) {
     bodies.putByte(ValueTag.ARRAY).putUnsigned(count);
   }
@@ -151,7 +148,7 @@ public final class Drafts {
     }
   }
 
-  /** Moves the last object to the end of others with the same names. */
+  /** Moves the last object to the end of other drafts, which must have the same dictionary. */
   public void moveLastTo(Drafts others) {
     int last = size() - 1;
     others.bodies.putRaw(bodies.array(), bodyStart(last), bodyBytes(last));
@@ -180,7 +177,7 @@ public final class Drafts {
     return referencesStart(position + 1) - referencesStart(position);
   }
 
-  /** An id, or a negative stand-in. */
+  /** Returns an id, or a negative stand-in. */
   public long reference(int position, int index) {
     return references.get(referencesStart(position) + index);
   }
@@ -189,20 +186,20 @@ public final class Drafts {
     peerUses.forEach(use -> visitor.visit(use.position(), use.reference()));
   }
 
-  /** A copy of one. */
+  /** Returns a copy of the object at a position. */
   public Draft get(int position) {
     return new Draft(
         references.slice(referencesStart(position), referencesStart(position + 1)),
         Arrays.copyOfRange(bodies.array(), bodyStart(position), bodyStart(position + 1)));
   }
 
-  /** About how many bytes their records take together. */
+  /** Estimates the total size of the objects' records. */
   public int recordBytes() {
     return (int) Math.min(bodies.size() + 3L * references.size() + 8L * size(), 1 << 30);
   }
 
   /**
-   * Appends the record of one, as the commit {@code seq} writes it.
+   * Appends the record of the object at a position, as the commit {@code seq} writes it.
    *
    * @param resolver gives the id for a stand-in
    */
@@ -218,7 +215,7 @@ public final class Drafts {
     out.end(bodies.array(), bodyStart(position), bodyBytes(position));
   }
 
-  /** Decodes one, whose stand-ins are those of {@linkplain Labels#numbered numbered} labels. */
+  /** Decodes one object, whose stand-ins are for {@linkplain Labels#numbered numbered} labels. */
   NewObject decode(int position, String label) {
     LongList own = new LongList();
     for (int i = 0; i < referenceCount(position); i++) {

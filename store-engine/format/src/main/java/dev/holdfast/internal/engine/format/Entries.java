@@ -30,12 +30,12 @@ public final class Entries {
     return HexFormat.fromHexDigitsToLong(key, key.length() - 2 * Long.BYTES, key.length());
   }
 
-  /** The bytes to store for this content. */
+  /** Returns the bytes to store: the content and its checksum. */
   public static byte[] seal(String key, ByteSink content) {
     return content.toCheckedArray(key.hashCode());
   }
 
-  /** The content of stored bytes. */
+  /** Checks the checksum of stored bytes, and returns their content. */
   public static ByteSource open(String key, byte[] stored) {
     ByteSource content = openIfSound(key, stored);
     if (content == null) {
@@ -45,7 +45,7 @@ public final class Entries {
     return content;
   }
 
-  /** As {@link #open}, but null if the checksum is wrong. */
+  /** As {@link #open}, but returns null if the checksum is wrong. */
   public static @Nullable ByteSource openIfSound(String key, byte[] stored) {
     return ByteSource.checked(stored, key.hashCode());
   }
@@ -75,9 +75,7 @@ public final class Entries {
         });
   }
 
-  /**
-   * Reads the entries with this prefix a page at a time, so that any number can be gone through.
-   */
+  /** Reads the entries with this prefix a page at a time, so that memory stays bounded. */
   public Pages pages(String prefix, int pageSize) {
     return new Pages(prefix, pageSize);
   }
@@ -94,7 +92,7 @@ public final class Entries {
       this.pageSize = pageSize;
     }
 
-    /** The next entries, as stored; empty at the end. */
+    /** Returns the next entries as they are stored, or an empty map at the end. */
     public NavigableMap<String, byte[]> next() {
       NavigableMap<String, byte[]> page = new TreeMap<>();
       storage.scanEntries(

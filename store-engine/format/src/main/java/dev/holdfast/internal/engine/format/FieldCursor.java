@@ -7,11 +7,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads single fields of one object after another, straight from their bytes. It finds where each
- * field starts once, and allocates only what it is asked for. Not thread-safe.
+ * Reads single fields of one object after another, straight from their bytes. It locates an
+ * object's fields once, and allocates only the values that are read. Not thread-safe.
  */
 public final class FieldCursor {
-  /** What a value can be read as without becoming a {@link Value}. */
+  /** The kinds of values. All but {@code OTHER} can be read without making a {@link Value}. */
   public enum Kind {
     NULL,
     BOOLEAN,
@@ -26,7 +26,7 @@ public final class FieldCursor {
 
   private static final Kind[] KINDS = kindsByTag();
 
-  // What is noted of each field.
+  // The layout of the numbers that are noted for each field.
   private static final int START = 0;
   private static final int REFERENCES_BEFORE = 1;
   private static final int PEER_REFERENCES_BEFORE = 2;
@@ -43,7 +43,7 @@ public final class FieldCursor {
   private int field;
   private int nextReference;
 
-  /** It costs nothing if it is there already. */
+  /** Moves to an object. The call costs nothing if the cursor is on that object already. */
   public FieldCursor on(PackedObject next) {
     if (next != object) {
       object = null;
@@ -57,7 +57,7 @@ public final class FieldCursor {
     return type;
   }
 
-  /** How many values the object has inside those of its fields. */
+  /** The number of values that are nested inside the values of the object's fields. */
   public int nestedValues() {
     return scan.nested;
   }
@@ -79,7 +79,7 @@ public final class FieldCursor {
     return false;
   }
 
-  /** Of the next value, which the method of that name then reads. */
+  /** The kind of the next value, which says which {@code next} method reads it. */
   public Kind kind() {
     return KINDS[in.array()[in.position()]];
   }
@@ -118,13 +118,13 @@ public final class FieldCursor {
     return references.get(ValueReader.listed(nextReference++, references.size()));
   }
 
-  /** The count of the elements, which follow. */
+  /** Reads the length of an array, whose elements follow. */
   public int nextArray() {
     in.nextByte();
     return in.nextCount();
   }
 
-  /** The field's whole value. */
+  /** Decodes the whole value of the current field. */
   public Value value() {
     NameDictionary dictionary = Objects.requireNonNull(object).names();
     List<Value.PeerRef> peerReferences = record.peerReferences(dictionary);
@@ -152,7 +152,7 @@ public final class FieldCursor {
     scan.peerReferences = 0;
     for (int at = 0; at < count; at++) {
       String name = dictionary.read(in);
-      // It mostly is there, and storing a reference costs the JVM's collector.
+      // The name is usually there already, and storing a reference costs the JVM's collector time.
       if (!name.equals(names[at])) {
         names[at] = name;
       }

@@ -20,7 +20,7 @@ public final class FieldDeltas {
   private FieldDeltas() {}
 
   /**
-   * The update that sets these fields, where an array that only grew sends just its new elements.
+   * Returns an update that sets these fields. An array that only grew sends just its new elements.
    */
   public static Update update(
       long id,
@@ -92,7 +92,7 @@ public final class FieldDeltas {
         });
   }
 
-  /** Writes fields in a form that needs no dictionary. They hold no label. */
+  /** Writes fields in a form that needs no dictionary. They must hold no {@link Value.NewRef}. */
   public static ByteSink writeFields(Map<String, Value> fields, ByteSink out) {
     return Draft.Encoder.resolved(NameDictionary.none()).encode("", fields).writeTo(out);
   }

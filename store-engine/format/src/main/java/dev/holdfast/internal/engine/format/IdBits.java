@@ -3,20 +3,20 @@ package dev.holdfast.internal.engine.format;
 import java.util.Arrays;
 
 /**
- * A set of ids that is asked and changed for every object of a walk: a hash table of words, each
+ * A set of ids that is tested and changed for every object of a walk: a hash table of words, each
  * for 64 neighbouring ids. It is several times as quick as an {@link IdSet}, and takes up to four
- * bits for a dense id and 32 bytes for a lone one. Not thread-safe.
+ * bits for a dense id and 32 bytes for a lone id. Not thread-safe.
  */
 public final class IdBits {
   private static final int WORD_BITS = 6;
   private static final int FIRST_SLOTS = 4;
 
-  /** For each slot, one more than its word's number, or 0; and then the word. */
+  /** Two longs for each slot: the word's number plus one (0 for a free slot), and the word. */
   private long[] table = new long[2 * FIRST_SLOTS];
 
   private int words;
 
-  /** Any long may be asked for. */
+  /** Accepts any long, also an invalid id. */
   public boolean contains(long id) {
     return (table[find(id) + 1] & (1L << id)) != 0;
   }
@@ -32,7 +32,7 @@ public final class IdBits {
     return (word & (1L << id)) == 0;
   }
 
-  /** Returns whether the id was there. Its word keeps its room. */
+  /** Returns whether the id was there. The id's word keeps its slot. */
   public boolean remove(long id) {
     int at = find(id);
     long word = table[at + 1];
@@ -58,7 +58,7 @@ public final class IdBits {
     words = 0;
   }
 
-  /** Its members, all of which must be valid ids. */
+  /** Copies the members to an {@link IdSet}. All of them must be valid ids. */
   public IdSet toSet() {
     long[] keys = new long[words];
     for (int at = 0, found = 0; at < table.length; at += 2) {
@@ -89,7 +89,7 @@ public final class IdBits {
     return table[find((key - 1) << WORD_BITS) + 1];
   }
 
-  /** Where the slot of an id's word is, or the free one where it belongs. */
+  /** Returns the index of the slot with the id's word, or of the free slot for that word. */
   private int find(long id) {
     long key = (id >>> WORD_BITS) + 1;
     int mask = table.length - 2;

@@ -22,7 +22,7 @@ public final class IdSet {
   /** Above every id that a store allocates. */
   public static final long ID_LIMIT = 1L << 48;
 
-  /** Adding an id in the middle moves those after it. */
+  /** From this many ids on, {@link #of} sorts first, since adding in the middle moves later ids. */
   private static final int FEWEST_SORTED = 256;
 
   private static final int SEGMENT_BITS = 31;
@@ -54,7 +54,7 @@ public final class IdSet {
     return set;
   }
 
-  /** Any long may be asked for. */
+  /** Accepts any long, also an invalid id. */
   public boolean contains(long id) {
     int slot = slotOf(id);
     return slot >= 0 && segments[slot].contains(offset(id));
@@ -219,7 +219,7 @@ public final class IdSet {
     return size() == other.size() && minus(other).isEmpty();
   }
 
-  /** About how much heap it takes. */
+  /** Estimates the heap that the set takes. */
   public long sizeBytes() {
     long bytes = 0;
     for (RoaringBitmap segment : segments) {
@@ -239,7 +239,7 @@ public final class IdSet {
     return ids;
   }
 
-  /** In ascending order. */
+  /** Visits the members in ascending order. */
   public void forEach(LongConsumer visitor) {
     for (int i = 0; i < segments.length; i++) {
       long base = base(indexes[i]);
@@ -247,7 +247,7 @@ public final class IdSet {
     }
   }
 
-  /** Visits each {@code k} for which there is a member from {@code k * size} to the next. */
+  /** Visits each distinct value of {@code id / size} among the members, ascending. */
   public void forEachBlock(long size, LongConsumer visitor) {
     for (long id = next(0); id >= 0; id = next((id / size + 1) * size)) {
       visitor.accept(id / size);
@@ -282,7 +282,7 @@ public final class IdSet {
     return set;
   }
 
-  /** Peers send sets too, and the library takes what it reads on trust. */
+  /** Validates the bitmap, since peers send sets too and the library trusts its input. */
   private static RoaringBitmap readSegment(byte[] bytes) {
     RoaringBitmap segment = new RoaringBitmap();
     boolean sound;

@@ -5,8 +5,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Values by id. Ids are dense, so neighbours share a page, and a value needs no entry of its own.
- * Not thread-safe, not even for reading.
+ * A map from ids to values. Ids are dense, so neighbours share a page, and a value needs no entry
+ * object. Not thread-safe, not even for reading.
  */
 public final class IdTable<T> {
   /** About how much heap a page takes. */
@@ -22,10 +22,10 @@ public final class IdTable<T> {
   private @Nullable Object[][] pages = new Object[FIRST_CAPACITY][];
   private int pageCount;
 
-  /** A hash table: 0, or one more than a page's place. */
+  /** A hash table whose slots hold a page's index plus one, or 0 if they are free. */
   private int[] directory = new int[2 * FIRST_CAPACITY];
 
-  /** The place of the page that was used last, if there is any. */
+  /** The index of the page that was used last, if there is any page. */
   private int last;
 
   private int size;
@@ -43,7 +43,7 @@ public final class IdTable<T> {
     return place < 0 ? null : at(pages[place], (int) id & (PAGE_SLOTS - 1));
   }
 
-  /** Returns the value that it replaces. */
+  /** Returns the previous value, or null. */
   public @Nullable T put(long id, T value) {
     int place = placeOf(id >>> PAGE_BITS);
     if (place < 0) {
@@ -56,7 +56,7 @@ public final class IdTable<T> {
     return replaced;
   }
 
-  /** Its page stays until {@link #replaceAll}. */
+  /** Removes a value. An empty page stays until {@link #replaceAll}. */
   public void remove(long id) {
     if (get(id) != null) {
       pages[last][(int) id & (PAGE_SLOTS - 1)] = null;
@@ -77,8 +77,8 @@ public final class IdTable<T> {
   }
 
   /**
-   * Replaces each value by what a function makes of it, removes those for which that is null, and
-   * drops the empty pages. The function must not change the table.
+   * Replaces each value by the function's result, or removes the value if the result is null. Empty
+   * pages are dropped once there are many. The function must not change the table.
    */
   public void replaceAll(Function<T, @Nullable T> change) {
     int emptied = 0;
@@ -90,7 +90,7 @@ public final class IdTable<T> {
     }
   }
 
-  /** Scatters neighbours, but not at the cost of a division. */
+  /** Hashes a key so that neighbours scatter, without a division. */
   static int spread(long key) {
     return (int) ((key * 0x9E37_79B9_7F4A_7C15L) >>> 33);
   }
@@ -152,7 +152,7 @@ public final class IdTable<T> {
     int capacity = Math.max(Integer.highestOneBit(kept) * 2, FIRST_CAPACITY);
     long[] newNumbers = new long[capacity];
     @Nullable Object[][] newPages = new Object[capacity][];
-    // Last, so that running out of memory leaves the table as it was.
+    // This allocation comes last, so that running out of memory leaves the table as it was.
     directory = new int[2 * capacity];
     numbers = newNumbers;
     pages = newPages;

@@ -12,7 +12,7 @@ public interface Labels {
 
   String at(int position);
 
-  /** -1 for a label that is not among them. */
+  /** Returns -1 for an unknown label. */
   int positionOf(String label);
 
   /** The label of the object with this number among those that one commit of a program creates. */
@@ -30,7 +30,7 @@ public interface Labels {
     }
   }
 
-  /** Those of consecutive numbers, which take no memory. */
+  /** Returns the labels of consecutive numbers, without storing them. */
   static Labels numbered(long first, int count) {
     return new Labels() {
       @Override
@@ -51,7 +51,7 @@ public interface Labels {
     };
   }
 
-  /** Those of some objects. If one is there twice, its position is the first. */
+  /** Returns the labels of the objects. A repeated label has its first position. */
   static Labels of(List<NewObject> objects) {
     List<String> labels = new ArrayList<>(objects.size());
     Map<String, Integer> positions = new HashMap<>(objects.size() * 4 / 3 + 1);

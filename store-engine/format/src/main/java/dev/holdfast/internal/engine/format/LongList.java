@@ -15,7 +15,7 @@ public final class LongList {
     return new Boxed(values);
   }
 
-  /** The reverse of {@link #boxed}, for any list. Not to be changed. */
+  /** The reverse of {@link #boxed}, for any list. The caller must not change the array. */
   public static long[] unboxed(List<Long> values) {
     return values instanceof Boxed boxed
         ? boxed.values
@@ -46,12 +46,12 @@ public final class LongList {
     size = 0;
   }
 
-  /** Keeps only so many. */
+  /** Keeps only the first {@code newSize} values. */
   public void truncate(int newSize) {
     size = Objects.checkIndex(newSize, size + 1);
   }
 
-  /** Makes room for so many more. */
+  /** Makes room for {@code more} further values. */
   public void reserve(int more) {
     if (values.length - size < more) {
       values = Arrays.copyOf(values, Math.max(size + more, size * 2));

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The dictionary that lets records hold a short code for a type or field name. It is bounded, since
- * users' keys can be anything; a name that it does not take is spelt out. Thread-safe.
+ * users' keys can be anything. A record spells out any name that the dictionary does not take.
+ * Thread-safe.
  */
 public final class NameDictionary {
   private static final String PREFIX = "name/";
@@ -22,7 +23,7 @@ public final class NameDictionary {
   private static final int LONGEST = 200;
   private static final NameDictionary NONE = new NameDictionary(0);
 
-  /** How likely a name is to be used again, which decides how full the dictionary may be for it. */
+  /** The role of a name. The likelier its reuse, the fuller the dictionary may be to admit it. */
   enum Use {
     TYPE(CAPACITY),
     FIELD(CAPACITY / 2),
@@ -71,9 +72,9 @@ public final class NameDictionary {
   }
 
   /**
-   * As {@link #load}, but a name that is lost gets a stand-in, so that its records decode.
+   * As {@link #load}, but a lost name gets a stand-in, so that its records decode.
    *
-   * @param damagedKeys those that the entries leave out, once they have been read
+   * @param damagedKeys the keys that {@code entries} skips; complete only after the scan
    */
   public static NameDictionary salvage(Entries entries, Collection<String> damagedKeys) {
     NavigableMap<Long, String> found = new TreeMap<>();
@@ -96,7 +97,7 @@ public final class NameDictionary {
   /**
    * Adds the names that are not yet durable to a batch. Only the writer calls it.
    *
-   * @return what to run once the batch is durable
+   * @return the action to run once the batch is durable
    */
   public Runnable saveTo(WriteBatch batch) {
     int count = size;
@@ -107,12 +108,12 @@ public final class NameDictionary {
     return () -> saved = count;
   }
 
-  /** The entries of the names that are durable. Call it under the store's lock. */
+  /** The entry keys of the durable names. The caller must hold the store's lock. */
   public Stream<String> savedKeys() {
     return IntStream.range(0, saved).mapToObj(code -> Entries.key(PREFIX, code));
   }
 
-  /** The names that are durable, by their codes. Call it under the store's lock. */
+  /** The durable names, by their codes. The caller must hold the store's lock. */
   public List<String> saved() {
     return List.of(Arrays.copyOf(byCode, saved));
   }

@@ -1,8 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
-/**
- * A service in this process, which takes {@link NumberedObjects} of its own dictionary as they are.
- */
+/** A service in this process that takes {@link NumberedObjects} in its dictionary undecoded. */
 public interface NameOwner {
   NameDictionary names();
 }

@@ -6,8 +6,8 @@ import java.util.AbstractList;
 import java.util.Objects;
 
 /**
- * New objects that a program has encoded already. An engine in its process takes the bytes as they
- * are, and for any other service each is decoded when it is asked for. A stand-in in them is {@code
+ * New objects that a program has encoded already. An engine in the same process takes the bytes as
+ * they are. For any other service, each object is decoded on demand. A stand-in for an id is {@code
  * ~number}, where the objects of the whole commit are numbered from 0.
  */
 public final class NumberedObjects extends AbstractList<NewObject> {
@@ -15,7 +15,7 @@ public final class NumberedObjects extends AbstractList<NewObject> {
   private final long firstNumber;
   private final Labels labels;
 
-  /** The drafts must not change while it is in use. */
+  /** The drafts must not change while this list is in use. */
   public NumberedObjects(Drafts drafts, long firstNumber) {
     this.drafts = drafts;
     this.firstNumber = firstNumber;

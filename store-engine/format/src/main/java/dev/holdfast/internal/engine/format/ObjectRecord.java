@@ -26,7 +26,7 @@ public final class ObjectRecord {
     this.bytes = bytes;
   }
 
-  /** Takes what a storage returned for a readable object. */
+  /** Checks the bytes that a storage returned for a readable object, and wraps them. */
   public static ObjectRecord checked(long id, byte @Nullable [] stored) {
     if (stored == null) {
       throw missing(id);
@@ -37,12 +37,12 @@ public final class ObjectRecord {
     return new ObjectRecord(id, stored);
   }
 
-  /** Takes the {@link #bytes} of a record again. */
+  /** Wraps the {@link #bytes} of a record that was checked before. */
   public static ObjectRecord unchecked(long id, byte[] bytes) {
     return new ObjectRecord(id, bytes);
   }
 
-  /** For a readable object that the storage does not have. */
+  /** Returns the exception for a readable object that the storage does not have. */
   public static StorageException missing(long id) {
     return StorageException.corrupt("the record of object " + id + " is missing", null);
   }
@@ -66,13 +66,13 @@ public final class ObjectRecord {
     return id;
   }
 
-  /** Not a copy. */
+  /** The record's own array, not a copy. */
   public byte[] bytes() {
     return bytes;
   }
 
   /**
-   * @param seqOfTicket gives the commit that made a staged record visible
+   * Returns the version. For a staged record, {@code seqOfTicket} gives the commit of its ticket.
    */
   public long version(LongUnaryOperator seqOfTicket) {
     return version(new ByteSource(bytes, bytes.length - Integer.BYTES).nextUnsigned(), seqOfTicket);
@@ -82,17 +82,17 @@ public final class ObjectRecord {
     return (word & 1) == 0 ? word >>> 1 : seqOfTicket.applyAsLong(word >>> 1);
   }
 
-  /** The objects of this service that it refers to, in order, repeats included. */
+  /** The ids that the record refers to in this service, in order, repeats included. */
   public long[] references() {
     return open().references().toArray();
   }
 
-  /** Its content, to be given another version. */
+  /** Returns the content as a draft, which can be given another version. */
   public Draft draft() {
     return open().draft();
   }
 
-  /** The objects of peers that it refers to, in order, repeats included. */
+  /** The record's references into peers, in order, repeats included. */
   public List<Value.PeerRef> peerReferences(NameDictionary names) {
     return open().peerReferences(names);
   }

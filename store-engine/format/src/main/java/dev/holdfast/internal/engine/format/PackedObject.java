@@ -9,8 +9,8 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One version of an object, as the bytes of its record. It passes so from the storage over the wire
- * into a client's cache. Its array may have other records too. Immutable.
+ * One version of an object, as the bytes of its record. Objects have this form from the storage
+ * over the wire into a client's cache. The array may hold other records too. Immutable.
  */
 public final class PackedObject {
   /** Up to this size, decoding again costs less than remembering. */
@@ -23,7 +23,7 @@ public final class PackedObject {
   private final int offset;
   private final int length;
 
-  /** Of a large one. A race only decodes it twice. */
+  /** The decoded fields of a large object. A race only decodes them twice. */
   private volatile @Nullable WeakReference<Map<String, Value>> decoded;
 
   PackedObject(long id, long version, NameDictionary names, byte[] array, int offset, int length) {
@@ -39,7 +39,7 @@ public final class PackedObject {
     return new PackedObject(record.id(), version, names, record.bytes(), 0, record.bytes().length);
   }
 
-  /** Encodes it unless it is packed already. It holds no label, and may be of any size. */
+  /** Encodes an object of any size, unless it is packed. It must hold no {@link Value.NewRef}. */
   public static PackedObject of(StoredObject object) {
     if (object.fields() instanceof PackedFields fields
         && fields.object().id == object.id()
@@ -49,27 +49,27 @@ public final class PackedObject {
     return encode(object, NameDictionary.none());
   }
 
-  /** As {@link #of(StoredObject)}, with a dictionary that it may add to. */
+  /** Encodes an object with a dictionary, and may add names to the dictionary. */
   public static PackedObject encode(StoredObject object, NameDictionary names) {
     Drafts drafts = new Drafts(names, Draft.Encoder::idOf);
     drafts.add(object.type(), object.fields());
     return of(drafts.get(0).committed(object.id(), 0), names, object.version());
   }
 
-  /** Reads what {@link #writeTo} wrote. */
+  /** Reads the form of {@link #writeTo}. */
   public static PackedObject readFrom(ByteSource in) {
     return of(
         new StoredObject(
             in.nextUnsigned(), in.nextText(), in.nextUnsigned(), FieldDeltas.readFields(in)));
   }
 
-  /** In a form that needs no dictionary. */
+  /** Writes the object in a form that needs no dictionary. */
   public ByteSink writeTo(ByteSink out) {
     return FieldDeltas.writeFields(
         fields(), out.putUnsigned(id).putText(type()).putUnsigned(version));
   }
 
-  /** Its record, as {@link RecordCursor#onNext} reads it. */
+  /** Writes the record as {@link RecordCursor#onNext} reads it. */
   public void writeRecordTo(ByteSink out) {
     out.putUnsigned(length).putRaw(array, offset, length);
   }
@@ -86,7 +86,7 @@ public final class PackedObject {
     return names;
   }
 
-  /** The size of its record. */
+  /** The size of the record. */
   public int length() {
     return length;
   }
@@ -95,12 +95,12 @@ public final class PackedObject {
     return length > SMALL_BYTES;
   }
 
-  /** Whether it keeps more in memory than its own record. */
+  /** Whether the object's array holds more than its own record. */
   public boolean isShared() {
     return length != array.length;
   }
 
-  /** The same in an array of its own. */
+  /** Returns the same object in an array of its own. */
   public PackedObject unshared() {
     return isShared()
         ? new PackedObject(
@@ -116,7 +116,7 @@ public final class PackedObject {
     return open(new RecordCursor()).type(names);
   }
 
-  /** It may decode them anew with each call. */
+  /** Returns the fields, which each call may decode anew. */
   public Map<String, Value> fields() {
     WeakReference<Map<String, Value>> known = decoded;
     Map<String, Value> fields = known == null ? null : known.get();
@@ -129,12 +129,12 @@ public final class PackedObject {
     return fields;
   }
 
-  /** Its fields stay bytes until they are used. */
+  /** Returns a {@link StoredObject} whose fields stay bytes until they are used. */
   public StoredObject toStored() {
     return new StoredObject(id, type(), version, new PackedFields(this));
   }
 
-  /** Visits its id and those that it refers to: what a replica holds by having it. */
+  /** Visits the ids that a client holds by having this object: its own id and its references. */
   public void forEachHeld(RecordCursor cursor, LongConsumer visitor) {
     visitor.accept(id);
     LongList references = open(cursor).references();

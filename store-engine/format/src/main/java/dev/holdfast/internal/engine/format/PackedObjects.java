@@ -5,16 +5,16 @@ import dev.holdfast.internal.store.object.StoredObject;
 import java.util.AbstractList;
 import java.util.List;
 
-/** The objects of a graph, which become {@link StoredObject}s only for those who ask. */
+/** The objects of a graph, which become {@link StoredObject}s only on demand. */
 public final class PackedObjects extends AbstractList<StoredObject> {
   private final List<PackedObject> packed;
 
-  /** It keeps the list. */
+  /** The list is not copied. */
   public PackedObjects(List<PackedObject> packed) {
     this.packed = packed;
   }
 
-  /** The objects of any service's graph. Not to be changed. */
+  /** Returns the objects of any service's graph. The caller must not change the list. */
   public static List<PackedObject> in(Graph graph) {
     return graph.objects() instanceof PackedObjects objects
         ? objects.packed

@@ -51,7 +51,7 @@ public final class RecordCursor {
     return on(record.id(), record.bytes(), 0, record.bytes().length);
   }
 
-  /** Moves to what a storage or a server returned for a record. */
+  /** Checks the checksum of a record from a storage or a server, and moves to the record. */
   public RecordCursor onChecked(long recordId, byte[] array, int recordOffset, int recordLength) {
     if (crc == null) {
       crc = new CRC32C();
@@ -74,7 +74,6 @@ public final class RecordCursor {
     return id;
   }
 
-  /** The size of the record. */
   public int length() {
     return length;
   }
@@ -84,7 +83,7 @@ public final class RecordCursor {
     return ObjectRecord.version(versionWord, seqOfTicket);
   }
 
-  /** The objects of this service that it refers to, in order; valid until it moves. */
+  /** The ids that the record refers to in this service, in order. Valid until the cursor moves. */
   public LongList references() {
     return references;
   }
@@ -98,7 +97,7 @@ public final class RecordCursor {
     return peerWord >>> 1 != 0;
   }
 
-  /** The objects of peers that it refers to, in order, repeats included. */
+  /** The record's references into peers, in order, repeats included. */
   public List<Value.PeerRef> peerReferences(NameDictionary names) {
     return ValueReader.readPeers(body().nextUnsigned(), in, names);
   }
@@ -112,7 +111,7 @@ public final class RecordCursor {
     return ValueReader.readBody(body(), names, references, id);
   }
 
-  /** Its content, to be given another version. */
+  /** Returns the content as a draft, which can be given another version. */
   public Draft draft() {
     return new Draft(references.toArray(), body().rest());
   }
@@ -122,14 +121,14 @@ public final class RecordCursor {
     return ObjectRecord.unchecked(id, ownArray());
   }
 
-  /** The record as an object, in the array where it lies if that is worth keeping for it. */
+  /** Returns the record as an object, which stays in its array if {@code shared} allows that. */
   public PackedObject pack(NameDictionary names, long version, SharedArrays shared) {
     return shared.keeps(in.array(), length)
         ? new PackedObject(id, version, names, in.array(), offset, length)
         : new PackedObject(id, version, names, ownArray(), 0, length);
   }
 
-  /** Adds the codes of the names that it takes from its dictionary. */
+  /** Adds the dictionary codes of the names that the record uses. */
   public void addNameCodes(BitSet codes) {
     ValueScan scan = new ValueScan(in, codes);
     for (long peers = body().nextUnsigned() >>> 1; peers > 0; peers--) {
@@ -140,7 +139,7 @@ public final class RecordCursor {
     scan.members(0);
   }
 
-  /** It stands after what was last read. */
+  /** The cursor's source, positioned after the part that was read last. */
   ByteSource source() {
     return in;
   }

@@ -14,7 +14,7 @@ public final class RecordWriter {
     this.out = out;
   }
 
-  /** The array that has the last record. Earlier ones stay where they were written. */
+  /** The array with the last record. Earlier records stay where they were written. */
   public byte[] array() {
     return out.array();
   }

@@ -39,7 +39,7 @@ public final class ScratchMemory implements AutoCloseable {
     return (bytes + Long.BYTES - 1) & -Long.BYTES;
   }
 
-  /** Returns the offset of new room. */
+  /** Allocates {@code bytes} bytes, and returns their offset. */
   public long allocate(long bytes) {
     long offset = size;
     while ((long) pages.size() << PAGE_BITS < offset + bytes) {
@@ -73,7 +73,7 @@ public final class ScratchMemory implements AutoCloseable {
     }
   }
 
-  /** Gives everything back, and leaves it empty. */
+  /** Releases all memory and disk space, and leaves this memory empty. */
   @Override
   public void close() {
     pages.clear();
@@ -123,7 +123,7 @@ public final class ScratchMemory implements AutoCloseable {
               StandardOpenOption.WRITE,
               StandardOpenOption.DELETE_ON_CLOSE);
     }
-    // Written out first: a full disk is an exception here, but a fault inside a mapping.
+    // Zeros are written first: a full disk is an exception here, but a fault inside a mapping.
     long start = (long) (pages.size() - HEAP_PAGES) << PAGE_BITS;
     ByteBuffer zeros = ByteBuffer.allocate(PAGE_BYTES * 16);
     for (long done = 0; done < MAPPED_BYTES; ) {

@@ -17,7 +17,7 @@ public final class SharedArrays {
   private byte @Nullable [] last;
   private long creditBytes = FIRST_CREDIT_BYTES;
 
-  /** Whether the next record, which is a part of this array, is to stay there. */
+  /** Whether the next record, which is a part of this array, should stay there uncopied. */
   public boolean keeps(byte[] array, int recordBytes) {
     if (array.length == recordBytes) {
       return true;

@@ -24,7 +24,7 @@ public final class SmallMap extends AbstractMap<String, Value> {
     this.values = values;
   }
 
-  /** The keys are distinct. It keeps both arrays. */
+  /** The keys must be distinct. The arrays are not copied. */
   public static Map<String, Value> of(String[] keys, Value[] values) {
     SmallMap members = new SmallMap(keys, values);
     return keys.length <= MOST_SEARCHED
@@ -32,7 +32,7 @@ public final class SmallMap extends AbstractMap<String, Value> {
         : Collections.unmodifiableMap(new LinkedHashMap<>(members));
   }
 
-  /** For keys that were read, and the map that {@link #of} made of them. */
+  /** Whether a key occurs twice. {@code members} is the map that {@link #of} made of the keys. */
   static boolean repeatsKey(String[] keys, Map<String, Value> members) {
     if (keys.length > MOST_SEARCHED) {
       return members.size() < keys.length;

@@ -6,13 +6,13 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
-/** What never changes in a store. Its first byte is the format version, in every format. */
+/** The facts about a store that never change. In every format, the first byte is the version. */
 public record StoreHeader(String epoch, int partitionSize, ServiceInfo.@Nullable Origin origin) {
   public static final String KEY = "header";
   public static final int FORMAT_VERSION = 1;
 
   public static StoreHeader decode(byte[] stored) {
-    // Before the checksum, which a later format may compute differently.
+    // The version is checked before the checksum, which a later format may compute differently.
     int version = new ByteSource(stored).nextByte();
     if (version > FORMAT_VERSION) {
       throw new StoreException(

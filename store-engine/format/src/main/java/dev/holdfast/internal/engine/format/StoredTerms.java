@@ -4,13 +4,11 @@ import dev.holdfast.internal.store.Terms;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** {@link Terms} as an entry or a message holds them. */
+/** Reads and writes {@link Terms} in entries and messages. */
 public final class StoredTerms {
   private StoredTerms() {}
 
-  /**
-   * @param in null for an entry that is absent
-   */
+  /** Reads terms. A null source stands for an absent entry. */
   public static Terms read(@Nullable ByteSource in) {
     if (in == null) {
       return Terms.NONE;

@@ -4,16 +4,16 @@ import dev.holdfast.internal.store.fetch.Graph;
 import java.util.AbstractList;
 import java.util.List;
 
-/** A frontier without types. It can be several times its graph, so it makes edges only if asked. */
+/** A frontier without types. It can be several times its graph, so edges are made on demand. */
 public final class UntypedEdges extends AbstractList<Graph.Edge> {
   private final long[] ids;
 
-  /** It keeps the array. */
+  /** The array is not copied. */
   public UntypedEdges(long[] ids) {
     this.ids = ids;
   }
 
-  /** The ids in any frontier. Not to be changed. */
+  /** Returns the ids in any frontier. The caller must not change the array. */
   public static long[] idsIn(List<Graph.Edge> frontier) {
     return frontier instanceof UntypedEdges edges
         ? edges.ids

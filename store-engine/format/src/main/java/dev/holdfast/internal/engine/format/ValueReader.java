@@ -10,10 +10,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 
-/**
- * Decodes what {@link ValueWriter} wrote, with the references that were kept apart. Not
- * thread-safe.
- */
+/** Decodes {@link ValueWriter}'s bytes and their separate references. Not thread-safe. */
 final class ValueReader {
   private static final Value FALSE = Value.of(false);
   private static final Value TRUE = Value.of(true);
@@ -27,9 +24,7 @@ final class ValueReader {
   private int unclaimedBytes;
   private boolean readLazyField;
 
-  /**
-   * @param references a negative one stands for a {@linkplain Labels#numbered numbered} label
-   */
+  /** A negative reference stands for a {@linkplain Labels#numbered numbered} label. */
   ValueReader(
       ByteSource in,
       NameDictionary names,
@@ -42,7 +37,7 @@ final class ValueReader {
     this.unclaimedBytes = in.remaining();
   }
 
-  /** Decodes the fields of a whole body, and checks that they agree with the rest of it. */
+  /** Decodes the fields of a whole body, and checks that they agree with the rest of the record. */
   static Map<String, Value> readBody(
       ByteSource in, NameDictionary names, LongList references, long id) {
     long peerWord = in.nextUnsigned();
@@ -70,14 +65,14 @@ final class ValueReader {
     return references;
   }
 
-  /** One field's value, before which so many references of each kind have occurred. */
+  /** Reads one field's value, given the number of references of each kind that precede it. */
   Value readField(int referencesBefore, int peerReferencesBefore) {
     referencesRead = referencesBefore;
     peerReferencesRead = peerReferencesBefore;
     return read(0);
   }
 
-  /** The index of the next reference, of which the record must list enough. */
+  /** Returns the index of a reference, after checking that the record lists that many. */
   static int listed(int index, int count) {
     if (index >= count) {
       throw ByteSource.malformed("a record uses more references than it lists");
@@ -109,8 +104,9 @@ final class ValueReader {
   }
 
   /**
-   * Each value has a byte of its own. Checked one by one, nested counts could each claim all that
-   * is left, and have that allocated at every level.
+   * Reads a count, and checks that all counts together fit the bytes, since each value takes at
+   * least one. Checked one by one, nested counts could each claim all remaining bytes, and cause
+   * that allocation at every level.
    */
   private int claimCount() {
     int count = in.nextCount();

@@ -14,7 +14,7 @@ final class ValueScan {
   int references;
   int peerReferences;
 
-  /** The values inside others. */
+  /** The number of values inside other values. */
   int nested;
 
   ValueScan(ByteSource in, @Nullable BitSet codes) {
@@ -54,7 +54,7 @@ final class ValueScan {
     }
   }
 
-  /** Apart, so that the compiler can inline the usual ones. */
+  /** A method of its own, so that the compiler can inline the usual cases. */
   private void rareValue(int tag, int depth) {
     switch (tag) {
       case ValueTag.DECIMAL -> {

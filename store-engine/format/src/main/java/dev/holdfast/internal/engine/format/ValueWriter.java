@@ -32,7 +32,7 @@ public final class ValueWriter {
     writeMembers(fields, NameDictionary.Use.FIELD, 0);
   }
 
-  /** For a caller that writes the fields one by one. */
+  /** Starts an object, for a caller that writes the fields one by one. */
   void beginFields() {
     wroteLazyField = false;
   }
@@ -41,7 +41,7 @@ public final class ValueWriter {
     return count > MOST_NAMED_MEMBERS ? NameDictionary.Use.DATA : NameDictionary.Use.FIELD;
   }
 
-  /** Whether the last fields had a {@linkplain Value.Tagged#LAZY lazy} one. */
+  /** Whether the last object had a {@linkplain Value.Tagged#LAZY lazy} field. */
   boolean wroteLazyField() {
     return wroteLazyField;
   }
