@@ -63,22 +63,7 @@ public final class NodeTable {
   }
 
   public List<Row> list() {
-    return sessions.read(
-        session ->
-            Sessions.jdbc(
-                session,
-                connection -> {
-                  List<Row> found = new ArrayList<>();
-                  try (PreparedStatement query =
-                          connection.prepareStatement(
-                              "select run, content, expires <= current_timestamp from holdfast_node order by run");
-                      ResultSet rows = query.executeQuery()) {
-                    while (rows.next()) {
-                      found.add(new Row(rows.getString(1), rows.getBytes(2), rows.getBoolean(3)));
-                    }
-                  }
-                  return found;
-                }));
+    return sessions.read(session -> Sessions.jdbc(session, NodeTable::readRows));
   }
 
   /** Locks a run's row until the transaction ends. Returns false if the row is gone. */
@@ -89,6 +74,19 @@ public final class NodeTable {
   private boolean change(String sql, Object... arguments) {
     return sessions.transact(
         session -> Sessions.jdbc(session, connection -> update(connection, sql, arguments)));
+  }
+
+  private static List<Row> readRows(Connection connection) throws SQLException {
+    String sql =
+        "select run, content, expires <= current_timestamp from holdfast_node order by run";
+    List<Row> found = new ArrayList<>();
+    try (PreparedStatement query = connection.prepareStatement(sql);
+        ResultSet rows = query.executeQuery()) {
+      while (rows.next()) {
+        found.add(new Row(rows.getString(1), rows.getBytes(2), rows.getBoolean(3)));
+      }
+    }
+    return found;
   }
 
   private static boolean update(Connection connection, String sql, Object... arguments)

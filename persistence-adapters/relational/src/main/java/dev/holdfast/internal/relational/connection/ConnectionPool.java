@@ -79,16 +79,6 @@ public final class ConnectionPool implements ConnectionSource {
       }
 
       @Override
-      public <T> T change(Work<T> work) throws SQLException {
-        return use(work);
-      }
-
-      @Override
-      public boolean compact() {
-        return false;
-      }
-
-      @Override
       public void close() {}
     };
   }
@@ -105,16 +95,6 @@ public final class ConnectionPool implements ConnectionSource {
       }
       throw e;
     }
-  }
-
-  @Override
-  public <T> T change(Work<T> work) throws SQLException {
-    return use(work);
-  }
-
-  @Override
-  public boolean compact() {
-    return false;
   }
 
   @Override

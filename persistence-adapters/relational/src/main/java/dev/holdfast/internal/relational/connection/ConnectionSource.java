@@ -10,7 +10,9 @@ public interface ConnectionSource extends AutoCloseable {
   <T extends @Nullable Object> T use(Work<T> work) throws SQLException;
 
   /** As {@link #use}, for a transaction. */
-  <T> T change(Work<T> work) throws SQLException;
+  default <T> T change(Work<T> work) throws SQLException {
+    return use(work);
+  }
 
   /** Returns a source for short statements that must not wait behind others. Do not close it. */
   default ConnectionSource urgent() {
@@ -18,7 +20,9 @@ public interface ConnectionSource extends AutoCloseable {
   }
 
   /** Shrinks an embedded database's file by one step. Returns whether more steps would help. */
-  boolean compact() throws SQLException;
+  default boolean compact() throws SQLException {
+    return false;
+  }
 
   @Override
   void close();

@@ -68,8 +68,7 @@ public final class EmbeddedH2 implements ConnectionSource {
     try {
       return call(Running::isOpen, open -> open.pool().use(work));
     } catch (SQLException | RuntimeException e) {
-      Running open = running;
-      if (open != null && open.isOpen()) {
+      if (is(Running::isOpen)) {
         throw e;
       }
       // Another thread's failed write should not fail a read.

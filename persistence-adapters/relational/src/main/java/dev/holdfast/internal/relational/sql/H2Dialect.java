@@ -106,23 +106,7 @@ final class H2Dialect implements SqlDialect {
   @Override
   public boolean write(Sessions sessions, WriteClaim claim, WriteBatch batch) {
     return sessions.transact(
-        session ->
-            Sessions.jdbc(
-                session,
-                connection -> {
-                  if (!advance(connection, claim)) {
-                    return false;
-                  }
-                  writeRecords(connection, claim.objects(), batch.records());
-                  delete(connection, claim.entries(), batch.deletedEntries(), KeyRules::bytes);
-                  put(
-                      connection,
-                      claim.entries(),
-                      batch.entries().entrySet(),
-                      entry -> KeyRules.bytes(entry.getKey()),
-                      Map.Entry::getValue);
-                  return true;
-                }));
+        session -> Sessions.jdbc(session, connection -> write(connection, claim, batch)));
   }
 
   @Override
@@ -157,10 +141,23 @@ final class H2Dialect implements SqlDialect {
     }
   }
 
-  private static void writeRecords(
-      Connection connection, ValueTable<Long> table, RecordChanges records) throws SQLException {
-    delete(connection, table, Arrays.stream(records.deletedIds()).boxed().toList(), id -> id);
-    put(connection, table, records.puts().boxed().toList(), records::id, records::record);
+  private static boolean write(Connection connection, WriteClaim claim, WriteBatch batch)
+      throws SQLException {
+    if (!advance(connection, claim)) {
+      return false;
+    }
+    RecordChanges records = batch.records();
+    ValueTable<Long> objects = claim.objects();
+    delete(connection, objects, Arrays.stream(records.deletedIds()).boxed().toList(), id -> id);
+    put(connection, objects, records.puts().boxed().toList(), records::id, records::record);
+    delete(connection, claim.entries(), batch.deletedEntries(), KeyRules::bytes);
+    put(
+        connection,
+        claim.entries(),
+        batch.entries().entrySet(),
+        entry -> KeyRules.bytes(entry.getKey()),
+        Map.Entry::getValue);
+    return true;
   }
 
   /** One statement takes many rows as arrays, which H2 runs faster than a JDBC batch. */
