@@ -7,8 +7,6 @@ import java.util.List;
 
 /** A condition of the commit no longer holds. Read again, and retry. */
 public final class CommitConflictException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   private final transient List<ObjectVersion> conflicts;
 
   public CommitConflictException(String message, List<ObjectVersion> conflicts) {

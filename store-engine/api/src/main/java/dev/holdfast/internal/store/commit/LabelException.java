@@ -5,8 +5,6 @@ import dev.holdfast.internal.store.error.StoreException;
 
 /** A label is defined twice or never. An import uses the parts to word a message about its file. */
 public final class LabelException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   /** The ways in which a label can be wrong. */
   public enum Problem {
     UNDEFINED,

@@ -7,8 +7,6 @@ import org.jspecify.annotations.Nullable;
  * repeat it without one. While the repeat is {@link ErrorCode#UNAVAILABLE}, it is still unknown.
  */
 public final class CommitInDoubtException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   public CommitInDoubtException(String message, @Nullable Throwable cause) {
     super(ErrorCode.UNAVAILABLE, message, cause);
   }

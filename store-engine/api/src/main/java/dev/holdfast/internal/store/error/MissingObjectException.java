@@ -2,8 +2,6 @@ package dev.holdfast.internal.store.error;
 
 /** A change names an object that was collected or never existed. */
 public final class MissingObjectException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   private final long id;
 
   public MissingObjectException(long id) {

@@ -5,7 +5,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A refused or failed request. The message says what was wrong, where, and what to do. */
 public class StoreException extends RuntimeException {
-  private static final long serialVersionUID = 1;
   private static final int QUOTED_LENGTH = 120;
 
   private final ErrorCode code;

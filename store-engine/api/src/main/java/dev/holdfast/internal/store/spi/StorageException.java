@@ -6,8 +6,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The storage failed. The message names the cause and holds no password. */
 public final class StorageException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   private StorageException(ErrorCode code, String message, @Nullable Throwable cause) {
     super(code, message, cause);
   }
