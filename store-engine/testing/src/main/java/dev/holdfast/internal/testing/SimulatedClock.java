@@ -15,11 +15,7 @@ public final class SimulatedClock extends Clock {
 
   /** Starts at a fixed instant, the same in every run. */
   public SimulatedClock() {
-    this(Instant.parse("2030-01-01T00:00:00Z"));
-  }
-
-  public SimulatedClock(Instant start) {
-    this(new AtomicReference<>(start), ZoneOffset.UTC);
+    this(new AtomicReference<>(Instant.parse("2030-01-01T00:00:00Z")), ZoneOffset.UTC);
   }
 
   private SimulatedClock(AtomicReference<Instant> now, ZoneId zone) {
