@@ -58,7 +58,7 @@ import java.util.function.Function;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** One store: it joins the writer, transactions and the collector over a storage. Thread-safe. */
+/** One store. It joins the writer, transactions and the collector over a storage. Thread-safe. */
 public final class Engine implements ObjectStore, NameOwner {
 
   private final Store store;
@@ -101,10 +101,10 @@ public final class Engine implements ObjectStore, NameOwner {
   }
 
   /**
-   * Opens the store in a storage, or creates one if it is empty. The engine owns the storage from
-   * here on, and closes it even if opening fails.
+   * Opens the store in a storage, or creates a store if the storage is empty. The engine owns the
+   * storage from here on, and closes it even if opening fails.
    *
-   * @param partitionSize counts only when the store is new
+   * @param partitionSize applies only when the store is new
    */
   public static Engine open(PersistenceManager storage, int partitionSize) {
     return open(storage, EngineSettings.defaults(partitionSize), RuntimeEnvironment.system());
@@ -143,7 +143,7 @@ public final class Engine implements ObjectStore, NameOwner {
 
   /**
    * Fills an empty storage from a backup, in a new epoch, and leaves both open. A file that is not
-   * one whole backup is {@link ErrorCode#INVALID}, and leaves nothing that can be opened as it.
+   * one whole backup is {@link ErrorCode#INVALID}, and leaves no store that can be opened.
    *
    * @return the store's partition size
    */

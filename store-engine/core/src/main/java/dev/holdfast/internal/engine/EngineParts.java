@@ -24,12 +24,12 @@ public record EngineParts(
     return tables.peerReferences();
   }
 
-  /** Runs a job alone in its batch and under the store's lock, and waits until that is durable. */
+  /** Runs a job alone in its batch and under the store's lock, and waits until it is durable. */
   public <T> T write(Writer.Job<T> job) {
     try {
       return store.environment().await(writer.submitLocked(job));
     } catch (CommitInDoubtException e) {
-      // It is no client's commit that is in doubt.
+      // The job is not a client's commit, so no commit is in doubt.
       throw new StoreException(e.code(), e.getMessage(), e);
     }
   }

@@ -15,7 +15,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** A view, as readers in this process get it. */
+/** The public {@link Snapshot} over a view, for readers in this process. */
 final class EngineSnapshot implements Snapshot {
   private static final int PREFETCHED = 1_024;
 
@@ -50,7 +50,7 @@ final class EngineSnapshot implements Snapshot {
 
   @Override
   public void forEachReachable(Consumer<StoredObject> visitor) {
-    // In two passes, so that an import of an export keeps the order of ids, which sets rely on.
+    // Two passes keep the order of ids, which sets rely on when an export is imported.
     IdSet waiting = reachable(IdSet.of(StoredObject.ROOTS_ID));
     waiting.remove(StoredObject.ROOTS_ID);
     drain(waiting, record -> visitor.accept(store.records().decode(record)));
@@ -70,7 +70,7 @@ final class EngineSnapshot implements Snapshot {
     view.close();
   }
 
-  /** Adds to the set, and returns it. */
+  /** Adds all objects that the set reaches to the set, and returns it. */
   private IdSet reachable(IdSet seen) {
     IdSet waiting = seen.copy();
     drain(
@@ -85,7 +85,7 @@ final class EngineSnapshot implements Snapshot {
     return seen;
   }
 
-  /** Reads the lowest ids first, also those that the visitor adds. */
+  /** Empties the set, lowest ids first. The visitor may add more ids. */
   private void drain(IdSet waiting, Consumer<ObjectRecord> visitor) {
     while (!waiting.isEmpty()) {
       long[] ids = waiting.first(PREFETCHED);

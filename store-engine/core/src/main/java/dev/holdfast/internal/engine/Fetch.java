@@ -21,22 +21,22 @@ import java.util.Set;
 import java.util.function.LongPredicate;
 import java.util.function.ObjLongConsumer;
 
-/** One breadth-first read. Not thread-safe. */
+/** One breadth-first read of a graph. Not thread-safe. */
 public final class Fetch {
   private static final int PREFETCHED = 1_024;
 
-  // A fetch that has come so far is likely to reach its limit, so its lists grow once.
+  // A fetch of LARGE objects is likely to reach its limit, so its lists then grow in one step.
   private static final int LARGE = 2_048;
   private static final int LIKELY_MOST = 32_768;
 
-  /** The state that is read. */
+  /** The state that a fetch reads. */
   public interface Source {
     /** Announces the next reads: ascending, distinct ids. */
     void prefetch(long[] ids);
 
     /**
-     * Moves the cursor to an object's record. False for an object that exists, but is not here; it
-     * goes to the frontier.
+     * Moves the cursor to an object's record. Returns false if the object exists but the source
+     * lacks it. Such an object goes to the frontier.
      */
     boolean read(long id, RecordCursor cursor);
 
@@ -44,7 +44,7 @@ public final class Fetch {
 
     NameDictionary names();
 
-    /** For ascending, distinct ids. */
+    /** Reads the types of ascending, distinct ids. */
     void forEachType(long[] ids, ObjLongConsumer<String> visitor);
   }
 
@@ -58,10 +58,10 @@ public final class Fetch {
   private final LongList queue = new LongList();
   private final IdBits queued = new IdBits();
 
-  /** Referred to, but too deep or along a field that is not followed. Some get queued later. */
+  /** The targets that are too deep or in a field that is not followed. Some get queued later. */
   private final IdBits passedOver = new IdBits();
 
-  /** Referred to by lazy fields, or known to the client. Not even their types are read. */
+  /** The targets of lazy fields, and those that the client has. Their types are not read. */
   private final IdBits unlisted = new IdBits();
 
   private final IdBits sentObjects = new IdBits();
@@ -69,16 +69,14 @@ public final class Fetch {
   private IdSet objectIds = new IdSet();
   private IdSet sent = new IdSet();
 
-  /**
-   * @param known the objects that the client has, and wants only if it names them
-   */
+  /** The client has the {@code known} objects, and wants them only if the request names them. */
   public Fetch(Source source, FetchRequest request, LongPredicate known) {
     this.source = source;
     this.request = request;
     this.known = known;
   }
 
-  /** The graph, without a stamp. */
+  /** Reads the graph, and returns it without a stamp. */
   public Graph run(long seq, String epoch) {
     long[] named = LongList.unboxed(request.ids());
     queue.reserve(named.length);
@@ -98,22 +96,22 @@ public final class Fetch {
     return new Graph(seq, epoch, OptionalLong.empty(), new PackedObjects(objects), frontier);
   }
 
-  /** The objects alone; not a copy. */
+  /** The ids of the objects in the graph; not a copy. */
   public IdSet objectIds() {
     return objectIds;
   }
 
-  /** The objects and all that they refer to; not a copy. */
+  /** The ids of the objects in the graph and of all their targets; not a copy. */
   public IdSet sent() {
     return sent;
   }
 
-  /** Those of the objects that refer into peers. */
+  /** The objects in the graph that refer into peers. */
   public List<PackedObject> crossing() {
     return crossing;
   }
 
-  /** Returns how many of the queue it has read. */
+  /** Reads the queued objects up to the limits, and returns the index of the first unread one. */
   private int walk() {
     int levelEnd = queue.size();
     int prefetchedEnd = 0;
@@ -136,7 +134,7 @@ public final class Fetch {
     return next;
   }
 
-  /** Returns where in the queue that ends. */
+  /** Prefetches a part of the queue, and returns the index at which that part ends. */
   private int prefetchFrom(int next) {
     int end = Math.min(queue.size(), next + Math.min(request.limit() - objects.size(), PREFETCHED));
     if (end - next > 1) {

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
-/** Runs an engine's chores once a second. One that fails is simply tried again. */
+/** Runs an engine's chores once a second. A chore that fails is simply tried again. */
 final class Housekeeping {
   private static final Duration INTERVAL = Duration.ofSeconds(1);
 
@@ -18,7 +18,7 @@ final class Housekeeping {
   private final List<Supplier<CompletableFuture<?>>> chores;
   private final GarbageCollector collector;
 
-  /** By the chore's index. None is started again before it has ended. */
+  /** The last run of each chore, by its index. A chore does not start while it still runs. */
   private final Map<Integer, CompletableFuture<?>> started = new HashMap<>();
 
   private Housekeeping(

@@ -26,17 +26,17 @@ public final class Pull implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Pull.class.getName());
   private static final int FETCHED_AT_ONCE = 4_096;
 
-  /** How long the service keeps a snapshot that is not used. */
+  /** How long the service keeps an unused snapshot. */
   public static final Duration LEASE = Duration.ofMinutes(2);
 
   /** The service, as one of its registered clients reaches it. */
   public interface Source {
     Transaction begin(OptionalLong since);
 
-    /** The client comes to hold the objects that it is sent. */
+    /** Fetches objects, which the client holds from then on. */
     Graph fetch(FetchRequest request);
 
-    /** The held objects that changed after a commit. It does not wait for any. */
+    /** Returns the held objects that changed after a commit, without waiting for a change. */
     Changes changesSoFar(long since);
 
     void rollback(String transaction);
@@ -46,9 +46,7 @@ public final class Pull implements AutoCloseable {
   private final long since;
   private final Transaction snapshot;
 
-  /**
-   * @param since the last commit that the caller has
-   */
+  /** Opens the snapshot. {@code since} is the last commit that the caller has. */
   public Pull(Source source, long since) {
     this.source = source;
     this.since = since;
@@ -59,9 +57,7 @@ public final class Pull implements AutoCloseable {
     return snapshot;
   }
 
-  /**
-   * Visits the ids of the changed objects, each with its new version if the service has told it.
-   */
+  /** Visits the id of each changed object, with its new version if the service has told it. */
   public void forEachChanged(BiConsumer<Long, OptionalLong> visitor) {
     List<ObjectVersion> changed = snapshot.changed();
     if (changed != null) {
@@ -80,7 +76,7 @@ public final class Pull implements AutoCloseable {
     }
   }
 
-  /** Makes one bounded request for the first of these objects and those within a depth of them. */
+  /** Makes one bounded request for the lowest of these ids, and follows references to a depth. */
   public Graph fetchSome(IdSet ids, int depth) {
     return fetch(
         FetchRequest.of(LongList.boxed(ids.first(FETCHED_AT_ONCE)))

@@ -10,11 +10,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Counts a store's objects by type, while sweeping is held. */
+/** Counts a store's objects by type. The caller must hold the sweep. */
 final class TypeCensus {
   private TypeCensus() {}
 
-  /** The commonest type comes first. */
+  /** Returns the counts, with the commonest type first. */
   static List<TypeCount> of(Store store) {
     IdSet unread = store.readableIds();
     unread.remove(StoredObject.ROOTS_ID);

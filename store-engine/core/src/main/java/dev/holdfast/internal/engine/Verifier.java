@@ -26,10 +26,10 @@ import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
 /**
- * Checks a store against the population that it had at the start, while sweeping is held.
+ * Checks a store against the ids that were in use at the start. The caller must hold the sweep.
  *
- * <p>It needs no before-images, so no rate of commits can make it expire: a record written since
- * the start may also refer to what was created since. Not thread-safe.
+ * <p>The check needs no before-images, so no rate of commits can make it expire. Instead, a record
+ * written since the start may also refer to objects created since. Not thread-safe.
  */
 final class Verifier {
   private static final int PAGE_BYTES = 4 << 20;
@@ -83,7 +83,7 @@ final class Verifier {
     }
   }
 
-  /** In pages, so that no storage transaction stays open for long. */
+  /** Reads one page of records, so that no storage transaction stays open for long. */
   private NavigableMap<Long, byte[]> page(long from) {
     NavigableMap<Long, byte[]> page = new TreeMap<>();
     AtomicLong bytes = new AtomicLong();

@@ -8,7 +8,7 @@ import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import java.util.function.ObjLongConsumer;
 
-/** A view, as a fetch reads it. */
+/** Lets a fetch read from a view. */
 record ViewSource(Store store, View view) implements Fetch.Source {
   /** Makes the objects that a request names safe to read. */
   static ViewSource pinning(Store store, View view, FetchRequest request) {

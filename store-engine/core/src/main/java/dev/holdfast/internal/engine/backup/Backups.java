@@ -28,8 +28,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Writes the backups of one store. They need no view, so no rate of commits makes one expire, and
- * no commit waits for one's client. Thread-safe.
+ * Writes the backups of one store. A backup needs no view, so no rate of commits makes it expire,
+ * and no commit waits for its client. Thread-safe.
  */
 public final class Backups implements BatchListener {
   private static final Duration LONGEST_STALL = Duration.ofMinutes(10);
@@ -62,7 +62,7 @@ public final class Backups implements BatchListener {
     this.collector = collector;
   }
 
-  /** Runs on the caller's thread. */
+  /** Writes a backup on the caller's thread. */
   public void write(OutputStream out) throws IOException {
     PendingObjects pending = new PendingObjects(store);
     try (pending) {
@@ -74,7 +74,7 @@ public final class Backups implements BatchListener {
         frames.item(Frame.NAMES).putText(name);
       }
       for (Peer peer : start.peers()) {
-        // Only what its name stands for: no address, and no token.
+        // A backup keeps a peer's name and identity, but no address and no token.
         peer.removed().writeTo(frames.item(Frame.PEERS));
       }
       for (Held held : start.scions()) {
@@ -108,7 +108,7 @@ public final class Backups implements BatchListener {
     running.keySet().forEach(pending -> pending.setAside(batch));
   }
 
-  /** A chore: a client that has stopped reading must not hold the sweep for good. */
+  /** Fails the backups whose client has stopped reading, since they hold the sweep. */
   public CompletableFuture<Boolean> abandonStalled() {
     running.forEach(
         (pending, lastProgress) -> {
@@ -182,7 +182,7 @@ public final class Backups implements BatchListener {
           "object " + object.id() + " was written by another server; back up from that one", null);
     }
     for (long target : object.content().references()) {
-      // Better to hear it now than on the day when a restore refuses the file.
+      // It is better to fail now than on the day when a restore refuses the file.
       if (!start.readable().contains(target)) {
         throw StorageException.corrupt(
             "object %d refers to object %d, which does not exist".formatted(object.id(), target),

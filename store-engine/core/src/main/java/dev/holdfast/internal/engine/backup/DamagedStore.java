@@ -17,11 +17,11 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Reads what can be read of a storage that no engine has open. Not thread-safe. */
+/** Reads the readable parts of a storage that no engine has open. Not thread-safe. */
 final class DamagedStore {
   private static final int PAGE_SIZE = 4_096;
 
-  /** Where the last id is unknown, so many failing reads in a row end the search. */
+  /** If the last id is unknown, this many failing reads in a row end the search. */
   private static final int MOST_FAILED_READS = 1 << 16;
 
   /** Shows only the entries that are sound. */
@@ -69,7 +69,7 @@ final class DamagedStore {
     return NameDictionary.salvage(entries, damagedKeys);
   }
 
-  /** Empty, and reported, if it meets damage. */
+  /** Runs a read. If it meets damage, reports the damage and returns nothing. */
   <T> Optional<T> attempt(Supplier<T> reading) {
     try {
       return Optional.of(reading.get());
@@ -112,7 +112,7 @@ final class DamagedStore {
     return ids;
   }
 
-  /** Fails as corrupt if it is missing or damaged. */
+  /** Reads a record, and fails as corrupt if it is missing or damaged. */
   ObjectRecord read(long id) {
     byte[][] stored = new byte[1][];
     storage.readRecords(
@@ -124,7 +124,7 @@ final class DamagedStore {
     return ObjectRecord.checked(id, stored[0]);
   }
 
-  /** Any other failure may pass, and must not be taken for a loss. */
+  /** Throws a failure that is not damage. It may pass, and must not be taken for a loss. */
   static void passIfDamage(StorageException failure) {
     if (failure.code() != ErrorCode.CORRUPT) {
       throw failure;

@@ -4,7 +4,7 @@ import dev.holdfast.internal.engine.format.ByteSource;
 
 /** One checksummed part of a backup. A reader may skip an unknown kind only if it is lower case. */
 record Frame(int kind, ByteSource content) {
-  /** What mangles text, such as a change of line endings, mangles this too. */
+  /** A transfer that mangles text, such as by changing line endings, mangles these bytes too. */
   static final String MAGIC = "\u0089HFB\r\n\u001a\n";
 
   static final int FORMAT_VERSION = 1;
@@ -22,7 +22,7 @@ record Frame(int kind, ByteSource content) {
 
   static final int DIGEST_BYTES = 32;
 
-  /** The last commit, the count of objects, and the digest of all that comes before it. */
+  /** The end frame has the last commit, the count of objects, and a digest of all before it. */
   static final int END_BYTES = 2 * Long.BYTES + DIGEST_BYTES;
 
   boolean isSkipped() {

@@ -22,9 +22,7 @@ final class FrameReader {
   private long position;
   private long frameStart;
 
-  /**
-   * @param beforeFrame is told the length of each frame before that is read
-   */
+  /** {@code beforeFrame} is told the length of each frame before the frame is read. */
   FrameReader(InputStream in, IntConsumer beforeFrame) throws IOException {
     this.beforeFrame = beforeFrame;
     this.in = in;
@@ -49,9 +47,7 @@ final class FrameReader {
     }
   }
 
-  /**
-   * The next frame that may not be skipped. With the end frame, the whole file has been checked.
-   */
+  /** Returns the next frame that is not skipped. By the end frame, the whole file is checked. */
   Frame next() throws IOException {
     while (true) {
       Frame frame = nextOfAnyKind();
@@ -61,7 +57,7 @@ final class FrameReader {
     }
   }
 
-  /** The refusal of the current frame. */
+  /** Returns the failure that refuses the current frame. */
   StoreException damaged(String cause) {
     return StoreException.invalid(
         "the backup is damaged in the frame at byte %d: %s; use another copy"

@@ -7,7 +7,7 @@ import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 
-/** Gathers items into frames, and writes those. Not thread-safe. */
+/** Gathers items into frames, and writes the frames. Not thread-safe. */
 final class FrameWriter {
   private static final int SLICE_BYTES = 16 << 10;
 
@@ -17,9 +17,7 @@ final class FrameWriter {
   private final ByteSink content = new ByteSink();
   private int kind;
 
-  /**
-   * @param onProgress runs whenever the stream has taken a few bytes, also within a large frame
-   */
+  /** {@code onProgress} runs whenever the stream has taken a few bytes, even within a frame. */
   FrameWriter(OutputStream out, Runnable onProgress) throws IOException {
     this.out = out;
     this.onProgress = onProgress;
@@ -30,7 +28,7 @@ final class FrameWriter {
             .toArray());
   }
 
-  /** Where to put one whole item of a frame of this kind. */
+  /** Returns the sink for one whole item of a frame of this kind. */
   ByteSink item(int itemKind) throws IOException {
     if (itemKind != kind || content.size() >= Frame.FULL_BYTES) {
       sendContent();

@@ -8,10 +8,10 @@ import dev.holdfast.internal.store.collector.CollectorSettings;
 import java.time.Duration;
 
 /**
- * The first frame: the service that was backed up.
+ * The first frame, which describes the service that was backed up.
  *
- * @param epoch a restored service gets a new one, and names this as its origin
- * @param objects without the roots object
+ * @param epoch the origin of a restored service, which gets a new epoch
+ * @param objects the number of objects, without the roots object
  */
 record Manifest(
     String epoch,
@@ -20,7 +20,7 @@ record Manifest(
     int partitionSize,
     long objects,
     CollectorSettings collector) {
-  /** Ignores what a later version has appended. */
+  /** Ignores any bytes that a later version has appended. */
   static Manifest readFrom(ByteSource in) {
     return new Manifest(
         in.nextText(),

@@ -16,8 +16,9 @@ import org.jspecify.annotations.Nullable;
  * The objects that one backup has yet to send, kept as they were when it began. Each is either
  * still in storage, where the sweep is held for it, or was set aside before a commit overwrote it.
  *
- * <p>{@link BeforeImage} says why a backup does not read from a view. Thread-safe. Its lock is
- * never held while the backup reads storage or writes to its client.
+ * <p>{@link BeforeImage} says why a backup does not read from a view. Thread-safe. Its monitor is
+ * taken before the store's lock, and is never held while the backup reads storage or writes to its
+ * client.
  */
 final class PendingObjects implements AutoCloseable {
   private final Store store;
@@ -32,7 +33,7 @@ final class PendingObjects implements AutoCloseable {
     this.spool = new ScratchMemory(store.settings().scratchDirectory());
   }
 
-  /** Called in the writer, between two batches. It keeps the set. */
+  /** Takes over the set and holds the sweep. Call it in the writer, between two batches. */
   synchronized void begin(IdSet readable) {
     check();
     store.holdSweep();
@@ -41,7 +42,7 @@ final class PendingObjects implements AutoCloseable {
     stored.expandRuns();
   }
 
-  /** Called before a batch is written. Whatever goes wrong fails the backup, and not the batch. */
+  /** Saves the objects that a batch will overwrite. A failure ends the backup, not the batch. */
   synchronized void setAside(Batch batch) {
     try {
       for (BeforeImage image : batch.beforeImages()) {
@@ -56,7 +57,7 @@ final class PendingObjects implements AutoCloseable {
     }
   }
 
-  /** The next ids to read from storage. Once there are none, the sweep goes on. */
+  /** Returns the next ids to read from storage. Once there are none, the sweep goes on. */
   synchronized long[] nextStored(int limit) {
     check();
     if (stored.isEmpty()) {
@@ -65,15 +66,13 @@ final class PendingObjects implements AutoCloseable {
     return stored.first(limit);
   }
 
-  /**
-   * Whether a record that was read before this call is the one to send: no batch has touched it.
-   */
+  /** Whether a record that was read before this call is untouched, and so must be sent. */
   synchronized boolean claim(long id) {
     check();
     return stored.remove(id);
   }
 
-  /** The next of those that were set aside, or null if that was all. */
+  /** Returns the next object that was set aside, or null if there are no more. */
   synchronized @Nullable BackedUpObject nextSpooled() {
     check();
     if (spoolTaken == spool.size()) {
@@ -85,7 +84,7 @@ final class PendingObjects implements AutoCloseable {
     return BackedUpObject.readFrom(new ByteSource(bytes));
   }
 
-  /** Gives back the sweep and the spool at once; the sender learns why at its next call. */
+  /** Releases the sweep and the spool at once. The sender learns why at its next call. */
   synchronized void fail(StoreException cause) {
     if (failure == null) {
       failure = cause;

@@ -33,7 +33,7 @@ import java.util.function.Supplier;
 
 /**
  * Fills an empty storage from a backup, in batches. The header is written last, so no engine opens
- * what a failure leaves. Not thread-safe.
+ * the remains of a failed restore. Not thread-safe.
  */
 public final class Restore {
   private static final int FULL_BATCH_BYTES = 4 << 20;
@@ -65,19 +65,15 @@ public final class Restore {
     this.collector = new InitialCollectorState(manifest.partitionSize());
   }
 
-  /**
-   * As below, in a new epoch.
-   *
-   * @param heap is told how much the next step needs, and may wait or throw
-   */
+  /** Restores in a new epoch. {@code heap} is told each step's need, and may wait or throw. */
   public static int run(InputStream file, PersistenceManager storage, LongConsumer heap)
       throws IOException {
     return run(file, storage, RuntimeEnvironment.system().newEpoch(), heap);
   }
 
   /**
-   * Makes a store in this epoch, and leaves both the file and the storage open. A file that is not
-   * one whole backup is {@link ErrorCode#INVALID}.
+   * Restores in this epoch, and leaves both the file and the storage open. A file that is not one
+   * whole backup is {@link ErrorCode#INVALID}.
    *
    * @return the store's partition size
    */
@@ -272,7 +268,7 @@ public final class Restore {
     }
   }
 
-  /** Here, what the engine calls corrupt is the file's fault. The parser must not use storage. */
+  /** Blames every failure of the parser on the file. So the parser must not use the storage. */
   private static <T> T parse(FrameReader frames, Supplier<T> parser) {
     try {
       return parser.get();

@@ -58,9 +58,7 @@ public final class Salvage {
   private long seq;
   private long nextId;
 
-  /**
-   * @param onProgress is called often, and may throw to give up
-   */
+  /** {@code onProgress} is called often, and may throw to give up. */
   public Salvage(PersistenceManager damaged, Runnable onProgress) {
     this.source = new DamagedStore(damaged, this::report);
     this.onProgress = onProgress;
@@ -72,7 +70,7 @@ public final class Salvage {
     return header.map(StoreHeader::partitionSize).orElse(ServiceInfo.DEFAULT_PARTITION_SIZE);
   }
 
-  /** Leaves both storages open. */
+  /** Copies the store, and leaves both storages open. */
   public SalvageResult into(PersistenceManager empty) {
     sortRecords();
     findUnreached();
@@ -115,7 +113,7 @@ public final class Salvage {
             (key, in) -> seqByTicket.put(Entries.number(key), in.nextUnsigned()));
     int problemsBefore = problems.size();
     IdSet readable = IdsInUse.readableIn(source.entries(), nextId);
-    // Without the list of what was swept, a missing record is a loss only if it is referred to.
+    // Without the list of swept ids, a missing record is a loss only if it is referred to.
     IdSet expected = problems.size() > problemsBefore ? readable.intersection(stored) : readable;
     expected.add(StoredObject.ROOTS_ID);
     IdSet tried = new IdSet();
@@ -144,7 +142,8 @@ public final class Salvage {
   }
 
   /**
-   * Only a lost object, a replica or a peer may have held these, and the collector would take them.
+   * Finds the objects that no root reaches, which the collector would take. Only a lost object, a
+   * client or a peer may have held them.
    */
   private void findUnreached() {
     unreached.addAll(sound);
@@ -164,7 +163,7 @@ public final class Salvage {
   private void writeBackup(FrameWriter frames) throws IOException {
     long lists = -Math.floorDiv(-unreached.size(), FOUND_PER_OBJECT);
     long objects = sound.size() + lost.size() - 1 + lists;
-    // Not the old epoch: a replica must not take the stand-ins for what it has copies of.
+    // The epoch is new, so that a replica does not take a stand-in for an object that it copied.
     new Manifest(
             "salvaged", seq, nextId + lists, partitionSize(), objects, CollectorSettings.DEFAULTS)
         .writeTo(frames.item(Frame.SERVICE));
@@ -198,7 +197,7 @@ public final class Salvage {
       roots.putAll(source.read(StoredObject.ROOTS_ID).fields(names));
     }
     if (!lists.isEmpty()) {
-      // An earlier salvage may have left one.
+      // An earlier salvage may have left this root.
       Value found = referencesTo(lists.toArray());
       roots.merge(SalvageResult.FOUND_ROOT, found, Value::array);
     }

@@ -10,14 +10,14 @@ import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
-/** The roots that clients hold, gathered from the tables. Call it under the store's lock. */
+/** The roots that clients hold, gathered from the tables. The caller must hold the store's lock. */
 record ClientRoots(Store store, CollectorTables tables) {
-  /** What replicas hold: alive by right. */
-  void forEachOfReplicas(BiConsumer<Holder, IdSet> visitor) {
+  /** Visits the holdings of registered clients, which count as live objects. */
+  void forEachOfRegistered(BiConsumer<Holder, IdSet> visitor) {
     tables.holdings().forEach(visitor);
   }
 
-  /** What peers refer to. */
+  /** Visits the objects that peers refer to. */
   void forEachOfPeers(BiConsumer<Holder, IdSet> visitor) {
     PeerReferences peerReferences = tables.peerReferences();
     peerReferences
@@ -27,12 +27,12 @@ record ClientRoots(Store store, CollectorTables tables) {
             peer -> visitor.accept(peerReferences.holder(peer), peerReferences.scions().of(peer)));
   }
 
-  /** What open transactions and snapshots need: garbage that has to wait for them. */
+  /** Visits the objects that open transactions and snapshots need, even if they are garbage. */
   void forEachOfReaders(BiConsumer<Holder, IdSet> visitor) {
     forEachOfReaders(holder -> true, visitor);
   }
 
-  /** The same, as if only some of the snapshots were open. */
+  /** Does the same as if only the counted snapshots were open. */
   void forEachOfReaders(Predicate<Holder> counted, BiConsumer<Holder, IdSet> visitor) {
 
     tables.cot().forEachHeld(visitor);
@@ -40,7 +40,7 @@ record ClientRoots(Store store, CollectorTables tables) {
     views.removeIf(view -> !counted.test(view.holder()));
     views.forEach(view -> visitor.accept(view.holder(), view.pinned()));
     if (!views.isEmpty()) {
-      // The oldest needs every entry that any of them does, so it answers for all.
+      // The oldest view needs every entry that any view needs, so it is named as the holder.
       View oldest = views.get(0);
       for (IdSet targets :
           tables.prt().entries(store.openSeqs()).tailMap(oldest.seq(), true).values()) {
@@ -53,10 +53,10 @@ record ClientRoots(Store store, CollectorTables tables) {
     return tables.holdings().unreported();
   }
 
-  /** Those of the ids that no client holds. */
+  /** Returns the given ids that no client holds. */
   IdSet released(IdSet ids) {
     IdSet released = unreported().isEmpty() ? ids.copy() : new IdSet();
-    forEachOfReplicas((holder, held) -> released.removeAll(held));
+    forEachOfRegistered((holder, held) -> released.removeAll(held));
     forEachOfReaders((holder, held) -> released.removeAll(held));
     return released;
   }

@@ -15,11 +15,11 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** One collection, phase by phase. Any thread may cancel it or ask how far it is. */
+/** One collection, phase by phase. Any thread may cancel it or ask for its progress. */
 final class CollectionRun {
   private static final int MOST_DEFERRED = 100;
 
-  /** What all runs of one collector work with. */
+  /** The parts that all runs of one collector share. */
   record Parts(
       Store store,
       Writer writer,
@@ -60,9 +60,7 @@ final class CollectionRun {
     this.sweptBefore = parts.sweeper().swept();
   }
 
-  /**
-   * @param prelude what must be done first
-   */
+  /** Runs the prelude, and then the phases of the collection. */
   CompletableFuture<Boolean> collect(StepRunner.Step prelude) {
     CompletableFuture<Boolean> found =
         repeat(prelude).thenCompose(done -> beginMarking()).thenCompose(this::mark);
@@ -75,7 +73,7 @@ final class CollectionRun {
         .thenCompose(done -> compact());
   }
 
-  /** Finishes what a crash, a rollback or a held sweep left behind. */
+  /** Sweeps the records that a crash, a rollback or a held sweep left behind. */
   CompletableFuture<Boolean> sweepLeftovers() {
     return sweep().thenCompose(done -> compact());
   }
@@ -105,7 +103,7 @@ final class CollectionRun {
     return phase;
   }
 
-  /** 0 until it has swept. */
+  /** The time that the run took before compaction, or 0 until it has swept. */
   long millisBeforeCompaction() {
     return millisBeforeCompaction;
   }
@@ -157,7 +155,10 @@ final class CollectionRun {
     return repeat(this::tryToBeginMarking).thenApply(done -> Objects.requireNonNull(marking));
   }
 
-  /** Whether the lists are complete can only be known in the very job that starts the marking. */
+  /**
+   * Starts the marking, or first scans an unknown partition. Whether the lists are complete can
+   * only be known in the very job that starts the marking.
+   */
   private CompletableFuture<Boolean> tryToBeginMarking() {
     return parts
         .writer()
@@ -192,13 +193,13 @@ final class CollectionRun {
 
   private CompletableFuture<Boolean> sweep() {
     phase = CollectorStatus.Phase.SWEEPING;
-    // Only what is due now, or clients that keep rolling back would keep it from ending.
+    // Sweep only the ids due now, or clients that keep rolling back would make the run endless.
     IdSet scope = parts.sweeper().due();
     return repeat(this::measureBefore)
         .thenCompose(done -> repeat(() -> parts.sweeper().step(scope, parts.pacer().budget())));
   }
 
-  /** After a full pass, the lists forget what the dead referred to. */
+  /** After a full pass, drops the garbage's references from the lists, and the unused tickets. */
   private CompletableFuture<Boolean> tidy() {
     IdSet loose = irl.loose();
     return repeat(() -> loose.isEmpty() ? StepRunner.done() : tighten(loose.take(1)[0]))
@@ -220,7 +221,7 @@ final class CollectionRun {
             listed -> listed ? rescan(partition) : CompletableFuture.completedFuture(true));
   }
 
-  /** Rebuilds the lists of what a partition refers to, and completes with true. */
+  /** Rebuilds the lists of a partition's outgoing references, and completes with true. */
   private CompletableFuture<Boolean> rescan(long partition) {
     phase = CollectorStatus.Phase.INDEXING;
     Writer writer = parts.writer();

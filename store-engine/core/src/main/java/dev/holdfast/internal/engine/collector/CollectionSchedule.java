@@ -18,14 +18,14 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Knows where garbage may be, and picks the next automatic collection. It only steers: no object's
- * safety rests on it. Thread-safe; its monitor may be entered under the store's lock.
+ * Knows where garbage may be, and picks the next automatic collection. No object's safety rests on
+ * the schedule. Thread-safe; its monitor may be entered under the store's lock.
  */
 final class CollectionSchedule {
   /** Automatic full passes take at most about this share of the time: one part in so many. */
   private static final int FULL_PASS_SHARE = 20;
 
-  /** For runs that would meet a damaged record again: from two minutes up to about four hours. */
+  /** Delays runs that would meet a damaged record again, by two minutes up to about four hours. */
   private static final class Pause {
     private int doublings;
     private long untilMillis;
@@ -56,13 +56,13 @@ final class CollectionSchedule {
   /** The next id at recent moments, which tells young objects from old. */
   private final NavigableMap<Long, Long> nextIdByMillis = new TreeMap<>();
 
-  /** What commits revealed or cut, by their second: its ids say nothing of when that was. */
+  /** The ids that commits revealed or cut, by the second. Their values do not tell their age. */
   private final NavigableMap<Long, IdSet> touchedByMillis = new TreeMap<>();
 
-  /** These become garbage without any commit, when their clients let go. */
+  /** The objects that become garbage without any commit, when their clients let go. */
   private final IdSet keptForNow = new IdSet();
 
-  /** The cuts that the full pass under way covers. They are due again if it fails. */
+  /** The cuts that the running full pass covers. They are due again if the pass fails. */
   private final Map<Long, Cuts> cutsOfFullPass = new TreeMap<>();
 
   private final Pause fullPasses = new Pause();
@@ -74,9 +74,7 @@ final class CollectionSchedule {
   private long fullPassTookMillis;
   private long notBeforeMillis;
 
-  /**
-   * @param clean whether the store is known to hold no garbage
-   */
+  /** {@code clean} tells whether the store is known to hold no garbage. */
   CollectionSchedule(
       Store store, ClientRoots clientRoots, Supplier<CollectorSettings> settings, boolean clean) {
     this.store = store;
@@ -89,13 +87,13 @@ final class CollectionSchedule {
     nextIdByMillis.put(now(), store.position().nextId());
   }
 
-  /** A client that cut the references to these may link them again in its next commit. */
+  /** Notes cuts whose targets count as young, since the next commit may link them again. */
   synchronized void cutByCommit(IdSet targets) {
     cut(targets);
     touch(targets);
   }
 
-  /** References to these objects were cut. */
+  /** Notes that references to these objects were cut. */
   synchronized void cut(IdSet targets) {
     if (!targets.isEmpty()) {
       fullPassNeeded = true;
@@ -107,7 +105,7 @@ final class CollectionSchedule {
     }
   }
 
-  /** These were committed under ids that they got earlier. Nothing need refer to them. */
+  /** Notes objects that were committed under older ids. Perhaps nothing refers to them. */
   synchronized void revealed(IdSet ids) {
     fullPassNeeded = true;
     touch(ids);
@@ -119,8 +117,8 @@ final class CollectionSchedule {
   }
 
   /**
-   * Notes the changes that come with time alone. Call it under the store's lock, because it looks
-   * at the clients' roots.
+   * Notes the changes that come with time alone. The caller must already hold the store's lock:
+   * reading the clients' roots takes it, which would otherwise invert the order of the locks.
    */
   synchronized void tick() {
     long nextId = store.position().nextId();
@@ -136,7 +134,7 @@ final class CollectionSchedule {
     }
   }
 
-  /** The collection that is due, if any. */
+  /** Returns the collection that is due, or null if none is. */
   synchronized @Nullable CollectionRequest due() {
     if (!settings.get().automatic() || now() < notBeforeMillis) {
       return null;
@@ -159,7 +157,7 @@ final class CollectionSchedule {
         : mostCut.map(CollectionRequest::ofPartition).orElse(null);
   }
 
-  /** Marking starts, and covers the cuts so far. Returns the objects too young for it. */
+  /** Notes that a marking covers the cuts so far. Returns the objects that it must spare. */
   synchronized IdSet begin(CollectionRequest request, boolean automatic) {
     hasBegunMarking = true;
     if (request.equals(CollectionRequest.FULL)) {
@@ -174,7 +172,7 @@ final class CollectionSchedule {
     return automatic ? young() : new IdSet();
   }
 
-  /** A client without a replica may create an object in one commit and link it in the next. */
+  /** The young objects. An unregistered client may create an object and link it a commit later. */
   synchronized IdSet young() {
     IdSet young =
         IdSet.range(
@@ -183,8 +181,8 @@ final class CollectionSchedule {
     return young;
   }
 
-  /** There may be garbage, or stubs, that only a full pass finds. */
-  synchronized void doubt() {
+  /** Notes that there may be garbage or stubs that only a full pass finds. */
+  synchronized void requireFullPass() {
     fullPassNeeded = true;
   }
 
@@ -193,14 +191,12 @@ final class CollectionSchedule {
       cutsOfFullPass.clear();
       keptForNow.addAll(marking.keptForNow());
       cut(marking.dropped());
-      // What linked to it may have been garbage itself.
+      // The object that linked to a survivor may have been garbage itself.
       fullPassNeeded |= marking.keptForRelink();
     }
   }
 
-  /**
-   * @param busyMillis its time without compaction, which mostly rests
-   */
+  /** {@code busyMillis} is the run's time without compaction, which mostly rests. */
   synchronized void ended(
       CollectionReport report, long busyMillis, @Nullable StoreException failure) {
     boolean failedToBegin = !hasBegunMarking;
@@ -229,7 +225,7 @@ final class CollectionSchedule {
     }
   }
 
-  /** After a failure or a cancel, starting again at once would help nobody. */
+  /** Delays automatic work, since starting at once after a failure or a cancel helps nobody. */
   synchronized void backOff() {
     notBeforeMillis = now() + Duration.ofMinutes(1).toMillis();
   }

@@ -20,9 +20,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What the collector remembers across a restart: its settings and past collections. Thread-safe.
- */
+/** The collector's settings and past collections, which outlast a restart. Thread-safe. */
 final class CollectorJournal {
   private static final System.Logger LOG = System.getLogger(CollectorJournal.class.getName());
   static final String SETTINGS = "gc/settings";
@@ -61,12 +59,12 @@ final class CollectorJournal {
     return settings;
   }
 
-  /** Newest first. */
+  /** The past collections, newest first. */
   List<CollectionReport> history() {
     return history;
   }
 
-  /** As it was stored when the journal was opened. */
+  /** The value that was stored when the journal was opened. */
   long cleanSeq() {
     return cleanSeq;
   }
@@ -82,7 +80,7 @@ final class CollectorJournal {
   }
 
   /**
-   * Remembers a report; in memory even if the write fails.
+   * Remembers a report, in memory even if the write fails.
    *
    * @param clean the last commit if the store holds no garbage, or else -1
    */

@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Store;
 
-/** What the collector knows beyond the stored graph. Each engine needs its own. */
+/** The collector's tables beyond the stored graph. Each engine needs its own. */
 public record CollectorTables(
     PrunedReferenceTable prt,
     CreatedObjectTable cot,

@@ -12,7 +12,7 @@ import java.util.concurrent.CompletableFuture;
 final class Compaction implements StepRunner.Step {
   private static final int MOST_FUTILE_STEPS = 8;
 
-  /** A step holds up commits for several times their own length, so few of them should meet one. */
+  /** A step delays commits by several times their own length, so few commits should meet one. */
   private static final int WEIGHT_BESIDE_COMMITS = 8;
 
   private static final int MOST_FUTILE_STEPS_AT_LEISURE = 2;
@@ -42,7 +42,7 @@ final class Compaction implements StepRunner.Step {
     } else if (besideCommits && ++futileSteps == MOST_FUTILE_STEPS) {
       return StepRunner.done();
     } else if (atLeisure && futileSteps > MOST_FUTILE_STEPS_AT_LEISURE) {
-      // The commits outrun the long rests, so it starts afresh at the usual pace.
+      // The commits outrun the long rests, so compaction starts afresh at the usual pace.
       atLeisure = false;
       leastBytes = bytes;
       futileSteps = 0;
@@ -51,7 +51,7 @@ final class Compaction implements StepRunner.Step {
     return writer.compact();
   }
 
-  /** For the {@link Pacer}. */
+  /** The factor by which the {@link Pacer} lengthens the rest after a step. */
   int weight() {
     return besideCommits && atLeisure ? WEIGHT_BESIDE_COMMITS : 1;
   }

@@ -10,9 +10,9 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 
 /**
- * The COT: what open transactions staged, which is never swept, and what they refer to or fetched,
- * which is a root. Objects committed during a collection need no entry, since a collection only
- * considers those that were readable when it began. Thread-safe.
+ * The created object table (COT). It has the objects that open transactions staged, which are never
+ * swept, and the objects that they refer to or fetched, which are roots. A collection considers
+ * only the objects that were readable at its start, so later commits need no entry. Thread-safe.
  */
 public class CreatedObjectTable {
   /** The objects of one transaction. The collector sees them while the entry is in the table. */
@@ -47,7 +47,7 @@ public class CreatedObjectTable {
           });
     }
 
-    /** As {@link #holdExisting}, but passes over missing objects. Returns the ids that it holds. */
+    /** As {@link #holdExisting}, but skips missing objects. Returns the ids that it holds. */
     public IdSet holdThoseReadable(IdSet ids) {
       IdSet readable = new IdSet();
       store.whenDecided(
@@ -59,9 +59,7 @@ public class CreatedObjectTable {
       return readable;
     }
 
-    /**
-     * The collector keeps an entry's objects; this check keeps the store closed even if it did not.
-     */
+    /** Fails if an object of this entry is lost. This is a safety net behind the collector. */
     public void checkIntact() {
       store.runLocked(
           () -> {
@@ -76,7 +74,7 @@ public class CreatedObjectTable {
           });
     }
 
-    /** A copy of the ids that it holds. */
+    /** A copy of the held ids. */
     public IdSet held() {
       return store.locked(held::copy);
     }

@@ -28,7 +28,11 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Runs one store's collections, one after the other, and keeps its tables. Thread-safe. */
+/**
+ * Runs one store's collections, one after the other, and keeps the collector's tables. Thread-safe.
+ * It takes the store's lock inside its own monitor. So code under the store's lock must not
+ * collect, cancel, wake, configure or close the collector, or ask for its status.
+ */
 public final class GarbageCollector implements Collector, BatchListener {
   private static final System.Logger LOG = System.getLogger(GarbageCollector.class.getName());
   private static final int MOST_WAITING = 1_000;
@@ -44,10 +48,10 @@ public final class GarbageCollector implements Collector, BatchListener {
   // Guarded by this.
   private final Map<Order, CompletableFuture<CollectionReport>> waiting = new LinkedHashMap<>();
 
-  /** Also read without the monitor, when a batch is published. */
+  /** Written under the monitor. {@link #published} reads it without the monitor. */
   private volatile @Nullable CollectionRun running;
 
-  /** For the running collection; null while it only sweeps leftovers. */
+  /** The answer for the running collection, or null while the run only sweeps leftovers. */
   private @Nullable CompletableFuture<CollectionReport> answer;
 
   private boolean closed;
@@ -77,39 +81,35 @@ public final class GarbageCollector implements Collector, BatchListener {
     return journal.settings();
   }
 
-  /** A client is using the service, so the collector should yield. */
+  /** Notes that a client is using the service, so that the collector yields. */
   public void noteClient() {
     parts.pacer().noteClient();
   }
 
-  /**
-   * @param isLiveReplica false for one that is over, though its end is not yet written
-   */
-  public RootSnapshot rootSnapshot(Predicate<String> isLiveReplica) {
+  /** {@code isLiveClient} is false for a registration that is over but not yet deleted. */
+  public RootSnapshot rootSnapshot(Predicate<String> isLiveClient) {
     Predicate<Holder> counted =
         holder ->
             switch (holder.kind()) {
-              case REPLICA -> isLiveReplica.test(Objects.requireNonNull(holder.id()));
-              // A fetch is over too soon to be the answer.
+              case REPLICA -> isLiveClient.test(Objects.requireNonNull(holder.id()));
+              // A fetch is over too soon to be named as a holder.
               case SNAPSHOT -> holder.equals(View.READER);
               default -> true;
             };
     return store.locked(() -> RootSnapshot.take(store, new ClientRoots(store, tables), counted));
   }
 
-  /**
-   * @param problems is told of each list that is wrong
-   */
+  /** Returns a check that tells {@code problems} of each incomplete list. */
   public IncomingReferenceCheck listCheck(Consumer<String> problems) {
     return new IncomingReferenceCheck(store, parts.writer(), tables.irl(), problems);
   }
 
-  /** What automatic collections leave alone for now. */
+  /** The objects that automatic collections spare for now. */
   public IdSet young() {
     return parts.schedule().young();
   }
 
-  /** Something other than a commit has let go of these objects. */
+  /** Notes that something other than a commit has let go of these objects. */
   public void released(IdSet ids) {
     parts.schedule().cut(ids);
   }
@@ -129,7 +129,7 @@ public final class GarbageCollector implements Collector, BatchListener {
     check(request);
     CompletableFuture<CollectionReport> shared =
         waiting.computeIfAbsent(order, key -> new CompletableFuture<>());
-    // Its marking would only be done twice.
+    // A full pass would only repeat the marking of an automatic run.
     if (running != null
         && running.isAutomatic()
         && answer != null
@@ -160,7 +160,7 @@ public final class GarbageCollector implements Collector, BatchListener {
 
   @Override
   public CollectorSettings configure(UnaryOperator<CollectorSettings> change) {
-    // Even after an unknown outcome the settings may change later, so each tick looks too.
+    // After an unknown outcome the settings may still change, so each tick checks them too.
     CollectorSettings settings = store.environment().await(journal.configure(change));
     parts.pacer().interrupt();
     wake();
@@ -201,20 +201,20 @@ public final class GarbageCollector implements Collector, BatchListener {
         journal.history());
   }
 
-  /** Called about once a second. */
+  /** Notes the passing of time, and starts work that is due. Call it about once a second. */
   public void tick() {
     store.runLocked(
         () -> {
           parts.schedule().tick();
           if (tables.peerReferences().stubs().takeUnsettled()) {
-            parts.schedule().doubt();
+            parts.schedule().requireFullPass();
           }
         });
     wake();
     parts.pacer().wake();
   }
 
-  /** Unless something is under way, starts what is asked for, left over or due, in that order. */
+  /** Starts a requested run, a sweep of leftovers or a due run, unless a run is under way. */
   public synchronized void wake() {
     if (running != null || closed || journal.settings().paused()) {
       return;
@@ -259,7 +259,7 @@ public final class GarbageCollector implements Collector, BatchListener {
     }
   }
 
-  /** Answers those who wait, and has the writer store what would else need a scan to rebuild. */
+  /** Fails the waiting requests, and stores the notes that would else need a scan to rebuild. */
   @SuppressWarnings("FutureReturnValueIgnored") // the flags cover a failure
   public void close() {
     List<CompletableFuture<?>> unanswered;
@@ -349,7 +349,7 @@ public final class GarbageCollector implements Collector, BatchListener {
     }
   }
 
-  /** Automatic work waits for the next tick, so that no setting can make it spin. */
+  /** Starts only requested runs. Automatic runs wait for a tick, so that they cannot spin. */
   private synchronized void startNext() {
     running = null;
     answer = null;

@@ -14,87 +14,87 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 
 /**
- * What each replica may have: its last report, and what it was sent since, by stamp. All are roots.
- * Guarded by the store's lock.
+ * The objects that each registered client may have: its last report, and the objects that it was
+ * sent since, by stamp. All of them are roots. Guarded by the store's lock.
  */
 public class Holdings {
-  /** Stands for the report among a replica's stamps, which start above it. */
+  /** The key of the last report among a client's stamps, which are all higher. */
   public static final long REPORTED = 0;
 
-  private final Map<String, NavigableMap<Long, IdSet>> byReplica = new LinkedHashMap<>();
+  private final Map<String, NavigableMap<Long, IdSet>> byClient = new LinkedHashMap<>();
   private final Map<String, Holder> holders = new HashMap<>();
   private final Set<String> unreported = new LinkedHashSet<>();
 
-  public void add(String replica, String name) {
-    holders.put(replica, new Holder(Holder.Kind.REPLICA, name, replica));
+  public void add(String client, String name) {
+    holders.put(client, new Holder(Holder.Kind.REPLICA, name, client));
   }
 
-  private Holder holder(String replica) {
-    return holders.getOrDefault(replica, new Holder(Holder.Kind.REPLICA, replica, replica));
+  private Holder holder(String client) {
+    return holders.getOrDefault(client, new Holder(Holder.Kind.REPLICA, client, client));
   }
 
   /** Adds the objects that were sent under a stamp. The table keeps the set. */
-  public void hold(String replica, long stamp, IdSet ids) {
-    of(replica).put(stamp, ids);
+  public void hold(String client, long stamp, IdSet ids) {
+    of(client).put(stamp, ids);
   }
 
   /** Drops the sets that were sent up to a stamp, and keeps one set under a key instead. */
-  public void replace(String replica, long upTo, long key, IdSet ids) {
-    sentUpTo(replica, upTo).clear();
-    hold(replica, key, ids);
+  public void replace(String client, long upTo, long key, IdSet ids) {
+    sentUpTo(client, upTo).clear();
+    hold(client, key, ids);
   }
 
   /** The keys of a client's sets, in ascending order. */
-  public List<Long> stamps(String replica) {
-    return List.copyOf(of(replica).keySet());
+  public List<Long> stamps(String client) {
+    return List.copyOf(of(client).keySet());
   }
 
-  public int setCount(String replica) {
-    return of(replica).size();
+  public int setCount(String client) {
+    return of(client).size();
   }
 
   /** Whether the set under a key has exactly these members. */
-  public boolean hasSet(String replica, long key, IdSet ids) {
-    return ids.hasSameMembers(of(replica).getOrDefault(key, new IdSet()));
+  public boolean hasSet(String client, long key, IdSet ids) {
+    return ids.hasSameMembers(of(client).getOrDefault(key, new IdSet()));
   }
 
   /** The objects that were sent since the last report and up to a stamp. */
-  public IdSet unionUpTo(String replica, long upTo) {
+  public IdSet unionUpTo(String client, long upTo) {
     IdSet all = new IdSet();
-    sentUpTo(replica, upTo).values().forEach(all::addAll);
+    sentUpTo(client, upTo).values().forEach(all::addAll);
     return all;
   }
 
-  public IdSet heldAmong(String replica, IdSet ids) {
+  public IdSet heldAmong(String client, IdSet ids) {
     IdSet held = new IdSet();
-    of(replica).values().forEach(set -> held.addAll(set.intersection(ids)));
+    of(client).values().forEach(set -> held.addAll(set.intersection(ids)));
     return held;
   }
 
-  /** All that one replica holds, as a copy. */
-  public IdSet union(String replica) {
+  /** A copy of all ids that one client holds. */
+  public IdSet union(String client) {
     IdSet all = new IdSet();
-    byReplica.getOrDefault(replica, Collections.emptyNavigableMap()).values().forEach(all::addAll);
+    byClient.getOrDefault(client, Collections.emptyNavigableMap()).values().forEach(all::addAll);
     return all;
   }
 
-  public void remove(String replica) {
-    byReplica.remove(replica);
-    holders.remove(replica);
-    unreported.remove(replica);
+  public void remove(String client) {
+    byClient.remove(client);
+    holders.remove(client);
+    unreported.remove(client);
   }
 
-  /** A restart has lost the client's holdings, so it may hold anything until it reports. */
-  public void awaitReport(String replica) {
-    unreported.add(replica);
+  /** Notes that a restart lost the client's holdings, so it may hold anything until it reports. */
+  public void awaitReport(String client) {
+    unreported.add(client);
   }
 
-  public void noteReport(String replica) {
-    unreported.remove(replica);
+  public void noteReport(String client) {
+    unreported.remove(client);
   }
 
-  public boolean isUnreported(String replica) {
-    return unreported.contains(replica);
+  public boolean isUnreported(String client) {
+    return unreported.contains(client);
   }
 
   List<Holder> unreported() {
@@ -103,18 +103,18 @@ public class Holdings {
 
   /** The visitor must neither keep nor change the sets. */
   void forEach(BiConsumer<Holder, IdSet> visitor) {
-    byReplica.forEach(
-        (replica, sets) -> {
-          Holder holder = holder(replica);
+    byClient.forEach(
+        (client, sets) -> {
+          Holder holder = holder(client);
           sets.values().forEach(ids -> visitor.accept(holder, ids));
         });
   }
 
-  protected NavigableMap<Long, IdSet> of(String replica) {
-    return byReplica.computeIfAbsent(replica, key -> new TreeMap<>());
+  protected NavigableMap<Long, IdSet> of(String client) {
+    return byClient.computeIfAbsent(client, key -> new TreeMap<>());
   }
 
-  private Map<Long, IdSet> sentUpTo(String replica, long upTo) {
-    return of(replica).subMap(REPORTED, false, upTo, true);
+  private Map<Long, IdSet> sentUpTo(String client, long upTo) {
+    return of(client).subMap(REPORTED, false, upTo, true);
   }
 }

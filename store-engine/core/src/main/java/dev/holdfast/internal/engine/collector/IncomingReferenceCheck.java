@@ -8,9 +8,9 @@ import dev.holdfast.internal.engine.state.Writer;
 import java.util.function.Consumer;
 
 /**
- * Checks that the IRLs name every reference between partitions. One that they lack would let the
- * collection of a partition take a live object, so the lists of its source are built again first.
- * Not thread-safe.
+ * Checks that the incoming-reference lists name every reference between partitions. A missing
+ * reference would let a partition's collection take a live object, so the check has the lists of
+ * its source built again first. Not thread-safe.
  */
 public final class IncomingReferenceCheck {
   private final Store store;
@@ -31,7 +31,7 @@ public final class IncomingReferenceCheck {
     this.partitions = Partitions.of(store);
   }
 
-  /** Takes the sound records, in the order of their ids. */
+  /** Takes the next sound record. The records must come in the order of their ids. */
   public void add(ObjectRecord record) {
     if (partitions.of(record.id()) != source) {
       finish();

@@ -16,14 +16,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The IRLs: for each partition, what other partitions refer to in it, or once did. They are its
- * roots when it is collected alone.
+ * The incoming-reference lists (IRLs). For each partition, they name the objects that other
+ * partitions refer to, or once did. These are the roots when the partition is collected alone.
  *
  * <p>A commit only notes new references in memory, and durably flags their partition the first
- * time. The notes are stored when they grow many, and on closing. After a crash a flagged partition
+ * time. The notes are stored when there are many, and on closing. After a crash a flagged partition
  * is <em>unknown</em> until it has been scanned again.
  *
- * <p>The writer's lane changes it, under the store's lock.
+ * <p>Only the writer's lane changes the lists. It holds the store's lock while it changes state
+ * that other threads read, and they must hold the lock too.
  */
 public class IncomingReferences {
   static final String FLAG = "irl-unstored/";
@@ -33,13 +34,13 @@ public class IncomingReferences {
   private final Partitions partitions;
   private final StoredIncomingReferences stored;
 
-  /** By source partition, oldest first. */
+  /** The targets that are not stored yet, by source partition, oldest first. */
   private final Map<Long, IdSet> notes = new LinkedHashMap<>();
 
   private final IdSet flagged = new IdSet();
   private final IdSet unknown = new IdSet();
 
-  /** Sources that have lost references since they were scanned. */
+  /** The source partitions that have lost references since they were scanned. */
   private final IdSet loose = new IdSet();
 
   private long noteCount;
@@ -54,10 +55,10 @@ public class IncomingReferences {
     unknown.addAll(flagged);
   }
 
-  /** Notes the references between partitions that a batch adds, until it is discarded. */
+  /** Notes the references between partitions that a batch adds. A discard takes them back. */
   public void note(Batch batch) {
     Map<Long, IdSet> added = new HashMap<>();
-    // Its ids are given back, so the source of a note may be a partition that never comes to exist.
+    // A discarded batch gives its ids back, so a note's source partition may never come to exist.
     batch.onDiscard(() -> added.forEach(this::takeBack));
     store.runLocked(
         () -> {
@@ -80,7 +81,7 @@ public class IncomingReferences {
     }
   }
 
-  /** Stores the oldest notes, until at most so many remain, from at most so many partitions. */
+  /** Stores the oldest notes, until the remaining notes and sources are within these bounds. */
   void storeNotes(Batch batch, long mostNotes, int mostSources) {
     long notesLeft = noteCount;
     int sourcesLeft = notes.size();
@@ -107,9 +108,8 @@ public class IncomingReferences {
   }
 
   /**
-   * Called in the writer as a partition's marking starts, with no source unknown.
-   *
-   * @return what reads its roots, on another lane
+   * Returns a reader of a partition's roots, for use on another lane. Call it in the writer as the
+   * partition's marking starts, when no source is unknown.
    */
   Supplier<IdSet> rootsOf(long partition) {
     IdSet noted = new IdSet();
@@ -121,23 +121,23 @@ public class IncomingReferences {
     };
   }
 
-  /** In the writer: has every partition that refers to this one scanned again. */
+  /** Has every partition that refers to the target scanned again. Call it in the writer. */
   void distrustListsInto(long target, Batch batch) {
     IdSet sources = stored.sourcesOf(target);
     batch.onPublish(() -> unknown.addAll(sources));
   }
 
-  /** Starts to gather what a partition comes to refer to while it is scanned. One at a time. */
+  /** Starts to gather a partition's new references while it is scanned. One scan at a time. */
   void watch(long source) {
     watched = source;
     notedWhileWatched = new IdSet();
   }
 
   /**
-   * Makes the watched partition refer to what its scan found and what it gained meanwhile.
+   * Sets the watched partition's targets to the scanned ones and those that it gained meanwhile.
    *
-   * @param known {@link #knownFrom} it, as of this batch
-   * @param replacer {@link #replacer} for it, as of this batch
+   * @param known the partition's {@link #knownFrom}, as of this batch
+   * @param replacer the partition's {@link #replacer}, as of this batch
    */
   void replaceWatched(
       Batch batch, IdSet scanned, @Nullable IdSet known, BiConsumer<Batch, IdSet> replacer) {
@@ -160,7 +160,7 @@ public class IncomingReferences {
     return stored.replacer(source);
   }
 
-  /** What the lists say that a partition refers to; null if they are damaged. */
+  /** Returns the listed targets of a partition, or null if its lists are damaged. */
   @Nullable IdSet knownFrom(long source) {
     try {
       IdSet known = stored.from(source);
@@ -174,7 +174,7 @@ public class IncomingReferences {
     }
   }
 
-  /** Those of a partition's targets that no list names, as far as any thread can tell. */
+  /** Returns the given targets that no list names. Outside the writer it may name too many. */
   IdSet unlisted(long source, IdSet targets) {
     IdSet rest = targets.copy();
     store.runLocked(
@@ -194,7 +194,7 @@ public class IncomingReferences {
     }
   }
 
-  /** In the writer: has a partition scanned again, also after a restart. */
+  /** Has a partition scanned again, even after a restart. Call it in the writer. */
   void distrustListsFrom(long source, Batch batch) {
     batch.putEntry(Entries.key(FLAG, source), new ByteSink());
     batch.onPublish(
@@ -204,9 +204,7 @@ public class IncomingReferences {
         });
   }
 
-  /**
-   * A partition that must be scanned before another can be collected alone; -1 if there is none.
-   */
+  /** Returns a partition that must be scanned before any is collected alone, or -1. */
   long nextUnknown() {
     return unknown.next(0);
   }
@@ -216,17 +214,17 @@ public class IncomingReferences {
     return store.locked(loose::copy);
   }
 
-  /** The partition has no lists, so they cannot name too much. Runs under the store's lock. */
+  /** Notes that a partition has no lists to tighten. The caller must hold the store's lock. */
   void noteUnlisted(long partition) {
     loose.remove(partition);
   }
 
-  /** Whether any list names a reference from this partition. In the writer. */
+  /** Whether any list names a reference from this partition. Call it in the writer. */
   boolean hasAnyFrom(long source) {
     return notes.containsKey(source) || stored.hasAnyFrom(source);
   }
 
-  /** By target partition. A reference that is both noted and stored counts twice. */
+  /** The size of each target partition's list. A noted and stored reference counts twice. */
   Map<Long, Long> sizes() {
     Map<Long, Long> sizes = new HashMap<>(stored.sizes());
     IdSet noted = new IdSet();
@@ -235,7 +233,7 @@ public class IncomingReferences {
     return sizes;
   }
 
-  /** No cut will ever lead into an empty partition, so it would never be collected again. */
+  /** No cut leads into an empty partition, so no collection of it would drop its lists. */
   private void loosenIfEmpty(long source) {
     if (partitions.readableIn(source, store).isEmpty()) {
       loose.add(source);

@@ -6,7 +6,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.spi.WriteBatch;
 
-/** Writes what the collector must find in a store that was filled without commits. */
+/** Writes the entries that the collector needs in a store that was filled without commits. */
 public final class InitialCollectorState {
   private final Partitions partitions;
   private final IdSet flagged = new IdSet();
@@ -21,7 +21,7 @@ public final class InitialCollectorState {
         Entries.seal(CollectorJournal.SETTINGS, CollectorJournal.write(settings)));
   }
 
-  /** Flags a partition that refers to others, so that it is scanned as it is after a crash. */
+  /** Flags a partition that refers to others, so that it is scanned as after a crash. */
   public void note(long source, long[] targets, WriteBatch writes) {
     long partition = partitions.of(source);
     for (long target : targets) {

@@ -7,11 +7,11 @@ import dev.holdfast.internal.engine.state.RecordReader;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Traces references within a set of candidates. What stays white is garbage. It needs two bitmaps
- * and no stack, and reads in id order. For one thread at a time.
+ * Traces references within a set of candidates. The objects that stay white are garbage. It needs
+ * two bitmaps and no stack, and reads in id order. For one thread at a time.
  */
 final class Marker {
-  /** Is shown each object that is found alive. */
+  /** Receives each object that is found alive. */
   @FunctionalInterface
   interface Observer {
     void survives(RecordCursor record);
@@ -21,10 +21,10 @@ final class Marker {
   private final Observer observer;
   private final RecordCursor cursor = new RecordCursor();
 
-  /** Candidates that nothing is known to reach. */
+  /** The candidates that nothing is known to reach. */
   private final IdSet white;
 
-  /** Reached, but their references are yet to be followed. */
+  /** The reached objects whose references are yet to be followed. */
   private final IdSet grey = new IdSet();
 
   private final AtomicLong marked = new AtomicLong();
@@ -36,7 +36,7 @@ final class Marker {
     white.expandRuns();
   }
 
-  /** Takes these as reached, and returns those for which that is news. */
+  /** Marks these objects as reached, and returns the ids that were white until now. */
   IdSet shade(IdSet ids) {
     IdSet reached = ids.intersection(white);
     white.removeAll(reached);
@@ -63,7 +63,7 @@ final class Marker {
     return white;
   }
 
-  /** Any thread may ask. */
+  /** The number of objects traced so far. Any thread may call it. */
   long marked() {
     return marked.get();
   }

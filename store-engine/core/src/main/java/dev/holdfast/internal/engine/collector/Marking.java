@@ -21,13 +21,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One search for garbage, from its start in the writer to the batch that condemns what it found.
+ * One search for garbage, from its start in the writer to the batch that condemns the garbage.
  *
- * <p>It traces on the collector's lane while clients commit. The roots that clients hold are looked
- * at last, and again in the final step, so nobody has to tell it about them as they change.
+ * <p>It traces on the collector's lane while clients commit. It looks at the clients' roots last,
+ * and again in the final step, so nobody has to tell it when they change.
  */
 final class Marking {
-  /** What the final step may trace in the writer, before it goes back to tracing beside it. */
+  /** How many objects the final step may trace in the writer at a time, before it gives up. */
   private static final int FINAL_BUDGET = 64;
 
   private final Store store;
@@ -48,11 +48,7 @@ final class Marking {
   private IdSet dropped = new IdSet();
   private boolean keptForRelink;
 
-  /**
-   * Runs in the writer, when every batch so far is visible.
-   *
-   * @param spared objects that are too young to collect
-   */
+  /** Runs in the writer, between two batches. The {@code spared} objects are too young. */
   Marking(
       Store store,
       Writer writer,
@@ -122,7 +118,7 @@ final class Marking {
     return Math.min(marker.marked(), examined);
   }
 
-  /** Once it has finished. */
+  /** The number of garbage objects, once the marking has finished. */
   long garbage() {
     return marker.white().size();
   }
@@ -131,7 +127,7 @@ final class Marking {
     return List.copyOf(deferred);
   }
 
-  /** Objects that survive only because a client holds them, or because they are young. */
+  /** The objects that survive only because a client holds them, or because they are young. */
   IdSet keptForNow() {
     return keptForNow;
   }
@@ -141,7 +137,7 @@ final class Marking {
     return keptForRelink;
   }
 
-  /** Objects of other partitions that the collected one no longer refers to. */
+  /** The objects of other partitions that the collected partition no longer refers to. */
   IdSet dropped() {
     return dropped;
   }
@@ -152,7 +148,7 @@ final class Marking {
     }
   }
 
-  /** So that the next collection rebuilds them, rather than fail in the same way. */
+  /** Fails, and has the next collection rebuild the lists rather than fail in the same way. */
   private CompletableFuture<Boolean> failAndDistrustLists(StorageException damage) {
     return writer
         .submitAlone(
@@ -179,8 +175,8 @@ final class Marking {
   }
 
   /**
-   * Runs under the store's lock, so that no client can take an object between the look at the roots
-   * and the condemning.
+   * The caller must hold the store's lock, so that no client can take an object between the look at
+   * the roots and the condemning.
    */
   private boolean condemnUnlessReached(Batch batch, CompletableFuture<?> answered) {
     if (shadeRoots()) {
@@ -201,9 +197,9 @@ final class Marking {
   }
 
   /**
-   * Returns whether anything new was reached. Each kind of root gets its turn only when those
-   * before it are exhausted, so that nobody is blamed for holding what is alive anyway. Runs under
-   * the store's lock.
+   * Returns whether anything new was reached. Each kind of root gets its turn only when the earlier
+   * kinds are exhausted, so that no holder is named for an object that is alive anyway. The caller
+   * must hold the store's lock.
    */
   private boolean shadeRoots() {
     if (!marker.shade(tables.barrier().drain()).isEmpty()) {
@@ -217,7 +213,7 @@ final class Marking {
     if (marker.hasWork()) {
       return true;
     }
-    clientRoots.forEachOfReplicas((replica, ids) -> keep(ids, List.of()));
+    clientRoots.forEachOfRegistered((client, ids) -> keep(ids, List.of()));
     if (!marker.hasWork()) {
       clientRoots.forEachOfReaders((reader, ids) -> keep(ids, List.of(reader)));
     }

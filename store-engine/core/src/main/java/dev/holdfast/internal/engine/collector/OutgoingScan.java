@@ -9,8 +9,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Works out anew what one partition refers to in others, while clients commit. It starts and ends
- * in the writer, each time in a batch of its own. For one thread at a time.
+ * Finds anew one partition's references into other partitions, while clients commit. It starts and
+ * ends in the writer, each time in a batch of its own. For one thread at a time.
  */
 final class OutgoingScan {
   private final Store store;
@@ -22,10 +22,10 @@ final class OutgoingScan {
   private final IdSet found = new IdSet();
   private final IdSet readable = new IdSet();
 
-  /** Their references count, since they may be committed without being written again. */
+  /** The staged objects. They count, since a commit reveals them without writing them again. */
   private final IdSet staged;
 
-  /** A scan that is {@linkplain #add given} the partition's survivors. */
+  /** Starts a scan to which the caller {@linkplain #add adds} the partition's survivors. */
   OutgoingScan(Store store, CollectorTables tables, long partition) {
     this.store = store;
     this.irl = tables.irl();
@@ -37,7 +37,7 @@ final class OutgoingScan {
     irl.watch(partition);
   }
 
-  /** A scan that reads all of the partition's objects itself. */
+  /** Starts a scan that reads all of the partition's objects itself. */
   static OutgoingScan whole(Store store, CollectorTables tables, long partition) {
     OutgoingScan scan = new OutgoingScan(store, tables, partition);
     scan.readable.addAll(scan.partitions.readableIn(partition, store));
@@ -54,7 +54,7 @@ final class OutgoingScan {
       reader.forEach(readable.take(budget), record -> add(record.id(), record.references()));
     } else {
       for (long id : staged.take(budget)) {
-        // One that still waits for a label has no record, and is noted when it gets one.
+        // An object that waits for a label has no record yet, and is noted when it gets one.
         byte[] stored = reader.find(id);
         if (stored != null) {
           add(id, ObjectRecord.checked(id, stored).references());
@@ -64,7 +64,7 @@ final class OutgoingScan {
     return !readable.isEmpty() || !staged.isEmpty();
   }
 
-  /** Reads the old lists; so it belongs before anything that changes the batch. */
+  /** Reads the old lists, so call it before anything changes the batch. */
   Replacement prepare() {
     store.checkNoWriteFailedSince(failedWrites);
     return new Replacement();

@@ -16,7 +16,7 @@ import java.util.function.IntSupplier;
 import java.util.function.Supplier;
 
 /**
- * Decides when the collector's next step runs: not while it is paused, and after a rest in
+ * Decides when the collector's next step runs: never during a pause, and only after a rest in
  * proportion to the last step. Thread-safe.
  */
 final class Pacer {
@@ -45,7 +45,7 @@ final class Pacer {
     lastClientMillis = store.environment().clock().millis();
   }
 
-  /** How many objects the next step may take on: fewer while clients might wait behind it. */
+  /** The most objects for the next step. It is lower while clients might wait behind the step. */
   int budget() {
     int objects = store.settings().stepObjects();
     return isBusy() ? Math.max(objects / BUSY_STEP_DIVISOR, 1) : objects;
@@ -57,6 +57,8 @@ final class Pacer {
   }
 
   /**
+   * As {@link StepRunner#repeat}, with rests. Once cancelled, it fails with {@link Cancelled}.
+   *
    * @param weight how many times the last step's time counts for the rest after it
    */
   CompletableFuture<Boolean> repeat(
@@ -78,7 +80,7 @@ final class Pacer {
         });
   }
 
-  /** Has paused work look again at whether it is paused or cancelled. */
+  /** Has paused work check again whether it is paused or cancelled. */
   void wake() {
     CompletableFuture<Boolean> waiting;
     synchronized (this) {
@@ -88,7 +90,7 @@ final class Pacer {
     waiting.complete(true);
   }
 
-  /** As {@link #wake}, and ends a rest, which may have been long. */
+  /** As {@link #wake}, and also ends a rest, which may be long. */
   void interrupt() {
     resting.complete(true);
     wake();
@@ -106,7 +108,7 @@ final class Pacer {
     resting = rested;
     lane.schedule(
         counted.multipliedBy(100L - percent).dividedBy(percent), () -> rested.complete(true));
-    // A cancel during the step found no rest to end.
+    // A cancel that came during the step has found no rest to end.
     return cancelled.getAsBoolean() ? CompletableFuture.completedFuture(true) : rested;
   }
 

@@ -5,7 +5,7 @@ import dev.holdfast.internal.engine.state.Store;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 
-/** How ids divide into partitions. */
+/** The division of ids into partitions. */
 record Partitions(int size) {
   static Partitions of(Store store) {
     return new Partitions(store.header().partitionSize());
@@ -15,24 +15,23 @@ record Partitions(int size) {
     return id >>> Integer.numberOfTrailingZeros(size);
   }
 
-  /** Those of the ids that lie in a partition. */
+  /** Returns the given ids that lie in a partition. */
   IdSet within(long partition, IdSet ids) {
     return ids.between(partition * size, (partition + 1) * size);
   }
 
-  /** The readable ids of a partition. */
   IdSet readableIn(long partition, Store store) {
     return store.readableBetween(partition * size, (partition + 1) * size);
   }
 
-  /** The ids by partition, for each that has any. */
+  /** Groups the ids by partition, and leaves out empty partitions. */
   NavigableMap<Long, IdSet> split(IdSet ids) {
     NavigableMap<Long, IdSet> parts = new TreeMap<>();
     ids.forEachBlock(size, partition -> parts.put(partition, within(partition, ids)));
     return parts;
   }
 
-  /** Adds those of an object's references that leave its partition. */
+  /** Adds the object's targets that lie outside its partition to {@code outgoing}. */
   void addOutgoing(long source, long[] targets, IdSet outgoing) {
     for (long target : targets) {
       if (of(target) != of(source)) {

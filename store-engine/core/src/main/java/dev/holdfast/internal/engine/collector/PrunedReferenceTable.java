@@ -8,13 +8,13 @@ import java.util.Objects;
 import java.util.TreeMap;
 
 /**
- * The PRT: targets of cut references, which are roots while a snapshot from before the cut is open.
- * Guarded by the store's lock.
+ * The pruned reference table (PRT). It has the targets of cut references, which are roots while a
+ * snapshot from before the cut is open. Guarded by the store's lock.
  */
 public class PrunedReferenceTable {
   private static final int SLACK = 8;
 
-  /** By the newest snapshot that was open at the cut; it and all older ones may need them. */
+  /** The targets by the newest snapshot open at the cut. Older snapshots may need them too. */
   private final NavigableMap<Long, IdSet> cuts = new TreeMap<>();
 
   public void add(IdSet targets, NavigableSet<Long> openSeqs) {

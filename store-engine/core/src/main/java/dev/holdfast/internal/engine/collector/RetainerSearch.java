@@ -17,14 +17,13 @@ import java.util.function.Predicate;
 import java.util.stream.LongStream;
 
 /**
- * Finds a shortest path from anything that holds objects, breadth-first on one snapshot. Its queue
- * spills to disk, so it takes a few bits of heap an object. Not thread-safe.
+ * Finds a shortest path from any holder to an object, breadth-first on one snapshot. Its queue
+ * spills to disk, so it takes a few bits of heap per object. Not thread-safe.
  */
 public final class RetainerSearch {
   private static final int PREFETCHED = 1_024;
 
-  // A queue entry: an id, then the index of its parent or, at the start of a path, ~ that of a
-  // holder.
+  // A queue entry has an id, then its parent's index or, at the start of a path, ~holder's index.
   private static final int ENTRY_BYTES = 2 * Long.BYTES;
 
   private final View view;
@@ -41,7 +40,7 @@ public final class RetainerSearch {
     this.goal = goal;
   }
 
-  /** A peer is the answer only if nothing here is. */
+  /** Finds a holder of the object. It names a peer only if there is no local holder. */
   public static Retainers toObject(Store store, RootSnapshot rootSnapshot, long target) {
     if (target == StoredObject.ROOTS_ID) {
       return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
@@ -52,13 +51,13 @@ public final class RetainerSearch {
             rootSnapshot.view(),
             List.of(localHolders(store, rootSnapshot), rootSnapshot.scions()),
             record -> record.id() == target);
-    // Until a replica has reported after a restart, it may hold anything.
+    // Until a client has reported after a restart, it may hold anything.
     return found.alive() || rootSnapshot.unreported().isEmpty()
         ? found
         : new Retainers(rootSnapshot.unreported().get(), List.of(target));
   }
 
-  /** The roots, and then the clients. */
+  /** Returns the roots, and then the clients. */
   public static List<RootSnapshot.Held> localHolders(Store store, RootSnapshot rootSnapshot) {
     List<RootSnapshot.Held> all = new ArrayList<>();
     store
@@ -78,9 +77,7 @@ public final class RetainerSearch {
     return all;
   }
 
-  /**
-   * @param ranks each is tried only if those before it do not reach the goal
-   */
+  /** Tries each rank of holders only if the earlier ranks do not reach the goal. */
   public static Retainers run(
       Store store, View view, List<List<RootSnapshot.Held>> ranks, Predicate<ObjectRecord> goal) {
     try (ScratchMemory queue = new ScratchMemory(store.settings().scratchDirectory())) {

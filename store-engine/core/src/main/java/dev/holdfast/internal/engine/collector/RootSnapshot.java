@@ -12,32 +12,28 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * One snapshot, with all that held objects at its moment. Those stay readable until it is closed.
+ * One view, with every holder at its moment. The held objects stay readable until it is closed.
  *
- * @param local what clients hold
- * @param scions by the holder's identity
- * @param unreported a replica that may hold anything
+ * @param local the objects that clients hold
+ * @param scions the objects that peers hold
+ * @param unreported a registered client that may hold anything
  */
 public record RootSnapshot(
     View view, List<Held> local, List<Held> scions, Optional<Holder> unreported)
     implements AutoCloseable {
   private static final Holder SURVEY = new Holder(Holder.Kind.SNAPSHOT, "survey");
 
-  /** Readable objects, and who holds them. */
+  /** Readable objects, and their holder. */
   public record Held(Holder holder, IdSet ids) {}
 
-  /**
-   * Call it under the store's lock.
-   *
-   * @param counted the clients that count
-   */
+  /** Leaves out the clients that are not counted. The caller must hold the store's lock. */
   static RootSnapshot take(Store store, ClientRoots roots, Predicate<Holder> counted) {
 
     List<Held> local = new ArrayList<>();
     List<Held> scions = new ArrayList<>();
     BiConsumer<Holder, IdSet> add =
         (holder, ids) -> local.add(new Held(holder, store.usableAmong(ids)));
-    roots.forEachOfReplicas(add);
+    roots.forEachOfRegistered(add);
     roots.forEachOfReaders(counted, add);
     local.removeIf(held -> !counted.test(held.holder()));
     roots.forEachOfPeers((holder, ids) -> scions.add(new Held(holder, store.usableAmong(ids))));

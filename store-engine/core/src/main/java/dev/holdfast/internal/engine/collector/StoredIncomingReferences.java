@@ -28,12 +28,12 @@ final class StoredIncomingReferences {
   private final Store store;
   private final Partitions partitions;
 
-  /** By target partition. Guarded by the store's lock. */
+  /** The size of the lists into each target partition. Guarded by the store's lock. */
   private final Map<Long, Long> sizes = new HashMap<>();
 
   /**
    * @param eachSource is told of every partition that is listed as referring to others
-   * @param damaged is told of each of those whose summary cannot be read
+   * @param damaged is told of each such partition whose summary cannot be read
    */
   StoredIncomingReferences(Store store, LongConsumer eachSource, LongConsumer damaged) {
     this.store = store;
@@ -50,15 +50,15 @@ final class StoredIncomingReferences {
         });
   }
 
-  /** By target partition; not a copy. */
+  /** The size of the lists into each target partition; not a copy. */
   Map<Long, Long> sizes() {
     return sizes;
   }
 
   /**
-   * All that other partitions refer to in this one.
+   * Returns all objects of this partition that other partitions refer to.
    *
-   * @param leastSize its size at some moment since lists were last replaced by smaller ones
+   * @param leastSize the lists' size at some moment since lists were last replaced by smaller ones
    */
   IdSet into(long target, long leastSize) {
     IdSet all = new IdSet();
@@ -83,7 +83,7 @@ final class StoredIncomingReferences {
     return store.entries().find(Entries.key(SUMMARY, source)) != null;
   }
 
-  /** All that this partition refers to in others. */
+  /** Returns all objects of other partitions that this partition refers to. */
   IdSet from(long source) {
     IdSet all = new IdSet();
     for (long target : summary(source).keySet()) {
@@ -92,7 +92,7 @@ final class StoredIncomingReferences {
     return all;
   }
 
-  /** The partitions that have a list into this one, or should have. */
+  /** Returns the partitions that have a list into the target, or should have one. */
   IdSet sourcesOf(long target) {
     IdSet sources = new IdSet();
     forEachStored(prefix(target), (key, in) -> sources.add(Entries.number(key)));
@@ -106,7 +106,7 @@ final class StoredIncomingReferences {
     return sources;
   }
 
-  /** Does the reading, and returns what replaces a partition's lists, at most once a batch. */
+  /** Reads a partition's summary, and returns an action that replaces its lists once. */
   BiConsumer<Batch, IdSet> replacer(long source) {
     String key = Entries.key(SUMMARY, source);
     byte[] stored = store.storage().readEntry(key);
@@ -118,7 +118,7 @@ final class StoredIncomingReferences {
     return (batch, outgoing) -> replace(batch, source, before, outgoing);
   }
 
-  /** Only for a batch that replaces no other lists, since it counts all of them anew. */
+  /** The batch must replace no other lists, since the action counts all lists anew. */
   private BiConsumer<Batch, IdSet> replacerWithoutSummary(long source) {
     List<String> keys = new ArrayList<>(List.of(Entries.key(SUMMARY, source)));
     forEachStored(
@@ -140,7 +140,7 @@ final class StoredIncomingReferences {
     };
   }
 
-  /** A summary that read as damaged may read well the next time. */
+  /** Sums the sizes anew, since a summary that once read as damaged may read well now. */
   private Map<Long, Long> sumOfSummariesExcept(long source) {
     Map<Long, Long> sum = new HashMap<>();
     forEachStored(
@@ -153,7 +153,7 @@ final class StoredIncomingReferences {
     return sum;
   }
 
-  /** The content of a damaged entry is null. */
+  /** The visitor gets null as the content of a damaged entry. */
   private void forEachStored(String prefix, BiConsumer<String, @Nullable ByteSource> visitor) {
     store
         .storage()

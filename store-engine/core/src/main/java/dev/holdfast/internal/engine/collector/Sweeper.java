@@ -11,13 +11,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Deletes the records of doomed ids: condemned objects, and those staged by a transaction that did
- * not commit. Which ids are doomed is durable, so it goes on after a crash. Thread-safe.
+ * Deletes the records of doomed ids: condemned objects, and objects staged by a transaction that
+ * did not commit. The doomed ids are durable, so sweeping goes on after a crash. Thread-safe.
  */
 final class Sweeper {
   private static final long RESERVE_STEP_BYTES = 128 << 10;
 
-  // The most ranges of neighbouring ids that one batch deletes from.
+  // One batch deletes from a bounded number of ranges of neighbouring ids.
   private static final int RANGE_IDS = 64;
   private static final int MOST_RANGES = 512;
   private static final int RESERVE_RANGES = 64;
@@ -39,7 +39,7 @@ final class Sweeper {
     return store.sweepable(cot::staged);
   }
 
-  /** How many records it has deleted since the store was opened. */
+  /** The number of records deleted since the store was opened. */
   long swept() {
     return swept.get();
   }
@@ -56,13 +56,13 @@ final class Sweeper {
         });
   }
 
-  /** The steps that drop the entries of staged commits whose objects are all swept. */
+  /** Returns a step that drops the tickets of staged commits whose objects are all swept. */
   StepRunner.Step ticketSteps() {
     return StepRunner.deleting(
         store, writer, LatestRecords.TICKET_PREFIX, in -> isSwept(LatestRecords.stagedIds(in)));
   }
 
-  /** A storage may write a record's neighbours again to delete it, so scattered ones cost more. */
+  /** Bounds the ranges, since a storage may rewrite a record's neighbours to delete it. */
   private long[] nearEachOther(long[] ids) {
     int most = store.storage().state() == StorageState.ON_RESERVE ? RESERVE_RANGES : MOST_RANGES;
     int ranges = 1;
@@ -74,7 +74,7 @@ final class Sweeper {
     return ids;
   }
 
-  /** H2 writes what it deletes once more, to be able to roll back. A reserve has little room. */
+  /** Bounds the bytes on reserve, since H2 writes a deleted record once more for rollback. */
   private long[] fitting(long[] ids) {
     if (ids.length < 2 || store.storage().state() != StorageState.ON_RESERVE) {
       return ids;

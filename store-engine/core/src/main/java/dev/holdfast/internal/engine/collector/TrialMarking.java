@@ -5,14 +5,14 @@ import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.Batch;
 
 /**
- * A full marking that does without some scions, to find what they alone keep alive. It condemns
- * nothing. Its methods are called under the store's lock.
+ * A full marking that ignores some scions, to find the objects that they alone keep alive. It
+ * condemns nothing. {@link #ignored} and {@link #conclude} run under the store's lock.
  */
 public interface TrialMarking {
-  /** Whether it spares young objects, as automatic collections do. */
+  /** Whether the trial spares young objects, as automatic collections do. */
   boolean isAutomatic();
 
-  /** Those of a holder's scions that are no roots. */
+  /** Returns the holder's scions that do not count as roots. */
   IdSet ignored(String holder);
 
   /**

@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The records or the entries of any storage, so that one piece of code copies both. */
 sealed interface CopiedTable<K extends Comparable<K>> {
-  /** Reads what follows a key, or from the start, into a page. */
+  /** Reads the values after a key, or from the start, into a page. */
   void scan(PersistenceManager storage, @Nullable K after, CopyPage<K> page);
 
-  /** Reads those of the ascending keys that exist into a page, until that is full. */
+  /** Reads the existing values of ascending keys into a page, until the page is full. */
   void read(PersistenceManager storage, List<K> keys, CopyPage<K> page);
 
   /** Puts a value, or deletes the key if there is none. */
@@ -35,7 +35,6 @@ sealed interface CopiedTable<K extends Comparable<K>> {
     return page;
   }
 
-  /** By id. */
   record OfRecords() implements CopiedTable<Long> {
     @Override
     public void scan(PersistenceManager storage, @Nullable Long after, CopyPage<Long> page) {
@@ -67,7 +66,6 @@ sealed interface CopiedTable<K extends Comparable<K>> {
     }
   }
 
-  /** By key. */
   record OfEntries() implements CopiedTable<String> {
     @Override
     public void scan(PersistenceManager storage, @Nullable String after, CopyPage<String> page) {

@@ -22,9 +22,7 @@ final class Copier {
   private final TouchedKeys touched;
   private final IntConsumer onPage;
 
-  /**
-   * @param onPage is told how many records each page had; it throws to stop the work
-   */
+  /** {@code onPage} is told how many records each page had, and throws to stop the work. */
   Copier(
       MovableStorage source, PersistenceManager target, TouchedKeys touched, IntConsumer onPage) {
     this.source = source;
@@ -44,7 +42,7 @@ final class Copier {
     checkAll(ENTRIES);
   }
 
-  /** Copies what has been touched so far, and reads it back. */
+  /** Copies the ids and keys that were touched so far, and reads them back. */
   void catchUp() {
     TouchedKeys.Round round = touched.take();
     while (!round.ids().isEmpty()) {
@@ -81,7 +79,7 @@ final class Copier {
       Set<K> covered = end == null ? keys : keys.headSet(end, true);
       List<K> differing = differing(covered, original, copy);
       if (!differing.isEmpty()) {
-        // A write that the read has met is certain to be noted only once it is over.
+        // The read may have met a write, which is certain to be noted only once it is over.
         source.holdingWrites(() -> {});
         for (K key : differing) {
           if (!table.isTouched(touched, key)) {

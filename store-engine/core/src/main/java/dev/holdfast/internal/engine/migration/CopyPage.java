@@ -23,7 +23,7 @@ final class CopyPage<K extends Comparable<K>> {
     return values;
   }
 
-  /** The last key if reading stopped there for want of room; null if nothing was left out. */
+  /** The last key if the page is full, or null if nothing was left out. */
   @Nullable K cutAt() {
     return values.size() >= MOST_VALUES || bytes >= MOST_BYTES ? values.lastKey() : null;
   }

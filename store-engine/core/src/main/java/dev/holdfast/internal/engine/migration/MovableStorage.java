@@ -12,14 +12,14 @@ import org.jspecify.annotations.Nullable;
 
 /** A storage whose back end a {@link StorageMove} can replace while it is in use. Thread-safe. */
 public final class MovableStorage implements PersistenceManager {
-  /** Reads share the lock, so that a copy that was replaced can be closed after its last one. */
+  /** Reads share the lock, so that a replaced copy can be closed after its last read. */
   private record Copy(PersistenceManager storage, ReadWriteLock reads) {
     Copy(PersistenceManager storage) {
       this(storage, new ReentrantReadWriteLock());
     }
   }
 
-  /** Fair, so that a busy writer cannot keep a move from its switch. */
+  /** The lock is fair, so that a busy writer cannot keep a move from its switch. */
   private final ReentrantLock writing = new ReentrantLock(true);
 
   private volatile Copy current;
@@ -36,7 +36,7 @@ public final class MovableStorage implements PersistenceManager {
     current = new Copy(storage);
   }
 
-  /** Whether it refuses writes because the outcome of a switch is unknown. */
+  /** Whether writes are refused because the outcome of a switch is unknown. */
   public boolean isFrozen() {
     return frozen;
   }
@@ -95,7 +95,7 @@ public final class MovableStorage implements PersistenceManager {
             current.storage().write(batch);
             unrecovered = null;
           } finally {
-            // Only now: a move that took the note earlier could still read the old values.
+            // Note the batch only now, or a move could take the note and still read the old values.
             note(batch);
           }
         });
@@ -111,7 +111,7 @@ public final class MovableStorage implements PersistenceManager {
               current.storage().recover();
               unrecovered = null;
             } finally {
-              // Recovery may take back what a move has copied meanwhile.
+              // Recovery may take back values that a move has copied meanwhile.
               note(failed);
             }
           }
@@ -134,7 +134,7 @@ public final class MovableStorage implements PersistenceManager {
     }
   }
 
-  /** Waits for a write under way. It may be repeated. */
+  /** Waits for a write under way. The call may be repeated. */
   @Override
   public void close() {
     writing.lock();
@@ -193,9 +193,9 @@ public final class MovableStorage implements PersistenceManager {
   }
 
   /**
-   * Goes on with an equal copy. Call it while frozen.
+   * Switches to an equal copy. Call it while frozen.
    *
-   * @return what closes the old copy, once the reads that it still serves are done
+   * @return an action that closes the old copy, once the reads that it still serves are done
    */
   Runnable replace(PersistenceManager next) {
     Copy old = current;
@@ -225,7 +225,7 @@ public final class MovableStorage implements PersistenceManager {
     }
   }
 
-  /** Never waits: only a copy that is no longer current is ever locked against readers. */
+  /** Locks the current copy for a read. It never waits, since only a replaced copy is locked. */
   @SuppressWarnings("ReferenceEquality") // the very same copy
   private Copy enter() {
     while (true) {

@@ -10,21 +10,21 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves a storage to another back end. Writes go on while it copies, checks and catches up; they
- * wait only while it copies the last changes and records the switch. One thread runs it; any may
- * watch or cancel it.
+ * Moves a storage to another back end. Writes go on while the move copies, checks and catches up.
+ * They wait only while it copies the last changes and records the switch. One thread runs the move;
+ * any thread may watch or cancel it.
  */
 public final class StorageMove {
   private static final System.Logger LOG = System.getLogger(StorageMove.class.getName());
   private static final int FEW_CHANGES = 256;
   private static final int MOST_ROUNDS = 16;
 
-  /** Where it is durably said which copy is the store. */
+  /** The durable record of which copy is the store. */
   public interface Ledger {
-    /** Names the target. If this throws, it may or may not have happened. */
+    /** Records the target as the store. If this throws, the outcome is unknown. */
     void recordSwitch();
 
-    /** After a failure: whether the target is named, for good. It throws while nobody can tell. */
+    /** Tells for good whether a failed switch took effect. It throws while nobody can tell. */
     boolean isSwitched();
   }
 
@@ -35,7 +35,7 @@ public final class StorageMove {
     SWITCHING
   }
 
-  /** How far it is: the records that this phase has been through. */
+  /** The current phase, and the number of records that it has been through. */
   public record Progress(Phase phase, long records) {}
 
   private final MovableStorage storage;
@@ -47,9 +47,7 @@ public final class StorageMove {
   private @Nullable Runnable closeSource;
   private @Nullable RuntimeException switchFailure;
 
-  /**
-   * @param retryPause between attempts to learn what became of a switch that failed
-   */
+  /** {@code retryPause} separates the attempts to learn the outcome of a failed switch. */
   public StorageMove(MovableStorage storage, Ledger ledger, Duration retryPause) {
     this.storage = storage;
     this.ledger = ledger;
@@ -66,11 +64,10 @@ public final class StorageMove {
   }
 
   /**
-   * Returns when the target is in use and the source is closed. If it throws, the target is closed
-   * and the source is in use; {@linkplain MovableStorage#isFrozen frozen} for good if it was
-   * cancelled while the ledger could not tell.
-   *
-   * @param target empty
+   * Moves to an empty target, and returns when the target is in use and the source is closed. If it
+   * throws, the target is closed and the source is in use. The source stays {@linkplain
+   * MovableStorage#isFrozen frozen} for good if the move was cancelled while the ledger could not
+   * tell the outcome.
    */
   public void run(PersistenceManager target) {
     try {
@@ -91,7 +88,7 @@ public final class StorageMove {
     }
   }
 
-  /** Each round has only the writes made during the last one to copy. */
+  /** Each round has to copy only the writes made during the last round. */
   private void catchUp(Copier copier) {
     for (int round = 0; round < MOST_ROUNDS; round++) {
       copier.catchUp();
@@ -102,7 +99,7 @@ public final class StorageMove {
   }
 
   private void switchOver(Copier copier, PersistenceManager target) {
-    // The engine may not have got round to it, and will look for the batch's fate in the target.
+    // The engine may not have recovered yet, and will look for the batch's outcome in the target.
     storage.recover();
     copier.catchUp();
     advance(0);

@@ -11,7 +11,7 @@ import java.util.TreeSet;
 final class TouchedKeys {
   private static final int MOST_KEYS = 500_000;
 
-  /** What was touched up to some moment. */
+  /** The ids and keys that were touched up to some moment. */
   record Round(IdSet ids, NavigableSet<String> keys) {}
 
   private IdSet ids = new IdSet();

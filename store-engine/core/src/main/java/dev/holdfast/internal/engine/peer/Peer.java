@@ -5,18 +5,18 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.store.error.StoreException;
 
 /**
- * What a peer's name stands for. Records hold the name, so it keeps its meaning for good.
+ * The service that a peer's name stands for. Records hold the name, so its meaning never changes.
  *
  * @param identity the peer's epoch
- * @param url empty once it is removed, and after a restore
- * @param highestId that was ever referred to under this name; 0 if none was
+ * @param url empty once the peer is removed, and after a restore
+ * @param highestId the highest id ever referred to under this name, or 0
  */
 public record Peer(String name, String identity, String url, String token, long highestId) {
   public static Peer readFrom(ByteSource in) {
     return new Peer(in.nextText(), in.nextText(), in.nextText(), in.nextText(), in.nextUnsigned());
   }
 
-  /** Names and identities become keys in the storage. */
+  /** Checks a name or an identity, since both become keys in the storage. */
   public static String checkName(String name) {
     if (!name.matches("[A-Za-z0-9][A-Za-z0-9._-]{0,63}")) {
       throw StoreException.invalid(
@@ -44,12 +44,12 @@ public record Peer(String name, String identity, String url, String token, long 
     return new Peer(name, identity, "", "", highestId);
   }
 
-  /** Its entry in a store. */
+  /** The key of the peer's entry in a store. */
   public String key() {
     return PeerTable.PREFIX + name;
   }
 
-  /** Without the token. */
+  /** Leaves out the token. */
   @Override
   public String toString() {
     return "peer " + StoreException.quote(name);

@@ -9,7 +9,7 @@ public record PeerReferences(PeerTable peers, Scions scions, Stubs stubs) {
     this(new PeerTable(store), new Scions(store), new Stubs(store));
   }
 
-  /** How an operator knows the service with this identity. Under the store's lock. */
+  /** Returns a peer as a holder, by the name that an operator knows. Needs the store's lock. */
   public Holder holder(String identity) {
     return new Holder(
         Holder.Kind.PEER,

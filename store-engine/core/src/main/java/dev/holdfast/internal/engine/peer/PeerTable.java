@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
-/** The peers that an admin has named. Any thread reads it; the writer changes it. */
+/** The peers that an admin has named. Any thread may read the table; the writer changes it. */
 public final class PeerTable {
   public static final String PREFIX = "peer/";
 
@@ -22,12 +22,12 @@ public final class PeerTable {
     return byName.get(name);
   }
 
-  /** Removed ones too. */
+  /** All peers, including the removed ones. */
   public List<Peer> all() {
     return List.copyOf(byName.values());
   }
 
-  /** Removed ones too, since their references may still be there. */
+  /** Includes the names of removed peers, since their references may still be there. */
   public List<String> namesOf(String identity) {
     return all().stream().filter(peer -> peer.identity().equals(identity)).map(Peer::name).toList();
   }

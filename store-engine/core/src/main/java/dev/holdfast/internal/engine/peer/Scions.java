@@ -15,26 +15,26 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 
 /**
- * What other services refer to here: roots, all durable. A holder numbers its requests and its
- * reference lists with one counter, and a list takes away only what was requested before it. So
- * either may be lost, late or repeated. Guarded by the store's lock; changed by jobs that are alone
- * in their batch.
+ * The objects here that other services refer to. They are durable roots. A holder numbers its
+ * requests and its reference lists with one counter, and a list takes away only the scions that
+ * were requested before it. So either message may be lost, late or repeated. Guarded by the store's
+ * lock, and changed only by jobs that are alone in their batch.
  */
 public class Scions {
   private static final String PREFIX = "scion/";
 
-  /** Stands for the last list among a holder's stamps, which start above it. */
+  /** The key of the last list among a holder's stamps, which are all higher. */
   private static final long LISTED = 0;
 
-  /** Beyond this many, the older half of a holder's grants are merged under their latest stamp. */
+  /** Beyond this many grants, the older half is merged under its latest stamp. */
   private static final int MOST_GRANTS = 1_024;
 
   private static final long BANNED = Long.MAX_VALUE;
 
   /**
-   * @param name what it calls itself
-   * @param listStamp of its last list
-   * @param floor the latest grant that a list has absorbed
+   * @param name the holder's name for itself
+   * @param listStamp the stamp of the holder's last list
+   * @param floor the stamp of the latest grant that a list has absorbed
    */
   private record Head(String name, long listStamp, long floor) {
     ByteSink encode() {
@@ -59,13 +59,13 @@ public class Scions {
             });
   }
 
-  /** For a store that is being restored. The holder's next list replaces them. */
+  /** Writes scions into a store that is being restored. The holder's next list replaces them. */
   public static void seed(String holder, String name, IdSet ids, WriteBatch batch) {
     String key = key(holder, LISTED);
     batch.putEntry(key, Entries.seal(key, ids.writeTo(new Head(name, 0, 0).encode())));
   }
 
-  /** The identities of those that have or had scions. */
+  /** The identities of the services that have or had scions. */
   public Set<String> holders() {
     return heads.keySet();
   }
@@ -74,22 +74,19 @@ public class Scions {
     return head(holder).name();
   }
 
-  /** A copy. It may name objects of a cycle that was reclaimed. */
+  /** A copy of a holder's scions. It may name objects of a cycle that was reclaimed. */
   public IdSet of(String holder) {
     return union(sets.getOrDefault(holder, Collections.emptyNavigableMap()).values());
   }
 
-  /** Those that the holder may have requested after it was at this stamp: the counter check. */
+  /** Returns the scions that the holder may have requested after this stamp. */
   public IdSet requestedAfter(String holder, long stamp) {
     return head(holder).floor() > stamp
         ? of(holder)
         : union(setsOf(holder).tailMap(stamp, false).values());
   }
 
-  /**
-   * Visits each scion with a stamp that is no lower than that of its last request; later visits are
-   * higher.
-   */
+  /** Visits each scion with a stamp no lower than its last request's. The stamps ascend. */
   public void forEachCounter(String holder, BiConsumer<IdSet, Long> visitor) {
     setsOf(holder)
         .forEach((stamp, ids) -> visitor.accept(ids, Math.max(stamp, head(holder).floor())));
@@ -119,7 +116,7 @@ public class Scions {
     put(holder, stamp, granted, batch);
   }
 
-  /** Takes a reference list unless a later one is in, and returns what it lets go of. */
+  /** Takes a reference list unless a later list is in, and returns the released scions. */
   public IdSet takeList(String holder, String name, long stamp, IdSet ids, Batch batch) {
     Head head = head(holder);
     if (stamp <= head.listStamp() || (ids.isEmpty() && !heads.containsKey(holder))) {
@@ -137,7 +134,7 @@ public class Scions {
     return before.minus(ids);
   }
 
-  /** Drops all of a holder's scions and returns them. It gets no more until it is pardoned. */
+  /** Drops and returns all scions of a holder, which gets no more until it is pardoned. */
   public IdSet ban(String holder, Batch batch) {
     dropGrants(holder, Long.MAX_VALUE, batch);
     putList(holder, new Head(nameOf(holder), BANNED, 0), new IdSet(), batch);
@@ -150,7 +147,7 @@ public class Scions {
     }
   }
 
-  /** The time-stamp rule: the latest grant that a list with this stamp knows of. */
+  /** Returns the stamp of the latest grant that a list with this stamp knows of. */
   protected long absorbedBy(long listStamp) {
     return listStamp - 1;
   }

@@ -13,13 +13,13 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * The Union Rule across the border: what the versions that each replica has refer to in peers. A
- * report names only objects, so a reference counts until the replica lets go of its object, or was
- * sent a later version and then reports that it is current: the answer may have been lost. All of
- * it is durable. Guarded by the store's lock; changed in the writer.
+ * The references into peers that the versions of each registered client have. This is the Union
+ * Rule across services. A report names only objects, and an answer may get lost. So a reference
+ * counts until the client lets go of its object, or was sent a later version and then reports that
+ * it is current. The table is durable, changed in the writer, and guarded by the store's lock.
  */
 public final class SentStubs {
-  /** Stands for the object whose references a relay names itself, for its children's versions. */
+  /** The pretend object under which a relay lists the references of its children's versions. */
   public static final long OF_CHILDREN = IdSet.ID_LIMIT;
 
   private static final String PREFIX = "sent-stubs/";
@@ -48,7 +48,7 @@ public final class SentStubs {
     }
   }
 
-  private final Map<String, Map<Long, Sent>> byReplica = new HashMap<>();
+  private final Map<String, Map<Long, Sent>> byClient = new HashMap<>();
 
   SentStubs(Store store) {
     store
@@ -62,39 +62,38 @@ public final class SentStubs {
                     Sent.readFrom(in)));
   }
 
-  /** Whether an earlier version of the object counts for the replica. */
-  public boolean has(String replica, long id) {
-    return of(replica).containsKey(id);
+  /** Whether the table has references for a version of the object that the client was sent. */
+  public boolean has(String client, long id) {
+    return of(client).containsKey(id);
   }
 
   public boolean isEmpty() {
-    return byReplica.isEmpty();
+    return byClient.isEmpty();
   }
 
-  /** A fetch sends a whole version. The job must be alone in its batch. */
+  /** Notes that a fetch sends a whole version. The job must be alone in its batch. */
   public void fetched(
-      String replica, long stamp, long id, long version, StubSet stubs, Batch batch) {
-    Sent old = of(replica).getOrDefault(id, Sent.NEVER);
-    save(replica, id, with(old, stamp, Math.max(old.newest(), version), version, stubs), batch);
+      String client, long stamp, long id, long version, StubSet stubs, Batch batch) {
+    Sent old = of(client).getOrDefault(id, Sent.NEVER);
+    save(client, id, with(old, stamp, Math.max(old.newest(), version), version, stubs), batch);
   }
 
-  /** The replica's own commit writes references. */
+  /** Notes the references that the client's own commit writes. */
   public void written(
-      String replica, long stamp, long id, long version, StubSet stubs, Batch batch) {
-    ByteSource stored = batch.entry(key(replica, id));
+      String client, long stamp, long id, long version, StubSet stubs, Batch batch) {
+    ByteSource stored = batch.entry(key(client, id));
     Sent old = stored == null ? Sent.NEVER : Sent.readFrom(stored);
-    save(
-        replica, id, with(old, stamp, old.newest(), Math.max(version, old.newest()), stubs), batch);
+    save(client, id, with(old, stamp, old.newest(), Math.max(version, old.newest()), stubs), batch);
   }
 
-  /** Replaces what a relay has named for its children, unless it has named something since. */
-  public void ofChildren(String replica, long stamp, StubSet stubs, Batch batch) {
-    if (stamp > of(replica).getOrDefault(OF_CHILDREN, Sent.NEVER).stamp()) {
-      save(replica, OF_CHILDREN, with(Sent.NEVER, stamp, 0, 0, stubs), batch);
+  /** Replaces the references that a relay lists for its children, unless a later list is in. */
+  public void ofChildren(String client, long stamp, StubSet stubs, Batch batch) {
+    if (stamp > of(client).getOrDefault(OF_CHILDREN, Sent.NEVER).stamp()) {
+      save(client, OF_CHILDREN, with(Sent.NEVER, stamp, 0, 0, stubs), batch);
     }
   }
 
-  /** The objects that count for a relay, and were sent since it last named its children's. */
+  /** Returns a relay's objects that were sent since it last listed its children's references. */
   public IdSet sentSinceLastReport(String relay) {
     long reported = of(relay).getOrDefault(OF_CHILDREN, Sent.NEVER).stamp();
     IdSet ids = new IdSet();
@@ -108,16 +107,16 @@ public final class SentStubs {
     return ids;
   }
 
-  /** The replica has this version, though an older one was sent last. */
-  public void hasNewer(String replica, long id, long version, Batch batch) {
-    Sent old = of(replica).get(id);
+  /** Notes that the client has this version, although an older version was sent last. */
+  public void hasNewer(String client, long id, long version, Batch batch) {
+    Sent old = of(client).get(id);
     if (old != null && old.newest() < version) {
-      save(replica, id, new Sent(old.stamp(), version, old.versions()), batch);
+      save(client, id, new Sent(old.stamp(), version, old.versions()), batch);
     }
   }
 
-  public void reported(String replica, HoldingsReport report, IdSet held, Batch batch) {
-    of(replica)
+  public void reported(String client, HoldingsReport report, IdSet held, Batch batch) {
+    of(client)
         .forEach(
             (id, sent) -> {
               if (id != OF_CHILDREN && sent.stamp() <= report.stamp()) {
@@ -127,35 +126,35 @@ public final class SentStubs {
                         version ->
                             !held.contains(id) || (report.current() && version < sent.newest()));
                 if (kept.isEmpty()) {
-                  delete(replica, id, batch);
+                  delete(client, id, batch);
                 } else if (kept.size() < sent.versions().size()) {
-                  save(replica, id, new Sent(sent.stamp(), sent.newest(), kept), batch);
+                  save(client, id, new Sent(sent.stamp(), sent.newest(), kept), batch);
                 }
               }
             });
   }
 
-  public void ended(String replica, Batch batch) {
-    of(replica).keySet().forEach(id -> delete(replica, id, batch));
+  public void ended(String client, Batch batch) {
+    of(client).keySet().forEach(id -> delete(client, id, batch));
   }
 
-  /** For a replica that passes to another service. */
-  public void export(String replica, ByteSink out) {
-    out.putUnsigned(of(replica).size());
-    of(replica).forEach((id, sent) -> sent.writeTo(out.putUnsigned(id)));
+  /** Encodes the references of a client that passes to another service. */
+  public void export(String client, ByteSink out) {
+    out.putUnsigned(of(client).size());
+    of(client).forEach((id, sent) -> sent.writeTo(out.putUnsigned(id)));
   }
 
-  /** Reads an export, and returns what stores it. */
-  public Consumer<Batch> importer(String replica, ByteSource in) {
+  /** Reads an export, and returns an action that stores it. */
+  public Consumer<Batch> importer(String client, ByteSource in) {
     Map<Long, Sent> all = new HashMap<>();
     for (int count = in.nextCount(); count > 0; count--) {
       all.put(in.nextUnsigned(), Sent.readFrom(in));
     }
-    return batch -> all.forEach((id, sent) -> save(replica, id, sent, batch));
+    return batch -> all.forEach((id, sent) -> save(client, id, sent, batch));
   }
 
   void addTo(StubSet stubs) {
-    byReplica
+    byClient
         .values()
         .forEach(all -> all.values().forEach(sent -> sent.versions().keySet().forEach(stubs::add)));
   }
@@ -166,32 +165,32 @@ public final class SentStubs {
     return new Sent(Math.max(stamp, old.stamp()), newest, versions);
   }
 
-  private void save(String replica, long id, Sent sent, Batch batch) {
-    batch.putEntry(key(replica, id), sent.writeTo(new ByteSink()));
-    batch.onPublish(() -> remember(replica, id, sent));
+  private void save(String client, long id, Sent sent, Batch batch) {
+    batch.putEntry(key(client, id), sent.writeTo(new ByteSink()));
+    batch.onPublish(() -> remember(client, id, sent));
   }
 
-  private void delete(String replica, long id, Batch batch) {
-    batch.deleteEntry(key(replica, id));
+  private void delete(String client, long id, Batch batch) {
+    batch.deleteEntry(key(client, id));
     batch.onPublish(
         () ->
-            byReplica.computeIfPresent(
-                replica,
+            byClient.computeIfPresent(
+                client,
                 (key, all) -> {
                   all.remove(id);
                   return all.isEmpty() ? null : all;
                 }));
   }
 
-  private void remember(String replica, long id, Sent sent) {
-    byReplica.computeIfAbsent(replica, key -> new HashMap<>()).put(id, sent);
+  private void remember(String client, long id, Sent sent) {
+    byClient.computeIfAbsent(client, key -> new HashMap<>()).put(id, sent);
   }
 
-  private Map<Long, Sent> of(String replica) {
-    return byReplica.getOrDefault(replica, Map.of());
+  private Map<Long, Sent> of(String client) {
+    return byClient.getOrDefault(client, Map.of());
   }
 
-  private static String key(String replica, long id) {
-    return Entries.key(PREFIX + replica + "/", id);
+  private static String key(String client, long id) {
+    return Entries.key(PREFIX + client + "/", id);
   }
 }

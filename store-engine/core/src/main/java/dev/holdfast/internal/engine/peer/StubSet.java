@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
-/** Objects of peers, by the peers' names. Not thread-safe. */
+/** A set of objects of peers, by the peers' names. Not thread-safe. */
 public final class StubSet {
   private final Map<String, IdSet> byPeer = new TreeMap<>();
 
@@ -59,7 +59,7 @@ public final class StubSet {
         .anyMatch(peer -> !into(peer).intersection(other.into(peer)).isEmpty());
   }
 
-  /** Not to be changed. */
+  /** The ids in one peer. The caller must not change the set. */
   public IdSet into(String peer) {
     return byPeer.getOrDefault(peer, new IdSet());
   }

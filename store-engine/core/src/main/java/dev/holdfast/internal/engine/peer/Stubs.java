@@ -18,9 +18,12 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What this store refers to in peers. A stub is listed from before its scion is requested, and for
- * as long as an object, a snapshot, a change under way or a replica's version refers to it. What
- * objects refer to is not stored: each full collection finds it anew. Guarded by the store's lock.
+ * This store's references into peers. A stub is listed from before its scion is requested, and for
+ * as long as an object, a snapshot, a change under way or a client's version refers to it. The
+ * stubs of objects are not stored, since each full collection finds them anew.
+ *
+ * <p>Guarded by the store's lock. {@link #acquire}, {@link #heldByClients}, {@link #listed} and a
+ * pin take the lock themselves, and {@link #isComplete} needs none.
  */
 public final class Stubs {
   /** Gets durable scions. It is called without any lock, and throws if it cannot. */
@@ -36,7 +39,7 @@ public final class Stubs {
 
     private Pin() {}
 
-    /** Why the change must not be made, unless it has been made before. */
+    /** Throws if a peer gave no scions. Only the repeat of a commit may then be answered. */
     public void check() {
       if (refusal != null) {
         throw refusal;
@@ -57,7 +60,7 @@ public final class Stubs {
   private final SentStubs sent;
   private final Set<Pin> pins = new HashSet<>();
 
-  /** By the commit that cut them; older snapshots still have them. */
+  /** The cut stubs, by the commit that cut them. Older snapshots still have them. */
   private final NavigableMap<Long, StubSet> cuts = new TreeMap<>();
 
   private StubSet inObjects = new StubSet();
@@ -88,10 +91,10 @@ public final class Stubs {
   }
 
   /**
-   * Lists the references that a change writes, and then gets scions for those that it adds. Call it
-   * without the lock.
+   * Lists the references that a change writes, and then gets scions for the added ones. The caller
+   * must not hold the store's lock.
    *
-   * @param byObject under a negative key for a new object
+   * @param byObject the stubs by object, with a negative key for a new object
    */
   public Pin acquire(Map<Long, StubSet> byObject) {
     Pin pin = new Pin();
@@ -138,7 +141,7 @@ public final class Stubs {
     }
   }
 
-  /** What clients refer to, whatever the objects do. */
+  /** The stubs that clients hold, whatever the objects refer to. */
   public StubSet heldByClients() {
     StubSet held = new StubSet();
     store.runLocked(
@@ -151,7 +154,7 @@ public final class Stubs {
     return held;
   }
 
-  /** All that may be referred to, or less if that is not {@linkplain #isComplete known}. */
+  /** All stubs that may be in use. Some may be missing until the list {@link #isComplete}. */
   public StubSet listed() {
     return store.locked(
         () -> {
@@ -161,22 +164,19 @@ public final class Stubs {
         });
   }
 
-  /** False until the first full collection since the start. */
+  /** Whether a full collection has found the objects' stubs since the start. */
   public boolean isComplete() {
     return complete;
   }
 
-  /**
-   * Whether a full collection might shorten the list, for a reason that has come since the last
-   * call.
-   */
+  /** Whether anything since the last call may let a full collection shorten the list. */
   public boolean takeUnsettled() {
     boolean was = unsettled;
     unsettled = false;
     return was;
   }
 
-  /** A full collection might change the list. */
+  /** Notes that a full collection might change the list. */
   public void unsettle() {
     unsettled = true;
   }
@@ -186,7 +186,7 @@ public final class Stubs {
     pins.forEach(pin -> sinceMarkingBegan.addAll(pin.stubs));
   }
 
-  /** What the objects refer to that a marking has not found to be garbage. */
+  /** Returns the stubs that a marking found, and the stubs added since it began. */
   public StubSet ofSurvivors(StubSet found) {
     StubSet all = new StubSet();
     all.addAll(found);
@@ -194,15 +194,15 @@ public final class Stubs {
     return all;
   }
 
-  /** A full collection has condemned all other objects. */
+  /** Takes the stubs that a full collection found, once it has condemned all other objects. */
   public void keepOnly(StubSet found) {
     inObjects = ofSurvivors(found);
     complete = true;
   }
 
   /**
-   * These have scions already, and keep them: they are pinned, and the change fails if its object
-   * is gone.
+   * Returns the stubs that these objects have now. Their scions exist and stay: the stubs are
+   * pinned, and the change fails if its object is gone.
    */
   private StubSet presentIn(Set<Long> ids) {
     StubSet present = new StubSet();

@@ -24,8 +24,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells which objects changed after a commit: from memory if that was lately, and else from the
- * versions in their records, so it needs no log. Those who wait take no thread. Thread-safe.
+ * Tells which objects changed after a commit. It knows recent commits from memory, and otherwise
+ * reads the versions in the records, so it needs no log. A waiting client takes no thread.
+ * Thread-safe.
  */
 public final class ChangeFeed implements BatchListener {
   private static final int MOST_INVALIDATED = 10_000;
@@ -38,7 +39,7 @@ public final class ChangeFeed implements BatchListener {
 
   // Guarded by the store's lock.
   private final RecentCommits recent;
-  private int replicaCount;
+  private int clientCount;
 
   // Guarded by this, which may be entered under the store's lock.
   private final NavigableSet<Waiter> waiters =
@@ -46,14 +47,14 @@ public final class ChangeFeed implements BatchListener {
           Comparator.<Waiter, Instant>comparing(it -> it.deadline)
               .thenComparingLong(it -> it.number));
 
-  /** When the timer will look at deadlines. A task for each waiter would outlast its answer. */
+  /** The times at which the timer looks at deadlines. A task per waiter would outlast it. */
   private final NavigableSet<Instant> alarms = new TreeSet<>();
 
   private long waitersEver;
   private boolean reviewScheduled;
   private boolean closed;
 
-  /** The objects that a client cares for, as of one commit. */
+  /** The objects that matter to a client, as of one commit. */
   private record Candidates(long seq, IdSet ids) {
     Changes asChanges() {
       return new Changes(seq, ids.boxed());
@@ -63,16 +64,16 @@ public final class ChangeFeed implements BatchListener {
   private static final class Waiter {
     private final long number;
     private final Instant deadline;
-    private final @Nullable String replica;
+    private final @Nullable String client;
     private final CompletableFuture<Changes> answer = new CompletableFuture<>();
 
-    /** Nothing that it cares for changed up to this commit. */
+    /** No object that matters to the waiter changed up to this commit. */
     private volatile long seq;
 
-    Waiter(long number, Instant deadline, @Nullable String replica, long seq) {
+    Waiter(long number, Instant deadline, @Nullable String client, long seq) {
       this.number = number;
       this.deadline = deadline;
-      this.replica = replica;
+      this.client = client;
       this.seq = seq;
     }
   }
@@ -84,18 +85,18 @@ public final class ChangeFeed implements BatchListener {
     this.holdings = holdings;
 
     this.timer = timer;
-    this.replicaCount = registry.size();
+    this.clientCount = registry.size();
     this.recent = new RecentCommits(store.position().seq());
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // only tidies up
-  public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
-    if (replica != null) {
-      // First, since after a restore "since" may be wrong only because the replica is over.
-      registry.check(replica);
+  public CompletableFuture<Changes> changes(long since, @Nullable String client, Duration wait) {
+    if (client != null) {
+      // This comes first: after a restore, "since" may be wrong only because the client is over.
+      registry.check(client);
     }
     check(since, wait);
-    Changes found = find(since, replica);
+    Changes found = find(since, client);
     if (!found.changed().isEmpty() || wait.isZero()) {
       return CompletableFuture.completedFuture(found);
     }
@@ -109,7 +110,7 @@ public final class ChangeFeed implements BatchListener {
             ErrorCode.TOO_MANY,
             "the limit of " + Limits.WAITING_CLIENTS + " clients waiting for changes is reached");
       }
-      waiter = new Waiter(waitersEver++, now().plus(wait), replica, found.seq());
+      waiter = new Waiter(waitersEver++, now().plus(wait), client, found.seq());
       waiters.add(waiter);
       setAlarm();
       if (store.position().seq() > found.seq()) {
@@ -121,7 +122,10 @@ public final class ChangeFeed implements BatchListener {
     return waiter.answer;
   }
 
-  /** What a cache must drop, if that is known and little. Call it under the store's lock. */
+  /**
+   * Returns the objects that a cache must drop, or null if they are unknown or too many. The caller
+   * must hold the store's lock.
+   */
   public @Nullable List<ObjectVersion> rewrittenSince(long since) {
     return since > store.position().seq() ? null : recent.rewrittenSince(since, MOST_INVALIDATED);
   }
@@ -129,9 +133,9 @@ public final class ChangeFeed implements BatchListener {
   @Override
   public void published(Batch batch) {
     batch.written().forEach(recent::add);
-    boolean replicaEnded = registry.size() < replicaCount;
-    replicaCount = registry.size();
-    if (replicaEnded || !batch.written().isEmpty()) {
+    boolean clientEnded = registry.size() < clientCount;
+    clientCount = registry.size();
+    if (clientEnded || !batch.written().isEmpty()) {
       scheduleReview();
     }
   }
@@ -156,21 +160,21 @@ public final class ChangeFeed implements BatchListener {
     }
   }
 
-  private Changes find(long since, @Nullable String replica) {
+  private Changes find(long since, @Nullable String client) {
     Changes found =
         store.locked(
             () -> {
               IdSet written = recent.since(since);
               return written == null
                   ? null
-                  : ofInterest(store.readableAmong(written), replica).asChanges();
+                  : ofInterest(store.readableAmong(written), client).asChanges();
             });
-    return found != null ? found : store.withSweepHeld(() -> findByVersion(since, replica));
+    return found != null ? found : store.withSweepHeld(() -> findByVersion(since, client));
   }
 
-  /** It may also name objects that change while it reads, which does no harm. */
-  private Changes findByVersion(long since, @Nullable String replica) {
-    Candidates unread = store.locked(() -> ofInterest(store.readableIds(), replica));
+  /** The result may also name objects that change during the reading, which does no harm. */
+  private Changes findByVersion(long since, @Nullable String client) {
+    Candidates unread = store.locked(() -> ofInterest(store.readableIds(), client));
     IdSet changed = new IdSet();
     RecordReader reader = store.records().reader();
     reader.drain(
@@ -184,7 +188,7 @@ public final class ChangeFeed implements BatchListener {
     return new Changes(unread.seq(), changed.boxed());
   }
 
-  /** A client whose holdings a restart lost is told of everything. Runs under the store's lock. */
+  /** A client whose holdings a restart lost is told of everything. Needs the store's lock. */
   private Candidates ofInterest(IdSet readable, @Nullable String id) {
     return new Candidates(
         store.position().seq(),
@@ -236,7 +240,7 @@ public final class ChangeFeed implements BatchListener {
       return;
     }
     try {
-      Changes found = find(waiter.seq, waiter.replica);
+      Changes found = find(waiter.seq, waiter.client);
       waiter.seq = found.seq();
       if (enough.test(found)) {
         waiter.answer.complete(found);

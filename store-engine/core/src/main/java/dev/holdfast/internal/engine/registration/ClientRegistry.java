@@ -27,8 +27,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The registered replicas and their leases. A registration is durable, and so is its end before its
- * holdings stop being roots. Thread-safe.
+ * The registered clients and their leases. A registration is durable, and its end is durable before
+ * its holdings stop being roots. Thread-safe.
  */
 public final class ClientRegistry {
   private final Store store;
@@ -67,7 +67,7 @@ public final class ClientRegistry {
     store.environment().await(writer.submitLocked(batch -> end(batch, it -> it.id().equals(id))));
   }
 
-  /** Ends the replicas whose lease has run out. */
+  /** Ends the registrations whose lease has run out. */
   public CompletableFuture<?> endOverdue() {
     long now = now();
     return all().stream().noneMatch(it -> it.isOverdue(now))
@@ -96,22 +96,22 @@ public final class ClientRegistry {
     return Optional.ofNullable(find(id)).map(Registration::owner);
   }
 
-  /** Whether it is registered, and its lease still runs. */
+  /** Whether the client is registered, and its lease still runs. */
   public boolean isLive(String id) {
     return find(id) != null;
   }
 
-  /** Refuses a replica whose lease is over. */
+  /** Refuses a client that is not {@linkplain #isLive live}. */
   public void check(String id) {
     require(id);
   }
 
-  /** Whether it is registered, and the idempotency keys of its commits wait for its word. */
+  /** Whether the client is registered as durable, so that its keys wait until it acknowledges. */
   public boolean isDurable(String id) {
     return store.locked(
         () -> {
-          Registration replica = registered.get(id);
-          return replica != null && replica.isDurable();
+          Registration client = registered.get(id);
+          return client != null && client.isDurable();
         });
   }
 
@@ -131,28 +131,28 @@ public final class ClientRegistry {
     return store.locked(registered::size);
   }
 
-  /** The replica, if its lease still runs. One that is overdue is never renewed, so it is over. */
+  /** Returns null unless the lease still runs. An overdue lease is never renewed. */
   @Nullable Registration find(String id) {
     return store.locked(
         () -> {
-          Registration replica = registered.get(id);
-          return replica == null || replica.isOverdue(now()) ? null : replica;
+          Registration client = registered.get(id);
+          return client == null || client.isOverdue(now()) ? null : client;
         });
   }
 
   Registration require(String id) {
-    Registration replica = find(id);
-    if (replica == null) {
+    Registration client = find(id);
+    if (client == null) {
       checkForm(id);
       throw new StoreException(
           ErrorCode.EXPIRED,
           "replica " + id + " is over: its lease ran out, or it was removed; register again");
     }
-    return replica;
+    return client;
   }
 
-  boolean isUnreported(Registration replica) {
-    return holdings.isUnreported(replica.id());
+  boolean isUnreported(Registration client) {
+    return holdings.isUnreported(client.id());
   }
 
   long now() {
@@ -160,20 +160,20 @@ public final class ClientRegistry {
   }
 
   private void load(String key, ByteSource in) {
-    Registration replica = Registration.load(key, in, now(), stamps.beforeRestart());
-    admit(replica);
-    if (!replica.isDurable()) {
-      holdings.awaitReport(replica.id());
+    Registration client = Registration.load(key, in, now(), stamps.beforeRestart());
+    admit(client);
+    if (!client.isDurable()) {
+      holdings.awaitReport(client.id());
     }
   }
 
-  void admit(Registration replica) {
-    Registration replaced = registered.put(replica.id(), replica);
+  void admit(Registration client) {
+    Registration replaced = registered.put(client.id(), client);
     if (replaced != null) {
       quota.remove(replaced.owner());
     }
-    quota.add(replica.owner());
-    holdings.add(replica.id(), replica.settings().name());
+    quota.add(client.owner());
+    holdings.add(client.id(), client.settings().name());
   }
 
   private void loadHeld(String key, ByteSource in) {
@@ -187,30 +187,30 @@ public final class ClientRegistry {
           ErrorCode.TOO_MANY,
           "the service has reached its limit of " + Limits.REPLICAS + " replicas; remove some");
     }
-    Registration replica = new Registration(id, settings, owner, now(), 0);
-    replica.save(batch, 0);
+    Registration client = new Registration(id, settings, owner, now(), 0);
+    client.save(batch, 0);
     batch.onPublish(
         () -> {
-          replica.renew(now());
-          admit(replica);
+          client.renew(now());
+          admit(client);
         });
     return id;
   }
 
   private boolean end(Batch batch, Predicate<Registration> which) {
-    for (Registration replica : registered.values()) {
-      if (which.test(replica)) {
-        batch.deleteEntry(Registration.PREFIX + replica.id());
-        sent.ended(replica.id(), batch);
-        if (replica.isDurable()) {
-          holdings.stamps(replica.id()).forEach(stamp -> batch.deleteEntry(replica.heldKey(stamp)));
+    for (Registration client : registered.values()) {
+      if (which.test(client)) {
+        batch.deleteEntry(Registration.PREFIX + client.id());
+        sent.ended(client.id(), batch);
+        if (client.isDurable()) {
+          holdings.stamps(client.id()).forEach(stamp -> batch.deleteEntry(client.heldKey(stamp)));
         }
         batch.onPublish(
             () -> {
-              if (registered.remove(replica.id()) != null) {
-                quota.remove(replica.owner());
+              if (registered.remove(client.id()) != null) {
+                quota.remove(client.owner());
               }
-              holdings.remove(replica.id());
+              holdings.remove(client.id());
             });
       }
     }

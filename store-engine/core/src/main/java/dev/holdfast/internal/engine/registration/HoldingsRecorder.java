@@ -21,12 +21,12 @@ import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Keeps the holdings of replicas: each answer adds to them under a new stamp, and a report releases
- * what was sent at or before its own. A durable replica's are synced before it is answered.
- * Thread-safe.
+ * Keeps the holdings of registered clients. Each answer adds to them under a new stamp, and a
+ * report releases the objects that were sent at or before its stamp. A durable client's holdings
+ * are synced before it is answered. Thread-safe.
  */
 public final class HoldingsRecorder {
-  /** Beyond this many sets, the older half of a replica's are merged under their latest stamp. */
+  /** Beyond this many sets, the older half of a client's sets is merged into one. */
   private static final int MOST_SETS = 1_024;
 
   private final Store store;
@@ -45,7 +45,7 @@ public final class HoldingsRecorder {
     return registry;
   }
 
-  /** Holds what a fetch sends, and returns its stamp. Its view must stay open until then. */
+  /** Holds the objects that a fetch sends, and returns the stamp. The view must still be open. */
   public long holdFetched(String id, IdSet sent) {
     return store
         .locked(() -> holdInMemory(id, sent))
@@ -54,9 +54,9 @@ public final class HoldingsRecorder {
   }
 
   /**
-   * As {@link #holdFetched(String, IdSet)}, and also holds what the objects refer to in peers.
+   * As {@link #holdFetched(String, IdSet)}, and also holds the objects' targets in peers.
    *
-   * @param referring those of the objects that refer into any
+   * @param referring the objects that refer into peers
    */
   public long holdFetched(
       String id, IdSet sent, List<PackedObject> objects, List<PackedObject> referring) {
@@ -91,27 +91,27 @@ public final class HoldingsRecorder {
                 }));
   }
 
-  /** In the writer: refuses a replica that is over, or else lets a job add to its holdings. */
+  /** Lets a job of the writer add to a client's holdings, or refuses a client that is over. */
   public Claim claim(String id) {
     return new Claim(registry.require(id));
   }
 
   /**
-   * In the writer, for a commit that is repeated: makes sure that the replica holds what is left of
-   * what it created.
+   * Makes sure that a client that repeats a commit holds the surviving objects of that commit. Call
+   * it in the writer.
    *
-   * @param first the stamp of the first answer, if that went to this replica
+   * @param first the stamp of the first answer, if that went to this client
    * @return the stamp to answer with
    */
   public OptionalLong holdAgain(Batch batch, String id, OptionalLong first, IdSet ids) {
     return store.locked(
         () -> {
-          Registration replica = registry.find(id);
-          if (replica == null || (first.isPresent() && isUnreleased(replica, first.getAsLong()))) {
+          Registration client = registry.find(id);
+          if (client == null || (first.isPresent() && isUnreleased(client, first.getAsLong()))) {
             return first;
           }
           store.checkNotFrozen(ids);
-          long stamp = new Claim(replica).hold(batch, store.readableAmong(ids));
+          long stamp = new Claim(client).hold(batch, store.readableAmong(ids));
           return OptionalLong.of(first.orElse(stamp));
         });
   }
@@ -132,11 +132,11 @@ public final class HoldingsRecorder {
         gone.add(reported);
       }
     }
-    // Alone, so that it follows from what is published and no collection condemns meanwhile.
+    // The job runs alone, so it sees only published state and no collection condemns meanwhile.
     return writer.submitLocked(batch -> take(batch, id, report, ids, gone));
   }
 
-  /** Bounds the memory of replicas that fetch much and report seldom. */
+  /** Bounds the memory of clients that fetch much and report seldom. */
   public CompletableFuture<?> mergeOldSets() {
     if (store.locked(() -> registry.all().stream().noneMatch(this::hasTooManySets))) {
       return StepRunner.done();
@@ -148,59 +148,59 @@ public final class HoldingsRecorder {
         });
   }
 
-  /** A replica that is known to be alive in the current batch. */
+  /** A registered client that is known to be alive in the current batch. */
   public final class Claim {
-    private final Registration replica;
+    private final Registration client;
 
-    private Claim(Registration replica) {
-      this.replica = replica;
+    private Claim(Registration client) {
+      this.client = client;
     }
 
-    /** Holds what the current commit writes about peers, by object. */
+    /** Holds the references into peers that the current commit writes, by object. */
     public void holdStubs(Batch batch, long stamp, Map<Long, StubSet> byObject) {
       byObject.forEach(
           (id, stubs) ->
-              registry.sent().written(replica.id(), stamp, id, batch.seq(), stubs, batch));
+              registry.sent().written(client.id(), stamp, id, batch.seq(), stubs, batch));
     }
 
     public boolean isDurable() {
-      return replica.isDurable();
+      return client.isDurable();
     }
 
     /** Holds objects that are readable once the batch is published, and returns their stamp. */
     public long hold(Batch batch, IdSet ids) {
       long stamp = registry.stamps().next(batch);
-      if (replica.isDurable() && !ids.isEmpty()) {
-        batch.putEntry(replica.heldKey(stamp), ids.writeTo(new ByteSink()));
+      if (client.isDurable() && !ids.isEmpty()) {
+        batch.putEntry(client.heldKey(stamp), ids.writeTo(new ByteSink()));
       }
-      batch.onPublish(() -> add(replica, stamp, ids));
+      batch.onPublish(() -> add(client, stamp, ids));
       return stamp;
     }
   }
 
   /** Returns no stamp, and holds nothing, if the holdings or the next stamp need a write. */
   private OptionalLong holdInMemory(String id, IdSet sent) {
-    Registration replica = registry.require(id);
+    Registration client = registry.require(id);
     OptionalLong stamp =
-        replica.isDurable() ? OptionalLong.empty() : registry.stamps().nextReserved();
-    stamp.ifPresent(given -> add(replica, given, sent));
+        client.isDurable() ? OptionalLong.empty() : registry.stamps().nextReserved();
+    stamp.ifPresent(given -> add(client, given, sent));
     return stamp;
   }
 
-  private void add(Registration replica, long stamp, IdSet ids) {
-    replica.noteStamp(stamp);
+  private void add(Registration client, long stamp, IdSet ids) {
+    client.noteStamp(stamp);
     if (!ids.isEmpty()) {
-      holdings.hold(replica.id(), stamp, ids);
+      holdings.hold(client.id(), stamp, ids);
     }
-    // One that owes a report must not keep all garbage for good just by fetching.
-    if (!registry.isUnreported(replica) && !replica.isOverdue(registry.now())) {
-      replica.renew(registry.now());
+    // A client that owes a report must not keep all garbage for good just by fetching.
+    if (!registry.isUnreported(client) && !client.isOverdue(registry.now())) {
+      client.renew(registry.now());
     }
   }
 
-  private boolean isUnreleased(Registration replica, long stamp) {
-    return stamp > replica.reportedStamp()
-        && (replica.isDurable() || stamp > registry.stamps().beforeRestart());
+  private boolean isUnreleased(Registration client, long stamp) {
+    return stamp > client.reportedStamp()
+        && (client.isDurable() || stamp > registry.stamps().beforeRestart());
   }
 
   private HoldingsReceipt take(
@@ -209,55 +209,53 @@ public final class HoldingsRecorder {
     store.checkNotFrozen(ids);
     IdSet readable = store.readableAmong(ids);
     ids.minus(readable).forEach(gone::add);
-    Registration replica = registry.require(id);
-    replica.checkOpenings(report.openings());
-    if (stamp < 0 || stamp > replica.lastStamp()) {
+    Registration client = registry.require(id);
+    client.checkOpenings(report.openings());
+    if (stamp < 0 || stamp > client.lastStamp()) {
       throw StoreException.invalid(
           "stamp %d was never given to replica %s; report the stamp of an answer, or 0"
               .formatted(stamp, id));
     }
-    // A report from before the restart may lack what the replica was sent after making it.
-    boolean stale = registry.isUnreported(replica) && stamp <= registry.stamps().beforeRestart();
-    if (!stale && stamp >= replica.reportedStamp()) {
-      replace(batch, replica, stamp, Holdings.REPORTED, readable);
+    // A report from before the restart may lack objects that the client was sent after making it.
+    boolean stale = registry.isUnreported(client) && stamp <= registry.stamps().beforeRestart();
+    if (!stale && stamp >= client.reportedStamp()) {
+      replace(batch, client, stamp, Holdings.REPORTED, readable);
       registry.sent().reported(id, report, readable, batch);
-      if (replica.isDurable() && stamp > replica.reportedStamp()) {
-        replica.save(batch, stamp);
+      if (client.isDurable() && stamp > client.reportedStamp()) {
+        client.save(batch, stamp);
       }
       batch.onPublish(
           () -> {
-            replica.noteReport(stamp);
+            client.noteReport(stamp);
             holdings.noteReport(id);
           });
     }
-    replica.takeOpenings(
-        report.openings(), Math.max(stale ? 0 : stamp, replica.reportedStamp()), batch);
-    return new HoldingsReceipt(new Claim(replica).hold(batch, new IdSet()), gone, stale);
+    client.takeOpenings(
+        report.openings(), Math.max(stale ? 0 : stamp, client.reportedStamp()), batch);
+    return new HoldingsReceipt(new Claim(client).hold(batch, new IdSet()), gone, stale);
   }
 
-  private boolean hasTooManySets(Registration replica) {
-    return holdings.setCount(replica.id()) > MOST_SETS;
+  private boolean hasTooManySets(Registration client) {
+    return holdings.setCount(client.id()) > MOST_SETS;
   }
 
-  private void merge(Batch batch, Registration replica) {
-    List<Long> stamps = holdings.stamps(replica.id());
+  private void merge(Batch batch, Registration client) {
+    List<Long> stamps = holdings.stamps(client.id());
     long upTo = stamps.get(stamps.size() - 1 - MOST_SETS / 2);
-    replace(batch, replica, upTo, upTo, holdings.unionUpTo(replica.id(), upTo));
+    replace(batch, client, upTo, upTo, holdings.unionUpTo(client.id(), upTo));
   }
 
-  /**
-   * Drops what was sent up to a stamp, and keeps one set under a key. It writes only what differs.
-   */
-  private void replace(Batch batch, Registration replica, long upTo, long key, IdSet ids) {
+  /** As {@link Holdings#replace}, in a batch. It writes only the entries that differ. */
+  private void replace(Batch batch, Registration client, long upTo, long key, IdSet ids) {
 
-    if (replica.isDurable()) {
-      holdings.stamps(replica.id()).stream()
+    if (client.isDurable()) {
+      holdings.stamps(client.id()).stream()
           .filter(stamp -> stamp > Holdings.REPORTED && stamp <= upTo && stamp != key)
-          .forEach(stamp -> batch.deleteEntry(replica.heldKey(stamp)));
-      if (!holdings.hasSet(replica.id(), key, ids)) {
-        batch.putEntry(replica.heldKey(key), ids.writeTo(new ByteSink()));
+          .forEach(stamp -> batch.deleteEntry(client.heldKey(stamp)));
+      if (!holdings.hasSet(client.id(), key, ids)) {
+        batch.putEntry(client.heldKey(key), ids.writeTo(new ByteSink()));
       }
     }
-    batch.onPublish(() -> holdings.replace(replica.id(), upTo, key, ids));
+    batch.onPublish(() -> holdings.replace(client.id(), upTo, key, ids));
   }
 }

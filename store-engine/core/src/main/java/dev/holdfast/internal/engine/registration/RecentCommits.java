@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What the latest commits wrote, within a bound on memory. Guarded by the store's lock. */
+/** The ids that the latest commits wrote, in bounded memory. Guarded by the store's lock. */
 final class RecentCommits {
   private static final long MOST_BYTES = 2 << 20;
   private static final long COMMIT_BYTES = 256;
@@ -36,7 +36,7 @@ final class RecentCommits {
     }
   }
 
-  /** What the commits after this one wrote, or null if that is too long ago. */
+  /** Returns the ids that later commits wrote, or null if the commit is too long ago. */
   @Nullable IdSet since(long seq) {
     if (seq < knownAfter) {
       return null;
@@ -52,7 +52,7 @@ final class RecentCommits {
     return ids;
   }
 
-  /** The latest versions of what later commits changed, or null if there are more than so many. */
+  /** Returns the versions that later commits rewrote, or null if too old or too many. */
   @Nullable List<ObjectVersion> rewrittenSince(long seq, int most) {
     if (seq < knownAfter) {
       return null;

@@ -12,7 +12,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 
-/** One replica, as the service knows it. Guarded by the store's lock. */
+/** One registered client, as the service knows it. Guarded by the store's lock. */
 final class Registration {
   static final String PREFIX = "replica/";
   static final String HELD_PREFIX = "held/";
@@ -24,7 +24,7 @@ final class Registration {
   private long lastStamp;
   private long reportedStamp;
 
-  /** The replica's name for the last time that it was opened; empty if it has told none. */
+  /** The client's name for its latest opening, or empty if it has told none. */
   private String opening = "";
 
   Registration(
@@ -36,7 +36,7 @@ final class Registration {
     this.lastStamp = lastStamp;
   }
 
-  /** A restart renews the lease. */
+  /** Loads a registration with a fresh lease, since a restart renews every lease. */
   static Registration load(String key, ByteSource in, long nowMillis, long lastStamp) {
     RegistrationSettings settings =
         new RegistrationSettings(
@@ -49,21 +49,19 @@ final class Registration {
     return loaded;
   }
 
-  /** The replica that a key from {@link #heldKey} belongs to. */
+  /** Returns the id of the client that a key from {@link #heldKey} belongs to. */
   static String ownerOf(String heldKey) {
     return heldKey.substring(HELD_PREFIX.length(), heldKey.lastIndexOf('/'));
   }
 
-  /**
-   * Stores it with the stamp of its last report, so that older ones stay ignored after a restart.
-   */
+  /** Stores the last report's stamp too, so that older reports stay ignored after a restart. */
   void save(Batch batch, long reported) {
     save(batch, reported, opening);
   }
 
   /**
-   * Takes the openings of a report, after what else that report has saved. Two copies of a replica
-   * must not share holdings, since each would release what the other needs.
+   * Takes the openings of a report. Call it after the report's other saves. Two copies of a replica
+   * must not share holdings, since each would release objects that the other needs.
    */
   void takeOpenings(List<String> openings, long reported, Batch batch) {
     String latest = openings.isEmpty() ? opening : openings.get(openings.size() - 1);
@@ -92,7 +90,7 @@ final class Registration {
             .putText(opened));
   }
 
-  /** The entry of one of its sets in {@code Holdings}. */
+  /** The key of the entry that stores one of the client's sets in {@code Holdings}. */
   String heldKey(long stamp) {
     return Entries.key(HELD_PREFIX + id + "/", stamp);
   }
@@ -125,7 +123,7 @@ final class Registration {
     lastSeenMillis = nowMillis;
   }
 
-  /** No stamp given to it is higher. */
+  /** An upper bound of the stamps that the client was given. */
   long lastStamp() {
     return lastStamp;
   }

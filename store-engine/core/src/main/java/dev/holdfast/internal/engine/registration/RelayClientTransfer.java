@@ -20,14 +20,13 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * Passes a relay's children to the owner when the relay leaves. Each becomes a replica there under
- * the id that it has, with its holdings and stamps, and so can come back whenever its lease allows.
- * Thread-safe.
+ * Passes a relay's children to the owner when the relay leaves. Each child is registered there with
+ * its id, holdings and stamps, and so can come back whenever its lease allows. Thread-safe.
  */
 public final class RelayClientTransfer {
   private static final String LAST_ADOPTION = "wards/adopted";
 
-  private record Ward(
+  private record Child(
       String id, RegistrationSettings settings, IdSet held, Consumer<Batch> stubs) {}
 
   private final Store store;
@@ -45,7 +44,7 @@ public final class RelayClientTransfer {
     this.sent = tables.peerReferences().stubs().sent();
   }
 
-  /** Whether a ward may yet repeat a commit whose key is kept in the name of its former relay. */
+  /** Whether an adopted child may yet repeat a commit whose key is kept for its former relay. */
   public static boolean mayRepeatCommits(Store store) {
     ByteSource last = store.entries().find(LAST_ADOPTION);
     return last != null
@@ -53,7 +52,7 @@ public final class RelayClientTransfer {
             < Limits.REPLICA_LEASE.toMillis();
   }
 
-  /** At the relay, which must serve no more. */
+  /** Encodes the children at the relay, which must have stopped serving. */
   public byte[] export() {
     return store.locked(
         () -> {
@@ -61,26 +60,26 @@ public final class RelayClientTransfer {
               registry.all().stream().filter(it -> !it.isOverdue(registry.now())).toList();
           ByteSink out =
               new ByteSink().putUnsigned(registry.stamps().last()).putUnsigned(live.size());
-          for (Registration replica : live) {
-            out.putText(replica.id())
-                .putText(replica.settings().name())
-                .putUnsigned(replica.settings().lease().toMillis());
-            (registry.isUnreported(replica) ? store.readableIds() : holdings.union(replica.id()))
+          for (Registration client : live) {
+            out.putText(client.id())
+                .putText(client.settings().name())
+                .putUnsigned(client.settings().lease().toMillis());
+            (registry.isUnreported(client) ? store.readableIds() : holdings.union(client.id()))
                 .writeTo(out);
-            sent.export(replica.id(), out);
+            sent.export(client.id(), out);
           }
           return out.toArray();
         });
   }
 
-  /** At the owner. It may be repeated. */
+  /** Registers the exported children at the owner. The call may be repeated. */
   public void adopt(byte[] exported) {
     ByteSource in = new ByteSource(exported);
     long stamp = Math.max(in.nextUnsigned(), 1);
-    List<Ward> wards = new ArrayList<>();
+    List<Child> children = new ArrayList<>();
     for (int count = in.nextCount(); count > 0; count--) {
       String id = in.nextText();
-      // Durable in any case, since it may stay away across a restart.
+      // A child always becomes durable, since it may stay away across a restart.
       RegistrationSettings settings =
           new RegistrationSettings(
               RequestChecks.name("replica's name", in.nextText()),
@@ -90,44 +89,41 @@ public final class RelayClientTransfer {
       if (!RuntimeEnvironment.isId(id) || stamp > 1L << 53) {
         throw StoreException.invalid("the list of a relay's children is malformed");
       }
-      wards.add(new Ward(id, settings, IdSet.readFrom(in), sent.importer(id, in)));
+      children.add(new Child(id, settings, IdSet.readFrom(in), sent.importer(id, in)));
     }
     store
         .environment()
         .await(
             writer.submitLocked(
                 batch -> {
-                  wards.forEach(ward -> store.checkNotFrozen(ward.held()));
+                  children.forEach(child -> store.checkNotFrozen(child.held()));
                   registry.stamps().skipPast(stamp, batch);
-                  if (!wards.isEmpty()) {
+                  if (!children.isEmpty()) {
                     batch.putEntry(
                         LAST_ADOPTION,
                         new ByteSink().putSigned(store.environment().clock().millis()));
                   }
-                  wards.stream()
+                  children.stream()
                       .filter(
-                          ward ->
+                          child ->
                               registry.all().stream()
-                                  .noneMatch(known -> known.id().equals(ward.id())))
-                      .forEach(ward -> adopt(ward, stamp, batch));
+                                  .noneMatch(known -> known.id().equals(child.id())))
+                      .forEach(child -> adopt(child, stamp, batch));
                   return true;
                 }));
   }
 
-  /**
-   * Its holdings count as sent with the relay's last stamp, so only a report with a later one
-   * releases them.
-   */
-  private void adopt(Ward ward, long stamp, Batch batch) {
-    Registration replica = new Registration(ward.id(), ward.settings(), "", registry.now(), stamp);
-    IdSet held = store.readableAmong(ward.held());
-    replica.save(batch, 0);
-    batch.putEntry(replica.heldKey(stamp), held.writeTo(new ByteSink()));
-    ward.stubs().accept(batch);
+  /** The holdings get the relay's last stamp, so no report with an older stamp releases them. */
+  private void adopt(Child child, long stamp, Batch batch) {
+    Registration client = new Registration(child.id(), child.settings(), "", registry.now(), stamp);
+    IdSet held = store.readableAmong(child.held());
+    client.save(batch, 0);
+    batch.putEntry(client.heldKey(stamp), held.writeTo(new ByteSink()));
+    child.stubs().accept(batch);
     batch.onPublish(
         () -> {
-          registry.admit(replica);
-          holdings.hold(ward.id(), stamp, held);
+          registry.admit(client);
+          holdings.hold(child.id(), stamp, held);
         });
   }
 }

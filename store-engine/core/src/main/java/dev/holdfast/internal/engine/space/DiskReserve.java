@@ -19,8 +19,8 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /**
- * A file that holds some space, and gives it up when its disk is full. It is written again once
- * there is room. Thread-safe.
+ * A file that holds some disk space, and gives it up when the disk is full. The file is written
+ * again once there is room. Thread-safe.
  */
 public final class DiskReserve {
   private static final System.Logger LOG = System.getLogger(DiskReserve.class.getName());
@@ -41,9 +41,7 @@ public final class DiskReserve {
   private volatile boolean spent;
   private boolean held;
 
-  /**
-   * @param neededBelowBytes the file is written only once the disk has less free space
-   */
+  /** The file is written only once the disk has less than {@code neededBelowBytes} free. */
   public DiskReserve(
       Path directory,
       long bytes,
@@ -58,7 +56,7 @@ public final class DiskReserve {
     this.held = file.toFile().length() >= bytes;
   }
 
-  /** For a directory that exists. */
+  /** Returns the reserve for a directory that exists. */
   public static DiskReserve in(Path directory, long neededBelowBytes) {
     File disk = directory.toFile();
     return new DiskReserve(
@@ -70,7 +68,7 @@ public final class DiskReserve {
         InstantSource.system());
   }
 
-  /** Whether the disk is full but for what the file held. */
+  /** Whether the disk is full, except for the space that the file held. */
   public boolean isSpent() {
     Instant now = clock.instant();
     if (!now.isBefore(nextLook) || now.plus(PAUSE_AFTER_FAILURE).isBefore(nextLook)) {
@@ -79,13 +77,13 @@ public final class DiskReserve {
     return spent;
   }
 
-  /** Gives up the last part too, which the stores never get, so that one of them can be deleted. */
+  /** Frees the last part too, which is kept back so that a store can still be deleted. */
   public synchronized void spendAll() {
     spend();
     shrinkTo(0);
   }
 
-  /** A storage on this disk that tells of the reserve, and draws on it. */
+  /** Wraps a storage on this disk, so that it reports the reserve's state and draws on it. */
   public PersistenceManager guard(PersistenceManager storage) {
     return new ForwardingStorage(storage) {
       @Override
@@ -152,7 +150,7 @@ public final class DiskReserve {
   }
 
   private void fill() {
-    // Random, since a file system may compress.
+    // The bytes are random, since a file system may compress them.
     SplittableRandom random = new SplittableRandom();
     byte[] block = new byte[BLOCK_BYTES];
     try (FileOutputStream out = new FileOutputStream(file.toFile())) {

@@ -21,8 +21,8 @@ import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The changes that reach storage in one write. Until it is published they show only here, so a
- * batch that fails leaves no trace. Used by the writer's lane alone.
+ * The changes that reach storage in one write. Nobody else sees the changes until the batch is
+ * published, so a batch that fails leaves no trace. Only the writer's lane uses a batch.
  */
 public final class Batch {
   /** Receives the references that objects gain. */
@@ -34,12 +34,7 @@ public final class Batch {
   /** An existing object as it was before the batch, and as the batch leaves it. */
   private record Rewrite(BeforeImage before, ObjectRecord after) {}
 
-  /**
-   * What one commit wrote.
-   *
-   * @param ids all that it created or changed
-   * @param rewritten those that it changed
-   */
+  /** The ids that one commit created or changed, and separately the ids that it changed. */
   public record Written(long seq, IdSet ids, LongList rewritten) {}
 
   private final StorePosition start;
@@ -58,9 +53,7 @@ public final class Batch {
   private long nextId;
   private long recordBytes;
 
-  /**
-   * @param buffer for the records of new objects; it is the batch's until that is published
-   */
+  /** The buffer takes the new records, and belongs to the batch until it is published. */
   Batch(StorePosition start, Entries entries, ByteSink buffer) {
     this.buffer = buffer;
     this.start = start;
@@ -69,12 +62,11 @@ public final class Batch {
     this.nextId = start.nextId();
   }
 
-  /** The last commit, counting those in this batch. */
+  /** The number of the last commit, including the commits in this batch. */
   public long seq() {
     return seq;
   }
 
-  /** The id that the next new object gets. */
   public long nextId() {
     return nextId;
   }
@@ -86,10 +78,10 @@ public final class Batch {
   }
 
   /**
-   * Has the current commit create these objects, with the next ids.
+   * Adds new objects to the current commit, under the next ids.
    *
    * @param drafts must not change until the batch is published or discarded
-   * @param resolver gives the ids for their stand-ins
+   * @param resolver gives the id for each stand-in in the drafts
    */
   public void create(Drafts drafts, LongUnaryOperator resolver) {
     long firstId = nextId;
@@ -111,7 +103,7 @@ public final class Batch {
     }
   }
 
-  /** Replaces an object that {@code current}, at {@code version}, is the latest record of. */
+  /** Replaces an object whose latest record is {@code current}, at {@code version}. */
   public void rewrite(ObjectRecord current, long version, ObjectRecord next) {
     rewrites.merge(
         current.id(),
@@ -122,13 +114,13 @@ public final class Batch {
     written.get(written.size() - 1).rewritten().add(next.id());
   }
 
-  /** The record that this batch gives an existing object, if any. */
+  /** Returns this batch's new record of an existing object, or null if it has none. */
   public @Nullable ObjectRecord rewritten(long id) {
     Rewrite rewrite = rewrites.get(id);
     return rewrite == null ? null : rewrite.after();
   }
 
-  /** Sets ids aside for a transaction, and returns the first. They are doomed until revealed. */
+  /** Reserves ids for a transaction and returns the first. They are doomed until revealed. */
   public long reserve(int count) {
     long first = nextId;
     nextId += count;
@@ -141,11 +133,7 @@ public final class Batch {
     put(draft.staged(id, ticket), draft.references());
   }
 
-  /**
-   * Makes staged objects part of the current commit.
-   *
-   * @param linked the older objects that they refer to
-   */
+  /** Adds staged objects to the current commit. {@code linked} has their older targets. */
   public void reveal(long ticket, IdSet staged, IdSet linked) {
     idChanges.revealed().addAll(staged);
     written.get(written.size() - 1).ids().addAll(staged);
@@ -155,7 +143,7 @@ public final class Batch {
         staged.writeTo(new ByteSink().putUnsigned(seq)));
   }
 
-  /** In a mirror: goes on to a commit of the service that it copies. */
+  /** Advances a mirror to a commit of the service that it copies. */
   public void follow(long upstreamSeq) {
     if (upstreamSeq > seq) {
       seq = upstreamSeq;
@@ -163,10 +151,7 @@ public final class Batch {
     }
   }
 
-  /**
-   * In a mirror: stores a copy, which stays doomed until it is revealed. The ids below it count as
-   * given out.
-   */
+  /** Stores a mirror's copy, which is doomed until revealed. Lower ids count as given out. */
   public void stageCopy(ObjectRecord record) {
     idChanges.skipped().addRange(nextId, record.id());
     nextId = Math.max(nextId, record.id() + 1);
@@ -174,7 +159,7 @@ public final class Batch {
     put(record, record.references());
   }
 
-  /** In a mirror: makes copies readable, as part of the current commit if there is one. */
+  /** Makes a mirror's copies readable, as part of the current commit if there is one. */
   public void revealCopies(IdSet staged, IdSet linked) {
     idChanges.revealed().addAll(staged);
     linkedWhileStaged.addAll(linked);
@@ -201,7 +186,7 @@ public final class Batch {
     writes.deleteEntry(key);
   }
 
-  /** An entry as this batch leaves it. */
+  /** Returns an entry as this batch leaves it, or null if the entry does not exist. */
   public @Nullable ByteSource entry(String key) {
     byte[] pending = writes.entries().get(key);
     if (pending != null) {
@@ -210,57 +195,57 @@ public final class Batch {
     return writes.deletedEntries().contains(key) ? null : entries.find(key);
   }
 
-  /** Runs under the store's lock when the batch is durable, as it becomes visible. */
+  /** Adds an action that runs under the store's lock as the durable batch becomes visible. */
   public void onPublish(Runnable action) {
     onPublish.add(action);
   }
 
-  /** Runs under the store's lock when it is certain that the batch was not written. */
+  /** Adds an action that runs under the store's lock once the batch is known to be unwritten. */
   public void onDiscard(Runnable action) {
     onDiscard.add(action);
   }
 
-  /** For listeners: the references that its records add. */
+  /** Visits the references that the batch adds. Like the getters below, it is for listeners. */
   public void forEachLink(LinkVisitor visitor) {
     links.forEach(some -> some.accept(visitor));
   }
 
-  /** For listeners: whether it has new objects with references, or changes those of old ones. */
+  /** Whether the batch has new objects with references, or changes an old object's references. */
   public boolean hasLinks() {
     return !links.isEmpty();
   }
 
-  /** For listeners: what the objects that it reveals refer to. */
+  /** The targets of the references in the objects that the batch reveals. */
   public IdSet linkedWhileStaged() {
     return linkedWhileStaged;
   }
 
-  /** For listeners: the targets of the references that it removes. */
+  /** The targets of the references that the batch removes. */
   public IdSet cut() {
     return cut;
   }
 
-  /** For listeners: its commits, in order. */
+  /** The batch's commits, in order. */
   public List<Written> written() {
     return written;
   }
 
-  /** For listeners: the staged objects that it commits. */
+  /** The ids of the staged objects that the batch commits. */
   public IdSet revealedIds() {
     return idChanges.revealed();
   }
 
-  /** For listeners: the records that it deletes. */
+  /** The ids of the records that the batch deletes. */
   public IdSet sweptIds() {
     return idChanges.swept();
   }
 
-  /** For listeners: the existing objects that it changes, ascending. */
+  /** The ids of the existing objects that the batch changes, ascending. */
   public Set<Long> rewrittenIds() {
     return rewrites.keySet();
   }
 
-  /** For listeners: the existing objects that the batch changes, as they were before it. */
+  /** The existing objects that the batch changes, as they were before the batch. */
   public List<BeforeImage> beforeImages() {
     return rewrites.values().stream().map(Rewrite::before).toList();
   }
@@ -296,7 +281,7 @@ public final class Batch {
     return onDiscard;
   }
 
-  /** Nobody sees the versions inside a batch, so only an object's first and last are compared. */
+  /** Compares only an object's first and last record, since nobody sees those in between. */
   void findLinksAndCuts() {
     for (Rewrite rewrite : rewrites.values()) {
       long[] before = rewrite.before().record().references();

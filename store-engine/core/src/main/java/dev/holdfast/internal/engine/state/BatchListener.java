@@ -1,10 +1,10 @@
 package dev.holdfast.internal.engine.state;
 
-/** Follows the batches that write something, on the writer's lane. */
+/** Observes the batches that write something. It is called on the writer's lane. */
 public interface BatchListener {
-  /** Every job is in. The listener may still add entries. */
+  /** Runs when every job is in the batch. The listener may still add entries. */
   default void beforeWrite(Batch batch) {}
 
-  /** The batch is durable, and becomes visible when this gives up the store's lock. */
+  /** Runs under the store's lock once the batch is durable, just before others can see it. */
   default void published(Batch batch) {}
 }

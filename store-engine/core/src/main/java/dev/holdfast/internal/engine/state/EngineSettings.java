@@ -8,12 +8,12 @@ import java.time.Duration;
 /**
  * The bounds that an engine works within.
  *
- * @param partitionSize counts only when the store is new
- * @param snapshotBytes the before-images kept for open snapshots, beyond which the oldest expire
- * @param updateBytes the existing objects that one commit rewrites, and its staged updates
+ * @param partitionSize applies only when the store is new
+ * @param snapshotBytes bounds the before-images of open snapshots; beyond it, the oldest expire
+ * @param updateBytes bounds the existing objects that one commit rewrites, and its staged updates
  * @param keyLifetime how long an idempotency key is kept at least; see {@link #embedded} for zero
  * @param stepObjects how many objects one step of background work deals with
- * @param scratchDirectory where large transactions keep their labels
+ * @param scratchDirectory where large transactions, backups and searches keep temporary files
  */
 public record EngineSettings(
     int partitionSize,
@@ -39,8 +39,8 @@ public record EngineSettings(
   }
 
   /**
-   * For an engine whose only client is in its process. That client cannot repeat a commit after a
-   * crash, so its keys are not stored: they only tell the outcome of a write that failed.
+   * The settings for an engine whose only client is in its process. That client cannot repeat a
+   * commit after a crash, so its keys are not stored. They only tell the outcome of a failed write.
    */
   public static EngineSettings embedded(int partitionSize) {
     return defaults(partitionSize).withKeyLifetime(Duration.ZERO);

@@ -3,7 +3,7 @@ package dev.holdfast.internal.engine.state;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 
-/** An object is part of a cycle across services whose fate is not yet known here. */
+/** The object is in a cycle across services, which have yet to agree whether it is garbage. */
 public final class FrozenException extends StoreException {
   private static final long serialVersionUID = 1;
 

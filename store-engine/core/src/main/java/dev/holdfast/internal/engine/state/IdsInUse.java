@@ -7,12 +7,12 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.List;
 
 /**
- * Which ids are in use. An id below {@link StorePosition#nextId} is <em>readable</em>; or
- * <em>doomed</em>, when it is staged or condemned and its record goes unless a commit reveals it;
- * or neither, once swept.
+ * The ids that are in use. An id below {@link StorePosition#nextId} is <em>readable</em>,
+ * <em>doomed</em> or swept. A doomed id is staged or condemned, and its record is deleted unless a
+ * commit reveals it.
  *
- * <p>It belongs to the {@link Store}, whose lock guards it. Only the writer changes it, so the
- * writer may read it without the lock.
+ * <p>The {@link Store}'s lock guards the sets. Only the writer changes them, so the writer may read
+ * them without the lock.
  */
 public final class IdsInUse {
   private static final String PREFIX = "ids/";
@@ -67,7 +67,7 @@ public final class IdsInUse {
         });
   }
 
-  /** Stores which ids of one block are not readable, and which of those are doomed. */
+  /** Stores which ids of one block are unreadable, and which of these are doomed. */
   public static void saveBlock(long block, IdSet unreadable, IdSet doomed, WriteBatch writes) {
     String key = Entries.key(PREFIX, block);
     writes.putEntry(key, Entries.seal(key, doomed.writeTo(unreadable.writeTo(new ByteSink()))));
@@ -83,11 +83,11 @@ public final class IdsInUse {
   }
 
   /**
-   * What one batch does to the population.
+   * The changes that one batch makes to the ids in use.
    *
-   * @param hidden staged or condemned
-   * @param revealed staged earlier, and now committed
-   * @param skipped ids that a mirror has no copy of
+   * @param hidden the ids that are staged or condemned
+   * @param revealed the ids that were staged earlier, and are now committed
+   * @param skipped the ids that a mirror has no copy of
    */
   record Change(IdSet created, IdSet hidden, IdSet revealed, IdSet swept, IdSet skipped) {
     Change() {

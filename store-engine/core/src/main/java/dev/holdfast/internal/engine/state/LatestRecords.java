@@ -14,7 +14,7 @@ import java.util.function.LongUnaryOperator;
 
 /** Reads and decodes the latest records of one store. Thread-safe. */
 public final class LatestRecords {
-  /** The entries that say which commit a staged transaction became. */
+  /** The prefix of the entries that tell which commit a staged transaction became. */
   public static final String TICKET_PREFIX = "ticket/";
 
   private static final int CACHED_TICKETS = 10_000;
@@ -31,7 +31,7 @@ public final class LatestRecords {
     this.names = names;
   }
 
-  /** The objects of the commit that a ticket's entry stands for. */
+  /** Returns the ids of the staged objects that a ticket's entry lists. */
   public static IdSet stagedIds(ByteSource ticketEntry) {
     ticketEntry.nextUnsigned();
     return IdSet.readFrom(ticketEntry);

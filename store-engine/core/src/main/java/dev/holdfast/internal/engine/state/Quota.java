@@ -5,7 +5,10 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Counts what each owner has open. The empty owner is nobody, and has no limit. Thread-safe. */
+/**
+ * Counts how many things each owner has open. The empty owner is nobody, and has no limit.
+ * Thread-safe; its monitor may be entered under the store's lock.
+ */
 public final class Quota {
   private final int most;
   private final String things;

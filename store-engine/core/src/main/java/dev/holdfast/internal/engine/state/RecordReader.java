@@ -12,8 +12,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads records for one traversal, in as few storage calls as it can. It reads ahead while the ids
- * asked for lie close together, so that a long chain costs a scan rather than a look-up per link.
+ * Reads records for one traversal, in as few storage calls as it can. It reads ahead while the
+ * requested ids lie close together, so that a long chain costs a scan rather than a look-up per
+ * link.
  *
  * <p>A record may be as old as the reader, and may belong to a batch that is not yet published. Not
  * thread-safe.
@@ -29,13 +30,13 @@ public final class RecordReader {
   private final PersistenceManager storage;
   private final Receiver receiver = new Receiver();
 
-  // What it has read: the ids, their arrays, and each offset in the high half of its length.
+  // The cached records. A span has the offset in its high half and the length in its low half.
   private final LongList cachedIds = new LongList();
   private final List<byte[]> cached = new ArrayList<>();
   private final LongList spans = new LongList();
   private long cachedBytes;
 
-  /** Of the arrays that have other records too. */
+  /** The total size of the cached arrays that hold other records too. */
   private long sharedBytes;
 
   private int cursor;
@@ -50,7 +51,7 @@ public final class RecordReader {
 
   /** Announces the next reads: ascending, distinct ids. */
   public void prefetch(long[] ids) {
-    // A few that lie close together are left to the window, which reads what follows them too.
+    // A few ids that lie close together are left to the window, which also reads what follows.
     boolean worthwhile =
         ids.length >= FEWEST_PREFETCHED
             || (ids.length > 1 && ids[ids.length - 1] - ids[0] > WIDEST_WINDOW);
@@ -65,7 +66,7 @@ public final class RecordReader {
     moveThrough(ids, new RecordCursor(), record -> visitor.accept(record.record()));
   }
 
-  /** As {@link #forEach}, by moving a cursor to each. */
+  /** As {@link #forEach}, but moves a cursor to each record. */
   public void moveThrough(long[] ids, RecordCursor record, Consumer<RecordCursor> visitor) {
     for (int i = 0; i < ids.length; i++) {
       if (i % WIDEST_WINDOW == 0 && ids.length >= FEWEST_PREFETCHED) {
@@ -85,21 +86,19 @@ public final class RecordReader {
     }
   }
 
-  /**
-   * Reads ids that must all exist, taking {@code step} at a time out of the set until it is empty.
-   */
+  /** Empties the set, reading {@code step} records at a time. All of them must exist. */
   public void drain(IdSet unread, int step, Consumer<ObjectRecord> visitor) {
     while (!unread.isEmpty()) {
       forEach(unread.take(step), visitor);
     }
   }
 
-  /** A record that must exist; if it is missing or damaged, the store is corrupt. */
+  /** Reads a record that must exist. If it is missing or damaged, the store is corrupt. */
   public ObjectRecord read(long id) {
     return ObjectRecord.checked(id, find(id));
   }
 
-  /** As {@link #read(long)}, by moving a cursor there. */
+  /** As {@link #read(long)}, but moves a cursor to the record. */
   public RecordCursor read(long id, RecordCursor record) {
     int index = locate(id);
     if (index < 0) {

@@ -5,11 +5,11 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import java.time.Duration;
 
-/** Checks on what clients send that several kinds of request share. */
+/** The checks of client input that several kinds of request share. */
 public final class RequestChecks {
   private RequestChecks() {}
 
-  /** Returns a name that is neither empty nor too long. */
+  /** Returns the name, or refuses it if it is empty or too long. */
   public static String name(String what, String name) {
     if (name.isEmpty()) {
       throw StoreException.invalid("the " + what + " is empty");

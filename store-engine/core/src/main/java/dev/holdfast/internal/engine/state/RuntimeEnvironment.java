@@ -11,7 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.random.RandomGenerator;
 
-/** Threads, time and chance: all that makes one run of an engine differ from another. */
+/** The threads, clock and randomness: all that makes one run of an engine differ from another. */
 public record RuntimeEnvironment(Scheduler scheduler, InstantSource clock, RandomGenerator random) {
 
   /** Real threads, and a clock that never jumps, so that setting the time ends no lease. */
@@ -24,7 +24,7 @@ public record RuntimeEnvironment(Scheduler scheduler, InstantSource clock, Rando
         new SecureRandom());
   }
 
-  /** Waits for a result, and throws a failure as it was raised. */
+  /** Waits for a result, and throws a failure as a {@link StoreException}. */
   public <T> T await(CompletableFuture<T> future) {
     scheduler.await(future);
     try {
@@ -34,7 +34,7 @@ public record RuntimeEnvironment(Scheduler scheduler, InstantSource clock, Rando
     }
   }
 
-  /** What went wrong in a future, as the exception that a client gets. */
+  /** Converts the failure of a future to the exception that a client gets. */
   public static StoreException failure(Throwable thrown) {
     Throwable cause =
         thrown instanceof CompletionException && thrown.getCause() != null
@@ -49,14 +49,14 @@ public record RuntimeEnvironment(Scheduler scheduler, InstantSource clock, Rando
     return HexFormat.of().toHexDigits(random.nextLong());
   }
 
-  /** An id that cannot be guessed: 32 hexadecimal digits. */
+  /** Returns an id that cannot be guessed: 32 hexadecimal digits. */
   public String newId() {
     byte[] bytes = new byte[16];
     random.nextBytes(bytes);
     return HexFormat.of().formatHex(bytes);
   }
 
-  /** Whether {@link #newId} could have made it. */
+  /** Whether the text has the form of a {@link #newId}. */
   public static boolean isId(String text) {
     return text.length() == 32 && text.chars().allMatch(HexFormat::isHexDigit);
   }

@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  * The open views, and the overwritten records that they still need. Guarded by the store's lock.
  *
  * <p>Views of the same commit form a generation. A before-image is kept with the newest generation
- * that can see it, and passes to the next older one when that closes. So an object that changes a
- * million times costs one image for each generation, not a million.
+ * that can see it, and passes to the next older generation when that one closes. So an object that
+ * changes a million times costs one image for each generation, not a million.
  */
 final class Snapshots {
   private static final long IMAGE_OVERHEAD_BYTES = 128;
@@ -36,7 +36,7 @@ final class Snapshots {
   private final long limitBytes;
   private final NavigableMap<Long, Generation> generations = new TreeMap<>();
 
-  /** Of the batch being written. A view that opens meanwhile needs these too. */
+  /** The images of the batch being written. A view that opens meanwhile needs them too. */
   private Map<Long, BeforeImage> inFlight = Map.of();
 
   private long bytes;
@@ -46,7 +46,7 @@ final class Snapshots {
     this.limitBytes = limitBytes;
   }
 
-  /** The commits that open views show. */
+  /** The numbers of the commits that open views show. */
   NavigableSet<Long> openSeqs() {
     return generations.navigableKeySet();
   }
@@ -71,7 +71,7 @@ final class Snapshots {
     }
   }
 
-  /** The record as of an open view, of an object written since; null if it was created since. */
+  /** Returns an object's record as of an open view, or null if it was created later. */
   @Nullable ObjectRecord imageOf(long id, long seq) {
     if (Objects.requireNonNull(generations.get(seq)).expired) {
       throw new StoreException(
@@ -105,7 +105,7 @@ final class Snapshots {
     discards++;
   }
 
-  /** Counts the batches that were taken back; a reader may have met their records. */
+  /** The number of discarded batches. A reader may have met their records. */
   long discards() {
     return discards;
   }

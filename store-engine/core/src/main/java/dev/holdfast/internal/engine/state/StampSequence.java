@@ -5,8 +5,8 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import java.util.OptionalLong;
 
 /**
- * Numbers messages. A block of numbers is durably reserved before any of it is used, so none
- * repeats after a crash. Thread-safe; its monitor may be entered under the store's lock.
+ * Gives out the stamps that number messages. A block of stamps is durably reserved before its use,
+ * so none repeats after a crash. Thread-safe; its monitor may be entered under the store's lock.
  */
 public final class StampSequence {
   private static final long PER_MILLISECOND = 100;
@@ -17,36 +17,34 @@ public final class StampSequence {
   private long last;
   private long reserved;
 
-  /**
-   * @param block how many it reserves with one write
-   */
+  /** The sequence reserves {@code block} stamps with one write. */
   public StampSequence(Store store, String key, long block) {
     this.block = block;
     ByteSource stored = store.entries().find(key);
     this.key = key;
-    // The time keeps a store that was put back from a copy from repeating what it gave out since.
+    // The time keeps a store that was put back from a copy from repeating its later stamps.
     long least = store.environment().clock().millis() * PER_MILLISECOND;
     beforeRestart = Math.max(stored == null ? 0 : stored.nextUnsigned(), least);
     last = beforeRestart;
     reserved = beforeRestart;
   }
 
-  /** No stamp from before the restart is higher, and none since is as low. */
+  /** A number that separates the stamps before the restart from the higher stamps after it. */
   public long beforeRestart() {
     return beforeRestart;
   }
 
-  /** No stamp so far is higher. */
+  /** An upper bound of all stamps so far. */
   public synchronized long last() {
     return last;
   }
 
-  /** A stamp that needs no write, if there is one. */
+  /** Returns the next stamp, unless it would need a write. */
   public synchronized OptionalLong nextReserved() {
     return last < reserved ? OptionalLong.of(++last) : OptionalLong.empty();
   }
 
-  /** A stamp that may be given out once the batch is durable. */
+  /** Returns a stamp that may be given out once the batch is durable. */
   public synchronized long next(Batch batch) {
     if (++last > reserved) {
       long limit = last + block;
@@ -56,7 +54,7 @@ public final class StampSequence {
     return last;
   }
 
-  /** Makes all later stamps higher than one that another service gave. */
+  /** Makes all later stamps higher than a stamp that another service gave. */
   public synchronized void skipPast(long stamp, Batch batch) {
     last = Math.max(last, stamp);
     next(batch);

@@ -22,14 +22,14 @@ public final class StepRunner {
     this.lane = lane;
   }
 
-  /** The steps that delete, of the entries with this prefix, those that are no longer needed. */
+  /** Returns a step that deletes, a page at a time, the unneeded entries with this prefix. */
   public static Step deleting(
       Store store, Writer writer, String prefix, Predicate<ByteSource> unneeded) {
     Entries.Pages pages = store.entries().pages(prefix, store.settings().stepObjects());
     return () -> {
       Map<String, byte[]> page = pages.next();
       boolean more = !page.isEmpty();
-      // A damaged entry stays for verify to report, and must not shield those after it.
+      // A damaged entry stays for verify to report, and must not stop the deletion of later ones.
       page.entrySet()
           .removeIf(
               entry -> {
@@ -47,12 +47,12 @@ public final class StepRunner {
     };
   }
 
-  /** What a step returns when there is nothing more to do. */
+  /** The result of a step that has nothing more to do. */
   public static CompletableFuture<Boolean> done() {
     return CompletableFuture.completedFuture(false);
   }
 
-  /** Completes when the step has nothing more to do, or fails with it. */
+  /** Runs the step again and again, until it has nothing more to do or fails. */
   public CompletableFuture<Boolean> repeat(Step step) {
     CompletableFuture<Boolean> done = new CompletableFuture<>();
     next(step, done);

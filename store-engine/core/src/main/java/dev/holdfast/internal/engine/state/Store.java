@@ -34,11 +34,12 @@ import org.jspecify.annotations.Nullable;
  * open views. Thread-safe.
  *
  * <p>This class owns <em>the store's lock</em>. A batch is published and garbage is condemned under
- * that lock, and the lock is never held during I/O. No method hands out a set that can still
- * change. A table that must stay in step with the published state, such as the holdings, is used
- * inside {@link #locked}, or in a batch's publish actions. A class with a monitor of its own may
- * take the store's lock inside that monitor, and must not be entered under the store's lock unless
- * its comment allows it.
+ * that lock, and no code may do I/O while it holds the lock. No method hands out a set that can
+ * still change. A table that must stay in step with the published state, such as the holdings, is
+ * used inside {@link #locked}, or in a batch's publish actions.
+ *
+ * <p>A class with a monitor of its own may take the store's lock inside that monitor, unless its
+ * comment says that the monitor may be entered under the store's lock. No class may do both.
  */
 public final class Store {
   public static final String TERMS_KEY = "terms";
@@ -78,7 +79,7 @@ public final class Store {
             : create(
                 storage, new StoreHeader(environment.newEpoch(), settings.partitionSize(), null));
     this.position = StorePosition.load(entries);
-    // An embedded store's only client ends with it.
+    // An embedded store needs no terms, since its only client ends with it.
     this.terms =
         settings.keyLifetime().isZero()
             ? Terms.NONE
@@ -90,7 +91,7 @@ public final class Store {
     this.snapshots = new Snapshots(settings.snapshotBytes());
   }
 
-  /** Makes a store in an empty storage. */
+  /** Creates a store in an empty storage. */
   public static StoreHeader create(PersistenceManager storage, StoreHeader header) {
     if (!new Entries(storage).pages("", 1).next().isEmpty()
         || new RecordReader(storage).find(StoredObject.ROOTS_ID) != null) {
@@ -135,13 +136,13 @@ public final class Store {
     return terms;
   }
 
-  /** In a mirror: its ids are those of the service that it copies, so its terms are too. */
+  /** Gives a mirror the terms of the service that it copies, since it has that service's ids. */
   public void mirrorTerms(Terms ofUpstream) {
     isTermStored = true;
     terms = ofUpstream;
   }
 
-  /** Refuses a request that names another epoch or, {@linkplain Terms#guard with it}, term. */
+  /** Refuses a request whose {@linkplain Terms#guard guard} names another epoch or term. */
   public void checkGuard(@Nullable String named) {
     header.checkEpoch(named);
     if (named != null) {
@@ -177,7 +178,7 @@ public final class Store {
     action.run();
   }
 
-  /** The number of readable objects, with the roots object. */
+  /** The number of readable objects, including the roots object. */
   public synchronized long readableCount() {
     return idsInUse.readable().size();
   }
@@ -187,7 +188,7 @@ public final class Store {
     return idsInUse.readable().copy();
   }
 
-  /** The readable ids from the first one up to, but not including, the end. */
+  /** Returns the readable ids from {@code first} up to, but not including, {@code end}. */
   public synchronized IdSet readableBetween(long first, long end) {
     return idsInUse.readable().between(first, end);
   }
@@ -196,7 +197,7 @@ public final class Store {
     return ids.intersection(idsInUse.readable());
   }
 
-  /** The readable ids that are not frozen either, so that a view may pin them. */
+  /** Returns the given ids that are readable and not frozen, so that a view may pin them. */
   public synchronized IdSet usableAmong(IdSet ids) {
     IdSet readable = readableAmong(ids);
     readable.removeAll(frozen);
@@ -231,7 +232,7 @@ public final class Store {
   }
 
   /**
-   * The ids whose records may be deleted now. There are none while the sweep is held.
+   * Returns the ids whose records may be deleted now. There are none while the sweep is held.
    *
    * @param staged gives the doomed ids that open transactions may still commit
    */
@@ -240,9 +241,7 @@ public final class Store {
     return sweepHolds > 0 || doomed.isEmpty() ? new IdSet() : doomed.minus(staged.get());
   }
 
-  /**
-   * Keeps every record that is readable now in storage, until one call of {@link #releaseSweep}.
-   */
+  /** Keeps every record that is readable now in storage, until {@link #releaseSweep}. */
   public synchronized void holdSweep() {
     sweepHolds++;
   }
@@ -273,7 +272,7 @@ public final class Store {
     return views;
   }
 
-  /** For a view, which uses the table inside {@link #locked}. */
+  /** The caller must hold the store's lock while it uses the result. */
   Snapshots snapshots() {
     return snapshots;
   }
@@ -289,8 +288,9 @@ public final class Store {
   }
 
   /**
-   * Runs an action under the lock, at a moment when none of these ids is between being condemned
-   * and that being durable. So checking that an object is readable and holding it are one step.
+   * Runs an action under the lock, at a moment when none of these ids is frozen or in a condemning
+   * batch that is still being written. So checking and holding an object are one step. This may
+   * wait, so the caller must not hold the lock.
    */
   public void whenDecided(long[] ids, Runnable action) {
     while (true) {
@@ -316,7 +316,7 @@ public final class Store {
   }
 
   /**
-   * Condemns garbage in a batch. The caller has held the lock since it last looked at the roots.
+   * Condemns garbage in a batch. The caller must have held the lock since it looked at the roots.
    *
    * @param answered completes when the writer has answered for the batch
    */
@@ -329,10 +329,10 @@ public final class Store {
   }
 
   /**
-   * Keeps all clients from some objects until other services have decided whether they are garbage.
+   * Keeps all clients from some objects until the services agree whether they are garbage.
    *
-   * @param ids empty to let them go; not to be changed
-   * @param patience completes when nobody should wait for that any longer
+   * @param ids the objects to freeze, or none to thaw; the caller must not change the set later
+   * @param patience completes when nobody should wait for the decision any longer
    */
   public synchronized void freeze(IdSet ids, CompletableFuture<?> patience) {
     frozen = ids;
@@ -355,7 +355,7 @@ public final class Store {
     }
   }
 
-  /** Runs work again if it meets frozen objects, and their fate is told soon. */
+  /** Runs work. If it meets a frozen object, waits a while for the decision and tries again. */
   public <T> T afterThaw(Supplier<T> work) {
     try {
       return work.get();
@@ -388,8 +388,8 @@ public final class Store {
   }
 
   /**
-   * Stops a reader of the latest records that may have met one of a failed write, and so missed the
-   * real one's references.
+   * Fails if a write has failed since the count was taken. A reader of the latest records may then
+   * have read a record of that write, and missed the references of the real record.
    */
   public void checkNoWriteFailedSince(long failedBefore) {
     if (failedWrites() != failedBefore) {
@@ -410,7 +410,7 @@ public final class Store {
   void seal(Batch batch) {
     idsInUse.save(batch.idChanges(), batch.nextId(), batch.writes());
     batch.end().saveTo(batch.writes());
-    // A term without a commit tells nothing, so opening a store writes nothing.
+    // A term without a commit need not be stored, so opening a store writes nothing.
     if (!isTermStored && batch.seq() > position.seq() && terms.current() != null) {
       batch.putEntry(TERMS_KEY, StoredTerms.write(terms, new ByteSink()));
       batch.onPublish(() -> isTermStored = true);

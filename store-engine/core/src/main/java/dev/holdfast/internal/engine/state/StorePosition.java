@@ -6,10 +6,10 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.store.spi.WriteBatch;
 
 /**
- * How far a store has come. Every batch stores it.
+ * The progress of a store. Every batch stores it.
  *
- * @param batch counts batches, which tells whether a failed write took effect
- * @param seq the last commit
+ * @param batch the number of batches, which tells whether a failed write took effect
+ * @param seq the number of the last commit
  * @param nextId the lowest id never given out
  */
 public record StorePosition(long batch, long seq, long nextId) {

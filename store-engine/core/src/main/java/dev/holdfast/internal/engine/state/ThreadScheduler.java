@@ -9,7 +9,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** One daemon thread for each lane that has work. */
+/** Runs one daemon thread for each lane that has work. */
 final class ThreadScheduler implements Scheduler {
   private static final System.Logger LOG = System.getLogger(ThreadScheduler.class.getName());
 
@@ -76,7 +76,7 @@ final class ThreadScheduler implements Scheduler {
     }
     boolean interrupted = false;
     for (ScheduledThreadPoolExecutor executor : executors.values()) {
-      // The storage closes next, so a running task must end first, interrupt or not.
+      // The storage closes next, so a running task must end first, even after an interrupt.
       while (!executor.isTerminated()) {
         try {
           executor.awaitTermination(1, TimeUnit.MINUTES);

@@ -10,14 +10,14 @@ import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The store as of one commit. While it is open, the collector keeps what the roots and its pinned
- * objects reached then. For one thread at a time.
+ * The store as of one commit. While the view is open, the collector keeps all that the roots and
+ * the pinned objects reached at that commit. For one thread at a time.
  */
 public final class View implements AutoCloseable {
-  /** Who holds the view of one fetch. */
+  /** The holder of the view of one fetch. */
   public static final Holder FETCH = new Holder(Holder.Kind.SNAPSHOT, "fetch");
 
-  /** Who holds the view of an export or another reader in this process. */
+  /** The holder of the view of an export or another reader in this process. */
   public static final Holder READER = new Holder(Holder.Kind.SNAPSHOT, "reader");
 
   private final Store store;
@@ -48,12 +48,12 @@ public final class View implements AutoCloseable {
     return holder;
   }
 
-  /** A copy of the ids that are pinned. */
+  /** A copy of the pinned ids. */
   public IdSet pinned() {
     return store.locked(pinned::copy);
   }
 
-  /** Pins those of the objects that are readable and not frozen, and returns their ids. */
+  /** Pins the given objects that are readable and not frozen, and returns their ids. */
   public IdSet pinUsable(IdSet ids) {
     return store.locked(
         () -> {
@@ -63,7 +63,7 @@ public final class View implements AutoCloseable {
         });
   }
 
-  /** Another view of the same commit, for another thread. Any thread may call it. */
+  /** Opens another view of the same commit, for another thread. Any thread may call it. */
   public View share() {
     return store.locked(
         () -> {
@@ -72,7 +72,7 @@ public final class View implements AutoCloseable {
         });
   }
 
-  /** Makes objects safe to read, also unreachable ones. One that is gone is not found. */
+  /** Makes objects safe to read, even unreachable ones. Fails if the view lacks one of them. */
   public void pin(long[] ids) {
     store.whenDecided(
         ids,
@@ -89,7 +89,7 @@ public final class View implements AutoCloseable {
         });
   }
 
-  /** As {@link #pin}, but false for an object that this view does not have. */
+  /** As {@link #pin}, but returns false for an object that this view does not have. */
   public boolean tryPin(long id) {
     try {
       pin(new long[] {id});
@@ -108,12 +108,12 @@ public final class View implements AutoCloseable {
     reader.prefetch(ids);
   }
 
-  /** An object that is pinned, or that one read from this view refers to. */
+  /** Reads an object that is pinned, or that another object read from this view refers to. */
   public ObjectRecord read(long id) {
     return read(id, new RecordCursor()).record();
   }
 
-  /** As {@link #read(long)}, by moving a cursor there. */
+  /** As {@link #read(long)}, but moves a cursor to the record. */
   public RecordCursor read(long id, RecordCursor cursor) {
     checkOpen();
     while (true) {
@@ -124,12 +124,12 @@ public final class View implements AutoCloseable {
       if (image != null) {
         return cursor.on(image);
       }
-      // The record may belong to a write that was taken back.
+      // The record may belong to a batch that was discarded.
       reader.forget();
     }
   }
 
-  /** For ascending, distinct ids. A type never changes, so this needs no before-image. */
+  /** Reads the types of ascending, distinct ids. A type never changes, so it needs no image. */
   public void forEachType(long[] ids, ObjLongConsumer<String> visitor) {
     reader.skim(ids, record -> visitor.accept(store.records().type(record), record.id()));
   }
@@ -148,7 +148,7 @@ public final class View implements AutoCloseable {
         ErrorCode.NOT_FOUND, "object " + id + " was collected or never existed");
   }
 
-  /** Null if a write was taken back since the last call, so that the record must be read again. */
+  /** Returns null if a batch was discarded since the last call. The caller must then reread. */
   private @Nullable ObjectRecord beforeImage(long id) {
     checkOpen();
     if (discardsSeen != store.snapshots().discards()) {

@@ -18,18 +18,16 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one place where a store changes. It validates the jobs that wait, in order, writes them as
- * one batch, publishes the batch, and only then answers. The three are separate steps on its lane,
- * so that a simulation can run anything between them.
- *
- * <p>Thread-safe.
+ * The one place where a store changes. The writer validates the waiting jobs in order, writes them
+ * as one batch, publishes the batch, and only then answers. Validating, writing and publishing are
+ * separate tasks on its lane, so that a simulation can run anything between them. Thread-safe.
  */
 public final class Writer {
   private static final System.Logger LOG = System.getLogger(Writer.class.getName());
   private static final long FULL_BATCH_BYTES = 8 << 20;
   private static final Duration RECOVERY_INTERVAL = Duration.ofSeconds(1);
 
-  /** A change. It refuses by throwing a {@link StoreException} before it touches the batch. */
+  /** A change. To refuse, a job throws a {@link StoreException} before it touches the batch. */
   @FunctionalInterface
   public interface Job<T> {
     T addTo(Batch batch);
@@ -44,10 +42,10 @@ public final class Writer {
   private boolean running;
   private boolean closed;
 
-  /** A batch whose write failed and whose fate is unknown. Nothing is written until it is known. */
+  /** A batch whose write failed with an unknown outcome. It blocks all later writes. */
   private @Nullable Batch unsettled;
 
-  /** Each batch uses the last one's again, unless the JVM has wanted the memory meanwhile. */
+  /** Each batch reuses the last batch's buffer, unless the JVM has reclaimed it. */
   private WeakReference<ByteSink> buffer = new WeakReference<>(null);
 
   public Writer(Store store) {
@@ -64,12 +62,12 @@ public final class Writer {
     return enqueue(new Request<>(job, false));
   }
 
-  /** As {@link #submit}, in a batch of its own: all earlier jobs are visible when it runs. */
+  /** As {@link #submit}, but in a batch of its own, so that all earlier jobs are visible. */
   public <T> CompletableFuture<T> submitAlone(Job<T> job) {
     return enqueue(new Request<>(job, true));
   }
 
-  /** As {@link #submitAlone}, and the job runs under the store's lock. */
+  /** As {@link #submitAlone}, but the job runs under the store's lock and must do no I/O. */
   public <T> CompletableFuture<T> submitLocked(Job<T> job) {
     return submitAlone(batch -> store.locked(() -> job.addTo(batch)));
   }
@@ -81,7 +79,7 @@ public final class Writer {
           try {
             return store.storage().compact();
           } catch (RuntimeException e) {
-            // It changes no value, so an empty batch stands for it until the storage has recovered.
+            // Compacting changes no value, so the empty batch stands for it until recovery.
             unsettled = batch;
             lane.execute(this::retryRecovery);
             throw e;
@@ -89,7 +87,7 @@ public final class Writer {
         });
   }
 
-  /** Refuses new jobs, and completes when those accepted are done. */
+  /** Refuses new jobs, and completes when the accepted jobs are done. */
   public synchronized CompletableFuture<?> close() {
     CompletableFuture<?> drained = submitAlone(batch -> true);
     closed = true;
@@ -168,7 +166,7 @@ public final class Writer {
         });
   }
 
-  /** Returns what to tell the batch's clients, or null if it was written after all. */
+  /** Returns the failure for the batch's clients, or null if the batch was written after all. */
   private @Nullable StoreException recoverFrom(StoreException failure, Batch batch) {
     LOG.log(WARNING, () -> "a write failed: " + failure.getMessage());
     unsettled = batch;
@@ -212,7 +210,7 @@ public final class Writer {
     return written;
   }
 
-  /** Without this, a store that is only read would stay down. */
+  /** Keeps trying to recover. Otherwise a store that is only read would stay down. */
   @SuppressWarnings("FutureReturnValueIgnored") // the outcome shows in unsettled
   private void retryRecovery() {
     if (unsettled != null) {
@@ -250,7 +248,7 @@ public final class Writer {
     }
   }
 
-  /** Even a refusal waits for its batch, since it may rest on an earlier job in it. */
+  /** A job and its answer. Even a refusal waits for the batch, as it may rest on an earlier job. */
   private static final class Request<T> {
     private final Job<T> job;
     private final boolean alone;

@@ -5,8 +5,8 @@ import java.util.function.BooleanSupplier;
 
 /**
  * Lets one thread at a time yield for a moment instead of going to sleep. On a fast disk, waking
- * the writer and then its client takes half as long as the sync. It stops trying while waits turn
- * out longer, so a slow disk or a quiet store costs no processor time. Thread-safe.
+ * the writer and then its client takes half as long as the sync. The class stops yielding while
+ * waits turn out longer, so a slow disk or a quiet store costs no processor time. Thread-safe.
  */
 final class YieldingWait {
   private static final long LONGEST_NANOS = 400_000;

@@ -18,8 +18,8 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /**
- * A digest of what a commit changes. It leaves out the replica and epoch, so that a client that had
- * to register again can still repeat its commit.
+ * A digest of the changes in a commit. It leaves out the registration and the epoch, so that a
+ * client that had to register again can still repeat its commit.
  *
  * <p>The project has three digests of values, and none can stand in for another. This one is stored
  * with idempotency keys, and takes untrusted input, so it is a SHA-256 that ignores the order of
@@ -31,23 +31,23 @@ final class ChangeSetDigest {
   private static final int BYTES = 16;
   private static final int BUFFERED_BYTES = 1 << 16;
 
-  private final MessageDigest digest = Sha256.newDigest();
+  private final MessageDigest sha256 = Sha256.newDigest();
   private final ByteSink out = new ByteSink(256);
   private final ValueWriter values = new ValueWriter(out, NameDictionary.none(), this::add);
 
   private ChangeSetDigest() {}
 
   static byte[] of(String transaction, ChangeSet changes) {
-    ChangeSetDigest fingerprint = new ChangeSetDigest();
-    fingerprint.out.putText(transaction);
-    fingerprint.addAll(changes.create(), fingerprint::add);
-    fingerprint.addAll(changes.update(), fingerprint::add);
-    fingerprint.addAll(changes.read(), fingerprint::add);
-    fingerprint.values.writeFields(sorted(changes.roots()));
-    return Arrays.copyOf(fingerprint.digest.digest(fingerprint.out.toArray()), BYTES);
+    ChangeSetDigest digest = new ChangeSetDigest();
+    digest.out.putText(transaction);
+    digest.addAll(changes.create(), digest::add);
+    digest.addAll(changes.update(), digest::add);
+    digest.addAll(changes.read(), digest::add);
+    digest.values.writeFields(sorted(changes.roots()));
+    return Arrays.copyOf(digest.sha256.digest(digest.out.toArray()), BYTES);
   }
 
-  /** Equal maps need not iterate alike, least of all in another JVM. */
+  /** Sorts the members, since equal maps need not iterate alike, least of all in another JVM. */
   private static Map<String, Value> sorted(Map<String, Value> members) {
     Map<String, Value> sorted = new TreeMap<>();
     members.forEach((name, member) -> sorted.put(name, sorted(member)));
@@ -71,7 +71,7 @@ final class ChangeSetDigest {
     for (T item : items) {
       adder.accept(item);
       if (out.size() > BUFFERED_BYTES) {
-        digest.update(out.toArray());
+        sha256.update(out.toArray());
         out.clear();
       }
     }

@@ -17,7 +17,7 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
-/** One commit, as the writer's job: it makes every check before it changes the batch. */
+/** One commit, as a job for the writer. It makes every check before it changes the batch. */
 final class Commit implements Writer.Job<CommitResult> {
   private final Store store;
   private final HoldingsRecorder holdingsRecorder;
@@ -28,7 +28,7 @@ final class Commit implements Writer.Job<CommitResult> {
 
   /**
    * @param last the changes that came with the request to commit
-   * @param staging what came before; all labels are defined in one or the other
+   * @param staging the earlier changes; together with the last changes they define every label
    * @param lastStagedAt the first id of the last request's objects, if they had to be staged too
    */
   Commit(
@@ -63,7 +63,7 @@ final class Commit implements Writer.Job<CommitResult> {
     ObjectRewrites rewrites = check(batch, parts, firstId);
 
     if (creates || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
-      // What is staged has its space already.
+      // Staged objects have their space already.
       store.checkRoom(() -> !creates && (rewrites.isEmpty() || rewrites.shrink()));
       long seq = batch.commit();
       if (creates) {
@@ -90,8 +90,9 @@ final class Commit implements Writer.Job<CommitResult> {
   }
 
   /**
-   * A refusal says that no attempt with this key was applied, so a delayed one must not be applied
-   * later. A version never comes back, but a value can.
+   * Checks the commit, and remembers a refusal under its key. A refusal says that no attempt with
+   * the key was applied, so a delayed attempt must not pass later. A conflict of versions needs no
+   * entry: a version never comes back, but a value can.
    */
   private ObjectRewrites check(Batch batch, List<ChangeSet> parts, long firstId) {
     ObjectRewrites rewrites;
@@ -120,7 +121,7 @@ final class Commit implements Writer.Job<CommitResult> {
     return update.condition() instanceof Condition.Expect expect && !expect.fields().isEmpty();
   }
 
-  /** With the shading that follows at publication, this is what makes relinking safe. */
+  /** This check and the shading at publication together make relinking safe. */
   private void checkExistence() {
 
     long[] named = last.named();

@@ -3,14 +3,14 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 
-/** What the failure of a commit says about an earlier attempt with the same key. */
+/** Tells what the failure of a commit says about an earlier attempt with the same key. */
 public final class CommitOutcomes {
-  /** Replicas go by these words, which servers have used since the first release. */
+  /** Replicas match these words, which servers have used since the first release. */
   private static final String KEY_REUSE = "the idempotency key \"";
 
   private CommitOutcomes() {}
 
-  /** A service gives these only after it has looked for the key, or in another epoch. */
+  /** A service gives these failures only after it has looked for the key, or in another epoch. */
   public static boolean isRefusal(StoreException failure) {
     return switch (failure.code()) {
       case CONFLICT, OBJECT_GONE, EXPIRED, INVALID, TOO_LARGE -> true;
@@ -18,7 +18,7 @@ public final class CommitOutcomes {
     };
   }
 
-  /** Whether a commit was refused because another one has been applied under its key. */
+  /** Whether a commit was refused because another commit has been applied under its key. */
   public static boolean isKeyReuse(StoreException failure) {
     return failure.code() == ErrorCode.INVALID && failure.getMessage().startsWith(KEY_REUSE);
   }

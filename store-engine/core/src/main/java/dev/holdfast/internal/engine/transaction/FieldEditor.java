@@ -19,7 +19,7 @@ public final class FieldEditor {
   private final StoredObject before;
   private final Map<String, Value> fields;
 
-  /** The arrays appended to, so that many appends do not copy them each time. */
+  /** The arrays that were appended to, so that later appends need not copy them again. */
   private final Map<String, List<Value>> growing = new HashMap<>();
 
   public FieldEditor(StoredObject before) {
@@ -62,7 +62,7 @@ public final class FieldEditor {
         });
   }
 
-  /** Not a copy. */
+  /** The edited fields; not a copy. */
   public Map<String, Value> fields() {
     return fields;
   }

@@ -9,8 +9,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Staged objects that refer forward, waiting for their labels to get ids. Giving an id at the first
- * mention instead would scatter the objects of a file over the store. Not thread-safe.
+ * The staged objects that refer forward, and wait for labels to get ids. Giving a label its id at
+ * the first mention would scatter the objects of a file over the store. Not thread-safe.
  */
 final class ForwardReferenceSpool implements AutoCloseable {
   private static final int HEADER_BYTES = 2 * Long.BYTES;
@@ -37,7 +37,7 @@ final class ForwardReferenceSpool implements AutoCloseable {
     memory.put(offset + HEADER_BYTES, bytes);
   }
 
-  /** Removes the oldest, as many as suit one batch. */
+  /** Removes and returns as many of the oldest objects as suit one batch. */
   List<Waiting> take() {
     List<Waiting> some = new ArrayList<>();
     long start = taken;

@@ -24,30 +24,30 @@ final class IdempotencyKey implements CommitKey {
 
   private final String text;
   private final String entryKey;
-  private final byte[] fingerprint;
+  private final byte[] digest;
 
-  IdempotencyKey(String text, byte[] fingerprint) {
+  IdempotencyKey(String text, byte[] digest) {
     this.text = text;
     this.entryKey = entryKey(text);
-    this.fingerprint = fingerprint;
+    this.digest = digest;
   }
 
-  /** Hashed, since a key is any text of the user's. */
+  /** Hashes the key, since the user may choose any text. */
   static String entryKey(String text) {
     byte[] hash = Sha256.of(new ByteSink().putText(text).toArray());
     return PREFIX + Base64.getUrlEncoder().encodeToString(Arrays.copyOf(hash, NAME_BYTES));
   }
 
   /**
-   * What a key's entry holds.
+   * The content of a key's entry.
    *
-   * @param replica the one that made the commit, or empty
-   * @param kept whether it stays until that replica acknowledges it
+   * @param replica the id of the registered client that made the commit, or empty
+   * @param kept whether the entry stays until that client acknowledges it
    */
   @SuppressWarnings("ArrayRecordComponent") // never compared as a whole
   record Answer(
       long atMillis,
-      byte[] fingerprint,
+      byte[] digest,
       long seq,
       long firstId,
       String replica,
@@ -66,7 +66,7 @@ final class IdempotencyKey implements CommitKey {
     }
 
     ByteSink encode() {
-      ByteSink out = new ByteSink().putSigned(atMillis).putBytes(fingerprint);
+      ByteSink out = new ByteSink().putSigned(atMillis).putBytes(digest);
       return out.putUnsigned(seq)
           .putUnsigned(firstId)
           .putText(replica)
@@ -75,7 +75,7 @@ final class IdempotencyKey implements CommitKey {
     }
   }
 
-  /** Lets the keys of a durable replica expire like any other. */
+  /** Lets these keys of a durable client expire like any other key. */
   static void acknowledge(Batch batch, String replica, List<String> keys) {
     Map<String, Answer> kept = new TreeMap<>();
     for (String key : keys) {
@@ -91,7 +91,7 @@ final class IdempotencyKey implements CommitKey {
                 key,
                 new Answer(
                         it.atMillis(),
-                        it.fingerprint(),
+                        it.digest(),
                         it.seq(),
                         it.firstId(),
                         replica,
@@ -109,7 +109,7 @@ final class IdempotencyKey implements CommitKey {
       return null;
     }
     Answer first = Answer.readFrom(in);
-    if (!Arrays.equals(first.fingerprint(), fingerprint)) {
+    if (!Arrays.equals(first.digest(), digest)) {
       throw CommitOutcomes.keyReuse(
           text, "was used for other changes; give each commit its own key");
     }
@@ -136,13 +136,13 @@ final class IdempotencyKey implements CommitKey {
     long stamp = result.stamp().orElse(0);
     batch.putEntry(
         entryKey,
-        new Answer(nowMillis, fingerprint, result.seq(), firstId, replica, stamp, kept).encode());
+        new Answer(nowMillis, digest, result.seq(), firstId, replica, stamp, kept).encode());
   }
 
   @Override
   public void rememberRefusal(Batch batch, long nowMillis) {
-    // In the form of an answer, so that it expires as one does.
-    batch.putEntry(refusalKey(), new Answer(nowMillis, fingerprint, 0, 0, "", 0, false).encode());
+    // A refusal has the form of an answer, so that it expires in the same way.
+    batch.putEntry(refusalKey(), new Answer(nowMillis, digest, 0, 0, "", 0, false).encode());
   }
 
   @Override
@@ -155,8 +155,8 @@ final class IdempotencyKey implements CommitKey {
     }
   }
 
-  /** Apart from the key's own entry, since other changes may still be committed under the key. */
+  /** A refusal has an entry of its own, since other changes may still use the key. */
   private String refusalKey() {
-    return entryKey(text + " " + HexFormat.of().formatHex(fingerprint)) + "!";
+    return entryKey(text + " " + HexFormat.of().formatHex(digest)) + "!";
   }
 }

@@ -8,7 +8,7 @@ import dev.holdfast.internal.engine.state.Writer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 
-/** Drops idempotency keys that have outlived their time. For one thread. */
+/** Drops the idempotency keys that have outlived their lifetime. For one thread. */
 public final class KeyExpiry {
   private static final Duration PASS_INTERVAL = Duration.ofHours(1);
 
@@ -26,7 +26,7 @@ public final class KeyExpiry {
     this.steps = steps;
   }
 
-  /** Starts a pass over all keys if it is time for one. */
+  /** Starts a pass over all keys if a pass is due. */
   public CompletableFuture<?> runIfDue() {
     long now = store.environment().clock().millis();
     if (now < nextPassMillis) {

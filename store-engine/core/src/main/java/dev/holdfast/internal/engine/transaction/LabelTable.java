@@ -10,7 +10,7 @@ import java.util.Arrays;
 import java.util.function.Predicate;
 
 /**
- * The labels of one transaction and their ids: a hash table in {@link ScratchMemory} memory, since
+ * The labels of one transaction and their ids. It is a hash table in {@link ScratchMemory}, since
  * ten million strings would not fit the heap. A label's <em>handle</em> is the offset of its entry.
  * Not thread-safe.
  */
@@ -18,7 +18,7 @@ final class LabelTable implements AutoCloseable {
   /** The id of a label that is only mentioned so far. */
   static final long UNDEFINED = 0;
 
-  // An entry: id, line of the first mention with the length below it, encoded label.
+  // An entry has the id, the line of the first mention above the length, and the encoded label.
   private static final int LINE_AND_LENGTH = Long.BYTES;
   private static final int LABEL = 2 * Long.BYTES;
   private static final int LENGTH_BITS = 16;
@@ -30,7 +30,7 @@ final class LabelTable implements AutoCloseable {
   private final ScratchMemory entries;
   private final ByteSink encoded = new ByteSink();
 
-  /** Each is 0, or a hash above one more than an entry's offset in longs. */
+  /** A slot is 0 if free. Else it has the hash above the entry's offset in longs, plus one. */
   private ScratchMemory slots;
 
   private long capacity;
@@ -44,12 +44,12 @@ final class LabelTable implements AutoCloseable {
     this.slots = new ScratchMemory(directory);
   }
 
-  /** The label's handle, or -1. */
+  /** Returns the label's handle, or -1 if the label is unknown. */
   long find(String label) {
     return size == 0 ? -1 : handleIn(slots.getLong(slotFor(encode(label), hash(label))));
   }
 
-  /** The label's handle; it is added, undefined, if it is new. */
+  /** Returns the label's handle. A new label is added as undefined. */
   long mention(String label, long line) {
     if (size * 2 >= capacity) {
       grow();
@@ -87,12 +87,12 @@ final class LabelTable implements AutoCloseable {
     return handle < 0 ? UNDEFINED : idAt(handle);
   }
 
-  /** How many labels are mentioned but not defined. */
+  /** The number of labels that are mentioned but not defined. */
   long undefined() {
     return undefined;
   }
 
-  /** The earliest mention of an undefined label that passes the test; there must be one. */
+  /** Returns the first mention of an undefined label that passes the test. One must exist. */
   PreparedChanges.Mention firstUndefined(Predicate<String> test) {
     for (long handle = 0; ; handle += ScratchMemory.padded((long) LABEL + length(handle))) {
       if (idAt(handle) == UNDEFINED) {
@@ -111,7 +111,7 @@ final class LabelTable implements AutoCloseable {
     slots.close();
   }
 
-  /** The offset of the label's slot, or of the free one where it belongs. */
+  /** Returns the offset of the label's slot, or of the free slot where it belongs. */
   private long slotFor(byte[] label, long hash) {
     for (long index = hash; ; index++) {
       long offset = (index & (capacity - 1)) * Long.BYTES;
@@ -157,7 +157,7 @@ final class LabelTable implements AutoCloseable {
     return encoded.putText(label).toArray();
   }
 
-  /** Seeded, unlike {@link String#hashCode}, so that no file can make all labels collide. */
+  /** The hash is seeded, unlike {@link String#hashCode}, so no file can make labels collide. */
   private long hash(String label) {
     long hash = seed;
     for (int i = 0; i < label.length(); i++) {

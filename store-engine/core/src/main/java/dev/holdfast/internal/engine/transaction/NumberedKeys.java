@@ -14,9 +14,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The idempotency keys of replicas: a name for one opening of the replica, and a number. Which
- * numbers were applied takes so little room that it is kept for as long as any lease can last. So a
- * copy of a replica cannot apply a commit again, although its answer is long forgotten.
+ * The idempotency keys of replicas. A key has a name for one opening of the replica, and a number.
+ * The set of applied numbers is so small that it is kept for as long as any lease can last. So a
+ * copy of a replica cannot apply a commit again, even when the answer is long forgotten.
  */
 public final class NumberedKeys {
   static final String PREFIX = "pushed/";
@@ -25,21 +25,19 @@ public final class NumberedKeys {
 
   private NumberedKeys() {}
 
-  /**
-   * @param opening as {@code Surroundings.newId} makes them
-   */
+  /** Returns a key. The opening must come from {@code RuntimeEnvironment.newId}. */
   public static String of(String opening, long number) {
     return "replica:" + opening + ":" + number;
   }
 
-  /** The content of each entry, by its opening. In the writer. */
+  /** Returns the content of each entry, by its opening. Call it in the writer. */
   public static Map<String, byte[]> all(Entries entries) {
     Map<String, byte[]> all = new TreeMap<>();
     entries.forEach(PREFIX, (key, in) -> all.put(key.substring(PREFIX.length()), in.rest()));
     return all;
   }
 
-  /** Checks one of {@link #all}, and stores it. */
+  /** Checks and stores an entry that {@link #all} returned. */
   public static void seed(String opening, byte[] content, WriteBatch batch) {
     if (!FORM.matcher(of(opening, 0)).matches()) {
       throw StoreException.invalid("a replica's opening has an impossible name");

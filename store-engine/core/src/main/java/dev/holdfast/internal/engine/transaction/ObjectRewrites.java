@@ -23,8 +23,8 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks one commit's conditions against the latest state, and works out what its updates make of
- * each object. It changes nothing until {@link #addTo}. Runs in the writer.
+ * Checks one commit's conditions against the latest state, and computes the updated objects. It
+ * changes nothing until {@link #addTo}. It runs in the writer.
  */
 final class ObjectRewrites {
   private record Rewrite(ObjectRecord current, long version, Draft next) {}
@@ -41,10 +41,7 @@ final class ObjectRewrites {
   private @Nullable StoreException refusal;
   private long bytes;
 
-  /**
-   * @param parts in the order in which they apply
-   * @param staged the commit's own staged objects
-   */
+  /** Applies the parts in order. {@code staged} has the commit's own staged objects. */
   ObjectRewrites(
       Store store,
       Batch batch,
@@ -60,7 +57,7 @@ final class ObjectRewrites {
     updates.keySet().forEach(ids::add);
     versionsRead.keySet().forEach(ids::add);
     store.records().reader().forEach(ids.toArray(), this::visit);
-    // A conflict comes first: the change may make sense of the state that the client expected.
+    // A conflict comes first, since the change may be valid in the state that the client expected.
     if (!conflicts.isEmpty()) {
       throw conflict();
     }

@@ -10,7 +10,10 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A transaction's lease, and whose turn it is to use it. Thread-safe. */
+/**
+ * A transaction's lease, and the turn that lets one call at a time change it. Thread-safe. Its
+ * monitor is taken after that of {@link Transactions}, and before the store's lock.
+ */
 final class OpenTransaction {
   private final String id;
   private final String owner;
@@ -74,7 +77,7 @@ final class OpenTransaction {
     endsAtMillis = nowMillis + leaseMillis;
   }
 
-  /** Waits until no other call stages, commits or rolls back. False if it has ended by then. */
+  /** Waits until no other call stages, commits or rolls back. Returns false if it has ended. */
   boolean takeTurn(Scheduler scheduler) {
     while (true) {
       CompletableFuture<?> other;
@@ -101,7 +104,7 @@ final class OpenTransaction {
     return overdue;
   }
 
-  /** Called by whoever has the turn, before giving it up. */
+  /** Ends the transaction. The caller must have the turn. */
   synchronized void end() {
     ended = true;
   }

@@ -32,12 +32,11 @@ import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A change set that is checked and encoded as far as it can be without the store, on the client's
- * thread.
+ * A change set that the client's thread has checked and encoded as far as it can without the store.
  *
- * <p>Its labels are numbered: first those that it creates, in order, then those that it only
- * mentions. In a draft, {@code ~number} stands for the label's id. {@link NumberedObjects} come
- * encoded, with the numbers that they have in their whole commit.
+ * <p>Its labels are numbered: first the labels that it creates, in order, then the labels that it
+ * only mentions. In a draft, {@code ~number} stands for the label's id. {@link NumberedObjects}
+ * come encoded, with the numbers that they have in their whole commit.
  */
 final class PreparedChanges {
   // Estimates of the heap that staged updates take.
@@ -49,7 +48,7 @@ final class PreparedChanges {
   private final ChangeSet changes;
   private final Labels labels;
 
-  /** The place of each among the mentions. */
+  /** The index of each label in {@link #mentions}. */
   private final Map<String, Integer> mentioned = new HashMap<>();
 
   private final List<Mention> mentions = new ArrayList<>();
@@ -103,7 +102,7 @@ final class PreparedChanges {
     return new LabelException(LabelException.Problem.REPEATED, object.label(), object.line());
   }
 
-  /** A refusal, with the place that caused it. */
+  /** Returns the refusal with the place that caused it in front of its message. */
   static StoreException at(String place, StoreException refusal) {
     return new StoreException(refusal.code(), place + ": " + refusal.getMessage(), refusal);
   }
@@ -124,32 +123,32 @@ final class PreparedChanges {
     return mentions;
   }
 
-  /** Gets scions for its references into peers, if it has any. Returns what keeps them listed. */
+  /** Gets scions for the references into peers. Returns their pin, or null if there are none. */
   Stubs.@Nullable Pin acquire(Stubs table) {
     pin = stubs.isEmpty() ? null : table.acquire(stubs);
     return pin;
   }
 
-  /** Refuses it if a peer did not give the scions. */
+  /** Refuses the changes if a peer did not give the scions. */
   void checkAcquired() {
     if (pin != null) {
       pin.check();
     }
   }
 
-  /** What it writes about peers, by object, if the first that it creates gets {@code firstId}. */
+  /** The references into peers by object, if the first new object gets {@code firstId}. */
   Map<Long, StubSet> stubsByObject(long firstId) {
     Map<Long, StubSet> byId = new HashMap<>();
     stubs.forEach((key, each) -> byId.put(key < 0 ? firstId + ~key : key, each));
     return byId;
   }
 
-  /** The existing objects that its values refer to. */
+  /** The existing objects that the values refer to. */
   long[] linked() {
     return linked.toArray();
   }
 
-  /** The existing objects that it refers to, updates or read. */
+  /** The existing objects that the change set refers to, updates or has read. */
   long[] named() {
     long[] named =
         Arrays.copyOf(linked(), linked.size() + changes.update().size() + changes.read().size());
@@ -163,21 +162,17 @@ final class PreparedChanges {
     return named;
   }
 
-  /** The heap that its updates, reads and roots take while they wait for a commit. */
+  /** The heap that the updates, reads and roots take while they wait for a commit. */
   long updateBytes() {
     return updateBytes;
   }
 
-  /** The position of a label among the objects created, or -1. */
+  /** Returns the position of a label among the new objects, or -1. */
   int positionOf(String label) {
     return labels.positionOf(label);
   }
 
-  /**
-   * What gives the id for each stand-in in the drafts.
-   *
-   * @param ofMentions what each of {@link #mentions} stands for
-   */
+  /** Maps each stand-in in the drafts to its id, given the ids of the {@link #mentions}. */
   LongUnaryOperator resolver(long firstId, long[] ofMentions) {
     int created = drafts.size();
     if (numbered == null) {
@@ -191,14 +186,14 @@ final class PreparedChanges {
             : ofMentions[Objects.requireNonNull(mentioned.get(Labels.ofNumber(~standIn)))];
   }
 
-  /** What a replica comes to hold by a commit that was accepted. */
+  /** The objects that a registered client holds once its commit is accepted. */
   IdSet createdOrLinked(long firstId) {
     IdSet ids = IdSet.of(linked());
     ids.addRange(firstId, firstId + drafts.size());
     return ids;
   }
 
-  /** The answer's ids, if the first object created got {@code firstId}. */
+  /** The ids for the answer, if the first new object got {@code firstId}. */
   Map<String, Long> ids(long firstId) {
     return new CreatedIds(labels, firstId);
   }
@@ -222,7 +217,7 @@ final class PreparedChanges {
     }
   }
 
-  /** Notes what encoding would have noted. */
+  /** Notes the links, mentions and stubs of objects that came encoded. */
   private void adopt(NumberedObjects objects) {
     long first = objects.firstNumber();
     for (int position = 0; position < drafts.size(); position++) {
@@ -242,7 +237,7 @@ final class PreparedChanges {
         });
   }
 
-  /** Returns its place among the mentions. */
+  /** Returns the label's index among the mentions. */
   private int mention(String label) {
     Integer place = mentioned.get(label);
     if (place == null) {
@@ -260,7 +255,7 @@ final class PreparedChanges {
       update.append().values().forEach(elements -> check(new Value.Array(elements)));
       update.increment().values().forEach(amount -> check(Value.of(amount)));
       if (update.condition() instanceof Condition.Expect expect) {
-        // What is only compared is no link, and need not exist.
+        // A reference that is only compared is no link, and its target need not exist.
         updateValues.clear();
         new ValueWriter(updateValues, NameDictionary.none(), reference -> {})
             .writeFields(expect.fields());

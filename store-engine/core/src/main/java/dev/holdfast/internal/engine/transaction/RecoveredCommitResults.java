@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The answers to commits that turned out to be written although their write failed. A client in
- * this process repeats no other commit, so it needs no stored keys. Used in the writer.
+ * this process repeats no other commit, so it needs no stored keys. Only the writer uses it.
  */
 final class RecoveredCommitResults {
   private final Store store;

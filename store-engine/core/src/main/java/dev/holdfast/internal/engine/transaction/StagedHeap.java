@@ -6,8 +6,8 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * Bounds the memory that the updates and reads of all open transactions take together. One that is
- * alone has only its own limit. Thread-safe.
+ * Bounds the memory that the updates and reads of all open transactions take together. A
+ * transaction that is alone has only its own limit. Thread-safe.
  */
 final class StagedHeap {
   private final long limit;
@@ -18,7 +18,7 @@ final class StagedHeap {
     this.limit = limit;
   }
 
-  /** Sets what a transaction takes, unless that is more than before and others need the room. */
+  /** Sets a transaction's share. It refuses to grow the share if others need the room. */
   synchronized void resize(String transaction, long bytes) {
     long before = byTransaction.getOrDefault(transaction, 0L);
     long others = total - before;

@@ -21,8 +21,8 @@ import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
 
 /**
- * What one transaction has staged: objects in storage, their labels, and the updates that wait for
- * the commit. Its owner calls it from one thread at a time.
+ * The staged state of one transaction: objects in storage, their labels, and the updates that wait
+ * for the commit. Its owner calls it from one thread at a time.
  */
 final class Staging implements AutoCloseable {
   private final Store store;
@@ -45,12 +45,12 @@ final class Staging implements AutoCloseable {
     this.spool = new ForwardReferenceSpool(store.settings().scratchDirectory());
   }
 
-  /** The staged objects. */
+  /** The ids of the staged objects. */
   IdSet ids() {
     return ids;
   }
 
-  /** Keeps the objects that the transaction staged, named or fetched. Any thread may use it. */
+  /** The entry that keeps the objects that were staged, named or fetched. It is thread-safe. */
   CreatedObjectTable.Entry entry() {
     return entry;
   }
@@ -65,12 +65,12 @@ final class Staging implements AutoCloseable {
     return updateBytes;
   }
 
-  /** What it writes about peers, by object. */
+  /** The staged references into peers, by object. */
   Map<Long, StubSet> stubs() {
     return stubs;
   }
 
-  /** Keeps the references into peers of staged changes listed, until it is closed. */
+  /** Keeps the stubs of staged changes listed, until this staging is closed. */
   void keep(Stubs.Pin pin, Map<Long, StubSet> byObject) {
     pins.add(pin);
     byObject.forEach((id, each) -> stubs.computeIfAbsent(id, key -> new StubSet()).addAll(each));
@@ -89,7 +89,7 @@ final class Staging implements AutoCloseable {
     return !spool.isEmpty();
   }
 
-  /** Refuses changes that do not fit what is staged. */
+  /** Refuses changes that repeat a staged label, or that pass the limit on updates. */
   void admit(PreparedChanges changes) {
     for (int i = 0; !ids.isEmpty() && i < changes.labels().size(); i++) {
       if (labels.idOf(changes.labels().at(i)) != LabelTable.UNDEFINED) {
@@ -163,7 +163,7 @@ final class Staging implements AutoCloseable {
     }
   }
 
-  /** Adds what a replica comes to hold when this is committed. */
+  /** Adds the objects that a registered client holds once the transaction is committed. */
   void addCreatedOrLinked(IdSet held) {
     held.addAll(ids);
     held.addAll(linked);
@@ -204,7 +204,7 @@ final class Staging implements AutoCloseable {
     return firstId;
   }
 
-  /** The first staged id, which no other transaction has. */
+  /** The ticket is the first staged id, which no other transaction has. */
   private long ticket() {
     return ids.next(0);
   }
@@ -219,7 +219,7 @@ final class Staging implements AutoCloseable {
     try {
       return store.environment().await(writer.submit(job));
     } catch (CommitInDoubtException e) {
-      // Either way nothing was committed.
+      // Whether or not the batch was written, nothing was committed.
       throw new StoreException(e.code(), e.getMessage(), e);
     }
   }

@@ -34,7 +34,10 @@ import java.util.function.LongPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Commits, and the open transactions of one store. Thread-safe. */
+/**
+ * The commits and open transactions of one store. Thread-safe. It takes the store's lock inside its
+ * own monitor, so the caller must not hold that lock.
+ */
 public final class Transactions {
   private static final int REMEMBERED_ENDINGS = 10_000;
 
@@ -61,7 +64,7 @@ public final class Transactions {
   private final RecoveredCommitResults recoveredResults;
   private final StagedHeap stagedHeap = new StagedHeap(Runtime.getRuntime().maxMemory() / 4);
 
-  /** Stands in where a commit has no transaction, and stays empty. */
+  /** The empty staging of every commit that has no transaction. */
   private final Staging nothingStaged;
 
   // Guarded by this.
@@ -72,9 +75,7 @@ public final class Transactions {
           Limits.OPEN_TRANSACTIONS_PER_TOKEN, "open transactions", "commit or roll back some");
   private boolean closed;
 
-  /**
-   * @param afterEnd told when a transaction has ended, and may have left garbage
-   */
+  /** {@code afterEnd} runs whenever a transaction has ended, and may have left garbage. */
   public Transactions(
       Store store,
       Writer writer,
@@ -108,7 +109,7 @@ public final class Transactions {
                     remembered)));
   }
 
-  /** A durable replica will not repeat the commits with these idempotency keys. */
+  /** Notes that a durable client will not repeat the commits with these idempotency keys. */
   public CompletableFuture<?> acknowledge(String replica, List<String> keys) {
     return writer.submit(
         batch -> {
@@ -125,9 +126,7 @@ public final class Transactions {
     return open.values().stream().map(OpenTransaction::info).toList();
   }
 
-  /**
-   * @param changed is asked under the store's lock, at the moment of the snapshot
-   */
+  /** Calls {@code changed} under the store's lock, at the moment of the snapshot. */
   public Transaction begin(
       Duration lease, String owner, Supplier<@Nullable List<ObjectVersion>> changed) {
     RequestChecks.lease(lease, Limits.TRANSACTION_LEASE);
@@ -153,7 +152,7 @@ public final class Transactions {
     }
   }
 
-  /** A view of a transaction's snapshot for one fetch, which the caller closes. */
+  /** Opens a view of a transaction's snapshot for one fetch. The caller closes it. */
   public View view(String id) {
     endIfOverdue(id);
     synchronized (this) {
@@ -163,13 +162,13 @@ public final class Transactions {
     }
   }
 
-  /** Tells the objects that a transaction has fetched. */
+  /** Returns a test for the objects that a transaction has fetched. */
   public synchronized LongPredicate sentTo(String id) {
     return require(id)::wasSent;
   }
 
   /**
-   * Keeps what a transaction fetched, before the view that it was read from closes.
+   * Holds the objects that a transaction fetched. Call it before the view of the fetch closes.
    *
    * @param held the objects and all that they refer to
    */
@@ -280,7 +279,7 @@ public final class Transactions {
     endOverdue(now());
   }
 
-  /** Rolls back all transactions; one that is in use follows when its call returns. */
+  /** Rolls back all transactions. A transaction that is in use ends when its call returns. */
   public void close() {
     synchronized (this) {
       closed = true;
@@ -338,7 +337,7 @@ public final class Transactions {
     return new PreparedChanges(changes, store.names());
   }
 
-  /** The transaction is over, but this may be the repeat of the commit that ended it. */
+  /** Answers for a transaction that is over, in case this repeats the commit that ended it. */
   private CompletableFuture<CommitResult> repeat(
       String id, PreparedChanges last, @Nullable CommitKey key) {
     if (key == null) {
@@ -355,6 +354,8 @@ public final class Transactions {
   }
 
   /**
+   * Returns how a commit ends its transaction, or null if the client may mend it and try again.
+   *
    * @param spent whether the last changes were staged, so that they cannot be sent again
    */
   private static @Nullable Ending endingAfter(@Nullable Throwable thrown, boolean spent) {

@@ -24,7 +24,7 @@ public record BTree<N extends BTreeNode<N, E>, E>(N root, BTree.Entries entries)
     BOTH
   }
 
-  /** Says, as a comparator does, where what is sought lies relative to a key. */
+  /** Says, as a comparator does, where the sought entry lies relative to a key. */
   @FunctionalInterface
   public interface Probe<E> {
     int compareTo(@Nullable E key);
@@ -145,7 +145,7 @@ public record BTree<N extends BTreeNode<N, E>, E>(N root, BTree.Entries entries)
     return ~low;
   }
 
-  /** From the root to an entry, or to the place after the last one. */
+  /** Returns the path from the root to an entry, or to the place after the last entry. */
   private List<Slot<N, E>> path(int position) {
     List<Slot<N, E>> path = new ArrayList<>();
     int rest = position;
@@ -170,7 +170,7 @@ public record BTree<N extends BTreeNode<N, E>, E>(N root, BTree.Entries entries)
     return path;
   }
 
-  /** Tells the branches of a path that its leaf has gained or lost, and unlinks what is empty. */
+  /** Adds a change of size to each node of a path, and unlinks the empty nodes. */
   private void recount(List<Slot<N, E>> path, int change) {
     N child = path.get(path.size() - 1).node();
     child.grow(change);

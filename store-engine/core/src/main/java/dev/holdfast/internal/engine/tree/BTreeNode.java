@@ -58,7 +58,7 @@ public interface BTreeNode<N extends BTreeNode<N, E>, E> {
   /** Tells a root that its tree is being read. */
   default void noteUse() {}
 
-  /** A faster view of one of the node's lists, which is only read, and at once. */
+  /** Returns a faster view of one of the node's lists. The caller must only read it, at once. */
   default <T extends @Nullable Object> List<T> forReading(List<T> list) {
     return list;
   }
@@ -121,7 +121,7 @@ public interface BTreeNode<N extends BTreeNode<N, E>, E> {
     return old;
   }
 
-  /** Takes out an entry or a child, and leaves the size to the caller. */
+  /** Removes an entry or a child. The caller must adjust the size. */
   default void drop(int slot) {
     for (List<?> list : List.of(keyList(), valueList(), childList(), sizeList())) {
       if (!forReading(list).isEmpty()) {
@@ -157,9 +157,7 @@ public interface BTreeNode<N extends BTreeNode<N, E>, E> {
     link(slot + 1, right);
   }
 
-  /**
-   * Moves the contents of the next child into the child at this slot, and unlinks the next child.
-   */
+  /** Moves the next child's contents into the child at this slot, and unlinks the next child. */
   default void mergeChildren(int slot) {
     N left = child(slot).open();
     child(slot + 1).open().moveTo(left, 0);
@@ -167,10 +165,7 @@ public interface BTreeNode<N extends BTreeNode<N, E>, E> {
     drop(slot + 1);
   }
 
-  /**
-   * Moves the node's contents into a new, only child, so that a root stays the root as its tree
-   * grows.
-   */
+  /** Moves the contents into a new, only child, so that the root stays as the tree grows. */
   default N pushDown() {
     N child = newSibling();
     moveTo(child, 0);
@@ -214,7 +209,7 @@ public interface BTreeNode<N extends BTreeNode<N, E>, E> {
     other.grow(moved);
   }
 
-  /** The text and bytes of a leaf's entries; 0 for a branch. */
+  /** The size of the texts and byte strings in a leaf, or 0 for a branch. */
   default long bytes() {
     return isLeaf() ? totalBytes(keys()) + totalBytes(forReading(valueList())) : 0;
   }

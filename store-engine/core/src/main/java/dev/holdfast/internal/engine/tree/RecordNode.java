@@ -28,7 +28,7 @@ public final class RecordNode implements BTreeNode<RecordNode, Value> {
   private final List<RecordNode> children = new ArrayList<>();
   private final List<Integer> sizes = new ArrayList<>();
 
-  /** The fields as they were read; null until then. */
+  /** The fields as they were read, or null until then. */
   private @Nullable Map<String, Value> stored;
 
   private int height;
@@ -40,7 +40,7 @@ public final class RecordNode implements BTreeNode<RecordNode, Value> {
     this.id = id;
   }
 
-  /** The id of the collection that a node with these fields belongs to, or -1. */
+  /** Returns the id of the collection that a node with these fields belongs to, or -1. */
   public static long ownerIn(Map<String, Value> fields) {
     return Values.referencedIds(fields.getOrDefault("owner", Value.NULL)).stream()
         .findFirst()

@@ -37,9 +37,7 @@ public final class RecordTree {
   private final Map<Long, RecordNode> nodes = new HashMap<>();
   private final Map<Long, RecordNode> opened = new TreeMap<>();
 
-  /**
-   * @param objects gives null for an object that is not to be had
-   */
+  /** {@code objects} returns null for an object that it cannot get. */
   public RecordTree(LongFunction<@Nullable StoredObject> objects, RandomGenerator random) {
     this.objects = objects;
     this.random = random;
@@ -51,12 +49,12 @@ public final class RecordTree {
     return node(owner == null ? null : owner.fields().get("root"));
   }
 
-  /** The node with this id. Its record is not read before its contents are used. */
+  /** Returns the node with this id. Its record is not read before its contents are used. */
   public RecordNode node(long id) {
     return nodes.computeIfAbsent(id, key -> new RecordNode(this, id));
   }
 
-  /** Updates the stored nodes that were changed, and creates the new nodes that they lead to. */
+  /** Returns the changes that update the changed nodes and create the new nodes below them. */
   public ChangeSet changes() {
     ChangeSet.Builder changes = ChangeSet.builder();
     List<RecordNode> created = new ArrayList<>();
