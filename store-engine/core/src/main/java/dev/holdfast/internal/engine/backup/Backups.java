@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.RecordReader;
@@ -69,14 +70,7 @@ public final class Backups implements BatchListener {
       running.put(pending, now());
       Start start = store.environment().await(writer.submitAlone(batch -> begin(pending)));
       FrameWriter frames = new FrameWriter(out, () -> running.put(pending, now()));
-      start.manifest().writeTo(frames.item(Frame.SERVICE));
-      for (String name : start.names()) {
-        frames.item(Frame.NAMES).putText(name);
-      }
-      for (Peer peer : start.peers()) {
-        // A backup keeps a peer's name and identity, but no address and no token.
-        peer.removed().writeTo(frames.item(Frame.PEERS));
-      }
+      frames.begin(start.manifest(), start.names(), start.peers());
       for (Held held : start.scions()) {
         while (!held.ids().isEmpty()) {
           long[] ids = held.ids().take(SCIONS_AT_ONCE);
@@ -142,15 +136,17 @@ public final class Backups implements BatchListener {
                 store.names().saved(),
                 readable,
                 peerReferences.peers().all(),
-                peerReferences.scions().holders().stream()
-                    .map(
-                        holder ->
-                            new Held(
-                                holder,
-                                peerReferences.scions().nameOf(holder),
-                                peerReferences.scions().of(holder).intersection(readable)))
-                    .toList(),
+                scionsAmong(readable),
                 appliedKeys));
+  }
+
+  private List<Held> scionsAmong(IdSet readable) {
+    Scions scions = peerReferences.scions();
+    return scions.holders().stream()
+        .map(
+            holder ->
+                new Held(holder, scions.nameOf(holder), scions.of(holder).intersection(readable)))
+        .toList();
   }
 
   private void sendStored(PendingObjects pending, Start start, FrameWriter frames)

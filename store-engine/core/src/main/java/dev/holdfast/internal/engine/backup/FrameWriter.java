@@ -1,11 +1,13 @@
 package dev.holdfast.internal.engine.backup;
 
 import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.jdk.Sha256;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
+import java.util.List;
 
 /** Gathers items into frames, and writes the frames. Not thread-safe. */
 final class FrameWriter {
@@ -26,6 +28,17 @@ final class FrameWriter {
             .putRaw(Frame.MAGIC.getBytes(StandardCharsets.ISO_8859_1))
             .putFixed(Frame.FORMAT_VERSION, Integer.BYTES)
             .toArray());
+  }
+
+  /** Writes the first frames. A peer keeps its name and identity, but no address and no token. */
+  void begin(Manifest manifest, List<String> names, List<Peer> peers) throws IOException {
+    manifest.writeTo(item(Frame.SERVICE));
+    for (String name : names) {
+      item(Frame.NAMES).putText(name);
+    }
+    for (Peer peer : peers) {
+      peer.removed().writeTo(item(Frame.PEERS));
+    }
   }
 
   /** Returns the sink for one whole item of a frame of this kind. */

@@ -1,11 +1,11 @@
 package dev.holdfast.internal.engine.backup;
 
+import dev.holdfast.internal.engine.collector.CollectorJournal;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.collector.CollectorSettings;
-import java.time.Duration;
 
 /**
  * The first frame, which describes the service that was backed up.
@@ -28,21 +28,13 @@ record Manifest(
         number(in, IdSet.ID_LIMIT),
         ServiceInfo.checkPartitionSize(in.nextUnsigned()),
         number(in, IdSet.ID_LIMIT),
-        new CollectorSettings(
-            in.nextFlag(),
-            in.nextFlag(),
-            in.nextByte(),
-            in.nextByte(),
-            Duration.ofMillis(in.nextUnsigned()),
-            Duration.ofMillis(in.nextUnsigned())));
+        CollectorJournal.readSettings(in));
   }
 
   void writeTo(ByteSink out) {
     out.putText(epoch).putUnsigned(seq).putUnsigned(nextId);
     out.putUnsigned(partitionSize).putUnsigned(objects);
-    out.putFlag(collector.automatic()).putFlag(collector.paused());
-    out.putByte(collector.busyPercent()).putByte(collector.idlePercent());
-    out.putUnsigned(collector.delay().toMillis()).putUnsigned(collector.fullInterval().toMillis());
+    CollectorJournal.writeSettings(collector, out);
   }
 
   private static long number(ByteSource in, long most) {

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.backup;
 
+import dev.holdfast.internal.engine.collector.CollectorJournal;
 import dev.holdfast.internal.engine.collector.InitialCollectorState;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
@@ -250,7 +251,7 @@ public final class Restore {
         (holder, ids) ->
             Scions.seed(holder, Objects.requireNonNull(holderNames.get(holder)), ids, batch));
     names.saveTo(batch);
-    InitialCollectorState.saveSettings(manifest.collector(), batch);
+    CollectorJournal.seed(manifest.collector(), batch);
     new StorePosition(0, manifest.seq(), manifest.nextId()).saveTo(batch);
     ServiceInfo.Origin origin =
         new ServiceInfo.Origin(manifest.epoch(), manifest.seq(), manifest.nextId());

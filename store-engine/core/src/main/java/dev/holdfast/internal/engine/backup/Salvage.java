@@ -163,18 +163,13 @@ public final class Salvage {
   private void writeBackup(FrameWriter frames) throws IOException {
     long lists = -Math.floorDiv(-unreached.size(), FOUND_PER_OBJECT);
     long objects = sound.size() + lost.size() - 1 + lists;
-    // The epoch is new, so that a replica does not take a stand-in for an object that it copied.
-    new Manifest(
-            "salvaged", seq, nextId + lists, partitionSize(), objects, CollectorSettings.DEFAULTS)
-        .writeTo(frames.item(Frame.SERVICE));
-    for (String name : names.saved()) {
-      frames.item(Frame.NAMES).putText(name);
-    }
     List<Peer> peers = new ArrayList<>();
     source.entries().forEach(PeerTable.PREFIX, (key, in) -> peers.add(Peer.readFrom(in)));
-    for (Peer peer : peers) {
-      peer.removed().writeTo(frames.item(Frame.PEERS));
-    }
+    // The epoch is new, so that a replica does not take a stand-in for an object that it copied.
+    Manifest manifest =
+        new Manifest(
+            "salvaged", seq, nextId + lists, partitionSize(), objects, CollectorSettings.DEFAULTS);
+    frames.begin(manifest, names.saved(), peers);
     write(StoredObject.ROOTS_ID, rootsWith(IdSet.range(nextId, nextId + lists)), frames);
     for (long id = sound.next(1); id >= 0; id = sound.next(id + 1)) {
       ObjectRecord record = source.read(id);

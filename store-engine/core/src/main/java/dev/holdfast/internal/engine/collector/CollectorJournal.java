@@ -10,6 +10,7 @@ import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.spi.StorageException;
+import dev.holdfast.internal.store.spi.WriteBatch;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -21,9 +22,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The collector's settings and past collections, which outlast a restart. Thread-safe. */
-final class CollectorJournal {
+public final class CollectorJournal {
   private static final System.Logger LOG = System.getLogger(CollectorJournal.class.getName());
-  static final String SETTINGS = "gc/settings";
+  private static final String SETTINGS = "gc/settings";
   private static final String HISTORY = "gc/history";
   private static final int REMEMBERED = 100;
 
@@ -73,7 +74,7 @@ final class CollectorJournal {
     return writer.submitAlone(
         batch -> {
           CollectorSettings next = change.apply(settings);
-          batch.putEntry(SETTINGS, write(next));
+          batch.putEntry(SETTINGS, writeSettings(next, new ByteSink()));
           batch.onPublish(() -> settings = next);
           return next;
         });
@@ -103,9 +104,14 @@ final class CollectorJournal {
     LOG.log(System.Logger.Level.WARNING, () -> e.getMessage() + "; " + consequence);
   }
 
-  static ByteSink write(CollectorSettings settings) {
-    return new ByteSink()
-        .putFlag(settings.automatic())
+  /** Stores the settings of a store that is being restored. */
+  public static void seed(CollectorSettings settings, WriteBatch writes) {
+    writes.putEntry(SETTINGS, Entries.seal(SETTINGS, writeSettings(settings, new ByteSink())));
+  }
+
+  /** Backups have the settings in the same form. */
+  public static ByteSink writeSettings(CollectorSettings settings, ByteSink out) {
+    return out.putFlag(settings.automatic())
         .putFlag(settings.paused())
         .putByte(settings.busyPercent())
         .putByte(settings.idlePercent())
@@ -113,7 +119,7 @@ final class CollectorJournal {
         .putUnsigned(settings.fullInterval().toMillis());
   }
 
-  private static CollectorSettings readSettings(ByteSource in) {
+  public static CollectorSettings readSettings(ByteSource in) {
     return new CollectorSettings(
         in.nextFlag(),
         in.nextFlag(),

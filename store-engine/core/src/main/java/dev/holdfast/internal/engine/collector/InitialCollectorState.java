@@ -3,7 +3,6 @@ package dev.holdfast.internal.engine.collector;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.spi.WriteBatch;
 
 /** Writes the entries that the collector needs in a store that was filled without commits. */
@@ -13,12 +12,6 @@ public final class InitialCollectorState {
 
   public InitialCollectorState(int partitionSize) {
     partitions = new Partitions(partitionSize);
-  }
-
-  public static void saveSettings(CollectorSettings settings, WriteBatch writes) {
-    writes.putEntry(
-        CollectorJournal.SETTINGS,
-        Entries.seal(CollectorJournal.SETTINGS, CollectorJournal.write(settings)));
   }
 
   /** Flags a partition that refers to others, so that it is scanned as after a crash. */
