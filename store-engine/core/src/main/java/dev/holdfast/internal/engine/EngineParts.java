@@ -7,8 +7,6 @@ import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.error.CommitInDoubtException;
-import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.Scheduler;
 
 /** An engine's parts, for the federation module. */
@@ -26,11 +24,6 @@ public record EngineParts(
 
   /** Runs a job alone in its batch and under the store's lock, and waits until it is durable. */
   public <T> T write(Writer.Job<T> job) {
-    try {
-      return store.environment().await(writer.submitLocked(job));
-    } catch (CommitInDoubtException e) {
-      // The job is not a client's commit, so no commit is in doubt.
-      throw new StoreException(e.code(), e.getMessage(), e);
-    }
+    return writer.awaitNonCommit(writer.submitLocked(job));
   }
 }

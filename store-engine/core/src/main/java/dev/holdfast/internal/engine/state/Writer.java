@@ -72,6 +72,15 @@ public final class Writer {
     return submitAlone(batch -> store.locked(() -> job.addTo(batch)));
   }
 
+  /** Waits for a job that is not a client's commit, so its failure leaves no commit in doubt. */
+  public <T> T awaitNonCommit(CompletableFuture<T> answer) {
+    try {
+      return store.environment().await(answer);
+    } catch (CommitInDoubtException e) {
+      throw new StoreException(e.code(), e.getMessage(), e);
+    }
+  }
+
   /** Has the storage give back some space, and completes with whether there is more. */
   public CompletableFuture<Boolean> compact() {
     return submitAlone(

@@ -9,7 +9,6 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
-import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
@@ -216,11 +215,6 @@ final class Staging implements AutoCloseable {
   }
 
   private <T> T write(Writer.Job<T> job) {
-    try {
-      return store.environment().await(writer.submit(job));
-    } catch (CommitInDoubtException e) {
-      // Whether or not the batch was written, nothing was committed.
-      throw new StoreException(e.code(), e.getMessage(), e);
-    }
+    return writer.awaitNonCommit(writer.submit(job));
   }
 }
