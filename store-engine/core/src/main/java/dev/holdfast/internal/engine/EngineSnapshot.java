@@ -16,16 +16,8 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /** The public {@link Snapshot} over a view, for readers in this process. */
-final class EngineSnapshot implements Snapshot {
+record EngineSnapshot(Store store, View view) implements Snapshot {
   private static final int PREFETCHED = 1_024;
-
-  private final Store store;
-  private final View view;
-
-  EngineSnapshot(Store store, View view) {
-    this.store = store;
-    this.view = view;
-  }
 
   @Override
   public long seq() {

@@ -12,24 +12,15 @@ import java.util.TreeSet;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Makes a target equal to a source that keeps changing, a page at a time. Not thread-safe. */
-final class Copier {
+/**
+ * Makes a target equal to a source that keeps changing, a page at a time. Not thread-safe.
+ *
+ * @param onPage is told how many records each page had, and throws to stop the work
+ */
+record Copier(
+    MovableStorage source, PersistenceManager target, TouchedKeys touched, IntConsumer onPage) {
   private static final CopiedTable<Long> RECORDS = new CopiedTable.OfRecords();
   private static final CopiedTable<String> ENTRIES = new CopiedTable.OfEntries();
-
-  private final MovableStorage source;
-  private final PersistenceManager target;
-  private final TouchedKeys touched;
-  private final IntConsumer onPage;
-
-  /** {@code onPage} is told how many records each page had, and throws to stop the work. */
-  Copier(
-      MovableStorage source, PersistenceManager target, TouchedKeys touched, IntConsumer onPage) {
-    this.source = source;
-    this.target = target;
-    this.touched = touched;
-    this.onPage = onPage;
-  }
 
   void copyAll() {
     copyAll(RECORDS);

@@ -17,35 +17,21 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
-/** One commit, as a job for the writer. It makes every check before it changes the batch. */
-final class Commit implements Writer.Job<CommitResult> {
-  private final Store store;
-  private final HoldingsRecorder holdingsRecorder;
-  private final PreparedChanges last;
-  private final Staging staging;
-  private final @Nullable CommitKey key;
-  private final OptionalLong lastStagedAt;
-
-  /**
-   * @param last the changes that came with the request to commit
-   * @param staging the earlier changes; together with the last changes they define every label
-   * @param lastStagedAt the first id of the last request's objects, if they had to be staged too
-   */
-  Commit(
-      Store store,
-      HoldingsRecorder holdingsRecorder,
-      PreparedChanges last,
-      Staging staging,
-      OptionalLong lastStagedAt,
-      @Nullable CommitKey key) {
-    this.store = store;
-    this.holdingsRecorder = holdingsRecorder;
-    this.last = last;
-    this.staging = staging;
-    this.lastStagedAt = lastStagedAt;
-    this.key = key;
-  }
-
+/**
+ * One commit, as a job for the writer. It makes every check before it changes the batch.
+ *
+ * @param last the changes that came with the request to commit
+ * @param staging the earlier changes; together with the last changes they define every label
+ * @param lastStagedAt the first id of the last request's objects, if they had to be staged too
+ */
+record Commit(
+    Store store,
+    HoldingsRecorder holdingsRecorder,
+    PreparedChanges last,
+    Staging staging,
+    OptionalLong lastStagedAt,
+    @Nullable CommitKey key)
+    implements Writer.Job<CommitResult> {
   @Override
   public CommitResult addTo(Batch batch) {
     CommitResult earlier = key == null ? null : key.recall(batch, last, holdingsRecorder);
