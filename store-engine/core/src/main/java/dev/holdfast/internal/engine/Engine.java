@@ -90,14 +90,16 @@ public final class Engine implements ObjectStore, NameOwner {
     writer.listen(collector);
     writer.listen(feed);
     KeyExpiry keys = new KeyExpiry(store, writer, registry, new StepRunner(timer));
-    Housekeeping.start(
-        timer,
-        List.of(
-            this::endOverdueLeases,
-            holdingsRecorder::mergeOldSets,
-            keys::runIfDue,
-            backups::abandonStalled),
-        collector);
+    Housekeeping housekeeping =
+        new Housekeeping(
+            timer,
+            List.of(
+                this::endOverdueLeases,
+                holdingsRecorder::mergeOldSets,
+                keys::runIfDue,
+                backups::abandonStalled),
+            collector);
+    timer.execute(housekeeping::tick);
   }
 
   /**

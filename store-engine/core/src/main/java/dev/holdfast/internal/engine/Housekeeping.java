@@ -21,7 +21,7 @@ final class Housekeeping {
   /** The last run of each chore, by its index. A chore does not start while it still runs. */
   private final Map<Integer, CompletableFuture<?>> started = new HashMap<>();
 
-  private Housekeeping(
+  Housekeeping(
       Scheduler.Lane timer,
       List<Supplier<CompletableFuture<?>>> chores,
       GarbageCollector collector) {
@@ -30,15 +30,9 @@ final class Housekeeping {
     this.collector = collector;
   }
 
-  static void start(
-      Scheduler.Lane timer,
-      List<Supplier<CompletableFuture<?>>> chores,
-      GarbageCollector collector) {
-    timer.execute(new Housekeeping(timer, chores, collector)::tick);
-  }
-
+  /** Starts the chores, and schedules the next tick. Run it on the timer's lane. */
   @SuppressWarnings("FutureReturnValueIgnored") // kept in started
-  private void tick() {
+  void tick() {
     timer.schedule(INTERVAL, this::tick);
     for (int i = 0; i < chores.size(); i++) {
       if (started.getOrDefault(i, StepRunner.done()).isDone()) {

@@ -5,7 +5,6 @@ import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.collector.Holder;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
@@ -36,8 +35,8 @@ record ClientRoots(Store store, CollectorTables tables) {
   void forEachOfReaders(Predicate<Holder> counted, BiConsumer<Holder, IdSet> visitor) {
 
     tables.cot().forEachHeld(visitor);
-    List<View> views = new ArrayList<>(store.openViews());
-    views.removeIf(view -> !counted.test(view.holder()));
+    List<View> views =
+        store.openViews().stream().filter(view -> counted.test(view.holder())).toList();
     views.forEach(view -> visitor.accept(view.holder(), view.pinned()));
     if (!views.isEmpty()) {
       // The oldest view needs every entry that any view needs, so it is named as the holder.

@@ -44,10 +44,6 @@ final class CollectionRun {
   private long bytesBefore;
   private long bytesAfter;
 
-  CollectionRun(Parts parts, CollectionRequest request, boolean automatic) {
-    this(parts, request, automatic, null);
-  }
-
   CollectionRun(
       Parts parts, CollectionRequest request, boolean automatic, @Nullable TrialMarking trial) {
     this.trial = trial;
@@ -260,6 +256,6 @@ final class CollectionRun {
   }
 
   private CompletableFuture<Boolean> repeat(StepRunner.Step step) {
-    return parts.pacer().repeat(step, () -> cancelled);
+    return parts.pacer().repeat(step, () -> 1, () -> cancelled);
   }
 }

@@ -155,7 +155,8 @@ public final class GarbageCollector implements Collector, BatchListener {
     cancelled.forEach(
         (order, unstarted) ->
             unstarted.complete(
-                new CollectionRun(parts, order.request(), false).report(new Pacer.Cancelled())));
+                new CollectionRun(parts, order.request(), false, null)
+                    .report(new Pacer.Cancelled())));
   }
 
   @Override
@@ -229,11 +230,11 @@ public final class GarbageCollector implements Collector, BatchListener {
               first.trial()),
           Objects.requireNonNull(waiting.remove(first)));
     } else if (!parts.schedule().isBackingOff() && !parts.sweeper().due().isEmpty()) {
-      startSweep(new CollectionRun(parts, CollectionRequest.FULL, true));
+      startSweep(new CollectionRun(parts, CollectionRequest.FULL, true, null));
     } else {
       CollectionRequest due = parts.schedule().due();
       if (due != null) {
-        start(new CollectionRun(parts, due, true), new CompletableFuture<>());
+        start(new CollectionRun(parts, due, true, null), new CompletableFuture<>());
       }
     }
   }

@@ -162,16 +162,11 @@ public class IncomingReferences {
 
   /** Returns the listed targets of a partition, or null if its lists are damaged. */
   @Nullable IdSet knownFrom(long source) {
-    try {
-      IdSet known = stored.from(source);
+    IdSet known = storedIfSound(source);
+    if (known != null) {
       known.addAll(notes.getOrDefault(source, new IdSet()));
-      return known;
-    } catch (StorageException e) {
-      if (e.code() != ErrorCode.CORRUPT) {
-        throw e;
-      }
-      return null;
     }
+    return known;
   }
 
   /** Returns the given targets that no list names. Outside the writer it may name too many. */
@@ -181,17 +176,8 @@ public class IncomingReferences {
         () ->
             rest.removeAll(
                 unknown.contains(source) ? targets : notes.getOrDefault(source, new IdSet())));
-    if (rest.isEmpty()) {
-      return rest;
-    }
-    try {
-      return rest.minus(stored.from(source));
-    } catch (StorageException e) {
-      if (e.code() != ErrorCode.CORRUPT) {
-        throw e;
-      }
-      return rest;
-    }
+    IdSet listed = rest.isEmpty() ? null : storedIfSound(source);
+    return listed == null ? rest : rest.minus(listed);
   }
 
   /** Has a partition scanned again, even after a restart. Call it in the writer. */
@@ -254,6 +240,17 @@ public class IncomingReferences {
       batch.onDiscard(() -> flagged.remove(source));
     }
     return added;
+  }
+
+  private @Nullable IdSet storedIfSound(long source) {
+    try {
+      return stored.from(source);
+    } catch (StorageException e) {
+      if (e.code() != ErrorCode.CORRUPT) {
+        throw e;
+      }
+      return null;
+    }
   }
 
   private void takeBack(long source, IdSet targets) {

@@ -5,20 +5,16 @@ import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.RecordReader;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 
 /**
  * Traces references within a set of candidates. The objects that stay white are garbage. It needs
  * two bitmaps and no stack, and reads in id order. For one thread at a time.
  */
 final class Marker {
-  /** Receives each object that is found alive. */
-  @FunctionalInterface
-  interface Observer {
-    void survives(RecordCursor record);
-  }
 
   private final RecordReader reader;
-  private final Observer observer;
+  private final Consumer<RecordCursor> survivors;
   private final RecordCursor cursor = new RecordCursor();
 
   /** The candidates that nothing is known to reach. */
@@ -29,8 +25,9 @@ final class Marker {
 
   private final AtomicLong marked = new AtomicLong();
 
-  Marker(IdSet candidates, RecordReader reader, Observer observer) {
-    this.observer = observer;
+  /** {@code survivors} receives each object that is found alive. */
+  Marker(IdSet candidates, RecordReader reader, Consumer<RecordCursor> survivors) {
+    this.survivors = survivors;
     this.white = candidates;
     this.reader = reader;
     white.expandRuns();
@@ -70,7 +67,7 @@ final class Marker {
 
   private void blacken(RecordCursor record) {
     grey.remove(record.id());
-    observer.survives(record);
+    survivors.accept(record);
     LongList targets = record.references();
     for (int i = 0; i < targets.size(); i++) {
       if (white.remove(targets.get(i))) {

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -78,11 +79,11 @@ final class Marking {
     }
     this.examined = candidates.size() - (candidates.contains(StoredObject.ROOTS_ID) ? 1 : 0);
     OutgoingScan scan = outgoing;
-    Marker.Observer observer =
+    Consumer<RecordCursor> survivors =
         scan == null
             ? this::noteStubs
             : record -> scan.add(record.id(), record.references().toArray());
-    this.marker = new Marker(candidates, store.records().reader(), observer);
+    this.marker = new Marker(candidates, store.records().reader(), survivors);
     marker.shade(IdSet.of(StoredObject.ROOTS_ID));
   }
 
@@ -162,7 +163,7 @@ final class Marking {
   /** The final step. Returns false if too much has been reached since the last look. */
   private boolean finish(Batch batch, CompletableFuture<?> answered) {
     store.checkNoWriteFailedSince(failedWrites);
-    OutgoingScan.Replacement lists = outgoing == null ? null : outgoing.prepare();
+    Writer.Job<IdSet> lists = outgoing == null ? null : outgoing.prepare();
     for (int round = 0; round < 2 && !marker.trace(FINAL_BUDGET); round++) {
       if (store.locked(() -> condemnUnlessReached(batch, answered))) {
         if (lists != null) {

@@ -5,8 +5,8 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.RecordReader;
 import dev.holdfast.internal.engine.state.Store;
+import dev.holdfast.internal.engine.state.Writer;
 import java.util.function.BiConsumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds anew one partition's references into other partitions, while clients commit. It starts and
@@ -64,23 +64,17 @@ final class OutgoingScan {
     return !readable.isEmpty() || !staged.isEmpty();
   }
 
-  /** Reads the old lists, so call it before anything changes the batch. */
-  Replacement prepare() {
+  /**
+   * Reads the old lists, so call it before anything changes the batch. The job replaces the lists,
+   * and returns the objects that the partition no longer refers to.
+   */
+  Writer.Job<IdSet> prepare() {
     store.checkNoWriteFailedSince(failedWrites);
-    return new Replacement();
-  }
-
-  /** The new lists, ready to take effect. */
-  final class Replacement {
-    private final @Nullable IdSet known = irl.knownFrom(partition);
-    private final BiConsumer<Batch, IdSet> replacer = irl.replacer(partition);
-
-    private Replacement() {}
-
-    /** Returns the objects that the partition no longer refers to. */
-    IdSet addTo(Batch batch) {
+    IdSet known = irl.knownFrom(partition);
+    BiConsumer<Batch, IdSet> replacer = irl.replacer(partition);
+    return batch -> {
       irl.replaceWatched(batch, found, known, replacer);
       return known == null ? new IdSet() : known.minus(found);
-    }
+    };
   }
 }

@@ -51,11 +51,6 @@ final class Pacer {
     return isBusy() ? Math.max(objects / BUSY_STEP_DIVISOR, 1) : objects;
   }
 
-  /** As {@link StepRunner#repeat}. Once cancelled, it fails with a {@link Cancelled}. */
-  CompletableFuture<Boolean> repeat(StepRunner.Step step, BooleanSupplier cancelled) {
-    return repeat(step, () -> 1, cancelled);
-  }
-
   /**
    * As {@link StepRunner#repeat}, with rests. Once cancelled, it fails with {@link Cancelled}.
    *
@@ -118,8 +113,6 @@ final class Pacer {
 
   /** Ends the steps of a collection that an operator cancelled. */
   static final class Cancelled extends StoreException {
-    private static final long serialVersionUID = 1;
-
     Cancelled() {
       super(ErrorCode.CONFLICT, "the collection was cancelled");
     }

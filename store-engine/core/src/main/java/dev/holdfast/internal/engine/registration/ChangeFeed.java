@@ -192,7 +192,7 @@ public final class ChangeFeed implements BatchListener {
   private Candidates ofInterest(IdSet readable, @Nullable String id) {
     return new Candidates(
         store.position().seq(),
-        id == null || registry.isUnreported(registry.require(id))
+        id == null || holdings.isUnreported(registry.require(id).id())
             ? readable
             : holdings.heldAmong(id, readable));
   }

@@ -87,7 +87,7 @@ public final class ClientRegistry {
                             it.settings(),
                             it.lastSeen(),
                             holdings.union(it.id()).size(),
-                            isUnreported(it),
+                            holdings.isUnreported(it.id()),
                             it.owner()))
                 .toList());
   }
@@ -149,10 +149,6 @@ public final class ClientRegistry {
           "replica " + id + " is over: its lease ran out, or it was removed; register again");
     }
     return client;
-  }
-
-  boolean isUnreported(Registration client) {
-    return holdings.isUnreported(client.id());
   }
 
   long now() {

@@ -193,7 +193,7 @@ public final class HoldingsRecorder {
       holdings.hold(client.id(), stamp, ids);
     }
     // A client that owes a report must not keep all garbage for good just by fetching.
-    if (!registry.isUnreported(client) && !client.isOverdue(registry.now())) {
+    if (!holdings.isUnreported(client.id()) && !client.isOverdue(registry.now())) {
       client.renew(registry.now());
     }
   }
@@ -217,7 +217,8 @@ public final class HoldingsRecorder {
               .formatted(stamp, id));
     }
     // A report from before the restart may lack objects that the client was sent after making it.
-    boolean stale = registry.isUnreported(client) && stamp <= registry.stamps().beforeRestart();
+    boolean stale =
+        holdings.isUnreported(client.id()) && stamp <= registry.stamps().beforeRestart();
     if (!stale && stamp >= client.reportedStamp()) {
       replace(batch, client, stamp, Holdings.REPORTED, readable);
       registry.sent().reported(id, report, readable, batch);

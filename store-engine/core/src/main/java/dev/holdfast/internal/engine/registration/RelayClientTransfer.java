@@ -64,7 +64,7 @@ public final class RelayClientTransfer {
             out.putText(client.id())
                 .putText(client.settings().name())
                 .putUnsigned(client.settings().lease().toMillis());
-            (registry.isUnreported(client) ? store.readableIds() : holdings.union(client.id()))
+            (holdings.isUnreported(client.id()) ? store.readableIds() : holdings.union(client.id()))
                 .writeTo(out);
             sent.export(client.id(), out);
           }

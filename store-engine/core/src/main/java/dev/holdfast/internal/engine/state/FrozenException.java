@@ -5,8 +5,6 @@ import dev.holdfast.internal.store.error.StoreException;
 
 /** The object is in a cycle across services, which have yet to agree whether it is garbage. */
 public final class FrozenException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   FrozenException(long id) {
     super(
         ErrorCode.UNAVAILABLE,

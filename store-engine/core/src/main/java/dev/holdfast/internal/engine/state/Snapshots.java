@@ -14,7 +14,6 @@ import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,9 +50,9 @@ final class Snapshots {
     return generations.navigableKeySet();
   }
 
-  /** Visits the open views, oldest first. */
-  void forEachOpen(Consumer<View> visitor) {
-    generations.values().forEach(each -> each.views.forEach(visitor));
+  /** The open views, oldest first. */
+  List<View> openViews() {
+    return generations.values().stream().flatMap(each -> each.views.stream()).toList();
   }
 
   View open(Store store, StorePosition position, Holder holder) {

@@ -17,7 +17,6 @@ import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.StorageState;
 import dev.holdfast.internal.store.spi.WriteBatch;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -267,9 +266,7 @@ public final class Store {
 
   /** The open views, oldest first. */
   public synchronized List<View> openViews() {
-    List<View> views = new ArrayList<>();
-    snapshots.forEachOpen(views::add);
-    return views;
+    return snapshots.openViews();
   }
 
   /** The caller must hold the store's lock while it uses the result. */

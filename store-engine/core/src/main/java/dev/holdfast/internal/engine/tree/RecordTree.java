@@ -25,8 +25,6 @@ import org.jspecify.annotations.Nullable;
 public final class RecordTree {
   /** A node is missing, the nodes do not fit together, or the tree is full. */
   public static final class UnusableException extends RuntimeException {
-    private static final long serialVersionUID = 1;
-
     UnusableException(String message) {
       super(message);
     }
