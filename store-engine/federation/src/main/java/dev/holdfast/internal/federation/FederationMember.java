@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** One service among others: the owner of its objects, or a relay. Thread-safe. */
+/** One service in a federation: either the owner of its objects, or a relay. Thread-safe. */
 public final class FederationMember {
   private final Engine engine;
   private final EngineParts parts;
@@ -33,9 +33,9 @@ public final class FederationMember {
   private final @Nullable Relay relay;
 
   /**
-   * To be made before any client uses the engine, since objects may be frozen.
+   * Must be called before any client uses the engine, since objects may be frozen.
    *
-   * @param name what it tells others that it is called
+   * @param name the name that this service gives to other services
    */
   public FederationMember(Engine engine, Network network, String name) {
     this.engine = engine;
@@ -48,11 +48,12 @@ public final class FederationMember {
     cycles = new CycleCollector(parts, messenger, clock);
     tracer = new RetainerTracer(parts, messenger, name);
     relay = Relay.isIn(engine) ? new Relay(engine, network, name) : null;
-    ChildRelayReports downstream = new ChildRelayReports(parts, store());
-    messenger.on(MessageTopic.HOLDINGS, (from, in, out) -> downstream.takeReport(in).writeTo(out));
+    ChildRelayReports childReports = new ChildRelayReports(parts, store());
+    messenger.on(
+        MessageTopic.HOLDINGS, (from, in, out) -> childReports.takeReport(in).writeTo(out));
   }
 
-  /** What clients use. Closing it closes the member. */
+  /** The store that clients use. Closing the store closes the member. */
   public ObjectStore store() {
     return relay == null ? engine : relay;
   }
@@ -71,7 +72,7 @@ public final class FederationMember {
     return cycles;
   }
 
-  /** A relay has them from the owner, without figures. */
+  /** Lists the peers. A relay gets the list from the owner, without counts. */
   public List<PeerStatus> peers() {
     if (relay == null) {
       return peering.describe();
@@ -82,12 +83,12 @@ public final class FederationMember {
             relay.passOn(new Message(MessageTopic.PEER_NAMES, self, self, new byte[0]))));
   }
 
-  /** How many objects wait for other services to agree on them. */
+  /** Returns the number of objects that wait for the outcome of a cycle agreement. */
   public long frozenObjects() {
     return parts.store().frozen().size();
   }
 
-  /** Answers another service. */
+  /** Answers a message from another service. */
   public byte[] receive(byte[] bytes) {
     try {
       return answer(Message.decode(bytes));
@@ -115,14 +116,14 @@ public final class FederationMember {
     return tracer.explain(id, engine.retainers(id));
   }
 
-  /** Whether it ever has anything to tell others. */
+  /** Returns whether this service has an upstream, a peer or an open round to talk about. */
   public boolean isConnected() {
     return relay != null
         || !parts.peerReferences().peers().all().isEmpty()
         || cycles.hasOpenRounds();
   }
 
-  /** After a full collection: tells others what it no longer needs, as far as they answer. */
+  /** After a full collection, tells the reachable services which objects it no longer needs. */
   public void release() {
     try {
       if (relay == null) {
@@ -136,19 +137,17 @@ public final class FederationMember {
     }
   }
 
-  /**
-   * The work that falls due by itself. To be called about once a second, by one thread at a time.
-   */
+  /** Does the periodic work. Call it about once a second, from one thread at a time. */
   public void tend() {
     if (relay == null) {
-      lists.tend();
+      lists.sendDueLists();
       cycles.finishRounds();
     } else {
       relay.tend();
     }
   }
 
-  /** As {@link #tend}, for the scheduled search, which may take long. */
+  /** As {@link #tend}, for the scheduled search for cycles, which may take long. */
   public void searchIfDue() {
     if (relay == null) {
       cycles.searchIfDue();

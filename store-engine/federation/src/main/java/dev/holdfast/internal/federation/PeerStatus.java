@@ -6,10 +6,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Another service, as an operator sees it.
  *
- * @param name null if it only refers to this one, and was never named here
- * @param title the name here, or else its own
- * @param stubs how many of its objects this service may refer to under this name
- * @param scions how many of this service's objects it refers to
+ * @param name null if the peer only refers to this service, and was never named here
+ * @param title the peer's name here, or else the name that it gives itself
+ * @param stubs how many of the peer's objects this service may refer to under this name
+ * @param scions how many of this service's objects the peer refers to
  */
 public record PeerStatus(
     @Nullable String name,

@@ -16,9 +16,9 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Keeps the terms of each peer, to notice one that was put back from a copy. If references name ids
- * that it has given out again, their peer's name gets an identity that no service has. So nothing
- * follows them, as after a restore. Thread-safe.
+ * Keeps the terms of each peer, to notice a peer that was put back from a copy. If references name
+ * ids that such a peer may give out again, the peer's name gets an identity that no service has. So
+ * nothing follows those references, as after a restore. Thread-safe.
  */
 final class PeerTerms {
   private static final String PREFIX = "peer-terms/";
@@ -36,7 +36,7 @@ final class PeerTerms {
         MessageTopic.TERMS, (from, in, out) -> StoredTerms.write(parts.store().terms(), out));
   }
 
-  /** Calls a peer that still has all that this service refers to under that name. */
+  /** Calls a peer, unless it was put back and lacks objects that this service refers to. */
   void call(Peer peer, MessageTopic topic, ByteSink content) {
     Terms known = byIdentity.get(peer.identity());
     // A peer that kept no terms may have been upgraded since.
@@ -60,7 +60,7 @@ final class PeerTerms {
     messenger.call(peer, now, topic, content);
   }
 
-  /** Asks a peer for its terms, and draws the consequences. */
+  /** Stores a peer's current terms, and cuts off its names whose ids are no longer valid. */
   Terms follow(Peer peer) {
     Terms now = ask(peer);
     String key = PREFIX + peer.identity();
@@ -94,7 +94,7 @@ final class PeerTerms {
     return now;
   }
 
-  /** For a restored peer: which ids still mean what they meant under its former identity. */
+  /** Returns the id below which a restored peer's ids still name the same objects. */
   long sameIdsBelow(Peer restored, String formerIdentity, long idsOfBackup) {
     Terms known = StoredTerms.read(parts.store().entries().find(PREFIX + formerIdentity));
     return ask(restored)
@@ -102,8 +102,8 @@ final class PeerTerms {
         .nextId();
   }
 
-  /** Asks each peer that is referred to, once a minute. To be called often. */
-  void tend(Instant now) {
+  /** Asks each referenced peer for its terms, at most once a minute. */
+  void followIfDue(Instant now) {
     if (now.isBefore(askedAt.plus(INTERVAL))) {
       return;
     }
@@ -125,7 +125,7 @@ final class PeerTerms {
     try {
       return StoredTerms.read(messenger.call(peer, MessageTopic.TERMS, new ByteSink()));
     } catch (StoreException e) {
-      // The first release does not know the question.
+      // The first release does not know this message.
       if (isRefused(e, ErrorCode.INVALID)) {
         return Terms.NONE;
       }

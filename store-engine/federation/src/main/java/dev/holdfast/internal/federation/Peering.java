@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** One service's peers, as its operator names and removes them. Thread-safe. */
+/** Lets an operator name, list and remove the peers of one service. Thread-safe. */
 public final class Peering {
 
   private final EngineParts parts;
@@ -84,8 +84,8 @@ public final class Peering {
   }
 
   /**
-   * Removes a peer for good, by its name or its identity. With its last name, what it holds here is
-   * released, and what this service holds there.
+   * Removes a peer for good, by its name or its identity. When its last name is removed, both
+   * services release the scions that they keep for each other.
    */
   public void remove(String nameOrIdentity) {
     Peer named = peerReferences.peers().find(nameOrIdentity);
@@ -195,7 +195,7 @@ public final class Peering {
     try {
       return messenger.call(peer, MessageTopic.HELLO, new ByteSink());
     } catch (StoreException e) {
-      // Trying again would not mend a wrong address or token.
+      // A retry would not mend a wrong address or token.
       throw e.getCause() instanceof StoreException refusal
               && refusal.code() != ErrorCode.UNAVAILABLE
           ? StoreException.invalid(e.getMessage())

@@ -25,23 +25,19 @@ import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The holder's side of reference listing: it asks peers for scions, and tells them which it still
- * needs. Thread-safe.
+ * The holder's side of reference listing: it asks peers for scions, and tells them which scions it
+ * still needs. Thread-safe.
  */
 final class ReferenceLists {
-  /**
-   * A list that has not changed is sent again after this long, to undo grants whose commits failed.
-   */
+  /** An unchanged list is resent after this time, to undo the grants of failed commits. */
   private static final Duration REPEAT = Duration.ofMinutes(5);
 
-  /** Making a list holds the store's lock. */
-  private static final Duration LOOK = Duration.ofSeconds(5);
+  /** The least time between checks for changed lists, since a check holds the store's lock. */
+  private static final Duration CHECK_INTERVAL = Duration.ofSeconds(5);
 
   private static final Duration RETRY = Duration.ofSeconds(10);
 
-  /**
-   * @param ids null if it failed
-   */
+  /** The last list that was sent to a peer. {@code ids} is null if sending failed. */
   private record Sent(@Nullable IdSet ids, Instant time) {}
 
   private final EngineParts parts;
@@ -52,7 +48,7 @@ final class ReferenceLists {
   private final PeerClock clock;
   private final String name;
   private final Map<String, Sent> lastSent = new ConcurrentHashMap<>();
-  private volatile Instant lookedAt = Instant.MIN;
+  private volatile Instant checkedAt = Instant.MIN;
 
   ReferenceLists(EngineParts parts, Messenger messenger, PeerClock clock, String name) {
     this.parts = parts;
@@ -69,25 +65,25 @@ final class ReferenceLists {
     return terms;
   }
 
-  /** Sends each peer its reference list. One that does not answer keeps its scions. */
+  /** Sends each peer its reference list. A peer that does not answer keeps its scions. */
   void sendLists() {
     sendLists((peer, ids) -> true);
   }
 
-  /** Sends the lists that have changed, unless the collector works only when asked. */
-  void tend() {
+  /** Sends the lists that are due, unless automatic collection is off or paused. */
+  void sendDueLists() {
     CollectorSettings settings = parts.collector().settings();
     Instant now = store.environment().clock().instant();
-    terms.tend(now);
-    if (settings.automatic() && !settings.paused() && now.isAfter(lookedAt.plus(LOOK))) {
-      lookedAt = now;
+    terms.followIfDue(now);
+    if (settings.automatic() && !settings.paused() && now.isAfter(checkedAt.plus(CHECK_INTERVAL))) {
+      checkedAt = now;
       sendLists((peer, ids) -> isDue(peer, ids, now));
     }
   }
 
   /**
-   * After a restore on either side they may be missing, and the admin may go on to remove the old
-   * ones.
+   * Makes sure that a peer has this service's scions. They may be missing after a restore on either
+   * side, and the admin may go on to remove the scions of the old identity.
    */
   void claimScions(Peer peer) {
     if (!peerReferences.stubs().isComplete()) {
@@ -102,12 +98,12 @@ final class ReferenceLists {
     }
   }
 
-  /** Tells a peer that this service needs none of its scions, as far as it answers. */
+  /** Tells a peer, if it answers, that this service needs none of its scions. */
   void releaseAll(Peer peer) {
     send(peer, clock.next(), new IdSet());
   }
 
-  /** Refuses a name that is unknown or removed. */
+  /** Returns the peer with this name, and refuses a name that is unknown or removed. */
   Peer require(String peerName) {
     Peer peer = peerReferences.peers().find(peerName);
     if (peer == null) {
@@ -138,7 +134,7 @@ final class ReferenceLists {
     if (peers.isEmpty()) {
       return;
     }
-    // Before the list is made: all that was requested under a lower stamp is then in it.
+    // Take the stamp first, so that the list has every stub requested under a lower stamp.
     long stamp = clock.next();
     if (!peerReferences.stubs().isComplete()) {
       return;

@@ -10,8 +10,8 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 
 /**
- * The owner's side of reference listing: it grants the scions that peers ask for, and releases
- * those that their lists leave out. Thread-safe.
+ * The owner's side of reference listing: it grants the scions that peers ask for, and releases the
+ * scions that their lists leave out. Thread-safe.
  */
 final class ScionGrants {
   private final EngineParts parts;
@@ -38,11 +38,10 @@ final class ScionGrants {
         () ->
             parts.write(
                 batch -> {
-                  checkWelcome(holder, stamp);
+                  checkSender(holder, stamp);
                   long gone = ids.minus(store.readableAmong(ids)).next(0);
                   if (gone >= 0) {
-                    // Not an ObjectGoneException, whose id a client would take for one of its own
-                    // service.
+                    // A client would take a MissingObjectException's id for a local id.
                     throw new StoreException(
                         ErrorCode.OBJECT_GONE,
                         "object " + gone + " was collected or never existed");
@@ -53,11 +52,11 @@ final class ScionGrants {
                 }));
   }
 
-  /** It also makes the scions that are missing, as they are after a restore on either side. */
+  /** Also creates the listed scions that are missing, as after a restore on either side. */
   private void takeList(String holder, String holderName, long stamp, IdSet listed) {
     parts.write(
         batch -> {
-          checkWelcome(holder, stamp);
+          checkSender(holder, stamp);
           IdSet ids =
               store
                   .readableAmong(listed)
@@ -68,7 +67,7 @@ final class ScionGrants {
         });
   }
 
-  private void checkWelcome(String holder, long stamp) {
+  private void checkSender(String holder, long stamp) {
     if (stamp <= 0 || stamp == Long.MAX_VALUE) {
       throw StoreException.invalid("no service sends the stamp " + stamp);
     }

@@ -9,15 +9,15 @@ import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
 /**
- * Syncs after each local commit and each change on the server, and with growing pauses while that
- * fails. Thread-safe.
+ * Syncs after each local commit and each change on the server, and retries a failed sync after
+ * growing pauses. A new instance is paused. Thread-safe.
  */
 final class BackgroundSync {
   private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
   private static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
 
-  /** The least time between two syncs, so that busy writers do not keep it running. */
-  private static final Duration REST = Duration.ofMillis(100);
+  /** The least time between two syncs, so that busy writers do not cause constant syncing. */
+  private static final Duration SHORTEST_PAUSE = Duration.ofMillis(100);
 
   private final Scheduler.Lane lane;
   private final RandomGenerator random;
@@ -30,7 +30,6 @@ final class BackgroundSync {
   private boolean paused = true;
   private boolean scheduled;
 
-  /** It is paused at first. */
   BackgroundSync(
       Scheduler.Lane lane,
       RandomGenerator random,
@@ -60,7 +59,9 @@ final class BackgroundSync {
     if (!scheduled && !paused) {
       scheduled = true;
       lane.schedule(
-          pause.isZero() ? REST : pause.minusMillis(random.nextLong(pause.toMillis() / 2)),
+          pause.isZero()
+              ? SHORTEST_PAUSE
+              : pause.minusMillis(random.nextLong(pause.toMillis() / 2)),
           this::run);
     }
   }
@@ -86,7 +87,7 @@ final class BackgroundSync {
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // the next sync meets whatever went wrong
+  @SuppressWarnings("FutureReturnValueIgnored") // the next sync runs into the same failure
   private synchronized void listen() {
     pause = Duration.ZERO;
     if (!paused && poll.isDone()) {

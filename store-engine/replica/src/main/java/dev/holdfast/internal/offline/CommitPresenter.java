@@ -20,7 +20,7 @@ import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Shows commits and conflicts to the program, with the ids that it knows. */
+/** Shows commits and conflicts to the program, with the ids that the program knows. */
 record CommitPresenter(LocalStore store) {
   List<SetAsideCommit> setAside() {
     return store.locked(
@@ -31,7 +31,7 @@ record CommitPresenter(LocalStore store) {
                 .toList());
   }
 
-  /** The program's resolver, for conflicts with local ids. */
+  /** Wraps the program's resolver in a resolver that takes and returns local ids. */
   Resolver localized(Resolver resolver) {
     return conflict -> {
       Resolver.Resolution resolution = resolver.resolve(show(conflict));

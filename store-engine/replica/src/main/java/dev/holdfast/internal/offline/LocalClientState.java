@@ -27,11 +27,10 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the program has of a replica: its transactions, its holdings, and what it has yet to hear
- * of. It has one client, in this process, so nothing here needs a lease. Guarded by the store's
- * lock.
+ * The transactions, holdings and unreported changes of the replica's client. The only client is in
+ * this process, so nothing here needs a lease. Guarded by the replica's lock.
  */
-final class LocalClientState implements LocalStore.Listener, LocalCollector.Use {
+final class LocalClientState implements LocalStore.Listener, LocalCollector.ClientUsage {
   private static final int MOST_LOGGED = 10_000;
 
   private record Waiter(long since, CompletableFuture<Changes> answer) {}
@@ -72,7 +71,7 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Use 
     transactions.remove(transaction);
   }
 
-  /** Returns the stamp. */
+  /** Adds the ids to the client's holdings, and returns the stamp of that addition. */
   long hold(IdSet ids) {
     recent.addAll(ids);
     holdings.put(++stamp, ids);
@@ -101,8 +100,8 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Use 
   }
 
   @Override
-  public void published(SyncPosition mark, Collection<LocalCopy> replaced) {
-    seq = mark.localSeq;
+  public void published(SyncPosition position, Collection<LocalCopy> replaced) {
+    seq = position.localSeq;
     for (LocalCopy old : replaced) {
       transactions.values().forEach(transaction -> transaction.keep(old));
       log.add(new ObjectVersion(old.id(), seq));

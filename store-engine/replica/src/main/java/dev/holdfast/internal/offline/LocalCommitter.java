@@ -26,14 +26,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
-/** Checks a transaction against the copies, applies it to them and adds it to the outbox. */
+/** Checks a transaction, applies it to the local copies and adds it to the outbox. */
 record LocalCommitter(
-    LocalStore store, StructureMerger structures, LocalStaging staging, LocalBatch change) {
+    LocalStore store, StructureMerger structures, LocalStaging staging, LocalBatch batch) {
   void commit(long nowMillis) {
     checkConditions();
-    Map<Long, ObjectEdit> edits = staging.edits(change::find);
+    Map<Long, ObjectEdit> edits = staging.edits(batch::find);
     OfflineDirectives directives = staging.directives();
-    store.pins().change(idsIn(directives.pin()), idsIn(directives.unpin()), change);
+    store.pins().update(idsIn(directives.pin()), idsIn(directives.unpin()), batch);
     staging.linked().minus(staging.created()).forEach(this::requireLinkable);
     edits.keySet().forEach(this::requireLinkable);
     edits.values().removeIf(edit -> edit.changed().isEmpty() && edit.removed().isEmpty());
@@ -42,28 +42,28 @@ record LocalCommitter(
     }
     for (ObjectEdit edit : edits.values()) {
       LocalCopy old = store.require(edit.id());
-      change.replace(old, edit.after(), old.serverVersion());
+      batch.replace(old, edit.after(), old.serverVersion());
     }
-    List<StructureEdit> compounds =
-        structures.describe(edits.values(), staging.created(), store::find, change::find);
-    List<CheckedRead> guards = directives.merges() ? List.of() : guardsOfReads();
+    List<StructureEdit> structureEdits =
+        structures.describe(edits.values(), staging.created(), store::find, batch::find);
+    List<CheckedRead> reads = directives.merges() ? List.of() : checkedReads();
     store
         .outbox()
         .put(
             new LocalCommit(
-                change.position().nextNumber++,
+                batch.position().nextNumber++,
                 nowMillis,
                 store.opening(),
                 false,
                 directives.merges(),
                 staging.created().copy(),
                 edits,
-                guards,
-                compounds),
-            change);
+                reads,
+                structureEdits),
+            batch);
   }
 
-  private List<CheckedRead> guardsOfReads() {
+  private List<CheckedRead> checkedReads() {
     return staging.parts().stream()
         .flatMap(part -> part.read().stream())
         .map(ObjectVersion::id)
@@ -87,9 +87,7 @@ record LocalCommitter(
     }
   }
 
-  /**
-   * A staged object has no version of its own, so a version means that it has not changed since.
-   */
+  /** A staged object has no version yet, so any version up to the one read is accepted. */
   private void check(long id, Condition condition, List<ObjectVersion> conflicts) {
     StoredObject object = store.find(id);
     boolean holds =

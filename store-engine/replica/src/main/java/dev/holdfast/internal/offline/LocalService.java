@@ -31,25 +31,23 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A replica as its one client sees it, with local ids and versions. It asks the server only for an
- * object that it does not have. Thread-safe.
+ * The replica as its only client sees it, with local ids and versions. It asks the server only for
+ * objects that the replica lacks. Thread-safe.
  */
 final class LocalService implements ObjectService {
   private static final String EPOCH = "local";
   private static final int MOST_LOADS = 3;
 
-  /** What it needs of the rest of the replica. */
+  /** The calls that this service makes to the rest of the replica. */
   interface Host {
-    /**
-     * @throws NotReplicatedException if the server is out of reach
-     */
+    /** Fetches from the server, or throws {@link NotReplicatedException} if it is offline. */
     void load(FetchRequest request);
 
     /** Refuses changes that the replica cannot take now. */
     void admit(ChangeSet changes);
 
-    /** Refuses a commit once the replica is leaving. Called under the store's lock. */
-    void requireStaying();
+    /** Refuses a commit once the replica is leaving. The caller holds the replica's lock. */
+    void requireNotLeaving();
 
     void committed();
 
@@ -78,7 +76,7 @@ final class LocalService implements ObjectService {
     this.host = host;
   }
 
-  /** It does not count its objects. */
+  /** Reports an object count of 0, because the replica does not count its objects. */
   @Override
   public ServiceInfo info() {
     return new ServiceInfo(
@@ -90,7 +88,7 @@ final class LocalService implements ObjectService {
         null);
   }
 
-  /** Of the objects named, only the first is sure to come; others may be in the frontier. */
+  /** Only the first requested object is sure to come. The others may be in the frontier. */
   @Override
   public Graph fetch(FetchRequest request) {
     for (int loads = 0; loads < MOST_LOADS; loads++) {
@@ -139,8 +137,8 @@ final class LocalService implements ObjectService {
       prepare(changes);
       Map<String, Long> ids = new LinkedHashMap<>();
       store.write(
-          change ->
-              ids.putAll(clientState.transaction(transaction).staging().add(changes, change, 0)));
+          batch ->
+              ids.putAll(clientState.transaction(transaction).staging().add(changes, batch, 0)));
       return ids;
     } catch (RuntimeException e) {
       rollback(transaction);
@@ -210,7 +208,7 @@ final class LocalService implements ObjectService {
     return new Graph(graph.seq(), EPOCH, stamp, graph.objects(), graph.frontier());
   }
 
-  /** A key is of no use here: after a write of unknown outcome the replica refuses all. */
+  /** Needs no idempotency key: after a write of unknown outcome, every call is refused. */
   private CommitResult commit(ChangeSet changes, Supplier<LocalStaging> staged) {
     prepare(changes);
     CommitResult result = store.locked(() -> apply(changes, staged));
@@ -220,13 +218,13 @@ final class LocalService implements ObjectService {
 
   private CommitResult apply(ChangeSet changes, Supplier<LocalStaging> staged) {
     store.checkUsable();
-    host.requireStaying();
+    host.requireNotLeaving();
     LocalStaging staging = staged.get();
     Map<String, Long> ids = new LinkedHashMap<>();
     store.write(
-        change -> {
-          ids.putAll(staging.add(changes, change, change.seq()));
-          new LocalCommitter(store, structures, staging, change)
+        batch -> {
+          ids.putAll(staging.add(changes, batch, batch.seq()));
+          new LocalCommitter(store, structures, staging, batch)
               .commit(environment.clock().millis());
         });
     IdSet held = staging.created().copy();
@@ -237,7 +235,7 @@ final class LocalService implements ObjectService {
         changes.replica() == null ? OptionalLong.empty() : OptionalLong.of(clientState.hold(held)));
   }
 
-  /** Adding to a counter does not read it, but the outbox needs what it starts from. */
+  /** Loads the updated objects. Even for an increment, the outbox needs the old fields. */
   private void prepare(ChangeSet changes) {
     host.admit(changes);
     for (Update update : changes.update()) {

@@ -8,11 +8,11 @@ import dev.holdfast.internal.offline.local.LocalStore;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The copies, as a fetch reads them. Used under the store's lock. */
+/** Lets a {@link Fetch} read the local copies. The caller must hold the replica's lock. */
 record LocalSource(LocalStore store, @Nullable LocalTransaction snapshot) implements Fetch.Source {
   @Override
   public void prefetch(long[] ids) {
-    // The local store is quick enough one by one.
+    // The local store is quick enough to read one copy at a time.
   }
 
   @Override
@@ -24,7 +24,7 @@ record LocalSource(LocalStore store, @Nullable LocalTransaction snapshot) implem
     return copy != null;
   }
 
-  /** Null if the object is not here as the snapshot has it. */
+  /** Returns the copy as of the snapshot, or null if the replica lacks that version. */
   @Nullable LocalCopy copy(long id) {
     LocalCopy copy = store.copy(id);
     return copy == null || snapshot == null ? copy : snapshot.asOfSnapshot(copy);

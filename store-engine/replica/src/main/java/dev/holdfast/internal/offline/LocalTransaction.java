@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A snapshot of a replica, and what is staged on it. Guarded by the store's lock. */
+/** A snapshot of a replica, and the changes staged on it. Guarded by the replica's lock. */
 final class LocalTransaction {
   private static final long MOST_IMAGE_BYTES =
       Math.min(Runtime.getRuntime().maxMemory() / 16, 64 << 20);
@@ -43,7 +43,7 @@ final class LocalTransaction {
     held.addAll(fetch.sent());
   }
 
-  /** Keeps a copy that was replaced, within a bound. */
+  /** Keeps a replaced copy for this snapshot, unless the kept copies are at their limit. */
   void keep(LocalCopy old) {
     if (old.localVersion() <= seq
         && imageBytes < MOST_IMAGE_BYTES
@@ -53,7 +53,7 @@ final class LocalTransaction {
     }
   }
 
-  /** The copy as this snapshot has it; null if that was not kept. */
+  /** Returns the copy as of this snapshot, or null if that version was not kept. */
   @Nullable LocalCopy asOfSnapshot(LocalCopy latest) {
     return latest.localVersion() <= seq ? latest : images.get(latest.id());
   }

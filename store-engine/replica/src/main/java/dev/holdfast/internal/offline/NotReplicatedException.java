@@ -3,9 +3,7 @@ package dev.holdfast.internal.offline;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 
-/**
- * An object is not in the replica, and the server is out of reach. Waiting is up to the program.
- */
+/** The replica lacks an object and cannot reach the server. The program may retry later. */
 public final class NotReplicatedException extends StoreException {
   private static final long serialVersionUID = 1;
 

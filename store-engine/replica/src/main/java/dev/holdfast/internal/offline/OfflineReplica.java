@@ -26,13 +26,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A local copy of a service, with an outbox of commits. It owns its storage, its connection and its
- * scheduler. It syncs only when told to until {@link #resume} is called. Thread-safe.
+ * scheduler. Until {@link #resume} is called, it syncs only on request. Thread-safe.
  */
 public final class OfflineReplica implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(OfflineReplica.class.getName());
   private static final Duration LONGEST_POLL = Duration.ofSeconds(20);
 
-  /** A program that walks past many objects that are not here must not wait for each. */
+  /** How long loads fail at once after an outage, so that each does not wait for a timeout. */
   private static final Duration OFFLINE_TRUSTED = Duration.ofSeconds(1);
 
   private final ObjectService server;
@@ -50,8 +50,8 @@ public final class OfflineReplica implements AutoCloseable {
   private volatile @Nullable Outage outage;
   private volatile boolean leaving;
 
-  /** Used on the timer's lane. */
-  private @Nullable SyncStatus told;
+  /** The status that the listeners last got. Only the timer's lane uses this field. */
+  private @Nullable SyncStatus lastAnnounced;
 
   private record Outage(StoreException failure, long atMillis) {}
 
@@ -89,7 +89,7 @@ public final class OfflineReplica implements AutoCloseable {
             store, clientState, mergeSettings.structures(), environment, timer, new Host());
   }
 
-  /** It does not ask the server. If opening fails, all that it would own is closed. */
+  /** Opens a replica without calling the server. A failure closes all that it would own. */
   public static OfflineReplica open(
       PersistenceManager storage,
       ObjectService server,
@@ -107,7 +107,7 @@ public final class OfflineReplica implements AutoCloseable {
     }
   }
 
-  /** Closing it closes the replica. */
+  /** The service that the program uses. Closing the service closes the replica. */
   public ObjectService service() {
     return service;
   }
@@ -116,12 +116,12 @@ public final class OfflineReplica implements AutoCloseable {
     return store.ids();
   }
 
-  /** Whether it has ever had the server's roots. */
+  /** Returns whether the replica has ever pulled the server's roots. */
   public boolean hasSynced() {
     return store.position().lastSyncMillis > 0;
   }
 
-  /** Pushes, pulls and fetches what is pinned. */
+  /** Pushes the outbox, pulls the server's changes and fetches the pinned objects. */
   public void sync() {
     withServer(
         () -> {
@@ -153,9 +153,7 @@ public final class OfflineReplica implements AutoCloseable {
         });
   }
 
-  /**
-   * Tells a listener of each new status, on one of the replica's threads. Returns what ends that.
-   */
+  /** Reports each new status on a thread of the replica. Run the result to stop listening. */
   public Runnable listen(Consumer<SyncStatus> listener) {
     listeners.add(listener);
     return () -> listeners.remove(listener);
@@ -176,14 +174,14 @@ public final class OfflineReplica implements AutoCloseable {
     announce();
   }
 
-  /** Collects the local store, and returns how many objects went. */
+  /** Collects the local store, and returns the number of copies dropped. */
   public long collect() {
     long dropped = sync.collect();
     background.wake();
     return dropped;
   }
 
-  /** Pushes all and ends its registration, or else throws and goes on as before. */
+  /** Pushes all commits and deregisters. If that fails, the replica goes on as before. */
   public void leave() {
     leaving = true;
     try {
@@ -202,7 +200,7 @@ public final class OfflineReplica implements AutoCloseable {
     }
   }
 
-  /** If the server is there, it first pushes what waits, unless it is paused. */
+  /** First pushes the waiting commits, if the replica is online and not paused. */
   @Override
   public void close() {
     if (closed.getAndSet(true)) {
@@ -251,8 +249,8 @@ public final class OfflineReplica implements AutoCloseable {
       timer.execute(
           () -> {
             SyncStatus status = status();
-            if (!status.equals(told)) {
-              told = status;
+            if (!status.equals(lastAnnounced)) {
+              lastAnnounced = status;
               listeners.forEach(listener -> tell(listener, status));
             }
           });
@@ -292,7 +290,7 @@ public final class OfflineReplica implements AutoCloseable {
     }
 
     @Override
-    public void requireStaying() {
+    public void requireNotLeaving() {
       if (leaving) {
         throw StoreException.invalid(
             "the replica is leaving its server, and takes no more commits");
@@ -301,7 +299,7 @@ public final class OfflineReplica implements AutoCloseable {
 
     @Override
     public void admit(ChangeSet changes) {
-      // Unpinning and cutting references must work, since they are how room is made.
+      // Unpinning and cutting references must work in a full replica, since they make room.
       if (!changes.create().isEmpty()) {
         sync.requireRoom();
       }

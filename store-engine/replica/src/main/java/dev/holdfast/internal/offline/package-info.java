@@ -1,6 +1,4 @@
-/**
- * A replica: an {@code ObjectService} on a local copy, which syncs with another one when it can.
- */
+/** The offline replica: an {@code ObjectService} on a local copy that syncs with a server. */
 @NullMarked
 package dev.holdfast.internal.offline;
 

@@ -22,50 +22,51 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One service's part in an {@link CycleAgreement}. It marks without the scions in question. If none
- * of the stubs in question is then alive, it durably freezes what it did not reach, until it is
- * told the outcome. So safety rests on what is true at that moment, and on no summary. Thread-safe.
+ * One service's part in a {@link CycleAgreement}. The service marks without the proposed scions. If
+ * none of the proposed stubs is then alive, it durably freezes the unreached objects until it hears
+ * the outcome. So safety rests on the state at that moment, and on no summary. Thread-safe.
  */
 final class AgreementVote {
   private static final String FROZEN = "frozen";
   private static final String DECIDED = "decided/";
 
   /** How long a client waits for the outcome before it is told to try again. */
-  private static final Duration PATIENCE = Duration.ofSeconds(10);
+  private static final Duration CLIENT_WAIT = Duration.ofSeconds(10);
 
   /**
-   * What one service is asked to give up.
+   * The scions and stubs that one service is asked to give up.
    *
-   * @param stamps of each holder, when it had no live stub for these scions
-   * @param scions by the identity of their holder
-   * @param stubs by the identity of their target's service
+   * @param stamps for each holder, a stamp at which it had no live stub for these scions
+   * @param scions grouped by the identity of their holder
+   * @param stubs grouped by the identity of their target's service
    */
-  record Motion(
+  record Proposal(
       long number, boolean automatic, Map<String, Long> stamps, StubSet scions, StubSet stubs) {
-    static Motion of(
+    static Proposal of(
         long number, boolean automatic, String service, Set<PeerLink> garbage, Summary evidence) {
-      Motion motion = new Motion(number, automatic, new TreeMap<>(), new StubSet(), new StubSet());
+      Proposal proposal =
+          new Proposal(number, automatic, new TreeMap<>(), new StubSet(), new StubSet());
       for (PeerLink link : garbage) {
         if (link.target().service().equals(service)) {
-          motion.scions.add(new Value.PeerRef(link.holder(), link.target().id()));
-          motion.stamps.merge(link.holder(), evidence.stubs.getOrDefault(link, 0L), Math::min);
+          proposal.scions.add(new Value.PeerRef(link.holder(), link.target().id()));
+          proposal.stamps.merge(link.holder(), evidence.stubs.getOrDefault(link, 0L), Math::min);
         } else if (link.holder().equals(service)) {
-          motion.stubs.add(new Value.PeerRef(link.target().service(), link.target().id()));
+          proposal.stubs.add(new Value.PeerRef(link.target().service(), link.target().id()));
         }
       }
-      return motion;
+      return proposal;
     }
 
-    static Motion readFrom(ByteSource in) {
-      Motion motion =
-          new Motion(
+    static Proposal readFrom(ByteSource in) {
+      Proposal proposal =
+          new Proposal(
               in.nextUnsigned(),
               in.nextFlag(),
               new TreeMap<>(),
               StubSet.readFrom(in),
               StubSet.readFrom(in));
-      motion.scions.peers().forEach(holder -> motion.stamps.put(holder, in.nextUnsigned()));
-      return motion;
+      proposal.scions.peers().forEach(holder -> proposal.stamps.put(holder, in.nextUnsigned()));
+      return proposal;
     }
 
     ByteSink writeTo(ByteSink out) {
@@ -96,15 +97,12 @@ final class AgreementVote {
       freeze(stored.nextText(), stored.nextUnsigned(), IdSet.readFrom(stored));
     }
     messenger.on(
-        MessageTopic.PREPARE, (from, in, out) -> out.putSigned(vote(from, Motion.readFrom(in))));
+        MessageTopic.PREPARE, (from, in, out) -> out.putSigned(vote(from, Proposal.readFrom(in))));
     messenger.on(
         MessageTopic.DECIDE, (from, in, out) -> decide(from, in.nextUnsigned(), in.nextFlag()));
   }
 
-  /**
-   * Lets frozen objects go without an outcome. If others have reclaimed theirs, these refer to
-   * nothing.
-   */
+  /** Thaws without an outcome. References to objects that other services reclaimed then dangle. */
   void abandon() {
     Promise open = store.locked(() -> promise);
     if (open != null) {
@@ -112,8 +110,8 @@ final class AgreementVote {
     }
   }
 
-  /** How many objects it has frozen; negative if it objects. */
-  private long vote(String coordinator, Motion motion) {
+  /** Returns the number of objects frozen, or a negative number to vote against. */
+  private long vote(String coordinator, Proposal proposal) {
     AtomicLong frozen = new AtomicLong(-1);
     store
         .environment()
@@ -124,12 +122,12 @@ final class AgreementVote {
                     new TrialMarking() {
                       @Override
                       public boolean isAutomatic() {
-                        return motion.automatic();
+                        return proposal.automatic();
                       }
 
                       @Override
                       public IdSet ignored(String holder) {
-                        return motion
+                        return proposal
                             .scions()
                             .into(holder)
                             .minus(
@@ -137,22 +135,22 @@ final class AgreementVote {
                                     .peerReferences()
                                     .scions()
                                     .requestedAfter(
-                                        holder, motion.stamps().getOrDefault(holder, 0L)));
+                                        holder, proposal.stamps().getOrDefault(holder, 0L)));
                       }
 
                       @Override
                       public void conclude(Batch batch, IdSet unreached, StubSet live) {
-                        // A request that its own outcome has overtaken would freeze for good.
+                        // A request that arrives after its own outcome would freeze for good.
                         if (promise == null
-                            && motion.number() > decided.getOrDefault(coordinator, 0L)
-                            && !byIdentity(live).intersects(motion.stubs())) {
-                          freeze(coordinator, motion.number(), unreached.copy());
+                            && proposal.number() > decided.getOrDefault(coordinator, 0L)
+                            && !byIdentity(live).intersects(proposal.stubs())) {
+                          freeze(coordinator, proposal.number(), unreached.copy());
                           batch.putEntry(
                               FROZEN,
                               unreached.writeTo(
                                   new ByteSink()
                                       .putText(coordinator)
-                                      .putUnsigned(motion.number())));
+                                      .putUnsigned(proposal.number())));
                           batch.onPublish(() -> frozen.set(unreached.size()));
                           batch.onDiscard(AgreementVote.this::thaw);
                         }
@@ -197,7 +195,7 @@ final class AgreementVote {
     CompletableFuture<Boolean> over = new CompletableFuture<>();
     promise = new Promise(coordinator, number, over);
     store.freeze(ids, over);
-    parts.timer().schedule(PATIENCE, () -> over.complete(false));
+    parts.timer().schedule(CLIENT_WAIT, () -> over.complete(false));
   }
 
   private void thaw() {

@@ -23,17 +23,15 @@ final class AlgebraDetector implements Detector {
   private final Messenger messenger;
   private final Summaries summaries;
 
-  /**
-   * @param pending the references that it has yet to be delivered along
-   */
-  private record Journey(Summary element, Set<PeerLink> pending, Set<String> silent) {
-    static Journey readFrom(ByteSource in) {
-      return new Journey(
+  /** The travelling message. It has yet to be delivered along the {@code pending} links. */
+  private record Probe(Summary evidence, Set<PeerLink> pending, Set<String> silent) {
+    static Probe readFrom(ByteSource in) {
+      return new Probe(
           Summary.readFrom(in), PeerLink.readAll(in), new TreeSet<>(Message.readTexts(in)));
     }
 
     ByteSink writeTo(ByteSink out) {
-      return Message.writeTexts(silent, PeerLink.writeAll(pending, element.writeTo(out)));
+      return Message.writeTexts(silent, PeerLink.writeAll(pending, evidence.writeTo(out)));
     }
 
     boolean isDueAt(String service) {
@@ -47,69 +45,69 @@ final class AlgebraDetector implements Detector {
     messenger.on(
         MessageTopic.CYCLE_DETECTION,
         (from, in, out) ->
-            carry(CycleSearch.readFrom(in), Message.readTexts(in), Journey.readFrom(in))
+            carry(CycleSearch.readFrom(in), Message.readTexts(in), Probe.readFrom(in))
                 .writeTo(out));
   }
 
   @Override
   public Summary investigate(CycleSearch search, Set<String> silent) {
-    Journey end =
+    Probe end =
         carry(
             search,
             List.of(),
-            new Journey(
+            new Probe(
                 new Summary(),
                 new LinkedHashSet<>(search.suspectsIn(summaries.of(search))),
                 new TreeSet<>()));
     silent.addAll(end.silent());
-    return end.element();
+    return end.evidence();
   }
 
   /**
-   * @param path the services that wait for it; what is due there goes back, so that calls never
-   *     nest deeper
+   * Delivers the message here, and forwards it to peers. {@code path} lists the services that wait
+   * for an answer. Links into those services go back in the answer, so that calls never loop.
    */
-  private Journey carry(CycleSearch search, List<String> path, Journey received) {
+  private Probe carry(CycleSearch search, List<String> path, Probe received) {
     List<String> onward = Stream.concat(path.stream(), Stream.of(messenger.identity())).toList();
-    for (Journey journey = received; ; ) {
-      deliver(search, journey);
-      Journey current = journey;
+    for (Probe probe = received; ; ) {
+      deliver(search, probe);
+      Probe current = probe;
       Peer next =
           messenger.peers().stream()
               .filter(peer -> !path.contains(peer.identity()) && current.isDueAt(peer.identity()))
               .findFirst()
               .orElse(null);
       if (next == null) {
-        return journey;
+        return probe;
       }
       try {
-        journey =
-            Journey.readFrom(
+        probe =
+            Probe.readFrom(
                 messenger.call(
                     next,
                     MessageTopic.CYCLE_DETECTION,
-                    journey.writeTo(Message.writeTexts(onward, search.begin()))));
+                    probe.writeTo(Message.writeTexts(onward, search.begin()))));
       } catch (StoreException e) {
-        journey.silent().add(next.identity());
+        probe.silent().add(next.identity());
       }
-      journey.pending().removeIf(link -> link.target().service().equals(next.identity()));
+      probe.pending().removeIf(link -> link.target().service().equals(next.identity()));
     }
   }
 
-  private void deliver(CycleSearch search, Journey journey) {
+  private void deliver(CycleSearch search, Probe probe) {
     String self = messenger.identity();
     List<GlobalId> reached =
-        journey.pending().stream()
+        probe.pending().stream()
             .map(PeerLink::target)
-            .filter(place -> place.service().equals(self))
+            .filter(target -> target.service().equals(self))
             .toList();
     if (!reached.isEmpty()) {
       Summary own = summaries.of(search);
       Set<PeerLink> passed = own.stubsFrom(self, reached);
-      passed.removeAll(journey.element().stubs.keySet());
-      journey.element().add(own.slice(passed, reached));
-      journey.pending().removeIf(link -> link.target().service().equals(self));
-      journey.pending().addAll(passed);
+      passed.removeAll(probe.evidence().stubs.keySet());
+      probe.evidence().add(own.slice(passed, reached));
+      probe.pending().removeIf(link -> link.target().service().equals(self));
+      probe.pending().addAll(passed);
     }
   }
 }

@@ -9,8 +9,8 @@ import java.util.Set;
 
 /**
  * Back-tracing, after the Electric Communities collector. It asks the holder of each reference to a
- * suspect whether that is rooted. If not, the answer names the references that it depends on, and
- * those are asked about in turn, each once.
+ * suspect whether a root reaches that reference. If not, the answer names the references that lead
+ * to it, and their holders are asked in turn, once for each reference.
  */
 final class BacktraceDetector implements Detector {
   private final Messenger messenger;
@@ -58,7 +58,7 @@ final class BacktraceDetector implements Detector {
       } catch (StoreException e) {
         silent.add(holder);
       }
-      // All that was asked about leads to the one suspect, so one root settles it.
+      // Every reference asked about leads to the suspect, so one root proves it alive.
       if (suspect != null && !known.stubs.keySet().containsAll(question)) {
         return new Summary();
       }

@@ -12,8 +12,8 @@ import java.util.TreeSet;
 
 /**
  * Consistent cuts, after Veiga. It gathers the summaries of all services that the peers lead to.
- * Each peer does the same for those behind it, and hands back one combined summary without what it
- * knows to be alive.
+ * Each peer does the same for the services behind it, and returns one combined summary without the
+ * objects that it knows to be alive.
  */
 final class CutsDetector implements Detector {
   private final Messenger messenger;
@@ -27,7 +27,7 @@ final class CutsDetector implements Detector {
 
   @Override
   public Summary investigate(CycleSearch search, Set<String> silent) {
-    // A cycle that avoids this service is its own members' business, unless an operator asks.
+    // Cycles that avoid this service are left to their own members, unless an operator asks.
     return search.automatic() && summaries.of(search).scions.isEmpty()
         ? new Summary()
         : gather(search, new TreeSet<>(), silent);

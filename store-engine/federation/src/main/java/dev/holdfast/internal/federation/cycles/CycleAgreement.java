@@ -20,10 +20,10 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Stream;
 
 /**
- * Has all services of a garbage cycle reclaim it, or none. A client may link to garbage by its id,
- * so no service may let go alone: each first freezes its part in a {@link AgreementVote}, and only
- * if all could is it condemned. A round is durable from before its first message until all have
- * heard how it ended. Thread-safe.
+ * Makes either all services of a garbage cycle reclaim it, or none. A client may link to garbage by
+ * id, so no service may reclaim alone. Each first freezes its part in an {@link AgreementVote}, and
+ * the cycle is condemned only if all could. A round is durable from before its first message until
+ * all services have heard the outcome. Thread-safe.
  */
 final class CycleAgreement {
   private static final String PREFIX = "round/";
@@ -34,7 +34,7 @@ final class CycleAgreement {
   private final Messenger messenger;
   private final PeerClock clock;
 
-  /** Guarded by the store's lock. */
+  /** The open rounds, by number. Changed only under the store's lock. */
   private final Map<Long, Round> unfinished = new ConcurrentSkipListMap<>();
 
   private final Set<Long> voting = ConcurrentHashMap.newKeySet();
@@ -60,7 +60,7 @@ final class CycleAgreement {
         .toList();
   }
 
-  /** Returns how many objects go, or nothing if a service objected or did not answer. */
+  /** Returns the number of objects reclaimed, or empty if a service objected or was silent. */
   OptionalLong reclaim(
       Set<PeerLink> garbage, Summary evidence, CycleSearch search, Set<String> silent) {
     long number = clock.next();
@@ -73,7 +73,7 @@ final class CycleAgreement {
         long vote =
             vote(
                 service,
-                AgreementVote.Motion.of(number, search.automatic(), service, garbage, evidence),
+                AgreementVote.Proposal.of(number, search.automatic(), service, garbage, evidence),
                 silent);
         if (vote < 0) {
           return OptionalLong.empty();
@@ -88,15 +88,12 @@ final class CycleAgreement {
     }
   }
 
-  /**
-   * Tells the outcome of each round to those who have not confirmed it. One that a crash cut short
-   * is off.
-   */
+  /** Sends each outcome to the services yet to confirm it. A crash while voting means "no". */
   void finish() {
     List<Long> numbers =
         unfinished.keySet().stream().filter(number -> !voting.contains(number)).toList();
     for (long number : numbers) {
-      // In the writer, where a decision whose write had failed is known to be there or not.
+      // Read in the writer, where it is known whether a failed write of the decision happened.
       parts
           .write(batch -> Optional.ofNullable(unfinished.get(number)))
           .ifPresent(round -> tell(number, round));
@@ -107,7 +104,7 @@ final class CycleAgreement {
     return !unfinished.isEmpty();
   }
 
-  /** Gives up on services that will never answer. */
+  /** Forgets the open rounds, for when a service will never answer. */
   void abandon() {
     parts.write(
         batch -> {
@@ -118,10 +115,10 @@ final class CycleAgreement {
         });
   }
 
-  private long vote(String service, AgreementVote.Motion motion, Set<String> silent) {
+  private long vote(String service, AgreementVote.Proposal proposal, Set<String> silent) {
     try {
       return messenger
-          .ask(service, MessageTopic.PREPARE, motion.writeTo(new ByteSink()))
+          .ask(service, MessageTopic.PREPARE, proposal.writeTo(new ByteSink()))
           .nextSigned();
     } catch (StoreException e) {
       silent.add(service);

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 public final class CycleCollector {
   private static final int REMEMBERED = 50;
 
-  /** Scheduled searches take at most about one part in so many of the time. */
+  /** Scheduled searches take at most about {@code 1 / TIME_SHARE} of the time. */
   private static final int TIME_SHARE = 20;
 
   private final EngineParts parts;
@@ -29,7 +29,7 @@ public final class CycleCollector {
   private final AgreementVote vote;
   private volatile List<CycleSearchResult> history = List.of();
 
-  // For the thread that tends it.
+  // Used only by the thread that calls searchIfDue.
   private Instant lastScheduled;
   private long lastTookMillis;
   private double jitter;
@@ -50,33 +50,31 @@ public final class CycleCollector {
     lastScheduled = now();
   }
 
-  /**
-   * @param suspect if given, only garbage that leads to this object counts
-   */
+  /** Searches now. With a suspect, only the garbage that leads to that object is reclaimed. */
   public CycleSearchResult detect(CycleSearchResult.Method method, OptionalLong suspect) {
-    GlobalId place =
+    GlobalId suspectId =
         suspect.isPresent()
             ? new GlobalId(parts.store().header().epoch(), suspect.getAsLong())
             : null;
     return remember(
-        run(method, new CycleSearch(parts.store().environment().newId(), false, place)));
+        run(method, new CycleSearch(parts.store().environment().newId(), false, suspectId)));
   }
 
-  /** Newest first. Scheduled searches that found nothing are left out. */
+  /** The recent results, newest first, without scheduled searches that found nothing. */
   public List<CycleSearchResult> history() {
     return history;
   }
 
-  /** Finishes what a failure left open. */
+  /** Finishes the rounds of agreement that a failure left open. */
   public void finishRounds() {
     agreement.finish();
   }
 
-  /** For one thread at a time. */
+  /** Runs the scheduled search if it is due. Only one thread at a time may call this method. */
   public void searchIfDue() {
     summaries.forgetOld();
     CollectorSettings settings = parts.collector().settings();
-    // At random, so that the members of a cycle do not keep calling off each other's rounds.
+    // The jitter keeps the members of a cycle from always calling off each other's rounds.
     long pauseMillis =
         (long)
             (Math.max(settings.fullInterval().toMillis(), lastTookMillis * TIME_SHARE)
@@ -87,13 +85,13 @@ public final class CycleCollector {
         && mayBeInACycle()) {
       jitter = parts.store().environment().random().nextDouble(0.5);
       lastScheduled = now();
-      CycleSearchResult detection =
+      CycleSearchResult result =
           run(
               CycleSearchResult.Method.CUTS,
               new CycleSearch(parts.store().environment().newId(), true, null));
-      lastTookMillis = Math.min(detection.millis(), Duration.ofMinutes(3).toMillis());
-      if (detection.outcome() != CycleSearchResult.Outcome.NOTHING_FOUND) {
-        remember(detection);
+      lastTookMillis = Math.min(result.millis(), Duration.ofMinutes(3).toMillis());
+      if (result.outcome() != CycleSearchResult.Outcome.NOTHING_FOUND) {
+        remember(result);
       }
     }
   }
@@ -150,9 +148,9 @@ public final class CycleCollector {
                         .anyMatch(holder -> !peerReferences.scions().of(holder).isEmpty()));
   }
 
-  private synchronized CycleSearchResult remember(CycleSearchResult detection) {
-    history = Stream.concat(Stream.of(detection), history.stream()).limit(REMEMBERED).toList();
-    return detection;
+  private synchronized CycleSearchResult remember(CycleSearchResult result) {
+    history = Stream.concat(Stream.of(result), history.stream()).limit(REMEMBERED).toList();
+    return result;
   }
 
   private Instant now() {

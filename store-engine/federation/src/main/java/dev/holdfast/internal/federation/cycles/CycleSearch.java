@@ -7,10 +7,10 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One search for cycles, as every service in it knows it.
+ * One search for cycles, as it is described to every service that takes part.
  *
- * @param automatic whether it spares young objects, as automatic collections do
- * @param suspect the one object that it is about, if any
+ * @param automatic whether the search spares young objects, as automatic collections do
+ * @param suspect the only object that the search is about, if any
  */
 record CycleSearch(String id, boolean automatic, @Nullable GlobalId suspect) {
   static CycleSearch readFrom(ByteSource in) {
@@ -18,13 +18,13 @@ record CycleSearch(String id, boolean automatic, @Nullable GlobalId suspect) {
         in.nextText(), in.nextFlag(), in.nextFlag() ? GlobalId.readFrom(in) : null);
   }
 
-  /** The start of a message about it. */
+  /** Starts a message about this search. */
   ByteSink begin() {
     ByteSink out = new ByteSink().putText(id).putFlag(automatic).putFlag(suspect != null);
     return suspect == null ? out : suspect.writeTo(out);
   }
 
-  /** The scions of its first service that it starts from. */
+  /** Returns the scions that the search starts from, given its first service's summary. */
   Set<PeerLink> suspectsIn(Summary own) {
     return (suspect == null ? own : own.slice(List.of(), List.of(suspect))).scions.keySet();
   }

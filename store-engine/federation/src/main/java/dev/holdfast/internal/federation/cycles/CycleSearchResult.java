@@ -4,12 +4,12 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * What one search for cycles did.
+ * The result of one search for cycles.
  *
- * @param services the identities of those with references in the garbage that it found
- * @param references how many of those it found
- * @param reclaimed the objects that went, in all services
- * @param silent the identities of services that did not answer
+ * @param services the identities of the services that share the garbage found
+ * @param references the number of references between services in that garbage
+ * @param reclaimed the number of objects reclaimed, in all services
+ * @param silent the identities of the services that did not answer
  */
 public record CycleSearchResult(
     Method method,
@@ -28,7 +28,7 @@ public record CycleSearchResult(
     BACKTRACE
   }
 
-  /** How it ended. */
+  /** How a search ended. */
   public enum Outcome {
     NOTHING_FOUND,
     RECLAIMED,

@@ -4,14 +4,14 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 
-/** An object, by the identity of its service. */
+/** Names an object across services, by its service's identity and its id there. */
 public record GlobalId(String service, long id) {
   static GlobalId readFrom(ByteSource in) {
-    GlobalId place = new GlobalId(in.nextText(), in.nextUnsigned());
-    if (place.id < 0 || place.id >= IdSet.ID_LIMIT) {
+    GlobalId read = new GlobalId(in.nextText(), in.nextUnsigned());
+    if (read.id < 0 || read.id >= IdSet.ID_LIMIT) {
       throw ByteSource.malformed("an id is out of range");
     }
-    return place;
+    return read;
   }
 
   ByteSink writeTo(ByteSink out) {

@@ -47,9 +47,7 @@ public final class RetainerTracer {
     messenger.on(MessageTopic.EXPLAIN, this::answer);
   }
 
-  /**
-   * @param local what the service alone says of the object
-   */
+  /** Continues {@code local}, this service's own explanation of the object, into its peers. */
   public RetainerTrace explain(long id, Retainers local) {
     if (local.holder() == null || local.holder().kind() != Holder.Kind.PEER) {
       return new RetainerTrace(local, List.of(), local.alive());
@@ -115,7 +113,7 @@ public final class RetainerTracer {
     out.putFlag(holder != null);
     if (holder != null) {
       boolean peer = holder.kind() == Holder.Kind.PEER;
-      // A transaction's name is its id, which is for its owner alone.
+      // A transaction's name is its id, which only its owner may know.
       out.putText(name)
           .putText(holder.kind().name())
           .putText(holder.kind() == Holder.Kind.TRANSACTION ? "" : holder.name())
@@ -128,7 +126,7 @@ public final class RetainerTracer {
     }
   }
 
-  /** For one of this service's objects, or else for a reference to a peer's. */
+  /** Finds the retainers of a local object, or of this service's references to a peer's object. */
   private Retainers search(GlobalId target, Set<PeerLink> tried) {
     Store store = parts.store();
     String self = messenger.identity();

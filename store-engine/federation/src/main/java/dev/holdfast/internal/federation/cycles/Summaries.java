@@ -7,10 +7,7 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/**
- * This service's summaries. An inquiry that comes by again gets the same one, for a while.
- * Thread-safe.
- */
+/** Caches this service's summaries, so that a returning search gets the same one. Thread-safe. */
 final class Summaries {
   private static final int KEPT = 8;
   private static final Duration LIFE = Duration.ofMinutes(1);
@@ -19,31 +16,31 @@ final class Summaries {
 
   private final EngineParts parts;
   private final PeerClock clock;
-  private final Map<String, Kept> byInquiry = new LinkedHashMap<>();
+  private final Map<String, Kept> bySearchId = new LinkedHashMap<>();
 
   Summaries(EngineParts parts, PeerClock clock) {
     this.parts = parts;
     this.clock = clock;
   }
 
-  /** Not to be changed. */
+  /** The caller must not change the result. */
   Summary of(CycleSearch search) {
     Kept known;
     synchronized (this) {
-      known = byInquiry.remove(search.id());
+      known = bySearchId.remove(search.id());
     }
     Summary summary = known != null ? known.summary() : Summarizer.run(parts, search, clock.next());
     synchronized (this) {
-      byInquiry.put(search.id(), new Kept(summary, now()));
-      if (byInquiry.size() > KEPT) {
-        byInquiry.remove(byInquiry.keySet().iterator().next());
+      bySearchId.put(search.id(), new Kept(summary, now()));
+      if (bySearchId.size() > KEPT) {
+        bySearchId.remove(bySearchId.keySet().iterator().next());
       }
     }
     return summary;
   }
 
   synchronized void forgetOld() {
-    byInquiry.values().removeIf(kept -> kept.used().plus(LIFE).isBefore(now()));
+    bySearchId.values().removeIf(kept -> kept.used().plus(LIFE).isBefore(now()));
   }
 
   private Instant now() {

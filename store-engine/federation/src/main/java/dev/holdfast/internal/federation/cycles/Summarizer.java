@@ -19,8 +19,8 @@ import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes one service's summary from one snapshot. However many scions there are, it reads what the
- * local roots reach once, and what only scions reach twice. Not thread-safe.
+ * Makes one service's summary from one snapshot. However many scions there are, it reads locally
+ * reachable objects once, and objects that only scions reach twice. Not thread-safe.
  */
 final class Summarizer {
   private static final int PREFETCHED = 1_024;
@@ -30,7 +30,7 @@ final class Summarizer {
   private final View view;
   private final Summary summary = new Summary();
 
-  /** Reached by roots, replicas or transactions: the Union Rule. */
+  /** The objects that roots, registered clients or transactions reach (the Union Rule). */
   private final IdSet local = new IdSet();
 
   /** The targets of scions, and the objects where paths from them meet. */
@@ -42,9 +42,7 @@ final class Summarizer {
     this.view = view;
   }
 
-  /**
-   * @param stamp from before anything is looked at
-   */
+  /** The stamp must be taken before this call, and so before anything is read. */
   static Summary run(EngineParts parts, CycleSearch search, long stamp) {
     IdSet roots = IdSet.of(StoredObject.ROOTS_ID);
     StubSet rooted = new StubSet();
@@ -67,12 +65,12 @@ final class Summarizer {
     try (rootSnapshot) {
       Summarizer summarizer = new Summarizer(parts, rootSnapshot.view());
       summarizer.summary.services.add(summarizer.self);
-      // A replica that has yet to report may hold anything.
+      // A registered client that has yet to report may hold anything.
       if (rootSnapshot.unreported().isEmpty()) {
         rootSnapshot.local().forEach(held -> roots.addAll(held.ids()));
         summarizer.traceLocal(roots, rooted);
         summarizer.traceScions(counters, search.suspect(), listed);
-        summarizer.keepWhatMatters(listed, rooted, stamp, search.suspect());
+        summarizer.keepPathsToStubs(listed, rooted, stamp, search.suspect());
       }
       return summarizer.summary;
     }
@@ -133,15 +131,15 @@ final class Summarizer {
                 }
                 return !local.contains(id) && !junctions.contains(id);
               },
-              stub -> summary.addEdge(from, placeOf(stub)));
+              stub -> summary.addEdge(from, targetOf(stub)));
         });
   }
 
-  /** What leads to no stub is in no cycle, and goes by reference listing. */
-  private void keepWhatMatters(
+  /** Drops the objects that lead to no stub. They are in no cycle, so reference lists free them. */
+  private void keepPathsToStubs(
       StubSet all, StubSet rooted, long stamp, @Nullable GlobalId suspect) {
-    all.forEach(stub -> summary.stubs.put(new PeerLink(self, placeOf(stub)), stamp));
-    rooted.forEach(stub -> summary.stubs.remove(new PeerLink(self, placeOf(stub))));
+    all.forEach(stub -> summary.stubs.put(new PeerLink(self, targetOf(stub)), stamp));
+    rooted.forEach(stub -> summary.stubs.remove(new PeerLink(self, targetOf(stub))));
     Summary kept =
         summary.slice(
             summary.stubs.keySet(),
@@ -151,14 +149,12 @@ final class Summarizer {
     summary.edges.putAll(kept.edges);
   }
 
-  private GlobalId placeOf(Value.PeerRef stub) {
+  private GlobalId targetOf(Value.PeerRef stub) {
     Peer peer = parts.peerReferences().peers().find(stub.peer());
     return new GlobalId(peer == null ? "" : peer.identity(), stub.id());
   }
 
-  /**
-   * @param follow tells for each reference whether to read its target
-   */
+  /** Walks the graph. {@code follow} decides for each reference whether to read its target. */
   private void trace(IdSet waiting, LongPredicate follow, Consumer<Value.PeerRef> stubs) {
     while (!waiting.isEmpty()) {
       long[] ids = waiting.take(PREFETCHED);

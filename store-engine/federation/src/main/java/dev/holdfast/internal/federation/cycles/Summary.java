@@ -18,21 +18,22 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Which stubs each scion reaches, for one service or several, whole or in part. It has only what no
- * local root reaches, so a stub that is absent counts as alive. Paths that meet are kept once, as a
- * small graph of ids, so it never grows with scions times stubs. Not thread-safe.
+ * Tells which stubs each scion reaches, for one service or several, in whole or in part. A summary
+ * has only objects that no local root reaches, so an absent stub counts as alive. Paths that meet
+ * are stored once, as a small graph of ids, so the size never grows with scions times stubs. Not
+ * thread-safe.
  */
 public final class Summary {
-  /** The services that it covers whole. */
+  /** The services that this summary covers completely. */
   final Set<String> services = new TreeSet<>();
 
-  /** With its counter: the stamp of its holder's last request. */
+  /** Each scion with its counter, which is the stamp of its holder's last request. */
   final Map<PeerLink, Long> scions = new LinkedHashMap<>();
 
-  /** With its holder's stamp when the summary was made. All that leads to it is here. */
+  /** Each stub with its holder's stamp at summary time. Every path to the stub is included. */
   final Map<PeerLink, Long> stubs = new LinkedHashMap<>();
 
-  /** An edge into another service goes through a stub. */
+  /** The graph of ids. An edge into another service goes through a stub. */
   final Map<GlobalId, Set<GlobalId>> edges = new LinkedHashMap<>();
 
   static Summary readFrom(ByteSource in) {
@@ -79,53 +80,45 @@ public final class Summary {
     return this;
   }
 
-  /**
-   * The scions that nothing alive is known to reach. One whose stub is absent or older is taken as
-   * alive.
-   */
+  /** Returns the scions that nothing alive reaches. A scion with no current stub is alive. */
   Set<PeerLink> garbage() {
     Set<GlobalId> alive = aliveThrough(link -> !isMatched(link));
     return filter(scions.keySet(), link -> !alive.contains(link.target()));
   }
 
-  /**
-   * Drops what is alive whatever the services outside say. What is left can feed another detector.
-   */
+  /** Drops the parts that are alive whatever other services say. Any detector can use the rest. */
   Summary reduce() {
     Set<GlobalId> alive =
         aliveThrough(link -> services.contains(link.holder()) && !isMatched(link));
-    for (GlobalId place : alive) {
+    for (GlobalId object : alive) {
       edges
-          .getOrDefault(place, Set.of())
-          .forEach(target -> stubs.remove(new PeerLink(place.service(), target)));
+          .getOrDefault(object, Set.of())
+          .forEach(target -> stubs.remove(new PeerLink(object.service(), target)));
     }
     scions.keySet().removeIf(link -> alive.contains(link.target()));
     edges.keySet().removeAll(alive);
     return this;
   }
 
-  /** The stubs here that these objects reach. */
-  Set<PeerLink> stubsFrom(String service, Collection<GlobalId> places) {
+  /** Returns the stubs of this summary that the given objects reach. */
+  Set<PeerLink> stubsFrom(String service, Collection<GlobalId> objects) {
     return filter(
-        closure(places, edges).stream().map(place -> new PeerLink(service, place)).toList(),
+        closure(objects, edges).stream().map(object -> new PeerLink(service, object)).toList(),
         stubs::containsKey);
   }
 
-  /** These objects, and all that leads to them. */
-  Set<GlobalId> leadingTo(Collection<GlobalId> places) {
+  /** Returns the given objects, and all objects that lead to them. */
+  Set<GlobalId> leadingTo(Collection<GlobalId> objects) {
     Map<GlobalId, Set<GlobalId>> backwards = new HashMap<>();
     edges.forEach(
         (from, targets) ->
             targets.forEach(
                 target ->
                     backwards.computeIfAbsent(target, key -> new LinkedHashSet<>()).add(from)));
-    return closure(places, backwards);
+    return closure(objects, backwards);
   }
 
-  /**
-   * Of one service's summary: those of the stubs that it has, and all that they and the objects
-   * depend on.
-   */
+  /** Returns the part of one service's summary that leads to the given stubs and objects. */
   Summary slice(Collection<PeerLink> wanted, Collection<GlobalId> objects) {
     Summary slice = new Summary();
     wanted.stream()

@@ -1,6 +1,7 @@
 /**
  * Garbage cycles across services. A {@code Detector} works out from {@code Summary}s which scions
- * are garbage, and an {@code CycleAgreement} then has all services concerned reclaim that, or none.
+ * are garbage, and a {@code CycleAgreement} then makes all services concerned reclaim them, or
+ * none.
  */
 @NullMarked
 package dev.holdfast.internal.federation.cycles;

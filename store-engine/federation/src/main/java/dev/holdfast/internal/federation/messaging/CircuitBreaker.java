@@ -6,8 +6,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a silent service from using up this one's threads: while it is away, one call at a time
- * waits for it. Thread-safe.
+ * Keeps an unreachable service from using up this service's threads: during an outage, only one
+ * call at a time waits for it. Thread-safe.
  */
 public final class CircuitBreaker {
   private static final int MOST_CALLS = 64;
@@ -28,7 +28,7 @@ public final class CircuitBreaker {
     }
   }
 
-  /** Fails if a call would be refused now. */
+  /** Throws if a call would be refused now. */
   public synchronized void check() {
     if (outage != null && calls > 0) {
       throw new StoreException(ErrorCode.UNAVAILABLE, outage.getMessage());

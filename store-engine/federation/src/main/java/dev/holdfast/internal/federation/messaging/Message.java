@@ -13,7 +13,7 @@ import java.util.stream.Stream;
  * One message between services.
  *
  * @param from the sender's identity
- * @param to the identity that it expects the receiver to have; empty if it does not know it yet
+ * @param to the identity that the sender expects the receiver to have; empty if not yet known
  */
 @SuppressWarnings("ArrayRecordComponent") // never compared
 public record Message(MessageTopic topic, String from, String to, byte[] content) {

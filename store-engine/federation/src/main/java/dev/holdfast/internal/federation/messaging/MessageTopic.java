@@ -5,14 +5,14 @@ import java.time.Duration;
 import java.util.stream.Stream;
 
 /**
- * What a message is about. Each may be lost, repeated or overtaken. Its code travels, and never
- * changes.
+ * The kinds of message. Any message may be lost, repeated or overtaken. The codes are sent over the
+ * wire, and must never change.
  */
 public enum MessageTopic {
   HELLO(1, 10),
   GRANT(2, 30),
   LIST(3, 30),
-  /** Another message, for a service that is no direct peer. */
+  /** Wraps a message for a service that is not a direct peer. */
   ROUTE(4, 900),
   GATHER(5, 900),
   CYCLE_DETECTION(6, 900),
@@ -20,10 +20,10 @@ public enum MessageTopic {
   EXPLAIN(8, 900),
   PREPARE(9, 900),
   DECIDE(10, 30),
-  /** A relay's report, with what its children refer to in peers. */
+  /** A relay's report of holdings, with its children's references into peers. */
   HOLDINGS(11, 30),
   ADOPT(12, 120),
-  /** From a relay, whose records have the owner's names for peers. */
+  /** A relay asks for the owner's names for peers, which the relay's records contain. */
   PEER_NAMES(13, 30),
   TERMS(14, 30);
 

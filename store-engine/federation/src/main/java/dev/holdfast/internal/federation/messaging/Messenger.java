@@ -18,17 +18,17 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends and takes one service's messages. It calls only peers, and reaches others through them.
- * Thread-safe.
+ * Sends and receives one service's messages. It calls only peers, and reaches other services
+ * through them. Thread-safe.
  */
 public final class Messenger {
-  /** Answers one topic. */
+  /** Answers the messages of one topic. */
   @FunctionalInterface
   public interface Handler {
     void answer(String from, ByteSource in, ByteSink out);
   }
 
-  /** How the last call to a peer went. */
+  /** The time and outcome of the last call to a peer. */
   public record Contact(Instant time, @Nullable String error) {}
 
   private static final Set<MessageTopic> ROUTED =
@@ -58,7 +58,7 @@ public final class Messenger {
     handlers.put(topic, handler);
   }
 
-  /** One for each identity, without those that are removed. */
+  /** Returns one peer for each identity, without the removed peers. */
   public List<Peer> peers() {
     Set<String> seen = new HashSet<>();
     return parts.peerReferences().peers().all().stream()
@@ -84,19 +84,19 @@ public final class Messenger {
     return out.toArray();
   }
 
-  /** Any failure is {@link ErrorCode#UNAVAILABLE}, unless the peer says that an object is gone. */
+  /** Calls a peer. Any failure but a gone object becomes {@link ErrorCode#UNAVAILABLE}. */
   public ByteSource call(Peer peer, MessageTopic topic, ByteSink content) {
     return call(peer, Terms.NONE, topic, content);
   }
 
-  /** As above, and the peer must be in the last of these terms. */
+  /** Calls a peer that must be in the last of the given terms. */
   public ByteSource call(Peer peer, Terms terms, MessageTopic topic, ByteSink content) {
     return new ByteSource(
         send(
             peer, new Message(topic, identity(), terms.guard(peer.identity()), content.toArray())));
   }
 
-  /** Asks this service, a peer, or one that the peers lead to. */
+  /** Asks this service, a peer, or a service that the peers lead to. */
   public ByteSource ask(String service, MessageTopic topic, ByteSink content) {
     byte[] answer =
         deliver(new Message(topic, identity(), service, content.toArray()), new TreeSet<>());
@@ -107,7 +107,7 @@ public final class Messenger {
     return new ByteSource(answer);
   }
 
-  /** Depth first; null if there is no way. */
+  /** Routes a message depth first. Returns the answer, or null if there is no route. */
   private byte @Nullable [] deliver(Message message, Set<String> visited) {
     if (message.to().equals(identity())) {
       return receive(message);
@@ -167,7 +167,7 @@ public final class Messenger {
     } catch (StoreException e) {
       boolean gone = e.code() == ErrorCode.OBJECT_GONE;
       contacts.put(peer.identity(), new Contact(now, gone ? null : e.getMessage()));
-      // Its other refusals must not pass for this service's own.
+      // The peer's other refusals must not look like this service's own.
       throw new StoreException(
           gone ? e.code() : ErrorCode.UNAVAILABLE, peer + ": " + e.getMessage(), e);
     }

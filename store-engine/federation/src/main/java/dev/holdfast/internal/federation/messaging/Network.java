@@ -3,14 +3,11 @@ package dev.holdfast.internal.federation.messaging;
 import dev.holdfast.internal.store.ObjectService;
 import java.time.Duration;
 
-/** The way to other services. Thread-safe. */
+/** The transport to other services. Thread-safe. */
 public interface Network {
-  /**
-   * Hands a message to the service at an address, and returns its answer. It may arrive although
-   * this fails.
-   */
+  /** Sends a message and returns the answer. The message may arrive even if this call fails. */
   byte[] call(String url, String token, byte[] message, Duration patience);
 
-  /** The service at an address, for the caller to close. */
+  /** Connects to the service at an address. The caller must close the result. */
   ObjectService connect(String url, String token);
 }

@@ -3,7 +3,7 @@ package dev.holdfast.internal.federation.messaging;
 import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.state.StampSequence;
 
-/** Numbers all that one service tells its peers, also across restarts. Thread-safe. */
+/** Issues the stamps of a service's messages. They grow across restarts too. Thread-safe. */
 public final class PeerClock {
   private final EngineParts parts;
   private final StampSequence stamps;

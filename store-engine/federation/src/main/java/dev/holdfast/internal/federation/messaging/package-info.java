@@ -1,7 +1,4 @@
-/**
- * How services reach each other: by messages of bytes, to the addresses that an admin has
- * configured.
- */
+/** Messages of bytes between services, sent to the addresses that an admin has configured. */
 @NullMarked
 package dev.holdfast.internal.federation.messaging;
 

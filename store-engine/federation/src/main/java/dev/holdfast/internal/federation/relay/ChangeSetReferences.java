@@ -13,16 +13,14 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * What a change set creates, links to and writes about peers, for the replica that makes it. Not
- * thread-safe.
+ * The objects that a change set creates or links to, and the references into peers that it writes.
+ * The registered client that commits the changes must hold them. Not thread-safe.
  */
 final class ChangeSetReferences {
   private final IdSet objects = new IdSet();
   private final Map<Long, StubSet> stubs = new HashMap<>();
 
-  /**
-   * @param ids that its new objects have got
-   */
+  /** Adds a change set. {@code ids} has the ids of its new objects, by label. */
   ChangeSetReferences add(ChangeSet changes, Map<String, Long> ids) {
     ids.values().forEach(objects::add);
     changes

@@ -14,7 +14,7 @@ import java.util.TreeMap;
 
 /** Takes the reports of the relays below a service. Thread-safe. */
 public record ChildRelayReports(EngineParts parts, ObjectStore store) {
-  /** Returns those of the relay's objects that are gone. */
+  /** Applies a report, and returns the reported objects that are gone. */
   public IdSet takeReport(ByteSource in) {
     String relay = in.nextText();
     long stamp = in.nextUnsigned();
@@ -25,7 +25,7 @@ public record ChildRelayReports(EngineParts parts, ObjectStore store) {
         new HoldingsReport(stamp, held.boxed(), Message.readTexts(in), null, true);
     SentStubs sent = parts.peerReferences().stubs().sent();
     IdSet lately = parts.store().locked(() -> sent.sentSinceLastReport(relay));
-    // A fetch that the relay gave up may have arrived after a newer one, and sent an older version.
+    // A fetch that the relay gave up may have arrived late, and sent an older version.
     Map<Long, Long> mirrored = versionsUnchangedSince(mirrorSeq, lately.intersection(held));
     parts.write(
         batch -> {

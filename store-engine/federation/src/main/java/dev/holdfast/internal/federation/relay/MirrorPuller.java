@@ -27,9 +27,10 @@ import java.util.OptionalLong;
 import java.util.Set;
 
 /**
- * Moves a relay's mirror on to its upstream's latest state, with the same ids and versions. New
- * objects are staged, and one last batch shows them together with the changes. So the mirror is
- * always closed, and is one state of the upstream. For one use, and one at a time.
+ * Moves a relay's mirror to its upstream's latest state, with the same ids and versions. New
+ * objects are staged, and one last batch reveals them together with the changes. So the mirror is
+ * always closed under references, and is one state of the upstream. Each instance makes one pull,
+ * and pulls must not overlap.
  */
 final class MirrorPuller implements Pull.Source {
   private static final Holder HOLDER = new Holder(Holder.Kind.SNAPSHOT, "mirror");
@@ -59,10 +60,7 @@ final class MirrorPuller implements Pull.Source {
     this.encoder = Draft.Encoder.resolved(store.names());
   }
 
-  /**
-   * @param wanted copied even if nothing here refers to them
-   * @param finisher adds to the last batch
-   */
+  /** Also copies the {@code wanted} objects. The finisher adds to the last batch. */
   <T> T run(IdSet wanted, Writer.Job<T> finisher) {
     long since = store.position().seq();
     parts.tables().cot().add(HOLDER, entry);
@@ -114,7 +112,7 @@ final class MirrorPuller implements Pull.Source {
   }
 
   private void fetchChanged(Pull pull, long since) {
-    // The upstream tells of the roots only once the relay has fetched them.
+    // The upstream lists changes to the roots only once the relay has fetched them.
     IdSet ids = since == 0 ? IdSet.of(StoredObject.ROOTS_ID) : new IdSet();
     pull.forEachChanged((id, version) -> ids.add(id));
     pull.fetchAll(
@@ -130,9 +128,7 @@ final class MirrorPuller implements Pull.Source {
     FieldDeltas.forEachTarget(object.fields(), missing::add);
   }
 
-  /**
-   * The depth grows while answers are mostly new. A whole closure would bring again what is here.
-   */
+  /** The depth grows while answers are mostly new. An unlimited depth would refetch objects. */
   private void fetchMissing(Pull pull) {
     for (int depth = 0; ; ) {
       missing.removeAll(staged);
@@ -163,7 +159,7 @@ final class MirrorPuller implements Pull.Source {
   }
 
   private <T> T finish(Batch batch, long seq, Writer.Job<T> finisher) {
-    // First, since it may refuse.
+    // The finisher runs first, since it may refuse the batch.
     T result = finisher.addTo(batch);
     changes.sort(Comparator.comparingLong(Change::version));
     for (Change change : changes) {

@@ -43,12 +43,12 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A service that serves reads from a mirror of its upstream, also while that is down, and passes
- * commits on. Its clients' transactions and holdings are its own affair: it holds all that it has
- * at the upstream. Thread-safe.
+ * A service that serves reads from a mirror of its upstream, even while the upstream is down, and
+ * passes commits on. The relay manages its clients' transactions and holdings itself, and holds its
+ * whole mirror at the upstream. Thread-safe.
  */
 public final class Relay extends ForwardingService implements ObjectStore {
-  /** How its name starts among its upstream's replicas. */
+  /** The prefix of a relay's name among its upstream's registered clients. */
   public static final String REPLICA_PREFIX = "relay ";
 
   private static final Duration REPORT_INTERVAL = Duration.ofMinutes(1);
@@ -58,12 +58,12 @@ public final class Relay extends ForwardingService implements ObjectStore {
   private final UpstreamRegistration upstream;
   private final WriteThrough writes;
 
-  /** Shared by all that can add to a child's holdings; leaving takes it alone. */
+  /** Calls that can add to a child's holdings take the read lock. Leaving takes the write lock. */
   private final ReentrantReadWriteLock serving = new ReentrantReadWriteLock();
 
   private volatile Instant reported = Instant.MIN;
 
-  /** It owns the engine, and does not ask the upstream. */
+  /** Takes ownership of the engine, and does not call the upstream. */
   public Relay(Engine engine, Network network, String name) {
     super(engine);
     this.engine = engine;
@@ -72,7 +72,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
     this.writes = new WriteThrough(engine, upstream);
   }
 
-  /** Makes an empty storage that of a relay, which is in its upstream's epoch. */
+  /** Initializes an empty storage for a relay, with the epoch of its upstream. */
   public static void seed(
       PersistenceManager storage, String url, String token, String epoch, int partitionSize) {
     Store.create(storage, new StoreHeader(epoch, partitionSize, null));
@@ -91,18 +91,18 @@ public final class Relay extends ForwardingService implements ObjectStore {
     return upstream.url();
   }
 
-  /** Why the upstream could not be used when it was last tried. */
+  /** Returns why the last call to the upstream failed, or null. */
   public @Nullable String problem() {
     return upstream.problem();
   }
 
-  /** Follows the upstream. To be called about once a second. */
+  /** Follows the upstream. Call this method about once a second. */
   public void tend() {
     Instant now = parts.store().environment().clock().instant();
     if (upstream.isLeaving()) {
       return;
     }
-    // First, since a report holds up commits while it waits or pulls.
+    // Catch up first, since a report holds up commits while it waits or pulls.
     if (upstream.call(ObjectService::info).seq() > engine.info().seq()) {
       catchUp();
     }
@@ -113,9 +113,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
     }
   }
 
-  /**
-   * Gets the first copy. If that fails, it holds nothing at the upstream, as far as that answers.
-   */
+  /** Makes the first copy. If that fails, tries to deregister from the upstream. */
   public void fill() {
     try {
       catchUp();
@@ -133,7 +131,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
     writes.pull(new IdSet());
   }
 
-  /** Releases at the upstream what the relay has collected. */
+  /** Releases at the upstream the objects that the relay has collected. */
   public void report() {
     serve(
         () -> {
@@ -143,17 +141,17 @@ public final class Relay extends ForwardingService implements ObjectStore {
   }
 
   public void reconnect(String url, String token) {
-    writes.alone(() -> upstream.reconnect(url, token));
+    writes.exclusively(() -> upstream.reconnect(url, token));
   }
 
-  /** For a message that only the owner can answer. */
+  /** Forwards a message that only the owner can answer. */
   public byte[] passOn(Message message) {
     return serve(() -> upstream.send(message));
   }
 
   /**
-   * Serves no more, hands its children to the owner, and lets go of what it holds. After a failure
-   * it stays closed, holds on, and may be told to leave again.
+   * Stops serving, hands the relay's children to the owner, and releases its holdings. After a
+   * failure the relay stays closed and keeps its holdings, and this method may be called again.
    */
   public void leave() {
     if (!upstream.isLeaving()) {
@@ -191,7 +189,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
               throw e;
             }
           }
-          // No root reaches it, or it is newer than the mirror.
+          // No root reaches the object, or the object is newer than the mirror.
           writes.pull(IdSet.of(request.ids().stream().mapToLong(Long::longValue).toArray()));
           return engine.fetch(request);
         });
@@ -239,8 +237,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
         () -> {
           upstream.acknowledge(report.acknowledged());
           HoldingsReceipt receipt = engine.report(replica, report);
-          // What the mirror lacks may well be at the upstream, as for a child that comes from
-          // there.
+          // The upstream may have objects that the mirror lacks, as for a child that moved here.
           IdSet absent =
               IdSet.of(
                   receipt.gone().stream()
@@ -265,14 +262,11 @@ public final class Relay extends ForwardingService implements ObjectStore {
     return serve(engine::snapshot);
   }
 
-  /**
-   * The mirror stands still meanwhile, since a pull fills ids that a store otherwise never uses
-   * again.
-   */
+  /** Stops pulls meanwhile, since a pull fills ids that a store otherwise never uses again. */
   @Override
   public Verification verify() {
     List<Verification> found = new ArrayList<>();
-    writes.alone(() -> found.add(engine.verify()));
+    writes.exclusively(() -> found.add(engine.verify()));
     return found.get(0);
   }
 

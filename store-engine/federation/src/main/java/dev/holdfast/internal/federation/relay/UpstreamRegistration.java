@@ -38,25 +38,19 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A relay's standing with the service above it, where it is a durable replica that holds all that
- * it has. Thread-safe, but calls that get a stamp must not overlap with {@link #report}.
+ * A relay's durable registration with its upstream, which holds every object of the mirror.
+ * Thread-safe, but calls that get a stamp must not overlap with {@link #report}.
  */
 final class UpstreamRegistration implements AutoCloseable {
-  /**
-   * A replica's id that none has. A commit in its name is answered if it was made before, and else
-   * refused.
-   */
+  /** An id that no registration has. A commit under it is refused, unless it is a repeat. */
   static final String NOBODY = "0".repeat(32);
 
   private static final String KEY = "relay/upstream";
   private static final String TERMS_KEY = "relay/terms";
   private static final Duration LEASE = Duration.ofDays(90);
 
-  /**
-   * @param replica empty until it has registered
-   */
-  private record Standing(
-      String url, String token, String replica, boolean holding, boolean leaving) {
+  /** The stored state. {@code replica} is the registration's id, and is empty at first. */
+  private record State(String url, String token, String replica, boolean holding, boolean leaving) {
     ByteSink encode() {
       return new ByteSink()
           .putText(url)
@@ -74,10 +68,10 @@ final class UpstreamRegistration implements AutoCloseable {
   private final Set<String> acknowledged = ConcurrentHashMap.newKeySet();
   private final CircuitBreaker breaker = new CircuitBreaker();
 
-  /** A greeting that must not come back. */
-  private final String echo;
+  /** A random sender for a greeting. If that greeting comes back, the address is a loop. */
+  private final String loopMarker;
 
-  private volatile Standing standing;
+  private volatile State state;
   private volatile ObjectService service;
   private volatile boolean confirmed;
   private volatile IdSet gone = new IdSet();
@@ -87,18 +81,17 @@ final class UpstreamRegistration implements AutoCloseable {
     this.parts = parts;
     this.network = network;
     this.name = name;
-    echo = parts.store().environment().newId();
+    loopMarker = parts.store().environment().newId();
     ByteSource in = parts.store().entries().require(KEY);
-    standing =
-        new Standing(in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
+    state = new State(in.nextText(), in.nextText(), in.nextText(), in.nextFlag(), in.nextFlag());
     parts.store().mirrorTerms(StoredTerms.read(parts.store().entries().find(TERMS_KEY)));
-    service = network.connect(standing.url(), standing.token());
+    service = network.connect(state.url(), state.token());
   }
 
   static void seed(PersistenceManager storage, String url, String token) {
     storage.write(
         new WriteBatch()
-            .putEntry(KEY, Entries.seal(KEY, new Standing(url, token, "", false, false).encode())));
+            .putEntry(KEY, Entries.seal(KEY, new State(url, token, "", false, false).encode())));
   }
 
   static boolean isIn(Store store) {
@@ -106,24 +99,24 @@ final class UpstreamRegistration implements AutoCloseable {
   }
 
   String url() {
-    return standing.url();
+    return state.url();
   }
 
   String replica() {
-    return standing.replica();
+    return state.replica();
   }
 
   String epoch() {
     return parts.store().header().epoch();
   }
 
-  /** For the {@code epoch} of a commit. */
-  String guard() {
+  /** The value for the {@code epoch} of a commit, which also names the last known term. */
+  String requestEpoch() {
     return parts.store().terms().guard(epoch());
   }
 
   boolean isLeaving() {
-    return standing.leaving();
+    return state.leaving();
   }
 
   boolean isConfirmed() {
@@ -134,7 +127,7 @@ final class UpstreamRegistration implements AutoCloseable {
     return problem;
   }
 
-  /** What it has, and the upstream collected while it had no lease there. */
+  /** The mirrored objects that the upstream collected while the relay had no lease there. */
   IdSet gone() {
     return gone;
   }
@@ -162,26 +155,25 @@ final class UpstreamRegistration implements AutoCloseable {
   }
 
   byte[] send(Message message) {
-    if (message.from().equals(echo)) {
+    if (message.from().equals(loopMarker)) {
       throw new CommitConflictException(
           "that address leads back to this relay; give one nearer to the owner", List.of());
     }
     return call(
         unused ->
-            network.call(
-                standing.url(), standing.token(), message.encode(), message.topic().patience()));
+            network.call(state.url(), state.token(), message.encode(), message.topic().patience()));
   }
 
   void note(OptionalLong given) {
     given.ifPresent(value -> stamp.accumulateAndGet(value, Math::max));
   }
 
-  /** The upstream need not keep these idempotency keys beyond their usual time. */
+  /** Notes idempotency keys that the upstream need not keep beyond their usual time. */
   void acknowledge(Collection<String> keys) {
     acknowledged.addAll(keys);
   }
 
-  /** Those of the objects that the upstream does not have. The others are held from now on. */
+  /** Returns the given objects that the upstream lacks, and holds the others from now on. */
   IdSet missingOf(IdSet ids) {
     IdSet missing = new IdSet();
     for (IdSet left = ids.copy(); !left.isEmpty(); ) {
@@ -194,7 +186,7 @@ final class UpstreamRegistration implements AutoCloseable {
   }
 
   /**
-   * Registers if need be, and releases all but what the relay and its children have.
+   * Registers if necessary, and releases all objects that the relay and its children lack.
    *
    * @param catchUp brings the mirror up to date
    */
@@ -208,12 +200,12 @@ final class UpstreamRegistration implements AutoCloseable {
               upstream ->
                   upstream.register(
                       new RegistrationSettings(Relay.REPLICA_PREFIX + name, true, LEASE)));
-      save(old -> new Standing(old.url(), old.token(), replica, false, old.leaving()));
+      save(old -> new State(old.url(), old.token(), replica, false, old.leaving()));
       renew();
     }
     long asOf = stamp.get();
-    // The upstream tells only of changes to what the relay is known to hold.
-    if (standing.holding()) {
+    // The upstream lists only changes to objects that it knows the relay to hold.
+    if (state.holding()) {
       catchUp.run();
     }
     ByteSink report = new ByteSink().putText(replica()).putUnsigned(asOf);
@@ -232,13 +224,13 @@ final class UpstreamRegistration implements AutoCloseable {
             new ByteSource(
                 send(new Message(MessageTopic.HOLDINGS, epoch(), epoch(), report.toArray()))));
     keys.forEach(acknowledged::remove);
-    if (!standing.holding()) {
-      save(old -> new Standing(old.url(), old.token(), old.replica(), true, old.leaving()));
+    if (!state.holding()) {
+      save(old -> new State(old.url(), old.token(), old.replica(), true, old.leaving()));
     }
     confirmed = true;
   }
 
-  /** Refuses a snapshot of an upstream that lacks what this relay has. */
+  /** Refuses a snapshot of an upstream that lacks commits which this relay has. */
   void check(Transaction snapshot) {
     String known = parts.store().terms().current();
     if (known != null && !known.equals(snapshot.term())) {
@@ -246,7 +238,7 @@ final class UpstreamRegistration implements AutoCloseable {
     }
   }
 
-  /** Goes on with the same service at another address, as when the relay above has left. */
+  /** Switches to another address of the same service, as when the relay above has left. */
   void reconnect(String url, String token) {
     ObjectService next = network.connect(url, token);
     try {
@@ -258,9 +250,9 @@ final class UpstreamRegistration implements AutoCloseable {
       network.call(
           url,
           token,
-          new Message(MessageTopic.HELLO, echo, epoch(), new byte[0]).encode(),
+          new Message(MessageTopic.HELLO, loopMarker, epoch(), new byte[0]).encode(),
           MessageTopic.HELLO.patience());
-      save(old -> new Standing(url, token, old.replica(), old.holding(), old.leaving()));
+      save(old -> new State(url, token, old.replica(), old.holding(), old.leaving()));
     } catch (RuntimeException e) {
       next.close();
       throw e;
@@ -282,7 +274,7 @@ final class UpstreamRegistration implements AutoCloseable {
   }
 
   void markLeaving() {
-    save(old -> new Standing(old.url(), old.token(), old.replica(), old.holding(), true));
+    save(old -> new State(old.url(), old.token(), old.replica(), old.holding(), true));
   }
 
   @Override
@@ -312,9 +304,9 @@ final class UpstreamRegistration implements AutoCloseable {
     }
   }
 
-  /** An upstream that was put back from a copy may lack holdings, and would not tell of changes. */
+  /** An upstream that was put back from a copy may lack holdings, and would not list changes. */
   private void holdAgain() {
-    if (!standing.holding()) {
+    if (!state.holding()) {
       return;
     }
     IdSet held = parts.store().readableIds();
@@ -323,7 +315,7 @@ final class UpstreamRegistration implements AutoCloseable {
       missing.addAll(gone);
       gone = missing;
     } catch (StoreException e) {
-      // Without a registration, the next report begins anew.
+      // Without a registration, the next report registers anew.
       if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
         throw e;
       }
@@ -360,7 +352,7 @@ final class UpstreamRegistration implements AutoCloseable {
       }
       return !replica().isEmpty();
     } catch (StoreException e) {
-      // It is forbidden once the relay has another token.
+      // The call is forbidden once the relay has another token.
       if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
         throw e;
       }
@@ -368,12 +360,12 @@ final class UpstreamRegistration implements AutoCloseable {
     }
   }
 
-  private void save(UnaryOperator<Standing> change) {
+  private void save(UnaryOperator<State> change) {
     parts.write(
         batch -> {
-          Standing next = change.apply(standing);
+          State next = change.apply(state);
           batch.putEntry(KEY, next.encode());
-          batch.onPublish(() -> standing = next);
+          batch.onPublish(() -> state = next);
           return true;
         });
   }

@@ -37,13 +37,10 @@ import org.jspecify.annotations.Nullable;
  * Thread-safe.
  */
 final class WriteThrough {
-  /**
-   * The upstream's transaction for one here. It is durable, since a repeat of the commit must name
-   * it.
-   */
-  private static final String TWIN = "relay/twin/";
+  /** Keys a transaction's <em>twin</em> at the upstream, which a repeated commit must name. */
+  private static final String TWIN_PREFIX = "relay/twin/";
 
-  private static final Duration LOCK_PATIENCE = Duration.ofSeconds(10);
+  private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration TWIN_LEASE = Duration.ofHours(1);
 
   private final Engine engine;
@@ -51,7 +48,7 @@ final class WriteThrough {
   private final UpstreamRegistration upstream;
   private final Map<String, ChangeSetReferences> stagedBy = new ConcurrentHashMap<>();
 
-  /** Shared by all that gets a stamp from the upstream; a report takes it alone. */
+  /** Calls that get a stamp from the upstream take the read lock. A report takes the write lock. */
   private final ReentrantReadWriteLock stamping = new ReentrantReadWriteLock(true);
 
   private final ReentrantLock pulling = new ReentrantLock(true);
@@ -71,11 +68,11 @@ final class WriteThrough {
   }
 
   void report() {
-    alone(() -> upstream.report(() -> pull(new IdSet(), batch -> true)));
+    exclusively(() -> upstream.report(() -> pull(new IdSet(), batch -> true)));
   }
 
-  /** While no commit, pull or report is under way. */
-  void alone(Runnable work) {
+  /** Runs work while no commit, pull or report is under way. */
+  void exclusively(Runnable work) {
     lock(stamping.writeLock());
     try {
       work.run();
@@ -101,22 +98,21 @@ final class WriteThrough {
     }
   }
 
-  /**
-   * @param transaction null for none
-   */
+  /** Commits at the upstream. {@code transaction} is null for a commit without one. */
   CommitResult commit(@Nullable String transaction, ChangeSet changes, @Nullable String key) {
-    // As the client found it. If the relay then follows a restart, it has checked the ids itself.
+    // Check the term as the client found it. If the relay then follows a restart, the relay has
+    // checked the ids itself.
     boolean isOfOtherTerm = !parts.store().terms().admits(changes.epoch());
     return acrossRestart(() -> passOn(transaction, changes, key, isOfOtherTerm));
   }
 
-  /** A restart of the upstream is no reason to refuse a client of this relay. */
+  /** Repeats a call that failed because the upstream restarted, to spare the relay's client. */
   private <T> T acrossRestart(Supplier<T> call) {
-    String guard = upstream.guard();
+    String epochBefore = upstream.requestEpoch();
     try {
       return call.get();
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.EXPIRED || registered(upstream::guard).equals(guard)) {
+      if (e.code() != ErrorCode.EXPIRED || registered(upstream::requestEpoch).equals(epochBefore)) {
         throw e;
       }
       return call.get();
@@ -148,7 +144,7 @@ final class WriteThrough {
                             ? service.commit(twin.get(), passed, key)
                             : service.commit(passed, key));
           } catch (CommitConflictException e) {
-            // So that the client's next attempt reads what it conflicted with.
+            // Pull, so that the client's next attempt reads the changes that it conflicted with.
             tryToPull();
             end(transaction);
             throw e;
@@ -182,7 +178,7 @@ final class WriteThrough {
     }
   }
 
-  /** Drops what is kept for transactions that no client can ask about any more. */
+  /** Drops the state of the transactions that no client can ask about any more. */
   void tidy() {
     stagedBy.keySet().removeIf(transaction -> engine.ownerOf(transaction).isEmpty());
     long oldest = parts.store().environment().clock().millis() - Limits.REPLICA_LEASE.toMillis();
@@ -193,10 +189,13 @@ final class WriteThrough {
             new StepRunner(parts.timer())
                 .repeat(
                     StepRunner.deleting(
-                        parts.store(), parts.writer(), TWIN, in -> in.nextSigned() < oldest)));
+                        parts.store(),
+                        parts.writer(),
+                        TWIN_PREFIX,
+                        in -> in.nextSigned() < oldest)));
   }
 
-  /** The commit has been made, so no failure from here on may look like a refusal. */
+  /** The upstream has the commit, so no failure from here on may look like a refusal. */
   private OptionalLong takeIn(@Nullable String child, ChangeSetReferences references) {
     if (child == null || !parts.registry().isLive(child)) {
       tryToPull();
@@ -212,10 +211,7 @@ final class WriteThrough {
     }
   }
 
-  /**
-   * Copies those of the objects that the upstream still has, and has a child hold them. Returns its
-   * stamp.
-   */
+  /** Copies the wanted objects that still exist, and returns the stamp of the child's hold. */
   private long pullFor(String child, IdSet wanted, Map<Long, StubSet> stubs) {
     IdSet objects = wanted.minus(upstream.missingOf(wanted));
     return pull(
@@ -246,10 +242,10 @@ final class WriteThrough {
     }
   }
 
-  /** Whoever has it may be waiting for a silent upstream. */
+  /** Waits for a limited time, because the lock's holder may be waiting for a silent upstream. */
   private static void lock(Lock lock) {
     try {
-      if (lock.tryLock(LOCK_PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
+      if (lock.tryLock(LOCK_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)) {
         return;
       }
     } catch (InterruptedException e) {
@@ -263,14 +259,14 @@ final class WriteThrough {
     upstream.checkReachable();
     if (!upstream.isConfirmed()) {
       try {
-        alone(
+        exclusively(
             () -> {
               if (!upstream.isConfirmed()) {
                 report();
               }
             });
       } catch (StoreException e) {
-        // It says nothing of an earlier attempt at the same commit.
+        // This failure says nothing about an earlier attempt at the same commit.
         throw new StoreException(
             ErrorCode.UNAVAILABLE, "the upstream is unavailable: " + e.getMessage(), e);
       }
@@ -295,7 +291,7 @@ final class WriteThrough {
   private Optional<String> twinOf(String transaction) {
     return Optional.ofNullable(
             RuntimeEnvironment.isId(transaction)
-                ? parts.store().entries().find(TWIN + transaction)
+                ? parts.store().entries().find(TWIN_PREFIX + transaction)
                 : null)
         .map(
             in -> {
@@ -309,13 +305,13 @@ final class WriteThrough {
     return parts.write(
         batch -> {
           batch.putEntry(
-              TWIN + transaction,
+              TWIN_PREFIX + transaction,
               new ByteSink().putSigned(parts.store().environment().clock().millis()).putText(twin));
           return twin;
         });
   }
 
   private ChangeSet as(@Nullable String replica, ChangeSet changes) {
-    return changes.withReplica(replica).withEpoch(upstream.guard());
+    return changes.withReplica(replica).withEpoch(upstream.requestEpoch());
   }
 }

@@ -1,6 +1,6 @@
 /**
- * A service that copies another: it reads from its own mirror, writes through, and can leave
- * without harm to its clients.
+ * A relay is a service that mirrors another service. It reads from its mirror, writes through, and
+ * can leave without harm to its clients.
  */
 @NullMarked
 package dev.holdfast.internal.federation.relay;

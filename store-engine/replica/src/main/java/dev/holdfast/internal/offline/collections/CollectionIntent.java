@@ -15,19 +15,20 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * What one commit did to a persistent collection. It is stored in outboxes, so its form is fixed.
+ * The change that one commit made to a persistent collection. Outboxes store it, so its format is
+ * fixed.
  *
- * @param base the collection's {@link Outline} before
- * @param mine the same afterwards, with the same tokens
- * @param opened the nodes whose entries are in the base
+ * @param base the collection's {@link Outline} before the commit
+ * @param mine the outline after the commit, with the same tokens
+ * @param opened the nodes whose entries are listed in {@code base}
  */
 record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
-  /** Stands for filling a set again, after the ids of its elements have changed their order. */
+  /** The intent to refill a set because the order of its elements' ids has changed. */
   static final Map<String, Value> RESORT = Map.of("resort", Value.of(true));
 
   private static final String OBSTACLE = "obstacle";
 
-  /** For a change that can only be pushed while nobody else has touched the collection. */
+  /** The intent of a change that can be pushed only if nobody else changed the collection. */
   static Map<String, Value> unrepeatable(String obstacle) {
     return Map.of(OBSTACLE, Value.of(obstacle));
   }
@@ -68,7 +69,7 @@ record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
     return without(mine, base);
   }
 
-  /** Whether each entry that it takes out is there as often as in its base. */
+  /** Returns whether theirs has each removed entry at least as often as the base does. */
   boolean findsItsRemovalsIn(List<Value> theirs) {
     Map<Value, Long> left = counts(mine);
     Map<Value, Long> found = counts(theirs);

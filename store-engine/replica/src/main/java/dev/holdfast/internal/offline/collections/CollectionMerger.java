@@ -25,8 +25,8 @@ import java.util.stream.IntStream;
 
 /**
  * Merges persistent maps, sets and lists. Two B-trees cannot be merged node by node. So a commit
- * notes which entries it changed, and on a conflict those changes are made again on the other
- * side's tree. Thread-safe.
+ * notes which entries it changed, and on a conflict those changes are replayed on the other side's
+ * tree. Thread-safe.
  */
 public record CollectionMerger(EntryOrder order, RandomGenerator random)
     implements StructureMerger {
@@ -66,13 +66,13 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
         .toList();
   }
 
-  private static void guard(
-      Outline outline, IdSet parts, ObjectView view, List<CheckedRead> guards) {
-    guards.clear();
+  private static void noteReads(
+      Outline outline, IdSet parts, ObjectView view, List<CheckedRead> reads) {
+    reads.clear();
     outline
         .opened()
         .minus(parts)
-        .forEach(id -> guards.add(CheckedRead.of(Objects.requireNonNull(view.find(id)))));
+        .forEach(id -> reads.add(CheckedRead.of(Objects.requireNonNull(view.find(id)))));
   }
 
   @Override
@@ -94,7 +94,7 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
 
   private StructureEdit describe(
       long owner, IdSet parts, IdSet edited, ObjectView before, ObjectView after) {
-    List<CheckedRead> guards = new ArrayList<>();
+    List<CheckedRead> reads = new ArrayList<>();
     try {
       RecordNode root = nodesOf(before).rootOf(owner);
       Outline base =
@@ -104,7 +104,7 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
               (id, height) ->
                   parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.TOKEN);
       if (!edited.minus(base.opened()).isEmpty()) {
-        // A new value for an entry writes its leaf alone, and not the way there.
+        // Replacing an entry's value writes only its leaf, and not the path to that leaf.
         base =
             new Outline(
                 before,
@@ -112,20 +112,20 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
                 (id, height) ->
                     parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.SEARCH);
       }
-      guard(base, parts, before, guards);
+      noteReads(base, parts, before, reads);
       IdSet tokens = Outline.tokensIn(base.items());
       Outline mine = new Outline(after, nodesOf(after).node(root.id()), opening(tokens));
-      // What it unlinked without a write, as clear() does, has to be spelt out.
+      // List the entries that the commit unlinked without a write, as clear() does.
       Outline whole = new Outline(before, root, opening(Outline.tokensIn(mine.items())));
-      guard(whole, parts, before, guards);
+      noteReads(whole, parts, before, reads);
       return new StructureEdit(
           owner,
           parts,
-          guards,
+          reads,
           new CollectionIntent(whole.items(), mine.items(), whole.opened()).stored());
     } catch (RecordTree.UnusableException e) {
       return new StructureEdit(
-          owner, parts, guards, CollectionIntent.unrepeatable(String.valueOf(e.getMessage())));
+          owner, parts, reads, CollectionIntent.unrepeatable(String.valueOf(e.getMessage())));
     }
   }
 
@@ -172,7 +172,7 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
     return ids;
   }
 
-  /** Merging nodes may have carried the commit's entries into a subtree that it passed over. */
+  /** Opens all nodes if a merge of nodes has moved the commit's entries behind a token. */
   private static Outline outlineFor(CollectionIntent intent, RecordNode root, ObjectView theirs) {
     IdSet tokens = Outline.tokensIn(intent.base());
     Outline brief = new Outline(theirs, root, opening(tokens));

@@ -20,7 +20,7 @@ import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 
-/** Carries out an intent on a collection as someone else has left it. */
+/** Applies a {@link CollectionIntent} to a collection that someone else has changed. */
 final class CollectionReplay {
   static final String SET = "holdfast.Set";
 
@@ -41,9 +41,7 @@ final class CollectionReplay {
     this.search = order.searchOf(Objects.requireNonNull(collection), tree, view);
   }
 
-  /**
-   * @param outline of the collection, which only a list needs
-   */
+  /** Applies the intent. Only a list needs the outline of the collection. */
   void apply(CollectionIntent intent, ValueMerge merge, Supplier<Outline> outline) {
     switch (tree.entries()) {
       case KEYS -> onSet(intent.removed(), intent.added());
@@ -52,7 +50,7 @@ final class CollectionReplay {
     }
   }
 
-  /** Fills a set again, after the ids of its elements have changed their order. */
+  /** Refills a set after the order of its elements' ids has changed. */
   void resort() {
     List<Value> elements =
         IntStream.range(0, tree.size())
@@ -98,7 +96,7 @@ final class CollectionReplay {
     }
   }
 
-  /** Works from the end, so that no change moves the place of the next. */
+  /** Works backwards from the end, so that no change shifts the position of the next. */
   private void onList(CollectionIntent intent, ValueMerge merge, Outline outline) {
     List<Value> theirs = outline.items();
     List<Value> merged = merge.list("", intent.base(), intent.mine(), theirs);

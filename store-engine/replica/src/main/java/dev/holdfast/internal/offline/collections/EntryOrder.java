@@ -8,7 +8,7 @@ import dev.holdfast.store.Value;
 import java.util.function.ToIntFunction;
 
 /**
- * Finds the place of a key in a persistent map or set. Only the program knows that order, because
+ * Finds the position of a key in a persistent map or set. Only the program knows the order, because
  * it may depend on the program's own comparators and classes. Thread-safe.
  */
 public interface EntryOrder {

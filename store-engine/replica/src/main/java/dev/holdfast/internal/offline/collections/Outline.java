@@ -11,23 +11,23 @@ import java.util.Map;
 
 /**
  * The entries of a persistent collection in order, where one <em>token</em> stands for each subtree
- * that is of no interest. So its size follows what was changed.
+ * that is of no interest. So an outline grows with the change, and not with the collection.
  */
 final class Outline {
   private static final String TOKEN = "subtree";
   private static final int TALLEST = 64;
 
-  /** What becomes of one node. */
+  /** How one node appears in the outline. */
   enum Treatment {
     TOKEN,
     OPEN,
-    /** An empty token, and then its entries. */
+    /** An empty token, followed by the node's entries. */
     MARK_AND_OPEN,
-    /** A token, unless it leads to a node that is opened. */
+    /** A token, unless the node leads to an opened node. */
     SEARCH
   }
 
-  /** Decides without the node's record, which may not be here. */
+  /** Chooses a node's treatment without its record, which the replica may lack. */
   interface Plan {
     Treatment of(long id, long height);
   }
@@ -38,9 +38,7 @@ final class Outline {
   private final Map<Long, Long> tokenSizes = new HashMap<>();
   private final IdSet opened = new IdSet();
 
-  /**
-   * @throws RecordTree.UnusableException if a node to open is not to be had, or makes no tree
-   */
+  /** Throws {@link RecordTree.UnusableException} if a node to open is missing or misplaced. */
   Outline(ObjectView view, RecordNode root, Plan plan) {
     this.view = view;
     this.plan = plan;
@@ -50,7 +48,7 @@ final class Outline {
     walk(root, root.height(), root.size());
   }
 
-  /** The node that an item stands for, or -1 if it is an entry. */
+  /** Returns the node that a token stands for, or -1 if the item is an entry. */
   static long nodeOf(Value item) {
     return item instanceof Value.Tagged tagged
             && tagged.tag().equals(TOKEN)
@@ -71,12 +69,12 @@ final class Outline {
     return opened;
   }
 
-  /** How many entries an item stands for. */
+  /** Returns the number of entries that an item stands for. */
   long sizeOf(Value item) {
     return tokenSizes.getOrDefault(nodeOf(item), 1L);
   }
 
-  /** Returns whether it opened the node. */
+  /** Adds a node's items to the outline, and returns whether the node was opened. */
   private boolean walk(RecordNode node, long height, long size) {
     long id = node.id();
     Treatment treatment = plan.of(id, height);

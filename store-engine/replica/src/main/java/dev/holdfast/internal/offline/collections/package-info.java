@@ -1,6 +1,4 @@
-/**
- * Merges persistent lists, sets and maps by the entries that a commit changed, not by their nodes.
- */
+/** Merges persistent lists, sets and maps by their changed entries, and not by their nodes. */
 @NullMarked
 package dev.holdfast.internal.offline.collections;
 

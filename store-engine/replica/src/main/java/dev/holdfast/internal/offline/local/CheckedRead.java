@@ -8,8 +8,8 @@ import java.util.TreeMap;
 import java.util.UUID;
 
 /**
- * An object that a commit relies on, and a digest of the fields that it had. Outboxes store the
- * digest, so its form is fixed; {@code ChangeSetDigest} says why there are other digests.
+ * An object that a commit relies on, and a digest of the fields that the commit saw. Outboxes store
+ * the digest, so its format is fixed. {@code ChangeSetDigest} says why there are other digests.
  */
 public record CheckedRead(long id, long digest) {
   public static CheckedRead of(StoredObject object) {

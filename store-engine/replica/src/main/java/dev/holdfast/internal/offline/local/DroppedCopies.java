@@ -13,9 +13,9 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * The last copies of the objects that this replica pushed changes to and has dropped since. If the
- * server is restored to before them, they are all that is left of those changes. They do not count
- * against the replica's limit, and have a bound of their own. Guarded by the store's lock.
+ * The last copies of the objects that this replica pushed changes to and later dropped. If the
+ * server is restored from an older backup, these copies are all that is left of those changes. They
+ * have their own size limit, apart from the replica's. Guarded by the replica's lock.
  */
 public final class DroppedCopies {
   private static final String PUSHED_KEY = "pushed";
@@ -28,7 +28,7 @@ public final class DroppedCopies {
   private final Entries entries;
   private final Map<Long, Summary> byId = new TreeMap<>();
 
-  /** The objects that it has pushed a change to, as long as it has a copy of them here or there. */
+  /** The objects with a pushed change, as long as a live or dropped copy of them exists. */
   private IdSet pushedTo;
 
   private long bytes;
@@ -42,17 +42,17 @@ public final class DroppedCopies {
         (key, content) -> index(LocalCopy.decode(Entries.number(key), content.nextBytes())));
   }
 
-  /** The server has taken a commit. */
-  public void notePush(LocalCommit commit, LocalBatch change) {
+  /** Notes the objects of a commit that the server has accepted. */
+  public void notePush(LocalCommit commit, LocalBatch batch) {
     IdSet all = commit.created().copy();
     commit.edits().keySet().forEach(all::add);
     if (!all.minus(pushedTo).isEmpty()) {
       all.addAll(pushedTo);
-      save(all, change);
+      save(all, batch);
     }
   }
 
-  /** They and what they refer to, whose ids must stay translatable. */
+  /** Returns the ids of the dropped copies and their targets, which must stay translatable. */
   public IdSet mentioned() {
     IdSet ids = new IdSet();
     byId.forEach(
@@ -63,8 +63,8 @@ public final class DroppedCopies {
     return ids;
   }
 
-  /** Those that are newer than a commit of the server's become copies again. Returns their ids. */
-  public IdSet bringBack(long afterSeq, LocalStore store, LocalBatch change) {
+  /** Restores the dropped copies that are newer than a server commit, and returns their ids. */
+  public IdSet bringBack(long afterSeq, LocalStore store, LocalBatch batch) {
     IdSet back = new IdSet();
     byId.forEach(
         (id, summary) -> {
@@ -73,30 +73,30 @@ public final class DroppedCopies {
               LocalCopy copy =
                   LocalCopy.decode(id, entries.require(Entries.key(PREFIX, id)).nextBytes());
               StoredObject object = store.decode(copy);
-              change.insert(
+              batch.insert(
                   new StoredObject(id, object.type(), summary.version(), object.fields()),
-                  change.seq());
+                  batch.seq());
               back.add(id);
             }
-            remove(id, change);
+            remove(id, batch);
           }
         });
     return back;
   }
 
-  /** A copy is about to be dropped. */
-  void keep(LocalCopy copy, IdMap ids, LocalBatch change) {
+  /** Keeps a copy that is about to be dropped, if this replica pushed a change to it. */
+  void keep(LocalCopy copy, IdMap ids, LocalBatch batch) {
     if (copy.isStub() || !pushedTo.contains(copy.id()) || !ids.isOnServer(copy.id())) {
       return;
     }
     LocalCopy last = new LocalCopy(copy.record(), ids.serverVersionOf(copy), false);
     if (copy.bytes() > MOST_BYTES / 128 || bytes > 2L * MOST_BYTES) {
-      forget(last.serverVersion(), change);
+      forget(last.serverVersion(), batch);
       return;
     }
     String key = Entries.key(PREFIX, copy.id());
-    change.writes().putEntry(key, Entries.seal(key, new ByteSink().putBytes(last.encode())));
-    change.onPublish(() -> index(last));
+    batch.writes().putEntry(key, Entries.seal(key, new ByteSink().putBytes(last.encode())));
+    batch.onPublish(() -> index(last));
   }
 
   boolean isOverLimit() {
@@ -104,7 +104,7 @@ public final class DroppedCopies {
   }
 
   /** Forgets the oldest versions, which are the likeliest to be in a backup. */
-  void trim(LocalStore store, LocalBatch change) {
+  void trim(LocalStore store, LocalBatch batch) {
     IdSet still = pushedTo.copy();
     long excess = bytes - MOST_BYTES * 3L / 4;
     List<Map.Entry<Long, Summary>> oldestFirst = new ArrayList<>(byId.entrySet());
@@ -112,33 +112,33 @@ public final class DroppedCopies {
     for (Map.Entry<Long, Summary> each : oldestFirst) {
       if (excess > 0) {
         excess -= each.getValue().bytes();
-        remove(each.getKey(), change);
+        remove(each.getKey(), batch);
         if (store.copy(each.getKey()) == null) {
           still.remove(each.getKey());
-          forget(each.getValue().version(), change);
+          forget(each.getValue().version(), batch);
         }
       }
     }
-    save(still, change);
+    save(still, batch);
   }
 
-  private static void forget(long version, LocalBatch change) {
-    change.position().forgottenSeq = Math.max(change.position().forgottenSeq, version);
+  private static void forget(long version, LocalBatch batch) {
+    batch.position().forgottenSeq = Math.max(batch.position().forgottenSeq, version);
   }
 
-  private void remove(long id, LocalBatch change) {
-    change.writes().deleteEntry(Entries.key(PREFIX, id));
-    change.onPublish(() -> unindex(id));
+  private void remove(long id, LocalBatch batch) {
+    batch.writes().deleteEntry(Entries.key(PREFIX, id));
+    batch.onPublish(() -> unindex(id));
   }
 
-  private void save(IdSet all, LocalBatch change) {
-    change.writes().putEntry(PUSHED_KEY, Entries.seal(PUSHED_KEY, all.writeTo(new ByteSink())));
-    change.onPublish(() -> pushedTo = all);
+  private void save(IdSet all, LocalBatch batch) {
+    batch.writes().putEntry(PUSHED_KEY, Entries.seal(PUSHED_KEY, all.writeTo(new ByteSink())));
+    batch.onPublish(() -> pushedTo = all);
   }
 
   private void index(LocalCopy copy) {
     unindex(copy.id());
-    // The index in memory counts too.
+    // The entry of the in-memory index counts too.
     long weight = copy.bytes() + 128;
     byId.put(copy.id(), new Summary(copy.serverVersion(), weight, copy.record().references()));
     bytes += weight;

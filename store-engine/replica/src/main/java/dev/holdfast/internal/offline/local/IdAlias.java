@@ -8,14 +8,14 @@ import java.util.List;
 /**
  * A run of objects that a replica created, and the ids that the server gave them.
  *
- * @param version the commit that created them there
+ * @param version the server's commit that created the objects
  */
 public record IdAlias(long local, long server, long count, long version) {
   static IdAlias readFrom(ByteSource in) {
     return new IdAlias(in.nextUnsigned(), in.nextUnsigned(), in.nextUnsigned(), in.nextUnsigned());
   }
 
-  /** Adds one pair to runs, and lengthens the last if it can. */
+  /** Adds one pair of ids to the runs, by extending the last run if possible. */
   public static void append(List<IdAlias> runs, long local, long server, long version) {
     IdAlias last = runs.isEmpty() ? null : runs.get(runs.size() - 1);
     if (last != null

@@ -17,13 +17,14 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Translates between the server's ids and the replica's, which never change under the program. Most
- * are the same. An object made here has a very high one and, once it is pushed, an {@link IdAlias}.
- * After a restore the server gives ids out again, so those get a new offset. An object without a
- * server id is either not pushed yet or <em>lost</em>. Thread-safe.
+ * Translates between the server's ids and the replica's local ids, which never change while the
+ * program uses them. Most objects have the same id on both sides. An object created here has a very
+ * high local id and, once it is pushed, an {@link IdAlias}. A restored server gives ids out again,
+ * so those ids get a new offset. An object without a server id is either not pushed yet or
+ * <em>lost</em>. Thread-safe.
  */
 public final class IdMap {
-  /** No server id is translated to this or above. */
+  /** Where the ids of objects created here start. No offset moves a server id this high. */
   public static final long FIRST_MADE_HERE = 255L << 40;
 
   private static final long GENERATION = 1L << 40;
@@ -37,7 +38,7 @@ public final class IdMap {
   private final NavigableMap<Long, IdAlias> byLocal = new TreeMap<>();
   private final NavigableMap<Long, IdAlias> byServer = new TreeMap<>();
 
-  /** What is added to the server ids from each key on. */
+  /** The offset that makes a local id of a server id, by the first server id it applies to. */
   private NavigableMap<Long, Long> offsets = new TreeMap<>(Map.of(0L, 0L));
 
   private IdSet lost = new IdSet();
@@ -61,7 +62,7 @@ public final class IdMap {
     return server + offsetOf(server);
   }
 
-  /** Negative if it has none. */
+  /** Returns the server's id of an object, or a negative number if the object has none. */
   public synchronized long toServer(long local) {
     IdAlias alias = aliasOf(local);
     if (alias != null) {
@@ -75,13 +76,13 @@ public final class IdMap {
     return toServer(local) >= 0;
   }
 
-  /** The server's id, or else one that no server gives out. */
+  /** Returns the id to show the program: the server's id, or else an id that no server uses. */
   public long shown(long local) {
     long server = toServer(local);
     return server >= 0 ? server : SHOWN_ONLY + local;
   }
 
-  /** The inverse of {@link #shown}; negative if there can be no such object. */
+  /** The inverse of {@link #shown}. Returns a negative number if no object can have the id. */
   public long fromShown(long shown) {
     if (shown >= SHOWN_ONLY && shown - SHOWN_ONLY < IdSet.ID_LIMIT) {
       return shown - SHOWN_ONLY;
@@ -89,20 +90,20 @@ public final class IdMap {
     return shown >= 0 && shown < GENERATION ? toLocal(shown) : -1;
   }
 
-  /** The version of the server's that a copy starts from. */
+  /** Returns the server's version that a copy is based on. */
   public synchronized long serverVersionOf(LocalCopy copy) {
     IdAlias alias = aliasOf(copy.id());
     return copy.serverVersion() == 0 && alias != null ? alias.version() : copy.serverVersion();
   }
 
-  public void add(IdAlias alias, LocalBatch change) {
-    change.putEntry(Entries.key(ALIAS_PREFIX, alias.local()), alias.writeTo(new ByteSink()));
-    change.onPublish(() -> link(alias));
+  public void add(IdAlias alias, LocalBatch batch) {
+    batch.putEntry(Entries.key(ALIAS_PREFIX, alias.local()), alias.writeTo(new ByteSink()));
+    batch.onPublish(() -> link(alias));
   }
 
-  /** The server has collected these. */
-  public synchronized void lose(IdSet locals, LocalBatch change) {
-    cut(alias -> alias.localIds().minus(locals), change);
+  /** Marks objects as lost, because the server has collected them. */
+  public synchronized void lose(IdSet locals, LocalBatch batch) {
+    cut(alias -> alias.localIds().minus(locals), batch);
     IdSet all = lost.copy();
     locals.forEach(
         local -> {
@@ -110,15 +111,15 @@ public final class IdMap {
             all.add(local);
           }
         });
-    save(offsets, all, change);
+    save(offsets, all, batch);
   }
 
   /**
-   * The server's ids from this one on name other objects now.
+   * Notes that the server's ids from the given id on now name other objects.
    *
    * @return the objects that were lost, and may be back
    */
-  public synchronized IdSet forgetFrom(long server, LocalBatch change) {
+  public synchronized IdSet forgetFrom(long server, LocalBatch batch) {
     long offset = Collections.max(offsets.values()) + GENERATION;
     if (offset == FIRST_MADE_HERE) {
       throw new StoreException(
@@ -129,53 +130,52 @@ public final class IdMap {
         alias ->
             IdSet.range(
                 alias.local(), alias.local() + Math.min(alias.count(), server - alias.server())),
-        change);
+        batch);
     NavigableMap<Long, Long> next = new TreeMap<>(offsets.headMap(server));
     next.put(server, offset);
-    save(next, new IdSet(), change);
+    save(next, new IdSet(), batch);
     return lost;
   }
 
   /**
-   * The server may have been put back to before it collected them, which no commit number shows.
-   *
-   * @return the objects that were lost, and may be back
+   * Clears the lost objects and returns them. The server may have been put back to before it
+   * collected them, which no commit number shows.
    */
-  public synchronized IdSet doubtLosses(LocalBatch change) {
+  public synchronized IdSet doubtLosses(LocalBatch batch) {
     if (!lost.isEmpty()) {
-      save(offsets, new IdSet(), change);
+      save(offsets, new IdSet(), batch);
     }
     return lost;
   }
 
-  /** Drops the aliases of which no object is known any more. */
-  public synchronized void keepOnly(IdSet known, LocalBatch change) {
+  /** Drops the aliases that cover no known object. */
+  public synchronized void keepOnly(IdSet known, LocalBatch batch) {
     cut(
         alias -> alias.localIds().intersection(known).isEmpty() ? new IdSet() : alias.localIds(),
-        change);
+        batch);
   }
 
-  private void cut(Function<IdAlias, IdSet> keeper, LocalBatch change) {
+  private void cut(Function<IdAlias, IdSet> keeper, LocalBatch batch) {
     for (IdAlias alias : byLocal.values()) {
       IdSet kept = keeper.apply(alias);
       if (kept.size() < alias.count()) {
-        change.deleteEntry(Entries.key(ALIAS_PREFIX, alias.local()));
-        change.onPublish(() -> unlink(alias));
+        batch.deleteEntry(Entries.key(ALIAS_PREFIX, alias.local()));
+        batch.onPublish(() -> unlink(alias));
         List<IdAlias> rest = new ArrayList<>();
         kept.forEach(
             local ->
                 IdAlias.append(
                     rest, local, alias.server() + local - alias.local(), alias.version()));
-        rest.forEach(part -> add(part, change));
+        rest.forEach(part -> add(part, batch));
       }
     }
   }
 
-  private void save(NavigableMap<Long, Long> nextOffsets, IdSet nextLost, LocalBatch change) {
+  private void save(NavigableMap<Long, Long> nextOffsets, IdSet nextLost, LocalBatch batch) {
     ByteSink out = nextLost.writeTo(new ByteSink());
     nextOffsets.forEach((from, offset) -> out.putUnsigned(from).putUnsigned(offset));
-    change.putEntry(KEY, out);
-    change.onPublish(
+    batch.putEntry(KEY, out);
+    batch.onPublish(
         () -> {
           synchronized (this) {
             offsets = nextOffsets;

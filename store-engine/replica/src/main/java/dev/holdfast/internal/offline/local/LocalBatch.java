@@ -14,8 +14,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One atomic write of a replica. It is made and written in one hold of the store's lock, and
- * nothing in memory changes until it is durable.
+ * One atomic write of a replica. A batch is filled and written in one hold of the replica's lock,
+ * and nothing in memory changes until the batch is durable.
  */
 public final class LocalBatch {
   private final LocalStore store;
@@ -33,18 +33,18 @@ public final class LocalBatch {
     next.batch++;
   }
 
-  /** To be altered. */
+  /** The position that this batch will store. The caller may change it. */
   public SyncPosition position() {
     return next;
   }
 
-  /** The local version of what this changes. */
+  /** Advances the local seq, once for each batch, and returns it as the changes' version. */
   public long seq() {
     next.localSeq = store.position().localSeq + 1;
     return next.localSeq;
   }
 
-  /** An object as this leaves it; null if it is not here, or only as a stub. */
+  /** Returns an object as this batch leaves it, or null if it is absent or only a stub. */
   public @Nullable StoredObject find(long id) {
     LocalCopy copy = copies.get(id);
     return copy == null ? store.find(id) : copy.isStub() ? null : store.decode(copy);
@@ -59,12 +59,12 @@ public final class LocalBatch {
             false));
   }
 
-  /** Stores what is known of an object that is not here. */
+  /** Stores the type of an object that the replica has not fetched. */
   public void putStub(long id, String type) {
     put(new LocalCopy(encoder.encode(type, Map.of()).committed(id, 0), 0, true));
   }
 
-  /** Gives a copy other fields, which readers are told of. */
+  /** Replaces the fields of a copy. Readers are told of the change. */
   public void replace(LocalCopy old, Map<String, Value> fields, long serverVersion) {
     replaced.put(old.id(), old);
     put(
@@ -104,7 +104,7 @@ public final class LocalBatch {
     return writes;
   }
 
-  /** The copies that readers may have seen, as they were. */
+  /** The old versions of the replaced copies, which readers may have seen. */
   Collection<LocalCopy> replaced() {
     return replaced.values();
   }

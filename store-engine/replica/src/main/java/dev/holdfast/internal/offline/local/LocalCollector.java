@@ -9,8 +9,8 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
 /**
- * Drops the copies that nothing reaches, and beyond the size limit those that the server can give
- * again. Commits may go on beside it, but no sync.
+ * Drops unreachable copies and, above the size limit, copies that the server can send again.
+ * Commits may run at the same time, but a sync must not.
  *
  * <p>This is a cache's eviction rather than a second garbage collector. The engine's collector must
  * prove that nobody can reach an object, while references here may lead to objects that the replica
@@ -20,22 +20,22 @@ public final class LocalCollector {
   private static final int KEPT_PERCENT = 75;
   private static final int BATCH_COPIES = 4_096;
 
-  /** What the program has of a replica. Asked under the store's lock. */
-  public interface Use {
-    /** What it holds, has staged, or may read in a snapshot. */
+  /** Tells which objects the program uses. The caller must hold the replica's lock. */
+  public interface ClientUsage {
+    /** Returns the objects that the program holds, has staged, or may read in a snapshot. */
     IdSet held();
 
-    /** What it has read since the last call. */
+    /** Returns the objects that the program has read since the last call. */
     IdSet takeRecent();
   }
 
   private final LocalStore store;
-  private final Use use;
+  private final ClientUsage usage;
   private final long limitBytes;
 
-  public LocalCollector(LocalStore store, Use use, long limitBytes) {
+  public LocalCollector(LocalStore store, ClientUsage usage, long limitBytes) {
     this.store = store;
-    this.use = use;
+    this.usage = usage;
     this.limitBytes = limitBytes;
   }
 
@@ -47,7 +47,7 @@ public final class LocalCollector {
     return store.position().bytes > limitBytes;
   }
 
-  /** Returns how many objects went. */
+  /** Returns the number of copies dropped. */
   public long collect() {
     long dropped = sweep(new IdSet());
     if (isOverLimit()) {
@@ -56,7 +56,7 @@ public final class LocalCollector {
     store.runLocked(
         () -> {
           if (store.dropped().isOverLimit()) {
-            store.write(change -> store.dropped().trim(store, change));
+            store.write(batch -> store.dropped().trim(store, batch));
           }
         });
     while (dropped > 0 && store.compact()) {
@@ -65,7 +65,7 @@ public final class LocalCollector {
     return dropped;
   }
 
-  /** All that the replica has or refers to. What commits change meanwhile is in the outbox. */
+  /** Returns every id that the replica has or refers to. The outbox covers parallel commits. */
   public IdSet known() {
     IdSet known = new IdSet();
     store.forEach(
@@ -92,7 +92,7 @@ public final class LocalCollector {
           trace(roots(), reached);
           return reached;
         },
-        (copy, change) -> change.delete(copy.id()));
+        (copy, batch) -> batch.delete(copy.id()));
   }
 
   private long evict() {
@@ -101,7 +101,7 @@ public final class LocalCollector {
         () ->
             store.locked(
                 () -> {
-                  // The outbox may have linked something to a pinned object.
+                  // A commit in the outbox may have linked another object to a pinned object.
                   IdSet from = store.outbox().mentioned().intersection(pinned);
                   pinned.removeAll(from);
                   from.addAll(store.pins().ids());
@@ -112,7 +112,7 @@ public final class LocalCollector {
                 });
     trace(store.pins().ids(), pinned);
     IdSet spared = needed.get();
-    IdSet recent = store.locked(() -> use.takeRecent());
+    IdSet recent = store.locked(() -> usage.takeRecent());
     IdSet victims = new IdSet();
     long[] excess = {store.position().bytes - limitBytes / 100 * KEPT_PERCENT};
     for (boolean ofRecent : new boolean[] {false, true}) {
@@ -132,38 +132,36 @@ public final class LocalCollector {
         inBatches(
             victims,
             needed,
-            (copy, change) -> change.putStub(copy.id(), copy.record().type(store.names())));
+            (copy, batch) -> batch.putStub(copy.id(), copy.record().type(store.names())));
     return evicted + sweep(new IdSet());
   }
 
-  /**
-   * @param spared is asked again in the step that drops them
-   */
+  /** Drops the doomed copies. Each batch asks {@code spared} again, under the replica's lock. */
   private long inBatches(
       IdSet doomed, Supplier<IdSet> spared, BiConsumer<LocalCopy, LocalBatch> dropper) {
     long[] dropped = {0};
     while (!doomed.isEmpty()) {
       store.write(
-          change -> {
+          batch -> {
             IdSet.of(doomed.take(BATCH_COPIES))
                 .minus(spared.get())
                 .forEach(
                     id -> {
                       LocalCopy copy = Objects.requireNonNull(store.copyOrStub(id));
                       dropped[0] += copy.isStub() ? 0 : 1;
-                      store.dropped().keep(copy, store.ids(), change);
-                      dropper.accept(copy, change);
+                      store.dropped().keep(copy, store.ids(), batch);
+                      dropper.accept(copy, batch);
                     });
           });
     }
     return dropped[0];
   }
 
-  /** What it must keep, whatever refers to it. */
+  /** Returns the objects that the replica must keep even if nothing refers to them. */
   public IdSet roots() {
     return store.locked(
         () -> {
-          IdSet roots = use.held();
+          IdSet roots = usage.held();
           roots.add(StoredObject.ROOTS_ID);
           roots.addAll(store.position().aheadOfServer);
           List.of(

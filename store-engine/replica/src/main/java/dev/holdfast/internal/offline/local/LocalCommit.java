@@ -15,10 +15,11 @@ import java.util.stream.Stream;
 /**
  * A commit that the server has yet to get. The objects that it creates are stored as copies.
  *
- * @param opening names the opening of the replica in which it was made, for its idempotency key. No
- *     copy of the replica has the same. It is empty in a commit of format 1.
- * @param restores whether it gives back what a restored server lacks, as other replicas may too
- * @param merges false if any change by others to what it edits or guards is a conflict
+ * @param opening the {@link LocalStore#opening} that made the commit, for its idempotency key;
+ *     empty in a commit of format 1
+ * @param restores whether it gives back data that a restored server lacks, as other replicas may
+ * @param merges false if any change by others to an edited or checked object is a conflict
+ * @param guards the objects that must not have changed since the commit read them
  */
 public record LocalCommit(
     long number,
@@ -64,27 +65,27 @@ public record LocalCommit(
         number, madeMillis, opening, restores, merges, all, edits, guards, compounds);
   }
 
-  /** The same under another idempotency key. */
+  /** Returns this commit under another idempotency key. */
   public LocalCommit withOpening(String other) {
     return new LocalCommit(
         number, madeMillis, other, restores, merges, created, edits, guards, compounds);
   }
 
-  /** Its own and those of its compounds. */
-  public List<CheckedRead> allGuards() {
+  /** Returns the checked reads of this commit and of its structure edits. */
+  public List<CheckedRead> allCheckedReads() {
     return Stream.concat(guards.stream(), compounds.stream().flatMap(it -> it.guards().stream()))
         .toList();
   }
 
-  /** The objects that it edits or guards. */
+  /** Returns the objects that this commit edits or checks. */
   public IdSet reliedOn() {
     IdSet ids = new IdSet();
     edits.keySet().forEach(ids::add);
-    allGuards().forEach(guard -> ids.add(guard.id()));
+    allCheckedReads().forEach(read -> ids.add(read.id()));
     return ids;
   }
 
-  /** All that it names, except in the objects that it creates. */
+  /** Returns every id in this commit, but not the references of the objects it creates. */
   IdSet mentioned() {
     IdSet ids = reliedOn();
     ids.addAll(created);
@@ -92,22 +93,22 @@ public record LocalCommit(
       FieldDeltas.forEachTarget(edit.before(), ids::add);
       FieldDeltas.forEachTarget(edit.after(), ids::add);
     }
-    for (StructureEdit compound : compounds) {
-      ids.add(compound.owner());
-      FieldDeltas.forEachTarget(compound.intent(), ids::add);
+    for (StructureEdit structureEdit : compounds) {
+      ids.add(structureEdit.owner());
+      FieldDeltas.forEachTarget(structureEdit.intent(), ids::add);
     }
     return ids;
   }
 
-  /** Refuses a commit that could not be stored. */
+  /** Refuses a commit that is too large to store. */
   public void checkSize() {
     writeTo(new ByteSink());
   }
 
-  /** The objects that it creates and that a set could have, ascending. */
+  /** Returns the created objects that could be elements of a set, in ascending order. */
   public long[] createdElements() {
     IdSet ids = created.copy();
-    compounds.forEach(compound -> ids.removeAll(compound.parts()));
+    compounds.forEach(structureEdit -> ids.removeAll(structureEdit.parts()));
     return ids.toArray();
   }
 

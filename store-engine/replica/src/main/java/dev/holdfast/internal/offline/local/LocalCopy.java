@@ -6,11 +6,11 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.store.spi.StorageException;
 
 /**
- * An object as the program sees it: the server's, with the outbox applied.
+ * An object as the program sees it: the server's version, with the outbox applied.
  *
- * @param record with local ids, and a local version that counts this replica's changes
- * @param serverVersion of what the outbox starts from; 0 if {@link IdMap} has it, or there is none
- * @param isStub whether only its type is known
+ * @param record has local ids, and a local version that counts this replica's changes
+ * @param serverVersion the version before the outbox; 0 if {@link IdMap} has it, or there is none
+ * @param isStub whether only the object's type is known
  */
 public record LocalCopy(ObjectRecord record, long serverVersion, boolean isStub) {
   static LocalCopy decode(long id, byte[] stored) {
@@ -32,7 +32,7 @@ public record LocalCopy(ObjectRecord record, long serverVersion, boolean isStub)
     return record.version(ticket -> ticket);
   }
 
-  /** What it counts for against the size limit. */
+  /** The size that counts against the replica's limit. */
   public long bytes() {
     return record.bytes().length + (long) Long.BYTES;
   }

@@ -25,8 +25,8 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The changes of one transaction. Its new objects go to storage as soon as all their labels have
- * ids, where nothing refers to them yet. Guarded by the store's lock; useless after a failure.
+ * The changes of one transaction. A new object goes to storage, still unreferenced, as soon as all
+ * labels in it have ids. Guarded by the replica's lock, and unusable after a failure.
  *
  * <p>The engine's {@code Staging} hides staged objects from other clients and spills labels to
  * disk. A replica has one client and must turn updates into edits that can be merged later, so the
@@ -39,22 +39,22 @@ public final class LocalStaging {
   private final IdSet created = new IdSet();
   private final IdSet linked = new IdSet();
 
-  /** Not a copy. */
+  /** The objects that the transaction creates. The set is not a copy. */
   public IdSet created() {
     return created;
   }
 
-  /** The objects that its values name by id; not a copy. */
+  /** The objects that the transaction's values name by id. The set is not a copy. */
   public IdSet linked() {
     return linked;
   }
 
-  /** Without their new objects. */
+  /** The staged change sets, without their new objects. */
   public List<ChangeSet> parts() {
     return parts;
   }
 
-  /** A transaction gives its directives once, in any of its parts. */
+  /** Returns the directives, which a transaction gives once, in any of its parts. */
   public OfflineDirectives directives() {
     return parts.stream()
         .map(ChangeSet::offline)
@@ -63,11 +63,11 @@ public final class LocalStaging {
         .orElse(OfflineDirectives.NONE);
   }
 
-  /** Returns the ids of the objects that these changes create. */
-  public Map<String, Long> add(ChangeSet changes, LocalBatch change, long localVersion) {
+  /** Stages the changes, and returns the ids of the objects that they create. */
+  public Map<String, Long> add(ChangeSet changes, LocalBatch batch, long localVersion) {
     Map<String, Long> ids = new LinkedHashMap<>();
     for (NewObject object : changes.create()) {
-      long id = change.position().nextId++;
+      long id = batch.position().nextId++;
       if (labels.putIfAbsent(object.label(), id) != null) {
         throw new LabelException(LabelException.Problem.REPEATED, object.label(), object.line());
       }
@@ -80,7 +80,7 @@ public final class LocalStaging {
         object -> {
           boolean ready = undefinedIn(object) == null;
           if (ready) {
-            change.insert(
+            batch.insert(
                 new StoredObject(idOf(object.label()), object.type(), 0, resolve(object.fields())),
                 localVersion);
           }
@@ -90,12 +90,12 @@ public final class LocalStaging {
     return ids;
   }
 
-  /** For changes that create nothing. */
+  /** Stages changes that create no object, and so need no batch. */
   public void addUpdates(ChangeSet changes) {
     parts.add(changes.withCreate(List.of()));
   }
 
-  /** What its updates make of the objects in a view. It checks no condition. */
+  /** Returns the edits that the updates make to a view's objects. Checks no condition. */
   public Map<Long, ObjectEdit> edits(ObjectView view) {
     if (!waiting.isEmpty()) {
       idOf(Objects.requireNonNull(undefinedIn(waiting.get(0))));
@@ -118,7 +118,7 @@ public final class LocalStaging {
     return edits;
   }
 
-  /** A value with ids in place of labels. */
+  /** Returns the value with ids in place of labels. */
   public Value resolve(Value value) {
     return FieldDeltas.mapReferences(value, this::resolveReference);
   }

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The durable state of one replica. This class owns <em>the replica's lock</em>, which guards the
  * outbox, the pins and the other parts. Use those parts inside {@link #write} or {@link #locked}.
- * The lock is never held while the server is asked.
+ * The lock is never held during a call to the server.
  *
  * <p>A replica shares the engine's record format, fetch and field editing, but not its {@code
  * Store} and {@code Writer}. An engine is closed under references and numbers its own commits. A
@@ -39,12 +39,10 @@ public final class LocalStore {
   private static final int PAGE_COPIES = 1_024;
   private static final int PAGE_BYTES = 4 << 20;
 
-  /** Follows the changes, under the lock. */
+  /** Is told of each written batch, under the replica's lock. */
   public interface Listener {
-    /**
-     * @param replaced the copies that have other fields now, as they were
-     */
-    void published(SyncPosition mark, Collection<LocalCopy> replaced);
+    /** {@code replaced} has the old versions of the copies whose fields the batch changed. */
+    void published(SyncPosition position, Collection<LocalCopy> replaced);
   }
 
   private final PersistenceManager storage;
@@ -63,7 +61,7 @@ public final class LocalStore {
   /**
    * Loads a replica, or creates one in an empty storage.
    *
-   * @param opening drawn at random, so that what it does from now on differs from what a copy does
+   * @param opening a random name for this use of the directory, which no copy of it shares
    */
   public LocalStore(PersistenceManager storage, String opening) {
     this.opening = opening;
@@ -80,7 +78,7 @@ public final class LocalStore {
     this.terms = StoredTerms.read(entries.find(TERMS_KEY));
   }
 
-  /** It starts from what every service has before its first commit. */
+  /** Stores the empty roots object, which every service has before its first commit. */
   private static SyncPosition create(PersistenceManager storage, String identity) {
     if (!new Entries(storage).pages("", 1).next().isEmpty()) {
       throw StoreException.invalid(
@@ -103,7 +101,7 @@ public final class LocalStore {
     return first;
   }
 
-  /** It must not be changed. Any thread may read it. */
+  /** The latest position. Any thread may read it, and none may change it. */
   public SyncPosition position() {
     return position;
   }
@@ -136,28 +134,28 @@ public final class LocalStore {
     return opening;
   }
 
-  /** The server's, as they were last seen. */
+  /** The server's terms, as the replica last saw them. */
   public Terms terms() {
     return terms;
   }
 
-  /** For the {@code epoch} of each request. */
-  public String guard() {
+  /** The value for the {@code epoch} of each request, which also names the last known term. */
+  public String requestEpoch() {
     return terms.guard(position.epoch);
   }
 
-  public void saveTerms(Terms next, LocalBatch change) {
-    change
+  public void saveTerms(Terms next, LocalBatch batch) {
+    batch
         .writes()
         .putEntry(TERMS_KEY, Entries.seal(TERMS_KEY, StoredTerms.write(next, new ByteSink())));
-    change.onPublish(() -> terms = next);
+    batch.onPublish(() -> terms = next);
   }
 
   public synchronized void listen(Listener listener) {
     listeners.add(listener);
   }
 
-  /** Runs an action during which nothing is written. */
+  /** Runs an action under the replica's lock, so that no other thread writes meanwhile. */
   public synchronized <T extends @Nullable Object> T locked(Supplier<T> action) {
     return action.get();
   }
@@ -179,7 +177,7 @@ public final class LocalStore {
     return copy == null || copy.isStub() ? null : copy;
   }
 
-  /** A copy that the outbox or the shelf keeps here. */
+  /** Returns a copy that must exist, such as one that a waiting or set-aside commit needs. */
   public LocalCopy require(long id) {
     LocalCopy copy = copy(id);
     if (copy == null) {
@@ -188,7 +186,7 @@ public final class LocalStore {
     return copy;
   }
 
-  /** With its local version. */
+  /** Decodes a copy. The result has the local version. */
   public StoredObject decode(LocalCopy copy) {
     return copy.record().packed(names, copy.localVersion());
   }
@@ -198,13 +196,13 @@ public final class LocalStore {
     return copy == null ? null : decode(copy);
   }
 
-  /** An object as it was before the commit with this number, and all later ones in the outbox. */
+  /** Returns an object as it was before the outbox's commits from this number on. */
   public synchronized @Nullable StoredObject findBefore(long id, long number) {
     ObjectEdit edit = outbox.firstEdit(id, number);
     return edit == null ? find(id) : new StoredObject(id, edit.type(), 0, edit.before());
   }
 
-  /** Visits copies and stubs by id. It takes the lock for a page at a time. */
+  /** Visits copies and stubs in id order, and takes the replica's lock for each page. */
   public void forEach(Consumer<LocalCopy> visitor) {
     for (List<LocalCopy> page = page(0);
         !page.isEmpty();
@@ -213,27 +211,27 @@ public final class LocalStore {
     }
   }
 
-  /** Returns when the change is durable and visible. If the author throws, nothing has changed. */
+  /** Returns once the batch is durable and visible. If the author throws, nothing changes. */
   public synchronized void write(Consumer<LocalBatch> author) {
     checkUsable();
-    LocalBatch change = new LocalBatch(this);
-    author.accept(change);
-    change.onPublish(names.saveTo(change.writes()));
+    LocalBatch batch = new LocalBatch(this);
+    author.accept(batch);
+    batch.onPublish(names.saveTo(batch.writes()));
     try {
-      storage.write(change.writes().putEntry(SyncPosition.KEY, change.position().encode()));
+      storage.write(batch.writes().putEntry(SyncPosition.KEY, batch.position().encode()));
     } catch (StorageException e) {
-      if (!wasWritten(change, e)) {
+      if (!wasWritten(batch, e)) {
         throw e;
       }
     }
-    position = change.position();
-    change.publishActions().forEach(Runnable::run);
-    RecordChanges records = change.writes().records();
+    position = batch.position();
+    batch.publishActions().forEach(Runnable::run);
+    RecordChanges records = batch.writes().records();
     records.puts().mapToLong(records::id).forEach(pins::written);
-    listeners.forEach(listener -> listener.published(position, change.replaced()));
+    listeners.forEach(listener -> listener.published(position, batch.replaced()));
   }
 
-  /** Gives a little space back to the file system, and returns whether there is more. */
+  /** Gives a little space back to the file system, and returns whether more can be freed. */
   public synchronized boolean compact() {
     checkUsable();
     try {
@@ -275,11 +273,11 @@ public final class LocalStore {
     return page;
   }
 
-  private boolean wasWritten(LocalBatch change, StorageException failure) {
+  private boolean wasWritten(LocalBatch batch, StorageException failure) {
     try {
       storage.recover();
       return SyncPosition.decode(Objects.requireNonNull(storage.readEntry(SyncPosition.KEY))).batch
-          == change.position().batch;
+          == batch.position().batch;
     } catch (StorageException e) {
       String reason =
           "the replica's disk failed during a write, which may or may not have happened; open the replica again: "

@@ -10,11 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
-/**
- * What a commit does to an object that exists.
- *
- * @param added the fields that it only added to
- */
+/** A commit's change to an existing object. {@code added} names the fields only incremented. */
 public record ObjectEdit(
     long id, String type, Map<String, Value> before, Map<String, Value> after, Set<String> added) {
   static ObjectEdit readFrom(ByteSource in) {
@@ -26,7 +22,7 @@ public record ObjectEdit(
         new TreeSet<>(StoredList.read(in, ByteSource::nextText)));
   }
 
-  /** The fields that it gives another value. */
+  /** Returns the fields that get a new value. */
   public Map<String, Value> changed() {
     Map<String, Value> changed = new LinkedHashMap<>(after);
     changed
@@ -39,7 +35,7 @@ public record ObjectEdit(
     return before.keySet().stream().filter(name -> !after.containsKey(name)).toList();
   }
 
-  /** Whether it only adds, and so needs no condition. */
+  /** Returns whether the edit only increments fields, and so needs no condition. */
   public boolean isBlind() {
     return !added.isEmpty() && added.containsAll(changed().keySet()) && removed().isEmpty();
   }

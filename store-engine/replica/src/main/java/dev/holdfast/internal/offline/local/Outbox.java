@@ -12,8 +12,8 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The commits that wait, in order. Each starts from what the one before left, so together they tell
- * every earlier state of a copy. Guarded by the store's lock.
+ * The commits that wait to be pushed, in order. Each starts from the result of the previous commit,
+ * so together they tell every earlier state of a copy. Guarded by the replica's lock.
  */
 public final class Outbox {
   private static final String PREFIX = "out/";
@@ -25,7 +25,7 @@ public final class Outbox {
   private final NavigableSet<Long> firstCreated = new TreeSet<>();
   private final Map<Long, LocalCommit> decoded = new HashMap<>();
 
-  /** At least what its commits name. */
+  /** A superset of the ids that the waiting commits name. */
   private final IdSet mentioned = new IdSet();
 
   Outbox(Entries entries) {
@@ -37,47 +37,47 @@ public final class Outbox {
     return numbers.size();
   }
 
-  /** Above all numbers if it is empty. */
+  /** Returns the oldest commit's number, or {@link Long#MAX_VALUE} if the outbox is empty. */
   public long firstNumber() {
     return numbers.isEmpty() ? Long.MAX_VALUE : numbers.first();
   }
 
-  /** The first commit with this number or a higher one. */
+  /** Returns the first commit whose number is at least the given number, or null. */
   public @Nullable LocalCommit from(long number) {
     Long found = numbers.ceiling(number);
     return found == null ? null : load(found);
   }
 
-  /** The first edit of an object by a commit with this number or a higher one. */
+  /** Returns an object's first edit in the commits from the given number on, or null. */
   public @Nullable ObjectEdit firstEdit(long id, long number) {
     Long editor = editors.getOrDefault(id, Collections.emptyNavigableSet()).ceiling(number);
     return editor == null ? null : load(editor).edits().get(id);
   }
 
-  /** Whether another commit has made an object before the last of this one's, by staging it. */
+  /** Returns whether another commit staged an object before this commit's last new object. */
   public boolean overtakes(LocalCommit commit) {
     long[] ids = commit.createdElements();
     return ids.length > 0
         && firstCreated.headSet(ids[ids.length - 1]).stream().anyMatch(id -> id != ids[0]);
   }
 
-  /** Not a copy. */
+  /** The set is not a copy. */
   public IdSet mentioned() {
     return mentioned;
   }
 
-  /** Adds a commit, or replaces the one with its number. */
-  public void put(LocalCommit commit, LocalBatch change) {
-    remove(commit.number(), change);
-    change.putEntry(Entries.key(PREFIX, commit.number()), commit.writeTo(new ByteSink()));
-    change.onPublish(() -> index(commit));
+  /** Adds a commit, or replaces the commit that has the same number. */
+  public void put(LocalCommit commit, LocalBatch batch) {
+    remove(commit.number(), batch);
+    batch.putEntry(Entries.key(PREFIX, commit.number()), commit.writeTo(new ByteSink()));
+    batch.onPublish(() -> index(commit));
   }
 
-  public void remove(long number, LocalBatch change) {
+  public void remove(long number, LocalBatch batch) {
     if (numbers.contains(number)) {
       LocalCommit old = load(number);
-      change.deleteEntry(Entries.key(PREFIX, number));
-      change.onPublish(() -> unindex(old));
+      batch.deleteEntry(Entries.key(PREFIX, number));
+      batch.onPublish(() -> unindex(old));
     }
   }
 

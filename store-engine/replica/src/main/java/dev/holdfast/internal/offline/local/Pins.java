@@ -6,18 +6,18 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 
 /**
- * The objects that the program wants offline, and how far all that they reach is known to be here.
- * Guarded by the store's lock.
+ * The objects that the program wants offline, and the progress of checking that the replica has
+ * every object that they reach. Guarded by the replica's lock.
  */
 public final class Pins {
   private static final String KEY = "pins";
 
   private IdSet pins;
 
-  /** At least what the pins reach, as far as it was followed. */
+  /** A superset of the objects that the check has reached from the pins so far. */
   private final IdSet reached = new IdSet();
 
-  /** Reached, but their references are yet to be followed. */
+  /** The reached objects whose references are yet to be followed. */
   private final IdSet unvisited = new IdSet();
 
   Pins(Entries entries) {
@@ -26,22 +26,22 @@ public final class Pins {
     startOver();
   }
 
-  /** It must not be changed. */
+  /** The pinned objects. The caller must not change the set. */
   public IdSet ids() {
     return pins;
   }
 
-  /** Not a copy. */
+  /** The set is not a copy. */
   public IdSet unvisited() {
     return unvisited;
   }
 
-  public void change(IdSet added, IdSet removed, LocalBatch change) {
+  public void update(IdSet added, IdSet removed, LocalBatch batch) {
     IdSet next = pins.minus(removed);
     next.addAll(added);
     if (!next.hasSameMembers(pins)) {
-      change.putEntry(KEY, next.writeTo(new ByteSink()));
-      change.onPublish(
+      batch.putEntry(KEY, next.writeTo(new ByteSink()));
+      batch.onPublish(
           () -> {
             pins = next;
             added.forEach(this::reach);
@@ -59,7 +59,7 @@ public final class Pins {
     }
   }
 
-  /** Forgets what is no longer reached. */
+  /** Restarts the check from the pins, to forget the objects that they no longer reach. */
   public void startOver() {
     reached.clear();
     unvisited.clear();

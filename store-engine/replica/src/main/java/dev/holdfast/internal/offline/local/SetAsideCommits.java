@@ -18,13 +18,11 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The commits that are set aside. Guarded by the store's lock. */
+/** The commits that are set aside. Guarded by the replica's lock. */
 public final class SetAsideCommits {
   private static final String PREFIX = "aside/";
 
-  /**
-   * The size of the entries that one is split into, since it holds its objects up to four times.
-   */
+  /** A commit is stored in parts of this size, since it has its objects up to four times. */
   private static final int PART_BYTES = 32 << 20;
 
   private record Summary(IdSet created, IdSet mentioned, long cause, int parts) {}
@@ -57,7 +55,7 @@ public final class SetAsideCommits {
     return load(number, summary.parts());
   }
 
-  /** A commit's number, and those of all that are here because of it, ascending. */
+  /** Returns the given number and those of the commits that were set aside because of it. */
   public NavigableSet<Long> withDependents(long number) {
     NavigableSet<Long> all = new TreeSet<>(Set.of(number));
     byNumber.forEach(
@@ -69,7 +67,7 @@ public final class SetAsideCommits {
     return all;
   }
 
-  /** The number of the commit that would create an object, or 0. */
+  /** Returns the number of the set-aside commit that would create the object, or 0. */
   public long creatorOf(long id) {
     return byNumber.entrySet().stream()
         .filter(it -> it.getValue().created().contains(id))
@@ -78,7 +76,7 @@ public final class SetAsideCommits {
         .orElse(0);
   }
 
-  /** The objects that they would create. It must not be changed. */
+  /** The objects that these commits would create. The caller must not change the set. */
   public IdSet created() {
     if (created == null) {
       created = union(Summary::created);
@@ -90,27 +88,27 @@ public final class SetAsideCommits {
     return union(Summary::mentioned);
   }
 
-  public void put(SetAsideEntry entry, LocalBatch change) {
+  public void put(SetAsideEntry entry, LocalBatch batch) {
     long number = entry.commit().number();
-    remove(number, change);
+    remove(number, batch);
     byte[] bytes = entry.encode().toArray();
     int parts = (bytes.length - 1) / PART_BYTES + 1;
     for (int part = 0; part < parts; part++) {
       int from = part * PART_BYTES;
-      change.putEntry(
+      batch.putEntry(
           key(number, part),
           new ByteSink()
               .putBytes(
                   Arrays.copyOfRange(bytes, from, Math.min(from + PART_BYTES, bytes.length))));
     }
-    change.onPublish(() -> index(entry, parts));
+    batch.onPublish(() -> index(entry, parts));
   }
 
-  public void remove(long number, LocalBatch change) {
+  public void remove(long number, LocalBatch batch) {
     Summary summary = byNumber.get(number);
     if (summary != null) {
-      IntStream.range(0, summary.parts()).forEach(part -> change.deleteEntry(key(number, part)));
-      change.onPublish(
+      IntStream.range(0, summary.parts()).forEach(part -> batch.deleteEntry(key(number, part)));
+      batch.onPublish(
           () -> {
             byNumber.remove(number);
             created = null;

@@ -15,8 +15,8 @@ import java.util.TreeMap;
 /**
  * A commit that is set aside.
  *
- * @param cause the number of the one that it builds on, or 0
- * @param theirs the fields that the objects which it edits had then
+ * @param cause the number of the set-aside commit that this commit builds on, or 0
+ * @param theirs the fields that the edited objects had when the commit was set aside
  */
 public record SetAsideEntry(
     LocalCommit commit,

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 
-/** The stored form of a list: its count, and its items. */
+/** The stored form of a list: a count, followed by the items. */
 final class StoredList {
   private StoredList() {}
 

@@ -9,12 +9,12 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What a commit does to a structure of several objects, such as a persistent map. Its parts cannot
- * be merged one by one; the change is made again instead.
+ * The change that a commit makes to a structure of several objects, such as a persistent map. The
+ * parts of a structure cannot be merged one by one, so the change is replayed instead.
  *
- * @param parts those that the commit edits or creates
- * @param guards the other parts that lead to them
- * @param intent the change in terms of entries, as the structure words it
+ * @param parts the parts that the commit edits or creates
+ * @param guards the unchanged parts on the paths to those parts
+ * @param intent the change in terms of entries, in a form that the {@link StructureMerger} defines
  */
 public record StructureEdit(
     long owner, IdSet parts, List<CheckedRead> guards, Map<String, Value> intent) {

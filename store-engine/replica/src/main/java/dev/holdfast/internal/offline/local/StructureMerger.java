@@ -8,12 +8,12 @@ import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Knows the objects that only make sense together, such as the nodes of a persistent map. */
+/** Merges objects that only make sense together, such as the nodes of a persistent map. */
 public interface StructureMerger {
-  /** For data in which every object stands alone. */
+  /** The merger for data in which every object stands alone. */
   StructureMerger NONE = new StructureMerger() {};
 
-  /** A change that cannot be made again. */
+  /** Thrown if a change cannot be replayed. */
   final class Unrepeatable extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -26,32 +26,28 @@ public interface StructureMerger {
     return false;
   }
 
-  /** Groups a commit's edits of parts by their structure. It searches by peeking. */
+  /** Groups a commit's edits of parts by structure. Searches use {@link ObjectView#peek}. */
   default List<StructureEdit> describe(
       Collection<ObjectEdit> edits, IdSet created, ObjectView before, ObjectView after) {
     return List.of();
   }
 
-  /**
-   * The changes that carry out a compound's intent on another state.
-   *
-   * @throws Unrepeatable if there are none
-   */
-  default ChangeSet replay(StructureEdit compound, ObjectView theirs, ValueMerge merge) {
+  /** Returns the changes that redo an edit on their state, or throws {@link Unrepeatable}. */
+  default ChangeSet replay(StructureEdit structureEdit, ObjectView theirs, ValueMerge merge) {
     throw new Unrepeatable("its structure is not known here", null);
   }
 
-  /** Compounds that sort anew the structures among these objects whose order follows other ids. */
+  /** Returns edits that re-sort the created structures which are ordered by older objects' ids. */
   default List<StructureEdit> resortings(IdSet created, ObjectView view) {
     return List.of();
   }
 
-  /** Whether a part that no compound covers agrees with the parts below it. */
+  /** Returns whether a part that no structure edit covers agrees with the parts below it. */
   default boolean fits(StoredObject part, ObjectView view) {
     return true;
   }
 
-  /** The objects that a part keeps in the order of their ids on the server. */
+  /** Returns the objects that a part keeps in the order of their server ids. */
   default IdSet sortedByIds(StoredObject part) {
     return new IdSet();
   }

@@ -15,36 +15,36 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How far a replica has come. Every batch stores it. Only a {@link LocalBatch} alters one, and that
- * is its own copy. Its first byte is the format version, in every format.
+ * How far a replica has synced. Every {@link LocalBatch} changes its own copy of the position and
+ * stores it. In every format, the first byte is the format version.
  */
 public final class SyncPosition {
   static final String KEY = "replica";
   private static final int FORMAT_VERSION = 2;
 
   /**
-   * The oldest commit may have reached the server.
+   * Marks that the oldest commit may have reached the server.
    *
-   * @param transaction where it is staged; empty if it goes in one request
+   * @param transaction the server's transaction that staged the commit; empty if it is one request
    */
   public record Sent(long atMillis, String transaction, List<IdAlias> staged) {}
 
-  /** Starts the idempotency keys of the commits that were made in format 1. */
+  /** The prefix of the idempotency keys of the commits that were made in format 1. */
   public String identity = "";
 
-  /** The address under which the epoch was last seen. */
+  /** The server address at which the epoch was last seen. */
   public String home = "";
 
-  /** Empty until the server was first reached. */
+  /** The server's epoch. It is empty until the server is first reached. */
   public String epoch = "";
 
-  /** Its registration; empty if it has none. */
+  /** The id of the replica's registration, or an empty string if there is none. */
   public String replicaId = "";
 
-  /** Whether that registration has had its first report, and a pull after it. */
+  /** Whether the registration has had its first report, and a pull after that report. */
   public boolean settledIn;
 
-  /** Every copy starts from the server's state as of this commit, or from a push since. */
+  /** Every copy is based on the server's state as of this commit, or on a later push. */
   public long serverSeq;
 
   public long localSeq;
@@ -54,36 +54,34 @@ public final class SyncPosition {
   public long bytes;
   public @Nullable Sent sent;
 
-  /** The numbers of pushed commits whose keys the server still keeps for it, by their opening. */
+  /** The numbers of the pushed commits whose keys the server still keeps, by opening. */
   public NavigableMap<String, IdSet> unacknowledged = new TreeMap<>();
 
-  /** The last opening that the server is known to have heard of, and the one after it. */
+  /** The last opening that the server is known to have heard of, and the next opening. */
   public List<String> openings = List.of();
 
-  /** The latest of the server's commits that anything here may stem from. */
+  /** The latest server commit that any data in the replica may stem from. */
   public long seenSeq;
 
-  /** The latest version of an object that it pushed a change to, and has no trace of any more. */
+  /** The latest server version of an object whose pushed change is in no copy any more. */
   public long forgottenSeq;
 
-  /** Whether the backup that the server was restored from is older than that. */
+  /** Whether the server was restored from a backup older than {@link #forgottenSeq}. */
   public boolean hasForgottenLoss;
 
-  /** The server has begun another term, and if it was put back, it may lack some holdings. */
+  /** Whether the server began a new term. If it was put back, it may lack some holdings. */
   public boolean holdingsInDoubt;
 
   /** The copies that are newer than the backup that the server was restored from. */
   public IdSet aheadOfServer = new IdSet();
 
-  /** The last commit of that backup. What the server has with a later version, others changed. */
+  /** The last commit of that backup. Any later version on the server was written by others. */
   public long partedSeq = Long.MAX_VALUE;
 
-  /**
-   * The copies that may differ from the server's though the versions agree, as after adding to one.
-   */
+  /** The copies that may differ from the server's at equal versions, as after an increment. */
   public IdSet unsure = new IdSet();
 
-  /** Whether a push has given ids out of turn, so that the sets of waiting commits need sorting. */
+  /** Whether objects got server ids out of order, so that waiting commits must re-sort sets. */
   public boolean orderUpset;
 
   long batch;
@@ -98,47 +96,47 @@ public final class SyncPosition {
     }
     ByteSource in = Entries.open(KEY, stored);
     in.nextByte();
-    SyncPosition mark = new SyncPosition();
-    mark.identity = in.nextText();
-    mark.home = in.nextText();
-    mark.epoch = in.nextText();
-    mark.replicaId = in.nextText();
-    mark.settledIn = in.nextFlag();
-    mark.batch = in.nextUnsigned();
-    mark.serverSeq = in.nextUnsigned();
-    mark.localSeq = in.nextUnsigned();
-    mark.lastSyncMillis = in.nextUnsigned();
-    mark.nextId = in.nextUnsigned();
-    mark.nextNumber = in.nextUnsigned();
-    mark.bytes = in.nextUnsigned();
+    SyncPosition position = new SyncPosition();
+    position.identity = in.nextText();
+    position.home = in.nextText();
+    position.epoch = in.nextText();
+    position.replicaId = in.nextText();
+    position.settledIn = in.nextFlag();
+    position.batch = in.nextUnsigned();
+    position.serverSeq = in.nextUnsigned();
+    position.localSeq = in.nextUnsigned();
+    position.lastSyncMillis = in.nextUnsigned();
+    position.nextId = in.nextUnsigned();
+    position.nextNumber = in.nextUnsigned();
+    position.bytes = in.nextUnsigned();
     IdSet ofFormatOne = IdSet.readFrom(in);
     if (!ofFormatOne.isEmpty()) {
-      mark.unacknowledged.put("", ofFormatOne);
+      position.unacknowledged.put("", ofFormatOne);
     }
-    mark.aheadOfServer = IdSet.readFrom(in);
-    mark.unsure = IdSet.readFrom(in);
-    mark.orderUpset = in.nextFlag();
+    position.aheadOfServer = IdSet.readFrom(in);
+    position.unsure = IdSet.readFrom(in);
+    position.orderUpset = in.nextFlag();
     if (in.nextFlag()) {
-      mark.sent =
+      position.sent =
           new Sent(in.nextUnsigned(), in.nextText(), StoredList.read(in, IdAlias::readFrom));
     }
     if (version > 1) {
       StoredList.read(in, it -> Map.entry(it.nextText(), IdSet.readFrom(it)))
-          .forEach(it -> mark.unacknowledged.put(it.getKey(), it.getValue()));
-      mark.openings = StoredList.read(in, ByteSource::nextText);
-      mark.seenSeq = in.nextUnsigned();
-      mark.forgottenSeq = in.nextUnsigned();
-      mark.hasForgottenLoss = in.nextFlag();
-      mark.holdingsInDoubt = in.nextFlag();
-      mark.partedSeq = in.nextUnsigned();
-    } else if (mark.nextNumber > 1) {
-      // That format kept no trace of the objects that it had changed and dropped.
-      mark.forgottenSeq = mark.serverSeq;
+          .forEach(it -> position.unacknowledged.put(it.getKey(), it.getValue()));
+      position.openings = StoredList.read(in, ByteSource::nextText);
+      position.seenSeq = in.nextUnsigned();
+      position.forgottenSeq = in.nextUnsigned();
+      position.hasForgottenLoss = in.nextFlag();
+      position.holdingsInDoubt = in.nextFlag();
+      position.partedSeq = in.nextUnsigned();
+    } else if (position.nextNumber > 1) {
+      // Format 1 kept no trace of the objects that the replica had changed and dropped.
+      position.forgottenSeq = position.serverSeq;
     }
-    return mark;
+    return position;
   }
 
-  /** The idempotency key of a commit. */
+  /** Returns the idempotency key of a commit. */
   public String keyOf(String opening, long number) {
     return opening.isEmpty() ? identity + "-" + number : NumberedKeys.of(opening, number);
   }

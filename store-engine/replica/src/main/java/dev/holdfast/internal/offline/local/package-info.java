@@ -1,4 +1,4 @@
-/** What a replica keeps on its own disk: copies of objects, the outbox, and what is set aside. */
+/** The data on a replica's own disk: copies of objects, the outbox, and set-aside commits. */
 @NullMarked
 package dev.holdfast.internal.offline.local;
 

@@ -9,12 +9,12 @@ import java.util.stream.IntStream;
 
 /** Finds which elements two versions of a list have in common. */
 public final class Alignment {
-  /** Beyond this, what lies between the common start and end counts as replaced. */
+  /** The largest table for an exact match. Longer lists are matched greedily, in as many steps. */
   private static final long MOST_CELLS = 4_000_000;
 
   private Alignment() {}
 
-  /** For each element of the first list, its index in the second or -1. The indexes ascend. */
+  /** Returns each element's index in the second list, or -1. The matched indexes ascend. */
   public static int[] of(List<Value> from, List<Value> to) {
     int[] matches = new int[from.size()];
     Arrays.fill(matches, -1);
@@ -27,7 +27,7 @@ public final class Alignment {
     while (fromEnd > start && toEnd > start && from.get(fromEnd - 1).equals(to.get(toEnd - 1))) {
       matches[--fromEnd] = --toEnd;
     }
-    // Leaving out what the other side lacks makes most lists equal, however long they are.
+    // Without the elements that the other side lacks, most lists are equal, even long ones.
     int[] left = occurringIn(from, start, fromEnd, to.subList(start, toEnd));
     int[] right = occurringIn(to, start, toEnd, from.subList(start, fromEnd));
     matchCommon(left, right, (i, j) -> from.get(i).equals(to.get(j)), matches);
@@ -83,7 +83,7 @@ public final class Alignment {
     }
   }
 
-  /** After each difference, goes on at the nearest equal pair, for as long as that is cheap. */
+  /** After each difference, continues at the nearest equal pair, until the budget is spent. */
   private static void matchGreedily(int[] left, int[] right, Equality equal, int[] matches) {
     long budget = MOST_CELLS;
     int i = 0;

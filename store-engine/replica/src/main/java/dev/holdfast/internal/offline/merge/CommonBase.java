@@ -8,9 +8,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands in for the base of a merge where the true one is lost. It has only what both sides share,
- * so the merge keeps what either has added, removes nothing, and finds a conflict where both have a
- * value of their own.
+ * Makes a substitute for the base of a merge when the true base is lost. The substitute has only
+ * the values that both sides share. So the merge keeps the additions of both sides, removes
+ * nothing, and finds a conflict where the sides have different values.
  */
 public final class CommonBase {
   private CommonBase() {}

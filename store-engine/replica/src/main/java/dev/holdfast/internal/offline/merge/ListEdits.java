@@ -6,12 +6,12 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What one side did to a list, in terms of the base's positions. */
+/** The changes that one side made to a list, in terms of the base's positions. */
 final class ListEdits {
-  /** What became of each element of the base: itself, another one in its place, or null. */
+  /** For each element of the base: that element, its replacement, or null if it was removed. */
   final @Nullable Value[] elements;
 
-  /** By the position in the base that they stand before. */
+  /** The inserted values, by the position in the base that they precede. */
   final Map<Integer, List<Value>> insertions = new HashMap<>();
 
   private final List<Value> base;
@@ -35,7 +35,7 @@ final class ListEdits {
     }
   }
 
-  /** As many new elements as old ones are taken for changes in place. */
+  /** Treats a run that is replaced by equally many elements as changes in place. */
   private void noteHunk(int from, int to, List<Value> instead) {
     if (instead.size() == to - from) {
       for (int i = from; i < to; i++) {
@@ -46,7 +46,7 @@ final class ListEdits {
     }
   }
 
-  /** How often it added each value that was not in that place before. */
+  /** Counts how often this side put each value in a new place. */
   Map<Value, Integer> additions() {
     Map<Value, Integer> counts = new HashMap<>();
     insertions
@@ -71,12 +71,12 @@ final class ListEdits {
     return counts;
   }
 
-  /** Whether an element of the base is no longer in its place. */
+  /** Returns whether an element of the base is no longer in its place. */
   boolean took(int index) {
     return !base.get(index).equals(elements[index]);
   }
 
-  /** A plain value that was overwritten has nothing to do with an equal one elsewhere. */
+  /** An overwritten plain value has not moved: an equal value elsewhere is unrelated. */
   boolean mayHaveMoved(int index) {
     return elements[index] == null || base.get(index) instanceof Value.Reference;
   }

@@ -25,8 +25,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Merges the values of one object. Null is a value that is absent. Where a conflict stays open it
- * goes on with theirs, so that all are found. Not thread-safe.
+ * Merges the values of one object three ways. Null stands for an absent value. After an undecided
+ * conflict, the merge continues with their value, so that it finds all conflicts. Not thread-safe.
  */
 public final class ValueMerge {
   private static final int LONGEST_KEY_SHOWN = 60;
@@ -37,9 +37,7 @@ public final class ValueMerge {
   private final List<MergeConflict> open;
   private boolean addsOnce;
 
-  /**
-   * @param open gets the conflicts that the resolver does not decide
-   */
+  /** The merge adds to {@code open} the conflicts that the resolver does not decide. */
   public ValueMerge(long id, String type, Resolver resolver, List<MergeConflict> open) {
     this.id = id;
     this.type = type;
@@ -47,13 +45,13 @@ public final class ValueMerge {
     this.open = open;
   }
 
-  /** Has equal values that both sides added to a list count as one addition, as objects do. */
+  /** Counts equal values that both sides added to a list as one addition, as for objects. */
   public ValueMerge addingOnce() {
     addsOnce = true;
     return this;
   }
 
-  /** How a key shows in a conflict's place. */
+  /** Formats a key for the place of a {@link MergeConflict}. */
   public static String placeOf(Value key) {
     String text =
         key instanceof Value.Text name
@@ -64,9 +62,7 @@ public final class ValueMerge {
         + "]";
   }
 
-  /**
-   * @param added the fields that mine only added to
-   */
+  /** Merges an object's fields. {@code added} names the fields that mine only incremented. */
   public Map<String, Value> fields(
       Map<String, Value> base,
       Map<String, Value> mine,
@@ -109,7 +105,7 @@ public final class ValueMerge {
     return theirs;
   }
 
-  /** Keeps what neither removed, and adds theirs before mine where both added in one place. */
+  /** Keeps the elements that neither side removed. In one place, their additions come first. */
   public List<Value> list(String place, List<Value> base, List<Value> mine, List<Value> theirs) {
     ListEdits ours = new ListEdits(base, mine);
     ListEdits others = new ListEdits(base, theirs);
@@ -118,7 +114,7 @@ public final class ValueMerge {
     Map<Value, Integer> addedHere = ours.additions();
     for (int i = 0; i < base.size(); i++) {
       Value value = base.get(i);
-      // A move does not bring back what the other side has taken away.
+      // A move does not bring back an element that the other side has removed.
       if (ours.took(i) && others.took(i)) {
         if (!addedHere.containsKey(value)) {
           spentOfTheirs.merge(value, others.mayHaveMoved(i) ? 1 : 0, Integer::sum);
@@ -144,7 +140,7 @@ public final class ValueMerge {
     return merged;
   }
 
-  /** Whether this may be an array of primitives, which has to keep its length. */
+  /** Returns whether the lists may be an array of primitives, which must keep its length. */
   static boolean isFixed(List<Value> base, List<Value> mine, List<Value> theirs) {
     return base.size() == mine.size()
         && base.size() == theirs.size()
@@ -178,12 +174,12 @@ public final class ValueMerge {
     if (mine != null && theirs != null) {
       return value(place, base, mine, theirs);
     }
-    // A new element in the place of one that the other side removed is an addition.
+    // A new element that replaces an element which the other side removed is an addition.
     Value rest = mine != null ? mine : theirs;
     return base.equals(rest) ? null : rest;
   }
 
-  /** Null unless the three are containers of one kind. */
+  /** Merges three containers of one kind. Returns null for any other values. */
   private @Nullable Value containers(String place, Value base, Value mine, Value theirs) {
     if (base instanceof Value.Array a
         && mine instanceof Value.Array b
@@ -238,7 +234,7 @@ public final class ValueMerge {
     };
   }
 
-  /** A struct that names a type or an order beside its content merges only if all agree on that. */
+  /** Merges the content of structs that also name a type or order, if they agree on that. */
   private @Nullable Value wrapped(String place, Value base, Value mine, Value theirs) {
     if (!(base instanceof Value.Struct a
             && mine instanceof Value.Struct b
@@ -266,7 +262,7 @@ public final class ValueMerge {
     return new Value.Struct(members);
   }
 
-  /** Arrays of set elements, or of pairs of key and value. */
+  /** Merges arrays of set elements, or arrays of key-value pairs. */
   private @Nullable Value keyed(
       String place, Value base, Value mine, Value theirs, Function<Value, Value> keyOf) {
     if (!(base instanceof Value.Array a
@@ -329,7 +325,7 @@ public final class ValueMerge {
     return merged;
   }
 
-  /** The keys that were taken out and put in again, which a linked map or set then has last. */
+  /** Returns the keys that were removed and added again, which a linked map or set has last. */
   private static <K> Set<K> movedToEnd(Set<K> before, Set<K> after) {
     Set<K> moved = new HashSet<>();
     Iterator<K> earlier = before.iterator();
@@ -355,7 +351,7 @@ public final class ValueMerge {
         : Value.of(others.add(after.subtract(before)));
   }
 
-  /** As an increment takes it; null if it is no number. */
+  /** Returns the number that an increment starts from, or null if the value is no number. */
   public static @Nullable BigDecimal numberIn(@Nullable Value value) {
     return value == null || value instanceof Value.Null ? BigDecimal.ZERO : Values.decimal(value);
   }

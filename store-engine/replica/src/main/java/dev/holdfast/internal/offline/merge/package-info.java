@@ -1,4 +1,4 @@
-/** Three-way merges of stored values. It knows nothing of storage or the network. */
+/** Three-way merges of stored values. This package knows nothing of storage or the network. */
 @NullMarked
 package dev.holdfast.internal.offline.merge;
 

@@ -28,12 +28,12 @@ import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Makes one commit start from another state than it was made on. It writes only new parts. */
+/** Merges one commit into a newer state. It writes nothing but new parts of structures. */
 final class CommitMerge {
-  /** Whether objects will get their ids in the order that the commit took for granted. */
+  /** Whether objects will get their server ids in the order that the commit assumed. */
   enum Order {
     KEPT,
-    UPSET
+    CHANGED
   }
 
   private final LocalStore store;
@@ -55,37 +55,35 @@ final class CommitMerge {
     this.theirs = theirs;
     this.returned = new ReturnedObjects(store.ids(), theirs);
     this.created = commit.created().copy();
-    // It was to create them again, but a server that was set back has them after all.
+    // The commit was to recreate these objects, but a server that was put back has them.
     Arrays.stream(created.toArray()).filter(store.ids()::isOnServer).forEach(created::remove);
   }
 
-  /**
-   * @throws UnmergeableException if it must be set aside
-   */
+  /** Returns the merged commit. Throws {@link UnmergeableException} if it must be set aside. */
   LocalCommit run(Order order) {
     commit.guards().stream()
-        .filter(guard -> !holds(guard))
+        .filter(read -> !holds(read))
         .findFirst()
         .ifPresent(
-            guard -> {
-              throw changedByOthers(guard.id());
+            read -> {
+              throw changedByOthers(read.id());
             });
-    List<StructureEdit> compounds = new ArrayList<>();
+    List<StructureEdit> structureEdits = new ArrayList<>();
     List<StructureEdit> replayed = new ArrayList<>();
     IdSet covered = new IdSet();
-    for (StructureEdit compound : commit.compounds()) {
-      boolean intact = isIntact(compound);
+    for (StructureEdit structureEdit : commit.compounds()) {
+      boolean intact = isIntact(structureEdit);
       if (!intact && !commit.merges()) {
-        throw changedByOthers(compound.owner());
+        throw changedByOthers(structureEdit.owner());
       }
-      (intact && order == Order.KEPT ? compounds : replayed).add(compound);
-      covered.addAll(compound.parts());
+      (intact && order == Order.KEPT ? structureEdits : replayed).add(structureEdit);
+      covered.addAll(structureEdit.parts());
     }
     Map<Long, ObjectEdit> plain = new TreeMap<>(commit.edits());
-    replayed.forEach(compound -> compound.parts().forEach(plain::remove));
+    replayed.forEach(structureEdit -> structureEdit.parts().forEach(plain::remove));
     plain.values().forEach(this::merge);
     if (!twinned().isEmpty()) {
-      // A second copy would be garbage, and swallow the later edits that are meant for it.
+      // A second copy would be garbage, and would take the later edits meant for the first.
       created.removeAll(twinned());
       edits.replaceAll(
           (id, edit) ->
@@ -93,10 +91,10 @@ final class CommitMerge {
                   id, edit.type(), edit.before(), returned.relinked(edit.after()), edit.added()));
     }
     plain.keySet().stream().filter(id -> !covered.contains(id)).forEach(this::checkFits);
-    if (order == Order.UPSET) {
+    if (order == Order.CHANGED) {
       replayed.addAll(structures.resortings(created, this::after));
     }
-    replayed.forEach(compound -> compounds.addAll(replay(compound)));
+    replayed.forEach(structureEdit -> structureEdits.addAll(replay(structureEdit)));
     if (!open.isEmpty()) {
       MergeConflict first = open.get(0);
       throw new UnmergeableException(
@@ -115,10 +113,10 @@ final class CommitMerge {
         created,
         edits,
         commit.guards(),
-        compounds);
+        structureEdits);
   }
 
-  /** The lost objects that another replica has given back. */
+  /** Returns the lost objects that another replica has given back to the server. */
   IdSet twinned() {
     return returned.twinned();
   }
@@ -139,7 +137,7 @@ final class CommitMerge {
                   .fields(edit.before(), returned.withTheirs(edit, now), now, edit.added())
               : merge.fields(edit.before(), edit.after(), now, edit.added());
     }
-    // A sum that a resolver has replaced by something else is no addition any more.
+    // If a resolver has replaced a sum by a non-number, the edit is no longer an increment.
     boolean adds =
         edit.added().stream().allMatch(name -> ValueMerge.numberIn(now.get(name)) != null);
     edits.put(
@@ -157,7 +155,7 @@ final class CommitMerge {
     }
   }
 
-  private List<StructureEdit> replay(StructureEdit compound) {
+  private List<StructureEdit> replay(StructureEdit structureEdit) {
     ObjectView before =
         new ObjectView() {
           @Override
@@ -171,12 +169,12 @@ final class CommitMerge {
           }
         };
     ValueMerge merge =
-        new ValueMerge(compound.owner(), theirs.typeOf(compound.owner()), resolver, open);
+        new ValueMerge(structureEdit.owner(), theirs.typeOf(structureEdit.owner()), resolver, open);
     LocalStaging staging = new LocalStaging();
     try {
-      ChangeSet changes = structures.replay(compound, before, merge);
+      ChangeSet changes = structures.replay(structureEdit, before, merge);
       if (!changes.create().isEmpty()) {
-        store.write(change -> staging.add(changes, change, 0));
+        store.write(batch -> staging.add(changes, batch, 0));
       } else {
         staging.addUpdates(changes);
       }
@@ -188,9 +186,9 @@ final class CommitMerge {
           SetAsideCommit.Reason.CONFLICT,
           "its change to a persistent collection cannot be merged: "
               + (e instanceof StructureMerger.Unrepeatable ? e.getMessage() : e),
-          compound.owner());
+          structureEdit.owner());
     }
-    created.removeAll(compound.parts());
+    created.removeAll(structureEdit.parts());
     created.addAll(staging.created());
     Map<Long, ObjectEdit> made = staging.edits(before);
     edits.putAll(made);
@@ -202,9 +200,9 @@ final class CommitMerge {
     return edit == null ? theirs.find(id) : new StoredObject(id, edit.type(), 0, edit.after());
   }
 
-  private boolean isIntact(StructureEdit compound) {
-    return compound.guards().stream().allMatch(this::holds)
-        && Arrays.stream(compound.parts().toArray())
+  private boolean isIntact(StructureEdit structureEdit) {
+    return structureEdit.guards().stream().allMatch(this::holds)
+        && Arrays.stream(structureEdit.parts().toArray())
             .mapToObj(commit.edits()::get)
             .filter(Objects::nonNull)
             .allMatch(this::startsFromTheirs);
@@ -215,9 +213,9 @@ final class CommitMerge {
     return now != null && now.fields().equals(edit.before());
   }
 
-  private boolean holds(CheckedRead guard) {
-    StoredObject now = theirs.find(guard.id());
-    return now != null && CheckedRead.of(now).equals(guard);
+  private boolean holds(CheckedRead read) {
+    StoredObject now = theirs.find(read.id());
+    return now != null && CheckedRead.of(now).equals(read);
   }
 
   private StoredObject require(long id) {

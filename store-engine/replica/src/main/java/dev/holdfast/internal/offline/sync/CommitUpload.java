@@ -22,7 +22,7 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.TreeMap;
 
-/** Turns the oldest commit into requests. The same commit always gives the same ones. */
+/** Turns the oldest commit into requests. The same commit always gives the same requests. */
 final class CommitUpload {
   private static final int REQUEST_BYTES = 1 << 20;
   private static final int ITEM_BYTES = 64;
@@ -46,14 +46,14 @@ final class CommitUpload {
     return Long.toString(id, Character.MAX_RADIX);
   }
 
-  /** Returns the request that commits. It is empty if the changes were too many, and are staged. */
+  /** Returns the request that commits. It is empty if the changes were large, and so staged. */
   ChangeSet.Builder prepare() {
     try {
       commit.created().forEach(this::create);
       commit.edits().values().stream()
           .filter(edit -> !commit.created().contains(edit.id()))
           .forEach(this::update);
-      commit.allGuards().forEach(guard -> read(guard.id()));
+      commit.allCheckedReads().forEach(checked -> read(checked.id()));
       if (!transaction.isEmpty()) {
         stage();
       }
@@ -145,7 +145,7 @@ final class CommitUpload {
       transaction = connection.begin(OptionalLong.empty()).id();
     }
     Map<String, Long> given =
-        connection.call(it -> it.stage(transaction, changes.epoch(store.guard()).build()));
+        connection.call(it -> it.stage(transaction, changes.epoch(store.requestEpoch()).build()));
     for (long id : unstaged.toArray()) {
       IdAlias.append(staged, id, Objects.requireNonNull(given.get(labelOf(id))), 0);
     }

@@ -11,7 +11,7 @@ import dev.holdfast.internal.store.fetch.Graph;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Fetches what the program asks for or has pinned, and the replica does not have. */
+/** Fetches the objects that the program asks for or has pinned, and that the replica lacks. */
 final class CopyLoader {
   private static final int PINNED_AT_ONCE = 2_048;
   private static final int PINNED_BYTES = 4 << 20;
@@ -22,7 +22,7 @@ final class CopyLoader {
   private final FetchedCopyWriter copyWriter;
   private final Puller puller;
 
-  /** Grows while answers are mostly new. A whole closure would bring again what is here. */
+  /** Grows while answers are mostly new. An unlimited depth would fetch known objects again. */
   private int depth;
 
   CopyLoader(
@@ -33,7 +33,7 @@ final class CopyLoader {
     this.puller = puller;
   }
 
-  /** Loads the first object that a request names, and the rest as far as that comes for free. */
+  /** Loads the first object of a request, and the others if they need no further request. */
   void load(FetchRequest request) {
     long first = request.ids().get(0);
     if (store.copy(first) != null) {
@@ -56,7 +56,7 @@ final class CopyLoader {
     }
   }
 
-  /** The next objects that pins reach and that are not here; empty if there are none. */
+  /** Returns the next missing objects that the pins reach, or an empty list. */
   List<Long> missingOfPins() {
     List<Long> missing = new ArrayList<>();
     for (long from = 0; from >= 0 && missing.size() < PINNED_AT_ONCE; ) {
@@ -67,7 +67,7 @@ final class CopyLoader {
     return missing;
   }
 
-  /** Returns the id at which to go on, or -1 once all unvisited objects are known to be missing. */
+  /** Returns the id to continue at, or -1 once all unvisited objects are known to be missing. */
   private long visitNextPinned(long from, List<Long> missing) {
     IdSet unvisited = store.pins().unvisited();
     long id = unvisited.next(from);
@@ -103,17 +103,17 @@ final class CopyLoader {
       if (missing.size() > 1) {
         missing.forEach(id -> loadPinned(List.of(id)));
       } else {
-        store.write(change -> store.ids().lose(IdSet.of(missing.get(0)), change));
+        store.write(batch -> store.ids().lose(IdSet.of(missing.get(0)), batch));
       }
     }
   }
 
-  /** Returns whether most of the answer was new. */
+  /** Fetches and stores objects, and returns whether most of them were new. */
   private boolean fetch(FetchRequest request) {
     Graph graph = connection.fetch(request);
     int taken = copyWriter.takeIn(graph);
     if (store.copy(request.ids().get(0)) == null) {
-      // It was written after the state that the replica is in.
+      // The object was written after the server commit that the replica is at.
       puller.pull(new Puller.Plan(new IdSet(), null, request));
     }
     return 2 * taken > graph.objects().size();

@@ -18,7 +18,7 @@ final class FetchedCopyWriter implements LocalStore.Listener {
 
   private final LocalStore store;
 
-  /** The local seq of recent pulls, by the server's. A snapshot from before must not see more. */
+  /** The local seq of each recent pull, by server seq. It hides objects from older snapshots. */
   private final NavigableMap<Long, Long> pulls = new TreeMap<>();
 
   FetchedCopyWriter(LocalStore store) {
@@ -27,37 +27,37 @@ final class FetchedCopyWriter implements LocalStore.Listener {
   }
 
   @Override
-  public void published(SyncPosition mark, Collection<LocalCopy> replaced) {
-    pulls.tailMap(mark.serverSeq, false).clear();
-    pulls.putIfAbsent(mark.serverSeq, mark.localSeq);
+  public void published(SyncPosition position, Collection<LocalCopy> replaced) {
+    pulls.tailMap(position.serverSeq, false).clear();
+    pulls.putIfAbsent(position.serverSeq, position.localSeq);
     if (pulls.size() > MOST_PULLS_KNOWN) {
       pulls.pollFirstEntry();
     }
   }
 
-  /** Takes what belongs to the state that the replica is in, and returns how much was new. */
+  /** Stores the objects that are no newer than the last pull, and returns how many were new. */
   int takeIn(Graph graph) {
     int[] count = {0};
     store.write(
-        change -> {
-          change.position().seenSeq = Math.max(change.position().seenSeq, graph.seq());
+        batch -> {
+          batch.position().seenSeq = Math.max(batch.position().seenSeq, graph.seq());
           for (StoredObject object : graph.objects()) {
             Map.Entry<Long, Long> pull = pulls.ceilingEntry(object.version());
             if (pull == null) {
-              putStub(store, new Graph.Edge(object.id(), object.type()), change);
+              putStub(store, new Graph.Edge(object.id(), object.type()), batch);
             } else if (store.copy(object.id()) == null) {
-              change.insert(object, pull.getValue());
+              batch.insert(object, pull.getValue());
               count[0]++;
             }
           }
-          graph.frontier().forEach(edge -> putStub(store, edge, change));
+          graph.frontier().forEach(edge -> putStub(store, edge, batch));
         });
     return count[0];
   }
 
-  static void putStub(LocalStore store, Graph.Edge edge, LocalBatch change) {
-    if (store.copyOrStub(edge.id()) == null && change.find(edge.id()) == null) {
-      change.putStub(edge.id(), edge.type());
+  static void putStub(LocalStore store, Graph.Edge edge, LocalBatch batch) {
+    if (store.copyOrStub(edge.id()) == null && batch.find(edge.id()) == null) {
+      batch.putStub(edge.id(), edge.type());
     }
   }
 }

@@ -12,13 +12,14 @@ import dev.holdfast.store.SetAsideCommit;
 import java.util.function.LongConsumer;
 
 /**
- * Finds the objects that the oldest commit links to, and that the server has lost: it collected
- * them after the lease ended, or was restored from before them. The commit creates them again.
+ * Finds the objects that the oldest commit links to and that the server has lost, so that the
+ * commit can create them again. The server either collected them after the lease ended, or was
+ * restored from an older backup.
  */
 record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommit commit) {
   /**
-   * @throws UnmergeableException if one is not here, or the commit changes one that it leaves
-   *     unreachable
+   * Throws {@link UnmergeableException} if the replica lacks a lost object too, or if the commit
+   * changes a lost object and leaves it unreachable.
    */
   IdSet lostObjects() {
     IdSet lost = new IdSet();
@@ -52,14 +53,14 @@ record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommi
     return !commit.created().contains(id) && !store.ids().isOnServer(id);
   }
 
-  /** An object that is created again has another id, and only a compound can sort it in anew. */
+  /** A recreated object gets a new id, and only a structure edit can sort it into a set again. */
   private void checkOrder(IdSet lost) {
     IdSet uncovered = lost.copy();
     commit.edits().keySet().forEach(uncovered::add);
     commit.compounds().stream()
         .filter(it -> !lost.contains(it.owner()))
         .forEach(it -> uncovered.removeAll(it.parts()));
-    uncovered.addAll(commit.created().minus(partsOfCompounds()));
+    uncovered.addAll(commit.created().minus(partsOfStructures()));
     if (!lost.isEmpty()) {
       uncovered.forEach(
           id -> {
@@ -71,7 +72,7 @@ record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommi
     }
   }
 
-  private IdSet partsOfCompounds() {
+  private IdSet partsOfStructures() {
     IdSet parts = new IdSet();
     commit.compounds().forEach(it -> parts.addAll(it.parts()));
     return parts;

@@ -14,22 +14,22 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves a replica on to the server's latest state, in one write together with the outbox merged
- * into it. So the copies never mix two states.
+ * Moves a replica to the server's latest state, and merges the outbox into that state. Both go into
+ * one batch, so the copies never mix two states.
  */
 final class Puller {
 
   /**
-   * What a pull does beside that.
+   * Extra work for one pull.
    *
-   * @param stale copies to fetch whether or not the server names them
-   * @param wanted fetched from the very state that the replica moves to
+   * @param stale copies to fetch even if the server does not list them as changed
+   * @param wanted a fetch to make from the same snapshot that the replica moves to
    */
-  record Plan(IdSet stale, @Nullable Consumer<Rebase> orders, @Nullable FetchRequest wanted) {
+  record Plan(IdSet stale, @Nullable Consumer<Rebase> rebaseSetup, @Nullable FetchRequest wanted) {
     static final Plan PLAIN = new Plan(new IdSet(), null, null);
 
-    static Plan rebasing(Consumer<Rebase> orders) {
-      return new Plan(new IdSet(), orders, null);
+    static Plan rebasing(Consumer<Rebase> rebaseSetup) {
+      return new Plan(new IdSet(), rebaseSetup, null);
     }
   }
 
@@ -53,10 +53,10 @@ final class Puller {
   }
 
   void pull(Plan plan) {
-    SyncPosition mark = store.position();
-    try (Pull pull = new Pull(connection, mark.serverSeq)) {
+    SyncPosition position = store.position();
+    try (Pull pull = new Pull(connection, position.serverSeq)) {
       IdSet stale = changedCopies(pull);
-      List.of(plan.stale(), mark.aheadOfServer, mark.unsure)
+      List.of(plan.stale(), position.aheadOfServer, position.unsure)
           .forEach(
               more ->
                   more.forEach(
@@ -65,12 +65,12 @@ final class Puller {
                           stale.add(id);
                         }
                       }));
-      if (pull.snapshot().seq() != mark.serverSeq
-          || !mark.settledIn
-          || mark.orderUpset
+      if (pull.snapshot().seq() != position.serverSeq
+          || !position.settledIn
+          || position.orderUpset
           || !stale.isEmpty()
-          || !mark.unsure.isEmpty()
-          || plan.orders() != null) {
+          || !position.unsure.isEmpty()
+          || plan.rebaseSetup() != null) {
         rebase(pull, stale, plan);
       }
       if (plan.wanted() != null) {
@@ -82,17 +82,17 @@ final class Puller {
   private void rebase(Pull pull, IdSet stale, Plan plan) {
     Rebase rebase = new Rebase(store, mergeSettings, id -> pull.fetchSome(IdSet.of(id), 0));
     pull.fetchAll(stale, rebase::takeTheirs);
-    if (plan.orders() != null) {
-      plan.orders().accept(rebase);
+    if (plan.rebaseSetup() != null) {
+      plan.rebaseSetup().accept(rebase);
     }
     long now = environment.clock().millis();
     rebase.run(
-        change -> {
-          if (!change.position().aheadOfServer.isEmpty() || change.position().hasForgottenLoss) {
-            rebase.shelveWhatTheServerLost(change, now);
+        batch -> {
+          if (!batch.position().aheadOfServer.isEmpty() || batch.position().hasForgottenLoss) {
+            rebase.setAsideLostChanges(batch, now);
           }
-          change.seq();
-          SyncPosition next = change.position();
+          batch.seq();
+          SyncPosition next = batch.position();
           next.serverSeq = pull.snapshot().seq();
           next.lastSyncMillis = now;
           next.settledIn = true;
@@ -118,8 +118,8 @@ final class Puller {
   }
 
   /**
-   * Without a version, the replica's own pushes count as changes too. Chunks are large and never
-   * change.
+   * If the server tells no version, every listed copy is outdated, even after the replica's own
+   * push. Only blob chunks are skipped, because they are large and never change.
    */
   private boolean isOutdated(LocalCopy copy, OptionalLong version) {
     return version.isPresent()

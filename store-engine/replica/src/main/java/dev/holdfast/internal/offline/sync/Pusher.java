@@ -26,8 +26,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends the oldest commit, exactly once. That it is under way is durable before it is sent, and
- * until the server has answered for it, it is neither merged nor changed.
+ * Sends the oldest commit, exactly once. The commit is durably marked as sent before it goes out.
+ * Until the server has answered for it, it is neither merged nor changed.
  */
 final class Pusher {
   /** Half of the time for which a server keeps the keys of a replica whose lease has ended. */
@@ -52,7 +52,7 @@ final class Pusher {
     this.clock = clock;
   }
 
-  /** Pushes the oldest commit, or else gets nearer to that by a pull. */
+  /** Pushes the oldest commit, or makes a pull that the commit needs first. */
   void advance() {
     LocalCommit head = head();
     if (head == null) {
@@ -67,14 +67,14 @@ final class Pusher {
     }
   }
 
-  /** Gets the answer for a commit that is under way. */
+  /** Gets the answer for the commit that is marked as sent, if there is such a commit. */
   void settle() {
     if (store.position().sent != null) {
       advance();
     }
   }
 
-  /** As {@link #settle}. A commit that is refused is sent again later, and then dealt with. */
+  /** As {@link #settle}, but never pulls. A refused commit is sent again and handled later. */
   void settleWithoutPull() {
     if (store.position().sent != null) {
       push(Objects.requireNonNull(head()));
@@ -82,8 +82,8 @@ final class Pusher {
   }
 
   /**
-   * Once the lease has ended, a repeat can only be answered from the key. If that is not there and
-   * may have expired, the commit stays marked as sent.
+   * Repeats the sent commit after the lease has ended, when the server can answer only from the
+   * idempotency key. If the key is unknown and may have expired, the commit stays marked as sent.
    */
   void settleWithoutLease() {
     SyncPosition.Sent sent = store.position().sent;
@@ -101,7 +101,7 @@ final class Pusher {
           && age >= 0
           && age < KEYS_TRUSTED.toMillis()
           && connection.call(ObjectService::info).epoch().equals(store.position().epoch)) {
-        unmark();
+        clearSent();
       }
     }
   }
@@ -135,17 +135,17 @@ final class Pusher {
       return null;
     } catch (StoreException e) {
       if (first && (e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN)) {
-        // It never got in, so it can go out afresh under a better token.
-        unmark();
+        // The server never took the commit, so it can be sent afresh with a better token.
+        clearSent();
       }
       if (!CommitOutcomes.isRefusal(e)) {
         throw e;
       }
       if (e.code() == ErrorCode.EXPIRED) {
-        // It proves nothing unless the lease and the epoch still hold, which this checks.
+        // The refusal proves nothing unless the lease and the epoch still hold, so check them.
         connection.renew(List.of());
       }
-      unmark();
+      clearSent();
       return planAfter(e, head);
     }
   }
@@ -158,7 +158,7 @@ final class Pusher {
     }
     if (refusal instanceof MissingObjectException gone
         && store.ids().isOnServer(store.ids().toLocal(gone.id()))) {
-      store.write(change -> store.ids().lose(IdSet.of(store.ids().toLocal(gone.id())), change));
+      store.write(batch -> store.ids().lose(IdSet.of(store.ids().toLocal(gone.id())), batch));
       return Puller.Plan.PLAIN;
     }
     if (refusal.code() == ErrorCode.EXPIRED) {
@@ -184,7 +184,7 @@ final class Pusher {
         earlier == null || earlier.transaction().isEmpty() ? upload.prepare() : ChangeSet.builder();
     SyncPosition.Sent sent = earlier != null ? earlier : upload.sent(clock.millis());
     if (earlier == null) {
-      store.write(change -> change.position().sent = sent);
+      store.write(batch -> batch.position().sent = sent);
     }
     CommitResult result =
         connection.commit(
@@ -200,43 +200,43 @@ final class Pusher {
                       Objects.requireNonNull(result.ids().get(CommitUpload.labelOf(id))),
                       0));
     }
-    store.write(change -> finish(head, aliases, result.seq(), change));
+    store.write(batch -> finish(head, aliases, result.seq(), batch));
   }
 
-  private void finish(LocalCommit head, List<IdAlias> aliases, long seq, LocalBatch change) {
-    store.outbox().remove(head.number(), change);
-    change.position().orderUpset |= store.outbox().overtakes(head);
-    change.position().sent = null;
-    change
+  private void finish(LocalCommit head, List<IdAlias> aliases, long seq, LocalBatch batch) {
+    store.outbox().remove(head.number(), batch);
+    batch.position().orderUpset |= store.outbox().overtakes(head);
+    batch.position().sent = null;
+    batch
         .position()
         .unacknowledged
         .computeIfAbsent(head.opening(), it -> new IdSet())
         .add(head.number());
-    change.position().seenSeq = Math.max(change.position().seenSeq, seq);
-    store.dropped().notePush(head, change);
-    aliases.forEach(alias -> store.ids().add(alias.at(seq), change));
+    batch.position().seenSeq = Math.max(batch.position().seenSeq, seq);
+    store.dropped().notePush(head, batch);
+    aliases.forEach(alias -> store.ids().add(alias.at(seq), batch));
     for (ObjectEdit edit : head.edits().values()) {
       if (!edit.changed().isEmpty() || !edit.removed().isEmpty()) {
-        change.put(new LocalCopy(store.require(edit.id()).record(), seq, false));
+        batch.put(new LocalCopy(store.require(edit.id()).record(), seq, false));
         if (edit.isBlind()) {
-          change.position().unsure.add(edit.id());
+          batch.position().unsure.add(edit.id());
         }
       }
     }
     head.created()
         .forEach(
             id -> {
-              // The others have their version in their alias, which saves writing them again.
+              // Other new objects have their version in their alias, which saves a write.
               LocalCopy copy = store.require(id);
               if (copy.serverVersion() != 0) {
-                change.put(new LocalCopy(copy.record(), seq, false));
+                batch.put(new LocalCopy(copy.record(), seq, false));
               }
             });
   }
 
-  private void unmark() {
+  private void clearSent() {
     if (store.position().sent != null) {
-      store.write(change -> change.position().sent = null);
+      store.write(batch -> batch.position().sent = null);
     }
   }
 }

@@ -32,8 +32,8 @@ import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Goes through the outbox in order, and has each commit start from the server's new state and the
- * commits before it. Local commits go on meanwhile; it takes them too. Not thread-safe.
+ * Merges each commit of the outbox, in order, into the server's new state and the commits before
+ * it. Local commits may continue meanwhile, and are merged too. Not thread-safe.
  */
 final class Rebase implements ObjectView {
   private final LocalStore store;
@@ -45,19 +45,19 @@ final class Rebase implements ObjectView {
 
   private final Map<Long, Graph.Edge> frontier = new HashMap<>();
 
-  /** Where the state before the next commit is not what that commit starts from. */
+  /** The objects whose state before the next commit differs from the state that it assumed. */
   private final Map<Long, Optional<StoredObject>> diverged = new TreeMap<>();
 
   private final NavigableMap<Long, LocalCommit> retried = new TreeMap<>();
   private final Map<Long, UnmergeableException> refused = new HashMap<>();
   private final Map<Long, IdSet> recreated = new HashMap<>();
   private final List<LocalCommit> merged = new ArrayList<>();
-  private final List<SetAsideEntry> shelved = new ArrayList<>();
+  private final List<SetAsideEntry> setAside = new ArrayList<>();
 
-  /** The objects that commits which are set aside would create. */
+  /** The objects that set-aside commits would create. */
   private final IdSet orphans;
 
-  /** The order of a set follows ids, and objects that are pushed out of turn get later ones. */
+  /** Sets are sorted by id, and an object that is pushed out of order gets a later id. */
   private CommitMerge.Order order;
 
   private long cursor;
@@ -66,11 +66,11 @@ final class Rebase implements ObjectView {
     this.store = store;
     this.mergeSettings = mergeSettings;
     this.server = server;
-    this.order = store.position().orderUpset ? CommitMerge.Order.UPSET : CommitMerge.Order.KEPT;
+    this.order = store.position().orderUpset ? CommitMerge.Order.CHANGED : CommitMerge.Order.KEPT;
     this.orphans = store.locked(() -> store.setAsideCommits().created().copy());
   }
 
-  /** Takes in the new versions of copies. */
+  /** Takes in the server's new versions of copies. */
   void takeTheirs(Graph graph) {
     note(graph);
     for (StoredObject object : graph.objects()) {
@@ -84,22 +84,20 @@ final class Rebase implements ObjectView {
     refused.put(number, reason);
   }
 
-  /** Has a commit create lost objects again. */
+  /** Makes a commit create lost objects again. */
   void recreate(long number, IdSet lost) {
     recreated.put(number, lost);
-    order = CommitMerge.Order.UPSET;
+    order = CommitMerge.Order.CHANGED;
   }
 
-  /** Puts a commit that was set aside back in its place. */
+  /** Puts a set-aside commit back in its place in the outbox. */
   void retry(LocalCommit commit) {
     retried.put(commit.number(), commit);
-    order = CommitMerge.Order.UPSET;
+    order = CommitMerge.Order.CHANGED;
     orphans.removeAll(commit.created());
   }
 
-  /**
-   * @param finisher adds to the one write
-   */
+  /** Merges all commits and writes the result in one batch, which the finisher may add to. */
   void run(Consumer<LocalBatch> finisher) {
     for (LocalCommit next; (next = store.locked(() -> nextOrFinish(finisher))) != null; ) {
       cursor = next.number();
@@ -108,11 +106,11 @@ final class Rebase implements ObjectView {
     }
   }
 
-  /** Keeps what the copies had, and a restored server lacks, as a commit that is set aside. */
-  void shelveWhatTheServerLost(LocalBatch change, long nowMillis) {
+  /** Saves the data that the copies have and a restored server lacks, as a set-aside commit. */
+  void setAsideLostChanges(LocalBatch batch, long nowMillis) {
     List<ObjectEdit> edits = new ArrayList<>();
     Map<Long, Map<String, Value>> theirs = new TreeMap<>();
-    change
+    batch
         .position()
         .aheadOfServer
         .forEach(
@@ -121,18 +119,18 @@ final class Rebase implements ObjectView {
               StoredObject ours = store.findBefore(id, 0);
               if (restored != null && ours != null && !isSame(restored, ours)) {
                 Map<String, Value> base =
-                    restored.version() > change.position().partedSeq
+                    restored.version() > batch.position().partedSeq
                         ? CommonBase.of(ours.fields(), restored.fields())
                         : restored.fields();
                 edits.add(new ObjectEdit(id, ours.type(), base, ours.fields(), Set.of()));
                 theirs.put(id, restored.fields());
               }
             });
-    boolean isPartial = change.position().hasForgottenLoss;
+    boolean isPartial = batch.position().hasForgottenLoss;
     if (!edits.isEmpty() || isPartial) {
       LocalCommit commit =
           new LocalCommit(
-              change.position().nextNumber++,
+              batch.position().nextNumber++,
               nowMillis,
               store.opening(),
               true,
@@ -153,11 +151,11 @@ final class Rebase implements ObjectView {
           .put(
               new SetAsideEntry(
                   commit, SetAsideCommit.Reason.RESTORED, detail, 0, List.of(), theirs),
-              change);
+              batch);
     }
   }
 
-  /** The object before the commit that is being merged. */
+  /** Returns the object as it is before the commit that is being merged. */
   @Override
   public @Nullable StoredObject find(long id) {
     StoredObject known = peek(id);
@@ -201,9 +199,7 @@ final class Rebase implements ObjectView {
         : waiting;
   }
 
-  /**
-   * One step under the lock, so that no local commit slips in between the last merge and the write.
-   */
+  /** Runs under the replica's lock, so that no commit slips in before the final write. */
   private @Nullable LocalCommit nextOrFinish(Consumer<LocalBatch> finisher) {
     LocalCommit next = next();
     if (next == null) {
@@ -218,7 +214,7 @@ final class Rebase implements ObjectView {
     UnmergeableException refusal = refused.get(commit.number());
     if (refusal == null
         && order == CommitMerge.Order.KEPT
-        && shelved.isEmpty()
+        && setAside.isEmpty()
         && Arrays.stream(reliedOn).noneMatch(diverged::containsKey)) {
       return;
     }
@@ -244,30 +240,30 @@ final class Rebase implements ObjectView {
           next.withCreated(
               recreated.getOrDefault(commit.number(), new IdSet()).minus(merge.twinned())));
     } catch (UnmergeableException e) {
-      shelve(commit, e);
+      setAside(commit, e);
     } catch (StoreException e) {
       if (e.code() != ErrorCode.TOO_LARGE) {
         throw e;
       }
-      shelve(
+      setAside(
           commit,
           new UnmergeableException(
               SetAsideCommit.Reason.REFUSED, "once it is merged, " + e.getMessage(), -1));
     }
   }
 
-  private void shelve(LocalCommit commit, UnmergeableException reason) {
+  private void setAside(LocalCommit commit, UnmergeableException reason) {
     Map<Long, Map<String, Value>> theirs = new TreeMap<>();
     commit
         .edits()
         .keySet()
         .forEach(id -> Optional.ofNullable(find(id)).ifPresent(it -> theirs.put(id, it.fields())));
-    shelved.add(reason.shelve(commit, causeOf(reason.objectId()), theirs));
+    setAside.add(reason.setAside(commit, causeOf(reason.objectId()), theirs));
     orphans.addAll(commit.created());
   }
 
   private long causeOf(long id) {
-    for (SetAsideEntry earlier : shelved) {
+    for (SetAsideEntry earlier : setAside) {
       LocalCommit commit = earlier.commit();
       if (commit.created().contains(id)
           || commit.edits().containsKey(id)
@@ -308,37 +304,37 @@ final class Rebase implements ObjectView {
     }
   }
 
-  private void writeTo(LocalBatch change) {
-    retried.keySet().forEach(number -> store.setAsideCommits().remove(number, change));
-    merged.forEach(commit -> store.outbox().put(commit, change));
-    for (SetAsideEntry each : shelved) {
-      store.outbox().remove(each.commit().number(), change);
-      store.setAsideCommits().put(each, change);
+  private void writeTo(LocalBatch batch) {
+    retried.keySet().forEach(number -> store.setAsideCommits().remove(number, batch));
+    merged.forEach(commit -> store.outbox().put(commit, batch));
+    for (SetAsideEntry each : setAside) {
+      store.outbox().remove(each.commit().number(), batch);
+      store.setAsideCommits().put(each, batch);
     }
     Set<Long> ids = new TreeSet<>(diverged.keySet());
     ids.addAll(fetched.keySet());
-    ids.forEach(id -> writeCopy(id, change));
-    frontier.values().forEach(edge -> FetchedCopyWriter.putStub(store, edge, change));
+    ids.forEach(id -> writeCopy(id, batch));
+    frontier.values().forEach(edge -> FetchedCopyWriter.putStub(store, edge, batch));
   }
 
-  private void writeCopy(long id, LocalBatch change) {
+  private void writeCopy(long id, LocalBatch batch) {
     StoredObject theirs = fetched.get(id);
     StoredObject last = diverged.getOrDefault(id, Optional.empty()).orElse(null);
     LocalCopy copy = store.copy(id);
     if (copy == null) {
       if (theirs != null) {
-        change.insert(
+        batch.insert(
             new StoredObject(
                 id, theirs.type(), theirs.version(), (last != null ? last : theirs).fields()),
-            change.seq());
+            batch.seq());
       }
       return;
     }
     long serverVersion = theirs != null ? theirs.version() : copy.serverVersion();
     if (last != null && !isSame(last, store.decode(copy))) {
-      change.replace(copy, last.fields(), serverVersion);
+      batch.replace(copy, last.fields(), serverVersion);
     } else if (serverVersion != copy.serverVersion()) {
-      change.put(new LocalCopy(copy.record(), serverVersion, false));
+      batch.put(new LocalCopy(copy.record(), serverVersion, false));
     }
   }
 

@@ -16,14 +16,14 @@ import dev.holdfast.store.SetAsideCommit;
 import java.util.List;
 
 /**
- * Makes sure that the server knows this replica, and is the one whose ids it has. It finds out when
- * the lease has ended or the server was restored. Each of its steps can be repeated after a crash.
+ * Makes sure that the server knows this replica, and is still the service that the replica's ids
+ * came from. Detects an ended lease and a restored server. Each step can be repeated after a crash.
  */
 final class ReplicaRegistration {
   private static final ServiceInfo.Origin UNRELATED =
       new ServiceInfo.Origin("", 0, StoredObject.ROOTS_ID + 1);
 
-  /** An id that no replica has. */
+  /** An id that no registration has. */
   private static final String NOBODY = "0".repeat(32);
 
   private final LocalStore store;
@@ -49,8 +49,8 @@ final class ReplicaRegistration {
     this.settings = settings;
   }
 
-  /** Something failed that a restart, a restore or the end of the lease would explain. */
-  void doubt() {
+  /** Forces a new check, after a failure that a restart, restore or ended lease may explain. */
+  void invalidate() {
     confirmed = false;
   }
 
@@ -62,7 +62,7 @@ final class ReplicaRegistration {
     ServiceInfo service = connection.call(ObjectService::info);
     if (!service.epoch().equals(store.position().epoch)
         || service.seq() < store.position().serverSeq) {
-      // Nothing may be given up for what two different openings have answered.
+      // Give nothing up unless both answers came from the same term of the server.
       requireTerms(terms);
     }
     follow(service, terms);
@@ -70,12 +70,12 @@ final class ReplicaRegistration {
       if (store.position().settledIn) {
         pusher.settleWithoutLease();
       }
-      store.write(change -> unregister(change.position()));
+      store.write(batch -> unregister(batch.position()));
     }
     if (store.position().replicaId.isEmpty()) {
       String id =
           connection.register(new RegistrationSettings(settings.name(), true, settings.lease()));
-      store.write(change -> change.position().replicaId = id);
+      store.write(batch -> batch.position().replicaId = id);
       connection.renew(List.of());
     }
     tellOpening();
@@ -83,10 +83,10 @@ final class ReplicaRegistration {
       settleIn();
     }
     if (store.position().holdingsInDoubt) {
-      // Before any pull, which would skip the changes to what the server does not know it holds.
+      // Report before any pull, which would miss changes to holdings that the server forgot.
       pusher.settleWithoutPull();
       report();
-      store.write(change -> change.position().holdingsInDoubt = false);
+      store.write(batch -> batch.position().holdingsInDoubt = false);
     }
     confirmed = true;
   }
@@ -94,11 +94,11 @@ final class ReplicaRegistration {
   /** Ends the registration, which releases all holdings. */
   void leave() {
     deregister();
-    store.write(change -> unregister(change.position()));
-    doubt();
+    store.write(batch -> unregister(batch.position()));
+    invalidate();
   }
 
-  /** Tells the server all that the replica still needs, and learns what it is too late for. */
+  /** Reports and returns all ids that the replica needs, and marks collected objects as lost. */
   IdSet report() {
     IdSet known = collector.known();
     lose(connection.hold(known));
@@ -107,11 +107,11 @@ final class ReplicaRegistration {
 
   private void lose(IdSet gone) {
     if (!gone.isEmpty()) {
-      store.write(change -> store.ids().lose(gone, change));
+      store.write(batch -> store.ids().lose(gone, batch));
     }
   }
 
-  /** The server has just heard of the last opening, so the one before that can be let go. */
+  /** The server has just heard of the last opening, so the opening before it can be dropped. */
   private void tellOpening() {
     List<String> told = store.position().openings;
     if (store.terms().current() != null && !told.contains(store.opening())) {
@@ -119,7 +119,7 @@ final class ReplicaRegistration {
           told.isEmpty()
               ? List.of(store.opening())
               : List.of(told.get(told.size() - 1), store.opening());
-      store.write(change -> change.position().openings = next);
+      store.write(batch -> batch.position().openings = next);
       connection.renew(List.of());
     }
   }
@@ -145,8 +145,8 @@ final class ReplicaRegistration {
       return true;
     } catch (StoreException e) {
       if (e.code() == ErrorCode.FORBIDDEN) {
-        // The program has another token now. From here on that is like a lease that has ended.
-        store.write(change -> change.position().replicaId = NOBODY);
+        // The program has another token now. From here on, treat that like an ended lease.
+        store.write(batch -> batch.position().replicaId = NOBODY);
       } else if (e.code() != ErrorCode.EXPIRED) {
         throw e;
       }
@@ -163,45 +163,46 @@ final class ReplicaRegistration {
   }
 
   private void follow(ServiceInfo service, Terms terms) {
-    SyncPosition mark = store.position();
-    boolean sameEpoch = mark.epoch.equals(service.epoch());
-    ServiceInfo.Origin parting = sameEpoch ? terms.partingFrom(store.terms(), mark.epoch) : null;
-    boolean same = sameEpoch && service.seq() >= mark.serverSeq;
-    if (parting != null && parting.seq() < Math.max(mark.serverSeq, mark.seenSeq)) {
+    SyncPosition position = store.position();
+    boolean sameEpoch = position.epoch.equals(service.epoch());
+    ServiceInfo.Origin parting =
+        sameEpoch ? terms.partingFrom(store.terms(), position.epoch) : null;
+    boolean same = sameEpoch && service.seq() >= position.serverSeq;
+    if (parting != null && parting.seq() < Math.max(position.serverSeq, position.seenSeq)) {
       dropRegistration();
       followRestore(parting, service.epoch(), terms);
-    } else if (!same && !mark.epoch.isEmpty()) {
+    } else if (!same && !position.epoch.isEmpty()) {
       ServiceInfo.Origin origin = service.origin();
-      boolean related = origin != null && origin.epoch().equals(mark.epoch);
-      if (!related && !mark.home.equals(settings.home())) {
+      boolean related = origin != null && origin.epoch().equals(position.epoch);
+      if (!related && !position.home.equals(settings.home())) {
         throw StoreException.invalid(
             "this replica belongs to %s, and %s is another service; give each its own directory"
-                .formatted(mark.home, settings.home()));
+                .formatted(position.home, settings.home()));
       }
       followRestore(
           origin != null && related ? terms.narrow(origin, store.terms()) : UNRELATED,
           service.epoch(),
           terms);
-    } else if (!same || !mark.home.equals(settings.home()) || !terms.equals(store.terms())) {
+    } else if (!same || !position.home.equals(settings.home()) || !terms.equals(store.terms())) {
       store.write(
-          change -> {
-            change.position().epoch = service.epoch();
-            change.position().home = settings.home();
+          batch -> {
+            batch.position().epoch = service.epoch();
+            batch.position().home = settings.home();
             if (!terms.equals(store.terms())) {
-              change.position().holdingsInDoubt |= mark.settledIn;
-              doubt(store.ids().doubtLosses(change), change.position());
+              batch.position().holdingsInDoubt |= position.settledIn;
+              mergeAgain(store.ids().doubtLosses(batch), batch.position());
             }
-            store.saveTerms(terms, change);
+            store.saveTerms(terms, batch);
           });
     }
   }
 
-  /** The copy that was put back may have it, and would keep garbage until its lease ends. */
+  /** A server that was put back may have the registration, whose lease would keep garbage. */
   private void dropRegistration() {
     try {
       deregister();
     } catch (StoreException e) {
-      // It is forbidden if the program has another token now.
+      // The call is forbidden if the program has another token now.
       if (e.code() != ErrorCode.FORBIDDEN) {
         throw e;
       }
@@ -228,16 +229,16 @@ final class ReplicaRegistration {
           }
         });
     store.write(
-        change -> {
-          SyncPosition next = change.position();
-          ahead.addAll(store.dropped().bringBack(backup.seq(), store, change));
+        batch -> {
+          SyncPosition next = batch.position();
+          ahead.addAll(store.dropped().bringBack(backup.seq(), store, batch));
           next.hasForgottenLoss |= next.forgottenSeq > backup.seq();
           next.forgottenSeq = Math.min(next.forgottenSeq, backup.seq());
           next.seenSeq = Math.min(next.seenSeq, backup.seq());
-          store.saveTerms(terms, change);
-          doubt(store.ids().forgetFrom(backup.nextId(), change), next);
+          store.saveTerms(terms, batch);
+          mergeAgain(store.ids().forgetFrom(backup.nextId(), batch), next);
           if (backup.seq() <= next.serverSeq && next.settledIn) {
-            // The backup is older than the commit under way, so it cannot have it.
+            // The backup is older than the sent commit, so it cannot contain that commit.
             next.sent = null;
           }
           next.epoch = epoch;
@@ -249,15 +250,15 @@ final class ReplicaRegistration {
         });
   }
 
-  /** Every waiting commit is merged again, since one may be about to create them a second time. */
-  private static void doubt(IdSet perhapsBack, SyncPosition mark) {
-    mark.unsure.addAll(perhapsBack);
-    mark.orderUpset |= !perhapsBack.isEmpty();
+  /** Has every waiting commit merged again, since one may be about to recreate these objects. */
+  private static void mergeAgain(IdSet perhapsBack, SyncPosition position) {
+    position.unsure.addAll(perhapsBack);
+    position.orderUpset |= !perhapsBack.isEmpty();
   }
 
-  private static void unregister(SyncPosition mark) {
-    mark.replicaId = "";
-    mark.settledIn = false;
-    mark.unacknowledged.clear();
+  private static void unregister(SyncPosition position) {
+    position.replicaId = "";
+    position.settledIn = false;
+    position.unacknowledged.clear();
   }
 }

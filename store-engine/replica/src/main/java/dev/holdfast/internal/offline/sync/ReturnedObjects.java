@@ -21,8 +21,9 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * Finds the objects that a restored server has lost, and that another replica has given back under
- * new ids. Nothing links the two, so one counts as returned if all that it reaches is equal.
+ * Finds the objects that a restored server lost, and that another replica has given back under new
+ * ids. Nothing links such a <em>twin</em> to the lost object, so two objects count as twins if they
+ * and all objects that they reach are equal.
  */
 final class ReturnedObjects {
   private record Content(String type, Map<String, Value> fieldsWithoutLinks) {}
@@ -30,7 +31,7 @@ final class ReturnedObjects {
   private final IdMap ids;
   private final ObjectView view;
 
-  /** The server's object for each lost one. */
+  /** The twin of each lost object. */
   private final Map<Long, Long> twins = new HashMap<>();
 
   ReturnedObjects(IdMap ids, ObjectView view) {
@@ -38,7 +39,7 @@ final class ReturnedObjects {
     this.view = view;
   }
 
-  /** What an edit leaves, with the objects that others have returned in the place of its own. */
+  /** Returns the fields after an edit, with twins in place of lost objects. */
   Map<String, Value> withTheirs(ObjectEdit edit, Map<String, Value> theirs) {
     List<Long> lost = targetsOf(edit.after()).stream().filter(id -> !ids.isOnServer(id)).toList();
     Set<Long> added = new LinkedHashSet<>(lost.isEmpty() ? List.of() : targetsOf(theirs));
@@ -59,7 +60,7 @@ final class ReturnedObjects {
     return relinked(edit.after());
   }
 
-  /** The lost objects that have turned out to be back. */
+  /** Returns the lost objects that have a twin. */
   IdSet twinned() {
     return IdSet.of(twins.keySet().stream().mapToLong(Long::longValue).toArray());
   }
@@ -73,7 +74,7 @@ final class ReturnedObjects {
                 : link);
   }
 
-  /** Notes the twins of an object and of the lost ones that it reaches, if all of them have one. */
+  /** Notes twins for an object and the lost objects that it reaches, if all of them match. */
   private boolean match(long lost, long candidate) {
     Map<Long, Long> assumed = new HashMap<>();
     Deque<long[]> waiting = new ArrayDeque<>(List.of(new long[] {lost, candidate}));

@@ -29,9 +29,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 
-/**
- * The server, in the replica's ids. It tells whether the server answers. For one step at a time.
- */
+/** Calls the server, translates ids, and tracks whether it answers. For one step at a time. */
 final class ServerConnection implements Pull.Source {
 
   private final ObjectService server;
@@ -41,7 +39,7 @@ final class ServerConnection implements Pull.Source {
   private volatile boolean online;
   private volatile boolean stopped;
 
-  /** Steps take turns, so every answer up to this stamp has been taken in or given up. */
+  /** Steps take turns, so every answer up to this stamp has been stored or given up. */
   private long stamp;
 
   ServerConnection(ObjectService server, LocalStore store, RuntimeEnvironment environment) {
@@ -55,7 +53,7 @@ final class ServerConnection implements Pull.Source {
     return online;
   }
 
-  /** Refuses all further calls but rollbacks. Any thread may call it. */
+  /** Refuses all further calls except rollbacks. Any thread may call this method. */
   void stop() {
     stopped = true;
   }
@@ -84,7 +82,7 @@ final class ServerConnection implements Pull.Source {
     report(0, List.of(), acknowledged);
   }
 
-  /** Releases all else, and returns those of the objects that the server no longer has. */
+  /** Holds only the given objects, and returns those of them that the server no longer has. */
   IdSet hold(IdSet known) {
     IdSet held = new IdSet();
     known.forEach(
@@ -114,15 +112,15 @@ final class ServerConnection implements Pull.Source {
     Pull.abandon(transaction, server::rollback);
   }
 
-  /** For ids that are on the server. The objects keep the server's versions. */
+  /** The requested objects must be on the server. The results keep the server's versions. */
   @Override
   public Graph fetch(FetchRequest request) {
-    SyncPosition mark = store.position();
+    SyncPosition position = store.position();
     FetchRequest translated =
         request
             .withIds(request.ids().stream().map(ids::toServer).toList())
-            .withReplica(mark.replicaId)
-            .withEpoch(store.guard())
+            .withReplica(position.replicaId)
+            .withEpoch(store.requestEpoch())
             .withOmit(Set.of());
     Graph graph = call(it -> it.fetch(translated));
     note(graph.stamp());
@@ -144,11 +142,10 @@ final class ServerConnection implements Pull.Source {
             .toList());
   }
 
-  /**
-   * @param transaction empty for none
-   */
+  /** Commits the changes. {@code transaction} is empty if nothing was staged. */
   CommitResult commit(String transaction, ChangeSet.Builder changes, String key) {
-    ChangeSet last = changes.replica(store.position().replicaId).epoch(store.guard()).build();
+    ChangeSet last =
+        changes.replica(store.position().replicaId).epoch(store.requestEpoch()).build();
     CommitResult result =
         call(
             it -> transaction.isEmpty() ? it.commit(last, key) : it.commit(transaction, last, key));
@@ -156,13 +153,13 @@ final class ServerConnection implements Pull.Source {
     return result;
   }
 
-  /** Any thread may call it. */
+  /** Any thread may call this method. */
   CompletableFuture<Changes> changes(Duration wait) {
-    SyncPosition mark = store.position();
-    return call(it -> it.changes(mark.serverSeq, mark.replicaId, wait));
+    SyncPosition position = store.position();
+    return call(it -> it.changes(position.serverSeq, position.replicaId, wait));
   }
 
-  /** Waits for nothing. The request names no term, so its refusal may be that of another. */
+  /** Does not wait. The request names no term, so a refusal may come from another term. */
   @Override
   public Changes changesSoFar(long since) {
     try {
@@ -177,26 +174,26 @@ final class ServerConnection implements Pull.Source {
   }
 
   private HoldingsReceipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
-    SyncPosition mark = store.position();
-    // A server without terms is too old for the openings.
+    SyncPosition position = store.position();
+    // A server without terms is too old to understand openings.
     HoldingsReceipt receipt =
         call(
             it ->
                 it.report(
-                    mark.replicaId,
+                    position.replicaId,
                     new HoldingsReport(
                         asOf,
                         held,
                         acknowledged,
-                        store.guard(),
+                        store.requestEpoch(),
                         false,
-                        store.terms().current() == null ? List.of() : mark.openings)));
-    // Not the highest so far: a server that was put back may give lower ones.
+                        store.terms().current() == null ? List.of() : position.openings)));
+    // Do not keep the highest stamp: a server that was put back may give lower stamps.
     stamp = receipt.stamp();
     return receipt;
   }
 
-  /** The first release tells none. */
+  /** A server of the first release has no terms, and always passes. */
   private boolean isInKnownTerm(Transaction transaction) {
     String known = store.terms().current();
     return known == null || known.equals(transaction.term());

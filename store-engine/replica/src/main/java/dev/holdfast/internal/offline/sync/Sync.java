@@ -21,20 +21,18 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
- * All that a replica does with its server. It works in steps that take turns, so a program's fetch
- * never waits for a whole sync. Thread-safe.
+ * Runs all of a replica's work with its server. The work is split into steps that take turns, so a
+ * program's fetch never waits for a whole sync. Thread-safe.
  */
 public final class Sync {
   private static final int MOST_EXPIRIES = 3;
   private static final int MOST_FUTILE_PUSHES = 100;
   private static final Duration COLLECTION_INTERVAL = Duration.ofMinutes(1);
 
-  /** Collections take at most about one part in so many of the time. */
+  /** Collections take at most about {@code 1 / TIME_SHARE} of the time. */
   private static final int TIME_SHARE = 50;
 
-  /**
-   * @param home the server's address, to tell a wrong one from a service that was made anew
-   */
+  /** {@code home} is the server's address. It tells a wrong server from a recreated service. */
   public record Settings(String home, String name, Duration lease, long limitBytes) {}
 
   private final LocalStore store;
@@ -46,9 +44,9 @@ public final class Sync {
   private final LocalCollector collector;
   private final RuntimeEnvironment environment;
   private final InstantSource clock;
-  private final ReentrantLock turn = new ReentrantLock(true);
+  private final ReentrantLock stepLock = new ReentrantLock(true);
 
-  // Guarded by the turn.
+  // Guarded by stepLock.
   private long collectAtMillis;
   private long localSeqAtRelease = -1;
   private long futileAboveBytes;
@@ -60,7 +58,7 @@ public final class Sync {
       LocalStore store,
       ObjectService server,
       MergeSettings mergeSettings,
-      LocalCollector.Use use,
+      LocalCollector.ClientUsage usage,
       Settings settings,
       RuntimeEnvironment environment) {
     this.store = store;
@@ -72,7 +70,7 @@ public final class Sync {
     this.puller = new Puller(store, connection, copyWriter, mergeSettings, environment);
     this.pusher = new Pusher(store, connection, puller, mergeSettings.structures(), clock);
     this.loader = new CopyLoader(store, connection, copyWriter, puller);
-    this.collector = new LocalCollector(store, use, settings.limitBytes());
+    this.collector = new LocalCollector(store, usage, settings.limitBytes());
     this.registration =
         new ReplicaRegistration(store, connection, pusher, puller, collector, settings);
     this.collectAtMillis = clock.millis() + COLLECTION_INTERVAL.toMillis();
@@ -82,7 +80,7 @@ public final class Sync {
     return connection.isOnline();
   }
 
-  /** Pushes the commits made so far, pulls, and fetches what is pinned. */
+  /** Pushes the commits made so far, pulls, and fetches the pinned objects. */
   public void run() {
     push();
     step(
@@ -94,7 +92,7 @@ public final class Sync {
     while (step(this::loadPinned)) {
       store.checkUsable();
     }
-    step(this::tidy);
+    step(this::collectAndRenew);
   }
 
   /** Pushes the commits made so far. */
@@ -131,7 +129,7 @@ public final class Sync {
         });
   }
 
-  /** Puts a commit that is set aside back into the outbox, with those that build on it. */
+  /** Puts a set-aside commit back into the outbox, with the commits that build on it. */
   public void retry(long number) {
     step(
         () -> {
@@ -148,30 +146,30 @@ public final class Sync {
   }
 
   public void discard(long number) {
-    inTurn(
+    withStepLock(
         () -> {
           store.write(
-              change -> {
+              batch -> {
                 store.setAsideCommits().require(number);
-                store.setAsideCommits().remove(number, change);
+                store.setAsideCommits().remove(number, batch);
               });
           return true;
         });
   }
 
-  /** Collects the local store, and returns how many objects went. The next sync releases them. */
+  /** Drops unneeded copies, and returns their number. The next sync releases them. */
   public long collect() {
-    return inTurn(this::collectNow);
+    return withStepLock(this::collectNow);
   }
 
-  /** Refuses to grow if the replica is over its limit, and nothing can be dropped. */
+  /** Throws if the replica is over its size limit and cannot drop enough copies. */
   public void requireRoom() {
-    if (collector.isOverLimit() && !inTurn(this::makeRoom)) {
+    if (collector.isOverLimit() && !withStepLock(this::makeRoom)) {
       throw full();
     }
   }
 
-  /** Ends the registration. No step follows, since it would register again. */
+  /** Ends the registration. Later steps are refused, since they would register again. */
   public void leave() {
     step(
         () -> {
@@ -181,17 +179,17 @@ public final class Sync {
         });
   }
 
-  /** Makes the step that is under way fail at its next call, and all later ones. */
+  /** Makes the current step fail at its next call to the server, and all later steps too. */
   public void stop() {
     connection.stop();
   }
 
-  /** Completes when something that the replica holds has changed, or after a while. */
+  /** Completes when an object that the replica holds has changed, or after the wait. */
   public CompletableFuture<Changes> awaitChanges(Duration wait) {
     return connection.changes(wait);
   }
 
-  /** The program wants it applied whatever became of its key, so it may need another. */
+  /** The program wants the commit applied even if its key was used, so it may need a new key. */
   private LocalCommit toRetry(SetAsideEntry entry) {
     return switch (entry.reason()) {
       case REFUSED, OUTCOME_UNKNOWN -> entry.commit().withOpening(environment.newId());
@@ -216,7 +214,7 @@ public final class Sync {
     return true;
   }
 
-  private boolean tidy() {
+  private boolean collectAndRenew() {
     makeRoom();
     if (clock.millis() >= collectAtMillis && store.position().localSeq != localSeqAtRelease) {
       collectNow();
@@ -225,24 +223,24 @@ public final class Sync {
     if (releaseDue) {
       IdSet known = registration.report();
       store.write(
-          change -> {
+          batch -> {
             known.addAll(collector.roots());
             known.addAll(store.dropped().mentioned());
-            store.ids().keepOnly(known, change);
+            store.ids().keepOnly(known, batch);
           });
       releaseDue = false;
       localSeqAtRelease = store.position().localSeq;
     }
-    SyncPosition mark = store.position();
-    // Also when there is no key to give up: a pull that fetches nothing does not renew the lease.
-    connection.renew(mark.unacknowledgedKeys());
-    if (!mark.unacknowledged.isEmpty()) {
-      store.write(change -> change.position().unacknowledged.clear());
+    SyncPosition position = store.position();
+    // Renew even with no key to acknowledge: a pull that fetches nothing does not renew.
+    connection.renew(position.unacknowledgedKeys());
+    if (!position.unacknowledged.isEmpty()) {
+      store.write(batch -> batch.position().unacknowledged.clear());
     }
     return true;
   }
 
-  /** Returns whether it is within its limit. */
+  /** Collects if that may help, and returns whether the replica is within its size limit. */
   private boolean makeRoom() {
     if (collector.isOverLimit()
         && (store.position().bytes > futileAboveBytes
@@ -259,7 +257,7 @@ public final class Sync {
     store.runLocked(() -> store.pins().startOver());
     releaseDue = true;
     pinsAtCollection = store.pins().ids().size();
-    // Where all is needed, trying again for each fetch would make the replica crawl.
+    // If all copies are needed, collecting again for each fetch would make the replica crawl.
     futileAboveBytes =
         collector.isOverLimit() ? store.position().bytes + collector.limitBytes() / 8 : 0;
     collectAtMillis =
@@ -276,7 +274,7 @@ public final class Sync {
   }
 
   private boolean step(BooleanSupplier work) {
-    return inTurn(
+    return withStepLock(
         () -> {
           if (left) {
             throw StoreException.invalid("the replica has left its server");
@@ -286,7 +284,7 @@ public final class Sync {
               registration.confirm();
               return work.getAsBoolean();
             } catch (StoreException e) {
-              registration.doubt();
+              registration.invalidate();
               if (e.code() != ErrorCode.EXPIRED || expiries == MOST_EXPIRIES) {
                 throw e;
               }
@@ -295,17 +293,17 @@ public final class Sync {
         });
   }
 
-  private <T> T inTurn(Supplier<T> work) {
-    if (turn.isHeldByCurrentThread()) {
+  private <T> T withStepLock(Supplier<T> work) {
+    if (stepLock.isHeldByCurrentThread()) {
       throw StoreException.invalid(
           "a resolver runs in the middle of a sync, and cannot use the store");
     }
-    turn.lock();
+    stepLock.lock();
     try {
       store.checkUsable();
       return work.get();
     } finally {
-      turn.unlock();
+      stepLock.unlock();
     }
   }
 }

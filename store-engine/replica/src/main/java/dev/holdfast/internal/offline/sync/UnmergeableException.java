@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-/** Why a commit must be set aside. */
+/** Tells why a commit must be set aside. */
 final class UnmergeableException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
@@ -17,9 +17,7 @@ final class UnmergeableException extends RuntimeException {
   private final long objectId;
   private final transient List<MergeConflict> conflicts;
 
-  /**
-   * @param objectId the one that it fails at, or -1
-   */
+  /** {@code objectId} is the object at which the commit fails, or -1. */
   UnmergeableException(
       SetAsideCommit.Reason reason, String detail, long objectId, List<MergeConflict> conflicts) {
     super(detail, null, false, false);
@@ -36,10 +34,8 @@ final class UnmergeableException extends RuntimeException {
     return objectId;
   }
 
-  /**
-   * @param cause the number of a commit that is set aside and made or changed that object, or 0
-   */
-  SetAsideEntry shelve(LocalCommit commit, long cause, Map<Long, Map<String, Value>> theirs) {
+  /** {@code cause} is the set-aside commit that created or changed the failing object, or 0. */
+  SetAsideEntry setAside(LocalCommit commit, long cause, Map<Long, Map<String, Value>> theirs) {
     String detail = Objects.requireNonNull(getMessage());
     return cause == 0
         ? new SetAsideEntry(commit, reason, detail, 0, conflicts, theirs)
