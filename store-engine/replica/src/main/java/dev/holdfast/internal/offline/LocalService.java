@@ -38,27 +38,11 @@ final class LocalService implements ObjectService {
   private static final String EPOCH = "local";
   private static final int MOST_LOADS = 3;
 
-  /** The calls that this service makes to the rest of the replica. */
-  interface Host {
-    /** Fetches from the server, or throws {@link NotReplicatedException} if it is offline. */
-    void load(FetchRequest request);
-
-    /** Refuses changes that the replica cannot take now. */
-    void admit(ChangeSet changes);
-
-    /** Refuses a commit once the replica is leaving. The caller holds the replica's lock. */
-    void requireNotLeaving();
-
-    void committed();
-
-    void close();
-  }
-
   private final LocalStore store;
   private final LocalClientState clientState;
   private final StructureMerger structures;
   private final RuntimeEnvironment environment;
-  private final Host host;
+  private final OfflineReplica owner;
   private final Scheduler.Lane timer;
 
   LocalService(
@@ -67,13 +51,13 @@ final class LocalService implements ObjectService {
       StructureMerger structures,
       RuntimeEnvironment environment,
       Scheduler.Lane timer,
-      Host host) {
+      OfflineReplica owner) {
     this.store = store;
     this.clientState = clientState;
     this.structures = structures;
     this.environment = environment;
     this.timer = timer;
-    this.host = host;
+    this.owner = owner;
   }
 
   /** Reports an object count of 0, because the replica does not count its objects. */
@@ -101,7 +85,7 @@ final class LocalService implements ObjectService {
       if (graph != null) {
         return graph;
       }
-      host.load(request);
+      owner.load(request);
     }
     throw new StoreException(
         ErrorCode.STORAGE_FULL, "the replica has no room for what it fetches; raise its limit");
@@ -182,7 +166,7 @@ final class LocalService implements ObjectService {
 
   @Override
   public void close() {
-    host.close();
+    owner.close();
   }
 
   private Graph fetchCopies(FetchRequest request) {
@@ -212,13 +196,13 @@ final class LocalService implements ObjectService {
   private CommitResult commit(ChangeSet changes, Supplier<LocalStaging> staged) {
     prepare(changes);
     CommitResult result = store.locked(() -> apply(changes, staged));
-    host.committed();
+    owner.committed();
     return result;
   }
 
   private CommitResult apply(ChangeSet changes, Supplier<LocalStaging> staged) {
     store.checkUsable();
-    host.requireNotLeaving();
+    owner.requireNotLeaving();
     LocalStaging staging = staged.get();
     Map<String, Long> ids = new LinkedHashMap<>();
     store.write(
@@ -237,10 +221,10 @@ final class LocalService implements ObjectService {
 
   /** Loads the updated objects. Even for an increment, the outbox needs the old fields. */
   private void prepare(ChangeSet changes) {
-    host.admit(changes);
+    owner.admit(changes);
     for (Update update : changes.update()) {
       if (store.copy(update.id()) == null) {
-        host.load(FetchRequest.of(update.id()));
+        owner.load(FetchRequest.of(update.id()));
       }
     }
   }

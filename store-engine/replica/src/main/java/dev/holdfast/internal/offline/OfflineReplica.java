@@ -85,8 +85,7 @@ public final class OfflineReplica implements AutoCloseable {
             this::sync,
             () -> sync.awaitChanges(poll));
     this.service =
-        new LocalService(
-            store, clientState, mergeSettings.structures(), environment, timer, new Host());
+        new LocalService(store, clientState, mergeSettings.structures(), environment, timer, this);
   }
 
   /** Opens a replica without calling the server. A failure closes all that it would own. */
@@ -228,6 +227,49 @@ public final class OfflineReplica implements AutoCloseable {
     }
   }
 
+  /** Fetches from the server, or throws {@link NotReplicatedException} if it is offline. */
+  void load(FetchRequest request) {
+    long id = request.ids().get(0);
+    if (!store.ids().isOnServer(id)) {
+      throw View.notFound(store.ids().shown(id));
+    }
+    Outage known = outage;
+    if (known != null
+        && environment.clock().millis() - known.atMillis() < OFFLINE_TRUSTED.toMillis()) {
+      throw new NotReplicatedException(store.ids().shown(id), known.failure());
+    }
+    try {
+      sync.load(request);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.UNAVAILABLE) {
+        throw e;
+      }
+      outage = new Outage(e, environment.clock().millis());
+      announce();
+      throw new NotReplicatedException(store.ids().shown(id), e);
+    }
+  }
+
+  /** Refuses a commit once the replica is leaving. The caller holds the replica's lock. */
+  void requireNotLeaving() {
+    if (leaving) {
+      throw StoreException.invalid("the replica is leaving its server, and takes no more commits");
+    }
+  }
+
+  /** Refuses changes that the replica cannot take now. */
+  void admit(ChangeSet changes) {
+    // Unpinning and cutting references must work in a full replica, since they make room.
+    if (!changes.create().isEmpty()) {
+      sync.requireRoom();
+    }
+  }
+
+  void committed() {
+    background.wake();
+    announce();
+  }
+
   private void withServer(Runnable work) {
     try {
       work.run();
@@ -262,58 +304,6 @@ public final class OfflineReplica implements AutoCloseable {
       listener.accept(status);
     } catch (RuntimeException e) {
       LOG.log(System.Logger.Level.WARNING, "a listener for the sync status failed", e);
-    }
-  }
-
-  private final class Host implements LocalService.Host {
-    @Override
-    public void load(FetchRequest request) {
-      long id = request.ids().get(0);
-      if (!store.ids().isOnServer(id)) {
-        throw View.notFound(store.ids().shown(id));
-      }
-      Outage known = outage;
-      if (known != null
-          && environment.clock().millis() - known.atMillis() < OFFLINE_TRUSTED.toMillis()) {
-        throw new NotReplicatedException(store.ids().shown(id), known.failure());
-      }
-      try {
-        sync.load(request);
-      } catch (StoreException e) {
-        if (e.code() != ErrorCode.UNAVAILABLE) {
-          throw e;
-        }
-        outage = new Outage(e, environment.clock().millis());
-        announce();
-        throw new NotReplicatedException(store.ids().shown(id), e);
-      }
-    }
-
-    @Override
-    public void requireNotLeaving() {
-      if (leaving) {
-        throw StoreException.invalid(
-            "the replica is leaving its server, and takes no more commits");
-      }
-    }
-
-    @Override
-    public void admit(ChangeSet changes) {
-      // Unpinning and cutting references must work in a full replica, since they make room.
-      if (!changes.create().isEmpty()) {
-        sync.requireRoom();
-      }
-    }
-
-    @Override
-    public void committed() {
-      background.wake();
-      announce();
-    }
-
-    @Override
-    public void close() {
-      OfflineReplica.this.close();
     }
   }
 }
