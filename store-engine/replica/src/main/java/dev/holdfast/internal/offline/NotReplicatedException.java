@@ -5,8 +5,6 @@ import dev.holdfast.internal.store.error.StoreException;
 
 /** The replica lacks an object and cannot reach the server. The program may retry later. */
 public final class NotReplicatedException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   NotReplicatedException(long shownId, StoreException cause) {
     super(
         ErrorCode.UNAVAILABLE,

@@ -15,8 +15,6 @@ public interface StructureMerger {
 
   /** Thrown if a change cannot be replayed. */
   final class Unrepeatable extends RuntimeException {
-    private static final long serialVersionUID = 1;
-
     public Unrepeatable(String message, @Nullable Throwable cause) {
       super(message, cause);
     }

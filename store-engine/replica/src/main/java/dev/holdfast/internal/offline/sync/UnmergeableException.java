@@ -11,11 +11,9 @@ import java.util.Objects;
 
 /** Tells why a commit must be set aside. */
 final class UnmergeableException extends RuntimeException {
-  private static final long serialVersionUID = 1;
-
   private final SetAsideCommit.Reason reason;
   private final long objectId;
-  private final transient List<MergeConflict> conflicts;
+  private final List<MergeConflict> conflicts;
 
   /** {@code objectId} is the object at which the commit fails, or -1. */
   UnmergeableException(
