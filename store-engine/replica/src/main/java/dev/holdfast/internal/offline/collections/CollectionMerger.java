@@ -3,6 +3,7 @@ package dev.holdfast.internal.offline.collections;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
+import dev.holdfast.internal.offline.collections.Outline.Treatment;
 import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.LongFunction;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
@@ -39,13 +41,12 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
   public List<StructureEdit> describe(
       Collection<ObjectEdit> edits, IdSet created, ObjectView before, ObjectView after) {
     Map<Long, IdSet> partsByOwner = new TreeMap<>();
-    edits.stream()
-        .filter(edit -> isPart(edit.type()))
-        .forEach(
-            edit ->
-                partsByOwner
-                    .computeIfAbsent(RecordNode.ownerIn(edit.before()), owner -> new IdSet())
-                    .add(edit.id()));
+    for (ObjectEdit edit : edits) {
+      if (isPart(edit.type())) {
+        long owner = RecordNode.ownerIn(edit.before());
+        partsByOwner.computeIfAbsent(owner, key -> new IdSet()).add(edit.id());
+      }
+    }
     partsByOwner.remove(-1L);
     if (!partsByOwner.isEmpty()) {
       created.forEach(
@@ -98,19 +99,11 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
     try {
       RecordNode root = nodesOf(before).rootOf(owner);
       Outline base =
-          new Outline(
-              before,
-              root,
-              (id, height) ->
-                  parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.TOKEN);
+          new Outline(before, root, id -> parts.contains(id) ? Treatment.OPEN : Treatment.TOKEN);
       if (!edited.minus(base.opened()).isEmpty()) {
         // Replacing an entry's value writes only its leaf, and not the path to that leaf.
         base =
-            new Outline(
-                before,
-                root,
-                (id, height) ->
-                    parts.contains(id) ? Outline.Treatment.OPEN : Outline.Treatment.SEARCH);
+            new Outline(before, root, id -> parts.contains(id) ? Treatment.OPEN : Treatment.SEARCH);
       }
       noteReads(base, parts, before, reads);
       IdSet tokens = Outline.tokensIn(base.items());
@@ -180,14 +173,11 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
             && intent.findsItsRemovalsIn(brief.items())
         ? brief
         : new Outline(
-            theirs,
-            root,
-            (id, height) ->
-                tokens.contains(id) ? Outline.Treatment.MARK_AND_OPEN : Outline.Treatment.OPEN);
+            theirs, root, id -> tokens.contains(id) ? Treatment.MARK_AND_OPEN : Treatment.OPEN);
   }
 
-  private static Outline.Plan opening(IdSet except) {
-    return (id, height) -> except.contains(id) ? Outline.Treatment.TOKEN : Outline.Treatment.OPEN;
+  private static LongFunction<Treatment> opening(IdSet except) {
+    return id -> except.contains(id) ? Treatment.TOKEN : Treatment.OPEN;
   }
 
   private RecordTree nodesOf(ObjectView view) {

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongFunction;
 
 /**
  * The entries of a persistent collection in order, where one <em>token</em> stands for each subtree
@@ -27,19 +28,17 @@ final class Outline {
     SEARCH
   }
 
-  /** Chooses a node's treatment without its record, which the replica may lack. */
-  interface Plan {
-    Treatment of(long id, long height);
-  }
-
   private final ObjectView view;
-  private final Plan plan;
+
+  /** Chooses a node's treatment by its id alone, since the replica may lack its record. */
+  private final LongFunction<Treatment> plan;
+
   private final List<Value> items = new ArrayList<>();
   private final Map<Long, Long> tokenSizes = new HashMap<>();
   private final IdSet opened = new IdSet();
 
   /** Throws {@link RecordTree.UnusableException} if a node to open is missing or misplaced. */
-  Outline(ObjectView view, RecordNode root, Plan plan) {
+  Outline(ObjectView view, RecordNode root, LongFunction<Treatment> plan) {
     this.view = view;
     this.plan = plan;
     if (root.height() > TALLEST) {
@@ -77,7 +76,7 @@ final class Outline {
   /** Adds a node's items to the outline, and returns whether the node was opened. */
   private boolean walk(RecordNode node, long height, long size) {
     long id = node.id();
-    Treatment treatment = plan.of(id, height);
+    Treatment treatment = plan.apply(id);
     int start = items.size();
     if (treatment == Treatment.MARK_AND_OPEN) {
       addToken(id, 0);
