@@ -62,17 +62,14 @@ record CommitPresenter(LocalStore store) {
               show(edit.after()),
               theirs == null ? null : show(theirs)));
     }
-    commit
-        .created()
-        .forEach(
-            id -> {
-              StoredObject object = store.find(id);
-              if (object != null && !object.type().equals(BlobForm.CHUNK_TYPE)) {
-                changes.add(
-                    new SetAsideCommit.Change(
-                        store.ids().shown(id), object.type(), null, show(object.fields()), null));
-              }
-            });
+    for (long id : commit.created().toArray()) {
+      StoredObject object = store.find(id);
+      if (object != null && !object.type().equals(BlobForm.CHUNK_TYPE)) {
+        changes.add(
+            new SetAsideCommit.Change(
+                store.ids().shown(id), object.type(), null, show(object.fields()), null));
+      }
+    }
     return new SetAsideCommit(
         commit.number(),
         Instant.ofEpochMilli(commit.madeMillis()),

@@ -47,20 +47,18 @@ record LocalCommitter(
     List<StructureEdit> structureEdits =
         structures.describe(edits.values(), staging.created(), store::find, batch::find);
     List<CheckedRead> reads = directives.merges() ? List.of() : checkedReads();
-    store
-        .outbox()
-        .put(
-            new LocalCommit(
-                batch.position().nextNumber++,
-                nowMillis,
-                store.opening(),
-                false,
-                directives.merges(),
-                staging.created().copy(),
-                edits,
-                reads,
-                structureEdits),
-            batch);
+    LocalCommit commit =
+        new LocalCommit(
+            batch.position().nextNumber++,
+            nowMillis,
+            store.opening(),
+            false,
+            directives.merges(),
+            staging.created().copy(),
+            edits,
+            reads,
+            structureEdits);
+    store.outbox().put(commit, batch);
   }
 
   private List<CheckedRead> checkedReads() {

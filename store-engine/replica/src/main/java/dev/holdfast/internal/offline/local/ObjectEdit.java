@@ -3,6 +3,7 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,6 +34,11 @@ public record ObjectEdit(
 
   public List<String> removed() {
     return before.keySet().stream().filter(name -> !after.containsKey(name)).toList();
+  }
+
+  /** The object as this edit leaves it, without a version. */
+  public StoredObject result() {
+    return new StoredObject(id, type, 0, after);
   }
 
   /** Returns whether the edit only increments fields, and so needs no condition. */

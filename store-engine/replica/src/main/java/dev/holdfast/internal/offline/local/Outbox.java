@@ -93,10 +93,9 @@ public final class Outbox {
     numbers.add(commit.number());
     Arrays.stream(commit.createdElements()).limit(1).forEach(firstCreated::add);
     mentioned.addAll(commit.mentioned());
-    commit
-        .edits()
-        .keySet()
-        .forEach(id -> editors.computeIfAbsent(id, key -> new TreeSet<>()).add(commit.number()));
+    for (long id : commit.edits().keySet()) {
+      editors.computeIfAbsent(id, key -> new TreeSet<>()).add(commit.number());
+    }
   }
 
   private void unindex(LocalCommit commit) {

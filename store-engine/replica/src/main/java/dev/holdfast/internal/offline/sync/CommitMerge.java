@@ -61,13 +61,11 @@ final class CommitMerge {
 
   /** Returns the merged commit. Throws {@link UnmergeableException} if it must be set aside. */
   LocalCommit run(Order order) {
-    commit.guards().stream()
-        .filter(read -> !holds(read))
-        .findFirst()
-        .ifPresent(
-            read -> {
-              throw changedByOthers(read.id());
-            });
+    for (CheckedRead read : commit.guards()) {
+      if (!holds(read)) {
+        throw changedByOthers(read.id());
+      }
+    }
     List<StructureEdit> structureEdits = new ArrayList<>();
     List<StructureEdit> replayed = new ArrayList<>();
     IdSet covered = new IdSet();
@@ -197,7 +195,7 @@ final class CommitMerge {
 
   private @Nullable StoredObject after(long id) {
     ObjectEdit edit = edits.get(id);
-    return edit == null ? theirs.find(id) : new StoredObject(id, edit.type(), 0, edit.after());
+    return edit == null ? theirs.find(id) : edit.result();
   }
 
   private boolean isIntact(StructureEdit structureEdit) {

@@ -60,7 +60,7 @@ record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommi
     commit.compounds().stream()
         .filter(it -> !lost.contains(it.owner()))
         .forEach(it -> uncovered.removeAll(it.parts()));
-    uncovered.addAll(commit.created().minus(partsOfStructures()));
+    uncovered.addAll(IdSet.of(commit.createdElements()));
     if (!lost.isEmpty()) {
       uncovered.forEach(
           id -> {
@@ -70,12 +70,6 @@ record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommi
             }
           });
     }
-  }
-
-  private IdSet partsOfStructures() {
-    IdSet parts = new IdSet();
-    commit.compounds().forEach(it -> parts.addAll(it.parts()));
-    return parts;
   }
 
   private StoredObject after(long id) {

@@ -8,6 +8,7 @@ import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.fetch.FetchRequest;
+import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -56,15 +57,9 @@ final class Puller {
     SyncPosition position = store.position();
     try (Pull pull = new Pull(connection, position.serverSeq)) {
       IdSet stale = changedCopies(pull);
-      List.of(plan.stale(), position.aheadOfServer, position.unsure)
-          .forEach(
-              more ->
-                  more.forEach(
-                      id -> {
-                        if (isCopied(id)) {
-                          stale.add(id);
-                        }
-                      }));
+      for (IdSet more : List.of(plan.stale(), position.aheadOfServer, position.unsure)) {
+        Arrays.stream(more.toArray()).filter(this::isCopied).forEach(stale::add);
+      }
       if (pull.snapshot().seq() != position.serverSeq
           || !position.settledIn
           || position.orderUpset

@@ -204,22 +204,19 @@ final class Pusher {
   }
 
   private void finish(LocalCommit head, List<IdAlias> aliases, long seq, LocalBatch batch) {
+    SyncPosition next = batch.position();
     store.outbox().remove(head.number(), batch);
-    batch.position().orderUpset |= store.outbox().overtakes(head);
-    batch.position().sent = null;
-    batch
-        .position()
-        .unacknowledged
-        .computeIfAbsent(head.opening(), it -> new IdSet())
-        .add(head.number());
-    batch.position().seenSeq = Math.max(batch.position().seenSeq, seq);
+    next.orderUpset |= store.outbox().overtakes(head);
+    next.sent = null;
+    next.unacknowledged.computeIfAbsent(head.opening(), it -> new IdSet()).add(head.number());
+    next.seenSeq = Math.max(next.seenSeq, seq);
     store.dropped().notePush(head, batch);
     aliases.forEach(alias -> store.ids().add(alias.at(seq), batch));
     for (ObjectEdit edit : head.edits().values()) {
       if (!edit.changed().isEmpty() || !edit.removed().isEmpty()) {
         batch.put(new LocalCopy(store.require(edit.id()).record(), seq, false));
         if (edit.isBlind()) {
-          batch.position().unsure.add(edit.id());
+          next.unsure.add(edit.id());
         }
       }
     }

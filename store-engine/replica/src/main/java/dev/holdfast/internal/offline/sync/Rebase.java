@@ -110,22 +110,18 @@ final class Rebase implements ObjectView {
   void setAsideLostChanges(LocalBatch batch, long nowMillis) {
     List<ObjectEdit> edits = new ArrayList<>();
     Map<Long, Map<String, Value>> theirs = new TreeMap<>();
-    batch
-        .position()
-        .aheadOfServer
-        .forEach(
-            id -> {
-              StoredObject restored = fetched.get(id);
-              StoredObject ours = store.findBefore(id, 0);
-              if (restored != null && ours != null && !isSame(restored, ours)) {
-                Map<String, Value> base =
-                    restored.version() > batch.position().partedSeq
-                        ? CommonBase.of(ours.fields(), restored.fields())
-                        : restored.fields();
-                edits.add(new ObjectEdit(id, ours.type(), base, ours.fields(), Set.of()));
-                theirs.put(id, restored.fields());
-              }
-            });
+    for (long id : batch.position().aheadOfServer.toArray()) {
+      StoredObject restored = fetched.get(id);
+      StoredObject ours = store.findBefore(id, 0);
+      if (restored != null && ours != null && !isSame(restored, ours)) {
+        Map<String, Value> base =
+            restored.version() > batch.position().partedSeq
+                ? CommonBase.of(ours.fields(), restored.fields())
+                : restored.fields();
+        edits.add(new ObjectEdit(id, ours.type(), base, ours.fields(), Set.of()));
+        theirs.put(id, restored.fields());
+      }
+    }
     boolean isPartial = batch.position().hasForgottenLoss;
     if (!edits.isEmpty() || isPartial) {
       LocalCommit commit =
@@ -146,12 +142,9 @@ final class Rebase implements ObjectView {
                   isPartial
                       ? "; it may also lack changes that this replica pushed and has no copy of any more"
                       : "");
-      store
-          .setAsideCommits()
-          .put(
-              new SetAsideEntry(
-                  commit, SetAsideCommit.Reason.RESTORED, detail, 0, List.of(), theirs),
-              batch);
+      SetAsideEntry entry =
+          new SetAsideEntry(commit, SetAsideCommit.Reason.RESTORED, detail, 0, List.of(), theirs);
+      store.setAsideCommits().put(entry, batch);
     }
   }
 
@@ -231,11 +224,7 @@ final class Rebase implements ObjectView {
       Arrays.stream(commit.created().minus(next.created()).toArray())
           .filter(id -> !store.ids().isOnServer(id))
           .forEach(id -> diverged.put(id, Optional.empty()));
-      next.edits()
-          .forEach(
-              (id, edit) ->
-                  diverged.put(
-                      id, Optional.of(new StoredObject(id, edit.type(), 0, edit.after()))));
+      next.edits().forEach((id, edit) -> diverged.put(id, Optional.of(edit.result())));
       merged.add(
           next.withCreated(
               recreated.getOrDefault(commit.number(), new IdSet()).minus(merge.twinned())));
@@ -276,24 +265,18 @@ final class Rebase implements ObjectView {
 
   private void requireNoOrphanIn(LocalCommit commit) {
     if (!orphans.isEmpty()) {
-      commit
-          .edits()
-          .values()
-          .forEach(edit -> FieldDeltas.forEachTarget(edit.after(), this::requireNoOrphan));
-      commit
-          .created()
-          .forEach(
-              id -> {
-                requireNoOrphan(id);
-                StoredObject object = find(id);
-                if (object == null) {
-                  throw new UnmergeableException(
-                      SetAsideCommit.Reason.OBJECT_GONE,
-                      "an object that it creates is no longer here",
-                      id);
-                }
-                FieldDeltas.forEachTarget(object.fields(), this::requireNoOrphan);
-              });
+      for (ObjectEdit edit : commit.edits().values()) {
+        FieldDeltas.forEachTarget(edit.after(), this::requireNoOrphan);
+      }
+      for (long id : commit.created().toArray()) {
+        requireNoOrphan(id);
+        StoredObject object = find(id);
+        if (object == null) {
+          throw new UnmergeableException(
+              SetAsideCommit.Reason.OBJECT_GONE, "an object that it creates is no longer here", id);
+        }
+        FieldDeltas.forEachTarget(object.fields(), this::requireNoOrphan);
+      }
     }
   }
 

@@ -101,14 +101,11 @@ final class ReplicaRegistration {
   /** Reports and returns all ids that the replica needs, and marks collected objects as lost. */
   IdSet report() {
     IdSet known = collector.known();
-    lose(connection.hold(known));
-    return known;
-  }
-
-  private void lose(IdSet gone) {
+    IdSet gone = connection.hold(known);
     if (!gone.isEmpty()) {
       store.write(batch -> store.ids().lose(gone, batch));
     }
+    return known;
   }
 
   /** The server has just heard of the last opening, so the opening before it can be dropped. */
