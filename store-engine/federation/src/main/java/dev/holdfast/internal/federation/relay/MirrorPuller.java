@@ -104,11 +104,7 @@ final class MirrorPuller implements Pull.Source {
 
   @Override
   public void rollback(String transaction) {
-    upstream.call(
-        service -> {
-          service.rollback(transaction);
-          return true;
-        });
+    upstream.rollback(transaction);
   }
 
   private void fetchChanged(Pull pull, long since) {

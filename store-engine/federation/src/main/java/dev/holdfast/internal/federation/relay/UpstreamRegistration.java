@@ -273,6 +273,14 @@ final class UpstreamRegistration implements AutoCloseable {
     }
   }
 
+  void rollback(String transaction) {
+    call(
+        upstream -> {
+          upstream.rollback(transaction);
+          return true;
+        });
+  }
+
   void markLeaving() {
     save(old -> new State(old.url(), old.token(), old.replica(), old.holding(), true));
   }

@@ -3,6 +3,7 @@ package dev.holdfast.internal.federation.relay;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
@@ -167,14 +168,7 @@ final class WriteThrough {
   void rollback(String transaction) {
     engine.rollback(transaction);
     if (stagedBy.remove(transaction) != null) {
-      twinOf(transaction)
-          .ifPresent(
-              twin ->
-                  upstream.call(
-                      service -> {
-                        service.rollback(twin);
-                        return true;
-                      }));
+      twinOf(transaction).ifPresent(upstream::rollback);
     }
   }
 
@@ -289,15 +283,15 @@ final class WriteThrough {
   }
 
   private Optional<String> twinOf(String transaction) {
-    return Optional.ofNullable(
-            RuntimeEnvironment.isId(transaction)
-                ? parts.store().entries().find(TWIN_PREFIX + transaction)
-                : null)
-        .map(
-            in -> {
-              in.nextSigned();
-              return in.nextText();
-            });
+    ByteSource in =
+        RuntimeEnvironment.isId(transaction)
+            ? parts.store().entries().find(TWIN_PREFIX + transaction)
+            : null;
+    if (in == null) {
+      return Optional.empty();
+    }
+    in.nextSigned(); // the time of creation
+    return Optional.of(in.nextText());
   }
 
   private String newTwin(String transaction) {
