@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.PeerTable;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.store.ServiceInfo;
@@ -25,12 +26,14 @@ final class PeerTerms {
   private static final Duration INTERVAL = Duration.ofMinutes(1);
 
   private final EngineParts parts;
+  private final PeerTable peers;
   private final Messenger messenger;
   private final Map<String, Terms> byIdentity = new ConcurrentHashMap<>();
   private volatile Instant askedAt = Instant.MIN;
 
   PeerTerms(EngineParts parts, Messenger messenger) {
     this.parts = parts;
+    this.peers = parts.peerReferences().peers();
     this.messenger = messenger;
     messenger.on(
         MessageTopic.TERMS, (from, in, out) -> StoredTerms.write(parts.store().terms(), out));
@@ -51,7 +54,7 @@ final class PeerTerms {
       }
     }
     Terms now = follow(peer);
-    Peer latest = parts.peerReferences().peers().find(peer.name());
+    Peer latest = peers.find(peer.name());
     if (latest != null && !latest.identity().equals(peer.identity())) {
       throw new StoreException(
           ErrorCode.UNAVAILABLE,
@@ -68,21 +71,18 @@ final class PeerTerms {
         batch -> {
           Terms before = StoredTerms.read(batch.entry(key));
           ServiceInfo.Origin parting = now.partingFrom(before, peer.identity());
-          for (Peer name : parts.peerReferences().peers().all()) {
+          for (Peer name : peers.all()) {
             if (parting != null
                 && name.identity().equals(peer.identity())
                 && name.highestId() >= parting.nextId()) {
-              parts
-                  .peerReferences()
-                  .peers()
-                  .save(
-                      new Peer(
-                          name.name(),
-                          name.identity() + ".set-back",
-                          name.url(),
-                          name.token(),
-                          name.highestId()),
-                      batch);
+              peers.save(
+                  new Peer(
+                      name.name(),
+                      name.identity() + ".set-back",
+                      name.url(),
+                      name.token(),
+                      name.highestId()),
+                  batch);
             }
           }
           if (!now.equals(before)) {
@@ -110,7 +110,7 @@ final class PeerTerms {
     askedAt = now;
     for (Peer peer : messenger.peers()) {
       try {
-        if (parts.peerReferences().peers().all().stream()
+        if (peers.all().stream()
             .anyMatch(name -> name.identity().equals(peer.identity()) && name.highestId() > 0)) {
           follow(peer);
         }

@@ -5,8 +5,10 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.Peer;
-import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.PeerTable;
+import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
@@ -24,14 +26,18 @@ public final class Peering {
 
   private final EngineParts parts;
   private final Store store;
-  private final PeerReferences peerReferences;
+  private final PeerTable peers;
+  private final Scions scions;
+  private final Stubs stubs;
   private final Messenger messenger;
   private final ReferenceLists lists;
 
   Peering(EngineParts parts, Messenger messenger, ReferenceLists lists) {
     this.parts = parts;
     this.store = parts.store();
-    this.peerReferences = parts.peerReferences();
+    this.peers = parts.peerReferences().peers();
+    this.scions = parts.peerReferences().scions();
+    this.stubs = parts.peerReferences().stubs();
     this.messenger = messenger;
     this.lists = lists;
     messenger.on(MessageTopic.PEER_NAMES, (from, in, out) -> writeNames(out));
@@ -49,7 +55,7 @@ public final class Peering {
           "that is this service itself, or a relay of it; its own objects need no peer");
     }
     long sameIdsBelow =
-        restoredFrom.isEmpty() || peerReferences.peers().namesOf(restoredFrom).isEmpty()
+        restoredFrom.isEmpty() || peers.namesOf(restoredFrom).isEmpty()
             ? idsOfBackup
             : lists
                 .terms()
@@ -58,7 +64,7 @@ public final class Peering {
     boolean isNew =
         parts.write(
             batch -> {
-              Peer old = peerReferences.peers().find(peerName);
+              Peer old = peers.find(peerName);
               long highestId = old == null ? 0 : old.highestId();
               if (old != null
                   && highestId > 0
@@ -70,11 +76,9 @@ public final class Peering {
                         + " were made for another service, or for objects that its backup lacks, and would now name others; use a new name",
                     List.of());
               }
-              peerReferences
-                  .peers()
-                  .save(new Peer(peerName, identity, url, token, highestId), batch);
-              peerReferences.scions().pardon(identity, batch);
-              batch.onPublish(peerReferences.stubs()::unsettle);
+              peers.save(new Peer(peerName, identity, url, token, highestId), batch);
+              scions.pardon(identity, batch);
+              batch.onPublish(stubs::unsettle);
               return old == null || old.isRemoved();
             });
     if (lists.require(peerName).highestId() > 0) {
@@ -88,10 +92,10 @@ public final class Peering {
    * services release the scions that they keep for each other.
    */
   public void remove(String nameOrIdentity) {
-    Peer named = peerReferences.peers().find(nameOrIdentity);
+    Peer named = peers.find(nameOrIdentity);
     String identity = named == null ? nameOrIdentity : named.identity();
     List<Peer> removed =
-        peerReferences.peers().all().stream()
+        peers.all().stream()
             .filter(
                 peer ->
                     !peer.isRemoved()
@@ -100,19 +104,17 @@ public final class Peering {
     boolean last =
         parts.write(
             batch -> {
-              if (named == null
-                  && removed.isEmpty()
-                  && !peerReferences.scions().holders().contains(identity)) {
+              if (named == null && removed.isEmpty() && !scions.holders().contains(identity)) {
                 throw new StoreException(
                     ErrorCode.NOT_FOUND,
                     "there is no peer " + StoreException.quote(nameOrIdentity));
               }
               for (Peer peer : removed) {
-                Peer latest = Objects.requireNonNull(peerReferences.peers().find(peer.name()));
-                peerReferences.peers().save(latest.removed(), batch);
+                Peer latest = Objects.requireNonNull(peers.find(peer.name()));
+                peers.save(latest.removed(), batch);
               }
               boolean otherName =
-                  peerReferences.peers().all().stream()
+                  peers.all().stream()
                       .anyMatch(
                           peer ->
                               !peer.isRemoved()
@@ -120,7 +122,7 @@ public final class Peering {
                                   && removed.stream()
                                       .noneMatch(it -> it.name().equals(peer.name())));
               if (!otherName) {
-                IdSet released = peerReferences.scions().ban(identity, batch);
+                IdSet released = scions.ban(identity, batch);
                 batch.onPublish(() -> parts.collector().released(released));
               }
               return !otherName;
@@ -133,38 +135,28 @@ public final class Peering {
   public List<PeerStatus> describe() {
     return store.locked(
         () -> {
-          StubSet stubs = peerReferences.stubs().listed();
+          StubSet listed = stubs.listed();
           List<PeerStatus> all = new ArrayList<>();
-          for (Peer peer : peerReferences.peers().all()) {
+          for (Peer peer : peers.all()) {
             all.add(
                 statusOf(
                     peer,
-                    stubs.into(peer.name()).size(),
+                    listed.into(peer.name()).size(),
                     scionsOf(peer.identity()),
                     messenger.lastContact(peer.identity())));
           }
-          peerReferences.scions().holders().stream()
-              .filter(
-                  holder ->
-                      peerReferences.peers().namesOf(holder).isEmpty() && scionsOf(holder) > 0)
-              .forEach(
-                  holder ->
-                      all.add(
-                          new PeerStatus(
-                              null,
-                              peerReferences.scions().nameOf(holder),
-                              holder,
-                              null,
-                              false,
-                              0,
-                              scionsOf(holder),
-                              null)));
+          for (String holder : scions.holders()) {
+            if (peers.namesOf(holder).isEmpty() && scionsOf(holder) > 0) {
+              String title = scions.nameOf(holder);
+              all.add(new PeerStatus(null, title, holder, null, false, 0, scionsOf(holder), null));
+            }
+          }
           return all;
         });
   }
 
   private void writeNames(ByteSink out) {
-    List<Peer> all = peerReferences.peers().all();
+    List<Peer> all = peers.all();
     out.putUnsigned(all.size());
     all.forEach(peer -> out.putText(peer.name()).putText(peer.identity()).putText(peer.url()));
   }
@@ -211,6 +203,6 @@ public final class Peering {
   }
 
   private long scionsOf(String holder) {
-    return store.readableAmong(peerReferences.scions().of(holder)).size();
+    return store.readableAmong(scions.of(holder)).size();
   }
 }

@@ -4,7 +4,7 @@ import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.Peer;
-import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.PeerTable;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.peer.Stubs;
 import dev.holdfast.internal.engine.state.Batch;
@@ -42,7 +42,8 @@ final class ReferenceLists {
 
   private final EngineParts parts;
   private final Store store;
-  private final PeerReferences peerReferences;
+  private final PeerTable peerTable;
+  private final Stubs stubTable;
   private final Messenger messenger;
   private final PeerTerms terms;
   private final PeerClock clock;
@@ -53,12 +54,13 @@ final class ReferenceLists {
   ReferenceLists(EngineParts parts, Messenger messenger, PeerClock clock, String name) {
     this.parts = parts;
     this.store = parts.store();
-    this.peerReferences = parts.peerReferences();
+    this.peerTable = parts.peerReferences().peers();
+    this.stubTable = parts.peerReferences().stubs();
     this.messenger = messenger;
     this.terms = new PeerTerms(parts, messenger);
     this.clock = clock;
     this.name = name;
-    peerReferences.stubs().connect(this::requestScions);
+    stubTable.connect(this::requestScions);
   }
 
   PeerTerms terms() {
@@ -86,7 +88,7 @@ final class ReferenceLists {
    * side, and the admin may go on to remove the scions of the old identity.
    */
   void claimScions(Peer peer) {
-    if (!peerReferences.stubs().isComplete()) {
+    if (!stubTable.isComplete()) {
       store.environment().await(parts.collector().collect());
     }
     lastSent.remove(peer.identity());
@@ -105,7 +107,7 @@ final class ReferenceLists {
 
   /** Returns the peer with this name, and refuses a name that is unknown or removed. */
   Peer require(String peerName) {
-    Peer peer = peerReferences.peers().find(peerName);
+    Peer peer = peerTable.find(peerName);
     if (peer == null) {
       throw Stubs.unknown(peerName);
     }
@@ -136,16 +138,13 @@ final class ReferenceLists {
     }
     // Take the stamp first, so that the list has every stub requested under a lower stamp.
     long stamp = clock.next();
-    if (!peerReferences.stubs().isComplete()) {
+    if (!stubTable.isComplete()) {
       return;
     }
-    StubSet listed = peerReferences.stubs().listed();
+    StubSet listed = stubTable.listed();
     for (Peer peer : peers) {
       IdSet ids = new IdSet();
-      peerReferences
-          .peers()
-          .namesOf(peer.identity())
-          .forEach(each -> ids.addAll(listed.into(each)));
+      peerTable.namesOf(peer.identity()).forEach(each -> ids.addAll(listed.into(each)));
       if (due.test(peer, ids)) {
         send(peer, stamp, ids);
       }
@@ -184,16 +183,8 @@ final class ReferenceLists {
     if (!now.identity().equals(asked.identity())) {
       throw new StoreException(ErrorCode.UNAVAILABLE, now + " was changed meanwhile; try again");
     }
-    peerReferences
-        .peers()
-        .save(
-            new Peer(
-                now.name(),
-                now.identity(),
-                now.url(),
-                now.token(),
-                Math.max(now.highestId(), highest)),
-            batch);
+    long highestId = Math.max(now.highestId(), highest);
+    peerTable.save(new Peer(now.name(), now.identity(), now.url(), now.token(), highestId), batch);
     return true;
   }
 }

@@ -2,7 +2,7 @@ package dev.holdfast.internal.federation;
 
 import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
@@ -16,12 +16,12 @@ import dev.holdfast.internal.store.error.StoreException;
 final class ScionGrants {
   private final EngineParts parts;
   private final Store store;
-  private final PeerReferences peerReferences;
+  private final Scions scions;
 
   ScionGrants(EngineParts parts) {
     this.parts = parts;
     this.store = parts.store();
-    this.peerReferences = parts.peerReferences();
+    this.scions = parts.peerReferences().scions();
   }
 
   void listenTo(Messenger messenger) {
@@ -47,7 +47,7 @@ final class ScionGrants {
                         "object " + gone + " was collected or never existed");
                   }
                   store.checkNotFrozen(ids);
-                  peerReferences.scions().grant(holder, holderName, stamp, ids, batch);
+                  scions.grant(holder, holderName, stamp, ids, batch);
                   return true;
                 }));
   }
@@ -57,11 +57,8 @@ final class ScionGrants {
     parts.write(
         batch -> {
           checkSender(holder, stamp);
-          IdSet ids =
-              store
-                  .readableAmong(listed)
-                  .minus(store.frozen().minus(peerReferences.scions().of(holder)));
-          IdSet released = peerReferences.scions().takeList(holder, holderName, stamp, ids, batch);
+          IdSet ids = store.readableAmong(listed).minus(store.frozen().minus(scions.of(holder)));
+          IdSet released = scions.takeList(holder, holderName, stamp, ids, batch);
           batch.onPublish(() -> parts.collector().released(released));
           return true;
         });
@@ -71,7 +68,7 @@ final class ScionGrants {
     if (stamp <= 0 || stamp == Long.MAX_VALUE) {
       throw StoreException.invalid("no service sends the stamp " + stamp);
     }
-    if (peerReferences.scions().isBanned(holder)) {
+    if (scions.isBanned(holder)) {
       throw new StoreException(
           ErrorCode.EXPIRED,
           "it has removed this service as a peer; its admin can configure it again");

@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.collector.TrialMarking;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
@@ -113,49 +114,35 @@ final class AgreementVote {
   /** Returns the number of objects frozen, or a negative number to vote against. */
   private long vote(String coordinator, Proposal proposal) {
     AtomicLong frozen = new AtomicLong(-1);
-    store
-        .environment()
-        .await(
-            parts
-                .collector()
-                .run(
-                    new TrialMarking() {
-                      @Override
-                      public boolean isAutomatic() {
-                        return proposal.automatic();
-                      }
+    TrialMarking trial =
+        new TrialMarking() {
+          @Override
+          public boolean isAutomatic() {
+            return proposal.automatic();
+          }
 
-                      @Override
-                      public IdSet ignored(String holder) {
-                        return proposal
-                            .scions()
-                            .into(holder)
-                            .minus(
-                                parts
-                                    .peerReferences()
-                                    .scions()
-                                    .requestedAfter(
-                                        holder, proposal.stamps().getOrDefault(holder, 0L)));
-                      }
+          @Override
+          public IdSet ignored(String holder) {
+            long stamp = proposal.stamps().getOrDefault(holder, 0L);
+            IdSet requestedSince = parts.peerReferences().scions().requestedAfter(holder, stamp);
+            return proposal.scions().into(holder).minus(requestedSince);
+          }
 
-                      @Override
-                      public void conclude(Batch batch, IdSet unreached, StubSet live) {
-                        // A request that arrives after its own outcome would freeze for good.
-                        if (promise == null
-                            && proposal.number() > decided.getOrDefault(coordinator, 0L)
-                            && !byIdentity(live).intersects(proposal.stubs())) {
-                          freeze(coordinator, proposal.number(), unreached.copy());
-                          batch.putEntry(
-                              FROZEN,
-                              unreached.writeTo(
-                                  new ByteSink()
-                                      .putText(coordinator)
-                                      .putUnsigned(proposal.number())));
-                          batch.onPublish(() -> frozen.set(unreached.size()));
-                          batch.onDiscard(AgreementVote.this::thaw);
-                        }
-                      }
-                    }));
+          @Override
+          public void conclude(Batch batch, IdSet unreached, StubSet live) {
+            // A request that arrives after its own outcome would freeze for good.
+            if (promise == null
+                && proposal.number() > decided.getOrDefault(coordinator, 0L)
+                && !byIdentity(live).intersects(proposal.stubs())) {
+              freeze(coordinator, proposal.number(), unreached.copy());
+              ByteSink entry = new ByteSink().putText(coordinator).putUnsigned(proposal.number());
+              batch.putEntry(FROZEN, unreached.writeTo(entry));
+              batch.onPublish(() -> frozen.set(unreached.size()));
+              batch.onDiscard(AgreementVote.this::thaw);
+            }
+          }
+        };
+    store.environment().await(parts.collector().run(trial));
     return frozen.get();
   }
 
@@ -183,11 +170,9 @@ final class AgreementVote {
 
   private StubSet byIdentity(StubSet byName) {
     StubSet stubs = new StubSet();
-    parts
-        .peerReferences()
-        .peers()
-        .all()
-        .forEach(peer -> stubs.addAll(peer.identity(), byName.into(peer.name())));
+    for (Peer peer : parts.peerReferences().peers().all()) {
+      stubs.addAll(peer.identity(), byName.into(peer.name()));
+    }
     return stubs;
   }
 

@@ -2,6 +2,9 @@ package dev.holdfast.internal.federation.cycles;
 
 import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult.Method;
+import dev.holdfast.internal.federation.cycles.CycleSearchResult.Outcome;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.federation.messaging.PeerClock;
 import dev.holdfast.internal.store.collector.CollectorSettings;
@@ -23,8 +26,9 @@ public final class CycleCollector {
   private static final int TIME_SHARE = 20;
 
   private final EngineParts parts;
+  private final RuntimeEnvironment environment;
   private final Summaries summaries;
-  private final Map<CycleSearchResult.Method, Detector> detectors;
+  private final Map<Method, Detector> detectors;
   private final CycleAgreement agreement;
   private final AgreementVote vote;
   private volatile List<CycleSearchResult> history = List.of();
@@ -36,14 +40,15 @@ public final class CycleCollector {
 
   public CycleCollector(EngineParts parts, Messenger messenger, PeerClock clock) {
     this.parts = parts;
+    environment = parts.store().environment();
     summaries = new Summaries(parts, clock);
     detectors =
         Map.of(
-            CycleSearchResult.Method.CUTS,
+            Method.CUTS,
             new CutsDetector(messenger, summaries),
-            CycleSearchResult.Method.ALGEBRA,
+            Method.ALGEBRA,
             new AlgebraDetector(messenger, summaries),
-            CycleSearchResult.Method.BACKTRACE,
+            Method.BACKTRACE,
             new BacktraceDetector(messenger, summaries));
     agreement = new CycleAgreement(parts, messenger, clock);
     vote = new AgreementVote(parts, messenger);
@@ -51,13 +56,12 @@ public final class CycleCollector {
   }
 
   /** Searches now. With a suspect, only the garbage that leads to that object is reclaimed. */
-  public CycleSearchResult detect(CycleSearchResult.Method method, OptionalLong suspect) {
+  public CycleSearchResult detect(Method method, OptionalLong suspect) {
     GlobalId suspectId =
         suspect.isPresent()
             ? new GlobalId(parts.store().header().epoch(), suspect.getAsLong())
             : null;
-    return remember(
-        run(method, new CycleSearch(parts.store().environment().newId(), false, suspectId)));
+    return remember(run(method, new CycleSearch(environment.newId(), false, suspectId)));
   }
 
   /** The recent results, newest first, without scheduled searches that found nothing. */
@@ -83,14 +87,11 @@ public final class CycleCollector {
         && !settings.paused()
         && Duration.between(lastScheduled, now()).toMillis() >= pauseMillis
         && mayBeInACycle()) {
-      jitter = parts.store().environment().random().nextDouble(0.5);
+      jitter = environment.random().nextDouble(0.5);
       lastScheduled = now();
-      CycleSearchResult result =
-          run(
-              CycleSearchResult.Method.CUTS,
-              new CycleSearch(parts.store().environment().newId(), true, null));
+      CycleSearchResult result = run(Method.CUTS, new CycleSearch(environment.newId(), true, null));
       lastTookMillis = Math.min(result.millis(), Duration.ofMinutes(3).toMillis());
-      if (result.outcome() != CycleSearchResult.Outcome.NOTHING_FOUND) {
+      if (result.outcome() != Outcome.NOTHING_FOUND) {
         remember(result);
       }
     }
@@ -106,7 +107,7 @@ public final class CycleCollector {
     vote.abandon();
   }
 
-  private CycleSearchResult run(CycleSearchResult.Method method, CycleSearch search) {
+  private CycleSearchResult run(Method method, CycleSearch search) {
     Instant started = now();
     Set<String> silent = new TreeSet<>();
     Summary evidence = Objects.requireNonNull(detectors.get(method)).investigate(search, silent);
@@ -119,12 +120,10 @@ public final class CycleCollector {
         garbage.isEmpty()
             ? OptionalLong.empty()
             : agreement.reclaim(garbage, evidence, search, silent);
-    CycleSearchResult.Outcome outcome =
+    Outcome outcome =
         garbage.isEmpty()
-            ? CycleSearchResult.Outcome.NOTHING_FOUND
-            : reclaimed.isPresent()
-                ? CycleSearchResult.Outcome.RECLAIMED
-                : CycleSearchResult.Outcome.CALLED_OFF;
+            ? Outcome.NOTHING_FOUND
+            : reclaimed.isPresent() ? Outcome.RECLAIMED : Outcome.CALLED_OFF;
     return new CycleSearchResult(
         method,
         search.automatic(),
@@ -154,6 +153,6 @@ public final class CycleCollector {
   }
 
   private Instant now() {
-    return parts.store().environment().clock().instant();
+    return environment.clock().instant();
   }
 }

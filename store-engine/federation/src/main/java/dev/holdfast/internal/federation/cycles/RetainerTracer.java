@@ -135,28 +135,21 @@ public final class RetainerTracer {
             .map(peer -> new Value.PeerRef(peer, target.id()))
             .toList();
     try (RootSnapshot rootSnapshot = parts.collector().rootSnapshot(parts.registry()::isLive)) {
-      for (Map.Entry<String, Value> root :
-          store
-              .records()
-              .decode(rootSnapshot.view().read(StoredObject.ROOTS_ID))
-              .fields()
-              .entrySet()) {
+      StoredObject roots = store.records().decode(rootSnapshot.view().read(StoredObject.ROOTS_ID));
+      for (Map.Entry<String, Value> root : roots.fields().entrySet()) {
         List<Value.Reference> references = new ArrayList<>();
         Values.forEachReference(root.getValue(), references::add);
         if (!Collections.disjoint(references, stubs)) {
           return new Retainers(new Holder(Holder.Kind.ROOT, root.getKey()), List.of());
         }
       }
-      rootSnapshot
-          .scions()
-          .forEach(
-              held ->
-                  tried.stream()
-                      .filter(
-                          link ->
-                              link.holder().equals(held.holder().id())
-                                  && link.target().service().equals(self))
-                      .forEach(link -> held.ids().remove(link.target().id())));
+      for (RootSnapshot.Held held : rootSnapshot.scions()) {
+        for (PeerLink link : tried) {
+          if (link.holder().equals(held.holder().id()) && link.target().service().equals(self)) {
+            held.ids().remove(link.target().id());
+          }
+        }
+      }
       Retainers found =
           RetainerSearch.run(
               store,

@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.collector.RootSnapshot;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.peer.Peer;
+import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -79,19 +80,14 @@ final class Summarizer {
   private static void readCounters(
       EngineParts parts, RootSnapshot.Held held, Map<PeerLink, Long> counters) {
     String holder = Objects.requireNonNull(held.holder().id());
-    parts
-        .peerReferences()
-        .scions()
-        .forEachCounter(
-            holder,
-            (ids, counter) ->
-                ids.intersection(held.ids())
-                    .forEach(
-                        id ->
-                            counters.put(
-                                new PeerLink(
-                                    holder, new GlobalId(parts.store().header().epoch(), id)),
-                                counter)));
+    String self = parts.store().header().epoch();
+    Scions scions = parts.peerReferences().scions();
+    scions.forEachCounter(
+        holder,
+        (ids, counter) ->
+            ids.intersection(held.ids())
+                .forEach(
+                    id -> counters.put(new PeerLink(holder, new GlobalId(self, id)), counter)));
   }
 
   private void traceLocal(IdSet roots, StubSet rooted) {

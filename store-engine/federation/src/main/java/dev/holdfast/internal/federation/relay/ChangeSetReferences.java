@@ -3,6 +3,7 @@ package dev.holdfast.internal.federation.relay;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
@@ -23,11 +24,9 @@ final class ChangeSetReferences {
   /** Adds a change set. {@code ids} has the ids of its new objects, by label. */
   ChangeSetReferences add(ChangeSet changes, Map<String, Long> ids) {
     ids.values().forEach(objects::add);
-    changes
-        .create()
-        .forEach(
-            object ->
-                add(Objects.requireNonNull(ids.get(object.label())), object.fields().values()));
+    for (NewObject object : changes.create()) {
+      add(Objects.requireNonNull(ids.get(object.label())), object.fields().values());
+    }
     for (Update update : changes.update()) {
       add(update.id(), update.set().values());
       update.append().values().forEach(elements -> add(update.id(), elements));
@@ -45,16 +44,16 @@ final class ChangeSetReferences {
   }
 
   private void add(long owner, Collection<Value> values) {
-    values.forEach(
-        value ->
-            Values.forEachReference(
-                value,
-                reference -> {
-                  if (reference instanceof Value.Ref ref) {
-                    objects.add(ref.id());
-                  } else if (reference instanceof Value.PeerRef stub) {
-                    stubs.computeIfAbsent(owner, key -> new StubSet()).add(stub);
-                  }
-                }));
+    for (Value value : values) {
+      Values.forEachReference(
+          value,
+          reference -> {
+            if (reference instanceof Value.Ref ref) {
+              objects.add(ref.id());
+            } else if (reference instanceof Value.PeerRef stub) {
+              stubs.computeIfAbsent(owner, key -> new StubSet()).add(stub);
+            }
+          });
+    }
   }
 }
