@@ -22,7 +22,7 @@ final class AdminToken {
     secret = Secret.of(token);
   }
 
-  /** The configured token, or else the one in the data directory, which is made if need be. */
+  /** Loads the configured token, or else the one in the data directory, created if missing. */
   static AdminToken load(Settings settings) throws IOException {
     Optional<String> configured = settings.adminToken();
     if (configured.isPresent()) {

@@ -11,13 +11,13 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 
-/** Repeats the server's background work, each piece on a thread of its own. Thread-safe. */
+/** Repeats the server's background jobs, each on a thread of its own. Thread-safe. */
 final class BackgroundJobs implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(BackgroundJobs.class.getName());
 
   private final List<ScheduledExecutorService> threads = new CopyOnWriteArrayList<>();
 
-  /** A fault is logged when it first shows, and the work is tried again. */
+  /** Repeats a job even after it fails. The same failure is not logged twice in a row. */
   @SuppressWarnings("FutureReturnValueIgnored") // run() reports what goes wrong
   void every(Duration pause, String name, Runnable work) {
     ScheduledExecutorService thread =
@@ -31,13 +31,13 @@ final class BackgroundJobs implements AutoCloseable {
         TimeUnit.MILLISECONDS);
   }
 
-  /** The first time is on the caller's thread. */
+  /** Like {@link #every}, but first runs the job once on the caller's thread. */
   void nowAndEvery(Duration pause, String name, Runnable work) {
     run(name, work, new AtomicReference<>(""));
     every(pause, name, work);
   }
 
-  /** Work under way ends by itself. */
+  /** Starts no more runs. A run that is under way is not interrupted. */
   @Override
   public void close() {
     threads.forEach(ScheduledExecutorService::shutdown);
@@ -47,7 +47,7 @@ final class BackgroundJobs implements AutoCloseable {
     try {
       work.run();
     } catch (RuntimeException | Error e) {
-      // An outage is reported by the part that it strikes.
+      // The component that an outage strikes reports the outage itself.
       boolean outage = e instanceof StoreException known && known.code() == ErrorCode.UNAVAILABLE;
       if (!e.toString().equals(lastFault.getAndSet(e.toString()))) {
         LOG.log(

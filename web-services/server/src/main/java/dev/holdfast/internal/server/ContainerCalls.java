@@ -9,9 +9,9 @@ import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Calls the application server's connection pool with our classes out of its sight. GlassFish
- * builds a pool at its first use, from the caller's context class loader. It would take the driver
- * in our archive, and so keep this deployment in memory and use it after it has ended.
+ * Calls the application server's connection pool under the container's class loader. GlassFish
+ * builds a pool at its first use, from the caller's context class loader. With our loader, the pool
+ * would take the driver in our archive, keep this deployment in memory, and use it after it ends.
  */
 final class ContainerCalls {
   private ContainerCalls() {}
@@ -19,7 +19,7 @@ final class ContainerCalls {
   @SuppressWarnings("BanJNDI") // the name is the operator's, and never a request's
   static @Nullable Object lookUp(String name) throws NamingException {
     if (name.startsWith("java:")) {
-      // Some containers tell by the class loader whose name this is.
+      // Some containers use the class loader to tell which application a java: name belongs to.
       return InitialContext.doLookup(name);
     }
     ClassLoader ours = swap(containerLoader());

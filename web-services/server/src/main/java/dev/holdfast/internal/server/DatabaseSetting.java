@@ -14,7 +14,7 @@ import javax.sql.DataSource;
 final class DatabaseSetting {
   private DatabaseSetting() {}
 
-  /** What connects to the database, if there is one. Nothing is connected yet. */
+  /** Returns a connector to the database, if one is configured. Nothing is connected yet. */
   static Optional<Supplier<RelationalDatabase>> of(Settings settings) {
     Optional<String> url = settings.database();
     Optional<String> dataSource = settings.dataSource();
@@ -30,12 +30,13 @@ final class DatabaseSetting {
       DataSource source = lookUp(dataSource.get());
       return Optional.of(() -> RelationalDatabase.open(source));
     }
-    return url.map(plain -> settings.databasePassword().map(it -> with(plain, it)).orElse(plain))
+    return url.map(
+            plain -> settings.databasePassword().map(it -> withPassword(plain, it)).orElse(plain))
         .map(whole -> () -> RelationalDatabase.open(whole));
   }
 
-  /** Of two passwords in a URL, the last counts. */
-  private static String with(String url, String password) {
+  /** Appends the password, which overrides any password that the URL already has. */
+  private static String withPassword(String url, String password) {
     return url.startsWith("jdbc:h2:")
         ? url + ";PASSWORD=" + password.replace(";", "\\;")
         : url

@@ -6,7 +6,7 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
-/** Keeps a second server out of a data directory. The system frees it when the process dies. */
+/** Keeps a second server out of a data directory. The lock is freed when the process dies. */
 final class DirectoryLock implements AutoCloseable {
   private static final String CLAIM_PREFIX = "dev.holdfast.locked:";
 

@@ -11,13 +11,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 
-/** Works out what this server tells the other nodes on its database. */
+/** Builds the details that this server tells the other nodes on its database. */
 final class NodeIdentity {
   private static final int ID_LENGTH = 8;
 
   private NodeIdentity() {}
 
-  /** The id is made at the first start, and kept in the data directory. */
+  /** The node's id is generated at the first start, and kept in the data directory. */
   static NodeDetails load(Settings settings) throws IOException {
     Path file = settings.data().resolve("node-id");
     if (Files.notExists(file)) {
@@ -40,7 +40,7 @@ final class NodeIdentity {
         Instant.now());
   }
 
-  /** Tells clones apart, which have the same id and path. */
+  /** Identifies the machine, to tell apart cloned machines that have the same id and path. */
   private static String machine() throws IOException {
     Path kernel = Path.of("/proc/sys/kernel");
     if (Files.isReadable(kernel.resolve("random/boot_id"))) {

@@ -27,7 +27,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One running server, without its HTTP face: the locked data directory and what is in it. */
+/** One running server without its HTTP layer: the locked data directory and its contents. */
 final class Server implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Server.class.getName());
 
@@ -53,7 +53,7 @@ final class Server implements AutoCloseable {
     tokens = new Tokens(adminToken, storages.keyValues(), clock);
     authenticator = new Authenticator(tokens, storages.keyValues(), clock);
     audit = new AuditLog(storages.keyValues(), clock);
-    // Before the services, since opening them may take longer than the lease.
+    // Lease renewal starts first, since opening the services may take longer than the lease.
     storages
         .shared()
         .ifPresent(
@@ -67,7 +67,7 @@ final class Server implements AutoCloseable {
     cluster =
         storages.shared().map(catalog -> new Cluster(catalog, services, storages.keyValues()));
     cluster.ifPresent(
-        joined -> tend(joined, settings.adminToken().isPresent() ? null : adminToken));
+        joined -> startClusterJob(joined, settings.adminToken().isPresent() ? null : adminToken));
     metrics = new Metrics(services, clock);
     jobs.nowAndEvery(Duration.ofSeconds(1), "reserve", storages.reserve()::isSpent);
     jobs.every(Duration.ofSeconds(1), "catalog", services::tend);
@@ -82,9 +82,9 @@ final class Server implements AutoCloseable {
   }
 
   /**
-   * Returns when every service is open or has failed, or the database has proved to be away.
+   * Returns when every service is open or has failed, or the database has proved unreachable.
    *
-   * @throws StartException with no cause, so that its line is the last word in any report
+   * @throws StartException without a cause, so that its message ends any report of the failure
    */
   static Server start(Settings settings) {
     Path data = settings.data();
@@ -163,10 +163,8 @@ final class Server implements AutoCloseable {
     }
   }
 
-  /**
-   * @param generated the admin token if it is this node's own, which the others would not know
-   */
-  private void tend(Cluster joined, @Nullable Secret generated) {
+  /** Starts the cluster's job, which also shares a generated admin token with the other nodes. */
+  private void startClusterJob(Cluster joined, @Nullable Secret generated) {
     AtomicBoolean shared = new AtomicBoolean();
     jobs.nowAndEvery(
         Duration.ofSeconds(1),
@@ -186,11 +184,11 @@ final class Server implements AutoCloseable {
     if (connector.isEmpty()) {
       return StorageSetup.local(settings.data());
     }
-    NodeDetails card = NodeIdentity.load(settings);
+    NodeDetails details = NodeIdentity.load(settings);
     Duration lease = settings.lease();
     return StorageSetup.withDatabase(
         settings.data(),
         connector.get(),
-        database -> new NodeLeaseKeeper(database, card, lease, Lease.Moment::now));
+        database -> new NodeLeaseKeeper(database, details, lease, Lease.Moment::now));
   }
 }

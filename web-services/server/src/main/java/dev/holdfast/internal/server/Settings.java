@@ -65,10 +65,7 @@ final class Settings {
             });
   }
 
-  /**
-   * The SHA-256 of the certificate that other nodes find there, if they are not to use their trust
-   * store.
-   */
+  /** The SHA-256 of this node's certificate, if other nodes are not to use their trust store. */
   Optional<String> certificate() {
     return find("advertise.certificate").map(String::strip);
   }

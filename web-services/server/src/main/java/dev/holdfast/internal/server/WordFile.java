@@ -5,7 +5,7 @@ import dev.holdfast.internal.protocol.wire.BadContentException;
 import java.io.IOException;
 import java.nio.file.Path;
 
-/** A file of one word, which an operator may have saved with any editor. */
+/** Reads a file of one word, which an operator may have saved with any editor. */
 final class WordFile {
   private WordFile() {}
 

@@ -20,10 +20,7 @@ import jakarta.ws.rs.ext.Provider;
 import java.lang.reflect.Method;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Lets in only what a route's {@link Needs} or {@link Open} allows, and keeps the audit log.
- * Thread-safe.
- */
+/** Enforces each route's {@link Needs} or {@link Open}, and writes the audit log. Thread-safe. */
 @Provider
 @Dependent
 @Priority(Priorities.AUTHENTICATION)
@@ -63,7 +60,7 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
     request.setEntityStream(
         new WatchedInput(request.getEntityStream(), bytes -> call.checkStillValid()));
     if (!needs.audit().isEmpty() && caller.may(Role.ADMIN, service)) {
-      call.concern(service);
+      call.auditUnder(service);
       request.setProperty(AUDITED, new Audited(call, audit.begin(caller, needs.audit(), service)));
     }
   }
@@ -83,7 +80,7 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
     }
   }
 
-  /** The console asks for its session to learn whether it has one. */
+  /** The console's GET of its session is no refusal: it only asks whether the user is signed in. */
   private static boolean isRefusal(ContainerRequestContext request, int status) {
     return (status == 401 || status == 403)
         && !(request.getMethod().equals(HttpMethod.GET)

@@ -4,7 +4,7 @@ import jakarta.ws.rs.core.SecurityContext;
 import java.security.Principal;
 import org.jspecify.annotations.Nullable;
 
-/** One request that was let in. Routes get it from their {@link SecurityContext}. Thread-safe. */
+/** An authenticated request. Routes get it from their {@link SecurityContext}. Thread-safe. */
 public final class AdmittedRequest implements SecurityContext, Principal {
   /** How the caller proved who it is. */
   public enum Proof {
@@ -12,7 +12,7 @@ public final class AdmittedRequest implements SecurityContext, Principal {
     SESSION
   }
 
-  /** The request attribute for a call that another node has forwarded. */
+  /** The request attribute that holds this object if another node has forwarded the request. */
   public static final String VOUCHED = AdmittedRequest.class.getName();
 
   private final Tokens tokens;
@@ -39,12 +39,12 @@ public final class AdmittedRequest implements SecurityContext, Principal {
     return caller;
   }
 
-  /** For a call that takes long: fails once its token is revoked or has expired. */
+  /** Fails once the caller's token is revoked or has expired. Long calls check as they go. */
   public void checkStillValid() {
     tokens.checkValid(caller);
   }
 
-  /** How often it has been forwarded. */
+  /** The number of times that the request has been forwarded. */
   public int hops() {
     return hops;
   }
@@ -53,13 +53,13 @@ public final class AdmittedRequest implements SecurityContext, Principal {
     return proof;
   }
 
-  /** Adds to the call's entry in the audit log. */
+  /** Sets the detail of the request's entry in the audit log. */
   public void describe(String words) {
     detail = words;
   }
 
-  /** Files the call's entry in the audit log under a service, or under none. */
-  public void concern(@Nullable String name) {
+  /** Files the request's entry in the audit log under a service, or under none. */
+  public void auditUnder(@Nullable String name) {
     service = name;
   }
 

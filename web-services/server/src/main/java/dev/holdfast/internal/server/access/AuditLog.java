@@ -23,20 +23,19 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The latest administrative actions. Each also goes to the logger {@code dev.holdfast.audit}. An
- * action goes ahead even if its entry cannot be stored, since it may be what frees the disk.
- * Thread-safe.
+ * The latest administrative actions, which also go to the logger {@code dev.holdfast.audit}. An
+ * action goes ahead even if its entry cannot be stored, since it may free the disk. Thread-safe.
  */
 public final class AuditLog {
   static final int KEPT = 10_000;
 
-  /** Anybody can cause refusals, so they have bounds of their own and push nothing else out. */
+  /** Anybody can cause refusals, so they have their own bound and push out no other entry. */
   static final int KEPT_REFUSALS = 1_000;
 
   static final int REFUSALS_PER_ROUND = 20;
 
   private static final String REFUSAL_MARK = "-r";
-  private static final Caller STRANGER =
+  private static final Caller ANONYMOUS =
       new Caller(new Identity("none", "no valid token", Role.READER, null, null));
   private static final int PAGE = 100;
   private static final System.Logger LOG = System.getLogger("dev.holdfast.audit");
@@ -51,15 +50,15 @@ public final class AuditLog {
     this.clock = clock;
   }
 
-  /** Notes an action that is done. */
+  /** Logs an action that has finished. */
   public void note(Caller caller, String action, String service, String detail, int status) {
     end(entry(caller, action, service, ""), service, detail, status);
   }
 
   /**
-   * Notes a request that lacked a token or a right, or only counts it if there are many.
+   * Logs a request that lacked a token or a role, or only counts it if there are many.
    *
-   * @param caller null if it is unknown
+   * @param caller null if the caller is unknown
    */
   public void noteRefusal(
       @Nullable Caller caller, String method, String path, @Nullable String service, int status) {
@@ -68,26 +67,29 @@ public final class AuditLog {
           service != null && ServiceName.isValid(service) ? Tokens.masked(service) : null;
       end(
           entry(
-              Objects.requireNonNullElse(caller, STRANGER), "refused request", known, REFUSAL_MARK),
+              Objects.requireNonNullElse(caller, ANONYMOUS),
+              "refused request",
+              known,
+              REFUSAL_MARK),
           known,
           StoreException.quote(Tokens.masked(method + " " + path)),
           status);
     }
   }
 
-  /** To be called once a minute: sums up the refusals that were only counted. */
+  /** Logs the number of refusals that were only counted. To be called once a minute. */
   public void endRound() {
     long unlisted = refusals.getAndSet(0) - REFUSALS_PER_ROUND;
     if (unlisted > 0) {
       end(
-          entry(STRANGER, "refused requests", null, REFUSAL_MARK),
+          entry(ANONYMOUS, "refused requests", null, REFUSAL_MARK),
           null,
           unlisted + " more within a minute",
           403);
     }
   }
 
-  /** Notes an action before it starts, so that a crash does not hide it. */
+  /** Stores an action before it starts, so that a crash does not hide it. */
   AuditEntry begin(Caller caller, String action, @Nullable String service) {
     AuditEntry entry = entry(caller, action, service, "");
     store(entry);
@@ -118,7 +120,7 @@ public final class AuditLog {
             status));
   }
 
-  /** What concerns the services that the reader is an admin of. */
+  /** Returns a page of entries, newest first, for the services that the reader is an admin of. */
   public AuditPage page(Caller reader, @Nullable String before) {
     NavigableSet<String> ids = new TreeSet<>(folder.names());
     List<AuditEntry> found =
@@ -133,7 +135,7 @@ public final class AuditLog {
         : new AuditPage(found, null);
   }
 
-  /** Removes all but the latest. */
+  /** Removes the oldest entries beyond {@link #KEPT} and {@link #KEPT_REFUSALS}. */
   public void prune() {
     folder.names().stream()
         .collect(Collectors.partitioningBy(id -> id.endsWith(REFUSAL_MARK)))

@@ -15,9 +15,9 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Tells who sent a request, and keeps the console's sessions. Thread-safe. */
+/** Identifies the sender of a request, and keeps the console's sessions. Thread-safe. */
 public final class Authenticator {
-  /** No page of another origin can send it: a form has no headers, and CORS does not allow it. */
+  /** Pages of other origins cannot send this header: forms have none, and CORS forbids it. */
   static final String CONSOLE_HEADER = "X-Holdfast-Console";
 
   private static final String SCHEME = "Bearer ";
@@ -42,9 +42,9 @@ public final class Authenticator {
     this.codes = new ShortLivedSecrets(tokens, keyValues, "sign-in-codes", CODE_LIFE, clock);
   }
 
-  /** By its token or, if it has none, by its session. */
+  /** Identifies the caller by the request's token or, if it has none, by its session. */
   public AdmittedRequest identify(Head request) {
-    return discreetly(() -> byTokenOrSession(request));
+    return hidingErrors(() -> byTokenOrSession(request));
   }
 
   private AdmittedRequest byTokenOrSession(Head request) {
@@ -68,17 +68,17 @@ public final class Authenticator {
     return new AdmittedRequest(tokens, caller, AdmittedRequest.Proof.SESSION, request.secure(), 0);
   }
 
-  /** By its token or its sign-in code, which is thereby used up. */
+  /** Identifies a caller who signs in, by a token or by a sign-in code, which is then used up. */
   AdmittedRequest identifyNewcomer(Head request) {
     String secret = bearer(request);
     Caller caller =
-        discreetly(() -> tokens.byToken(secret).or(() -> codes.end(secret)))
+        hidingErrors(() -> tokens.byToken(secret).or(() -> codes.end(secret)))
             .orElseThrow(
                 () -> unauthorized("this token or sign-in link is unknown, used up or expired"));
     return new AdmittedRequest(tokens, caller, AdmittedRequest.Proof.TOKEN, request.secure(), 0);
   }
 
-  /** On the word of another node, which has checked the token or the session. */
+  /** Admits a request on the word of another node, which has checked the token or the session. */
   public AdmittedRequest vouchedFor(String callerId, AdmittedRequest.Proof proof, int hops) {
     return new AdmittedRequest(
         tokens,
@@ -105,7 +105,7 @@ public final class Authenticator {
     return cookie(request, "", Duration.ZERO);
   }
 
-  /** Without a path, the browser takes that of the API as it sees it, also behind a proxy. */
+  /** The cookie has no path, so the browser uses the API's path as it sees it, even via a proxy. */
   private static String cookie(Head request, String value, Duration life) {
     boolean secure =
         request.secure() || request.header("X-Forwarded-Proto").equalsIgnoreCase("https");
@@ -118,7 +118,7 @@ public final class Authenticator {
         + (secure ? "; Secure" : "");
   }
 
-  /** Cookies ignore ports, so two servers on one host would sign each other's users out. */
+  /** The name includes the port, or two servers on one host would sign each other's users out. */
   private static String cookieName(Head request) {
     String host = request.header("Host");
     return "holdfast-session"
@@ -158,8 +158,8 @@ public final class Authenticator {
     return header.substring(SCHEME.length()).strip();
   }
 
-  /** A stranger must not learn where the database or the data directory is. */
-  private <T> T discreetly(Supplier<T> check) {
+  /** Runs a check, and hides storage errors: a stranger must not learn where the data is kept. */
+  private <T> T hidingErrors(Supplier<T> check) {
     try {
       return check.get();
     } catch (StoreException e) {

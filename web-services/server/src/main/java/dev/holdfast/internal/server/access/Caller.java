@@ -16,9 +16,7 @@ public record Caller(Identity identity) {
     return identity.id();
   }
 
-  /**
-   * @param service null for the whole server
-   */
+  /** Whether the caller has the role on the service, or on the whole server if that is null. */
   public boolean may(Role role, @Nullable String service) {
     return identity.role().compareTo(role) >= 0
         && (identity.service() == null || identity.service().equals(service));

@@ -6,7 +6,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** The role that a route takes. A route with neither this nor {@link Open} is refused to all. */
+/** The role that a route needs. A route with neither this nor {@link Open} refuses everyone. */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.METHOD)
 public @interface Needs {
@@ -14,7 +14,7 @@ public @interface Needs {
 
   Scope on() default Scope.SERVICE;
 
-  /** What the audit log calls it when an admin does it; empty if it is not logged. */
+  /** The action's name in the audit log when an admin calls the route; empty if not logged. */
   String audit() default "";
 
   /** Where the caller must have the role. */

@@ -11,9 +11,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Reads records from a folder at most once a second each, so that a request costs no read, and what
- * another node removes is soon gone here too. While the shelf is away, the last word stands.
- * Thread-safe.
+ * Caches each record of a folder for a second, so that most requests need no read, and a removal by
+ * another node soon shows here. If a read fails, the cached record is still used. Thread-safe.
  */
 final class RecentRecords<T> {
   private static final Duration FRESH = Duration.ofSeconds(1);

@@ -7,8 +7,8 @@ import java.security.SecureRandom;
 import java.util.HexFormat;
 
 /**
- * What is kept of a token, a session or a sign-in code: its SHA-256. They are random, so a slow
- * hash would add nothing.
+ * The SHA-256 of a token, a session or a sign-in code, which is all that the server keeps. These
+ * secrets are random, so a slow hash would add nothing.
  */
 public record Secret(String digest) {
   private static final int RANDOM_BYTES = 32;
@@ -25,12 +25,12 @@ public record Secret(String digest) {
     return new Secret(HexFormat.of().formatHex(Sha256.of(text.getBytes(StandardCharsets.UTF_8))));
   }
 
-  /** What its record is named. */
+  /** The name under which the secret's record is stored. */
   String id() {
     return digest.substring(0, ID_LENGTH);
   }
 
-  /** Takes the same time wherever they differ. */
+  /** Compares the digests in constant time. */
   public boolean matches(String otherDigest) {
     return MessageDigest.isEqual(
         digest.getBytes(StandardCharsets.US_ASCII),

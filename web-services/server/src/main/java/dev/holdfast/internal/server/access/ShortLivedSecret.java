@@ -5,6 +5,6 @@ import java.time.Instant;
 /**
  * A session or a sign-in code, as it is stored.
  *
- * @param token tells the one that it stands for
+ * @param token names the token that the secret stands for; see {@link Tokens#referenceTo}
  */
 public record ShortLivedSecret(String sha256, String token, Instant expires) {}

@@ -30,12 +30,12 @@ final class ShortLivedSecrets {
     this.clock = clock;
   }
 
-  /** Also removes those that have expired, and the token's oldest if it has too many. */
+  /** Also removes expired secrets, and the oldest secrets of this token if it has too many. */
   SignInCode issue(Caller caller) {
-    String pledge = tokens.pledgeOf(caller);
+    String reference = tokens.referenceTo(caller);
     Map<String, ShortLivedSecret> all = folder.all();
     all.entrySet().stream()
-        .filter(each -> each.getValue().token().equals(pledge))
+        .filter(each -> each.getValue().token().equals(reference))
         .sorted(
             Comparator.comparing(
                     (Map.Entry<String, ShortLivedSecret> each) -> each.getValue().expires())
@@ -43,8 +43,8 @@ final class ShortLivedSecrets {
         .skip(MOST_OF_ONE_TOKEN - 1)
         .forEach(each -> recent.remove(each.getKey()));
     all.forEach(
-        (id, pass) -> {
-          if (isOver(pass)) {
+        (id, stored) -> {
+          if (isOver(stored)) {
             recent.remove(id);
           }
         });
@@ -52,7 +52,7 @@ final class ShortLivedSecrets {
         new SignInCode(
             Secret.generate(), clock.instant().truncatedTo(ChronoUnit.MILLIS).plus(life));
     Secret secret = Secret.of(issued.code());
-    folder.put(secret.id(), new ShortLivedSecret(secret.digest(), pledge, issued.expires()));
+    folder.put(secret.id(), new ShortLivedSecret(secret.digest(), reference, issued.expires()));
     return issued;
   }
 
@@ -60,16 +60,16 @@ final class ShortLivedSecrets {
     Secret secret = Secret.of(text);
     return recent
         .find(secret.id())
-        .filter(pass -> secret.matches(pass.sha256()) && !isOver(pass))
-        .flatMap(pass -> tokens.byPledge(pass.token()));
+        .filter(stored -> secret.matches(stored.sha256()) && !isOver(stored))
+        .flatMap(stored -> tokens.byReference(stored.token()));
   }
 
-  /** Returns the holder to the one caller who ended it. */
+  /** Removes a secret and returns its holder. Of several concurrent calls, only one succeeds. */
   Optional<Caller> end(String text) {
     return holder(text).filter(caller -> recent.remove(Secret.of(text).id()));
   }
 
-  private boolean isOver(ShortLivedSecret pass) {
-    return !clock.instant().isBefore(pass.expires());
+  private boolean isOver(ShortLivedSecret stored) {
+    return !clock.instant().isBefore(stored.expires());
   }
 }

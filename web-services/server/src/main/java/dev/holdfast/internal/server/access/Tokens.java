@@ -46,7 +46,7 @@ public final class Tokens {
     this.recent = new RecentRecords<>(folder, clock);
   }
 
-  /** No token outlives the one that issued it. */
+  /** Issues a token, which expires no later than the issuer's own token. */
   public TokenDescription issue(Caller issuer, TokenRequest request) {
     issuer.require(Role.ADMIN, request.service());
     if (folder.names().size() >= MOST) {
@@ -76,8 +76,8 @@ public final class Tokens {
   }
 
   /**
-   * Withdraws the admin token that a node has shared before, unless that is the given one, which
-   * then works on all nodes.
+   * Makes a node's admin token, if one is given, work on all nodes. Withdraws any other admin token
+   * that the node has shared before.
    */
   public void share(String node, @Nullable Secret adminToken) {
     String name = "admin token of node " + node;
@@ -100,7 +100,7 @@ public final class Tokens {
     }
   }
 
-  /** Those that an admin may manage, oldest first. */
+  /** Returns the tokens that an admin may manage, oldest first. */
   public List<TokenDescription> list(Caller manager) {
     return folder.all().values().stream()
         .map(Stored::description)
@@ -129,11 +129,11 @@ public final class Tokens {
 
   /** Revokes all tokens for a service, and returns their number. */
   public int revokeAll(String service) {
-    List<TokenDescription> doomed =
+    List<TokenDescription> revoked =
         list(Caller.ADMIN).stream().filter(token -> service.equals(token.service())).toList();
-    doomed.forEach(token -> recent.remove(token.id()));
+    revoked.forEach(token -> recent.remove(token.id()));
     endWaitsOfFormerCallers();
-    return doomed.size();
+    return revoked.size();
   }
 
   /** Hides the tokens in a text that a client has sent. */
@@ -141,21 +141,21 @@ public final class Tokens {
     return text.replaceAll(PREFIX + "\\w+", PREFIX + "...");
   }
 
-  /** Null if the token has been revoked. */
+  /** Returns the name of a token, or null if the token has been revoked. */
   public @Nullable String nameOf(String id) {
     return id.equals(Caller.ADMIN.id())
         ? Caller.ADMIN.identity().name()
         : recent.find(id).map(it -> it.description().name()).orElse(null);
   }
 
-  /** The holder of a token that still works. */
+  /** Returns the holder of a token, unless the token is revoked or has expired. */
   public Optional<Caller> byId(String id) {
     return id.equals(Caller.ADMIN.id())
         ? Optional.of(Caller.ADMIN)
         : recent.find(id).flatMap(this::holder);
   }
 
-  /** Has a wait fail as soon as its caller's token is revoked or expires. */
+  /** Makes a wait fail as soon as its caller's token is revoked or expires. */
   @SuppressWarnings("FutureReturnValueIgnored") // only tidies up
   public <T> CompletableFuture<T> whileValid(Caller caller, CompletableFuture<T> wait) {
     if (byId(caller.id()).isEmpty()) {
@@ -193,15 +193,15 @@ public final class Tokens {
         : recent.find(secret.id()).filter(it -> secret.matches(it.sha256())).flatMap(this::holder);
   }
 
-  /** What a session keeps of its caller. It stops working when the admin token is replaced. */
-  String pledgeOf(Caller caller) {
+  /** Names a caller's token for a session. The name ends when the admin token is replaced. */
+  String referenceTo(Caller caller) {
     return caller.equals(Caller.ADMIN) ? OF_ADMIN + admin.id() : caller.id();
   }
 
-  Optional<Caller> byPledge(String pledge) {
-    return pledge.equals(pledgeOf(Caller.ADMIN))
+  Optional<Caller> byReference(String reference) {
+    return reference.equals(referenceTo(Caller.ADMIN))
         ? Optional.of(Caller.ADMIN)
-        : recent.find(pledge.replace(OF_ADMIN, "")).flatMap(this::holder);
+        : recent.find(reference.replace(OF_ADMIN, "")).flatMap(this::holder);
   }
 
   private Optional<Caller> holder(Stored stored) {

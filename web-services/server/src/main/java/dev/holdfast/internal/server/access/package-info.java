@@ -1,4 +1,4 @@
-/** Who may call what. {@code AccessFilter} is the one place that decides. */
+/** Decides who may call which route. {@code AccessFilter} enforces the role of each route. */
 @NullMarked
 package dev.holdfast.internal.server.access;
 

@@ -6,33 +6,33 @@ import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import java.util.List;
 
 /**
- * The durable list of services, and of <em>scrap</em>: stores that are half made or half deleted,
- * which are the only ones that may ever be destroyed. Thread-safe.
+ * The durable list of services and of <em>scrap</em>: stores that are half made or half deleted.
+ * Only scrap may ever be destroyed. Thread-safe.
  *
- * <p>Each change is atomic, and synced when it returns. One that throws may still have happened;
- * reading the catalog after {@link #settle} tells.
+ * <p>Each change is atomic, and synced when it returns. A change that throws may still have
+ * happened; to find out, call {@link #settle} and then read the catalog.
  */
 public interface Catalog {
   List<CatalogEntry> services();
 
   List<StoreLocation> scrap();
 
-  /** Notes a store as scrap before it is made, so that a crash leaves no orphan. */
+  /** Lists a store as scrap before it is created, so that a crash leaves no unlisted store. */
   void reserve(StoreLocation location);
 
   /** Adds a service, whose reserved store is thereby no longer scrap. */
   void add(CatalogEntry service);
 
-  /** Removes the service of this name, whose store, wherever it is by now, becomes scrap. */
+  /** Removes the service of this name. Its current store becomes scrap. */
   void remove(CatalogEntry service);
 
-  /** Gives a service a reserved store, and makes scrap of the one that it must still have. */
+  /** Gives a service a reserved store, and scraps the old one. Fails if the entry has changed. */
   void move(CatalogEntry service, StoreLocation target);
 
   /** Replaces the entry of the service with this name and store. */
   void update(CatalogEntry service);
 
-  /** Drops a piece of scrap that has been destroyed. */
+  /** Removes a store from the scrap after it has been destroyed. */
   void forget(StoreLocation location);
 
   /**
@@ -41,24 +41,19 @@ public interface Catalog {
    */
   void settle();
 
-  /** Fails if the catalog is somewhere that cannot be reached now. Cheap to call. */
+  /** Fails if the catalog cannot be reached now. Cheap to call. */
   default void ping() {}
 
-  /**
-   * Whether some node had a service of this name when the catalog was last read. It reads nothing.
-   */
+  /** Whether any node had a service of this name when the catalog was last read. Does no I/O. */
   default boolean lists(ServiceName name) {
     return false;
   }
 
-  /** As {@link #lists}, for a store. */
+  /** Like {@link #lists}, but for a store. */
   default boolean knows(StoreLocation location) {
     return false;
   }
 
-  /**
-   * After a {@link TakenOverException}, once all services are closed: lets {@link #settle} start
-   * anew.
-   */
+  /** Lets {@link #settle} start anew after a {@link TakenOverException}. Close services first. */
   default void startOver() {}
 }

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** What a catalog holds, and what each change makes of it. No store is in it twice. */
+/** The content of a catalog. Each change returns a new value. No store is listed twice. */
 record CatalogContent(List<CatalogEntry> services, List<StoreLocation> scrap) {
   static final CatalogContent EMPTY = new CatalogContent(List.of(), List.of());
 
@@ -58,7 +58,7 @@ record CatalogContent(List<CatalogEntry> services, List<StoreLocation> scrap) {
     return new CatalogContent(services, minus(scrap, location));
   }
 
-  /** With all that another holds. Taking it in twice changes nothing. */
+  /** Returns the union of both contents. Merging the same content twice changes nothing. */
   CatalogContent merge(CatalogContent other) {
     return new CatalogContent(
         Stream.concat(services.stream(), other.services.stream()).distinct().toList(),

@@ -27,7 +27,7 @@ final class CatalogJson {
 
   private CatalogJson() {}
 
-  /** An object that has only its format so far. */
+  /** Returns a new JSON object that holds only the format version. */
   static ObjectNode document() {
     return JSON.createObjectNode().put("format", FORMAT);
   }
@@ -35,7 +35,7 @@ final class CatalogJson {
   /**
    * Reads a {@link #document}, and refuses damage or a newer format.
    *
-   * @param place as messages name it
+   * @param place names the file or row in error messages
    */
   static <T> T parse(byte[] json, String place, Function<JsonNode, T> reader) {
     int format;
@@ -97,7 +97,7 @@ final class CatalogJson {
 
   private static String causeOf(JsonProcessingException e) {
     String line = e.getLocation() == null ? "" : " at line " + e.getLocation().getLineNr();
-    // What follows a colon or a bracket is Jackson's advice to programmers.
+    // The text after a colon or a bracket is Jackson's advice to programmers.
     return line
         + " ("
         + String.valueOf(e.getOriginalMessage()).split(": | \\((?!code|')", 2)[0]

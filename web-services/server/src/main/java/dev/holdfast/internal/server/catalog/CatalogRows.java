@@ -21,9 +21,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A catalog in a database's table, as it was at one moment: a row for each service and each piece
- * of scrap, and a head row that every change rewrites. So a change happens only to the very state
- * that it was worked out from. Immutable.
+ * A snapshot of the catalog in a database: a row for each service and each scrap store, and a head
+ * row that every change rewrites. So a change applies only to the exact state that it was computed
+ * from. Immutable.
  */
 final class CatalogRows {
   private static final String PREFIX = "catalog/";
@@ -63,13 +63,13 @@ final class CatalogRows {
     }
   }
 
-  /** Reads the head alone. */
+  /** Whether the catalog is unchanged since this snapshot. Reads only the head row. */
   boolean isCurrent() {
     return id != null
         && database.catalog().find(HEAD).filter(row -> row.version() == version(HEAD)).isPresent();
   }
 
-  /** Tells this catalog from that of any other database; null in one that no server has used. */
+  /** The catalog's unique id, or null in a database that no server has used. */
   @Nullable String id() {
     return id;
   }
@@ -86,26 +86,26 @@ final class CatalogRows {
     return byName.get(name);
   }
 
-  @Nullable StoreOwner keeperOf(StoreLocation location) {
+  @Nullable StoreOwner ownerOf(StoreLocation location) {
     Placement store = byLocation.get(location);
-    return store == null ? null : store.keeper();
+    return store == null ? null : store.owner();
   }
 
-  /** Gives a new catalog its id. False if another server was first. */
+  /** Gives a new catalog its id. Returns false if another server was first. */
   boolean begin() {
     return database.catalog().compareAndSet(head(UUID.randomUUID().toString())).isPresent();
   }
 
   /**
-   * Returns false, having done nothing, if the catalog has changed since it was read.
+   * Writes new content, or returns false if the catalog has changed since it was read.
    *
-   * @param reassigned the stores that change hands
-   * @param author keeps the stores that are new
+   * @param reassigned the stores that get a new owner
+   * @param author becomes the owner of new stores
    */
   boolean replace(
       CatalogContent next, Map<StoreLocation, StoreOwner> reassigned, StoreOwner author) {
     Function<StoreLocation, StoreOwner> old =
-        location -> Objects.requireNonNullElse(keeperOf(location), author);
+        location -> Objects.requireNonNullElse(ownerOf(location), author);
     Map<String, JsonNode> before = rows(content, old);
     List<CatalogTable.Change> changes = new ArrayList<>(List.of(head(Objects.requireNonNull(id))));
     rows(next, location -> reassigned.getOrDefault(location, old.apply(location)))
@@ -152,26 +152,26 @@ final class CatalogRows {
   }
 
   private static Map<String, JsonNode> rows(
-      CatalogContent content, Function<StoreLocation, StoreOwner> keepers) {
+      CatalogContent content, Function<StoreLocation, StoreOwner> owners) {
     Map<String, JsonNode> rows = new TreeMap<>();
     for (CatalogEntry service : content.services()) {
       rows.put(
           SERVICE + service.name().text(),
-          CatalogJson.put(keptBy(keepers.apply(service.location())), service));
+          CatalogJson.put(ownedBy(owners.apply(service.location())), service));
     }
     for (StoreLocation location : content.scrap()) {
       rows.put(
           SCRAP + location.storage() + "/" + location.key(),
-          CatalogJson.put(keptBy(keepers.apply(location)), location));
+          CatalogJson.put(ownedBy(owners.apply(location)), location));
     }
     return rows;
   }
 
-  private static ObjectNode keptBy(StoreOwner keeper) {
+  private static ObjectNode ownedBy(StoreOwner owner) {
     return CatalogJson.document()
-        .put("run", keeper.run())
-        .put("node", keeper.node())
-        .put("chosen", keeper.chosen());
+        .put("run", owner.run())
+        .put("node", owner.node())
+        .put("chosen", owner.chosen());
   }
 
   private <T> T parse(CatalogTable.Row row, Function<JsonNode, T> reader) {

@@ -7,9 +7,9 @@ import java.nio.file.Path;
 import java.util.Optional;
 
 /**
- * The rule between a data directory and a database: the database's catalog takes in the directory's
- * services, whose stores stay where they are. While the directory has any store, it then starts
- * only with that database, since no other catalog could say which of its stores are in use.
+ * Moves a data directory's services into a database's catalog, and leaves their stores in place.
+ * While the directory has any store, it then starts only with that database, since no other catalog
+ * could say which of its stores are in use.
  */
 public final class CatalogTakeover {
   private static final String COPY = "catalog.before-database.json";
@@ -30,7 +30,7 @@ public final class CatalogTakeover {
     return local.found().contains(location);
   }
 
-  /** Before a start without a database. */
+  /** Refuses a start without a database if a database lists this directory's stores. */
   public void checkNotHandedOver() {
     if (file.successor().isPresent() && !local.found().isEmpty()) {
       throw StoreException.invalid(
@@ -40,10 +40,10 @@ public final class CatalogTakeover {
   }
 
   /**
-   * Binds the directory to a database, which has yet to store what this returns. It may be
-   * repeated.
+   * Binds the directory to a database, and returns the merged content, which the caller must store
+   * there. It may be repeated.
    *
-   * @param shared what the database's catalog holds
+   * @param shared the content of the database's catalog
    */
   CatalogContent begin(String id, CatalogContent shared) {
     Optional<String> bound = file.successor();
@@ -70,7 +70,7 @@ public final class CatalogTakeover {
     return merged;
   }
 
-  /** Once the database has it all, and before anything changes there. */
+  /** Empties the file. Call it after the database has the merged content, before that changes. */
   void finish(String id) {
     if (file.read().equals(CatalogContent.EMPTY)) {
       file.settle();

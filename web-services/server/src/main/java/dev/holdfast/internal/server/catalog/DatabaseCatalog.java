@@ -21,14 +21,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The catalog in the operator's database, which all nodes share. As a {@link Catalog} it shows and
- * changes only what this node's run keeps. The first {@link #settle} starts that run, and takes in
- * the data directory's own catalog. Thread-safe.
+ * changes only the stores that this node's current run owns. The first {@link #settle} starts that
+ * run, and takes over the data directory's own catalog. Thread-safe.
  */
 public final class DatabaseCatalog implements Catalog {
   private static final int ATTEMPTS = 100;
 
   private final Supplier<RelationalDatabase> database;
-  private final CatalogTakeover handover;
+  private final CatalogTakeover takeover;
   private final NodeLeaseKeeper leaseKeeper;
   private final Object reading = new Object();
   private volatile @Nullable CatalogRows lastRead;
@@ -36,10 +36,10 @@ public final class DatabaseCatalog implements Catalog {
 
   public DatabaseCatalog(
       Supplier<RelationalDatabase> database,
-      CatalogTakeover handover,
+      CatalogTakeover takeover,
       NodeLeaseKeeper leaseKeeper) {
     this.database = database;
-    this.handover = handover;
+    this.takeover = takeover;
     this.leaseKeeper = leaseKeeper;
   }
 
@@ -52,15 +52,12 @@ public final class DatabaseCatalog implements Catalog {
     return read().placements();
   }
 
-  /** As it was last read. */
+  /** Returns the service's placement as of the last read of the catalog. */
   public Optional<Placement> lastKnown(ServiceName name) {
     return Optional.ofNullable(lastRead).map(rows -> rows.placementOf(name));
   }
 
-  /**
-   * Gives a store another keeper, unless it has had one since it was read. Its keeper must be done
-   * with it.
-   */
+  /** Reassigns a store, unless its placement has changed. The old owner must be done with it. */
   public synchronized void assign(Placement store, StoreOwner next) {
     update(
         rows ->
@@ -70,7 +67,7 @@ public final class DatabaseCatalog implements Catalog {
 
   /** Whether this node's data directory has the store. */
   public boolean isHere(StoreLocation location) {
-    return handover.has(location);
+    return takeover.has(location);
   }
 
   @Override
@@ -90,14 +87,14 @@ public final class DatabaseCatalog implements Catalog {
 
   @Override
   public boolean knows(StoreLocation location) {
-    return Optional.ofNullable(lastRead).map(rows -> rows.keeperOf(location)).isPresent();
+    return Optional.ofNullable(lastRead).map(rows -> rows.ownerOf(location)).isPresent();
   }
 
   @Override
   public void reserve(StoreLocation location) {
     change(
         rows -> {
-          if (rows.keeperOf(location) != null) {
+          if (rows.ownerOf(location) != null) {
             checkOwn(rows, location);
           }
           return rows.content().reserve(location);
@@ -143,7 +140,7 @@ public final class DatabaseCatalog implements Catalog {
     change(rows -> rows.content().forget(location));
   }
 
-  /** A new head is synced after all earlier changes, and fails any that is still on its way. */
+  /** Writes a new head row, which is synced after all earlier changes and fails any late one. */
   @Override
   public synchronized void settle() {
     if (joined) {
@@ -168,15 +165,15 @@ public final class DatabaseCatalog implements Catalog {
     // The id must be durable before the data directory names it.
     update(rows -> rows.id() != null || rows.begin());
     // A start that is refused must leave no lease behind.
-    handover.begin(Objects.requireNonNull(read().id()), read().content());
+    takeover.begin(Objects.requireNonNull(read().id()), read().content());
     leaseKeeper.join();
     update(
         rows -> {
           String id = Objects.requireNonNull(rows.id());
-          if (!rows.replace(handover.begin(id, rows.content()), Map.of(), self())) {
+          if (!rows.replace(takeover.begin(id, rows.content()), Map.of(), self())) {
             return false;
           }
-          handover.finish(id);
+          takeover.finish(id);
           return true;
         });
     joined = true;
@@ -184,7 +181,7 @@ public final class DatabaseCatalog implements Catalog {
 
   private Stream<Placement> own() {
     String run = self().run();
-    return placements().stream().filter(store -> store.keeper().run().equals(run));
+    return placements().stream().filter(store -> store.owner().run().equals(run));
   }
 
   private synchronized void change(Function<CatalogRows, CatalogContent> change) {
@@ -202,7 +199,7 @@ public final class DatabaseCatalog implements Catalog {
         "other nodes keep changing the catalog in " + database.get(), null);
   }
 
-  /** One at a time, so that an older state never replaces a newer one. */
+  /** Reads take turns, so that an older state never replaces a newer one. */
   private CatalogRows read() {
     synchronized (reading) {
       CatalogRows known = lastRead;
@@ -215,8 +212,8 @@ public final class DatabaseCatalog implements Catalog {
 
   private CatalogContent checkOwn(CatalogRows rows, StoreLocation... locations) {
     for (StoreLocation location : locations) {
-      StoreOwner keeper = rows.keeperOf(location);
-      if (keeper == null || !keeper.run().equals(self().run())) {
+      StoreOwner owner = rows.ownerOf(location);
+      if (owner == null || !owner.run().equals(self().run())) {
         throw new StoreException(
             ErrorCode.UNAVAILABLE,
             "another node has taken the store " + location.key() + " over; try again");

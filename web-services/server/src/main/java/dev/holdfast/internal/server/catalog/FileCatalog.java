@@ -86,17 +86,17 @@ public final class FileCatalog implements Catalog {
     }
   }
 
-  /** The id of the database's catalog that has taken this one's place, if any. */
+  /** The id of the database catalog that has replaced this catalog, if any. */
   synchronized Optional<String> successor() {
     return parse(root -> Optional.ofNullable(root.path(SUCCESSOR).textValue()));
   }
 
-  /** Keeps a copy beside it, from which an operator can start again if the successor is lost. */
+  /** Writes a copy beside the catalog, which an operator can start from if the database is lost. */
   synchronized void keepCopy(String name, List<CatalogEntry> services) {
     new FileCatalog(file.resolveSibling(name)).write(new CatalogContent(services, List.of()));
   }
 
-  /** Names the successor, and keeps only what that may not have yet. Any other change undoes it. */
+  /** Names the successor, and keeps only the given content. Any other change drops the name. */
   synchronized void handOver(String successor, CatalogContent rest) {
     write(toJson(rest).put(SUCCESSOR, successor));
   }

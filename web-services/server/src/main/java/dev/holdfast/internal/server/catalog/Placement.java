@@ -8,17 +8,17 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A store of a shared catalog, and its keeper.
+ * A store of a shared catalog, and its owner.
  *
  * @param service null for scrap
  */
-public record Placement(StoreLocation location, @Nullable CatalogEntry service, StoreOwner keeper) {
-  /** Not for scrap. */
+public record Placement(StoreLocation location, @Nullable CatalogEntry service, StoreOwner owner) {
+  /** Must not be called for scrap. */
   public ServiceName serviceName() {
     return Objects.requireNonNull(service).name();
   }
 
-  /** Whether any node can open it. */
+  /** Whether any node can open the store. */
   public boolean isMovable() {
     return location.storage().equals(DatabaseKind.NAME);
   }

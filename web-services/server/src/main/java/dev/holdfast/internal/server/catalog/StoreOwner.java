@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.catalog;
 
 /**
- * Who answers for a store in a shared catalog. It lasts as long as the lease of that run.
+ * The run of a node that owns a store in a shared catalog, for as long as the run's lease lasts.
  *
- * @param node stays known after the run, since a store in a data directory must wait for it
- * @param chosen whether an operator has moved the service there
+ * @param node stays known after the run, since a store in a data directory must wait for its node
+ * @param chosen whether an operator has moved the service to this node
  */
 public record StoreOwner(String run, String node, boolean chosen) {}

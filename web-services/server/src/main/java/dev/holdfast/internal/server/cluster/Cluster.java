@@ -26,8 +26,8 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 
 /**
- * Decides which node serves each service. There is no leader: any node may give a new keeper to a
- * store whose keeper's lease is gone, and only a service's own node may hand it over. Thread-safe.
+ * Decides which node serves each service. There is no leader: any node may reassign a store whose
+ * owner's lease is gone, and only a service's own node may hand it over. Thread-safe.
  */
 public final class Cluster {
   private static final String DRAINED = "drained-nodes";
@@ -43,7 +43,7 @@ public final class Cluster {
   private volatile ClusterLayout layout = ClusterLayout.UNKNOWN;
 
   /** Guarded by this. */
-  private long lookedAtNanos = System.nanoTime();
+  private long readAtNanos = System.nanoTime();
 
   public Cluster(DatabaseCatalog catalog, Services services, KeyValueStore keyValues) {
     this.catalog = catalog;
@@ -57,17 +57,14 @@ public final class Cluster {
     return leaseKeeper.card().id();
   }
 
-  /**
-   * Opens what this node has been given, and gives away one service that it should not have. To be
-   * called every second.
-   */
+  /** Opens the services given to this node, and gives one away if needed. Call every second. */
   public void tend() {
     ClusterLayout now = catchUp();
     String run = leaseKeeper.lease().run();
     barrier.keepOnly(services::hosts);
     handovers.returnSeized(now, run);
-    if (now.reliefFor(run).isPresent()) {
-      balance((latest, other) -> handovers.relieve(latest, run, other));
+    if (now.recipientFor(run).isPresent()) {
+      balance((latest, other) -> handovers.giveOneAway(latest, run, other));
     }
   }
 
@@ -76,7 +73,7 @@ public final class Cluster {
     catchUp();
   }
 
-  /** Hands a service that was just made to another node, if that has fewer. */
+  /** Hands a new service to another node, if that node has fewer services. */
   public void spread(ServiceName name) {
     try {
       if (catalog.lastKnown(name).filter(Placement::isMovable).isPresent()) {
@@ -90,11 +87,11 @@ public final class Cluster {
 
   /** Hands over one of this node's services. Its open transactions end. */
   public void move(ServiceName name, String nodeId) {
-    ClusterLayout now = look();
+    ClusterLayout now = readLatest();
     ClusterNode target = require(now, nodeId);
     if (!now.takesServices(target) || !(isSelf(target) || connections.isReady(target))) {
       throw new CommitConflictException(
-          target.card()
+          target.details()
               + " is drained, or does not answer at the address that it advertises; choose another",
           List.of());
     }
@@ -103,24 +100,26 @@ public final class Cluster {
     }
   }
 
-  /** Has a node give away its services and take no more, until it is resumed. It still forwards. */
+  /** Makes a node give away its services and take no more until resumed. It still forwards. */
   public void drain(String nodeId) {
-    ClusterLayout now = look();
+    ClusterLayout now = readLatest();
     ClusterNode node = require(now, nodeId);
     if (now.nodes().stream().noneMatch(other -> !other.equals(node) && now.takesServices(other))) {
       throw new CommitConflictException(
-          "no other node could take the services of " + node.card() + "; start or resume one first",
+          "no other node could take the services of "
+              + node.details()
+              + "; start or resume one first",
           List.of());
     }
     keyValues.put(DRAINED, node.id(), "{}".getBytes(StandardCharsets.UTF_8));
   }
 
   public void resume(String nodeId) {
-    keyValues.remove(DRAINED, require(look(), nodeId).id());
+    keyValues.remove(DRAINED, require(readLatest(), nodeId).id());
   }
 
   public NodeList describe() {
-    ClusterLayout now = look();
+    ClusterLayout now = readLatest();
     return new NodeList(
         now.nodes().stream()
             .sorted(Comparator.comparing(ClusterNode::id))
@@ -128,12 +127,9 @@ public final class Cluster {
             .toList());
   }
 
-  /**
-   * What the other nodes say of the services that a caller may read, and why the rest are
-   * unavailable.
-   */
+  /** Describes the other nodes' services that the caller may read, unavailable ones included. */
   public List<ServiceDescription> describeOthers(AdmittedRequest call) {
-    ClusterLayout now = look();
+    ClusterLayout now = readLatest();
     Map<String, Map<String, ServiceDescription>> byRun = new HashMap<>();
     List<ServiceDescription> all = new ArrayList<>();
     for (Placement store : now.stores()) {
@@ -144,7 +140,7 @@ public final class Cluster {
         ServiceDescription told =
             byRun
                 .computeIfAbsent(
-                    store.keeper().run(),
+                    store.owner().run(),
                     run ->
                         now.node(run)
                             .map(node -> connections.servicesOn(node, call))
@@ -158,34 +154,34 @@ public final class Cluster {
                         store.location().storage(),
                         ServiceDescription.UNAVAILABLE,
                         whyUnavailable(store))
-                    .on(store.keeper().node()));
+                    .on(store.owner().node()));
       }
     }
     return all;
   }
 
-  /** To be called when this node's services are closed. */
+  /** Leaves the cluster. This node's services must be closed. */
   public void leave() {
     leaseKeeper.leave();
     connections.keepOnly(run -> false);
   }
 
-  /** As it is now: read after this call began. It gives orphans new keepers first. */
-  ClusterLayout look() {
+  /** Returns a layout that was read after this call began. Reassigns orphaned stores first. */
+  ClusterLayout readLatest() {
     long asked = System.nanoTime();
     synchronized (this) {
-      if (lookedAtNanos - asked <= 0) {
+      if (readAtNanos - asked <= 0) {
         long began = System.nanoTime();
         ClusterLayout now = read();
         for (Placement orphan : now.orphans()) {
-          Optional<StoreOwner> heir = heirOf(orphan, now);
-          if (heir.isPresent()) {
-            catalog.assign(orphan, heir.get());
+          Optional<StoreOwner> next = nextOwnerOf(orphan, now);
+          if (next.isPresent()) {
+            catalog.assign(orphan, next.get());
             now = read();
           }
         }
         layout = now;
-        lookedAtNanos = began;
+        readAtNanos = began;
         connections.keepOnly(run -> layout.node(run).isPresent());
       }
       return layout;
@@ -202,12 +198,11 @@ public final class Cluster {
 
   /** Takes a service whose store is on a node that is gone, so that it can be deleted. */
   void seize(Placement orphan) {
-    catalog.assign(
-        orphan, new StoreOwner(leaseKeeper.lease().run(), orphan.keeper().node(), false));
+    catalog.assign(orphan, new StoreOwner(leaseKeeper.lease().run(), orphan.owner().node(), false));
   }
 
   BalancingHold keep(ServiceName name) {
-    return handovers.keep(name);
+    return handovers.hold(name);
   }
 
   boolean isSelf(ClusterNode node) {
@@ -232,7 +227,7 @@ public final class Cluster {
 
   static String whyUnavailable(Placement store) {
     return "its node "
-        + store.keeper().node()
+        + store.owner().node()
         + " does not answer; "
         + (store.isMovable()
             ? "another takes it over in a moment"
@@ -244,31 +239,31 @@ public final class Cluster {
         now.drained().contains(node.id()) ? NodeList.State.DRAINING : NodeList.State.UP;
     return new NodeList.Entry(
         node.id(),
-        node.card().url(),
+        node.details().url(),
         node.lapsed() ? NodeList.State.SILENT : answering,
-        node.card().started(),
+        node.details().started(),
         isSelf(node),
         now.servicesOf(node.run()).stream().map(store -> store.serviceName().text()).toList());
   }
 
   /**
-   * Runs a handover if another node should have more. One at a time, since two that saw the same
-   * counts would give away too many.
+   * Runs a handover if another node should have more services. Calls take turns, since two calls
+   * that saw the same counts would give away too many.
    */
   private void balance(BiConsumer<ClusterLayout, ClusterNode> handover) {
     synchronized (balancing) {
-      ClusterLayout now = look();
-      now.reliefFor(leaseKeeper.lease().run())
+      ClusterLayout now = readLatest();
+      now.recipientFor(leaseKeeper.lease().run())
           .filter(connections::isReady)
           .ifPresent(other -> handover.accept(now, other));
     }
   }
 
   private ClusterLayout catchUp() {
-    ClusterLayout now = look();
+    ClusterLayout now = readLatest();
     String run = leaseKeeper.lease().run();
     if (now.stores().stream()
-        .anyMatch(store -> store.keeper().run().equals(run) && !services.hostsServiceIn(store))) {
+        .anyMatch(store -> store.owner().run().equals(run) && !services.hostsServiceIn(store))) {
       services.catchUp();
     }
     return now;
@@ -279,30 +274,29 @@ public final class Cluster {
         catalog.placements(), Set.copyOf(keyValues.names(DRAINED)), leaseKeeper.nodes());
   }
 
-  private Optional<StoreOwner> heirOf(Placement orphan, ClusterLayout now) {
+  private Optional<StoreOwner> nextOwnerOf(Placement orphan, ClusterLayout now) {
     Optional<ClusterNode> self = now.node(leaseKeeper.lease().run());
-    Optional<ClusterNode> heir;
+    Optional<ClusterNode> next;
     if (!orphan.isMovable()) {
-      heir =
+      next =
           self.filter(
-              node ->
-                  node.id().equals(orphan.keeper().node()) || catalog.isHere(orphan.location()));
+              node -> node.id().equals(orphan.owner().node()) || catalog.isHere(orphan.location()));
     } else {
       // A drained node is better than none.
-      heir =
+      next =
           orphan.service() == null
               ? self
               : now.leastBusy()
                   .filter(node -> isSelf(node) || connections.isReady(node))
                   .or(() -> self);
     }
-    return heir.map(node -> new StoreOwner(node.run(), node.id(), false));
+    return next.map(node -> new StoreOwner(node.run(), node.id(), false));
   }
 
   private static ClusterNode require(ClusterLayout now, String nodeId) {
     return now.nodes().stream()
         .filter(node -> node.id().equals(nodeId))
-        .max(Comparator.comparing(node -> node.card().started()))
+        .max(Comparator.comparing(node -> node.details().started()))
         .orElseThrow(
             () ->
                 new StoreException(

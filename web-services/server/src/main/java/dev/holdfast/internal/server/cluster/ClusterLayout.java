@@ -8,10 +8,10 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The nodes and the stores at one moment. The nodes were read last, so a keeper that is not among
- * them is over for good.
+ * The nodes and the stores at one moment. The nodes were read last, so an owner that is not among
+ * them is gone for good.
  *
- * @param drained ids of nodes
+ * @param drained the ids of the drained nodes
  */
 record ClusterLayout(List<Placement> stores, Set<String> drained, List<ClusterNode> nodes) {
   static final ClusterLayout UNKNOWN = new ClusterLayout(List.of(), Set.of(), List.of());
@@ -21,12 +21,12 @@ record ClusterLayout(List<Placement> stores, Set<String> drained, List<ClusterNo
   }
 
   List<Placement> orphans() {
-    return stores.stream().filter(store -> node(store.keeper().run()).isEmpty()).toList();
+    return stores.stream().filter(store -> node(store.owner().run()).isEmpty()).toList();
   }
 
   List<Placement> servicesOf(String run) {
     return stores.stream()
-        .filter(store -> store.service() != null && store.keeper().run().equals(run))
+        .filter(store -> store.service() != null && store.owner().run().equals(run))
         .toList();
   }
 
@@ -38,11 +38,11 @@ record ClusterLayout(List<Placement> stores, Set<String> drained, List<ClusterNo
   }
 
   boolean takesServices(ClusterNode node) {
-    return !node.lapsed() && node.card().url() != null && !drained.contains(node.id());
+    return !node.lapsed() && node.details().url() != null && !drained.contains(node.id());
   }
 
-  /** A node that should get one of this run's services, if the spread would be better for it. */
-  Optional<ClusterNode> reliefFor(String run) {
+  /** Returns a node that should take one of this run's services, to drain it or even the load. */
+  Optional<ClusterNode> recipientFor(String run) {
     boolean draining = node(run).filter(node -> drained.contains(node.id())).isPresent();
     return leastBusy()
         .filter(other -> draining || servicesOf(other.run()).size() + 1 < servicesOf(run).size());

@@ -29,7 +29,7 @@ final class ForwardedRequest extends HttpServletRequestWrapper {
     return request.getContentLengthLong() > 0 || request.getHeader("Transfer-Encoding") != null;
   }
 
-  /** The transport would change some characters that a key may have. */
+  /** URL-encodes an idempotency key, since the transport would change some of its characters. */
   static String encoded(String name, String value) {
     return name.equalsIgnoreCase(KEY) ? URLEncoder.encode(value, StandardCharsets.UTF_8) : value;
   }
@@ -42,7 +42,7 @@ final class ForwardedRequest extends HttpServletRequestWrapper {
         : value;
   }
 
-  /** Only the first of each forwarded header is signed. */
+  /** Returns only the first value, since only that value of a forwarded header is signed. */
   @Override
   public Enumeration<String> getHeaders(String name) {
     return Collections.enumeration(Stream.ofNullable(getHeader(name)).toList());

@@ -25,7 +25,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Passes one request to its service's node, and the answer back as it comes. Not thread-safe. */
+/** Passes one request to its service's node, and streams the answer back. Not thread-safe. */
 final class Forwarding {
   /** A body up to this size is kept, so that it can go to another node if the first is gone. */
   private static final int KEPT_BODY_BYTES = 256 << 10;
@@ -75,7 +75,7 @@ final class Forwarding {
         + (query == null ? "" : "?" + query);
   }
 
-  /** It goes on to later owners while that cannot make the request take effect twice. */
+  /** Tries one owner after another, as long as the request cannot take effect twice. */
   void run(ClusterNode first, OwnerSearch search) throws IOException {
     try {
       Request copy = copy();
@@ -110,7 +110,7 @@ final class Forwarding {
           || e instanceof CommitInDoubtException
           || answering
           || bodySpent
-          || owner.card().url() == null) {
+          || owner.details().url() == null) {
         throw e;
       }
       return false;
@@ -152,7 +152,7 @@ final class Forwarding {
     if (location != null && !Locations.isProxied(request)) {
       response.setHeader("Location", URI.create(url).resolve(location).toString());
     }
-    // The owner says so for a download. Any other answer shows by its content that it is cut.
+    // The owner sends this for a download. Any other answer shows by its content if it is cut.
     if ("close".equalsIgnoreCase(answer.headers().get("Connection"))) {
       abortable = new Abortable(response);
     }

@@ -19,20 +19,20 @@ import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one node tells another with a request that it forwards, in place of the client's token. It
- * is signed with the receiver's key, which only the database's users can read, and the receiver
- * signs a receipt in turn. The body is signed as a {@link SignedBody}.
+ * The header that replaces the client's token in a forwarded request. It is signed with the
+ * receiver's key, which only the database's users can read, and the receiver signs a receipt in
+ * turn. The body is signed as a {@link SignedBody}.
  *
  * @param count how often the request has been forwarded
  * @param sender drawn at random when the sending node starts
- * @param number counts the sender's requests, so that none is taken twice
+ * @param number counts the sender's requests, so that none is accepted twice
  */
 record ForwardingHeader(
     String callerId, AdmittedRequest.Proof proof, int count, String sender, long number) {
   static final String HEADER = "Holdfast-Hop";
   static final String RECEIPT = "Holdfast-Hop-Receipt";
 
-  /** Those that are forwarded, and signed. */
+  /** The request headers that are forwarded and signed. */
   static final List<String> REQUEST_HEADERS =
       List.of(
           "Accept",
@@ -48,7 +48,7 @@ record ForwardingHeader(
       Pattern.compile("([a-z0-9]+) (TOKEN|SESSION) ([0-9]) ([a-f0-9-]+) ([0-9]{1,14}) [a-f0-9]+");
 
   /**
-   * What is signed of a request, but for its body.
+   * The signed parts of a request, apart from its body.
    *
    * @param target the path from {@code /api/v1} on, with its query
    */
@@ -84,7 +84,7 @@ record ForwardingHeader(
     return claim + " " + sign(receiver, "request " + claim + " " + request.text());
   }
 
-  /** Its key serves this request alone. */
+  /** Returns a signer whose key serves this request alone. */
   Mac bodySigner(NodeDetails receiver) {
     return signer(sign(receiver, "body " + sender + " " + number));
   }

@@ -12,18 +12,18 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * Keeps requests and handovers apart: a service leaves between two requests, and those that come
- * meanwhile wait and are then forwarded. Thread-safe.
+ * Keeps requests and handovers apart: a service leaves between two requests. Requests that arrive
+ * meanwhile wait, and are then forwarded. Thread-safe.
  */
 final class HandoverBarrier {
   private final Map<ServiceName, ReentrantReadWriteLock> locks = new ConcurrentHashMap<>();
 
-  /** To be held while a request uses a service. */
+  /** Returns the lock that a request must hold while it uses a service. */
   ReentrantReadWriteLock.ReadLock of(ServiceName name) {
     return lock(name).readLock();
   }
 
-  /** Tells the action whether the requests under way ended in time. */
+  /** Waits for running requests to end, then runs the action and tells it whether they did. */
   void holdingBack(ServiceName name, Duration patience, Consumer<Boolean> action) {
     ReentrantReadWriteLock.WriteLock lock = lock(name).writeLock();
     boolean alone = false;

@@ -24,7 +24,7 @@ final class Handovers {
   private static final Duration IDLE_PATIENCE = Duration.ofMillis(50);
 
   enum Reason {
-    /** It must not disturb a client. */
+    /** Evens the load, and must not disturb a client. */
     BALANCE,
     DRAIN,
     ORDER
@@ -35,8 +35,8 @@ final class Handovers {
   private final Services services;
   private final HandoverBarrier barrier;
 
-  /** A name stands here once for each request that needs it here, but has no pass. */
-  private final Queue<ServiceName> kept = new ConcurrentLinkedQueue<>();
+  /** The services that balancing must leave here, once for each open {@link BalancingHold}. */
+  private final Queue<ServiceName> held = new ConcurrentLinkedQueue<>();
 
   Handovers(DatabaseCatalog catalog, Services services, HandoverBarrier barrier) {
     this.catalog = catalog;
@@ -50,9 +50,9 @@ final class Handovers {
     for (Placement store : now.servicesOf(run)) {
       if (!store.isMovable()
           && services.hostsServiceIn(store)
-          && !store.keeper().node().equals(leaseKeeper.card().id())) {
+          && !store.owner().node().equals(leaseKeeper.card().id())) {
         now.nodes().stream()
-            .filter(node -> node.id().equals(store.keeper().node()))
+            .filter(node -> node.id().equals(store.owner().node()))
             .findAny()
             .ifPresent(
                 home ->
@@ -65,13 +65,13 @@ final class Handovers {
     }
   }
 
-  BalancingHold keep(ServiceName name) {
-    kept.add(name);
-    return () -> kept.remove(name);
+  BalancingHold hold(ServiceName name) {
+    held.add(name);
+    return () -> held.remove(name);
   }
 
   /** Gives one service to a node that should have more, if one can go. */
-  void relieve(ClusterLayout now, String run, ClusterNode other) {
+  void giveOneAway(ClusterLayout now, String run, ClusterNode other) {
     boolean draining = now.drained().contains(leaseKeeper.card().id());
     List<ServiceName> candidates =
         now.servicesOf(run).stream()
@@ -79,16 +79,16 @@ final class Handovers {
                 store ->
                     store.isMovable()
                         && services.hostsServiceIn(store)
-                        && (draining || !store.keeper().chosen()))
+                        && (draining || !store.owner().chosen()))
             .map(Placement::serviceName)
-            .filter(name -> !kept.contains(name))
+            .filter(name -> !held.contains(name))
             .filter(
                 name ->
                     services.migration(name).filter(status -> !status.ended()).isEmpty()
                         && (draining || isIdle(name)))
             .toList();
     if (!candidates.isEmpty()) {
-      // At random, so that one with a long download does not block the others for good.
+      // The choice is random, so that a service with a long download does not block the others.
       handOver(
           candidates.get(ThreadLocalRandom.current().nextInt(candidates.size())),
           other,
@@ -101,7 +101,7 @@ final class Handovers {
         name,
         reason == Reason.BALANCE ? IDLE_PATIENCE : ORDERED_PATIENCE,
         alone -> {
-          if (reason != Reason.BALANCE || (alone && !kept.contains(name) && isIdle(name))) {
+          if (reason != Reason.BALANCE || (alone && !held.contains(name) && isIdle(name))) {
             services.handOver(
                 name,
                 () -> ownMovable(name),
@@ -115,8 +115,7 @@ final class Handovers {
   private Placement ownMovable(ServiceName name) {
     return catalog
         .lastKnown(name)
-        .filter(
-            store -> store.isMovable() && store.keeper().run().equals(leaseKeeper.lease().run()))
+        .filter(store -> store.isMovable() && store.owner().run().equals(leaseKeeper.lease().run()))
         .orElseThrow(
             () ->
                 new CommitConflictException(
@@ -125,7 +124,7 @@ final class Handovers {
                     List.of()));
   }
 
-  /** Whether a move would cost no client anything. */
+  /** Whether the service can move without disturbing any client. */
   private boolean isIdle(ServiceName name) {
     try (ServiceUse use = services.borrow(name)) {
       ObjectStore store = use.store();

@@ -46,7 +46,7 @@ final class NodeConnections {
   /**
    * The body of a request.
    *
-   * @param rest what follows its start, if that is not all; it can be sent only once
+   * @param rest the bytes after {@code start}, or null if there are none; can be sent only once
    */
   @SuppressWarnings("ArrayRecordComponent") // never compared
   record Content(byte[] start, @Nullable InputStream rest) {
@@ -67,7 +67,7 @@ final class NodeConnections {
     }
   }
 
-  /** Sends a request in a caller's name, and gives the reader any answer that is the node's own. */
+  /** Sends a request in a caller's name. The reader gets only an answer with a valid receipt. */
   <T> T send(
       ClusterNode node,
       AdmittedRequest call,
@@ -87,11 +87,11 @@ final class NodeConnections {
       Request request,
       Content body,
       HttpAnswer.Reader<T> reader) {
-    String url = node.card().url();
+    String url = node.details().url();
     if (url == null) {
       throw new StoreException(
           ErrorCode.UNAVAILABLE,
-          node.card() + " advertises no address; set HOLDFAST_ADVERTISE there");
+          node.details() + " advertises no address; set HOLDFAST_ADVERTISE there");
     }
     HttpTransport transport =
         byRun.computeIfAbsent(
@@ -101,21 +101,21 @@ final class NodeConnections {
                     URI.create(url),
                     null,
                     TIMEOUTS,
-                    PinnedCertificate.ofNullable(node.card().certificate())));
+                    PinnedCertificate.ofNullable(node.details().certificate())));
     boolean hasBody = body.start().length > 0;
     ForwardingHeader.Head head =
         new ForwardingHeader.Head(
             request.method(), request.path(), request.headers()::get, hasBody);
-    Request full = hasBody ? body.addTo(request, hop.bodySigner(node.card())) : request;
+    Request full = hasBody ? body.addTo(request, hop.bodySigner(node.details())) : request;
     Cancellation cancellation = new Cancellation();
     calls.put(cancellation, node.run());
     try {
       return transport.relay(
-          full.withHeader(ForwardingHeader.HEADER, hop.header(node.card(), head)),
+          full.withHeader(ForwardingHeader.HEADER, hop.header(node.details(), head)),
           answer -> {
             if (!hop.isReceipt(
-                answer.headers().getOrDefault(ForwardingHeader.RECEIPT, ""), node.card())) {
-              throw new IOException("it is not from " + node.card());
+                answer.headers().getOrDefault(ForwardingHeader.RECEIPT, ""), node.details())) {
+              throw new IOException("it is not from " + node.details());
             }
             return reader.read(answer);
           },
@@ -126,8 +126,8 @@ final class NodeConnections {
   }
 
   /**
-   * Whether it is at its address, and could open a service. A no stands for a while, since it may
-   * have been slow.
+   * Whether the node answers and could open a service. A failed call is remembered for a while,
+   * since it may have been slow.
    */
   boolean isReady(ClusterNode node) {
     Long failedAt = unreadyAtNanos.get(node.run());
@@ -147,7 +147,7 @@ final class NodeConnections {
     }
   }
 
-  /** By name; none if it does not answer soon. */
+  /** Returns the node's services by name, or none if the node does not answer soon. */
   Map<String, ServiceDescription> servicesOn(ClusterNode node, AdmittedRequest call) {
     try {
       return send(
@@ -163,10 +163,7 @@ final class NodeConnections {
     }
   }
 
-  /**
-   * Ends the calls to all other runs. They have no timeout, so this is what frees them from a
-   * paused node.
-   */
+  /** Cancels the calls to all other runs. Calls have no timeout, and a paused node hangs them. */
   void keepOnly(Predicate<String> runs) {
     unreadyAtNanos.keySet().removeIf(runs.negate());
     calls.forEach(

@@ -9,13 +9,11 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 
-/**
- * Looks for the node that serves a service, and waits a while if there is none. For one request.
- */
+/** Finds the node that serves one request's service, and waits a while if there is none. */
 final class OwnerSearch {
   private static final Duration PAUSE = Duration.ofMillis(100);
 
-  /** Beyond the lease, for a node to notice its end and open the service. */
+  /** The time beyond the lease for a node to notice the lease's end and open the service. */
   private static final Duration TAKEOVER = Duration.ofSeconds(6);
 
   private final Cluster cluster;
@@ -30,15 +28,15 @@ final class OwnerSearch {
         System.nanoTime() + cluster.leaseKeeper().leaseLength().plus(TAKEOVER).toNanos();
   }
 
-  /** Another node that had it a moment ago. This reads nothing. */
+  /** Returns the last known owner, if that is another node. Does no I/O. */
   Optional<ClusterNode> likely() {
     return cluster
         .lastKnown(name)
-        .flatMap(store -> cluster.lastLayout().node(store.keeper().run()))
+        .flatMap(store -> cluster.lastLayout().node(store.owner().run()))
         .filter(node -> !cluster.isSelf(node));
   }
 
-  /** Empty if there is no such service. A later call means that the last answer was of no use. */
+  /** Returns the owner, or empty if there is no such service. Call again if the owner fails. */
   Optional<ClusterNode> next() {
     while (true) {
       cluster.services().checkReady();
@@ -47,12 +45,12 @@ final class OwnerSearch {
       if (again) {
         LockSupport.parkNanos(PAUSE.toNanos());
       }
-      ClusterLayout now = cluster.look();
+      ClusterLayout now = cluster.readLatest();
       Placement store = cluster.lastKnown(name).orElse(null);
       if (store == null) {
         return Optional.empty();
       }
-      Optional<ClusterNode> owner = now.node(store.keeper().run());
+      Optional<ClusterNode> owner = now.node(store.owner().run());
       if (System.nanoTime() - deadlineNanos > 0
           || (owner.isEmpty() && !store.isMovable() && now.stores().contains(store))) {
         throw new StoreException(

@@ -30,7 +30,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Serves a request here if this node has its service, and else forwards it. Thread-safe. */
+/** Serves a request here if this node has its service, and otherwise forwards it. Thread-safe. */
 public class Router extends HttpFilter {
   private static final long serialVersionUID = 1;
   private static final Pattern OF_SERVICE =
@@ -38,18 +38,18 @@ public class Router extends HttpFilter {
   private static final int MOST_HOPS = 4;
 
   /**
-   * Each takes a thread, though none of the container's: those would run out with event streams. It
-   * also keeps up to half a MiB of its body.
+   * Each forwarded request keeps up to half a MiB of its body and takes a thread. The thread is not
+   * the container's, since event streams would use those up.
    */
   private static final int MOST_FORWARDED =
       (int) Math.min(2_000, Runtime.getRuntime().maxMemory() >> 20);
 
-  /** These wait on the container's threads, which other services need too. */
+  /** Requests that wait for a service to open block container threads, which others need too. */
   private static final int MOST_AWAITING_OPEN = 32;
 
   private final transient Semaphore forwarded = new Semaphore(MOST_FORWARDED);
 
-  /** Apart from the others, so that idle subscribers keep no commit out. */
+  /** Subscribers have a limit of their own, so that idle ones keep no commit out. */
   private final transient Semaphore subscribers = new Semaphore(MOST_FORWARDED);
 
   private final transient Semaphore awaitingOpen = new Semaphore(MOST_AWAITING_OPEN);
@@ -115,7 +115,7 @@ public class Router extends HttpFilter {
             : InputStream.nullInputStream());
   }
 
-  /** Returns false if the request is for the routes to refuse, or makes a new service. */
+  /** Returns false if the routes must refuse the request, or if the service does not exist yet. */
   private boolean route(
       Cluster cluster,
       ServiceName name,
@@ -140,12 +140,12 @@ public class Router extends HttpFilter {
         && request.getPathInfo().equals("/services/" + name.text())
         && Objects.toString(request.getQueryString(), "").matches("(revokeTokens=(true|false))?")
         && call.caller().may(Role.ADMIN, name.text())) {
-      cluster.look().orphans().stream()
+      cluster.readLatest().orphans().stream()
           .filter(store -> cluster.lastKnown(name).equals(Optional.of(store)))
           .forEach(cluster::seize);
     }
     OwnerSearch search = new OwnerSearch(cluster, name);
-    // The node that sent it here may know better than this one.
+    // The node that forwarded the request here may have newer knowledge than this node.
     Optional<ClusterNode> owner =
         (call.hops() == 0 ? search.likely() : Optional.<ClusterNode>empty()).or(search::next);
     for (; owner.isPresent() && cluster.isSelf(owner.get()); owner = search.next()) {
@@ -187,8 +187,8 @@ public class Router extends HttpFilter {
     if (!cluster.services().hosts(name)) {
       return false;
     }
-    Lock pass = cluster.barrier().of(name);
-    pass.lock();
+    Lock lock = cluster.barrier().of(name);
+    lock.lock();
     try {
       boolean here = cluster.services().hosts(name);
       if (here) {
@@ -196,7 +196,7 @@ public class Router extends HttpFilter {
       }
       return here;
     } finally {
-      pass.unlock();
+      lock.unlock();
     }
   }
 

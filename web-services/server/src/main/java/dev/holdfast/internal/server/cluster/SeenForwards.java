@@ -6,16 +6,13 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 
-/**
- * Lets each forwarded request in once. A restart changes the key, and so needs no memory.
- * Thread-safe.
- */
+/** Refuses replayed forwards. A restart changes the key, so nothing is stored. Thread-safe. */
 final class SeenForwards {
-  /** A request that so many later ones of its sender have overtaken is refused. */
+  /** A request is refused if this many later requests of its sender have overtaken it. */
   static final long WINDOW = 1 << 20;
 
   private static final class Seen {
-    /** From the floor on. */
+    /** Bit {@code i} stands for the request number {@code floor + i}. */
     BitSet numbers = new BitSet();
 
     long floor;

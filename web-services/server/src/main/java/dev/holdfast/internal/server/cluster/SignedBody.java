@@ -11,9 +11,9 @@ import java.util.Arrays;
 import javax.crypto.Mac;
 
 /**
- * A forwarded body, in frames that are signed one by one, so that a stream of any length is checked
- * before any of it is used. A frame is its length, its bytes, and the signature of those and of its
- * place. An empty one is the last. Not thread-safe.
+ * A forwarded body in frames that are signed one by one, so that no byte of a stream is used
+ * unchecked. A frame is its length, its bytes, and a signature of its bytes and its position. An
+ * empty frame is the last. Not thread-safe.
  */
 abstract class SignedBody extends InputStream {
   private static final int MOST_BYTES = 64 << 10;
@@ -28,7 +28,7 @@ abstract class SignedBody extends InputStream {
     this.signer = signer;
   }
 
-  /** Gives the frames of a plain body. */
+  /** Turns a plain body into signed frames. */
   static InputStream signing(InputStream plain, Mac signer) {
     return new SignedBody(signer) {
       private final byte[] buffer = new byte[MOST_BYTES];
@@ -45,7 +45,7 @@ abstract class SignedBody extends InputStream {
     };
   }
 
-  /** Gives the plain body of frames, and fails at one that was changed or is missing. */
+  /** Turns frames back into the plain body, and fails at a frame that was changed or is missing. */
   static InputStream checking(InputStream framed, Mac signer) {
     DataInputStream in = new DataInputStream(framed);
     return new SignedBody(signer) {
@@ -69,7 +69,7 @@ abstract class SignedBody extends InputStream {
 
   abstract ByteBuffer next() throws IOException;
 
-  /** Counts the frame. */
+  /** Signs the next frame, and advances the position. */
   final byte[] signatureOf(byte[] content) {
     signer.update(ByteBuffer.allocate(Long.BYTES).putLong(frames++).flip());
     wasEmpty = content.length == 0;

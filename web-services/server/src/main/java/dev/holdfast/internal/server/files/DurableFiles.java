@@ -22,14 +22,14 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** File operations that are synced before they return. Callers keep to one writer for each path. */
+/** File operations that are synced before they return. A path must have only one writer. */
 public final class DurableFiles {
   private DurableFiles() {}
 
-  /** Replaces a file in one step, with one that only its owner may read. */
+  /** Replaces a file atomically. Only its owner may read the new file. */
   public static void replace(Path file, byte[] content) throws IOException {
     Path draft = file.resolveSibling(file.getFileName() + ".new");
-    // One left by a crash would keep its permissions.
+    // A draft that a crash left behind would keep its permissions.
     Files.deleteIfExists(draft);
     Set<StandardOpenOption> options =
         Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
@@ -60,7 +60,7 @@ public final class DurableFiles {
     }
   }
 
-  /** Deletes a directory with all in it, if it exists. Links are removed, never followed. */
+  /** Deletes a directory and its contents, if it exists. Links are removed, never followed. */
   public static void deleteTree(Path directory) throws IOException {
     if (!Files.exists(directory)) {
       return;
@@ -78,7 +78,7 @@ public final class DurableFiles {
   /** Reports a failed action, and tells a full disk from other trouble. */
   public static StorageException failure(String action, IOException cause) {
     String reason = describe(cause);
-    // The JDK has no exception for it, only the system's words.
+    // The JDK has no exception for a full disk, only the operating system's message.
     return reason.contains("No space left")
             || reason.contains("not enough space")
             || reason.contains("quota exceeded")
@@ -86,7 +86,7 @@ public final class DurableFiles {
         : StorageException.unavailable(action + ": " + reason, cause);
   }
 
-  /** The cause in words: the commonest file exceptions have just a path for their message. */
+  /** Describes the cause in words, since common file exceptions give only a path. */
   public static String describe(IOException failure) {
     if (failure instanceof FileSystemException onPath && onPath.getReason() == null) {
       if (failure instanceof AccessDeniedException) {
@@ -103,7 +103,7 @@ public final class DurableFiles {
     return Objects.requireNonNullElse(failure.getMessage(), failure.toString());
   }
 
-  /** Makes it durable that a path exists, or that it does not. */
+  /** Syncs a path's directory, so that the creation or deletion of the path is durable. */
   public static void syncParent(Path path) throws IOException {
     Path parent = path.toAbsolutePath().getParent();
     // Windows cannot open a directory, so there is no way to sync one.

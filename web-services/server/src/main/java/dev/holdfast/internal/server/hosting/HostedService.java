@@ -21,7 +21,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One catalogued service: open, or failed and tried again when it is next wanted. Thread-safe. */
+/** One service of the catalog. If it fails to open, a later request tries again. Thread-safe. */
 final class HostedService {
   static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
 
@@ -40,7 +40,6 @@ final class HostedService {
 
   private record Salvaging() implements State {}
 
-  /** Reads a storage. */
   interface BareReader<T> {
     T read(PersistenceManager storage) throws IOException;
   }
@@ -58,7 +57,7 @@ final class HostedService {
     this.clock = clock;
   }
 
-  /** Takes over a new store. */
+  /** Hosts a store that is already open. */
   static HostedService of(
       CatalogEntry entry, OpenStore store, StoreFactory stores, InstantSource clock) {
     HostedService service = new HostedService(entry, stores, clock);
@@ -66,11 +65,11 @@ final class HostedService {
     return service;
   }
 
-  /** Opens an existing store, or keeps the failure for those who ask. */
+  /** Opens an existing store. A failure is kept, and reported to later requests. */
   static HostedService open(CatalogEntry entry, StoreFactory stores, InstantSource clock) {
     HostedService service = new HostedService(entry, stores, clock);
     if (entry.loaded()) {
-      service.attempt();
+      service.tryToOpen();
     } else {
       service.state = new Unloaded();
     }
@@ -94,7 +93,7 @@ final class HostedService {
     return useCounter().whileUnused(GRACE, action);
   }
 
-  /** The last one since the service was opened, if any. */
+  /** The last migration since the service was opened, if any. */
   @Nullable Migration migration() {
     return migration;
   }
@@ -144,12 +143,12 @@ final class HostedService {
   /** Whether the store at this location is open or may be. */
   boolean uses(StoreLocation location) {
     Migration last = migration;
-    // In this order, since a migration changes the entry before it stops.
+    // The migration is checked first, since it changes the entry before it stops.
     return (last != null && last.uses(location)) || entry.location().equals(location);
   }
 
-  /** Whether it will never write again unless it is opened anew, as the catalog says. */
-  boolean isSpent() {
+  /** Whether the service can never write again, unless it is reopened from its catalog entry. */
+  boolean needsReopening() {
     Migration last = migration;
     return state instanceof Closed || isSuperseded() || (last != null && last.leftFrozen());
   }
@@ -192,7 +191,7 @@ final class HostedService {
     throw new StoreException(ErrorCode.UNAVAILABLE, entry.name() + why);
   }
 
-  /** Closes the service, lets a reader at its storage, and then opens it again if it can. */
+  /** Closes the service, gives its storage to a reader, and then tries to open it again. */
   <T> T readBare(BareReader<T> reader) throws IOException {
     transition.lock();
     try {
@@ -213,7 +212,7 @@ final class HostedService {
         if (before instanceof Unloaded) {
           state = before;
         } else {
-          attempt();
+          tryToOpen();
         }
       }
     } finally {
@@ -243,7 +242,7 @@ final class HostedService {
     if (isRetryDue() && transition.tryLock()) {
       try {
         if (isRetryDue()) {
-          attempt();
+          tryToOpen();
         }
       } finally {
         transition.unlock();
@@ -256,11 +255,11 @@ final class HostedService {
         && Duration.between(failed.at(), clock.instant()).abs().compareTo(RETRY_PAUSE) >= 0;
   }
 
-  private void attempt() {
+  private void tryToOpen() {
     try {
       state = new Open(new UseCounter(entry, stores.open(entry), this::checkUsable));
     } catch (RuntimeException | Error e) {
-      // A store that is too large for the heap must not keep the others from starting either.
+      // Errors too: a store that is too large for the heap must not keep the others from starting.
       boolean expected = e instanceof StoreException;
       String cause = expected ? String.valueOf(e.getMessage()) : e.toString();
       if (!(state instanceof Failed before && before.cause().equals(cause))) {

@@ -31,9 +31,7 @@ final class Migration {
   private final Consumer<CatalogEntry> onSwitch;
   private final StorageMove move;
 
-  /**
-   * Completes when the unused copy is closed. Until then the thread needs no lock of the server.
-   */
+  /** Completes when the unused copy is closed. Until then the thread needs no server lock. */
   private final CompletableFuture<Boolean> stopped = new CompletableFuture<>();
 
   private volatile boolean ended;
@@ -63,8 +61,8 @@ final class Migration {
                 catalog.settle();
                 List<CatalogEntry> own = catalog.services();
                 if (!own.contains(service) && !own.contains(service.at(target))) {
-                  // Neither copy may take commits here, so it stays frozen until the service is
-                  // closed.
+                  // Neither copy may take commits here, so the storage stays frozen until the
+                  // service is closed.
                   throw new TakenOverException(
                       "another node has taken " + service.name() + " over");
                 }
@@ -74,9 +72,7 @@ final class Migration {
             RETRY_PAUSE);
   }
 
-  /**
-   * @param tidy destroys the copy that ends up unused
-   */
+  /** Starts the migration's thread. {@code tidy} must destroy the copy that ends up unused. */
   CompletableFuture<?> start(StoreFactory stores, Runnable tidy) {
     CompletableFuture<Boolean> outcome = new CompletableFuture<>();
     Thread thread =
@@ -89,7 +85,7 @@ final class Migration {
     return outcome;
   }
 
-  /** Cancels it, unless it has switched, and waits until it touches neither copy nor catalog. */
+  /** Cancels the move unless it has switched, and waits until it touches no copy and no catalog. */
   void stop() {
     move.cancel();
     stopped.join();
@@ -107,7 +103,7 @@ final class Migration {
     return !stopped.isDone() && (location.equals(target) || location.equals(service.location()));
   }
 
-  /** Whether it stopped without learning which copy the catalog names. */
+  /** Whether the migration stopped without learning which copy the catalog names. */
   boolean leftFrozen() {
     return stopped.isDone() && storage.isFrozen();
   }

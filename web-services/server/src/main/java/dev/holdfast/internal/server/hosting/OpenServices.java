@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the open services in step with the catalog. After a change to the catalog has failed, or
- * while it is out of reach, the roster is <em>in doubt</em>: open services go on, and the catalog
+ * while it is out of reach, the catalog is <em>in doubt</em>: open services go on, and the catalog
  * is read anew before anything else is decided.
  *
  * <p>Any thread may look services up and ping. All else runs under the lock of {@link Services}.
@@ -31,14 +31,14 @@ import org.jspecify.annotations.Nullable;
 final class OpenServices {
   private static final System.Logger LOG = System.getLogger(OpenServices.class.getName());
 
-  /** A store that a restore is filling. */
-  private record Arrival(StoreLocation location, MovableStorage storage) {}
+  /** A store that a restore, a salvage or a new relay is filling. */
+  private record PendingStore(StoreLocation location, MovableStorage storage) {}
 
   private final Catalog catalog;
   private final StoreFactory stores;
   private final InstantSource clock;
   private final Map<ServiceName, HostedService> hosted = new ConcurrentHashMap<>();
-  private final Map<ServiceName, Arrival> arrivals = new HashMap<>();
+  private final Map<ServiceName, PendingStore> pending = new HashMap<>();
   private volatile @Nullable StoreException doubt =
       new StoreException(ErrorCode.UNAVAILABLE, "it has not been read yet");
   private @Nullable String reported;
@@ -50,10 +50,10 @@ final class OpenServices {
     this.clock = clock;
   }
 
-  /** Fails only for trouble that will not pass by itself. */
+  /** Opens the services. Fails only for trouble that will not pass by itself. */
   void start() {
     try {
-      follow();
+      resync();
     } catch (StoreException e) {
       if (e.code() != ErrorCode.UNAVAILABLE && e.code() != ErrorCode.STORAGE_FULL) {
         close();
@@ -68,7 +68,7 @@ final class OpenServices {
   }
 
   HostedService require(ServiceName name) {
-    // Read first: the doubt ends only when every service is hosted.
+    // The doubt is read first, since it ends only when every service is hosted.
     StoreException before = doubt;
     HostedService service = hosted.get(name);
     if (service == null) {
@@ -96,7 +96,7 @@ final class OpenServices {
     check(doubt);
   }
 
-  /** Returns whether all is well. */
+  /** Returns false if the catalog is in doubt, or if another node has taken a store over. */
   boolean ping() {
     if (doubt == null) {
       try {
@@ -114,11 +114,11 @@ final class OpenServices {
 
   void add(HostedService service) {
     ServiceName name = service.entry().name();
-    arrivals.remove(name);
+    pending.remove(name);
     try {
       change(() -> catalog.add(service.entry()));
     } catch (RuntimeException e) {
-      // It takes no commit until the catalog has told whether it exists.
+      // The service must take no commit until the catalog has told whether it exists.
       service.close();
       throw e;
     }
@@ -153,36 +153,36 @@ final class OpenServices {
     return List.copyOf(hosted.values());
   }
 
-  void checkNotArriving(ServiceName name) {
-    if (arrivals.containsKey(name)) {
+  void checkNotPending(ServiceName name) {
+    if (pending.containsKey(name)) {
       throw new CommitConflictException(
           name + " is being restored; wait for that, or choose another name", List.of());
     }
   }
 
-  /** Takes a name, and makes an empty store that stays scrap until its service is added. */
-  MovableStorage beginArrival(ServiceName name, StoreLocation location) {
-    checkNotArriving(name);
+  /** Reserves a name, and creates an empty store that stays scrap until its service is added. */
+  MovableStorage beginPending(ServiceName name, StoreLocation location) {
+    checkNotPending(name);
     reserve(location);
     MovableStorage storage = new MovableStorage(stores.createEmpty(location));
-    arrivals.put(name, new Arrival(location, storage));
+    pending.put(name, new PendingStore(location, storage));
     return storage;
   }
 
-  /** Gives up the arrival at this location, unless it was added or never began. */
-  void endArrival(ServiceName name, StoreLocation location) {
-    Arrival arrival = arrivals.get(name);
-    if (arrival != null && arrival.location().equals(location)) {
-      arrivals.remove(name);
-      abandon(arrival);
+  /** Gives up the pending store at this location, if it is still pending. */
+  void endPending(ServiceName name, StoreLocation location) {
+    PendingStore store = pending.get(name);
+    if (store != null && store.location().equals(location)) {
+      pending.remove(name);
+      abandon(store);
     }
   }
 
-  /** Ends any doubt if it can, and destroys the scrap that nothing uses. */
+  /** Tries to end any doubt, and destroys the scrap that nothing uses. */
   void tidy() {
     try {
-      if (doubt != null || hosted.values().stream().anyMatch(HostedService::isSpent)) {
-        follow();
+      if (doubt != null || hosted.values().stream().anyMatch(HostedService::needsReopening)) {
+        resync();
       } else {
         OrphanedStores.destroy(catalog, stores, this::isInUse);
       }
@@ -191,11 +191,11 @@ final class OpenServices {
     }
   }
 
-  /** Opens what other nodes have given to this one. */
+  /** Opens the services that other nodes have given to this one. */
   void catchUp() {
     try {
       if (doubt == null) {
-        align();
+        matchCatalog();
       }
     } catch (StoreException e) {
       report(e);
@@ -211,16 +211,16 @@ final class OpenServices {
 
   void close() {
     hosted.values().forEach(HostedService::close);
-    arrivals.values().forEach(OpenServices::abandon);
+    pending.values().forEach(OpenServices::abandon);
   }
 
-  /** Closes what the catalog no longer lists, and opens what it does. */
-  private void follow() {
+  /** Settles the catalog, opens and closes services to match it, and ends the doubt. */
+  private void resync() {
     if (doubt == null) {
       doubt = new StoreException(ErrorCode.UNAVAILABLE, "it is being read");
     }
     catalog.settle();
-    align();
+    matchCatalog();
     doubt = null;
     if (reported != null) {
       reported = null;
@@ -228,11 +228,11 @@ final class OpenServices {
     }
   }
 
-  private void align() {
+  private void matchCatalog() {
     List<CatalogEntry> listed = catalog.services();
     Set<ServiceName> names = listed.stream().map(CatalogEntry::name).collect(Collectors.toSet());
     for (HostedService service : List.copyOf(hosted.values())) {
-      if (!names.contains(service.entry().name()) || service.isSpent()) {
+      if (!names.contains(service.entry().name()) || service.needsReopening()) {
         hosted.remove(service.entry().name());
         service.close();
       }
@@ -251,7 +251,7 @@ final class OpenServices {
 
   private boolean isInUse(StoreLocation location) {
     return hosted.values().stream().anyMatch(service -> service.uses(location))
-        || arrivals.values().stream().anyMatch(arrival -> arrival.location().equals(location));
+        || pending.values().stream().anyMatch(store -> store.location().equals(location));
   }
 
   private void change(Runnable change) {
@@ -272,7 +272,7 @@ final class OpenServices {
       // Even a service that comes back must be opened anew: others may have changed it.
       close();
       hosted.clear();
-      arrivals.clear();
+      pending.clear();
       catalog.startOver();
     }
     if (!trouble.getMessage().equals(reported)) {
@@ -288,9 +288,9 @@ final class OpenServices {
     }
   }
 
-  private static void abandon(Arrival arrival) {
+  private static void abandon(PendingStore store) {
     try {
-      arrival.storage().close();
+      store.storage().close();
     } catch (RuntimeException e) {
       LOG.log(Level.WARNING, "the store of a failed restore did not close cleanly", e);
     }

@@ -15,14 +15,14 @@ final class OrphanedStores {
 
   private OrphanedStores() {}
 
-  /** What fails here stays in the catalog, and is tried again after the next change or start. */
+  /** Destroys unused scrap. A store that fails is tried again after the next change or start. */
   static void destroy(Catalog catalog, StoreFactory stores, Predicate<StoreLocation> inUse) {
     for (StoreLocation location : catalog.scrap()) {
       if (inUse.test(location)) {
         continue;
       }
       try {
-        // Writing it again makes sure that the verdict is synced before it is carried out.
+        // Listing the store as scrap again makes sure that this is synced before it is destroyed.
         catalog.reserve(location);
         stores.destroy(location);
         catalog.forget(location);
@@ -34,12 +34,12 @@ final class OrphanedStores {
     }
   }
 
-  /** Stores that the catalog does not know at all are never destroyed. */
+  /** Logs the stores that the catalog does not know. Such stores are never destroyed. */
   static void reportStrays(Catalog catalog, StoreFactory stores) {
     Set<StoreLocation> known = new HashSet<>(catalog.scrap());
     catalog.services().forEach(entry -> known.add(entry.location()));
     for (StoreLocation location : stores.found()) {
-      // One in the database may be another node's.
+      // A store in the database may belong to another node.
       if (!known.contains(location) && !catalog.knows(location)) {
         LOG.log(
             Level.WARNING,

@@ -7,12 +7,12 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * One request's use of an open store. A store that is to be closed waits a short while for its
- * loans, so long work should call {@link #checkNotRecalled} as it goes. Thread-safe.
+ * One request's use of an open store. A store that is closing waits only a short while for its uses
+ * to end, so long work should call {@link #checkNotRecalled} as it goes. Thread-safe.
  */
 public final class ServiceUse implements AutoCloseable {
   private final UseCounter useCounter;
-  private final AtomicBoolean returned = new AtomicBoolean();
+  private final AtomicBoolean closed = new AtomicBoolean();
 
   ServiceUse(UseCounter useCounter) {
     this.useCounter = useCounter;
@@ -22,31 +22,34 @@ public final class ServiceUse implements AutoCloseable {
     return useCounter.entry();
   }
 
-  /** Not to be closed, nor used after the loan. */
+  /** The caller must not close the store, nor keep it after closing this use. */
   public ObjectStore store() {
     return member().store();
   }
 
-  /** The store as one service among others. */
+  /** The store in its role as a member of a federation. */
   public FederationMember member() {
     return useCounter.member();
   }
 
-  /** Fails with {@link ErrorCode#UNAVAILABLE} once the store is wanted back. */
+  /** Fails with {@link ErrorCode#UNAVAILABLE} once the store has begun to close. */
   public void checkNotRecalled() {
     useCounter.checkNotRecalled();
   }
 
-  /** A new loan of the same store, also after this one; never of a later service of that name. */
+  /**
+   * Starts another use of the same store, never of a later service of that name. It works even
+   * after this use is closed.
+   */
   public ServiceUse again() {
     return useCounter.lend();
   }
 
-  /** It may be repeated. */
+  /** Ends this use. It may be repeated. */
   @Override
   public void close() {
-    if (returned.compareAndSet(false, true)) {
-      useCounter.takeBack();
+    if (closed.compareAndSet(false, true)) {
+      useCounter.endUse();
     }
   }
 }

@@ -36,13 +36,13 @@ import org.jspecify.annotations.Nullable;
  * for none of them.
  */
 public final class Services implements AutoCloseable {
-  /** What {@link #create} found. */
+  /** The outcome of {@link #create}. */
   public enum Creation {
     CREATED,
     EXISTED
   }
 
-  /** Returns the partition size of what it has written. */
+  /** Fills an empty storage, and returns the partition size of the new store. */
   private interface Filler {
     int fill(MovableStorage empty) throws IOException;
   }
@@ -63,8 +63,8 @@ public final class Services implements AutoCloseable {
   }
 
   /**
-   * Clears away what a crash left half done, and tries to open every service. If the catalog is out
-   * of reach, that is left to {@link #tend}.
+   * Cleans up after a crash, and tries to open every service. If the catalog is out of reach,
+   * {@link #tend} does so later.
    */
   public static Services open(Catalog catalog, StoreFactory stores, InstantSource clock) {
     Services services = new Services(catalog, stores, clock);
@@ -72,14 +72,14 @@ public final class Services implements AutoCloseable {
     return services;
   }
 
-  /** To be called about once a second: notices that the catalog has gone away, or is back. */
+  /** Notices that the catalog has gone away or is back. To be called about once a second. */
   public void tend() {
     if (!closed && !openServices.ping()) {
       tidy();
     }
   }
 
-  /** In the order of their names, failed ones included. */
+  /** Returns the services in the order of their names, failed ones included. */
   public List<CatalogEntry> list() {
     checkReady();
     return openServices.entries();
@@ -89,12 +89,12 @@ public final class Services implements AutoCloseable {
     return find(name).entry();
   }
 
-  /** Whether this server has it, open or not. */
+  /** Whether this server has the service, open or not. */
   public boolean hosts(ServiceName name) {
     return openServices.find(name) != null;
   }
 
-  /** Whether this server has the service in a store; never so for scrap. */
+  /** Whether this server has the service that a store belongs to. False for scrap. */
   public boolean hostsServiceIn(Placement store) {
     return store.service() != null && hosts(store.serviceName());
   }
@@ -109,7 +109,7 @@ public final class Services implements AutoCloseable {
   /**
    * Closes a service, and gives it away.
    *
-   * @param precondition runs while its store cannot change; it throws to refuse
+   * @param precondition runs while the service's store cannot change, and throws to refuse
    */
   public synchronized void handOver(
       ServiceName name, Supplier<Placement> precondition, Consumer<Placement> assignment) {
@@ -132,7 +132,7 @@ public final class Services implements AutoCloseable {
     return stores.kindNames();
   }
 
-  /** Lends each open service to a visitor in turn. One that fails meanwhile is left out. */
+  /** Lends each open service to a visitor in turn. A service that fails meanwhile is skipped. */
   public void forEachOpen(Consumer<ServiceUse> visitor) {
     for (HostedService service : openServices.all()) {
       try (ServiceUse use = service.isOpen() ? service.borrow() : null) {
@@ -155,14 +155,14 @@ public final class Services implements AutoCloseable {
     toggleIf(name, CatalogEntry::loaded);
   }
 
-  /** Lends a service's store until the loan is closed. */
+  /** Lends a service's store until the returned use is closed. */
   public ServiceUse borrow(ServiceName name) {
     return find(name).borrow();
   }
 
   /**
-   * Makes a service unless it exists. A setting that is null takes its default in a new service,
-   * and agrees with whatever an existing one has.
+   * Creates a service unless it exists. A null setting takes its default in a new service, and
+   * matches any value in an existing service.
    */
   public Creation create(
       ServiceName name, @Nullable String storage, @Nullable Integer partitionSize) {
@@ -179,7 +179,7 @@ public final class Services implements AutoCloseable {
         checkSettings(existing.entry(), storage, partitionSize);
         return Creation.EXISTED;
       }
-      openServices.checkNotArriving(name);
+      openServices.checkNotPending(name);
       CatalogEntry entry = new CatalogEntry(name, StoreLocation.fresh(kind.name(), name), size);
       try {
         openServices.reserve(entry.location());
@@ -192,29 +192,27 @@ public final class Services implements AutoCloseable {
   }
 
   /**
-   * Makes a new service from a backup. It is in the catalog only once it is whole; until then its
-   * name is taken, and other changes go on.
+   * Creates a service from a backup. The service enters the catalog only when it is complete; until
+   * then its name is reserved, and other changes go on.
    */
   public void restore(ServiceName name, @Nullable String storage, InputStream backup)
       throws IOException {
     restore(name, storage, backup, bytes -> {});
   }
 
-  /**
-   * @param heap is told how much the next step needs, and may wait or throw
-   */
+  /** Restores, and tells {@code heap} the bytes that each step needs. It may wait or throw. */
   public void restore(
       ServiceName name, @Nullable String storage, InputStream backup, LongConsumer heap)
       throws IOException {
-    arrive(name, storage, target -> Restore.run(backup, target, heap));
+    createFilled(name, storage, target -> Restore.run(backup, target, heap));
   }
 
-  /** Makes a new service of all that can be read of another, which is closed meanwhile. */
+  /** Copies all that is readable of a service into a new one. The old one is closed meanwhile. */
   public SalvageResult salvage(ServiceName name, ServiceName into, @Nullable String storage)
       throws IOException {
     HostedService damaged = findToChange(name);
     List<SalvageResult> saved = new ArrayList<>();
-    arrive(
+    createFilled(
         into,
         storage,
         target ->
@@ -227,13 +225,11 @@ public final class Services implements AutoCloseable {
     return saved.get(0);
   }
 
-  /**
-   * Makes a relay unless it exists. Like a restore, it is in the catalog only once it has its copy.
-   */
+  /** Creates a relay unless it exists. As in a restore, it enters the catalog once it is filled. */
   public Creation createRelay(ServiceName name, @Nullable String storage, PeerEndpoint upstream)
       throws IOException {
     if (!hosts(name)) {
-      arrive(name, storage, target -> OpenStore.seedRelay(target, upstream));
+      createFilled(name, storage, target -> OpenStore.seedRelay(target, upstream));
       return Creation.CREATED;
     }
     try (ServiceUse use = borrow(name)) {
@@ -282,16 +278,16 @@ public final class Services implements AutoCloseable {
   }
 
   /**
-   * Deletes a service with all its objects, also one that failed to open or is being migrated.
+   * Deletes a service with all its objects, even if it failed to open or is being migrated.
    *
-   * @param precondition runs while the name cannot pass to another service; it throws to refuse
+   * @param precondition runs while the name cannot pass to another service, and throws to refuse
    */
   public void delete(ServiceName name, Runnable precondition) {
     delete(name, precondition, openServices::remove);
   }
 
   /**
-   * As {@link #delete}, but only if the last commit is the given one. That is decided while no
+   * Like {@link #delete}, but only if the last commit is the given one. The check runs while no
    * request has the store, so every accepted commit has finished and none can follow.
    */
   public void deleteAt(ServiceName name, long seq, Runnable precondition) {
@@ -304,12 +300,12 @@ public final class Services implements AutoCloseable {
                   store -> {
                     long last = store.info().seq();
                     if (last != seq) {
-                      throw kept(name, "is at seq " + last + ", not " + seq);
+                      throw notDeleted(name, "is at seq " + last + ", not " + seq);
                     }
                     openServices.remove(service);
                   });
           if (!unused) {
-            throw kept(name, "is in use by other requests, which may yet commit");
+            throw notDeleted(name, "is in use by other requests, which may yet commit");
           }
         });
   }
@@ -321,7 +317,7 @@ public final class Services implements AutoCloseable {
     }
   }
 
-  /** As {@link #checkRunning}, and also fails while the catalog is out of reach. */
+  /** Like {@link #checkRunning}, but also fails while the catalog is out of reach. */
   public void checkReady() {
     checkRunning();
     openServices.checkCertain();
@@ -329,7 +325,7 @@ public final class Services implements AutoCloseable {
 
   @Override
   public void close() {
-    // First, since it ends a salvage that the holder of the lock may wait for.
+    // The flag is set first, since it ends a salvage that the holder of the lock may wait for.
     closed = true;
     synchronized (this) {
       openServices.close();
@@ -349,12 +345,12 @@ public final class Services implements AutoCloseable {
     }
   }
 
-  private void arrive(ServiceName name, @Nullable String storage, Filler filler)
+  private void createFilled(ServiceName name, @Nullable String storage, Filler filler)
       throws IOException {
     StoreLocation location = StoreLocation.fresh(stores.kindOrDefault(storage).name(), name);
     checkReady();
     try {
-      MovableStorage target = beginArrival(name, location);
+      MovableStorage target = beginPending(name, location);
       CatalogEntry entry = new CatalogEntry(name, location, filler.fill(target));
       checkRunning();
       HostedService service =
@@ -368,19 +364,19 @@ public final class Services implements AutoCloseable {
       }
     } finally {
       synchronized (this) {
-        openServices.endArrival(name, location);
+        openServices.endPending(name, location);
         tidy();
       }
     }
   }
 
-  private synchronized MovableStorage beginArrival(ServiceName name, StoreLocation location) {
+  private synchronized MovableStorage beginPending(ServiceName name, StoreLocation location) {
     checkReady();
     if (openServices.find(name) != null || catalog.lists(name)) {
       throw new CommitConflictException(
           name + " exists; restore under another name, or delete it first", List.of());
     }
-    return openServices.beginArrival(name, location);
+    return openServices.beginPending(name, location);
   }
 
   private synchronized void toggleIf(ServiceName name, Predicate<CatalogEntry> due) {
@@ -427,7 +423,7 @@ public final class Services implements AutoCloseable {
     }
   }
 
-  private static CommitConflictException kept(ServiceName name, String why) {
+  private static CommitConflictException notDeleted(ServiceName name, String why) {
     return new CommitConflictException(
         name + " " + why + ", so it was not deleted; look at it again", List.of());
   }

@@ -45,43 +45,43 @@ public final class StorageSetup implements AutoCloseable {
     this.database = database;
   }
 
-  /** Everything is in the data directory, and Xodus is the default. */
+  /** Keeps everything in the data directory, with Xodus as the default storage. */
   public static StorageSetup local(Path data) {
     FileCatalog file = catalogIn(data);
     DiskReserve reserve = DiskReserve.in(data, Long.MAX_VALUE);
     List<StorageKind> kinds = kindsIn(data, reserve);
     new CatalogTakeover(file, new StoreFactory(kinds), data).checkNotHandedOver();
-    return new StorageSetup(file, shelfIn(data), kinds, reserve, null);
+    return new StorageSetup(file, keyValuesIn(data), kinds, reserve, null);
   }
 
   /**
-   * The database has the catalog and is the default.
+   * Keeps the catalog in a database, which is also the default storage.
    *
    * @param connector is called until it succeeds
    */
   public static StorageSetup withDatabase(
       Path data,
       Supplier<RelationalDatabase> connector,
-      Function<Supplier<RelationalDatabase>, NodeLeaseKeeper> joiner) {
+      Function<Supplier<RelationalDatabase>, NodeLeaseKeeper> newLeaseKeeper) {
     DiskReserve reserve = DiskReserve.in(data, Long.MAX_VALUE);
     List<StorageKind> local = kindsIn(data, reserve);
-    CatalogTakeover handover = new CatalogTakeover(catalogIn(data), new StoreFactory(local), data);
+    CatalogTakeover takeover = new CatalogTakeover(catalogIn(data), new StoreFactory(local), data);
     SharedDatabase database = new SharedDatabase(connector);
-    NodeLeaseKeeper leaseKeeper = joiner.apply(database);
+    NodeLeaseKeeper leaseKeeper = newLeaseKeeper.apply(database);
     return new StorageSetup(
-        new DatabaseCatalog(database, handover, leaseKeeper),
-        new DatabaseKeyValueStore(database, shelfIn(data)),
+        new DatabaseCatalog(database, takeover, leaseKeeper),
+        new DatabaseKeyValueStore(database, keyValuesIn(data)),
         Stream.concat(Stream.of(new DatabaseKind(database, leaseKeeper)), local.stream()).toList(),
         reserve,
         database);
   }
 
-  /** Absent without a database. */
+  /** The catalog that the nodes share, or empty without a database. */
   public Optional<DatabaseCatalog> shared() {
     return catalog instanceof DatabaseCatalog shared ? Optional.of(shared) : Optional.empty();
   }
 
-  /** That of the data directory. */
+  /** The disk reserve of the data directory. */
   public DiskReserve reserve() {
     return reserve;
   }
@@ -102,7 +102,7 @@ public final class StorageSetup implements AutoCloseable {
     }
   }
 
-  private static FileKeyValueStore shelfIn(Path data) {
+  private static FileKeyValueStore keyValuesIn(Path data) {
     return new FileKeyValueStore(data.resolve("access"));
   }
 

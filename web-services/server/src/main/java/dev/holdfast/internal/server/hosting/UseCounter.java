@@ -11,17 +11,15 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-/** Counts the loans of one open store, and closes it after them. Thread-safe. */
+/** Counts the uses of one open store, and closes the store after they end. Thread-safe. */
 final class UseCounter {
   private final OpenStore open;
   private final Runnable checkUsable;
   private volatile CatalogEntry entry;
-  private int loans;
+  private int uses;
   private volatile boolean recalled;
 
-  /**
-   * @param checkUsable fails while another node may have the service
-   */
+  /** {@code checkUsable} must fail while another node may have the service. */
   UseCounter(CatalogEntry entry, OpenStore open, Runnable checkUsable) {
     this.checkUsable = checkUsable;
     this.entry = entry;
@@ -47,12 +45,12 @@ final class UseCounter {
   synchronized ServiceUse lend() {
     checkNotRecalled();
     checkUsable.run();
-    loans++;
+    uses++;
     return new ServiceUse(this);
   }
 
-  synchronized void takeBack() {
-    if (--loans == 0) {
+  synchronized void endUse() {
+    if (--uses == 0) {
       notifyAll();
     }
   }
@@ -66,17 +64,17 @@ final class UseCounter {
   }
 
   /**
-   * Runs an action at a moment when nothing is lent, and lends nothing until it ends. Returns false
-   * if no such moment comes in time. Borrowers are served meanwhile, and are not disturbed.
+   * Runs an action at a moment when the store is not in use, and lends nothing until it ends.
+   * Returns false if no such moment comes in time. Requests are served as usual during the wait.
    */
   synchronized boolean whileUnused(Duration patience, Consumer<ObjectStore> action) {
     try {
-      awaitReturns(patience);
+      awaitUnused(patience);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       return false;
     }
-    if (loans > 0) {
+    if (uses > 0) {
       return false;
     }
     action.accept(member().store());
@@ -84,8 +82,8 @@ final class UseCounter {
   }
 
   /**
-   * Lends no more and closes the store. A stalled client must not hold that up for good, so loans
-   * that outlast the grace find a closed store, which refuses them.
+   * Stops lending and closes the store. A stalled client must not hold that up for good, so a use
+   * that outlasts the grace period finds a closed store, which refuses it.
    */
   void close(Duration grace) {
     boolean interrupted = false;
@@ -105,12 +103,12 @@ final class UseCounter {
 
   private synchronized void recall(Duration grace) throws InterruptedException {
     recalled = true;
-    awaitReturns(grace);
+    awaitUnused(grace);
   }
 
-  private synchronized void awaitReturns(Duration patience) throws InterruptedException {
+  private synchronized void awaitUnused(Duration patience) throws InterruptedException {
     long deadline = System.nanoTime() + patience.toNanos();
-    while (loans > 0 && deadline - System.nanoTime() > 0) {
+    while (uses > 0 && deadline - System.nanoTime() > 0) {
       TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
     }
   }

@@ -6,10 +6,10 @@ import java.io.IOException;
 import java.util.Map;
 
 /**
- * Lets an answer end without its last chunk, so that the client sees that it is cut.
+ * Lets an answer end without its last chunk, so that the client sees that it was cut off.
  *
  * <p>Servlets cannot abort a response, and GlassFish ends one properly even after an exception. But
- * the trailer fields are part of the last chunk, so it cannot be sent if they cannot be had.
+ * the last chunk contains the trailer fields, so it is not sent if their supplier throws.
  * Thread-safe.
  */
 public final class Abortable {
@@ -18,7 +18,7 @@ public final class Abortable {
   private final HttpServletResponse response;
   private volatile boolean broken;
 
-  /** Before anything is sent. */
+  /** Must be called before any of the response is sent. */
   public Abortable(HttpServletResponse response) {
     this.response = response;
     response.setHeader("Connection", "close");

@@ -40,7 +40,7 @@ public final class Body implements Closeable {
   /** A blob is staged in pieces of this size. */
   private static final long BLOB_BATCH_BYTES = 1 << 20;
 
-  /** What tools send when their user names no type. */
+  /** The content types that tools send when their user names none. */
   private static final Set<String> UNSTATED =
       Set.of("", "application/x-www-form-urlencoded", "application/octet-stream", "text/plain");
 
@@ -81,13 +81,13 @@ public final class Body implements Closeable {
     }
   }
 
-  /** The heap that the request may take for what it reads, until it is answered. */
+  /** The share of the heap that the request may use for its body, until it is answered. */
   public HeapPool.Share share() {
     return share;
   }
 
   /**
-   * The body as a JSON file of any size, gzipped or not.
+   * Returns the body as a JSON file of any size, gzipped or not.
    *
    * @param check runs at each read, and throws to end the upload
    */
@@ -103,7 +103,7 @@ public final class Body implements Closeable {
     return upload(check);
   }
 
-  /** As {@link #file}, for a backup. */
+  /** Like {@link #file}, but for a backup. */
   public InputStream backup(Runnable check) {
     if (header(HttpHeaders.CONTENT_TYPE).startsWith("multipart/")) {
       throw unsupported(
@@ -119,7 +119,7 @@ public final class Body implements Closeable {
   }
 
   /**
-   * The body as bytes of any kind and size.
+   * Returns the body as bytes of any kind and size.
    *
    * @param check runs at each read, and throws to end the upload
    */
@@ -138,7 +138,7 @@ public final class Body implements Closeable {
         });
   }
 
-  /** The bytes of one message that is in no {@link Encoding}. */
+  /** Reads the raw bytes of one message that is in no {@link Encoding}. */
   public byte[] message() throws IOException {
     checkSize(statedLength());
     checkRawSize(statedLength());
@@ -152,7 +152,7 @@ public final class Body implements Closeable {
         .readAllBytes();
   }
 
-  /** The stream belongs to the container, which skips what an error left unread. */
+  /** Does nothing: the stream belongs to the container, which skips any unread bytes. */
   @Override
   public void close() {}
 

@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 
 /**
- * A request that a servlet filter answers itself, under the same limits of heap and patience as
+ * A request that a servlet filter answers itself, under the same limits on heap and slow clients as
  * {@link HeapShares} gives a route. Not thread-safe.
  */
 public final class DirectExchange implements AutoCloseable {

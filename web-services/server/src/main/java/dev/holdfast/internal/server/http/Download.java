@@ -28,7 +28,7 @@ public final class Download implements StreamingOutput {
     this.content = content;
   }
 
-  /** For {@code HEAD}. It overflows the buffers, or else the answer would state a wrong length. */
+  /** For {@code HEAD}. The filler overflows the buffers, or a wrong length would be stated. */
   Download headersOnly() {
     return new Download(response, out -> out.write(new byte[BUFFER_BYTES]));
   }
@@ -38,7 +38,7 @@ public final class Download implements StreamingOutput {
     Abortable answer = new Abortable(response);
     Sink sink = new Sink(out);
     try {
-      // Failures that come early, as most do, can still become a problem while they fit in here.
+      // Most failures come early, and can become a problem answer while the output fits in here.
       OutputStream buffered = new BufferedOutputStream(sink, BUFFER_BYTES);
       content.write(buffered);
       buffered.flush();

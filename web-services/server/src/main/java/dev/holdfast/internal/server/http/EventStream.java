@@ -26,10 +26,10 @@ public final class EventStream {
   private final AsyncResponse suspended;
   private final OutputStream out;
 
-  /** The container has finished with the response, and may be using it for another request. */
+  /** Set when the container is done with the response, and may reuse it for another request. */
   private volatile boolean over;
 
-  /** Sends nothing yet, but the response can no longer be anything else. */
+  /** Sets the headers of an event stream, but sends nothing yet. */
   public EventStream(AsyncContext context, AsyncResponse suspended) throws IOException {
     this.suspended = suspended;
     HttpServletResponse response = (HttpServletResponse) context.getResponse();
@@ -75,7 +75,7 @@ public final class EventStream {
 
   private <T> void send(String fields, MessageCodec<T> codec, T message) throws IOException {
     write(fields + "data: ");
-    // It is one line, since JSON escapes the line breaks in strings.
+    // The data is one line, since JSON escapes the line breaks in strings.
     Encoding.JSON.write(codec, message, out);
     write("\n\n");
     out.flush();

@@ -34,7 +34,7 @@ public class Locations implements ContainerRequestFilter, ContainerResponseFilte
 
   @Context HttpServletRequest servletRequest;
 
-  /** A proxy that adds no header still shows by the port that the client named. */
+  /** Also detects a proxy that adds no header, by the port that the client named. */
   public static boolean isProxied(HttpServletRequest request) {
     String host = Objects.requireNonNullElse(request.getHeader("Host"), "");
     return SIGNS_OF_A_PROXY.stream().anyMatch(name -> request.getHeader(name) != null)
@@ -43,7 +43,7 @@ public class Locations implements ContainerRequestFilter, ContainerResponseFilte
             : request.getLocalPort() != (request.isSecure() ? 443 : 80));
   }
 
-  /** Now, since an answer may come on a thread that cannot reach the servlet's request. */
+  /** Checks for a proxy now, since the answer's thread may not reach the servlet request. */
   @Override
   public void filter(ContainerRequestContext request) {
     if (!request.getMethod().equals(HttpMethod.GET)) {

@@ -38,7 +38,7 @@ public class LongCalls {
     T run() throws IOException;
   }
 
-  /** A connection whose request waits takes about this much heap. They get a third of it. */
+  /** The heap that one waiting connection takes, roughly. Together they get a third of the heap. */
   private static final long WAITER_BYTES = 40 << 10;
 
   private final int mostWaiters =
@@ -57,7 +57,7 @@ public class LongCalls {
           new ArrayBlockingQueue<>(WAITING),
           named("holdfast-long-call"));
 
-  /** Runs on the caller's thread, unless too many do so already. */
+  /** Runs a transfer on the caller's thread, unless too many are running already. */
   public <T> T transfer(Transfer<T> transfer) throws IOException {
     if (!transfers.tryAcquire()) {
       slowClients.endAll();
@@ -96,7 +96,7 @@ public class LongCalls {
     return pool;
   }
 
-  /** Runs on a worker, in its turn. */
+  /** Queues work for a worker thread. */
   public <T> CompletableFuture<T> submit(Supplier<T> work) {
     try {
       return CompletableFuture.supplyAsync(work, workers);
@@ -105,7 +105,7 @@ public class LongCalls {
     }
   }
 
-  /** Answers when the outcome is there, and not on the thread that completes it. */
+  /** Answers when the outcome is ready, on another thread than the one that completes it. */
   @SuppressWarnings("FutureReturnValueIgnored") // the failure goes to the client
   public <T> void answer(
       AsyncResponse response, MessageCodec<T> codec, CompletableFuture<T> outcome) {
@@ -120,7 +120,7 @@ public class LongCalls {
         answerers);
   }
 
-  /** For writing to clients. One that does not read holds up only the thread that it has. */
+  /** The threads that write to clients. A client that does not read blocks only its own thread. */
   public Executor answerers() {
     return answerers;
   }
@@ -129,7 +129,7 @@ public class LongCalls {
     stop();
   }
 
-  /** Work that is left ends by itself, as its store closes, and gets a moment to say so. */
+  /** Remaining work ends by itself as its store closes, and gets a moment to send its answer. */
   @PreDestroy
   void stop() {
     end(workers);
@@ -160,7 +160,7 @@ public class LongCalls {
   private static ThreadFactory named(String name) {
     return work -> {
       Thread thread = new DaemonThreads(name).newThread(work);
-      // GlassFish finds the application by it, and whoever completes a wait may have another.
+      // GlassFish finds the application by this loader, and the creating thread may have another.
       thread.setContextClassLoader(LongCalls.class.getClassLoader());
       return thread;
     };

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 public record Origins(Set<String> allowed) {
   private static final Pattern ORIGIN = Pattern.compile("https?://[a-z0-9.:\\[\\]_-]+");
 
-  /** From a list with commas or spaces between its parts. */
+  /** Parses a list of origins that are separated by commas or spaces. */
   public static Origins parse(String list) {
     Set<String> origins = new HashSet<>();
     for (String given : list.split("[,\\s]+", -1)) {

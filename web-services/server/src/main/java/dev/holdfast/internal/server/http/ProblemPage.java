@@ -19,7 +19,7 @@ public class ProblemPage extends HttpServlet {
     send(problem(request), response);
   }
 
-  /** For a failure before the routes are reached. */
+  /** Answers for a failure that happened before the routes were reached. */
   public static void send(Throwable failure, HttpServletResponse response) throws IOException {
     send(Problems.of(failure), response);
   }

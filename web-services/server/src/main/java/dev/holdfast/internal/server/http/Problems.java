@@ -36,7 +36,7 @@ public class Problems implements ExceptionMapper<Throwable> {
     return response(of(failure));
   }
 
-  /** Logs what is the server's fault, and shows the client none of its inner workings. */
+  /** Logs a failure that is the server's fault, and hides its internals from the client. */
   public static Problem of(Throwable failure) {
     if (failure instanceof CompletionException && failure.getCause() != null) {
       return of(failure.getCause());

@@ -17,10 +17,10 @@ import java.lang.reflect.Type;
 public record Reply<T>(MessageCodec<T> codec, T message) {
   public static final String JSON = "application/json";
 
-  /** With a lower weight, so that a client who takes anything gets JSON. */
+  /** Has a lower weight, so that a client that accepts anything gets JSON. */
   public static final String CBOR = "application/cbor;qs=0.9";
 
-  /** For graphs alone, and only for a client that names it. */
+  /** The packed encoding of graphs, which only a client that names it gets. */
   public static final String PACKED = PackedGraphs.MEDIA_TYPE + ";qs=0.8";
 
   private void write(String mediaType, OutputStream out) throws IOException {

@@ -8,10 +8,10 @@ import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.ext.Provider;
 
-/** Keeps stored data out of shared caches, and browsers from taking it for a page. */
+/** Keeps stored data out of shared caches, and keeps browsers from treating it as a page. */
 @Provider
 public class SafeHeaders implements ContainerResponseFilter {
-  /** For an answer that no route gives. */
+  /** Adds the headers to an answer that bypasses the routes. */
   public static void addTo(HttpServletResponse response) {
     response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");
     response.setHeader("X-Content-Type-Options", "nosniff");

@@ -5,6 +5,6 @@ public record ServerStopping() {
   /** The priority of the observer that ends the waits. */
   public static final int END_WAITS = 1;
 
-  /** The priority of the observer that sees the answers out. */
+  /** The priority of the observer that waits until the answers are sent. */
   public static final int FINISH_ANSWERS = 2;
 }

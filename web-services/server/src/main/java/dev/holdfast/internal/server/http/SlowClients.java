@@ -12,17 +12,17 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Knows the requests that wait for a slow client. They may wait long, but not while others are
- * refused for what they hold. Thread-safe.
+ * Tracks the requests that wait for a slow client. Such a request may wait long, but is ended if
+ * other requests are refused for lack of the heap or the place that it holds. Thread-safe.
  */
 public final class SlowClients {
-  /** A client stalls if it takes this long over {@link #PROGRESS_BYTES}. */
+  /** A client has stalled if it takes this long to move {@link #PROGRESS_BYTES}. */
   static final Duration PATIENCE = Duration.ofSeconds(10);
 
   private static final int PROGRESS_BYTES = 16 << 10;
 
   private interface Step {
-    /** Returns the bytes that it moved. */
+    /** Returns the number of bytes moved. */
     int run() throws IOException;
   }
 
@@ -54,7 +54,7 @@ public final class SlowClients {
     return new FilterOutputStream(answer) {
       @Override
       public void write(byte[] bytes, int offset, int length) throws IOException {
-        // In slices, since progress shows only when a write returns.
+        // The bytes go in slices, since progress shows only when a write returns.
         for (int done = 0; done < length; done += PROGRESS_BYTES) {
           int start = offset + done;
           int count = Math.min(length - done, PROGRESS_BYTES);

@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.function.LongConsumer;
 
-/** Tells a watcher, who may throw, the total after each read. Leaves its source open. */
+/** Tells a watcher, which may throw, the total bytes after each read. The source stays open. */
 public final class WatchedInput extends InputStream {
   private final InputStream source;
   private final LongConsumer watcher;

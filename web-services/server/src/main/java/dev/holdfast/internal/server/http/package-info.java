@@ -1,4 +1,4 @@
-/** What all routes share: bodies, replies, downloads, problems, and work that outlasts a thread. */
+/** The parts that all routes share: bodies, replies, downloads, problems and long calls. */
 @NullMarked
 package dev.holdfast.internal.server.http;
 

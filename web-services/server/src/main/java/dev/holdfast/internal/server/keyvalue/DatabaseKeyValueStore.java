@@ -6,9 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/**
- * A shelf in the catalog's table. At its first use it takes in the data directory's. Thread-safe.
- */
+/** Keeps values in the catalog's table, and moves in those from files at first use. Thread-safe. */
 public final class DatabaseKeyValueStore implements KeyValueStore {
   private static final String PREFIX = "shelf/";
 
@@ -64,9 +62,7 @@ public final class DatabaseKeyValueStore implements KeyValueStore {
     return table;
   }
 
-  /**
-   * The files go, or a token that is revoked in the database would come back with the next start.
-   */
+  /** Deletes the files too, or a token revoked in the database would return at the next start. */
   private synchronized void takeIn(CatalogTable table) {
     for (String folder : former.folders()) {
       for (String name : former.names(folder)) {

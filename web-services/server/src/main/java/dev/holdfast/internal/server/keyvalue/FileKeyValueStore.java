@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** A shelf with a file for each value. Thread-safe. */
+/** Keeps each value in a file of its own. Thread-safe. */
 public final class FileKeyValueStore implements KeyValueStore {
   private static final String SUFFIX = ".json";
 

@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 
-/** The records of one kind on a {@link KeyValueStore}, in JSON. Thread-safe. */
+/** The records of one kind in a {@link KeyValueStore}, in JSON. Thread-safe. */
 public record JsonFolder<T>(KeyValueStore keyValues, String folder, MessageCodec<T> codec) {
   private static final System.Logger LOG = System.getLogger(JsonFolder.class.getName());
   private static final Pattern NAME = Pattern.compile("[a-z0-9-]{1,100}");
@@ -20,14 +20,14 @@ public record JsonFolder<T>(KeyValueStore keyValues, String folder, MessageCodec
     return keyValues.names(folder);
   }
 
-  /** Any text may be asked for. A damaged record is logged, and counts as absent. */
+  /** The name may be any text. A damaged record is logged, and counts as absent. */
   public Optional<T> find(String name) {
     return NAME.matcher(name).matches()
         ? keyValues.find(folder, name).flatMap(json -> decode(name, json))
         : Optional.empty();
   }
 
-  /** By name, in ascending order. */
+  /** Returns the records by name, in ascending order. */
   public Map<String, T> all() {
     Map<String, T> all = new TreeMap<>();
     names().forEach(name -> find(name).ifPresent(record -> all.put(name, record)));

@@ -8,13 +8,13 @@ import java.util.Optional;
  * Each change is synced when it returns. Thread-safe.
  */
 public interface KeyValueStore {
-  /** In ascending order. */
+  /** Returns the names in ascending order. */
   List<String> names(String folder);
 
   Optional<byte[]> find(String folder, String name);
 
   void put(String folder, String name, byte[] content);
 
-  /** Of all who remove a value at once, one is told that it was there. */
+  /** Returns whether the value existed. Of several concurrent calls, only one returns true. */
   boolean remove(String folder, String name);
 }

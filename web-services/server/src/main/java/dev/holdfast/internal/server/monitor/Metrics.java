@@ -49,7 +49,7 @@ public final class Metrics implements AutoCloseable {
         .serviceLevelObjectives(BUCKETS.toArray(Duration[]::new));
   }
 
-  /** They start from nothing when the name passes to another service. */
+  /** Returns a service's meters, which start anew when its name passes to another store. */
   public ServiceMeters of(ServiceUse use) {
     ServiceMeters known = byService.get(use.entry().name());
     if (known != null && known.isOf(use.store())) {
@@ -68,7 +68,7 @@ public final class Metrics implements AutoCloseable {
         });
   }
 
-  /** Looks at every open service, and forgets the others. To be called every few seconds. */
+  /** Samples every open service, and forgets the others. To be called every few seconds. */
   public synchronized void sample() {
     Set<ServiceName> gone = new HashSet<>(byService.keySet());
     services.forEachOpen(
@@ -86,7 +86,7 @@ public final class Metrics implements AutoCloseable {
                 }));
   }
 
-  /** In Prometheus's text format. */
+  /** Returns all meters in Prometheus's text format. */
   public String scrape() {
     sample();
     return registry.scrape();

@@ -17,9 +17,7 @@ import java.lang.reflect.Method;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/**
- * Times each request by its route's template, so that no user's text becomes a label. Thread-safe.
- */
+/** Times requests by route template, so that no user's text becomes a label. Thread-safe. */
 @Provider
 @Dependent
 @Priority(Priorities.AUTHENTICATION - 1)

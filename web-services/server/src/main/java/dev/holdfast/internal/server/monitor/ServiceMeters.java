@@ -106,7 +106,7 @@ public final class ServiceMeters {
     return new ServiceHistory(List.copyOf(samples));
   }
 
-  /** How many commits the last minute had, if {@code seq} is the latest. */
+  /** Returns the number of commits in the last minute, given that {@code seq} is the latest. */
   public synchronized long commitsInLastMinute(long seq) {
     Instant from = clock.instant().minus(RATE_WINDOW);
     return samples.stream()
@@ -190,13 +190,13 @@ public final class ServiceMeters {
         .computeIfAbsent(
             name,
             key -> {
-              AtomicLong cell = new AtomicLong();
+              AtomicLong current = new AtomicLong();
               keep(
-                  Gauge.builder(name, cell, AtomicLong::doubleValue)
+                  Gauge.builder(name, current, AtomicLong::doubleValue)
                       .description(description)
                       .tags(tags)
                       .register(registry));
-              return cell;
+              return current;
             })
         .set(value);
   }

@@ -1,4 +1,4 @@
-/** What operators watch: metrics for Prometheus, and the recent history that the console draws. */
+/** Metrics for Prometheus, and the recent history that the console draws. */
 @NullMarked
 package dev.holdfast.internal.server.monitor;
 

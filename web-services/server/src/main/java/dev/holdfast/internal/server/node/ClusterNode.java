@@ -1,12 +1,8 @@
 package dev.holdfast.internal.server.node;
 
-/**
- * One run of a node, as the database lists it.
- *
- * @param lapsed whether its lease has run out
- */
-public record ClusterNode(String run, NodeDetails card, boolean lapsed) {
+/** One run of a node, as the database lists it, and whether its lease has run out. */
+public record ClusterNode(String run, NodeDetails details, boolean lapsed) {
   public String id() {
-    return card.id();
+    return details.id();
   }
 }

@@ -7,14 +7,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
- * One run's lease, as its own node can vouch for it. That counts from before each renewal was sent,
- * so it ends sooner here than on the database's clock. Thread-safe.
+ * The lease of one run, as its own node sees it. The node counts from before it sent each renewal,
+ * so the lease ends sooner here than on the database's clock. Thread-safe.
  */
 public final class Lease {
-  /** For clocks that run at slightly different speeds. */
+  /** Allows for clocks that run at slightly different speeds. */
   private static final Duration MARGIN = Duration.ofMillis(500);
 
-  /** By two clocks: one can be set back, and the other stands still while the machine sleeps. */
+  /** A time on two clocks: one can be set back, and the other stops while the machine sleeps. */
   public record Moment(long nanos, long millis) {
     public static Moment now() {
       return new Moment(System.nanoTime(), System.currentTimeMillis());
@@ -42,7 +42,7 @@ public final class Lease {
     return run;
   }
 
-  /** Whether its row is gone, so that other nodes may have had its services. That is for good. */
+  /** Whether the lease's row is gone for good, so that other nodes may have had its services. */
   public boolean isOver() {
     return over;
   }

@@ -6,9 +6,9 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A store that is used only under a lease. The fence keeps out late writes by itself, but a late
- * read would show what the next owner has changed or swept. So each read counts only if the lease
- * still holds after it. Thread-safe.
+ * A store that is used only under a lease. The database's fence keeps out late writes, but a late
+ * read would show the next owner's changes and sweeps. So each read counts only if the lease still
+ * holds after it. Thread-safe.
  */
 public final class LeasedStorage extends ForwardingStorage {
   private final Lease lease;
@@ -54,7 +54,7 @@ public final class LeasedStorage extends ForwardingStorage {
     super.recover();
   }
 
-  /** Also after a failure, which may be no more than the next owner's work. */
+  /** Checks the lease even after a failed read, since the next owner may be the cause. */
   private void read(Runnable reading) {
     try {
       reading.run();

@@ -5,12 +5,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a node tells the others about itself.
+ * The details that a node tells the other nodes about itself.
  *
- * @param id stays with its data directory
- * @param directory where that is: the machine, and the real path
- * @param url null if it advertises none
- * @param certificate the SHA-256 of its own, if it speaks HTTPS
+ * @param id stays with the node's data directory
+ * @param directory the machine and the real path of the data directory
+ * @param url null if the node advertises none
+ * @param certificate the SHA-256 of the node's certificate, if it speaks HTTPS
  * @param key signs the requests that are forwarded to this run
  */
 public record NodeDetails(
@@ -20,7 +20,7 @@ public record NodeDetails(
     @Nullable String certificate,
     String key,
     Instant started) {
-  /** Whether both used one directory on one host, so that its lock shows the other to be over. */
+  /** Whether both runs used one directory on one host, so its lock proves the other is over. */
   boolean succeeds(NodeDetails other) {
     return id.equals(other.id)
         && directory.equals(other.directory)
@@ -31,7 +31,7 @@ public record NodeDetails(
     return url == null ? null : url.replaceFirst(":[0-9]+(/.*)?$", "");
   }
 
-  /** Without the key. */
+  /** Leaves out the key, which is secret. */
   @Override
   public String toString() {
     return "node " + id;

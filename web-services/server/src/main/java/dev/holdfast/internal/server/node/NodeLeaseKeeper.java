@@ -13,18 +13,18 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps this node's lease, and removes those of others that have lapsed. Thread-safe. */
+/** Renews this node's lease, and removes the lapsed leases of other nodes. Thread-safe. */
 public final class NodeLeaseKeeper {
   public static final Duration USUAL_LEASE = Duration.ofSeconds(8);
 
-  /** It must outlast the five seconds for which a paused node can keep a lock in the database. */
+  /** A lease must outlast the five seconds for which a paused node can keep a database lock. */
   public static final Duration SHORTEST_LEASE = Duration.ofSeconds(6);
 
   private static final System.Logger LOG = System.getLogger(NodeLeaseKeeper.class.getName());
-  private static final MessageCodec<NodeDetails> CARD = MessageCodec.of(NodeDetails.class);
+  private static final MessageCodec<NodeDetails> DETAILS = MessageCodec.of(NodeDetails.class);
 
   private final Supplier<RelationalDatabase> database;
-  private final NodeDetails card;
+  private final NodeDetails details;
   private final Duration length;
   private final Supplier<Lease.Moment> clock;
   private volatile @Nullable Lease lease;
@@ -35,24 +35,24 @@ public final class NodeLeaseKeeper {
 
   public NodeLeaseKeeper(
       Supplier<RelationalDatabase> database,
-      NodeDetails card,
+      NodeDetails details,
       Duration length,
       Supplier<Lease.Moment> clock) {
     this.database = database;
-    this.card = card;
+    this.details = details;
     this.length = length;
     this.clock = clock;
   }
 
   public NodeDetails card() {
-    return card;
+    return details;
   }
 
   public Duration leaseLength() {
     return length;
   }
 
-  /** The latest one, which may be over. */
+  /** Returns the latest lease, which may be over. */
   public Lease lease() {
     Lease current = lease;
     if (current == null) {
@@ -62,21 +62,21 @@ public final class NodeLeaseKeeper {
     return current;
   }
 
-  /** Starts a new run. Nothing of an earlier one may still be open. */
+  /** Starts a new run. No store of an earlier run may still be open. */
   public synchronized void join() {
     if (left) {
       throw StorageException.unavailable("the server is stopping", null);
     }
     NodeTable table = database.get().nodes();
     nodes().stream()
-        .filter(node -> card.succeeds(node.card()))
+        .filter(node -> details.succeeds(node.details()))
         .forEach(node -> table.remove(node.run()));
     Lease fresh = new Lease(length, clock);
-    table.join(fresh.run(), length, Encoding.JSON.toBytes(CARD, card));
+    table.join(fresh.run(), length, Encoding.JSON.toBytes(DETAILS, details));
     lease = fresh;
   }
 
-  /** To be called about once a second, on a thread that nothing else can hold up. */
+  /** Renews the lease. To be called about once a second, on a thread that nothing can hold up. */
   public synchronized void beat() {
     Lease current = lease;
     if (current == null || current.isOver()) {
@@ -88,7 +88,7 @@ public final class NodeLeaseKeeper {
     if (!database.get().nodes().renew(current.run(), length)) {
       LOG.log(
           System.Logger.Level.WARNING,
-          card + " was silent for too long, and has lost its services; it joins again");
+          details + " was silent for too long, and has lost its services; it joins again");
       current.end();
       return;
     }
@@ -103,11 +103,11 @@ public final class NodeLeaseKeeper {
   /** Reads the runs that have a lease. */
   public List<ClusterNode> nodes() {
     return database.get().nodes().list().stream()
-        .map(row -> new ClusterNode(row.run(), cardIn(row), row.lapsed()))
+        .map(row -> new ClusterNode(row.run(), detailsIn(row), row.lapsed()))
         .toList();
   }
 
-  /** Lets the others have this node's services at once. They must be closed. */
+  /** Lets other nodes have this node's services at once. The services must be closed. */
   public synchronized void leave() {
     left = true;
     Lease current = lease;
@@ -128,14 +128,14 @@ public final class NodeLeaseKeeper {
       if (node.lapsed() && database.get().nodes().removeIfLapsed(node.run())) {
         LOG.log(
             System.Logger.Level.WARNING,
-            node.card() + " has stopped renewing its lease, and loses its services");
+            node.details() + " has stopped renewing its lease, and loses its services");
       }
     }
   }
 
-  private static NodeDetails cardIn(NodeTable.Row row) {
+  private static NodeDetails detailsIn(NodeTable.Row row) {
     try {
-      return Encoding.JSON.readAnswer(CARD, new ByteArrayInputStream(row.content()));
+      return Encoding.JSON.readAnswer(DETAILS, new ByteArrayInputStream(row.content()));
     } catch (IOException | StoreException e) {
       throw StorageException.corrupt(
           "the row of run "

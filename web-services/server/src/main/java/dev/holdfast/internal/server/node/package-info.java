@@ -1,7 +1,4 @@
-/**
- * This server as one of the nodes on a database: its lease, and what it may do only while that
- * lasts.
- */
+/** This server as one of the nodes on a database: its lease, and storage that needs the lease. */
 @NullMarked
 package dev.holdfast.internal.server.node;
 

@@ -10,10 +10,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
-/**
- * Runs the members' background work, each on a thread of its own, since a peer may be slow.
- * Thread-safe.
- */
+/** Runs each member's background work on its own threads, since a peer may be slow. Thread-safe. */
 public final class FederationJobs implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(FederationJobs.class.getName());
 
@@ -23,7 +20,7 @@ public final class FederationJobs implements AutoCloseable {
   private final ExecutorService threads =
       Executors.newCachedThreadPool(new DaemonThreads("holdfast-federation"));
 
-  /** Does nothing if the last turn is not over. */
+  /** Starts the member's upkeep and its cycle search, each unless its last turn still runs. */
   public void startTurn(FederationMember member) {
     for (Turn turn : List.of(new Turn(member, false), new Turn(member, true))) {
       if (member.isConnected() && busy.add(turn)) {

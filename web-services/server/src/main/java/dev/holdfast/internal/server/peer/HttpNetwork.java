@@ -43,7 +43,7 @@ public final class HttpNetwork implements Network, AutoCloseable {
       HttpTransport transport =
           transports.computeIfAbsent(new PeerEndpoint(url, token), key -> transport(url, token));
       if (patience.compareTo(TIMEOUTS.silence()) > 0) {
-        // A long wait is for a service that works, and not for one that hangs.
+        // Before a long wait, check that the service answers at all.
         transport.send(Request.of("GET", "").withPatience(SIGN_OF_LIFE), HttpAnswer::status, call);
       }
       return transport.send(

@@ -121,7 +121,7 @@ public class AccessResource {
   }
 
   private static void describe(AdmittedRequest call, TokenDescription token) {
-    call.concern(token.service());
+    call.auditUnder(token.service());
     call.describe(
         "%s %s (%s)"
             .formatted(token.role().wireName(), StoreException.quote(token.name()), token.id()));

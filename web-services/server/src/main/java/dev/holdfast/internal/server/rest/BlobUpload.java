@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Stages a stream as a blob, a few chunks at a time. For one upload, on one thread. */
 final class BlobUpload {
-  /** Each stage renews it, so it need only outlast the slowest upload of a few chunks. */
+  /** Each stage renews the lease, so it need only outlast the slowest upload of a few chunks. */
   private static final Duration LEASE = Duration.ofHours(6);
 
   private static final int CHUNKS_PER_STAGE = 4;
@@ -28,7 +28,7 @@ final class BlobUpload {
   private final ObjectService service;
   private final InputStream content;
 
-  /** The transaction may have other labels, of the client's and of other uploads. */
+  /** Unique, since the transaction may have labels of the client and of other uploads. */
   private final String label = "blob-" + UUID.randomUUID();
 
   private long size;
@@ -38,7 +38,7 @@ final class BlobUpload {
     this.content = content;
   }
 
-  /** Adds the blob to a transaction. The chunks of one that breaks off become garbage. */
+  /** Adds the blob to a transaction. The chunks of an upload that breaks off become garbage. */
   NewBlob stage(String transaction) throws IOException {
     // A transaction that is over is reported before the client has sent much.
     service.stage(transaction, ChangeSet.EMPTY);
@@ -46,7 +46,7 @@ final class BlobUpload {
     return new NewBlob(Long.toString(id), size, null, null);
   }
 
-  /** Commits the blob together with what keeps it alive, so the collector never sees it alone. */
+  /** Commits the blob together with its root or holder, so the collector never sees it unheld. */
   NewBlob commit(@Nullable String root, @Nullable String replica) throws IOException {
     if (root == null && replica == null) {
       throw StoreException.invalid(
@@ -73,7 +73,7 @@ final class BlobUpload {
     return new NewBlob(Long.toString(idIn(result.ids())), size, result.seq(), stamp);
   }
 
-  /** Returns what is left to send: the last chunks, and the header. */
+  /** Stages the chunks, and returns the changes left to send: the last chunks and the header. */
   private ChangeSet.Builder stageChunks(String transaction) throws IOException {
     List<Value> chunks = new ArrayList<>();
     ChangeSet.Builder changes = ChangeSet.builder();

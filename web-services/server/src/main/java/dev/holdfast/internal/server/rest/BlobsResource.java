@@ -89,7 +89,7 @@ public class BlobsResource {
     }
   }
 
-  /** It ignores {@code Accept}, and no blob is ever sent as a type that a browser would run. */
+  /** Ignores {@code Accept}, and never sends a blob as a type that a browser would run. */
   @GET
   @Path("{name}/blobs/{id}")
   @Needs(Role.READER)
@@ -119,13 +119,13 @@ public class BlobsResource {
       StreamingOutput content =
           out -> longCalls.transfer(() -> send(address, use, header.id(), blob, part, out));
       return status(asked, blob)
-          // Jersey runs HEAD as GET, and would have all of it read and thrown away.
+          // Jersey runs HEAD as GET, and would read the whole blob only to drop it.
           .entity(request.getMethod().equals(HttpMethod.HEAD) ? null : content)
           .type(MediaType.APPLICATION_OCTET_STREAM)
           .tag(tag.value())
           .header(HttpHeaders.CONTENT_LENGTH, part.length())
           .header("Accept-Ranges", "bytes")
-          // A servlet cannot abort, so this is what tells the client of a body that fell short.
+          // A servlet cannot abort, so only a closed connection tells the client of a short body.
           .header(
               "Connection",
               part.start() / blob.chunkSize() < (part.end() - 1) / blob.chunkSize()
@@ -151,7 +151,7 @@ public class BlobsResource {
         .build();
   }
 
-  // It takes a loan of its own, because it runs after the route has returned.
+  // Borrows the service again, because this runs after the route has returned.
   private long send(
       ServiceAddress address,
       ServiceUse earlier,
@@ -162,12 +162,12 @@ public class BlobsResource {
       throws IOException {
     try (ServiceUse use = earlier.again();
         ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
-        Snapshot keeper = use.store().snapshot();
+        Snapshot snapshot = use.store().snapshot();
         BlobInput<Long> in =
             new BlobInput<>(
                 blob.size(), blob.chunkSize(), blob.chunks(), ids -> fetch(use, ids), e -> e)) {
-      // The snapshot keeps the chunks alive. They are read past it, in case it expires.
-      keeper.read(id);
+      // The snapshot keeps the chunks alive. They are read outside it, in case it expires.
+      snapshot.read(id);
       in.moveTo(part.start());
       OutputStream out = address.whileAllowed(use, answer);
       byte[] buffer = new byte[BUFFER_BYTES];

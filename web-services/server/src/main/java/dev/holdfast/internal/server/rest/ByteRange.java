@@ -6,14 +6,14 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A part of a blob, which is empty if a request names only bytes that it does not have.
+ * A part of a blob. It is empty if a request names only bytes that the blob does not have.
  *
- * @param end the offset after its last byte
+ * @param end the offset after the last byte
  */
 record ByteRange(long start, long end) {
   private static final Pattern ONE_RANGE = Pattern.compile("(?i)bytes=\\s*([0-9]*)-([0-9]*)");
 
-  /** What a Range header asks for; null if it is to be ignored, as are several ranges. */
+  /** Parses a Range header. Returns null if it must be ignored, for example with several ranges. */
   static @Nullable ByteRange parse(String header, long size) {
     Matcher matcher = ONE_RANGE.matcher(header.strip());
     if (!matcher.matches()) {

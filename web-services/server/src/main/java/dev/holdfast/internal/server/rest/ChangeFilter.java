@@ -7,7 +7,7 @@ import java.time.Duration;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
-/** Which changes a query asks for, and how long it waits for them. */
+/** The query parameters that select changes, and say how long to wait for them. */
 public class ChangeFilter {
   @QueryParam("since")
   @Nullable String since;

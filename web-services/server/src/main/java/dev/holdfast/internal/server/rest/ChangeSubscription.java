@@ -9,15 +9,15 @@ import java.util.concurrent.Executor;
 import java.util.function.LongFunction;
 
 /**
- * Feeds one client's event stream by one long poll after another. The next starts only when the
- * last is written, so a slow client gets fewer, larger events and nothing is queued for it.
+ * Feeds one client's event stream by repeated long polls. A poll starts only when the last answer
+ * is written, so a slow client gets fewer, larger events and nothing is queued for it.
  */
 final class ChangeSubscription {
   private final LongFunction<CompletableFuture<Changes>> poll;
   private final EventStream stream;
   private final Executor writers;
 
-  /** The poll takes the commit after which it looks, and must end after a while in any case. */
+  /** {@code poll} waits a limited time for the changes after the given commit. */
   ChangeSubscription(
       LongFunction<CompletableFuture<Changes>> poll, EventStream stream, Executor writers) {
     this.poll = poll;

@@ -28,8 +28,8 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells clients what has changed. One that waits takes no thread, and no loan either: the wait
- * belongs to the store, and ends when that closes.
+ * Tells clients what has changed. A waiting client takes no thread and no {@code ServiceUse}: the
+ * wait belongs to the store, and ends when the store closes.
  */
 @Path("services")
 @ApplicationScoped
@@ -57,7 +57,7 @@ public class ChangesResource {
     }
   }
 
-  /** Like an export, it ignores {@code Accept}. */
+  /** Ignores {@code Accept}, as an export does. */
   @GET
   @Path("{name}/events")
   @Needs(Role.READER)
@@ -77,8 +77,8 @@ public class ChangesResource {
               ? filter.since()
               : ChangeFilter.seq(LAST_EVENT, lastEvent);
       long since = known.orElseGet(() -> service.info().seq());
-      // It does not wait, so a bad request still gets its status, and a good one its headers at
-      // once.
+      // The first poll does not wait, so a bad request gets its status and a good one its headers
+      // at once.
       CompletableFuture<Changes> missed =
           longCalls.admitWait(() -> service.changes(since, replica, Duration.ZERO));
       if (request.getMethod().equals(HttpMethod.HEAD)) {

@@ -61,7 +61,7 @@ public class CollectorResource {
       Body body,
       @Suspended AsyncResponse response)
       throws IOException {
-    // The collection needs no loan: it belongs to the store, and ends when that closes.
+    // The collection outlives this use: it belongs to the store, and ends when the store closes.
     try (ServiceUse use = address.borrow(services)) {
       GcRequest request = body.read(Messages.GC_REQUEST);
       address

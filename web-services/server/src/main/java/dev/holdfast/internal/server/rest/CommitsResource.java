@@ -44,7 +44,7 @@ public class CommitsResource {
     try (GuardedService service = access.enterToCommit(address)) {
       return new Reply<>(
           Messages.COMMIT_RESULT,
-          service.commit(address.guard(body.read(Messages.CHANGE_SET)), key));
+          service.commit(address.withEpoch(body.read(Messages.CHANGE_SET)), key));
     }
   }
 
@@ -95,7 +95,7 @@ public class CommitsResource {
     try (GuardedService service = access.enterToCommit(address)) {
       return new Reply<>(
           Messages.COMMIT_RESULT,
-          service.commit(id, address.guard(body.read(Messages.CHANGE_SET)), key));
+          service.commit(id, address.withEpoch(body.read(Messages.CHANGE_SET)), key));
     }
   }
 

@@ -13,7 +13,7 @@ import dev.holdfast.internal.protocol.message.peer.PeerList;
 import dev.holdfast.internal.store.collector.Holder;
 import java.util.List;
 
-/** Puts what the federation module knows into messages. */
+/** Turns the federation module's results into REST messages. */
 final class FederationAnswers {
   private FederationAnswers() {}
 
@@ -46,7 +46,7 @@ final class FederationAnswers {
         found.silent());
   }
 
-  /** Only an admin, who has set up the peers, may see their ids and the names of their roots. */
+  /** Only an admin, who has set up the peers, may see the peers' ids and root names. */
   static RetainerChain of(RetainerTrace why, boolean isForAdmin) {
     Holder holder = why.here().holder();
     boolean crosses = holder != null && holder.kind() == Holder.Kind.PEER;

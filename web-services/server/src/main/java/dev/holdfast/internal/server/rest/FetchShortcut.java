@@ -32,9 +32,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Answers the Java client's fetches ahead of Jakarta REST, which takes longer to route a small one
- * than the store to read it. Any other form of the request, and any caller who may not read, goes
- * on to {@link GraphsResource#fetch}. Thread-safe.
+ * Answers the Java client's fetches ahead of Jakarta REST, where routing a small fetch takes longer
+ * than reading it. Any other form of the request, and any caller who may not read, goes on to
+ * {@link GraphsResource#fetch}. Thread-safe.
  */
 public class FetchShortcut extends HttpFilter {
   private static final long serialVersionUID = 1;
@@ -42,7 +42,7 @@ public class FetchShortcut extends HttpFilter {
   private static final Pattern PATH =
       Pattern.compile("/services/([A-Za-z0-9][A-Za-z0-9._-]{0,63})/fetch");
 
-  /** Beside a larger request, the routing does not count. */
+  /** For a larger request, the time of routing does not matter. */
   private static final int MOST_BODY_BYTES = 16 << 10;
 
   @Inject transient ServiceAccess access;
@@ -106,7 +106,7 @@ public class FetchShortcut extends HttpFilter {
       return Optional.of(authenticator.identify(head))
           .filter(call -> call.caller().may(Role.READER, service));
     } catch (StoreException e) {
-      // The route refuses it in the same way, and notes that.
+      // The route refuses the request in the same way, and logs the refusal.
       return Optional.empty();
     }
   }

@@ -7,7 +7,7 @@ import jakarta.ws.rs.QueryParam;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** How much of a graph a query asks for. */
+/** The query parameters that say how much of a graph to fetch. */
 public class GraphExtent {
   @QueryParam("depth")
   @Nullable String depth;

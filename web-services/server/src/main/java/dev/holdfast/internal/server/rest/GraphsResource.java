@@ -98,7 +98,7 @@ public class GraphsResource {
     try (ReadMeter.Account heap = access.meter(address);
         GuardedService service = access.enter(address)) {
       FetchRequest request = body.read(Messages.FETCH_REQUEST);
-      // Its answer may need the whole pool.
+      // The answer may need the whole heap pool.
       body.share().release();
       return new Reply<>(Messages.GRAPH, service.fetch(request));
     }

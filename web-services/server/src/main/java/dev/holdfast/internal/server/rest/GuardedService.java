@@ -31,44 +31,44 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A service as one caller may use it: a transaction or replica answers only to the token that
- * opened it, or an admin. For one request.
+ * A service as one request's caller may use it: a transaction or a registration answers only to the
+ * token that opened it, or to an admin.
  */
 final class GuardedService extends ForwardingService {
   private static final int MOST_ROOTS_NAMED = 10;
 
-  /** What all requests share. */
-  record Keepers(Tokens tokens, AuditLog audit, Metrics metrics) {}
+  /** The server's components that all requests share. */
+  record Shared(Tokens tokens, AuditLog audit, Metrics metrics) {}
 
   private final ServiceUse use;
   private final ObjectStore store;
   private final AdmittedRequest call;
-  private final Keepers keepers;
+  private final Shared shared;
 
-  GuardedService(ServiceUse use, AdmittedRequest call, Keepers keepers) {
+  GuardedService(ServiceUse use, AdmittedRequest call, Shared shared) {
     super(use.store());
     this.use = use;
     this.store = use.store();
     this.call = call;
-    this.keepers = keepers;
+    this.shared = shared;
   }
 
   ServiceUse use() {
     return use;
   }
 
-  /** The same for a later step of the request; see {@link ServiceUse#again}. */
+  /** Borrows the service for a later step of the request; see {@link ServiceUse#again}. */
   GuardedService again() {
-    return new GuardedService(use.again(), call, keepers);
+    return new GuardedService(use.again(), call, shared);
   }
 
   ServiceMeters meters() {
-    return keepers.metrics().of(use);
+    return shared.metrics().of(use);
   }
 
-  /** Null once the token is revoked. */
+  /** Returns the name of a token, or null if the token has been revoked. */
   @Nullable String nameOf(String owner) {
-    return keepers.tokens().nameOf(owner);
+    return shared.tokens().nameOf(owner);
   }
 
   @Override
@@ -109,13 +109,13 @@ final class GuardedService extends ForwardingService {
         () -> meters().commit(() -> store.commit(transaction, changes, idempotencyKey)));
   }
 
-  /** For the transaction of an import or an upload, which only this request knows. */
+  /** Checks no owner: only this request knows the transaction of its import or upload. */
   @Override
   public void rollback(String transaction) {
     store.rollback(transaction);
   }
 
-  /** For a transaction that the caller names. */
+  /** Rolls back a transaction that the caller names, after checking its owner. */
   void endTransaction(String transaction) {
     end("transaction", transaction, store::rollback);
   }
@@ -137,10 +137,10 @@ final class GuardedService extends ForwardingService {
 
   @Override
   public CompletableFuture<Changes> changes(long since, @Nullable String replica, Duration wait) {
-    return keepers.tokens().whileValid(call.caller(), super.changes(since, replica, wait));
+    return shared.tokens().whileValid(call.caller(), super.changes(since, replica, wait));
   }
 
-  /** Ends the loan, and leaves the store open. */
+  /** Ends the use, and leaves the store open. */
   @Override
   public void close() {
     use.close();
@@ -155,7 +155,7 @@ final class GuardedService extends ForwardingService {
     }
   }
 
-  /** Others are not logged, or they could push all that admins did out of the log. */
+  /** Other callers' work is not audited, or it could push the admins' actions out of the log. */
   private boolean isAdminInConsole() {
     return call.proof() == AdmittedRequest.Proof.SESSION && call.caller().may(Role.ADMIN, name());
   }
@@ -185,7 +185,7 @@ final class GuardedService extends ForwardingService {
     }
   }
 
-  /** One that is over is nobody's, and so is a child that a relay has left to this service. */
+  /** Nobody owns an id that has ended, nor a child that a relay has left to this service. */
   private boolean isAnothers(String id) {
     return store
         .ownerOf(id)
@@ -194,7 +194,7 @@ final class GuardedService extends ForwardingService {
   }
 
   private void note(String action, String detail, int status) {
-    keepers.audit().note(call.caller(), action, name(), detail, status);
+    shared.audit().note(call.caller(), action, name(), detail, status);
   }
 
   private String name() {

@@ -29,10 +29,7 @@ import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 
-/**
- * Questions about a store. Those that may read all of it wait their turn, and take no request
- * thread.
- */
+/** Inspects a store. Inspections that may read all of it are queued, and take no request thread. */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
@@ -47,7 +44,7 @@ public class InspectionsResource {
   public void verify(
       @BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
       throws IOException {
-    // Refuses at once what would otherwise be refused only after its wait.
+    // Refuses an unavailable service at once, rather than after the wait in the queue.
     address.borrow(services).close();
     body.read(Messages.NO_OPTIONS);
     longCalls.answer(

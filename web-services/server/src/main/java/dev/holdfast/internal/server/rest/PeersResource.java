@@ -35,7 +35,7 @@ import java.time.Instant;
 @Produces({Reply.JSON, Reply.CBOR})
 @Dependent
 public class PeersResource {
-  /** A ticket is a durable replica of this name that holds one object. */
+  /** A ticket is a durable registration of this name that holds one object. */
   private static final String TICKET = "export ticket";
 
   @Inject Services services;
@@ -108,7 +108,7 @@ public class PeersResource {
     }
   }
 
-  /** For any caller that was given the ticket. */
+  /** Any caller that was given the ticket may redeem it. */
   @DELETE
   @Path("{name}/tickets/{id}")
   @Needs(Role.READER)

@@ -26,7 +26,7 @@ import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 
-/** Registers replicas, and takes their reports. */
+/** Registers clients, and takes their reports of holdings. */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
 @ApplicationScoped
@@ -68,7 +68,7 @@ public class ReplicasResource {
         report = body.read(Messages.REPORT);
       } catch (StoreException refusal) {
         if (refusal.code() == ErrorCode.TOO_MANY || refusal.code() == ErrorCode.TOO_LARGE) {
-          // It is alive, and must not lose its objects because the server lacks room for the list.
+          // The client is alive, and must not lose its objects because the server lacks room.
           service.renew(id);
         }
         throw refusal;

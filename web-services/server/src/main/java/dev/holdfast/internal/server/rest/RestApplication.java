@@ -21,7 +21,7 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Lists the routes and what they share. The resources that clients call all the time have one
+ * Lists the resources and the providers. The resources that clients call all the time have one
  * instance, since injecting a new one takes longer than a small fetch.
  */
 @ApplicationPath("/api/v1")
@@ -61,8 +61,8 @@ public class RestApplication extends Application {
   }
 
   /**
-   * Jersey would add a WADL route and JSON binders of its own, and undo what {@link Locations}
-   * does. Other runtimes ignore these.
+   * Stops Jersey from adding a WADL route and its own JSON binders, and from undoing the work of
+   * {@link Locations}. Other runtimes ignore these properties.
    */
   @Override
   public Map<String, Object> getProperties() {
@@ -75,7 +75,7 @@ public class RestApplication extends Application {
         true);
   }
 
-  /** By the time that beans are destroyed, a suspended response can no longer be resumed. */
+  /** Fires now, since a suspended response cannot be resumed once the other beans are destroyed. */
   @PreDestroy
   void stop() {
     stopping.fire(new ServerStopping());

@@ -22,7 +22,7 @@ import java.io.InputStream;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** What concerns the server as a whole. */
+/** The routes for the server as a whole: health, metrics and the API description. */
 @Path("")
 @ApplicationScoped
 public class ServerResource {
@@ -51,7 +51,7 @@ public class ServerResource {
     return Objects.requireNonNull(ServerResource.class.getResourceAsStream("openapi.json"));
   }
 
-  /** It ignores {@code Accept}: every scraper takes this format. */
+  /** Ignores {@code Accept}, since every scraper takes this format. */
   @GET
   @Path("metrics")
   @Needs(value = Role.READER, on = Needs.Scope.SERVER)

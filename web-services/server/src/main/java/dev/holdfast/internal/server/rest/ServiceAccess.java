@@ -15,15 +15,15 @@ import jakarta.inject.Inject;
 @Dependent
 public class ServiceAccess {
   private final Services services;
-  private final GuardedService.Keepers keepers;
+  private final GuardedService.Shared shared;
 
   @Inject
   public ServiceAccess(Services services, Tokens tokens, AuditLog audit, Metrics metrics) {
     this.services = services;
-    this.keepers = new GuardedService.Keepers(tokens, audit, metrics);
+    this.shared = new GuardedService.Shared(tokens, audit, metrics);
   }
 
-  /** For a route whose answer has all that it reads. */
+  /** Meters the reads of a route whose answer holds every record that it reads. */
   ReadMeter.Account meter(ServiceAddress address) {
     return address.meter(services, ReadMeter.Use.KEEPS_ALL);
   }
@@ -32,17 +32,17 @@ public class ServiceAccess {
     return services.meter().open(answer, ReadMeter.Use.KEEPS_ALL);
   }
 
-  /** For a request that names no epoch in its address. */
+  /** Borrows a service for a request that names no epoch in its address. */
   GuardedService enter(ServiceName name, AdmittedRequest call) {
-    return new GuardedService(services.borrow(name), call, keepers);
+    return new GuardedService(services.borrow(name), call, shared);
   }
 
-  /** Closing the result ends the loan. */
+  /** Borrows a service until the result is closed. */
   GuardedService enter(ServiceAddress address) {
-    return new GuardedService(address.borrow(services), address.call(), keepers);
+    return new GuardedService(address.borrow(services), address.call(), shared);
   }
 
   GuardedService enterToCommit(ServiceAddress address) {
-    return new GuardedService(address.borrowToCommit(services), address.call(), keepers);
+    return new GuardedService(address.borrowToCommit(services), address.call(), shared);
   }
 }

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The service that a request names, and the epoch in which the client knows it. */
 public class ServiceAddress {
-  /** For the name. Jersey would look for a converter at each request for a {@code @PathParam}. */
+  /** Gives the name. For a {@code @PathParam}, Jersey would seek a converter at each request. */
   @Context UriInfo uri;
 
   @QueryParam("epoch")
@@ -44,28 +44,28 @@ public class ServiceAddress {
     return borrow(services, epoch);
   }
 
-  /** It leaves the term to {@link #guard}, since a commit's repeat is answered in any term. */
+  /** Leaves the term to {@link #withEpoch}, since a repeated commit is answered in any term. */
   ServiceUse borrowToCommit(Services services) {
     return borrow(services, epoch == null ? null : Terms.epochIn(epoch));
   }
 
-  ChangeSet guard(ChangeSet changes) {
+  ChangeSet withEpoch(ChangeSet changes) {
     String own = changes.epoch();
     return epoch == null || (own != null && !own.equals(Terms.epochIn(epoch)))
         ? changes
         : changes.withEpoch(epoch);
   }
 
-  private ServiceUse borrow(Services services, @Nullable String guard) {
-    ServiceUse loan = services.borrow(name());
+  private ServiceUse borrow(Services services, @Nullable String expected) {
+    ServiceUse use = services.borrow(name());
     try {
-      if (guard != null) {
-        checkEpoch(Terms.epochIn(guard), loan.store().info().epoch());
-        loan.store().terms().checkTermIn(guard);
+      if (expected != null) {
+        checkEpoch(Terms.epochIn(expected), use.store().info().epoch());
+        use.store().terms().checkTermIn(expected);
       }
-      return loan;
+      return use;
     } catch (RuntimeException e) {
-      loan.close();
+      use.close();
       throw e;
     }
   }
@@ -75,20 +75,20 @@ public class ServiceAddress {
     return services.meter().open(HeapShares.forAnswer(request), use);
   }
 
-  /** A stream that passes its bytes on while the loan and the caller's token last. */
-  OutputStream whileAllowed(ServiceUse loan, OutputStream target) {
+  /** Returns a stream that fails once the service closes or the caller's token ends. */
+  OutputStream whileAllowed(ServiceUse use, OutputStream target) {
     AdmittedRequest call = call();
     return new FilterOutputStream(target) {
       @Override
       public void write(byte[] bytes, int offset, int length) throws IOException {
-        loan.checkNotRecalled();
+        use.checkNotRecalled();
         call.checkStillValid();
         target.write(bytes, offset, length);
       }
     };
   }
 
-  /** For routes that otherwise need no open service. */
+  /** Checks the epoch, for a route that otherwise needs no open service. */
   void checkEpoch(Services services) {
     if (epoch != null) {
       borrow(services).close();

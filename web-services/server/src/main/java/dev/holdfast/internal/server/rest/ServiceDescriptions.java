@@ -54,7 +54,7 @@ public class ServiceDescriptions {
           name.text(), listed.location().storage(), ServiceDescription.UNLOADED, null);
     }
     try (ServiceUse use = services.borrow(name)) {
-      // First, so that a migration is never shown as done beside the storage that it left.
+      // The migration is read first, so that it never shows as done beside the storage it left.
       Optional<MigrationStatus> migration = services.migration(name);
       String storage = use.entry().location().storage();
       ServiceInfo info = use.store().info();
@@ -71,7 +71,7 @@ public class ServiceDescriptions {
     }
   }
 
-  /** Those that a caller may read, failed ones included. */
+  /** Describes the services that the caller may read, failed ones included. */
   List<ServiceDescription> visibleTo(AdmittedRequest call) {
     Caller caller = call.caller();
     Map<String, ServiceDescription> all = new TreeMap<>();
@@ -107,7 +107,7 @@ public class ServiceDescriptions {
         status.ended()
             ? status.error() == null ? MigrationProgress.DONE : MigrationProgress.FAILED
             : status.progress().phase().name().toLowerCase(Locale.ROOT);
-    // The records include the roots, and what is staged or not yet swept.
+    // The records include the roots, and objects that are staged or not yet swept.
     long done = Math.max(status.progress().records() - 1, 0);
     long total = phase.equals(MigrationProgress.DONE) ? done : Math.max(done, objects);
     return new MigrationProgress(status.storage(), phase, done, total, status.error());

@@ -75,7 +75,7 @@ public class ServicesResource {
     ServiceSettings settings = body.read(Messages.SERVICE_SETTINGS);
     PeerEndpoint upstream = settings.upstream();
     Reply<ServiceDescription> service;
-    try (BalancingHold stay = BalancingHold.of(address.name(), cluster)) {
+    try (BalancingHold hold = BalancingHold.of(address.name(), cluster)) {
       Services.Creation creation =
           upstream == null
               ? services.create(address.name(), settings.storage(), settings.partitionSize())
@@ -87,7 +87,7 @@ public class ServicesResource {
       }
     }
     cluster.ifPresent(nodes -> nodes.spread(address.name()));
-    // It may have left this node already.
+    // The answer names no node, since the service may have left this one already.
     return Response.created(uri.getAbsolutePath())
         .entity(new Reply<>(Messages.SERVICE, service.message().on(null)))
         .build();
@@ -130,7 +130,7 @@ public class ServicesResource {
     try {
       deleteEvenIfFull(address, last);
     } catch (StoreException e) {
-      // It may be the repeat of a request that ended between the two steps.
+      // This may repeat a request that ended between the deletion and the revocation.
       if (e.code() == ErrorCode.NOT_FOUND && "true".equals(revokeTokens)) {
         revokeTokens(address);
       }

@@ -51,12 +51,12 @@ public class StorageResource {
   @Inject Optional<Cluster> cluster;
   @Inject LongCalls longCalls;
 
-  /** It ignores {@code Accept}, as an export does. */
+  /** Ignores {@code Accept}, as an export does. */
   @GET
   @Path("{name}/backup")
   @Needs(value = Role.ADMIN, audit = "back up")
   public Response backUp(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
-    // The body takes a loan of its own, because for HEAD it is skipped and could return none.
+    // The body borrows the service itself, since HEAD skips the body and would leak this use.
     address.borrow(services).close();
     return Response.ok(new Download(response, out -> longCalls.transfer(() -> send(address, out))))
         .type(BackupFiles.MEDIA_TYPE)
@@ -79,7 +79,7 @@ public class StorageResource {
     ServiceDescription restored =
         longCalls.transfer(
             () -> {
-              try (BalancingHold stay = BalancingHold.of(name, cluster)) {
+              try (BalancingHold hold = BalancingHold.of(name, cluster)) {
                 BackupFiles.unpack(
                     file, backup -> services.restore(name, storage, backup, body.share()::await));
                 return descriptions.of(name);
@@ -90,7 +90,7 @@ public class StorageResource {
         .build();
   }
 
-  /** It makes a service of another name, so it is not for the admin of one service. */
+  /** Creates a service of another name, so the admin of one service may not call it. */
   @POST
   @Path("{name}/salvage")
   @Produces({Reply.JSON, Reply.CBOR})
@@ -101,7 +101,7 @@ public class StorageResource {
     ServiceName name = services.entry(address.name()).name();
     SalvageRequest request = body.read(Messages.SALVAGE_REQUEST);
     ServiceName into = new ServiceName(request.into());
-    address.call().concern(name.text());
+    address.call().auditUnder(name.text());
     address.call().describe("into " + into);
     SalvageResult saved =
         longCalls.transfer(
@@ -132,13 +132,13 @@ public class StorageResource {
     address.call().describe("to " + StoreException.quote(request.storage()));
     CompletableFuture<?> moved = services.migrate(name, request.storage());
     if (request.await()) {
-      BalancingHold stay = BalancingHold.of(name, cluster);
+      BalancingHold hold = BalancingHold.of(name, cluster);
       longCalls.answer(
           response,
           Messages.SERVICE,
           moved
               .thenApply(done -> descriptions.of(name))
-              .whenComplete((described, failure) -> stay.close()));
+              .whenComplete((described, failure) -> hold.close()));
     } else {
       response.resume(
           Response.accepted(new Reply<>(Messages.SERVICE, descriptions.of(name)))
@@ -147,7 +147,7 @@ public class StorageResource {
     }
   }
 
-  /** On another thread, since the service leaves only when no request has it. */
+  /** Moves on another thread, since the service leaves only when no request is using it. */
   @POST
   @Path("{name}/move")
   @Needs(value = Role.ADMIN, on = Needs.Scope.SERVER, audit = "move service")
@@ -157,12 +157,12 @@ public class StorageResource {
     address.checkEpoch(services);
     ServiceName name = services.entry(address.name()).name();
     String node = body.read(Messages.MOVE_REQUEST).node();
-    address.call().concern(name.text());
+    address.call().auditUnder(name.text());
     address.call().describe("to node " + StoreException.quote(node));
-    BalancingHold stay = BalancingHold.of(name, cluster);
+    BalancingHold hold = BalancingHold.of(name, cluster);
     CompletableFuture.runAsync(
             () -> {
-              try (stay) {
+              try (hold) {
                 ClusterResource.require(cluster).move(name, node);
               }
             },

@@ -63,7 +63,7 @@ public class TransfersResource {
     }
   }
 
-  /** It ignores {@code Accept}, which many clients set to JSON once and for all. */
+  /** Ignores {@code Accept}, which many clients set to JSON for every request. */
   @GET
   @Path("{name}/export")
   @Needs(value = Role.READER, audit = "export")
@@ -88,7 +88,7 @@ public class TransfersResource {
         .build();
   }
 
-  // The body takes a loan of its own, because for HEAD it is skipped and could return none.
+  // The body borrows the service itself, since HEAD skips the body and would leak an earlier use.
   private Response.ResponseBuilder download(
       ServiceAddress address, HttpServletResponse response, Export export) {
     return Response.ok(

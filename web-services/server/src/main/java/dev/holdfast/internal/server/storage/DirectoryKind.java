@@ -34,7 +34,7 @@ public final class DirectoryKind implements StorageKind {
     return new DirectoryKind("h2", parent, directory -> H2Storage.open(directory));
   }
 
-  /** The same, with stores that draw on the reserve of their disk. */
+  /** Returns this kind with stores that draw on the reserve of their disk. */
   public DirectoryKind with(DiskReserve reserve) {
     return new DirectoryKind(name, parent, opener.andThen(reserve::guard));
   }

@@ -14,7 +14,7 @@ import dev.holdfast.internal.store.error.StoreException;
 
 /** A running service, and the storage that a migration can replace beneath it. */
 public record OpenStore(FederationMember member, MovableStorage storage, HttpNetwork network) {
-  /** It owns the storage, and closes it even if this fails. */
+  /** Opens a store on the storage. The store owns the storage, and a failure closes it. */
   public static OpenStore on(MovableStorage storage, CatalogEntry service) {
     Engine engine = Engine.open(storage, service.partitionSize());
     HttpNetwork network = new HttpNetwork();
@@ -27,7 +27,7 @@ public record OpenStore(FederationMember member, MovableStorage storage, HttpNet
     }
   }
 
-  /** Makes an empty storage that of a relay, and returns its partition size. */
+  /** Prepares an empty storage for a relay, and returns its partition size. */
   public static int seedRelay(MovableStorage storage, PeerEndpoint upstream) {
     try (HttpNetwork network = new HttpNetwork();
         ObjectService service = network.connect(upstream.url(), upstream.token())) {
@@ -35,7 +35,7 @@ public record OpenStore(FederationMember member, MovableStorage storage, HttpNet
       Relay.seed(storage, upstream.url(), upstream.token(), info.epoch(), info.partitionSize());
       return info.partitionSize();
     } catch (StoreException e) {
-      // Its refusals must not pass for this server's own.
+      // The upstream's refusals must not pass for this server's own.
       throw new StoreException(
           e.code() == ErrorCode.UNAVAILABLE ? e.code() : ErrorCode.INVALID,
           "the upstream cannot be used: " + e.getMessage(),
@@ -43,10 +43,7 @@ public record OpenStore(FederationMember member, MovableStorage storage, HttpNet
     }
   }
 
-  /**
-   * For a new service, which is closed if this fails. A relay would otherwise show an empty graph
-   * at first.
-   */
+  /** Fills a new relay, which would otherwise look empty at first. A failure closes the store. */
   public OpenStore caughtUp() {
     try {
       member.relay().ifPresent(Relay::fill);

@@ -19,22 +19,22 @@ public final class ReadMeter {
   /** A record is in memory as it is stored, decoded, and in part on its way out. */
   private static final int COPIES = 3;
 
-  /** What a stream keeps of the records that it has read ahead. */
+  /** The most bytes of read-ahead records that a stream keeps. */
   private static final long STREAM_BYTES = 4 << 20;
 
-  /** So that ordinary reads never wait for large ones. */
+  /** These bytes are not charged, so that ordinary reads never wait for large ones. */
   private static final long FREE_BYTES = 384 << 10;
 
-  /** What reading the largest record takes for a moment. */
+  /** The heap that reading the largest record takes for a moment. */
   private static final long READ_BYTES = 2L * Limits.OBJECT_BYTES;
 
-  /** What a request does with the records that it reads. */
+  /** How a request uses the records that it reads. */
   public enum Use {
     KEEPS_ALL,
     STREAMS
   }
 
-  /** One request's reading, on its thread, until it is closed. The share stays taken. */
+  /** Charges one thread's reads to a share until it is closed. Closing does not free the share. */
   public final class Account implements AutoCloseable {
     private final HeapPool.Share share;
     private final Use use;
@@ -88,7 +88,7 @@ public final class ReadMeter {
   @SuppressWarnings("ThreadLocalUsage") // empty between requests
   private final ThreadLocal<@Nullable Account> current = new ThreadLocal<>();
 
-  /** By kind, so that a database that is away holds up no other. */
+  /** Each storage kind has its own limit, so that an unreachable database holds up no other. */
   private final Map<String, Semaphore> readers = new ConcurrentHashMap<>();
 
   public Account open(HeapPool.Share share, Use use) {
@@ -126,7 +126,7 @@ public final class ReadMeter {
       read(fromId, visitor, (from, charging) -> super.scanRecords(from, toId, charging));
     }
 
-    /** A record without room is dropped, and read again once there is some. */
+    /** A record that does not fit the share is dropped, and read again once there is room. */
     private void read(long first, RecordVisitor visitor, BiConsumer<Long, RecordVisitor> reading) {
       Account account = current.get();
       if (account == null) {

@@ -5,7 +5,7 @@ import dev.holdfast.internal.store.spi.StorageException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The operator's database, which may be away when the server starts. Thread-safe. */
+/** The operator's database, which may be unreachable when the server starts. Thread-safe. */
 public final class SharedDatabase implements Supplier<RelationalDatabase>, AutoCloseable {
   private final Supplier<RelationalDatabase> connector;
   private @Nullable RelationalDatabase database;
@@ -15,7 +15,7 @@ public final class SharedDatabase implements Supplier<RelationalDatabase>, AutoC
     this.connector = connector;
   }
 
-  /** Connects at the first call that finds the database there; from then on it mends itself. */
+  /** Tries to connect until one call succeeds. From then on the database reconnects by itself. */
   @Override
   public synchronized RelationalDatabase get() {
     if (closed) {

@@ -6,19 +6,19 @@ import java.util.List;
 
 /** One way to keep stores, each under its {@linkplain StoreLocation#key key}. Thread-safe. */
 public interface StorageKind {
-  /** What users give as {@code storage}. */
+  /** The name that users give as {@code storage}. */
   String name();
 
   /** Makes empty storage under a key that has none. */
   PersistenceManager create(String key);
 
-  /** Opens storage that was made before. If it is gone, this fails and creates nothing. */
+  /** Opens existing storage. If the storage is gone, this fails and creates nothing. */
   PersistenceManager open(String key);
 
-  /** Removes closed storage for good, or what is left of it. It may be repeated. */
+  /** Removes closed storage, or its remains, for good. It may be repeated. */
   void destroy(String key);
 
-  /** Fails while what this server has in memory of such a store may be out of date. */
+  /** Fails while this server's in-memory state of such a store may be out of date. */
   default void checkUsable() {}
 
   /** The keys that have storage, whether or not a catalog knows them. */

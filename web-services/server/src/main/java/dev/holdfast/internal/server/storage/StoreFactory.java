@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Makes, opens and destroys stores on the storage kinds that this server has. Thread-safe. */
+/** Creates, opens and destroys stores on the storage kinds that this server has. Thread-safe. */
 public final class StoreFactory {
   private final List<StorageKind> kinds;
   private final ReadMeter meter = new ReadMeter();

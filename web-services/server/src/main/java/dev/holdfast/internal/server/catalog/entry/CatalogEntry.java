@@ -1,9 +1,9 @@
 package dev.holdfast.internal.server.catalog.entry;
 
 /**
- * What the catalog knows of one service.
+ * The catalog's entry for one service.
  *
- * @param loaded false while an operator keeps it closed
+ * @param loaded false while an operator keeps the service closed
  */
 public record CatalogEntry(
     ServiceName name, StoreLocation location, int partitionSize, boolean loaded) {

@@ -19,7 +19,7 @@ public record ServiceName(String text) {
     return VALID.matcher(text).matches();
   }
 
-  /** As messages show it: {@code service "campus"}. */
+  /** Returns the name as messages show it: {@code service "campus"}. */
   @Override
   public String toString() {
     return "service \"" + text + "\"";

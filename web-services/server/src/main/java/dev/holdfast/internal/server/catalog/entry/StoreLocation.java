@@ -1,6 +1,5 @@
 package dev.holdfast.internal.server.catalog.entry;
 
-import dev.holdfast.internal.server.storage.StorageKind;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.HexFormat;
 import java.util.Locale;
@@ -8,11 +7,11 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 
 /**
- * Where one store lives. A key is never used twice, so a new service cannot meet the remains of an
- * old one, and names that differ only in case get different directories on any file system.
+ * The location of one store. A key is never used twice, so a new service cannot meet the remains of
+ * an old one, and names that differ only in case get different directories on any file system.
  *
- * @param storage the name of a {@link StorageKind}
- * @param key what that kind knows the store by; safe as a file name
+ * @param storage the name of a {@code StorageKind}
+ * @param key identifies the store within that kind; safe as a file name
  */
 public record StoreLocation(String storage, String key) {
   private static final Pattern KEY = Pattern.compile("[a-z0-9][a-z0-9_-]{0,99}");
