@@ -1,10 +1,7 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.access.Secret;
-import dev.holdfast.internal.server.files.DurableFiles;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 
@@ -29,10 +26,7 @@ final class AdminToken {
       return new AdminToken(configured.get(), "HOLDFAST_ADMIN_TOKEN");
     }
     Path file = settings.data().resolve("admin-token");
-    if (Files.notExists(file)) {
-      DurableFiles.replace(file, (Secret.generate() + "\n").getBytes(StandardCharsets.US_ASCII));
-    }
-    return new AdminToken(WordFile.read(file), file.toString());
+    return new AdminToken(WordFile.readOrCreate(file, Secret::generate), file.toString());
   }
 
   Secret secret() {

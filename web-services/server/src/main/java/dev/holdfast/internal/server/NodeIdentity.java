@@ -1,12 +1,10 @@
 package dev.holdfast.internal.server;
 
 import dev.holdfast.internal.server.access.Secret;
-import dev.holdfast.internal.server.files.DurableFiles;
 import dev.holdfast.internal.server.node.NodeDetails;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -20,12 +18,7 @@ final class NodeIdentity {
   /** The node's id is generated at the first start, and kept in the data directory. */
   static NodeDetails load(Settings settings) throws IOException {
     Path file = settings.data().resolve("node-id");
-    if (Files.notExists(file)) {
-      DurableFiles.replace(
-          file,
-          (Secret.generate().substring(0, ID_LENGTH) + "\n").getBytes(StandardCharsets.US_ASCII));
-    }
-    String id = WordFile.read(file);
+    String id = WordFile.readOrCreate(file, () -> Secret.generate().substring(0, ID_LENGTH));
     if (!id.matches("[a-z0-9-]{1,64}")) {
       throw new StartException(
           file

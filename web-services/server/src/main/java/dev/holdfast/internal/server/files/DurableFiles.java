@@ -75,6 +75,15 @@ public final class DurableFiles {
     syncParent(directory);
   }
 
+  /** Returns the sorted names of the files in a directory. */
+  public static List<String> namesIn(Path directory) {
+    try (Stream<Path> paths = Files.list(directory)) {
+      return paths.map(path -> String.valueOf(path.getFileName())).sorted().toList();
+    } catch (IOException e) {
+      throw failure("cannot read " + directory, e);
+    }
+  }
+
   /** Reports a failed action, and tells a full disk from other trouble. */
   public static StorageException failure(String action, IOException cause) {
     String reason = describe(cause);

@@ -7,7 +7,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Keeps each value in a file of its own. Thread-safe. */
 public final class FileKeyValueStore implements KeyValueStore {
@@ -72,13 +71,6 @@ public final class FileKeyValueStore implements KeyValueStore {
   }
 
   private static List<String> list(Path directory) {
-    if (!Files.isDirectory(directory)) {
-      return List.of();
-    }
-    try (Stream<Path> paths = Files.list(directory)) {
-      return paths.map(path -> String.valueOf(path.getFileName())).sorted().toList();
-    } catch (IOException e) {
-      throw DurableFiles.failure("cannot read " + directory, e);
-    }
+    return Files.isDirectory(directory) ? DurableFiles.namesIn(directory) : List.of();
   }
 }

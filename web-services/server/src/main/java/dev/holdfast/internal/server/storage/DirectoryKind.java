@@ -11,19 +11,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 /** Keeps each store in a directory of its own. Thread-safe. */
-public final class DirectoryKind implements StorageKind {
-  private final String name;
-  private final Path parent;
-  private final Function<Path, PersistenceManager> opener;
-
-  public DirectoryKind(String name, Path parent, Function<Path, PersistenceManager> opener) {
-    this.name = name;
-    this.parent = parent;
-    this.opener = opener;
-  }
+public record DirectoryKind(String name, Path parent, Function<Path, PersistenceManager> opener)
+    implements StorageKind {
 
   public static DirectoryKind xodus(Path parent) {
     return new DirectoryKind("xodus", parent, XodusStorage::open);
@@ -37,11 +28,6 @@ public final class DirectoryKind implements StorageKind {
   /** Returns this kind with stores that draw on the reserve of their disk. */
   public DirectoryKind with(DiskReserve reserve) {
     return new DirectoryKind(name, parent, opener.andThen(reserve::guard));
-  }
-
-  @Override
-  public String name() {
-    return name;
   }
 
   @Override
@@ -82,13 +68,6 @@ public final class DirectoryKind implements StorageKind {
   }
 
   private static List<String> namesIn(Path directory) {
-    if (Files.notExists(directory)) {
-      return List.of();
-    }
-    try (Stream<Path> paths = Files.list(directory)) {
-      return paths.map(path -> String.valueOf(path.getFileName())).sorted().toList();
-    } catch (IOException e) {
-      throw DurableFiles.failure("cannot read " + directory, e);
-    }
+    return Files.notExists(directory) ? List.of() : DurableFiles.namesIn(directory);
   }
 }
