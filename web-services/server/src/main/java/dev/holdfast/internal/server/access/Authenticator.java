@@ -4,6 +4,7 @@ import dev.holdfast.internal.protocol.message.access.SignInCode;
 import dev.holdfast.internal.server.keyvalue.KeyValueStore;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import jakarta.servlet.http.HttpServletRequest;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Objects;
@@ -26,6 +27,10 @@ public final class Authenticator {
 
   /** A request's method, and its headers by name. */
   public record Head(String method, Function<String, @Nullable String> headers, boolean secure) {
+    public static Head of(HttpServletRequest request) {
+      return new Head(request.getMethod(), request::getHeader, request.isSecure());
+    }
+
     String header(String name) {
       return Objects.requireNonNullElse(headers.apply(name), "");
     }

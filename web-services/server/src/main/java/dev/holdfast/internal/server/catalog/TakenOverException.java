@@ -5,8 +5,6 @@ import dev.holdfast.internal.store.error.StoreException;
 
 /** This node has lost its lease, so other nodes may have had any of its services. */
 public final class TakenOverException extends StoreException {
-  private static final long serialVersionUID = 1;
-
   public TakenOverException(String message) {
     super(ErrorCode.UNAVAILABLE, message);
   }

@@ -32,7 +32,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves a request here if this node has its service, and otherwise forwards it. Thread-safe. */
 public class Router extends HttpFilter {
-  private static final long serialVersionUID = 1;
   private static final Pattern OF_SERVICE =
       Pattern.compile("/services/([A-Za-z0-9][A-Za-z0-9._-]{0,63})(/.*)?", Pattern.DOTALL);
   private static final int MOST_HOPS = 4;
@@ -128,11 +127,7 @@ public class Router extends HttpFilter {
       return true;
     }
     AdmittedRequest call =
-        vouched != null
-            ? vouched
-            : authenticator.identify(
-                new Authenticator.Head(
-                    request.getMethod(), request::getHeader, request.isSecure()));
+        vouched != null ? vouched : authenticator.identify(Authenticator.Head.of(request));
     if (!call.caller().may(Role.READER, name.text())) {
       return false;
     }
@@ -154,14 +149,7 @@ public class Router extends HttpFilter {
         return true;
       }
     }
-    owner.ifPresent(
-        node ->
-            forward(
-                new Forwarding(cluster.connections(), call, request, response),
-                call,
-                node,
-                search,
-                request));
+    owner.ifPresent(node -> forward(cluster, call, node, search, request, response));
     return owner.isPresent();
   }
 
@@ -201,11 +189,13 @@ public class Router extends HttpFilter {
   }
 
   private void forward(
-      Forwarding forwarding,
+      Cluster cluster,
       AdmittedRequest call,
       ClusterNode owner,
       OwnerSearch search,
-      HttpServletRequest request) {
+      HttpServletRequest request,
+      HttpServletResponse response) {
+    Forwarding forwarding = new Forwarding(cluster.connections(), call, request, response);
     if (call.hops() >= MOST_HOPS) {
       throw new StoreException(
           ErrorCode.UNAVAILABLE, "the service keeps moving between nodes; try again");

@@ -55,7 +55,5 @@ public final class Abortable {
     }
   }
 
-  private static final class NoLastChunk extends RuntimeException {
-    private static final long serialVersionUID = 1;
-  }
+  private static final class NoLastChunk extends RuntimeException {}
 }

@@ -10,8 +10,6 @@ import java.io.IOException;
 
 /** Tells browsers what pages may do, and which other origins may call the API. Thread-safe. */
 public class BrowserRules extends HttpFilter {
-  private static final long serialVersionUID = 1;
-
   /** With trusted types and no policy for them, no script can turn text into markup. */
   private static final String CONTENT_POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"

@@ -11,8 +11,6 @@ import java.io.IOException;
 
 /** Answers with a problem where no route is reached: the WAR's error page, and unknown APIs. */
 public class ProblemPage extends HttpServlet {
-  private static final long serialVersionUID = 1;
-
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
       throws IOException {

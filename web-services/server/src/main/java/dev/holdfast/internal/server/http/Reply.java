@@ -6,12 +6,14 @@ import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.fetch.Graph;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
+import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.ext.MessageBodyWriter;
 import jakarta.ws.rs.ext.Provider;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Type;
+import java.net.URI;
 
 /** A message on its way out, in the encoding that the client asked for. */
 public record Reply<T>(MessageCodec<T> codec, T message) {
@@ -22,6 +24,11 @@ public record Reply<T>(MessageCodec<T> codec, T message) {
 
   /** The packed encoding of graphs, which only a client that names it gets. */
   public static final String PACKED = PackedGraphs.MEDIA_TYPE + ";qs=0.8";
+
+  /** Returns this message as an answer of status 201. */
+  public Response createdAt(URI location) {
+    return Response.created(location).entity(this).build();
+  }
 
   private void write(String mediaType, OutputStream out) throws IOException {
     if (message instanceof Graph graph && mediaType.startsWith(PackedGraphs.MEDIA_TYPE)) {

@@ -62,9 +62,8 @@ public class AccessResource {
     AdmittedRequest call = AdmittedRequest.of(security);
     TokenDescription token = tokens.issue(call.caller(), request);
     describe(call, token);
-    return Response.created(uri.getAbsolutePathBuilder().segment(token.id()).build())
-        .entity(new Reply<>(Messages.TOKEN, token))
-        .build();
+    return new Reply<>(Messages.TOKEN, token)
+        .createdAt(uri.getAbsolutePathBuilder().segment(token.id()).build());
   }
 
   @DELETE
@@ -86,7 +85,9 @@ public class AccessResource {
   @Path("session")
   @Needs(value = Role.READER, on = Needs.Scope.SIGN_IN, audit = "sign in")
   public Response signIn(@Context SecurityContext security, @Context HttpServletRequest request) {
-    String cookie = authenticator.openSession(AdmittedRequest.of(security).caller(), head(request));
+    String cookie =
+        authenticator.openSession(
+            AdmittedRequest.of(security).caller(), Authenticator.Head.of(request));
     return Response.ok(identity(security)).header(HttpHeaders.SET_COOKIE, cookie).build();
   }
 
@@ -95,7 +96,7 @@ public class AccessResource {
   @Needs(value = Role.READER, on = Needs.Scope.OWN)
   public Response signOut(@Context HttpServletRequest request) {
     return Response.noContent()
-        .header(HttpHeaders.SET_COOKIE, authenticator.endSession(head(request)))
+        .header(HttpHeaders.SET_COOKIE, authenticator.endSession(Authenticator.Head.of(request)))
         .build();
   }
 
@@ -125,9 +126,5 @@ public class AccessResource {
     call.describe(
         "%s %s (%s)"
             .formatted(token.role().wireName(), StoreException.quote(token.name()), token.id()));
-  }
-
-  private static Authenticator.Head head(HttpServletRequest request) {
-    return new Authenticator.Head(request.getMethod(), request::getHeader, request.isSecure());
   }
 }

@@ -70,9 +70,8 @@ public class BlobsResource {
     try (GuardedService service = access.enter(address)) {
       BlobUpload upload = new BlobUpload(service, body.bytes(service.use()::checkNotRecalled));
       NewBlob blob = longCalls.transfer(() -> upload.commit(root, replica));
-      return Response.created(uri.getAbsolutePathBuilder().segment(blob.id()).build())
-          .entity(new Reply<>(Messages.NEW_BLOB, blob))
-          .build();
+      return new Reply<>(Messages.NEW_BLOB, blob)
+          .createdAt(uri.getAbsolutePathBuilder().segment(blob.id()).build());
     }
   }
 

@@ -67,9 +67,8 @@ public class CommitsResource {
     try (GuardedService service = access.enter(address)) {
       TransactionRequest request = body.read(Messages.TRANSACTION_REQUEST);
       Transaction transaction = service.begin(request.lease(), request.cachedUpTo());
-      return Response.created(uri.getAbsolutePathBuilder().segment(transaction.id()).build())
-          .entity(new Reply<>(Messages.TRANSACTION, transaction))
-          .build();
+      return new Reply<>(Messages.TRANSACTION, transaction)
+          .createdAt(uri.getAbsolutePathBuilder().segment(transaction.id()).build());
     }
   }
 

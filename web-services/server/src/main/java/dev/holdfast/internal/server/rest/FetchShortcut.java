@@ -37,7 +37,6 @@ import java.util.regex.Pattern;
  * {@link GraphsResource#fetch}. Thread-safe.
  */
 public class FetchShortcut extends HttpFilter {
-  private static final long serialVersionUID = 1;
   private static final String ROUTE = "/services/{name}/fetch";
   private static final Pattern PATH =
       Pattern.compile("/services/([A-Za-z0-9][A-Za-z0-9._-]{0,63})/fetch");
@@ -100,8 +99,7 @@ public class FetchShortcut extends HttpFilter {
   }
 
   private Optional<AdmittedRequest> reader(HttpServletRequest request, String service) {
-    Authenticator.Head head =
-        new Authenticator.Head(request.getMethod(), request::getHeader, request.isSecure());
+    Authenticator.Head head = Authenticator.Head.of(request);
     try {
       return Optional.of(authenticator.identify(head))
           .filter(call -> call.caller().may(Role.READER, service));

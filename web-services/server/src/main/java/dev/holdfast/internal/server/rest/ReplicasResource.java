@@ -51,9 +51,8 @@ public class ReplicasResource {
       throws IOException {
     try (GuardedService service = access.enter(address)) {
       String id = service.register(body.read(Messages.REPLICA_REQUEST).settings());
-      return Response.created(uri.getAbsolutePathBuilder().segment(id).build())
-          .entity(new Reply<>(Messages.NEW_REPLICA, new NewRegistration(id)))
-          .build();
+      return new Reply<>(Messages.NEW_REPLICA, new NewRegistration(id))
+          .createdAt(uri.getAbsolutePathBuilder().segment(id).build());
     }
   }
 

@@ -88,9 +88,8 @@ public class ServicesResource {
     }
     cluster.ifPresent(nodes -> nodes.spread(address.name()));
     // The answer names no node, since the service may have left this one already.
-    return Response.created(uri.getAbsolutePath())
-        .entity(new Reply<>(Messages.SERVICE, service.message().on(null)))
-        .build();
+    return new Reply<>(Messages.SERVICE, service.message().on(null))
+        .createdAt(uri.getAbsolutePath());
   }
 
   @POST

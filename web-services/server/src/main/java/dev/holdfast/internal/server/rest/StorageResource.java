@@ -85,9 +85,7 @@ public class StorageResource {
                 return descriptions.of(name);
               }
             });
-    return Response.created(locationOf(name, uri))
-        .entity(new Reply<>(Messages.SERVICE, restored))
-        .build();
+    return new Reply<>(Messages.SERVICE, restored).createdAt(locationOf(name, uri));
   }
 
   /** Creates a service of another name, so the admin of one service may not call it. */
@@ -111,9 +109,7 @@ public class StorageResource {
                 return services.salvage(name, into, request.storage());
               }
             });
-    return Response.created(locationOf(into, uri))
-        .entity(new Reply<>(Messages.SALVAGED, saved))
-        .build();
+    return new Reply<>(Messages.SALVAGED, saved).createdAt(locationOf(into, uri));
   }
 
   @POST
