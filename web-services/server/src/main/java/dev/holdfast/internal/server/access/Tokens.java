@@ -170,14 +170,11 @@ public final class Tokens {
 
   /** To be called about once a second, for tokens that expire or that another node revokes. */
   public void endWaitsOfFormerCallers() {
-    waits.forEach(
-        known -> {
-          CompletableFuture<?> wait = known.outcome();
-          Caller caller = known.caller();
-          if (byId(caller.id()).isEmpty()) {
-            wait.completeExceptionally(ended());
-          }
-        });
+    for (Wait wait : waits) {
+      if (byId(wait.caller().id()).isEmpty()) {
+        wait.outcome().completeExceptionally(ended());
+      }
+    }
   }
 
   void checkValid(Caller caller) {

@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 
 /**
  * Decides which node serves each service. There is no leader: any node may reassign a store whose
@@ -130,6 +131,8 @@ public final class Cluster {
   /** Describes the other nodes' services that the caller may read, unavailable ones included. */
   public List<ServiceDescription> describeOthers(AdmittedRequest call) {
     ClusterLayout now = readLatest();
+    Function<String, Map<String, ServiceDescription>> ask =
+        run -> now.node(run).map(node -> connections.servicesOn(node, call)).orElse(Map.of());
     Map<String, Map<String, ServiceDescription>> byRun = new HashMap<>();
     List<ServiceDescription> all = new ArrayList<>();
     for (Placement store : now.stores()) {
@@ -137,24 +140,8 @@ public final class Cluster {
           && !services.hostsServiceIn(store)
           && call.caller().may(Role.READER, store.serviceName().text())) {
         String name = store.serviceName().text();
-        ServiceDescription told =
-            byRun
-                .computeIfAbsent(
-                    store.owner().run(),
-                    run ->
-                        now.node(run)
-                            .map(node -> connections.servicesOn(node, call))
-                            .orElse(Map.of()))
-                .get(name);
-        all.add(
-            told != null
-                ? told
-                : ServiceDescription.notOpen(
-                        name,
-                        store.location().storage(),
-                        ServiceDescription.UNAVAILABLE,
-                        whyUnavailable(store))
-                    .on(store.owner().node()));
+        ServiceDescription told = byRun.computeIfAbsent(store.owner().run(), ask).get(name);
+        all.add(told != null ? told : describeUnavailable(store));
       }
     }
     return all;
@@ -232,6 +219,13 @@ public final class Cluster {
         + (store.isMovable()
             ? "another takes it over in a moment"
             : "its store is in that node's data directory, so start that node");
+  }
+
+  private static ServiceDescription describeUnavailable(Placement store) {
+    String name = store.serviceName().text();
+    return ServiceDescription.notOpen(
+            name, store.location().storage(), ServiceDescription.UNAVAILABLE, whyUnavailable(store))
+        .on(store.owner().node());
   }
 
   private NodeList.Entry entryOf(ClusterNode node, ClusterLayout now) {

@@ -54,13 +54,11 @@ final class Handovers {
         now.nodes().stream()
             .filter(node -> node.id().equals(store.owner().node()))
             .findAny()
+            .map(home -> new StoreOwner(home.run(), home.id(), false))
             .ifPresent(
                 home ->
                     services.handOver(
-                        store.serviceName(),
-                        () -> store,
-                        same ->
-                            catalog.assign(same, new StoreOwner(home.run(), home.id(), false))));
+                        store.serviceName(), () -> store, same -> catalog.assign(same, home)));
       }
     }
   }

@@ -34,6 +34,7 @@ final class Migration {
   /** Completes when the unused copy is closed. Until then the thread needs no server lock. */
   private final CompletableFuture<Boolean> stopped = new CompletableFuture<>();
 
+  private final CompletableFuture<Boolean> outcome = new CompletableFuture<>();
   private volatile boolean ended;
   private volatile @Nullable StoreException failure;
 
@@ -74,13 +75,11 @@ final class Migration {
 
   /** Starts the migration's thread. {@code tidy} must destroy the copy that ends up unused. */
   CompletableFuture<?> start(StoreFactory stores, Runnable tidy) {
-    CompletableFuture<Boolean> outcome = new CompletableFuture<>();
-    Thread thread =
-        new DaemonThreads("holdfast-migration").newThread(() -> run(stores, tidy, outcome));
+    Thread thread = new DaemonThreads("holdfast-migration").newThread(() -> run(stores, tidy));
     try {
       thread.start();
     } catch (RuntimeException | Error e) {
-      end(failed(e), () -> {}, outcome);
+      end(failed(e), () -> {});
     }
     return outcome;
   }
@@ -115,7 +114,7 @@ final class Migration {
         target.storage(), move.progress(), over, cause == null ? null : cause.getMessage());
   }
 
-  private void run(StoreFactory stores, Runnable tidy, CompletableFuture<Boolean> outcome) {
+  private void run(StoreFactory stores, Runnable tidy) {
     StoreException cause = null;
     try {
       move.run(stores.createEmpty(target));
@@ -123,11 +122,10 @@ final class Migration {
     } catch (RuntimeException | Error e) {
       cause = failed(e);
     }
-    end(cause, tidy, outcome);
+    end(cause, tidy);
   }
 
-  private void end(
-      @Nullable StoreException cause, Runnable tidy, CompletableFuture<Boolean> outcome) {
+  private void end(@Nullable StoreException cause, Runnable tidy) {
     failure = cause;
     stopped.complete(true);
     try {

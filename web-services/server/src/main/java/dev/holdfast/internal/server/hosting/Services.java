@@ -116,11 +116,7 @@ public final class Services implements AutoCloseable {
     HostedService service = findToChange(name);
     service.checkNotMigrating();
     Placement store = precondition.get();
-    try {
-      openServices.handOver(service, () -> assignment.accept(store));
-    } finally {
-      tidy();
-    }
+    changeAndTidy(() -> openServices.handOver(service, () -> assignment.accept(store)));
   }
 
   public ReadMeter meter() {
@@ -337,11 +333,7 @@ public final class Services implements AutoCloseable {
     synchronized (this) {
       HostedService service = findToChange(name);
       precondition.run();
-      try {
-        removal.accept(service);
-      } finally {
-        tidy();
-      }
+      changeAndTidy(() -> removal.accept(service));
     }
   }
 
@@ -383,11 +375,15 @@ public final class Services implements AutoCloseable {
     HostedService service = findToChange(name);
     if (due.test(service.entry())) {
       service.checkNotMigrating();
-      try {
-        openServices.toggle(service);
-      } finally {
-        tidy();
-      }
+      changeAndTidy(() -> openServices.toggle(service));
+    }
+  }
+
+  private void changeAndTidy(Runnable change) {
+    try {
+      change.run();
+    } finally {
+      tidy();
     }
   }
 

@@ -78,19 +78,17 @@ public class ServiceDescriptions {
     services.checkReady();
     cluster.ifPresent(Cluster::openAssigned);
     for (CatalogEntry entry : services.list()) {
+      String name = entry.name().text();
       try {
-        if (caller.may(Role.READER, entry.name().text())) {
-          all.put(entry.name().text(), of(entry.name()));
+        if (caller.may(Role.READER, name)) {
+          all.put(name, of(entry.name()));
         }
       } catch (StoreException e) {
         if (e.code() != ErrorCode.NOT_FOUND) {
           all.put(
-              entry.name().text(),
+              name,
               ServiceDescription.notOpen(
-                      entry.name().text(),
-                      entry.location().storage(),
-                      ServiceDescription.FAILED,
-                      e.getMessage())
+                      name, entry.location().storage(), ServiceDescription.FAILED, e.getMessage())
                   .on(node()));
         }
       }
