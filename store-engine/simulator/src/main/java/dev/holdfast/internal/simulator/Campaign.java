@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs consecutive seeds on all cores, until the first failure or a limit. Thread-safe. */
 public final class Campaign {
-  private final LongFunction<SituationCounts> world;
+  private final LongFunction<SituationCounts> runSeed;
   private final long firstSeed;
   private final long mostSeeds;
   private final Duration mostTime;
@@ -18,21 +18,19 @@ public final class Campaign {
   private long passed;
   private volatile @Nullable SeedFailure failure;
 
-  /**
-   * @param world runs one seed
-   */
+  /** {@code runSeed} runs one seed. */
   public Campaign(
-      LongFunction<SituationCounts> world, long firstSeed, long mostSeeds, Duration mostTime) {
-    this.world = world;
+      LongFunction<SituationCounts> runSeed, long firstSeed, long mostSeeds, Duration mostTime) {
+    this.runSeed = runSeed;
     this.firstSeed = firstSeed;
     this.mostSeeds = mostSeeds;
     this.mostTime = mostTime;
   }
 
   /**
-   * Returns what all seeds got into.
+   * Runs the seeds and returns the situations of all of them.
    *
-   * @throws SeedFailure of a seed that failed
+   * @throws SeedFailure if a seed fails
    */
   public SituationCounts run() {
     long startNanos = System.nanoTime();
@@ -62,7 +60,7 @@ public final class Campaign {
         return;
       }
       try {
-        add(world.apply(firstSeed + index));
+        add(runSeed.apply(firstSeed + index));
       } catch (SeedFailure e) {
         failure = e;
       }

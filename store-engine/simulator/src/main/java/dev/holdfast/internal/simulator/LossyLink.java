@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A connection that loses requests and answers, and delivers requests late or twice. */
 public final class LossyLink {
-  /** What happens to a call. */
+  /** The outcome of a call on the network. */
   public enum Fate {
     ARRIVES,
     REQUEST_LOST,
@@ -21,9 +21,9 @@ public final class LossyLink {
     REPEATED
   }
 
-  /** What the simulation does around each call. */
-  public interface Weather {
-    /** It may run other things first, and may throw. */
+  /** The hooks that a simulation runs around each call. */
+  public interface Hooks {
+    /** Decides the fate of a call. It may run other work first, and may throw. */
     Fate before(String method);
 
     /** Runs each delivery. */
@@ -33,16 +33,14 @@ public final class LossyLink {
 
     void after(String method, @Nullable StoreException refusal);
 
-    /** A request that is still under way. */
+    /** Keeps a request that is still under way, for a later delivery. */
     void delay(String method, Runnable delivery);
   }
 
   private LossyLink() {}
 
-  /**
-   * @param target is asked anew for each delivery, since it may have restarted
-   */
-  public static <T> T of(Class<T> type, Supplier<? extends T> target, Weather weather) {
+  /** Returns a lossy proxy. Each delivery asks for the target anew, since it may have restarted. */
+  public static <T> T of(Class<T> type, Supplier<? extends T> target, Hooks hooks) {
     return type.cast(
         Proxy.newProxyInstance(
             type.getClassLoader(),
@@ -52,16 +50,16 @@ public final class LossyLink {
                     ? null
                     : carry(
                         method,
-                        () -> weather.deliver(() -> invoke(target.get(), method, arguments)),
-                        weather)));
+                        () -> hooks.deliver(() -> invoke(target.get(), method, arguments)),
+                        hooks)));
   }
 
   private static @Nullable Object carry(
-      Method method, Supplier<@Nullable Object> call, Weather weather) {
+      Method method, Supplier<@Nullable Object> call, Hooks hooks) {
     String name = method.getName();
-    Fate fate = weather.before(name);
+    Fate fate = hooks.before(name);
     if (fate == Fate.LATE || fate == Fate.REPEATED) {
-      weather.delay(name, () -> deliverUnheard(call));
+      hooks.delay(name, () -> deliverUnheard(call));
     }
     if (fate == Fate.ANSWER_LOST) {
       deliverUnheard(call);
@@ -75,10 +73,10 @@ public final class LossyLink {
     try {
       answer = call.get();
     } catch (StoreException e) {
-      weather.after(name, e);
+      hooks.after(name, e);
       throw e;
     }
-    weather.after(name, null);
+    hooks.after(name, null);
     return answer;
   }
 

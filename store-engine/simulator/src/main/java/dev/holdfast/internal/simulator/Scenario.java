@@ -3,7 +3,7 @@ package dev.holdfast.internal.simulator;
 /** One run from one seed. */
 public interface Scenario {
   /**
-   * Returns what it got into.
+   * Runs the scenario, which can run only once, and returns the situations that arose.
    *
    * @throws SeedFailure if a check fails
    */

@@ -3,7 +3,7 @@ package dev.holdfast.internal.simulator;
 import java.util.List;
 import java.util.SplittableRandom;
 
-/** All the chance in one run. */
+/** The source of all randomness in one run. */
 public final class SeededRandom {
   private final SplittableRandom random;
 
@@ -15,12 +15,12 @@ public final class SeededRandom {
     return random.nextInt(bound);
   }
 
-  /** Both ends are included. */
+  /** Returns a number from {@code least} to {@code most}, both included. */
   public int between(int least, int most) {
     return random.nextInt(least, most + 1);
   }
 
-  /** Never, if the odds are 0. */
+  /** Returns true once in {@code odds} times on average, and never if the odds are 0. */
   public boolean oneIn(int odds) {
     return odds > 0 && below(odds) == 0;
   }

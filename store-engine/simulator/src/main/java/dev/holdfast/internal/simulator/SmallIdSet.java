@@ -8,7 +8,7 @@ import java.util.function.LongConsumer;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** A set of small ids. The model has its own, so that it shares no fault with the engine's. */
+/** A set of small ids. The model avoids the engine's sets, so that the two share no bug. */
 public final class SmallIdSet {
   private final BitSet bits = new BitSet();
 

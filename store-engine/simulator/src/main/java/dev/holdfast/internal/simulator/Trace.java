@@ -12,7 +12,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What happened in one run. Lines are put into words only when somebody reads them. */
+/** The events of one run. The text of a line is built only when the trace is read. */
 public final class Trace {
   private record Line(long millis, int depth, Supplier<String> text) {
     @Override
@@ -54,7 +54,7 @@ public final class Trace {
     }
   }
 
-  /** Indents what happens in the middle of something else. */
+  /** Runs work in the middle of another event, and indents the work's lines. */
   public void nested(Runnable work) {
     depth++;
     try {
@@ -68,7 +68,7 @@ public final class Trace {
     return depth;
   }
 
-  /** One event a line, with the simulated seconds; repeats are counted. */
+  /** Returns one event per line, with the simulated seconds. Repeated lines are counted. */
   @Override
   public String toString() {
     List<String> texts = lines.stream().map(Line::toString).toList();

@@ -26,7 +26,7 @@ public final class TracePage {
     }
   }
 
-  /** As JSON that cannot end the script around it. */
+  /** Returns the text as a JSON string that cannot end the script element around it. */
   private static String quote(String text) {
     return text.chars()
         .mapToObj(

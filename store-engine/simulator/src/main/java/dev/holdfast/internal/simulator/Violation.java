@@ -4,17 +4,17 @@ import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The engine did what it must not. */
+/** A check found that the code under test did something wrong. */
 public final class Violation extends AssertionError {
   private static final long serialVersionUID = 1;
 
-  /** What sort of harm it is. */
+  /** The kind of harm. */
   public enum Kind {
-    /** An object is gone although a readable one refers to it. */
+    /** An object is gone although a readable object refers to it. */
     LOST_OBJECT,
-    /** An acknowledged commit is gone, or the store has one that nobody made. */
+    /** An acknowledged commit is gone, or the store has a commit that nobody made. */
     LOST_COMMIT,
-    /** A replica, transaction or snapshot lost what it was promised. */
+    /** A registered client, transaction or snapshot lost an object that it was promised. */
     BROKEN_PROMISE,
     WRONG_ANSWER,
     LEFT_GARBAGE,

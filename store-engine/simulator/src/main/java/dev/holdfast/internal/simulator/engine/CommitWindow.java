@@ -10,8 +10,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Counts what the collector does while a commit is validated but not visible. That is between the
- * last three tasks of the writer before the commit shows: validate, write and publish.
+ * Counts the collector's steps while a commit is validated but not visible. That window spans the
+ * writer's last three tasks before the commit shows: validate, write and publish.
  */
 final class CommitWindow {
   private final World world;

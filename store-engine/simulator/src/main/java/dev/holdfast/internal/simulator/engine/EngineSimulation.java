@@ -39,9 +39,9 @@ import java.util.function.Supplier;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 
-/** One run from one seed: it plants a graph, races its actors, and audits what is left. */
+/** Runs the engine from one seed: builds a graph, races the actors, and checks the result. */
 public final class EngineSimulation implements Scenario {
-  /** Held here, since a logger that is collected forgets its level. */
+  /** This field holds the logger, since a logger that is garbage-collected forgets its level. */
   private static final Logger ENGINE_LOG = Logger.getLogger("dev.holdfast.internal.engine");
 
   private final long seed;
@@ -53,7 +53,7 @@ public final class EngineSimulation implements Scenario {
   private final Operator operator;
   private final List<Actor> actors = new ArrayList<>();
 
-  /** The engine as it is shipped, on a disk in memory. */
+  /** Simulates the unmodified engine on a disk in memory. */
   public EngineSimulation(long seed) {
     this(seed, new SimulatedDisk(seed), CollectorTables::new);
   }
@@ -68,19 +68,14 @@ public final class EngineSimulation implements Scenario {
         new Interleaver(
             world, new ModelObserver(world, calls, commits), new CommitWindow(world, commits));
     operator = new Operator(world, calls);
-    cast();
+    addActors();
   }
 
-  /** Keeps the engines of this JVM from warning of each fault that they are dealt. */
+  /** Stops the engines of this JVM from logging a warning for each injected fault. */
   public static void silenceEngineWarnings() {
     ENGINE_LOG.setLevel(Level.SEVERE);
   }
 
-  /**
-   * Call it once.
-   *
-   * @throws SeedFailure if the engine and the model disagree
-   */
   @Override
   public SituationCounts run() {
     try {
@@ -99,26 +94,26 @@ public final class EngineSimulation implements Scenario {
   }
 
   /** Each seed leaves some actors out and favours others, which makes rare races common in some. */
-  private void cast() {
+  private void addActors() {
     ReportNetwork network = new ReportNetwork(world, calls);
-    List<RegisteredClient> replicas = new ArrayList<>();
+    List<RegisteredClient> clients = new ArrayList<>();
     for (int i = random.below(3); i > 0; i--) {
-      replicas.add(new RegisteredClient(world, calls, commits, network));
+      clients.add(new RegisteredClient(world, calls, commits, network));
     }
-    replicas.forEach(replica -> cast(replica, random.oneOf(3, 8)));
-    cast(network, replicas.size() * random.oneOf(1, 2));
-    Supplier<Optional<ClientCopies>> anyReplica =
-        () -> replicas.isEmpty() ? Optional.empty() : random.pick(replicas).replica();
+    clients.forEach(client -> addActor(client, random.oneOf(3, 8)));
+    addActor(network, clients.size() * random.oneOf(1, 2));
+    Supplier<Optional<ClientCopies>> anyRegistration =
+        () -> clients.isEmpty() ? Optional.empty() : random.pick(clients).registration();
     for (int i = random.below(3); i > 0; i--) {
-      cast(new TransactionClient(world, calls, commits, anyReplica), random.oneOf(2, 5));
+      addActor(new TransactionClient(world, calls, commits, anyRegistration), random.oneOf(2, 5));
     }
-    cast(new ReadingClient(world, calls), random.oneOf(0, 1, 4));
-    cast(new CommitClient(world, commits), random.oneOf(1, 4, 8));
-    cast(operator, random.oneOf(2, 5));
-    cast(new TimeActor(world), random.oneOf(1, 1, 4));
+    addActor(new ReadingClient(world, calls), random.oneOf(0, 1, 4));
+    addActor(new CommitClient(world, commits), random.oneOf(1, 4, 8));
+    addActor(operator, random.oneOf(2, 5));
+    addActor(new TimeActor(world), random.oneOf(1, 1, 4));
   }
 
-  private void cast(Actor actor, int weight) {
+  private void addActor(Actor actor, int weight) {
     actors.add(actor);
     interleaver.add(actor, weight);
   }
@@ -126,7 +121,7 @@ public final class EngineSimulation implements Scenario {
   private void play() {
     QuietChecks quietChecks = new QuietChecks(world, calls, commits, interleaver, operator);
     try {
-      plant();
+      buildGraph();
       race(random.between(100, 500));
       if (random.oneIn(2)) {
         quietChecks.checkQuietPass(actors);
@@ -143,8 +138,8 @@ public final class EngineSimulation implements Scenario {
     }
   }
 
-  /** A few objects in each of several partitions; stages that are rolled back use up the ids. */
-  private void plant() {
+  /** Creates a few objects in each of several partitions. Rolled-back stages use up other ids. */
+  private void buildGraph() {
     world.service().start(world.settings(), random.seed(), interleaver);
     operator.configure(operator.settings());
     int partitions = random.between(1, 3);
@@ -158,7 +153,7 @@ public final class EngineSimulation implements Scenario {
                 null));
         interleaver.drain();
       }
-      // The last is left almost full, so that the race goes on into a new one.
+      // The last partition is left almost full, so that the race continues into a new one.
       long end =
           (long) partition * SimulatedService.PARTITION_SIZE
               - (partition == partitions ? random.below(12) : 0);
@@ -190,7 +185,7 @@ public final class EngineSimulation implements Scenario {
         restart();
       }
     }
-    interleaver.calm();
+    interleaver.stopRacing();
   }
 
   private void stop() {
@@ -211,10 +206,10 @@ public final class EngineSimulation implements Scenario {
     calls.restarted();
     actors.forEach(Actor::restarted);
     interleaver.observe();
-    new Invariants(world).checkPopulation();
+    new Invariants(world).checkReadable();
   }
 
-  /** Opening may meet faults too, and must then be harmless. */
+  /** Opens the engine. A fault may strike during the opening, and must do no harm. */
   private void start(EngineSettings settings) {
     world.faults().writeSucceeded();
     long mark = world.faults().mark();

@@ -31,7 +31,7 @@ final class Interleaver implements SimulatedService.Driver {
   private final ModelObserver observer;
   private final CommitWindow window;
 
-  /** Each as many times as its weight. */
+  /** Each actor appears as many times as its weight. */
   private final List<Actor> actors = new ArrayList<>();
 
   private final Set<Actor> busy = new HashSet<>();
@@ -61,7 +61,7 @@ final class Interleaver implements SimulatedService.Driver {
     actors.addAll(Collections.nCopies(weight, actor));
   }
 
-  /** Switches races and faults on for so many moves. */
+  /** Switches races and faults on for the given number of moves. */
   void race(int moves) {
     movesLeft = moves;
     racing = true;
@@ -84,7 +84,7 @@ final class Interleaver implements SimulatedService.Driver {
   }
 
   /** Switches races and faults off. */
-  void calm() {
+  void stopRacing() {
     racing = false;
     world.faults().disable();
   }
@@ -115,7 +115,7 @@ final class Interleaver implements SimulatedService.Driver {
     observer.check();
   }
 
-  /** Throws what went wrong on top of the engine's stack, where it might have been swallowed. */
+  /** Throws a failure that occurred on top of the engine's stack, which may have swallowed it. */
   void rethrowFailure() {
     if (failure instanceof Error error) {
       throw error;
@@ -130,10 +130,10 @@ final class Interleaver implements SimulatedService.Driver {
     if (racing && Thread.holdsLock(service.store())) {
       throw fail(new Violation(Violation.Kind.STUCK, "the store's lock is held during I/O"));
     }
-    // Commits made inside the writer's task join its batch and pause it again, which could use up a
-    // run.
+    // Commits made inside the writer's task join its batch and pause the writer again, which could
+    // use up all moves of a run.
     int odds = world.canWaitForWriter() ? pauseOdds : 3 * pauseOdds;
-    if (mayRace() && random.oneIn(odds) && observer.isLevel()) {
+    if (mayRace() && random.oneIn(odds) && observer.isUpToDate()) {
       world
           .counts()
           .count(
@@ -145,7 +145,7 @@ final class Interleaver implements SimulatedService.Driver {
       onTop(
           () -> {
             observe();
-            // Now and then long enough for a whole collection.
+            // Sometimes the pause is long enough for a whole collection.
             for (int i = random.below(world.canWaitForWriter() && random.oneIn(6) ? 60 : 5);
                 i >= 0;
                 i--) {
@@ -158,7 +158,7 @@ final class Interleaver implements SimulatedService.Driver {
   @Override
   public void await(CompletableFuture<?> future) {
     if (!future.isDone() && !world.canWaitForWriter()) {
-      // One thread cannot play this on, but a power cut may come at any time.
+      // One thread cannot continue this wait, but a power cut is legal at any time.
       throw crash();
     }
     onTop(

@@ -12,7 +12,7 @@ import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.Holder;
 import java.util.stream.Stream;
 
-/** What must hold after every step. It also tells the model which objects were collected. */
+/** Checks the invariants after every step, and tells the model which objects were collected. */
 final class Invariants {
   private final World world;
   private final Model model;
@@ -22,25 +22,25 @@ final class Invariants {
     this.model = world.model();
   }
 
-  /** Returns whether objects have been collected since the last look. */
+  /** Returns whether objects have been collected since the last check. */
   boolean check() {
     boolean collected = world.service().store().readableCount() != model.readable().size();
     if (collected) {
-      checkPopulation();
+      checkReadable();
     }
-    // Closure extends this to all that the promised objects reach.
+    // The closure check extends this to every object that the promised objects reach.
     world.promises().forEachBinding(this::checkKept);
     return collected;
   }
 
-  /** Nothing appears that was not committed, nothing returns, and every reference resolves. */
-  void checkPopulation() {
+  /** Checks that no uncommitted or collected object is readable, and that no reference dangles. */
+  void checkReadable() {
     SmallIdSet readable = SmallIdSet.of(world.service().store().readableIds().toArray());
-    SmallIdSet strangers = readable.minus(model.readable());
+    SmallIdSet unexpected = readable.minus(model.readable());
     Violation.require(
-        strangers.isEmpty(),
+        unexpected.isEmpty(),
         Violation.Kind.WRONG_ANSWER,
-        () -> strangers + " can be read, but were collected or never committed");
+        () -> unexpected + " can be read, but were collected or never committed");
     SmallIdSet collected = model.readable().minus(readable);
     if (collected.isEmpty()) {
       return;

@@ -7,7 +7,7 @@ import dev.holdfast.internal.simulator.engine.world.SimulatedService;
 import dev.holdfast.internal.simulator.engine.world.TracedCalls;
 import dev.holdfast.internal.simulator.engine.world.World;
 
-/** Keeps the model level with the engine after every step, and runs the checks that are due. */
+/** Keeps the model up to date with the engine after every step, and runs the due checks. */
 final class ModelObserver {
   private final World world;
   private final TracedCalls calls;
@@ -21,14 +21,14 @@ final class ModelObserver {
     this.invariants = new Invariants(world);
   }
 
-  boolean isLevel() {
+  boolean isUpToDate() {
     return world.service().seq() == world.model().seq();
   }
 
-  /** Returns whether the model is level; if not, the engine has a commit whose answer was lost. */
+  /** Takes the commits' answers. Returns false if the engine has a commit whose answer was lost. */
   boolean takeCommits() {
     commits.takeAnswers();
-    return isLevel();
+    return isUpToDate();
   }
 
   /** Finds the missing commits by their keys. Nothing else may run meanwhile. */
@@ -46,7 +46,7 @@ final class ModelObserver {
     } while (!takeCommits());
   }
 
-  /** For a model that is level. */
+  /** Runs the checks. The model must be up to date. */
   void check() {
     boolean collected = invariants.check();
     world

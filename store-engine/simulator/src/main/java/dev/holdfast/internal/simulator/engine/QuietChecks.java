@@ -27,12 +27,12 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
 
-/** The checks that need quiet: with nobody racing, garbage is exactly what the model says. */
+/** The checks that run while nobody races, when the garbage must match the model exactly. */
 final class QuietChecks {
   private static final Violation.Kind LEFT = Violation.Kind.LEFT_GARBAGE;
   private static final Violation.Kind WRONG = Violation.Kind.WRONG_ANSWER;
 
-  /** Each lets twice as much time pass as the one before: in all, longer than any schedule. */
+  /** Each round waits twice as long as the last. Together they outlast any schedule. */
   private static final int WAITING_ROUNDS = 18;
 
   private final World world;
@@ -56,7 +56,7 @@ final class QuietChecks {
     this.operator = operator;
   }
 
-  /** With the replicas still there, a full pass reclaims all garbage and nothing else. */
+  /** Checks that a full pass reclaims exactly the garbage while clients are still registered. */
   void checkQuietPass(List<Actor> actors) {
     world.trace().add("AUDIT");
     finishCommits();
@@ -64,7 +64,7 @@ final class QuietChecks {
     world.engine().collector().cancel();
     awaitIdle();
     actors.forEach(Actor::settle);
-    removeStrangers();
+    removeUnusedRegistrations();
     interleaver.drain();
     world.promises().forEachBinding(this::checkHoldings);
     checkRetainers();
@@ -85,21 +85,21 @@ final class QuietChecks {
     operator.configure(operator.settings());
   }
 
-  /** Once all clients are gone and their leases over, only what the roots reach is stored. */
+  /** Checks that only rooted objects are stored once all clients are gone and their leases over. */
   void checkEnd(List<Actor> actors) {
     world.trace().add("END");
     finishCommits();
     commits.forgetKeys();
     actors.forEach(Actor::leave);
     operator.configure(operator.settings());
-    pass(Duration.ofMinutes(5));
+    advanceTime(Duration.ofMinutes(5));
     awaitIdle();
     if (operator.settings().automatic()) {
       world.counts().countIf(!garbage().isEmpty(), Situation.COLLECTED_AUTOMATICALLY);
       for (int round = 0;
           round < WAITING_ROUNDS && !storedRecords().equals(model.rooted());
           round++) {
-        pass(Duration.ofSeconds(1L << round));
+        advanceTime(Duration.ofSeconds(1L << round));
       }
     } else {
       collect(CollectionRequest.FULL);
@@ -107,7 +107,7 @@ final class QuietChecks {
     checkNothingLeft();
     Violation.requireEqual(
         Violation.Kind.STUCK, "the list of unanswered calls", calls.unanswered(), List.of());
-    Violation.requireEqual(LEFT, "the list of replicas' entries", entriesOfReplicas(), List.of());
+    Violation.requireEqual(LEFT, "the list of replicas' entries", registrationEntries(), List.of());
     CollectorStatus status = world.engine().collector().status();
     Violation.requireEqual(LEFT, "the size of the PRT and COT", status.prt() + status.cot(), 0L);
     operator.verify();
@@ -132,33 +132,33 @@ final class QuietChecks {
     interleaver.drain();
     for (int seconds = 0; world.service().phase() != CollectorStatus.Phase.IDLE; seconds++) {
       Violation.require(seconds < 100, Violation.Kind.STUCK, () -> "a collection never ends");
-      pass(Duration.ofSeconds(1));
+      advanceTime(Duration.ofSeconds(1));
     }
   }
 
-  private void pass(Duration time) {
+  private void advanceTime(Duration time) {
     world.clock().advance(time);
     interleaver.drain();
   }
 
-  /** A lost answer or a restart can leave a replica registered that no client goes on with. */
-  private void removeStrangers() {
+  /** A lost answer or a restart can leave a registration that no client uses. */
+  private void removeUnusedRegistrations() {
     Set<String> known = new HashSet<>();
     world.promises().forEachBinding(promise -> known.add(promise.holder().name()));
-    for (RegistrationInfo replica : world.engine().replicas()) {
-      if (!known.contains(replica.id())) {
-        world.engine().deregister(replica.id());
+    for (RegistrationInfo registration : world.engine().replicas()) {
+      if (!known.contains(registration.id())) {
+        world.engine().deregister(registration.id());
       }
     }
   }
 
-  private void checkHoldings(Promise replica) {
-    Changes changes = world.engine().changes(0, replica.holder().name(), Duration.ZERO).join();
+  private void checkHoldings(Promise promise) {
+    Changes changes = world.engine().changes(0, promise.holder().name(), Duration.ZERO).join();
     Violation.requireEqual(
         WRONG,
-        "what ever changed for " + replica.holder(),
+        "what ever changed for " + promise.holder(),
         SmallIdSet.of(changes.changed()),
-        replica.ids().filter(id -> model.latest(id).version() > 0));
+        promise.ids().filter(id -> model.latest(id).version() > 0));
   }
 
   private void checkRetainers() {
@@ -187,9 +187,9 @@ final class QuietChecks {
             });
   }
 
-  /** Partition by partition, all garbage goes but what hangs on a cycle across partitions. */
+  /** Checks that partition passes reclaim all garbage that no cycle across partitions reaches. */
   private void checkPartitionPasses() {
-    // A list is only dropped by collecting its source, which may be empty by now.
+    // An incoming reference list is dropped only by collecting its source, which may be empty.
     long last = SimulatedService.partitionOf(world.service().store().position().nextId() - 1);
     // Even a round that reclaims nothing can shorten the lists for the next.
     for (int idleRounds = 0; idleRounds < 2 && !garbage().isEmpty(); ) {
@@ -218,7 +218,7 @@ final class QuietChecks {
   }
 
   private void checkNothingLeft() {
-    new Invariants(world).checkPopulation();
+    new Invariants(world).checkReadable();
     Violation.requireEqual(LEFT, "the garbage", garbage(), new SmallIdSet());
     Violation.requireEqual(LEFT, "the set of stored records", storedRecords(), model.readable());
   }
@@ -239,7 +239,7 @@ final class QuietChecks {
     return model.readable().minus(world.alive());
   }
 
-  private List<String> entriesOfReplicas() {
+  private List<String> registrationEntries() {
     List<String> keys = new ArrayList<>();
     for (String prefix : List.of("replica/", "held/")) {
       world.service().store().entries().forEach(prefix, (key, content) -> keys.add(key));

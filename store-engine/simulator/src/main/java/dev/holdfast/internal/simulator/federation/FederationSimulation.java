@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Two to four services and their relays, under clients, collections, one detector and faults. */
+/** Runs two to four services and their relays with clients, faults and one cycle detector. */
 public final class FederationSimulation implements Scenario {
   private static final int DEEPEST = 2;
 
@@ -34,9 +34,9 @@ public final class FederationSimulation implements Scenario {
   private final SimulatedNetwork network;
   private final SeededRandom random;
   private final Mutator mutator;
-  private final FinalCleanup healing;
+  private final FinalCleanup cleanup;
   private final SituationCounts counts = new SituationCounts();
-  private final List<HoldingClient> guests = new ArrayList<>();
+  private final List<HoldingClient> clients = new ArrayList<>();
   private final Set<SimulatedMember> cutOff = new HashSet<>();
 
   public FederationSimulation(long seed, CycleSearchResult.Method method) {
@@ -49,8 +49,8 @@ public final class FederationSimulation implements Scenario {
     network = new SimulatedNetwork(seed, scions);
     random = network.random();
     mutator = new Mutator(network);
-    // The schedule runs cuts, which would do the other detectors' work.
-    healing =
+    // The schedule runs the cuts detector, which would do the other detectors' work.
+    cleanup =
         new FinalCleanup(
             network, method, method == CycleSearchResult.Method.CUTS && random.oneIn(3));
   }
@@ -59,13 +59,13 @@ public final class FederationSimulation implements Scenario {
   public SituationCounts run() {
     try {
       build();
-      network.set(new Storm());
+      network.set(new RandomDisturbances());
       for (int steps = random.between(20, 80); steps > 0; steps--) {
         network.clock().advance(Duration.ofMillis(random.below(3_000)));
         step();
       }
-      guests.forEach(HoldingClient::vanish);
-      healing.run();
+      clients.forEach(HoldingClient::vanish);
+      cleanup.run();
       return counts;
     } catch (RuntimeException | AssertionError e) {
       throw new SeedFailure(seed, trace(), e);
@@ -95,11 +95,12 @@ public final class FederationSimulation implements Scenario {
     SimulatedMember upstream = random.pick(owners);
     for (String name : List.of("R", "S").subList(0, random.oneOf(0, 0, 1, 2))) {
       upstream = network.addRelay(name, upstream);
-      guests.add(new HoldingClient(network, upstream, counts));
+      clients.add(new HoldingClient(network, upstream, counts));
     }
     IntStream.range(0, random.below(3))
-        .forEach(i -> guests.add(new HoldingClient(network, random.pick(network.sites()), counts)));
-    if (healing.automatic()) {
+        .forEach(
+            i -> clients.add(new HoldingClient(network, random.pick(network.sites()), counts)));
+    if (cleanup.automatic()) {
       network
           .sites()
           .forEach(
@@ -148,8 +149,8 @@ public final class FederationSimulation implements Scenario {
       mutator.act();
     } else if (kind < 32) {
       mutator.makeRing();
-    } else if (kind < 47 && !guests.isEmpty()) {
-      random.pick(guests).act();
+    } else if (kind < 47 && !clients.isEmpty()) {
+      random.pick(clients).act();
     } else if (kind < 62) {
       trace().add(site + " collects");
       site.collect();
@@ -159,7 +160,7 @@ public final class FederationSimulation implements Scenario {
       counts.count(FederationSituation.LATE_MESSAGE);
       network.underWay().remove(random.below(network.underWay().size())).run();
     } else if (kind < 90) {
-      counts.countIf(healing.reconnectIfOrphaned(site), FederationSituation.RELAY_RECONNECTED);
+      counts.countIf(cleanup.reconnectIfOrphaned(site), FederationSituation.RELAY_RECONNECTED);
       site.tend();
     } else if (kind < 92 && site.isRelay()) {
       trace().add(site + " is told to leave");
@@ -195,23 +196,23 @@ public final class FederationSimulation implements Scenario {
   }
 
   private void check() {
-    GlobalGraph truth = new GlobalGraph(network);
-    trace().show(truth::picture);
-    truth.checkClosure();
-    guests.forEach(guest -> guest.check(truth));
+    GlobalGraph graph = new GlobalGraph(network);
+    trace().show(graph::picture);
+    graph.checkClosure();
+    clients.forEach(client -> client.check(graph));
   }
 
-  /** Each seed has its own odds. */
-  private final class Storm implements Disturbances {
+  /** Injects losses, races and crashes, with odds that differ from seed to seed. */
+  private final class RandomDisturbances implements Disturbances {
     private final int lossOdds = random.oneOf(0, 8, 30);
     private final int raceOdds = random.oneOf(3, 6, 20);
     private final int crashOdds = random.oneOf(0, 60, 300);
 
     @Override
-    public LossyLink.Fate before(@Nullable SimulatedMember from, SimulatedMember to, String what) {
+    public LossyLink.Fate before(@Nullable SimulatedMember from, SimulatedMember to, String call) {
       race(raceOdds);
-      // The moment between two votes is short, and the most delicate.
-      if (what.equals(MessageTopic.PREPARE.name())
+      // The moment between two votes is short, and a race there is the most dangerous.
+      if (call.equals(MessageTopic.PREPARE.name())
           && trace().depth() < DEEPEST
           && random.oneIn(3)) {
         trace().nested(() -> attempt(mutator::rootGarbage));
@@ -225,7 +226,7 @@ public final class FederationSimulation implements Scenario {
     }
 
     @Override
-    public void after(SimulatedMember to, String what) {
+    public void after(SimulatedMember to, String call) {
       race(raceOdds);
     }
 

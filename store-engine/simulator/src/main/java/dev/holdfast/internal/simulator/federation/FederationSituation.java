@@ -1,6 +1,6 @@
 package dev.holdfast.internal.simulator.federation;
 
-/** What a run of several services may get into. */
+/** The situations that a run of several services counts. */
 public enum FederationSituation {
   CYCLE_RECLAIMED,
   ROUND_CALLED_OFF,

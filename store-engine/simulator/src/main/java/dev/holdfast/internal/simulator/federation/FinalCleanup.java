@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
 
-/** The end of a run: the network heals, the clients go, and all garbage must follow. */
+/** The end of a run: the network heals, the clients go, and all garbage must be reclaimed. */
 record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, boolean automatic) {
   private static final int MOST_ROUNDS = 40;
 
@@ -22,9 +22,9 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
     network.sites().stream().filter(SimulatedMember::isLeaving).forEach(this::finishLeaving);
     network.sites().forEach(this::reconnectIfOrphaned);
     List.copyOf(network.underWay()).forEach(Runnable::run);
-    // A collection that spanned the jump would count as slow, and put the next one off.
+    // A collection that spanned the clock's jump would count as slow, and delay the next one.
     network.sites().forEach(SimulatedMember::runDueTasks);
-    // Past the clients' leases, and not those of relays.
+    // This ends the leases of clients, but not the leases of relays.
     network.clock().advance(Duration.ofDays(2));
     evictLostRegistrations();
     Set<OwnedId> garbage = Set.of();
@@ -32,18 +32,19 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
         round < (automatic ? 5 : 1) * MOST_ROUNDS && (round < 2 || !garbage.isEmpty());
         round++) {
       network.sites().forEach(this::work);
-      GlobalGraph truth = new GlobalGraph(network);
-      truth.checkClosure();
-      network.trace().show(truth::picture);
-      garbage = truth.garbage();
+      GlobalGraph graph = new GlobalGraph(network);
+      graph.checkClosure();
+      network.trace().show(graph::picture);
+      garbage = graph.garbage();
     }
     garbage.forEach(
-        spot -> network.trace().add(spot + " stays: " + spot.site().member().explain(spot.id())));
+        object ->
+            network.trace().add(object + " stays: " + object.site().member().explain(object.id())));
     Violation.requireEqual(Violation.Kind.LEFT_GARBAGE, "the garbage", garbage, Set.of());
     network.sites().forEach(this::checkSound);
   }
 
-  /** Returns whether it did. */
+  /** Connects a relay to the owner if its upstream is leaving. Returns true if it did. */
   boolean reconnectIfOrphaned(SimulatedMember site) {
     boolean orphaned =
         site.isRelay()
@@ -59,17 +60,17 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
     relay.leave();
   }
 
-  /** Stands in for the long leases of relays that have left, or have registered anew. */
+  /** Stands in for the end of the long leases of relays that have left or registered anew. */
   private void evictLostRegistrations() {
     network.sites().forEach(SimulatedMember::tend);
     Instant yesterday = network.clock().instant().minus(Duration.ofDays(1));
     for (SimulatedMember site : network.sites()) {
       site.engine().replicas().stream()
           .filter(
-              replica ->
-                  replica.settings().name().startsWith(Relay.REPLICA_PREFIX)
-                      && replica.lastSeen().isBefore(yesterday))
-          .forEach(replica -> site.engine().deregister(replica.id()));
+              registration ->
+                  registration.settings().name().startsWith(Relay.REPLICA_PREFIX)
+                      && registration.lastSeen().isBefore(yesterday))
+          .forEach(registration -> site.engine().deregister(registration.id()));
     }
   }
 

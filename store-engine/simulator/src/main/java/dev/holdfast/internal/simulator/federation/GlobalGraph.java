@@ -21,7 +21,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
-/** What all services hold at one moment, read from their stores without their knowledge. */
+/** The objects of all services at one moment, read directly from their stores. */
 final class GlobalGraph {
 
   private final Map<SimulatedMember, Map<Long, List<OwnedId>>> graphs = new LinkedHashMap<>();
@@ -53,7 +53,7 @@ final class GlobalGraph {
     }
   }
 
-  /** Each object's targets, by its id. */
+  /** Returns the targets of each object of a site, by the object's id. */
   Map<Long, List<OwnedId>> of(SimulatedMember site) {
     return Objects.requireNonNull(graphs.get(site));
   }
@@ -63,8 +63,8 @@ final class GlobalGraph {
   }
 
   /**
-   * No reference dangles, in garbage and in relays either. Only frozen objects and leaving relays
-   * are out of every client's reach.
+   * Checks that no reference dangles, even in garbage and in relays. Frozen objects and leaving
+   * relays are exempt, since no client can reach them.
    */
   void checkClosure() {
     graphs.forEach(
@@ -88,7 +88,7 @@ final class GlobalGraph {
     }
   }
 
-  /** The objects that no root reaches. */
+  /** Returns the objects that no root reaches. */
   Set<OwnedId> garbage() {
     Set<OwnedId> left = new LinkedHashSet<>();
     Deque<OwnedId> waiting = new ArrayDeque<>();
@@ -108,7 +108,7 @@ final class GlobalGraph {
     return left;
   }
 
-  /** As the page of a run draws it, in JSON. */
+  /** Returns the graph as the JSON that the trace page draws. */
   String picture() {
     Set<OwnedId> garbage = garbage();
     return graphs.entrySet().stream()

@@ -22,9 +22,7 @@ import java.util.Objects;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A client with a replica or a transaction. All that its copies refer to must stay, in peers too.
- */
+/** A client with a registration or transaction. Its copies' targets must live, in peers too. */
 final class HoldingClient {
   private static final Duration LEASE = Duration.ofDays(1);
 
@@ -33,9 +31,9 @@ final class HoldingClient {
   private final SituationCounts counts;
   private final Map<Long, List<OwnedId>> copies = new TreeMap<>();
   private SimulatedMember site;
-  private @Nullable String replica;
+  private @Nullable String registration;
   private @Nullable String transaction;
-  private @Nullable Engine transactionHome;
+  private @Nullable Engine transactionEngine;
   private long stamp;
   private boolean busy;
 
@@ -54,7 +52,8 @@ final class HoldingClient {
     try {
       if (site.isGone()) {
         counts.countIf(
-            replica != null && !copies.isEmpty(), FederationSituation.CHILD_CAME_BACK_TO_THE_OWNER);
+            registration != null && !copies.isEmpty(),
+            FederationSituation.CHILD_CAME_BACK_TO_THE_OWNER);
         site = site.owner();
       }
       forgetEndedTransaction();
@@ -64,16 +63,16 @@ final class HoldingClient {
     }
   }
 
-  void check(GlobalGraph truth) {
+  void check(GlobalGraph graph) {
     forgetEndedTransaction();
     copies.forEach(
         (id, targets) ->
-            truth.checkExist(
+            graph.checkExist(
                 targets, Violation.Kind.BROKEN_PROMISE, "a client's copy of " + site + id));
   }
 
   void register(boolean durable) {
-    replica = network.client(site).register(new RegistrationSettings("guest", durable, LEASE));
+    registration = network.client(site).register(new RegistrationSettings("guest", durable, LEASE));
   }
 
   void fetch(List<Long> ids, int depth) {
@@ -84,10 +83,10 @@ final class HoldingClient {
             .fetch(
                 FetchRequest.of(ids)
                     .withDepth(depth)
-                    .withReplica(replica)
+                    .withReplica(registration)
                     .withTransaction(transaction));
     if (!Objects.equals(reading, transaction)) {
-      // It ended while the answer was on its way, and its promises with it.
+      // The transaction and its promises ended while the answer was on its way.
       return;
     }
     stamp = graph.stamp().orElse(0);
@@ -110,16 +109,16 @@ final class HoldingClient {
     network.trace().add("a client of " + site + " has " + copies);
   }
 
-  /** It lets go of all, and leaves the rest to its lease. */
+  /** Drops all copies without telling the service, which must wait for the lease to end. */
   void vanish() {
     copies.clear();
   }
 
   private void step(ObjectService service) {
     int kind = random.below(10);
-    if (replica == null && transaction == null) {
+    if (registration == null && transaction == null) {
       if (random.oneIn(3)) {
-        transactionHome = site.engine();
+        transactionEngine = site.engine();
         transaction = service.begin(Limits.TRANSACTION_LEASE).id();
       } else {
         register(random.oneIn(2));
@@ -136,7 +135,7 @@ final class HoldingClient {
       transaction = null;
       service.rollback(ending);
     } else {
-      report(service, Objects.requireNonNull(replica), kind == 9);
+      report(service, Objects.requireNonNull(registration), kind == 9);
     }
   }
 
@@ -157,7 +156,7 @@ final class HoldingClient {
     List<Long> ids =
         copies.values().stream()
             .flatMap(List::stream)
-            .filter(spot -> spot.site().equals(site.owner()))
+            .filter(target -> target.site().equals(site.owner()))
             .map(OwnedId::id)
             .toList();
     HoldingsReceipt receipt =
@@ -169,7 +168,7 @@ final class HoldingClient {
 
   @SuppressWarnings("ReferenceEquality") // each run has its own engine
   private void forgetEndedTransaction() {
-    if (transaction != null && (transactionHome != site.engine() || site.isLeaving())) {
+    if (transaction != null && (transactionEngine != site.engine() || site.isLeaving())) {
       transaction = null;
       copies.clear();
     }

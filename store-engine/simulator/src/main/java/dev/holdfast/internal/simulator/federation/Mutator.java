@@ -34,7 +34,6 @@ final class Mutator {
             != null;
   }
 
-  /** Returns the new object. */
   OwnedId create(SimulatedMember site) {
     long id =
         Objects.requireNonNull(
@@ -47,9 +46,7 @@ final class Mutator {
     return new OwnedId(site.owner(), id);
   }
 
-  /**
-   * @param id 0 sets a root
-   */
+  /** Sets a field of an object, or sets a root if the id is 0. */
   void set(SimulatedMember via, long id, String field, @Nullable OwnedId target) {
     network.trace().add("a client sets " + via + id + "." + field + " = " + target);
     Value value = target == null ? Value.NULL : reference(via, target);
@@ -68,7 +65,7 @@ final class Mutator {
                 .build());
   }
 
-  /** A cycle along the peers, which has a root or none. */
+  /** Makes a cycle of objects across peers, with or without a root. */
   void makeRing() {
     List<SimulatedMember> path = new ArrayList<>();
     SimulatedMember next = random.pick(network.owners());
@@ -93,12 +90,12 @@ final class Mutator {
 
   void act() {
     SimulatedMember via = random.pick(network.sites());
-    GlobalGraph truth = new GlobalGraph(network);
-    List<Long> own = List.copyOf(truth.of(via.owner()).keySet());
+    GlobalGraph graph = new GlobalGraph(network);
+    List<Long> own = List.copyOf(graph.of(via.owner()).keySet());
     long id = random.oneIn(3) ? StoredObject.ROOTS_ID : random.pick(own);
     List<OwnedId> targets =
         network.owners().stream()
-            .flatMap(site -> truth.of(site).keySet().stream().map(each -> new OwnedId(site, each)))
+            .flatMap(site -> graph.of(site).keySet().stream().map(each -> new OwnedId(site, each)))
             .filter(target -> target.id() != StoredObject.ROOTS_ID && mayRefer(via, target))
             .toList();
     int kind = random.below(10);

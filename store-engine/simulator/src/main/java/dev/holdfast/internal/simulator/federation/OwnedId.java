@@ -1,6 +1,6 @@
 package dev.holdfast.internal.simulator.federation;
 
-/** An object, by the service that owns it. */
+/** The id of an object, with the service that owns the object. */
 record OwnedId(SimulatedMember site, long id) {
   @Override
   public String toString() {

@@ -19,8 +19,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One service. A crash starts it anew on a copy of its disk. The old process may be in the middle
- * of a call, so it runs on, but nobody hears it any more.
+ * One service or relay. A crash starts a new process on a copy of the disk. The old process may be
+ * in the middle of a call, so it runs on, but its requests and answers are dropped.
  */
 final class SimulatedMember {
   private final String name;
@@ -31,9 +31,7 @@ final class SimulatedMember {
   private boolean gone;
   private int calls;
 
-  /**
-   * @param owner null unless it is a relay
-   */
+  /** For a relay, {@code owner} is the service that owns the objects. Otherwise it is null. */
   SimulatedMember(
       String name,
       SimulatedNetwork network,
@@ -69,7 +67,7 @@ final class SimulatedMember {
     return gone;
   }
 
-  /** A relay's locks cannot tell two calls on one thread apart, so it takes one at a time. */
+  /** A relay takes one call at a time, since its locks cannot tell calls on one thread apart. */
   boolean answers() {
     return up && !gone && (owner == null || calls == 0);
   }
@@ -111,13 +109,13 @@ final class SimulatedMember {
         });
   }
 
-  /** A full collection, as {@code POST S/gc} does it. */
+  /** Runs a full collection, as {@code POST S/gc} does. */
   void collect() {
     serve(() -> engine().collector().collect());
     run(FederationMember::release);
   }
 
-  /** A second's background work. */
+  /** Does the background work that a server does each second. */
   void tend() {
     run(
         member -> {
@@ -137,7 +135,7 @@ final class SimulatedMember {
     process = new Run(process.disk.copy());
   }
 
-  /** Returns what puts a copy of its disk, as it is now, back in its place. */
+  /** Copies the disk now. Returns an action that restarts the service from that copy. */
   Runnable copyDisk() {
     SimulatedStorage copy = process.disk.copy();
     return () -> process = new Run(copy);
@@ -157,7 +155,7 @@ final class SimulatedMember {
     return name;
   }
 
-  /** One run of the service. It lets others act between the tasks of its lanes. */
+  /** One process of the service. Others may act between the tasks of its lanes. */
   private final class Run implements Scheduler {
     final SimulatedStorage disk;
     final SimulatedScheduler lanes =

@@ -38,7 +38,7 @@ final class SimulatedNetwork {
   private final List<Message> messages = new ArrayList<>();
   private Disturbances disturbances = new Disturbances() {};
 
-  /** Where a service takes messages. */
+  /** The endpoint at which a service receives messages. */
   public interface Inbox {
     byte[] receive(byte[] message);
   }
@@ -68,7 +68,7 @@ final class SimulatedNetwork {
     disturbances = next;
   }
 
-  /** Without relays that have left. */
+  /** Returns all services and relays, except the relays that have left. */
   List<SimulatedMember> sites() {
     return sites.values().stream().filter(site -> !site.isGone()).toList();
   }
@@ -81,12 +81,12 @@ final class SimulatedNetwork {
     return Objects.requireNonNull(sites.get(name), name);
   }
 
-  /** Requests that have yet to arrive, for the caller to deliver. */
+  /** Returns the live list of delayed requests, which the caller delivers. */
   List<Runnable> underWay() {
     return underWay;
   }
 
-  /** All that were sent between services. */
+  /** Returns all messages that were sent between services. */
   List<Message> messages() {
     return messages;
   }
@@ -103,7 +103,7 @@ final class SimulatedNetwork {
     return relay;
   }
 
-  /** A peer's name is that of its site, or that with a digit. */
+  /** Gives a site a peer. The peer's name is the name of its site, with an optional digit. */
   void introduce(SimulatedMember site, String peerName) {
     site.run(member -> member.peering().configure(peerName, peerOf(peerName).toString(), ""));
   }
@@ -138,7 +138,7 @@ final class SimulatedNetwork {
         return LossyLink.<Inbox>of(
                 Inbox.class,
                 () -> to.member()::receive,
-                new Wire(from, alive, to, message.topic().name()))
+                new Link(from, alive, to, message.topic().name()))
             .receive(bytes);
       }
 
@@ -152,7 +152,7 @@ final class SimulatedNetwork {
   private ObjectService connect(
       @Nullable SimulatedMember from, BooleanSupplier alive, SimulatedMember to) {
     return LossyLink.of(
-        ObjectService.class, () -> to.member().store(), new Wire(from, alive, to, null));
+        ObjectService.class, () -> to.member().store(), new Link(from, alive, to, null));
   }
 
   private SimulatedMember add(SimulatedMember site) {
@@ -161,14 +161,14 @@ final class SimulatedNetwork {
     return site;
   }
 
-  /** The way from one caller to one service. */
-  private final class Wire implements LossyLink.Weather {
+  /** The connection from one caller to one service. */
+  private final class Link implements LossyLink.Hooks {
     private final @Nullable SimulatedMember from;
     private final BooleanSupplier alive;
     private final SimulatedMember to;
     private final @Nullable String topic;
 
-    Wire(
+    Link(
         @Nullable SimulatedMember from,
         BooleanSupplier alive,
         SimulatedMember to,
@@ -184,7 +184,7 @@ final class SimulatedNetwork {
       if (!alive.getAsBoolean()) {
         return LossyLink.Fate.REQUEST_LOST;
       }
-      LossyLink.Fate fate = disturbances.before(from, to, what(method));
+      LossyLink.Fate fate = disturbances.before(from, to, callName(method));
       trace.add(
           () ->
               describe(method)
@@ -204,7 +204,7 @@ final class SimulatedNetwork {
       if (refusal != null) {
         trace.add(() -> to + " refuses: " + refusal.getMessage());
       }
-      disturbances.after(to, what(method));
+      disturbances.after(to, callName(method));
     }
 
     @Override
@@ -216,12 +216,12 @@ final class SimulatedNetwork {
           });
     }
 
-    private String what(String method) {
+    private String callName(String method) {
       return topic == null ? method : topic;
     }
 
     private String describe(String method) {
-      return (from == null ? "client" : from) + " -> " + to + ": " + what(method);
+      return (from == null ? "client" : from) + " -> " + to + ": " + callName(method);
     }
   }
 }

@@ -1,6 +1,4 @@
-/**
- * Several real services and relays on one thread, over a network that loses, repeats and reorders.
- */
+/** Runs real services and relays over a network that loses, repeats and reorders messages. */
 @NullMarked
 package dev.holdfast.internal.simulator.federation;
 

@@ -40,8 +40,8 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Real replicas and a real engine over a bad network. At the end the network heals. Then every
- * replica must agree with the server, and each of its commits was applied once or is set aside.
+ * Runs real replicas and a real engine over a bad network, which heals at the end. Then every
+ * replica must agree with the server, and each commit must be applied once or set aside.
  */
 public final class OfflineSimulation implements Scenario {
   private final long seed;
@@ -49,10 +49,10 @@ public final class OfflineSimulation implements Scenario {
   private final SimulatedClock clock = new SimulatedClock();
   private final Trace trace = new Trace(clock);
   private final SituationCounts counts = new SituationCounts();
-  private final List<SimulatedReplica> laptops = new ArrayList<>();
+  private final List<SimulatedReplica> replicas = new ArrayList<>();
   private final List<Runnable> underWay = new ArrayList<>();
 
-  /** The commits of a replica when it was copied. One copy may push what the other sets aside. */
+  /** The commit tokens of copied replicas. One copy may push a commit that the other sets aside. */
   private final Set<String> shared = new HashSet<>();
 
   private final boolean leasesEnd;
@@ -79,7 +79,7 @@ public final class OfflineSimulation implements Scenario {
     this.server = openServer();
   }
 
-  /** Those that a commit adds to the journal. */
+  /** Returns the tokens that a commit adds to the journal. */
   static List<String> tokensOf(SetAsideCommit commit) {
     List<String> added = new ArrayList<>();
     for (SetAsideCommit.Change change : commit.changes()) {
@@ -103,8 +103,8 @@ public final class OfflineSimulation implements Scenario {
       server.commit(RoomEdits.first());
       healed = true;
       for (int i = random.between(1, 3); i > 0; i--) {
-        laptops.add(new SimulatedReplica("laptop" + i, this));
-        laptops.get(laptops.size() - 1).replica().sync();
+        replicas.add(new SimulatedReplica("laptop" + i, this));
+        replicas.get(replicas.size() - 1).replica().sync();
       }
       healed = false;
       for (int steps = random.between(20, 150); steps > 0; steps--) {
@@ -112,9 +112,9 @@ public final class OfflineSimulation implements Scenario {
         if (random.oneIn(4)) {
           actOnServer();
         } else if (copiesReplicas && random.oneIn(15)) {
-          copyReplica(random.pick(laptops));
+          copyReplica(random.pick(replicas));
         } else {
-          random.pick(laptops).act();
+          random.pick(replicas).act();
         }
       }
       healAndCheck();
@@ -145,9 +145,7 @@ public final class OfflineSimulation implements Scenario {
     return healed;
   }
 
-  /**
-   * Whether a lease has ended or the server was restored, which alone can take a replica's objects.
-   */
+  /** Returns whether a lease ended or a store was copied or restored. Only these lose objects. */
   boolean mayHaveLostObjects() {
     return lostObjects;
   }
@@ -156,7 +154,7 @@ public final class OfflineSimulation implements Scenario {
     return author + "." + ++tokens;
   }
 
-  RuntimeEnvironment newSurroundings() {
+  RuntimeEnvironment newEnvironment() {
     return new RuntimeEnvironment(
         new SimulatedScheduler(clock, random.seed()), clock, new Random(random.seed()));
   }
@@ -165,7 +163,7 @@ public final class OfflineSimulation implements Scenario {
     underWay.add(delivery);
   }
 
-  void note(List<SetAsideCommit> commits) {
+  void checkReasons(List<SetAsideCommit> commits) {
     for (SetAsideCommit commit : commits) {
       Violation.require(
           commit.reason() != SetAsideCommit.Reason.REFUSED,
@@ -214,11 +212,11 @@ public final class OfflineSimulation implements Scenario {
   }
 
   private void copyReplica(SimulatedReplica device) {
-    // The two share one registration at first, so each may release what the other needs.
+    // The two copies share one registration at first, so each may release the other's objects.
     lostObjects = true;
-    if (laptops.size() < 4 && random.oneIn(2)) {
+    if (replicas.size() < 4 && random.oneIn(2)) {
       counts.count(OfflineSituation.REPLICA_COPIED);
-      laptops.add(device.copyAs("laptop" + (laptops.size() + 10)));
+      replicas.add(device.copyAs("laptop" + (replicas.size() + 10)));
     } else {
       counts.countIf(device.saveOrPutBack(), OfflineSituation.REPLICA_PUT_BACK);
     }
@@ -227,7 +225,7 @@ public final class OfflineSimulation implements Scenario {
 
   private void collect() {
     CompletableFuture<CollectionReport> collection = server.collector().collect();
-    serverSurroundings().await(collection);
+    serverEnvironment().await(collection);
     trace.add("the server collects " + collection.join().reclaimed());
   }
 
@@ -236,9 +234,9 @@ public final class OfflineSimulation implements Scenario {
     lostObjects = true;
     counts.count(OfflineSituation.LEASE_ENDED);
     if (random.oneIn(2)) {
-      server.replicas().forEach(replica -> server.deregister(replica.id()));
+      server.replicas().forEach(it -> server.deregister(it.id()));
     } else {
-      // No request is under way for days.
+      // No request stays under way for days.
       underWay.clear();
       clock.advance(SimulatedReplica.LEASE);
       serverScheduler.runUntilIdle();
@@ -274,10 +272,10 @@ public final class OfflineSimulation implements Scenario {
   }
 
   private Engine openServer() {
-    return Engine.open(disk, EngineSettings.defaults(64), serverSurroundings());
+    return Engine.open(disk, EngineSettings.defaults(64), serverEnvironment());
   }
 
-  private RuntimeEnvironment serverSurroundings() {
+  private RuntimeEnvironment serverEnvironment() {
     return new RuntimeEnvironment(serverScheduler, clock, new Random(random.seed()));
   }
 
@@ -298,10 +296,10 @@ public final class OfflineSimulation implements Scenario {
   private void healAndCheck() {
     trace.add("the network heals");
     healed = true;
-    laptops.forEach(SimulatedReplica::heal);
+    replicas.forEach(SimulatedReplica::heal);
     List.copyOf(underWay).forEach(Runnable::run);
     collect();
-    laptops.forEach(device -> device.replica().sync());
+    replicas.forEach(device -> device.replica().sync());
     List<StoredObject> reachable =
         server.fetch(FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL)).objects();
     StoredObject hub = readHub();
@@ -316,7 +314,7 @@ public final class OfflineSimulation implements Scenario {
         "the counter",
         readOnServer(RoomEdits.refIn(hub, "counter")).fields().get(RoomEdits.COUNT),
         Value.of(journal.size()));
-    for (SimulatedReplica device : laptops) {
+    for (SimulatedReplica device : replicas) {
       checkCommits(device, journal);
       checkCopies(device, reachable);
     }
@@ -329,7 +327,7 @@ public final class OfflineSimulation implements Scenario {
     Set<String> missing = new TreeSet<>(device.acknowledged());
     journal.forEach(missing::remove);
     List<SetAsideCommit> aside = device.replica().setAside();
-    note(aside);
+    checkReasons(aside);
     for (SetAsideCommit commit : aside) {
       tokensOf(commit).forEach(missing::remove);
       Violation.require(
@@ -360,12 +358,12 @@ public final class OfflineSimulation implements Scenario {
   }
 
   private void leaveAndCheck(long reachable) {
-    for (SimulatedReplica device : laptops) {
+    for (SimulatedReplica device : replicas) {
       device.replica().setAside().forEach(commit -> device.replica().discard(commit.number()));
       device.replica().leave();
     }
     // A registration whose answer was lost holds nothing, but a transaction may.
-    // So may the registration of a copy that is gone, until its lease ends.
+    // So may the registration of a replica's lost copy, until its lease ends.
     clock.advance(copiesReplicas || copiesServer ? SimulatedReplica.LEASE : Duration.ofMinutes(5));
     serverScheduler.runUntilIdle();
     collect();

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.simulator.offline;
 
-/** What a run with offline replicas may get into. */
+/** The situations that a run with offline replicas counts. */
 public enum OfflineSituation {
   COMMIT_WHILE_CUT_OFF,
   COMMIT_IN_THE_MIDDLE_OF_A_SYNC,

@@ -14,8 +14,8 @@ import java.util.Objects;
 import java.util.function.LongFunction;
 
 /**
- * Random transactions on a graph of rooms. Each writes a token of its own into one journal and adds
- * one to a counter, so that the end can tell how often it was applied.
+ * Random transactions on a graph of rooms. Each writes a unique token into one journal and adds one
+ * to a counter, so that the final check can tell how often the transaction was applied.
  */
 record RoomEdits(SeededRandom random) {
   static final String HUB = "hub";
@@ -52,9 +52,7 @@ record RoomEdits(SeededRandom random) {
     return fields.get(field) instanceof Value.Array array ? array.elements() : List.of();
   }
 
-  /**
-   * @param remembered rooms from earlier transactions, which it may link again; it adds to them
-   */
+  /** Makes the next transaction. It may link the remembered rooms again, and adds to that list. */
   ChangeSet.Builder next(String token, LongFunction<StoredObject> reader, List<Long> remembered) {
     StoredObject hub = reader.apply(refIn(reader.apply(StoredObject.ROOTS_ID), HUB));
     StoredObject room = hub;

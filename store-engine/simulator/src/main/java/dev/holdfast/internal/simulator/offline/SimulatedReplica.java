@@ -31,8 +31,8 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** One real replica, its disk, its connection and the program on it. */
-final class SimulatedReplica implements LossyLink.Weather {
+/** One real offline replica with its disk, its connection and the program that uses it. */
+final class SimulatedReplica implements LossyLink.Hooks {
   static final Duration LEASE = Duration.ofDays(3);
   private static final int MOST_LOGGED = 5_000;
   private static final String CLIENT = "program";
@@ -40,7 +40,7 @@ final class SimulatedReplica implements LossyLink.Weather {
   private record Saved(SimulatedStorage disk, Set<String> acknowledged) {}
 
   private final String name;
-  private final OfflineSimulation world;
+  private final OfflineSimulation simulation;
   private final SeededRandom random;
   private final Resolver resolver;
   private final List<Long> remembered = new ArrayList<>();
@@ -56,10 +56,10 @@ final class SimulatedReplica implements LossyLink.Weather {
   private boolean inCall;
   private int logged;
 
-  SimulatedReplica(String name, OfflineSimulation world) {
+  SimulatedReplica(String name, OfflineSimulation simulation) {
     this.name = name;
-    this.world = world;
-    this.random = world.random();
+    this.simulation = simulation;
+    this.random = simulation.random();
     this.resolver =
         random.pick(
             List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
@@ -68,15 +68,15 @@ final class SimulatedReplica implements LossyLink.Weather {
     this.replica = open();
   }
 
-  /** Another laptop, with what a crash would leave of this one's disk. */
+  /** Returns a second replica that starts from the durable content of this replica's disk. */
   SimulatedReplica copyAs(String other) {
     log("is copied to " + other);
-    SimulatedReplica copy = new SimulatedReplica(other, world);
+    SimulatedReplica copy = new SimulatedReplica(other, simulation);
     copy.startFrom(new Saved(disk.copy(), Set.copyOf(acknowledged)));
     return copy;
   }
 
-  /** Returns whether it went back to an older copy, and so knows nothing of what it did since. */
+  /** Saves a copy of the disk, or goes back to the saved copy. Returns true if it went back. */
   boolean saveOrPutBack() {
     Saved older = saved;
     saved = older == null ? new Saved(disk.copy(), Set.copyOf(acknowledged)) : null;
@@ -99,12 +99,12 @@ final class SimulatedReplica implements LossyLink.Weather {
     return replica;
   }
 
-  /** The tokens of its commits that it acknowledged, and has not discarded. */
+  /** Returns the tokens of the commits that the replica acknowledged and has not discarded. */
   Set<String> acknowledged() {
     return acknowledged;
   }
 
-  /** Also those whose write failed, since that may have happened. */
+  /** Returns the tokens of all commits tried, since even a failed write may have happened. */
   Set<String> attempted() {
     return attempted;
   }
@@ -133,7 +133,7 @@ final class SimulatedReplica implements LossyLink.Weather {
       } else if (kind < 37) {
         pin();
       } else if (kind < 39) {
-        tendSetAside();
+        retryOrDiscard();
       } else {
         die();
       }
@@ -147,7 +147,7 @@ final class SimulatedReplica implements LossyLink.Weather {
     }
   }
 
-  /** No more faults, and all of the graph is wanted. */
+  /** Ends all faults, syncs, and pins the whole graph. */
   void heal() {
     cutOff = false;
     limitBytes = 1 << 30;
@@ -169,19 +169,19 @@ final class SimulatedReplica implements LossyLink.Weather {
     if (dead || cutOff) {
       return LossyLink.Fate.REQUEST_LOST;
     }
-    if (world.isHealed()) {
+    if (simulation.isHealed()) {
       log(method);
       return LossyLink.Fate.ARRIVES;
     }
-    meanwhile();
+    maybeRace();
     LossyLink.Fate fate =
         random.oneIn(method.equals("commit") ? faultOdds / 4 : faultOdds)
             ? random.pick(List.of(LossyLink.Fate.values()))
             : LossyLink.Fate.ARRIVES;
     log(method + (fate == LossyLink.Fate.ARRIVES ? "" : ": " + fate));
-    world.counts().countIf(fate == LossyLink.Fate.REQUEST_LOST, OfflineSituation.LOST_REQUEST);
-    world.counts().countIf(fate == LossyLink.Fate.ANSWER_LOST, OfflineSituation.LOST_ANSWER);
-    world.counts().countIf(method.equals("stage"), OfflineSituation.STAGED_PUSH);
+    simulation.counts().countIf(fate == LossyLink.Fate.REQUEST_LOST, OfflineSituation.LOST_REQUEST);
+    simulation.counts().countIf(fate == LossyLink.Fate.ANSWER_LOST, OfflineSituation.LOST_ANSWER);
+    simulation.counts().countIf(method.equals("stage"), OfflineSituation.STAGED_PUSH);
     return fate;
   }
 
@@ -190,12 +190,12 @@ final class SimulatedReplica implements LossyLink.Weather {
     if (refusal != null) {
       log(method + " -> " + refusal.getMessage());
     }
-    world
+    simulation
         .counts()
         .countIf(
             refusal instanceof CommitConflictException, OfflineSituation.MERGED_AFTER_A_CONFLICT);
-    if (!world.isHealed()) {
-      meanwhile();
+    if (!simulation.isHealed()) {
+      maybeRace();
       if (random.oneIn(8 * faultOdds)) {
         die();
       }
@@ -204,24 +204,26 @@ final class SimulatedReplica implements LossyLink.Weather {
 
   @Override
   public void delay(String method, Runnable delivery) {
-    world.delay(
+    simulation.delay(
         () -> {
           log("'s " + method + " arrives late");
-          world.counts().countIf(method.equals("commit"), OfflineSituation.LATE_COMMIT_REQUEST);
+          simulation
+              .counts()
+              .countIf(method.equals("commit"), OfflineSituation.LATE_COMMIT_REQUEST);
           delivery.run();
         });
   }
 
-  private void meanwhile() {
+  private void maybeRace() {
     if (!inCall && random.oneIn(12)) {
       inCall = true;
       try {
-        world
+        simulation
             .trace()
             .nested(
                 () -> {
                   if (random.oneIn(2)) {
-                    world.actOnServer();
+                    simulation.actOnServer();
                   } else {
                     commitInSync();
                   }
@@ -235,9 +237,9 @@ final class SimulatedReplica implements LossyLink.Weather {
   private void commitInSync() {
     try {
       commit();
-      world.counts().count(OfflineSituation.COMMIT_IN_THE_MIDDLE_OF_A_SYNC);
+      simulation.counts().count(OfflineSituation.COMMIT_IN_THE_MIDDLE_OF_A_SYNC);
     } catch (StoreException e) {
-      // On a thread of its own it would wait for its turn to fetch.
+      // On a thread of its own, the commit would wait for its turn to fetch.
       if (!e.getMessage().contains("in the middle of a sync")) {
         tolerate(e);
       }
@@ -245,7 +247,7 @@ final class SimulatedReplica implements LossyLink.Weather {
   }
 
   private void commit() {
-    String token = world.newToken(name);
+    String token = simulation.newToken(name);
     ObjectService service = replica.service();
     String transaction = service.begin(Transaction.DEFAULT_LEASE).id();
     try {
@@ -271,7 +273,7 @@ final class SimulatedReplica implements LossyLink.Weather {
       attempted.add(token);
       service.commit(transaction, built, null);
       acknowledged.add(token);
-      world.counts().countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);
+      simulation.counts().countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);
     } finally {
       service.rollback(transaction);
     }
@@ -280,7 +282,7 @@ final class SimulatedReplica implements LossyLink.Weather {
   private void pin() {
     Value hub = read(StoredObject.ROOTS_ID).fields().get(RoomEdits.HUB);
     if (hub != null) {
-      boolean pins = world.isHealed() || random.oneIn(2);
+      boolean pins = simulation.isHealed() || random.oneIn(2);
       log(pins ? "pins" : "unpins");
       replica
           .service()
@@ -298,13 +300,13 @@ final class SimulatedReplica implements LossyLink.Weather {
     remembered.removeIf(id -> random.oneIn(2));
     long stamp = replica.service().report(CLIENT, HoldingsReport.of(0, List.of())).stamp();
     replica.service().report(CLIENT, HoldingsReport.of(stamp, List.copyOf(remembered)));
-    world.counts().countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
+    simulation.counts().countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
   }
 
-  private void tendSetAside() {
+  private void retryOrDiscard() {
     List<SetAsideCommit> all = replica.setAside();
-    world.note(all);
-    // Whether those are on the server only a person can tell.
+    simulation.checkReasons(all);
+    // Only a person can tell whether such commits are on the server.
     if (all.isEmpty() || all.stream().anyMatch(OfflineSimulation::mayBeOnServer)) {
       return;
     }
@@ -316,13 +318,13 @@ final class SimulatedReplica implements LossyLink.Weather {
     } else {
       log("retries " + commit.number());
       replica.retry(commit.number());
-      world.counts().count(OfflineSituation.RETRIED);
+      simulation.counts().count(OfflineSituation.RETRIED);
     }
   }
 
   private void breakDisk() {
     log("will meet a disk fault");
-    world.counts().count(OfflineSituation.REPLICA_DISK_FAILED);
+    simulation.counts().count(OfflineSituation.REPLICA_DISK_FAILED);
     disk.failWrite(
         random.between(1, 4),
         WriteFault.unavailable(random.pick(List.of(WriteFault.Effect.values()))));
@@ -331,7 +333,7 @@ final class SimulatedReplica implements LossyLink.Weather {
 
   private void die() {
     dead = true;
-    world.counts().count(OfflineSituation.REPLICA_KILLED);
+    simulation.counts().count(OfflineSituation.REPLICA_KILLED);
     disk.close();
     throw new PowerCut();
   }
@@ -345,25 +347,25 @@ final class SimulatedReplica implements LossyLink.Weather {
   }
 
   private OfflineReplica open() {
-    ObjectService link = LossyLink.of(ObjectService.class, world::server, this);
+    ObjectService link = LossyLink.of(ObjectService.class, simulation::server, this);
     return OfflineReplica.open(
         disk,
         link,
         new Sync.Settings("server", name, LEASE, limitBytes),
         new MergeSettings(StructureMerger.NONE, resolver),
-        world.newSurroundings());
+        simulation.newEnvironment());
   }
 
   private void tolerate(StoreException failure) {
     log("fails: " + failure.getMessage());
-    world
+    simulation
         .counts()
         .countIf(failure instanceof NotReplicatedException, OfflineSituation.OBJECT_NOT_REPLICATED);
     boolean explained =
         switch (failure.code()) {
           case UNAVAILABLE, CONFLICT, EXPIRED, OBJECT_GONE -> true;
           case STORAGE_FULL -> limitBytes < 1 << 30;
-          case NOT_FOUND -> world.mayHaveLostObjects();
+          case NOT_FOUND -> simulation.mayHaveLostObjects();
           default -> false;
         };
     if (!explained) {
@@ -375,6 +377,6 @@ final class SimulatedReplica implements LossyLink.Weather {
   private void log(String text) {
     Violation.require(
         ++logged < MOST_LOGGED, Violation.Kind.STUCK, () -> name + " goes round in circles");
-    world.trace().add(name + " " + text);
+    simulation.trace().add(name + " " + text);
   }
 }

@@ -5,7 +5,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
 
-/** Backups on their way. What is in them is the engine's business. */
+/** Unpacks backup files. Only the engine knows the format of their content. */
 public final class BackupFiles {
   public static final String MEDIA_TYPE = "application/octet-stream";
 
@@ -17,7 +17,7 @@ public final class BackupFiles {
 
   private BackupFiles() {}
 
-  /** Hands over the content of a file that may be gzipped, and leaves the file open. */
+  /** Gives the reader the content of a file that may be gzipped, and leaves the file open. */
   public static void unpack(InputStream file, Reader reader) throws IOException {
     try (InputStream content = CheckedGzipInput.open(file)) {
       reader.read(content);

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Unpacks gzip, and refuses a stream that is cut or damaged. Not thread-safe. */
 final class CheckedGzipInput extends GZIPInputStream {
-  /** By their first two bytes, which no JSON text has. */
+  /** Other archive formats by their first two bytes, with which no JSON text starts. */
   private static final Map<String, String> OTHER_ARCHIVES =
       Map.of(
           "PK", "a zip archive",
@@ -38,7 +38,7 @@ final class CheckedGzipInput extends GZIPInputStream {
     this.source = source;
   }
 
-  /** The content of a file, which may be gzipped. Closing it leaves the file open. */
+  /** Returns the content of a file that may be gzipped. Closing it leaves the file open. */
   static InputStream open(InputStream file) throws IOException {
     PushbackInputStream peeking = new PushbackInputStream(file, TAR_MARK_END);
     String start = peek(peeking, 2);
@@ -64,7 +64,7 @@ final class CheckedGzipInput extends GZIPInputStream {
     }
   }
 
-  /** It starts with the name of a file. */
+  /** A tar archive starts with the name of a file, and has a mark further on. */
   private static void refuseTar(PushbackInputStream content) throws IOException {
     if (NAME_START.matcher(peek(content, 1)).matches()
         && peek(content, TAR_MARK_END).endsWith(TAR_MARK)) {
@@ -109,7 +109,7 @@ final class CheckedGzipInput extends GZIPInputStream {
     }
   }
 
-  /** Counts what is read, remembers a failure, and leaves the file open. */
+  /** Counts the bytes read, remembers a failure, and leaves the file open. */
   private static final class Source extends InputStream {
     private final InputStream file;
     private long count;
@@ -137,7 +137,7 @@ final class CheckedGzipInput extends GZIPInputStream {
       }
     }
 
-    /** Told 0, as a socket may say at any time, the JDK would not look for a further member. */
+    /** If this returned 0, as a socket may at any time, the JDK would skip further members. */
     @Override
     public int available() {
       return 1;

@@ -16,11 +16,11 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one JSON document into an import, handing on each object as it ends. Not thread-safe. */
+/** Reads one JSON document, and adds each object to an import as it ends. Not thread-safe. */
 final class DocumentReader {
   private sealed interface Container {}
 
-  /** An object that has not ended; its mark is the heap budget at its start. */
+  /** A JSON object that has not ended. The mark is the heap budget at the object's start. */
   private static final class OpenObject implements Container {
     final Map<String, Value> fields = new LinkedHashMap<>(8);
     final long line;
@@ -33,9 +33,9 @@ final class DocumentReader {
     }
   }
 
-  /** An array that has not ended, at this level since the last JSON object. */
+  /** An array that has not ended. The level counts arrays since the innermost JSON object. */
   private record OpenArray(List<Value> elements, int level, long mark) implements Container {
-    /** A field cannot nest deeper, so it becomes an object of its own. */
+    /** A field cannot nest deeper, so such an array becomes an object of its own. */
     boolean needsWrapper() {
       return level > 1 && level % Limits.NESTING == 1;
     }
@@ -52,7 +52,7 @@ final class DocumentReader {
     this.target = target;
   }
 
-  /** Returns the reference to the top object. Several values, one a line, become an array. */
+  /** Returns a reference to the top object. Several values, one per line, become an array. */
   Value read() throws IOException {
     List<Value> lines = new ArrayList<>();
     for (long lastLine = 0; lines.isEmpty() || in.advance(); lastLine = in.line()) {
@@ -68,7 +68,7 @@ final class DocumentReader {
     return lines.get(0) instanceof Value.NewRef top ? top : wrap(lines.get(0), 0);
   }
 
-  /** An array on a line lies one level deeper than was known while it was read. */
+  /** Wraps a line's array if the array of all lines may put it over the nesting limit. */
   private Value belowTop(Value line) {
     return line instanceof Value.Array && hasDeepArray ? wrap(line, in.budget().held()) : line;
   }
@@ -88,7 +88,7 @@ final class DocumentReader {
     return Objects.requireNonNull(value);
   }
 
-  /** Takes in the value that just ended, if any, and gives the next one, unless that stays open. */
+  /** Adds the value that just ended, if any. Returns the next complete value, or else null. */
   private @Nullable Value step(OpenObject object, @Nullable Value ended) throws IOException {
     if (ended != null) {
       object.fields.put(object.key, ended);
@@ -120,7 +120,7 @@ final class DocumentReader {
     return begin();
   }
 
-  /** Reads a scalar, or opens a container and gives null. */
+  /** Reads a scalar, or opens a container and returns null. */
   private @Nullable Value begin() throws IOException {
     if (!in.token().isStructStart()) {
       Value scalar = WireValueReader.scalar(in);
@@ -148,7 +148,7 @@ final class DocumentReader {
   private Value store(String type, Map<String, Value> fields, long line, long mark) {
     String label = Long.toString(++objects);
     target.add(new NewObject(label, type, fields, line), in.budget(), mark);
-    // The label lives on in the owner.
+    // The label stays in memory as a reference in the parent.
     in.countItem();
     return Value.newRef(label);
   }

@@ -65,7 +65,7 @@ final class DocumentWriter {
     return content == null ? root : content;
   }
 
-  /** Null unless the object is a wrapper. */
+  /** Returns the wrapped value, or null if the object is not a wrapper. */
   private static @Nullable Value contentOf(StoredObject object) {
     return object.type().equals(Documents.WRAPPER_TYPE) && object.fields().size() == 1
         ? object.fields().get(Documents.WRAPPER_FIELD)

@@ -24,14 +24,14 @@ public final class Documents {
   static final String OBJECT_TYPE = "JsonObject";
 
   /**
-   * The type of the object that holds a top level that is no object, or an array that lies too deep
-   * for a field.
+   * The type of the object that wraps a top-level value that is not a JSON object, or an array that
+   * is nested too deeply for a field.
    */
   static final String WRAPPER_TYPE = "JsonValue";
 
   static final String WRAPPER_FIELD = "value";
 
-  /** The levels of objects and arrays in a document, each of which is in memory while open. */
+  /** The limit on nested objects and arrays in a document. Each open level stays in memory. */
   static final int NESTING = 100_000;
 
   private Documents() {}
@@ -42,7 +42,7 @@ public final class Documents {
     return importInto(service, root, document, HeapPool.ofHeap().share());
   }
 
-  /** The same within a share of the heap, which the caller gives back. */
+  /** Imports within a share of the heap, which the caller releases. */
   public static ImportResult importInto(
       ObjectService service, String root, InputStream document, HeapPool.Share share)
       throws IOException {
@@ -53,7 +53,7 @@ public final class Documents {
         (in, target) -> target.commit(Map.of(root, new DocumentReader(in, target).read())));
   }
 
-  /** The value of a root, or {@link ErrorCode#NOT_FOUND}; for a check before an answer begins. */
+  /** Returns a root's value or throws {@link ErrorCode#NOT_FOUND}, before an answer begins. */
   public static Value root(Snapshot snapshot, String name) {
     Value value = snapshot.read(StoredObject.ROOTS_ID).fields().get(name);
     if (value == null) {

@@ -28,7 +28,7 @@ final class GraphFileReader {
   private final GraphFiles.Census census;
   private final Map<String, Value> roots = new LinkedHashMap<>();
 
-  /** The service knows the lines of objects, but not where a root used a label. */
+  /** The service knows the line of each object, but not the line where a root used a label. */
   private final Map<String, Long> linesOfRootLabels = new HashMap<>();
 
   private boolean hasRoots;
@@ -44,7 +44,7 @@ final class GraphFileReader {
     try {
       readEntries();
       if (!hasRoots) {
-        // A cut file, or objects that the next collection would take away.
+        // The file is cut, or the next collection would reclaim its objects.
         target.checkLabelsIfUnstaged();
         throw StoreException.invalid(
             "line "
@@ -129,7 +129,7 @@ final class GraphFileReader {
     }
   }
 
-  /** A file whose first entry has the wrong shape may be no graph file at all. */
+  /** Adds a hint to an error in the first entry, since the file may be no graph file at all. */
   private StoreException hinted(StoreException refusal) {
     return refusal.code() != ErrorCode.INVALID || hasRoots || !target.isEmpty()
         ? refusal
@@ -161,7 +161,7 @@ final class GraphFileReader {
         e.problem() == LabelException.Problem.UNDEFINED
             ? "reference to " + label + ", which no line of the file defines"
             : "the label " + label + " is defined a second time; give each object its own \"id\"";
-    // Lines do not travel to a remote service, and a root is never where a label is repeated.
+    // A remote service is not sent the lines, and a root's line never repeats a label.
     boolean known = at > 0 && (e.line() > 0 || e.problem() == LabelException.Problem.UNDEFINED);
     return new StoreException(ErrorCode.INVALID, (known ? "line " + at + ": " : "") + cause, e);
   }

@@ -22,12 +22,12 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class GraphFiles {
   public static final String MEDIA_TYPE = "application/x-ndjson";
 
-  /** Counts what the roots of these names reach. Empty if it cannot tell. */
+  /** Counts the objects that the named roots reach. The result is empty if the count is unknown. */
   @FunctionalInterface
   public interface Census {
     OptionalLong reachedBy(Set<String> roots);
 
-    /** The import is committed by then, so it never fails. */
+    /** Returns a census that never fails, since the import is already committed when it runs. */
     static Census of(ObjectStore store) {
       return roots -> {
         try (Snapshot snapshot = store.snapshot()) {
@@ -49,7 +49,7 @@ public final class GraphFiles {
     return importInto(service, file, HeapPool.ofHeap().share(), census);
   }
 
-  /** The same within a share of the heap, which the caller gives back. */
+  /** Imports within a share of the heap, which the caller releases. */
   public static ImportResult importInto(
       ObjectService service, InputStream file, HeapPool.Share share, Census census)
       throws IOException {
@@ -58,7 +58,7 @@ public final class GraphFiles {
   }
 
   /**
-   * Writes what the roots reach, and returns the number of objects.
+   * Writes the objects that the roots reach, and returns their number.
    *
    * <p>The roots come first and lead to every other line. So a copy that has lost any line refers
    * to a label that it does not define, and is refused on import.

@@ -17,7 +17,7 @@ import java.util.zip.GZIPOutputStream;
 public final class OutputFile {
   private static final int BUFFER_BYTES = 1 << 16;
 
-  /** Writes all of a file. */
+  /** Writes the whole content of a file. */
   @FunctionalInterface
   public interface Content {
     void writeTo(OutputStream out) throws IOException;
@@ -25,7 +25,7 @@ public final class OutputFile {
 
   private OutputFile() {}
 
-  /** An earlier file of that name stays as it is until the new one is complete and synced. */
+  /** Writes the file. An existing file stays unchanged until the new one is complete and synced. */
   public static void write(Path file, Content content) throws IOException {
     if (Files.isDirectory(file)) {
       throw new IOException("it is a directory");
@@ -39,7 +39,7 @@ public final class OutputFile {
     }
     Path target = Files.exists(file) ? file.toRealPath() : file.toAbsolutePath();
     Path partial = target.resolveSibling(".holdfast-" + UUID.randomUUID() + ".partial");
-    // For Ctrl-C, which runs no finally block.
+    // Ctrl-C runs no finally block.
     partial.toFile().deleteOnExit();
     try {
       try (FileChannel channel =
@@ -57,7 +57,7 @@ public final class OutputFile {
 
   private static void fill(Path name, OutputStream out, Content content) throws IOException {
     if (name.toString().endsWith(".gz")) {
-      // Finished only on success: a gzip trailer would make a part look whole.
+      // Finish only on success, since a gzip trailer would make a partial file look whole.
       GZIPOutputStream packed = new GZIPOutputStream(out, BUFFER_BYTES);
       content.writeTo(packed);
       packed.finish();

@@ -22,13 +22,13 @@ import java.util.Set;
 
 /** The transaction of one import, which takes objects in bounded batches. Not thread-safe. */
 final class StagedImport implements AutoCloseable {
-  /** Each batch renews it, so it need only outlast the slowest upload of one batch. */
+  /** Each batch renews the lease, so the lease need only outlast the upload of one batch. */
   private static final Duration LEASE = Duration.ofHours(6);
 
   private static final int BATCH_OBJECTS = 4_096;
   private static final long BATCH_HEAP_BYTES = 4 << 20;
 
-  /** Well within what a request may take from a pool that is full. */
+  /** This is well below the bytes that a request may use even when the pool is full. */
   private static final long CROWDED_BATCH_HEAP_BYTES = 32 << 10;
 
   /** Reads a whole input, and commits it. */
@@ -58,7 +58,7 @@ final class StagedImport implements AutoCloseable {
     }
   }
 
-  /** Takes an object, which is all that the budget has counted since the mark. */
+  /** Adds an object. Everything that the budget has counted since the mark is that object. */
   void add(NewObject object, HeapBudget budget, long mark) {
     batch.add(object);
     batchHeapBytes += budget.batchFrom(mark);
@@ -85,8 +85,8 @@ final class StagedImport implements AutoCloseable {
   }
 
   /**
-   * Finds a bad label without a commit, for an input that is refused anyway, if it is small enough
-   * to be all here.
+   * Looks for a bad label without a commit, in an input that is refused anyway. This works only if
+   * no batch has been staged yet.
    */
   void checkLabelsIfUnstaged() {
     if (objects != batch.size()) {

@@ -8,21 +8,21 @@ import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Opens text as people save it. */
+/** Opens text files in the encodings that editors commonly save. */
 public final class TextFiles {
   private TextFiles() {}
 
-  /** It may be gzipped, and in any encoding of Unicode. Its first character is ASCII or a mark. */
+  /** Opens Unicode text that may be gzipped. It must start with ASCII or a byte-order mark. */
   public static Reader open(InputStream file) throws IOException {
     return new TextInput(CheckedGzipInput.open(file));
   }
 
-  /** The bytes of an input that may be gzipped. Closing the result leaves the input open. */
+  /** Returns the content of an input that may be gzipped. Closing it leaves the input open. */
   public static InputStream unpacked(InputStream file) throws IOException {
     return CheckedGzipInput.open(file);
   }
 
-  /** The text of a small file such as a token's, without the white space around it. */
+  /** Returns the text of a small file, such as a token file, without surrounding white space. */
   public static String readStripped(Path file) throws IOException {
     try (InputStream bytes = Files.newInputStream(file)) {
       StringWriter text = new StringWriter();

@@ -25,7 +25,7 @@ public final class Cancellation {
     }
   }
 
-  /** Leaves the socket alone from now on, and tells whether it was spared so far. */
+  /** Stops watching the socket. Returns false if the call was cancelled. */
   synchronized boolean release() {
     socket = null;
     return !cancelled;

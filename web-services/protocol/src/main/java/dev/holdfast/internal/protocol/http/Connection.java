@@ -14,7 +14,7 @@ import org.apache.hc.core5.http.impl.io.DefaultBHttpClientConnection;
 import org.apache.hc.core5.http.impl.io.SocketHolder;
 import org.apache.hc.core5.http.message.MessageSupport;
 
-/** One HTTP/1.1 connection. One thread uses it at a time; any may close it. */
+/** One HTTP/1.1 connection. One thread uses it at a time; any thread may close it. */
 final class Connection implements Closeable {
   private static final Http1Config LIMITS =
       Http1Config.custom()
@@ -30,8 +30,10 @@ final class Connection implements Closeable {
   private final String targetPrefix;
 
   /**
+   * Wraps a connected socket.
+   *
    * @param socket {@code tcp} itself, or TLS on top of it
-   * @param targetPrefix what goes before the path in a request line; a proxy needs the origin
+   * @param targetPrefix the text before the path in a request line; a proxy needs the origin
    */
   Connection(Socket tcp, Socket socket, String targetPrefix) throws IOException {
     this.tcp = tcp;
@@ -42,9 +44,9 @@ final class Connection implements Closeable {
   }
 
   /**
-   * Sends a request, and returns when the head of its answer is in.
+   * Sends a request, and returns when the head of the answer has arrived.
    *
-   * @param patienceMillis how long the server may neither take nor send a byte; 0 is for ever
+   * @param patienceMillis how long the server may neither accept nor send a byte; 0 is no limit
    */
   ClassicHttpResponse exchange(ClassicHttpRequest request, int patienceMillis) throws IOException {
     socket.setSoTimeout(patienceMillis);
@@ -75,7 +77,7 @@ final class Connection implements Closeable {
     return targetPrefix + path;
   }
 
-  /** Whether the server has left it open and silent. Finding out takes a millisecond. */
+  /** Returns whether the connection is still open and silent. The test takes a millisecond. */
   boolean probe() {
     try {
       socket.setSoTimeout(1);
@@ -86,13 +88,13 @@ final class Connection implements Closeable {
     }
   }
 
-  /** Never blocks, as closing the TLS layer could. */
+  /** Closes only the TCP socket, since closing the TLS layer could block. */
   @Override
   public void close() {
     Cancellation.close(tcp);
   }
 
-  /** The library's framing of messages, writing to our stream. */
+  /** The library's HTTP framing, made to write to the {@link TimedOutput}. */
   private static final class Framing extends DefaultBHttpClientConnection {
     Framing(Socket socket, OutputStream output) throws IOException {
       super(LIMITS);

@@ -26,7 +26,7 @@ import org.apache.hc.core5.http.io.entity.EntityTemplate;
 import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
 import org.apache.hc.core5.http.protocol.HttpCoreContext;
 
-/** One request and its answer, and what each way of failing means. Not thread-safe. */
+/** Sends one request, reads its answer, and turns failures into exceptions. Not thread-safe. */
 final class Exchange {
   static final int CHUNK_BYTES = 1 << 16;
   private static final int PROBLEM_BYTES = 16 << 20;
@@ -53,7 +53,7 @@ final class Exchange {
     this.cancellation = cancellation;
   }
 
-  /** What becomes of an answer that is no success. */
+  /** Whether an answer without a success status is thrown or given to the reader. */
   enum Refusals {
     THROWN,
     RELAYED
@@ -160,8 +160,8 @@ final class Exchange {
           e);
     } finally {
       if (!whole) {
-        // The library ends the body also after a failure, and the server would take a part for the
-        // whole.
+        // The library ends the body even after a failure, and the server would take the part that
+        // was sent for the whole body.
         connection.close();
       }
     }
@@ -175,7 +175,7 @@ final class Exchange {
     }
   }
 
-  /** Skips a short rest of the body; a long one is not worth the connection. */
+  /** Skips a short rest of the body. Reading a long rest costs more than a new connection. */
   private static boolean isReusable(ClassicHttpResponse response, InputStream body)
       throws IOException {
     return DefaultConnectionReuseStrategy.INSTANCE.keepAlive(
@@ -200,7 +200,7 @@ final class Exchange {
     } catch (ForeignAnswerException e) {
       String message = foreign(answer.describe());
       if (status == 404 && origin.hasServed()) {
-        // An application server says so while it starts or redeploys, and no object is missing.
+        // An application server answers 404 while it starts or redeploys; no object is missing.
         return new StoreException(ErrorCode.UNAVAILABLE, message);
       }
       // A proxy's 5xx does not tell whether the server behind it did the work.

@@ -2,7 +2,7 @@ package dev.holdfast.internal.protocol.http;
 
 import java.io.IOException;
 
-/** An answer claims success, but is not what Holdfast sends. */
+/** An answer is not in a form that Holdfast sends, perhaps because a proxy wrote it. */
 final class ForeignAnswerException extends IOException {
   private static final long serialVersionUID = 1;
 

@@ -10,15 +10,15 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
 
-/** A successful answer, whose body can be read once. Not thread-safe. */
+/** An HTTP answer, whose body can be read once. Not thread-safe. */
 public record HttpAnswer(
     int status, String contentType, InputStream body, Map<String, String> headers) {
-  /** Without the headers, which only a relay needs. */
+  /** Creates an answer without headers, which only {@link HttpTransport#relay} provides. */
   public HttpAnswer(int status, String contentType, InputStream body) {
     this(status, contentType, body, Map.of());
   }
 
-  /** Takes what it needs from an answer. An {@link IOException} means that the answer was lost. */
+  /** Reads a result from an answer. An {@link IOException} means that the answer was lost. */
   @FunctionalInterface
   public interface Reader<T> {
     T read(HttpAnswer answer) throws IOException;

@@ -32,16 +32,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
 
-/** A service on a server, over REST in CBOR. Thread-safe. */
+/** The client of a service on a server, over REST in CBOR. Thread-safe. */
 public final class HttpObjectService implements ObjectService {
-  /** Is told of each call, except the waits for changes. */
+  /** Observes each call, except the waits for changes. */
   public interface Traffic {
-    /**
-     * @param bytes of both bodies
-     */
+    /** Reports a successful call. The bytes are those of the request and answer bodies. */
     default void answered(long bytes, long nanos) {}
 
-    /** The server is out of reach. */
+    /** Reports that the server is out of reach. */
     default void failed() {}
   }
 
@@ -50,26 +48,22 @@ public final class HttpObjectService implements ObjectService {
   private final LongPolls polls;
   private final PackedGraphs packedGraphs = new PackedGraphs();
 
-  /** Calls share it, and closing takes it alone, to wait for them. */
+  /** Calls hold the read lock. Closing takes the write lock, and so waits for the calls. */
   private final ReentrantReadWriteLock calls = new ReentrantReadWriteLock();
 
   private boolean closed;
 
-  /**
-   * Connects on first use.
-   *
-   * @param service such as {@code http://127.0.0.1:8080/api/v1/services/campus}
-   */
+  /** Connects on first use to a URL like {@code http://127.0.0.1:8080/api/v1/services/campus}. */
   public HttpObjectService(URI service, String token) {
     this(new HttpTransport(service, token, Timeouts.DEFAULT));
   }
 
-  /** Uses a transport whose base is the service's URL, and closes it in the end. */
+  /** Uses a transport whose base is the service's URL. Closing the service closes the transport. */
   public HttpObjectService(HttpTransport transport) {
     this(List.of(transport), new Traffic() {});
   }
 
-  /** As above, with a transport for each node of a cluster. */
+  /** Uses one transport for each node of a cluster. */
   public HttpObjectService(List<HttpTransport> transports, Traffic traffic) {
     this.traffic = traffic;
     nodes = new ServiceNodes(transports);
@@ -89,7 +83,7 @@ public final class HttpObjectService implements ObjectService {
       if (e.code() != ErrorCode.NOT_FOUND) {
         throw e;
       }
-      // The first release has no such route. This throws if it is the service that is missing.
+      // The first release has no such route. info() throws if the service itself is missing.
       info();
       return Terms.NONE;
     }
@@ -197,7 +191,7 @@ public final class HttpObjectService implements ObjectService {
         Messages.CHANGES);
   }
 
-  /** Runs a full collection and waits for it. It takes an admin's token. */
+  /** Runs a full collection and waits for its end. This needs an admin's token. */
   public CollectionReport collect() {
     return call(
         post("/gc", Messages.GC_REQUEST, new GcRequest(true, null, false)).withoutTimeout(),
@@ -217,7 +211,7 @@ public final class HttpObjectService implements ObjectService {
   }
 
   private static String pathOf(String kind, String id) {
-    // As a segment, these would lead a DELETE to the service itself, and remove it.
+    // As a path segment, such an id would lead a DELETE to the service itself, and remove it.
     if (id.chars().allMatch(unit -> unit == '.') || id.contains("/")) {
       throw StoreException.invalid(StoreException.quote(id) + " is not a " + kind + "'s id");
     }

@@ -33,9 +33,7 @@ public final class HttpTransport implements AutoCloseable {
     this(base, token, timeouts, null, System::nanoTime);
   }
 
-  /**
-   * @param pinned if given, the only certificate that the server may have
-   */
+  /** If {@code pinned} is given, the server must present exactly that certificate. */
   public HttpTransport(
       URI base, @Nullable String token, Timeouts timeouts, @Nullable PinnedCertificate pinned) {
     this(base, token, timeouts, pinned, System::nanoTime);
@@ -75,12 +73,12 @@ public final class HttpTransport implements AutoCloseable {
     return send(request, reply -> reply.decode(answer));
   }
 
-  /** For an answer that has no body, or none of interest; returns its status. */
+  /** Sends a request, ignores the body of the answer, and returns the status. */
   public int call(Request request) {
     return send(request, HttpAnswer::status);
   }
 
-  /** The answer as the JSON that the server sent. */
+  /** Returns the answer as the JSON text that the server sent. */
   public String callForJson(Request request) {
     return send(
         request.accepting(Encoding.JSON.mediaType()),
@@ -93,8 +91,8 @@ public final class HttpTransport implements AutoCloseable {
   }
 
   /**
-   * Copies an answer of the given media type to a target, which is left open, and returns its
-   * length. An answer that is cut is a failure.
+   * Copies an answer of the given media type to a target, which is left open, and returns the
+   * answer's length. A truncated answer is a failure.
    */
   public long download(Request request, String mediaType, OutputStream target) {
     return send(
@@ -120,7 +118,7 @@ public final class HttpTransport implements AutoCloseable {
     return send(request, reader, new Cancellation());
   }
 
-  /** Gives the reader any answer, with its headers, and also if it is a refusal. */
+  /** Gives the reader the answer with its headers, even if the answer is a refusal. */
   public <T> T relay(Request request, HttpAnswer.Reader<T> reader, Cancellation cancellation) {
     return exchange(request, cancellation).run(reader, Exchange.Refusals.RELAYED);
   }
@@ -150,7 +148,7 @@ public final class HttpTransport implements AutoCloseable {
     return timeouts;
   }
 
-  /** Drops the kept connections, and keeps no more. Calls under way go on. */
+  /** Closes the idle connections, and keeps no more. Calls in progress continue. */
   @Override
   public void close() {
     idle.close();

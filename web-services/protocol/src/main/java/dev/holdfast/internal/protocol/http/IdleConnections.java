@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 final class IdleConnections {
   private static final int MOST = 256;
 
-  /** A connection that rested longer may have been dropped on the way without a word. */
+  /** A connection that was idle for longer may have been dropped silently by the network. */
   private static final Duration LONGEST_REST = Duration.ofSeconds(30);
 
   /** A server seldom closes a connection this soon, so busy clients are spared the probe. */
@@ -26,7 +26,7 @@ final class IdleConnections {
     this.nanoClock = nanoClock;
   }
 
-  /** For a request that cannot be repeated, one that has rested a while is probed first. */
+  /** Returns a connection or null. For an unrepeatable request, a rested one is probed first. */
   @Nullable Connection take(Request request) {
     for (Idle idle; (idle = newest()) != null; ) {
       if (request.isRepeatable() || !hasRested(idle, TRUSTED_REST) || idle.connection().probe()) {

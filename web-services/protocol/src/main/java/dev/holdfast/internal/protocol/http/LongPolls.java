@@ -11,9 +11,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 
-/**
- * The long polls of one client. Each waits on a thread and a connection of its own. Thread-safe.
- */
+/** The long polls of one client. Each has its own thread and connection. Thread-safe. */
 final class LongPolls {
   private final ServiceNodes nodes;
   private final Map<Cancellation, CompletableFuture<?>> open = new ConcurrentHashMap<>();
@@ -24,7 +22,7 @@ final class LongPolls {
     this.nodes = nodes;
   }
 
-  /** Whatever completes the result early, such as cancelling it, also drops the connection. */
+  /** Starts a poll. Completing or cancelling the result early also drops the connection. */
   @SuppressWarnings("FutureReturnValueIgnored") // only tidies up
   <T> CompletableFuture<T> start(Request request, MessageCodec<T> codec) {
     CompletableFuture<T> answer = new CompletableFuture<>();

@@ -13,7 +13,7 @@ import javax.net.ssl.SSLSocket;
 import javax.net.ssl.SSLSocketFactory;
 import org.jspecify.annotations.Nullable;
 
-/** A server, and how to connect to it: with the JVM's proxy and trust settings. Thread-safe. */
+/** Connects to one server, with the JVM's proxy and trust settings. Thread-safe. */
 final class Origin {
   private volatile boolean served;
   private final URI uri;
@@ -25,7 +25,7 @@ final class Origin {
 
   Origin(URI uri, int connectMillis, @Nullable PinnedCertificate pinned)
       throws MalformedURLException {
-    // Unlike URI, URL finds a host that has an underscore, as those of containers do.
+    // Unlike URI, URL accepts a host name with an underscore, as containers often have.
     URL url = uri.toURL();
     this.uri = uri;
     this.pinnedSockets = pinned == null ? null : pinned.sockets();
@@ -78,7 +78,7 @@ final class Origin {
     SSLSocket tls = (SSLSocket) sockets.createSocket(tcp, host, port, true);
     if (pinnedSockets == null) {
       SSLParameters parameters = tls.getSSLParameters();
-      // Without this, any trusted certificate would do, whomever it names.
+      // Without this, any trusted certificate would pass, whichever host it names.
       parameters.setEndpointIdentificationAlgorithm("HTTPS");
       tls.setSSLParameters(parameters);
     }
@@ -90,7 +90,7 @@ final class Origin {
     served = true;
   }
 
-  /** Whether a call has succeeded, so that the URL is known to be right. */
+  /** Returns whether a call has succeeded, so that the URL is known to be right. */
   boolean hasServed() {
     return served;
   }

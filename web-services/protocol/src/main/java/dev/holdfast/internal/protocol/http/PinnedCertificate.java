@@ -13,9 +13,8 @@ import javax.net.ssl.X509TrustManager;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Trusts one certificate, whatever names it has: for a server that told its own by a safe way.
- *
- * @param sha256 in hexadecimal digits
+ * Trusts one certificate, whatever host names it has. The client must have learned the
+ * certificate's SHA-256 digest, in hexadecimal digits, in a safe way.
  */
 public record PinnedCertificate(String sha256) implements X509TrustManager {
   public static PinnedCertificate of(Certificate certificate) throws CertificateException {

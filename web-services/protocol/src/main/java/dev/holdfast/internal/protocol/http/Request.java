@@ -15,9 +15,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One call for {@link HttpTransport}. Immutable, except that an upload can be sent only once.
  *
- * @param path below the transport's base, with its query; see {@link #encode}
- * @param patience how long the server may stay silent, where zero is for ever; null for the
- *     transport's usual time
+ * @param path the path below the transport's base URL, with its query; see {@link #encode}
+ * @param patience how long the server may stay silent, where zero means no limit; null for the
+ *     transport's {@link Timeouts#silence}
  */
 public record Request(
     String method,
@@ -27,17 +27,17 @@ public record Request(
     Body body,
     @Nullable Duration patience) {
 
-  /** What follows when the answer is lost. */
+  /** Tells how to handle a lost answer. */
   public enum Effect {
-    /** It does no harm twice, so it may be sent again unasked. */
+    /** The request does no harm twice, so the transport may send it again. */
     REPEATABLE,
-    /** It is sent once at most. */
+    /** The request is sent at most once. */
     ONCE,
-    /** It is sent once at most, and a lost answer is {@link CommitInDoubtException}. */
+    /** The request is sent at most once, and a lost answer is a {@link CommitInDoubtException}. */
     COMMIT
   }
 
-  /** What is sent. */
+  /** The content of a request. */
   public sealed interface Body {}
 
   record Empty() implements Body {}
@@ -47,14 +47,14 @@ public record Request(
 
   record Upload(InputStream source) implements Body {}
 
-  /** A request that asks for JSON. A POST is {@link Effect#ONCE}; others are repeatable. */
+  /** Returns a request that asks for JSON. A POST is {@link Effect#ONCE}; others are repeatable. */
   public static Request of(String method, String path) {
     Effect effect = method.equals("POST") ? Effect.ONCE : Effect.REPEATABLE;
     return new Request(
         method, path, effect, Map.of("Accept", Encoding.JSON.mediaType()), new Empty(), null);
   }
 
-  /** A user's text as one path segment or query value. */
+  /** Encodes a user's text as one path segment or query value. */
   public static String encode(String text) {
     return URLEncoder.encode(text, StandardCharsets.UTF_8).replace("+", "%20");
   }
@@ -87,7 +87,7 @@ public record Request(
     return new Request(method, path, effect, more, body, patience);
   }
 
-  /** For headers that another request came with, which are not checked again. */
+  /** Replaces all headers with those of a forwarded request, which are not checked again. */
   public Request withOnlyHeaders(Map<String, String> all) {
     return new Request(method, path, effect, Map.copyOf(all), body, patience);
   }
@@ -96,7 +96,7 @@ public record Request(
     return new Request(method, path, effect, headers, body, patience);
   }
 
-  /** For work that takes as long as it takes, such as an import or a collection. */
+  /** Removes the timeout, for work of any length such as an import or a collection. */
   public Request withoutTimeout() {
     return withPatience(Duration.ZERO);
   }
@@ -109,7 +109,7 @@ public record Request(
     return effect == Effect.REPEATABLE && !(body instanceof Upload);
   }
 
-  /** Other text would be changed on its way. It is not quoted, since it may be a secret. */
+  /** Refuses text that HTTP would alter. The error omits the value, which may be a secret. */
   static String checkHeader(String what, String value) {
     if (value.isEmpty()
         || !value.equals(value.strip())

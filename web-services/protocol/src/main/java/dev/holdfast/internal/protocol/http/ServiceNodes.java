@@ -14,8 +14,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The ways to one service. It keeps to one until that fails. Where there are several, it also ends
- * the calls to a node that has stopped answering without closing its connections. Thread-safe.
+ * The nodes through which a client reaches one service. Calls use one node until it fails. With
+ * several nodes, a watchdog also ends the calls to a node that has stopped answering without
+ * closing its connections. Thread-safe.
  */
 final class ServiceNodes {
   private static final Duration SUSPECT_AFTER = Duration.ofSeconds(3);
@@ -43,7 +44,7 @@ final class ServiceNodes {
     return all.get(0).timeouts();
   }
 
-  /** Tries each node once at most, and goes on only where the request cannot take effect twice. */
+  /** Tries each node at most once, and moves on only if the request cannot take effect twice. */
   <T> T send(Request request, HttpAnswer.Reader<T> reader, Cancellation cancellation) {
     for (int tried = 1; ; tried++) {
       int index = current.get();
@@ -90,7 +91,7 @@ final class ServiceNodes {
     }
   }
 
-  /** Any status will do: a call may be slow for good reasons. */
+  /** Any status shows that the node is alive, and a call to a live node may rightly be slow. */
   private static boolean answers(HttpTransport node) {
     try {
       return node.relay(

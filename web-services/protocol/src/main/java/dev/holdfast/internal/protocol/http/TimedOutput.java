@@ -7,9 +7,9 @@ import java.net.SocketTimeoutException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
-/** Gives a socket the write timeout that it lacks, by closing it. Not thread-safe. */
+/** Adds a write timeout to a socket, by closing the socket when time is up. Not thread-safe. */
 final class TimedOutput extends OutputStream {
-  /** So much fits the empty send buffer that a request starts with, and needs no timer. */
+  /** This many bytes fit the empty send buffer at the start of a request, and need no timer. */
   private static final int NEVER_BLOCKS_BYTES = 4096;
 
   private final OutputStream out;
@@ -22,7 +22,7 @@ final class TimedOutput extends OutputStream {
     this.socket = socket;
   }
 
-  /** A timeout of 0 is none. */
+  /** Starts a request. A timeout of 0 means no timeout. */
   void beginRequest(int timeoutMillis) {
     this.timeoutMillis = timeoutMillis;
     written = 0;
@@ -40,7 +40,7 @@ final class TimedOutput extends OutputStream {
       out.write(bytes, offset, length);
       return;
     }
-    // In parts, so that the time limits a stall and not a large body on a slow line.
+    // Write in chunks, so that the timeout limits a stall and not a large body on a slow line.
     for (int done = 0; done < length; done += Exchange.CHUNK_BYTES) {
       writeInTime(bytes, offset + done, Math.min(Exchange.CHUNK_BYTES, length - done));
     }

@@ -3,10 +3,10 @@ package dev.holdfast.internal.protocol.http;
 import java.time.Duration;
 
 /**
- * How long a client waits.
+ * The timeouts of a client.
  *
- * @param connect for a connection
- * @param silence for the next byte of an answer, or for the server to take more of a request
+ * @param connect the longest wait for a connection
+ * @param silence the longest wait for the server to send or accept the next byte
  */
 public record Timeouts(Duration connect, Duration silence) {
   public static final Timeouts DEFAULT =

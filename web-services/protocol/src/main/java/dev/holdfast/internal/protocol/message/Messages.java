@@ -79,7 +79,7 @@ public final class Messages {
       MessageCodec.of(TransactionRequest.class);
   public static final MessageCodec<Transaction> TRANSACTION = MessageCodec.of(Transaction.class);
 
-  /** The ids that a stage gave, by label without {@code new:}. */
+  /** The ids that a stage assigned, by label without {@code new:}. */
   public static final MessageCodec<Map<String, Long>> STAGE_ANSWER =
       MessageCodec.of(CommitResultCodec::readStageAnswer, CommitResultCodec::writeStageAnswer);
 
@@ -145,7 +145,7 @@ public final class Messages {
   public static final MessageCodec<NodeList> NODE_LIST = MessageCodec.of(NodeList.class);
   public static final MessageCodec<MoveRequest> MOVE_REQUEST = MessageCodec.of(MoveRequest.class);
 
-  /** Always sent in JSON, as {@link Problem#MEDIA_TYPE}. */
+  /** A problem is always sent in JSON, as {@link Problem#MEDIA_TYPE}. */
   public static final MessageCodec<Problem> PROBLEM = MessageCodec.of(Problem.class);
 
   private Messages() {}

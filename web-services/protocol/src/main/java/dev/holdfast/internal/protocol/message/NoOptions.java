@@ -1,4 +1,4 @@
 package dev.holdfast.internal.protocol.message;
 
-/** The body of a request that has no options: it may only be empty or {@code {}}. */
+/** The body of a request that has no options. The body must be empty or {@code {}}. */
 public record NoOptions() {}

@@ -14,11 +14,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An error answer, after RFC 9457. Its {@code type} is left out, which means {@code about:blank}.
+ * An error answer as in RFC 9457. Its {@code type} is left out, which means {@code about:blank}.
  *
  * @param code an {@link ErrorCode#wireName}, or a code that a later server knows
- * @param conflicts of a failed condition, the current versions
- * @param id with {@code object-gone}, the object
+ * @param conflicts with {@code conflict}, the current versions of the objects
+ * @param id with {@code object-gone}, the id of the missing object
  * @param label with {@code invalid}, a label that is defined twice or never
  * @param outcomeUnknown with {@code unavailable}, true if a commit may have happened
  */
@@ -50,7 +50,7 @@ public record Problem(
         failure instanceof CommitInDoubtException ? true : null);
   }
 
-  /** A problem whose status is not its code's usual one, such as 405 or 415. */
+  /** Returns a problem whose status, such as 405 or 415, is not the usual status of its code. */
   public static Problem of(int status, ErrorCode code, String detail) {
     return new Problem(title(status), status, code.wireName(), detail, null, null, null, null);
   }
@@ -71,7 +71,7 @@ public record Problem(
     };
   }
 
-  /** The code that best fits a status, for when no known code comes with it. */
+  /** Returns the code that best fits a status, for an answer without a known code. */
   public static ErrorCode codeOf(int status) {
     return switch (status) {
       case 401 -> ErrorCode.UNAUTHORIZED;
@@ -107,7 +107,7 @@ public record Problem(
     };
   }
 
-  /** The exception that the server caught, as near as the answer tells. */
+  /** Rebuilds the exception that the server caught, as far as the answer describes it. */
   public StoreException toException() {
     ErrorCode known =
         Stream.of(ErrorCode.values())

@@ -1,6 +1,6 @@
 /**
  * The bodies of the REST API. {@link dev.holdfast.internal.protocol.message.Messages} lists them
- * all; a new one is a record and one line there.
+ * all. To add a message, write a record and add one line there.
  */
 @NullMarked
 package dev.holdfast.internal.protocol.message;

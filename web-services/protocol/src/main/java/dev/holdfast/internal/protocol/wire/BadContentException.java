@@ -2,7 +2,7 @@ package dev.holdfast.internal.protocol.wire;
 
 import java.io.IOException;
 
-/** A layer below the parser found bad bytes. The reader adds the place and refuses the input. */
+/** A stream below the parser found bad bytes. {@link WireReader} adds their position. */
 public final class BadContentException extends IOException {
   private static final long serialVersionUID = 1;
 

@@ -32,9 +32,7 @@ public enum Encoding {
     return mediaType;
   }
 
-  /**
-   * The encoding that a {@code Content-Type} names, by itself or by a suffix like {@code +json}.
-   */
+  /** Returns the encoding that a {@code Content-Type} names, also by a suffix like +json. */
   public static Optional<Encoding> ofContentType(@Nullable String header) {
     String type = header == null ? "" : header.split(";", 2)[0].strip().toLowerCase(Locale.ROOT);
     for (Encoding encoding : values()) {
@@ -51,12 +49,12 @@ public enum Encoding {
     return WireReader.strict(this, body).readWhole(codec::read);
   }
 
-  /** As {@link #readRequest}, for a route where an empty body means the same as {@code {}}. */
+  /** Like {@link #readRequest}, for a route where an empty body means {@code {}}. */
   public <T> T readOptionalRequest(MessageCodec<T> codec, InputStream body) throws IOException {
     return readOptionalRequest(codec, body, HeapPool.ofHeap().share());
   }
 
-  /** The same within a share of the heap, which the caller gives back after using the message. */
+  /** Reads within a share of the heap, which the caller releases after using the message. */
   public <T> T readOptionalRequest(MessageCodec<T> codec, InputStream body, HeapPool.Share share)
       throws IOException {
     PushbackInputStream peeking = new PushbackInputStream(body);

@@ -5,11 +5,11 @@ import java.io.IOException;
 import java.io.InputStream;
 
 /**
- * Estimates the heap that what was read takes, since a few megabytes of tiny values can decode to
- * gigabytes, and takes it from a share of a {@link HeapPool}. Not thread-safe.
+ * Estimates the heap that decoded input takes, and charges it to a share of a {@link HeapPool}. A
+ * few megabytes of tiny values can decode to gigabytes. Not thread-safe.
  */
 public final class HeapBudget {
-  /** Roughly what one value or map entry costs, apart from its text. */
+  /** The approximate cost of one value or map entry, apart from its text. */
   static final int ITEM_BYTES = 32;
 
   /** A text is in the parser's characters, in a builder and in a string before it is charged. */
@@ -38,19 +38,19 @@ public final class HeapBudget {
     return encoded + (wide ? 2L : 1L) * text.length();
   }
 
-  /** The estimate, in bytes. */
+  /** Returns the estimate in bytes. Callers also use the result as a mark. */
   public long held() {
     return held;
   }
 
-  /** Notes that all that was read since {@link #held} gave this mark has been dropped. */
+  /** Notes that everything read since {@link #held} returned this mark has been dropped. */
   void releaseTo(long mark) {
     held = mark;
   }
 
   /**
-   * Notes that all that was read since the mark has been handed on to a batch, and returns its
-   * size. It stays in the share until {@link #batchStored}.
+   * Notes that everything read since the mark has moved to a batch, and returns its size. Those
+   * bytes stay charged to the share until {@link #batchStored}.
    */
   public long batchFrom(long mark) {
     long bytes = held - mark;
@@ -59,13 +59,13 @@ public final class HeapBudget {
     return bytes;
   }
 
-  /** Gives back a batch of this size. */
+  /** Releases the bytes of a batch that has been stored. */
   public void batchStored(long bytes) {
     batched -= bytes;
     share.shrinkTo(held + batched);
   }
 
-  /** Whether other requests need the room that a batch takes. */
+  /** Returns whether other requests need the room that a batch takes. */
   public boolean isCrowded() {
     return share.isCrowded();
   }
@@ -82,7 +82,7 @@ public final class HeapBudget {
     share.growTo(held + batched);
   }
 
-  /** The input for the parser, which makes room for a long token while that is still arriving. */
+  /** Wraps the parser's input, so that a long token is charged while it is still arriving. */
   InputStream watch(InputStream input) {
     return new FilterInputStream(input) {
       @Override

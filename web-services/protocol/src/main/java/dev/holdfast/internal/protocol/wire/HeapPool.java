@@ -7,14 +7,14 @@ import java.util.concurrent.TimeUnit;
 /**
  * The heap that the bodies and answers of all requests in progress may take together. Thread-safe.
  *
- * <p>Only a request that holds nothing waits. One that is refused gives its share back in the same
- * step, so of any crowd at least one gets through.
+ * <p>A request waits only while it holds nothing. A refused request gives its share back in the
+ * same step, so at least one of any competing requests succeeds.
  */
 public final class HeapPool {
-  /** What a request may take without asking, so that large ones never keep small ones out. */
+  /** The bytes that a request may use beyond its share, so small requests are never kept out. */
   static final int FREE_BYTES = 128 << 10;
 
-  /** Each takes a request thread. */
+  /** The limit on waiting requests, each of which blocks a request thread. */
   private static final int MOST_WAITING = 32;
 
   private static final long WAIT_SECONDS = 30;
@@ -28,15 +28,13 @@ public final class HeapPool {
     this(capacity, () -> {});
   }
 
-  /**
-   * @param onShortage runs whenever a share finds no room
-   */
+  /** Creates a pool that runs {@code onShortage} whenever a share finds no room. */
   public HeapPool(long capacity, Runnable onShortage) {
     this.capacity = capacity;
     this.onShortage = onShortage;
   }
 
-  /** A quarter of this JVM's heap. */
+  /** Returns a pool of a quarter of this JVM's heap. */
   public static HeapPool ofHeap() {
     return ofHeap(() -> {});
   }
@@ -45,23 +43,23 @@ public final class HeapPool {
     return new HeapPool(Runtime.getRuntime().maxMemory() / 4, onShortage);
   }
 
-  /** An empty share, for one request. */
+  /** Returns an empty share for one request. */
   public Share share() {
     return new Share();
   }
 
-  /** One request's part of the pool. One thread grows it; any may give it back. */
+  /** One request's part of the pool. One thread grows the share; any thread may release it. */
   public final class Share {
     private volatile long size;
 
     private Share() {}
 
-    /** What one request may hold, even if it is alone. */
+    /** Returns the most bytes that one request may hold, even if it is alone. */
     public long limit() {
       return capacity;
     }
 
-    /** Grows to at least this size or the whole pool, or else is {@link ErrorCode#TOO_MANY}. */
+    /** Grows to this size or the whole pool, or releases and throws {@link ErrorCode#TOO_MANY}. */
     public void growTo(long bytes) {
       if (isEnoughFor(bytes)) {
         return;
@@ -76,7 +74,7 @@ public final class HeapPool {
       throw refusal();
     }
 
-    /** As {@link #growTo}, but returns false and keeps what it has. */
+    /** Like {@link #growTo}, but returns false and keeps the share if there is no room. */
     public boolean tryGrowTo(long bytes) {
       if (isEnoughFor(bytes)) {
         return true;
@@ -92,7 +90,7 @@ public final class HeapPool {
       }
     }
 
-    /** As {@link #growTo}, but it gives back what it has and waits a while for room. */
+    /** Like {@link #growTo}, but if there is no room, releases the share and waits a while. */
     public void await(long bytes) {
       long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(WAIT_SECONDS);
       synchronized (HeapPool.this) {
@@ -119,7 +117,7 @@ public final class HeapPool {
       return size == 0;
     }
 
-    /** Whether the pool is more than half taken. */
+    /** Returns whether more than half of the pool is taken. */
     public boolean isCrowded() {
       synchronized (HeapPool.this) {
         return taken > capacity / 2;

@@ -3,7 +3,7 @@ package dev.holdfast.internal.protocol.wire;
 import java.util.AbstractList;
 import java.util.RandomAccess;
 
-/** Ids that were read, at eight bytes each; they are boxed only when asked for. Immutable. */
+/** A list that stores ids at eight bytes each, and boxes an id only on access. Immutable. */
 final class IdList extends AbstractList<Long> implements RandomAccess {
   private final long[] ids;
 

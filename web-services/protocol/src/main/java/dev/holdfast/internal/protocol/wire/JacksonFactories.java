@@ -13,7 +13,7 @@ import com.fasterxml.jackson.dataformat.cbor.CBORGenerator;
 import com.fasterxml.jackson.dataformat.cbor.CBORParser;
 import dev.holdfast.internal.store.object.Limits;
 
-/** Jackson, set up for Holdfast's limits. */
+/** The Jackson factories, configured for Holdfast's limits. */
 final class JacksonFactories {
   static final JsonFactory JSON =
       common(new JsonFactoryBuilder()).rootValueSeparator((String) null).build();
@@ -21,8 +21,8 @@ final class JacksonFactories {
   static final JsonFactory CBOR = cbor().build();
 
   /**
-   * Shares equal keys between answers, which keeps a client's cache small. Requests do without,
-   * since the table of keys would let strangers leave large ones in a server's heap.
+   * Shares equal keys between answers, which keeps a client's cache small. Requests do not use this
+   * factory, since its table of keys would let strangers leave large keys in a server's heap.
    */
   static final JsonFactory CBOR_ANSWERS =
       cbor().enable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES).build();
@@ -34,13 +34,13 @@ final class JacksonFactories {
         // By default Jackson's negative big numbers are off by one from RFC 8949.
         .enable(CBORGenerator.Feature.ENCODE_USING_STANDARD_NEGATIVE_BIGINT_ENCODING)
         .enable(CBORParser.Feature.DECODE_USING_STANDARD_NEGATIVE_BIGINT_ENCODING)
-        // Otherwise these would pass for null and for numbers.
+        // Otherwise CBOR's undefined and simple values would be read as null and as numbers.
         .enable(CBORParser.Feature.READ_UNDEFINED_AS_EMBEDDED_OBJECT)
         .enable(CBORParser.Feature.READ_SIMPLE_VALUE_AS_EMBEDDED_OBJECT);
   }
 
   private static <F extends JsonFactory, B extends TSFBuilder<F, B>> B common(B builder) {
-    // These only stop a token from filling the heap; the exact limits are checked on the values.
+    // These limits only stop a token from filling the heap. The values get the exact checks.
     StreamReadConstraints reading =
         StreamReadConstraints.builder()
             .maxNestingDepth(Integer.MAX_VALUE)
@@ -55,7 +55,7 @@ final class JacksonFactories {
         .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
         .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
         .disable(JsonFactory.Feature.FAIL_ON_SYMBOL_HASH_OVERFLOW)
-        // The JDK takes a time that grows with the square of the digits.
+        // The JDK's parser takes quadratic time in the number of digits.
         .enable(StreamReadFeature.USE_FAST_BIG_NUMBER_PARSER)
         .disable(StreamReadFeature.AUTO_CLOSE_SOURCE)
         .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)

@@ -7,7 +7,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The tags that a request or a file may give a {@link Value.Tagged}, and what each takes. */
+/** The tags that a request or file may give a {@link Value.Tagged}, and the content of each. */
 enum KeptTag {
   SET("set", "an array"),
   MAP("map", "an array of pairs, each as [key, value]"),
@@ -33,7 +33,7 @@ enum KeptTag {
     return BY_KEY.get(key);
   }
 
-  /** Without the {@code $}. */
+  /** Returns the tag without its {@code $}. */
   String tag() {
     return tag;
   }

@@ -24,7 +24,7 @@ public final class MemberNames {
     return names.indexOf(name);
   }
 
-  /** Says that a name is unknown, and what may have been meant. */
+  /** Returns the error text for an unknown name, with a guess at the name that was meant. */
   String unknown(String name) {
     String advice =
         names.stream()
@@ -35,7 +35,7 @@ public final class MemberNames {
     return "unknown member " + StoreException.quote(name) + "; " + advice;
   }
 
-  /** True if they differ only in case, by one letter, or by two swapped neighbours. */
+  /** Returns whether the names differ only in case, by one letter, or by two swapped letters. */
   private static boolean resembles(String typed, String known) {
     String meant = known.toLowerCase(Locale.ROOT);
     int same = Arrays.mismatch(typed.toCharArray(), meant.toCharArray());

@@ -6,13 +6,13 @@ import java.util.function.Function;
 
 /** Reads and writes one kind of message, in either {@link Encoding}. Thread-safe. */
 public interface MessageCodec<T> {
-  /** Reads from the message's first token, which is the current one, to its last. */
+  /** Reads a message. The reader starts on the first token and stops on the last. */
   T read(WireReader in) throws IOException;
 
   void write(WireWriter out, T message) throws IOException;
 
   /**
-   * The codec whose members are the components of a public record.
+   * Returns a codec whose members are the components of a public record.
    *
    * <p>A component is a {@code boolean}, {@code int}, {@code long} (or their boxes), {@code
    * String}, {@code Instant}, {@code Value}, {@code ObjectVersion}, an enum (in lower case, with
@@ -39,7 +39,7 @@ public interface MessageCodec<T> {
     };
   }
 
-  /** A codec for another type that travels in this one's shape. */
+  /** Returns a codec for another type that is sent in the form of this codec's type. */
   default <U> MessageCodec<U> map(Function<T, U> fromWire, Function<U, T> toWire) {
     return of(in -> fromWire.apply(read(in)), (out, message) -> write(out, toWire.apply(message)));
   }

@@ -6,8 +6,8 @@ import java.util.HexFormat;
 import java.util.stream.IntStream;
 
 /**
- * Replaces each JSON escape of an unpaired surrogate by the character itself. That means the same,
- * but Jackson refuses the escape in a key. Not thread-safe.
+ * Replaces each JSON escape of an unpaired surrogate by the character itself. The meaning is the
+ * same, but Jackson refuses the escape in a key. Not thread-safe.
  */
 final class SurrogateEscapes extends Reader {
   private static final int ESCAPE = 6;
@@ -15,7 +15,7 @@ final class SurrogateEscapes extends Reader {
 
   private final Reader source;
 
-  /** The end of the last read, if it may be the start of an escape or a pair of them. */
+  /** The last characters of the previous read, which may start an escape or a pair of escapes. */
   private final char[] undecided = new char[PAIR];
 
   private int undecidedLength;
@@ -24,7 +24,7 @@ final class SurrogateEscapes extends Reader {
     this.source = source;
   }
 
-  /** Needs room for more than a pair of escapes, which a parser's buffer has. */
+  /** The buffer must have room for more than a pair of escapes, as a parser's buffer has. */
   @Override
   public int read(char[] text, int offset, int length) throws IOException {
     while (true) {
@@ -47,7 +47,7 @@ final class SurrogateEscapes extends Reader {
           text[to++] = unit;
           from += ESCAPE;
         } else {
-          // At least two, so that an escaped backslash does not start an escape.
+          // Copy at least two characters, so that an escaped backslash does not start an escape.
           int kept = Math.min(paired ? PAIR : 2, end - from);
           System.arraycopy(text, from, text, to, kept);
           from += kept;
@@ -67,7 +67,7 @@ final class SurrogateEscapes extends Reader {
     return IntStream.range(from, end).anyMatch(i -> text[i] == '\n');
   }
 
-  /** The character of a four-digit escape at this place, or 0 if there is none. */
+  /** Returns the character of a four-digit escape at this index, or 0 if there is no escape. */
   private static char escaped(char[] text, int at, int end) {
     if (end - at < ESCAPE || text[at] != '\\' || text[at + 1] != 'u') {
       return 0;

@@ -4,9 +4,9 @@ import java.nio.ByteBuffer;
 import java.util.HexFormat;
 
 /**
- * Carries text with an unpaired surrogate, which CBOR's UTF-8 cannot hold, as four hex digits a
+ * Encodes text with an unpaired surrogate, which CBOR's UTF-8 cannot hold, as four hex digits per
  * character: a string as {@code {"$utf16": "d800"}} and a key as {@code "$utf16:d800"}. JSON needs
- * neither, since it has escapes.
+ * neither form, since it has escapes.
  */
 final class Surrogates {
   static final String TAG = "$utf16";

@@ -37,7 +37,7 @@ public final class TextInput extends Reader {
     decoder = charset.newDecoder();
   }
 
-  /** JSON starts with an ASCII character, so without a mark its zero bytes give it away. */
+  /** JSON starts with an ASCII character, so its zero bytes show the encoding without a mark. */
   private static Charset detect(ByteBuffer start) {
     if (start.remaining() >= 4) {
       int four = start.getInt(0);
@@ -92,7 +92,7 @@ public final class TextInput extends Reader {
     }
   }
 
-  /** Files that are joined each bring their mark. No JSON string has a line break before one. */
+  /** Blanks the byte-order marks of joined files. No JSON string contains a line break. */
   private void blankMarks(char[] text, int from, int to) {
     for (int i = from; i < to; i++) {
       char previous = i == from ? last : text[i - 1];

@@ -13,12 +13,12 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.regex.Pattern;
 
-/** Words an error with its place, such as {@code line 3, column 7, at update[2].version}. */
+/** Makes errors that name their place, such as {@code line 3, column 7, at update[2].version}. */
 final class WireErrors {
   private static final int PATH_STEPS = 12;
   private static final Pattern PLAIN_KEY = Pattern.compile("[\\w$-]{1,60}");
 
-  /** Jackson's advice to programmers, which means nothing to whoever sent the input. */
+  /** Matches Jackson's advice to programmers, which does not help the sender of the input. */
   private static final Pattern JACKSON_ADVICE =
       Pattern.compile(
           ": enable `.*| \\(not recognized as one since.*"

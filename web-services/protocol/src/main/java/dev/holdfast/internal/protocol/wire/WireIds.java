@@ -2,14 +2,14 @@ package dev.holdfast.internal.protocol.wire;
 
 import dev.holdfast.internal.store.error.StoreException;
 
-/** Object ids and labels as they travel. */
+/** The text form of object ids and labels. */
 public final class WireIds {
-  /** What marks a label where an id could stand. */
+  /** The prefix that tells a label from an id. */
   public static final String LABEL_PREFIX = "new:";
 
   private WireIds() {}
 
-  /** The id in a route or a query. */
+  /** Parses an id, such as one in a route or a query. */
   public static long parse(String text) {
     long id = parseOrNegative(text);
     if (id < 0) {

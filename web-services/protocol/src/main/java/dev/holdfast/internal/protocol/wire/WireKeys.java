@@ -2,7 +2,7 @@ package dev.holdfast.internal.protocol.wire;
 
 import dev.holdfast.internal.store.error.StoreException;
 
-/** A user's keys, which travel with one more {@code $} if they start with one. */
+/** Escapes the keys that users choose: a key that starts with {@code $} gets a second one. */
 final class WireKeys {
   private WireKeys() {}
 
@@ -13,7 +13,7 @@ final class WireKeys {
     return key.startsWith("$") ? "$" + key : key;
   }
 
-  /** True for a key that belongs to the protocol and is no user's. */
+  /** Returns whether the key belongs to the protocol rather than to a user. */
   static boolean isTag(String raw) {
     return raw.startsWith("$") && !raw.startsWith("$$") && !raw.startsWith(Surrogates.KEY_PREFIX);
   }

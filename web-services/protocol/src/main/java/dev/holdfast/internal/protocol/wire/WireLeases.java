@@ -4,7 +4,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Leases as they travel: in whole seconds. */
+/** Checks and converts leases, which are sent as whole seconds. */
 public final class WireLeases {
   private WireLeases() {}
 

@@ -18,8 +18,8 @@ final class WireNumbers {
   private WireNumbers() {}
 
   /**
-   * The same text for equal numbers, since tools that keep every number as a float write 7.0 for
-   * the label 7. {@link BigDecimal#stripTrailingZeros} would divide once for each zero.
+   * Returns the same text for equal numbers, since tools that keep every number as a float write
+   * 7.0 for the label 7. {@link BigDecimal#stripTrailingZeros} would divide once for each zero.
    */
   static String label(BigDecimal number) {
     if (number.signum() == 0) {
@@ -36,7 +36,7 @@ final class WireNumbers {
     return text.substring(0, text.charAt(end - 1) == '.' ? end - 1 : end);
   }
 
-  /** The current number, or null if it is over the limit. */
+  /** Returns the current number, or null if the number is over the limit. */
   static @Nullable Value read(JsonParser parser, Encoding encoding) throws IOException {
     if (parser.currentToken() == JsonToken.VALUE_NUMBER_INT) {
       if (parser.getNumberType() != NumberType.BIG_INTEGER) {

@@ -20,9 +20,9 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads the parts of one body, and refuses bad ones with their place. Not thread-safe.
+ * Reads one body token by token, and refuses bad input with its position. Not thread-safe.
  *
- * <p>A method that reads a value starts on its first token and stops on its last.
+ * <p>A method that reads a value starts on the value's first token and stops on its last token.
  */
 public final class WireReader {
   private static final MemberNames ESCAPED_TEXT = MemberNames.of(Surrogates.TAG);
@@ -36,10 +36,10 @@ public final class WireReader {
   private final JsonParser parser;
   private final Encoding encoding;
   private final boolean strict;
-  private final WireErrors refusals;
+  private final WireErrors errors;
   private final HeapBudget budget;
 
-  /** For each open message, a bit for each member that it has had. */
+  /** For each open message, one bit for each member that has been read. */
   private long[] seen = new long[8];
 
   private int openMessages;
@@ -48,11 +48,11 @@ public final class WireReader {
     this.parser = parser;
     this.encoding = encoding;
     this.strict = strict;
-    refusals = new WireErrors(parser, encoding);
+    errors = new WireErrors(parser, encoding);
     this.budget = budget;
   }
 
-  /** A reader for requests and files. */
+  /** Returns a reader for requests and files, which refuses unknown members and tags. */
   public static WireReader strict(Encoding encoding, InputStream body, HeapPool.Share share)
       throws IOException {
     HeapBudget budget = new HeapBudget(share);
@@ -62,7 +62,7 @@ public final class WireReader {
     return new WireReader(parser, encoding, true, budget);
   }
 
-  /** The same for an input that shares the heap with no other. */
+  /** Returns a strict reader with a heap pool of its own. */
   public static WireReader strict(Encoding encoding, InputStream body) throws IOException {
     return strict(encoding, body, HeapPool.ofHeap().share());
   }
@@ -82,7 +82,7 @@ public final class WireReader {
     }
   }
 
-  /** Reads an input that is exactly one value. */
+  /** Reads an input that consists of exactly one value. */
   public <T> T readWhole(Part<T> part) throws IOException {
     return readAll(
         in -> {
@@ -92,7 +92,7 @@ public final class WireReader {
         });
   }
 
-  /** Runs a part that reads from the first token to the end, and words the parser's errors. */
+  /** Runs a part that reads the whole input, and turns parser errors into refusals. */
   public <T> T readAll(Part<T> part) throws IOException {
     try {
       if (!advance()) {
@@ -100,15 +100,15 @@ public final class WireReader {
       }
       return part.read(this);
     } catch (JsonProcessingException e) {
-      throw refusals.of(e);
+      throw errors.of(e);
     } catch (BadContentException e) {
-      throw refusals.of(e);
+      throw errors.of(e);
     } finally {
       parser.close();
     }
   }
 
-  /** Moves to the next token; false at the end of the input. */
+  /** Moves to the next token. Returns false at the end of the input. */
   public boolean advance() throws IOException {
     return parser.nextToken() != null;
   }
@@ -123,7 +123,7 @@ public final class WireReader {
     return Objects.requireNonNullElse(parser.currentToken(), JsonToken.NOT_AVAILABLE);
   }
 
-  /** The line of the current token. */
+  /** Returns the line of the current token. */
   public long line() {
     return parser.currentTokenLocation().getLineNr();
   }
@@ -137,7 +137,7 @@ public final class WireReader {
     budget.charge(HeapBudget.ITEM_BYTES, this);
   }
 
-  /** Starts a message; call {@link #nextMember} until it gives null. */
+  /** Starts a message. Call {@link #nextMember} until it returns null. */
   public void beginMessage() {
     expect(JsonToken.START_OBJECT, "an object");
     countItem();
@@ -147,7 +147,7 @@ public final class WireReader {
     seen[openMessages++] = 0;
   }
 
-  /** Moves to the value of the next member and gives its name. A null member counts as absent. */
+  /** Moves to the next non-null member's value. Returns its name, or null at the end. */
   public @Nullable String nextMember(MemberNames members) throws IOException {
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       String name = parser.currentName();
@@ -172,7 +172,7 @@ public final class WireReader {
     return null;
   }
 
-  /** Checks, at the end of a message, that it had this member. */
+  /** Returns the value of a member, or refuses the message if the member was absent. */
   public <T> T required(@Nullable T value, String member) {
     if (value == null) {
       throw invalid("the member \"" + member + "\" is missing");
@@ -180,7 +180,7 @@ public final class WireReader {
     return value;
   }
 
-  /** Moves to the next key of an object and gives it as it was written; null at the end. */
+  /** Moves to the next key of an object and returns it still escaped, or null at the end. */
   public @Nullable String nextRawKey() throws IOException {
     if (parser.nextToken() != JsonToken.FIELD_NAME) {
       return null;
@@ -190,7 +190,7 @@ public final class WireReader {
     return key;
   }
 
-  /** Reads an object whose keys are a user's, in their order. */
+  /** Reads an object whose keys a user chose, and keeps their order. */
   public <T> Map<String, T> map(Part<T> values) throws IOException {
     expect(JsonToken.START_OBJECT, "an object");
     return mapFrom(nextRawKey(), values);
@@ -242,12 +242,12 @@ public final class WireReader {
     return text;
   }
 
-  /** An answer has no limit, so its texts are not worth measuring. */
+  /** An answer has no heap limit, so its texts are not measured. */
   private long sizeOf(String text) {
     return strict ? HeapBudget.sizeOf(text) : 0;
   }
 
-  /** Checks the length of a label or type name. */
+  /** Checks the length of a label or name, and returns the text. */
   public String name(String text) {
     if (text.length() > Limits.NAME_LENGTH) {
       throw tooLarge("the name is over the limit of " + Limits.NAME_LENGTH + " characters");
@@ -255,19 +255,19 @@ public final class WireReader {
     return text;
   }
 
-  /** The id of a stored object. */
+  /** Reads the id of a stored object. */
   public long id() throws IOException {
     return id(plainText("an object id in quotes, such as \"42\","));
   }
 
-  /** An array of ids, which may be millions long. */
+  /** Reads an array of ids, which may have millions of elements. */
   public List<Long> ids() throws IOException {
     expect(JsonToken.START_ARRAY, "an array");
     LongStream.Builder ids = LongStream.builder();
     while (parser.nextToken() != JsonToken.END_ARRAY) {
       long mark = budget.held();
       ids.add(id());
-      // Its text is not kept, but for a moment the number is there twice.
+      // The id's text is dropped, but the builder and the array both hold the number briefly.
       budget.releaseTo(mark);
       budget.charge(2L * Long.BYTES, this);
     }
@@ -304,7 +304,7 @@ public final class WireReader {
     return parser.getLongValue();
   }
 
-  /** A whole number that is not negative, such as a version. */
+  /** Reads a whole number that is not negative, such as a version. */
   public long count() throws IOException {
     return integer(0, Long.MAX_VALUE);
   }
@@ -324,12 +324,12 @@ public final class WireReader {
     return number;
   }
 
-  /** Whether the current number is written with a minus, which a zero otherwise loses. */
+  /** Returns whether the current number starts with a minus, which a parsed zero loses. */
   public boolean hasMinus() throws IOException {
     return parser.getTextCharacters()[parser.getTextOffset()] == '-';
   }
 
-  /** Whether it reads a request or a file. An answer may hold what only a later version knows. */
+  /** True for requests and files. An answer may have tags that only a later version knows. */
   boolean isStrict() {
     return strict;
   }
@@ -342,7 +342,7 @@ public final class WireReader {
     return bytes;
   }
 
-  /** Jackson drops a tag that it does not know, which would change the value in silence. */
+  /** Jackson would drop an unknown CBOR tag, and so change the value in silence. */
   void refuseCborTag() {
     if (parser instanceof CBORParser cbor && cbor.getCurrentTag() >= 0) {
       throw invalid("CBOR tag " + cbor.getCurrentTag() + " is not supported on this value");
@@ -375,10 +375,10 @@ public final class WireReader {
   }
 
   public StoreException invalid(String cause) {
-    return refusals.atToken(ErrorCode.INVALID, cause);
+    return errors.atToken(ErrorCode.INVALID, cause);
   }
 
   public StoreException tooLarge(String cause) {
-    return refusals.atToken(ErrorCode.TOO_LARGE, cause);
+    return errors.atToken(ErrorCode.TOO_LARGE, cause);
   }
 }

@@ -13,7 +13,7 @@ final class WireTags {
 
   private WireTags() {}
 
-  /** Whether it is one of these, which no tagged value can have. */
+  /** Returns whether the key is reserved, so that no {@code Value.Tagged} can use it. */
   static boolean isTaken(String key) {
     return TAKEN.contains(key);
   }

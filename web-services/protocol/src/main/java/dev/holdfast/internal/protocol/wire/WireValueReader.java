@@ -10,11 +10,11 @@ import java.util.Base64;
 import java.util.Map;
 import java.util.Objects;
 
-/** Reads values. It recurses, as deep as {@link Limits#NESTING}. Thread-safe. */
+/** Reads values, with recursion no deeper than {@link Limits#NESTING}. Thread-safe. */
 public enum WireValueReader {
-  /** A reference is an id, or a label after {@code new:}. */
+  /** In a message, a reference is an id, or a label after {@code new:}. */
   MESSAGE,
-  /** A reference is a label, with or without {@code new:}. */
+  /** In a graph file, a reference is a label, with or without {@code new:}. */
   GRAPH_FILE;
 
   public Value read(WireReader in) throws IOException {
@@ -49,7 +49,6 @@ public enum WireValueReader {
     };
   }
 
-  /** Refuses an array or struct at this level of its field, if that is too deep. */
   public static void checkNesting(WireReader in, int level) {
     if (level > Limits.NESTING) {
       throw in.tooLarge(
@@ -59,7 +58,7 @@ public enum WireValueReader {
     }
   }
 
-  /** Reads the label that defines an object. In a graph file it may be a number. */
+  /** Reads the label that defines an object. In a graph file, a label may be a number. */
   public String label(WireReader in) throws IOException {
     String text = this == GRAPH_FILE ? fileLabel(in) : in.text();
     if (this == MESSAGE && !text.startsWith(WireIds.LABEL_PREFIX)) {
@@ -75,7 +74,7 @@ public enum WireValueReader {
       return in.plainText("a label, which is a string or a number,");
     }
     String label = WireNumbers.label(Objects.requireNonNull(Values.decimal(in.number())));
-    // An exponent makes it far longer than it was written.
+    // An exponent can make the label far longer than the input.
     in.budget().charge(label.length(), in);
     return label;
   }
@@ -91,7 +90,7 @@ public enum WireValueReader {
     long mark = in.budget().held();
     String first = in.nextRawKey();
     if (first != null && WireKeys.isTag(first)) {
-      // A tag is not kept, unlike a user's key.
+      // The key of a tag does not stay in memory, unlike a user's key.
       in.budget().releaseTo(mark);
       return tagged(in, first, depth);
     }

@@ -7,7 +7,7 @@ import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.Map;
 
-/** Writes values. It recurses, as deep as {@link Limits#NESTING}. Thread-safe. */
+/** Writes values, with recursion no deeper than {@link Limits#NESTING}. Thread-safe. */
 public final class WireValueWriter {
   private WireValueWriter() {}
 
@@ -52,7 +52,7 @@ public final class WireValueWriter {
     out.map(fields, WireValueWriter::write);
   }
 
-  /** Opens an object with the tag's key; the content and the object's end come next. */
+  /** Opens an object and writes the tag's key. The caller writes the content and the end. */
   public static void beginTag(WireWriter out, Value.Tagged tagged) throws IOException {
     String key = "$" + tagged.tag();
     if (!WireKeys.isTag(key) || WireTags.isTaken(key)) {

@@ -8,7 +8,7 @@ import java.util.Collection;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Writes the parts of one body. Not thread-safe. */
+/** Writes one body in JSON or CBOR, token by token. Not thread-safe. */
 public final class WireWriter {
   /** Writes one value. */
   @FunctionalInterface
@@ -42,25 +42,25 @@ public final class WireWriter {
     generator.writeEndArray();
   }
 
-  /** Writes a key as it is; the value comes next. */
+  /** Writes a key without escaping. The caller writes the value next. */
   public WireWriter member(String name) throws IOException {
     generator.writeFieldName(name);
     return this;
   }
 
-  /** Writes a key that a user chose, escaped as needed; the value comes next. */
+  /** Writes a key that a user chose, escaped as needed. The caller writes the value next. */
   public WireWriter userKey(String key) throws IOException {
     return member(WireKeys.toWire(key, encoding));
   }
 
-  /** Writes a text member, unless it is null. */
+  /** Writes a text member, unless the text is null. */
   public void optionalText(String name, @Nullable String text) throws IOException {
     if (text != null) {
       member(name).text(text);
     }
   }
 
-  /** Writes an object whose keys are a user's. */
+  /** Writes an object whose keys a user chose. */
   public <T> void map(Map<String, T> map, Part<T> values) throws IOException {
     beginObject();
     for (Map.Entry<String, T> entry : map.entrySet()) {
@@ -103,7 +103,7 @@ public final class WireWriter {
     }
   }
 
-  /** As plain JSON has it. */
+  /** Writes {@code -0.0} as a plain JSON number, without a tag. */
   public void negativeZero() throws IOException {
     generator.writeNumber(-0.0);
   }
@@ -146,12 +146,11 @@ public final class WireWriter {
     endObject();
   }
 
-  /** Ends a line of JSON. */
   public void newLine() throws IOException {
     generator.writeRaw('\n');
   }
 
-  /** Hands what is buffered to the stream, which is neither flushed nor closed. */
+  /** Writes the buffered bytes to the stream, which is neither flushed nor closed. */
   public void finish() throws IOException {
     generator.close();
   }

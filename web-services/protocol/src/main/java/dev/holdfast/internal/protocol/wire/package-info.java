@@ -1,6 +1,6 @@
 /**
- * How values and messages are read and written, with one code path for JSON and CBOR. Start at
- * {@link dev.holdfast.internal.protocol.wire.Encoding}.
+ * Reads and writes values and messages, with one code path for JSON and CBOR. Start at {@link
+ * dev.holdfast.internal.protocol.wire.Encoding}.
  */
 @NullMarked
 package dev.holdfast.internal.protocol.wire;

@@ -1,16 +1,16 @@
 package dev.holdfast.internal.simulator.engine.actor;
 
-/** Somebody who uses the service, one call at a time. Others run in the middle of its calls. */
+/** A user of the service that makes one call at a time. Others run in the middle of its calls. */
 public interface Actor {
-  /** Does one thing, chosen by chance. */
+  /** Does one random action. */
   void act();
 
-  /** The service has stopped and started again. */
+  /** Is called after the service has restarted. */
   default void restarted() {}
 
-  /** Lets go of all that it would hold only for a while, so that garbage is well defined. */
+  /** Releases everything that the actor holds only briefly, so that garbage is well defined. */
   default void settle() {}
 
-  /** Goes away without a word, as far as it can. */
+  /** Goes away, if possible without telling the service. */
   default void leave() {}
 }

@@ -19,7 +19,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Fetches for any kind of client, and checks what comes back. */
+/** Fetches for any kind of client, and checks the answers. */
 final class CheckedFetches {
   private final World world;
   private final TracedCalls calls;
@@ -29,7 +29,7 @@ final class CheckedFetches {
     this.calls = calls;
   }
 
-  /** Names anything at all: what the client knows, garbage, and what is already gone. */
+  /** Returns a random request, which may name known objects, garbage and collected objects. */
   FetchRequest request(SmallIdSet known) {
     SeededRandom random = world.random();
     Model model = world.model();
@@ -50,8 +50,10 @@ final class CheckedFetches {
   }
 
   /**
+   * Fetches and checks a graph. Returns empty if the fetch failed for a valid reason.
+   *
    * @param seq the commit that the graph must show
-   * @param over whether a failure means that the client is rightly over
+   * @param over tells whether a failure means that the client's session has rightly ended
    */
   Optional<Graph> fetch(
       FetchRequest request,
@@ -70,7 +72,7 @@ final class CheckedFetches {
     answer.ifPresent(
         graph -> {
           SmallIdSet sent = AnswerChecks.checkGraph(model, request, graph, seq);
-          // A replica's lease may have ended since, and it has a promise of its own.
+          // A registered client has a promise of its own, and its lease may have ended since.
           SmallIdSet lost =
               request.replica() == null ? sent.intersection(model.gone()) : new SmallIdSet();
           Violation.require(
@@ -87,34 +89,34 @@ final class CheckedFetches {
     return answer;
   }
 
-  /** Fetches for a replica, which comes to hold the graph. */
+  /** Fetches for a registered client, which comes to hold the graph. */
   Optional<Graph> fetchFor(
-      ClientCopies replica, FetchRequest request, long seq, Predicate<StoreException> over) {
-    replica.requestSent();
+      ClientCopies client, FetchRequest request, long seq, Predicate<StoreException> over) {
+    client.requestSent();
     try {
       Optional<Graph> answer =
           fetch(
-              request.withReplica(replica.id()),
+              request.withReplica(client.id()),
               seq,
               world.engine()::fetch,
-              over.or(replica::endsWith));
-      answer.ifPresent(replica::fetched);
+              over.or(client::endsWith));
+      answer.ifPresent(client::fetched);
       return answer;
     } finally {
-      replica.requestEnded();
+      client.requestEnded();
     }
   }
 
-  /** Asks what changed, at once or by long poll; for a replica if there is one. */
-  void changes(@Nullable ClientCopies replica) {
+  /** Asks for changes, at once or by long poll, for the registered client if one is given. */
+  void changes(@Nullable ClientCopies client) {
     Model model = world.model();
     long seq = model.seq();
     long since = Math.max(seq - world.random().oneOf(0, 0, 1, 3, 20), 0);
     Duration wait = Duration.ofSeconds(world.random().oneOf(0, 0, 3));
-    String id = replica == null ? null : replica.id();
-    Promise watch = replica == null ? null : replica.watch();
+    String id = client == null ? null : client.id();
+    Promise watch = client == null ? null : client.watch();
     long askedMillis = world.now();
-    // That far back it reads the records, and may also name what a write under way has changed.
+    // That far back the engine reads records, and may also name the changes of a write under way.
     boolean fromRecords = since < world.service().seqAtStart();
     world.counts().countIf(fromRecords, Situation.CHANGES_ACROSS_RESTART);
     calls.start(
@@ -125,7 +127,7 @@ final class CheckedFetches {
                 + wait
                 + (id == null ? "" : " for " + TraceWording.replica(id)),
         () -> world.engine().changes(since, id, wait),
-        failure -> replica != null && replica.endsWith(failure),
+        failure -> client != null && client.endsWith(failure),
         changes -> {
           AnswerChecks.checkChanges(
               model, since, seq, watch == null ? model.readable() : watch.ids(), changes);

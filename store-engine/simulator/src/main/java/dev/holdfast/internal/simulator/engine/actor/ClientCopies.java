@@ -24,15 +24,15 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /**
- * One replica as its client knows it: the versions that it keeps, and the answers on their way to
- * it. All of those are promised, whatever the service believes that it holds.
+ * The client's side of one registration: the versions that it keeps, and the answers on their way
+ * to it. All of their objects are promised, whatever holdings the service has recorded.
  */
 public final class ClientCopies {
   private final World world;
   private final RegistrationSettings settings;
   private final Promise promise;
 
-  /** By object: itself, and what the version kept refers to. */
+  /** For each kept object: its own id, and the ids that the kept version refers to. */
   private final Map<Long, SmallIdSet> cache = new TreeMap<>();
 
   private final NavigableMap<Long, Map<Long, SmallIdSet>> underway = new TreeMap<>();
@@ -62,7 +62,7 @@ public final class ClientCopies {
     return promise;
   }
 
-  /** While a request is open, its answer may have any stamp, so no newer one is reported. */
+  /** An open request's answer may have any stamp, so no newer stamp is reported meanwhile. */
   void requestSent() {
     openRequests++;
   }
@@ -89,7 +89,7 @@ public final class ClientCopies {
     answered(receipt.stamp(), Map.of());
   }
 
-  /** The service has accepted a report that named this object. */
+  /** Keeps an object because the service has accepted a report that named it. */
   void adopt(long id) {
     cache.putIfAbsent(id, SmallIdSet.of(id));
     promise.add(SmallIdSet.of(id));
@@ -126,7 +126,7 @@ public final class ClientCopies {
     world.trace().add(() -> TraceWording.replica(id()) + " needs only " + rest);
   }
 
-  /** What it would report now. */
+  /** Returns the report that the client would send now. */
   HoldingsReport report() {
     if (openRequests == 0) {
       stamp =
@@ -136,7 +136,7 @@ public final class ClientCopies {
     return HoldingsReport.of(stamp, union(cache).toList());
   }
 
-  /** What it holds from now on without a break, until the watch is ended. */
+  /** Returns a promise of the objects that the client holds without a break from now on. */
   Promise watch() {
     Promise watch = new Promise(promise.holder(), settings.lease(), world.now());
     watch.add(promise.ids());
@@ -145,7 +145,7 @@ public final class ClientCopies {
     return watch;
   }
 
-  /** Whether this failure says that it is over, at a time when it may be. */
+  /** Ends the promise and returns true if the failure rightly says that the lease is over. */
   boolean endsWith(StoreException failure) {
     boolean over =
         failure.code() == ErrorCode.EXPIRED

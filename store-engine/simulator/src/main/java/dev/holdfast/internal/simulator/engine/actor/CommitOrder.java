@@ -19,14 +19,14 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 
-/** Puts acknowledged commits into the model in the order of their numbers, if they are possible. */
+/** Checks acknowledged commits, and puts them into the model in the order of their numbers. */
 final class CommitOrder {
   private record Entry(ProposedCommit proposal, CommitResult result) {}
 
   private final World world;
   private final Model model;
 
-  /** These wait for an earlier commit whose answer was lost. */
+  /** The commits that wait for an earlier commit whose answer was lost, by seq. */
   private final Map<Long, Entry> early = new HashMap<>();
 
   CommitOrder(World world) {
@@ -45,7 +45,7 @@ final class CommitOrder {
     }
   }
 
-  /** Whether the model has a reason for this refusal. */
+  /** Returns whether the model has a reason for this refusal. */
   boolean justifies(ProposedCommit proposal, StoreException refusal) {
     if (refusal instanceof MissingObjectException gone) {
       world.counts().count(Situation.RELINK_TOO_LATE);
@@ -74,9 +74,9 @@ final class CommitOrder {
     SmallIdSet linked = proposal.linked();
     SmallIdSet unreachable = linked.intersection(model.readable()).minus(model.rooted());
     model.commit(proposal.parts(), ids);
-    ClientCopies replica = proposal.replica();
-    if (replica != null) {
-      replica.committed(result.stamp().orElseThrow(), linked.plus(SmallIdSet.of(ids.values())));
+    ClientCopies client = proposal.client();
+    if (client != null) {
+      client.committed(result.stamp().orElseThrow(), linked.plus(SmallIdSet.of(ids.values())));
     }
     count(proposal, unreachable);
   }

@@ -42,11 +42,11 @@ public final class CommitTracker {
 
   private final World world;
   private final TracedCalls calls;
-  private final CommitOrder history;
+  private final CommitOrder order;
   private final List<Attempt> open = new ArrayList<>();
   private final List<Attempt> acknowledged = new ArrayList<>();
 
-  /** A refusal can only be judged once the model has all commits before it. */
+  /** A refusal can be judged only when the model has all earlier commits. */
   private final Queue<Runnable> unjudged = new ArrayDeque<>();
 
   private int keys;
@@ -54,13 +54,13 @@ public final class CommitTracker {
   public CommitTracker(World world, TracedCalls calls) {
     this.world = world;
     this.calls = calls;
-    this.history = new CommitOrder(world);
+    this.order = new CommitOrder(world);
   }
 
   public void start(ProposedCommit proposal) {
     Attempt attempt = new Attempt(proposal, "c" + ++keys);
-    if (proposal.replica() != null) {
-      proposal.replica().requestSent();
+    if (proposal.client() != null) {
+      proposal.client().requestSent();
     }
     open.add(attempt);
     send(attempt);
@@ -79,7 +79,7 @@ public final class CommitTracker {
     }
   }
 
-  /** Sends again a commit that has succeeded, as a client does that missed the answer. */
+  /** Sends a successful commit again, as a client does that missed the answer. */
   void repeatAcknowledged() {
     if (!acknowledged.isEmpty()) {
       Attempt attempt = acknowledged.remove(world.random().below(acknowledged.size()));
@@ -88,7 +88,7 @@ public final class CommitTracker {
     }
   }
 
-  /** So much time may pass that the service forgets them too. */
+  /** Forgets the acknowledged commits, before so much time passes that the service does too. */
   public void forgetKeys() {
     acknowledged.clear();
   }
@@ -109,7 +109,7 @@ public final class CommitTracker {
     }
   }
 
-  /** No answer from before will come any more. */
+  /** Makes all open commits doubtful, since no answer from before the restart will arrive. */
   public void restarted() {
     for (Attempt attempt : open) {
       attempt.answer = null;
@@ -169,10 +169,10 @@ public final class CommitTracker {
     if (attempt.proposal.transaction() != null) {
       attempt.proposal.transaction().end();
     }
-    if (first && known && attempt.proposal.replica() != null) {
-      ClientCopies replica = attempt.proposal.replica();
-      // Only now is its answer certain to be in the model.
-      unjudged.add(replica::requestEnded);
+    if (first && known && attempt.proposal.client() != null) {
+      ClientCopies client = attempt.proposal.client();
+      // Only then is the commit's answer certain to be in the model.
+      unjudged.add(client::requestEnded);
     }
     return known;
   }
@@ -197,7 +197,7 @@ public final class CommitTracker {
     }
     attempt.acknowledged = result;
     acknowledged.add(attempt);
-    history.add(attempt.proposal, result);
+    order.add(attempt.proposal, result);
   }
 
   private boolean fail(Attempt attempt, StoreException failure) {
@@ -207,14 +207,14 @@ public final class CommitTracker {
     boolean expired =
         failure.code() == ErrorCode.EXPIRED
             && (mayBeOver(proposal.transaction())
-                || (proposal.replica() != null && mayBeOver(proposal.replica().promise())));
+                || (proposal.client() != null && mayBeOver(proposal.client().promise())));
     unjudged.add(
         () ->
             calls.judge(
                 () -> "commit " + attempt.key,
                 failure,
                 mark,
-                refusal -> refusable && (expired || history.justifies(proposal, refusal))));
+                refusal -> refusable && (expired || order.justifies(proposal, refusal))));
     attempt.doubtful |= failure instanceof CommitInDoubtException;
     return !attempt.doubtful || !world.faults().explain(failure, mark);
   }

@@ -43,7 +43,7 @@ public final class Operator implements Actor {
             Duration.ofSeconds(random.oneOf(0, 5, 60)));
   }
 
-  /** How the collector runs in this seed. */
+  /** Returns the collector's settings for this seed. */
   public CollectorSettings settings() {
     return settings;
   }
@@ -98,14 +98,14 @@ public final class Operator implements Actor {
     }
     long seq = world.model().seq();
     SmallIdSet alive = world.alive();
-    // What a restart made the service forget, it cannot start a path from.
+    // The service cannot start a path from holdings that it forgot in a restart.
     boolean informed = world.engine().replicas().stream().noneMatch(RegistrationInfo::unreported);
     SmallIdSet held = informed ? world.promises().to(Holder.Kind.REPLICA) : new SmallIdSet();
     Optional<Retainers> answer =
         calls.make(
             () -> "retainers of " + id,
             () -> world.engine().retainers(id),
-            // It waits for the verdict on an object that is being condemned.
+            // The call waits for the verdict on an object that is being condemned.
             failure ->
                 world.isSnapshotOverflow(failure)
                     || (failure.code() == ErrorCode.NOT_FOUND

@@ -15,25 +15,25 @@ import org.jspecify.annotations.Nullable;
 /**
  * A commit that a client wants to make.
  *
- * @param parts what its transaction staged, then the last changes
- * @param staged the ids that staging gave
- * @param transaction what was promised to its transaction, if it has one
- * @param replica who comes to hold what it creates or links
+ * @param parts the change sets that the transaction staged, then the final change set
+ * @param staged the ids that staging assigned, by label
+ * @param transaction the promise to the commit's transaction, if it has one
+ * @param client the registered client that comes to hold the created and linked objects
  */
 public record ProposedCommit(
     List<ChangeSet> parts,
     Map<String, Long> staged,
     @Nullable Promise transaction,
-    @Nullable ClientCopies replica) {
-  public static ProposedCommit of(ChangeSet changes, @Nullable ClientCopies replica) {
-    return new ProposedCommit(List.of(changes), Map.of(), null, replica);
+    @Nullable ClientCopies client) {
+  public static ProposedCommit of(ChangeSet changes, @Nullable ClientCopies client) {
+    return new ProposedCommit(List.of(changes), Map.of(), null, client);
   }
 
   ChangeSet last() {
     return parts.get(parts.size() - 1);
   }
 
-  /** The objects that its values name by id. */
+  /** Returns the objects that the commit's values name by id. */
   SmallIdSet linked() {
     SmallIdSet linked = new SmallIdSet();
     for (ChangeSet part : parts) {
@@ -44,7 +44,7 @@ public record ProposedCommit(
     return linked;
   }
 
-  /** The objects that it links to, updates or read. */
+  /** Returns the objects that the commit links to, updates or has read. */
   SmallIdSet named() {
     SmallIdSet named = linked();
     for (ChangeSet part : parts) {
@@ -54,7 +54,7 @@ public record ProposedCommit(
     return named;
   }
 
-  /** Whether every version that it depends on is still the latest. */
+  /** Returns whether every version that the commit depends on is still the latest. */
   boolean holdsIn(Model model) {
     for (ChangeSet part : parts) {
       for (Update update : part.update()) {

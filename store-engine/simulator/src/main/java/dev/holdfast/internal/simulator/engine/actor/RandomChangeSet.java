@@ -16,7 +16,7 @@ import java.util.Objects;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Makes up one change set: it creates, links, cuts, moves and relinks. */
+/** Builds one random change set that creates, links, cuts, moves and relinks. */
 public final class RandomChangeSet {
   private static final List<String> FIELDS = List.of("a", "b", "c");
   private static final List<String> ROOT_NAMES = List.of("x", "y", "z");
@@ -30,8 +30,10 @@ public final class RandomChangeSet {
   private int labels;
 
   /**
-   * @param known objects that the client has at hand, which it likes to use; staged ones too
-   * @param labelPrefix sets its labels apart from others in the same transaction
+   * Starts an empty change set.
+   *
+   * @param known the objects that the client knows or has staged, which the edits favour
+   * @param labelPrefix keeps these labels apart from others in the same transaction
    */
   public RandomChangeSet(World world, SmallIdSet known, String labelPrefix) {
     this.random = world.random();
@@ -55,7 +57,7 @@ public final class RandomChangeSet {
     return this;
   }
 
-  /** Creates a chain or ring of objects, and mostly links to it. */
+  /** Creates a chain or ring of objects, and usually links to it. */
   public RandomChangeSet grow(int size) {
     int first = labels;
     labels += size;
@@ -76,7 +78,7 @@ public final class RandomChangeSet {
     return this;
   }
 
-  /** Creates an object under a label that is given. */
+  /** Creates an object with the given label. */
   RandomChangeSet define(String label) {
     changes.create(label, "Node", Map.of("c", target()));
     return this;
@@ -98,8 +100,8 @@ public final class RandomChangeSet {
     return this;
   }
 
-  public ChangeSet build(@Nullable ClientCopies replica) {
-    return changes.replica(replica == null ? null : replica.id()).build();
+  public ChangeSet build(@Nullable ClientCopies client) {
+    return changes.replica(client == null ? null : client.id()).build();
   }
 
   private void growOrCut() {
@@ -110,12 +112,12 @@ public final class RandomChangeSet {
     }
   }
 
-  /** The classic way to lose an object: its only reference moves behind the marker. */
+  /** Tries the classic way to lose an object: its only reference moves behind the marker. */
   private void move() {
     attach(cut());
   }
 
-  /** Returns what the field held. */
+  /** Cuts a random reference and returns it, or returns a random target if there was none. */
   private Value cut() {
     long owner = source();
     Map<String, Value> fields =
@@ -144,7 +146,7 @@ public final class RandomChangeSet {
     }
   }
 
-  /** A commit that is applied twice shows in the count. */
+  /** Increments a counter, which reveals a commit that is applied twice. */
   private void count() {
     long owner = source();
     if (owner == Model.ROOTS) {

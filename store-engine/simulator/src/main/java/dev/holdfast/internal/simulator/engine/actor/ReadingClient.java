@@ -15,7 +15,7 @@ import dev.holdfast.internal.store.fetch.Snapshot;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Reads without a lease: the latest state, changes, and a snapshot that it keeps open. */
+/** Reads without a lease: the latest state, changes, and a snapshot that stays open. */
 public final class ReadingClient implements Actor {
   private static final Duration FOREVER = Duration.ofDays(100_000);
 

@@ -11,7 +11,7 @@ import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Runs one replica after another: it fetches, commits, forgets and reports. */
+/** Uses one registration after another: it fetches, commits, forgets and reports. */
 public final class RegisteredClient implements Actor {
   private final World world;
   private final TracedCalls calls;
@@ -30,41 +30,41 @@ public final class RegisteredClient implements Actor {
     this.network = network;
   }
 
-  public Optional<ClientCopies> replica() {
+  public Optional<ClientCopies> registration() {
     return Optional.ofNullable(current).filter(it -> !it.promise().hasEnded());
   }
 
   @Override
   public void act() {
-    ClientCopies replica = replica().orElse(null);
+    ClientCopies client = registration().orElse(null);
     if (!world.canWaitForWriter()) {
-      if (replica != null && !replica.isDurable()) {
-        fetch(replica);
+      if (client != null && !client.isDurable()) {
+        fetch(client);
       }
-    } else if (replica == null) {
+    } else if (client == null) {
       register();
     } else {
-      replica.receiveSome();
+      client.receiveSome();
       switch (world.random().below(20)) {
-        case 0, 1, 2, 3, 4 -> fetch(replica);
+        case 0, 1, 2, 3, 4 -> fetch(client);
         case 5, 6, 7 ->
             commits.start(
                 ProposedCommit.of(
-                    new RandomChangeSet(world, replica.promise().ids(), "n").some().build(replica),
-                    replica));
-        case 8, 9, 10, 11 -> replica.forgetSome();
-        case 12, 13, 14 -> network.post(replica, report(replica));
-        case 15, 16 -> network.deliver(replica, report(replica));
-        case 17 -> relinkByReport(replica);
-        case 18 -> fetches.changes(replica);
-        default -> maybeDeregister(replica);
+                    new RandomChangeSet(world, client.promise().ids(), "n").some().build(client),
+                    client));
+        case 8, 9, 10, 11 -> client.forgetSome();
+        case 12, 13, 14 -> network.post(client, report(client));
+        case 15, 16 -> network.deliver(client, report(client));
+        case 17 -> relinkByReport(client);
+        case 18 -> fetches.changes(client);
+        default -> maybeDeregister(client);
       }
     }
   }
 
   @Override
   public void restarted() {
-    replica()
+    registration()
         .ifPresent(
             it ->
                 world
@@ -75,15 +75,15 @@ public final class RegisteredClient implements Actor {
                             : Situation.IN_MEMORY_REPLICA_RESTARTED));
   }
 
-  /** The first report gets a stamp that covers all that was sent, so the second is exact. */
+  /** Reports twice. The first receipt's stamp covers all answers, so the second report is exact. */
   @Override
   public void settle() {
     for (int i = 0; i < 2; i++) {
-      replica()
+      registration()
           .ifPresent(
-              replica -> {
-                replica.receiveAll();
-                network.deliver(replica, report(replica));
+              client -> {
+                client.receiveAll();
+                network.deliver(client, report(client));
               });
     }
   }
@@ -105,44 +105,44 @@ public final class RegisteredClient implements Actor {
             });
   }
 
-  private void fetch(ClientCopies replica) {
+  private void fetch(ClientCopies client) {
     fetches.fetchFor(
-        replica, fetches.request(replica.promise().ids()), world.model().seq(), TracedCalls.NEVER);
+        client, fetches.request(client.promise().ids()), world.model().seq(), TracedCalls.NEVER);
   }
 
-  private HoldingsReport report(ClientCopies replica) {
-    HoldingsReport report = replica.report();
+  private HoldingsReport report(ClientCopies client) {
+    HoldingsReport report = client.report();
     newestReported = report.stamp();
     return report;
   }
 
-  /** Reports an object that it was never sent. No earlier report may be able to undo that. */
-  private void relinkByReport(ClientCopies replica) {
+  /** Reports an object that the client was never sent. No earlier report may undo that. */
+  private void relinkByReport(ClientCopies client) {
     long before = newestReported;
-    HoldingsReport report = report(replica);
+    HoldingsReport report = report(client);
     SmallIdSet garbage = world.model().readable().minus(world.model().rooted());
     if (report.stamp() > before && !garbage.isEmpty()) {
       long id = world.random().pick(garbage);
       network
           .deliver(
-              replica,
+              client,
               HoldingsReport.of(
                   report.stamp(), SmallIdSet.of(report.ids()).plus(SmallIdSet.of(id)).toList()))
           .filter(receipt -> !receipt.reportAgain() && !receipt.gone().contains(id))
           .ifPresent(
               receipt -> {
                 world.counts().count(Situation.REPORT_RELINKED);
-                replica.adopt(id);
+                client.adopt(id);
               });
     }
   }
 
-  private void maybeDeregister(ClientCopies replica) {
+  private void maybeDeregister(ClientCopies client) {
     if (world.random().oneIn(3)) {
-      replica.promise().end();
+      client.promise().end();
       calls.run(
-          () -> "deregister " + TraceWording.replica(replica.id()),
-          () -> world.engine().deregister(replica.id()),
+          () -> "deregister " + TraceWording.replica(client.id()),
+          () -> world.engine().deregister(client.id()),
           TracedCalls.NEVER);
     }
   }

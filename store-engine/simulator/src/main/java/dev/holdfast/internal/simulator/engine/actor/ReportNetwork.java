@@ -16,11 +16,11 @@ import java.util.Optional;
 
 /** Carries reports to the service: late, out of order, twice or never. */
 public final class ReportNetwork implements Actor {
-  private record Letter(ClientCopies from, HoldingsReport report) {}
+  private record PendingReport(ClientCopies from, HoldingsReport report) {}
 
   private final World world;
   private final TracedCalls calls;
-  private final List<Letter> underway = new ArrayList<>();
+  private final List<PendingReport> underway = new ArrayList<>();
   private final Map<String, Long> newestDelivered = new HashMap<>();
 
   public ReportNetwork(World world, TracedCalls calls) {
@@ -29,7 +29,7 @@ public final class ReportNetwork implements Actor {
   }
 
   void post(ClientCopies from, HoldingsReport report) {
-    underway.add(new Letter(from, report));
+    underway.add(new PendingReport(from, report));
   }
 
   @Override
@@ -37,19 +37,19 @@ public final class ReportNetwork implements Actor {
     if (underway.isEmpty() || !world.canWaitForWriter()) {
       return;
     }
-    Letter letter = underway.remove(world.random().below(underway.size()));
+    PendingReport pending = underway.remove(world.random().below(underway.size()));
     if (world.random().oneIn(6)) {
       world.counts().count(Situation.REPORT_LOST);
       return;
     }
     if (world.random().oneIn(3)) {
       world.counts().count(Situation.REPORT_REPEATED);
-      underway.add(letter);
+      underway.add(pending);
     }
-    deliver(letter.from(), letter.report());
+    deliver(pending.from(), pending.report());
   }
 
-  /** Hands a report over now. */
+  /** Delivers a report now, and checks the receipt. */
   Optional<HoldingsReceipt> deliver(ClientCopies from, HoldingsReport report) {
     long startMillis = world.now();
     SmallIdSet reported = SmallIdSet.of(report.ids());

@@ -32,26 +32,24 @@ public final class TransactionClient implements Actor {
   private final TracedCalls calls;
   private final CommitTracker commits;
   private final CheckedFetches fetches;
-  private final Supplier<Optional<ClientCopies>> replicas;
+  private final Supplier<Optional<ClientCopies>> registrations;
   private final List<ChangeSet> parts = new ArrayList<>();
   private final Map<String, Long> staged = new TreeMap<>();
   private @Nullable Promise open;
   private @Nullable String undefinedLabel;
   private long seq;
 
-  /**
-   * @param replicas gives a replica that a call may be made for
-   */
+  /** {@code registrations} supplies a registered client for which a call may be made. */
   public TransactionClient(
       World world,
       TracedCalls calls,
       CommitTracker commits,
-      Supplier<Optional<ClientCopies>> replicas) {
+      Supplier<Optional<ClientCopies>> registrations) {
     this.world = world;
     this.calls = calls;
     this.commits = commits;
     this.fetches = new CheckedFetches(world, calls);
-    this.replicas = replicas;
+    this.registrations = registrations;
   }
 
   @Override
@@ -114,11 +112,11 @@ public final class TransactionClient implements Actor {
     FetchRequest request =
         fetches.request(transaction.ids()).withTransaction(transaction.holder().name());
     Predicate<StoreException> over = failure -> endsWith(transaction, failure);
-    ClientCopies replica = world.canWaitForWriter() ? maybeReplica() : null;
+    ClientCopies client = world.canWaitForWriter() ? maybeClient() : null;
     Optional<Graph> answer =
-        replica == null
+        client == null
             ? fetches.fetch(request, seq, world.engine()::fetch, over)
-            : fetches.fetchFor(replica, request, seq, over);
+            : fetches.fetchFor(client, request, seq, over);
     if (answer.isPresent()) {
       transaction.renew(startMillis);
       transaction.add(world.model().reach(SmallIdSet.of(request.ids()), seq));
@@ -161,15 +159,15 @@ public final class TransactionClient implements Actor {
   }
 
   private void commit(Promise transaction) {
-    ClientCopies replica = maybeReplica();
+    ClientCopies client = maybeClient();
     RandomChangeSet edits = edits(transaction);
     if (parts.isEmpty() || world.random().oneIn(2)) {
       edits.some();
     }
-    parts.add(edits.build(replica));
+    parts.add(edits.build(client));
     open = null;
     commits.start(
-        new ProposedCommit(List.copyOf(parts), new TreeMap<>(staged), transaction, replica));
+        new ProposedCommit(List.copyOf(parts), new TreeMap<>(staged), transaction, client));
   }
 
   private RandomChangeSet edits(Promise transaction) {
@@ -181,8 +179,8 @@ public final class TransactionClient implements Actor {
     return undefinedLabel == null ? edits : edits.define(undefinedLabel);
   }
 
-  private @Nullable ClientCopies maybeReplica() {
-    return world.random().oneIn(4) ? replicas.get().orElse(null) : null;
+  private @Nullable ClientCopies maybeClient() {
+    return world.random().oneIn(4) ? registrations.get().orElse(null) : null;
   }
 
   private boolean endsWith(Promise transaction, StoreException failure) {

@@ -1,7 +1,4 @@
-/**
- * The simulated clients and the simulated operator. Each makes one call at a time and checks the
- * answer.
- */
+/** The simulated clients and operator. Each makes one call at a time and checks the answer. */
 @NullMarked
 package dev.holdfast.internal.simulator.engine.actor;
 

@@ -16,7 +16,7 @@ import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;
 
-/** Compares what the engine says with the model. */
+/** Compares the engine's answers with the model. */
 public final class AnswerChecks {
   private static final Violation.Kind WRONG = Violation.Kind.WRONG_ANSWER;
 
@@ -35,7 +35,7 @@ public final class AnswerChecks {
                     model.issueId(id), WRONG, () -> "id " + id + " was given out twice"));
   }
 
-  /** A graph is the right part of one commit's state. Returns its objects and frontier. */
+  /** Checks that a graph is the right part of one commit. Returns its objects and frontier. */
   public static SmallIdSet checkGraph(Model model, FetchRequest request, Graph graph, long seq) {
     Violation.requireEqual(WRONG, "the graph's seq", graph.seq(), seq);
     SmallIdSet sent = new SmallIdSet();
@@ -59,7 +59,7 @@ public final class AnswerChecks {
     Violation.requireEqual(WRONG, "an object read", object, model.object(object.id(), seq));
   }
 
-  /** Whether a fetch has a reason not to find what it names. */
+  /** Returns whether the model explains why a fetch did not find an object that it named. */
   public static boolean justifyNotFound(
       Model model, FetchRequest request, long seq, StoreException failure) {
     return failure.code() == ErrorCode.NOT_FOUND
@@ -67,9 +67,7 @@ public final class AnswerChecks {
             .anyMatch(id -> model.gone().contains(id) || !model.existed(id, seq));
   }
 
-  /**
-   * @param watched the objects that the caller cared for from the question to the answer
-   */
+  /** Checks that no change is missed among the objects watched from question to answer. */
   public static void checkChanges(
       Model model, long since, long askedAtSeq, SmallIdSet watched, Changes changes) {
     long seq = changes.seq();
@@ -94,10 +92,10 @@ public final class AnswerChecks {
   }
 
   /**
-   * A path is real, and none is shorter from a root or from what a replica holds.
+   * Checks that a retainer path exists, and that no root or registered client has a shorter path.
    *
-   * @param alive what the model kept alive at that commit
-   * @param held what replicas are known to have held then
+   * @param alive the objects that the model kept alive at that commit
+   * @param held the objects that registered clients are known to have held then
    */
   public static void checkRetainers(
       Model model, long id, long seq, SmallIdSet alive, SmallIdSet held, Retainers retainers) {

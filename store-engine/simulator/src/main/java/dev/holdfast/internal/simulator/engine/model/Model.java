@@ -18,13 +18,13 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What the store must contain: every version of every object, and which have been collected. */
+/** The expected content of the store: every version of every object, and the collected ids. */
 public final class Model {
   public static final long ROOTS = StoredObject.ROOTS_ID;
 
   private record Version(StoredObject object, SmallIdSet references) {}
 
-  /** Oldest first. */
+  /** The versions of each object, oldest first. */
   private final Map<Long, List<Version>> versions = new HashMap<>();
 
   private final SmallIdSet gone = new SmallIdSet();
@@ -42,17 +42,17 @@ public final class Model {
     return seq;
   }
 
-  /** Committed and not collected, with the roots object; not a copy. */
+  /** Returns the ids that are committed and not collected, with the roots object; not a copy. */
   public SmallIdSet readable() {
     return readable;
   }
 
-  /** Not a copy. */
+  /** Returns the collected ids, not a copy. */
   public SmallIdSet gone() {
     return gone;
   }
 
-  /** What the roots reach now, with the roots object; not a copy. */
+  /** Returns the ids that the roots reach now, with the roots object; not a copy. */
   public SmallIdSet rooted() {
     if (rooted == null) {
       rooted = reach(SmallIdSet.of(ROOTS), seq);
@@ -72,7 +72,7 @@ public final class Model {
     return object(id, seq);
   }
 
-  /** What these objects referred to. */
+  /** Returns the ids that the sources referred to as of the given commit. */
   public SmallIdSet references(SmallIdSet sources, long atSeq) {
     SmallIdSet targets = new SmallIdSet();
     sources.forEach(id -> targets.addAll(require(id, atSeq).references()));
@@ -83,7 +83,7 @@ public final class Model {
     return reach(from, atSeq, Integer.MAX_VALUE);
   }
 
-  /** These objects, and all within so many references of them. */
+  /** Returns the given objects and all objects within {@code depth} references of them. */
   public SmallIdSet reach(SmallIdSet from, long atSeq, int depth) {
     SmallIdSet reached = from.copy();
     SmallIdSet level = from;
@@ -94,14 +94,14 @@ public final class Model {
     return reached;
   }
 
-  /** Returns whether no object has had this id. */
+  /** Notes that an id was given out. Returns false if it was given out before. */
   boolean issueId(long id) {
     boolean fresh = !issuedIds.contains(id);
     issuedIds.add(id);
     return fresh;
   }
 
-  /** Returns whether no answer has had this stamp. */
+  /** Notes that a stamp was given out. Returns false if it was given out before. */
   public boolean issueStamp(long stamp) {
     return issuedStamps.add(stamp);
   }
@@ -111,7 +111,7 @@ public final class Model {
     readable = readable.minus(ids);
   }
 
-  /** Makes the next commit from change sets that apply in order, and the ids of their labels. */
+  /** Applies the change sets in order as the next commit. {@code ids} maps their labels to ids. */
   public void commit(List<ChangeSet> parts, Map<String, Long> ids) {
     seq++;
     rooted = null;

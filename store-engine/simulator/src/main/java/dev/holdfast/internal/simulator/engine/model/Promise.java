@@ -25,7 +25,7 @@ public final class Promise {
     return holder;
   }
 
-  /** Not a copy. */
+  /** Returns the promised ids, not a copy. */
   public SmallIdSet ids() {
     return ids;
   }

@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** What all clients of one service were promised. */
+/** The promises that one service has made to its clients. */
 public final class Promises {
   private final InstantSource clock;
   private final List<Promise> all = new ArrayList<>();
@@ -37,7 +37,7 @@ public final class Promises {
     }
   }
 
-  /** All that is promised to holders of these kinds. */
+  /** Returns the objects that are promised to holders of these kinds. */
   public SmallIdSet to(Holder.Kind... kinds) {
     SmallIdSet ids = new SmallIdSet();
     forEachBinding(
@@ -49,7 +49,7 @@ public final class Promises {
     return ids;
   }
 
-  /** A restart ends transactions and snapshots, and renews the leases of replicas. */
+  /** A restart ends transactions and snapshots, and renews the leases of registered clients. */
   public void restarted(long stoppedMillis) {
     for (Promise promise : all) {
       if (promise.holder().kind() != Holder.Kind.REPLICA) {

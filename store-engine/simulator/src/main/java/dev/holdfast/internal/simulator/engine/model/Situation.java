@@ -2,7 +2,7 @@ package dev.holdfast.internal.simulator.engine.model;
 
 import dev.holdfast.internal.store.collector.CollectorStatus;
 
-/** What a run may get into. They are counted, since a race that never happens tests nothing. */
+/** The situations that a run counts, since a race that never happens tests nothing. */
 public enum Situation {
   COMMIT,
   STAGED_COMMIT,

@@ -13,7 +13,7 @@ import java.util.Set;
 
 /** Decides when the storage fails, and remembers whether that can explain an error. */
 public final class FaultPlan {
-  /** In every error that is made up here. */
+  /** A word that the message of every injected error contains. */
   public static final String MARKER = "simulated";
 
   private static final Set<ErrorCode> STORAGE_CODES =
@@ -89,7 +89,7 @@ public final class FaultPlan {
     return lastWriteFailed;
   }
 
-  /** Taken before a call, to ask afterwards whether the storage was at fault during it. */
+  /** Returns a mark, taken before a call, to ask later whether a fault struck during the call. */
   public long mark() {
     return lastWriteFailed ? -1 : struck;
   }

@@ -6,7 +6,7 @@ import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import org.jspecify.annotations.Nullable;
 
-/** Any storage, made to fail, and to let others run just before and after each read. */
+/** Wraps a storage to inject faults, and to let others run just before and after each read. */
 final class FaultyStorage implements PersistenceManager {
   private final ServiceDisk disk;
   private final PersistenceManager storage;
@@ -14,9 +14,7 @@ final class FaultyStorage implements PersistenceManager {
   private final Runnable pause;
   private boolean closed;
 
-  /**
-   * @param pause runs wherever another thread could; it throws once the power is cut
-   */
+  /** {@code pause} runs wherever another thread could run, and throws once the power is cut. */
   FaultyStorage(ServiceDisk disk, FaultPlan faults, Runnable pause) {
     this.disk = disk;
     this.storage = disk.open();

@@ -6,7 +6,7 @@ import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.internal.testing.WriteFault;
 
-/** A disk in memory, which may lose what was not synced. */
+/** A disk in memory, which may lose writes that were not synced. */
 public final class SimulatedDisk implements ServiceDisk {
   private final SeededRandom random;
   private SimulatedStorage current = new SimulatedStorage();

@@ -26,12 +26,12 @@ public final class SimulatedService {
   public static final String WRITER = "writer";
   public static final String COLLECTOR = "collector";
 
-  /** Decides what runs while the engine is in the middle of something. */
+  /** Decides who else runs while the engine is in the middle of its work. */
   public interface Driver {
-    /** Another thread could run here. */
+    /** Is called wherever another thread could run. */
     void pause();
 
-    /** A call waits for this. */
+    /** Is called when a call waits for the future. */
     void await(CompletableFuture<?> future);
   }
 
@@ -64,7 +64,7 @@ public final class SimulatedService {
     return id / PARTITION_SIZE;
   }
 
-  /** Opens an engine on what the disk holds. The one before is dropped without a word. */
+  /** Opens an engine on the disk's content. The previous engine is dropped without being closed. */
   public void start(EngineSettings settings, long seed, Driver driver) {
     releaseDisk();
     powered = true;
@@ -93,7 +93,7 @@ public final class SimulatedService {
     seqAtStart = seq();
   }
 
-  /** Closes the engine in good order. */
+  /** Closes the engine cleanly. */
   public void stop() {
     closing = true;
     engine().close();
@@ -113,13 +113,13 @@ public final class SimulatedService {
     }
   }
 
-  /** From here on the storage refuses everything, and no answer counts. */
+  /** Cuts the power. From now on the storage refuses everything, and no answer counts. */
   public PowerCut cutPower() {
     powered = false;
     return new PowerCut();
   }
 
-  /** The engine may have swallowed the {@link PowerCut}, so each way out of it asks. */
+  /** The engine may swallow a {@link PowerCut}, so every return from the engine checks again. */
   public void checkPower() {
     if (!powered) {
       throw new PowerCut();
@@ -130,7 +130,7 @@ public final class SimulatedService {
     return Objects.requireNonNull(engine);
   }
 
-  /** For checks after every step, where a request would disturb the race. */
+  /** Returns the store, for the checks after every step, where a request would disturb the race. */
   public Store store() {
     return Objects.requireNonNull(store);
   }
@@ -143,7 +143,7 @@ public final class SimulatedService {
     return engine().collector().status().phase();
   }
 
-  /** The lanes that have a task due, and are not in the middle of one. */
+  /** Returns the lanes that have a task due and are not in the middle of a task. */
   public List<String> readyLanes() {
     List<String> ready = new ArrayList<>(lanes.dueLanes());
     ready.removeAll(runningLanes);

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes calls to the engine, traces them, and accepts no failure that lacks a reason. */
 public final class TracedCalls {
-  /** For a call that only a storage fault may fail. */
+  /** Justifies no refusal, for a call that may fail only through a storage fault. */
   public static final Predicate<StoreException> NEVER = failure -> false;
 
   private record Awaited(CompletableFuture<?> future, Supplier<String> what, Runnable take) {}
@@ -30,8 +30,9 @@ public final class TracedCalls {
   }
 
   /**
-   * @param justified whether the model has a reason for a refusal
-   * @return empty if the call failed
+   * Makes a call. Returns its answer, or empty if the call failed for a valid reason.
+   *
+   * @param justified tells whether the model has a reason for a refusal
    */
   public <T> Optional<T> make(
       Supplier<String> what, Supplier<T> call, Predicate<StoreException> justified) {
@@ -63,7 +64,7 @@ public final class TracedCalls {
         justified);
   }
 
-  /** Makes a call that answers later. A restart forgets it. */
+  /** Makes a call that answers later. A restart drops the call. */
   public <T> void start(
       Supplier<String> what,
       Supplier<CompletableFuture<T>> call,
@@ -91,7 +92,7 @@ public final class TracedCalls {
                         })));
   }
 
-  /** Hands over the answers that have come. */
+  /** Passes the answers that have arrived to their callbacks. */
   public void takeAnswers() {
     for (Iterator<Awaited> all = awaited.iterator(); all.hasNext(); ) {
       Awaited next = all.next();
@@ -129,7 +130,7 @@ public final class TracedCalls {
     }
   }
 
-  /** Of a future that is done; null if it succeeded. */
+  /** Returns the failure of a completed future, or null if the future succeeded. */
   public static @Nullable StoreException failureOf(CompletableFuture<?> future) {
     return future
         .handle((answer, thrown) -> Optional.ofNullable(thrown).map(RuntimeEnvironment::failure))

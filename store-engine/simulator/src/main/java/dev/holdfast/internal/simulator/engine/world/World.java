@@ -17,7 +17,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.testing.SimulatedClock;
 import java.util.function.Function;
 
-/** What the actors and checks of one run share. */
+/** The state that the actors and checks of one run share. */
 public record World(
     SeededRandom random,
     SimulatedClock clock,
@@ -57,13 +57,13 @@ public record World(
     return !service.isRunning(SimulatedService.WRITER);
   }
 
-  /** All that the roots and the promises keep alive. */
+  /** Returns the objects that the roots and the promises keep alive. */
   public SmallIdSet alive() {
     return model.reach(
         promises.to(Holder.Kind.values()).plus(SmallIdSet.of(Model.ROOTS)), model.seq());
   }
 
-  /** Whether this is the end of a snapshot in a run that leaves snapshots little room. */
+  /** Returns whether the failure is a snapshot's expiry in a run with little snapshot memory. */
   public boolean isSnapshotOverflow(StoreException failure) {
     boolean overflow =
         settings.snapshotBytes() < TIGHT_SNAPSHOT_BYTES

@@ -6,8 +6,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One administrative action.
  *
- * @param id sorts by time
- * @param status of the answer; null while it is under way, and if the server stopped meanwhile
+ * @param id an id that sorts by time
+ * @param status the answer's HTTP status; null during the action, or if the server stopped in it
  */
 public record AuditEntry(
     String id,

@@ -2,7 +2,7 @@ package dev.holdfast.internal.protocol.message.access;
 
 import java.util.Locale;
 
-/** What a token may do. Each role may do all that those before it may. */
+/** The rights of a token. Each role includes the rights of the roles before it. */
 public enum Role {
   READER,
   WRITER,

@@ -3,11 +3,7 @@ package dev.holdfast.internal.protocol.message.access;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A token as operators see it.
- *
- * @param token the secret, only in the answer that issues it
- */
+/** A token as operators see it. Only the answer that issues it has the secret, {@code token}. */
 public record TokenDescription(
     String id,
     String name,
@@ -20,7 +16,7 @@ public record TokenDescription(
     return new TokenDescription(id, name, service, role, created, expires, secret);
   }
 
-  /** Without the secret. */
+  /** Leaves out the secret. */
   @Override
   public String toString() {
     return "token " + id;

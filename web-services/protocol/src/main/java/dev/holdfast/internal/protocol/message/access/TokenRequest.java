@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The request for a token.
  *
- * @param service null for the whole server
- * @param expiresInSeconds null for never
+ * @param service null for a token that covers the whole server
+ * @param expiresInSeconds null for a token that never expires
  */
 public record TokenRequest(
     @Nullable String name, @Nullable String service, Role role, @Nullable Long expiresInSeconds) {

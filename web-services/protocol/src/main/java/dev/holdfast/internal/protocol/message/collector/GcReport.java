@@ -6,7 +6,7 @@ import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link CollectionReport} as it travels, with the members of its request at the top. */
+/** The wire form of a {@link CollectionReport}, with the members of its request at the top. */
 public record GcReport(
     @Nullable Long partition,
     boolean dryRun,

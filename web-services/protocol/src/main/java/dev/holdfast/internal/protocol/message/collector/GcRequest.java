@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The request for a collection.
  *
- * @param await answer when it is over; a record component cannot have the name that travels
+ * @param await whether to answer only when the collection is over
  * @param partition the one partition to collect, or null for all
  */
 public record GcRequest(@WireName("wait") boolean await, @Nullable Long partition, boolean dryRun) {

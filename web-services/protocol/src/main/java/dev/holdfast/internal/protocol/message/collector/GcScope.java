@@ -4,7 +4,7 @@ import dev.holdfast.internal.store.collector.CollectionRequest;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link CollectionRequest} as it travels; a full pass has no partition. */
+/** The wire form of a {@link CollectionRequest}. A full pass has no partition. */
 public record GcScope(@Nullable Long partition, boolean dryRun) {
   static GcScope of(CollectionRequest request) {
     OptionalLong partition = request.partition();

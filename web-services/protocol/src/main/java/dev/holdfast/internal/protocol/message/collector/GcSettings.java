@@ -4,7 +4,7 @@ import dev.holdfast.internal.store.collector.CollectorSettings;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** {@link CollectorSettings} as they travel: any of them in a request, and all in an answer. */
+/** The wire form of {@link CollectorSettings}. A request may omit members; an answer has all. */
 public record GcSettings(
     @Nullable Boolean automatic,
     @Nullable Boolean paused,
@@ -25,7 +25,7 @@ public record GcSettings(
         settings.fullInterval().toSeconds());
   }
 
-  /** What is absent here keeps its value. */
+  /** Returns the old settings, changed by the members that are present. */
   public CollectorSettings applyTo(CollectorSettings old) {
     return new CollectorSettings(
         automatic == null ? old.automatic() : automatic,

@@ -6,7 +6,7 @@ import dev.holdfast.internal.store.collector.CollectorStatus;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link CollectorStatus} as it travels. */
+/** The wire form of a {@link CollectorStatus}. */
 public record GcStatus(
     CollectorStatus.Phase phase,
     @Nullable GcScope running,

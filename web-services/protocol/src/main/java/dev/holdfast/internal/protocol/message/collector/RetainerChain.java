@@ -5,10 +5,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Why an object is alive.
+ * The chain of references that keeps an object alive.
  *
- * @param beyond if a peer holds it: the path there to the reference, and so on
- * @param rooted whether that ends at a root or a client; absent if it could not be told
+ * @param beyond if a peer holds the object: the chain's parts in that peer and further services
+ * @param rooted whether the chain leads back to a root or a client; null if that is unknown
  */
 public record RetainerChain(
     boolean alive,

@@ -18,7 +18,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 
-/** The body of a commit or a stage. Empty parts are left out. */
+/** Reads and writes the body of a commit or a stage. Empty parts are left out. */
 public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
   private static final MemberNames CHANGES =
       MemberNames.of("create", "update", "read", "roots", "replica", "epoch");

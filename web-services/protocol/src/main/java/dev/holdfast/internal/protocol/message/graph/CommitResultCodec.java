@@ -12,7 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.OptionalLong;
 
-/** The answers to a commit and to a stage, which share their {@code ids}. */
+/** Reads and writes the answers to a commit and to a stage, which both have {@code ids}. */
 public final class CommitResultCodec implements MessageCodec<CommitResult> {
   private static final MemberNames COMMIT = MemberNames.of("seq", "ids", "stamp");
   private static final MemberNames STAGE = MemberNames.of("ids");

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-/** The body of a fetch. */
+/** Reads and writes the body of a fetch. */
 public final class FetchRequestCodec implements MessageCodec<FetchRequest> {
   private static final MemberNames MEMBERS =
       MemberNames.of(

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.Function;
 
-/** The answer to a fetch. */
+/** Reads and writes the answer to a fetch. */
 public final class GraphCodec implements MessageCodec<Graph> {
   private static final MemberNames GRAPH =
       MemberNames.of("seq", "epoch", "stamp", "objects", "frontier");

@@ -22,24 +22,25 @@ import java.util.Map;
 import java.util.OptionalLong;
 
 /**
- * Graphs whose objects travel as the records that the service stores, which neither side then has
- * to convert. The media type names the record format, so a later server can answer in CBOR instead.
+ * Sends a graph's objects as the records that the service stores, so neither side converts them.
+ * The media type names the record format, so a later server can answer in CBOR instead.
  *
- * <p>The body is a row of frames, each behind its length in four bytes. The first has seq, epoch,
- * stamp, the names that the records use, and the counts. The others hold objects, then edges.
+ * <p>The body is a sequence of frames, each after its length in four bytes. The first frame has
+ * seq, epoch, stamp, the names that the records use, and the counts. The others hold objects, then
+ * edges.
  *
  * <p>An instance reads the answers of one service, and keeps their names. Thread-safe.
  */
 public final class PackedGraphs {
   public static final String MEDIA_TYPE = "application/vnd.holdfast.records.v1";
 
-  /** What a client asks for. The first release answers it in CBOR. */
+  /** A client's {@code Accept} header. A server of the first release answers in CBOR. */
   public static final String ACCEPT = MEDIA_TYPE + ", application/cbor;q=0.5";
 
   private static final int FRAME_BYTES = 64 << 10;
   private static final int LONGEST_FRAME_BYTES = 2 * Limits.OBJECT_BYTES;
 
-  /** Shared, since cached records keep their dictionary alive. */
+  /** All answers share this dictionary, since cached records keep their dictionary alive. */
   private volatile NameDictionary names = NameDictionary.empty();
 
   public static void write(Graph graph, OutputStream body) throws IOException {
@@ -105,17 +106,18 @@ public final class PackedGraphs {
   }
 
   private NameDictionary learnNames(ByteSource frame) {
-    Map<Long, String> told = new HashMap<>();
+    Map<Long, String> received = new HashMap<>();
     for (int count = frame.nextCount(); count > 0; count--) {
-      told.put(frame.nextUnsigned(), frame.nextText());
+      received.put(frame.nextUnsigned(), frame.nextText());
     }
     NameDictionary known = names;
-    if (told.entrySet().stream().allMatch(name -> known.learn(name.getKey(), name.getValue()))) {
+    if (received.entrySet().stream()
+        .allMatch(name -> known.learn(name.getKey(), name.getValue()))) {
       return known;
     }
-    // The service was made anew. Records from before keep the dictionary that fits them.
+    // The service was created anew. Older records keep the dictionary that fits them.
     NameDictionary fresh = NameDictionary.empty();
-    told.forEach(fresh::learn);
+    received.forEach(fresh::learn);
     names = fresh;
     return fresh;
   }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The open transactions of one service. */
 public record TransactionList(List<Entry> transactions) {
-  /** A {@link TransactionInfo} as it travels. */
+  /** The wire form of a {@link TransactionInfo}. */
   public record Entry(
       String id,
       long seq,

@@ -15,7 +15,7 @@ import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
 
-/** One entry of a change set's {@code update}. */
+/** Reads and writes one entry of a change set's {@code update}. */
 final class UpdateCodec {
   private static final MemberNames MEMBERS =
       MemberNames.of("id", "version", "expect", "set", "unset", "append", "increment");
@@ -58,7 +58,7 @@ final class UpdateCodec {
     return new Update(target, condition, set, unset, append, increment);
   }
 
-  /** The elements are read as the array they will be in, so that its level counts as nesting. */
+  /** Reads the elements as an array, since the array that they join counts as a nesting level. */
   private static List<Value> readElements(WireReader in) throws IOException {
     if (in.token() != JsonToken.START_ARRAY) {
       throw in.expected("an array of the elements to append");

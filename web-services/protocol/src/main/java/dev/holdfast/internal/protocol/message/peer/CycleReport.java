@@ -4,10 +4,10 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * What one search for cycles did.
+ * The result of one search for cycles.
  *
- * @param services the identities of those that had a part in the garbage
- * @param silent the identities of those that did not answer
+ * @param services the identities of the services that had a part in the garbage
+ * @param silent the identities of the services that did not answer
  */
 public record CycleReport(
     CycleRequest.Detector detector,
@@ -19,13 +19,13 @@ public record CycleReport(
     long references,
     long reclaimed,
     List<String> silent) {
-  /** On the wire, in lower case with hyphens. */
+  /** How a search ended. */
   public enum Outcome {
     NOTHING_FOUND,
     RECLAIMED,
     CALLED_OFF
   }
 
-  /** Newest first. */
+  /** The past searches, newest first. */
   public record History(List<CycleReport> searches) {}
 }

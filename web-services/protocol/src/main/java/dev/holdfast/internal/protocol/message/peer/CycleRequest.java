@@ -3,14 +3,10 @@ package dev.holdfast.internal.protocol.message.peer;
 import dev.holdfast.internal.protocol.wire.WireName;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The request for a search for cycles across services.
- *
- * @param detector null for {@link Detector#CUTS}
- */
+/** The request to search for cycles across services. A null detector is {@link Detector#CUTS}. */
 public record CycleRequest(
     @Nullable Detector detector, @WireName("wait") boolean await, @Nullable String suspect) {
-  /** On the wire, in lower case. */
+  /** The algorithm that searches for cycles. */
   public enum Detector {
     CUTS,
     ALGEBRA,

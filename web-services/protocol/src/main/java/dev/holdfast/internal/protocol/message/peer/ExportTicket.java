@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps one object alive while a reference to it is on its way to a peer. */
 public record ExportTicket(String id, String object, Instant expires) {
-  /** What is absent takes its default. */
+  /** The request for a ticket. An absent lease means one hour. */
   public record Request(@Nullable Long leaseSeconds) {
     public Request {
       WireLeases.check(leaseSeconds);

@@ -2,11 +2,7 @@ package dev.holdfast.internal.protocol.message.peer;
 
 import dev.holdfast.internal.store.error.StoreException;
 
-/**
- * Another service, as an admin gives it.
- *
- * @param url up to the service's name
- */
+/** The address of another service and a token for it. The URL ends with the service's name. */
 public record PeerEndpoint(String url, String token) {
   public PeerEndpoint {
     url = url.strip().replaceFirst("/+$", "");
@@ -17,7 +13,7 @@ public record PeerEndpoint(String url, String token) {
     }
   }
 
-  /** Without the token. */
+  /** Leaves out the token. */
   @Override
   public String toString() {
     return url;

@@ -5,18 +5,18 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The services that one is connected to.
+ * The peers and relays of a service.
  *
- * @param identity its own, which is its epoch
- * @param frozen how many objects wait for other services to agree on them
+ * @param identity the service's own identity, which is its epoch
+ * @param frozen how many objects wait for other services to agree that they are garbage
  */
 public record PeerList(String identity, List<Peer> peers, List<Relay> relays, long frozen) {
   /**
-   * A service that this one refers to, or that refers to it.
+   * A service that this service refers to, or that refers to this service.
    *
-   * @param name absent if it was never named here
-   * @param title the name here, or else its own
-   * @param error why the last call to it failed
+   * @param name the name that this service gave the peer; null if it gave none
+   * @param title that name, or else the peer's own name
+   * @param error why the last call to the peer failed
    */
   public record Peer(
       @Nullable String name,

@@ -9,7 +9,7 @@ import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.io.IOException;
 import java.util.List;
 
-/** What a replica and its service tell each other. Each message may name millions of ids. */
+/** The codecs of holdings reports, receipts and changes. Each may name millions of ids. */
 public final class HoldingsCodecs {
   private static final MemberNames REPORT =
       MemberNames.of("stamp", "ids", "acknowledged", "epoch", "current", "openings");

@@ -8,9 +8,9 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The replicas of one service. */
+/** The registered clients of one service. */
 public record RegistrationList(List<Entry> replicas) {
-  /** A {@link RegistrationInfo} as it travels. */
+  /** The wire form of a {@link RegistrationInfo}. */
   public record Entry(
       String id,
       String name,

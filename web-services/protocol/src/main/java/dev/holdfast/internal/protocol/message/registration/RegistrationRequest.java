@@ -5,7 +5,7 @@ import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** The request to register a replica. What is absent takes its default. */
+/** The request to register a client. An absent member takes its default. */
 public record RegistrationRequest(
     @Nullable String name, boolean durable, @Nullable Long leaseSeconds) {
   public RegistrationRequest {

@@ -3,12 +3,12 @@ package dev.holdfast.internal.protocol.message.service;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How far a migration is.
+ * The progress of a migration.
  *
- * @param storage where it goes
+ * @param storage the storage that the service moves to
  * @param phase {@code copying}, {@code checking}, {@code switching}, {@link #DONE} or {@link
  *     #FAILED}
- * @param done the objects that this phase has been through
+ * @param done the number of objects that this phase has processed
  */
 public record MigrationProgress(
     String storage, String phase, long done, long total, @Nullable String error) {

@@ -4,22 +4,18 @@ import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The nodes of a cluster; none for a server without a database. */
+/** The nodes of a cluster. The list is empty for a server without a database. */
 public record NodeList(List<Entry> nodes) {
-  /** What a node is doing. */
+  /** The state of a node. */
   public enum State {
     UP,
-    /** It hands its services over, and takes none. */
+    /** The node hands its services over, and takes no new ones. */
     DRAINING,
-    /** Its lease has run out, and its services are about to move. */
+    /** The node's lease has run out, and its services are about to move. */
     SILENT
   }
 
-  /**
-   * One node.
-   *
-   * @param self whether it gave this answer
-   */
+  /** One node. {@code self} is true for the node that gave this answer. */
   public record Entry(
       String id,
       @Nullable String url,

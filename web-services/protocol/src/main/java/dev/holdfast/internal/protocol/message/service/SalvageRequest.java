@@ -2,9 +2,5 @@ package dev.holdfast.internal.protocol.message.service;
 
 import org.jspecify.annotations.Nullable;
 
-/**
- * The request to copy what is readable of a service.
- *
- * @param into the name of the new service
- */
+/** The request to copy a service's readable objects into a new service named {@code into}. */
 public record SalvageRequest(String into, @Nullable String storage) {}

@@ -6,13 +6,12 @@ import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A service as its server describes it. The figures are present only while it is open.
+ * A service as its server describes it. The figures are present only while the service is open.
  *
- * @param state {@link #OPEN}, {@link #FAILED}, {@link #UNLOADED}, or a word that a later server
- *     knows
- * @param error why it failed to open
- * @param migration the running or last one since the server started
- * @param node the id of the one that serves it, in a cluster
+ * @param state one of the constants of this class, or a word that a later server knows
+ * @param error why the service failed to open
+ * @param migration the running migration, or the last one since the server started
+ * @param node the id of the cluster node that serves the service
  */
 public record ServiceDescription(
     String name,
@@ -29,18 +28,14 @@ public record ServiceDescription(
     @Nullable Long commitsLastMinute,
     @Nullable String node,
     @Nullable Upstream upstream) {
-  /**
-   * What a relay copies.
-   *
-   * @param error why it could not be used when it was last tried
-   */
+  /** The service that a relay copies. The error, if any, is from the last attempt to use it. */
   public record Upstream(String url, @Nullable String error) {}
 
   public static final String OPEN = "open";
   public static final String FAILED = "failed";
   public static final String UNLOADED = "unloaded";
 
-  /** Its node does not answer. */
+  /** The state of a service whose node does not answer. */
   public static final String UNAVAILABLE = "unavailable";
 
   public static ServiceDescription open(String name, String storage, ServiceInfo info) {
@@ -104,7 +99,7 @@ public record ServiceDescription(
         upstream);
   }
 
-  /** The figures, or {@link ErrorCode#UNAVAILABLE} if the service is not open. */
+  /** Returns the figures, or throws {@link ErrorCode#UNAVAILABLE} if the service is not open. */
   public ServiceInfo info() {
     if (seq == null || epoch == null || objects == null || bytes == null || partitionSize == null) {
       throw new StoreException(

@@ -6,6 +6,6 @@ import org.jspecify.annotations.Nullable;
 /**
  * The services of one server.
  *
- * @param storages those that a service can have; the first is the default
+ * @param storages the storages that a service can have; the first is the default
  */
 public record ServiceList(List<ServiceDescription> services, @Nullable List<String> storages) {}

@@ -5,7 +5,7 @@ import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
-/** The request to create a service. What is absent takes the server's default. */
+/** The request to create a service. An absent member takes the server's default. */
 public record ServiceSettings(
     @Nullable String storage, @Nullable Integer partitionSize, @Nullable PeerEndpoint upstream) {
   public static final ServiceSettings DEFAULTS = new ServiceSettings(null, null);

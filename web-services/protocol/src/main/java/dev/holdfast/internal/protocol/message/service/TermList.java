@@ -4,9 +4,9 @@ import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.store.Terms;
 import java.util.List;
 
-/** A service's {@link Terms}. */
+/** The wire form of a service's {@link Terms}. */
 public record TermList(List<Entry> terms) {
-  /** One term. */
+  /** The wire form of a {@link Terms.Term}. */
   public record Entry(String name, long seq, String nextId) {}
 
   public static TermList of(Terms all) {

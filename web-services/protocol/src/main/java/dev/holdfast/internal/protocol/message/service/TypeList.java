@@ -3,9 +3,9 @@ package dev.holdfast.internal.protocol.message.service;
 import dev.holdfast.internal.store.TypeCount;
 import java.util.List;
 
-/** A service's objects by type. */
+/** The counts of a service's objects by type. */
 public record TypeList(List<Entry> types) {
-  /** A {@link TypeCount} as it travels. */
+  /** The wire form of a {@link TypeCount}. */
   public record Entry(String type, long objects, long bytes, String firstId) {}
 
   public static TypeList of(List<TypeCount> counts) {

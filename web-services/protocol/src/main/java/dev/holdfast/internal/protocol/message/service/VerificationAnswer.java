@@ -3,7 +3,7 @@ package dev.holdfast.internal.protocol.message.service;
 import dev.holdfast.internal.store.Verification;
 import java.util.List;
 
-/** A {@link Verification} as it travels, with its verdict spelt out. */
+/** The wire form of a {@link Verification}, which also states the verdict. */
 public record VerificationAnswer(boolean ok, long objects, List<String> problems) {
   public static VerificationAnswer of(Verification found) {
     return new VerificationAnswer(found.ok(), found.objects(), found.problems());
