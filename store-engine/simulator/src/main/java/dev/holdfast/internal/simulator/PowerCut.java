@@ -2,7 +2,6 @@ package dev.holdfast.internal.simulator;
 
 /** Unwinds every call that was under way when the service died. */
 public final class PowerCut extends RuntimeException {
-  private static final long serialVersionUID = 1;
 
   public PowerCut() {
     super("the power is cut", null, false, false);

@@ -2,7 +2,6 @@ package dev.holdfast.internal.simulator;
 
 /** A seed failed. The message has the seed, the cause and the trace that led to it. */
 public final class SeedFailure extends AssertionError {
-  private static final long serialVersionUID = 1;
 
   private final long seed;
 

@@ -6,7 +6,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A check found that the code under test did something wrong. */
 public final class Violation extends AssertionError {
-  private static final long serialVersionUID = 1;
 
   /** The kind of harm. */
   public enum Kind {

@@ -4,7 +4,6 @@ import java.io.IOException;
 
 /** An answer is not in a form that Holdfast sends, perhaps because a proxy wrote it. */
 final class ForeignAnswerException extends IOException {
-  private static final long serialVersionUID = 1;
 
   ForeignAnswerException(String message) {
     super(message);

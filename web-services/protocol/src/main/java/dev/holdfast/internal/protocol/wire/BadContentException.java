@@ -4,7 +4,6 @@ import java.io.IOException;
 
 /** A stream below the parser found bad bytes. {@link WireReader} adds their position. */
 public final class BadContentException extends IOException {
-  private static final long serialVersionUID = 1;
 
   public BadContentException(String message) {
     super(message);
