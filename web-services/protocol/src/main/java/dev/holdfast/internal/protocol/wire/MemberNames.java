@@ -6,14 +6,11 @@ import java.util.List;
 import java.util.Locale;
 
 /** The member names that one kind of message may have. Immutable. */
-public final class MemberNames {
-  private final List<String> names;
-
-  private MemberNames(List<String> names) {
+public record MemberNames(List<String> names) {
+  public MemberNames {
     if (names.size() > Long.SIZE) {
       throw new IllegalArgumentException("a message has at most 64 members");
     }
-    this.names = names;
   }
 
   public static MemberNames of(String... names) {

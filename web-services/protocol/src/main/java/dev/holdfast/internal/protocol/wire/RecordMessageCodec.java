@@ -3,7 +3,6 @@ package dev.holdfast.internal.protocol.wire;
 import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.lang.reflect.Constructor;
-import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
@@ -61,12 +60,10 @@ final class RecordMessageCodec<R> implements MessageCodec<R> {
     }
     try {
       return constructor.newInstance(arguments);
-    } catch (InvocationTargetException e) {
+    } catch (ReflectiveOperationException e) {
       if (e.getCause() instanceof StoreException refusal) {
         throw refusal;
       }
-      throw new IllegalStateException(e);
-    } catch (ReflectiveOperationException e) {
       throw new IllegalStateException(e);
     }
   }

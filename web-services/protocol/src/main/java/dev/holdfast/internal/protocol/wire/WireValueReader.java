@@ -49,7 +49,7 @@ public enum WireValueReader {
     };
   }
 
-  public static void checkNesting(WireReader in, int level) {
+  private static void checkNesting(WireReader in, int level) {
     if (level > Limits.NESTING) {
       throw in.tooLarge(
           "the nesting is over the limit of "
@@ -60,7 +60,7 @@ public enum WireValueReader {
 
   /** Reads the label that defines an object. In a graph file, a label may be a number. */
   public String label(WireReader in) throws IOException {
-    String text = this == GRAPH_FILE ? fileLabel(in) : in.text();
+    String text = labelOrId(in);
     if (this == MESSAGE && !text.startsWith(WireIds.LABEL_PREFIX)) {
       throw in.invalid(
           "the server chooses ids, so a new object needs a label such as "
@@ -69,7 +69,10 @@ public enum WireValueReader {
     return withoutPrefix(text, in);
   }
 
-  private static String fileLabel(WireReader in) throws IOException {
+  private String labelOrId(WireReader in) throws IOException {
+    if (this == MESSAGE) {
+      return in.text();
+    }
     if (!in.token().isNumeric()) {
       return in.plainText("a label, which is a string or a number,");
     }
@@ -120,7 +123,8 @@ public enum WireValueReader {
   private Value keptTag(WireReader in, String key, int depth) throws IOException {
     KeptTag known = KeptTag.of(key);
     if (known == null && in.isStrict()) {
-      throw unknownTag(in, key);
+      throw in.invalid(
+          "unknown tag " + StoreException.quote(key) + "; " + WireKeys.escapeAdvice(key));
     }
     checkNesting(in, depth + 1);
     in.countItem();
@@ -137,7 +141,7 @@ public enum WireValueReader {
     for (String key = firstKey; key != null; key = in.nextRawKey()) {
       in.advance();
       if (key.equals(WireTags.REF) && target == null) {
-        target = target(in);
+        target = labelOrId(in);
       } else if (key.equals(WireTags.PEER) && peer == null) {
         peer = in.name(in.text());
       } else {
@@ -156,10 +160,6 @@ public enum WireValueReader {
       throw in.invalid(WireIds.notAnId(text) + ", and a label starts with \"new:\"");
     }
     return new Value.Ref(id);
-  }
-
-  private String target(WireReader in) throws IOException {
-    return this == GRAPH_FILE ? fileLabel(in) : in.text();
   }
 
   private static byte[] bytes(WireReader in) throws IOException {
@@ -183,11 +183,6 @@ public enum WireValueReader {
       case "-0.0" -> -0.0;
       default -> throw in.invalid("expected " + choices + "; write other numbers plainly");
     };
-  }
-
-  private static StoreException unknownTag(WireReader in, String tag) {
-    return in.invalid(
-        "unknown tag " + StoreException.quote(tag) + "; " + WireKeys.escapeAdvice(tag));
   }
 
   private static StoreException stray(WireReader in, String key, String tag) {
