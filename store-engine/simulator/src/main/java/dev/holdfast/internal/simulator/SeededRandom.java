@@ -34,7 +34,7 @@ public final class SeededRandom {
   }
 
   public long pick(SmallIdSet ids) {
-    return ids.nth(below(ids.size()));
+    return pick(ids.toList());
   }
 
   public long seed() {

@@ -1,9 +1,10 @@
 package dev.holdfast.internal.simulator;
 
-import java.util.ArrayList;
+import dev.holdfast.store.Value;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.function.LongConsumer;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,17 @@ public final class SmallIdSet {
   public static SmallIdSet of(Collection<Long> ids) {
     SmallIdSet set = new SmallIdSet();
     ids.forEach(set::add);
+    return set;
+  }
+
+  /** Returns the ids that the fields refer to. The simulation never nests references. */
+  public static SmallIdSet referencesIn(Map<String, Value> fields) {
+    SmallIdSet set = new SmallIdSet();
+    for (Value value : fields.values()) {
+      if (value instanceof Value.Ref ref) {
+        set.add(ref.id());
+      }
+    }
     return set;
   }
 
@@ -85,14 +97,6 @@ public final class SmallIdSet {
     return bits.cardinality();
   }
 
-  long nth(int index) {
-    int id = bits.nextSetBit(0);
-    for (int i = 0; i < index; i++) {
-      id = bits.nextSetBit(id + 1);
-    }
-    return id;
-  }
-
   public void forEach(LongConsumer visitor) {
     for (int id = bits.nextSetBit(0); id >= 0; id = bits.nextSetBit(id + 1)) {
       visitor.accept(id);
@@ -100,9 +104,7 @@ public final class SmallIdSet {
   }
 
   public List<Long> toList() {
-    List<Long> ids = new ArrayList<>();
-    forEach(ids::add);
-    return ids;
+    return bits.stream().asLongStream().boxed().toList();
   }
 
   @Override

@@ -43,7 +43,7 @@ final class CommitWindow {
     service.step(lane);
     if (service.seq() > seq && !world.faults().lastWriteFailed()) {
       beforeLastTask.addAll(sinceLastTask);
-      beforeLastTask.forEach(world.counts()::count);
+      beforeLastTask.forEach(world::count);
     }
     beforeLastTask.clear();
     beforeLastTask.addAll(sinceLastTask);

@@ -176,7 +176,7 @@ public final class EngineSimulation implements Scenario {
       try {
         interleaver.move();
         if (random.oneIn(restartOdds)) {
-          world.counts().count(Situation.RESTART);
+          world.count(Situation.RESTART);
           stop();
           restart();
         }

@@ -134,14 +134,12 @@ final class Interleaver implements SimulatedService.Driver {
     // use up all moves of a run.
     int odds = world.canWaitForWriter() ? pauseOdds : 3 * pauseOdds;
     if (mayRace() && random.oneIn(odds) && observer.isUpToDate()) {
-      world
-          .counts()
-          .count(
-              service.isRunning(SimulatedService.WRITER)
-                  ? Situation.RACE_INSIDE_WRITER_STEP
-                  : service.isRunning(SimulatedService.COLLECTOR)
-                      ? Situation.RACE_INSIDE_COLLECTOR_STEP
-                      : Situation.RACE_INSIDE_CLIENT_CALL);
+      world.count(
+          service.isRunning(SimulatedService.WRITER)
+              ? Situation.RACE_INSIDE_WRITER_STEP
+              : service.isRunning(SimulatedService.COLLECTOR)
+                  ? Situation.RACE_INSIDE_COLLECTOR_STEP
+                  : Situation.RACE_INSIDE_CLIENT_CALL);
       onTop(
           () -> {
             observe();
@@ -236,8 +234,8 @@ final class Interleaver implements SimulatedService.Driver {
     CollectorStatus.Phase phase = service.phase();
     new Invariants(world).checkPastCollections();
     world.trace().add(() -> "CRASH while " + phase);
-    world.counts().count(Situation.crashIn(phase));
-    world.counts().countIf(world.faults().lastWriteFailed(), Situation.CRASH_AFTER_FAILED_WRITE);
+    world.count(Situation.crashIn(phase));
+    world.countIf(world.faults().lastWriteFailed(), Situation.CRASH_AFTER_FAILED_WRITE);
     return service.cutPower();
   }
 }

@@ -4,7 +4,6 @@ import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.model.Model;
 import dev.holdfast.internal.simulator.engine.model.Promise;
-import dev.holdfast.internal.simulator.engine.model.Promises;
 import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.world.FaultPlan;
 import dev.holdfast.internal.simulator.engine.world.World;
@@ -61,20 +60,14 @@ final class Invariants {
                 + readable.filter(
                     id -> model.references(SmallIdSet.of(id), model.seq()).intersects(lost))
                 + " refer to them");
-    Promises promises = world.promises();
-    world
-        .counts()
-        .countIf(
-            !promises.to(Holder.Kind.REPLICA).minus(model.rooted()).isEmpty(),
-            Situation.KEPT_ONLY_FOR_REPLICA);
-    world
-        .counts()
-        .countIf(
-            !promises
-                .to(Holder.Kind.TRANSACTION, Holder.Kind.SNAPSHOT)
-                .minus(model.rooted())
-                .isEmpty(),
-            Situation.KEPT_ONLY_FOR_READER);
+    world.countIf(keepsUnrootedFor(Holder.Kind.REPLICA), Situation.KEPT_ONLY_FOR_REPLICA);
+    world.countIf(
+        keepsUnrootedFor(Holder.Kind.TRANSACTION, Holder.Kind.SNAPSHOT),
+        Situation.KEPT_ONLY_FOR_READER);
+  }
+
+  private boolean keepsUnrootedFor(Holder.Kind... kinds) {
+    return !world.promises().to(kinds).minus(model.rooted()).isEmpty();
   }
 
   /** An automatic collection has no caller, so its failures show only here. */

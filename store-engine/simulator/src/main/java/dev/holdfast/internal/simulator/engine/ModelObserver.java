@@ -49,9 +49,7 @@ final class ModelObserver {
   /** Runs the checks. The model must be up to date. */
   void check() {
     boolean collected = invariants.check();
-    world
-        .counts()
-        .countIf(collected && commits.anyOpen(), Situation.COMMIT_WAITING_BEHIND_CONDEMNING);
+    world.countIf(collected && commits.anyOpen(), Situation.COMMIT_WAITING_BEHIND_CONDEMNING);
     commits.judgeRefusals();
     calls.takeAnswers();
   }

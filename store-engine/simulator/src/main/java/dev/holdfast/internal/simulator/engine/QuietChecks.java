@@ -16,6 +16,7 @@ import dev.holdfast.internal.simulator.engine.world.World;
 import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.CollectionRequest;
 import dev.holdfast.internal.store.collector.CollectorStatus;
+import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
@@ -95,7 +96,7 @@ final class QuietChecks {
     advanceTime(Duration.ofMinutes(5));
     awaitIdle();
     if (operator.settings().automatic()) {
-      world.counts().countIf(!garbage().isEmpty(), Situation.COLLECTED_AUTOMATICALLY);
+      world.countIf(!garbage().isEmpty(), Situation.COLLECTED_AUTOMATICALLY);
       for (int round = 0;
           round < WAITING_ROUNDS && !storedRecords().equals(model.rooted());
           round++) {
@@ -163,28 +164,21 @@ final class QuietChecks {
 
   private void checkRetainers() {
     long id = world.random().pick(model.readable());
-    operator
-        .retainers(id)
-        .ifPresent(
-            found -> {
-              Violation.requireEqual(
-                  WRONG,
-                  "whether object " + id + " is alive",
-                  found.alive(),
-                  world.alive().contains(id));
-              world
-                  .promises()
-                  .forEachBinding(
-                      promise ->
-                          Violation.require(
-                              !promise.holder().equals(found.holder())
-                                  || promise.ids().contains(found.path().get(0)),
-                              WRONG,
-                              () ->
-                                  promise.holder()
-                                      + " does not hold the start of "
-                                      + found.path()));
-            });
+    Retainers found = operator.retainers(id).orElse(null);
+    if (found == null) {
+      return;
+    }
+    Violation.requireEqual(
+        WRONG, "whether object " + id + " is alive", found.alive(), world.alive().contains(id));
+    world
+        .promises()
+        .forEachBinding(
+            promise ->
+                Violation.require(
+                    !promise.holder().equals(found.holder())
+                        || promise.ids().contains(found.path().get(0)),
+                    WRONG,
+                    () -> promise.holder() + " does not hold the start of " + found.path()));
   }
 
   /** Checks that partition passes reclaim all garbage that no cycle across partitions reaches. */
@@ -200,21 +194,17 @@ final class QuietChecks {
     }
     SmallIdSet garbage = garbage();
     SmallIdSet enteredFromOutside = new SmallIdSet();
-    garbage.forEach(
-        source ->
-            enteredFromOutside.addAll(
-                model
-                    .references(SmallIdSet.of(source), model.seq())
-                    .filter(
-                        target ->
-                            SimulatedService.partitionOf(target)
-                                != SimulatedService.partitionOf(source))));
+    for (long source : garbage.toList()) {
+      long home = SimulatedService.partitionOf(source);
+      SmallIdSet targets = model.references(SmallIdSet.of(source), model.seq());
+      enteredFromOutside.addAll(targets.filter(id -> SimulatedService.partitionOf(id) != home));
+    }
     Violation.requireEqual(
         LEFT,
         "the garbage that no other partition reaches",
         garbage.minus(model.reach(enteredFromOutside, model.seq())),
         new SmallIdSet());
-    world.counts().countIf(!garbage.isEmpty(), Situation.CYCLE_ACROSS_PARTITIONS);
+    world.countIf(!garbage.isEmpty(), Situation.CYCLE_ACROSS_PARTITIONS);
   }
 
   private void checkNothingLeft() {

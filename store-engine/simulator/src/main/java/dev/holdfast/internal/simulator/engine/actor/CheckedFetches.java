@@ -79,12 +79,10 @@ final class CheckedFetches {
               lost.isEmpty(),
               Violation.Kind.BROKEN_PROMISE,
               () -> lost + " were collected while they were fetched");
-          world
-              .counts()
-              .countIf(
-                  graph.objects().stream()
-                      .anyMatch(it -> it.version() < model.latest(it.id()).version()),
-                  Situation.SNAPSHOT_OF_OLD_VERSION);
+          world.countIf(
+              graph.objects().stream()
+                  .anyMatch(it -> it.version() < model.latest(it.id()).version()),
+              Situation.SNAPSHOT_OF_OLD_VERSION);
         });
     return answer;
   }
@@ -118,7 +116,7 @@ final class CheckedFetches {
     long askedMillis = world.now();
     // That far back the engine reads records, and may also name the changes of a write under way.
     boolean fromRecords = since < world.service().seqAtStart();
-    world.counts().countIf(fromRecords, Situation.CHANGES_ACROSS_RESTART);
+    world.countIf(fromRecords, Situation.CHANGES_ACROSS_RESTART);
     calls.start(
         () ->
             "changes since "
@@ -138,7 +136,7 @@ final class CheckedFetches {
               !changes.changed().isEmpty() || world.now() >= askedMillis + wait.toMillis(),
               Violation.Kind.WRONG_ANSWER,
               () -> "a wait for changes ended early, with none");
-          world.counts().countIf(changes.seq() > seq, Situation.CHANGES_AWAITED);
+          world.countIf(changes.seq() > seq, Situation.CHANGES_AWAITED);
           if (watch != null) {
             watch.end();
           }

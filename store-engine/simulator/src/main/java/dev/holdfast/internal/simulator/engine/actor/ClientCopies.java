@@ -101,7 +101,7 @@ public final class ClientCopies {
       if (!world.random().oneIn(4)) {
         Map<Long, SmallIdSet> answer = Objects.requireNonNull(underway.remove(answerStamp));
         if (world.random().oneIn(8)) {
-          world.counts().count(Situation.ANSWER_LOST);
+          world.count(Situation.ANSWER_LOST);
         } else {
           cache.putAll(answer);
           stampsSeen.add(answerStamp);
@@ -152,7 +152,7 @@ public final class ClientCopies {
             && failure.getMessage().contains(id())
             && !world.promises().binds(promise);
     if (over && !promise.hasEnded()) {
-      world.counts().count(Situation.REPLICA_LEASE_ENDED);
+      world.count(Situation.REPLICA_LEASE_ENDED);
       promise.end();
     }
     return over;

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.simulator.engine.actor;
 
-import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
@@ -48,11 +47,11 @@ final class CommitOrder {
   /** Returns whether the model has a reason for this refusal. */
   boolean justifies(ProposedCommit proposal, StoreException refusal) {
     if (refusal instanceof MissingObjectException gone) {
-      world.counts().count(Situation.RELINK_TOO_LATE);
+      world.count(Situation.RELINK_TOO_LATE);
       return model.gone().contains(gone.id()) && proposal.named().contains(gone.id());
     }
     if (refusal instanceof CommitConflictException) {
-      world.counts().count(Situation.CONFLICT);
+      world.count(Situation.CONFLICT);
       return !proposal.holdsIn(model);
     }
     return false;
@@ -82,15 +81,15 @@ final class CommitOrder {
   }
 
   private void count(ProposedCommit proposal, SmallIdSet unreachable) {
-    SituationCounts counts = world.counts();
-    counts.count(proposal.staged().isEmpty() ? Situation.COMMIT : Situation.STAGED_COMMIT);
-    counts.countIf(
+
+    world.count(proposal.staged().isEmpty() ? Situation.COMMIT : Situation.STAGED_COMMIT);
+    world.countIf(
         unreachable.intersects(model.rooted())
             && world.service().phase() == CollectorStatus.Phase.MARKING,
         Situation.RELINK_DURING_MARKING);
     for (Update update : proposal.last().update()) {
       for (Value value : update.set().values()) {
-        counts.countIf(
+        world.countIf(
             value instanceof Value.Ref ref
                 && SimulatedService.partitionOf(ref.id())
                     != SimulatedService.partitionOf(update.id()),

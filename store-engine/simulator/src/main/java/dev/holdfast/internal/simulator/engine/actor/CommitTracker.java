@@ -179,7 +179,7 @@ public final class CommitTracker {
 
   private void succeed(Attempt attempt, CommitResult result) {
     if (attempt.acknowledged != null) {
-      world.counts().count(Situation.COMMIT_REPEATED);
+      world.count(Situation.COMMIT_REPEATED);
       Violation.requireEqual(
           Violation.Kind.LOST_COMMIT,
           "the second answer to " + attempt.key,
@@ -188,12 +188,10 @@ public final class CommitTracker {
       return;
     }
     if (attempt.doubtful) {
-      world
-          .counts()
-          .count(
-              result.seq() <= attempt.seqWhenSent
-                  ? Situation.DOUBTFUL_COMMIT_HAPPENED
-                  : Situation.DOUBTFUL_COMMIT_DID_NOT_HAPPEN);
+      world.count(
+          result.seq() <= attempt.seqWhenSent
+              ? Situation.DOUBTFUL_COMMIT_HAPPENED
+              : Situation.DOUBTFUL_COMMIT_DID_NOT_HAPPEN);
     }
     attempt.acknowledged = result;
     acknowledged.add(attempt);

@@ -127,24 +127,22 @@ public final class Operator implements Actor {
         () -> "collect " + TraceWording.of(request),
         () -> world.engine().collector().collect(request),
         failure -> {
-          world.counts().count(Situation.COLLECTION_FAILED);
-          return TracedCalls.NEVER.test(failure);
+          world.count(Situation.COLLECTION_FAILED);
+          return false;
         },
         this::count);
   }
 
   private void count(CollectionReport report) {
     if (report.outcome() == CollectionReport.Outcome.CANCELLED) {
-      world.counts().count(Situation.COLLECTION_CANCELLED);
+      world.count(Situation.COLLECTION_CANCELLED);
     } else if (report.request().dryRun()) {
-      world.counts().count(Situation.DRY_RUN);
+      world.count(Situation.DRY_RUN);
     } else {
-      world
-          .counts()
-          .count(
-              report.request().partition().isPresent()
-                  ? Situation.PARTITION_PASS
-                  : Situation.FULL_PASS);
+      world.count(
+          report.request().partition().isPresent()
+              ? Situation.PARTITION_PASS
+              : Situation.FULL_PASS);
     }
   }
 }

@@ -7,7 +7,6 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.ObjectVersion;
-import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -37,9 +36,9 @@ public record ProposedCommit(
   SmallIdSet linked() {
     SmallIdSet linked = new SmallIdSet();
     for (ChangeSet part : parts) {
-      part.create().forEach(object -> addLinks(object.fields(), linked));
-      part.update().forEach(update -> addLinks(update.set(), linked));
-      addLinks(part.roots(), linked);
+      part.create().forEach(object -> linked.addAll(SmallIdSet.referencesIn(object.fields())));
+      part.update().forEach(update -> linked.addAll(SmallIdSet.referencesIn(update.set())));
+      linked.addAll(SmallIdSet.referencesIn(part.roots()));
     }
     return linked;
   }
@@ -70,13 +69,5 @@ public record ProposedCommit(
       }
     }
     return true;
-  }
-
-  private static void addLinks(Map<String, Value> fields, SmallIdSet linked) {
-    for (Value value : fields.values()) {
-      if (value instanceof Value.Ref ref) {
-        linked.add(ref.id());
-      }
-    }
   }
 }

@@ -64,27 +64,24 @@ public final class RegisteredClient implements Actor {
 
   @Override
   public void restarted() {
-    registration()
-        .ifPresent(
-            it ->
-                world
-                    .counts()
-                    .count(
-                        it.isDurable()
-                            ? Situation.DURABLE_REPLICA_RESTARTED
-                            : Situation.IN_MEMORY_REPLICA_RESTARTED));
+    ClientCopies client = registration().orElse(null);
+    if (client != null) {
+      world.count(
+          client.isDurable()
+              ? Situation.DURABLE_REPLICA_RESTARTED
+              : Situation.IN_MEMORY_REPLICA_RESTARTED);
+    }
   }
 
   /** Reports twice. The first receipt's stamp covers all answers, so the second report is exact. */
   @Override
   public void settle() {
     for (int i = 0; i < 2; i++) {
-      registration()
-          .ifPresent(
-              client -> {
-                client.receiveAll();
-                network.deliver(client, report(client));
-              });
+      ClientCopies client = registration().orElse(null);
+      if (client != null) {
+        client.receiveAll();
+        network.deliver(client, report(client));
+      }
     }
   }
 
@@ -131,7 +128,7 @@ public final class RegisteredClient implements Actor {
           .filter(receipt -> !receipt.reportAgain() && !receipt.gone().contains(id))
           .ifPresent(
               receipt -> {
-                world.counts().count(Situation.REPORT_RELINKED);
+                world.count(Situation.REPORT_RELINKED);
                 client.adopt(id);
               });
     }

@@ -39,11 +39,11 @@ public final class ReportNetwork implements Actor {
     }
     PendingReport pending = underway.remove(world.random().below(underway.size()));
     if (world.random().oneIn(6)) {
-      world.counts().count(Situation.REPORT_LOST);
+      world.count(Situation.REPORT_LOST);
       return;
     }
     if (world.random().oneIn(3)) {
-      world.counts().count(Situation.REPORT_REPEATED);
+      world.count(Situation.REPORT_REPEATED);
       underway.add(pending);
     }
     deliver(pending.from(), pending.report());
@@ -78,12 +78,10 @@ public final class ReportNetwork implements Actor {
                       + " were");
           from.promise().renew(startMillis);
           from.received(receipt);
-          world.counts().countIf(receipt.reportAgain(), Situation.REPORT_FROM_BEFORE_RESTART);
-          world
-              .counts()
-              .countIf(
-                  newestDelivered.merge(from.id(), report.stamp(), Math::max) > report.stamp(),
-                  Situation.REPORT_OVERTAKEN);
+          world.countIf(receipt.reportAgain(), Situation.REPORT_FROM_BEFORE_RESTART);
+          world.countIf(
+              newestDelivered.merge(from.id(), report.stamp(), Math::max) > report.stamp(),
+              Situation.REPORT_OVERTAKEN);
         });
     return answer;
   }

@@ -76,7 +76,7 @@ public final class TransactionClient implements Actor {
     if (transaction != null && !transaction.hasEnded()) {
       transaction.end();
       String id = transaction.holder().name();
-      world.counts().count(Situation.ROLLBACK);
+      world.count(Situation.ROLLBACK);
       calls.run(
           () -> "roll back " + TraceWording.transaction(id),
           () -> world.engine().rollback(id),
@@ -150,7 +150,7 @@ public final class TransactionClient implements Actor {
       staged.putAll(answer.get());
       parts.add(changes);
       undefinedLabel = ahead;
-      world.counts().countIf(ahead != null, Situation.FORWARD_REFERENCE);
+      world.countIf(ahead != null, Situation.FORWARD_REFERENCE);
       transaction.renew(startMillis);
       transaction.add(named.minus(SmallIdSet.of(staged.values())));
     } else if (world.faults().struckSince(mark)) {
@@ -189,7 +189,7 @@ public final class TransactionClient implements Actor {
             && failure.getMessage().contains(transaction.holder().name())
             && !world.promises().binds(transaction);
     if (over) {
-      world.counts().count(Situation.TRANSACTION_LEASE_ENDED);
+      world.count(Situation.TRANSACTION_LEASE_ENDED);
       transaction.end();
     }
     return over;

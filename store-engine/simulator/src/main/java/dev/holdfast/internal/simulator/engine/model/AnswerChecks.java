@@ -28,11 +28,9 @@ public final class AnswerChecks {
         "the list of labels",
         List.copyOf(ids.keySet()),
         changes.create().stream().map(NewObject::label).toList());
-    ids.values()
-        .forEach(
-            id ->
-                Violation.require(
-                    model.issueId(id), WRONG, () -> "id " + id + " was given out twice"));
+    for (long id : ids.values()) {
+      Violation.require(model.issueId(id), WRONG, () -> "id " + id + " was given out twice");
+    }
   }
 
   /** Checks that a graph is the right part of one commit. Returns its objects and frontier. */

@@ -7,6 +7,7 @@ import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -140,13 +141,10 @@ public final class Model {
   private static void apply(Update update, Map<String, Value> fields, Map<String, Long> ids) {
     set(fields, update.set(), ids);
     update.unset().forEach(fields::remove);
-    update
-        .increment()
-        .forEach(
-            (name, amount) -> {
-              long before = fields.get(name) instanceof Value.Int number ? number.value() : 0;
-              fields.put(name, Value.of(before + amount.longValueExact()));
-            });
+    for (Map.Entry<String, BigDecimal> increment : update.increment().entrySet()) {
+      long before = fields.get(increment.getKey()) instanceof Value.Int old ? old.value() : 0;
+      fields.put(increment.getKey(), Value.of(before + increment.getValue().longValueExact()));
+    }
   }
 
   private static void set(
@@ -168,15 +166,9 @@ public final class Model {
   }
 
   private void put(StoredObject object) {
-    SmallIdSet references = new SmallIdSet();
-    for (Value value : object.fields().values()) {
-      if (value instanceof Value.Ref ref) {
-        references.add(ref.id());
-      }
-    }
     versions
         .computeIfAbsent(object.id(), id -> new ArrayList<>())
-        .add(new Version(object, references));
+        .add(new Version(object, SmallIdSet.referencesIn(object.fields())));
     readable.add(object.id());
   }
 

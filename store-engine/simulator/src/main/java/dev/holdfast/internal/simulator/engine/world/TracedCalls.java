@@ -50,7 +50,7 @@ public final class TracedCalls {
       judge(what, failure, mark, justified);
       return Optional.empty();
     } finally {
-      world.counts().countIf(world.model().gone().size() > gone, Situation.CONDEMNED_DURING_CALL);
+      world.countIf(world.model().gone().size() > gone, Situation.CONDEMNED_DURING_CALL);
     }
   }
 
@@ -71,25 +71,19 @@ public final class TracedCalls {
       Predicate<StoreException> justified,
       Consumer<T> onAnswer) {
     long mark = world.faults().mark();
+    Consumer<CompletableFuture<T>> take =
+        future -> {
+          StoreException failure = failureOf(future);
+          Object outcome = failure == null ? future.join() : failure;
+          world.trace().add(() -> what.get() + " -> " + TraceWording.answer(outcome));
+          if (failure == null) {
+            onAnswer.accept(future.join());
+          } else {
+            judge(what, failure, mark, justified);
+          }
+        };
     make(what, call, justified)
-        .ifPresent(
-            future ->
-                awaited.add(
-                    new Awaited(
-                        future,
-                        what,
-                        () -> {
-                          StoreException failure = failureOf(future);
-                          Object outcome = failure == null ? future.join() : failure;
-                          world
-                              .trace()
-                              .add(() -> what.get() + " -> " + TraceWording.answer(outcome));
-                          if (failure == null) {
-                            onAnswer.accept(future.join());
-                          } else {
-                            judge(what, failure, mark, justified);
-                          }
-                        })));
+        .ifPresent(future -> awaited.add(new Awaited(future, what, () -> take.accept(future))));
   }
 
   /** Passes the answers that have arrived to their callbacks. */

@@ -52,6 +52,14 @@ public record World(
     return clock.millis();
   }
 
+  public void count(Situation situation) {
+    counts.count(situation);
+  }
+
+  public void countIf(boolean arose, Situation situation) {
+    counts.countIf(arose, situation);
+  }
+
   /** On one thread, nothing can wait for a writer that is further up the stack. */
   public boolean canWaitForWriter() {
     return !service.isRunning(SimulatedService.WRITER);
