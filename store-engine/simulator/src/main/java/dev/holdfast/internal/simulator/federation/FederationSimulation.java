@@ -12,6 +12,7 @@ import dev.holdfast.internal.simulator.SeededRandom;
 import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.Trace;
 import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
@@ -103,17 +104,15 @@ public final class FederationSimulation implements Scenario {
     if (cleanup.automatic()) {
       network
           .sites()
-          .forEach(
-              site ->
-                  site.engine()
-                      .collector()
-                      .configure(
-                          settings ->
-                              settings
-                                  .automaticOn()
-                                  .withThrottle(100, 100)
-                                  .withSchedule(Duration.ofSeconds(2), Duration.ofSeconds(10))));
+          .forEach(site -> site.engine().collector().configure(FederationSimulation::eager));
     }
+  }
+
+  private static CollectorSettings eager(CollectorSettings settings) {
+    return settings
+        .automaticOn()
+        .withThrottle(100, 100)
+        .withSchedule(Duration.ofSeconds(2), Duration.ofSeconds(10));
   }
 
   private void step() {

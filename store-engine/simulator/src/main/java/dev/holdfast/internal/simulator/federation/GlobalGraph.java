@@ -6,9 +6,9 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
@@ -18,8 +18,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 
 /** The objects of all services at one moment, read directly from their stores. */
 final class GlobalGraph {
@@ -33,24 +33,23 @@ final class GlobalGraph {
       Store store = site.engine().parts().store();
       Map<Long, List<OwnedId>> graph = new TreeMap<>();
       try (View view = store.view(View.FETCH)) {
-        store
-            .readableIds()
-            .forEach(
-                id -> {
-                  ObjectRecord record = view.read(id);
-                  List<OwnedId> targets = new ArrayList<>();
-                  Arrays.stream(record.references())
-                      .forEach(target -> targets.add(new OwnedId(site.owner(), target)));
-                  record
-                      .peerReferences(store.names())
-                      .forEach(
-                          stub -> targets.add(new OwnedId(network.peerOf(stub.peer()), stub.id())));
-                  graph.put(id, targets);
-                });
+        store.readableIds().forEach(id -> graph.put(id, targetsOf(view.read(id), site, network)));
       }
       graphs.put(site, graph);
       frozen.put(site, store.frozen());
     }
+  }
+
+  private static List<OwnedId> targetsOf(
+      ObjectRecord record, SimulatedMember site, SimulatedNetwork network) {
+    List<OwnedId> targets = new ArrayList<>();
+    for (long id : record.references()) {
+      targets.add(new OwnedId(site.owner(), id));
+    }
+    for (Value.PeerRef stub : record.peerReferences(site.engine().parts().store().names())) {
+      targets.add(new OwnedId(network.peerOf(stub.peer()), stub.id()));
+    }
+    return targets;
   }
 
   /** Returns the targets of each object of a site, by the object's id. */
@@ -111,39 +110,24 @@ final class GlobalGraph {
   /** Returns the graph as the JSON that the trace page draws. */
   String picture() {
     Set<OwnedId> garbage = garbage();
-    return graphs.entrySet().stream()
-        .map(
-            entry -> {
-              SimulatedMember site = entry.getKey();
-              String objects =
-                  entry.getValue().entrySet().stream()
-                      .map(
-                          object -> {
-                            long id = object.getKey();
-                            String state =
-                                isFrozen(site, id)
-                                    ? "frozen"
-                                    : garbage.contains(new OwnedId(site.owner(), id))
-                                        ? "garbage"
-                                        : "live";
-                            String targets =
-                                object.getValue().stream()
-                                    .map(
-                                        target ->
-                                            "\""
-                                                + (target.site().equals(site.owner())
-                                                    ? site
-                                                    : target.site())
-                                                + "/"
-                                                + target.id()
-                                                + "\"")
-                                    .collect(Collectors.joining(","));
-                            return "{\"id\":%d,\"state\":\"%s\",\"to\":[%s]}"
-                                .formatted(id, state, targets);
-                          })
-                      .collect(Collectors.joining(","));
-              return "{\"name\":\"%s\",\"objects\":[%s]}".formatted(site, objects);
-            })
-        .collect(Collectors.joining(",", "[", "]"));
+    StringJoiner sites = new StringJoiner(",", "[", "]");
+    for (SimulatedMember site : graphs.keySet()) {
+      StringJoiner objects = new StringJoiner(",");
+      of(site).forEach((id, targets) -> objects.add(picture(site, id, targets, garbage)));
+      sites.add("{\"name\":\"%s\",\"objects\":[%s]}".formatted(site, objects));
+    }
+    return sites.toString();
+  }
+
+  private String picture(
+      SimulatedMember site, long id, List<OwnedId> targets, Set<OwnedId> garbage) {
+    boolean isGarbage = garbage.contains(new OwnedId(site.owner(), id));
+    String state = isFrozen(site, id) ? "frozen" : isGarbage ? "garbage" : "live";
+    StringJoiner links = new StringJoiner(",");
+    for (OwnedId target : targets) {
+      SimulatedMember drawnIn = target.site().equals(site.owner()) ? site : target.site();
+      links.add("\"" + drawnIn + "/" + target.id() + "\"");
+    }
+    return "{\"id\":%d,\"state\":\"%s\",\"to\":[%s]}".formatted(id, state, links);
   }
 }

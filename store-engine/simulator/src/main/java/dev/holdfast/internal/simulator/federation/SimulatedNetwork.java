@@ -138,7 +138,7 @@ final class SimulatedNetwork {
         return LossyLink.<Inbox>of(
                 Inbox.class,
                 () -> to.member()::receive,
-                new Link(from, alive, to, message.topic().name()))
+                link(from, alive, to, message.topic().name()))
             .receive(bytes);
       }
 
@@ -152,7 +152,7 @@ final class SimulatedNetwork {
   private ObjectService connect(
       @Nullable SimulatedMember from, BooleanSupplier alive, SimulatedMember to) {
     return LossyLink.of(
-        ObjectService.class, () -> to.member().store(), new Link(from, alive, to, null));
+        ObjectService.class, () -> to.member().store(), link(from, alive, to, null));
   }
 
   private SimulatedMember add(SimulatedMember site) {
@@ -161,67 +161,57 @@ final class SimulatedNetwork {
     return site;
   }
 
-  /** The connection from one caller to one service. */
-  private final class Link implements LossyLink.Hooks {
-    private final @Nullable SimulatedMember from;
-    private final BooleanSupplier alive;
-    private final SimulatedMember to;
-    private final @Nullable String topic;
-
-    Link(
-        @Nullable SimulatedMember from,
-        BooleanSupplier alive,
-        SimulatedMember to,
-        @Nullable String topic) {
-      this.from = from;
-      this.alive = alive;
-      this.to = to;
-      this.topic = topic;
-    }
-
-    @Override
-    public LossyLink.Fate before(String method) {
-      if (!alive.getAsBoolean()) {
-        return LossyLink.Fate.REQUEST_LOST;
+  /** Returns the hooks of the connection from one caller to one service. */
+  private LossyLink.Hooks link(
+      @Nullable SimulatedMember from,
+      BooleanSupplier alive,
+      SimulatedMember to,
+      @Nullable String topic) {
+    return new LossyLink.Hooks() {
+      @Override
+      public LossyLink.Fate before(String method) {
+        if (!alive.getAsBoolean()) {
+          return LossyLink.Fate.REQUEST_LOST;
+        }
+        LossyLink.Fate fate = disturbances.before(from, to, callName(method));
+        trace.add(
+            () ->
+                describe(method)
+                    + (fate == LossyLink.Fate.ARRIVES
+                        ? ""
+                        : ", " + fate.name().toLowerCase(Locale.ROOT).replace('_', ' ')));
+        return fate;
       }
-      LossyLink.Fate fate = disturbances.before(from, to, callName(method));
-      trace.add(
-          () ->
-              describe(method)
-                  + (fate == LossyLink.Fate.ARRIVES
-                      ? ""
-                      : ", " + fate.name().toLowerCase(Locale.ROOT).replace('_', ' ')));
-      return fate;
-    }
 
-    @Override
-    public @Nullable Object deliver(Supplier<@Nullable Object> call) {
-      return to.<@Nullable Object>serve(call);
-    }
-
-    @Override
-    public void after(String method, @Nullable StoreException refusal) {
-      if (refusal != null) {
-        trace.add(() -> to + " refuses: " + refusal.getMessage());
+      @Override
+      public @Nullable Object deliver(Supplier<@Nullable Object> call) {
+        return to.<@Nullable Object>serve(call);
       }
-      disturbances.after(to, callName(method));
-    }
 
-    @Override
-    public void delay(String method, Runnable delivery) {
-      underWay.add(
-          () -> {
-            trace.add(() -> "at last, " + describe(method));
-            delivery.run();
-          });
-    }
+      @Override
+      public void after(String method, @Nullable StoreException refusal) {
+        if (refusal != null) {
+          trace.add(() -> to + " refuses: " + refusal.getMessage());
+        }
+        disturbances.after(to, callName(method));
+      }
 
-    private String callName(String method) {
-      return topic == null ? method : topic;
-    }
+      @Override
+      public void delay(String method, Runnable delivery) {
+        underWay.add(
+            () -> {
+              trace.add(() -> "at last, " + describe(method));
+              delivery.run();
+            });
+      }
 
-    private String describe(String method) {
-      return (from == null ? "client" : from) + " -> " + to + ": " + callName(method);
-    }
+      private String callName(String method) {
+        return topic == null ? method : topic;
+      }
+
+      private String describe(String method) {
+        return (from == null ? "client" : from) + " -> " + to + ": " + callName(method);
+      }
+    };
   }
 }

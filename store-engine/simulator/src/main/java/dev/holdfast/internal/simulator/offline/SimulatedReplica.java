@@ -8,6 +8,7 @@ import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.simulator.LossyLink;
 import dev.holdfast.internal.simulator.PowerCut;
 import dev.holdfast.internal.simulator.SeededRandom;
+import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -29,6 +30,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** One real offline replica with its disk, its connection and the program that uses it. */
@@ -42,6 +44,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
   private final String name;
   private final OfflineSimulation simulation;
   private final SeededRandom random;
+  private final SituationCounts counts;
   private final Resolver resolver;
   private final List<Long> remembered = new ArrayList<>();
   private final int faultOdds;
@@ -60,6 +63,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     this.name = name;
     this.simulation = simulation;
     this.random = simulation.random();
+    this.counts = simulation.counts();
     this.resolver =
         random.pick(
             List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
@@ -161,7 +165,11 @@ final class SimulatedReplica implements LossyLink.Hooks {
   }
 
   StoredObject read(long id) {
-    return replica.service().fetch(FetchRequest.of(id).withReplica(CLIENT)).objects().get(0);
+    return read(FetchRequest.of(id));
+  }
+
+  private StoredObject read(FetchRequest request) {
+    return replica.service().fetch(request.withReplica(CLIENT)).objects().get(0);
   }
 
   @Override
@@ -179,9 +187,9 @@ final class SimulatedReplica implements LossyLink.Hooks {
             ? random.pick(List.of(LossyLink.Fate.values()))
             : LossyLink.Fate.ARRIVES;
     log(method + (fate == LossyLink.Fate.ARRIVES ? "" : ": " + fate));
-    simulation.counts().countIf(fate == LossyLink.Fate.REQUEST_LOST, OfflineSituation.LOST_REQUEST);
-    simulation.counts().countIf(fate == LossyLink.Fate.ANSWER_LOST, OfflineSituation.LOST_ANSWER);
-    simulation.counts().countIf(method.equals("stage"), OfflineSituation.STAGED_PUSH);
+    counts.countIf(fate == LossyLink.Fate.REQUEST_LOST, OfflineSituation.LOST_REQUEST);
+    counts.countIf(fate == LossyLink.Fate.ANSWER_LOST, OfflineSituation.LOST_ANSWER);
+    counts.countIf(method.equals("stage"), OfflineSituation.STAGED_PUSH);
     return fate;
   }
 
@@ -190,10 +198,8 @@ final class SimulatedReplica implements LossyLink.Hooks {
     if (refusal != null) {
       log(method + " -> " + refusal.getMessage());
     }
-    simulation
-        .counts()
-        .countIf(
-            refusal instanceof CommitConflictException, OfflineSituation.MERGED_AFTER_A_CONFLICT);
+    counts.countIf(
+        refusal instanceof CommitConflictException, OfflineSituation.MERGED_AFTER_A_CONFLICT);
     if (!simulation.isHealed()) {
       maybeRace();
       if (random.oneIn(8 * faultOdds)) {
@@ -207,9 +213,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     simulation.delay(
         () -> {
           log("'s " + method + " arrives late");
-          simulation
-              .counts()
-              .countIf(method.equals("commit"), OfflineSituation.LATE_COMMIT_REQUEST);
+          counts.countIf(method.equals("commit"), OfflineSituation.LATE_COMMIT_REQUEST);
           delivery.run();
         });
   }
@@ -218,16 +222,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     if (!inCall && random.oneIn(12)) {
       inCall = true;
       try {
-        simulation
-            .trace()
-            .nested(
-                () -> {
-                  if (random.oneIn(2)) {
-                    simulation.actOnServer();
-                  } else {
-                    commitInSync();
-                  }
-                });
+        simulation.trace().nested(random.oneIn(2) ? simulation::actOnServer : this::commitInSync);
       } finally {
         inCall = false;
       }
@@ -237,7 +232,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
   private void commitInSync() {
     try {
       commit();
-      simulation.counts().count(OfflineSituation.COMMIT_IN_THE_MIDDLE_OF_A_SYNC);
+      counts.count(OfflineSituation.COMMIT_IN_THE_MIDDLE_OF_A_SYNC);
     } catch (StoreException e) {
       // On a thread of its own, the commit would wait for its turn to fetch.
       if (!e.getMessage().contains("in the middle of a sync")) {
@@ -251,20 +246,9 @@ final class SimulatedReplica implements LossyLink.Hooks {
     ObjectService service = replica.service();
     String transaction = service.begin(Transaction.DEFAULT_LEASE).id();
     try {
-      ChangeSet.Builder changes =
-          new RoomEdits(random)
-              .next(
-                  token,
-                  id ->
-                      service
-                          .fetch(
-                              FetchRequest.of(id)
-                                  .withDepth(random.below(3))
-                                  .withTransaction(transaction)
-                                  .withReplica(CLIENT))
-                          .objects()
-                          .get(0),
-                  remembered);
+      LongFunction<StoredObject> reader =
+          id -> read(FetchRequest.of(id).withDepth(random.below(3)).withTransaction(transaction));
+      ChangeSet.Builder changes = new RoomEdits(random).next(token, reader, remembered);
       if (random.oneIn(10)) {
         changes.offline(new OfflineDirectives(List.of(), List.of(), false));
       }
@@ -273,7 +257,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
       attempted.add(token);
       service.commit(transaction, built, null);
       acknowledged.add(token);
-      simulation.counts().countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);
+      counts.countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);
     } finally {
       service.rollback(transaction);
     }
@@ -284,14 +268,10 @@ final class SimulatedReplica implements LossyLink.Hooks {
     if (hub != null) {
       boolean pins = simulation.isHealed() || random.oneIn(2);
       log(pins ? "pins" : "unpins");
-      replica
-          .service()
-          .commit(
-              ChangeSet.builder()
-                  .offline(
-                      new OfflineDirectives(
-                          pins ? List.of(hub) : List.of(), pins ? List.of() : List.of(hub), true))
-                  .build());
+      OfflineDirectives directives =
+          new OfflineDirectives(
+              pins ? List.of(hub) : List.of(), pins ? List.of() : List.of(hub), true);
+      replica.service().commit(ChangeSet.builder().offline(directives).build());
     }
   }
 
@@ -300,7 +280,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     remembered.removeIf(id -> random.oneIn(2));
     long stamp = replica.service().report(CLIENT, HoldingsReport.of(0, List.of())).stamp();
     replica.service().report(CLIENT, HoldingsReport.of(stamp, List.copyOf(remembered)));
-    simulation.counts().countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
+    counts.countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
   }
 
   private void retryOrDiscard() {
@@ -318,13 +298,13 @@ final class SimulatedReplica implements LossyLink.Hooks {
     } else {
       log("retries " + commit.number());
       replica.retry(commit.number());
-      simulation.counts().count(OfflineSituation.RETRIED);
+      counts.count(OfflineSituation.RETRIED);
     }
   }
 
   private void breakDisk() {
     log("will meet a disk fault");
-    simulation.counts().count(OfflineSituation.REPLICA_DISK_FAILED);
+    counts.count(OfflineSituation.REPLICA_DISK_FAILED);
     disk.failWrite(
         random.between(1, 4),
         WriteFault.unavailable(random.pick(List.of(WriteFault.Effect.values()))));
@@ -333,7 +313,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
 
   private void die() {
     dead = true;
-    simulation.counts().count(OfflineSituation.REPLICA_KILLED);
+    counts.count(OfflineSituation.REPLICA_KILLED);
     disk.close();
     throw new PowerCut();
   }
@@ -358,9 +338,8 @@ final class SimulatedReplica implements LossyLink.Hooks {
 
   private void tolerate(StoreException failure) {
     log("fails: " + failure.getMessage());
-    simulation
-        .counts()
-        .countIf(failure instanceof NotReplicatedException, OfflineSituation.OBJECT_NOT_REPLICATED);
+    counts.countIf(
+        failure instanceof NotReplicatedException, OfflineSituation.OBJECT_NOT_REPLICATED);
     boolean explained =
         switch (failure.code()) {
           case UNAVAILABLE, CONFLICT, EXPIRED, OBJECT_GONE -> true;
