@@ -1,7 +1,7 @@
 package dev.holdfast;
 
 import dev.holdfast.internal.client.StoreOpener;
-import dev.holdfast.internal.client.mapping.MappingFactory;
+import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.client.session.PeerAccess;
 import dev.holdfast.internal.client.session.Session;
@@ -80,7 +80,7 @@ final class Federation implements AutoCloseable {
                   .toList());
       Session session =
           new Session(remote(), options, options.lease(), IdNumbering.SAME, peerAccess);
-      stores.add(new WorkspaceStore(session, MappingFactory.of(options), () -> 0));
+      stores.add(new WorkspaceStore(session, new Mapping(options), () -> 0));
       return stores.get(stores.size() - 1);
     }
 

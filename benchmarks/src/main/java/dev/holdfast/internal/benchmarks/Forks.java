@@ -6,10 +6,10 @@ import dev.holdfast.internal.benchmarks.fork.ColdStarts;
 import dev.holdfast.internal.benchmarks.fork.Fork;
 import dev.holdfast.internal.benchmarks.fork.Job;
 import dev.holdfast.internal.benchmarks.fork.JobResult;
-import dev.holdfast.internal.benchmarks.trial.Directories;
 import dev.holdfast.internal.benchmarks.trial.Experiment;
 import dev.holdfast.internal.benchmarks.trial.Measurement;
 import dev.holdfast.internal.benchmarks.trial.RunningServer;
+import dev.holdfast.internal.jdk.FileTrees;
 import dev.holdfast.internal.testdatabase.TestPostgres;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -21,7 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Takes each measurement in a JVM of its own. Only {@link #close} is thread-safe. */
-final class Forks implements Laboratory, AutoCloseable {
+final class Forks implements Measurer, AutoCloseable {
   /** How long a measurement warms up and runs. */
   enum Mode {
     FULL(2_000, 2_000),
@@ -73,7 +73,7 @@ final class Forks implements Laboratory, AutoCloseable {
         measurement.experiment() == Experiment.COLD
             ? coldStarts.measure(measurement, stores, limitSeconds)
             : measureWarm(measurement, stores, schema, limitSeconds);
-    Directories.delete(stores);
+    FileTrees.delete(stores);
     if (schema != null) {
       // Otherwise the next measurement would pay for this checkpoint.
       TestPostgres.shared().administer("drop schema " + schema + " cascade", "checkpoint");
@@ -126,7 +126,7 @@ final class Forks implements Laboratory, AutoCloseable {
     server.stop();
     try {
       if (Files.exists(directory)) {
-        Directories.delete(directory);
+        FileTrees.delete(directory);
       }
     } catch (IOException e) {
       progress.println("cannot remove " + directory + ": " + e);

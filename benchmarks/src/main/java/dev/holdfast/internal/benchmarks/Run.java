@@ -19,7 +19,7 @@ import java.util.function.Consumer;
  */
 final class Run {
   private final Plan plan;
-  private final Laboratory laboratory;
+  private final Measurer measurer;
   private final PrintWriter progress;
   private final Consumer<Results> afterEach;
 
@@ -32,12 +32,12 @@ final class Run {
 
   Run(
       Plan plan,
-      Laboratory laboratory,
+      Measurer measurer,
       Results start,
       PrintWriter progress,
       Consumer<Results> afterEach) {
     this.plan = plan;
-    this.laboratory = laboratory;
+    this.measurer = measurer;
     this.results = start;
     this.progress = progress;
     this.afterEach = afterEach;
@@ -49,11 +49,11 @@ final class Run {
       for (Experiment experiment : plan.experiments()) {
         if (experiment == Experiment.REST && round == 1) {
           measure(experiment, 0);
-          laboratory.stopServer();
+          measurer.stopServer();
         }
         measure(experiment, round);
       }
-      laboratory.stopServer();
+      measurer.stopServer();
     }
     return results;
   }
@@ -110,7 +110,7 @@ final class Run {
         measurement.contender().isPeer() && measurement.experiment().allowsFallback();
     boolean mayFallBack = sizedPeer && measurement.objects() == plan.objects();
     progress.println(measurement.name());
-    JobResult result = laboratory.measure(measurement, mayFallBack ? plan.limitSeconds() : 0);
+    JobResult result = measurer.measure(measurement, mayFallBack ? plan.limitSeconds() : 0);
     if (result.kind() == JobResult.Kind.MEASURED) {
       result.figures().forEach(figure -> progress.println("  " + figure.describe()));
       results = results.plus(result.figures());

@@ -84,8 +84,8 @@ class RunTest {
 
   private Results run(Experiment experiment, Function<Measurement, JobResult> answers)
       throws Exception {
-    Laboratory scripted =
-        new Laboratory() {
+    Measurer scripted =
+        new Measurer() {
           @Override
           public JobResult measure(Measurement cell, double limitSeconds) {
             steps.add(

@@ -100,7 +100,7 @@ final class MessageTarget implements Target {
         shop.register(new RegistrationSettings("relay", true, RegistrationSettings.DEFAULT_LEASE));
     ByteSink report = new ByteSink().putText(relay).putUnsigned(0).putUnsigned(1);
     StubSet.of(List.of(new Value.PeerRef("stock", 1))).writeTo(report);
-    Message.writeTexts(List.of("key"), IdSet.range(1, 9).writeTo(report));
+    IdSet.range(1, 9).writeTo(report).putTexts(List.of("key"));
     EngineParts parts = shop.parts();
     byte[] wards =
         new RelayClientTransfer(parts.store(), parts.writer(), parts.registry(), parts.tables())

@@ -7,7 +7,6 @@ import dev.holdfast.Replica;
 import dev.holdfast.internal.client.collections.ProgramOrder;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.mapping.Mapping;
-import dev.holdfast.internal.client.mapping.MappingFactory;
 import dev.holdfast.internal.client.offline.ReplicaNumbering;
 import dev.holdfast.internal.client.offline.ReplicaSteering;
 import dev.holdfast.internal.client.policy.NetworkMeter;
@@ -199,7 +198,7 @@ public final class StoreOpener {
 
   private static Mapping mappingOf(Options options) {
     UnenhancedModules.warn();
-    return MappingFactory.of(options);
+    return new Mapping(options);
   }
 
   private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.store;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.List;
 import java.util.stream.Stream;
@@ -47,8 +46,7 @@ public record Terms(List<Term> terms) {
 
   public void checkTermIn(String guard) {
     if (!admits(guard)) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "the service was opened again since "
               + StoreException.quote(guard)
               + "; ask for its terms, to learn whether it was set back");

@@ -219,7 +219,7 @@ public final class Engine implements ObjectStore, NameOwner {
 
   @Override
   public CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey) {
-    return store.afterThaw(() -> store.environment().await(startCommit(changes, idempotencyKey)));
+    return store.afterThaw(() -> store.await(startCommit(changes, idempotencyKey)));
   }
 
   /** As {@link #commit(ChangeSet, String)}, without waiting. */
@@ -250,8 +250,7 @@ public final class Engine implements ObjectStore, NameOwner {
   @Override
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
-    return store.afterThaw(
-        () -> store.environment().await(startCommit(transaction, changes, idempotencyKey)));
+    return store.afterThaw(() -> store.await(startCommit(transaction, changes, idempotencyKey)));
   }
 
   /** As {@link #commit(String, ChangeSet, String)}, without waiting for the final batch. */
@@ -300,9 +299,9 @@ public final class Engine implements ObjectStore, NameOwner {
     checkOpen();
     store.checkGuard(report.epoch());
     HoldingsReceipt receipt =
-        store.afterThaw(() -> store.environment().await(holdingsRecorder.report(replica, report)));
+        store.afterThaw(() -> store.await(holdingsRecorder.report(replica, report)));
     if (!report.acknowledged().isEmpty()) {
-      store.environment().await(transactions.acknowledge(replica, report.acknowledged()));
+      store.await(transactions.acknowledge(replica, report.acknowledged()));
     }
     return receipt;
   }

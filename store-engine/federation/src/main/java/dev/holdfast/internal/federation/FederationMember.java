@@ -118,9 +118,7 @@ public final class FederationMember {
 
   /** Returns whether this service has an upstream, a peer or an open round to talk about. */
   public boolean isConnected() {
-    return relay != null
-        || !parts.peerReferences().peers().all().isEmpty()
-        || cycles.hasOpenRounds();
+    return relay != null || !parts.peers().all().isEmpty() || cycles.hasOpenRounds();
   }
 
   /** After a full collection, tells the reachable services which objects it no longer needs. */
@@ -138,12 +136,12 @@ public final class FederationMember {
   }
 
   /** Does the periodic work. Call it about once a second, from one thread at a time. */
-  public void tend() {
+  public void doUpkeep() {
     if (relay == null) {
       lists.sendDueLists();
       cycles.finishRounds();
     } else {
-      relay.tend();
+      relay.doUpkeep();
     }
   }
 

@@ -33,7 +33,7 @@ final class PeerTerms {
 
   PeerTerms(EngineParts parts, Messenger messenger) {
     this.parts = parts;
-    this.peers = parts.peerReferences().peers();
+    this.peers = parts.peers();
     this.messenger = messenger;
     messenger.on(
         MessageTopic.TERMS, (from, in, out) -> StoredTerms.write(parts.store().terms(), out));
@@ -56,8 +56,7 @@ final class PeerTerms {
     Terms now = follow(peer);
     Peer latest = peers.find(peer.name());
     if (latest != null && !latest.identity().equals(peer.identity())) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           peer + " was put back from a copy that lacks objects which this service refers to");
     }
     messenger.call(peer, now, topic, content);
@@ -67,7 +66,7 @@ final class PeerTerms {
   Terms follow(Peer peer) {
     Terms now = ask(peer);
     String key = PREFIX + peer.identity();
-    parts.write(
+    parts.run(
         batch -> {
           Terms before = StoredTerms.read(batch.entry(key));
           ServiceInfo.Origin parting = now.partingFrom(before, peer.identity());
@@ -89,7 +88,6 @@ final class PeerTerms {
             batch.putEntry(key, StoredTerms.write(now, new ByteSink()));
           }
           batch.onPublish(() -> byIdentity.put(peer.identity(), now));
-          return true;
         });
     return now;
   }

@@ -35,9 +35,9 @@ public final class Peering {
   Peering(EngineParts parts, Messenger messenger, ReferenceLists lists) {
     this.parts = parts;
     this.store = parts.store();
-    this.peers = parts.peerReferences().peers();
-    this.scions = parts.peerReferences().scions();
-    this.stubs = parts.peerReferences().stubs();
+    this.peers = parts.peers();
+    this.scions = parts.scions();
+    this.stubs = parts.stubs();
     this.messenger = messenger;
     this.lists = lists;
     messenger.on(MessageTopic.PEER_NAMES, (from, in, out) -> writeNames(out));
@@ -105,8 +105,7 @@ public final class Peering {
         parts.write(
             batch -> {
               if (named == null && removed.isEmpty() && !scions.holders().contains(identity)) {
-                throw new StoreException(
-                    ErrorCode.NOT_FOUND,
+                throw StoreException.notFound(
                     "there is no peer " + StoreException.quote(nameOrIdentity));
               }
               for (Peer peer : removed) {

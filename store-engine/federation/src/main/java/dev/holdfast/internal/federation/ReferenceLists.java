@@ -13,7 +13,6 @@ import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.federation.messaging.PeerClock;
 import dev.holdfast.internal.store.collector.CollectorSettings;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.time.Instant;
@@ -54,8 +53,8 @@ final class ReferenceLists {
   ReferenceLists(EngineParts parts, Messenger messenger, PeerClock clock, String name) {
     this.parts = parts;
     this.store = parts.store();
-    this.peerTable = parts.peerReferences().peers();
-    this.stubTable = parts.peerReferences().stubs();
+    this.peerTable = parts.peers();
+    this.stubTable = parts.stubs();
     this.messenger = messenger;
     this.terms = new PeerTerms(parts, messenger);
     this.clock = clock;
@@ -75,7 +74,7 @@ final class ReferenceLists {
   /** Sends the lists that are due, unless automatic collection is off or paused. */
   void sendDueLists() {
     CollectorSettings settings = parts.collector().settings();
-    Instant now = store.environment().clock().instant();
+    Instant now = store.now();
     terms.followIfDue(now);
     if (settings.automatic() && !settings.paused() && now.isAfter(checkedAt.plus(CHECK_INTERVAL))) {
       checkedAt = now;
@@ -89,13 +88,12 @@ final class ReferenceLists {
    */
   void claimScions(Peer peer) {
     if (!stubTable.isComplete()) {
-      store.environment().await(parts.collector().collect());
+      store.await(parts.collector().collect());
     }
     lastSent.remove(peer.identity());
     sendLists((other, ids) -> other.identity().equals(peer.identity()));
     if (lastSent.getOrDefault(peer.identity(), new Sent(null, Instant.MIN)).ids() == null) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           peer + " is configured, but has not taken this service's reference list; try again");
     }
   }
@@ -159,7 +157,7 @@ final class ReferenceLists {
     } catch (StoreException e) {
       arrived = null;
     }
-    lastSent.put(peer.identity(), new Sent(arrived, store.environment().clock().instant()));
+    lastSent.put(peer.identity(), new Sent(arrived, store.now()));
   }
 
   private void requestScions(StubSet stubs) {
@@ -181,7 +179,7 @@ final class ReferenceLists {
   private boolean noteUse(Peer asked, long highest, Batch batch) {
     Peer now = require(asked.name());
     if (!now.identity().equals(asked.identity())) {
-      throw new StoreException(ErrorCode.UNAVAILABLE, now + " was changed meanwhile; try again");
+      throw StoreException.unavailable(now + " was changed meanwhile; try again");
     }
     long highestId = Math.max(now.highestId(), highest);
     peerTable.save(new Peer(now.name(), now.identity(), now.url(), now.token(), highestId), batch);

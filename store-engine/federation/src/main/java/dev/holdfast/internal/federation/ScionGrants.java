@@ -21,7 +21,7 @@ final class ScionGrants {
   ScionGrants(EngineParts parts) {
     this.parts = parts;
     this.store = parts.store();
-    this.scions = parts.peerReferences().scions();
+    this.scions = parts.scions();
   }
 
   void listenTo(Messenger messenger) {
@@ -54,13 +54,12 @@ final class ScionGrants {
 
   /** Also creates the listed scions that are missing, as after a restore on either side. */
   private void takeList(String holder, String holderName, long stamp, IdSet listed) {
-    parts.write(
+    parts.run(
         batch -> {
           checkSender(holder, stamp);
           IdSet ids = store.readableAmong(listed).minus(store.frozen().minus(scions.of(holder)));
           IdSet released = scions.takeList(holder, holderName, stamp, ids, batch);
           batch.onPublish(() -> parts.collector().released(released));
-          return true;
         });
   }
 
@@ -69,8 +68,7 @@ final class ScionGrants {
       throw StoreException.invalid("no service sends the stamp " + stamp);
     }
     if (scions.isBanned(holder)) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "it has removed this service as a peer; its admin can configure it again");
     }
   }

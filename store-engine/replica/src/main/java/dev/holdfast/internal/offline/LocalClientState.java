@@ -6,7 +6,6 @@ import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.commit.Transaction;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.object.ObjectVersion;
@@ -61,8 +60,7 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
   LocalTransaction transaction(String id) {
     LocalTransaction transaction = transactions.get(id);
     if (transaction == null) {
-      throw new StoreException(
-          ErrorCode.EXPIRED, "transaction " + StoreException.quote(id) + " is over");
+      throw StoreException.expired("transaction " + StoreException.quote(id) + " is over");
     }
     return transaction;
   }
@@ -82,8 +80,7 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
     if (report.stamp() > reportedStamp) {
       reportedStamp = report.stamp();
       holdings.headMap(reportedStamp, true).clear();
-      holdings.put(
-          reportedStamp, IdSet.of(report.ids().stream().mapToLong(Long::longValue).toArray()));
+      holdings.put(reportedStamp, IdSet.copyOf(report.ids()));
     }
     return new HoldingsReceipt(++stamp, List.of(), false);
   }

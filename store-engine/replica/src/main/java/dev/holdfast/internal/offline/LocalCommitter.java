@@ -2,6 +2,7 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.FieldEditor;
+import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
@@ -10,7 +11,6 @@ import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.StructureEdit;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.Condition;
@@ -28,7 +28,7 @@ import java.util.Map;
 
 /** Checks a transaction, applies it to the local copies and adds it to the outbox. */
 record LocalCommitter(
-    LocalStore store, StructureMerger structures, LocalStaging staging, LocalBatch batch) {
+    LocalStore store, CollectionMerger structures, LocalStaging staging, LocalBatch batch) {
   void commit(long nowMillis) {
     checkConditions();
     Map<Long, ObjectEdit> edits = staging.edits(batch::find);

@@ -3,9 +3,9 @@ package dev.holdfast.internal.offline;
 import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
+import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -40,7 +40,7 @@ final class LocalService implements ObjectService {
 
   private final LocalStore store;
   private final LocalClientState clientState;
-  private final StructureMerger structures;
+  private final CollectionMerger structures;
   private final RuntimeEnvironment environment;
   private final OfflineReplica owner;
   private final Scheduler.Lane timer;
@@ -48,7 +48,7 @@ final class LocalService implements ObjectService {
   LocalService(
       LocalStore store,
       LocalClientState clientState,
-      StructureMerger structures,
+      CollectionMerger structures,
       RuntimeEnvironment environment,
       Scheduler.Lane timer,
       OfflineReplica owner) {
@@ -174,8 +174,7 @@ final class LocalService implements ObjectService {
         request.transaction() == null ? null : clientState.transaction(request.transaction());
     LocalSource source = new LocalSource(store, snapshot);
     if (!request.ids().isEmpty() && source.copy(request.ids().get(0)) == null) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "the replica has moved on, and no longer has this snapshot; start again");
     }
     boolean onlyNew = request.omit().contains(FetchRequest.Omission.SENT);

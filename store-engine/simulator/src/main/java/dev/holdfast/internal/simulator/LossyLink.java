@@ -67,7 +67,7 @@ public final class LossyLink {
     if (fate != Fate.ARRIVES && fate != Fate.REPEATED) {
       throw name.equals("commit")
           ? new CommitInDoubtException("the network lost it", null)
-          : new StoreException(ErrorCode.UNAVAILABLE, "the network lost it");
+          : StoreException.unavailable("the network lost it");
     }
     Object answer;
     try {

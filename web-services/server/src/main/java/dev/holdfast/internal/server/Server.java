@@ -70,7 +70,7 @@ final class Server implements AutoCloseable {
         joined -> startClusterJob(joined, settings.adminToken().isPresent() ? null : adminToken));
     metrics = new Metrics(services, clock);
     jobs.nowAndEvery(Duration.ofSeconds(1), "reserve", storages.reserve()::isSpent);
-    jobs.every(Duration.ofSeconds(1), "catalog", services::tend);
+    jobs.every(Duration.ofSeconds(1), "catalog", services::doUpkeep);
     jobs.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
     jobs.every(
         Duration.ofSeconds(1),
@@ -175,7 +175,7 @@ final class Server implements AutoCloseable {
             tokens.share(joined.nodeId(), generated);
             shared.set(true);
           }
-          joined.tend();
+          joined.doUpkeep();
         });
   }
 

@@ -210,7 +210,7 @@ class DatabaseServerTest {
       early.services().create(SHOP, "xodus", null);
       postgres.stop();
       try (Server late = start(otherData, otherUrl)) {
-        early.services().tend();
+        early.services().doUpkeep();
         assertUnavailable(early.services()::checkReady);
         assertUnavailable(() -> commit(early, CAMPUS));
         assertThat(commit(early, SHOP)).isEqualTo(1);

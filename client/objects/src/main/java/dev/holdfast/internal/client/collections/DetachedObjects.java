@@ -8,8 +8,8 @@ import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.codec.Decoder;
 import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.offline.collections.UnrepeatableException;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
@@ -53,7 +53,7 @@ final class DetachedObjects implements Decoder {
     } catch (RuntimeException e) {
       rethrowFailure();
       throw e instanceof HoldfastException
-          ? new StructureMerger.Unrepeatable(String.valueOf(e.getMessage()), e)
+          ? new UnrepeatableException(String.valueOf(e.getMessage()), e)
           : e;
     }
     rethrowFailure();

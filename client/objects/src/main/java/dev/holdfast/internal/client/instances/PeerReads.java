@@ -62,7 +62,7 @@ public final class PeerReads {
     if (holder == null) {
       holder = new PeerHolder(PeerIds.base(id));
       byBase.put(holder.base, holder);
-      session.membership().add(holder);
+      session.registration().add(holder);
     }
     TransactionReads own = space.reads();
     reads =

@@ -159,7 +159,7 @@ public final class RecordDecoder {
     long id = PeerIds.base(owner.id) + local;
     TransactionReads reads = space.readsOf(id);
     if (reads != null) {
-      reads.prefetcher().sighted(local);
+      reads.prefetcher().referenceSeen(local);
     }
     Enhanced known = space.identities().instance(id);
     if (known == null) {

@@ -94,7 +94,7 @@ public final class ReferenceDecoder implements Decoder {
     first = first < 0 ? id : first;
     TransactionReads reads = space.readsOf(id);
     if (reads != null && !ImmutablePayload.class.isAssignableFrom(expected)) {
-      reads.prefetcher().sighted(PeerIds.local(id));
+      reads.prefetcher().referenceSeen(PeerIds.local(id));
     }
     Enhanced object = instance(space, id, expected, () -> typeOf(id));
     TypeArguments inherited = object instanceof TreeNode ? typeArguments() : null;

@@ -4,7 +4,7 @@ import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.codec.Codecs;
 import dev.holdfast.internal.client.mapping.codec.Deferring;
 import dev.holdfast.internal.client.mapping.codec.FieldCodecs;
-import dev.holdfast.internal.client.mapping.codec.PlacedCodec;
+import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.MemberName;
 import dev.holdfast.internal.client.mapping.type.Reflection;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * One stored field of a class. It is read and set by reflection, which springs no trap. Failures
  * name the class and the field. Thread-safe.
  */
-public final class FieldMapping extends PlacedCodec {
+public final class FieldMapping extends ValueCodec {
   private final ClassMapping owner;
   private final Field field;
   private final DirectField direct;

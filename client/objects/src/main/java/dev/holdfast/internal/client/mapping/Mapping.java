@@ -4,7 +4,6 @@ import dev.holdfast.Options;
 import dev.holdfast.internal.client.mapping.codec.Codecs;
 import dev.holdfast.internal.client.mapping.codec.Converters;
 import dev.holdfast.internal.client.mapping.codec.KnownTypes;
-import dev.holdfast.internal.client.mapping.codec.PlacedCodec;
 import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.TypeIndexes;
@@ -23,7 +22,7 @@ public final class Mapping {
   private final Map<Class<?>, ClassMapping> classes = new ConcurrentHashMap<>();
   private final Map<Class<?>, ValueCodec> valueCodecs = new ConcurrentHashMap<>();
 
-  Mapping(Options options) {
+  public Mapping(Options options) {
     Converters converters = new Converters(options.converters());
     this.types = new KnownTypes(options.types(), converters.types(), new TypeIndexes()::around);
     this.codecs = new Codecs(types, converters);
@@ -62,6 +61,6 @@ public final class Mapping {
   /** Returns the codec for values outside any field, such as the value of a root. */
   public ValueCodec codec(Class<?> declared) {
     return valueCodecs.computeIfAbsent(
-        declared, unused -> new PlacedCodec("value", codecs.of(DeclaredType.of(declared))));
+        declared, unused -> new ValueCodec("value", codecs.of(DeclaredType.of(declared))));
   }
 }

@@ -116,7 +116,7 @@ public final class Prefetcher {
   }
 
   /** Notes that the program has been given a reference to this object. */
-  public void sighted(long id) {
+  public void referenceSeen(long id) {
     candidates.referenceSeen(id);
   }
 

@@ -119,7 +119,7 @@ public final class CommitSender {
     if (transaction == null) {
       transaction = reads.transaction();
     }
-    ClientRegistration.Registration registration = session.membership().current();
+    ClientRegistration.Registration registration = session.registration().current();
     changes.replica(registration.id());
     ChangeSet last = request();
     CommitResult result = settle(last);
@@ -238,7 +238,7 @@ public final class CommitSender {
     }
     if (failure.code() == ErrorCode.EXPIRED) {
       try {
-        session.membership().recover();
+        session.registration().recover();
       } catch (StoreException alsoFailed) {
         failure.addSuppressed(alsoFailed);
       }

@@ -137,7 +137,7 @@ public final class Session implements AutoCloseable {
     return peers;
   }
 
-  public ClientRegistration membership() {
+  public ClientRegistration registration() {
     return registration;
   }
 

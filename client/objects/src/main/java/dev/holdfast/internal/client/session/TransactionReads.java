@@ -208,7 +208,7 @@ public final class TransactionReads {
         }
       }
       close();
-      session.membership().recover();
+      session.registration().recover();
       open();
     }
   }

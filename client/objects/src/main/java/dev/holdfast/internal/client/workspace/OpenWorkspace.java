@@ -100,7 +100,7 @@ final class OpenWorkspace extends AbstractWorkspace {
         () -> {
           if (!closed) {
             closed = true;
-            space.session().membership().retire(space);
+            space.session().registration().retire(space);
             transactionEnd.rollback();
             ended();
             space.loans().retire();

@@ -89,7 +89,7 @@ public final class WorkspaceStore implements Holdfast {
     session.checkOpen();
     return ClientFailures.translating(
         () -> {
-          session.membership().releaseNow();
+          session.registration().releaseNow();
           return collector.getAsLong();
         });
   }
@@ -133,13 +133,13 @@ public final class WorkspaceStore implements Holdfast {
   private ObjectSpace newSpace(boolean isLongLived) {
     session.checkOpen();
     ObjectSpace space = new ObjectSpace(session, mapping, lent, this::bytesForEach, isLongLived);
-    session.membership().add(space);
+    session.registration().add(space);
     return space;
   }
 
   /** Half of the memory is for the cache. Each workspace gets this for objects, and for loans. */
   private long bytesForEach() {
     return Math.max(
-        session.options().memoryBytes() / 4 / session.membership().activeCount(), LEAST_BYTES);
+        session.options().memoryBytes() / 4 / session.registration().activeCount(), LEAST_BYTES);
   }
 }

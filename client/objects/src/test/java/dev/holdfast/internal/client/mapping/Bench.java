@@ -9,7 +9,6 @@ import dev.holdfast.internal.client.mapping.codec.Decoder;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.client.mapping.codec.KnownTypes;
 import dev.holdfast.internal.client.mapping.codec.PartCodec;
-import dev.holdfast.internal.client.mapping.codec.PlacedCodec;
 import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
@@ -71,11 +70,11 @@ final class Bench implements Encoder, Decoder {
   }
 
   ValueCodec codec(Class<?> type) {
-    return new PlacedCodec("it", codecs.of(DeclaredType.of(type)));
+    return new ValueCodec("it", codecs.of(DeclaredType.of(type)));
   }
 
   ValueCodec codec(Of<?> type) {
-    return new PlacedCodec("it", codecs.of(type.type()));
+    return new ValueCodec("it", codecs.of(type.type()));
   }
 
   boolean mayChange(Of<?> type) {

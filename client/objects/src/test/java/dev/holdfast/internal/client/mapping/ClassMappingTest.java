@@ -64,7 +64,7 @@ class ClassMappingTest {
   private final Mapping mapping = mappingOf();
 
   private static Mapping mappingOf() {
-    return MappingFactory.of(Options.defaults());
+    return new Mapping(Options.defaults());
   }
 
   @Test

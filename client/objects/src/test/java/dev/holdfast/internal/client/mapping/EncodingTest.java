@@ -201,7 +201,7 @@ class EncodingTest {
     Options circular =
         Options.defaults()
             .withConverter(Converter.of(URL.class, URL.class, url -> url, url -> url));
-    assertThatThrownBy(() -> MappingFactory.of(circular)).hasMessageContaining("leads back to");
+    assertThatThrownBy(() -> new Mapping(circular)).hasMessageContaining("leads back to");
   }
 
   private void assertRefused(Object value, String... parts) {

@@ -2,15 +2,13 @@ package dev.holdfast.internal.cli.serve;
 
 import dev.holdfast.internal.cli.console.CommandFailure;
 import dev.holdfast.internal.cli.local.PrivateFiles;
+import dev.holdfast.internal.jdk.FileTrees;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Comparator;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * The launcher's claim on a data directory. GlassFish's working files go into one fixed
@@ -47,7 +45,7 @@ record DataDirectory(Path path, Path work, FileChannel lockFile) implements Auto
       return Files.createTempDirectory("holdfast-");
     }
     Path work = data.resolve(".glassfish");
-    delete(work);
+    FileTrees.delete(work);
     PrivateFiles.createDirectories(work);
     return work;
   }
@@ -62,16 +60,6 @@ record DataDirectory(Path path, Path work, FileChannel lockFile) implements Auto
     }
   }
 
-  private static void delete(Path tree) throws IOException {
-    if (Files.exists(tree, LinkOption.NOFOLLOW_LINKS)) {
-      try (Stream<Path> paths = Files.walk(tree)) {
-        for (Path each : paths.sorted(Comparator.reverseOrder()).toList()) {
-          Files.deleteIfExists(each);
-        }
-      }
-    }
-  }
-
   Path logs() {
     return path.resolve("logs");
   }
@@ -79,7 +67,7 @@ record DataDirectory(Path path, Path work, FileChannel lockFile) implements Auto
   @Override
   public void close() throws IOException {
     try (lockFile) {
-      delete(work);
+      FileTrees.delete(work);
     }
   }
 }

@@ -22,6 +22,30 @@ public class StoreException extends RuntimeException {
     return new StoreException(ErrorCode.INVALID, message);
   }
 
+  public static StoreException unavailable(String message) {
+    return new StoreException(ErrorCode.UNAVAILABLE, message);
+  }
+
+  public static StoreException expired(String message) {
+    return new StoreException(ErrorCode.EXPIRED, message);
+  }
+
+  public static StoreException notFound(String message) {
+    return new StoreException(ErrorCode.NOT_FOUND, message);
+  }
+
+  public static StoreException tooLarge(String message) {
+    return new StoreException(ErrorCode.TOO_LARGE, message);
+  }
+
+  public static StoreException tooMany(String message) {
+    return new StoreException(ErrorCode.TOO_MANY, message);
+  }
+
+  public static StoreException forbidden(String message) {
+    return new StoreException(ErrorCode.FORBIDDEN, message);
+  }
+
   /** A user's text for a message: in quotes, on one line, and cut if it is long. */
   public static String quote(String text) {
     StringBuilder quoted = new StringBuilder("\"");

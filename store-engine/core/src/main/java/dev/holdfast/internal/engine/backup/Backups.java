@@ -15,7 +15,6 @@ import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.engine.transaction.NumberedKeys;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;
@@ -67,9 +66,9 @@ public final class Backups implements BatchListener {
   public void write(OutputStream out) throws IOException {
     PendingObjects pending = new PendingObjects(store);
     try (pending) {
-      running.put(pending, now());
-      Start start = store.environment().await(writer.submitAlone(batch -> begin(pending)));
-      FrameWriter frames = new FrameWriter(out, () -> running.put(pending, now()));
+      running.put(pending, store.now());
+      Start start = store.await(writer.submitAlone(batch -> begin(pending)));
+      FrameWriter frames = new FrameWriter(out, () -> running.put(pending, store.now()));
       frames.begin(start.manifest(), start.names(), start.peers());
       for (Held held : start.scions()) {
         while (!held.ids().isEmpty()) {
@@ -106,10 +105,9 @@ public final class Backups implements BatchListener {
   public CompletableFuture<Boolean> abandonStalled() {
     running.forEach(
         (pending, lastProgress) -> {
-          if (lastProgress.plus(LONGEST_STALL).isBefore(now())) {
+          if (lastProgress.plus(LONGEST_STALL).isBefore(store.now())) {
             pending.fail(
-                new StoreException(
-                    ErrorCode.EXPIRED,
+                StoreException.expired(
                     "the backup was given up, since nothing was read of it for %d minutes"
                         .formatted(LONGEST_STALL.toMinutes())));
           }
@@ -186,9 +184,5 @@ public final class Backups implements BatchListener {
       }
     }
     object.writeTo(frames.item(Frame.OBJECTS));
-  }
-
-  private Instant now() {
-    return store.environment().clock().instant();
   }
 }

@@ -8,7 +8,6 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BeforeImage;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
@@ -102,7 +101,7 @@ final class PendingObjects implements AutoCloseable {
 
   @Override
   public void close() {
-    fail(new StoreException(ErrorCode.EXPIRED, "the backup is over"));
+    fail(StoreException.expired("the backup is over"));
   }
 
   private void spool(BackedUpObject object) {

@@ -99,8 +99,7 @@ public final class Restore {
     Manifest manifest = parse(frames, () -> Manifest.readFrom(first.content()));
     if (manifest.nextId() / IdsInUse.BLOCK
         > Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_BLOCK) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "the backup's ids reach %d, which needs a larger heap".formatted(manifest.nextId()));
     }
     Restore restore = new Restore(frames, manifest, storage);

@@ -52,7 +52,7 @@ final class CollectionRun {
     this.irl = parts.tables().irl();
     this.request = request;
     this.automatic = automatic;
-    this.started = store.environment().clock().instant();
+    this.started = store.now();
     this.sweptBefore = parts.sweeper().swept();
   }
 
@@ -138,7 +138,7 @@ final class CollectionRun {
         automatic,
         outcome,
         started,
-        store.environment().clock().millis() - started.toEpochMilli(),
+        store.nowMillis() - started.toEpochMilli(),
         found == null ? 0 : found.examined(),
         garbage,
         request.dryRun() ? 0 : garbage,
@@ -231,8 +231,7 @@ final class CollectionRun {
   }
 
   private CompletableFuture<Boolean> compact() {
-    millisBeforeCompaction =
-        Duration.between(started, store.environment().clock().instant()).toMillis();
+    millisBeforeCompaction = Duration.between(started, store.now()).toMillis();
     if (parts.sweeper().swept() == sweptBefore) {
       return StepRunner.done();
     }

@@ -83,8 +83,8 @@ final class CollectionSchedule {
     this.settings = settings;
     this.fullPassNeeded = !clean;
     this.nextIdAtFullPass = store.position().nextId();
-    this.lastFullPassMillis = now();
-    nextIdByMillis.put(now(), store.position().nextId());
+    this.lastFullPassMillis = store.nowMillis();
+    nextIdByMillis.put(store.nowMillis(), store.position().nextId());
   }
 
   /** Notes cuts whose targets count as young, since the next commit may link them again. */
@@ -97,7 +97,7 @@ final class CollectionSchedule {
   synchronized void cut(IdSet targets) {
     if (!targets.isEmpty()) {
       fullPassNeeded = true;
-      long now = now();
+      long now = store.nowMillis();
       partitions
           .split(targets)
           .forEach(
@@ -123,7 +123,7 @@ final class CollectionSchedule {
   synchronized void tick() {
     long nextId = store.position().nextId();
     if (nextIdByMillis.lastEntry().getValue() != nextId) {
-      nextIdByMillis.put(now(), nextId);
+      nextIdByMillis.put(store.nowMillis(), nextId);
     }
     nextIdByMillis.headMap(youngSinceKey(), false).clear();
     touchedByMillis.headMap(ripeBefore(), true).clear();
@@ -136,7 +136,7 @@ final class CollectionSchedule {
 
   /** Returns the collection that is due, or null if none is. */
   synchronized @Nullable CollectionRequest due() {
-    if (!settings.get().automatic() || now() < notBeforeMillis) {
+    if (!settings.get().automatic() || store.nowMillis() < notBeforeMillis) {
       return null;
     }
     long ripeBefore = ripeBefore();
@@ -148,11 +148,13 @@ final class CollectionSchedule {
     long interval =
         Math.max(settings.get().fullInterval().toMillis(), fullPassTookMillis * FULL_PASS_SHARE);
     boolean fullPassDue =
-        !isClean() && now() - lastFullPassMillis >= interval && now() >= fullPasses.untilMillis;
+        !isClean()
+            && store.nowMillis() - lastFullPassMillis >= interval
+            && store.nowMillis() >= fullPasses.untilMillis;
     if (fullPassDue && (cuts.isEmpty() || mostCut.isPresent())) {
       return CollectionRequest.FULL;
     }
-    return now() < partitionRuns.untilMillis
+    return store.nowMillis() < partitionRuns.untilMillis
         ? null
         : mostCut.map(CollectionRequest::ofPartition).orElse(null);
   }
@@ -212,26 +214,26 @@ final class CollectionSchedule {
       fullPassNeeded = true;
       backOff();
       if (isDamaged && wasFull) {
-        fullPasses.lengthen(now());
+        fullPasses.lengthen(store.nowMillis());
       } else if (isDamaged && failedToBegin) {
         // The lists of a damaged partition must be built again first, and cannot be.
-        partitionRuns.lengthen(now());
+        partitionRuns.lengthen(store.nowMillis());
       }
     } else if (wasFull) {
       fullPasses.end();
       partitionRuns.end();
-      lastFullPassMillis = now();
+      lastFullPassMillis = store.nowMillis();
       fullPassTookMillis = Math.min(busyMillis, Duration.ofHours(1).toMillis());
     }
   }
 
   /** Delays automatic work, since starting at once after a failure or a cancel helps nobody. */
   synchronized void backOff() {
-    notBeforeMillis = now() + Duration.ofMinutes(1).toMillis();
+    notBeforeMillis = store.nowMillis() + Duration.ofMinutes(1).toMillis();
   }
 
   synchronized boolean isBackingOff() {
-    return now() < notBeforeMillis;
+    return store.nowMillis() < notBeforeMillis;
   }
 
   /** Whether nothing that can make garbage has happened since the last full pass began. */
@@ -251,14 +253,12 @@ final class CollectionSchedule {
 
   /** Rounds down, or the collection that a cut brings about would spare its target. */
   private void touch(IdSet ids) {
-    touchedByMillis.computeIfAbsent(now() / 1_000 * 1_000, key -> new IdSet()).addAll(ids);
+    touchedByMillis
+        .computeIfAbsent(store.nowMillis() / 1_000 * 1_000, key -> new IdSet())
+        .addAll(ids);
   }
 
   private long ripeBefore() {
-    return now() - settings.get().delay().toMillis();
-  }
-
-  private long now() {
-    return store.environment().clock().millis();
+    return store.nowMillis() - settings.get().delay().toMillis();
   }
 }

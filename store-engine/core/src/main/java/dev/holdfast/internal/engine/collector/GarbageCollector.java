@@ -162,7 +162,7 @@ public final class GarbageCollector implements Collector, BatchListener {
   @Override
   public CollectorSettings configure(UnaryOperator<CollectorSettings> change) {
     // After an unknown outcome the settings may still change, so each tick checks them too.
-    CollectorSettings settings = store.environment().await(journal.configure(change));
+    CollectorSettings settings = store.await(journal.configure(change));
     parts.pacer().interrupt();
     wake();
     return settings;
@@ -295,8 +295,8 @@ public final class GarbageCollector implements Collector, BatchListener {
       throw new StoreException(ErrorCode.CONFLICT, "the collector is paused; resume it first");
     }
     if (waiting.size() >= MOST_WAITING) {
-      throw new StoreException(
-          ErrorCode.TOO_MANY, "the limit of " + MOST_WAITING + " waiting collections is reached");
+      throw StoreException.tooMany(
+          "the limit of " + MOST_WAITING + " waiting collections is reached");
     }
   }
 

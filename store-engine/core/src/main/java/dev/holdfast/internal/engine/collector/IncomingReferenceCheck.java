@@ -44,7 +44,7 @@ public final class IncomingReferenceCheck {
   public void finish() {
     // Records and lists change meanwhile. Only the writer sees both at one moment.
     if (!targets.isEmpty() && !irl.unlisted(source, targets).isEmpty()) {
-      IdSet unlisted = store.environment().await(writer.submitAlone(this::checkAgain));
+      IdSet unlisted = store.await(writer.submitAlone(this::checkAgain));
       if (!unlisted.isEmpty()) {
         problems.accept(
             ("the incoming-reference lists lack %d of the objects that partition %d refers to, such"

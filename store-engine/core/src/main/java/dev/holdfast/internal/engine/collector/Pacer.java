@@ -42,7 +42,7 @@ final class Pacer {
   }
 
   void noteClient() {
-    lastClientMillis = store.environment().clock().millis();
+    lastClientMillis = store.nowMillis();
   }
 
   /** The most objects for the next step. It is lower while clients might wait behind the step. */
@@ -68,7 +68,7 @@ final class Pacer {
               return woken;
             }
           }
-          Instant start = store.environment().clock().instant();
+          Instant start = store.now();
           return step.run()
               .thenCompose(
                   more -> more ? rest(start, weight.getAsInt(), cancelled) : StepRunner.done());
@@ -93,7 +93,7 @@ final class Pacer {
 
   private CompletableFuture<Boolean> rest(Instant start, int weight, BooleanSupplier cancelled) {
     int percent = isBusy() ? settings.get().busyPercent() : settings.get().idlePercent();
-    Duration worked = Duration.between(start, store.environment().clock().instant());
+    Duration worked = Duration.between(start, store.now());
     if (percent == 100 || worked.isZero()) {
       return CompletableFuture.completedFuture(true);
     }
@@ -108,7 +108,7 @@ final class Pacer {
   }
 
   private boolean isBusy() {
-    return store.environment().clock().millis() - lastClientMillis < BUSY_MILLIS;
+    return store.nowMillis() - lastClientMillis < BUSY_MILLIS;
   }
 
   /** Ends the steps of a collection that an operator cancelled. */

@@ -69,10 +69,7 @@ public final class RetainerSearch {
                 all.add(
                     new RootSnapshot.Held(
                         new Holder(Holder.Kind.ROOT, name),
-                        IdSet.of(
-                            Values.referencedIds(value).stream()
-                                .mapToLong(Long::longValue)
-                                .toArray()))));
+                        IdSet.copyOf(Values.referencedIds(value)))));
     all.addAll(rootSnapshot.local());
     return all;
   }

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.engine.migration;
 
 import dev.holdfast.internal.store.error.CommitInDoubtException;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.time.Duration;
@@ -20,7 +19,7 @@ public final class StorageMove {
   private static final int MOST_ROUNDS = 16;
 
   /** The durable record of which copy is the store. */
-  public interface Ledger {
+  public interface SwitchRecord {
     /** Records the target as the store. If this throws, the outcome is unknown. */
     void recordSwitch();
 
@@ -39,7 +38,7 @@ public final class StorageMove {
   public record Progress(Phase phase, long records) {}
 
   private final MovableStorage storage;
-  private final Ledger ledger;
+  private final SwitchRecord switchRecord;
   private final Duration retryPause;
   private final TouchedKeys touched = new TouchedKeys();
   private final CountDownLatch cancelled = new CountDownLatch(1);
@@ -48,9 +47,9 @@ public final class StorageMove {
   private @Nullable RuntimeException switchFailure;
 
   /** {@code retryPause} separates the attempts to learn the outcome of a failed switch. */
-  public StorageMove(MovableStorage storage, Ledger ledger, Duration retryPause) {
+  public StorageMove(MovableStorage storage, SwitchRecord switchRecord, Duration retryPause) {
     this.storage = storage;
-    this.ledger = ledger;
+    this.switchRecord = switchRecord;
     this.retryPause = retryPause;
   }
 
@@ -66,8 +65,8 @@ public final class StorageMove {
   /**
    * Moves to an empty target, and returns when the target is in use and the source is closed. If it
    * throws, the target is closed and the source is in use. The source stays {@linkplain
-   * MovableStorage#isFrozen frozen} for good if the move was cancelled while the ledger could not
-   * tell the outcome.
+   * MovableStorage#isFrozen frozen} for good if the move was cancelled while the switchRecord could
+   * not tell the outcome.
    */
   public void run(PersistenceManager target) {
     try {
@@ -105,7 +104,7 @@ public final class StorageMove {
     advance(0);
     storage.freeze();
     try {
-      ledger.recordSwitch();
+      switchRecord.recordSwitch();
     } catch (RuntimeException e) {
       switchFailure = e;
       return;
@@ -115,10 +114,10 @@ public final class StorageMove {
 
   /** Writes are refused meanwhile rather than held, since this can take as long as an outage. */
   private void settle(PersistenceManager target, RuntimeException failure) {
-    Boolean switched = askLedger();
+    Boolean switched = askSwitchRecord();
     while (switched == null) {
       pause();
-      switched = askLedger();
+      switched = askSwitchRecord();
     }
     if (!switched) {
       storage.thaw();
@@ -127,9 +126,9 @@ public final class StorageMove {
     storage.holdingWrites(() -> use(target));
   }
 
-  private @Nullable Boolean askLedger() {
+  private @Nullable Boolean askSwitchRecord() {
     try {
-      return ledger.isSwitched();
+      return switchRecord.isSwitched();
     } catch (StoreException e) {
       LOG.log(System.Logger.Level.DEBUG, "the outcome of a switch is still unknown", e);
       return null;
@@ -155,8 +154,7 @@ public final class StorageMove {
 
   private void advance(int records) {
     if (cancelled.getCount() == 0) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE, "the service was deleted, or the server is stopping");
+      throw StoreException.unavailable("the service was deleted, or the server is stopping");
     }
     progress = new Progress(progress.phase(), progress.records() + records);
   }

@@ -7,7 +7,6 @@ import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.RecordReader;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.object.Limits;
@@ -106,11 +105,10 @@ public final class ChangeFeed implements BatchListener {
         throw Store.closedException();
       }
       if (waiters.size() >= Limits.WAITING_CLIENTS) {
-        throw new StoreException(
-            ErrorCode.TOO_MANY,
+        throw StoreException.tooMany(
             "the limit of " + Limits.WAITING_CLIENTS + " clients waiting for changes is reached");
       }
-      waiter = new Waiter(waitersEver++, now().plus(wait), client, found.seq());
+      waiter = new Waiter(waitersEver++, store.now().plus(wait), client, found.seq());
       waiters.add(waiter);
       setAlarm();
       if (store.position().seq() > found.seq()) {
@@ -202,7 +200,7 @@ public final class ChangeFeed implements BatchListener {
     if (!waiters.isEmpty() && alarms.floor(waiters.first().deadline) == null) {
       Instant at = waiters.first().deadline;
       alarms.add(at);
-      timer.schedule(Duration.between(now(), at), () -> ring(at));
+      timer.schedule(Duration.between(store.now(), at), () -> ring(at));
     }
   }
 
@@ -215,10 +213,6 @@ public final class ChangeFeed implements BatchListener {
       setAlarm();
     }
     due.forEach(waiter -> review(waiter, changes -> true));
-  }
-
-  private Instant now() {
-    return store.environment().clock().instant();
   }
 
   private synchronized void scheduleReview() {

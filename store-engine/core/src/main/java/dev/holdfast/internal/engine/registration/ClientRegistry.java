@@ -13,7 +13,6 @@ import dev.holdfast.internal.engine.state.StampSequence;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
@@ -57,20 +56,18 @@ public final class ClientRegistry {
     RequestChecks.name("replica's name", settings.name());
     RequestChecks.lease(settings.lease(), Limits.REPLICA_LEASE);
     String id = store.environment().newId();
-    return store
-        .environment()
-        .await(writer.submitAlone(batch -> register(id, settings, owner, batch)));
+    return store.await(writer.submitAlone(batch -> register(id, settings, owner, batch)));
   }
 
   public void deregister(String id) {
     checkForm(id);
-    store.environment().await(writer.submitLocked(batch -> end(batch, it -> it.id().equals(id))));
+    store.await(writer.submitLocked(batch -> end(batch, it -> it.id().equals(id))));
   }
 
   /** Ends the registrations whose lease has run out. */
   public CompletableFuture<?> endOverdue() {
     long now = now();
-    return all().stream().noneMatch(it -> it.isOverdue(now))
+    return store.locked(() -> registered.values().stream().noneMatch(it -> it.isOverdue(now)))
         ? StepRunner.done()
         : writer.submitLocked(batch -> end(batch, it -> it.isOverdue(now)));
   }
@@ -144,15 +141,14 @@ public final class ClientRegistry {
     Registration client = find(id);
     if (client == null) {
       checkForm(id);
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "replica " + id + " is over: its lease ran out, or it was removed; register again");
     }
     return client;
   }
 
   long now() {
-    return store.environment().clock().millis();
+    return store.nowMillis();
   }
 
   private void load(String key, ByteSource in) {
@@ -179,8 +175,7 @@ public final class ClientRegistry {
   private String register(String id, RegistrationSettings settings, String owner, Batch batch) {
     quota.check(owner);
     if (registered.size() >= Limits.REPLICAS) {
-      throw new StoreException(
-          ErrorCode.TOO_MANY,
+      throw StoreException.tooMany(
           "the service has reached its limit of " + Limits.REPLICAS + " replicas; remove some");
     }
     Registration client = new Registration(id, settings, owner, now(), 0);
@@ -215,8 +210,7 @@ public final class ClientRegistry {
 
   private static void checkForm(String id) {
     if (!RuntimeEnvironment.isId(id)) {
-      throw new StoreException(
-          ErrorCode.NOT_FOUND, "there is no replica " + StoreException.quote(id));
+      throw StoreException.notFound("there is no replica " + StoreException.quote(id));
     }
   }
 }

@@ -49,8 +49,7 @@ public final class HoldingsRecorder {
   public long holdFetched(String id, IdSet sent) {
     return store
         .locked(() -> holdInMemory(id, sent))
-        .orElseGet(
-            () -> store.environment().await(writer.submit(batch -> claim(id).hold(batch, sent))));
+        .orElseGet(() -> store.await(writer.submit(batch -> claim(id).hold(batch, sent))));
   }
 
   /**
@@ -76,19 +75,17 @@ public final class HoldingsRecorder {
     if (crossing.isEmpty()) {
       return holdFetched(id, sent);
     }
-    return store
-        .environment()
-        .await(
-            writer.submitLocked(
-                batch -> {
-                  long stamp = claim(id).hold(batch, sent);
-                  crossing.forEach(
-                      (object, stubs) ->
-                          registry
-                              .sent()
-                              .fetched(id, stamp, object.id(), object.version(), stubs, batch));
-                  return stamp;
-                }));
+    return store.await(
+        writer.submitLocked(
+            batch -> {
+              long stamp = claim(id).hold(batch, sent);
+              crossing.forEach(
+                  (object, stubs) ->
+                      registry
+                          .sent()
+                          .fetched(id, stamp, object.id(), object.version(), stubs, batch));
+              return stamp;
+            }));
   }
 
   /** Lets a job of the writer add to a client's holdings, or refuses a client that is over. */

@@ -5,7 +5,6 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.RequestChecks;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
@@ -74,8 +73,7 @@ final class Registration {
   void checkOpenings(List<String> openings) {
     openings.forEach(name -> RequestChecks.name("name of an opening", name));
     if (!opening.isEmpty() && !openings.isEmpty() && !openings.contains(opening)) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "another copy of replica " + id + " has taken its place; register again");
     }
   }

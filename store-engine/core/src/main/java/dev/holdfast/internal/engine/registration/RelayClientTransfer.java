@@ -47,9 +47,7 @@ public final class RelayClientTransfer {
   /** Whether an adopted child may yet repeat a commit whose key is kept for its former relay. */
   public static boolean mayRepeatCommits(Store store) {
     ByteSource last = store.entries().find(LAST_ADOPTION);
-    return last != null
-        && store.environment().clock().millis() - last.nextSigned()
-            < Limits.REPLICA_LEASE.toMillis();
+    return last != null && store.nowMillis() - last.nextSigned() < Limits.REPLICA_LEASE.toMillis();
   }
 
   /** Encodes the children at the relay, which must have stopped serving. */
@@ -91,26 +89,21 @@ public final class RelayClientTransfer {
       }
       children.add(new Child(id, settings, IdSet.readFrom(in), sent.importer(id, in)));
     }
-    store
-        .environment()
-        .await(
-            writer.submitLocked(
-                batch -> {
-                  children.forEach(child -> store.checkNotFrozen(child.held()));
-                  registry.stamps().skipPast(stamp, batch);
-                  if (!children.isEmpty()) {
-                    batch.putEntry(
-                        LAST_ADOPTION,
-                        new ByteSink().putSigned(store.environment().clock().millis()));
-                  }
-                  children.stream()
-                      .filter(
-                          child ->
-                              registry.all().stream()
-                                  .noneMatch(known -> known.id().equals(child.id())))
-                      .forEach(child -> adopt(child, stamp, batch));
-                  return true;
-                }));
+    store.await(
+        writer.submitLocked(
+            batch -> {
+              children.forEach(child -> store.checkNotFrozen(child.held()));
+              registry.stamps().skipPast(stamp, batch);
+              if (!children.isEmpty()) {
+                batch.putEntry(LAST_ADOPTION, new ByteSink().putSigned(store.nowMillis()));
+              }
+              children.stream()
+                  .filter(
+                      child ->
+                          registry.all().stream().noneMatch(known -> known.id().equals(child.id())))
+                  .forEach(child -> adopt(child, stamp, batch));
+              return true;
+            }));
   }
 
   /** The holdings get the relay's last stamp, so no report with an older stamp releases them. */

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashMap;
 import java.util.Map;
@@ -24,8 +23,7 @@ public final class Quota {
   /** Refuses an owner who has no room for one more. */
   public synchronized void check(String owner) {
     if (!owner.isEmpty() && counts.getOrDefault(owner, 0) >= most) {
-      throw new StoreException(
-          ErrorCode.TOO_MANY,
+      throw StoreException.tooMany(
           "the token has reached its limit of %d %s in this service; %s, or use another token"
               .formatted(most, things, advice));
     }

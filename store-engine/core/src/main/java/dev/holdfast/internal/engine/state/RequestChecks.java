@@ -1,6 +1,5 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import java.time.Duration;
@@ -15,8 +14,7 @@ public final class RequestChecks {
       throw StoreException.invalid("the " + what + " is empty");
     }
     if (name.length() > Limits.NAME_LENGTH) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "the %s is longer than the limit of %d characters".formatted(what, Limits.NAME_LENGTH));
     }
     return name;

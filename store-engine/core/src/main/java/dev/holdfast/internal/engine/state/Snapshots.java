@@ -2,7 +2,6 @@ package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.store.collector.Holder;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -73,8 +72,7 @@ final class Snapshots {
   /** Returns an object's record as of an open view, or null if it was created later. */
   @Nullable ObjectRecord imageOf(long id, long seq) {
     if (Objects.requireNonNull(generations.get(seq)).expired) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "the snapshot of seq %d has expired: over %d bytes were overwritten since; start again"
               .formatted(seq, limitBytes));
     }

@@ -23,7 +23,7 @@ public final class StampSequence {
     ByteSource stored = store.entries().find(key);
     this.key = key;
     // The time keeps a store that was put back from a copy from repeating its later stamps.
-    long least = store.environment().clock().millis() * PER_MILLISECOND;
+    long least = store.nowMillis() * PER_MILLISECOND;
     beforeRestart = Math.max(stored == null ? 0 : stored.nextUnsigned(), least);
     last = beforeRestart;
     reserved = beforeRestart;

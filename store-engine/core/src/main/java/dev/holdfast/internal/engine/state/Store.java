@@ -17,6 +17,7 @@ import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.internal.store.spi.StorageState;
 import dev.holdfast.internal.store.spi.WriteBatch;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -108,7 +109,7 @@ public final class Store {
   }
 
   public static StoreException closedException() {
-    return new StoreException(ErrorCode.UNAVAILABLE, "the service is closed");
+    return StoreException.unavailable("the service is closed");
   }
 
   public PersistenceManager storage() {
@@ -121,6 +122,18 @@ public final class Store {
 
   public RuntimeEnvironment environment() {
     return environment;
+  }
+
+  public <T> T await(CompletableFuture<T> future) {
+    return environment.await(future);
+  }
+
+  public Instant now() {
+    return environment.clock().instant();
+  }
+
+  public long nowMillis() {
+    return environment.clock().millis();
   }
 
   public Entries entries() {
@@ -302,8 +315,8 @@ public final class Store {
           action.run();
           return;
         } else if (condemned.isDone()) {
-          throw new StoreException(
-              ErrorCode.UNAVAILABLE, "the storage failed while this object was being collected");
+          throw StoreException.unavailable(
+              "the storage failed while this object was being collected");
         } else {
           decision = condemned;
         }
@@ -390,8 +403,7 @@ public final class Store {
    */
   public void checkNoWriteFailedSince(long failedBefore) {
     if (failedWrites() != failedBefore) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE, "the collection stopped because a write failed meanwhile");
+      throw StoreException.unavailable("the collection stopped because a write failed meanwhile");
     }
   }
 

@@ -144,8 +144,7 @@ public final class View implements AutoCloseable {
   }
 
   public static StoreException notFound(long id) {
-    return new StoreException(
-        ErrorCode.NOT_FOUND, "object " + id + " was collected or never existed");
+    return StoreException.notFound("object " + id + " was collected or never existed");
   }
 
   /** Returns null if a batch was discarded since the last call. The caller must then reread. */
@@ -163,13 +162,13 @@ public final class View implements AutoCloseable {
   }
 
   private StoreException createdLater(long id) {
-    return new StoreException(
-        ErrorCode.NOT_FOUND, "object " + id + " was created after the snapshot of seq " + seq);
+    return StoreException.notFound(
+        "object " + id + " was created after the snapshot of seq " + seq);
   }
 
   private void checkOpen() {
     if (closed) {
-      throw new StoreException(ErrorCode.EXPIRED, "the snapshot of seq " + seq + " is closed");
+      throw StoreException.expired("the snapshot of seq " + seq + " is closed");
     }
   }
 }

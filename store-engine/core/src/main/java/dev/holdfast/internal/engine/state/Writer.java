@@ -75,7 +75,7 @@ public final class Writer {
   /** Waits for a job that is not a client's commit, so its failure leaves no commit in doubt. */
   public <T> T awaitNonCommit(CompletableFuture<T> answer) {
     try {
-      return store.environment().await(answer);
+      return store.await(answer);
     } catch (CommitInDoubtException e) {
       throw new StoreException(e.code(), e.getMessage(), e);
     }

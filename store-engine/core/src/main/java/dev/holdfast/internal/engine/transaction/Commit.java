@@ -69,7 +69,7 @@ record Commit(
     CommitResult result = new CommitResult(batch.seq(), last.ids(firstId), stamp);
     if (key != null) {
       boolean kept = claim != null && claim.isDurable();
-      long now = store.environment().clock().millis();
+      long now = store.nowMillis();
       key.remember(batch, result, firstId, Objects.requireNonNullElse(replica, ""), kept, now);
     }
     return result;
@@ -93,7 +93,7 @@ record Commit(
                   .flatMap(part -> part.update().stream())
                   .anyMatch(Commit::expectsValues);
       if (key != null && CommitOutcomes.isRefusal(e) && mayPassLater) {
-        key.rememberRefusal(batch, store.environment().clock().millis());
+        key.rememberRefusal(batch, store.nowMillis());
       }
       throw e;
     }

@@ -28,7 +28,7 @@ public final class KeyExpiry {
 
   /** Starts a pass over all keys if a pass is due. */
   public CompletableFuture<?> runIfDue() {
-    long now = store.environment().clock().millis();
+    long now = store.nowMillis();
     if (now < nextPassMillis) {
       return StepRunner.done();
     }

@@ -3,7 +3,6 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.ScratchMemory;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -61,8 +60,7 @@ final class LabelTable implements AutoCloseable {
     if (handle < 0) {
       handle = entries.allocate((long) LABEL + bytes.length);
       if (handle / Long.BYTES >= LOW_HALF) {
-        throw new StoreException(
-            ErrorCode.TOO_LARGE, "the labels of one transaction pass the limit of 32 GiB");
+        throw StoreException.tooLarge("the labels of one transaction pass the limit of 32 GiB");
       }
       entries.putLong(handle + LINE_AND_LENGTH, line << LENGTH_BITS | bytes.length);
       entries.put(handle + LABEL, bytes);

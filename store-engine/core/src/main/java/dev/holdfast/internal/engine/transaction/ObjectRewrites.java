@@ -8,7 +8,6 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.Update;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -139,8 +138,7 @@ final class ObjectRewrites {
       // The old record stays in memory too, until the batch is published.
       bytes += Math.max(next.sizeBytes(), current.bytes().length);
       if (bytes > store.settings().updateBytes()) {
-        throw new StoreException(
-            ErrorCode.TOO_LARGE,
+        throw StoreException.tooLarge(
             "one commit can rewrite at most %d bytes of existing objects; split it"
                 .formatted(store.settings().updateBytes()));
       }

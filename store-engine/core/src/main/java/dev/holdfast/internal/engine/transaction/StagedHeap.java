@@ -1,6 +1,5 @@
 package dev.holdfast.internal.engine.transaction;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashMap;
 import java.util.Map;
@@ -23,8 +22,7 @@ final class StagedHeap {
     long before = byTransaction.getOrDefault(transaction, 0L);
     long others = total - before;
     if (bytes > before && others > 0 && others + bytes > limit) {
-      throw new StoreException(
-          ErrorCode.TOO_MANY,
+      throw StoreException.tooMany(
           "the service has reached its limit of %d MiB for the updates and reads staged in all open transactions, a quarter of the heap; try again when one has ended"
               .formatted(limit >> 20));
     }

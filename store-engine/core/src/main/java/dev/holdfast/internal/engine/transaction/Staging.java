@@ -9,7 +9,6 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -97,8 +96,7 @@ final class Staging implements AutoCloseable {
     }
     long more = changes.updateBytes();
     if (more > 0 && !parts.isEmpty() && updateBytes + more > store.settings().updateBytes()) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "the updates and reads of one transaction pass the limit of %d bytes; split it"
               .formatted(store.settings().updateBytes()));
     }

@@ -135,15 +135,14 @@ public final class Transactions {
     synchronized (this) {
       quota.check(owner);
       if (open.size() >= Limits.OPEN_TRANSACTIONS) {
-        throw new StoreException(
-            ErrorCode.TOO_MANY,
+        throw StoreException.tooMany(
             "the service has reached its limit of %d open transactions; commit or roll back some"
                 .formatted(Limits.OPEN_TRANSACTIONS));
       }
       return store.locked(
           () -> {
             View view = store.view(new Holder(Holder.Kind.TRANSACTION, id));
-            open.put(id, new OpenTransaction(id, owner, view, staging, lease, now()));
+            open.put(id, new OpenTransaction(id, owner, view, staging, lease, store.nowMillis()));
             quota.add(owner);
             cot.add(view.holder(), staging.entry());
             return new Transaction(
@@ -157,7 +156,7 @@ public final class Transactions {
     endIfOverdue(id);
     synchronized (this) {
       OpenTransaction transaction = require(id);
-      transaction.renew(now());
+      transaction.renew(store.nowMillis());
       return transaction.view().share();
     }
   }
@@ -174,7 +173,7 @@ public final class Transactions {
    */
   public synchronized void hold(String id, IdSet objects, IdSet held) {
     OpenTransaction transaction = require(id);
-    transaction.renew(now());
+    transaction.renew(store.nowMillis());
     transaction.noteSent(objects);
     transaction.staging().entry().holdFetched(held);
   }
@@ -276,7 +275,7 @@ public final class Transactions {
 
   /** Rolls back the transactions whose lease has run out. */
   public void endOverdue() {
-    endOverdue(now());
+    endOverdue(store.nowMillis());
   }
 
   /** Rolls back all transactions. A transaction that is in use ends when its call returns. */
@@ -385,7 +384,7 @@ public final class Transactions {
     synchronized (this) {
       transaction = open.get(id);
     }
-    if (transaction != null && transaction.takeTurnIfOverdue(now())) {
+    if (transaction != null && transaction.takeTurnIfOverdue(store.nowMillis())) {
       endTurn(transaction, Ending.OVERDUE);
     }
     return transaction;
@@ -413,22 +412,17 @@ public final class Transactions {
       transaction.staging().close();
       afterEnd.run();
     }
-    transaction.endTurn(now());
+    transaction.endTurn(store.nowMillis());
   }
 
   private StoreException over(String id) {
     if (!RuntimeEnvironment.isId(id)) {
-      return new StoreException(
-          ErrorCode.NOT_FOUND, "there is no transaction " + StoreException.quote(id));
+      return StoreException.notFound("there is no transaction " + StoreException.quote(id));
     }
     synchronized (this) {
       Ending ending = endings.get(id);
       String words = ending == null ? "is over: it ended, or the service restarted" : ending.words;
-      return new StoreException(ErrorCode.EXPIRED, "transaction " + id + " " + words);
+      return StoreException.expired("transaction " + id + " " + words);
     }
-  }
-
-  private long now() {
-    return store.environment().clock().millis();
   }
 }

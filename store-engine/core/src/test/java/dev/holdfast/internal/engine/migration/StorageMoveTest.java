@@ -40,7 +40,7 @@ class StorageMoveTest {
   private final StorageMove move =
       new StorageMove(
           storage,
-          new StorageMove.Ledger() {
+          new StorageMove.SwitchRecord() {
             @Override
             public void recordSwitch() {
               recordSwitch.run();

@@ -22,7 +22,7 @@ class CondemningTest {
             EngineSettings.defaults(64),
             new RuntimeEnvironment(scheduler, clock, new Random(1)));
     Writer writer = new Writer(store);
-    long id = store.environment().await(writer.submit(batch -> batch.reserve(1)));
+    long id = store.await(writer.submit(batch -> batch.reserve(1)));
 
     // The writer can overtake a client at any moment when that does not hold the lock.
     CompletableFuture<Boolean> answered =

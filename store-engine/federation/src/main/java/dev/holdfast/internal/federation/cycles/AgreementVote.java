@@ -124,7 +124,7 @@ final class AgreementVote {
           @Override
           public IdSet ignored(String holder) {
             long stamp = proposal.stamps().getOrDefault(holder, 0L);
-            IdSet requestedSince = parts.peerReferences().scions().requestedAfter(holder, stamp);
+            IdSet requestedSince = parts.scions().requestedAfter(holder, stamp);
             return proposal.scions().into(holder).minus(requestedSince);
           }
 
@@ -142,12 +142,12 @@ final class AgreementVote {
             }
           }
         };
-    store.environment().await(parts.collector().run(trial));
+    store.await(parts.collector().run(trial));
     return frozen.get();
   }
 
   private void decide(String coordinator, long number, boolean reclaims) {
-    parts.write(
+    parts.run(
         batch -> {
           if (number > decided.getOrDefault(coordinator, 0L)) {
             batch.putEntry(DECIDED + coordinator, new ByteSink().putUnsigned(number));
@@ -158,19 +158,18 @@ final class AgreementVote {
               && promise.number() == number) {
             if (reclaims) {
               batch.condemn(store.readableAmong(store.frozen()));
-              batch.onPublish(parts.peerReferences().stubs()::unsettle);
+              batch.onPublish(parts.stubs()::unsettle);
             }
             batch.deleteEntry(FROZEN);
             batch.onPublish(this::thaw);
           }
-          return true;
         });
     parts.collector().wake();
   }
 
   private StubSet byIdentity(StubSet byName) {
     StubSet stubs = new StubSet();
-    for (Peer peer : parts.peerReferences().peers().all()) {
+    for (Peer peer : parts.peers().all()) {
       stubs.addAll(peer.identity(), byName.into(peer.name()));
     }
     return stubs;

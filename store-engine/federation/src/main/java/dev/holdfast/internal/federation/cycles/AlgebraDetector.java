@@ -3,7 +3,6 @@ package dev.holdfast.internal.federation.cycles;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.peer.Peer;
-import dev.holdfast.internal.federation.messaging.Message;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.store.error.StoreException;
@@ -26,12 +25,11 @@ final class AlgebraDetector implements Detector {
   /** The travelling message. It has yet to be delivered along the {@code pending} links. */
   private record Probe(Summary evidence, Set<PeerLink> pending, Set<String> silent) {
     static Probe readFrom(ByteSource in) {
-      return new Probe(
-          Summary.readFrom(in), PeerLink.readAll(in), new TreeSet<>(Message.readTexts(in)));
+      return new Probe(Summary.readFrom(in), PeerLink.readAll(in), new TreeSet<>(in.nextTexts()));
     }
 
     ByteSink writeTo(ByteSink out) {
-      return Message.writeTexts(silent, PeerLink.writeAll(pending, evidence.writeTo(out)));
+      return evidence.writeTo(out).putList(pending, PeerLink::writeTo).putTexts(silent);
     }
 
     boolean isDueAt(String service) {
@@ -45,8 +43,7 @@ final class AlgebraDetector implements Detector {
     messenger.on(
         MessageTopic.CYCLE_DETECTION,
         (from, in, out) ->
-            carry(CycleSearch.readFrom(in), Message.readTexts(in), Probe.readFrom(in))
-                .writeTo(out));
+            carry(CycleSearch.readFrom(in), in.nextTexts(), Probe.readFrom(in)).writeTo(out));
   }
 
   @Override
@@ -86,7 +83,7 @@ final class AlgebraDetector implements Detector {
                 messenger.call(
                     next,
                     MessageTopic.CYCLE_DETECTION,
-                    probe.writeTo(Message.writeTexts(onward, search.begin()))));
+                    probe.writeTo(search.begin().putTexts(onward))));
       } catch (StoreException e) {
         probe.silent().add(next.identity());
       }

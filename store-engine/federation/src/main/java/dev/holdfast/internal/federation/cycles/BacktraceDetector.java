@@ -54,7 +54,7 @@ final class BacktraceDetector implements Detector {
                 messenger.ask(
                     holder,
                     MessageTopic.ROOTED_STATUS,
-                    PeerLink.writeAll(question, search.begin()))));
+                    search.begin().putList(question, PeerLink::writeTo))));
       } catch (StoreException e) {
         silent.add(holder);
       }

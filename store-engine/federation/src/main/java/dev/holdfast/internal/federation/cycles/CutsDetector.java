@@ -3,7 +3,6 @@ package dev.holdfast.internal.federation.cycles;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.peer.Peer;
-import dev.holdfast.internal.federation.messaging.Message;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.store.error.StoreException;
@@ -40,10 +39,9 @@ final class CutsDetector implements Detector {
       if (visited.add(peer.identity())) {
         try {
           ByteSource in =
-              messenger.call(
-                  peer, MessageTopic.GATHER, Message.writeTexts(visited, search.begin()));
-          visited.addAll(Message.readTexts(in));
-          silent.addAll(Message.readTexts(in));
+              messenger.call(peer, MessageTopic.GATHER, search.begin().putTexts(visited));
+          visited.addAll(in.nextTexts());
+          silent.addAll(in.nextTexts());
           combined.add(Summary.readFrom(in));
         } catch (StoreException e) {
           silent.add(peer.identity());
@@ -55,9 +53,9 @@ final class CutsDetector implements Detector {
 
   private void answer(String from, ByteSource in, ByteSink out) {
     CycleSearch search = CycleSearch.readFrom(in);
-    Set<String> visited = new TreeSet<>(Message.readTexts(in));
+    Set<String> visited = new TreeSet<>(in.nextTexts());
     Set<String> silent = new TreeSet<>();
     Summary combined = gather(search, visited, silent);
-    combined.writeTo(Message.writeTexts(silent, Message.writeTexts(visited, out)));
+    combined.writeTo(out.putTexts(visited).putTexts(silent));
   }
 }

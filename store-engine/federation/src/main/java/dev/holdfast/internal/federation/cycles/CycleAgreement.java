@@ -4,7 +4,6 @@ import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.state.Batch;
-import dev.holdfast.internal.federation.messaging.Message;
 import dev.holdfast.internal.federation.messaging.MessageTopic;
 import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.federation.messaging.PeerClock;
@@ -49,8 +48,7 @@ final class CycleAgreement {
         .forEach(
             PREFIX,
             (key, in) ->
-                unfinished.put(
-                    Entries.number(key), new Round(Message.readTexts(in), in.nextFlag())));
+                unfinished.put(Entries.number(key), new Round(in.nextTexts(), in.nextFlag())));
   }
 
   static List<String> servicesOf(Set<PeerLink> links) {
@@ -106,13 +104,11 @@ final class CycleAgreement {
 
   /** Forgets the open rounds, for when a service will never answer. */
   void abandon() {
-    parts.write(
-        batch -> {
-          unfinished.keySet().stream()
-              .filter(number -> !voting.contains(number))
-              .forEach(number -> forget(number, batch));
-          return true;
-        });
+    parts.run(
+        batch ->
+            unfinished.keySet().stream()
+                .filter(number -> !voting.contains(number))
+                .forEach(number -> forget(number, batch)));
   }
 
   private long vote(String service, AgreementVote.Proposal proposal, Set<String> silent) {
@@ -146,13 +142,12 @@ final class CycleAgreement {
   }
 
   private void save(long number, Round round) {
-    parts.write(
+    parts.run(
         batch -> {
           batch.putEntry(
               Entries.key(PREFIX, number),
-              Message.writeTexts(round.services(), new ByteSink()).putFlag(round.reclaims()));
+              new ByteSink().putTexts(round.services()).putFlag(round.reclaims()));
           batch.onPublish(() -> unfinished.put(number, round));
-          return true;
         });
   }
 

@@ -24,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,7 +92,7 @@ public final class RetainerTracer {
         messenger.ask(
             link.holder(),
             MessageTopic.EXPLAIN,
-            PeerLink.writeAll(tried, link.target().writeTo(new ByteSink())));
+            link.target().writeTo(new ByteSink()).putList(tried, PeerLink::writeTo));
     if (!in.nextFlag()) {
       return null;
     }
@@ -103,8 +102,7 @@ public final class RetainerTracer {
             Holder.Kind.valueOf(in.nextText()),
             in.nextText(),
             in.nextFlag() ? in.nextText() : null);
-    return new RetainerTrace.Leg(
-        service, holder, Stream.generate(in::nextUnsigned).limit(in.nextCount()).toList());
+    return new RetainerTrace.Leg(service, holder, in.nextList(ByteSource::nextUnsigned));
   }
 
   private void answer(String from, ByteSource in, ByteSink out) {
@@ -131,7 +129,7 @@ public final class RetainerTracer {
     Store store = parts.store();
     String self = messenger.identity();
     List<Value.PeerRef> stubs =
-        parts.peerReferences().peers().namesOf(target.service()).stream()
+        parts.peers().namesOf(target.service()).stream()
             .map(peer -> new Value.PeerRef(peer, target.id()))
             .toList();
     try (RootSnapshot rootSnapshot = parts.collector().rootSnapshot(parts.registry()::isLive)) {
@@ -159,8 +157,7 @@ public final class RetainerTracer {
                   target.service().equals(self)
                       ? record.id() == target.id()
                       : !Collections.disjoint(record.peerReferences(store.names()), stubs));
-      return !found.alive()
-              && parts.peerReferences().stubs().heldByClients().intersects(StubSet.of(stubs))
+      return !found.alive() && parts.stubs().heldByClients().intersects(StubSet.of(stubs))
           ? new Retainers(
               new Holder(Holder.Kind.SNAPSHOT, "an earlier version that a client has"), List.of())
           : found;

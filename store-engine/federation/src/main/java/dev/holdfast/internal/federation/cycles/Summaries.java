@@ -31,7 +31,7 @@ final class Summaries {
     }
     Summary summary = known != null ? known.summary() : Summarizer.run(parts, search, clock.next());
     synchronized (this) {
-      bySearchId.put(search.id(), new Kept(summary, now()));
+      bySearchId.put(search.id(), new Kept(summary, parts.store().now()));
       if (bySearchId.size() > KEPT) {
         bySearchId.remove(bySearchId.keySet().iterator().next());
       }
@@ -40,10 +40,6 @@ final class Summaries {
   }
 
   synchronized void forgetOld() {
-    bySearchId.values().removeIf(kept -> kept.used().plus(LIFE).isBefore(now()));
-  }
-
-  private Instant now() {
-    return parts.store().environment().clock().instant();
+    bySearchId.values().removeIf(kept -> kept.used().plus(LIFE).isBefore(parts.store().now()));
   }
 }

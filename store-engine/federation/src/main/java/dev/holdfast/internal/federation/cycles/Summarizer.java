@@ -58,8 +58,8 @@ final class Summarizer {
                   if (search.automatic()) {
                     roots.addAll(taken.view().pinUsable(parts.collector().young()));
                   }
-                  rooted.addAll(parts.peerReferences().stubs().heldByClients());
-                  listed.addAll(parts.peerReferences().stubs().listed());
+                  rooted.addAll(parts.stubs().heldByClients());
+                  listed.addAll(parts.stubs().listed());
                   taken.scions().forEach(held -> readCounters(parts, held, counters));
                   return taken;
                 });
@@ -81,7 +81,7 @@ final class Summarizer {
       EngineParts parts, RootSnapshot.Held held, Map<PeerLink, Long> counters) {
     String holder = Objects.requireNonNull(held.holder().id());
     String self = parts.store().header().epoch();
-    Scions scions = parts.peerReferences().scions();
+    Scions scions = parts.scions();
     scions.forEachCounter(
         holder,
         (ids, counter) ->
@@ -146,7 +146,7 @@ final class Summarizer {
   }
 
   private GlobalId targetOf(Value.PeerRef stub) {
-    Peer peer = parts.peerReferences().peers().find(stub.peer());
+    Peer peer = parts.peers().find(stub.peer());
     return new GlobalId(peer == null ? "" : peer.identity(), stub.id());
   }
 

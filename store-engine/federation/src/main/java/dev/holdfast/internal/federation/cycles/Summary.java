@@ -2,7 +2,6 @@ package dev.holdfast.internal.federation.cycles;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.federation.messaging.Message;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Deque;
@@ -38,7 +37,7 @@ public final class Summary {
 
   static Summary readFrom(ByteSource in) {
     Summary summary = new Summary();
-    summary.services.addAll(Message.readTexts(in));
+    summary.services.addAll(in.nextTexts());
     for (Map<PeerLink, Long> links : List.of(summary.scions, summary.stubs)) {
       for (int count = in.nextCount(); count > 0; count--) {
         links.put(PeerLink.readFrom(in), in.nextUnsigned());
@@ -54,7 +53,7 @@ public final class Summary {
   }
 
   ByteSink writeTo(ByteSink out) {
-    Message.writeTexts(services, out);
+    out.putTexts(services);
     for (Map<PeerLink, Long> links : List.of(scions, stubs)) {
       out.putUnsigned(links.size());
       links.forEach((link, stamp) -> link.writeTo(out).putUnsigned(stamp));

@@ -31,11 +31,10 @@ public final class CircuitBreaker {
   /** Throws if a call would be refused now. */
   public synchronized void check() {
     if (outage != null && calls > 0) {
-      throw new StoreException(ErrorCode.UNAVAILABLE, outage.getMessage());
+      throw StoreException.unavailable(outage.getMessage());
     }
     if (calls == MOST_CALLS) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE, MOST_CALLS + " calls wait for it already; try again");
+      throw StoreException.unavailable(MOST_CALLS + " calls wait for it already; try again");
     }
   }
 

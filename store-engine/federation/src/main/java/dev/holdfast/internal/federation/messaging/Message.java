@@ -5,9 +5,6 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
-import java.util.Collection;
-import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * One message between services.
@@ -34,16 +31,6 @@ public record Message(MessageTopic topic, String from, String to, byte[] content
     } catch (StorageException e) {
       throw StoreException.invalid("the message between services is cut");
     }
-  }
-
-  public static ByteSink writeTexts(Collection<String> texts, ByteSink out) {
-    out.putUnsigned(texts.size());
-    texts.forEach(out::putText);
-    return out;
-  }
-
-  public static List<String> readTexts(ByteSource in) {
-    return Stream.generate(in::nextText).limit(in.nextCount()).toList();
   }
 
   public byte[] encode() {

@@ -61,7 +61,7 @@ public final class Messenger {
   /** Returns one peer for each identity, without the removed peers. */
   public List<Peer> peers() {
     Set<String> seen = new HashSet<>();
-    return parts.peerReferences().peers().all().stream()
+    return parts.peers().all().stream()
         .filter(peer -> !peer.isRemoved() && seen.add(peer.identity()))
         .toList();
   }
@@ -74,8 +74,7 @@ public final class Messenger {
     if (!message.to().isEmpty()
         && !message.to().equals(identity())
         && !message.to().equals(parts.store().terms().guard(identity()))) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "it is not the service that it was: it has been restored, made anew, or put back from a copy");
     }
     ByteSink out = new ByteSink();
@@ -101,8 +100,7 @@ public final class Messenger {
     byte[] answer =
         deliver(new Message(topic, identity(), service, content.toArray()), new TreeSet<>());
     if (answer == null) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE, "no peer that answers leads to the service " + service);
+      throw StoreException.unavailable("no peer that answers leads to the service " + service);
     }
     return new ByteSource(answer);
   }
@@ -125,8 +123,8 @@ public final class Messenger {
               call(
                   peer,
                   MessageTopic.ROUTE,
-                  Message.writeTexts(visited, new ByteSink()).putBytes(message.encode()));
-          visited.addAll(Message.readTexts(in));
+                  new ByteSink().putTexts(visited).putBytes(message.encode()));
+          visited.addAll(in.nextTexts());
           if (in.nextFlag()) {
             return in.nextBytes();
           }
@@ -140,20 +138,20 @@ public final class Messenger {
   }
 
   private void passOn(String from, ByteSource in, ByteSink out) {
-    Set<String> visited = new TreeSet<>(Message.readTexts(in));
+    Set<String> visited = new TreeSet<>(in.nextTexts());
     Message message = Message.decode(in.nextBytes());
     if (!ROUTED.contains(message.topic())) {
       throw StoreException.invalid("a message of this kind is not passed along");
     }
     byte[] answer = deliver(message, visited);
-    Message.writeTexts(visited, out).putFlag(answer != null);
+    out.putTexts(visited).putFlag(answer != null);
     if (answer != null) {
       out.putBytes(answer);
     }
   }
 
   private byte[] send(Peer peer, Message message) {
-    Instant now = parts.store().environment().clock().instant();
+    Instant now = parts.store().now();
     try {
       byte[] answer =
           breakers

@@ -6,7 +6,6 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.SentStubs;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.View;
-import dev.holdfast.internal.federation.messaging.Message;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.util.Map;
@@ -21,18 +20,16 @@ public record ChildRelayReports(EngineParts parts, ObjectStore store) {
     long mirrorSeq = in.nextUnsigned();
     StubSet stubs = StubSet.readFrom(in);
     IdSet held = IdSet.readFrom(in);
-    HoldingsReport report =
-        new HoldingsReport(stamp, held.boxed(), Message.readTexts(in), null, true);
-    SentStubs sent = parts.peerReferences().stubs().sent();
+    HoldingsReport report = new HoldingsReport(stamp, held.boxed(), in.nextTexts(), null, true);
+    SentStubs sent = parts.stubs().sent();
     IdSet lately = parts.store().locked(() -> sent.sentSinceLastReport(relay));
     // A fetch that the relay gave up may have arrived late, and sent an older version.
     Map<Long, Long> mirrored = versionsUnchangedSince(mirrorSeq, lately.intersection(held));
-    parts.write(
+    parts.run(
         batch -> {
           parts.registry().check(relay);
           mirrored.forEach((id, version) -> sent.hasNewer(relay, id, version, batch));
           sent.ofChildren(relay, stamp, stubs, batch);
-          return true;
         });
     IdSet gone = new IdSet();
     store.report(relay, report).gone().forEach(gone::add);

@@ -12,7 +12,6 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.commit.Transaction;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -68,8 +67,7 @@ final class MirrorPuller implements Pull.Source {
       Transaction snapshot = pull.snapshot();
       upstream.check(snapshot);
       if (!snapshot.epoch().equals(upstream.epoch()) || snapshot.seq() < since) {
-        throw new StoreException(
-            ErrorCode.UNAVAILABLE,
+        throw StoreException.unavailable(
             "the upstream is behind this relay, or is another service by now");
       }
       missing.addAll(wanted);
@@ -98,8 +96,7 @@ final class MirrorPuller implements Pull.Source {
   @Override
   public Changes changesSoFar(long since) {
     return upstream.call(
-        service ->
-            store.environment().await(service.changes(since, upstream.replica(), Duration.ZERO)));
+        service -> store.await(service.changes(since, upstream.replica(), Duration.ZERO)));
   }
 
   @Override
@@ -140,14 +137,13 @@ final class MirrorPuller implements Pull.Source {
               .filter(object -> !here.contains(object.id()) && !staged.contains(object.id()))
               .map(this::encode)
               .toList();
-      parts.write(
+      store.checkRoom(copies::isEmpty);
+      parts.run(
           batch -> {
-            parts.store().checkRoom(copies::isEmpty);
             copies.forEach(batch::stageCopy);
             IdSet ids = IdSet.of(copies.stream().mapToLong(ObjectRecord::id).toArray());
             staged.addAll(ids);
             entry.addStaged(ids);
-            return true;
           });
       copies.forEach(copy -> Arrays.stream(copy.references()).forEach(missing::add));
       depth = 2 * copies.size() > objects.size() ? Math.min(4 * depth + 1, DEEPEST) : depth / 4;

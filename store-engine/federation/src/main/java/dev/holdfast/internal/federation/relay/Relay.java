@@ -97,8 +97,8 @@ public final class Relay extends ForwardingService implements ObjectStore {
   }
 
   /** Follows the upstream. Call this method about once a second. */
-  public void tend() {
-    Instant now = parts.store().environment().clock().instant();
+  public void doUpkeep() {
+    Instant now = parts.store().now();
     if (upstream.isLeaving()) {
       return;
     }
@@ -190,7 +190,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
             }
           }
           // No root reaches the object, or the object is newer than the mirror.
-          writes.pull(IdSet.of(request.ids().stream().mapToLong(Long::longValue).toArray()));
+          writes.pull(IdSet.copyOf(request.ids()));
           return engine.fetch(request);
         });
   }
@@ -317,8 +317,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
     serving.readLock().lock();
     try {
       if (upstream.isLeaving()) {
-        throw new StoreException(
-            ErrorCode.UNAVAILABLE,
+        throw StoreException.unavailable(
             "this relay is leaving; connect to the service that owns the objects");
       }
       return work.get();

@@ -214,11 +214,11 @@ final class UpstreamRegistration implements AutoCloseable {
         .runLocked(
             () -> {
               report.putUnsigned(parts.store().position().seq());
-              parts.peerReferences().stubs().heldByClients().writeTo(report);
+              parts.stubs().heldByClients().writeTo(report);
               parts.store().readableIds().writeTo(report);
             });
     List<String> keys = List.copyOf(acknowledged);
-    Message.writeTexts(keys, report);
+    report.putTexts(keys);
     gone =
         IdSet.readFrom(
             new ByteSource(
@@ -299,7 +299,7 @@ final class UpstreamRegistration implements AutoCloseable {
       confirmed = false;
       problem =
           "the upstream was restored or made anew, or put back from a copy, so its ids may name other objects; delete this relay, and create it again";
-      throw new StoreException(ErrorCode.UNAVAILABLE, Objects.requireNonNull(problem));
+      throw StoreException.unavailable(Objects.requireNonNull(problem));
     }
     if (!now.equals(terms)) {
       holdAgain();
@@ -369,12 +369,11 @@ final class UpstreamRegistration implements AutoCloseable {
   }
 
   private void save(UnaryOperator<State> change) {
-    parts.write(
+    parts.run(
         batch -> {
           State next = change.apply(state);
           batch.putEntry(KEY, next.encode());
           batch.onPublish(() -> state = next);
-          return true;
         });
   }
 }

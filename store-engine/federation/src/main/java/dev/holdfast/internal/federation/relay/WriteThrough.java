@@ -175,10 +175,9 @@ final class WriteThrough {
   /** Drops the state of the transactions that no client can ask about any more. */
   void tidy() {
     stagedBy.keySet().removeIf(transaction -> engine.ownerOf(transaction).isEmpty());
-    long oldest = parts.store().environment().clock().millis() - Limits.REPLICA_LEASE.toMillis();
+    long oldest = parts.store().nowMillis() - Limits.REPLICA_LEASE.toMillis();
     parts
         .store()
-        .environment()
         .await(
             new StepRunner(parts.timer())
                 .repeat(
@@ -245,8 +244,7 @@ final class WriteThrough {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    throw new StoreException(
-        ErrorCode.UNAVAILABLE, "this relay is busy with its upstream; try again");
+    throw StoreException.unavailable("this relay is busy with its upstream; try again");
   }
 
   private <T> T registered(Supplier<T> work) {
@@ -300,7 +298,7 @@ final class WriteThrough {
         batch -> {
           batch.putEntry(
               TWIN_PREFIX + transaction,
-              new ByteSink().putSigned(parts.store().environment().clock().millis()).putText(twin));
+              new ByteSink().putSigned(parts.store().nowMillis()).putText(twin));
           return twin;
         });
   }

@@ -37,7 +37,7 @@ class RoundTripTest {
       Seeded s = new Seeded(seed);
       CycleSearch search = new CycleSearch(s.text(), s.flag(), s.flag() ? null : place(s));
       Set<PeerLink> links = new LinkedHashSet<>(s.list(() -> link(s)));
-      ByteSource in = new ByteSource(PeerLink.writeAll(links, search.begin()).toArray());
+      ByteSource in = new ByteSource(search.begin().putList(links, PeerLink::writeTo).toArray());
 
       assertThat(CycleSearch.readFrom(in)).as("seed %d", seed).isEqualTo(search);
       assertThat(PeerLink.readAll(in)).as("seed %d", seed).containsExactlyElementsOf(links);

@@ -2,7 +2,9 @@ package dev.holdfast.internal.engine.format;
 
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.zip.CRC32C;
 
 /** A growing byte array with the encodings that {@link ByteSource} reads. Not thread-safe. */
@@ -85,6 +87,17 @@ public final class ByteSink {
     putUnsigned((long) text.length() << 1 | 1);
     text.chars().forEach(unit -> putFixed(unit, Character.BYTES));
     return this;
+  }
+
+  /** Writes a count, and then the items. */
+  public <T> ByteSink putList(Collection<T> items, BiConsumer<T, ByteSink> writer) {
+    putUnsigned(items.size());
+    items.forEach(item -> writer.accept(item, this));
+    return this;
+  }
+
+  public ByteSink putTexts(Collection<String> texts) {
+    return putList(texts, (text, out) -> out.putText(text));
   }
 
   public int size() {

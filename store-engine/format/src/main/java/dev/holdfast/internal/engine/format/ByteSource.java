@@ -3,7 +3,10 @@ package dev.holdfast.internal.engine.format;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -141,6 +144,18 @@ public final class ByteSource {
     }
     int start = advance(header - 1);
     return ByteBuffer.wrap(bytes, start, position - start).asCharBuffer().toString();
+  }
+
+  public <T> List<T> nextList(Function<ByteSource, T> reader) {
+    List<T> items = new ArrayList<>();
+    for (int count = nextCount(); count > 0; count--) {
+      items.add(reader.apply(this));
+    }
+    return items;
+  }
+
+  public List<String> nextTexts() {
+    return nextList(ByteSource::nextText);
   }
 
   void skip(long length) {

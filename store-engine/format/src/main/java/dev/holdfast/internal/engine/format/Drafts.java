@@ -1,7 +1,6 @@
 package dev.holdfast.internal.engine.format;
 
 import dev.holdfast.internal.store.commit.NewObject;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
@@ -141,8 +140,7 @@ public final class Drafts {
   public void checkLastSize() {
     int bytes = sizeBytes(size() - 1);
     if (bytes > Limits.OBJECT_BYTES) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "the object takes %d bytes, above the limit of %d; split it"
               .formatted(bytes, Limits.OBJECT_BYTES));
     }

@@ -47,6 +47,10 @@ public final class IdSet {
     return set;
   }
 
+  public static IdSet copyOf(Collection<Long> ids) {
+    return of(ids.stream().mapToLong(Long::longValue).toArray());
+  }
+
   /** The ids from {@code from} up to but excluding {@code to}. */
   public static IdSet range(long from, long to) {
     IdSet set = new IdSet();

@@ -2,7 +2,6 @@ package dev.holdfast.internal.engine.format;
 
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Terms;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
@@ -15,8 +14,7 @@ public record StoreHeader(String epoch, int partitionSize, ServiceInfo.@Nullable
     // The version is checked before the checksum, which a later format may compute differently.
     int version = new ByteSource(stored).nextByte();
     if (version > FORMAT_VERSION) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           "the store has format version %d, and this Holdfast reads up to %d; use a newer Holdfast"
               .formatted(version, FORMAT_VERSION));
     }
@@ -42,8 +40,7 @@ public record StoreHeader(String epoch, int partitionSize, ServiceInfo.@Nullable
   /** Refuses a request that names another epoch. */
   public void checkEpoch(@Nullable String named) {
     if (named != null && !Terms.epochIn(named).equals(epoch)) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           "epoch %s is over: the service is in epoch \"%s\", where an id may name another object"
               .formatted(StoreException.quote(named), epoch));
     }

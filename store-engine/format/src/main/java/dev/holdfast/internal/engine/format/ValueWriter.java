@@ -1,6 +1,5 @@
 package dev.holdfast.internal.engine.format;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
@@ -98,8 +97,7 @@ public final class ValueWriter {
 
   private static int deeper(int depth) {
     if (depth == Limits.NESTING) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "a value is nested deeper than the limit of " + Limits.NESTING + " levels");
     }
     return depth + 1;
@@ -107,8 +105,7 @@ public final class ValueWriter {
 
   private static BigDecimal checkDigits(BigDecimal number) {
     if (!Limits.allow(number)) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "a number's digits or exponent pass the limit of " + Limits.NUMBER_DIGITS);
     }
     return number;

@@ -30,7 +30,7 @@ class IdSetTest {
       long id = anyId(random);
       long end = id + random.nextInt(80);
       List<Long> others = Stream.generate(() -> anyId(random)).limit(random.nextInt(60)).toList();
-      IdSet other = IdSet.of(others.stream().mapToLong(Long::longValue).toArray());
+      IdSet other = IdSet.copyOf(others);
       switch (random.nextInt(7)) {
         case 0 -> assertThat(set.add(id)).isEqualTo(model.add(id));
         case 1 -> assertThat(set.remove(id)).isEqualTo(model.remove(id));

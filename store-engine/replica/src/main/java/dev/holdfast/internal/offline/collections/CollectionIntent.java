@@ -3,7 +3,6 @@ package dev.holdfast.internal.offline.collections;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.util.Arrays;
@@ -35,7 +34,7 @@ record CollectionIntent(List<Value> base, List<Value> mine, IdSet opened) {
 
   static CollectionIntent of(Map<String, Value> stored) {
     if (stored.get(OBSTACLE) instanceof Value.Text obstacle) {
-      throw new StructureMerger.Unrepeatable(obstacle.value(), null);
+      throw new UnrepeatableException(obstacle.value(), null);
     }
     return new CollectionIntent(
         list(stored, "base"),

@@ -8,7 +8,6 @@ import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.StructureEdit;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -30,14 +29,13 @@ import java.util.stream.IntStream;
  * notes which entries it changed, and on a conflict those changes are replayed on the other side's
  * tree. Thread-safe.
  */
-public record CollectionMerger(EntryOrder order, RandomGenerator random)
-    implements StructureMerger {
-  @Override
+public record CollectionMerger(EntryOrder order, RandomGenerator random) {
+
   public boolean isPart(String type) {
     return type.equals(RecordNode.TYPE);
   }
 
-  @Override
+  /** Groups a commit's edits of nodes by their collection. Searches use {@link ObjectView#peek}. */
   public List<StructureEdit> describe(
       Collection<ObjectEdit> edits, IdSet created, ObjectView before, ObjectView after) {
     Map<Long, IdSet> partsByOwner = new TreeMap<>();
@@ -76,7 +74,7 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
         .forEach(id -> reads.add(CheckedRead.of(Objects.requireNonNull(view.find(id)))));
   }
 
-  @Override
+  /** Returns edits that re-sort the created sets which are ordered by older objects' ids. */
   public List<StructureEdit> resortings(IdSet created, ObjectView view) {
     IdSet owners = new IdSet();
     created.forEach(
@@ -122,7 +120,10 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
     }
   }
 
-  @Override
+  /**
+   * Returns the changes that redo an edit on their state, or throws an {@link
+   * UnrepeatableException}.
+   */
   public ChangeSet replay(StructureEdit edit, ObjectView theirs, ValueMerge merge) {
     try {
       RecordTree nodes = nodesOf(theirs);
@@ -135,11 +136,11 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
       }
       return nodes.changes();
     } catch (RecordTree.UnusableException e) {
-      throw new Unrepeatable(String.valueOf(e.getMessage()), e);
+      throw new UnrepeatableException(String.valueOf(e.getMessage()), e);
     }
   }
 
-  @Override
+  /** Returns whether a node that no edit of a collection covers agrees with its children. */
   public boolean fits(StoredObject part, ObjectView view) {
     RecordNode node = nodesOf(view).node(part.id());
     try {
@@ -155,7 +156,7 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random)
     }
   }
 
-  @Override
+  /** Returns the objects that a node keeps in the order of their server ids. */
   public IdSet sortedByIds(StoredObject part) {
     IdSet ids = new IdSet();
     RecordNode node = nodesOf(id -> part).node(part.id());

@@ -5,7 +5,6 @@ import dev.holdfast.internal.engine.tree.BTree;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.merge.Alignment;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -34,8 +33,7 @@ final class CollectionReplay {
           case SET -> BTree.Entries.KEYS;
           case "holdfast.List" -> BTree.Entries.VALUES;
           case "holdfast.Map" -> BTree.Entries.BOTH;
-          default ->
-              throw new StructureMerger.Unrepeatable("its nodes belong to no collection", null);
+          default -> throw new UnrepeatableException("its nodes belong to no collection", null);
         };
     this.tree = new BTree<>(nodes.rootOf(id), entries);
     this.search = order.searchOf(Objects.requireNonNull(collection), tree, view);
@@ -121,7 +119,7 @@ final class CollectionReplay {
 
   private static Value entry(Value item) {
     if (Outline.nodeOf(item) >= 0) {
-      throw new StructureMerger.Unrepeatable("both sides have rearranged the list", null);
+      throw new UnrepeatableException("both sides have rearranged the list", null);
     }
     return item;
   }

@@ -17,7 +17,7 @@ public interface EntryOrder {
    * position where the key would go. The search follows later changes to the tree.
    *
    * @param view has the objects that keys and comparators refer to
-   * @throws StructureMerger.Unrepeatable from the search, if the program cannot load or place a key
+   * @throws UnrepeatableException from the search, if the program cannot load or place a key
    */
   ToIntFunction<Value> searchOf(
       StoredObject collection, BTree<RecordNode, Value> tree, ObjectView view);

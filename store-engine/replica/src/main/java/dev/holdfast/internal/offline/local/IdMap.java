@@ -4,7 +4,6 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -122,8 +121,7 @@ public final class IdMap {
   public synchronized IdSet forgetFrom(long server, LocalBatch batch) {
     long offset = Collections.max(offsets.values()) + GENERATION;
     if (offset == FIRST_MADE_HERE) {
-      throw new StoreException(
-          ErrorCode.INVALID,
+      throw StoreException.invalid(
           "this replica has followed 254 restores, and can follow no more; use a new directory");
     }
     cut(

@@ -4,7 +4,6 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collection;
 import java.util.List;
@@ -19,7 +18,7 @@ import java.util.stream.Stream;
  *     empty in a commit of format 1
  * @param restores whether it gives back data that a restored server lacks, as other replicas may
  * @param merges false if any change by others to an edited or checked object is a conflict
- * @param guards the objects that must not have changed since the commit read them
+ * @param checkedReads the objects that must not have changed since the commit read them
  */
 public record LocalCommit(
     long number,
@@ -29,8 +28,8 @@ public record LocalCommit(
     boolean merges,
     IdSet created,
     Map<Long, ObjectEdit> edits,
-    List<CheckedRead> guards,
-    List<StructureEdit> compounds) {
+    List<CheckedRead> checkedReads,
+    List<StructureEdit> structureEdits) {
   private static final int MERGES = 1;
   private static final int RESTORES = 2;
   private static final int HAS_OPENING = 4;
@@ -47,9 +46,9 @@ public record LocalCommit(
         (flags & RESTORES) != 0,
         (flags & MERGES) != 0,
         IdSet.readFrom(in),
-        byId(StoredList.read(in, ObjectEdit::readFrom)),
-        StoredList.read(in, CheckedRead::readFrom),
-        StoredList.read(in, StructureEdit::readFrom));
+        byId(in.nextList(ObjectEdit::readFrom)),
+        in.nextList(CheckedRead::readFrom),
+        in.nextList(StructureEdit::readFrom));
   }
 
   public static Map<Long, ObjectEdit> byId(Collection<ObjectEdit> edits) {
@@ -62,18 +61,20 @@ public record LocalCommit(
     IdSet all = created.copy();
     all.addAll(more);
     return new LocalCommit(
-        number, madeMillis, opening, restores, merges, all, edits, guards, compounds);
+        number, madeMillis, opening, restores, merges, all, edits, checkedReads, structureEdits);
   }
 
   /** Returns this commit under another idempotency key. */
   public LocalCommit withOpening(String other) {
     return new LocalCommit(
-        number, madeMillis, other, restores, merges, created, edits, guards, compounds);
+        number, madeMillis, other, restores, merges, created, edits, checkedReads, structureEdits);
   }
 
   /** Returns the checked reads of this commit and of its structure edits. */
   public List<CheckedRead> allCheckedReads() {
-    return Stream.concat(guards.stream(), compounds.stream().flatMap(it -> it.guards().stream()))
+    return Stream.concat(
+            checkedReads.stream(),
+            structureEdits.stream().flatMap(it -> it.checkedReads().stream()))
         .toList();
   }
 
@@ -93,7 +94,7 @@ public record LocalCommit(
       FieldDeltas.forEachTarget(edit.before(), ids::add);
       FieldDeltas.forEachTarget(edit.after(), ids::add);
     }
-    for (StructureEdit structureEdit : compounds) {
+    for (StructureEdit structureEdit : structureEdits) {
       ids.add(structureEdit.owner());
       FieldDeltas.forEachTarget(structureEdit.intent(), ids::add);
     }
@@ -108,7 +109,7 @@ public record LocalCommit(
   /** Returns the created objects that could be elements of a set, in ascending order. */
   public long[] createdElements() {
     IdSet ids = created.copy();
-    compounds.forEach(structureEdit -> ids.removeAll(structureEdit.parts()));
+    structureEdits.forEach(structureEdit -> ids.removeAll(structureEdit.parts()));
     return ids.toArray();
   }
 
@@ -116,12 +117,10 @@ public record LocalCommit(
     out.putUnsigned(number).putUnsigned(madeMillis);
     out.putByte((merges ? MERGES : 0) | (restores ? RESTORES : 0) | HAS_OPENING);
     created.writeTo(out.putText(opening));
-    StoredList.write(edits.values(), ObjectEdit::writeTo, out);
-    StoredList.write(
-        compounds, StructureEdit::writeTo, StoredList.write(guards, CheckedRead::writeTo, out));
+    out.putList(edits.values(), ObjectEdit::writeTo);
+    out.putList(checkedReads, CheckedRead::writeTo).putList(structureEdits, StructureEdit::writeTo);
     if (out.size() > MOST_BYTES) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "the objects that one commit of a replica changes, before and after, pass the limit of %d bytes; split it"
               .formatted(MOST_BYTES));
     }

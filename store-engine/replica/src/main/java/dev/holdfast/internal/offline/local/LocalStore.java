@@ -8,7 +8,6 @@ import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
@@ -250,7 +249,7 @@ public final class LocalStore {
   public void checkUsable() {
     String reason = refusal;
     if (reason != null) {
-      throw new StoreException(ErrorCode.UNAVAILABLE, reason);
+      throw StoreException.unavailable(reason);
     }
   }
 

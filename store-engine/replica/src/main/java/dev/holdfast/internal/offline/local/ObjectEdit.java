@@ -20,7 +20,7 @@ public record ObjectEdit(
         in.nextText(),
         FieldDeltas.readFields(in),
         FieldDeltas.readFields(in),
-        new TreeSet<>(StoredList.read(in, ByteSource::nextText)));
+        new TreeSet<>(in.nextTexts()));
   }
 
   /** Returns the fields that get a new value. */
@@ -49,6 +49,6 @@ public record ObjectEdit(
   void writeTo(ByteSink out) {
     FieldDeltas.writeFields(
         after, FieldDeltas.writeFields(before, out.putUnsigned(id).putText(type)));
-    StoredList.write(added, (name, to) -> to.putText(name), out);
+    out.putTexts(added);
   }
 }

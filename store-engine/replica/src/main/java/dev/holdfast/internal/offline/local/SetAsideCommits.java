@@ -4,7 +4,6 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.Arrays;
 import java.util.List;
@@ -49,8 +48,7 @@ public final class SetAsideCommits {
   public SetAsideEntry require(long number) {
     Summary summary = byNumber.get(number);
     if (summary == null) {
-      throw new StoreException(
-          ErrorCode.NOT_FOUND, "no commit with the number " + number + " is set aside");
+      throw StoreException.notFound("no commit with the number " + number + " is set aside");
     }
     return load(number, summary.parts());
   }

@@ -32,7 +32,7 @@ public record SetAsideEntry(
             SetAsideCommit.Reason.valueOf(in.nextText()),
             in.nextText(),
             in.nextUnsigned(),
-            StoredList.read(in, SetAsideEntry::readConflict),
+            in.nextList(SetAsideEntry::readConflict),
             new TreeMap<>());
     while (!in.atEnd()) {
       entry.theirs.put(in.nextUnsigned(), FieldDeltas.readFields(in));
@@ -49,7 +49,7 @@ public record SetAsideEntry(
   ByteSink encode() {
     ByteSink out =
         commit.writeTo(new ByteSink()).putText(reason.name()).putText(detail).putUnsigned(cause);
-    StoredList.write(conflicts, SetAsideEntry::writeConflict, out);
+    out.putList(conflicts, SetAsideEntry::writeConflict);
     theirs.forEach((id, fields) -> FieldDeltas.writeFields(fields, out.putUnsigned(id)));
     return out;
   }

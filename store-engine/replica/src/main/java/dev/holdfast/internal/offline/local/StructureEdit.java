@@ -13,22 +13,21 @@ import java.util.Map;
  * parts of a structure cannot be merged one by one, so the change is replayed instead.
  *
  * @param parts the parts that the commit edits or creates
- * @param guards the unchanged parts on the paths to those parts
- * @param intent the change in terms of entries, in a form that the {@link StructureMerger} defines
+ * @param checkedReads the unchanged parts on the paths to those parts
+ * @param intent the change in terms of entries, in a form that the {@code CollectionMerger} defines
  */
 public record StructureEdit(
-    long owner, IdSet parts, List<CheckedRead> guards, Map<String, Value> intent) {
+    long owner, IdSet parts, List<CheckedRead> checkedReads, Map<String, Value> intent) {
   static StructureEdit readFrom(ByteSource in) {
     return new StructureEdit(
         in.nextUnsigned(),
         IdSet.readFrom(in),
-        StoredList.read(in, CheckedRead::readFrom),
+        in.nextList(CheckedRead::readFrom),
         FieldDeltas.readFields(in));
   }
 
   void writeTo(ByteSink out) {
     FieldDeltas.writeFields(
-        intent,
-        StoredList.write(guards, CheckedRead::writeTo, parts.writeTo(out.putUnsigned(owner))));
+        intent, parts.writeTo(out.putUnsigned(owner)).putList(checkedReads, CheckedRead::writeTo));
   }
 }

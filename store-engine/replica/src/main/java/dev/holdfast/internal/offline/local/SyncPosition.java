@@ -5,7 +5,6 @@ import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.NumberedKeys;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.List;
@@ -89,8 +88,7 @@ public final class SyncPosition {
   static SyncPosition decode(byte[] stored) {
     int version = new ByteSource(stored).nextByte();
     if (version > FORMAT_VERSION) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           "the replica has format version %d, and this Holdfast reads up to %d; use a newer Holdfast"
               .formatted(version, FORMAT_VERSION));
     }
@@ -117,13 +115,12 @@ public final class SyncPosition {
     position.unsure = IdSet.readFrom(in);
     position.orderUpset = in.nextFlag();
     if (in.nextFlag()) {
-      position.sent =
-          new Sent(in.nextUnsigned(), in.nextText(), StoredList.read(in, IdAlias::readFrom));
+      position.sent = new Sent(in.nextUnsigned(), in.nextText(), in.nextList(IdAlias::readFrom));
     }
     if (version > 1) {
-      StoredList.read(in, it -> Map.entry(it.nextText(), IdSet.readFrom(it)))
+      in.nextList(it -> Map.entry(it.nextText(), IdSet.readFrom(it)))
           .forEach(it -> position.unacknowledged.put(it.getKey(), it.getValue()));
-      position.openings = StoredList.read(in, ByteSource::nextText);
+      position.openings = in.nextTexts();
       position.seenSeq = in.nextUnsigned();
       position.forgottenSeq = in.nextUnsigned();
       position.hasForgottenLoss = in.nextFlag();
@@ -158,16 +155,14 @@ public final class SyncPosition {
         .putFlag(orderUpset)
         .putFlag(sent != null);
     if (sent != null) {
-      StoredList.write(
-          sent.staged(),
-          IdAlias::writeTo,
-          out.putUnsigned(sent.atMillis()).putText(sent.transaction()));
+      out.putUnsigned(sent.atMillis())
+          .putText(sent.transaction())
+          .putList(sent.staged(), IdAlias::writeTo);
     }
-    StoredList.write(
+    out.putList(
         unacknowledged.entrySet(),
-        (each, to) -> each.getValue().writeTo(to.putText(each.getKey())),
-        out);
-    StoredList.write(openings, (name, to) -> to.putText(name), out);
+        (each, to) -> each.getValue().writeTo(to.putText(each.getKey())));
+    out.putTexts(openings);
     out.putUnsigned(seenSeq).putUnsigned(forgottenSeq).putFlag(hasForgottenLoss);
     out.putFlag(holdingsInDoubt).putUnsigned(partedSeq);
     return Entries.seal(KEY, out);

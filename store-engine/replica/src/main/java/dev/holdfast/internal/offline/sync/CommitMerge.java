@@ -3,6 +3,8 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.collections.CollectionMerger;
+import dev.holdfast.internal.offline.collections.UnrepeatableException;
 import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStaging;
@@ -10,7 +12,6 @@ import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.StructureEdit;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.error.StoreException;
@@ -37,7 +38,7 @@ final class CommitMerge {
   }
 
   private final LocalStore store;
-  private final StructureMerger structures;
+  private final CollectionMerger structures;
   private final Resolver resolver;
   private final LocalCommit commit;
   private final ObjectView theirs;
@@ -61,7 +62,7 @@ final class CommitMerge {
 
   /** Returns the merged commit. Throws {@link UnmergeableException} if it must be set aside. */
   LocalCommit run(Order order) {
-    for (CheckedRead read : commit.guards()) {
+    for (CheckedRead read : commit.checkedReads()) {
       if (!holds(read)) {
         throw changedByOthers(read.id());
       }
@@ -69,7 +70,7 @@ final class CommitMerge {
     List<StructureEdit> structureEdits = new ArrayList<>();
     List<StructureEdit> replayed = new ArrayList<>();
     IdSet covered = new IdSet();
-    for (StructureEdit structureEdit : commit.compounds()) {
+    for (StructureEdit structureEdit : commit.structureEdits()) {
       boolean intact = isIntact(structureEdit);
       if (!intact && !commit.merges()) {
         throw changedByOthers(structureEdit.owner());
@@ -110,7 +111,7 @@ final class CommitMerge {
         commit.merges(),
         created,
         edits,
-        commit.guards(),
+        commit.checkedReads(),
         structureEdits);
   }
 
@@ -183,7 +184,7 @@ final class CommitMerge {
       throw new UnmergeableException(
           SetAsideCommit.Reason.CONFLICT,
           "its change to a persistent collection cannot be merged: "
-              + (e instanceof StructureMerger.Unrepeatable ? e.getMessage() : e),
+              + (e instanceof UnrepeatableException ? e.getMessage() : e),
           structureEdit.owner());
     }
     created.removeAll(structureEdit.parts());
@@ -199,7 +200,7 @@ final class CommitMerge {
   }
 
   private boolean isIntact(StructureEdit structureEdit) {
-    return structureEdit.guards().stream().allMatch(this::holds)
+    return structureEdit.checkedReads().stream().allMatch(this::holds)
         && Arrays.stream(structureEdit.parts().toArray())
             .mapToObj(commit.edits()::get)
             .filter(Objects::nonNull)

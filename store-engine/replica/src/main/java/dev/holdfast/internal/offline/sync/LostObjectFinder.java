@@ -2,10 +2,10 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.SetAsideCommit;
@@ -16,7 +16,7 @@ import java.util.function.LongConsumer;
  * commit can create them again. The server either collected them after the lease ended, or was
  * restored from an older backup.
  */
-record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommit commit) {
+record LostObjectFinder(LocalStore store, CollectionMerger structures, LocalCommit commit) {
   /**
    * Throws {@link UnmergeableException} if the replica lacks a lost object too, or if the commit
    * changes a lost object and leaves it unreachable.
@@ -57,7 +57,7 @@ record LostObjectFinder(LocalStore store, StructureMerger structures, LocalCommi
   private void checkOrder(IdSet lost) {
     IdSet uncovered = lost.copy();
     commit.edits().keySet().forEach(uncovered::add);
-    commit.compounds().stream()
+    commit.structureEdits().stream()
         .filter(it -> !lost.contains(it.owner()))
         .forEach(it -> uncovered.removeAll(it.parts()));
     uncovered.addAll(IdSet.of(commit.createdElements()));

@@ -2,13 +2,13 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
+import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.IdAlias;
 import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.StructureMerger;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -36,14 +36,14 @@ final class Pusher {
   private final LocalStore store;
   private final ServerConnection connection;
   private final Puller puller;
-  private final StructureMerger structures;
+  private final CollectionMerger structures;
   private final InstantSource clock;
 
   Pusher(
       LocalStore store,
       ServerConnection connection,
       Puller puller,
-      StructureMerger structures,
+      CollectionMerger structures,
       InstantSource clock) {
     this.store = store;
     this.connection = connection;

@@ -256,7 +256,7 @@ final class Rebase implements ObjectView {
       LocalCommit commit = earlier.commit();
       if (commit.created().contains(id)
           || commit.edits().containsKey(id)
-          || commit.compounds().stream().anyMatch(it -> it.owner() == id)) {
+          || commit.structureEdits().stream().anyMatch(it -> it.owner() == id)) {
         return commit.number();
       }
     }

@@ -155,7 +155,7 @@ final class ReplicaRegistration {
 
   private void requireTerms(Terms expected) {
     if (!connection.call(ObjectService::terms).equals(expected)) {
-      throw new StoreException(ErrorCode.EXPIRED, "the service was opened again meanwhile");
+      throw StoreException.expired("the service was opened again meanwhile");
     }
   }
 

@@ -62,7 +62,7 @@ final class ReturnedObjects {
 
   /** Returns the lost objects that have a twin. */
   IdSet twinned() {
-    return IdSet.of(twins.keySet().stream().mapToLong(Long::longValue).toArray());
+    return IdSet.copyOf(twins.keySet());
   }
 
   Map<String, Value> relinked(Map<String, Value> fields) {

@@ -60,7 +60,7 @@ final class ServerConnection implements Pull.Source {
 
   <T> T call(Function<ObjectService, T> call) {
     if (stopped) {
-      throw new StoreException(ErrorCode.UNAVAILABLE, "the replica is closed");
+      throw StoreException.unavailable("the replica is closed");
     }
     try {
       T answer = call.apply(server);
@@ -101,8 +101,7 @@ final class ServerConnection implements Pull.Source {
     Transaction transaction = call(it -> it.begin(Pull.LEASE, since));
     if (!transaction.epoch().equals(store.position().epoch) || !isInKnownTerm(transaction)) {
       rollback(transaction.id());
-      throw new StoreException(
-          ErrorCode.EXPIRED, "the service was restored or opened again meanwhile");
+      throw StoreException.expired("the service was restored or opened again meanwhile");
     }
     return transaction;
   }

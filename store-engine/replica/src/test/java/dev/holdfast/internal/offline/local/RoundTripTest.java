@@ -137,11 +137,11 @@ class RoundTripTest {
         it.merges(),
         List.copyOf(it.created().boxed()),
         it.edits(),
-        it.guards(),
-        it.compounds().stream().map(RoundTripTest::parts).toList());
+        it.checkedReads(),
+        it.structureEdits().stream().map(RoundTripTest::parts).toList());
   }
 
   private static List<Object> parts(StructureEdit it) {
-    return List.of(it.owner(), List.copyOf(it.parts().boxed()), it.guards(), it.intent());
+    return List.of(it.owner(), List.copyOf(it.parts().boxed()), it.checkedReads(), it.intent());
   }
 }

@@ -160,7 +160,7 @@ public final class FederationSimulation implements Scenario {
       network.underWay().remove(random.below(network.underWay().size())).run();
     } else if (kind < 90) {
       counts.countIf(cleanup.reconnectIfOrphaned(site), FederationSituation.RELAY_RECONNECTED);
-      site.tend();
+      site.doUpkeep();
     } else if (kind < 92 && site.isRelay()) {
       trace().add(site + " is told to leave");
       site.leave();

@@ -62,7 +62,7 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
 
   /** Stands in for the end of the long leases of relays that have left or registered anew. */
   private void evictLostRegistrations() {
-    network.sites().forEach(SimulatedMember::tend);
+    network.sites().forEach(SimulatedMember::doUpkeep);
     Instant yesterday = network.clock().instant().minus(Duration.ofDays(1));
     for (SimulatedMember site : network.sites()) {
       site.engine().replicas().stream()
@@ -76,7 +76,7 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
 
   private void work(SimulatedMember site) {
     network.clock().advance(Duration.ofSeconds(automatic ? 30 : 1));
-    site.tend();
+    site.doUpkeep();
     if (!automatic) {
       site.collect();
       if (!site.isRelay()) {
@@ -86,7 +86,7 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
   }
 
   private void checkSound(SimulatedMember site) {
-    site.tend();
+    site.doUpkeep();
     Violation.requireEqual(
         Violation.Kind.LOST_OBJECT,
         "what verify finds in " + site,

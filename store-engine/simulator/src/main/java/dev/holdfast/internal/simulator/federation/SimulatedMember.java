@@ -75,7 +75,7 @@ final class SimulatedMember {
   /** Runs one call in the service. */
   <T extends @Nullable Object> T serve(Supplier<T> call) {
     if (!answers()) {
-      throw new StoreException(ErrorCode.UNAVAILABLE, name + " does not answer");
+      throw StoreException.unavailable(name + " does not answer");
     }
     Run serving = process;
     calls++;
@@ -116,11 +116,11 @@ final class SimulatedMember {
   }
 
   /** Does the background work that a server does each second. */
-  void tend() {
+  void doUpkeep() {
     run(
         member -> {
           runDueTasks();
-          member.tend();
+          member.doUpkeep();
           member.searchIfDue();
         });
   }

@@ -2,7 +2,7 @@ package dev.holdfast.internal.simulator.offline;
 
 import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.internal.offline.OfflineReplica;
-import dev.holdfast.internal.offline.local.StructureMerger;
+import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.simulator.LossyLink;
@@ -29,6 +29,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.TreeSet;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
@@ -332,7 +333,13 @@ final class SimulatedReplica implements LossyLink.Hooks {
         disk,
         link,
         new Sync.Settings("server", name, LEASE, limitBytes),
-        new MergeSettings(StructureMerger.NONE, resolver),
+        new MergeSettings(
+            new CollectionMerger(
+                (collection, tree, view) -> {
+                  throw new AssertionError("the rooms have no persistent collections");
+                },
+                new SplittableRandom(0)),
+            resolver),
         simulation.newEnvironment());
   }
 

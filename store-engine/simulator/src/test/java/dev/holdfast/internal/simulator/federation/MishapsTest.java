@@ -145,7 +145,7 @@ class MishapsTest {
     relay.leave();
 
     network.clock().advance(Duration.ofDays(3));
-    owner.tend();
+    owner.doUpkeep();
 
     assertThat(network.client(owner).commit(changes, "key").seq()).isEqualTo(seq);
   }
@@ -169,7 +169,7 @@ class MishapsTest {
     assertThatThrownBy(relay.member().relay().orElseThrow()::report).hasMessageContaining("lost");
 
     network.set(new Disturbances() {});
-    relay.tend();
+    relay.doUpkeep();
 
     assertThat(new GlobalGraph(network).of(relay)).isEqualTo(new GlobalGraph(network).of(owner));
   }
@@ -200,7 +200,7 @@ class MishapsTest {
     assertThat(network.underWay()).hasSize(1).allSatisfy(Runnable::run);
 
     network.clock().advance(Duration.ofHours(1));
-    owner.tend();
+    owner.doUpkeep();
     relay.report();
     owner.collect();
     peer.collect();

@@ -57,8 +57,7 @@ public final class Documents {
   public static Value root(Snapshot snapshot, String name) {
     Value value = snapshot.read(StoredObject.ROOTS_ID).fields().get(name);
     if (value == null) {
-      throw new StoreException(
-          ErrorCode.NOT_FOUND, "there is no root " + StoreException.quote(name));
+      throw StoreException.notFound("there is no root " + StoreException.quote(name));
     }
     return value;
   }

@@ -201,7 +201,7 @@ final class Exchange {
       String message = foreign(answer.describe());
       if (status == 404 && origin.hasServed()) {
         // An application server answers 404 while it starts or redeploys; no object is missing.
-        return new StoreException(ErrorCode.UNAVAILABLE, message);
+        return StoreException.unavailable(message);
       }
       // A proxy's 5xx does not tell whether the server behind it did the work.
       return status >= 500

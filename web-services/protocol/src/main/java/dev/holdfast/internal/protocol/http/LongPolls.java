@@ -2,7 +2,6 @@ package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -55,6 +54,6 @@ final class LongPolls {
   }
 
   static StoreException closedException() {
-    return new StoreException(ErrorCode.UNAVAILABLE, "this client is closed");
+    return StoreException.unavailable("this client is closed");
   }
 }

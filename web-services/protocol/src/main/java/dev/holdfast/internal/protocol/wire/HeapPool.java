@@ -144,8 +144,7 @@ public final class HeapPool {
     }
 
     private StoreException refusal() {
-      return new StoreException(
-          ErrorCode.TOO_MANY,
+      return StoreException.tooMany(
           "the server is at its limit of %d MiB in memory for the bodies of all requests and answers, a quarter of the heap; try again, or send fewer large requests at a time"
               .formatted(capacity >> 20));
     }

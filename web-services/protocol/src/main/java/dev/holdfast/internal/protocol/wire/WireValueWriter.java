@@ -1,6 +1,5 @@
 package dev.holdfast.internal.protocol.wire;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
@@ -80,8 +79,7 @@ public final class WireValueWriter {
 
   private static void checkNesting(int level) {
     if (level > Limits.NESTING) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "a value's nesting is over the limit of " + Limits.NESTING + " levels in one field");
     }
   }

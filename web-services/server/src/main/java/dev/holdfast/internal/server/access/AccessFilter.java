@@ -3,7 +3,6 @@ package dev.holdfast.internal.server.access;
 import dev.holdfast.internal.protocol.message.access.AuditEntry;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.server.http.WatchedInput;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;
@@ -46,7 +45,7 @@ public class AccessFilter implements ContainerRequestFilter, ContainerResponseFi
     AdmittedRequest call = identify(request, needs);
     request.setProperty(CALLER, call.caller());
     if (needs == null) {
-      throw new StoreException(ErrorCode.FORBIDDEN, "no role may use this method here");
+      throw StoreException.forbidden("no role may use this method here");
     }
     Caller caller = call.caller();
     String service =

@@ -149,8 +149,7 @@ public final class Authenticator {
     boolean reads = request.method().equals("GET") || request.method().equals("HEAD");
     if (!Set.of("", "none", "same-origin").contains(request.header("Sec-Fetch-Site"))
         || (!reads && request.header(CONSOLE_HEADER).isEmpty())) {
-      throw new StoreException(
-          ErrorCode.FORBIDDEN,
+      throw StoreException.forbidden(
           "a session works only from the console's own pages; other programs send a token");
     }
   }

@@ -2,7 +2,6 @@ package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.protocol.message.access.Identity;
 import dev.holdfast.internal.protocol.message.access.Role;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
@@ -24,8 +23,7 @@ public record Caller(Identity identity) {
 
   public void require(Role role, @Nullable String service) {
     if (!may(role, service)) {
-      throw new StoreException(
-          ErrorCode.FORBIDDEN,
+      throw StoreException.forbidden(
           "this needs the role %s on %s, and the token has the role %s on %s; ask an admin for another"
               .formatted(
                   role.wireName(),

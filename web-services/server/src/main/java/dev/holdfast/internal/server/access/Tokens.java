@@ -50,8 +50,7 @@ public final class Tokens {
   public TokenDescription issue(Caller issuer, TokenRequest request) {
     issuer.require(Role.ADMIN, request.service());
     if (folder.names().size() >= MOST) {
-      throw new StoreException(
-          ErrorCode.TOO_MANY, "the limit of " + MOST + " tokens is reached; revoke some");
+      throw StoreException.tooMany("the limit of " + MOST + " tokens is reached; revoke some");
     }
     Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
     Long life = request.expiresInSeconds();
@@ -117,8 +116,7 @@ public final class Tokens {
             .filter(found -> manager.may(Role.ADMIN, found.service()))
             .orElseThrow(
                 () ->
-                    new StoreException(
-                        ErrorCode.NOT_FOUND,
+                    StoreException.notFound(
                         "there is no token with the id "
                             + StoreException.quote(id.startsWith(PREFIX) ? PREFIX + "..." : id)
                             + "; GET /tokens lists the ids"));

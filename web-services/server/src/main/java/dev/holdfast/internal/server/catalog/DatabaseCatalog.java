@@ -6,7 +6,6 @@ import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.catalog.entry.StoreLocation;
 import dev.holdfast.internal.server.node.Lease;
 import dev.holdfast.internal.server.node.NodeLeaseKeeper;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.util.List;
@@ -106,8 +105,7 @@ public final class DatabaseCatalog implements Catalog {
     change(
         rows -> {
           if (rows.placementOf(service.name()) != null) {
-            throw new StoreException(
-                ErrorCode.UNAVAILABLE,
+            throw StoreException.unavailable(
                 service.name() + " has just been made on another node; try again");
           }
           return checkOwn(rows, service.location()).add(service);
@@ -214,8 +212,7 @@ public final class DatabaseCatalog implements Catalog {
     for (StoreLocation location : locations) {
       StoreOwner owner = rows.ownerOf(location);
       if (owner == null || !owner.run().equals(self().run())) {
-        throw new StoreException(
-            ErrorCode.UNAVAILABLE,
+        throw StoreException.unavailable(
             "another node has taken the store " + location.key() + " over; try again");
       }
     }

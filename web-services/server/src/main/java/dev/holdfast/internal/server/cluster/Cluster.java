@@ -13,7 +13,6 @@ import dev.holdfast.internal.server.keyvalue.KeyValueStore;
 import dev.holdfast.internal.server.node.ClusterNode;
 import dev.holdfast.internal.server.node.NodeLeaseKeeper;
 import dev.holdfast.internal.store.commit.CommitConflictException;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -59,7 +58,7 @@ public final class Cluster {
   }
 
   /** Opens the services given to this node, and gives one away if needed. Call every second. */
-  public void tend() {
+  public void doUpkeep() {
     ClusterLayout now = catchUp();
     String run = leaseKeeper.lease().run();
     barrier.keepOnly(services::hosts);
@@ -293,8 +292,7 @@ public final class Cluster {
         .max(Comparator.comparing(node -> node.details().started()))
         .orElseThrow(
             () ->
-                new StoreException(
-                    ErrorCode.NOT_FOUND,
+                StoreException.notFound(
                     "there is no node "
                         + StoreException.quote(nodeId)
                         + "; GET /nodes lists them"));

@@ -84,10 +84,7 @@ final class Forwarding {
         owner =
             search
                 .next()
-                .orElseThrow(
-                    () ->
-                        new StoreException(
-                            ErrorCode.UNAVAILABLE, "the service was deleted meanwhile"));
+                .orElseThrow(() -> StoreException.unavailable("the service was deleted meanwhile"));
       }
     } catch (RuntimeException e) {
       if (!answering) {

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.Map;
@@ -32,7 +31,7 @@ final class HandoverBarrier {
       action.accept(alone);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new StoreException(ErrorCode.UNAVAILABLE, "the server is stopping");
+      throw StoreException.unavailable("the server is stopping");
     } finally {
       if (alone) {
         lock.unlock();

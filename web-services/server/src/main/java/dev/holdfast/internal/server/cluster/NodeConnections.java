@@ -11,7 +11,6 @@ import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.Caller;
 import dev.holdfast.internal.server.node.ClusterNode;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -89,8 +88,7 @@ final class NodeConnections {
       HttpAnswer.Reader<T> reader) {
     String url = node.details().url();
     if (url == null) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           node.details() + " advertises no address; set HOLDFAST_ADVERTISE there");
     }
     HttpTransport transport =

@@ -3,7 +3,6 @@ package dev.holdfast.internal.server.cluster;
 import dev.holdfast.internal.server.catalog.Placement;
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.node.ClusterNode;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.Optional;
@@ -53,8 +52,8 @@ final class OwnerSearch {
       Optional<ClusterNode> owner = now.node(store.owner().run());
       if (System.nanoTime() - deadlineNanos > 0
           || (owner.isEmpty() && !store.isMovable() && now.stores().contains(store))) {
-        throw new StoreException(
-            ErrorCode.UNAVAILABLE, name + " is unavailable: " + Cluster.whyUnavailable(store));
+        throw StoreException.unavailable(
+            name + " is unavailable: " + Cluster.whyUnavailable(store));
       }
       if (owner.isPresent()) {
         return owner;

@@ -155,8 +155,7 @@ public class Router extends HttpFilter {
 
   private void catchUp(Cluster cluster) {
     if (!awaitingOpen.tryAcquire()) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE, "this node is opening the service; try again");
+      throw StoreException.unavailable("this node is opening the service; try again");
     }
     try {
       cluster.services().catchUp();
@@ -197,14 +196,12 @@ public class Router extends HttpFilter {
       HttpServletResponse response) {
     Forwarding forwarding = new Forwarding(cluster.connections(), call, request, response);
     if (call.hops() >= MOST_HOPS) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE, "the service keeps moving between nodes; try again");
+      throw StoreException.unavailable("the service keeps moving between nodes; try again");
     }
     Semaphore places =
         request.getPathInfo().matches(".*/(events|changes)") ? subscribers : forwarded;
     if (!places.tryAcquire()) {
-      throw new StoreException(
-          ErrorCode.TOO_MANY,
+      throw StoreException.tooMany(
           "this node is at its limit of " + MOST_FORWARDED + " forwarded requests; try another");
     }
     AsyncContext suspended = request.startAsync();

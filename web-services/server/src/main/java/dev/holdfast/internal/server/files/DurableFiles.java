@@ -1,8 +1,8 @@
 package dev.holdfast.internal.server.files;
 
+import dev.holdfast.internal.jdk.FileTrees;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
@@ -16,7 +16,6 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -62,17 +61,10 @@ public final class DurableFiles {
 
   /** Deletes a directory and its contents, if it exists. Links are removed, never followed. */
   public static void deleteTree(Path directory) throws IOException {
-    if (!Files.exists(directory)) {
-      return;
+    if (Files.exists(directory)) {
+      FileTrees.delete(directory);
+      syncParent(directory);
     }
-    try (Stream<Path> paths = Files.walk(directory)) {
-      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(path);
-      }
-    } catch (UncheckedIOException e) {
-      throw e.getCause();
-    }
-    syncParent(directory);
   }
 
   /** Returns the sorted names of the files in a directory. */

@@ -7,7 +7,6 @@ import dev.holdfast.internal.server.storage.OpenStore;
 import dev.holdfast.internal.server.storage.StoreFactory;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.commit.CommitConflictException;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageState;
@@ -175,8 +174,7 @@ final class HostedService {
       return open.useCounter();
     }
     if (current instanceof Unloaded) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           entry.name()
               + " is unloaded; an admin can load it in the console, or by POST /services/"
               + entry.name().text()
@@ -188,7 +186,7 @@ final class HostedService {
             : current instanceof Salvaging
                 ? " is closed while it is salvaged"
                 : " is closed for now";
-    throw new StoreException(ErrorCode.UNAVAILABLE, entry.name() + why);
+    throw StoreException.unavailable(entry.name() + why);
   }
 
   /** Closes the service, gives its storage to a reader, and then tries to open it again. */
@@ -198,7 +196,7 @@ final class HostedService {
       checkNotMigrating();
       State before = state;
       if (before instanceof Closed) {
-        throw new StoreException(ErrorCode.UNAVAILABLE, entry.name() + " is closed for now");
+        throw StoreException.unavailable(entry.name() + " is closed for now");
       }
       state = new Salvaging();
       try {

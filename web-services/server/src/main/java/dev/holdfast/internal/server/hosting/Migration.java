@@ -51,7 +51,7 @@ final class Migration {
     this.move =
         new StorageMove(
             storage,
-            new StorageMove.Ledger() {
+            new StorageMove.SwitchRecord() {
               @Override
               public void recordSwitch() {
                 catalog.move(service, target);

@@ -40,7 +40,7 @@ final class OpenServices {
   private final Map<ServiceName, HostedService> hosted = new ConcurrentHashMap<>();
   private final Map<ServiceName, PendingStore> pending = new HashMap<>();
   private volatile @Nullable StoreException doubt =
-      new StoreException(ErrorCode.UNAVAILABLE, "it has not been read yet");
+      StoreException.unavailable("it has not been read yet");
   private @Nullable String reported;
   private boolean straysReported;
 
@@ -75,11 +75,9 @@ final class OpenServices {
       check(before);
       checkCertain();
       if (catalog.lists(name)) {
-        throw new StoreException(
-            ErrorCode.UNAVAILABLE, name + " has moved to another node; try again");
+        throw StoreException.unavailable(name + " has moved to another node; try again");
       }
-      throw new StoreException(
-          ErrorCode.NOT_FOUND,
+      throw StoreException.notFound(
           "there is no " + name + "; PUT /services/" + name.text() + " creates it");
     }
     return service;
@@ -217,7 +215,7 @@ final class OpenServices {
   /** Settles the catalog, opens and closes services to match it, and ends the doubt. */
   private void resync() {
     if (doubt == null) {
-      doubt = new StoreException(ErrorCode.UNAVAILABLE, "it is being read");
+      doubt = StoreException.unavailable("it is being read");
     }
     catalog.settle();
     matchCatalog();

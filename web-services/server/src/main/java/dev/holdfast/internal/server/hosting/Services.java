@@ -73,7 +73,7 @@ public final class Services implements AutoCloseable {
   }
 
   /** Notices that the catalog has gone away or is back. To be called about once a second. */
-  public void tend() {
+  public void doUpkeep() {
     if (!closed && !openServices.ping()) {
       tidy();
     }
@@ -309,7 +309,7 @@ public final class Services implements AutoCloseable {
   /** Fails with {@link ErrorCode#UNAVAILABLE} once the server has begun to stop. */
   public void checkRunning() {
     if (closed) {
-      throw new StoreException(ErrorCode.UNAVAILABLE, "the server is stopping");
+      throw StoreException.unavailable("the server is stopping");
     }
   }
 

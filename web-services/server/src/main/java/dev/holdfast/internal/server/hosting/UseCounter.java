@@ -5,7 +5,6 @@ import dev.holdfast.internal.federation.FederationMember;
 import dev.holdfast.internal.server.catalog.entry.CatalogEntry;
 import dev.holdfast.internal.server.storage.OpenStore;
 import dev.holdfast.internal.store.ObjectStore;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
@@ -57,8 +56,7 @@ final class UseCounter {
 
   void checkNotRecalled() {
     if (recalled) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           entry.name() + " is closing: it was deleted, or the server is stopping");
     }
   }

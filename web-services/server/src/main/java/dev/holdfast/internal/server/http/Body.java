@@ -170,8 +170,7 @@ public final class Body implements Closeable {
   private void checkRawSize(long bytes) {
     long most = share.limit() / RAW_COPIES;
     if (bytes > most) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "the message is over the limit of %d MiB for this heap; give the server a larger one"
               .formatted(most >> 20));
     }
@@ -179,8 +178,7 @@ public final class Body implements Closeable {
 
   private static void checkSize(long bytes) {
     if (bytes > MESSAGE_BYTES) {
-      throw new StoreException(
-          ErrorCode.TOO_LARGE,
+      throw StoreException.tooLarge(
           "the request body is over the limit of "
               + (MESSAGE_BYTES >> 20)
               + " MiB; stage it in parts in a transaction, or import it as a file");

@@ -3,7 +3,6 @@ package dev.holdfast.internal.server.http;
 import dev.holdfast.internal.jdk.DaemonThreads;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import jakarta.annotation.PreDestroy;
 import jakarta.annotation.Priority;
@@ -152,8 +151,7 @@ public class LongCalls {
   }
 
   private static StoreException tooMany(String limit) {
-    return new StoreException(
-        ErrorCode.TOO_MANY,
+    return StoreException.tooMany(
         "the server is at its limit of " + limit + "; try again when one has ended");
   }
 

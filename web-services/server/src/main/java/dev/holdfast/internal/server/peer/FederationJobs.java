@@ -40,7 +40,7 @@ public final class FederationJobs implements AutoCloseable {
       if (turn.searches()) {
         turn.member().searchIfDue();
       } else {
-        turn.member().tend();
+        turn.member().doUpkeep();
       }
     } catch (StoreException e) {
       boolean fault = e.code() == ErrorCode.INTERNAL || e.code() == ErrorCode.CORRUPT;

@@ -9,7 +9,6 @@ import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
 import dev.holdfast.internal.protocol.message.peer.PeerEndpoint;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.io.IOException;
 import java.net.URI;
@@ -38,7 +37,7 @@ public final class HttpNetwork implements Network, AutoCloseable {
     calls.add(call);
     try {
       if (closed) {
-        throw new StoreException(ErrorCode.UNAVAILABLE, "the service is closing");
+        throw StoreException.unavailable("the service is closing");
       }
       HttpTransport transport =
           transports.computeIfAbsent(new PeerEndpoint(url, token), key -> transport(url, token));

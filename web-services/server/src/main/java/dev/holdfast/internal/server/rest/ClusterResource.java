@@ -7,7 +7,6 @@ import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.cluster.Cluster;
 import dev.holdfast.internal.server.http.Reply;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
@@ -55,8 +54,7 @@ public class ClusterResource {
   static Cluster require(Optional<Cluster> cluster) {
     return cluster.orElseThrow(
         () ->
-            new StoreException(
-                ErrorCode.NOT_FOUND,
+            StoreException.notFound(
                 "this server has no nodes; start each with the same --database"));
   }
 }

@@ -12,7 +12,6 @@ import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Transaction;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -179,8 +178,7 @@ final class GuardedService extends ForwardingService {
 
   private void checkOwn(String kind, @Nullable String id) {
     if (id != null && !call.caller().may(Role.ADMIN, name()) && isAnothers(id)) {
-      throw new StoreException(
-          ErrorCode.FORBIDDEN,
+      throw StoreException.forbidden(
           kind + " " + id + " answers only to the token that opened it, or an admin");
     }
   }

@@ -69,8 +69,7 @@ public class ServerResource {
           ErrorCode.UNAVAILABLE, "the catalog is unavailable; the server's log has the cause", e);
     }
     if (reserve.isSpent()) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE, "the disk is full; only changes that free space are taken");
+      throw StoreException.unavailable("the disk is full; only changes that free space are taken");
     }
   }
 }

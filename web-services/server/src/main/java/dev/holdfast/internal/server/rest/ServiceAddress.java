@@ -8,7 +8,6 @@ import dev.holdfast.internal.server.http.HeapShares;
 import dev.holdfast.internal.server.storage.ReadMeter;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.commit.ChangeSet;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.ws.rs.QueryParam;
@@ -97,8 +96,7 @@ public class ServiceAddress {
 
   private void checkEpoch(String expected, String current) {
     if (!expected.equals(current)) {
-      throw new StoreException(
-          ErrorCode.EXPIRED,
+      throw StoreException.expired(
           name()
               + " is in epoch "
               + StoreException.quote(current)

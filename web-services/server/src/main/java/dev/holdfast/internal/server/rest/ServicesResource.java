@@ -152,7 +152,7 @@ public class ServicesResource {
         throw e;
       }
       reserve.spendAll();
-      services.tend();
+      services.doUpkeep();
       delete(address, last);
     }
   }

@@ -68,7 +68,7 @@ class BalancingTest {
   void aNodeThatIsNotReadyGetsNoService() {
     healthOfSecond = 503;
 
-    first.tend();
+    first.doUpkeep();
 
     assertThat(first.services().list()).hasSize(3);
     assertThatThrownBy(() -> first.move(NAMES.get(0), "second"))
@@ -78,7 +78,7 @@ class BalancingTest {
   @Test
   void aServiceStaysWhileARequestNeedsItHere() {
     List<BalancingHold> stays = NAMES.stream().map(first::keep).toList();
-    first.tend();
+    first.doUpkeep();
     first.spread(NAMES.get(0));
     assertThat(first.services().list()).hasSize(3);
 

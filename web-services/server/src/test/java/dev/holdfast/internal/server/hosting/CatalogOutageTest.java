@@ -51,10 +51,10 @@ class CatalogOutageTest extends TwoStoragesFixture {
   }
 
   private void comeBack() {
-    services.tend();
+    services.doUpkeep();
     assertRefused(services::list, ErrorCode.UNAVAILABLE, "injected");
     steps.watcher = step -> {};
-    services.tend();
+    services.doUpkeep();
     assertNoStoreButThoseOfServices();
   }
 }

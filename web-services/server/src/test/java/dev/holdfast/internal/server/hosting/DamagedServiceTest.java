@@ -58,11 +58,11 @@ class DamagedServiceTest extends ServicesFixture {
                   }
                 }));
     createFilled(CAMPUS);
-    services.tend();
+    services.doUpkeep();
     assertThat(openings).hasValue(1);
 
     superseded.set(1);
-    services.tend();
+    services.doUpkeep();
 
     assertThat(openings).hasValue(2);
     assertThat(seq(CAMPUS)).isEqualTo(1);

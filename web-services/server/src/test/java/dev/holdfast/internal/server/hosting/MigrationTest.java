@@ -202,7 +202,7 @@ class MigrationTest extends TwoStoragesFixture {
     assertThatThrownBy(migration::join).hasMessageContaining("stopped before the catalog");
 
     steps.watcher = step -> {};
-    services.tend();
+    services.doUpkeep();
 
     assertThat(storageOf(CAMPUS)).isEqualTo("other");
     assertThat(commit(CAMPUS)).isEqualTo(2);

@@ -3,8 +3,34 @@ package dev.holdfast.internal.client.mapping.codec;
 import dev.holdfast.store.Value;
 import org.jspecify.annotations.Nullable;
 
-/** Converts the values of one declared type. Its failures are MappingExceptions. Thread-safe. */
-public interface ValueCodec extends PartCodec {
-  /** Decodes a value. {@code stored} is null if the field is absent. */
-  @Nullable Object decode(@Nullable Value stored, Decoder decoder);
+/**
+ * Converts whole values of one declared type. Each failure is a MappingException that names the
+ * value's place. Thread-safe.
+ */
+public class ValueCodec implements PartCodec {
+  private final String place;
+  private final Codec codec;
+
+  public ValueCodec(String place, Codec codec) {
+    this.place = place;
+    this.codec = codec;
+  }
+
+  @Override
+  public final Value encode(@Nullable Object value, Encoder encoder) {
+    try {
+      return codec.encode(value, encoder, 0);
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.explain("cannot store " + place, e);
+    }
+  }
+
+  /** {@code stored} is null if the field is absent. */
+  public final @Nullable Object decode(@Nullable Value stored, Decoder decoder) {
+    try {
+      return codec.decode(stored, decoder);
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.explain("cannot load " + place, e);
+    }
+  }
 }

@@ -102,8 +102,7 @@ public record ServiceDescription(
   /** Returns the figures, or throws {@link ErrorCode#UNAVAILABLE} if the service is not open. */
   public ServiceInfo info() {
     if (seq == null || epoch == null || objects == null || bytes == null || partitionSize == null) {
-      throw new StoreException(
-          ErrorCode.UNAVAILABLE,
+      throw StoreException.unavailable(
           "service "
               + StoreException.quote(name)
               + " is not open: "

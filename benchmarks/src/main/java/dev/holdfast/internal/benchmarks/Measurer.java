@@ -5,7 +5,7 @@ import dev.holdfast.internal.benchmarks.trial.Measurement;
 import java.io.IOException;
 
 /** Takes the measurements that a {@link Run} asks for. */
-interface Laboratory {
+interface Measurer {
   /** Gives up on a timed part after {@code limitSeconds}; 0 means no limit. */
   JobResult measure(Measurement measurement, double limitSeconds)
       throws IOException, InterruptedException;
