@@ -1,8 +1,10 @@
 package dev.holdfast.internal.client;
 
-import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.client.failure.ClientFailures;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.protocol.file.GraphFiles;
 import dev.holdfast.internal.protocol.file.OutputFile;
 import dev.holdfast.internal.store.ObjectStore;
@@ -11,13 +13,14 @@ import dev.holdfast.internal.store.fetch.Snapshot;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.LongSupplier;
 
 /** A store whose engine runs in this process. Thread-safe. */
-final class EmbeddedStore extends ForwardingStore {
+final class EmbeddedStore extends WorkspaceStore {
   private final ObjectStore engine;
 
-  EmbeddedStore(Holdfast store, ObjectStore engine) {
-    super(store);
+  EmbeddedStore(Session session, Mapping mapping, ObjectStore engine, LongSupplier collector) {
+    super(session, mapping, collector);
     this.engine = engine;
   }
 

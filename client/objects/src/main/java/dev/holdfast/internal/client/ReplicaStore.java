@@ -1,10 +1,12 @@
 package dev.holdfast.internal.client;
 
-import dev.holdfast.Holdfast;
 import dev.holdfast.Replica;
 import dev.holdfast.Subscription;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.failure.ClientFailures;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.session.Session;
+import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.StoreException;
@@ -15,11 +17,11 @@ import java.util.Objects;
 import java.util.function.Consumer;
 
 /** A store that works on an offline replica. Thread-safe. */
-final class ReplicaStore extends ForwardingStore implements Replica {
+final class ReplicaStore extends WorkspaceStore implements Replica {
   private final OfflineReplica replica;
 
-  ReplicaStore(Holdfast store, OfflineReplica replica) {
-    super(store);
+  ReplicaStore(Session session, Mapping mapping, OfflineReplica replica) {
+    super(session, mapping, replica::collect);
     this.replica = replica;
   }
 

@@ -169,7 +169,7 @@ public final class StoreOpener {
                   numbering);
           meter.showIn(session.steering().engine());
           ReplicaSteering.attach(replica, session.steering());
-          return new ReplicaStore(start(session, mapping, replica::collect), replica);
+          return new ReplicaStore(start(session), mapping, replica);
         });
   }
 
@@ -180,8 +180,9 @@ public final class StoreOpener {
         () -> {
           // A killed program leaves registrations, which would keep all garbage until they expire.
           engine.replicas().forEach(replica -> engine.deregister(replica.id()));
-          return new EmbeddedStore(
-              over(engine, options, Limits.REPLICA_LEASE, () -> collect(engine)), engine);
+          Mapping mapping = mappingOf(options);
+          Session session = new Session(engine, options, Limits.REPLICA_LEASE, IdNumbering.SAME);
+          return new EmbeddedStore(start(session), mapping, engine, () -> collect(engine));
         });
   }
 
@@ -192,7 +193,8 @@ public final class StoreOpener {
         service,
         () -> {
           Mapping mapping = mappingOf(options);
-          return start(new Session(service, options, lease, IdNumbering.SAME), mapping, collector);
+          Session session = new Session(service, options, lease, IdNumbering.SAME);
+          return new WorkspaceStore(start(session), mapping, collector);
         });
   }
 
@@ -201,7 +203,7 @@ public final class StoreOpener {
     return new Mapping(options);
   }
 
-  private static Holdfast start(Session session, Mapping mapping, LongSupplier collector) {
+  private static Session start(Session session) {
     try {
       session.steering().start();
     } catch (RuntimeException | Error e) {
@@ -209,7 +211,7 @@ public final class StoreOpener {
         throw e;
       }
     }
-    return new WorkspaceStore(session, mapping, collector);
+    return session;
   }
 
   /** Syncs a new replica, so that a wrong token or name shows at once and the roots are there. */

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.store;
 
 import dev.holdfast.internal.store.collector.Collector;
-import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -31,9 +30,6 @@ public interface ObjectStore extends ObjectService {
   void backUp(OutputStream file) throws IOException;
 
   Collector collector();
-
-  /** Tells why an object is alive. An object that cannot be read is {@link ErrorCode#NOT_FOUND}. */
-  Retainers retainers(long id);
 
   /** Counts the readable objects by type, commonest first. The call reads every object. */
   List<TypeCount> types();

@@ -318,7 +318,7 @@ public final class Engine implements ObjectStore, NameOwner {
     return feed.changes(since, replica, wait);
   }
 
-  @Override
+  /** Tells why an object is alive; {@link ErrorCode#NOT_FOUND} if it cannot be read. */
   public Retainers retainers(long id) {
     checkOpen();
     transactions.endOverdue();

@@ -24,8 +24,11 @@ import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** A store of Java objects over any {@link ObjectService}. Thread-safe. */
-public final class WorkspaceStore implements Holdfast {
+/**
+ * A store of Java objects over any {@link ObjectService}. Subclasses add the operations that only
+ * some services have. Thread-safe.
+ */
+public class WorkspaceStore implements Holdfast {
   /** However many workspaces share the memory, each may keep this much. */
   private static final long LEAST_BYTES = 16 << 10;
 

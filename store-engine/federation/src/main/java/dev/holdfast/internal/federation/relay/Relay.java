@@ -15,7 +15,6 @@ import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.TypeCount;
 import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.collector.Collector;
-import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Transaction;
@@ -279,11 +278,6 @@ public final class Relay extends ForwardingService implements ObjectStore {
   @Override
   public Collector collector() {
     return engine.collector();
-  }
-
-  @Override
-  public Retainers retainers(long id) {
-    return engine.retainers(id);
   }
 
   @Override

@@ -74,10 +74,6 @@ public final class RecordCursor {
     return id;
   }
 
-  public int length() {
-    return length;
-  }
-
   /** As {@link ObjectRecord#version}. */
   public long version(LongUnaryOperator seqOfTicket) {
     return ObjectRecord.version(versionWord, seqOfTicket);
