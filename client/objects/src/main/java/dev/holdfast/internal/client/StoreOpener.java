@@ -106,7 +106,8 @@ public final class StoreOpener {
                         IdNumbering.SAME,
                         HttpPeerAccess.of(nodes, options));
                 meter.showIn(session.steering().engine());
-                return start(session, mapping, () -> remote.collect().reclaimed());
+                return new WorkspaceStore(
+                    start(session), mapping, () -> remote.collect().reclaimed());
               });
         });
   }
