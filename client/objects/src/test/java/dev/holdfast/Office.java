@@ -2,8 +2,8 @@ package dev.holdfast;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.client.NetworkMeter;
 import dev.holdfast.internal.client.StoreOpener;
-import dev.holdfast.internal.client.policy.NetworkMeter;
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ServiceInfo;

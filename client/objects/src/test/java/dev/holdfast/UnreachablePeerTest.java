@@ -3,8 +3,8 @@ package dev.holdfast;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.client.NetworkMeter;
 import dev.holdfast.internal.client.StoreOpener;
-import dev.holdfast.internal.client.policy.NetworkMeter;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;

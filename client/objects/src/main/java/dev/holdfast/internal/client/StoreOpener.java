@@ -9,7 +9,6 @@ import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.offline.ReplicaNumbering;
 import dev.holdfast.internal.client.offline.ReplicaSteering;
-import dev.holdfast.internal.client.policy.NetworkMeter;
 import dev.holdfast.internal.client.scan.UnenhancedModules;
 import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.client.session.Session;
@@ -88,45 +87,43 @@ public final class StoreOpener {
   }
 
   public static Holdfast connect(List<URI> service, String token, Options options) {
-    return withAdviceOnUrl(
-        service,
-        () -> {
-          NetworkMeter meter = new NetworkMeter();
-          List<HttpTransport> nodes = transports(service, token);
-          HttpObjectService remote = metered(nodes, meter);
-          return closingOnFailure(
-              remote,
-              () -> {
-                Mapping mapping = mappingOf(options);
-                Session session =
-                    new Session(
-                        remote,
-                        options,
-                        options.lease(),
-                        IdNumbering.SAME,
-                        HttpPeerAccess.of(nodes, options));
-                meter.showIn(session.steering().engine());
-                return new WorkspaceStore(
-                    start(session), mapping, () -> remote.collect().reclaimed());
-              });
-        });
+    try {
+      NetworkMeter meter = new NetworkMeter();
+      List<HttpTransport> nodes = transports(service, token);
+      HttpObjectService remote = new HttpObjectService(nodes, meter);
+      return closingOnFailure(
+          remote,
+          () -> {
+            Mapping mapping = mappingOf(options);
+            Session session =
+                new Session(
+                    remote,
+                    options,
+                    options.lease(),
+                    IdNumbering.SAME,
+                    HttpPeerAccess.of(nodes, options));
+            meter.showIn(session.steering().engine());
+            return new WorkspaceStore(start(session), mapping, () -> remote.collect().reclaimed());
+          });
+    } catch (StoreException e) {
+      throw withAdviceOnUrl(service, e);
+    }
   }
 
   public static Replica replica(List<URI> service, String token, Path directory, Options options) {
     quietenSlf4j();
-    return withAdviceOnUrl(
-        service,
-        () -> {
-          NetworkMeter meter = new NetworkMeter();
-          HttpObjectService remote = metered(transports(service, token), meter);
-          return replica(
-              remote,
-              service.get(0).toString(),
-              new UninterruptedStorage(
-                  closingOnFailure(remote, () -> XodusStorage.open(directory))),
-              options,
-              meter);
-        });
+    try {
+      NetworkMeter meter = new NetworkMeter();
+      HttpObjectService remote = new HttpObjectService(transports(service, token), meter);
+      return replica(
+          remote,
+          service.get(0).toString(),
+          new UninterruptedStorage(closingOnFailure(remote, () -> XodusStorage.open(directory))),
+          options,
+          meter);
+    } catch (StoreException e) {
+      throw withAdviceOnUrl(service, e);
+    }
   }
 
   /** Opens a replica that owns its connection and storage. {@code home} is the server's URL. */
@@ -206,7 +203,7 @@ public final class StoreOpener {
 
   private static Session start(Session session) {
     try {
-      session.steering().start();
+      session.steering().engine().start();
     } catch (RuntimeException | Error e) {
       try (session) {
         throw e;
@@ -232,35 +229,16 @@ public final class StoreOpener {
     return service.stream().map(url -> new HttpTransport(url, token, Timeouts.DEFAULT)).toList();
   }
 
-  private static HttpObjectService metered(List<HttpTransport> nodes, NetworkMeter meter) {
-    return new HttpObjectService(
-        nodes,
-        new HttpObjectService.Traffic() {
-          @Override
-          public void answered(long bytes, long nanos) {
-            meter.answered(bytes, nanos);
-          }
-
-          @Override
-          public void failed() {
-            meter.failed();
-          }
-        });
-  }
-
-  private static <T> T withAdviceOnUrl(List<URI> service, Supplier<T> opener) {
-    try {
-      return opener.get();
-    } catch (StoreException e) {
-      // The URL's form is checked only after a failure, since a proxy may use any path.
-      if (service.stream()
-          .allMatch(url -> String.valueOf(url.getPath()).matches(".*/api/v1/services/[^/]+/?"))) {
-        throw ClientFailures.translate(e);
-      }
-      throw new HoldfastException(
-          e.getMessage() + "; a service's URL has the form http://HOST:PORT/api/v1/services/NAME",
-          e);
+  /** The URL's form is checked only after a failure, since a proxy may use any path. */
+  private static HoldfastException withAdviceOnUrl(List<URI> service, StoreException failure) {
+    if (service.stream()
+        .allMatch(url -> String.valueOf(url.getPath()).matches(".*/api/v1/services/[^/]+/?"))) {
+      return ClientFailures.translate(failure);
     }
+    return new HoldfastException(
+        failure.getMessage()
+            + "; a service's URL has the form http://HOST:PORT/api/v1/services/NAME",
+        failure);
   }
 
   /**

@@ -66,10 +66,6 @@ public final class PolicySteering implements PolicyEngine.Controls {
     syncPauser = paused -> (paused ? pause : resume).run();
   }
 
-  public void start() {
-    engine.start();
-  }
-
   @Override
   public void adopt(PolicyContext context) {
     onDemand = Boolean.TRUE.equals(context.get(BuiltInAction.ON_DEMAND_PROPERTY));

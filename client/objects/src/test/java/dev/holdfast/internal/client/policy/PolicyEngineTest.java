@@ -7,6 +7,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.Policy;
 import dev.holdfast.PolicyContext;
 import dev.holdfast.PolicyRule;
+import dev.holdfast.internal.client.NetworkMeter;
 import dev.holdfast.internal.client.PolicyFiles;
 import dev.holdfast.internal.testing.SimulatedClock;
 import dev.holdfast.internal.testing.SimulatedScheduler;

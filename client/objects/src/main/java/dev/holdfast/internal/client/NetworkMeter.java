@@ -1,23 +1,23 @@
-package dev.holdfast.internal.client.policy;
+package dev.holdfast.internal.client;
 
-import java.util.Map;
+import dev.holdfast.internal.client.policy.PolicyEngine;
+import dev.holdfast.internal.protocol.http.HttpObjectService;
 import java.util.Objects;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Estimates a connection's round trip and bandwidth from the calls on it. Thread-safe. */
-public final class NetworkMeter {
+public final class NetworkMeter implements HttpObjectService.Traffic {
   /** A smaller call measures the round trip, and a call of this size or more the bandwidth. */
   private static final long LARGE_BYTES = 16 << 10;
 
   private static final double WEIGHT_OF_LATEST = 0.3;
 
-  private @Nullable Boolean online;
-  private @Nullable Double roundTripMillis;
-  private @Nullable Double bytesPerSecond;
-  private long bytes;
+  private volatile @Nullable Boolean online;
+  private volatile @Nullable Double roundTripMillis;
+  private volatile @Nullable Double bytesPerSecond;
+  private volatile long bytes;
 
-  /** Notes a call that was answered, with the size of both bodies. */
+  @Override
   public synchronized void answered(long size, long nanos) {
     online = true;
     bytes += size;
@@ -36,30 +36,16 @@ public final class NetworkMeter {
     }
   }
 
+  @Override
   public synchronized void failed() {
     online = false;
   }
 
   public void showIn(PolicyEngine engine) {
-    Map<String, Supplier<@Nullable Object>> gauges =
-        Map.of(
-            "network.online",
-            () -> online,
-            "network.roundTripMillis",
-            () -> roundTripMillis,
-            "network.bytesPerSecond",
-            () -> bytesPerSecond,
-            "network.bytes",
-            () -> bytes);
-    gauges.forEach(
-        (name, gauge) ->
-            engine.measure(
-                name,
-                () -> {
-                  synchronized (this) {
-                    return gauge.get();
-                  }
-                }));
+    engine.measure("network.online", () -> online);
+    engine.measure("network.roundTripMillis", () -> roundTripMillis);
+    engine.measure("network.bytesPerSecond", () -> bytesPerSecond);
+    engine.measure("network.bytes", () -> bytes);
   }
 
   private static double blend(double old, double latest) {
