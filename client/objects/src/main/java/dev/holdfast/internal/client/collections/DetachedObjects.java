@@ -84,11 +84,6 @@ final class DetachedObjects implements Decoder {
     return object;
   }
 
-  @Override
-  public Object mutable(Object value, Class<?> declared) {
-    return value;
-  }
-
   private <T extends @Nullable Object> T ask(Supplier<T> question) {
     try {
       return question.get();

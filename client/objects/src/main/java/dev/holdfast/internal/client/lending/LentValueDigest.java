@@ -30,16 +30,8 @@ final class LentValueDigest {
   /** Whether a digest is that of the array of primitives that a stored value loads as. */
   static boolean isOfArrayIn(long digest, FieldMapping field, @Nullable Value stored) {
     Decoder plain =
-        new Decoder() {
-          @Override
-          public Object object(Value.Reference reference, Class<?> expected) {
-            throw new MappingException("an array of primitives has no references", null);
-          }
-
-          @Override
-          public Object mutable(Object value, Class<?> declared) {
-            return value;
-          }
+        (reference, expected) -> {
+          throw new MappingException("an array of primitives has no references", null);
         };
     try {
       Object array = field.decode(stored, plain);

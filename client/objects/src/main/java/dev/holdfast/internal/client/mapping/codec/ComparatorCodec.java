@@ -10,9 +10,9 @@ import java.util.SortedMap;
 import java.util.SortedSet;
 import org.jspecify.annotations.Nullable;
 
-/** Stores the comparators of sorted collections. */
-public final class ComparatorCodec {
-  public static final Value NATURAL = Value.of("natural");
+/** Stores the comparators of sorted collections. Null stands for the natural order. */
+final class ComparatorCodec extends Codec {
+  static final Value NATURAL = Value.of("natural");
 
   private static final String REVERSE_NAME = "reverse";
   private static final Value REVERSE = Value.of(REVERSE_NAME);
@@ -20,7 +20,11 @@ public final class ComparatorCodec {
   private static final Class<?> REVERSED = String.CASE_INSENSITIVE_ORDER.reversed().getClass();
   private static final DeclaredType COMPARATOR = DeclaredType.of(Comparator.class);
 
-  private ComparatorCodec() {}
+  private final Codecs codecs;
+
+  ComparatorCodec(Codecs codecs) {
+    this.codecs = codecs;
+  }
 
   static boolean isSorted(Class<?> type) {
     return SortedSet.class.isAssignableFrom(type)
@@ -29,7 +33,7 @@ public final class ComparatorCodec {
   }
 
   /** Encodes the comparator of a collection whose class {@link #isSorted}. */
-  static Value encode(Object sorted, Codecs codecs, Encoder encoder, int depth) {
+  Value encodeOrderOf(Object sorted, Encoder encoder, int depth) {
     Comparator<?> order;
     if (sorted instanceof SortedSet<?> set) {
       order = set.comparator();
@@ -39,15 +43,15 @@ public final class ComparatorCodec {
       order = ((PriorityQueue<?>) sorted).comparator();
     }
     try {
-      return encodeComparator(order, codecs, encoder, depth);
+      return encode(order, encoder, depth);
     } catch (RuntimeException e) {
       throw ValueMismatchException.within(".comparator()", e);
     }
   }
 
-  /** Returns null for the natural order. */
+  @Override
   @SuppressWarnings("unchecked") // the comparator sorted these elements when they were stored
-  public static @Nullable Comparator<Object> decode(Value stored, Codecs codecs, Decoder decoder) {
+  @Nullable Comparator<Object> decodeValue(Value stored, Decoder decoder) {
     if (stored.equals(NATURAL)) {
       return null;
     } else if (stored.equals(REVERSE)) {
@@ -58,7 +62,7 @@ public final class ComparatorCodec {
     Value reversed =
         stored instanceof Value.Struct struct ? struct.members().get(REVERSE_NAME) : null;
     if (reversed != null) {
-      return Collections.reverseOrder(decode(reversed, codecs, decoder));
+      return Collections.reverseOrder(decodeValue(reversed, decoder));
     }
     try {
       return (Comparator<Object>) codecs.of(COMPARATOR).decode(stored, decoder);
@@ -67,17 +71,22 @@ public final class ComparatorCodec {
     }
   }
 
-  public static Value encodeComparator(
-      @Nullable Comparator<?> order, Codecs codecs, Encoder encoder, int depth) {
-    if (order == null || order == Comparator.naturalOrder()) {
+  @Override
+  Value encodeNull(int depth) {
+    return NATURAL;
+  }
+
+  @Override
+  Value encodeValue(Object value, Encoder encoder, int depth) {
+    Comparator<?> order = (Comparator<?>) value;
+    if (order == Comparator.naturalOrder()) {
       return NATURAL;
     } else if (order == Collections.reverseOrder()) {
       return REVERSE;
     } else if (order == String.CASE_INSENSITIVE_ORDER) {
       return CASE_INSENSITIVE;
     } else if (order.getClass() == REVERSED) {
-      Value original =
-          encodeComparator(order.reversed(), codecs, encoder, ValueShapes.deeper(depth, 1));
+      Value original = encode(order.reversed(), encoder, ValueShapes.deeper(depth, 1));
       return new Value.Struct(Map.of(REVERSE_NAME, original));
     }
     return codecs.of(COMPARATOR).encode(order, encoder, depth);

@@ -21,7 +21,7 @@ final class ContainerCodec {
   private final Class<?> declared;
   private final boolean isContainerType;
   private final Class<?> keyClass;
-  private final Codecs codecs;
+  private final ComparatorCodec comparators;
   private final ElementConverter converter;
 
   ContainerCodec(DeclaredType type, Codecs codecs) {
@@ -29,7 +29,7 @@ final class ContainerCodec {
     this.isContainerType = ContainerKind.isDeclarable(declared);
     DeclaredType keys = isContainerType ? type.argument(0) : DeclaredType.OBJECT;
     this.keyClass = keys.raw();
-    this.codecs = codecs;
+    this.comparators = new ComparatorCodec(codecs);
     this.converter =
         new ElementConverter(
             keys, isContainerType ? type.argument(1) : DeclaredType.OBJECT, codecs);
@@ -58,7 +58,7 @@ final class ContainerCodec {
           depth
               + new StoredContainer(immutable, namedKind, ComparatorCodec.NATURAL, Value.NULL)
                   .levels();
-      order = ComparatorCodec.encode(container, codecs, encoder, orderDepth);
+      order = comparators.encodeOrderOf(container, encoder, orderDepth);
       if (order.equals(ComparatorCodec.NATURAL)
           && kind == ContainerKind.usual(declared, shape, false)) {
         order = null;
@@ -76,7 +76,7 @@ final class ContainerCodec {
     ContainerKind kind = kindOf(stored);
     Comparator<Object> order =
         stored.order() != null && kind.isSorted()
-            ? ComparatorCodec.decode(stored.order(), codecs, decoder)
+            ? comparators.decodeValue(stored.order(), decoder)
             : null;
     List<Value> elements = stored.elements();
     Object container;

@@ -62,7 +62,8 @@ final class ConverterCodec extends Codec {
     }
     Object converted = call("toStored", () -> toStored(converter, real));
     requireComesBack(real, converted);
-    return storedCodec().encode(converted, new ReferencesOnlyEncoder(encoder), depth);
+    // Pass on only references: the program's value is lent as a whole, not its stored form.
+    return storedCodec().encode(converted, encoder::reference, depth);
   }
 
   @Override
@@ -73,7 +74,8 @@ final class ConverterCodec extends Codec {
     if (isOfSubtype(stored)) {
       return references.decode(stored, decoder);
     }
-    Object converted = storedCodec().decode(stored, new NonTrackingDecoder(decoder));
+    // Pass on only references, so that the converter gets no tracked collection.
+    Object converted = storedCodec().decode(stored, decoder::object);
     if (converted == null) {
       return null;
     }
@@ -157,25 +159,5 @@ final class ConverterCodec extends Codec {
   @SuppressWarnings("unchecked") // Class.cast would refuse the box of a primitive stored type
   private static <S> Object fromStored(Converter<?, S> converter, Object stored) {
     return converter.fromStored((S) stored);
-  }
-
-  /** Passes on only references. The program's value is lent as a whole, not its stored form. */
-  private record ReferencesOnlyEncoder(Encoder outer) implements Encoder {
-    @Override
-    public Value reference(Enhanced object) {
-      return outer.reference(object);
-    }
-  }
-
-  private record NonTrackingDecoder(Decoder outer) implements Decoder {
-    @Override
-    public Object object(Value.Reference reference, Class<?> expected) {
-      return outer.object(reference, expected);
-    }
-
-    @Override
-    public Object mutable(Object value, Class<?> declared) {
-      return value;
-    }
   }
 }

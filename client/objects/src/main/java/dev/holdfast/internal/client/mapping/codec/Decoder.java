@@ -14,7 +14,9 @@ public interface Decoder {
    * @param declared the declared type of the value's place
    * @return the object to put in that place, which may be a tracked collection around the value
    */
-  Object mutable(Object value, Class<?> declared);
+  default Object mutable(Object value, Class<?> declared) {
+    return value;
+  }
 
   /** Notes that a record's constructor kept a copy of a value passed to {@link #mutable}. */
   default void copied() {}

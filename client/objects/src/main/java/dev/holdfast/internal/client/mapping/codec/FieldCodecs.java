@@ -3,7 +3,6 @@ package dev.holdfast.internal.client.mapping.codec;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.store.Value;
 import java.lang.reflect.Field;
-import java.util.Comparator;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +15,7 @@ public final class FieldCodecs {
 
   public static Codec of(Field field, Class<?> owner, Codecs codecs) {
     if (field.isAnnotationPresent(Ordering.class)) {
-      return new OrderingCodec(codecs);
+      return new ComparatorCodec(codecs);
     }
     Codec codec = codecs.of(DeclaredType.ofField(field, owner));
     NodeEntries entries = field.getAnnotation(NodeEntries.class);
@@ -84,29 +83,6 @@ public final class FieldCodecs {
     @Override
     public @Nullable Object absent(Decoder decoder) {
       return open.absent(decoder);
-    }
-  }
-
-  private static final class OrderingCodec extends Codec {
-    private final Codecs codecs;
-
-    OrderingCodec(Codecs codecs) {
-      this.codecs = codecs;
-    }
-
-    @Override
-    Value encodeValue(Object value, Encoder encoder, int depth) {
-      return ComparatorCodec.encodeComparator((Comparator<?>) value, codecs, encoder, depth);
-    }
-
-    @Override
-    Value encodeNull(int depth) {
-      return ComparatorCodec.NATURAL;
-    }
-
-    @Override
-    @Nullable Object decodeValue(Value stored, Decoder decoder) {
-      return ComparatorCodec.decode(stored, codecs, decoder);
     }
   }
 }

@@ -8,14 +8,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The type arguments of the place that refers to a persistent collection. The nodes store entries
  * as if they were declared {@code Object}, but decode them by these types, so that numbers widen.
- * Immutable.
  */
-public final class TypeArguments {
-  private final List<DeclaredType> arguments;
-
-  private TypeArguments(List<DeclaredType> arguments) {
-    this.arguments = arguments;
-  }
+public record TypeArguments(List<DeclaredType> arguments) {
 
   /** Returns null unless the type is a collection or map with numbers in it. */
   static @Nullable TypeArguments of(DeclaredType type) {
