@@ -2,12 +2,12 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.MappingException;
 import dev.holdfast.Persistent;
+import dev.holdfast.internal.client.mapping.type.Reflection;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Admits to a set only the classes whose equality is known without running their code. */
@@ -35,10 +35,7 @@ final class ElementClasses {
           if (!Modifier.isFinal(EQUALS.get(type).getModifiers())) {
             throw refusal(type, OWN_EQUALS);
           }
-          List<Field> fields =
-              Stream.of(type.getDeclaredFields())
-                  .filter(field -> !Modifier.isStatic(field.getModifiers()))
-                  .toList();
+          List<Field> fields = Reflection.instanceFields(type);
           fields.forEach(Field::trySetAccessible);
           return fields;
         }

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.mapping.codec.OptionalCodec;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.runtime.Enhanced;
 import java.math.BigDecimal;
@@ -14,10 +15,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.OptionalDouble;
-import java.util.OptionalInt;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.ToLongFunction;
@@ -125,16 +122,10 @@ final class ElementPosition {
       return (Collection<?>) value;
     } else if (value instanceof Map<?, ?> map) {
       return map.entrySet().stream().map(it -> Arrays.asList(it.getKey(), it.getValue())).toList();
-    } else if (value instanceof Optional<?> optional) {
-      return optional.stream().toList();
-    } else if (value instanceof OptionalInt optional) {
-      return optional.stream().boxed().toList();
-    } else if (value instanceof OptionalLong optional) {
-      return optional.stream().boxed().toList();
-    } else if (value instanceof OptionalDouble optional) {
-      return optional.stream().boxed().toList();
     } else if (value instanceof Record record) {
       return ElementClasses.components(record);
+    } else if (OptionalCodec.handles(value.getClass())) {
+      return Stream.ofNullable(OptionalCodec.unwrap(value)).toList();
     }
     throw ElementClasses.unknown(value.getClass());
   }

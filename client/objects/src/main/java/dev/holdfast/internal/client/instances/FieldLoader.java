@@ -11,6 +11,7 @@ import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.ValueParts;
 import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.error.StoreException;
@@ -198,7 +199,7 @@ public final class FieldLoader {
   private @Nullable Object decode(
       ObjectState state, FieldMapping field, boolean isAssigned, boolean lends) {
     Value stored = state.stored(field);
-    if (isAssigned && PeerNames.occurIn(stored)) {
+    if (isAssigned && ValueShapes.contains(stored, Value.PeerRef.class)) {
       // A reference into a peer that cannot be reached must not keep its field from being assigned.
       return null;
     }

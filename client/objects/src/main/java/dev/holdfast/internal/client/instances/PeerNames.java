@@ -52,12 +52,4 @@ public final class PeerNames {
           return old == null ? fresh(id) : old.size() > 1 ? old.remove() : old.element();
         });
   }
-
-  static boolean occurIn(@Nullable Value value) {
-    boolean[] found = {false};
-    Values.forEachReference(
-        Objects.requireNonNullElse(value, Value.NULL),
-        reference -> found[0] |= reference instanceof Value.PeerRef);
-    return found[0];
-  }
 }

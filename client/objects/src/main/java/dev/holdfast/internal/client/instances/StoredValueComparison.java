@@ -4,6 +4,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.runtime.Enhanced;
@@ -81,7 +82,7 @@ public final class StoredValueComparison implements Encoder {
           .isPresent();
     } catch (HoldfastException e) {
       // A peer that cannot tell a type must not keep a reference into it from being replaced.
-      if (PeerIds.isInPeer(id) || !PeerNames.occurIn(stored)) {
+      if (PeerIds.isInPeer(id) || !ValueShapes.contains(stored, Value.PeerRef.class)) {
         throw e;
       }
       return false;

@@ -1,9 +1,9 @@
 package dev.holdfast.internal.client.lending;
 
+import dev.holdfast.internal.client.mapping.type.Reflection;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Calendar;
 import java.util.Collection;
@@ -18,7 +18,6 @@ import java.util.SortedSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Copies content into a value that the program still has. Neither value may be tracked. */
@@ -110,13 +109,8 @@ final class InPlaceCopy {
 
   /** Copies all fields or none, since a half-copied value may be invalid. */
   private static void copyFields(Object from, Object to) {
-    List<Field> fields = new ArrayList<>();
-    for (Class<?> level = to.getClass(); level != null; level = level.getSuperclass()) {
-      Stream.of(level.getDeclaredFields())
-          .filter(field -> !Modifier.isStatic(field.getModifiers()))
-          .forEach(fields::add);
-    }
     Class<?> type = to.getClass();
+    List<Field> fields = Reflection.instanceFields(type);
     if (type.isRecord() || type.isHidden() || !fields.stream().allMatch(Field::trySetAccessible)) {
       return;
     }

@@ -2,16 +2,15 @@ package dev.holdfast.internal.client.lending;
 
 import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.PackedObject;
-import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -153,11 +152,10 @@ public final class Loan extends WeakReference<Object> {
 
   /** Lets the JVM collect the value, if it may keep a persistent object alive. */
   void loosen() {
-    if (held != null && !(stored instanceof Value.Bytes)) {
-      boolean[] refers = {!isItsOnlyPart(held)};
-      Values.forEachReference(
-          Objects.requireNonNullElse(stored, Value.NULL), reference -> refers[0] = true);
-      held = refers[0] ? null : held;
+    if (held != null
+        && !(stored instanceof Value.Bytes)
+        && (!isItsOnlyPart(held) || ValueShapes.contains(stored, Value.Reference.class))) {
+      held = null;
     }
   }
 

@@ -10,7 +10,7 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** Stores an optional as its content or null, and with a tag if that is unclear. Thread-safe. */
-final class OptionalCodec extends Codec {
+public final class OptionalCodec extends Codec {
   private static final Map<Class<?>, Class<?>> PRIMITIVE_CONTENTS =
       Map.of(
           OptionalInt.class, Integer.class,
@@ -25,7 +25,7 @@ final class OptionalCodec extends Codec {
     this.content = content;
   }
 
-  static boolean handles(Class<?> type) {
+  public static boolean handles(Class<?> type) {
     return type == Optional.class || PRIMITIVE_CONTENTS.containsKey(type);
   }
 
@@ -104,7 +104,8 @@ final class OptionalCodec extends Codec {
     return Optional.ofNullable(value);
   }
 
-  private static @Nullable Object unwrap(Object optional) {
+  /** Returns the content of an optional of any kind, or null if it is empty. */
+  public static @Nullable Object unwrap(Object optional) {
     if (optional instanceof OptionalInt number) {
       return number.isPresent() ? number.getAsInt() : null;
     } else if (optional instanceof OptionalLong number) {

@@ -4,7 +4,6 @@ import dev.holdfast.internal.client.mapping.type.Reflection;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.HashSet;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -48,8 +47,6 @@ final class ValueClasses {
   }
 
   private static Stream<Field> fieldsOf(Class<?> type) {
-    return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
-        .flatMap(level -> Stream.of(level.getDeclaredFields()))
-        .filter(field -> !Modifier.isStatic(field.getModifiers()) && !field.isSynthetic());
+    return Reflection.instanceFields(type).stream().filter(field -> !field.isSynthetic());
   }
 }

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.mapping.codec;
 
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +55,15 @@ public final class ValueShapes {
     return stored instanceof Value.Tagged tagged && tagged.tag().equals(tag)
         ? tagged.value()
         : null;
+  }
+
+  /** Returns whether a stored value has a reference of the given kind, at any depth. */
+  public static boolean contains(@Nullable Value stored, Class<? extends Value.Reference> kind) {
+    boolean[] found = {false};
+    if (stored != null) {
+      Values.forEachReference(stored, reference -> found[0] |= kind.isInstance(reference));
+    }
+    return found[0];
   }
 
   /** Adds levels of arrays, structs or tags to a depth, and refuses more than a store takes. */

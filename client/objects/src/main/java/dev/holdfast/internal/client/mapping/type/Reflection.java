@@ -3,6 +3,10 @@ package dev.holdfast.internal.client.mapping.type;
 import dev.holdfast.MappingException;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reaches the members of the program's own classes. */
@@ -28,6 +32,14 @@ public final class Reflection {
               .formatted(owner.getName(), name),
           e);
     }
+  }
+
+  /** Returns the fields that are not static, those of the superclasses included. */
+  public static List<Field> instanceFields(Class<?> type) {
+    return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
+        .flatMap(level -> Stream.of(level.getDeclaredFields()))
+        .filter(field -> !Modifier.isStatic(field.getModifiers()))
+        .toList();
   }
 
   public static @Nullable Object read(Field opened, Object owner) {
