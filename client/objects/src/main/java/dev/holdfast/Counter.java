@@ -9,8 +9,8 @@ import dev.holdfast.internal.client.instances.ObjectState;
  */
 @Persistent("holdfast.Counter")
 public final class Counter {
-  private static final String FIELD = "value";
 
+  /** The commit adds to this field by its name. */
   private long value;
 
   public Counter() {}
@@ -29,7 +29,7 @@ public final class Counter {
     if (state == null) {
       value = CounterArithmetic.add(value, amount);
     } else {
-      state.increment(FIELD, amount);
+      state.increment(amount);
     }
   }
 
@@ -39,6 +39,6 @@ public final class Counter {
    */
   public long get() {
     ObjectState state = ObjectState.of(this);
-    return state == null ? value : CounterArithmetic.add(value, state.incrementOf(FIELD));
+    return state == null ? value : CounterArithmetic.add(value, state.pendingIncrement());
   }
 }

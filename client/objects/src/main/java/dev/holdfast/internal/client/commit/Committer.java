@@ -38,7 +38,10 @@ import org.jspecify.annotations.Nullable;
  * records, finds new objects from there, breadth-first, and changes nothing in memory until the
  * commit has succeeded. The caller must hold the workspace's lock.
  */
-final class Committer implements Encoder, NewObjects.Host {
+final class Committer implements Encoder {
+  /** The stored field of a {@link dev.holdfast.Counter}. */
+  private static final String COUNTER_FIELD = "value";
+
   private record Rewrite(Enhanced object, Map<String, Value> set, List<String> unset) {}
 
   private final ObjectSpace space;
@@ -121,13 +124,13 @@ final class Committer implements Encoder, NewObjects.Host {
     return TrackingProxy.untracked(value);
   }
 
-  @Override
-  public Value encodeField(ObjectState state, Enhanced object, FieldMapping field) {
+  /** Returns the stored form of a new object's field, using the field's codec. */
+  Value encodeField(ObjectState state, Enhanced object, FieldMapping field) {
     return withPeerNames(encode(state, object, field), null);
   }
 
-  @Override
-  public void storesWhole(ObjectState state, FieldMapping field, Object value) {
+  /** Notes that the commit stores a value that can change in place, and has no nested part. */
+  void storesWhole(ObjectState state, FieldMapping field, Object value) {
     unstorable.noteStored(value);
     rebinder.addWhole(state, field, value);
   }
@@ -151,7 +154,7 @@ final class Committer implements Encoder, NewObjects.Host {
       }
     }
     space.swapped().forEachAway(this::sendUpdate);
-    changed.increments().forEach(this::sendIncrements);
+    changed.increments().forEach(this::sendIncrement);
     changed.roots().forEach(this::sendRoot);
     if (!changed.pins().isEmpty() || !changed.merges()) {
       sendDirectives(changed);
@@ -205,11 +208,9 @@ final class Committer implements Encoder, NewObjects.Host {
     return new Rewrite(object, set, unset);
   }
 
-  private void sendIncrements(long id, Map<String, Long> amounts) {
-    Update update = Update.of(id, Condition.ALWAYS);
-    for (Map.Entry<String, Long> amount : amounts.entrySet()) {
-      update = update.withIncrement(amount.getKey(), BigDecimal.valueOf(amount.getValue()));
-    }
+  private void sendIncrement(long id, long amount) {
+    Update update =
+        Update.of(id, Condition.ALWAYS).withIncrement(COUNTER_FIELD, BigDecimal.valueOf(amount));
     hasChanges = true;
     sender.update(update, HeapEstimates.ofRecord(Map.of()));
   }

@@ -31,26 +31,17 @@ final class NewObjects {
 
   private static final int FIRST_CAPACITY = 8;
 
-  /** The commit that the new objects belong to. */
-  interface Host {
-    /** Returns the stored form of a field, using the field's codec. */
-    Value encodeField(ObjectState state, Enhanced object, FieldMapping field);
-
-    /** Notes that the commit stores a value that can change in place, and has no nested part. */
-    void storesWhole(ObjectState state, FieldMapping field, Object value);
-  }
-
   private final ObjectSpace space;
   private final CommitSender sender;
-  private final Host host;
+  private final Committer committer;
   private final List<Enhanced> objects = new ArrayList<>();
   private int[] weights = new int[FIRST_CAPACITY];
   private @Nullable ClassMapping lastType;
 
-  NewObjects(ObjectSpace space, CommitSender sender, Host host) {
+  NewObjects(ObjectSpace space, CommitSender sender, Committer committer) {
     this.space = space;
     this.sender = sender;
-    this.host = host;
+    this.committer = committer;
   }
 
   int size() {
@@ -135,7 +126,7 @@ final class NewObjects {
       FieldMapping field = fields.get(i);
       out.name(field.name());
       if (!field.direct().writeScalar(object, out) && !putDirectly(state, object, field, out)) {
-        Value value = host.encodeField(state, object, field);
+        Value value = committer.encodeField(state, object, field);
         weight += HeapEstimates.of(value);
         out.put(value);
       }
@@ -161,7 +152,7 @@ final class NewObjects {
     } else if (form != DirectField.Form.REFERENCES || !putList(value, direct, out)) {
       return false;
     }
-    host.storesWhole(state, field, value);
+    committer.storesWhole(state, field, value);
     return true;
   }
 

@@ -234,19 +234,18 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     space.traps().spring(this, object, mask, false);
   }
 
-  /** Makes the commit add to a stored number, without reading that number. */
-  public void increment(String field, long amount) {
+  /** Makes the commit add to this stored counter, without reading its value. */
+  public void increment(long amount) {
     space.locked(
         () -> {
           space.beforeChange(this);
-          space.changed().increment(this, field, amount);
-          return true;
+          return space.changed().increments().merge(id, amount, CounterArithmetic::add);
         });
   }
 
   /** Returns the amount that {@link #increment} has added in this transaction. */
-  public long incrementOf(String field) {
-    return space.locked(() -> space.changed().incrementOf(this, field));
+  public long pendingIncrement() {
+    return space.locked(() -> space.changed().increments().getOrDefault(id, 0L));
   }
 
   boolean isFilled() {

@@ -2,7 +2,6 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class PendingChanges {
   private final List<Enhanced> objects = new ArrayList<>();
   private final Map<String, @Nullable Object> roots = new LinkedHashMap<>();
-  private final Map<Long, Map<String, Long>> increments = new LinkedHashMap<>();
+  private final Map<Long, Long> increments = new LinkedHashMap<>();
   private final IdentityHashMap<Enhanced, Boolean> pins = new IdentityHashMap<>();
   private boolean merges = true;
 
@@ -44,19 +43,9 @@ public final class PendingChanges {
     return roots;
   }
 
-  /** The amounts to add, by object id and field name. */
-  public Map<Long, Map<String, Long>> increments() {
+  /** The amounts to add to counters, by object id. Not a copy. */
+  public Map<Long, Long> increments() {
     return increments;
-  }
-
-  void increment(ObjectState state, String field, long amount) {
-    increments
-        .computeIfAbsent(state.id, id -> new HashMap<>())
-        .merge(field, amount, CounterArithmetic::add);
-  }
-
-  long incrementOf(ObjectState state, String field) {
-    return increments.getOrDefault(state.id, Map.of()).getOrDefault(field, 0L);
   }
 
   public boolean isEmpty() {
