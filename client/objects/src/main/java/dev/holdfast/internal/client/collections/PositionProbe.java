@@ -53,7 +53,7 @@ final class PositionProbe implements BTree.Probe<Object> {
     @Override
     public boolean hasUnknownComponents(Record value) {
       ObjectState root = ObjectState.of(tree.root());
-      return root != null && root.hasUnknownComponents(value);
+      return root != null && root.space().mapping().hasUnknownComponents(value);
     }
   }
 

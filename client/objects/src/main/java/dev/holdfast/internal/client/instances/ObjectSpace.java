@@ -114,8 +114,10 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return reads;
   }
 
-  public PeerReads peerReads() {
-    return peerReads;
+  /** Sets the plan of this transaction, here and in the peers. */
+  public void useFetchPlan(FetchPlan plan) {
+    reads.prefetcher().use(plan);
+    peerReads.use(plan);
   }
 
   /** Calls {@link TransactionReads#read} for the object's service, which may be a peer. */
@@ -130,12 +132,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
 
   public void prefetch(long id, FetchPlan plan) {
     if (PeerIds.isInPeer(id)) {
-      peerReads.with(
-          id,
-          (there, local) -> {
-            there.prefetch(local, plan);
-            return true;
-          });
+      peerReads.with(id, (there, local) -> there.prefetch(local, plan));
     } else {
       reads.prefetch(id, plan);
     }

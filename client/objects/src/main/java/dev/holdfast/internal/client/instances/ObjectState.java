@@ -2,7 +2,6 @@ package dev.holdfast.internal.client.instances;
 
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
-import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.codec.TypeArguments;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.Session;
@@ -217,11 +216,6 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
       hash += (unlent & field.bit()) == 0 ? 0 : System.identityHashCode(field.get(object));
     }
     return hash;
-  }
-
-  /** Calls {@link Mapping#hasUnknownComponents} on the mapping of this object's store. */
-  public boolean hasUnknownComponents(Record value) {
-    return space.mapping().hasUnknownComponents(value);
   }
 
   @Override

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * One workspace's reads in peers. Each transaction has one snapshot of each peer that it touches.
  * The caller must hold the workspace's lock.
  */
-public final class PeerReads {
+final class PeerReads {
   private final ObjectSpace space;
   private final Map<Long, PeerHolder> byBase = new HashMap<>();
 
@@ -36,7 +36,7 @@ public final class PeerReads {
     return holder == null ? null : holder.reads;
   }
 
-  public void use(FetchPlan plan) {
+  void use(FetchPlan plan) {
     for (PeerHolder holder : byBase.values()) {
       if (holder.reads != null) {
         holder.reads.prefetcher().use(plan);

@@ -52,7 +52,7 @@ public final class Prefetcher {
 
     @Nullable PackedObject find(long id);
 
-    boolean isUsed(long id);
+    boolean hasRead(long id);
 
     /** The plan that a policy has put in place of the adaptive plan, or null. */
     @Nullable FetchPlan steeredPlan();
@@ -104,7 +104,7 @@ public final class Prefetcher {
         new PrefetchCandidates(
             (int) Math.min(mostBytes / SEEN_REFERENCE_BYTES + MOST_CREDIT, 1 << 24),
             id -> source.find(id) != null,
-            source::isUsed);
+            source::hasRead);
   }
 
   public void use(FetchPlan other) {
@@ -189,7 +189,7 @@ public final class Prefetcher {
     }
     int used = 0;
     for (long id : LongList.unboxed(named)) {
-      used += source.isUsed(id) ? 1 : 0;
+      used += source.hasRead(id) ? 1 : 0;
     }
     if (2 * used <= named.size()) {
       width = Math.max(used, cacheHasRoom() ? leastWidth : 1);

@@ -147,11 +147,6 @@ public final class Session implements AutoCloseable {
     return listeners.add(afterSeq, listener);
   }
 
-  /** A commit that the service has reached. */
-  public long knownSeq() {
-    return cache.seq();
-  }
-
   /** Whether the cache has a later version of an object. */
   public boolean knowsLater(long id, long version) {
     PackedObject latest = cache.get(id, Long.MAX_VALUE);

@@ -27,7 +27,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One transaction's snapshot, opened at the first read, and its objects. Not thread-safe. */
-public final class TransactionReads {
+public final class TransactionReads implements Prefetcher.Source {
   private static final long LATEST = Long.MAX_VALUE;
   private static final int MOST_REOPENINGS = 3;
 
@@ -56,7 +56,7 @@ public final class TransactionReads {
     this.mode = mode;
     this.snapshotRecords = new RecordMap(session.cacheBytes() / 4);
     this.prefetcher =
-        new Prefetcher(plan, session.cacheBytes() / 8, session.roundTripObjects(), new Source());
+        new Prefetcher(plan, session.cacheBytes() / 8, session.roundTripObjects(), this);
   }
 
   public Mode mode() {
@@ -69,7 +69,7 @@ public final class TransactionReads {
 
   /** The snapshot's commit, or before the first snapshot a commit that the service has reached. */
   public long seq() {
-    return seq == LATEST ? session.knownSeq() : seq;
+    return seq == LATEST ? session.cache().seq() : seq;
   }
 
   /** Returns an object, which the transaction depends on from now on. */
@@ -90,6 +90,7 @@ public final class TransactionReads {
     }
   }
 
+  @Override
   public boolean hasRead(long id) {
     return readIds.contains(id);
   }
@@ -123,10 +124,11 @@ public final class TransactionReads {
     }
   }
 
-  public void prefetch(long id, FetchPlan plan) {
+  /** Fetches by a plan, and returns the record of the given id. */
+  public PackedObject prefetch(long id, FetchPlan plan) {
     try {
       open();
-      prefetcher.fetch(id, plan);
+      return prefetcher.fetch(id, plan);
     } catch (StoreException e) {
       throw translate(e);
     }
@@ -157,42 +159,14 @@ public final class TransactionReads {
     }
   }
 
-  /** The id of the service's transaction, or null if none is open. */
-  @Nullable String transaction() {
-    return transaction;
-  }
-
-  /** Notes that a transaction is over. A later read opens another, if the reads are still valid. */
-  void ended(String id) {
-    if (id.equals(transaction)) {
-      transaction = null;
-    }
-  }
-
-  private @Nullable PackedObject find(long id) {
+  @Override
+  public @Nullable PackedObject find(long id) {
     PackedObject cached = session.cache().get(id, seq);
     return cached == null ? snapshotRecords.get(id) : cached;
   }
 
-  private void open() {
-    if (mode == Mode.LOOSE || transaction != null) {
-      session.checkOpen();
-      return;
-    }
-    Transaction opened = session.begin();
-    IdSet read = readIds.toSet();
-    if (!read.isEmpty() && !session.cache().unchangedSince(seq, read)) {
-      session.rollback(opened.id());
-      throw new ConflictException(
-          "this transaction's snapshot has expired, and what it read may have changed; refresh or roll back",
-          null);
-    }
-    snapshotRecords.clear();
-    transaction = opened.id();
-    seq = opened.seq();
-  }
-
-  private FetchedRecords fetch(FetchRequest request, FetchedRecords.Use use) {
+  @Override
+  public FetchedRecords fetch(FetchRequest request, FetchedRecords.Use use) {
     for (int reopenings = 0; ; reopenings++) {
       try {
         Graph graph = session.patiently(() -> session.fetch(request.withTransaction(transaction)));
@@ -213,38 +187,49 @@ public final class TransactionReads {
     }
   }
 
-  private final class Source implements Prefetcher.Source {
-    @Override
-    public FetchedRecords fetch(FetchRequest request, FetchedRecords.Use use) {
-      return TransactionReads.this.fetch(request, use);
+  @Override
+  public @Nullable CompletableFuture<FetchedRecords> fetchAhead(Supplier<FetchRequest> request) {
+    String snapshot = transaction;
+    if (snapshot == null || session.readAhead().isBusy() || !session.cache().takesRecordsOf(seq)) {
+      return null;
     }
+    FetchRequest next = request.get().withTransaction(snapshot);
+    return next.ids().isEmpty() ? null : session.fetchAhead(next, FetchedRecords.Use.LIKELY);
+  }
 
-    @Override
-    public @Nullable CompletableFuture<FetchedRecords> fetchAhead(Supplier<FetchRequest> request) {
-      String snapshot = transaction;
-      if (snapshot == null
-          || session.readAhead().isBusy()
-          || !session.cache().takesRecordsOf(seq)) {
-        return null;
-      }
-      FetchRequest next = request.get().withTransaction(snapshot);
-      return next.ids().isEmpty() ? null : session.fetchAhead(next, FetchedRecords.Use.LIKELY);
-    }
+  @Override
+  public @Nullable FetchPlan steeredPlan() {
+    return session.steering().plan();
+  }
 
-    @Override
-    public @Nullable PackedObject find(long id) {
-      return TransactionReads.this.find(id);
-    }
+  /** The id of the service's transaction, or null if none is open. */
+  @Nullable String transaction() {
+    return transaction;
+  }
 
-    @Override
-    public @Nullable FetchPlan steeredPlan() {
-      return session.steering().plan();
+  /** Notes that a transaction is over. A later read opens another, if the reads are still valid. */
+  void ended(String id) {
+    if (id.equals(transaction)) {
+      transaction = null;
     }
+  }
 
-    @Override
-    public boolean isUsed(long id) {
-      return readIds.contains(id);
+  private void open() {
+    if (mode == Mode.LOOSE || transaction != null) {
+      session.checkOpen();
+      return;
     }
+    Transaction opened = session.begin();
+    IdSet read = readIds.toSet();
+    if (!read.isEmpty() && !session.cache().unchangedSince(seq, read)) {
+      session.rollback(opened.id());
+      throw new ConflictException(
+          "this transaction's snapshot has expired, and what it read may have changed; refresh or roll back",
+          null);
+    }
+    snapshotRecords.clear();
+    transaction = opened.id();
+    seq = opened.seq();
   }
 
   /** Translates a failure. {@code NOT_FOUND} may mean the whole service rather than the object. */

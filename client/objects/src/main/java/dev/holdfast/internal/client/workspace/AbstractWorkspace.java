@@ -91,11 +91,7 @@ abstract class AbstractWorkspace implements Workspace {
 
   @Override
   public void useFetchPlan(FetchPlan plan) {
-    run(
-        () -> {
-          space.reads().prefetcher().use(Objects.requireNonNull(plan));
-          space.peerReads().use(plan);
-        });
+    run(() -> space.useFetchPlan(Objects.requireNonNull(plan)));
   }
 
   @Override
