@@ -59,8 +59,7 @@ public enum BuiltInAction {
   /** Refuses a rule that would hold a property whether or not its events ever come. */
   public static void checkEvents(PolicyRule rule) {
     for (List<String> words : rule.actions()) {
-      BuiltInAction action = named(words.get(0));
-      if (!rule.events().isEmpty() && action != null && action.held(words) != null) {
+      if (!rule.events().isEmpty() && heldBy(words) != null) {
         throw new HoldfastException(
             "the rule \"%s\" waits for events, but %s lasts as long as a condition holds; use \"when\", or \"set\""
                 .formatted(rule.name(), words.get(0)));
@@ -85,9 +84,13 @@ public enum BuiltInAction {
         .withRule(PolicyRule.named("many-changes").withPriority(-1).then("swap-above", "15"));
   }
 
-  /** Returns the property that this action holds, with its value, or null if it acts once. */
-  Map.@Nullable Entry<String, Object> held(List<String> words) {
-    return switch (this) {
+  /** Returns the property that an action holds, with its value, or null if it acts once. */
+  static Map.@Nullable Entry<String, Object> heldBy(List<String> words) {
+    BuiltInAction action = named(words.get(0));
+    if (action == null) {
+      return null;
+    }
+    return switch (action) {
       case FETCH_SIZE -> Map.entry(FETCH_SIZE_PROPERTY, Literals.parse(words.get(1)));
       case ON_DEMAND -> Map.entry(ON_DEMAND_PROPERTY, true);
       case PAUSE_SYNC -> Map.entry(SYNC_PAUSED_PROPERTY, true);

@@ -22,6 +22,7 @@ import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -194,14 +195,8 @@ public final class PolicyEngine implements PolicyContext {
     rules.stream()
         .filter(RuleState::applies)
         .flatMap(state -> state.rule().actions().stream())
-        .forEach(
-            words -> {
-              BuiltInAction action = BuiltInAction.named(words.get(0));
-              Map.Entry<String, Object> property = action == null ? null : action.held(words);
-              if (property != null) {
-                values.putIfAbsent(property.getKey(), property.getValue());
-              }
-            });
+        .flatMap(words -> Stream.ofNullable(BuiltInAction.heldBy(words)))
+        .forEach(property -> values.putIfAbsent(property.getKey(), property.getValue()));
     return values;
   }
 
