@@ -29,10 +29,6 @@ public final class PendingChanges {
     return merges;
   }
 
-  void add(Enhanced object) {
-    objects.add(object);
-  }
-
   /** The objects that were written to. Not a copy. */
   public List<Enhanced> objects() {
     return objects;

@@ -44,7 +44,15 @@ public final class SwappedChanges {
   private static final int ELEMENT_BYTES = 32;
 
   /** An object in a cluster, and the bits of its fields whose values are swapped out. */
-  private record Member(Enhanced object, long bits) {}
+  private record Member(Enhanced object, long bits) {
+    ObjectState state() {
+      return ObjectState.require(object);
+    }
+
+    boolean includes(FieldMapping field) {
+      return (field.bit() & bits) != 0;
+    }
+  }
 
   private record Cluster(long number, List<Member> members, IdSet held) {}
 
@@ -138,7 +146,7 @@ public final class SwappedChanges {
     Cluster cluster = Objects.requireNonNull(away.get(wanted.id));
     ByteSource in = space.session().swapSpace().get(cluster.number());
     for (Member member : cluster.members()) {
-      ObjectState state = ObjectState.require(member.object());
+      ObjectState state = member.state();
       PackedObject original = PackedObject.readFrom(in);
       PackedObject current = PackedObject.readFrom(in);
       // An earlier attempt may have run out of memory halfway.
@@ -159,13 +167,13 @@ public final class SwappedChanges {
   public void prepareCommit() {
     for (Cluster cluster : clusters()) {
       if (cluster.members().stream().anyMatch(SwappedChanges::isNeededInHeap)) {
-        bringBack(ObjectState.require(cluster.members().get(0).object()));
+        bringBack(cluster.members().get(0).state());
       }
     }
     // Loading a field may run a hashCode that brings another cluster back.
     while (hasReturned()) {
       for (Returned each : List.copyOf(returned.values())) {
-        ObjectState state = ObjectState.require(each.member().object());
+        ObjectState state = each.member().state();
         space.traps().prepare(state, each.member().object(), each.member().bits(), false);
         state.record = each.original();
         returned.remove(state.id);
@@ -184,8 +192,8 @@ public final class SwappedChanges {
         PackedObject original = PackedObject.readFrom(in);
         Map<String, Value> current = PackedObject.readFrom(in).fields();
         Map<FieldMapping, Value> gone = new HashMap<>();
-        for (FieldMapping field : ObjectState.require(member.object()).mapping.fields()) {
-          if ((field.bit() & member.bits()) != 0) {
+        for (FieldMapping field : member.state().mapping.fields()) {
+          if (member.includes(field)) {
             gone.put(field, Objects.requireNonNull(current.get(field.name())));
           }
         }
@@ -198,8 +206,8 @@ public final class SwappedChanges {
   public void committed() {
     for (Cluster cluster : clusters()) {
       for (Member member : cluster.members()) {
-        space.session().forget(ObjectState.require(member.object()).id);
-        space.loader().invalidate(ObjectState.require(member.object()));
+        space.session().forget(member.state().id);
+        space.loader().invalidate(member.state());
       }
     }
     discardAll();
@@ -217,7 +225,7 @@ public final class SwappedChanges {
   void forEachHeld(LongConsumer visitor) {
     away.forEach(
         (id, cluster) -> {
-          if (ObjectState.require(cluster.members().get(0).object()).id == id) {
+          if (cluster.members().get(0).state().id == id) {
             cluster.held().forEach(visitor);
           }
         });
@@ -231,10 +239,10 @@ public final class SwappedChanges {
 
   /** Whether the program may have swapped-out nested collections, or set a field by reflection. */
   private static boolean isNeededInHeap(Member member) {
-    ObjectState state = ObjectState.require(member.object());
+    ObjectState state = member.state();
     for (FieldMapping field : state.mapping.fields()) {
       FieldBinding binding = state.binding(field);
-      boolean isGone = (field.bit() & member.bits()) != 0;
+      boolean isGone = member.includes(field);
       if (isGone && binding != null && binding.collections().size() > 1) {
         return true;
       }
@@ -270,12 +278,10 @@ public final class SwappedChanges {
   }
 
   private void fillScalars(Member member, PackedObject record) {
-    ObjectState state = ObjectState.require(member.object());
+    ObjectState state = member.state();
     for (FieldMapping field : state.mapping.fields()) {
       // A field that is not clear was set by reflection.
-      if (field.isScalar()
-          && (field.bit() & member.bits()) != 0
-          && field.isClear(member.object())) {
+      if (field.isScalar() && member.includes(field) && field.isClear(member.object())) {
         field.set(
             member.object(),
             field.decode(field.storedIn(record.fields()), new ReferenceDecoder(space, state.id)));
@@ -361,9 +367,9 @@ public final class SwappedChanges {
 
   private void send(Cluster cluster) {
     for (Member member : cluster.members()) {
-      ObjectState state = ObjectState.require(member.object());
+      ObjectState state = member.state();
       for (FieldMapping field : state.mapping.fields()) {
-        if ((field.bit() & member.bits()) != 0) {
+        if (member.includes(field)) {
           field.clear(member.object());
           state.pending |= field.isScalar() ? 0 : field.bit();
         }

@@ -85,7 +85,7 @@ public final class TrapHandler {
     if (!state.dirty) {
       state.dirty = true;
       filled.remove(state);
-      space.changed().add(object);
+      space.changed().objects().add(object);
       space.swapped().notePresent(state);
     }
   }

@@ -123,7 +123,7 @@ public final class Codecs {
     } else if (raw.isEnum()) {
       return new EnumCodec(raw);
     } else if (raw.isRecord()) {
-      return new RecordCodec(type, this, unknownComponents);
+      return new RecordCodec(type, this);
     } else if (raw.isArray()) {
       return new ArrayCodec(type, this, types);
     } else if (OptionalCodec.handles(raw)) {

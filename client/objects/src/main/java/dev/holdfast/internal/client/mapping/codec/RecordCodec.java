@@ -28,16 +28,14 @@ final class RecordCodec extends Codec {
   private final DeclaredType type;
   private final List<String> typeNames;
   private final Codecs codecs;
-  private final UnknownComponents unknown;
 
   /** Made at the first use, since a record may contain its own type. */
   private volatile @Nullable Layout layout;
 
-  RecordCodec(DeclaredType type, Codecs codecs, UnknownComponents unknown) {
+  RecordCodec(DeclaredType type, Codecs codecs) {
     this.type = type;
     this.typeNames = TypeNames.ofValue(type.raw());
     this.codecs = codecs;
-    this.unknown = unknown;
   }
 
   @Override
@@ -61,7 +59,7 @@ final class RecordCodec extends Codec {
       }
     }
     Map<String, Value> members = SmallMap.of(shape.keys, values);
-    Map<String, Value> more = unknown.of(value);
+    Map<String, Value> more = codecs.unknownComponents().of(value);
     if (!more.isEmpty()) {
       members = new LinkedHashMap<>(members);
       members.putAll(more);
@@ -96,7 +94,7 @@ final class RecordCodec extends Codec {
     if (found < struct.members().size()) {
       Map<String, Value> more = new LinkedHashMap<>(struct.members());
       more.keySet().removeAll(shape.known);
-      unknown.keep(record, more);
+      codecs.unknownComponents().keep(record, more);
     }
     return record;
   }
