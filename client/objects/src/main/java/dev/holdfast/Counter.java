@@ -9,7 +9,6 @@ import dev.holdfast.internal.client.instances.ObjectState;
  */
 @Persistent("holdfast.Counter")
 public final class Counter {
-
   /** The commit adds to this field by its name. */
   private long value;
 

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.mapping.codec;
 
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -205,10 +206,12 @@ final class ElementConverter {
    * with references are not sorted: a new object has no id yet, so the order would not last.
    */
   private static <T> void sortIfArbitrary(Object container, List<T> items, Function<T, Value> key) {
-    if (ContainerKind.hasArbitraryOrder(container.getClass())
-        && items.stream()
-            .noneMatch(it -> ValueShapes.contains(key.apply(it), Value.Reference.class))) {
-      items.sort(Comparator.comparing(key, CANONICAL));
+    if (ContainerKind.hasArbitraryOrder(container.getClass())) {
+      List<Value.Reference> references = new ArrayList<>();
+      items.forEach(item -> Values.forEachReference(key.apply(item), references::add));
+      if (references.isEmpty()) {
+        items.sort(Comparator.comparing(key, CANONICAL));
+      }
     }
   }
 

@@ -10,7 +10,6 @@ import org.jspecify.annotations.Nullable;
  * as if they were declared {@code Object}, but decode them by these types, so that numbers widen.
  */
 public record TypeArguments(List<DeclaredType> arguments) {
-
   /** Returns null unless the type is a collection or map with numbers in it. */
   static @Nullable TypeArguments of(DeclaredType type) {
     boolean isCollection =
