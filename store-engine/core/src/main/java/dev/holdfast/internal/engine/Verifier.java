@@ -118,9 +118,7 @@ final class Verifier {
       lists.add(record);
       sound += id == StoredObject.ROOTS_ID ? 0 : 1;
     } catch (StorageException e) {
-      if (e.code() != ErrorCode.CORRUPT) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.CORRUPT);
       damaged.add(id);
       report("object " + id + " is damaged: " + e.getMessage());
     }

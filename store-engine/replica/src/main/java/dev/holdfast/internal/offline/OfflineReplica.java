@@ -241,9 +241,7 @@ public final class OfflineReplica implements AutoCloseable {
     try {
       sync.load(request);
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.UNAVAILABLE) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.UNAVAILABLE);
       outage = new Outage(e, environment.clock().millis());
       announce();
       throw new NotReplicatedException(store.ids().shown(id), e);

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.store.error;
 
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -65,6 +66,13 @@ public class StoreException extends RuntimeException {
 
   public ErrorCode code() {
     return code;
+  }
+
+  /** Throws this exception again, unless it has one of the codes that the caller handles. */
+  public void rethrowUnless(ErrorCode... handled) {
+    if (!List.of(handled).contains(code)) {
+      throw this;
+    }
   }
 
   @Override

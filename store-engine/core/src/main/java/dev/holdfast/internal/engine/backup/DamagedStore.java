@@ -104,7 +104,7 @@ final class DamagedStore {
             });
         next[0] = count[0] < PAGE_SIZE ? end : next[0];
       } catch (StorageException e) {
-        passIfDamage(e);
+        e.rethrowUnless(ErrorCode.CORRUPT);
         next[0]++;
       }
       failed = count[0] > 0 ? 0 : failed + 1;
@@ -124,15 +124,9 @@ final class DamagedStore {
     return ObjectRecord.checked(id, stored[0]);
   }
 
-  /** Throws a failure that is not damage. It may pass, and must not be taken for a loss. */
-  static void passIfDamage(StorageException failure) {
-    if (failure.code() != ErrorCode.CORRUPT) {
-      throw failure;
-    }
-  }
-
   private void report(StorageException failure) {
-    passIfDamage(failure);
+    // A failure that is not damage may pass, and must not be taken for a loss.
+    failure.rethrowUnless(ErrorCode.CORRUPT);
     problems.accept(failure.getMessage());
   }
 }

@@ -16,6 +16,7 @@ import dev.holdfast.internal.store.SalvageResult;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.collector.CollectorSettings;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -135,7 +136,8 @@ public final class Salvage {
       Arrays.stream(record.references()).forEach(referredTo::add);
       sound.add(id);
     } catch (StorageException e) {
-      DamagedStore.passIfDamage(e);
+      // A failure that is not damage may pass, and must not be taken for a loss.
+      e.rethrowUnless(ErrorCode.CORRUPT);
       report("object " + id + " is lost: " + e.getMessage());
       lost.add(id);
     }

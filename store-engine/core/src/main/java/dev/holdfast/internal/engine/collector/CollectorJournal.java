@@ -98,9 +98,7 @@ public final class CollectorJournal {
 
   /** No object depends on the journal, so its damage must not lock anybody out. */
   private static void tolerateDamage(StorageException e, String consequence) {
-    if (e.code() != ErrorCode.CORRUPT) {
-      throw e;
-    }
+    e.rethrowUnless(ErrorCode.CORRUPT);
     LOG.log(System.Logger.Level.WARNING, () -> e.getMessage() + "; " + consequence);
   }
 

@@ -246,9 +246,7 @@ public class IncomingReferences {
     try {
       return stored.from(source);
     } catch (StorageException e) {
-      if (e.code() != ErrorCode.CORRUPT) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.CORRUPT);
       return null;
     }
   }

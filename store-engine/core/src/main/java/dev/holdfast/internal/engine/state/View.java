@@ -96,9 +96,7 @@ public final class View implements AutoCloseable {
       read(id);
       return true;
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.NOT_FOUND) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.NOT_FOUND);
       return false;
     }
   }

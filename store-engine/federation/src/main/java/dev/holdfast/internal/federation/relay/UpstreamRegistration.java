@@ -324,9 +324,7 @@ final class UpstreamRegistration implements AutoCloseable {
       gone = missing;
     } catch (StoreException e) {
       // Without a registration, the next report registers anew.
-      if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.EXPIRED, ErrorCode.FORBIDDEN);
     }
   }
 
@@ -343,9 +341,7 @@ final class UpstreamRegistration implements AutoCloseable {
               .stamp());
       return true;
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.NOT_FOUND) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.NOT_FOUND);
       return false;
     }
   }
@@ -361,9 +357,7 @@ final class UpstreamRegistration implements AutoCloseable {
       return !replica().isEmpty();
     } catch (StoreException e) {
       // The call is forbidden once the relay has another token.
-      if (e.code() != ErrorCode.EXPIRED && e.code() != ErrorCode.FORBIDDEN) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.EXPIRED, ErrorCode.FORBIDDEN);
       return false;
     }
   }

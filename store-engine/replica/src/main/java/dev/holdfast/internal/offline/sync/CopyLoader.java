@@ -97,9 +97,7 @@ final class CopyLoader {
     try {
       depth = fetch(request) ? Math.min(4 * depth + 1, DEEPEST) : depth / 4;
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.NOT_FOUND) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.NOT_FOUND);
       if (missing.size() > 1) {
         missing.forEach(id -> loadPinned(List.of(id)));
       } else {

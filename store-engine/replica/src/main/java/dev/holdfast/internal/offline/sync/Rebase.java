@@ -231,9 +231,7 @@ final class Rebase implements ObjectView {
     } catch (UnmergeableException e) {
       setAside(commit, e);
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.TOO_LARGE) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.TOO_LARGE);
       setAside(
           commit,
           new UnmergeableException(

@@ -200,9 +200,7 @@ final class ReplicaRegistration {
       deregister();
     } catch (StoreException e) {
       // The call is forbidden if the program has another token now.
-      if (e.code() != ErrorCode.FORBIDDEN) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.FORBIDDEN);
     }
   }
 
