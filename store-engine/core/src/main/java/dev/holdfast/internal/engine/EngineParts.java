@@ -46,10 +46,6 @@ public record EngineParts(
 
   /** As {@link #write}, for a job without a result. */
   public void run(Consumer<Batch> job) {
-    write(
-        batch -> {
-          job.accept(batch);
-          return true;
-        });
+    write(Writer.Job.of(job));
   }
 }

@@ -171,18 +171,17 @@ final class ReferenceLists {
           MessageTopic.GRANT,
           ids.writeTo(new ByteSink().putText(name).putUnsigned(clock.next())));
       if (highest > peer.highestId()) {
-        parts.write(batch -> noteUse(peer, highest, batch));
+        parts.run(batch -> noteUse(peer, highest, batch));
       }
     }
   }
 
-  private boolean noteUse(Peer asked, long highest, Batch batch) {
+  private void noteUse(Peer asked, long highest, Batch batch) {
     Peer now = require(asked.name());
     if (!now.identity().equals(asked.identity())) {
       throw StoreException.unavailable(now + " was changed meanwhile; try again");
     }
     long highestId = Math.max(now.highestId(), highest);
     peerTable.save(new Peer(now.name(), now.identity(), now.url(), now.token(), highestId), batch);
-    return true;
   }
 }

@@ -89,11 +89,7 @@ public final class CollectorJournal {
     history = Stream.concat(Stream.of(report), history.stream()).limit(REMEMBERED).toList();
     ByteSink out = new ByteSink().putSigned(clean).putUnsigned(history.size());
     history.forEach(each -> write(each, out));
-    return writer.submitAlone(
-        batch -> {
-          batch.putEntry(HISTORY, out);
-          return true;
-        });
+    return writer.submitAlone(Writer.Job.of(batch -> batch.putEntry(HISTORY, out)));
   }
 
   /** No object depends on the journal, so its damage must not lock anybody out. */

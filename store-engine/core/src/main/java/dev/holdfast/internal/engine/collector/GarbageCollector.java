@@ -272,13 +272,7 @@ public final class GarbageCollector implements Collector, BatchListener {
       }
     }
     unanswered.forEach(each -> each.completeExceptionally(Store.closedException()));
-    parts
-        .writer()
-        .submitAlone(
-            batch -> {
-              tables.irl().storeNotes(batch, 0, 0);
-              return true;
-            });
+    parts.writer().submitAlone(Writer.Job.of(batch -> tables.irl().storeNotes(batch, 0, 0)));
   }
 
   private void check(CollectionRequest request) {

@@ -153,10 +153,8 @@ final class Marking {
   private CompletableFuture<Boolean> failAndDistrustLists(StorageException damage) {
     return writer
         .submitAlone(
-            batch -> {
-              tables.irl().distrustListsInto(request.partition().orElseThrow(), batch);
-              return true;
-            })
+            Writer.Job.of(
+                batch -> tables.irl().distrustListsInto(request.partition().orElseThrow(), batch)))
         .thenCompose(done -> CompletableFuture.failedFuture(damage));
   }
 

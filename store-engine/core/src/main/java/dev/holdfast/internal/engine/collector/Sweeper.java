@@ -58,8 +58,7 @@ final class Sweeper {
 
   /** Returns a step that drops the tickets of staged commits whose objects are all swept. */
   StepRunner.Step ticketSteps() {
-    return StepRunner.deleting(
-        store, writer, LatestRecords.TICKET_PREFIX, in -> isSwept(LatestRecords.stagedIds(in)));
+    return writer.deleting(LatestRecords.TICKET_PREFIX, in -> isSwept(LatestRecords.stagedIds(in)));
   }
 
   /** Bounds the ranges, since a storage may rewrite a record's neighbours to delete it. */

@@ -1,11 +1,7 @@
 package dev.holdfast.internal.engine.state;
 
-import dev.holdfast.internal.engine.format.ByteSource;
-import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.store.spi.Scheduler;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
 
 /** Runs long work as short tasks on one lane, so that it can be stopped between any two. */
 public final class StepRunner {
@@ -20,31 +16,6 @@ public final class StepRunner {
 
   public StepRunner(Scheduler.Lane lane) {
     this.lane = lane;
-  }
-
-  /** Returns a step that deletes, a page at a time, the unneeded entries with this prefix. */
-  public static Step deleting(
-      Store store, Writer writer, String prefix, Predicate<ByteSource> unneeded) {
-    Entries.Pages pages = store.entries().pages(prefix, store.settings().stepObjects());
-    return () -> {
-      Map<String, byte[]> page = pages.next();
-      boolean more = !page.isEmpty();
-      // A damaged entry stays for verify to report, and must not stop the deletion of later ones.
-      page.entrySet()
-          .removeIf(
-              entry -> {
-                ByteSource content = Entries.openIfSound(entry.getKey(), entry.getValue());
-                return content == null || !unneeded.test(content);
-              });
-      if (page.isEmpty()) {
-        return CompletableFuture.completedFuture(more);
-      }
-      return writer.submit(
-          batch -> {
-            page.keySet().forEach(batch::deleteEntry);
-            return true;
-          });
-    };
   }
 
   /** The result of a step that has nothing more to do. */

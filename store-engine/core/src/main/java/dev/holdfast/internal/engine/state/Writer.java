@@ -3,6 +3,8 @@ package dev.holdfast.internal.engine.state;
 import static java.lang.System.Logger.Level.WARNING;
 
 import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.Scheduler;
@@ -13,8 +15,11 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +36,14 @@ public final class Writer {
   @FunctionalInterface
   public interface Job<T> {
     T addTo(Batch batch);
+
+    /** Returns a job for a change that has no result. It completes with true. */
+    static Job<Boolean> of(Consumer<Batch> change) {
+      return batch -> {
+        change.accept(batch);
+        return true;
+      };
+    }
   }
 
   private final Store store;
@@ -94,6 +107,26 @@ public final class Writer {
             throw e;
           }
         });
+  }
+
+  /** Returns a step that deletes, a page at a time, the unneeded entries with this prefix. */
+  public StepRunner.Step deleting(String prefix, Predicate<ByteSource> unneeded) {
+    Entries.Pages pages = store.entries().pages(prefix, store.settings().stepObjects());
+    return () -> {
+      Map<String, byte[]> page = pages.next();
+      boolean more = !page.isEmpty();
+      // A damaged entry stays for verify to report, and must not stop the deletion of later ones.
+      page.entrySet()
+          .removeIf(
+              entry -> {
+                ByteSource content = Entries.openIfSound(entry.getKey(), entry.getValue());
+                return content == null || !unneeded.test(content);
+              });
+      if (page.isEmpty()) {
+        return CompletableFuture.completedFuture(more);
+      }
+      return submit(Job.of(batch -> page.keySet().forEach(batch::deleteEntry)));
+    };
   }
 
   /** Refuses new jobs, and completes when the accepted jobs are done. */

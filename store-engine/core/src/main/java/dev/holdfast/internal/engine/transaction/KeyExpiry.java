@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.RelayClientTransfer;
 import dev.holdfast.internal.engine.state.StepRunner;
@@ -7,6 +8,7 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 
 /** Drops the idempotency keys that have outlived their lifetime. For one thread. */
 public final class KeyExpiry {
@@ -37,26 +39,19 @@ public final class KeyExpiry {
     return steps.repeat(
         () -> {
           boolean keepAll = RelayClientTransfer.mayRepeatCommits(store);
-          return steps
-              .repeat(
-                  StepRunner.deleting(
-                      store,
-                      writer,
-                      IdempotencyKey.PREFIX,
-                      in -> hasExpired(IdempotencyKey.Answer.readFrom(in), oldest, keepAll)))
+          return deleteAll(IdempotencyKey.PREFIX, in -> hasExpired(in, oldest, keepAll))
               .thenCompose(
-                  done ->
-                      steps.repeat(
-                          StepRunner.deleting(
-                              store,
-                              writer,
-                              NumberedKeys.PREFIX,
-                              in -> NumberedKeys.hasExpired(in, now))))
+                  done -> deleteAll(NumberedKeys.PREFIX, in -> NumberedKeys.hasExpired(in, now)))
               .thenApply(done -> false);
         });
   }
 
-  private boolean hasExpired(IdempotencyKey.Answer answer, long oldestMillis, boolean keepAll) {
+  private CompletableFuture<Boolean> deleteAll(String prefix, Predicate<ByteSource> expired) {
+    return steps.repeat(writer.deleting(prefix, expired));
+  }
+
+  private boolean hasExpired(ByteSource entry, long oldestMillis, boolean keepAll) {
+    IdempotencyKey.Answer answer = IdempotencyKey.Answer.readFrom(entry);
     return answer.atMillis() < oldestMillis
         && !(answer.kept() && (keepAll || registry.isDurable(answer.replica())));
   }

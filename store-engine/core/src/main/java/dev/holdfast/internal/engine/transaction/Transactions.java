@@ -111,11 +111,7 @@ public final class Transactions {
 
   /** Notes that a durable client will not repeat the commits with these idempotency keys. */
   public CompletableFuture<?> acknowledge(String replica, List<String> keys) {
-    return writer.submit(
-        batch -> {
-          IdempotencyKey.acknowledge(batch, replica, keys);
-          return true;
-        });
+    return writer.submit(Writer.Job.of(batch -> IdempotencyKey.acknowledge(batch, replica, keys)));
   }
 
   public synchronized Optional<String> ownerOf(String id) {

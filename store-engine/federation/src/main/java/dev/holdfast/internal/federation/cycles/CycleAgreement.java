@@ -135,7 +135,7 @@ final class CycleAgreement {
       }
     }
     if (unheard.isEmpty()) {
-      parts.write(batch -> forget(number, batch));
+      parts.run(batch -> forget(number, batch));
     } else if (unheard.size() < round.services().size()) {
       save(number, new Round(unheard, round.reclaims()));
     }
@@ -151,9 +151,8 @@ final class CycleAgreement {
         });
   }
 
-  private boolean forget(long number, Batch batch) {
+  private void forget(long number, Batch batch) {
     batch.deleteEntry(Entries.key(PREFIX, number));
     batch.onPublish(() -> unfinished.remove(number));
-    return true;
   }
 }

@@ -303,11 +303,10 @@ final class UpstreamRegistration implements AutoCloseable {
     }
     if (!now.equals(terms)) {
       holdAgain();
-      parts.write(
+      parts.run(
           batch -> {
             batch.putEntry(TERMS_KEY, StoredTerms.write(now, new ByteSink()));
             batch.onPublish(() -> parts.store().mirrorTerms(now));
-            return true;
           });
     }
   }

@@ -176,16 +176,8 @@ final class WriteThrough {
   void tidy() {
     stagedBy.keySet().removeIf(transaction -> engine.ownerOf(transaction).isEmpty());
     long oldest = parts.store().nowMillis() - Limits.REPLICA_LEASE.toMillis();
-    parts
-        .store()
-        .await(
-            new StepRunner(parts.timer())
-                .repeat(
-                    StepRunner.deleting(
-                        parts.store(),
-                        parts.writer(),
-                        TWIN_PREFIX,
-                        in -> in.nextSigned() < oldest)));
+    StepRunner.Step deleting = parts.writer().deleting(TWIN_PREFIX, in -> in.nextSigned() < oldest);
+    parts.store().await(new StepRunner(parts.timer()).repeat(deleting));
   }
 
   /** The upstream has the commit, so no failure from here on may look like a refusal. */
