@@ -16,7 +16,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -91,15 +90,10 @@ record CommitPresenter(LocalStore store) {
   }
 
   private Map<String, Value> show(Map<String, Value> fields) {
-    return FieldDeltas.mapReferences(fields, references(store.ids()::shown));
+    return FieldDeltas.mapReferences(fields, FieldDeltas.translating(store.ids()::shown));
   }
 
   private static @Nullable Value translate(@Nullable Value value, LongUnaryOperator ids) {
-    return value == null ? null : FieldDeltas.mapReferences(value, references(ids));
-  }
-
-  private static Function<Value.Reference, Value> references(LongUnaryOperator ids) {
-    return reference ->
-        reference instanceof Value.Ref ref ? Value.ref(ids.applyAsLong(ref.id())) : reference;
+    return value == null ? null : FieldDeltas.mapReferences(value, FieldDeltas.translating(ids));
   }
 }

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Compares and rewrites fields. It recurses, which {@link Limits#NESTING} keeps safe. */
@@ -79,6 +80,11 @@ public final class FieldDeltas {
     return value instanceof Value.Struct struct
         ? new Value.Struct(mapReferences(struct.members(), mapper))
         : value;
+  }
+
+  /** Returns a mapper that translates the ids of this service's objects, and keeps other links. */
+  public static Function<Value.Reference, Value> translating(LongUnaryOperator ids) {
+    return link -> link instanceof Value.Ref ref ? Value.ref(ids.applyAsLong(ref.id())) : link;
   }
 
   /** Visits the ids of this service's objects that the fields refer to, repeats included. */

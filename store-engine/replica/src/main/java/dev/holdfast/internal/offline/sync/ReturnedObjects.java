@@ -67,11 +67,7 @@ final class ReturnedObjects {
 
   Map<String, Value> relinked(Map<String, Value> fields) {
     return FieldDeltas.mapReferences(
-        fields,
-        link ->
-            link instanceof Value.Ref ref
-                ? Value.ref(twins.getOrDefault(ref.id(), ref.id()))
-                : link);
+        fields, FieldDeltas.translating(id -> twins.getOrDefault(id, id)));
   }
 
   /** Notes twins for an object and the lost objects that it reaches, if all of them match. */
@@ -111,8 +107,7 @@ final class ReturnedObjects {
   private static Content contentOf(StoredObject object) {
     return new Content(
         object.type(),
-        FieldDeltas.mapReferences(
-            object.fields(), link -> link instanceof Value.Ref ? Value.ref(0) : link));
+        FieldDeltas.mapReferences(object.fields(), FieldDeltas.translating(id -> 0)));
   }
 
   private static List<Long> targetsOf(Map<String, Value> fields) {

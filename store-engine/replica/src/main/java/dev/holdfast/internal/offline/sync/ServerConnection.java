@@ -24,6 +24,7 @@ import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -127,15 +128,7 @@ final class ServerConnection implements Pull.Source {
         graph.seq(),
         graph.epoch(),
         graph.stamp(),
-        graph.objects().stream()
-            .map(
-                it ->
-                    new StoredObject(
-                        ids.toLocal(it.id()),
-                        it.type(),
-                        it.version(),
-                        FieldDeltas.mapReferences(it.fields(), this::toLocal)))
-            .toList(),
+        graph.objects().stream().map(this::toLocal).toList(),
         graph.frontier().stream()
             .map(it -> new Graph.Edge(ids.toLocal(it.id()), it.type()))
             .toList());
@@ -198,8 +191,10 @@ final class ServerConnection implements Pull.Source {
     return known == null || known.equals(transaction.term());
   }
 
-  private Value toLocal(Value.Reference reference) {
-    return reference instanceof Value.Ref ref ? Value.ref(ids.toLocal(ref.id())) : reference;
+  private StoredObject toLocal(StoredObject object) {
+    Map<String, Value> fields =
+        FieldDeltas.mapReferences(object.fields(), FieldDeltas.translating(ids::toLocal));
+    return new StoredObject(ids.toLocal(object.id()), object.type(), object.version(), fields);
   }
 
   private void note(OptionalLong given) {
