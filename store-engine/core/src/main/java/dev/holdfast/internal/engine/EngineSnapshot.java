@@ -1,7 +1,6 @@
 package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.error.StoreException;
@@ -17,7 +16,6 @@ import java.util.function.Consumer;
 
 /** The public {@link Snapshot} over a view, for readers in this process. */
 record EngineSnapshot(Store store, View view) implements Snapshot {
-  private static final int PREFETCHED = 1_024;
 
   @Override
   public long seq() {
@@ -27,7 +25,7 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
   @Override
   public StoredObject read(long id) {
     view.pin(new long[] {id});
-    return store.records().decode(view.read(id));
+    return view.decode(id);
   }
 
   @Override
@@ -45,7 +43,7 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
     // Two passes keep the order of ids, which sets rely on when an export is imported.
     IdSet waiting = reachable(IdSet.of(StoredObject.ROOTS_ID));
     waiting.remove(StoredObject.ROOTS_ID);
-    drain(waiting, record -> visitor.accept(store.records().decode(record)));
+    view.drain(waiting, record -> visitor.accept(store.records().decode(record)));
   }
 
   @Override
@@ -65,7 +63,7 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
   /** Adds all objects that the set reaches to the set, and returns it. */
   private IdSet reachable(IdSet seen) {
     IdSet waiting = seen.copy();
-    drain(
+    view.drain(
         waiting,
         record -> {
           for (long target : record.references()) {
@@ -75,17 +73,5 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
           }
         });
     return seen;
-  }
-
-  /** Empties the set, lowest ids first. The visitor may add more ids. */
-  private void drain(IdSet waiting, Consumer<ObjectRecord> visitor) {
-    while (!waiting.isEmpty()) {
-      long[] ids = waiting.first(PREFETCHED);
-      view.prefetch(ids);
-      for (long id : ids) {
-        waiting.remove(id);
-        visitor.accept(view.read(id));
-      }
-    }
   }
 }

@@ -9,7 +9,6 @@ import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.object.StoredObject;
-import dev.holdfast.internal.store.object.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -45,41 +44,20 @@ public final class RetainerSearch {
     if (target == StoredObject.ROOTS_ID) {
       return new Retainers(new Holder(Holder.Kind.ROOT, ""), List.of(target));
     }
-    Retainers found =
-        run(
-            store,
-            rootSnapshot.view(),
-            List.of(localHolders(store, rootSnapshot), rootSnapshot.scions()),
-            record -> record.id() == target);
+    Retainers found = run(store, rootSnapshot, record -> record.id() == target);
     // Until a client has reported after a restart, it may hold anything.
     return found.alive() || rootSnapshot.unreported().isEmpty()
         ? found
         : new Retainers(rootSnapshot.unreported().get(), List.of(target));
   }
 
-  /** Returns the roots, and then the clients. */
-  public static List<RootSnapshot.Held> localHolders(Store store, RootSnapshot rootSnapshot) {
-    List<RootSnapshot.Held> all = new ArrayList<>();
-    store
-        .records()
-        .decode(rootSnapshot.view().read(StoredObject.ROOTS_ID))
-        .fields()
-        .forEach(
-            (name, value) ->
-                all.add(
-                    new RootSnapshot.Held(
-                        new Holder(Holder.Kind.ROOT, name),
-                        IdSet.copyOf(Values.referencedIds(value)))));
-    all.addAll(rootSnapshot.local());
-    return all;
-  }
-
-  /** Tries each rank of holders only if the earlier ranks do not reach the goal. */
+  /** Searches from the peers' scions only if no root and no client reaches the goal. */
   public static Retainers run(
-      Store store, View view, List<List<RootSnapshot.Held>> ranks, Predicate<ObjectRecord> goal) {
+      Store store, RootSnapshot rootSnapshot, Predicate<ObjectRecord> goal) {
+    List<RootSnapshot.Held> local = rootSnapshot.rootsAndClients();
     try (ScratchMemory queue = new ScratchMemory(store.settings().scratchDirectory())) {
-      RetainerSearch search = new RetainerSearch(view, queue, goal);
-      for (List<RootSnapshot.Held> rank : ranks) {
+      RetainerSearch search = new RetainerSearch(rootSnapshot.view(), queue, goal);
+      for (List<RootSnapshot.Held> rank : List.of(local, rootSnapshot.scions())) {
         rank.forEach(search::startAt);
         if (search.search()) {
           return search.pathTo(search.next);

@@ -4,8 +4,12 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.collector.Holder;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
@@ -41,6 +45,21 @@ public record RootSnapshot(
     Stream.concat(local.stream(), scions.stream()).forEach(held -> view.pinUsable(held.ids()));
     return new RootSnapshot(
         view, local, scions, roots.unreported().stream().filter(counted).findFirst());
+  }
+
+  public Map<String, Value> roots() {
+    return view.decode(StoredObject.ROOTS_ID).fields();
+  }
+
+  /** Returns the roots, and then the clients. */
+  List<Held> rootsAndClients() {
+    List<Held> all = new ArrayList<>();
+    for (Map.Entry<String, Value> root : roots().entrySet()) {
+      IdSet ids = IdSet.copyOf(Values.referencedIds(root.getValue()));
+      all.add(new Held(new Holder(Holder.Kind.ROOT, root.getKey()), ids));
+    }
+    all.addAll(local);
+    return all;
   }
 
   @Override

@@ -6,6 +6,8 @@ import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +21,8 @@ public final class View implements AutoCloseable {
 
   /** The holder of the view of an export or another reader in this process. */
   public static final Holder READER = new Holder(Holder.Kind.SNAPSHOT, "reader");
+
+  private static final int PREFETCHED = 1_024;
 
   private final Store store;
   private final StorePosition position;
@@ -109,6 +113,21 @@ public final class View implements AutoCloseable {
   /** Reads an object that is pinned, or that another object read from this view refers to. */
   public ObjectRecord read(long id) {
     return read(id, new RecordCursor()).record();
+  }
+
+  public StoredObject decode(long id) {
+    return store.records().decode(read(id));
+  }
+
+  /** Reads the waiting objects, lowest ids first, until none is left. The visitor may add ids. */
+  public void drain(IdSet waiting, Consumer<ObjectRecord> visitor) {
+    while (!waiting.isEmpty()) {
+      long[] ids = waiting.take(PREFETCHED);
+      prefetch(ids);
+      for (long id : ids) {
+        visitor.accept(read(id));
+      }
+    }
   }
 
   /** As {@link #read(long)}, but moves a cursor to the record. */

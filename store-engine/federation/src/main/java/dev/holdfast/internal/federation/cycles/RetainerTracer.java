@@ -12,7 +12,6 @@ import dev.holdfast.internal.federation.messaging.Messenger;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.error.StoreException;
-import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
@@ -133,8 +132,7 @@ public final class RetainerTracer {
             .map(peer -> new Value.PeerRef(peer, target.id()))
             .toList();
     try (RootSnapshot rootSnapshot = parts.collector().rootSnapshot(parts.registry()::isLive)) {
-      StoredObject roots = store.records().decode(rootSnapshot.view().read(StoredObject.ROOTS_ID));
-      for (Map.Entry<String, Value> root : roots.fields().entrySet()) {
+      for (Map.Entry<String, Value> root : rootSnapshot.roots().entrySet()) {
         List<Value.Reference> references = new ArrayList<>();
         Values.forEachReference(root.getValue(), references::add);
         if (!Collections.disjoint(references, stubs)) {
@@ -151,8 +149,7 @@ public final class RetainerTracer {
       Retainers found =
           RetainerSearch.run(
               store,
-              rootSnapshot.view(),
-              List.of(RetainerSearch.localHolders(store, rootSnapshot), rootSnapshot.scions()),
+              rootSnapshot,
               record ->
                   target.service().equals(self)
                       ? record.id() == target.id()

@@ -3,7 +3,6 @@ package dev.holdfast.internal.federation.cycles;
 import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.collector.RootSnapshot;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.peer.StubSet;
@@ -24,7 +23,6 @@ import org.jspecify.annotations.Nullable;
  * reachable objects once, and objects that only scions reach twice. Not thread-safe.
  */
 final class Summarizer {
-  private static final int PREFETCHED = 1_024;
 
   private final EngineParts parts;
   private final String self;
@@ -152,14 +150,11 @@ final class Summarizer {
 
   /** Walks the graph. {@code follow} decides for each reference whether to read its target. */
   private void trace(IdSet waiting, LongPredicate follow, Consumer<Value.PeerRef> stubs) {
-    while (!waiting.isEmpty()) {
-      long[] ids = waiting.take(PREFETCHED);
-      view.prefetch(ids);
-      for (long id : ids) {
-        ObjectRecord record = view.read(id);
-        record.peerReferences(parts.store().names()).forEach(stubs);
-        Arrays.stream(record.references()).filter(follow).forEach(waiting::add);
-      }
-    }
+    view.drain(
+        waiting,
+        record -> {
+          record.peerReferences(parts.store().names()).forEach(stubs);
+          Arrays.stream(record.references()).filter(follow).forEach(waiting::add);
+        });
   }
 }
