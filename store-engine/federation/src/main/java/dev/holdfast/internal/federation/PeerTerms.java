@@ -74,13 +74,9 @@ final class PeerTerms {
             if (parting != null
                 && name.identity().equals(peer.identity())
                 && name.highestId() >= parting.nextId()) {
+              String setBack = name.identity() + ".set-back";
               peers.save(
-                  new Peer(
-                      name.name(),
-                      name.identity() + ".set-back",
-                      name.url(),
-                      name.token(),
-                      name.highestId()),
+                  new Peer(name.name(), setBack, name.url(), name.token(), name.highestId()),
                   batch);
             }
           }

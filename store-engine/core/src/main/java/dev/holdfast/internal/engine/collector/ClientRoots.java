@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.collector.Holder;
@@ -18,12 +19,9 @@ record ClientRoots(Store store, CollectorTables tables) {
 
   /** Visits the objects that peers refer to. */
   void forEachOfPeers(BiConsumer<Holder, IdSet> visitor) {
-    PeerReferences peerReferences = tables.peerReferences();
-    peerReferences
-        .scions()
-        .holders()
-        .forEach(
-            peer -> visitor.accept(peerReferences.holder(peer), peerReferences.scions().of(peer)));
+    PeerReferences references = tables.peerReferences();
+    Scions scions = references.scions();
+    scions.holders().forEach(peer -> visitor.accept(references.holder(peer), scions.of(peer)));
   }
 
   /** Visits the objects that open transactions and snapshots need, even if they are garbage. */

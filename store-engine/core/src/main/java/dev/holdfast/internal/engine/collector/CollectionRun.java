@@ -30,6 +30,7 @@ final class CollectionRun {
 
   private final Parts parts;
   private final Store store;
+  private final Writer writer;
   private final IncomingReferences irl;
   private final CollectionRequest request;
   private final boolean automatic;
@@ -49,6 +50,7 @@ final class CollectionRun {
     this.trial = trial;
     this.parts = parts;
     this.store = parts.store();
+    this.writer = parts.writer();
     this.irl = parts.tables().irl();
     this.request = request;
     this.automatic = automatic;
@@ -156,8 +158,7 @@ final class CollectionRun {
    * only be known in the very job that starts the marking.
    */
   private CompletableFuture<Boolean> tryToBeginMarking() {
-    return parts
-        .writer()
+    return writer
         .submitLocked(
             batch -> {
               long unknown = request.partition().isPresent() ? irl.nextUnknown() : -1;
@@ -165,8 +166,7 @@ final class CollectionRun {
                 phase = CollectorStatus.Phase.MARKING;
                 parts.tables().barrier().drain();
                 IdSet spared = parts.schedule().begin(request, automatic);
-                marking =
-                    new Marking(store, parts.writer(), parts.tables(), request, spared, trial);
+                marking = new Marking(parts, request, spared, trial);
               }
               return unknown;
             })
@@ -203,8 +203,7 @@ final class CollectionRun {
   }
 
   private CompletableFuture<Boolean> tighten(long partition) {
-    return parts
-        .writer()
+    return writer
         .submitAlone(
             batch -> {
               boolean listed = irl.hasAnyFrom(partition);
@@ -220,7 +219,6 @@ final class CollectionRun {
   /** Rebuilds the lists of a partition's outgoing references, and completes with true. */
   private CompletableFuture<Boolean> rescan(long partition) {
     phase = CollectorStatus.Phase.INDEXING;
-    Writer writer = parts.writer();
     return writer
         .submitAlone(batch -> OutgoingScan.whole(store, parts.tables(), partition))
         .thenCompose(
@@ -236,7 +234,7 @@ final class CollectionRun {
       return StepRunner.done();
     }
     phase = CollectorStatus.Phase.COMPACTING;
-    Compaction compaction = new Compaction(store, parts.writer());
+    Compaction compaction = new Compaction(store, writer);
     return parts
         .pacer()
         .repeat(compaction, compaction::weight, () -> cancelled)

@@ -51,16 +51,14 @@ final class Marking {
 
   /** Runs in the writer, between two batches. The {@code spared} objects are too young. */
   Marking(
-      Store store,
-      Writer writer,
-      CollectorTables tables,
+      CollectionRun.Parts parts,
       CollectionRequest request,
       IdSet spared,
       @Nullable TrialMarking trial) {
     this.trial = trial;
-    this.store = store;
-    this.writer = writer;
-    this.tables = tables;
+    this.store = parts.store();
+    this.writer = parts.writer();
+    this.tables = parts.tables();
     this.clientRoots = new ClientRoots(store, tables);
     this.request = request;
     this.failedWrites = store.failedWrites();

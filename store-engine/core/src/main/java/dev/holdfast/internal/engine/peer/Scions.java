@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.peer;
 
 import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
@@ -46,17 +47,15 @@ public class Scions {
   private final Map<String, NavigableMap<Long, IdSet>> sets = new TreeMap<>();
 
   public Scions(Store store) {
-    store
-        .entries()
-        .forEach(
-            PREFIX,
-            (key, in) -> {
-              String holder = key.substring(PREFIX.length(), key.lastIndexOf('/'));
-              if (Entries.number(key) == LISTED) {
-                heads.put(holder, new Head(in.nextText(), in.nextUnsigned(), in.nextUnsigned()));
-              }
-              setsOf(holder).put(Entries.number(key), IdSet.readFrom(in));
-            });
+    store.entries().forEach(PREFIX, this::load);
+  }
+
+  private void load(String key, ByteSource in) {
+    String holder = key.substring(PREFIX.length(), key.lastIndexOf('/'));
+    if (Entries.number(key) == LISTED) {
+      heads.put(holder, new Head(in.nextText(), in.nextUnsigned(), in.nextUnsigned()));
+    }
+    setsOf(holder).put(Entries.number(key), IdSet.readFrom(in));
   }
 
   /** Writes scions into a store that is being restored. The holder's next list replaces them. */

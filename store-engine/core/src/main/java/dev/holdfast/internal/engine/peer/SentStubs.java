@@ -51,15 +51,12 @@ public final class SentStubs {
   private final Map<String, Map<Long, Sent>> byClient = new HashMap<>();
 
   SentStubs(Store store) {
-    store
-        .entries()
-        .forEach(
-            PREFIX,
-            (key, in) ->
-                remember(
-                    key.substring(PREFIX.length(), key.lastIndexOf('/')),
-                    Entries.number(key),
-                    Sent.readFrom(in)));
+    store.entries().forEach(PREFIX, this::load);
+  }
+
+  private void load(String key, ByteSource in) {
+    String client = key.substring(PREFIX.length(), key.lastIndexOf('/'));
+    remember(client, Entries.number(key), Sent.readFrom(in));
   }
 
   /** Whether the table has references for a version of the object that the client was sent. */

@@ -126,12 +126,8 @@ public final class Stubs {
       ObjectRecord before = image.record();
       List<Value.PeerRef> had = before.peerReferences(store.names());
       if (!had.isEmpty()) {
-        cut.addAll(
-            StubSet.of(had)
-                .minus(
-                    StubSet.of(
-                        Objects.requireNonNull(batch.rewritten(before.id()))
-                            .peerReferences(store.names()))));
+        ObjectRecord after = Objects.requireNonNull(batch.rewritten(before.id()));
+        cut.addAll(StubSet.of(had).minus(StubSet.of(after.peerReferences(store.names()))));
       }
     }
     if (!cut.isEmpty()) {

@@ -96,17 +96,10 @@ public final class Transactions {
     PreparedChanges prepared = prepare(changes);
     nothingStaged.checkLabels(prepared);
     CommitKey remembered = keyOf(key, "", changes);
-    return withScions(
-        prepared,
-        () ->
-            writer.submit(
-                new Commit(
-                    store,
-                    holdingsRecorder,
-                    prepared,
-                    nothingStaged,
-                    OptionalLong.empty(),
-                    remembered)));
+    Commit commit =
+        new Commit(
+            store, holdingsRecorder, prepared, nothingStaged, OptionalLong.empty(), remembered);
+    return withScions(prepared, () -> writer.submit(commit));
   }
 
   /** Notes that a durable client will not repeat the commits with these idempotency keys. */

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.federation.cycles;
 
 import dev.holdfast.internal.engine.EngineParts;
-import dev.holdfast.internal.engine.peer.PeerReferences;
+import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.federation.cycles.CycleSearchResult.Method;
 import dev.holdfast.internal.federation.cycles.CycleSearchResult.Outcome;
@@ -137,14 +137,13 @@ public final class CycleCollector {
   }
 
   private boolean mayBeInACycle() {
-    PeerReferences peerReferences = parts.peerReferences();
+    Scions scions = parts.scions();
     return parts
         .store()
         .locked(
             () ->
-                !peerReferences.peers().all().isEmpty()
-                    && peerReferences.scions().holders().stream()
-                        .anyMatch(holder -> !peerReferences.scions().of(holder).isEmpty()));
+                !parts.peers().all().isEmpty()
+                    && scions.holders().stream().anyMatch(it -> !scions.of(it).isEmpty()));
   }
 
   private synchronized CycleSearchResult remember(CycleSearchResult result) {

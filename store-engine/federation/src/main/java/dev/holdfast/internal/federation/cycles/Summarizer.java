@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
@@ -47,20 +48,19 @@ final class Summarizer {
     StubSet rooted = new StubSet();
     StubSet listed = new StubSet();
     Map<PeerLink, Long> counters = new LinkedHashMap<>();
+    Store store = parts.store();
     RootSnapshot rootSnapshot =
-        parts
-            .store()
-            .locked(
-                () -> {
-                  RootSnapshot taken = parts.collector().rootSnapshot(parts.registry()::isLive);
-                  if (search.automatic()) {
-                    roots.addAll(taken.view().pinUsable(parts.collector().young()));
-                  }
-                  rooted.addAll(parts.stubs().heldByClients());
-                  listed.addAll(parts.stubs().listed());
-                  taken.scions().forEach(held -> readCounters(parts, held, counters));
-                  return taken;
-                });
+        store.locked(
+            () -> {
+              RootSnapshot taken = parts.collector().rootSnapshot(parts.registry()::isLive);
+              if (search.automatic()) {
+                roots.addAll(taken.view().pinUsable(parts.collector().young()));
+              }
+              rooted.addAll(parts.stubs().heldByClients());
+              listed.addAll(parts.stubs().listed());
+              taken.scions().forEach(held -> readCounters(parts, held, counters));
+              return taken;
+            });
     try (rootSnapshot) {
       Summarizer summarizer = new Summarizer(parts, rootSnapshot.view());
       summarizer.summary.services.add(summarizer.self);
