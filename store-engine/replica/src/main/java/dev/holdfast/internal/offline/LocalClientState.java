@@ -111,8 +111,7 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
 
   @Override
   public IdSet held() {
-    IdSet held = new IdSet();
-    holdings.values().forEach(held::addAll);
+    IdSet held = IdSet.union(holdings.values());
     transactions.values().forEach(transaction -> transaction.addHeldTo(held));
     return held;
   }

@@ -111,9 +111,6 @@ record LocalCommitter(
   }
 
   private IdSet idsIn(List<Value> references) {
-    return IdSet.of(
-        Values.referencedIds(staging.resolve(new Value.Array(references))).stream()
-            .mapToLong(Long::longValue)
-            .toArray());
+    return IdSet.copyOf(Values.referencedIds(staging.resolve(new Value.Array(references))));
   }
 }

@@ -29,6 +29,7 @@ import java.io.InputStream;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
@@ -86,7 +87,7 @@ public final class Restore {
   private static int run(
       InputStream file, PersistenceManager storage, String epoch, LongConsumer heap)
       throws IOException {
-    if (!new Entries(storage).pages("", 1).next().isEmpty()) {
+    if (!new Entries(storage).isEmpty()) {
       throw new IllegalArgumentException("the storage holds a store already");
     }
     FrameReader frames =
@@ -113,7 +114,7 @@ public final class Restore {
       Frame frame = frames.next();
       ByteSource in = frame.content();
       switch (frame.kind()) {
-        case Frame.NAMES -> parse(frames, () -> readNames(in));
+        case Frame.NAMES -> parseAll(in, name -> names.restore(name.nextText()));
         case Frame.OBJECTS -> {
           while (!in.atEnd()) {
             add(parse(frames, () -> readObject(in)));
@@ -124,14 +125,14 @@ public final class Restore {
             add(parse(frames, () -> Peer.checked(Peer.readFrom(in)).removed()));
           }
         }
-        case Frame.SCIONS -> parse(frames, () -> readScions(in));
+        case Frame.SCIONS -> parseAll(in, this::readScions);
         case Frame.TERMS -> {
           ByteSink terms =
               StoredTerms.write(parse(frames, () -> StoredTerms.read(in)), new ByteSink());
           batch.putEntry(Store.TERMS_KEY, Entries.seal(Store.TERMS_KEY, terms));
         }
         case Frame.APPLIED_KEYS -> {
-          parse(frames, () -> readAppliedKeys(in));
+          parseAll(in, keys -> NumberedKeys.seed(keys.nextText(), keys.nextBytes(), batch));
           batchBytes += Frame.FULL_BYTES;
           writeIfFull();
         }
@@ -147,34 +148,28 @@ public final class Restore {
     }
   }
 
-  private NameDictionary readNames(ByteSource in) {
-    while (!in.atEnd()) {
-      names.restore(in.nextText());
-    }
-    return names;
-  }
-
-  private boolean readAppliedKeys(ByteSource in) {
-    while (!in.atEnd()) {
-      NumberedKeys.seed(in.nextText(), in.nextBytes(), batch);
-    }
-    return true;
-  }
-
-  private boolean readScions(ByteSource in) {
-    while (!in.atEnd()) {
-      String holder = Peer.checkName(in.nextText());
-      holderNames.put(holder, in.nextText());
-      for (int count = in.nextCount(); count > 0; count--) {
-        long id = in.nextUnsigned();
-        if (!isGivenOut(id)) {
-          throw StoreException.invalid("a peer refers to an id never given out");
-        }
-        referredTo.add(id);
-        scions.computeIfAbsent(holder, key -> new IdSet()).add(id);
+  /** Has the parser read one item after another, to the end of the frame. */
+  private void parseAll(ByteSource in, Consumer<ByteSource> parser) {
+    try {
+      while (!in.atEnd()) {
+        parser.accept(in);
       }
+    } catch (StoreException e) {
+      throw frames.damaged(e.getMessage());
     }
-    return true;
+  }
+
+  private void readScions(ByteSource in) {
+    String holder = Peer.checkName(in.nextText());
+    holderNames.put(holder, in.nextText());
+    for (int count = in.nextCount(); count > 0; count--) {
+      long id = in.nextUnsigned();
+      if (!isGivenOut(id)) {
+        throw StoreException.invalid("a peer refers to an id never given out");
+      }
+      referredTo.add(id);
+      scions.computeIfAbsent(holder, key -> new IdSet()).add(id);
+    }
   }
 
   private ObjectRecord readObject(ByteSource in) {

@@ -48,7 +48,7 @@ public final class CollectorJournal {
       ByteSource past = entries.find(HISTORY);
       if (past != null) {
         cleanSeq = past.nextSigned();
-        history = Stream.generate(() -> readReport(past)).limit(past.nextCount()).toList();
+        history = List.copyOf(past.nextList(CollectorJournal::readReport));
       }
     } catch (StorageException e) {
       tolerateDamage(e, "the past collections are forgotten");
@@ -87,8 +87,7 @@ public final class CollectorJournal {
    */
   synchronized CompletableFuture<?> add(CollectionReport report, long clean) {
     history = Stream.concat(Stream.of(report), history.stream()).limit(REMEMBERED).toList();
-    ByteSink out = new ByteSink().putSigned(clean).putUnsigned(history.size());
-    history.forEach(each -> write(each, out));
+    ByteSink out = new ByteSink().putSigned(clean).putList(history, CollectorJournal::write);
     return writer.submitAlone(Writer.Job.of(batch -> batch.putEntry(HISTORY, out)));
   }
 
@@ -151,11 +150,12 @@ public final class CollectorJournal {
         in.nextUnsigned(),
         in.nextUnsigned(),
         in.nextUnsigned(),
-        Stream.generate(
-                () -> new Holder(Holder.Kind.valueOf(in.nextText()), in.nextText(), textOrNull(in)))
-            .limit(in.nextCount())
-            .toList(),
+        List.copyOf(in.nextList(CollectorJournal::readHolder)),
         textOrNull(in));
+  }
+
+  private static Holder readHolder(ByteSource in) {
+    return new Holder(Holder.Kind.valueOf(in.nextText()), in.nextText(), textOrNull(in));
   }
 
   private static @Nullable String textOrNull(ByteSource in) {

@@ -60,9 +60,7 @@ public class Holdings {
 
   /** The objects that were sent since the last report and up to a stamp. */
   public IdSet unionUpTo(String client, long upTo) {
-    IdSet all = new IdSet();
-    sentUpTo(client, upTo).values().forEach(all::addAll);
-    return all;
+    return IdSet.union(sentUpTo(client, upTo).values());
   }
 
   public IdSet heldAmong(String client, IdSet ids) {
@@ -73,9 +71,7 @@ public class Holdings {
 
   /** A copy of all ids that one client holds. */
   public IdSet union(String client) {
-    IdSet all = new IdSet();
-    byClient.getOrDefault(client, Collections.emptyNavigableMap()).values().forEach(all::addAll);
-    return all;
+    return IdSet.union(byClient.getOrDefault(client, Collections.emptyNavigableMap()).values());
   }
 
   public void remove(String client) {

@@ -213,8 +213,7 @@ public class IncomingReferences {
   /** The size of each target partition's list. A noted and stored reference counts twice. */
   Map<Long, Long> sizes() {
     Map<Long, Long> sizes = new HashMap<>(stored.sizes());
-    IdSet noted = new IdSet();
-    notes.values().forEach(noted::addAll);
+    IdSet noted = IdSet.union(notes.values());
     partitions.split(noted).forEach((target, ids) -> sizes.merge(target, ids.size(), Long::sum));
     return sizes;
   }

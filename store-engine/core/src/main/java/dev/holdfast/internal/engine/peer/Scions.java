@@ -7,7 +7,6 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.store.spi.WriteBatch;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -75,14 +74,14 @@ public class Scions {
 
   /** A copy of a holder's scions. It may name objects of a cycle that was reclaimed. */
   public IdSet of(String holder) {
-    return union(sets.getOrDefault(holder, Collections.emptyNavigableMap()).values());
+    return IdSet.union(sets.getOrDefault(holder, Collections.emptyNavigableMap()).values());
   }
 
   /** Returns the scions that the holder may have requested after this stamp. */
   public IdSet requestedAfter(String holder, long stamp) {
     return head(holder).floor() > stamp
         ? of(holder)
-        : union(setsOf(holder).tailMap(stamp, false).values());
+        : IdSet.union(setsOf(holder).tailMap(stamp, false).values());
   }
 
   /** Visits each scion with a stamp no lower than its last request's. The stamps ascend. */
@@ -155,7 +154,7 @@ public class Scions {
     Map<Long, IdSet> grants = setsOf(holder).subMap(LISTED, false, upTo, true);
     grants.keySet().forEach(stamp -> batch.deleteEntry(key(holder, stamp)));
     batch.onPublish(grants::clear);
-    return union(grants.values());
+    return IdSet.union(grants.values());
   }
 
   private void put(String holder, long stamp, IdSet ids, Batch batch) {
@@ -178,12 +177,6 @@ public class Scions {
 
   private NavigableMap<Long, IdSet> setsOf(String holder) {
     return sets.computeIfAbsent(holder, key -> new TreeMap<>());
-  }
-
-  private static IdSet union(Collection<IdSet> parts) {
-    IdSet all = new IdSet();
-    parts.forEach(all::addAll);
-    return all;
   }
 
   private static String key(String holder, long stamp) {

@@ -93,7 +93,7 @@ public final class Store {
 
   /** Creates a store in an empty storage. */
   public static StoreHeader create(PersistenceManager storage, StoreHeader header) {
-    if (!new Entries(storage).pages("", 1).next().isEmpty()
+    if (!new Entries(storage).isEmpty()
         || new RecordReader(storage).find(StoredObject.ROOTS_ID) != null) {
       throw StorageException.corrupt("the store holds data, but its header is missing", null);
     }

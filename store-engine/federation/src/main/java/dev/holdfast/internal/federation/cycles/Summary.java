@@ -59,11 +59,7 @@ public final class Summary {
       links.forEach((link, stamp) -> link.writeTo(out).putUnsigned(stamp));
     }
     out.putUnsigned(edges.size());
-    edges.forEach(
-        (from, targets) -> {
-          from.writeTo(out).putUnsigned(targets.size());
-          targets.forEach(target -> target.writeTo(out));
-        });
+    edges.forEach((from, targets) -> from.writeTo(out).putList(targets, GlobalId::writeTo));
     return out;
   }
 

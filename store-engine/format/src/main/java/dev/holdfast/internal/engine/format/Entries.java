@@ -64,6 +64,11 @@ public final class Entries {
     return content;
   }
 
+  /** Returns whether the storage has no entry at all. */
+  public boolean isEmpty() {
+    return pages("", 1).next().isEmpty();
+  }
+
   /** Visits all entries with this prefix, in order. The visitor must not call the storage. */
   public void forEach(String prefix, BiConsumer<String, ByteSource> visitor) {
     storage.scanEntries(

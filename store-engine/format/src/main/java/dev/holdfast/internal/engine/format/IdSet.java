@@ -51,6 +51,12 @@ public final class IdSet {
     return of(ids.stream().mapToLong(Long::longValue).toArray());
   }
 
+  public static IdSet union(Collection<IdSet> sets) {
+    IdSet all = new IdSet();
+    sets.forEach(all::addAll);
+    return all;
+  }
+
   /** The ids from {@code from} up to but excluding {@code to}. */
   public static IdSet range(long from, long to) {
     IdSet set = new IdSet();

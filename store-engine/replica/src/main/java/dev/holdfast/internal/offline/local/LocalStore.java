@@ -79,7 +79,7 @@ public final class LocalStore {
 
   /** Stores the empty roots object, which every service has before its first commit. */
   private static SyncPosition create(PersistenceManager storage, String identity) {
-    if (!new Entries(storage).pages("", 1).next().isEmpty()) {
+    if (!new Entries(storage).isEmpty()) {
       throw StoreException.invalid(
           "this directory holds a store that is no replica; name an empty one");
     }

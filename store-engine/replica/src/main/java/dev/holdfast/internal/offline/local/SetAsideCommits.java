@@ -115,9 +115,7 @@ public final class SetAsideCommits {
   }
 
   private IdSet union(Function<Summary, IdSet> part) {
-    IdSet all = new IdSet();
-    byNumber.values().forEach(summary -> all.addAll(part.apply(summary)));
-    return all;
+    return IdSet.union(byNumber.values().stream().map(part).toList());
   }
 
   private SetAsideEntry load(long number, int parts) {
