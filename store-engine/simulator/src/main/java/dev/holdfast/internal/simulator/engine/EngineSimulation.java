@@ -8,7 +8,6 @@ import dev.holdfast.internal.simulator.Scenario;
 import dev.holdfast.internal.simulator.SeedFailure;
 import dev.holdfast.internal.simulator.SeededRandom;
 import dev.holdfast.internal.simulator.SituationCounts;
-import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Trace;
 import dev.holdfast.internal.simulator.engine.actor.Actor;
 import dev.holdfast.internal.simulator.engine.actor.ClientCopies;
@@ -28,6 +27,7 @@ import dev.holdfast.internal.simulator.engine.world.SimulatedDisk;
 import dev.holdfast.internal.simulator.engine.world.SimulatedService;
 import dev.holdfast.internal.simulator.engine.world.TracedCalls;
 import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Duration;
@@ -145,12 +145,8 @@ public final class EngineSimulation implements Scenario {
     int partitions = random.between(1, 3);
     for (int partition = 1; partition <= partitions; partition++) {
       for (int i = 0; i < 2; i++) {
-        commits.start(
-            ProposedCommit.of(
-                new RandomChangeSet(world, new SmallIdSet(), "n")
-                    .grow(random.between(2, 4))
-                    .build(null),
-                null));
+        ChangeSet changes = new RandomChangeSet(world).grow(random.between(2, 4)).build(null);
+        commits.start(ProposedCommit.of(changes, null));
         interleaver.drain();
       }
       // The last partition is left almost full, so that the race continues into a new one.
@@ -159,9 +155,7 @@ public final class EngineSimulation implements Scenario {
               - (partition == partitions ? random.below(12) : 0);
       int count = Math.toIntExact(end - world.service().store().position().nextId());
       String filler = world.engine().begin(Transaction.DEFAULT_LEASE).id();
-      world
-          .engine()
-          .stage(filler, new RandomChangeSet(world, new SmallIdSet(), "n").fill(count).build(null));
+      world.engine().stage(filler, new RandomChangeSet(world).fill(count).build(null));
       world.engine().rollback(filler);
     }
     interleaver.drain();

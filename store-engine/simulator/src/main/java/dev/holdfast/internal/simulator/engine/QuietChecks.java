@@ -20,6 +20,7 @@ import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
+import dev.holdfast.internal.store.spi.PersistenceManager;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -239,17 +240,14 @@ final class QuietChecks {
 
   private SmallIdSet storedRecords() {
     SmallIdSet stored = new SmallIdSet();
-    world
-        .service()
-        .store()
-        .storage()
-        .scanRecords(
-            0,
-            Long.MAX_VALUE,
-            (id, record) -> {
-              stored.add(id);
-              return true;
-            });
+    PersistenceManager storage = world.service().store().storage();
+    storage.scanRecords(
+        0,
+        Long.MAX_VALUE,
+        (id, record) -> {
+          stored.add(id);
+          return true;
+        });
     return stored;
   }
 }

@@ -29,9 +29,7 @@ final class Mutator {
   }
 
   static boolean mayRefer(SimulatedMember from, OwnedId target) {
-    return target.site().equals(from.owner())
-        || from.owner().engine().parts().peerReferences().peers().find(target.site().toString())
-            != null;
+    return target.site().equals(from.owner()) || from.knowsPeer(target.site().toString());
   }
 
   OwnedId create(SimulatedMember site) {
@@ -50,9 +48,7 @@ final class Mutator {
   void set(SimulatedMember via, long id, String field, @Nullable OwnedId target) {
     network.trace().add("a client sets " + via + id + "." + field + " = " + target);
     Value value = target == null ? Value.NULL : reference(via, target);
-    if (value instanceof Value.PeerRef stub
-        && via.owner().engine().parts().peerReferences().peers().find(stub.peer() + 2) != null
-        && random.oneIn(2)) {
+    if (value instanceof Value.PeerRef stub && via.knowsPeer(stub.peer() + 2) && random.oneIn(2)) {
       value = new Value.PeerRef(stub.peer() + 2, stub.id());
     }
     ChangeSet.Builder changes = ChangeSet.builder();

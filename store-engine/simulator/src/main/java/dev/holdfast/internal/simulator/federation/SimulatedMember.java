@@ -59,6 +59,10 @@ final class SimulatedMember {
     return owner != null;
   }
 
+  boolean knowsPeer(String peerName) {
+    return owner().engine().parts().peers().find(peerName) != null;
+  }
+
   boolean isLeaving() {
     return member().relay().filter(Relay::isLeaving).isPresent();
   }

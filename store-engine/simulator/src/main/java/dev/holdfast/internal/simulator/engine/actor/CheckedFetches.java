@@ -38,7 +38,7 @@ final class CheckedFetches {
       SmallIdSet choices =
           switch (random.below(16)) {
             case 0 -> model.gone();
-            case 1, 2, 3, 4, 5 -> model.readable().minus(model.rooted());
+            case 1, 2, 3, 4, 5 -> model.unrooted();
             case 6, 7, 8, 9, 10 -> known;
             default -> model.readable();
           };

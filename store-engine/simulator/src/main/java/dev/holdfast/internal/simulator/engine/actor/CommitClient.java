@@ -1,6 +1,5 @@
 package dev.holdfast.internal.simulator.engine.actor;
 
-import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.engine.world.World;
 
 /** Commits without waiting for the answers, and repeats commits. */
@@ -19,9 +18,7 @@ public final class CommitClient implements Actor {
       case 0 -> commits.repeatAcknowledged();
       case 1, 2 -> commits.repeatDoubtful();
       default ->
-          commits.start(
-              ProposedCommit.of(
-                  new RandomChangeSet(world, new SmallIdSet(), "n").some().build(null), null));
+          commits.start(ProposedCommit.of(new RandomChangeSet(world).some().build(null), null));
     }
   }
 }

@@ -71,7 +71,7 @@ final class CommitOrder {
     Map<String, Long> ids = new HashMap<>(proposal.staged());
     ids.putAll(result.ids());
     SmallIdSet linked = proposal.linked();
-    SmallIdSet unreachable = linked.intersection(model.readable()).minus(model.rooted());
+    SmallIdSet unreachable = linked.intersection(model.unrooted());
     model.commit(proposal.parts(), ids);
     ClientCopies client = proposal.client();
     if (client != null) {

@@ -57,7 +57,7 @@ public final class Operator implements Actor {
     }
     switch (world.random().below(40)) {
       case 0 -> configure(settings.pause());
-      case 1 -> calls.run(() -> "cancel", world.engine().collector()::cancel, TracedCalls.NEVER);
+      case 1 -> calls.run(() -> "cancel", world.engine().collector()::cancel);
       case 2, 3 -> verify();
       case 4, 5, 6, 7 -> retainers(world.random().pick(world.model().readable()));
       default -> {
@@ -70,10 +70,7 @@ public final class Operator implements Actor {
 
   public void configure(CollectorSettings next) {
     if (world.canWaitForWriter()) {
-      calls.run(
-          () -> "configure " + next,
-          () -> world.engine().collector().configure(old -> next),
-          TracedCalls.NEVER);
+      calls.run(() -> "configure " + next, () -> world.engine().collector().configure(old -> next));
     }
   }
 

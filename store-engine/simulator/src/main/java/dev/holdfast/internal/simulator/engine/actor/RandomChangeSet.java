@@ -42,6 +42,11 @@ public final class RandomChangeSet {
     this.labelPrefix = labelPrefix;
   }
 
+  /** Starts an empty change set for a client that knows no object. */
+  public RandomChangeSet(World world) {
+    this(world, new SmallIdSet(), "n");
+  }
+
   /** Adds a few edits; the result always writes something. */
   RandomChangeSet some() {
     for (int i = random.oneOf(1, 1, 1, 2, 3); i > 0; i--) {
@@ -181,7 +186,7 @@ public final class RandomChangeSet {
   }
 
   private Value unreachable() {
-    SmallIdSet garbage = model.readable().minus(model.rooted());
+    SmallIdSet garbage = model.unrooted();
     return garbage.isEmpty() ? target() : referenceToOneOf(garbage);
   }
 

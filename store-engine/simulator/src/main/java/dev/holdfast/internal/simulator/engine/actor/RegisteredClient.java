@@ -117,7 +117,7 @@ public final class RegisteredClient implements Actor {
   private void relinkByReport(ClientCopies client) {
     long before = newestReported;
     HoldingsReport report = report(client);
-    SmallIdSet garbage = world.model().readable().minus(world.model().rooted());
+    SmallIdSet garbage = world.model().unrooted();
     if (report.stamp() > before && !garbage.isEmpty()) {
       long id = world.random().pick(garbage);
       network
@@ -139,8 +139,7 @@ public final class RegisteredClient implements Actor {
       client.promise().end();
       calls.run(
           () -> "deregister " + TraceWording.replica(client.id()),
-          () -> world.engine().deregister(client.id()),
-          TracedCalls.NEVER);
+          () -> world.engine().deregister(client.id()));
     }
   }
 }

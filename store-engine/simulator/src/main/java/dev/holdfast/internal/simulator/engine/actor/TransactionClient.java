@@ -78,9 +78,7 @@ public final class TransactionClient implements Actor {
       String id = transaction.holder().name();
       world.count(Situation.ROLLBACK);
       calls.run(
-          () -> "roll back " + TraceWording.transaction(id),
-          () -> world.engine().rollback(id),
-          TracedCalls.NEVER);
+          () -> "roll back " + TraceWording.transaction(id), () -> world.engine().rollback(id));
     }
   }
 

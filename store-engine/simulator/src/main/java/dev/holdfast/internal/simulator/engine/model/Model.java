@@ -61,6 +61,11 @@ public final class Model {
     return rooted;
   }
 
+  /** Returns the readable objects that the roots do not reach. */
+  public SmallIdSet unrooted() {
+    return readable.minus(rooted());
+  }
+
   public boolean existed(long id, long atSeq) {
     return find(id, atSeq) != null;
   }

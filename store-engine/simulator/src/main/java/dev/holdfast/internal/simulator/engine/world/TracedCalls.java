@@ -54,14 +54,15 @@ public final class TracedCalls {
     }
   }
 
-  public void run(Supplier<String> what, Runnable call, Predicate<StoreException> justified) {
+  /** Makes a call that has no answer, and may fail only through a storage fault. */
+  public void run(Supplier<String> what, Runnable call) {
     make(
         what,
         () -> {
           call.run();
           return "done";
         },
-        justified);
+        NEVER);
   }
 
   /** Makes a call that answers later. A restart drops the call. */
