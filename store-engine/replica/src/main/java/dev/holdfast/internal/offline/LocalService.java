@@ -34,31 +34,16 @@ import org.jspecify.annotations.Nullable;
  * The replica as its only client sees it, with local ids and versions. It asks the server only for
  * objects that the replica lacks. Thread-safe.
  */
-final class LocalService implements ObjectService {
+record LocalService(
+    LocalStore store,
+    LocalClientState clientState,
+    CollectionMerger structures,
+    RuntimeEnvironment environment,
+    Scheduler.Lane timer,
+    OfflineReplica owner)
+    implements ObjectService {
   private static final String EPOCH = "local";
   private static final int MOST_LOADS = 3;
-
-  private final LocalStore store;
-  private final LocalClientState clientState;
-  private final CollectionMerger structures;
-  private final RuntimeEnvironment environment;
-  private final OfflineReplica owner;
-  private final Scheduler.Lane timer;
-
-  LocalService(
-      LocalStore store,
-      LocalClientState clientState,
-      CollectionMerger structures,
-      RuntimeEnvironment environment,
-      Scheduler.Lane timer,
-      OfflineReplica owner) {
-    this.store = store;
-    this.clientState = clientState;
-    this.structures = structures;
-    this.environment = environment;
-    this.timer = timer;
-    this.owner = owner;
-  }
 
   /** Reports an object count of 0, because the replica does not count its objects. */
   @Override

@@ -18,7 +18,12 @@ import org.jspecify.annotations.Nullable;
  * Moves a replica to the server's latest state, and merges the outbox into that state. Both go into
  * one batch, so the copies never mix two states.
  */
-final class Puller {
+record Puller(
+    LocalStore store,
+    ServerConnection connection,
+    FetchedCopyWriter copyWriter,
+    MergeSettings mergeSettings,
+    RuntimeEnvironment environment) {
 
   /**
    * Extra work for one pull.
@@ -32,25 +37,6 @@ final class Puller {
     static Plan rebasing(Consumer<Rebase> rebaseSetup) {
       return new Plan(new IdSet(), rebaseSetup, null);
     }
-  }
-
-  private final LocalStore store;
-  private final ServerConnection connection;
-  private final FetchedCopyWriter copyWriter;
-  private final MergeSettings mergeSettings;
-  private final RuntimeEnvironment environment;
-
-  Puller(
-      LocalStore store,
-      ServerConnection connection,
-      FetchedCopyWriter copyWriter,
-      MergeSettings mergeSettings,
-      RuntimeEnvironment environment) {
-    this.store = store;
-    this.connection = connection;
-    this.copyWriter = copyWriter;
-    this.mergeSettings = mergeSettings;
-    this.environment = environment;
   }
 
   void pull(Plan plan) {

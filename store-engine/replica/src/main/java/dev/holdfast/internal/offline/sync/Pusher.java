@@ -29,28 +29,14 @@ import org.jspecify.annotations.Nullable;
  * Sends the oldest commit, exactly once. The commit is durably marked as sent before it goes out.
  * Until the server has answered for it, it is neither merged nor changed.
  */
-final class Pusher {
+record Pusher(
+    LocalStore store,
+    ServerConnection connection,
+    Puller puller,
+    CollectionMerger structures,
+    InstantSource clock) {
   /** Half of the time for which a server keeps the keys of a replica whose lease has ended. */
   private static final Duration KEYS_TRUSTED = Duration.ofHours(12);
-
-  private final LocalStore store;
-  private final ServerConnection connection;
-  private final Puller puller;
-  private final CollectionMerger structures;
-  private final InstantSource clock;
-
-  Pusher(
-      LocalStore store,
-      ServerConnection connection,
-      Puller puller,
-      CollectionMerger structures,
-      InstantSource clock) {
-    this.store = store;
-    this.connection = connection;
-    this.puller = puller;
-    this.structures = structures;
-    this.clock = clock;
-  }
 
   /** Pushes the oldest commit, or makes a pull that the commit needs first. */
   void advance() {

@@ -20,14 +20,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Fetches for any kind of client, and checks the answers. */
-final class CheckedFetches {
-  private final World world;
-  private final TracedCalls calls;
-
-  CheckedFetches(World world, TracedCalls calls) {
-    this.world = world;
-    this.calls = calls;
-  }
+record CheckedFetches(World world, TracedCalls calls) {
 
   /** Returns a random request, which may name known objects, garbage and collected objects. */
   FetchRequest request(SmallIdSet known) {
