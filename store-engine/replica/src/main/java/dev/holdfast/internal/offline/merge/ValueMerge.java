@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -30,6 +29,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ValueMerge {
   private static final int LONGEST_KEY_SHOWN = 60;
+
+  /** Merges the three values under one key. Null stands for an absent value. */
+  private interface KeyMerger<K> {
+    @Nullable Value merge(
+        K key, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs);
+  }
 
   private final long id;
   private final String type;
@@ -72,9 +77,9 @@ public final class ValueMerge {
         base,
         mine,
         theirs,
-        (name, ours) -> {
-          Value sum = added.contains(name) ? sum(base.get(name), ours, theirs.get(name)) : null;
-          return sum != null ? sum : value(name, base.get(name), ours, theirs.get(name));
+        (name, before, ours, others) -> {
+          Value sum = added.contains(name) ? sum(before, ours, others) : null;
+          return sum != null ? sum : value(name, before, ours, others);
         });
   }
 
@@ -197,12 +202,8 @@ public final class ValueMerge {
               a.members(),
               b.members(),
               c.members(),
-              (key, ours) ->
-                  value(
-                      place + placeOf(Value.of(key)),
-                      a.members().get(key),
-                      ours,
-                      c.members().get(key))));
+              (key, before, ours, others) ->
+                  value(place + placeOf(Value.of(key)), before, ours, others)));
     }
     if (base instanceof Value.Tagged a
         && mine instanceof Value.Tagged b
@@ -270,16 +271,10 @@ public final class ValueMerge {
         && theirs instanceof Value.Array c)) {
       return null;
     }
-    Map<Value, Value> before = index(a, keyOf);
-    Map<Value, Value> others = index(c, keyOf);
-    return new Value.Array(
-        List.copyOf(
-            byKey(
-                    before,
-                    index(b, keyOf),
-                    others,
-                    (key, ours) -> entry(place, key, before.get(key), ours, others.get(key)))
-                .values()));
+    KeyMerger<Value> merger =
+        (key, before, ours, others) -> entry(place, key, before, ours, others);
+    Map<Value, Value> merged = byKey(index(a, keyOf), index(b, keyOf), index(c, keyOf), merger);
+    return new Value.Array(List.copyOf(merged.values()));
   }
 
   private @Nullable Value entry(
@@ -307,17 +302,14 @@ public final class ValueMerge {
   }
 
   private static <K> Map<K, Value> byKey(
-      Map<K, Value> base,
-      Map<K, Value> mine,
-      Map<K, Value> theirs,
-      BiFunction<K, @Nullable Value, @Nullable Value> merger) {
+      Map<K, Value> base, Map<K, Value> mine, Map<K, Value> theirs, KeyMerger<K> merger) {
     Set<K> keys = new LinkedHashSet<>(theirs.keySet());
     keys.removeAll(movedToEnd(base.keySet(), mine.keySet()));
     keys.addAll(mine.keySet());
     keys.addAll(base.keySet());
     Map<K, Value> merged = new LinkedHashMap<>();
     for (K key : keys) {
-      Value value = merger.apply(key, mine.get(key));
+      Value value = merger.merge(key, base.get(key), mine.get(key), theirs.get(key));
       if (value != null) {
         merged.put(key, value);
       }
