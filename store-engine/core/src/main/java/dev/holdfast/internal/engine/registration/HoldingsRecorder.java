@@ -153,6 +153,10 @@ public final class HoldingsRecorder {
       this.client = client;
     }
 
+    public String clientId() {
+      return client.id();
+    }
+
     /** Holds the references into peers that the current commit writes, by object. */
     public void holdStubs(Batch batch, long stamp, Map<Long, StubSet> byObject) {
       byObject.forEach(

@@ -13,7 +13,6 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -68,9 +67,7 @@ record Commit(
     }
     CommitResult result = new CommitResult(batch.seq(), last.ids(firstId), stamp);
     if (key != null) {
-      boolean kept = claim != null && claim.isDurable();
-      long now = store.nowMillis();
-      key.remember(batch, result, firstId, Objects.requireNonNullElse(replica, ""), kept, now);
+      key.remember(batch, result, firstId, claim, store.nowMillis());
     }
     return result;
   }

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder.Claim;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.store.commit.CommitResult;
 import org.jspecify.annotations.Nullable;
@@ -11,12 +12,9 @@ interface CommitKey {
   @Nullable CommitResult recall(
       Batch batch, PreparedChanges changes, HoldingsRecorder holdingsRecorder);
 
-  /**
-   * @param replica the id of the registered client that commits, or empty
-   * @param kept whether the key stays until that client acknowledges it
-   */
+  /** Keeps the answer. {@code claim} is null unless a registered client commits. */
   void remember(
-      Batch batch, CommitResult result, long firstId, String replica, boolean kept, long nowMillis);
+      Batch batch, CommitResult result, long firstId, @Nullable Claim claim, long nowMillis);
 
   /** Remembers that exactly these changes were refused under this key. */
   default void rememberRefusal(Batch batch, long nowMillis) {}

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.transaction;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder.Claim;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.jdk.Sha256;
 import dev.holdfast.internal.store.commit.CommitConflictException;
@@ -126,13 +127,10 @@ final class IdempotencyKey implements CommitKey {
 
   @Override
   public void remember(
-      Batch batch,
-      CommitResult result,
-      long firstId,
-      String replica,
-      boolean kept,
-      long nowMillis) {
+      Batch batch, CommitResult result, long firstId, @Nullable Claim claim, long nowMillis) {
     NumberedKeys.noteUse(text, batch, nowMillis);
+    String replica = claim == null ? "" : claim.clientId();
+    boolean kept = claim != null && claim.isDurable();
     long stamp = result.stamp().orElse(0);
     batch.putEntry(
         entryKey,

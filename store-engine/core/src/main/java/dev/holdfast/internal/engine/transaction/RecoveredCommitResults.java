@@ -1,6 +1,7 @@
 package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
+import dev.holdfast.internal.engine.registration.HoldingsRecorder.Claim;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.store.commit.CommitResult;
@@ -30,12 +31,7 @@ final class RecoveredCommitResults {
 
       @Override
       public void remember(
-          Batch batch,
-          CommitResult result,
-          long firstId,
-          String replica,
-          boolean kept,
-          long nowMillis) {
+          Batch batch, CommitResult result, long firstId, @Nullable Claim claim, long nowMillis) {
         long failedBefore = store.failedWrites();
         batch.onPublish(
             () -> {
