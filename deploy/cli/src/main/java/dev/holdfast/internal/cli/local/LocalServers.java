@@ -1,6 +1,7 @@
 package dev.holdfast.internal.cli.local;
 
 import dev.holdfast.internal.cli.console.CommandFailure;
+import dev.holdfast.internal.protocol.file.PosixFiles;
 import dev.holdfast.internal.protocol.http.PinnedCertificate;
 import java.io.Closeable;
 import java.io.IOException;
@@ -55,7 +56,7 @@ public final class LocalServers {
 
   /** Writes the note of a starting server. A process with a note must not list the servers. */
   public Note announce(LocalServer server) throws IOException {
-    PrivateFiles.createDirectories(directory);
+    PosixFiles.createPrivateDirectory(directory);
     notes();
     // Only its owner can read a temporary file. It gets its real name once it is whole and locked.
     Path draft = Files.createTempFile(directory, server.pid() + "-", ".draft");

@@ -1,8 +1,8 @@
 package dev.holdfast.internal.cli.serve;
 
 import dev.holdfast.internal.cli.console.CommandFailure;
-import dev.holdfast.internal.cli.local.PrivateFiles;
 import dev.holdfast.internal.jdk.FileTrees;
+import dev.holdfast.internal.protocol.file.PosixFiles;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -23,7 +23,7 @@ record DataDirectory(Path path, Path work, FileChannel lockFile) implements Auto
   static DataDirectory claim(Path given) {
     Path path = given.toAbsolutePath().normalize();
     try {
-      PrivateFiles.createDirectories(path);
+      PosixFiles.createPrivateDirectory(path);
       FileChannel lockFile =
           FileChannel.open(
               path.resolve("launcher.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
@@ -46,7 +46,7 @@ record DataDirectory(Path path, Path work, FileChannel lockFile) implements Auto
     }
     Path work = data.resolve(".glassfish");
     FileTrees.delete(work);
-    PrivateFiles.createDirectories(work);
+    PosixFiles.createPrivateDirectory(work);
     return work;
   }
 

@@ -8,7 +8,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFileAttributeView;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.zip.GZIPOutputStream;
@@ -67,20 +66,16 @@ public final class OutputFile {
   }
 
   private static void keepPermissions(Path old, Path fresh) throws IOException {
-    if (Files.exists(old) && isPosix(old)) {
+    if (Files.exists(old) && PosixFiles.isPosix(old)) {
       Files.setPosixFilePermissions(fresh, Files.getPosixFilePermissions(old));
     }
   }
 
   public static void syncDirectory(Path directory) throws IOException {
-    if (isPosix(directory) && Files.isReadable(directory)) {
+    if (PosixFiles.isPosix(directory) && Files.isReadable(directory)) {
       try (FileChannel channel = FileChannel.open(directory)) {
         channel.force(true);
       }
     }
-  }
-
-  private static boolean isPosix(Path path) {
-    return Files.getFileAttributeView(path, PosixFileAttributeView.class) != null;
   }
 }

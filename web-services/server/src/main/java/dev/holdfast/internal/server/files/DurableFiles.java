@@ -1,6 +1,7 @@
 package dev.holdfast.internal.server.files;
 
 import dev.holdfast.internal.jdk.FileTrees;
+import dev.holdfast.internal.protocol.file.PosixFiles;
 import dev.holdfast.internal.store.spi.StorageException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -13,8 +14,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -32,7 +31,8 @@ public final class DurableFiles {
     Files.deleteIfExists(draft);
     Set<StandardOpenOption> options =
         Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
-    try (FileChannel channel = FileChannel.open(draft, options, ownerOnly(file))) {
+    try (FileChannel channel =
+        FileChannel.open(draft, options, PosixFiles.mode(file, "rw-------"))) {
       ByteBuffer rest = ByteBuffer.wrap(content);
       while (rest.hasRemaining()) {
         channel.write(rest);
@@ -108,22 +108,10 @@ public final class DurableFiles {
   public static void syncParent(Path path) throws IOException {
     Path parent = path.toAbsolutePath().getParent();
     // Windows cannot open a directory, so there is no way to sync one.
-    if (parent != null && isPosix(parent)) {
+    if (parent != null && PosixFiles.isPosix(parent)) {
       try (FileChannel channel = FileChannel.open(parent, StandardOpenOption.READ)) {
         channel.force(true);
       }
     }
-  }
-
-  private static FileAttribute<?>[] ownerOnly(Path file) {
-    return isPosix(file)
-        ? new FileAttribute<?>[] {
-          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"))
-        }
-        : new FileAttribute<?>[0];
-  }
-
-  private static boolean isPosix(Path path) {
-    return path.getFileSystem().supportedFileAttributeViews().contains("posix");
   }
 }
