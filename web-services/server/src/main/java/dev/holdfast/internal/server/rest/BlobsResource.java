@@ -38,7 +38,6 @@ import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.StreamingOutput;
-import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
@@ -64,14 +63,12 @@ public class BlobsResource {
       @BeanParam ServiceAddress address,
       @QueryParam("root") @Nullable String root,
       @QueryParam("replica") @Nullable String replica,
-      @Context UriInfo uri,
       Body body)
       throws IOException {
     try (GuardedService service = access.enter(address)) {
       BlobUpload upload = new BlobUpload(service, body.bytes(service.use()::checkNotRecalled));
       NewBlob blob = longCalls.transfer(() -> upload.commit(root, replica));
-      return new Reply<>(Messages.NEW_BLOB, blob)
-          .createdAt(uri.getAbsolutePathBuilder().segment(blob.id()).build());
+      return new Reply<>(Messages.NEW_BLOB, blob).createdAt(address.locationBelow(blob.id()));
     }
   }
 

@@ -27,9 +27,7 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.container.AsyncResponse;
 import jakarta.ws.rs.container.Suspended;
-import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
-import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CompletableFuture;
@@ -56,10 +54,7 @@ public class CollectorResource {
   @Path("{name}/gc")
   @Needs(value = Role.ADMIN, audit = "collect")
   public void collect(
-      @BeanParam ServiceAddress address,
-      @Context UriInfo uri,
-      Body body,
-      @Suspended AsyncResponse response)
+      @BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
       throws IOException {
     // The collection outlives this use: it belongs to the store, and ends when the store closes.
     try (ServiceUse use = address.borrow(services)) {
@@ -87,7 +82,7 @@ public class CollectorResource {
       } else {
         response.resume(
             Response.accepted(new Reply<>(Messages.COLLECTOR_STATUS, collector.status()))
-                .location(uri.getAbsolutePath())
+                .location(address.location())
                 .build());
       }
     }

@@ -19,9 +19,7 @@ import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
-import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -62,13 +60,12 @@ public class CommitsResource {
   @POST
   @Path("{name}/transactions")
   @Needs(Role.READER)
-  public Response begin(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
-      throws IOException {
+  public Response begin(@BeanParam ServiceAddress address, Body body) throws IOException {
     try (GuardedService service = access.enter(address)) {
       TransactionRequest request = body.read(Messages.TRANSACTION_REQUEST);
       Transaction transaction = service.begin(request.lease(), request.cachedUpTo());
       return new Reply<>(Messages.TRANSACTION, transaction)
-          .createdAt(uri.getAbsolutePathBuilder().segment(transaction.id()).build());
+          .createdAt(address.locationBelow(transaction.id()));
     }
   }
 

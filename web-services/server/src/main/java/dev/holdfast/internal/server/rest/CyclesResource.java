@@ -22,9 +22,7 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.container.AsyncResponse;
 import jakarta.ws.rs.container.Suspended;
-import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
-import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Objects;
@@ -55,10 +53,7 @@ public class CyclesResource {
   @Path("{name}/gc/cycles")
   @Needs(value = Role.ADMIN, audit = "search for cycles")
   public void search(
-      @BeanParam ServiceAddress address,
-      @Context UriInfo uri,
-      Body body,
-      @Suspended AsyncResponse response)
+      @BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
       throws IOException {
     try (ServiceUse use = address.borrow(services)) {
       CycleRequest request = body.read(Messages.CYCLE_REQUEST);
@@ -76,7 +71,7 @@ public class CyclesResource {
       if (request.await()) {
         longCalls.answer(response, Messages.CYCLE_REPORT, report);
       } else {
-        response.resume(Response.accepted().location(uri.getAbsolutePath()).build());
+        response.resume(Response.accepted().location(address.location()).build());
       }
     }
   }

@@ -45,7 +45,7 @@ public class InspectionsResource {
       @BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
       throws IOException {
     // Refuses an unavailable service at once, rather than after the wait in the queue.
-    address.borrow(services).close();
+    address.checkAvailable(services);
     body.read(Messages.NO_OPTIONS);
     longCalls.answer(
         response, Messages.VERIFICATION, inTurn(address, member -> member.store().verify()));
@@ -58,7 +58,7 @@ public class InspectionsResource {
       @BeanParam ServiceAddress address,
       @PathParam("id") String id,
       @Suspended AsyncResponse response) {
-    address.borrow(services).close();
+    address.checkAvailable(services);
     long object = WireIds.parse(id);
     boolean isAdmin = address.call().caller().may(Role.ADMIN, address.name().text());
     longCalls.answer(
@@ -71,7 +71,7 @@ public class InspectionsResource {
   @Path("{name}/types")
   @Needs(Role.READER)
   public void types(@BeanParam ServiceAddress address, @Suspended AsyncResponse response) {
-    address.borrow(services).close();
+    address.checkAvailable(services);
     longCalls.answer(
         response,
         Messages.TYPE_LIST,

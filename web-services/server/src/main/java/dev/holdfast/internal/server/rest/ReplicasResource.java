@@ -21,9 +21,7 @@ import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
-import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 
 /** Registers clients, and takes their reports of holdings. */
@@ -47,12 +45,11 @@ public class ReplicasResource {
   @POST
   @Path("{name}/replicas")
   @Needs(Role.READER)
-  public Response register(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
-      throws IOException {
+  public Response register(@BeanParam ServiceAddress address, Body body) throws IOException {
     try (GuardedService service = access.enter(address)) {
       String id = service.register(body.read(Messages.REPLICA_REQUEST).settings());
       return new Reply<>(Messages.NEW_REPLICA, new NewRegistration(id))
-          .createdAt(uri.getAbsolutePathBuilder().segment(id).build());
+          .createdAt(address.locationBelow(id));
     }
   }
 

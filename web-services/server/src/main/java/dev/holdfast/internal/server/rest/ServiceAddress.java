@@ -17,6 +17,7 @@ import jakarta.ws.rs.core.UriInfo;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.net.URI;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +38,20 @@ public class ServiceAddress {
 
   ServiceName name() {
     return new ServiceName(Objects.requireNonNull(uri.getPathParameters().getFirst("name")));
+  }
+
+  /** The URL of this request, without its query. */
+  URI location() {
+    return uri.getAbsolutePath();
+  }
+
+  /** The URL of something that this request has created. */
+  URI locationBelow(String id) {
+    return uri.getAbsolutePathBuilder().segment(id).build();
+  }
+
+  URI locationOf(ServiceName service) {
+    return uri.getBaseUriBuilder().path("services").path(service.text()).build();
   }
 
   ServiceUse borrow(Services services) {
@@ -87,10 +102,15 @@ public class ServiceAddress {
     };
   }
 
+  /** Fails unless the service can be borrowed now, for a route that borrows it later. */
+  void checkAvailable(Services services) {
+    borrow(services).close();
+  }
+
   /** Checks the epoch, for a route that otherwise needs no open service. */
   void checkEpoch(Services services) {
     if (epoch != null) {
-      borrow(services).close();
+      checkAvailable(services);
     }
   }
 

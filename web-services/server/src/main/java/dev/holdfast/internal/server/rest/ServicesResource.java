@@ -31,7 +31,6 @@ import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.SecurityContext;
-import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -69,8 +68,7 @@ public class ServicesResource {
   @PUT
   @Path("{name}")
   @Needs(value = Role.ADMIN, audit = "create service")
-  public Response create(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
-      throws IOException {
+  public Response create(@BeanParam ServiceAddress address, Body body) throws IOException {
     address.checkEpoch(services);
     ServiceSettings settings = body.read(Messages.SERVICE_SETTINGS);
     PeerEndpoint upstream = settings.upstream();
@@ -88,8 +86,7 @@ public class ServicesResource {
     }
     cluster.ifPresent(nodes -> nodes.spread(address.name()));
     // The answer names no node, since the service may have left this one already.
-    return new Reply<>(Messages.SERVICE, service.message().on(null))
-        .createdAt(uri.getAbsolutePath());
+    return new Reply<>(Messages.SERVICE, service.message().on(null)).createdAt(address.location());
   }
 
   @POST

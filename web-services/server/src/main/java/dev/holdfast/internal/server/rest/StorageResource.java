@@ -33,11 +33,9 @@ import jakarta.ws.rs.container.AsyncResponse;
 import jakarta.ws.rs.container.Suspended;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
-import jakarta.ws.rs.core.UriInfo;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.URI;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -56,8 +54,8 @@ public class StorageResource {
   @Path("{name}/backup")
   @Needs(value = Role.ADMIN, audit = "back up")
   public Response backUp(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
-    // The body borrows the service itself, since HEAD skips the body and would leak this use.
-    address.borrow(services).close();
+    // The body borrows the service itself, since HEAD skips the body and would leak an earlier use.
+    address.checkAvailable(services);
     return Response.ok(new Download(response, out -> longCalls.transfer(() -> send(address, out))))
         .type(BackupFiles.MEDIA_TYPE)
         .build();
@@ -68,10 +66,7 @@ public class StorageResource {
   @Produces({Reply.JSON, Reply.CBOR})
   @Needs(value = Role.ADMIN, audit = "restore")
   public Response restore(
-      @BeanParam ServiceAddress address,
-      @QueryParam("storage") @Nullable String storage,
-      @Context UriInfo uri,
-      Body body)
+      @BeanParam ServiceAddress address, @QueryParam("storage") @Nullable String storage, Body body)
       throws IOException {
     address.checkEpoch(services);
     ServiceName name = address.name();
@@ -85,7 +80,7 @@ public class StorageResource {
                 return descriptions.of(name);
               }
             });
-    return new Reply<>(Messages.SERVICE, restored).createdAt(locationOf(name, uri));
+    return new Reply<>(Messages.SERVICE, restored).createdAt(address.locationOf(name));
   }
 
   /** Creates a service of another name, so the admin of one service may not call it. */
@@ -93,8 +88,7 @@ public class StorageResource {
   @Path("{name}/salvage")
   @Produces({Reply.JSON, Reply.CBOR})
   @Needs(value = Role.ADMIN, on = Needs.Scope.SERVER, audit = "salvage")
-  public Response salvage(@BeanParam ServiceAddress address, @Context UriInfo uri, Body body)
-      throws IOException {
+  public Response salvage(@BeanParam ServiceAddress address, Body body) throws IOException {
     address.checkEpoch(services);
     ServiceName name = services.entry(address.name()).name();
     SalvageRequest request = body.read(Messages.SALVAGE_REQUEST);
@@ -109,7 +103,7 @@ public class StorageResource {
                 return services.salvage(name, into, request.storage());
               }
             });
-    return new Reply<>(Messages.SALVAGED, saved).createdAt(locationOf(into, uri));
+    return new Reply<>(Messages.SALVAGED, saved).createdAt(address.locationOf(into));
   }
 
   @POST
@@ -117,12 +111,9 @@ public class StorageResource {
   @Produces({Reply.JSON, Reply.CBOR})
   @Needs(value = Role.ADMIN, audit = "migrate")
   public void migrate(
-      @BeanParam ServiceAddress address,
-      @Context UriInfo uri,
-      Body body,
-      @Suspended AsyncResponse response)
+      @BeanParam ServiceAddress address, Body body, @Suspended AsyncResponse response)
       throws IOException {
-    address.borrow(services).close();
+    address.checkAvailable(services);
     ServiceName name = address.name();
     MigrationRequest request = body.read(Messages.MIGRATION_REQUEST);
     address.call().describe("to " + StoreException.quote(request.storage()));
@@ -138,7 +129,7 @@ public class StorageResource {
     } else {
       response.resume(
           Response.accepted(new Reply<>(Messages.SERVICE, descriptions.of(name)))
-              .location(locationOf(name, uri))
+              .location(address.locationOf(name))
               .build());
     }
   }
@@ -177,9 +168,5 @@ public class StorageResource {
       use.store().backUp(address.whileAllowed(use, out));
       return true;
     }
-  }
-
-  private static URI locationOf(ServiceName name, UriInfo uri) {
-    return uri.getBaseUriBuilder().path("services").path(name.text()).build();
   }
 }

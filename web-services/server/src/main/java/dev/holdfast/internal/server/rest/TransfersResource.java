@@ -68,7 +68,7 @@ public class TransfersResource {
   @Path("{name}/export")
   @Needs(value = Role.READER, audit = "export")
   public Response export(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
-    address.borrow(services).close();
+    address.checkAvailable(services);
     return download(address, response, GraphFiles::export).type(GraphFiles.MEDIA_TYPE).build();
   }
 
