@@ -34,49 +34,49 @@ public class Lifecycle {
   @Produces
   @Singleton
   Services services() {
-    return server().services();
+    return server().services;
   }
 
   @Produces
   @Singleton
   DiskReserve reserve() {
-    return server().reserve();
+    return server().reserve;
   }
 
   @Produces
   @Singleton
   Origins origins() {
-    return server().origins();
+    return server().origins;
   }
 
   @Produces
   @Singleton
   Tokens tokens() {
-    return server().tokens();
+    return server().tokens;
   }
 
   @Produces
   @Singleton
   Authenticator authenticator() {
-    return server().authenticator();
+    return server().authenticator;
   }
 
   @Produces
   @Singleton
   AuditLog audit() {
-    return server().audit();
+    return server().audit;
   }
 
   @Produces
   @Singleton
   Metrics metrics() {
-    return server().metrics();
+    return server().metrics;
   }
 
   @Produces
   @Singleton
   Optional<Cluster> cluster() {
-    return server().cluster();
+    return server().cluster;
   }
 
   synchronized void stopping(@Observes @Priority(ServerStopping.END_WAITS) ServerStopping event) {

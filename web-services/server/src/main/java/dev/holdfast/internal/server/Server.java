@@ -31,16 +31,18 @@ import org.jspecify.annotations.Nullable;
 final class Server implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Server.class.getName());
 
-  private final DirectoryLock lock;
+  // The parts that Lifecycle offers for injection.
+  final Services services;
+  final DiskReserve reserve;
+  final Origins origins;
+  final Tokens tokens;
+  final Authenticator authenticator;
+  final AuditLog audit;
+  final Metrics metrics;
+  final Optional<Cluster> cluster;
 
+  private final DirectoryLock lock;
   private final StorageSetup storages;
-  private final Services services;
-  private final Origins origins;
-  private final Tokens tokens;
-  private final Authenticator authenticator;
-  private final AuditLog audit;
-  private final Metrics metrics;
-  private final Optional<Cluster> cluster;
   private final BackgroundJobs jobs = new BackgroundJobs();
   private final FederationJobs federationJobs = new FederationJobs();
 
@@ -48,8 +50,9 @@ final class Server implements AutoCloseable {
     InstantSource clock = InstantSource.system();
     this.lock = lock;
     this.storages = storages;
+    reserve = storages.reserve();
     origins = settings.origins();
-    Secret adminToken = AdminToken.load(settings).secret();
+    Secret adminToken = AdminToken.load(settings);
     tokens = new Tokens(adminToken, storages.keyValues(), clock);
     authenticator = new Authenticator(tokens, storages.keyValues(), clock);
     audit = new AuditLog(storages.keyValues(), clock);
@@ -69,7 +72,7 @@ final class Server implements AutoCloseable {
     cluster.ifPresent(
         joined -> startClusterJob(joined, settings.adminToken().isPresent() ? null : adminToken));
     metrics = new Metrics(services, clock);
-    jobs.nowAndEvery(Duration.ofSeconds(1), "reserve", storages.reserve()::isSpent);
+    jobs.nowAndEvery(Duration.ofSeconds(1), "reserve", reserve::isSpent);
     jobs.every(Duration.ofSeconds(1), "catalog", services::doUpkeep);
     jobs.every(Duration.ofSeconds(1), "tokens", tokens::endWaitsOfFormerCallers);
     jobs.every(
@@ -112,42 +115,10 @@ final class Server implements AutoCloseable {
     }
   }
 
-  DiskReserve reserve() {
-    return storages.reserve();
-  }
-
-  Origins origins() {
-    return origins;
-  }
-
-  Tokens tokens() {
-    return tokens;
-  }
-
-  Authenticator authenticator() {
-    return authenticator;
-  }
-
-  AuditLog audit() {
-    return audit;
-  }
-
-  Metrics metrics() {
-    return metrics;
-  }
-
-  Optional<Cluster> cluster() {
-    return cluster;
-  }
-
   /** Closes the services, and lets other nodes have them. */
   void stopServing() {
     services.close();
     cluster.ifPresent(Cluster::leave);
-  }
-
-  Services services() {
-    return services;
   }
 
   @Override

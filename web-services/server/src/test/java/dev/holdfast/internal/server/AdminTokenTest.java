@@ -21,7 +21,7 @@ class AdminTokenTest {
 
   @Test
   void firstStartWritesRandomTokenThatLaterStartsKeep(@TempDir Path other) throws IOException {
-    AdminToken first = load(Map.of());
+    Secret first = load(Map.of());
     String token = Files.readString(file()).strip();
     AdminToken.load(new Settings(new Properties(), Map.of("HOLDFAST_DATA", other.toString())));
 
@@ -46,7 +46,7 @@ class AdminTokenTest {
   void configuredTokenReplacesTheFileAndIsNotWritten() throws IOException {
     Files.writeString(file(), "old\n");
 
-    AdminToken token = load(Map.of("HOLDFAST_ADMIN_TOKEN", "secret"));
+    Secret token = load(Map.of("HOLDFAST_ADMIN_TOKEN", "secret"));
 
     assertThat(
             Stream.of("secret", "old", "", "secre", "secrets", "SECRET")
@@ -91,13 +91,13 @@ class AdminTokenTest {
     return data.resolve("admin-token");
   }
 
-  private AdminToken load(Map<String, String> variables) throws IOException {
+  private Secret load(Map<String, String> variables) throws IOException {
     Properties properties = new Properties();
     properties.setProperty("holdfast.data", data.toString());
     return AdminToken.load(new Settings(properties, variables));
   }
 
-  private static boolean matches(AdminToken token, String text) {
-    return token.secret().equals(Secret.of(text));
+  private static boolean matches(Secret token, String text) {
+    return token.equals(Secret.of(text));
   }
 }

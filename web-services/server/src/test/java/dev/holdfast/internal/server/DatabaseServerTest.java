@@ -60,13 +60,13 @@ class DatabaseServerTest {
   @Test
   void databaseIsTheDefaultAndHasAllThatAFreshDirectoryNeeds() {
     try (Server server = start(data, url)) {
-      server.services().create(CAMPUS, null, 64);
+      server.services.create(CAMPUS, null, 64);
       commit(server, CAMPUS);
     }
     try (Server server = start(otherData, url)) {
       assertThat(storages(server)).containsExactly("database");
       assertThat(commit(server, CAMPUS)).isEqualTo(2);
-      server.services().delete(CAMPUS, () -> {});
+      server.services.delete(CAMPUS, () -> {});
     }
     try (Server server = start(data, url)) {
       assertThat(storages(server)).isEmpty();
@@ -76,17 +76,17 @@ class DatabaseServerTest {
   @Test
   void movesThroughAllThreeStoragesUnderAWritingClient() {
     try (Server server = start(data, url)) {
-      server.services().create(CAMPUS, "xodus", null);
+      server.services.create(CAMPUS, "xodus", null);
       long seq = 0;
       for (String storage : List.of("h2", "database", "xodus")) {
-        CompletableFuture<?> migration = server.services().migrate(CAMPUS, storage);
+        CompletableFuture<?> migration = server.services.migrate(CAMPUS, storage);
         do {
           assertThat(commit(server, CAMPUS)).isEqualTo(++seq);
         } while (!migration.isDone());
         migration.join();
         assertThat(storages(server)).containsExactly(storage);
       }
-      try (ServiceUse use = server.services().borrow(CAMPUS)) {
+      try (ServiceUse use = server.services.borrow(CAMPUS)) {
         assertThat(use.store().verify()).isEqualTo(new Verification(seq, List.of()));
       }
       assertThat(data.resolve("h2")).isEmptyDirectory();
@@ -96,7 +96,7 @@ class DatabaseServerTest {
   @Test
   void takesInTheDirectorysServicesWhichThenNeedThatDatabase() {
     try (Server server = start(data, "")) {
-      server.services().create(CAMPUS, null, null);
+      server.services.create(CAMPUS, null, null);
       commit(server, CAMPUS);
     }
     try (Server server = start(data, url)) {
@@ -108,7 +108,7 @@ class DatabaseServerTest {
     assertNoStart(() -> start(data, postgres.url(postgres.newSchema())), "of another database");
 
     try (Server server = start(data, url)) {
-      server.services().migrate(CAMPUS, "database").join();
+      server.services.migrate(CAMPUS, "database").join();
     }
     try (Server server = start(data, url)) {
       assertThat(commit(server, CAMPUS)).isEqualTo(3);
@@ -119,7 +119,7 @@ class DatabaseServerTest {
   @Test
   void servicesFromBeforeALostDatabaseComeBackFromTheCopyOfTheirCatalog() throws IOException {
     try (Server server = start(data, "")) {
-      server.services().create(CAMPUS, null, null);
+      server.services.create(CAMPUS, null, null);
       commit(server, CAMPUS);
     }
     assertNoStart(() -> start(data, "jdbc:h2:mem:trial"), "in memory");
@@ -139,7 +139,7 @@ class DatabaseServerTest {
   @Test
   void handoverThatWasCutShortIsFinishedByTheNextStart() throws IOException {
     try (Server server = start(data, "")) {
-      server.services().create(CAMPUS, null, null);
+      server.services.create(CAMPUS, null, null);
     }
     Path file = data.resolve("catalog.json");
     String own = Files.readString(file);
@@ -159,14 +159,14 @@ class DatabaseServerTest {
   @Test
   void nameThatIsInBothCatalogsStopsTheStartAndChangesNeither() {
     try (Server server = start(data, "")) {
-      server.services().create(CAMPUS, null, null);
+      server.services.create(CAMPUS, null, null);
     }
     try (Server other = start(otherData, url)) {
-      other.services().create(CAMPUS, null, null);
+      other.services.create(CAMPUS, null, null);
 
       assertNoStart(() -> start(data, url), "\"campus\" is listed twice");
 
-      other.services().create(SHOP, null, null);
+      other.services.create(SHOP, null, null);
     }
     try (Server server = start(data, "")) {
       assertThat(storages(server)).containsExactly("xodus");
@@ -177,10 +177,10 @@ class DatabaseServerTest {
   void aSecondServerLeavesTheFirstItsServicesAndGetsThemWhenItStops() {
     try (Server second = start(otherData, url)) {
       try (Server first = start(data, url)) {
-        first.services().create(CAMPUS, null, null);
-        assertUnavailable(() -> second.services().create(CAMPUS, null, null));
-        assertUnavailable(() -> second.services().borrow(CAMPUS));
-        assertUnavailable(() -> second.services().delete(CAMPUS, () -> {}));
+        first.services.create(CAMPUS, null, null);
+        assertUnavailable(() -> second.services.create(CAMPUS, null, null));
+        assertUnavailable(() -> second.services.borrow(CAMPUS));
+        assertUnavailable(() -> second.services.delete(CAMPUS, () -> {}));
         assertThat(commit(first, CAMPUS)).isEqualTo(1);
       }
       eventually(() -> assertThat(commit(second, CAMPUS)).isEqualTo(2));
@@ -191,13 +191,12 @@ class DatabaseServerTest {
   void theDirectorysTokensMoveToTheDatabase() {
     String id;
     try (Server server = start(data, "")) {
-      id =
-          server.tokens().issue(Caller.ADMIN, new TokenRequest(null, null, Role.READER, null)).id();
+      id = server.tokens.issue(Caller.ADMIN, new TokenRequest(null, null, Role.READER, null)).id();
     }
     try (Server first = start(data, url);
         Server second = start(otherData, url)) {
-      second.tokens().revoke(Caller.ADMIN, id);
-      assertThat(first.tokens().byId(id)).isEmpty();
+      second.tokens.revoke(Caller.ADMIN, id);
+      assertThat(first.tokens.byId(id)).isEmpty();
     }
     assertThat(data.resolve("access/tokens")).isEmptyDirectory();
   }
@@ -206,22 +205,22 @@ class DatabaseServerTest {
   void recoversWhenTheDatabaseReturnsAlsoIfItWasAwayAtTheStart() {
     String otherUrl = postgres.url(postgres.newSchema());
     try (Server early = start(data, url)) {
-      early.services().create(CAMPUS, null, null);
-      early.services().create(SHOP, "xodus", null);
+      early.services.create(CAMPUS, null, null);
+      early.services.create(SHOP, "xodus", null);
       postgres.stop();
       try (Server late = start(otherData, otherUrl)) {
-        early.services().doUpkeep();
-        assertUnavailable(early.services()::checkReady);
+        early.services.doUpkeep();
+        assertUnavailable(early.services::checkReady);
         assertUnavailable(() -> commit(early, CAMPUS));
         assertThat(commit(early, SHOP)).isEqualTo(1);
-        assertUnavailable(late.services()::checkReady);
+        assertUnavailable(late.services::checkReady);
         assertUnavailable(() -> commit(late, CAMPUS));
-        assertUnavailable(() -> late.services().create(CAMPUS, null, null));
+        assertUnavailable(() -> late.services.create(CAMPUS, null, null));
 
         postgres.start();
 
-        eventually(() -> late.services().create(CAMPUS, null, null));
-        eventually(early.services()::checkReady);
+        eventually(() -> late.services.create(CAMPUS, null, null));
+        eventually(early.services::checkReady);
         eventually(() -> assertThat(commit(early, CAMPUS)).isEqualTo(1));
       }
     } finally {
@@ -234,13 +233,13 @@ class DatabaseServerTest {
     String bare = url.replace("&password=" + TestPostgres.PASSWORD, "");
     assertThat(bare).doesNotContain("password");
     try (Server server = start(Map.of("DATABASE", bare, "DATABASE_PASSWORD", "wrong &secret"))) {
-      assertThatThrownBy(server.services()::checkReady)
+      assertThatThrownBy(server.services::checkReady)
           .hasMessageContaining("password authentication failed")
           .satisfies(e -> assertThat(e.getMessage()).doesNotContain("secret"));
     }
     try (Server server =
         start(Map.of("DATABASE", bare, "DATABASE_PASSWORD", TestPostgres.PASSWORD))) {
-      server.services().checkReady();
+      server.services.checkReady();
     }
     assertNoStart(
         () -> start(data, "jdbc:mysql://db?password=" + TestPostgres.PASSWORD), "neither");
@@ -251,7 +250,7 @@ class DatabaseServerTest {
     System.setProperty(Context.INITIAL_CONTEXT_FACTORY, Directory.class.getName());
     try {
       try (Server server = start(Map.of("DATASOURCE", "schema/" + postgres.newSchema()))) {
-        server.services().create(CAMPUS, null, null);
+        server.services.create(CAMPUS, null, null);
         assertThat(storages(server)).containsExactly("database");
       }
       assertNoStart(() -> start(Map.of("DATASOURCE", "jdbc/typo")), "no data source \"jdbc/typo\"");
@@ -293,14 +292,14 @@ class DatabaseServerTest {
   }
 
   private static long commit(Server server, ServiceName name) {
-    try (ServiceUse use = server.services().borrow(name)) {
+    try (ServiceUse use = server.services.borrow(name)) {
       ChangeSet changes = ChangeSet.builder().create("it", "Room", Map.of()).build();
       return use.store().commit(changes).seq();
     }
   }
 
   private static List<String> storages(Server server) {
-    return server.services().list().stream().map(entry -> entry.location().storage()).toList();
+    return server.services.list().stream().map(entry -> entry.location().storage()).toList();
   }
 
   private static void assertNoStart(Runnable start, String words) {

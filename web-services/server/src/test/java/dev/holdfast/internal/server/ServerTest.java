@@ -22,7 +22,7 @@ class ServerTest {
   void secondServerIsTurnedAwayUntilTheFirstStops() {
     ServiceName name = new ServiceName("campus");
     try (Server first = start(data)) {
-      first.services().create(name, null, null);
+      first.services.create(name, null, null);
 
       assertThatThrownBy(() -> start(data.resolve("services/..")))
           .isInstanceOf(StartException.class)
@@ -30,7 +30,7 @@ class ServerTest {
           .hasNoCause();
     }
     try (Server second = start(data);
-        ServiceUse use = second.services().borrow(name)) {
+        ServiceUse use = second.services.borrow(name)) {
       assertThat(use.store().info().objects()).isZero();
     }
   }

@@ -25,25 +25,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The catalog and the storage kinds of one server. Close it after its services. */
-public final class StorageSetup implements AutoCloseable {
-  private final Catalog catalog;
-  private final KeyValueStore keyValues;
-  private final List<StorageKind> kinds;
-  private final DiskReserve reserve;
-  private final @Nullable SharedDatabase database;
-
-  private StorageSetup(
-      Catalog catalog,
-      KeyValueStore keyValues,
-      List<StorageKind> kinds,
-      DiskReserve reserve,
-      @Nullable SharedDatabase database) {
-    this.reserve = reserve;
-    this.catalog = catalog;
-    this.keyValues = keyValues;
-    this.kinds = kinds;
-    this.database = database;
-  }
+public record StorageSetup(
+    Catalog catalog,
+    KeyValueStore keyValues,
+    List<StorageKind> kinds,
+    DiskReserve reserve,
+    @Nullable SharedDatabase database)
+    implements AutoCloseable {
 
   /** Keeps everything in the data directory, with Xodus as the default storage. */
   public static StorageSetup local(Path data) {
@@ -79,15 +67,6 @@ public final class StorageSetup implements AutoCloseable {
   /** The catalog that the nodes share, or empty without a database. */
   public Optional<DatabaseCatalog> shared() {
     return catalog instanceof DatabaseCatalog shared ? Optional.of(shared) : Optional.empty();
-  }
-
-  /** The disk reserve of the data directory. */
-  public DiskReserve reserve() {
-    return reserve;
-  }
-
-  public KeyValueStore keyValues() {
-    return keyValues;
   }
 
   public Services openServices() {

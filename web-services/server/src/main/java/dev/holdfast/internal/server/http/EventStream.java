@@ -8,7 +8,6 @@ import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
 import jakarta.servlet.http.HttpServletResponse;
 import jakarta.ws.rs.container.AsyncResponse;
-import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.IOException;
@@ -34,8 +33,7 @@ public final class EventStream {
     this.suspended = suspended;
     HttpServletResponse response = (HttpServletResponse) context.getResponse();
     response.setContentType(MediaType.SERVER_SENT_EVENTS);
-    response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");
-    response.setHeader("X-Content-Type-Options", "nosniff");
+    SafeHeaders.addTo(response);
     // Some proxies would hold the events back until their buffer is full.
     response.setHeader("X-Accel-Buffering", "no");
     out = response.getOutputStream();

@@ -61,21 +61,11 @@ public final class ServiceMeters {
     this.store = store;
     this.clock = clock;
     tags = Tags.of("service", name.text());
-    commits =
-        keep(
-            Metrics.latency("holdfast.commits", "Acknowledged commits")
-                .tags(tags)
-                .register(registry));
+    commits = timer(Metrics.latency("holdfast.commits", "Acknowledged commits"));
     conflicts = counter("holdfast.conflicts", "Commits refused as a conflict");
-    fetches =
-        keep(Metrics.latency("holdfast.fetches", "Graphs read").tags(tags).register(registry));
+    fetches = timer(Metrics.latency("holdfast.fetches", "Graphs read"));
     fetched = counter("holdfast.fetched.objects", "Objects in those graphs");
-    collections =
-        keep(
-            Timer.builder("holdfast.collector.runs")
-                .description("Collections")
-                .tags(tags)
-                .register(registry));
+    collections = timer(Timer.builder("holdfast.collector.runs").description("Collections"));
     failedCollections = counter("holdfast.collector.failures", "Collections that failed");
     reclaimed = counter("holdfast.collector.reclaimed.objects", "Objects reclaimed");
     freed = counter("holdfast.collector.freed.bytes", "Space given back by collections");
@@ -203,6 +193,10 @@ public final class ServiceMeters {
 
   private Counter counter(String name, String description) {
     return keep(Counter.builder(name).description(description).tags(tags).register(registry));
+  }
+
+  private Timer timer(Timer.Builder builder) {
+    return keep(builder.tags(tags).register(registry));
   }
 
   private <M extends Meter> M keep(M meter) {
