@@ -36,13 +36,7 @@ public final class Documents {
 
   private Documents() {}
 
-  /** Stores a document and points a root at it, in one commit. */
-  public static ImportResult importInto(ObjectService service, String root, InputStream document)
-      throws IOException {
-    return importInto(service, root, document, HeapPool.ofHeap().share());
-  }
-
-  /** Imports within a share of the heap, which the caller releases. */
+  /** Stores a document and points a root at it, in one commit. The caller releases the share. */
   public static ImportResult importInto(
       ObjectService service, String root, InputStream document, HeapPool.Share share)
       throws IOException {

@@ -49,12 +49,10 @@ public enum Encoding {
     return WireReader.strict(this, body).readWhole(codec::read);
   }
 
-  /** Like {@link #readRequest}, for a route where an empty body means {@code {}}. */
-  public <T> T readOptionalRequest(MessageCodec<T> codec, InputStream body) throws IOException {
-    return readOptionalRequest(codec, body, HeapPool.ofHeap().share());
-  }
-
-  /** Reads within a share of the heap, which the caller releases after using the message. */
+  /**
+   * Like {@link #readRequest}, for a route where an empty body means {@code {}}. Reads within a
+   * share of the heap, which the caller releases after using the message.
+   */
   public <T> T readOptionalRequest(MessageCodec<T> codec, InputStream body, HeapPool.Share share)
       throws IOException {
     PushbackInputStream peeking = new PushbackInputStream(body);

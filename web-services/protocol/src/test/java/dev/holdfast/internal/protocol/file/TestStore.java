@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.engine.Engine;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -65,7 +66,8 @@ final class TestStore implements AutoCloseable {
   }
 
   ImportResult importDocument(String json) throws IOException {
-    return Documents.importInto(watched, "doc", new ByteArrayInputStream(json.getBytes(UTF_8)));
+    return Documents.importInto(
+        watched, "doc", new ByteArrayInputStream(json.getBytes(UTF_8)), HeapPool.ofHeap().share());
   }
 
   String exportDocument(String root) throws IOException {

@@ -73,7 +73,7 @@ class HttpObjectServiceTest {
   @Test
   void makesEveryCallOverOneConnection() throws IOException {
     ServiceInfo info = new ServiceInfo(1, "e", 2, 3, 64, new ServiceInfo.Origin("d", 1, 9));
-    server.answer(Messages.SERVICE, ServiceDescription.open("s", "xodus", info));
+    server.answer(Messages.SERVICE, ServiceDescription.open("s", "xodus", info, null, null, null));
     assertThat(service.info()).isEqualTo(info);
     Graph graph = new Samples(1, Encoding.CBOR).graph();
     server.answer(Messages.GRAPH, graph);

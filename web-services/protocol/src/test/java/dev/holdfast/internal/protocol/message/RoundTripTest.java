@@ -57,7 +57,7 @@ class RoundTripTest {
           new Case<>(
               "settings",
               Messages.SERVICE_SETTINGS,
-              s -> new ServiceSettings(s.maybe(s::text), s.maybe(() -> 64))),
+              s -> new ServiceSettings(s.maybe(s::text), s.maybe(() -> 64), null)),
           new Case<>("service", Messages.SERVICE, RoundTripTest::service),
           new Case<>(
               "services",
@@ -131,7 +131,12 @@ class RoundTripTest {
     return s.id() % 2 == 0
         ? ServiceDescription.notOpen(s.text(), s.text(), ServiceDescription.FAILED, s.text())
         : ServiceDescription.open(
-            s.text(), s.text(), new ServiceInfo(s.id(), s.text(), s.id(), s.id(), 64, null));
+            s.text(),
+            s.text(),
+            new ServiceInfo(s.id(), s.text(), s.id(), s.id(), 64, null),
+            null,
+            null,
+            null);
   }
 
   @TestFactory

@@ -7,6 +7,7 @@ import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.Encoding;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -201,7 +202,10 @@ class WireFormatTest {
         .isEqualTo(new GcRequest(true, null, false));
     assertThat(
             Encoding.CBOR
-                .readOptionalRequest(Messages.TRANSACTION_REQUEST, InputStream.nullInputStream())
+                .readOptionalRequest(
+                    Messages.TRANSACTION_REQUEST,
+                    InputStream.nullInputStream(),
+                    HeapPool.ofHeap().share())
                 .lease())
         .isEqualTo(Transaction.DEFAULT_LEASE);
   }

@@ -190,13 +190,9 @@ public final class Services implements AutoCloseable {
   /**
    * Creates a service from a backup. The service enters the catalog only when it is complete; until
    * then its name is reserved, and other changes go on.
+   *
+   * @param heap is told the bytes that each step needs; it may wait or throw
    */
-  public void restore(ServiceName name, @Nullable String storage, InputStream backup)
-      throws IOException {
-    restore(name, storage, backup, bytes -> {});
-  }
-
-  /** Restores, and tells {@code heap} the bytes that each step needs. It may wait or throw. */
   public void restore(
       ServiceName name, @Nullable String storage, InputStream backup, LongConsumer heap)
       throws IOException {

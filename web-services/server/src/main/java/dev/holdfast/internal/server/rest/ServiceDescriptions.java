@@ -58,16 +58,16 @@ public class ServiceDescriptions {
       Optional<MigrationStatus> migration = services.migration(name);
       String storage = use.entry().location().storage();
       ServiceInfo info = use.store().info();
-      return ServiceDescription.open(name.text(), storage, info)
-          .with(
-              metrics.of(use).commitsInLastMinute(info.seq()),
-              migration.map(status -> progress(status, info.objects())).orElse(null),
-              use.member()
-                  .relay()
-                  .map(
-                      relay ->
-                          new ServiceDescription.Upstream(relay.upstreamUrl(), relay.problem()))
-                  .orElse(null));
+      return ServiceDescription.open(
+          name.text(),
+          storage,
+          info,
+          migration.map(status -> progress(status, info.objects())).orElse(null),
+          metrics.of(use).commitsInLastMinute(info.seq()),
+          use.member()
+              .relay()
+              .map(it -> new ServiceDescription.Upstream(it.upstreamUrl(), it.problem()))
+              .orElse(null));
     }
   }
 

@@ -106,7 +106,7 @@ class RestoreTest extends TwoStoragesFixture {
 
   private void restore(ServiceName name, byte[] file) {
     try {
-      services.restore(name, "other", new ByteArrayInputStream(file));
+      services.restore(name, "other", new ByteArrayInputStream(file), bytes -> {});
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

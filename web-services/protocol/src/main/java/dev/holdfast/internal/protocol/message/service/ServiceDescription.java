@@ -38,7 +38,13 @@ public record ServiceDescription(
   /** The state of a service whose node does not answer. */
   public static final String UNAVAILABLE = "unavailable";
 
-  public static ServiceDescription open(String name, String storage, ServiceInfo info) {
+  public static ServiceDescription open(
+      String name,
+      String storage,
+      ServiceInfo info,
+      @Nullable MigrationProgress migration,
+      @Nullable Long commitsLastMinute,
+      @Nullable Upstream upstream) {
     return new ServiceDescription(
         name,
         storage,
@@ -50,35 +56,16 @@ public record ServiceDescription(
         info.partitionSize(),
         info.origin(),
         null,
+        migration,
+        commitsLastMinute,
         null,
-        null,
-        null,
-        null);
+        upstream);
   }
 
   public static ServiceDescription notOpen(
       String name, String storage, String state, @Nullable String error) {
     return new ServiceDescription(
         name, storage, state, null, null, null, null, null, null, error, null, null, null, null);
-  }
-
-  public ServiceDescription with(
-      long commits, @Nullable MigrationProgress progress, @Nullable Upstream copied) {
-    return new ServiceDescription(
-        name,
-        storage,
-        state,
-        seq,
-        epoch,
-        objects,
-        bytes,
-        partitionSize,
-        restoredFrom,
-        error,
-        progress,
-        commits,
-        node,
-        copied);
   }
 
   public ServiceDescription on(@Nullable String owner) {

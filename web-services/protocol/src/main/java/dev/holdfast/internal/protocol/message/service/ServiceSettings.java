@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** The request to create a service. An absent member takes the server's default. */
 public record ServiceSettings(
     @Nullable String storage, @Nullable Integer partitionSize, @Nullable PeerEndpoint upstream) {
-  public static final ServiceSettings DEFAULTS = new ServiceSettings(null, null);
+  public static final ServiceSettings DEFAULTS = new ServiceSettings(null, null, null);
 
   public ServiceSettings {
     if (partitionSize != null && upstream != null) {
@@ -17,9 +17,5 @@ public record ServiceSettings(
     if (partitionSize != null) {
       partitionSize = ServiceInfo.checkPartitionSize(partitionSize);
     }
-  }
-
-  public ServiceSettings(@Nullable String storage, @Nullable Integer partitionSize) {
-    this(storage, partitionSize, null);
   }
 }
