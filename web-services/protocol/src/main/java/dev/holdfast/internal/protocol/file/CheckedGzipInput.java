@@ -15,7 +15,7 @@ import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /** Unpacks gzip, and refuses a stream that is cut or damaged. Not thread-safe. */
-final class CheckedGzipInput extends GZIPInputStream {
+public final class CheckedGzipInput extends GZIPInputStream {
   /** Other archive formats by their first two bytes, with which no JSON text starts. */
   private static final Map<String, String> OTHER_ARCHIVES =
       Map.of(
@@ -39,7 +39,7 @@ final class CheckedGzipInput extends GZIPInputStream {
   }
 
   /** Returns the content of a file that may be gzipped. Closing it leaves the file open. */
-  static InputStream open(InputStream file) throws IOException {
+  public static InputStream open(InputStream file) throws IOException {
     PushbackInputStream peeking = new PushbackInputStream(file, TAR_MARK_END);
     String start = peek(peeking, 2);
     if (OTHER_ARCHIVES.containsKey(start)) {

@@ -17,11 +17,6 @@ public final class TextFiles {
     return new TextInput(CheckedGzipInput.open(file));
   }
 
-  /** Returns the content of an input that may be gzipped. Closing it leaves the input open. */
-  public static InputStream unpacked(InputStream file) throws IOException {
-    return CheckedGzipInput.open(file);
-  }
-
   /** Returns the text of a small file, such as a token file, without surrounding white space. */
   public static String readStripped(Path file) throws IOException {
     try (InputStream bytes = Files.newInputStream(file)) {

@@ -194,9 +194,7 @@ final class Exchange {
     }
     InputStream problem = new ByteArrayInputStream(answer.body().readNBytes(PROBLEM_BYTES));
     try {
-      return new HttpAnswer(status, answer.contentType(), problem)
-          .decode(Messages.PROBLEM)
-          .toException();
+      return answer.withBody(problem).decode(Messages.PROBLEM).toException();
     } catch (ForeignAnswerException e) {
       String message = foreign(answer.describe());
       if (status == 404 && origin.hasServed()) {

@@ -10,18 +10,21 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
 
-/** An HTTP answer, whose body can be read once. Not thread-safe. */
+/**
+ * An HTTP answer, whose body can be read once. The headers are empty unless the answer comes from
+ * {@link HttpTransport#relay}. Not thread-safe.
+ */
 public record HttpAnswer(
     int status, String contentType, InputStream body, Map<String, String> headers) {
-  /** Creates an answer without headers, which only {@link HttpTransport#relay} provides. */
-  public HttpAnswer(int status, String contentType, InputStream body) {
-    this(status, contentType, body, Map.of());
-  }
 
   /** Reads a result from an answer. An {@link IOException} means that the answer was lost. */
   @FunctionalInterface
   public interface Reader<T> {
     T read(HttpAnswer answer) throws IOException;
+  }
+
+  public HttpAnswer withBody(InputStream other) {
+    return new HttpAnswer(status, contentType, other, headers);
   }
 
   /** Decodes the body, in whichever encoding it came. */

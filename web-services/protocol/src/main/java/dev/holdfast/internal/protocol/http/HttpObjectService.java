@@ -7,6 +7,7 @@ import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
 import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.protocol.wire.WatchedInput;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Terms;
@@ -237,9 +238,9 @@ public final class HttpObjectService implements ObjectService {
       return nodes.send(
           request,
           answer -> {
-            CountedInput body = new CountedInput(answer.body());
-            T result = reader.read(new HttpAnswer(answer.status(), answer.contentType(), body));
-            traffic.answered(sent + body.count(), System.nanoTime() - start);
+            WatchedInput body = new WatchedInput(answer.body(), total -> {});
+            T result = reader.read(answer.withBody(body));
+            traffic.answered(sent + body.total(), System.nanoTime() - start);
             return result;
           },
           new Cancellation());

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.cbor.CBORParser;
+import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
@@ -271,7 +272,7 @@ public final class WireReader {
       budget.releaseTo(mark);
       budget.charge(2L * Long.BYTES, this);
     }
-    return new IdList(ids.build().toArray());
+    return LongList.boxed(ids.build().toArray());
   }
 
   long id(String text) {

@@ -3,6 +3,7 @@ package dev.holdfast.internal.protocol.wire;
 import static dev.holdfast.internal.protocol.Refusal.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.store.error.ErrorCode;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -55,7 +56,8 @@ class HeapBudgetTest {
             .getBytes(StandardCharsets.UTF_8);
     WireReader in = WireReader.strict(Encoding.JSON, new ByteArrayInputStream(json));
     List<Long> ids = in.readWhole(WireReader::ids);
-    assertThat(ids).isInstanceOf(IdList.class).hasSize(1_000_000).endsWith(999_999L);
+    Class<?> compactList = LongList.boxed(new long[0]).getClass();
+    assertThat(ids).isInstanceOf(compactList).hasSize(1_000_000).endsWith(999_999L);
     assertThat(in.budget().held()).isEqualTo(16_000_000);
   }
 }

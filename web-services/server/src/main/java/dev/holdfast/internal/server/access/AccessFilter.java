@@ -2,7 +2,7 @@ package dev.holdfast.internal.server.access;
 
 import dev.holdfast.internal.protocol.message.access.AuditEntry;
 import dev.holdfast.internal.protocol.message.access.Role;
-import dev.holdfast.internal.server.http.WatchedInput;
+import dev.holdfast.internal.protocol.wire.WatchedInput;
 import dev.holdfast.internal.store.error.StoreException;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;

@@ -2,11 +2,11 @@ package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.protocol.http.HttpAnswer;
 import dev.holdfast.internal.protocol.http.Request;
+import dev.holdfast.internal.protocol.wire.WatchedInput;
 import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.http.Abortable;
 import dev.holdfast.internal.server.http.Locations;
 import dev.holdfast.internal.server.http.ProblemPage;
-import dev.holdfast.internal.server.http.WatchedInput;
 import dev.holdfast.internal.server.node.ClusterNode;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;

@@ -1,11 +1,12 @@
 package dev.holdfast.internal.server.http;
 
-import dev.holdfast.internal.protocol.file.TextFiles;
+import dev.holdfast.internal.protocol.file.CheckedGzipInput;
 import dev.holdfast.internal.protocol.message.Problem;
 import dev.holdfast.internal.protocol.wire.BadContentException;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
+import dev.holdfast.internal.protocol.wire.WatchedInput;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
@@ -72,7 +73,7 @@ public final class Body implements Closeable {
     }
     checkGzipOrNone();
     checkSize(statedLength());
-    try (InputStream unpacked = TextFiles.unpacked(new WatchedInput(content, Body::checkSize))) {
+    try (InputStream unpacked = CheckedGzipInput.open(new WatchedInput(content, Body::checkSize))) {
       return encoding
           .get()
           .readOptionalRequest(codec, new WatchedInput(unpacked, Body::checkSize), share);

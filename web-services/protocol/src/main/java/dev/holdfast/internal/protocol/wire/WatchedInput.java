@@ -1,4 +1,4 @@
-package dev.holdfast.internal.server.http;
+package dev.holdfast.internal.protocol.wire;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -13,6 +13,11 @@ public final class WatchedInput extends InputStream {
   public WatchedInput(InputStream source, LongConsumer watcher) {
     this.source = source;
     this.watcher = watcher;
+  }
+
+  /** The number of bytes that have been read. */
+  public long total() {
+    return total;
   }
 
   @Override
