@@ -3,7 +3,6 @@ package dev.holdfast.internal.cli;
 import dev.holdfast.internal.cli.client.BackupCheck;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.CommandFailure;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import java.io.OutputStream;
 import picocli.CommandLine.Command;
@@ -21,27 +20,17 @@ final class BackupCommand extends ClientCommand {
       description = "Written whole or not at all; gzipped if it ends in .gz; - is standard output.")
   String file = "";
 
-  private String summary = "";
-
-  BackupCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    if (writeTo(file, out -> download(server, out))) {
-      terminal.result(summary);
-    }
+    writeTo(file, out -> download(server, out));
     return ExitCode.OK;
   }
 
-  private void download(ServerApi server, OutputStream out) {
+  private String download(ServerApi server, OutputStream out) {
     BackupCheck check = new BackupCheck(out);
-    try (Progress ignored =
-        Progress.start(terminal, () -> "Backing up: " + Text.bytes(check.bytes()))) {
-      server.backUp(service, check);
-    }
+    withProgress(
+        () -> "Backing up: " + Text.bytes(check.bytes()), () -> server.backUp(service, check));
     String size = Text.bytes(check.bytes());
     BackupCheck.Summary whole =
         check
@@ -52,16 +41,10 @@ final class BackupCommand extends ClientCommand {
                         "the backup came cut or damaged, after "
                             + size
                             + "; look at the server's log, and back up again"));
-    summary =
-        json
-            ? "{\"seq\":"
-                + whole.seq()
-                + ",\"objects\":"
-                + whole.objects()
-                + ",\"bytes\":"
-                + check.bytes()
-                + "}"
-            : "Backed up %s as of commit %s to %s."
-                .formatted(Text.count(whole.objects(), "object"), Text.number(whole.seq()), file);
+    return json
+        ? "{\"seq\":%s,\"objects\":%s,\"bytes\":%s}"
+            .formatted(whole.seq(), whole.objects(), check.bytes())
+        : "Backed up %s as of commit %s to %s."
+            .formatted(Text.count(whole.objects(), "object"), Text.number(whole.seq()), file);
   }
 }

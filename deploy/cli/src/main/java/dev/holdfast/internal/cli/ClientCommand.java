@@ -5,6 +5,7 @@ import dev.holdfast.internal.cli.client.FileUpload;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.client.TargetServer;
 import dev.holdfast.internal.cli.console.CommandFailure;
+import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Terminal;
 import dev.holdfast.internal.protocol.file.OutputFile;
 import java.io.IOException;
@@ -14,9 +15,10 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParentCommand;
 
 /** The base of the commands that talk to a server. */
 abstract class ClientCommand implements Callable<Integer> {
@@ -25,8 +27,14 @@ abstract class ClientCommand implements Callable<Integer> {
     void send(FileUpload upload) throws InterruptedException;
   }
 
-  final Terminal terminal;
-  private final Shell shell;
+  /** Writes a file that the server sends, and returns a summary for the user. */
+  interface Receiver {
+    String receive(OutputStream file);
+  }
+
+  @ParentCommand
+  @SuppressWarnings("NullAway.Init") // picocli sets it
+  HoldfastCommand holdfast;
 
   @Option(
       names = "--url",
@@ -44,35 +52,42 @@ abstract class ClientCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print the server's answer as JSON.")
   boolean json;
 
-  ClientCommand(Shell shell) {
-    this.shell = shell;
-    this.terminal = shell.terminal();
+  final Terminal terminal() {
+    return holdfast.shell.terminal();
   }
 
   final ServerApi connect() throws InterruptedException {
+    Shell shell = holdfast.shell;
     return new ServerApi(
         TargetServer.find(
             url == null ? shell.variable("HOLDFAST_URL").orElse(null) : url,
             token == null ? shell.variable("HOLDFAST_TOKEN").orElse(null) : token,
             shell.localServers(),
-            terminal));
+            terminal()));
+  }
+
+  /** Returns the result of a call to the server, and reports on the call while it runs. */
+  final <T> T withProgress(Supplier<String> description, Supplier<T> call) {
+    try (Progress ignored = Progress.start(terminal(), description)) {
+      return call.get();
+    }
   }
 
   /**
-   * Writes a file whole or not at all. The name "-" means standard output.
-   *
-   * @return whether standard output is still free for a summary
+   * Writes a file whole or not at all, and then prints the receiver's summary. The name "-" means
+   * standard output, which leaves no place for the summary.
    */
-  final boolean writeTo(String file, Consumer<OutputStream> content) {
+  final void writeTo(String file, Receiver receiver) {
     boolean toFile = !file.equals("-") && !file.equals("/dev/stdout");
     String target = toFile ? file : "standard output";
     try {
       if (toFile) {
-        OutputFile.write(Path.of(file), content::accept);
+        StringBuilder summary = new StringBuilder();
+        OutputFile.write(Path.of(file), out -> summary.append(receiver.receive(out)));
+        terminal().result(summary.toString());
       } else {
-        content.accept(terminal.out());
+        receiver.receive(terminal().out());
       }
-      return toFile;
     } catch (IOException e) {
       throw new CommandFailure("cannot write to " + target, e);
     } catch (UncheckedIOException e) {
@@ -83,7 +98,7 @@ abstract class ClientCommand implements Callable<Integer> {
   /** Opens a file and then runs the sender. The name "-" means standard input. */
   final void readFrom(String file, Sender sender) throws InterruptedException {
     try (FileUpload upload =
-        file.equals("-") ? new FileUpload(terminal.in(), 0) : FileUpload.open(Path.of(file))) {
+        file.equals("-") ? new FileUpload(terminal().in(), 0) : FileUpload.open(Path.of(file))) {
       sender.send(upload);
     } catch (IOException e) {
       throw new CommandFailure("cannot read " + file, e);
@@ -96,6 +111,6 @@ abstract class ClientCommand implements Callable<Integer> {
   final void print(ApiAnswer<?> answer, List<String> lines) {
     // In JSON a raw tab or line break can only be layout.
     (json ? List.of(answer.json().strip().replaceAll("[\t\r\n]", " ")) : lines)
-        .forEach(terminal::result);
+        .forEach(terminal()::result);
   }
 }

@@ -3,7 +3,6 @@ package dev.holdfast.internal.cli;
 import dev.holdfast.internal.cli.client.ObjectCounter;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.CommandFailure;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import java.io.OutputStream;
 import picocli.CommandLine.Command;
@@ -23,33 +22,22 @@ final class ExportCommand extends ClientCommand {
           "Written whole or not at all; gzipped if it ends in .gz. Default: standard output.")
   String file = "-";
 
-  private String summary = "";
-
-  ExportCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    if (writeTo(file, out -> download(server, out))) {
-      terminal.result(summary);
-    }
+    writeTo(file, out -> download(server, out));
     return ExitCode.OK;
   }
 
-  private void download(ServerApi server, OutputStream out) {
+  private String download(ServerApi server, OutputStream out) {
     ObjectCounter counter = new ObjectCounter(out);
-    try (Progress ignored =
-        Progress.start(
-            terminal,
-            () ->
-                "Exporting: "
-                    + Text.count(counter.objects(), "object")
-                    + ", "
-                    + Text.bytes(counter.bytes()))) {
-      server.export(service, counter);
-    }
+    withProgress(
+        () ->
+            "Exporting: "
+                + Text.count(counter.objects(), "object")
+                + ", "
+                + Text.bytes(counter.bytes()),
+        () -> server.export(service, counter));
     // A proxy that speaks HTTP/1.0 to the server passes a broken answer on as a whole one.
     if (!counter.endsWithLine()) {
       throw new CommandFailure(
@@ -57,9 +45,8 @@ final class ExportCommand extends ClientCommand {
               + Text.bytes(counter.bytes())
               + "; look at the server's log, and export again");
     }
-    summary =
-        json
-            ? "{\"objects\":" + counter.objects() + ",\"bytes\":" + counter.bytes() + "}"
-            : "Exported " + Text.count(counter.objects(), "object") + " to " + file + ".";
+    return json
+        ? "{\"objects\":" + counter.objects() + ",\"bytes\":" + counter.bytes() + "}"
+        : "Exported " + Text.count(counter.objects(), "object") + " to " + file + ".";
   }
 }

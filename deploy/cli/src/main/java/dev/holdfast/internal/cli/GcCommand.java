@@ -2,7 +2,6 @@ package dev.holdfast.internal.cli;
 
 import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.store.collector.CollectionReport;
@@ -39,18 +38,13 @@ final class GcCommand extends ClientCommand {
   @Option(names = "--dry-run", description = "Only count the garbage.")
   boolean dryRun;
 
-  GcCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    ApiAnswer<CollectionReport> answer;
-    try (Progress ignored =
-        Progress.start(terminal, () -> describe(server.collectorStatus(service)))) {
-      answer = server.collect(service, new GcRequest(true, partition, dryRun));
-    }
+    ApiAnswer<CollectionReport> answer =
+        withProgress(
+            () -> describe(server.collectorStatus(service)),
+            () -> server.collect(service, new GcRequest(true, partition, dryRun)));
     CollectionReport report = answer.message();
     List<String> lines = new ArrayList<>();
     lines.add(summary(report));

@@ -37,24 +37,29 @@ final class HoldfastCommand {
       Java to run on, and JAVA_OPTS is passed to it.
       """;
 
-  private HoldfastCommand() {}
+  /** The terminal and the environment, which the subcommands take from here. */
+  final Shell shell;
+
+  private HoldfastCommand(Shell shell) {
+    this.shell = shell;
+  }
 
   /** Returns the exit code. */
   static int run(Shell shell, String... arguments) {
     Terminal terminal = shell.terminal();
     CommandLine line =
-        new CommandLine(new HoldfastCommand())
-            .addSubcommand(new ServeCommand(shell))
-            .addSubcommand(new SignInCommand(shell))
-            .addSubcommand(new ServicesCommand(shell))
-            .addSubcommand(new ImportCommand(shell))
-            .addSubcommand(new ExportCommand(shell))
-            .addSubcommand(new GcCommand(shell))
-            .addSubcommand(new VerifyCommand(shell))
-            .addSubcommand(new BackupCommand(shell))
-            .addSubcommand(new RestoreCommand(shell))
-            .addSubcommand(new SalvageCommand(shell))
-            .addSubcommand(new MigrateCommand(shell))
+        new CommandLine(new HoldfastCommand(shell))
+            .addSubcommand(new ServeCommand())
+            .addSubcommand(new SignInCommand())
+            .addSubcommand(new ServicesCommand())
+            .addSubcommand(new ImportCommand())
+            .addSubcommand(new ExportCommand())
+            .addSubcommand(new GcCommand())
+            .addSubcommand(new VerifyCommand())
+            .addSubcommand(new BackupCommand())
+            .addSubcommand(new RestoreCommand())
+            .addSubcommand(new SalvageCommand())
+            .addSubcommand(new MigrateCommand())
             .addSubcommand(new CommandLine.HelpCommand())
             // A root's name or a token may start with "@".
             .setExpandAtFiles(false)

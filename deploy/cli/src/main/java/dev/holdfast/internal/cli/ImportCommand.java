@@ -4,13 +4,11 @@ import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.FileUpload;
 import dev.holdfast.internal.cli.client.ServerApi;
 import dev.holdfast.internal.cli.console.CommandFailure;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.StoreException;
 import java.io.UncheckedIOException;
-import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -36,10 +34,6 @@ final class ImportCommand extends ClientCommand {
           "Read FILE as any JSON document, or as JSON Lines, and store it under this root.")
   @Nullable String root;
 
-  ImportCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     // The file is opened first, so that a missing one creates no service.
@@ -50,10 +44,11 @@ final class ImportCommand extends ClientCommand {
   private void load(ServerApi server, FileUpload upload) {
     boolean created = server.createIfMissing(service);
     ApiAnswer<ImportResult> answer;
-    Duration took;
-    try (Progress progress = Progress.start(terminal, () -> "Importing: " + upload.progress())) {
-      answer = server.importFile(service, root, upload);
-      took = progress.elapsed();
+    try {
+      answer =
+          withProgress(
+              () -> "Importing: " + upload.progress(),
+              () -> server.importFile(service, root, upload));
     } catch (StoreException | UncheckedIOException e) {
       // After a lost answer the import may still be on its way to a commit.
       if (created && !(e instanceof CommitInDoubtException)) {
@@ -65,12 +60,14 @@ final class ImportCommand extends ClientCommand {
     String target = (created ? "the new service " : "") + service;
     print(
         answer,
-        List.of("Imported " + objects + " into " + target + " in " + Text.duration(took) + "."));
+        List.of(
+            "Imported %s into %s in %s.".formatted(objects, target, Text.duration(answer.took()))));
     Long unreachable = answer.message().unreachable();
     if (unreachable != null && !json) {
-      terminal.result(
-          "No root reaches %s of them, and the collector will reclaim those. A reference is written {\"$ref\": \"label\"}."
-              .formatted(Text.number(unreachable)));
+      terminal()
+          .result(
+              "No root reaches %s of them, and the collector will reclaim those. A reference is written {\"$ref\": \"label\"}."
+                  .formatted(Text.number(unreachable)));
     }
   }
 

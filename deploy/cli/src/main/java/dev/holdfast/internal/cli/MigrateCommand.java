@@ -2,11 +2,9 @@ package dev.holdfast.internal.cli;
 
 import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.service.MigrationProgress;
 import dev.holdfast.internal.protocol.message.service.ServiceDescription;
-import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -26,21 +24,14 @@ final class MigrateCommand extends ClientCommand {
       description = "xodus, h2 or database.")
   String storage = "";
 
-  MigrateCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
     String from = server.find(service).map(ServiceDescription::storage).orElse(storage);
-    ApiAnswer<ServiceDescription> answer;
-    Duration took;
-    try (Progress progress =
-        Progress.start(terminal, () -> describe(server.find(service).orElseThrow().migration()))) {
-      answer = server.migrate(service, storage);
-      took = progress.elapsed();
-    }
+    ApiAnswer<ServiceDescription> answer =
+        withProgress(
+            () -> describe(server.find(service).orElseThrow().migration()),
+            () -> server.migrate(service, storage));
     String objects = Text.count(answer.message().info().objects(), "object");
     print(
         answer,
@@ -48,7 +39,7 @@ final class MigrateCommand extends ClientCommand {
             from.equals(storage)
                 ? "The service %s is on %s already.".formatted(service, storage)
                 : "Moved %s with %s from %s to %s in %s."
-                    .formatted(service, objects, from, storage, Text.duration(took))));
+                    .formatted(service, objects, from, storage, Text.duration(answer.took()))));
     return ExitCode.OK;
   }
 

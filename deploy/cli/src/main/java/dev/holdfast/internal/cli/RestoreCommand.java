@@ -3,11 +3,9 @@ package dev.holdfast.internal.cli;
 import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.FileUpload;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.store.ServiceInfo;
-import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -32,10 +30,6 @@ final class RestoreCommand extends ClientCommand {
       description = "xodus, h2 or database. Default: the server's.")
   @Nullable String storage;
 
-  RestoreCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     readFrom(file, upload -> restore(connect(), upload));
@@ -43,12 +37,10 @@ final class RestoreCommand extends ClientCommand {
   }
 
   private void restore(ServerApi server, FileUpload upload) {
-    ApiAnswer<ServiceDescription> answer;
-    Duration took;
-    try (Progress progress = Progress.start(terminal, () -> "Restoring: " + upload.progress())) {
-      answer = server.restore(service, storage, upload);
-      took = progress.elapsed();
-    }
+    ApiAnswer<ServiceDescription> answer =
+        withProgress(
+            () -> "Restoring: " + upload.progress(),
+            () -> server.restore(service, storage, upload));
     ServiceInfo info = answer.message().info();
     print(
         answer,
@@ -59,6 +51,6 @@ final class RestoreCommand extends ClientCommand {
                     Text.number(info.seq()),
                     service,
                     answer.message().storage(),
-                    Text.duration(took))));
+                    Text.duration(answer.took()))));
   }
 }

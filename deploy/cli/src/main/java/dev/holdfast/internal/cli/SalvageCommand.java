@@ -2,7 +2,6 @@ package dev.holdfast.internal.cli;
 
 import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.message.service.SalvageRequest;
 import dev.holdfast.internal.store.SalvageResult;
@@ -33,17 +32,13 @@ final class SalvageCommand extends ClientCommand {
       description = "xodus, h2 or database. Default: the server's.")
   @Nullable String storage;
 
-  SalvageCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    ApiAnswer<SalvageResult> answer;
-    try (Progress ignored = Progress.start(terminal, () -> "Salvaging " + service)) {
-      answer = server.salvage(service, new SalvageRequest(into, storage));
-    }
+    ApiAnswer<SalvageResult> answer =
+        withProgress(
+            () -> "Salvaging " + service,
+            () -> server.salvage(service, new SalvageRequest(into, storage)));
     SalvageResult saved = answer.message();
     List<String> lines = new ArrayList<>(saved.problems());
     lines.add(

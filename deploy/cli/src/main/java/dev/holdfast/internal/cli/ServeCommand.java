@@ -12,11 +12,14 @@ import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParentCommand;
 import picocli.CommandLine.Spec;
 
 @Command(name = "serve", description = "Run a server until Ctrl-C or SIGTERM.")
 final class ServeCommand implements Callable<Integer> {
-  private final Shell shell;
+  @ParentCommand
+  @SuppressWarnings("NullAway.Init") // picocli sets it
+  HoldfastCommand holdfast;
 
   @Spec CommandSpec spec;
 
@@ -71,10 +74,6 @@ final class ServeCommand implements Callable<Integer> {
       description = "Load a generated campus into the service \"demo\", once.")
   boolean demo;
 
-  ServeCommand(Shell shell) {
-    this.shell = shell;
-  }
-
   @Override
   public Integer call() throws IOException, InterruptedException {
     String directory = data == null ? setting("data").orElse("data") : data;
@@ -94,7 +93,7 @@ final class ServeCommand implements Callable<Integer> {
             url,
             transport(),
             advertised == null ? setting("advertise").orElse(null) : advertised);
-    new Launcher(options, shell.terminal(), shell.localServers()).run();
+    new Launcher(options, holdfast.shell.terminal(), holdfast.shell.localServers()).run();
     return ExitCode.OK;
   }
 
@@ -111,7 +110,7 @@ final class ServeCommand implements Callable<Integer> {
     String property = "holdfast." + name;
     return Optional.ofNullable(System.getProperty(property))
         .filter(value -> !value.isBlank())
-        .or(() -> shell.variable(property.toUpperCase(Locale.ROOT).replace('.', '_')));
+        .or(() -> holdfast.shell.variable(property.toUpperCase(Locale.ROOT).replace('.', '_')));
   }
 
   private void require(boolean condition, String complaint) {

@@ -15,16 +15,12 @@ import picocli.CommandLine.ExitCode;
 
 @Command(name = "services", description = "List the server's services.")
 final class ServicesCommand extends ClientCommand {
-  ServicesCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ApiAnswer<ServiceList> answer = connect().services();
     List<ServiceDescription> services = answer.message().services();
     if (services.isEmpty() && !json) {
-      terminal.note("No services yet; \"holdfast import SERVICE FILE\" makes one.");
+      terminal().note("No services yet; \"holdfast import SERVICE FILE\" makes one.");
     } else {
       print(answer, table(services));
     }

@@ -11,10 +11,6 @@ import picocli.CommandLine.ExitCode;
     name = "sign-in",
     description = "Print a link that signs in to the console once, within an hour.")
 final class SignInCommand extends ClientCommand {
-  SignInCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();

@@ -2,7 +2,6 @@ package dev.holdfast.internal.cli;
 
 import dev.holdfast.internal.cli.client.ApiAnswer;
 import dev.holdfast.internal.cli.client.ServerApi;
-import dev.holdfast.internal.cli.console.Progress;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.store.Verification;
 import java.util.ArrayList;
@@ -18,17 +17,11 @@ final class VerifyCommand extends ClientCommand {
   @Parameters(paramLabel = "SERVICE", description = "The service to verify.")
   String service = "";
 
-  VerifyCommand(Shell shell) {
-    super(shell);
-  }
-
   @Override
   public Integer call() throws InterruptedException {
     ServerApi server = connect();
-    ApiAnswer<Verification> answer;
-    try (Progress ignored = Progress.start(terminal, () -> "Verifying " + service)) {
-      answer = server.verify(service);
-    }
+    ApiAnswer<Verification> answer =
+        withProgress(() -> "Verifying " + service, () -> server.verify(service));
     Verification found = answer.message();
     List<String> lines = new ArrayList<>(found.problems());
     String problems = found.ok() ? "no problems" : Text.count(lines.size(), "problem");

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.cli.client;
 
 import dev.holdfast.internal.cli.console.Text;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -8,15 +9,14 @@ import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** A file on its way to the server. One thread reads it; any thread may ask for the progress. */
-public final class FileUpload extends InputStream {
-  private final InputStream source;
+public final class FileUpload extends FilterInputStream {
   private final long size;
   private final AtomicLong sent = new AtomicLong();
   private volatile boolean ended;
 
   /** The size is 0 if it is not known, as for a pipe. */
   public FileUpload(InputStream source, long size) {
-    this.source = source;
+    super(source);
     this.size = size;
   }
 
@@ -44,14 +44,9 @@ public final class FileUpload extends InputStream {
 
   @Override
   public int read(byte[] target, int offset, int length) throws IOException {
-    int count = source.read(target, offset, length);
+    int count = in.read(target, offset, length);
     sent.addAndGet(Math.max(count, 0));
     ended = count < 0;
     return count;
-  }
-
-  @Override
-  public void close() throws IOException {
-    source.close();
   }
 }

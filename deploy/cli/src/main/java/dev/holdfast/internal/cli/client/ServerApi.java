@@ -2,7 +2,6 @@ package dev.holdfast.internal.cli.client;
 
 import dev.holdfast.internal.protocol.file.BackupFiles;
 import dev.holdfast.internal.protocol.file.GraphFiles;
-import dev.holdfast.internal.protocol.http.HttpAnswer;
 import dev.holdfast.internal.protocol.http.HttpTransport;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.http.Timeouts;
@@ -31,6 +30,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -116,20 +116,21 @@ public final class ServerApi {
       String service, @Nullable String root, InputStream file) {
     String query = root == null ? "" : "?root=" + Request.encode(root);
     return call(
-        Request.of("POST", path(service) + "/import" + query)
+        longPost(service, "/import" + query)
             .withUpload(root == null ? GraphFiles.MEDIA_TYPE : Encoding.JSON.mediaType(), file)
-            .withEffect(Request.Effect.COMMIT)
-            .withoutTimeout(),
+            .withEffect(Request.Effect.COMMIT),
         Messages.IMPORT_RESULT);
   }
 
-  public void export(String service, OutputStream file) {
-    transport.download(
+  /** Returns the number of bytes written. */
+  public long export(String service, OutputStream file) {
+    return transport.download(
         Request.of("GET", path(service) + "/export").withoutTimeout(), GraphFiles.MEDIA_TYPE, file);
   }
 
-  public void backUp(String service, OutputStream file) {
-    transport.download(
+  /** Returns the number of bytes written. */
+  public long backUp(String service, OutputStream file) {
+    return transport.download(
         Request.of("GET", path(service) + "/backup").withoutTimeout(),
         BackupFiles.MEDIA_TYPE,
         file);
@@ -139,34 +140,27 @@ public final class ServerApi {
       String service, @Nullable String storage, InputStream file) {
     String query = storage == null ? "" : "?storage=" + Request.encode(storage);
     return call(
-        Request.of("POST", path(service) + "/restore" + query)
-            .withUpload(BackupFiles.MEDIA_TYPE, file)
-            .withoutTimeout(),
+        longPost(service, "/restore" + query).withUpload(BackupFiles.MEDIA_TYPE, file),
         Messages.SERVICE);
   }
 
   public ApiAnswer<SalvageResult> salvage(String service, SalvageRequest request) {
     return call(
-        Request.of("POST", path(service) + "/salvage")
-            .withBody(Encoding.JSON, Messages.SALVAGE_REQUEST, request)
-            .withoutTimeout(),
+        longPost(service, "/salvage").withBody(Encoding.JSON, Messages.SALVAGE_REQUEST, request),
         Messages.SALVAGED);
   }
 
   public ApiAnswer<ServiceDescription> migrate(String service, String storage) {
     return call(
-        Request.of("POST", path(service) + "/migrate")
+        longPost(service, "/migrate")
             .withBody(
-                Encoding.JSON, Messages.MIGRATION_REQUEST, new MigrationRequest(storage, true))
-            .withoutTimeout(),
+                Encoding.JSON, Messages.MIGRATION_REQUEST, new MigrationRequest(storage, true)),
         Messages.SERVICE);
   }
 
   public ApiAnswer<CollectionReport> collect(String service, GcRequest request) {
     return call(
-        Request.of("POST", path(service) + "/gc")
-            .withBody(Encoding.JSON, Messages.GC_REQUEST, request)
-            .withoutTimeout(),
+        longPost(service, "/gc").withBody(Encoding.JSON, Messages.GC_REQUEST, request),
         Messages.COLLECTION_REPORT);
   }
 
@@ -181,20 +175,25 @@ public final class ServerApi {
   }
 
   public ApiAnswer<Verification> verify(String service) {
-    return call(
-        Request.of("POST", path(service) + "/verify").withoutTimeout(), Messages.VERIFICATION);
+    return call(longPost(service, "/verify"), Messages.VERIFICATION);
   }
 
   private <T> ApiAnswer<T> call(Request request, MessageCodec<T> codec) {
+    long start = System.nanoTime();
     return transport.send(
         request,
         answer -> {
           byte[] body = answer.body().readAllBytes();
-          T message =
-              new HttpAnswer(answer.status(), answer.contentType(), new ByteArrayInputStream(body))
-                  .decode(codec);
-          return new ApiAnswer<>(message, new String(body, StandardCharsets.UTF_8));
+          return new ApiAnswer<>(
+              answer.withBody(new ByteArrayInputStream(body)).decode(codec),
+              new String(body, StandardCharsets.UTF_8),
+              Duration.ofNanos(System.nanoTime() - start));
         });
+  }
+
+  /** Builds the request for work that may take any length of time. */
+  private static Request longPost(String service, String route) {
+    return Request.of("POST", path(service) + route).withoutTimeout();
   }
 
   private static String path(String service) {

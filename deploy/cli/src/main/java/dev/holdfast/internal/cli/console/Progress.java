@@ -25,10 +25,6 @@ public final class Progress implements AutoCloseable {
     return progress;
   }
 
-  public Duration elapsed() {
-    return Duration.ofNanos(System.nanoTime() - startNanos);
-  }
-
   @Override
   public synchronized void close() {
     closed.countDown();
@@ -45,7 +41,8 @@ public final class Progress implements AutoCloseable {
     }
     synchronized (this) {
       if (closed.getCount() > 0) {
-        terminal.status(line + " (" + Text.duration(elapsed()) + ")");
+        Duration elapsed = Duration.ofNanos(System.nanoTime() - startNanos);
+        terminal.status(line + " (" + Text.duration(elapsed) + ")");
       }
     }
   }
