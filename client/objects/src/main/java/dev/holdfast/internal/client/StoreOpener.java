@@ -219,9 +219,7 @@ public final class StoreOpener {
         replica.sync();
       }
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.UNAVAILABLE) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.UNAVAILABLE);
     }
   }
 

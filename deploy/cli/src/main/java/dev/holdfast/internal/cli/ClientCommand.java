@@ -32,9 +32,7 @@ abstract class ClientCommand implements Callable<Integer> {
     String receive(OutputStream file);
   }
 
-  @ParentCommand
-  @SuppressWarnings("NullAway.Init") // picocli sets it
-  HoldfastCommand holdfast;
+  @ParentCommand HoldfastCommand holdfast;
 
   @Option(
       names = "--url",

@@ -17,9 +17,7 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "serve", description = "Run a server until Ctrl-C or SIGTERM.")
 final class ServeCommand implements Callable<Integer> {
-  @ParentCommand
-  @SuppressWarnings("NullAway.Init") // picocli sets it
-  HoldfastCommand holdfast;
+  @ParentCommand HoldfastCommand holdfast;
 
   @Spec CommandSpec spec;
 

@@ -145,7 +145,7 @@ public final class FederationMember {
     }
   }
 
-  /** As {@link #tend}, for the scheduled search for cycles, which may take long. */
+  /** As {@link #doUpkeep}, for the scheduled search for cycles, which may take long. */
   public void searchIfDue() {
     if (relay == null) {
       cycles.searchIfDue();

@@ -204,9 +204,7 @@ public final class ClientRegistration {
           reportOnce();
         }
       } catch (StoreException e) {
-        if (e.code() != ErrorCode.EXPIRED) {
-          throw e;
-        }
+        e.rethrowUnless(ErrorCode.EXPIRED);
         recover();
         // After a restart the service waits for a report, and a caller may wait for the release.
         if (reportOnce()) {

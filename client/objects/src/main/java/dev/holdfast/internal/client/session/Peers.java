@@ -202,9 +202,7 @@ public final class Peers {
     try {
       return ask(base);
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.UNAVAILABLE) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.UNAVAILABLE);
       return Objects.requireNonNull(lastHeard.get(base));
     }
   }

@@ -9,6 +9,11 @@ import java.util.List;
 public final class CommitConflictException extends StoreException {
   private final transient List<ObjectVersion> conflicts;
 
+  /** A conflict that concerns no object in particular. */
+  public CommitConflictException(String message) {
+    this(message, List.of());
+  }
+
   public CommitConflictException(String message, List<ObjectVersion> conflicts) {
     super(ErrorCode.CONFLICT, message);
     this.conflicts = List.copyOf(conflicts);

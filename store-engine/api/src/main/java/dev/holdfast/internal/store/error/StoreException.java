@@ -47,6 +47,10 @@ public class StoreException extends RuntimeException {
     return new StoreException(ErrorCode.FORBIDDEN, message);
   }
 
+  public static StoreException unauthorized(String message) {
+    return new StoreException(ErrorCode.UNAUTHORIZED, message);
+  }
+
   /** A user's text for a message: in quotes, on one line, and cut if it is long. */
   public static String quote(String text) {
     StringBuilder quoted = new StringBuilder("\"");

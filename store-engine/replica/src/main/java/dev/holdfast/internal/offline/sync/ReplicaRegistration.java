@@ -144,9 +144,7 @@ final class ReplicaRegistration {
       if (e.code() == ErrorCode.FORBIDDEN) {
         // The program has another token now. From here on, treat that like an ended lease.
         store.write(batch -> batch.position().replicaId = NOBODY);
-      } else if (e.code() != ErrorCode.EXPIRED) {
-        throw e;
-      }
+      } else e.rethrowUnless(ErrorCode.EXPIRED);
       // In another term, the refusal says nothing about the lease.
       requireTerms(store.terms());
       return false;

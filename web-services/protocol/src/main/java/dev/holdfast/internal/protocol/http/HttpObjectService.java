@@ -81,9 +81,7 @@ public final class HttpObjectService implements ObjectService {
     try {
       return call(Request.of("GET", "/terms"), Messages.TERMS);
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.NOT_FOUND) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.NOT_FOUND);
       // The first release has no such route. info() throws if the service itself is missing.
       info();
       return Terms.NONE;

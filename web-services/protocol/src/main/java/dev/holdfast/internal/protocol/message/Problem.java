@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * An error answer as in RFC 9457. Its {@code type} is left out, which means {@code about:blank}.
  *
  * @param code an {@link ErrorCode#wireName}, or a code that a later server knows
- * @param conflicts with {@code conflict}, the current versions of the objects
+ * @param conflicts for a conflict, the current versions of the objects
  * @param id with {@code object-gone}, the id of the missing object
  * @param label with {@code invalid}, a label that is defined twice or never
  * @param outcomeUnknown with {@code unavailable}, true if a commit may have happened

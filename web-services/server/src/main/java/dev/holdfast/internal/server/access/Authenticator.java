@@ -66,10 +66,7 @@ public final class Authenticator {
     Caller caller =
         sessions
             .holder(session)
-            .orElseThrow(
-                () ->
-                    new StoreException(
-                        ErrorCode.UNAUTHORIZED, "the session is over; sign in again"));
+            .orElseThrow(() -> StoreException.unauthorized("the session is over; sign in again"));
     return new AdmittedRequest(tokens, caller, AdmittedRequest.Proof.SESSION, request.secure(), 0);
   }
 
@@ -182,8 +179,7 @@ public final class Authenticator {
   }
 
   private static StoreException unauthorized(String cause) {
-    return new StoreException(
-        ErrorCode.UNAUTHORIZED,
+    return StoreException.unauthorized(
         cause
             + "; the admin token is in the file admin-token in the server's data directory, unless HOLDFAST_ADMIN_TOKEN is set");
   }

@@ -7,7 +7,6 @@ import dev.holdfast.internal.protocol.message.access.TokenRequest;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.server.keyvalue.JsonFolder;
 import dev.holdfast.internal.server.keyvalue.KeyValueStore;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -210,6 +209,6 @@ public final class Tokens {
   }
 
   private static StoreException ended() {
-    return new StoreException(ErrorCode.UNAUTHORIZED, "the token was revoked, or has expired");
+    return StoreException.unauthorized("the token was revoked, or has expired");
   }
 }

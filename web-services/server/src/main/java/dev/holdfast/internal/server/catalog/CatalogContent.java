@@ -41,7 +41,7 @@ record CatalogContent(List<CatalogEntry> services, List<StoreLocation> scrap) {
   CatalogContent move(CatalogEntry service, StoreLocation target) {
     if (!services.contains(service) || !scrap.contains(target)) {
       throw new CommitConflictException(
-          "the catalog's entry of " + service.name() + " has changed meanwhile", List.of());
+          "the catalog's entry of " + service.name() + " has changed meanwhile");
     }
     return remove(service.name()).add(service.at(target));
   }

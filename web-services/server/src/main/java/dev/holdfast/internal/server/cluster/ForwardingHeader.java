@@ -2,7 +2,6 @@ package dev.holdfast.internal.server.cluster;
 
 import dev.holdfast.internal.server.access.AdmittedRequest;
 import dev.holdfast.internal.server.node.NodeDetails;
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.nio.charset.StandardCharsets;
 import java.security.GeneralSecurityException;
@@ -75,8 +74,8 @@ record ForwardingHeader(
         return hop;
       }
     }
-    throw new StoreException(
-        ErrorCode.UNAUTHORIZED, "the header " + HEADER + " is not from a node of this cluster");
+    throw StoreException.unauthorized(
+        "the header " + HEADER + " is not from a node of this cluster");
   }
 
   String header(NodeDetails receiver, Head request) {

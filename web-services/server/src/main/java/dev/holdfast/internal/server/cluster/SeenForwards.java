@@ -1,6 +1,5 @@
 package dev.holdfast.internal.server.cluster;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -28,7 +27,7 @@ final class SeenForwards {
       seen.floor = hop.number() - WINDOW;
     }
     if (hop.number() < seen.floor || seen.numbers.get((int) (hop.number() - seen.floor))) {
-      throw new StoreException(ErrorCode.UNAUTHORIZED, "this forwarded request has come before");
+      throw StoreException.unauthorized("this forwarded request has come before");
     }
     seen.numbers.set((int) (hop.number() - seen.floor));
   }

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.server.cluster;
 
-import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import java.io.DataInputStream;
 import java.io.IOException;
@@ -61,8 +60,7 @@ abstract class SignedBody extends InputStream {
             return ByteBuffer.wrap(content);
           }
         }
-        throw new StoreException(
-            ErrorCode.UNAUTHORIZED, "the body was changed on its way between two nodes");
+        throw StoreException.unauthorized("the body was changed on its way between two nodes");
       }
     };
   }

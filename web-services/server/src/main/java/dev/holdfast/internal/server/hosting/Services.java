@@ -64,7 +64,7 @@ public final class Services implements AutoCloseable {
 
   /**
    * Cleans up after a crash, and tries to open every service. If the catalog is out of reach,
-   * {@link #tend} does so later.
+   * {@link #doUpkeep} does so later.
    */
   public static Services open(Catalog catalog, StoreFactory stores, InstantSource clock) {
     Services services = new Services(catalog, stores, clock);

@@ -145,9 +145,7 @@ public class ServicesResource {
     try {
       delete(address, last);
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.STORAGE_FULL) {
-        throw e;
-      }
+      e.rethrowUnless(ErrorCode.STORAGE_FULL);
       reserve.spendAll();
       services.doUpkeep();
       delete(address, last);
