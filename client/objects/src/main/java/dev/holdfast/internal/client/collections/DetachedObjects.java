@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.instances.DetachedTrap;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
@@ -13,12 +14,11 @@ import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
-import dev.holdfast.runtime.Trap;
 import dev.holdfast.store.Value;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.IntSupplier;
+import java.util.function.LongUnaryOperator;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -29,12 +29,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class DetachedObjects implements Decoder {
   private final Mapping mapping;
+  private final LongUnaryOperator serverIds;
   private final ObjectView view;
   private final ValueCodec anyValue;
-  private final Map<Long, Enhanced> instances = new HashMap<>();
+  private final Map<Value.Reference, Enhanced> instances = new HashMap<>();
   private @Nullable StoreException failure;
 
-  DetachedObjects(Mapping mapping, ObjectView view) {
+  DetachedObjects(Mapping mapping, LongUnaryOperator serverIds, ObjectView view) {
+    this.serverIds = serverIds;
     this.mapping = mapping;
     this.view = view;
     this.anyValue = mapping.codec(Object.class);
@@ -46,10 +48,10 @@ final class DetachedObjects implements Decoder {
    * @throws StoreException if the server was needed and is unreachable, even if that code hid the
    *     failure; an outage is no reason to set a commit aside
    */
-  int run(IntSupplier work) {
-    int result;
+  <T> T run(Supplier<T> work) {
+    T result;
     try {
-      result = work.getAsInt();
+      result = work.get();
     } catch (RuntimeException e) {
       rethrowFailure();
       throw e instanceof HoldfastException
@@ -64,24 +66,34 @@ final class DetachedObjects implements Decoder {
     return anyValue.decode(stored, this);
   }
 
-  long idOf(Enhanced object) {
-    return ((Filler) Objects.requireNonNull(object.holdfastTrap())).id;
+  /** Loads a value, and gives it the form in which this program would store it. */
+  Value reload(Value stored) {
+    return anyValue.encode(
+        decode(stored),
+        object -> ((Filler) Objects.requireNonNull(object.holdfastTrap())).reference);
   }
 
   @Override
   public Object object(Value.Reference reference, Class<?> expected) {
-    if (!(reference instanceof Value.Ref ref)) {
-      throw new MappingException("a merge cannot follow a reference into a peer", null);
-    }
-    Enhanced object = instances.get(ref.id());
+    Enhanced object = instances.get(reference);
     if (object == null) {
-      ClassMapping type = mapping.resolve(ask(() -> view.typeOf(ref.id())), expected);
+      ClassMapping type = mapping.soleClass(expected);
+      if (type == null) {
+        type = mapping.resolve(ask(() -> view.typeOf(localId(reference))), expected);
+      }
       object = type.instantiate();
-      object.holdfastTrap(new Filler(ref.id(), type));
+      object.holdfastTrap(new Filler(reference, type));
       object.holdfastTraps(~Enhanced.WRITE);
-      instances.put(ref.id(), object);
+      instances.put(reference, object);
     }
     return object;
+  }
+
+  private static long localId(Value.Reference reference) {
+    if (reference instanceof Value.Ref ref) {
+      return ref.id();
+    }
+    throw new MappingException("a merge cannot follow a reference into a peer", null);
   }
 
   private <T extends @Nullable Object> T ask(Supplier<T> question) {
@@ -100,17 +112,25 @@ final class DetachedObjects implements Decoder {
   }
 
   /** Decodes each field of one object at its first use. */
-  private final class Filler implements Trap {
-    private final long id;
+  private final class Filler implements DetachedTrap {
+    private final Value.Reference reference;
     private final ClassMapping type;
 
-    Filler(long id, ClassMapping type) {
-      this.id = id;
+    Filler(Value.Reference reference, ClassMapping type) {
+      this.reference = reference;
       this.type = type;
     }
 
     @Override
+    public long rank() {
+      return reference instanceof Value.PeerRef far
+          ? far.id()
+          : serverIds.applyAsLong(localId(reference));
+    }
+
+    @Override
     public void spring(Enhanced object, long mask) {
+      long id = localId(reference);
       StoredObject record = ask(() -> view.find(id));
       if (record == null) {
         throw new HoldfastException(View.notFound(id).getMessage());

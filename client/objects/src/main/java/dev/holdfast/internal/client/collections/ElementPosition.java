@@ -17,7 +17,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
-import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,17 +36,12 @@ final class ElementPosition {
 
   private final List<Enhanced> objects = new ArrayList<>(1);
   private final List<Record> records = new ArrayList<>(0);
-  private final ToLongFunction<Enhanced> ranking;
+
   private final long hash;
 
   /** Throws a {@link MappingException} if a set could not find the element again. */
   ElementPosition(@Nullable Object element) {
-    this(element, ObjectState::rank);
-  }
 
-  /** Takes a ranking that orders objects as their ids on the server do. */
-  ElementPosition(@Nullable Object element, ToLongFunction<Enhanced> ranking) {
-    this.ranking = ranking;
     this.hash = hash(element, 0);
   }
 
@@ -81,7 +75,7 @@ final class ElementPosition {
 
   private long[] ranks() {
     long[] ranks = new long[objects.size()];
-    Arrays.setAll(ranks, i -> ranking.applyAsLong(objects.get(i)));
+    Arrays.setAll(ranks, i -> ObjectState.rank(objects.get(i)));
     Arrays.sort(ranks);
     return ranks;
   }

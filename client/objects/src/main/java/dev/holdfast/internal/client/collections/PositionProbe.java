@@ -21,8 +21,6 @@ final class PositionProbe implements BTree.Probe<Object> {
 
     @Nullable Object at(int position);
 
-    ElementPosition placeOf(@Nullable Object element);
-
     /** Whether a record was loaded with stored components that its class lacks. */
     boolean hasUnknownComponents(Record value);
   }
@@ -43,11 +41,6 @@ final class PositionProbe implements BTree.Probe<Object> {
     @Override
     public @Nullable Object at(int position) {
       return cursor.at(position).key();
-    }
-
-    @Override
-    public ElementPosition placeOf(@Nullable Object element) {
-      return new ElementPosition(element);
     }
 
     @Override
@@ -79,7 +72,7 @@ final class PositionProbe implements BTree.Probe<Object> {
     int position = ~elements.search(probe);
     for (; position < elements.size(); position++) {
       Object other = elements.at(position);
-      if (place.compare(probe.requireWhole(elements.placeOf(other))) != 0) {
+      if (place.compare(probe.requireWhole(new ElementPosition(other))) != 0) {
         break;
       }
       if (Objects.equals(element, other)
@@ -93,7 +86,7 @@ final class PositionProbe implements BTree.Probe<Object> {
 
   @Override
   public int compareTo(@Nullable Object key) {
-    ElementPosition keyPlace = requireWhole(elements.placeOf(key));
+    ElementPosition keyPlace = requireWhole(new ElementPosition(key));
     if ((below != null && keyPlace.compare(below) < 0)
         || (above != null && keyPlace.compare(above) > 0)) {
       throw disorder();

@@ -6,11 +6,9 @@ import dev.holdfast.internal.engine.tree.BTree;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.collections.EntryOrder;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.Comparator;
 import java.util.function.LongUnaryOperator;
-import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,30 +19,21 @@ import org.jspecify.annotations.Nullable;
  */
 public record ProgramOrder(Mapping mapping, LongUnaryOperator serverIds) implements EntryOrder {
   @Override
-  public ToIntFunction<Value> searchOf(
-      StoredObject collection, BTree<RecordNode, Value> tree, ObjectView view) {
-    DetachedObjects objects = new DetachedObjects(mapping, view);
-    if (tree.entries() == BTree.Entries.KEYS) {
-      SetKeys elements = new SetKeys(this, tree, objects);
-      return key -> objects.run(() -> elements.find(objects.decode(key)));
-    }
-    return key ->
-        objects.run(
-            () -> {
-              PersistentMap<?, ?> map =
-                  (PersistentMap<?, ?>)
-                      objects.object(new Value.Ref(collection.id()), PersistentMap.class);
-              @SuppressWarnings("unchecked") // the map's comparator takes the map's keys
-              Comparator<Object> order = (Comparator<Object>) map.comparator();
-              Object sought = objects.decode(key);
-              return tree.search(other -> MapRange.compare(order, sought, objects.decode(other)));
-            });
+  public Lookup lookupIn(long collection, BTree<RecordNode, Value> tree, ObjectView view) {
+    return new Keys(mapping, collection, tree, new DetachedObjects(mapping, serverIds, view));
   }
 
-  private record SetKeys(ProgramOrder order, BTree<RecordNode, Value> tree, DetachedObjects objects)
-      implements PositionProbe.Elements {
-    int find(@Nullable Object element) {
-      return PositionProbe.find(this, element, placeOf(element));
+  private record Keys(
+      Mapping mapping, long collection, BTree<RecordNode, Value> tree, DetachedObjects objects)
+      implements Lookup, PositionProbe.Elements {
+    @Override
+    public int positionOf(Value key) {
+      return objects.run(() -> find(objects.decode(key)));
+    }
+
+    @Override
+    public Value normalize(Value value) {
+      return objects.run(() -> objects.reload(value));
     }
 
     @Override
@@ -63,14 +52,18 @@ public record ProgramOrder(Mapping mapping, LongUnaryOperator serverIds) impleme
     }
 
     @Override
-    public ElementPosition placeOf(@Nullable Object element) {
-      return new ElementPosition(
-          element, object -> order.serverIds().applyAsLong(objects.idOf(object)));
+    public boolean hasUnknownComponents(Record value) {
+      return mapping.hasUnknownComponents(value);
     }
 
-    @Override
-    public boolean hasUnknownComponents(Record value) {
-      return order.mapping().hasUnknownComponents(value);
+    @SuppressWarnings("unchecked") // the map's comparator takes the map's keys
+    private int find(@Nullable Object key) {
+      if (tree.entries() == BTree.Entries.KEYS) {
+        return PositionProbe.find(this, key, new ElementPosition(key));
+      }
+      Object map = objects.object(new Value.Ref(collection), PersistentMap.class);
+      Comparator<Object> order = ((PersistentMap<Object, ?>) map).comparator();
+      return search(other -> MapRange.compare(order, key, other));
     }
   }
 }

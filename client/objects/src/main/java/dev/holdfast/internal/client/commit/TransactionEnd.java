@@ -103,7 +103,7 @@ public final class TransactionEnd {
         } while (!new Committer(space, unstorable).commit());
         return;
       } catch (CommitSender.Interrupted e) {
-        // An expired snapshot is no outage, so it gets its second attempt whatever the patience.
+        // An expired snapshot is no outage, so it is tried again even if the program will not wait.
         if (!first && backoff.isOver(space.session().options().patience())) {
           throw e.giveUp();
         }

@@ -105,7 +105,7 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   /** Whether an object has been committed, and so has an id. */
   public static boolean isStored(Object object) {
     ObjectState state = of(object);
-    return state != null && state.id >= 0;
+    return state != null ? state.id >= 0 : detachedTrapOf(object) != null;
   }
 
   /** Loads every stored field of an instance. */
@@ -123,7 +123,8 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
   public static long rank(Object object) {
     ObjectState state = of(object);
     if (state == null) {
-      return Long.MAX_VALUE;
+      DetachedTrap detached = detachedTrapOf(object);
+      return detached == null ? Long.MAX_VALUE : detached.rank();
     }
     if (PeerIds.isInPeer(state.id)) {
       // The order is stored, and a peer's base holds only in this store.
@@ -132,6 +133,12 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return state.id >= 0
         ? state.space.session().numbering().shown(state.id)
         : Long.MAX_VALUE / 2 - state.id;
+  }
+
+  private static @Nullable DetachedTrap detachedTrapOf(Object object) {
+    return object instanceof Enhanced it && it.holdfastTrap() instanceof DetachedTrap trap
+        ? trap
+        : null;
   }
 
   /** Returns a key that is equal for all instances of one object in one store's workspaces. */

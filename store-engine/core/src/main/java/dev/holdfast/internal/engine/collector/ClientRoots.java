@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
-/** The roots that clients hold, gathered from the tables. The caller must hold the store's lock. */
+/** Gathers the roots that clients and peers hold. The caller must hold the store's lock. */
 record ClientRoots(Store store, CollectorTables tables) {
   /** Visits the holdings of registered clients, which count as live objects. */
   void forEachOfRegistered(BiConsumer<Holder, IdSet> visitor) {
@@ -29,7 +29,7 @@ record ClientRoots(Store store, CollectorTables tables) {
     forEachOfReaders(holder -> true, visitor);
   }
 
-  /** Does the same as if only the counted snapshots were open. */
+  /** Visits the objects that transactions and the snapshots of the counted holders need. */
   void forEachOfReaders(Predicate<Holder> counted, BiConsumer<Holder, IdSet> visitor) {
 
     tables.cot().forEachHeld(visitor);

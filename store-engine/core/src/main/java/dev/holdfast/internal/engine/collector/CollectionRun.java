@@ -154,8 +154,8 @@ final class CollectionRun {
   }
 
   /**
-   * Starts the marking, or first scans an unknown partition. Whether the lists are complete can
-   * only be known in the very job that starts the marking.
+   * Starts the marking, or first rebuilds the incoming-reference lists that a partition lacks.
+   * Whether the lists are complete can only be known in the very job that starts the marking.
    */
   private CompletableFuture<Boolean> tryToBeginMarking() {
     return writer
@@ -195,7 +195,7 @@ final class CollectionRun {
         .thenCompose(done -> repeat(() -> parts.sweeper().step(scope, parts.pacer().budget())));
   }
 
-  /** After a full pass, drops the garbage's references from the lists, and the unused tickets. */
+  /** After a full pass, drops the garbage's incoming references and its staged commits' entries. */
   private CompletableFuture<Boolean> tidy() {
     IdSet loose = irl.loose();
     return repeat(() -> loose.isEmpty() ? StepRunner.done() : tighten(loose.take(1)[0]))

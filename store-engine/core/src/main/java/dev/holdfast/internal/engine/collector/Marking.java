@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * and again in the final step, so nobody has to tell it when they change.
  */
 final class Marking {
-  /** How many objects the final step may trace in the writer at a time, before it gives up. */
+  /** The final step traces this many objects in the writer; with more, it is tried again later. */
   private static final int FINAL_BUDGET = 64;
 
   private final Store store;
@@ -49,7 +49,9 @@ final class Marking {
   private IdSet dropped = new IdSet();
   private boolean keptForRelink;
 
-  /** Runs in the writer, between two batches. The {@code spared} objects are too young. */
+  /**
+   * Runs in the writer, between two batches. The {@code spared} objects are too young to collect.
+   */
   Marking(
       CollectionRun.Parts parts,
       CollectionRequest request,

@@ -101,7 +101,7 @@ public final class Writer {
           try {
             return store.storage().compact();
           } catch (RuntimeException e) {
-            // Compacting changes no value, so the empty batch stands for it until recovery.
+            // No write may follow before the storage has recovered, as after a failed batch.
             unsettled = batch;
             lane.execute(this::retryRecovery);
             throw e;

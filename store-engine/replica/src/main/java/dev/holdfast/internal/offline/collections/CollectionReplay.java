@@ -7,8 +7,8 @@ import dev.holdfast.internal.engine.tree.RecordTree;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.merge.Alignment;
 import dev.holdfast.internal.offline.merge.ValueMerge;
-import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -16,7 +16,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 
 /** Applies a {@link CollectionIntent} to a collection that someone else has changed. */
@@ -24,19 +23,19 @@ final class CollectionReplay {
   static final String SET = "holdfast.Set";
 
   private final BTree<RecordNode, Value> tree;
-  private final ToIntFunction<Value> search;
+  private final EntryOrder.Lookup lookup;
 
   CollectionReplay(RecordTree nodes, long id, ObjectView view, EntryOrder order) {
-    StoredObject collection = view.find(id);
+
     BTree.Entries entries =
-        switch (collection == null ? "" : collection.type()) {
+        switch (view.typeOf(id)) {
           case SET -> BTree.Entries.KEYS;
           case "holdfast.List" -> BTree.Entries.VALUES;
           case "holdfast.Map" -> BTree.Entries.BOTH;
           default -> throw new UnrepeatableException("its nodes belong to no collection", null);
         };
     this.tree = new BTree<>(nodes.rootOf(id), entries);
-    this.search = order.searchOf(Objects.requireNonNull(collection), tree, view);
+    this.lookup = order.lookupIn(id, tree, view);
   }
 
   /** Applies the intent. Only a list needs the outline of the collection. */
@@ -60,13 +59,13 @@ final class CollectionReplay {
 
   private void onSet(List<Value> removed, List<Value> added) {
     for (Value element : removed) {
-      int position = search.applyAsInt(element);
+      int position = lookup.positionOf(element);
       if (position >= 0) {
         tree.remove(position);
       }
     }
     for (Value element : added) {
-      int position = search.applyAsInt(element);
+      int position = lookup.positionOf(element);
       if (position < 0) {
         tree.insert(~position, element, null);
       }
@@ -79,9 +78,13 @@ final class CollectionReplay {
     Set<Value> keys = new LinkedHashSet<>(base.keySet());
     keys.addAll(mine.keySet());
     for (Value key : keys) {
-      int position = search.applyAsInt(key);
+      int position = lookup.positionOf(key);
       Value theirs = position < 0 ? null : tree.value(position);
       Value merged = merge.value(ValueMerge.placeOf(key), base.get(key), mine.get(key), theirs);
+      if (merged != null && !merged.equals(theirs) && !merged.equals(mine.get(key))) {
+        // A resolver may have made it up.
+        merged = lookup.normalize(merged);
+      }
       if (position < 0) {
         if (merged != null) {
           tree.insert(~position, key, merged);
@@ -98,13 +101,16 @@ final class CollectionReplay {
   private void onList(CollectionIntent intent, ValueMerge merge, Outline outline) {
     List<Value> theirs = outline.items();
     List<Value> merged = merge.list("", intent.base(), intent.mine(), theirs);
+    Set<Value> known = new HashSet<>(intent.mine());
+    known.addAll(theirs);
     int[] matches = Alignment.of(theirs, merged);
     int position = tree.size();
     int next = merged.size() - 1;
     for (int i = theirs.size() - 1; i >= -1; i--) {
       boolean stays = i < 0 || matches[i] >= 0;
       for (; stays && next > (i < 0 ? -1 : matches[i]); next--) {
-        tree.insert(position, null, entry(merged.get(next)));
+        Value item = entry(merged.get(next));
+        tree.insert(position, null, known.contains(item) ? item : lookup.normalize(item));
       }
       if (i >= 0) {
         position -= (int) outline.sizeOf(theirs.get(i));

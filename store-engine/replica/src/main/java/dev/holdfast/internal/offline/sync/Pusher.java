@@ -60,7 +60,9 @@ record Pusher(
     }
   }
 
-  /** As {@link #settle}, but never pulls. A refused commit is sent again and handled later. */
+  /**
+   * As {@link #settle}, but never pulls. If the server refuses the commit, the next sync merges it.
+   */
   void settleWithoutPull() {
     if (store.position().sent != null) {
       push(Objects.requireNonNull(head()));

@@ -45,7 +45,7 @@ final class Rebase implements ObjectView {
 
   private final Map<Long, Graph.Edge> frontier = new HashMap<>();
 
-  /** The objects whose state before the next commit differs from the state that it assumed. */
+  /** The objects that the next waiting commit finds otherwise than when it was made. */
   private final Map<Long, Optional<StoredObject>> diverged = new TreeMap<>();
 
   private final NavigableMap<Long, LocalCommit> retried = new TreeMap<>();
@@ -57,7 +57,7 @@ final class Rebase implements ObjectView {
   /** The objects that set-aside commits would create. */
   private final IdSet orphans;
 
-  /** Sets are sorted by id, and an object that is pushed out of order gets a later id. */
+  /** Whether persistent sets must be sorted again, because objects get their ids out of turn. */
   private CommitMerge.Order order;
 
   private long cursor;

@@ -108,7 +108,10 @@ final class ReplicaRegistration {
     return known;
   }
 
-  /** The server has just heard of the last opening, so the opening before it can be dropped. */
+  /**
+   * An opening is a random name for one run of this replica. The server has just heard of the
+   * latest, so the name before it can be dropped.
+   */
   private void tellOpening() {
     List<String> told = store.position().openings;
     if (store.terms().current() != null && !told.contains(store.opening())) {
@@ -144,7 +147,9 @@ final class ReplicaRegistration {
       if (e.code() == ErrorCode.FORBIDDEN) {
         // The program has another token now. From here on, treat that like an ended lease.
         store.write(batch -> batch.position().replicaId = NOBODY);
-      } else e.rethrowUnless(ErrorCode.EXPIRED);
+      } else {
+        e.rethrowUnless(ErrorCode.EXPIRED);
+      }
       // In another term, the refusal says nothing about the lease.
       requireTerms(store.terms());
       return false;

@@ -13,6 +13,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Stores a value in the form that the program's converter gives it. Thread-safe. */
+@SuppressWarnings("UnnecessaryMethodReference") // the references hide the callers' other methods
 final class ConverterCodec extends Codec {
   private final Class<?> declared;
   private final Converter<?, ?> converter;

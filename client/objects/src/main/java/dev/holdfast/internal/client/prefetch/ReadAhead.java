@@ -1,6 +1,7 @@
-package dev.holdfast.internal.client.registration;
+package dev.holdfast.internal.client.prefetch;
 
 import dev.holdfast.internal.client.cache.FetchedRecords;
+import dev.holdfast.internal.client.registration.ClientRegistration;
 import dev.holdfast.internal.jdk.DaemonThreads;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
