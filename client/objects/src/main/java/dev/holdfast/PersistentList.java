@@ -2,7 +2,6 @@ package dev.holdfast;
 
 import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.ListRange;
-import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractList;
 import java.util.Collection;
 import java.util.Iterator;
@@ -19,7 +18,7 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
   private final CollectionNode root;
 
   public PersistentList() {
-    this(BTree.CAPACITY);
+    this(CollectionNode.CAPACITY);
   }
 
   public PersistentList(Collection<? extends E> elements) {
@@ -33,7 +32,7 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
 
   @Override
   public int size() {
-    return tree().size();
+    return all().size();
   }
 
   @Override
@@ -68,7 +67,7 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
 
   @Override
   public void clear() {
-    tree().clear();
+    all().clearTree();
   }
 
   @Override
@@ -86,11 +85,7 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
     return all().subList(from, to);
   }
 
-  private BTree<CollectionNode, Object> tree() {
-    return new BTree<>(root, BTree.Entries.VALUES);
-  }
-
   private ListRange<E> all() {
-    return new ListRange<>(tree());
+    return new ListRange<>(root);
   }
 }

@@ -3,7 +3,6 @@ package dev.holdfast;
 import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.MapRange;
 import dev.holdfast.internal.client.mapping.codec.Ordering;
-import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractMap;
 import java.util.Comparator;
 import java.util.Map;
@@ -25,7 +24,7 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
 
   /** Creates an empty map in the natural order of its keys. */
   public PersistentMap() {
-    this(null, BTree.CAPACITY);
+    this(null, CollectionNode.CAPACITY);
   }
 
   /**
@@ -34,7 +33,7 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
    * order.
    */
   public PersistentMap(@Nullable Comparator<? super K> order) {
-    this(order, BTree.CAPACITY);
+    this(order, CollectionNode.CAPACITY);
   }
 
   /** Copies the entries into a map in the natural order of its keys. */
@@ -215,6 +214,6 @@ public final class PersistentMap<K, V extends @Nullable Object> extends Abstract
   }
 
   private MapRange<K, V> all() {
-    return new MapRange<>(new BTree<>(root, BTree.Entries.BOTH), order);
+    return new MapRange<>(root, order);
   }
 }

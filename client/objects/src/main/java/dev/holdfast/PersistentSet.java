@@ -2,7 +2,6 @@ package dev.holdfast;
 
 import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.SetElements;
-import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractSet;
 import java.util.Collection;
 import java.util.Iterator;
@@ -21,7 +20,7 @@ public final class PersistentSet<E extends @Nullable Object> extends AbstractSet
   private final CollectionNode root;
 
   public PersistentSet() {
-    this(BTree.CAPACITY);
+    this(CollectionNode.CAPACITY);
   }
 
   public PersistentSet(Collection<? extends E> elements) {

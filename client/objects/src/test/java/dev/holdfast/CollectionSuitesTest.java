@@ -14,7 +14,7 @@ import com.google.common.collect.testing.features.CollectionFeature;
 import com.google.common.collect.testing.features.CollectionSize;
 import com.google.common.collect.testing.features.ListFeature;
 import com.google.common.collect.testing.features.MapFeature;
-import dev.holdfast.internal.engine.tree.BTree;
+import dev.holdfast.internal.client.collections.CollectionNode;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -57,12 +57,12 @@ class CollectionSuitesTest {
             .createTestSuite();
     // Building it takes as long as running it.
     assertPasses(30_000, suite);
-    capacity.set(BTree.CAPACITY);
+    capacity.set(CollectionNode.CAPACITY);
     assertPasses(30_000, suite);
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {2, BTree.CAPACITY})
+  @ValueSource(ints = {2, CollectionNode.CAPACITY})
   void listAndItsSublistsKeepTheContractOfList(int capacity) {
     for (int margin : new int[] {0, 3}) {
       TestStringListGenerator lists =
@@ -89,7 +89,7 @@ class CollectionSuitesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {2, BTree.CAPACITY})
+  @ValueSource(ints = {2, CollectionNode.CAPACITY})
   void setKeepsTheContractOfSet(int capacity) {
     TestStringSetGenerator sets =
         new TestStringSetGenerator() {

@@ -2,7 +2,7 @@ package dev.holdfast;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.engine.tree.BTree;
+import dev.holdfast.internal.client.collections.CollectionNode;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +14,8 @@ import org.junit.jupiter.api.Test;
 /** What operations cost, in records. {@code -Dholdfast.entries=1000000} tries a million. */
 class LargeCollectionTest {
   private static final int ENTRIES = Integer.getInteger("holdfast.entries", 100_000);
-  private static final int LEVELS = (int) Math.ceil(Math.log(ENTRIES) / Math.log(BTree.CAPACITY));
+  private static final int LEVELS =
+      (int) Math.ceil(Math.log(ENTRIES) / Math.log(CollectionNode.CAPACITY));
   private static final Options ONE_BY_ONE = Options.defaults().withFetchPlan(FetchPlan.one());
 
   @Persistent
@@ -101,6 +102,6 @@ class LargeCollectionTest {
         stored.store.read(
             ws -> ws.root("large", Large.class).list.stream().mapToLong(it -> it).sum());
     assertThat(sum).isEqualTo((long) ENTRIES * (ENTRIES - 1) / 2);
-    assertThat(stored.fetches.get()).isLessThan(ENTRIES / BTree.CAPACITY / 10);
+    assertThat(stored.fetches.get()).isLessThan(ENTRIES / CollectionNode.CAPACITY / 10);
   }
 }

@@ -28,6 +28,9 @@ import org.jspecify.annotations.Nullable;
 @Persistent(RecordNode.TYPE)
 public final class CollectionNode implements TreeNode, BTreeNode<CollectionNode, Object> {
 
+  /** The capacity of the nodes of a new collection. */
+  public static final int CAPACITY = 64;
+
   @Lazy private final Object owner;
 
   /** The most entries of a leaf, or children of a branch. */

@@ -17,8 +17,13 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
   private int size;
 
   /** Views the whole tree. Like any sublist, the view fails after a change made elsewhere. */
-  public ListRange(BTree<CollectionNode, Object> tree) {
-    this(tree, null, 0, tree.size());
+  public ListRange(CollectionNode root) {
+    this(new BTree<>(root, BTree.Entries.VALUES), null, 0, root.size());
+  }
+
+  /** Empties the whole list at once, without reading its entries. */
+  public void clearTree() {
+    tree.clear();
   }
 
   private ListRange(

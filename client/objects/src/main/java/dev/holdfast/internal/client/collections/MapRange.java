@@ -32,8 +32,8 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   private final int step;
 
   /** Views the whole tree. A null order means the natural order. */
-  public MapRange(BTree<CollectionNode, Object> tree, @Nullable Comparator<? super K> order) {
-    this(tree, order, null, null, 1);
+  public MapRange(CollectionNode root, @Nullable Comparator<? super K> order) {
+    this(new BTree<>(root, BTree.Entries.BOTH), order, null, null, 1);
   }
 
   private MapRange(

@@ -14,8 +14,6 @@ import org.jspecify.annotations.Nullable;
  * <p>Each change first loads all that it needs, so a failed fetch leaves the entries as they were.
  */
 public record BTree<N extends BTreeNode<N, E>, E>(N root, BTree.Entries entries) {
-  /** The capacity of the nodes of a new collection. */
-  public static final int CAPACITY = 64;
 
   /** The parts of an entry: a set has keys, a list has values, and a map has both. */
   public enum Entries {
