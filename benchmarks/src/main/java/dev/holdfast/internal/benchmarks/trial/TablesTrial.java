@@ -7,6 +7,7 @@ import dev.holdfast.internal.benchmarks.contender.Node;
 import dev.holdfast.internal.benchmarks.report.Metric;
 import dev.holdfast.internal.benchmarks.report.Series;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
+import dev.holdfast.internal.store.collector.CollectorSettings;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -103,6 +104,8 @@ final class TablesTrial implements Trial {
     try (EngineStore with = EngineStore.open(directories.get(0), size);
         EngineStore without =
             EngineStore.open(directories.get(1), size, Options.defaults(), IdleTables::of)) {
+      // Without its table, the sweep of leftovers would take staged objects for garbage.
+      without.engine().collector().configure(CollectorSettings::pause);
       work.accept(List.of(with, without));
     }
   }
