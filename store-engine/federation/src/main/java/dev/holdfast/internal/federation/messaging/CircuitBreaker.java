@@ -6,11 +6,14 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps an unreachable service from using up this service's threads: during an outage, only one
- * call at a time waits for it. Thread-safe.
+ * Keeps an unreachable service from using up this service's threads: during an outage, only a few
+ * calls at a time wait for it. Thread-safe.
  */
 public final class CircuitBreaker {
   private static final int MOST_CALLS = 64;
+
+  /** More than the background work makes, so that a user's call reaches a service that is back. */
+  private static final int MOST_CALLS_IN_OUTAGE = 4;
 
   private int calls;
   private @Nullable StoreException outage;
@@ -30,7 +33,7 @@ public final class CircuitBreaker {
 
   /** Throws if a call would be refused now. */
   public synchronized void check() {
-    if (outage != null && calls > 0) {
+    if (outage != null && calls >= MOST_CALLS_IN_OUTAGE) {
       throw StoreException.unavailable(outage.getMessage());
     }
     if (calls == MOST_CALLS) {

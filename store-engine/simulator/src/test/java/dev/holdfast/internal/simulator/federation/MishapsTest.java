@@ -239,18 +239,33 @@ class MishapsTest {
   }
 
   @Test
-  void whileAServiceIsAwayOnlyOneCallWaitsForIt() {
+  void whileAServiceIsAwayOnlyFourCallsWaitForIt() {
+    CircuitBreaker breaker = afterAnOutage();
+
+    assertThatThrownBy(() -> callsAtOnce(breaker, 5)).hasMessage("silent");
+
+    assertThat(callsAtOnce(breaker, 4)).isEqualTo(4);
+    assertThat(callsAtOnce(breaker, 5)).as("once it has answered").isEqualTo(5);
+  }
+
+  @Test
+  void aCallReachesAServiceThatIsBackWhileABackgroundCallStillWaitsForIt() {
+    assertThat(callsAtOnce(afterAnOutage(), 2)).isEqualTo(2);
+  }
+
+  private static CircuitBreaker afterAnOutage() {
     CircuitBreaker breaker = new CircuitBreaker();
     assertThatThrownBy(
             () ->
                 breaker.call(
                     () -> {
-                      throw new StoreException(ErrorCode.UNAVAILABLE, "silent");
+                      throw StoreException.unavailable("silent");
                     }))
         .hasMessage("silent");
+    return breaker;
+  }
 
-    breaker.call(() -> assertThatThrownBy(() -> breaker.call(() -> "second")).hasMessage("silent"));
-
-    assertThat(breaker.call(() -> breaker.call(() -> "both"))).isEqualTo("both");
+  private static int callsAtOnce(CircuitBreaker breaker, int count) {
+    return count == 0 ? 0 : breaker.call(() -> 1 + callsAtOnce(breaker, count - 1));
   }
 }
