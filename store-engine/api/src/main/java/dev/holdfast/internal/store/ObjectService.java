@@ -3,6 +3,7 @@ package dev.holdfast.internal.store;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.LabelException;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
@@ -16,6 +17,8 @@ import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -54,6 +57,42 @@ public interface ObjectService extends AutoCloseable {
 
   default CommitResult commit(ChangeSet changes) {
     return commit(changes, null);
+  }
+
+  /**
+   * Applies commits in order, each atomically and under its own key, and stops at the first that
+   * fails. A commit may refer to the labels of earlier commits, but cannot update those objects. If
+   * it expects a version of an object that an earlier commit updates, it expects the version which
+   * that commit gave it. Likewise, {@code uncutSince} moves past each earlier commit that had it.
+   * Under its key, a commit is the same as if it had been sent alone with those ids and versions.
+   *
+   * @return the answers to the commits that were applied, at least one. The others may yet be
+   *     applied by a delayed copy of this request, until the first of them is refused.
+   * @throws StoreException if the first commit fails
+   */
+  default List<CommitResult> commitAll(List<KeyedCommit> series) {
+    return List.of(commit(series.get(0).changes(), series.get(0).key()));
+  }
+
+  /**
+   * Returns those of the objects that a root or a peer reached at the commit {@code since}, and
+   * that none reaches now. Where the service no longer knows what was reached then, it returns all
+   * that are not reached now. It costs nothing unless a reference has been cut since.
+   */
+  default List<Long> unlinked(Collection<Long> ids, long since) {
+    return List.of();
+  }
+
+  /** The least model version that a program must have to commit; 0 if the service demands none. */
+  default int leastModel() {
+    return 0;
+  }
+
+  /**
+   * Durably sets {@link #leastModel}. A commit of an older program is {@link ErrorCode#OUTDATED}.
+   */
+  default void demandModel(int leastVersion) {
+    throw StoreException.invalid("this service cannot demand a model version");
   }
 
   /**

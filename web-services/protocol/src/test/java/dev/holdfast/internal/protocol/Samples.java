@@ -23,6 +23,7 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Random;
 import java.util.Set;
@@ -125,7 +126,9 @@ public final class Samples {
         map(this::value),
         OfflineDirectives.NONE,
         maybe(this::text),
-        maybe(this::text));
+        maybe(this::text),
+        OptionalLong.empty(),
+        OptionalInt.empty());
   }
 
   private Update update() {

@@ -62,6 +62,10 @@ public final class FieldMapping extends ValueCodec {
     return direct;
   }
 
+  public Field declaration() {
+    return field;
+  }
+
   /** Like {@link #storedIn}, but moves a cursor to the value. Returns false if it is absent. */
   public boolean seekIn(FieldCursor fields) {
     boolean found = fields.seek(name.current(), index);

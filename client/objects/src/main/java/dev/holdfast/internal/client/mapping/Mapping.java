@@ -39,6 +39,20 @@ public final class Mapping {
     return Objects.requireNonNullElse(classes.putIfAbsent(type, made), made);
   }
 
+  public KnownTypes types() {
+    return types;
+  }
+
+  /** Returns the codec for a part of a field's value. */
+  public ValueCodec codec(DeclaredType type) {
+    return new ValueCodec("value", codecs.of(type));
+  }
+
+  /** Returns the type that values of a type are stored as, which differs if it has a converter. */
+  public DeclaredType storedType(DeclaredType type) {
+    return codecs.storedType(type);
+  }
+
   /** Returns the class that a stored type name stands for, among the subtypes of another. */
   public ClassMapping resolve(String storedType, Class<?> expected) {
     return of(types.objectClass(storedType, expected));

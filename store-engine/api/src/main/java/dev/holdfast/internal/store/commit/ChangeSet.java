@@ -6,6 +6,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param roots set without a condition, after the updates; {@link Value#NULL} removes a root
  * @param replica a registered client that comes to hold the created and linked objects
  * @param epoch if given, the service must be in this epoch
+ * @param uncutSince if given, the commit conflicts if a commit after this one has cut a reference
+ * @param model the model version of the program that commits
  */
 public record ChangeSet(
     List<NewObject> create,
@@ -26,8 +30,9 @@ public record ChangeSet(
     Map<String, Value> roots,
     OfflineDirectives offline,
     @Nullable String replica,
-    @Nullable String epoch) {
-
+    @Nullable String epoch,
+    OptionalLong uncutSince,
+    OptionalInt model) {
   public static final ChangeSet EMPTY = builder().build();
 
   public static Builder builder() {
@@ -36,15 +41,24 @@ public record ChangeSet(
 
   /** The list is not copied. */
   public ChangeSet withCreate(List<NewObject> objects) {
-    return new ChangeSet(objects, update, read, roots, offline, replica, epoch);
+    return new ChangeSet(objects, update, read, roots, offline, replica, epoch, uncutSince, model);
   }
 
   public ChangeSet withReplica(@Nullable String id) {
-    return new ChangeSet(create, update, read, roots, offline, id, epoch);
+    return new ChangeSet(create, update, read, roots, offline, id, epoch, uncutSince, model);
   }
 
   public ChangeSet withEpoch(@Nullable String expected) {
-    return new ChangeSet(create, update, read, roots, offline, replica, expected);
+    return new ChangeSet(
+        create, update, read, roots, offline, replica, expected, uncutSince, model);
+  }
+
+  public ChangeSet withUncutSince(OptionalLong seq) {
+    return new ChangeSet(create, update, read, roots, offline, replica, epoch, seq, model);
+  }
+
+  public ChangeSet withModel(OptionalInt version) {
+    return new ChangeSet(create, update, read, roots, offline, replica, epoch, uncutSince, version);
   }
 
   /** Gathers one change set. Not thread-safe. */
@@ -106,7 +120,9 @@ public record ChangeSet(
           new LinkedHashMap<>(roots),
           offline,
           replica,
-          epoch);
+          epoch,
+          OptionalLong.empty(),
+          OptionalInt.empty());
     }
   }
 }

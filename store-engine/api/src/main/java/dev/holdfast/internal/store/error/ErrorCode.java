@@ -7,6 +7,8 @@ public enum ErrorCode {
   INVALID,
   UNAUTHORIZED,
   FORBIDDEN,
+  /** The program's model is older than the service demands. */
+  OUTDATED,
   NOT_FOUND,
   CONFLICT,
   OBJECT_GONE,

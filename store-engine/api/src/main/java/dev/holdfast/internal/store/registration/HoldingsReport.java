@@ -2,6 +2,7 @@ package dev.holdfast.internal.store.registration;
 
 import java.util.Collection;
 import java.util.List;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  *     then is it known to be rid of the peer references in older versions.
  * @param openings a name for each time that a replica was opened, the present opening last. If the
  *     service last heard of another opening, a copy of the replica has taken over the registration.
+ * @param setAside the number of commits that a replica has set aside, for operators
  */
 public record HoldingsReport(
     long stamp,
@@ -24,14 +26,15 @@ public record HoldingsReport(
     List<String> acknowledged,
     @Nullable String epoch,
     boolean current,
-    List<String> openings) {
+    List<String> openings,
+    OptionalInt setAside) {
   public HoldingsReport(
       long stamp,
       Collection<Long> ids,
       List<String> acknowledged,
       @Nullable String epoch,
       boolean current) {
-    this(stamp, ids, acknowledged, epoch, current, List.of());
+    this(stamp, ids, acknowledged, epoch, current, List.of(), OptionalInt.empty());
   }
 
   public HoldingsReport(

@@ -25,6 +25,7 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -179,7 +180,8 @@ final class ServerConnection implements Pull.Source {
                         acknowledged,
                         store.requestEpoch(),
                         false,
-                        store.terms().current() == null ? List.of() : position.openings)));
+                        store.terms().current() == null ? List.of() : position.openings,
+                        OptionalInt.empty())));
     // Do not keep the highest stamp: a server that was put back may give lower stamps.
     stamp = receipt.stamp();
     return receipt;

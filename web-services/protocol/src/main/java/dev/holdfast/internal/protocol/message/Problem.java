@@ -59,7 +59,7 @@ public record Problem(
     return switch (code) {
       case INVALID -> 400;
       case UNAUTHORIZED -> 401;
-      case FORBIDDEN -> 403;
+      case FORBIDDEN, OUTDATED -> 403;
       case NOT_FOUND -> 404;
       case CONFLICT, OBJECT_GONE -> 409;
       case EXPIRED -> 410;

@@ -64,6 +64,11 @@ public final class Codecs {
     return converterOf(type) != null;
   }
 
+  public DeclaredType storedType(DeclaredType type) {
+    Converter<?, ?> converter = converterOf(type.raw());
+    return converter == null ? type : DeclaredType.of(converter.storedType());
+  }
+
   @Nullable Converter<?, ?> converterOfValue(Object value) {
     return converterOf(value.getClass());
   }

@@ -96,8 +96,13 @@ public final class KnownTypes {
     return find(name, expected, candidatesOf(expected).objects());
   }
 
+  /** Returns all persistent classes that have this stored name. */
+  public List<Class<?>> objectClasses(String name) {
+    return candidatesOf(Object.class).objects().getOrDefault(name, List.of());
+  }
+
   /** Returns the class of a value that is stored inside its owner. */
-  Class<?> valueClass(String name, Class<?> expected) {
+  public Class<?> valueClass(String name, Class<?> expected) {
     int end = name.length();
     int dimensions = 0;
     while (name.startsWith("[]", end - 2) && dimensions < MOST_DIMENSIONS) {

@@ -17,6 +17,8 @@ import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 
 /** Reads and writes the body of a commit or a stage. Empty parts are left out. */
 public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
@@ -44,7 +46,16 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         default -> throw new AssertionError(name);
       }
     }
-    return new ChangeSet(create, update, read, roots, OfflineDirectives.NONE, replica, epoch);
+    return new ChangeSet(
+        create,
+        update,
+        read,
+        roots,
+        OfflineDirectives.NONE,
+        replica,
+        epoch,
+        OptionalLong.empty(),
+        OptionalInt.empty());
   }
 
   private static NewObject readNewObject(WireReader in) throws IOException {

@@ -8,6 +8,7 @@ import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.io.IOException;
 import java.util.List;
+import java.util.OptionalInt;
 
 /** The codecs of holdings reports, receipts and changes. Each may name millions of ids. */
 public final class HoldingsCodecs {
@@ -44,7 +45,8 @@ public final class HoldingsCodecs {
         acknowledged,
         epoch,
         current,
-        openings);
+        openings,
+        OptionalInt.empty());
   }
 
   public static void writeReport(WireWriter out, HoldingsReport report) throws IOException {
