@@ -20,7 +20,6 @@ import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.Labels;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.commit.Condition;
-import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
@@ -49,6 +48,7 @@ final class Committer implements Encoder {
   private final NewObjects created;
   private final List<Rewrite> rewrites = new ArrayList<>();
   private final Rebinder rebinder;
+  private final ReplicaDirectives directives;
   private final UnstorableChanges unstorable;
 
   private final List<CommitParticipant> participants = new ArrayList<>();
@@ -65,6 +65,7 @@ final class Committer implements Encoder {
     this.unstorable = unstorable;
     this.peerNames = new PeerNames(space.session().peers());
     this.rebinder = new Rebinder(space);
+    this.directives = new ReplicaDirectives(space, this);
     this.sender = new CommitSender(space.session(), space.reads());
     this.created = new NewObjects(space, sender, this);
   }
@@ -89,6 +90,7 @@ final class Committer implements Encoder {
     rewrites.forEach(rewrite -> settle(rewrite, seq));
     created.settle(seq);
     sender.finish();
+    directives.committed();
     participants.forEach(CommitParticipant::finish);
     unstorable.committed();
     rebinder.rebind();
@@ -156,9 +158,8 @@ final class Committer implements Encoder {
     space.swapped().forEachAway(this::sendUpdate);
     changed.increments().forEach(this::sendIncrement);
     changed.roots().forEach(this::sendRoot);
-    if (!changed.pins().isEmpty() || !changed.merges()) {
-      sendDirectives(changed);
-    }
+    hasChanges |= !changed.pins().isEmpty();
+    directives.sendTo(sender);
     for (int i = 0; i < created.size(); i++) {
       prepare(created.get(i));
       created.send(i);
@@ -193,6 +194,7 @@ final class Committer implements Encoder {
         Value stored = field.storedIn(before);
         if (!space.comparison().matches(state.id(), field, now, stored)) {
           set.put(field.name(), withPeerNames(now, stored));
+          directives.noteChanged(state, field);
           field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
         }
       }
@@ -219,14 +221,6 @@ final class Committer implements Encoder {
     hasChanges = true;
     sender.root(name, withPeerNames(RootAccess.encode(space, name, value, this), null));
     space.session().forget(StoredObject.ROOTS_ID);
-  }
-
-  private void sendDirectives(PendingChanges changed) {
-    List<Value> pin = new ArrayList<>();
-    List<Value> unpin = new ArrayList<>();
-    changed.pins().forEach((object, pinned) -> (pinned ? pin : unpin).add(reference(object)));
-    hasChanges |= !changed.pins().isEmpty();
-    sender.offline(new OfflineDirectives(pin, unpin, changed.merges()));
   }
 
   private Value encode(ObjectState state, Enhanced object, FieldMapping field) {
