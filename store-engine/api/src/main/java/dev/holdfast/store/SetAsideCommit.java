@@ -33,7 +33,9 @@ public record SetAsideCommit(
     /** The commit was sent, but the server cannot tell if it arrived. Check before a retry. */
     OUTCOME_UNKNOWN,
     /** Not a commit of the program, but the replica's data that a restored server lacks. */
-    RESTORED
+    RESTORED,
+    /** The commit changes an object that others have unlinked. Link the object before a retry. */
+    UNLINKED
   }
 
   /**

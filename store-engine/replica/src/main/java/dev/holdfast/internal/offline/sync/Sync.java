@@ -32,8 +32,19 @@ public final class Sync {
   /** Collections take at most about {@code 1 / TIME_SHARE} of the time. */
   private static final int TIME_SHARE = 50;
 
-  /** {@code home} is the server's address. It tells a wrong server from a recreated service. */
-  public record Settings(String home, String name, Duration lease, long limitBytes) {}
+  /**
+   * The settings of a replica.
+   *
+   * @param home the server's address, which tells a wrong server from a recreated service
+   * @param model the program's model version, or 0 if it has none
+   * @param workBytes the heap that a merge may take before it goes on on disk
+   */
+  public record Settings(
+      String home, String name, Duration lease, long limitBytes, int model, int workBytes) {
+    public Settings(String home, String name, Duration lease, long limitBytes) {
+      this(home, name, lease, limitBytes, 0, 8 << 20);
+    }
+  }
 
   private final LocalStore store;
   private final ServerConnection connection;
