@@ -31,6 +31,7 @@ public final class Options {
   private Map<URI, String> peers = Map.of();
 
   private boolean exactReflection;
+  private int modelVersion;
 
   private Options() {}
 
@@ -81,6 +82,15 @@ public final class Options {
   /** Lets stored type names instantiate these records, enums or classes from other modules. */
   public Options withTypes(Class<?>... more) {
     return with(copy -> copy.types = plus(types, List.of(more)));
+  }
+
+  /**
+   * The version of the program's classes, by default 0. Raise it with each release that changes
+   * them, so that a service can turn away the commits of older releases.
+   */
+  public Options withModelVersion(int version) {
+    require(version >= 0, "the model version must be 0 or more");
+    return with(copy -> copy.modelVersion = version);
   }
 
   /**
@@ -167,6 +177,10 @@ public final class Options {
     return types;
   }
 
+  public int modelVersion() {
+    return modelVersion;
+  }
+
   public boolean exactReflection() {
     return exactReflection;
   }
@@ -213,6 +227,7 @@ public final class Options {
     copy.offlineLease = offlineLease;
     copy.peers = peers;
     copy.exactReflection = exactReflection;
+    copy.modelVersion = modelVersion;
     change.accept(copy);
     return copy;
   }

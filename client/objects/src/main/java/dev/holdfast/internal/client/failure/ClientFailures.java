@@ -5,6 +5,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.NotAvailableOfflineException;
 import dev.holdfast.ObjectGoneException;
 import dev.holdfast.OutcomeUnknownException;
+import dev.holdfast.OutdatedException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.internal.store.commit.CommitConflictException;
@@ -29,6 +30,7 @@ public final class ClientFailures {
     }
     return switch (failure.code()) {
       case CONFLICT -> new ConflictException(message, failure);
+      case OUTDATED -> new OutdatedException(message, failure);
       case OBJECT_GONE -> new ObjectGoneException(message, failure);
       case UNAVAILABLE, TOO_MANY, STORAGE_FULL -> new UnavailableException(message, failure);
       default -> new HoldfastException(message, failure);

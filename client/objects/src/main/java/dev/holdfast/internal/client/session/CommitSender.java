@@ -24,6 +24,7 @@ import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalInt;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -197,6 +198,10 @@ public final class CommitSender {
 
   private ChangeSet request() {
     ChangeSet request = changes.epoch(session.seenTerms().guard()).build();
+    int model = session.options().modelVersion();
+    if (model > 0) {
+      request = request.withModel(OptionalInt.of(model));
+    }
     return drafts == null ? request : request.withCreate(new NumberedObjects(drafts, ids.size()));
   }
 
