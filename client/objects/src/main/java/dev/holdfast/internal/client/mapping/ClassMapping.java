@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.StoredName;
 import dev.holdfast.internal.client.mapping.codec.Codecs;
 import dev.holdfast.internal.client.mapping.type.MemberName;
 import dev.holdfast.internal.client.mapping.type.PersistentTypes;
@@ -86,8 +87,11 @@ public final class ClassMapping {
       int position = stored.first();
       for (String declaredName : stored.names()) {
         Field field = Reflection.field(level, declaredName);
+        MemberName own = MemberName.of(declaredName, field);
         MemberName name =
-            taken.add(declaredName) ? MemberName.of(declaredName, field) : hiding(field);
+            taken.add(own.current()) || field.isAnnotationPresent(StoredName.class)
+                ? own
+                : hiding(field);
         names.add(name);
         fields.add(new FieldMapping(this, field, fields.size(), position++, name, codecs));
       }

@@ -15,6 +15,7 @@ final class EnumCodec extends Codec {
   private final Class<?> type;
   private final List<String> typeNames;
   private final Map<String, Object> constants = new HashMap<>();
+  private final List<Value> storedNames = new ArrayList<>();
 
   EnumCodec(Class<?> type) {
     this.type = type;
@@ -25,6 +26,7 @@ final class EnumCodec extends Codec {
       MemberName name = MemberName.of(current, Reflection.field(type, current));
       name.all().forEach(each -> constants.put(each, constant));
       names.add(name);
+      storedNames.add(Value.of(name.current()));
     }
     MemberName.requireDistinct(names, type);
   }
@@ -34,7 +36,7 @@ final class EnumCodec extends Codec {
     if (!type.isInstance(value)) {
       throw ValueMismatchException.polluted(value, type);
     }
-    return Value.of(((Enum<?>) value).name());
+    return storedNames.get(((Enum<?>) value).ordinal());
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.mapping.type;
 
 import dev.holdfast.MappingException;
 import dev.holdfast.RenamedFrom;
+import dev.holdfast.StoredName;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.lang.reflect.AnnotatedElement;
@@ -14,11 +15,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The current and former stored names of a field, record component or enum constant. */
 public record MemberName(String current, List<String> former) {
-  public static MemberName of(String current, AnnotatedElement member) {
+  /** Returns the names of a member that Java calls {@code declared}. */
+  public static MemberName of(String declared, AnnotatedElement member) {
+    String current = storedName(declared, member);
     RenamedFrom renamed = member.getDeclaredAnnotation(RenamedFrom.class);
     Stream<String> former = renamed == null ? Stream.empty() : Stream.of(renamed.value());
     return new MemberName(
         current, former.filter(name -> !name.equals(current)).distinct().toList());
+  }
+
+  static String storedName(String declared, AnnotatedElement member) {
+    StoredName fixed = member.getDeclaredAnnotation(StoredName.class);
+    if (fixed != null && (fixed.value().isEmpty() || fixed.value().startsWith("$"))) {
+      throw new MappingException(
+          "the @StoredName of " + member + " is empty or starts with \"$\"; choose another", null);
+    }
+    return fixed == null ? declared : fixed.value();
   }
 
   /** Returns all names. Refuses a shared name, as one member would take the other's value. */
@@ -29,7 +41,7 @@ public record MemberName(String current, List<String> former) {
         MemberName other = claims.put(name, member);
         if (other != null) {
           throw new MappingException(
-              "in %s, both %s and %s claim the stored name %s; rename one, or drop the @RenamedFrom"
+              "in %s, both %s and %s claim the stored name %s; rename one, or change its @StoredName or @RenamedFrom"
                   .formatted(
                       owner.getName(), other.current, member.current, StoreException.quote(name)),
               null);

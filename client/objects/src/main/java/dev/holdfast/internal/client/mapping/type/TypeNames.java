@@ -21,9 +21,10 @@ public final class TypeNames {
       return type.getName();
     }
     Persistent persistent = type.getDeclaredAnnotation(Persistent.class);
-    return persistent == null || persistent.value().isEmpty()
-        ? type.getSimpleName()
-        : persistent.value();
+    if (persistent == null || persistent.value().isEmpty()) {
+      return MemberName.storedName(type.getSimpleName(), type);
+    }
+    return MemberName.storedName(persistent.value(), type);
   }
 
   /** Returns the current name, then the former names. */
