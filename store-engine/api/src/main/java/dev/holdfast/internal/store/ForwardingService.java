@@ -2,6 +2,8 @@ package dev.holdfast.internal.store;
 
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.CommitSeries;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -10,6 +12,8 @@ import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -55,6 +59,32 @@ public abstract class ForwardingService implements ObjectService {
   @Override
   public CommitResult commit(String transaction, ChangeSet changes, @Nullable String key) {
     return forward(transaction, changes.replica(), () -> target.commit(transaction, changes, key));
+  }
+
+  @Override
+  public List<CommitResult> commitAll(List<KeyedCommit> series) {
+    return forward(null, CommitSeries.replicaOf(series), () -> target.commitAll(series));
+  }
+
+  @Override
+  public List<Long> unlinked(Collection<Long> ids, long since) {
+    return forward(null, null, () -> target.unlinked(ids, since));
+  }
+
+  @Override
+  public int leastModel() {
+    return forward(null, null, target::leastModel);
+  }
+
+  @Override
+  public void demandModel(int leastVersion) {
+    forward(
+        null,
+        null,
+        () -> {
+          target.demandModel(leastVersion);
+          return true;
+        });
   }
 
   @Override

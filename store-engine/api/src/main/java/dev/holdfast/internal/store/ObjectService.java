@@ -3,6 +3,7 @@ package dev.holdfast.internal.store;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.CommitSeries;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.LabelException;
 import dev.holdfast.internal.store.commit.Transaction;
@@ -63,15 +64,17 @@ public interface ObjectService extends AutoCloseable {
    * Applies commits in order, each atomically and under its own key, and stops at the first that
    * fails. A commit may refer to the labels of earlier commits, but cannot update those objects. If
    * it expects a version of an object that an earlier commit updates, it expects the version which
-   * that commit gave it. Likewise, {@code uncutSince} moves past each earlier commit that had it.
-   * Under its key, a commit is the same as if it had been sent alone with those ids and versions.
+   * that commit gave it, provided that the earlier commit checked the version too. Likewise, {@code
+   * uncutSince} moves past each earlier commit that had it. Under its key, a commit is the same as
+   * if it had been sent alone with those ids and versions. A series has at most {@link
+   * Limits#SERIES_COMMITS} commits, which all name the same registration.
    *
    * @return the answers to the commits that were applied, at least one. The others may yet be
    *     applied by a delayed copy of this request, until the first of them is refused.
    * @throws StoreException if the first commit fails
    */
   default List<CommitResult> commitAll(List<KeyedCommit> series) {
-    return List.of(commit(series.get(0).changes(), series.get(0).key()));
+    return new CommitSeries(series).applySingly(this::commit);
   }
 
   /**

@@ -30,6 +30,7 @@ import dev.holdfast.internal.store.collector.Collector;
 import dev.holdfast.internal.store.collector.Retainers;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -48,6 +49,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -227,6 +229,30 @@ public final class Engine implements ObjectStore, NameOwner {
       ChangeSet changes, @Nullable String idempotencyKey) {
     admitClient();
     return transactions.commit(changes, idempotencyKey);
+  }
+
+  @Override
+  public List<CommitResult> commitAll(List<KeyedCommit> series) {
+    admitClient();
+    return transactions.commitAll(series);
+  }
+
+  @Override
+  public List<Long> unlinked(Collection<Long> ids, long since) {
+    admitClient();
+    return UnlinkedSearch.run(store, parts.scions(), ids, since);
+  }
+
+  @Override
+  public int leastModel() {
+    checkOpen();
+    return transactions.demand().least();
+  }
+
+  @Override
+  public void demandModel(int leastVersion) {
+    checkOpen();
+    transactions.demand().set(leastVersion);
   }
 
   @Override

@@ -61,6 +61,14 @@ public record ChangeSet(
     return new ChangeSet(create, update, read, roots, offline, replica, epoch, uncutSince, version);
   }
 
+  /**
+   * The model version that a service compares with its demand. A registered client that names none
+   * is a program without versions. Other callers, such as scripts and imports, have no model.
+   */
+  public OptionalInt modelToCheck() {
+    return model.isEmpty() && replica != null ? OptionalInt.of(0) : model;
+  }
+
   /** Gathers one change set. Not thread-safe. */
   public static final class Builder {
     private final List<NewObject> create = new ArrayList<>();

@@ -28,6 +28,9 @@ public final class Limits {
   /** The memory for the updates and reads of one commit; an eighth of the heap if that is more. */
   public static final int STAGED_UPDATE_BYTES = 64 << 20;
 
+  /** The commits in one series. */
+  public static final int SERIES_COMMITS = 1_000;
+
   /** The open transactions of one service. */
   public static final int OPEN_TRANSACTIONS = 10_000;
 

@@ -2,10 +2,13 @@ package dev.holdfast.internal.store.object;
 
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +40,30 @@ public final class Values {
           }
         });
     return List.copyOf(ids);
+  }
+
+  /** Returns a copy of the fields in which the mapper has replaced each reference. */
+  public static Map<String, Value> mapReferences(
+      Map<String, Value> fields, Function<Value.Reference, Value> mapper) {
+    Map<String, Value> mapped = new LinkedHashMap<>();
+    fields.forEach((name, value) -> mapped.put(name, mapReferences(value, mapper)));
+    return mapped;
+  }
+
+  public static Value mapReferences(Value value, Function<Value.Reference, Value> mapper) {
+    if (value instanceof Value.Reference reference) {
+      return mapper.apply(reference);
+    }
+    if (value instanceof Value.Array array) {
+      return new Value.Array(
+          array.elements().stream().map(each -> mapReferences(each, mapper)).toList());
+    }
+    if (value instanceof Value.Tagged tagged) {
+      return new Value.Tagged(tagged.tag(), mapReferences(tagged.value(), mapper));
+    }
+    return value instanceof Value.Struct struct
+        ? new Value.Struct(mapReferences(struct.members(), mapper))
+        : value;
   }
 
   /** Equality as {@code expect} uses it: numbers compare by value, so 1 matches 1.0. */

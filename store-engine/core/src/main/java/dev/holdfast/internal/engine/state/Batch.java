@@ -25,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  * published, so a batch that fails leaves no trace. Only the writer's lane uses a batch.
  */
 public final class Batch {
+  private static final long FULL_BYTES = 8 << 20;
+
   /** Receives the references that objects gain. */
   @FunctionalInterface
   public interface LinkVisitor {
@@ -32,7 +34,22 @@ public final class Batch {
   }
 
   /** An existing object as it was before the batch, and as the batch leaves it. */
-  private record Rewrite(BeforeImage before, ObjectRecord after) {}
+  private record Rewrite(BeforeImage before, ObjectRecord after, @Nullable Relinking relinking) {}
+
+  /** The targets that an object loses and gains between two of its records. */
+  private record Relinking(IdSet cut, IdSet linked) {
+    /** Returns null if the references are the same. */
+    static @Nullable Relinking between(ObjectRecord one, ObjectRecord other) {
+      long[] before = one.references();
+      long[] after = other.references();
+      if (Arrays.equals(before, after)) {
+        return null;
+      }
+      IdSet old = IdSet.of(before);
+      IdSet kept = IdSet.of(after);
+      return new Relinking(old.minus(kept), kept.minus(old));
+    }
+  }
 
   /** The ids that one commit created or changed, and separately the ids that it changed. */
   public record Written(long seq, IdSet ids, LongList rewritten) {}
@@ -47,6 +64,8 @@ public final class Batch {
   private final List<Consumer<LinkVisitor>> links = new ArrayList<>();
   private final IdSet linkedWhileStaged = new IdSet();
   private final IdSet cut = new IdSet();
+  private final NavigableMap<Long, IdSet> cutByCommit = new TreeMap<>();
+  private final IdSet rewrittenAgain = new IdSet();
   private final List<Runnable> onPublish = new ArrayList<>();
   private final List<Runnable> onDiscard = new ArrayList<>();
   private long seq;
@@ -105,10 +124,16 @@ public final class Batch {
 
   /** Replaces an object whose latest record is {@code current}, at {@code version}. */
   public void rewrite(ObjectRecord current, long version, ObjectRecord next) {
-    rewrites.merge(
-        current.id(),
-        new Rewrite(new BeforeImage(current, version), next),
-        (first, last) -> new Rewrite(first.before(), next));
+    Relinking relinking = Relinking.between(current, next);
+    if (relinking != null) {
+      noteCut(relinking.cut());
+    }
+    Rewrite earlier = rewrites.get(current.id());
+    if (earlier != null) {
+      rewrittenAgain.add(current.id());
+    }
+    BeforeImage before = earlier == null ? new BeforeImage(current, version) : earlier.before();
+    rewrites.put(current.id(), new Rewrite(before, next, relinking));
     put(next, new long[0]);
     written.get(written.size() - 1).ids().add(next.id());
     written.get(written.size() - 1).rewritten().add(next.id());
@@ -118,6 +143,23 @@ public final class Batch {
   public @Nullable ObjectRecord rewritten(long id) {
     Rewrite rewrite = rewrites.get(id);
     return rewrite == null ? null : rewrite.after();
+  }
+
+  /** Whether a commit in this batch has created the object. */
+  public boolean hasCreated(long id) {
+    return id >= start.nextId() && idChanges.created().contains(id);
+  }
+
+  /** Notes that the current commit takes away references to these objects. */
+  public void noteCut(IdSet targets) {
+    if (!targets.isEmpty()) {
+      cutByCommit.computeIfAbsent(seq, key -> new IdSet()).addAll(targets);
+    }
+  }
+
+  /** Whether the batch is so large that further changes should wait for the next one. */
+  public boolean isFull() {
+    return recordBytes >= FULL_BYTES;
   }
 
   /** Reserves ids for a transaction and returns the first. They are doomed until revealed. */
@@ -250,8 +292,9 @@ public final class Batch {
     return rewrites.values().stream().map(Rewrite::before).toList();
   }
 
-  long recordBytes() {
-    return recordBytes;
+  /** Unlike {@link #cut}, this has a reference that a later commit of the batch puts back. */
+  NavigableMap<Long, IdSet> cutByCommit() {
+    return cutByCommit;
   }
 
   boolean isEmpty() {
@@ -284,13 +327,14 @@ public final class Batch {
   /** Compares only an object's first and last record, since nobody sees those in between. */
   void findLinksAndCuts() {
     for (Rewrite rewrite : rewrites.values()) {
-      long[] before = rewrite.before().record().references();
-      long[] after = rewrite.after().references();
-      if (!Arrays.equals(before, after)) {
-        IdSet old = IdSet.of(before);
-        IdSet kept = IdSet.of(after);
-        cut.addAll(old.minus(kept));
-        link(rewrite.after().id(), kept.minus(old).toArray());
+      long id = rewrite.after().id();
+      Relinking relinking =
+          rewrittenAgain.contains(id)
+              ? Relinking.between(rewrite.before().record(), rewrite.after())
+              : rewrite.relinking();
+      if (relinking != null) {
+        cut.addAll(relinking.cut());
+        link(id, relinking.linked().toArray());
       }
     }
   }

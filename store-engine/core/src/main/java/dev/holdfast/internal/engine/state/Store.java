@@ -49,11 +49,13 @@ public final class Store {
   private final EngineSettings settings;
   private final RuntimeEnvironment environment;
   private final Entries entries;
-  private final StoreHeader header;
+
   private final NameDictionary names;
   private final LatestRecords records;
   private final IdsInUse idsInUse;
   private final Snapshots snapshots;
+  private final CutLog cuts;
+  private volatile StoreHeader header;
   private volatile Terms terms;
   private volatile boolean isTermStored;
   private volatile StorePosition position;
@@ -89,6 +91,7 @@ public final class Store {
     this.records = new LatestRecords(storage, entries, names);
     this.idsInUse = IdsInUse.load(entries, position.nextId());
     this.snapshots = new Snapshots(settings.snapshotBytes());
+    this.cuts = new CutLog(position.seq());
   }
 
   /** Creates a store in an empty storage. */
@@ -142,6 +145,22 @@ public final class Store {
 
   public StoreHeader header() {
     return header;
+  }
+
+  /**
+   * Keeps releases that do not know a format from opening the store. Call it in the batch that
+   * first stores something which they would ignore.
+   */
+  public void raiseFormat(int format, Batch batch) {
+    if (header.format() < format) {
+      StoreHeader raised = header.withFormat(format);
+      batch.writes().putEntry(StoreHeader.KEY, raised.encode());
+      batch.onPublish(() -> header = raised);
+    }
+  }
+
+  public CutLog cuts() {
+    return cuts;
   }
 
   public Terms terms() {
@@ -436,6 +455,7 @@ public final class Store {
       idsInUse.apply(batch.idChanges());
       snapshots.afterWrite();
       snapshots.expireOldest();
+      batch.cutByCommit().forEach(cuts::add);
       batch.publishActions().forEach(Runnable::run);
       listeners.forEach(listener -> listener.published(batch));
     } catch (RuntimeException | Error e) {

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Writer {
   private static final System.Logger LOG = System.getLogger(Writer.class.getName());
-  private static final long FULL_BATCH_BYTES = 8 << 20;
+
   private static final Duration RECOVERY_INTERVAL = Duration.ofSeconds(1);
 
   /** A change. To refuse, a job throws a {@link StoreException} before it touches the batch. */
@@ -159,7 +159,7 @@ public final class Writer {
     }
     Batch batch = new Batch(store.position(), store.entries(), emptyBuffer());
     try {
-      while (batch.recordBytes() < FULL_BATCH_BYTES && takeNext(group)) {
+      while (!batch.isFull() && takeNext(group)) {
         group.get(group.size() - 1).addTo(batch);
       }
       if (batch.isEmpty()) {

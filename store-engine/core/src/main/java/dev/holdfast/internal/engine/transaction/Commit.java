@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.Update;
@@ -26,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 record Commit(
     Store store,
     HoldingsRecorder holdingsRecorder,
+    ModelDemand demand,
     PreparedChanges last,
     Staging staging,
     OptionalLong lastStagedAt,
@@ -40,11 +42,13 @@ record Commit(
     store.checkGuard(last.changes().epoch());
     String replica = last.changes().replica();
     HoldingsRecorder.Claim claim = replica == null ? null : holdingsRecorder.claim(replica);
+    demand.check(last.changes());
     last.checkAcquired();
     long firstId = lastStagedAt.orElse(batch.nextId());
     boolean creates = lastStagedAt.isEmpty() && last.drafts().size() > 0;
     List<ChangeSet> parts = new ArrayList<>(staging.parts());
     parts.add(last.changes());
+    parts.forEach(part -> checkUncut(part, batch));
     ObjectRewrites rewrites = check(batch, parts, firstId);
 
     if (creates || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
@@ -80,7 +84,7 @@ record Commit(
   private ObjectRewrites check(Batch batch, List<ChangeSet> parts, long firstId) {
     ObjectRewrites rewrites;
     try {
-      checkExistence();
+      checkExistence(batch);
       rewrites =
           new ObjectRewrites(store, batch, parts, staging.ids(), label -> idOf(label, firstId));
     } catch (StoreException e) {
@@ -104,10 +108,19 @@ record Commit(
     return update.condition() instanceof Condition.Expect expect && !expect.fields().isEmpty();
   }
 
-  /** This check and the shading at publication together make relinking safe. */
-  private void checkExistence() {
+  /** This refusal needs no entry under the key, since a cut is never forgotten. */
+  private void checkUncut(ChangeSet part, Batch batch) {
+    OptionalLong since = part.uncutSince();
+    if (since.isPresent() && store.cuts().hasCutAfter(since.getAsLong(), batch)) {
+      throw new CommitConflictException(
+          "a reference may have been cut since commit %d; ask which objects are unlinked, and retry with a later \"uncutSince\""
+              .formatted(since.getAsLong()));
+    }
+  }
 
-    long[] named = last.named();
+  /** This check and the shading at publication together make relinking safe. */
+  private void checkExistence(Batch batch) {
+    long[] named = last.namedExceptLinksTo(batch::hasCreated);
     store.checkExist(named, staging.ids());
     if (store.hasFrozen()) {
       store.checkNotFrozen(IdSet.of(named));

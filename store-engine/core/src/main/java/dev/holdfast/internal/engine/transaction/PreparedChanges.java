@@ -28,6 +28,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.LongPredicate;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -150,16 +151,29 @@ final class PreparedChanges {
 
   /** The existing objects that the change set refers to, updates or has read. */
   long[] named() {
-    long[] named =
-        Arrays.copyOf(linked(), linked.size() + changes.update().size() + changes.read().size());
-    int next = linked.size();
+    return namedExceptLinksTo(id -> false);
+  }
+
+  /** As {@link #named}, without some of the objects that are only referred to. */
+  long[] namedExceptLinksTo(LongPredicate leftOut) {
+    long[] named = new long[linked.size() + changes.update().size() + changes.read().size()];
+    int next = 0;
+    for (int i = 0; i < linked.size(); i++) {
+      if (!leftOut.test(linked.get(i))) {
+        named[next++] = linked.get(i);
+      }
+    }
     for (Update update : changes.update()) {
       named[next++] = update.id();
     }
     for (ObjectVersion read : changes.read()) {
       named[next++] = read.id();
     }
-    return named;
+    return next == named.length ? named : Arrays.copyOf(named, next);
+  }
+
+  boolean refersToPeers() {
+    return !stubs.isEmpty();
   }
 
   /** The heap that the updates, reads and roots take while they wait for a commit. */

@@ -15,6 +15,8 @@ import dev.holdfast.internal.engine.state.Writer;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.CommitSeries;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
@@ -59,6 +61,7 @@ public final class Transactions {
   private final Writer writer;
   private final CreatedObjectTable cot;
   private final HoldingsRecorder holdingsRecorder;
+  private final ModelDemand demand;
   private final Stubs stubs;
   private final Runnable afterEnd;
   private final RecoveredCommitResults recoveredResults;
@@ -88,18 +91,41 @@ public final class Transactions {
     this.cot = tables.cot();
     this.stubs = tables.peerReferences().stubs();
     this.afterEnd = afterEnd;
+    this.demand = new ModelDemand(store, writer);
     this.recoveredResults = new RecoveredCommitResults(store);
     this.nothingStaged = new Staging(store, writer, 0);
   }
 
+  public ModelDemand demand() {
+    return demand;
+  }
+
   public CompletableFuture<CommitResult> commit(ChangeSet changes, @Nullable String key) {
+    Commit commit = unstagedCommit(changes, key);
+    return withScions(commit.last(), () -> writer.submit(commit));
+  }
+
+  /** Applies a series in as few batches as it can, and waits for them. */
+  public List<CommitResult> commitAll(List<KeyedCommit> commits) {
+    CommitSeries series = new CommitSeries(commits);
+    SeriesJob job = new SeriesJob(series, next -> unstagedCommit(next.changes(), next.key()));
+    return series.apply(() -> store.afterThaw(() -> advance(series, job)));
+  }
+
+  private boolean advance(CommitSeries series, SeriesJob job) {
+    if (store.await(writer.submit(job)) == 0) {
+      KeyedCommit next = series.next();
+      series.noteApplied(store.await(commit(next.changes(), next.key())));
+    }
+    return true;
+  }
+
+  private Commit unstagedCommit(ChangeSet changes, @Nullable String key) {
     PreparedChanges prepared = prepare(changes);
     nothingStaged.checkLabels(prepared);
     CommitKey remembered = keyOf(key, "", changes);
-    Commit commit =
-        new Commit(
-            store, holdingsRecorder, prepared, nothingStaged, OptionalLong.empty(), remembered);
-    return withScions(prepared, () -> writer.submit(commit));
+    return new Commit(
+        store, holdingsRecorder, demand, prepared, nothingStaged, OptionalLong.empty(), remembered);
   }
 
   /** Notes that a durable client will not repeat the commits with these idempotency keys. */
@@ -169,6 +195,7 @@ public final class Transactions {
 
   public Map<String, Long> stage(String id, ChangeSet changes) {
     store.checkGuard(changes.epoch());
+    demand.check(changes);
     PreparedChanges prepared = prepare(changes);
     if (changes.replica() != null) {
       holdingsRecorder.registry().check(changes.replica());
@@ -240,7 +267,7 @@ public final class Transactions {
       }
       boolean spent = lastStagedAt.isPresent();
       return writer
-          .submit(new Commit(store, holdingsRecorder, last, staging, lastStagedAt, key))
+          .submit(new Commit(store, holdingsRecorder, demand, last, staging, lastStagedAt, key))
           .whenComplete((result, failure) -> endTurn(transaction, endingAfter(failure, spent)));
     } catch (RuntimeException | Error e) {
       endTurn(transaction, ending);

@@ -17,6 +17,8 @@ import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.collector.Collector;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.CommitSeries;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -33,6 +35,7 @@ import java.io.OutputStream;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -203,6 +206,28 @@ public final class Relay extends ForwardingService implements ObjectStore {
   public CommitResult commit(
       String transaction, ChangeSet changes, @Nullable String idempotencyKey) {
     return serve(() -> writes.commit(transaction, changes, idempotencyKey));
+  }
+
+  @Override
+  public List<CommitResult> commitAll(List<KeyedCommit> series) {
+    return new CommitSeries(series).applySingly(this::commit);
+  }
+
+  /** Asks the upstream, since a mirror lags and knows nothing of the peers. */
+  @Override
+  public List<Long> unlinked(Collection<Long> ids, long since) {
+    return serve(() -> upstream.call(service -> service.unlinked(ids, since)));
+  }
+
+  @Override
+  public int leastModel() {
+    return serve(() -> upstream.call(ObjectService::leastModel));
+  }
+
+  @Override
+  public void demandModel(int leastVersion) {
+    throw StoreException.invalid(
+        "a relay demands what its upstream does; set the version at the service that owns the objects");
   }
 
   @Override

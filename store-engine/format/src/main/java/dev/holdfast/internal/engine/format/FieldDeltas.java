@@ -61,25 +61,11 @@ public final class FieldDeltas {
 
   public static Map<String, Value> mapReferences(
       Map<String, Value> fields, Function<Value.Reference, Value> mapper) {
-    Map<String, Value> mapped = new LinkedHashMap<>();
-    fields.forEach((name, value) -> mapped.put(name, mapReferences(value, mapper)));
-    return mapped;
+    return Values.mapReferences(fields, mapper);
   }
 
   public static Value mapReferences(Value value, Function<Value.Reference, Value> mapper) {
-    if (value instanceof Value.Reference reference) {
-      return mapper.apply(reference);
-    }
-    if (value instanceof Value.Array array) {
-      return new Value.Array(
-          array.elements().stream().map(each -> mapReferences(each, mapper)).toList());
-    }
-    if (value instanceof Value.Tagged tagged) {
-      return new Value.Tagged(tagged.tag(), mapReferences(tagged.value(), mapper));
-    }
-    return value instanceof Value.Struct struct
-        ? new Value.Struct(mapReferences(struct.members(), mapper))
-        : value;
+    return Values.mapReferences(value, mapper);
   }
 
   /** Returns a mapper that translates the ids of this service's objects, and keeps other links. */

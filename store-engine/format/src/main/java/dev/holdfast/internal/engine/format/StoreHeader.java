@@ -5,10 +5,23 @@ import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.error.StoreException;
 import org.jspecify.annotations.Nullable;
 
-/** The facts about a store that never change. In every format, the first byte is the version. */
-public record StoreHeader(String epoch, int partitionSize, ServiceInfo.@Nullable Origin origin) {
+/**
+ * The facts about a store that never change, and its format, which only rises. In every format, the
+ * first byte is the version.
+ */
+public record StoreHeader(
+    String epoch, int partitionSize, ServiceInfo.@Nullable Origin origin, int format) {
   public static final String KEY = "header";
-  public static final int FORMAT_VERSION = 1;
+
+  /** The format of a store that uses nothing which the first release lacks. */
+  public static final int FIRST_FORMAT = 1;
+
+  /** The newest format that this release reads. */
+  public static final int FORMAT_VERSION = 2;
+
+  public StoreHeader(String epoch, int partitionSize, ServiceInfo.@Nullable Origin origin) {
+    this(epoch, partitionSize, origin, FIRST_FORMAT);
+  }
 
   public static StoreHeader decode(byte[] stored) {
     // The version is checked before the checksum, which a later format may compute differently.
@@ -25,11 +38,16 @@ public record StoreHeader(String epoch, int partitionSize, ServiceInfo.@Nullable
         (int) in.nextUnsigned(),
         in.nextFlag()
             ? new ServiceInfo.Origin(in.nextText(), in.nextUnsigned(), in.nextUnsigned())
-            : null);
+            : null,
+        version);
+  }
+
+  public StoreHeader withFormat(int version) {
+    return new StoreHeader(epoch, partitionSize, origin, version);
   }
 
   public byte[] encode() {
-    ByteSink out = new ByteSink().putByte(FORMAT_VERSION).putText(epoch);
+    ByteSink out = new ByteSink().putByte(format).putText(epoch);
     out.putUnsigned(partitionSize).putFlag(origin != null);
     if (origin != null) {
       out.putText(origin.epoch()).putUnsigned(origin.seq()).putUnsigned(origin.nextId());
