@@ -23,12 +23,16 @@ export function clientsTab({name}) {
       await view.refresh();
     }}, notice('warn', warning(client))), 'quiet danger', {'data-key': client.id}), 'number'];
 
-  const view = live(() => Promise.all([get(`${path}/replicas`), get(`${path}/transactions`)]), ([{replicas}, {transactions}]) => [
+  // A relay asks its upstream for the model, and must show its clients even while that is away.
+  const model = () => get(`${path}/model`).catch(() => ({}));
+  const view = live(() => Promise.all([get(`${path}/replicas`), get(`${path}/transactions`), model()]), ([{replicas}, {transactions}, {leastVersion}]) => [
+    leastVersion > 0 && notice('info', `Programs need model version ${leastVersion} or later to commit. Older ones are told to update.`),
     card({title: 'Replicas', about: 'Programs and relays that keep copies, and export tickets. What they hold is not collected while their lease runs.'}, replicas.length
       ? paged(replicas, 25, part => table([
         ['Name', replica => h('strong', {}, titleOf(replica)), 'wrap'],
         ['Kind', replica => [badge(kindOf(replica)), ' ', replica.unreported && badge('keeps all garbage until it reports', 'warn')]],
         ...SHARED_COLUMNS,
+        ['Set aside', setAsideOf, 'number'],
         eviction('Evict', 'replicas', replica => `Evict "${titleOf(replica)}"?`, replicaWarning),
       ], part), places[0])
       : empty('No replicas', 'Each Java program that connects to this service appears here.')),
@@ -47,6 +51,12 @@ export function clientsTab({name}) {
 }
 
 const titleOf = ({id, name}) => replicaKind(name).title || `Ticket ${id.slice(0, 8)}`;
+
+/** Work that is set aside waits for a person, so any of it stands out. */
+function setAsideOf({setAside}) {
+  if (setAside === undefined) return muted('–');
+  return setAside ? badge(count(setAside, 'commit'), 'warn') : number(0);
+}
 
 function kindOf({name, durable}) {
   const {what} = replicaKind(name);

@@ -60,6 +60,7 @@ final class HoldfastCommand {
             .addSubcommand(new RestoreCommand())
             .addSubcommand(new SalvageCommand())
             .addSubcommand(new MigrateCommand())
+            .addSubcommand(new ModelCommand())
             .addSubcommand(new CommandLine.HelpCommand())
             // A root's name or a token may start with "@".
             .setExpandAtFiles(false)

@@ -67,7 +67,7 @@ public interface ObjectService extends AutoCloseable {
    * that commit gave it, provided that the earlier commit checked the version too. Likewise, {@code
    * uncutSince} moves past each earlier commit that had it. Under its key, a commit is the same as
    * if it had been sent alone with those ids and versions. A series has at most {@link
-   * Limits#SERIES_COMMITS} commits, which all name the same registration.
+   * Limits#SERIES_COMMITS} commits, which all name the same registration and epoch.
    *
    * @return the answers to the commits that were applied, at least one. The others may yet be
    *     applied by a delayed copy of this request, until the first of them is refused.

@@ -88,6 +88,9 @@ public final class Engine implements ObjectStore, NameOwner {
     this.backups = new Backups(store, writer, collector, tables.peerReferences());
     this.parts =
         new EngineParts(store, writer, tables, collector, registry, holdingsRecorder, timer);
+    if (!parts.scions().holders().isEmpty()) {
+      store.cuts().addUnknownRelease(store.position().seq());
+    }
     writer.listen(backups);
     writer.listen(collector);
     writer.listen(feed);

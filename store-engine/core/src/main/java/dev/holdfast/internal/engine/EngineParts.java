@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine;
 
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.peer.PeerTable;
 import dev.holdfast.internal.engine.peer.Scions;
@@ -37,6 +38,15 @@ public record EngineParts(
 
   public PeerTable peers() {
     return peerReferences().peers();
+  }
+
+  /** Notes that the batch takes away a peer's scions. */
+  public void releaseScions(IdSet released, Batch batch) {
+    batch.onPublish(
+        () -> {
+          collector.released(released);
+          store.cuts().addReleased(store.position().seq(), released);
+        });
   }
 
   /** Runs a job alone in its batch and under the store's lock, and waits until it is durable. */

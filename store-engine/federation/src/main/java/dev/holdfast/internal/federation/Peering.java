@@ -122,7 +122,7 @@ public final class Peering {
                                       .noneMatch(it -> it.name().equals(peer.name())));
               if (!otherName) {
                 IdSet released = scions.ban(identity, batch);
-                batch.onPublish(() -> parts.collector().released(released));
+                parts.releaseScions(released, batch);
               }
               return !otherName;
             });

@@ -59,7 +59,7 @@ final class ScionGrants {
           checkSender(holder, stamp);
           IdSet ids = store.readableAmong(listed).minus(store.frozen().minus(scions.of(holder)));
           IdSet released = scions.takeList(holder, holderName, stamp, ids, batch);
-          batch.onPublish(() -> parts.collector().released(released));
+          parts.releaseScions(released, batch);
         });
   }
 

@@ -127,8 +127,8 @@ public final class Samples {
         OfflineDirectives.NONE,
         maybe(this::text),
         maybe(this::text),
-        OptionalLong.empty(),
-        OptionalInt.empty());
+        random.nextBoolean() ? OptionalLong.of(random.nextInt(1_000)) : OptionalLong.empty(),
+        random.nextBoolean() ? OptionalInt.of(random.nextInt(9)) : OptionalInt.empty());
   }
 
   private Update update() {

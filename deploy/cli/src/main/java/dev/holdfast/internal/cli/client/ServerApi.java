@@ -11,6 +11,7 @@ import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.collector.GcSettings;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.message.service.MigrationRequest;
+import dev.holdfast.internal.protocol.message.service.ModelSettings;
 import dev.holdfast.internal.protocol.message.service.SalvageRequest;
 import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.protocol.message.service.ServiceList;
@@ -176,6 +177,17 @@ public final class ServerApi {
 
   public ApiAnswer<Verification> verify(String service) {
     return call(longPost(service, "/verify"), Messages.VERIFICATION);
+  }
+
+  public ApiAnswer<ModelSettings> model(String service) {
+    return call(Request.of("GET", path(service) + "/model"), Messages.MODEL);
+  }
+
+  public ApiAnswer<ModelSettings> demandModel(String service, ModelSettings settings) {
+    return call(
+        Request.of("PUT", path(service) + "/model")
+            .withBody(Encoding.JSON, Messages.MODEL, settings),
+        Messages.MODEL);
   }
 
   private <T> ApiAnswer<T> call(Request request, MessageCodec<T> codec) {

@@ -35,6 +35,9 @@ public record ChangeSet(
     OptionalInt model) {
   public static final ChangeSet EMPTY = builder().build();
 
+  /** The model of changes that come from no program, although they name a registration. */
+  public static final int ANY_MODEL = Integer.MAX_VALUE;
+
   public static Builder builder() {
     return new Builder();
   }
@@ -61,12 +64,20 @@ public record ChangeSet(
     return new ChangeSet(create, update, read, roots, offline, replica, epoch, uncutSince, version);
   }
 
+  /** Names another registration, or none, and leaves the {@link #modelToCheck} as it is. */
+  public ChangeSet forwardedAs(@Nullable String id) {
+    ChangeSet forwarded = withReplica(id);
+    return forwarded.modelToCheck() == modelToCheck()
+        ? forwarded
+        : forwarded.withModel(OptionalInt.of(modelToCheck()));
+  }
+
   /**
    * The model version that a service compares with its demand. A registered client that names none
    * is a program without versions. Other callers, such as scripts and imports, have no model.
    */
-  public OptionalInt modelToCheck() {
-    return model.isEmpty() && replica != null ? OptionalInt.of(0) : model;
+  public int modelToCheck() {
+    return model.orElse(replica == null ? ANY_MODEL : 0);
   }
 
   /** Gathers one change set. Not thread-safe. */

@@ -49,11 +49,15 @@ public final class CommitSeries {
           "a series has at most %d commits, not %d; split it"
               .formatted(Limits.SERIES_COMMITS, commits.size()));
     }
-    String replica = commits.get(0).changes().replica();
-    if (commits.stream().anyMatch(each -> !Objects.equals(each.changes().replica(), replica))) {
-      throw StoreException.invalid("all commits of a series must name the same replica, or none");
+    ChangeSet first = commits.get(0).changes();
+    for (KeyedCommit commit : commits) {
+      if (!Objects.equals(commit.changes().replica(), first.replica())
+          || !Objects.equals(commit.changes().epoch(), first.epoch())) {
+        throw StoreException.invalid(
+            "all commits of a series must name the same replica and epoch");
+      }
     }
-    return replica;
+    return first.replica();
   }
 
   /** Applies the series with one call for each commit. */

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.store.registration;
 
 import java.time.Instant;
+import java.util.OptionalInt;
 
 /**
  * A registered client, as an operator sees it.
@@ -8,6 +9,7 @@ import java.time.Instant;
  * @param holdings how many objects it holds directly
  * @param unreported whether it has yet to report since a restart, which keeps all garbage
  * @param owner who registered it; empty if nobody was named
+ * @param setAside the commits that it last said it has set aside; for a relay, those of its clients
  */
 public record RegistrationInfo(
     String id,
@@ -15,4 +17,5 @@ public record RegistrationInfo(
     Instant lastSeen,
     long holdings,
     boolean unreported,
-    String owner) {}
+    String owner,
+    OptionalInt setAside) {}

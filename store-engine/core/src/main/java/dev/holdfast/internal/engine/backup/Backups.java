@@ -14,6 +14,7 @@ import dev.holdfast.internal.engine.state.RecordReader;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.engine.transaction.ModelDemand;
 import dev.holdfast.internal.engine.transaction.NumberedKeys;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.StorageException;
@@ -42,7 +43,8 @@ public final class Backups implements BatchListener {
       IdSet readable,
       List<Peer> peers,
       List<Held> scions,
-      Map<String, byte[]> appliedKeys) {}
+      Map<String, byte[]> appliedKeys,
+      int leastModel) {}
 
   private record Held(String holder, String name, IdSet ids) {}
 
@@ -70,6 +72,7 @@ public final class Backups implements BatchListener {
       Start start = store.await(writer.submitAlone(batch -> begin(pending)));
       FrameWriter frames = new FrameWriter(out, () -> running.put(pending, store.now()));
       frames.begin(start.manifest(), start.names(), start.peers());
+      frames.demand(start.leastModel());
       for (Held held : start.scions()) {
         while (!held.ids().isEmpty()) {
           long[] ids = held.ids().take(SCIONS_AT_ONCE);
@@ -127,6 +130,7 @@ public final class Backups implements BatchListener {
             readable.size() - 1,
             collector.settings());
     Map<String, byte[]> appliedKeys = NumberedKeys.all(store.entries());
+    int leastModel = ModelDemand.storedIn(store.entries());
     return store.locked(
         () ->
             new Start(
@@ -135,7 +139,8 @@ public final class Backups implements BatchListener {
                 readable,
                 peerReferences.peers().all(),
                 scionsAmong(readable),
-                appliedKeys));
+                appliedKeys,
+                leastModel));
   }
 
   private List<Held> scionsAmong(IdSet readable) {

@@ -16,6 +16,7 @@ record Frame(int kind, ByteSource content) {
   static final int OBJECTS = 'O';
   static final int PEERS = 'P';
   static final int SCIONS = 'H';
+  static final int MODEL = 'M';
   static final int END = 'E';
   static final int TERMS = 't';
   static final int APPLIED_KEYS = 'k';

@@ -41,6 +41,13 @@ final class FrameWriter {
     }
   }
 
+  /** Writes a demand, if there is one. A release that would not keep it refuses the frame. */
+  void demand(int leastModel) throws IOException {
+    if (leastModel > 0) {
+      item(Frame.MODEL).putUnsigned(leastModel);
+    }
+  }
+
   /** Returns the sink for one whole item of a frame of this kind. */
   ByteSink item(int itemKind) throws IOException {
     if (itemKind != kind || content.size() >= Frame.FULL_BYTES) {

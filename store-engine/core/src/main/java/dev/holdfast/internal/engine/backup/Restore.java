@@ -16,6 +16,7 @@ import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.StorePosition;
+import dev.holdfast.internal.engine.transaction.ModelDemand;
 import dev.holdfast.internal.engine.transaction.NumberedKeys;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -59,6 +60,7 @@ public final class Restore {
   private WriteBatch batch = new WriteBatch();
   private long batchBytes;
   private int batchItems;
+  private int format = StoreHeader.FIRST_FORMAT;
 
   private Restore(FrameReader frames, Manifest manifest, PersistenceManager storage) {
     this.frames = frames;
@@ -135,6 +137,10 @@ public final class Restore {
           parseAll(in, keys -> NumberedKeys.seed(keys.nextText(), keys.nextBytes(), batch));
           batchBytes += Frame.FULL_BYTES;
           writeIfFull();
+        }
+        case Frame.MODEL -> {
+          ModelDemand.seed(parse(frames, () -> ModelDemand.readFrom(in)), batch);
+          format = Math.max(format, ModelDemand.FORMAT);
         }
         case Frame.END -> {
           checkWhole(in);
@@ -251,7 +257,8 @@ public final class Restore {
         new ServiceInfo.Origin(manifest.epoch(), manifest.seq(), manifest.nextId());
     storage.write(
         batch.putEntry(
-            StoreHeader.KEY, new StoreHeader(epoch, manifest.partitionSize(), origin).encode()));
+            StoreHeader.KEY,
+            new StoreHeader(epoch, manifest.partitionSize(), origin, format).encode()));
   }
 
   private void writeIfFull() {

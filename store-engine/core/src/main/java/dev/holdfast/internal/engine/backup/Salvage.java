@@ -12,6 +12,7 @@ import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.LatestRecords;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.StorePosition;
+import dev.holdfast.internal.engine.transaction.ModelDemand;
 import dev.holdfast.internal.store.SalvageResult;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Verification;
@@ -172,6 +173,7 @@ public final class Salvage {
         new Manifest(
             "salvaged", seq, nextId + lists, partitionSize(), objects, CollectorSettings.DEFAULTS);
     frames.begin(manifest, names.saved(), peers);
+    frames.demand(source.attempt(() -> ModelDemand.storedIn(source.entries())).orElse(0));
     write(StoredObject.ROOTS_ID, rootsWith(IdSet.range(nextId, nextId + lists)), frames);
     for (long id = sound.next(1); id >= 0; id = sound.next(id + 1)) {
       ObjectRecord record = source.read(id);

@@ -85,12 +85,26 @@ public final class ClientRegistry {
                             it.lastSeen(),
                             holdings.union(it.id()).size(),
                             holdings.isUnreported(it.id()),
-                            it.owner()))
+                            it.owner(),
+                            it.setAside()))
                 .toList());
   }
 
   public Optional<String> ownerOf(String id) {
     return Optional.ofNullable(find(id)).map(Registration::owner);
+  }
+
+  /** The commits that all live clients together have set aside. */
+  public int setAside() {
+    return store.locked(
+        () -> {
+          long sum =
+              registered.values().stream()
+                  .filter(it -> !it.isOverdue(now()))
+                  .mapToLong(it -> it.setAside().orElse(0))
+                  .sum();
+          return (int) Math.min(sum, Integer.MAX_VALUE);
+        });
   }
 
   /** Whether the client is registered, and its lease still runs. */

@@ -232,8 +232,7 @@ public final class HoldingsRecorder {
             holdings.noteReport(id);
           });
     }
-    client.takeOpenings(
-        report.openings(), Math.max(stale ? 0 : stamp, client.reportedStamp()), batch);
+    client.takeDetails(report, Math.max(stale ? 0 : stamp, client.reportedStamp()), batch);
     return new HoldingsReceipt(new Claim(client).hold(batch, new IdSet()), gone, stale);
   }
 

@@ -6,10 +6,12 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.RequestChecks;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.OptionalInt;
 
 /** One registered client, as the service knows it. Guarded by the store's lock. */
 final class Registration {
@@ -25,6 +27,9 @@ final class Registration {
 
   /** The client's name for its latest opening, or empty if it has told none. */
   private String opening = "";
+
+  /** The commits that the client last said it has set aside. */
+  private OptionalInt setAside = OptionalInt.empty();
 
   Registration(
       String id, RegistrationSettings settings, String owner, long nowMillis, long lastStamp) {
@@ -45,6 +50,7 @@ final class Registration {
             key.substring(PREFIX.length()), settings, in.nextText(), nowMillis, lastStamp);
     loaded.reportedStamp = in.nextUnsigned();
     loaded.opening = in.atEnd() ? "" : in.nextText();
+    loaded.setAside = in.atEnd() ? OptionalInt.empty() : OptionalInt.of((int) in.nextUnsigned());
     return loaded;
   }
 
@@ -55,19 +61,26 @@ final class Registration {
 
   /** Stores the last report's stamp too, so that older reports stay ignored after a restart. */
   void save(Batch batch, long reported) {
-    save(batch, reported, opening);
+    save(batch, reported, opening, setAside);
   }
 
   /**
-   * Takes the openings of a report. Call it after the report's other saves. Two copies of a replica
-   * must not share holdings, since each would release objects that the other needs.
+   * Takes the openings of a report and its count of commits that are set aside. Call it after the
+   * report's other saves. Two copies of a replica must not share holdings, since each would release
+   * objects that the other needs.
    */
-  void takeOpenings(List<String> openings, long reported, Batch batch) {
+  void takeDetails(HoldingsReport report, long reported, Batch batch) {
+    List<String> openings = report.openings();
     String latest = openings.isEmpty() ? opening : openings.get(openings.size() - 1);
-    if (!latest.equals(opening)) {
-      save(batch, reported, latest);
-      batch.onPublish(() -> opening = latest);
+    OptionalInt aside = report.setAside().isPresent() ? report.setAside() : setAside;
+    if (!latest.equals(opening) || (isDurable() && !aside.equals(setAside))) {
+      save(batch, reported, latest, aside);
     }
+    batch.onPublish(
+        () -> {
+          opening = latest;
+          setAside = aside;
+        });
   }
 
   void checkOpenings(List<String> openings) {
@@ -78,14 +91,14 @@ final class Registration {
     }
   }
 
-  private void save(Batch batch, long reported, String opened) {
+  private void save(Batch batch, long reported, String opened, OptionalInt aside) {
     ByteSink out = new ByteSink().putText(settings.name()).putFlag(settings.durable());
-    batch.putEntry(
-        PREFIX + id,
-        out.putUnsigned(settings.lease().toMillis())
-            .putText(owner)
-            .putUnsigned(reported)
-            .putText(opened));
+    out.putUnsigned(settings.lease().toMillis())
+        .putText(owner)
+        .putUnsigned(reported)
+        .putText(opened);
+    aside.ifPresent(out::putUnsigned);
+    batch.putEntry(PREFIX + id, out);
   }
 
   /** The key of the entry that stores one of the client's sets in {@code Holdings}. */
@@ -103,6 +116,10 @@ final class Registration {
 
   String owner() {
     return owner;
+  }
+
+  OptionalInt setAside() {
+    return setAside;
   }
 
   boolean isDurable() {

@@ -151,7 +151,7 @@ public final class Batch {
   }
 
   /** Notes that the current commit takes away references to these objects. */
-  public void noteCut(IdSet targets) {
+  private void noteCut(IdSet targets) {
     if (!targets.isEmpty()) {
       cutByCommit.computeIfAbsent(seq, key -> new IdSet()).addAll(targets);
     }

@@ -15,14 +15,16 @@ public final class CutLog {
 
   private record Cut(long seq, IdSet targets) {}
 
-  private final long openedAt;
+  /** The log knows the targets of all cuts after this commit. */
+  private long knownAfter;
+
   private List<Cut> cuts = new ArrayList<>();
 
   /** Any commit up to the opening may have cut a reference. */
   private volatile long lastCut;
 
   CutLog(long openedAt) {
-    this.openedAt = openedAt;
+    this.knownAfter = openedAt;
     this.lastCut = openedAt;
   }
 
@@ -41,10 +43,26 @@ public final class CutLog {
 
   /** Returns a copy of the targets that later commits cut, or null if they are unknown. */
   public @Nullable IdSet targetsAfter(long seq) {
-    if (seq < openedAt) {
+    if (seq < knownAfter) {
       return null;
     }
     return IdSet.union(cuts.stream().filter(cut -> cut.seq() > seq).map(Cut::targets).toList());
+  }
+
+  /**
+   * Notes that peers have let go of objects after the commit {@code seq}. That has no number of its
+   * own, so it counts as a cut by the next commit.
+   */
+  public void addReleased(long seq, IdSet targets) {
+    if (!targets.isEmpty()) {
+      add(seq + 1, targets.copy());
+    }
+  }
+
+  /** As {@link #addReleased}, for a store whose peers may have let go before it was opened. */
+  public void addUnknownRelease(long seq) {
+    knownAfter = seq + 1;
+    lastCut = seq + 1;
   }
 
   void add(long seq, IdSet targets) {

@@ -112,6 +112,10 @@ record Commit(
   private void checkUncut(ChangeSet part, Batch batch) {
     OptionalLong since = part.uncutSince();
     if (since.isPresent() && store.cuts().hasCutAfter(since.getAsLong(), batch)) {
+      if (store.cuts().hasCutAfter(batch.seq())) {
+        // A peer's release waits for its number, and until then no retry could name a later commit.
+        batch.commit();
+      }
       throw new CommitConflictException(
           "a reference may have been cut since commit %d; ask which objects are unlinked, and retry with a later \"uncutSince\""
               .formatted(since.getAsLong()));

@@ -62,7 +62,7 @@ public final class ModelDemand {
 
   void check(ChangeSet changes) {
     int demanded = least;
-    int version = changes.modelToCheck().orElse(demanded);
+    int version = changes.modelToCheck();
     if (version < demanded) {
       throw new StoreException(
           ErrorCode.OUTDATED,

@@ -8,7 +8,9 @@ import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.registration.HoldingsReport;
+import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.TreeMap;
 
 /** Takes the reports of the relays below a service. Thread-safe. */
@@ -20,7 +22,13 @@ public record ChildRelayReports(EngineParts parts, ObjectStore store) {
     long mirrorSeq = in.nextUnsigned();
     StubSet stubs = StubSet.readFrom(in);
     IdSet held = IdSet.readFrom(in);
-    HoldingsReport report = new HoldingsReport(stamp, held.boxed(), in.nextTexts(), null, true);
+    List<String> keys = in.nextTexts();
+    OptionalInt setAside =
+        in.atEnd()
+            ? OptionalInt.empty()
+            : OptionalInt.of((int) in.nextUnsigned() & Integer.MAX_VALUE);
+    HoldingsReport report =
+        new HoldingsReport(stamp, held.boxed(), keys, null, true, List.of(), setAside);
     SentStubs sent = parts.stubs().sent();
     IdSet lately = parts.store().locked(() -> sent.sentSinceLastReport(relay));
     // A fetch that the relay gave up may have arrived late, and sent an older version.

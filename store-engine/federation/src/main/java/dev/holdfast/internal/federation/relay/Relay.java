@@ -17,7 +17,6 @@ import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.collector.Collector;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
-import dev.holdfast.internal.store.commit.CommitSeries;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.commit.TransactionInfo;
@@ -210,7 +209,7 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   @Override
   public List<CommitResult> commitAll(List<KeyedCommit> series) {
-    return new CommitSeries(series).applySingly(this::commit);
+    return serve(() -> writes.commitAll(series));
   }
 
   /** Asks the upstream, since a mirror lags and knows nothing of the peers. */

@@ -219,6 +219,10 @@ final class UpstreamRegistration implements AutoCloseable {
             });
     List<String> keys = List.copyOf(acknowledged);
     report.putTexts(keys);
+    // An upstream of the first release, which has no terms, expects the report to end here.
+    if (parts.store().terms().current() != null) {
+      report.putUnsigned(parts.registry().setAside());
+    }
     gone =
         IdSet.readFrom(
             new ByteSource(

@@ -10,9 +10,12 @@ import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.CommitSeries;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -29,8 +32,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -107,6 +110,15 @@ final class WriteThrough {
     return acrossRestart(() -> passOn(transaction, changes, key, isOfOtherTerm));
   }
 
+  /** Passes a series on as one call, and takes its results in with one pull. */
+  List<CommitResult> commitAll(List<KeyedCommit> series) {
+    String child = CommitSeries.replicaOf(series);
+    String epoch = series.get(0).changes().epoch();
+    parts.store().header().checkEpoch(epoch);
+    boolean isOfOtherTerm = !parts.store().terms().admits(epoch);
+    return acrossRestart(() -> passOn(series, child, isOfOtherTerm));
+  }
+
   /** Repeats a call that failed because the upstream restarted, to spare the relay's client. */
   private <T> T acrossRestart(Supplier<T> call) {
     String epochBefore = upstream.requestEpoch();
@@ -127,33 +139,19 @@ final class WriteThrough {
       boolean isOfOtherTerm) {
     parts.store().header().checkEpoch(changes.epoch());
     String child = changes.replica();
-    boolean over =
-        isOfOtherTerm
-            || Stream.of(transaction, child)
-                .filter(Objects::nonNull)
-                .anyMatch(id -> engine.ownerOf(id).isEmpty());
+    boolean over = isOfOtherTerm || isOver(transaction) || isOver(child);
     Optional<String> twin = transaction == null ? Optional.empty() : twinOf(transaction);
     return registered(
         () -> {
           ChangeSet passed = as(over ? UpstreamRegistration.NOBODY : upstream.replica(), changes);
-          CommitResult result;
-          try {
-            result =
-                upstream.call(
-                    service ->
-                        twin.isPresent()
-                            ? service.commit(twin.get(), passed, key)
-                            : service.commit(passed, key));
-          } catch (CommitConflictException e) {
-            // Pull, so that the client's next attempt reads the changes that it conflicted with.
-            tryToPull();
-            end(transaction);
-            throw e;
-          }
-          upstream.note(result.stamp());
-          if (key != null && (child == null || !parts.registry().isDurable(child))) {
-            upstream.acknowledge(List.of(key));
-          }
+          CommitResult result =
+              callToCommit(
+                  transaction,
+                  service ->
+                      twin.isPresent()
+                          ? service.commit(twin.get(), passed, key)
+                          : service.commit(passed, key));
+          noteApplied(result, child, key);
           ChangeSetReferences references = transaction == null ? null : stagedBy.get(transaction);
           OptionalLong stamp =
               takeIn(
@@ -163,6 +161,49 @@ final class WriteThrough {
           end(transaction);
           return new CommitResult(result.seq(), result.ids(), stamp);
         });
+  }
+
+  private List<CommitResult> passOn(
+      List<KeyedCommit> series, @Nullable String child, boolean isOfOtherTerm) {
+    boolean over = isOfOtherTerm || isOver(child);
+    return registered(
+        () -> {
+          String sender = over ? UpstreamRegistration.NOBODY : upstream.replica();
+          List<KeyedCommit> passed =
+              series.stream()
+                  .map(it -> new KeyedCommit(it.key(), as(sender, it.changes())))
+                  .toList();
+          List<CommitResult> results = callToCommit(null, service -> service.commitAll(passed));
+          ChangeSetReferences references = new ChangeSetReferences();
+          for (int i = 0; i < results.size(); i++) {
+            noteApplied(results.get(i), child, series.get(i).key());
+            references.add(series.get(i).changes(), results.get(i).ids());
+          }
+          OptionalLong stamp = takeIn(child, references);
+          return results.stream().map(it -> new CommitResult(it.seq(), it.ids(), stamp)).toList();
+        });
+  }
+
+  private boolean isOver(@Nullable String id) {
+    return id != null && engine.ownerOf(id).isEmpty();
+  }
+
+  private <T> T callToCommit(@Nullable String transaction, Function<ObjectService, T> call) {
+    try {
+      return upstream.call(call);
+    } catch (CommitConflictException e) {
+      // Pull, so that the client's next attempt reads the changes that it conflicted with.
+      tryToPull();
+      end(transaction);
+      throw e;
+    }
+  }
+
+  private void noteApplied(CommitResult result, @Nullable String child, @Nullable String key) {
+    upstream.note(result.stamp());
+    if (key != null && (child == null || !parts.registry().isDurable(child))) {
+      upstream.acknowledge(List.of(key));
+    }
   }
 
   void rollback(String transaction) {
@@ -296,6 +337,6 @@ final class WriteThrough {
   }
 
   private ChangeSet as(@Nullable String replica, ChangeSet changes) {
-    return changes.withReplica(replica).withEpoch(upstream.requestEpoch());
+    return changes.forwardedAs(replica).withEpoch(upstream.requestEpoch());
   }
 }

@@ -25,6 +25,7 @@ import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
 import org.apache.hc.core5.http.io.entity.EntityTemplate;
 import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
 import org.apache.hc.core5.http.protocol.HttpCoreContext;
+import org.jspecify.annotations.Nullable;
 
 /** Sends one request, reads its answer, and turns failures into exceptions. Not thread-safe. */
 final class Exchange {
@@ -186,11 +187,16 @@ final class Exchange {
   private StoreException refusal(HttpAnswer answer, String location) throws IOException {
     int status = answer.status();
     if (status / 100 == 3) {
-      return StoreException.invalid(
-          url
-              + " redirects to "
-              + StoreException.quote(location)
-              + ", and a token is never sent on; if you trust that address, use it as the URL");
+      // A filter may replace the server's answer, so a redirect does not prove that nothing was
+      // done.
+      return unanswered(
+          "%s redirects to %s with status %d, and a token is never sent on; sign in to the network or, if you trust that address, use it as the URL"
+              .formatted(url, StoreException.quote(location), status),
+          null);
+    }
+    if (status == 407 || status == 511) {
+      // A proxy or a portal asks for a sign-in before it passes anything on.
+      return StoreException.unavailable(foreign(answer.describe()));
     }
     InputStream problem = new ByteArrayInputStream(answer.body().readNBytes(PROBLEM_BYTES));
     try {
@@ -201,14 +207,14 @@ final class Exchange {
         // An application server answers 404 while it starts or redeploys; no object is missing.
         return StoreException.unavailable(message);
       }
-      // A proxy's 5xx does not tell whether the server behind it did the work.
-      return status >= 500
+      // A proxy's 403 or 5xx does not tell whether the server behind it did the work.
+      return status == 403 || status >= 500
           ? unanswered(message, e)
           : new StoreException(Problem.codeOf(status), message);
     }
   }
 
-  private StoreException unanswered(String message, IOException cause) {
+  private StoreException unanswered(String message, @Nullable IOException cause) {
     return request.effect() == Request.Effect.COMMIT
         ? new CommitInDoubtException(message + "; the commit may or may not have happened", cause)
         : new StoreException(ErrorCode.UNAVAILABLE, message, cause);

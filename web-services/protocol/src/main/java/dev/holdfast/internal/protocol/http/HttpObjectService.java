@@ -4,7 +4,9 @@ import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
+import dev.holdfast.internal.protocol.message.graph.UnlinkedRequest;
 import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
+import dev.holdfast.internal.protocol.message.service.ModelSettings;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.protocol.wire.WatchedInput;
@@ -14,6 +16,8 @@ import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.CommitSeries;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -26,11 +30,15 @@ import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The client of a service on a server, over REST in CBOR. Thread-safe. */
@@ -43,6 +51,8 @@ public final class HttpObjectService implements ObjectService {
     /** Reports that the server is out of reach. */
     default void failed() {}
   }
+
+  private static final int SEARCH_PATIENCE_FACTOR = 10;
 
   private final ServiceNodes nodes;
   private final Traffic traffic;
@@ -78,14 +88,7 @@ public final class HttpObjectService implements ObjectService {
 
   @Override
   public Terms terms() {
-    try {
-      return call(Request.of("GET", "/terms"), Messages.TERMS);
-    } catch (StoreException e) {
-      e.rethrowUnless(ErrorCode.NOT_FOUND);
-      // The first release has no such route. info() throws if the service itself is missing.
-      info();
-      return Terms.NONE;
-    }
+    return callIfKnown(Request.of("GET", "/terms"), Messages.TERMS, () -> Terms.NONE);
   }
 
   @Override
@@ -109,10 +112,53 @@ public final class HttpObjectService implements ObjectService {
   }
 
   private CommitResult commitAt(String path, ChangeSet changes, @Nullable String idempotencyKey) {
-    Request request = post(path, Messages.CHANGE_SET, changes).withEffect(Request.Effect.COMMIT);
-    return call(
-        idempotencyKey == null ? request : request.withHeader("Idempotency-Key", idempotencyKey),
-        Messages.COMMIT_RESULT);
+    return sendChanges(
+        changes,
+        sent -> {
+          Request request = post(path, Messages.CHANGE_SET, sent).withEffect(Request.Effect.COMMIT);
+          return call(
+              idempotencyKey == null
+                  ? request
+                  : request.withHeader("Idempotency-Key", idempotencyKey),
+              Messages.COMMIT_RESULT);
+        });
+  }
+
+  @Override
+  public List<CommitResult> commitAll(List<KeyedCommit> series) {
+    CommitSeries singly = new CommitSeries(series);
+    return callIfKnown(
+        post("/commits", Messages.SERIES, series).withEffect(Request.Effect.COMMIT),
+        Messages.SERIES_RESULTS,
+        () -> singly.applySingly(this::commit));
+  }
+
+  @Override
+  public List<Long> unlinked(Collection<Long> ids, long since) {
+    // The search may have to read the whole store.
+    return callIfKnown(
+        post("/unlinked", Messages.UNLINKED_REQUEST, new UnlinkedRequest(ids, since))
+            .withEffect(Request.Effect.REPEATABLE)
+            .withPatience(nodes.timeouts().silence().multipliedBy(SEARCH_PATIENCE_FACTOR)),
+        Messages.UNLINKED,
+        List::of);
+  }
+
+  @Override
+  public int leastModel() {
+    return callIfKnown(Request.of("GET", "/model"), Messages.MODEL, () -> new ModelSettings(0))
+        .leastVersion();
+  }
+
+  @Override
+  public void demandModel(int leastVersion) {
+    callIfKnown(
+        Request.of("PUT", "/model")
+            .withBody(Encoding.CBOR, Messages.MODEL, new ModelSettings(leastVersion)),
+        Messages.MODEL,
+        () -> {
+          throw StoreException.invalid("this server cannot demand a model version; update it");
+        });
   }
 
   @Override
@@ -132,9 +178,9 @@ public final class HttpObjectService implements ObjectService {
    */
   @Override
   public Map<String, Long> stage(String transaction, ChangeSet changes) {
-    return call(
-        post(pathOf("transaction", transaction) + "/stage", Messages.CHANGE_SET, changes),
-        Messages.STAGE_ANSWER);
+    String path = pathOf("transaction", transaction) + "/stage";
+    return sendChanges(
+        changes, sent -> call(post(path, Messages.CHANGE_SET, sent), Messages.STAGE_ANSWER));
   }
 
   @Override
@@ -219,6 +265,32 @@ public final class HttpObjectService implements ObjectService {
 
   private static <T> Request post(String path, MessageCodec<T> codec, T message) {
     return Request.of("POST", path).withBody(Encoding.CBOR, codec, message);
+  }
+
+  /** Calls a route that the first release lacks. */
+  private <T> T callIfKnown(Request request, MessageCodec<T> answer, Supplier<T> otherwise) {
+    try {
+      return call(request, answer);
+    } catch (StoreException e) {
+      e.rethrowUnless(ErrorCode.NOT_FOUND);
+      // This throws if the service itself is missing.
+      info();
+      return otherwise.get();
+    }
+  }
+
+  /** The first release refuses to read a model version, and demands none, so it gets none. */
+  private static <T> T sendChanges(ChangeSet changes, Function<ChangeSet, T> sender) {
+    try {
+      return sender.apply(changes);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.INVALID
+          || changes.model().isEmpty()
+          || !e.getMessage().contains("unknown member \"model\"")) {
+        throw e;
+      }
+      return sender.apply(changes.withModel(OptionalInt.empty()));
+    }
   }
 
   private <T> T call(Request request, MessageCodec<T> answer) {

@@ -18,8 +18,10 @@ import dev.holdfast.internal.protocol.message.graph.GraphCodec;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.message.graph.NewBlob;
 import dev.holdfast.internal.protocol.message.graph.RootList;
+import dev.holdfast.internal.protocol.message.graph.SeriesCodecs;
 import dev.holdfast.internal.protocol.message.graph.TransactionList;
 import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
+import dev.holdfast.internal.protocol.message.graph.UnlinkedRequest;
 import dev.holdfast.internal.protocol.message.peer.CycleReport;
 import dev.holdfast.internal.protocol.message.peer.CycleRequest;
 import dev.holdfast.internal.protocol.message.peer.ExportTicket;
@@ -30,6 +32,7 @@ import dev.holdfast.internal.protocol.message.registration.NewRegistration;
 import dev.holdfast.internal.protocol.message.registration.RegistrationList;
 import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
 import dev.holdfast.internal.protocol.message.service.MigrationRequest;
+import dev.holdfast.internal.protocol.message.service.ModelSettings;
 import dev.holdfast.internal.protocol.message.service.MoveRequest;
 import dev.holdfast.internal.protocol.message.service.NodeList;
 import dev.holdfast.internal.protocol.message.service.SalvageRequest;
@@ -49,12 +52,14 @@ import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.CollectorStatus;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
+import java.util.List;
 import java.util.Map;
 
 /** The codec of every message, for use with an {@link Encoding}. */
@@ -75,6 +80,16 @@ public final class Messages {
 
   public static final MessageCodec<ChangeSet> CHANGE_SET = new ChangeSetCodec();
   public static final MessageCodec<CommitResult> COMMIT_RESULT = new CommitResultCodec();
+
+  public static final MessageCodec<List<KeyedCommit>> SERIES =
+      MessageCodec.of(SeriesCodecs::readSeries, SeriesCodecs::writeSeries);
+  public static final MessageCodec<List<CommitResult>> SERIES_RESULTS =
+      MessageCodec.of(SeriesCodecs::readResults, SeriesCodecs::writeResults);
+  public static final MessageCodec<UnlinkedRequest> UNLINKED_REQUEST =
+      MessageCodec.of(UnlinkedRequest::read, UnlinkedRequest::write);
+  public static final MessageCodec<List<Long>> UNLINKED =
+      MessageCodec.of(UnlinkedRequest::readAnswer, UnlinkedRequest::writeAnswer);
+  public static final MessageCodec<ModelSettings> MODEL = MessageCodec.of(ModelSettings.class);
   public static final MessageCodec<TransactionRequest> TRANSACTION_REQUEST =
       MessageCodec.of(TransactionRequest.class);
   public static final MessageCodec<Transaction> TRANSACTION = MessageCodec.of(Transaction.class);

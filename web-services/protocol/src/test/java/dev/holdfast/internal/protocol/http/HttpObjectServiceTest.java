@@ -5,10 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpHandler;
 import dev.holdfast.internal.protocol.Samples;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.Problem;
 import dev.holdfast.internal.protocol.message.registration.NewRegistration;
+import dev.holdfast.internal.protocol.message.service.ModelSettings;
 import dev.holdfast.internal.protocol.message.service.ServiceDescription;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
@@ -17,6 +20,7 @@ import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.LabelException;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
@@ -35,6 +39,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -51,6 +56,16 @@ class HttpObjectServiceTest {
   private static final ChangeSet CHANGES = ChangeSet.builder().root("a", Value.of(1)).build();
   private static final CommitResult RESULT =
       new CommitResult(3, Map.of("a", 1L), OptionalLong.empty());
+
+  private static final List<KeyedCommit> SERIES =
+      List.of(
+          new KeyedCommit("first", CHANGES),
+          new KeyedCommit(
+              "second",
+              ChangeSet.builder()
+                  .root("b", Value.newRef("a"))
+                  .build()
+                  .withModel(OptionalInt.of(2))));
 
   private MockServer server;
   private ObjectService service;
@@ -117,7 +132,9 @@ class HttpObjectServiceTest {
     server.answer(Messages.NEW_REPLICA, new NewRegistration("r"));
     assertThat(service.register(settings)).isEqualTo("r");
     assertThat(lastBody(Messages.REPLICA_REQUEST).settings()).isEqualTo(settings);
-    HoldingsReport report = new HoldingsReport(3, List.of(1L, 2L), List.of("key"), "e");
+    HoldingsReport report =
+        new HoldingsReport(
+            3, List.of(1L, 2L), List.of("key"), "e", false, List.of(), OptionalInt.of(2));
     HoldingsReceipt receipt = new HoldingsReceipt(4, List.of(2L), true);
     server.answer(Messages.RECEIPT, receipt);
     assertThat(service.report("r", report)).isEqualTo(receipt);
@@ -236,9 +253,83 @@ class HttpObjectServiceTest {
           exchange.getResponseHeaders().set("Location", server.uri() + "/moved");
           exchange.sendResponseHeaders(307, -1);
         };
-    assertRefused(ErrorCode.INVALID, "redirects to", service::info);
-    assertRefused(ErrorCode.INVALID, "redirects to", () -> service.commit(CHANGES));
+    assertRefused(ErrorCode.UNAVAILABLE, "redirects to", service::info);
+    assertRefused(ErrorCode.UNAVAILABLE, "redirects to", () -> service.commit(CHANGES));
     assertThat(server.seen).hasSize(2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"302,true", "303,true", "403,true", "407,false", "511,false"})
+  void aPortalOrProxyMakesTheServiceUnavailable(int status, boolean mayHavePassed) {
+    server.answer(status, "text/html", "<html>".getBytes(UTF_8));
+
+    assertRefused(ErrorCode.UNAVAILABLE, "status " + status, service::info);
+    StoreException failure =
+        assertRefused(ErrorCode.UNAVAILABLE, "status " + status, () -> service.commitAll(SERIES));
+    assertThat(failure instanceof CommitInDoubtException).isEqualTo(mayHavePassed);
+  }
+
+  @Test
+  void sendsASeriesInOneRequest() throws IOException {
+    server.answer(Messages.SERIES_RESULTS, List.of(RESULT));
+
+    assertThat(service.commitAll(SERIES)).containsExactly(RESULT);
+    assertThat(lastBody(Messages.SERIES)).isEqualTo(SERIES);
+    assertThat(server.seen).extracting(MockServer.Seen::line).containsExactly("POST /s/commits");
+  }
+
+  @Test
+  void asksWhatIsUnlinkedAndWhichModelIsDemanded() throws IOException {
+    server.answer(Messages.UNLINKED, List.of(2L));
+    assertThat(service.unlinked(List.of(1L, 2L), 7)).containsExactly(2L);
+    assertThat(lastBody(Messages.UNLINKED_REQUEST).ids()).containsExactly(1L, 2L);
+    assertThat(lastBody(Messages.UNLINKED_REQUEST).since()).isEqualTo(7);
+
+    server.answer(Messages.MODEL, new ModelSettings(3));
+    service.demandModel(3);
+    assertThat(lastBody(Messages.MODEL).leastVersion()).isEqualTo(3);
+    assertThat(service.leastModel()).isEqualTo(3);
+    assertThat(server.seen)
+        .extracting(MockServer.Seen::line)
+        .containsExactly("POST /s/unlinked", "PUT /s/model", "GET /s/model");
+  }
+
+  @Test
+  void doesWithoutWhatTheFirstReleaseLacks() throws IOException {
+    server.handler = this::answerAsTheFirstRelease;
+
+    assertThat(service.commitAll(SERIES)).containsExactly(RESULT, RESULT);
+    assertThat(lastBody(Messages.CHANGE_SET))
+        .isEqualTo(ChangeSet.builder().root("b", Value.ref(1)).build());
+    assertThat(server.last().headers().getFirst("Idempotency-Key")).isEqualTo("second");
+    assertThat(service.unlinked(List.of(1L), 0)).isEmpty();
+    assertThat(service.leastModel()).isZero();
+    assertRefused(ErrorCode.INVALID, "update it", () -> service.demandModel(1));
+  }
+
+  @Test
+  void aMissingServiceIsNotTakenForAnOldServer() {
+    server.refuse(StoreException.notFound("there is no such service"));
+
+    assertRefused(ErrorCode.NOT_FOUND, "no such service", () -> service.unlinked(List.of(1L), 0));
+  }
+
+  private void answerAsTheFirstRelease(HttpExchange exchange) throws IOException {
+    if (server.last().line().equals("GET /s")) {
+      ServiceInfo info = new ServiceInfo(1, "e", 2, 3, 64, null);
+      server.answer(
+          Messages.SERVICE, ServiceDescription.open("s", "xodus", info, null, null, null));
+    } else if (!server.last().line().equals("POST /s/commit")) {
+      server.refuse(StoreException.notFound("there is no such route"));
+    } else if (lastBody(Messages.CHANGE_SET).model().isPresent()) {
+      server.refuse(
+          StoreException.invalid("byte 9: unknown member \"model\"; the members here are"));
+    } else {
+      server.answer(Messages.COMMIT_RESULT, RESULT);
+    }
+    HttpHandler answer = server.handler;
+    server.handler = this::answerAsTheFirstRelease;
+    answer.handle(exchange);
   }
 
   @Test

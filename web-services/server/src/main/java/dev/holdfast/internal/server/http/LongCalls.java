@@ -61,7 +61,8 @@ public class LongCalls {
     if (!transfers.tryAcquire()) {
       slowClients.endAll();
       throw tooMany(
-          TRANSFERS + " imports, exports, documents, blobs, backups and restores at a time");
+          TRANSFERS
+              + " searches, imports, exports, documents, blobs, backups and restores at a time");
     }
     try {
       return transfer.run();

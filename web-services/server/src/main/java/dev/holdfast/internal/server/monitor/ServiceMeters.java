@@ -84,6 +84,17 @@ public final class ServiceMeters {
     }
   }
 
+  /** Counts each commit of a series, with the time that its client waited for the whole. */
+  public <T> List<T> commitAll(Supplier<List<T>> series) {
+    long start = System.nanoTime();
+    List<T> results = commit(series);
+    long nanos = System.nanoTime() - start;
+    for (int i = 1; i < results.size(); i++) {
+      commits.record(nanos, TimeUnit.NANOSECONDS);
+    }
+    return results;
+  }
+
   public Graph fetch(Supplier<Graph> fetch) {
     long start = System.nanoTime();
     Graph graph = fetch.get();

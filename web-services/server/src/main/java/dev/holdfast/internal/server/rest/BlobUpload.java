@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalInt;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -63,7 +64,10 @@ final class BlobUpload {
       if (root != null) {
         last.root(root, Value.newRef(label));
       }
-      result = service.commit(transaction, last.build(), null);
+      // Bytes are the same in every model.
+      result =
+          service.commit(
+              transaction, last.build().withModel(OptionalInt.of(ChangeSet.ANY_MODEL)), null);
     } finally {
       if (result == null) {
         service.rollback(transaction);

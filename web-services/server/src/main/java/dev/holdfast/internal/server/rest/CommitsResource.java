@@ -8,6 +8,7 @@ import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -21,10 +22,11 @@ import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.Response;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Commits, at once or in a transaction. */
+/** Commits: at once, in a series or in a transaction. */
 @Path("services")
 @Produces({Reply.JSON, Reply.CBOR})
 @ApplicationScoped
@@ -43,6 +45,20 @@ public class CommitsResource {
       return new Reply<>(
           Messages.COMMIT_RESULT,
           service.commit(address.withEpoch(body.read(Messages.CHANGE_SET)), key));
+    }
+  }
+
+  @POST
+  @Path("{name}/commits")
+  @Needs(Role.WRITER)
+  public Reply<List<CommitResult>> commitAll(@BeanParam ServiceAddress address, Body body)
+      throws IOException {
+    try (GuardedService service = access.enterToCommit(address)) {
+      List<KeyedCommit> series =
+          body.read(Messages.SERIES).stream()
+              .map(each -> new KeyedCommit(each.key(), address.withEpoch(each.changes())))
+              .toList();
+      return new Reply<>(Messages.SERIES_RESULTS, service.commitAll(series));
     }
   }
 

@@ -4,10 +4,12 @@ import dev.holdfast.internal.protocol.file.Documents;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.graph.RootList;
+import dev.holdfast.internal.protocol.message.graph.UnlinkedRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.http.Body;
+import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.storage.ReadMeter;
 import dev.holdfast.internal.store.fetch.FetchRequest;
@@ -41,6 +43,7 @@ import org.jspecify.annotations.Nullable;
 @ApplicationScoped
 public class GraphsResource {
   @Inject ServiceAccess access;
+  @Inject LongCalls longCalls;
 
   @GET
   @Path("{name}/roots")
@@ -101,6 +104,20 @@ public class GraphsResource {
       // The answer may need the whole heap pool.
       body.share().release();
       return new Reply<>(Messages.GRAPH, service.fetch(request));
+    }
+  }
+
+  @POST
+  @Path("{name}/unlinked")
+  @Needs(Role.READER)
+  public Reply<List<Long>> unlinked(@BeanParam ServiceAddress address, Body body)
+      throws IOException {
+    try (GuardedService service = access.enter(address)) {
+      UnlinkedRequest request = body.read(Messages.UNLINKED_REQUEST);
+      // A sync waits for this search, so it must not queue behind a verification.
+      return new Reply<>(
+          Messages.UNLINKED,
+          longCalls.transfer(() -> service.unlinked(request.ids(), request.since())));
     }
   }
 

@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.ForwardingService;
 import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
@@ -21,6 +22,7 @@ import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -92,6 +94,15 @@ final class GuardedService extends ForwardingService {
       noteRoots(changes);
     }
     return result;
+  }
+
+  @Override
+  public List<CommitResult> commitAll(List<KeyedCommit> series) {
+    List<CommitResult> results = meters().commitAll(() -> super.commitAll(series));
+    if (isAdminInConsole()) {
+      series.subList(0, results.size()).forEach(applied -> noteRoots(applied.changes()));
+    }
+    return results;
   }
 
   @Override

@@ -36,6 +36,7 @@ public class RestApplication extends Application {
         ServicesResource.class,
         GraphsResource.class,
         CommitsResource.class,
+        ModelResource.class,
         ReplicasResource.class,
         ChangesResource.class,
         CollectorResource.class,

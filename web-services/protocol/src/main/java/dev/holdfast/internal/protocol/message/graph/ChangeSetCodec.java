@@ -23,7 +23,8 @@ import java.util.OptionalLong;
 /** Reads and writes the body of a commit or a stage. Empty parts are left out. */
 public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
   private static final MemberNames CHANGES =
-      MemberNames.of("create", "update", "read", "roots", "replica", "epoch");
+      MemberNames.of(
+          "create", "update", "read", "roots", "replica", "epoch", "uncutSince", "model");
   private static final MemberNames NEW_OBJECT = MemberNames.of("id", "type", "fields");
 
   @Override
@@ -34,6 +35,8 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
     Map<String, Value> roots = Map.of();
     String replica = null;
     String epoch = null;
+    OptionalLong uncutSince = OptionalLong.empty();
+    OptionalInt model = OptionalInt.empty();
     in.beginMessage();
     for (String name; (name = in.nextMember(CHANGES)) != null; ) {
       switch (name) {
@@ -43,19 +46,13 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         case "roots" -> roots = WireValueReader.MESSAGE.fields(in);
         case "replica" -> replica = in.text();
         case "epoch" -> epoch = in.text();
+        case "uncutSince" -> uncutSince = OptionalLong.of(in.count());
+        case "model" -> model = OptionalInt.of((int) in.integer(0, Integer.MAX_VALUE));
         default -> throw new AssertionError(name);
       }
     }
     return new ChangeSet(
-        create,
-        update,
-        read,
-        roots,
-        OfflineDirectives.NONE,
-        replica,
-        epoch,
-        OptionalLong.empty(),
-        OptionalInt.empty());
+        create, update, read, roots, OfflineDirectives.NONE, replica, epoch, uncutSince, model);
   }
 
   private static NewObject readNewObject(WireReader in) throws IOException {
@@ -91,6 +88,12 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
     }
     out.optionalText("replica", changes.replica());
     out.optionalText("epoch", changes.epoch());
+    if (changes.uncutSince().isPresent()) {
+      out.member("uncutSince").integer(changes.uncutSince().getAsLong());
+    }
+    if (changes.model().isPresent()) {
+      out.member("model").integer(changes.model().getAsInt());
+    }
     out.endObject();
   }
 

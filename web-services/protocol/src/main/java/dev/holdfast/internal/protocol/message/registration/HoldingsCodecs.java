@@ -13,7 +13,7 @@ import java.util.OptionalInt;
 /** The codecs of holdings reports, receipts and changes. Each may name millions of ids. */
 public final class HoldingsCodecs {
   private static final MemberNames REPORT =
-      MemberNames.of("stamp", "ids", "acknowledged", "epoch", "current", "openings");
+      MemberNames.of("stamp", "ids", "acknowledged", "epoch", "current", "openings", "setAside");
   private static final MemberNames RECEIPT = MemberNames.of("stamp", "gone", "reportAgain");
   private static final MemberNames CHANGES = MemberNames.of("seq", "changed");
 
@@ -26,6 +26,7 @@ public final class HoldingsCodecs {
     String epoch = null;
     boolean current = false;
     List<String> openings = List.of();
+    OptionalInt setAside = OptionalInt.empty();
     in.beginMessage();
     for (String name; (name = in.nextMember(REPORT)) != null; ) {
       switch (name) {
@@ -35,6 +36,7 @@ public final class HoldingsCodecs {
         case "epoch" -> epoch = in.text();
         case "current" -> current = in.bool();
         case "openings" -> openings = in.list(WireReader::text);
+        case "setAside" -> setAside = OptionalInt.of((int) in.integer(0, Integer.MAX_VALUE));
         default -> throw new AssertionError(name);
       }
     }
@@ -46,7 +48,7 @@ public final class HoldingsCodecs {
         epoch,
         current,
         openings,
-        OptionalInt.empty());
+        setAside);
   }
 
   public static void writeReport(WireWriter out, HoldingsReport report) throws IOException {
@@ -62,6 +64,9 @@ public final class HoldingsCodecs {
     }
     if (!report.openings().isEmpty()) {
       out.member("openings").list(report.openings(), WireWriter::text);
+    }
+    if (report.setAside().isPresent()) {
+      out.member("setAside").integer(report.setAside().getAsInt());
     }
     out.endObject();
   }

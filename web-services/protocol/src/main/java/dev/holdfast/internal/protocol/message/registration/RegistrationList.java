@@ -20,7 +20,8 @@ public record RegistrationList(List<Entry> replicas) {
       long holdings,
       boolean unreported,
       String tokenId,
-      @Nullable String tokenName) {}
+      @Nullable String tokenName,
+      @Nullable Integer setAside) {}
 
   public static RegistrationList of(
       List<RegistrationInfo> replicas, Function<String, @Nullable String> tokenNames) {
@@ -39,6 +40,7 @@ public record RegistrationList(List<Entry> replicas) {
         replica.holdings(),
         replica.unreported(),
         replica.owner(),
-        tokenName);
+        tokenName,
+        replica.setAside().isPresent() ? replica.setAside().getAsInt() : null);
   }
 }
