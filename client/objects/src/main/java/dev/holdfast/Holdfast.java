@@ -114,6 +114,43 @@ public interface Holdfast extends AutoCloseable {
   Workspace workspace();
 
   /**
+   * Runs each {@linkplain Options#withMigration migration} for the objects that the roots reach and
+   * that still need it. It commits in batches, so others can go on writing, and the next call goes
+   * on where an interrupted one stopped. A replica refuses this.
+   *
+   * @return how often a step ran and was committed
+   * @throws HoldfastException if a step failed for an object, which it names and leaves as it was
+   */
+  default long migrate() {
+    return migrate(progress -> {});
+  }
+
+  /** Like {@link #migrate()}, and calls a listener on this thread after each batch. */
+  long migrate(Consumer<MigrationStep.Progress> listener);
+
+  /**
+   * Calls {@link #migrate} on a background thread, now and after each change, until the result or
+   * the store is closed. So it reaches what older programs write later. It logs failures as
+   * warnings, and tries again.
+   */
+  Subscription keepMigrating();
+
+  /**
+   * The least {@linkplain Options#withModelVersion model version} that a program must have to
+   * commit, or 0. A replica asks its server.
+   */
+  int leastModelVersion();
+
+  /**
+   * Makes the service refuse the commits of programs with a lower model version, from now on. On a
+   * server this needs an admin's token.
+   *
+   * @param version at most this program's own
+   * @throws OutdatedException if the service already demands more than this program has
+   */
+  void demandModelVersion(int version);
+
+  /**
    * Collects garbage now, and returns the number of objects reclaimed. On a server this needs an
    * admin's token. A replica collects only its own copy.
    */

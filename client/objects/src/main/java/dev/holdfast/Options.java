@@ -32,6 +32,7 @@ public final class Options {
 
   private boolean exactReflection;
   private int modelVersion;
+  private List<MigrationStep<?>> migrations = List.of();
 
   private Options() {}
 
@@ -91,6 +92,14 @@ public final class Options {
   public Options withModelVersion(int version) {
     require(version >= 0, "the model version must be 0 or more");
     return with(copy -> copy.modelVersion = version);
+  }
+
+  /** Adds a migration, which runs after those that were added before it. */
+  public Options withMigration(MigrationStep<?> migration) {
+    require(
+        migrations.stream().noneMatch(other -> other.name().equals(migration.name())),
+        migration + " is given twice; each migration needs a name of its own");
+    return with(copy -> copy.migrations = plus(migrations, List.of(migration)));
   }
 
   /**
@@ -181,6 +190,10 @@ public final class Options {
     return modelVersion;
   }
 
+  public List<MigrationStep<?>> migrations() {
+    return migrations;
+  }
+
   public boolean exactReflection() {
     return exactReflection;
   }
@@ -228,6 +241,7 @@ public final class Options {
     copy.peers = peers;
     copy.exactReflection = exactReflection;
     copy.modelVersion = modelVersion;
+    copy.migrations = migrations;
     change.accept(copy);
     return copy;
   }

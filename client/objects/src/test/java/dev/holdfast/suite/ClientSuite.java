@@ -36,6 +36,9 @@ public abstract class ClientSuite {
   class MappingTests extends MappingBehaviour {}
 
   @Nested
+  class MigrationTests extends MigrationBehaviour {}
+
+  @Nested
   class ProcessTests extends ProcessBehaviour {}
 
   @Nested

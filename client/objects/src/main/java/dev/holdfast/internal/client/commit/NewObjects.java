@@ -9,6 +9,7 @@ import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.CommitSender;
+import dev.holdfast.internal.client.session.MigrationMark;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.Drafts;
@@ -18,7 +19,9 @@ import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -119,20 +122,56 @@ final class NewObjects {
 
   /** Encodes an object, and returns the weight of the fields that needed their codecs. */
   private int encode(ObjectState state, Enhanced object, Drafts out) {
+    List<MigrationMark> marks = space.session().marks().of(object.getClass());
+    if (!marks.isEmpty()) {
+      return encodeMarked(state, object, marks, out);
+    }
     List<FieldMapping> fields = state.mapping().fields();
     int weight = 0;
     out.begin(state.mapping().typeName(), fields.size());
     for (int i = 0; i < fields.size(); i++) {
       FieldMapping field = fields.get(i);
       out.name(field.name());
-      if (!field.direct().writeScalar(object, out) && !putDirectly(state, object, field, out)) {
-        Value value = committer.encodeField(state, object, field);
-        weight += HeapEstimates.of(value);
-        out.put(value);
-      }
+      weight += put(state, object, field, out);
     }
     out.end();
     return weight;
+  }
+
+  /** Encodes an object with the marks of its migrations, since a new object needs no step. */
+  private int encodeMarked(
+      ObjectState state, Enhanced object, List<MigrationMark> marks, Drafts out) {
+    List<FieldMapping> fields = state.mapping().fields();
+    Map<String, Value> copied = new HashMap<>();
+    int weight = 0;
+    out.begin(state.mapping().typeName(), fields.size() + marks.size());
+    for (FieldMapping field : fields) {
+      out.name(field.name());
+      if (marks.stream().anyMatch(mark -> mark.copied().contains(field.name()))) {
+        Value value = committer.encodeField(state, object, field);
+        copied.put(field.name(), value);
+        weight += HeapEstimates.of(value);
+        out.put(value);
+      } else {
+        weight += put(state, object, field, out);
+      }
+    }
+    for (MigrationMark mark : marks) {
+      out.name(mark.field());
+      out.put(mark.valueFor(copied));
+    }
+    out.end();
+    return weight;
+  }
+
+  /** Writes a field's value, and returns its weight if it needed its codec. */
+  private int put(ObjectState state, Enhanced object, FieldMapping field, Drafts out) {
+    if (field.direct().writeScalar(object, out) || putDirectly(state, object, field, out)) {
+      return 0;
+    }
+    Value value = committer.encodeField(state, object, field);
+    out.put(value);
+    return HeapEstimates.of(value);
   }
 
   /** Returns false, having written nothing, for a value that needs its codec. */

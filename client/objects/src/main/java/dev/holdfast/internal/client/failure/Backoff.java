@@ -25,6 +25,11 @@ public final class Backoff {
     boundNanos = Math.min(boundNanos * 2, longestNanos);
   }
 
+  /** The {@link System#nanoTime} at which the backoff was made. */
+  public long startNanos() {
+    return startNanos;
+  }
+
   /** Whether to stop waiting, because the time is over or the thread is interrupted. */
   public boolean isOver(Duration patience) {
     return Duration.ofNanos(System.nanoTime() - startNanos).compareTo(patience) >= 0

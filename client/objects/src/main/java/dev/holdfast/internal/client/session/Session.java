@@ -64,6 +64,7 @@ public final class Session implements AutoCloseable {
   private final ClientRegistration registration;
   private final ChangeListeners listeners;
   private final Peers peers;
+  private final MigrationMarks marks;
   private final NameDictionary names;
   private final List<Lock> insertionLocks =
       Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
@@ -98,6 +99,7 @@ public final class Session implements AutoCloseable {
     this.service = service;
     this.names = service instanceof NameOwner owner ? owner.names() : NameDictionary.empty();
     this.options = options;
+    this.marks = new MigrationMarks(options.migrations(), numbering);
     this.seenTerms = new SeenTerms(service);
     this.steering = new PolicySteering(this, options.policy());
     this.swapSpace = new SwapSpace(options.swapStore(), steering.engine()::announce);
@@ -135,6 +137,10 @@ public final class Session implements AutoCloseable {
 
   public Peers peers() {
     return peers;
+  }
+
+  public MigrationMarks marks() {
+    return marks;
   }
 
   public ClientRegistration registration() {
@@ -183,6 +189,15 @@ public final class Session implements AutoCloseable {
           throw e;
         }
       }
+    }
+  }
+
+  /** Asks the service for an object's type, for a message. Returns null if that fails. */
+  public @Nullable String typeOf(long id) {
+    try {
+      return service.fetch(FetchRequest.of(id)).objects().get(0).type();
+    } catch (StoreException e) {
+      return null;
     }
   }
 

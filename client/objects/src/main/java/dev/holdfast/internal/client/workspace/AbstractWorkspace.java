@@ -10,6 +10,7 @@ import dev.holdfast.internal.client.commit.TransactionEnd;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.instances.PendingChanges;
+import dev.holdfast.internal.client.migration.Migrator;
 import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
@@ -27,8 +28,10 @@ import org.jspecify.annotations.Nullable;
 abstract class AbstractWorkspace implements Workspace {
   final ObjectSpace space;
   final TransactionEnd transactionEnd;
+  final Migrator migrator;
 
-  AbstractWorkspace(ObjectSpace space) {
+  AbstractWorkspace(ObjectSpace space, Migrator migrator) {
+    this.migrator = migrator;
     this.space = space;
     this.transactionEnd = new TransactionEnd(space);
   }
@@ -118,6 +121,14 @@ abstract class AbstractWorkspace implements Workspace {
   @Override
   public void forbidMerging() {
     addDirective("merging", PendingChanges::forbidMerging);
+  }
+
+  /** Throws a conflict if the transaction has used an object that is not migrated. */
+  final void requireMigrated() {
+    if (migrator.guardsWrites()) {
+      run(transactionEnd::noticeChanges);
+      migrator.requireMigrated(space);
+    }
   }
 
   private <T> @Nullable T handOut(@Nullable T value) {

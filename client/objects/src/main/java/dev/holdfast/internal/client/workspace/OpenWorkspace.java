@@ -5,9 +5,11 @@ import dev.holdfast.FetchPlan;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.Subscription;
+import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.lending.RunningWrite;
+import dev.holdfast.internal.client.migration.Migrator;
 import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -25,8 +27,8 @@ final class OpenWorkspace extends AbstractWorkspace {
   private FetchPlan plan;
   private boolean closed;
 
-  OpenWorkspace(ObjectSpace space, Runnable onClose) {
-    super(space);
+  OpenWorkspace(ObjectSpace space, Migrator migrator, Runnable onClose) {
+    super(space, migrator);
     this.onClose = onClose;
     this.plan = space.session().options().fetchPlan();
     space.lockedAsOwner(this::begin);
@@ -47,18 +49,14 @@ final class OpenWorkspace extends AbstractWorkspace {
 
   @Override
   public void commit() {
-    run(
-        () -> {
-          try {
-            transactionEnd.commit(null);
-          } catch (ConflictException | OutcomeUnknownException e) {
-            // Sending these changes again could only fail, or apply them twice.
-            rollback();
-            throw e;
-          }
-          ended();
-          begin();
-        });
+    try {
+      requireMigrated();
+    } catch (ConflictException e) {
+      rollback();
+      migrator.catchUp(new Migrator.Host(space, this::commitOnce), e);
+      throw e;
+    }
+    commitChanges();
   }
 
   @Override
@@ -115,6 +113,31 @@ final class OpenWorkspace extends AbstractWorkspace {
             transactionEnd.noticeChanges();
           }
           return !space.changed().isEmpty();
+        });
+  }
+
+  private void commitOnce(Consumer<Workspace> work) {
+    try {
+      work.accept(this);
+      commitChanges();
+    } catch (RuntimeException | Error e) {
+      rollback();
+      throw e;
+    }
+  }
+
+  private void commitChanges() {
+    run(
+        () -> {
+          try {
+            transactionEnd.commit(null);
+          } catch (ConflictException | OutcomeUnknownException e) {
+            // Sending these changes again could only fail, or apply them twice.
+            rollback();
+            throw e;
+          }
+          ended();
+          begin();
         });
   }
 

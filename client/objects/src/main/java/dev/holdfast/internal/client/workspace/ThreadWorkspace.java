@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
+import dev.holdfast.MigrationStep;
 import dev.holdfast.Subscription;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.failure.Backoff;
@@ -10,6 +11,7 @@ import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
+import dev.holdfast.internal.client.migration.Migrator;
 import dev.holdfast.internal.client.session.TransactionReads;
 import java.time.Duration;
 import java.util.Objects;
@@ -25,8 +27,11 @@ final class ThreadWorkspace extends AbstractWorkspace {
 
   private final Runnable beforeWrite;
 
-  ThreadWorkspace(ObjectSpace space, Runnable beforeWrite) {
-    super(space);
+  /** How many objects the last attempt that failed had read. */
+  private long failedReads;
+
+  ThreadWorkspace(ObjectSpace space, Migrator migrator, Runnable beforeWrite) {
+    super(space, migrator);
     this.beforeWrite = beforeWrite;
   }
 
@@ -40,10 +45,21 @@ final class ThreadWorkspace extends AbstractWorkspace {
       }
       return work.apply(this);
     }
-    return mode == TransactionReads.Mode.WRITE ? write(work) : repeat(null, work);
+    return mode == TransactionReads.Mode.WRITE
+        ? write(write -> repeat(write, guarded(work)))
+        : repeat(null, work);
   }
 
-  private <T extends @Nullable Object> T write(Function<? super Workspace, T> work) {
+  long migrate(Consumer<MigrationStep.Progress> listener) {
+    if (space.reads().mode() != TransactionReads.Mode.LOOSE) {
+      throw new HoldfastException(
+          "migrate() commits by itself, so call it outside read() and write()");
+    }
+    return migrator.migrate(
+        new Migrator.Host(space, batch -> write(write -> commitOnce(write, batch))), listener);
+  }
+
+  private <T extends @Nullable Object> T write(Function<RunningWrite, T> attempts) {
     beforeWrite.run();
     LentValues lent = space.loans().table();
     lent.dropGarbageIfWorthwhile();
@@ -53,7 +69,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
     try (RunningWrite write = lent.beginWrite(space.loans())) {
       try {
         storeEarlierChanges(write);
-        return repeat(write, work);
+        return attempts.apply(write);
       } catch (RuntimeException | Error e) {
         // Other workspaces must not store the changes that this write made to their values.
         HoldfastException refusal = new UnstorableChanges(space.loans(), write).refusal();
@@ -72,7 +88,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
       return;
     }
     try {
-      attempt(write, workspace -> true);
+      attempt(write, guarded(workspace -> true));
     } catch (ConflictException e) {
       throw new HoldfastException(
           changed.iterator().next()
@@ -82,24 +98,72 @@ final class ThreadWorkspace extends AbstractWorkspace {
     }
   }
 
+  /** Makes work conflict if it uses an object that is not migrated. */
+  private <T extends @Nullable Object> Function<? super Workspace, T> guarded(
+      Function<? super Workspace, T> work) {
+    if (!migrator.guardsWrites()) {
+      return work;
+    }
+    return workspace -> {
+      T result;
+      try {
+        result = work.apply(workspace);
+      } catch (RuntimeException e) {
+        // The work may have failed over a field that a step has yet to set.
+        try {
+          requireMigrated();
+        } catch (ConflictException notMigrated) {
+          notMigrated.addSuppressed(e);
+          throw notMigrated;
+        } catch (HoldfastException alsoFailed) {
+          e.addSuppressed(alsoFailed);
+        }
+        throw e;
+      }
+      requireMigrated();
+      return result;
+    };
+  }
+
   /** Runs the work, and retries it after a conflict. {@code write} is null for a read. */
   private <T extends @Nullable Object> T repeat(
       @Nullable RunningWrite write, Function<? super Workspace, T> work) {
     Backoff backoff = new Backoff(FIRST_PAUSE, LONGEST_PAUSE);
+    ConflictReport report = null;
     try (StreamBlobs blobs = StreamBlobs.open()) {
       for (int attempt = 1; ; attempt++) {
         blobs.beginAttempt();
         try {
           return attempt(write, work);
         } catch (ConflictException e) {
-          if (attempt >= space.session().options().attempts()
-              || Thread.currentThread().isInterrupted()) {
+          boolean isLast =
+              attempt >= space.session().options().attempts()
+                  || Thread.currentThread().isInterrupted();
+          if (write != null) {
+            report =
+                report != null ? report : new ConflictReport(space.session(), backoff.startNanos());
+            long reads = failedReads;
+            migrator.catchUp(new Migrator.Host(space, batch -> commitOnce(write, batch)), e);
+            if (isLast) {
+              throw report.givingUp(e, attempt, reads);
+            }
+            report.retrying(e, attempt, reads);
+          } else if (isLast) {
             throw e;
           }
           backoff.pause();
         }
       }
     }
+  }
+
+  private boolean commitOnce(RunningWrite write, Consumer<Workspace> batch) {
+    return attempt(
+        write,
+        workspace -> {
+          batch.accept(workspace);
+          return true;
+        });
   }
 
   private <T extends @Nullable Object> T attempt(
@@ -127,12 +191,18 @@ final class ThreadWorkspace extends AbstractWorkspace {
     } finally {
       try {
         if (!ended) {
-          space.lockedAsOwner(transactionEnd::rollback);
+          space.lockedAsOwner(this::countReadsAndRollBack);
         }
       } finally {
         space.loans().endWrite();
       }
     }
+  }
+
+  private void countReadsAndRollBack() {
+    failedReads = 0;
+    space.reads().forEachRead(read -> failedReads++);
+    transactionEnd.rollback();
   }
 
   @Override

@@ -2,7 +2,9 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
+import dev.holdfast.MigrationStep;
 import dev.holdfast.PolicyContext;
+import dev.holdfast.Subscription;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.ObjectSpace;
@@ -10,14 +12,19 @@ import dev.holdfast.internal.client.instances.StoredValueComparison;
 import dev.holdfast.internal.client.lending.LentValues;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.migration.BackgroundMigration;
+import dev.holdfast.internal.client.migration.Migrator;
+import dev.holdfast.internal.client.session.LeastModel;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collections;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -35,6 +42,9 @@ public class WorkspaceStore implements Holdfast {
   private final Session session;
   private final Mapping mapping;
   private final LongSupplier collector;
+  private final Migrator migrator;
+  private final LeastModel leastModel;
+  private final Set<Subscription> backgroundMigrations = ConcurrentHashMap.newKeySet();
 
   /** Not a ThreadLocal, which would keep a closed store's classes loaded in a server's threads. */
   private final Map<Thread, ThreadWorkspace> byThread =
@@ -54,6 +64,15 @@ public class WorkspaceStore implements Holdfast {
     this.session = session;
     this.mapping = mapping;
     this.collector = collector;
+    this.leastModel = new LeastModel(session);
+    try {
+      this.migrator = new Migrator(session, mapping);
+    } catch (RuntimeException | Error e) {
+      try (session) {
+        throw e;
+      }
+    }
+    leastModel.warnIfOutdated();
   }
 
   /** Whether closing a workspace from {@link #workspace} would roll something back. */
@@ -84,7 +103,32 @@ public class WorkspaceStore implements Holdfast {
   public Workspace workspace() {
     ObjectSpace space = newSpace(true);
     longLived.add(space);
-    return new OpenWorkspace(space, () -> longLived.remove(space));
+    return new OpenWorkspace(space, migrator, () -> longLived.remove(space));
+  }
+
+  @Override
+  public long migrate(Consumer<MigrationStep.Progress> listener) {
+    return ofThisThread().migrate(Objects.requireNonNull(listener));
+  }
+
+  @Override
+  public Subscription keepMigrating() {
+    Subscription migration = BackgroundMigration.start(this, migrator);
+    backgroundMigrations.add(migration);
+    return () -> {
+      backgroundMigrations.remove(migration);
+      migration.close();
+    };
+  }
+
+  @Override
+  public int leastModelVersion() {
+    return leastModel.get();
+  }
+
+  @Override
+  public void demandModelVersion(int version) {
+    leastModel.demand(version);
   }
 
   @Override
@@ -112,6 +156,7 @@ public class WorkspaceStore implements Holdfast {
     if (closed.getAndSet(true)) {
       return;
     }
+    backgroundMigrations.forEach(Subscription::close);
     HoldfastException unstored = UnstorableChanges.atClose(lent);
     byThread.clear();
     try {
@@ -126,7 +171,8 @@ public class WorkspaceStore implements Holdfast {
 
   private ThreadWorkspace ofThisThread() {
     return byThread.computeIfAbsent(
-        Thread.currentThread(), thread -> new ThreadWorkspace(newSpace(false), this::armLongLived));
+        Thread.currentThread(),
+        thread -> new ThreadWorkspace(newSpace(false), migrator, this::armLongLived));
   }
 
   private void armLongLived() {
