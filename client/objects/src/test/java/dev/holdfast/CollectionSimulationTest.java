@@ -31,7 +31,8 @@ class CollectionSimulationTest {
   private static final int REPLICAS = 2;
   private static final int PARTIES = REPLICAS + 1;
   private static final int STEPS = 40;
-  private static final List<String> CALLS = List.of("commit", "commit", "fetch", "report", "begin");
+  private static final List<String> CALLS =
+      List.of("commitAll", "commitAll", "fetch", "report", "begin");
 
   @RegisterExtension final Office office = new Office();
 
@@ -156,7 +157,7 @@ class CollectionSimulationTest {
           if (arrives) {
             call.get();
           }
-          throw method.equals("commit")
+          throw method.equals("commitAll")
               ? new CommitInDoubtException("it was lost", null)
               : new StoreException(ErrorCode.UNAVAILABLE, "it was lost");
         });
