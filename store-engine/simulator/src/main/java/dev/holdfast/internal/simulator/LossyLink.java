@@ -54,6 +54,11 @@ public final class LossyLink {
                         hooks)));
   }
 
+  /** Returns whether a method commits, so that a lost call leaves its caller in doubt. */
+  public static boolean commits(String method) {
+    return method.equals("commit") || method.equals("commitAll");
+  }
+
   private static @Nullable Object carry(
       Method method, Supplier<@Nullable Object> call, Hooks hooks) {
     String name = method.getName();
@@ -65,7 +70,7 @@ public final class LossyLink {
       deliverUnheard(call);
     }
     if (fate != Fate.ARRIVES && fate != Fate.REPEATED) {
-      throw name.equals("commit")
+      throw commits(name)
           ? new CommitInDoubtException("the network lost it", null)
           : StoreException.unavailable("the network lost it");
     }
@@ -92,7 +97,8 @@ public final class LossyLink {
     }
   }
 
-  private static @Nullable Object invoke(Object target, Method method, Object[] arguments) {
+  /** Calls a method, and throws what it throws. */
+  public static @Nullable Object invoke(Object target, Method method, Object[] arguments) {
     try {
       return method.invoke(target, arguments);
     } catch (InvocationTargetException e) {

@@ -35,13 +35,15 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs real replicas and a real engine over a bad network, which heals at the end. Then every
- * replica must agree with the server, and each commit must be applied once or set aside.
+ * Runs real replicas and a real engine over a bad network, which heals at the end. Each commit that
+ * arrives must do what its author meant. At the end every replica must agree with the server, and
+ * each commit must be applied once or set aside.
  */
 public final class OfflineSimulation implements Scenario {
   private final long seed;
@@ -51,6 +53,8 @@ public final class OfflineSimulation implements Scenario {
   private final SituationCounts counts = new SituationCounts();
   private final List<SimulatedReplica> replicas = new ArrayList<>();
   private final List<Runnable> underWay = new ArrayList<>();
+  private final WorkChecks checks = new WorkChecks(this::mayHaveLostObjects, counts);
+  private final ObjectService watched = new CommitWatch(this::engine, checks, counts).service();
 
   /** The commit tokens of copied replicas. One copy may push a commit that the other sets aside. */
   private final Set<String> shared = new HashSet<>();
@@ -138,7 +142,11 @@ public final class OfflineSimulation implements Scenario {
   }
 
   ObjectService server() {
-    return server;
+    return watched;
+  }
+
+  WorkChecks checks() {
+    return checks;
   }
 
   boolean isHealed() {
@@ -180,9 +188,12 @@ public final class OfflineSimulation implements Scenario {
     if (kind < 7) {
       String token = newToken("desk");
       ChangeSet changes =
-          new RoomEdits(random).next(token, this::readOnServer, new ArrayList<>()).build();
+          new RoomEdits(random, checks)
+              .next(token, this::readOnServer, new TreeMap<>())
+              .changes()
+              .build();
       trace.add("desk commits " + token + " " + changes.update().get(2));
-      server.commit(changes);
+      watched.commit(changes);
     } else if (kind < 11) {
       collect();
     } else if (kind < 15 && !underWay.isEmpty()) {
@@ -275,6 +286,10 @@ public final class OfflineSimulation implements Scenario {
     return Engine.open(disk, EngineSettings.defaults(64), serverEnvironment());
   }
 
+  private Engine engine() {
+    return server;
+  }
+
   private RuntimeEnvironment serverEnvironment() {
     return new RuntimeEnvironment(serverScheduler, clock, new Random(random.seed()));
   }
@@ -287,12 +302,6 @@ public final class OfflineSimulation implements Scenario {
     return readOnServer(RoomEdits.refIn(readOnServer(StoredObject.ROOTS_ID), RoomEdits.HUB));
   }
 
-  private static List<String> journalOf(StoredObject hub) {
-    return RoomEdits.listIn(hub.fields(), RoomEdits.JOURNAL).stream()
-        .map(it -> ((Value.Text) it).value())
-        .toList();
-  }
-
   private void healAndCheck() {
     trace.add("the network heals");
     healed = true;
@@ -303,7 +312,7 @@ public final class OfflineSimulation implements Scenario {
     List<StoredObject> reachable =
         server.fetch(FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL)).objects();
     StoredObject hub = readHub();
-    List<String> journal = journalOf(hub);
+    List<String> journal = RoomEdits.tokensIn(hub.fields());
     Violation.requireEqual(
         Violation.Kind.LOST_COMMIT,
         "the number of distinct commits in " + journal,

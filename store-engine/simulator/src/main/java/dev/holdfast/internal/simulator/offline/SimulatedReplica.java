@@ -25,11 +25,12 @@ import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
@@ -47,8 +48,9 @@ final class SimulatedReplica implements LossyLink.Hooks {
   private final SeededRandom random;
   private final SituationCounts counts;
   private final Resolver resolver;
-  private final List<Long> remembered = new ArrayList<>();
+  private final Map<Long, String> remembered = new TreeMap<>();
   private final int faultOdds;
+  private final int workBytes;
   private final Set<String> acknowledged = new LinkedHashSet<>();
   private final Set<String> attempted = new LinkedHashSet<>();
   private SimulatedStorage disk = new SimulatedStorage();
@@ -70,6 +72,8 @@ final class SimulatedReplica implements LossyLink.Hooks {
             List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
     this.faultOdds = random.oneOf(0, 8, 20, 50);
     this.limitBytes = random.oneOf(1_500, 1 << 30, 1 << 30);
+    // With one byte, every merge spills to the disk, where faults and kills can hit it.
+    this.workBytes = random.oneOf(1, 2_000, 8 << 20);
     this.replica = open();
   }
 
@@ -184,7 +188,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     }
     maybeRace();
     LossyLink.Fate fate =
-        random.oneIn(method.equals("commit") ? faultOdds / 4 : faultOdds)
+        random.oneIn(LossyLink.commits(method) ? faultOdds / 4 : faultOdds)
             ? random.pick(List.of(LossyLink.Fate.values()))
             : LossyLink.Fate.ARRIVES;
     log(method + (fate == LossyLink.Fate.ARRIVES ? "" : ": " + fate));
@@ -214,7 +218,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     simulation.delay(
         () -> {
           log("'s " + method + " arrives late");
-          counts.countIf(method.equals("commit"), OfflineSituation.LATE_COMMIT_REQUEST);
+          counts.countIf(LossyLink.commits(method), OfflineSituation.LATE_COMMIT_REQUEST);
           delivery.run();
         });
   }
@@ -249,11 +253,12 @@ final class SimulatedReplica implements LossyLink.Hooks {
     try {
       LongFunction<StoredObject> reader =
           id -> read(FetchRequest.of(id).withDepth(random.below(3)).withTransaction(transaction));
-      ChangeSet.Builder changes = new RoomEdits(random).next(token, reader, remembered);
-      if (random.oneIn(10)) {
-        changes.offline(new OfflineDirectives(List.of(), List.of(), false));
-      }
-      ChangeSet built = changes.replica(CLIENT).build();
+      RoomEdits.Edit edit =
+          new RoomEdits(random, simulation.checks()).next(token, reader, remembered);
+      OfflineDirectives directives =
+          new OfflineDirectives(
+              List.of(), List.of(), !random.oneIn(10), List.of(), edit.listEdits());
+      ChangeSet built = edit.changes().offline(directives).replica(CLIENT).build();
       log("commits " + token + " " + built.update().get(2));
       attempted.add(token);
       service.commit(transaction, built, null);
@@ -278,9 +283,9 @@ final class SimulatedReplica implements LossyLink.Hooks {
 
   private void forget() {
     log("forgets and collects");
-    remembered.removeIf(id -> random.oneIn(2));
+    remembered.keySet().removeIf(id -> random.oneIn(2));
     long stamp = replica.service().report(CLIENT, HoldingsReport.of(0, List.of())).stamp();
-    replica.service().report(CLIENT, HoldingsReport.of(stamp, List.copyOf(remembered)));
+    replica.service().report(CLIENT, HoldingsReport.of(stamp, List.copyOf(remembered.keySet())));
     counts.countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
   }
 
@@ -298,6 +303,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
       replica.discard(commit.number());
     } else {
       log("retries " + commit.number());
+      simulation.checks().retries(name);
       replica.retry(commit.number());
       counts.count(OfflineSituation.RETRIED);
     }
@@ -332,14 +338,14 @@ final class SimulatedReplica implements LossyLink.Hooks {
     return OfflineReplica.open(
         disk,
         link,
-        new Sync.Settings("server", name, LEASE, limitBytes),
-        new MergeSettings(
+        new Sync.Settings("server", name, LEASE, limitBytes, 0, workBytes),
+        MergeSettings.schemaless(
             new CollectionMerger(
                 (collection, tree, view) -> {
                   throw new AssertionError("the rooms have no persistent collections");
                 },
                 new SplittableRandom(0)),
-            resolver),
+            simulation.checks().watching(name, resolver)),
         simulation.newEnvironment());
   }
 

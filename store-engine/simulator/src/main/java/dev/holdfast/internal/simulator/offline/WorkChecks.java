@@ -1,0 +1,288 @@
+package dev.holdfast.internal.simulator.offline;
+
+import dev.holdfast.internal.simulator.SituationCounts;
+import dev.holdfast.internal.simulator.Violation;
+import dev.holdfast.internal.testing.merge.Element;
+import dev.holdfast.internal.testing.merge.ListChange;
+import dev.holdfast.store.MergeConflict;
+import dev.holdfast.store.Resolver;
+import dev.holdfast.store.Value;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Compares what each commit does on the server with what its author meant. */
+final class WorkChecks {
+  /** A commit, and what has happened to it since it was made. */
+  private static final class Fate {
+    final RoomWork work;
+
+    /** The conflicts that its replica's resolver has decided. */
+    final List<MergeConflict> decided = new ArrayList<>();
+
+    /** Whether its replica has retried a commit, which may change what this one builds on. */
+    boolean reordered;
+
+    Fate(RoomWork work) {
+      this.work = work;
+    }
+  }
+
+  private final Map<String, Fate> fates = new LinkedHashMap<>();
+  private final Identities identities = new Identities();
+
+  /** For the label of each room, the commit that last made it unreachable. */
+  private final Map<String, String> cutBy = new HashMap<>();
+
+  private final BooleanSupplier mayHaveLostObjects;
+  private final SituationCounts counts;
+
+  WorkChecks(BooleanSupplier mayHaveLostObjects, SituationCounts counts) {
+    this.mayHaveLostObjects = mayHaveLostObjects;
+    this.counts = counts;
+  }
+
+  Identities identities() {
+    return identities;
+  }
+
+  void attempted(RoomWork work) {
+    fates.put(work.token(), new Fate(work));
+  }
+
+  /** Returns a resolver like the given one, whose decisions excuse the writes that they lose. */
+  Resolver watching(String replica, Resolver resolver) {
+    return conflict -> {
+      Resolver.Resolution resolution = resolver.resolve(conflict);
+      if (resolution.decided()) {
+        heldBy(replica).forEach(fate -> fate.decided.add(conflict));
+      }
+      return resolution;
+    };
+  }
+
+  void retries(String replica) {
+    heldBy(replica).forEach(fate -> fate.reordered = true);
+  }
+
+  /** Checks the commit that led from one state to the next, if there was one. */
+  void applied(Rooms before, Rooms after) {
+    Set<String> arrived = new HashSet<>(before.journal());
+    for (String token : after.journal()) {
+      if (!arrived.contains(token)) {
+        check(Objects.requireNonNull(fates.get(token)), before, after);
+      }
+    }
+  }
+
+  /** A copy of a replica has the commits of the original. */
+  private Stream<Fate> heldBy(String replica) {
+    return fates.values().stream()
+        .filter(fate -> mayHaveLostObjects.getAsBoolean() || fate.work.author().equals(replica));
+  }
+
+  private void check(Fate fate, Rooms before, Rooms after) {
+    RoomWork work = fate.work;
+    List<Long> changed = new ArrayList<>();
+    for (long id : before.objects().keySet()) {
+      for (String field : changedFields(before, after, id)) {
+        require(
+            before.labelOf(id).equals(work.room()) && field.equals(work.edit().field()),
+            work,
+            "changed " + field + " of " + before.labelOf(id));
+        changed.add(id);
+      }
+      if (work.edit() instanceof RoomWork.Door
+          && before.leads(before.hub(), id)
+          && !after.leads(after.hub(), id)) {
+        cutBy.put(before.labelOf(id), work.token());
+      }
+    }
+    // A lost room is made again with the edit in it, and an older one may have its label.
+    List<Long> rooms =
+        changed.isEmpty() && !mayHaveLostObjects.getAsBoolean()
+            ? before.labelled(work.room())
+            : changed;
+    for (long id : rooms) {
+      if (work.edit() instanceof RoomWork.Write write) {
+        checkWrite(
+            fate,
+            write,
+            before.fieldsOf(id).get(write.field()),
+            after.fieldsOf(id).get(write.field()));
+      } else if (work.edit() instanceof RoomWork.ListEdit edit) {
+        checkList(fate, edit, before, after, id);
+      } else if (work.edit() instanceof RoomWork.Door door) {
+        checkDoors(fate, door, before, after, id);
+      }
+    }
+    changed.forEach(id -> checkReachable(work, before, id));
+  }
+
+  private static List<String> changedFields(Rooms before, Rooms after, long id) {
+    Map<String, Value> old = before.fieldsOf(id);
+    Map<String, Value> now = after.objects().getOrDefault(id, old);
+    return Stream.concat(old.keySet().stream(), now.keySet().stream())
+        .distinct()
+        .filter(field -> !field.equals(RoomEdits.JOURNAL) && !field.equals(RoomEdits.COUNT))
+        .filter(field -> !Objects.equals(old.get(field), now.get(field)))
+        .toList();
+  }
+
+  private static void checkWrite(
+      Fate fate, RoomWork.Write write, @Nullable Value theirs, @Nullable Value result) {
+    Value mine = Value.of(fate.work.token());
+    List<MergeConflict> decided =
+        fate.decided.stream().filter(it -> mine.equals(it.mine())).toList();
+    if (mine.equals(result)) {
+      require(
+          Objects.equals(theirs, write.old())
+              || decided.stream().anyMatch(it -> Objects.equals(it.theirs(), theirs)),
+          fate.work,
+          "overwrote " + theirs + " unseen");
+    } else {
+      require(Objects.equals(result, theirs) && !decided.isEmpty(), fate.work, "left " + result);
+    }
+  }
+
+  private void checkList(Fate fate, RoomWork.ListEdit edit, Rooms before, Rooms after, long id) {
+    RoomWork work = fate.work;
+    List<Value> theirs = RoomEdits.listIn(before.fieldsOf(id), edit.field());
+    List<Value> result = RoomEdits.listIn(after.fieldsOf(id), edit.field());
+    List<Value> shown = shownToResolver(fate, edit.field());
+    String outcome = "turned " + theirs + " into " + result;
+    checkNumbers(work, edit.change(), theirs, result, shown);
+    if (shown.isEmpty() && isTraceable(fate, edit, before.journal())) {
+      List<Element> known = identities.of(work.room(), edit.field(), theirs);
+      List<List<Element>> right =
+          readingsOf(edit).stream()
+              .flatMap(change -> change.outcomes(known).stream())
+              .filter(list -> Element.valuesOf(list).equals(result))
+              .toList();
+      require(!right.isEmpty(), work, outcome);
+      identities.note(work.room(), edit.field(), right.get(0));
+      counts.countIf(
+          !theirs.equals(Element.valuesOf(edit.change().before())),
+          edit.recorded()
+              ? OfflineSituation.RECORDED_LIST_EDIT_MERGED
+              : OfflineSituation.INFERRED_LIST_EDIT_MERGED);
+    }
+  }
+
+  /** Whatever the merges on its way, a commit adds what it wrote and takes only what it took. */
+  private static void checkNumbers(
+      RoomWork work, ListChange change, List<Value> theirs, List<Value> result, List<Value> shown) {
+    String outcome = "turned " + theirs + " into " + result;
+    for (Value value : Stream.of(theirs, result, change.written()).flatMap(List::stream).toList()) {
+      int lacking =
+          Collections.frequency(theirs, value)
+              + Collections.frequency(change.written(), value)
+              - Collections.frequency(result, value);
+      require(
+          shown.contains(value)
+              || (lacking >= 0 && lacking <= Collections.frequency(change.taken(), value)),
+          work,
+          outcome);
+    }
+    long inserted = change.after().stream().filter(it -> it.indexIn(change.before()) < 0).count();
+    require(result.size() <= theirs.size() + inserted + shown.size(), work, outcome);
+  }
+
+  /**
+   * Whether the identities can follow a commit through its merges. Each merge tells equal elements
+   * apart in its own way, so a list of those may have had only one.
+   */
+  private boolean isTraceable(Fate fate, RoomWork.ListEdit edit, List<String> journal) {
+    if (fate.reordered || mayHaveLostObjects.getAsBoolean()) {
+      return false;
+    }
+    Set<String> seen = fate.work.seen();
+    long others =
+        fates.values().stream()
+            .map(other -> other.work)
+            .filter(
+                it -> it.room().equals(fate.work.room()) && it.edit().field().equals(edit.field()))
+            .filter(it -> seen.contains(it.token()) != journal.contains(it.token()))
+            .count();
+    return others <= 1 || edit.field().equals(RoomEdits.CHECKS);
+  }
+
+  /** Without recorded steps, nothing tells which of some equal neighbours was added or removed. */
+  private static List<ListChange> readingsOf(RoomWork.ListEdit edit) {
+    return edit.recorded() ? List.of(edit.change()) : edit.change().lookalikes();
+  }
+
+  private static List<Value> shownToResolver(Fate fate, String field) {
+    return fate.decided.stream()
+        .filter(conflict -> conflict.place().startsWith(field))
+        .flatMap(conflict -> Stream.of(conflict.base(), conflict.mine(), conflict.theirs()))
+        .filter(Objects::nonNull)
+        .flatMap(
+            value ->
+                value instanceof Value.Array array ? array.elements().stream() : Stream.of(value))
+        .toList();
+  }
+
+  private static void checkDoors(
+      Fate fate, RoomWork.Door door, Rooms before, Rooms after, long id) {
+    if (!shownToResolver(fate, door.field()).isEmpty()) {
+      return;
+    }
+    List<Long> removed = new ArrayList<>(before.doorsOf(id));
+    after.doorsOf(id).forEach(removed::remove);
+    List<Long> added = new ArrayList<>(after.doorsOf(id));
+    before.doorsOf(id).forEach(added::remove);
+    require(
+        door.added() == null
+            ? added.isEmpty() && removed.size() <= 1
+            : removed.isEmpty()
+                && added.size() <= 1
+                && after.doorsOf(id).stream().map(after::labelOf).anyMatch(door.added()::equals),
+        fate.work,
+        "turned the doors " + before.doorsOf(id) + " into " + after.doorsOf(id));
+  }
+
+  /** Work may go into a room that the hub does not reach only by its own replica's doing. */
+  private void checkReachable(RoomWork work, Rooms rooms, long id) {
+    if (!work.reached()
+        || rooms.leads(rooms.hub(), id)
+        || work.seen().contains(cutBy.getOrDefault(work.room(), ""))) {
+      return;
+    }
+    List<String> journal = rooms.journal();
+    boolean linksItItself =
+        fates.values().stream()
+            .map(fate -> fate.work)
+            .filter(other -> !journal.contains(other.token()))
+            .filter(
+                other -> other.seen().contains(work.token()) || work.seen().contains(other.token()))
+            .anyMatch(
+                other ->
+                    other.edit() instanceof RoomWork.Door door
+                        && door.added() != null
+                        && mayLead(rooms, door.added(), id));
+    require(linksItItself, work, "went into a room that others have cut");
+  }
+
+  private static boolean mayLead(Rooms rooms, String label, long id) {
+    List<Long> starts = rooms.labelled(label);
+    return starts.isEmpty() || starts.stream().anyMatch(start -> rooms.leads(start, id));
+  }
+
+  private static void require(boolean holds, RoomWork work, String problem) {
+    Violation.require(
+        holds,
+        Violation.Kind.LOST_COMMIT,
+        () ->
+            "%s %s, but meant %s in %s".formatted(work.token(), problem, work.edit(), work.room()));
+  }
+}
