@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Takes each measurement in a JVM of its own. Only {@link #close} is thread-safe. */
@@ -36,6 +37,8 @@ final class Forks implements Measurer, AutoCloseable {
       this.phaseMillis = phaseMillis;
     }
   }
+
+  private static final List<String> SMALL_HEAP = List.of("-Xms128m", "-Xmx128m");
 
   private final Mode mode;
   private final List<String> flags;
@@ -86,9 +89,17 @@ final class Forks implements Measurer, AutoCloseable {
       throws IOException, InterruptedException {
     Contender contender = measurement.contender();
     RunningServer runningServer = contender == Contender.HOLDFAST_REST ? server.start() : null;
+    boolean smallHeap = measurement.experiment() == Experiment.BACKLOG;
+    if (smallHeap) {
+      stop(contender);
+    }
     Fork fork = running.get(contender);
     if (fork == null) {
-      fork = new Fork(flags, directory);
+      // The last flag for the heap's size is the one that counts.
+      fork =
+          new Fork(
+              smallHeap ? Stream.concat(flags.stream(), SMALL_HEAP.stream()).toList() : flags,
+              directory);
       running.put(contender, fork);
     }
     JobResult result =
@@ -105,11 +116,17 @@ final class Forks implements Measurer, AutoCloseable {
     if (result.kind() == JobResult.Kind.FAILED) {
       progress.println(fork.printed());
     }
-    if (mode == Mode.FULL || result.kind() != JobResult.Kind.MEASURED) {
-      running.remove(contender);
-      fork.close();
+    if (mode == Mode.FULL || smallHeap || result.kind() != JobResult.Kind.MEASURED) {
+      stop(contender);
     }
     return result;
+  }
+
+  private void stop(Contender contender) {
+    Fork fork = running.remove(contender);
+    if (fork != null) {
+      fork.close();
+    }
   }
 
   @Override

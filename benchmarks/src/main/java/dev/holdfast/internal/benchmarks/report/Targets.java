@@ -80,6 +80,8 @@ public final class Targets {
           new Work("Adaptive fetch time, to the best fixed size", Metric.FETCH, ".*, 20 ms")
               .atMost(1.25, "adaptive", "1", "25", "100", "250", "500", "750"),
           on("Objects fetched to touch 10", Metric.FETCHED).atMost(200, "adaptive"),
+          new Work("Sync in series, to one request a commit", Metric.SYNC, "two fields")
+              .atLeast(10, "series", "one by one"),
           on("Field read time, to a plain field", Metric.FIELD_READ).atMost(2, HOLDFAST, "plain"),
           on("Time for a partition in a store 10 times larger", Metric.PARTITION)
               .atMost(1.5, "20 partitions", "2 partitions"),

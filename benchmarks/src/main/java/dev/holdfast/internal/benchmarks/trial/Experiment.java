@@ -41,7 +41,10 @@ public enum Experiment {
   // These come last, so that the server does not run beside any other measurement.
   REST(Contender.HOLDFAST_REST),
   FETCH(Contender.HOLDFAST_REST),
-  CALL(Contender.HOLDFAST_REST);
+  CALL(Contender.HOLDFAST_REST),
+  SYNC(Contender.HOLDFAST_REST),
+  /** The work of {@link #SYNC}, five times as long, in a small heap. */
+  BACKLOG(Contender.HOLDFAST_REST);
 
   @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
   private final List<Contender> contenders;
@@ -79,6 +82,8 @@ public enum Experiment {
       case REST -> new RestTrial();
       case FETCH -> new FetchTrial();
       case CALL -> new CallTrial();
+      case SYNC -> new SyncTrial();
+      case BACKLOG -> new SmallHeapTrial();
     };
   }
 
