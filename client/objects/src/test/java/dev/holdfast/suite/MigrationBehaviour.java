@@ -360,6 +360,18 @@ abstract class MigrationBehaviour extends Behaviour {
   }
 
   @Test
+  void aStepThatMakesAnObjectTooLargeNamesThatObject() {
+    fill(3);
+    store.write(ws -> ware(ws, 1).label = "x");
+    Consumer<Ware> step = ware -> ware.label = ware.label.repeat(17 << 20);
+
+    assertThatThrownBy(
+            another(Options.defaults().withMigration(MigrationStep.of("long", Ware.class, step)))
+                ::migrate)
+        .hasMessageContaining("failed for object " + idOf(1) + ",");
+  }
+
+  @Test
   void marksObjectsWhoseChangesWereSwappedOut() {
     fill(300);
     Consumer<Ware> step = ware -> ware.label += "x".repeat(4_000);

@@ -2,10 +2,9 @@ package dev.holdfast.internal.client.migration;
 
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
+import dev.holdfast.MappingException;
 import dev.holdfast.MigrationStep;
 import dev.holdfast.ObjectGoneException;
-import dev.holdfast.OutcomeUnknownException;
-import dev.holdfast.UnavailableException;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.cache.FetchedRecords;
 import dev.holdfast.internal.client.failure.Backoff;
@@ -23,7 +22,6 @@ import dev.holdfast.runtime.Enhanced;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +44,7 @@ final class StepBatches {
   private final MigrationMarks marks;
   private long steps;
   private int conflictsInARow;
+  private boolean hasStepThrown;
   private int failures;
   private @Nullable RuntimeException firstFailure;
   private long firstFailedId;
@@ -94,6 +93,7 @@ final class StepBatches {
   /** Returns false if the objects must be tried again. */
   private boolean isDone(long[] batch) {
     List<Object> stepped = new ArrayList<>();
+    hasStepThrown = false;
     try {
       host.commitOnce().accept(workspace -> stepAll(workspace, batch, stepped));
       steps += stepped.size();
@@ -106,7 +106,7 @@ final class StepBatches {
       return false;
     } catch (RuntimeException e) {
       space.session().checkOpen();
-      if (isAboutService(e)) {
+      if (!isAboutAnObject(e)) {
         throw e;
       }
       if (batch.length == 1 && failures++ == 0) {
@@ -152,6 +152,7 @@ final class StepBatches {
       }
     } catch (RuntimeException e) {
       requireEarlierSteps();
+      hasStepThrown = true;
       throw e;
     }
     requireEarlierSteps();
@@ -198,16 +199,11 @@ final class StepBatches {
     action.accept(migration.type().cast(object));
   }
 
-  /** Whether any other batch would fail in the same way. */
-  private static boolean isAboutService(RuntimeException failure) {
-    return failure instanceof OutcomeUnknownException
-        || failure instanceof UnavailableException
-        || (failure.getCause() instanceof StoreException cause
-            && !EnumSet.of(
-                    ErrorCode.INVALID,
-                    ErrorCode.TOO_LARGE,
-                    ErrorCode.OBJECT_GONE,
-                    ErrorCode.NOT_FOUND)
-                .contains(cause.code()));
+  /** Any other failure must reach the caller, although a smaller batch might succeed. */
+  private boolean isAboutAnObject(RuntimeException failure) {
+    if (failure.getCause() instanceof StoreException cause) {
+      return cause.code() == ErrorCode.INVALID || cause.code() == ErrorCode.TOO_LARGE;
+    }
+    return hasStepThrown || failure instanceof MappingException;
   }
 }
