@@ -4,6 +4,7 @@ import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.ListRange;
 import java.util.AbstractList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.ListIterator;
@@ -32,7 +33,7 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
 
   @Override
   public int size() {
-    return all().size();
+    return all().usedSize();
   }
 
   @Override
@@ -43,6 +44,11 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
   @Override
   public E set(int index, E element) {
     return all().set(index, element);
+  }
+
+  @Override
+  public boolean add(E element) {
+    return all().add(element);
   }
 
   @Override
@@ -83,6 +89,11 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
   @Override
   public List<E> subList(int from, int to) {
     return all().subList(from, to);
+  }
+
+  @Override
+  public void sort(@Nullable Comparator<? super E> order) {
+    all().sort(order);
   }
 
   private ListRange<E> all() {

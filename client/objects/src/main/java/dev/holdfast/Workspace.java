@@ -52,8 +52,10 @@ public interface Workspace extends AutoCloseable {
   void unpin(Object object);
 
   /**
-   * Makes a replica set this transaction's commit aside rather than merge it, if someone else has
-   * changed anything that the transaction read or wrote. Other stores never merge.
+   * Makes a replica set this transaction's commit aside if someone else has changed a value that
+   * the transaction read or wrote, before or after this call. Values are roots and fields, and in
+   * collections the keys, positions, sizes and ranges that it used. Other changes are merged, and
+   * no resolver is asked. Other stores never merge.
    */
   void forbidMerging();
 

@@ -151,7 +151,9 @@ public final class CollectionNode implements TreeNode, BTreeNode<CollectionNode,
 
   @Override
   public @Nullable Object value(int slot) {
-    return DeferredPeerObject.resolve(forReading(values).get(slot));
+    Object value = forReading(values).get(slot);
+    TrackingProxy.handOut(values, value);
+    return DeferredPeerObject.resolve(value);
   }
 
   @Override

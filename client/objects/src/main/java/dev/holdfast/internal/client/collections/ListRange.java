@@ -1,10 +1,14 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.client.instances.TreeUse;
 import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
+import java.util.Iterator;
 import java.util.List;
+import java.util.ListIterator;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +27,23 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
 
   /** Empties the whole list at once, without reading its entries. */
   public void clearTree() {
+    TreeUse use = use();
+    if (use != null) {
+      use.parts().useWhole();
+    }
     tree.clear();
+    if (use != null) {
+      use.edits().cleared(size);
+    }
+  }
+
+  /** Returns the size of the whole list to the program, which then depends on it. */
+  public int usedSize() {
+    TreeUse use = use();
+    if (use != null) {
+      use.parts().useSize();
+    }
+    return size();
   }
 
   private ListRange(
@@ -44,24 +64,45 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
   @Override
   @SuppressWarnings({"unchecked", "NullAway"}) // only an E gets in
   public E get(int index) {
+    usePosition(index);
     return (E) cursor.at(offset + Objects.checkIndex(index, size())).value();
   }
 
   @Override
   @SuppressWarnings({"unchecked", "NullAway"}) // only an E gets in
   public E set(int index, E element) {
-    return (E) tree.set(offset + Objects.checkIndex(index, size()), element);
+    TreeUse use = usePosition(index);
+    E old = (E) tree.set(offset + Objects.checkIndex(index, size()), element);
+    if (use != null) {
+      use.edits().replaced(offset + index, old, element);
+    }
+    return old;
+  }
+
+  @Override
+  public boolean add(E element) {
+    if (parent == null) {
+      insert(size(), element);
+    } else {
+      add(size(), element);
+    }
+    return true;
   }
 
   @Override
   public void add(int index, E element) {
-    int position = offset + Objects.checkIndex(index, size() + 1);
-    change(1, () -> tree.insert(position, null, element));
+    usePosition(index);
+    insert(index, element);
   }
 
   @Override
   public boolean addAll(Collection<? extends E> elements) {
-    return addAll(size(), elements);
+    if (parent != null) {
+      return addAll(size(), elements);
+    }
+    List<E> copy = new ArrayList<>(elements);
+    copy.forEach(this::add);
+    return !copy.isEmpty();
   }
 
   @Override
@@ -74,6 +115,10 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
   public E remove(int index) {
     E old = get(index);
     change(-1, () -> tree.remove(offset + index));
+    TreeUse use = use();
+    if (use != null) {
+      use.edits().removed(offset + index, old);
+    }
     return old;
   }
 
@@ -82,8 +127,56 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
     if (from > to) {
       throw new IllegalArgumentException("a sublist cannot go from " + from + " back to " + to);
     }
+    if (to > 0) {
+      usePosition(to - 1);
+    }
     Objects.checkFromToIndex(from, to, size());
     return new ListRange<>(tree, this, offset + from, to - from);
+  }
+
+  @Override
+  public void sort(@Nullable Comparator<? super E> order) {
+    TreeUse use = use();
+    if (use != null) {
+      use.parts().useWhole();
+      use.edits().giveUp();
+    }
+    super.sort(order);
+  }
+
+  @Override
+  public Iterator<E> iterator() {
+    return use() == null ? super.iterator() : listIterator(0);
+  }
+
+  @Override
+  public ListIterator<E> listIterator(int index) {
+    ListIterator<E> elements = super.listIterator(index);
+    // A sublist has the same size whatever others have done.
+    return parent != null || use() == null
+        ? elements
+        : new NotingListIterator<>(elements, this::usePosition);
+  }
+
+  private void insert(int index, E element) {
+    int position = offset + Objects.checkIndex(index, size() + 1);
+    TreeUse use = use();
+    change(1, () -> tree.insert(position, null, element));
+    if (use != null) {
+      use.edits().inserted(position, 1);
+    }
+  }
+
+  private @Nullable TreeUse usePosition(int index) {
+    TreeUse use = use();
+    if (use != null) {
+      use.parts().usePosition(offset + index, tree.size(), use.edits());
+    }
+    return use;
+  }
+
+  private @Nullable TreeUse use() {
+    return TreeUse.of(tree.root());
   }
 
   private void change(int growth, Runnable change) {

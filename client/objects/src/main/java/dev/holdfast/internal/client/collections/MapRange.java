@@ -1,5 +1,7 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.client.instances.TreeUse;
+import dev.holdfast.internal.client.instances.TreeUse.Limit;
 import dev.holdfast.internal.engine.tree.BTree;
 import java.math.BigDecimal;
 import java.util.AbstractMap;
@@ -19,14 +21,13 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings({"unchecked", "NullAway"}) // only a K and a V get in, and either may be null
 public final class MapRange<K, V> extends AbstractMap<K, V> implements NavigableMap<K, V> {
-  private record Bound(Object key, boolean isInclusive) {}
 
   private final BTree<CollectionNode, Object> tree;
   private final @Nullable Comparator<? super K> order;
 
   // The bounds are in the tree's order, whatever the direction.
-  private final @Nullable Bound low;
-  private final @Nullable Bound high;
+  private final @Nullable Limit low;
+  private final @Nullable Limit high;
 
   /** The direction: 1 if the range ascends, and -1 if it descends. */
   private final int step;
@@ -39,8 +40,8 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   private MapRange(
       BTree<CollectionNode, Object> tree,
       @Nullable Comparator<? super K> order,
-      @Nullable Bound low,
-      @Nullable Bound high,
+      @Nullable Limit low,
+      @Nullable Limit high,
       int step) {
     this.tree = tree;
     this.order = order;
@@ -51,6 +52,10 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   @Override
   public int size() {
+    TreeUse use = use();
+    if (use != null) {
+      use.useCount(low, high);
+    }
     return Math.max(end() - start(), 0);
   }
 
@@ -67,10 +72,10 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   @Override
   public V put(K key, V value) {
-    if (!admits(new Bound(key, true))) {
+    if (!admits(new Limit(key, true))) {
       throw new IllegalArgumentException("the key is outside the range of this view");
     }
-    int position = search(key);
+    int position = lookUp(key);
     if (position >= 0) {
       return (V) tree.set(position, value);
     }
@@ -86,6 +91,10 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   @Override
   public void clear() {
+    TreeUse use = use();
+    if (use != null) {
+      use.useStretch(low, high);
+    }
     if (low == null && high == null) {
       tree.clear();
       return;
@@ -133,42 +142,42 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   @Override
   public Entry<K, V> lowerEntry(K key) {
-    return entryAt(nearest(new Bound(key, false), -step));
+    return entryAt(nearest(new Limit(key, false), -step));
   }
 
   @Override
   public K lowerKey(K key) {
-    return keyAt(nearest(new Bound(key, false), -step));
+    return keyAt(nearest(new Limit(key, false), -step));
   }
 
   @Override
   public Entry<K, V> floorEntry(K key) {
-    return entryAt(nearest(new Bound(key, true), -step));
+    return entryAt(nearest(new Limit(key, true), -step));
   }
 
   @Override
   public K floorKey(K key) {
-    return keyAt(nearest(new Bound(key, true), -step));
+    return keyAt(nearest(new Limit(key, true), -step));
   }
 
   @Override
   public Entry<K, V> ceilingEntry(K key) {
-    return entryAt(nearest(new Bound(key, true), step));
+    return entryAt(nearest(new Limit(key, true), step));
   }
 
   @Override
   public K ceilingKey(K key) {
-    return keyAt(nearest(new Bound(key, true), step));
+    return keyAt(nearest(new Limit(key, true), step));
   }
 
   @Override
   public Entry<K, V> higherEntry(K key) {
-    return entryAt(nearest(new Bound(key, false), step));
+    return entryAt(nearest(new Limit(key, false), step));
   }
 
   @Override
   public K higherKey(K key) {
-    return keyAt(nearest(new Bound(key, false), step));
+    return keyAt(nearest(new Limit(key, false), step));
   }
 
   @Override
@@ -181,7 +190,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     if (Integer.signum(compare(from, to)) == step) {
       throw new IllegalArgumentException("the first key of a view cannot come after its last");
     }
-    return narrow(new Bound(from, fromInclusive), new Bound(to, toInclusive));
+    return narrow(new Limit(from, fromInclusive), new Limit(to, toInclusive));
   }
 
   @Override
@@ -191,7 +200,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   @Override
   public NavigableMap<K, V> headMap(K to, boolean inclusive) {
-    return narrow(null, new Bound(to, inclusive));
+    return narrow(null, new Limit(to, inclusive));
   }
 
   @Override
@@ -201,7 +210,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   @Override
   public NavigableMap<K, V> tailMap(K from, boolean inclusive) {
-    return narrow(new Bound(from, inclusive), null);
+    return narrow(new Limit(from, inclusive), null);
   }
 
   @Override
@@ -230,27 +239,28 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   }
 
   <T> Iterator<T> walk(Function<BTree.Slot<CollectionNode, Object>, T> reader) {
-    return new TreeIterator<>(tree, start(), end(), step, reader);
+    return new TreeIterator<>(
+        tree, start(), end(), step, reader, SeenStretch.of(tree, low, high, step));
   }
 
-  private MapRange<K, V> narrow(@Nullable Bound from, @Nullable Bound to) {
+  private MapRange<K, V> narrow(@Nullable Limit from, @Nullable Limit to) {
     if ((from != null && !admits(from)) || (to != null && !admits(to))) {
       throw new IllegalArgumentException("the bound is outside the range of this view");
     }
-    Bound newLow = step > 0 ? from : to;
-    Bound newHigh = step > 0 ? to : from;
+    Limit newLow = step > 0 ? from : to;
+    Limit newHigh = step > 0 ? to : from;
     return new MapRange<>(
         tree, order, newLow == null ? low : newLow, newHigh == null ? high : newHigh, step);
   }
 
   /** Whether a bound admits no key that the bounds of this range exclude. */
-  private boolean admits(Bound bound) {
+  private boolean admits(Limit bound) {
     // Refuses a key that the order cannot compare, even if the map has no other key.
     compare(bound.key(), bound.key());
     return isInside(bound, low, 1) && isInside(bound, high, -1);
   }
 
-  private boolean isInside(Bound bound, @Nullable Bound limit, int inwards) {
+  private boolean isInside(Limit bound, @Nullable Limit limit, int inwards) {
     if (limit == null) {
       return true;
     }
@@ -260,7 +270,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   /** Returns a key's position, or a negative number if this range does not have the key. */
   private int positionOf(Object key) {
-    return admits(new Bound(key, true)) ? search(key) : -1;
+    return admits(new Limit(key, true)) ? lookUp(key) : -1;
   }
 
   private int start() {
@@ -273,11 +283,40 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
 
   /** Returns the position at which a walk in a direction starts, or -1 if the range is empty. */
   private int outermost(int direction) {
-    return clamp(direction > 0 ? 0 : Integer.MAX_VALUE, direction);
+    return useWalk(
+        direction > 0 ? low : high,
+        clamp(direction > 0 ? 0 : Integer.MAX_VALUE, direction),
+        direction);
   }
 
-  private int nearest(Bound from, int direction) {
-    return clamp(beyond(from, direction), direction);
+  private int nearest(Limit from, int direction) {
+    return useWalk(from, clamp(beyond(from, direction), direction), direction);
+  }
+
+  /**
+   * Uses the stretch that a walk has passed on its way to a position, and returns that position.
+   */
+  private int useWalk(@Nullable Limit from, int found, int direction) {
+    TreeUse use = use();
+    if (use != null) {
+      Limit end = direction > 0 ? high : low;
+      Limit to = found < 0 ? end : new Limit(tree.at(found).key(), true);
+      use.useStretch(direction > 0 ? from : to, direction > 0 ? to : from);
+    }
+    return found;
+  }
+
+  private int lookUp(Object key) {
+    int position = search(key);
+    TreeUse use = use();
+    if (use != null) {
+      use.useKey(key);
+    }
+    return position;
+  }
+
+  private @Nullable TreeUse use() {
+    return TreeUse.of(tree.root());
   }
 
   /** Returns the first position in this range that a walk from a position reaches, or -1. */
@@ -289,7 +328,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   }
 
   /** Returns the first position past a bound, which may be just outside the tree. */
-  private int beyond(Bound bound, int direction) {
+  private int beyond(Limit bound, int direction) {
     int found = search(bound.key());
     if (found >= 0) {
       return bound.isInclusive() ? found : found + direction;

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.instances.TreeUse;
 import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractSet;
 import java.util.Collections;
@@ -23,6 +24,10 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
 
   @Override
   public int size() {
+    TreeUse use = TreeUse.of(root);
+    if (use != null) {
+      use.parts().useSize();
+    }
     return waiting().size() + tree.size();
   }
 
@@ -66,6 +71,10 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
 
   @Override
   public void clear() {
+    TreeUse use = TreeUse.of(root);
+    if (use != null) {
+      use.parts().useWhole();
+    }
     if (!waiting().isEmpty()) {
       changeWaiting().clear();
     }
@@ -79,7 +88,14 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
 
   /** Searches the tree. The result has the form that {@link BTree#search} returns. */
   private int find(@Nullable Object element, ElementPosition place) {
-    return place.isStored() ? PositionProbe.find(tree, element, place) : -1;
+    if (!place.isStored()) {
+      return -1;
+    }
+    TreeUse use = TreeUse.of(root);
+    if (use != null) {
+      use.useKey(element);
+    }
+    return PositionProbe.find(tree, element, place);
   }
 
   private Set<@Nullable Object> waiting() {
@@ -106,6 +122,7 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
   private final class BothParts implements Iterator<E> {
     private final Iterator<@Nullable Object> unsaved;
     private final TreeCursor cursor = new TreeCursor(tree);
+    private final @Nullable SeenStretch seen = SeenStretch.of(tree, null, null, 1);
     private int end = tree.size();
     private int next;
     private @Nullable Runnable removal;
@@ -116,6 +133,7 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
 
     @Override
     public boolean hasNext() {
+      noteNext();
       return next < end || unsaved.hasNext();
     }
 
@@ -123,6 +141,7 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
     @SuppressWarnings({"unchecked", "NullAway"}) // only an E gets in
     public E next() {
       cursor.check();
+      noteNext();
       boolean isInTree = next < end;
       Object element = isInTree ? cursor.at(next).key() : unsaved.next();
       next += isInTree ? 1 : 0;
@@ -137,6 +156,14 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
       }
       cursor.change(removal);
       removal = null;
+    }
+
+    private void noteNext() {
+      if (seen != null && next < end) {
+        seen.reach(cursor, next);
+      } else if (seen != null) {
+        seen.reachEnd();
+      }
     }
 
     private void removeFromTree() {

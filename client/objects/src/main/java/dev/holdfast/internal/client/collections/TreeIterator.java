@@ -12,6 +12,7 @@ final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
   private final TreeCursor cursor;
   private final int step;
   private final Function<BTree.Slot<CollectionNode, Object>, T> reader;
+  private final @Nullable SeenStretch seen;
   private int next;
   private int remaining;
   private boolean canRemove;
@@ -22,8 +23,10 @@ final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
       int from,
       int to,
       int step,
-      Function<BTree.Slot<CollectionNode, Object>, T> reader) {
+      Function<BTree.Slot<CollectionNode, Object>, T> reader,
+      @Nullable SeenStretch seen) {
     this.tree = tree;
+    this.seen = seen;
     this.cursor = new TreeCursor(tree);
     this.step = step;
     this.reader = reader;
@@ -33,6 +36,11 @@ final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
 
   @Override
   public boolean hasNext() {
+    if (seen != null && remaining > 0) {
+      seen.reach(cursor, next);
+    } else if (seen != null) {
+      seen.reachEnd();
+    }
     return remaining > 0;
   }
 

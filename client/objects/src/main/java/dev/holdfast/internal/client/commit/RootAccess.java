@@ -4,6 +4,7 @@ import dev.holdfast.MappingException;
 import dev.holdfast.NotAvailableOfflineException;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ReferenceDecoder;
+import dev.holdfast.internal.client.instances.TransactionUses;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.codec.Decoder;
@@ -27,6 +28,10 @@ public final class RootAccess {
 
   public static <T> @Nullable T get(ObjectSpace space, String name, Class<T> type) {
     try {
+      TransactionUses uses = space.uses();
+      if (uses != null) {
+        uses.useRoot(name);
+      }
       Map<String, @Nullable Object> set = space.changed().roots();
       return cast(
           set.containsKey(name) ? set.get(name) : load(space, StoredObject.ROOTS_ID, name, type),
@@ -49,6 +54,10 @@ public final class RootAccess {
 
   public static Set<String> names(ObjectSpace space) {
     requireKnown(space);
+    TransactionUses uses = space.uses();
+    if (uses != null) {
+      uses.useRootNames();
+    }
     Set<String> names = new LinkedHashSet<>(space.read(StoredObject.ROOTS_ID).fields().keySet());
     for (Map.Entry<String, @Nullable Object> root : space.changed().roots().entrySet()) {
       if (root.getValue() == null) {

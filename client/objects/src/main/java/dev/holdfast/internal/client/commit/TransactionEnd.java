@@ -11,6 +11,7 @@ import dev.holdfast.internal.client.instances.FieldLoader;
 import dev.holdfast.internal.client.instances.KeyedOperations;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.instances.TransactionUses;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.RunningWrite;
@@ -118,7 +119,11 @@ public final class TransactionEnd {
     space.reflectedWrites().adoptAll();
     for (Loan loan : loans.changed()) {
       try {
-        load(loan, Enhanced.WRITE);
+        ObjectState owner = load(loan, Enhanced.WRITE);
+        TransactionUses uses = space.uses();
+        if (uses != null && !loan.isFrom(space.transactionNumber())) {
+          uses.useWhole(owner, loan.field());
+        }
       } catch (ObjectGoneException e) {
         // The value has outlived its owner, and is the program's own again.
         if (exists(loan.id())) {
@@ -221,9 +226,10 @@ public final class TransactionEnd {
     }
   }
 
-  private void load(Loan loan, long writeBit) {
+  private ObjectState load(Loan loan, long writeBit) {
     Enhanced owner = space.instance(loan.id(), loan.field().owner());
     ObjectState state = ObjectState.require(owner);
     space.traps().prepare(state, owner, loan.field().bit() | writeBit, true);
+    return state;
   }
 }

@@ -46,6 +46,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private final KeyedOperations keyedOperations = new KeyedOperations(this);
   private final RecordDecoder records = new RecordDecoder(this);
   private final StoredValueComparison comparison = new StoredValueComparison(this);
+  private final @Nullable TransactionUses uses;
   private final Loans loans;
   private final FieldLoader loader;
   private final MemoryLimit memory;
@@ -68,6 +69,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     this.longLived = longLived;
     this.reads =
         new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
+    this.uses = session.numbering().isReplica() ? new TransactionUses(this) : null;
     this.loans = lent.newShare(this, longLived);
     this.loader = new FieldLoader(this);
     this.memory = new MemoryLimit(this, filled, lock, memoryBytes);
@@ -159,6 +161,11 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return keyedOperations;
   }
 
+  /** Returns null unless the store is a replica. */
+  public @Nullable TransactionUses uses() {
+    return uses;
+  }
+
   /** The number of the current transaction. It grows with each transaction. */
   public int transactionNumber() {
     return transactionNumber;
@@ -233,8 +240,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
       loans.beginWrite();
     }
     loader.begin();
-    reflectedWrites.clear();
-    keyedOperations.clear();
+    forgetTransaction();
     filled.arm(transactionNumber++);
     reads = new TransactionReads(session, mode, plan);
     lock.reserveFor(longLived ? null : Thread.currentThread());
@@ -244,11 +250,18 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   public void idle() {
     reads.close();
     peerReads.close();
-    reflectedWrites.clear();
-    keyedOperations.clear();
+    forgetTransaction();
     reads =
         new TransactionReads(session, TransactionReads.Mode.LOOSE, session.options().fetchPlan());
     lock.reserveFor(null);
+  }
+
+  private void forgetTransaction() {
+    reflectedWrites.clear();
+    keyedOperations.clear();
+    if (uses != null) {
+      uses.reset();
+    }
   }
 
   /** Sets the write trap of the changed objects, so that a new write sees further changes. */
@@ -291,6 +304,17 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   /** Records that an object's fields hold this version, with no changes. */
   public void settle(
       ObjectState state, Enhanced object, long version, @Nullable PackedObject record, int weight) {
+    settle(state, object, version, record, weight, 0);
+  }
+
+  /** Settles an object, and leaves these further traps set. */
+  void settle(
+      ObjectState state,
+      Enhanced object,
+      long version,
+      @Nullable PackedObject record,
+      int weight,
+      long traps) {
     state.dirty = false;
     state.version = version;
     state.record = record;
@@ -298,7 +322,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     state.reachedIn = transactionNumber;
     filled.add(state, weight);
     VarHandle.releaseFence();
-    object.holdfastTraps(state.fieldTraps() | Enhanced.WRITE);
+    object.holdfastTraps(state.fieldTraps() | traps | Enhanced.WRITE);
   }
 
   /** Drops an object's values. Its next use loads them again. */

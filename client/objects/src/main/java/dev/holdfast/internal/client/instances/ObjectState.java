@@ -283,6 +283,10 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
       }
     }
     bindings = first;
+    TransactionUses uses = space.uses();
+    if (uses != null) {
+      uses.watch(this, field, binding);
+    }
   }
 
   @Override

@@ -174,7 +174,7 @@ public final class SwappedChanges {
     while (hasReturned()) {
       for (Returned each : List.copyOf(returned.values())) {
         ObjectState state = each.member().state();
-        space.traps().prepare(state, each.member().object(), each.member().bits(), false);
+        space.traps().prepare(state, each.member().object(), each.member().bits(), 0, false);
         state.record = each.original();
         returned.remove(state.id);
       }

@@ -21,6 +21,7 @@ public final class TrapHandler {
   private final FilledObjects filled;
   private final FieldLoader loader;
   private final ReflectedWrites reflectedWrites;
+  private final @Nullable TransactionUses uses;
   private final boolean longLived;
 
   TrapHandler(ObjectSpace space, WorkspaceLock lock, FilledObjects filled, boolean longLived) {
@@ -29,6 +30,7 @@ public final class TrapHandler {
     this.filled = filled;
     this.loader = space.loader();
     this.reflectedWrites = space.reflectedWrites();
+    this.uses = space.uses();
     this.longLived = longLived;
   }
 
@@ -59,6 +61,11 @@ public final class TrapHandler {
 
   /** Makes the fields in a mask ready for use. */
   public void prepare(ObjectState state, Enhanced object, long mask, boolean lends) {
+    prepare(state, object, mask, mask, lends);
+  }
+
+  /** Makes the fields in a mask ready. The transaction depends only on those in {@code used}. */
+  void prepare(ObjectState state, Enhanced object, long mask, long used, boolean lends) {
     boolean writes = (mask & Enhanced.WRITE) != 0;
     if (writes && !state.dirty) {
       space.requireWrite(state);
@@ -76,9 +83,14 @@ public final class TrapHandler {
     if (writes) {
       markChanged(state, object);
     }
+    long traps = state.fieldTraps();
+    if (uses != null) {
+      uses.useFields(state, object, used);
+      traps |= uses.unusedBits(state, object);
+    }
     // The workers of a parallel stream read the fields without the lock.
     VarHandle.releaseFence();
-    object.holdfastTraps(writes ? state.fieldTraps() : state.fieldTraps() | Enhanced.WRITE);
+    object.holdfastTraps(writes ? traps : traps | Enhanced.WRITE);
   }
 
   void markChanged(ObjectState state, Enhanced object) {
@@ -133,7 +145,13 @@ public final class TrapHandler {
     reflectedWrites.reach(state, object);
     List<ReflectedWrites.Write> writes = List.of();
     int weight = state.weight;
-    if (record.version() != state.version) {
+    boolean refills =
+        uses != null && record.version() == state.version && uses.needsRefill(state, object);
+    if (refills) {
+      // The search for reflected writes needs the record, which a large commit does not keep.
+      state.record = record;
+    }
+    if (record.version() != state.version || refills) {
       weight = 0;
       writes = space.isWriting() ? reflectedWrites.find(state, object) : writes;
       loader.fill(state, object, record);
@@ -143,7 +161,8 @@ public final class TrapHandler {
         object,
         record.version(),
         record,
-        weight > 0 ? weight : space.records().weigh(record));
+        weight > 0 ? weight : space.records().weigh(record),
+        uses == null ? 0 : uses.unusedBits(state, object));
     reflectedWrites.keep(state, object, writes);
   }
 

@@ -41,6 +41,9 @@ public final class FieldBinding {
   private boolean undone;
   private boolean shared;
 
+  /** Null unless the binding is bound, and its store is a replica. */
+  private @Nullable FieldRecording recording;
+
   /** The number of running calls on the collections. Such calls may run the program's own code. */
   int calls;
 
@@ -144,18 +147,45 @@ public final class FieldBinding {
   /** Notes that the value may contain changes that were rolled back. */
   public void undo() {
     undone = true;
+    if (recording != null) {
+      recording.undo();
+    }
   }
 
   public void release() {
     status = Status.RELEASED;
+    recording = null;
   }
 
   public void outdate() {
     status = Status.OUTDATED;
+    recording = null;
   }
 
   public void share() {
     shared = true;
+  }
+
+  /**
+   * Starts to record the use and the edits of the collections.
+   *
+   * @param isCommitted whether the value was just stored, rather than loaded
+   */
+  public FieldRecording record(FieldObserver observer, boolean isCommitted) {
+    FieldRecording started = new FieldRecording(this, observer);
+    for (Placed each : collections()) {
+      // A record's constructor may have changed a list while it was loaded.
+      if (Objects.requireNonNull(TrackingProxy.of(each.collection())).takeUnboundWrite()
+          && !isCommitted) {
+        started.loseBase();
+      }
+    }
+    recording = started;
+    return started;
+  }
+
+  public @Nullable FieldRecording recording() {
+    return recording;
   }
 
   boolean isOutdated() {

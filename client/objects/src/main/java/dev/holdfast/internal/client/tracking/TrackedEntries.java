@@ -20,19 +20,19 @@ final class TrackedEntries<K, V> extends AbstractSet<Map.Entry<K, V>> {
 
   @Override
   public int size() {
-    tracker.spring(0);
+    tracker.beforeRead();
     return entries.size();
   }
 
   @Override
   public boolean contains(@Nullable Object entry) {
-    tracker.spring(0);
+    tracker.beforeRead();
     return entries.contains(entry);
   }
 
   @Override
   public Iterator<Map.Entry<K, V>> iterator() {
-    tracker.spring(0);
+    tracker.beforeRead();
     Iterator<Map.Entry<K, V>> iterator = entries.iterator();
     return new Iterator<>() {
       @Override

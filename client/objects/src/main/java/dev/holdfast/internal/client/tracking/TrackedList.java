@@ -24,6 +24,9 @@ final class TrackedList<E extends @Nullable Object>
   private final transient List<E> target;
   private final transient TrackingProxy tracker;
 
+  /** On a replica, the calls that are recorded one by one go through this proxy. */
+  private transient @Nullable List<E> proxy;
+
   TrackedList(List<E> target, TrackingProxy tracker) {
     this.target = target;
     this.tracker = tracker;
@@ -35,17 +38,17 @@ final class TrackedList<E extends @Nullable Object>
 
   @Override
   public int size() {
-    return read().size();
+    return readPart().size();
   }
 
   @Override
   public boolean isEmpty() {
-    return read().isEmpty();
+    return readPart().isEmpty();
   }
 
   @Override
   public E get(int index) {
-    return read().get(index);
+    return readPart().get(index);
   }
 
   @Override
@@ -65,7 +68,7 @@ final class TrackedList<E extends @Nullable Object>
 
   @Override
   public boolean contains(@Nullable Object element) {
-    return call(read(), list -> list.contains(element));
+    return call(readPart(), list -> list.contains(element));
   }
 
   @Override
@@ -105,7 +108,7 @@ final class TrackedList<E extends @Nullable Object>
 
   @Override
   public Iterator<E> iterator() {
-    return new Elements(read().iterator());
+    return new Elements(read().listIterator());
   }
 
   @Override
@@ -115,12 +118,18 @@ final class TrackedList<E extends @Nullable Object>
 
   @Override
   public ListIterator<E> listIterator(int index) {
-    return tracker.view(read().listIterator(index), ListIterator.class);
+    List<E> list = read();
+    return tracker.recording() != null
+        ? proxy().listIterator(index)
+        : tracker.view(list.listIterator(index), ListIterator.class);
   }
 
   @Override
   public List<E> subList(int from, int to) {
-    return tracker.view(read().subList(from, to), List.class);
+    List<E> list = read();
+    return tracker.recording() != null
+        ? proxy().subList(from, to)
+        : tracker.view(list.subList(from, to), List.class);
   }
 
   @Override
@@ -194,13 +203,29 @@ final class TrackedList<E extends @Nullable Object>
   }
 
   private List<E> read() {
-    tracker.spring(0);
+    tracker.beforeRead();
     return target;
   }
 
+  /** Prepares a read that may need only a part of the list. */
+  private List<E> readPart() {
+    tracker.springTrap(0);
+    FieldRecording recording = tracker.recording();
+    return recording != null && recording.notesReads() ? proxy() : target;
+  }
+
   private List<E> write() {
-    tracker.beforeWrite();
-    return target;
+    tracker.prepareWrite();
+    return tracker.recording() != null ? proxy() : target;
+  }
+
+  private List<E> proxy() {
+    List<E> made = proxy;
+    if (made == null) {
+      made = tracker.listProxy();
+      proxy = made;
+    }
+    return made;
   }
 
   /** Calls a method that may run the program's own code. */
@@ -223,28 +248,36 @@ final class TrackedList<E extends @Nullable Object>
   }
 
   private final class Elements implements Iterator<E> {
-    private final Iterator<E> elements;
+    private final ListIterator<E> elements;
 
-    Elements(Iterator<E> elements) {
+    Elements(ListIterator<E> elements) {
       this.elements = elements;
     }
 
     @Override
     public boolean hasNext() {
-      tracker.spring(0);
+      tracker.beforeRead();
       return elements.hasNext();
     }
 
     @Override
     public E next() {
-      tracker.spring(0);
+      tracker.beforeRead();
       return elements.next();
     }
 
     @Override
     public void remove() {
       tracker.beforeWrite();
+      FieldRecording recording = tracker.recording();
+      int index = elements.previousIndex();
+      // An iterator that has no element to remove must fail in its own way.
+      E element =
+          recording != null && index >= 0 && index < target.size() ? target.get(index) : null;
       elements.remove();
+      if (recording != null) {
+        recording.logOf(tracker).removed(index, element);
+      }
     }
   }
 }

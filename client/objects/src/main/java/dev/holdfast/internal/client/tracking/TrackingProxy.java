@@ -65,6 +65,8 @@ public final class TrackingProxy implements InvocationHandler {
     Object writeReplace();
   }
 
+  private static final Object[] NO_ARGUMENTS = {};
+
   private final Object target;
 
   /** For a view, the tracker of the viewed collection. Otherwise this tracker itself. */
@@ -72,6 +74,10 @@ public final class TrackingProxy implements InvocationHandler {
 
   private @Nullable FieldBinding binding;
   private boolean readOnly;
+  private boolean hasUnboundWrite;
+
+  /** For a view of a recorded list, its place in that list. Null if that is unknown. */
+  private @Nullable ViewPosition position;
 
   private TrackingProxy(Object target, @Nullable TrackingProxy root) {
     this.target = target;
@@ -113,6 +119,15 @@ public final class TrackingProxy implements InvocationHandler {
     return tracker == null ? value : tracker.target;
   }
 
+  /** Notes that the program gets an element that was taken from the real collection. */
+  public static void handOut(Object collection, @Nullable Object element) {
+    TrackingProxy tracker = handlerOf(collection);
+    FieldRecording recording = tracker == null ? null : tracker.recording();
+    if (tracker != null && recording != null) {
+      recording.handOut(tracker, element);
+    }
+  }
+
   /** If the collection belongs to a field, marks that binding as shared and returns true. */
   public boolean shareIfBound() {
     if (binding == null || !binding.isBound()) {
@@ -135,10 +150,21 @@ public final class TrackingProxy implements InvocationHandler {
   public @Nullable Object invoke(
       Object proxy, Method method, @Nullable Object @Nullable [] arguments) throws Throwable {
     String name = method.getName();
-    if (READS.contains(name)) {
-      root.spring(0);
+    boolean writes = !READS.contains(name);
+    if (writes) {
+      root.prepareWrite();
     } else {
-      root.beforeWrite();
+      root.springTrap(0);
+    }
+    FieldRecording recording = root.recording();
+    CollectionCall call =
+        recording == null && position == null
+            ? null
+            : new CollectionCall(target, method, arguments == null ? NO_ARGUMENTS : arguments);
+    if (recording != null && call != null && root == this) {
+      recording.use(this, call);
+    } else if (recording != null) {
+      recording.useAll(root);
     }
     if (name.equals("equals") && arguments != null && arguments[0] == proxy) {
       return true;
@@ -151,15 +177,50 @@ public final class TrackingProxy implements InvocationHandler {
     }
     FieldBinding entered = root.enterCall();
     try {
-      Object result = method.invoke(target, arguments);
-      return result != null && isView(method.getReturnType())
-          ? wrap(result, method.getReturnType(), root)
-          : result;
+      return call == null
+          ? wrapIfView(method.invoke(target, arguments), method)
+          : runRecorded(call, writes);
     } catch (InvocationTargetException e) {
       throw Objects.requireNonNull(e.getCause());
     } finally {
       leaveCall(entered);
     }
+  }
+
+  private @Nullable Object runRecorded(CollectionCall call, boolean writes)
+      throws ReflectiveOperationException {
+    FieldRecording recording = root.recording();
+    boolean isSequence = ListChange.isSequence(root.target);
+    ViewPosition here = root == this ? new ViewPosition(0, 0) : position;
+    Object result;
+    try {
+      result =
+          recording != null && writes && isSequence && !recording.observer().isInTree()
+              ? new ListChange(call, (Collection<?>) root.target, recording.logOf(root)).run(here)
+              : call.run();
+    } catch (InvocationTargetException e) {
+      position = call.name().equals("forEachRemaining") ? null : position;
+      throw e;
+    }
+    if (position != null
+        && target instanceof Iterator<?>
+        && !position.follow(call.name(), call.arguments(), result)) {
+      position = null;
+    }
+    Object wrapped = wrapIfView(result, call.method());
+    if (wrapped == result && recording != null) {
+      recording.handOut(this, result);
+    } else if (wrapped != result && wrapped != null && isSequence && here != null) {
+      Objects.requireNonNull(handlerOf(wrapped)).position =
+          ViewPosition.ofView(here.offset(), call.name(), call.arguments());
+    }
+    return wrapped;
+  }
+
+  private @Nullable Object wrapIfView(@Nullable Object result, Method method) {
+    return result != null && isView(method.getReturnType())
+        ? wrap(result, method.getReturnType(), root)
+        : result;
   }
 
   /** Begins a call that may run the program's own code. Pass the result to {@link #leaveCall}. */
@@ -186,23 +247,66 @@ public final class TrackingProxy implements InvocationHandler {
     return binding;
   }
 
-  void spring(long writeBit) {
+  @Nullable FieldRecording recording() {
+    return binding == null ? null : binding.recording();
+  }
+
+  /** Returns a proxy whose calls go through {@link #invoke}, and so are recorded one by one. */
+  @SuppressWarnings("unchecked") // the proxy has that interface
+  <E extends @Nullable Object> List<E> listProxy() {
+    return (List<E>)
+        Proxy.newProxyInstance(
+            TrackingProxy.class.getClassLoader(), new Class<?>[] {List.class}, this);
+  }
+
+  /** Whether the collection was changed before a field had it. Asking resets the answer. */
+  boolean takeUnboundWrite() {
+    boolean had = hasUnboundWrite;
+    hasUnboundWrite = false;
+    return had;
+  }
+
+  /** Prepares a read that may see the whole collection. */
+  void beforeRead() {
+    springTrap(0);
+    useAll();
+  }
+
+  /** Prepares a change that may see the whole collection. */
+  void beforeWrite() {
+    prepareWrite();
+    useAll();
+  }
+
+  void springTrap(long writeBit) {
     if (binding != null) {
       binding.spring(writeBit);
     }
   }
 
-  void beforeWrite() {
+  private void useAll() {
+    FieldRecording recording = recording();
+    if (recording != null) {
+      recording.useAll(this);
+    }
+  }
+
+  void prepareWrite() {
     if (readOnly) {
       throw new HoldfastException(
           "this collection is stored in a root itself; set the root to a changed copy");
     }
-    spring(Enhanced.WRITE);
+    springTrap(Enhanced.WRITE);
     if (binding != null && binding.isOutdated()) {
       throw new HoldfastException(
           "this nested collection is no longer a part of its "
               + binding.ownerName()
               + ", which was rolled back or changed by someone else; get it from its owner again");
+    }
+    hasUnboundWrite |= binding == null;
+    FieldRecording recording = recording();
+    if (recording != null) {
+      recording.beforeWrite();
     }
   }
 
