@@ -23,10 +23,15 @@ export function clientsTab({name}) {
       await view.refresh();
     }}, notice('warn', warning(client))), 'quiet danger', {'data-key': client.id}), 'number'];
 
-  // A relay asks its upstream for the model, and must show its clients even while that is away.
-  const model = () => get(`${path}/model`).catch(() => ({}));
-  const view = live(() => Promise.all([get(`${path}/replicas`), get(`${path}/transactions`), model()]), ([{replicas}, {transactions}, {leastVersion}]) => [
-    leastVersion > 0 && notice('info', `Programs need model version ${leastVersion} or later to commit. Older ones are told to update.`),
+  // A relay asks its upstream for the model, so the lists must not wait for that answer.
+  const demand = h('div', {hidden: true});
+  get(`${path}/model`).then(({leastVersion}) => {
+    demand.append(notice('', `Programs need model version ${leastVersion} or later to commit. Older ones are told to update.`));
+    demand.hidden = !leastVersion;
+  }, () => {});
+
+  const view = live(() => Promise.all([get(`${path}/replicas`), get(`${path}/transactions`)]), ([{replicas}, {transactions}]) => [
+    demand,
     card({title: 'Replicas', about: 'Programs and relays that keep copies, and export tickets. What they hold is not collected while their lease runs.'}, replicas.length
       ? paged(replicas, 25, part => table([
         ['Name', replica => h('strong', {}, titleOf(replica)), 'wrap'],

@@ -2,6 +2,7 @@ package dev.holdfast.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.internal.fixture.Outcome;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -12,6 +13,7 @@ class UsageTest extends CommandTest {
   @CsvSource({
     "improt, did you mean import",
     "gc, SERVICE",
+    "model shop --least=-1, no model version",
     "import shop, FILE",
     "verify a b, 'b'",
     "services --frobnicate, --frobnicate",
@@ -38,6 +40,7 @@ class UsageTest extends CommandTest {
     "import, --root",
     "export, .gz",
     "gc, --url",
+    "model, --least",
     "verify, --token"
   })
   void eachCommandExplainsItself(String command, String mention) {

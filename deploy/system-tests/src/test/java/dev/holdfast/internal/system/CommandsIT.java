@@ -94,6 +94,8 @@ class CommandsIT {
   void migratesBacksUpAndRestores() throws Exception {
     succeed("import", "moving", "graph.ndjson");
 
+    assertThat(succeed("model", "moving")).contains("any model version");
+    assertThat(succeed("model", "moving", "--least", "3")).contains("version 3 or later");
     assertThat(succeed("migrate", "moving", "--to", "h2"))
         .startsWith("Moved moving with 3 objects from xodus to h2 in ");
     assertThat(succeed("backup", "moving", "moving.gz"))
@@ -101,6 +103,8 @@ class CommandsIT {
     assertThat(succeed("restore", "restored", "moving.gz")).contains("3 objects", "on xodus");
 
     assertThat(succeed("export", "restored")).isEqualTo(succeed("export", "moving"));
+    assertThat(succeed("model", "restored", "--json"))
+        .containsIgnoringWhitespaces("\"leastVersion\": 3");
     fail("not a Holdfast backup", "restore", "wrong", "graph.ndjson");
   }
 

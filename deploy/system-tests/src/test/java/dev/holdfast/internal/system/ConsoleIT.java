@@ -143,9 +143,18 @@ class ConsoleIT {
                     Encoding.JSON,
                     Messages.REPLICA_REQUEST,
                     new RegistrationRequest(MARKUP, true, 600L)));
+    String replica =
+        server.json("GET", "/services/annex/replicas", "").at("/replicas/0/id").asText();
+    server.json(
+        "PUT",
+        "/services/annex/replicas/" + replica + "/holdings",
+        "{'stamp': 0, 'ids': [], 'setAside': 2}");
+    server.json("PUT", "/services/annex/model", "{'leastVersion': 3}");
 
     browser.click("Clients");
     browser.see(MARKUP);
+    browser.see("2 commits");
+    browser.see("model version 3 or later");
     browser.click("Evict");
     browser.see("may be collected");
     browser.click("Evict");

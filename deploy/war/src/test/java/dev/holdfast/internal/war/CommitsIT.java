@@ -40,6 +40,61 @@ class CommitsIT extends RestTest {
   }
 
   @Test
+  void appliesASeriesUpToItsFirstFailureAndRecallsEachCommitByItsKey() {
+    String series =
+        """
+        {'commits': [
+          {'key': 'a', 'changes': {'create': [{'id': 'new:shop', 'type': 'Room'}], 'update': [{'id': '1', 'version': 1, 'set': {'n': 1}}]}},
+          {'key': 'b', 'changes': {'update': [{'id': '1', 'version': 1, 'set': {'shop': {'$ref': 'new:shop'}}}]}},
+          {'key': 'c', 'changes': {'read': [{'id': '2', 'version': 9}]}}]}""";
+    String results = "[{'seq': 2, 'ids': {'new:shop': '4'}}, {'seq': 3, 'ids': {}}]";
+
+    service.post("/commits", series).expect("/results", results);
+    service.post("/commits", series).expect("/results", results);
+    service
+        .with("Idempotency-Key", "b")
+        .post("/commit", "{'update': [{'id': '1', 'version': 2, 'set': {'shop': {'$ref': '4'}}}]}")
+        .expect("/seq", "3");
+    service.post("/commits", "{'commits': []}").expectProblem(400, "invalid", "at least one");
+    service.post("/commits", "{'commits': [{'changes': {}}]}").expectProblem(400, "invalid", "key");
+  }
+
+  @Test
+  void tellsWhatACutHasUnlinked() {
+    service.put("/gc/settings", "{'automatic': false}").expect(200);
+    service
+        .post("/commit", "{'update': [{'id': '1', 'version': 1, 'unset': ['doors']}]}")
+        .expect(200);
+
+    service.post("/unlinked", "{'ids': ['1', '2'], 'since': 1}").expect("/ids", "['2']");
+    service
+        .post("/commit", "{'uncutSince': 1}")
+        .expectProblem(409, "conflict", "cut")
+        .expect("/conflicts", "[]");
+    service.post("/commit", "{'uncutSince': 2}").expect(200);
+  }
+
+  @Test
+  void refusesAProgramBelowTheLeastModelVersion() {
+    String replica = service.post("/replicas", "{}").text("/id");
+    service.get("/model").expect("/leastVersion", "0");
+    service.put("/model", "{'leastVersion': 2}").expect(200);
+    api.get("/audit").expect("/entries/0/action", "'demand model'");
+
+    service.get("/model").expect("/leastVersion", "2");
+    expectRefused(
+        () -> service.post("/commit", "{'model': 1, 'roots': {'a': 1}}"),
+        403,
+        "outdated",
+        "update");
+    service.post("/commit", "{'replica': '%s'}", replica).expectProblem(403, "outdated");
+    service.post("/commit", "{'replica': '%s', 'model': 2}", replica).expect(200);
+    service.post("/commit", VISIT).expect(200);
+    service.post("/blobs?replica=" + replica, new byte[1]).expect(201);
+    service.put("/model", "{'leastVersion': -1}").expectProblem(400, "invalid", "-1");
+  }
+
+  @Test
   void valuesComeBackAsTheyWereSent() {
     String value =
         "[12345678901234567890123,1.10,0.1,{'$bytes':'AAE='},{'$$ref':'mine'},'\u00e9',null]";

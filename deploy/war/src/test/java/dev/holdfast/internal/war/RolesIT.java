@@ -72,7 +72,8 @@ class RolesIT extends RestTest {
     String transaction = reader.post("/transactions", "{}").expect(201).text("/id");
     reader.post("/fetch", "{'ids': ['1'], 'transaction': '%s'}", transaction).expect(200);
 
-    for (String path : List.of("/commit", "/import", "/transactions/" + transaction + "/commit")) {
+    for (String path :
+        List.of("/commit", "/commits", "/import", "/transactions/" + transaction + "/commit")) {
       expectRefused(
           () -> reader.post(path, "{'roots': {'campus': null}}"), 403, "forbidden", "role writer");
     }
@@ -96,6 +97,8 @@ class RolesIT extends RestTest {
             other.delete("/transactions/" + transaction),
             other.post("/fetch", "{'ids': [], 'replica': '%s'}", replica),
             other.post("/commit", "{'replica': '%s'}", replica),
+            other.post(
+                "/commits", "{'commits': [{'key': 'k', 'changes': {'replica': '%s'}}]}", replica),
             other.post("/transactions/" + own + "/stage", "{'replica': '%s'}", replica),
             other.post("/transactions/" + own + "/commit", "{'replica': '%s'}", replica),
             other.post("/blobs?replica=" + replica, new byte[1]),

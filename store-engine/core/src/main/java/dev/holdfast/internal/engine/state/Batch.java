@@ -11,7 +11,6 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.RecordWriter;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Set;
@@ -40,13 +39,11 @@ public final class Batch {
   private record Relinking(IdSet cut, IdSet linked) {
     /** Returns null if the references are the same. */
     static @Nullable Relinking between(ObjectRecord one, ObjectRecord other) {
-      long[] before = one.references();
-      long[] after = other.references();
-      if (Arrays.equals(before, after)) {
+      if (other.hasSameReferences(one)) {
         return null;
       }
-      IdSet old = IdSet.of(before);
-      IdSet kept = IdSet.of(after);
+      IdSet old = IdSet.of(one.references());
+      IdSet kept = IdSet.of(other.references());
       return new Relinking(old.minus(kept), kept.minus(old));
     }
   }

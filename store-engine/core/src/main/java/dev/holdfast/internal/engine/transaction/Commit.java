@@ -42,13 +42,13 @@ record Commit(
     store.checkGuard(last.changes().epoch());
     String replica = last.changes().replica();
     HoldingsRecorder.Claim claim = replica == null ? null : holdingsRecorder.claim(replica);
-    demand.check(last.changes());
+    demand.check(Math.min(staging.model(), last.changes().modelToCheck()));
     last.checkAcquired();
     long firstId = lastStagedAt.orElse(batch.nextId());
     boolean creates = lastStagedAt.isEmpty() && last.drafts().size() > 0;
     List<ChangeSet> parts = new ArrayList<>(staging.parts());
     parts.add(last.changes());
-    parts.forEach(part -> checkUncut(part, batch));
+    checkUncut(batch);
     ObjectRewrites rewrites = check(batch, parts, firstId);
 
     if (creates || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
@@ -109,16 +109,16 @@ record Commit(
   }
 
   /** This refusal needs no entry under the key, since a cut is never forgotten. */
-  private void checkUncut(ChangeSet part, Batch batch) {
-    OptionalLong since = part.uncutSince();
-    if (since.isPresent() && store.cuts().hasCutAfter(since.getAsLong(), batch)) {
+  private void checkUncut(Batch batch) {
+    long since = Math.min(staging.uncutSince(), last.changes().uncutSince().orElse(Long.MAX_VALUE));
+    if (store.cuts().hasCutAfter(since, batch)) {
       if (store.cuts().hasCutAfter(batch.seq())) {
         // A peer's release waits for its number, and until then no retry could name a later commit.
         batch.commit();
       }
       throw new CommitConflictException(
           "a reference may have been cut since commit %d; ask which objects are unlinked, and retry with a later \"uncutSince\""
-              .formatted(since.getAsLong()));
+              .formatted(since));
     }
   }
 

@@ -6,7 +6,6 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
-import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.WriteBatch;
@@ -60,9 +59,9 @@ public final class ModelDemand {
     writer.awaitNonCommit(writer.submitAlone(Writer.Job.of(batch -> save(version, batch))));
   }
 
-  void check(ChangeSet changes) {
+  void check(int version) {
     int demanded = least;
-    int version = changes.modelToCheck();
+
     if (version < demanded) {
       throw new StoreException(
           ErrorCode.OUTDATED,

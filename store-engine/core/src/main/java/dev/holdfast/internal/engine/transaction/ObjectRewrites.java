@@ -13,11 +13,11 @@ import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +55,16 @@ final class ObjectRewrites {
     IdSet ids = new IdSet();
     updates.keySet().forEach(ids::add);
     versionsRead.keySet().forEach(ids::add);
+    // A series rewrites the same objects again and again, and need not read them each time.
+
+    for (long id : ids.toArray()) {
+      ObjectRecord rewritten = batch.rewritten(id);
+      if (rewritten != null) {
+        visit(rewritten);
+        ids.remove(id);
+      }
+    }
+
     store.records().reader().forEach(ids.toArray(), this::visit);
     // A conflict comes first, since the change may be valid in the state that the client expected.
     if (!conflicts.isEmpty()) {
@@ -106,9 +116,8 @@ final class ObjectRewrites {
     return updates.computeIfAbsent(id, key -> new ArrayList<>(1));
   }
 
-  private void visit(ObjectRecord stored) {
-    long id = stored.id();
-    ObjectRecord current = Objects.requireNonNullElse(batch.rewritten(id), stored);
+  private void visit(ObjectRecord current) {
+    long id = current.id();
     long version = staged.contains(id) ? batch.seq() + 1 : store.records().version(current);
     boolean holds = true;
     for (long read : versionsRead.getOrDefault(id, List.of())) {
@@ -149,6 +158,7 @@ final class ObjectRewrites {
   }
 
   private CommitConflictException conflict() {
+    conflicts.sort(Comparator.comparingLong(ObjectVersion::id));
     ObjectVersion first = conflicts.get(0);
     String others = conflicts.size() == 1 ? "" : " (and " + (conflicts.size() - 1) + " more)";
     return new CommitConflictException(

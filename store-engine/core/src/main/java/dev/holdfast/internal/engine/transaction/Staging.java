@@ -34,6 +34,8 @@ final class Staging implements AutoCloseable {
   private final LabelTable labels;
   private final ForwardReferenceSpool spool;
   private long updateBytes;
+  private long uncutSince = Long.MAX_VALUE;
+  private int model = ChangeSet.ANY_MODEL;
 
   Staging(Store store, Writer writer, long seed) {
     this.store = store;
@@ -61,6 +63,16 @@ final class Staging implements AutoCloseable {
   /** The memory that {@link #parts} take. */
   long updateBytes() {
     return updateBytes;
+  }
+
+  /** The earliest commit after which a stage tolerates no cut. */
+  long uncutSince() {
+    return uncutSince;
+  }
+
+  /** The lowest model version among the stages. */
+  int model() {
+    return model;
   }
 
   /** The staged references into peers, by object. */
@@ -122,6 +134,8 @@ final class Staging implements AutoCloseable {
   /** Keeps the updates, reads and roots of changes for the commit. */
   void keepUpdates(PreparedChanges prepared) {
     ChangeSet changes = prepared.changes();
+    uncutSince = Math.min(uncutSince, changes.uncutSince().orElse(Long.MAX_VALUE));
+    model = Math.min(model, changes.modelToCheck());
     if (prepared.updateBytes() > 0) {
       parts.add(changes.withCreate(List.of()));
       updateBytes += prepared.updateBytes();

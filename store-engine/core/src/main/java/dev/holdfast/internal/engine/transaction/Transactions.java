@@ -195,7 +195,7 @@ public final class Transactions {
 
   public Map<String, Long> stage(String id, ChangeSet changes) {
     store.checkGuard(changes.epoch());
-    demand.check(changes);
+    demand.check(changes.modelToCheck());
     PreparedChanges prepared = prepare(changes);
     if (changes.replica() != null) {
       holdingsRecorder.registry().check(changes.replica());

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.format;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.store.Value;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongUnaryOperator;
@@ -85,6 +86,27 @@ public final class ObjectRecord {
   /** The ids that the record refers to in this service, in order, repeats included. */
   public long[] references() {
     return open().references().toArray();
+  }
+
+  /** Compares the references with those in another version of the object, without decoding them. */
+  public boolean hasSameReferences(ObjectRecord other) {
+    int start = skipNumbers(0, 1);
+    int otherStart = other.skipNumbers(0, 1);
+    ByteSource head = new ByteSource(bytes);
+    head.nextUnsigned();
+    int length = skipNumbers(start, 1 + head.nextCount()) - start;
+    return otherStart + length <= other.bytes.length
+        && Arrays.equals(
+            bytes, start, start + length, other.bytes, otherStart, otherStart + length);
+  }
+
+  /** Returns the offset after so many numbers. Only the last byte of each lacks the top bit. */
+  private int skipNumbers(int from, int count) {
+    int offset = from;
+    for (int left = count; left > 0; offset++) {
+      left -= bytes[offset] >= 0 ? 1 : 0;
+    }
+    return offset;
   }
 
   /** Returns the content as a draft, which can be given another version. */

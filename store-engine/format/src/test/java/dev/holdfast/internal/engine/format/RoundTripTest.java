@@ -8,6 +8,7 @@ import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.internal.testing.Seeded;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
@@ -130,6 +131,24 @@ class RoundTripTest {
         IdSet read = IdSet.readFrom(new ByteSource(set.writeTo(new ByteSink()).toArray()));
         assertThat(read.hasSameMembers(set)).as("seed %d, round %d", seed, round).isTrue();
         set = seeded.flag() ? read : set;
+      }
+    }
+  }
+
+  @Test
+  void recordsHaveTheSameReferencesExactlyIfTheirListsAreEqual() {
+    List<long[]> lists =
+        List.of(
+            new long[0],
+            new long[] {7},
+            new long[] {7, 7},
+            new long[] {7, 1 << 20},
+            new long[] {1 << 20, 7});
+    for (long[] these : lists) {
+      for (long[] those : lists) {
+        ObjectRecord one = new Draft(these, new byte[] {0}).committed(9, 1);
+        ObjectRecord other = new Draft(those, new byte[] {0, 1}).committed(9, 100_000);
+        assertThat(one.hasSameReferences(other)).isEqualTo(Arrays.equals(these, those));
       }
     }
   }
