@@ -2,10 +2,8 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.blob.BlobForm;
 import dev.holdfast.internal.engine.format.FieldDeltas;
-import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.SetAsideEntry;
+import dev.holdfast.internal.offline.local.SetAsideView;
 import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.MergeConflict;
@@ -13,21 +11,26 @@ import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.time.Instant;
+import java.util.AbstractMap;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.LongUnaryOperator;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Shows commits and conflicts to the program, with the ids that the program knows. */
 record CommitPresenter(LocalStore store) {
   List<SetAsideCommit> setAside() {
-    return store.locked(
-        () ->
-            store.setAsideCommits().numbers().stream()
-                .map(store.setAsideCommits()::require)
-                .map(this::show)
-                .toList());
+    List<SetAsideCommit> all = new ArrayList<>();
+    store.runLocked(() -> store.setAsideCommits().forEach(commit -> all.add(show(commit))));
+    return List.copyOf(all);
+  }
+
+  SetAsideCommit setAside(long number) {
+    return store.locked(() -> show(store.setAsideCommits().view(number)));
   }
 
   /** Wraps the program's resolver in a resolver that takes and returns local ids. */
@@ -48,18 +51,17 @@ record CommitPresenter(LocalStore store) {
     return id;
   }
 
-  private SetAsideCommit show(SetAsideEntry entry) {
-    LocalCommit commit = entry.commit();
+  private SetAsideCommit show(SetAsideView commit) {
     List<SetAsideCommit.Change> changes = new ArrayList<>();
-    for (ObjectEdit edit : commit.edits().values()) {
-      Map<String, Value> theirs = entry.theirs().get(edit.id());
+    for (SetAsideView.Edit edit : commit.edits()) {
+      Supplier<Map<String, Value>> theirs = edit.theirs();
       changes.add(
           new SetAsideCommit.Change(
               store.ids().shown(edit.id()),
               edit.type(),
-              show(edit.before()),
-              show(edit.after()),
-              theirs == null ? null : show(theirs)));
+              new LazyFields(edit.base()),
+              new LazyFields(edit.mine()),
+              theirs == null ? null : new LazyFields(theirs)));
     }
     for (long id : commit.created().toArray()) {
       StoredObject object = store.find(id);
@@ -70,11 +72,11 @@ record CommitPresenter(LocalStore store) {
       }
     }
     return new SetAsideCommit(
-        commit.number(),
-        Instant.ofEpochMilli(commit.madeMillis()),
-        entry.reason(),
-        entry.detail(),
-        entry.conflicts().stream().map(this::show).toList(),
+        commit.header().number(),
+        Instant.ofEpochMilli(commit.header().madeMillis()),
+        commit.reason().kind(),
+        commit.reason().detail(),
+        commit.reason().conflicts().stream().map(this::show).toList(),
         List.copyOf(changes));
   }
 
@@ -95,5 +97,34 @@ record CommitPresenter(LocalStore store) {
 
   private static @Nullable Value translate(@Nullable Value value, LongUnaryOperator ids) {
     return value == null ? null : FieldDeltas.mapReferences(value, FieldDeltas.translating(ids));
+  }
+
+  /** Fields that are made when they are used, since many commits may show one large object. */
+  private final class LazyFields extends AbstractMap<String, Value> {
+    private final Supplier<Map<String, Value>> fields;
+    private volatile SoftReference<Map<String, Value>> shown = new SoftReference<>(null);
+
+    LazyFields(Supplier<Map<String, Value>> fields) {
+      this.fields = fields;
+    }
+
+    @Override
+    public @Nullable Value get(@Nullable Object name) {
+      return shown().get(name);
+    }
+
+    @Override
+    public Set<Entry<String, Value>> entrySet() {
+      return shown().entrySet();
+    }
+
+    private Map<String, Value> shown() {
+      Map<String, Value> known = shown.get();
+      if (known == null) {
+        known = Collections.unmodifiableMap(show(fields.get()));
+        shown = new SoftReference<>(known);
+      }
+      return known;
+    }
   }
 }

@@ -11,9 +11,11 @@ import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.StructureEdit;
+import dev.holdfast.internal.offline.uses.UseChecker;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.MissingObjectException;
@@ -25,6 +27,7 @@ import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /** Checks a transaction, applies it to the local copies and adds it to the outbox. */
 record LocalCommitter(
@@ -36,7 +39,7 @@ record LocalCommitter(
     store.pins().update(idsIn(directives.pin()), idsIn(directives.unpin()), batch);
     staging.linked().minus(staging.created()).forEach(this::requireLinkable);
     edits.keySet().forEach(this::requireLinkable);
-    edits.values().removeIf(edit -> edit.changed().isEmpty() && edit.removed().isEmpty());
+    edits.values().removeIf(ObjectEdit::isEmpty);
     if (edits.isEmpty() && staging.created().isEmpty()) {
       return;
     }
@@ -45,20 +48,35 @@ record LocalCommitter(
       batch.replace(old, edit.after(), old.serverVersion());
     }
     List<StructureEdit> structureEdits =
-        structures.describe(edits.values(), staging.created(), store::find, batch::find);
+        structures.describe(
+            edits.values(), staging.created(), directives.listEdits(), store::find, batch::find);
     List<CheckedRead> reads = directives.merges() ? List.of() : checkedReads();
-    LocalCommit commit =
-        new LocalCommit(
-            batch.position().nextNumber++,
-            nowMillis,
-            store.opening(),
-            false,
-            directives.merges(),
-            staging.created().copy(),
-            edits,
-            reads,
-            structureEdits);
-    store.outbox().put(commit, batch);
+    List<Value> observations =
+        directives.merges()
+            ? List.of()
+            : new UseChecker(structures).observe(directives.uses(), store::find);
+    List<ListEdits> listEdits =
+        directives.listEdits().stream()
+            .filter(
+                it ->
+                    edits.containsKey(it.id())
+                        && !structures.isPart(Objects.requireNonNull(edits.get(it.id())).type()))
+            .toList();
+    LocalCommit.Header header =
+        new LocalCommit.Header(
+            batch.position().nextNumber++, nowMillis, store.opening(), false, directives.merges());
+    store
+        .outbox()
+        .add(
+            new LocalCommit(
+                header,
+                staging.created().copy(),
+                edits,
+                reads,
+                observations,
+                listEdits,
+                structureEdits),
+            batch);
   }
 
   private List<CheckedRead> checkedReads() {

@@ -150,6 +150,20 @@ record LocalService(
   }
 
   @Override
+  public int leastModel() {
+    return owner.callServer(ObjectService::leastModel);
+  }
+
+  @Override
+  public void demandModel(int leastVersion) {
+    owner.callServer(
+        server -> {
+          server.demandModel(leastVersion);
+          return true;
+        });
+  }
+
+  @Override
   public void close() {
     owner.close();
   }

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MergeResult;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.store.ObjectService;
@@ -13,6 +14,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.Scheduler;
+import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
 import java.time.Duration;
@@ -22,6 +24,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class OfflineReplica implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(OfflineReplica.class.getName());
+  private static final Duration MODEL_CHECK_INTERVAL = Duration.ofMinutes(1);
   private static final Duration LONGEST_POLL = Duration.ofSeconds(20);
 
   /** How long loads fail at once after an outage, so that each does not wait for a timeout. */
@@ -39,6 +43,7 @@ public final class OfflineReplica implements AutoCloseable {
   private final RuntimeEnvironment environment;
   private final LocalStore store;
   private final CommitPresenter presenter;
+  private final Resolver resolver;
   private final Sync sync;
   private final BackgroundSync background;
   private final LocalService service;
@@ -46,6 +51,7 @@ public final class OfflineReplica implements AutoCloseable {
   private final List<Consumer<SyncStatus>> listeners = new CopyOnWriteArrayList<>();
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile long lastSyncMillis;
+  private volatile long modelCheckMillis;
   private volatile @Nullable String problem;
   private volatile @Nullable Outage outage;
   private volatile boolean leaving;
@@ -64,6 +70,8 @@ public final class OfflineReplica implements AutoCloseable {
     this.server = server;
     this.environment = environment;
     this.store = new LocalStore(storage, environment.newId());
+    MergeResult.recover(store, settings.workBytes());
+    this.resolver = mergeSettings.resolver();
     this.presenter = new CommitPresenter(store);
     this.timer = environment.scheduler().lane("timer");
     LocalClientState clientState = new LocalClientState(store.position().localSeq);
@@ -72,17 +80,17 @@ public final class OfflineReplica implements AutoCloseable {
         new Sync(
             store,
             server,
-            new MergeSettings(
-                mergeSettings.structures(), presenter.localized(mergeSettings.resolver())),
+            mergeSettings.withResolver(presenter.localized(resolver)),
             clientState,
             settings,
-            environment);
+            environment,
+            this::announce);
     Duration poll = Collections.min(List.of(LONGEST_POLL, settings.lease().dividedBy(3)));
     this.background =
         new BackgroundSync(
             environment.scheduler().lane("sync"),
             environment.random(),
-            this::sync,
+            this::syncInBackground,
             () -> sync.awaitChanges(poll));
     this.service =
         new LocalService(store, clientState, mergeSettings.structures(), environment, timer, this);
@@ -122,12 +130,28 @@ public final class OfflineReplica implements AutoCloseable {
 
   /** Pushes the outbox, pulls the server's changes and fetches the pinned objects. */
   public void sync() {
+    modelCheckMillis = 0;
+    syncInBackground();
+  }
+
+  private void syncInBackground() {
     withServer(
         () -> {
           sync.run();
-          lastSyncMillis = environment.clock().millis();
+          long now = environment.clock().millis();
+          lastSyncMillis = now;
+          // An outdated program should hear of that before it goes offline with new work.
+          if (now >= modelCheckMillis) {
+            sync.checkModel();
+            modelCheckMillis = now + MODEL_CHECK_INTERVAL.toMillis();
+          }
           problem = null;
         });
+  }
+
+  /** Makes a call that concerns no object on the server. */
+  <T> T callServer(Function<ObjectService, T> call) {
+    return sync.call(call);
   }
 
   public void pause() {
@@ -162,14 +186,25 @@ public final class OfflineReplica implements AutoCloseable {
     return presenter.setAside();
   }
 
+  public SetAsideCommit setAside(long number) {
+    return presenter.setAside(number);
+  }
+
   public void retry(long number) {
+    retry(number, resolver);
+  }
+
+  /** The resolver decides the conflicts of this commit, and of those that build on it. */
+  public void retry(long number, Resolver decider) {
     store.runLocked(() -> store.setAsideCommits().require(number));
-    withServer(() -> sync.retry(number));
+    withServer(() -> sync.retry(number, presenter.localized(decider)));
     background.wake();
   }
 
   public void discard(long number) {
     sync.discard(number);
+    // The server shows its operators how many commits are set aside.
+    background.wake();
     announce();
   }
 

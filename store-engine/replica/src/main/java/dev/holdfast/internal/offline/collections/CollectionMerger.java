@@ -10,12 +10,14 @@ import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -23,6 +25,7 @@ import java.util.TreeMap;
 import java.util.function.LongFunction;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Merges persistent maps, sets and lists. Two B-trees cannot be merged node by node. So a commit
@@ -31,13 +34,24 @@ import java.util.stream.IntStream;
  */
 public record CollectionMerger(EntryOrder order, RandomGenerator random) {
 
+  /** The changes that redo an edit, and for a list the steps that they make, if those are known. */
+  public record Replayed(ChangeSet changes, List<ListEdits> listEdits) {}
+
   public boolean isPart(String type) {
     return type.equals(RecordNode.TYPE);
   }
 
   /** Groups a commit's edits of nodes by their collection. Searches use {@link ObjectView#peek}. */
   public List<StructureEdit> describe(
-      Collection<ObjectEdit> edits, IdSet created, ObjectView before, ObjectView after) {
+      Collection<ObjectEdit> edits,
+      IdSet created,
+      List<ListEdits> listEdits,
+      ObjectView before,
+      ObjectView after) {
+    Map<Long, List<ListEdits.Step>> steps = new HashMap<>();
+    listEdits.stream()
+        .filter(it -> it.path().isEmpty())
+        .forEach(it -> steps.put(it.id(), it.steps()));
     Map<Long, IdSet> partsByOwner = new TreeMap<>();
     for (ObjectEdit edit : edits) {
       if (isPart(edit.type())) {
@@ -61,7 +75,14 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random) {
     }
     return partsByOwner.entrySet().stream()
         .map(
-            it -> describe(it.getKey(), it.getValue(), it.getValue().minus(created), before, after))
+            it ->
+                describe(
+                    it.getKey(),
+                    it.getValue(),
+                    it.getValue().minus(created),
+                    steps.get(it.getKey()),
+                    before,
+                    after))
         .toList();
   }
 
@@ -92,7 +113,12 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random) {
   }
 
   private StructureEdit describe(
-      long owner, IdSet parts, IdSet edited, ObjectView before, ObjectView after) {
+      long owner,
+      IdSet parts,
+      IdSet edited,
+      @Nullable List<ListEdits.Step> steps,
+      ObjectView before,
+      ObjectView after) {
     List<CheckedRead> reads = new ArrayList<>();
     try {
       RecordNode root = nodesOf(before).rootOf(owner);
@@ -113,7 +139,12 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random) {
           owner,
           parts,
           reads,
-          new CollectionIntent(whole.items(), mine.items(), whole.opened()).stored());
+          new CollectionIntent(
+                  whole.items(),
+                  mine.items(),
+                  whole.opened(),
+                  steps == null ? null : whole.originsAfter(steps, mine.items()))
+              .stored());
     } catch (RecordTree.UnusableException e) {
       return new StructureEdit(
           owner, parts, reads, CollectionIntent.unrepeatable(String.valueOf(e.getMessage())));
@@ -121,20 +152,32 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random) {
   }
 
   /**
-   * Returns the changes that redo an edit on their state, or throws an {@link
-   * UnrepeatableException}.
+   * Redoes an edit on their state, or throws an {@link UnrepeatableException}.
+   *
+   * @param base the state that the edit was made on, as far as it is known
    */
-  public ChangeSet replay(StructureEdit edit, ObjectView theirs, ValueMerge merge) {
+  public Replayed replay(StructureEdit edit, ObjectView base, ObjectView theirs, ValueMerge merge) {
     try {
       RecordTree nodes = nodesOf(theirs);
+      List<ListEdits> listEdits = List.of();
       if (edit.intent().equals(CollectionIntent.RESORT)) {
         new CollectionReplay(nodes, edit.owner(), theirs, order).resort();
       } else {
         CollectionIntent intent = CollectionIntent.of(edit.intent());
-        new CollectionReplay(nodes, edit.owner(), theirs, order)
-            .apply(intent, merge, () -> outlineFor(intent, nodes.rootOf(edit.owner()), theirs));
+        List<ListEdits.Step> steps =
+            new CollectionReplay(nodes, edit.owner(), theirs, order)
+                .apply(
+                    intent,
+                    merge,
+                    () ->
+                        ListOutlines.of(
+                            intent, base, nodes.rootOf(edit.owner()), theirs, nodesOf(base)));
+        listEdits =
+            intent.origins() == null
+                ? listEdits
+                : List.of(new ListEdits(edit.owner(), List.of(), steps));
       }
-      return nodes.changes();
+      return new Replayed(nodes.changes(), listEdits);
     } catch (RecordTree.UnusableException e) {
       throw new UnrepeatableException(String.valueOf(e.getMessage()), e);
     }
@@ -164,17 +207,6 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random) {
       Values.referencedIds(new Value.Array(List.copyOf(node.keyList()))).forEach(ids::add);
     }
     return ids;
-  }
-
-  /** Opens all nodes if a merge of nodes has moved the commit's entries behind a token. */
-  private static Outline outlineFor(CollectionIntent intent, RecordNode root, ObjectView theirs) {
-    IdSet tokens = Outline.tokensIn(intent.base());
-    Outline brief = new Outline(theirs, root, opening(tokens));
-    return intent.opened().minus(brief.opened()).isEmpty()
-            && intent.findsItsRemovalsIn(brief.items())
-        ? brief
-        : new Outline(
-            theirs, root, id -> tokens.contains(id) ? Treatment.MARK_AND_OPEN : Treatment.OPEN);
   }
 
   private static LongFunction<Treatment> opening(IdSet except) {

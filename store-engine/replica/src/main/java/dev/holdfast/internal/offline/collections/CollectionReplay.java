@@ -5,9 +5,12 @@ import dev.holdfast.internal.engine.tree.BTree;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.engine.tree.RecordTree;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.merge.Alignment;
+import dev.holdfast.internal.offline.merge.Splice;
 import dev.holdfast.internal.offline.merge.ValueMerge;
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.store.Value;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -38,13 +41,18 @@ final class CollectionReplay {
     this.lookup = order.lookupIn(id, tree, view);
   }
 
-  /** Applies the intent. Only a list needs the outline of the collection. */
-  void apply(CollectionIntent intent, ValueMerge merge, Supplier<Outline> outline) {
-    switch (tree.entries()) {
-      case KEYS -> onSet(intent.removed(), intent.added());
-      case VALUES -> onList(intent, merge, outline.get());
-      case BOTH -> onMap(intent, merge);
+  /** Applies the intent. Only a list needs outlines, and has steps to return. */
+  List<ListEdits.Step> apply(
+      CollectionIntent intent, ValueMerge merge, Supplier<ListOutlines> outlines) {
+    if (tree.entries() == BTree.Entries.VALUES) {
+      return onList(outlines.get(), merge);
     }
+    if (tree.entries() == BTree.Entries.KEYS) {
+      onSet(intent.removed(), intent.added());
+    } else {
+      onMap(intent, merge);
+    }
+    return List.of();
   }
 
   /** Refills a set after the order of its elements' ids has changed. */
@@ -80,7 +88,7 @@ final class CollectionReplay {
     for (Value key : keys) {
       int position = lookup.positionOf(key);
       Value theirs = position < 0 ? null : tree.value(position);
-      Value merged = merge.value(ValueMerge.placeOf(key), base.get(key), mine.get(key), theirs);
+      Value merged = merge.underKey(key, base.get(key), mine.get(key), theirs);
       if (merged != null && !merged.equals(theirs) && !merged.equals(mine.get(key))) {
         // A resolver may have made it up.
         merged = lookup.normalize(merged);
@@ -98,28 +106,42 @@ final class CollectionReplay {
   }
 
   /** Works backwards from the end, so that no change shifts the position of the next. */
-  private void onList(CollectionIntent intent, ValueMerge merge, Outline outline) {
-    List<Value> theirs = outline.items();
-    List<Value> merged = merge.list("", intent.base(), intent.mine(), theirs);
+  private List<ListEdits.Step> onList(ListOutlines outlines, ValueMerge merge) {
+    CollectionIntent intent = outlines.intent();
+    List<Value> theirs = outlines.theirs().items();
+    int[] positions = outlines.theirs().positions();
+    List<Splice> splices =
+        merge.entries(
+            intent.base(), intent.mine(), intent.origins(), theirs, index -> positions[index]);
     Set<Value> known = new HashSet<>(intent.mine());
     known.addAll(theirs);
-    int[] matches = Alignment.of(theirs, merged);
-    int position = tree.size();
-    int next = merged.size() - 1;
-    for (int i = theirs.size() - 1; i >= -1; i--) {
-      boolean stays = i < 0 || matches[i] >= 0;
-      for (; stays && next > (i < 0 ? -1 : matches[i]); next--) {
-        Value item = entry(merged.get(next));
-        tree.insert(position, null, known.contains(item) ? item : lookup.normalize(item));
-      }
-      if (i >= 0) {
-        position -= (int) outline.sizeOf(theirs.get(i));
-        next -= stays ? 1 : 0;
-        if (!stays) {
-          entry(theirs.get(i));
-          tree.remove(position);
-        }
-      }
+    Deque<Splice> made = new ArrayDeque<>();
+    for (int i = splices.size() - 1; i >= 0; i--) {
+      Splice splice = splices.get(i);
+      theirs.subList(splice.from(), splice.to()).forEach(CollectionReplay::entry);
+      // A resolver may have made a value up.
+      List<Value> content =
+          splice.content().stream()
+              .map(CollectionReplay::entry)
+              .map(item -> known.contains(item) ? item : lookup.normalize(item))
+              .toList();
+      made.addFirst(
+          new Splice(positions[splice.from()], positions[splice.to()], content, splice.replaces()));
+      make(made.getFirst());
+    }
+    return Splice.stepsOf(List.copyOf(made));
+  }
+
+  private void make(Splice splice) {
+    if (splice.replaces()) {
+      tree.set(splice.from(), splice.content().get(0));
+      return;
+    }
+    for (int position = splice.to() - 1; position >= splice.from(); position--) {
+      tree.remove(position);
+    }
+    for (int i = 0; i < splice.content().size(); i++) {
+      tree.insert(splice.from() + i, null, splice.content().get(i));
     }
   }
 

@@ -3,12 +3,15 @@ package dev.holdfast.internal.offline.collections;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The entries of a persistent collection in order, where one <em>token</em> stands for each subtree
@@ -71,6 +74,60 @@ final class Outline {
   /** Returns the number of entries that an item stands for. */
   long sizeOf(Value item) {
     return tokenSizes.getOrDefault(nodeOf(item), 1L);
+  }
+
+  /** Returns the position in the collection at which each item begins, and then its size. */
+  int[] positions() {
+    int[] positions = new int[items.size() + 1];
+    for (int i = 0; i < items.size(); i++) {
+      positions[i + 1] = positions[i] + (int) sizeOf(items.get(i));
+    }
+    return positions;
+  }
+
+  /**
+   * Follows the steps that were made on the whole list, and returns the {@link Origins} of the
+   * edited outline. Returns null if the steps do not lead to that outline.
+   */
+  int @Nullable [] originsAfter(List<ListEdits.Step> steps, List<Value> edited) {
+    // No step touches an entry behind a token, so the tokens before a step make up its offset.
+    List<int[]> tokens = new ArrayList<>();
+    int[] positions = positions();
+    for (int i = 0; i < items.size(); i++) {
+      if (nodeOf(items.get(i)) >= 0) {
+        tokens.add(new int[] {positions[i], positions[i + 1] - positions[i]});
+      }
+    }
+    List<ListEdits.Step> onItems = new ArrayList<>();
+    for (ListEdits.Step step : steps) {
+      int index = step.index();
+      int end = index + (step.kind() == ListEdits.Kind.INSERT ? 0 : step.count());
+      int growth =
+          switch (step.kind()) {
+            case INSERT -> step.count();
+            case REMOVE -> -step.count();
+            case REPLACE -> 0;
+          };
+      for (int[] token : tokens) {
+        if (token[0] + token[1] <= step.index()) {
+          index -= token[1] - 1;
+        } else if (token[0] >= end) {
+          token[0] += growth;
+        } else {
+          return null;
+        }
+      }
+      onItems.add(new ListEdits.Step(step.kind(), index, step.count()));
+    }
+    int[] origins = Origins.after(onItems, items.size(), edited.size());
+    boolean keepsTokens =
+        origins != null
+            && IntStream.range(0, edited.size())
+                .allMatch(
+                    i ->
+                        nodeOf(edited.get(i))
+                            == (origins[i] == Origins.NEW ? -1 : nodeOf(items.get(origins[i]))));
+    return keepsTokens ? origins : null;
   }
 
   /** Adds a node's items to the outline, and returns whether the node was opened. */

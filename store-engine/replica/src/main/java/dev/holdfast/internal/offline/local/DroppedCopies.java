@@ -42,13 +42,10 @@ public final class DroppedCopies {
         (key, content) -> index(LocalCopy.decode(Entries.number(key), content.nextBytes())));
   }
 
-  /** Notes the objects of a commit that the server has accepted. */
-  public void notePush(LocalCommit commit, LocalBatch batch) {
-    IdSet all = commit.created().copy();
-    commit.edits().keySet().forEach(all::add);
-    if (!all.minus(pushedTo).isEmpty()) {
-      all.addAll(pushedTo);
-      save(all, batch);
+  /** Notes the objects of commits that the server has accepted. Call it once for each batch. */
+  public void notePush(IdSet ids, LocalBatch batch) {
+    if (!ids.minus(pushedTo).isEmpty()) {
+      save(IdSet.union(List.of(ids, pushedTo)), batch);
     }
   }
 

@@ -64,6 +64,13 @@ public final class LocalBatch {
     put(new LocalCopy(encoder.encode(type, Map.of()).committed(id, 0), 0, true));
   }
 
+  /** Stores the type of an object that the replica knows nothing of. */
+  public void putStubIfAbsent(long id, String type) {
+    if (!copies.containsKey(id) && store.copyOrStub(id) == null) {
+      putStub(id, type);
+    }
+  }
+
   /** Replaces the fields of a copy. Readers are told of the change. */
   public void replace(LocalCopy old, Map<String, Value> fields, long serverVersion) {
     replaced.put(old.id(), old);

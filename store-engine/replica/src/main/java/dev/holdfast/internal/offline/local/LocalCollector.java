@@ -58,6 +58,11 @@ public final class LocalCollector {
           if (store.dropped().isOverLimit()) {
             store.write(batch -> store.dropped().trim(store, batch));
           }
+          IdSet unused = store.setAsideCommits().unusedStates();
+          if (!unused.isEmpty()) {
+            store.write(
+                batch -> unused.forEach(it -> store.setAsideCommits().deleteState(it, batch)));
+          }
         });
     while (dropped > 0 && store.compact()) {
       store.checkUsable();

@@ -19,6 +19,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +46,7 @@ public final class LocalStore {
   }
 
   private final PersistenceManager storage;
+  private final Entries entries;
   private final NameDictionary names;
   private final IdMap ids;
   private final Outbox outbox;
@@ -65,12 +67,12 @@ public final class LocalStore {
   public LocalStore(PersistenceManager storage, String opening) {
     this.opening = opening;
     this.storage = storage;
-    Entries entries = new Entries(storage);
+    this.entries = new Entries(storage);
     byte[] stored = storage.readEntry(SyncPosition.KEY);
     this.position = stored != null ? SyncPosition.decode(stored) : create(storage, opening);
     this.names = NameDictionary.load(entries);
     this.ids = new IdMap(entries);
-    this.outbox = new Outbox(entries);
+    this.outbox = new Outbox(entries, id -> decode(require(id)));
     this.setAsideCommits = new SetAsideCommits(entries);
     this.pins = new Pins(entries);
     this.dropped = new DroppedCopies(entries);
@@ -197,8 +199,8 @@ public final class LocalStore {
 
   /** Returns an object as it was before the outbox's commits from this number on. */
   public synchronized @Nullable StoredObject findBefore(long id, long number) {
-    ObjectEdit edit = outbox.firstEdit(id, number);
-    return edit == null ? find(id) : new StoredObject(id, edit.type(), 0, edit.before());
+    StoredObject earlier = outbox.history().before(id, number);
+    return earlier == null ? find(id) : earlier;
   }
 
   /** Visits copies and stubs in id order, and takes the replica's lock for each page. */
@@ -230,6 +232,26 @@ public final class LocalStore {
     listeners.forEach(listener -> listener.published(position, batch.replaced()));
   }
 
+  /**
+   * Writes batches for as long as a condition holds. The states between them must never be seen, so
+   * after a failure the replica is unusable until it is opened again.
+   */
+  synchronized void writeUninterrupted(BooleanSupplier goesOn, Consumer<LocalBatch> author) {
+    try {
+      while (goesOn.getAsBoolean()) {
+        write(author);
+      }
+    } catch (RuntimeException | Error e) {
+      refusal =
+          "a merge could not be written to its end, and nothing is lost; open the replica again: "
+              + e;
+      if (e instanceof StorageException) {
+        checkUsable();
+      }
+      throw e;
+    }
+  }
+
   /** Gives a little space back to the file system, and returns whether more can be freed. */
   public synchronized boolean compact() {
     checkUsable();
@@ -255,6 +277,10 @@ public final class LocalStore {
 
   PersistenceManager storage() {
     return storage;
+  }
+
+  Entries entries() {
+    return entries;
   }
 
   private synchronized List<LocalCopy> page(long from) {

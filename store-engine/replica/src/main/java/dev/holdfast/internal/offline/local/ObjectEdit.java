@@ -1,7 +1,5 @@
 package dev.holdfast.internal.offline.local;
 
-import dev.holdfast.internal.engine.format.ByteSink;
-import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
@@ -9,19 +7,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeSet;
 
 /** A commit's change to an existing object. {@code added} names the fields only incremented. */
 public record ObjectEdit(
     long id, String type, Map<String, Value> before, Map<String, Value> after, Set<String> added) {
-  static ObjectEdit readFrom(ByteSource in) {
-    return new ObjectEdit(
-        in.nextUnsigned(),
-        in.nextText(),
-        FieldDeltas.readFields(in),
-        FieldDeltas.readFields(in),
-        new TreeSet<>(in.nextTexts()));
-  }
 
   /** Returns the fields that get a new value. */
   public Map<String, Value> changed() {
@@ -36,6 +25,10 @@ public record ObjectEdit(
     return before.keySet().stream().filter(name -> !after.containsKey(name)).toList();
   }
 
+  public boolean isEmpty() {
+    return changed().isEmpty() && removed().isEmpty();
+  }
+
   /** The object as this edit leaves it, without a version. */
   public StoredObject result() {
     return new StoredObject(id, type, 0, after);
@@ -44,11 +37,5 @@ public record ObjectEdit(
   /** Returns whether the edit only increments fields, and so needs no condition. */
   public boolean isBlind() {
     return !added.isEmpty() && added.containsAll(changed().keySet()) && removed().isEmpty();
-  }
-
-  void writeTo(ByteSink out) {
-    FieldDeltas.writeFields(
-        after, FieldDeltas.writeFields(before, out.putUnsigned(id).putText(type)));
-    out.putTexts(added);
   }
 }

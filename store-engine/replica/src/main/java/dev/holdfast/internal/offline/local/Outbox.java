@@ -1,64 +1,64 @@
 package dev.holdfast.internal.offline.local;
 
-import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.NavigableSet;
-import java.util.TreeSet;
+import java.util.Objects;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The commits that wait to be pushed, in order. Each starts from the result of the previous commit,
- * so together they tell every earlier state of a copy. Guarded by the replica's lock.
+ * and the last ends at the copies. Guarded by the replica's lock.
  */
 public final class Outbox {
   private static final String PREFIX = "out/";
   private static final int MOST_DECODED = 8;
 
   private final Entries entries;
-  private final NavigableSet<Long> numbers = new TreeSet<>();
-  private final Map<Long, NavigableSet<Long>> editors = new HashMap<>();
-  private final NavigableSet<Long> firstCreated = new TreeSet<>();
-  private final Map<Long, LocalCommit> decoded = new HashMap<>();
+  private final EditHistory history;
+  private final IdSet numbers = new IdSet();
+  private final IdSet firstCreated = new IdSet();
+  private final Map<Long, StoredCommit> decoded = new HashMap<>();
 
   /** A superset of the ids that the waiting commits name. */
   private final IdSet mentioned = new IdSet();
 
-  Outbox(Entries entries) {
+  Outbox(Entries entries, LongFunction<StoredObject> copies) {
     this.entries = entries;
-    entries.forEach(PREFIX, (key, in) -> index(LocalCommit.readFrom(in)));
+    this.history = new EditHistory(this::load, copies);
+    entries.forEach(PREFIX, (key, in) -> index(StoredCommit.readFrom(in)));
   }
 
   public int size() {
-    return numbers.size();
+    return (int) numbers.size();
   }
 
-  /** Returns the oldest commit's number, or {@link Long#MAX_VALUE} if the outbox is empty. */
-  public long firstNumber() {
-    return numbers.isEmpty() ? Long.MAX_VALUE : numbers.first();
+  /** Returns the first number that is at least the given number, or {@link Long#MAX_VALUE}. */
+  public long nextNumber(long from) {
+    long found = numbers.next(from);
+    return found < 0 ? Long.MAX_VALUE : found;
   }
 
   /** Returns the first commit whose number is at least the given number, or null. */
   public @Nullable LocalCommit from(long number) {
-    Long found = numbers.ceiling(number);
-    return found == null ? null : load(found);
+    long found = numbers.next(number);
+    return found < 0
+        ? null
+        : load(found).unpack(id -> Objects.requireNonNull(history.before(id, found)).fields());
   }
 
-  /** Returns an object's first edit in the commits from the given number on, or null. */
-  public @Nullable ObjectEdit firstEdit(long id, long number) {
-    Long editor = editors.getOrDefault(id, Collections.emptyNavigableSet()).ceiling(number);
-    return editor == null ? null : load(editor).edits().get(id);
+  /** Returns the objects that waiting commits edit. */
+  public IdSet editedIds() {
+    return history.editedIds();
   }
 
-  /** Returns whether another commit staged an object before this commit's last new object. */
-  public boolean overtakes(LocalCommit commit) {
-    long[] ids = commit.createdElements();
-    return ids.length > 0
-        && firstCreated.headSet(ids[ids.length - 1]).stream().anyMatch(id -> id != ids[0]);
+  /** Returns the first new object of each commit, from {@code from} up to {@code to}. */
+  public IdSet firstCreatedBetween(long from, long to) {
+    return firstCreated.between(from, to);
   }
 
   /** The set is not a copy. */
@@ -66,46 +66,56 @@ public final class Outbox {
     return mentioned;
   }
 
-  /** Adds a commit, or replaces the commit that has the same number. */
-  public void put(LocalCommit commit, LocalBatch batch) {
-    remove(commit.number(), batch);
-    batch.putEntry(Entries.key(PREFIX, commit.number()), commit.writeTo(new ByteSink()));
-    batch.onPublish(() -> index(commit));
+  /** Adds a new commit, which the batch applies to the copies. */
+  public void add(LocalCommit commit, LocalBatch batch) {
+    put(StoredCommit.of(commit), batch);
   }
 
   public void remove(long number, LocalBatch batch) {
     if (numbers.contains(number)) {
-      LocalCommit old = load(number);
+      StoredCommit old = load(number);
       batch.deleteEntry(Entries.key(PREFIX, number));
       batch.onPublish(() -> unindex(old));
     }
   }
 
-  private LocalCommit load(long number) {
+  /** Adds a commit, or replaces the commit that has the same number. */
+  void put(StoredCommit commit, LocalBatch batch) {
+    remove(commit.number(), batch);
+    batch.putEntry(Entries.key(PREFIX, commit.number()), commit.encode());
+    batch.onPublish(() -> index(commit));
+  }
+
+  /** Returns whether a commit waits in exactly this stored form. */
+  boolean has(long number, byte[] stored) {
+    return numbers.contains(number)
+        && Arrays.equals(entries.require(Entries.key(PREFIX, number)).rest(), stored);
+  }
+
+  EditHistory history() {
+    return history;
+  }
+
+  private StoredCommit load(long number) {
     if (decoded.size() >= MOST_DECODED && !decoded.containsKey(number)) {
       decoded.clear();
     }
     return decoded.computeIfAbsent(
-        number, key -> LocalCommit.readFrom(entries.require(Entries.key(PREFIX, key))));
+        number, key -> StoredCommit.readFrom(entries.require(Entries.key(PREFIX, key))));
   }
 
-  private void index(LocalCommit commit) {
+  private void index(StoredCommit commit) {
     numbers.add(commit.number());
-    Arrays.stream(commit.createdElements()).limit(1).forEach(firstCreated::add);
+    Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::add);
     mentioned.addAll(commit.mentioned());
-    for (long id : commit.edits().keySet()) {
-      editors.computeIfAbsent(id, key -> new TreeSet<>()).add(commit.number());
-    }
+    commit.deltas().keySet().forEach(id -> history.add(id, commit.number()));
   }
 
-  private void unindex(LocalCommit commit) {
+  private void unindex(StoredCommit commit) {
     numbers.remove(commit.number());
-    Arrays.stream(commit.createdElements()).limit(1).forEach(firstCreated::remove);
+    Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::remove);
     decoded.remove(commit.number());
-    for (long id : commit.edits().keySet()) {
-      editors.computeIfPresent(
-          id, (key, rest) -> rest.remove(commit.number()) && rest.isEmpty() ? null : rest);
-    }
+    commit.deltas().keySet().forEach(id -> history.remove(id, commit.number()));
     if (numbers.isEmpty()) {
       mentioned.clear();
     }

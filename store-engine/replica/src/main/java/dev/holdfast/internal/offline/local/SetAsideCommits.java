@@ -3,62 +3,101 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Entries;
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.store.Value;
 import java.util.Arrays;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.NavigableSet;
-import java.util.Set;
+import java.util.Objects;
 import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.function.Function;
-import java.util.stream.IntStream;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The commits that are set aside. Guarded by the replica's lock. */
+/**
+ * The commits that are set aside, and the states that they share. Guarded by the replica's lock.
+ */
 public final class SetAsideCommits {
-  private static final String PREFIX = "aside/";
+  private static final String STATE_PREFIX = "state/";
+  private static final int MOST_DECODED_STATES = 4;
 
-  /** A commit is stored in parts of this size, since it has its objects up to four times. */
-  private static final int PART_BYTES = 32 << 20;
-
-  private record Summary(IdSet created, IdSet mentioned, long cause, int parts) {}
+  /** What the commits keep alive: objects, and shared states. */
+  private record Needs(IdSet objects, IdSet states) {}
 
   private final Entries entries;
-  private final NavigableMap<Long, Summary> byNumber = new TreeMap<>();
-  private @Nullable IdSet created;
+  private final SplitEntries stored;
+
+  /** For each commit, the commit that it builds on, or 0. */
+  private final NavigableMap<Long, Long> causes = new TreeMap<>();
+
+  private final CommitsByObject creators = new CommitsByObject();
+  private final IdSet created = new IdSet();
+  private final IdSet states = new IdSet();
+  private final Map<Long, Map<String, Value>> decodedStates = new HashMap<>();
+  private @Nullable Needs needs;
 
   SetAsideCommits(Entries entries) {
     this.entries = entries;
-    Map<Long, Integer> parts = new TreeMap<>();
-    entries.forEach(PREFIX, (key, in) -> parts.merge(Entries.number(key), 1, Integer::sum));
-    parts.forEach((number, count) -> index(load(number, count), count));
-  }
-
-  public List<Long> numbers() {
-    return List.copyOf(byNumber.keySet());
+    this.stored = new SplitEntries(entries, "aside/");
+    stored.numbers().forEach(number -> index(load(number)));
+    entries.forEach(STATE_PREFIX, (key, in) -> states.add(Entries.number(key)));
   }
 
   public int size() {
-    return byNumber.size();
+    return causes.size();
   }
 
-  public SetAsideEntry require(long number) {
-    Summary summary = byNumber.get(number);
-    if (summary == null) {
+  public boolean contains(long number) {
+    return causes.containsKey(number);
+  }
+
+  /** Refuses a number that no set-aside commit has. */
+  public void require(long number) {
+    if (!contains(number)) {
       throw StoreException.notFound("no commit with the number " + number + " is set aside");
     }
-    return load(number, summary.parts());
+  }
+
+  /** Visits all commits, oldest first. */
+  public void forEach(Consumer<SetAsideView> visitor) {
+    Map<Long, Map<String, Value>> shared = new HashMap<>();
+    causes
+        .keySet()
+        .forEach(
+            number ->
+                visitor.accept(
+                    SetAsideView.of(
+                        load(number), state -> shared.computeIfAbsent(state, this::state))));
+  }
+
+  public SetAsideView view(long number) {
+    require(number);
+    return SetAsideView.of(load(number), this::state);
+  }
+
+  /** Returns a commit to merge again. If its idempotency key may be used, it gets a new opening. */
+  public LocalCommit toRetry(long number, String newOpening) {
+    SetAsideEntry entry = load(number);
+    LocalCommit commit =
+        entry
+            .commit()
+            .unpack(id -> Objects.requireNonNull(entry.base().get(id)).fields(this::state).get());
+    return switch (entry.reason().kind()) {
+      case REFUSED, OUTCOME_UNKNOWN -> commit.withOpening(newOpening);
+      default -> commit;
+    };
   }
 
   /** Returns the given number and those of the commits that were set aside because of it. */
-  public NavigableSet<Long> withDependents(long number) {
-    NavigableSet<Long> all = new TreeSet<>(Set.of(number));
-    byNumber.forEach(
-        (other, summary) -> {
-          if (all.contains(summary.cause())) {
+  public IdSet withDependents(long number) {
+    require(number);
+    IdSet all = IdSet.of(number);
+    causes.forEach(
+        (other, cause) -> {
+          if (all.contains(cause)) {
             all.add(other);
           }
         });
@@ -67,72 +106,105 @@ public final class SetAsideCommits {
 
   /** Returns the number of the set-aside commit that would create the object, or 0. */
   public long creatorOf(long id) {
-    return byNumber.entrySet().stream()
-        .filter(it -> it.getValue().created().contains(id))
-        .mapToLong(Map.Entry::getKey)
-        .findFirst()
-        .orElse(0);
+    return creators.get(id);
   }
 
   /** The objects that these commits would create. The caller must not change the set. */
   public IdSet created() {
-    if (created == null) {
-      created = union(Summary::created);
-    }
     return created;
   }
 
+  /** The objects that these commits name. The caller must not change the set. */
   public IdSet mentioned() {
-    return union(Summary::mentioned);
-  }
-
-  public void put(SetAsideEntry entry, LocalBatch batch) {
-    long number = entry.commit().number();
-    remove(number, batch);
-    byte[] bytes = entry.encode().toArray();
-    int parts = (bytes.length - 1) / PART_BYTES + 1;
-    for (int part = 0; part < parts; part++) {
-      int from = part * PART_BYTES;
-      batch.putEntry(
-          key(number, part),
-          new ByteSink()
-              .putBytes(
-                  Arrays.copyOfRange(bytes, from, Math.min(from + PART_BYTES, bytes.length))));
-    }
-    batch.onPublish(() -> index(entry, parts));
+    return needs().objects();
   }
 
   public void remove(long number, LocalBatch batch) {
-    Summary summary = byNumber.get(number);
-    if (summary != null) {
-      IntStream.range(0, summary.parts()).forEach(part -> batch.deleteEntry(key(number, part)));
+    if (contains(number)) {
+      IdSet itsObjects = load(number).commit().rest().created();
+      stored.delete(number, batch);
       batch.onPublish(
           () -> {
-            byNumber.remove(number);
-            created = null;
+            causes.remove(number);
+            creators.remove(itsObjects, number);
+            Arrays.stream(itsObjects.toArray())
+                .filter(id -> creators.get(id) == 0)
+                .forEach(created::remove);
+            needs = null;
           });
     }
   }
 
-  private IdSet union(Function<Summary, IdSet> part) {
-    return IdSet.union(byNumber.values().stream().map(part).toList());
+  void put(SetAsideEntry entry, LocalBatch batch) {
+    remove(entry.commit().number(), batch);
+    stored.put(entry.commit().number(), entry.encode(), batch);
+    batch.onPublish(() -> index(entry));
   }
 
-  private SetAsideEntry load(long number, int parts) {
-    ByteSink whole = new ByteSink();
-    IntStream.range(0, parts)
-        .forEach(part -> whole.putRaw(entries.require(key(number, part)).nextBytes()));
-    return SetAsideEntry.readFrom(new ByteSource(whole.toArray()));
+  /** Returns a number that is higher than that of any shared state. */
+  long nextStateNumber() {
+    return states.isEmpty() ? 1 : states.previous(IdSet.ID_LIMIT - 1) + 1;
   }
 
-  private void index(SetAsideEntry entry, int parts) {
-    byNumber.put(
-        entry.commit().number(),
-        new Summary(entry.commit().created(), entry.mentioned(), entry.cause(), parts));
-    created = null;
+  void putState(long number, Map<String, Value> fields, LocalBatch batch) {
+    batch.putEntry(
+        Entries.key(STATE_PREFIX, number), FieldDeltas.writeFields(fields, new ByteSink()));
+    batch.onPublish(() -> states.add(number));
   }
 
-  private static String key(long number, int part) {
-    return Entries.key(PREFIX + part + "/", number);
+  /** Returns the shared states that no commit needs any more. */
+  IdSet unusedStates() {
+    return states.minus(needs().states());
+  }
+
+  void deleteState(long number, LocalBatch batch) {
+    batch.deleteEntry(Entries.key(STATE_PREFIX, number));
+    batch.onPublish(
+        () -> {
+          states.remove(number);
+          decodedStates.remove(number);
+        });
+  }
+
+  private Needs needs() {
+    if (needs == null) {
+      Needs all = new Needs(new IdSet(), new IdSet());
+      Consumer<Value> targets = value -> Values.referencedIds(value).forEach(all.objects()::add);
+      for (long number : causes.keySet()) {
+        SetAsideEntry entry = load(number);
+        all.objects().addAll(entry.commit().mentioned());
+        entry
+            .states()
+            .forEach(
+                state -> {
+                  state.delta().forEachValue(targets);
+                  if (state.shared() != 0 && all.states().add(state.shared())) {
+                    state(state.shared()).values().forEach(targets);
+                  }
+                });
+      }
+      needs = all;
+    }
+    return needs;
+  }
+
+  private Map<String, Value> state(long number) {
+    if (decodedStates.size() >= MOST_DECODED_STATES && !decodedStates.containsKey(number)) {
+      decodedStates.clear();
+    }
+    return decodedStates.computeIfAbsent(
+        number, key -> FieldDeltas.readFields(entries.require(Entries.key(STATE_PREFIX, key))));
+  }
+
+  private SetAsideEntry load(long number) {
+    return SetAsideEntry.readFrom(new ByteSource(stored.read(number)));
+  }
+
+  private void index(SetAsideEntry entry) {
+    LocalCommit commit = entry.commit().rest();
+    causes.put(commit.number(), entry.reason().cause());
+    creators.putIfAbsent(commit.created(), commit.number());
+    created.addAll(commit.created());
+    needs = null;
   }
 }

@@ -3,71 +3,55 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.FieldDeltas;
-import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.store.MergeConflict;
-import dev.holdfast.store.SetAsideCommit;
-import dev.holdfast.store.Value;
-import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
- * A commit that is set aside.
+ * A commit that is set aside, as it is stored.
  *
- * @param cause the number of the set-aside commit that this commit builds on, or 0
- * @param theirs the fields that the edited objects had when the commit was set aside
+ * @param base the edited objects before the commit
+ * @param theirs the edited objects when the commit was set aside, if they still existed
  */
-public record SetAsideEntry(
-    LocalCommit commit,
-    SetAsideCommit.Reason reason,
-    String detail,
-    long cause,
-    List<MergeConflict> conflicts,
-    Map<Long, Map<String, Value>> theirs) {
+record SetAsideEntry(
+    StoredCommit commit,
+    SetAsideReason reason,
+    Map<Long, KeptState> base,
+    Map<Long, KeptState> theirs) {
   static SetAsideEntry readFrom(ByteSource in) {
     SetAsideEntry entry =
         new SetAsideEntry(
-            LocalCommit.readFrom(in),
-            SetAsideCommit.Reason.valueOf(in.nextText()),
-            in.nextText(),
-            in.nextUnsigned(),
-            in.nextList(SetAsideEntry::readConflict),
+            StoredCommit.readFrom(in),
+            SetAsideReason.readFrom(in),
+            new TreeMap<>(),
             new TreeMap<>());
+    boolean isFormatOne = false;
+    for (ObjectDelta delta : entry.commit.deltas().values()) {
+      if (delta.fields() instanceof ValueDelta.Swap) {
+        isFormatOne = true;
+        entry.base.put(delta.id(), KeptState.whole(delta.undo(KeptState.NO_FIELDS)));
+      } else {
+        entry.base.put(delta.id(), KeptState.readFrom(in));
+      }
+    }
     while (!in.atEnd()) {
-      entry.theirs.put(in.nextUnsigned(), FieldDeltas.readFields(in));
+      entry.theirs.put(
+          in.nextUnsigned(),
+          isFormatOne ? KeptState.whole(FieldDeltas.readFields(in)) : KeptState.readFrom(in));
     }
     return entry;
   }
 
-  IdSet mentioned() {
-    IdSet ids = commit.mentioned();
-    theirs.values().forEach(fields -> FieldDeltas.forEachTarget(fields, ids::add));
-    return ids;
+  Stream<KeptState> states() {
+    return Stream.concat(base.values().stream(), theirs.values().stream());
   }
 
-  ByteSink encode() {
-    ByteSink out =
-        commit.writeTo(new ByteSink()).putText(reason.name()).putText(detail).putUnsigned(cause);
-    out.putList(conflicts, SetAsideEntry::writeConflict);
-    theirs.forEach((id, fields) -> FieldDeltas.writeFields(fields, out.putUnsigned(id)));
-    return out;
-  }
-
-  private static void writeConflict(MergeConflict conflict, ByteSink out) {
-    out.putUnsigned(conflict.id()).putText(conflict.type()).putText(conflict.place());
-    for (Value value : Arrays.asList(conflict.base(), conflict.mine(), conflict.theirs())) {
-      FieldDeltas.writeFields(value == null ? Map.of() : Map.of("", value), out);
-    }
-  }
-
-  private static MergeConflict readConflict(ByteSource in) {
-    return new MergeConflict(
-        in.nextUnsigned(),
-        in.nextText(),
-        in.nextText(),
-        FieldDeltas.readFields(in).get(""),
-        FieldDeltas.readFields(in).get(""),
-        FieldDeltas.readFields(in).get(""));
+  byte[] encode() {
+    ByteSink out = commit.encode();
+    reason.writeTo(out);
+    commit.deltas().keySet().forEach(id -> Objects.requireNonNull(base.get(id)).writeTo(out));
+    theirs.forEach((id, state) -> state.writeTo(out.putUnsigned(id)));
+    return out.toArray();
   }
 }

@@ -22,11 +22,18 @@ public final class SyncPosition {
   private static final int FORMAT_VERSION = 2;
 
   /**
-   * Marks that the oldest commit may have reached the server.
+   * Marks that the oldest commits may have reached the server.
    *
-   * @param transaction the server's transaction that staged the commit; empty if it is one request
+   * @param transaction the server's transaction that staged the one commit; empty if there is none
+   * @param lastNumber the number of the last of those commits; the oldest counts in any case
+   * @param checksCuts whether they were sent on the condition of {@link #uncutSeq}
    */
-  public record Sent(long atMillis, String transaction, List<IdAlias> staged) {}
+  public record Sent(
+      long atMillis,
+      String transaction,
+      List<IdAlias> staged,
+      long lastNumber,
+      boolean checksCuts) {}
 
   /** The prefix of the idempotency keys of the commits that were made in format 1. */
   public String identity = "";
@@ -83,6 +90,15 @@ public final class SyncPosition {
   /** Whether objects got server ids out of order, so that waiting commits must re-sort sets. */
   public boolean orderUpset;
 
+  /** The server commit that the replica was at when its outbox was last empty. */
+  public long baseSeq;
+
+  /** Up to this server commit, others have unlinked no object that a waiting commit edits. */
+  public long uncutSeq;
+
+  /** Whether a final {@link MergeResult} has yet to take the place of the old data. */
+  boolean hasMergeResult;
+
   long batch;
 
   static SyncPosition decode(byte[] stored) {
@@ -115,7 +131,8 @@ public final class SyncPosition {
     position.unsure = IdSet.readFrom(in);
     position.orderUpset = in.nextFlag();
     if (in.nextFlag()) {
-      position.sent = new Sent(in.nextUnsigned(), in.nextText(), in.nextList(IdAlias::readFrom));
+      position.sent =
+          new Sent(in.nextUnsigned(), in.nextText(), in.nextList(IdAlias::readFrom), 0, false);
     }
     if (version > 1) {
       in.nextList(it -> Map.entry(it.nextText(), IdSet.readFrom(it)))
@@ -130,7 +147,23 @@ public final class SyncPosition {
       // Format 1 kept no trace of the objects that the replica had changed and dropped.
       position.forgottenSeq = position.serverSeq;
     }
+    position.baseSeq = position.serverSeq;
+    position.uncutSeq = position.serverSeq;
+    if (!in.atEnd()) {
+      position.readPushState(in);
+    }
     return position;
+  }
+
+  private void readPushState(ByteSource in) {
+    baseSeq = in.nextUnsigned();
+    uncutSeq = in.nextUnsigned();
+    hasMergeResult = in.nextFlag();
+    if (sent != null) {
+      sent =
+          new Sent(
+              sent.atMillis(), sent.transaction(), sent.staged(), in.nextUnsigned(), in.nextFlag());
+    }
   }
 
   /** Returns the idempotency key of a commit. */
@@ -143,6 +176,10 @@ public final class SyncPosition {
     unacknowledged.forEach(
         (opening, numbers) -> numbers.forEach(it -> keys.add(keyOf(opening, it))));
     return keys;
+  }
+
+  public long unacknowledgedCount() {
+    return unacknowledged.values().stream().mapToLong(IdSet::size).sum();
   }
 
   byte[] encode() {
@@ -165,6 +202,10 @@ public final class SyncPosition {
     out.putTexts(openings);
     out.putUnsigned(seenSeq).putUnsigned(forgottenSeq).putFlag(hasForgottenLoss);
     out.putFlag(holdingsInDoubt).putUnsigned(partedSeq);
+    out.putUnsigned(baseSeq).putUnsigned(uncutSeq).putFlag(hasMergeResult);
+    if (sent != null) {
+      out.putUnsigned(sent.lastNumber()).putFlag(sent.checksCuts());
+    }
     return Entries.seal(KEY, out);
   }
 

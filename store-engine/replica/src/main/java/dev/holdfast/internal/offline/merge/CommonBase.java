@@ -33,7 +33,7 @@ public final class CommonBase {
       return mine;
     }
     if (mine instanceof Value.Array a && theirs instanceof Value.Array b) {
-      return ValueMerge.isFixed(a.elements(), a.elements(), b.elements())
+      return ArraySlots.arePrimitive(a.elements(), a.elements(), b.elements())
           ? null
           : new Value.Array(inBoth(a.elements(), b.elements()));
     }

@@ -1,7 +1,7 @@
 package dev.holdfast.internal.offline.merge;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
-import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
@@ -19,7 +19,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,8 +27,6 @@ import org.jspecify.annotations.Nullable;
  * conflict, the merge continues with their value, so that it finds all conflicts. Not thread-safe.
  */
 public final class ValueMerge {
-  private static final int LONGEST_KEY_SHOWN = 60;
-
   /** Merges the three values under one key. Null stands for an absent value. */
   private interface KeyMerger<K> {
     @Nullable Value merge(
@@ -38,14 +35,18 @@ public final class ValueMerge {
 
   private final long id;
   private final String type;
+  private final ValueShape shape;
   private final Resolver resolver;
   private final List<MergeConflict> open;
+  private final Map<List<String>, List<ListEdits.Step>> records = new LinkedHashMap<>();
   private boolean addsOnce;
 
   /** The merge adds to {@code open} the conflicts that the resolver does not decide. */
-  public ValueMerge(long id, String type, Resolver resolver, List<MergeConflict> open) {
+  public ValueMerge(
+      long id, String type, ValueShape shape, Resolver resolver, List<MergeConflict> open) {
     this.id = id;
     this.type = type;
+    this.shape = shape;
     this.resolver = resolver;
     this.open = open;
   }
@@ -56,15 +57,22 @@ public final class ValueMerge {
     return this;
   }
 
+  /** Takes the records of my edits to this object's lists. */
+  public ValueMerge following(List<ListEdits> edits) {
+    edits.forEach(each -> records.put(each.path(), each.steps()));
+    return this;
+  }
+
+  /** After the merge, the records that lead from their lists to the merged lists. */
+  public List<ListEdits> listEdits() {
+    return records.entrySet().stream()
+        .map(it -> new ListEdits(id, it.getKey(), it.getValue()))
+        .toList();
+  }
+
   /** Formats a key for the place of a {@link MergeConflict}. */
-  public static String placeOf(Value key) {
-    String text =
-        key instanceof Value.Text name
-            ? StoreException.quote(name.value())
-            : key instanceof Value.Int number ? Long.toString(number.value()) : key.toString();
-    return "["
-        + (text.length() > LONGEST_KEY_SHOWN ? text.substring(0, LONGEST_KEY_SHOWN) + "..." : text)
-        + "]";
+  public static Place placeOf(Value key) {
+    return Place.textOf(key);
   }
 
   /** Merges an object's fields. {@code added} names the fields that mine only incremented. */
@@ -79,12 +87,38 @@ public final class ValueMerge {
         theirs,
         (name, before, ours, others) -> {
           Value sum = added.contains(name) ? sum(before, ours, others) : null;
-          return sum != null ? sum : value(name, before, ours, others);
+          return sum != null ? sum : value(Place.ofField(name, shape), before, ours, others);
         });
   }
 
-  public @Nullable Value value(
-      String place, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
+  /** Merges the values that a persistent map has under one key. */
+  public @Nullable Value underKey(
+      Value key, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
+    return value(new Place("", null, shape).element(key), base, mine, theirs);
+  }
+
+  /**
+   * Merges the outlines of a persistent list, and returns the splices for their outline.
+   *
+   * @param positions turns an index of their outline into a position in the list
+   */
+  public List<Splice> entries(
+      List<Value> base,
+      List<Value> mine,
+      int @Nullable [] origins,
+      List<Value> theirs,
+      IntUnaryOperator positions) {
+    return new ListMerge(base, mine, origins, theirs, addsOnce)
+        .run(
+            dispute ->
+                decide(
+                    new Place("", null, shape),
+                    positions.applyAsInt(dispute.theirIndex()),
+                    dispute));
+  }
+
+  private @Nullable Value value(
+      Place place, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
     if (FieldDeltas.isSame(base, theirs)) {
       return mine;
     }
@@ -98,10 +132,22 @@ public final class ValueMerge {
     if (merged != null) {
       return merged;
     }
-    if (Objects.equals(mine, theirs) || Objects.equals(base, mine)) {
-      return Objects.equals(mine, theirs) ? mine : theirs;
+    List<String> path = place.path();
+    if (path != null) {
+      records
+          .keySet()
+          .removeIf(
+              inner -> inner.size() >= path.size() && inner.subList(0, path.size()).equals(path));
     }
-    MergeConflict conflict = new MergeConflict(id, type, place, base, mine, theirs);
+    if (Objects.equals(mine, theirs) || Objects.equals(base, mine)) {
+      return theirs;
+    }
+    return decide(place, base, mine, theirs);
+  }
+
+  private @Nullable Value decide(
+      Place place, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
+    MergeConflict conflict = new MergeConflict(id, type, place.text(), base, mine, theirs);
     Resolver.Resolution resolution = resolver.resolve(conflict);
     if (resolution.decided()) {
       return resolution.value();
@@ -110,89 +156,87 @@ public final class ValueMerge {
     return theirs;
   }
 
-  /** Keeps the elements that neither side removed. In one place, their additions come first. */
-  public List<Value> list(String place, List<Value> base, List<Value> mine, List<Value> theirs) {
-    ListEdits ours = new ListEdits(base, mine);
-    ListEdits others = new ListEdits(base, theirs);
-    Map<Value, Integer> spent = addsOnce ? others.additions() : others.addedObjects();
-    Map<Value, Integer> spentOfTheirs = new HashMap<>();
-    Map<Value, Integer> addedHere = ours.additions();
-    for (int i = 0; i < base.size(); i++) {
-      Value value = base.get(i);
-      // A move does not bring back an element that the other side has removed.
-      if (ours.took(i) && others.took(i)) {
-        if (!addedHere.containsKey(value)) {
-          spentOfTheirs.merge(value, others.mayHaveMoved(i) ? 1 : 0, Integer::sum);
-        } else if (ours.mayHaveMoved(i) && !spent.containsKey(value)) {
-          spent.put(value, 1);
-        }
-      }
+  /** Presents a dispute over one element as that element, and any other as lists. */
+  private List<Value> decide(Place list, int index, ListMerge.Dispute dispute) {
+    if (dispute.base().size() == 1 && dispute.mine().size() <= 1 && dispute.theirs().size() <= 1) {
+      Value element =
+          decide(
+              list.element(Value.of(index)),
+              dispute.base().get(0),
+              firstOf(dispute.mine()),
+              firstOf(dispute.theirs()));
+      return Stream.ofNullable(element).toList();
     }
+    Value decided =
+        decide(
+            list.stretch(index, dispute.base().size()),
+            new Value.Array(List.copyOf(dispute.base())),
+            new Value.Array(List.copyOf(dispute.mine())),
+            new Value.Array(List.copyOf(dispute.theirs())));
+    return decided instanceof Value.Array array
+        ? array.elements()
+        : Stream.ofNullable(decided).toList();
+  }
+
+  private static @Nullable Value firstOf(List<Value> values) {
+    return values.isEmpty() ? null : values.get(0);
+  }
+
+  private List<Value> list(Place place, List<Value> base, List<Value> mine, List<Value> theirs) {
+    List<String> path = place.path();
+    List<ListEdits.Step> steps = path == null ? null : records.remove(path);
+    int[] origins = steps == null ? null : Origins.after(steps, base.size(), mine.size());
+    boolean hasSlots =
+        switch (place.shape().kind()) {
+          case ARRAY -> base.size() == mine.size() && base.size() == theirs.size();
+          case UNKNOWN -> origins == null && ArraySlots.arePrimitive(base, mine, theirs);
+          default -> false;
+        };
+    if (hasSlots) {
+      return byIndex(place, base, mine, theirs);
+    }
+    List<Splice> splices =
+        new ListMerge(base, mine, origins, theirs, addsOnce)
+            .run(dispute -> decide(place, dispute.baseIndex(), dispute));
+    if (path != null && origins != null) {
+      records.put(path, Splice.stepsOf(splices));
+    }
+    return Splice.apply(splices, theirs);
+  }
+
+  private List<Value> byIndex(Place place, List<Value> base, List<Value> mine, List<Value> theirs) {
+    // If both sides shifted the elements, equal values in one position are two additions.
+    boolean trustsEqual =
+        addsOnce || !(ArraySlots.mayBeShifted(base, mine) || ArraySlots.mayBeShifted(base, theirs));
+    boolean hasRows = place.shape().element().kind() == ValueShape.Kind.ARRAY;
     List<Value> merged = new ArrayList<>();
-    for (int i = 0; i <= base.size(); i++) {
-      others.insertedBefore(i).stream()
-          .filter(value -> shows(value, spentOfTheirs))
-          .forEach(merged::add);
-      ours.insertedBefore(i).stream().filter(value -> shows(value, spent)).forEach(merged::add);
-      if (i < base.size()) {
-        Value ourElement = ours.took(i) ? shown(ours.elements[i], spent) : base.get(i);
-        Value theirElement =
-            others.took(i) ? shown(others.elements[i], spentOfTheirs) : base.get(i);
-        Optional.ofNullable(element(place + "[" + i + "]", base.get(i), ourElement, theirElement))
-            .ifPresent(merged::add);
+    for (int i = 0; i < base.size(); i++) {
+      Value before = base.get(i);
+      Value ours = mine.get(i);
+      Value others = theirs.get(i);
+      if (before.equals(ours) || before.equals(others) || (trustsEqual && ours.equals(others))) {
+        merged.add(before.equals(others) ? ours : others);
+      } else {
+        Place slot = place.element(Value.of(i));
+        Stream.ofNullable(
+                hasRows && trustsEqual
+                    ? value(slot, before, ours, others)
+                    : decide(slot, before, ours, others))
+            .forEach(merged::add);
       }
     }
     return merged;
   }
 
-  /** Returns whether the lists may be an array of primitives, which must keep its length. */
-  static boolean isFixed(List<Value> base, List<Value> mine, List<Value> theirs) {
-    return base.size() == mine.size()
-        && base.size() == theirs.size()
-        && Stream.of(base, mine, theirs)
-            .flatMap(List::stream)
-            .allMatch(
-                each ->
-                    each instanceof Value.Int
-                        || each instanceof Value.Real
-                        || each instanceof Value.Bool);
-  }
-
-  private List<Value> byIndex(
-      String place, List<Value> base, List<Value> mine, List<Value> theirs) {
-    return IntStream.range(0, base.size())
-        .mapToObj(i -> value(place + "[" + i + "]", base.get(i), mine.get(i), theirs.get(i)))
-        .filter(Objects::nonNull)
-        .toList();
-  }
-
-  private static boolean shows(Value added, Map<Value, Integer> spent) {
-    return !spent.containsKey(added) || spent.merge(added, -1, Integer::sum) < 0;
-  }
-
-  private static @Nullable Value shown(@Nullable Value added, Map<Value, Integer> spent) {
-    return added != null && shows(added, spent) ? added : null;
-  }
-
-  private @Nullable Value element(
-      String place, Value base, @Nullable Value mine, @Nullable Value theirs) {
-    if (mine != null && theirs != null) {
-      return value(place, base, mine, theirs);
+  /** Merges three containers of one kind. Returns null for any other values, and for whole ones. */
+  private @Nullable Value containers(Place place, Value base, Value mine, Value theirs) {
+    if (place.shape().kind() == ValueShape.Kind.WHOLE) {
+      return null;
     }
-    // A new element that replaces an element which the other side removed is an addition.
-    Value rest = mine != null ? mine : theirs;
-    return base.equals(rest) ? null : rest;
-  }
-
-  /** Merges three containers of one kind. Returns null for any other values. */
-  private @Nullable Value containers(String place, Value base, Value mine, Value theirs) {
     if (base instanceof Value.Array a
         && mine instanceof Value.Array b
         && theirs instanceof Value.Array c) {
-      return new Value.Array(
-          isFixed(a.elements(), b.elements(), c.elements())
-              ? byIndex(place, a.elements(), b.elements(), c.elements())
-              : list(place, a.elements(), b.elements(), c.elements()));
+      return new Value.Array(list(place, a.elements(), b.elements(), c.elements()));
     }
     if (base instanceof Value.Struct a
         && mine instanceof Value.Struct b
@@ -202,8 +246,7 @@ public final class ValueMerge {
               a.members(),
               b.members(),
               c.members(),
-              (key, before, ours, others) ->
-                  value(place + placeOf(Value.of(key)), before, ours, others)));
+              (key, before, ours, others) -> value(place.member(key), before, ours, others)));
     }
     if (base instanceof Value.Tagged a
         && mine instanceof Value.Tagged b
@@ -216,7 +259,7 @@ public final class ValueMerge {
     return null;
   }
 
-  private @Nullable Value tagged(String place, String tag, Value base, Value mine, Value theirs) {
+  private @Nullable Value tagged(Place place, String tag, Value base, Value mine, Value theirs) {
     return switch (tag) {
       case "set" -> keyed(place, base, mine, theirs, Function.identity());
       case "map" ->
@@ -236,7 +279,7 @@ public final class ValueMerge {
   }
 
   /** Merges the content of structs that also name a type or order, if they agree on that. */
-  private @Nullable Value wrapped(String place, Value base, Value mine, Value theirs) {
+  private @Nullable Value wrapped(Place place, Value base, Value mine, Value theirs) {
     if (!(base instanceof Value.Struct a
             && mine instanceof Value.Struct b
             && theirs instanceof Value.Struct c)
@@ -254,7 +297,11 @@ public final class ValueMerge {
     Value merged =
         labels.size() > 1 || contents.size() < 3
             ? null
-            : containers(place, contents.get(0), contents.get(1), contents.get(2));
+            : containers(
+                a.members().size() == 1 ? place.named(key) : place,
+                contents.get(0),
+                contents.get(1),
+                contents.get(2));
     if (merged == null) {
       return null;
     }
@@ -265,7 +312,7 @@ public final class ValueMerge {
 
   /** Merges arrays of set elements, or arrays of key-value pairs. */
   private @Nullable Value keyed(
-      String place, Value base, Value mine, Value theirs, Function<Value, Value> keyOf) {
+      Place place, Value base, Value mine, Value theirs, Function<Value, Value> keyOf) {
     if (!(base instanceof Value.Array a
         && mine instanceof Value.Array b
         && theirs instanceof Value.Array c)) {
@@ -278,14 +325,14 @@ public final class ValueMerge {
   }
 
   private @Nullable Value entry(
-      String place, Value key, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
+      Place place, Value key, @Nullable Value base, @Nullable Value mine, @Nullable Value theirs) {
     if (FieldDeltas.isSame(base, mine)
         || Objects.equals(base, theirs)
         || Objects.equals(mine, theirs)) {
       return FieldDeltas.isSame(base, mine) ? theirs : mine;
     }
     // Only a map's entries can differ three ways.
-    Value merged = value(place + placeOf(key), valueOf(base), valueOf(mine), valueOf(theirs));
+    Value merged = value(place.element(key), valueOf(base), valueOf(mine), valueOf(theirs));
     return merged == null ? null : Value.array(key, merged);
   }
 

@@ -13,7 +13,9 @@ import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.internal.offline.merge.ValueMerge;
+import dev.holdfast.internal.offline.uses.UseChecker;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.MergeConflict;
@@ -27,6 +29,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.LongFunction;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Merges one commit into a newer state. It writes nothing but new parts of structures. */
@@ -39,10 +44,13 @@ final class CommitMerge {
 
   private final LocalStore store;
   private final CollectionMerger structures;
+  private final MergeModel model;
   private final Resolver resolver;
   private final LocalCommit commit;
   private final ObjectView theirs;
   private final Map<Long, ObjectEdit> edits = new TreeMap<>();
+  private final List<ListEdits> listEdits = new ArrayList<>();
+  private final Map<Long, List<ListEdits>> recorded;
   private final List<MergeConflict> open = new ArrayList<>();
   private final IdSet created;
   private final ReturnedObjects returned;
@@ -51,7 +59,12 @@ final class CommitMerge {
       LocalStore store, MergeSettings mergeSettings, LocalCommit commit, ObjectView theirs) {
     this.store = store;
     this.structures = mergeSettings.structures();
-    this.resolver = conflict -> ask(mergeSettings.resolver(), conflict);
+    this.model = mergeSettings.model();
+    this.resolver =
+        commit.header().merges()
+            ? conflict -> ask(mergeSettings.resolver(), conflict)
+            : Resolver.SET_ASIDE;
+    this.recorded = commit.listEdits().stream().collect(Collectors.groupingBy(ListEdits::id));
     this.commit = commit;
     this.theirs = theirs;
     this.returned = new ReturnedObjects(store.ids(), theirs);
@@ -60,19 +73,19 @@ final class CommitMerge {
     Arrays.stream(created.toArray()).filter(store.ids()::isOnServer).forEach(created::remove);
   }
 
-  /** Returns the merged commit. Throws {@link UnmergeableException} if it must be set aside. */
-  LocalCommit run(Order order) {
-    for (CheckedRead read : commit.checkedReads()) {
-      if (!holds(read)) {
-        throw changedByOthers(read.id());
-      }
-    }
+  /**
+   * Returns the merged commit. Throws {@link UnmergeableException} if it must be set aside.
+   *
+   * @param base the state that the commit was made on, as far as the replica still has it
+   */
+  LocalCommit run(Order order, ObjectView base) {
+    List<CheckedRead> checkedReads = checkUses();
     List<StructureEdit> structureEdits = new ArrayList<>();
     List<StructureEdit> replayed = new ArrayList<>();
     IdSet covered = new IdSet();
     for (StructureEdit structureEdit : commit.structureEdits()) {
       boolean intact = isIntact(structureEdit);
-      if (!intact && !commit.merges()) {
+      if (!intact && needsWholeObjects()) {
         throw changedByOthers(structureEdit.owner());
       }
       (intact && order == Order.KEPT ? structureEdits : replayed).add(structureEdit);
@@ -93,7 +106,7 @@ final class CommitMerge {
     if (order == Order.CHANGED) {
       replayed.addAll(structures.resortings(created, this::after));
     }
-    replayed.forEach(structureEdit -> structureEdits.addAll(replay(structureEdit)));
+    replayed.forEach(structureEdit -> structureEdits.addAll(replay(structureEdit, base)));
     if (!open.isEmpty()) {
       MergeConflict first = open.get(0);
       throw new UnmergeableException(
@@ -103,15 +116,14 @@ final class CommitMerge {
           first.id(),
           open);
     }
+    plain.values().forEach(this::checkRules);
     return new LocalCommit(
-        commit.number(),
-        commit.madeMillis(),
-        commit.opening(),
-        commit.restores(),
-        commit.merges(),
+        commit.header(),
         created,
         edits,
-        commit.checkedReads(),
+        checkedReads,
+        commit.observations(),
+        listEdits,
         structureEdits);
   }
 
@@ -120,22 +132,110 @@ final class CommitMerge {
     return returned.twinned();
   }
 
+  /** Makes sure that what the commit relies on is unchanged, and returns its new checked reads. */
+  private List<CheckedRead> checkUses() {
+    if (commit.observations().isEmpty()) {
+      for (CheckedRead read : commit.checkedReads()) {
+        if (!holds(read)) {
+          throw changedByOthers(read.id());
+        }
+      }
+      return commit.checkedReads();
+    }
+    Map<Long, StoredObject> seen = new TreeMap<>();
+    List<MergeConflict> changed =
+        new UseChecker(structures)
+            .changedAmong(
+                commit.observations(),
+                viewOf(
+                    id -> {
+                      StoredObject object = theirs.find(id);
+                      if (object != null) {
+                        seen.put(id, object);
+                      }
+                      return object;
+                    }));
+    if (!changed.isEmpty()) {
+      MergeConflict first = changed.get(0);
+      throw new UnmergeableException(
+          SetAsideCommit.Reason.CONFLICT,
+          "it must not be merged, and someone else changed %s of a %s, which it used"
+              .formatted(first.place(), StoreException.quote(first.type())),
+          first.id(),
+          changed);
+    }
+    return seen.values().stream().map(CheckedRead::of).toList();
+  }
+
+  /** Returns whether the commit must not be merged, and has not noted which parts it used. */
+  private boolean needsWholeObjects() {
+    return !commit.header().merges() && commit.observations().isEmpty();
+  }
+
+  /** Refuses a merged object that breaks a rule, unless the commit's own version broke it too. */
+  private void checkRules(ObjectEdit original) {
+    ObjectEdit merged = Objects.requireNonNull(edits.get(original.id()));
+    if (merged.isEmpty() || original.before().equals(merged.before())) {
+      return;
+    }
+    Set<String> mixed = new TreeSet<>(merged.changed().keySet());
+    mixed.removeIf(name -> Objects.equals(merged.after().get(name), original.after().get(name)));
+    Set<String> broken =
+        new TreeSet<>(model.brokenRules(merged.result(), mixed, viewOf(this::after)));
+    if (!broken.isEmpty()) {
+      broken.removeAll(
+          model.brokenRules(
+              original.result(),
+              mixed,
+              viewOf(id -> id == original.id() ? original.result() : after(id))));
+    }
+    if (!broken.isEmpty()) {
+      throw new UnmergeableException(
+          SetAsideCommit.Reason.CONFLICT,
+          "merged with someone else's change, a %s would break a rule: %s"
+              .formatted(StoreException.quote(original.type()), String.join("; ", broken)),
+          original.id());
+    }
+  }
+
+  /** Returns a view of these objects that finds types without a fetch where it can. */
+  private ObjectView viewOf(LongFunction<@Nullable StoredObject> objects) {
+    return new ObjectView() {
+      @Override
+      public @Nullable StoredObject find(long id) {
+        return objects.apply(id);
+      }
+
+      @Override
+      public String typeOf(long id) {
+        return theirs.typeOf(id);
+      }
+    };
+  }
+
   private void merge(ObjectEdit edit) {
     Map<String, Value> now = require(edit.id()).fields();
     Map<String, Value> merged = edit.after();
+    List<ListEdits> records = recorded.getOrDefault(edit.id(), List.of());
     if (!FieldDeltas.isSame(new Value.Struct(edit.before()), new Value.Struct(now))) {
       if (!edit.before().equals(now)
-          && ((!commit.merges() && !edit.isBlind()) || structures.isPart(edit.type()))) {
+          && ((needsWholeObjects() && !edit.isBlind()) || structures.isPart(edit.type()))) {
         throw changedByOthers(edit.id());
       }
-      ValueMerge merge = new ValueMerge(edit.id(), edit.type(), resolver, open);
+      ValueMerge merge =
+          new ValueMerge(edit.id(), edit.type(), model.shapeOf(edit.result()), resolver, open)
+              .following(records);
       merged =
-          commit.restores()
+          commit.header().restores()
               ? merge
                   .addingOnce()
                   .fields(edit.before(), returned.withTheirs(edit, now), now, edit.added())
               : merge.fields(edit.before(), edit.after(), now, edit.added());
+      records = merge.listEdits();
+      // This refuses an object that has grown too large.
+      FieldDeltas.writeFields(merged, new ByteSink());
     }
+    listEdits.addAll(records);
     // If a resolver has replaced a sum by a non-number, the edit is no longer an increment.
     boolean adds =
         edit.added().stream().allMatch(name -> ValueMerge.numberIn(now.get(name)) != null);
@@ -154,24 +254,18 @@ final class CommitMerge {
     }
   }
 
-  private List<StructureEdit> replay(StructureEdit structureEdit) {
-    ObjectView before =
-        new ObjectView() {
-          @Override
-          public @Nullable StoredObject find(long id) {
-            return after(id);
-          }
-
-          @Override
-          public String typeOf(long id) {
-            return theirs.typeOf(id);
-          }
-        };
+  private List<StructureEdit> replay(StructureEdit structureEdit, ObjectView base) {
+    ObjectView before = viewOf(this::after);
+    StoredObject owner =
+        new StoredObject(structureEdit.owner(), theirs.typeOf(structureEdit.owner()), 0, Map.of());
     ValueMerge merge =
-        new ValueMerge(structureEdit.owner(), theirs.typeOf(structureEdit.owner()), resolver, open);
+        new ValueMerge(owner.id(), owner.type(), model.shapeOf(owner), resolver, open);
+    List<ListEdits> steps;
     LocalStaging staging = new LocalStaging();
     try {
-      ChangeSet changes = structures.replay(structureEdit, before, merge);
+      CollectionMerger.Replayed replayed = structures.replay(structureEdit, base, before, merge);
+      ChangeSet changes = replayed.changes();
+      steps = replayed.listEdits();
       if (!changes.create().isEmpty()) {
         store.write(batch -> staging.add(changes, batch, 0));
       } else {
@@ -191,7 +285,7 @@ final class CommitMerge {
     created.addAll(staging.created());
     Map<Long, ObjectEdit> made = staging.edits(before);
     edits.putAll(made);
-    return structures.describe(made.values(), staging.created(), theirs, this::after);
+    return structures.describe(made.values(), staging.created(), steps, theirs, this::after);
   }
 
   private @Nullable StoredObject after(long id) {

@@ -2,12 +2,12 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.offline.local.IdAlias;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
-import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
@@ -16,30 +16,37 @@ import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
-/** Turns the oldest commit into requests. The same commit always gives the same requests. */
+/** Turns one commit into requests. The same commit always gives the same requests. */
 final class CommitUpload {
-  private static final int REQUEST_BYTES = 1 << 20;
+  static final int REQUEST_BYTES = 1 << 20;
   private static final int ITEM_BYTES = 64;
 
   private final LocalStore store;
   private final ServerConnection connection;
   private final LocalCommit commit;
+  private final IdSet createdBefore;
   private final List<IdAlias> staged = new ArrayList<>();
   private final LongList unstaged = new LongList();
   private ChangeSet.Builder changes = ChangeSet.builder();
   private String transaction = "";
   private long bytes;
+  private boolean mayStage;
 
-  CommitUpload(LocalStore store, ServerConnection connection, LocalCommit commit) {
+  /** {@code createdBefore} has the objects that earlier commits of the same request create. */
+  CommitUpload(
+      LocalStore store, ServerConnection connection, LocalCommit commit, IdSet createdBefore) {
     this.store = store;
     this.connection = connection;
     this.commit = commit;
+    this.createdBefore = createdBefore;
   }
 
   static String labelOf(long id) {
@@ -48,12 +55,9 @@ final class CommitUpload {
 
   /** Returns the request that commits. It is empty if the changes were large, and so staged. */
   ChangeSet.Builder prepare() {
+    mayStage = true;
     try {
-      commit.created().forEach(this::create);
-      commit.edits().values().stream()
-          .filter(edit -> !commit.created().contains(edit.id()))
-          .forEach(this::update);
-      commit.allCheckedReads().forEach(checked -> read(checked.id()));
+      gather();
       if (!transaction.isEmpty()) {
         stage();
       }
@@ -66,8 +70,39 @@ final class CommitUpload {
     }
   }
 
-  SyncPosition.Sent sent(long nowMillis) {
-    return new SyncPosition.Sent(nowMillis, transaction, staged);
+  /** Returns the one request that commits, or null if that would be too large. */
+  ChangeSet.@Nullable Builder prepareSmall() {
+    gather();
+    return isOverflowing() ? null : changes;
+  }
+
+  long bytes() {
+    return bytes;
+  }
+
+  /** The server's transaction that has the staged changes, or an empty string. */
+  String transaction() {
+    return transaction;
+  }
+
+  List<IdAlias> staged() {
+    return staged;
+  }
+
+  private void gather() {
+    for (long id = commit.created().next(0);
+        id >= 0 && !isOverflowing();
+        id = commit.created().next(id + 1)) {
+      create(id);
+    }
+    commit.edits().values().stream()
+        .filter(edit -> !commit.created().contains(edit.id()) && !isOverflowing())
+        .forEach(this::update);
+    commit.allCheckedReads().forEach(checked -> read(checked.id()));
+  }
+
+  private boolean isOverflowing() {
+    return !mayStage && bytes > REQUEST_BYTES;
   }
 
   private void create(long id) {
@@ -85,18 +120,30 @@ final class CommitUpload {
       }
       return;
     }
-    makeRoom(changed);
     long id = store.ids().toServer(edit.id());
     if (!edit.isBlind()) {
+      Update local =
+          FieldDeltas.update(id, versionOf(edit.id()), edit.before(), changed, edit.removed());
+      Map<String, Value> sent = new LinkedHashMap<>(local.set());
+      Map<String, List<Value>> append = new LinkedHashMap<>();
+      local
+          .append()
+          .forEach(
+              (name, elements) -> {
+                sent.put(name, new Value.Array(elements));
+                append.put(
+                    name,
+                    elements.stream()
+                        .map(it -> FieldDeltas.mapReferences(it, this::toServer))
+                        .toList());
+              });
+      makeRoom(sent);
       changes.update(
-          FieldDeltas.update(
-              id,
-              versionOf(edit.id()),
-              toServer(edit.before()),
-              toServer(changed),
-              edit.removed()));
+          new Update(
+              id, local.condition(), toServer(local.set()), local.unset(), append, Map.of()));
       return;
     }
+    makeRoom(changed);
     Map<String, BigDecimal> amounts = new TreeMap<>();
     changed.forEach(
         (name, sum) ->
@@ -120,21 +167,21 @@ final class CommitUpload {
   }
 
   private Map<String, Value> toServer(Map<String, Value> fields) {
-    return FieldDeltas.mapReferences(
-        fields,
-        reference -> {
-          if (!(reference instanceof Value.Ref ref)) {
-            return reference;
-          }
-          return commit.created().contains(ref.id())
-              ? Value.newRef(labelOf(ref.id()))
-              : Value.ref(store.ids().toServer(ref.id()));
-        });
+    return FieldDeltas.mapReferences(fields, this::toServer);
+  }
+
+  private Value toServer(Value.Reference reference) {
+    if (!(reference instanceof Value.Ref ref)) {
+      return reference;
+    }
+    return commit.created().contains(ref.id()) || createdBefore.contains(ref.id())
+        ? Value.newRef(labelOf(ref.id()))
+        : Value.ref(store.ids().toServer(ref.id()));
   }
 
   private void makeRoom(Map<String, Value> fields) {
     int more = ITEM_BYTES + FieldDeltas.writeFields(fields, new ByteSink()).size();
-    if (bytes > 0 && bytes + more > REQUEST_BYTES) {
+    if (mayStage && bytes > 0 && bytes + more > REQUEST_BYTES) {
       stage();
     }
     bytes += more;
@@ -144,8 +191,7 @@ final class CommitUpload {
     if (transaction.isEmpty()) {
       transaction = connection.begin(OptionalLong.empty()).id();
     }
-    Map<String, Long> given =
-        connection.call(it -> it.stage(transaction, changes.epoch(store.requestEpoch()).build()));
+    Map<String, Long> given = connection.stage(transaction, changes);
     for (long id : unstaged.toArray()) {
       IdAlias.append(staged, id, Objects.requireNonNull(given.get(labelOf(id))), 0);
     }

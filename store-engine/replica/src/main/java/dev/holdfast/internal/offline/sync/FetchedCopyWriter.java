@@ -1,6 +1,5 @@
 package dev.holdfast.internal.offline.sync;
 
-import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;
@@ -44,20 +43,14 @@ final class FetchedCopyWriter implements LocalStore.Listener {
           for (StoredObject object : graph.objects()) {
             Map.Entry<Long, Long> pull = pulls.ceilingEntry(object.version());
             if (pull == null) {
-              putStub(store, new Graph.Edge(object.id(), object.type()), batch);
+              batch.putStubIfAbsent(object.id(), object.type());
             } else if (store.copy(object.id()) == null) {
               batch.insert(object, pull.getValue());
               count[0]++;
             }
           }
-          graph.frontier().forEach(edge -> putStub(store, edge, batch));
+          graph.frontier().forEach(edge -> batch.putStubIfAbsent(edge.id(), edge.type()));
         });
     return count[0];
-  }
-
-  static void putStub(LocalStore store, Graph.Edge edge, LocalBatch batch) {
-    if (store.copyOrStub(edge.id()) == null && batch.find(edge.id()) == null) {
-      batch.putStub(edge.id(), edge.type());
-    }
   }
 }

@@ -12,11 +12,13 @@ import dev.holdfast.store.SetAsideCommit;
 import java.util.function.LongConsumer;
 
 /**
- * Finds the objects that the oldest commit links to and that the server has lost, so that the
- * commit can create them again. The server either collected them after the lease ended, or was
- * restored from an older backup.
+ * Finds the objects that a commit links to and that the server has lost, so that the commit can
+ * create them again. The server either collected them after the lease ended, or was restored from
+ * an older backup. {@code createdBefore} has the objects that earlier commits of the same request
+ * create.
  */
-record LostObjectFinder(LocalStore store, CollectionMerger structures, LocalCommit commit) {
+record LostObjectFinder(
+    LocalStore store, CollectionMerger structures, LocalCommit commit, IdSet createdBefore) {
   /**
    * Throws {@link UnmergeableException} if the replica lacks a lost object too, or if the commit
    * changes a lost object and leaves it unreachable.
@@ -32,7 +34,7 @@ record LostObjectFinder(LocalStore store, CollectionMerger structures, LocalComm
         };
     commit.edits().values().stream()
         .filter(edit -> !isLost(edit.id()))
-        .forEach(edit -> FieldDeltas.forEachTarget(edit.after(), reach));
+        .forEach(edit -> FieldDeltas.forEachTarget(edit.changed(), reach));
     commit.created().forEach(id -> FieldDeltas.forEachTarget(after(id).fields(), reach));
     while (!waiting.isEmpty()) {
       FieldDeltas.forEachTarget(after(waiting.take(1)[0]).fields(), reach);
@@ -50,7 +52,9 @@ record LostObjectFinder(LocalStore store, CollectionMerger structures, LocalComm
   }
 
   private boolean isLost(long id) {
-    return !commit.created().contains(id) && !store.ids().isOnServer(id);
+    return !commit.created().contains(id)
+        && !createdBefore.contains(id)
+        && !store.ids().isOnServer(id);
   }
 
   /** A recreated object gets a new id, and only a structure edit can sort it into a set again. */

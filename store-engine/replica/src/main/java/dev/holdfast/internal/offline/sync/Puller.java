@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MergeResult;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import java.util.Arrays;
@@ -15,14 +16,15 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves a replica to the server's latest state, and merges the outbox into that state. Both go into
- * one batch, so the copies never mix two states.
+ * Moves a replica to the server's latest state, and merges the outbox into that state. Both take
+ * effect in one step, so the copies never mix two states.
  */
 record Puller(
     LocalStore store,
     ServerConnection connection,
     FetchedCopyWriter copyWriter,
     MergeSettings mergeSettings,
+    int workBytes,
     RuntimeEnvironment environment) {
 
   /**
@@ -61,7 +63,12 @@ record Puller(
   }
 
   private void rebase(Pull pull, IdSet stale, Plan plan) {
-    Rebase rebase = new Rebase(store, mergeSettings, id -> pull.fetchSome(IdSet.of(id), 0));
+    Rebase rebase =
+        new Rebase(
+            store,
+            mergeSettings,
+            new MergeResult(store, workBytes),
+            id -> pull.fetchSome(IdSet.of(id), 0));
     pull.fetchAll(stale, rebase::takeTheirs);
     if (plan.rebaseSetup() != null) {
       plan.rebaseSetup().accept(rebase);
@@ -69,9 +76,6 @@ record Puller(
     long now = environment.clock().millis();
     rebase.run(
         batch -> {
-          if (!batch.position().aheadOfServer.isEmpty() || batch.position().hasForgottenLoss) {
-            rebase.setAsideLostChanges(batch, now);
-          }
           batch.seq();
           SyncPosition next = batch.position();
           next.serverSeq = pull.snapshot().seq();
@@ -83,7 +87,8 @@ record Puller(
           next.aheadOfServer.clear();
           next.partedSeq = Long.MAX_VALUE;
           next.hasForgottenLoss = false;
-        });
+        },
+        now);
   }
 
   private IdSet changedCopies(Pull pull) {

@@ -3,12 +3,8 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.CommitOutcomes;
 import dev.holdfast.internal.offline.collections.CollectionMerger;
-import dev.holdfast.internal.offline.local.IdAlias;
-import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
-import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -20,71 +16,102 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import java.time.Duration;
 import java.time.InstantSource;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends the oldest commit, exactly once. The commit is durably marked as sent before it goes out.
- * Until the server has answered for it, it is neither merged nor changed.
+ * Sends the oldest commits, each exactly once. They are durably marked as sent before they go out.
+ * Until the server has applied them or refused the first of them, they are neither merged nor
+ * changed. For one step at a time.
  */
-record Pusher(
-    LocalStore store,
-    ServerConnection connection,
-    Puller puller,
-    CollectionMerger structures,
-    InstantSource clock) {
+final class Pusher {
   /** Half of the time for which a server keeps the keys of a replica whose lease has ended. */
   private static final Duration KEYS_TRUSTED = Duration.ofHours(12);
 
-  /** Pushes the oldest commit, or makes a pull that the commit needs first. */
+  /**
+   * After this many checks in a row, a push no longer asks that nothing was cut since. The commits
+   * would otherwise starve on a busy service. A cut that slips in then counts as made after them.
+   */
+  private static final int MOST_CUT_CHECKS = 3;
+
+  private final LocalStore store;
+  private final ServerConnection connection;
+  private final Puller puller;
+  private final UnlinkedWork unlinkedWork;
+  private final CollectionMerger structures;
+  private final InstantSource clock;
+  private int cutChecks;
+
+  Pusher(
+      LocalStore store,
+      ServerConnection connection,
+      Puller puller,
+      UnlinkedWork unlinkedWork,
+      CollectionMerger structures,
+      InstantSource clock) {
+    this.store = store;
+    this.connection = connection;
+    this.puller = puller;
+    this.unlinkedWork = unlinkedWork;
+    this.structures = structures;
+    this.clock = clock;
+  }
+
+  /** Starts a sync, whose checks of cuts count anew. */
+  void begin() {
+    cutChecks = 0;
+  }
+
+  /** Pushes the oldest commits, or makes a pull that they need first. */
   void advance() {
     LocalCommit head = head();
     if (head == null) {
       return;
     }
     Puller.Plan plan = store.position().sent == null ? prepare(head) : null;
-    if (plan == null) {
-      plan = push(head);
-    }
     if (plan != null) {
       puller.pull(plan);
+      return;
+    }
+    StoreException refusal = push(head);
+    if (refusal instanceof CommitConflictException conflict && conflict.conflicts().isEmpty()) {
+      unlinkedWork.check();
+      cutChecks++;
+    } else if (refusal != null) {
+      puller.pull(planAfter(refusal, head));
     }
   }
 
-  /** Gets the answer for the commit that is marked as sent, if there is such a commit. */
+  /** Gets the answers for the commits that are marked as sent, if there are any. */
   void settle() {
-    if (store.position().sent != null) {
+    while (store.position().sent != null) {
       advance();
     }
   }
 
-  /**
-   * As {@link #settle}, but never pulls. If the server refuses the commit, the next sync merges it.
-   */
+  /** As {@link #settle}, but never pulls. The next sync merges a commit that is refused. */
   void settleWithoutPull() {
-    if (store.position().sent != null) {
+    while (store.position().sent != null) {
       push(Objects.requireNonNull(head()));
     }
   }
 
   /**
-   * Repeats the sent commit after the lease has ended, when the server can answer only from the
-   * idempotency key. If the key is unknown and may have expired, the commit stays marked as sent.
+   * Repeats the sent commits after the lease has ended, when the server can answer only from the
+   * idempotency keys. If a key is unknown and may have expired, the rest stays marked as sent.
    */
   void settleWithoutLease() {
-    SyncPosition.Sent sent = store.position().sent;
-    if (sent == null) {
-      return;
-    }
     try {
-      send(Objects.requireNonNull(head()));
+      while (store.position().sent != null) {
+        send(Objects.requireNonNull(head()));
+      }
     } catch (StoreException e) {
       if (!CommitOutcomes.isRefusal(e)) {
         throw e;
       }
-      long age = clock.millis() - sent.atMillis();
+      long age = clock.millis() - Objects.requireNonNull(store.position().sent).atMillis();
       if (!CommitOutcomes.isKeyReuse(e)
           && age >= 0
           && age < KEYS_TRUSTED.toMillis()
@@ -99,31 +126,32 @@ record Pusher(
   }
 
   private Puller.@Nullable Plan prepare(LocalCommit head) {
-    IdSet unsure = head.reliedOn().intersection(store.position().unsure);
-    head.edits().values().stream()
-        .filter(ObjectEdit::isBlind)
-        .forEach(edit -> unsure.remove(edit.id()));
-    if (!unsure.isEmpty() || store.position().orderUpset) {
+    CommitSeries series = new CommitSeries(store, connection, structures);
+    if (series.needsPull(head)) {
       return Puller.Plan.PLAIN;
     }
     try {
-      IdSet lost = new LostObjectFinder(store, structures, head).lostObjects();
+      IdSet lost = series.lostObjectsOf(head);
       return lost.isEmpty()
           ? null
           : Puller.Plan.rebasing(rebase -> rebase.recreate(head.number(), lost));
     } catch (UnmergeableException e) {
-      return Puller.Plan.rebasing(rebase -> rebase.refuse(head.number(), e));
+      return Puller.Plan.rebasing(rebase -> rebase.refuseUpTo(head.number(), e));
     }
   }
 
-  private Puller.@Nullable Plan push(LocalCommit head) {
+  /** Returns the server's refusal of the oldest commit, or null if it has taken that commit. */
+  private @Nullable StoreException push(LocalCommit head) {
     boolean first = store.position().sent == null;
     try {
       send(head);
       return null;
     } catch (StoreException e) {
-      if (first && (e.code() == ErrorCode.UNAUTHORIZED || e.code() == ErrorCode.FORBIDDEN)) {
-        // The server never took the commit, so it can be sent afresh with a better token.
+      if (first
+          && Set.of(ErrorCode.UNAUTHORIZED, ErrorCode.FORBIDDEN, ErrorCode.OUTDATED)
+              .contains(e.code())) {
+        // The server never took the commit, so it can be sent afresh with a better token or
+        // program.
         clearSent();
       }
       if (!CommitOutcomes.isRefusal(e)) {
@@ -134,7 +162,7 @@ record Pusher(
         connection.renew(List.of());
       }
       clearSent();
-      return planAfter(e, head);
+      return e;
     }
   }
 
@@ -162,61 +190,36 @@ record Pusher(
                 SetAsideCommit.Reason.REFUSED,
                 "the server refuses it: " + refusal.getMessage(),
                 -1);
-    return Puller.Plan.rebasing(rebase -> rebase.refuse(head.number(), refused));
+    return Puller.Plan.rebasing(rebase -> rebase.refuseUpTo(head.number(), refused));
   }
 
   private void send(LocalCommit head) {
     SyncPosition.Sent earlier = store.position().sent;
-    CommitUpload upload = new CommitUpload(store, connection, head);
-    ChangeSet.Builder last =
+    CommitUpload upload = new CommitUpload(store, connection, head, new IdSet());
+    CommitSeries series = new CommitSeries(store, connection, structures);
+    ChangeSet.Builder changes =
         earlier == null || earlier.transaction().isEmpty() ? upload.prepare() : ChangeSet.builder();
-    SyncPosition.Sent sent = earlier != null ? earlier : upload.sent(clock.millis());
+    series.add(head, changes, upload.bytes());
+    // A server of the first release takes neither a series nor the condition on cuts.
+    if ((earlier == null ? upload.transaction() : earlier.transaction()).isEmpty()
+        && connection.hasTerms()) {
+      series.extendUpTo(earlier == null ? Long.MAX_VALUE : earlier.lastNumber());
+    }
+    SyncPosition.Sent sent =
+        earlier != null
+            ? earlier
+            : new SyncPosition.Sent(
+                clock.millis(),
+                upload.transaction(),
+                upload.staged(),
+                series.lastNumber(),
+                connection.hasTerms() && cutChecks < MOST_CUT_CHECKS);
     if (earlier == null) {
       store.write(batch -> batch.position().sent = sent);
     }
-    CommitResult result =
-        connection.commit(
-            sent.transaction(), last, store.position().keyOf(head.opening(), head.number()));
-    List<IdAlias> aliases = new ArrayList<>(sent.staged());
-    if (sent.transaction().isEmpty()) {
-      head.created()
-          .forEach(
-              id ->
-                  IdAlias.append(
-                      aliases,
-                      id,
-                      Objects.requireNonNull(result.ids().get(CommitUpload.labelOf(id))),
-                      0));
-    }
-    store.write(batch -> finish(head, aliases, result.seq(), batch));
-  }
-
-  private void finish(LocalCommit head, List<IdAlias> aliases, long seq, LocalBatch batch) {
-    SyncPosition next = batch.position();
-    store.outbox().remove(head.number(), batch);
-    next.orderUpset |= store.outbox().overtakes(head);
-    next.sent = null;
-    next.unacknowledged.computeIfAbsent(head.opening(), it -> new IdSet()).add(head.number());
-    next.seenSeq = Math.max(next.seenSeq, seq);
-    store.dropped().notePush(head, batch);
-    aliases.forEach(alias -> store.ids().add(alias.at(seq), batch));
-    for (ObjectEdit edit : head.edits().values()) {
-      if (!edit.changed().isEmpty() || !edit.removed().isEmpty()) {
-        batch.put(new LocalCopy(store.require(edit.id()).record(), seq, false));
-        if (edit.isBlind()) {
-          next.unsure.add(edit.id());
-        }
-      }
-    }
-    head.created()
-        .forEach(
-            id -> {
-              // Other new objects have their version in their alias, which saves a write.
-              LocalCopy copy = store.require(id);
-              if (copy.serverVersion() != 0) {
-                batch.put(new LocalCopy(copy.record(), seq, false));
-              }
-            });
+    List<CommitResult> results = connection.commit(sent, series.parts());
+    store.write(batch -> new PushReceipt(store, series, sent, batch).note(results));
+    cutChecks = 0;
   }
 
   private void clearSent() {

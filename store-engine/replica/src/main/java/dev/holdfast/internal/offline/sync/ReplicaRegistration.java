@@ -2,7 +2,6 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.LocalCollector;
-import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.ObjectService;
@@ -114,7 +113,7 @@ final class ReplicaRegistration {
    */
   private void tellOpening() {
     List<String> told = store.position().openings;
-    if (store.terms().current() != null && !told.contains(store.opening())) {
+    if (connection.hasTerms() && !told.contains(store.opening())) {
       List<String> next =
           told.isEmpty()
               ? List.of(store.opening())
@@ -131,12 +130,13 @@ final class ReplicaRegistration {
             SetAsideCommit.Reason.OUTCOME_UNKNOWN,
             "it was sent, but the answer was lost, and the server can no longer tell whether it arrived",
             -1);
-    LocalCommit inDoubt =
-        store.locked(() -> store.position().sent == null ? null : store.outbox().from(0));
+    SyncPosition.Sent sent = store.position().sent;
+    long oldest = store.locked(() -> store.outbox().nextNumber(0));
     puller.pull(
-        inDoubt == null
+        sent == null
             ? Puller.Plan.PLAIN
-            : Puller.Plan.rebasing(rebase -> rebase.refuse(inDoubt.number(), unknown)));
+            : Puller.Plan.rebasing(
+                rebase -> rebase.refuseUpTo(Math.max(oldest, sent.lastNumber()), unknown)));
   }
 
   private boolean renew() {
@@ -242,6 +242,9 @@ final class ReplicaRegistration {
           next.epoch = epoch;
           next.home = settings.home();
           next.serverSeq = Math.min(next.serverSeq, backup.seq());
+          // The backup may lack the links to objects that waiting commits edit.
+          next.baseSeq = 0;
+          next.uncutSeq = 0;
           next.aheadOfServer.addAll(ahead);
           next.partedSeq = Math.min(next.partedSeq, backup.seq());
           unregister(next);

@@ -10,6 +10,7 @@ import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -38,13 +39,16 @@ final class ServerConnection implements Pull.Source {
   private final LocalStore store;
   private final IdMap ids;
   private final RuntimeEnvironment environment;
+  private final OptionalInt model;
   private volatile boolean online;
   private volatile boolean stopped;
 
   /** Steps take turns, so every answer up to this stamp has been stored or given up. */
   private long stamp;
 
-  ServerConnection(ObjectService server, LocalStore store, RuntimeEnvironment environment) {
+  ServerConnection(
+      ObjectService server, LocalStore store, RuntimeEnvironment environment, int model) {
+    this.model = model == 0 ? OptionalInt.empty() : OptionalInt.of(model);
     this.environment = environment;
     this.server = server;
     this.store = store;
@@ -135,15 +139,55 @@ final class ServerConnection implements Pull.Source {
             .toList());
   }
 
-  /** Commits the changes. {@code transaction} is empty if nothing was staged. */
-  CommitResult commit(String transaction, ChangeSet.Builder changes, String key) {
-    ChangeSet last =
-        changes.replica(store.position().replicaId).epoch(store.requestEpoch()).build();
-    CommitResult result =
+  /** Stages changes, and returns the ids of the objects that they create. */
+  Map<String, Long> stage(String transaction, ChangeSet.Builder changes) {
+    return call(
+        it -> it.stage(transaction, changes.epoch(store.requestEpoch()).build().withModel(model)));
+  }
+
+  /**
+   * Returns the results of the commits that the server has applied, which are at least the first.
+   */
+  List<CommitResult> commit(SyncPosition.Sent sent, List<CommitSeries.Part> parts) {
+    SyncPosition position = store.position();
+    OptionalLong uncut =
+        sent.checksCuts() ? OptionalLong.of(position.uncutSeq) : OptionalLong.empty();
+    List<KeyedCommit> series =
+        parts.stream()
+            .map(
+                part ->
+                    new KeyedCommit(
+                        position.keyOf(part.header().opening(), part.header().number()),
+                        part.changes()
+                            .replica(position.replicaId)
+                            .epoch(store.requestEpoch())
+                            .build()
+                            .withModel(model)
+                            .withUncutSince(uncut)))
+            .toList();
+    KeyedCommit first = series.get(0);
+    List<CommitResult> results =
         call(
-            it -> transaction.isEmpty() ? it.commit(last, key) : it.commit(transaction, last, key));
-    note(result.stamp());
-    return result;
+            it ->
+                series.size() > 1
+                    ? it.commitAll(series)
+                    : List.of(
+                        sent.transaction().isEmpty()
+                            ? it.commit(first.changes(), first.key())
+                            : it.commit(sent.transaction(), first.changes(), first.key())));
+    results.forEach(result -> note(result.stamp()));
+    return results;
+  }
+
+  /** See {@link ObjectService#unlinked}. The objects must be on the server. */
+  IdSet unlinked(IdSet locals, long since) {
+    List<Long> asked = locals.boxed().stream().map(ids::toServer).toList();
+    return IdSet.copyOf(call(it -> it.unlinked(asked, since)).stream().map(ids::toLocal).toList());
+  }
+
+  /** Returns false for a server of the first release, which lacks much that later ones take. */
+  boolean hasTerms() {
+    return store.terms().current() != null;
   }
 
   /** Any thread may call this method. */
@@ -168,7 +212,7 @@ final class ServerConnection implements Pull.Source {
 
   private HoldingsReceipt report(long asOf, Collection<Long> held, List<String> acknowledged) {
     SyncPosition position = store.position();
-    // A server without terms is too old to understand openings.
+    OptionalInt setAside = OptionalInt.of(store.locked(() -> store.setAsideCommits().size()));
     HoldingsReceipt receipt =
         call(
             it ->
@@ -180,8 +224,8 @@ final class ServerConnection implements Pull.Source {
                         acknowledged,
                         store.requestEpoch(),
                         false,
-                        store.terms().current() == null ? List.of() : position.openings,
-                        OptionalInt.empty())));
+                        hasTerms() ? position.openings : List.of(),
+                        hasTerms() ? setAside : OptionalInt.empty())));
     // Do not keep the highest stamp: a server that was put back may give lower stamps.
     stamp = receipt.stamp();
     return receipt;

@@ -3,21 +3,21 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.offline.local.LocalCollector;
-import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.SetAsideEntry;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.store.Resolver;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -27,6 +27,7 @@ import java.util.function.Supplier;
 public final class Sync {
   private static final int MOST_EXPIRIES = 3;
   private static final int MOST_FUTILE_PUSHES = 100;
+  private static final int MOST_UNACKNOWLEDGED = 4_000;
   private static final Duration COLLECTION_INTERVAL = Duration.ofMinutes(1);
 
   /** Collections take at most about {@code 1 / TIME_SHARE} of the time. */
@@ -55,6 +56,8 @@ public final class Sync {
   private final LocalCollector collector;
   private final RuntimeEnvironment environment;
   private final InstantSource clock;
+  private final Runnable afterPush;
+  private final int model;
   private final ReentrantLock stepLock = new ReentrantLock(true);
 
   // Guarded by stepLock.
@@ -71,15 +74,26 @@ public final class Sync {
       MergeSettings mergeSettings,
       LocalCollector.ClientUsage usage,
       Settings settings,
-      RuntimeEnvironment environment) {
+      RuntimeEnvironment environment,
+      Runnable afterPush) {
     this.store = store;
+    this.afterPush = afterPush;
+    this.model = settings.model();
     this.environment = environment;
     this.clock = environment.clock();
-    this.connection = new ServerConnection(server, store, environment);
+    this.connection = new ServerConnection(server, store, environment, settings.model());
     FetchedCopyWriter copyWriter = new FetchedCopyWriter(store);
     store.listen(copyWriter);
-    this.puller = new Puller(store, connection, copyWriter, mergeSettings, environment);
-    this.pusher = new Pusher(store, connection, puller, mergeSettings.structures(), clock);
+    this.puller =
+        new Puller(store, connection, copyWriter, mergeSettings, settings.workBytes(), environment);
+    this.pusher =
+        new Pusher(
+            store,
+            connection,
+            puller,
+            new UnlinkedWork(store, connection, puller, usage),
+            mergeSettings.structures(),
+            clock);
     this.loader = new CopyLoader(store, connection, copyWriter, puller);
     this.collector = new LocalCollector(store, usage, settings.limitBytes());
     this.registration =
@@ -111,6 +125,11 @@ public final class Sync {
     long end = store.position().nextNumber;
     long last = 0;
     int futile = 0;
+    withStepLock(
+        () -> {
+          pusher.begin();
+          return true;
+        });
     for (long head = headNumber(); head < end; head = headNumber()) {
       futile = head == last ? futile + 1 : 0;
       last = head;
@@ -124,8 +143,12 @@ public final class Sync {
       step(
           () -> {
             pusher.advance();
+            if (store.position().unacknowledgedCount() >= MOST_UNACKNOWLEDGED) {
+              acknowledge();
+            }
             return true;
           });
+      afterPush.run();
     }
   }
 
@@ -141,19 +164,34 @@ public final class Sync {
   }
 
   /** Puts a set-aside commit back into the outbox, with the commits that build on it. */
-  public void retry(long number) {
+  public void retry(long number, Resolver resolver) {
     step(
         () -> {
           pusher.settle();
-          List<LocalCommit> commits =
-              store.locked(
-                  () ->
-                      store.setAsideCommits().withDependents(number).stream()
-                          .map(each -> toRetry(store.setAsideCommits().require(each)))
-                          .toList());
-          puller.pull(Puller.Plan.rebasing(rebase -> commits.forEach(rebase::retry)));
+          IdSet numbers = store.locked(() -> store.setAsideCommits().withDependents(number));
+          // One opening for all of them, since the server keeps an entry for each opening.
+          String opening = environment.newId();
+          puller.pull(
+              Puller.Plan.rebasing(
+                  rebase -> rebase.retry(new Rebase.Retry(numbers, resolver, opening))));
           return true;
         });
+  }
+
+  /** Calls the server outside any step, for a call that concerns no object. */
+  public <T> T call(Function<ObjectService, T> call) {
+    return connection.call(call);
+  }
+
+  /** Throws if the service demands a newer model than the program has. */
+  public void checkModel() {
+    int least = connection.hasTerms() ? connection.call(ObjectService::leastModel) : 0;
+    if (least > model) {
+      throw new StoreException(
+          ErrorCode.OUTDATED,
+          "the service demands model version %d or later, and this program has version %d; update the program, which will then send the commits that wait"
+              .formatted(least, model));
+    }
   }
 
   public void discard(long number) {
@@ -200,16 +238,8 @@ public final class Sync {
     return connection.changes(wait);
   }
 
-  /** The program wants the commit applied even if its key was used, so it may need a new key. */
-  private LocalCommit toRetry(SetAsideEntry entry) {
-    return switch (entry.reason()) {
-      case REFUSED, OUTCOME_UNKNOWN -> entry.commit().withOpening(environment.newId());
-      default -> entry.commit();
-    };
-  }
-
   private long headNumber() {
-    return store.locked(() -> store.outbox().firstNumber());
+    return store.locked(() -> store.outbox().nextNumber(0));
   }
 
   private boolean loadPinned() {
@@ -242,13 +272,17 @@ public final class Sync {
       releaseDue = false;
       localSeqAtRelease = store.position().localSeq;
     }
-    SyncPosition position = store.position();
     // Renew even with no key to acknowledge: a pull that fetches nothing does not renew.
+    acknowledge();
+    return true;
+  }
+
+  private void acknowledge() {
+    SyncPosition position = store.position();
     connection.renew(position.unacknowledgedKeys());
     if (!position.unacknowledged.isEmpty()) {
       store.write(batch -> batch.position().unacknowledged.clear());
     }
-    return true;
   }
 
   /** Collects if that may help, and returns whether the replica is within its size limit. */

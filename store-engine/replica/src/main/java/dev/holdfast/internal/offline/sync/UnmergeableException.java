@@ -1,12 +1,9 @@
 package dev.holdfast.internal.offline.sync;
 
-import dev.holdfast.internal.offline.local.LocalCommit;
-import dev.holdfast.internal.offline.local.SetAsideEntry;
+import dev.holdfast.internal.offline.local.SetAsideReason;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.SetAsideCommit;
-import dev.holdfast.store.Value;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 
 /** Tells why a commit must be set aside. */
@@ -33,16 +30,14 @@ final class UnmergeableException extends RuntimeException {
   }
 
   /** {@code cause} is the set-aside commit that created or changed the failing object, or 0. */
-  SetAsideEntry setAside(LocalCommit commit, long cause, Map<Long, Map<String, Value>> theirs) {
+  SetAsideReason reasonWith(long cause) {
     String detail = Objects.requireNonNull(getMessage());
     return cause == 0
-        ? new SetAsideEntry(commit, reason, detail, 0, conflicts, theirs)
-        : new SetAsideEntry(
-            commit,
+        ? new SetAsideReason(reason, detail, 0, conflicts)
+        : new SetAsideReason(
             SetAsideCommit.Reason.DEPENDENT,
             "it builds on commit " + cause + ", which is set aside: " + detail,
             cause,
-            conflicts,
-            theirs);
+            conflicts);
   }
 }
