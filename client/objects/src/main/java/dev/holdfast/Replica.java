@@ -1,5 +1,6 @@
 package dev.holdfast;
 
+import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
 import java.util.List;
@@ -20,11 +21,17 @@ public interface Replica extends Holdfast {
   /** The commits that could not be merged, oldest first. */
   List<SetAsideCommit> setAside();
 
+  /** Returns the conflicts of a set-aside commit, and then its changes to other fields. */
+  List<Difference> differences(long number);
+
   /**
    * Merges a commit that is set aside, and the commits that build on it, with the server's latest
    * state. They then wait for the next sync, or are set aside again. This needs the server.
    */
   void retry(long number);
+
+  /** Like {@link #retry(long)}, but this resolver decides the conflicts of those commits. */
+  void retry(long number, Resolver resolver);
 
   /** Gives up a commit that is set aside, for good. */
   void discard(long number);

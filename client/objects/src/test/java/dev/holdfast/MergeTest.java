@@ -186,7 +186,8 @@ class MergeTest {
     office.write(
         ws -> {
           stock(ws).tags.clear();
-          lobby(ws).doors.get(0).visits += changed ? 1 : 0;
+          lobby(ws).doors.get(0).visits++;
+          lobby(ws).doors.get(0).name = changed ? "Store" : "Lab";
         });
     laptop.reconnect();
     assertThat(laptop.store.setAside()).hasSize(changed ? 1 : 0);

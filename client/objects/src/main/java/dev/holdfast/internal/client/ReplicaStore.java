@@ -1,15 +1,18 @@
 package dev.holdfast.internal.client;
 
+import dev.holdfast.Difference;
 import dev.holdfast.Replica;
 import dev.holdfast.Subscription;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.merging.Differences;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import dev.holdfast.internal.offline.OfflineReplica;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.SyncStatus;
 import java.util.List;
@@ -18,10 +21,12 @@ import java.util.function.Consumer;
 
 /** A store that works on an offline replica. Thread-safe. */
 final class ReplicaStore extends WorkspaceStore implements Replica {
+  private final Mapping mapping;
   private final OfflineReplica replica;
 
   ReplicaStore(Session session, Mapping mapping, OfflineReplica replica) {
     super(session, mapping, replica::collect);
+    this.mapping = mapping;
     this.replica = replica;
   }
 
@@ -48,6 +53,18 @@ final class ReplicaStore extends WorkspaceStore implements Replica {
   @Override
   public void retry(long number) {
     run(() -> replica.retry(number));
+  }
+
+  @Override
+  public void retry(long number, Resolver resolver) {
+    Objects.requireNonNull(resolver);
+    run(() -> replica.retry(number, resolver));
+  }
+
+  @Override
+  public List<Difference> differences(long number) {
+    SetAsideCommit commit = ClientFailures.translating(() -> replica.setAside(number));
+    return read(workspace -> new Differences(mapping, workspace).of(commit));
   }
 
   @Override

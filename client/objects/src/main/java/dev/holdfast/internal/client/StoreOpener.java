@@ -7,6 +7,7 @@ import dev.holdfast.Replica;
 import dev.holdfast.internal.client.collections.ProgramOrder;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.merging.ProgramModel;
 import dev.holdfast.internal.client.offline.ReplicaNumbering;
 import dev.holdfast.internal.client.offline.ReplicaSteering;
 import dev.holdfast.internal.client.scan.UnenhancedModules;
@@ -47,6 +48,10 @@ import java.util.function.Supplier;
 public final class StoreOpener {
   /** An embedded store writes its disk reserve only once the program's disk has less free space. */
   private static final long RESERVE_BELOW_BYTES = 1L << 30;
+
+  /** The heap that a replica's merge may take before it goes on on disk. */
+  private static final int MERGE_BYTES =
+      (int) Math.min(Runtime.getRuntime().maxMemory() / 32, 64 << 20);
 
   private StoreOpener() {}
 
@@ -147,11 +152,18 @@ public final class StoreOpener {
         OfflineReplica.open(
             storage,
             server,
-            new Sync.Settings(home, options.name(), options.offlineLease(), options.replicaBytes()),
+            new Sync.Settings(
+                home,
+                options.name(),
+                options.offlineLease(),
+                options.replicaBytes(),
+                options.modelVersion(),
+                MERGE_BYTES),
             new MergeSettings(
                 new CollectionMerger(
                     new ProgramOrder(mapping, numbering::shown), new SecureRandom()),
-                options.resolver()),
+                options.resolver(),
+                new ProgramModel(mapping, numbering::shown)),
             RuntimeEnvironment.system());
     numbering.follow(replica);
     return closingOnFailure(
@@ -219,7 +231,10 @@ public final class StoreOpener {
         replica.sync();
       }
     } catch (StoreException e) {
-      e.rethrowUnless(ErrorCode.UNAVAILABLE);
+      // An outdated program may still read, and its status tells it to update.
+      if (e.code() != ErrorCode.OUTDATED) {
+        e.rethrowUnless(ErrorCode.UNAVAILABLE);
+      }
     }
   }
 

@@ -10,6 +10,7 @@ import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
+import java.lang.ref.SoftReference;
 import java.time.Instant;
 import java.util.AbstractMap;
 import java.util.ArrayList;

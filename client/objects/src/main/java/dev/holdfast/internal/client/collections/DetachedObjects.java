@@ -24,10 +24,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Loads Java values from one state of a replica without a workspace, so that a merge can compare
- * keys. An object fills itself when its fields are used, and a change to it is stored nowhere. Not
- * thread-safe.
+ * keys and check rules. An object fills itself when its fields are used, and a change to it is
+ * stored nowhere. Not thread-safe.
  */
-final class DetachedObjects implements Decoder {
+public final class DetachedObjects implements Decoder {
   private final Mapping mapping;
   private final LongUnaryOperator serverIds;
   private final ObjectView view;
@@ -35,7 +35,7 @@ final class DetachedObjects implements Decoder {
   private final Map<Value.Reference, Enhanced> instances = new HashMap<>();
   private @Nullable StoreException failure;
 
-  DetachedObjects(Mapping mapping, LongUnaryOperator serverIds, ObjectView view) {
+  public DetachedObjects(Mapping mapping, LongUnaryOperator serverIds, ObjectView view) {
     this.serverIds = serverIds;
     this.mapping = mapping;
     this.view = view;
@@ -48,7 +48,7 @@ final class DetachedObjects implements Decoder {
    * @throws StoreException if the server was needed and is unreachable, even if that code hid the
    *     failure; an outage is no reason to set a commit aside
    */
-  <T> T run(Supplier<T> work) {
+  public <T> T run(Supplier<T> work) {
     T result;
     try {
       result = work.get();
@@ -62,7 +62,7 @@ final class DetachedObjects implements Decoder {
     return result;
   }
 
-  @Nullable Object decode(@Nullable Value stored) {
+  public @Nullable Object decode(@Nullable Value stored) {
     return anyValue.decode(stored, this);
   }
 

@@ -3,6 +3,7 @@ package dev.holdfast.internal.offline.collections;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.merge.Origins;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;

@@ -2,7 +2,7 @@ package dev.holdfast.internal.offline.collections;
 
 import org.jspecify.annotations.Nullable;
 
-/** A change to a persistent collection cannot be made again on another state. */
+/** A change cannot be made again on another state, or the program's own code has failed there. */
 public final class UnrepeatableException extends RuntimeException {
   public UnrepeatableException(String message, @Nullable Throwable cause) {
     super(message, cause);

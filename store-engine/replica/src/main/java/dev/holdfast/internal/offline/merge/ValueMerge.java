@@ -19,6 +19,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -71,7 +72,7 @@ public final class ValueMerge {
   }
 
   /** Formats a key for the place of a {@link MergeConflict}. */
-  public static Place placeOf(Value key) {
+  public static String placeOf(Value key) {
     return Place.textOf(key);
   }
 

@@ -180,14 +180,18 @@ final class CommitMerge {
     }
     Set<String> mixed = new TreeSet<>(merged.changed().keySet());
     mixed.removeIf(name -> Objects.equals(merged.after().get(name), original.after().get(name)));
-    Set<String> broken =
-        new TreeSet<>(model.brokenRules(merged.result(), mixed, viewOf(this::after)));
-    if (!broken.isEmpty()) {
-      broken.removeAll(
-          model.brokenRules(
-              original.result(),
-              mixed,
-              viewOf(id -> id == original.id() ? original.result() : after(id))));
+    Set<String> broken = new TreeSet<>();
+    try {
+      broken.addAll(model.brokenRules(merged.result(), mixed, viewOf(this::after)));
+      if (!broken.isEmpty()) {
+        broken.removeAll(
+            model.brokenRules(
+                original.result(),
+                mixed,
+                viewOf(id -> id == original.id() ? original.result() : after(id))));
+      }
+    } catch (UnrepeatableException e) {
+      broken.add(String.valueOf(e.getMessage()));
     }
     if (!broken.isEmpty()) {
       throw new UnmergeableException(

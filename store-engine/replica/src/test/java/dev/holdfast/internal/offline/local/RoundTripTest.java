@@ -2,11 +2,11 @@ package dev.holdfast.internal.offline.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
+import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.testing.Seeded;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.SetAsideCommit;
@@ -27,32 +27,38 @@ class RoundTripTest {
     for (int seed = 0; seed < SEEDS; seed++) {
       Seeded s = new Seeded(seed);
       LocalCommit commit = commit(s);
-      ByteSource in = new ByteSource(commit.writeTo(new ByteSink()).toArray());
-      assertThat(parts(LocalCommit.readFrom(in))).as("seed %d", seed).isEqualTo(parts(commit));
+      ByteSource in = new ByteSource(StoredCommit.of(commit).encode().toArray());
+      assertThat(parts(StoredCommit.readFrom(in).unpack(id -> commit.edits().get(id).before())))
+          .as("seed %d", seed)
+          .isEqualTo(parts(commit));
       assertThat(in.atEnd()).isTrue();
 
-      Map<Long, Map<String, Value>> theirs = new TreeMap<>();
-      s.list(s::id).forEach(id -> theirs.put(id, s.fields()));
+      Map<Long, KeptState> base = new TreeMap<>();
+      commit.edits().forEach((id, edit) -> base.put(id, KeptState.whole(edit.before())));
+      Map<Long, KeptState> theirs = new TreeMap<>();
+      s.list(s::id).forEach(id -> theirs.put(id, KeptState.of(s.id(), s.fields(), s.fields())));
       Supplier<Value> value = () -> s.flag() ? null : s.value();
       SetAsideCommit.Reason[] reasons = SetAsideCommit.Reason.values();
       SetAsideEntry entry =
           new SetAsideEntry(
-              commit,
-              reasons[s.below(reasons.length)],
-              s.text(),
-              s.id(),
-              s.list(
-                  () ->
-                      new MergeConflict(
-                          s.id(), s.text(), s.text(), value.get(), value.get(), value.get())),
+              StoredCommit.of(commit),
+              new SetAsideReason(
+                  reasons[s.below(reasons.length)],
+                  s.text(),
+                  s.id(),
+                  s.list(
+                      () ->
+                          new MergeConflict(
+                              s.id(), s.text(), s.text(), value.get(), value.get(), value.get()))),
+              base,
               theirs);
-      SetAsideEntry read = SetAsideEntry.readFrom(new ByteSource(entry.encode().toArray()));
+      SetAsideEntry read = SetAsideEntry.readFrom(new ByteSource(entry.encode()));
       assertThat(parts(read)).as("seed %d", seed).isEqualTo(parts(entry));
     }
   }
 
   @Test
-  void bookmarkComesBackWithEveryField() {
+  void positionComesBackWithEveryField() {
     for (int seed = 0; seed < SEEDS; seed++) {
       SyncPosition mark = position(new Seeded(seed));
       assertThat(SyncPosition.decode(mark.encode()))
@@ -78,19 +84,19 @@ class RoundTripTest {
 
   private static LocalCommit commit(Seeded s) {
     Supplier<CheckedRead> guard = () -> new CheckedRead(s.id(), s.number());
+    Supplier<ListEdits.Step> step =
+        () -> new ListEdits.Step(ListEdits.Kind.values()[s.below(3)], s.below(999), s.below(9));
     Supplier<ObjectEdit> edit =
         () ->
             new ObjectEdit(
                 s.id(), s.text(), s.fields(), s.fields(), new TreeSet<>(s.list(s::text)));
     return new LocalCommit(
-        s.id(),
-        s.id(),
-        s.text(),
-        s.flag(),
-        s.flag(),
+        new LocalCommit.Header(s.id(), s.id(), s.text(), s.flag(), s.flag()),
         IdSet.of(s.ids()),
         LocalCommit.byId(s.list(edit)),
         s.list(guard),
+        s.list(s::value),
+        s.list(() -> new ListEdits(s.id(), s.list(s::text), s.list(step))),
         s.list(() -> new StructureEdit(s.id(), IdSet.of(s.ids()), s.list(guard), s.fields())));
   }
 
@@ -118,23 +124,24 @@ class RoundTripTest {
     mark.unsure = IdSet.of(s.ids());
     mark.orderUpset = s.flag();
     List<IdAlias> staged = s.list(() -> new IdAlias(s.id(), s.id(), s.id(), s.id()));
-    mark.sent = s.flag() ? null : new SyncPosition.Sent(s.id(), s.text(), staged);
+    mark.sent = s.flag() ? null : new SyncPosition.Sent(s.id(), s.text(), staged, s.id(), s.flag());
+    mark.baseSeq = s.id();
+    mark.uncutSeq = s.id();
+    mark.hasMergeResult = s.flag();
     return mark;
   }
 
   // A set of ids has no equals, so the records that hold one are taken apart.
   private static List<Object> parts(SetAsideEntry it) {
     return List.of(
-        parts(it.commit()), it.reason(), it.detail(), it.cause(), it.conflicts(), it.theirs());
+        parts(it.commit().rest()), it.commit().deltas(), it.reason(), it.base(), it.theirs());
   }
 
   private static List<Object> parts(LocalCommit it) {
     return List.of(
-        it.number(),
-        it.madeMillis(),
-        it.opening(),
-        it.restores(),
-        it.merges(),
+        it.header(),
+        it.observations(),
+        it.listEdits(),
         List.copyOf(it.created().boxed()),
         it.edits(),
         it.checkedReads(),

@@ -1,0 +1,118 @@
+package dev.holdfast.internal.client.merging;
+
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.collections.DetachedObjects;
+import dev.holdfast.internal.client.mapping.ClassMapping;
+import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.Mapping;
+import dev.holdfast.internal.client.mapping.type.MergeRules;
+import dev.holdfast.internal.offline.collections.UnrepeatableException;
+import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.merge.ValueShape;
+import dev.holdfast.internal.offline.sync.MergeModel;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.Value;
+import java.lang.reflect.Method;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells a merge what the program's classes say: which values are whole, and which rules an object
+ * must keep. Thread-safe.
+ *
+ * @param serverIds gives the id that an object has or will have on the server
+ */
+public record ProgramModel(Mapping mapping, LongUnaryOperator serverIds) implements MergeModel {
+  @Override
+  public ValueShape shapeOf(StoredObject object) {
+    ClassMapping type = classOf(object);
+    if (type == null) {
+      return object.id() == StoredObject.ROOTS_ID
+          ? DeclaredShape.open(mapping)
+          : ValueShape.UNKNOWN;
+    }
+    return new ValueShape() {
+      @Override
+      public ValueShape member(String name) {
+        FieldMapping field = fieldOf(type, name);
+        return field == null ? UNKNOWN : DeclaredShape.of(mapping, field);
+      }
+
+      /** The entries of a persistent collection are stored with the names of their types. */
+      @Override
+      public ValueShape element() {
+        return DeclaredShape.open(mapping);
+      }
+    };
+  }
+
+  @Override
+  public Set<String> brokenRules(StoredObject object, Set<String> mixed, ObjectView state) {
+    ClassMapping type = classOf(object);
+    DetachedObjects objects = new DetachedObjects(mapping, serverIds, state);
+    return objects.run(
+        () -> {
+          Set<String> broken = new TreeSet<>();
+          for (String name : mixed) {
+            FieldMapping field = type == null ? null : fieldOf(type, name);
+            try {
+              // The constructor of a record may refuse the merged components.
+              if (field != null) {
+                field.decode(object.fields().get(name), objects);
+              } else if (object.id() == StoredObject.ROOTS_ID) {
+                objects.decode(object.fields().get(name));
+              }
+            } catch (MappingException e) {
+              broken.add(String.valueOf(e.getMessage()));
+            }
+          }
+          for (Method rule :
+              type == null || !broken.isEmpty() ? List.<Method>of() : MergeRules.of(type.type())) {
+            if (!holds(rule, objects.object(new Value.Ref(object.id()), type.type()))) {
+              broken.add(rule.getName() + "()");
+            }
+          }
+          return broken;
+        });
+  }
+
+  static @Nullable FieldMapping fieldOf(ClassMapping type, String storedName) {
+    return type.fields().stream()
+        .filter(
+            field -> field.name().equals(storedName) || field.formerNames().contains(storedName))
+        .findFirst()
+        .orElse(null);
+  }
+
+  /** If classes share the type's name, returns the one whose fields fit the object best. */
+  private @Nullable ClassMapping classOf(StoredObject object) {
+    return object.id() == StoredObject.ROOTS_ID
+        ? null
+        : mapping.types().objectClasses(object.type()).stream()
+            .map(mapping::of)
+            .max(
+                Comparator.comparingLong(
+                    type ->
+                        2
+                                * object.fields().keySet().stream()
+                                    .filter(name -> fieldOf(type, name) != null)
+                                    .count()
+                            - type.fields().size()))
+            .orElse(null);
+  }
+
+  private static boolean holds(Method rule, Object object) {
+    try {
+      return (Boolean) rule.invoke(object);
+    } catch (ReflectiveOperationException e) {
+      throw new UnrepeatableException(
+          "%s() threw %s".formatted(rule.getName(), Objects.requireNonNullElse(e.getCause(), e)),
+          e);
+    }
+  }
+}
