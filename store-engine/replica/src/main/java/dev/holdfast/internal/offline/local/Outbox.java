@@ -56,9 +56,18 @@ public final class Outbox {
     return history.editedIds();
   }
 
-  /** Returns the first new object of each commit, from {@code from} up to {@code to}. */
-  public IdSet firstCreatedBetween(long from, long to) {
-    return firstCreated.between(from, to);
+  /**
+   * Returns whether a commit that is not among those being pushed has staged an object before the
+   * last pushed one. Their ids on the server will then be in another order.
+   *
+   * @param pushed the objects that the pushed commits create
+   */
+  public boolean isOvertaken(long lastPushed, IdSet pushed) {
+    long id = firstCreated.next(0);
+    while (id >= 0 && pushed.contains(id)) {
+      id = firstCreated.next(id + 1);
+    }
+    return id >= 0 && id < lastPushed;
   }
 
   /** The set is not a copy. */

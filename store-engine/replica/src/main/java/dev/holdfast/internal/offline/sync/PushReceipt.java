@@ -15,15 +15,14 @@ import java.util.Objects;
 import java.util.TreeMap;
 
 /** Takes the commits that the server has applied out of the outbox, and notes their results. */
-record PushReceipt(
-    LocalStore store, CommitSeries series, SyncPosition.Sent sent, LocalBatch batch) {
+record PushReceipt(LocalStore store, PushSeries series, SyncPosition.Sent sent, LocalBatch batch) {
   /** The results are those of the first commits of the series. */
   void note(List<CommitResult> results) {
     SyncPosition next = batch.position();
     IdSet created = new IdSet();
     Map<Long, Long> versions = new TreeMap<>();
     for (int i = 0; i < results.size(); i++) {
-      CommitSeries.Part part = series.parts().get(i);
+      PushSeries.Part part = series.parts().get(i);
       long seq = results.get(i).seq();
       store.outbox().remove(part.header().number(), batch);
       next.unacknowledged
@@ -42,13 +41,13 @@ record PushReceipt(
     }
     versions.forEach((id, seq) -> batch.put(new LocalCopy(store.require(id).record(), seq, false)));
     store.dropped().notePush(IdSet.union(List.of(created, IdSet.copyOf(versions.keySet()))), batch);
-    CommitSeries.Part last = series.parts().get(results.size() - 1);
-    next.orderUpset |= series.overtakes(last.lastElement(), created);
+    PushSeries.Part last = series.parts().get(results.size() - 1);
+    next.orderUpset |= store.outbox().isOvertaken(last.lastElement(), created);
     // A delayed copy of the request may yet apply the rest.
     next.sent = last.header().number() < sent.lastNumber() ? sent : null;
   }
 
-  private List<IdAlias> aliasesOf(CommitSeries.Part part, CommitResult result) {
+  private List<IdAlias> aliasesOf(PushSeries.Part part, CommitResult result) {
     List<IdAlias> aliases = new ArrayList<>(sent.staged());
     if (sent.transaction().isEmpty()) {
       part.created()

@@ -126,7 +126,7 @@ final class Pusher {
   }
 
   private Puller.@Nullable Plan prepare(LocalCommit head) {
-    CommitSeries series = new CommitSeries(store, connection, structures);
+    PushSeries series = new PushSeries(store, connection, structures);
     if (series.needsPull(head)) {
       return Puller.Plan.PLAIN;
     }
@@ -196,7 +196,7 @@ final class Pusher {
   private void send(LocalCommit head) {
     SyncPosition.Sent earlier = store.position().sent;
     CommitUpload upload = new CommitUpload(store, connection, head, new IdSet());
-    CommitSeries series = new CommitSeries(store, connection, structures);
+    PushSeries series = new PushSeries(store, connection, structures);
     ChangeSet.Builder changes =
         earlier == null || earlier.transaction().isEmpty() ? upload.prepare() : ChangeSet.builder();
     series.add(head, changes, upload.bytes());

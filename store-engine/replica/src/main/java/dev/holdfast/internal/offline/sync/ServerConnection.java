@@ -148,7 +148,7 @@ final class ServerConnection implements Pull.Source {
   /**
    * Returns the results of the commits that the server has applied, which are at least the first.
    */
-  List<CommitResult> commit(SyncPosition.Sent sent, List<CommitSeries.Part> parts) {
+  List<CommitResult> commit(SyncPosition.Sent sent, List<PushSeries.Part> parts) {
     SyncPosition position = store.position();
     OptionalLong uncut =
         sent.checksCuts() ? OptionalLong.of(position.uncutSeq) : OptionalLong.empty();

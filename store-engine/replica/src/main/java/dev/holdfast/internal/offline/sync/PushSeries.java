@@ -14,7 +14,7 @@ import java.util.List;
  * The oldest commits, as one request for the server. Each stays a commit of its own, with its own
  * key. The series ends before a commit that needs the answers to earlier ones, or a pull.
  */
-final class CommitSeries {
+final class PushSeries {
   private static final int MOST_COMMITS = 1_000;
 
   /** Bounds the server's work, since it writes each edited object whole. */
@@ -42,7 +42,7 @@ final class CommitSeries {
   private long bytes;
   private long rewrittenBytes;
 
-  CommitSeries(LocalStore store, ServerConnection connection, CollectionMerger structures) {
+  PushSeries(LocalStore store, ServerConnection connection, CollectionMerger structures) {
     this.store = store;
     this.connection = connection;
     this.structures = structures;
@@ -98,7 +98,10 @@ final class CommitSeries {
         && rewrittenBytes < MOST_REWRITTEN_BYTES) {
       LocalCommit next =
           store.locked(
-              () -> overtakes(lastElement, created) ? null : store.outbox().from(lastNumber() + 1));
+              () ->
+                  store.outbox().isOvertaken(lastElement, created)
+                      ? null
+                      : store.outbox().from(lastNumber() + 1));
       if (next == null || next.number() > number || !canFollow(next)) {
         return;
       }
@@ -109,14 +112,6 @@ final class CommitSeries {
       }
       add(next, changes, upload.bytes());
     }
-  }
-
-  /**
-   * Returns whether a commit that still waits has staged an object before the last pushed one.
-   * Their ids on the server will then be in another order. Hold the replica's lock.
-   */
-  boolean overtakes(long lastPushed, IdSet pushed) {
-    return !store.outbox().firstCreatedBetween(0, lastPushed).minus(pushed).isEmpty();
   }
 
   private boolean canFollow(LocalCommit commit) {
