@@ -61,6 +61,10 @@ final class FieldWatch implements FieldObserver {
     return edits;
   }
 
+  boolean isOwnerChanged() {
+    return state.dirty;
+  }
+
   @Override
   public boolean isInTree() {
     return isInTree;

@@ -5,6 +5,7 @@ import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.CollectionUse;
 import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.client.tracking.FieldRecording;
+import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.commit.ValueUse;
@@ -13,6 +14,7 @@ import dev.holdfast.runtime.Enhanced;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
@@ -59,6 +61,17 @@ public final class TransactionUses {
     CollectionUse parts = partsOf(state, field);
     if (parts != null) {
       parts.useWhole();
+    }
+  }
+
+  /** Notes that the commit stores a tracked collection this often, which uses all of any copy. */
+  public void useStored(Object collection, int times) {
+    FieldRecording recording = FieldRecording.of(collection);
+    // A changed object is encoded to compare it, which uses nothing.
+    if (recording != null
+        && recording.observer() instanceof FieldWatch watch
+        && times > (watch.isOwnerChanged() ? 1 : 0)) {
+      recording.useAll(Objects.requireNonNull(TrackingProxy.of(collection)));
     }
   }
 

@@ -54,6 +54,12 @@ public final class FieldRecording {
     this.hasNested = top == null || binding.collections().size() > 1;
   }
 
+  /** Returns the recording of a tracked collection's field, or null if there is none. */
+  public static @Nullable FieldRecording of(Object collection) {
+    TrackingProxy tracker = TrackingProxy.of(collection);
+    return tracker == null ? null : tracker.recording();
+  }
+
   public FieldObserver observer() {
     return observer;
   }
@@ -101,7 +107,7 @@ public final class FieldRecording {
   }
 
   /** Notes a use of a collection that may see all of it. */
-  void useAll(TrackingProxy collection) {
+  public void useAll(TrackingProxy collection) {
     CollectionUse use = observer.use();
     if (use != null
         && !use.isWhole()
