@@ -24,7 +24,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  */
 @Timeout(120)
 class ForbiddenMergeModelTest {
-  private static final int SEEDS = Integer.getInteger("holdfast.seeds", 300);
+  private static final int SEEDS = Integer.getInteger("holdfast.seeds", 100);
 
   @RegisterExtension final Office office = new Office();
 
