@@ -91,7 +91,8 @@ public abstract class DirectFieldBehaviour extends Behaviour {
         .forEach(
             (field, value) -> {
               set(field, value);
-              assertThatThrownBy(() -> readAfresh(ws -> root(ws).wide))
+              assertThatThrownBy(
+                      () -> readAfresh(ws -> root(ws).tiny + root(ws).small + root(ws).whole))
                   .isInstanceOf(MappingException.class)
                   .hasMessageContaining(field);
               set(field, Value.of(0));

@@ -10,6 +10,7 @@ import dev.holdfast.internal.client.instances.PendingChanges;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.codec.CarryContext;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.client.mapping.codec.PartCodec;
 import dev.holdfast.internal.client.session.CommitSender;
@@ -50,6 +51,7 @@ final class Committer implements Encoder {
   private final Rebinder rebinder;
   private final ReplicaDirectives directives;
   private final UnstorableChanges unstorable;
+  private final UnknownPartKeeper unknownParts;
 
   private final List<CommitParticipant> participants = new ArrayList<>();
   private PartCount parts = new PartCount();
@@ -65,6 +67,7 @@ final class Committer implements Encoder {
     this.unstorable = unstorable;
     this.peerNames = new PeerNames(space.session().peers());
     this.rebinder = new Rebinder(space);
+    this.unknownParts = new UnknownPartKeeper(space);
     this.directives = new ReplicaDirectives(space, this);
     this.sender = new CommitSender(space.session(), space.reads());
     this.created = new NewObjects(space, sender, this);
@@ -126,9 +129,21 @@ final class Committer implements Encoder {
     return TrackingProxy.untracked(value);
   }
 
+  @Override
+  public CarryContext carrying() {
+    return unknownParts;
+  }
+
+  @Override
+  public void encoded(Object tracked, Value stored) {
+    unknownParts.noteEncoded(tracked, stored);
+  }
+
   /** Returns the stored form of a new object's field, using the field's codec. */
   Value encodeField(ObjectState state, Enhanced object, FieldMapping field) {
-    return withPeerNames(encode(state, object, field), null);
+    Value now = unknownParts.inNewField(state, field, encode(state, object, field));
+    reloadIfCarried(state);
+    return withPeerNames(now, null);
   }
 
   /** Notes that the commit stores a value that can change in place, and has no nested part. */
@@ -189,16 +204,20 @@ final class Committer implements Encoder {
     Map<String, Value> set = new LinkedHashMap<>();
     List<String> unset = new ArrayList<>();
     for (FieldMapping field : state.mapping().fields()) {
-      if (away.containsKey(field) || state.isDecoded(field) || field.isScalar()) {
+      if (away.containsKey(field) || space.records().isLoaded(state, record, field)) {
         Value now = away.containsKey(field) ? away.get(field) : encode(state, object, field);
         Value stored = field.storedIn(before);
-        if (!space.comparison().matches(state.id(), field, now, stored)) {
-          set.put(field.name(), withPeerNames(now, stored));
+        // A field with rival values under two names has a value only once it was assigned.
+        if (field.clashIn(before) != null
+            || !space.comparison().matches(state.id(), field, now, stored)) {
+          set.put(
+              field.name(), withPeerNames(unknownParts.inField(state, field, stored, now), stored));
           directives.noteChanged(state, field);
           field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
         }
       }
     }
+    reloadIfCarried(state);
     if (!set.isEmpty()) {
       hasChanges = true;
       Update update = FieldDeltas.update(state.id(), state.version(), before, set, unset);
@@ -219,13 +238,16 @@ final class Committer implements Encoder {
 
   private void sendRoot(String name, @Nullable Object value) {
     hasChanges = true;
-    sender.root(name, withPeerNames(RootAccess.encode(space, name, value, this), null));
+    Value now = unknownParts.inRoot(name, value, RootAccess.encode(space, name, value, this));
+    unknownParts.takeCarried();
+    sender.root(name, withPeerNames(now, null));
     space.session().forget(StoredObject.ROOTS_ID);
   }
 
   private Value encode(ObjectState state, Enhanced object, FieldMapping field) {
     Object value = field.get(object);
     hasForeignInstance = false;
+    unknownParts.beginField(state, field);
     Value encoded = field.encode(value, this);
     if (hasForeignInstance) {
       rebinder.addToReload(state);
@@ -235,6 +257,13 @@ final class Committer implements Encoder {
       parts = new PartCount();
     }
     return encoded;
+  }
+
+  /** Loading the object again gives its Java values the parts that were carried over. */
+  private void reloadIfCarried(ObjectState state) {
+    if (unknownParts.takeCarried()) {
+      rebinder.addToReload(state);
+    }
   }
 
   private Value withPeerNames(Value encoded, @Nullable Value before) {

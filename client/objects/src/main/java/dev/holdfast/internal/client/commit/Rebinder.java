@@ -7,9 +7,12 @@ import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.ValueParts;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +34,7 @@ final class Rebinder {
   private final List<Whole> wholes = new ArrayList<>();
 
   private final List<ObjectState> toHollow = new ArrayList<>();
-  private final List<ObjectState> toLoadAgain = new ArrayList<>();
+  private final Set<ObjectState> toLoadAgain = new LinkedHashSet<>();
 
   Rebinder(ObjectSpace space) {
     this.space = space;
@@ -52,7 +55,7 @@ final class Rebinder {
     }
   }
 
-  /** Adds an object that refers to another workspace's instance, and so must be reloaded. */
+  /** Adds an object that refers to another workspace's instance, or lacks a part of its record. */
   void addToReload(ObjectState state) {
     toLoadAgain.add(state);
   }
@@ -97,7 +100,14 @@ final class Rebinder {
   private void lend(ObjectState state, FieldMapping field, Object value, PartCount counted) {
     ValueParts parts = loader.bind(state, field, value, counted);
     if (!parts.isEmpty()) {
-      Value stored = space.comparison().encode(field, value);
+      // The record may have unknown parts that the value lacks, which are nobody else's change.
+      PackedObject record = state.record();
+      Value stored =
+          record != null
+                  && space.mapping().unknownComponents().hasMetAny()
+                  && toLoadAgain.contains(state)
+              ? field.storedIn(record.fields())
+              : space.comparison().encode(field, value);
       Loan loan = new Loan(state.id(), field, value, stored);
       space.loans().lend(loan, parts);
       if (space.loans().isIncomplete(loan, parts)) {

@@ -13,12 +13,16 @@ import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.client.tracking.FieldBinding;
+import dev.holdfast.internal.client.tracking.ListOrigins;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +38,7 @@ public final class FieldLoader {
   private final Loans loans;
   private final StoredValueComparison comparison;
   private final RecordDecoder records;
+  private @Nullable Set<Object> placedEntries;
 
   FieldLoader(ObjectSpace space) {
     this.space = space;
@@ -44,11 +49,11 @@ public final class FieldLoader {
 
   /** Decodes scalars and nulls, and leaves most other fields pending. The caller must settle. */
   void fill(ObjectState state, Enhanced object, PackedObject stored) {
-    if (!state.mapping.isStoredAs(records.typeOf(stored))) {
+    if (!state.mapping.isStoredAs(records.typeOf(stored)) && !state.mapping.isFallback()) {
       throw new MappingException(
-          "object %s is stored as %s, where a %s is expected"
+          "%s is stored as %s, where a %s is expected; if only a newer version has that class, update the program or declare a @Fallback"
               .formatted(
-                  space.session().peers().describe(state.id),
+                  ObjectNames.of(space, state.id),
                   StoreException.quote(stored.type()),
                   state.mapping.type().getName()),
           null);
@@ -66,6 +71,29 @@ public final class FieldLoader {
 
   /** Decodes the pending fields in a mask. Unless {@code lends}, arrays are not handed out. */
   void load(ObjectState state, Enhanced object, long mask, boolean lends) {
+    load(state, object, mask, lends, null);
+  }
+
+  /** Sets a field that reflection has written, whether or not its stored value can be loaded. */
+  void assign(ObjectState state, Enhanced object, FieldMapping field, @Nullable Object value) {
+    load(state, object, field.bit() | Enhanced.WRITE, true, field);
+    field.set(object, value);
+  }
+
+  /** The transaction's identity set of the values that it has set in persistent collections. */
+  public Set<Object> placedEntries() {
+    if (placedEntries == null) {
+      placedEntries = Collections.newSetFromMap(new IdentityHashMap<>());
+    }
+    return placedEntries;
+  }
+
+  private void load(
+      ObjectState state,
+      Enhanced object,
+      long mask,
+      boolean lends,
+      @Nullable FieldMapping assigned) {
     long wanted = state.pending & mask;
     long handedOver = lends ? state.unlent() & mask : 0;
     // Clear the bits first: in a cycle, a hashCode may come back to the set that is being built.
@@ -76,8 +104,8 @@ public final class FieldLoader {
       List<FieldMapping> fields = state.mapping.fields();
       for (int i = 0; i < fields.size(); i++) {
         FieldMapping field = fields.get(i);
-        if ((field.bit() & wanted) != 0 && !field.isScalar()) {
-          field.set(object, valueOf(state, field, mask, lends));
+        if ((field.bit() & wanted) != 0) {
+          loadField(state, object, field, mask, lends, assigned);
           done |= field.bit() & ~SHARED_BIT;
         } else if ((field.bit() & handedOver) != 0 && (mask & Enhanced.WRITE) == 0) {
           lendDecoded(state, field, field.get(object));
@@ -113,7 +141,7 @@ public final class FieldLoader {
     FieldBinding binding =
         parts.bind(Objects.requireNonNull(state.get()), field.bit(), state.version);
     if (binding != null) {
-      state.bind(field, binding);
+      tie(state, field, binding);
     }
     return parts;
   }
@@ -124,7 +152,7 @@ public final class FieldLoader {
         FieldBinding.ofWhole(
             Objects.requireNonNull(state.get()), field.bit(), value, state.version);
     if (binding != null) {
-      state.bind(field, binding);
+      tie(state, field, binding);
     }
     return binding != null;
   }
@@ -147,6 +175,7 @@ public final class FieldLoader {
   /** Starts a transaction, and hollows the owners of values whose change a commit has refused. */
   void begin() {
     records.begin();
+    placedEntries = null;
     for (Loan loan : loans.takeSpoiled()) {
       ObjectState state = space.stateOf(loan.id());
       if (state != null && !state.dirty) {
@@ -176,6 +205,50 @@ public final class FieldLoader {
     }
   }
 
+  private void tie(ObjectState state, FieldMapping field, FieldBinding binding) {
+    state.bind(field, binding);
+    // To keep an element's unknown parts, a commit must know what became of that element.
+    if (space.mapping().unknownComponents().hasMetAny()
+        && binding.recording() == null
+        && state.record != null
+        && !(state.get() instanceof TreeNode)
+        && !space.swapped().hasReturned(state)) {
+      Value stored = state.stored(field);
+      if (stored != null && field.hasUnknownParts(stored)) {
+        ListOrigins.record(binding);
+      }
+    }
+  }
+
+  private void loadField(
+      ObjectState state,
+      Enhanced object,
+      FieldMapping field,
+      long mask,
+      boolean lends,
+      @Nullable FieldMapping assigned) {
+    try {
+      records.requireNoClash(Objects.requireNonNull(state.record), field);
+      if (!field.isScalar()) {
+        field.set(object, valueOf(state, field, mask, lends));
+      } else {
+        Object value = field.decode(state.stored(field), new ReferenceDecoder(space, state.id));
+        // A scalar with the shared bit is pending only because of others, and has its value.
+        if (field.bit() != SHARED_BIT) {
+          field.set(object, value);
+        }
+      }
+    } catch (MappingException e) {
+      boolean writes = lends && (mask & Enhanced.WRITE) != 0;
+      if (field != assigned && !(writes && GuardCalls.isAssigning(field.declaration()))) {
+        throw ObjectNames.about(space, state.id, e);
+      }
+      // The program is about to replace the value, so it does not need it.
+      release(state, field);
+      field.clear(object);
+    }
+  }
+
   private @Nullable Object valueOf(
       ObjectState state, FieldMapping field, long mask, boolean lends) {
     FieldBinding binding = field.mayChangeInPlace() ? state.binding(field) : null;
@@ -201,6 +274,9 @@ public final class FieldLoader {
     Value stored = state.stored(field);
     if (isAssigned && ValueShapes.contains(stored, Value.PeerRef.class)) {
       // A reference into a peer that cannot be reached must not keep its field from being assigned.
+      if (stored != null && field.hasUnknownParts(stored)) {
+        space.mapping().unknownComponents().noteAny();
+      }
       return null;
     }
     ReferenceDecoder references = new ReferenceDecoder(space, state.id, field, stored, null);

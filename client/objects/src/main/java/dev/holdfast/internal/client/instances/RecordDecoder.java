@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.instances;
 
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.DirectField;
@@ -61,6 +62,27 @@ public final class RecordDecoder {
     return field.seekIn(cursor.on(record)) ? cursor.value() : null;
   }
 
+  /** Refuses a field whose value under one name would hide a write under another. */
+  void requireNoClash(PackedObject record, FieldMapping field) {
+    String clash = clashIn(record, field);
+    if (clash != null) {
+      throw new MappingException(
+          "cannot load %s: %s; assign the field the value that should stay"
+              .formatted(field.place(), clash),
+          null);
+    }
+  }
+
+  /** Whether a field of a filled object has its value, and not a blank that waits to be loaded. */
+  public boolean isLoaded(ObjectState state, PackedObject record, FieldMapping field) {
+    if (state.isDecoded(field) || !field.isScalar() || field.bit() != FieldLoader.SHARED_BIT) {
+      return state.isDecoded(field);
+    }
+    // The shared bit does not tell whether this scalar was left blank.
+    return clashIn(record, field) == null
+        && space.comparison().ownFormOf(state.id, field, stored(record, field)).isPresent();
+  }
+
   /** Whether a scalar or a plain reference is certain to match its record. Decodes no value. */
   boolean isAsStored(ObjectState state, Enhanced object, FieldMapping field) {
     PackedObject record = Objects.requireNonNull(state.record);
@@ -87,10 +109,15 @@ public final class RecordDecoder {
     long pending = 0;
     for (int i = 0; i < fields.size(); i++) {
       FieldMapping field = fields.get(i);
+      if (clashIn(record, field) != null) {
+        field.clear(object);
+        pending |= field.bit();
+        continue;
+      }
       boolean isStored = field.seekIn(cursor.on(record));
       if (field.isScalar()) {
         if (!isStored || !field.direct().readScalar(cursor, object)) {
-          decodeInto(object, field, isStored, state);
+          pending |= decodeInto(object, field, isStored, state);
         }
         continue;
       }
@@ -99,7 +126,7 @@ public final class RecordDecoder {
         if (field.direct().form() == DirectField.Form.REFERENCE) {
           field.clear(object);
         } else {
-          decodeInto(object, field, true, state);
+          pending |= decodeInto(object, field, true, state);
         }
         continue;
       }
@@ -176,10 +203,21 @@ public final class RecordDecoder {
     return field.direct().soleTarget(space.mapping());
   }
 
-  private void decodeInto(
+  /** Returns the field's bit if its value cannot be loaded, so that only its own use fails. */
+  private long decodeInto(
       Enhanced object, FieldMapping field, boolean isStored, ObjectState state) {
     Value stored = isStored ? cursor.value() : null;
-    field.set(object, field.decode(stored, new ReferenceDecoder(space, state.id)));
+    try {
+      field.set(object, field.decode(stored, new ReferenceDecoder(space, state.id)));
+      return 0;
+    } catch (MappingException toldAtItsUse) {
+      field.clear(object);
+      return field.bit();
+    }
+  }
+
+  private @Nullable String clashIn(PackedObject record, FieldMapping field) {
+    return field.formerNames().isEmpty() ? null : field.clashIn(field.rivalsIn(cursor.on(record)));
   }
 
   private static boolean isPlainNull(FieldMapping field) {

@@ -8,6 +8,7 @@ import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.codec.Decoder;
 import dev.holdfast.internal.client.mapping.codec.TypeArguments;
+import dev.holdfast.internal.client.mapping.codec.ValueOrigin;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
@@ -20,10 +21,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the references in one record's field, or in a root, into instances. Not thread-safe. */
-public final class ReferenceDecoder implements Decoder {
+public final class ReferenceDecoder implements Decoder, ValueOrigin {
   private final ObjectSpace space;
   private final long ownerId;
   private final PartCount parts = new PartCount();
+  private @Nullable FieldMapping field;
   private @Nullable KeptParts kept;
   private Set<Value> deferred = Set.of();
   private long first = -1;
@@ -46,6 +48,7 @@ public final class ReferenceDecoder implements Decoder {
       @Nullable Value stored,
       @Nullable KeptParts kept) {
     this(space, ownerId);
+    this.field = field;
     this.kept = kept;
     if (field.isDeferring() && stored instanceof Value.Array array) {
       for (Value element : array.elements()) {
@@ -66,15 +69,13 @@ public final class ReferenceDecoder implements Decoder {
     if (object == null) {
       ClassMapping type = space.mapping().soleClass(expected);
       return space.instance(
-          id, type != null ? type : space.mapping().resolve(storedType.get(), expected));
+          id, type != null ? type : classOf(space, id, storedType.get(), expected));
     }
     if (!expected.isInstance(object)) {
       throw new MappingException(
-          "object %s is a %s, where a %s is expected"
+          "%s is a %s, where a %s is expected"
               .formatted(
-                  space.session().peers().describe(id),
-                  object.getClass().getName(),
-                  expected.getName()),
+                  ObjectNames.of(space, id), object.getClass().getName(), expected.getName()),
           null);
     }
     return object;
@@ -157,6 +158,34 @@ public final class ReferenceDecoder implements Decoder {
   public void leave() {
     if (kept != null) {
       kept.leave();
+    }
+  }
+
+  @Override
+  public ValueOrigin origin() {
+    return this;
+  }
+
+  @Override
+  public String describe() {
+    return field == null ? "a root" : field.place() + " of " + ObjectNames.of(space, ownerId);
+  }
+
+  @Override
+  public boolean isInPeer() {
+    return PeerIds.isInPeer(ownerId);
+  }
+
+  @Override
+  public Object untyped(Value.Reference reference) {
+    return DeferredPeerObject.of(space, idOf(space, ownerId, reference));
+  }
+
+  private static ClassMapping classOf(ObjectSpace space, long id, String type, Class<?> expected) {
+    try {
+      return space.mapping().of(space.mapping().types().instanceClass(type, expected));
+    } catch (MappingException e) {
+      throw ObjectNames.about(space, id, e);
     }
   }
 

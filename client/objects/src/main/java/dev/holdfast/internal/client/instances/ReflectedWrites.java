@@ -130,8 +130,8 @@ public final class ReflectedWrites {
     }
     for (FieldMapping field : state.mapping.fields()) {
       if ((field.bit() & state.pending & mask) != 0
-          && !field.isScalar()
-          && !field.isClear(object)) {
+          && !field.isClear(object)
+          && !isLoaded(state, field)) {
         keep(state, object, List.of(new Write(field, field.get(object))));
       }
     }
@@ -142,8 +142,7 @@ public final class ReflectedWrites {
     for (int i = 0; i < writes.size(); i++) {
       Write write = writes.get(i);
       space.traps().markChanged(state, object);
-      space.loader().load(state, object, write.field().bit() | Enhanced.WRITE, true);
-      write.field().set(object, write.value());
+      space.loader().assign(state, object, write.field(), write.value());
     }
   }
 
@@ -154,7 +153,7 @@ public final class ReflectedWrites {
     }
     List<Write> writes = List.of();
     for (FieldMapping field : state.mapping.fields()) {
-      boolean isSet = state.isFilled() && (field.isScalar() || state.isDecoded(field));
+      boolean isSet = state.isFilled() && isLoaded(state, field);
       if (isSet && space.records().isAsStored(state, object, field)) {
         continue;
       }
@@ -164,6 +163,10 @@ public final class ReflectedWrites {
       }
     }
     return writes;
+  }
+
+  private boolean isLoaded(ObjectState state, FieldMapping field) {
+    return space.records().isLoaded(state, Objects.requireNonNull(state.record), field);
   }
 
   private boolean isReplaced(ObjectState state, FieldMapping field, @Nullable Object value) {

@@ -36,7 +36,7 @@ public final class StoredValueComparison implements Encoder {
   }
 
   /** Returns a stored value as this program would encode it, or empty if it cannot be loaded. */
-  Optional<Value> ownFormOf(long id, FieldMapping field, @Nullable Value stored) {
+  public Optional<Value> ownFormOf(long id, FieldMapping field, @Nullable Value stored) {
     try {
       return Optional.of(
           encode(

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.lending;
 
 import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.GuardedContainer;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
@@ -81,6 +82,10 @@ public final class KeptParts {
 
   private boolean refill(Kept kept, Object fresh) {
     Object target = TrackingProxy.untracked(kept.value());
+    Object guarded = GuardedContainer.contentOf(target);
+    if (guarded != target) {
+      return InPlaceCopy.container(GuardedContainer.contentOf(fresh), guarded);
+    }
     if (InPlaceCopy.isContainer(target)) {
       return target == fresh || InPlaceCopy.container(fresh, target);
     }

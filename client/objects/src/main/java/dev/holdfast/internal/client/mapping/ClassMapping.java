@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping;
 
+import dev.holdfast.Fallback;
 import dev.holdfast.MappingException;
 import dev.holdfast.StoredName;
 import dev.holdfast.internal.client.mapping.codec.Codecs;
@@ -58,6 +59,11 @@ public final class ClassMapping {
     return typeName.equals(storedType) || storedNames.contains(storedType);
   }
 
+  /** Whether the class also stands in for classes that the program lacks. */
+  public boolean isFallback() {
+    return type.isAnnotationPresent(Fallback.class);
+  }
+
   /** The stored fields, the inherited ones first. */
   public List<FieldMapping> fields() {
     return fields;
@@ -109,7 +115,7 @@ public final class ClassMapping {
             .toList();
     List<String> former = new ArrayList<>(qualified.subList(1, qualified.size()));
     former.addAll(MemberName.of(field.getName(), field).former());
-    return new MemberName(qualified.get(0), List.copyOf(former));
+    return new MemberName(qualified.get(0), List.copyOf(former), field.getType().isPrimitive());
   }
 
   /** Returns the class and its persistent superclasses, the topmost first. */

@@ -1,9 +1,11 @@
 package dev.holdfast.internal.client.mapping;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.StoredName;
 import dev.holdfast.internal.client.mapping.codec.Codecs;
 import dev.holdfast.internal.client.mapping.codec.Deferring;
 import dev.holdfast.internal.client.mapping.codec.FieldCodecs;
+import dev.holdfast.internal.client.mapping.codec.RenamedValues;
 import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.MemberName;
@@ -13,6 +15,7 @@ import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -38,7 +41,9 @@ public final class FieldMapping extends ValueCodec {
   FieldMapping(
       ClassMapping mapping, Field field, int index, int position, MemberName name, Codecs codecs) {
     super(
-        mapping.type().getName() + "." + name.current(),
+        mapping.type().getName()
+            + "."
+            + (field.isAnnotationPresent(StoredName.class) ? field.getName() : name.current()),
         FieldCodecs.of(field, mapping.type(), codecs));
     this.owner = mapping;
     this.field = Reflection.open(field, field.getDeclaringClass());
@@ -68,11 +73,41 @@ public final class FieldMapping extends ValueCodec {
 
   /** Like {@link #storedIn}, but moves a cursor to the value. Returns false if it is absent. */
   public boolean seekIn(FieldCursor fields) {
+    if (name.former().isEmpty()) {
+      return fields.seek(name.current(), index);
+    }
+    Map<String, Value> rivals = rivalsIn(fields);
+    if (!rivals.isEmpty()) {
+      return fields.seek(RenamedValues.chosen(name, rivals), index);
+    }
     boolean found = fields.seek(name.current(), index);
     for (int i = 0; !found && i < name.former().size(); i++) {
       found = fields.seek(name.former().get(i), index);
     }
     return found;
+  }
+
+  /** Returns the values under the field's names if a record has several, and otherwise none. */
+  public Map<String, Value> rivalsIn(FieldCursor fields) {
+    int count = fields.seek(name.current(), index) ? 1 : 0;
+    for (int i = 0; i < name.former().size(); i++) {
+      count += fields.seek(name.former().get(i), index) ? 1 : 0;
+    }
+    if (count < 2) {
+      return Map.of();
+    }
+    Map<String, Value> values = new HashMap<>();
+    for (String each : name.all()) {
+      if (fields.seek(each, index)) {
+        values.put(each, fields.value());
+      }
+    }
+    return values;
+  }
+
+  /** See {@link RenamedValues#clash}. */
+  public @Nullable String clashIn(Map<String, Value> fields) {
+    return RenamedValues.clash(name, fields);
   }
 
   /** The field's index in {@link ClassMapping#fields}. */
@@ -111,7 +146,7 @@ public final class FieldMapping extends ValueCodec {
 
   /** Returns the field's value under its current name or else a former one, or null if absent. */
   public @Nullable Value storedIn(Map<String, Value> fields) {
-    return name.storedIn(fields);
+    return RenamedValues.storedIn(name, fields);
   }
 
   public @Nullable Object get(Enhanced object) {

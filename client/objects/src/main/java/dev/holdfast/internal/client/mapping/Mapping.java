@@ -4,6 +4,7 @@ import dev.holdfast.Options;
 import dev.holdfast.internal.client.mapping.codec.Codecs;
 import dev.holdfast.internal.client.mapping.codec.Converters;
 import dev.holdfast.internal.client.mapping.codec.KnownTypes;
+import dev.holdfast.internal.client.mapping.codec.UnknownComponents;
 import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.TypeIndexes;
@@ -70,6 +71,15 @@ public final class Mapping {
   /** Whether a record was loaded with stored components that its class lacks. */
   public boolean hasUnknownComponents(Record value) {
     return !codecs.unknownComponents().of(value).isEmpty();
+  }
+
+  public UnknownComponents unknownComponents() {
+    return codecs.unknownComponents();
+  }
+
+  /** Whether these are this store's codecs. */
+  public boolean has(@Nullable Codecs others) {
+    return codecs == others;
   }
 
   /** Returns the codec for values outside any field, such as the value of a root. */

@@ -74,15 +74,34 @@ final class ArrayCodec extends Codec {
     }
     Object array = Array.newInstance(declared.getComponentType(), elements.size());
     for (int i = 0; i < elements.size(); i++) {
+      decoder.enter(i, true);
       try {
-        decoder.enter(i, true);
         Array.set(array, i, element.decode(elements.get(i), decoder));
-        decoder.leave();
       } catch (RuntimeException e) {
         throw ValueMismatchException.within("[" + i + "]", e);
+      } finally {
+        decoder.leave();
       }
     }
     return decoder.mutable(array, declared);
+  }
+
+  @Override
+  StoredPart examineValue(Value stored) {
+    ValueShapes.Typed typed = ValueShapes.Typed.in(stored);
+    if (typed != null && typed.name().endsWith("[]")) {
+      Class<?> actual = types.valueClassIfKnown(typed.name(), declared);
+      return actual == null
+          ? StoredPart.plain(stored)
+          : typed.around(codecs.of(DeclaredType.of(actual)).examine(typed.content()));
+    }
+    List<Value> elements = StoredContainer.of(stored).elements();
+    return elements == null || declared.getComponentType().isPrimitive()
+        ? StoredPart.plain(stored)
+        : StoredPart.of(
+            stored,
+            new StoredPart.Elements(
+                elements.stream().map(element::examine).toList(), StoredPart.Layout.ARRAY));
   }
 
   /** Returns null if the type has no usable name. The array then loads as the declared type. */

@@ -12,6 +12,9 @@ public abstract class Codec implements PartCodec {
 
   /** Encodes a value that has {@code depth} levels of the stored form around it. */
   public final Value encode(@Nullable Object value, Encoder encoder, int depth) {
+    if (value instanceof StandIn standIn) {
+      return standIn.encode(this, encoder, depth);
+    }
     return value == null ? encodeNull(depth) : encodeValue(value, encoder, depth);
   }
 
@@ -23,6 +26,18 @@ public abstract class Codec implements PartCodec {
     ValueShapes.Typed typed = ValueShapes.Typed.in(stored);
     Value content = typed != null && answersTo(typed.name()) ? typed.content() : stored;
     return content instanceof Value.Null ? decodeNull() : decodeValue(content, decoder);
+  }
+
+  /** Takes a stored value apart. It loads nothing, and takes a value that does not fit as plain. */
+  final StoredPart examine(Value stored) {
+    ValueShapes.Typed typed = ValueShapes.Typed.in(stored);
+    return typed != null && answersTo(typed.name())
+        ? typed.around(examineValue(typed.content()))
+        : examineValue(stored);
+  }
+
+  StoredPart examineValue(Value stored) {
+    return StoredPart.plain(stored);
   }
 
   abstract Value encodeValue(Object value, Encoder encoder, int depth);

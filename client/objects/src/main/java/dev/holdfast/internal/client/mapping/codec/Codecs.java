@@ -126,7 +126,7 @@ public final class Codecs {
     if (scalar != null) {
       return scalar;
     } else if (raw.isEnum()) {
-      return new EnumCodec(raw);
+      return new EnumCodec(raw, unknownComponents);
     } else if (raw.isRecord()) {
       return new RecordCodec(type, this);
     } else if (raw.isArray()) {

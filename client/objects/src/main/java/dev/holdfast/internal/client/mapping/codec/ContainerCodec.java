@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping.codec;
 
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.codec.ContainerKind.Shape;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.store.Value;
@@ -79,21 +80,85 @@ final class ContainerCodec {
             ? comparators.decodeValue(stored.order(), decoder)
             : null;
     List<Value> elements = stored.elements();
+    ElementConverter.Entries items =
+        elements != null
+            ? new ElementConverter.Entries(
+                converter.decodeElements(elements, kind.shape() == Shape.SET, decoder), List.of())
+            : converter.decodeEntries(stored.items(), decoder);
     Object container;
-    if (elements != null) {
-      List<@Nullable Object> values =
-          converter.decodeElements(elements, kind.shape() == Shape.SET, decoder);
-      container = kind.create(order, keysOf(kind, values), values.size());
-      ElementConverter.fill(container, values);
-    } else {
-      ElementConverter.Entries entries = converter.decodeEntries(stored.items(), decoder);
-      container = kind.create(order, keysOf(kind, entries.keys()), 0);
-      ElementConverter.fill(container, entries);
+    try {
+      container = create(kind, order, items);
+    } catch (ValueMismatchException e) {
+      if (!(e.getCause() instanceof MappingException)
+          || !converter.replaceUnhashable(items.keys(), stored, decoder)) {
+        throw e;
+      }
+      container = create(kind, order, items);
     }
+    UnknownElement unknown = firstUnknown(items.keys());
+    unknown = unknown != null ? unknown : firstUnknown(items.values());
     Object unmodifiable = stored.isImmutable() ? unmodifiable(container) : null;
     return unmodifiable != null && declared.isInstance(unmodifiable)
-        ? unmodifiable
-        : decoder.mutable(container, declared);
+        ? guarded(unmodifiable, unknown)
+        : decoder.mutable(guarded(container, unknown), declared);
+  }
+
+  StoredPart examine(StoredContainer stored) {
+    return converter.examine(stored);
+  }
+
+  ElementConverter converter() {
+    return converter;
+  }
+
+  /** Makes a container. The elements of a collection are the keys of {@code items}. */
+  private Object create(
+      ContainerKind wanted, @Nullable Comparator<Object> order, ElementConverter.Entries items) {
+    UnknownElement unknown = wanted == ContainerKind.ARRAY_LIST ? null : firstUnknown(items.keys());
+    ContainerKind kind = unknown == null ? wanted : kindWith(unknown, wanted);
+    Object container = kind.create(order, keysOf(kind, items.keys()), items.keys().size());
+    if (kind.shape() == Shape.MAP) {
+      ElementConverter.fill(container, items);
+    } else {
+      ElementConverter.fill(container, items.keys());
+    }
+    return container;
+  }
+
+  private static @Nullable UnknownElement firstUnknown(List<@Nullable Object> items) {
+    for (int i = 0; i < items.size(); i++) {
+      if (items.get(i) instanceof UnknownElement unknown) {
+        return unknown;
+      }
+    }
+    return null;
+  }
+
+  /** Returns a kind that can hold a stand-in as an element or key. */
+  private static ContainerKind kindWith(UnknownElement unknown, ContainerKind kind) {
+    if (kind.isSorted()) {
+      throw unusable(unknown, "a sorted collection must compare all its elements");
+    }
+    return switch (kind) {
+      case ENUM_SET -> ContainerKind.HASH_SET;
+      case ENUM_MAP -> ContainerKind.HASH_MAP;
+      default -> kind;
+    };
+  }
+
+  private Object guarded(Object container, @Nullable UnknownElement unknown) {
+    if (unknown == null) {
+      return container;
+    }
+    Object guarded = GuardedContainer.around(container, declared);
+    if (guarded == null) {
+      throw unusable(unknown, "declare it as a List, Set or Map to use its other elements");
+    }
+    return guarded;
+  }
+
+  private static ValueMismatchException unusable(UnknownElement unknown, String reason) {
+    return ValueMismatchException.ofOtherVersion(unknown.failure().getMessage() + "; " + reason);
   }
 
   /** Returns the value of an absent field: an empty container if one is declared, or else null. */

@@ -91,6 +91,11 @@ final class ConverterCodec extends Codec {
     return mayChange(value) ? decoder.mutable(value, value.getClass()) : value;
   }
 
+  @Override
+  StoredPart examineValue(Value stored) {
+    return isOfSubtype(stored) ? references.examine(stored) : storedCodec().examine(stored);
+  }
+
   /** Refuses a name that may belong to the converter's result instead. */
   @Override
   boolean answersTo(String typeName) {

@@ -40,4 +40,12 @@ public interface Decoder {
   default @Nullable TypeArguments typeArguments() {
     return null;
   }
+
+  /**
+   * Returns null unless a commit will keep what this version does not know in the value. Only then
+   * may a fallback constant or an {@link UnknownElement} be loaded.
+   */
+  default @Nullable ValueOrigin origin() {
+    return null;
+  }
 }

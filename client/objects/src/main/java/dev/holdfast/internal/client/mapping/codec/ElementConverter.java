@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping.codec;
 
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Values;
@@ -8,10 +9,13 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -96,39 +100,148 @@ final class ElementConverter {
     return new Value.Tagged(ValueShapes.MAP, new Value.Array(pairs));
   }
 
+  /** Decodes elements. One that this version cannot load becomes an {@link UnknownElement}. */
   List<@Nullable Object> decodeElements(List<Value> stored, boolean isSet, Decoder decoder) {
     Codec codec = keys();
     List<@Nullable Object> elements = new ArrayList<>(stored.size());
     for (Value element : stored) {
+      if (isSet) {
+        decoder.enter(element, false);
+      } else {
+        decoder.enter(elements.size(), false);
+      }
       try {
-        if (isSet) {
-          decoder.enter(element, false);
-        } else {
-          decoder.enter(elements.size(), false);
-        }
         elements.add(codec.decode(element, decoder));
-        decoder.leave();
       } catch (RuntimeException e) {
-        throw ValueMismatchException.within("[" + elements.size() + "]", e);
+        elements.add(standIn(element, "[" + elements.size() + "]", e, decoder));
+      } finally {
+        decoder.leave();
       }
     }
+    if (isSet) {
+      keepDistinct(elements, stored, decoder);
+    }
     return elements;
+  }
+
+  StoredPart examine(StoredContainer stored) {
+    List<Value> elements = stored.elements();
+    if (elements != null) {
+      StoredPart.Layout layout = stored.isSet() ? StoredPart.Layout.SET : StoredPart.Layout.LIST;
+      return StoredPart.of(
+          stored.items(),
+          new StoredPart.Elements(elements.stream().map(keys()::examine).toList(), layout));
+    }
+    List<StoredPart> keys = new ArrayList<>();
+    List<StoredPart> values = new ArrayList<>();
+    try {
+      forEachEntry(
+          stored.items(),
+          (key, value) -> {
+            keys.add(keys().examine(key));
+            values.add(values().examine(value));
+          });
+    } catch (ValueMismatchException malformed) {
+      return StoredPart.plain(stored.items());
+    }
+    return StoredPart.of(
+        stored.items(),
+        new StoredPart.Entries(keys, values, stored.items() instanceof Value.Struct));
+  }
+
+  /** Returns a stand-in for a key that has an unknown constant, or else the key itself. */
+  @Nullable Object keepingFallback(@Nullable Object key, Value stored, Decoder decoder) {
+    ValueOrigin origin = decoder.origin();
+    if (origin == null || key instanceof StandIn || !keys().examine(stored).hasFallback()) {
+      return key;
+    }
+    String problem =
+        "%s has a key with a constant that this version of the program lacks, so its order is unknown: %s; update the program"
+            .formatted(origin.describe(), ValueShapes.describe(stored));
+    return new UnknownElement(stored, problem, key, origin, codecs);
   }
 
   /** Decodes the entries of a struct or a tagged map. */
   Entries decodeEntries(Value stored, Decoder decoder) {
     Entries entries = new Entries(new ArrayList<>(), new ArrayList<>());
+    forEachEntry(stored, (key, value) -> decodeEntry(key, value, entries, decoder));
+    if (codecs.unknownComponents().hasMetConstant()) {
+      keepDistinct(entries.keys, keysIn(stored), decoder);
+    }
+    return entries;
+  }
+
+  /**
+   * Puts stand-ins in the place of keys whose hashCode uses an object that cannot be loaded.
+   * Returns whether there was any.
+   */
+  boolean replaceUnhashable(List<@Nullable Object> keys, StoredContainer stored, Decoder decoder) {
+    List<Value> elements = stored.elements();
+    List<Value> forms = elements != null ? elements : keysIn(stored.items());
+    boolean hasReplaced = false;
+    for (int i = 0; i < keys.size(); i++) {
+      try {
+        int unused = Objects.hashCode(keys.get(i));
+      } catch (MappingException e) {
+        RuntimeException failure =
+            ValueMismatchException.ofOtherVersion(String.valueOf(e.getMessage()));
+        keys.set(i, standIn(forms.get(i), keyStep(i), failure, decoder));
+        hasReplaced = true;
+      }
+    }
+    return hasReplaced;
+  }
+
+  private List<Value> keysIn(Value stored) {
+    List<Value> keys = new ArrayList<>();
+    forEachEntry(stored, (key, value) -> keys.add(key));
+    return keys;
+  }
+
+  private void forEachEntry(Value stored, BiConsumer<Value, Value> visitor) {
     if (stored instanceof Value.Struct struct) {
-      struct.members().forEach((name, value) -> decodeEntry(keyOf(name), value, entries, decoder));
+      struct.members().forEach((name, value) -> visitor.accept(keyOf(name), value));
     } else if (ValueShapes.under(ValueShapes.MAP, stored) instanceof Value.Array pairs) {
       for (Value each : pairs.elements()) {
         if (!(each instanceof Value.Array pair) || pair.elements().size() != 2) {
           throw ValueMismatchException.stored(each, Map.Entry.class);
         }
-        decodeEntry(pair.elements().get(0), pair.elements().get(1), entries, decoder);
+        visitor.accept(pair.elements().get(0), pair.elements().get(1));
       }
     }
-    return entries;
+  }
+
+  /** Several unknown constants load as one fallback, and a set or map would keep only one. */
+  private void keepDistinct(List<@Nullable Object> keys, List<Value> stored, Decoder decoder) {
+    if (!codecs.unknownComponents().hasMetConstant()) {
+      return;
+    }
+    Set<Object> seen = new HashSet<>();
+    List<StoredPart> parts = stored.stream().map(keys()::examine).toList();
+    parts.stream().filter(part -> !part.hasFallback()).forEach(part -> seen.add(part.known()));
+    for (int i = 0; i < keys.size(); i++) {
+      if (parts.get(i).hasFallback() && !seen.add(parts.get(i).known())) {
+        keys.set(i, keepingFallback(keys.get(i), stored.get(i), decoder));
+      }
+    }
+  }
+
+  /** Returns a stand-in for an element of another version, and throws any other failure. */
+  private UnknownElement standIn(
+      Value stored, String step, RuntimeException failure, Decoder decoder) {
+    RuntimeException placed = ValueMismatchException.within(step, failure);
+    ValueOrigin origin = decoder.origin();
+    if (origin == null
+        || !(placed instanceof ValueMismatchException mismatch)
+        || !mismatch.isOfOtherVersion()) {
+      throw placed;
+    }
+    return new UnknownElement(
+        stored,
+        "cannot load an element of " + origin.describe() + " at " + mismatch.detail(),
+        null,
+        origin,
+        codecs);
   }
 
   @SuppressWarnings("unchecked") // the collection is new and empty
@@ -167,16 +280,21 @@ final class ElementConverter {
 
   private void decodeEntry(Value key, Value value, Entries entries, Decoder decoder) {
     int index = entries.keys.size();
+    decoder.enter(key, false);
     try {
-      decoder.enter(key, false);
       entries.keys.add(keys().decode(key, decoder));
-      decoder.leave();
-      decoder.enter(key, true);
-      entries.values.add(values().decode(value, decoder));
-      decoder.leave();
     } catch (RuntimeException e) {
-      throw ValueMismatchException.within(
-          entries.keys.size() == index ? keyStep(index) : step(key, index), e);
+      entries.keys.add(standIn(key, keyStep(index), e, decoder));
+    } finally {
+      decoder.leave();
+    }
+    decoder.enter(key, true);
+    try {
+      entries.values.add(values().decode(value, decoder));
+    } catch (RuntimeException e) {
+      entries.values.add(standIn(value, step(key, index), e, decoder));
+    } finally {
+      decoder.leave();
     }
   }
 
@@ -215,7 +333,7 @@ final class ElementConverter {
     }
   }
 
-  private static String step(Value key, int index) {
+  static String step(Value key, int index) {
     return key instanceof Value.Text text
         ? "[" + StoreException.quote(text.value()) + "]"
         : "[value " + index + "]";
@@ -225,7 +343,7 @@ final class ElementConverter {
     return "[key " + index + "]";
   }
 
-  private Codec keys() {
+  Codec keys() {
     Codec codec = keyCodec;
     if (codec == null) {
       codec = codecs.of(keyType);

@@ -3,10 +3,19 @@ package dev.holdfast.internal.client.mapping.codec;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
+import org.jspecify.annotations.Nullable;
 
 /** The calls that a codec makes to a workspace while it turns a Java value into a stored value. */
 public interface Encoder {
   Value reference(Enhanced object);
+
+  /** Returns null unless the value is encoded in order to be committed. */
+  default @Nullable CarryContext carrying() {
+    return null;
+  }
+
+  /** Notes the stored form that a tracked collection has got. */
+  default void encoded(Object tracked, Value stored) {}
 
   /**
    * Must be called for every value that can change in place, at any depth: an array, a mutable

@@ -1,34 +1,53 @@
 package dev.holdfast.internal.client.mapping.codec;
 
+import dev.holdfast.Fallback;
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.type.MemberName;
 import dev.holdfast.internal.client.mapping.type.Reflection;
 import dev.holdfast.internal.client.mapping.type.TypeNames;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
+import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Stores an enum constant as its name. Thread-safe. */
 final class EnumCodec extends Codec {
   private final Class<?> type;
   private final List<String> typeNames;
   private final Map<String, Object> constants = new HashMap<>();
-  private final List<Value> storedNames = new ArrayList<>();
+  private final IdentityHashMap<Object, Value> storedNames = new IdentityHashMap<>();
+  private final UnknownComponents unknown;
+  private final @Nullable Object fallback;
 
-  EnumCodec(Class<?> type) {
+  EnumCodec(Class<?> type, UnknownComponents unknown) {
     this.type = type;
     this.typeNames = TypeNames.ofValue(type);
+    this.unknown = unknown;
     List<MemberName> names = new ArrayList<>();
+    List<Object> fallbacks = new ArrayList<>();
     for (Object constant : type.getEnumConstants()) {
-      String current = ((Enum<?>) constant).name();
-      MemberName name = MemberName.of(current, Reflection.field(type, current));
+      Field field = Reflection.field(type, ((Enum<?>) constant).name());
+      MemberName name = MemberName.of(field.getName(), field);
       name.all().forEach(each -> constants.put(each, constant));
       names.add(name);
-      storedNames.add(Value.of(name.current()));
+      storedNames.put(constant, Value.of(name.current()));
+      if (field.isAnnotationPresent(Fallback.class)) {
+        fallbacks.add(constant);
+      }
     }
     MemberName.requireDistinct(names, type);
+    if (fallbacks.size() > 1) {
+      throw new MappingException(
+          "%s has @Fallback on %s; keep it on one constant".formatted(type.getName(), fallbacks),
+          null);
+    }
+    this.fallback = fallbacks.isEmpty() ? null : fallbacks.get(0);
   }
 
   @Override
@@ -36,7 +55,7 @@ final class EnumCodec extends Codec {
     if (!type.isInstance(value)) {
       throw ValueMismatchException.polluted(value, type);
     }
-    return storedNames.get(((Enum<?>) value).ordinal());
+    return Objects.requireNonNull(storedNames.get(value));
   }
 
   @Override
@@ -45,12 +64,25 @@ final class EnumCodec extends Codec {
       throw ValueMismatchException.stored(stored, type);
     }
     Object constant = constants.get(text.value());
-    if (constant == null) {
-      throw new ValueMismatchException(
-          "%s has no constant %s; add it, or put @RenamedFrom on the one that took its place"
+    if (constant != null) {
+      return constant;
+    }
+    if (fallback == null || decoder.origin() == null) {
+      throw ValueMismatchException.ofOtherVersion(
+          "%s has no constant %s; add it, or put @RenamedFrom on the one that took its place, or mark one as the @Fallback"
               .formatted(type.getName(), StoreException.quote(text.value())));
     }
-    return constant;
+    unknown.noteConstant();
+    return fallback;
+  }
+
+  @Override
+  StoredPart examineValue(Value stored) {
+    Object constant =
+        stored instanceof Value.Text text ? constants.getOrDefault(text.value(), fallback) : null;
+    return constant != null && stored instanceof Value.Text text
+        ? StoredPart.constant(stored, constant, !constants.containsKey(text.value()))
+        : StoredPart.plain(stored);
   }
 
   @Override

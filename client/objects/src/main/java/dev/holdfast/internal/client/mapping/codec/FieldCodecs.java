@@ -20,7 +20,7 @@ public final class FieldCodecs {
     Codec codec = codecs.of(DeclaredType.ofField(field, owner));
     NodeEntries entries = field.getAnnotation(NodeEntries.class);
     if (entries != null) {
-      return new EntriesCodec(codec, entries.value(), codecs);
+      return new NodeEntriesCodec(codec, entries.value(), codecs);
     }
     return field.isAnnotationPresent(Lazy.class) ? new LazyCodec(codec) : codec;
   }
@@ -54,35 +54,6 @@ public final class FieldCodecs {
     @Override
     public @Nullable Object absent(Decoder decoder) {
       return content.absent(decoder);
-    }
-  }
-
-  private static final class EntriesCodec extends Codec {
-    private final Codec open;
-    private final NodeEntries.Side side;
-    private final Codecs codecs;
-
-    EntriesCodec(Codec open, NodeEntries.Side side, Codecs codecs) {
-      this.open = open;
-      this.side = side;
-      this.codecs = codecs;
-    }
-
-    @Override
-    Value encodeValue(Object value, Encoder encoder, int depth) {
-      return open.encode(value, encoder, depth);
-    }
-
-    @Override
-    @Nullable Object decodeValue(Value stored, Decoder decoder) {
-      TypeArguments arguments = decoder.typeArguments();
-      DeclaredType list = arguments == null ? null : arguments.listOf(side);
-      return (list == null ? open : codecs.of(list)).decode(stored, decoder);
-    }
-
-    @Override
-    public @Nullable Object absent(Decoder decoder) {
-      return open.absent(decoder);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping.codec;
 
+import dev.holdfast.Fallback;
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.type.PersistentTypes;
 import dev.holdfast.internal.client.mapping.type.Reflection;
@@ -17,11 +18,13 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
@@ -30,8 +33,10 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the class that a stored name stands for. A name is only ever looked up among classes that
@@ -70,7 +75,10 @@ public final class KnownTypes {
 
   /** The subtypes of one expected class by name: the concrete persistent ones, and all. */
   private record Candidates(
-      Map<String, List<Class<?>>> objects, Map<String, List<Class<?>>> all, boolean isSole) {}
+      Map<String, List<Class<?>>> objects,
+      Map<String, List<Class<?>>> all,
+      boolean isSole,
+      List<Class<?>> fallbacks) {}
 
   private final Function<Class<?>, Collection<Class<?>>> indexes;
   private final List<Class<?>> given = new ArrayList<>();
@@ -91,9 +99,64 @@ public final class KnownTypes {
     return candidatesOf(expected).isSole();
   }
 
-  /** Returns the class of a stored object. */
+  /** Returns the class of a stored object, which is the fallback if its own is unknown. */
   public Class<?> objectClass(String name, Class<?> expected) {
-    return find(name, expected, candidatesOf(expected).objects());
+    Map<String, List<Class<?>>> objects = candidatesOf(expected).objects();
+    Class<?> fallback =
+        objects.containsKey(name) ? null : fallback(expected, KnownTypes::isInstantiable);
+    return fallback != null ? fallback : find(name, expected, objects);
+  }
+
+  /**
+   * Like {@link #objectClass}, but an object of an unknown class gets the expected class if that
+   * can have instances. Such an instance fails at its first use, so its holder stays usable.
+   */
+  public Class<?> instanceClass(String name, Class<?> expected) {
+    Candidates known = candidatesOf(expected);
+    return !known.objects().containsKey(name)
+            && isInstantiable(expected)
+            && fallback(expected, KnownTypes::isInstantiable) == null
+        ? expected
+        : objectClass(name, expected);
+  }
+
+  /** Returns the record that stands in for one of an unknown type, or null if there is none. */
+  @Nullable Class<?> fallbackRecord(Class<?> expected) {
+    return fallback(expected, Class::isRecord);
+  }
+
+  /** Like {@link #valueClass}, but returns null if no class, or more than one, has the name. */
+  @Nullable Class<?> valueClassIfKnown(String name, Class<?> expected) {
+    try {
+      return valueClass(name, expected);
+    } catch (MappingException unknown) {
+      return null;
+    }
+  }
+
+  /** Whether any subtype of the expected class has this name. */
+  boolean hasName(String name, Class<?> expected) {
+    return name.endsWith("[]") || candidatesOf(expected).all().containsKey(name);
+  }
+
+  /** Returns the most general fallback among the subtypes: the one with the fewest superclasses. */
+  private @Nullable Class<?> fallback(Class<?> expected, Predicate<Class<?>> kind) {
+    List<Class<?>> found =
+        candidatesOf(expected).fallbacks().stream()
+            .filter(kind)
+            .sorted(Comparator.comparingLong(KnownTypes::depthOf))
+            .toList();
+    if (found.size() > 1 && depthOf(found.get(0)) == depthOf(found.get(1))) {
+      throw new MappingException(
+          "both %s and %s are the @Fallback for a %s; keep it on one of them"
+              .formatted(found.get(0).getName(), found.get(1).getName(), expected.getName()),
+          null);
+    }
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  private static long depthOf(Class<?> type) {
+    return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass).count();
   }
 
   /** Returns all persistent classes that have this stored name. */
@@ -123,7 +186,7 @@ public final class KnownTypes {
   /** Refuses to store a persistent class whose type name would not lead back to that class. */
   void requireLoadable(Class<?> type, Class<?> expected) {
     String name = TypeNames.of(type);
-    requireSame(type, objectClass(name, expected), name, expected);
+    requireSame(type, find(name, expected, candidatesOf(expected).objects()), name, expected);
   }
 
   /** Returns the name to store a value under, after checking that it leads back to the class. */
@@ -148,17 +211,20 @@ public final class KnownTypes {
   private static Class<?> find(String name, Class<?> expected, Map<String, List<Class<?>>> among) {
     List<Class<?>> found = among.get(name);
     if (found == null) {
-      throw new MappingException(
-          ("no known class has the type name %s and is a %s; compile the class in a module that is"
-                  + " enhanced, or register it with Options.withTypes; if it has another name"
-                  + " now, give it @RenamedFrom")
-              .formatted(StoreException.quote(name), expected.getTypeName()),
-          null);
+      throw new MappingException(unknown(name, expected), null);
     }
     if (found.size() > 1) {
       throw ambiguous(name, expected, found);
     }
     return found.get(0);
+  }
+
+  static String unknown(String name, Class<?> expected) {
+    return ("no known class has the type name %s and is a %s; compile the class in a module that is"
+            + " enhanced, or register it with Options.withTypes; if it has another name now, give"
+            + " it @RenamedFrom; if only a newer version has it, update the program or declare a"
+            + " @Fallback")
+        .formatted(StoreException.quote(name), expected.getTypeName());
   }
 
   private Candidates candidatesOf(Class<?> expected) {
@@ -178,6 +244,7 @@ public final class KnownTypes {
     Set<Class<?>> seen = new HashSet<>();
     Map<String, List<Class<?>>> objects = new HashMap<>();
     Map<String, List<Class<?>>> all = new HashMap<>();
+    List<Class<?>> fallbacks = new ArrayList<>();
     boolean hasSubclass = false;
     for (Class<?> type = waiting.poll(); type != null; type = waiting.poll()) {
       boolean fits = expected.isAssignableFrom(type) || expected == Object.class;
@@ -188,6 +255,10 @@ public final class KnownTypes {
         waiting.addAll(List.of(type.getPermittedSubclasses()));
       }
       hasSubclass |= type != expected;
+      // A type of the JDK, such as Object, says nothing about what an unknown class is like.
+      if (!Reflection.isJdk(expected) && type.isAnnotationPresent(Fallback.class)) {
+        fallbacks.add(type);
+      }
       for (String name : TypeNames.ofValue(type)) {
         all.computeIfAbsent(name, unused -> new ArrayList<>()).add(type);
       }
@@ -197,7 +268,7 @@ public final class KnownTypes {
         }
       }
     }
-    return new Candidates(objects, all, isInstantiable(expected) && !hasSubclass);
+    return new Candidates(objects, all, isInstantiable(expected) && !hasSubclass, fallbacks);
   }
 
   private static boolean isInstantiable(Class<?> type) {

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping.codec;
 
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.PersistentTypes;
 import dev.holdfast.internal.client.mapping.type.Reflection;
@@ -9,6 +10,7 @@ import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
 import java.util.Collection;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -43,8 +45,22 @@ public final class OpenCodec extends Codec {
     if (value instanceof Enhanced object) {
       return reference(object, encoder);
     }
-    boolean shown = TrackingProxy.mayBeTracked(value);
-    Object real = shown ? encoder.mutable(value, this) : value;
+    if (!TrackingProxy.mayBeTracked(value)) {
+      return encodeUntracked(value, false, encoder, depth);
+    }
+    Object content = GuardedContainer.contentOf(value);
+    if (content != value && ContainerKind.refusesChanges(content.getClass())) {
+      return encodeUntracked(content, false, encoder, depth);
+    }
+    Value stored =
+        encodeUntracked(
+            GuardedContainer.contentOf(encoder.mutable(value, this)), true, encoder, depth);
+    encoder.encoded(value, stored);
+    return stored;
+  }
+
+  /** Encodes a value that is not a wrapper. It is {@code shown} if the encoder has seen it. */
+  private Value encodeUntracked(Object real, boolean shown, Encoder encoder, int depth) {
     if (real instanceof Enhanced object) {
       return reference(object, encoder);
     }
@@ -65,13 +81,17 @@ public final class OpenCodec extends Codec {
       named.put(type, form);
     }
     int inside = ValueShapes.deeper(depth, ValueShapes.Typed.LEVELS);
-    return new ValueShapes.Typed(form.name, form.codec.encode(real, encoder, inside)).stored();
+    String storedAs =
+        real instanceof Record ? codecs.unknownComponents().keptFor(real).typeName() : null;
+    return new ValueShapes.Typed(
+            storedAs != null ? storedAs : form.name, form.codec.encode(real, encoder, inside))
+        .stored();
   }
 
   @Override
   @Nullable Object decodeValue(Value stored, Decoder decoder) {
     if (stored instanceof Value.Reference reference) {
-      Object object = decoder.object(reference, declared);
+      Object object = object(reference, decoder);
       if (arguments != null) {
         decoder.declare(object, arguments);
       }
@@ -82,6 +102,9 @@ public final class OpenCodec extends Codec {
       return containers.decode(container, decoder);
     }
     ValueShapes.Typed typed = ValueShapes.Typed.in(stored);
+    if (typed != null && !types.hasName(typed.name(), declared)) {
+      return decodeUnknown(typed, decoder);
+    }
     Class<?> type = typed != null ? types.valueClass(typed.name(), declared) : plainClass(stored);
     if (type == null || !declared.isAssignableFrom(type)) {
       throw ValueMismatchException.stored(stored, declared);
@@ -94,6 +117,36 @@ public final class OpenCodec extends Codec {
   }
 
   @Override
+  StoredPart examineValue(Value stored) {
+    StoredContainer container = StoredContainer.of(stored);
+    if (container.isContainer()) {
+      return containers.examine(container).within(stored, container::stored);
+    }
+    ValueShapes.Typed typed = ValueShapes.Typed.in(stored);
+    if (typed == null) {
+      return StoredPart.plain(stored);
+    }
+    boolean isKnown = types.hasName(typed.name(), declared);
+    Class<?> type =
+        isKnown ? types.valueClassIfKnown(typed.name(), declared) : types.fallbackRecord(declared);
+    if (type == null) {
+      return StoredPart.plain(stored);
+    }
+    StoredPart part = codecs.of(DeclaredType.of(type)).examine(typed.content());
+    if (!isKnown && part.content() instanceof StoredPart.Members members) {
+      part =
+          StoredPart.of(
+              part.stored(),
+              new StoredPart.Members(type, members.known(), members.unknown(), true));
+    }
+    return isKnown || part.hasUnknown() ? typed.around(part) : StoredPart.plain(stored);
+  }
+
+  ContainerCodec containers() {
+    return containers;
+  }
+
+  @Override
   public @Nullable Object absent(Decoder decoder) {
     return containers.empty(decoder);
   }
@@ -101,6 +154,33 @@ public final class OpenCodec extends Codec {
   /** Whether this codec has checked that references to a class can be stored and loaded. */
   public boolean hasAccepted(Class<?> type) {
     return checkedObjects.contains(type);
+  }
+
+  private Object object(Value.Reference reference, Decoder decoder) {
+    try {
+      return decoder.object(reference, declared);
+    } catch (MappingException e) {
+      throw ValueMismatchException.ofOtherVersion(String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** Loads a value of an unknown type as the fallback record, which keeps the type's name. */
+  private Object decodeUnknown(ValueShapes.Typed typed, Decoder decoder) {
+    Class<?> fallback =
+        typed.content() instanceof Value.Struct ? types.fallbackRecord(declared) : null;
+    if (fallback == null) {
+      throw ValueMismatchException.ofOtherVersion(KnownTypes.unknown(typed.name(), declared));
+    }
+    Object record =
+        Objects.requireNonNull(
+            codecs.of(DeclaredType.of(fallback)).decode(typed.content(), decoder));
+    UnknownComponents.Kept kept = codecs.unknownComponents().keptFor(record);
+    codecs
+        .unknownComponents()
+        .keep(
+            record,
+            new UnknownComponents.Kept(kept.components(), kept.withFallbacks(), typed.name()));
+    return record;
   }
 
   private Value reference(Enhanced object, Encoder encoder) {

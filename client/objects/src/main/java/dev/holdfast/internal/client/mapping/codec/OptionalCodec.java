@@ -74,6 +74,11 @@ public final class OptionalCodec extends Codec {
     throw ValueMismatchException.stored(stored, type);
   }
 
+  @Override
+  StoredPart examineValue(Value stored) {
+    return content.examine(stored);
+  }
+
   /** Refuses a name that may belong to the content instead. */
   @Override
   boolean answersTo(String typeName) {

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.mapping.codec;
 
+import dev.holdfast.DroppedComponents;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.MemberName;
 import dev.holdfast.internal.client.mapping.type.Reflection;
@@ -10,11 +11,13 @@ import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Stores a record as a struct, and loads it through its canonical constructor. Thread-safe. */
@@ -45,6 +48,7 @@ final class RecordCodec extends Codec {
     }
     int inside = ValueShapes.deeper(depth, 1);
     Layout shape = layout();
+    UnknownComponents.Kept kept = codecs.unknownComponents().keptFor(value);
     Value[] values = new Value[shape.keys.length];
     for (int i = 0; i < values.length; i++) {
       Component component = shape.components.get(i);
@@ -54,12 +58,17 @@ final class RecordCodec extends Codec {
         values[i] =
             component.codec.encode(Reflection.read(component.field, value), encoder, inside);
         encoder.placed(mark, i);
+        Value loaded = kept.withFallbacks().get(shape.keys[i]);
+        if (loaded != null) {
+          values[i] =
+              UnknownPartCarrier.carry(component.codec, loaded, values[i], encoder.carrying());
+        }
       } catch (RuntimeException e) {
         throw ValueMismatchException.within("." + shape.keys[i], e);
       }
     }
     Map<String, Value> members = SmallMap.of(shape.keys, values);
-    Map<String, Value> more = codecs.unknownComponents().of(value);
+    Map<String, Value> more = kept.components();
     if (!more.isEmpty()) {
       members = new LinkedHashMap<>(members);
       members.putAll(more);
@@ -77,26 +86,84 @@ final class RecordCodec extends Codec {
     int found = 0;
     for (int i = 0; i < arguments.length; i++) {
       Component component = shape.components.get(i);
-      Value member = component.name.storedIn(struct.members());
+      Value member = RenamedValues.storedIn(component.name, struct.members());
       found += member == null ? 0 : 1;
+      decoder.enter(i, false);
       try {
-        decoder.enter(i, false);
+        requireNoClash(component, struct);
         arguments[i] = component.codec.decode(member, decoder);
-        decoder.leave();
       } catch (RuntimeException e) {
         throw ValueMismatchException.within("." + shape.keys[i], e);
+      } finally {
+        decoder.leave();
       }
     }
     Object record = construct(shape.constructor, arguments);
     for (int i = 0; i < arguments.length; i++) {
       reportCopy(shape.components.get(i), record, arguments[i], decoder);
     }
-    if (found < struct.members().size()) {
-      Map<String, Value> more = new LinkedHashMap<>(struct.members());
-      more.keySet().removeAll(shape.known);
-      codecs.unknownComponents().keep(record, more);
+    if (found < struct.members().size() || codecs.unknownComponents().hasMetConstant()) {
+      keepUnknown(record, struct);
     }
     return record;
+  }
+
+  @Override
+  StoredPart examineValue(Value stored) {
+    if (!(stored instanceof Value.Struct struct)) {
+      return StoredPart.plain(stored);
+    }
+    Map<String, Value> unknown = unknownIn(struct);
+    DroppedComponents dropped = type.raw().getAnnotation(DroppedComponents.class);
+    if (dropped != null) {
+      Stream.of(dropped.value()).forEach(unknown::remove);
+    }
+    return StoredPart.of(
+        stored, new StoredPart.Members(type.raw(), knownIn(struct), unknown, false));
+  }
+
+  private Map<String, StoredPart> knownIn(Value.Struct struct) {
+    Map<String, StoredPart> known = new LinkedHashMap<>();
+    for (Component component : layout().components) {
+      Value member = RenamedValues.storedIn(component.name, struct.members());
+      if (member != null) {
+        known.put(component.name.current(), component.codec.examine(member));
+      }
+    }
+    return known;
+  }
+
+  private Map<String, Value> unknownIn(Value.Struct struct) {
+    Map<String, Value> unknown = new LinkedHashMap<>(struct.members());
+    unknown.keySet().removeAll(layout().known);
+    return unknown;
+  }
+
+  private void keepUnknown(Object record, Value.Struct struct) {
+    Map<String, Value> withFallbacks = new HashMap<>();
+    if (codecs.unknownComponents().hasMetConstant()) {
+      knownIn(struct)
+          .forEach(
+              (name, part) -> {
+                if (part.hasFallback()) {
+                  withFallbacks.put(name, part.stored());
+                }
+              });
+    }
+    Map<String, Value> unknown = unknownIn(struct);
+    if (!unknown.isEmpty() || !withFallbacks.isEmpty()) {
+      codecs
+          .unknownComponents()
+          .keep(record, new UnknownComponents.Kept(unknown, withFallbacks, null));
+    }
+  }
+
+  private static void requireNoClash(Component component, Value.Struct struct) {
+    String clash = RenamedValues.clash(component.name, struct.members());
+    if (clash != null) {
+      throw ValueMismatchException.ofOtherVersion(
+          clash + "; put a new record with the value that should stay in its place");
+    }
   }
 
   @Override
@@ -126,13 +193,13 @@ final class RecordCodec extends Codec {
   private Layout layout() {
     Layout known = layout;
     if (known == null) {
-      known = examine();
+      known = findLayout();
       layout = known;
     }
     return known;
   }
 
-  private Layout examine() {
+  private Layout findLayout() {
     Class<?> raw = type.raw();
     List<Component> components = new ArrayList<>();
     for (RecordComponent component : raw.getRecordComponents()) {

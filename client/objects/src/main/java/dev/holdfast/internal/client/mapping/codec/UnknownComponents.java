@@ -9,22 +9,58 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps, for as long as a loaded record lives, the stored components that its class lacks, so that
- * they are written back with it. Records are told apart by identity. Thread-safe.
+ * Keeps, for as long as a loaded record lives, what was stored in it that its class does not know,
+ * so that this is written back with it. Records are told apart by identity. Thread-safe.
  */
 public final class UnknownComponents {
-  private final Map<Key, Map<String, Value>> kept = new ConcurrentHashMap<>();
+  /**
+   * @param components the stored components that the class lacks
+   * @param withFallbacks the stored form of the components that have an unknown constant
+   * @param typeName the stored type, if the record is only the fallback for it
+   */
+  record Kept(
+      Map<String, Value> components, Map<String, Value> withFallbacks, @Nullable String typeName) {}
+
+  private static final Kept NOTHING = new Kept(Map.of(), Map.of(), null);
+
+  private final Map<Key, Kept> kept = new ConcurrentHashMap<>();
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
 
-  void keep(Object record, Map<String, Value> components) {
+  private volatile boolean hasMetAny;
+  private volatile boolean hasMetConstant;
+
+  /** Whether the store has loaded any unknown component or constant. If not, none can be erased. */
+  public boolean hasMetAny() {
+    return hasMetAny;
+  }
+
+  public void noteAny() {
+    hasMetAny = true;
+  }
+
+  boolean hasMetConstant() {
+    return hasMetConstant;
+  }
+
+  void noteConstant() {
+    hasMetAny = true;
+    hasMetConstant = true;
+  }
+
+  void keep(Object record, Kept parts) {
+    hasMetAny = true;
     for (Reference<?> gone = collected.poll(); gone != null; gone = collected.poll()) {
       kept.remove((Key) gone);
     }
-    kept.put(new Key(record, collected), components);
+    kept.put(new Key(record, collected), parts);
   }
 
   public Map<String, Value> of(Object record) {
-    return kept.isEmpty() ? Map.of() : kept.getOrDefault(new Key(record, null), Map.of());
+    return keptFor(record).components();
+  }
+
+  Kept keptFor(Object record) {
+    return kept.isEmpty() ? NOTHING : kept.getOrDefault(new Key(record, null), NOTHING);
   }
 
   private static final class Key extends WeakReference<Object> {

@@ -33,4 +33,23 @@ public class ValueCodec implements PartCodec {
       throw ValueMismatchException.explain("cannot load " + place, e);
     }
   }
+
+  /** Whether a stored value has components or constants that this version does not know. */
+  public final boolean hasUnknownParts(Value stored) {
+    return codec.examine(stored).hasUnknown();
+  }
+
+  /** Returns {@code now} with the unknown parts of the value that it replaces, or refuses it. */
+  public final Value carry(Value before, Value now, CarryContext commit) {
+    try {
+      return UnknownPartCarrier.carry(codec, before, now, commit);
+    } catch (RuntimeException e) {
+      throw ValueMismatchException.explain("cannot store " + place, e);
+    }
+  }
+
+  /** Names the class and the field. */
+  public final String place() {
+    return place;
+  }
 }

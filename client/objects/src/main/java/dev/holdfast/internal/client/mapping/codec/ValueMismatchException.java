@@ -11,6 +11,7 @@ final class ValueMismatchException extends RuntimeException {
   private static final int MOST_PATH_LENGTH = 200;
 
   private String path = "";
+  private boolean isOfOtherVersion;
 
   ValueMismatchException(String problem) {
     this(problem, null);
@@ -18,6 +19,22 @@ final class ValueMismatchException extends RuntimeException {
 
   ValueMismatchException(String problem, @Nullable Throwable cause) {
     super(problem, cause, false, false);
+  }
+
+  /** Reports a value that another version of the program has written, and may well load. */
+  static ValueMismatchException ofOtherVersion(String problem) {
+    ValueMismatchException mismatch = new ValueMismatchException(problem);
+    mismatch.isOfOtherVersion = true;
+    return mismatch;
+  }
+
+  boolean isOfOtherVersion() {
+    return isOfOtherVersion;
+  }
+
+  /** Returns the path within the element that has failed, and the problem. */
+  String detail() {
+    return path + ": " + getMessage();
   }
 
   /** Reports a stored value that cannot become the declared type. */

@@ -46,6 +46,10 @@ public final class ValueShapes {
     Value stored() {
       return new Value.Tagged(TYPED, new Value.Struct(Map.of(name, content)));
     }
+
+    StoredPart around(StoredPart inner) {
+      return inner.within(stored(), changed -> new Typed(name, changed).stored());
+    }
   }
 
   private ValueShapes() {}
@@ -55,6 +59,12 @@ public final class ValueShapes {
     return stored instanceof Value.Tagged tagged && tagged.tag().equals(tag)
         ? tagged.value()
         : null;
+  }
+
+  /** Returns content under the type name that another value has, if that has one. */
+  public static Value typedLike(Value model, Value content) {
+    Typed typed = Typed.in(model);
+    return typed == null ? content : new Typed(typed.name(), content).stored();
   }
 
   /** Returns whether a stored value has a reference of the given kind, at any depth. */

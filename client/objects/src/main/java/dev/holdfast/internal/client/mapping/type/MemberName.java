@@ -4,24 +4,27 @@ import dev.holdfast.MappingException;
 import dev.holdfast.RenamedFrom;
 import dev.holdfast.StoredName;
 import dev.holdfast.internal.store.error.StoreException;
-import dev.holdfast.store.Value;
 import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Field;
+import java.lang.reflect.RecordComponent;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** The current and former stored names of a field, record component or enum constant. */
-public record MemberName(String current, List<String> former) {
+public record MemberName(String current, List<String> former, boolean isPrimitive) {
   /** Returns the names of a member that Java calls {@code declared}. */
   public static MemberName of(String declared, AnnotatedElement member) {
     String current = storedName(declared, member);
     RenamedFrom renamed = member.getDeclaredAnnotation(RenamedFrom.class);
     Stream<String> former = renamed == null ? Stream.empty() : Stream.of(renamed.value());
+    boolean isPrimitive =
+        (member instanceof Field field && field.getType().isPrimitive())
+            || (member instanceof RecordComponent component && component.getType().isPrimitive());
     return new MemberName(
-        current, former.filter(name -> !name.equals(current)).distinct().toList());
+        current, former.filter(name -> !name.equals(current)).distinct().toList(), isPrimitive);
   }
 
   static String storedName(String declared, AnnotatedElement member) {
@@ -53,13 +56,5 @@ public record MemberName(String current, List<String> former) {
 
   public List<String> all() {
     return Stream.concat(Stream.of(current), former.stream()).toList();
-  }
-
-  public @Nullable Value storedIn(Map<String, Value> members) {
-    Value value = members.get(current);
-    for (int i = 0; value == null && i < former.size(); i++) {
-      value = members.get(former.get(i));
-    }
-    return value;
   }
 }
