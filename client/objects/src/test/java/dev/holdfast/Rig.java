@@ -37,7 +37,7 @@ final class Rig {
   final int serial;
   String name = "new";
   Charge cost = new Charge(0, "EUR");
-  Charge price = new Charge(0, "EUR");
+  @MergedWhole Charge price = new Charge(0, "EUR");
   Blob photo;
   Rig spare;
   final int[] gauges = {5, 5, 5};
