@@ -1,7 +1,7 @@
 package dev.holdfast;
 
 import dev.holdfast.internal.testing.merge.Element;
-import dev.holdfast.internal.testing.merge.ListChange;
+import dev.holdfast.internal.testing.merge.IntendedChange;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.Value;
@@ -58,7 +58,7 @@ final class Decisions implements Resolver {
    * Returns the right results of a merge, with any of the decisions. A decision makes all three
    * lists agree on the stretch that the resolver was shown, and the rest must merge as usual.
    */
-  Set<List<Element>> outcomes(ListChange change, List<Element> theirs) {
+  Set<List<Element>> outcomes(IntendedChange change, List<Element> theirs) {
     Set<Lists> cases =
         new LinkedHashSet<>(Set.of(new Lists(change.before(), change.after(), theirs)));
     for (Decision decision : made) {
@@ -66,7 +66,7 @@ final class Decisions implements Resolver {
     }
     Set<List<Element>> outcomes = new LinkedHashSet<>();
     cases.forEach(
-        it -> outcomes.addAll(new ListChange(it.base(), it.mine()).outcomes(it.theirs())));
+        it -> outcomes.addAll(new IntendedChange(it.base(), it.mine()).outcomes(it.theirs())));
     return outcomes;
   }
 
@@ -88,12 +88,12 @@ final class Decisions implements Resolver {
         }
       }
       // Outside the stretch, the commit has made no edits but its own.
-      ListChange whole = new ListChange(base, mine);
+      IntendedChange whole = new IntendedChange(base, mine);
       settled.removeIf(it -> !it.hasOnlyEditsOf(whole));
       return settled;
     }
 
-    private boolean hasOnlyEditsOf(ListChange whole) {
+    private boolean hasOnlyEditsOf(IntendedChange whole) {
       return mine.stream().allMatch(it -> base.contains(it) || !whole.before().contains(it))
           && base.stream().allMatch(it -> mine.contains(it) || !whole.after().contains(it));
     }

@@ -3,7 +3,7 @@ package dev.holdfast;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.testing.merge.Element;
-import dev.holdfast.internal.testing.merge.ListChange;
+import dev.holdfast.internal.testing.merge.IntendedChange;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -16,6 +16,8 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Judges one sync. It is told which commits arrived and which were set aside, works out what the
@@ -36,8 +38,8 @@ final class MergeOracle {
       return before.keySet().stream().filter(it -> !before.get(it).equals(after.get(it))).toList();
     }
 
-    ListChange changeOf(int serial, String list) {
-      return new ListChange(
+    IntendedChange changeOf(int serial, String list) {
+      return new IntendedChange(
           before.get(serial).lists().get(list), after.get(serial).lists().get(list));
     }
 
@@ -147,7 +149,7 @@ final class MergeOracle {
   }
 
   private void mergeList(Work work, int serial, String list) {
-    ListChange change = work.changeOf(serial, list);
+    IntendedChange change = work.changeOf(serial, list);
     Set<List<Element>> outcomes = new LinkedHashSet<>();
     statesOf(serial, list).forEach(theirs -> outcomes.addAll(decisions.outcomes(change, theirs)));
     assertThat(outcomes)
@@ -242,6 +244,9 @@ final class MergeOracle {
               return mine;
             });
       }
+      if (mayHideAShift(work, serial)) {
+        conflicts.add(Rig.GAUGES);
+      }
       for (String list : work.changedLists(serial)) {
         if (!statesOf(serial, list).stream().allMatch(work.changeOf(serial, list)::mustMerge)) {
           conflicts.add(list);
@@ -249,6 +254,22 @@ final class MergeOracle {
       }
     }
     return !conflicts.isEmpty();
+  }
+
+  /** Whether both sides have one new number at an index, and either may have shifted its array. */
+  private boolean mayHideAShift(Work work, int serial) {
+    List<Value> base = elementsOf(work.before().get(serial).cells().get(Rig.GAUGES));
+    List<Value> mine = elementsOf(work.after().get(serial).cells().get(Rig.GAUGES));
+    List<Value> theirs = elementsOf(server.get(serial).cells().get(Rig.GAUGES));
+    return IntStream.range(0, base.size())
+            .anyMatch(i -> !mine.get(i).equals(base.get(i)) && mine.get(i).equals(theirs.get(i)))
+        && Stream.of(mine, theirs).anyMatch(side -> isShift(base, side) || isShift(side, base));
+  }
+
+  private static boolean isShift(List<Value> from, List<Value> to) {
+    int size = from.size();
+    return IntStream.range(1, size)
+        .anyMatch(by -> from.subList(by, size).equals(to.subList(0, size - by)));
   }
 
   /** Whether a commit edits or links a rig that was made by a commit which has not arrived. */

@@ -7,7 +7,7 @@ import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.merge.Element;
-import dev.holdfast.internal.testing.merge.ListChange;
+import dev.holdfast.internal.testing.merge.IntendedChange;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -140,7 +140,8 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
   private RoomWork.Edit editList(String token, StoredObject room, Edit edit) {
     String field = random.oneIn(2) ? READINGS : CHECKS;
     String label = labelIn(room.fields());
-    List<Element> before = checks.identities().of(label, field, listIn(room.fields(), field));
+    List<Element> before =
+        checks.identities().seenByAuthor(label, field, listIn(room.fields(), field));
     List<Element> after = new ArrayList<>(before);
     boolean recorded = !random.oneIn(3);
     List<ListEdits.Step> steps = new ArrayList<>();
@@ -150,12 +151,12 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
     } else {
       steps.add(anyStep(after, field, token));
     }
-    checks.identities().note(label, field, after);
+    checks.identities().noteEdited(label, field, after);
     edit.changes().update(updateOf(room).withSet(field, new Value.Array(Element.valuesOf(after))));
     if (recorded) {
       edit.listEdits().add(new ListEdits(room.id(), List.of(field), steps));
     }
-    return new RoomWork.ListEdit(field, new ListChange(before, after), recorded);
+    return new RoomWork.ListEdit(field, new IntendedChange(before, after), recorded);
   }
 
   private ListEdits.Step anyStep(List<Element> list, String field, String token) {

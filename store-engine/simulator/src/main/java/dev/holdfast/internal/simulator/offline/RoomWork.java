@@ -1,6 +1,6 @@
 package dev.holdfast.internal.simulator.offline;
 
-import dev.holdfast.internal.testing.merge.ListChange;
+import dev.holdfast.internal.testing.merge.IntendedChange;
 import dev.holdfast.store.Value;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +23,7 @@ record RoomWork(String token, Set<String> seen, String room, boolean reached, Ed
   record Write(String field, @Nullable Value old) implements Edit {}
 
   /** An edit of a list of values; the replica was told its steps if it is {@code recorded}. */
-  record ListEdit(String field, ListChange change, boolean recorded) implements Edit {}
+  record ListEdit(String field, IntendedChange change, boolean recorded) implements Edit {}
 
   /** A door to the room with this label is added; null stands for the removal of any one door. */
   record Door(@Nullable String added) implements Edit {

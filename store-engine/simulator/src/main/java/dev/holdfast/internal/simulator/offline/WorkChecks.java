@@ -3,7 +3,7 @@ package dev.holdfast.internal.simulator.offline;
 import dev.holdfast.internal.simulator.SituationCounts;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.testing.merge.Element;
-import dev.holdfast.internal.testing.merge.ListChange;
+import dev.holdfast.internal.testing.merge.IntendedChange;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.Value;
@@ -162,14 +162,14 @@ final class WorkChecks {
     String outcome = "turned " + theirs + " into " + result;
     checkNumbers(work, edit.change(), theirs, result, shown);
     if (shown.isEmpty() && isTraceable(fate, edit, before.journal())) {
-      List<Element> known = identities.of(work.room(), edit.field(), theirs);
+      List<Element> known = identities.onServer(work.room(), edit.field(), theirs);
       List<List<Element>> right =
           readingsOf(edit).stream()
               .flatMap(change -> change.outcomes(known).stream())
               .filter(list -> Element.valuesOf(list).equals(result))
               .toList();
       require(!right.isEmpty(), work, outcome);
-      identities.note(work.room(), edit.field(), right.get(0));
+      identities.noteApplied(work.room(), edit.field(), right.get(0));
       counts.countIf(
           !theirs.equals(Element.valuesOf(edit.change().before())),
           edit.recorded()
@@ -180,7 +180,11 @@ final class WorkChecks {
 
   /** Whatever the merges on its way, a commit adds what it wrote and takes only what it took. */
   private static void checkNumbers(
-      RoomWork work, ListChange change, List<Value> theirs, List<Value> result, List<Value> shown) {
+      RoomWork work,
+      IntendedChange change,
+      List<Value> theirs,
+      List<Value> result,
+      List<Value> shown) {
     String outcome = "turned " + theirs + " into " + result;
     for (Value value : Stream.of(theirs, result, change.written()).flatMap(List::stream).toList()) {
       int lacking =
@@ -217,7 +221,7 @@ final class WorkChecks {
   }
 
   /** Without recorded steps, nothing tells which of some equal neighbours was added or removed. */
-  private static List<ListChange> readingsOf(RoomWork.ListEdit edit) {
+  private static List<IntendedChange> readingsOf(RoomWork.ListEdit edit) {
     return edit.recorded() ? List.of(edit.change()) : edit.change().lookalikes();
   }
 

@@ -10,7 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** An element is written as a letter for its identity and a digit for its value. */
-class ListChangeTest {
+class IntendedChangeTest {
   @ParameterizedTest
   @CsvSource({
     // Changes to different elements, and additions on both sides.
@@ -30,9 +30,9 @@ class ListChangeTest {
   })
   void allowsOnlyWhatBothSidesMeantOrNobodyCanKnow(
       String before, String after, String theirs, String outcomes, boolean mustMerge) {
-    ListChange change = new ListChange(list(before), list(after));
+    IntendedChange change = new IntendedChange(list(before), list(after));
 
-    assertThat(change.outcomes(list(theirs)).stream().map(ListChangeTest::digits).distinct())
+    assertThat(change.outcomes(list(theirs)).stream().map(IntendedChangeTest::digits).distinct())
         .containsExactlyInAnyOrder(outcomes.isEmpty() ? new String[0] : outcomes.split(" "));
     assertThat(change.mustMerge(list(theirs))).isEqualTo(mustMerge);
   }

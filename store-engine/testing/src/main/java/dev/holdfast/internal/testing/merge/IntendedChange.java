@@ -17,14 +17,32 @@ import java.util.stream.Stream;
  * other side's list, so it is excused where those hide what happened: if the other side's edits
  * cancel out or are no shortest edit script, it may follow any shortest script instead.
  */
-public record ListChange(List<Element> before, List<Element> after) {
+public record IntendedChange(List<Element> before, List<Element> after) {
   /** Returns each list that is a right result of the merge; none if it must be a conflict. */
   public Set<List<Element>> outcomes(List<Element> theirs) {
+    // An object is itself wherever it stands, so one side's move does not undo the other's removal.
+    List<Element> mine = withoutObjects(after, theirs);
+    return new IntendedChange(before, mine).merge(withoutObjects(theirs, after));
+  }
+
+  /** Returns one side's list without the old objects that the other side no longer has. */
+  private List<Element> withoutObjects(List<Element> side, List<Element> other) {
+    List<Value> removed = new ArrayList<>(Element.valuesOf(before));
+    removed.removeIf(value -> !isObject(value) || Element.valuesOf(other).contains(value));
+    return side.stream().filter(it -> !removed.contains(it.value())).toList();
+  }
+
+  private static boolean isObject(Value value) {
+    return value instanceof Value.Reference;
+  }
+
+  private Set<List<Element>> merge(List<Element> theirs) {
     Reading truth = Reading.truth(before, theirs);
     Optional<List<Element>> meant = removeAndReplace(truth);
     Set<List<Element>> outcomes = new LinkedHashSet<>();
     meant.ifPresent(list -> outcomes.addAll(insert(truth, list)));
-    boolean visible = truth.isShortest();
+    // Of two objects that have changed places, either may be the one that moved.
+    boolean visible = truth.isShortest() && before.stream().noneMatch(it -> isObject(it.value()));
     for (Reading guess : Reading.shortest(before, theirs)) {
       // An insertion merges although nobody can tell which of some equal elements the others added.
       removeAndReplace(guess)
@@ -66,17 +84,17 @@ public record ListChange(List<Element> before, List<Element> after) {
 
   /** The values that the commit wrote, by inserting them or as replacements. */
   public List<Value> written() {
-    return new ListChange(after, before).taken();
+    return new IntendedChange(after, before).taken();
   }
 
   /** Returns the changes that a merge cannot tell from this one unless its steps were recorded. */
-  public List<ListChange> lookalikes() {
-    List<ListChange> changes = new ArrayList<>(List.of(this));
+  public List<IntendedChange> lookalikes() {
+    List<IntendedChange> changes = new ArrayList<>(List.of(this));
     if (before.size() != after.size()) {
       for (Reading reading : Reading.shortest(before, after)) {
         List<Element> alike = new ArrayList<>(Element.allOf(Element.valuesOf(after)));
         reading.kept().forEach(i -> alike.set(reading.places().get(i), before.get(i)));
-        changes.add(new ListChange(before, alike));
+        changes.add(new IntendedChange(before, alike));
       }
     }
     return changes;
@@ -118,7 +136,7 @@ public record ListChange(List<Element> before, List<Element> after) {
   private boolean removesWhatMayBeReplaced(Reading guess) {
     return IntStream.range(0, before.size())
         .filter(i -> before.get(i).indexIn(after) < 0 && !guess.keeps(i))
-        .filter(i -> !(before.get(i).value() instanceof Value.Reference))
+        .filter(i -> !isObject(before.get(i).value()))
         .anyMatch(i -> !guess.successorsOf(i).isEmpty());
   }
 
@@ -147,7 +165,7 @@ public record ListChange(List<Element> before, List<Element> after) {
     List<Draft> drafts = new ArrayList<>();
     Draft start = draft;
     int twin = Element.valuesOf(draft.list()).indexOf(element.value());
-    if (twin >= 0 && element.value() instanceof Value.Reference) {
+    if (twin >= 0 && isObject(element.value())) {
       // An object that both added is there once, in either's place.
       drafts.add(draft);
       List<Element> without = new ArrayList<>(draft.list());
