@@ -35,7 +35,9 @@ public record SetAsideCommit(
     /** Not a commit of the program, but the replica's data that a restored server lacks. */
     RESTORED,
     /** The commit changes an object that others have unlinked. Link the object before a retry. */
-    UNLINKED
+    UNLINKED,
+    /** The commit unlinks an object that others have changed meanwhile. A retry does so anyway. */
+    UNLINKS_CHANGES
   }
 
   /**

@@ -64,7 +64,7 @@ final class ReplicaStore extends WorkspaceStore implements Replica {
   @Override
   public List<Difference> differences(long number) {
     SetAsideCommit commit = ClientFailures.translating(() -> replica.setAside(number));
-    return read(workspace -> new Differences(mapping, workspace).of(commit));
+    return read(workspace -> new Differences(mapping, workspace, commit).list());
   }
 
   @Override

@@ -3,6 +3,7 @@ package dev.holdfast.internal.client.merging;
 import dev.holdfast.Difference;
 import dev.holdfast.MappingException;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
 import dev.holdfast.internal.client.mapping.codec.Decoder;
@@ -24,16 +25,17 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Shows a set-aside commit in the program's own types. Use it inside one read. */
-public record Differences(Mapping mapping, Workspace workspace) implements Decoder {
+public record Differences(Mapping mapping, Workspace workspace, SetAsideCommit commit)
+    implements Decoder {
   /** One step of a conflict's place: a quoted name, a stretch of a list, or an index or key. */
   private static final Pattern STEP =
       Pattern.compile("\\[(?:\"([^\"]*)\"|(\\d+\\.\\.\\d+)|[^\\]]*)\\]");
 
-  public List<Difference> of(SetAsideCommit commit) {
+  public List<Difference> list() {
     List<Difference> all = new ArrayList<>();
     Set<List<Object>> shown = new HashSet<>();
     for (MergeConflict conflict : commit.conflicts()) {
-      String field = fieldIn(conflict, commit);
+      String field = fieldIn(conflict);
       shown.add(List.of(conflict.id(), field));
       all.add(show(conflict, field, conflict));
     }
@@ -77,7 +79,7 @@ public record Differences(Mapping mapping, Workspace workspace) implements Decod
   }
 
   /** A root's name may have brackets itself, so the commit's own names are tried first. */
-  private static String fieldIn(MergeConflict conflict, SetAsideCommit commit) {
+  private String fieldIn(MergeConflict conflict) {
     return commit.changes().stream()
         .filter(change -> change.id() == conflict.id())
         .flatMap(Differences::changesOf)
@@ -89,7 +91,7 @@ public record Differences(Mapping mapping, Workspace workspace) implements Decod
 
   private Difference show(
       MergeConflict values, String storedField, @Nullable MergeConflict conflict) {
-    Object object = instanceOf(values.id());
+    Object object = instanceOf(values.id(), values.type());
     FieldMapping field =
         object == null ? null : ProgramModel.fieldOf(mapping.of(object.getClass()), storedField);
     String path = values.place().substring(storedField.length());
@@ -113,9 +115,16 @@ public record Differences(Mapping mapping, Workspace workspace) implements Decod
         conflict);
   }
 
-  private @Nullable Object instanceOf(long id) {
+  private @Nullable Object instanceOf(long id, String storedType) {
+    Set<String> fields =
+        commit.changes().stream()
+            .filter(it -> it.id() == id)
+            .findFirst()
+            .map(it -> it.mine().keySet())
+            .orElse(Set.of());
     try {
-      return workspace.find(id, Object.class);
+      ClassMapping type = ProgramModel.classOf(mapping, storedType, fields);
+      return workspace.find(id, type == null ? Object.class : type.type());
     } catch (MappingException unknownClass) {
       return null;
     }

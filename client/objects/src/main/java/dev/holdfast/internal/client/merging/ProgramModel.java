@@ -89,21 +89,22 @@ public record ProgramModel(Mapping mapping, LongUnaryOperator serverIds) impleme
         .orElse(null);
   }
 
-  /** If classes share the type's name, returns the one whose fields fit the object best. */
   private @Nullable ClassMapping classOf(StoredObject object) {
     return object.id() == StoredObject.ROOTS_ID
         ? null
-        : mapping.types().objectClasses(object.type()).stream()
-            .map(mapping::of)
-            .max(
-                Comparator.comparingLong(
-                    type ->
-                        2
-                                * object.fields().keySet().stream()
-                                    .filter(name -> fieldOf(type, name) != null)
-                                    .count()
-                            - type.fields().size()))
-            .orElse(null);
+        : classOf(mapping, object.type(), object.fields().keySet());
+  }
+
+  /** If classes share the type's name, returns the one that fits these stored fields best. */
+  static @Nullable ClassMapping classOf(Mapping mapping, String storedType, Set<String> fields) {
+    return mapping.types().objectClasses(storedType).stream()
+        .map(mapping::of)
+        .max(
+            Comparator.comparingLong(
+                type ->
+                    2 * fields.stream().filter(name -> fieldOf(type, name) != null).count()
+                        - type.fields().size()))
+        .orElse(null);
   }
 
   private static boolean holds(Method rule, Object object) {

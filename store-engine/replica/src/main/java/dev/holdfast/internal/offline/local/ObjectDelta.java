@@ -3,6 +3,8 @@ package dev.holdfast.internal.offline.local;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.Objects;
@@ -49,6 +51,14 @@ record ObjectDelta(long id, String type, ValueDelta fields, Set<String> added) {
 
   ObjectEdit from(Map<String, Value> before) {
     return new ObjectEdit(id, type, before, redo(before), added);
+  }
+
+  /** Returns the objects that the changed values referred to before, and do not after. */
+  IdSet droppedTargets() {
+    IdSet targets = new IdSet();
+    fields.forEachRemoved(value -> Values.referencedIds(value).forEach(targets::add));
+    fields.reversed().forEachRemoved(value -> Values.referencedIds(value).forEach(targets::remove));
+    return targets;
   }
 
   void writeTo(ByteSink out) {

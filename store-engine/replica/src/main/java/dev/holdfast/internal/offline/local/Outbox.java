@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +22,7 @@ public final class Outbox {
   private final Entries entries;
   private final EditHistory history;
   private final IdSet numbers = new IdSet();
+  private final IdSet unlinking = new IdSet();
   private final IdSet firstCreated = new IdSet();
   private final Map<Long, StoredCommit> decoded = new HashMap<>();
 
@@ -54,6 +56,16 @@ public final class Outbox {
   /** Returns the objects that waiting commits edit. */
   public IdSet editedIds() {
     return history.editedIds();
+  }
+
+  /** The numbers of the commits that remove a reference. The set is not a copy. */
+  public IdSet unlinking() {
+    return unlinking;
+  }
+
+  /** Visits each object that a commit edits, with the targets of the references that it removes. */
+  public void forEachUnlinked(long number, BiConsumer<Long, IdSet> visitor) {
+    load(number).deltas().forEach((id, delta) -> visitor.accept(id, delta.droppedTargets()));
   }
 
   /**
@@ -115,6 +127,9 @@ public final class Outbox {
 
   private void index(StoredCommit commit) {
     numbers.add(commit.number());
+    if (commit.deltas().values().stream().anyMatch(delta -> !delta.droppedTargets().isEmpty())) {
+      unlinking.add(commit.number());
+    }
     Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::add);
     mentioned.addAll(commit.mentioned());
     commit.deltas().keySet().forEach(id -> history.add(id, commit.number()));
@@ -122,6 +137,7 @@ public final class Outbox {
 
   private void unindex(StoredCommit commit) {
     numbers.remove(commit.number());
+    unlinking.remove(commit.number());
     Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::remove);
     decoded.remove(commit.number());
     commit.deltas().keySet().forEach(id -> history.remove(id, commit.number()));

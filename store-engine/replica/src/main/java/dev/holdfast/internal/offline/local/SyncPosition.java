@@ -96,6 +96,12 @@ public final class SyncPosition {
   /** Up to this server commit, others have unlinked no object that a waiting commit edits. */
   public long uncutSeq;
 
+  /** Objects that others have changed, which the waiting commits may unlink without knowing. */
+  public IdSet unseenChanges = new IdSet();
+
+  /** The commits from this number on were made after those changes had arrived. */
+  public long unseenBelow;
+
   /** Whether a final {@link MergeResult} has yet to take the place of the old data. */
   boolean hasMergeResult;
 
@@ -159,6 +165,8 @@ public final class SyncPosition {
     baseSeq = in.nextUnsigned();
     uncutSeq = in.nextUnsigned();
     hasMergeResult = in.nextFlag();
+    unseenChanges = IdSet.readFrom(in);
+    unseenBelow = in.nextUnsigned();
     if (sent != null) {
       sent =
           new Sent(
@@ -203,6 +211,7 @@ public final class SyncPosition {
     out.putUnsigned(seenSeq).putUnsigned(forgottenSeq).putFlag(hasForgottenLoss);
     out.putFlag(holdingsInDoubt).putUnsigned(partedSeq);
     out.putUnsigned(baseSeq).putUnsigned(uncutSeq).putFlag(hasMergeResult);
+    unseenChanges.writeTo(out).putUnsigned(unseenBelow);
     if (sent != null) {
       out.putUnsigned(sent.lastNumber()).putFlag(sent.checksCuts());
     }

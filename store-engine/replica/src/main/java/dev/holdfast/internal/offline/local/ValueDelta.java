@@ -28,8 +28,14 @@ sealed interface ValueDelta {
 
   ValueDelta reversed();
 
+  /** Visits the parts that only the first value has. */
+  void forEachRemoved(Consumer<Value> visitor);
+
   /** Visits the parts that only one of the two values has. */
-  void forEachValue(Consumer<Value> visitor);
+  default void forEachValue(Consumer<Value> visitor) {
+    forEachRemoved(visitor);
+    reversed().forEachRemoved(visitor);
+  }
 
   void writeTo(ByteSink out);
 
@@ -95,7 +101,7 @@ sealed interface ValueDelta {
     }
 
     @Override
-    public void forEachValue(Consumer<Value> visitor) {}
+    public void forEachRemoved(Consumer<Value> visitor) {}
 
     @Override
     public void writeTo(ByteSink out) {
@@ -116,8 +122,8 @@ sealed interface ValueDelta {
     }
 
     @Override
-    public void forEachValue(Consumer<Value> visitor) {
-      Stream.of(before, after).filter(Objects::nonNull).forEach(visitor);
+    public void forEachRemoved(Consumer<Value> visitor) {
+      Stream.ofNullable(before).forEach(visitor);
     }
 
     @Override
@@ -141,8 +147,8 @@ sealed interface ValueDelta {
     }
 
     @Override
-    public void forEachValue(Consumer<Value> visitor) {
-      content.forEachValue(visitor);
+    public void forEachRemoved(Consumer<Value> visitor) {
+      content.forEachRemoved(visitor);
     }
 
     @Override
@@ -183,8 +189,8 @@ sealed interface ValueDelta {
     }
 
     @Override
-    public void forEachValue(Consumer<Value> visitor) {
-      members.forEach(member -> member.getValue().forEachValue(visitor));
+    public void forEachRemoved(Consumer<Value> visitor) {
+      members.forEach(member -> member.getValue().forEachRemoved(visitor));
     }
 
     @Override
@@ -231,11 +237,10 @@ sealed interface ValueDelta {
     }
 
     @Override
-    public void forEachValue(Consumer<Value> visitor) {
+    public void forEachRemoved(Consumer<Value> visitor) {
       for (Run run : runs) {
-        run.ofLast().forEachValue(visitor);
+        run.ofLast().forEachRemoved(visitor);
         run.removed().forEach(visitor);
-        run.inserted().forEach(visitor);
       }
     }
 
@@ -282,8 +287,8 @@ sealed interface ValueDelta {
     }
 
     @Override
-    public void forEachValue(Consumer<Value> visitor) {
-      List.of(removed, inserted).forEach(visitor);
+    public void forEachRemoved(Consumer<Value> visitor) {
+      visitor.accept(removed);
     }
 
     @Override

@@ -41,6 +41,7 @@ public final class ValueMerge {
   private final List<MergeConflict> open;
   private final Map<List<String>, List<ListEdits.Step>> records = new LinkedHashMap<>();
   private boolean addsOnce;
+  private boolean hasMetOwnChange;
 
   /** The merge adds to {@code open} the conflicts that the resolver does not decide. */
   public ValueMerge(
@@ -69,6 +70,15 @@ public final class ValueMerge {
     return records.entrySet().stream()
         .map(it -> new ListEdits(id, it.getKey(), it.getValue()))
         .toList();
+  }
+
+  /** Returns whether their version already had one of my changes. */
+  public boolean hasMetOwnChange() {
+    return hasMetOwnChange;
+  }
+
+  public void noteOwnChange() {
+    hasMetOwnChange = true;
   }
 
   /** Formats a key for the place of a {@link MergeConflict}. */
@@ -109,13 +119,11 @@ public final class ValueMerge {
       int @Nullable [] origins,
       List<Value> theirs,
       IntUnaryOperator positions) {
-    return new ListMerge(base, mine, origins, theirs, addsOnce)
-        .run(
-            dispute ->
-                decide(
-                    new Place("", null, shape),
-                    positions.applyAsInt(dispute.theirIndex()),
-                    dispute));
+    return merge(
+        new ListMerge(base, mine, origins, theirs, addsOnce),
+        dispute ->
+            decide(
+                new Place("", null, shape), positions.applyAsInt(dispute.theirIndex()), dispute));
   }
 
   private @Nullable Value value(
@@ -141,6 +149,7 @@ public final class ValueMerge {
               inner -> inner.size() >= path.size() && inner.subList(0, path.size()).equals(path));
     }
     if (Objects.equals(mine, theirs) || Objects.equals(base, mine)) {
+      hasMetOwnChange = true;
       return theirs;
     }
     return decide(place, base, mine, theirs);
@@ -183,6 +192,11 @@ public final class ValueMerge {
     return values.isEmpty() ? null : values.get(0);
   }
 
+  private List<Splice> merge(ListMerge lists, Function<ListMerge.Dispute, List<Value>> arbiter) {
+    hasMetOwnChange |= lists.haveChangedOneElement();
+    return lists.run(arbiter);
+  }
+
   private List<Value> list(Place place, List<Value> base, List<Value> mine, List<Value> theirs) {
     List<String> path = place.path();
     List<ListEdits.Step> steps = path == null ? null : records.remove(path);
@@ -197,8 +211,9 @@ public final class ValueMerge {
       return byIndex(place, base, mine, theirs);
     }
     List<Splice> splices =
-        new ListMerge(base, mine, origins, theirs, addsOnce)
-            .run(dispute -> decide(place, dispute.baseIndex(), dispute));
+        merge(
+            new ListMerge(base, mine, origins, theirs, addsOnce),
+            dispute -> decide(place, dispute.baseIndex(), dispute));
     if (path != null && origins != null) {
       records.put(path, Splice.stepsOf(splices));
     }
@@ -216,11 +231,12 @@ public final class ValueMerge {
       Value ours = mine.get(i);
       Value others = theirs.get(i);
       if (before.equals(ours) || before.equals(others) || (trustsEqual && ours.equals(others))) {
+        hasMetOwnChange |= !before.equals(ours) && ours.equals(others);
         merged.add(before.equals(others) ? ours : others);
       } else {
         Place slot = place.element(Value.of(i));
         Stream.ofNullable(
-                hasRows && trustsEqual
+                hasRows && !ours.equals(others)
                     ? value(slot, before, ours, others)
                     : decide(slot, before, ours, others))
             .forEach(merged::add);
@@ -330,6 +346,7 @@ public final class ValueMerge {
     if (FieldDeltas.isSame(base, mine)
         || Objects.equals(base, theirs)
         || Objects.equals(mine, theirs)) {
+      hasMetOwnChange |= !Objects.equals(base, mine) && Objects.equals(mine, theirs);
       return FieldDeltas.isSame(base, mine) ? theirs : mine;
     }
     // Only a map's entries can differ three ways.

@@ -53,6 +53,7 @@ final class CommitMerge {
   private final Map<Long, List<ListEdits>> recorded;
   private final List<MergeConflict> open = new ArrayList<>();
   private final IdSet created;
+  private final IdSet alreadyChanged = new IdSet();
   private final ReturnedObjects returned;
 
   CommitMerge(
@@ -130,6 +131,11 @@ final class CommitMerge {
   /** Returns the lost objects that another replica has given back to the server. */
   IdSet twinned() {
     return returned.twinned();
+  }
+
+  /** Returns the objects and collections that already had a part of the commit's change. */
+  IdSet alreadyChanged() {
+    return alreadyChanged;
   }
 
   /** Makes sure that what the commit relies on is unchanged, and returns its new checked reads. */
@@ -236,6 +242,9 @@ final class CommitMerge {
                   .fields(edit.before(), returned.withTheirs(edit, now), now, edit.added())
               : merge.fields(edit.before(), edit.after(), now, edit.added());
       records = merge.listEdits();
+      if (merge.hasMetOwnChange()) {
+        alreadyChanged.add(edit.id());
+      }
       // This refuses an object that has grown too large.
       FieldDeltas.writeFields(merged, new ByteSink());
     }
@@ -284,6 +293,9 @@ final class CommitMerge {
           "its change to a persistent collection cannot be merged: "
               + (e instanceof UnrepeatableException ? e.getMessage() : e),
           structureEdit.owner());
+    }
+    if (merge.hasMetOwnChange()) {
+      alreadyChanged.add(owner.id());
     }
     created.removeAll(structureEdit.parts());
     created.addAll(staging.created());

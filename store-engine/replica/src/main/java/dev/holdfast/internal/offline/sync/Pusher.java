@@ -19,6 +19,7 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,28 +41,34 @@ final class Pusher {
   private final ServerConnection connection;
   private final Puller puller;
   private final UnlinkedWork unlinkedWork;
+  private final UnseenWork unseenWork;
   private final CollectionMerger structures;
   private final InstantSource clock;
   private int cutChecks;
+
+  /** The commits below this number were made before a pull of the present sync. */
+  private long pulledBelow;
 
   Pusher(
       LocalStore store,
       ServerConnection connection,
       Puller puller,
-      UnlinkedWork unlinkedWork,
+      LocalLinks links,
       CollectionMerger structures,
       InstantSource clock) {
     this.store = store;
     this.connection = connection;
     this.puller = puller;
-    this.unlinkedWork = unlinkedWork;
+    this.unlinkedWork = new UnlinkedWork(store, connection, puller, links);
+    this.unseenWork = new UnseenWork(store, connection, puller, links);
     this.structures = structures;
     this.clock = clock;
   }
 
-  /** Starts a sync, whose checks of cuts count anew. */
+  /** Starts a sync. */
   void begin() {
     cutChecks = 0;
+    pulledBelow = 0;
   }
 
   /** Pushes the oldest commits, or makes a pull that they need first. */
@@ -70,9 +77,7 @@ final class Pusher {
     if (head == null) {
       return;
     }
-    Puller.Plan plan = store.position().sent == null ? prepare(head) : null;
-    if (plan != null) {
-      puller.pull(plan);
+    if (store.position().sent == null && !prepare(head)) {
       return;
     }
     StoreException refusal = push(head);
@@ -125,19 +130,37 @@ final class Pusher {
     return store.locked(() -> store.outbox().from(0));
   }
 
-  private Puller.@Nullable Plan prepare(LocalCommit head) {
+  /** Returns true if the oldest commit can go now. Otherwise takes one step towards that. */
+  private boolean prepare(LocalCommit head) {
     PushSeries series = new PushSeries(store, connection, structures);
-    if (series.needsPull(head)) {
-      return Puller.Plan.PLAIN;
+    if (series.needsPull(head) || head.number() > lastSendable()) {
+      long next = store.position().nextNumber;
+      puller.pull(Puller.Plan.PLAIN);
+      pulledBelow = next;
+      return false;
     }
+    if (!store.position().unseenChanges.isEmpty()) {
+      unseenWork.check();
+      return false;
+    }
+    Consumer<Rebase> setup;
     try {
       IdSet lost = series.lostObjectsOf(head);
-      return lost.isEmpty()
-          ? null
-          : Puller.Plan.rebasing(rebase -> rebase.recreate(head.number(), lost));
+      if (lost.isEmpty()) {
+        return true;
+      }
+      setup = rebase -> rebase.recreate(head.number(), lost);
     } catch (UnmergeableException e) {
-      return Puller.Plan.rebasing(rebase -> rebase.refuseUpTo(head.number(), e));
+      setup = rebase -> rebase.refuseUpTo(head.number(), e);
     }
+    puller.pull(Puller.Plan.rebasing(setup));
+    return false;
+  }
+
+  /** A commit that removes a reference waits for a pull, which shows what others did below it. */
+  private long lastSendable() {
+    long unlinking = store.locked(() -> store.outbox().unlinking().next(pulledBelow));
+    return unlinking < 0 ? Long.MAX_VALUE : unlinking - 1;
   }
 
   /** Returns the server's refusal of the oldest commit, or null if it has taken that commit. */
@@ -203,7 +226,7 @@ final class Pusher {
     // A server of the first release takes neither a series nor the condition on cuts.
     if ((earlier == null ? upload.transaction() : earlier.transaction()).isEmpty()
         && connection.hasTerms()) {
-      series.extendUpTo(earlier == null ? Long.MAX_VALUE : earlier.lastNumber());
+      series.extendUpTo(earlier == null ? lastSendable() : earlier.lastNumber());
     }
     SyncPosition.Sent sent =
         earlier != null

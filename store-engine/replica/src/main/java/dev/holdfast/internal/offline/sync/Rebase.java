@@ -2,6 +2,7 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.local.CommitsByObject;
 import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
@@ -48,6 +49,7 @@ final class Rebase implements ObjectView {
   /** For each object, the first commit that wrote it and that this merge has set aside. */
   private final CommitsByObject spoilers = new CommitsByObject();
 
+  private final IdSet changedByOthers = new IdSet();
   private Retry retry;
   private @Nullable Function<LocalCommit, @Nullable UnmergeableException> refusals;
 
@@ -80,6 +82,11 @@ final class Rebase implements ObjectView {
     for (StoredObject object : graph.objects()) {
       if (!ObjectView.areSame(object, Objects.requireNonNull(store.findBefore(object.id(), 0)))) {
         result.diverge(object.id(), object);
+        // Nodes come and go with the entries, so their collection counts as changed.
+        changedByOthers.add(
+            object.type().equals(RecordNode.TYPE)
+                ? Math.max(RecordNode.ownerIn(object.fields()), 0)
+                : object.id());
       }
     }
   }
@@ -173,6 +180,7 @@ final class Rebase implements ObjectView {
               batch -> {
                 batch.position().nextNumber += hasLosses ? 1 : 0;
                 moveCutCheck(batch.position());
+                noteUnseenChanges(batch.position());
               }));
     }
     return next;
@@ -190,6 +198,13 @@ final class Rebase implements ObjectView {
     } else if (hasSetAside) {
       // That commit may have been the one that linked an unlinked object again.
       next.uncutSeq = Math.min(next.uncutSeq, next.baseSeq);
+    }
+  }
+
+  private void noteUnseenChanges(SyncPosition next) {
+    if (!store.outbox().unlinking().isEmpty() && !changedByOthers.isEmpty()) {
+      next.unseenChanges.addAll(changedByOthers);
+      next.unseenBelow = next.nextNumber;
     }
   }
 
@@ -234,6 +249,7 @@ final class Rebase implements ObjectView {
     LocalCommit next =
         merge.run(order, id -> isRetried ? null : store.findBefore(id, commit.number()));
     requireNoOrphanIn(next);
+    merge.alreadyChanged().forEach(this::requireUnspoiled);
     result.addMerged(
         next.withCreated(
             recreated.getOrDefault(commit.number(), new IdSet()).minus(merge.twinned())));
@@ -262,6 +278,14 @@ final class Rebase implements ObjectView {
     return cause == 0 && id >= 0 && orphans.contains(id)
         ? store.locked(() -> store.setAsideCommits().creatorOf(id))
         : cause;
+  }
+
+  /** A commit that takes back a set-aside change must wait, or a retry of that would undo it. */
+  private void requireUnspoiled(long id) {
+    if (spoilers.get(id) != 0) {
+      throw new UnmergeableException(
+          SetAsideCommit.Reason.DEPENDENT, "it takes back a change of that commit", id);
+    }
   }
 
   private void requireNoOrphanIn(LocalCommit commit) {

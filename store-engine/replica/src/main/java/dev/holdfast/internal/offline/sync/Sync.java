@@ -91,7 +91,7 @@ public final class Sync {
             store,
             connection,
             puller,
-            new UnlinkedWork(store, connection, puller, usage),
+            new LocalLinks(store, usage),
             mergeSettings.structures(),
             clock);
     this.loader = new CopyLoader(store, connection, copyWriter, puller);

@@ -128,6 +128,8 @@ class RoundTripTest {
     mark.baseSeq = s.id();
     mark.uncutSeq = s.id();
     mark.hasMergeResult = s.flag();
+    mark.unseenChanges = IdSet.of(s.ids());
+    mark.unseenBelow = s.id();
     return mark;
   }
 
