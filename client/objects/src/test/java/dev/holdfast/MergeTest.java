@@ -174,6 +174,25 @@ class MergeTest {
         .hasMessageContaining("no commit with the number");
   }
 
+  @Test
+  void aCommitThatTakesBackASetAsideChangeIsRetriedWithIt() {
+    Office.Laptop laptop = office.laptopAwayWith(Room::lobby, MANUAL);
+    laptop.store.write(
+        ws -> {
+          lobby(ws).name = "Mine";
+          lobby(ws).visits = 5;
+        });
+    laptop.store.write(ws -> lobby(ws).visits = 0);
+    office.write(ws -> lobby(ws).name = "Theirs");
+    laptop.reconnect();
+
+    laptop.store.retry(laptop.store.setAside().get(0).number(), Resolver.MINE);
+    laptop.store.sync();
+
+    assertThat(office.<List<Object>>read(ws -> List.of(lobby(ws).name, lobby(ws).visits)))
+        .containsExactly("Mine", 0);
+  }
+
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aTransactionWithoutMergingIsSetAsideIfWhatItReadHasChanged(boolean changed) {

@@ -161,6 +161,54 @@ class UnlinkedWorkTest {
   }
 
   @Test
+  void aCommitThatUnlinksWhatOthersHaveChangedWaitsForARetry() {
+    laptop.store.write(ws -> lobby(ws).doors.remove(0));
+    laptop.store.write(ws -> lobby(ws).doors.get(0).visits++);
+    office.write(ws -> shelf(ws).addDoor(new Room("Box")));
+
+    laptop.reconnect();
+
+    assertThat(reasons()).containsExactly(SetAsideCommit.Reason.UNLINKS_CHANGES);
+    assertThat(
+            office.<List<Object>>read(
+                ws -> List.of(shelf(ws).doorNames(), lobby(ws).doors.get(1).visits)))
+        .containsExactly(List.of("Box"), 1);
+    laptop.store.retry(laptop.store.setAside().get(0).number());
+    laptop.store.sync();
+    assertThat(office.<List<String>>read(ws -> lobby(ws).doorNames())).containsExactly("Hall");
+  }
+
+  @Test
+  void aCommitMayUnlinkAChangedObjectThatSomethingOutOfTheReplicasSightStillLinks() {
+    laptop.store.write(ws -> lobby(ws).doors.remove(0));
+    office.write(
+        ws -> {
+          shelf(ws).visits++;
+          ws.setRoot("annex", new Room("Annex", new Room("Wing", shelf(ws))));
+        });
+
+    laptop.reconnect();
+
+    assertThat(reasons()).isEmpty();
+    assertThat(office.<List<String>>read(ws -> lobby(ws).doorNames())).containsExactly("Hall");
+  }
+
+  @Test
+  void twoMovesThatWouldLeaveBothObjectsUnderEachOtherConflict() {
+    laptop.store.write(ws -> lab(ws).next = lobby(ws).doors.remove(1));
+    office.write(
+        ws -> {
+          Room lab = lobby(ws).doors.remove(0);
+          lobby(ws).doors.get(0).next = lab;
+        });
+
+    laptop.reconnect();
+
+    assertThat(reasons()).hasSize(1);
+    assertThat(office.<String>read(ws -> lobby(ws).doors.get(0).next.name)).isEqualTo("Lab");
+  }
+
+  @Test
   void cutsElsewhereDoNotStarveAPush() {
     laptop.store.write(ws -> shelf(ws).visits++);
     office.write(ws -> ws.setRoot("busy", new Room("Busy")));

@@ -8,11 +8,11 @@ import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -67,8 +67,8 @@ public abstract class ForwardingService implements ObjectService {
   }
 
   @Override
-  public List<Long> unlinked(Collection<Long> ids, long since) {
-    return forward(null, null, () -> target.unlinked(ids, since));
+  public List<Long> unlinked(UnlinkedQuery query) {
+    return forward(null, null, () -> target.unlinked(query));
   }
 
   @Override

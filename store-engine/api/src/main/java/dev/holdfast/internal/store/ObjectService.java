@@ -14,11 +14,11 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -82,7 +82,7 @@ public interface ObjectService extends AutoCloseable {
    * that none reaches now. Where the service no longer knows what was reached then, it returns all
    * that are not reached now. It costs nothing unless a reference has been cut since.
    */
-  default List<Long> unlinked(Collection<Long> ids, long since) {
+  default List<Long> unlinked(UnlinkedQuery query) {
     return List.of();
   }
 

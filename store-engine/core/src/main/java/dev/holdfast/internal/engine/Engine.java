@@ -38,6 +38,7 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
@@ -49,7 +50,6 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -241,9 +241,9 @@ public final class Engine implements ObjectStore, NameOwner {
   }
 
   @Override
-  public List<Long> unlinked(Collection<Long> ids, long since) {
+  public List<Long> unlinked(UnlinkedQuery query) {
     admitClient();
-    return UnlinkedSearch.run(store, parts.scions(), ids, since);
+    return UnlinkedSearch.run(store, parts.scions(), query);
   }
 
   @Override

@@ -8,9 +8,12 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,13 +31,16 @@ final class UnlinkedSearch {
   /** The objects in question that the search has not reached yet. */
   private final IdSet missing;
 
+  private final Map<Long, IdSet> without = new HashMap<>();
   private final @Nullable IdSet cutTargets;
 
   /** The caller holds the store's lock, so that the view, the scions and the cuts agree. */
-  private UnlinkedSearch(Store store, Scions scions, IdSet ids, long since) {
+  private UnlinkedSearch(Store store, Scions scions, IdSet ids, UnlinkedQuery query) {
     this.store = store;
     this.missing = store.readableAmong(ids);
-    this.cutTargets = store.cuts().targetsAfter(since);
+    query.without().forEach((source, targets) -> without.put(source, possibleAmong(targets)));
+    IdSet cut = store.cuts().targetsAfter(query.since());
+    this.cutTargets = cut == null ? null : IdSet.union(List.of(cut, IdSet.union(without.values())));
     this.view = store.view(View.FETCH);
     reach(StoredObject.ROOTS_ID);
     IdSet ofPeers = IdSet.union(scions.holders().stream().map(scions::of).toList());
@@ -42,13 +48,12 @@ final class UnlinkedSearch {
   }
 
   /** As {@link ObjectService#unlinked}. */
-  static List<Long> run(Store store, Scions scions, Collection<Long> ids, long since) {
-    if (!store.cuts().hasCutAfter(since)) {
+  static List<Long> run(Store store, Scions scions, UnlinkedQuery query) {
+    if (query.without().isEmpty() && !store.cuts().hasCutAfter(query.since())) {
       return List.of();
     }
-    IdSet possible = new IdSet();
-    ids.stream().filter(id -> id > 0 && id < IdSet.ID_LIMIT).forEach(possible::add);
-    UnlinkedSearch search = store.locked(() -> new UnlinkedSearch(store, scions, possible, since));
+    IdSet possible = possibleAmong(query.ids());
+    UnlinkedSearch search = store.locked(() -> new UnlinkedSearch(store, scions, possible, query));
     try (View view = search.view) {
       return List.copyOf(search.findUnlinked().boxed());
     } catch (StoreException e) {
@@ -57,6 +62,10 @@ final class UnlinkedSearch {
       throw new StoreException(
           ErrorCode.UNAVAILABLE, "too much changed during the search; ask again", e);
     }
+  }
+
+  private static IdSet possibleAmong(Collection<Long> ids) {
+    return IdSet.copyOf(ids.stream().filter(id -> id > 0 && id < IdSet.ID_LIMIT).toList());
   }
 
   /**
@@ -97,8 +106,11 @@ final class UnlinkedSearch {
       view.prefetch(ids);
       for (int i = 0; i < ids.length && !missing.isEmpty(); i++) {
         LongList targets = view.read(ids[i], cursor).references();
+        IdSet leftOut = without.isEmpty() ? null : without.get(ids[i]);
         for (int target = 0; target < targets.size(); target++) {
-          reach(targets.get(target));
+          if (leftOut == null || !leftOut.contains(targets.get(target))) {
+            reach(targets.get(target));
+          }
         }
       }
     }

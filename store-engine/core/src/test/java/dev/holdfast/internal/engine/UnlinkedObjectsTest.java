@@ -12,6 +12,7 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -40,7 +41,9 @@ class UnlinkedObjectsTest {
   void readsNothingUnlessAReferenceWasCut() {
     sim.commit(point(otherSite, asset));
 
-    assertThat(sim.recordsReadBy(() -> assertThat(sim.engine.unlinked(all, base)).isEmpty()))
+    assertThat(
+            sim.recordsReadBy(
+                () -> assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, base))).isEmpty()))
         .isZero();
     assertThat(sim.engine.commit(editUnlessCutSince(base)).seq()).isEqualTo(base + 2);
   }
@@ -49,8 +52,8 @@ class UnlinkedObjectsTest {
   void namesWhatLiesBehindACutButNotOlderGarbage() {
     long cut = sim.commit(point(site)).seq();
 
-    assertThat(sim.engine.unlinked(all, base)).containsExactly(inspection, asset);
-    assertThat(sim.engine.unlinked(all, cut)).isEmpty();
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, base))).containsExactly(inspection, asset);
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, cut))).isEmpty();
   }
 
   @Test
@@ -58,7 +61,7 @@ class UnlinkedObjectsTest {
     sim.commit(point(site));
     sim.commit(point(otherSite, asset));
 
-    assertThat(sim.engine.unlinked(all, base)).isEmpty();
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, base))).isEmpty();
   }
 
   @Test
@@ -67,7 +70,8 @@ class UnlinkedObjectsTest {
     sim.read(sim.begin(), asset);
     sim.commit(point(site));
 
-    assertThat(sim.engine.unlinked(List.of(inspection), base)).containsExactly(inspection);
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(List.of(inspection), base)))
+        .containsExactly(inspection);
   }
 
   @Test
@@ -78,7 +82,8 @@ class UnlinkedObjectsTest {
     sim.commit(point(site));
     sim.collect();
 
-    assertThat(sim.engine.unlinked(all, base)).containsExactly(inspection, garbage);
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, base)))
+        .containsExactly(inspection, garbage);
   }
 
   @Test
@@ -86,21 +91,24 @@ class UnlinkedObjectsTest {
     sim.commit(point(site));
     sim.crash();
 
-    assertThat(sim.engine.unlinked(all, base)).containsExactly(inspection, asset, garbage);
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, base)))
+        .containsExactly(inspection, asset, garbage);
   }
 
   @Test
   void leavesOutIdsThatNameNoObject() {
     sim.commit(point(site));
 
-    assertThat(sim.engine.unlinked(List.of(-1L, 0L, 999L, Long.MAX_VALUE), base)).isEmpty();
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(List.of(-1L, 0L, 999L, Long.MAX_VALUE), base)))
+        .isEmpty();
   }
 
   @Test
   void stopsReadingOnceItHasFoundEveryObject() {
     sim.commit(point(site));
 
-    assertThat(sim.recordsReadBy(() -> sim.engine.unlinked(List.of(site), base))).isEqualTo(1);
+    assertThat(sim.recordsReadBy(() -> sim.engine.unlinked(UnlinkedQuery.of(List.of(site), base))))
+        .isEqualTo(1);
   }
 
   @Test
@@ -111,8 +119,8 @@ class UnlinkedObjectsTest {
       sim.commit(change().create("n", "Node", refs()).update(point(otherSite, "n")));
     }
 
-    assertThat(sim.engine.unlinked(all, base)).containsExactly(inspection, asset);
-    assertThat(sim.engine.unlinked(all, later + 1_500)).isEmpty();
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, base))).containsExactly(inspection, asset);
+    assertThat(sim.engine.unlinked(UnlinkedQuery.of(all, later + 1_500))).isEmpty();
   }
 
   @Test

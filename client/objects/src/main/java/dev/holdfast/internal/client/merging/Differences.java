@@ -124,7 +124,8 @@ public record Differences(Mapping mapping, Workspace workspace, SetAsideCommit c
             .orElse(Set.of());
     try {
       ClassMapping type = ProgramModel.classOf(mapping, storedType, fields);
-      return workspace.find(id, type == null ? Object.class : type.type());
+      Class<?> expected = type == null ? Object.class : type.type();
+      return workspace.find(id, expected);
     } catch (MappingException unknownClass) {
       return null;
     }

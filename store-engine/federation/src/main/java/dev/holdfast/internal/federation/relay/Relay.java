@@ -25,6 +25,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
@@ -34,7 +35,6 @@ import java.io.OutputStream;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -214,8 +214,8 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   /** Asks the upstream, since a mirror lags and knows nothing of the peers. */
   @Override
-  public List<Long> unlinked(Collection<Long> ids, long since) {
-    return serve(() -> upstream.call(service -> service.unlinked(ids, since)));
+  public List<Long> unlinked(UnlinkedQuery query) {
+    return serve(() -> upstream.call(service -> service.unlinked(query)));
   }
 
   @Override

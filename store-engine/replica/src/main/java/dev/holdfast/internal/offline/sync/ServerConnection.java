@@ -17,6 +17,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
@@ -29,6 +30,7 @@ import java.util.Map;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 
@@ -179,10 +181,17 @@ final class ServerConnection implements Pull.Source {
     return results;
   }
 
-  /** See {@link ObjectService#unlinked}. The objects must be on the server. */
-  IdSet unlinked(IdSet locals, long since) {
-    List<Long> asked = locals.boxed().stream().map(ids::toServer).toList();
-    return IdSet.copyOf(call(it -> it.unlinked(asked, since)).stream().map(ids::toLocal).toList());
+  /** See {@link ObjectService#unlinked}. The objects that the server lacks are left out. */
+  IdSet unlinked(IdSet locals, long since, Map<Long, IdSet> without) {
+    Map<Long, List<Long>> links = new TreeMap<>();
+    without.forEach((source, targets) -> links.put(ids.toServer(source), toServer(targets)));
+    links.remove(-1L);
+    UnlinkedQuery query = new UnlinkedQuery(toServer(locals), since, links);
+    return IdSet.copyOf(call(it -> it.unlinked(query)).stream().map(ids::toLocal).toList());
+  }
+
+  private List<Long> toServer(IdSet locals) {
+    return locals.boxed().stream().map(ids::toServer).filter(id -> id >= 0).toList();
   }
 
   /** Returns false for a server of the first release, which lacks much that later ones take. */

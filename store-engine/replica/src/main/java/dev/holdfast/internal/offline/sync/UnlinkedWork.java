@@ -8,6 +8,7 @@ import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import java.util.Arrays;
+import java.util.Map;
 
 /**
  * Sets aside the waiting commits that edit objects which others have unlinked. The server would
@@ -45,7 +46,7 @@ record UnlinkedWork(
         .filter(id -> !store.ids().isOnServer(id))
         .forEach(unsure::remove);
     links.removeRooted(unsure);
-    IdSet unlinked = unsure.isEmpty() ? unsure : connection.unlinked(unsure, since);
+    IdSet unlinked = unsure.isEmpty() ? unsure : connection.unlinked(unsure, since, Map.of());
     // A waiting commit may have linked them to an object that only the server reaches.
     links.removeReached(unsure.minus(unlinked), unlinked);
     return unlinked;

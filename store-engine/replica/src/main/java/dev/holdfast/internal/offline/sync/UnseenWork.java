@@ -74,7 +74,7 @@ record UnseenWork(LocalStore store, ServerConnection connection, Puller puller, 
     IdSet edited = store.locked(() -> store.outbox().editedIds());
     IdSet asked = IdSet.union(List.of(stranded, edited));
     Arrays.stream(asked.toArray()).filter(id -> !store.ids().isOnServer(id)).forEach(asked::remove);
-    IdSet alive = asked.minus(connection.unreached(asked, cuts));
+    IdSet alive = asked.minus(connection.unlinked(asked, store.position().serverSeq, cuts));
     links.removeReached(alive, stranded);
     return stranded;
   }

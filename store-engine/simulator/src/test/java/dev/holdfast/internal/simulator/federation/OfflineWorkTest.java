@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
@@ -57,7 +58,7 @@ class OfflineWorkTest {
     mutator.set(peer, 0, "theirs", object);
     owner.engine().commit(ChangeSet.builder().root("it", Value.NULL).build());
     long base = owner.engine().info().seq();
-    assertThat(owner.engine().unlinked(ids, base - 1)).isEmpty();
+    assertThat(owner.engine().unlinked(UnlinkedQuery.of(ids, base - 1))).isEmpty();
 
     peer.engine().commit(ChangeSet.builder().root("theirs", Value.NULL).build());
     peer.collect();
@@ -67,7 +68,7 @@ class OfflineWorkTest {
     }
 
     Engine engine = owner.engine();
-    assertThat(engine.unlinked(ids, base)).isEqualTo(ids);
+    assertThat(engine.unlinked(UnlinkedQuery.of(ids, base))).isEqualTo(ids);
     assertRefused(
         ErrorCode.CONFLICT, () -> engine.commit(EDIT.withUncutSince(OptionalLong.of(base))));
     long now = engine.info().seq();
@@ -132,7 +133,8 @@ class OfflineWorkTest {
     long base = owner.engine().info().seq();
     owner.engine().commit(ChangeSet.builder().root("it", Value.NULL).build());
 
-    assertThat(relay.unlinked(List.of(object.id()), base)).containsExactly(object.id());
+    assertThat(relay.unlinked(UnlinkedQuery.of(List.of(object.id()), base)))
+        .containsExactly(object.id());
     assertRefused(
         ErrorCode.CONFLICT, () -> relay.commit(EDIT.withUncutSince(OptionalLong.of(base))));
     assertThat(relay.info().seq()).isEqualTo(base + 1);

@@ -4,7 +4,6 @@ import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
-import dev.holdfast.internal.protocol.message.graph.UnlinkedRequest;
 import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
 import dev.holdfast.internal.protocol.message.service.ModelSettings;
 import dev.holdfast.internal.protocol.wire.Encoding;
@@ -24,13 +23,13 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.net.URI;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
@@ -134,10 +133,10 @@ public final class HttpObjectService implements ObjectService {
   }
 
   @Override
-  public List<Long> unlinked(Collection<Long> ids, long since) {
+  public List<Long> unlinked(UnlinkedQuery query) {
     // The search may have to read the whole store.
     return callIfKnown(
-        post("/unlinked", Messages.UNLINKED_REQUEST, new UnlinkedRequest(ids, since))
+        post("/unlinked", Messages.UNLINKED_REQUEST, query)
             .withEffect(Request.Effect.REPEATABLE)
             .withPatience(nodes.timeouts().silence().multipliedBy(SEARCH_PATIENCE_FACTOR)),
         Messages.UNLINKED,

@@ -21,7 +21,7 @@ import dev.holdfast.internal.protocol.message.graph.RootList;
 import dev.holdfast.internal.protocol.message.graph.SeriesCodecs;
 import dev.holdfast.internal.protocol.message.graph.TransactionList;
 import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
-import dev.holdfast.internal.protocol.message.graph.UnlinkedRequest;
+import dev.holdfast.internal.protocol.message.graph.UnlinkedCodecs;
 import dev.holdfast.internal.protocol.message.peer.CycleReport;
 import dev.holdfast.internal.protocol.message.peer.CycleRequest;
 import dev.holdfast.internal.protocol.message.peer.ExportTicket;
@@ -57,6 +57,7 @@ import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.util.List;
@@ -85,10 +86,10 @@ public final class Messages {
       MessageCodec.of(SeriesCodecs::readSeries, SeriesCodecs::writeSeries);
   public static final MessageCodec<List<CommitResult>> SERIES_RESULTS =
       MessageCodec.of(SeriesCodecs::readResults, SeriesCodecs::writeResults);
-  public static final MessageCodec<UnlinkedRequest> UNLINKED_REQUEST =
-      MessageCodec.of(UnlinkedRequest::read, UnlinkedRequest::write);
+  public static final MessageCodec<UnlinkedQuery> UNLINKED_REQUEST =
+      MessageCodec.of(UnlinkedCodecs::read, UnlinkedCodecs::write);
   public static final MessageCodec<List<Long>> UNLINKED =
-      MessageCodec.of(UnlinkedRequest::readAnswer, UnlinkedRequest::writeAnswer);
+      MessageCodec.of(UnlinkedCodecs::readAnswer, UnlinkedCodecs::writeAnswer);
   public static final MessageCodec<ModelSettings> MODEL = MessageCodec.of(ModelSettings.class);
   public static final MessageCodec<TransactionRequest> TRANSACTION_REQUEST =
       MessageCodec.of(TransactionRequest.class);

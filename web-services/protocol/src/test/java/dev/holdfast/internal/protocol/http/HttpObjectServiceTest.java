@@ -29,6 +29,7 @@ import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
@@ -281,7 +282,7 @@ class HttpObjectServiceTest {
   @Test
   void asksWhatIsUnlinkedAndWhichModelIsDemanded() throws IOException {
     server.answer(Messages.UNLINKED, List.of(2L));
-    assertThat(service.unlinked(List.of(1L, 2L), 7)).containsExactly(2L);
+    assertThat(service.unlinked(UnlinkedQuery.of(List.of(1L, 2L), 7))).containsExactly(2L);
     assertThat(lastBody(Messages.UNLINKED_REQUEST).ids()).containsExactly(1L, 2L);
     assertThat(lastBody(Messages.UNLINKED_REQUEST).since()).isEqualTo(7);
 
@@ -302,7 +303,7 @@ class HttpObjectServiceTest {
     assertThat(lastBody(Messages.CHANGE_SET))
         .isEqualTo(ChangeSet.builder().root("b", Value.ref(1)).build());
     assertThat(server.last().headers().getFirst("Idempotency-Key")).isEqualTo("second");
-    assertThat(service.unlinked(List.of(1L), 0)).isEmpty();
+    assertThat(service.unlinked(UnlinkedQuery.of(List.of(1L), 0))).isEmpty();
     assertThat(service.leastModel()).isZero();
     assertRefused(ErrorCode.INVALID, "update it", () -> service.demandModel(1));
   }
@@ -311,7 +312,10 @@ class HttpObjectServiceTest {
   void aMissingServiceIsNotTakenForAnOldServer() {
     server.refuse(StoreException.notFound("there is no such service"));
 
-    assertRefused(ErrorCode.NOT_FOUND, "no such service", () -> service.unlinked(List.of(1L), 0));
+    assertRefused(
+        ErrorCode.NOT_FOUND,
+        "no such service",
+        () -> service.unlinked(UnlinkedQuery.of(List.of(1L), 0)));
   }
 
   private void answerAsTheFirstRelease(HttpExchange exchange) throws IOException {

@@ -4,7 +4,6 @@ import dev.holdfast.internal.protocol.file.Documents;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.graph.RootList;
-import dev.holdfast.internal.protocol.message.graph.UnlinkedRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.WireIds;
 import dev.holdfast.internal.server.access.Needs;
@@ -15,6 +14,7 @@ import dev.holdfast.internal.server.storage.ReadMeter;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
@@ -113,11 +113,9 @@ public class GraphsResource {
   public Reply<List<Long>> unlinked(@BeanParam ServiceAddress address, Body body)
       throws IOException {
     try (GuardedService service = access.enter(address)) {
-      UnlinkedRequest request = body.read(Messages.UNLINKED_REQUEST);
+      UnlinkedQuery query = body.read(Messages.UNLINKED_REQUEST);
       // A sync waits for this search, so it must not queue behind a verification.
-      return new Reply<>(
-          Messages.UNLINKED,
-          longCalls.transfer(() -> service.unlinked(request.ids(), request.since())));
+      return new Reply<>(Messages.UNLINKED, longCalls.transfer(() -> service.unlinked(query)));
     }
   }
 
