@@ -128,7 +128,7 @@ class ForbiddenMergeTest {
         .toList();
   }
 
-  private static void use(Object value) {}
+  private static void use(Object unused) {}
 
   private static void addPumps(Waterworks works) {
     for (int i = 0; i < 12; i++) {
@@ -355,6 +355,9 @@ class ForbiddenMergeTest {
             places(
                 works -> works.inOrder.forEach(ForbiddenMergeTest::use),
                 works -> works.inOrder.add(null)))
+        .containsExactly("holdfast.List size()");
+    assertThat(
+            places(works -> use(works.inOrder.lastIndexOf(null)), works -> works.inOrder.add(null)))
         .containsExactly("holdfast.List size()");
     assertThat(
             places(

@@ -152,6 +152,10 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
   @Override
   public ListIterator<E> listIterator(int index) {
     ListIterator<E> elements = super.listIterator(index);
+    if (parent == null && index > 0 && index == size) {
+      // A walk back from the end depends on where the end is.
+      usePosition(index);
+    }
     // A sublist has the same size whatever others have done.
     return parent != null || use() == null
         ? elements

@@ -15,18 +15,18 @@ import org.jspecify.annotations.Nullable;
 /** Looks into the elements of collections without running any of the program's code. */
 final class ElementValues {
   /** The fields of a record class that reflection may read. */
-  private record Readable(List<Field> fields, boolean isComplete) {}
+  private record Components(List<Field> fields, boolean isComplete) {}
 
-  private static final ClassValue<Readable> COMPONENTS =
+  private static final ClassValue<Components> COMPONENTS =
       new ClassValue<>() {
         @Override
-        protected Readable computeValue(Class<?> type) {
+        protected Components computeValue(Class<?> type) {
           List<Field> all =
               Stream.of(type.getDeclaredFields())
                   .filter(field -> !Modifier.isStatic(field.getModifiers()))
                   .toList();
           List<Field> open = all.stream().filter(Field::trySetAccessible).toList();
-          return new Readable(open, open.size() == all.size());
+          return new Components(open, open.size() == all.size());
         }
       };
 
@@ -55,7 +55,7 @@ final class ElementValues {
     if (!(one instanceof Record)) {
       return isScalar(one) && one.equals(other);
     }
-    Readable components = COMPONENTS.get(one.getClass());
+    Components components = COMPONENTS.get(one.getClass());
     return components.isComplete()
         && components.fields().stream()
             .allMatch(field -> areSame(read(field, one), read(field, other)));

@@ -199,7 +199,8 @@ public final class TrackingProxy implements InvocationHandler {
               ? new ListChange(call, (Collection<?>) root.target, recording.logOf(root)).run(here)
               : call.run();
     } catch (InvocationTargetException e) {
-      position = call.name().equals("forEachRemaining") ? null : position;
+      // An iterator may have moved on before it failed.
+      position = target instanceof Iterator<?> ? null : position;
       throw e;
     }
     if (position != null
