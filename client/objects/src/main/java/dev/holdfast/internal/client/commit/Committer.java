@@ -218,6 +218,7 @@ final class Committer implements Encoder {
       }
     }
     reloadIfCarried(state);
+    space.session().marks().addTo(set, object, before);
     if (!set.isEmpty()) {
       hasChanges = true;
       Update update = FieldDeltas.update(state.id(), state.version(), before, set, unset);

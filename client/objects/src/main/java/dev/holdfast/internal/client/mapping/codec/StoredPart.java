@@ -100,7 +100,7 @@ record StoredPart(
 
   /** Whether both are records of one class, or containers of one sort, or neither. */
   boolean isOfSameType(StoredPart other) {
-    return content instanceof Members ours && other.content instanceof Members theirs
+    return (content instanceof Members ours && other.content instanceof Members theirs)
         ? ours.type() == theirs.type()
         : content.getClass() == other.content.getClass();
   }
