@@ -2,6 +2,8 @@ package dev.holdfast;
 
 import dev.holdfast.internal.client.collections.CollectionNode;
 import dev.holdfast.internal.client.collections.ListRange;
+import dev.holdfast.internal.client.collections.ShownElements;
+import dev.holdfast.internal.client.mapping.codec.StandIn;
 import java.util.AbstractList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -37,8 +39,31 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
   }
 
   @Override
+  @SuppressWarnings({"unchecked", "NullAway"}) // a stand-in shows an E
   public E get(int index) {
-    return all().get(index);
+    return (E) StandIn.shown(all().get(index));
+  }
+
+  // The inherited searches would fail at an element that this version of the program cannot load.
+
+  @Override
+  public boolean contains(@Nullable Object element) {
+    return all().contains(element);
+  }
+
+  @Override
+  public int indexOf(@Nullable Object element) {
+    return all().indexOf(element);
+  }
+
+  @Override
+  public int lastIndexOf(@Nullable Object element) {
+    return all().lastIndexOf(element);
+  }
+
+  @Override
+  public boolean remove(@Nullable Object element) {
+    return all().remove(element);
   }
 
   @Override
@@ -78,12 +103,12 @@ public final class PersistentList<E extends @Nullable Object> extends AbstractLi
 
   @Override
   public Iterator<E> iterator() {
-    return all().iterator();
+    return listIterator(0);
   }
 
   @Override
   public ListIterator<E> listIterator(int index) {
-    return all().listIterator(index);
+    return new ShownElements<>(all().listIterator(index));
   }
 
   @Override

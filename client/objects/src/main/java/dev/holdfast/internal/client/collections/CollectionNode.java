@@ -4,11 +4,14 @@ import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Persistent;
 import dev.holdfast.internal.client.instances.DeferredPeerObject;
+import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.instances.TreeNode;
 import dev.holdfast.internal.client.mapping.codec.Deferring;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
+import dev.holdfast.internal.client.mapping.codec.KeptEntry;
 import dev.holdfast.internal.client.mapping.codec.Lazy;
 import dev.holdfast.internal.client.mapping.codec.NodeEntries;
+import dev.holdfast.internal.client.mapping.codec.StandIn;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.tree.BTreeNode;
 import dev.holdfast.internal.engine.tree.RecordNode;
@@ -151,9 +154,24 @@ public final class CollectionNode implements TreeNode, BTreeNode<CollectionNode,
 
   @Override
   public @Nullable Object value(int slot) {
-    Object value = forReading(values).get(slot);
+    Object value = StandIn.shownIfKnown(forReading(values).get(slot));
     TrackingProxy.handOut(values, value);
     return DeferredPeerObject.resolve(value);
+  }
+
+  /** The new value takes over what this version of the program does not know in the old one. */
+  @Override
+  public @Nullable Object setValue(int slot, @Nullable Object value) {
+    Object old = value(slot);
+    ObjectState state = ObjectState.of(owner);
+    boolean mayKeep = state != null && state.space().mapping().unknownComponents().hasMetAny();
+    values.set(
+        slot,
+        state != null && mayKeep
+            ? KeptEntry.replacing(
+                forReading(values).get(slot), value, state.space().loader().placedEntries())
+            : value);
+    return old;
   }
 
   @Override

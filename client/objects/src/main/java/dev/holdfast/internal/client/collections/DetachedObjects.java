@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.instances.DeferredPeerObject;
 import dev.holdfast.internal.client.instances.DetachedTrap;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
@@ -79,7 +80,11 @@ public final class DetachedObjects implements Decoder {
     if (object == null) {
       ClassMapping type = mapping.soleClass(expected);
       if (type == null) {
-        type = mapping.resolve(ask(() -> view.typeOf(localId(reference))), expected);
+        String stored = ask(() -> view.typeOf(localId(reference)));
+        // An object of an unknown class still has its place in a set, which its id decides.
+        boolean isUnknown =
+            expected == Object.class && mapping.types().objectClasses(stored).isEmpty();
+        type = isUnknown ? mapping.of(DeferredPeerObject.class) : mapping.resolve(stored, expected);
       }
       object = type.instantiate();
       object.holdfastTrap(new Filler(reference, type));

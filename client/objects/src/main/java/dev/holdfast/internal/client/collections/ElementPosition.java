@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.mapping.codec.OptionalCodec;
+import dev.holdfast.internal.client.mapping.codec.UnknownElement;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.runtime.Enhanced;
 import java.math.BigDecimal;
@@ -81,7 +82,9 @@ final class ElementPosition {
   }
 
   private long hash(@Nullable Object value, int depth) {
-    if (value == null || value instanceof Enum<?>) {
+    if (value instanceof UnknownElement unknown) {
+      return hash(unknown.placedAs(), depth);
+    } else if (value == null || value instanceof Enum<?>) {
       return 0;
     } else if (value instanceof Enhanced object) {
       ElementClasses.requireIdentity(object.getClass());

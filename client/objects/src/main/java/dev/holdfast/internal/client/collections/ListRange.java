@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.internal.client.instances.TreeUse;
+import dev.holdfast.internal.client.mapping.codec.StandIn;
 import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractList;
 import java.util.ArrayList;
@@ -65,7 +66,9 @@ public final class ListRange<E extends @Nullable Object> extends AbstractList<E>
   @SuppressWarnings({"unchecked", "NullAway"}) // only an E gets in
   public E get(int index) {
     usePosition(index);
-    return (E) cursor.at(offset + Objects.checkIndex(index, size())).value();
+    Object entry = cursor.at(offset + Objects.checkIndex(index, size())).value();
+    // The program has a sublist as it is, but the whole list only through a PersistentList.
+    return (E) (parent == null ? entry : StandIn.shown(entry));
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.client.mapping.codec.StandIn;
 import java.util.AbstractMap;
 import java.util.AbstractSet;
 import java.util.Iterator;
@@ -23,7 +24,10 @@ final class MapEntries<K, V> extends AbstractSet<Map.Entry<K, V>> {
   @Override
   @SuppressWarnings({"unchecked", "NullAway"}) // only a K and a V get in
   public Iterator<Map.Entry<K, V>> iterator() {
-    return map.walk(slot -> new WritingEntry<>(map, (K) slot.key(), (V) slot.value()));
+    return map.walk(
+        slot ->
+            new WritingEntry<>(
+                map, (K) StandIn.shown(slot.key()), (V) StandIn.shown(slot.value())));
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.internal.client.mapping.codec.StandIn;
 import java.util.AbstractSet;
 import java.util.Comparator;
 import java.util.Iterator;
@@ -23,7 +24,7 @@ final class MapKeys<K> extends AbstractSet<K> implements NavigableSet<K> {
   @Override
   @SuppressWarnings({"unchecked", "NullAway"}) // only a K gets in
   public Iterator<K> iterator() {
-    return map.walk(slot -> (K) slot.key());
+    return map.walk(slot -> (K) StandIn.shown(slot.key()));
   }
 
   @Override

@@ -2,6 +2,8 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.internal.client.instances.TreeUse;
 import dev.holdfast.internal.client.instances.TreeUse.Limit;
+import dev.holdfast.internal.client.mapping.codec.StandIn;
+import dev.holdfast.internal.client.mapping.codec.UnknownElement;
 import dev.holdfast.internal.engine.tree.BTree;
 import java.math.BigDecimal;
 import java.util.AbstractMap;
@@ -67,7 +69,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   @Override
   public V get(Object key) {
     int position = positionOf(key);
-    return position < 0 ? null : (V) tree.value(position);
+    return position < 0 ? null : (V) StandIn.shown(tree.value(position));
   }
 
   @Override
@@ -86,7 +88,12 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   @Override
   public V remove(Object key) {
     int position = positionOf(key);
-    return position < 0 ? null : poll(position).getValue();
+    if (position < 0) {
+      return null;
+    }
+    V old = (V) tree.value(position);
+    tree.remove(position);
+    return old;
   }
 
   @Override
@@ -347,6 +354,9 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   /** Compares two keys. A null order means the natural order. */
   public static <K> int compare(
       @Nullable Comparator<? super K> order, @Nullable K left, @Nullable K right) {
+    if (right instanceof UnknownElement unknown) {
+      throw unknown.failure();
+    }
     if (order != null) {
       return order.compare(left, right);
     }
@@ -360,7 +370,7 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
   }
 
   private K keyAt(int position) {
-    return position < 0 ? null : (K) tree.at(position).key();
+    return position < 0 ? null : (K) StandIn.shown(tree.at(position).key());
   }
 
   private K requireKeyAt(int position) {
@@ -375,7 +385,8 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
       return null;
     }
     BTree.Slot<CollectionNode, Object> slot = tree.at(position);
-    return new SimpleImmutableEntry<>((K) slot.key(), (V) slot.value());
+    return new SimpleImmutableEntry<>(
+        (K) StandIn.shown(slot.key()), (V) StandIn.shown(slot.value()));
   }
 
   private Entry<K, V> poll(int position) {

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.collections;
 
 import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.instances.TreeUse;
+import dev.holdfast.internal.client.mapping.codec.StandIn;
 import dev.holdfast.internal.engine.tree.BTree;
 import java.util.AbstractSet;
 import java.util.Collections;
@@ -146,7 +147,7 @@ public final class SetElements<E extends @Nullable Object> extends AbstractSet<E
       Object element = isInTree ? cursor.at(next).key() : unsaved.next();
       next += isInTree ? 1 : 0;
       removal = isInTree ? this::removeFromTree : this::removeUnsaved;
-      return (E) element;
+      return (E) StandIn.shown(element);
     }
 
     @Override

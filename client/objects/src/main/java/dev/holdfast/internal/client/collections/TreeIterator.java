@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.collections;
 
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.engine.tree.BTree;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
@@ -50,11 +51,23 @@ final class TreeIterator<T extends @Nullable Object> implements Iterator<T> {
     if (!hasNext()) {
       throw new NoSuchElementException();
     }
-    T item = reader.apply(cursor.at(next));
+    BTree.Slot<CollectionNode, Object> slot = cursor.at(next);
+    T item;
+    try {
+      item = reader.apply(slot);
+    } catch (MappingException unknown) {
+      // The caller can go on with the other entries.
+      advance();
+      throw unknown;
+    }
+    advance();
+    return item;
+  }
+
+  private void advance() {
     next += step;
     remaining--;
     canRemove = true;
-    return item;
   }
 
   @Override

@@ -10,6 +10,7 @@ import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.codec.Decoder;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.client.mapping.codec.PartCodec;
+import dev.holdfast.internal.client.mapping.codec.ValueOrigin;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -128,6 +129,11 @@ public final class RootAccess {
               @Override
               public Object object(Value.Reference reference, Class<?> expected) {
                 return references.object(reference, expected);
+              }
+
+              @Override
+              public ValueOrigin origin() {
+                return references;
               }
 
               /** Only another program stores a collection in a root, where it has no owner. */

@@ -304,6 +304,7 @@ public final class SwappedChanges {
               : null;
       if (value != null) {
         fields.put(field.name(), value);
+        field.formerNames().forEach(fields::remove);
         bits |= field.bit();
       }
     }
