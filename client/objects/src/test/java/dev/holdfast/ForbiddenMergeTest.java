@@ -66,7 +66,7 @@ class ForbiddenMergeTest {
     final PersistentMap<String, Roster> shifts = new PersistentMap<>(null, 4);
     final PersistentList<Pump> inOrder = new PersistentList<>(4);
     final PersistentSet<Pump> active = new PersistentSet<>(4);
-    List<Pump> copy;
+
     String remark = "";
   }
 
@@ -293,6 +293,18 @@ class ForbiddenMergeTest {
         .containsExactly("Station pumps");
     assertThat(places(works -> use(works.anyCase.get("KEY")), works -> works.anyCase.put("key", 1)))
         .containsExactly("Waterworks anyCase");
+  }
+
+  @Test
+  void aCollectionThatIsStoredElsewhereCountsWhole() {
+    Consumer<Waterworks> copy =
+        works -> {
+          Station east = new Station("east");
+          east.pumps = north(works);
+          works.stations.put("east", east);
+        };
+    assertThat(places(copy, works -> north(works).add(new Pump("theirs"))))
+        .containsExactly("Station pumps");
   }
 
   @Test

@@ -125,6 +125,7 @@ final class Committer implements Encoder {
   @Override
   public Object mutable(Object value, PartCodec codec) {
     unstorable.noteStored(value);
+    directives.noteStored(value);
     parts.note(value);
     return TrackingProxy.untracked(value);
   }
@@ -149,6 +150,7 @@ final class Committer implements Encoder {
   /** Notes that the commit stores a value that can change in place, and has no nested part. */
   void storesWhole(ObjectState state, FieldMapping field, Object value) {
     unstorable.noteStored(value);
+    directives.noteStored(value);
     rebinder.addWhole(state, field, value);
   }
 
@@ -174,11 +176,12 @@ final class Committer implements Encoder {
     changed.increments().forEach(this::sendIncrement);
     changed.roots().forEach(this::sendRoot);
     hasChanges |= !changed.pins().isEmpty();
-    directives.sendTo(sender);
+    directives.findPinned();
     for (int i = 0; i < created.size(); i++) {
       prepare(created.get(i));
       created.send(i);
     }
+    directives.sendTo(sender);
   }
 
   private long send() {
