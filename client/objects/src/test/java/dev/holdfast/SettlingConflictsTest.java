@@ -5,8 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
+import dev.holdfast.store.Value;
 import dev.holdfast.suite.Room;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -68,6 +72,10 @@ class SettlingConflictsTest {
     final int[][] grid = new int[2][3];
     final PersistentList<Tick> log = new PersistentList<>();
     Room room = new Room("First");
+
+    @RenamedFrom("stops")
+    final List<String> halts = new ArrayList<>();
+
     int booked;
     int capacity = 10;
 
@@ -197,6 +205,23 @@ class SettlingConflictsTest {
     assertThat(differences(replica))
         .extracting(Difference::mine, Difference::theirs)
         .containsExactly(tuple(new Window(7, 10), new Window(0, 3)));
+  }
+
+  @Test
+  void aRenamedListThatBothSidesWriteFirstMergesFromItsOldValue() {
+    long id = office.read(ws -> ws.idOf(errand(ws)).orElseThrow());
+    office.server.commit(
+        ChangeSet.builder()
+            .update(
+                Update.of(id, Condition.ALWAYS)
+                    .withSet("stops", Value.array(Value.of("old")))
+                    .withUnset("halts"))
+            .build());
+
+    merge(errand -> errand.halts.add("mine"), errand -> errand.halts.add("theirs"));
+
+    assertThat(office.<List<String>>read(ws -> List.copyOf(errand(ws).halts)))
+        .containsExactly("old", "theirs", "mine");
   }
 
   @Test

@@ -5,12 +5,14 @@ import dev.holdfast.MappingException;
 import dev.holdfast.StoredName;
 import dev.holdfast.internal.client.mapping.codec.Codecs;
 import dev.holdfast.internal.client.mapping.type.MemberName;
+import dev.holdfast.internal.client.mapping.type.MergeRules;
 import dev.holdfast.internal.client.mapping.type.PersistentTypes;
 import dev.holdfast.internal.client.mapping.type.Reflection;
 import dev.holdfast.internal.client.mapping.type.TypeNames;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.runtime.StoredFields;
 import java.lang.reflect.Field;
+import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -31,6 +33,7 @@ public final class ClassMapping {
   private final String typeName;
   private final List<String> storedNames;
   private final List<FieldMapping> fields;
+  private final List<Method> mergeRules;
   private final @Nullable ObjectInstantiator<?> instantiator;
 
   ClassMapping(Class<?> type, Codecs codecs) {
@@ -39,6 +42,7 @@ public final class ClassMapping {
     this.typeName = TypeNames.checked(type);
     this.storedNames = TypeNames.all(type);
     this.fields = mapFields(codecs);
+    this.mergeRules = MergeRules.of(type);
     this.instantiator =
         Modifier.isAbstract(type.getModifiers())
             ? null
@@ -67,6 +71,10 @@ public final class ClassMapping {
   /** The stored fields, the inherited ones first. */
   public List<FieldMapping> fields() {
     return fields;
+  }
+
+  public List<Method> mergeRules() {
+    return mergeRules;
   }
 
   /** Sets every stored field to null, zero or false. */

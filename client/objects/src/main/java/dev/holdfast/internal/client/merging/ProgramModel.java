@@ -5,7 +5,6 @@ import dev.holdfast.internal.client.collections.DetachedObjects;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.Mapping;
-import dev.holdfast.internal.client.mapping.type.MergeRules;
 import dev.holdfast.internal.offline.collections.UnrepeatableException;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.merge.ValueShape;
@@ -43,6 +42,12 @@ public record ProgramModel(Mapping mapping, LongUnaryOperator serverIds) impleme
         return field == null ? UNKNOWN : DeclaredShape.of(mapping, field);
       }
 
+      @Override
+      public List<String> formerNamesOf(String name) {
+        FieldMapping field = fieldOf(type, name);
+        return field != null && field.name().equals(name) ? field.formerNames() : List.of();
+      }
+
       /** The entries of a persistent collection are stored with the names of their types. */
       @Override
       public ValueShape element() {
@@ -72,7 +77,7 @@ public record ProgramModel(Mapping mapping, LongUnaryOperator serverIds) impleme
             }
           }
           for (Method rule :
-              type == null || !broken.isEmpty() ? List.<Method>of() : MergeRules.of(type.type())) {
+              type == null || !broken.isEmpty() ? List.<Method>of() : type.mergeRules()) {
             if (!holds(rule, objects.object(new Value.Ref(object.id()), type.type()))) {
               broken.add(rule.getName() + "()");
             }

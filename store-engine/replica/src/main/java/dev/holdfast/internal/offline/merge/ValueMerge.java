@@ -98,7 +98,16 @@ public final class ValueMerge {
         theirs,
         (name, before, ours, others) -> {
           Value sum = added.contains(name) ? sum(before, ours, others) : null;
-          return sum != null ? sum : value(Place.ofField(name, shape), before, ours, others);
+          // Both sides may have moved a renamed field to its new name.
+          Value start =
+              before != null || ours == null || others == null
+                  ? before
+                  : shape.formerNamesOf(name).stream()
+                      .map(base::get)
+                      .filter(Objects::nonNull)
+                      .findFirst()
+                      .orElse(null);
+          return sum != null ? sum : value(Place.ofField(name, shape), start, ours, others);
         });
   }
 

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.offline.merge;
 
+import java.util.List;
+
 /** What the program's classes tell about a stored value and its parts. Thread-safe. */
 public interface ValueShape {
   /** The shape of data that no class describes. */
@@ -22,6 +24,11 @@ public interface ValueShape {
   /** Returns the shape of an object's field, a record's component, or a map's value. */
   default ValueShape member(String name) {
     return UNKNOWN;
+  }
+
+  /** Returns the names that a field was stored under before it got this one. */
+  default List<String> formerNamesOf(String name) {
+    return List.of();
   }
 
   /** The shape of the elements of a list or an array, or of the values of a map. */

@@ -125,11 +125,13 @@ public final class Sync {
     long end = store.position().nextNumber;
     long last = 0;
     int futile = 0;
-    withStepLock(
-        () -> {
-          pusher.begin();
-          return true;
-        });
+    if (headNumber() < end) {
+      withStepLock(
+          () -> {
+            pusher.begin();
+            return true;
+          });
+    }
     for (long head = headNumber(); head < end; head = headNumber()) {
       futile = head == last ? futile + 1 : 0;
       last = head;
