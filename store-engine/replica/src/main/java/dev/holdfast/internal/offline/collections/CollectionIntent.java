@@ -3,7 +3,7 @@ package dev.holdfast.internal.offline.collections;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
-import dev.holdfast.internal.offline.merge.Origins;
+import dev.holdfast.internal.offline.merge.ElementOrigins;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
  * @param base the collection's {@link Outline} before the commit
  * @param mine the outline after the commit, with the same tokens
  * @param opened the nodes whose entries are listed in {@code base}
- * @param origins for a list, the {@link Origins} of {@code mine}, or null if they are not known
+ * @param origins for a list, the {@link ElementOrigins} of {@code mine}, or null if they are not
+ *     known
  */
 @SuppressWarnings("ArrayRecordComponent") // never compared
 record CollectionIntent(
@@ -93,7 +94,8 @@ record CollectionIntent(
       List<Value> items = expansion.apply(mine.get(i));
       wideMine.addAll(items);
       for (int offset = 0; origins != null && offset < items.size(); offset++) {
-        wideOrigins.add(origins[i] == Origins.NEW ? Origins.NEW : starts[origins[i]] + offset);
+        wideOrigins.add(
+            origins[i] == ElementOrigins.NEW ? ElementOrigins.NEW : starts[origins[i]] + offset);
       }
     }
     return new CollectionIntent(

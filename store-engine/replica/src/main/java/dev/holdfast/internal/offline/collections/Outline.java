@@ -3,7 +3,7 @@ package dev.holdfast.internal.offline.collections;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.local.ObjectView;
-import dev.holdfast.internal.offline.merge.Origins;
+import dev.holdfast.internal.offline.merge.ElementOrigins;
 import dev.holdfast.internal.store.commit.ListEdits;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
@@ -87,8 +87,8 @@ final class Outline {
   }
 
   /**
-   * Follows the steps that were made on the whole list, and returns the {@link Origins} of the
-   * edited outline. Returns null if the steps do not lead to that outline.
+   * Follows the steps that were made on the whole list, and returns the {@link ElementOrigins} of
+   * the edited outline. Returns null if the steps do not lead to that outline.
    */
   int @Nullable [] originsAfter(List<ListEdits.Step> steps, List<Value> edited) {
     // No step touches an entry behind a token, so the tokens before a step make up its offset.
@@ -120,14 +120,16 @@ final class Outline {
       }
       onItems.add(new ListEdits.Step(step.kind(), index, step.count()));
     }
-    int[] origins = Origins.after(onItems, items.size(), edited.size());
+    int[] origins = ElementOrigins.after(onItems, items.size(), edited.size());
     boolean keepsTokens =
         origins != null
             && IntStream.range(0, edited.size())
                 .allMatch(
                     i ->
                         nodeOf(edited.get(i))
-                            == (origins[i] == Origins.NEW ? -1 : nodeOf(items.get(origins[i]))));
+                            == (origins[i] == ElementOrigins.NEW
+                                ? -1
+                                : nodeOf(items.get(origins[i]))));
     return keepsTokens ? origins : null;
   }
 

@@ -70,7 +70,7 @@ final class ListReading {
     int sideFrom = 0;
     for (int at = 0; at <= side.size(); at++) {
       int origin = at < side.size() ? origins[at] : base.size();
-      if (origin != Origins.NEW) {
+      if (origin != ElementOrigins.NEW) {
         reading.removeAndInsert(from, origin, sideFrom, at);
         if (at < side.size() && !FieldDeltas.isSame(base.get(origin), side.get(at))) {
           reading.add(Kind.REPLACE, origin, origin + 1, side.subList(at, at + 1));

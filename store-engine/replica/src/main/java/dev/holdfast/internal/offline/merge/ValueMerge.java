@@ -209,7 +209,7 @@ public final class ValueMerge {
   private List<Value> list(Place place, List<Value> base, List<Value> mine, List<Value> theirs) {
     List<String> path = place.path();
     List<ListEdits.Step> steps = path == null ? null : records.remove(path);
-    int[] origins = steps == null ? null : Origins.after(steps, base.size(), mine.size());
+    int[] origins = steps == null ? null : ElementOrigins.after(steps, base.size(), mine.size());
     boolean hasSlots =
         switch (place.shape().kind()) {
           case ARRAY -> base.size() == mine.size() && base.size() == theirs.size();

@@ -5,9 +5,6 @@ import dev.holdfast.store.Resolver;
 
 /** How a replica merges. The resolver is given local ids. */
 public record MergeSettings(CollectionMerger structures, Resolver resolver, MergeModel model) {
-  public MergeSettings(CollectionMerger structures, Resolver resolver) {
-    this(structures, resolver, MergeModel.NONE);
-  }
 
   /** Returns the settings for data that no class describes. */
   public static MergeSettings schemaless(CollectionMerger structures, Resolver resolver) {

@@ -41,11 +41,7 @@ public final class Sync {
    * @param workBytes the heap that a merge may take before it goes on on disk
    */
   public record Settings(
-      String home, String name, Duration lease, long limitBytes, int model, int workBytes) {
-    public Settings(String home, String name, Duration lease, long limitBytes) {
-      this(home, name, lease, limitBytes, 0, 8 << 20);
-    }
-  }
+      String home, String name, Duration lease, long limitBytes, int model, int workBytes) {}
 
   private final LocalStore store;
   private final ServerConnection connection;

@@ -153,8 +153,8 @@ class ValueMergeTest {
   void theRecordOfAMergedListLeadsFromTheirList() {
     merge.following(record("-0 +2"));
     merged("doors", list("aaa"), list("aax"), list("yaaa"));
-    assertThat(Origins.after(merge.listEdits().get(0).steps(), 4, 4))
-        .containsExactly(0, 2, 3, Origins.NEW);
+    assertThat(ElementOrigins.after(merge.listEdits().get(0).steps(), 4, 4))
+        .containsExactly(0, 2, 3, ElementOrigins.NEW);
   }
 
   @Test

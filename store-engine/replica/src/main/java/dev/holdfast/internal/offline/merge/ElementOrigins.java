@@ -10,13 +10,13 @@ import org.jspecify.annotations.Nullable;
  * Tells for each element of an edited list which element of its base it is, or was put in place of.
  * An origin is an index into the base, or {@link #NEW}. The origins of a list ascend.
  */
-public final class Origins {
+public final class ElementOrigins {
   public static final int NEW = -1;
 
   /** Beyond this product of steps and elements, a record is not worth following. */
   private static final long MOST_WORK = 1L << 30;
 
-  private Origins() {}
+  private ElementOrigins() {}
 
   /**
    * Follows the steps from a base. Returns null if they do not lead to a list of the given size.
