@@ -76,10 +76,11 @@ public record ProgramModel(Mapping mapping, LongUnaryOperator serverIds) impleme
               broken.add(String.valueOf(e.getMessage()));
             }
           }
-          for (Method rule :
-              type == null || !broken.isEmpty() ? List.<Method>of() : type.mergeRules()) {
-            if (!holds(rule, objects.object(new Value.Ref(object.id()), type.type()))) {
-              broken.add(rule.getName() + "()");
+          if (type != null && broken.isEmpty()) {
+            for (Method rule : type.mergeRules()) {
+              if (!holds(rule, objects.object(new Value.Ref(object.id()), type.type()))) {
+                broken.add(rule.getName() + "()");
+              }
             }
           }
           return broken;

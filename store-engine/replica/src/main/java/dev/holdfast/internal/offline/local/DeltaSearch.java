@@ -48,10 +48,10 @@ final class DeltaSearch {
         && after instanceof Value.Tagged b
         && a.tag().equals(b.tag())) {
       ValueDelta content = between(a.value(), b.value());
-      return content.equals(ValueDelta.SAME) ? content : new ValueDelta.Inside(content);
+      return content instanceof ValueDelta.Same ? content : new ValueDelta.Inside(content);
     }
     if (FieldDeltas.isSame(before, after)) {
-      return ValueDelta.SAME;
+      return new ValueDelta.Same();
     }
     if (before instanceof Value.Array a && after instanceof Value.Array b) {
       return elements(a.elements(), b.elements());
@@ -75,13 +75,13 @@ final class DeltaSearch {
     List<Map.Entry<String, ValueDelta>> members = new ArrayList<>();
     for (String name : all) {
       ValueDelta delta = between(before.members().get(name), after.members().get(name));
-      if (!delta.equals(ValueDelta.SAME)) {
+      if (!(delta instanceof ValueDelta.Same)) {
         members.add(Map.entry(name, delta));
       }
     }
     ValueDelta names =
         between(ValueDelta.Members.namesOf(before), ValueDelta.Members.namesOf(after));
-    return members.isEmpty() && names.equals(ValueDelta.SAME)
+    return members.isEmpty() && names instanceof ValueDelta.Same
         ? names
         : new ValueDelta.Members(names, members);
   }
@@ -111,7 +111,7 @@ final class DeltaSearch {
         runs.add(
             new ValueDelta.Run(
                 kept,
-                ValueDelta.SAME,
+                new ValueDelta.Same(),
                 List.copyOf(from.subList(start, i)),
                 List.copyOf(to.subList(toStart, match))));
         kept = 0;

@@ -152,7 +152,7 @@ public final class MergeResult {
       KeptState kept =
           KeptState.of(
               last.state(), Objects.requireNonNull(states.get(last.state())).fields(), fields);
-      int more = kept.delta().equals(ValueDelta.SAME) ? 0 : kept.writeTo(new ByteSink()).size();
+      int more = kept.delta() instanceof ValueDelta.Same ? 0 : kept.writeTo(new ByteSink()).size();
       sharing.put(key, new Sharing(last.state(), last.bytesLeft() - more));
       return kept;
     }
@@ -163,7 +163,7 @@ public final class MergeResult {
     long state = nextState++;
     put(states, state, new StoredObject(state, "state", 0, fields));
     sharing.put(key, new Sharing(state, bytes));
-    return new KeptState(state, ValueDelta.SAME);
+    return new KeptState(state, new ValueDelta.Same());
   }
 
   private <T> void put(SpillingMap<T> map, long number, T value) {
@@ -180,10 +180,12 @@ public final class MergeResult {
   /** Deletes what a merge that failed has left in storage. */
   private void dropLeftovers() {
     Entries.Pages pages = store.entries().pages(PREFIX, 256);
-    for (Set<String> keys;
-        !(keys = store.locked(() -> Set.copyOf(pages.next().keySet()))).isEmpty(); ) {
-      Set<String> page = keys;
-      store.write(batch -> page.forEach(batch::deleteEntry));
+    while (true) {
+      Set<String> keys = store.locked(() -> Set.copyOf(pages.next().keySet()));
+      if (keys.isEmpty()) {
+        return;
+      }
+      store.write(batch -> keys.forEach(batch::deleteEntry));
     }
   }
 

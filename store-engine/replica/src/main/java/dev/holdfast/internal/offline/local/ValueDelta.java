@@ -21,7 +21,6 @@ import org.jspecify.annotations.Nullable;
  * recurses, which {@link Limits#NESTING} keeps safe.
  */
 sealed interface ValueDelta {
-  ValueDelta SAME = new Same();
 
   /** Throws if the value is evidently not the one that this delta starts from. */
   @Nullable Value apply(@Nullable Value before);
@@ -41,7 +40,7 @@ sealed interface ValueDelta {
 
   static ValueDelta readFrom(ByteSource in) {
     return switch (in.nextByte()) {
-      case 0 -> SAME;
+      case 0 -> new Same();
       case 1 -> new Swap(readValue(in), readValue(in));
       case 2 -> new Inside(readFrom(in));
       case 3 ->
@@ -170,7 +169,7 @@ sealed interface ValueDelta {
       Map<String, Value> values = new LinkedHashMap<>(struct.members());
       members.forEach(
           member -> values.compute(member.getKey(), (name, old) -> member.getValue().apply(old)));
-      if (names.equals(SAME)) {
+      if (names instanceof Same) {
         return new Value.Struct(values);
       }
       Map<String, Value> ordered = new LinkedHashMap<>();

@@ -13,7 +13,6 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -179,9 +178,10 @@ final class ElementConverter {
     List<Value> elements = stored.elements();
     List<Value> forms = elements != null ? elements : keysIn(stored.items());
     boolean hasReplaced = false;
+    Set<@Nullable Object> hashed = new HashSet<>();
     for (int i = 0; i < keys.size(); i++) {
       try {
-        int unused = Objects.hashCode(keys.get(i));
+        hashed.add(keys.get(i));
       } catch (MappingException e) {
         RuntimeException failure =
             ValueMismatchException.ofOtherVersion(String.valueOf(e.getMessage()));
