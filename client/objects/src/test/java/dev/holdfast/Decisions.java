@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  * was shown it.
  */
 final class Decisions implements Resolver {
-  private record Decision(MergeConflict conflict, Value chosen) {}
+  private record Decision(Value base, Value mine, Value theirs, Value chosen) {}
 
   private final List<Decision> made = new ArrayList<>();
   private Resolver resolver = Resolver.SET_ASIDE;
@@ -40,7 +40,12 @@ final class Decisions implements Resolver {
     }
     Resolution resolution = resolver.resolve(conflict);
     if (resolution.decided()) {
-      made.add(new Decision(conflict, resolution.value()));
+      made.add(
+          new Decision(
+              plain(conflict.base()),
+              plain(conflict.mine()),
+              plain(conflict.theirs()),
+              plain(resolution.value())));
     }
     return resolution;
   }
@@ -48,8 +53,8 @@ final class Decisions implements Resolver {
   /** Returns the decision between two values of a cell, if there was one. */
   Optional<Resolution> between(Value mine, Value theirs) {
     return made.stream()
-        .filter(it -> Objects.equals(it.conflict().mine(), mine))
-        .filter(it -> Objects.equals(it.conflict().theirs(), theirs))
+        .filter(it -> Objects.equals(it.mine(), mine))
+        .filter(it -> Objects.equals(it.theirs(), theirs))
         .map(it -> Resolution.of(it.chosen()))
         .findFirst();
   }
@@ -75,14 +80,24 @@ final class Decisions implements Resolver {
     return made.toString();
   }
 
+  /** Takes off the names of types, with which the persistent collections store their records. */
+  private static Value plain(Value value) {
+    if (value instanceof Value.Tagged typed && typed.value() instanceof Value.Struct named) {
+      return named.members().values().iterator().next();
+    }
+    return value instanceof Value.Array array
+        ? new Value.Array(array.elements().stream().map(Decisions::plain).toList())
+        : value;
+  }
+
   private record Lists(List<Element> base, List<Element> mine, List<Element> theirs) {
     List<Lists> settledBy(Decision decision) {
-      MergeConflict conflict = decision.conflict();
+
       List<Element> chosen = Element.allOf(stretchOf(decision.chosen()));
       List<Lists> settled = new ArrayList<>();
-      for (List<Element> newBase : replacing(base, conflict.base(), chosen)) {
-        for (List<Element> newMine : replacing(mine, conflict.mine(), chosen)) {
-          for (List<Element> newTheirs : replacing(theirs, conflict.theirs(), chosen)) {
+      for (List<Element> newBase : replacing(base, decision.base(), chosen)) {
+        for (List<Element> newMine : replacing(mine, decision.mine(), chosen)) {
+          for (List<Element> newTheirs : replacing(theirs, decision.theirs(), chosen)) {
             settled.add(new Lists(newBase, newMine, newTheirs));
           }
         }

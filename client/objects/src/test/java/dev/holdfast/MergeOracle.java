@@ -7,6 +7,8 @@ import dev.holdfast.internal.testing.merge.IntendedChange;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -57,6 +59,23 @@ final class MergeOracle {
           .filter(it -> !changeOf(serial, it).before().equals(changeOf(serial, it).after()))
           .toList();
     }
+
+    /** A later edit of a persistent collection may be in a node that an earlier one has made. */
+    boolean mayUseNodesOf(Work earlier) {
+      return earlier.number < number
+          && !Collections.disjoint(editedCollections(), earlier.editedCollections());
+    }
+
+    private List<String> editedCollections() {
+      return edited().stream()
+          .flatMap(
+              serial ->
+                  Stream.concat(changedCells(serial).stream(), changedLists(serial).stream())
+                      .map(place -> place.replaceAll("\\..*", ""))
+                      .filter(Rig.PERSISTENT_COLLECTIONS::contains)
+                      .map(field -> serial + "." + field))
+          .toList();
+    }
   }
 
   private final Map<Integer, RigModel> server;
@@ -97,15 +116,20 @@ final class MergeOracle {
     stranded.keySet().removeAll(RigModel.reached(server).keySet());
   }
 
-  /** Checks that there was a reason. The model stays as it is, so any trace will show. */
-  void wasSetAside(Work work, SetAsideCommit commit) {
+  /**
+   * Checks that there was a reason. The model stays as it is, so any trace will show.
+   *
+   * @param missing the replica's commits that have not arrived
+   */
+  void wasSetAside(Work work, SetAsideCommit commit, Collection<Work> missing) {
     boolean unlinked = !RigModel.reached(server).keySet().containsAll(work.edited());
     boolean justified =
         lacksObjects(work)
             || switch (commit.reason()) {
               case UNLINKED -> unlinked;
               case CONFLICT -> mayConflict(work);
-              case DEPENDENT -> unlinked || mayConflict(work);
+              case DEPENDENT ->
+                  unlinked || mayConflict(work) || missing.stream().anyMatch(work::mayUseNodesOf);
               default -> false;
             };
     assertThat(justified)

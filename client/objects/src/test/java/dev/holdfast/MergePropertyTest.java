@@ -141,6 +141,7 @@ class MergePropertyTest {
     private final Decisions decisions = new Decisions();
     private final Options options = MANUAL.withResolver(decisions);
     private final Office.Laptop laptop;
+    private final List<Work> made = new ArrayList<>();
     private final List<Work> waiting = new ArrayList<>();
     private final NavigableMap<Long, Work> aside = new TreeMap<>();
     private final Map<Integer, Long> known = new TreeMap<>();
@@ -181,7 +182,7 @@ class MergePropertyTest {
       trace.add(name + " syncs");
       decisions.startOver(resolves ? anyResolver() : Resolver.SET_ASIDE);
       laptop.reconnect();
-      judge(waiting);
+      judgePush();
     }
 
     private void commit(Function<RigEdits, String> edit) {
@@ -199,7 +200,8 @@ class MergePropertyTest {
         return;
       }
       trace.add("%s commits %d: %s".formatted(name, number, done));
-      waiting.add(new Work(number, view, after, linked));
+      made.add(new Work(number, view, after, linked));
+      waiting.add(made.get(made.size() - 1));
       view = after;
     }
 
@@ -239,29 +241,29 @@ class MergePropertyTest {
         if (!still.containsKey(number)) {
           oracle.arrived(aside.remove(number));
         } else if (number == retried) {
-          oracle.wasSetAside(work, still.get(number));
+          oracle.wasSetAside(work, still.get(number), missing(arrived));
         }
       }
       finish(oracle);
     }
 
-    private void judge(List<Work> pushed) {
+    private void judgePush() {
       Map<Long, SetAsideCommit> fresh = setAside();
       fresh.keySet().removeAll(aside.keySet());
       Deque<SetAsideCommit> failed = new ArrayDeque<>(fresh.values());
       Set<Integer> arrived = arrived();
-      assertThat(pushed.stream().filter(it -> !arrived.contains(it.number())).map(Work::number))
+      assertThat(waiting.stream().filter(it -> !arrived.contains(it.number())).map(Work::number))
           .as("the commits that did not arrive, one for each that is set aside")
           .hasSameSizeAs(failed);
       MergeOracle oracle = new MergeOracle(server, decisions);
-      for (Work work : pushed) {
+      for (Work work : waiting) {
         if (arrived.contains(work.number())) {
           oracle.arrived(work);
         } else {
           SetAsideCommit commit = failed.remove();
           trace.add("  %d is set aside as %s".formatted(work.number(), commit.reason()));
           aside.put(commit.number(), work);
-          oracle.wasSetAside(work, commit);
+          oracle.wasSetAside(work, commit, missing(arrived));
         }
       }
       finish(oracle);
@@ -297,6 +299,10 @@ class MergePropertyTest {
 
     private Set<Integer> arrived() {
       return office.read(ws -> Set.copyOf(logbook(ws).commits));
+    }
+
+    private List<Work> missing(Set<Integer> arrived) {
+      return made.stream().filter(work -> !arrived.contains(work.number())).toList();
     }
 
     private Logbook logbook(Workspace ws) {

@@ -20,6 +20,8 @@ final class Rig {
   static final String SPARE = "spare";
   static final String GAUGES = "gauges";
   static final String PRICE = "price";
+  static final Set<String> PERSISTENT_COLLECTIONS =
+      Set.of("history", "reports", "ledger", "related");
 
   record Finding(String item, boolean ok, String note) {
     Value stored() {
