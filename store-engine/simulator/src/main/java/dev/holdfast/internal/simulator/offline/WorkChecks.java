@@ -265,20 +265,29 @@ final class WorkChecks {
     List<String> journal = rooms.journal();
     boolean linksItItself =
         fates.values().stream()
-            .map(fate -> fate.work)
-            .filter(other -> !journal.contains(other.token()))
-            .filter(
-                other -> other.seen().contains(work.token()) || work.seen().contains(other.token()))
-            .anyMatch(
-                other ->
-                    other.edit() instanceof RoomWork.Door door
-                        && door.added() != null
-                        && mayLead(rooms, door.added(), id));
+            .filter(other -> mayStillLink(other.work, work, journal))
+            .anyMatch(other -> mayLink(other, rooms, id));
     require(linksItItself, work, "went into a room that others have cut");
   }
 
-  private static boolean mayLead(Rooms rooms, String label, long id) {
-    List<Long> starts = rooms.labelled(label);
+  /** Whether the replica had another commit that the server is yet to get from it. */
+  private boolean mayStillLink(RoomWork other, RoomWork work, List<String> journal) {
+    boolean arrived = journal.contains(other.token());
+    // A copy of the replica may have pushed a later commit that still waits here.
+    return other.seen().contains(work.token())
+        ? !arrived || mayHaveLostObjects.getAsBoolean()
+        : !arrived && work.seen().contains(other.token());
+  }
+
+  private static boolean mayLink(Fate fate, Rooms rooms, long id) {
+    if (!(fate.work.edit() instanceof RoomWork.Door door)) {
+      return false;
+    }
+    if (door.added() == null) {
+      // A resolver that prefers this commit's doors puts back those that others have removed.
+      return !shownToResolver(fate, door.field()).isEmpty();
+    }
+    List<Long> starts = rooms.labelled(door.added());
     return starts.isEmpty() || starts.stream().anyMatch(start -> rooms.leads(start, id));
   }
 
