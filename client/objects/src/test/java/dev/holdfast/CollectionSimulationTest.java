@@ -32,7 +32,7 @@ class CollectionSimulationTest {
   private static final int PARTIES = REPLICAS + 1;
   private static final int STEPS = 40;
   private static final List<String> CALLS =
-      List.of("commitAll", "commitAll", "fetch", "report", "begin");
+      List.of("commit", "commitAll", "fetch", "report", "begin");
 
   @RegisterExtension final Office office = new Office();
 
@@ -157,7 +157,7 @@ class CollectionSimulationTest {
           if (arrives) {
             call.get();
           }
-          throw method.equals("commitAll")
+          throw method.startsWith("commit")
               ? new CommitInDoubtException("it was lost", null)
               : new StoreException(ErrorCode.UNAVAILABLE, "it was lost");
         });

@@ -8,7 +8,6 @@ import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -16,7 +15,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -26,60 +24,10 @@ import java.util.stream.Stream;
  * server must hold, and compares that with what it does hold.
  */
 final class MergeOracle {
-  /**
-   * One commit, as the models of its replica before and after it.
-   *
-   * @param linked the rigs that the root reached when the replica had last synced
-   */
-  record Work(
-      int number,
-      Map<Integer, RigModel> before,
-      Map<Integer, RigModel> after,
-      Set<Integer> linked) {
-    List<Integer> edited() {
-      return before.keySet().stream().filter(it -> !before.get(it).equals(after.get(it))).toList();
-    }
-
-    IntendedChange changeOf(int serial, String list) {
-      return new IntendedChange(
-          before.get(serial).lists().get(list), after.get(serial).lists().get(list));
-    }
-
-    Set<String> changedCells(int serial) {
-      Map<String, Value> old = before.get(serial).cells();
-      Map<String, Value> mine = after.get(serial).cells();
-      Set<String> places = new TreeSet<>(old.keySet());
-      places.addAll(mine.keySet());
-      places.removeIf(place -> Objects.equals(old.get(place), mine.get(place)));
-      return places;
-    }
-
-    List<String> changedLists(int serial) {
-      return before.get(serial).lists().keySet().stream()
-          .filter(it -> !changeOf(serial, it).before().equals(changeOf(serial, it).after()))
-          .toList();
-    }
-
-    /** A later edit of a persistent collection may be in a node that an earlier one has made. */
-    boolean mayUseNodesOf(Work earlier) {
-      return earlier.number < number
-          && !Collections.disjoint(editedCollections(), earlier.editedCollections());
-    }
-
-    private List<String> editedCollections() {
-      return edited().stream()
-          .flatMap(
-              serial ->
-                  Stream.concat(changedCells(serial).stream(), changedLists(serial).stream())
-                      .map(place -> place.replaceAll("\\..*", ""))
-                      .filter(Rig.PERSISTENT_COLLECTIONS::contains)
-                      .map(field -> serial + "." + field))
-          .toList();
-    }
-  }
 
   private final Map<Integer, RigModel> server;
   private final Decisions decisions;
+  private final Map<Integer, RigModel> start;
   private final Set<Integer> linkedAtStart;
 
   /** The right states of each list that the sync has changed. Insertions leave a choice. */
@@ -92,10 +40,11 @@ final class MergeOracle {
   MergeOracle(Map<Integer, RigModel> server, Decisions decisions) {
     this.server = server;
     this.decisions = decisions;
+    this.start = RigModel.copyOf(server);
     this.linkedAtStart = RigModel.reached(server).keySet();
   }
 
-  void arrived(Work work) {
+  void arrived(RigCommit work) {
     assertThat(lacksObjects(work))
         .as("commit %d arrived, although it builds on one that did not", work.number())
         .isFalse();
@@ -106,10 +55,10 @@ final class MergeOracle {
                 server.put(serial, rig.copy());
               }
             });
-    for (int serial : work.edited()) {
+    for (int serial : work.changed()) {
       work.changedCells(serial).forEach(place -> mergeCell(work, serial, place));
-      work.changedLists(serial).forEach(list -> mergeList(work, serial, list));
-      if (work.linked().contains(serial) && !linkedAtStart.contains(serial)) {
+      work.editedLists(serial).forEach(list -> mergeList(work, serial, list));
+      if (RigModel.reached(work.synced()).containsKey(serial) && !linkedAtStart.contains(serial)) {
         stranded.put(serial, work.number());
       }
     }
@@ -121,15 +70,19 @@ final class MergeOracle {
    *
    * @param missing the replica's commits that have not arrived
    */
-  void wasSetAside(Work work, SetAsideCommit commit, Collection<Work> missing) {
-    boolean unlinked = !RigModel.reached(server).keySet().containsAll(work.edited());
+  void wasSetAside(RigCommit work, SetAsideCommit commit, Collection<RigCommit> missing) {
+    boolean unlinked = !RigModel.reached(server).keySet().containsAll(work.touched());
     boolean justified =
         lacksObjects(work)
             || switch (commit.reason()) {
               case UNLINKED -> unlinked;
+              case UNLINKS_CHANGES -> mayUnlinkChanges(work);
               case CONFLICT -> mayConflict(work);
               case DEPENDENT ->
-                  unlinked || mayConflict(work) || missing.stream().anyMatch(work::mayUseNodesOf);
+                  unlinked
+                      || mayUnlinkChanges(work)
+                      || mayConflict(work)
+                      || missing.stream().anyMatch(work::mayBuildOn);
               default -> false;
             };
     assertThat(justified)
@@ -137,6 +90,16 @@ final class MergeOracle {
             "commit %d had to merge, but is set aside as %s: %s %s",
             work.number(), commit.reason(), commit.detail(), commit.conflicts())
         .isTrue();
+  }
+
+  /** Checks that the commits have unlinked no rig with changes that their replica had not seen. */
+  void keptUnseenChanges(Map<Integer, RigModel> synced) {
+    Set<Integer> linked = RigModel.reached(server).keySet();
+    assertThat(linkedAtStart.stream().filter(serial -> !linked.contains(serial)))
+        .as("the rigs that the commits have unlinked, which must all be as the replica knew them")
+        .allMatch(
+            serial ->
+                synced.containsKey(serial) && synced.get(serial).hasValuesOf(start.get(serial)));
   }
 
   /** Compares the model with the rigs that the server has, the unreachable ones too. */
@@ -172,7 +135,7 @@ final class MergeOracle {
         List.of(serial, list), Set.of(server.get(serial).lists().get(list)));
   }
 
-  private void mergeList(Work work, int serial, String list) {
+  private void mergeList(RigCommit work, int serial, String list) {
     IntendedChange change = work.changeOf(serial, list);
     Set<List<Element>> outcomes = new LinkedHashSet<>();
     statesOf(serial, list).forEach(theirs -> outcomes.addAll(decisions.outcomes(change, theirs)));
@@ -187,7 +150,7 @@ final class MergeOracle {
     server.get(serial).lists().put(list, outcomes.iterator().next());
   }
 
-  private void mergeCell(Work work, int serial, String place) {
+  private void mergeCell(RigCommit work, int serial, String place) {
     Value merged =
         merged(
             work,
@@ -206,7 +169,7 @@ final class MergeOracle {
   }
 
   private Value merged(
-      Work work, int serial, String place, BiFunction<Value, Value, Value> onConflict) {
+      RigCommit work, int serial, String place, BiFunction<Value, Value, Value> onConflict) {
     Value base = work.before().get(serial).cells().get(place);
     Value mine = work.after().get(serial).cells().get(place);
     Value theirs = server.get(serial).cells().get(place);
@@ -255,9 +218,9 @@ final class MergeOracle {
     return new Value.Array(merged);
   }
 
-  private boolean mayConflict(Work work) {
+  private boolean mayConflict(RigCommit work) {
     List<Object> conflicts = new ArrayList<>();
-    for (int serial : work.edited()) {
+    for (int serial : work.changed()) {
       for (String place : work.changedCells(serial)) {
         merged(
             work,
@@ -271,7 +234,7 @@ final class MergeOracle {
       if (mayHideAShift(work, serial)) {
         conflicts.add(Rig.GAUGES);
       }
-      for (String list : work.changedLists(serial)) {
+      for (String list : work.editedLists(serial)) {
         if (!statesOf(serial, list).stream().allMatch(work.changeOf(serial, list)::mustMerge)) {
           conflicts.add(list);
         }
@@ -281,7 +244,7 @@ final class MergeOracle {
   }
 
   /** Whether both sides have one new number at an index, and either may have shifted its array. */
-  private boolean mayHideAShift(Work work, int serial) {
+  private boolean mayHideAShift(RigCommit work, int serial) {
     List<Value> base = elementsOf(work.before().get(serial).cells().get(Rig.GAUGES));
     List<Value> mine = elementsOf(work.after().get(serial).cells().get(Rig.GAUGES));
     List<Value> theirs = elementsOf(server.get(serial).cells().get(Rig.GAUGES));
@@ -296,18 +259,20 @@ final class MergeOracle {
         .anyMatch(by -> from.subList(by, size).equals(to.subList(0, size - by)));
   }
 
+  /** Whether a link that a commit removes leads to a rig that others have changed. */
+  private boolean mayUnlinkChanges(RigCommit work) {
+    return work.unlinked().stream()
+        .filter(server::containsKey)
+        .flatMap(target -> RigModel.reached(server, target).keySet().stream())
+        .anyMatch(
+            serial ->
+                start.containsKey(serial) && !start.get(serial).equals(work.synced().get(serial)));
+  }
+
   /** Whether a commit edits or links a rig that was made by a commit which has not arrived. */
-  private boolean lacksObjects(Work work) {
-    Set<Integer> needed = new TreeSet<>(work.edited());
-    for (int serial : work.after().keySet()) {
-      List<Integer> added = new ArrayList<>(work.after().get(serial).links());
-      if (work.before().containsKey(serial)) {
-        work.before().get(serial).links().forEach(added::remove);
-      }
-      needed.addAll(added);
-    }
-    needed.retainAll(work.before().keySet());
-    return !server.keySet().containsAll(needed);
+  private boolean lacksObjects(RigCommit work) {
+    return Stream.concat(work.changed().stream(), work.linked().stream())
+        .anyMatch(serial -> work.before().containsKey(serial) && !server.containsKey(serial));
   }
 
   private static List<Value> elementsOf(Value array) {

@@ -4,7 +4,6 @@ import static dev.holdfast.Office.MANUAL;
 import static dev.holdfast.RigModel.PLANT;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.MergeOracle.Work;
 import dev.holdfast.RigEdits.Kind;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
@@ -23,6 +22,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -44,6 +44,7 @@ class MergePropertyTest {
   private final Map<Integer, Long> ids = new TreeMap<>();
   private final List<String> trace = new ArrayList<>();
   private final List<Kind> kinds = new ArrayList<>();
+  private Holdfast desk = office.desk();
   private Random random;
   private boolean resolves;
   private int lastNumber = 100;
@@ -89,8 +90,13 @@ class MergePropertyTest {
     }
   }
 
+  @AfterEach
+  void closeDesk() {
+    desk.close();
+  }
+
   private void buildPlant() {
-    office.write(
+    desk.write(
         ws -> {
           Rig plant = new Rig(PLANT);
           plant.parts.addAll(List.of(new Rig(2), new Rig(3)));
@@ -102,7 +108,7 @@ class MergePropertyTest {
 
   /** Reads all rigs that have not been collected, and notes their ids. */
   private Map<Integer, RigModel> readServer() {
-    return office.read(
+    return desk.read(
         ws -> {
           List<Rig> starts = new ArrayList<>(List.of(plant(ws)));
           ids.values().forEach(id -> starts.add(ws.find(id, Rig.class)));
@@ -141,16 +147,16 @@ class MergePropertyTest {
     private final Decisions decisions = new Decisions();
     private final Options options = MANUAL.withResolver(decisions);
     private final Office.Laptop laptop;
-    private final List<Work> made = new ArrayList<>();
-    private final List<Work> waiting = new ArrayList<>();
-    private final NavigableMap<Long, Work> aside = new TreeMap<>();
+    private final List<RigCommit> made = new ArrayList<>();
+    private final List<RigCommit> waiting = new ArrayList<>();
+    private final NavigableMap<Long, RigCommit> aside = new TreeMap<>();
     private final Map<Integer, Long> known = new TreeMap<>();
     private Map<Integer, RigModel> view;
-    private Set<Integer> linked;
+    private Map<Integer, RigModel> synced;
 
     Inspector(String name) {
       this.name = name;
-      office.write(ws -> ws.setRoot(name, new Logbook()));
+      desk.write(ws -> ws.setRoot(name, new Logbook()));
       laptop = office.laptopAwayWith(MergePropertyTest::plant, options);
       laptop.wire.stopRecording();
       laptop.wire.mend();
@@ -168,7 +174,10 @@ class MergePropertyTest {
       } else if (choice == 6) {
         trace.add(name + " and the server collect");
         laptop.store.collectGarbage();
+        // The desk would keep alive all that it has read.
+        desk.close();
         office.collect();
+        desk = office.desk();
       } else if (choice < 9 && !aside.isEmpty()) {
         settleOne();
       } else {
@@ -200,7 +209,7 @@ class MergePropertyTest {
         return;
       }
       trace.add("%s commits %d: %s".formatted(name, number, done));
-      made.add(new Work(number, view, after, linked));
+      made.add(new RigCommit(number, synced, view, after));
       waiting.add(made.get(made.size() - 1));
       view = after;
     }
@@ -214,8 +223,10 @@ class MergePropertyTest {
         return;
       }
       sync();
-      for (int serial : aside.get(number).edited()) {
-        if (known.containsKey(serial) && !linked.contains(serial) && random.nextInt(4) > 0) {
+      for (int serial : aside.get(number).changed()) {
+        if (known.containsKey(serial)
+            && !RigModel.reached(synced).containsKey(serial)
+            && random.nextInt(4) > 0) {
           commit(edits -> edits.relink(serial));
           sync();
         }
@@ -234,7 +245,7 @@ class MergePropertyTest {
       Set<Integer> arrived = arrived();
       MergeOracle oracle = new MergeOracle(server, decisions);
       for (long number : List.copyOf(aside.keySet())) {
-        Work work = aside.get(number);
+        RigCommit work = aside.get(number);
         assertThat(still.containsKey(number))
             .as("whether commit %d is still set aside", work.number())
             .isNotEqualTo(arrived.contains(work.number()));
@@ -252,11 +263,12 @@ class MergePropertyTest {
       fresh.keySet().removeAll(aside.keySet());
       Deque<SetAsideCommit> failed = new ArrayDeque<>(fresh.values());
       Set<Integer> arrived = arrived();
-      assertThat(waiting.stream().filter(it -> !arrived.contains(it.number())).map(Work::number))
+      assertThat(
+              waiting.stream().filter(it -> !arrived.contains(it.number())).map(RigCommit::number))
           .as("the commits that did not arrive, one for each that is set aside")
           .hasSameSizeAs(failed);
       MergeOracle oracle = new MergeOracle(server, decisions);
-      for (Work work : waiting) {
+      for (RigCommit work : waiting) {
         if (arrived.contains(work.number())) {
           oracle.arrived(work);
         } else {
@@ -266,6 +278,7 @@ class MergePropertyTest {
           oracle.wasSetAside(work, commit, missing(arrived));
         }
       }
+      oracle.keptUnseenChanges(synced);
       finish(oracle);
     }
 
@@ -274,9 +287,9 @@ class MergePropertyTest {
       oracle.compareWith(readServer());
       assertThat(setAside().keySet()).isEqualTo(aside.keySet());
       waiting.clear();
-      view = RigModel.copyOf(server);
-      linked = RigModel.reached(server).keySet();
-      linked.forEach(serial -> known.put(serial, ids.get(serial)));
+      synced = RigModel.copyOf(server);
+      view = synced;
+      RigModel.reached(server).keySet().forEach(serial -> known.put(serial, ids.get(serial)));
       laptop.store.read(
           ws -> {
             for (Rig rig : reachedFrom(List.of(plant(ws)))) {
@@ -298,10 +311,10 @@ class MergePropertyTest {
     }
 
     private Set<Integer> arrived() {
-      return office.read(ws -> Set.copyOf(logbook(ws).commits));
+      return desk.read(ws -> Set.copyOf(logbook(ws).commits));
     }
 
-    private List<Work> missing(Set<Integer> arrived) {
+    private List<RigCommit> missing(Set<Integer> arrived) {
       return made.stream().filter(work -> !arrived.contains(work.number())).toList();
     }
 

@@ -30,7 +30,11 @@ record RigModel(Map<String, Value> cells, Map<String, List<Element>> lists) {
 
   /** Returns each rig that the root reaches, with one that links it. */
   static Map<Integer, Integer> reached(Map<Integer, RigModel> rigs) {
-    Map<Integer, Integer> owners = new LinkedHashMap<>(Map.of(PLANT, PLANT));
+    return reached(rigs, PLANT);
+  }
+
+  static Map<Integer, Integer> reached(Map<Integer, RigModel> rigs, int start) {
+    Map<Integer, Integer> owners = new LinkedHashMap<>(Map.of(start, start));
     Deque<Integer> open = new ArrayDeque<>(owners.keySet());
     while (!open.isEmpty()) {
       int owner = open.remove();
@@ -47,6 +51,10 @@ record RigModel(Map<String, Value> cells, Map<String, List<Element>> lists) {
     Map<String, List<Element>> copies = new TreeMap<>();
     lists.forEach((name, list) -> copies.put(name, new ArrayList<>(list)));
     return new RigModel(new TreeMap<>(cells), copies);
+  }
+
+  boolean hasValuesOf(RigModel other) {
+    return cells.equals(other.cells) && listValues().equals(other.listValues());
   }
 
   List<Integer> links() {

@@ -160,6 +160,10 @@ final class WorkChecks {
     List<Value> result = RoomEdits.listIn(after.fieldsOf(id), edit.field());
     List<Value> shown = shownToResolver(fate, edit.field());
     String outcome = "turned " + theirs + " into " + result;
+    if (Element.valuesOf(edit.change().before()).equals(Element.valuesOf(edit.change().after()))) {
+      require(result.equals(theirs), work, outcome);
+      return;
+    }
     checkNumbers(work, edit.change(), theirs, result, shown);
     if (shown.isEmpty() && isTraceable(fate, edit, before.journal())) {
       List<Element> known = identities.onServer(work.room(), edit.field(), theirs);

@@ -20,6 +20,10 @@ import java.util.stream.Stream;
 public record IntendedChange(List<Element> before, List<Element> after) {
   /** Returns each list that is a right result of the merge; none if it must be a conflict. */
   public Set<List<Element>> outcomes(List<Element> theirs) {
+    if (Element.valuesOf(before).equals(Element.valuesOf(after))) {
+      // Edits that cancel out store nothing. The result is as if they had come first.
+      return Set.of(theirs);
+    }
     // An object is itself wherever it stands, so one side's move does not undo the other's removal.
     List<Element> mine = withoutObjects(after, theirs);
     return new IntendedChange(before, mine).merge(withoutObjects(theirs, after));
