@@ -55,10 +55,14 @@ final class MergeOracle {
                 server.put(serial, rig.copy());
               }
             });
-    for (int serial : work.changed()) {
+    for (int serial : touchedOnServer(work)) {
+      RigModel old = server.get(serial).copy();
       work.changedCells(serial).forEach(place -> mergeCell(work, serial, place));
       work.editedLists(serial).forEach(list -> mergeList(work, serial, list));
-      if (RigModel.reached(work.synced()).containsKey(serial) && !linkedAtStart.contains(serial)) {
+      if (RigModel.reached(work.synced()).containsKey(serial)
+          && !linkedAtStart.contains(serial)
+          && work.changed().contains(serial)
+          && !old.hasValuesOf(server.get(serial))) {
         stranded.put(serial, work.number());
       }
     }
@@ -76,7 +80,7 @@ final class MergeOracle {
         lacksObjects(work)
             || switch (commit.reason()) {
               case UNLINKED -> unlinked;
-              case UNLINKS_CHANGES -> mayUnlinkChanges(work);
+              case UNLINKS_CHANGES -> unlinked || mayUnlinkChanges(work);
               case CONFLICT -> mayConflict(work);
               case DEPENDENT ->
                   unlinked
@@ -220,7 +224,7 @@ final class MergeOracle {
 
   private boolean mayConflict(RigCommit work) {
     List<Object> conflicts = new ArrayList<>();
-    for (int serial : work.changed()) {
+    for (int serial : touchedOnServer(work)) {
       for (String place : work.changedCells(serial)) {
         merged(
             work,
@@ -273,6 +277,10 @@ final class MergeOracle {
   private boolean lacksObjects(RigCommit work) {
     return Stream.concat(work.changed().stream(), work.linked().stream())
         .anyMatch(serial -> work.before().containsKey(serial) && !server.containsKey(serial));
+  }
+
+  private List<Integer> touchedOnServer(RigCommit work) {
+    return work.touched().stream().filter(server::containsKey).toList();
   }
 
   private static List<Value> elementsOf(Value array) {

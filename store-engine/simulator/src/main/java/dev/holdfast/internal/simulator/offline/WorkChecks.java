@@ -160,8 +160,7 @@ final class WorkChecks {
     List<Value> result = RoomEdits.listIn(after.fieldsOf(id), edit.field());
     List<Value> shown = shownToResolver(fate, edit.field());
     String outcome = "turned " + theirs + " into " + result;
-    if (Element.valuesOf(edit.change().before()).equals(Element.valuesOf(edit.change().after()))) {
-      require(result.equals(theirs), work, outcome);
+    if (edit.change().cancelsOut() && result.equals(theirs)) {
       return;
     }
     checkNumbers(work, edit.change(), theirs, result, shown);

@@ -20,13 +20,16 @@ import java.util.stream.Stream;
 public record IntendedChange(List<Element> before, List<Element> after) {
   /** Returns each list that is a right result of the merge; none if it must be a conflict. */
   public Set<List<Element>> outcomes(List<Element> theirs) {
-    if (Element.valuesOf(before).equals(Element.valuesOf(after))) {
-      // Edits that cancel out store nothing. The result is as if they had come first.
-      return Set.of(theirs);
-    }
+
     // An object is itself wherever it stands, so one side's move does not undo the other's removal.
     List<Element> mine = withoutObjects(after, theirs);
-    return new IntendedChange(before, mine).merge(withoutObjects(theirs, after));
+    Set<List<Element>> outcomes =
+        new IntendedChange(before, mine).merge(withoutObjects(theirs, after));
+    if (cancelsOut()) {
+      // Such edits need not be stored. The result is then as if they had come first.
+      outcomes.add(theirs);
+    }
+    return outcomes;
   }
 
   /** Returns one side's list without the old objects that the other side no longer has. */
@@ -79,6 +82,10 @@ public record IntendedChange(List<Element> before, List<Element> after) {
     return Set.copyOf(Element.valuesOf(all)).size() == all.size()
         && IntStream.range(0, before.size())
             .allMatch(i -> truth.keeps(i) || after.contains(before.get(i)));
+  }
+
+  public boolean cancelsOut() {
+    return Element.valuesOf(before).equals(Element.valuesOf(after));
   }
 
   /** The values that the commit took away, by removing or replacing them. */
