@@ -108,9 +108,7 @@ final class MergeOracle {
 
   /** Compares the model with the rigs that the server has, the unreachable ones too. */
   void compareWith(Map<Integer, RigModel> found) {
-    assertThat(stranded)
-        .as("the rigs that nothing reaches, with commits accepted into them")
-        .isEmpty();
+
     assertThat(server.keySet()).as("the rigs that arrived").containsAll(found.keySet());
     found.forEach(
         (serial, rig) -> {
@@ -118,6 +116,9 @@ final class MergeOracle {
           rig.listValues().forEach((list, values) -> settle(serial, list, values));
         });
     assertThat(found.keySet()).containsAll(RigModel.reached(server).keySet());
+    assertThat(stranded)
+        .as("the rigs that nothing reaches, with commits accepted into them")
+        .isEmpty();
   }
 
   private void settle(int serial, String list, List<Value> values) {

@@ -31,7 +31,9 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
   /** A list of structs, which all differ. */
   static final String CHECKS = "checks";
 
-  /** A list of numbers, of which many are equal. */
+  /**
+   * A list of texts, of which many are equal. Numbers would pass for an array, and merge by index.
+   */
   private static final String READINGS = "readings";
 
   private static final String LABEL = "label";
@@ -170,7 +172,7 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
     }
     // A replacement is never equal to another, so that it is clear whose write a list has.
     Element old = list.get(index);
-    Value replacement = Value.of(100 + Long.parseLong(token.substring(token.indexOf('.') + 1)));
+    Value replacement = Value.of(token);
     if (old.value() instanceof Value.Struct check) {
       Map<String, Value> members = new TreeMap<>(check.members());
       members.put(random.oneIn(2) ? "result" : "note", Value.of(token));
@@ -181,7 +183,7 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
   }
 
   private Value newValue(String field, String token) {
-    return field.equals(READINGS) ? Value.of(random.oneOf(5, 9, 9)) : check(token);
+    return field.equals(READINGS) ? Value.of(random.pick(List.of("5", "9", "9"))) : check(token);
   }
 
   private static ListEdits.Step insert(List<Element> list, int index, Value value) {
@@ -202,7 +204,7 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
     Map<String, Value> fields = new TreeMap<>();
     fields.put(LABEL, Value.of(label));
     fields.put(DOORS, Value.array(doors));
-    fields.put(READINGS, Value.array(Value.of(5), Value.of(5), Value.of(5)));
+    fields.put(READINGS, Value.array(Value.of("5"), Value.of("5"), Value.of("5")));
     fields.put(CHECKS, Value.array(check(label + " belt"), check(label + " oil")));
     return fields;
   }
