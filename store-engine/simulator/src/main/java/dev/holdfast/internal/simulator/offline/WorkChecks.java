@@ -41,7 +41,7 @@ final class WorkChecks {
   private final Identities identities = new Identities();
 
   /** For the label of each room, the commit that last made it unreachable. */
-  private final Map<String, String> cutBy = new HashMap<>();
+  private final Map<String, RoomWork> cutBy = new HashMap<>();
 
   private final BooleanSupplier mayHaveLostObjects;
   private final SituationCounts counts;
@@ -104,7 +104,7 @@ final class WorkChecks {
       if (work.edit() instanceof RoomWork.Door
           && before.leads(before.hub(), id)
           && !after.leads(after.hub(), id)) {
-        cutBy.put(before.labelOf(id), work.token());
+        cutBy.put(before.labelOf(id), work);
       }
     }
     // A lost room is made again with the edit in it, and an older one may have its label.
@@ -260,9 +260,7 @@ final class WorkChecks {
 
   /** Work may go into a room that the hub does not reach only by its own replica's doing. */
   private void checkReachable(RoomWork work, Rooms rooms, long id) {
-    if (!work.reached()
-        || rooms.leads(rooms.hub(), id)
-        || work.seen().contains(cutBy.getOrDefault(work.room(), ""))) {
+    if (!work.reached() || rooms.leads(rooms.hub(), id) || isOwnOrKnownCut(work)) {
       return;
     }
     List<String> journal = rooms.journal();
@@ -271,6 +269,12 @@ final class WorkChecks {
             .filter(other -> mayStillLink(other.work, work, journal))
             .anyMatch(other -> mayLink(other, rooms, id));
     require(linksItItself, work, "went into a room that others have cut");
+  }
+
+  /** A replica may retry a cut of its own that a later commit has not seen. */
+  private boolean isOwnOrKnownCut(RoomWork work) {
+    RoomWork cut = cutBy.get(work.room());
+    return cut != null && (cut.author().equals(work.author()) || work.seen().contains(cut.token()));
   }
 
   /** Whether the replica had another commit that the server is yet to get from it. */
