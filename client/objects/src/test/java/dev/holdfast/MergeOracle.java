@@ -56,13 +56,12 @@ final class MergeOracle {
               }
             });
     for (int serial : touchedOnServer(work)) {
-      RigModel old = server.get(serial).copy();
+
       work.changedCells(serial).forEach(place -> mergeCell(work, serial, place));
       work.editedLists(serial).forEach(list -> mergeList(work, serial, list));
       if (RigModel.reached(work.synced()).containsKey(serial)
           && !linkedAtStart.contains(serial)
-          && work.changed().contains(serial)
-          && !old.hasValuesOf(server.get(serial))) {
+          && work.changed().contains(serial)) {
         stranded.put(serial, work.number());
       }
     }
@@ -86,7 +85,10 @@ final class MergeOracle {
                   unlinked
                       || mayUnlinkChanges(work)
                       || mayConflict(work)
-                      || missing.stream().anyMatch(work::mayBuildOn);
+                      || missing.stream()
+                          .anyMatch(
+                              earlier ->
+                                  work.mayBuildOn(earlier) || seemsToTakeBack(work, earlier));
               default -> false;
             };
     assertThat(justified)
@@ -116,6 +118,8 @@ final class MergeOracle {
           rig.listValues().forEach((list, values) -> settle(serial, list, values));
         });
     assertThat(found.keySet()).containsAll(RigModel.reached(server).keySet());
+    // A change that others had made too, or that a resolver has dropped, loses nothing.
+    stranded.keySet().removeIf(serial -> start.get(serial).hasValuesOf(server.get(serial)));
     assertThat(stranded)
         .as("the rigs that nothing reaches, with commits accepted into them")
         .isEmpty();
@@ -272,6 +276,20 @@ final class MergeOracle {
         .anyMatch(
             serial ->
                 start.containsKey(serial) && !start.get(serial).equals(work.synced().get(serial)));
+  }
+
+  /** A change that the server already has may have undone an earlier change to the same rig. */
+  private boolean seemsToTakeBack(RigCommit work, RigCommit earlier) {
+    return earlier.number() < work.number()
+        && touchedOnServer(work).stream()
+            .filter(earlier.touched()::contains)
+            .anyMatch(serial -> repeatsTheirs(work, serial));
+  }
+
+  private boolean repeatsTheirs(RigCommit work, int serial) {
+    Map<String, Value> mine = work.after().get(serial).cells();
+    return work.changedCells(serial).stream()
+        .anyMatch(place -> Objects.equals(mine.get(place), server.get(serial).cells().get(place)));
   }
 
   /** Whether a commit edits or links a rig that was made by a commit which has not arrived. */
