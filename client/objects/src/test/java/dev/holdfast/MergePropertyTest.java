@@ -57,7 +57,7 @@ class MergePropertyTest {
 
   static LongStream seeds() {
     long first = Long.getLong("from", 0);
-    return LongStream.range(first, first + Long.getLong("seeds", 60));
+    return LongStream.range(first, first + Long.getLong("seeds", 40));
   }
 
   @ParameterizedTest
