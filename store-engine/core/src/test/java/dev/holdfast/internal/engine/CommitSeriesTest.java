@@ -186,6 +186,38 @@ class CommitSeriesTest {
   }
 
   @Test
+  void aDelayedCopyDoesNotPassACutThatItsFirstCommitWasRefusedFor() {
+    long asset = sim.root("asset");
+    OptionalLong since = OptionalLong.of(sim.engine.info().seq());
+    ChangeSet first = change().update(increment(list, "count")).build();
+    ChangeSet onAsset = change().update(increment(asset, "count")).build();
+    List<KeyedCommit> series =
+        List.of(
+            new KeyedCommit("key0", first.withUncutSince(since)),
+            new KeyedCommit("key1", onAsset.withUncutSince(since)));
+    long cut = sim.commit(change().root("asset", Value.NULL)).seq();
+    assertRefused(ErrorCode.CONFLICT, () -> sim.engine.commitAll(series));
+    // The client sets the second commit aside, and sends the first again.
+    CommitResult alone = sim.engine.commit(first.withUncutSince(OptionalLong.of(cut)), "key0");
+
+    assertThat(sim.engine.commitAll(series)).containsExactly(alone);
+    assertThat(sim.read(asset).fields()).doesNotContainKey("count");
+  }
+
+  @Test
+  void aLongerRepeatIsNotStoppedByTheCutsOfItsRecalledCommits() {
+    OptionalLong since = OptionalLong.of(sim.engine.info().seq());
+    List<KeyedCommit> series = new ArrayList<>();
+    for (int i = 0; i < 5; i++) {
+      ChangeSet replacing = change().create("n", "Node", refs()).update(point(list, "n")).build();
+      series.add(new KeyedCommit("key" + i, replacing.withUncutSince(since)));
+    }
+    sim.engine.commitAll(series.subList(0, 3));
+
+    assertThat(sim.engine.commitAll(series)).hasSize(5);
+  }
+
+  @Test
   void answersOnlyForDurableBatchesAndGoesOnWhenRepeated() {
     List<KeyedCommit> series = chain(600);
     sim.storage.afterWrite(batch -> sim.storage.fillDisk());

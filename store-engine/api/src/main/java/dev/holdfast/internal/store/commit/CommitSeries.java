@@ -65,7 +65,7 @@ public final class CommitSeries {
     return apply(
         () -> {
           KeyedCommit next = next();
-          noteApplied(service.apply(next.changes(), next.key()));
+          noteApplied(service.apply(next.changes(), next.key()), true);
         });
   }
 
@@ -100,8 +100,12 @@ public final class CommitSeries {
     return results.isEmpty() ? commit : new KeyedCommit(commit.key(), resolve(commit.changes()));
   }
 
-  /** Takes the result of the {@link #next} commit. */
-  public void noteApplied(CommitResult result) {
+  /**
+   * Takes the result of the {@link #next} commit.
+   *
+   * @param wasUncut false if the result is that of an attempt which tolerated more cuts
+   */
+  public void noteApplied(CommitResult result, boolean wasUncut) {
     ChangeSet changes = commits.get(results.size()).changes();
     results.add(result);
     if (!hasNext()) {
@@ -109,7 +113,7 @@ public final class CommitSeries {
     }
     idsByLabel.putAll(result.ids());
     noteVersions(changes, result.seq());
-    if (changes.uncutSince().isPresent()) {
+    if (wasUncut && changes.uncutSince().isPresent()) {
       long since = changes.uncutSince().getAsLong();
       if (since < uncutFrom || since > uncutTo) {
         uncutFrom = since;

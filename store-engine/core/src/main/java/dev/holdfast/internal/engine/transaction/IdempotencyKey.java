@@ -8,6 +8,7 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.jdk.Sha256;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.Arrays;
 import java.util.Base64;
@@ -16,21 +17,28 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.TreeMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A commit's idempotency key, and the entry that remembers its answer. */
 final class IdempotencyKey implements CommitKey {
   static final String PREFIX = "key/";
+
+  /** The condition of a commit that tolerates every cut. */
+  static final long ANY_CUT = Long.MAX_VALUE;
+
   private static final int NAME_BYTES = 18;
 
   private final String text;
   private final String entryKey;
   private final byte[] digest;
+  private final long uncutSince;
 
-  IdempotencyKey(String text, byte[] digest) {
+  IdempotencyKey(String text, byte[] digest, long uncutSince) {
     this.text = text;
     this.entryKey = entryKey(text);
     this.digest = digest;
+    this.uncutSince = uncutSince;
   }
 
   /** Hashes the key, since the user may choose any text. */
@@ -44,6 +52,7 @@ final class IdempotencyKey implements CommitKey {
    *
    * @param replica the id of the registered client that made the commit, or empty
    * @param kept whether the entry stays until that client acknowledges it
+   * @param uncutSince the condition on cuts that the commit met
    */
   @SuppressWarnings("ArrayRecordComponent") // never compared as a whole
   record Answer(
@@ -53,7 +62,8 @@ final class IdempotencyKey implements CommitKey {
       long firstId,
       String replica,
       long stamp,
-      boolean kept) {
+      boolean kept,
+      long uncutSince) {
 
     static Answer readFrom(ByteSource in) {
       return new Answer(
@@ -63,16 +73,14 @@ final class IdempotencyKey implements CommitKey {
           in.nextUnsigned(),
           in.nextText(),
           in.nextUnsigned(),
-          in.nextFlag());
+          in.nextFlag(),
+          in.atEnd() ? ANY_CUT : in.nextUnsigned());
     }
 
     ByteSink encode() {
       ByteSink out = new ByteSink().putSigned(atMillis).putBytes(digest);
-      return out.putUnsigned(seq)
-          .putUnsigned(firstId)
-          .putText(replica)
-          .putUnsigned(stamp)
-          .putFlag(kept);
+      out.putUnsigned(seq).putUnsigned(firstId).putText(replica).putUnsigned(stamp).putFlag(kept);
+      return uncutSince == ANY_CUT ? out : out.putUnsigned(uncutSince);
     }
   }
 
@@ -97,8 +105,20 @@ final class IdempotencyKey implements CommitKey {
                         it.firstId(),
                         replica,
                         it.stamp(),
-                        false)
+                        false,
+                        it.uncutSince())
                     .encode()));
+  }
+
+  /**
+   * Returns whether an applied commit met the condition on cuts that it names now. It may have been
+   * refused with that condition, and applied with a later one under the same key.
+   */
+  static boolean hasMetCondition(
+      KeyedCommit applied, Function<String, @Nullable ByteSource> entries) {
+    OptionalLong named = applied.changes().uncutSince();
+    ByteSource in = named.isEmpty() ? null : entries.apply(entryKey(applied.key()));
+    return in == null || Answer.readFrom(in).uncutSince() <= named.getAsLong();
   }
 
   @Override
@@ -134,13 +154,15 @@ final class IdempotencyKey implements CommitKey {
     long stamp = result.stamp().orElse(0);
     batch.putEntry(
         entryKey,
-        new Answer(nowMillis, digest, result.seq(), firstId, replica, stamp, kept).encode());
+        new Answer(nowMillis, digest, result.seq(), firstId, replica, stamp, kept, uncutSince)
+            .encode());
   }
 
   @Override
   public void rememberRefusal(Batch batch, long nowMillis) {
     // A refusal has the form of an answer, so that it expires in the same way.
-    batch.putEntry(refusalKey(), new Answer(nowMillis, digest, 0, 0, "", 0, false).encode());
+    batch.putEntry(
+        refusalKey(), new Answer(nowMillis, digest, 0, 0, "", 0, false, ANY_CUT).encode());
   }
 
   @Override

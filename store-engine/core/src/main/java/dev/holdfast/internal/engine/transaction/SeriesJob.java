@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.CommitSeries;
 import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.error.StoreException;
@@ -22,11 +23,13 @@ record SeriesJob(CommitSeries series, Function<KeyedCommit, Commit> preparer)
     int added = 0;
     try {
       do {
-        Commit commit = preparer.apply(series.next());
+        KeyedCommit next = series.next();
+        Commit commit = preparer.apply(next);
         if (commit.last().refersToPeers()) {
           break;
         }
-        series.noteApplied(commit.addTo(batch));
+        CommitResult result = commit.addTo(batch);
+        series.noteApplied(result, IdempotencyKey.hasMetCondition(next, batch::entry));
         added++;
       } while (series.hasNext() && added < MOST_COMMITS && !batch.isFull());
     } catch (StoreException e) {

@@ -115,7 +115,8 @@ public final class Transactions {
   private boolean advance(CommitSeries series, SeriesJob job) {
     if (store.await(writer.submit(job)) == 0) {
       KeyedCommit next = series.next();
-      series.noteApplied(store.await(commit(next.changes(), next.key())));
+      CommitResult result = store.await(commit(next.changes(), next.key()));
+      series.noteApplied(result, IdempotencyKey.hasMetCondition(next, store.entries()::find));
     }
     return true;
   }
@@ -329,7 +330,10 @@ public final class Transactions {
     RequestChecks.name("idempotency key", text);
     return store.settings().keyLifetime().isZero()
         ? recoveredResults.key(text)
-        : new IdempotencyKey(text, ChangeSetDigest.of(transaction, changes));
+        : new IdempotencyKey(
+            text,
+            ChangeSetDigest.of(transaction, changes),
+            changes.uncutSince().orElse(IdempotencyKey.ANY_CUT));
   }
 
   private CompletableFuture<CommitResult> withScions(
