@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * A used part, and what it held before the commit. Outboxes store it, so its format is fixed.
  *
  * @param type the type of the object, which a conflict names even if the object is gone
- * @param seen an array of the value or of nothing, the digest of a large value, or null if the
+ * @param seen an array of the value or of nothing, the first bytes of its digest, or null if the
  *     replica lacked the part
  */
 record Observation(ValueUse use, String type, Value seen) {
@@ -64,7 +64,8 @@ record Observation(ValueUse use, String type, Value seen) {
   boolean holdsFor(PartReader.Part now) {
     Value value = now.value();
     if (seen instanceof Value.Bytes digest) {
-      return value != null && Arrays.equals(digest.value(), Digests.of(value));
+      return value != null
+          && Arrays.equals(digest.value(), Arrays.copyOf(Digests.of(value), digest.value().length));
     }
     return now.isKnown() && seen instanceof Value.Array && FieldDeltas.isSame(base(), value);
   }
