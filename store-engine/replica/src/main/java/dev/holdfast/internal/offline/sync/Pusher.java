@@ -60,7 +60,7 @@ final class Pusher {
     this.connection = connection;
     this.puller = puller;
     this.unlinkedWork = new UnlinkedWork(store, connection, puller, links);
-    this.unseenWork = new UnseenWork(store, connection, puller, links);
+    this.unseenWork = new UnseenWork(store, connection, puller, links, unlinkedWork);
     this.structures = structures;
     this.clock = clock;
   }

@@ -47,8 +47,10 @@ record UnlinkedWork(
         .forEach(unsure::remove);
     links.removeRooted(unsure);
     IdSet unlinked = unsure.isEmpty() ? unsure : connection.unlinked(unsure, since, Map.of());
-    // A waiting commit may have linked them to an object that only the server reaches.
-    links.removeReached(unsure.minus(unlinked), unlinked);
+    if (!unlinked.isEmpty() && unsure.size() > unlinked.size()) {
+      // A waiting commit may have linked them to an object that only the server reaches.
+      links.removeReached(unsure.minus(connection.unlinked(unsure, 0, Map.of())), unlinked);
+    }
     return unlinked;
   }
 

@@ -16,7 +16,12 @@ import java.util.TreeMap;
  * counterpart of {@link UnlinkedWork}, so that the order in which two replicas sync does not decide
  * whether work is lost.
  */
-record UnseenWork(LocalStore store, ServerConnection connection, Puller puller, LocalLinks links) {
+record UnseenWork(
+    LocalStore store,
+    ServerConnection connection,
+    Puller puller,
+    LocalLinks links,
+    UnlinkedWork unlinkedWork) {
   /** Checks the changes that pulls have brought since the last check. */
   void check() {
     SyncPosition position = store.position();
@@ -31,6 +36,13 @@ record UnseenWork(LocalStore store, ServerConnection connection, Puller puller, 
     if (culprits.isEmpty()) {
       store.write(batch -> batch.position().unseenChanges.clear());
       return;
+    }
+    if (position.uncutSeq < position.serverSeq) {
+      // Others may have unlinked those objects already, which is then the reason to give.
+      unlinkedWork.check();
+      if (store.locked(() -> Arrays.stream(suspects).anyMatch(store.setAsideCommits()::contains))) {
+        return;
+      }
     }
     // The changes stay noted, since these commits take their own links with them.
     puller.pull(
