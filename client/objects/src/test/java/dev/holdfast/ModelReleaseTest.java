@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.client.StoreOpener;
+import dev.holdfast.store.Resolver;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -159,6 +160,38 @@ class ModelReleaseTest {
     tablet.store.write(edit);
     tablet.store.sync();
     assertThat(cents()).containsExactly(150L, 200L);
+  }
+
+  @Test
+  void aReplicaChangesTheFieldsThatAConversionLeavesAlone() {
+    Office.Laptop tablet = office.laptopAwayWith(ModelReleaseTest::newBook, NEW);
+    tablet.store.write(ws -> newBook(ws).repairs.forEach(repair -> repair.note = "done"));
+    desk.write(ws -> newBook(ws).repairs.get(0).cents += 50);
+    tablet.reconnect();
+
+    assertThat(desk.migrate()).isEqualTo(1);
+    assertThat(cents()).containsExactly(150L, 200L);
+    assertThat(notes()).containsExactly("done", "done");
+  }
+
+  @Test
+  void aConflictOverAConvertedFieldIsNoneOverItsMark() {
+    desk.migrate();
+    Office.Laptop tablet = office.laptopAwayWith(ModelReleaseTest::newBook, NEW);
+    tablet.store.write(ws -> newBook(ws).repairs.get(0).cents = 150);
+    office.write(ws -> oldBook(ws).repairs.get(0).euros = 5);
+    desk.migrate();
+    tablet.reconnect();
+
+    long number = tablet.store.setAside().get(0).number();
+    assertThat(tablet.store.differences(number))
+        .extracting(Difference::place)
+        .containsExactly("cents");
+    tablet.store.retry(number, Resolver.MINE);
+    tablet.store.sync();
+    office.write(ws -> oldBook(ws).repairs.get(0).euros = 6);
+    desk.migrate();
+    assertThat(notes()).containsExactly("6 euros or 150 cents?", "");
   }
 
   @Test

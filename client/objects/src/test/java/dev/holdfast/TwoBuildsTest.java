@@ -54,7 +54,10 @@ class TwoBuildsTest extends TwoBuilds {
         "assign the field");
     older(it -> assertThat(it.notes).isEqualTo("gas leak"));
 
-    newer(it -> it.findings = "all fine");
+    try (Holdfast desk = office.desk()) {
+      assertFails(() -> desk.write(ws -> ThisYear.visit(ws).findings += "."), "gas leak");
+      desk.write(ws -> ThisYear.visit(ws).findings = "all fine");
+    }
     newer(it -> assertThat(it.findings).isEqualTo("all fine"));
   }
 

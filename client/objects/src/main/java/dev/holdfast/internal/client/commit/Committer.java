@@ -7,12 +7,15 @@ import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.instances.PeerNames;
 import dev.holdfast.internal.client.instances.PendingChanges;
+import dev.holdfast.internal.client.instances.TreeNode;
 import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.mapping.codec.CarryContext;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.client.mapping.codec.PartCodec;
+import dev.holdfast.internal.client.mapping.codec.StoredForms;
+import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.client.session.CommitSender;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.FieldBinding;
@@ -31,6 +34,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -213,8 +217,9 @@ final class Committer implements Encoder {
         // A field with rival values under two names has a value only once it was assigned.
         if (field.clashIn(before) != null
             || !space.comparison().matches(state.id(), field, now, stored)) {
+          Value carried = unknownParts.inField(state, field, stored, now);
           set.put(
-              field.name(), withPeerNames(unknownParts.inField(state, field, stored, now), stored));
+              field.name(), withPeerNames(inStoredForms(state, field, stored, carried), stored));
           directives.noteChanged(state, field);
           field.formerNames().stream().filter(before::containsKey).forEach(unset::add);
         }
@@ -231,6 +236,40 @@ final class Committer implements Encoder {
       space.reads().dependOn(state.id(), state.version());
     }
     return new Rewrite(object, set, unset);
+  }
+
+  /** See {@link StoredForms}. */
+  private Value inStoredForms(
+      ObjectState state, FieldMapping field, @Nullable Value stored, Value now) {
+    if (!space.mapping().unknownComponents().hasMetOtherForm()
+        || !(stored instanceof Value.Array
+            || stored instanceof Value.Struct
+            || stored instanceof Value.Tagged)
+        || TreeNode.class.isAssignableFrom(state.mapping().type())
+        || hasPeerReference
+        || ValueShapes.contains(stored, Value.PeerRef.class)
+        || field.hasFallback(stored)) {
+      return now;
+    }
+    Value kept =
+        space
+            .comparison()
+            .ownFormOf(state.id(), field, stored)
+            .map(own -> StoredForms.keep(stored, own, now))
+            .orElse(now);
+    if (kept.equals(now)) {
+      return now;
+    }
+    Optional<Value> meant = loadedForm(state, field, now);
+    return meant.isPresent() && meant.equals(loadedForm(state, field, kept)) ? kept : now;
+  }
+
+  /** Returns what a value would load as, without the new objects, which cannot be loaded yet. */
+  private Optional<Value> loadedForm(ObjectState state, FieldMapping field, Value value) {
+    Value known =
+        FieldDeltas.mapReferences(
+            value, reference -> reference instanceof Value.NewRef ? Value.NULL : reference);
+    return space.comparison().ownFormOf(state.id(), field, known);
   }
 
   private void sendIncrement(long id, long amount) {

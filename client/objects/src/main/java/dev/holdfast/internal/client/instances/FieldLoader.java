@@ -11,6 +11,7 @@ import dev.holdfast.internal.client.lending.PartCount;
 import dev.holdfast.internal.client.lending.ValueParts;
 import dev.holdfast.internal.client.mapping.DirectField;
 import dev.holdfast.internal.client.mapping.FieldMapping;
+import dev.holdfast.internal.client.mapping.codec.RenamedValues;
 import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.client.tracking.ListOrigins;
@@ -240,7 +241,14 @@ public final class FieldLoader {
       }
     } catch (MappingException e) {
       boolean writes = lends && (mask & Enhanced.WRITE) != 0;
-      if (field != assigned && !(writes && GuardCalls.isAssigning(field.declaration()))) {
+      boolean isNews =
+          RenamedValues.isClash(e)
+              && space
+                  .session()
+                  .toldClashes()
+                  .tell(state.id, field, Objects.requireNonNull(state.record).fields());
+      if (isNews
+          || (field != assigned && !(writes && GuardCalls.isAssigning(field.declaration())))) {
         throw ObjectNames.about(space, state.id, e);
       }
       // The program is about to replace the value, so it does not need it.

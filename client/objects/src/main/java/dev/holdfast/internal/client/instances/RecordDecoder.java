@@ -12,6 +12,7 @@ import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.runtime.Enhanced;
 import dev.holdfast.store.Value;
+import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -66,10 +67,12 @@ public final class RecordDecoder {
   void requireNoClash(PackedObject record, FieldMapping field) {
     String clash = clashIn(record, field);
     if (clash != null) {
+      String remedy =
+          Modifier.isFinal(field.declaration().getModifiers())
+              ? "the field is final, so remove one of the names over REST"
+              : "now assign the field the value that should stay";
       throw new MappingException(
-          "cannot load %s: %s; assign the field the value that should stay"
-              .formatted(field.place(), clash),
-          null);
+          "cannot load %s: %s; %s".formatted(field.place(), clash, remedy), null);
     }
   }
 

@@ -1,12 +1,14 @@
 package dev.holdfast.internal.client.session;
 
 import dev.holdfast.MigrationStep;
+import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.engine.format.FieldCursor;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.store.Value;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -87,6 +89,11 @@ public final class MigrationMark {
     return areAsCopied(to, fields, copy) ? Need.STEP : Need.SETTLING;
   }
 
+  /** Whether a change of these fields could be mistaken for the step's input, or be overwritten. */
+  boolean concerns(Set<String> changed) {
+    return copied.isEmpty() || copied.stream().anyMatch(changed::contains);
+  }
+
   /** Adds the mark to the changes of a program that has the migration, if they affect it. */
   void follow(Map<String, Value> before, Map<String, Value> set) {
     if (!(before.get(field) instanceof Value.Struct old) || needOf(before) != Need.NOTHING) {
@@ -98,8 +105,10 @@ public final class MigrationMark {
       Value value = set.get(name);
       if (value != null && writesSource) {
         copy.put(name, value);
-      } else if (value != null) {
-        // A missing copy counts as changed, and keeps no replaced object alive.
+      } else if (value != null && ValueShapes.contains(copy.get(name), Value.Reference.class)) {
+        // A missing copy counts as changed, and keeps no replaced object alive. Any other copy
+        // stays,
+        // and differs from its field: a change to it could conflict in a merge.
         copy.remove(name);
       }
     }

@@ -57,7 +57,7 @@ public final class MigrationMarks {
   /**
    * Adds an object's changed marks to the fields that a commit sets.
    *
-   * @throws HoldfastException if a replica changes an object that is not migrated
+   * @throws HoldfastException if a replica changes what a step has yet to read or set
    */
   public void addTo(Map<String, Value> set, Object instance, Map<String, Value> before) {
     List<MigrationMark> marks = of(instance.getClass());
@@ -71,7 +71,9 @@ public final class MigrationMarks {
         return;
       }
       if (!set.isEmpty()) {
-        if (isReplica && mark.needOf(before) != MigrationMark.Need.NOTHING) {
+        if (isReplica
+            && mark.concerns(set.keySet())
+            && mark.needOf(before) != MigrationMark.Need.NOTHING) {
           throw notMigrated(instance, mark);
         }
         mark.follow(before, set);
@@ -80,9 +82,12 @@ public final class MigrationMarks {
   }
 
   private static HoldfastException notMigrated(Object instance, MigrationMark mark) {
+    String type = "this " + instance.getClass().getName();
     return new HoldfastException(
-        ("this %s cannot be changed yet, since it needs %s, and a replica runs none; sync, let a"
+        ("%s cannot be changed yet, since the object needs %s, and a replica runs none; sync, let a"
                 + " store from Holdfast.connect call migrate() or keepMigrating(), and sync again")
-            .formatted(instance.getClass().getName(), mark.migration()));
+            .formatted(
+                mark.copied().isEmpty() ? type : "the fields " + mark.copied() + " of " + type,
+                mark.migration()));
   }
 }

@@ -65,6 +65,7 @@ public final class Session implements AutoCloseable {
   private final ChangeListeners listeners;
   private final Peers peers;
   private final MigrationMarks marks;
+  private final ToldClashes toldClashes = new ToldClashes();
   private final NameDictionary names;
   private final List<Lock> insertionLocks =
       Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
@@ -141,6 +142,10 @@ public final class Session implements AutoCloseable {
 
   public MigrationMarks marks() {
     return marks;
+  }
+
+  public ToldClashes toldClashes() {
+    return toldClashes;
   }
 
   public ClientRegistration registration() {

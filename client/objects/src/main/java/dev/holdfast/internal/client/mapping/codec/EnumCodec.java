@@ -24,6 +24,7 @@ final class EnumCodec extends Codec {
   private final IdentityHashMap<Object, Value> storedNames = new IdentityHashMap<>();
   private final UnknownComponents unknown;
   private final @Nullable Object fallback;
+  private final boolean hasFormerNames;
 
   EnumCodec(Class<?> type, UnknownComponents unknown) {
     this.type = type;
@@ -47,6 +48,7 @@ final class EnumCodec extends Codec {
           "%s has @Fallback on %s; keep it on one constant".formatted(type.getName(), fallbacks),
           null);
     }
+    this.hasFormerNames = constants.size() > storedNames.size();
     this.fallback = fallbacks.isEmpty() ? null : fallbacks.get(0);
   }
 
@@ -65,6 +67,9 @@ final class EnumCodec extends Codec {
     }
     Object constant = constants.get(text.value());
     if (constant != null) {
+      if (hasFormerNames && !stored.equals(storedNames.get(constant))) {
+        unknown.noteOtherForm();
+      }
       return constant;
     }
     if (fallback == null || decoder.origin() == null) {

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.client.mapping.codec;
 
 import dev.holdfast.MappingException;
+import dev.holdfast.RenamedFrom;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.PersistentTypes;
 import dev.holdfast.internal.client.mapping.type.Reflection;
@@ -112,6 +113,9 @@ public final class OpenCodec extends Codec {
     Codec codec = codecs.of(DeclaredType.of(type));
     if (codec instanceof OpenCodec) {
       throw ValueMismatchException.stored(stored, declared);
+    }
+    if (typed != null && type.isAnnotationPresent(RenamedFrom.class)) {
+      codecs.unknownComponents().noteOtherForm();
     }
     return codec.decode(typed != null ? typed.content() : stored, decoder);
   }

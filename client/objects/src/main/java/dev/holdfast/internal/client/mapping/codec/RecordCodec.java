@@ -88,6 +88,11 @@ final class RecordCodec extends Codec {
       Component component = shape.components.get(i);
       Value member = RenamedValues.storedIn(component.name, struct.members());
       found += member == null ? 0 : 1;
+      if (member == null
+          || (!component.name.former().isEmpty()
+              && component.name.former().stream().anyMatch(struct.members()::containsKey))) {
+        codecs.unknownComponents().noteOtherForm();
+      }
       decoder.enter(i, false);
       try {
         requireNoClash(component, struct);

@@ -1,8 +1,10 @@
 package dev.holdfast.internal.client.mapping.codec;
 
+import dev.holdfast.MappingException;
 import dev.holdfast.internal.client.mapping.type.MemberName;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.Value;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -15,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 public final class RenamedValues {
   private static final List<Value> PRIMITIVE_DEFAULTS =
       List.of(Value.of(0), new Value.Real(0), Value.of(false), Value.of("\0"));
+
+  private static final String CLASH = "two versions of the program have written it";
+  private static final int MOST_SHOWN = 20;
 
   private RenamedValues() {}
 
@@ -45,15 +50,64 @@ public final class RenamedValues {
           && hidden != null
           && !hidden.equals(value)
           && !yields(name, other, members)) {
-        return "two versions of the program have written it: %s is %s, and the former name %s is %s"
+        return "%s: %s is %s, and the former name %s is %s"
             .formatted(
+                CLASH,
                 StoreException.quote(chosen),
-                ValueShapes.describe(value),
+                show(value),
                 StoreException.quote(other),
-                ValueShapes.describe(hidden));
+                show(hidden));
       }
     }
     return null;
+  }
+
+  /** Whether a value has failed to load because of a {@link #clash}, at any depth. */
+  public static boolean isClash(MappingException failure) {
+    return String.valueOf(failure.getMessage()).contains(CLASH);
+  }
+
+  /** Spells out a value's first parts, since the program cannot load it to look at them. */
+  private static String show(Value value) {
+    List<String> parts = new ArrayList<>();
+    addLeaves(value, parts);
+    if (parts.isEmpty()
+        || !(value instanceof Value.Array
+            || value instanceof Value.Struct
+            || value instanceof Value.Tagged)) {
+      return ValueShapes.describe(value);
+    }
+    if (parts.size() > MOST_SHOWN) {
+      parts.set(MOST_SHOWN, "...");
+    }
+    return parts.toString();
+  }
+
+  private static void addLeaves(Value value, List<String> parts) {
+    if (parts.size() > MOST_SHOWN) {
+      return;
+    }
+    if (value instanceof Value.Tagged tagged) {
+      addLeaves(tagged.value(), parts);
+    } else if (value instanceof Value.Array array) {
+      array.elements().forEach(element -> addLeaves(element, parts));
+    } else if (value instanceof Value.Struct struct) {
+      struct
+          .members()
+          .forEach(
+              (name, member) -> {
+                int first = parts.size();
+                addLeaves(member, parts);
+                if (first < parts.size()) {
+                  parts.set(first, StoreException.quote(name) + ": " + parts.get(first));
+                }
+              });
+    } else {
+      parts.add(
+          value instanceof Value.Text text
+              ? StoreException.quote(text.value())
+              : ValueShapes.describe(value));
+    }
   }
 
   /** Whether a value has nothing in it: null, zero, false or an empty container. */

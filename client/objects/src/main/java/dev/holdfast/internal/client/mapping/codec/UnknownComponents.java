@@ -28,6 +28,7 @@ public final class UnknownComponents {
 
   private volatile boolean hasMetAny;
   private volatile boolean hasMetConstant;
+  private volatile boolean hasMetOtherForm;
 
   /** Whether the store has loaded any unknown component or constant. If not, none can be erased. */
   public boolean hasMetAny() {
@@ -36,6 +37,17 @@ public final class UnknownComponents {
 
   public void noteAny() {
     hasMetAny = true;
+  }
+
+  /** Whether the store has loaded a record or constant that it would store in another form. */
+  public boolean hasMetOtherForm() {
+    return hasMetOtherForm;
+  }
+
+  void noteOtherForm() {
+    if (!hasMetOtherForm) {
+      hasMetOtherForm = true;
+    }
   }
 
   boolean hasMetConstant() {

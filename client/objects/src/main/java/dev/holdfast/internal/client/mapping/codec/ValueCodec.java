@@ -39,6 +39,11 @@ public class ValueCodec implements PartCodec {
     return codec.examine(stored).hasUnknown();
   }
 
+  /** Whether a stored value has a constant that loads as the fallback. */
+  public final boolean hasFallback(Value stored) {
+    return codec.examine(stored).hasFallback();
+  }
+
   /** Returns {@code now} with the unknown parts of the value that it replaces, or refuses it. */
   public final Value carry(Value before, Value now, CarryContext commit) {
     try {
