@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One value that a set-aside commit changes or conflicts over, in the program's own types. A value
  * is null where it is absent, and stays a stored {@link dev.holdfast.store.Value} where the
- * program's classes cannot load it.
+ * program's classes cannot load it, or where it refers to an object that is not available offline.
  *
  * @param object this thread's instance; null for a root, and if the object is gone or its class is
  *     unknown

@@ -14,6 +14,7 @@ import dev.holdfast.suite.Room;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -131,6 +132,28 @@ class LongOutboxTest {
         .extracting(SetAsideCommit::reason)
         .containsExactly(SetAsideCommit.Reason.CONFLICT);
     assertThat(office.<Integer>read(ws -> lobby(ws).visits)).isEqualTo(10);
+  }
+
+  @Test
+  void changesToOtherFieldsDuringAPushAreTakenIn() {
+    commitMany(600, ws -> lobby(ws).visits++);
+    for (int i = 0; i < 3; i++) {
+      String name = "Theirs " + i;
+      laptop.wire.onNext(
+          "commitAll",
+          call -> {
+            office.write(ws -> lobby(ws).name = name);
+            return call.get();
+          });
+    }
+
+    laptop.reconnect();
+
+    Function<Workspace, List<Object>> content =
+        ws -> List.of(lobby(ws).name, lobby(ws).visits, lobby(ws).doors.size());
+    assertThat(office.read(content))
+        .containsExactly("Theirs 2", 600, 1_000)
+        .isEqualTo(laptop.store.read(content));
   }
 
   @Test

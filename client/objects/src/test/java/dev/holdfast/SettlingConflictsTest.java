@@ -78,10 +78,11 @@ class SettlingConflictsTest {
 
     int booked;
     int capacity = 10;
+    final Counter walkIns = new Counter();
 
     @MergeRule
     private boolean fitsItsCapacity() {
-      return 100 / capacity > 0 && booked <= capacity;
+      return 100 / capacity > 0 && booked + walkIns.get() + log.size() <= capacity;
     }
   }
 
@@ -192,6 +193,55 @@ class SettlingConflictsTest {
     assertThat(replica.setAside())
         .hasSize(detail.isEmpty() ? 0 : 1)
         .allSatisfy(commit -> assertThat(commit.detail()).contains(detail));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"5, 0", "6, 1"})
+  void aRuleSeesWhatBothSidesAddedToACounterAndACollection(int mine, int setAside) {
+    Replica replica =
+        merge(
+            errand -> errand.walkIns.add(mine),
+            errand -> {
+              errand.walkIns.add(4);
+              errand.log.add(new Tick("late", false));
+            });
+
+    assertThat(replica.setAside()).hasSize(setAside);
+    assertThat(office.<Long>read(ws -> errand(ws).walkIns.get())).isEqualTo(setAside == 0 ? 9 : 4);
+  }
+
+  @Test
+  void aLaterCommitDoesNotHitTheirEqualElementInPlaceOfASetAsideOne() {
+    Office.Laptop laptop = office.laptopAwayWith(SettlingConflictsTest::errand, MANUAL);
+    Function<Integer, Consumer<Workspace>> booking =
+        count ->
+            ws -> {
+              errand(ws).booked = count;
+              errand(ws).halts.add("depot");
+            };
+    laptop.store.write(booking.apply(1));
+    laptop.store.write(ws -> errand(ws).halts.clear());
+    office.write(booking.apply(2));
+
+    laptop.reconnect();
+
+    assertThat(office.<List<String>>read(ws -> List.copyOf(errand(ws).halts)))
+        .containsExactly("depot");
+    assertThat(laptop.store.setAside()).hasSize(2);
+  }
+
+  @Test
+  void aValueThatIsNotAvailableOfflineIsShownAsItIsStored() {
+    Office.Laptop laptop = office.laptop(MANUAL, wire -> {});
+    laptop.store.write(ws -> errand(ws).room = new Room("Mine"));
+    office.write(ws -> errand(ws).room = new Room("Theirs"));
+    laptop.store.sync();
+    laptop.restartOffline(MANUAL);
+
+    Difference difference = differences(laptop.store).get(0);
+
+    assertThat(difference.mine()).isInstanceOf(Room.class);
+    assertThat(difference.theirs()).isInstanceOf(Value.Ref.class);
   }
 
   @Test

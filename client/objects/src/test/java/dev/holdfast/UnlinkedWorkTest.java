@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.store.error.CommitInDoubtException;
+import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.suite.Room;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -176,6 +178,67 @@ class UnlinkedWorkTest {
     laptop.store.retry(laptop.store.setAside().get(0).number());
     laptop.store.sync();
     assertThat(office.<List<String>>read(ws -> lobby(ws).doorNames())).containsExactly("Hall");
+  }
+
+  @Test
+  void aRetryUnlinksAnywayAlsoIfNoOtherCommitWaits() {
+    laptop.store.write(ws -> lobby(ws).doors.remove(0));
+    office.write(ws -> shelf(ws).visits++);
+    laptop.reconnect();
+
+    laptop.store.retry(laptop.store.setAside().get(0).number());
+    laptop.store.sync();
+
+    assertThat(office.<List<String>>read(ws -> lobby(ws).doorNames())).containsExactly("Hall");
+  }
+
+  @Test
+  void aChangeThatTheReplicaHasSeenDoesNotStopALaterUnlinking() {
+    laptop.store.write(ws -> lobby(ws).doors.remove(0));
+    office.write(ws -> shelf(ws).visits++);
+    laptop.reconnect();
+    laptop.store.discard(laptop.store.setAside().get(0).number());
+
+    laptop.store.write(ws -> lobby(ws).doors.remove(0));
+    office.write(ws -> lobby(ws).doors.get(1).visits++);
+    laptop.store.sync();
+
+    assertThat(office.<List<String>>read(ws -> lobby(ws).doorNames())).containsExactly("Hall");
+  }
+
+  @Test
+  void aRetryAfterAnotherConflictStillDoesNotUnlinkUnseenWork() {
+    laptop.store.write(
+        ws -> {
+          lobby(ws).name = "Mine";
+          lobby(ws).doors.remove(0);
+        });
+    office.write(
+        ws -> {
+          lobby(ws).name = "Theirs";
+          shelf(ws).addDoor(new Room("Box"));
+        });
+    laptop.reconnect();
+    assertThat(reasons()).containsExactly(SetAsideCommit.Reason.CONFLICT);
+
+    laptop.store.retry(laptop.store.setAside().get(0).number(), Resolver.MINE);
+    laptop.store.sync();
+
+    assertThat(reasons()).containsExactly(SetAsideCommit.Reason.UNLINKS_CHANGES);
+  }
+
+  @Test
+  void onlyTheCommitThatDropsTheLastWayToAChangedObjectIsSetAside() {
+    office.write(ws -> lobby(ws).next = Room.chain(5));
+    laptop.reconnect();
+    IntStream.range(0, 3)
+        .forEach(i -> laptop.store.write(ws -> lobby(ws).next = lobby(ws).next.next));
+    office.write(ws -> lobby(ws).next.next.next.visits++);
+
+    laptop.store.sync();
+
+    assertThat(reasons()).containsExactly(SetAsideCommit.Reason.UNLINKS_CHANGES);
+    assertThat(office.<String>read(ws -> lobby(ws).next.name)).isEqualTo("2");
   }
 
   @Test

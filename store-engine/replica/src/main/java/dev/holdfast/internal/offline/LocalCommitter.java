@@ -11,6 +11,8 @@ import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.StructureEdit;
+import dev.holdfast.internal.offline.sync.MergeSettings;
+import dev.holdfast.internal.offline.sync.RuleCheck;
 import dev.holdfast.internal.offline.uses.UseChecker;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
@@ -25,15 +27,18 @@ import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 
 /** Checks a transaction, applies it to the local copies and adds it to the outbox. */
 record LocalCommitter(
-    LocalStore store, CollectionMerger structures, LocalStaging staging, LocalBatch batch) {
+    LocalStore store, MergeSettings settings, LocalStaging staging, LocalBatch batch) {
   void commit(long nowMillis) {
     checkConditions();
+    CollectionMerger structures = settings.structures();
     Map<Long, ObjectEdit> edits = staging.edits(batch::find);
     OfflineDirectives directives = staging.directives();
     store.pins().update(idsIn(directives.pin()), idsIn(directives.unpin()), batch);
@@ -74,18 +79,28 @@ record LocalCommitter(
                 edits,
                 reads,
                 observations,
+                ruleReads(edits.keySet(), structureEdits),
                 listEdits,
                 structureEdits),
             batch);
   }
 
   private List<CheckedRead> checkedReads() {
-    return staging.parts().stream()
-        .flatMap(part -> part.read().stream())
-        .map(ObjectVersion::id)
-        .distinct()
-        .map(id -> CheckedRead.of(store.decode(store.require(id))))
+    return Arrays.stream(readIds().toArray())
+        .mapToObj(id -> CheckedRead.of(store.decode(store.require(id))))
         .toList();
+  }
+
+  private List<CheckedRead> ruleReads(Set<Long> edited, List<StructureEdit> structureEdits) {
+    IdSet written = IdSet.copyOf(edited);
+    structureEdits.forEach(edit -> written.add(edit.owner()));
+    return new RuleCheck(settings.model()).readsFor(readIds(), written, store);
+  }
+
+  private IdSet readIds() {
+    IdSet ids = new IdSet();
+    staging.parts().forEach(part -> part.read().forEach(read -> ids.add(read.id())));
+    return ids;
   }
 
   private void checkConditions() {

@@ -3,9 +3,9 @@ package dev.holdfast.internal.offline;
 import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
-import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 record LocalService(
     LocalStore store,
     LocalClientState clientState,
-    CollectionMerger structures,
+    MergeSettings mergeSettings,
     RuntimeEnvironment environment,
     Scheduler.Lane timer,
     OfflineReplica owner)
@@ -206,7 +206,7 @@ record LocalService(
     store.write(
         batch -> {
           ids.putAll(staging.add(changes, batch, batch.seq()));
-          new LocalCommitter(store, structures, staging, batch)
+          new LocalCommitter(store, mergeSettings, staging, batch)
               .commit(environment.clock().millis());
         });
     IdSet held = staging.created().copy();

@@ -92,8 +92,7 @@ public final class OfflineReplica implements AutoCloseable {
             environment.random(),
             this::syncInBackground,
             () -> sync.awaitChanges(poll));
-    this.service =
-        new LocalService(store, clientState, mergeSettings.structures(), environment, timer, this);
+    this.service = new LocalService(store, clientState, mergeSettings, environment, timer, this);
   }
 
   /** Opens a replica without calling the server. A failure closes all that it would own. */

@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.merging;
 
 import dev.holdfast.Difference;
 import dev.holdfast.MappingException;
+import dev.holdfast.NotAvailableOfflineException;
 import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.mapping.ClassMapping;
 import dev.holdfast.internal.client.mapping.FieldMapping;
@@ -126,7 +127,7 @@ public record Differences(Mapping mapping, Workspace workspace, SetAsideCommit c
       ClassMapping type = ProgramModel.classOf(mapping, storedType, fields);
       Class<?> expected = type == null ? Object.class : type.type();
       return workspace.find(id, expected);
-    } catch (MappingException unknownClass) {
+    } catch (MappingException | NotAvailableOfflineException unloadable) {
       return null;
     }
   }
@@ -134,7 +135,7 @@ public record Differences(Mapping mapping, Workspace workspace, SetAsideCommit c
   private @Nullable Object decode(ValueCodec codec, @Nullable Value stored) {
     try {
       return stored == null ? null : codec.decode(stored, this);
-    } catch (MappingException unloadable) {
+    } catch (MappingException | NotAvailableOfflineException unloadable) {
       return stored;
     }
   }

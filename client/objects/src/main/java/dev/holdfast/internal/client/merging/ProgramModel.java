@@ -57,6 +57,16 @@ public record ProgramModel(Mapping mapping, LongUnaryOperator serverIds) impleme
   }
 
   @Override
+  public boolean hasRules(String type) {
+    try {
+      return mapping.types().objectClasses(type).stream()
+          .anyMatch(it -> !mapping.of(it).mergeRules().isEmpty());
+    } catch (MappingException toldWhenTheClassIsUsed) {
+      return false;
+    }
+  }
+
+  @Override
   public Set<String> brokenRules(StoredObject object, Set<String> mixed, ObjectView state) {
     ClassMapping type = classOf(object);
     DetachedObjects objects = new DetachedObjects(mapping, serverIds, state);

@@ -41,6 +41,15 @@ public record CollectionMerger(EntryOrder order, RandomGenerator random) {
     return type.equals(RecordNode.TYPE);
   }
 
+  /** Returns an array of the entries around an edit before it, or null if they are not known. */
+  public static @Nullable Value entriesBefore(StructureEdit edit) {
+    return edit.intent().get("base");
+  }
+
+  public static @Nullable Value entriesAfter(StructureEdit edit) {
+    return edit.intent().get("mine");
+  }
+
   /** Groups a commit's edits of nodes by their collection. Searches use {@link ObjectView#peek}. */
   public List<StructureEdit> describe(
       Collection<ObjectEdit> edits,

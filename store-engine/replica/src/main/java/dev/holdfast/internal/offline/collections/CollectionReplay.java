@@ -48,9 +48,7 @@ final class CollectionReplay {
       return onList(outlines.get(), merge);
     }
     if (tree.entries() == BTree.Entries.KEYS) {
-      if (!onSet(intent.removed(), intent.added())) {
-        merge.noteOwnChange();
-      }
+      onSet(intent.removed(), intent.added());
     } else {
       onMap(intent, merge);
     }
@@ -67,23 +65,21 @@ final class CollectionReplay {
     onSet(List.of(), elements);
   }
 
-  /** Returns false if an element was already gone, or already there. */
-  private boolean onSet(List<Value> removed, List<Value> added) {
-    int sizeBefore = tree.size();
+  private void onSet(List<Value> removed, List<Value> added) {
+
     for (Value element : removed) {
       int position = lookup.positionOf(element);
       if (position >= 0) {
         tree.remove(position);
       }
     }
-    int sizeBetween = tree.size();
+
     for (Value element : added) {
       int position = lookup.positionOf(element);
       if (position < 0) {
         tree.insert(~position, element, null);
       }
     }
-    return sizeBefore - sizeBetween == removed.size() && tree.size() - sizeBetween == added.size();
   }
 
   private void onMap(CollectionIntent intent, ValueMerge merge) {

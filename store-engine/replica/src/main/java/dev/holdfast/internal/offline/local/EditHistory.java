@@ -1,5 +1,6 @@
 package dev.holdfast.internal.offline.local;
 
+import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
@@ -9,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.LongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +30,9 @@ final class EditHistory {
     long[] numbers = new long[1];
     int start;
     int end;
+
+    /** A bit for each field that one of the commits may change; see {@link #bitOf}. */
+    long fields;
 
     /** Returns the index of the first number that is at least the given number. */
     int ceiling(long number) {
@@ -64,8 +69,45 @@ final class EditHistory {
     this.copies = copies;
   }
 
-  void add(long id, long number) {
-    editors.computeIfAbsent(id, key -> new Editors()).add(number);
+  void add(ObjectDelta delta, long number) {
+    Editors all = editors.computeIfAbsent(delta.id(), key -> new Editors());
+    all.add(number);
+    if (delta.fields() instanceof ValueDelta.Members members
+        && members.names() instanceof ValueDelta.Same) {
+      members.members().forEach(member -> all.fields |= bitOf(member.getKey()));
+    } else if (!(delta.fields() instanceof ValueDelta.Same)) {
+      all.fields = -1;
+    }
+  }
+
+  boolean isEdited(long id) {
+    return editors.containsKey(id);
+  }
+
+  /**
+   * Returns a new version of an edited object with all commits applied, or null unless it is
+   * certain that they change other fields than that version does.
+   */
+  @Nullable StoredObject onTopOf(StoredObject next) {
+    long id = next.id();
+    long touched = Objects.requireNonNull(editors.get(id)).fields;
+    Map<String, Value> base = Objects.requireNonNull(before(id, 0)).fields();
+    Map<String, Value> last = copies.apply(id).fields();
+    Map<String, Value> merged = new LinkedHashMap<>();
+    for (String name :
+        Stream.concat(next.fields().keySet().stream(), base.keySet().stream())
+            .distinct()
+            .toList()) {
+      Value theirs = next.fields().get(name);
+      boolean isTouched = (touched & bitOf(name)) != 0;
+      if (touched == -1 || (isTouched && !FieldDeltas.isSame(base.get(name), theirs))) {
+        return null;
+      }
+      if (theirs != null) {
+        merged.put(name, isTouched ? Objects.requireNonNull(last.get(name)) : theirs);
+      }
+    }
+    return new StoredObject(id, next.type(), 0, merged);
   }
 
   void remove(long id, long number) {
@@ -80,10 +122,12 @@ final class EditHistory {
     }
   }
 
-  /** Must be called when a copy or a waiting commit has changed other than by a new commit. */
-  void forgetStates() {
-    known.clear();
-    knownBytes = 0;
+  /** Must be called for each object that a merge has changed. {@code base} is null if unknown. */
+  void merged(long id, @Nullable StoredObject base) {
+    forget(id);
+    if (base != null && isEdited(id)) {
+      note(id, 0, base.fields());
+    }
   }
 
   IdSet editedIds() {
@@ -111,7 +155,7 @@ final class EditHistory {
   }
 
   /** Remembers the fields that an object has after all commits below this number. */
-  private void note(long id, long number, Map<String, Value> fields) {
+  void note(long id, long number, Map<String, Value> fields) {
     forget(id);
     long weight = HeapWeights.of(fields);
     while (!known.isEmpty() && knownBytes + weight > MOST_KNOWN_BYTES) {
@@ -129,5 +173,9 @@ final class EditHistory {
 
   private ObjectDelta deltaOf(long id, long number) {
     return Objects.requireNonNull(commits.apply(number).deltas().get(id));
+  }
+
+  private static long bitOf(String field) {
+    return 1L << Math.floorMod(field.hashCode(), Long.SIZE);
   }
 }

@@ -15,6 +15,8 @@ import java.util.stream.Stream;
  * @param checkedReads the objects that must not have changed since the commit read them
  * @param observations if there are any, a checked object may change in all but these of its parts;
  *     their form is the {@code UseChecker}'s
+ * @param ruleReads objects with rules, and their counters and collections; if one of them changes,
+ *     the rules are checked again
  * @param listEdits what the commit did to the lists in its objects' fields, where that is known
  */
 public record LocalCommit(
@@ -23,6 +25,7 @@ public record LocalCommit(
     Map<Long, ObjectEdit> edits,
     List<CheckedRead> checkedReads,
     List<Value> observations,
+    List<CheckedRead> ruleReads,
     List<ListEdits> listEdits,
     List<StructureEdit> structureEdits) {
   /**
@@ -53,6 +56,7 @@ public record LocalCommit(
         edits,
         checkedReads,
         observations,
+        ruleReads,
         listEdits,
         structureEdits);
   }
@@ -65,19 +69,20 @@ public record LocalCommit(
         edits,
         checkedReads,
         observations,
+        ruleReads,
         listEdits,
         structureEdits);
   }
 
   LocalCommit withEdits(Map<Long, ObjectEdit> others) {
     return new LocalCommit(
-        header, created, others, checkedReads, observations, listEdits, structureEdits);
+        header, created, others, checkedReads, observations, ruleReads, listEdits, structureEdits);
   }
 
   /** Returns the checked reads of this commit and of its structure edits. */
   public List<CheckedRead> allCheckedReads() {
     return Stream.concat(
-            checkedReads.stream(),
+            Stream.concat(checkedReads.stream(), ruleReads.stream()),
             structureEdits.stream().flatMap(it -> it.checkedReads().stream()))
         .toList();
   }

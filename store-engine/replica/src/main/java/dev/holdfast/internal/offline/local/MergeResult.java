@@ -197,7 +197,7 @@ public final class MergeResult {
 
   /** Moves values to their places, up to about this weight, and returns whether any are left. */
   private boolean applySome(LocalBatch batch, long mostBytes) {
-    batch.onPublish(store.outbox().history()::forgetStates);
+
     for (long bytes = 0; bytes < mostBytes; ) {
       long weight = applyOne(batch);
       if (weight == 0) {
@@ -234,6 +234,7 @@ public final class MergeResult {
       StoredObject theirs = fetched.take(id, batch);
       StoredObject last = diverged.take(id, batch);
       writeCopy(id, theirs, unlessGone(last), batch);
+      batch.onPublish(() -> store.outbox().history().merged(id, theirs));
       return fetched.weigh(theirs) + diverged.weigh(last);
     }
     StoredObject stub = takeFirst(stubs, batch);

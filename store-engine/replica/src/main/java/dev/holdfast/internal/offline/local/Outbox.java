@@ -26,6 +26,9 @@ public final class Outbox {
   private final IdSet firstCreated = new IdSet();
   private final Map<Long, StoredCommit> decoded = new HashMap<>();
 
+  /** A superset of the objects that a waiting commit needs unchanged as a whole. */
+  private final IdSet checked = new IdSet();
+
   /** A superset of the ids that the waiting commits name. */
   private final IdSet mentioned = new IdSet();
 
@@ -48,14 +51,33 @@ public final class Outbox {
   /** Returns the first commit whose number is at least the given number, or null. */
   public @Nullable LocalCommit from(long number) {
     long found = numbers.next(number);
-    return found < 0
-        ? null
-        : load(found).unpack(id -> Objects.requireNonNull(history.before(id, found)).fields());
+    if (found < 0) {
+      return null;
+    }
+    LocalCommit commit =
+        load(found).unpack(id -> Objects.requireNonNull(history.before(id, found)).fields());
+    // Once the commit is pushed, the states before it lead nowhere.
+    commit.edits().forEach((id, edit) -> history.note(id, found + 1, edit.after()));
+    return commit;
   }
 
   /** Returns the objects that waiting commits edit. */
   public IdSet editedIds() {
     return history.editedIds();
+  }
+
+  public boolean edits(long id) {
+    return history.isEdited(id);
+  }
+
+  /** The set is not a copy. */
+  public IdSet checked() {
+    return checked;
+  }
+
+  /** See {@link EditHistory#onTopOf}. */
+  public @Nullable StoredObject onTopOf(StoredObject next) {
+    return history.onTopOf(next);
   }
 
   /** The numbers of the commits that remove a reference. The set is not a copy. */
@@ -132,7 +154,11 @@ public final class Outbox {
     }
     Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::add);
     mentioned.addAll(commit.mentioned());
-    commit.deltas().keySet().forEach(id -> history.add(id, commit.number()));
+    commit.deltas().values().forEach(delta -> history.add(delta, commit.number()));
+    checked.addAll(commit.rest().reliedOn());
+    if (!commit.rest().header().merges()) {
+      commit.deltas().keySet().forEach(checked::add);
+    }
   }
 
   private void unindex(StoredCommit commit) {
@@ -143,6 +169,7 @@ public final class Outbox {
     commit.deltas().keySet().forEach(id -> history.remove(id, commit.number()));
     if (numbers.isEmpty()) {
       mentioned.clear();
+      checked.clear();
     }
   }
 }

@@ -56,9 +56,11 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
     List<StructureEdit> structureEdits = in.nextList(StructureEdit::readFrom);
     List<Value> observations =
         hasDeltas ? in.nextList(it -> Objects.requireNonNull(ValueDelta.readValue(it))) : List.of();
+    List<CheckedRead> ruleReads = hasDeltas ? in.nextList(CheckedRead::readFrom) : List.of();
     List<ListEdits> listEdits = hasDeltas ? in.nextList(StoredCommit::readListEdits) : List.of();
     return of(
-        new LocalCommit(header, created, Map.of(), reads, observations, listEdits, structureEdits),
+        new LocalCommit(
+            header, created, Map.of(), reads, observations, ruleReads, listEdits, structureEdits),
         deltas);
   }
 
@@ -104,7 +106,8 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
     out.putList(rest.checkedReads(), CheckedRead::writeTo)
         .putList(rest.structureEdits(), StructureEdit::writeTo);
     out.putList(rest.observations(), ValueDelta::writeValue)
-        .putList(rest.listEdits(), StoredCommit::writeListEdits);
+        .putList(rest.ruleReads(), CheckedRead::writeTo);
+    out.putList(rest.listEdits(), StoredCommit::writeListEdits);
     if (out.size() > MOST_BYTES) {
       throw StoreException.tooLarge(
           "the values that one commit of a replica changes, before and after, pass the limit of %d bytes; split it"

@@ -99,7 +99,10 @@ public final class SyncPosition {
   /** Objects that others have changed, which the waiting commits may unlink without knowing. */
   public IdSet unseenChanges = new IdSet();
 
-  /** The commits from this number on were made after those changes had arrived. */
+  /** The same for the set-aside commits, for the time when one is retried. */
+  public IdSet unseenBySetAside = new IdSet();
+
+  /** The commits from this number on were made after the unseen changes had arrived. */
   public long unseenBelow;
 
   /** Whether a final {@link MergeResult} has yet to take the place of the old data. */
@@ -167,6 +170,7 @@ public final class SyncPosition {
     hasMergeResult = in.nextFlag();
     unseenChanges = IdSet.readFrom(in);
     unseenBelow = in.nextUnsigned();
+    unseenBySetAside = IdSet.readFrom(in);
     if (sent != null) {
       sent =
           new Sent(
@@ -211,7 +215,7 @@ public final class SyncPosition {
     out.putUnsigned(seenSeq).putUnsigned(forgottenSeq).putFlag(hasForgottenLoss);
     out.putFlag(holdingsInDoubt).putUnsigned(partedSeq);
     out.putUnsigned(baseSeq).putUnsigned(uncutSeq).putFlag(hasMergeResult);
-    unseenChanges.writeTo(out).putUnsigned(unseenBelow);
+    unseenBySetAside.writeTo(unseenChanges.writeTo(out).putUnsigned(unseenBelow));
     if (sent != null) {
       out.putUnsigned(sent.lastNumber()).putFlag(sent.checksCuts());
     }

@@ -100,10 +100,6 @@ final class ListMerge {
         .toList();
   }
 
-  boolean haveChangedOneElement() {
-    return mine.spots().keySet().stream().anyMatch(this::isChangedByBoth);
-  }
-
   private void findClashes(ListReading one, ListReading other) {
     for (int spot : one.spots().keySet()) {
       ListReading.Change change = Objects.requireNonNull(one.changeAt(spot));

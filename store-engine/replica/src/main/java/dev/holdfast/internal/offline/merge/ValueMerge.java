@@ -41,7 +41,6 @@ public final class ValueMerge {
   private final List<MergeConflict> open;
   private final Map<List<String>, List<ListEdits.Step>> records = new LinkedHashMap<>();
   private boolean addsOnce;
-  private boolean hasMetOwnChange;
 
   /** The merge adds to {@code open} the conflicts that the resolver does not decide. */
   public ValueMerge(
@@ -70,15 +69,6 @@ public final class ValueMerge {
     return records.entrySet().stream()
         .map(it -> new ListEdits(id, it.getKey(), it.getValue()))
         .toList();
-  }
-
-  /** Returns whether their version already had one of my changes. */
-  public boolean hasMetOwnChange() {
-    return hasMetOwnChange;
-  }
-
-  public void noteOwnChange() {
-    hasMetOwnChange = true;
   }
 
   /** Formats a key for the place of a {@link MergeConflict}. */
@@ -128,11 +118,13 @@ public final class ValueMerge {
       int @Nullable [] origins,
       List<Value> theirs,
       IntUnaryOperator positions) {
-    return merge(
-        new ListMerge(base, mine, origins, theirs, addsOnce),
-        dispute ->
-            decide(
-                new Place("", null, shape), positions.applyAsInt(dispute.theirIndex()), dispute));
+    return new ListMerge(base, mine, origins, theirs, addsOnce)
+        .run(
+            dispute ->
+                decide(
+                    new Place("", null, shape),
+                    positions.applyAsInt(dispute.theirIndex()),
+                    dispute));
   }
 
   private @Nullable Value value(
@@ -158,7 +150,6 @@ public final class ValueMerge {
               inner -> inner.size() >= path.size() && inner.subList(0, path.size()).equals(path));
     }
     if (Objects.equals(mine, theirs) || Objects.equals(base, mine)) {
-      hasMetOwnChange = true;
       return theirs;
     }
     return decide(place, base, mine, theirs);
@@ -201,11 +192,6 @@ public final class ValueMerge {
     return values.isEmpty() ? null : values.get(0);
   }
 
-  private List<Splice> merge(ListMerge lists, Function<ListMerge.Dispute, List<Value>> arbiter) {
-    hasMetOwnChange |= lists.haveChangedOneElement();
-    return lists.run(arbiter);
-  }
-
   private List<Value> list(Place place, List<Value> base, List<Value> mine, List<Value> theirs) {
     List<String> path = place.path();
     List<ListEdits.Step> steps = path == null ? null : records.remove(path);
@@ -220,9 +206,8 @@ public final class ValueMerge {
       return byIndex(place, base, mine, theirs);
     }
     List<Splice> splices =
-        merge(
-            new ListMerge(base, mine, origins, theirs, addsOnce),
-            dispute -> decide(place, dispute.baseIndex(), dispute));
+        new ListMerge(base, mine, origins, theirs, addsOnce)
+            .run(dispute -> decide(place, dispute.baseIndex(), dispute));
     if (path != null && origins != null) {
       records.put(path, Splice.stepsOf(splices));
     }
@@ -240,7 +225,6 @@ public final class ValueMerge {
       Value ours = mine.get(i);
       Value others = theirs.get(i);
       if (before.equals(ours) || before.equals(others) || (trustsEqual && ours.equals(others))) {
-        hasMetOwnChange |= !before.equals(ours) && ours.equals(others);
         merged.add(before.equals(others) ? ours : others);
       } else {
         Place slot = place.element(Value.of(i));
@@ -355,7 +339,6 @@ public final class ValueMerge {
     if (FieldDeltas.isSame(base, mine)
         || Objects.equals(base, theirs)
         || Objects.equals(mine, theirs)) {
-      hasMetOwnChange |= !Objects.equals(base, mine) && Objects.equals(mine, theirs);
       return FieldDeltas.isSame(base, mine) ? theirs : mine;
     }
     // Only a map's entries can differ three ways.

@@ -24,12 +24,12 @@ import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.function.LongFunction;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -53,7 +53,7 @@ final class CommitMerge {
   private final Map<Long, List<ListEdits>> recorded;
   private final List<MergeConflict> open = new ArrayList<>();
   private final IdSet created;
-  private final IdSet alreadyChanged = new IdSet();
+
   private final ReturnedObjects returned;
 
   CommitMerge(
@@ -117,13 +117,15 @@ final class CommitMerge {
           first.id(),
           open);
     }
-    plain.values().forEach(this::checkRules);
+    checkRules(plain.values(), base);
+    long[] ruled = commit.ruleReads().stream().mapToLong(CheckedRead::id).toArray();
     return new LocalCommit(
         commit.header(),
         created,
         edits,
         checkedReads,
         commit.observations(),
+        RuleCheck.readsOf(ruled, theirs),
         listEdits,
         structureEdits);
   }
@@ -131,11 +133,6 @@ final class CommitMerge {
   /** Returns the lost objects that another replica has given back to the server. */
   IdSet twinned() {
     return returned.twinned();
-  }
-
-  /** Returns the objects and collections that already had a part of the commit's change. */
-  IdSet alreadyChanged() {
-    return alreadyChanged;
   }
 
   /** Makes sure that what the commit relies on is unchanged, and returns its new checked reads. */
@@ -148,7 +145,7 @@ final class CommitMerge {
       }
       return commit.checkedReads();
     }
-    Map<Long, StoredObject> seen = new TreeMap<>();
+    Map<Long, CheckedRead> seen = new TreeMap<>();
     List<MergeConflict> changed =
         new UseChecker(structures)
             .changedAmong(
@@ -157,7 +154,7 @@ final class CommitMerge {
                     id -> {
                       StoredObject object = theirs.find(id);
                       if (object != null) {
-                        seen.put(id, object);
+                        seen.computeIfAbsent(id, unused -> CheckedRead.of(object));
                       }
                       return object;
                     }));
@@ -166,11 +163,13 @@ final class CommitMerge {
       throw new UnmergeableException(
           SetAsideCommit.Reason.CONFLICT,
           "it must not be merged, and someone else changed %s of a %s, which it used"
-              .formatted(first.place(), StoreException.quote(first.type())),
+              .formatted(
+                  first.place().isEmpty() ? "the content" : first.place(),
+                  StoreException.quote(first.type())),
           first.id(),
           changed);
     }
-    return seen.values().stream().map(CheckedRead::of).toList();
+    return List.copyOf(seen.values());
   }
 
   /** Returns whether the commit must not be merged, and has not noted which parts it used. */
@@ -178,34 +177,26 @@ final class CommitMerge {
     return !commit.header().merges() && commit.observations().isEmpty();
   }
 
-  /** Refuses a merged object that breaks a rule, unless the commit's own version broke it too. */
-  private void checkRules(ObjectEdit original) {
-    ObjectEdit merged = Objects.requireNonNull(edits.get(original.id()));
-    if (merged.isEmpty() || original.before().equals(merged.before())) {
-      return;
-    }
-    Set<String> mixed = new TreeSet<>(merged.changed().keySet());
-    mixed.removeIf(name -> Objects.equals(merged.after().get(name), original.after().get(name)));
-    Set<String> broken = new TreeSet<>();
-    try {
-      broken.addAll(model.brokenRules(merged.result(), mixed, viewOf(this::after)));
-      if (!broken.isEmpty()) {
-        broken.removeAll(
-            model.brokenRules(
-                original.result(),
-                mixed,
-                viewOf(id -> id == original.id() ? original.result() : after(id))));
+  /** Checks the objects that both sides have changed, and the owners of changed parts. */
+  private void checkRules(Collection<ObjectEdit> originals, ObjectView base) {
+    IdSet ids = new IdSet();
+    for (ObjectEdit original : originals) {
+      ObjectEdit merged = Objects.requireNonNull(edits.get(original.id()));
+      if (!merged.isEmpty() && !original.before().equals(merged.before())) {
+        ids.add(original.id());
       }
-    } catch (UnrepeatableException e) {
-      broken.add(String.valueOf(e.getMessage()));
     }
-    if (!broken.isEmpty()) {
-      throw new UnmergeableException(
-          SetAsideCommit.Reason.CONFLICT,
-          "merged with someone else's change, a %s would break a rule: %s"
-              .formatted(StoreException.quote(original.type()), String.join("; ", broken)),
-          original.id());
+    if (!commit.ruleReads().stream().allMatch(this::holds)) {
+      commit.ruleReads().forEach(read -> ids.add(read.id()));
     }
+    ObjectView mine =
+        viewOf(
+            id -> {
+              ObjectEdit edit = commit.edits().get(id);
+              StoredObject own = edit != null ? edit.result() : base.find(id);
+              return own != null ? own : theirs.find(id);
+            });
+    ids.forEach(id -> new RuleCheck(model).check(id, viewOf(this::after), theirs, mine));
   }
 
   /** Returns a view of these objects that finds types without a fetch where it can. */
@@ -242,9 +233,7 @@ final class CommitMerge {
                   .fields(edit.before(), returned.withTheirs(edit, now), now, edit.added())
               : merge.fields(edit.before(), edit.after(), now, edit.added());
       records = merge.listEdits();
-      if (merge.hasMetOwnChange()) {
-        alreadyChanged.add(edit.id());
-      }
+
       // This refuses an object that has grown too large.
       FieldDeltas.writeFields(merged, new ByteSink());
     }
@@ -294,9 +283,7 @@ final class CommitMerge {
               + (e instanceof UnrepeatableException ? e.getMessage() : e),
           structureEdit.owner());
     }
-    if (merge.hasMetOwnChange()) {
-      alreadyChanged.add(owner.id());
-    }
+
     created.removeAll(structureEdit.parts());
     created.addAll(staging.created());
     Map<Long, ObjectEdit> made = staging.edits(before);

@@ -5,6 +5,7 @@ import dev.holdfast.internal.offline.local.LocalCollector;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.store.object.StoredObject;
+import java.util.Arrays;
 import java.util.function.LongPredicate;
 
 /** Follows the references of the copies, with the outbox applied. */
@@ -28,6 +29,27 @@ record LocalLinks(LocalStore store, LocalCollector.ClientUsage usage) {
     IdSet others = ids.copy();
     removeReached(starts, others);
     return ids.minus(others);
+  }
+
+  /**
+   * Adds to {@code seen} all that the starts reach without passing through it, and returns those.
+   */
+  IdSet extend(IdSet seen, IdSet starts) {
+    IdSet found = starts.minus(seen);
+    seen.addAll(found);
+    IdSet waiting = found.copy();
+    while (!waiting.isEmpty()) {
+      for (long id : waiting.take(TRACED_AT_ONCE)) {
+        Arrays.stream(targetsOf(id))
+            .filter(seen::add)
+            .forEach(
+                target -> {
+                  found.add(target);
+                  waiting.add(target);
+                });
+      }
+    }
+    return found;
   }
 
   /** Returns the objects that an object refers to, or none if the replica lacks it. */

@@ -14,6 +14,10 @@ public interface MergeModel {
     return ValueShape.UNKNOWN;
   }
 
+  default boolean hasRules(String type) {
+    return false;
+  }
+
   /**
    * Returns, in words, each rule of its class that an object breaks in this state.
    *

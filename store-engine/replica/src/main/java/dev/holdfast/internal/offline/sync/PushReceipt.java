@@ -30,7 +30,10 @@ record PushReceipt(LocalStore store, PushSeries series, SyncPosition.Sent sent, 
           .add(part.header().number());
       next.unsure.addAll(part.incremented());
       next.seenSeq = Math.max(next.seenSeq, seq);
-      next.uncutSeq = sent.checksCuts() ? Math.max(next.uncutSeq, seq) : next.uncutSeq;
+      // A commit from before the last pull was pushed by a copy, which checked only its own outbox.
+      if (sent.checksCuts() && seq > next.serverSeq) {
+        next.uncutSeq = Math.max(next.uncutSeq, seq);
+      }
       aliasesOf(part, results.get(i)).forEach(alias -> store.ids().add(alias.at(seq), batch));
       created.addAll(part.created());
       part.rewritten().forEach(id -> versions.put(id, seq));

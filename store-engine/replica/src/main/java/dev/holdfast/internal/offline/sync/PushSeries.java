@@ -61,6 +61,7 @@ final class PushSeries {
   boolean needsPull(LocalCommit commit) {
     IdSet needed = commit.reliedOn().intersection(unsure);
     return store.position().orderUpset
+        || commit.ruleReads().stream().anyMatch(read -> unsure.contains(read.id()))
         || Arrays.stream(needed.toArray())
             .mapToObj(commit.edits()::get)
             .anyMatch(edit -> edit == null || !edit.isBlind());

@@ -151,7 +151,7 @@ final class Pusher {
       }
       setup = rebase -> rebase.recreate(head.number(), lost);
     } catch (UnmergeableException e) {
-      setup = rebase -> rebase.refuseUpTo(head.number(), e);
+      setup = rebase -> rebase.refuse(new LostWork(store, structures)::refusalOf);
     }
     puller.pull(Puller.Plan.rebasing(setup));
     return false;

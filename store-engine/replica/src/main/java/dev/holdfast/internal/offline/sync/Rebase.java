@@ -50,6 +50,7 @@ final class Rebase implements ObjectView {
   private final CommitsByObject spoilers = new CommitsByObject();
 
   private final IdSet changedByOthers = new IdSet();
+  private final SetAsideWrites setAsideWrites = new SetAsideWrites();
   private Retry retry;
   private @Nullable Function<LocalCommit, @Nullable UnmergeableException> refusals;
 
@@ -59,8 +60,12 @@ final class Rebase implements ObjectView {
   private boolean hasSetAside;
   private long cursor;
 
-  /** Set-aside commits to put back in their places in the outbox. */
-  record Retry(IdSet numbers, Resolver resolver, String newOpening) {}
+  /**
+   * Set-aside commits to put back in their places in the outbox.
+   *
+   * @param acceptsUnlinking whether the program has been told that they unlink others' changes
+   */
+  record Retry(IdSet numbers, Resolver resolver, String newOpening, boolean acceptsUnlinking) {}
 
   Rebase(
       LocalStore store,
@@ -73,7 +78,7 @@ final class Rebase implements ObjectView {
     this.server = server;
     this.order = store.position().orderUpset ? CommitMerge.Order.CHANGED : CommitMerge.Order.KEPT;
     this.orphans = store.locked(() -> store.setAsideCommits().created().copy());
-    this.retry = new Retry(new IdSet(), mergeSettings.resolver(), store.opening());
+    this.retry = new Retry(new IdSet(), mergeSettings.resolver(), store.opening(), false);
   }
 
   /** Takes in the server's new versions of copies. */
@@ -161,13 +166,37 @@ final class Rebase implements ObjectView {
   }
 
   private @Nullable LocalCommit next() {
-    if (result.divergedIds().isEmpty() && refusals == null && order == CommitMerge.Order.KEPT) {
+    if (cursor == 0 && refusals == null && order == CommitMerge.Order.KEPT && passOutbox()) {
       return null;
     }
     long again = retry.numbers().next(cursor);
     return again >= 0 && again < store.outbox().nextNumber(cursor)
         ? store.setAsideCommits().toRetry(again, retry.newOpening())
         : store.outbox().from(cursor);
+  }
+
+  /**
+   * If others have changed only fields that no waiting commit touches, puts those into the copies
+   * and returns true. The commits are differences, so they hold as they are. A long outbox would
+   * otherwise take so long to merge that the next change on the server is there before it is sent.
+   */
+  private boolean passOutbox() {
+    long[] edited =
+        Arrays.stream(result.divergedIds().toArray()).filter(store.outbox()::edits).toArray();
+    if (!result.divergedIds().intersection(store.outbox().checked()).isEmpty()
+        || Arrays.stream(edited).anyMatch(id -> withOutbox(id) == null)) {
+      return false;
+    }
+    Arrays.stream(edited).forEach(id -> result.diverge(id, withOutbox(id)));
+    return true;
+  }
+
+  private @Nullable StoredObject withOutbox(long id) {
+    StoredObject theirs = Objects.requireNonNull(result.fetched(id));
+    return mergeSettings.structures().isPart(theirs.type())
+            || mergeSettings.model().hasRules(theirs.type())
+        ? null
+        : store.outbox().onTopOf(theirs);
   }
 
   /** Runs under the replica's lock, so that no commit slips in before the final write. */
@@ -201,10 +230,27 @@ final class Rebase implements ObjectView {
     }
   }
 
+  /** Notes the changes that waiting or set-aside commits could unlink without having seen them. */
   private void noteUnseenChanges(SyncPosition next) {
-    if (!store.outbox().unlinking().isEmpty() && !changedByOthers.isEmpty()) {
+    long firstUnlinking = store.outbox().unlinking().next(0);
+    if (firstUnlinking < 0 || firstUnlinking >= next.unseenBelow) {
+      next.unseenChanges.clear();
+    }
+    boolean retries = !retry.numbers().isEmpty();
+    if (retries && !retry.acceptsUnlinking()) {
+      next.unseenChanges.addAll(next.unseenBySetAside);
+    }
+    if (retries || (firstUnlinking >= 0 && !changedByOthers.isEmpty())) {
       next.unseenChanges.addAll(changedByOthers);
-      next.unseenBelow = next.nextNumber;
+      next.unseenBelow =
+          changedByOthers.isEmpty()
+              ? Math.max(next.unseenBelow, retry.numbers().previous(IdSet.ID_LIMIT - 1) + 1)
+              : next.nextNumber;
+    }
+    if (hasSetAside || store.setAsideCommits().size() > 0) {
+      next.unseenBySetAside.addAll(IdSet.union(List.of(changedByOthers, next.unseenChanges)));
+    } else {
+      next.unseenBySetAside.clear();
     }
   }
 
@@ -225,6 +271,11 @@ final class Rebase implements ObjectView {
         throw refusal;
       }
       Arrays.stream(reliedOn).forEach(this::requireNoOrphan);
+      long takenBack = setAsideWrites.takenBackBy(commit).next(0);
+      if (takenBack >= 0) {
+        throw new UnmergeableException(
+            SetAsideCommit.Reason.DEPENDENT, "it changes what that commit has changed", takenBack);
+      }
       merge(commit);
     } catch (UnmergeableException e) {
       setAside(commit, e);
@@ -249,7 +300,7 @@ final class Rebase implements ObjectView {
     LocalCommit next =
         merge.run(order, id -> isRetried ? null : store.findBefore(id, commit.number()));
     requireNoOrphanIn(next);
-    merge.alreadyChanged().forEach(this::requireUnspoiled);
+
     result.addMerged(
         next.withCreated(
             recreated.getOrDefault(commit.number(), new IdSet()).minus(merge.twinned())));
@@ -267,6 +318,7 @@ final class Rebase implements ObjectView {
         .forEach(id -> Optional.ofNullable(find(id)).ifPresent(it -> theirs.put(id, it.fields())));
     result.addSetAside(commit, reason.reasonWith(causeOf(reason.objectId())), theirs);
     hasSetAside = true;
+    setAsideWrites.add(commit);
     orphans.addAll(commit.created());
     IdSet written = IdSet.union(List.of(commit.created(), IdSet.copyOf(commit.edits().keySet())));
     commit.structureEdits().forEach(it -> written.add(it.owner()));
@@ -278,14 +330,6 @@ final class Rebase implements ObjectView {
     return cause == 0 && id >= 0 && orphans.contains(id)
         ? store.locked(() -> store.setAsideCommits().creatorOf(id))
         : cause;
-  }
-
-  /** A commit that takes back a set-aside change must wait, or a retry of that would undo it. */
-  private void requireUnspoiled(long id) {
-    if (spoilers.get(id) != 0) {
-      throw new UnmergeableException(
-          SetAsideCommit.Reason.DEPENDENT, "it takes back a change of that commit", id);
-    }
   }
 
   private void requireNoOrphanIn(LocalCommit commit) {

@@ -50,6 +50,7 @@ record RestoreLosses(LocalStore store, MergeResult result) {
             List.of(),
             List.of(),
             List.of(),
+            List.of(),
             List.of());
     String detail =
         "the server was restored from an older backup, and lacks what this replica had of %d objects%s"

@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.store.Resolver;
+import dev.holdfast.store.SetAsideCommit;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
@@ -167,11 +168,19 @@ public final class Sync {
         () -> {
           pusher.settle();
           IdSet numbers = store.locked(() -> store.setAsideCommits().withDependents(number));
+          SetAsideCommit.Reason reason =
+              store.locked(() -> store.setAsideCommits().view(number).reason().kind());
           // One opening for all of them, since the server keeps an entry for each opening.
           String opening = environment.newId();
           puller.pull(
               Puller.Plan.rebasing(
-                  rebase -> rebase.retry(new Rebase.Retry(numbers, resolver, opening))));
+                  rebase ->
+                      rebase.retry(
+                          new Rebase.Retry(
+                              numbers,
+                              resolver,
+                              opening,
+                              reason == SetAsideCommit.Reason.UNLINKS_CHANGES))));
           return true;
         });
   }

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.SetAsideCommit;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -91,27 +92,20 @@ record UnseenWork(
     return stranded;
   }
 
-  /** Returns a stranded object for each commit that unlinks one. */
+  /** Finds for each stranded object the last commit that drops a way to it, by commit. */
   private Map<Long, Long> blame(long[] suspects, IdSet stranded) {
-    Map<Long, IdSet> dropped = new TreeMap<>();
-    for (long number : suspects) {
+    IdSet seen = new IdSet();
+    links.extend(seen, IdSet.of(StoredObject.ROOTS_ID));
+    Map<Long, Long> culprits = new HashMap<>();
+    for (int i = suspects.length - 1; i >= 0; i--) {
+      long number = suspects[i];
+      IdSet dropped = new IdSet();
       store.runLocked(
           () ->
-              store
-                  .outbox()
-                  .forEachUnlinked(
-                      number,
-                      (source, targets) ->
-                          dropped.computeIfAbsent(number, it -> new IdSet()).addAll(targets)));
+              store.outbox().forEachUnlinked(number, (source, targets) -> dropped.addAll(targets)));
+      Arrays.stream(links.extend(seen, dropped).intersection(stranded).first(1))
+          .forEach(id -> culprits.put(number, id));
     }
-    // What the roots still reach leads to nothing stranded, and would be long to follow.
-    IdSet loose = IdSet.union(dropped.values());
-    links.removeRooted(loose);
-    Map<Long, Long> culprits = new HashMap<>();
-    dropped.forEach(
-        (number, targets) ->
-            Arrays.stream(links.reachedAmong(targets.intersection(loose), stranded).first(1))
-                .forEach(id -> culprits.put(number, id)));
     return culprits;
   }
 }

@@ -96,6 +96,7 @@ class RoundTripTest {
         LocalCommit.byId(s.list(edit)),
         s.list(guard),
         s.list(s::value),
+        s.list(guard),
         s.list(() -> new ListEdits(s.id(), s.list(s::text), s.list(step))),
         s.list(() -> new StructureEdit(s.id(), IdSet.of(s.ids()), s.list(guard), s.fields())));
   }
@@ -130,6 +131,7 @@ class RoundTripTest {
     mark.hasMergeResult = s.flag();
     mark.unseenChanges = IdSet.of(s.ids());
     mark.unseenBelow = s.id();
+    mark.unseenBySetAside = IdSet.of(s.ids());
     return mark;
   }
 
@@ -143,6 +145,7 @@ class RoundTripTest {
     return List.of(
         it.header(),
         it.observations(),
+        it.ruleReads(),
         it.listEdits(),
         List.copyOf(it.created().boxed()),
         it.edits(),

@@ -13,6 +13,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -174,14 +175,15 @@ final class ElementConverter {
    * Puts stand-ins in the place of keys whose hashCode uses an object that cannot be loaded.
    * Returns whether there was any.
    */
+  @SuppressWarnings("ReturnValueIgnored") // only a failure matters
   boolean replaceUnhashable(List<@Nullable Object> keys, StoredContainer stored, Decoder decoder) {
     List<Value> elements = stored.elements();
     List<Value> forms = elements != null ? elements : keysIn(stored.items());
     boolean hasReplaced = false;
-    Set<@Nullable Object> hashed = new HashSet<>();
+
     for (int i = 0; i < keys.size(); i++) {
       try {
-        hashed.add(keys.get(i));
+        Objects.hashCode(keys.get(i));
       } catch (MappingException e) {
         RuntimeException failure =
             ValueMismatchException.ofOtherVersion(String.valueOf(e.getMessage()));
