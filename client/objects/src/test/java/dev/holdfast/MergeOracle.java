@@ -79,16 +79,13 @@ final class MergeOracle {
         lacksObjects(work)
             || switch (commit.reason()) {
               case UNLINKED -> unlinked;
-              case UNLINKS_CHANGES -> unlinked || mayUnlinkChanges(work);
+              case UNLINKS_CHANGES -> mayUnlinkChanges(work);
               case CONFLICT -> mayConflict(work);
               case DEPENDENT ->
                   unlinked
                       || mayUnlinkChanges(work)
                       || mayConflict(work)
-                      || missing.stream()
-                          .anyMatch(
-                              earlier ->
-                                  work.mayBuildOn(earlier) || seemsToTakeBack(work, earlier));
+                      || missing.stream().anyMatch(earlier -> work.mayBuildOn(earlier));
               default -> false;
             };
     assertThat(justified)
@@ -276,20 +273,6 @@ final class MergeOracle {
         .anyMatch(
             serial ->
                 start.containsKey(serial) && !start.get(serial).equals(work.synced().get(serial)));
-  }
-
-  /** A change that the server already has may have undone an earlier change to the same rig. */
-  private boolean seemsToTakeBack(RigCommit work, RigCommit earlier) {
-    return earlier.number() < work.number()
-        && touchedOnServer(work).stream()
-            .filter(earlier.touched()::contains)
-            .anyMatch(serial -> repeatsTheirs(work, serial));
-  }
-
-  private boolean repeatsTheirs(RigCommit work, int serial) {
-    Map<String, Value> mine = work.after().get(serial).cells();
-    return work.changedCells(serial).stream()
-        .anyMatch(place -> Objects.equals(mine.get(place), server.get(serial).cells().get(place)));
   }
 
   /** Whether a commit edits or links a rig that was made by a commit which has not arrived. */

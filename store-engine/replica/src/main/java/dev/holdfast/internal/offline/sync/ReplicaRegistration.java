@@ -12,6 +12,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.SetAsideCommit;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -102,7 +103,19 @@ final class ReplicaRegistration {
     IdSet known = collector.known();
     IdSet gone = connection.hold(known);
     if (!gone.isEmpty()) {
-      store.write(batch -> store.ids().lose(gone, batch));
+      // These copies are outdated. Their versions would not show it if the server were put back.
+      IdSet referrers = new IdSet();
+      store.forEach(
+          copy -> {
+            if (Arrays.stream(copy.record().references()).anyMatch(gone::contains)) {
+              referrers.add(copy.id());
+            }
+          });
+      store.write(
+          batch -> {
+            store.ids().lose(gone, batch);
+            batch.position().unsure.addAll(referrers);
+          });
     }
     return known;
   }

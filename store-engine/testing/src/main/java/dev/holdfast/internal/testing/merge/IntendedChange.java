@@ -95,7 +95,7 @@ public record IntendedChange(List<Element> before, List<Element> after) {
 
   /** The values that the commit wrote, by inserting them or as replacements. */
   public List<Value> written() {
-    return new IntendedChange(after, before).taken();
+    return new IntendedChange(/* before= */ after, /* after= */ before).taken();
   }
 
   /** Returns the changes that a merge cannot tell from this one unless its steps were recorded. */
