@@ -11,11 +11,10 @@ import dev.holdfast.internal.client.NetworkMeter;
 import dev.holdfast.internal.client.StoreOpener;
 import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.commit.KeyedCommit;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.xodus.XodusStorage;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
-import java.util.List;
 import java.util.Objects;
 
 /**
@@ -103,16 +102,15 @@ record Backlog(Edit edit, Push push, int commits) {
         new NetworkMeter());
   }
 
-  /** Returns a server that takes only the first commit of each series. */
+  /** Returns a server that seems to be of the first release, which takes no series. */
   private static ObjectService oneByOne(ObjectService server) {
     return (ObjectService)
         Proxy.newProxyInstance(
             ObjectService.class.getClassLoader(),
             server.getClass().getInterfaces(),
             (proxy, method, arguments) -> {
-              if (method.getName().equals("commitAll")) {
-                KeyedCommit first = (KeyedCommit) ((List<?>) arguments[0]).get(0);
-                return List.of(server.commit(first.changes(), first.key()));
+              if (method.getName().equals("terms")) {
+                return Terms.NONE;
               }
               try {
                 return method.invoke(server, arguments);
