@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Each thread has its own instances. They stay valid from one {@link #read} or {@link #write} to
  * the next on that thread, and can be read, but not changed, in between.
  *
- * <p>Programs do not implement this interface; later releases add methods.
+ * <p>Programs do not implement this interface. Later releases add methods, whose default bodies
+ * only keep an older test double compiling.
  */
 public interface Holdfast extends AutoCloseable {
   /** Opens or creates the store in a directory. Only one process at a time can open it. */
@@ -126,20 +127,26 @@ public interface Holdfast extends AutoCloseable {
   }
 
   /** Like {@link #migrate()}, and calls a listener on this thread after each batch. */
-  long migrate(Consumer<MigrationStep.Progress> listener);
+  default long migrate(Consumer<MigrationStep.Progress> listener) {
+    throw new UnsupportedOperationException();
+  }
 
   /**
    * Calls {@link #migrate} on a background thread, now and after each change, until the result or
    * the store is closed. So it reaches what older programs write later. It logs failures as
    * warnings, and tries again.
    */
-  Subscription keepMigrating();
+  default Subscription keepMigrating() {
+    throw new UnsupportedOperationException();
+  }
 
   /**
    * The least {@linkplain Options#withModelVersion model version} that a program must have to
    * commit, or 0. A replica asks its server.
    */
-  int leastModelVersion();
+  default int leastModelVersion() {
+    throw new UnsupportedOperationException();
+  }
 
   /**
    * Makes the service refuse the commits of programs with a lower model version, from now on. On a
@@ -148,7 +155,9 @@ public interface Holdfast extends AutoCloseable {
    * @param version at most this program's own
    * @throws OutdatedException if the service already demands more than this program has
    */
-  void demandModelVersion(int version);
+  default void demandModelVersion(int version) {
+    throw new UnsupportedOperationException();
+  }
 
   /**
    * Collects garbage now, and returns the number of objects reclaimed. On a server this needs an

@@ -10,7 +10,8 @@ import java.util.function.Consumer;
  * A store that works on a local copy of a server's service, with or without the server. A commit is
  * durable here at once, and is pushed and merged in the background. Thread-safe.
  *
- * <p>Programs do not implement this interface; later releases add methods.
+ * <p>Programs do not implement this interface. Later releases add methods, whose default bodies
+ * only keep an older test double compiling.
  */
 public interface Replica extends Holdfast {
   SyncStatus status();
@@ -22,7 +23,9 @@ public interface Replica extends Holdfast {
   List<SetAsideCommit> setAside();
 
   /** Returns the conflicts of a set-aside commit, and then its changes to other fields. */
-  List<Difference> differences(long number);
+  default List<Difference> differences(long number) {
+    throw new UnsupportedOperationException();
+  }
 
   /**
    * Merges a commit that is set aside, and the commits that build on it, with the server's latest
@@ -31,7 +34,9 @@ public interface Replica extends Holdfast {
   void retry(long number);
 
   /** Like {@link #retry(long)}, but this resolver decides the conflicts of those commits. */
-  void retry(long number, Resolver resolver);
+  default void retry(long number, Resolver resolver) {
+    throw new UnsupportedOperationException();
+  }
 
   /** Gives up a commit that is set aside, for good. */
   void discard(long number);
