@@ -43,6 +43,10 @@ public record Update(
     return new Update(id, condition, set, unset, append, plus(increment, field, amount));
   }
 
+  public boolean onlySets() {
+    return unset.isEmpty() && append.isEmpty() && increment.isEmpty();
+  }
+
   private static <V> Map<String, V> plus(Map<String, V> map, String key, V value) {
     Map<String, V> more = new LinkedHashMap<>(map);
     more.put(key, value);

@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
+import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.ObjectVersion;
@@ -26,6 +27,9 @@ import org.jspecify.annotations.Nullable;
  * changes nothing until {@link #addTo}. It runs in the writer.
  */
 final class ObjectRewrites {
+  /** From this size on, it pays to copy the fields that an update leaves alone. */
+  private static final int LARGE_RECORD_BYTES = 512;
+
   private record Rewrite(ObjectRecord current, long version, Draft next) {}
 
   private final Store store;
@@ -125,10 +129,19 @@ final class ObjectRewrites {
     }
     List<Update> changes = updates.get(id);
     if (holds && changes != null) {
-      StoredObject object = current.decode(store.names(), version);
+      boolean needsFields =
+          changes.stream()
+              .anyMatch(
+                  update ->
+                      update.condition() instanceof Condition.Expect expect
+                          && !expect.fields().isEmpty());
+      StoredObject object =
+          needsFields
+              ? current.decode(store.names(), version)
+              : new StoredObject(id, "", version, Map.of());
       holds = changes.stream().allMatch(update -> FieldEditor.holds(update.condition(), object));
       if (holds && conflicts.isEmpty() && refusal == null) {
-        edit(current, object, changes);
+        edit(current, version, changes);
       }
     }
     if (!holds) {
@@ -136,14 +149,9 @@ final class ObjectRewrites {
     }
   }
 
-  private void edit(ObjectRecord current, StoredObject object, List<Update> changes) {
+  private void edit(ObjectRecord current, long version, List<Update> changes) {
     try {
-      FieldEditor editor = new FieldEditor(object);
-      changes.forEach(editor::apply);
-      if (object.id() == StoredObject.ROOTS_ID) {
-        editor.setRoots(roots);
-      }
-      Draft next = editor.encode(encoder);
+      Draft next = edited(current, version, changes);
       // The old record stays in memory too, until the batch is published.
       bytes += Math.max(next.sizeBytes(), current.bytes().length);
       if (bytes > store.settings().updateBytes()) {
@@ -151,10 +159,29 @@ final class ObjectRewrites {
             "one commit can rewrite at most %d bytes of existing objects; split it"
                 .formatted(store.settings().updateBytes()));
       }
-      rewrites.add(new Rewrite(current, object.version(), next));
+      rewrites.add(new Rewrite(current, version, next));
     } catch (StoreException e) {
-      refusal = PreparedChanges.at("update of object " + object.id(), e);
+      refusal = PreparedChanges.at("update of object " + current.id(), e);
     }
+  }
+
+  private Draft edited(ObjectRecord current, long version, List<Update> changes) {
+    boolean isRoots = current.id() == StoredObject.ROOTS_ID;
+    if (!isRoots
+        && changes.size() == 1
+        && changes.get(0).onlySets()
+        && current.bytes().length >= LARGE_RECORD_BYTES) {
+      Draft next = current.draft().withPlainValues(changes.get(0).set(), store.names());
+      if (next != null) {
+        return next;
+      }
+    }
+    FieldEditor editor = new FieldEditor(current.decode(store.names(), version));
+    changes.forEach(editor::apply);
+    if (isRoots) {
+      editor.setRoots(roots);
+    }
+    return editor.encode(encoder);
   }
 
   private CommitConflictException conflict() {

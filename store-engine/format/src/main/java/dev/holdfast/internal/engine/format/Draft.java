@@ -1,10 +1,14 @@
 package dev.holdfast.internal.engine.format;
 
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.function.LongUnaryOperator;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An encoded object that lacks only its id and version, so that most of the work of a commit is
@@ -40,6 +44,42 @@ public final class Draft {
       }
     }
     return true;
+  }
+
+  /**
+   * Returns this object with other values in some fields, and copies the rest without decoding it.
+   * Returns null unless it has all those fields, their old and new values are free of references
+   * and of a tag around them, and the result is small enough.
+   */
+  public @Nullable Draft withPlainValues(Map<String, Value> values, NameDictionary names) {
+    ByteSource in = new ByteSource(body);
+    ValueReader.readPeers(in.nextUnsigned(), in, names);
+    names.read(in);
+    ByteSink out = new ByteSink(body.length + 64);
+    List<Value.Reference> linked = new ArrayList<>(0);
+    ValueWriter writer = new ValueWriter(out, names, linked::add);
+    int copied = 0;
+    int left = values.size();
+    for (int count = in.nextCount(); count > 0 && left > 0; count--) {
+      Value value = values.get(names.read(in));
+      int start = in.position();
+      ValueScan old = new ValueScan(in, null);
+      old.value(0);
+      if (value != null) {
+        if (old.references + old.peerReferences > 0
+            || body[start] == ValueTag.TAGGED
+            || value instanceof Value.Tagged) {
+          return null;
+        }
+        out.putRaw(body, copied, start - copied);
+        writer.write(value);
+        copied = in.position();
+        left--;
+      }
+    }
+    out.putRaw(body, copied, body.length - copied);
+    Draft next = new Draft(references, out.toArray());
+    return left == 0 && linked.isEmpty() && next.sizeBytes() <= Limits.OBJECT_BYTES ? next : null;
   }
 
   /** The record of an object that the commit {@code seq} writes. */

@@ -22,7 +22,11 @@ final class HeapWeights {
     long weight = VALUE_BYTES;
     if (value instanceof Value.Array array) {
       for (Value element : array.elements()) {
-        weight += of(element);
+        // Long arrays are mostly of references or numbers, which need no closer look.
+        weight +=
+            element instanceof Value.Ref || element instanceof Value.Int
+                ? VALUE_BYTES
+                : of(element);
       }
     } else if (value instanceof Value.Struct struct) {
       weight += of(struct.members());
