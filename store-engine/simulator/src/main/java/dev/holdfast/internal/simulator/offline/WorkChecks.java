@@ -280,10 +280,12 @@ final class WorkChecks {
   /** Whether the replica had another commit that the server is yet to get from it. */
   private boolean mayStillLink(RoomWork other, RoomWork work, List<String> journal) {
     boolean arrived = journal.contains(other.token());
-    // A copy of the replica may have pushed a later commit that still waits here.
+    // A copy of the replica may have pushed a later commit that still waits here. A link that was
+    // made
+    // while the work was set aside has not seen the work, but is its own replica's all the same.
     return other.seen().contains(work.token())
         ? !arrived || mayHaveLostObjects.getAsBoolean()
-        : !arrived && work.seen().contains(other.token());
+        : !arrived && (work.seen().contains(other.token()) || other.author().equals(work.author()));
   }
 
   private static boolean mayLink(Fate fate, Rooms rooms, long id) {
