@@ -227,7 +227,9 @@ public final class OfflineSimulation implements Scenario {
     lostObjects = true;
     if (replicas.size() < 4 && random.oneIn(2)) {
       counts.count(OfflineSituation.REPLICA_COPIED);
-      replicas.add(device.copyAs("laptop" + (replicas.size() + 10)));
+      String name = "laptop" + (replicas.size() + 10);
+      checks.noteCopy(name, device.acknowledged());
+      replicas.add(device.copyAs(name));
     } else {
       counts.countIf(device.saveOrPutBack(), OfflineSituation.REPLICA_PUT_BACK);
     }

@@ -43,6 +43,9 @@ final class WorkChecks {
   /** For the label of each room, the commit that last made it unreachable. */
   private final Map<String, RoomWork> cutBy = new HashMap<>();
 
+  /** For each copy of a replica, the tokens of the commits that it was copied with. */
+  private final Map<String, Set<String>> inherited = new HashMap<>();
+
   private final BooleanSupplier mayHaveLostObjects;
   private final SituationCounts counts;
 
@@ -274,7 +277,16 @@ final class WorkChecks {
   /** A replica may retry a cut of its own that a later commit has not seen. */
   private boolean isOwnOrKnownCut(RoomWork work) {
     RoomWork cut = cutBy.get(work.room());
-    return cut != null && (cut.author().equals(work.author()) || work.seen().contains(cut.token()));
+    return cut != null && (isOwn(cut, work.author()) || work.seen().contains(cut.token()));
+  }
+
+  private boolean isOwn(RoomWork work, String replica) {
+    return work.author().equals(replica)
+        || inherited.getOrDefault(replica, Set.of()).contains(work.token());
+  }
+
+  void noteCopy(String copy, Set<String> tokens) {
+    inherited.put(copy, Set.copyOf(tokens));
   }
 
   /** Whether the replica had another commit that the server is yet to get from it. */
@@ -285,7 +297,7 @@ final class WorkChecks {
     // while the work was set aside has not seen the work, but is its own replica's all the same.
     return other.seen().contains(work.token())
         ? !arrived || mayHaveLostObjects.getAsBoolean()
-        : !arrived && (work.seen().contains(other.token()) || other.author().equals(work.author()));
+        : !arrived && (work.seen().contains(other.token()) || isOwn(other, work.author()));
   }
 
   private static boolean mayLink(Fate fate, Rooms rooms, long id) {
