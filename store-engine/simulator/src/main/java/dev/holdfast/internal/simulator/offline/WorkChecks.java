@@ -242,8 +242,7 @@ final class WorkChecks {
         .toList();
   }
 
-  private static void checkDoors(
-      Fate fate, RoomWork.Door door, Rooms before, Rooms after, long id) {
+  private void checkDoors(Fate fate, RoomWork.Door door, Rooms before, Rooms after, long id) {
     if (!shownToResolver(fate, door.field()).isEmpty()) {
       return;
     }
@@ -256,9 +255,21 @@ final class WorkChecks {
             ? added.isEmpty() && removed.size() <= 1
             : removed.isEmpty()
                 && added.size() <= 1
-                && after.doorsOf(id).stream().map(after::labelOf).anyMatch(door.added()::equals),
+                && (after.doorsOf(id).stream().map(after::labelOf).anyMatch(door.added()::equals)
+                    || (added.isEmpty() && wasAddedByOthers(fate.work, before))),
         fate.work,
         "turned the doors " + before.doorsOf(id) + " into " + after.doorsOf(id));
+  }
+
+  /** A door that both sides added is there once, so whoever saw it may have removed it since. */
+  private boolean wasAddedByOthers(RoomWork work, Rooms rooms) {
+    return rooms.journal().stream()
+        .filter(token -> !work.seen().contains(token))
+        .map(fates::get)
+        .filter(Objects::nonNull)
+        .anyMatch(
+            other ->
+                other.work.room().equals(work.room()) && other.work.edit().equals(work.edit()));
   }
 
   /** Work may go into a room that the hub does not reach only by its own replica's doing. */
