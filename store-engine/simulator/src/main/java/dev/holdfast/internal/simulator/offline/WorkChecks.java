@@ -110,6 +110,13 @@ final class WorkChecks {
         cutBy.put(before.labelOf(id), work);
       }
     }
+    RoomWork cut = cutBy.get(work.room());
+    for (long id : after.objects().keySet()) {
+      // A room that is made inside a cut room is cut with it.
+      if (cut != null && !before.objects().containsKey(id) && !after.leads(after.hub(), id)) {
+        cutBy.put(after.labelOf(id), cut);
+      }
+    }
     // A lost room is made again with the edit in it, and an older one may have its label.
     List<Long> rooms =
         changed.isEmpty() && !mayHaveLostObjects.getAsBoolean()
