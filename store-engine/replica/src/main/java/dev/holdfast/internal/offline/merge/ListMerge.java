@@ -85,6 +85,7 @@ final class ListMerge {
                         .filter(
                             value ->
                                 !surplus.containsKey(value)
+                                    || !mine.isNewAt(spot, value)
                                     || surplus.merge(value, -1, Integer::sum) < 0)
                         .toList();
                 // In a gap, their additions come first.
@@ -218,7 +219,7 @@ final class ListMerge {
               for (int i = 0;
                   i < content.size() && !isDisputed(spot) && !isChangedByBoth(spot);
                   i++) {
-                if (hasIdentity.test(content.get(i))) {
+                if (hasIdentity.test(content.get(i)) && theirs.isNewAt(spot, content.get(i))) {
                   theirAdditions
                       .computeIfAbsent(content.get(i), it -> new ArrayDeque<>())
                       .add(theirs.indexOf(spot) + i);

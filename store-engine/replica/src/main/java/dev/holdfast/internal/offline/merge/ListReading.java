@@ -53,6 +53,8 @@ final class ListReading {
   private final NavigableMap<Integer, Change> changes = new TreeMap<>();
   private final NavigableMap<Integer, Doubt> doubts = new TreeMap<>();
 
+  private final Map<Span, Set<Value>> unclearBases = new HashMap<>();
+
   /** The elements at each changed spot. */
   private final NavigableMap<Integer, List<Value>> spots = new TreeMap<>();
 
@@ -124,6 +126,19 @@ final class ListReading {
 
   List<Value> versionOf(Span span) {
     return side.subList(indexOf(span.first()), indexOf(span.last() + 1));
+  }
+
+  /** Returns false for a value of an unclear change that may have been there before. */
+  boolean isNewAt(int spot, Value value) {
+    Change change = changeAt(spot);
+    if (change == null || change.kind() != Kind.UNCLEAR) {
+      return true;
+    }
+    return !unclearBases
+        .computeIfAbsent(
+            change.span(),
+            span -> new HashSet<>(base.subList(span.first() / 2, (span.last() + 1) / 2)))
+        .contains(value);
   }
 
   /** Returns the spots at which this side put each value. */
