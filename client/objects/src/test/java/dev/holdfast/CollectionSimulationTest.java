@@ -79,7 +79,9 @@ class CollectionSimulationTest {
   static LongStream seeds() {
     // Two of these have a list's entry slip into another node while a replica removes it.
     long first = Long.getLong("from", 5_000);
-    return LongStream.range(first, first + Long.getLong("seeds", 40));
+    // In the two further ones, a merge puts an entry into another node than its removal expects.
+    return LongStream.concat(
+        LongStream.range(first, first + Long.getLong("seeds", 40)), LongStream.of(5_052, 5_114));
   }
 
   @ParameterizedTest

@@ -27,7 +27,8 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
       RecordTree baseNodes) {
     Outline brief = keeping(Outline.tokensIn(intent.base()), root, theirs);
     if (brief.opened().hasSameMembers(intent.opened())
-        && Outline.tokensIn(brief.items()).hasSameMembers(Outline.tokensIn(intent.base()))) {
+        && Outline.tokensIn(brief.items()).hasSameMembers(Outline.tokensIn(intent.base()))
+        && intent.findsItsRemovalsIn(brief.items())) {
       return new ListOutlines(intent, brief);
     }
     LongFunction<Treatment> plan =
@@ -46,12 +47,11 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
     IdSet tokens = Outline.tokensIn(wide.base());
     Outline outline = keeping(tokens, root, theirs);
     boolean areUnchanged = Arrays.stream(tokens.toArray()).allMatch(id -> base.peek(id) != null);
-    if (areUnchanged
-        || (intent.opened().minus(outline.opened()).isEmpty()
-            && wide.findsItsRemovalsIn(outline.items()))) {
+    if (wide.findsItsRemovalsIn(outline.items())
+        && (areUnchanged || intent.opened().minus(outline.opened()).isEmpty())) {
       return new ListOutlines(wide, outline);
     }
-    // A merge of nodes may have moved the commit's entries behind a token.
+    // A merge of nodes, or of an earlier commit, may have put the commit's entries behind a token.
     return new ListOutlines(
         wide,
         new Outline(
