@@ -108,11 +108,17 @@ record CollectionIntent(
 
   /** Returns whether theirs has each removed entry at least as often as the base does. */
   boolean findsItsRemovalsIn(List<Value> theirs) {
+    return countRemovalsIn(theirs) == countRemovalsIn(base);
+  }
+
+  /** Counts the items that equal a removed entry, each value at most as often as the base has it. */
+  long countRemovalsIn(List<Value> items) {
     Map<Value, Long> left = counts(mine);
-    Map<Value, Long> found = counts(theirs);
+    Map<Value, Long> found = counts(items);
     return counts(base).entrySet().stream()
         .filter(entry -> left.getOrDefault(entry.getKey(), 0L) < entry.getValue())
-        .allMatch(entry -> found.getOrDefault(entry.getKey(), 0L) >= entry.getValue());
+        .mapToLong(entry -> Math.min(found.getOrDefault(entry.getKey(), 0L), entry.getValue()))
+        .sum();
   }
 
   private static Map<Value, Long> counts(List<Value> items) {

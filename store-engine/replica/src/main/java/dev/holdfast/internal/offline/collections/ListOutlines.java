@@ -7,11 +7,14 @@ import dev.holdfast.internal.offline.collections.Outline.Treatment;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
+import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongFunction;
+import java.util.function.LongPredicate;
 
 /** A commit's outlines of a persistent list, and a comparable outline of the other side's list. */
 record ListOutlines(CollectionIntent intent, Outline theirs) {
@@ -25,47 +28,97 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
       RecordNode root,
       ObjectView theirs,
       RecordTree baseNodes) {
-    Outline brief = keeping(Outline.tokensIn(intent.base()), root, theirs);
-    if (brief.opened().hasSameMembers(intent.opened())
-        && Outline.tokensIn(brief.items()).hasSameMembers(Outline.tokensIn(intent.base()))
-        && intent.findsItsRemovalsIn(brief.items())) {
-      return new ListOutlines(intent, brief);
+    Sides sides = new Sides(base, baseNodes, theirs, root);
+    ListOutlines brief = sides.opening(intent, id -> false);
+    if (brief.theirs.opened().hasSameMembers(intent.opened())
+        && Outline.tokensIn(brief.theirs.items()).hasSameMembers(brief.tokens())
+        && brief.findsRemovals()) {
+      return brief;
     }
-    LongFunction<Treatment> plan =
-        id -> hasChanged(id, base, theirs) ? Treatment.OPEN : Treatment.TOKEN;
-    Map<Value, List<Value>> expansions = new HashMap<>();
-    CollectionIntent wide =
-        intent.expanding(
-            item ->
-                Outline.nodeOf(item) < 0 || !hasChanged(Outline.nodeOf(item), base, theirs)
-                    ? List.of(item)
-                    : expansions.computeIfAbsent(
-                        item,
-                        token ->
-                            new Outline(base, baseNodes.node(Outline.nodeOf(token)), plan)
-                                .items()));
-    IdSet tokens = Outline.tokensIn(wide.base());
-    Outline outline = keeping(tokens, root, theirs);
-    boolean areUnchanged = Arrays.stream(tokens.toArray()).allMatch(id -> base.peek(id) != null);
-    if (wide.findsItsRemovalsIn(outline.items())
-        && (areUnchanged || intent.opened().minus(outline.opened()).isEmpty())) {
-      return new ListOutlines(wide, outline);
+    ListOutlines wide = sides.opening(intent, sides::hasChanged);
+    if (wide.findsRemovals()
+        && (Arrays.stream(wide.tokens().toArray()).allMatch(sides::isKnown)
+            || intent.opened().minus(wide.theirs.opened()).isEmpty())) {
+      return wide;
     }
-    // A merge of nodes, or of an earlier commit, may have put the commit's entries behind a token.
-    return new ListOutlines(
-        wide,
-        new Outline(
-            theirs, root, id -> tokens.contains(id) ? Treatment.MARK_AND_OPEN : Treatment.OPEN));
+    // A branch that has lost one entry and gained another has the same record, so look below it.
+    return sides.openingUnknown(
+        sides.opening(intent, id -> sides.isKnown(id) && !sides.isIntact(id)));
   }
 
-  private static Outline keeping(IdSet tokens, RecordNode root, ObjectView view) {
-    return new Outline(view, root, id -> tokens.contains(id) ? Treatment.TOKEN : Treatment.OPEN);
+  private IdSet tokens() {
+    return Outline.tokensIn(intent.base());
   }
 
-  /** Returns false, too, if the replica does not have the node's base. */
-  private static boolean hasChanged(long id, ObjectView base, ObjectView theirs) {
-    StoredObject before = base.peek(id);
-    StoredObject now = before == null ? null : theirs.find(id);
-    return before != null && (now == null || !ObjectView.areSame(before, now));
+  private boolean findsRemovals() {
+    return intent.findsItsRemovalsIn(theirs.items());
+  }
+
+  /** The list as the commit found it, as far as the replica has it, and the other side's list. */
+  private record Sides(ObjectView base, RecordTree baseNodes, ObjectView theirs, RecordNode root) {
+    /** Opens some of the commit's tokens on both sides. */
+    ListOutlines opening(CollectionIntent intent, LongPredicate opens) {
+      LongFunction<Treatment> plan = id -> opens.test(id) ? Treatment.OPEN : Treatment.TOKEN;
+      Map<Long, List<Value>> expansions = new HashMap<>();
+      CollectionIntent wide =
+          intent.expanding(
+              item ->
+                  Outline.nodeOf(item) < 0 || !opens.test(Outline.nodeOf(item))
+                      ? List.of(item)
+                      : expansions.computeIfAbsent(
+                          Outline.nodeOf(item),
+                          id -> new Outline(base, baseNodes.node(id), plan).items()));
+      IdSet tokens = Outline.tokensIn(wide.base());
+      return new ListOutlines(
+          wide,
+          new Outline(theirs, root, id -> tokens.contains(id) ? Treatment.TOKEN : Treatment.OPEN));
+    }
+
+    /** Lists their entries behind the tokens whose base the replica does not have. */
+    ListOutlines openingUnknown(ListOutlines outlines) {
+      IdSet tokens = outlines.tokens();
+      Outline opened =
+          new Outline(
+              theirs,
+              root,
+              id ->
+                  !tokens.contains(id)
+                      ? Treatment.OPEN
+                      : isKnown(id) ? Treatment.TOKEN : Treatment.MARK_AND_OPEN);
+      if (!outlines.findsRemovals()
+          && outlines.intent.countRemovalsIn(opened.items())
+              > outlines.intent.countRemovalsIn(outlines.theirs.items())) {
+        // The entry may have moved there, or an equal one may always have been there.
+        throw new UnrepeatableException(
+            "an entry that it changes is equal to one in a part that the replica had not fetched",
+            null);
+      }
+      return new ListOutlines(outlines.intent, opened);
+    }
+
+    boolean isKnown(long id) {
+      return base.peek(id) != null;
+    }
+
+    /** Returns false, too, if the replica does not have the node's base. */
+    boolean hasChanged(long id) {
+      StoredObject before = base.peek(id);
+      StoredObject now = before == null ? null : theirs.find(id);
+      return before != null && (now == null || !ObjectView.areSame(before, now));
+    }
+
+    /** Whether a node and all nodes below it are known to be unchanged. */
+    boolean isIntact(long id) {
+      IdSet seen = new IdSet();
+      Deque<RecordNode> open = new ArrayDeque<>(List.of(baseNodes.node(id)));
+      while (!open.isEmpty()) {
+        RecordNode node = open.remove();
+        if (!isKnown(node.id()) || hasChanged(node.id()) || !seen.add(node.id())) {
+          return false;
+        }
+        open.addAll(node.childList());
+      }
+      return true;
+    }
   }
 }
