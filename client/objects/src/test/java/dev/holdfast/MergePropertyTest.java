@@ -57,7 +57,9 @@ class MergePropertyTest {
 
   static LongStream seeds() {
     long first = Long.getLong("from", 0);
-    return LongStream.range(first, first + Long.getLong("seeds", 40));
+    // In the further one, the stretch that both sides changed spans whole nodes of a list.
+    return LongStream.concat(
+        LongStream.range(first, first + Long.getLong("seeds", 40)), LongStream.of(1_222));
   }
 
   @ParameterizedTest
@@ -191,6 +193,9 @@ class MergePropertyTest {
       trace.add(name + " syncs");
       decisions.startOver(resolves ? anyResolver() : Resolver.SET_ASIDE);
       laptop.reconnect();
+      if (resolves) {
+        trace.add("  its resolver decides " + decisions);
+      }
       judgePush();
     }
 

@@ -111,7 +111,9 @@ record CollectionIntent(
     return countRemovalsIn(theirs) == countRemovalsIn(base);
   }
 
-  /** Counts the items that equal a removed entry, each value at most as often as the base has it. */
+  /**
+   * Counts the items that equal a removed entry, each value at most as often as the base has it.
+   */
   long countRemovalsIn(List<Value> items) {
     Map<Value, Long> left = counts(mine);
     Map<Value, Long> found = counts(items);

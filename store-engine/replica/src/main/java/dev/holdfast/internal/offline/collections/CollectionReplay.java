@@ -114,7 +114,12 @@ final class CollectionReplay {
     int[] positions = outlines.theirs().positions();
     List<Splice> splices =
         merge.entries(
-            intent.base(), intent.mine(), intent.origins(), theirs, index -> positions[index]);
+            intent.base(),
+            intent.mine(),
+            intent.origins(),
+            theirs,
+            index -> positions[index],
+            CollectionReplay::entry);
     Set<Value> known = new HashSet<>(intent.mine());
     known.addAll(theirs);
     Deque<Splice> made = new ArrayDeque<>();

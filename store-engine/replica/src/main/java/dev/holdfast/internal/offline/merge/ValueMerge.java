@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
@@ -111,20 +112,23 @@ public final class ValueMerge {
    * Merges the outlines of a persistent list, and returns the splices for their outline.
    *
    * @param positions turns an index of their outline into a position in the list
+   * @param requireEntry throws for an item that stands for many entries, which nobody can decide on
    */
   public List<Splice> entries(
       List<Value> base,
       List<Value> mine,
       int @Nullable [] origins,
       List<Value> theirs,
-      IntUnaryOperator positions) {
+      IntUnaryOperator positions,
+      Consumer<Value> requireEntry) {
     return new ListMerge(base, mine, origins, theirs, addsOnce)
         .run(
-            dispute ->
-                decide(
-                    new Place("", null, shape),
-                    positions.applyAsInt(dispute.theirIndex()),
-                    dispute));
+            dispute -> {
+              List.of(dispute.base(), dispute.mine(), dispute.theirs())
+                  .forEach(items -> items.forEach(requireEntry));
+              return decide(
+                  new Place("", null, shape), positions.applyAsInt(dispute.theirIndex()), dispute);
+            });
   }
 
   private @Nullable Value value(

@@ -64,7 +64,8 @@ class ValueMergeTest {
   }
 
   private List<Value> mergedList(List<Value> base, List<Value> mine, List<Value> theirs) {
-    return Splice.apply(merge.entries(base, mine, null, theirs, index -> index), theirs);
+    return Splice.apply(
+        merge.entries(base, mine, null, theirs, index -> index, item -> {}), theirs);
   }
 
   /**
