@@ -106,20 +106,13 @@ record CollectionIntent(
     return stored.stream().mapToInt(it -> (int) ((Value.Int) it).value()).toArray();
   }
 
-  /** Returns whether theirs has each removed entry at least as often as the base does. */
-  boolean findsItsRemovalsIn(List<Value> theirs) {
-    return countRemovalsIn(theirs) == countRemovalsIn(base);
-  }
-
-  /**
-   * Counts the items that equal a removed entry, each value at most as often as the base has it.
-   */
-  long countRemovalsIn(List<Value> items) {
+  /** Counts how many of the base's entries with a removed value are missing from theirs. */
+  long removalsMissingFrom(List<Value> theirs) {
     Map<Value, Long> left = counts(mine);
-    Map<Value, Long> found = counts(items);
+    Map<Value, Long> found = counts(theirs);
     return counts(base).entrySet().stream()
         .filter(entry -> left.getOrDefault(entry.getKey(), 0L) < entry.getValue())
-        .mapToLong(entry -> Math.min(found.getOrDefault(entry.getKey(), 0L), entry.getValue()))
+        .mapToLong(entry -> Math.max(entry.getValue() - found.getOrDefault(entry.getKey(), 0L), 0))
         .sum();
   }
 

@@ -29,14 +29,14 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
       ObjectView theirs,
       RecordTree baseNodes) {
     Sides sides = new Sides(base, baseNodes, theirs, root);
-    ListOutlines brief = sides.opening(intent, id -> false);
+    ListOutlines brief = sides.withTokensOf(intent);
     if (brief.theirs.opened().hasSameMembers(intent.opened())
         && Outline.tokensIn(brief.theirs.items()).hasSameMembers(brief.tokens())
-        && brief.findsRemovals()) {
+        && brief.missingRemovals() == 0) {
       return brief;
     }
     ListOutlines wide = sides.opening(intent, sides::hasChanged);
-    if (wide.findsRemovals()
+    if (wide.missingRemovals() == 0
         && (Arrays.stream(wide.tokens().toArray()).allMatch(sides::isKnown)
             || intent.opened().minus(wide.theirs.opened()).isEmpty())) {
       return wide;
@@ -50,8 +50,8 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
     return Outline.tokensIn(intent.base());
   }
 
-  private boolean findsRemovals() {
-    return intent.findsItsRemovalsIn(theirs.items());
+  private long missingRemovals() {
+    return intent.removalsMissingFrom(theirs.items());
   }
 
   /** The list as the commit found it, as far as the replica has it, and the other side's list. */
@@ -60,17 +60,20 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
     ListOutlines opening(CollectionIntent intent, LongPredicate opens) {
       LongFunction<Treatment> plan = id -> opens.test(id) ? Treatment.OPEN : Treatment.TOKEN;
       Map<Long, List<Value>> expansions = new HashMap<>();
-      CollectionIntent wide =
+      return withTokensOf(
           intent.expanding(
               item ->
                   Outline.nodeOf(item) < 0 || !opens.test(Outline.nodeOf(item))
                       ? List.of(item)
                       : expansions.computeIfAbsent(
                           Outline.nodeOf(item),
-                          id -> new Outline(base, baseNodes.node(id), plan).items()));
-      IdSet tokens = Outline.tokensIn(wide.base());
+                          id -> new Outline(base, baseNodes.node(id), plan).items())));
+    }
+
+    ListOutlines withTokensOf(CollectionIntent intent) {
+      IdSet tokens = Outline.tokensIn(intent.base());
       return new ListOutlines(
-          wide,
+          intent,
           new Outline(theirs, root, id -> tokens.contains(id) ? Treatment.TOKEN : Treatment.OPEN));
     }
 
@@ -85,15 +88,14 @@ record ListOutlines(CollectionIntent intent, Outline theirs) {
                   !tokens.contains(id)
                       ? Treatment.OPEN
                       : isKnown(id) ? Treatment.TOKEN : Treatment.MARK_AND_OPEN);
-      if (!outlines.findsRemovals()
-          && outlines.intent.countRemovalsIn(opened.items())
-              > outlines.intent.countRemovalsIn(outlines.theirs.items())) {
+      ListOutlines whole = new ListOutlines(outlines.intent, opened);
+      if (whole.missingRemovals() < outlines.missingRemovals()) {
         // The entry may have moved there, or an equal one may always have been there.
         throw new UnrepeatableException(
             "an entry that it changes is equal to one in a part that the replica had not fetched",
             null);
       }
-      return new ListOutlines(outlines.intent, opened);
+      return whole;
     }
 
     boolean isKnown(long id) {
