@@ -19,6 +19,13 @@
       <artifactId>holdfast-client</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- Newer than the platform's, so that one provider class serves both versions of JPA. -->
+    <dependency>
+      <groupId>jakarta.persistence</groupId>
+      <artifactId>jakarta.persistence-api</artifactId>
+      <version>3.2.0</version>
+      <scope>provided</scope>
+    </dependency>
     <dependency>
       <groupId>jakarta.platform</groupId>
       <artifactId>jakarta.jakartaee-web-api</artifactId>

@@ -31,6 +31,7 @@ public final class Options {
   private Map<URI, String> peers = Map.of();
 
   private boolean exactReflection;
+  private boolean validation;
   private int modelVersion;
   private List<MigrationStep<?>> migrations = List.of();
 
@@ -110,21 +111,27 @@ public final class Options {
     return with(copy -> copy.exactReflection = value);
   }
 
+  /**
+   * Makes each commit run Bean Validation on its new and changed objects. A commit with violations
+   * stores nothing, and throws {@code jakarta.validation.ConstraintViolationException}. The program
+   * must bring a provider, such as Hibernate Validator.
+   */
+  public Options withValidation(boolean value) {
+    return with(copy -> copy.validation = value);
+  }
+
   /** The rules by which the store adapts to the network and to memory. */
   public Options withPolicy(Policy value) {
-
     return with(copy -> copy.policy = Objects.requireNonNull(value));
   }
 
   /** Where a policy swaps objects out to; by default the temporary directory. */
   public Options withSwapStore(SwapStore value) {
-
     return with(copy -> copy.swapStore = Objects.requireNonNull(value));
   }
 
   /** Decides a replica's conflicts. By default a conflicting commit is set aside. */
   public Options withResolver(Resolver value) {
-
     return with(copy -> copy.resolver = Objects.requireNonNull(value));
   }
 
@@ -198,6 +205,10 @@ public final class Options {
     return exactReflection;
   }
 
+  public boolean validation() {
+    return validation;
+  }
+
   public Policy policy() {
     return policy;
   }
@@ -240,6 +251,7 @@ public final class Options {
     copy.offlineLease = offlineLease;
     copy.peers = peers;
     copy.exactReflection = exactReflection;
+    copy.validation = validation;
     copy.modelVersion = modelVersion;
     copy.migrations = migrations;
     change.accept(copy);

@@ -1,5 +1,7 @@
 package dev.holdfast.internal.cdi;
 
+import static dev.holdfast.internal.cdi.ClientSettings.named;
+
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
@@ -7,12 +9,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
-import java.util.Properties;
-import java.util.function.Function;
-import java.util.stream.Stream;
 
 /** The location of the application's store, as the operator configured it. */
 sealed interface ConfiguredStore {
@@ -41,15 +38,13 @@ sealed interface ConfiguredStore {
     }
   }
 
-  /** Reads the settings. A property overrides its variable, and a blank value counts as unset. */
-  static ConfiguredStore of(Properties properties, Map<String, String> variables) {
-    Function<String, Optional<String>> setting =
-        name ->
-            Stream.of(properties.getProperty(name), variables.get(variable(name)))
-                .filter(value -> value != null && !value.isBlank())
-                .findFirst();
-    Optional<String> url = setting.apply(URL);
-    Optional<String> directory = setting.apply(DIRECTORY);
+  /** Reads the settings. The operator's store replaces the file's, also if of the other kind. */
+  static ConfiguredStore of(ClientSettings settings) {
+    ClientSettings operators = settings.withoutFile();
+    ClientSettings location =
+        operators.get(URL).or(() -> operators.get(DIRECTORY)).isPresent() ? operators : settings;
+    Optional<String> url = location.get(URL);
+    Optional<String> directory = location.get(DIRECTORY);
     if (url.isPresent() && directory.isPresent()) {
       throw new HoldfastException(
           "both %s and %s are set; remove one".formatted(named(URL), named(DIRECTORY)));
@@ -62,7 +57,7 @@ sealed interface ConfiguredStore {
           "Holdfast has no store; set %s or %s, or produce a Holdfast bean"
               .formatted(named(URL), named(DIRECTORY)));
     }
-    Optional<String> token = setting.apply(TOKEN);
+    Optional<String> token = settings.get(TOKEN);
     if (token.isEmpty()) {
       throw new HoldfastException("%s needs a token; set %s".formatted(named(URL), named(TOKEN)));
     }
@@ -90,13 +85,5 @@ sealed interface ConfiguredStore {
     } catch (URISyntaxException e) {
       throw new HoldfastException(advice + " (" + e.getReason() + ")");
     }
-  }
-
-  private static String named(String property) {
-    return property + " (" + variable(property) + ")";
-  }
-
-  private static String variable(String property) {
-    return property.toUpperCase(Locale.ROOT).replace('.', '_');
   }
 }

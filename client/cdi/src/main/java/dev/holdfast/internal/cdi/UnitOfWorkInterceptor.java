@@ -1,17 +1,18 @@
 package dev.holdfast.internal.cdi;
 
 import dev.holdfast.cdi.UnitOfWork;
+import dev.holdfast.internal.cdi.transaction.Units;
 import jakarta.annotation.Priority;
-import jakarta.inject.Inject;
 import jakarta.interceptor.AroundInvoke;
 import jakarta.interceptor.Interceptor;
 import jakarta.interceptor.InvocationContext;
 import java.io.Serializable;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs inside the platform's interceptors and around the application's. It is serializable because
- * a session-scoped bean requires that.
+ * The part of a unit that runs inside the platform's interceptors and around the application's. It
+ * is serializable because a session-scoped bean requires that.
  */
 @UnitOfWork
 @Interceptor
@@ -19,10 +20,9 @@ import org.jspecify.annotations.Nullable;
 public class UnitOfWorkInterceptor implements Serializable {
   private static final long serialVersionUID = 1;
 
-  @Inject RequestTransaction transaction;
-
   @AroundInvoke
-  @Nullable Object around(InvocationContext call) throws Exception {
-    return transaction.run(call::proceed);
+  @Nullable Object around(InvocationContext invocation) throws Exception {
+    Object call = invocation.getContextData().get(UnitEntryInterceptor.CALL);
+    return ((Units.Call) Objects.requireNonNull(call)).insideTransaction(invocation::proceed);
   }
 }

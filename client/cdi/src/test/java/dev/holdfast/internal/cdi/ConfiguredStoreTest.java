@@ -18,10 +18,11 @@ class ConfiguredStoreTest {
   private static final String SERVICE = "http://127.0.0.1:1/api/v1/services/a";
 
   private final Properties properties = new Properties();
+  private final Properties file = new Properties();
   private final Map<String, String> variables = new HashMap<>();
 
   private ConfiguredStore location() {
-    return ConfiguredStore.of(properties, variables);
+    return ConfiguredStore.of(new ClientSettings(properties, variables, file));
   }
 
   @Test
@@ -33,6 +34,16 @@ class ConfiguredStoreTest {
     properties.put("holdfast.client.directory", " ");
     assertThat(location())
         .isEqualTo(new ConfiguredStore.Directory(Path.of("variable").toAbsolutePath()));
+  }
+
+  @Test
+  void theOperatorsServiceReplacesTheDirectoryInTheApplicationsFile() {
+    file.put("holdfast.client.directory", "file");
+    file.put("holdfast.client.token", "secret");
+    assertThat(location())
+        .isEqualTo(new ConfiguredStore.Directory(Path.of("file").toAbsolutePath()));
+    variables.put("HOLDFAST_CLIENT_URL", SERVICE);
+    assertThat(location()).isEqualTo(new ConfiguredStore.Service(URI.create(SERVICE), "secret"));
   }
 
   @Test

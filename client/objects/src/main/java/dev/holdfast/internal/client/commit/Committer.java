@@ -65,6 +65,10 @@ final class Committer implements Encoder {
 
   private boolean hasForeignInstance;
   private boolean hasChanges;
+  private long seq = FieldBinding.UNKNOWN;
+
+  /** The new and changed objects. Null except in a rehearsal. */
+  private @Nullable List<Enhanced> found;
 
   Committer(ObjectSpace space, UnstorableChanges unstorable) {
     this.space = space;
@@ -82,9 +86,9 @@ final class Committer implements Encoder {
    * objects back meanwhile. Their changes would be missed, so the caller must try again.
    */
   boolean commit() {
-    long seq;
     try {
       gather();
+      directives.sendTo(sender);
       if (space.swapped().hasReturned()) {
         abandon();
         return false;
@@ -94,7 +98,7 @@ final class Committer implements Encoder {
       abandon();
       throw e;
     }
-    rewrites.forEach(rewrite -> settle(rewrite, seq));
+    rewrites.forEach(this::settle);
     created.settle(seq);
     sender.finish();
     directives.committed();
@@ -105,6 +109,31 @@ final class Committer implements Encoder {
     space.changed().increments().keySet().forEach(this::forget);
     space.changed().clear();
     return true;
+  }
+
+  /** The number of the commit, or {@link FieldBinding#UNKNOWN} if nothing had to be sent. */
+  long seq() {
+    return seq;
+  }
+
+  /**
+   * Returns the objects that a commit would create or change, and sends nothing. Returns null where
+   * {@link #commit} would return false.
+   */
+  @Nullable List<Enhanced> rehearse() {
+    List<Enhanced> objects = new ArrayList<>();
+    found = objects;
+    sender.discard();
+    try {
+      gather();
+      for (int i = 0; i < created.size(); i++) {
+        objects.add(created.get(i));
+      }
+      return space.swapped().hasReturned() ? null : objects;
+    } finally {
+      abandon();
+      sender.finish();
+    }
   }
 
   @Override
@@ -185,7 +214,6 @@ final class Committer implements Encoder {
       prepare(created.get(i));
       created.send(i);
     }
-    directives.sendTo(sender);
   }
 
   private long send() {
@@ -229,6 +257,9 @@ final class Committer implements Encoder {
     space.session().marks().addTo(set, object, before);
     if (!set.isEmpty()) {
       hasChanges = true;
+      if (found != null) {
+        found.add(object);
+      }
       Update update = FieldDeltas.update(state.id(), state.version(), before, set, unset);
       sender.update(update, HeapEstimates.ofRecord(set));
     } else {
@@ -313,20 +344,19 @@ final class Committer implements Encoder {
     return hasPeerReference ? peerNames.nameReferences(encoded, before) : encoded;
   }
 
-  private void settle(Rewrite rewrite, long seq) {
+  private void settle(Rewrite rewrite) {
     ObjectState state = ObjectState.require(rewrite.object());
     PackedObject record = Objects.requireNonNull(state.record());
     if (!rewrite.set().isEmpty()) {
       Map<String, Value> fields = new LinkedHashMap<>(record.fields());
       fields.putAll(rewrite.set());
       fields.keySet().removeAll(rewrite.unset());
-      record = remember(state, record.type(), seq, fields);
+      record = remember(state, record.type(), fields);
     }
     space.settle(state, rewrite.object(), record.version(), record, space.records().weigh(record));
   }
 
-  private PackedObject remember(
-      ObjectState state, String type, long seq, Map<String, Value> fields) {
+  private PackedObject remember(ObjectState state, String type, Map<String, Value> fields) {
     Map<String, Value> resolved =
         FieldDeltas.mapReferences(
             fields,

@@ -41,8 +41,12 @@ public final class TransactionEnd {
     this.loans = space.loans();
   }
 
-  /** Commits the changes. {@code write} is null for a long-lived workspace. */
-  public void commit(@Nullable RunningWrite write) {
+  /**
+   * Commits the changes, and returns the commit's number, or a negative one if nothing has changed.
+   *
+   * @param write null for a long-lived workspace
+   */
+  public long commit(@Nullable RunningWrite write) {
     space.session().checkOpen();
     space.swapped().prepareCommit();
     noticeChanges();
@@ -53,13 +57,13 @@ public final class TransactionEnd {
     if (space.changed().isEmpty()) {
       unstorable.requireNone();
       space.changed().clear();
-      return;
+      return FieldBinding.UNKNOWN;
     }
     long root = space.keyedOperations().writtenRoot();
     Lock rootLock = root == 0 ? null : space.session().turnAt(root);
     boolean isLocked = rootLock != null && await(rootLock);
     try {
-      commitRepeating(unstorable);
+      return commitRepeating(unstorable);
     } finally {
       if (rootLock != null && isLocked) {
         rootLock.unlock();
@@ -67,15 +71,32 @@ public final class TransactionEnd {
     }
   }
 
-  private void commitRepeating(UnstorableChanges unstorable) {
+  /**
+   * Returns the objects that a commit would create or change now, and those that own a counter or a
+   * persistent collection that it would change.
+   */
+  public List<Enhanced> newAndChanged() {
+    noticeChanges();
+    if (space.changed().isEmpty()) {
+      return List.of();
+    }
+    List<Enhanced> objects;
+    do {
+      space.swapped().prepareCommit();
+      objects = new Committer(space, new UnstorableChanges(loans, null)).rehearse();
+    } while (objects == null);
+    new PartOwners(space).addTo(objects);
+    return objects;
+  }
+
+  private long commitRepeating(UnstorableChanges unstorable) {
     KeyedOperations operations = space.keyedOperations();
     if (operations.isOutdated()) {
       operations.repeat();
     }
     for (int attempt = 1; ; attempt++) {
       try {
-        commitPatiently(unstorable);
-        return;
+        return commitPatiently(unstorable);
       } catch (ConflictException e) {
         if (attempt == MOST_REPETITIONS || !operations.covers(ClientFailures.conflictsOf(e))) {
           throw e;
@@ -95,14 +116,16 @@ public final class TransactionEnd {
     }
   }
 
-  private void commitPatiently(UnstorableChanges unstorable) {
+  private long commitPatiently(UnstorableChanges unstorable) {
     Backoff backoff = Backoff.forOutage();
     for (boolean first = true; ; first = false) {
       try {
+        Committer committer;
         do {
           space.swapped().prepareCommit();
-        } while (!new Committer(space, unstorable).commit());
-        return;
+          committer = new Committer(space, unstorable);
+        } while (!committer.commit());
+        return committer.seq();
       } catch (CommitSender.Interrupted e) {
         // An expired snapshot is no outage, so it is tried again even if the program will not wait.
         if (!first && backoff.isOver(space.session().options().patience())) {

@@ -20,6 +20,11 @@ public final class Backoff {
     return new Backoff(Duration.ofMillis(20), Duration.ofSeconds(1));
   }
 
+  /** Returns a backoff for running work again after a conflict. */
+  public static Backoff forConflicts() {
+    return new Backoff(Duration.ofMillis(1), Duration.ofMillis(50));
+  }
+
   public void pause() {
     LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(boundNanos));
     boundNanos = Math.min(boundNanos * 2, longestNanos);

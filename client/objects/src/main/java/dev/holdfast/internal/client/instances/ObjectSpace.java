@@ -343,6 +343,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   public void beforeChange(Object what) {
     lock.requireOwner();
     requireWrite(what);
+    traps.askGuard(what);
     RunningWrite write = longLived ? loans.table().writeOnThisThread() : null;
     if (write != null) {
       write.noteChange(loans, what);

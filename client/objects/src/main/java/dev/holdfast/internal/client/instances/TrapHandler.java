@@ -23,6 +23,7 @@ public final class TrapHandler {
   private final ReflectedWrites reflectedWrites;
   private final @Nullable TransactionUses uses;
   private final boolean longLived;
+  private @Nullable ChangeGuard guard;
 
   TrapHandler(ObjectSpace space, WorkspaceLock lock, FilledObjects filled, boolean longLived) {
     this.space = space;
@@ -32,6 +33,16 @@ public final class TrapHandler {
     this.reflectedWrites = space.reflectedWrites();
     this.uses = space.uses();
     this.longLived = longLived;
+  }
+
+  public void guardChanges(ChangeGuard changeGuard) {
+    guard = changeGuard;
+  }
+
+  void askGuard(Object what) {
+    if (guard != null) {
+      guard.beforeChange(what);
+    }
   }
 
   /** Handles a trap. {@code lends} is false if the program gets only an array's elements. */
@@ -90,7 +101,8 @@ public final class TrapHandler {
     }
     // The workers of a parallel stream read the fields without the lock.
     VarHandle.releaseFence();
-    object.holdfastTraps(writes ? traps : traps | Enhanced.WRITE);
+    boolean clearsWrite = writes && (guard == null || !guard.seesEveryChange());
+    object.holdfastTraps(clearsWrite ? traps : traps | Enhanced.WRITE);
   }
 
   void markChanged(ObjectState state, Enhanced object) {

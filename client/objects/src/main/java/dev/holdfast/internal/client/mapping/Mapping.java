@@ -8,6 +8,7 @@ import dev.holdfast.internal.client.mapping.codec.UnknownComponents;
 import dev.holdfast.internal.client.mapping.codec.ValueCodec;
 import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.internal.client.mapping.type.TypeIndexes;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
@@ -57,6 +58,15 @@ public final class Mapping {
   /** Returns the class that a stored type name stands for, among the subtypes of another. */
   public ClassMapping resolve(String storedType, Class<?> expected) {
     return of(types.objectClass(storedType, expected));
+  }
+
+  /**
+   * Like {@link #resolve}, for an object that the program has used, so that its class is mapped.
+   */
+  public ClassMapping resolveUsed(String storedType) {
+    List<ClassMapping> used =
+        classes.values().stream().filter(type -> type.isStoredAs(storedType)).toList();
+    return used.size() == 1 ? used.get(0) : resolve(storedType, Object.class);
   }
 
   /**

@@ -62,6 +62,7 @@ public final class CommitSender {
   private @Nullable Drafts drafts;
 
   private boolean hasStaged;
+  private boolean discards;
   private ChangeSet.Builder changes = ChangeSet.builder();
   private long bytes;
 
@@ -75,6 +76,11 @@ public final class CommitSender {
         Math.max(
             Math.min(session.options().memoryBytes() / 32, LARGE_REQUEST_BYTES),
             SMALL_REQUEST_BYTES);
+  }
+
+  /** Makes the sender drop what it would stage, for an attempt that will not commit. */
+  public void discard() {
+    discards = true;
   }
 
   /** The buffer to write the next new object to, before calling {@link #created}. */
@@ -180,6 +186,15 @@ public final class CommitSender {
   }
 
   private void stage() {
+    if (!discards) {
+      sendStage();
+    }
+    finish();
+    changes = ChangeSet.builder();
+    bytes = 0;
+  }
+
+  private void sendStage() {
     try {
       if (transaction == null) {
         transaction =
@@ -191,9 +206,6 @@ public final class CommitSender {
       throw notCommitted(e);
     }
     hasStaged |= ids.size() > 0;
-    finish();
-    changes = ChangeSet.builder();
-    bytes = 0;
   }
 
   private ChangeSet request() {

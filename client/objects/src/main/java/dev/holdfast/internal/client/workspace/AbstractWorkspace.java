@@ -14,6 +14,7 @@ import dev.holdfast.internal.client.migration.Migrator;
 import dev.holdfast.internal.client.session.IdNumbering;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
+import dev.holdfast.internal.client.validation.CommitValidator;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
@@ -29,8 +30,10 @@ abstract class AbstractWorkspace implements Workspace {
   final ObjectSpace space;
   final TransactionEnd transactionEnd;
   final Migrator migrator;
+  private final ValidationSwitch validation;
 
-  AbstractWorkspace(ObjectSpace space, Migrator migrator) {
+  AbstractWorkspace(ObjectSpace space, Migrator migrator, ValidationSwitch validation) {
+    this.validation = validation;
     this.migrator = migrator;
     this.space = space;
     this.transactionEnd = new TransactionEnd(space);
@@ -131,6 +134,14 @@ abstract class AbstractWorkspace implements Workspace {
     }
   }
 
+  /** Validates outside the lock, so that the validator's reads stay within the memory. */
+  final void validate() {
+    CommitValidator validator = validation.validator();
+    if (validator != null) {
+      validator.check(use(transactionEnd::newAndChanged));
+    }
+  }
+
   private <T> @Nullable T handOut(@Nullable T value) {
     space.traps().handOut(value);
     return value;
@@ -176,7 +187,7 @@ abstract class AbstractWorkspace implements Workspace {
         });
   }
 
-  private <T extends @Nullable Object> T use(Supplier<T> action) {
+  final <T extends @Nullable Object> T use(Supplier<T> action) {
     return space.locked(
         () -> {
           space.session().checkOpen();

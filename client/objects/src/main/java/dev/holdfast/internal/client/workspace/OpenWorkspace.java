@@ -6,6 +6,7 @@ import dev.holdfast.HoldfastException;
 import dev.holdfast.OutcomeUnknownException;
 import dev.holdfast.Subscription;
 import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.instances.ChangeGuard;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.lending.RunningWrite;
@@ -15,20 +16,22 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Collections;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 
 /** A long-lived workspace: it is always in a transaction, until it is closed. */
-final class OpenWorkspace extends AbstractWorkspace {
+final class OpenWorkspace extends AbstractWorkspace implements ManagedWorkspace {
   private final List<Subscription> subscriptions = new CopyOnWriteArrayList<>();
   private final Runnable onClose;
   private FetchPlan plan;
   private boolean closed;
 
-  OpenWorkspace(ObjectSpace space, Migrator migrator, Runnable onClose) {
-    super(space, migrator);
+  OpenWorkspace(
+      ObjectSpace space, Migrator migrator, ValidationSwitch validation, Runnable onClose) {
+    super(space, migrator, validation);
     this.onClose = onClose;
     this.plan = space.session().options().fetchPlan();
     space.lockedAsOwner(this::begin);
@@ -49,14 +52,26 @@ final class OpenWorkspace extends AbstractWorkspace {
 
   @Override
   public void commit() {
+    commitAndNumber();
+  }
+
+  @Override
+  public OptionalLong commitAndNumber() {
     try {
       requireMigrated();
+      validate();
     } catch (ConflictException e) {
       rollback();
       migrator.catchUp(new Migrator.Host(space, this::commitOnce), e);
       throw e;
     }
-    commitChanges();
+    long seq = commitChanges();
+    return seq < 0 ? OptionalLong.empty() : OptionalLong.of(seq);
+  }
+
+  @Override
+  public void guardChanges(ChangeGuard guard) {
+    run(() -> space.traps().guardChanges(guard));
   }
 
   @Override
@@ -106,7 +121,8 @@ final class OpenWorkspace extends AbstractWorkspace {
         });
   }
 
-  boolean hasChanges() {
+  @Override
+  public boolean hasChanges() {
     return space.locked(
         () -> {
           if (!closed) {
@@ -126,11 +142,12 @@ final class OpenWorkspace extends AbstractWorkspace {
     }
   }
 
-  private void commitChanges() {
-    run(
+  private long commitChanges() {
+    return use(
         () -> {
+          long seq;
           try {
-            transactionEnd.commit(null);
+            seq = transactionEnd.commit(null);
           } catch (ConflictException | OutcomeUnknownException e) {
             // Sending these changes again could only fail, or apply them twice.
             rollback();
@@ -138,6 +155,7 @@ final class OpenWorkspace extends AbstractWorkspace {
           }
           ended();
           begin();
+          return seq;
         });
   }
 

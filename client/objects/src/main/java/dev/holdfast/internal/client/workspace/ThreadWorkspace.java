@@ -13,7 +13,6 @@ import dev.holdfast.internal.client.lending.RunningWrite;
 import dev.holdfast.internal.client.lending.UnstorableChanges;
 import dev.holdfast.internal.client.migration.Migrator;
 import dev.holdfast.internal.client.session.TransactionReads;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -22,16 +21,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The workspace that one thread's reads and writes run in, one after the other. */
 final class ThreadWorkspace extends AbstractWorkspace {
-  private static final Duration FIRST_PAUSE = Duration.ofMillis(1);
-  private static final Duration LONGEST_PAUSE = Duration.ofMillis(50);
-
   private final Runnable beforeWrite;
 
   /** How many objects the last attempt that failed had read. */
   private long failedReads;
 
-  ThreadWorkspace(ObjectSpace space, Migrator migrator, Runnable beforeWrite) {
-    super(space, migrator);
+  ThreadWorkspace(
+      ObjectSpace space, Migrator migrator, ValidationSwitch validation, Runnable beforeWrite) {
+    super(space, migrator, validation);
     this.beforeWrite = beforeWrite;
   }
 
@@ -46,7 +43,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
       return work.apply(this);
     }
     return mode == TransactionReads.Mode.WRITE
-        ? write(write -> repeat(write, guarded(work)))
+        ? write(write -> repeat(write, guarded(validated(work))))
         : repeat(null, work);
   }
 
@@ -88,7 +85,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
       return;
     }
     try {
-      attempt(write, guarded(workspace -> true));
+      attempt(write, guarded(validated(workspace -> true)));
     } catch (ConflictException e) {
       throw new HoldfastException(
           changed.iterator().next()
@@ -96,6 +93,15 @@ final class ThreadWorkspace extends AbstractWorkspace {
               + " so it is dropped; make changes inside write()",
           e);
     }
+  }
+
+  private <T extends @Nullable Object> Function<? super Workspace, T> validated(
+      Function<? super Workspace, T> work) {
+    return workspace -> {
+      T result = work.apply(workspace);
+      validate();
+      return result;
+    };
   }
 
   /** Makes work conflict if it uses an object that is not migrated. */
@@ -128,7 +134,7 @@ final class ThreadWorkspace extends AbstractWorkspace {
   /** Runs the work, and retries it after a conflict. {@code write} is null for a read. */
   private <T extends @Nullable Object> T repeat(
       @Nullable RunningWrite write, Function<? super Workspace, T> work) {
-    Backoff backoff = new Backoff(FIRST_PAUSE, LONGEST_PAUSE);
+    Backoff backoff = Backoff.forConflicts();
     ConflictReport report = null;
     try (StreamBlobs blobs = StreamBlobs.open()) {
       for (int attempt = 1; ; attempt++) {

@@ -17,6 +17,7 @@ import dev.holdfast.internal.client.migration.Migrator;
 import dev.holdfast.internal.client.session.LeastModel;
 import dev.holdfast.internal.client.session.Session;
 import dev.holdfast.internal.client.session.TransactionReads;
+import dev.holdfast.internal.client.validation.CommitValidator;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.Collections;
@@ -43,6 +44,7 @@ public class WorkspaceStore implements Holdfast {
   private final Mapping mapping;
   private final LongSupplier collector;
   private final Migrator migrator;
+  private final ValidationSwitch validation;
   private final LeastModel leastModel;
   private final Set<Subscription> backgroundMigrations = ConcurrentHashMap.newKeySet();
 
@@ -67,6 +69,7 @@ public class WorkspaceStore implements Holdfast {
     this.leastModel = new LeastModel(session);
     try {
       this.migrator = new Migrator(session, mapping);
+      this.validation = new ValidationSwitch(session.options());
     } catch (RuntimeException | Error e) {
       try (session) {
         throw e;
@@ -75,9 +78,14 @@ public class WorkspaceStore implements Holdfast {
     leastModel.warnIfOutdated();
   }
 
-  /** Whether closing a workspace from {@link #workspace} would roll something back. */
-  public static boolean hasChanges(Workspace workspace) {
-    return workspace instanceof OpenWorkspace open && open.hasChanges();
+  /** Whether commits are validated. */
+  public boolean validates() {
+    return validation.validator() != null;
+  }
+
+  /** Validates all later commits with a platform's validator, whatever the options say. */
+  public void validateWith(CommitValidator validator) {
+    validation.use(validator);
   }
 
   @Override
@@ -103,7 +111,7 @@ public class WorkspaceStore implements Holdfast {
   public Workspace workspace() {
     ObjectSpace space = newSpace(true);
     longLived.add(space);
-    return new OpenWorkspace(space, migrator, () -> longLived.remove(space));
+    return new OpenWorkspace(space, migrator, validation, () -> longLived.remove(space));
   }
 
   @Override
@@ -159,7 +167,7 @@ public class WorkspaceStore implements Holdfast {
     backgroundMigrations.forEach(Subscription::close);
     HoldfastException unstored = UnstorableChanges.atClose(lent);
     byThread.clear();
-    try {
+    try (validation) {
       session.close();
     } catch (StoreException e) {
       throw ClientFailures.translate(e);
@@ -172,7 +180,7 @@ public class WorkspaceStore implements Holdfast {
   private ThreadWorkspace ofThisThread() {
     return byThread.computeIfAbsent(
         Thread.currentThread(),
-        thread -> new ThreadWorkspace(newSpace(false), migrator, this::armLongLived));
+        thread -> new ThreadWorkspace(newSpace(false), migrator, validation, this::armLongLived));
   }
 
   private void armLongLived() {

@@ -1,0 +1,95 @@
+package dev.holdfast.internal.cdi.transaction;
+
+import dev.holdfast.ConflictException;
+import dev.holdfast.HoldfastException;
+import dev.holdfast.Workspace;
+import dev.holdfast.internal.client.workspace.ConflictRetry;
+import java.lang.reflect.Method;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Runs an application's units of work. Each needs a request. Thread-safe. */
+public final class Units {
+  private final WorkspaceRouter router;
+  private final Workspace injected;
+  private final Map<Method, ConflictRetry> retries = new ConcurrentHashMap<>();
+
+  public Units(WorkspaceRouter router, Workspace injected) {
+    this.router = router;
+    this.injected = injected;
+  }
+
+  /** Starts a call, before any transaction that its method begins. */
+  public Call enter(Method method, int attempts) {
+    if (attempts < 1) {
+      throw new HoldfastException("the attempts of @UnitOfWork must be 1 or more on " + method);
+    }
+    return new Call(method, attempts);
+  }
+
+  /**
+   * One call of a unit. If its method begins a transaction, each attempt needs a new one, so the
+   * outer half repeats it. Otherwise the inner half does, where a conflict dooms no transaction.
+   */
+  public final class Call {
+    private final Method method;
+    private final int attempts;
+    private final @Nullable Object transactionBefore;
+    private boolean repeatsWithTransaction;
+
+    private Call(Method method, int attempts) {
+      this.method = method;
+      this.attempts = attempts;
+      this.transactionBefore = attempts == 1 ? null : router.transaction();
+    }
+
+    public @Nullable Object aroundTransaction(Callable<@Nullable Object> rest) throws Exception {
+      return attempts == 1 ? rest.call() : repeat(rest, () -> repeatsWithTransaction);
+    }
+
+    public @Nullable Object insideTransaction(Callable<@Nullable Object> rest) throws Exception {
+      WorkspaceSlot slot = router.slot();
+      boolean isJoined = router.isJoined();
+      Callable<@Nullable Object> once = isJoined ? rest : () -> slot.runUnit(injected, rest);
+      // A conflict also takes back changes from before the call, which no attempt would make again.
+      if (attempts == 1 || (!isJoined && slot.isInUnit()) || slot.hasChanges()) {
+        repeatsWithTransaction = false;
+        return once.call();
+      }
+      Object transaction = router.transaction();
+      repeatsWithTransaction = transaction != null && transaction != transactionBefore;
+      return isJoined || repeatsWithTransaction ? once.call() : repeat(once, () -> true);
+    }
+
+    private @Nullable Object repeat(Callable<@Nullable Object> work, BooleanSupplier isAllowed)
+        throws Exception {
+      RequestWorkspaces request = Objects.requireNonNull(router.request());
+      return retries
+          .computeIfAbsent(method, unused -> new ConflictRetry())
+          .run(
+              attempts,
+              () -> {
+                request.lastConflict = null;
+                return work.call();
+              },
+              failure -> isAllowed.getAsBoolean() && isConflict(failure, request));
+    }
+  }
+
+  private static boolean isConflict(Exception failure, RequestWorkspaces request) {
+    Set<Throwable> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+    for (Throwable cause = failure; cause != null && seen.add(cause); cause = cause.getCause()) {
+      if (cause instanceof ConflictException) {
+        return true;
+      }
+    }
+    return request.lastConflict != null;
+  }
+}

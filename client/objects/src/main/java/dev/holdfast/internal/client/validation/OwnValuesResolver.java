@@ -1,0 +1,90 @@
+package dev.holdfast.internal.client.validation;
+
+import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.runtime.Enhanced;
+import jakarta.validation.Path;
+import jakarta.validation.TraversableResolver;
+import java.lang.annotation.ElementType;
+import java.lang.reflect.Field;
+import java.lang.reflect.GenericArrayType;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
+import java.lang.reflect.WildcardType;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets a validator see one persistent object's stored values, and keeps it from following {@code
+ * Valid} to others. Those are validated if they change, and following them could fetch the whole
+ * store. Not thread-safe.
+ */
+final class OwnValuesResolver implements TraversableResolver {
+  private @Nullable Object validated;
+
+  void begin(Object object) {
+    validated = object;
+    ObjectState.fill(object);
+  }
+
+  @Override
+  public boolean isReachable(
+      @Nullable Object bean, Path.Node property, Class<?> root, Path path, ElementType kind) {
+    if (bean instanceof Enhanced && bean != validated) {
+      return false;
+    }
+    // Validating the previous property may have used so many objects that this one was unloaded.
+    ObjectState.fill(bean);
+    return true;
+  }
+
+  @Override
+  public boolean isCascadable(
+      Object bean, Path.Node property, Class<?> root, Path path, ElementType kind) {
+    for (Class<?> type = bean.getClass(); type != null; type = type.getSuperclass()) {
+      for (Field field : type.getDeclaredFields()) {
+        if (field.getName().equals(property.getName())) {
+          return mayHoldOwnValues(field.getGenericType());
+        }
+      }
+    }
+    return true;
+  }
+
+  /** Whether a declared type may hold a value with constraints that is no persistent object. */
+  private static boolean mayHoldOwnValues(Type type) {
+    if (type instanceof ParameterizedType generic
+        && generic.getRawType() instanceof Class<?> raw
+        && isContainer(raw)) {
+      return Arrays.stream(generic.getActualTypeArguments())
+          .anyMatch(OwnValuesResolver::mayHoldOwnValues);
+    }
+    if (type instanceof ParameterizedType generic) {
+      return mayHoldOwnValues(generic.getRawType());
+    }
+    if (type instanceof WildcardType wildcard) {
+      return mayHoldOwnValues(wildcard.getUpperBounds()[0]);
+    }
+    if (type instanceof GenericArrayType array) {
+      return mayHoldOwnValues(array.getGenericComponentType());
+    }
+    if (type instanceof Class<?> plain) {
+      return plain.isArray()
+          ? mayHoldOwnValues(plain.getComponentType())
+          : !Enhanced.class.isAssignableFrom(plain) && !isFinalInJdk(plain);
+    }
+    return true;
+  }
+
+  private static boolean isContainer(Class<?> type) {
+    return Iterable.class.isAssignableFrom(type)
+        || Map.class.isAssignableFrom(type)
+        || type == Optional.class;
+  }
+
+  private static boolean isFinalInJdk(Class<?> type) {
+    return type.getName().startsWith("java.") && Modifier.isFinal(type.getModifiers());
+  }
+}
