@@ -2,12 +2,12 @@ package dev.holdfast.internal.cdi;
 
 import dev.holdfast.HoldfastException;
 import java.io.IOException;
-import java.io.InputStreamReader;
-import java.io.Reader;
+import java.io.InputStream;
 import java.io.StringReader;
-import java.io.StringWriter;
 import java.net.URL;
 import java.net.URLConnection;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
 import java.nio.charset.StandardCharsets;
 import java.util.Collections;
 import java.util.Locale;
@@ -74,13 +74,24 @@ record ClientSettings(Properties properties, Map<String, String> variables, Prop
     URLConnection connection = url.openConnection();
     // A cached jar would stay open after the application is undeployed.
     connection.setUseCaches(false);
-    try (Reader in = new InputStreamReader(connection.getInputStream(), StandardCharsets.UTF_8)) {
-      StringWriter text = new StringWriter();
-      in.transferTo(text);
+    try (InputStream in = connection.getInputStream()) {
       Properties found = new Properties();
       // A byte order mark would become a part of the first name.
-      found.load(new StringReader(text.toString().replaceFirst("^\\uFEFF", "")));
+      found.load(new StringReader(decode(in.readAllBytes()).replaceFirst("^\\uFEFF", "")));
       return found;
+    }
+  }
+
+  /** A file that was misread would leave a switch off in silence. */
+  private static String decode(byte[] bytes) {
+    // No UTF-8 starts with the bytes of UTF-16's mark.
+    if (bytes.length >= 2 && (bytes[0] & 0xFF) >= 0xFE) {
+      return new String(bytes, StandardCharsets.UTF_16);
+    }
+    try {
+      return StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException notUtf8) {
+      return new String(bytes, StandardCharsets.ISO_8859_1);
     }
   }
 

@@ -12,31 +12,20 @@ import jakarta.enterprise.inject.Default;
 import jakarta.enterprise.inject.spi.AfterBeanDiscovery;
 import jakarta.enterprise.inject.spi.Bean;
 import jakarta.enterprise.inject.spi.BeanManager;
-import jakarta.enterprise.inject.spi.BeforeBeanDiscovery;
 import jakarta.enterprise.inject.spi.Extension;
 import jakarta.enterprise.inject.spi.ProcessBean;
 import jakarta.enterprise.inject.spi.ProcessProducer;
 import jakarta.enterprise.inject.spi.Producer;
 import jakarta.inject.Named;
 import java.lang.annotation.Annotation;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Adds Holdfast's beans, and a {@link Holdfast} bean unless the application has its own. Wrong
- * settings fail the deployment, but the store opens at its first use, so its server may start
- * later. Thread-safe.
+ * Adds a {@link Holdfast} bean unless the application has its own. Wrong settings fail the
+ * deployment, but the store opens at its first use, so its server may start later. Thread-safe.
  */
 public class StoreExtension implements Extension {
-  /** Added here and not found by a scan, since a server may be told to scan no library. */
-  private static final List<Class<?>> BEANS =
-      List.of(
-          ApplicationWorkspaces.class,
-          RequestScope.class,
-          UnitEntryInterceptor.class,
-          UnitOfWorkInterceptor.class);
-
   /** Collected from events, since on some servers an extension's look-up misses archives. */
   private final Set<Bean<?>> optionsBeans = ConcurrentHashMap.newKeySet();
 
@@ -47,10 +36,6 @@ public class StoreExtension implements Extension {
 
   public boolean joinsTransactions() {
     return joinsTransactions;
-  }
-
-  void addBeans(@Observes BeforeBeanDiscovery event) {
-    BEANS.forEach(type -> event.addAnnotatedType(type, type.getName()));
   }
 
   void notice(@Observes ProcessBean<?> event) {

@@ -13,9 +13,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.logging.Logger;
-import javax.naming.InitialContext;
 import org.glassfish.embeddable.CommandResult;
-import org.glassfish.embeddable.CommandRunner;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -56,7 +54,7 @@ class CdiIT extends RestTest {
     System.setProperty("holdfast.client.directory", directory.toString());
     Set<Thread> before = Thread.getAllStackTraces().keySet();
     List<Thread> started;
-    try (Sample sample = server.sample().without("OwnStore").without("Tuning").deploy()) {
+    try (Sample sample = plainSample().without("OwnStore").without("Tuning").deploy()) {
       expectRules(sample.api());
       expectLooseChangesRolledBackWithAWarning(sample.api());
       sample.api().post("/return", "").expect(200);
@@ -69,7 +67,7 @@ class CdiIT extends RestTest {
     // The application's own producer needs no setting, and finds the directory unlocked.
     System.clearProperty("holdfast.client.directory");
     System.setProperty("sample.directory", directory.toString());
-    try (Sample sample = server.sample().deploy()) {
+    try (Sample sample = plainSample().deploy()) {
       assertThat(sample.api().post("/return", "").body()).isEqualTo("returned [a, a]");
     }
     expectEnded(storeThreadsBesides(before));
@@ -81,7 +79,7 @@ class CdiIT extends RestTest {
     System.setProperty("holdfast.client.token", server.adminToken());
     service.delete("").expect(204);
     Set<Thread> before = Thread.getAllStackTraces().keySet();
-    try (Sample sample = server.sample().without("OwnStore").deploy()) {
+    try (Sample sample = plainSample().without("OwnStore").deploy()) {
       sample.api().get("/").expect(500);
       service.put("", "{}").expect(201);
 
@@ -96,14 +94,14 @@ class CdiIT extends RestTest {
 
   @Test
   void deploymentWithoutAStoreFailsAndNamesTheSettings() throws Exception {
-    Path war = directory.resolve("unset.war");
-    server.sample().without("OwnStore").exportTo(war);
-    CommandRunner admin = InitialContext.doLookup(CommandRunner.class.getName());
-
-    CommandResult result = admin.run("deploy", war.toString());
+    CommandResult result = plainSample().without("OwnStore").deployByCommand(directory);
 
     assertThat(result.getExitStatus()).isEqualTo(CommandResult.ExitStatus.FAILURE);
     assertThat(result.getOutput()).contains("Holdfast has no store", "HOLDFAST_CLIENT_URL");
+  }
+
+  private Sample plainSample() {
+    return server.sample().withoutJpaAndSettings();
   }
 
   private static void expectRules(Api sample) {
