@@ -41,6 +41,7 @@ final class ClassEnhancer {
       // This comes first, since the default serialVersionUID depends on the members.
       new CopyGuards(type, hierarchy).protect();
       new PersistentMembers(type, hierarchy).add();
+      new FieldGetters(type, hierarchy).add();
     } else {
       CopyGuards.unprotect(type);
     }

@@ -25,6 +25,7 @@ import org.objectweb.asm.tree.MethodNode;
  * @param elementGuards whether it has guards for the elements of arrays, which 0.1.0 did not add
  * @param permitted the subtypes of a sealed type
  * @param fields its own instance fields
+ * @param getters its own getters, not counting those that enhancing added
  * @param cloneMethod its own {@code clone()}, not counting bridge methods
  */
 record ClassShape(
@@ -37,6 +38,7 @@ record ClassShape(
     boolean elementGuards,
     List<String> permitted,
     List<Member> fields,
+    List<Getter> getters,
     @Nullable Member cloneMethod) {
 
   /**
@@ -91,6 +93,10 @@ record ClassShape(
             .anyMatch(method -> method.name.startsWith(EnhancedNames.ELEMENT_READ_GUARD)),
         type.permittedSubclasses == null ? List.of() : List.copyOf(type.permittedSubclasses),
         List.copyOf(fields),
+        type.methods.stream()
+            .filter(method -> !FieldGetters.added(method))
+            .flatMap(method -> Getter.of(method).stream())
+            .toList(),
         clone);
   }
 

@@ -81,19 +81,27 @@ final class Hierarchy {
   }
 
   boolean isSerializable() {
+    return withSupertypes(self.name()).stream()
+        .anyMatch(type -> type.interfaces().contains("java/io/Serializable"));
+  }
+
+  /** Returns a type and all the classes and interfaces above it, except those that are missing. */
+  List<ClassShape> withSupertypes(String start) {
+    List<ClassShape> found = new ArrayList<>();
     Set<String> seen = new HashSet<>();
-    Deque<String> waiting = new ArrayDeque<>(List.of(self.name()));
+    Deque<String> waiting = new ArrayDeque<>(List.of(start));
     while (!waiting.isEmpty()) {
       String name = waiting.remove();
       ClassShape type = seen.add(name) ? find(name).orElse(null) : null;
       if (type != null) {
+        found.add(type);
         waiting.addAll(type.interfaces());
         if (type.superName() != null) {
           waiting.add(type.superName());
         }
       }
     }
-    return seen.contains("java/io/Serializable");
+    return found;
   }
 
   boolean isPersistent(String name) {

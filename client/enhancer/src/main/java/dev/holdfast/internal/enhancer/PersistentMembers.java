@@ -55,7 +55,8 @@ final class PersistentMembers {
         method ->
             method.name.startsWith(EnhancedNames.ADDED)
                 || EnhancedNames.isAccessor(method.name)
-                || CopyGuards.added(method));
+                || CopyGuards.added(method)
+                || FieldGetters.added(method));
     if (type.interfaces.remove(EnhancedNames.ENHANCED) && type.signature != null) {
       type.signature = type.signature.substring(0, type.signature.length() - ENHANCED.length());
     }

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 class AgentIT extends SampleTest {
   private static final String PROGRAM =
       """
-      class B extends A { int y; }
+      class B extends A { public int y; }
       @Persistent record Bad() {}
       enum E {}
       class Program {
@@ -27,6 +27,7 @@ class AgentIT extends SampleTest {
           Probe p = new Probe();
           B b = p.arm(new B());
           b.y = b.x();
+          B.class.getMethod("getY").invoke(b);
           System.out.println(p.log());
           var index = java.nio.file.Path.of(System.getProperty("holdfast.agent.types"));
           System.out.println(java.nio.file.Files.readAllLines(index));
@@ -65,7 +66,7 @@ class AgentIT extends SampleTest {
 
     assertThat(process.exitValue()).as(Files.readString(err)).isZero();
     List<String> lines = Files.readAllLines(out);
-    assertThat(lines).startsWith("[read x, write y]", "[A, B, Bad, E, other.R]");
+    assertThat(lines).startsWith("[read x, write y, read y]", "[A, B, Bad, E, other.R]");
     assertThat(lines.get(2)).contains("Holdfast cannot enhance it");
     assertThat(Files.readString(err)).contains("Holdfast cannot enhance Bad: Bad is a record");
     assertThat(temporary).isEmptyDirectory();
