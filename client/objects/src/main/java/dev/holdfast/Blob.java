@@ -3,6 +3,7 @@ package dev.holdfast;
 import dev.holdfast.internal.blob.BlobForm;
 import dev.holdfast.internal.client.blob.BlobSpool;
 import dev.holdfast.internal.client.blob.Chunk;
+import dev.holdfast.internal.client.jsonb.BlobAsBase64;
 import dev.holdfast.internal.client.mapping.codec.Lazy;
 import dev.holdfast.internal.client.workspace.StreamBlobs;
 import java.io.IOException;
@@ -10,6 +11,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 
 /**
@@ -18,6 +20,7 @@ import java.util.List;
  * instance belongs to one thread at a time.
  */
 @Persistent(BlobForm.TYPE)
+@BlobAsBase64
 public final class Blob {
   private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
 
@@ -93,5 +96,11 @@ public final class Blob {
     } catch (IOException e) {
       throw new HoldfastException("cannot read this blob: " + e, e);
     }
+  }
+
+  /** JSON-B calls this where it applies no adapter; see {@link BlobAsBase64}. */
+  @SuppressWarnings("UnusedMethod")
+  private String getBase64() {
+    return Base64.getEncoder().encodeToString(bytes());
   }
 }

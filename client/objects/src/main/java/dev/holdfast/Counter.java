@@ -2,13 +2,22 @@ package dev.holdfast;
 
 import dev.holdfast.internal.client.instances.CounterArithmetic;
 import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.jsonb.CounterAsNumber;
+import java.io.IOException;
+import java.io.ObjectOutputStream;
 
 /**
  * A number that many transactions can add to at once: adding does not read it, so additions never
  * conflict. An instance belongs to one thread at a time.
+ *
+ * <p>The methods of {@link Number} and {@link #toString} read the value as {@link #get} does. Like
+ * an {@code AtomicLong}, a counter is equal only to itself.
  */
 @Persistent("holdfast.Counter")
-public final class Counter {
+@CounterAsNumber
+public final class Counter extends Number {
+  private static final long serialVersionUID = 1;
+
   /** The commit adds to this field by its name. */
   private long value;
 
@@ -39,5 +48,38 @@ public final class Counter {
   public long get() {
     ObjectState state = ObjectState.of(this);
     return state == null ? value : CounterArithmetic.add(value, state.pendingIncrement());
+  }
+
+  @Override
+  public long longValue() {
+    return get();
+  }
+
+  /** Returns the low 32 bits of the value, as a cast does. */
+  @Override
+  public int intValue() {
+    return (int) get();
+  }
+
+  @Override
+  public double doubleValue() {
+    return (double) get();
+  }
+
+  @Override
+  public float floatValue() {
+    return (float) get();
+  }
+
+  /** Returns the value in decimal digits. */
+  @Override
+  public String toString() {
+    return Long.toString(get());
+  }
+
+  /** The field alone lacks this transaction's additions. */
+  private void writeObject(ObjectOutputStream out) throws IOException {
+    out.putFields().put("value", get());
+    out.writeFields();
   }
 }

@@ -156,6 +156,7 @@ class ArchitectureTest {
         OFFLINE,
         XODUS,
         PROTOCOL,
+        "jakarta.json.bind..",
         "org.objenesis..");
   }
 

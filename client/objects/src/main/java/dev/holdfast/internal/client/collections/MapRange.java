@@ -5,6 +5,7 @@ import dev.holdfast.internal.client.instances.TreeUse.Limit;
 import dev.holdfast.internal.client.mapping.codec.StandIn;
 import dev.holdfast.internal.client.mapping.codec.UnknownElement;
 import dev.holdfast.internal.engine.tree.BTree;
+import dev.holdfast.runtime.Enhanced;
 import java.math.BigDecimal;
 import java.util.AbstractMap;
 import java.util.Collections;
@@ -363,7 +364,8 @@ public final class MapRange<K, V> extends AbstractMap<K, V> implements Navigable
     // A merge knows no declared type, so it meets keys from before and after they were widened.
     if (left instanceof Number one
         && right instanceof Number other
-        && one.getClass() != other.getClass()) {
+        && one.getClass() != other.getClass()
+        && !(one instanceof Enhanced || other instanceof Enhanced)) {
       return new BigDecimal(one.toString()).compareTo(new BigDecimal(other.toString()));
     }
     return ((Comparable<Object>) left).compareTo(right);

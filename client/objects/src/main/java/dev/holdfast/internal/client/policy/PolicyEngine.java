@@ -6,6 +6,7 @@ import dev.holdfast.PolicyContext;
 import dev.holdfast.PolicyRule;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.Scheduler;
+import dev.holdfast.runtime.Enhanced;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -122,8 +123,9 @@ public final class PolicyEngine implements PolicyContext {
 
   @Override
   public void set(String property, @Nullable Object value) {
-    if (value != null
-        && !(value instanceof Number || value instanceof Boolean || value instanceof String)) {
+    // A counter is a number that only its workspace's thread may read.
+    boolean isNumber = value instanceof Number && !(value instanceof Enhanced);
+    if (value != null && !(isNumber || value instanceof Boolean || value instanceof String)) {
       throw new HoldfastException(
           "a property is a number, a boolean or a string, not a " + value.getClass().getName());
     }
