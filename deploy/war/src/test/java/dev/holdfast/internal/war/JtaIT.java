@@ -66,6 +66,10 @@ class JtaIT extends RestTest {
           () -> expectCases(platform, ""),
           () -> expectStoredValuesSeen(platform),
           () -> expectNoIncrementLost(platform));
+      // GlassFish drops the outer transaction here, so the caller must hear of the failure.
+      assertThat(platform.post("/cases/repeat-new-in-transaction", "").body())
+          .endsWith(" old,100,seal [taken]")
+          .doesNotStartWith("returned");
       assertThat(platform.post("/cases/window", "").body())
           .startsWith("failed new,0,seal [taken] [SEVERE Holdfast made commit ")
           .contains(" commit " + service.get("").text("/seq") + ", ");

@@ -82,8 +82,9 @@ class NestingCases extends Steps {
     cases.put(
         "repeat-not-after-changes",
         all(this::rename, () -> cdi.repeatingUnit(rivalled(1, counted))));
+    cases.put("repeat-new", () -> cdi.repeatingNew(rivalled(2, logged)));
     cases.put(
-        "repeat-new",
+        "repeat-new-in-transaction",
         () -> cdi.required(all(() -> cdi.repeatingNew(rivalled(2, logged)), this::doom)));
     cases.put("repeat-no-duplicate", () -> cdi.repeatingRequired(all(counted, this::duplicate)));
   }

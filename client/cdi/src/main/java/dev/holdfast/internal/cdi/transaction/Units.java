@@ -51,7 +51,10 @@ public final class Units {
     }
 
     public @Nullable Object aroundTransaction(Callable<@Nullable Object> rest) throws Exception {
-      return attempts == 1 ? rest.call() : repeat(rest, () -> repeatsWithTransaction);
+      // GlassFish does not resume the caller's transaction once REQUIRES_NEW has failed to commit.
+      return attempts == 1
+          ? rest.call()
+          : repeat(rest, () -> repeatsWithTransaction && router.transaction() == transactionBefore);
     }
 
     public @Nullable Object insideTransaction(Callable<@Nullable Object> rest) throws Exception {
