@@ -3,8 +3,6 @@ package dev.holdfast;
 import dev.holdfast.internal.client.instances.CounterArithmetic;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.jsonb.CounterAsNumber;
-import java.io.IOException;
-import java.io.ObjectOutputStream;
 
 /**
  * A number that many transactions can add to at once: adding does not read it, so additions never
@@ -77,9 +75,8 @@ public final class Counter extends Number {
     return Long.toString(get());
   }
 
-  /** The field alone lacks this transaction's additions. */
-  private void writeObject(ObjectOutputStream out) throws IOException {
-    out.putFields().put("value", get());
-    out.writeFields();
+  /** Java serialization writes a copy, since the field lacks this transaction's additions. */
+  private Object writeReplace() {
+    return new Counter(get());
   }
 }

@@ -307,7 +307,15 @@ class ArchitectureTest {
     noClasses()
         .should()
         .dependOnClassesThat()
-        .haveNameMatching("java\\.io\\.(Object(In|Out)put(Stream)?|Externalizable)")
+        .haveNameMatching("java\\.io\\.(ObjectInput(Stream)?|Externalizable)")
+        .check(PROJECT);
+    // Every Number is serializable, so the enhancer gives a counter a writeObject.
+    noClasses()
+        .that()
+        .doNotHaveFullyQualifiedName("dev.holdfast.Counter")
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching("java\\.io\\.ObjectOutput(Stream)?")
         .check(PROJECT);
   }
 
