@@ -16,10 +16,17 @@ public class FailingDataSource implements DataSource {
   /** Static, since the server makes the instances. */
   static final AtomicBoolean FAILS_NEXT_COMMIT = new AtomicBoolean();
 
+  private String databaseName = "";
+
+  public void setDatabaseName(String name) {
+    databaseName = name;
+  }
+
   @Override
   public Connection getConnection() throws SQLException {
     Connection real =
-        new org.h2.Driver().connect("jdbc:h2:mem:local;DB_CLOSE_DELAY=-1", new Properties());
+        new org.h2.Driver()
+            .connect("jdbc:h2:mem:" + databaseName + ";DB_CLOSE_DELAY=-1", new Properties());
     return (Connection)
         Proxy.newProxyInstance(
             getClass().getClassLoader(),

@@ -11,7 +11,8 @@ import java.util.List;
 @ApplicationScoped
 @DataSourceDefinition(
     name = "java:app/jdbc/local",
-    className = "dev.holdfast.internal.sample.platform.FailingDataSource")
+    className = "dev.holdfast.internal.sample.platform.FailingDataSource",
+    databaseName = "local")
 @DataSourceDefinition(
     name = "java:app/jdbc/xa",
     className = "org.h2.jdbcx.JdbcDataSource",
