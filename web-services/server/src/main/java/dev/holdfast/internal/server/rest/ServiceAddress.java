@@ -32,12 +32,18 @@ public class ServiceAddress {
   @Context SecurityContext security;
   @Context HttpServletRequest request;
 
+  /** Kept for work on other threads, where RESTEasy's {@link #uri} knows no request. */
+  private @Nullable ServiceName name;
+
   AdmittedRequest call() {
     return AdmittedRequest.of(security);
   }
 
   ServiceName name() {
-    return new ServiceName(Objects.requireNonNull(uri.getPathParameters().getFirst("name")));
+    if (name == null) {
+      name = new ServiceName(Objects.requireNonNull(uri.getPathParameters().getFirst("name")));
+    }
+    return name;
   }
 
   /** The URL of this request, without its query. */
