@@ -7,6 +7,7 @@ package dev.holdfast.internal.enhancer;
 final class EnhancedNames {
   static final String PERSISTENT = "Ldev/holdfast/Persistent;";
   static final String STORED_FIELDS = "Ldev/holdfast/runtime/StoredFields;";
+  static final String ADDED_GETTER = "Ldev/holdfast/runtime/AddedGetter;";
   static final String ENHANCED = "dev/holdfast/runtime/Enhanced";
   static final String TRAP = "dev/holdfast/runtime/Trap";
   static final String HOOKS = "dev/holdfast/runtime/Hooks";

@@ -17,9 +17,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.Attribute;
-import org.objectweb.asm.ByteVector;
-import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -30,9 +27,6 @@ import org.objectweb.asm.tree.MethodNode;
  * Jackson and Bean Validation ignore it.
  */
 final class FieldGetters {
-  /** Tells the added getters from the synthetic ones that Groovy and Kotlin make. */
-  private static final String MARK = "dev.holdfast.Getter";
-
   private final ClassNode type;
   private final Hierarchy hierarchy;
 
@@ -43,7 +37,9 @@ final class FieldGetters {
 
   /** Whether an earlier run added this method. */
   static boolean added(MethodNode method) {
-    return method.attrs != null && method.attrs.stream().anyMatch(each -> each.type.equals(MARK));
+    return method.invisibleAnnotations != null
+        && method.invisibleAnnotations.stream()
+            .anyMatch(each -> each.desc.equals(EnhancedNames.ADDED_GETTER));
   }
 
   void add() {
@@ -137,7 +133,8 @@ final class FieldGetters {
     type.access |= ACC_PUBLIC;
     MethodNode method =
         new MethodNode(ACC_PUBLIC | ACC_SYNTHETIC | flags, name, descriptor, signature, null);
-    method.visitAttribute(new GetterMark());
+    // An attribute of our own would send EclipseLink's scan of the class into endless recursion.
+    method.visitAnnotation(EnhancedNames.ADDED_GETTER, false);
     type.methods.add(method);
     return method;
   }
@@ -146,17 +143,5 @@ final class FieldGetters {
     Type value = Type.getReturnType(code.desc);
     code.visitInsn(value.getOpcode(IRETURN));
     code.visitMaxs(Math.max(1, value.getSize()), 1);
-  }
-
-  private static final class GetterMark extends Attribute {
-    GetterMark() {
-      super(MARK);
-    }
-
-    @Override
-    protected ByteVector write(
-        ClassWriter writer, byte[] code, int codeLength, int maxStack, int maxLocals) {
-      return new ByteVector();
-    }
   }
 }
