@@ -95,7 +95,7 @@ class ValidationTest {
               ws.setRoot("valid", "text");
             });
 
-    assertThat(pathsOf(refusal)).containsExactly("lengths[0].millimetres", "quantity", "name");
+    assertThat(pathsOf(refusal)).containsExactly("lengths[0].millimetres", "name", "quantity");
     assertThat(refusal)
         .hasMessageContainingAll(
             "quantity of " + Item.class.getName() + " 1: must be greater than or equal to 0",
@@ -171,13 +171,15 @@ class ValidationTest {
 
   @Test
   void findsAnOwnerThatTheJvmHasCollected() {
+    office.write(ws -> ws.setRoot("notes", manyNotes()));
+    open(VALIDATING.withMemoryBytes(1 << 16));
+
     ConstraintViolationException refusal =
         refusalOf(
             ws -> {
               WeakReference<Item> seal = new WeakReference<>(pump(ws).items.get(0));
-              Counter stock = pump(ws).items.get(0).stock;
-              pump(ws).items.clear();
-              stock.add(-4);
+              pump(ws).items.remove(0).stock.add(-4);
+              assertThat(notes(ws)).allMatch(note -> note.text.isEmpty());
               for (int i = 0; i < 20 && !seal.refersTo(null); i++) {
                 System.gc();
               }
@@ -204,14 +206,7 @@ class ValidationTest {
   @Test
   void checksACommitThatIsSwappedOutAndStaged() {
     open(VALIDATING.withMemoryBytes(1 << 18).withPolicy(Policy.defaults()));
-    store.write(
-        ws -> {
-          List<Note> notes = new PersistentList<>();
-          for (int i = 0; i < 3_000; i++) {
-            notes.add(new Note());
-          }
-          ws.setRoot("notes", notes);
-        });
+    store.write(ws -> ws.setRoot("notes", manyNotes()));
 
     ConstraintViolationException refusal = refusalOf(ws -> fillNotes(ws, 2_001));
     store.write(ws -> fillNotes(ws, 2_000));
@@ -278,7 +273,16 @@ class ValidationTest {
   private static List<String> pathsOf(ConstraintViolationException refusal) {
     return refusal.getConstraintViolations().stream()
         .map(violation -> violation.getPropertyPath().toString())
+        .sorted()
         .toList();
+  }
+
+  private static List<Note> manyNotes() {
+    List<Note> notes = new PersistentList<>();
+    for (int i = 0; i < 3_000; i++) {
+      notes.add(new Note());
+    }
+    return notes;
   }
 
   private static void fillNotes(Workspace ws, int longest) {
