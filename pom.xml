@@ -30,6 +30,7 @@
     <module>client/jackson</module>
     <module>client/cdi</module>
     <module>client/cdi-sample</module>
+    <module>client/archetype</module>
     <module>examples/building-navigator</module>
     <module>admin-console</module>
     <module>deploy/war</module>

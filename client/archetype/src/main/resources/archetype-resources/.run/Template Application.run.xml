@@ -1,0 +1,9 @@
+<component name="ProjectRunConfigurationManager">
+  <configuration default="true" type="Application" factoryName="Application">
+    <option name="VM_PARAMETERS" value="&quot;-javaagent:$PROJECT_DIR$/target/holdfast-enhancer.jar&quot;" />
+    <method v="2">
+      <option name="Maven.BeforeRunTask" enabled="true" file="$PROJECT_DIR$/pom.xml" goal="initialize" />
+      <option name="Make" enabled="true" />
+    </method>
+  </configuration>
+</component>

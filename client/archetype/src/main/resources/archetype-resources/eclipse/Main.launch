@@ -1,0 +1,9 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<launchConfiguration type="org.eclipse.jdt.launching.localJavaApplication">
+  <stringAttribute key="org.eclipse.jdt.launching.CLASSPATH_PROVIDER" value="org.eclipse.m2e.launchconfig.classpathProvider"/>
+  <stringAttribute key="org.eclipse.jdt.launching.MAIN_TYPE" value="${package}.Main"/>
+  <stringAttribute key="org.eclipse.jdt.launching.PROGRAM_ARGUMENTS" value="bolt 10"/>
+  <stringAttribute key="org.eclipse.jdt.launching.PROJECT_ATTR" value="${artifactId}"/>
+  <stringAttribute key="org.eclipse.jdt.launching.SOURCE_PATH_PROVIDER" value="org.eclipse.m2e.launchconfig.sourcepathProvider"/>
+  <stringAttribute key="org.eclipse.jdt.launching.VM_ARGUMENTS" value="&quot;-javaagent:#[[${project_loc:]]#${artifactId}}/target/holdfast-enhancer.jar&quot;"/>
+</launchConfiguration>
