@@ -14,8 +14,8 @@
   <name>Holdfast archetype</name>
   <description>A new program or WAR that uses Holdfast.</description>
 
-  <!-- What a generated project needs, so that it is built first and put into the test's repository. -->
   <dependencies>
+    <!-- What a generated project needs, so that it is built first and put into the test's repository. -->
     <dependency>
       <groupId>dev.holdfast</groupId>
       <artifactId>holdfast-cdi</artifactId>
@@ -26,6 +26,11 @@
       <groupId>dev.holdfast</groupId>
       <artifactId>holdfast-maven-plugin</artifactId>
       <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-console</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>
