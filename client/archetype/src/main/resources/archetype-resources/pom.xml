@@ -1,3 +1,7 @@
+## Batch mode ignores the descriptor's pattern, and a failed include is the one way for a template to stop it.
+#if ($kind != 'war' && $kind != 'program')
+#include(" -Dkind=$kind is unknown. Delete the empty $artifactId/pom.xml, and give -Dkind=war or -Dkind=program")
+#end
 <?xml version="1.0" encoding="UTF-8"?>
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
@@ -12,6 +16,7 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
+    <maven.compiler.parameters>true</maven.compiler.parameters>
     <holdfast.version>@project.version@</holdfast.version>
   </properties>
 

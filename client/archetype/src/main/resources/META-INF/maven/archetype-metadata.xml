@@ -5,10 +5,6 @@
       <defaultValue>war</defaultValue>
       <validationRegex>war|program</validationRegex>
     </requiredProperty>
-    <!-- Batch mode ignores the pattern above. A failed include stops it before it writes any file. -->
-    <requiredProperty key="checkedKind">
-      <defaultValue>#if ($kind == 'war' || $kind == 'program')$kind#{else}#include("-Dkind=$kind; give -Dkind=war or -Dkind=program")#end</defaultValue>
-    </requiredProperty>
   </requiredProperties>
 
   <fileSets>
