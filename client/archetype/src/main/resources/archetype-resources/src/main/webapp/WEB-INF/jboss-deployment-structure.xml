@@ -7,12 +7,8 @@
       <module name="jdk.unsupported"/>
     </dependencies>
     <exclusions>
-      <module name="com.fasterxml.jackson.core.jackson-annotations"/>
-      <module name="com.fasterxml.jackson.core.jackson-core"/>
-      <module name="com.fasterxml.jackson.core.jackson-databind"/>
       <module name="com.fasterxml.jackson.datatype.jackson-datatype-jdk8"/>
       <module name="com.fasterxml.jackson.datatype.jackson-datatype-jsr310"/>
-      <module name="com.fasterxml.jackson.jakarta.jackson-jakarta-json-provider"/>
       <module name="org.jboss.resteasy.resteasy-jackson2-provider"/>
     </exclusions>
   </deployment>
