@@ -9,8 +9,8 @@
     <relativePath>../../pom.xml</relativePath>
   </parent>
 
-  <!-- A plain jar: the packaging maven-archetype is an extension, which every build of any module would download. -->
   <artifactId>holdfast-archetype</artifactId>
+  <packaging>maven-archetype</packaging>
   <name>Holdfast archetype</name>
   <description>A new program or WAR that uses Holdfast.</description>
 
@@ -36,6 +36,13 @@
   </dependencies>
 
   <build>
+    <extensions>
+      <extension>
+        <groupId>org.apache.maven.archetype</groupId>
+        <artifactId>archetype-packaging</artifactId>
+        <version>3.4.1</version>
+      </extension>
+    </extensions>
     <resources>
       <resource>
         <directory>src/main/resources</directory>
@@ -65,22 +72,13 @@
         </configuration>
       </plugin>
       <plugin>
-        <artifactId>maven-jar-plugin</artifactId>
-        <configuration>
-          <addDefaultExcludes>false</addDefaultExcludes>
-        </configuration>
-      </plugin>
-      <plugin>
         <artifactId>maven-archetype-plugin</artifactId>
         <version>3.4.1</version>
-        <executions>
-          <execution>
-            <phase>install</phase>
-            <goals>
-              <goal>update-local-catalog</goal>
-            </goals>
-          </execution>
-        </executions>
+        <configuration>
+          <useDefaultExcludes>false</useDefaultExcludes>
+          <!-- Skips only its own test, which cannot expect a failure. The invoker takes its place. -->
+          <skip>true</skip>
+        </configuration>
       </plugin>
     </plugins>
   </build>
@@ -96,6 +94,17 @@
       </activation>
       <build>
         <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-testCompile</id>
+                <goals>
+                  <goal>testCompile</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
           <plugin>
             <artifactId>maven-invoker-plugin</artifactId>
             <version>3.10.1</version>
