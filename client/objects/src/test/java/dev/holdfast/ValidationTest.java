@@ -5,6 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.holdfast.internal.client.StoreOpener;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
+import dev.holdfast.store.Value;
 import jakarta.validation.ConstraintViolationException;
 import jakarta.validation.Valid;
 import jakarta.validation.constraints.AssertTrue;
@@ -62,6 +66,8 @@ class ValidationTest {
   static class Note {
     @Size(max = 2_000)
     String text = "";
+
+    int pages;
   }
 
   @RegisterExtension final Office office = new Office();
@@ -110,6 +116,20 @@ class ValidationTest {
 
     assertThat(pathsOf(refusalOf(ws -> pump(ws).items.get(0).quantity = 2)))
         .containsExactly("readings");
+  }
+
+  @Test
+  void aValueThatCannotBeLoadedMattersOnlyUnderAConstraint() {
+    office.write(ws -> ws.setRoot("note", new Note()));
+    long id = office.read(ws -> ws.idOf(ws.root("note", Note.class)).orElseThrow());
+    office.server.commit(
+        ChangeSet.builder()
+            .update(Update.of(id, Condition.ALWAYS).withSet("pages", Value.of("many")))
+            .build());
+
+    store.write(ws -> ws.root("note", Note.class).text = "changed");
+
+    assertThat(office.<String>read(ws -> ws.root("note", Note.class).text)).isEqualTo("changed");
   }
 
   @Test

@@ -1,6 +1,6 @@
 package dev.holdfast.internal.cdi;
 
-import dev.holdfast.Holdfast;
+import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.runtime.Enhanced;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.PersistenceConfiguration;
@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 public final class StoredValuesProvider implements PersistenceProvider, ProviderUtil {
   @Override
   public LoadState isLoadedWithoutReference(Object entity, String attribute) {
-    return Holdfast.fill(entity) instanceof Enhanced ? LoadState.LOADED : LoadState.UNKNOWN;
+    ObjectState.fill(entity, attribute);
+    return entity instanceof Enhanced ? LoadState.LOADED : LoadState.UNKNOWN;
   }
 
   @Override

@@ -157,6 +157,8 @@ class ArchitectureTest {
         XODUS,
         PROTOCOL,
         "jakarta.json.bind..",
+        "jakarta.validation",
+        "jakarta.validation.metadata",
         "org.objenesis..");
   }
 
@@ -183,7 +185,8 @@ class ArchitectureTest {
   @Test
   void cdiSupportUsesStandardJakartaAlone() {
     usesOnly(CDI, "jakarta..");
-    usesOnly("dev.holdfast.internal.cdi", CDI, OBJECTS, CLIENT, XODUS, "jakarta..");
+    usesOnly(
+        "dev.holdfast.internal.cdi..", CDI, OBJECTS, RUNTIME, CLIENT, "jakarta..", "javax.naming");
   }
 
   @Test

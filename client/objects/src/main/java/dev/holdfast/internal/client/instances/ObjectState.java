@@ -110,12 +110,27 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
 
   /** Loads every stored field of an instance. */
   public static void fill(@Nullable Object object) {
+    fill(object, ~Enhanced.WRITE);
+  }
+
+  /** Loads an instance's stored field of this Java name, if it has one. */
+  public static void fill(@Nullable Object object, @Nullable String fieldName) {
+    ObjectState state = of(object);
+    for (int i = 0; state != null && i < state.mapping.fields().size(); i++) {
+      FieldMapping field = state.mapping.fields().get(i);
+      if (field.declaration().getName().equals(fieldName)) {
+        fill(object, field.bit());
+      }
+    }
+  }
+
+  private static void fill(@Nullable Object object, long bits) {
     ObjectState state = of(object);
     if (state != null
         && object instanceof Enhanced enhanced
-        && (enhanced.holdfastTraps() & ~Enhanced.WRITE) != 0
+        && (enhanced.holdfastTraps() & bits) != 0
         && !(object instanceof ImmutablePayload)) {
-      state.spring(enhanced, ~Enhanced.WRITE);
+      state.spring(enhanced, bits);
     }
   }
 

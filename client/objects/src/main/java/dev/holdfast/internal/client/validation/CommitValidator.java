@@ -48,6 +48,10 @@ public final class CommitValidator implements AutoCloseable {
     List<ConstraintViolation<?>> violations = new ArrayList<>();
     for (Object object : objects) {
       resolver.begin(object);
+      // A constraint on the whole class may read any field by reflection, and asks no resolver.
+      if (validator.getConstraintsForClass(object.getClass()).hasConstraints()) {
+        ObjectState.fill(object);
+      }
       validate(validator, object).stream()
           .sorted(Comparator.comparing(CommitValidator::describe))
           .forEach(violations::add);

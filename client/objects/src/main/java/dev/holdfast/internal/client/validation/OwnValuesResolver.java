@@ -26,7 +26,6 @@ final class OwnValuesResolver implements TraversableResolver {
 
   void begin(Object object) {
     validated = object;
-    ObjectState.fill(object);
   }
 
   @Override
@@ -35,8 +34,8 @@ final class OwnValuesResolver implements TraversableResolver {
     if (bean instanceof Enhanced && bean != validated) {
       return false;
     }
-    // Validating the previous property may have used so many objects that this one was unloaded.
-    ObjectState.fill(bean);
+    // Only this field, since another may hold a value that this version of the class cannot load.
+    ObjectState.fill(bean, property.getName());
     return true;
   }
 
