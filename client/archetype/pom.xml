@@ -144,6 +144,28 @@
             </executions>
           </plugin>
           <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>copy</goal>
+                </goals>
+                <configuration>
+                  <skip>${skipTests}</skip>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.glassfish.main.extras</groupId>
+                      <artifactId>glassfish-embedded-all</artifactId>
+                    </artifactItem>
+                  </artifactItems>
+                  <stripVersion>true</stripVersion>
+                  <outputDirectory>${project.build.directory}</outputDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
             <artifactId>maven-failsafe-plugin</artifactId>
             <executions>
               <execution>
@@ -154,6 +176,8 @@
                 <configuration>
                   <systemPropertyVariables>
                     <test.projects>${project.build.directory}/it</test.projects>
+                    <test.glassfish>${project.build.directory}/glassfish-embedded-all.jar</test.glassfish>
+                    <test.domain>${project.basedir}/../../deploy/cli/src/main/resources/dev/holdfast/internal/cli/serve/domain.xml</test.domain>
                     <test.version>${project.version}</test.version>
                   </systemPropertyVariables>
                 </configuration>

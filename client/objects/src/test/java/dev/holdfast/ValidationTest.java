@@ -190,6 +190,16 @@ class ValidationTest {
   }
 
   @Test
+  void findsTheOwnerOfACounterThatWasKeptFromAnEarlierTransaction() {
+    Item pump = store.read(ValidationTest::pump);
+    Counter stock = pump.stock;
+    store.write(ws -> stock.add(-2));
+
+    assertThat(pathsOf(refusalOf(ws -> stock.add(-2)))).containsExactly("stock");
+    assertThat(pump.stock.get()).isEqualTo(1);
+  }
+
+  @Test
   void findsAnOwnerThatTheJvmHasCollected() {
     office.write(ws -> ws.setRoot("notes", manyNotes()));
     open(VALIDATING.withMemoryBytes(1 << 16));

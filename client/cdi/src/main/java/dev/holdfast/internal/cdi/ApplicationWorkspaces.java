@@ -10,6 +10,7 @@ import jakarta.annotation.PostConstruct;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.ContextNotActiveException;
 import jakarta.enterprise.context.control.RequestContextController;
+import jakarta.enterprise.inject.Disposes;
 import jakarta.enterprise.inject.Instance;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Inject;
@@ -45,6 +46,22 @@ public class ApplicationWorkspaces {
   @ApplicationScoped
   Workspace workspace() {
     return router.currentWorkspace();
+  }
+
+  /** A program that destroys the injected instance discards its request's changes. */
+  void discard(@Disposes Workspace workspace) {
+    RequestWorkspaces current = currentRequest();
+    if (current != null) {
+      current.end();
+    }
+  }
+
+  public boolean hasOwnWorkspace() {
+    return extension.applicationHasWorkspace();
+  }
+
+  public WorkspaceRouter router() {
+    return router;
   }
 
   public Units units() {

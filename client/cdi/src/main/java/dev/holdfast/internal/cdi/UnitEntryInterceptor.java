@@ -1,5 +1,6 @@
 package dev.holdfast.internal.cdi;
 
+import dev.holdfast.HoldfastException;
 import dev.holdfast.cdi.UnitOfWork;
 import dev.holdfast.internal.cdi.transaction.Units;
 import jakarta.annotation.Priority;
@@ -8,14 +9,9 @@ import jakarta.interceptor.AroundInvoke;
 import jakarta.interceptor.Interceptor;
 import jakarta.interceptor.InvocationContext;
 import java.io.Serializable;
-import java.lang.annotation.Annotation;
 import java.lang.reflect.AnnotatedElement;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +36,11 @@ public class UnitEntryInterceptor implements Serializable {
             .or(() -> bindingOn(invocation.getTarget().getClass()))
             .map(UnitOfWork::attempts)
             .orElse(1);
+    if (attempts > 1 && application.hasOwnWorkspace()) {
+      throw new HoldfastException(
+          "the attempts of @UnitOfWork need Holdfast's own Workspace bean, on "
+              + invocation.getMethod());
+    }
     return application.inRequest(
         () -> {
           Units.Call call = application.units().enter(invocation.getMethod(), attempts);
@@ -48,18 +49,10 @@ public class UnitEntryInterceptor implements Serializable {
         });
   }
 
-  /** Looks into stereotypes and other bindings too, as the container does. */
   private static Optional<UnitOfWork> bindingOn(AnnotatedElement element) {
-    Deque<Annotation> waiting = new ArrayDeque<>(List.of(element.getAnnotations()));
-    Set<Class<?>> seen = new HashSet<>();
-    for (Annotation next; (next = waiting.poll()) != null; ) {
-      if (next instanceof UnitOfWork binding) {
-        return Optional.of(binding);
-      }
-      if (seen.add(next.annotationType())) {
-        waiting.addAll(List.of(next.annotationType().getAnnotations()));
-      }
-    }
-    return Optional.empty();
+    return Bindings.expand(List.of(element.getAnnotations())).stream()
+        .filter(UnitOfWork.class::isInstance)
+        .map(UnitOfWork.class::cast)
+        .findFirst();
   }
 }

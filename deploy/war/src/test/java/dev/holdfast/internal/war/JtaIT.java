@@ -98,6 +98,21 @@ class JtaIT extends RestTest {
     }
   }
 
+  @Test
+  void refusesToDeployWithAWorkspaceThatItCannotKeepInStep() throws Exception {
+    System.setProperty("holdfast.client.jta", "true");
+    // With a persistence unit, a failed deployment would break GlassFish's next one.
+    CommandResult result =
+        server
+            .sample()
+            .withoutJpaAndSettings()
+            .withAlternative("OwnWorkspace")
+            .deployByCommand(directory);
+
+    assertThat(result.getExitStatus()).isEqualTo(CommandResult.ExitStatus.FAILURE);
+    assertThat(result.getOutput()).contains("the application's own Workspace bean");
+  }
+
   private static void expectCases(Api platform, String query) throws IOException {
     List<String[]> cases =
         Files.readAllLines(CASES).stream()
@@ -130,7 +145,7 @@ class JtaIT extends RestTest {
         .isEqualTo(platform.get("/own-violations").body());
   }
 
-  /** How many calls give up depends on timing, but each counts on both sides or on neither. */
+  /** With one attempt most calls would fail. Each must count on both sides or on neither. */
   private static void expectNoIncrementLost(Api platform) throws Exception {
     platform.post("/reset", "").expect(204);
     Callable<Integer> increment = () -> platform.post("/increment", "").status();
@@ -143,7 +158,7 @@ class JtaIT extends RestTest {
     } finally {
       clients.shutdown();
     }
-    assertThat(done).isPositive();
+    assertThat(done).isGreaterThan(150);
     assertThat(platform.get("/increments").body()).isEqualTo(done + " " + done);
   }
 }

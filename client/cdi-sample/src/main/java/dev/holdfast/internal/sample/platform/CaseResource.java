@@ -154,7 +154,8 @@ public class CaseResource {
 
   private static String describe(Workspace workspace) {
     Part part = Steps.partIn(workspace);
-    return part.name + "," + part.quantity + "," + part.parts.get(0).name;
+    String bins = part.bins[0] == 0 ? "" : ",filled";
+    return part.name + "," + part.quantity + "," + part.parts.get(0).name + bins;
   }
 
   /** WildFly has its own names for the levels. */

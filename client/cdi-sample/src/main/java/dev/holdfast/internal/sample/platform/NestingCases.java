@@ -1,6 +1,9 @@
 package dev.holdfast.internal.sample.platform;
 
+import dev.holdfast.ConflictException;
 import jakarta.enterprise.context.Dependent;
+import java.io.IOException;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -11,7 +14,9 @@ class NestingCases extends Steps {
   void addTo(Map<String, Work> cases) {
     addSuspensions(cases);
     addCrossings(cases);
+    addUnseenChanges(cases);
     addRepetitions(cases);
+    addRepetitionsAfterCommits(cases);
     cases.put("unit", () -> cdi.unit(this::rename));
     cases.put("unit-checked", () -> cdi.unit(all(this::rename, Steps::throwChecked)));
     cases.put("unit-invalid", () -> cdi.unit(() -> part().stock.add(-8)));
@@ -65,6 +70,62 @@ class NestingCases extends Steps {
                   Part outer = part();
                   outer.quantity++;
                   cdi.requiresNew(() -> outer.name = "new");
+                }));
+  }
+
+  /** The transaction never calls Holdfast, and springs no trap for a change. */
+  private void addUnseenChanges(Map<String, Work> cases) {
+    Work failing = all(this::persist, Steps::throwUnchecked);
+    cases.put("earlier-change", all(this::rename, () -> cdi.required(this::persist)));
+    cases.put("earlier-change-ejb", all(this::rename, () -> ejb.required(this::persist)));
+    cases.put("earlier-change-rolls-back", all(this::rename, () -> cdi.required(failing)));
+    cases.put(
+        "earlier-array-rolls-back",
+        () -> {
+          int[] bins = part().bins;
+          ejb.required(all(() -> Arrays.fill(bins, 9), failing));
+        });
+    cases.put(
+        "user-array-rolls-back",
+        () -> {
+          Part earlier = part();
+          inUserTransaction(all(() -> Arrays.fill(earlier.bins, 9), failing));
+        });
+    cases.put(
+        "user-array",
+        () -> {
+          Part earlier = part();
+          inUserTransaction(all(() -> Arrays.fill(earlier.bins, 9), this::persist));
+        });
+    cases.put("earlier-read-outlasts-jpa", () -> incrementAround(this::persist));
+    cases.put("unit-changes-after-transaction", () -> cdi.unit(() -> incrementAround(this::audit)));
+  }
+
+  /** Would overwrite the rival's change, if the transaction made the workspace forget the read. */
+  private void incrementAround(Work transaction) throws Exception {
+    int quantity = part().quantity;
+    ejb.required(transaction);
+    rival();
+    cdi.unit(() -> part().quantity = quantity + 1);
+  }
+
+  private void addRepetitionsAfterCommits(Map<String, Work> cases) {
+    Work counted = () -> part().quantity++;
+    Work rivalledOnce = rivalled(1, counted);
+    cases.put(
+        "repeat-not-after-ejb",
+        () ->
+            cdi.repeatingUnit(all(() -> ejb.required(counted), () -> ejb.required(rivalledOnce))));
+    cases.put(
+        "repeat-not-after-commit",
+        () -> cdi.repeatingUnit(all(counted, workspace::commit, rivalledOnce)));
+    cases.put(
+        "repeat-not-after-checked",
+        () ->
+            cdi.repeatingRequired(
+                () -> {
+                  journal.add("run" + journal.texts().size());
+                  throw new IOException(new ConflictException("elsewhere", null));
                 }));
   }
 

@@ -25,6 +25,7 @@ public class Part {
   public List<@Valid Part> parts = new ArrayList<>();
 
   @PositiveOrZero public Counter stock = new Counter(7);
+  int[] bins = {0};
   public @Nullable Blob drawing;
 
   Part(String name) {

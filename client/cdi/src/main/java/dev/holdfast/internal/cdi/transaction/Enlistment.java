@@ -25,6 +25,7 @@ final class Enlistment implements ThreadTransactions.Participant {
   private final boolean isReadOnly;
 
   private volatile Thread thread = Thread.currentThread();
+  private volatile boolean isUsed;
   private volatile boolean hasCommitted;
   private volatile OptionalLong commit = OptionalLong.empty();
 
@@ -35,8 +36,9 @@ final class Enlistment implements ThreadTransactions.Participant {
     this.isReadOnly = isInUnit && slot.hasChanges();
   }
 
-  WorkspaceSlot slot() {
-    return slot;
+  /** Notes that the transaction's own code has called the workspace. */
+  void noteUse() {
+    isUsed = true;
   }
 
   /** Refuses a change that the transaction's outcome would not decide about. */
@@ -62,7 +64,11 @@ final class Enlistment implements ThreadTransactions.Participant {
     }
     ManagedWorkspace workspace = toEnd();
     try {
-      commit = workspace == null ? OptionalLong.empty() : workspace.commitAndNumber();
+      if (workspace != null) {
+        slot.noteEnd();
+        commit = workspace.commitAndNumber();
+        commit.ifPresent(number -> slot.noteCommit());
+      }
       hasCommitted = true;
     } catch (ConflictException e) {
       if (request != null) {
@@ -113,13 +119,16 @@ final class Enlistment implements ThreadTransactions.Participant {
       }
     } finally {
       if (!hasCommitted) {
+        slot.noteEnd();
         workspace.rollback();
       }
     }
   }
 
-  /** Returns null if the workspace is to go on, since a unit depends on what it has read. */
+  /**
+   * Returns null if the workspace is to go on, since its unit or request depends on what it read.
+   */
   private @Nullable ManagedWorkspace toEnd() {
-    return isReadOnly || (isInUnit && !slot.hasChanges()) ? null : slot.ifOpen();
+    return isReadOnly || ((isInUnit || !isUsed) && !slot.hasChanges()) ? null : slot.ifOpen();
   }
 }

@@ -25,6 +25,10 @@ public final class RequestWorkspaces {
     slots.forEach(WorkspaceSlot::endRequest);
   }
 
+  boolean hasOpenWorkspace() {
+    return slots.stream().anyMatch(slot -> slot.ifOpen() != null);
+  }
+
   /** Returns the first slot that no transaction has. */
   WorkspaceSlot free(Supplier<WorkspaceSlot> maker) {
     for (WorkspaceSlot slot : slots) {

@@ -42,7 +42,9 @@ public final class Units {
     private final Method method;
     private final int attempts;
     private final @Nullable Object transactionBefore;
-    private boolean repeatsWithTransaction;
+
+    /** Null unless the last attempt ran in a transaction of its own, which may be repeated. */
+    private volatile @Nullable BooleanSupplier isTransactionUndone;
 
     private Call(Method method, int attempts) {
       this.method = method;
@@ -51,10 +53,7 @@ public final class Units {
     }
 
     public @Nullable Object aroundTransaction(Callable<@Nullable Object> rest) throws Exception {
-      // GlassFish does not resume the caller's transaction once REQUIRES_NEW has failed to commit.
-      return attempts == 1
-          ? rest.call()
-          : repeat(rest, () -> repeatsWithTransaction && router.transaction() == transactionBefore);
+      return attempts == 1 ? rest.call() : repeat(rest, this::canRepeatTransaction);
     }
 
     public @Nullable Object insideTransaction(Callable<@Nullable Object> rest) throws Exception {
@@ -63,12 +62,27 @@ public final class Units {
       Callable<@Nullable Object> once = isJoined ? rest : () -> slot.runUnit(injected, rest);
       // A conflict also takes back changes from before the call, which no attempt would make again.
       if (attempts == 1 || (!isJoined && slot.isInUnit()) || slot.hasChanges()) {
-        repeatsWithTransaction = false;
         return once.call();
       }
+      // Another attempt would apply for a second time what this one has committed.
+      int commits = slot.commits();
+      BooleanSupplier isUndone = () -> slot.commits() == commits;
       Object transaction = router.transaction();
-      repeatsWithTransaction = transaction != null && transaction != transactionBefore;
-      return isJoined || repeatsWithTransaction ? once.call() : repeat(once, () -> true);
+      if (transaction == null || transaction == transactionBefore) {
+        return isJoined ? once.call() : repeat(once, isUndone);
+      }
+      isTransactionUndone = isUndone;
+      router.ifCommitted(() -> isTransactionUndone = null);
+      return once.call();
+    }
+
+    private boolean canRepeatTransaction() {
+      BooleanSupplier isUndone = isTransactionUndone;
+      isTransactionUndone = null;
+      // GlassFish does not resume the caller's transaction once REQUIRES_NEW has failed to commit.
+      return isUndone != null
+          && isUndone.getAsBoolean()
+          && router.transaction() == transactionBefore;
     }
 
     private @Nullable Object repeat(Callable<@Nullable Object> work, BooleanSupplier isAllowed)

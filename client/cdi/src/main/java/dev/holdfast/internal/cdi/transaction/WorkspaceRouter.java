@@ -59,6 +59,30 @@ public final class WorkspaceRouter {
             Workspace.class.getClassLoader(), new Class<?>[] {Workspace.class}, this::forward);
   }
 
+  /** Joins a transaction as it begins, if the request has objects that it could change unseen. */
+  public void joinIfInUse() {
+    RequestWorkspaces request = requests.get();
+    if (request != null && request.hasOpenWorkspace()) {
+      slotIn(joined());
+    }
+  }
+
+  /** Runs a task if the thread's transaction commits. */
+  void ifCommitted(Runnable task) {
+    transactions.enlist(
+        new ThreadTransactions.Participant() {
+          @Override
+          public void commit() {}
+
+          @Override
+          public void ended(boolean isCommitted) {
+            if (isCommitted) {
+              task.run();
+            }
+          }
+        });
+  }
+
   /** Returns an object that stands for the thread's transaction, or null if there is none. */
   @Nullable Object transaction() {
     return transactions.isAvailable() ? attachment() : null;
@@ -75,7 +99,11 @@ public final class WorkspaceRouter {
 
   /** Returns the thread's slot, which joins the thread's transaction if it has not yet. */
   WorkspaceSlot slot() {
-    WorkspaceSlot slot = slotIn(joined());
+    Attachment transaction = joined();
+    WorkspaceSlot slot = slotIn(transaction);
+    if (transaction != null && transaction.enlistment != null) {
+      transaction.enlistment.noteUse();
+    }
     if (slot == null) {
       throw new ContextNotActiveException(
           "the injected Workspace needs a request, a @UnitOfWork or, with holdfast.client.jta=true,"
@@ -160,8 +188,13 @@ public final class WorkspaceRouter {
               + "() is not for a workspace in a JTA transaction, which ends with that transaction;"
               + " to roll both back, throw or call setRollbackOnly()");
     }
+    WorkspaceSlot slot = slot();
+    if (method.getName().equals("commit") && slot.workspace() instanceof ManagedWorkspace managed) {
+      managed.commitAndNumber().ifPresent(number -> slot.noteCommit());
+      return null;
+    }
     try {
-      return method.invoke(slot().workspace(), arguments);
+      return method.invoke(slot.workspace(), arguments);
     } catch (InvocationTargetException e) {
       throw e.getCause();
     }
@@ -178,6 +211,14 @@ public final class WorkspaceRouter {
     @Override
     public boolean seesEveryChange() {
       return joins;
+    }
+
+    @Override
+    public void beforeLoad() {
+      Attachment transaction = joins ? attachment() : null;
+      if (transaction != null && transaction.slot == null) {
+        slotIn(transaction);
+      }
     }
 
     @Override

@@ -25,6 +25,11 @@ final class WorkspaceSlot {
 
   private @Nullable Throwable firstFailure;
 
+  /** Whether a JTA transaction inside the running unit has made it forget what it read. */
+  private boolean hasLostReads;
+
+  private int commits;
+
   WorkspaceSlot(Function<WorkspaceSlot, Workspace> opener) {
     this.opener = opener;
   }
@@ -50,6 +55,20 @@ final class WorkspaceSlot {
   boolean hasChanges() {
     ManagedWorkspace open = ifOpen();
     return open != null && open.hasChanges();
+  }
+
+  /** How many commits with changes the workspace has made. */
+  int commits() {
+    return commits;
+  }
+
+  void noteCommit() {
+    commits++;
+  }
+
+  /** Notes that a JTA transaction has committed or rolled back the workspace. */
+  void noteEnd() {
+    hasLostReads = isInUnit();
   }
 
   boolean isClosed() {
@@ -131,6 +150,7 @@ final class WorkspaceSlot {
     } finally {
       if (--units == 0) {
         firstFailure = null;
+        hasLostReads = false;
       }
     }
   }
@@ -141,6 +161,11 @@ final class WorkspaceSlot {
           "nothing was committed, since a @UnitOfWork inside this one failed;"
               + " let its exception through, or catch it outside the outermost one",
           firstFailure);
+    }
+    if (hasLostReads && hasChanges()) {
+      throw new HoldfastException(
+          "this @UnitOfWork's changes are not committed, since a JTA transaction inside it has made"
+              + " changes too; add @Transactional to the unit, or give them a transaction of their own");
     }
     injected.commit();
   }

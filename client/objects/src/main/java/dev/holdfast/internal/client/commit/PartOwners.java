@@ -3,19 +3,21 @@ package dev.holdfast.internal.client.commit;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
 import dev.holdfast.internal.client.instances.TreeNode;
+import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.PackedObject;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.runtime.Enhanced;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
  * Finds the owners of the counters and persistent collections that a transaction has changed. To
  * the program such a part is a field's value, but it is stored apart and does not know its owner.
- * So the owners are sought among the objects that the transaction has read. The caller must hold
- * the workspace's lock.
+ * So the owners are sought among the objects that the transaction has read, and then among those in
+ * memory. The caller must hold the workspace's lock.
  */
 final class PartOwners {
   private final ObjectSpace space;
@@ -40,21 +42,44 @@ final class PartOwners {
     while (!parts.isEmpty()) {
       IdSet sought = parts;
       parts = new IdSet();
+      IdSet owned = new IdSet();
       LongList read = new LongList();
       space.reads().forEachRead(each -> read.add(each.id()));
       for (int i = 0; i < read.size(); i++) {
-        long id = read.get(i);
-        if (id != StoredObject.ROOTS_ID && !known.contains(id)) {
-          addIfOwner(space.peek(id), sought, objects);
-        }
+        addIfOwner(space.peek(read.get(i)), sought, owned, objects);
+      }
+      if (owned.size() < sought.size()) {
+        loadedRecords().forEach(record -> addIfOwner(record, sought, owned, objects));
       }
     }
   }
 
-  private void addIfOwner(PackedObject record, IdSet sought, List<Enhanced> objects) {
+  /** The program may have kept a part from an earlier transaction, and not read its owner again. */
+  private List<PackedObject> loadedRecords() {
+    List<PackedObject> records = new ArrayList<>();
+    space
+        .identities()
+        .forEach(
+            state -> {
+              PackedObject record = state.record();
+              if (record != null && !PeerIds.isInPeer(state.id())) {
+                records.add(record);
+              }
+            });
+    return records;
+  }
+
+  private void addIfOwner(PackedObject record, IdSet sought, IdSet owned, List<Enhanced> objects) {
     boolean[] owns = {false};
-    record.forEachHeld(new RecordCursor(), target -> owns[0] |= sought.contains(target));
-    if (owns[0]) {
+    record.forEachHeld(
+        new RecordCursor(),
+        target -> {
+          if (sought.contains(target)) {
+            owns[0] = true;
+            owned.add(target);
+          }
+        });
+    if (owns[0] && record.id() != StoredObject.ROOTS_ID && !known.contains(record.id())) {
       Enhanced owner = space.identities().instance(record.id());
       if (owner == null) {
         owner = space.instance(record.id(), space.mapping().resolveUsed(record.type()));

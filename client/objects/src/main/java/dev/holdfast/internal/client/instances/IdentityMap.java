@@ -34,7 +34,7 @@ public final class IdentityMap {
     }
   }
 
-  void forEach(Consumer<ObjectState> visitor) {
+  public void forEach(Consumer<ObjectState> visitor) {
     dropCollected();
     states.forEach(visitor);
   }

@@ -59,6 +59,8 @@ public final class TrapHandler {
       // The workers of a parallel stream may set an array's elements, as they may in a lent array.
       if ((mask & Enhanced.WRITE) != 0 && (lends || longLived)) {
         space.beforeChange(state);
+      } else if (guard != null && lock.isOutermost()) {
+        guard.beforeLoad();
       }
       boolean isFirstUse = state.usedIn != space.transactionNumber() || !state.isFilled();
       prepare(state, object, mask, lends);
