@@ -32,27 +32,27 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class ValidationTest {
   private static final Options VALIDATING = Office.MANUAL.withValidation(true);
 
-  record Length(@PositiveOrZero int millimetres) {}
+  record CheckedLength(@PositiveOrZero int millimetres) {}
 
   @Persistent
-  static class Item {
+  static class CheckedItem {
     @NotBlank String name;
     @PositiveOrZero int quantity;
 
     @Size(max = 2)
     int[] readings = {1};
 
-    List<@Valid Length> lengths = new ArrayList<>();
-    @Valid List<Item> items = new ArrayList<>();
+    List<@Valid CheckedLength> lengths = new ArrayList<>();
+    @Valid List<CheckedItem> items = new ArrayList<>();
     @Valid Object anything;
-    Item limit;
+    CheckedItem limit;
     @PositiveOrZero Counter stock = new Counter(3);
     Map<String, @PositiveOrZero Counter> bins = new PersistentMap<>();
 
     @Size(max = 2)
-    Set<Item> spares = new PersistentSet<>();
+    Set<CheckedItem> spares = new PersistentSet<>();
 
-    Item(String name) {
+    CheckedItem(String name) {
       this.name = name;
     }
 
@@ -63,7 +63,7 @@ class ValidationTest {
   }
 
   @Persistent
-  static class Note {
+  static class CheckedNote {
     @Size(max = 2_000)
     String text = "";
 
@@ -77,8 +77,8 @@ class ValidationTest {
   void storePump() {
     office.write(
         ws -> {
-          Item pump = new Item("pump");
-          pump.items.add(new Item("seal"));
+          CheckedItem pump = new CheckedItem("pump");
+          pump.items.add(new CheckedItem("seal"));
           pump.bins.put("a", new Counter(1));
           ws.setRoot("pump", pump);
         });
@@ -96,16 +96,16 @@ class ValidationTest {
         refusalOf(
             ws -> {
               pump(ws).quantity = -5;
-              pump(ws).lengths.add(new Length(-1));
-              pump(ws).items.add(new Item(" "));
+              pump(ws).lengths.add(new CheckedLength(-1));
+              pump(ws).items.add(new CheckedItem(" "));
               ws.setRoot("valid", "text");
             });
 
     assertThat(pathsOf(refusal)).containsExactly("lengths[0].millimetres", "name", "quantity");
     assertThat(refusal)
         .hasMessageContainingAll(
-            "quantity of " + Item.class.getName() + " 1: must be greater than or equal to 0",
-            "name of a new " + Item.class.getName() + ": must not be blank");
+            "quantity of " + CheckedItem.class.getName() + " 1: must be greater than or equal to 0",
+            "name of a new " + CheckedItem.class.getName() + ": must not be blank");
     assertThat(store.<Integer>read(ws -> pump(ws).quantity)).isZero();
   }
 
@@ -120,16 +120,17 @@ class ValidationTest {
 
   @Test
   void aValueThatCannotBeLoadedMattersOnlyUnderAConstraint() {
-    office.write(ws -> ws.setRoot("note", new Note()));
-    long id = office.read(ws -> ws.idOf(ws.root("note", Note.class)).orElseThrow());
+    office.write(ws -> ws.setRoot("note", new CheckedNote()));
+    long id = office.read(ws -> ws.idOf(ws.root("note", CheckedNote.class)).orElseThrow());
     office.server.commit(
         ChangeSet.builder()
             .update(Update.of(id, Condition.ALWAYS).withSet("pages", Value.of("many")))
             .build());
 
-    store.write(ws -> ws.root("note", Note.class).text = "changed");
+    store.write(ws -> ws.root("note", CheckedNote.class).text = "changed");
 
-    assertThat(office.<String>read(ws -> ws.root("note", Note.class).text)).isEqualTo("changed");
+    assertThat(office.<String>read(ws -> ws.root("note", CheckedNote.class).text))
+        .isEqualTo("changed");
   }
 
   @Test
@@ -137,7 +138,7 @@ class ValidationTest {
     office.write(
         ws -> {
           pump(ws).items.get(0).name = "";
-          pump(ws).anything = new Item("");
+          pump(ws).anything = new CheckedItem("");
         });
     AtomicInteger runs = new AtomicInteger();
 
@@ -181,8 +182,8 @@ class ValidationTest {
     assertThat(pathsOf(refusalOf(ws -> pump(ws).bins.get("a").add(-2))))
         .containsExactly("bins[a].<map value>");
 
-    store.write(ws -> pump(ws).spares.addAll(List.of(new Item("a"), new Item("b"))));
-    assertThat(pathsOf(refusalOf(ws -> pump(ws).spares.add(new Item("c")))))
+    store.write(ws -> pump(ws).spares.addAll(List.of(new CheckedItem("a"), new CheckedItem("b"))));
+    assertThat(pathsOf(refusalOf(ws -> pump(ws).spares.add(new CheckedItem("c")))))
         .containsExactly("spares");
     assertThat(
             office.<List<String>>read(ws -> pump(ws).spares.stream().map(it -> it.name).toList()))
@@ -191,7 +192,7 @@ class ValidationTest {
 
   @Test
   void findsTheOwnerOfACounterThatWasKeptFromAnEarlierTransaction() {
-    Item pump = store.read(ValidationTest::pump);
+    CheckedItem pump = store.read(ValidationTest::pump);
     Counter stock = pump.stock;
     store.write(ws -> stock.add(-2));
 
@@ -207,7 +208,7 @@ class ValidationTest {
     ConstraintViolationException refusal =
         refusalOf(
             ws -> {
-              WeakReference<Item> seal = new WeakReference<>(pump(ws).items.get(0));
+              WeakReference<CheckedItem> seal = new WeakReference<>(pump(ws).items.get(0));
               pump(ws).items.remove(0).stock.add(-4);
               assertThat(notes(ws)).allMatch(note -> note.text.isEmpty());
               for (int i = 0; i < 20 && !seal.refersTo(null); i++) {
@@ -222,7 +223,7 @@ class ValidationTest {
   @Test
   void aLongLivedWorkspaceKeepsItsChangesToBeCorrected() {
     try (Workspace ws = store.workspace()) {
-      Item spare = new Item("");
+      CheckedItem spare = new CheckedItem("");
       pump(ws).spares.add(spare);
       assertThatThrownBy(ws::commit).isInstanceOf(ConstraintViolationException.class);
       spare.name = "spare";
@@ -252,13 +253,13 @@ class ValidationTest {
     Office.Laptop laptop = office.laptopAwayWith(ValidationTest::pump, VALIDATING);
     assertThatThrownBy(() -> laptop.store.write(ws -> pump(ws).name = ""))
         .isInstanceOf(ConstraintViolationException.class);
-    laptop.store.write(ws -> pump(ws).items.add(new Item("mine")));
-    office.write(ws -> pump(ws).items.add(0, new Item("theirs")));
+    laptop.store.write(ws -> pump(ws).items.add(new CheckedItem("mine")));
+    office.write(ws -> pump(ws).items.add(0, new CheckedItem("theirs")));
     laptop.reconnect();
     assertThat(office.<List<String>>read(ws -> pump(ws).items.stream().map(it -> it.name).toList()))
         .containsExactly("theirs", "seal", "mine");
 
-    office.write(ws -> pump(ws).limit = new Item("far"));
+    office.write(ws -> pump(ws).limit = new CheckedItem("far"));
     Office.Laptop other = office.laptop(VALIDATING.withFetchPlan(FetchPlan.one()), wire -> {});
     other.store.read(ws -> pump(ws).name);
     other.wire.cut();
@@ -270,8 +271,10 @@ class ValidationTest {
   void aMigrationMayPassThroughInvalidStates() {
     open(
         VALIDATING
-            .withMigration(MigrationStep.of("negate", Item.class, item -> item.quantity = -1))
-            .withMigration(MigrationStep.of("back", Item.class, item -> item.quantity *= -1)));
+            .withMigration(
+                MigrationStep.of("negate", CheckedItem.class, item -> item.quantity = -1))
+            .withMigration(
+                MigrationStep.of("back", CheckedItem.class, item -> item.quantity *= -1)));
 
     assertThat(store.migrate()).isEqualTo(4);
     assertThat(office.<Integer>read(ws -> pump(ws).quantity)).isEqualTo(1);
@@ -307,27 +310,27 @@ class ValidationTest {
         .toList();
   }
 
-  private static List<Note> manyNotes() {
-    List<Note> notes = new PersistentList<>();
+  private static List<CheckedNote> manyNotes() {
+    List<CheckedNote> notes = new PersistentList<>();
     for (int i = 0; i < 3_000; i++) {
-      notes.add(new Note());
+      notes.add(new CheckedNote());
     }
     return notes;
   }
 
   private static void fillNotes(Workspace ws, int longest) {
     int position = 0;
-    for (Note note : notes(ws)) {
+    for (CheckedNote note : notes(ws)) {
       note.text = "x".repeat(position++ % 20 == 0 ? longest : 2_000);
     }
   }
 
   @SuppressWarnings("unchecked")
-  private static List<Note> notes(Workspace ws) {
+  private static List<CheckedNote> notes(Workspace ws) {
     return ws.root("notes", PersistentList.class);
   }
 
-  private static Item pump(Workspace ws) {
-    return ws.root("pump", Item.class);
+  private static CheckedItem pump(Workspace ws) {
+    return ws.root("pump", CheckedItem.class);
   }
 }

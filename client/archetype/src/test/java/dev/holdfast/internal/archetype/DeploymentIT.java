@@ -20,6 +20,11 @@ import org.junit.jupiter.api.io.TempDir;
 /** Runs the generated WAR on GlassFish, and makes the calls of its README. */
 @Timeout(300)
 class DeploymentIT {
+  /** Unlike the launcher, GlassFish's own jar starts all services, and one wants this. */
+  private static final String KEY_STORE =
+      "<java-config><jvm-options>-Djavax.net.ssl.keyStore="
+          + "${com.sun.aas.instanceRoot}/config/keystore.jks</jvm-options></java-config>";
+
   private final HttpClient http =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
@@ -58,7 +63,8 @@ class DeploymentIT {
     String domain =
         Files.readString(Path.of(System.getProperty("test.domain")))
             .replace("@ADDRESS@", "127.0.0.1")
-            .replace("@PORT@", Integer.toString(port));
+            .replace("@PORT@", Integer.toString(port))
+            .replace("<java-config/>", KEY_STORE);
     Path log = directory.resolve("log");
     server =
         new ProcessBuilder(
@@ -76,17 +82,10 @@ class DeploymentIT {
             .redirectErrorStream(true)
             .redirectOutput(log.toFile())
             .start();
-    while (!isDeployed()) {
+    while (!Files.readString(log).contains("GLASSFISH STARTED")) {
       assertThat(server.waitFor(200, TimeUnit.MILLISECONDS)).as(Files.readString(log)).isFalse();
     }
-  }
-
-  private boolean isDeployed() throws InterruptedException {
-    try {
-      return send(request("parts")).startsWith("200 ");
-    } catch (IOException notListening) {
-      return false;
-    }
+    assertThat(Files.readString(log)).doesNotContain("No applications deployed");
   }
 
   private String post(String path, String form) throws IOException, InterruptedException {

@@ -54,6 +54,8 @@ class JavaApiTest {
     options.setIgnoreMissingClasses(true);
     // What the enhancer adds to the collections follows their private fields.
     options.addExcludeFromArgument(Optional.of("dev.holdfast.*#holdfast$*(*)"), false);
+    // It has a default, but japicmp takes any new member of an annotation for an abstract method.
+    options.addExcludeFromArgument(Optional.of("dev.holdfast.cdi.UnitOfWork#attempts()"), false);
     return new JarArchiveComparator(JarArchiveComparatorOptions.of(options))
             .compare(
                 new JApiCmpArchive(RECORDED.toFile(), "released"),
