@@ -7,6 +7,9 @@
  * properties {@code holdfast.client.url} and {@code holdfast.client.token}, or {@code
  * holdfast.client.directory}, name it, as do variables such as {@code HOLDFAST_CLIENT_URL}; an
  * {@link dev.holdfast.Options} bean then tunes it.
+ *
+ * <p>With {@code holdfast.client.jta=true} the workspace follows JTA transactions, and with {@code
+ * holdfast.client.validate=true} each commit runs Bean Validation.
  */
 @NullMarked
 package dev.holdfast.cdi;

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Builds the injected {@link Workspace} and the units of work from the application's beans. */
 @ApplicationScoped
 public class ApplicationWorkspaces {
-  @Inject StoreExtension extension;
+  @Inject TransactionExtension extension;
   @Inject Holdfast store;
   @Inject RequestScope request;
   @Inject Instance<RequestContextController> requestControllers;

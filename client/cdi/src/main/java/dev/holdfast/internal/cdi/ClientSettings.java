@@ -27,6 +27,11 @@ record ClientSettings(Properties properties, Map<String, String> variables, Prop
   /** Read as a plain file, since not every server has MicroProfile Config. */
   private static final String FILE = "META-INF/microprofile-config.properties";
 
+  /** Reads the settings of the application that the calling thread is deploying. */
+  static ClientSettings ofApplication() {
+    return of(Thread.currentThread().getContextClassLoader());
+  }
+
   static ClientSettings of(ClassLoader application) {
     Properties merged = new Properties();
     try {

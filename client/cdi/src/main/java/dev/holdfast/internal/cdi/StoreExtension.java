@@ -3,7 +3,6 @@ package dev.holdfast.internal.cdi;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.Options;
-import dev.holdfast.Workspace;
 import dev.holdfast.internal.client.workspace.WorkspaceStore;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.spi.CreationalContext;
@@ -11,19 +10,13 @@ import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.Default;
 import jakarta.enterprise.inject.spi.AfterBeanDiscovery;
-import jakarta.enterprise.inject.spi.Annotated;
-import jakarta.enterprise.inject.spi.AnnotatedType;
 import jakarta.enterprise.inject.spi.Bean;
 import jakarta.enterprise.inject.spi.BeanManager;
-import jakarta.enterprise.inject.spi.BeforeBeanDiscovery;
-import jakarta.enterprise.inject.spi.Decorator;
 import jakarta.enterprise.inject.spi.Extension;
-import jakarta.enterprise.inject.spi.ProcessAnnotatedType;
 import jakarta.enterprise.inject.spi.ProcessBean;
 import jakarta.enterprise.inject.spi.ProcessProducer;
 import jakarta.enterprise.inject.spi.Producer;
 import jakarta.inject.Named;
-import jakarta.interceptor.Interceptor;
 import java.lang.annotation.Annotation;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -33,51 +26,12 @@ import java.util.concurrent.ConcurrentHashMap;
  * deployment, but the store opens at its first use, so its server may start later. Thread-safe.
  */
 public class StoreExtension implements Extension {
-  /** By name, since a container may lack these classes. */
-  private static final Set<String> TRANSACTIONAL =
-      Set.of(
-          "jakarta.transaction.Transactional",
-          "jakarta.ejb.Stateless",
-          "jakarta.ejb.Stateful",
-          "jakarta.ejb.Singleton");
-
   /** Collected from events, since on some servers an extension's look-up misses archives. */
   private final Set<Bean<?>> optionsBeans = ConcurrentHashMap.newKeySet();
 
   private volatile boolean applicationHasStore;
-  private volatile boolean applicationHasWorkspace;
   private volatile boolean hasStoreProducer;
-  private volatile boolean joinsTransactions;
   private volatile boolean validates;
-
-  public boolean joinsTransactions() {
-    return joinsTransactions;
-  }
-
-  public boolean applicationHasWorkspace() {
-    return applicationHasWorkspace;
-  }
-
-  void readJtaSetting(@Observes BeforeBeanDiscovery event) {
-    joinsTransactions = settings().isOn(ClientSettings.JTA);
-  }
-
-  <T> void joinTransactions(@Observes ProcessAnnotatedType<T> event) {
-    AnnotatedType<T> type = event.getAnnotatedType();
-    if (!joinsTransactions
-        || type.isAnnotationPresent(Interceptor.class)
-        || type.getJavaClass().isAnnotation()) {
-      return;
-    }
-    if (isTransactional(type)) {
-      event.configureAnnotatedType().add(new JoinsTransaction.Literal());
-    } else if (type.getMethods().stream().anyMatch(StoreExtension::isTransactional)) {
-      event
-          .configureAnnotatedType()
-          .filterMethods(StoreExtension::isTransactional)
-          .forEach(method -> method.add(new JoinsTransaction.Literal()));
-    }
-  }
 
   void notice(@Observes ProcessBean<?> event) {
     Bean<?> bean = event.getBean();
@@ -86,10 +40,6 @@ public class StoreExtension implements Extension {
         applicationHasStore = true;
       } else if (bean.getTypes().contains(Options.class)) {
         optionsBeans.add(bean);
-      } else if (bean.getTypes().contains(Workspace.class)
-          && bean.getBeanClass() != ApplicationWorkspaces.class
-          && !(bean instanceof Decorator)) {
-        applicationHasWorkspace = true;
       }
     }
   }
@@ -112,12 +62,7 @@ public class StoreExtension implements Extension {
 
   void addStore(@Observes AfterBeanDiscovery event, BeanManager manager) {
     try {
-      ClientSettings settings = settings();
-      if (joinsTransactions && applicationHasWorkspace) {
-        throw new HoldfastException(
-            ClientSettings.named(ClientSettings.JTA)
-                + " cannot steer the application's own Workspace bean; produce a Holdfast instead");
-      }
+      ClientSettings settings = ClientSettings.ofApplication();
       validates = settings.isOn(ClientSettings.VALIDATE);
       if (!applicationHasStore) {
         ConfiguredStore location = ConfiguredStore.of(settings);
@@ -134,15 +79,6 @@ public class StoreExtension implements Extension {
     } catch (HoldfastException e) {
       event.addDefinitionError(e);
     }
-  }
-
-  private static ClientSettings settings() {
-    return ClientSettings.of(Thread.currentThread().getContextClassLoader());
-  }
-
-  private static boolean isTransactional(Annotated element) {
-    return Bindings.expand(element.getAnnotations()).stream()
-        .anyMatch(annotation -> TRANSACTIONAL.contains(annotation.annotationType().getName()));
   }
 
   /** A store whose options ask for validation gets the server's validator too. */
