@@ -4,9 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
 import dev.holdfast.internal.war.fixture.Api;
-import dev.holdfast.internal.war.fixture.RestTest;
 import dev.holdfast.internal.war.fixture.Sample;
-import java.nio.file.Path;
+import dev.holdfast.internal.war.fixture.SampleApplicationTest;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
@@ -14,12 +13,10 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.logging.Logger;
 import org.glassfish.embeddable.CommandResult;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** Each deployment takes seconds, so each test checks all that its configuration can show. */
-class CdiIT extends RestTest {
+class CdiIT extends SampleApplicationTest {
   /** A scenario of the sample, how it ends, and the lines that are stored after it. */
   private record Rule(String behaviour, String scenario, String ending, String stored) {}
 
@@ -38,15 +35,6 @@ class CdiIT extends RestTest {
           new Rule("the caller can retry", "conflict-again", "returned", "[theirs, mine]"),
           new Rule("earlier changes join the unit", "before", "returned", "[loose, a]"),
           new Rule("a request can commit by itself", "by-hand", "returned", "[loose]"));
-
-  @TempDir Path directory;
-
-  @AfterEach
-  void forgetSettings() {
-    System.getProperties()
-        .keySet()
-        .removeIf(key -> key.toString().matches("holdfast\\.client\\..*|sample\\..*"));
-  }
 
   @Test
   void embeddedStoreFollowsTheRulesAndLeavesNoThreadAndItsDataToTheNextDeployment()

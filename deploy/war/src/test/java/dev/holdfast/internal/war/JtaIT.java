@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
 import dev.holdfast.internal.war.fixture.Api;
-import dev.holdfast.internal.war.fixture.RestTest;
 import dev.holdfast.internal.war.fixture.Sample;
+import dev.holdfast.internal.war.fixture.SampleApplicationTest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,25 +16,14 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import org.glassfish.embeddable.CommandResult;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Holdfast beside JTA, JPA, JSON-B, Bean Validation and EL. The cases' outcomes are in {@code
  * jta-cases.txt}, against which {@code try-servers} holds the other servers too.
  */
-class JtaIT extends RestTest {
+class JtaIT extends SampleApplicationTest {
   private static final Path CASES = Path.of("src/test/resources/jta-cases.txt");
-
-  @TempDir Path directory;
-
-  @AfterEach
-  void forgetSettings() {
-    System.getProperties()
-        .keySet()
-        .removeIf(key -> key.toString().matches("holdfast\\.client\\..*|sample\\..*"));
-  }
 
   @Test
   void theApplicationsOwnEmbeddedStoreKeepsInStepThoughNoLibraryIsScanned() throws Exception {

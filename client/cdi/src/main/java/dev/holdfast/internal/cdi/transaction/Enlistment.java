@@ -60,7 +60,7 @@ final class Enlistment implements ThreadTransactions.Participant {
   public void commit() {
     thread = Thread.currentThread();
     if (request != null) {
-      request.lastConflict = null;
+      request.hasConflicted = false;
     }
     ManagedWorkspace workspace = toEnd();
     try {
@@ -72,7 +72,7 @@ final class Enlistment implements ThreadTransactions.Participant {
       hasCommitted = true;
     } catch (ConflictException e) {
       if (request != null) {
-        request.lastConflict = e;
+        request.hasConflicted = true;
       }
       throw e;
     } catch (OutcomeUnknownException e) {

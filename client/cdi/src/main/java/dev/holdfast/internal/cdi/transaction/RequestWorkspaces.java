@@ -1,10 +1,8 @@
 package dev.holdfast.internal.cdi.transaction;
 
-import dev.holdfast.ConflictException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A request's workspaces. It has one, and more only while a suspended transaction has that one. Not
@@ -16,8 +14,8 @@ public final class RequestWorkspaces {
   /** The workspaces of doomed transactions, which do not tell when they end. */
   private final List<WorkspaceSlot> doomed = new ArrayList<>();
 
-  /** Why the request's last JTA commit failed, since some servers drop the cause. */
-  @Nullable ConflictException lastConflict;
+  /** Whether the request's last JTA commit conflicted, since some servers drop the cause. */
+  boolean hasConflicted;
 
   /** Rolls back what is uncommitted, unless a transaction will decide about it. */
   public void end() {

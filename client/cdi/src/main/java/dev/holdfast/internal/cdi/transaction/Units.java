@@ -93,7 +93,7 @@ public final class Units {
           .run(
               attempts,
               () -> {
-                request.lastConflict = null;
+                request.hasConflicted = false;
                 return work.call();
               },
               failure -> isAllowed.getAsBoolean() && isConflict(failure, request));
@@ -107,6 +107,6 @@ public final class Units {
         return true;
       }
     }
-    return request.lastConflict != null;
+    return request.hasConflicted;
   }
 }

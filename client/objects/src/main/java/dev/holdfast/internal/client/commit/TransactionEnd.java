@@ -23,7 +23,6 @@ import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.runtime.Enhanced;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 
@@ -61,7 +60,7 @@ public final class TransactionEnd {
     }
     long root = space.keyedOperations().writtenRoot();
     Lock rootLock = root == 0 ? null : space.session().turnAt(root);
-    boolean isLocked = rootLock != null && await(rootLock);
+    boolean isLocked = rootLock != null && Backoff.awaitTurn(rootLock);
     try {
       return commitRepeating(unstorable);
     } finally {
@@ -83,7 +82,7 @@ public final class TransactionEnd {
     List<Enhanced> objects;
     do {
       space.swapped().prepareCommit();
-      objects = new Committer(space, new UnstorableChanges(loans, null)).rehearse();
+      objects = new Committer(space, UnstorableChanges.none(loans)).rehearse();
     } while (objects == null);
     new PartOwners(space).addTo(objects);
     return objects;
@@ -103,16 +102,6 @@ public final class TransactionEnd {
         }
         operations.repeat();
       }
-    }
-  }
-
-  /** The lock only avoids conflicts, so the commit goes on without it if the wait is long. */
-  private static boolean await(Lock rootLock) {
-    try {
-      return rootLock.tryLock(1, TimeUnit.SECONDS);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return false;
     }
   }
 

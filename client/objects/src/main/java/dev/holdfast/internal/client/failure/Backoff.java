@@ -2,6 +2,8 @@ package dev.holdfast.internal.client.failure;
 
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.LockSupport;
 
 /** Pauses for random times, up to a bound that doubles with each attempt. Not thread-safe. */
@@ -23,6 +25,19 @@ public final class Backoff {
   /** Returns a backoff for running work again after a conflict. */
   public static Backoff forConflicts() {
     return new Backoff(Duration.ofMillis(1), Duration.ofMillis(50));
+  }
+
+  /**
+   * Takes a lock that only avoids conflicts. Returns false if the wait is long or interrupted, and
+   * the caller then goes on without it.
+   */
+  public static boolean awaitTurn(Lock turn) {
+    try {
+      return turn.tryLock(1, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
   }
 
   public void pause() {

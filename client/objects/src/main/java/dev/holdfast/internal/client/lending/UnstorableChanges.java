@@ -38,9 +38,13 @@ public final class UnstorableChanges {
    * @param write null for a long-lived workspace
    */
   public UnstorableChanges(Loans own, @Nullable RunningWrite write) {
+    this(own, write, own.table().shares());
+  }
+
+  private UnstorableChanges(Loans own, @Nullable RunningWrite write, Iterable<Loans> shares) {
     this.own = own;
     this.write = write;
-    for (Loans share : own.table().shares()) {
+    for (Loans share : shares) {
       if (share == own || share.writer() == 0 || (write != null && isOpenHere(share))) {
         findChanges(
             share,
@@ -49,6 +53,11 @@ public final class UnstorableChanges {
                 unplaced.computeIfAbsent(value, it -> new ArrayList<>()).add(change));
       }
     }
+  }
+
+  /** Compares nothing, for an attempt that will not commit. */
+  public static UnstorableChanges none(Loans own) {
+    return new UnstorableChanges(own, null, List.of());
   }
 
   /** Notes that the commit stores this part, in a place where the program has put it. */

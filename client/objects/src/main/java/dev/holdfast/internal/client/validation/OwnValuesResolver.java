@@ -1,17 +1,13 @@
 package dev.holdfast.internal.client.validation;
 
 import dev.holdfast.internal.client.instances.ObjectState;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
 import dev.holdfast.runtime.Enhanced;
 import jakarta.validation.Path;
 import jakarta.validation.TraversableResolver;
 import java.lang.annotation.ElementType;
 import java.lang.reflect.Field;
-import java.lang.reflect.GenericArrayType;
 import java.lang.reflect.Modifier;
-import java.lang.reflect.ParameterizedType;
-import java.lang.reflect.Type;
-import java.lang.reflect.WildcardType;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -45,7 +41,7 @@ final class OwnValuesResolver implements TraversableResolver {
     for (Class<?> type = bean.getClass(); type != null; type = type.getSuperclass()) {
       for (Field field : type.getDeclaredFields()) {
         if (field.getName().equals(property.getName())) {
-          return mayHoldOwnValues(field.getGenericType());
+          return mayHoldOwnValues(DeclaredType.ofField(field, bean.getClass()));
         }
       }
     }
@@ -53,32 +49,16 @@ final class OwnValuesResolver implements TraversableResolver {
   }
 
   /** Whether a declared type may hold a value with constraints that is no persistent object. */
-  private static boolean mayHoldOwnValues(Type type) {
-    if (type instanceof ParameterizedType generic
-        && generic.getRawType() instanceof Class<?> raw
-        && isContainer(raw)) {
-      return Arrays.stream(generic.getActualTypeArguments())
-          .anyMatch(OwnValuesResolver::mayHoldOwnValues);
+  private static boolean mayHoldOwnValues(DeclaredType type) {
+    if (isContainer(type.raw()) && !type.arguments().isEmpty()) {
+      return type.arguments().stream().anyMatch(OwnValuesResolver::mayHoldOwnValues);
     }
-    if (type instanceof ParameterizedType generic) {
-      return mayHoldOwnValues(generic.getRawType());
-    }
-    if (type instanceof WildcardType wildcard) {
-      return mayHoldOwnValues(wildcard.getUpperBounds()[0]);
-    }
-    if (type instanceof GenericArrayType array) {
-      return mayHoldOwnValues(array.getGenericComponentType());
-    }
-    if (type instanceof Class<?> plain) {
-      return plain.isArray()
-          ? mayHoldOwnValues(plain.getComponentType())
-          : !Enhanced.class.isAssignableFrom(plain) && !isFinalInJdk(plain);
-    }
-    return true;
+    return !Enhanced.class.isAssignableFrom(type.raw()) && !isFinalInJdk(type.raw());
   }
 
   private static boolean isContainer(Class<?> type) {
-    return Iterable.class.isAssignableFrom(type)
+    return type.isArray()
+        || Iterable.class.isAssignableFrom(type)
         || Map.class.isAssignableFrom(type)
         || type == Optional.class;
   }

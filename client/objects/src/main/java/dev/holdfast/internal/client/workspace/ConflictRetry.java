@@ -2,7 +2,6 @@ package dev.holdfast.internal.client.workspace;
 
 import dev.holdfast.internal.client.failure.Backoff;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -13,9 +12,6 @@ import org.jspecify.annotations.Nullable;
  * attempts are enough on an object that every call changes. Thread-safe.
  */
 public final class ConflictRetry {
-  /** The turn only avoids conflicts, so a call goes on without it if the wait is long. */
-  private static final long MOST_WAITED_SECONDS = 1;
-
   private final ReentrantLock turn = new ReentrantLock(true);
 
   /**
@@ -26,7 +22,7 @@ public final class ConflictRetry {
   public @Nullable Object run(
       int attempts, Callable<@Nullable Object> work, Predicate<Exception> isRepeatable)
       throws Exception {
-    if (turn.isLocked() && awaitTurn()) {
+    if (turn.isLocked() && Backoff.awaitTurn(turn)) {
       turn.unlock();
     }
     Backoff backoff = Backoff.forConflicts();
@@ -43,22 +39,13 @@ public final class ConflictRetry {
             throw e;
           }
         }
-        hasTurn = hasTurn || awaitTurn();
+        hasTurn = hasTurn || Backoff.awaitTurn(turn);
         backoff.pause();
       }
     } finally {
       if (hasTurn) {
         turn.unlock();
       }
-    }
-  }
-
-  private boolean awaitTurn() {
-    try {
-      return turn.tryLock(MOST_WAITED_SECONDS, TimeUnit.SECONDS);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return false;
     }
   }
 }
