@@ -9,6 +9,11 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
@@ -17,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -49,6 +55,22 @@ public abstract class ForwardingService implements ObjectService {
   @Override
   public Graph fetch(FetchRequest request) {
     return forward(request.transaction(), request.replica(), () -> target.fetch(request));
+  }
+
+  @Override
+  public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
+    FetchRequest fetch = request.fetch();
+    return forward(fetch.transaction(), fetch.replica(), () -> target.query(request, isWanted));
+  }
+
+  @Override
+  public Members members(MembersRequest request) {
+    return forward(request.transaction(), request.replica(), () -> target.members(request));
+  }
+
+  @Override
+  public SetStatus indexes(long set) {
+    return forward(null, null, () -> target.indexes(set));
   }
 
   @Override

@@ -15,6 +15,13 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.query.DuplicateKeyException;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
@@ -23,6 +30,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,11 +55,41 @@ public interface ObjectService extends AutoCloseable {
   Graph fetch(FetchRequest request);
 
   /**
+   * Searches one snapshot, and reads the matches as {@link #fetch} does. A wrong query, or a search
+   * in an object that is no indexed set, is {@link ErrorCode#INVALID}.
+   *
+   * @param isWanted is asked now and then during a long search, which ends as {@link
+   *     ErrorCode#UNAVAILABLE} once the answer is false
+   */
+  default QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
+    throw StoreException.invalid("TEMPORARY");
+  }
+
+  /** As {@link #query(QueryRequest, BooleanSupplier)}, until the thread is interrupted. */
+  default QueryResult query(QueryRequest request) {
+    return query(request, () -> !Thread.currentThread().isInterrupted());
+  }
+
+  /**
+   * Lists the memberships that have changed, however long ago. It leaves out an object that is no
+   * indexed set, and one that cannot be read.
+   */
+  default Members members(MembersRequest request) {
+    throw StoreException.invalid("TEMPORARY");
+  }
+
+  /** Describes an indexed set as it is now. Any other object is {@link ErrorCode#INVALID}. */
+  default SetStatus indexes(long set) {
+    throw StoreException.invalid("TEMPORARY");
+  }
+
+  /**
    * Applies a change set atomically, and returns once it is durable.
    *
    * @param idempotencyKey if a commit with this key has succeeded, its answer is given again and
    *     nothing is applied; the same key with other changes is {@link ErrorCode#INVALID}
    * @throws CommitConflictException if a condition does not hold
+   * @throws DuplicateKeyException if two members would have the same key in a unique index
    * @throws MissingObjectException if the changes name a collected or unknown object
    */
   CommitResult commit(ChangeSet changes, @Nullable String idempotencyKey);
@@ -151,9 +189,10 @@ public interface ObjectService extends AutoCloseable {
   void deregister(String replica);
 
   /**
-   * Returns the objects written after a commit, however long ago that was. If there are none, the
-   * future completes at the next change or after {@code wait}; cancelling it ends the wait. It may
-   * complete on one of the service's threads, so dependent actions must not block.
+   * Returns the objects written after a commit, however long ago that was, and the indexed sets
+   * whose members came or went. If there are none, the future completes at the next change or after
+   * {@code wait}; cancelling it ends the wait. It may complete on one of the service's threads, so
+   * dependent actions must not block.
    *
    * @param since for a registered client, no later than the {@code seq} of any graph fetched since
    *     it last asked

@@ -9,9 +9,12 @@ import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.internal.store.query.Matches;
+import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** The public {@link Snapshot} over a view, for readers in this process. */
@@ -44,6 +47,16 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
     IdSet waiting = reachable(IdSet.of(StoredObject.ROOTS_ID));
     waiting.remove(StoredObject.ROOTS_ID);
     view.drain(waiting, record -> visitor.accept(store.records().decode(record)));
+  }
+
+  @Override
+  public long[] members(long set, long from, int limit) {
+    return new long[0];
+  }
+
+  @Override
+  public Matches search(Search search, BooleanSupplier isWanted) {
+    throw StoreException.invalid("TEMPORARY");
   }
 
   @Override

@@ -124,6 +124,8 @@ public final class Samples {
         list(this::update),
         list(() -> new ObjectVersion(id(), id())),
         map(this::value),
+        List.of(),
+        List.of(),
         OfflineDirectives.NONE,
         maybe(this::text),
         maybe(this::text),

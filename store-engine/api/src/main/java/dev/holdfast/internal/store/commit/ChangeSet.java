@@ -1,6 +1,7 @@
 package dev.holdfast.internal.store.commit;
 
 import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param read objects that must still have these versions
  * @param roots set without a condition, after the updates; {@link Value#NULL} removes a root
+ * @param members applied in order
+ * @param queries searches that must still have these answers
  * @param replica a registered client that comes to hold the created and linked objects
  * @param epoch if given, the service must be in this epoch
  * @param uncutSince if given, the commit conflicts if a commit after this one has cut a reference
@@ -28,6 +31,8 @@ public record ChangeSet(
     List<Update> update,
     List<ObjectVersion> read,
     Map<String, Value> roots,
+    List<MemberChange> members,
+    List<QueryCheck> queries,
     OfflineDirectives offline,
     @Nullable String replica,
     @Nullable String epoch,
@@ -44,24 +49,60 @@ public record ChangeSet(
 
   /** The list is not copied. */
   public ChangeSet withCreate(List<NewObject> objects) {
-    return new ChangeSet(objects, update, read, roots, offline, replica, epoch, uncutSince, model);
+    return new ChangeSet(
+        objects, update, read, roots, members, queries, offline, replica, epoch, uncutSince, model);
+  }
+
+  /** The list is not copied. */
+  public ChangeSet withMembers(List<MemberChange> changes) {
+    return new ChangeSet(
+        create, update, read, roots, changes, queries, offline, replica, epoch, uncutSince, model);
+  }
+
+  /** The list is not copied. */
+  public ChangeSet withQueries(List<QueryCheck> checks) {
+    return new ChangeSet(
+        create, update, read, roots, members, checks, offline, replica, epoch, uncutSince, model);
   }
 
   public ChangeSet withReplica(@Nullable String id) {
-    return new ChangeSet(create, update, read, roots, offline, id, epoch, uncutSince, model);
+    return new ChangeSet(
+        create, update, read, roots, members, queries, offline, id, epoch, uncutSince, model);
   }
 
   public ChangeSet withEpoch(@Nullable String expected) {
     return new ChangeSet(
-        create, update, read, roots, offline, replica, expected, uncutSince, model);
+        create,
+        update,
+        read,
+        roots,
+        members,
+        queries,
+        offline,
+        replica,
+        expected,
+        uncutSince,
+        model);
   }
 
   public ChangeSet withUncutSince(OptionalLong seq) {
-    return new ChangeSet(create, update, read, roots, offline, replica, epoch, seq, model);
+    return new ChangeSet(
+        create, update, read, roots, members, queries, offline, replica, epoch, seq, model);
   }
 
   public ChangeSet withModel(OptionalInt version) {
-    return new ChangeSet(create, update, read, roots, offline, replica, epoch, uncutSince, version);
+    return new ChangeSet(
+        create,
+        update,
+        read,
+        roots,
+        members,
+        queries,
+        offline,
+        replica,
+        epoch,
+        uncutSince,
+        version);
   }
 
   /** Names another registration, or none, and leaves the {@link #modelToCheck} as it is. */
@@ -86,6 +127,8 @@ public record ChangeSet(
     private final List<Update> update = new ArrayList<>();
     private final List<ObjectVersion> read = new ArrayList<>();
     private final Map<String, Value> roots = new LinkedHashMap<>();
+    private final List<MemberChange> members = new ArrayList<>();
+    private final List<QueryCheck> queries = new ArrayList<>();
     private OfflineDirectives offline = OfflineDirectives.NONE;
     private @Nullable String replica;
     private @Nullable String epoch;
@@ -116,6 +159,16 @@ public record ChangeSet(
       return this;
     }
 
+    public Builder members(MemberChange change) {
+      members.add(change);
+      return this;
+    }
+
+    public Builder query(QueryCheck check) {
+      queries.add(check);
+      return this;
+    }
+
     public Builder offline(OfflineDirectives directives) {
       offline = directives;
       return this;
@@ -137,6 +190,8 @@ public record ChangeSet(
           List.copyOf(update),
           List.copyOf(read),
           new LinkedHashMap<>(roots),
+          List.copyOf(members),
+          List.copyOf(queries),
           offline,
           replica,
           epoch,

@@ -154,6 +154,8 @@ public final class CommitSeries {
             .map(read -> new ObjectVersion(read.id(), versionOf(read.id(), read.version())))
             .toList(),
         Values.mapReferences(changes.roots(), links),
+        changes.members().stream().map(change -> change.mapReferences(links)).toList(),
+        changes.queries(),
         changes.offline(),
         changes.replica(),
         changes.epoch(),

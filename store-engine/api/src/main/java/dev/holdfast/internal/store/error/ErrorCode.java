@@ -11,6 +11,8 @@ public enum ErrorCode {
   OUTDATED,
   NOT_FOUND,
   CONFLICT,
+  /** A unique index has the key already. Trying again does not help. */
+  DUPLICATE,
   OBJECT_GONE,
   EXPIRED,
   TOO_LARGE,

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.store.fetch;
 
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import java.util.List;
@@ -39,7 +40,12 @@ public record FetchRequest(
     /** Objects that earlier fetches of the transaction sent are neither followed nor listed. */
     SENT,
     /** The types in the frontier are empty, which saves reading those objects. */
-    TYPES
+    TYPES,
+    /**
+     * The caller knows that an indexed set comes without its members. A relay must say so to fetch
+     * from a service with sets, and is {@link ErrorCode#OUTDATED} otherwise.
+     */
+    MEMBERS
   }
 
   public FetchRequest {

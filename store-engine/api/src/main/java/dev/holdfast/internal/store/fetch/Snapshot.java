@@ -3,7 +3,10 @@ package dev.holdfast.internal.store.fetch;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.Matches;
+import dev.holdfast.internal.store.query.Search;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
@@ -25,6 +28,15 @@ public interface Snapshot extends AutoCloseable {
    * roots object is left out.
    */
   void forEachReachable(Consumer<StoredObject> visitor);
+
+  /**
+   * Returns up to {@code limit} members of an indexed set, ascending from the id {@code from}. Any
+   * other object has none.
+   */
+  long[] members(long set, long from, int limit);
+
+  /** As {@link ObjectService#query}, without reading the matches. */
+  Matches search(Search search, BooleanSupplier isWanted);
 
   /** How many objects the roots of these names reach. */
   long countReachable(Set<String> roots);

@@ -28,6 +28,21 @@ public final class Limits {
   /** The memory for the updates and reads of one commit; an eighth of the heap if that is more. */
   public static final int STAGED_UPDATE_BYTES = 64 << 20;
 
+  /** The characters of a query, or of one field of an index. */
+  public static final int QUERY_LENGTH = 65_536;
+
+  /** The levels of parentheses, functions and {@code not} in a query. */
+  public static final int QUERY_NESTING = 64;
+
+  /** The indexes of one set. */
+  public static final int SET_INDEXES = 64;
+
+  /** The fields of one index. */
+  public static final int INDEX_FIELDS = 16;
+
+  /** The keys that one member has in one index, one for each word or element. */
+  public static final int MEMBER_KEYS = 100_000;
+
   /** The commits in one series. */
   public static final int SERIES_COMMITS = 1_000;
 

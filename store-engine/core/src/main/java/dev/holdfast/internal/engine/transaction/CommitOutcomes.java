@@ -13,7 +13,7 @@ public final class CommitOutcomes {
   /** A service gives these failures only after it has looked for the key, or in another epoch. */
   public static boolean isRefusal(StoreException failure) {
     return switch (failure.code()) {
-      case CONFLICT, OBJECT_GONE, EXPIRED, INVALID, TOO_LARGE -> true;
+      case CONFLICT, DUPLICATE, OBJECT_GONE, EXPIRED, INVALID, TOO_LARGE -> true;
       default -> false;
     };
   }

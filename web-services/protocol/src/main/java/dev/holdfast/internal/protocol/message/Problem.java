@@ -64,6 +64,7 @@ public record Problem(
       case CONFLICT, OBJECT_GONE -> 409;
       case EXPIRED -> 410;
       case TOO_LARGE -> 413;
+      case DUPLICATE -> 422;
       case TOO_MANY -> 429;
       case CORRUPT, INTERNAL -> 500;
       case UNAVAILABLE -> 503;

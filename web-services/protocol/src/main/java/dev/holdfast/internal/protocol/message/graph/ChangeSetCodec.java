@@ -52,7 +52,17 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
       }
     }
     return new ChangeSet(
-        create, update, read, roots, OfflineDirectives.NONE, replica, epoch, uncutSince, model);
+        create,
+        update,
+        read,
+        roots,
+        List.of(),
+        List.of(),
+        OfflineDirectives.NONE,
+        replica,
+        epoch,
+        uncutSince,
+        model);
   }
 
   private static NewObject readNewObject(WireReader in) throws IOException {

@@ -56,7 +56,8 @@ public final class FetchRequestCodec implements MessageCodec<FetchRequest> {
     return switch (in.text()) {
       case "sent" -> FetchRequest.Omission.SENT;
       case "types" -> FetchRequest.Omission.TYPES;
-      default -> throw in.invalid("only \"sent\" and \"types\" can be omitted");
+      case "members" -> FetchRequest.Omission.MEMBERS;
+      default -> throw in.invalid("only \"sent\", \"types\" and \"members\" can be omitted");
     };
   }
 
