@@ -7,6 +7,7 @@ import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
@@ -15,6 +16,15 @@ import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.IndexDefinition;
+import dev.holdfast.internal.store.query.Matches;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.Search;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -124,13 +134,73 @@ public final class Samples {
         list(this::update),
         list(() -> new ObjectVersion(id(), id())),
         map(this::value),
-        List.of(),
-        List.of(),
+        list(() -> new MemberChange(target(), list(this::target), list(this::target))),
+        list(() -> QueryCheck.of(search(), id(), matches())),
         OfflineDirectives.NONE,
         maybe(this::text),
         maybe(this::text),
         random.nextBoolean() ? OptionalLong.of(random.nextInt(1_000)) : OptionalLong.empty(),
         random.nextBoolean() ? OptionalInt.of(random.nextInt(9)) : OptionalInt.empty());
+  }
+
+  private Value target() {
+    return random.nextBoolean() ? Value.ref(id()) : Value.newRef(text());
+  }
+
+  public Search search() {
+    return new Search(
+        oneOf(Search.Scope.values()),
+        id(),
+        maybe(this::text),
+        text(),
+        map(this::value),
+        random.nextInt(1_000),
+        maybe(this::text),
+        random.nextBoolean(),
+        maybe(() -> list(this::id)));
+  }
+
+  private Matches matches() {
+    return new Matches(list(this::id), maybe(this::text), stamp());
+  }
+
+  public QueryRequest queryRequest() {
+    return new QueryRequest(search(), fetchRequest().withIds(List.of()), random.nextBoolean());
+  }
+
+  public QueryResult queryResult() {
+    return new QueryResult(graph(), matches(), new QueryResult.Plan(maybe(this::text), id()));
+  }
+
+  public MembersRequest membersRequest() {
+    return new MembersRequest(
+        list(this::id),
+        id(),
+        maybe(this::text),
+        maybe(this::text),
+        maybe(this::text),
+        maybe(this::text));
+  }
+
+  public Members members() {
+    return new Members(
+        id(),
+        stamp(),
+        list(() -> new Members.Range(id(), id(), id(), list(this::id))),
+        maybe(this::text));
+  }
+
+  public SetStatus setStatus() {
+    return new SetStatus(
+        id(),
+        map(
+            () ->
+                new SetStatus.Index(
+                    new IndexDefinition(
+                        list(this::text), random.nextBoolean(), random.nextBoolean()),
+                    oneOf(SetStatus.State.values()),
+                    maybe(this::text),
+                    list(this::id))));
   }
 
   private Update update() {

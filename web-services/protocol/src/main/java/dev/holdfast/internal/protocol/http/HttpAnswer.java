@@ -1,14 +1,18 @@
 package dev.holdfast.internal.protocol.http;
 
 import dev.holdfast.internal.protocol.message.Messages;
+import dev.holdfast.internal.protocol.message.PackedResults;
+import dev.holdfast.internal.protocol.message.Problem;
 import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.QueryResult;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * An HTTP answer, whose body can be read once. The headers are empty unless the answer comes from
@@ -44,6 +48,22 @@ public record HttpAnswer(
     } catch (StoreException e) {
       throw new ForeignAnswerException(e.getMessage());
     }
+  }
+
+  QueryResult queryResult(PackedGraphs packed) throws IOException {
+    if (!contentType.startsWith(PackedGraphs.MEDIA_TYPE)) {
+      return decode(Messages.QUERY_RESULT);
+    }
+    Optional<Problem> failure;
+    try {
+      failure = PackedResults.awaitResult(body);
+      if (failure.isEmpty()) {
+        return PackedResults.read(packed, body);
+      }
+    } catch (StoreException e) {
+      throw new ForeignAnswerException(e.getMessage());
+    }
+    throw failure.get().toException();
   }
 
   Encoding encoding() throws ForeignAnswerException {

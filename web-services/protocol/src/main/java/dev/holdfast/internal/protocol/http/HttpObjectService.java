@@ -25,17 +25,27 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
+import java.io.InputStream;
 import java.net.URI;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -92,11 +102,92 @@ public final class HttpObjectService implements ObjectService {
 
   @Override
   public Graph fetch(FetchRequest request) {
+    try {
+      return fetchAsIs(request);
+    } catch (StoreException e) {
+      if (e.code() != ErrorCode.INVALID
+          || !request.omit().contains(FetchRequest.Omission.MEMBERS)
+          || !e.getMessage().contains("can be omitted")) {
+        throw e;
+      }
+      // The first release has no sets, and refuses to hear of their members.
+      Set<FetchRequest.Omission> known = EnumSet.copyOf(request.omit());
+      known.remove(FetchRequest.Omission.MEMBERS);
+      return fetchAsIs(request.withOmit(known));
+    }
+  }
+
+  private Graph fetchAsIs(FetchRequest request) {
     return send(
         post("/fetch", Messages.FETCH_REQUEST, request)
             .withEffect(Request.Effect.REPEATABLE)
             .accepting(PackedGraphs.ACCEPT),
         answer -> answer.graph(packedGraphs));
+  }
+
+  /**
+   * {@inheritDoc}
+   *
+   * <p>A server sends a byte each second of a long search, and {@code isWanted} is asked at each.
+   */
+  @Override
+  public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
+    Request search =
+        post("/query", Messages.QUERY_REQUEST, request)
+            .withEffect(Request.Effect.REPEATABLE)
+            .accepting(PackedGraphs.ACCEPT);
+    try {
+      return needingSets(
+          () ->
+              send(
+                  search,
+                  answer ->
+                      answer
+                          .withBody(whileWanted(answer.body(), isWanted))
+                          .queryResult(packedGraphs)));
+    } catch (CancellationException e) {
+      throw new StoreException(ErrorCode.UNAVAILABLE, "the caller has given up the query", e);
+    }
+  }
+
+  /** The stream fails with no {@link StoreException}, which would count against the node. */
+  private static InputStream whileWanted(InputStream body, BooleanSupplier isWanted) {
+    return new WatchedInput(
+        body,
+        bytes -> {
+          if (!isWanted.getAsBoolean()) {
+            throw new CancellationException();
+          }
+        });
+  }
+
+  @Override
+  public Members members(MembersRequest request) {
+    return needingSets(
+        () ->
+            call(
+                post("/members", Messages.MEMBERS_REQUEST, request)
+                    .withEffect(Request.Effect.REPEATABLE),
+                Messages.MEMBERS));
+  }
+
+  @Override
+  public SetStatus indexes(long set) {
+    return needingSets(
+        () -> call(Request.of("GET", "/objects/" + set + "/indexes"), Messages.SET_STATUS));
+  }
+
+  /** Tells a route that the first release lacks from an object that is missing. */
+  private static <T> T needingSets(Supplier<T> call) {
+    try {
+      return call.get();
+    } catch (StoreException e) {
+      if (e.code() == ErrorCode.NOT_FOUND && e.getMessage().startsWith("there is no route")) {
+        throw new StoreException(
+            ErrorCode.INVALID, "this server has no indexed sets or queries; update it", e);
+      }
+      throw e;
+    }
   }
 
   @Override

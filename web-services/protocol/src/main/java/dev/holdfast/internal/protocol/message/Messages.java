@@ -16,7 +16,10 @@ import dev.holdfast.internal.protocol.message.graph.CommitResultCodec;
 import dev.holdfast.internal.protocol.message.graph.FetchRequestCodec;
 import dev.holdfast.internal.protocol.message.graph.GraphCodec;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.IndexList;
+import dev.holdfast.internal.protocol.message.graph.MemberCodecs;
 import dev.holdfast.internal.protocol.message.graph.NewBlob;
+import dev.holdfast.internal.protocol.message.graph.QueryCodecs;
 import dev.holdfast.internal.protocol.message.graph.RootList;
 import dev.holdfast.internal.protocol.message.graph.SeriesCodecs;
 import dev.holdfast.internal.protocol.message.graph.TransactionList;
@@ -58,6 +61,11 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.util.List;
@@ -79,6 +87,16 @@ public final class Messages {
   public static final MessageCodec<FetchRequest> FETCH_REQUEST = new FetchRequestCodec();
   public static final MessageCodec<Graph> GRAPH = new GraphCodec();
 
+  public static final MessageCodec<QueryRequest> QUERY_REQUEST =
+      MessageCodec.of(QueryCodecs::readRequest, QueryCodecs::writeRequest);
+  public static final MessageCodec<QueryResult> QUERY_RESULT =
+      MessageCodec.of(QueryCodecs::readResult, QueryCodecs::writeResult);
+  public static final MessageCodec<MembersRequest> MEMBERS_REQUEST =
+      MessageCodec.of(MemberCodecs::readRequest, MemberCodecs::writeRequest);
+  public static final MessageCodec<Members> MEMBERS =
+      MessageCodec.of(MemberCodecs::readPage, MemberCodecs::writePage);
+  public static final MessageCodec<SetStatus> SET_STATUS =
+      MessageCodec.of(IndexList.class).map(IndexList::toStatus, IndexList::of);
   public static final MessageCodec<ChangeSet> CHANGE_SET = new ChangeSetCodec();
   public static final MessageCodec<CommitResult> COMMIT_RESULT = new CommitResultCodec();
 

@@ -8,8 +8,10 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.query.DuplicateKeyException;
 import java.util.List;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * @param conflicts for a conflict, the current versions of the objects
  * @param id with {@code object-gone}, the id of the missing object
  * @param label with {@code invalid}, a label that is defined twice or never
+ * @param index with {@code duplicate}, the name of the unique index
+ * @param holder with {@code duplicate}, the id of the object that has the key, unless it is new
  * @param outcomeUnknown with {@code unavailable}, true if a commit may have happened
  */
 public record Problem(
@@ -30,6 +34,8 @@ public record Problem(
     @Nullable List<ObjectVersion> conflicts,
     @Nullable String id,
     @Nullable Label label,
+    @Nullable String index,
+    @Nullable String holder,
     @Nullable Boolean outcomeUnknown) {
 
   public static final String MEDIA_TYPE = "application/problem+json";
@@ -47,12 +53,17 @@ public record Problem(
         failure instanceof CommitConflictException conflict ? conflict.conflicts() : null,
         failure instanceof MissingObjectException gone ? Long.toString(gone.id()) : null,
         failure instanceof LabelException bad ? new Label(bad.label(), bad.problem()) : null,
+        failure instanceof DuplicateKeyException twice ? twice.index() : null,
+        failure instanceof DuplicateKeyException twice && twice.holder().isPresent()
+            ? Long.toString(twice.holder().getAsLong())
+            : null,
         failure instanceof CommitInDoubtException ? true : null);
   }
 
   /** Returns a problem whose status, such as 405 or 415, is not the usual status of its code. */
   public static Problem of(int status, ErrorCode code, String detail) {
-    return new Problem(title(status), status, code.wireName(), detail, null, null, null, null);
+    return new Problem(
+        title(status), status, code.wireName(), detail, null, null, null, null, null, null);
   }
 
   public static int status(ErrorCode code) {
@@ -100,6 +111,7 @@ public record Problem(
       case 410 -> "Gone";
       case 413 -> "Content Too Large";
       case 415 -> "Unsupported Media Type";
+      case 422 -> "Unprocessable Content";
       case 429 -> "Too Many Requests";
       case 500 -> "Internal Server Error";
       case 503 -> "Service Unavailable";
@@ -126,6 +138,12 @@ public record Problem(
     }
     if (known == ErrorCode.INVALID && label != null) {
       return new LabelException(label.problem(), label.name(), 0);
+    }
+    if (known == ErrorCode.DUPLICATE && index != null) {
+      return new DuplicateKeyException(
+          detail,
+          index,
+          holder == null ? OptionalLong.empty() : OptionalLong.of(WireIds.parse(holder)));
     }
     return new StoreException(known, detail);
   }

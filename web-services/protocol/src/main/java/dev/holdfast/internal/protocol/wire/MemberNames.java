@@ -4,6 +4,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 
 /** The member names that one kind of message may have. Immutable. */
 public record MemberNames(List<String> names) {
@@ -15,6 +16,11 @@ public record MemberNames(List<String> names) {
 
   public static MemberNames of(String... names) {
     return new MemberNames(List.of(names));
+  }
+
+  /** Returns these names followed by more. */
+  public MemberNames and(String... more) {
+    return new MemberNames(Stream.concat(names.stream(), Stream.of(more)).toList());
   }
 
   int indexOf(String name) {

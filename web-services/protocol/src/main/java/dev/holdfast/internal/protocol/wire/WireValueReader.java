@@ -152,6 +152,18 @@ public enum WireValueReader {
     if (peer != null) {
       return new Value.PeerRef(peer, in.id(text));
     }
+    return target(text, in);
+  }
+
+  /** Reads an id or a label that stands alone, as the member of a set does. */
+  public Value target(WireReader in) throws IOException {
+    if (this == MESSAGE && in.token().isNumeric()) {
+      throw in.expected("an object id in quotes, such as \"42\",");
+    }
+    return target(labelOrId(in), in);
+  }
+
+  private Value target(String text, WireReader in) {
     if (this == GRAPH_FILE || text.startsWith(WireIds.LABEL_PREFIX)) {
       return new Value.NewRef(withoutPrefix(text, in));
     }

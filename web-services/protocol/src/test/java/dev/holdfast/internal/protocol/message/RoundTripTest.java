@@ -47,6 +47,11 @@ class RoundTripTest {
           new Case<>("value", ComponentCodecs.VALUE, Samples::value),
           new Case<>("change set", Messages.CHANGE_SET, Samples::changeSet),
           new Case<>("graph", Messages.GRAPH, Samples::graph),
+          new Case<>("query", Messages.QUERY_REQUEST, Samples::queryRequest),
+          new Case<>("query result", Messages.QUERY_RESULT, Samples::queryResult),
+          new Case<>("members request", Messages.MEMBERS_REQUEST, Samples::membersRequest),
+          new Case<>("members", Messages.MEMBERS, Samples::members),
+          new Case<>("set status", Messages.SET_STATUS, Samples::setStatus),
           new Case<>("fetch", Messages.FETCH_REQUEST, Samples::fetchRequest),
           new Case<>(
               "commit result",

@@ -9,10 +9,12 @@ import dev.holdfast.internal.protocol.wire.WireValueReader;
 import dev.holdfast.internal.protocol.wire.WireValueWriter;
 import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.List;
@@ -24,7 +26,16 @@ import java.util.OptionalLong;
 public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
   private static final MemberNames CHANGES =
       MemberNames.of(
-          "create", "update", "read", "roots", "replica", "epoch", "uncutSince", "model");
+          "create",
+          "update",
+          "read",
+          "roots",
+          "members",
+          "queries",
+          "replica",
+          "epoch",
+          "uncutSince",
+          "model");
   private static final MemberNames NEW_OBJECT = MemberNames.of("id", "type", "fields");
 
   @Override
@@ -33,6 +44,8 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
     List<Update> update = List.of();
     List<ObjectVersion> read = List.of();
     Map<String, Value> roots = Map.of();
+    List<MemberChange> members = List.of();
+    List<QueryCheck> queries = List.of();
     String replica = null;
     String epoch = null;
     OptionalLong uncutSince = OptionalLong.empty();
@@ -44,6 +57,8 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         case "update" -> update = in.list(UpdateCodec::read);
         case "read" -> read = in.list(ComponentCodecs.OBJECT_VERSION::read);
         case "roots" -> roots = WireValueReader.MESSAGE.fields(in);
+        case "members" -> members = in.list(MemberCodecs::readChange);
+        case "queries" -> queries = in.list(QueryCodecs::readCheck);
         case "replica" -> replica = in.text();
         case "epoch" -> epoch = in.text();
         case "uncutSince" -> uncutSince = OptionalLong.of(in.count());
@@ -56,8 +71,8 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
         update,
         read,
         roots,
-        List.of(),
-        List.of(),
+        members,
+        queries,
         OfflineDirectives.NONE,
         replica,
         epoch,
@@ -95,6 +110,12 @@ public final class ChangeSetCodec implements MessageCodec<ChangeSet> {
     }
     if (!changes.roots().isEmpty()) {
       WireValueWriter.fields(out.member("roots"), changes.roots());
+    }
+    if (!changes.members().isEmpty()) {
+      out.member("members").list(changes.members(), MemberCodecs::writeChange);
+    }
+    if (!changes.queries().isEmpty()) {
+      out.member("queries").list(changes.queries(), QueryCodecs::writeCheck);
     }
     out.optionalText("replica", changes.replica());
     out.optionalText("epoch", changes.epoch());

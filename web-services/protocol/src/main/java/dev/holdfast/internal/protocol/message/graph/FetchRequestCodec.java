@@ -36,20 +36,26 @@ public final class FetchRequestCodec implements MessageCodec<FetchRequest> {
     for (String name; (name = in.nextMember(MEMBERS)) != null; ) {
       switch (name) {
         case "ids" -> ids = in.list(WireReader::id);
-        case "depth" -> request = request.withDepth(depth(in));
         case "limit" -> request = request.withLimit((int) in.integer(1, Limits.FETCH_OBJECTS));
-        case "limitBytes" ->
-            request = request.withLimitBytes((int) in.integer(1, Limits.FETCH_BYTES));
-        case "follow" ->
-            request = request.withFollow(new LinkedHashSet<>(in.list(WireReader::text)));
-        case "replica" -> request = request.withReplica(in.text());
-        case "transaction" -> request = request.withTransaction(in.text());
-        case "epoch" -> request = request.withEpoch(in.text());
-        case "omit" -> request = request.withOmit(Set.copyOf(in.list(FetchRequestCodec::omission)));
-        default -> throw new AssertionError(name);
+        default -> request = readOption(in, name, request);
       }
     }
     return request.withIds(in.required(ids, "ids"));
+  }
+
+  /** Reads one of the members that a query has too. */
+  static FetchRequest readOption(WireReader in, String name, FetchRequest request)
+      throws IOException {
+    return switch (name) {
+      case "depth" -> request.withDepth(depth(in));
+      case "limitBytes" -> request.withLimitBytes((int) in.integer(1, Limits.FETCH_BYTES));
+      case "follow" -> request.withFollow(new LinkedHashSet<>(in.list(WireReader::text)));
+      case "replica" -> request.withReplica(in.text());
+      case "transaction" -> request.withTransaction(in.text());
+      case "epoch" -> request.withEpoch(in.text());
+      case "omit" -> request.withOmit(Set.copyOf(in.list(FetchRequestCodec::omission)));
+      default -> throw new AssertionError(name);
+    };
   }
 
   private static FetchRequest.Omission omission(WireReader in) throws IOException {
@@ -75,12 +81,18 @@ public final class FetchRequestCodec implements MessageCodec<FetchRequest> {
   public void write(WireWriter out, FetchRequest request) throws IOException {
     out.beginObject();
     out.member("ids").list(request.ids(), WireWriter::id);
+    writeOptions(out, request, "limit");
+    out.endObject();
+  }
+
+  /** Writes all but the ids. A query has a limit of its own, so it renames that of its fetch. */
+  static void writeOptions(WireWriter out, FetchRequest request, String limit) throws IOException {
     if (request.depth() == FetchRequest.ALL) {
       out.member("depth").text("all");
     } else {
       out.member("depth").integer(request.depth());
     }
-    out.member("limit").integer(request.limit());
+    out.member(limit).integer(request.limit());
     if (request.limitBytes() < Limits.FETCH_BYTES) {
       out.member("limitBytes").integer(request.limitBytes());
     }
@@ -97,6 +109,5 @@ public final class FetchRequestCodec implements MessageCodec<FetchRequest> {
               EnumSet.copyOf(request.omit()),
               (to, what) -> to.text(what.name().toLowerCase(Locale.ROOT)));
     }
-    out.endObject();
   }
 }

@@ -15,25 +15,25 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Reads and writes the answer to a fetch. */
 public final class GraphCodec implements MessageCodec<Graph> {
-  private static final MemberNames GRAPH =
-      MemberNames.of("seq", "epoch", "stamp", "objects", "frontier");
+  static final MemberNames GRAPH = MemberNames.of("seq", "epoch", "stamp", "objects", "frontier");
   private static final MemberNames OBJECT = MemberNames.of("id", "type", "version", "fields");
   private static final MemberNames EDGE = MemberNames.of("id", "type");
 
-  @Override
-  public Graph read(WireReader in) throws IOException {
-    Long seq = null;
-    String epoch = null;
-    OptionalLong stamp = OptionalLong.empty();
-    List<StoredObject> objects = null;
-    List<Graph.Edge> frontier = List.of();
+  /** The members of a graph that have been read so far. */
+  static final class Parts {
     // A graph has many objects and few types, and a client may cache the objects for long.
-    Map<String, String> types = new HashMap<>();
-    in.beginMessage();
-    for (String name; (name = in.nextMember(GRAPH)) != null; ) {
+    private final Map<String, String> types = new HashMap<>();
+    private @Nullable Long seq;
+    private @Nullable String epoch;
+    private OptionalLong stamp = OptionalLong.empty();
+    private @Nullable List<StoredObject> objects;
+    private List<Graph.Edge> frontier = List.of();
+
+    void read(WireReader in, String name) throws IOException {
       switch (name) {
         case "seq" -> seq = in.count();
         case "epoch" -> epoch = in.text();
@@ -43,12 +43,25 @@ public final class GraphCodec implements MessageCodec<Graph> {
         default -> throw new AssertionError(name);
       }
     }
-    return new Graph(
-        in.required(seq, "seq"),
-        in.required(epoch, "epoch"),
-        stamp,
-        in.required(objects, "objects"),
-        frontier);
+
+    Graph toGraph(WireReader in) {
+      return new Graph(
+          in.required(seq, "seq"),
+          in.required(epoch, "epoch"),
+          stamp,
+          in.required(objects, "objects"),
+          frontier);
+    }
+  }
+
+  @Override
+  public Graph read(WireReader in) throws IOException {
+    Parts parts = new Parts();
+    in.beginMessage();
+    for (String name; (name = in.nextMember(GRAPH)) != null; ) {
+      parts.read(in, name);
+    }
+    return parts.toGraph(in);
   }
 
   private static StoredObject readObject(WireReader in, Map<String, String> types)
@@ -91,6 +104,11 @@ public final class GraphCodec implements MessageCodec<Graph> {
   @Override
   public void write(WireWriter out, Graph graph) throws IOException {
     out.beginObject();
+    writeMembers(out, graph);
+    out.endObject();
+  }
+
+  static void writeMembers(WireWriter out, Graph graph) throws IOException {
     out.member("seq").integer(graph.seq());
     out.member("epoch").text(graph.epoch());
     if (graph.stamp().isPresent()) {
@@ -98,7 +116,6 @@ public final class GraphCodec implements MessageCodec<Graph> {
     }
     out.member("objects").list(graph.objects(), GraphCodec::writeObject);
     out.member("frontier").list(graph.frontier(), GraphCodec::writeEdge);
-    out.endObject();
   }
 
   private static void writeObject(WireWriter out, StoredObject object) throws IOException {

@@ -122,7 +122,8 @@ public final class PackedGraphs {
     return fresh;
   }
 
-  private static void flush(ByteSink frame, int beyondBytes, DataOutputStream out)
+  /** Writes a frame and empties it, if it has more than so many bytes. */
+  public static void flush(ByteSink frame, int beyondBytes, DataOutputStream out)
       throws IOException {
     if (frame.size() > beyondBytes) {
       out.writeInt(frame.size());
@@ -131,7 +132,7 @@ public final class PackedGraphs {
     }
   }
 
-  private static ByteSource nextFrame(DataInputStream in) throws IOException {
+  public static ByteSource nextFrame(DataInputStream in) throws IOException {
     int length = in.readInt();
     if (length <= 0 || length > LONGEST_FRAME_BYTES) {
       throw ByteSource.malformed("a frame has the length " + length);
