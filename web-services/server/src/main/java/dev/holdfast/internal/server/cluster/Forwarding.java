@@ -119,7 +119,7 @@ final class Forwarding {
     boolean reads =
         method.equals("GET")
             || method.equals("HEAD")
-            || target.matches("/api/v1/services/[^/]+/fetch(\\?.*)?");
+            || target.matches("/api/v1/services/[^/]+/(fetch|query|members|report)(\\?.*)?");
     Map<String, String> headers = new HashMap<>();
     ForwardingHeader.REQUEST_HEADERS.forEach(
         name ->
@@ -153,7 +153,8 @@ final class Forwarding {
     if ("close".equalsIgnoreCase(answer.headers().get("Connection"))) {
       abortable = new Abortable(response);
     }
-    boolean streams = answer.contentType().startsWith("text/event-stream");
+    // The filler of a long search must reach the client, or nobody would learn that it has left.
+    boolean streams = abortable != null || answer.contentType().startsWith("text/event-stream");
     OutputStream out = response.getOutputStream();
     byte[] buffer = new byte[BUFFER_BYTES];
     for (int count = 0; count >= 0; count = answer.body().read(buffer)) {

@@ -57,8 +57,8 @@ public final class Download implements StreamingOutput {
     }
   }
 
-  private static void explain(String cause, OutputStream out) throws IOException {
-    LOG.log(Level.WARNING, "a download broke off: " + cause);
+  static void explain(String cause, OutputStream out) throws IOException {
+    LOG.log(Level.WARNING, "an answer broke off: " + cause);
     out.write("\n{\"error\": ".getBytes(StandardCharsets.UTF_8));
     out.write(Encoding.JSON.toBytes(ComponentCodecs.VALUE, Value.of(cause)));
     out.flush();

@@ -58,17 +58,25 @@ public class LongCalls {
 
   /** Runs a transfer on the caller's thread, unless too many are running already. */
   public <T> T transfer(Transfer<T> transfer) throws IOException {
+    beginTransfer();
+    try {
+      return transfer.run();
+    } finally {
+      endTransfer();
+    }
+  }
+
+  void beginTransfer() {
     if (!transfers.tryAcquire()) {
       slowClients.endAll();
       throw tooMany(
           TRANSFERS
               + " searches, imports, exports, documents, blobs, backups and restores at a time");
     }
-    try {
-      return transfer.run();
-    } finally {
-      transfers.release();
-    }
+  }
+
+  void endTransfer() {
+    transfers.release();
   }
 
   /** Starts a wait for changes, unless too many clients of any service wait already. */

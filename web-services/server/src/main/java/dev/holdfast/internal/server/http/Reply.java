@@ -1,9 +1,11 @@
 package dev.holdfast.internal.server.http;
 
+import dev.holdfast.internal.protocol.message.PackedResults;
 import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.QueryResult;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Response;
@@ -30,9 +32,13 @@ public record Reply<T>(MessageCodec<T> codec, T message) {
     return Response.created(location).entity(this).build();
   }
 
-  private void write(String mediaType, OutputStream out) throws IOException {
+  /** Writes the message, for an answer that bypasses the routes. */
+  public void write(String mediaType, OutputStream out) throws IOException {
     if (message instanceof Graph graph && mediaType.startsWith(PackedGraphs.MEDIA_TYPE)) {
       PackedGraphs.write(graph, out);
+    } else if (message instanceof QueryResult result
+        && mediaType.startsWith(PackedGraphs.MEDIA_TYPE)) {
+      PackedResults.write(result, out);
     } else {
       Encoding.ofContentType(mediaType).orElse(Encoding.JSON).write(codec, message, out);
     }

@@ -8,6 +8,7 @@ import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.CollectorStatus;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.QueryResult;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -46,6 +47,9 @@ public final class ServiceMeters {
   private final Counter conflicts;
   private final Timer fetches;
   private final Counter fetched;
+  private final Timer queries;
+  private final Counter scans;
+  private final Counter examined;
   private final Timer collections;
   private final Counter failedCollections;
   private final Counter reclaimed;
@@ -65,6 +69,9 @@ public final class ServiceMeters {
     conflicts = counter("holdfast.conflicts", "Commits refused as a conflict");
     fetches = timer(Metrics.latency("holdfast.fetches", "Graphs read"));
     fetched = counter("holdfast.fetched.objects", "Objects in those graphs");
+    queries = timer(Metrics.latency("holdfast.queries", "Queries answered"));
+    scans = counter("holdfast.query.scans", "Queries that no index served");
+    examined = counter("holdfast.query.examined.objects", "Candidates that queries looked at");
     collections = timer(Timer.builder("holdfast.collector.runs").description("Collections"));
     failedCollections = counter("holdfast.collector.failures", "Collections that failed");
     reclaimed = counter("holdfast.collector.reclaimed.objects", "Objects reclaimed");
@@ -101,6 +108,15 @@ public final class ServiceMeters {
     fetches.record(System.nanoTime() - start, TimeUnit.NANOSECONDS);
     fetched.increment(graph.objects().size());
     return graph;
+  }
+
+  public QueryResult query(Supplier<QueryResult> query) {
+    long start = System.nanoTime();
+    QueryResult result = query.get();
+    queries.record(System.nanoTime() - start, TimeUnit.NANOSECONDS);
+    scans.increment(result.plan().index() == null ? 1 : 0);
+    examined.increment((double) result.plan().examined());
+    return result;
   }
 
   public synchronized ServiceHistory history() {

@@ -10,15 +10,19 @@ import dev.holdfast.internal.server.access.AuditLog;
 import dev.holdfast.internal.server.access.Authenticator;
 import dev.holdfast.internal.server.catalog.entry.ServiceName;
 import dev.holdfast.internal.server.http.DirectExchange;
+import dev.holdfast.internal.server.http.Heartbeat;
 import dev.holdfast.internal.server.http.LongCalls;
 import dev.holdfast.internal.server.http.ProblemPage;
 import dev.holdfast.internal.server.http.Problems;
+import dev.holdfast.internal.server.http.Reply;
 import dev.holdfast.internal.server.http.SafeHeaders;
 import dev.holdfast.internal.server.monitor.Metrics;
 import dev.holdfast.internal.server.storage.ReadMeter;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
 import jakarta.inject.Inject;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
@@ -32,14 +36,14 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Answers the Java client's fetches ahead of Jakarta REST, where routing a small fetch takes longer
- * than reading it. Any other form of the request, and any caller who may not read, goes on to
- * {@link GraphsResource#fetch}. Thread-safe.
+ * Answers the Java client's fetches and queries ahead of Jakarta REST, where routing a small fetch
+ * takes longer than reading it. Any other form of the request, and any caller who may not read,
+ * goes on to {@link GraphsResource#fetch} or {@link QueriesResource#query}. Thread-safe.
  */
 public class FetchShortcut extends HttpFilter {
-  private static final String ROUTE = "/services/{name}/fetch";
+  private static final String ROUTES = "/services/{name}/";
   private static final Pattern PATH =
-      Pattern.compile("/services/([A-Za-z0-9][A-Za-z0-9._-]{0,63})/fetch");
+      Pattern.compile("/services/([A-Za-z0-9][A-Za-z0-9._-]{0,63})/(fetch|query)");
 
   /** For a larger request, the time of routing does not matter. */
   private static final int MOST_BODY_BYTES = 16 << 10;
@@ -63,10 +67,16 @@ public class FetchShortcut extends HttpFilter {
       return;
     }
     SafeHeaders.addTo(response);
-    try (DirectExchange exchange = new DirectExchange(request, response, longCalls)) {
-      Graph graph;
+    String route = ROUTES + path.group(2);
+    try (DirectExchange exchange = new DirectExchange(request, response, longCalls);
+        Heartbeat caller = new Heartbeat(response, PackedGraphs.MEDIA_TYPE, longCalls)) {
+      Reply<?> reply;
       try {
-        graph = fetch(new ServiceName(path.group(1)), reader.get(), exchange);
+        ServiceName name = new ServiceName(path.group(1));
+        reply =
+            path.group(2).equals("fetch")
+                ? fetch(name, reader.get(), exchange)
+                : query(name, reader.get(), exchange, caller);
       } catch (IOException | RuntimeException | Error e) {
         Problem problem = Problems.of(e);
         if (problem.status() == 401 || problem.status() == 403) {
@@ -77,12 +87,16 @@ public class FetchShortcut extends HttpFilter {
               path.group(1),
               problem.status());
         }
-        metrics.answered(request.getMethod(), ROUTE, problem.status(), System.nanoTime() - start);
-        ProblemPage.send(problem, response);
+        metrics.answered(request.getMethod(), route, problem.status(), System.nanoTime() - start);
+        if (caller.hasBegun()) {
+          caller.fail(problem);
+        } else {
+          ProblemPage.send(problem, response);
+        }
         return;
       }
-      metrics.answered(request.getMethod(), ROUTE, 200, System.nanoTime() - start);
-      PackedGraphs.write(graph, exchange.answer(PackedGraphs.MEDIA_TYPE));
+      metrics.answered(request.getMethod(), route, 200, System.nanoTime() - start);
+      reply.write(PackedGraphs.MEDIA_TYPE, exchange.answer(PackedGraphs.MEDIA_TYPE));
     }
   }
 
@@ -109,13 +123,26 @@ public class FetchShortcut extends HttpFilter {
     }
   }
 
-  private Graph fetch(ServiceName name, AdmittedRequest call, DirectExchange exchange)
+  private Reply<Graph> fetch(ServiceName name, AdmittedRequest call, DirectExchange exchange)
       throws IOException {
     try (ReadMeter.Account heap = access.meter(exchange.answerShare());
         GuardedService service = access.enter(name, call)) {
       FetchRequest request = exchange.read(Messages.FETCH_REQUEST);
       call.checkStillValid();
-      return service.fetch(request);
+      return new Reply<>(Messages.GRAPH, service.fetch(request));
+    }
+  }
+
+  private Reply<QueryResult> query(
+      ServiceName name, AdmittedRequest call, DirectExchange exchange, Heartbeat caller)
+      throws IOException {
+    try (ReadMeter.Account heap = access.meter(exchange.answerShare());
+        GuardedService service = access.enter(name, call)) {
+      QueryRequest request = exchange.read(Messages.QUERY_REQUEST);
+      call.checkStillValid();
+      return new Reply<>(
+          Messages.QUERY_RESULT,
+          service.query(request, caller.checking(service::checkStillAllowed)));
     }
   }
 }

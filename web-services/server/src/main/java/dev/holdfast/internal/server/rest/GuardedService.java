@@ -18,6 +18,8 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
 import java.time.Duration;
@@ -26,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -84,6 +87,17 @@ final class GuardedService extends ForwardingService {
   public Graph fetch(FetchRequest request) {
     return forward(
         request.transaction(), request.replica(), () -> meters().fetch(() -> store.fetch(request)));
+  }
+
+  @Override
+  public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
+    return meters().query(() -> super.query(request, isWanted));
+  }
+
+  /** Throws once the service is about to close, or the caller's token has ended. */
+  void checkStillAllowed() {
+    use.checkNotRecalled();
+    call.checkStillValid();
   }
 
   @Override

@@ -35,6 +35,7 @@ public class RestApplication extends Application {
         ServerResource.class,
         ServicesResource.class,
         GraphsResource.class,
+        QueriesResource.class,
         CommitsResource.class,
         ModelResource.class,
         ReplicasResource.class,
