@@ -5,6 +5,7 @@ import {live} from '../live.js';
 import {neighbourhood} from '../objects/neighbourhood.js';
 import {retainers} from '../objects/retainers.js';
 import {setRoot} from '../objects/roots.js';
+import {isSet, setCard} from '../objects/sets.js';
 import {fetchObjects, nameOf, peerReferencesIn, referencesIn} from '../objects/stored.js';
 import {Values} from '../objects/values.js';
 import {may} from '../session.js';
@@ -17,12 +18,13 @@ export function objectTab({name, id, query}) {
     h('div', {class: 'spread'},
       h('div', {},
         row(h('h2', {}, nameOf(object)), badge(object.type)),
-        muted(`#${id} · version ${number(object.version)} · refers to ${targets(object)}`)),
+        muted(`#${id} · version ${number(object.version)} · refers to ${targets(object)}${isSet(object) ? ' besides its members' : ''}`)),
       row(
         button('Why is this alive?', () => go(`${toObject(name, id)}?why`), 'primary'),
         may('writer') && id !== '0' && button('Set as root', () => setRoot(name, id, reload)),
         idForm(name))),
     query.has('why') && card({title: 'Why it is alive', about: 'A shortest path from something that holds it.'}, retainers(values, id)),
+    isSet(object) && setCard(values, id),
     h('div', {class: 'columns top'},
       card({title: 'Fields'}, Object.keys(object.fields).length ? values.members(object.fields) : muted('It has no fields.')),
       card({title: 'Graph', about: 'Click a node to grow it. Drag to pan; Ctrl and the wheel zoom.'},

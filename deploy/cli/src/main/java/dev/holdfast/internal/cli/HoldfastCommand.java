@@ -54,6 +54,7 @@ final class HoldfastCommand {
             .addSubcommand(new ServicesCommand())
             .addSubcommand(new ImportCommand())
             .addSubcommand(new ExportCommand())
+            .addSubcommand(new QueryCommand())
             .addSubcommand(new GcCommand())
             .addSubcommand(new VerifyCommand())
             .addSubcommand(new BackupCommand())

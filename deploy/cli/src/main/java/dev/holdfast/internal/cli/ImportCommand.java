@@ -9,7 +9,9 @@ import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.StoreException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -34,6 +36,13 @@ final class ImportCommand extends ClientCommand {
           "Read FILE as any JSON document, or as JSON Lines, and store it under this root.")
   @Nullable String root;
 
+  @Option(
+      names = "--index",
+      paramLabel = "[ROOT=]TYPE.FIELD",
+      description =
+          "Put the objects of this type into an indexed set, under the root TYPE or ROOT. Repeatable.")
+  List<String> indexes = new ArrayList<>();
+
   @Override
   public Integer call() throws InterruptedException {
     // The file is opened first, so that a missing one creates no service.
@@ -48,7 +57,7 @@ final class ImportCommand extends ClientCommand {
       answer =
           withProgress(
               () -> "Importing: " + upload.progress(),
-              () -> server.importFile(service, root, upload));
+              () -> server.importFile(service, root, indexes, upload));
     } catch (StoreException | UncheckedIOException e) {
       // After a lost answer the import may still be on its way to a commit.
       if (created && !(e instanceof CommitInDoubtException)) {
@@ -62,6 +71,15 @@ final class ImportCommand extends ClientCommand {
         answer,
         List.of(
             "Imported %s into %s in %s.".formatted(objects, target, Text.duration(answer.took()))));
+    Map<String, Long> sets = answer.message().sets();
+    if (sets != null && !json) {
+      sets.forEach(
+          (name, size) ->
+              terminal()
+                  .result(
+                      "The root %s has an indexed set of %s."
+                          .formatted(StoreException.quote(name), Text.count(size, "member"))));
+    }
     Long unreachable = answer.message().unreachable();
     if (unreachable != null && !json) {
       terminal()

@@ -24,6 +24,7 @@ final class ScriptedServer implements AutoCloseable {
   }
 
   final List<String> requests = new CopyOnWriteArrayList<>();
+  final List<String> bodies = new CopyOnWriteArrayList<>();
   final List<String> authorizations = new CopyOnWriteArrayList<>();
   private final Map<String, Deque<Reply>> script = new ConcurrentHashMap<>();
   private final HttpServer http;
@@ -61,6 +62,10 @@ final class ScriptedServer implements AutoCloseable {
     add(request, new Reply(200, "application/octet-stream", body, 0));
   }
 
+  void downloadCsv(String request, String body) {
+    add(request, new Reply(200, "text/csv;charset=utf-8", body, 0));
+  }
+
   void cutDownload(String request, String body) {
     add(request, new Reply(200, "application/x-ndjson", body, 10));
   }
@@ -76,7 +81,7 @@ final class ScriptedServer implements AutoCloseable {
             + exchange.getRequestURI().toString().replace("/api/v1", "");
     requests.add(request);
     authorizations.add(String.valueOf(exchange.getRequestHeaders().getFirst("Authorization")));
-    exchange.getRequestBody().readAllBytes();
+    bodies.add(new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8));
     Deque<Reply> replies = script.get(request);
     Reply reply = replies.size() > 1 ? replies.remove() : replies.element();
     byte[] body = reply.body();

@@ -195,7 +195,10 @@ class CommandsIT {
     assertThat(get("/services/demo/roots/campus?depth=3"))
         .contains("\"Campus\"", "\"Building\"", "\"Room\"", "\"Door\"");
     assertThat(get("/services/demo/gc")).contains("\"settings\":{\"automatic\":false");
-    assertThat(succeed("gc", "demo")).startsWith("Reclaimed 32 of 302 objects");
+    assertThat(succeed("query", "demo", "serial = 'A-7'", "--in", "assets"))
+        .contains("Projector")
+        .hasLineCount(2);
+    assertThat(succeed("gc", "demo")).startsWith("Reclaimed 32 of 327 objects");
   }
 
   @Test

@@ -72,7 +72,7 @@ class NavigatorIT {
           .contains("\"capacity\":80");
       assertThat(removed.out().lines()).containsExactly("Demolished Kiosk.");
       // The demo's own 32, the kiosk and its door.
-      assertThat(account.run("gc", "demo").out()).contains("Reclaimed 34 of 304 objects");
+      assertThat(account.run("gc", "demo").out()).contains("Reclaimed 34 of 329 objects");
     }
   }
 

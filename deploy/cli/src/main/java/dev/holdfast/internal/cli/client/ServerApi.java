@@ -10,6 +10,7 @@ import dev.holdfast.internal.protocol.message.access.SignInCode;
 import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.collector.GcSettings;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.ReportRequest;
 import dev.holdfast.internal.protocol.message.service.MigrationRequest;
 import dev.holdfast.internal.protocol.message.service.ModelSettings;
 import dev.holdfast.internal.protocol.message.service.SalvageRequest;
@@ -26,13 +27,19 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** The REST calls that the commands make. A refusal is a {@link StoreException}. Thread-safe. */
@@ -114,8 +121,12 @@ public final class ServerApi {
 
   /** Imports a graph file or, if a root is named, a JSON document. */
   public ApiAnswer<ImportResult> importFile(
-      String service, @Nullable String root, InputStream file) {
-    String query = root == null ? "" : "?root=" + Request.encode(root);
+      String service, @Nullable String root, List<String> indexes, InputStream file) {
+    StringJoiner query = new StringJoiner("&", "?", "").setEmptyValue("");
+    if (root != null) {
+      query.add("root=" + Request.encode(root));
+    }
+    indexes.forEach(index -> query.add("index=" + Request.encode(index)));
     return call(
         longPost(service, "/import" + query)
             .withUpload(root == null ? GraphFiles.MEDIA_TYPE : Encoding.JSON.mediaType(), file)
@@ -127,6 +138,24 @@ public final class ServerApi {
   public long export(String service, OutputStream file) {
     return transport.download(
         Request.of("GET", path(service) + "/export").withoutTimeout(), GraphFiles.MEDIA_TYPE, file);
+  }
+
+  /** Returns the number of bytes written. */
+  public long report(String service, ReportRequest request, OutputStream file) {
+    return transport.download(
+        longPost(service, "/report").withBody(Encoding.JSON, Messages.REPORT_REQUEST, request),
+        request.format().mediaType(),
+        file);
+  }
+
+  public Map<String, Value> roots(String service) {
+    return transport.call(Request.of("GET", path(service) + "/roots"), Messages.ROOTS).roots();
+  }
+
+  public ApiAnswer<QueryResult> query(String service, QueryRequest request) {
+    return call(
+        longPost(service, "/query").withBody(Encoding.JSON, Messages.QUERY_REQUEST, request),
+        Messages.QUERY_RESULT);
   }
 
   /** Returns the number of bytes written. */

@@ -1,7 +1,10 @@
 package dev.holdfast.internal.cli.demo;
 
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.MemberChange;
+import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.store.Value;
+import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -10,7 +13,8 @@ import java.util.Random;
 
 /**
  * Generates a campus on which every room can be reached from every other through doors. A
- * demolished annex, whose rooms and doors refer to each other, is left as garbage.
+ * demolished annex, whose rooms and doors refer to each other, is left as garbage. The equipment of
+ * the buildings is in an indexed set.
  */
 final class DemoCampus {
   private static final List<String> BUILDINGS =
@@ -18,6 +22,16 @@ final class DemoCampus {
           "Library", "Science Hall", "Engineering", "Arts Centre", "Student Union", "Observatory");
   private static final List<String> USES =
       List.of("Office", "Lab", "Seminar Room", "Studio", "Lecture Hall", "Workshop");
+
+  private static final List<String> EQUIPMENT =
+      List.of("Heat pump", "Lift", "Projector", "Fire alarm");
+  private static final List<String> NOTES =
+      List.of(
+          "Works well",
+          "Makes a noise when it starts",
+          "Needs a new filter",
+          "Repaired last winter");
+  private static final LocalDate FIRST_DUE = LocalDate.of(2030, 1, 1);
 
   private record Room(
       String label, String name, String building, int floor, int capacity, List<Value> doors) {}
@@ -48,10 +62,36 @@ final class DemoCampus {
     Map<String, Value> fields = named("Harbour Campus");
     fields.put("entrance", Value.newRef(lobbies.get(0).label()));
     fields.put("buildings", new Value.Array(BUILDINGS.stream().map(Value::newRef).toList()));
-    return changes
-        .create("campus", "Campus", fields)
-        .root("campus", Value.newRef("campus"))
-        .build();
+    changes.create("campus", "Campus", fields).root("campus", Value.newRef("campus"));
+    addAssets();
+    return changes.build();
+  }
+
+  private void addAssets() {
+    Map<String, IndexDefinition> indexes = new LinkedHashMap<>();
+    indexes.put("bySerial", new IndexDefinition(List.of("serial"), true, false));
+    indexes.put("byDue", new IndexDefinition(List.of("time(due)"), false, false));
+    indexes.put("byNotes", new IndexDefinition(List.of("notes"), false, true));
+    changes.create(
+        "assets",
+        IndexDefinition.SET_TYPE,
+        Map.of(IndexDefinition.FIELD, IndexDefinition.toValue(indexes)));
+    List<Value> members = new ArrayList<>();
+    for (String building : BUILDINGS) {
+      for (String name : EQUIPMENT) {
+        String serial = "A-" + (members.size() + 1);
+        Map<String, Value> fields = named(name);
+        fields.put("serial", Value.of(serial));
+        fields.put("building", Value.newRef(building));
+        fields.put("due", Value.of(FIRST_DUE.plusDays(random.nextInt(365)).toString()));
+        fields.put("notes", Value.of(NOTES.get(random.nextInt(NOTES.size()))));
+        changes.create(serial, "Asset", fields);
+        members.add(Value.newRef(serial));
+      }
+    }
+    changes
+        .members(new MemberChange(Value.newRef("assets"), members, List.of()))
+        .root("assets", Value.newRef("assets"));
   }
 
   /** Adds a building with a corridor on each floor, and returns its lobby. */

@@ -7,9 +7,7 @@ import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.ArrayDeque;
-import java.util.BitSet;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes a graph as nested JSON, depth-first and without recursion. Not thread-safe. */
 final class DocumentWriter {
-  private static final int PAGE_IDS = 4_096;
   private static final Value NEGATIVE_ZERO = new Value.Real(-0.0);
 
   private sealed interface Container {}
@@ -26,14 +23,16 @@ final class DocumentWriter {
 
   private record OpenArray(Iterator<Value> rest) implements Container {}
 
+  /** An indexed set, whose members follow its fields under the key. */
+  private record OpenSet(Iterator<Map.Entry<String, Value>> rest, String key, long id)
+      implements Container {}
+
   private record OpenTag(Iterator<Value> content) implements Container {}
 
   private final Snapshot snapshot;
   private final WireWriter out;
   private final Deque<Container> open = new ArrayDeque<>();
-
-  /** A bit for each object that was written, in pages, since ids may lie far apart. */
-  private final Map<Long, BitSet> written = new HashMap<>();
+  private final SeenIds written = new SeenIds();
 
   DocumentWriter(Snapshot snapshot, WireWriter out) {
     this.snapshot = snapshot;
@@ -52,11 +51,26 @@ final class DocumentWriter {
         begin(array.rest().next());
       } else if (container instanceof OpenTag tag && tag.content().hasNext()) {
         begin(tag.content().next());
+      } else if (container instanceof OpenSet set) {
+        continueSet(set);
       } else if (open.pop() instanceof OpenArray) {
         out.endArray();
       } else {
         out.endObject();
       }
+    }
+  }
+
+  private void continueSet(OpenSet set) throws IOException {
+    if (set.rest().hasNext()) {
+      Map.Entry<String, Value> field = set.rest().next();
+      out.member(field.getKey());
+      begin(field.getValue());
+    } else {
+      open.pop();
+      open.push(new OpenObject(set.rest()));
+      out.member(set.key()).beginArray();
+      open.push(new OpenArray(new SetMembers(snapshot, set.id())));
     }
   }
 
@@ -81,10 +95,19 @@ final class DocumentWriter {
       open.push(new OpenTag(List.of(tagged.value()).iterator()));
     } else if (value instanceof Value.Struct struct) {
       beginObject(struct.members());
-    } else if (value instanceof Value.Ref ref && open.size() < Documents.NESTING && isFirst(ref)) {
+    } else if (value instanceof Value.Ref ref
+        && open.size() < Documents.NESTING
+        && written.add(ref.id())) {
       StoredObject object = snapshot.read(ref.id());
       if (contentOf(object) instanceof Value.Array wrapped) {
         begin(wrapped);
+      } else if (SetMembers.isSet(object.type())) {
+        out.beginObject();
+        open.push(
+            new OpenSet(
+                object.fields().entrySet().iterator(),
+                SetMembers.keyAmong(object.fields()),
+                object.id()));
       } else {
         beginObject(object.fields());
       }
@@ -98,13 +121,5 @@ final class DocumentWriter {
   private void beginObject(Map<String, Value> members) throws IOException {
     out.beginObject();
     open.push(new OpenObject(members.entrySet().iterator()));
-  }
-
-  private boolean isFirst(Value.Ref ref) {
-    BitSet page = written.computeIfAbsent(ref.id() / PAGE_IDS, unused -> new BitSet());
-    int bit = (int) (ref.id() % PAGE_IDS);
-    boolean first = !page.get(bit);
-    page.set(bit);
-    return first;
   }
 }

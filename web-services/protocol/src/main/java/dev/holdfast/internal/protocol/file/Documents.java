@@ -38,11 +38,16 @@ public final class Documents {
 
   /** Stores a document and points a root at it, in one commit. The caller releases the share. */
   public static ImportResult importInto(
-      ObjectService service, String root, InputStream document, HeapPool.Share share)
+      ObjectService service,
+      String root,
+      InputStream document,
+      ImportedIndexes indexes,
+      HeapPool.Share share)
       throws IOException {
     return StagedImport.run(
         service,
         document,
+        indexes,
         share,
         (in, target) -> target.commit(Map.of(root, new DocumentReader(in, target).read())));
   }
@@ -59,7 +64,8 @@ public final class Documents {
   /**
    * Writes a root with each object's fields in the place of the first reference to it. An imported
    * document comes back equal. In other graphs, a further reference to an object stays {@code
-   * {"$ref": id}}, and so does one that lies deeper than a document may nest.
+   * {"$ref": id}}, and so does one that lies deeper than a document may nest. An indexed set has
+   * its members after its fields.
    */
   public static void export(Snapshot snapshot, String root, OutputStream document)
       throws IOException {

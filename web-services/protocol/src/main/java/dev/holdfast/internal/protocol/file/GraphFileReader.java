@@ -10,22 +10,39 @@ import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.store.Value;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one graph file into an import. Not thread-safe. */
 final class GraphFileReader {
   private static final String PLAIN_JSON =
       "; to import plain JSON or JSON Lines, name a root for it (--root NAME, or ?root=NAME)";
-  private static final MemberNames ENTRY = MemberNames.of("id", "type", "fields", "roots");
+  private static final MemberNames ENTRY =
+      MemberNames.of("id", "type", "fields", "roots", "set", "members", "memberCount");
+
+  /** The members of the line that is being read. */
+  private static final class Entry {
+    @Nullable String label;
+    @Nullable String type;
+    @Nullable Map<String, Value> fields;
+    @Nullable Map<String, Value> roots;
+    @Nullable String set;
+    @Nullable Long memberCount;
+    boolean hasMembers;
+  }
 
   private final WireReader in;
   private final StagedImport target;
   private final GraphFiles.Census census;
+  private final MemberLines members;
   private final Map<String, Value> roots = new LinkedHashMap<>();
 
   /** The service knows the line of each object, but not the line where a root used a label. */
@@ -38,6 +55,7 @@ final class GraphFileReader {
     this.census = census;
     this.in = in;
     this.target = target;
+    members = new MemberLines(in, target);
   }
 
   ImportResult read() throws IOException {
@@ -53,9 +71,13 @@ final class GraphFileReader {
                 + " objects alive; add a line such as {\"roots\": {\"name\": {\"$ref\": \"label\"}}}"
                 + PLAIN_JSON);
       }
+      members.checkCounts();
       ImportResult done = target.commit(roots);
-      long unreachable = done.objects() - census.reachedBy(roots.keySet()).orElse(done.objects());
-      return new ImportResult(done.seq(), done.objects(), unreachable > 0 ? unreachable : null);
+      Set<String> named = new HashSet<>(roots.keySet());
+      named.addAll(target.rootsOfSets());
+      long unreachable = done.objects() - census.reachedBy(named).orElse(done.objects());
+      return new ImportResult(
+          done.seq(), done.objects(), unreachable > 0 ? unreachable : null, done.sets());
     } catch (LabelException e) {
       throw reworded(e);
     }
@@ -77,31 +99,82 @@ final class GraphFileReader {
   private void readEntry() throws IOException {
     line = in.line();
     long mark = in.budget().held();
-    String label = null;
-    String type = null;
-    Map<String, Value> fields = null;
-    Map<String, Value> named = null;
+    Entry entry = new Entry();
     for (String name = firstMember(); name != null; name = nextMember()) {
       switch (name) {
-        case "id" -> label = WireValueReader.GRAPH_FILE.label(in);
-        case "type" -> type = in.name(in.text());
-        case "fields" -> fields = WireValueReader.GRAPH_FILE.fields(in);
-        case "roots" -> named = WireValueReader.GRAPH_FILE.fields(in);
+        case "id" -> entry.label = WireValueReader.GRAPH_FILE.label(in);
+        case "type" -> entry.type = in.name(in.text());
+        case "fields" -> entry.fields = WireValueReader.GRAPH_FILE.fields(in);
+        case "roots" -> entry.roots = WireValueReader.GRAPH_FILE.fields(in);
+        case "set" -> entry.set = readSet();
+        case "memberCount" -> entry.memberCount = in.count();
+        case "members" -> readMembers(entry);
         default -> throw new AssertionError(name);
       }
     }
-    if (named == null) {
-      NewObject object =
-          new NewObject(
-              required(label, "id"),
-              required(type, "type"),
-              fields == null ? Map.of() : fields,
-              line);
-      target.add(object, in.budget(), mark);
-    } else if (label == null && type == null && fields == null) {
-      addRoots(named);
+    boolean describesObject =
+        entry.label != null
+            || entry.type != null
+            || entry.fields != null
+            || entry.memberCount != null;
+    if (entry.roots != null) {
+      if (describesObject || entry.set != null || entry.hasMembers) {
+        throw in.invalid(
+            "\"roots\" needs a line of its own, without \"id\", \"type\" or \"fields\"");
+      }
+      addRoots(entry.roots);
+    } else if (entry.set != null) {
+      if (describesObject || !entry.hasMembers) {
+        throw hinted(in.invalid("a line with \"set\" has \"members\", and nothing else"));
+      }
+      members.endLine(entry.set, line, null, mark);
     } else {
-      throw in.invalid("\"roots\" needs a line of its own, without \"id\", \"type\" or \"fields\"");
+      addObject(entry, mark);
+    }
+  }
+
+  private String readSet() throws IOException {
+    try {
+      return WireValueReader.GRAPH_FILE.label(in);
+    } catch (StoreException e) {
+      throw hinted(e);
+    }
+  }
+
+  private void readMembers(Entry entry) throws IOException {
+    entry.hasMembers = true;
+    if (entry.type != null) {
+      checkIsSet(entry.type);
+    }
+    try {
+      members.read(entry.set != null ? entry.set : entry.label, line);
+    } catch (StoreException e) {
+      throw hinted(e);
+    }
+  }
+
+  private void addObject(Entry entry, long mark) {
+    String label = required(entry.label, "id");
+    String type = required(entry.type, "type");
+    boolean listsMembers = entry.hasMembers || entry.memberCount != null;
+    if (listsMembers) {
+      checkIsSet(type);
+    }
+    target.add(
+        new NewObject(label, type, Objects.requireNonNullElse(entry.fields, Map.of()), line),
+        in.budget(),
+        mark);
+    if (listsMembers) {
+      members.endLine(label, line, entry.memberCount, in.budget().held());
+    }
+  }
+
+  private void checkIsSet(String type) {
+    if (!SetMembers.isSet(type)) {
+      throw hinted(
+          in.invalid(
+              "only the type \"%s\" has \"members\"; a field of %s belongs in \"fields\""
+                  .formatted(IndexDefinition.SET_TYPE, StoreException.quote(type))));
     }
   }
 

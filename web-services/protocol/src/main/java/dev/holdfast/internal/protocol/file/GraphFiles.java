@@ -22,6 +22,9 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class GraphFiles {
   public static final String MEDIA_TYPE = "application/x-ndjson";
 
+  /** The members on one line of an export. */
+  static final int LINE_MEMBERS = 10_000;
+
   /** Counts the objects that the named roots reach. The result is empty if the count is unknown. */
   @FunctionalInterface
   public interface Census {
@@ -46,22 +49,31 @@ public final class GraphFiles {
       throws IOException {
     Census census =
         service instanceof ObjectStore store ? Census.of(store) : roots -> OptionalLong.empty();
-    return importInto(service, file, HeapPool.ofHeap().share(), census);
+    return importInto(service, file, ImportedIndexes.none(), HeapPool.ofHeap().share(), census);
   }
 
   /** Imports within a share of the heap, which the caller releases. */
   public static ImportResult importInto(
-      ObjectService service, InputStream file, HeapPool.Share share, Census census)
+      ObjectService service,
+      InputStream file,
+      ImportedIndexes indexes,
+      HeapPool.Share share,
+      Census census)
       throws IOException {
     return StagedImport.run(
-        service, file, share, (in, target) -> new GraphFileReader(in, target, census).read());
+        service,
+        file,
+        indexes,
+        share,
+        (in, target) -> new GraphFileReader(in, target, census).read());
   }
 
   /**
    * Writes the objects that the roots reach, and returns their number.
    *
    * <p>The roots come first and lead to every other line. So a copy that has lost any line refers
-   * to a label that it does not define, and is refused on import.
+   * to a label that it does not define, or has fewer members than the set's line counts, and is
+   * refused on import.
    */
   public static long export(Snapshot snapshot, OutputStream file) throws IOException {
     WireWriter out = new WireWriter(Encoding.JSON, file);
@@ -73,7 +85,7 @@ public final class GraphFiles {
     try {
       snapshot.forEachReachable(
           object -> {
-            writeLine(out, object);
+            writeLines(out, snapshot, object);
             objects.incrementAndGet();
           });
     } catch (UncheckedIOException e) {
@@ -83,16 +95,41 @@ public final class GraphFiles {
     return objects.get();
   }
 
-  private static void writeLine(WireWriter out, StoredObject object) {
+  private static void writeLines(WireWriter out, Snapshot snapshot, StoredObject object) {
     try {
       out.beginObject();
       out.member("id").id(object.id());
       out.member("type").text(object.type());
       WireValueWriter.fields(out.member("fields"), object.fields());
+      if (SetMembers.isSet(object.type())) {
+        writeMembers(out, snapshot, object.id());
+      }
       out.endObject();
       out.newLine();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** Goes on with a set's line, and leaves the last of its lines open. */
+  private static void writeMembers(WireWriter out, Snapshot snapshot, long set) throws IOException {
+    long count = SetMembers.count(snapshot, set);
+    if (count > LINE_MEMBERS) {
+      out.member("memberCount").integer(count);
+    }
+    SetMembers members = new SetMembers(snapshot, set);
+    out.member("members").beginArray();
+    for (long written = 0; members.hasNext(); written++) {
+      if (written > 0 && written % LINE_MEMBERS == 0) {
+        out.endArray();
+        out.endObject();
+        out.newLine();
+        out.beginObject();
+        out.member("set").id(set);
+        out.member("members").beginArray();
+      }
+      out.id(members.nextId());
+    }
+    out.endArray();
   }
 }

@@ -8,6 +8,7 @@ import dev.holdfast.internal.protocol.wire.WireReader;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
@@ -39,21 +40,29 @@ final class StagedImport implements AutoCloseable {
 
   private final ObjectService service;
   private final String transaction;
+  private final ImportedIndexes indexes;
   private List<NewObject> batch = new ArrayList<>();
+  private List<MemberChange> members = new ArrayList<>();
+  private boolean hasStaged;
   private long batchHeapBytes;
   private long objects;
   private boolean committed;
 
-  private StagedImport(ObjectService service) {
+  private StagedImport(ObjectService service, ImportedIndexes indexes) {
+    this.indexes = indexes;
     this.service = service;
     transaction = service.begin(LEASE).id();
   }
 
   static ImportResult run(
-      ObjectService service, InputStream file, HeapPool.Share share, Format format)
+      ObjectService service,
+      InputStream file,
+      ImportedIndexes indexes,
+      HeapPool.Share share,
+      Format format)
       throws IOException {
     try (InputStream text = CheckedGzipInput.open(file);
-        StagedImport target = new StagedImport(service)) {
+        StagedImport target = new StagedImport(service, indexes)) {
       return WireReader.strict(Encoding.JSON, text, share).readAll(in -> format.read(in, target));
     }
   }
@@ -61,14 +70,30 @@ final class StagedImport implements AutoCloseable {
   /** Adds an object. Everything that the budget has counted since the mark is that object. */
   void add(NewObject object, HeapBudget budget, long mark) {
     batch.add(object);
-    batchHeapBytes += budget.batchFrom(mark);
     objects++;
+    for (NewObject set : indexes.offer(object)) {
+      batch.add(set);
+      objects++;
+    }
+    stageIfFull(budget, mark);
+  }
+
+  /** Adds members. Everything that the budget has counted since the mark is those members. */
+  void add(MemberChange change, HeapBudget budget, long mark) {
+    members.add(change);
+    stageIfFull(budget, mark);
+  }
+
+  private void stageIfFull(HeapBudget budget, long mark) {
+    batchHeapBytes += budget.batchFrom(mark);
     // Smaller batches are slower, but a refusal would lose the whole import.
-    if (batch.size() == BATCH_OBJECTS
+    if (batch.size() >= BATCH_OBJECTS
         || batchHeapBytes > BATCH_HEAP_BYTES
         || (batchHeapBytes > CROWDED_BATCH_HEAP_BYTES && budget.isCrowded())) {
       service.stage(transaction, changes(Map.of()));
+      hasStaged = true;
       batch = new ArrayList<>();
+      members = new ArrayList<>();
       budget.batchStored(batchHeapBytes);
       batchHeapBytes = 0;
     }
@@ -78,10 +103,16 @@ final class StagedImport implements AutoCloseable {
     return objects == 0;
   }
 
-  ImportResult commit(Map<String, Value> roots) {
+  /** The names of the roots that the commit sets besides the input's own. */
+  Set<String> rootsOfSets() {
+    return indexes.sizes().keySet();
+  }
+
+  ImportResult commit(Map<String, Value> ownRoots) {
+    Map<String, Value> roots = indexes.addedTo(ownRoots, service);
     long seq = service.commit(transaction, changes(roots), null).seq();
     committed = true;
-    return new ImportResult(seq, objects, null);
+    return new ImportResult(seq, objects, null, indexes.sizes().isEmpty() ? null : indexes.sizes());
   }
 
   /**
@@ -89,7 +120,7 @@ final class StagedImport implements AutoCloseable {
    * no batch has been staged yet.
    */
   void checkLabelsIfUnstaged() {
-    if (objects != batch.size()) {
+    if (hasStaged) {
       return;
     }
     Set<String> labels = new HashSet<>();
@@ -113,6 +144,8 @@ final class StagedImport implements AutoCloseable {
   private ChangeSet changes(Map<String, Value> roots) {
     ChangeSet.Builder changes = ChangeSet.builder();
     roots.forEach(changes::root);
+    members.forEach(changes::members);
+    indexes.takeNewMembers().forEach(changes::members);
     return changes.build().withCreate(batch);
   }
 

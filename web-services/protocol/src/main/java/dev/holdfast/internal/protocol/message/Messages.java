@@ -20,6 +20,7 @@ import dev.holdfast.internal.protocol.message.graph.IndexList;
 import dev.holdfast.internal.protocol.message.graph.MemberCodecs;
 import dev.holdfast.internal.protocol.message.graph.NewBlob;
 import dev.holdfast.internal.protocol.message.graph.QueryCodecs;
+import dev.holdfast.internal.protocol.message.graph.ReportRequest;
 import dev.holdfast.internal.protocol.message.graph.RootList;
 import dev.holdfast.internal.protocol.message.graph.SeriesCodecs;
 import dev.holdfast.internal.protocol.message.graph.TransactionList;
@@ -91,6 +92,8 @@ public final class Messages {
       MessageCodec.of(QueryCodecs::readRequest, QueryCodecs::writeRequest);
   public static final MessageCodec<QueryResult> QUERY_RESULT =
       MessageCodec.of(QueryCodecs::readResult, QueryCodecs::writeResult);
+  public static final MessageCodec<ReportRequest> REPORT_REQUEST =
+      MessageCodec.of(ReportRequest::read, ReportRequest::write);
   public static final MessageCodec<MembersRequest> MEMBERS_REQUEST =
       MessageCodec.of(MemberCodecs::readRequest, MemberCodecs::writeRequest);
   public static final MessageCodec<Members> MEMBERS =

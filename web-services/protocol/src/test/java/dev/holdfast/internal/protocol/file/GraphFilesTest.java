@@ -105,7 +105,11 @@ class GraphFilesTest {
 
     assertThat(
             GraphFiles.importInto(
-                target.watched, file, pool.share(), GraphFiles.Census.of(target.store)))
+                target.watched,
+                file,
+                ImportedIndexes.none(),
+                pool.share(),
+                GraphFiles.Census.of(target.store)))
         .isEqualTo(new ImportResult(1, 20_000, null));
   }
 

@@ -67,7 +67,11 @@ final class TestStore implements AutoCloseable {
 
   ImportResult importDocument(String json) throws IOException {
     return Documents.importInto(
-        watched, "doc", new ByteArrayInputStream(json.getBytes(UTF_8)), HeapPool.ofHeap().share());
+        watched,
+        "doc",
+        new ByteArrayInputStream(json.getBytes(UTF_8)),
+        ImportedIndexes.none(),
+        HeapPool.ofHeap().share());
   }
 
   String exportDocument(String root) throws IOException {

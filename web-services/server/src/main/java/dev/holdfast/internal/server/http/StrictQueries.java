@@ -12,6 +12,7 @@ import jakarta.ws.rs.ext.Provider;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
+import java.lang.reflect.Parameter;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -28,7 +29,14 @@ public class StrictQueries implements DynamicFeature {
         declared.add(query.value());
       }
     }
-    context.register(new Check(declared));
+    Set<String> repeatable = new TreeSet<>();
+    for (Parameter parameter : route.getResourceMethod().getParameters()) {
+      QueryParam query = parameter.getAnnotation(QueryParam.class);
+      if (query != null && parameter.getType() == List.class) {
+        repeatable.add(query.value());
+      }
+    }
+    context.register(new Check(declared, repeatable));
   }
 
   /** The annotations on a route's parameters, and on the fields of those that are beans. */
@@ -43,7 +51,8 @@ public class StrictQueries implements DynamicFeature {
         .toList();
   }
 
-  private record Check(Set<String> declared) implements ContainerRequestFilter {
+  private record Check(Set<String> declared, Set<String> repeatable)
+      implements ContainerRequestFilter {
     @Override
     public void filter(ContainerRequestContext request) {
       // Routing drops all from a semicolon on, so deleting the service "a;b" would delete "a".
@@ -62,7 +71,7 @@ public class StrictQueries implements DynamicFeature {
                 + "; this route takes "
                 + (declared.isEmpty() ? "none" : String.join(", ", declared)));
       }
-      if (values.size() > 1) {
+      if (values.size() > 1 && !repeatable.contains(name)) {
         throw StoreException.invalid("the query parameter " + name + " is repeated; give it once");
       }
     }

@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The service that a request names, and the epoch in which the client knows it. */
@@ -93,6 +94,16 @@ public class ServiceAddress {
   /** Charges what this thread reads to the request's answer, until the result is closed. */
   ReadMeter.Account meter(Services services, ReadMeter.Use use) {
     return services.meter().open(HeapShares.forAnswer(request), use);
+  }
+
+  /** Returns a test that throws once the service closes or the caller's token ends. */
+  BooleanSupplier whileAllowed(ServiceUse use) {
+    AdmittedRequest call = call();
+    return () -> {
+      use.checkNotRecalled();
+      call.checkStillValid();
+      return true;
+    };
   }
 
   /** Returns a stream that fails once the service closes or the caller's token ends. */

@@ -2,9 +2,12 @@ package dev.holdfast.internal.server.rest;
 
 import dev.holdfast.internal.protocol.file.Documents;
 import dev.holdfast.internal.protocol.file.GraphFiles;
+import dev.holdfast.internal.protocol.file.ImportedIndexes;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
+import dev.holdfast.internal.protocol.message.graph.ReportRequest;
+import dev.holdfast.internal.protocol.report.Reports;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.hosting.ServiceUse;
 import dev.holdfast.internal.server.hosting.Services;
@@ -29,14 +32,16 @@ import jakarta.ws.rs.core.Response;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Streams graph files and documents in and out. */
+/** Streams graph files and documents in and out, and reports out. */
 @Path("services")
 @Dependent
 public class TransfersResource {
   private interface Export {
-    void write(Snapshot snapshot, OutputStream out) throws IOException;
+    void write(Snapshot snapshot, BooleanSupplier isWanted, OutputStream out) throws IOException;
   }
 
   @Inject Services services;
@@ -48,9 +53,13 @@ public class TransfersResource {
   @Produces({Reply.JSON, Reply.CBOR})
   @Needs(value = Role.WRITER, audit = "import")
   public Reply<ImportResult> importFile(
-      @BeanParam ServiceAddress address, @QueryParam("root") @Nullable String root, Body body)
+      @BeanParam ServiceAddress address,
+      @QueryParam("root") @Nullable String root,
+      @QueryParam("index") List<String> index,
+      Body body)
       throws IOException {
     try (GuardedService service = access.enter(address)) {
+      ImportedIndexes indexes = ImportedIndexes.of(index);
       InputStream file = body.file(service.use()::checkNotRecalled);
       return new Reply<>(
           Messages.IMPORT_RESULT,
@@ -58,8 +67,12 @@ public class TransfersResource {
               () ->
                   root == null
                       ? GraphFiles.importInto(
-                          service, file, body.share(), GraphFiles.Census.of(service.use().store()))
-                      : Documents.importInto(service, root, file, body.share())));
+                          service,
+                          file,
+                          indexes,
+                          body.share(),
+                          GraphFiles.Census.of(service.use().store()))
+                      : Documents.importInto(service, root, file, indexes, body.share())));
     }
   }
 
@@ -67,9 +80,43 @@ public class TransfersResource {
   @GET
   @Path("{name}/export")
   @Needs(value = Role.READER, audit = "export")
-  public Response export(@BeanParam ServiceAddress address, @Context HttpServletResponse response) {
+  public Response export(
+      @BeanParam ServiceAddress address,
+      @QueryParam("type") @Nullable String type,
+      @QueryParam("format") @Nullable String format,
+      @Context HttpServletResponse response) {
     address.checkAvailable(services);
-    return download(address, response, GraphFiles::export).type(GraphFiles.MEDIA_TYPE).build();
+    if (type != null || format != null) {
+      ReportRequest.Format form =
+          format == null ? ReportRequest.Format.JSONL : ReportRequest.Format.named(format);
+      return reportOf(address, response, ReportRequest.ofType(type, form, null));
+    }
+    return download(
+            address, response, (snapshot, isWanted, out) -> GraphFiles.export(snapshot, out))
+        .type(GraphFiles.MEDIA_TYPE)
+        .build();
+  }
+
+  /** Ignores {@code Accept}, as an export does. */
+  @POST
+  @Path("{name}/report")
+  @Needs(value = Role.READER, audit = "report")
+  public Response report(
+      @BeanParam ServiceAddress address, Body body, @Context HttpServletResponse response)
+      throws IOException {
+    address.checkAvailable(services);
+    return reportOf(address, response, body.read(Messages.REPORT_REQUEST));
+  }
+
+  private Response reportOf(
+      ServiceAddress address, HttpServletResponse response, ReportRequest request) {
+    String charset = request.format() == ReportRequest.Format.CSV ? ";charset=utf-8" : "";
+    return download(
+            address,
+            response,
+            (snapshot, isWanted, out) -> Reports.write(snapshot, request, isWanted, out))
+        .type(request.format().mediaType() + charset)
+        .build();
   }
 
   @GET
@@ -84,7 +131,8 @@ public class TransfersResource {
         Snapshot snapshot = use.store().snapshot()) {
       Documents.root(snapshot, root);
     }
-    return download(address, response, (snapshot, out) -> Documents.export(snapshot, root, out))
+    return download(
+            address, response, (snapshot, isWanted, out) -> Documents.export(snapshot, root, out))
         .build();
   }
 
@@ -100,7 +148,8 @@ public class TransfersResource {
                       try (ServiceUse use = address.borrow(services);
                           ReadMeter.Account heap = address.meter(services, ReadMeter.Use.STREAMS);
                           Snapshot snapshot = use.store().snapshot()) {
-                        export.write(snapshot, address.whileAllowed(use, out));
+                        export.write(
+                            snapshot, address.whileAllowed(use), address.whileAllowed(use, out));
                         return snapshot.seq();
                       }
                     })));

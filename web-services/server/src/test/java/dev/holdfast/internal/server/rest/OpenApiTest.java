@@ -127,6 +127,7 @@ class OpenApiTest {
         Arguments.of("Graph", Messages.GRAPH),
         Arguments.of("Query", Messages.QUERY_REQUEST),
         Arguments.of("QueryResult", Messages.QUERY_RESULT),
+        Arguments.of("ReportRequest", Messages.REPORT_REQUEST),
         Arguments.of("MembersRequest", Messages.MEMBERS_REQUEST),
         Arguments.of("Members", Messages.MEMBERS),
         Arguments.of("SetStatus", Messages.SET_STATUS),

@@ -20,12 +20,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and writes a {@link Search}, alone or as a part of a larger message. */
-public final class SearchCodec implements MessageCodec<Search> {
-  public static final MemberNames MEMBERS =
+final class SearchCodec implements MessageCodec<Search> {
+  static final MemberNames MEMBERS =
       MemberNames.of("in", "under", "type", "query", "params", "limit", "after", "count", "among");
 
   /** The members of a search that have been read so far. Not thread-safe. */
-  public static final class Parts {
+  static final class Parts {
     private Search.@Nullable Scope scope;
     private long id = StoredObject.ROOTS_ID;
     private @Nullable String type;
@@ -37,7 +37,7 @@ public final class SearchCodec implements MessageCodec<Search> {
     private @Nullable List<Long> among;
 
     /** Reads the value of a member. Returns false, and reads nothing, if a search has none such. */
-    public boolean read(WireReader in, String name) throws IOException {
+    boolean read(WireReader in, String name) throws IOException {
       switch (name) {
         case "in" -> readScope(in, Search.Scope.IN);
         case "under" -> readScope(in, Search.Scope.UNDER);
@@ -55,7 +55,7 @@ public final class SearchCodec implements MessageCodec<Search> {
       return true;
     }
 
-    public Search toSearch() {
+    Search toSearch() {
       return new Search(
           Objects.requireNonNullElse(scope, Search.Scope.UNDER),
           id,
@@ -113,7 +113,7 @@ public final class SearchCodec implements MessageCodec<Search> {
   }
 
   /** Writes all members but the limit. */
-  public static void writeMembers(WireWriter out, Search search) throws IOException {
+  static void writeMembers(WireWriter out, Search search) throws IOException {
     out.member(search.scope() == Search.Scope.IN ? "in" : "under").id(search.id());
     out.optionalText("type", search.type());
     out.member("query").text(search.query());
