@@ -3,6 +3,7 @@ package dev.holdfast.internal.system;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.protocol.http.HttpObjectService;
 import dev.holdfast.internal.protocol.http.Request;
 import dev.holdfast.internal.protocol.message.Messages;
 import dev.holdfast.internal.protocol.message.access.Role;
@@ -185,6 +186,49 @@ class ClusterIT {
     }
     over.set(true);
     assertThat(commits.get()).isPositive();
+  }
+
+  @Test
+  void anIndexedSetSurvivesForwardingRestoreMigrationsAndARelay() throws Exception {
+    Inventory inventory = new Inventory();
+    URI far = createBeyondANode("stock");
+    cluster.send(0, "POST", "/services/stock/import", inventory.graphFile());
+    try (ObjectService forwarded = new HttpObjectService(far, cluster.token())) {
+      inventory.add(forwarded, "forwarded");
+    }
+    assertThat(get(request(far + "/export?type=Asset&format=csv")).body())
+        .endsWith(",Asset,forwarded\r\n");
+
+    byte[] backup =
+        http.send(request(far + "/backup").build(), HttpResponse.BodyHandlers.ofByteArray()).body();
+    cluster.call(
+        0,
+        Request.of("POST", "/services/copy/restore?storage=xodus")
+            .withBytes("application/octet-stream", backup),
+        Messages.SERVICE);
+    try (ObjectService copy = cluster.via(0, "copy")) {
+      inventory.add(copy, "restored");
+      for (String storage : List.of("h2", "database")) {
+        cluster.send(
+            0, "POST", "/services/copy/migrate", "{'storage': '" + storage + "', 'wait': true}");
+        cluster.send(0, "POST", "/services/copy/gc", "{'wait': true}");
+        inventory.add(copy, storage);
+        assertThat(
+                cluster
+                    .call(0, Request.of("POST", "/services/copy/verify"), Messages.VERIFICATION)
+                    .problems())
+            .isEmpty();
+      }
+
+      cluster.send(
+          0, "PUT", "/services/branch", "{'upstream': " + cluster.node(0).endpoint("copy") + "}");
+      try (ObjectService relay = cluster.via(0, "branch")) {
+        inventory.add(relay, "relayed");
+      }
+      inventory.audit(copy);
+    }
+    List.of("branch", "copy", "stock")
+        .forEach(name -> cluster.send(0, "DELETE", "/services/" + name, ""));
   }
 
   @Test

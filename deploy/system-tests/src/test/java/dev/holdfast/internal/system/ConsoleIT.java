@@ -104,6 +104,18 @@ class ConsoleIT {
   }
 
   @Test
+  void showsTheSizeTheIndexesAndTheFirstMembersOfASet() throws IOException {
+    createWith("depot", new Inventory().graphFile().replace("bySerial", MARKUP).replace('\'', '"'));
+
+    open("services/depot/objects/1");
+    browser.see("300 members");
+    browser.seeIn("[aria-label='Indexed set'] tbody td", MARKUP);
+    browser.seeIn("[aria-label='Indexed set'] .badge.good", "ready");
+    browser.see("and 275 more");
+    assertThat(browser.count("main img, main script")).isZero();
+  }
+
+  @Test
   void anObjectWithAHundredThousandReferencesStaysUsable() throws IOException {
     createWith(
         "crowd",

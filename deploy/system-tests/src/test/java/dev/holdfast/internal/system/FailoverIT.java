@@ -77,6 +77,8 @@ class FailoverIT {
   void losesNothingAndAppliesNothingTwice() throws Exception {
     try (ObjectService service = cluster.viaAny(0, BANK)) {
       bank = new Bank(service);
+      Inventory inventory = new Inventory();
+      cluster.send(0, "POST", "/services/bank/import", inventory.graphFile());
       String replica = service.register(new RegistrationSettings("away", true, Duration.ofDays(1)));
       long held =
           service
@@ -104,6 +106,7 @@ class FailoverIT {
         assertThat(store.<Long>read(ws -> ws.root("count", Long.class)))
             .isEqualTo(javaCommits.get());
       }
+      inventory.add(service, "after the faults");
       assertThat(service.fetch(FetchRequest.of(held)).objects()).hasSize(1);
       assertThat(
               cluster
