@@ -35,7 +35,7 @@ public record Search(
   public enum Scope {
     /** The members of an indexed set. */
     IN,
-    /** All that an object reaches, without the object itself. */
+    /** All that an object reaches. That includes the object only if a cycle leads back to it. */
     UNDER
   }
 
