@@ -37,11 +37,15 @@ public record SetAsideCommit(
     /** The commit changes an object that others have unlinked. Link the object before a retry. */
     UNLINKED,
     /** The commit unlinks an object that others have changed meanwhile. A retry does so anyway. */
-    UNLINKS_CHANGES
+    UNLINKS_CHANGES,
+    /** The commit would give two members of an indexed set the same key in a unique index. */
+    DUPLICATE
   }
 
   /**
-   * The fields of one object: before the commit, after it, and when the commit was set aside.
+   * The fields of one object: before the commit, after it, and when the commit was set aside. An
+   * indexed set whose members the commit changes also has the field {@code members}, which lists in
+   * {@code base} those that it removes, and in {@code mine} those that it adds.
    *
    * @param base null, as is {@code theirs}, for an object that the commit creates
    */

@@ -2,10 +2,13 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.blob.BlobForm;
 import dev.holdfast.internal.engine.format.FieldDeltas;
+import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MemberEdit;
 import dev.holdfast.internal.offline.local.SetAsideView;
 import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.Resolver;
 import dev.holdfast.store.SetAsideCommit;
@@ -15,9 +18,12 @@ import java.time.Instant;
 import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -54,14 +60,17 @@ record CommitPresenter(LocalStore store) {
 
   private SetAsideCommit show(SetAsideView commit) {
     List<SetAsideCommit.Change> changes = new ArrayList<>();
+    Map<Long, MemberEdit> members = new TreeMap<>();
+    commit.members().forEach(edit -> members.put(edit.set(), edit));
     for (SetAsideView.Edit edit : commit.edits()) {
       Supplier<Map<String, Value>> theirs = edit.theirs();
       changes.add(
           new SetAsideCommit.Change(
               store.ids().shown(edit.id()),
               edit.type(),
-              new LazyFields(edit.base()),
-              new LazyFields(edit.mine()),
+              new LazyFields(withMembers(edit.base(), members.get(edit.id()), MemberEdit::removed)),
+              new LazyFields(
+                  withMembers(edit.mine(), members.remove(edit.id()), MemberEdit::added)),
               theirs == null ? null : new LazyFields(theirs)));
     }
     for (long id : commit.created().toArray()) {
@@ -69,9 +78,22 @@ record CommitPresenter(LocalStore store) {
       if (object != null && !object.type().equals(BlobForm.CHUNK_TYPE)) {
         changes.add(
             new SetAsideCommit.Change(
-                store.ids().shown(id), object.type(), null, show(object.fields()), null));
+                store.ids().shown(id),
+                object.type(),
+                null,
+                show(withMembers(object::fields, members.remove(id), MemberEdit::added).get()),
+                null));
       }
     }
+    members.forEach(
+        (set, edit) ->
+            changes.add(
+                new SetAsideCommit.Change(
+                    store.ids().shown(set),
+                    IndexDefinition.SET_TYPE,
+                    new LazyFields(withMembers(Map::of, edit, MemberEdit::removed)),
+                    new LazyFields(withMembers(Map::of, edit, MemberEdit::added)),
+                    Map.of())));
     return new SetAsideCommit(
         commit.header().number(),
         Instant.ofEpochMilli(commit.header().madeMillis()),
@@ -79,6 +101,23 @@ record CommitPresenter(LocalStore store) {
         commit.reason().detail(),
         commit.reason().conflicts().stream().map(this::show).toList(),
         List.copyOf(changes));
+  }
+
+  /** Shows one side of a change of membership as if it were a field of the set. */
+  private static Supplier<Map<String, Value>> withMembers(
+      Supplier<Map<String, Value>> fields,
+      @Nullable MemberEdit edit,
+      Function<MemberEdit, IdSet> side) {
+    if (edit == null) {
+      return fields;
+    }
+    return () -> {
+      Map<String, Value> all = new LinkedHashMap<>(fields.get());
+      all.put(
+          "members",
+          new Value.Array(side.apply(edit).boxed().stream().<Value>map(Value::ref).toList()));
+      return all;
+    };
   }
 
   private MergeConflict show(MergeConflict conflict) {

@@ -23,6 +23,7 @@ import java.util.NavigableMap;
 import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +39,14 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
   private final NavigableMap<Long, IdSet> holdings = new TreeMap<>();
   private final Deque<ObjectVersion> log = new ArrayDeque<>();
   private final List<Waiter> waiters = new ArrayList<>();
+
+  /** The sets whose members the present batch changes. */
+  private final IdSet regrouped = new IdSet();
+
+  /** Like {@link #log}, for changes of membership, which leave versions alone. */
+  private final Deque<ObjectVersion> setLog = new ArrayDeque<>();
+
+  private long setsLoggedAfter;
   private IdSet recent = new IdSet();
   private long loggedAfter;
   private long seq;
@@ -103,10 +112,21 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
       transactions.values().forEach(transaction -> transaction.keep(old));
       log.add(new ObjectVersion(old.id(), seq));
     }
+    regrouped.forEach(set -> setLog.add(new ObjectVersion(set, seq)));
+    regrouped.clear();
+    while (setLog.size() > MOST_LOGGED) {
+      setsLoggedAfter = setLog.remove().version();
+    }
     while (log.size() > MOST_LOGGED) {
       loggedAfter = log.remove().version();
     }
     answerWaiters();
+  }
+
+  @Override
+  public void membersChanged(long set, IdSet flipped) {
+    transactions.values().forEach(transaction -> transaction.noteFlipped(set, flipped));
+    regrouped.add(set);
   }
 
   @Override
@@ -125,7 +145,12 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
 
   private void answerWaiters() {
     for (Waiter waiter : List.copyOf(waiters)) {
-      List<ObjectVersion> changed = changedSince(waiter.since());
+      List<ObjectVersion> changed =
+          waiter.since() < setsLoggedAfter ? null : changedSince(waiter.since());
+      if (changed != null && !setLog.isEmpty()) {
+        changed =
+            Stream.concat(changed.stream(), latestIn(setLog, waiter.since()).stream()).toList();
+      }
       if (changed == null || !changed.isEmpty()) {
         IdSet ids =
             changed == null
@@ -138,6 +163,10 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
   }
 
   private @Nullable List<ObjectVersion> changedSince(long since) {
+    return since < loggedAfter ? null : latestIn(log, since);
+  }
+
+  private static List<ObjectVersion> latestIn(Deque<ObjectVersion> log, long since) {
     Map<Long, ObjectVersion> latest = new HashMap<>();
     for (Iterator<ObjectVersion> newestFirst = log.descendingIterator(); newestFirst.hasNext(); ) {
       ObjectVersion change = newestFirst.next();
@@ -146,6 +175,6 @@ final class LocalClientState implements LocalStore.Listener, LocalCollector.Clie
       }
       latest.putIfAbsent(change.id(), change);
     }
-    return since < loggedAfter ? null : List.copyOf(latest.values());
+    return List.copyOf(latest.values());
   }
 }

@@ -3,13 +3,18 @@ package dev.holdfast.internal.offline;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.transaction.FieldEditor;
 import dev.holdfast.internal.offline.collections.CollectionMerger;
+import dev.holdfast.internal.offline.keys.UniqueIndexes;
+import dev.holdfast.internal.offline.keys.UniqueKeyCheck;
 import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MemberEdit;
+import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
+import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.RuleCheck;
@@ -25,6 +30,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -35,23 +41,29 @@ import java.util.Set;
 
 /** Checks a transaction, applies it to the local copies and adds it to the outbox. */
 record LocalCommitter(
-    LocalStore store, MergeSettings settings, LocalStaging staging, LocalBatch batch) {
+    LocalStore store,
+    LocalSets sets,
+    MergeSettings settings,
+    LocalStaging staging,
+    LocalBatch batch) {
   void commit(long nowMillis) {
     checkConditions();
     CollectionMerger structures = settings.structures();
     Map<Long, ObjectEdit> edits = staging.edits(batch::find);
+    List<MemberEdit> members = staging.memberEdits();
     OfflineDirectives directives = staging.directives();
     store.pins().update(idsIn(directives.pin()), idsIn(directives.unpin()), batch);
     staging.linked().minus(staging.created()).forEach(this::requireLinkable);
     edits.keySet().forEach(this::requireLinkable);
     edits.values().removeIf(ObjectEdit::isEmpty);
-    if (edits.isEmpty() && staging.created().isEmpty()) {
+    if (edits.isEmpty() && members.isEmpty() && staging.created().isEmpty()) {
       return;
     }
     for (ObjectEdit edit : edits.values()) {
       LocalCopy old = store.require(edit.id());
       batch.replace(old, edit.after(), old.serverVersion());
     }
+    applyToSets(members, edits);
     List<StructureEdit> structureEdits =
         structures.describe(
             edits.values(), staging.created(), directives.listEdits(), store::find, batch::find);
@@ -81,8 +93,41 @@ record LocalCommitter(
                 observations,
                 ruleReads(edits.keySet(), structureEdits),
                 listEdits,
-                structureEdits),
+                structureEdits,
+                new SetWork(members, directives.merges() ? List.of() : queries())),
             batch);
+  }
+
+  /** Checks the sets that the commit touches. Those that it creates are complete from the start. */
+  private void applyToSets(List<MemberEdit> members, Map<Long, ObjectEdit> edits) {
+    members.forEach(edit -> requireSet(edit.set()));
+    IdSet defined = staging.createdSets().copy();
+    edits.values().stream()
+        .filter(edit -> Memberships.isSet(edit.type()))
+        .forEach(edit -> defined.add(edit.id()));
+    // This refuses wrong indexes now, rather than at the next sync.
+    defined.forEach(set -> UniqueIndexes.of(Objects.requireNonNull(batch.find(set))));
+    if (store.position().usesSets || !members.isEmpty()) {
+      new UniqueKeyCheck(store, sets.hints(), batch, staging.created())
+          .run(members, IdSet.copyOf(edits.keySet()));
+    }
+    staging.createdSets().forEach(set -> store.memberships().putBase(set, new IdSet(), 0, batch));
+  }
+
+  /** The server is left to check an object whose type the replica does not know. */
+  private void requireSet(long id) {
+    LocalCopy copy = store.copyOrStub(id);
+    String type =
+        staging.created().contains(id)
+            ? Objects.requireNonNull(batch.find(id)).type()
+            : copy == null ? "" : copy.record().type(store.names());
+    if (!type.isEmpty() && !Memberships.isSet(type)) {
+      throw LocalSearch.noSet(store, id, type);
+    }
+  }
+
+  private List<QueryCheck> queries() {
+    return staging.parts().stream().flatMap(part -> part.queries().stream()).distinct().toList();
   }
 
   private List<CheckedRead> checkedReads() {
@@ -115,6 +160,13 @@ record LocalCommitter(
           "object %d has changed since it was read; read it again and retry"
               .formatted(store.ids().shown(conflicts.get(0).id())),
           conflicts);
+    }
+    for (QueryCheck check : queries()) {
+      if (!sets.holds(check)) {
+        throw new CommitConflictException(
+            "the query %s has another answer now; run it again and retry"
+                .formatted(StoreException.quote(check.search().query())));
+      }
     }
   }
 

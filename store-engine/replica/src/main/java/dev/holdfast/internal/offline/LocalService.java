@@ -17,6 +17,11 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
@@ -27,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +43,7 @@ import org.jspecify.annotations.Nullable;
 record LocalService(
     LocalStore store,
     LocalClientState clientState,
+    LocalSets sets,
     MergeSettings mergeSettings,
     RuntimeEnvironment environment,
     Scheduler.Lane timer,
@@ -74,6 +81,21 @@ record LocalService(
     }
     throw new StoreException(
         ErrorCode.STORAGE_FULL, "the replica has no room for what it fetches; raise its limit");
+  }
+
+  @Override
+  public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
+    return sets.query(request, isWanted, this::fetchCopies);
+  }
+
+  @Override
+  public Members members(MembersRequest request) {
+    return sets.members(request);
+  }
+
+  @Override
+  public SetStatus indexes(long set) {
+    return sets.indexes(set);
   }
 
   @Override
@@ -173,8 +195,7 @@ record LocalService(
         request.transaction() == null ? null : clientState.transaction(request.transaction());
     LocalSource source = new LocalSource(store, snapshot);
     if (!request.ids().isEmpty() && source.copy(request.ids().get(0)) == null) {
-      throw StoreException.expired(
-          "the replica has moved on, and no longer has this snapshot; start again");
+      throw LocalSource.movedOn();
     }
     boolean onlyNew = request.omit().contains(FetchRequest.Omission.SENT);
     Fetch fetch =
@@ -206,7 +227,7 @@ record LocalService(
     store.write(
         batch -> {
           ids.putAll(staging.add(changes, batch, batch.seq()));
-          new LocalCommitter(store, mergeSettings, staging, batch)
+          new LocalCommitter(store, sets, mergeSettings, staging, batch)
               .commit(environment.clock().millis());
         });
     IdSet held = staging.created().copy();
@@ -220,6 +241,7 @@ record LocalService(
   /** Loads the updated objects. Even for an increment, the outbox needs the old fields. */
   private void prepare(ChangeSet changes) {
     owner.admit(changes);
+    sets.loadJoining(changes);
     for (Update update : changes.update()) {
       if (store.copy(update.id()) == null) {
         owner.load(FetchRequest.of(update.id()));

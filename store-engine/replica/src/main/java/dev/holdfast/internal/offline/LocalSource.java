@@ -5,11 +5,17 @@ import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.store.error.StoreException;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Lets a {@link Fetch} read the local copies. The caller must hold the replica's lock. */
 record LocalSource(LocalStore store, @Nullable LocalTransaction snapshot) implements Fetch.Source {
+  static StoreException movedOn() {
+    return StoreException.expired(
+        "the replica has moved on, and no longer has this snapshot; start again");
+  }
+
   @Override
   public void prefetch(long[] ids) {
     // The local store is quick enough to read one copy at a time.

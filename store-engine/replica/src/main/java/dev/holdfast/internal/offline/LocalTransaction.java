@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStaging;
+import dev.holdfast.internal.offline.local.Memberships;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -20,6 +21,10 @@ final class LocalTransaction {
   private final LocalStaging staging = new LocalStaging();
   private final IdSet sent = new IdSet();
   private final IdSet held = new IdSet();
+
+  /** By set, the objects that have joined or left it since the snapshot. */
+  private final Map<Long, IdSet> flipped = new HashMap<>();
+
   private long imageBytes;
 
   LocalTransaction(long seq) {
@@ -58,7 +63,22 @@ final class LocalTransaction {
     return latest.localVersion() <= seq ? latest : images.get(latest.id());
   }
 
+  void noteFlipped(long set, IdSet ids) {
+    flipped.merge(set, ids, Memberships::differing);
+  }
+
+  /** Returns the objects that have joined or left a set since the snapshot. Not a copy. */
+  IdSet flippedIn(long set) {
+    return flipped.getOrDefault(set, new IdSet());
+  }
+
+  /** Returns the objects that were replaced since the snapshot, or null if not all are known. */
+  @Nullable IdSet replaced() {
+    return imageBytes < MOST_IMAGE_BYTES ? IdSet.copyOf(images.keySet()) : null;
+  }
+
   void addHeldTo(IdSet ids) {
+    flipped.values().forEach(ids::addAll);
     List.of(held, staging.created(), staging.linked()).forEach(ids::addAll);
   }
 }

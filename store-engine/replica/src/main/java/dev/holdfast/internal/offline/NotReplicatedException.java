@@ -3,7 +3,7 @@ package dev.holdfast.internal.offline;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 
-/** The replica lacks an object and cannot reach the server. The program may retry later. */
+/** The replica lacks an object and cannot reach the server, or lacks the members of a set. */
 public final class NotReplicatedException extends StoreException {
   NotReplicatedException(long shownId, StoreException cause) {
     super(
@@ -11,5 +11,12 @@ public final class NotReplicatedException extends StoreException {
         "object %d was never fetched, and the server is out of reach; pin it while online (%s)"
             .formatted(shownId, cause.getMessage()),
         cause);
+  }
+
+  NotReplicatedException(long shownSetId) {
+    super(
+        ErrorCode.UNAVAILABLE,
+        "the replica does not have the members of the indexed set %d; pin the set and sync while online"
+            .formatted(shownSetId));
   }
 }

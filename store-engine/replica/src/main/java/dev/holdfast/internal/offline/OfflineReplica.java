@@ -2,6 +2,7 @@ package dev.holdfast.internal.offline;
 
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.offline.keys.KeyHints;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.MergeResult;
@@ -92,7 +93,17 @@ public final class OfflineReplica implements AutoCloseable {
             environment.random(),
             this::syncInBackground,
             () -> sync.awaitChanges(poll));
-    this.service = new LocalService(store, clientState, mergeSettings, environment, timer, this);
+    KeyHints hints = new KeyHints(store);
+    store.listen(hints);
+    this.service =
+        new LocalService(
+            store,
+            clientState,
+            new LocalSets(store, clientState, hints, this),
+            mergeSettings,
+            environment,
+            timer,
+            this);
   }
 
   /** Opens a replica without calling the server. A failure closes all that it would own. */

@@ -119,7 +119,7 @@ public final class DroppedCopies {
     save(still, batch);
   }
 
-  private static void forget(long version, LocalBatch batch) {
+  static void forget(long version, LocalBatch batch) {
     batch.position().forgottenSeq = Math.max(batch.position().forgottenSeq, version);
   }
 

@@ -31,6 +31,9 @@ public final class IdMap {
   /** Marks the id that a program is shown for an object without a server id. */
   private static final long SHOWN_ONLY = 1L << 60;
 
+  /** No server has this many objects, so the ranks from here on are free for lost ones. */
+  private static final long LOST_RANKS = GENERATION / 2;
+
   private static final String KEY = "ids";
   private static final String ALIAS_PREFIX = "alias/";
 
@@ -73,6 +76,56 @@ public final class IdMap {
 
   public boolean isOnServer(long local) {
     return toServer(local) >= 0;
+  }
+
+  /** Removes from a set the objects whose server ids are from {@code from} up to {@code to}. */
+  public synchronized void removeBetween(IdSet locals, long from, long to) {
+    long end = Math.min(to, GENERATION);
+    for (long start = from; start < end; ) {
+      long next = Math.min(end, Objects.requireNonNullElse(offsets.higherKey(start), end));
+      removeRange(locals, start + offsetOf(start), next + offsetOf(start));
+      start = next;
+    }
+    for (IdAlias alias :
+        byServer.subMap(Objects.requireNonNullElse(byServer.floorKey(from), from), to).values()) {
+      long shift = alias.local() - alias.server();
+      removeRange(
+          locals,
+          Math.max(from, alias.server()) + shift,
+          Math.min(end, alias.server() + alias.count()) + shift);
+    }
+  }
+
+  /**
+   * Returns a number below {@link IdSet#ID_LIMIT} by which objects sort as they do on the server.
+   * It is the server's id, if there is one. The others follow, as they will once they are pushed.
+   */
+  public long toRank(long local) {
+    long server = toServer(local);
+    return server >= 0 ? server : local >= 0 && local < GENERATION ? LOST_RANKS + local : local;
+  }
+
+  /** The inverse of {@link #toRank}. */
+  public long fromRank(long rank) {
+    return rank >= GENERATION || rank < 0
+        ? rank
+        : rank >= LOST_RANKS ? rank - LOST_RANKS : toLocal(rank);
+  }
+
+  /** Returns the {@linkplain #toRank ranks} of many objects. Most are their own ids. */
+  public synchronized IdSet ranksOf(IdSet locals) {
+    IdSet moved = offsets.size() > 1 ? locals.copy() : locals.intersection(lost);
+    for (long id = locals.next(GENERATION); id >= 0; id = locals.next(id + 1)) {
+      moved.add(id);
+    }
+    IdSet ranks = locals.minus(moved);
+    moved.forEach(id -> ranks.add(toRank(id)));
+    return ranks;
+  }
+
+  /** Returns whether the server made an object after it was restored. */
+  public static boolean isSinceRestore(long local) {
+    return local >= GENERATION && local < FIRST_MADE_HERE;
   }
 
   /** Returns the id to show the program: the server's id, or else an id that no server uses. */
@@ -180,6 +233,13 @@ public final class IdMap {
             lost = nextLost;
           }
         });
+  }
+
+  /** The range may be far too wide to make a set of it. */
+  private static void removeRange(IdSet ids, long from, long to) {
+    for (long id = ids.next(from); id >= 0 && id < to; id = ids.next(id)) {
+      ids.remove(id);
+    }
   }
 
   private long offsetOf(long server) {

@@ -58,6 +58,9 @@ public final class LocalCollector {
           if (store.dropped().isOverLimit()) {
             store.write(batch -> store.dropped().trim(store, batch));
           }
+          if (store.position().usesSets) {
+            store.pushedMembers().trim(store);
+          }
           IdSet unused = store.setAsideCommits().unusedStates();
           if (!unused.isEmpty()) {
             store.write(
@@ -78,6 +81,7 @@ public final class LocalCollector {
           known.add(copy.id());
           Arrays.stream(copy.record().references()).forEach(known::add);
         });
+    store.runLocked(() -> store.memberships().addBasesTo(known));
     known.addAll(roots());
     return known;
   }
@@ -155,6 +159,7 @@ public final class LocalCollector {
                       LocalCopy copy = Objects.requireNonNull(store.copyOrStub(id));
                       dropped[0] += copy.isStub() ? 0 : 1;
                       store.dropped().keep(copy, store.ids(), batch);
+                      store.memberships().drop(id, batch);
                       dropper.accept(copy, batch);
                     });
           });
@@ -183,8 +188,7 @@ public final class LocalCollector {
     reached.addAll(waiting);
     while (!waiting.isEmpty()) {
       for (long id : waiting.take(BATCH_COPIES)) {
-        LocalCopy copy = store.copyOrStub(id);
-        for (long target : copy == null ? new long[0] : copy.record().references()) {
+        for (long target : store.targetsOf(id)) {
           if (reached.add(target)) {
             waiting.add(target);
           }

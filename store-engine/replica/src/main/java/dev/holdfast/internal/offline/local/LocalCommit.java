@@ -27,7 +27,8 @@ public record LocalCommit(
     List<Value> observations,
     List<CheckedRead> ruleReads,
     List<ListEdits> listEdits,
-    List<StructureEdit> structureEdits) {
+    List<StructureEdit> structureEdits,
+    SetWork sets) {
   /**
    * The part of a commit that no merge changes.
    *
@@ -58,7 +59,8 @@ public record LocalCommit(
         observations,
         ruleReads,
         listEdits,
-        structureEdits);
+        structureEdits,
+        sets);
   }
 
   /** Returns this commit under another idempotency key. */
@@ -71,12 +73,21 @@ public record LocalCommit(
         observations,
         ruleReads,
         listEdits,
-        structureEdits);
+        structureEdits,
+        sets);
   }
 
   LocalCommit withEdits(Map<Long, ObjectEdit> others) {
     return new LocalCommit(
-        header, created, others, checkedReads, observations, ruleReads, listEdits, structureEdits);
+        header,
+        created,
+        others,
+        checkedReads,
+        observations,
+        ruleReads,
+        listEdits,
+        structureEdits,
+        sets);
   }
 
   /** Returns the checked reads of this commit and of its structure edits. */

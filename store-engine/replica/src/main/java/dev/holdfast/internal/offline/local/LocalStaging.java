@@ -6,10 +6,12 @@ import dev.holdfast.internal.engine.state.RequestChecks;
 import dev.holdfast.internal.engine.transaction.FieldEditor;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.MissingObjectException;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
@@ -38,6 +40,7 @@ public final class LocalStaging {
   private final List<ChangeSet> parts = new ArrayList<>();
   private final IdSet created = new IdSet();
   private final IdSet linked = new IdSet();
+  private final IdSet createdSets = new IdSet();
 
   /** The objects that the transaction creates. The set is not a copy. */
   public IdSet created() {
@@ -74,6 +77,9 @@ public final class LocalStaging {
       RequestChecks.name("type", object.type());
       ids.put(object.label(), id);
       created.add(id);
+      if (Memberships.isSet(object.type())) {
+        createdSets.add(id);
+      }
       waiting.add(object);
     }
     waiting.removeIf(
@@ -118,9 +124,38 @@ public final class LocalStaging {
     return edits;
   }
 
+  /** Returns the last that the transaction does to each member, by ascending set. */
+  public List<MemberEdit> memberEdits() {
+    Map<Long, MemberEdit> bySet = new TreeMap<>();
+    for (ChangeSet part : parts) {
+      for (MemberChange change : part.members()) {
+        bySet.computeIfAbsent(memberId(change.set()), MemberEdit::none).append(editOf(change));
+      }
+    }
+    return bySet.values().stream().filter(edit -> !edit.isEmpty()).toList();
+  }
+
+  /** The indexed sets that the transaction creates. The set is not a copy. */
+  public IdSet createdSets() {
+    return createdSets;
+  }
+
   /** Returns the value with ids in place of labels. */
   public Value resolve(Value value) {
     return FieldDeltas.mapReferences(value, this::resolveReference);
+  }
+
+  private MemberEdit editOf(MemberChange change) {
+    IdSet removed = IdSet.of(change.remove().stream().mapToLong(this::memberId).toArray());
+    IdSet added = IdSet.of(change.add().stream().mapToLong(this::memberId).toArray());
+    return new MemberEdit(memberId(change.set()), added.minus(removed), removed);
+  }
+
+  private long memberId(Value value) {
+    if (resolve(value) instanceof Value.Ref ref) {
+      return ref.id();
+    }
+    throw StoreException.invalid("an indexed set and its members must be objects of this service");
   }
 
   private ObjectEdit edit(

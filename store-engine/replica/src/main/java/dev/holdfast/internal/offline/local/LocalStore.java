@@ -43,12 +43,23 @@ public final class LocalStore {
   public interface Listener {
     /** {@code replaced} has the old versions of the copies whose fields the batch changed. */
     void published(SyncPosition position, Collection<LocalCopy> replaced);
+
+    /** Precedes {@link #published} with the objects that have joined or left a set, if any have. */
+    default void membersChanged(long set, IdSet flipped) {}
+
+    /**
+     * Precedes {@link #published} with each copy or stub that the batch stored, once sets are in
+     * use.
+     */
+    default void written(long id) {}
   }
 
   private final PersistenceManager storage;
   private final Entries entries;
   private final NameDictionary names;
   private final IdMap ids;
+  private final Memberships memberships;
+  private final PushedMembers pushedMembers;
   private final Outbox outbox;
   private final SetAsideCommits setAsideCommits;
   private final Pins pins;
@@ -72,7 +83,10 @@ public final class LocalStore {
     this.position = stored != null ? SyncPosition.decode(stored) : create(storage, opening);
     this.names = NameDictionary.load(entries);
     this.ids = new IdMap(entries);
-    this.outbox = new Outbox(entries, id -> decode(require(id)));
+    this.memberships = new Memberships(entries, position.localSeq);
+    this.pushedMembers = new PushedMembers(entries);
+    this.outbox = new Outbox(entries, id -> decode(require(id)), memberships);
+    memberships.settle(position.localSeq);
     this.setAsideCommits = new SetAsideCommits(entries);
     this.pins = new Pins(entries);
     this.dropped = new DroppedCopies(entries);
@@ -117,6 +131,14 @@ public final class LocalStore {
 
   public Outbox outbox() {
     return outbox;
+  }
+
+  public Memberships memberships() {
+    return memberships;
+  }
+
+  public PushedMembers pushedMembers() {
+    return pushedMembers;
   }
 
   public SetAsideCommits setAsideCommits() {
@@ -203,6 +225,26 @@ public final class LocalStore {
     return earlier == null ? find(id) : earlier;
   }
 
+  /** Returns what an object refers to and its members, as far as the replica knows them. */
+  public synchronized long[] targetsOf(long id) {
+    LocalCopy copy = copyOrStub(id);
+    long[] references = copy == null ? new long[0] : copy.record().references();
+    IdSet members = memberships.membersOf(id);
+    return members == null
+        ? references
+        : IdSet.union(List.of(IdSet.of(references), members)).toArray();
+  }
+
+  public boolean isSet(LocalCopy copy) {
+    return Memberships.isSet(copy.record().type(names));
+  }
+
+  /** Marks objects as lost. The feed cannot name those, so their sets must be read again. */
+  public void lose(IdSet gone, LocalBatch batch) {
+    ids.lose(gone, batch);
+    batch.position().unsure.addAll(memberships.holdersOf(gone));
+  }
+
   /** Visits copies and stubs in id order, and takes the replica's lock for each page. */
   public void forEach(Consumer<LocalCopy> visitor) {
     for (List<LocalCopy> page = page(0);
@@ -229,6 +271,10 @@ public final class LocalStore {
     batch.publishActions().forEach(Runnable::run);
     RecordChanges records = batch.writes().records();
     records.puts().mapToLong(records::id).forEach(pins::written);
+    if (position.usesSets) {
+      memberships.settle(position.localSeq).forEach(this::announceMembers);
+      records.puts().mapToLong(records::id).forEach(id -> listeners.forEach(it -> it.written(id)));
+    }
     listeners.forEach(listener -> listener.published(position, batch.replaced()));
   }
 
@@ -281,6 +327,11 @@ public final class LocalStore {
 
   Entries entries() {
     return entries;
+  }
+
+  private void announceMembers(long set, IdSet flipped) {
+    pins.written(set);
+    listeners.forEach(listener -> listener.membersChanged(set, flipped));
   }
 
   private synchronized List<LocalCopy> page(long from) {

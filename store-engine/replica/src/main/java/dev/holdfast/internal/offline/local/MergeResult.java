@@ -9,6 +9,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.util.HashMap;
 import java.util.List;
@@ -49,6 +50,7 @@ public final class MergeResult {
 
   private long nextState;
   private boolean hasSpilled;
+  private boolean usesSets;
 
   public MergeResult(LocalStore store, int workBytes) {
     this.store = store;
@@ -125,13 +127,15 @@ public final class MergeResult {
       LocalCommit commit, SetAsideReason reason, Map<Long, Map<String, Value>> theirs) {
     SetAsideEntry entry =
         new SetAsideEntry(StoredCommit.of(commit), reason, new TreeMap<>(), new TreeMap<>());
+    usesSets |= !commit.sets().isEmpty() || reason.kind() == SetAsideCommit.Reason.DUPLICATE;
     commit.edits().forEach((id, edit) -> entry.base().put(id, keep(id, edit.before())));
     theirs.forEach((id, fields) -> entry.theirs().put(id, keep(~id, fields)));
     put(setAside, commit.number(), entry.encode());
   }
 
   /** Makes the result take effect, with what the finisher adds. Hold the replica's lock. */
-  public void write(Consumer<LocalBatch> finisher) {
+  public void write(Consumer<LocalBatch> author) {
+    Consumer<LocalBatch> finisher = author.andThen(batch -> batch.position().usesSets |= usesSets);
     if (!hasSpilled) {
       store.write(finisher.andThen(batch -> applySome(batch, Long.MAX_VALUE)));
       return;

@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiConsumer;
@@ -21,6 +22,7 @@ public final class Outbox {
 
   private final Entries entries;
   private final EditHistory history;
+  private final Memberships memberships;
   private final IdSet numbers = new IdSet();
   private final IdSet unlinking = new IdSet();
   private final IdSet firstCreated = new IdSet();
@@ -32,7 +34,8 @@ public final class Outbox {
   /** A superset of the ids that the waiting commits name. */
   private final IdSet mentioned = new IdSet();
 
-  Outbox(Entries entries, LongFunction<StoredObject> copies) {
+  Outbox(Entries entries, LongFunction<StoredObject> copies, Memberships memberships) {
+    this.memberships = memberships;
     this.entries = entries;
     this.history = new EditHistory(this::load, copies);
     entries.forEach(PREFIX, (key, in) -> index(StoredCommit.readFrom(in)));
@@ -61,9 +64,9 @@ public final class Outbox {
     return commit;
   }
 
-  /** Returns the objects that waiting commits edit. */
+  /** Returns the objects that waiting commits edit, and the sets whose members they change. */
   public IdSet editedIds() {
-    return history.editedIds();
+    return IdSet.union(List.of(history.editedIds(), memberships.edited()));
   }
 
   public boolean edits(long id) {
@@ -88,6 +91,11 @@ public final class Outbox {
   /** Visits each object that a commit edits, with the targets of the references that it removes. */
   public void forEachUnlinked(long number, BiConsumer<Long, IdSet> visitor) {
     load(number).deltas().forEach((id, delta) -> visitor.accept(id, delta.droppedTargets()));
+    load(number)
+        .rest()
+        .sets()
+        .members()
+        .forEach(edit -> visitor.accept(edit.set(), edit.removed()));
   }
 
   /**
@@ -112,6 +120,7 @@ public final class Outbox {
   /** Adds a new commit, which the batch applies to the copies. */
   public void add(LocalCommit commit, LocalBatch batch) {
     put(StoredCommit.of(commit), batch);
+    batch.position().usesSets |= !commit.sets().isEmpty();
   }
 
   public void remove(long number, LocalBatch batch) {
@@ -153,6 +162,12 @@ public final class Outbox {
       unlinking.add(commit.number());
     }
     Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::add);
+    for (MemberEdit edit : commit.rest().sets().members()) {
+      memberships.addWaiting(commit.number(), edit);
+      if (!edit.removed().isEmpty()) {
+        unlinking.add(commit.number());
+      }
+    }
     mentioned.addAll(commit.mentioned());
     commit.deltas().values().forEach(delta -> history.add(delta, commit.number()));
     checked.addAll(commit.rest().reliedOn());
@@ -166,6 +181,11 @@ public final class Outbox {
     unlinking.remove(commit.number());
     Arrays.stream(commit.rest().createdElements()).limit(1).forEach(firstCreated::remove);
     decoded.remove(commit.number());
+    commit
+        .rest()
+        .sets()
+        .members()
+        .forEach(edit -> memberships.removeWaiting(commit.number(), edit.set()));
     commit.deltas().keySet().forEach(id -> history.remove(id, commit.number()));
     if (numbers.isEmpty()) {
       mentioned.clear();

@@ -59,6 +59,12 @@ public final class Pins {
     }
   }
 
+  /** Follows the members of a set that has been reached. */
+  public void visitMembers(IdSet members) {
+    unvisited.addAll(members.minus(reached));
+    reached.addAll(members);
+  }
+
   /** Restarts the check from the pins, to forget the objects that they no longer reach. */
   public void startOver() {
     reached.clear();

@@ -15,7 +15,11 @@ import org.jspecify.annotations.Nullable;
  * however large the edited objects are.
  */
 public record SetAsideView(
-    LocalCommit.Header header, SetAsideReason reason, IdSet created, List<Edit> edits) {
+    LocalCommit.Header header,
+    SetAsideReason reason,
+    IdSet created,
+    List<Edit> edits,
+    List<MemberEdit> members) {
   /** An edited object's fields: before the commit, after it, and when it was set aside. */
   public record Edit(
       long id,
@@ -39,6 +43,7 @@ public record SetAsideView(
               theirs == null ? null : theirs.fields(states)));
     }
     LocalCommit rest = entry.commit().rest();
-    return new SetAsideView(rest.header(), entry.reason(), rest.created(), edits);
+    return new SetAsideView(
+        rest.header(), entry.reason(), rest.created(), edits, rest.sets().members());
   }
 }

@@ -24,6 +24,7 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
   private static final int RESTORES = 2;
   private static final int HAS_OPENING = 4;
   private static final int HAS_DELTAS = 8;
+  private static final int HAS_SETS = 16;
   private static final int MOST_BYTES = 60 << 20;
 
   static StoredCommit of(LocalCommit commit) {
@@ -58,9 +59,18 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
         hasDeltas ? in.nextList(it -> Objects.requireNonNull(ValueDelta.readValue(it))) : List.of();
     List<CheckedRead> ruleReads = hasDeltas ? in.nextList(CheckedRead::readFrom) : List.of();
     List<ListEdits> listEdits = hasDeltas ? in.nextList(StoredCommit::readListEdits) : List.of();
+    SetWork sets = (flags & HAS_SETS) != 0 ? SetWork.readFrom(in) : SetWork.NONE;
     return of(
         new LocalCommit(
-            header, created, Map.of(), reads, observations, ruleReads, listEdits, structureEdits),
+            header,
+            created,
+            Map.of(),
+            reads,
+            observations,
+            ruleReads,
+            listEdits,
+            structureEdits,
+            sets),
         deltas);
   }
 
@@ -79,6 +89,7 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
   IdSet mentioned() {
     IdSet ids = rest.reliedOn();
     ids.addAll(rest.created());
+    ids.addAll(rest.sets().mentioned());
     Consumer<Value> targets = value -> Values.referencedIds(value).forEach(ids::add);
     for (ObjectDelta delta : deltas.values()) {
       ids.add(delta.id());
@@ -99,6 +110,7 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
     out.putByte(
         (header.merges() ? MERGES : 0)
             | (header.restores() ? RESTORES : 0)
+            | (rest.sets().isEmpty() ? 0 : HAS_SETS)
             | HAS_OPENING
             | HAS_DELTAS);
     rest.created().writeTo(out.putText(header.opening()));
@@ -108,6 +120,9 @@ record StoredCommit(LocalCommit rest, Map<Long, ObjectDelta> deltas) {
     out.putList(rest.observations(), ValueDelta::writeValue)
         .putList(rest.ruleReads(), CheckedRead::writeTo);
     out.putList(rest.listEdits(), StoredCommit::writeListEdits);
+    if (!rest.sets().isEmpty()) {
+      rest.sets().writeTo(out);
+    }
     if (out.size() > MOST_BYTES) {
       throw StoreException.tooLarge(
           "the values that one commit of a replica changes, before and after, pass the limit of %d bytes; split it"

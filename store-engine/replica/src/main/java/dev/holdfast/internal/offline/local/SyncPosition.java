@@ -19,7 +19,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SyncPosition {
   static final String KEY = "replica";
-  private static final int FORMAT_VERSION = 2;
+  private static final int PLAIN_FORMAT = 2;
+
+  /** Earlier releases would drop memberships in silence, so they must refuse such a directory. */
+  private static final int FORMAT_VERSION = 3;
 
   /**
    * Marks that the oldest commits may have reached the server.
@@ -105,6 +108,9 @@ public final class SyncPosition {
   /** The commits from this number on were made after the unseen changes had arrived. */
   public long unseenBelow;
 
+  /** Whether the directory has ever had anything of indexed sets or queries. */
+  public boolean usesSets;
+
   /** Whether a final {@link MergeResult} has yet to take the place of the old data. */
   boolean hasMergeResult;
 
@@ -120,6 +126,7 @@ public final class SyncPosition {
     ByteSource in = Entries.open(KEY, stored);
     in.nextByte();
     SyncPosition position = new SyncPosition();
+    position.usesSets = version > PLAIN_FORMAT;
     position.identity = in.nextText();
     position.home = in.nextText();
     position.epoch = in.nextText();
@@ -195,7 +202,7 @@ public final class SyncPosition {
   }
 
   byte[] encode() {
-    ByteSink out = new ByteSink().putByte(FORMAT_VERSION);
+    ByteSink out = new ByteSink().putByte(usesSets ? FORMAT_VERSION : PLAIN_FORMAT);
     out.putText(identity).putText(home).putText(epoch).putText(replicaId).putFlag(settledIn);
     out.putUnsigned(batch).putUnsigned(serverSeq).putUnsigned(localSeq).putUnsigned(lastSyncMillis);
     out.putUnsigned(nextId).putUnsigned(nextNumber).putUnsigned(bytes);

@@ -11,6 +11,7 @@ import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.offline.uses.UseChecker;
@@ -48,6 +49,7 @@ final class CommitMerge {
   private final Resolver resolver;
   private final LocalCommit commit;
   private final ObjectView theirs;
+  private final LongFunction<IdSet> theirMembers;
   private final Map<Long, ObjectEdit> edits = new TreeMap<>();
   private final List<ListEdits> listEdits = new ArrayList<>();
   private final Map<Long, List<ListEdits>> recorded;
@@ -57,7 +59,12 @@ final class CommitMerge {
   private final ReturnedObjects returned;
 
   CommitMerge(
-      LocalStore store, MergeSettings mergeSettings, LocalCommit commit, ObjectView theirs) {
+      LocalStore store,
+      MergeSettings mergeSettings,
+      LocalCommit commit,
+      ObjectView theirs,
+      LongFunction<IdSet> theirMembers) {
+    this.theirMembers = theirMembers;
     this.store = store;
     this.structures = mergeSettings.structures();
     this.model = mergeSettings.model();
@@ -95,6 +102,10 @@ final class CommitMerge {
     Map<Long, ObjectEdit> plain = new TreeMap<>(commit.edits());
     replayed.forEach(structureEdit -> structureEdit.parts().forEach(plain::remove));
     plain.values().forEach(this::merge);
+    SetWork sets =
+        commit.header().restores()
+            ? returned.withTheirs(commit.sets(), theirMembers)
+            : commit.sets();
     if (!twinned().isEmpty()) {
       // A second copy would be garbage, and would take the later edits meant for the first.
       created.removeAll(twinned());
@@ -127,7 +138,8 @@ final class CommitMerge {
         commit.observations(),
         RuleCheck.readsOf(ruled, theirs),
         listEdits,
-        structureEdits);
+        structureEdits,
+        sets);
   }
 
   /** Returns the lost objects that another replica has given back to the server. */

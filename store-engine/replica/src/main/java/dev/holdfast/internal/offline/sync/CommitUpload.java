@@ -7,27 +7,35 @@ import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.offline.local.IdAlias;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MemberEdit;
+import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.QueryCheck;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Turns one commit into requests. The same commit always gives the same requests. */
 final class CommitUpload {
   static final int REQUEST_BYTES = 1 << 20;
   private static final int ITEM_BYTES = 64;
+  private static final int MEMBER_BYTES = 16;
+  private static final int MEMBERS_AT_ONCE = 4_096;
 
   private final LocalStore store;
   private final ServerConnection connection;
@@ -99,6 +107,11 @@ final class CommitUpload {
         .filter(edit -> !commit.created().contains(edit.id()) && !isOverflowing())
         .forEach(this::update);
     commit.allCheckedReads().forEach(checked -> read(checked.id()));
+    commit.sets().members().forEach(this::changeMembers);
+    for (QueryCheck check : commit.sets().queries()) {
+      makeRoom(ITEM_BYTES * (1L + check.ids().size()) + check.search().query().length());
+      changes.query(QueryUpload.toServer(check, store.ids()));
+    }
   }
 
   private boolean isOverflowing() {
@@ -110,6 +123,37 @@ final class CommitUpload {
     makeRoom(object.fields());
     changes.create(labelOf(id), object.type(), toServer(object.fields()));
     unstaged.add(id);
+    IdSet earlier =
+        Memberships.isSet(object.type())
+            ? store.locked(() -> store.memberships().baseOf(id))
+            : null;
+    if (earlier != null) {
+      changeMembers(new MemberEdit(id, earlier, new IdSet()));
+    }
+  }
+
+  private void changeMembers(MemberEdit edit) {
+    Value set = toServer(new Value.Ref(edit.set()));
+    inParts(edit.added(), some -> changes.members(new MemberChange(set, some, List.of())));
+    // An object that the server has lost is in none of its sets.
+    IdSet removed =
+        IdSet.of(
+            Arrays.stream(edit.removed().toArray())
+                .filter(id -> isNew(id) || store.ids().isOnServer(id))
+                .toArray());
+    inParts(removed, some -> changes.members(new MemberChange(set, List.of(), some)));
+  }
+
+  private void inParts(IdSet members, Consumer<List<Value>> sender) {
+    for (IdSet left = members.copy(); !left.isEmpty() && !isOverflowing(); ) {
+      long[] some = left.take(MEMBERS_AT_ONCE);
+      makeRoom(ITEM_BYTES + (long) MEMBER_BYTES * some.length);
+      sender.accept(Arrays.stream(some).mapToObj(id -> toServer(new Value.Ref(id))).toList());
+    }
+  }
+
+  private boolean isNew(long id) {
+    return commit.created().contains(id) || createdBefore.contains(id);
   }
 
   private void update(ObjectEdit edit) {
@@ -174,13 +218,16 @@ final class CommitUpload {
     if (!(reference instanceof Value.Ref ref)) {
       return reference;
     }
-    return commit.created().contains(ref.id()) || createdBefore.contains(ref.id())
+    return isNew(ref.id())
         ? Value.newRef(labelOf(ref.id()))
         : Value.ref(store.ids().toServer(ref.id()));
   }
 
   private void makeRoom(Map<String, Value> fields) {
-    int more = ITEM_BYTES + FieldDeltas.writeFields(fields, new ByteSink()).size();
+    makeRoom((long) ITEM_BYTES + FieldDeltas.writeFields(fields, new ByteSink()).size());
+  }
+
+  private void makeRoom(long more) {
     if (mayStage && bytes > 0 && bytes + more > REQUEST_BYTES) {
       stage();
     }

@@ -78,8 +78,12 @@ final class CopyLoader {
     if (id < 0) {
       // A visit has reached objects with lower ids.
       missing.clear();
-    } else if (copy != null) {
+    } else if (copy != null && !lacksMembers(copy)) {
       store.pins().visit(copy);
+      IdSet members = store.memberships().membersOf(id);
+      if (members != null) {
+        store.pins().visitMembers(members);
+      }
     } else if (store.ids().isOnServer(id)) {
       missing.add(id);
     } else {
@@ -88,7 +92,25 @@ final class CopyLoader {
     return id + 1;
   }
 
+  /** A server of the first release has no indexed sets, whatever an object's type is called. */
+  private boolean lacksMembers(LocalCopy copy) {
+    return store.isSet(copy)
+        && !store.memberships().isComplete(copy.id())
+        && store.ids().isOnServer(copy.id())
+        && connection.hasTerms();
+  }
+
+  /** Loads what {@link #missingOfPins} has listed: objects, or else the members of sets. */
   void loadPinned(List<Long> missing) {
+    List<Long> objects = missing.stream().filter(id -> store.copy(id) == null).toList();
+    if (objects.isEmpty()) {
+      puller.pull(Puller.Plan.completing(IdSet.copyOf(missing)));
+    } else {
+      loadObjects(objects);
+    }
+  }
+
+  private void loadObjects(List<Long> missing) {
     FetchRequest request =
         FetchRequest.of(missing)
             .withDepth(depth)
@@ -99,9 +121,9 @@ final class CopyLoader {
     } catch (StoreException e) {
       e.rethrowUnless(ErrorCode.NOT_FOUND);
       if (missing.size() > 1) {
-        missing.forEach(id -> loadPinned(List.of(id)));
+        missing.forEach(id -> loadObjects(List.of(id)));
       } else {
-        store.write(batch -> store.ids().lose(IdSet.of(missing.get(0)), batch));
+        store.write(batch -> store.lose(IdSet.of(missing.get(0)), batch));
       }
     }
   }
@@ -112,7 +134,7 @@ final class CopyLoader {
     int taken = copyWriter.takeIn(graph);
     if (store.copy(request.ids().get(0)) == null) {
       // The object was written after the server commit that the replica is at.
-      puller.pull(new Puller.Plan(new IdSet(), null, request));
+      puller.pull(Puller.Plan.fetching(request));
     }
     return 2 * taken > graph.objects().size();
   }

@@ -2,13 +2,12 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.LocalCollector;
-import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.Arrays;
 import java.util.function.LongPredicate;
 
-/** Follows the references of the copies, with the outbox applied. */
+/** Follows the references of the copies and the members of sets, with the outbox applied. */
 record LocalLinks(LocalStore store, LocalCollector.ClientUsage usage) {
   private static final int TRACED_AT_ONCE = 1_024;
 
@@ -54,8 +53,7 @@ record LocalLinks(LocalStore store, LocalCollector.ClientUsage usage) {
 
   /** Returns the objects that an object refers to, or none if the replica lacks it. */
   long[] targetsOf(long id) {
-    LocalCopy copy = store.copy(id);
-    return copy == null ? new long[0] : copy.record().references();
+    return store.targetsOf(id);
   }
 
   /** Removes each object that it reaches from {@code wanted}, and stops when none is left. */

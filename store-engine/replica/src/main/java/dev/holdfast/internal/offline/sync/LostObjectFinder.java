@@ -5,10 +5,12 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.SetAsideCommit;
+import java.util.Arrays;
 import java.util.function.LongConsumer;
 
 /**
@@ -35,9 +37,28 @@ record LostObjectFinder(
     commit.edits().values().stream()
         .filter(edit -> !isLost(edit.id()))
         .forEach(edit -> FieldDeltas.forEachTarget(edit.changed(), reach));
-    commit.created().forEach(id -> FieldDeltas.forEachTarget(after(id).fields(), reach));
+    commit.created().forEach(id -> forEachTarget(id, reach));
+    IdSet unreached = new IdSet();
+    commit
+        .sets()
+        .members()
+        .forEach(edit -> (isLost(edit.set()) ? unreached : waiting).add(edit.set()));
     while (!waiting.isEmpty()) {
-      FieldDeltas.forEachTarget(after(waiting.take(1)[0]).fields(), reach);
+      long id = waiting.take(1)[0];
+      if (lost.contains(id)) {
+        forEachTarget(id, reach);
+      }
+      commit.sets().members().stream()
+          .filter(edit -> edit.set() == id)
+          .forEach(edit -> edit.added().forEach(reach));
+    }
+    unreached.removeAll(lost);
+    if (!unreached.isEmpty()) {
+      throw gone(unreached.next(0), "it changes an indexed set that the server no longer has");
+    }
+    if (Arrays.stream(commit.sets().queried().toArray()).anyMatch(this::isLost)) {
+      throw QueryUpload.changedAnswer(
+          "the server no longer has an object that one of its queries names");
     }
     for (ObjectEdit edit : commit.edits().values()) {
       if (isLost(edit.id()) && !lost.contains(edit.id())) {
@@ -49,6 +70,23 @@ record LostObjectFinder(
     }
     checkOrder(lost);
     return lost;
+  }
+
+  /** An indexed set that is created again must get its members back. */
+  private void forEachTarget(long id, LongConsumer visitor) {
+    StoredObject object = after(id);
+    FieldDeltas.forEachTarget(object.fields(), visitor);
+    if (!Memberships.isSet(object.type())) {
+      return;
+    }
+    IdSet members = store.locked(() -> store.memberships().baseOf(id));
+    if (members == null && !commit.created().contains(id)) {
+      throw gone(
+          id, "it needs an indexed set whose members neither the server nor this replica has");
+    }
+    if (members != null) {
+      members.forEach(visitor);
+    }
   }
 
   private boolean isLost(long id) {

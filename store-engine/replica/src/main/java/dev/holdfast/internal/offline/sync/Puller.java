@@ -32,12 +32,29 @@ record Puller(
    *
    * @param stale copies to fetch even if the server does not list them as changed
    * @param wanted a fetch to make from the same snapshot that the replica moves to
+   * @param sets indexed sets whose members the replica is to know from now on
    */
-  record Plan(IdSet stale, @Nullable Consumer<Rebase> rebaseSetup, @Nullable FetchRequest wanted) {
-    static final Plan PLAIN = new Plan(new IdSet(), null, null);
+  record Plan(
+      IdSet stale,
+      @Nullable Consumer<Rebase> rebaseSetup,
+      @Nullable FetchRequest wanted,
+      IdSet sets) {
+    static final Plan PLAIN = refreshing(new IdSet());
 
     static Plan rebasing(Consumer<Rebase> rebaseSetup) {
-      return new Plan(new IdSet(), rebaseSetup, null);
+      return new Plan(new IdSet(), rebaseSetup, null, new IdSet());
+    }
+
+    static Plan refreshing(IdSet stale) {
+      return new Plan(stale, null, null, new IdSet());
+    }
+
+    static Plan fetching(FetchRequest wanted) {
+      return new Plan(new IdSet(), null, wanted, new IdSet());
+    }
+
+    static Plan completing(IdSet sets) {
+      return new Plan(new IdSet(), null, null, sets);
     }
   }
 
@@ -53,6 +70,7 @@ record Puller(
           || position.orderUpset
           || !stale.isEmpty()
           || !position.unsure.isEmpty()
+          || !plan.sets().isEmpty()
           || plan.rebaseSetup() != null) {
         rebase(pull, stale, plan);
       }
@@ -63,13 +81,13 @@ record Puller(
   }
 
   private void rebase(Pull pull, IdSet stale, Plan plan) {
+    MemberPull members = new MemberPull(store, connection, pull);
+    members.read(plan.sets());
+    MergeResult result = new MergeResult(store, workBytes);
     Rebase rebase =
-        new Rebase(
-            store,
-            mergeSettings,
-            new MergeResult(store, workBytes),
-            id -> pull.fetchSome(IdSet.of(id), 0));
+        new Rebase(store, mergeSettings, result, members, id -> pull.fetchSome(IdSet.of(id), 0));
     pull.fetchAll(stale, rebase::takeTheirs);
+    pull.fetchAll(members.newcomers(), result::addFetched);
     if (plan.rebaseSetup() != null) {
       plan.rebaseSetup().accept(rebase);
     }
@@ -77,6 +95,7 @@ record Puller(
     rebase.run(
         batch -> {
           batch.seq();
+          members.write(batch);
           SyncPosition next = batch.position();
           next.serverSeq = pull.snapshot().seq();
           next.lastSyncMillis = now;

@@ -5,6 +5,7 @@ import dev.holdfast.internal.offline.local.IdAlias;
 import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCopy;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MemberEdit;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.store.commit.CommitResult;
 import java.util.ArrayList;
@@ -21,6 +22,7 @@ record PushReceipt(LocalStore store, PushSeries series, SyncPosition.Sent sent, 
     SyncPosition next = batch.position();
     IdSet created = new IdSet();
     Map<Long, Long> versions = new TreeMap<>();
+    Map<Long, IdSet> members = new TreeMap<>();
     for (int i = 0; i < results.size(); i++) {
       PushSeries.Part part = series.parts().get(i);
       long seq = results.get(i).seq();
@@ -36,6 +38,7 @@ record PushReceipt(LocalStore store, PushSeries series, SyncPosition.Sent sent, 
       }
       aliasesOf(part, results.get(i)).forEach(alias -> store.ids().add(alias.at(seq), batch));
       created.addAll(part.created());
+      noteMembers(part, seq, members);
       part.rewritten().forEach(id -> versions.put(id, seq));
       // Other new objects have their version in their alias, which saves a write.
       Arrays.stream(part.created().toArray())
@@ -44,10 +47,31 @@ record PushReceipt(LocalStore store, PushSeries series, SyncPosition.Sent sent, 
     }
     versions.forEach((id, seq) -> batch.put(new LocalCopy(store.require(id).record(), seq, false)));
     store.dropped().notePush(IdSet.union(List.of(created, IdSet.copyOf(versions.keySet()))), batch);
+    long lastSeq = results.get(results.size() - 1).seq();
+    members.forEach((set, ids) -> store.memberships().putBase(set, ids, lastSeq, batch));
     PushSeries.Part last = series.parts().get(results.size() - 1);
     next.orderUpset |= store.outbox().isOvertaken(last.lastElement(), created);
     // A delayed copy of the request may yet apply the rest.
     next.sent = last.header().number() < sent.lastNumber() ? sent : null;
+  }
+
+  /** Gathers the new members of the complete sets, unless the last pull has brought them. */
+  private void noteMembers(PushSeries.Part part, long seq, Map<Long, IdSet> members) {
+    if (part.members().isEmpty()) {
+      return;
+    }
+    store.pushedMembers().add(seq, part.members(), batch);
+    if (seq <= batch.position().serverSeq) {
+      // The commit no longer hides what others have done since.
+      batch.seq();
+      return;
+    }
+    for (MemberEdit edit : part.members()) {
+      IdSet base = store.memberships().baseOf(edit.set());
+      if (base != null) {
+        edit.applyTo(members.computeIfAbsent(edit.set(), set -> base.copy()));
+      }
+    }
   }
 
   private List<IdAlias> aliasesOf(PushSeries.Part part, CommitResult result) {

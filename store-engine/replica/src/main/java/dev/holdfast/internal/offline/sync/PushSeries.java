@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MemberEdit;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import java.util.ArrayList;
@@ -27,7 +28,16 @@ final class PushSeries {
       IdSet created,
       IdSet rewritten,
       IdSet incremented,
-      long lastElement) {}
+      long lastElement,
+      List<MemberEdit> members) {
+
+    /**
+     * Such a commit needs no version, so it looks the same whichever copy of a replica sends it.
+     */
+    boolean createsMembers() {
+      return !members.isEmpty() && !created.isEmpty();
+    }
+  }
 
   private final LocalStore store;
   private final ServerConnection connection;
@@ -86,7 +96,14 @@ final class PushSeries {
     }
     lastElement = Math.max(lastElement, Arrays.stream(commit.createdElements()).max().orElse(0));
     parts.add(
-        new Part(commit.header(), changes, commit.created(), rewritten, incremented, lastElement));
+        new Part(
+            commit.header(),
+            changes,
+            commit.created(),
+            rewritten,
+            incremented,
+            lastElement,
+            commit.sets().members()));
     created.addAll(commit.created());
     unsure.addAll(incremented);
     bytes += requestBytes;
@@ -117,7 +134,13 @@ final class PushSeries {
 
   private boolean canFollow(LocalCommit commit) {
     try {
-      return !needsPull(commit)
+      // A copy of the replica has all commits of an opening or none; see Pusher.requireOwn.
+      boolean mixesOpenings =
+          store.position().usesSets
+              && !commit.header().opening().equals(parts.get(0).header().opening());
+      return !mixesOpenings
+          && commit.sets().queried().intersection(created).isEmpty()
+          && !needsPull(commit)
           && commit.reliedOn().intersection(created).isEmpty()
           && lostObjectsOf(commit).isEmpty();
     } catch (UnmergeableException toldWhenItIsTheOldest) {

@@ -37,6 +37,16 @@ final class Pusher {
    */
   private static final int MOST_CUT_CHECKS = 3;
 
+  /** The server has the oldest commits, up to this number, from a copy of the replica. */
+  private static final class PushedByCopy extends StoreException {
+    final long lastNumber;
+
+    PushedByCopy(long lastNumber) {
+      super(ErrorCode.INVALID, "a copy of this replica has pushed the commit");
+      this.lastNumber = lastNumber;
+    }
+  }
+
   private final LocalStore store;
   private final ServerConnection connection;
   private final Puller puller;
@@ -81,7 +91,14 @@ final class Pusher {
       return;
     }
     StoreException refusal = push(head);
-    if (refusal instanceof CommitConflictException conflict && conflict.conflicts().isEmpty()) {
+    UnmergeableException changedAnswer =
+        refusal instanceof CommitConflictException
+            ? QueryUpload.refusalOf(head, connection, store.ids())
+            : null;
+    if (changedAnswer != null) {
+      puller.pull(Puller.Plan.rebasing(rebase -> rebase.refuseUpTo(head.number(), changedAnswer)));
+    } else if (refusal instanceof CommitConflictException conflict
+        && conflict.conflicts().isEmpty()) {
       unlinkedWork.check();
       cutChecks++;
     } else if (refusal != null) {
@@ -118,6 +135,7 @@ final class Pusher {
       }
       long age = clock.millis() - Objects.requireNonNull(store.position().sent).atMillis();
       if (!CommitOutcomes.isKeyReuse(e)
+          && !(e instanceof PushedByCopy)
           && age >= 0
           && age < KEYS_TRUSTED.toMillis()
           && connection.call(ObjectService::info).epoch().equals(store.position().epoch)) {
@@ -141,6 +159,15 @@ final class Pusher {
     }
     if (!store.position().unseenChanges.isEmpty()) {
       unseenWork.check();
+      return false;
+    }
+    if (!head.sets().isEmpty() && !connection.hasTerms()) {
+      UnmergeableException refused =
+          new UnmergeableException(
+              SetAsideCommit.Reason.REFUSED,
+              "the server has no indexed sets and no queries; update it and retry",
+              -1);
+      puller.pull(Puller.Plan.rebasing(rebase -> rebase.refuseUpTo(head.number(), refused)));
       return false;
     }
     Consumer<Rebase> setup;
@@ -193,27 +220,35 @@ final class Pusher {
     if (refusal instanceof CommitConflictException conflict) {
       IdSet stale = new IdSet();
       conflict.conflicts().forEach(object -> stale.add(store.ids().toLocal(object.id())));
-      return new Puller.Plan(stale, null, null);
+      return Puller.Plan.refreshing(stale);
     }
     if (refusal instanceof MissingObjectException gone
         && store.ids().isOnServer(store.ids().toLocal(gone.id()))) {
-      store.write(batch -> store.ids().lose(IdSet.of(store.ids().toLocal(gone.id())), batch));
+      store.write(batch -> store.lose(IdSet.of(store.ids().toLocal(gone.id())), batch));
       return Puller.Plan.PLAIN;
     }
     if (refusal.code() == ErrorCode.EXPIRED) {
       return Puller.Plan.PLAIN;
     }
-    UnmergeableException refused =
-        CommitOutcomes.isKeyReuse(refusal)
-            ? new UnmergeableException(
-                SetAsideCommit.Reason.OUTCOME_UNKNOWN,
-                "a copy of this replica has sent a commit in its name, most likely this very one",
-                -1)
-            : new UnmergeableException(
-                SetAsideCommit.Reason.REFUSED,
-                "the server refuses it: " + refusal.getMessage(),
-                -1);
-    return Puller.Plan.rebasing(rebase -> rebase.refuseUpTo(head.number(), refused));
+    UnmergeableException refused = reasonFor(refusal);
+    long last = refusal instanceof PushedByCopy pushed ? pushed.lastNumber : head.number();
+    return Puller.Plan.rebasing(rebase -> rebase.refuseUpTo(last, refused));
+  }
+
+  private static UnmergeableException reasonFor(StoreException refusal) {
+    if (refusal.code() == ErrorCode.DUPLICATE) {
+      return new UnmergeableException(
+          SetAsideCommit.Reason.DUPLICATE,
+          "it would break a unique key: " + refusal.getMessage(),
+          -1);
+    }
+    return CommitOutcomes.isKeyReuse(refusal) || refusal instanceof PushedByCopy
+        ? new UnmergeableException(
+            SetAsideCommit.Reason.OUTCOME_UNKNOWN,
+            "a copy of this replica has sent a commit in its name, most likely this very one",
+            -1)
+        : new UnmergeableException(
+            SetAsideCommit.Reason.REFUSED, "the server refuses it: " + refusal.getMessage(), -1);
   }
 
   private void send(LocalCommit head) {
@@ -241,8 +276,23 @@ final class Pusher {
       store.write(batch -> batch.position().sent = sent);
     }
     List<CommitResult> results = connection.commit(sent, series.parts());
+    requireOwn(series, results);
     store.write(batch -> new PushReceipt(store, series, sent, batch).note(results));
     cutChecks = 0;
+  }
+
+  /**
+   * Refuses the answers to commits that a copy of this replica pushed before the last pull. That
+   * pull has brought their objects under the server's ids, so the replica would have each of them
+   * twice.
+   */
+  private void requireOwn(PushSeries series, List<CommitResult> results) {
+    for (int i = 0; i < results.size(); i++) {
+      if (series.parts().get(i).createsMembers()
+          && results.get(i).seq() <= store.position().serverSeq) {
+        throw new PushedByCopy(series.parts().get(results.size() - 1).header().number());
+      }
+    }
   }
 
   private void clearSent() {

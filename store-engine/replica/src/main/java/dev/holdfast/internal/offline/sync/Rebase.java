@@ -41,6 +41,7 @@ final class Rebase implements ObjectView {
   private final MergeSettings mergeSettings;
   private final LongFunction<Graph> server;
   private final MergeResult result;
+  private final MemberPull members;
   private final Map<Long, IdSet> recreated = new HashMap<>();
 
   /** The objects that set-aside commits would create. */
@@ -71,7 +72,9 @@ final class Rebase implements ObjectView {
       LocalStore store,
       MergeSettings mergeSettings,
       MergeResult result,
+      MemberPull members,
       LongFunction<Graph> server) {
+    this.members = members;
     this.store = store;
     this.mergeSettings = mergeSettings;
     this.result = result;
@@ -79,6 +82,7 @@ final class Rebase implements ObjectView {
     this.order = store.position().orderUpset ? CommitMerge.Order.CHANGED : CommitMerge.Order.KEPT;
     this.orphans = store.locked(() -> store.setAsideCommits().created().copy());
     this.retry = new Retry(new IdSet(), mergeSettings.resolver(), store.opening(), false);
+    changedByOthers.addAll(members.changed());
   }
 
   /** Takes in the server's new versions of copies. */
@@ -203,7 +207,8 @@ final class Rebase implements ObjectView {
   private @Nullable LocalCommit nextOrFinish(Consumer<LocalBatch> finisher, long nowMillis) {
     LocalCommit next = next();
     if (next == null) {
-      boolean hasLosses = new RestoreLosses(store, result).setAside(nowMillis);
+      boolean hasLosses =
+          new RestoreLosses(store, result, members.lostByRestore()).setAside(nowMillis);
       result.write(
           finisher.andThen(
               batch -> {
@@ -276,7 +281,18 @@ final class Rebase implements ObjectView {
         throw new UnmergeableException(
             SetAsideCommit.Reason.DEPENDENT, "it changes what that commit has changed", takenBack);
       }
-      merge(commit);
+      long undone = setAsideWrites.commitOfMemberIn(commit);
+      if (undone != 0) {
+        setAside(
+            commit,
+            new UnmergeableException(
+                SetAsideCommit.Reason.DEPENDENT,
+                "it takes back what that commit has done to an indexed set",
+                -1),
+            undone);
+      } else {
+        merge(commit);
+      }
     } catch (UnmergeableException e) {
       setAside(commit, e);
     } catch (StoreException e) {
@@ -295,7 +311,8 @@ final class Rebase implements ObjectView {
             store,
             isRetried ? mergeSettings.withResolver(retry.resolver()) : mergeSettings,
             commit,
-            this);
+            this,
+            members::membersOf);
     // The copies have moved on without a commit that was set aside, so they cannot tell its base.
     LocalCommit next =
         merge.run(order, id -> isRetried ? null : store.findBefore(id, commit.number()));
@@ -311,12 +328,16 @@ final class Rebase implements ObjectView {
   }
 
   private void setAside(LocalCommit commit, UnmergeableException reason) {
+    setAside(commit, reason, causeOf(reason.objectId()));
+  }
+
+  private void setAside(LocalCommit commit, UnmergeableException reason, long cause) {
     Map<Long, Map<String, Value>> theirs = new TreeMap<>();
     commit
         .edits()
         .keySet()
         .forEach(id -> Optional.ofNullable(find(id)).ifPresent(it -> theirs.put(id, it.fields())));
-    result.addSetAside(commit, reason.reasonWith(causeOf(reason.objectId())), theirs);
+    result.addSetAside(commit, reason.reasonWith(cause), theirs);
     hasSetAside = true;
     setAsideWrites.add(commit);
     orphans.addAll(commit.created());
@@ -334,6 +355,7 @@ final class Rebase implements ObjectView {
 
   private void requireNoOrphanIn(LocalCommit commit) {
     if (!orphans.isEmpty()) {
+      commit.sets().mentioned().forEach(this::requireNoOrphan);
       for (ObjectEdit edit : commit.edits().values()) {
         FieldDeltas.forEachTarget(edit.changed(), this::requireNoOrphan);
       }

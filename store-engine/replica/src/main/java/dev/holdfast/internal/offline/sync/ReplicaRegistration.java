@@ -113,7 +113,7 @@ final class ReplicaRegistration {
           });
       store.write(
           batch -> {
-            store.ids().lose(gone, batch);
+            store.lose(gone, batch);
             batch.position().unsure.addAll(referrers);
           });
     }

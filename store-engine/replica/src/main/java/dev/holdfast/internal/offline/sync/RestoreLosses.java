@@ -3,10 +3,12 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MemberEdit;
 import dev.holdfast.internal.offline.local.MergeResult;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.SetAsideReason;
+import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.offline.local.SyncPosition;
 import dev.holdfast.internal.offline.merge.CommonBase;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -19,7 +21,7 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /** Saves the data that the copies have and a restored server lacks, as a set-aside commit. */
-record RestoreLosses(LocalStore store, MergeResult result) {
+record RestoreLosses(LocalStore store, MergeResult result, List<MemberEdit> members) {
   /**
    * Returns whether there is such a commit. It has the next number, which the caller must use up.
    */
@@ -39,7 +41,7 @@ record RestoreLosses(LocalStore store, MergeResult result) {
         theirs.put(id, restored.fields());
       }
     }
-    if (edits.isEmpty() && !position.hasForgottenLoss) {
+    if (edits.isEmpty() && members.isEmpty() && !position.hasForgottenLoss) {
       return false;
     }
     LocalCommit commit =
@@ -51,11 +53,12 @@ record RestoreLosses(LocalStore store, MergeResult result) {
             List.of(),
             List.of(),
             List.of(),
-            List.of());
+            List.of(),
+            new SetWork(members, List.of()));
     String detail =
         "the server was restored from an older backup, and lacks what this replica had of %d objects%s"
             .formatted(
-                edits.size(),
+                edits.size() + members.size(),
                 position.hasForgottenLoss
                     ? "; it may also lack changes that this replica pushed and has no copy of any more"
                     : "");

@@ -3,12 +3,16 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.offline.local.MemberEdit;
+import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
+import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -18,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -44,6 +49,15 @@ final class ReturnedObjects {
     List<Long> lost = targetsOf(edit.after()).stream().filter(id -> !ids.isOnServer(id)).toList();
     Set<Long> added = new LinkedHashSet<>(lost.isEmpty() ? List.of() : targetsOf(theirs));
     targetsOf(edit.before()).forEach(added::remove);
+    pair(lost, added);
+    return relinked(edit.after());
+  }
+
+  /** Looks for the twins of lost objects among those that others have added. */
+  private void pair(List<Long> lost, Collection<Long> added) {
+    if (lost.isEmpty()) {
+      return;
+    }
     Map<Content, List<Long>> candidates = new HashMap<>();
     for (long id : added) {
       contentOf(id)
@@ -57,7 +71,21 @@ final class ReturnedObjects {
         }
       }
     }
-    return relinked(edit.after());
+  }
+
+  /** Returns changes of membership with twins in place of lost objects. */
+  SetWork withTheirs(SetWork work, LongFunction<IdSet> theirMembers) {
+    List<MemberEdit> edits = new ArrayList<>();
+    for (MemberEdit edit : work.members()) {
+      pair(
+          edit.added().boxed().stream().filter(id -> !ids.isOnServer(id)).toList(),
+          theirMembers.apply(edit.set()).boxed().stream().filter(IdMap::isSinceRestore).toList());
+      IdSet added =
+          IdSet.copyOf(
+              edit.added().boxed().stream().map(id -> twins.getOrDefault(id, id)).toList());
+      edits.add(new MemberEdit(edit.set(), added, edit.removed().minus(added)));
+    }
+    return new SetWork(edits, work.queries());
   }
 
   /** Returns the lost objects that have a twin. */
@@ -87,7 +115,11 @@ final class ReturnedObjects {
       }
       StoredObject mine = view.find(pair[0]);
       StoredObject theirs = view.find(pair[1]);
-      if (mine == null || theirs == null || !contentOf(mine).equals(contentOf(theirs))) {
+      // The fields of an indexed set say nothing about its members.
+      if (mine == null
+          || theirs == null
+          || Memberships.isSet(mine.type())
+          || !contentOf(mine).equals(contentOf(theirs))) {
         return false;
       }
       assumed.put(pair[0], pair[1]);

@@ -19,6 +19,10 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.QueryRequest;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
@@ -139,6 +143,32 @@ final class ServerConnection implements Pull.Source {
         graph.frontier().stream()
             .map(it -> new Graph.Edge(ids.toLocal(it.id()), it.type()))
             .toList());
+  }
+
+  /** The sets must be on the server. The answer has the server's ids, and its members are held. */
+  Members members(MembersRequest request) {
+    MembersRequest translated =
+        MembersRequest.of(
+                request.sets().stream().map(ids::toServer).sorted().toList(), request.since())
+            .withAfter(request.after())
+            .withTransaction(request.transaction())
+            .withReplica(store.position().replicaId)
+            .withEpoch(store.requestEpoch());
+    Members page = call(it -> it.members(translated));
+    note(page.stamp());
+    return page;
+  }
+
+  /** Returns whether the server now gives the answer of a check that has the server's ids. */
+  boolean holds(QueryCheck check) {
+    QueryRequest request =
+        QueryRequest.of(check.search()).withFetch(it -> it.withEpoch(store.requestEpoch()));
+    try {
+      return check.isMetBy(call(it -> it.query(request)).matches());
+    } catch (StoreException e) {
+      e.rethrowUnless(ErrorCode.NOT_FOUND);
+      return false;
+    }
   }
 
   /** Stages changes, and returns the ids of the objects that they create. */

@@ -3,15 +3,19 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.tree.RecordNode;
 import dev.holdfast.internal.offline.collections.CollectionMerger;
+import dev.holdfast.internal.offline.local.CommitsByObject;
 import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.MemberEdit;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.StructureEdit;
 import dev.holdfast.store.Value;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +32,16 @@ final class SetAsideWrites {
   private final Set<Integer> added = new HashSet<>();
   private final Set<Integer> removed = new HashSet<>();
 
+  /** By set, the first commit that has added each member, and the first that has removed it. */
+  private final Map<Long, CommitsByObject> adders = new HashMap<>();
+
+  private final Map<Long, CommitsByObject> removers = new HashMap<>();
+
   void add(LocalCommit commit) {
+    for (MemberEdit edit : commit.sets().members()) {
+      commitsOf(adders, edit).putIfAbsent(edit.added(), commit.number());
+      commitsOf(removers, edit).putIfAbsent(edit.removed(), commit.number());
+    }
     forEachChange(commit, (id, hash, isAdded) -> (isAdded ? added : removed).add(hash));
   }
 
@@ -45,6 +58,22 @@ final class SetAsideWrites {
           });
     }
     return ids;
+  }
+
+  /** Returns a set-aside commit whose change of a membership this commit takes back, or 0. */
+  long commitOfMemberIn(LocalCommit commit) {
+    return commit.sets().members().stream()
+        .flatMapToLong(
+            edit ->
+                LongStream.concat(
+                    Arrays.stream(edit.removed().toArray()).map(commitsOf(adders, edit)::get),
+                    Arrays.stream(edit.added().toArray()).map(commitsOf(removers, edit)::get)))
+        .max()
+        .orElse(0);
+  }
+
+  private static CommitsByObject commitsOf(Map<Long, CommitsByObject> bySet, MemberEdit edit) {
+    return bySet.computeIfAbsent(edit.set(), set -> new CommitsByObject());
   }
 
   private static void forEachChange(LocalCommit commit, Visitor visitor) {

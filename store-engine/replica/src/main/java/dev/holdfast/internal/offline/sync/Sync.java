@@ -274,6 +274,9 @@ public final class Sync {
           batch -> {
             known.addAll(collector.roots());
             known.addAll(store.dropped().mentioned());
+            if (store.position().usesSets) {
+              known.addAll(store.pushedMembers().mentionedAfter(0));
+            }
             store.ids().keepOnly(known, batch);
           });
       releaseDue = false;

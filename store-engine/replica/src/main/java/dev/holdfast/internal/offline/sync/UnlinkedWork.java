@@ -2,13 +2,16 @@ package dev.holdfast.internal.offline.sync;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.tree.RecordNode;
+import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalStore;
+import dev.holdfast.internal.offline.local.MemberEdit;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.store.SetAsideCommit;
 import java.util.Arrays;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sets aside the waiting commits that edit objects which others have unlinked. The server would
@@ -57,22 +60,32 @@ record UnlinkedWork(
   private void setAside(IdSet unlinked) {
     puller.pull(
         Puller.Plan.rebasing(
-            rebase ->
-                rebase.refuse(
-                    commit ->
-                        commit.edits().values().stream()
-                            .filter(edit -> unlinked.contains(edit.id()) && !edit.isEmpty())
-                            .findFirst()
-                            .map(edit -> reasonFor(edit, rebase))
-                            .orElse(null))));
+            rebase -> rebase.refuse(commit -> refusalOf(commit, unlinked, rebase))));
   }
 
-  private UnmergeableException reasonFor(ObjectEdit edit, ObjectView state) {
-    long id = edit.type().equals(RecordNode.TYPE) ? RecordNode.ownerIn(edit.before()) : edit.id();
+  private @Nullable UnmergeableException refusalOf(
+      LocalCommit commit, IdSet unlinked, ObjectView state) {
+    for (ObjectEdit edit : commit.edits().values()) {
+      if (unlinked.contains(edit.id()) && !edit.isEmpty()) {
+        return reasonFor(
+            edit.type().equals(RecordNode.TYPE) ? RecordNode.ownerIn(edit.before()) : edit.id(),
+            edit.id(),
+            state);
+      }
+    }
+    return commit.sets().members().stream()
+        .map(MemberEdit::set)
+        .filter(unlinked::contains)
+        .findFirst()
+        .map(set -> reasonFor(set, set, state))
+        .orElse(null);
+  }
+
+  private UnmergeableException reasonFor(long id, long edited, ObjectView state) {
     return new UnmergeableException(
         SetAsideCommit.Reason.UNLINKED,
         "it changes the %s with the id %d, which someone else has unlinked; link that again and retry"
             .formatted(StoreException.quote(state.typeOf(id)), store.ids().shown(id)),
-        edit.id());
+        edited);
   }
 }

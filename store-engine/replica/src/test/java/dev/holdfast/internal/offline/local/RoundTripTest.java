@@ -7,12 +7,15 @@ import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.store.commit.ListEdits;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.testing.Seeded;
 import dev.holdfast.store.MergeConflict;
 import dev.holdfast.store.SetAsideCommit;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Supplier;
@@ -98,7 +101,27 @@ class RoundTripTest {
         s.list(s::value),
         s.list(guard),
         s.list(() -> new ListEdits(s.id(), s.list(s::text), s.list(step))),
-        s.list(() -> new StructureEdit(s.id(), IdSet.of(s.ids()), s.list(guard), s.fields())));
+        s.list(() -> new StructureEdit(s.id(), IdSet.of(s.ids()), s.list(guard), s.fields())),
+        new SetWork(
+            s.list(() -> new MemberEdit(s.id(), IdSet.of(s.ids()), IdSet.of(s.ids()))),
+            s.list(() -> check(s))));
+  }
+
+  private static QueryCheck check(Seeded s) {
+    Search search =
+        (s.flag() ? Search.in(s.id(), s.text()) : Search.under(s.id(), s.text()))
+            .withType(s.flag() ? null : s.text())
+            .withParams(s.fields())
+            .withLimit(s.flag() ? 0 : 7)
+            .withAfter(s.flag() ? null : s.text())
+            .withCount(s.flag())
+            .withAmong(s.flag() ? null : s.list(s::id));
+    return new QueryCheck(
+        search,
+        s.id(),
+        s.list(s::id),
+        s.flag(),
+        s.flag() ? OptionalLong.empty() : OptionalLong.of(s.id()));
   }
 
   private static SyncPosition position(Seeded s) {
@@ -131,6 +154,7 @@ class RoundTripTest {
     mark.hasMergeResult = s.flag();
     mark.unseenChanges = IdSet.of(s.ids());
     mark.unseenBelow = s.id();
+    mark.usesSets = s.flag();
     mark.unseenBySetAside = IdSet.of(s.ids());
     return mark;
   }
@@ -146,6 +170,15 @@ class RoundTripTest {
         it.header(),
         it.observations(),
         it.ruleReads(),
+        it.sets().queries(),
+        it.sets().members().stream()
+            .map(
+                edit ->
+                    List.of(
+                        edit.set(),
+                        List.copyOf(edit.added().boxed()),
+                        List.copyOf(edit.removed().boxed())))
+            .toList(),
         it.listEdits(),
         List.copyOf(it.created().boxed()),
         it.edits(),
