@@ -13,6 +13,7 @@ import dev.holdfast.internal.store.query.QueryResult;
 import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
+import dev.holdfast.internal.war.fixture.RestTest;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.URI;

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.protocol;
 
+import dev.holdfast.internal.protocol.message.graph.ReportRequest;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.CollectionRequest;
@@ -170,6 +171,12 @@ public final class Samples {
 
   public QueryResult queryResult() {
     return new QueryResult(graph(), matches(), new QueryResult.Plan(maybe(this::text), id()));
+  }
+
+  public ReportRequest reportRequest() {
+    Search search = search().withLimit(Search.DEFAULT_LIMIT).withCount(false).withAmong(null);
+    return new ReportRequest(
+        search, id(), oneOf(ReportRequest.Format.values()), maybe(() -> List.of(text())));
   }
 
   public MembersRequest membersRequest() {

@@ -9,7 +9,6 @@ import dev.holdfast.internal.protocol.message.collector.GcRequest;
 import dev.holdfast.internal.protocol.message.collector.GcSettings;
 import dev.holdfast.internal.protocol.message.collector.RetainerChain;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
-import dev.holdfast.internal.protocol.message.graph.ReportRequest;
 import dev.holdfast.internal.protocol.message.graph.RootList;
 import dev.holdfast.internal.protocol.message.graph.TransactionRequest;
 import dev.holdfast.internal.protocol.message.registration.RegistrationRequest;
@@ -28,7 +27,6 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.object.ObjectVersion;
-import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import java.io.ByteArrayInputStream;
@@ -51,15 +49,7 @@ class RoundTripTest {
           new Case<>("graph", Messages.GRAPH, Samples::graph),
           new Case<>("query", Messages.QUERY_REQUEST, Samples::queryRequest),
           new Case<>("query result", Messages.QUERY_RESULT, Samples::queryResult),
-          new Case<>(
-              "report request",
-              Messages.REPORT_REQUEST,
-              s ->
-                  new ReportRequest(
-                      s.search().withLimit(Search.DEFAULT_LIMIT).withCount(false).withAmong(null),
-                      s.id(),
-                      s.oneOf(ReportRequest.Format.values()),
-                      s.maybe(() -> List.of(s.text())))),
+          new Case<>("report request", Messages.REPORT_REQUEST, Samples::reportRequest),
           new Case<>("members request", Messages.MEMBERS_REQUEST, Samples::membersRequest),
           new Case<>("members", Messages.MEMBERS, Samples::members),
           new Case<>("set status", Messages.SET_STATUS, Samples::setStatus),

@@ -1,6 +1,5 @@
 package dev.holdfast.internal.protocol.message.graph;
 
-
 import com.fasterxml.jackson.core.JsonToken;
 import dev.holdfast.internal.protocol.wire.MemberNames;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
