@@ -2,6 +2,16 @@ package dev.holdfast.internal.fuzzing;
 
 import dev.holdfast.internal.engine.query.Query;
 import dev.holdfast.internal.engine.query.Selection;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.Matches;
+import dev.holdfast.internal.store.query.Search;
+import dev.holdfast.store.Value;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 
 /** The text of a query, in UTF-8. A query that parses is also run on two objects. */
 final class QueryTarget implements Target {
@@ -16,7 +26,8 @@ final class QueryTarget implements Target {
           "coalesce(old, open) = true and id(this) > 0",
           "order by site.site.n");
 
-  private static final Map<String, Value> PARAMS = Map.of("s", Value.of("A-1"), "1", Value.of(2), "ref", Value.ref(1));
+  private static final Map<String, Value> PARAMS =
+      Map.of("s", Value.of("A-1"), "1", Value.of(2), "ref", Value.ref(1));
 
   private static final List<StoredObject> OBJECTS =
       List.of(
