@@ -34,8 +34,7 @@ public final class ImportedIndexes {
   private static final Pattern WISH = Pattern.compile("(?:([^=\"'(]+)=)?(.+\\..+)", Pattern.DOTALL);
   private static final Pattern EXPRESSION = Pattern.compile("[(\"]");
   private static final Pattern PLAIN_NAME =
-      Pattern.compile(
-          "(?i)(?!(and|false|not|null|or|this|true|where)$)[a-z_][a-z0-9_]*");
+      Pattern.compile("(?i)(?!(and|false|not|null|or|this|true|where)$)[a-z_][a-z0-9_]*");
 
   /** One {@code [ROOT=]TYPE.FIELD}, where the target is the part after the root. */
   private record Wish(@Nullable String root, String target) {}
