@@ -1,6 +1,7 @@
 package dev.holdfast.jackson;
 
 import dev.holdfast.Holdfast;
+import dev.holdfast.IndexedSet;
 import dev.holdfast.PersistentList;
 import dev.holdfast.PersistentMap;
 import dev.holdfast.PersistentSet;
@@ -35,7 +36,8 @@ final class LargeCollections {
             names.contains(field.getName()) && field.trySetAccessible() ? read(field) : null;
         if (value instanceof PersistentMap
             || value instanceof PersistentList
-            || value instanceof PersistentSet) {
+            || value instanceof PersistentSet
+            || value instanceof IndexedSet) {
           before.put(field, value);
         }
       }

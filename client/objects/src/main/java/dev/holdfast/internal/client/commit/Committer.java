@@ -15,9 +15,11 @@ import dev.holdfast.internal.client.mapping.codec.CarryContext;
 import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.client.mapping.codec.PartCodec;
 import dev.holdfast.internal.client.mapping.codec.StoredForms;
+import dev.holdfast.internal.client.mapping.codec.TypeArguments;
 import dev.holdfast.internal.client.mapping.codec.ValueShapes;
 import dev.holdfast.internal.client.session.CommitSender;
 import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.sets.SetContent;
 import dev.holdfast.internal.client.tracking.FieldBinding;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.FieldDeltas;
@@ -52,6 +54,7 @@ final class Committer implements Encoder {
   private final CommitSender sender;
   private final NewObjects created;
   private final List<Rewrite> rewrites = new ArrayList<>();
+  private final Memberships memberships;
   private final Rebinder rebinder;
   private final ReplicaDirectives directives;
   private final UnstorableChanges unstorable;
@@ -78,7 +81,8 @@ final class Committer implements Encoder {
     this.unknownParts = new UnknownPartKeeper(space);
     this.directives = new ReplicaDirectives(space, this);
     this.sender = new CommitSender(space.session(), space.reads());
-    this.created = new NewObjects(space, sender, this);
+    this.memberships = new Memberships(space, sender, this);
+    this.created = new NewObjects(space, sender, this, memberships);
   }
 
   /**
@@ -100,6 +104,7 @@ final class Committer implements Encoder {
     }
     rewrites.forEach(this::settle);
     created.settle(seq);
+    memberships.committed();
     sender.finish();
     directives.committed();
     participants.forEach(CommitParticipant::finish);
@@ -156,6 +161,14 @@ final class Committer implements Encoder {
   }
 
   @Override
+  public void declare(Enhanced object, TypeArguments arguments) {
+    ObjectState state = SetContent.isSet(object) ? ObjectState.require(object) : null;
+    if (state != null && state.id() < 0) {
+      state.declare(arguments);
+    }
+  }
+
+  @Override
   public Object mutable(Object value, PartCodec codec) {
     unstorable.noteStored(value);
     directives.noteStored(value);
@@ -208,12 +221,14 @@ final class Committer implements Encoder {
     space.swapped().forEachAway(this::sendUpdate);
     changed.increments().forEach(this::sendIncrement);
     changed.roots().forEach(this::sendRoot);
-    hasChanges |= !changed.pins().isEmpty();
+    hasChanges |= !changed.pins().isEmpty() || !changed.members().isEmpty();
+    memberships.begin();
     directives.findPinned();
     for (int i = 0; i < created.size(); i++) {
       prepare(created.get(i));
       created.send(i);
     }
+    memberships.sendAdditions();
   }
 
   private long send() {
@@ -222,6 +237,7 @@ final class Committer implements Encoder {
       return FieldBinding.UNKNOWN;
     }
     space.reads().forEachRead(sender::read);
+    space.reads().checks().forEach(sender::query);
     return sender.commit();
   }
 

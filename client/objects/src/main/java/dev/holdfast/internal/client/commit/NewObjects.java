@@ -11,6 +11,8 @@ import dev.holdfast.internal.client.mapping.FieldMapping;
 import dev.holdfast.internal.client.session.CommitSender;
 import dev.holdfast.internal.client.session.MigrationMark;
 import dev.holdfast.internal.client.session.PeerIds;
+import dev.holdfast.internal.client.sets.NewObjectWatch;
+import dev.holdfast.internal.client.sets.SetContent;
 import dev.holdfast.internal.client.tracking.TrackingProxy;
 import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.PackedObject;
@@ -37,11 +39,13 @@ final class NewObjects {
   private final ObjectSpace space;
   private final CommitSender sender;
   private final Committer committer;
+  private final Memberships memberships;
   private final List<Enhanced> objects = new ArrayList<>();
   private int[] weights = new int[FIRST_CAPACITY];
   private @Nullable ClassMapping lastType;
 
-  NewObjects(ObjectSpace space, CommitSender sender, Committer committer) {
+  NewObjects(ObjectSpace space, CommitSender sender, Committer committer, Memberships memberships) {
+    this.memberships = memberships;
     this.space = space;
     this.sender = sender;
     this.committer = committer;
@@ -62,6 +66,7 @@ final class NewObjects {
       if (lastType == null || lastType.type() != object.getClass()) {
         lastType = space.mapping().of(object.getClass());
       }
+      NewObjectWatch.end(object);
       state = new ObjectState(object, space, lastType, ObjectState.FIRST_NEW - objects.size());
       objects.add(object);
       object.holdfastTrap(state);
@@ -122,6 +127,10 @@ final class NewObjects {
 
   /** Encodes an object, and returns the weight of the fields that needed their codecs. */
   private int encode(ObjectState state, Enhanced object, Drafts out) {
+    if (SetContent.isSet(object)) {
+      out.add(state.mapping().typeName(), memberships.create(object));
+      return 0;
+    }
     List<MigrationMark> marks = space.session().marks().of(object.getClass());
     if (!marks.isEmpty()) {
       return encodeMarked(state, object, marks, out);

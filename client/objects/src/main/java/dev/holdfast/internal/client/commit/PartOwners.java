@@ -31,6 +31,7 @@ final class PartOwners {
   /** Adds the owners to a list of the new and changed objects, unless they are in it. */
   void addTo(List<Enhanced> objects) {
     space.changed().increments().keySet().forEach(parts::add);
+    space.changed().members().keySet().forEach(parts::add);
     for (Enhanced object : objects) {
       ObjectState state = ObjectState.of(object);
       if (state != null) {

@@ -2,16 +2,15 @@ package dev.holdfast.internal.client.commit;
 
 import dev.holdfast.ConflictException;
 import dev.holdfast.HoldfastException;
-import dev.holdfast.ObjectGoneException;
 import dev.holdfast.UnavailableException;
 import dev.holdfast.internal.client.failure.Backoff;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.CommitParticipant;
 import dev.holdfast.internal.client.instances.FieldLoader;
 import dev.holdfast.internal.client.instances.KeyedOperations;
+import dev.holdfast.internal.client.instances.LentChanges;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.instances.ObjectState;
-import dev.holdfast.internal.client.instances.TransactionUses;
 import dev.holdfast.internal.client.lending.Loan;
 import dev.holdfast.internal.client.lending.Loans;
 import dev.holdfast.internal.client.lending.RunningWrite;
@@ -47,6 +46,7 @@ public final class TransactionEnd {
    */
   public long commit(@Nullable RunningWrite write) {
     space.session().checkOpen();
+    space.changed().observe(null);
     space.swapped().prepareCommit();
     noticeChanges();
     UnstorableChanges unstorable = new UnstorableChanges(loans, write);
@@ -129,21 +129,7 @@ public final class TransactionEnd {
   /** Marks the objects that were changed without springing a trap as changed. */
   public void noticeChanges() {
     space.reflectedWrites().adoptAll();
-    for (Loan loan : loans.changed()) {
-      try {
-        ObjectState owner = load(loan, Enhanced.WRITE);
-        TransactionUses uses = space.uses();
-        if (uses != null && !loan.isFrom(space.transactionNumber())) {
-          uses.useWhole(owner, loan.field());
-        }
-      } catch (ObjectGoneException e) {
-        // The value has outlived its owner, and is the program's own again.
-        if (exists(loan.id())) {
-          throw e;
-        }
-        loans.release(loans.find(loan.id(), loan.field()));
-      }
-    }
+    LentChanges.notice(space);
   }
 
   /** Refuses a read that changed a lent value of an object that it used. */
@@ -208,7 +194,7 @@ public final class TransactionEnd {
         if (!PeerIds.isInPeer(loan.id())) {
           space.session().forget(loan.id());
         }
-        load(loan, 0);
+        LentChanges.load(space, loan, 0);
       }
     } catch (HoldfastException e) {
       away |= e instanceof UnavailableException;
@@ -219,15 +205,6 @@ public final class TransactionEnd {
     return away;
   }
 
-  private boolean exists(long id) {
-    try {
-      space.peek(id);
-      return true;
-    } catch (ObjectGoneException e) {
-      return false;
-    }
-  }
-
   private void undo(@Nullable Enhanced object) {
     ObjectState state = ObjectState.of(object);
     if (state != null) {
@@ -236,12 +213,5 @@ public final class TransactionEnd {
         participant.finish();
       }
     }
-  }
-
-  private ObjectState load(Loan loan, long writeBit) {
-    Enhanced owner = space.instance(loan.id(), loan.field().owner());
-    ObjectState state = ObjectState.require(owner);
-    space.traps().prepare(state, owner, loan.field().bit() | writeBit, true);
-    return state;
   }
 }

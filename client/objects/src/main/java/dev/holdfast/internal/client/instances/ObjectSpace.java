@@ -17,6 +17,7 @@ import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.runtime.Enhanced;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiFunction;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
@@ -132,6 +133,11 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     return PeerIds.isInPeer(id) ? peerReads.with(id, TransactionReads::peek) : reads.peek(id);
   }
 
+  /** Calls a function with the reads in an object's service, and the object's id there. */
+  public <T> T inServiceOf(long id, BiFunction<TransactionReads, Long, T> call) {
+    return PeerIds.isInPeer(id) ? peerReads.with(id, call) : call.apply(reads, id);
+  }
+
   public void prefetch(long id, FetchPlan plan) {
     if (PeerIds.isInPeer(id)) {
       peerReads.with(id, (there, local) -> there.prefetch(local, plan));
@@ -193,6 +199,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     }
     reads.forEachHeld(visitor);
     swapped.forEachHeld(visitor);
+    changed.forEachHeld(visitor);
     forEachHeldIn(0, visitor);
   }
 
@@ -239,6 +246,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
     if (mode == TransactionReads.Mode.WRITE) {
       loans.beginWrite();
     }
+    RecentMapping.note(mapping);
     loader.begin();
     forgetTransaction();
     filled.arm(transactionNumber++);
@@ -259,6 +267,7 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private void forgetTransaction() {
     reflectedWrites.clear();
     keyedOperations.clear();
+    changed.observe(null);
     if (uses != null) {
       uses.reset();
     }
@@ -369,6 +378,13 @@ public final class ObjectSpace implements ClientRegistration.Holder {
   private void noteThread() {
     if (longLived && isWriting()) {
       loans.noteWriter();
+    }
+  }
+
+  /** Frees memory between the steps of a long call of the program, as the call's end would. */
+  public void makeRoom() {
+    if (lock.isOutermost()) {
+      memory.enforce(null);
     }
   }
 

@@ -174,6 +174,11 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     return id;
   }
 
+  /** Whether the object was written to, and is not committed or rolled back yet. */
+  public boolean isChanged() {
+    return dirty;
+  }
+
   public long version() {
     return version;
   }
@@ -214,11 +219,11 @@ public final class ObjectState extends WeakReference<Enhanced> implements Trap {
     }
   }
 
-  @Nullable TypeArguments typeArguments() {
+  public @Nullable TypeArguments typeArguments() {
     return extras == null ? null : extras.typeArguments;
   }
 
-  void declare(TypeArguments arguments) {
+  public void declare(TypeArguments arguments) {
     extras().typeArguments = arguments;
   }
 

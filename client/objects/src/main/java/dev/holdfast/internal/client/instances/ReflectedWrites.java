@@ -66,6 +66,11 @@ public final class ReflectedWrites {
     }
   }
 
+  /** About how many objects {@link #adoptAll} would compare. */
+  public int size() {
+    return latest.size() + earlier.size() + space.changed().objects().size();
+  }
+
   /** Marks all objects that were set by reflection as changed. */
   public void adoptAll() {
     reached().forEach(this::adopt);

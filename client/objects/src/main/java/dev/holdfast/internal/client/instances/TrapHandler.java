@@ -45,6 +45,13 @@ public final class TrapHandler {
     }
   }
 
+  /** Tells the guard that a call of the program is about to read. */
+  public void beforeLoad() {
+    if (guard != null && lock.isOutermost()) {
+      guard.beforeLoad();
+    }
+  }
+
   /** Handles a trap. {@code lends} is false if the program gets only an array's elements. */
   void spring(ObjectState state, Enhanced object, long mask, boolean lends) {
     lock.enter(false);
@@ -59,8 +66,8 @@ public final class TrapHandler {
       // The workers of a parallel stream may set an array's elements, as they may in a lent array.
       if ((mask & Enhanced.WRITE) != 0 && (lends || longLived)) {
         space.beforeChange(state);
-      } else if (guard != null && lock.isOutermost()) {
-        guard.beforeLoad();
+      } else {
+        beforeLoad();
       }
       boolean isFirstUse = state.usedIn != space.transactionNumber() || !state.isFilled();
       prepare(state, object, mask, lends);
@@ -108,6 +115,10 @@ public final class TrapHandler {
   }
 
   void markChanged(ObjectState state, Enhanced object) {
+    WriteObserver observer = space.changed().observer();
+    if (observer != null) {
+      observer.written(state.id);
+    }
     if (!state.dirty) {
       state.dirty = true;
       filled.remove(state);

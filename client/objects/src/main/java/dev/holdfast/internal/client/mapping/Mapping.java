@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,8 @@ public final class Mapping {
   private final Codecs codecs;
   private final Map<Class<?>, ClassMapping> classes = new ConcurrentHashMap<>();
   private final Map<Class<?>, ValueCodec> valueCodecs = new ConcurrentHashMap<>();
+
+  private final Map<List<Class<?>>, Object> derived = new ConcurrentHashMap<>();
 
   public Mapping(Options options) {
     Converters converters = new Converters(options.converters());
@@ -39,6 +42,11 @@ public final class Mapping {
     // Map the class outside the map's lock, since that runs the initializers of enums.
     ClassMapping made = new ClassMapping(type, codecs);
     return Objects.requireNonNullElse(classes.putIfAbsent(type, made), made);
+  }
+
+  /** Keeps one thing of each kind that is derived from a class, for as long as the store. */
+  public <T> T derived(Class<?> from, Class<T> kind, Supplier<T> maker) {
+    return kind.cast(derived.computeIfAbsent(List.of(from, kind), unused -> maker.get()));
   }
 
   public KnownTypes types() {

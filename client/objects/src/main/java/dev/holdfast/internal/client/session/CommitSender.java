@@ -1,5 +1,6 @@
 package dev.holdfast.internal.client.session;
 
+import dev.holdfast.DuplicateException;
 import dev.holdfast.HoldfastException;
 import dev.holdfast.internal.client.cache.HeapEstimates;
 import dev.holdfast.internal.client.failure.Backoff;
@@ -15,16 +16,21 @@ import dev.holdfast.internal.engine.transaction.CommitOutcomes;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.OfflineDirectives;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.query.DuplicateKeyException;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +44,7 @@ public final class CommitSender {
 
   private static final int LARGE_REQUEST_BYTES = 8 << 20;
   private static final int READ_WEIGHT = 48;
+  private static final int ID_WEIGHT = 16;
 
   /** Nothing was committed, and another attempt may well succeed. */
   public static final class Interrupted extends RuntimeException {
@@ -110,6 +117,18 @@ public final class CommitSender {
   public void read(ObjectVersion read) {
     makeRoom(READ_WEIGHT);
     changes.read(read.id(), read.version());
+  }
+
+  public void members(MemberChange change) {
+    makeRoom((1 + change.add().size() + change.remove().size()) * ID_WEIGHT);
+    changes.members(change);
+  }
+
+  public void query(QueryCheck check) {
+    Search search = check.search();
+    int ids = check.ids().size() + (search.among() == null ? 0 : search.among().size());
+    makeRoom(search.query().length() + HeapEstimates.ofRecord(search.params()) + ids * ID_WEIGHT);
+    changes.query(check);
   }
 
   public void root(String name, Value value) {
@@ -250,6 +269,12 @@ public final class CommitSender {
   }
 
   private RuntimeException notCommitted(StoreException failure) {
+    if (failure instanceof DuplicateKeyException duplicate) {
+      IdNumbering numbering = session.numbering();
+      OptionalLong holder =
+          duplicate.holder().stream().filter(numbering::isOnServer).map(numbering::shown).findAny();
+      return new DuplicateException(failure.getMessage(), duplicate.index(), holder, failure);
+    }
     if (failure instanceof CommitConflictException conflict) {
       conflict.conflicts().forEach(object -> session.forget(object.id()));
     }

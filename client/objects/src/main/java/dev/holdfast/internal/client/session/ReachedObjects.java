@@ -15,7 +15,13 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.IndexDefinition;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -46,6 +52,9 @@ public final class ReachedObjects {
    * Each reached object is waiting, or was read as of this commit. Negative before a first walk.
    */
   private long seq = -1;
+
+  /** For each indexed set, the commit as of which its members have been reached. */
+  private final Map<Long, Long> listedAt = new HashMap<>();
 
   public ReachedObjects(Session session) {
     this.session = session;
@@ -104,7 +113,7 @@ public final class ReachedObjects {
       }
       int visited = 0;
       for (PackedObject record : PackedObjects.in(graph)) {
-        visited += visit(record, visitor) ? 1 : 0;
+        visited += visit(transaction, record, visitor) ? 1 : 0;
       }
       mostNamed = Math.min(2 * mostNamed, MOST_FETCHED);
       // Go deeper as long as that finds new objects, or a chain would take a call for each link.
@@ -134,9 +143,12 @@ public final class ReachedObjects {
     }
   }
 
-  private boolean visit(PackedObject record, Consumer<PackedObject> visitor) {
+  private boolean visit(String transaction, PackedObject record, Consumer<PackedObject> visitor) {
     if (!waiting.contains(record.id())) {
       return false;
+    }
+    if (record.type().equals(IndexDefinition.SET_TYPE)) {
+      reachMembers(transaction, record.id());
     }
     visitor.accept(record);
     waiting.remove(record.id());
@@ -145,6 +157,21 @@ public final class ReachedObjects {
       record.forEachHeld(cursor, this::reach);
     }
     return true;
+  }
+
+  private void reachMembers(String transaction, long set) {
+    MembersRequest first =
+        MembersRequest.of(List.of(set), listedAt.getOrDefault(set, 0L))
+            .withTransaction(transaction)
+            .withEpoch(session.seenTerms().guard());
+    String after = null;
+    do {
+      MembersRequest request = first.withAfter(after);
+      Members page = session.patiently(() -> session.service().members(request));
+      page.ranges().forEach(range -> range.members().forEach(this::reach));
+      after = page.next();
+    } while (after != null);
+    listedAt.put(set, seq);
   }
 
   private void reach(long id) {

@@ -28,6 +28,9 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.store.Value;
 import java.lang.ref.WeakReference;
@@ -44,6 +47,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -66,6 +70,7 @@ public final class Session implements AutoCloseable {
   private final Peers peers;
   private final MigrationMarks marks;
   private final ToldClashes toldClashes = new ToldClashes();
+  private final IndexUpkeep indexes = new IndexUpkeep(this);
   private final NameDictionary names;
   private final List<Lock> insertionLocks =
       Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
@@ -142,6 +147,10 @@ public final class Session implements AutoCloseable {
 
   public MigrationMarks marks() {
     return marks;
+  }
+
+  public IndexUpkeep indexes() {
+    return indexes;
   }
 
   public ToldClashes toldClashes() {
@@ -311,15 +320,29 @@ public final class Session implements AutoCloseable {
 
   /** Fetches under the registration. Take in the answer before unlocking the workspace. */
   Graph fetch(FetchRequest request) {
+    return registered(request, service::fetch, Function.identity());
+  }
+
+  /** Like {@link #fetch}, for a query that the client checks itself. */
+  QueryResult query(Search search, FetchRequest request) {
+    // A search ends with the store, and like a fetch it does not mind an interrupt.
+    return registered(
+        request,
+        fetch -> service.query(new QueryRequest(search, fetch, false), () -> !closed),
+        QueryResult::graph);
+  }
+
+  private <T> T registered(
+      FetchRequest request, Function<FetchRequest, T> call, Function<T, Graph> graphOf) {
     ClientRegistration.Registration current = registration.current();
     Set<FetchRequest.Omission> omit = new HashSet<>(request.omit());
     boolean withTypes = needsTypes;
     if (!withTypes) {
       omit.add(FetchRequest.Omission.TYPES);
     }
-    Graph graph =
-        service.fetch(
-            request.withOmit(omit).withReplica(current.id()).withEpoch(seenTerms.guard()));
+    T answer =
+        call.apply(request.withOmit(omit).withReplica(current.id()).withEpoch(seenTerms.guard()));
+    Graph graph = graphOf.apply(answer);
     seenTerms.saw(graph.seq());
     current.note(graph.stamp());
     if (withTypes) {
@@ -327,7 +350,7 @@ public final class Session implements AutoCloseable {
     }
     noteRead(graph.seq());
     steering.fetched(graph);
-    return graph;
+    return answer;
   }
 
   /** Fetches into the cache on another thread. Returns null once the session is closed. */

@@ -18,7 +18,13 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.Search;
+import dev.holdfast.internal.store.query.SetStatus;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -43,6 +49,7 @@ public final class TransactionReads implements Prefetcher.Source {
   private final Mode mode;
   private final IdBits readIds = new IdBits();
   private LongList readVersions = new LongList();
+  private final QueryAnswers answers = new QueryAnswers();
 
   /** The records of this snapshot that the shared cache has refused. */
   private final RecordMap snapshotRecords;
@@ -98,6 +105,7 @@ public final class TransactionReads implements Prefetcher.Source {
   /** Gives up the snapshot, and stops depending on these objects. The other reads are kept. */
   public void moveOnWithout(IdSet ids) {
     close();
+    answers.leaveToCommit();
     ids.forEach(readIds::remove);
     LongList kept = new LongList();
     forEachRead(
@@ -134,6 +142,75 @@ public final class TransactionReads implements Prefetcher.Source {
     }
   }
 
+  /** Runs a search, whose answer the transaction depends on from now on, and caches the matches. */
+  public QueryResult query(Search search) {
+    return dependOn(search, run(search, fetchOfMatches()));
+  }
+
+  /** Like {@link #query}, but does not fetch the matches. */
+  public QueryResult queryIds(Search search) {
+    return dependOn(search, peekIds(search));
+  }
+
+  /** Like {@link #queryIds}, without depending on the answer. */
+  public QueryResult peekIds(Search search) {
+    return run(search, QueryAnswers.IDS_ONLY);
+  }
+
+  /** Describes an indexed set as it is now, not as it was in the snapshot. */
+  public SetStatus indexes(long set) {
+    try {
+      return session.patiently(() -> session.service().indexes(set));
+    } catch (StoreException e) {
+      throw translate(e);
+    }
+  }
+
+  /** The answers that a write's commit must check. */
+  public Collection<QueryCheck> checks() {
+    return answers.checks();
+  }
+
+  private QueryResult run(Search search, FetchRequest fetch) {
+    try {
+      open();
+      QueryResult result =
+          inSnapshot(() -> session.query(search, fetch.withTransaction(transaction)));
+      takeIn(result.graph(), FetchedRecords.Use.UNKNOWN);
+      List<Long> ids = result.matches().ids();
+      for (int i = result.graph().objects().size(); i < ids.size(); i++) {
+        prefetcher.referenceSeen(ids.get(i));
+      }
+      return result;
+    } catch (StoreException e) {
+      throw translate(e);
+    }
+  }
+
+  private QueryResult dependOn(Search search, QueryResult result) {
+    if (mode == Mode.WRITE) {
+      answers.add(search, seq, result.matches());
+    } else if (mode == Mode.READ) {
+      answers.addUnlisted();
+    }
+    return result;
+  }
+
+  /** The adaptive plan learns only later which references of the matches the program follows. */
+  private FetchRequest fetchOfMatches() {
+    FetchRequest fetch =
+        QueryAnswers.IDS_ONLY.withLimitBytes(
+            (int) Math.max(Math.min(session.cacheBytes() / 8, Limits.FETCH_BYTES), 1));
+    if (prefetcher.chosenPlan() instanceof FetchPlan.Depth depth) {
+      return fetch.withDepth(depth.references()).withLimit(Limits.FETCH_OBJECTS);
+    }
+    return prefetcher.chosenPlan() instanceof FetchPlan.Cluster cluster && cluster.objects() > 1
+        ? fetch
+            .withDepth(FetchRequest.ALL)
+            .withLimit(Math.min(cluster.objects() - 1, Limits.FETCH_OBJECTS))
+        : fetch;
+  }
+
   /** Returns an object's type, or null if finding it would take a fetch. */
   public @Nullable String knownType(long id) {
     PackedObject cached = find(id);
@@ -167,15 +244,23 @@ public final class TransactionReads implements Prefetcher.Source {
 
   @Override
   public FetchedRecords fetch(FetchRequest request, FetchedRecords.Use use) {
+    return takeIn(inSnapshot(() -> session.fetch(request.withTransaction(transaction))), use);
+  }
+
+  private FetchedRecords takeIn(Graph graph, FetchedRecords.Use use) {
+    FetchedRecords fetched = FetchedRecords.of(graph, use);
+    List<PackedObject> refused = session.cache().offer(fetched.records(), graph.seq());
+    if (mode != Mode.LOOSE) {
+      refused.forEach(snapshotRecords::put);
+    }
+    return fetched;
+  }
+
+  /** Makes a call, and makes it again in a new snapshot if this one has expired. */
+  private <T> T inSnapshot(Supplier<T> call) {
     for (int reopenings = 0; ; reopenings++) {
       try {
-        Graph graph = session.patiently(() -> session.fetch(request.withTransaction(transaction)));
-        FetchedRecords fetched = FetchedRecords.of(graph, use);
-        List<PackedObject> refused = session.cache().offer(fetched.records(), graph.seq());
-        if (mode != Mode.LOOSE) {
-          refused.forEach(snapshotRecords::put);
-        }
-        return fetched;
+        return session.patiently(call);
       } catch (StoreException e) {
         if (e.code() != ErrorCode.EXPIRED || reopenings == MOST_REOPENINGS) {
           throw e;
@@ -221,7 +306,8 @@ public final class TransactionReads implements Prefetcher.Source {
     }
     Transaction opened = session.begin();
     IdSet read = readIds.toSet();
-    if (!read.isEmpty() && !session.cache().unchangedSince(seq, read)) {
+    if ((!read.isEmpty() && !session.cache().unchangedSince(seq, read))
+        || (opened.seq() != seq && !answers.holdIn(session, opened.id()))) {
       session.rollback(opened.id());
       throw new ConflictException(
           "this transaction's snapshot has expired, and what it read may have changed; refresh or roll back",

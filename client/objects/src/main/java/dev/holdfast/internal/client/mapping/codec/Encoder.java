@@ -9,6 +9,9 @@ import org.jspecify.annotations.Nullable;
 public interface Encoder {
   Value reference(Enhanced object);
 
+  /** Notes the type arguments that are declared for an object that {@link #reference} has got. */
+  default void declare(Enhanced object, TypeArguments arguments) {}
+
   /** Returns null unless the value is encoded in order to be committed. */
   default @Nullable CarryContext carrying() {
     return null;

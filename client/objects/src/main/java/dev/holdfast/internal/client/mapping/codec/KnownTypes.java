@@ -159,6 +159,15 @@ public final class KnownTypes {
     return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass).count();
   }
 
+  /** Returns the known classes that a place of this type can hold, by name. */
+  public List<Class<?>> subtypes(Class<?> expected) {
+    return candidatesOf(expected).all().values().stream()
+        .flatMap(List::stream)
+        .distinct()
+        .sorted(Comparator.comparing(Class::getName))
+        .toList();
+  }
+
   /** Returns all persistent classes that have this stored name. */
   public List<Class<?>> objectClasses(String name) {
     return candidatesOf(Object.class).objects().getOrDefault(name, List.of());

@@ -198,7 +198,11 @@ public final class OpenCodec extends Codec {
       types.requireLoadable(type, declared);
       checkedObjects.add(type);
     }
-    return encoder.reference(object);
+    Value reference = encoder.reference(object);
+    if (arguments != null) {
+      encoder.declare(object, arguments);
+    }
+    return reference;
   }
 
   private Named name(Object value) {

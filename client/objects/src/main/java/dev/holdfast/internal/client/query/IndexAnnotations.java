@@ -1,0 +1,121 @@
+package dev.holdfast.internal.client.query;
+
+import dev.holdfast.Indexed;
+import dev.holdfast.MappingException;
+import dev.holdfast.internal.client.mapping.type.DeclaredType;
+import dev.holdfast.internal.client.mapping.type.Reflection;
+import dev.holdfast.internal.engine.query.Expression;
+import dev.holdfast.internal.engine.query.Expression.FieldPath;
+import dev.holdfast.internal.engine.query.IndexKeys;
+import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.query.IndexDefinition;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Reads the {@link Indexed} annotations of a class and its subclasses, once. Not thread-safe. */
+final class IndexAnnotations {
+  private final PathResolver paths;
+  private final Map<String, IndexDefinition> byName = new TreeMap<>();
+
+  /** The records on the way to the one that is being read, since a record may contain itself. */
+  private final Set<Class<?>> entered = new HashSet<>();
+
+  IndexAnnotations(PathResolver paths) {
+    this.paths = paths;
+  }
+
+  /** Returns the indexes by name, or refuses one that does not fit the class. */
+  Map<String, IndexDefinition> read() {
+    if (Reflection.isJdk(paths.memberClass())) {
+      return Map.of();
+    }
+    readOn(paths.memberClass(), List.of(), List.of());
+    for (Class<?> type : paths.classesOf(paths.memberClass())) {
+      for (Class<?> level = type; !type.isRecord() && level != null; ) {
+        readIn(level, List.of());
+        level = level.getSuperclass();
+      }
+    }
+    return Collections.unmodifiableMap(byName);
+  }
+
+  private void readIn(Class<?> type, List<String> start) {
+    readOn(type, start, List.of());
+    for (Field field : type.getDeclaredFields()) {
+      List<String> path = Stream.concat(start.stream(), Stream.of(field.getName())).toList();
+      readOn(field, start, List.of(new FieldPath(path)));
+      if ((field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0) {
+        readInValue(paths.plain(DeclaredType.of(type).member(field.getGenericType())), path);
+      }
+    }
+  }
+
+  private void readInValue(DeclaredType declared, List<String> path) {
+    if (Reflection.isJdk(declared.raw())) {
+      return;
+    }
+    for (Class<?> type : paths.classesOf(declared.raw())) {
+      if (type.isRecord() && entered.add(type)) {
+        readIn(type, path);
+        entered.remove(type);
+      }
+    }
+  }
+
+  private void readOn(AnnotatedElement place, List<String> start, List<Expression> usual) {
+    for (Indexed index : place.getDeclaredAnnotationsByType(Indexed.class)) {
+      try {
+        add(
+            index,
+            index.value().length == 0
+                ? usual
+                : Stream.of(index.value()).map(text -> below(start, text)).toList());
+      } catch (StoreException | MappingException e) {
+        throw new MappingException("the @Indexed on " + place + ": " + e.getMessage(), e);
+      }
+    }
+  }
+
+  private static Expression below(List<String> start, String text) {
+    return Expression.parse(text)
+        .mapPaths(
+            path -> new FieldPath(Stream.concat(start.stream(), path.names().stream()).toList()));
+  }
+
+  private void add(Indexed index, List<Expression> fields) {
+    if (fields.isEmpty()) {
+      throw new MappingException("on a class it must name the fields to index", null);
+    }
+    QueryRewriter rewriter = new QueryRewriter(paths);
+    QueryRewriter.Use use = index.words() ? QueryRewriter.Use.TEXT : QueryRewriter.Use.KEY;
+    IndexDefinition definition =
+        new IndexDefinition(
+            fields.stream().map(field -> rewriter.rewrite(field, use).toString()).toList(),
+            index.unique(),
+            index.words());
+    if (index.unique() && rewriter.leavesMember()) {
+      throw new MappingException(
+          "a unique key cannot lie in another object, such as a Counter; store it in the member",
+          null);
+    }
+    String listed = fields.stream().map(Object::toString).collect(Collectors.joining(","));
+    String usualName = index.words() ? "words(" + listed + ")" : listed;
+    String name = index.name().isEmpty() ? usualName : index.name();
+    IndexDefinition other = byName.put(name, new IndexKeys(name, definition).definition());
+    if (other != null && !other.equals(definition)) {
+      throw new MappingException(
+          "another index has the name " + StoreException.quote(name) + "; give one a name", null);
+    }
+    // Refuse here what the service would, so that the error names the annotation.
+    IndexDefinition.allIn(Map.of(IndexDefinition.FIELD, IndexDefinition.toValue(byName)));
+  }
+}
