@@ -8,8 +8,8 @@ import dev.holdfast.internal.engine.collector.RetainerSearch;
 import dev.holdfast.internal.engine.collector.RootSnapshot;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.NameOwner;
-import dev.holdfast.internal.engine.format.PackedObjects;
 import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.indexing.IndexUpkeep;
 import dev.holdfast.internal.engine.registration.ChangeFeed;
 import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
@@ -39,6 +39,12 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
@@ -56,8 +62,8 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
-import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** One store. It joins the writer, transactions and the collector over a storage. Thread-safe. */
@@ -70,6 +76,7 @@ public final class Engine implements ObjectStore, NameOwner {
   private final ClientRegistry registry;
   private final HoldingsRecorder holdingsRecorder;
   private final ChangeFeed feed;
+  private final ClientReads reads;
   private final Backups backups;
   private final EngineParts parts;
   private final AtomicBoolean closed = new AtomicBoolean();
@@ -83,8 +90,10 @@ public final class Engine implements ObjectStore, NameOwner {
             store, writer, tables.holdings(), tables.peerReferences().stubs().sent());
     this.holdingsRecorder = new HoldingsRecorder(store, writer, registry, tables.holdings());
     this.collector = new GarbageCollector(store, writer, tables, this::endOverdueLeases);
-    this.transactions = new Transactions(store, writer, tables, holdingsRecorder, collector::wake);
     this.feed = new ChangeFeed(store, registry, tables.holdings(), timer);
+    this.transactions =
+        new Transactions(store, writer, tables, holdingsRecorder, feed, collector::wake);
+    this.reads = new ClientReads(store, transactions, holdingsRecorder);
     this.backups = new Backups(store, writer, collector, tables.peerReferences());
     this.parts =
         new EngineParts(store, writer, tables, collector, registry, holdingsRecorder, timer);
@@ -94,6 +103,8 @@ public final class Engine implements ObjectStore, NameOwner {
     writer.listen(backups);
     writer.listen(collector);
     writer.listen(feed);
+    IndexUpkeep indexes = new IndexUpkeep(store, writer);
+    writer.listen(indexes);
     KeyExpiry keys = new KeyExpiry(store, writer, registry, new StepRunner(timer));
     Housekeeping housekeeping =
         new Housekeeping(
@@ -102,7 +113,8 @@ public final class Engine implements ObjectStore, NameOwner {
                 this::endOverdueLeases,
                 holdingsRecorder::mergeOldSets,
                 keys::runIfDue,
-                backups::abandonStalled),
+                backups::abandonStalled,
+                indexes::tick),
             collector);
     timer.execute(housekeeping::tick);
   }
@@ -194,32 +206,30 @@ public final class Engine implements ObjectStore, NameOwner {
   @Override
   public Graph fetch(FetchRequest request) {
     admitClient();
-    store.checkGuard(request.epoch());
-    String replica = request.replica();
-    if (replica != null) {
-      registry.check(replica);
-    }
-    String transaction = request.transaction();
-    try (View view =
-        transaction == null ? store.view(View.FETCH) : transactions.view(transaction)) {
-      LongPredicate known =
-          transaction != null && request.omit().contains(FetchRequest.Omission.SENT)
-              ? transactions.sentTo(transaction)
-              : id -> false;
-      Fetch fetch = new Fetch(ViewSource.pinning(store, view, request), request, known);
-      Graph graph = fetch.run(view.seq(), store.header().epoch());
-      if (transaction != null) {
-        transactions.hold(transaction, fetch.objectIds(), fetch.sent());
-      }
-      if (replica == null) {
-        return graph;
-      }
-      OptionalLong stamp =
-          OptionalLong.of(
-              holdingsRecorder.holdFetched(
-                  replica, fetch.sent(), PackedObjects.in(graph), fetch.crossing()));
-      return new Graph(graph.seq(), graph.epoch(), stamp, graph.objects(), graph.frontier());
-    }
+    return reads.fetch(request);
+  }
+
+  @Override
+  public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
+    admitClient();
+    return reads.query(request, isWanted);
+  }
+
+  @Override
+  public Members members(MembersRequest request) {
+    admitClient();
+    return reads.members(request);
+  }
+
+  @Override
+  public SetStatus indexes(long set) {
+    checkOpen();
+    return reads.indexes(set);
+  }
+
+  /** The queries that a transaction's commit must check, for a relay, which commits elsewhere. */
+  public List<QueryCheck> queriesOf(String transaction) {
+    return transactions.queriesOf(transaction);
   }
 
   @Override

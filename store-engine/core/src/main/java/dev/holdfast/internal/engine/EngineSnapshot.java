@@ -51,12 +51,13 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
 
   @Override
   public long[] members(long set, long from, int limit) {
-    return new long[0];
+    view.pin(new long[] {set});
+    return view.sets().members(set, from, limit);
   }
 
   @Override
   public Matches search(Search search, BooleanSupplier isWanted) {
-    throw StoreException.invalid("TEMPORARY");
+    return ViewSource.search(store, view, search, isWanted).run();
   }
 
   @Override
@@ -78,13 +79,14 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
     IdSet waiting = seen.copy();
     view.drain(
         waiting,
-        record -> {
-          for (long target : record.references()) {
-            if (seen.add(target)) {
-              waiting.add(target);
-            }
-          }
-        });
+        record ->
+            view.forEachTarget(
+                record,
+                target -> {
+                  if (seen.add(target)) {
+                    waiting.add(target);
+                  }
+                }));
     return seen;
   }
 }

@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.peer.Scions;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
+import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
@@ -14,6 +15,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -107,11 +109,16 @@ final class UnlinkedSearch {
       for (int i = 0; i < ids.length && !missing.isEmpty(); i++) {
         LongList targets = view.read(ids[i], cursor).references();
         IdSet leftOut = without.isEmpty() ? null : without.get(ids[i]);
+        LongConsumer reacher =
+            target -> {
+              if (leftOut == null || !leftOut.contains(target)) {
+                reach(target);
+              }
+            };
         for (int target = 0; target < targets.size(); target++) {
-          if (leftOut == null || !leftOut.contains(targets.get(target))) {
-            reach(targets.get(target));
-          }
+          reacher.accept(targets.get(target));
         }
+        view.sets().forEachMember(ids[i], reacher);
       }
     }
   }

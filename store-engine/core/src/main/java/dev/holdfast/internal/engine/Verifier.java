@@ -6,6 +6,9 @@ import dev.holdfast.internal.engine.format.Entries;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.sets.SetCheck;
+import dev.holdfast.internal.engine.sets.SetStore;
+import dev.holdfast.internal.engine.state.RecordReader;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.StorePosition;
 import dev.holdfast.internal.store.Verification;
@@ -24,6 +27,7 @@ import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Checks a store against the ids that were in use at the start. The caller must hold the sweep.
@@ -35,12 +39,13 @@ final class Verifier {
   private static final int PAGE_BYTES = 4 << 20;
   private static final int PAGE_SIZE = 4_096;
 
-  private record Start(StorePosition position, IdSet readable, IdSet doomed) {}
+  private record Start(StorePosition position, IdSet readable, IdSet doomed, SetStore.Lease sets) {}
 
   private final Store store;
   private final StorePosition start;
   private final IdSet readable;
   private final IdSet doomed;
+  private final SetStore.Lease sets;
   private final IdSet unseen;
   private final IdSet damaged = new IdSet();
   private final List<String> problems = new ArrayList<>();
@@ -51,16 +56,27 @@ final class Verifier {
     this.store = store;
     this.lists = collector.listCheck(this::report);
     Start state =
-        store.locked(() -> new Start(store.position(), store.readableIds(), store.doomedIds()));
+        store.locked(
+            () ->
+                new Start(
+                    store.position(),
+                    store.readableIds(),
+                    store.doomedIds(),
+                    store.sets().lease()));
     start = state.position();
     readable = state.readable();
     doomed = state.doomed();
+    sets = state.sets();
     unseen = readable.copy();
     unseen.expandRuns();
   }
 
   Verification run() {
-    scan(this::check);
+    try (sets) {
+      scan(this::check);
+      RecordReader reader = store.records().reader();
+      new SetCheck(sets.table(), readable, id -> unchanged(id, reader), this::report).run();
+    }
     lists.finish();
     if (!unseen.isEmpty()) {
       report(
@@ -73,6 +89,15 @@ final class Verifier {
     }
     checkEntries();
     return new Verification(sound, List.copyOf(problems));
+  }
+
+  /** Returns null for an object that has changed since the start, or is reported already. */
+  private @Nullable StoredObject unchanged(long id, RecordReader reader) {
+    if (damaged.contains(id) || unseen.contains(id)) {
+      return null;
+    }
+    ObjectRecord record = reader.read(id);
+    return store.records().version(record) > start.seq() ? null : record.packed(store.names(), 0);
   }
 
   private void scan(BiConsumer<Long, byte[]> visitor) {

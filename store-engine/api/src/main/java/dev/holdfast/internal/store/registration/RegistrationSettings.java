@@ -11,5 +11,9 @@ import java.time.Duration;
  * @param lease how long the client keeps its holdings without a sign of life
  */
 public record RegistrationSettings(String name, boolean durable, Duration lease) {
+
+  /** What the name of a relay's registration starts with. */
+  public static final String RELAY_PREFIX = "relay ";
+
   public static final Duration DEFAULT_LEASE = Duration.ofSeconds(60);
 }

@@ -62,6 +62,18 @@ public final class RecordChanges {
         : Arrays.copyOfRange(array, offsets[index], offsets[index] + lengths[index]);
   }
 
+  /** Returns a copy of the record that is put under an id, or null. It needs no sorting. */
+  byte @Nullable [] find(long id) {
+    int index = Arrays.binarySearch(ids, 0, size, id);
+    OutOfOrder change =
+        index >= 0
+            ? new OutOfOrder(arrays[index], offsets[index], lengths[index])
+            : outOfOrder.get(id);
+    return change == null || change.array() == null
+        ? null
+        : Arrays.copyOfRange(change.array(), change.offset(), change.offset() + change.length());
+  }
+
   /** The indexes of the records to insert or replace. */
   public IntStream puts() {
     return IntStream.range(0, size).filter(index -> !isDeletion(index));

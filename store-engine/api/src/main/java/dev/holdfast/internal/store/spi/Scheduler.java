@@ -9,8 +9,8 @@ import java.util.concurrent.CompletableFuture;
  */
 public interface Scheduler extends AutoCloseable {
   /**
-   * Opens a lane. The engine has one each named {@code writer}, {@code collector} and {@code
-   * timer}.
+   * Opens a lane. The engine has one each named {@code writer}, {@code collector}, {@code indexes}
+   * and {@code timer}.
    */
   Lane lane(String name);
 

@@ -6,6 +6,7 @@ import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Puts and deletes that reach storage together. The last change to an id or key counts, and
@@ -55,6 +56,11 @@ public final class WriteBatch {
   public RecordChanges records() {
     records.sort();
     return records;
+  }
+
+  /** Returns a copy of the record that the batch puts under an id, or null. */
+  public byte @Nullable [] record(long id) {
+    return records.find(id);
   }
 
   /** The entries to insert or replace. */

@@ -8,6 +8,8 @@ import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.peer.Scions;
+import dev.holdfast.internal.engine.sets.SetStore;
+import dev.holdfast.internal.engine.sets.SetTable;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.RecordReader;
@@ -44,7 +46,8 @@ public final class Backups implements BatchListener {
       List<Peer> peers,
       List<Held> scions,
       Map<String, byte[]> appliedKeys,
-      int leastModel) {}
+      int leastModel,
+      SetStore.Lease sets) {}
 
   private record Held(String holder, String name, IdSet ids) {}
 
@@ -87,6 +90,7 @@ public final class Backups implements BatchListener {
       for (Map.Entry<String, byte[]> each : start.appliedKeys().entrySet()) {
         frames.item(Frame.APPLIED_KEYS).putText(each.getKey()).putBytes(each.getValue());
       }
+      sendSets(pending, start, frames);
       sendStored(pending, start, frames);
       for (BackedUpObject next = pending.nextSpooled();
           next != null;
@@ -131,6 +135,7 @@ public final class Backups implements BatchListener {
             collector.settings());
     Map<String, byte[]> appliedKeys = NumberedKeys.all(store.entries());
     int leastModel = ModelDemand.storedIn(store.entries());
+    SetStore.Lease sets = pending.leaseSets();
     return store.locked(
         () ->
             new Start(
@@ -140,7 +145,8 @@ public final class Backups implements BatchListener {
                 peerReferences.peers().all(),
                 scionsAmong(readable),
                 appliedKeys,
-                leastModel));
+                leastModel,
+                sets));
   }
 
   private List<Held> scionsAmong(IdSet readable) {
@@ -150,6 +156,36 @@ public final class Backups implements BatchListener {
             holder ->
                 new Held(holder, scions.nameOf(holder), scions.of(holder).intersection(readable)))
         .toList();
+  }
+
+  private static void sendSets(PendingObjects pending, Start start, FrameWriter frames)
+      throws IOException {
+    SetTable table = start.sets().table();
+    try (SetStore.Lease lease = start.sets()) {
+      for (long set : table.ids().intersection(start.readable()).toArray()) {
+        BackedUpSets.write(
+            set,
+            from -> {
+              long[] members = table.members(set, from, BackedUpSets.ITEM_MEMBERS);
+              checkExist(set, members, start);
+              return members;
+            },
+            frames);
+      }
+    } catch (StorageException e) {
+      pending.check();
+      throw e;
+    }
+  }
+
+  private static void checkExist(long source, long[] targets, Start start) {
+    for (long target : targets) {
+      // It is better to fail now than on the day when a restore refuses the file.
+      if (!start.readable().contains(target)) {
+        throw StorageException.corrupt(
+            "object %d refers to object %d, which does not exist".formatted(source, target), null);
+      }
+    }
   }
 
   private void sendStored(PendingObjects pending, Start start, FrameWriter frames)
@@ -180,14 +216,7 @@ public final class Backups implements BatchListener {
       throw StorageException.unavailable(
           "object " + object.id() + " was written by another server; back up from that one", null);
     }
-    for (long target : object.content().references()) {
-      // It is better to fail now than on the day when a restore refuses the file.
-      if (!start.readable().contains(target)) {
-        throw StorageException.corrupt(
-            "object %d refers to object %d, which does not exist".formatted(object.id(), target),
-            null);
-      }
-    }
+    checkExist(object.id(), object.content().references(), start);
     object.writeTo(frames.item(Frame.OBJECTS));
   }
 }

@@ -5,6 +5,9 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoreHeader;
+import dev.holdfast.internal.engine.keys.RunStore;
+import dev.holdfast.internal.engine.sets.SetStore;
+import dev.holdfast.internal.engine.sets.SetTable;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.spi.ForwardingStorage;
@@ -67,6 +70,11 @@ final class DamagedStore {
 
   NameDictionary names() {
     return NameDictionary.salvage(entries, damagedKeys);
+  }
+
+  /** The table of the sets, unless its list of runs or of sets is damaged. */
+  Optional<SetTable> sets() {
+    return attempt(() -> new SetStore(storage, RunStore.PAGE_BYTES).published());
   }
 
   /** Runs a read. If it meets damage, reports the damage and returns nothing. */

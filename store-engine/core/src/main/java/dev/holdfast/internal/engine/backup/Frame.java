@@ -17,6 +17,7 @@ record Frame(int kind, ByteSource content) {
   static final int PEERS = 'P';
   static final int SCIONS = 'H';
   static final int MODEL = 'M';
+  static final int SETS = 'I';
   static final int END = 'E';
   static final int TERMS = 't';
   static final int APPLIED_KEYS = 'k';

@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ScratchMemory;
+import dev.holdfast.internal.engine.sets.SetStore;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BeforeImage;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
@@ -25,6 +26,7 @@ final class PendingObjects implements AutoCloseable {
   private IdSet stored = new IdSet();
   private long spoolTaken;
   private boolean holding;
+  private SetStore.@Nullable Lease sets;
   private @Nullable StoreException failure;
 
   PendingObjects(Store store) {
@@ -39,6 +41,13 @@ final class PendingObjects implements AutoCloseable {
     holding = true;
     stored = readable;
     stored.expandRuns();
+  }
+
+  /** Keeps the present members of the sets readable, at most until the backup is over. */
+  synchronized SetStore.Lease leaseSets() {
+    check();
+    sets = store.sets().lease();
+    return sets;
   }
 
   /** Saves the objects that a batch will overwrite. A failure ends the backup, not the batch. */
@@ -90,6 +99,9 @@ final class PendingObjects implements AutoCloseable {
       stored = new IdSet();
       releaseSweep();
       spool.close();
+      if (sets != null) {
+        sets.close();
+      }
     }
   }
 

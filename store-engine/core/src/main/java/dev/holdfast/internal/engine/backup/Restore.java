@@ -12,6 +12,7 @@ import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.Scions;
+import dev.holdfast.internal.engine.sets.SetStore;
 import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.Store;
@@ -57,6 +58,7 @@ public final class Restore {
   private final IdSet referredTo = new IdSet();
   private final Map<String, String> holderNames = new TreeMap<>();
   private final Map<String, IdSet> scions = new TreeMap<>();
+  private final BackedUpSets sets = new BackedUpSets();
   private WriteBatch batch = new WriteBatch();
   private long batchBytes;
   private int batchItems;
@@ -128,6 +130,7 @@ public final class Restore {
           }
         }
         case Frame.SCIONS -> parseAll(in, this::readScions);
+        case Frame.SETS -> parseAll(in, item -> sets.read(item, manifest.nextId()));
         case Frame.TERMS -> {
           ByteSink terms =
               StoredTerms.write(parse(frames, () -> StoredTerms.read(in)), new ByteSink());
@@ -231,13 +234,28 @@ public final class Restore {
           "its figures disagree: %d objects came, and %d were announced"
               .formatted(restored.size() - 1, manifest.objects()));
     }
+    referredTo.addAll(sets.named());
     long missing = referredTo.minus(restored).next(0);
     if (missing >= 0) {
       throw frames.damaged("object " + missing + " is referred to, but missing");
     }
   }
 
+  private void loadSets() {
+    write();
+    try {
+      sets.load(storage, names, manifest, collector, batch);
+    } catch (StoreException e) {
+      e.rethrowUnless(ErrorCode.INVALID, ErrorCode.TOO_LARGE);
+      throw frames.damaged(e.getMessage());
+    }
+    format = Math.max(format, SetStore.FORMAT);
+  }
+
   private void finish(String epoch) {
+    if (!sets.isEmpty()) {
+      loadSets();
+    }
     for (long from = 0; from < manifest.nextId(); from += IdsInUse.BLOCK) {
       long to = Math.min(from + IdsInUse.BLOCK, manifest.nextId());
       IdSet gone = IdSet.range(from, to).minus(restored.between(from, to));
@@ -263,11 +281,15 @@ public final class Restore {
 
   private void writeIfFull() {
     if (++batchItems == FULL_BATCH_ITEMS || batchBytes >= FULL_BATCH_BYTES) {
-      storage.write(batch);
-      batch = new WriteBatch();
-      batchBytes = 0;
-      batchItems = 0;
+      write();
     }
+  }
+
+  private void write() {
+    storage.write(batch);
+    batch = new WriteBatch();
+    batchBytes = 0;
+    batchItems = 0;
   }
 
   /** Blames every failure of the parser on the file. So the parser must not use the storage. */

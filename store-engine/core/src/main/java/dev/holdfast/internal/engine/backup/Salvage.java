@@ -8,6 +8,8 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.peer.Peer;
 import dev.holdfast.internal.engine.peer.PeerTable;
+import dev.holdfast.internal.engine.sets.SetIndexes;
+import dev.holdfast.internal.engine.sets.SetTable;
 import dev.holdfast.internal.engine.state.IdsInUse;
 import dev.holdfast.internal.engine.state.LatestRecords;
 import dev.holdfast.internal.engine.state.Store;
@@ -18,7 +20,9 @@ import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.Verification;
 import dev.holdfast.internal.store.collector.CollectorSettings;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.internal.store.spi.PersistenceManager;
 import dev.holdfast.internal.store.spi.StorageException;
 import dev.holdfast.store.Value;
@@ -38,6 +42,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.LongConsumer;
 
 /**
  * Copies all that is readable of a damaged store into an empty storage, by way of a backup. Ids
@@ -57,6 +63,11 @@ public final class Salvage {
   private final IdSet sound = new IdSet();
   private final IdSet lost = new IdSet();
   private final IdSet unreached = new IdSet();
+  private final Optional<SetTable> sets;
+
+  /** By sound set, the members that could be read. */
+  private final Map<Long, IdSet> members = new TreeMap<>();
+
   private long seq;
   private long nextId;
 
@@ -66,6 +77,7 @@ public final class Salvage {
     this.onProgress = onProgress;
     this.header = source.header();
     this.names = source.names();
+    this.sets = source.sets();
   }
 
   public int partitionSize() {
@@ -132,7 +144,10 @@ public final class Salvage {
     nextId = Math.max(nextId, id + 1);
     try {
       ObjectRecord record = source.read(id);
-      record.fields(names);
+      Map<String, Value> fields = record.fields(names);
+      if (record.type(names).equals(IndexDefinition.SET_TYPE) && isSet(id, fields)) {
+        referredTo.addAll(readMembers(id));
+      }
       seq = Math.max(seq, versionOf(record));
       Arrays.stream(record.references()).forEach(referredTo::add);
       sound.add(id);
@@ -142,6 +157,36 @@ public final class Salvage {
       report("object " + id + " is lost: " + e.getMessage());
       lost.add(id);
     }
+  }
+
+  /** The first release let any object have the type of a set, with any fields. */
+  private boolean isSet(long id, Map<String, Value> fields) {
+    try {
+      SetIndexes.definedIn(fields);
+      return sets.map(table -> table.isSet(id)).orElse(true);
+    } catch (StoreException e) {
+      e.rethrowUnless(ErrorCode.INVALID, ErrorCode.TOO_LARGE);
+      return false;
+    }
+  }
+
+  /** A member whose membership is lost ends up among the objects that no root reaches. */
+  private IdSet readMembers(long set) {
+    IdSet found = new IdSet();
+    members.put(set, found);
+    boolean isWhole =
+        sets.flatMap(
+                table ->
+                    source.attempt(
+                        () -> {
+                          table.forEachMember(set, found::add);
+                          return true;
+                        }))
+            .isPresent();
+    if (!isWhole) {
+      report("set %d has lost members; %d are left".formatted(set, found.size()));
+    }
+    return found;
   }
 
   /**
@@ -155,11 +200,15 @@ public final class Salvage {
     IdSet waiting = IdSet.of(StoredObject.ROOTS_ID).intersection(sound);
     while (!waiting.isEmpty()) {
       onProgress.run();
-      for (long target : source.read(waiting.take(1)[0]).references()) {
-        if (unreached.remove(target) && sound.contains(target)) {
-          waiting.add(target);
-        }
-      }
+      long id = waiting.take(1)[0];
+      LongConsumer reach =
+          target -> {
+            if (unreached.remove(target) && sound.contains(target)) {
+              waiting.add(target);
+            }
+          };
+      Arrays.stream(source.read(id).references()).forEach(reach);
+      Optional.ofNullable(members.get(id)).ifPresent(ofSet -> ofSet.forEach(reach));
     }
   }
 
@@ -174,6 +223,10 @@ public final class Salvage {
             "salvaged", seq, nextId + lists, partitionSize(), objects, CollectorSettings.DEFAULTS);
     frames.begin(manifest, names.saved(), peers);
     frames.demand(source.attempt(() -> ModelDemand.storedIn(source.entries())).orElse(0));
+    for (Map.Entry<Long, IdSet> set : members.entrySet()) {
+      BackedUpSets.write(
+          set.getKey(), from -> set.getValue().take(BackedUpSets.ITEM_MEMBERS), frames);
+    }
     write(StoredObject.ROOTS_ID, rootsWith(IdSet.range(nextId, nextId + lists)), frames);
     for (long id = sound.next(1); id >= 0; id = sound.next(id + 1)) {
       ObjectRecord record = source.read(id);

@@ -5,6 +5,8 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.util.function.Consumer;
 
 /**
@@ -38,7 +40,25 @@ public final class IncomingReferenceCheck {
       source = partitions.of(record.id());
     }
     owners.add(record.id());
-    partitions.addOutgoing(record.id(), record.references(), targets);
+    addOutgoing(record, targets);
+  }
+
+  private void addOutgoing(ObjectRecord record, IdSet found) {
+    partitions.addOutgoing(record.id(), record.references(), found);
+    if (store.sets().published().isSet(record.id())) {
+      MemberWalk members = new MemberWalk(store.sets());
+      members.add(record.id());
+      try {
+        while (members.hasWork()) {
+          members.step(
+              store.settings().stepObjects(),
+              (set, ids) -> partitions.addOutgoing(set, ids, found));
+        }
+      } catch (StorageException e) {
+        // The check of the sets reports the damage.
+        e.rethrowUnless(ErrorCode.CORRUPT);
+      }
+    }
   }
 
   public void finish() {
@@ -62,9 +82,7 @@ public final class IncomingReferenceCheck {
     store
         .records()
         .reader()
-        .forEach(
-            store.readableAmong(owners).toArray(),
-            record -> partitions.addOutgoing(record.id(), record.references(), now));
+        .forEach(store.readableAmong(owners).toArray(), record -> addOutgoing(record, now));
     IdSet unlisted = irl.unlisted(source, store.readableAmong(now));
     if (!unlisted.isEmpty()) {
       irl.distrustListsFrom(source, batch);

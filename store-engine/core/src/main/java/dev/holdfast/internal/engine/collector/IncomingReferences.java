@@ -72,6 +72,7 @@ public class IncomingReferences {
           batch.sweptIds().forEachBlock(partitions.size(), loose::add);
           if (!batch.cut().isEmpty()) {
             batch.rewrittenIds().forEach(id -> loose.add(partitions.of(id)));
+            batch.shrunkSets().forEachBlock(partitions.size(), loose::add);
           }
         });
     // A batch that replaces lists has no links, so no list is written twice in one.

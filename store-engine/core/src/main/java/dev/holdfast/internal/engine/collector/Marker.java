@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.RecordCursor;
 import dev.holdfast.internal.engine.state.RecordReader;
+import dev.holdfast.internal.engine.state.Store;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
@@ -15,6 +16,8 @@ final class Marker {
 
   private final RecordReader reader;
   private final Consumer<RecordCursor> survivors;
+  private final MemberWalk members;
+  private final MemberWalk.Visitor ofSurvivingSets;
   private final RecordCursor cursor = new RecordCursor();
 
   /** The candidates that nothing is known to reach. */
@@ -25,11 +28,19 @@ final class Marker {
 
   private final AtomicLong marked = new AtomicLong();
 
-  /** {@code survivors} receives each object that is found alive. */
-  Marker(IdSet candidates, RecordReader reader, Consumer<RecordCursor> survivors) {
+  /**
+   * {@code survivors} receives each object that is found alive, and the other visitor its members.
+   */
+  Marker(
+      IdSet candidates,
+      Store store,
+      Consumer<RecordCursor> survivors,
+      MemberWalk.Visitor ofSurvivingSets) {
+    this.members = new MemberWalk(store.sets());
+    this.ofSurvivingSets = ofSurvivingSets;
     this.survivors = survivors;
     this.white = candidates;
-    this.reader = reader;
+    this.reader = store.records().reader();
     white.expandRuns();
   }
 
@@ -49,11 +60,12 @@ final class Marker {
       left -= ids.length;
     }
     marked.addAndGet((long) budget - left);
+    members.step(left, this::reachMembers);
     return hasWork();
   }
 
   boolean hasWork() {
-    return !grey.isEmpty();
+    return !grey.isEmpty() || members.hasWork();
   }
 
   IdSet white() {
@@ -68,11 +80,23 @@ final class Marker {
   private void blacken(RecordCursor record) {
     grey.remove(record.id());
     survivors.accept(record);
+    members.add(record.id());
     LongList targets = record.references();
     for (int i = 0; i < targets.size(); i++) {
-      if (white.remove(targets.get(i))) {
-        grey.add(targets.get(i));
-      }
+      reach(targets.get(i));
+    }
+  }
+
+  private void reachMembers(long set, long[] ids) {
+    ofSurvivingSets.visit(set, ids);
+    for (long id : ids) {
+      reach(id);
+    }
+  }
+
+  private void reach(long id) {
+    if (white.remove(id)) {
+      grey.add(id);
     }
   }
 }

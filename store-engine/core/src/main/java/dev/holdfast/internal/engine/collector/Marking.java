@@ -83,7 +83,8 @@ final class Marking {
         scan == null
             ? this::noteStubs
             : record -> scan.add(record.id(), record.references().toArray());
-    this.marker = new Marker(candidates, store.records().reader(), survivors);
+    this.marker =
+        new Marker(candidates, store, survivors, scan == null ? (set, members) -> {} : scan::add);
     marker.shade(IdSet.of(StoredObject.ROOTS_ID));
   }
 

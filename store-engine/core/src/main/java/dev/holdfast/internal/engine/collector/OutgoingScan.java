@@ -18,6 +18,7 @@ final class OutgoingScan {
   private final long partition;
   private final Partitions partitions;
   private final RecordReader reader;
+  private final MemberWalk members;
   private final long failedWrites;
   private final IdSet found = new IdSet();
   private final IdSet readable = new IdSet();
@@ -32,6 +33,7 @@ final class OutgoingScan {
     this.partition = partition;
     this.partitions = Partitions.of(store);
     this.reader = store.records().reader();
+    this.members = new MemberWalk(store.sets());
     this.failedWrites = store.failedWrites();
     this.staged = partitions.within(partition, tables.cot().staged());
     irl.watch(partition);
@@ -50,8 +52,15 @@ final class OutgoingScan {
 
   /** Reads at most this many objects, and returns whether more remain. */
   boolean read(int budget) {
-    if (!readable.isEmpty()) {
-      reader.forEach(readable.take(budget), record -> add(record.id(), record.references()));
+    if (members.hasWork()) {
+      members.step(budget, this::add);
+    } else if (!readable.isEmpty()) {
+      reader.forEach(
+          readable.take(budget),
+          record -> {
+            add(record.id(), record.references());
+            members.add(record.id());
+          });
     } else {
       for (long id : staged.take(budget)) {
         // An object that waits for a label has no record yet, and is noted when it gets one.
@@ -61,7 +70,7 @@ final class OutgoingScan {
         }
       }
     }
-    return !readable.isEmpty() || !staged.isEmpty();
+    return members.hasWork() || !readable.isEmpty() || !staged.isEmpty();
   }
 
   /**

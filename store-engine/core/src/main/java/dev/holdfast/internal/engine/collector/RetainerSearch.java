@@ -82,9 +82,7 @@ public final class RetainerSearch {
         if (goal.test(record)) {
           return true;
         }
-        for (long reference : record.references()) {
-          enqueue(reference, next);
-        }
+        view.forEachTarget(record, target -> enqueue(target, next));
         next++;
       }
     }

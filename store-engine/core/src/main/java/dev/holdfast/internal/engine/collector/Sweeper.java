@@ -1,6 +1,9 @@
 package dev.holdfast.internal.engine.collector;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.sets.SetEdit;
+import dev.holdfast.internal.engine.sets.SetTable;
+import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.LatestRecords;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
@@ -50,6 +53,7 @@ final class Sweeper {
         batch -> {
           IdSet due = due().intersection(scope);
           long[] ids = fitting(nearEachOther(due.first(budget)));
+          dropSets(ids, batch);
           Arrays.stream(ids).forEach(batch::sweep);
           batch.onPublish(() -> swept.addAndGet(ids.length));
           return due.size() > ids.length;
@@ -59,6 +63,18 @@ final class Sweeper {
   /** Returns a step that drops the tickets of staged commits whose objects are all swept. */
   StepRunner.Step ticketSteps() {
     return writer.deleting(LatestRecords.TICKET_PREFIX, in -> isSwept(LatestRecords.stagedIds(in)));
+  }
+
+  /** A set takes its members and indexes with it. */
+  private static void dropSets(long[] ids, Batch batch) {
+    if (batch.hasSets()) {
+      SetTable table = batch.sets().table();
+      SetEdit edit = new SetEdit(table);
+      Arrays.stream(ids).filter(table::isSet).forEach(edit::drop);
+      if (!edit.isEmpty()) {
+        batch.sets().apply(edit);
+      }
+    }
   }
 
   /** Bounds the ranges, since a storage may rewrite a record's neighbours to delete it. */

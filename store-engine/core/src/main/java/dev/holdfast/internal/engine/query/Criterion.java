@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.query;
 
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +25,18 @@ public sealed interface Criterion {
       return new Or(or.criteria().stream().map(each -> each.mapTests(mapper)).toList());
     }
     return mapper.apply((Check) this);
+  }
+
+  /** Whether any comparison or other test is of this sort. */
+  default boolean hasTest(Predicate<Check> sort) {
+    if (this instanceof Check check) {
+      return sort.test(check);
+    }
+    if (this instanceof Not not) {
+      return not.criterion().hasTest(sort);
+    }
+    List<Criterion> parts = this instanceof And and ? and.criteria() : ((Or) this).criteria();
+    return parts.stream().anyMatch(part -> part.hasTest(sort));
   }
 
   /** The criteria that must all be true. */

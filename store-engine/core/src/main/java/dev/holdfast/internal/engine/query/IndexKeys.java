@@ -11,6 +11,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 
 /**
  * Derives the keys that an object has in one index. Immutable.
@@ -80,6 +81,25 @@ public final class IndexKeys {
               .formatted(StoreException.quote(object.type())));
     }
     return List.of(new Key(new byte[] {CROSSING}, false));
+  }
+
+  /** Words an object's values in this index for a message, as in {@code serial is "A-1"}. */
+  public String describe(StoredObject object) {
+    Evaluator evaluator = new Evaluator(id -> null);
+    return fields.stream()
+        .map(field -> describe(field, evaluator.valueOf(field, object)))
+        .collect(Collectors.joining(" and "));
+  }
+
+  private static String describe(Expression field, Value value) {
+    String name = StoreException.quote(field.toString());
+    if (value instanceof Value.Text text) {
+      return name + " is " + StoreException.quote(text.value());
+    }
+    if (value instanceof Value.Int || value instanceof Value.Bool) {
+      return name + " is " + new Expression.Literal(value);
+    }
+    return name + (value instanceof Value.Array ? " shares an element" : " is the same");
   }
 
   List<Expression> fields() {

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.query;
 import dev.holdfast.internal.store.error.ErrorCode;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** A parsed query. {@code toString} gives text that parses to an equal query. */
@@ -28,6 +29,18 @@ public record Query(Criterion where, List<Term> order) {
         order.stream()
             .map(term -> new Term(term.value().mapPaths(mapper), term.descending()))
             .toList());
+  }
+
+  /** Whether the answer for an object can depend on other objects, which it refers to. */
+  public boolean mayReadOthers() {
+    Predicate<Expression> isLong =
+        leaf -> leaf instanceof Expression.FieldPath path && path.names().size() > 1;
+    return order.stream().anyMatch(term -> term.value().hasLeaf(isLong))
+        || where.hasTest(
+            test ->
+                test.operator() == Criterion.Operator.MEMBER_OF
+                    || test.operator() == Criterion.Operator.MATCHES
+                    || test.operands().stream().anyMatch(operand -> operand.hasLeaf(isLong)));
   }
 
   /** Whether ties go by descending id, which they do if the last term descends. */

@@ -148,11 +148,6 @@ public final class Selection {
         search.count() ? OptionalLong.of(count) : OptionalLong.empty());
   }
 
-  /** Whether every candidate matches. */
-  public boolean acceptsAll() {
-    return search.type() == null && among == null && bound.where().equals(Criterion.EVERYTHING);
-  }
-
   /** Whether no candidate can change the answer whose sort key starts with these bytes or later. */
   boolean isSettledFrom(byte[] start) {
     return !search.count()

@@ -2,6 +2,8 @@ package dev.holdfast.internal.engine.registration;
 
 import dev.holdfast.internal.engine.collector.Holdings;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.sets.SetStore;
+import dev.holdfast.internal.engine.sets.SetTable;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.BatchListener;
 import dev.holdfast.internal.engine.state.RecordReader;
@@ -128,6 +130,14 @@ public final class ChangeFeed implements BatchListener {
     return since > store.position().seq() ? null : recent.rewrittenSince(since, MOST_INVALIDATED);
   }
 
+  /**
+   * Returns a copy of the ids that the commits after this one wrote, or null if that is too long
+   * ago.
+   */
+  public @Nullable IdSet writtenSince(long since) {
+    return store.locked(() -> recent.since(since));
+  }
+
   @Override
   public void published(Batch batch) {
     batch.written().forEach(recent::add);
@@ -174,6 +184,17 @@ public final class ChangeFeed implements BatchListener {
   private Changes findByVersion(long since, @Nullable String client) {
     Candidates unread = store.locked(() -> ofInterest(store.readableIds(), client));
     IdSet changed = new IdSet();
+    try (SetStore.Lease lease = store.sets().lease()) {
+      SetTable sets = lease.table();
+      sets.ids()
+          .intersection(unread.ids())
+          .forEach(
+              set -> {
+                if (sets.sizeOf(set).seq() > since) {
+                  changed.add(set);
+                }
+              });
+    }
     RecordReader reader = store.records().reader();
     reader.drain(
         unread.ids(),

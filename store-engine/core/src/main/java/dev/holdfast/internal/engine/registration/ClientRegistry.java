@@ -13,6 +13,7 @@ import dev.holdfast.internal.engine.state.StampSequence;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
@@ -115,6 +116,18 @@ public final class ClientRegistry {
   /** Refuses a client that is not {@linkplain #isLive live}. */
   public void check(String id) {
     require(id);
+  }
+
+  /**
+   * Refuses a relay of the first release, whose mirror would lack the members of sets. Call it for
+   * a fetch from a store with sets.
+   */
+  public void checkKnowsSets(String id, boolean saysSo) {
+    if (!saysSo && require(id).settings().name().startsWith(RegistrationSettings.RELAY_PREFIX)) {
+      throw new StoreException(
+          ErrorCode.OUTDATED,
+          "the service has indexed sets, whose members this relay would not see; upgrade the relay");
+    }
   }
 
   /** Whether the client is registered as durable, so that its keys wait until it acknowledges. */

@@ -9,6 +9,9 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.RecordWriter;
+import dev.holdfast.internal.engine.keys.RunWriter;
+import dev.holdfast.internal.engine.sets.SetBatch;
+import dev.holdfast.internal.engine.sets.SetStore;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,12 +51,16 @@ public final class Batch {
     }
   }
 
-  /** The ids that one commit created or changed, and separately the ids that it changed. */
+  /**
+   * The ids that one commit created or changed, with the sets whose members it changed; and
+   * separately the ids that it gave a new version.
+   */
   public record Written(long seq, IdSet ids, LongList rewritten) {}
 
   private final StorePosition start;
   private final Entries entries;
   private final ByteSink buffer;
+  private final SetStore setStore;
   private final WriteBatch writes = new WriteBatch();
   private final IdsInUse.Change idChanges = new IdsInUse.Change();
   private final NavigableMap<Long, Rewrite> rewrites = new TreeMap<>();
@@ -65,12 +72,15 @@ public final class Batch {
   private final IdSet rewrittenAgain = new IdSet();
   private final List<Runnable> onPublish = new ArrayList<>();
   private final List<Runnable> onDiscard = new ArrayList<>();
+  private final IdSet shrunkSets = new IdSet();
+  private @Nullable SetBatch sets;
   private long seq;
   private long nextId;
   private long recordBytes;
 
   /** The buffer takes the new records, and belongs to the batch until it is published. */
-  Batch(StorePosition start, Entries entries, ByteSink buffer) {
+  Batch(StorePosition start, Entries entries, SetStore setStore, ByteSink buffer) {
+    this.setStore = setStore;
     this.buffer = buffer;
     this.start = start;
     this.entries = entries;
@@ -142,6 +152,54 @@ public final class Batch {
     return rewrite == null ? null : rewrite.after();
   }
 
+  /** Returns this batch's record of any object, or null if it has none. */
+  public @Nullable ObjectRecord record(long id) {
+    byte[] bytes = writes.record(id);
+    return bytes == null ? null : ObjectRecord.unchecked(id, bytes);
+  }
+
+  /** The indexed sets, as the batch leaves them. */
+  public SetBatch sets() {
+    if (sets == null) {
+      sets = new SetBatch(setStore);
+    }
+    return sets;
+  }
+
+  /** Whether there is any set, in the store or in this batch. */
+  public boolean hasSets() {
+    return !(sets == null ? setStore.published() : sets.table()).ids().isEmpty();
+  }
+
+  public boolean changesSets() {
+    return sets != null && sets.isChanged();
+  }
+
+  /** Notes the references that a set gains and loses as members in the current commit. */
+  public void changeMembers(long set, IdSet added, IdSet removed) {
+    if (!written.isEmpty()) {
+      written.get(written.size() - 1).ids().add(set);
+    }
+    if (!added.isEmpty()) {
+      links.add(visitor -> added.forEach(member -> visitor.visit(set, member)));
+    }
+    if (!removed.isEmpty()) {
+      noteCut(removed);
+      cut.addAll(removed);
+      shrunkSets.add(set);
+    }
+  }
+
+  /** Stores the next pages of a run of index keys. */
+  public void putPages(RunWriter run) {
+    run.writeTo(writes);
+  }
+
+  /** Deletes some of a run of index keys that no table has. */
+  public void deleteRun(long run) {
+    onPublish(setStore.keys().delete(run, writes));
+  }
+
   /** Whether a commit in this batch has created the object. */
   public boolean hasCreated(long id) {
     return id >= start.nextId() && idChanges.created().contains(id);
@@ -156,7 +214,7 @@ public final class Batch {
 
   /** Whether the batch is so large that further changes should wait for the next one. */
   public boolean isFull() {
-    return recordBytes >= FULL_BYTES;
+    return recordBytes + (sets == null ? 0 : sets.heapBytes()) >= FULL_BYTES;
   }
 
   /** Reserves ids for a transaction and returns the first. They are doomed until revealed. */
@@ -264,6 +322,11 @@ public final class Batch {
     return cut;
   }
 
+  /** The sets that lose members. */
+  public IdSet shrunkSets() {
+    return shrunkSets;
+  }
+
   /** The batch's commits, in order. */
   public List<Written> written() {
     return written;
@@ -296,6 +359,7 @@ public final class Batch {
 
   boolean isEmpty() {
     return writes.isEmpty()
+        && !changesSets()
         && end().seq() == start.seq()
         && idChanges.hidden().isEmpty()
         && idChanges.revealed().isEmpty();

@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.state;
 
+import dev.holdfast.internal.engine.keys.RunStore;
 import dev.holdfast.internal.store.ServiceInfo;
 import dev.holdfast.internal.store.object.Limits;
 import java.nio.file.Path;
@@ -44,6 +45,16 @@ public record EngineSettings(
    */
   public static EngineSettings embedded(int partitionSize) {
     return defaults(partitionSize).withKeyLifetime(Duration.ZERO);
+  }
+
+  /** The size of a page of index keys. Small steps make small pages, for tests. */
+  public int pageBytes() {
+    return (int) Math.min(RunStore.PAGE_BYTES, 64L * stepObjects);
+  }
+
+  /** How many such pages one step of background work writes. */
+  public int stepPages() {
+    return Math.max(stepObjects / 16, 2);
   }
 
   public EngineSettings withSnapshotBytes(long snapshotBytes) {

@@ -45,7 +45,7 @@ public final class RecordReader {
   private boolean skimming;
   private boolean readsAhead;
 
-  RecordReader(PersistenceManager storage) {
+  public RecordReader(PersistenceManager storage) {
     this.storage = storage;
   }
 

@@ -1,7 +1,6 @@
 package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.StoreException;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -54,8 +53,7 @@ final class Snapshots {
     return generations.values().stream().flatMap(each -> each.views.stream()).toList();
   }
 
-  View open(Store store, StorePosition position, Holder holder) {
-    View view = new View(store, position, holder);
+  View open(View view) {
     generations.computeIfAbsent(view.seq(), key -> new Generation()).views.add(view);
     return view;
   }

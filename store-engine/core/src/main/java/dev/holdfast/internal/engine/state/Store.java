@@ -7,6 +7,9 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.format.StoredTerms;
+import dev.holdfast.internal.engine.query.ParsedQueries;
+import dev.holdfast.internal.engine.sets.SetStore;
+import dev.holdfast.internal.engine.sets.SetTable;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -55,6 +58,8 @@ public final class Store {
   private final IdsInUse idsInUse;
   private final Snapshots snapshots;
   private final CutLog cuts;
+  private final SetStore sets;
+  private final ParsedQueries queries = new ParsedQueries();
   private volatile StoreHeader header;
   private volatile Terms terms;
   private volatile boolean isTermStored;
@@ -92,6 +97,7 @@ public final class Store {
     this.idsInUse = IdsInUse.load(entries, position.nextId());
     this.snapshots = new Snapshots(settings.snapshotBytes());
     this.cuts = new CutLog(position.seq());
+    this.sets = new SetStore(storage, settings.pageBytes());
   }
 
   /** Creates a store in an empty storage. */
@@ -161,6 +167,14 @@ public final class Store {
 
   public CutLog cuts() {
     return cuts;
+  }
+
+  public SetStore sets() {
+    return sets;
+  }
+
+  public ParsedQueries queries() {
+    return queries;
   }
 
   public Terms terms() {
@@ -313,7 +327,7 @@ public final class Store {
   /** Opens a view of the latest state, which the caller closes. */
   public synchronized View view(Holder holder) {
     checkSound();
-    return snapshots.open(this, position, holder);
+    return snapshots.open(new View(this, position, sets.published(), holder));
   }
 
   /**
@@ -444,6 +458,10 @@ public final class Store {
       batch.onPublish(() -> isTermStored = true);
     }
     batch.onPublish(names.saveTo(batch.writes()));
+    if (batch.changesSets()) {
+      SetTable saved = batch.sets().saveTo(batch.writes());
+      batch.onPublish(() -> sets.publish(saved));
+    }
     synchronized (this) {
       snapshots.beforeWrite(batch.beforeImages());
     }

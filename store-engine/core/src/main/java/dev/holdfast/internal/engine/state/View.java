@@ -1,13 +1,17 @@
 package dev.holdfast.internal.engine.state;
 
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.NameDictionary;
 import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.format.RecordCursor;
+import dev.holdfast.internal.engine.sets.RecordSource;
+import dev.holdfast.internal.engine.sets.SetTable;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * The store as of one commit. While the view is open, the collector keeps all that the roots and
  * the pinned objects reached at that commit. For one thread at a time.
  */
-public final class View implements AutoCloseable {
+public final class View implements AutoCloseable, RecordSource {
   /** The holder of the view of one fetch. */
   public static final Holder FETCH = new Holder(Holder.Kind.SNAPSHOT, "fetch");
 
@@ -26,6 +30,7 @@ public final class View implements AutoCloseable {
 
   private final Store store;
   private final StorePosition position;
+  private final SetTable sets;
   private final long seq;
   private final Holder holder;
   private final RecordReader reader;
@@ -36,7 +41,8 @@ public final class View implements AutoCloseable {
   private volatile boolean closed;
   private long discardsSeen;
 
-  View(Store store, StorePosition position, Holder holder) {
+  View(Store store, StorePosition position, SetTable sets, Holder holder) {
+    this.sets = sets;
     this.position = position;
     this.store = store;
     this.seq = position.seq();
@@ -50,6 +56,24 @@ public final class View implements AutoCloseable {
 
   public Holder holder() {
     return holder;
+  }
+
+  /** The members and indexes of the sets. They can be read while the view is open. */
+  public SetTable sets() {
+    return sets;
+  }
+
+  @Override
+  public NameDictionary names() {
+    return store.names();
+  }
+
+  /** Visits the objects that a record refers to, and its members if it is a set. */
+  public void forEachTarget(ObjectRecord record, LongConsumer visitor) {
+    for (long target : record.references()) {
+      visitor.accept(target);
+    }
+    sets.forEachMember(record.id(), visitor);
   }
 
   /** A copy of the pinned ids. */
@@ -72,7 +96,7 @@ public final class View implements AutoCloseable {
     return store.locked(
         () -> {
           checkOpen();
-          return store.snapshots().open(store, position, holder);
+          return store.snapshots().open(new View(store, position, sets, holder));
         });
   }
 
@@ -105,12 +129,13 @@ public final class View implements AutoCloseable {
     }
   }
 
-  /** Announces the next reads: ascending, distinct ids. */
+  @Override
   public void prefetch(long[] ids) {
     reader.prefetch(ids);
   }
 
   /** Reads an object that is pinned, or that another object read from this view refers to. */
+  @Override
   public ObjectRecord read(long id) {
     return read(id, new RecordCursor()).record();
   }

@@ -157,7 +157,7 @@ public final class Writer {
       finish(group, stillDown(e));
       return;
     }
-    Batch batch = new Batch(store.position(), store.entries(), emptyBuffer());
+    Batch batch = new Batch(store.position(), store.entries(), store.sets(), emptyBuffer());
     try {
       while (!batch.isFull() && takeNext(group)) {
         group.get(group.size() - 1).addTo(batch);

@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.ValueWriter;
 import dev.holdfast.internal.jdk.Sha256;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.ObjectVersion;
@@ -19,7 +20,8 @@ import java.util.function.Consumer;
 
 /**
  * A digest of the changes in a commit. It leaves out the registration and the epoch, so that a
- * client that had to register again can still repeat its commit.
+ * client that had to register again can still repeat its commit. It leaves out the queries, which a
+ * relay adds only while it knows the transaction.
  *
  * <p>The project has three digests of values, and none can stand in for another. This one is stored
  * with idempotency keys, and takes untrusted input, so it is a SHA-256 that ignores the order of
@@ -44,6 +46,9 @@ final class ChangeSetDigest {
     digest.addAll(changes.update(), digest::add);
     digest.addAll(changes.read(), digest::add);
     digest.values.writeFields(sorted(changes.roots()));
+    if (!changes.members().isEmpty()) {
+      digest.addAll(changes.members(), digest::add);
+    }
     return Arrays.copyOf(digest.sha256.digest(digest.out.toArray()), BYTES);
   }
 
@@ -103,6 +108,12 @@ final class ChangeSetDigest {
   private void add(String field, Value value) {
     out.putText(field);
     values.write(sorted(value));
+  }
+
+  private void add(MemberChange change) {
+    values.write(change.set());
+    addAll(change.add(), values::write);
+    addAll(change.remove(), values::write);
   }
 
   private void add(ObjectVersion read) {

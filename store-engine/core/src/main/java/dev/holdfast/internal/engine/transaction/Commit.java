@@ -1,6 +1,11 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.indexing.QueryChecks;
+import dev.holdfast.internal.engine.indexing.SetChanges;
+import dev.holdfast.internal.engine.registration.ChangeFeed;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
@@ -9,12 +14,16 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.query.QueryCheck;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.function.LongPredicate;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,16 +34,23 @@ import org.jspecify.annotations.Nullable;
  * @param lastStagedAt the first id of the last request's objects, if they had to be staged too
  */
 record Commit(
-    Store store,
-    HoldingsRecorder holdingsRecorder,
-    ModelDemand demand,
+    Parts engine,
     PreparedChanges last,
     Staging staging,
     OptionalLong lastStagedAt,
     @Nullable CommitKey key)
     implements Writer.Job<CommitResult> {
+  /** What all commits of one store share. */
+  record Parts(
+      Store store, HoldingsRecorder holdingsRecorder, ModelDemand demand, ChangeFeed feed) {}
+
+  /** What a commit does to existing objects, and to sets if there are any. */
+  private record Effects(ObjectRewrites rewrites, @Nullable SetChanges sets) {}
+
   @Override
   public CommitResult addTo(Batch batch) {
+    Store store = engine.store();
+    HoldingsRecorder holdingsRecorder = engine.holdingsRecorder();
     CommitResult earlier = key == null ? null : key.recall(batch, last, holdingsRecorder);
     if (earlier != null) {
       return earlier;
@@ -42,24 +58,35 @@ record Commit(
     store.checkGuard(last.changes().epoch());
     String replica = last.changes().replica();
     HoldingsRecorder.Claim claim = replica == null ? null : holdingsRecorder.claim(replica);
-    demand.check(Math.min(staging.model(), last.changes().modelToCheck()));
+    engine.demand().check(Math.min(staging.model(), last.changes().modelToCheck()));
     last.checkAcquired();
     long firstId = lastStagedAt.orElse(batch.nextId());
     boolean creates = lastStagedAt.isEmpty() && last.drafts().size() > 0;
     List<ChangeSet> parts = new ArrayList<>(staging.parts());
     parts.add(last.changes());
     checkUncut(batch);
-    ObjectRewrites rewrites = check(batch, parts, firstId);
-
-    if (creates || !rewrites.isEmpty() || !staging.ids().isEmpty()) {
+    Effects effects = check(batch, parts, firstId);
+    ObjectRewrites rewrites = effects.rewrites();
+    SetChanges sets = effects.sets();
+    if (creates
+        || !rewrites.isEmpty()
+        || !staging.ids().isEmpty()
+        || (sets != null && sets.changesMembers())) {
       // Staged objects have their space already.
-      store.checkRoom(() -> !creates && (rewrites.isEmpty() || rewrites.shrink()));
+      store.checkRoom(
+          () ->
+              !creates
+                  && (sets == null || !sets.addsMembers())
+                  && (rewrites.isEmpty() || rewrites.shrink()));
       long seq = batch.commit();
       if (creates) {
         batch.create(last.drafts(), last.resolver(firstId, staging.idsOf(last.mentions())));
       }
       rewrites.addTo(seq);
       staging.reveal(batch);
+      if (sets != null) {
+        sets.addTo();
+      }
     }
     OptionalLong stamp = OptionalLong.empty();
     if (claim != null) {
@@ -81,27 +108,72 @@ record Commit(
    * the key was applied, so a delayed attempt must not pass later. A conflict of versions needs no
    * entry: a version never comes back, but a value can.
    */
-  private ObjectRewrites check(Batch batch, List<ChangeSet> parts, long firstId) {
-    ObjectRewrites rewrites;
+  private Effects check(Batch batch, List<ChangeSet> parts, long firstId) {
+    List<QueryCheck> queries = new ArrayList<>(staging.sets().queries());
+    parts.forEach(part -> queries.addAll(part.queries()));
+    Effects effects;
     try {
       checkExistence(batch);
-      rewrites =
-          new ObjectRewrites(store, batch, parts, staging.ids(), label -> idOf(label, firstId));
+      if (!queries.isEmpty()) {
+        queries.forEach(new QueryChecks(engine.store(), batch, engine.feed()::writtenSince)::check);
+      }
+      ObjectRewrites rewrites =
+          new ObjectRewrites(
+              engine.store(), batch, parts, staging.ids(), label -> idOf(label, firstId));
+      effects = new Effects(rewrites, setChanges(batch, rewrites, firstId));
     } catch (StoreException e) {
       boolean mayPassLater =
           e.code() != ErrorCode.CONFLICT
+              || !queries.isEmpty()
               || parts.stream()
                   .flatMap(part -> part.update().stream())
                   .anyMatch(Commit::expectsValues);
       if (key != null && CommitOutcomes.isRefusal(e) && mayPassLater) {
-        key.rememberRefusal(batch, store.nowMillis());
+        key.rememberRefusal(batch, engine.store().nowMillis());
       }
       throw e;
     }
     if (key != null) {
       key.checkNotRefused(batch);
     }
-    return rewrites;
+    return effects;
+  }
+
+  /** Returns null if no set can be concerned, so that a store without sets pays nothing. */
+  private @Nullable SetChanges setChanges(Batch batch, ObjectRewrites rewrites, long firstId) {
+    StagedSets staged = staging.sets();
+    List<MemberChange> members = last.changes().members();
+    if (members.isEmpty()
+        && !staged.hasMembers()
+        && last.newSets().isEmpty()
+        && staged.created().isEmpty()
+        && (rewrites.isEmpty() || !batch.hasSets())) {
+      return null;
+    }
+    IdSet created = staged.created().copy();
+    last.newSets().forEach(position -> created.add(firstId + position));
+    long seq = batch.seq() + 1;
+    long endId = lastStagedAt.isPresent() ? firstId : firstId + last.drafts().size();
+    LongUnaryOperator resolver = last.resolver(firstId, staging.idsOf(last.mentions()));
+    LongPredicate isUnstored = id -> id >= firstId && id < endId;
+    return SetChanges.ofCommit(
+        engine.store(),
+        batch,
+        new SetChanges.Input(
+            created,
+            lastStagedAt.isPresent()
+                ? staged.deltas()
+                : MemberLog.deltasOf(members, label -> idOf(label, firstId)),
+            rewrites.records(seq),
+            isUnstored.or(staging.ids()::contains),
+            id -> isUnstored.test(id) ? recordOf(id, firstId, seq, resolver) : null,
+            staged.prepared()));
+  }
+
+  private ObjectRecord recordOf(long id, long firstId, long seq, LongUnaryOperator resolver) {
+    Draft draft = last.drafts().get((int) (id - firstId));
+    draft.resolve(resolver);
+    return draft.committed(id, seq);
   }
 
   private static boolean expectsValues(Update update) {
@@ -110,6 +182,7 @@ record Commit(
 
   /** This refusal needs no entry under the key, since a cut is never forgotten. */
   private void checkUncut(Batch batch) {
+    Store store = engine.store();
     long since = Math.min(staging.uncutSince(), last.changes().uncutSince().orElse(Long.MAX_VALUE));
     if (store.cuts().hasCutAfter(since, batch)) {
       if (store.cuts().hasCutAfter(batch.seq())) {
@@ -124,6 +197,7 @@ record Commit(
 
   /** This check and the shading at publication together make relinking safe. */
   private void checkExistence(Batch batch) {
+    Store store = engine.store();
     long[] named = last.namedExceptLinksTo(batch::hasCreated);
     store.checkExist(named, staging.ids());
     if (store.hasFrozen()) {

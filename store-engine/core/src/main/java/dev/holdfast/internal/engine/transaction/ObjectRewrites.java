@@ -83,6 +83,14 @@ final class ObjectRewrites {
     return rewrites.isEmpty();
   }
 
+  /** The new records by id, as the commit {@code seq} would write them. */
+  Map<Long, ObjectRecord> records(long seq) {
+    Map<Long, ObjectRecord> records = new HashMap<>();
+    rewrites.forEach(
+        each -> records.put(each.current().id(), each.next().committed(each.current().id(), seq)));
+    return records;
+  }
+
   /** Whether the objects end up smaller, taken together. */
   boolean shrink() {
     return rewrites.stream()

@@ -2,6 +2,7 @@ package dev.holdfast.internal.engine.transaction;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.CreatedIds;
+import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.Drafts;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.Labels;
@@ -11,23 +12,29 @@ import dev.holdfast.internal.engine.format.NumberedObjects;
 import dev.holdfast.internal.engine.format.ValueWriter;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.engine.peer.Stubs;
+import dev.holdfast.internal.engine.sets.SetIndexes;
 import dev.holdfast.internal.engine.state.RequestChecks;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.LabelException;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.ObjectVersion;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.LongPredicate;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -55,6 +62,7 @@ final class PreparedChanges {
   private final List<Mention> mentions = new ArrayList<>();
   private final Drafts drafts;
   private final @Nullable NumberedObjects numbered;
+  private final IdSet newSets;
   private final LongList linked = new LongList();
   private final ByteSink updateValues = new ByteSink();
   private final ValueWriter updateChecker =
@@ -91,6 +99,10 @@ final class PreparedChanges {
       this.drafts = new Drafts(names, this::idOf);
       encode(objects);
     }
+    this.newSets = drafts.sets();
+    newSets.forEach(this::checkIndexes);
+    changes.members().forEach(this::check);
+    changes.queries().forEach(check -> updateBytes += bytesOf(check));
     line = 0;
     changes.update().forEach(this::check);
     current = StoredObject.ROOTS_ID;
@@ -101,6 +113,19 @@ final class PreparedChanges {
 
   static LabelException repeated(NewObject object) {
     return new LabelException(LabelException.Problem.REPEATED, object.label(), object.line());
+  }
+
+  /** Estimates the heap that a query takes while it waits for a commit. */
+  static long bytesOf(QueryCheck check) {
+    Search search = check.search();
+    ByteSink params = new ByteSink();
+    new ValueWriter(params, NameDictionary.none(), reference -> {}).writeFields(search.params());
+    long texts =
+        (long) search.query().length()
+            + Objects.toString(search.type(), "").length()
+            + Objects.toString(search.after(), "").length();
+    long ids = (long) check.ids().size() + (search.among() == null ? 0 : search.among().size());
+    return UPDATE_BYTES + (texts + params.size() + ids * Long.BYTES) * Character.BYTES;
   }
 
   /** Returns the refusal with the place that caused it in front of its message. */
@@ -118,6 +143,11 @@ final class PreparedChanges {
 
   Drafts drafts() {
     return drafts;
+  }
+
+  /** The positions of the new objects that are indexed sets. */
+  IdSet newSets() {
+    return newSets;
   }
 
   List<Mention> mentions() {
@@ -149,14 +179,19 @@ final class PreparedChanges {
     return linked.toArray();
   }
 
-  /** The existing objects that the change set refers to, updates or has read. */
+  /** The existing objects that the change set refers to, updates, has read or has searched. */
   long[] named() {
     return namedExceptLinksTo(id -> false);
   }
 
   /** As {@link #named}, without some of the objects that are only referred to. */
   long[] namedExceptLinksTo(LongPredicate leftOut) {
-    long[] named = new long[linked.size() + changes.update().size() + changes.read().size()];
+    long[] named =
+        new long
+            [linked.size()
+                + changes.update().size()
+                + changes.read().size()
+                + changes.queries().size()];
     int next = 0;
     for (int i = 0; i < linked.size(); i++) {
       if (!leftOut.test(linked.get(i))) {
@@ -168,6 +203,9 @@ final class PreparedChanges {
     }
     for (ObjectVersion read : changes.read()) {
       named[next++] = read.id();
+    }
+    for (QueryCheck check : changes.queries()) {
+      named[next++] = check.search().id();
     }
     return next == named.length ? named : Arrays.copyOf(named, next);
   }
@@ -260,6 +298,47 @@ final class PreparedChanges {
       mentions.add(new Mention(label, line));
     }
     return place;
+  }
+
+  private void checkIndexes(long position) {
+    Draft draft = drafts.get((int) position);
+    draft.resolve(standIn -> 1);
+    try {
+      SetIndexes.definedIn(draft.committed(1, 0).fields(drafts.names()));
+    } catch (StoreException e) {
+      long where = numbered == null ? changes.create().get((int) position).line() : 0;
+      throw at(
+          where > 0 ? "line " + where : StoreException.quote("new:" + labels.at((int) position)),
+          e);
+    }
+  }
+
+  private void check(MemberChange change) {
+    line = change.line();
+    try {
+      idOf(local(change.set()));
+      change.add().forEach(member -> idOf(local(member)));
+      Set<Value> added = change.remove().isEmpty() ? Set.of() : new HashSet<>(change.add());
+      for (Value member : change.remove()) {
+        // A removal is no link, and its object need not exist.
+        if (local(member) instanceof Value.NewRef created) {
+          idOf(created);
+        }
+        if (added.contains(member)) {
+          throw StoreException.invalid("an object is in both \"add\" and \"remove\" of one entry");
+        }
+      }
+    } catch (StoreException e) {
+      throw at(line > 0 ? "line " + line : "members", e);
+    }
+  }
+
+  private static Value.Reference local(Value value) {
+    if (value instanceof Value.NewRef
+        || (value instanceof Value.Ref ref && ref.id() >= 0 && ref.id() < IdSet.ID_LIMIT)) {
+      return (Value.Reference) value;
+    }
+    throw StoreException.invalid("a set and its members must be objects of this service");
   }
 
   private void check(Update update) {

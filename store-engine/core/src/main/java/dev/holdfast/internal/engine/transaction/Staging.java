@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The staged state of one transaction: objects in storage, their labels, and the updates that wait
@@ -33,6 +34,7 @@ final class Staging implements AutoCloseable {
   private final Map<Long, StubSet> stubs = new HashMap<>();
   private final LabelTable labels;
   private final ForwardReferenceSpool spool;
+  private final StagedSets sets;
   private long updateBytes;
   private long uncutSince = Long.MAX_VALUE;
   private int model = ChangeSet.ANY_MODEL;
@@ -42,6 +44,7 @@ final class Staging implements AutoCloseable {
     this.writer = writer;
     this.entry = new CreatedObjectTable.Entry(store);
     this.labels = new LabelTable(store.settings().scratchDirectory(), seed);
+    this.sets = new StagedSets(store, writer);
     this.spool = new ForwardReferenceSpool(store.settings().scratchDirectory());
   }
 
@@ -55,7 +58,11 @@ final class Staging implements AutoCloseable {
     return entry;
   }
 
-  /** The staged change sets, without their new objects. */
+  StagedSets sets() {
+    return sets;
+  }
+
+  /** The staged change sets, without their new objects and memberships. */
   List<ChangeSet> parts() {
     return parts;
   }
@@ -94,9 +101,14 @@ final class Staging implements AutoCloseable {
     return mentions.stream().mapToLong(mention -> idOf(mention.label())).toArray();
   }
 
-  /** Whether some staged objects still wait for the id of a label. */
-  boolean hasWaiting() {
-    return !spool.isEmpty();
+  /**
+   * Whether objects or memberships wait for the ids of labels, so that the last changes must be
+   * staged too.
+   */
+  boolean needsStaged(PreparedChanges last) {
+    return !spool.isEmpty()
+        || sets.hasMembers()
+        || (!ids.isEmpty() && !last.changes().members().isEmpty());
   }
 
   /** Refuses changes that repeat a staged label, or that pass the limit on updates. */
@@ -137,13 +149,30 @@ final class Staging implements AutoCloseable {
     uncutSince = Math.min(uncutSince, changes.uncutSince().orElse(Long.MAX_VALUE));
     model = Math.min(model, changes.modelToCheck());
     if (prepared.updateBytes() > 0) {
-      parts.add(changes.withCreate(List.of()));
+      parts.add(changes.withCreate(List.of()).withMembers(List.of()));
       updateBytes += prepared.updateBytes();
     }
   }
 
-  /** Stores the new objects of changes that were admitted and held, and returns the first id. */
+  /**
+   * Stores the new objects and memberships of changes that were admitted and held, and returns the
+   * first id.
+   */
   long store(PreparedChanges changes) {
+    long firstId = storeObjects(changes);
+    sets.add(
+        changes,
+        firstId,
+        label -> {
+          int position = changes.positionOf(label);
+          return position >= 0
+              ? firstId + position
+              : idOrStandIn(new PreparedChanges.Mention(label, 0));
+        });
+    return firstId;
+  }
+
+  private long storeObjects(PreparedChanges changes) {
     Arrays.stream(changes.linked()).forEach(linked::add);
     long[] mentioned = changes.mentions().stream().mapToLong(this::idOrStandIn).toArray();
     List<Draft> drafts =
@@ -161,8 +190,8 @@ final class Staging implements AutoCloseable {
     return firstId;
   }
 
-  /** Stores the objects that waited for labels, all of which are defined by now. */
-  void storeWaiting() {
+  /** Stores what waited for labels, all of which are defined by now. */
+  void storeWaiting(PreparedChanges last) {
     while (!spool.isEmpty()) {
       List<ForwardReferenceSpool.Waiting> some = spool.take();
       some.forEach(waiting -> waiting.draft().resolve(standIn -> labels.idAt(~standIn)));
@@ -171,6 +200,12 @@ final class Staging implements AutoCloseable {
             some.forEach(waiting -> batch.stage(waiting.id(), ticket(), waiting.draft()));
             return true;
           });
+    }
+    if (sets.hasMembers()) {
+      IdSet updated = new IdSet();
+      Stream.concat(parts.stream(), Stream.of(last.changes()))
+          .forEach(part -> part.update().forEach(update -> updated.add(update.id())));
+      sets.finish(ids, updated, standIn -> labels.idAt(~standIn));
     }
   }
 
@@ -192,6 +227,7 @@ final class Staging implements AutoCloseable {
     pins.forEach(Stubs.Pin::close);
     labels.close();
     spool.close();
+    sets.close();
   }
 
   private long reserveAndStage(

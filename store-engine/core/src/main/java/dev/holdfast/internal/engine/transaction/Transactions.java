@@ -4,6 +4,7 @@ import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.CreatedObjectTable;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.Stubs;
+import dev.holdfast.internal.engine.registration.ChangeFeed;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.FrozenException;
 import dev.holdfast.internal.engine.state.Quota;
@@ -24,6 +25,7 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.ObjectVersion;
+import dev.holdfast.internal.store.query.QueryCheck;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -62,6 +64,7 @@ public final class Transactions {
   private final CreatedObjectTable cot;
   private final HoldingsRecorder holdingsRecorder;
   private final ModelDemand demand;
+  private final Commit.Parts commitParts;
   private final Stubs stubs;
   private final Runnable afterEnd;
   private final RecoveredCommitResults recoveredResults;
@@ -84,6 +87,7 @@ public final class Transactions {
       Writer writer,
       CollectorTables tables,
       HoldingsRecorder holdingsRecorder,
+      ChangeFeed feed,
       Runnable afterEnd) {
     this.holdingsRecorder = holdingsRecorder;
     this.store = store;
@@ -92,6 +96,7 @@ public final class Transactions {
     this.stubs = tables.peerReferences().stubs();
     this.afterEnd = afterEnd;
     this.demand = new ModelDemand(store, writer);
+    this.commitParts = new Commit.Parts(store, holdingsRecorder, demand, feed);
     this.recoveredResults = new RecoveredCommitResults(store);
     this.nothingStaged = new Staging(store, writer, 0);
   }
@@ -125,8 +130,7 @@ public final class Transactions {
     PreparedChanges prepared = prepare(changes);
     nothingStaged.checkLabels(prepared);
     CommitKey remembered = keyOf(key, "", changes);
-    return new Commit(
-        store, holdingsRecorder, demand, prepared, nothingStaged, OptionalLong.empty(), remembered);
+    return new Commit(commitParts, prepared, nothingStaged, OptionalLong.empty(), remembered);
   }
 
   /** Notes that a durable client will not repeat the commits with these idempotency keys. */
@@ -194,6 +198,17 @@ public final class Transactions {
     transaction.staging().entry().holdFetched(held);
   }
 
+  /** Has a transaction's commit check a query. */
+  public synchronized void noteQuery(String id, QueryCheck check) {
+    require(id).staging().sets().noteQuery(check);
+  }
+
+  /** The queries that a transaction's commit must check; none if it is over. */
+  public synchronized List<QueryCheck> queriesOf(String id) {
+    OpenTransaction transaction = open.get(id);
+    return transaction == null ? List.of() : transaction.staging().sets().queries();
+  }
+
   public Map<String, Long> stage(String id, ChangeSet changes) {
     store.checkGuard(changes.epoch());
     demand.check(changes.modelToCheck());
@@ -259,16 +274,16 @@ public final class Transactions {
       staging.admit(last);
       staging.checkLabels(last);
       OptionalLong lastStagedAt = OptionalLong.empty();
-      if (staging.hasWaiting()) {
+      if (staging.needsStaged(last)) {
         last.checkAcquired();
         ending = Ending.FAILED;
         staging.entry().holdExisting(last.named());
         lastStagedAt = OptionalLong.of(staging.store(last));
-        staging.storeWaiting();
+        staging.storeWaiting(last);
       }
       boolean spent = lastStagedAt.isPresent();
       return writer
-          .submit(new Commit(store, holdingsRecorder, demand, last, staging, lastStagedAt, key))
+          .submit(new Commit(commitParts, last, staging, lastStagedAt, key))
           .whenComplete((result, failure) -> endTurn(transaction, endingAfter(failure, spent)));
     } catch (RuntimeException | Error e) {
       endTurn(transaction, ending);

@@ -10,7 +10,6 @@ import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.View;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -154,7 +153,13 @@ final class Summarizer {
         waiting,
         record -> {
           record.peerReferences(parts.store().names()).forEach(stubs);
-          Arrays.stream(record.references()).filter(follow).forEach(waiting::add);
+          view.forEachTarget(
+              record,
+              target -> {
+                if (follow.test(target)) {
+                  waiting.add(target);
+                }
+              });
         });
   }
 }

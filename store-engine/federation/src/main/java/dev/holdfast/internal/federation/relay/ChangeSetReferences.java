@@ -3,6 +3,7 @@ package dev.holdfast.internal.federation.relay;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.peer.StubSet;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -10,6 +11,7 @@ import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
@@ -30,6 +32,10 @@ final class ChangeSetReferences {
     for (Update update : changes.update()) {
       add(update.id(), update.set().values());
       update.append().values().forEach(elements -> add(update.id(), elements));
+    }
+    for (MemberChange change : changes.members()) {
+      add(StoredObject.ROOTS_ID, List.of(change.set()));
+      add(StoredObject.ROOTS_ID, change.add());
     }
     add(StoredObject.ROOTS_ID, changes.roots().values());
     return this;

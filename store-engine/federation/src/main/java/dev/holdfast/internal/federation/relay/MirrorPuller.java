@@ -7,6 +7,7 @@ import dev.holdfast.internal.engine.format.Draft;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
+import dev.holdfast.internal.engine.indexing.SetChanges;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
@@ -17,13 +18,13 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.StoredObject;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
-import java.util.Set;
 
 /**
  * Moves a relay's mirror to its upstream's latest state, with the same ids and versions. New
@@ -50,12 +51,14 @@ final class MirrorPuller implements Pull.Source {
 
   private final IdSet missing = new IdSet();
   private final List<Change> changes = new ArrayList<>();
+  private final MirroredSets sets;
 
   MirrorPuller(EngineParts parts, UpstreamRegistration upstream) {
     this.parts = parts;
     this.store = parts.store();
     this.upstream = upstream;
     this.entry = new CreatedObjectTable.Entry(store);
+    this.sets = new MirroredSets(store, upstream);
     this.encoder = Draft.Encoder.resolved(store.names());
   }
 
@@ -72,6 +75,7 @@ final class MirrorPuller implements Pull.Source {
       }
       missing.addAll(wanted);
       fetchChanged(pull, since);
+      sets.pullChanged(pull, since, entry, missing);
       fetchMissing(pull);
       return parts.write(batch -> finish(batch, snapshot.seq(), finisher));
     } finally {
@@ -86,17 +90,12 @@ final class MirrorPuller implements Pull.Source {
 
   @Override
   public Graph fetch(FetchRequest request) {
-    FetchRequest held =
-        request.withOmit(Set.of(FetchRequest.Omission.TYPES)).withReplica(upstream.replica());
-    Graph graph = upstream.call(service -> service.fetch(held));
-    upstream.note(graph.stamp());
-    return graph;
+    return upstream.fetch(request);
   }
 
   @Override
   public Changes changesSoFar(long since) {
-    return upstream.call(
-        service -> store.await(service.changes(since, upstream.replica(), Duration.ZERO)));
+    return upstream.changesSoFar(since);
   }
 
   @Override
@@ -132,11 +131,11 @@ final class MirrorPuller implements Pull.Source {
       List<StoredObject> objects = pull.fetchSome(missing, depth).objects();
       IdSet here =
           entry.holdThoseReadable(IdSet.of(objects.stream().mapToLong(StoredObject::id).toArray()));
-      List<ObjectRecord> copies =
+      List<StoredObject> fresh =
           objects.stream()
               .filter(object -> !here.contains(object.id()) && !staged.contains(object.id()))
-              .map(this::encode)
               .toList();
+      List<ObjectRecord> copies = fresh.stream().map(this::encode).toList();
       store.checkRoom(copies::isEmpty);
       parts.run(
           batch -> {
@@ -146,12 +145,16 @@ final class MirrorPuller implements Pull.Source {
             entry.addStaged(ids);
           });
       copies.forEach(copy -> Arrays.stream(copy.references()).forEach(missing::add));
+      sets.pullNew(pull, fresh, missing);
       depth = 2 * copies.size() > objects.size() ? Math.min(4 * depth + 1, DEEPEST) : depth / 4;
     }
   }
 
   private <T> T finish(Batch batch, long seq, Writer.Job<T> finisher) {
-    // The finisher runs first, since it may refuse the batch.
+    Map<Long, ObjectRecord> rewritten = new HashMap<>();
+    changes.forEach(change -> rewritten.put(change.after().id(), change.after()));
+    SetChanges ofSets = sets.changes(batch, rewritten, staged, seq);
+    // The finisher runs before the batch changes, since it may refuse.
     T result = finisher.addTo(batch);
     changes.sort(Comparator.comparingLong(Change::version));
     for (Change change : changes) {
@@ -160,6 +163,7 @@ final class MirrorPuller implements Pull.Source {
     }
     batch.follow(seq);
     batch.revealCopies(staged, entry.held());
+    ofSets.addTo();
     return result;
   }
 

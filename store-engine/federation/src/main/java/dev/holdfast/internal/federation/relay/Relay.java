@@ -26,6 +26,9 @@ import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.fetch.UnlinkedQuery;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
@@ -40,6 +43,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -50,7 +54,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Relay extends ForwardingService implements ObjectStore {
   /** The prefix of a relay's name among its upstream's registered clients. */
-  public static final String REPLICA_PREFIX = "relay ";
+  public static final String REPLICA_PREFIX = RegistrationSettings.RELAY_PREFIX;
 
   private static final Duration REPORT_INTERVAL = Duration.ofMinutes(1);
 
@@ -180,20 +184,18 @@ public final class Relay extends ForwardingService implements ObjectStore {
 
   @Override
   public Graph fetch(FetchRequest request) {
-    return serve(
-        () -> {
-          try {
-            return engine.fetch(request);
-          } catch (StoreException e) {
-            if (e.code() != ErrorCode.NOT_FOUND
-                || request.ids().stream().anyMatch(id -> id < 0 || id >= IdSet.ID_LIMIT)) {
-              throw e;
-            }
-          }
-          // No root reaches the object, or the object is newer than the mirror.
-          writes.pull(IdSet.copyOf(request.ids()));
-          return engine.fetch(request);
-        });
+    return read(request.ids(), () -> engine.fetch(request));
+  }
+
+  @Override
+  public QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
+    return read(List.of(request.search().id()), () -> engine.query(request, isWanted));
+  }
+
+  /** Asks the upstream, since the mirror's own indexes check no keys. */
+  @Override
+  public SetStatus indexes(long set) {
+    return serve(() -> upstream.call(service -> service.indexes(set)));
   }
 
   @Override
@@ -329,6 +331,23 @@ public final class Relay extends ForwardingService implements ObjectStore {
     try (upstream) {
       engine.close();
     }
+  }
+
+  private <T> T read(List<Long> named, Supplier<T> reading) {
+    return serve(
+        () -> {
+          try {
+            return reading.get();
+          } catch (StoreException e) {
+            if (e.code() != ErrorCode.NOT_FOUND
+                || named.stream().anyMatch(id -> id < 0 || id >= IdSet.ID_LIMIT)) {
+              throw e;
+            }
+          }
+          // No root reaches the object, or the object is newer than the mirror.
+          writes.pull(IdSet.copyOf(named));
+          return reading.get();
+        });
   }
 
   private <T> T serve(Supplier<T> work) {

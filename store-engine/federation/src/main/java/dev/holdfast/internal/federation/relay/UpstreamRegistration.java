@@ -19,7 +19,9 @@ import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
@@ -74,6 +76,7 @@ final class UpstreamRegistration implements AutoCloseable {
   private volatile State state;
   private volatile ObjectService service;
   private volatile boolean confirmed;
+  private volatile boolean upstreamHasSets;
   private volatile IdSet gone = new IdSet();
   private volatile @Nullable String problem;
 
@@ -148,6 +151,41 @@ final class UpstreamRegistration implements AutoCloseable {
               e)
           : e;
     }
+  }
+
+  /** Fetches objects that the relay holds from then on. */
+  Graph fetch(FetchRequest request) {
+    FetchRequest held = request.withReplica(replica());
+    Graph graph = null;
+    try {
+      // An upstream of the first release would refuse the word about members.
+      graph =
+          upstreamHasSets
+              ? null
+              : call(service -> service.fetch(held.withOmit(Set.of(FetchRequest.Omission.TYPES))));
+    } catch (StoreException e) {
+      e.rethrowUnless(ErrorCode.OUTDATED);
+      upstreamHasSets = true;
+    }
+    if (graph == null) {
+      graph =
+          call(
+              service ->
+                  service.fetch(
+                      held.withOmit(
+                          Set.of(FetchRequest.Omission.TYPES, FetchRequest.Omission.MEMBERS))));
+    }
+    note(graph.stamp());
+    return graph;
+  }
+
+  Changes changesSoFar(long since) {
+    return call(service -> parts.store().await(service.changes(since, replica(), Duration.ZERO)));
+  }
+
+  /** Whether a fetch has found that the upstream has indexed sets. */
+  boolean hasSets() {
+    return upstreamHasSets;
   }
 
   void checkReachable() {
@@ -333,15 +371,7 @@ final class UpstreamRegistration implements AutoCloseable {
 
   private boolean holds(List<Long> ids) {
     try {
-      note(
-          call(upstream ->
-                  upstream.fetch(
-                      FetchRequest.of(ids)
-                          .withLimit(1)
-                          .withOmit(Set.of(FetchRequest.Omission.TYPES))
-                          .withReplica(replica())
-                          .withEpoch(epoch())))
-              .stamp());
+      fetch(FetchRequest.of(ids).withLimit(1).withEpoch(epoch()));
       return true;
     } catch (StoreException e) {
       e.rethrowUnless(ErrorCode.NOT_FOUND);

@@ -21,7 +21,9 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.query.QueryCheck;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -107,7 +109,11 @@ final class WriteThrough {
     // Check the term as the client found it. If the relay then follows a restart, the relay has
     // checked the ids itself.
     boolean isOfOtherTerm = !parts.store().terms().admits(changes.epoch());
-    return acrossRestart(() -> passOn(transaction, changes, key, isOfOtherTerm));
+    // The transaction's queries ran on the mirror, so the upstream must be told of them.
+    List<QueryCheck> queries = new ArrayList<>(changes.queries());
+    queries.addAll(transaction == null ? List.of() : engine.queriesOf(transaction));
+    return acrossRestart(
+        () -> passOn(transaction, changes.withQueries(queries), key, isOfOtherTerm));
   }
 
   /** Passes a series on as one call, and takes its results in with one pull. */

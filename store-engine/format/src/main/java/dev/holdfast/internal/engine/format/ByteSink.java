@@ -64,7 +64,7 @@ public final class ByteSink {
     return putRaw(source, 0, source.length);
   }
 
-  ByteSink putRaw(byte[] source, int offset, int length) {
+  public ByteSink putRaw(byte[] source, int offset, int length) {
     reserve(length);
     System.arraycopy(source, offset, bytes, size, length);
     size += length;

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine.format;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -37,6 +38,7 @@ public final class Drafts {
   private final ValueWriter values;
   private NameDictionary.Use fieldUse = NameDictionary.Use.FIELD;
   private int firstPeerUse;
+  private boolean mayHaveSet;
 
   /** The function {@code ids} gives each reference an id or a negative stand-in, or throws. */
   public Drafts(NameDictionary names, ToLongFunction<Value.Reference> ids) {
@@ -58,6 +60,7 @@ public final class Drafts {
     bodies.clear();
     references.clear();
     ends.clear();
+    mayHaveSet = false;
     peerUses.clear();
   }
 
@@ -71,6 +74,7 @@ public final class Drafts {
     // The first word of a body is nearly always 0; end() mends it otherwise.
     names.write(type, NameDictionary.Use.TYPE, bodies.putByte(0));
     bodies.putUnsigned(fieldCount);
+    mayHaveSet |= type.equals(IndexDefinition.SET_TYPE);
     fieldUse = ValueWriter.useOfFields(fieldCount);
     firstPeerUse = peerUses.size();
     values.beginFields();
@@ -156,10 +160,25 @@ public final class Drafts {
     List<PeerUse> uses = peerUses.subList(firstPeerUse, peerUses.size());
     uses.forEach(use -> others.peerUses.add(new PeerUse(others.size(), use.reference())));
     others.markEnd();
+    others.mayHaveSet |= mayHaveSet;
     uses.clear();
     bodies.truncate(bodyStart(last));
     references.truncate(referencesStart(last));
     ends.truncate(last);
+  }
+
+  /** The positions of the objects that are indexed sets. */
+  public IdSet sets() {
+    IdSet positions = new IdSet();
+    ByteSource in = new ByteSource(bodies.array());
+    for (int position = 0; mayHaveSet && position < size(); position++) {
+      in.on(bodies.array(), bodyStart(position), bodyStart(position + 1));
+      ValueReader.readPeers(in.nextUnsigned(), in, names);
+      if (names.read(in).equals(IndexDefinition.SET_TYPE)) {
+        positions.add(position);
+      }
+    }
+    return positions;
   }
 
   /** As {@link Draft#sizeBytes}. */

@@ -1,0 +1,153 @@
+package dev.holdfast.internal.engine.keys;
+
+import dev.holdfast.internal.engine.format.ByteSink;
+import dev.holdfast.internal.engine.format.ByteSource;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sorted entries that never change. The first key of each page is in memory, and the pages are read
+ * on demand. A run of one page is <em>inline</em>: it is stored inside the list of runs, so a small
+ * commit writes one entry. Thread-safe.
+ */
+public final class KeyRun implements KeySource {
+
+  static final long INLINE = -1;
+
+  /**
+   * What is stored about a run beside its pages.
+   *
+   * @param fences for each page, a key above those of the page before and not above its own
+   */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  record Directory(byte[][] fences, long entries, long bytes) {
+
+    static Directory readFrom(ByteSource in) {
+      byte[][] fences = new byte[in.nextCount()][];
+      Arrays.setAll(fences, page -> in.nextBytes());
+      return new Directory(fences, in.nextUnsigned(), in.nextUnsigned());
+    }
+
+    ByteSink writeTo(ByteSink out) {
+      out.putUnsigned(fences.length);
+      Arrays.stream(fences).forEach(out::putBytes);
+      return out.putUnsigned(entries).putUnsigned(bytes);
+    }
+  }
+
+  private final long number;
+  private final Directory directory;
+  private final PageCache.Pages pages;
+
+  KeyRun(long number, Directory directory, PageCache.Pages pages) {
+    this.number = number;
+    this.directory = directory;
+    this.pages = pages;
+  }
+
+  static KeyRun inline(KeyPage page) {
+    return new KeyRun(
+        INLINE,
+        new Directory(new byte[][] {KeyEntry.NO_BYTES}, page.count(), page.sizeBytes()),
+        (index, keeps) -> page);
+  }
+
+  @Override
+  public KeyCursor scan(KeyRange range, boolean descending) {
+    return new Cursor(range, descending, true);
+  }
+
+  /** Goes through all entries, and leaves the cache to other readers. */
+  KeyCursor scanOnce() {
+    return new Cursor(KeyRange.ALL, false, false);
+  }
+
+  /** Estimates the entries in a range, deletions included. */
+  long estimate(KeyRange range) {
+    int first = pageOf(range.from());
+    int last = pageOf(range.to());
+    if (last - first > 1) {
+      return (last - first) * directory.entries() / pageCount();
+    }
+    KeyPage page = page(first);
+    return (first == last ? 0 : page.count())
+        + (long) page(last).indexOf(range.to())
+        - page.indexOf(range.from());
+  }
+
+  long number() {
+    return number;
+  }
+
+  boolean isInline() {
+    return number == INLINE;
+  }
+
+  int pageCount() {
+    return directory.fences().length;
+  }
+
+  long entries() {
+    return directory.entries();
+  }
+
+  long bytes() {
+    return directory.bytes();
+  }
+
+  KeyPage page(int index) {
+    return pages.get(index, true);
+  }
+
+  private int pageOf(byte[] key) {
+    byte[][] fences = directory.fences();
+    int low = 0;
+    for (int high = fences.length - 1; low < high; ) {
+      int middle = (low + high + 1) >>> 1;
+      if (Arrays.compareUnsigned(fences[middle], key) <= 0) {
+        low = middle;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return low;
+  }
+
+  private final class Cursor implements KeyCursor {
+    private final KeyRange range;
+    private final int step;
+    private final boolean keepsPages;
+    private int pageIndex;
+    private KeyPage page;
+    private int index;
+
+    Cursor(KeyRange range, boolean descending, boolean keepsPages) {
+      this.range = range;
+      this.step = descending ? -1 : 1;
+      this.keepsPages = keepsPages;
+      byte[] start = descending ? range.to() : range.from();
+      this.pageIndex = pageOf(start);
+      this.page = pages.get(pageIndex, keepsPages);
+      this.index = page.indexOf(start) - (descending ? 1 : 0);
+    }
+
+    @Override
+    public @Nullable KeyEntry next() {
+      if (index < 0 || index == page.count()) {
+        pageIndex += step;
+        if (pageIndex < 0 || pageIndex == pageCount()) {
+          return null;
+        }
+        page = pages.get(pageIndex, keepsPages);
+        index = step > 0 ? 0 : page.count() - 1;
+      }
+      KeyEntry entry = page.entry(index);
+      index += step;
+      boolean isInside =
+          step > 0
+              ? Arrays.compareUnsigned(entry.key(), range.to()) < 0
+              : Arrays.compareUnsigned(entry.key(), range.from()) >= 0;
+      return isInside ? entry : null;
+    }
+  }
+}
