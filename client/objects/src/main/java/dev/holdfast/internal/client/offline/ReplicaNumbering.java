@@ -38,6 +38,11 @@ public final class ReplicaNumbering implements IdNumbering {
     return replica().ids().fromShown(shown);
   }
 
+  @Override
+  public long rank(long id) {
+    return replica().ids().toRank(id);
+  }
+
   private OfflineReplica replica() {
     return Objects.requireNonNull(replica);
   }

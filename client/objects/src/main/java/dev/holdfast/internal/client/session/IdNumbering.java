@@ -26,4 +26,11 @@ public interface IdNumbering {
   default long fromShown(long shown) {
     return shown;
   }
+
+  /**
+   * Returns the number by which an object sorts among equals: its id on the server, if it has one.
+   */
+  default long rank(long id) {
+    return id;
+  }
 }

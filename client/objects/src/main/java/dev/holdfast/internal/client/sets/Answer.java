@@ -3,6 +3,8 @@ package dev.holdfast.internal.client.sets;
 import dev.holdfast.SetQuery;
 import dev.holdfast.internal.client.instances.ObjectSpace;
 import dev.holdfast.internal.client.query.TypedQuery;
+import dev.holdfast.internal.client.session.IdNumbering;
+import dev.holdfast.internal.engine.query.CursorIds;
 import dev.holdfast.internal.engine.query.Selection;
 import dev.holdfast.internal.store.query.Matches;
 import dev.holdfast.internal.store.query.QueryResult;
@@ -11,6 +13,7 @@ import dev.holdfast.runtime.Enhanced;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
@@ -110,12 +113,22 @@ final class Answer {
       boolean isLocal =
           served.isEmpty()
               || (!waiting.isEmpty()
-                  && Arrays.compareUnsigned(waiting.first(), served.element()) < 0);
+                  && order(local).compare(waiting.first(), served.element()) < 0);
       last = isLocal ? Objects.requireNonNull(waiting.pollFirst()) : served.remove();
       matches.add(instance(local, local.selection().idIn(last)));
     }
     boolean hasMore = !served.isEmpty() || !waiting.isEmpty();
     return new Batch(matches, hasMore ? local.selection().cursorAfter(last) : null);
+  }
+
+  /** A replica has ids of its own, but sorts by the server's. */
+  private Comparator<byte[]> order(LocalMatches locals) {
+    IdNumbering ids = stored == null ? IdNumbering.SAME : stored.space().session().numbering();
+    return ids.isReplica()
+        ? Comparator.comparing(
+            key -> CursorIds.translated(key, locals.selection(), ids::rank),
+            Arrays::compareUnsigned)
+        : Arrays::compareUnsigned;
   }
 
   private Enhanced instance(LocalMatches locals, long id) {
@@ -126,14 +139,17 @@ final class Answer {
 
   private TreeSet<byte[]> localKeys(LocalMatches locals, @Nullable String after, int most) {
     Selection selection = locals.selection();
-    byte[] start = after == null ? new byte[0] : selection.keyIn(after);
-    TreeSet<byte[]> keys = new TreeSet<>(Arrays::compareUnsigned);
+    byte[] start = after == null ? null : selection.keyIn(after);
+    Comparator<byte[]> order = order(locals);
+    TreeSet<byte[]> keys = new TreeSet<>(order);
     examined +=
         locals.forEach(
             match -> {
               byte[] key = selection.sortKey(match);
               hasNewMatches |= LocalObjects.isNew(match.id());
-              if (Arrays.compareUnsigned(key, start) > 0 && keys.add(key) && keys.size() > most) {
+              if ((start == null || order.compare(key, start) > 0)
+                  && keys.add(key)
+                  && keys.size() > most) {
                 keys.pollLast();
                 isTruncated = true;
               }

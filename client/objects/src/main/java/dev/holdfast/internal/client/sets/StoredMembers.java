@@ -2,6 +2,7 @@ package dev.holdfast.internal.client.sets;
 
 import dev.holdfast.HoldfastException;
 import dev.holdfast.MappingException;
+import dev.holdfast.NotAvailableOfflineException;
 import dev.holdfast.internal.client.failure.ClientFailures;
 import dev.holdfast.internal.client.instances.MemberEdits;
 import dev.holdfast.internal.client.instances.ObjectSpace;
@@ -18,6 +19,7 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.query.Criterion;
 import dev.holdfast.internal.engine.query.Expression;
+import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.Matches;
 import dev.holdfast.internal.store.query.QueryResult;
@@ -30,6 +32,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -168,7 +171,7 @@ final class StoredMembers implements MemberSource, Encoder {
     objects.forEach(this::admit);
     memberClass();
     IdSet ids = idsOf(objects);
-    boolean isAnyNew = ids != null && countMembers(ids) < ids.size();
+    boolean isAnyNew = ids != null && countMembers(ids).orElse(0) < ids.size();
     MemberEdits edits = beginEdits();
     if (ids != null) {
       edits.added().addAll(ids);
@@ -187,7 +190,7 @@ final class StoredMembers implements MemberSource, Encoder {
   public boolean remove(List<Enhanced> objects) {
     space.beforeChange(set);
     IdSet ids = idsOf(objects);
-    boolean isAnyMember = ids != null && countMembers(ids) > 0;
+    boolean isAnyMember = ids != null && countMembers(ids).orElse(1) > 0;
     for (Enhanced object : objects) {
       MemberEdits edits = edits();
       isAnyMember |= edits != null && edits.created().contains(object);
@@ -330,8 +333,14 @@ final class StoredMembers implements MemberSource, Encoder {
     type.declare(set, DeclaredIndexes.in(space.peek(set.id()).fields()));
     if (!type.isKnown()) {
       Search first = all().withLimit(1);
-      for (long id :
-          space.inServiceOf(set.id(), (reads, unused) -> reads.peekIds(first)).matches().ids()) {
+      List<Long> sample;
+      try {
+        sample =
+            space.inServiceOf(set.id(), (reads, unused) -> reads.peekIds(first)).matches().ids();
+      } catch (NotReplicatedException | NotAvailableOfflineException unknown) {
+        return;
+      }
+      for (long id : sample) {
         List<Class<?>> classes =
             space.mapping().types().objectClasses(space.peek(PeerIds.base(set.id()) + id).type());
         type.infer(classes.size() == 1 ? classes.get(0) : Object.class);
@@ -363,8 +372,19 @@ final class StoredMembers implements MemberSource, Encoder {
     }
   }
 
-  /** Counts the members among some objects, without depending on the answer. */
-  private long countMembers(IdSet ids) {
+  /**
+   * Counts the members among some objects, without depending on the answer. It is empty on a
+   * replica that lacks the members, which may add and remove all the same.
+   */
+  private OptionalLong countMembers(IdSet ids) {
+    try {
+      return OptionalLong.of(countKnownMembers(ids));
+    } catch (NotReplicatedException | NotAvailableOfflineException unknown) {
+      return OptionalLong.empty();
+    }
+  }
+
+  private long countKnownMembers(IdSet ids) {
     MemberEdits edits = edits();
     IdSet unedited = edits == null ? ids : ids.minus(edits.added()).minus(edits.removed());
     Search counting = all().withLimit(0).withCount(true);

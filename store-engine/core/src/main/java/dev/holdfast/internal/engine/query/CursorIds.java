@@ -14,7 +14,11 @@ public final class CursorIds {
   /** Returns a cursor of this search with other ids: the last match's, and those it sorts by. */
   public static String translated(String cursor, Search search, LongUnaryOperator ids) {
     Selection selection = new Selection(search.withAfter(cursor), id -> null);
-    byte[] key = selection.keyIn(cursor);
+    return selection.cursorAfter(translated(selection.keyIn(cursor), selection, ids));
+  }
+
+  /** The same for a {@linkplain Selection#sortKey sort key}. */
+  public static byte[] translated(byte[] key, Selection selection, LongUnaryOperator ids) {
     long id = ids.applyAsLong(selection.idIn(key));
     int limit = key.length - SortKeys.ID_BYTES;
     ByteSink out = new ByteSink();
@@ -24,7 +28,8 @@ public final class CursorIds {
       int length = SortKeys.endOf(rest, 0, rest.length);
       if (length < 0) {
         throw StoreException.invalid(
-            "\"after\" is %s, which no query has given".formatted(StoreException.quote(cursor)));
+            "\"after\" is %s, which no query has given"
+                .formatted(StoreException.quote(selection.cursorAfter(key))));
       }
       byte[] column = Arrays.copyOf(rest, length);
       if (term.value() instanceof Expression.OwnId) {
@@ -36,7 +41,7 @@ public final class CursorIds {
       start += length;
     }
     out.putFixed(selection.bound().descendsById() ? ~id : id, SortKeys.ID_BYTES);
-    return selection.cursorAfter(out.toArray());
+    return out.toArray();
   }
 
   private static byte[] inOrderOf(Query.Term term, byte[] bytes) {

@@ -102,14 +102,12 @@ public final class IdMap {
    */
   public long toRank(long local) {
     long server = toServer(local);
-    return server >= 0 ? server : local >= 0 && local < GENERATION ? LOST_RANKS + local : local;
+    return server >= 0 ? server : local < GENERATION ? LOST_RANKS + local : local;
   }
 
   /** The inverse of {@link #toRank}. */
   public long fromRank(long rank) {
-    return rank >= GENERATION || rank < 0
-        ? rank
-        : rank >= LOST_RANKS ? rank - LOST_RANKS : toLocal(rank);
+    return rank >= GENERATION ? rank : rank >= LOST_RANKS ? rank - LOST_RANKS : toLocal(rank);
   }
 
   /** Returns the {@linkplain #toRank ranks} of many objects. Most are their own ids. */

@@ -36,8 +36,9 @@ public record SetWork(List<MemberEdit> members, List<QueryCheck> queries) {
         check.count());
   }
 
-  /** Returns the search with other ids. */
-  public static Search translated(Search search, LongUnaryOperator ids) {
+  /** Returns the search with other ids. A number that no object can have stays as it is. */
+  public static Search translated(Search search, LongUnaryOperator translation) {
+    LongUnaryOperator ids = id -> id >= 0 && id < IdSet.ID_LIMIT ? translation.applyAsLong(id) : id;
     List<Long> among = search.among();
     String after = search.after();
     return search

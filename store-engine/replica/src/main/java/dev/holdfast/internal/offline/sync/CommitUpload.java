@@ -98,6 +98,9 @@ final class CommitUpload {
   }
 
   private void gather() {
+    // Members leave first and join last, so that a staged commit frees a unique key before it takes
+    // it.
+    commit.sets().members().forEach(this::removeMembers);
     for (long id = commit.created().next(0);
         id >= 0 && !isOverflowing();
         id = commit.created().next(id + 1)) {
@@ -107,7 +110,7 @@ final class CommitUpload {
         .filter(edit -> !commit.created().contains(edit.id()) && !isOverflowing())
         .forEach(this::update);
     commit.allCheckedReads().forEach(checked -> read(checked.id()));
-    commit.sets().members().forEach(this::changeMembers);
+    commit.sets().members().forEach(edit -> addMembers(edit.set(), edit.added()));
     for (QueryCheck check : commit.sets().queries()) {
       makeRoom(ITEM_BYTES * (1L + check.ids().size()) + check.search().query().length());
       changes.query(QueryUpload.toServer(check, store.ids()));
@@ -128,20 +131,30 @@ final class CommitUpload {
             ? store.locked(() -> store.memberships().baseOf(id))
             : null;
     if (earlier != null) {
-      changeMembers(new MemberEdit(id, earlier, new IdSet()));
+      IdSet kept = earlier.copy();
+      commit.sets().members().stream()
+          .filter(edit -> edit.set() == id)
+          .forEach(edit -> kept.removeAll(edit.removed()));
+      addMembers(id, kept);
     }
   }
 
-  private void changeMembers(MemberEdit edit) {
-    Value set = toServer(new Value.Ref(edit.set()));
-    inParts(edit.added(), some -> changes.members(new MemberChange(set, some, List.of())));
-    // An object that the server has lost is in none of its sets.
-    IdSet removed =
-        IdSet.of(
-            Arrays.stream(edit.removed().toArray())
-                .filter(id -> isNew(id) || store.ids().isOnServer(id))
-                .toArray());
-    inParts(removed, some -> changes.members(new MemberChange(set, List.of(), some)));
+  private void addMembers(long id, IdSet members) {
+    Value set = toServer(new Value.Ref(id));
+    inParts(members, some -> changes.members(new MemberChange(set, some, List.of())));
+  }
+
+  /** An object that the server has lost, or is yet to get, is in none of its sets. */
+  private void removeMembers(MemberEdit edit) {
+    if (!commit.created().contains(edit.set())) {
+      Value set = toServer(new Value.Ref(edit.set()));
+      IdSet removed =
+          IdSet.of(
+              Arrays.stream(edit.removed().toArray())
+                  .filter(id -> createdBefore.contains(id) || store.ids().isOnServer(id))
+                  .toArray());
+      inParts(removed, some -> changes.members(new MemberChange(set, List.of(), some)));
+    }
   }
 
   private void inParts(IdSet members, Consumer<List<Value>> sender) {
@@ -150,10 +163,6 @@ final class CommitUpload {
       makeRoom(ITEM_BYTES + (long) MEMBER_BYTES * some.length);
       sender.accept(Arrays.stream(some).mapToObj(id -> toServer(new Value.Ref(id))).toList());
     }
-  }
-
-  private boolean isNew(long id) {
-    return commit.created().contains(id) || createdBefore.contains(id);
   }
 
   private void update(ObjectEdit edit) {
@@ -218,7 +227,7 @@ final class CommitUpload {
     if (!(reference instanceof Value.Ref ref)) {
       return reference;
     }
-    return isNew(ref.id())
+    return commit.created().contains(ref.id()) || createdBefore.contains(ref.id())
         ? Value.newRef(labelOf(ref.id()))
         : Value.ref(store.ids().toServer(ref.id()));
   }

@@ -56,7 +56,10 @@ record LostObjectFinder(
     if (!unreached.isEmpty()) {
       throw gone(unreached.next(0), "it changes an indexed set that the server no longer has");
     }
-    if (Arrays.stream(commit.sets().queried().toArray()).anyMatch(this::isLost)) {
+    // A cursor may name an object of the commit itself, by a number that the replica never gave
+    // out.
+    if (Arrays.stream(commit.sets().queried().toArray())
+        .anyMatch(id -> id < store.position().nextId && isLost(id))) {
       throw QueryUpload.changedAnswer(
           "the server no longer has an object that one of its queries names");
     }

@@ -59,9 +59,8 @@ final class MemberPull {
       forEachRange(followed, position.serverSeq, this::apply);
     }
     // The feed is silent both about an empty set and about one that is gone.
-    Arrays.stream(whole.toArray())
-        .filter(this::exists)
-        .forEach(set -> theirs.put(set, new IdSet()));
+    loseUnlessReadable(onServer(whole));
+    onServer(whole).forEach(set -> theirs.put(set, new IdSet()));
     forEachRange(whole, 0, this::apply);
   }
 
@@ -146,7 +145,7 @@ final class MemberPull {
   }
 
   private void forEachRange(IdSet sets, long since, BiConsumer<Long, Members.Range> visitor) {
-    IdSet left = IdSet.of(Arrays.stream(sets.toArray()).filter(store.ids()::isOnServer).toArray());
+    IdSet left = onServer(sets);
     while (!left.isEmpty()) {
       MembersRequest request =
           MembersRequest.of(LongList.boxed(left.take(SETS_AT_ONCE)), since)
@@ -160,17 +159,20 @@ final class MemberPull {
     }
   }
 
-  private boolean exists(long set) {
-    if (!store.ids().isOnServer(set)) {
-      return false;
-    }
+  private IdSet onServer(IdSet sets) {
+    return IdSet.of(Arrays.stream(sets.toArray()).filter(store.ids()::isOnServer).toArray());
+  }
+
+  private void loseUnlessReadable(IdSet sets) {
     try {
-      pull.fetchSome(IdSet.of(set), 0);
-      return true;
+      pull.fetchAll(sets.copy(), graph -> {});
     } catch (StoreException e) {
       e.rethrowUnless(ErrorCode.NOT_FOUND);
-      store.write(batch -> store.lose(IdSet.of(set), batch));
-      return false;
+      if (sets.size() > 1) {
+        sets.forEach(set -> loseUnlessReadable(IdSet.of(set)));
+      } else {
+        store.write(batch -> store.lose(sets, batch));
+      }
     }
   }
 

@@ -14,7 +14,7 @@ final class QueryUpload {
 
   /** No commit of the server gave the answer, so the server must always run the search again. */
   static QueryCheck toServer(QueryCheck check, IdMap ids) {
-    QueryCheck translated = SetWork.translated(check, ids::toServer);
+    QueryCheck translated = SetWork.translated(check, ids::toRank);
     return new QueryCheck(translated.search(), 0, translated.ids(), check.more(), check.count());
   }
 
