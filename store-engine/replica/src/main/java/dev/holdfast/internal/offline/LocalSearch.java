@@ -78,7 +78,10 @@ final class LocalSearch {
     if (search.among() != null) {
       candidates = amongOf(search).intersection(candidates);
     }
-    if (search.limit() == 0 && search.count() && selection.acceptsAll()) {
+    if (search.limit() == 0
+        && search.count()
+        && search.type() == null
+        && search.query().isBlank()) {
       return new Matches(List.of(), null, OptionalLong.of(candidates.size()));
     }
     IdSet ranks = ids.ranksOf(candidates);

@@ -19,7 +19,6 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.query.Criterion;
 import dev.holdfast.internal.engine.query.Expression;
-import dev.holdfast.internal.offline.NotReplicatedException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.Matches;
 import dev.holdfast.internal.store.query.QueryResult;
@@ -337,7 +336,7 @@ final class StoredMembers implements MemberSource, Encoder {
       try {
         sample =
             space.inServiceOf(set.id(), (reads, unused) -> reads.peekIds(first)).matches().ids();
-      } catch (NotReplicatedException | NotAvailableOfflineException unknown) {
+      } catch (NotAvailableOfflineException unknown) {
         return;
       }
       for (long id : sample) {
@@ -379,7 +378,7 @@ final class StoredMembers implements MemberSource, Encoder {
   private OptionalLong countMembers(IdSet ids) {
     try {
       return OptionalLong.of(countKnownMembers(ids));
-    } catch (NotReplicatedException | NotAvailableOfflineException unknown) {
+    } catch (NotAvailableOfflineException unknown) {
       return OptionalLong.empty();
     }
   }
