@@ -98,7 +98,7 @@ class SetFilesTest {
       value = {
         "{SET, 'members': [0, 9]} | line 4: reference to \"9\"",
         "{SET}\\n{'set': 't', 'members': [0]} | line 5: reference to \"t\"",
-        "{SET}\\n{'set': 1, 'members': [0]} | line 5",
+        "{SET}\\n{'set': 1, 'members': [0]} | is given members",
         "{SET}\\n{'set': 's'} | line 5",
         "{SET}\\n{'set': 's', 'id': 'x', 'members': []} | and nothing else",
         "{SET, 'members': [{'$ref': 0}]} | expected a label",
