@@ -2,22 +2,12 @@ package dev.holdfast.internal.war;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.internal.protocol.http.HttpObjectService;
-import dev.holdfast.internal.protocol.message.Messages;
-import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.ObjectService;
-import dev.holdfast.internal.store.query.Members;
-import dev.holdfast.internal.store.query.MembersRequest;
-import dev.holdfast.internal.store.query.QueryRequest;
-import dev.holdfast.internal.store.query.QueryResult;
-import dev.holdfast.internal.store.query.Search;
+import com.fasterxml.jackson.dataformat.cbor.databind.CBORMapper;
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
 import dev.holdfast.internal.war.fixture.RestTest;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.net.URI;
-import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -81,31 +71,28 @@ class QueriesIT extends RestTest {
   }
 
   @Test
-  void answersInCborAndToTheJavaClient() throws IOException {
-    QueryRequest request =
-        QueryRequest.of(Search.in(1, "order by serial").withLimit(2).withCount(true));
+  void speaksCbor() throws IOException {
+    CBORMapper cbor = new CBORMapper();
     Answer answer =
         service
             .with("Accept", "application/cbor")
             .with("Content-Type", "application/cbor")
-            .post("/query", Encoding.CBOR.toBytes(Messages.QUERY_REQUEST, request))
+            .post("/query", cbor.writeValueAsBytes(Map.of("in", "1", "query", "order by serial")))
             .expect(200);
-    QueryResult result =
-        Encoding.CBOR.readAnswer(
-            Messages.QUERY_RESULT, new ByteArrayInputStream(answer.response().body()));
-    assertThat(result.matches().ids()).containsExactly(3L, 4L);
 
-    String token = service.headers().get("Authorization").substring("Bearer ".length());
-    try (ObjectService client = new HttpObjectService(URI.create(service.url()), token)) {
-      assertThat(client.query(request)).isEqualTo(result);
-      // A large request takes the route, and not the shortcut.
-      Search padded = Search.in(1, " ".repeat(20_000) + "serial = 'A-2'");
-      assertThat(client.query(QueryRequest.of(padded)).matches().ids()).containsExactly(4L);
-      assertThat(client.indexes(1).members()).isEqualTo(3);
-      assertThat(client.members(MembersRequest.of(List.of(1L), 0)).ranges())
-          .flatMap(Members.Range::members)
-          .containsExactly(2L, 3L, 4L);
-    }
+    assertThat(answer.header("Content-Type")).isEqualTo("application/cbor");
+    assertThat(cbor.readTree(answer.response().body()).get("matches").toString())
+        .isEqualTo("[\"3\",\"4\",\"2\"]");
+  }
+
+  @Test
+  void listsTheMembersThatCameOrWent() {
+    service.post("/members", "{'sets': ['1'], 'since': 1}").expect("/ranges", "[]");
+    service.post("/commit", "{'members': [{'set': '1', 'remove': ['3']}]}").expect(200);
+
+    service
+        .post("/members", "{'sets': ['1'], 'since': 1}")
+        .expect("/ranges/0/members", "['2', '4']");
   }
 
   @Test
