@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -20,7 +21,35 @@ class QuickStartTest {
     }
   }
 
+  @Persistent
+  static class Studio {
+    @Indexed(unique = true)
+    String name = "Lobby";
+  }
+
+  @Persistent
+  static class College {
+    final IndexedSet<Studio> studios = new IndexedSet<>(Studio.class);
+  }
+
   @TempDir Path directory;
+
+  @Test
+  void anObjectIsFoundByItsKey() {
+    try (Holdfast store = Holdfast.open(directory)) {
+      store.write(ws -> ws.setRoot("college", new College()));
+      store.write(ws -> ws.root("college", College.class).studios.add(new Studio()));
+      store.write(ws -> named(ws, "Lobby").orElseThrow().name = "Foyer");
+    }
+    try (Holdfast store = Holdfast.open(directory)) {
+      assertThat(store.<Optional<Studio>>read(ws -> named(ws, "Lobby"))).isEmpty();
+      assertThat(store.<Optional<Studio>>read(ws -> named(ws, "Foyer"))).isPresent();
+    }
+  }
+
+  private static Optional<Studio> named(Workspace ws, String name) {
+    return ws.root("college", College.class).studios.where("name = ?1", name).first();
+  }
 
   @Test
   void objectsSaveThemselvesAndComeBackAfterReopening() {

@@ -14,6 +14,7 @@ import dev.holdfast.Blob;
 import dev.holdfast.Counter;
 import dev.holdfast.Holdfast;
 import dev.holdfast.HoldfastException;
+import dev.holdfast.IndexedSet;
 import dev.holdfast.Options;
 import dev.holdfast.Persistent;
 import dev.holdfast.PersistentList;
@@ -57,6 +58,12 @@ class HoldfastModuleTest {
     public Counter visits = new Counter(2);
     public Blob logo = Blob.of(new byte[] {1, 2, 3});
     public Object extra = new ArrayList<>(List.of("x"));
+  }
+
+  @Persistent
+  static class Club {
+    public Set<Person> members = new IndexedSet<>(Person.class);
+    public IndexedSet<Person> guests = new IndexedSet<>(Person.class);
   }
 
   @Persistent
@@ -139,6 +146,25 @@ class HoldfastModuleTest {
             {"name":"corner","rating":0,"tags":null,"hours":[9,17],"owner":{"name":"o","age":4},\
             "stock":{"nut":1},"log":["x"],"codes":[7],"visits":9,"logo":"BA==","extra":["x"]}""");
     assertThat(store.<Object>read(ws -> shop(ws).stock)).isInstanceOf(PersistentMap.class);
+  }
+
+  @Test
+  void anIndexedSetIsAnArrayAndSurvivesAnUpdate() {
+    Club club = new Club();
+    club.members.add(new Person());
+    keep(club);
+    assertThat(stored()).isEqualTo("{\"members\":[{\"name\":\"o\",\"age\":3}],\"guests\":[]}");
+
+    store.write(
+        ws -> update(ws.root("root", Club.class), "{'members':[{'age':4}],'guests':[{'age':5}]}"));
+
+    reopen();
+    Club loaded = store.read(ws -> ws.root("root", Club.class));
+    assertThat(loaded.members)
+        .isInstanceOf(IndexedSet.class)
+        .extracting(it -> it.age)
+        .containsExactly(4);
+    assertThat(loaded.guests.where("age = 5").count()).isEqualTo(1);
   }
 
   @Test

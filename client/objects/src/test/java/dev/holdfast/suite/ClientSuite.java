@@ -24,6 +24,9 @@ public abstract class ClientSuite {
   class GraphTests extends GraphBehaviour {}
 
   @Nested
+  class IndexedSetTests extends IndexedSetBehaviour {}
+
+  @Nested
   class InPlaceTests extends InPlaceBehaviour {}
 
   @Nested
