@@ -6,6 +6,8 @@ import static dev.holdfast.suite.Machine.serials;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.internal.client.instances.ChangeGuard;
+import dev.holdfast.internal.client.workspace.ManagedWorkspace;
 import dev.holdfast.suite.Machine;
 import jakarta.json.bind.Jsonb;
 import jakarta.json.bind.JsonbBuilder;
@@ -252,6 +254,39 @@ class IndexedSetTest {
     assertThatThrownBy(() -> store.write(add)).isInstanceOf(ConstraintViolationException.class);
     assertThat(store.<Integer>read(ws -> ws.root("fleet", Fleet.class).tractors.size()))
         .isEqualTo(2);
+  }
+
+  @Test
+  void aPlatformSeesQueriesAndChangesOfMembers() {
+    keep(1);
+    List<String> seen = new ArrayList<>();
+    try (ManagedWorkspace ws = (ManagedWorkspace) store.workspace()) {
+      IndexedSet<Machine> machines = in(ws);
+      ws.guardChanges(
+          new ChangeGuard() {
+            @Override
+            public void beforeChange(Object what) {
+              seen.add("change");
+            }
+
+            @Override
+            public void beforeLoad() {
+              seen.add("load");
+            }
+
+            @Override
+            public boolean seesEveryChange() {
+              return true;
+            }
+          });
+
+      assertThat(machines.where("").count()).isEqualTo(1);
+      assertThat(seen).containsOnly("load");
+      assertThat(ws.hasChanges()).isFalse();
+      machines.clear();
+      assertThat(seen).contains("change");
+      assertThat(ws.hasChanges()).isTrue();
+    }
   }
 
   @Test
