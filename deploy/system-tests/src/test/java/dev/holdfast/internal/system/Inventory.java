@@ -8,10 +8,13 @@ import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.query.DuplicateKeyException;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.QueryRequest;
 import dev.holdfast.internal.store.query.QueryResult;
 import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.store.Value;
+import java.util.List;
 import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeSet;
@@ -50,7 +53,13 @@ final class Inventory {
         .containsExactlyElementsOf(serials);
     assertThat(service.indexes(set).members()).isEqualTo(serials.size());
 
-    QueryResult one = service.query(QueryRequest.of(Search.in(set, "serial = 'A-7'")));
+    assertThat(service.members(MembersRequest.of(List.of(set), 0)).ranges())
+        .flatMap(Members.Range::members)
+        .containsExactlyInAnyOrderElementsOf(all.matches().ids());
+
+    // A request of this size takes the route, and the others take the shortcut.
+    String padded = " ".repeat(20_000) + "serial = 'A-7'";
+    QueryResult one = service.query(QueryRequest.of(Search.in(set, padded)));
     assertThat(one.plan().index()).isEqualTo("bySerial");
     assertThatThrownBy(() -> service.commit(adding(set, "A-7")))
         .isInstanceOfSatisfying(

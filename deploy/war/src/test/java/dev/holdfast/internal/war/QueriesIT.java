@@ -2,12 +2,10 @@ package dev.holdfast.internal.war;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.fasterxml.jackson.dataformat.cbor.databind.CBORMapper;
 import dev.holdfast.internal.war.fixture.Answer;
 import dev.holdfast.internal.war.fixture.Api;
 import dev.holdfast.internal.war.fixture.RestTest;
-import java.io.IOException;
-import java.util.Map;
+import java.nio.charset.StandardCharsets;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -71,18 +69,20 @@ class QueriesIT extends RestTest {
   }
 
   @Test
-  void speaksCbor() throws IOException {
-    CBORMapper cbor = new CBORMapper();
+  void speaksCbor() {
+    // Latin-1 has a character for each byte. This is {"in": "1"}.
+    byte[] request = "\u00a1bina1".getBytes(StandardCharsets.ISO_8859_1);
+
     Answer answer =
         service
             .with("Accept", "application/cbor")
             .with("Content-Type", "application/cbor")
-            .post("/query", cbor.writeValueAsBytes(Map.of("in", "1", "query", "order by serial")))
+            .post("/query", request)
             .expect(200);
 
     assertThat(answer.header("Content-Type")).isEqualTo("application/cbor");
-    assertThat(cbor.readTree(answer.response().body()).get("matches").toString())
-        .isEqualTo("[\"3\",\"4\",\"2\"]");
+    assertThat(new String(answer.response().body(), StandardCharsets.ISO_8859_1))
+        .contains("gmatches\u009fa2a3a4\u00ff");
   }
 
   @Test
