@@ -100,6 +100,11 @@ final class Sets {
     return sim.engine.indexes(set).indexes().get(index);
   }
 
+  /** The keys of the stored pages. */
+  static List<String> pages(SimulatedEngine sim) {
+    return sim.storage.entryKeys().stream().filter(key -> key.startsWith("keys/page/")).toList();
+  }
+
   private static List<Value> refs(long... ids) {
     return LongStream.of(ids).mapToObj(Value::ref).toList();
   }

@@ -17,6 +17,7 @@ public final class SetBatch {
 
   private SetTable table;
   private boolean isChanged;
+  private long deadKeys;
 
   public SetBatch(SetStore store) {
     this.store = store;
@@ -44,7 +45,7 @@ public final class SetBatch {
     }
     changes.absorb(edit.changes());
     table = edit.table().with(runs.under(changes));
-    store.keys().noteDead(edit.deadKeys());
+    deadKeys += edit.deadKeys();
     store.watches().forEach(watch -> watch.note(edit.uniqueKeys()));
     isChanged = true;
   }
@@ -55,9 +56,12 @@ public final class SetBatch {
     isChanged = true;
   }
 
-  /** Adds the changes to the batch's writes, and returns the table to publish with them. */
-  public SetTable saveTo(WriteBatch writes) {
+  /** Adds the changes to the batch's writes, and returns the action that publishes them. */
+  public Runnable saveTo(WriteBatch writes) {
     KeyTable saved = store.keys().save(runs, changes, writes);
-    return new SetTable(store, saved, table.ids(), table.building(), true);
+    return () -> {
+      store.publish(new SetTable(store, saved, table.ids(), table.building(), true));
+      store.keys().noteDead(deadKeys);
+    };
   }
 }

@@ -71,7 +71,7 @@ public final class SetStore {
     return published;
   }
 
-  public void publish(SetTable table) {
+  void publish(SetTable table) {
     published = table;
   }
 

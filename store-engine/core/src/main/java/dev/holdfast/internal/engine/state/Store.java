@@ -9,7 +9,6 @@ import dev.holdfast.internal.engine.format.StoreHeader;
 import dev.holdfast.internal.engine.format.StoredTerms;
 import dev.holdfast.internal.engine.query.ParsedQueries;
 import dev.holdfast.internal.engine.sets.SetStore;
-import dev.holdfast.internal.engine.sets.SetTable;
 import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -459,8 +458,7 @@ public final class Store {
     }
     batch.onPublish(names.saveTo(batch.writes()));
     if (batch.changesSets()) {
-      SetTable saved = batch.sets().saveTo(batch.writes());
-      batch.onPublish(() -> sets.publish(saved));
+      batch.onPublish(batch.sets().saveTo(batch.writes()));
     }
     synchronized (this) {
       snapshots.beforeWrite(batch.beforeImages());
