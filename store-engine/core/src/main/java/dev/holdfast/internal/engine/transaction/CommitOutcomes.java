@@ -1,5 +1,6 @@
 package dev.holdfast.internal.engine.transaction;
 
+import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 
@@ -7,6 +8,9 @@ import dev.holdfast.internal.store.error.StoreException;
 public final class CommitOutcomes {
   /** Replicas match these words, which servers have used since the first release. */
   private static final String KEY_REUSE = "the idempotency key \"";
+
+  private static final String EARLIER_REFUSAL =
+      "these changes were refused under the idempotency key ";
 
   private CommitOutcomes() {}
 
@@ -21,6 +25,18 @@ public final class CommitOutcomes {
   /** Whether a commit was refused because another commit has been applied under its key. */
   public static boolean isKeyReuse(StoreException failure) {
     return failure.code() == ErrorCode.INVALID && failure.getMessage().startsWith(KEY_REUSE);
+  }
+
+  /** Whether a commit would pass now, and was refused only because it has been refused before. */
+  public static boolean isEarlierRefusal(StoreException failure) {
+    return failure.code() == ErrorCode.CONFLICT && failure.getMessage().startsWith(EARLIER_REFUSAL);
+  }
+
+  static CommitConflictException earlierRefusal(String key) {
+    return new CommitConflictException(
+        EARLIER_REFUSAL
+            + StoreException.quote(key)
+            + ", and stay refused; send them under a new key");
   }
 
   static StoreException keyReuse(String key, String how) {

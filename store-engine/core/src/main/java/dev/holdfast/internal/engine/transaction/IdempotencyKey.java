@@ -6,10 +6,8 @@ import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder.Claim;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.jdk.Sha256;
-import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
-import dev.holdfast.internal.store.error.StoreException;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.HexFormat;
@@ -168,10 +166,7 @@ final class IdempotencyKey implements CommitKey {
   @Override
   public void checkNotRefused(Batch batch) {
     if (batch.entry(refusalKey()) != null) {
-      throw new CommitConflictException(
-          "these changes were refused under the idempotency key %s, and stay refused; send them under a new key"
-              .formatted(StoreException.quote(text)),
-          List.of());
+      throw CommitOutcomes.earlierRefusal(text);
     }
   }
 

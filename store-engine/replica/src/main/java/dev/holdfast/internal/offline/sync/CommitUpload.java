@@ -61,12 +61,14 @@ final class CommitUpload {
     return Long.toString(id, Character.MAX_RADIX);
   }
 
-  /** Returns the request that commits. It is empty if the changes were large, and so staged. */
-  ChangeSet.Builder prepare() {
+  /**
+   * Returns the request that commits. It is empty if the changes were staged, as large ones are.
+   */
+  ChangeSet.Builder prepare(boolean mustStage) {
     mayStage = true;
     try {
       gather();
-      if (!transaction.isEmpty()) {
+      if (mustStage || !transaction.isEmpty()) {
         stage();
       }
       return changes;

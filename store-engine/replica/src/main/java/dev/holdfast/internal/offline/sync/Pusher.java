@@ -59,6 +59,13 @@ final class Pusher {
   /** The commits below this number were made before a pull of the present sync. */
   private long pulledBelow;
 
+  /**
+   * A commit that the server refuses only because it has refused the same request before, as for a
+   * key that is free now. Staged, it is another request. A new idempotency key would do that too,
+   * but would let a copy of the replica apply the commit a second time.
+   */
+  private long refusedBefore;
+
   Pusher(
       LocalStore store,
       ServerConnection connection,
@@ -91,6 +98,10 @@ final class Pusher {
       return;
     }
     StoreException refusal = push(head);
+    if (refusal != null && CommitOutcomes.isEarlierRefusal(refusal)) {
+      refusedBefore = head.number();
+      return;
+    }
     UnmergeableException changedAnswer =
         refusal instanceof CommitConflictException
             ? QueryUpload.refusalOf(head, connection, store.ids())
@@ -256,7 +267,9 @@ final class Pusher {
     CommitUpload upload = new CommitUpload(store, connection, head, new IdSet());
     PushSeries series = new PushSeries(store, connection, structures);
     ChangeSet.Builder changes =
-        earlier == null || earlier.transaction().isEmpty() ? upload.prepare() : ChangeSet.builder();
+        earlier == null || earlier.transaction().isEmpty()
+            ? upload.prepare(head.number() == refusedBefore)
+            : ChangeSet.builder();
     series.add(head, changes, upload.bytes());
     // A server of the first release takes neither a series nor the condition on cuts.
     if ((earlier == null ? upload.transaction() : earlier.transaction()).isEmpty()

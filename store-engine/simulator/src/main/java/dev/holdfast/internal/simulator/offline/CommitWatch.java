@@ -8,11 +8,13 @@ import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.KeyedCommit;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.lang.reflect.Proxy;
 import java.util.HashMap;
@@ -22,6 +24,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Stands before the server, and shows the state before and after each commit to the checks. */
@@ -89,6 +92,8 @@ final class CommitWatch {
       }
     }
     Rooms real = read(named);
+    Violation.requireEqual(
+        Violation.Kind.WRONG_ANSWER, "the members after a series", real.members(), rooms.members());
     for (long id : real.objects().keySet()) {
       if (!rooms.labelOf(id).isEmpty()) {
         Violation.requireEqual(
@@ -106,7 +111,13 @@ final class CommitWatch {
     Map<Long, Map<String, Value>> objects = new TreeMap<>();
     readFrom(StoredObject.ROOTS_ID, objects);
     named.forEach(id -> readFrom(id, objects));
-    return new Rooms(objects);
+    Map<String, Value> hub = new Rooms(objects, Set.of()).fieldsOfHub();
+    Set<Long> members =
+        hub.get(AssetQueries.SET) instanceof Value.Ref set
+            ? new AssetQueries(server.get(), null, set.id()).members()
+            : Set.of();
+    members.forEach(id -> readFrom(id, objects));
+    return new Rooms(objects, members);
   }
 
   private void readFrom(long id, Map<Long, Map<String, Value>> objects) {
@@ -129,6 +140,10 @@ final class CommitWatch {
 
   private static void addNamedBy(ChangeSet changes, Set<Long> ids) {
     changes.create().forEach(object -> FieldDeltas.forEachTarget(object.fields(), ids::add));
+    for (MemberChange change : changes.members()) {
+      Stream.concat(change.add().stream(), change.remove().stream())
+          .forEach(member -> ids.addAll(Values.referencedIds(member)));
+    }
     for (Update update : changes.update()) {
       ids.add(update.id());
       FieldDeltas.forEachTarget(update.set(), ids::add);

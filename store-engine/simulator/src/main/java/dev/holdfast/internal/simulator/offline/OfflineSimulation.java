@@ -15,6 +15,7 @@ import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Transaction;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.testing.SimulatedClock;
@@ -63,6 +64,7 @@ public final class OfflineSimulation implements Scenario {
   private final boolean restores;
   private final boolean copiesServer;
   private final boolean copiesReplicas;
+  private final boolean hasSet;
   private SimulatedStorage disk = new SimulatedStorage();
   private @Nullable SimulatedStorage diskCopy;
   private SimulatedScheduler serverScheduler;
@@ -79,6 +81,7 @@ public final class OfflineSimulation implements Scenario {
     this.restores = random.oneIn(4);
     this.copiesServer = random.oneIn(3);
     this.copiesReplicas = random.oneIn(3);
+    this.hasSet = random.oneIn(2);
     this.serverScheduler = new SimulatedScheduler(clock, seed);
     this.server = openServer();
   }
@@ -105,10 +108,16 @@ public final class OfflineSimulation implements Scenario {
   public SituationCounts run() {
     try {
       server.commit(RoomEdits.first());
+      if (hasSet) {
+        server.commit(AssetEdits.first(readHub()));
+      }
       healed = true;
       for (int i = random.between(1, 3); i > 0; i--) {
         replicas.add(new SimulatedReplica("laptop" + i, this));
         replicas.get(replicas.size() - 1).replica().sync();
+        if (hasSet && !random.oneIn(4)) {
+          replicas.get(replicas.size() - 1).pinAndSync();
+        }
       }
       healed = false;
       for (int steps = random.between(20, 150); steps > 0; steps--) {
@@ -149,6 +158,11 @@ public final class OfflineSimulation implements Scenario {
     return checks;
   }
 
+  /** Decides whether the next transaction is on the indexed set. */
+  boolean nextIsOnSet() {
+    return hasSet && random.oneIn(2);
+  }
+
   boolean isHealed() {
     return healed;
   }
@@ -179,13 +193,16 @@ public final class OfflineSimulation implements Scenario {
           commit::detail);
       Violation.require(
           lostObjects || !mayBeOnServer(commit), Violation.Kind.BROKEN_PROMISE, commit::detail);
+      counts.countIf(commit.detail().contains("its query"), OfflineSituation.ASIDE_FOR_ITS_QUERY);
       counts.count(OfflineSituation.valueOf("ASIDE_" + commit.reason()));
     }
   }
 
   void actOnServer() {
     int kind = random.below(20);
-    if (kind < 7) {
+    if (kind < 7 && nextIsOnSet()) {
+      editAssets();
+    } else if (kind < 7) {
       String token = newToken("desk");
       ChangeSet changes =
           new RoomEdits(random, checks)
@@ -206,6 +223,19 @@ public final class OfflineSimulation implements Scenario {
       backUpOrRestore();
     } else if (kind >= 17 && copiesServer) {
       copyOrPutBack();
+    }
+  }
+
+  private void editAssets() {
+    String token = newToken("desk");
+    Transaction snapshot = server.begin(Transaction.DEFAULT_LEASE);
+    AssetEdits.Edit edit =
+        new AssetEdits(random, checks, server, snapshot, this::readOnServer, id -> id)
+            .next(token, new TreeSet<>());
+    server.rollback(snapshot.id());
+    if (!Boolean.TRUE.equals(edit.isDuplicate())) {
+      trace.add("desk commits " + token + " " + edit.description());
+      watched.commit(edit.changes().build());
     }
   }
 
@@ -312,8 +342,17 @@ public final class OfflineSimulation implements Scenario {
     collect();
     replicas.forEach(device -> device.replica().sync());
     List<StoredObject> reachable =
-        server.fetch(FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL)).objects();
+        new ArrayList<>(
+            server
+                .fetch(FetchRequest.of(StoredObject.ROOTS_ID).withDepth(FetchRequest.ALL))
+                .objects());
     StoredObject hub = readHub();
+    AssetQueries assets =
+        hasSet ? new AssetQueries(server, null, RoomEdits.refIn(hub, AssetQueries.SET)) : null;
+    if (assets != null) {
+      assets.members().forEach(id -> reachable.add(readOnServer(id)));
+      replicas.forEach(device -> checkAssets(device, assets));
+    }
     List<String> journal = RoomEdits.tokensIn(hub.fields());
     Violation.requireEqual(
         Violation.Kind.LOST_COMMIT,
@@ -352,6 +391,30 @@ public final class OfflineSimulation implements Scenario {
         missing.isEmpty(),
         Violation.Kind.LOST_COMMIT,
         () -> missing + " of " + device + " are neither applied nor set aside");
+  }
+
+  private void checkAssets(SimulatedReplica device, AssetQueries onServer) {
+    IdMap ids = device.replica().ids();
+    device.cutOff();
+    AssetQueries local =
+        new AssetQueries(device.replica().service(), null, ids.toLocal(onServer.set()));
+    Violation.requireEqual(
+        Violation.Kind.WRONG_ANSWER,
+        device + "'s assets by site",
+        local.bySite().stream().map(ids::toServer).toList(),
+        onServer.bySite());
+    Set<String> missing = new TreeSet<>(device.assets().unjournalled());
+    missing.removeIf(checks.assets()::mayBeRemoved);
+    onServer.members().forEach(id -> missing.remove(RoomEdits.labelIn(readOnServer(id).fields())));
+    device.heal();
+    device
+        .replica()
+        .setAside()
+        .forEach(commit -> missing.removeAll(device.assets().addedBy(commit)));
+    Violation.require(
+        missing.isEmpty(),
+        Violation.Kind.LOST_COMMIT,
+        () -> "the assets " + missing + " of " + device + " are neither members nor set aside");
   }
 
   private void checkCopies(SimulatedReplica device, List<StoredObject> reachable) {

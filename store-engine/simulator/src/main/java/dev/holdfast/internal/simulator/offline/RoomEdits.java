@@ -36,7 +36,7 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
    */
   private static final String READINGS = "readings";
 
-  private static final String LABEL = "label";
+  static final String LABEL = "label";
   private static final int LONGEST_LIST = 6;
   private static final int LARGE_BYTES = 600_000;
 
@@ -73,6 +73,17 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
     return fields.get(LABEL) instanceof Value.Text label ? label.value() : "";
   }
 
+  /** Starts a transaction that adds its token to the journal, and one to the counter. */
+  static ChangeSet.Builder journalled(String token, StoredObject hub) {
+    return ChangeSet.builder()
+        .update(
+            Update.of(hub.id(), new Condition.Version(hub.version()))
+                .withAppend(JOURNAL, Value.of(token)))
+        .update(
+            Update.of(refIn(hub, "counter"), Condition.ALWAYS)
+                .withIncrement(COUNT, BigDecimal.ONE));
+  }
+
   /**
    * Makes the next transaction, and tells the checks what it means. It may link the remembered
    * rooms again, and adds to them; they are labels by id.
@@ -86,16 +97,7 @@ record RoomEdits(SeededRandom random, WorkChecks checks) {
     }
     boolean reached = remembered.isEmpty() || !random.oneIn(8);
     room = reached ? room : reader.apply(random.pick(List.copyOf(remembered.keySet())));
-    Edit edit =
-        new Edit(
-            ChangeSet.builder()
-                .update(
-                    Update.of(hub.id(), new Condition.Version(hub.version()))
-                        .withAppend(JOURNAL, Value.of(token)))
-                .update(
-                    Update.of(refIn(hub, "counter"), Condition.ALWAYS)
-                        .withIncrement(COUNT, BigDecimal.ONE)),
-            new ArrayList<>());
+    Edit edit = new Edit(journalled(token, hub), new ArrayList<>());
     RoomWork.Edit meant =
         random.oneIn(3)
             ? editList(token, room, edit)

@@ -2,6 +2,7 @@ package dev.holdfast.internal.simulator.offline;
 
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.store.Value;
@@ -15,9 +16,18 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 
-/** The fields of the server's objects in one state, by id. It may lack unreachable ones. */
-record Rooms(Map<Long, Map<String, Value>> objects) {
+/**
+ * The fields of the server's objects in one state, by id, and the members of the indexed set. It
+ * may lack unreachable objects.
+ */
+record Rooms(Map<Long, Map<String, Value>> objects, Set<Long> members) {
+
+  List<String> labelsOfMembersNotIn(Rooms other) {
+    return members.stream().filter(id -> !other.members.contains(id)).map(this::labelOf).toList();
+  }
+
   Map<String, Value> fieldsOf(long id) {
     return objects.getOrDefault(id, Map.of());
   }
@@ -27,8 +37,12 @@ record Rooms(Map<Long, Map<String, Value>> objects) {
         .id();
   }
 
+  Map<String, Value> fieldsOfHub() {
+    return fieldsOf(hub());
+  }
+
   List<String> journal() {
-    return RoomEdits.tokensIn(fieldsOf(hub()));
+    return RoomEdits.tokensIn(fieldsOfHub());
   }
 
   /** A room that was lost and made again has the label of the first. */
@@ -77,7 +91,14 @@ record Rooms(Map<Long, Map<String, Value>> objects) {
               });
       next.put(update.id(), resolved(fields, ids));
     }
-    return new Rooms(next);
+    Set<Long> nextMembers = new TreeSet<>(members);
+    for (MemberChange change : changes.members()) {
+      FieldDeltas.forEachTarget(
+          resolved(Map.of("", new Value.Array(change.add())), ids), nextMembers::add);
+      FieldDeltas.forEachTarget(
+          resolved(Map.of("", new Value.Array(change.remove())), ids), nextMembers::remove);
+    }
+    return new Rooms(next, nextMembers);
   }
 
   private static Map<String, Value> resolved(Map<String, Value> fields, Map<String, Long> ids) {

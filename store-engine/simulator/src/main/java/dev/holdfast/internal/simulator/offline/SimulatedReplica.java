@@ -33,6 +33,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.LongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One real offline replica with its disk, its connection and the program that uses it. */
@@ -41,7 +42,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
   private static final int MOST_LOGGED = 5_000;
   private static final String CLIENT = "program";
 
-  private record Saved(SimulatedStorage disk, Set<String> acknowledged) {}
+  private record Saved(SimulatedStorage disk, Set<String> acknowledged, Set<String> unjournalled) {}
 
   private final String name;
   private final OfflineSimulation simulation;
@@ -49,6 +50,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
   private final SituationCounts counts;
   private final Resolver resolver;
   private final Map<Long, String> remembered = new TreeMap<>();
+  private final AssetProgram assets;
   private final int faultOdds;
   private final int workBytes;
   private final Set<String> acknowledged = new LinkedHashSet<>();
@@ -67,6 +69,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     this.simulation = simulation;
     this.random = simulation.random();
     this.counts = simulation.counts();
+    this.assets = new AssetProgram(simulation, this::replica);
     this.resolver =
         random.pick(
             List.of(Resolver.SET_ASIDE, Resolver.SET_ASIDE, Resolver.MINE, Resolver.THEIRS));
@@ -81,14 +84,14 @@ final class SimulatedReplica implements LossyLink.Hooks {
   SimulatedReplica copyAs(String other) {
     log("is copied to " + other);
     SimulatedReplica copy = new SimulatedReplica(other, simulation);
-    copy.startFrom(new Saved(disk.copy(), Set.copyOf(acknowledged)));
+    copy.startFrom(save());
     return copy;
   }
 
   /** Saves a copy of the disk, or goes back to the saved copy. Returns true if it went back. */
   boolean saveOrPutBack() {
     Saved older = saved;
-    saved = older == null ? new Saved(disk.copy(), Set.copyOf(acknowledged)) : null;
+    saved = older == null ? save() : null;
     log(older == null ? "is saved" : "is put back");
     if (older != null) {
       startFrom(older);
@@ -96,7 +99,13 @@ final class SimulatedReplica implements LossyLink.Hooks {
     return older != null;
   }
 
+  private Saved save() {
+    return new Saved(disk.copy(), Set.copyOf(acknowledged), Set.copyOf(assets.unjournalled()));
+  }
+
   private void startFrom(Saved copy) {
+    assets.unjournalled().clear();
+    assets.unjournalled().addAll(copy.unjournalled());
     disk.close();
     disk = copy.disk();
     acknowledged.clear();
@@ -106,6 +115,10 @@ final class SimulatedReplica implements LossyLink.Hooks {
 
   OfflineReplica replica() {
     return replica;
+  }
+
+  AssetProgram assets() {
+    return assets;
   }
 
   /** Returns the tokens of the commits that the replica acknowledged and has not discarded. */
@@ -249,10 +262,15 @@ final class SimulatedReplica implements LossyLink.Hooks {
   private void commit() {
     String token = simulation.newToken(name);
     ObjectService service = replica.service();
-    String transaction = service.begin(Transaction.DEFAULT_LEASE).id();
+    Transaction snapshot = service.begin(Transaction.DEFAULT_LEASE);
+    String transaction = snapshot.id();
     try {
       LongFunction<StoredObject> reader =
           id -> read(FetchRequest.of(id).withDepth(random.below(3)).withTransaction(transaction));
+      if (simulation.nextIsOnSet()) {
+        commitOnSet(token, snapshot, assets.next(token, snapshot, reader));
+        return;
+      }
       RoomEdits.Edit edit =
           new RoomEdits(random, simulation.checks()).next(token, reader, remembered);
       OfflineDirectives directives =
@@ -266,6 +284,24 @@ final class SimulatedReplica implements LossyLink.Hooks {
       counts.countIf(cutOff, OfflineSituation.COMMIT_WHILE_CUT_OFF);
     } finally {
       service.rollback(transaction);
+    }
+  }
+
+  private void commitOnSet(String token, Transaction snapshot, AssetEdits.Edit edit) {
+    log("commits " + token + " " + edit.description());
+    counts.countIf(
+        cutOff && edit.isDuplicate() != null, OfflineSituation.SET_QUERIED_WHILE_CUT_OFF);
+    attempted.add(token);
+    if (assets.commit(edit, snapshot, CLIENT, limitBytes == 1 << 30)) {
+      (edit.isJournalled() ? acknowledged : assets.unjournalled()).add(token);
+    }
+  }
+
+  /** Pins the hub, which reaches the set, so that the program can query it from the start. */
+  void pinAndSync() {
+    if (limitBytes == 1 << 30) {
+      pin();
+      replica.sync();
     }
   }
 
@@ -285,7 +321,10 @@ final class SimulatedReplica implements LossyLink.Hooks {
     log("forgets and collects");
     remembered.keySet().removeIf(id -> random.oneIn(2));
     long stamp = replica.service().report(CLIENT, HoldingsReport.of(0, List.of())).stamp();
-    replica.service().report(CLIENT, HoldingsReport.of(stamp, List.copyOf(remembered.keySet())));
+    assets.remembered().removeIf(id -> random.oneIn(2));
+    List<Long> held =
+        Stream.concat(remembered.keySet().stream(), assets.remembered().stream()).toList();
+    replica.service().report(CLIENT, HoldingsReport.of(stamp, held));
     counts.countIf(replica.collect() > 0, OfflineSituation.COPIES_DROPPED);
   }
 
@@ -300,6 +339,13 @@ final class SimulatedReplica implements LossyLink.Hooks {
     if (random.oneIn(3)) {
       log("discards " + commit.number());
       acknowledged.removeAll(OfflineSimulation.tokensOf(commit));
+      commit
+          .changes()
+          .forEach(
+              change ->
+                  assets
+                      .unjournalled()
+                      .remove(RoomEdits.labelIn(change.base() == null ? change.mine() : Map.of())));
       replica.discard(commit.number());
     } else {
       log("retries " + commit.number());
@@ -330,6 +376,7 @@ final class SimulatedReplica implements LossyLink.Hooks {
     disk = random.oneIn(2) ? disk.crash() : disk.crashKeepingUnsynced();
     dead = false;
     remembered.clear();
+    assets.remembered().clear();
     replica = open();
   }
 

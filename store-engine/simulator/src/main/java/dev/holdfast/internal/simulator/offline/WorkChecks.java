@@ -39,6 +39,7 @@ final class WorkChecks {
 
   private final Map<String, Fate> fates = new LinkedHashMap<>();
   private final Identities identities = new Identities();
+  private final AssetChecks assets;
 
   /** For the label of each room, the commit that last made it unreachable. */
   private final Map<String, RoomWork> cutBy = new HashMap<>();
@@ -52,13 +53,19 @@ final class WorkChecks {
   WorkChecks(BooleanSupplier mayHaveLostObjects, SituationCounts counts) {
     this.mayHaveLostObjects = mayHaveLostObjects;
     this.counts = counts;
+    this.assets = new AssetChecks(mayHaveLostObjects);
   }
 
   Identities identities() {
     return identities;
   }
 
+  AssetChecks assets() {
+    return assets;
+  }
+
   void attempted(RoomWork work) {
+    assets.attempted(work);
     fates.put(work.token(), new Fate(work));
   }
 
@@ -80,6 +87,9 @@ final class WorkChecks {
   /** Checks the commit that led from one state to the next, if there was one. */
   void applied(Rooms before, Rooms after) {
     Set<String> arrived = new HashSet<>(before.journal());
+    if (after.journal().size() == arrived.size()) {
+      assets.checkMembers(null, before, after);
+    }
     for (String token : after.journal()) {
       if (!arrived.contains(token)) {
         check(Objects.requireNonNull(fates.get(token)), before, after);
@@ -95,6 +105,7 @@ final class WorkChecks {
 
   private void check(Fate fate, Rooms before, Rooms after) {
     RoomWork work = fate.work;
+    assets.checkMembers(work, before, after);
     List<Long> changed = new ArrayList<>();
     for (long id : before.objects().keySet()) {
       for (String field : changedFields(before, after, id)) {
@@ -133,9 +144,13 @@ final class WorkChecks {
         checkList(fate, edit, before, after, id);
       } else if (work.edit() instanceof RoomWork.Door door) {
         checkDoors(fate, door, before, after, id);
+      } else if (work.edit().field().equals(AssetQueries.SERIAL)) {
+        assets.checkKey(work, fate.decided, before, after, id);
       }
     }
-    changed.forEach(id -> checkReachable(work, before, id));
+    if (!(work.edit() instanceof AssetWork)) {
+      changed.forEach(id -> checkReachable(work, before, id));
+    }
   }
 
   private static List<String> changedFields(Rooms before, Rooms after, long id) {
@@ -330,7 +345,7 @@ final class WorkChecks {
     return starts.isEmpty() || starts.stream().anyMatch(start -> rooms.leads(start, id));
   }
 
-  private static void require(boolean holds, RoomWork work, String problem) {
+  static void require(boolean holds, RoomWork work, String problem) {
     Violation.require(
         holds,
         Violation.Kind.LOST_COMMIT,
