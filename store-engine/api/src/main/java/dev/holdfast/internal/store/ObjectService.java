@@ -61,9 +61,7 @@ public interface ObjectService extends AutoCloseable {
    * @param isWanted is asked now and then during a long search, which ends as {@link
    *     ErrorCode#UNAVAILABLE} once the answer is false
    */
-  default QueryResult query(QueryRequest request, BooleanSupplier isWanted) {
-    throw StoreException.invalid("TEMPORARY");
-  }
+  QueryResult query(QueryRequest request, BooleanSupplier isWanted);
 
   /** As {@link #query(QueryRequest, BooleanSupplier)}, until the thread is interrupted. */
   default QueryResult query(QueryRequest request) {
@@ -74,14 +72,10 @@ public interface ObjectService extends AutoCloseable {
    * Lists the memberships that have changed, however long ago. It leaves out an object that is no
    * indexed set, and one that cannot be read.
    */
-  default Members members(MembersRequest request) {
-    throw StoreException.invalid("TEMPORARY");
-  }
+  Members members(MembersRequest request);
 
   /** Describes an indexed set as it is now. Any other object is {@link ErrorCode#INVALID}. */
-  default SetStatus indexes(long set) {
-    throw StoreException.invalid("TEMPORARY");
-  }
+  SetStatus indexes(long set);
 
   /**
    * Applies a change set atomically, and returns once it is durable.

@@ -9,6 +9,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.store.Value;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +18,19 @@ import org.jspecify.annotations.Nullable;
  * Puts the parameters' values into a query. In the result, each constant is one literal, a
  * comparison has its constant on the right, and what is compared with a time is a time.
  */
-record Binder(Map<String, Value> params) {
+final class Binder {
+
+  /** Each use of a parameter costs its size again, which a short query could multiply. */
+  private static final long MOST_BYTES = 2L * Limits.OBJECT_BYTES;
+
+  private static final int VALUE_BYTES = 64;
+
+  private final Map<String, Value> params;
+  private long bytes;
+
+  Binder(Map<String, Value> params) {
+    this.params = params;
+  }
 
   Query bind(Query query) {
     List<Query.Term> order = new ArrayList<>(query.order().size());
@@ -72,6 +85,11 @@ record Binder(Map<String, Value> params) {
             "the query has the parameter %s, but no value is given for it"
                 .formatted(StoreException.quote(parameter.toString())));
       }
+      bytes += bytesOf(value);
+      if (bytes > MOST_BYTES) {
+        throw StoreException.tooLarge(
+            "the parameters of a query, counted at each use, take over " + MOST_BYTES + " bytes");
+      }
       return literal(value);
     }
     return expression instanceof Call call
@@ -85,6 +103,21 @@ record Binder(Map<String, Value> params) {
       throw StoreException.invalid("a parameter has over " + Limits.NUMBER_DIGITS + " digits");
     }
     return new Literal(value);
+  }
+
+  private static long bytesOf(Value given) {
+    Value value = PlainValues.of(given);
+    if (value instanceof Value.Text text) {
+      return (long) VALUE_BYTES + text.value().length();
+    }
+    if (value instanceof Value.Bytes content) {
+      return (long) VALUE_BYTES + content.value().length;
+    }
+    Collection<Value> parts =
+        value instanceof Value.Array array
+            ? array.elements()
+            : value instanceof Value.Struct struct ? struct.members().values() : List.of();
+    return VALUE_BYTES + parts.stream().mapToLong(Binder::bytesOf).sum();
   }
 
   private static boolean isTime(Expression expression) {

@@ -19,6 +19,9 @@ final class IndexAccess {
   /** Choices in several columns multiply; beyond this many, the later columns are left open. */
   private static final int MOST_COMBINATIONS = 4_096;
 
+  /** The rarest of so many words is rare enough. */
+  private static final int MOST_WORDS = 16;
+
   private final IndexKeys index;
   private final List<KeyRange> ranges = new ArrayList<>(1);
   private final List<KeyRange> doubtful = new ArrayList<>(0);
@@ -95,7 +98,7 @@ final class IndexAccess {
       if (check.operator() == Operator.MATCHES
           && stored.keys().fields().contains(check.operand(0))
           && ((Expression.Literal) check.operand(1)).value() instanceof Value.Text words) {
-        for (String word : Words.in(words.value())) {
+        for (String word : Words.in(words.value()).stream().limit(MOST_WORDS).toList()) {
           byte[] prefix =
               IndexKeys.concat(stored.prefix(), IndexKeys.elementColumn(SortKeys.ofText(word)));
           IndexAccess access = new IndexAccess(stored);

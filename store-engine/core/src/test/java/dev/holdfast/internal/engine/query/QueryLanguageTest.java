@@ -76,6 +76,11 @@ class QueryLanguageTest {
     }
     assertThatThrownBy(() -> Query.parse(" ".repeat(Limits.QUERY_LENGTH + 1)))
         .hasMessageContaining("limit of 65536");
+    assertThatThrownBy(
+            () ->
+                holds(
+                    "a = :p" + " or a = :p".repeat(99), Value.NULL, Value.of("x".repeat(1 << 20))))
+        .hasMessageContaining("counted at each use");
   }
 
   @ParameterizedTest
