@@ -38,8 +38,6 @@ final class Forks implements Measurer, AutoCloseable {
     }
   }
 
-  private static final List<String> SMALL_HEAP = List.of("-Xms128m", "-Xmx128m");
-
   private final Mode mode;
   private final List<String> flags;
   private final Path directory;
@@ -89,17 +87,15 @@ final class Forks implements Measurer, AutoCloseable {
       throws IOException, InterruptedException {
     Contender contender = measurement.contender();
     RunningServer runningServer = contender == Contender.HOLDFAST_REST ? server.start() : null;
-    boolean smallHeap = measurement.experiment() == Experiment.BACKLOG;
+    List<String> heapFlags = measurement.experiment().heapFlags();
+    boolean smallHeap = !heapFlags.isEmpty();
     if (smallHeap) {
       stop(contender);
     }
     Fork fork = running.get(contender);
     if (fork == null) {
       // The last flag for the heap's size is the one that counts.
-      fork =
-          new Fork(
-              smallHeap ? Stream.concat(flags.stream(), SMALL_HEAP.stream()).toList() : flags,
-              directory);
+      fork = new Fork(Stream.concat(flags.stream(), heapFlags.stream()).toList(), directory);
       running.put(contender, fork);
     }
     JobResult result =

@@ -1,6 +1,7 @@
 package dev.holdfast.internal.benchmarks.contender;
 
 import dev.holdfast.Holdfast;
+import dev.holdfast.internal.benchmarks.objectbox.ObjectBoxAssets;
 import dev.holdfast.internal.benchmarks.objectbox.ObjectBoxStore;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -64,6 +65,16 @@ public enum Contender {
       case ENTITY_STORE -> new XodusEntities(directory);
       case HIBERNATE -> HibernateEntities.onH2(directory);
       case HIBERNATE_POSTGRES -> HibernateEntities.onPostgres(address);
+    };
+  }
+
+  /** Opens a store of assets as a new instance, or creates it. */
+  public AssetStore openAssets(Path directory) {
+    return switch (this) {
+      case HOLDFAST -> new HoldfastAssets(directory);
+      case OBJECTBOX -> new ObjectBoxAssets(directory);
+      case HIBERNATE -> new HibernateAssets(directory);
+      default -> throw new IllegalArgumentException(title + " takes no part in indexed sets");
     };
   }
 

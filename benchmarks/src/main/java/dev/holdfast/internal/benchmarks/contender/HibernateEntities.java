@@ -1,16 +1,10 @@
 package dev.holdfast.internal.benchmarks.contender;
 
-import com.zaxxer.hikari.HikariDataSource;
 import dev.holdfast.internal.benchmarks.contender.Rows.Row;
 import dev.holdfast.internal.benchmarks.work.Blueprint;
 import dev.holdfast.internal.benchmarks.work.GraphWalk;
 import dev.holdfast.internal.benchmarks.work.Shape;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
-import java.sql.Connection;
-import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.List;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
@@ -18,46 +12,25 @@ import org.hibernate.FlushMode;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
-import org.hibernate.cfg.AvailableSettings;
-import org.hibernate.cfg.Configuration;
 
 /** Hibernate entities, on embedded H2 or on PostgreSQL. */
 final class HibernateEntities implements ContenderStore {
-  private static final int BATCH_SIZE = 50;
-
-  private final HikariDataSource pool = new HikariDataSource();
+  private final HibernateDatabase database;
   private final SessionFactory sessions;
 
-  /** H2 syncs only when it is told to after each commit. */
-  private final boolean needsSync;
-
   private HibernateEntities(Path directory, String url) {
-    boolean isNew = markUsed(directory);
-    needsSync = url.startsWith("jdbc:h2:");
-    pool.setJdbcUrl(url);
-    Configuration configuration =
-        new Configuration()
-            .addAnnotatedClass(Rows.TextRow.class)
-            .addAnnotatedClass(Rows.BytesRow.class)
-            .addAnnotatedClass(Rows.ListRow.class)
-            .setProperty(AvailableSettings.HBM2DDL_AUTO, isNew ? "create" : "none")
-            .setProperty(AvailableSettings.STATEMENT_BATCH_SIZE, BATCH_SIZE)
-            .setProperty(AvailableSettings.ORDER_INSERTS, true)
-            // By default a join table's key starts with the position, and every load scans it all.
-            .setProperty(AvailableSettings.COLUMN_ORDERING_STRATEGY, "legacy")
-            .setProperty(AvailableSettings.DEFAULT_BATCH_FETCH_SIZE, BATCH_SIZE);
-    configuration.getProperties().put(AvailableSettings.JAKARTA_NON_JTA_DATASOURCE, pool);
-    sessions = configuration.buildSessionFactory();
-    if (!isNew && !needsSync) {
+    database =
+        new HibernateDatabase(
+            directory, url, List.of(Rows.TextRow.class, Rows.BytesRow.class, Rows.ListRow.class));
+    sessions = database.sessions();
+    if (database.isReopenedPostgres()) {
       // Until autovacuum has done this, PostgreSQL would plan the join of a list blindly.
-      execute("ANALYZE ListRow, ListRow_ListRow");
+      database.execute("ANALYZE ListRow, ListRow_ListRow");
     }
   }
 
   static HibernateEntities onH2(Path directory) {
-    return new HibernateEntities(
-        directory,
-        "jdbc:h2:file:" + directory.toAbsolutePath().resolve("nodes") + ";WRITE_DELAY=0");
+    return new HibernateEntities(directory, HibernateDatabase.h2Url(directory));
   }
 
   static HibernateEntities onPostgres(StoreAddress address) {
@@ -74,7 +47,7 @@ final class HibernateEntities implements ContenderStore {
       } else {
         sessions.inStatelessTransaction(session -> insert(blueprint, batch, session));
       }
-      sync();
+      database.sync();
     }
   }
 
@@ -98,18 +71,17 @@ final class HibernateEntities implements ContenderStore {
     return graph -> {
       sessions.inTransaction(
           session -> session.find(Rows.TextRow.class, blueprint.key(graph)).number++);
-      sync();
+      database.sync();
     };
   }
 
   @Override
   public void close() {
-    sessions.close();
-    pool.close();
+    database.close();
   }
 
   private static void insert(Blueprint blueprint, Blueprint.Batch batch, StatelessSession session) {
-    session.setJdbcBatchSize(BATCH_SIZE);
+    session.setJdbcBatchSize(HibernateDatabase.BATCH_SIZE);
     for (int i = batch.from(); i < batch.to(); i++) {
       session.insert(row(blueprint, i));
     }
@@ -145,29 +117,5 @@ final class HibernateEntities implements ContenderStore {
           return key == Blueprint.NONE ? null : Rows.blank(blueprint.shape(), key);
         });
     return row;
-  }
-
-  /** Marks the directory as used, and returns whether the store is new. */
-  private static boolean markUsed(Path directory) {
-    try {
-      return directory.resolve("used").toFile().createNewFile();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-  }
-
-  private void sync() {
-    if (needsSync) {
-      execute("CHECKPOINT SYNC");
-    }
-  }
-
-  private void execute(String sql) {
-    try (Connection connection = pool.getConnection();
-        Statement statement = connection.createStatement()) {
-      statement.execute(sql);
-    } catch (SQLException e) {
-      throw new IllegalStateException(sql + " failed", e);
-    }
   }
 }

@@ -21,8 +21,14 @@ public final class ObjectBoxStore implements ContenderStore {
   private final BoxStore store;
 
   public ObjectBoxStore(Path directory) {
-    store =
-        MyObjectBox.builder().directory(directory.toFile()).maxSizeInKByte(MOST_KILOBYTES).build();
+    store = open(directory);
+  }
+
+  static BoxStore open(Path directory) {
+    return MyObjectBox.builder()
+        .directory(directory.toFile())
+        .maxSizeInKByte(MOST_KILOBYTES)
+        .build();
   }
 
   @Override

@@ -26,7 +26,9 @@ public enum Metric {
   CLIENT_MEDIAN("Clients beside a collection, median (Amsaleg et al., 3)", "ms"),
   CLIENT_P99("Clients beside a collection, 99th percentile", "ms"),
   COLLECTOR_TIME("A collection beside clients", "ms"),
-  SCALE("Ten times the objects", "ms");
+  SCALE("Ten times the objects", "ms"),
+  SETS("A set with three indexes", "operations/s"),
+  LARGE_SET("Ten times the members in a heap of 512 MB", "µs an operation");
 
   private final String title;
   private final String unit;

@@ -77,6 +77,27 @@ public final class Targets {
           on("Traversal on PostgreSQL, to Hibernate", Metric.TRAVERSAL)
               .atLeast(1.5, POSTGRES, "hibernate-postgres")
               .aiming(3),
+          new Work("Insert into a set, to Hibernate", Metric.SETS, "insert")
+              .atLeast(1, HOLDFAST, "hibernate")
+              .aiming(1),
+          new Work("Insert into a set, to ObjectBox", Metric.SETS, "insert")
+              .atLeast(0.4, HOLDFAST, "objectbox")
+              .aiming(1),
+          new Work("Lookup by key, to Hibernate", Metric.SETS, "lookup")
+              .atLeast(2, HOLDFAST, "hibernate")
+              .aiming(2),
+          new Work("Lookup by key, to ObjectBox", Metric.SETS, "lookup")
+              .atLeast(0.5, HOLDFAST, "objectbox")
+              .aiming(1),
+          new Work("First 20 of a range, to Hibernate", Metric.SETS, "range")
+              .atLeast(2, HOLDFAST, "hibernate")
+              .aiming(2),
+          new Work("First 20 of a range, to ObjectBox", Metric.SETS, "range")
+              .atLeast(0.5, HOLDFAST, "objectbox")
+              .aiming(1),
+          new Work("Lookup time for 10 times the members", Metric.LARGE_SET, "lookup")
+              .atMost(2, "10 times", "once")
+              .aiming(2),
           new Work("Adaptive fetch time, to the best fixed size", Metric.FETCH, ".*, 20 ms")
               .atMost(1.25, "adaptive", "1", "25", "100", "250", "500", "750"),
           on("Objects fetched to touch 10", Metric.FETCHED).atMost(200, "adaptive"),

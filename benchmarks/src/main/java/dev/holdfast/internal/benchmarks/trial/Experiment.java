@@ -38,6 +38,9 @@ public enum Experiment {
   ONLINE(Contender.HOLDFAST),
   SCALE(Contender.HOLDFAST),
   FIELD(Contender.HOLDFAST),
+  SETS(Contender.OBJECTBOX, Contender.HIBERNATE, Contender.HOLDFAST),
+  /** The work of {@link #SETS}, also with ten times the members, in a small heap. */
+  LARGE_SET(Contender.HOLDFAST),
   // These come last, so that the server does not run beside any other measurement.
   REST(Contender.HOLDFAST_REST),
   FETCH(Contender.HOLDFAST_REST),
@@ -67,6 +70,15 @@ public enum Experiment {
     return this == GRAPHS || this == COLD || this == COLLECT;
   }
 
+  /** The JVM's flags for a heap of the experiment's own; none if it takes the run's. */
+  public List<String> heapFlags() {
+    return switch (this) {
+      case BACKLOG -> List.of("-Xms128m", "-Xmx128m");
+      case LARGE_SET -> List.of("-Xms512m", "-Xmx512m");
+      default -> List.of();
+    };
+  }
+
   public Trial trial() {
     return switch (this) {
       case GRAPHS -> new GraphsTrial();
@@ -79,6 +91,8 @@ public enum Experiment {
       case ONLINE -> new OnlineTrial();
       case SCALE -> new ScaleTrial();
       case FIELD -> new FieldTrial();
+      case SETS -> new SetsTrial();
+      case LARGE_SET -> new LargeSetTrial();
       case REST -> new RestTrial();
       case FETCH -> new FetchTrial();
       case CALL -> new CallTrial();
@@ -89,6 +103,6 @@ public enum Experiment {
 
   @Override
   public String toString() {
-    return name().toLowerCase(Locale.ROOT);
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

@@ -19,7 +19,7 @@ public final class Blueprint {
   public static final int NONE = -1;
   public static final int TEXT_LENGTH = 72;
   public static final int BYTES_LENGTH = 80;
-  private static final int MOST_PER_COMMIT = 10_000;
+  static final int MOST_PER_COMMIT = 10_000;
   private static final int LIST_REACH = 1_000;
   private static final long SEED = 80;
   private static final long SIX_BITS_OF_EACH = 0x3F3F_3F3F_3F3F_3F3FL;

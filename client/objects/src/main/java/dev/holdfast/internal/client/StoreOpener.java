@@ -56,13 +56,14 @@ public final class StoreOpener {
   private StoreOpener() {}
 
   public static Holdfast open(Path directory, Options options) {
+    return ClientFailures.translating(() -> over(embed(directory), options));
+  }
+
+  /** Opens the engine of the embedded store in a directory. */
+  public static Engine embed(Path directory) {
     quietenSlf4j();
-    return ClientFailures.translating(
-        () -> {
-          PersistenceManager storage = XodusStorage.open(directory);
-          return over(
-              Engine.embed(DiskReserve.in(directory, RESERVE_BELOW_BYTES).guard(storage)), options);
-        });
+    PersistenceManager storage = XodusStorage.open(directory);
+    return Engine.embed(DiskReserve.in(directory, RESERVE_BELOW_BYTES).guard(storage));
   }
 
   public static void restore(Path backup, Path directory) {

@@ -95,15 +95,16 @@ public final class Engine implements ObjectStore, NameOwner {
         new Transactions(store, writer, tables, holdingsRecorder, feed, collector::wake);
     this.reads = new ClientReads(store, transactions, holdingsRecorder);
     this.backups = new Backups(store, writer, collector, tables.peerReferences());
+    IndexUpkeep indexes = new IndexUpkeep(store, writer);
     this.parts =
-        new EngineParts(store, writer, tables, collector, registry, holdingsRecorder, timer);
+        new EngineParts(
+            store, writer, tables, collector, registry, holdingsRecorder, indexes, timer);
     if (!parts.scions().holders().isEmpty()) {
       store.cuts().addUnknownRelease(store.position().seq());
     }
     writer.listen(backups);
     writer.listen(collector);
     writer.listen(feed);
-    IndexUpkeep indexes = new IndexUpkeep(store, writer);
     writer.listen(indexes);
     KeyExpiry keys = new KeyExpiry(store, writer, registry, new StepRunner(timer));
     Housekeeping housekeeping =

@@ -3,6 +3,7 @@ package dev.holdfast.internal.engine;
 import dev.holdfast.internal.engine.collector.CollectorTables;
 import dev.holdfast.internal.engine.collector.GarbageCollector;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.indexing.IndexUpkeep;
 import dev.holdfast.internal.engine.peer.PeerReferences;
 import dev.holdfast.internal.engine.peer.PeerTable;
 import dev.holdfast.internal.engine.peer.Scions;
@@ -23,6 +24,7 @@ public record EngineParts(
     GarbageCollector collector,
     ClientRegistry registry,
     HoldingsRecorder holdingsRecorder,
+    IndexUpkeep indexUpkeep,
     Scheduler.Lane timer) {
   public PeerReferences peerReferences() {
     return tables.peerReferences();

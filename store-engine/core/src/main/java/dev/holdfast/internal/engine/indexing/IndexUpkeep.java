@@ -69,6 +69,11 @@ public final class IndexUpkeep implements BatchListener {
     return StepRunner.done();
   }
 
+  /** Whether work is under way. Each kind wakes the next before it ends, hence the order. */
+  public boolean isBusy() {
+    return building.isRunning() || merging.isRunning() || deleting.isRunning();
+  }
+
   @Override
   public void published(Batch batch) {
     if (!batch.changesSets()) {
@@ -179,6 +184,10 @@ public final class IndexUpkeep implements BatchListener {
 
     Chore(StepRunner.Step step) {
       this.step = step;
+    }
+
+    synchronized boolean isRunning() {
+      return isRunning;
     }
 
     synchronized void retry() {
