@@ -10,14 +10,19 @@ import io.objectbox.annotation.Unique;
 class AssetRow {
   @Id long id;
   @Unique String serial;
-  @Index long due;
+  long due;
+
+  /** The period that has the due time. An index serves only equality, so ranges go by this. */
+  @Index long period;
+
   @Index String site;
   long number;
 
-  AssetRow(long id, String serial, long due, String site, long number) {
+  AssetRow(long id, String serial, long due, long period, String site, long number) {
     this.id = id;
     this.serial = serial;
     this.due = due;
+    this.period = period;
     this.site = site;
     this.number = number;
   }

@@ -13,18 +13,31 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 
-/** Assets in ObjectBox, with queries that are built once. */
+/**
+ * Assets in ObjectBox, with queries that are built once. It would scan all objects for a range of
+ * due times, even with an index on them, so a range asks for one period after another.
+ */
 public final class ObjectBoxAssets implements AssetStore, AssetStore.Searches {
+  /** A period has about as many assets as a range. */
+  private static final long PERIOD_MILLIS = 600_000;
+
   private final BoxStore store;
   private final Box<AssetRow> box;
   private final Query<AssetRow> bySerial;
   private final Query<AssetRow> fromDue;
+  private long lastPeriod;
 
   public ObjectBoxAssets(Path directory) {
     store = ObjectBoxStore.open(directory);
     box = store.boxFor(AssetRow.class);
     bySerial = box.query(AssetRow_.serial.equal("", StringOrder.CASE_SENSITIVE)).build();
-    fromDue = box.query(AssetRow_.due.greaterOrEqual(0)).order(AssetRow_.due).build();
+    fromDue =
+        box.query(AssetRow_.period.equal(0).and(AssetRow_.due.greaterOrEqual(0)))
+            .order(AssetRow_.due)
+            .build();
+    try (Query<AssetRow> all = box.query().build()) {
+      lastPeriod = all.property(AssetRow_.period).max();
+    }
   }
 
   @Override
@@ -33,8 +46,10 @@ public final class ObjectBoxAssets implements AssetStore, AssetStore.Searches {
     for (int position = from; position < to; position++) {
       int number = catalog.numberAt(position);
       long due = AssetCatalog.due(number).toEpochMilli();
-      rows.add(
-          new AssetRow(0, AssetCatalog.serial(number), due, AssetCatalog.site(number), number));
+      long period = due / PERIOD_MILLIS;
+      lastPeriod = Math.max(lastPeriod, period);
+      String serial = AssetCatalog.serial(number);
+      rows.add(new AssetRow(0, serial, due, period, AssetCatalog.site(number), number));
     }
     box.put(rows);
   }
@@ -53,7 +68,13 @@ public final class ObjectBoxAssets implements AssetStore, AssetStore.Searches {
   @Override
   public long[] firstDueFrom(Instant start) {
     fromDue.setParameter(AssetRow_.due, start.toEpochMilli());
-    return fromDue.find(0, AssetCatalog.RANGE_LENGTH).stream().mapToLong(it -> it.number).toArray();
+    List<AssetRow> found = new ArrayList<>(AssetCatalog.RANGE_LENGTH);
+    long period = start.toEpochMilli() / PERIOD_MILLIS;
+    while (found.size() < AssetCatalog.RANGE_LENGTH && period <= lastPeriod) {
+      fromDue.setParameter(AssetRow_.period, period++);
+      found.addAll(fromDue.find(0, AssetCatalog.RANGE_LENGTH - found.size()));
+    }
+    return found.stream().mapToLong(row -> row.number).toArray();
   }
 
   @Override
