@@ -121,7 +121,7 @@ final class LocalIndex {
   private Selection sortedBy(List<Expression> terms, Map<String, Value> parameters) {
     List<Query.Term> order = terms.stream().map(term -> new Query.Term(term, false)).toList();
     return new Selection(
-        new Query(Criterion.EVERYTHING, order),
+        new Query(Query.EVERYTHING, order),
         Search.in(0, "").withParams(parameters),
         views::ofTarget);
   }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 public sealed interface Criterion {
 
   /** What an empty query has. */
-  Criterion EVERYTHING = new And(List.of());
+  Query.EVERYTHING = new And(List.of());
 
   /** Returns a copy in which the mapper has replaced each comparison or other test. */
   default Criterion mapTests(Function<Check, Criterion> mapper) {

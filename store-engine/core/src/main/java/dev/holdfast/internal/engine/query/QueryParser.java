@@ -25,7 +25,7 @@ final class QueryParser {
 
   Query wholeQuery() {
     boolean hasCriterion = tokens.accept("where") || !(atEnd() || atOrderBy());
-    Criterion where = hasCriterion ? disjunction() : Criterion.EVERYTHING;
+    Criterion where = hasCriterion ? disjunction() : Query.EVERYTHING;
     List<Query.Term> order = new ArrayList<>();
     if (tokens.accept("order")) {
       tokens.require("by");

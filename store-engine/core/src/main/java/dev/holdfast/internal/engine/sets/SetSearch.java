@@ -2,7 +2,6 @@ package dev.holdfast.internal.engine.sets;
 
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.ObjectRecord;
-import dev.holdfast.internal.engine.query.Criterion;
 import dev.holdfast.internal.engine.query.IndexScan;
 import dev.holdfast.internal.engine.query.Query;
 import dev.holdfast.internal.engine.query.Scans;
@@ -56,7 +55,7 @@ public final class SetSearch implements IndexScan.Candidates {
             && search.scope() == Search.Scope.IN
             && search.type() == null
             && search.among() == null
-            && query.where().equals(Criterion.EVERYTHING);
+            && query.where().equals(Query.EVERYTHING);
     this.selection =
         new Selection(query, countsAll ? search.withCount(false) : search, this::target);
     this.atOnce = Math.min(search.limit() + 1, MOST_AT_ONCE);
