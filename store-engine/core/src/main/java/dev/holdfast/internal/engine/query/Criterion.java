@@ -10,9 +10,6 @@ import org.jspecify.annotations.Nullable;
 /** A part of a query that is true, false or unknown. {@code toString} gives it as query text. */
 public sealed interface Criterion {
 
-  /** What an empty query has. */
-  Query.EVERYTHING = new And(List.of());
-
   /** Returns a copy in which the mapper has replaced each comparison or other test. */
   default Criterion mapTests(Function<Check, Criterion> mapper) {
     if (this instanceof Not not) {

@@ -9,6 +9,9 @@ import java.util.stream.Collectors;
 /** A parsed query. {@code toString} gives text that parses to an equal query. */
 public record Query(Criterion where, List<Term> order) {
 
+  /** What an empty query has. */
+  public static final Criterion EVERYTHING = new Criterion.And(List.of());
+
   /** One term of {@code order by}. */
   public record Term(Expression value, boolean descending) {
     @Override
