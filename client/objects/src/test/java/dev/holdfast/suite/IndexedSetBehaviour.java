@@ -200,7 +200,7 @@ abstract class IndexedSetBehaviour extends Behaviour {
     assertThat(find(ws, "A")).isNull();
     in(ws).add(new Machine("A"));
     writeElsewhere(other -> in(other).add(new Machine("B")));
-    backend.restart();
+    service.rollback(wire.transaction());
 
     assertThat(find(ws, "M1").rank).isEqualTo(1);
     ws.commit();
