@@ -12,9 +12,12 @@ import dev.holdfast.store.Value;
 import dev.holdfast.suite.Machine;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** A set gets the indexes that each version of a program declares. */
 @Timeout(60)
@@ -56,6 +59,7 @@ class IndexChangesTest {
     IndexedSet<StrictWare> wares;
   }
 
+  @RegisterExtension final Office office = new Office();
   private final Federation federation = new Federation();
   private final Federation.Service service = federation.add();
 
@@ -171,6 +175,30 @@ class IndexChangesTest {
 
     assertThat(start(1).<Long>read(ws -> second(ws).where("code = 'b'").count())).isEqualTo(1);
     assertThat(service.engine.indexes(setId()).indexes()).containsOnlyKeys("stock");
+  }
+
+  @Test
+  void aReplicaAddsAnIndexWithItsFirstWrite() {
+    office.write(ws -> ws.setRoot("house", new FirstHouse()));
+    Office.Laptop laptop =
+        office.laptopAwayWith(ws -> ws.root("house", SecondHouse.class), Options.defaults());
+    Replica replica = laptop.store;
+    assertThat(replica.read(IndexChangesTest::second).indexes()).containsOnlyKeys("stock");
+    Consumer<Workspace> add =
+        ws -> {
+          SecondWare ware = new SecondWare();
+          ware.code = "a";
+          second(ws).add(ware);
+        };
+
+    replica.write(add);
+
+    assertThatThrownBy(() -> replica.write(add)).isInstanceOf(DuplicateException.class);
+    laptop.wire.mend();
+    replica.sync();
+    assertThat(replica.setAside()).isEmpty();
+    assertThat(office.<Set<String>>read(ws -> first(ws).indexes().keySet()))
+        .containsExactly("code", "stock");
   }
 
   @Test

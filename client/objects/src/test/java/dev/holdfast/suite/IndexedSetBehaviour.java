@@ -21,10 +21,12 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Indexed sets: their members, their queries, and what conflicts. */
@@ -191,6 +193,31 @@ abstract class IndexedSetBehaviour extends Behaviour {
     assertThat(attempts).hasValue(2);
     assertThat(store.<List<String>>read(ws -> serials(in(ws).where(""))))
         .containsExactly("M0", "M1", "K");
+  }
+
+  @Test
+  void threadsThatFindNoMatchAddOnlyOne() {
+    keep(0);
+    Runnable findOrAdd =
+        () -> {
+          for (int rank = 0; rank < 20; rank++) {
+            Machine machine = new Machine(null);
+            machine.rank = rank;
+            store.write(
+                ws -> {
+                  if (in(ws).where("rank = ?1", machine.rank).count() == 0) {
+                    in(ws).add(machine);
+                  }
+                });
+          }
+        };
+
+    Stream.generate(() -> CompletableFuture.runAsync(findOrAdd, task -> new Thread(task).start()))
+        .limit(4)
+        .toList()
+        .forEach(CompletableFuture::join);
+
+    assertThat(store.<Integer>read(ws -> in(ws).size())).isEqualTo(20);
   }
 
   @Test
