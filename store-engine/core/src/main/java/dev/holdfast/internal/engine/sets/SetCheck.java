@@ -9,10 +9,7 @@ import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.SetStatus.State;
 import dev.holdfast.internal.store.spi.StorageException;
-import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.LongFunction;
 import java.util.zip.CRC32C;
@@ -79,10 +76,10 @@ public final class SetCheck {
   }
 
   private void check(long set) {
-    Map<StoredIndex, Tally> expected = new IdentityHashMap<>();
+
     List<StoredIndex> ready =
         table.indexesOf(set).all().stream().filter(it -> it.state() == State.READY).toList();
-    ready.forEach(index -> expected.put(index, new Tally()));
+    List<Tally> expected = ready.stream().map(index -> new Tally()).toList();
     IdSet members = new IdSet();
     IdSet skipped = new IdSet();
     table.forEachMember(
@@ -94,7 +91,7 @@ public final class SetCheck {
           }
           StoredObject member =
               ready.isEmpty() || !readable.contains(id) ? null : unchanged.apply(id);
-          if (member == null || !tally(member, expected)) {
+          if (member == null || !tally(member, ready, expected)) {
             skipped.add(id);
           }
         });
@@ -103,19 +100,23 @@ public final class SetCheck {
           "set %d has %d members, but counts %d"
               .formatted(set, members.size(), table.sizeOf(set).members()));
     }
-    ready.forEach(index -> check(index, Objects.requireNonNull(expected.get(index)), skipped));
+    for (int i = 0; i < ready.size(); i++) {
+      check(ready.get(i), expected.get(i), skipped);
+    }
   }
 
-  private boolean tally(StoredObject member, Map<StoredIndex, Tally> expected) {
-    Map<Tally, List<KeyEntry>> entries = new IdentityHashMap<>(expected.size());
+  private boolean tally(StoredObject member, List<StoredIndex> indexes, List<Tally> expected) {
+    List<List<KeyEntry>> entries;
     try {
-      expected.forEach((index, tally) -> entries.put(tally, index.entriesOf(member)));
+      entries = indexes.stream().map(index -> index.entriesOf(member)).toList();
     } catch (StoreException e) {
       e.rethrowUnless(ErrorCode.INVALID, ErrorCode.TOO_LARGE);
       problems.accept("object %d is a member against %s".formatted(member.id(), e.getMessage()));
       return false;
     }
-    entries.forEach((tally, each) -> each.forEach(tally::add));
+    for (int i = 0; i < entries.size(); i++) {
+      entries.get(i).forEach(expected.get(i)::add);
+    }
     return true;
   }
 
