@@ -10,6 +10,7 @@ import dev.holdfast.internal.engine.sets.SetEdit;
 import dev.holdfast.internal.engine.sets.SetIndexes;
 import dev.holdfast.internal.engine.sets.SetStore;
 import dev.holdfast.internal.engine.sets.SetTable;
+import dev.holdfast.internal.engine.sets.StoredIndex;
 import dev.holdfast.internal.engine.sets.UniqueKeyWatch;
 import dev.holdfast.internal.engine.state.EngineSettings;
 import dev.holdfast.internal.engine.state.Store;
@@ -38,6 +39,9 @@ public final class PreparedKeys implements AutoCloseable {
 
   /** The keys whose holders this transaction changes or removes, so that they may come free. */
   private final List<byte[]> doubtful = new ArrayList<>();
+
+  /** By number, a duplicate in each index that the transaction itself may yet drop. */
+  private final Map<Long, SetEdit.Clash> deferred = new HashMap<>();
 
   /** The sets that others can add to meanwhile, and that have a unique index. */
   private final IdSet contested = new IdSet();
@@ -124,6 +128,17 @@ public final class PreparedKeys implements AutoCloseable {
     }
   }
 
+  /** Returns a duplicate among the keys in an index that the commit's update of a set has kept. */
+  SetEdit.@Nullable Clash findClash(SetTable after) {
+    for (SetEdit.Clash clash : deferred.values()) {
+      StoredIndex kept = after.indexesOf(clash.index().set()).kept(clash.index().number());
+      if (kept != null) {
+        return new SetEdit.Clash(kept, clash.holder(), clash.other());
+      }
+    }
+    return null;
+  }
+
   void noteCommitted() {
     UniqueKeyWatch.noteUnlisted(store.sets(), contested, Objects.requireNonNull(watch));
   }
@@ -164,15 +179,19 @@ public final class PreparedKeys implements AutoCloseable {
 
     @Override
     public void repeated(SetEdit.Clash clash) {
-      throw SetChanges.duplicate(clash, staged::contains, records);
+      if (!changed.contains(clash.index().set())) {
+        throw SetChanges.duplicate(clash, staged::contains, records);
+      }
+      deferred.putIfAbsent(clash.index().number(), clash);
     }
 
     @Override
     public void taken(SetEdit.Clash clash, byte[] key) {
-      if (!changed.contains(clash.holder())) {
+      if (changed.contains(clash.holder())) {
+        doubtful.add(key);
+      } else {
         repeated(clash);
       }
-      doubtful.add(key);
     }
   }
 }

@@ -101,6 +101,9 @@ public final class SetChanges {
   public static SetChanges ofCommit(Store store, Batch batch, Input input) {
     SetChanges changes = new SetChanges(store, batch, input, batch.seq() + 1, Mode.COMMIT);
     SetEdit.Clash clash = changes.edit.findClash();
+    if (clash == null && input.prepared() != null) {
+      clash = input.prepared().findClash(changes.edit.table());
+    }
     if (clash != null) {
       throw duplicate(clash, input.isNew(), changes.next);
     }

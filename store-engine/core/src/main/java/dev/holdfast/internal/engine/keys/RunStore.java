@@ -133,9 +133,12 @@ public final class RunStore {
   public Runnable delete(long run, WriteBatch batch) {
     cache.forget(run);
     String key = runKey(run);
-    // The pages of a run whose entry is damaged stay, rather than hold up all deleting.
+
     byte[] stored = storage.readEntry(key);
     ByteSource in = stored == null ? null : Entries.openIfSound(key, stored);
+    if (in == null && deleteFoundPages(run, batch)) {
+      return () -> {};
+    }
     long pages = in == null ? 0 : in.nextUnsigned();
     long left = Math.max(pages - DELETED_AT_ONCE, 0);
     LongStream.range(left, pages).forEach(page -> batch.deleteEntry(pageKey(run, page)));
@@ -175,6 +178,20 @@ public final class RunStore {
     if (mayHaveEntries) {
       written.add(run);
     }
+  }
+
+  /**
+   * Deletes some pages of a run whose entry cannot tell their number. Returns false if none is
+   * left.
+   */
+  private boolean deleteFoundPages(long run, WriteBatch batch) {
+    List<String> found = new ArrayList<>();
+    storage.scanEntries(
+        pageKey(run, 0),
+        pageKey(run + 1, 0),
+        (key, page) -> found.add(key) && found.size() < DELETED_AT_ONCE);
+    found.forEach(batch::deleteEntry);
+    return !found.isEmpty();
   }
 
   private synchronized void forget(long run) {
