@@ -13,6 +13,8 @@ import dev.holdfast.internal.engine.state.StampSequence;
 import dev.holdfast.internal.engine.state.StepRunner;
 import dev.holdfast.internal.engine.state.Store;
 import dev.holdfast.internal.engine.state.Writer;
+import dev.holdfast.internal.store.Terms;
+import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.Limits;
@@ -123,11 +125,31 @@ public final class ClientRegistry {
    * a fetch from a store with sets.
    */
   public void checkKnowsSets(String id, boolean saysSo) {
-    if (!saysSo && require(id).settings().name().startsWith(RegistrationSettings.RELAY_PREFIX)) {
-      throw new StoreException(
-          ErrorCode.OUTDATED,
-          "the service has indexed sets, whose members this relay would not see; upgrade the relay");
+    if (!saysSo && isRelay(require(id))) {
+      throw outdatedRelay();
     }
+  }
+
+  /**
+   * Whether a commit comes from a relay of the first release, which could not take it in because
+   * the service has sets. Every later relay names its upstream's term in the commit's epoch.
+   */
+  public boolean missesSets(ChangeSet changes) {
+    String id = changes.replica();
+    String epoch = changes.epoch();
+    if (id == null
+        || store.sets().published().ids().isEmpty()
+        || (epoch != null && !epoch.equals(Terms.epochIn(epoch)))) {
+      return false;
+    }
+    Registration client = find(id);
+    return client != null && isRelay(client) && store.terms().current() != null;
+  }
+
+  public static StoreException outdatedRelay() {
+    return new StoreException(
+        ErrorCode.OUTDATED,
+        "the service has indexed sets, whose members this relay would not see; upgrade the relay");
   }
 
   /** Whether the client is registered as durable, so that its keys wait until it acknowledges. */
@@ -233,6 +255,10 @@ public final class ClientRegistry {
       }
     }
     return true;
+  }
+
+  private static boolean isRelay(Registration client) {
+    return client.settings().name().startsWith(RegistrationSettings.RELAY_PREFIX);
   }
 
   private static void checkForm(String id) {

@@ -10,6 +10,7 @@ import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
@@ -37,6 +38,9 @@ public final class View implements AutoCloseable, RecordSource {
 
   /** Guarded by the store's lock. */
   private final IdSet pinned = new IdSet();
+
+  /** The sets that a mirror has copied since, or null. It is replaced under the store's lock. */
+  private volatile @Nullable IdSet hidden;
 
   private volatile boolean closed;
   private long discardsSeen;
@@ -96,8 +100,20 @@ public final class View implements AutoCloseable, RecordSource {
     return store.locked(
         () -> {
           checkOpen();
-          return store.snapshots().open(new View(store, position, sets, holder));
+          View shared = new View(store, position, sets, holder);
+          shared.hidden = hidden;
+          return store.snapshots().open(shared);
         });
+  }
+
+  /**
+   * Hides the sets that a mirror has just copied. Their records may be old enough for this view,
+   * but it lacks their members. The caller must hold the store's lock.
+   */
+  public void hide(IdSet copiedSets) {
+    IdSet all = copiedSets.copy();
+    Optional.ofNullable(hidden).ifPresent(all::addAll);
+    hidden = all;
   }
 
   /** Makes objects safe to read, even unreachable ones. Fails if the view lacks one of them. */
@@ -112,6 +128,7 @@ public final class View implements AutoCloseable, RecordSource {
             if (id >= position.nextId()) {
               throw createdLater(id);
             }
+            checkNotHidden(id);
             pinned.add(id);
           }
         });
@@ -158,6 +175,7 @@ public final class View implements AutoCloseable, RecordSource {
   /** As {@link #read(long)}, but moves a cursor to the record. */
   public RecordCursor read(long id, RecordCursor cursor) {
     checkOpen();
+    checkNotHidden(id);
     while (true) {
       if (store.records().version(reader.read(id, cursor)) <= seq) {
         return cursor;
@@ -206,6 +224,14 @@ public final class View implements AutoCloseable, RecordSource {
   private StoreException createdLater(long id) {
     return StoreException.notFound(
         "object " + id + " was created after the snapshot of seq " + seq);
+  }
+
+  private void checkNotHidden(long id) {
+    IdSet copiedSets = hidden;
+    if (copiedSets != null && copiedSets.contains(id)) {
+      throw StoreException.notFound(
+          "set %d reached this relay after the snapshot of seq %d; begin again".formatted(id, seq));
+    }
   }
 
   private void checkOpen() {

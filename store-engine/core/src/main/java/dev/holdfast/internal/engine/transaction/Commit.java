@@ -6,6 +6,7 @@ import dev.holdfast.internal.engine.format.ObjectRecord;
 import dev.holdfast.internal.engine.indexing.QueryChecks;
 import dev.holdfast.internal.engine.indexing.SetChanges;
 import dev.holdfast.internal.engine.registration.ChangeFeed;
+import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.Batch;
 import dev.holdfast.internal.engine.state.Store;
@@ -59,6 +60,9 @@ record Commit(
     String replica = last.changes().replica();
     HoldingsRecorder.Claim claim = replica == null ? null : holdingsRecorder.claim(replica);
     engine.demand().check(Math.min(staging.model(), last.changes().modelToCheck()));
+    if (holdingsRecorder.registry().missesSets(last.changes())) {
+      throw ClientRegistry.outdatedRelay();
+    }
     last.checkAcquired();
     long firstId = lastStagedAt.orElse(batch.nextId());
     boolean creates = lastStagedAt.isEmpty() && last.drafts().size() > 0;

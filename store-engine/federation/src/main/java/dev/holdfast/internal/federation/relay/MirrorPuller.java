@@ -164,6 +164,7 @@ final class MirrorPuller implements Pull.Source {
     batch.follow(seq);
     batch.revealCopies(staged, entry.held());
     ofSets.addTo();
+    sets.hideFromOlderViews(batch);
     return result;
   }
 

@@ -65,6 +65,13 @@ final class MirroredSets {
     return SetChanges.ofMirror(store, batch, input, seq);
   }
 
+  /** Hides the new sets from the views that are open when they become readable. */
+  void hideFromOlderViews(Batch batch) {
+    if (!created.isEmpty()) {
+      batch.onPublish(() -> store.openViews().forEach(view -> view.hide(created)));
+    }
+  }
+
   private void pull(Pull pull, IdSet sets, long since, IdSet missing) {
     if (sets.isEmpty()) {
       return;

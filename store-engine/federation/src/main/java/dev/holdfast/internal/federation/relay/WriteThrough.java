@@ -5,7 +5,9 @@ import dev.holdfast.internal.engine.EngineParts;
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
 import dev.holdfast.internal.engine.format.IdSet;
+import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.peer.StubSet;
+import dev.holdfast.internal.engine.registration.ClientRegistry;
 import dev.holdfast.internal.engine.registration.HoldingsRecorder;
 import dev.holdfast.internal.engine.state.RuntimeEnvironment;
 import dev.holdfast.internal.engine.state.StepRunner;
@@ -66,7 +68,17 @@ final class WriteThrough {
   }
 
   void pull(IdSet wanted) {
-    registered(() -> pull(wanted, batch -> true));
+    registered(
+        () -> {
+          if (!wanted.isEmpty()) {
+            // An upstream that is a relay must have the objects before the pull opens its snapshot.
+            upstream.fetch(
+                FetchRequest.of(LongList.boxed(wanted.toArray()))
+                    .withLimit(1)
+                    .withEpoch(upstream.epoch()));
+          }
+          return pull(wanted, batch -> true);
+        });
   }
 
   void pullWhatExists(IdSet wanted, String child) {
@@ -112,8 +124,15 @@ final class WriteThrough {
     // The transaction's queries ran on the mirror, so the upstream must be told of them.
     List<QueryCheck> queries = new ArrayList<>(changes.queries());
     queries.addAll(transaction == null ? List.of() : engine.queriesOf(transaction));
-    return acrossRestart(
-        () -> passOn(transaction, changes.withQueries(queries), key, isOfOtherTerm));
+    // Only the upstream can tell a repeat, which must get its answer, from a commit to refuse.
+    boolean isOutdated = parts.registry().missesSets(changes);
+    try {
+      return acrossRestart(
+          () ->
+              passOn(transaction, changes.withQueries(queries), key, isOfOtherTerm || isOutdated));
+    } catch (StoreException e) {
+      throw isOutdated && e.code() == ErrorCode.EXPIRED ? ClientRegistry.outdatedRelay() : e;
+    }
   }
 
   /** Passes a series on as one call, and takes its results in with one pull. */
@@ -131,7 +150,13 @@ final class WriteThrough {
     try {
       return call.get();
     } catch (StoreException e) {
-      if (e.code() != ErrorCode.EXPIRED || registered(upstream::requestEpoch).equals(epochBefore)) {
+      // An upstream that was just upgraded takes a relay that names no term for an old one.
+      boolean lacksTerm = e.code() == ErrorCode.OUTDATED && parts.store().terms().current() == null;
+      if (lacksTerm) {
+        report();
+      }
+      if ((e.code() != ErrorCode.EXPIRED && !lacksTerm)
+          || registered(upstream::requestEpoch).equals(epochBefore)) {
         throw e;
       }
       return call.get();
@@ -139,13 +164,10 @@ final class WriteThrough {
   }
 
   private CommitResult passOn(
-      @Nullable String transaction,
-      ChangeSet changes,
-      @Nullable String key,
-      boolean isOfOtherTerm) {
+      @Nullable String transaction, ChangeSet changes, @Nullable String key, boolean isRefused) {
     parts.store().header().checkEpoch(changes.epoch());
     String child = changes.replica();
-    boolean over = isOfOtherTerm || isOver(transaction) || isOver(child);
+    boolean over = isRefused || isOver(transaction) || isOver(child);
     Optional<String> twin = transaction == null ? Optional.empty() : twinOf(transaction);
     return registered(
         () -> {
