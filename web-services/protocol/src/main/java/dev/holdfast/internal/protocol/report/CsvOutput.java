@@ -23,9 +23,6 @@ final class CsvOutput {
   private static final Pattern FORMULA =
       Pattern.compile("[\\t\\r\\n]|[\\p{Z}\\p{Cc}\\p{Cf}]*+[-=+@\uff1d\uff0b\uff0d\uff20]");
 
-  /** Some spreadsheets also divide at a semicolon or a tab, and trim a cell without quotes. */
-  private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;\\t\\r\\n]|^ | $|^$");
-
   private final OutputStream out;
 
   CsvOutput(OutputStream file) {
@@ -81,7 +78,17 @@ final class CsvOutput {
 
   private void putText(String text) throws IOException {
     String inert = FORMULA.matcher(text).lookingAt() ? "'" + text : text;
-    put(NEEDS_QUOTES.matcher(inert).find() ? '"' + inert.replace("\"", "\"\"") + '"' : inert);
+    put(needsQuotes(inert) ? '"' + inert.replace("\"", "\"\"") + '"' : inert);
+  }
+
+  /** Some spreadsheets also divide at a semicolon or a tab, and trim a cell without quotes. */
+  private static boolean needsQuotes(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if ("\",;\t\r\n".indexOf(text.charAt(i)) >= 0) {
+        return true;
+      }
+    }
+    return text.isEmpty() || text.startsWith(" ") || text.endsWith(" ");
   }
 
   /** The JSON starts with a bracket, so it is no formula. It may be larger than the heap. */

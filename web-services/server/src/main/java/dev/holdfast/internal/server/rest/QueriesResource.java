@@ -30,7 +30,6 @@ import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Request;
 import jakarta.ws.rs.core.Response;
-import jakarta.ws.rs.core.StreamingOutput;
 import jakarta.ws.rs.core.Variant;
 import java.io.IOException;
 import java.util.List;
@@ -78,11 +77,9 @@ public class QueriesResource {
         throw e;
       }
       Problem problem = Problems.of(e);
-      // The status is sent already, so this one reaches only the metrics.
-      return Response.status(problem.status())
-          .type(type)
-          .entity((StreamingOutput) out -> caller.fail(problem))
-          .build();
+      caller.fail(problem);
+      // A status is sent already, so this one reaches only the metrics.
+      return Response.status(problem.status()).build();
     }
   }
 
