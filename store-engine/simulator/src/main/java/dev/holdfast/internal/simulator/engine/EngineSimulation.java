@@ -19,6 +19,7 @@ import dev.holdfast.internal.simulator.engine.actor.RandomChangeSet;
 import dev.holdfast.internal.simulator.engine.actor.ReadingClient;
 import dev.holdfast.internal.simulator.engine.actor.RegisteredClient;
 import dev.holdfast.internal.simulator.engine.actor.ReportNetwork;
+import dev.holdfast.internal.simulator.engine.actor.SetClient;
 import dev.holdfast.internal.simulator.engine.actor.TimeActor;
 import dev.holdfast.internal.simulator.engine.actor.TransactionClient;
 import dev.holdfast.internal.simulator.engine.model.Situation;
@@ -104,11 +105,12 @@ public final class EngineSimulation implements Scenario {
     addActor(network, clients.size() * random.oneOf(1, 2));
     Supplier<Optional<ClientCopies>> anyRegistration =
         () -> clients.isEmpty() ? Optional.empty() : random.pick(clients).registration();
-    for (int i = random.below(3); i > 0; i--) {
+    for (int i = random.below(world.hasSets() ? 4 : 3); i > 0; i--) {
       addActor(new TransactionClient(world, calls, commits, anyRegistration), random.oneOf(2, 5));
     }
     addActor(new ReadingClient(world, calls), random.oneOf(0, 1, 4));
     addActor(new CommitClient(world, commits), random.oneOf(1, 4, 8));
+    addActor(new SetClient(world, calls, commits), world.hasSets() ? random.oneOf(2, 6) : 0);
     addActor(operator, random.oneOf(2, 5));
     addActor(new TimeActor(world), random.oneOf(1, 1, 4));
   }
@@ -145,7 +147,8 @@ public final class EngineSimulation implements Scenario {
     int partitions = random.between(1, 3);
     for (int partition = 1; partition <= partitions; partition++) {
       for (int i = 0; i < 2; i++) {
-        ChangeSet changes = new RandomChangeSet(world).grow(random.between(2, 4)).build(null);
+        RandomChangeSet edits = new RandomChangeSet(world).grow(random.between(2, 4));
+        ChangeSet changes = (world.hasSets() && i == 0 ? edits.createSet() : edits).build(null);
         commits.start(ProposedCommit.of(changes, null));
         interleaver.drain();
       }

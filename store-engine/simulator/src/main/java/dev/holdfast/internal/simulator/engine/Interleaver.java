@@ -40,6 +40,7 @@ final class Interleaver implements SimulatedService.Driver {
   private final int crashOdds;
   private final int writerWeight;
   private final int collectorWeight;
+  private final int indexesWeight;
   private boolean racing;
   private int movesLeft;
   private @Nullable Throwable failure;
@@ -55,6 +56,7 @@ final class Interleaver implements SimulatedService.Driver {
     crashOdds = random.oneOf(0, 0, 600, 200, 80);
     writerWeight = random.oneOf(1, 3, 6);
     collectorWeight = random.oneOf(1, 3, 6);
+    indexesWeight = random.oneOf(1, 3, 6);
   }
 
   void add(Actor actor, int weight) {
@@ -140,6 +142,7 @@ final class Interleaver implements SimulatedService.Driver {
               : service.isRunning(SimulatedService.COLLECTOR)
                   ? Situation.RACE_INSIDE_COLLECTOR_STEP
                   : Situation.RACE_INSIDE_CLIENT_CALL);
+      world.countIf(service.isRunning(SimulatedService.INDEXES), Situation.RACE_INSIDE_INDEX_STEP);
       onTop(
           () -> {
             observe();
@@ -209,6 +212,7 @@ final class Interleaver implements SimulatedService.Driver {
     return switch (lane) {
       case SimulatedService.WRITER -> writerWeight;
       case SimulatedService.COLLECTOR -> collectorWeight;
+      case SimulatedService.INDEXES -> indexesWeight;
       default -> 3;
     };
   }
@@ -235,6 +239,9 @@ final class Interleaver implements SimulatedService.Driver {
     new Invariants(world).checkPastCollections();
     world.trace().add(() -> "CRASH while " + phase);
     world.count(Situation.crashIn(phase));
+    world.countIf(
+        !service.store().sets().published().building().isEmpty(),
+        Situation.CRASH_WHILE_INDEX_BUILDS);
     world.countIf(world.faults().lastWriteFailed(), Situation.CRASH_AFTER_FAILED_WRITE);
     return service.cutPower();
   }

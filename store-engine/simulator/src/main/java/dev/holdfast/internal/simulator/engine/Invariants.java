@@ -60,6 +60,10 @@ final class Invariants {
                 + readable.filter(
                     id -> model.references(SmallIdSet.of(id), model.seq()).intersects(lost))
                 + " refer to them");
+    world.countIf(collected.intersects(model.setsEver()), Situation.SET_COLLECTED);
+    world.countIf(
+        model.rooted().minus(model.inFields(readable, model.seq())).size() > 1,
+        Situation.KEPT_ONLY_AS_MEMBER);
     world.countIf(keepsUnrootedFor(Holder.Kind.REPLICA), Situation.KEPT_ONLY_FOR_REPLICA);
     world.countIf(
         keepsUnrootedFor(Holder.Kind.TRANSACTION, Holder.Kind.SNAPSHOT),

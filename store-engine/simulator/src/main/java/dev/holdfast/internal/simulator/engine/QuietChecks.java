@@ -70,6 +70,9 @@ final class QuietChecks {
     interleaver.drain();
     world.promises().forEachBinding(this::checkHoldings);
     checkRetainers();
+    if (world.hasSets()) {
+      operator.verify();
+    }
     if (world.random().oneIn(3)) {
       SmallIdSet before = model.readable().copy();
       long counted = collect(CollectionRequest.FULL.asDryRun()).garbage();
@@ -106,6 +109,8 @@ final class QuietChecks {
     } else {
       collect(CollectionRequest.FULL);
     }
+    // The upkeep of indexes looks for unused runs each second.
+    advanceTime(Duration.ofSeconds(2));
     checkNothingLeft();
     Violation.requireEqual(
         Violation.Kind.STUCK, "the list of unanswered calls", calls.unanswered(), List.of());
@@ -113,6 +118,7 @@ final class QuietChecks {
     CollectorStatus status = world.engine().collector().status();
     Violation.requireEqual(LEFT, "the size of the PRT and COT", status.prt() + status.cot(), 0L);
     operator.verify();
+    new QuietSetChecks(world, calls).check();
     FetchRequest all = FetchRequest.of(Model.ROOTS).withDepth(FetchRequest.ALL);
     AnswerChecks.checkGraph(model, all, world.engine().fetch(all), model.seq());
     new Invariants(world).checkPastCollections();

@@ -35,6 +35,9 @@ public final class FederationSimulation implements Scenario {
   private final SimulatedNetwork network;
   private final SeededRandom random;
   private final Mutator mutator;
+  private final SetMutator setMutator;
+  private final MirrorChecks mirrors;
+  private final boolean hasSets;
   private final FinalCleanup cleanup;
   private final SituationCounts counts = new SituationCounts();
   private final List<HoldingClient> clients = new ArrayList<>();
@@ -50,6 +53,9 @@ public final class FederationSimulation implements Scenario {
     network = new SimulatedNetwork(seed, scions);
     random = network.random();
     mutator = new Mutator(network);
+    setMutator = new SetMutator(network, counts);
+    mirrors = new MirrorChecks(network, counts);
+    hasSets = random.oneIn(2);
     // The schedule runs the cuts detector, which would do the other detectors' work.
     cleanup =
         new FinalCleanup(
@@ -92,7 +98,7 @@ public final class FederationSimulation implements Scenario {
         }
       }
     }
-    IntStream.range(0, random.between(1, 3)).forEach(i -> mutator.makeRing());
+    IntStream.range(0, random.between(1, 3)).forEach(i -> makeRing());
     SimulatedMember upstream = random.pick(owners);
     for (String name : List.of("R", "S").subList(0, random.oneOf(0, 0, 1, 2))) {
       upstream = network.addRelay(name, upstream);
@@ -116,7 +122,24 @@ public final class FederationSimulation implements Scenario {
   }
 
   private void step() {
-    attempt(() -> act(random.pick(network.sites()), random.below(100)));
+    attempt(() -> act(random.pick(network.sites()), random.below(hasSets ? 140 : 100)));
+  }
+
+  private void makeRing() {
+    if (hasSets && random.oneIn(2)) {
+      setMutator.makeRing();
+    } else {
+      mutator.makeRing();
+    }
+  }
+
+  private boolean hasNoUpstream(SimulatedMember site) {
+    return site.member()
+        .relay()
+        .map(relay -> network.site(relay.upstreamUrl()))
+        .filter(
+            upstream -> !upstream.answers() || cutOff.contains(site) != cutOff.contains(upstream))
+        .isPresent();
   }
 
   private void attempt(Runnable action) {
@@ -144,10 +167,12 @@ public final class FederationSimulation implements Scenario {
   }
 
   private void act(SimulatedMember site, int kind) {
-    if (kind < 28) {
+    if (kind >= 100) {
+      setMutator.act(this::hasNoUpstream);
+    } else if (kind < 28) {
       mutator.act();
     } else if (kind < 32) {
-      mutator.makeRing();
+      makeRing();
     } else if (kind < 47 && !clients.isEmpty()) {
       random.pick(clients).act();
     } else if (kind < 62) {
@@ -184,11 +209,16 @@ public final class FederationSimulation implements Scenario {
             site
                 + " searches for cycles"
                 + (suspect.isPresent() ? " through " + site + suspect.getAsLong() : ""));
+    List<Long> sets = SetMutator.setsIn(site);
     CycleSearchResult found = site.serve(() -> site.member().cycles().detect(method, suspect));
     trace().add(site + "'s search ends: " + found.outcome());
     counts.countIf(
         found.outcome() == CycleSearchResult.Outcome.RECLAIMED,
         FederationSituation.CYCLE_RECLAIMED);
+    counts.countIf(
+        found.outcome() == CycleSearchResult.Outcome.RECLAIMED
+            && !SetMutator.setsIn(site).containsAll(sets),
+        FederationSituation.CYCLE_THROUGH_SET_RECLAIMED);
     counts.countIf(
         found.outcome() == CycleSearchResult.Outcome.CALLED_OFF,
         FederationSituation.ROUND_CALLED_OFF);
@@ -198,6 +228,8 @@ public final class FederationSimulation implements Scenario {
     GlobalGraph graph = new GlobalGraph(network);
     trace().show(graph::picture);
     graph.checkClosure();
+    mirrors.check(graph);
+    setMutator.check();
     clients.forEach(client -> client.check(graph));
   }
 

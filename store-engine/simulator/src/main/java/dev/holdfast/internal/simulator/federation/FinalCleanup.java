@@ -4,7 +4,10 @@ import dev.holdfast.internal.federation.cycles.CycleSearchResult;
 import dev.holdfast.internal.federation.relay.Relay;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.fetch.FetchRequest;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.Search;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -96,6 +99,17 @@ record FinalCleanup(SimulatedNetwork network, CycleSearchResult.Method method, b
         Violation.Kind.STUCK, "what is frozen in " + site, site.member().frozenObjects(), 0L);
     Violation.requireEqual(
         Violation.Kind.WRONG_ANSWER, "the graph in " + site, graphIn(site), graphIn(site.owner()));
+    Violation.requireEqual(
+        Violation.Kind.WRONG_ANSWER,
+        "what the roots reach in " + site,
+        reachedIn(site),
+        reachedIn(site.owner()));
+  }
+
+  /** Unlike a fetch, a query passes from sets to their members. */
+  private static List<StoredObject> reachedIn(SimulatedMember site) {
+    Search all = Search.under(StoredObject.ROOTS_ID, "").withLimit(Limits.FETCH_OBJECTS);
+    return site.member().store().query(QueryRequest.of(all)).graph().objects();
   }
 
   private static List<StoredObject> graphIn(SimulatedMember site) {

@@ -33,7 +33,15 @@ final class GlobalGraph {
       Store store = site.engine().parts().store();
       Map<Long, List<OwnedId>> graph = new TreeMap<>();
       try (View view = store.view(View.FETCH)) {
-        store.readableIds().forEach(id -> graph.put(id, targetsOf(view.read(id), site, network)));
+        store
+            .readableIds()
+            .forEach(
+                id -> {
+                  List<OwnedId> targets = targetsOf(view.read(id), site, network);
+                  view.sets()
+                      .forEachMember(id, member -> targets.add(new OwnedId(site.owner(), member)));
+                  graph.put(id, targets);
+                });
       }
       graphs.put(site, graph);
       frozen.put(site, store.frozen());

@@ -10,6 +10,8 @@ import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.store.registration.HoldingsReceipt;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A client with a registration or transaction. Its copies' targets must live, in peers too. */
@@ -76,15 +79,23 @@ final class HoldingClient {
   }
 
   void fetch(List<Long> ids, int depth) {
+    read(request -> network.client(site).fetch(request.withIds(ids).withDepth(depth)));
+  }
+
+  private void query(long set) {
+    read(
+        request ->
+            network
+                .client(site)
+                .query(new QueryRequest(Search.in(set, ""), request, false))
+                .graph());
+  }
+
+  private void read(Function<FetchRequest, Graph> source) {
     String reading = transaction;
     Graph graph =
-        network
-            .client(site)
-            .fetch(
-                FetchRequest.of(ids)
-                    .withDepth(depth)
-                    .withReplica(registration)
-                    .withTransaction(transaction));
+        source.apply(
+            FetchRequest.of(List.of()).withReplica(registration).withTransaction(transaction));
     if (!Objects.equals(reading, transaction)) {
       // The transaction and its promises ended while the answer was on its way.
       return;
@@ -120,6 +131,8 @@ final class HoldingClient {
       } else {
         register(random.oneIn(2));
       }
+    } else if (kind < 2 && !SetMutator.setsIn(site.owner()).isEmpty()) {
+      query(random.pick(SetMutator.setsIn(site.owner())));
     } else if (kind < 5 || copies.isEmpty()) {
       fetch(
           List.of(random.pick(List.copyOf(new GlobalGraph(network).of(site.owner()).keySet()))),

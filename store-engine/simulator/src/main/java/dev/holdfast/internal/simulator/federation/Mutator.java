@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A client that links to any object by its id, garbage too, and cuts and moves references. */
@@ -63,6 +64,11 @@ final class Mutator {
 
   /** Makes a cycle of objects across peers, with or without a root. */
   void makeRing() {
+    makeRing((from, to) -> set(from.site(), from.id(), "a", to));
+  }
+
+  /** As {@link #makeRing()}, with another way to make each object reach the next. */
+  void makeRing(BiConsumer<OwnedId, OwnedId> link) {
     List<SimulatedMember> path = new ArrayList<>();
     SimulatedMember next = random.pick(network.owners());
     while (!path.contains(next)) {
@@ -77,7 +83,7 @@ final class Mutator {
     List<OwnedId> ring =
         path.subList(path.indexOf(next), path.size()).stream().map(this::create).toList();
     for (int i = 0; i < ring.size(); i++) {
-      set(ring.get(i).site(), ring.get(i).id(), "a", ring.get((i + 1) % ring.size()));
+      link.accept(ring.get(i), ring.get((i + 1) % ring.size()));
     }
     if (random.oneIn(2)) {
       set(next, StoredObject.ROOTS_ID, field(), ring.get(0));

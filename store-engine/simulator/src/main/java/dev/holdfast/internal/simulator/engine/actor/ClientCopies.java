@@ -74,14 +74,16 @@ public final class ClientCopies {
   void fetched(Graph graph) {
     Map<Long, SmallIdSet> versions = new TreeMap<>();
     for (StoredObject object : graph.objects()) {
-      versions.put(object.id(), world.model().reach(SmallIdSet.of(object.id()), graph.seq(), 1));
+      SmallIdSet own = SmallIdSet.of(object.id());
+      versions.put(object.id(), own.plus(world.model().inFields(own, graph.seq())));
     }
     answered(graph.stamp().orElseThrow(), versions);
   }
 
-  void committed(long answerStamp, SmallIdSet createdOrLinked) {
+  /** Takes an answer that names objects without sending them, as that of a commit does. */
+  void named(long answerStamp, SmallIdSet ids) {
     Map<Long, SmallIdSet> each = new TreeMap<>();
-    createdOrLinked.forEach(id -> each.put(id, SmallIdSet.of(id)));
+    ids.forEach(id -> each.put(id, SmallIdSet.of(id)));
     answered(answerStamp, each);
   }
 

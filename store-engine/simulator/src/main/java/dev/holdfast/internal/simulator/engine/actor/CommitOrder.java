@@ -20,7 +20,7 @@ import java.util.Objects;
 
 /** Checks acknowledged commits, and puts them into the model in the order of their numbers. */
 final class CommitOrder {
-  private record Entry(ProposedCommit proposal, CommitResult result) {}
+  private record Entry(ProposedCommit proposal, CommitResult result, SetCommitChecks sets) {}
 
   private final World world;
   private final Model model;
@@ -33,14 +33,15 @@ final class CommitOrder {
     this.model = world.model();
   }
 
-  void add(ProposedCommit proposal, CommitResult result) {
+  void add(ProposedCommit proposal, CommitResult result, SetCommitChecks sets) {
     boolean fresh =
-        result.seq() > model.seq() && early.put(result.seq(), new Entry(proposal, result)) == null;
+        result.seq() > model.seq()
+            && early.put(result.seq(), new Entry(proposal, result, sets)) == null;
     Violation.require(
         fresh, Violation.Kind.LOST_COMMIT, () -> "two commits have seq " + result.seq());
     while (early.containsKey(model.seq() + 1)) {
       Entry next = Objects.requireNonNull(early.remove(model.seq() + 1));
-      apply(next.proposal(), next.result());
+      apply(next.proposal(), next.result(), next.sets());
     }
   }
 
@@ -57,7 +58,7 @@ final class CommitOrder {
     return false;
   }
 
-  private void apply(ProposedCommit proposal, CommitResult result) {
+  private void apply(ProposedCommit proposal, CommitResult result, SetCommitChecks sets) {
     Violation.require(
         proposal.holdsIn(model),
         Violation.Kind.WRONG_ANSWER,
@@ -73,9 +74,10 @@ final class CommitOrder {
     SmallIdSet linked = proposal.linked();
     SmallIdSet unreachable = linked.intersection(model.unrooted());
     model.commit(proposal.parts(), ids);
+    sets.checkApplied(ids);
     ClientCopies client = proposal.client();
     if (client != null) {
-      client.committed(result.stamp().orElseThrow(), linked.plus(SmallIdSet.of(ids.values())));
+      client.named(result.stamp().orElseThrow(), linked.plus(SmallIdSet.of(ids.values())));
     }
     count(proposal, unreachable);
   }

@@ -8,6 +8,7 @@ import dev.holdfast.internal.simulator.engine.world.TracedCalls;
 import dev.holdfast.internal.simulator.engine.world.World;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.CommitResult;
+import dev.holdfast.internal.store.commit.KeyedCommit;
 import dev.holdfast.internal.store.error.CommitInDoubtException;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
@@ -27,14 +28,17 @@ public final class CommitTracker {
   private static final class Attempt {
     private final ProposedCommit proposal;
     private final String key;
+    private final SetCommitChecks sets;
     private @Nullable CompletableFuture<CommitResult> answer;
     private @Nullable CommitResult acknowledged;
     private boolean sent;
     private boolean doubtful;
+    private boolean inSeries;
     private long faultMark;
     private long seqWhenSent;
 
-    Attempt(ProposedCommit proposal, String key) {
+    Attempt(World world, ProposedCommit proposal, String key) {
+      this.sets = new SetCommitChecks(world, proposal);
       this.proposal = proposal;
       this.key = key;
     }
@@ -58,12 +62,52 @@ public final class CommitTracker {
   }
 
   public void start(ProposedCommit proposal) {
-    Attempt attempt = new Attempt(proposal, "c" + ++keys);
+    Attempt attempt = new Attempt(world, proposal, "c" + ++keys);
     if (proposal.client() != null) {
       proposal.client().requestSent();
     }
     open.add(attempt);
     send(attempt);
+  }
+
+  /**
+   * Sends commits as a series, and waits. The model cannot wait for its answer, so each commit
+   * counts as doubtful, and may be repeated alone under its key at any time.
+   */
+  void sendSeries(List<ChangeSet> series) {
+    List<Attempt> attempts = new ArrayList<>();
+    List<KeyedCommit> keyed = new ArrayList<>();
+    for (ChangeSet changes : series) {
+      Attempt attempt = new Attempt(world, ProposedCommit.of(changes, null), "c" + ++keys);
+      attempt.doubtful = true;
+      attempt.inSeries = true;
+      attempts.add(attempt);
+      keyed.add(new KeyedCommit(attempt.key, changes));
+    }
+    open.addAll(attempts);
+    Attempt first = attempts.get(0);
+    List<CommitResult> results =
+        calls
+            .make(
+                () ->
+                    "series "
+                        + keyed.stream()
+                            .map(it -> it.key() + " " + TraceWording.of(it.changes()))
+                            .toList(),
+                () -> world.engine().commitAll(keyed),
+                refusal -> first.sets.justify(refusal) || order.justifies(first.proposal, refusal))
+            .orElse(List.of());
+    for (int i = 0; i < results.size(); i++) {
+      Violation.requireEqual(
+          Violation.Kind.LOST_COMMIT,
+          "the series' answer to " + attempts.get(i).key,
+          results.get(i),
+          attempts.get(i).acknowledged);
+    }
+    if (!results.isEmpty()) {
+      world.count(
+          results.size() == series.size() ? Situation.SERIES_APPLIED : Situation.SERIES_CUT_SHORT);
+    }
   }
 
   public boolean anyOpen() {
@@ -187,7 +231,7 @@ public final class CommitTracker {
           attempt.acknowledged);
       return;
     }
-    if (attempt.doubtful) {
+    if (attempt.doubtful && !attempt.inSeries) {
       world.count(
           result.seq() <= attempt.seqWhenSent
               ? Situation.DOUBTFUL_COMMIT_HAPPENED
@@ -195,7 +239,7 @@ public final class CommitTracker {
     }
     attempt.acknowledged = result;
     acknowledged.add(attempt);
-    order.add(attempt.proposal, result);
+    order.add(attempt.proposal, result, attempt.sets);
   }
 
   private boolean fail(Attempt attempt, StoreException failure) {
@@ -212,7 +256,11 @@ public final class CommitTracker {
                 () -> "commit " + attempt.key,
                 failure,
                 mark,
-                refusal -> refusable && (expired || order.justifies(proposal, refusal))));
+                refusal ->
+                    refusable
+                        && (expired
+                            || attempt.sets.justify(refusal)
+                            || order.justifies(proposal, refusal))));
     attempt.doubtful |= failure instanceof CommitInDoubtException;
     return !attempt.doubtful || !world.faults().explain(failure, mark);
   }

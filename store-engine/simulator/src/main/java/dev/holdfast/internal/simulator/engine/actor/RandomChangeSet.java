@@ -27,6 +27,7 @@ public final class RandomChangeSet {
   private final SmallIdSet known;
   private final String labelPrefix;
   private final ChangeSet.Builder changes = ChangeSet.builder();
+  private final @Nullable RandomSetEdits sets;
   private int labels;
 
   /**
@@ -40,6 +41,8 @@ public final class RandomChangeSet {
     this.model = world.model();
     this.known = known.minus(SmallIdSet.of(Model.ROOTS));
     this.labelPrefix = labelPrefix;
+    this.sets =
+        world.hasSets() ? new RandomSetEdits(world, changes, this.known, labelPrefix) : null;
   }
 
   /** Starts an empty change set for a client that knows no object. */
@@ -49,6 +52,16 @@ public final class RandomChangeSet {
 
   /** Adds a few edits; the result always writes something. */
   RandomChangeSet some() {
+    if (sets != null && random.oneIn(2)) {
+      if (!sets.hasSet() || random.oneIn(10)) {
+        createSet();
+      }
+      for (int i = random.oneOf(1, 1, 2, 3); i > 0; i--) {
+        sets.any();
+      }
+      count();
+      return this;
+    }
     for (int i = random.oneOf(1, 1, 1, 2, 3); i > 0; i--) {
       switch (random.below(12)) {
         case 0, 1, 2 -> growOrCut();
@@ -62,13 +75,38 @@ public final class RandomChangeSet {
     return this;
   }
 
+  /** Creates an indexed set, and usually links to it. */
+  public RandomChangeSet createSet() {
+    Value set = Objects.requireNonNull(sets).create();
+    if (!random.oneIn(6)) {
+      attach(set);
+    }
+    return this;
+  }
+
+  /** Tells which objects the transaction has staged, by label. */
+  RandomChangeSet staged(Map<String, Long> ids) {
+    if (sets != null) {
+      sets.staged(ids);
+    }
+    return this;
+  }
+
+  /** Adds so many members to a set, if there is one, that their keys are prepared. */
+  RandomChangeSet manyMembers() {
+    if (sets != null && sets.hasSet()) {
+      sets.fillBeyondStep();
+    }
+    return this;
+  }
+
   /** Creates a chain or ring of objects, and usually links to it. */
   public RandomChangeSet grow(int size) {
     int first = labels;
     labels += size;
     boolean ring = random.oneIn(3);
     for (int i = 0; i < size; i++) {
-      Map<String, Value> fields = new TreeMap<>();
+      Map<String, Value> fields = sets == null ? new TreeMap<>() : sets.keys();
       if (i + 1 < size || ring) {
         fields.put("a", Value.newRef(labelPrefix + (first + (i + 1) % size)));
       }
@@ -85,7 +123,11 @@ public final class RandomChangeSet {
 
   /** Creates an object with the given label. */
   RandomChangeSet define(String label) {
-    changes.create(label, "Node", Map.of("c", target()));
+    if (sets != null && label.endsWith(RandomSetEdits.SET_SUFFIX)) {
+      sets.define(label);
+    } else {
+      changes.create(label, "Node", Map.of("c", target()));
+    }
     return this;
   }
 
@@ -94,6 +136,9 @@ public final class RandomChangeSet {
     String own = labelPrefix + labels++;
     changes.create(own, "Node", new TreeMap<>(Map.of("a", Value.newRef(label), "b", target())));
     attach(Value.newRef(own));
+    if (sets != null && sets.hasSet() && random.oneIn(2)) {
+      sets.referAhead(label);
+    }
     return this;
   }
 

@@ -6,12 +6,14 @@ import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.simulator.engine.model.AnswerChecks;
 import dev.holdfast.internal.simulator.engine.model.Model;
 import dev.holdfast.internal.simulator.engine.model.Promise;
+import dev.holdfast.internal.simulator.engine.model.TraceWording;
 import dev.holdfast.internal.simulator.engine.world.TracedCalls;
 import dev.holdfast.internal.simulator.engine.world.World;
 import dev.holdfast.internal.store.collector.Holder;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Snapshot;
+import dev.holdfast.internal.store.query.Search;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -36,8 +38,9 @@ public final class ReadingClient implements Actor {
   public void act() {
     SeededRandom random = world.random();
     if (open != null) {
-      switch (random.below(6)) {
+      switch (random.below(world.hasSets() ? 8 : 6)) {
         case 0, 1 -> settle();
+        case 6, 7 -> search(open);
         case 2 -> readAll(open);
         default -> fetch(open);
       }
@@ -93,6 +96,19 @@ public final class ReadingClient implements Actor {
         .fetch(request, seq, from.snapshot()::fetch, failure -> isFromEarlierFault(from, failure))
         .ifPresent(
             graph -> from.promise().add(world.model().reach(SmallIdSet.of(request.ids()), seq)));
+  }
+
+  private void search(Open from) {
+    CheckedQueries queries = new CheckedQueries(world, calls);
+    Search search = queries.search(from.promise().ids());
+    long seq = from.snapshot().seq();
+    calls
+        .make(
+            () -> "search the snapshot " + TraceWording.of(search),
+            () -> from.snapshot().search(search, () -> true),
+            failure ->
+                queries.justify(failure, search.id(), seq) || isFromEarlierFault(from, failure))
+        .ifPresent(matches -> queries.checkMatches(search, seq, null, matches));
   }
 
   private void readAll(Open from) {

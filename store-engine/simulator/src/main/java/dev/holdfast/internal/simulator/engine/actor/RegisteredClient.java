@@ -5,6 +5,7 @@ import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.model.TraceWording;
 import dev.holdfast.internal.simulator.engine.world.TracedCalls;
 import dev.holdfast.internal.simulator.engine.world.World;
+import dev.holdfast.internal.store.query.QueryRequest;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;
@@ -17,6 +18,7 @@ public final class RegisteredClient implements Actor {
   private final TracedCalls calls;
   private final CommitTracker commits;
   private final CheckedFetches fetches;
+  private final CheckedQueries queries;
   private final ReportNetwork network;
   private @Nullable ClientCopies current;
   private long newestReported;
@@ -27,6 +29,7 @@ public final class RegisteredClient implements Actor {
     this.calls = calls;
     this.commits = commits;
     this.fetches = new CheckedFetches(world, calls);
+    this.queries = new CheckedQueries(world, calls);
     this.network = network;
   }
 
@@ -45,7 +48,15 @@ public final class RegisteredClient implements Actor {
       register();
     } else {
       client.receiveSome();
-      switch (world.random().below(20)) {
+      switch (world.random().below(world.hasSets() ? 24 : 20)) {
+        case 20, 21 ->
+            queries.query(
+                new QueryRequest(queries.search(client.promise().ids()), queries.fetch(), true),
+                world.model().seq(),
+                null,
+                client,
+                TracedCalls.NEVER);
+        case 22, 23 -> queries.members(null, world.model().seq(), client, TracedCalls.NEVER);
         case 0, 1, 2, 3, 4 -> fetch(client);
         case 5, 6, 7 ->
             commits.start(

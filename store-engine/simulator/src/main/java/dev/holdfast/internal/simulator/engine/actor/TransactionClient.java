@@ -16,10 +16,15 @@ import dev.holdfast.internal.store.error.MissingObjectException;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.Search;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
@@ -32,6 +37,8 @@ public final class TransactionClient implements Actor {
   private final TracedCalls calls;
   private final CommitTracker commits;
   private final CheckedFetches fetches;
+  private final CheckedQueries queries;
+  private final List<QueryCheck> asked = new ArrayList<>();
   private final Supplier<Optional<ClientCopies>> registrations;
   private final List<ChangeSet> parts = new ArrayList<>();
   private final Map<String, Long> staged = new TreeMap<>();
@@ -49,6 +56,7 @@ public final class TransactionClient implements Actor {
     this.calls = calls;
     this.commits = commits;
     this.fetches = new CheckedFetches(world, calls);
+    this.queries = new CheckedQueries(world, calls);
     this.registrations = registrations;
   }
 
@@ -58,10 +66,15 @@ public final class TransactionClient implements Actor {
     if (transaction == null || transaction.hasEnded()) {
       if (world.random().oneIn(2)) {
         begin();
+        if (world.hasSets() && world.canWaitForWriter() && world.random().oneIn(2)) {
+          load(Objects.requireNonNull(open));
+        }
       }
       return;
     }
-    switch (world.canWaitForWriter() ? world.random().below(12) : 0) {
+    switch (world.canWaitForWriter() ? world.random().below(world.hasSets() ? 15 : 12) : 0) {
+      case 12, 13 -> query(transaction);
+      case 14 -> members(transaction);
       case 0, 1, 2 -> fetch(transaction);
       case 3, 4, 5, 6 -> stage(transaction);
       case 7 -> settle();
@@ -102,6 +115,7 @@ public final class TransactionClient implements Actor {
     open.add(world.model().rooted());
     parts.clear();
     staged.clear();
+    asked.clear();
     undefinedLabel = null;
   }
 
@@ -121,10 +135,60 @@ public final class TransactionClient implements Actor {
     }
   }
 
+  /** Stages and commits without a break, since a slow transaction seldom lives to commit. */
+  private void load(Promise transaction) {
+    for (int i = world.random().between(1, 2); i > 0 && !transaction.hasEnded(); i--) {
+      stage(transaction);
+    }
+    if (!transaction.hasEnded()) {
+      commit(transaction);
+    }
+  }
+
+  private void query(Promise transaction) {
+    long startMillis = world.now();
+    Search search = queries.search(transaction.ids());
+    boolean checked = !world.random().oneIn(4);
+    FetchRequest fetch = queries.fetch().withTransaction(transaction.holder().name());
+    Optional<QueryResult> answer =
+        queries.query(
+            new QueryRequest(search, fetch, checked),
+            seq,
+            null,
+            maybeClient(),
+            failure -> endsWith(transaction, failure));
+    if (answer.isEmpty()) {
+      // The service may have noted the query before it failed.
+      settle();
+      return;
+    }
+    transaction.renew(startMillis);
+    transaction.add(world.model().reach(SmallIdSet.of(answer.get().matches().ids()), seq));
+    if (checked) {
+      asked.add(QueryCheck.of(search, seq, answer.get().matches()));
+    }
+  }
+
+  private void members(Promise transaction) {
+    queries
+        .members(
+            transaction.holder().name(),
+            seq,
+            maybeClient(),
+            failure -> endsWith(transaction, failure))
+        .ifPresent(sent -> transaction.add(world.model().reach(sent, seq)));
+  }
+
   private void stage(Promise transaction) {
     String id = transaction.holder().name();
     RandomChangeSet edits = edits(transaction).some();
-    String ahead = world.random().oneIn(3) ? "ahead" + parts.size() : null;
+    String ahead =
+        world.random().oneIn(3)
+            ? "ahead" + parts.size() + (world.random().oneIn(3) ? RandomSetEdits.SET_SUFFIX : "")
+            : null;
+    if (!world.random().oneIn(3)) {
+      edits.manyMembers();
+    }
     if (ahead != null) {
       edits.referAhead(ahead);
     }
@@ -165,15 +229,17 @@ public final class TransactionClient implements Actor {
     parts.add(edits.build(client));
     open = null;
     commits.start(
-        new ProposedCommit(List.copyOf(parts), new TreeMap<>(staged), transaction, client));
+        new ProposedCommit(
+            List.copyOf(parts), new TreeMap<>(staged), transaction, client, List.copyOf(asked)));
   }
 
   private RandomChangeSet edits(Promise transaction) {
     RandomChangeSet edits =
         new RandomChangeSet(
-            world,
-            transaction.ids().plus(SmallIdSet.of(staged.values())),
-            "s" + parts.size() + "n");
+                world,
+                transaction.ids().plus(SmallIdSet.of(staged.values())),
+                "s" + parts.size() + "n")
+            .staged(staged);
     return undefinedLabel == null ? edits : edits.define(undefinedLabel);
   }
 

@@ -12,7 +12,10 @@ import dev.holdfast.internal.store.fetch.Changes;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.Members;
+import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.store.Value;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -42,19 +45,50 @@ public final class AnswerChecks {
       sent.add(object.id());
     }
     SmallIdSet named = SmallIdSet.of(request.ids());
-    SmallIdSet inRange = model.reach(named, seq, request.depth());
+    SmallIdSet inRange = model.reachByFields(named, seq, request.depth());
     Violation.require(
         sent.minus(inRange).isEmpty() && sent.size() == Math.min(inRange.size(), request.limit()),
         WRONG,
         () -> "the graph has " + sent + " out of " + inRange);
     SmallIdSet frontier = SmallIdSet.of(graph.frontier().stream().map(Graph.Edge::id).toList());
     Violation.requireEqual(
-        WRONG, "the frontier", frontier, model.references(sent, seq).plus(named).minus(sent));
+        WRONG, "the frontier", frontier, model.inFields(sent, seq).plus(named).minus(sent));
     return sent.plus(frontier);
   }
 
   public static void checkObject(Model model, StoredObject object, long seq) {
     Violation.requireEqual(WRONG, "an object read", object, model.object(object.id(), seq));
+  }
+
+  /** Checks that the ranges take one who knows the members at {@code since} to those at the seq. */
+  public static void checkMembers(Model model, MembersRequest request, Members page, long seq) {
+    Violation.requireEqual(WRONG, "the seq of the members", page.seq(), seq);
+    Violation.requireEqual(WRONG, "the next page of members", page.next(), null);
+    Map<Long, SmallIdSet> known = new HashMap<>();
+    request.sets().forEach(set -> known.put(set, model.members(set, request.since())));
+    for (Members.Range range : page.ranges()) {
+      Violation.require(
+          known.containsKey(range.set())
+              && model.membersChangedAt(range.set(), seq) > request.since(),
+          WRONG,
+          () -> range + " is listed without a change");
+      known.computeIfPresent(
+          range.set(),
+          (set, members) ->
+              members
+                  .filter(id -> id < range.from() || id >= range.to())
+                  .plus(SmallIdSet.of(range.members())));
+    }
+    known.forEach(
+        (set, members) -> {
+          boolean isLeftOut =
+              model.gone().contains(set)
+                  && page.ranges().stream().noneMatch(range -> range.set() == set);
+          if (!isLeftOut) {
+            Violation.requireEqual(
+                WRONG, "the membership of " + set, members, model.members(set, seq));
+          }
+        });
   }
 
   /** Returns whether the model explains why a fetch did not find an object that it named. */
@@ -74,7 +108,7 @@ public final class AnswerChecks {
     SmallIdSet missed =
         watched
             .intersection(model.readable())
-            .filter(id -> model.existed(id, seq) && model.object(id, seq).version() > since)
+            .filter(id -> model.existed(id, seq) && model.changedAt(id, seq) > since)
             .minus(SmallIdSet.of(changes.changed()));
     Violation.require(
         missed.isEmpty(),
@@ -84,7 +118,7 @@ public final class AnswerChecks {
 
   public static void checkOnlyChanged(Model model, long since, Changes changes) {
     SmallIdSet unchanged =
-        SmallIdSet.of(changes.changed()).filter(id -> model.latest(id).version() <= since);
+        SmallIdSet.of(changes.changed()).filter(id -> model.changedAt(id, model.seq()) <= since);
     Violation.require(
         unchanged.isEmpty(), WRONG, () -> unchanged + " have not changed since " + since);
   }

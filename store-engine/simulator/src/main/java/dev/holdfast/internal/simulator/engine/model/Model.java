@@ -3,20 +3,17 @@ package dev.holdfast.internal.simulator.engine.model;
 import dev.holdfast.internal.simulator.SmallIdSet;
 import dev.holdfast.internal.simulator.Violation;
 import dev.holdfast.internal.store.commit.ChangeSet;
-import dev.holdfast.internal.store.commit.NewObject;
-import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.object.StoredObject;
-import dev.holdfast.store.Value;
-import java.math.BigDecimal;
+import dev.holdfast.internal.store.query.IndexDefinition;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The expected content of the store: every version of every object, and the collected ids. */
@@ -28,6 +25,11 @@ public final class Model {
   /** The versions of each object, oldest first. */
   private final Map<Long, List<Version>> versions = new HashMap<>();
 
+  /** The members of each set, by the commit that changed them. */
+  private final Map<Long, NavigableMap<Long, SmallIdSet>> memberships = new HashMap<>();
+
+  private final SmallIdSet sets = new SmallIdSet();
+  private final IndexChecks indexes = new IndexChecks(this);
   private final SmallIdSet gone = new SmallIdSet();
   private final SmallIdSet issuedIds = SmallIdSet.of(ROOTS);
   private final Set<Long> issuedStamps = new HashSet<>();
@@ -70,7 +72,7 @@ public final class Model {
     return find(id, atSeq) != null;
   }
 
-  StoredObject object(long id, long atSeq) {
+  public StoredObject object(long id, long atSeq) {
     return require(id, atSeq).object();
   }
 
@@ -78,8 +80,46 @@ public final class Model {
     return object(id, seq);
   }
 
-  /** Returns the ids that the sources referred to as of the given commit. */
+  /** Returns the readable indexed sets. */
+  public SmallIdSet sets() {
+    return sets.intersection(readable);
+  }
+
+  /** Returns all sets that were ever committed, not a copy. */
+  public SmallIdSet setsEver() {
+    return sets;
+  }
+
+  public IndexChecks indexes() {
+    return indexes;
+  }
+
+  /** Returns the members as of the given commit, not a copy. Only a set has any. */
+  public SmallIdSet members(long set, long atSeq) {
+    Map.Entry<Long, SmallIdSet> last = lastMembership(set, atSeq);
+    return last == null ? new SmallIdSet() : last.getValue();
+  }
+
+  /** Returns the last commit up to the given one in which members came or went, or 0. */
+  public long membersChangedAt(long set, long atSeq) {
+    Map.Entry<Long, SmallIdSet> last = lastMembership(set, atSeq);
+    return last == null ? 0 : last.getKey();
+  }
+
+  /** Returns the last commit up to the given one that changed the object or its members. */
+  long changedAt(long id, long atSeq) {
+    return Math.max(object(id, atSeq).version(), membersChangedAt(id, atSeq));
+  }
+
+  /** Returns the ids that the sources referred to or had as members, as of the given commit. */
   public SmallIdSet references(SmallIdSet sources, long atSeq) {
+    SmallIdSet targets = inFields(sources, atSeq);
+    sources.intersection(sets).forEach(set -> targets.addAll(members(set, atSeq)));
+    return targets;
+  }
+
+  /** As {@link #references}, without members. A fetch shows and follows only these. */
+  public SmallIdSet inFields(SmallIdSet sources, long atSeq) {
     SmallIdSet targets = new SmallIdSet();
     sources.forEach(id -> targets.addAll(require(id, atSeq).references()));
     return targets;
@@ -91,10 +131,19 @@ public final class Model {
 
   /** Returns the given objects and all objects within {@code depth} references of them. */
   public SmallIdSet reach(SmallIdSet from, long atSeq, int depth) {
+    return reach(from, depth, level -> references(level, atSeq));
+  }
+
+  /** As {@link #reach}, without going from a set to its members. */
+  SmallIdSet reachByFields(SmallIdSet from, long atSeq, int depth) {
+    return reach(from, depth, level -> inFields(level, atSeq));
+  }
+
+  private static SmallIdSet reach(SmallIdSet from, int depth, UnaryOperator<SmallIdSet> next) {
     SmallIdSet reached = from.copy();
     SmallIdSet level = from;
     for (int i = 0; i < depth && !level.isEmpty(); i++) {
-      level = references(level, atSeq).minus(reached);
+      level = next.apply(level).minus(reached);
       reached.addAll(level);
     }
     return reached;
@@ -119,55 +168,18 @@ public final class Model {
 
   /** Applies the change sets in order as the next commit. {@code ids} maps their labels to ids. */
   public void commit(List<ChangeSet> parts, Map<String, Long> ids) {
+    CommitEffect effect = new CommitEffect(this, seq, parts, ids);
     seq++;
     rooted = null;
-    for (ChangeSet part : parts) {
-      for (NewObject object : part.create()) {
-        Map<String, Value> fields = new TreeMap<>();
-        set(fields, object.fields(), ids);
-        put(
-            new StoredObject(
-                Objects.requireNonNull(ids.get(object.label())), object.type(), seq, fields));
-      }
-    }
-    for (ChangeSet part : parts) {
-      part.update().forEach(update -> edit(update.id(), fields -> apply(update, fields, ids)));
-      if (!part.roots().isEmpty()) {
-        edit(
-            ROOTS,
-            fields -> {
-              set(fields, part.roots(), ids);
-              fields.values().removeIf(Value.NULL::equals);
+    effect.objects().values().forEach(this::put);
+    effect
+        .members()
+        .forEach(
+            (set, members) -> {
+              if (!members.equals(members(set, seq))) {
+                memberships.computeIfAbsent(set, id -> new TreeMap<>()).put(seq, members);
+              }
             });
-      }
-    }
-  }
-
-  private static void apply(Update update, Map<String, Value> fields, Map<String, Long> ids) {
-    set(fields, update.set(), ids);
-    update.unset().forEach(fields::remove);
-    for (Map.Entry<String, BigDecimal> increment : update.increment().entrySet()) {
-      long before = fields.get(increment.getKey()) instanceof Value.Int old ? old.value() : 0;
-      fields.put(increment.getKey(), Value.of(before + increment.getValue().longValueExact()));
-    }
-  }
-
-  private static void set(
-      Map<String, Value> fields, Map<String, Value> values, Map<String, Long> ids) {
-    values.forEach(
-        (name, value) ->
-            fields.put(
-                name,
-                value instanceof Value.NewRef ref
-                    ? Value.ref(Objects.requireNonNull(ids.get(ref.label())))
-                    : value));
-  }
-
-  private void edit(long id, Consumer<Map<String, Value>> change) {
-    StoredObject before = latest(id);
-    Map<String, Value> fields = new TreeMap<>(before.fields());
-    change.accept(fields);
-    put(new StoredObject(id, before.type(), seq, fields));
   }
 
   private void put(StoredObject object) {
@@ -175,6 +187,14 @@ public final class Model {
         .computeIfAbsent(object.id(), id -> new ArrayList<>())
         .add(new Version(object, SmallIdSet.referencesIn(object.fields())));
     readable.add(object.id());
+    if (object.type().equals(IndexDefinition.SET_TYPE)) {
+      sets.add(object.id());
+    }
+  }
+
+  private Map.@Nullable Entry<Long, SmallIdSet> lastMembership(long set, long atSeq) {
+    NavigableMap<Long, SmallIdSet> all = memberships.get(set);
+    return all == null ? null : all.floorEntry(atSeq);
   }
 
   private Version require(long id, long atSeq) {

@@ -9,7 +9,10 @@ import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.store.Value;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.StringJoiner;
@@ -24,6 +27,13 @@ public final class TraceWording {
     changes.create().forEach(it -> parts.add("new " + it.label() + of(it.fields())));
     changes.update().forEach(it -> parts.add(of(it)));
     changes.read().forEach(it -> parts.add("read " + it.id() + "@" + it.version()));
+    changes
+        .members()
+        .forEach(
+            it ->
+                parts.add(
+                    "set " + of(it.set()) + " add " + of(it.add()) + " remove " + of(it.remove())));
+    changes.queries().forEach(it -> parts.add("if " + of(it.search()) + " is " + it.ids()));
     if (!changes.roots().isEmpty()) {
       parts.add("roots" + of(changes.roots()));
     }
@@ -38,6 +48,19 @@ public final class TraceWording {
         + request.limit()
         + (request.transaction() == null ? "" : " in " + transaction(request.transaction()))
         + (request.replica() == null ? "" : " for " + replica(request.replica()));
+  }
+
+  public static String of(Search search) {
+    return "%s %d '%s' %s limit %d%s%s%s"
+        .formatted(
+            search.scope(),
+            search.id(),
+            search.query(),
+            of(search.params()),
+            search.limit(),
+            search.count() ? " counted" : "",
+            search.after() == null ? "" : " next page",
+            search.among() == null ? "" : " among " + search.among());
   }
 
   public static String of(CollectionRequest request) {
@@ -64,6 +87,13 @@ public final class TraceWording {
           + " frontier "
           + graph.frontier().stream().map(Graph.Edge::id).toList()
           + stamp(graph.stamp());
+    }
+    if (answer instanceof QueryResult result) {
+      return result.matches().ids()
+          + " by "
+          + result.plan().index()
+          + ", "
+          + answer(result.graph());
     }
     if (answer instanceof CommitResult result) {
       return "seq " + result.seq() + " " + result.ids() + stamp(result.stamp());
@@ -100,7 +130,23 @@ public final class TraceWording {
     return text.toString();
   }
 
+  private static String of(List<Value> values) {
+    return values.stream().map(TraceWording::of).toList().toString();
+  }
+
   private static String of(Value value) {
+    if (value instanceof Value.Int number) {
+      return "#" + number.value();
+    }
+    if (value instanceof Value.Text text) {
+      return "'" + text.value() + "'";
+    }
+    if (value instanceof Value.Array list) {
+      return of(list.elements());
+    }
+    if (value instanceof Value.Struct struct) {
+      return struct.members().keySet().toString();
+    }
     if (value instanceof Value.Ref ref) {
       return Long.toString(ref.id());
     }

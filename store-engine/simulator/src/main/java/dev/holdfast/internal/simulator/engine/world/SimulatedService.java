@@ -25,6 +25,7 @@ public final class SimulatedService {
   public static final int PARTITION_SIZE = 64;
   public static final String WRITER = "writer";
   public static final String COLLECTOR = "collector";
+  public static final String INDEXES = "indexes";
 
   /** Decides who else runs while the engine is in the middle of its work. */
   public interface Driver {

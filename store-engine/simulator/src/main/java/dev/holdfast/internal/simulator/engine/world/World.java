@@ -27,7 +27,8 @@ public record World(
     SimulatedService service,
     EngineSettings settings,
     Model model,
-    Promises promises) {
+    Promises promises,
+    boolean hasSets) {
   private static final int TIGHT_SNAPSHOT_BYTES = 1_000;
 
   public static World of(long seed, ServiceDisk disk, Function<Store, CollectorTables> tables) {
@@ -41,7 +42,16 @@ public record World(
             .withSnapshotBytes(random.oneIn(6) ? random.below(TIGHT_SNAPSHOT_BYTES) : 1 << 30);
     SimulatedService service = new SimulatedService(disk, tables, clock, faults);
     return new World(
-        random, clock, trace, counts, faults, service, settings, new Model(), new Promises(clock));
+        random,
+        clock,
+        trace,
+        counts,
+        faults,
+        service,
+        settings,
+        new Model(),
+        new Promises(clock),
+        !random.oneIn(3));
   }
 
   public Engine engine() {
