@@ -49,8 +49,8 @@ final class Depot {
   private final SimulatedClock clock = new SimulatedClock();
   private final Random random = new Random(1);
   private RuntimeEnvironment serverEnvironment = newEnvironment();
-  Engine server =
-      Engine.open(new SimulatedStorage(), EngineSettings.defaults(64), serverEnvironment);
+  private SimulatedStorage serverDisk = new SimulatedStorage();
+  Engine server = Engine.open(serverDisk, EngineSettings.defaults(64), serverEnvironment);
   final long set;
 
   /** One replica. */
@@ -225,9 +225,18 @@ final class Depot {
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
-      serverEnvironment = newEnvironment();
-      server = Engine.open(restored, EngineSettings.defaults(64), serverEnvironment);
+      restartOn(restored);
     };
+  }
+
+  void restart() {
+    restartOn(serverDisk.crash());
+  }
+
+  private void restartOn(SimulatedStorage disk) {
+    serverDisk = disk;
+    serverEnvironment = newEnvironment();
+    server = Engine.open(disk, EngineSettings.defaults(64), serverEnvironment);
   }
 
   private RuntimeEnvironment newEnvironment() {

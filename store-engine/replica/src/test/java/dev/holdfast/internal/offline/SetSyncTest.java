@@ -25,6 +25,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -39,6 +40,13 @@ class SetSyncTest {
   private void assertBothHave(Depot.Laptop laptop, String... serials) {
     assertThat(serials(depot.server, set)).containsExactly(serials);
     assertThat(serials(laptop.service(), set)).containsExactly(serials);
+  }
+
+  /** Puts later objects into another range of the feed. */
+  private void skipIds() {
+    ChangeSet.Builder gap = ChangeSet.builder();
+    IntStream.range(0, 20_000).forEach(i -> gap.create("gap" + i, "Gap", Map.of()));
+    depot.commit(gap);
   }
 
   private static int formatOf(Depot.Laptop laptop) {
@@ -322,6 +330,40 @@ class SetSyncTest {
     assertThat(laptop.reasons()).isEmpty();
     assertThat(serials(depot.server, depot.root("again"))).containsExactly("B", "C", "D");
     assertThat(serials(laptop.service(), set)).containsExactly("B", "C", "D");
+  }
+
+  @Test
+  void aMemberThatWasMadeAgainIsFollowedUnderItsNewId() {
+    Depot.Laptop laptop = depot.laptopAwayWith(set);
+    long b = asset(depot.server, set, "B");
+    laptop.commit(ChangeSet.builder().members(MemberChange.adding(Value.ref(set), Value.ref(a))));
+    depot.commit(removing(set, a));
+    skipIds();
+    depot.endLeases();
+    laptop.sync();
+    depot.restart();
+
+    depot.commit(removing(set, b));
+    laptop.sync();
+
+    assertThat(serials(laptop.service(), QueryRequest.of(Search.in(set, ""))))
+        .containsExactly("C", "A");
+  }
+
+  @Test
+  void aPullKeepsTheMembersOutsideTheRangesThatChanged() {
+    Depot.Laptop laptop = depot.laptopAwayWith(set);
+    laptop.commit(adding(set, "D"));
+    laptop.commit(adding(set, "E"));
+    laptop.sync();
+    skipIds();
+    laptop.commit(adding(set, "F"));
+    laptop.sync();
+
+    depot.commit(removing(set, asset(depot.server, set, "D")));
+    laptop.sync();
+
+    assertBothHave(laptop, "A", "B", "C", "E", "F");
   }
 
   @Test

@@ -13,6 +13,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,7 +84,9 @@ public final class IdMap {
     long end = Math.min(to, GENERATION);
     for (long start = from; start < end; ) {
       long next = Math.min(end, Objects.requireNonNullElse(offsets.higherKey(start), end));
-      removeRange(locals, start + offsetOf(start), next + offsetOf(start));
+      // An object that was lost and made again keeps its local id, under another id on the server.
+      removeRange(
+          locals, start + offsetOf(start), next + offsetOf(start), id -> aliasOf(id) == null);
       start = next;
     }
     for (IdAlias alias :
@@ -92,7 +95,8 @@ public final class IdMap {
       removeRange(
           locals,
           Math.max(from, alias.server()) + shift,
-          Math.min(end, alias.server() + alias.count()) + shift);
+          Math.min(end, alias.server() + alias.count()) + shift,
+          id -> true);
     }
   }
 
@@ -116,6 +120,10 @@ public final class IdMap {
     for (long id = locals.next(GENERATION); id >= 0; id = locals.next(id + 1)) {
       moved.add(id);
     }
+    byLocal
+        .headMap(GENERATION)
+        .values()
+        .forEach(alias -> moved.addAll(alias.localIds().intersection(locals)));
     IdSet ranks = locals.minus(moved);
     moved.forEach(id -> ranks.add(toRank(id)));
     return ranks;
@@ -234,9 +242,11 @@ public final class IdMap {
   }
 
   /** The range may be far too wide to make a set of it. */
-  private static void removeRange(IdSet ids, long from, long to) {
-    for (long id = ids.next(from); id >= 0 && id < to; id = ids.next(id)) {
-      ids.remove(id);
+  private static void removeRange(IdSet ids, long from, long to, LongPredicate applies) {
+    for (long id = ids.next(from); id >= 0 && id < to; id = ids.next(id + 1)) {
+      if (applies.test(id)) {
+        ids.remove(id);
+      }
     }
   }
 
