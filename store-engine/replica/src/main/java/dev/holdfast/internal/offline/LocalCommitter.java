@@ -9,10 +9,10 @@ import dev.holdfast.internal.offline.local.CheckedRead;
 import dev.holdfast.internal.offline.local.LocalBatch;
 import dev.holdfast.internal.offline.local.LocalCommit;
 import dev.holdfast.internal.offline.local.LocalCopy;
+import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStaging;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.MemberEdit;
-import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.offline.local.StructureEdit;
@@ -103,7 +103,7 @@ record LocalCommitter(
     members.forEach(edit -> requireSet(edit.set()));
     IdSet defined = staging.createdSets().copy();
     edits.values().stream()
-        .filter(edit -> Memberships.isSet(edit.type()))
+        .filter(edit -> LocalMembers.isSet(edit.type()))
         .forEach(edit -> defined.add(edit.id()));
     // This refuses wrong indexes now, rather than at the next sync.
     defined.forEach(set -> UniqueIndexes.of(Objects.requireNonNull(batch.find(set))));
@@ -121,7 +121,7 @@ record LocalCommitter(
         staging.created().contains(id)
             ? Objects.requireNonNull(batch.find(id)).type()
             : copy == null ? "" : copy.record().type(store.names());
-    if (!type.isEmpty() && !Memberships.isSet(type)) {
+    if (!type.isEmpty() && !LocalMembers.isSet(type)) {
       throw LocalSearch.noSet(store, id, type);
     }
   }

@@ -10,8 +10,8 @@ import dev.holdfast.internal.offline.keys.KeyHints;
 import dev.holdfast.internal.offline.keys.UniqueIndexes;
 import dev.holdfast.internal.offline.local.IdMap;
 import dev.holdfast.internal.offline.local.LocalCopy;
+import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.SetWork;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -104,7 +104,7 @@ final class LocalSearch {
   /** Returns an indexed set, or null if it is missing. Refuses any other object. */
   @Nullable StoredObject readSet(long id) {
     StoredObject set = read(id);
-    if (set != null && !Memberships.isSet(set.type())) {
+    if (set != null && !LocalMembers.isSet(set.type())) {
       throw noSet(store, id, set.type());
     }
     return set;
@@ -118,7 +118,7 @@ final class LocalSearch {
 
   /** Returns all members of an indexed set, or throws. The caller must not change them. */
   IdSet membersOf(long set) {
-    Memberships memberships = store.memberships();
+    LocalMembers memberships = store.memberships();
     if (!memberships.isComplete(set)) {
       throw new NotReplicatedException(store.ids().shown(set));
     }
@@ -128,7 +128,7 @@ final class LocalSearch {
     IdSet members = Objects.requireNonNull(memberships.membersOf(set));
     return snapshot == null || snapshot.flippedIn(set).isEmpty()
         ? members
-        : Memberships.differing(members, snapshot.flippedIn(set));
+        : LocalMembers.differing(members, snapshot.flippedIn(set));
   }
 
   @Nullable StoredObject read(long id) {

@@ -5,8 +5,8 @@ import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.offline.keys.DuplicateSearch;
 import dev.holdfast.internal.offline.keys.KeyHints;
 import dev.holdfast.internal.offline.keys.UniqueIndexes;
+import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -182,7 +182,7 @@ record LocalSets(
     String next = null;
     for (long set : new TreeSet<>(request.sets()).tailSet(start[0])) {
       StoredObject object = next == null ? reader.read(set) : null;
-      if (object == null || !Memberships.isSet(object.type())) {
+      if (object == null || !LocalMembers.isSet(object.type())) {
         continue;
       }
       IdSet members = reader.membersOf(set);

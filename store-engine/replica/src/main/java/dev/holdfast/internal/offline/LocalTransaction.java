@@ -3,8 +3,8 @@ package dev.holdfast.internal.offline;
 import dev.holdfast.internal.engine.Fetch;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.LocalCopy;
+import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStaging;
-import dev.holdfast.internal.offline.local.Memberships;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -64,7 +64,7 @@ final class LocalTransaction {
   }
 
   void noteFlipped(long set, IdSet ids) {
-    flipped.merge(set, ids, Memberships::differing);
+    flipped.merge(set, ids, LocalMembers::differing);
   }
 
   /** Returns the objects that have joined or left a set since the snapshot. Not a copy. */

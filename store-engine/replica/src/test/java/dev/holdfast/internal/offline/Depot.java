@@ -8,6 +8,7 @@ import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.sync.MergeSettings;
 import dev.holdfast.internal.offline.sync.Sync;
 import dev.holdfast.internal.store.ObjectService;
+import dev.holdfast.internal.store.Terms;
 import dev.holdfast.internal.store.commit.ChangeSet;
 import dev.holdfast.internal.store.commit.Condition;
 import dev.holdfast.internal.store.commit.MemberChange;
@@ -52,6 +53,9 @@ final class Depot {
   private SimulatedStorage serverDisk = new SimulatedStorage();
   Engine server = Engine.open(serverDisk, EngineSettings.defaults(64), serverEnvironment);
   final long set;
+
+  /** Whether replicas take the server for one of the first release, which has no terms. */
+  boolean isFirstRelease;
 
   /** One replica. */
   final class Laptop {
@@ -125,6 +129,9 @@ final class Depot {
         throw StoreException.unavailable("the laptop is away");
       }
       calls.add(method.getName());
+      if (isFirstRelease && method.getName().equals("terms")) {
+        return Terms.NONE;
+      }
       try {
         return method.invoke(server, arguments);
       } catch (InvocationTargetException e) {

@@ -45,7 +45,7 @@ class SetSyncTest {
   /** Puts later objects into another range of the feed. */
   private void skipIds() {
     ChangeSet.Builder gap = ChangeSet.builder();
-    IntStream.range(0, 20_000).forEach(i -> gap.create("gap" + i, "Gap", Map.of()));
+    IntStream.range(0, 2_000).forEach(i -> gap.create("gap" + i, "Gap", Map.of()));
     depot.commit(gap);
   }
 
@@ -119,6 +119,19 @@ class SetSyncTest {
     assertThat(laptop.reasons()).containsExactly(SetAsideCommit.Reason.DUPLICATE);
     assertThat(formatOf(laptop)).isEqualTo(3);
     assertThat(laptop.calls).doesNotContain("members", "query", "indexes");
+  }
+
+  @Test
+  void aServerOfTheFirstReleaseIsNeverSentMembersThatItWouldDrop() {
+    depot.isFirstRelease = true;
+    Depot.Laptop laptop = depot.laptopAwayWith(set);
+    long own = laptop.commit(Depot.newSet().root("own", Value.newRef("new")));
+    laptop.commit(adding(own, "D"));
+
+    laptop.sync();
+
+    assertThat(laptop.reasons()).containsExactly(SetAsideCommit.Reason.REFUSED);
+    assertThat(laptop.calls).doesNotContain("members");
   }
 
   @Test

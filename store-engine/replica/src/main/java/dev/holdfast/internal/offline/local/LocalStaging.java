@@ -77,7 +77,7 @@ public final class LocalStaging {
       RequestChecks.name("type", object.type());
       ids.put(object.label(), id);
       created.add(id);
-      if (Memberships.isSet(object.type())) {
+      if (LocalMembers.isSet(object.type())) {
         createdSets.add(id);
       }
       waiting.add(object);

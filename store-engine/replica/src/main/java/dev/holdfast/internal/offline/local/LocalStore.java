@@ -58,7 +58,7 @@ public final class LocalStore {
   private final Entries entries;
   private final NameDictionary names;
   private final IdMap ids;
-  private final Memberships memberships;
+  private final LocalMembers memberships;
   private final PushedMembers pushedMembers;
   private final Outbox outbox;
   private final SetAsideCommits setAsideCommits;
@@ -83,7 +83,7 @@ public final class LocalStore {
     this.position = stored != null ? SyncPosition.decode(stored) : create(storage, opening);
     this.names = NameDictionary.load(entries);
     this.ids = new IdMap(entries);
-    this.memberships = new Memberships(entries, position.localSeq);
+    this.memberships = new LocalMembers(entries, position.localSeq);
     this.pushedMembers = new PushedMembers(entries);
     this.outbox = new Outbox(entries, id -> decode(require(id)), memberships);
     memberships.settle(position.localSeq);
@@ -133,7 +133,7 @@ public final class LocalStore {
     return outbox;
   }
 
-  public Memberships memberships() {
+  public LocalMembers memberships() {
     return memberships;
   }
 
@@ -236,7 +236,7 @@ public final class LocalStore {
   }
 
   public boolean isSet(LocalCopy copy) {
-    return Memberships.isSet(copy.record().type(names));
+    return LocalMembers.isSet(copy.record().type(names));
   }
 
   /** Marks objects as lost. The feed cannot name those, so their sets must be read again. */

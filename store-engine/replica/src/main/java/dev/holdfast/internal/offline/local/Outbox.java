@@ -22,7 +22,7 @@ public final class Outbox {
 
   private final Entries entries;
   private final EditHistory history;
-  private final Memberships memberships;
+  private final LocalMembers memberships;
   private final IdSet numbers = new IdSet();
   private final IdSet unlinking = new IdSet();
   private final IdSet firstCreated = new IdSet();
@@ -34,7 +34,7 @@ public final class Outbox {
   /** A superset of the ids that the waiting commits name. */
   private final IdSet mentioned = new IdSet();
 
-  Outbox(Entries entries, LongFunction<StoredObject> copies, Memberships memberships) {
+  Outbox(Entries entries, LongFunction<StoredObject> copies, LocalMembers memberships) {
     this.memberships = memberships;
     this.entries = entries;
     this.history = new EditHistory(this::load, copies);

@@ -6,9 +6,9 @@ import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.offline.local.IdAlias;
 import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStore;
 import dev.holdfast.internal.offline.local.MemberEdit;
-import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.merge.ValueMerge;
 import dev.holdfast.internal.store.commit.ChangeSet;
@@ -129,7 +129,7 @@ final class CommitUpload {
     changes.create(labelOf(id), object.type(), toServer(object.fields()));
     unstaged.add(id);
     IdSet earlier =
-        Memberships.isSet(object.type())
+        LocalMembers.isSet(object.type())
             ? store.locked(() -> store.memberships().baseOf(id))
             : null;
     if (earlier != null) {

@@ -4,8 +4,8 @@ import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.collections.CollectionMerger;
 import dev.holdfast.internal.offline.local.LocalCommit;
+import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.LocalStore;
-import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.object.StoredObject;
@@ -79,7 +79,7 @@ record LostObjectFinder(
   private void forEachTarget(long id, LongConsumer visitor) {
     StoredObject object = after(id);
     FieldDeltas.forEachTarget(object.fields(), visitor);
-    if (!Memberships.isSet(object.type())) {
+    if (!LocalMembers.isSet(object.type())) {
       return;
     }
     IdSet members = store.locked(() -> store.memberships().baseOf(id));

@@ -47,6 +47,10 @@ final class MemberPull {
 
   /** Reads what has become of the complete sets, and all members of these further ones. */
   void read(IdSet further) {
+    if (!connection.hasTerms()) {
+      // A server of the first release takes a set for a plain object, and has no feed.
+      return;
+    }
     SyncPosition position = store.position();
     IdSet followed = store.locked(() -> store.memberships().complete());
     IdSet whole = position.settledIn ? followed.intersection(position.unsure) : followed.copy();

@@ -3,8 +3,8 @@ package dev.holdfast.internal.offline.sync;
 import dev.holdfast.internal.engine.format.FieldDeltas;
 import dev.holdfast.internal.engine.format.IdSet;
 import dev.holdfast.internal.offline.local.IdMap;
+import dev.holdfast.internal.offline.local.LocalMembers;
 import dev.holdfast.internal.offline.local.MemberEdit;
-import dev.holdfast.internal.offline.local.Memberships;
 import dev.holdfast.internal.offline.local.ObjectEdit;
 import dev.holdfast.internal.offline.local.ObjectView;
 import dev.holdfast.internal.offline.local.SetWork;
@@ -118,7 +118,7 @@ final class ReturnedObjects {
       // The fields of an indexed set say nothing about its members.
       if (mine == null
           || theirs == null
-          || Memberships.isSet(mine.type())
+          || LocalMembers.isSet(mine.type())
           || !contentOf(mine).equals(contentOf(theirs))) {
         return false;
       }

@@ -44,7 +44,7 @@ final class AssetChecks {
   /** Returns whether any author has tried to take this asset out of the set. */
   boolean mayBeRemoved(String label) {
     return works.values().stream()
-        .anyMatch(it -> it.room().equals(label) && is(it, AssetWork.Kind.REMOVE));
+        .anyMatch(it -> it.room().equals(label) && is(it, AssetIntent.Kind.REMOVE));
   }
 
   /** Whoever sees a journal must see the members that its commits leave, and no others. */
@@ -90,9 +90,9 @@ final class AssetChecks {
     List<String> own = List.of(work.room());
     boolean isMember = after.members().stream().map(after::labelOf).anyMatch(work.room()::equals);
     boolean isRight;
-    if (is(work, AssetWork.Kind.ADD)) {
+    if (is(work, AssetIntent.Kind.ADD)) {
       isRight = isMember && went.isEmpty() && (came.isEmpty() || came.equals(own));
-    } else if (is(work, AssetWork.Kind.REMOVE)) {
+    } else if (is(work, AssetIntent.Kind.REMOVE)) {
       // An asset that was lost and made again has the label of the first.
       isRight =
           (!isMember || mayHaveLostObjects.getAsBoolean())
@@ -103,7 +103,7 @@ final class AssetChecks {
       isRight = came.isEmpty() && went.isEmpty();
     }
     WorkChecks.require(isRight, work, outcome);
-    if (work.edit() instanceof AssetWork edit && edit.reliesOn() != null) {
+    if (work.edit() instanceof AssetIntent edit && edit.reliesOn() != null) {
       List<String> answer =
           before.members().stream()
               .filter(id -> AssetQueries.serialIn(before.fieldsOf(id)).equals(edit.serial()))
@@ -116,7 +116,7 @@ final class AssetChecks {
 
   /** Checks a change of an asset's key, given the conflicts that a resolver has decided. */
   void checkKey(RoomWork work, List<MergeConflict> decided, Rooms before, Rooms after, long id) {
-    AssetWork edit = (AssetWork) work.edit();
+    AssetIntent edit = (AssetIntent) work.edit();
     String theirs = AssetQueries.serialIn(before.fieldsOf(id));
     String result = AssetQueries.serialIn(after.fieldsOf(id));
     boolean wasAsked = decided.stream().anyMatch(it -> Value.of(edit.serial()).equals(it.mine()));
@@ -148,10 +148,10 @@ final class AssetChecks {
                 !other.token().equals(work.token())
                     && !work.seen().contains(other.token())
                     && other.room().equals(work.room())
-                    && is(other, AssetWork.Kind.CHANGE_KEY)
-                    && ((AssetWork) other.edit())
+                    && is(other, AssetIntent.Kind.CHANGE_KEY)
+                    && ((AssetIntent) other.edit())
                         .serial()
-                        .equals(((AssetWork) work.edit()).serial()));
+                        .equals(((AssetIntent) work.edit()).serial()));
   }
 
   private boolean mayEditOutsideTheSet(RoomWork work) {
@@ -165,18 +165,18 @@ final class AssetChecks {
                     it.author().equals(work.author())
                         && it.room().equals(work.room())
                         && !it.token().equals(work.room())
-                        && is(it, AssetWork.Kind.ADD));
+                        && is(it, AssetIntent.Kind.ADD));
   }
 
   private static void apply(RoomWork work, Set<String> labels) {
-    if (is(work, AssetWork.Kind.ADD)) {
+    if (is(work, AssetIntent.Kind.ADD)) {
       labels.add(work.room());
-    } else if (is(work, AssetWork.Kind.REMOVE)) {
+    } else if (is(work, AssetIntent.Kind.REMOVE)) {
       labels.remove(work.room());
     }
   }
 
-  private static boolean is(RoomWork work, AssetWork.Kind kind) {
-    return work.edit() instanceof AssetWork edit && edit.kind() == kind;
+  private static boolean is(RoomWork work, AssetIntent.Kind kind) {
+    return work.edit() instanceof AssetIntent edit && edit.kind() == kind;
   }
 }

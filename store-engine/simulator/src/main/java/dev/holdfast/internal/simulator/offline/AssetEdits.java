@@ -78,8 +78,8 @@ record AssetEdits(
     List<String> seen = RoomEdits.tokensIn(hub.fields());
     List<StoredObject> members = list(queries, seen, serial);
     StoredObject asset = choose(members, remembered);
-    AssetWork.Kind kind =
-        asset == null ? AssetWork.Kind.ADD : random.pick(List.of(AssetWork.Kind.values()));
+    AssetIntent.Kind kind =
+        asset == null ? AssetIntent.Kind.ADD : random.pick(List.of(AssetIntent.Kind.values()));
     boolean isJournalled = asset != null || !random.oneIn(3);
     ChangeSet.Builder changes =
         isJournalled ? RoomEdits.journalled(token, hub) : ChangeSet.builder();
@@ -88,14 +88,14 @@ record AssetEdits(
       changes
           .create("asset", "Asset", asset(token, serial, random.oneIn(2) ? "north" : "south"))
           .members(MemberChange.adding(set, Value.newRef("asset")));
-    } else if (kind == AssetWork.Kind.CHANGE_KEY) {
+    } else if (kind == AssetIntent.Kind.CHANGE_KEY) {
       changes.update(
           Update.of(asset.id(), new Condition.Version(asset.version()))
               .withSet(AssetQueries.SERIAL, Value.of(serial)));
     } else {
       serial = old;
       changes.members(
-          kind == AssetWork.Kind.ADD
+          kind == AssetIntent.Kind.ADD
               ? MemberChange.adding(set, Value.ref(asset.id()))
               : MemberChange.removing(set, Value.ref(asset.id())));
     }
@@ -106,7 +106,7 @@ record AssetEdits(
       reliesOn =
           answer.ids().stream().map(id -> RoomEdits.labelIn(reader.apply(id).fields())).toList();
     }
-    AssetWork work = new AssetWork(kind, serial, old, reliesOn);
+    AssetIntent work = new AssetIntent(kind, serial, old, reliesOn);
     String label = asset == null ? token : RoomEdits.labelIn(asset.fields());
     boolean isMember =
         members != null && asset != null && members.stream().anyMatch(it -> it.id() == asset.id());
@@ -152,7 +152,8 @@ record AssetEdits(
         : reader.apply(random.pick(List.copyOf(remembered)));
   }
 
-  private static boolean isDuplicate(AssetWork work, boolean isMember, List<StoredObject> members) {
+  private static boolean isDuplicate(
+      AssetIntent work, boolean isMember, List<StoredObject> members) {
     boolean gainsKey =
         switch (work.kind()) {
           case ADD -> !isMember;

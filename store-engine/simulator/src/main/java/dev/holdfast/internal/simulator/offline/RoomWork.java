@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 record RoomWork(String token, Set<String> seen, String room, boolean reached, Edit edit) {
   /** The change to the room. */
-  sealed interface Edit permits Write, ListEdit, Door, AssetWork {
+  sealed interface Edit permits Write, ListEdit, Door, AssetIntent {
     String field();
   }
 

@@ -148,7 +148,7 @@ final class WorkChecks {
         assets.checkKey(work, fate.decided, before, after, id);
       }
     }
-    if (!(work.edit() instanceof AssetWork)) {
+    if (!(work.edit() instanceof AssetIntent)) {
       changed.forEach(id -> checkReachable(work, before, id));
     }
   }

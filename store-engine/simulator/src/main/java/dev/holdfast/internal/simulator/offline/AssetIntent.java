@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param oldSerial the key that the author saw it with
  * @param reliesOn the labels that a query for that key gave, if the commit must not be merged
  */
-record AssetWork(Kind kind, String serial, String oldSerial, @Nullable List<String> reliesOn)
+record AssetIntent(Kind kind, String serial, String oldSerial, @Nullable List<String> reliesOn)
     implements RoomWork.Edit {
 
   enum Kind {

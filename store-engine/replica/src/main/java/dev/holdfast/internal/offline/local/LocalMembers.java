@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * commit that is set aside takes its changes with it, and a pull never has to merge them. Guarded
  * by the replica's lock.
  */
-public final class Memberships {
+public final class LocalMembers {
   private static final String SET_PREFIX = "set/";
   private static final String MEMBER_PREFIX = "member/";
   private static final long BLOCK_IDS = 8_192;
@@ -49,7 +49,7 @@ public final class Memberships {
   /** By set, the objects that have come or gone in the present batch. */
   private Map<Long, IdSet> flipped = new TreeMap<>();
 
-  Memberships(Entries entries, long localSeq) {
+  LocalMembers(Entries entries, long localSeq) {
     entries.forEach(
         SET_PREFIX,
         (key, in) -> {
@@ -225,7 +225,7 @@ public final class Memberships {
   }
 
   private void flip(long set, IdSet ids) {
-    flipped.merge(set, ids, Memberships::differing);
+    flipped.merge(set, ids, LocalMembers::differing);
   }
 
   private State stateOf(long set) {
