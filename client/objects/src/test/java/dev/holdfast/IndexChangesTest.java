@@ -22,13 +22,13 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** A set gets the indexes that each version of a program declares. */
 @Timeout(60)
 class IndexChangesTest {
-  @Persistent("Ware")
+  @Persistent("StockedWare")
   static class FirstWare {
     String code;
     @Indexed int stock;
   }
 
-  @Persistent("Ware")
+  @Persistent("StockedWare")
   static class SecondWare {
     @Indexed(unique = true)
     String code;
@@ -36,7 +36,7 @@ class IndexChangesTest {
     int stock;
   }
 
-  @Persistent("Ware")
+  @Persistent("StockedWare")
   static class StrictWare {
     String code;
 

@@ -70,7 +70,7 @@ public final class Session implements AutoCloseable {
   private final Peers peers;
   private final MigrationMarks marks;
   private final ToldClashes toldClashes = new ToldClashes();
-  private final IndexUpkeep indexes = new IndexUpkeep(this);
+  private final IndexUpdates indexes = new IndexUpdates(this);
   private final NameDictionary names;
   private final List<Lock> insertionLocks =
       Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(61).toList();
@@ -149,7 +149,7 @@ public final class Session implements AutoCloseable {
     return marks;
   }
 
-  public IndexUpkeep indexes() {
+  public IndexUpdates indexes() {
     return indexes;
   }
 

@@ -12,7 +12,7 @@ import dev.holdfast.internal.client.mapping.codec.Encoder;
 import dev.holdfast.internal.client.query.MemberClass;
 import dev.holdfast.internal.client.query.TypedQuery;
 import dev.holdfast.internal.client.session.DeclaredIndexes;
-import dev.holdfast.internal.client.session.IndexUpkeep;
+import dev.holdfast.internal.client.session.IndexUpdates;
 import dev.holdfast.internal.client.session.PeerIds;
 import dev.holdfast.internal.client.session.TransactionReads;
 import dev.holdfast.internal.engine.format.IdSet;
@@ -349,7 +349,7 @@ final class StoredMembers implements MemberSource, Encoder {
 
   /** A replica waits for a write, since the server may refuse all commits of a reader. */
   private void keepUp() {
-    IndexUpkeep upkeep = space.session().indexes();
+    IndexUpdates upkeep = space.session().indexes();
     if (!PeerIds.isInPeer(set.id())
         && !upkeep.isFinished(set.id())
         && type.described() != Object.class

@@ -30,8 +30,8 @@ import java.util.function.Supplier;
  * the store was opened, and warns of a unique index that has failed. It commits on its own, so it
  * conflicts with no transaction, and no failure of it fails one. Thread-safe.
  */
-public final class IndexUpkeep {
-  private static final System.Logger LOG = System.getLogger(IndexUpkeep.class.getName());
+public final class IndexUpdates {
+  private static final System.Logger LOG = System.getLogger(IndexUpdates.class.getName());
   private static final long PAUSE_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final int MOST_CONFLICTS = 3;
 
@@ -44,7 +44,7 @@ public final class IndexUpkeep {
   private final IdSet finished = new IdSet();
   private final Map<Long, Unfinished> unfinished = new HashMap<>();
 
-  IndexUpkeep(Session session) {
+  IndexUpdates(Session session) {
     this.session = session;
   }
 
