@@ -16,6 +16,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,7 @@ final class Answer {
   private final @Nullable LocalMatches local;
 
   /** The sort keys of the local matches still to come. Null before the first batch. */
-  private @Nullable TreeSet<byte[]> waiting;
+  private @Nullable NavigableSet<byte[]> waiting;
 
   private boolean isTruncated;
   private boolean isFrozen;
@@ -137,7 +138,7 @@ final class Answer {
         : stored.instance(id);
   }
 
-  private TreeSet<byte[]> localKeys(LocalMatches locals, @Nullable String after, int most) {
+  private NavigableSet<byte[]> localKeys(LocalMatches locals, @Nullable String after, int most) {
     Selection selection = locals.selection();
     byte[] start = after == null ? null : selection.keyIn(after);
     Comparator<byte[]> order = order(locals);
