@@ -17,6 +17,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.internal.store.query.QueryResult;
 import dev.holdfast.internal.store.query.Search;
@@ -25,6 +26,8 @@ import dev.holdfast.internal.store.query.SetStatus.State;
 import dev.holdfast.store.Value;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -114,6 +117,22 @@ class IndexBuildTest {
     sim.engine.rollback(transaction);
     sim.passSeconds(3);
     assertThat(Sets.pages(sim)).hasSizeLessThan(kept.size() / 2);
+  }
+
+  @Test
+  void refusesAMemberWithTooManyKeysBeforeTheyFillTheHeap() {
+    sim.restartWith(settings -> settings.withUpdateBytes(1 << 20));
+    Map<String, IndexDefinition> many = new TreeMap<>();
+    IntStream.range(0, Limits.SET_INDEXES).forEach(i -> many.put("by" + i, index("a", "b")));
+    Value list = new Value.Array(LongStream.range(0, 315).mapToObj(Value::of).toList());
+    Map<String, Value> fields = Map.of("a", list, "b", list, "c", Value.of("c".repeat(200)));
+    long wide = rootedSet(sim, "wide", Map.of("long", index("c", "c", "a", "b")));
+    sim.commit(redefine(assets, many));
+
+    assertThatThrownBy(() -> member(sim, assets, fields))
+        .hasMessageContaining("one commit changes");
+    assertThatThrownBy(() -> member(sim, wide, fields))
+        .hasMessageContaining("the keys of one member");
   }
 
   @Test

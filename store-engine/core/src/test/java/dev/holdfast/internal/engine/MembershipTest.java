@@ -28,6 +28,7 @@ import dev.holdfast.internal.store.query.MembersRequest;
 import dev.holdfast.internal.store.query.QueryRequest;
 import dev.holdfast.internal.store.query.QueryResult;
 import dev.holdfast.internal.store.query.Search;
+import dev.holdfast.internal.store.registration.RegistrationSettings;
 import dev.holdfast.internal.store.spi.WriteBatch;
 import dev.holdfast.internal.testing.SimulatedStorage;
 import dev.holdfast.store.Value;
@@ -228,6 +229,40 @@ class MembershipTest {
         .singleElement()
         .asString()
         .contains("index \"byKey\" of set " + assets + " does not match");
+  }
+
+  @Test
+  void aDamagedPageOfIndexKeysStopsNeitherOpeningNorMergingNorABackup() {
+    sim.scheduler.hold("indexes");
+    sim.commit(addKeys(Value.ref(assets), LongStream.range(0, 200)));
+    String staged = sim.begin();
+    long plain = rootedSet(sim, "plain", Map.of());
+    List<String> before = Sets.pages(sim);
+    sim.stage(staged, addKeys(Value.ref(assets), LongStream.range(200, 230)));
+    sim.commit(staged, change());
+    sim.storage.corruptEntry(
+        Sets.pages(sim).stream().filter(key -> !before.contains(key)).findFirst().orElseThrow());
+    sim.crash();
+    for (int key = 0; key < 200; key++) {
+      member(sim, plain, key);
+    }
+    sim.passSeconds(5);
+
+    assertThat(sim.storage.entryKeys().stream().filter(key -> key.startsWith("keys/run/")))
+        .hasSizeLessThan(15);
+    assertThat(sim.engine.verify().problems()).isNotEmpty();
+    assertThat(find(Backed.restore(Backed.up(sim)), assets, "key >= 0")).hasSize(230);
+  }
+
+  @Test
+  void aClientWhoseNameStartsLikeARelaysIsServed() {
+    String replica =
+        sim.engine.register(
+            new RegistrationSettings("relay station", true, RegistrationSettings.DEFAULT_LEASE));
+    String relay = sim.engine.register(RegistrationSettings.ofRelay("station"));
+
+    assertThat(sim.send(replica, assets)).isPositive();
+    assertRefused(ErrorCode.OUTDATED, () -> sim.send(relay, assets));
   }
 
   @Test

@@ -12,8 +12,10 @@ import static dev.holdfast.internal.engine.Sets.remove;
 import static dev.holdfast.internal.engine.Sets.rootedSet;
 import static dev.holdfast.internal.engine.Sets.words;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -87,6 +89,23 @@ class QueryTransactionTest {
 
     QueryCheck check = QueryCheck.of(search, result.graph().seq(), result.matches());
     assertRefused(ErrorCode.CONFLICT, () -> sim.commit(addKeys(assets, 1).query(check)));
+  }
+
+  @Test
+  void theChecksOfOneCommitExamineABoundedNumberOfObjects() {
+    sim.commit(addKeys(Value.ref(assets), LongStream.range(0, 200)));
+    String same = sim.begin();
+    String different = sim.begin();
+    for (int i = 0; i < 5; i++) {
+      query(sim, same, Search.in(assets, "other = 0"));
+      query(sim, different, Search.in(assets, "other = " + i));
+    }
+    member(sim, assets, 200);
+
+    sim.commit(same, addKeys(assets, 201));
+    assertThatThrownBy(() -> sim.commit(different, addKeys(assets, 202)))
+        .isInstanceOf(CommitConflictException.class)
+        .hasMessageContaining("an index");
   }
 
   @Test

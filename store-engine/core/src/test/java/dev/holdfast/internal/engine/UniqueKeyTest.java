@@ -29,9 +29,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class UniqueKeyTest {
 
@@ -156,6 +159,29 @@ class UniqueKeyTest {
           return true;
         });
     assertThat(winners).containsExactly("DuplicateKeyException", "transaction");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {29, 30})
+  void largeTransactionsThatCommitAtOnceFailOnlyIfTheyShareAKey(int firstOfRival) {
+    String transaction = sim.begin();
+    String rival = sim.begin();
+    sim.stage(transaction, addKeys(Value.ref(assets), LongStream.range(0, 30)));
+    sim.stage(rival, addKeys(Value.ref(assets), LongStream.range(firstOfRival, 60)));
+    AtomicBoolean hasStarted = new AtomicBoolean();
+    // The rival's whole commit runs while the transaction waits for its first pages.
+    sim.storage.afterWrite(
+        batch -> {
+          if (!hasStarted.getAndSet(true)) {
+            sim.scheduler.lane("rival").execute(() -> sim.commit(rival, change()));
+          }
+        });
+    Throwable refusal = catchThrowable(() -> sim.commit(transaction, change()));
+
+    assertThat(refusal == null ? null : refusal.getClass())
+        .isEqualTo(firstOfRival < 30 ? DuplicateKeyException.class : null);
+    assertThat(find(sim, assets, "key >= 0")).hasSize(firstOfRival < 30 ? 31 : 60);
+    sim.assertSound();
   }
 
   @Test

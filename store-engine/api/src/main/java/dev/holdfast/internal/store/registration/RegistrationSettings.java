@@ -16,4 +16,15 @@ public record RegistrationSettings(String name, boolean durable, Duration lease)
   public static final String RELAY_PREFIX = "relay ";
 
   public static final Duration DEFAULT_LEASE = Duration.ofSeconds(60);
+
+  private static final Duration RELAY_LEASE = Duration.ofDays(90);
+
+  public static RegistrationSettings ofRelay(String name) {
+    return new RegistrationSettings(RELAY_PREFIX + name, true, RELAY_LEASE);
+  }
+
+  /** A program may have such a name too, but hardly the same lease. */
+  public boolean isRelay() {
+    return name.startsWith(RELAY_PREFIX) && durable && lease.equals(RELAY_LEASE);
+  }
 }

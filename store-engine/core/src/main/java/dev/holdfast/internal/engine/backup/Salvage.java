@@ -43,6 +43,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
 /**
@@ -175,18 +176,23 @@ public final class Salvage {
     IdSet found = new IdSet();
     members.put(set, found);
     boolean isWhole =
-        sets.flatMap(
-                table ->
-                    source.attempt(
-                        () -> {
-                          table.forEachMember(set, found::add);
-                          return true;
-                        }))
-            .isPresent();
+        canRead(table -> table.forEachMember(set, found::add))
+            || canRead(table -> table.forEachMemberByBlock(set, found::add));
     if (!isWhole) {
       report("set %d has lost members; %d are left".formatted(set, found.size()));
     }
     return found;
+  }
+
+  private boolean canRead(Consumer<SetTable> reading) {
+    return sets.flatMap(
+            table ->
+                source.attempt(
+                    () -> {
+                      reading.accept(table);
+                      return true;
+                    }))
+        .isPresent();
   }
 
   /**

@@ -91,13 +91,13 @@ public final class IndexUpkeep implements BatchListener {
   }
 
   private CompletableFuture<Boolean> deleteStep() {
-    if (unusedRun() < 0) {
+    if (unusedRun(store.sets().published()) < 0) {
       return StepRunner.done();
     }
     // Only the writer knows that no unpublished batch has the run.
     return writer.submit(
         batch -> {
-          long run = batch.changesSets() ? unusedRun(batch.sets().table()) : unusedRun();
+          long run = unusedRun(batch.sets().table());
           if (run >= 0) {
             batch.deleteRun(run);
           }
@@ -105,8 +105,8 @@ public final class IndexUpkeep implements BatchListener {
         });
   }
 
-  private long unusedRun(SetTable... pending) {
-    List<SetTable> tables = new ArrayList<>(List.of(pending));
+  private long unusedRun(SetTable latest) {
+    List<SetTable> tables = new ArrayList<>(List.of(latest));
     store.runLocked(
         () -> {
           tables.addAll(store.sets().inUse());

@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -107,7 +106,7 @@ public final class PreparedKeys implements AutoCloseable {
     return members.getOrDefault(set, new IdSet());
   }
 
-  /** Call it in the writer. It conflicts if others have made the preparation worthless. */
+  /** Call it in the writer. It conflicts if a set has got an index that the keys lack. */
   void attachTo(SetEdit edit, SetTable before) {
     indexes.forEach(
         (set, prepared) -> {
@@ -118,13 +117,15 @@ public final class PreparedKeys implements AutoCloseable {
           }
         });
     List<byte[]> given = contested.isEmpty() ? List.of() : Objects.requireNonNull(watch).keys();
-    if (given == null) {
-      throw new CommitConflictException(
-          "too many unique keys were given out while this transaction committed; retry it");
-    }
     KeyRun stored = Objects.requireNonNull(run).run();
     if (stored != null) {
-      edit.attach(stored, Stream.concat(doubtful.stream(), given.stream()).toList());
+      edit.attach(stored);
+      if (given == null) {
+        edit.checkAllOf(stored);
+      } else {
+        edit.checkAlso(doubtful);
+        edit.checkAlso(given);
+      }
     }
   }
 

@@ -21,7 +21,6 @@ import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.internal.store.query.SetStatus.State;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.function.LongFunction;
@@ -68,7 +67,7 @@ public final class SetChanges {
   private final RecordSource next;
   private final Map<Long, MemberDelta> exact = new TreeMap<>();
 
-  private SetChanges(Store store, Batch batch, Input input, long seq, Mode mode) {
+  private SetChanges(Store store, Batch batch, Input input, Mode mode) {
     this.store = store;
     this.batch = batch;
     this.input = input;
@@ -77,29 +76,37 @@ public final class SetChanges {
     this.edit = new SetEdit(before);
     this.old = new BatchRecords(store, batch);
     this.next = new NextRecords();
+  }
+
+  /** Indexes come first, since they say which keys the members have. */
+  private SetChanges workOut(long seq) {
     IdSet rewritten = IdSet.copyOf(input.rewritten().keySet());
     input.created().forEach(this::create);
-    NavigableMap<Long, IdSet> updated = edit.table().membershipsOf(rewritten);
-    // A condemned set waits for its sweep, and must not refuse a commit meanwhile.
-    updated
-        .keySet()
-        .removeIf(
-            set ->
-                !store.isReadable(set)
-                    && !batch.hasCreated(set)
-                    && !batch.revealedIds().contains(set));
     rewritten.intersection(edit.table().ids()).forEach(this::redefine);
-    input.members().forEach((set, delta) -> changeMembers(set, delta, seq));
-    input.members().keySet().forEach(set -> updated.putIfAbsent(set, new IdSet()));
-    updated.forEach(this::rekey);
+    Map<Long, IdSet> updatedMembers = edit.table().membershipsOf(rewritten);
+    updatedMembers.keySet().removeIf(this::isCondemned);
+    input
+        .members()
+        .forEach(
+            (set, delta) -> {
+              changeMembers(set, delta, seq);
+              updatedMembers.putIfAbsent(set, new IdSet());
+            });
+    updatedMembers.forEach(this::rekey);
     if (input.prepared() != null) {
       input.prepared().attachTo(edit, before);
     }
+    return this;
+  }
+
+  /** Such a set waits for its sweep, and must not refuse a commit meanwhile. */
+  private boolean isCondemned(long set) {
+    return !store.isReadable(set) && !batch.hasCreated(set) && !batch.revealedIds().contains(set);
   }
 
   /** Refuses a commit that breaks a unique index, or that an index cannot take. */
   public static SetChanges ofCommit(Store store, Batch batch, Input input) {
-    SetChanges changes = new SetChanges(store, batch, input, batch.seq() + 1, Mode.COMMIT);
+    SetChanges changes = new SetChanges(store, batch, input, Mode.COMMIT).workOut(batch.seq() + 1);
     SetEdit.Clash clash = changes.edit.findClash();
     if (clash == null && input.prepared() != null) {
       clash = input.prepared().findClash(changes.edit.table());
@@ -113,10 +120,10 @@ public final class SetChanges {
   /** Follows an upstream up to its commit {@code seq}, however much that changes. */
   public static SetChanges ofMirror(Store store, Batch batch, Input input, long seq) {
     try {
-      return new SetChanges(store, batch, input, seq, Mode.MIRROR);
+      return new SetChanges(store, batch, input, Mode.MIRROR).workOut(seq);
     } catch (StoreException e) {
       e.rethrowUnless(ErrorCode.INVALID, ErrorCode.TOO_LARGE);
-      return new SetChanges(store, batch, input, seq, Mode.MIRROR_REBUILDING);
+      return new SetChanges(store, batch, input, Mode.MIRROR_REBUILDING).workOut(seq);
     }
   }
 
@@ -243,7 +250,11 @@ public final class SetChanges {
   private void rekey(SetIndexes indexes, @Nullable StoredObject was, @Nullable StoredObject is) {
     for (StoredIndex index : indexes.kept()) {
       edit.rekey(index, was, is);
+      checkSize();
     }
+  }
+
+  private void checkSize() {
     if (edit.heapBytes() > store.settings().updateBytes()) {
       throw StoreException.tooLarge(
           "the index keys that one commit changes pass the limit of %d bytes; split it, or stage its new objects in a transaction"

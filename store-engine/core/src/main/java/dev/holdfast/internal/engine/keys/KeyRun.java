@@ -2,6 +2,8 @@ package dev.holdfast.internal.engine.keys;
 
 import dev.holdfast.internal.engine.format.ByteSink;
 import dev.holdfast.internal.engine.format.ByteSource;
+import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.spi.StorageException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -17,27 +19,29 @@ public final class KeyRun implements KeySource {
   /**
    * What is stored about a run beside its pages.
    *
-   * @param fences for each page, a key above those of the page before and not above its own
+   * @param fences the first key; then for each later page, a key above those of the page before and
+   *     not above its own
    */
   @SuppressWarnings("ArrayRecordComponent") // never compared
-  record Directory(byte[][] fences, long entries, long bytes) {
+  record Directory(byte[][] fences, byte[] lastKey, long entries, long bytes) {
 
     static Directory readFrom(ByteSource in) {
       byte[][] fences = new byte[in.nextCount()][];
       Arrays.setAll(fences, page -> in.nextBytes());
-      return new Directory(fences, in.nextUnsigned(), in.nextUnsigned());
+      return new Directory(fences, in.nextBytes(), in.nextUnsigned(), in.nextUnsigned());
     }
 
     ByteSink writeTo(ByteSink out) {
       out.putUnsigned(fences.length);
       Arrays.stream(fences).forEach(out::putBytes);
-      return out.putUnsigned(entries).putUnsigned(bytes);
+      return out.putBytes(lastKey).putUnsigned(entries).putUnsigned(bytes);
     }
   }
 
   private final long number;
   private final Directory directory;
   private final PageCache.Pages pages;
+  private volatile boolean isDamaged;
 
   KeyRun(long number, Directory directory, PageCache.Pages pages) {
     this.number = number;
@@ -48,13 +52,17 @@ public final class KeyRun implements KeySource {
   static KeyRun inline(KeyPage page) {
     return new KeyRun(
         INLINE,
-        new Directory(new byte[][] {KeyEntry.NO_BYTES}, page.count(), page.sizeBytes()),
+        new Directory(
+            new byte[][] {page.entry(0).key()},
+            page.entry(page.count() - 1).key(),
+            page.count(),
+            page.sizeBytes()),
         (index, keeps) -> page);
   }
 
   @Override
   public KeyCursor scan(KeyRange range, boolean descending) {
-    return new Cursor(range, descending, true);
+    return overlaps(range) ? new Cursor(range, descending, true) : KeyCursor.EMPTY;
   }
 
   /** Goes through all entries, and leaves the cache to other readers. */
@@ -64,6 +72,9 @@ public final class KeyRun implements KeySource {
 
   /** Estimates the entries in a range, deletions included. */
   long estimate(KeyRange range) {
+    if (!overlaps(range)) {
+      return 0;
+    }
     int first = pageOf(range.from());
     int last = pageOf(range.to());
     if (last - first > 1) {
@@ -96,7 +107,28 @@ public final class KeyRun implements KeySource {
   }
 
   KeyPage page(int index) {
-    return pages.get(index, true);
+    return read(index, true);
+  }
+
+  /** Whether a page has failed its checksum, so that a merge would fail again. */
+  boolean isDamaged() {
+    return isDamaged;
+  }
+
+  private KeyPage read(int index, boolean keeps) {
+    try {
+      return pages.get(index, keeps);
+    } catch (StorageException e) {
+      if (e.code() == ErrorCode.CORRUPT) {
+        isDamaged = true;
+      }
+      throw e;
+    }
+  }
+
+  private boolean overlaps(KeyRange range) {
+    return Arrays.compareUnsigned(range.from(), directory.lastKey()) <= 0
+        && Arrays.compareUnsigned(range.to(), directory.fences()[0]) > 0;
   }
 
   private int pageOf(byte[] key) {
@@ -127,7 +159,7 @@ public final class KeyRun implements KeySource {
       this.keepsPages = keepsPages;
       byte[] start = descending ? range.to() : range.from();
       this.pageIndex = pageOf(start);
-      this.page = pages.get(pageIndex, keepsPages);
+      this.page = read(pageIndex, keepsPages);
       this.index = page.indexOf(start) - (descending ? 1 : 0);
     }
 
@@ -135,10 +167,13 @@ public final class KeyRun implements KeySource {
     public @Nullable KeyEntry next() {
       if (index < 0 || index == page.count()) {
         pageIndex += step;
-        if (pageIndex < 0 || pageIndex == pageCount()) {
+        if (pageIndex < 0
+            || pageIndex == pageCount()
+            || (step > 0
+                && Arrays.compareUnsigned(directory.fences()[pageIndex], range.to()) >= 0)) {
           return null;
         }
-        page = pages.get(pageIndex, keepsPages);
+        page = read(pageIndex, keepsPages);
         index = step > 0 ? 0 : page.count() - 1;
       }
       KeyEntry entry = page.entry(index);

@@ -51,7 +51,9 @@ public final class RunMerge implements AutoCloseable {
     int to = from;
     long newerBytes = 0;
     long pages = 0;
-    for (int at = from; at < end && (pages += runs.get(at).pageCount()) <= MOST_PAGES; at++) {
+    for (int at = from;
+        at < end && !runs.get(at).isDamaged() && (pages += runs.get(at).pageCount()) <= MOST_PAGES;
+        at++) {
       // The slack lets runs of about the same size merge.
       if (mergesAll || 4 * newerBytes >= 3 * runs.get(at).bytes()) {
         to = at + 1;

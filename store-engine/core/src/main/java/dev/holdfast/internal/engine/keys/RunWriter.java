@@ -55,7 +55,7 @@ public final class RunWriter implements AutoCloseable {
       run = KeyRun.inline(kept.get(0));
     } else if (!fences.isEmpty()) {
       KeyRun.Directory directory =
-          new KeyRun.Directory(fences.toArray(new byte[0][]), entries, bytes);
+          new KeyRun.Directory(fences.toArray(new byte[0][]), lastKey, entries, bytes);
       put(RunStore.runKey(number), directory.writeTo(new ByteSink()));
       run = store.open(number, directory, kept);
     }
@@ -87,7 +87,8 @@ public final class RunWriter implements AutoCloseable {
     }
     byte[] first = page.get(0).key();
     byte[] stored = put(RunStore.pageKey(number, fences.size()), KeyPage.encode(page, fullBytes));
-    fences.add(Arrays.copyOf(first, Arrays.mismatch(lastKey, first) + 1));
+    fences.add(
+        fences.isEmpty() ? first : Arrays.copyOf(first, Arrays.mismatch(lastKey, first) + 1));
     if (kept.size() < MOST_KEPT_PAGES) {
       kept.add(new KeyPage(stored, stored.length - Integer.BYTES));
     }

@@ -71,6 +71,9 @@ final class Binder {
       operands.replaceAll(
           operand -> isTime(operand) ? operand : fold(Builtin.TIME, List.of(operand)));
     }
+    if (check.operator() == Operator.MEMBER_OF || check.operator() == Operator.MATCHES) {
+      checkReadsNoParameter(operands.get(check.operator() == Operator.MEMBER_OF ? 1 : 0));
+    }
     Operator mirrored = check.operator().mirrored();
     return mirrored != null && operands.get(0) instanceof Literal
         ? new Check(mirrored, List.of(operands.get(1), operands.get(0)))
@@ -105,6 +108,15 @@ final class Binder {
     return new Literal(value);
   }
 
+  /** A query reads only what its candidates refer to, since nothing else is sure to exist. */
+  private static void checkReadsNoParameter(Expression collection) {
+    if (collection.hasLeaf(
+        leaf -> leaf instanceof Literal literal && literal.value() instanceof Value.Reference)) {
+      throw StoreException.invalid(
+          "a parameter that is a reference cannot be searched in; pass its elements as a list");
+    }
+  }
+
   private static long bytesOf(Value given) {
     Value value = PlainValues.of(given);
     if (value instanceof Value.Text text) {
@@ -121,7 +133,13 @@ final class Binder {
   }
 
   private static boolean isTime(Expression expression) {
-    return expression instanceof Call call && call.function() == Builtin.TIME;
+    if (expression instanceof Literal literal) {
+      return literal.value() instanceof Value.Tagged;
+    }
+    return expression instanceof Call call
+        && (call.function() == Builtin.TIME
+            || (call.function() == Builtin.COALESCE
+                && call.arguments().stream().allMatch(Binder::isTime)));
   }
 
   private static Expression fold(Builtin function, List<Expression> arguments) {

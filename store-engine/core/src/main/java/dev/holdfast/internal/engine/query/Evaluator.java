@@ -7,7 +7,6 @@ import dev.holdfast.store.Value;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongFunction;
@@ -58,8 +57,8 @@ record Evaluator(LongFunction<@Nullable StoredObject> objects) {
       return isKept ? argument : Value.NULL;
     }
     return switch (function) {
-      case LOWER -> Value.of(text.value().toLowerCase(Locale.ROOT));
-      case UPPER -> Value.of(text.value().toUpperCase(Locale.ROOT));
+      case LOWER -> Value.of(FixedUnicode.lower(text.value()));
+      case UPPER -> Value.of(FixedUnicode.upper(text.value()));
       case LENGTH -> Value.of(text.value().codePointCount(0, text.value().length()));
       case TIME -> timeOf(text.value());
       case COALESCE -> argument;

@@ -174,6 +174,7 @@ public final class IndexKeys {
     for (int i = 1; i < fields.size(); i++) {
       List<Key> columns = columnsOf(fields.get(i), evaluator, object);
       checkCount((long) keys.size() * columns.size());
+      checkBytes(bytesOf(keys) * columns.size() + bytesOf(columns) * keys.size());
       List<Key> longer = new ArrayList<>(keys.size() * columns.size());
       for (Key key : keys) {
         for (Key column : columns) {
@@ -207,6 +208,22 @@ public final class IndexKeys {
     List<Key> columns = new ArrayList<>(List.of(new Key(whole, false)));
     elements.forEach(element -> columns.add(new Key(element, definition.unique())));
     return columns;
+  }
+
+  private static long bytesOf(List<Key> keys) {
+    long bytes = 0;
+    for (Key key : keys) {
+      bytes += key.bytes().length;
+    }
+    return bytes;
+  }
+
+  private void checkBytes(long bytes) {
+    if (bytes > Limits.OBJECT_BYTES) {
+      throw StoreException.tooLarge(
+          "index %s: the keys of one member would take over %d bytes"
+              .formatted(StoreException.quote(name), Limits.OBJECT_BYTES));
+    }
   }
 
   private void checkCount(long keys) {

@@ -4,11 +4,14 @@ import dev.holdfast.internal.store.error.StoreException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** The pattern of a {@code like}. It matches by code point, and never backtracks far. Immutable. */
+/** The pattern of a {@code like}. It matches by code point. Immutable. */
 final class LikePattern {
 
   private static final int ANY_TEXT = -1;
   private static final int ANY_CHARACTER = -2;
+
+  /** Backtracking can take the text's length times the pattern's, which nobody could stop. */
+  private static final int MOST_STEPS = 1 << 26;
 
   private final int[] points;
 
@@ -59,7 +62,11 @@ final class LikePattern {
     // After a mismatch, only the last wildcard takes one more character.
     int afterWildcard = -1;
     int wildcardEnd = 0;
-    for (int at = 0; at < text.length(); ) {
+    for (int at = 0, steps = 0; at < text.length(); steps++) {
+      if (steps == MOST_STEPS) {
+        throw StoreException.tooLarge(
+            "the pattern of \"like\" takes too long on a text of " + text.length() + " characters");
+      }
       int point = text.codePointAt(at);
       if (next < points.length && points[next] == ANY_TEXT) {
         afterWildcard = ++next;

@@ -185,6 +185,6 @@ final class QueryTokens {
   }
 
   private static boolean continuesWord(int point) {
-    return startsWord(point) || Character.isDigit(point) || Words.isMark(point);
+    return startsWord(point) || Character.isDigit(point) || FixedUnicode.isMark(point);
   }
 }

@@ -77,6 +77,11 @@ public final class Selection {
     for (Query.Term term : bound.order()) {
       int start = out.size();
       out.putRaw(SortKeys.of(evaluator.valueOf(term.value(), object)));
+      if (out.size() > 2 * MOST_KEY_BYTES) {
+        throw StoreException.tooLarge(
+            "the values that object %d is sorted by take over %d bytes"
+                .formatted(object.id(), 2 * MOST_KEY_BYTES));
+      }
       if (term.descending()) {
         SortKeys.invert(out.array(), start, out.size());
       }

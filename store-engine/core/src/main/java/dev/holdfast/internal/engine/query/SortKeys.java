@@ -7,6 +7,8 @@ import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
 import java.util.Arrays;
 import java.util.TreeMap;
 
@@ -41,6 +43,9 @@ public final class SortKeys {
   private static final byte POSITIVE = 4;
   private static final byte POSITIVE_INFINITY = 5;
   private static final byte NOT_A_NUMBER = 6;
+
+  /** No two numbers of so many digits are the same normal double. */
+  private static final int SAFE_DOUBLE_DIGITS = 15;
 
   private static final int EXPONENT_BIAS = 1 << 15;
   private static final int NUMBER_HEAD_BYTES = 4;
@@ -161,7 +166,8 @@ public final class SortKeys {
       byte infinity = real.value() < 0 ? NEGATIVE_INFINITY : POSITIVE_INFINITY;
       return new byte[] {NUMBER, Double.isNaN(real.value()) ? NOT_A_NUMBER : infinity};
     }
-    BigDecimal number = Values.decimal(value);
+    BigDecimal number =
+        value instanceof Value.Real real ? decimalOf(real.value()) : Values.decimal(value);
     if (number != null) {
       String digits = number.unscaledValue().abs().toString();
       return ofNumber(number.signum(), digits, digits.length() - number.scale());
@@ -179,6 +185,21 @@ public final class SortKeys {
       return out.putByte(0).toArray();
     }
     return out.putByte(DIGESTED).putRaw(digestOf(contentOf(value))).toArray();
+  }
+
+  /** Rounds to the fewest digits that tell the double, which not every JDK's text of it has. */
+  private static BigDecimal decimalOf(double number) {
+    BigDecimal printed = BigDecimal.valueOf(number);
+    if (printed.precision() <= SAFE_DOUBLE_DIGITS && Math.abs(number) >= Double.MIN_NORMAL) {
+      return printed;
+    }
+    BigDecimal exact = new BigDecimal(number);
+    for (int digits = SAFE_DOUBLE_DIGITS; ; digits++) {
+      BigDecimal rounded = exact.round(new MathContext(digits, RoundingMode.HALF_EVEN));
+      if (Double.parseDouble(rounded.toString()) == number) {
+        return rounded;
+      }
+    }
   }
 
   /** The number is 0.digits times ten to the exponent. Two digits take one byte. */

@@ -1,8 +1,6 @@
 package dev.holdfast.internal.engine.query;
 
-import java.text.Normalizer;
 import java.util.LinkedHashSet;
-import java.util.Locale;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -25,8 +23,9 @@ final class Words {
       if (isAccent(point)) {
         continue;
       }
-      if (Character.isLetterOrDigit(point) || (isMark(point) && !word.isEmpty())) {
-        int lower = Character.toLowerCase(point);
+      // A mark that is no accent belongs to its word, as the vowel signs of Devanagari do.
+      if (FixedUnicode.isLetterOrDigit(point) || (FixedUnicode.isMark(point) && !word.isEmpty())) {
+        int lower = FixedUnicode.lower(point);
         int stroked = STROKED.indexOf(lower);
         word.appendCodePoint(stroked < 0 ? lower : UNSTROKED.charAt(stroked));
       } else if (!word.isEmpty()) {
@@ -42,30 +41,18 @@ final class Words {
     return words;
   }
 
-  /** A mark that is no accent belongs to its word, as the vowel signs of Devanagari do. */
-  static boolean isMark(int point) {
-    int type = Character.getType(point);
-    return type == Character.NON_SPACING_MARK || type == Character.COMBINING_SPACING_MARK;
-  }
-
   private static boolean isAccent(int point) {
     return (point >= 0x0300 && point <= 0x036F) || (point >= 0xFE00 && point <= 0xFE0F);
   }
 
   /** The way through upper case makes a sharp s "ss", and every sigma the same. */
   private static String fold(String text) {
-    if (text.chars().allMatch(unit -> unit < 0x80)) {
+    if (FixedUnicode.isAscii(text)) {
       return text;
     }
     StringBuilder folded = new StringBuilder(text.length());
-    // One character at a time, since the JDK takes quadratic time for some long texts.
     text.codePoints()
-        .forEach(
-            point ->
-                folded.append(
-                    Normalizer.normalize(
-                            Character.toString(Character.toLowerCase(point)), Normalizer.Form.NFD)
-                        .toUpperCase(Locale.ROOT)));
-    return folded.toString();
+        .forEach(point -> folded.append(FixedUnicode.decomposed(FixedUnicode.lower(point))));
+    return FixedUnicode.upper(folded.toString());
   }
 }

@@ -125,7 +125,7 @@ public final class ClientRegistry {
    * a fetch from a store with sets.
    */
   public void checkKnowsSets(String id, boolean saysSo) {
-    if (!saysSo && isRelay(require(id))) {
+    if (!saysSo && require(id).settings().isRelay()) {
       throw outdatedRelay();
     }
   }
@@ -143,7 +143,7 @@ public final class ClientRegistry {
       return false;
     }
     Registration client = find(id);
-    return client != null && isRelay(client) && store.terms().current() != null;
+    return client != null && client.settings().isRelay() && store.terms().current() != null;
   }
 
   public static StoreException outdatedRelay() {
@@ -255,10 +255,6 @@ public final class ClientRegistry {
       }
     }
     return true;
-  }
-
-  private static boolean isRelay(Registration client) {
-    return client.settings().name().startsWith(RegistrationSettings.RELAY_PREFIX);
   }
 
   private static void checkForm(String id) {

@@ -106,17 +106,16 @@ public final class SetCheck {
   }
 
   private boolean tally(StoredObject member, List<StoredIndex> indexes, List<Tally> expected) {
-    List<List<KeyEntry>> entries;
     try {
-      entries = indexes.stream().map(index -> index.entriesOf(member)).toList();
+      for (int i = 0; i < indexes.size(); i++) {
+        indexes.get(i).entriesOf(member).forEach(expected.get(i)::add);
+      }
     } catch (StoreException e) {
       e.rethrowUnless(ErrorCode.INVALID, ErrorCode.TOO_LARGE);
       problems.accept("object %d is a member against %s".formatted(member.id(), e.getMessage()));
       return false;
     }
-    for (int i = 0; i < entries.size(); i++) {
-      entries.get(i).forEach(expected.get(i)::add);
-    }
+
     return true;
   }
 

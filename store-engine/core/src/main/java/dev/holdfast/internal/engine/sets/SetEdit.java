@@ -5,6 +5,7 @@ import dev.holdfast.internal.engine.format.LongList;
 import dev.holdfast.internal.engine.keys.KeyChanges;
 import dev.holdfast.internal.engine.keys.KeyCursor;
 import dev.holdfast.internal.engine.keys.KeyEntry;
+import dev.holdfast.internal.engine.keys.KeyRange;
 import dev.holdfast.internal.engine.keys.KeyRun;
 import dev.holdfast.internal.engine.keys.KeyTable;
 import dev.holdfast.internal.store.error.ErrorCode;
@@ -36,6 +37,7 @@ public final class SetEdit {
   private final List<KeyRun> attached = new ArrayList<>(0);
   private final List<byte[]> uniqueKeys = new ArrayList<>();
   private final List<byte[]> suspects = new ArrayList<>(0);
+  private final List<KeyRun> unchecked = new ArrayList<>(0);
   private KeyTable keys;
   private IdSet ids;
   private IdSet building;
@@ -146,13 +148,22 @@ public final class SetEdit {
     old.forEach(changes::delete);
   }
 
-  /** Adds index keys that are stored already. {@code doubtful} has keys that they may repeat. */
-  public void attach(KeyRun run, List<byte[]> doubtful) {
+  /** Adds index keys that are stored already. They are checked only as far as the caller asks. */
+  public void attach(KeyRun run) {
     attached.add(run);
     keys = before.keys();
     attached.forEach(each -> keys = keys.under(each));
     keys = keys.under(changes);
-    suspects.addAll(doubtful);
+  }
+
+  /** Has {@link #findClash} look for second members with these unique keys. */
+  public void checkAlso(List<byte[]> more) {
+    suspects.addAll(more);
+  }
+
+  /** Has {@link #findClash} check each unique key of an attached run, which takes long. */
+  public void checkAllOf(KeyRun run) {
+    unchecked.add(run);
   }
 
   /** Returns a unique key that the edit gives to a second member, if there is one. */
@@ -161,13 +172,19 @@ public final class SetEdit {
     uniqueKeys.sort(Arrays::compareUnsigned);
     for (List<byte[]> candidates : List.of(uniqueKeys, suspects)) {
       for (byte[] key : candidates) {
-        KeyCursor holders = keys.scan(SetKeys.sameValues(key));
-        KeyEntry first = holders.next();
-        KeyEntry second = first == null ? null : holders.next();
-        Clash clash = first == null || second == null ? null : clashOf(first.key(), second.key());
+        Clash clash = clashAt(key);
         if (clash != null) {
           return clash;
         }
+      }
+    }
+    for (KeyRun run : unchecked) {
+      KeyEntry repeated =
+          run.scan(KeyRange.ALL, false)
+              .filter(entry -> SetKeys.isUnique(entry) && clashAt(entry.key()) != null)
+              .next();
+      if (repeated != null) {
+        return clashAt(repeated.key());
       }
     }
     return null;
@@ -187,6 +204,13 @@ public final class SetEdit {
 
   long deadKeys() {
     return deadKeys;
+  }
+
+  private @Nullable Clash clashAt(byte[] key) {
+    KeyCursor holders = keys.scan(SetKeys.sameValues(key));
+    KeyEntry first = holders.next();
+    KeyEntry second = first == null ? null : holders.next();
+    return first == null || second == null ? null : clashOf(first.key(), second.key());
   }
 
   /** Returns null for the keys of an index that is gone. */

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Answers one search in one state of a store, in bounded memory. Not thread-safe. */
@@ -40,6 +41,8 @@ public final class SetSearch implements IndexScan.Candidates {
 
   private long targetBytes;
   private long examined;
+  private long mostExamined = Long.MAX_VALUE;
+  private Supplier<RuntimeException> beyondLimit = IllegalStateException::new;
   private int atOnce;
   private @Nullable String index;
 
@@ -59,6 +62,12 @@ public final class SetSearch implements IndexScan.Candidates {
     this.selection =
         new Selection(query, countsAll ? search.withCount(false) : search, this::target);
     this.atOnce = Math.min(search.limit() + 1, MOST_AT_ONCE);
+  }
+
+  /** Has {@link #run} fail rather than examine more objects than this. */
+  public void limitExamined(long most, Supplier<RuntimeException> failure) {
+    mostExamined = most;
+    beyondLimit = failure;
   }
 
   /** The set or object that the search names must be safe to read. */
@@ -150,7 +159,10 @@ public final class SetSearch implements IndexScan.Candidates {
   }
 
   private void offer(StoredObject object) {
-    if (++examined % CHECK_INTERVAL == 0) {
+    if (++examined > mostExamined) {
+      throw beyondLimit.get();
+    }
+    if (examined % CHECK_INTERVAL == 0) {
       checkWanted();
     }
     selection.offer(object);

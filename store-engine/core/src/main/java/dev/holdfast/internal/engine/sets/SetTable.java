@@ -107,6 +107,19 @@ public final class SetTable {
     }
   }
 
+  /**
+   * Visits a set's members from their second copy, which is by block. It is for a damaged table.
+   */
+  public void forEachMemberByBlock(long set, LongConsumer visitor) {
+    keys.scan(SetKeys.range(SetKeys.SETS))
+        .filter(entry -> SetKeys.numberIn(entry.key(), 1) == set)
+        .forEach(
+            entry ->
+                Arrays.stream(
+                        MemberBlock.decode(SetKeys.numberIn(entry.key(), 0), entry.value()).ids())
+                    .forEach(visitor));
+  }
+
   /** Returns up to {@code limit} members, ascending from an id. */
   public long[] members(long set, long fromId, int limit) {
     LongList found = new LongList();

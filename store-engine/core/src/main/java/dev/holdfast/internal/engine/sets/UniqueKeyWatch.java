@@ -27,7 +27,7 @@ public final class UniqueKeyWatch implements AutoCloseable {
     store.watches().add(this);
   }
 
-  /** Returns the keys so far, or null if they were too many to keep. */
+  /** Returns the keys so far, or null if they are too many, so that all must be checked. */
   public synchronized @Nullable List<byte[]> keys() {
     return bytes > mostBytes ? null : List.copyOf(keys);
   }

@@ -25,6 +25,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import java.util.zip.CRC32C;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -114,6 +115,7 @@ class QueryLanguageTest {
     Value later = Value.of("2024-05-01T10:00:00.5Z");
     assertThat(holds("a < '2024-05-01T10:00:00Z'", later)).isTrue();
     assertThat(holds("time(a) > '2024-05-01T10:00:00Z'", later)).isTrue();
+    assertThat(holds("coalesce(time(b), time(a)) < '2025-01-01'", later)).isTrue();
     assertThat(holds("time(a) is null", Value.of("2024-02-30T10:00:00Z"))).isTrue();
     assertThatThrownBy(() -> holds("time(a) < 'soon'", later))
         .hasMessageContaining("ISO date")
@@ -169,6 +171,37 @@ class QueryLanguageTest {
     assertThat(holds("a = 0", new Value.Real(-0.0))).isTrue();
   }
 
+  /** Indexes store these keys, so the sums must be the same on every JDK, and in every release. */
+  @Test
+  void keysDoNotDependOnTheJdk() {
+    CRC32C sum = new CRC32C();
+    for (int point = 0; point <= Character.MAX_CODE_POINT; point++) {
+      String text = "a" + Character.toString(point) + "b";
+      sum.update(
+          SortKeys.ofText(FixedUnicode.lower(text) + FixedUnicode.upper(text) + Words.in(text)));
+    }
+    assertThat(sum.getValue()).isEqualTo(3_799_655_277L);
+    Seeded random = new Seeded(1);
+    sum.reset();
+    for (int i = 0; i < 20_000; i++) {
+      sum.update(
+          SortKeys.of(
+              new Value.Real(
+                  Double.parseDouble(random.number() + "e" + (random.below(660) - 340)))));
+    }
+    assertThat(sum.getValue()).isEqualTo(2_374_003_607L);
+    assertThat(holds("a = 2e23", new Value.Real(2e23))).isTrue();
+    assertThat(holds("lower(a) = 'σοφος σ'", Value.of("ΣΟΦΟΣ Σ"))).isTrue();
+  }
+
+  @Test
+  void aReferenceParameterIsNeverRead() {
+    for (String query : List.of("a member of :p", "matches(coalesce(a, :p), 'x')")) {
+      assertThatThrownBy(() -> holds(query, Value.NULL, Value.ref(999)))
+          .hasMessageContaining("cannot be searched in");
+    }
+  }
+
   @Test
   void textSortsByCodePoint() {
     assertAscending(
@@ -201,7 +234,10 @@ class QueryLanguageTest {
   }
 
   @Test
-  void likeCountsCodePointsAndNeverBacktracksFar() {
+  void likeCountsCodePointsAndEndsSoon() {
+    assertThatThrownBy(
+            () -> holds("a like '%" + "a".repeat(5_000) + "b'", Value.of("a".repeat(200_000))))
+        .hasMessageContaining("takes too long");
     assertThat(holds("a like '_b'", Value.of("😀b"))).isTrue();
     assertThat(holds("a like '" + "%a".repeat(50) + "b'", Value.of("a".repeat(20_000)))).isFalse();
     assertThatThrownBy(() -> holds("a like 'x!' escape '!'", Value.NULL))

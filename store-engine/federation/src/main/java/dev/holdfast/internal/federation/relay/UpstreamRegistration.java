@@ -49,7 +49,6 @@ final class UpstreamRegistration implements AutoCloseable {
 
   private static final String KEY = "relay/upstream";
   private static final String TERMS_KEY = "relay/terms";
-  private static final Duration LEASE = Duration.ofDays(90);
 
   /** The stored state. {@code replica} is the registration's id, and is empty at first. */
   private record State(String url, String token, String replica, boolean holding, boolean leaving) {
@@ -155,26 +154,20 @@ final class UpstreamRegistration implements AutoCloseable {
 
   /** Fetches objects that the relay holds from then on. */
   Graph fetch(FetchRequest request) {
-    FetchRequest held = request.withReplica(replica());
-    Graph graph = null;
-    try {
-      // An upstream of the first release would refuse the word about members.
-      graph =
-          upstreamHasSets
-              ? null
-              : call(service -> service.fetch(held.withOmit(Set.of(FetchRequest.Omission.TYPES))));
-    } catch (StoreException e) {
-      e.rethrowUnless(ErrorCode.OUTDATED);
-      upstreamHasSets = true;
+    // An upstream of the first release would refuse the word about members.
+    if (!upstreamHasSets) {
+      try {
+        return fetch(request, Set.of(FetchRequest.Omission.TYPES));
+      } catch (StoreException e) {
+        e.rethrowUnless(ErrorCode.OUTDATED);
+        upstreamHasSets = true;
+      }
     }
-    if (graph == null) {
-      graph =
-          call(
-              service ->
-                  service.fetch(
-                      held.withOmit(
-                          Set.of(FetchRequest.Omission.TYPES, FetchRequest.Omission.MEMBERS))));
-    }
+    return fetch(request, Set.of(FetchRequest.Omission.TYPES, FetchRequest.Omission.MEMBERS));
+  }
+
+  private Graph fetch(FetchRequest request, Set<FetchRequest.Omission> omit) {
+    Graph graph = call(service -> service.fetch(request.withReplica(replica()).withOmit(omit)));
     note(graph.stamp());
     return graph;
   }
@@ -233,11 +226,7 @@ final class UpstreamRegistration implements AutoCloseable {
     if (!renew()) {
       confirmed = false;
       stamp.set(0);
-      String replica =
-          call(
-              upstream ->
-                  upstream.register(
-                      new RegistrationSettings(Relay.REPLICA_PREFIX + name, true, LEASE)));
+      String replica = call(upstream -> upstream.register(RegistrationSettings.ofRelay(name)));
       save(old -> new State(old.url(), old.token(), replica, false, old.leaving()));
       renew();
     }

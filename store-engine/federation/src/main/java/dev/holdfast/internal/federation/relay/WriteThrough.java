@@ -23,6 +23,7 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.query.DuplicateKeyException;
 import dev.holdfast.internal.store.query.QueryCheck;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -219,7 +220,7 @@ final class WriteThrough {
   private <T> T callToCommit(@Nullable String transaction, Function<ObjectService, T> call) {
     try {
       return upstream.call(call);
-    } catch (CommitConflictException e) {
+    } catch (CommitConflictException | DuplicateKeyException e) {
       // Pull, so that the client's next attempt reads the changes that it conflicted with.
       tryToPull();
       end(transaction);
