@@ -18,7 +18,7 @@ final class LargeSetTrial implements Trial {
   }
 
   private static void measure(Bench bench, String subject, int members) {
-    new AssetWork(bench, members)
+    new AssetSearches(bench, members)
         .measure()
         .forEach(
             (part, rate) ->

@@ -6,7 +6,7 @@ import dev.holdfast.internal.benchmarks.report.Metric;
 final class SetsTrial implements Trial {
   @Override
   public void run(Bench bench) {
-    new AssetWork(bench, bench.objects())
+    new AssetSearches(bench, bench.objects())
         .measure()
         .forEach((part, rate) -> bench.note(Metric.SETS, part, bench.objects(), rate));
   }

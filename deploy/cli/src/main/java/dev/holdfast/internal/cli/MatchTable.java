@@ -3,7 +3,7 @@ package dev.holdfast.internal.cli;
 import dev.holdfast.internal.cli.console.Text;
 import dev.holdfast.internal.protocol.wire.ComponentCodecs;
 import dev.holdfast.internal.protocol.wire.Encoding;
-import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.store.Value;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;

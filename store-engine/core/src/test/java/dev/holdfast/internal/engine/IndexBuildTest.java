@@ -17,9 +17,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
+import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.query.IndexDefinition;
-import dev.holdfast.internal.store.query.QueryResult;
 import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.internal.store.query.SetStatus.State;

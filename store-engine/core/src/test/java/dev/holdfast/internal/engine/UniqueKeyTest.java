@@ -24,6 +24,7 @@ import dev.holdfast.internal.store.query.DuplicateKeyException;
 import dev.holdfast.store.Value;
 import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -86,6 +87,24 @@ class UniqueKeyTest {
             .get("m1");
 
     assertThat(find(sim, assets, "order by key")).containsExactly(third, first);
+  }
+
+  @Test
+  void aSetIsClearedAndFilledAgainInOneCommitWhateverItsSize() {
+    long[] all =
+        sim.commit(addKeys(Value.ref(assets), LongStream.range(0, 500))).ids().values().stream()
+            .mapToLong(id -> id)
+            .toArray();
+    sim.restartWith(settings -> settings.withUpdateBytes(10_000));
+    assertRefused(ErrorCode.TOO_LARGE, () -> sim.commit(remove(assets, Arrays.copyOf(all, 499))));
+    ChangeSet.Builder clearing = remove(assets, all);
+    ChangeSet filling = addKeys(assets, 7).build();
+    filling.members().forEach(clearing.create(filling.create().get(0))::members);
+    long added = sim.commit(clearing).ids().get("m7");
+
+    assertThat(find(sim, assets, "key >= 0")).containsExactly(added);
+    assertRefused(ErrorCode.DUPLICATE, () -> member(sim, assets, 7));
+    sim.assertSound();
   }
 
   @Test

@@ -21,6 +21,9 @@ public class Holdings {
   /** The key of the last report among a client's stamps, which are all higher. */
   public static final long REPORTED = 0;
 
+  private static final int MANY_SETS = 256;
+  private static final int SMALL_SET = 1_024;
+
   private final Map<String, NavigableMap<Long, IdSet>> byClient = new LinkedHashMap<>();
   private final Map<String, Holder> holders = new HashMap<>();
   private final Set<String> unreported = new LinkedHashSet<>();
@@ -36,6 +39,25 @@ public class Holdings {
   /** Adds the objects that were sent under a stamp. The table keeps the set. */
   public void hold(String client, long stamp, IdSet ids) {
     of(client).put(stamp, ids);
+  }
+
+  /**
+   * As {@link #hold}, for a client whose sets are not stored. If it has many, a small last set
+   * joins the new one, and so is released a little later.
+   */
+  public void holdJoined(String client, long stamp, IdSet ids) {
+    NavigableMap<Long, IdSet> sets = of(client);
+    Map.Entry<Long, IdSet> last = sets.size() < MANY_SETS ? null : sets.lastEntry();
+    if (last == null
+        || last.getKey() > stamp
+        || last.getValue().size() >= SMALL_SET
+        || ids.size() >= SMALL_SET) {
+      hold(client, stamp, ids);
+    } else {
+      sets.remove(last.getKey());
+      ids.forEach(last.getValue()::add);
+      hold(client, stamp, last.getValue());
+    }
   }
 
   /** Drops the sets that were sent up to a stamp, and keeps one set under a key instead. */

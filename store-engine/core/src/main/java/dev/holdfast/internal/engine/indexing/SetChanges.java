@@ -65,6 +65,7 @@ public final class SetChanges {
   private final SetEdit edit;
   private final RecordSource old;
   private final RecordSource next;
+  private final IdSet cleared = new IdSet();
   private final Map<Long, MemberDelta> exact = new TreeMap<>();
 
   private SetChanges(Store store, Batch batch, Input input, Mode mode) {
@@ -219,6 +220,14 @@ public final class SetChanges {
     MemberDelta changed = delta.exactFor(set, table);
     if (!changed.isEmpty()) {
       exact.put(set, changed);
+      long leaving = changed.removed().size();
+      if (leaving > store.settings().stepObjects()
+          && leaving == table.sizeOf(set).members()
+          && input.prepared() == null) {
+        // New indexes spare a deletion for each key, so a set of any size can be cleared.
+        edit.put(table.indexesOf(set).emptied(this::newNumber));
+        cleared.add(set);
+      }
       edit.changeMembers(set, changed, seq);
     }
   }
@@ -240,7 +249,9 @@ public final class SetChanges {
         input.prepared() == null
             ? delta.added()
             : delta.added().minus(input.prepared().membersOf(set));
-    old.forEachContent(delta.removed(), member -> rekey(indexes, member, null));
+    if (!cleared.contains(set)) {
+      old.forEachContent(delta.removed(), member -> rekey(indexes, member, null));
+    }
     old.forEachContent(
         updated.minus(delta.removed()),
         member -> rekey(indexes, member, next.content(member.id())));

@@ -97,8 +97,25 @@ public final class IndexScan {
 
   private List<IndexAccess> accessesFor(List<Criterion> conjuncts) {
     List<IndexAccess> accesses = new ArrayList<>(indexes.size());
-    indexes.forEach(index -> accesses.addAll(IndexAccess.of(index, conjuncts)));
+    for (Stored index : indexes) {
+      if (mayServe(index.keys(), conjuncts)) {
+        accesses.addAll(IndexAccess.of(index, conjuncts));
+      }
+    }
     return accesses;
+  }
+
+  /** An index by values is of no use to a query that never names its first field. */
+  private boolean mayServe(IndexKeys index, List<Criterion> conjuncts) {
+    Expression first = index.fields().get(0);
+    for (Criterion conjunct : conjuncts) {
+      if (conjunct instanceof Criterion.Check check
+          && (index.definition().words() || check.operands().contains(first))) {
+        return true;
+      }
+    }
+    List<Query.Term> order = selection.bound().order();
+    return !order.isEmpty() && order.get(0).value().equals(first);
   }
 
   private Optional<Choice> unionFor(Criterion.Or or) {

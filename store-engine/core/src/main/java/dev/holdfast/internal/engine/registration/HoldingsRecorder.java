@@ -190,8 +190,10 @@ public final class HoldingsRecorder {
 
   private void add(Registration client, long stamp, IdSet ids) {
     client.noteStamp(stamp);
-    if (!ids.isEmpty()) {
+    if (!ids.isEmpty() && client.isDurable()) {
       holdings.hold(client.id(), stamp, ids);
+    } else if (!ids.isEmpty()) {
+      holdings.holdJoined(client.id(), stamp, ids);
     }
     // A client that owes a report must not keep all garbage for good just by fetching.
     if (!holdings.isUnreported(client.id()) && !client.isOverdue(registry.now())) {

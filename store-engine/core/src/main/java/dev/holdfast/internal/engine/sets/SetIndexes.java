@@ -119,6 +119,20 @@ public final class SetIndexes {
     return new SetIndexes(set, next);
   }
 
+  /** Returns the indexes for a set that has just lost all its members. They have no keys. */
+  public SetIndexes emptied(LongSupplier numbers) {
+    return new SetIndexes(
+        set,
+        all.stream()
+            .map(
+                index ->
+                    index.isKept()
+                        ? new StoredIndex(
+                            set, numbers.getAsLong(), index.keys(), State.READY, 0, "", List.of())
+                        : index)
+            .toList());
+  }
+
   List<IndexScan.Stored> ready() {
     return ready;
   }

@@ -55,7 +55,7 @@ public final class RecordReader {
     boolean worthwhile =
         ids.length >= FEWEST_PREFETCHED
             || (ids.length > 1 && ids[ids.length - 1] - ids[0] > WIDEST_WINDOW);
-    if (worthwhile && (indexOf(ids[0]) < 0 || indexOf(ids[ids.length - 1]) < 0 || hasGaps())) {
+    if (worthwhile && !hasAll(ids)) {
       forget();
       storage.readRecords(ids, receiver);
     }
@@ -165,6 +165,13 @@ public final class RecordReader {
     sharedBytes = 0;
     readsAhead = false;
     cursor = 0;
+  }
+
+  private boolean hasAll(long[] ids) {
+    if (indexOf(ids[0]) < 0 || indexOf(ids[ids.length - 1]) < 0) {
+      return false;
+    }
+    return !hasGaps() || Arrays.stream(ids).allMatch(id -> indexOf(id) >= 0);
   }
 
   private boolean hasGaps() {

@@ -8,7 +8,7 @@ import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Graph;
-import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.fetch.QueryResult;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;

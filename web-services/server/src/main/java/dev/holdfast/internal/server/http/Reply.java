@@ -5,7 +5,7 @@ import dev.holdfast.internal.protocol.message.graph.PackedGraphs;
 import dev.holdfast.internal.protocol.wire.Encoding;
 import dev.holdfast.internal.protocol.wire.MessageCodec;
 import dev.holdfast.internal.store.fetch.Graph;
-import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.fetch.QueryResult;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Response;

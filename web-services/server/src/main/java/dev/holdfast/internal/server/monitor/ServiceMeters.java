@@ -8,7 +8,7 @@ import dev.holdfast.internal.store.collector.CollectionReport;
 import dev.holdfast.internal.store.collector.CollectorStatus;
 import dev.holdfast.internal.store.commit.CommitConflictException;
 import dev.holdfast.internal.store.fetch.Graph;
-import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.registration.RegistrationInfo;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;

@@ -5,7 +5,7 @@ import dev.holdfast.internal.simulator.engine.model.Situation;
 import dev.holdfast.internal.simulator.engine.model.TraceWording;
 import dev.holdfast.internal.simulator.engine.world.TracedCalls;
 import dev.holdfast.internal.simulator.engine.world.World;
-import dev.holdfast.internal.store.query.QueryRequest;
+import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.registration.HoldingsReport;
 import dev.holdfast.internal.store.registration.RegistrationSettings;
 import java.time.Duration;

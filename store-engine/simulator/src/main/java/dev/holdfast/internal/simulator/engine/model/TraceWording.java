@@ -9,7 +9,7 @@ import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.Graph;
-import dev.holdfast.internal.store.query.QueryResult;
+import dev.holdfast.internal.store.fetch.QueryResult;
 import dev.holdfast.internal.store.query.Search;
 import dev.holdfast.store.Value;
 import java.util.List;

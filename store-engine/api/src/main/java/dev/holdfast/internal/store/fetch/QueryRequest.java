@@ -1,7 +1,9 @@
-package dev.holdfast.internal.store.query;
+package dev.holdfast.internal.store.fetch;
 
-import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.object.Limits;
+import dev.holdfast.internal.store.query.Matches;
+import dev.holdfast.internal.store.query.QueryCheck;
+import dev.holdfast.internal.store.query.Search;
 import java.util.List;
 import java.util.function.UnaryOperator;
 

@@ -10,7 +10,7 @@ import java.util.SplittableRandom;
 import java.util.function.Consumer;
 
 /** Fills an indexed set, reopens it and searches it, and checks every answer. Not thread-safe. */
-final class AssetWork {
+final class AssetSearches {
   private static final int LOOKUPS_PER_TRANSACTION = 100;
   private static final int RANGES_PER_TRANSACTION = 10;
   private static final long SEED = 80;
@@ -21,7 +21,7 @@ final class AssetWork {
   private final Map<String, Double> rates = new LinkedHashMap<>();
   private long operations;
 
-  AssetWork(Bench bench, int members) {
+  AssetSearches(Bench bench, int members) {
     this.bench = bench;
     this.catalog = new AssetCatalog(members);
   }

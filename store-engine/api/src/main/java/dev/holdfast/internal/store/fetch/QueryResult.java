@@ -1,6 +1,6 @@
-package dev.holdfast.internal.store.query;
+package dev.holdfast.internal.store.fetch;
 
-import dev.holdfast.internal.store.fetch.Graph;
+import dev.holdfast.internal.store.query.Matches;
 import org.jspecify.annotations.Nullable;
 
 /**
