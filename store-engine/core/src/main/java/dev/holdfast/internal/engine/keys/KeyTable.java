@@ -31,7 +31,9 @@ public final class KeyTable {
         stored += run.isInline() ? 0 : 1;
       }
     }
-    this.wastePerScan = (long) Math.max(stored - 1, 0) * ENTRIES_PER_PROBE;
+    // The writer's reads do not count, since its next batches would undo what a merge gains.
+    this.wastePerScan =
+        runs.size() < newestFirst.size() ? 0 : (long) Math.max(stored - 1, 0) * ENTRIES_PER_PROBE;
   }
 
   /** Returns this table with a newer layer on top. Changes to that layer show in the result. */
