@@ -10,8 +10,10 @@ import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.store.Value;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +23,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class PlainCell {
   private static final String COUNTER = "holdfast.Counter";
+
+  /** The heap that the keys of one map may take while they are compared. */
+  private static final int COMPARED_KEY_BYTES = 1 << 20;
+
+  private static final int KEY_OVERHEAD_BYTES = 80;
 
   private final Snapshot snapshot;
   private final Value value;
@@ -93,15 +100,14 @@ final class PlainCell {
 
   /** Keys that are all texts, or all whole numbers, make an object. Others stay a list of pairs. */
   private void writeMap(WireWriter out, Iterable<Value> pairs, int depth) throws IOException {
-    if (!hasOnlyKeys(Value.Text.class, pairs) && !hasOnlyKeys(Value.Int.class, pairs)) {
+    boolean hasNames = hasOnlyKeys(Value.Text.class, pairs) || hasOnlyKeys(Value.Int.class, pairs);
+    if (!hasNames || mayRepeatAName(pairs)) {
       writeList(out, pairs.iterator(), depth);
       return;
     }
     out.beginObject();
     for (Value pair : pairs) {
-      Value key = keyOf(pair);
-      out.userKey(
-          key instanceof Value.Text text ? text.value() : Long.toString(((Value.Int) key).value()));
+      out.userKey(nameOf(pair));
       write(out, ((Value.Array) pair).elements().get(1), depth + 1);
     }
     out.endObject();
@@ -109,16 +115,50 @@ final class PlainCell {
 
   private static boolean hasOnlyKeys(Class<? extends Value> kind, Iterable<Value> pairs) {
     for (Value pair : pairs) {
-      if (!kind.isInstance(keyOf(pair))) {
+      if (!kind.isInstance(untagged(keyOf(pair)))) {
         return false;
       }
     }
     return true;
   }
 
+  /**
+   * Keys of two types, such as the constants of two enums, may be the same without their tags, and
+   * a reader of JSON would keep only one. A map too large to compare must have keys of one type.
+   */
+  private static boolean mayRepeatAName(Iterable<Value> pairs) {
+    Set<String> names = new HashSet<>();
+    long bytes = 0;
+    Set<String> firstType = null;
+    boolean isMixed = false;
+    for (Value pair : pairs) {
+      Set<String> type = typeOf(keyOf(pair));
+      firstType = firstType == null ? type : firstType;
+      isMixed |= !type.equals(firstType);
+      String name = nameOf(pair);
+      bytes += KEY_OVERHEAD_BYTES + 2L * name.length();
+      if (bytes > COMPARED_KEY_BYTES ? isMixed : !names.add(name)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The name in a key's {@code $typed}, if it has one. */
+  private static Set<String> typeOf(Value key) {
+    return key instanceof Value.Tagged tagged && tagged.value() instanceof Value.Struct named
+        ? named.members().keySet()
+        : Set.of();
+  }
+
+  private static String nameOf(Value pair) {
+    Value key = untagged(keyOf(pair));
+    return key instanceof Value.Text text ? text.value() : Long.toString(((Value.Int) key).value());
+  }
+
   private static Value keyOf(Value pair) {
     return pair instanceof Value.Array both && both.elements().size() == 2
-        ? untagged(both.elements().get(0))
+        ? both.elements().get(0)
         : Value.NULL;
   }
 

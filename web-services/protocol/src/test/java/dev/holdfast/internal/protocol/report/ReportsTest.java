@@ -106,12 +106,27 @@ class ReportsTest {
         "{'$typed': {'Point': {'x': {'$optional': [1]}, 'y': {'$optional': null}}}} | {'x':1,'y':null}",
         "{'$map': [[1, 'a'], [{'$typed': {'java.lang.Long': 2}}, 'b']]} | {'1':'a','2':'b'}",
         "{'$map': [[1, 'a'], ['1', 'b']]} | [[1,'a'],['1','b']]",
+        "{'$map': [[{'$typed': {'A': 'X'}}, 1], [{'$typed': {'B': 'X'}}, 2]]} | [['X',1],['X',2]]",
         "{'$lazy': [{'$ref': 1}]} | [{'$ref':'1'}]"
       })
   void javaValuesLoseTheirTags(String stored, String plain) throws IOException {
     load("{'id': 1, 'type': 'T', 'fields': {'v': " + stored + "}}\n{'roots': {'it': {'$ref': 1}}}");
 
     assertThat(jsonLines("T")).containsExactly("{'$id':'1','$type':'T','v':" + plain + "}");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"A, last, {", "B, k0, ["})
+  void largeMapIsAnObjectOnlyIfNoKeyCanRepeat(String type, String key, String bracket)
+      throws IOException {
+    StringBuilder pairs = new StringBuilder();
+    IntStream.range(0, 20_000).forEach(i -> pairs.append("[{'$typed': {'A': 'k" + i + "'}}, 1],"));
+    pairs.append("[{'$typed': {'%s': '%s'}}, 2]".formatted(type, key));
+    load(
+        "{'id': 1, 'type': 'T', 'fields': {'v': {'$map': [%s]}}}\n{'roots': {'it': {'$ref': 1}}}"
+            .formatted(pairs));
+
+    assertThat(jsonLines("T").get(0)).startsWith("{'$id':'1','$type':'T','v':" + bracket);
   }
 
   @Test
