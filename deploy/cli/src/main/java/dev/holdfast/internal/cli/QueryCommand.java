@@ -116,9 +116,9 @@ final class QueryCommand extends RowsCommand {
     if (isReport() && (count || plan)) {
       throw wrongUsage("a report has no --count or --plan; leave out --format and --output");
     }
-    if (limit != null && (limit < 0 || (limit > Limits.FETCH_OBJECTS && !isReport()))) {
+    if (limit != null && (limit < 1 || (limit > Limits.FETCH_OBJECTS && !isReport()))) {
       throw wrongUsage(
-          "--limit must be from 0 to " + Limits.FETCH_OBJECTS + ", or more with --format");
+          "--limit must be from 1 to " + Limits.FETCH_OBJECTS + ", or more with --format");
     }
   }
 

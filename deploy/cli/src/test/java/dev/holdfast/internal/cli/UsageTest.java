@@ -18,6 +18,7 @@ class UsageTest extends CommandTest {
     "query shop --format xlsx, use jsonl or csv",
     "query shop --format csv --count, no --count",
     "query shop --limit=-1, --limit must be",
+    "query shop --limit 0, --limit must be",
     "query shop --param s, NAME=TEXT",
     "query shop --param s:=A-1, leave out the colon",
     "query shop --param s=1 --param s=2, has a value already",
