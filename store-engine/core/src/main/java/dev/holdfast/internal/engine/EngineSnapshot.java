@@ -11,6 +11,7 @@ import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.object.Values;
 import dev.holdfast.internal.store.query.Matches;
 import dev.holdfast.internal.store.query.Search;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.store.Value;
 import java.util.Map;
 import java.util.Set;
@@ -53,6 +54,12 @@ record EngineSnapshot(Store store, View view) implements Snapshot {
   public long[] members(long set, long from, int limit) {
     view.pin(new long[] {set});
     return view.sets().members(set, from, limit);
+  }
+
+  @Override
+  public SetStatus indexes(long set) {
+    view.pin(new long[] {set});
+    return view.sets().statusOf(set);
   }
 
   @Override

@@ -5,6 +5,7 @@ import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.Matches;
 import dev.holdfast.internal.store.query.Search;
+import dev.holdfast.internal.store.query.SetStatus;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -34,6 +35,9 @@ public interface Snapshot extends AutoCloseable {
    * other object has none.
    */
   long[] members(long set, long from, int limit);
+
+  /** Describes an indexed set. Any other object has no members and no indexes. */
+  SetStatus indexes(long set);
 
   /** As {@link ObjectService#query}, without reading the matches. */
   Matches search(Search search, BooleanSupplier isWanted);

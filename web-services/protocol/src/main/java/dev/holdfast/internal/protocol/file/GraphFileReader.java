@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -26,7 +27,7 @@ final class GraphFileReader {
   private static final String PLAIN_JSON =
       "; to import plain JSON or JSON Lines, name a root for it (--root NAME, or ?root=NAME)";
   private static final MemberNames ENTRY =
-      MemberNames.of("id", "type", "fields", "roots", "set", "members", "memberCount");
+      MemberNames.of("id", "type", "fields", "roots", "set", "members", "memberCount", "unbuilt");
 
   /** The members of the line that is being read. */
   private static final class Entry {
@@ -36,6 +37,7 @@ final class GraphFileReader {
     @Nullable Map<String, Value> roots;
     @Nullable String set;
     @Nullable Long memberCount;
+    List<String> unbuilt = List.of();
     boolean hasMembers;
   }
 
@@ -108,6 +110,7 @@ final class GraphFileReader {
         case "roots" -> entry.roots = WireValueReader.GRAPH_FILE.fields(in);
         case "set" -> entry.set = readSet();
         case "memberCount" -> entry.memberCount = in.count();
+        case "unbuilt" -> entry.unbuilt = in.list(WireReader::text);
         case "members" -> readMembers(entry);
         default -> throw new AssertionError(name);
       }
@@ -116,7 +119,8 @@ final class GraphFileReader {
         entry.label != null
             || entry.type != null
             || entry.fields != null
-            || entry.memberCount != null;
+            || entry.memberCount != null
+            || !entry.unbuilt.isEmpty();
     if (entry.roots != null) {
       if (describesObject || entry.set != null || entry.hasMembers) {
         throw in.invalid(
@@ -157,13 +161,12 @@ final class GraphFileReader {
     String label = required(entry.label, "id");
     String type = required(entry.type, "type");
     boolean listsMembers = entry.hasMembers || entry.memberCount != null;
-    if (listsMembers) {
+    if (listsMembers || !entry.unbuilt.isEmpty()) {
       checkIsSet(type);
     }
-    target.add(
-        new NewObject(label, type, Objects.requireNonNullElse(entry.fields, Map.of()), line),
-        in.budget(),
-        mark);
+    NewObject object =
+        new NewObject(label, type, Objects.requireNonNullElse(entry.fields, Map.of()), line);
+    target.add(target.unbuilt().without(entry.unbuilt, object), in.budget(), mark);
     if (listsMembers) {
       members.endLine(label, line, entry.memberCount, in.budget().held());
     }

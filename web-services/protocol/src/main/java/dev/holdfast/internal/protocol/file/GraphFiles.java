@@ -10,10 +10,13 @@ import dev.holdfast.internal.store.ObjectStore;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.Snapshot;
 import dev.holdfast.internal.store.object.StoredObject;
+import dev.holdfast.internal.store.query.SetStatus;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
@@ -113,7 +116,16 @@ public final class GraphFiles {
 
   /** Goes on with a set's line, and leaves the last of its lines open. */
   private static void writeMembers(WireWriter out, Snapshot snapshot, long set) throws IOException {
-    long count = SetMembers.count(snapshot, set);
+    SetStatus status = snapshot.indexes(set);
+    List<String> unbuilt =
+        status.indexes().entrySet().stream()
+            .filter(index -> index.getValue().state() != SetStatus.State.READY)
+            .map(Map.Entry::getKey)
+            .toList();
+    if (!unbuilt.isEmpty()) {
+      out.member("unbuilt").list(unbuilt, WireWriter::text);
+    }
+    long count = status.members();
     if (count > LINE_MEMBERS) {
       out.member("memberCount").integer(count);
     }

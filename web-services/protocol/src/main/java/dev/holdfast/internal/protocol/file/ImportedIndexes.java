@@ -5,7 +5,6 @@ import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
 import dev.holdfast.internal.store.error.StoreException;
 import dev.holdfast.internal.store.fetch.FetchRequest;
-import dev.holdfast.internal.store.fetch.Graph;
 import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.IndexDefinition;
@@ -131,7 +130,7 @@ public final class ImportedIndexes {
                 set.type + "." + set.unseenFields.iterator().next(),
                 "no object of that type has the field");
           }
-          if (roots.put(root, Value.newRef(set.label)) != null || holdsOtherData(root, service)) {
+          if (roots.put(root, Value.newRef(set.label)) != null || isInUse(root, service)) {
             throw StoreException.invalid(
                 "the root %s is in use, so it cannot take the indexed set; name another, as in ROOT=TYPE.FIELD"
                     .formatted(StoreException.quote(root)));
@@ -140,15 +139,14 @@ public final class ImportedIndexes {
     return roots;
   }
 
-  /**
-   * A repeated import replaces its set as it does its other roots, but nothing else may be lost.
-   */
-  private static boolean holdsOtherData(String root, ObjectService service) {
-    Graph roots = service.fetch(FetchRequest.of(StoredObject.ROOTS_ID));
-    Value old = roots.objects().get(0).fields().get(root);
-    return old != null
-        && roots.frontier().stream()
-            .noneMatch(edge -> old.equals(Value.ref(edge.id())) && SetMembers.isSet(edge.type()));
+  /** The file does not name the root, so its author may not know what it would replace. */
+  private static boolean isInUse(String root, ObjectService service) {
+    return service
+        .fetch(FetchRequest.of(StoredObject.ROOTS_ID))
+        .objects()
+        .get(0)
+        .fields()
+        .containsKey(root);
   }
 
   private List<NewObject> createSetsFor(NewObject first) {

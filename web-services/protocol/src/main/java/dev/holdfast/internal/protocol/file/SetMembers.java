@@ -35,14 +35,6 @@ public final class SetMembers implements Iterator<Value> {
     return key;
   }
 
-  static long count(Snapshot snapshot, long set) {
-    long count = 0;
-    for (SetMembers members = new SetMembers(snapshot, set); members.hasNext(); members.nextId()) {
-      count++;
-    }
-    return count;
-  }
-
   @Override
   public boolean hasNext() {
     if (next > 0 && next == page.length) {

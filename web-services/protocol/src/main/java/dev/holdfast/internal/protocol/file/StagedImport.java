@@ -7,6 +7,7 @@ import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.protocol.wire.WireReader;
 import dev.holdfast.internal.store.ObjectService;
 import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.CommitResult;
 import dev.holdfast.internal.store.commit.LabelException;
 import dev.holdfast.internal.store.commit.MemberChange;
 import dev.holdfast.internal.store.commit.NewObject;
@@ -41,6 +42,7 @@ final class StagedImport implements AutoCloseable {
   private final ObjectService service;
   private final String transaction;
   private final ImportedIndexes indexes;
+  private final UnbuiltIndexes unbuilt = new UnbuiltIndexes();
   private List<NewObject> batch = new ArrayList<>();
   private List<MemberChange> members = new ArrayList<>();
   private boolean hasStaged;
@@ -90,13 +92,17 @@ final class StagedImport implements AutoCloseable {
     if (batch.size() >= BATCH_OBJECTS
         || batchHeapBytes > BATCH_HEAP_BYTES
         || (batchHeapBytes > CROWDED_BATCH_HEAP_BYTES && budget.isCrowded())) {
-      service.stage(transaction, changes(Map.of()));
+      unbuilt.noteIds(service.stage(transaction, changes(Map.of())));
       hasStaged = true;
       batch = new ArrayList<>();
       members = new ArrayList<>();
       budget.batchStored(batchHeapBytes);
       batchHeapBytes = 0;
     }
+  }
+
+  UnbuiltIndexes unbuilt() {
+    return unbuilt;
   }
 
   boolean isEmpty() {
@@ -110,9 +116,12 @@ final class StagedImport implements AutoCloseable {
 
   ImportResult commit(Map<String, Value> ownRoots) {
     Map<String, Value> roots = indexes.addedTo(ownRoots, service);
-    long seq = service.commit(transaction, changes(roots), null).seq();
+    CommitResult result = service.commit(transaction, changes(roots), null);
     committed = true;
-    return new ImportResult(seq, objects, null, indexes.sizes().isEmpty() ? null : indexes.sizes());
+    unbuilt.noteIds(result.ids());
+    unbuilt.addTo(service);
+    return new ImportResult(
+        result.seq(), objects, null, indexes.sizes().isEmpty() ? null : indexes.sizes());
   }
 
   /**

@@ -38,8 +38,7 @@ final class ReportRows {
   void forEach(Visitor visitor) throws IOException {
     visited = 0;
     Search search = request.search();
-    if (search.equals(Search.under(StoredObject.ROOTS_ID, "").withType(search.type()))
-        && request.limit() == ReportRequest.NO_LIMIT) {
+    if (request.listsAll()) {
       forEachReachable(visitor);
       return;
     }

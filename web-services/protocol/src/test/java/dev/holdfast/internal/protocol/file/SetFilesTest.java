@@ -6,11 +6,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.wire.HeapPool;
+import dev.holdfast.internal.store.commit.ChangeSet;
+import dev.holdfast.internal.store.commit.Condition;
+import dev.holdfast.internal.store.commit.Update;
 import dev.holdfast.internal.store.error.ErrorCode;
 import dev.holdfast.internal.store.fetch.FetchRequest;
 import dev.holdfast.internal.store.fetch.QueryRequest;
 import dev.holdfast.internal.store.fetch.QueryResult;
+import dev.holdfast.internal.store.query.IndexDefinition;
 import dev.holdfast.internal.store.query.Search;
+import dev.holdfast.internal.store.query.SetStatus;
 import dev.holdfast.store.Value;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -203,15 +208,38 @@ class SetFilesTest {
   }
 
   @Test
-  void importReplacesAnEarlierSetButNoOtherRoot() throws IOException {
+  void anIndexedImportReplacesNoRoot() throws IOException {
     load(assets(3) + "{'roots': {'first': {'$ref': 0}}}", "Asset.serial");
-    load(assets(2) + "{'roots': {}}", "Asset.serial");
 
-    assertThat(serials(target, "Asset", "")).hasSize(2);
-    assertRefused(
-        ErrorCode.INVALID,
-        "is in use",
-        () -> load(assets(2) + "{'roots': {}}", "first=Asset.serial"));
+    for (String index : List.of("Asset.serial", "first=Asset.serial")) {
+      assertRefused(ErrorCode.INVALID, "is in use", () -> load(assets(2) + "{'roots': {}}", index));
+    }
+    assertThat(serials(target, "Asset", "")).hasSize(3);
+  }
+
+  @Test
+  void anExportWhoseMembersBreakAnUnbuiltIndexCanBeImported() throws IOException {
+    load(
+"""
+{'id': 's', 'type': 'holdfast.IndexedSet', 'members': ['a', 'b']}
+{'id': 'a', 'type': 'Asset', 'fields': {'serial': 'A-1'}}
+{'id': 'b', 'type': 'Asset', 'fields': {'serial': 'A-1'}}
+{'roots': {'assets': {'$ref': 's'}}}
+""");
+    Value indexes =
+        IndexDefinition.toValue(
+            Map.of("bySerial", new IndexDefinition(List.of("serial"), true, false)));
+    target.store.commit(
+        ChangeSet.builder()
+            .update(Update.of(1, Condition.ALWAYS).withSet(IndexDefinition.FIELD, indexes))
+            .build());
+
+    try (TestStore copy = new TestStore()) {
+      copy.importGraph(target.exportGraph());
+      assertThat(serials(copy, "assets", "")).containsExactly("A-1", "A-1");
+      assertThat(copy.store.indexes(1).indexes().get("bySerial").state())
+          .isNotEqualTo(SetStatus.State.READY);
+    }
   }
 
   private ImportResult load(String file, String... indexes) throws IOException {

@@ -100,7 +100,7 @@ public class LongCalls {
     return slowClients;
   }
 
-  HeapPool pool() {
+  public HeapPool pool() {
     return pool;
   }
 

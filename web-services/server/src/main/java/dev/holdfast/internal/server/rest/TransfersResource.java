@@ -8,6 +8,7 @@ import dev.holdfast.internal.protocol.message.access.Role;
 import dev.holdfast.internal.protocol.message.graph.ImportResult;
 import dev.holdfast.internal.protocol.message.graph.ReportRequest;
 import dev.holdfast.internal.protocol.report.Reports;
+import dev.holdfast.internal.protocol.wire.HeapPool;
 import dev.holdfast.internal.server.access.Needs;
 import dev.holdfast.internal.server.hosting.ServiceUse;
 import dev.holdfast.internal.server.hosting.Services;
@@ -114,7 +115,16 @@ public class TransfersResource {
     return download(
             address,
             response,
-            (snapshot, isWanted, out) -> Reports.write(snapshot, request, isWanted, out))
+            (snapshot, isWanted, out) -> {
+              HeapPool.Share pages = longCalls.pool().share();
+              try {
+                // The rows need room in the pool too.
+                pages.await(Math.min(request.pageBytes(), pages.limit() / 2));
+                Reports.write(snapshot, request, isWanted, out);
+              } finally {
+                pages.release();
+              }
+            })
         .type(request.format().mediaType() + charset)
         .build();
   }

@@ -4,6 +4,7 @@ import dev.holdfast.internal.protocol.wire.MemberNames;
 import dev.holdfast.internal.protocol.wire.WireReader;
 import dev.holdfast.internal.protocol.wire.WireWriter;
 import dev.holdfast.internal.store.error.StoreException;
+import dev.holdfast.internal.store.object.Limits;
 import dev.holdfast.internal.store.object.StoredObject;
 import dev.holdfast.internal.store.query.Search;
 import java.io.IOException;
@@ -22,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 public record ReportRequest(
     Search search, long limit, Format format, @Nullable List<String> columns) {
   public static final long NO_LIMIT = Long.MAX_VALUE;
+
+  private static final int MATCH_BYTES = 200;
 
   /** The most columns that a spreadsheet opens. */
   public static final int MOST_COLUMNS = 16_384;
@@ -101,5 +104,16 @@ public record ReportRequest(
       out.member("columns").list(request.columns, WireWriter::text);
     }
     out.endObject();
+  }
+
+  /** About the heap that finding one page of its rows takes. */
+  public long pageBytes() {
+    return listsAll() ? 0 : Math.min(limit, Limits.FETCH_OBJECTS) * MATCH_BYTES;
+  }
+
+  /** Whether it asks for all that the roots reach, or all of a type, which needs no pages. */
+  public boolean listsAll() {
+    return limit == NO_LIMIT
+        && search.equals(Search.under(StoredObject.ROOTS_ID, "").withType(search.type()));
   }
 }
